@@ -1,0 +1,1 @@
+//! Cases, studies, reference solutions and baselines.

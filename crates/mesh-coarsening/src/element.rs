@@ -1,0 +1,110 @@
+use qcbench_lattice::{CELL_AREA, Mat2, Site, Vec2};
+
+use crate::nodal_value;
+
+/// Stands for a node that has no unknown: a clamped or vacant site, or an edge without a bubble.
+pub const NO_NODE: u32 = u32::MAX;
+
+/// A triangle with its unknowns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Element {
+    /// The corners, anticlockwise.
+    pub corners: [Site; 3],
+    /// The node at each corner, then the bubble on the edge opposite each corner.
+    pub nodes: [u32; 6],
+}
+
+/// The geometry of a triangle.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Shape {
+    /// Its area.
+    pub area: f64,
+    /// The gradient of each barycentric coordinate.
+    pub gradients: [Vec2; 3],
+}
+
+impl Shape {
+    /// The geometry of the triangle with these corners, anticlockwise.
+    #[inline]
+    pub fn new(corners: [Site; 3]) -> Self {
+        let [a, b, c] = corners;
+        let twice_area = CELL_AREA * (b - a).cross(c - a) as f64;
+        let scale = 1.0 / twice_area;
+        Self {
+            area: 0.5 * twice_area,
+            gradients: [c - b, a - c, b - a].map(|edge| scale * Self::inward_normal(edge)),
+        }
+    }
+
+    /// An edge turned a quarter anticlockwise.
+    #[inline]
+    fn inward_normal(edge: Site) -> Vec2 {
+        let edge = edge.position();
+        Vec2::new(-edge.y, edge.x)
+    }
+
+    /// The gradient of the linear function with these values at the corners.
+    #[inline]
+    pub fn linear_gradient(&self, [a, b, c]: [Vec2; 3]) -> Mat2 {
+        (b - a) * self.gradients[1].transpose() + (c - a) * self.gradients[2].transpose()
+    }
+
+    /// The gradients of the six shape functions at a point with the given barycentric coordinates.
+    /// The bubble opposite corner a is 4·λ_b·λ_c.
+    #[inline]
+    pub fn basis_gradients(&self, lambda: &[f64; 3]) -> [Vec2; 6] {
+        let g = &self.gradients;
+        let bubble = |b: usize, c: usize| 4.0 * (lambda[b] * g[c] + lambda[c] * g[b]);
+        [g[0], g[1], g[2], bubble(1, 2), bubble(2, 0), bubble(0, 1)]
+    }
+}
+
+impl Element {
+    /// Whether any edge has a bubble.
+    #[inline]
+    pub fn is_quadratic(&self) -> bool {
+        self.nodes[3..] != [NO_NODE; 3]
+    }
+
+    /// The nodes whose shape functions are in use.
+    #[inline]
+    pub fn active_nodes(&self) -> &[u32] {
+        &self.nodes[..if self.is_quadratic() { 6 } else { 3 }]
+    }
+
+    /// Equally weighted quadrature points, exact for products of two shape gradients.
+    #[inline]
+    pub fn quadrature(&self) -> &'static [[f64; 3]] {
+        const FAR: f64 = 1.0 / 6.0;
+        const NEAR: f64 = 2.0 / 3.0;
+        if self.is_quadratic() {
+            &[[NEAR, FAR, FAR], [FAR, NEAR, FAR], [FAR, FAR, NEAR]]
+        } else {
+            &[[1.0 / 3.0; 3]]
+        }
+    }
+
+    /// ∇u at a point.
+    #[inline]
+    pub fn gradient(&self, shape: &Shape, lambda: &[f64; 3], u: &[Vec2]) -> Mat2 {
+        let value = |local: usize| nodal_value(u, self.nodes[local]);
+        let mut gradient = shape.linear_gradient([value(0), value(1), value(2)]);
+        if self.is_quadratic() {
+            for (local, basis) in shape.basis_gradients(lambda).iter().enumerate().skip(3) {
+                gradient += value(local) * basis.transpose();
+            }
+        }
+        gradient
+    }
+
+    /// u at a site.
+    #[inline]
+    pub(crate) fn value(&self, site: Site, u: &[Vec2]) -> Vec2 {
+        let [a, b, c] = self.corners.map(|corner| corner - site);
+        let areas = [b.cross(c), c.cross(a), a.cross(b)];
+        let scale = 1.0 / areas.iter().sum::<i64>() as f64;
+        let [a, b, c] = areas.map(|area| area as f64 * scale);
+        let basis = [a, b, c, 4.0 * b * c, 4.0 * c * a, 4.0 * a * b];
+        self.nodes.iter().zip(basis).map(|(&node, weight)| weight * nodal_value(u, node)).sum()
+    }
+}

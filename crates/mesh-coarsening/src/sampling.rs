@@ -1,0 +1,164 @@
+//! The distance between fields on different meshes, from their values at lattice sites.
+
+use qcbench_lattice::{Site, SiteArray, Vec2};
+use rayon::prelude::*;
+
+use crate::mesh::unit_triangles;
+use crate::ring::Ring;
+use crate::{Element, Field, Layout, Shape};
+
+/// Samples across each band of the measured field. Its error varies on that scale.
+const SAMPLES_PER_BAND: u32 = 12;
+/// Samples per radius. The reference varies on that scale.
+const SAMPLES_PER_RADIUS: u32 = 64;
+/// Bands of samples in one task; neighbouring tasks both evaluate the ring between them.
+const BANDS_PER_TASK: usize = 16;
+
+/// Norms of the gradient of a difference.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Distance {
+    /// The L² norm.
+    pub l2: f64,
+    /// The largest Frobenius norm on a triangle.
+    pub max: f64,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    integral: f64,
+    largest: f64,
+}
+
+impl Sums {
+    fn add(&mut self, corners: [Site; 3], values: [Vec2; 3]) {
+        let shape = Shape::new(corners);
+        let squared = shape.linear_gradient(values).norm_squared();
+        self.integral += shape.area * squared;
+        self.largest = self.largest.max(squared);
+    }
+}
+
+/// ∇(reference − field) over the larger of their domains, without the triangles that touch a
+/// vacancy. Both are sampled at lattice sites and interpolated linearly: at all sites near the
+/// defect, and far out at a subset much finer than the mesh of `field`.
+///
+/// The two must belong to the same defect.
+pub fn distance(reference: &Field, field: &Field) -> Distance {
+    sampled_distance(reference, field, &sample_depths(field.mesh().layout(), reference.mesh().layout().n()))
+}
+
+fn sampled_distance(reference: &Field, field: &Field, depths: &[u32]) -> Distance {
+    let difference = |site: Site| reference.at(site) - field.at(site);
+    let (hull, defect) = (field.mesh().layout().hull, field.mesh().defect());
+
+    let core = hull.expanded(depths[0]);
+    let values = SiteArray::from_fn(core, difference);
+    let rows = core.rows().into_par_iter().map(|j| {
+        let mut sums = Sums::default();
+        for corners in unit_triangles(core, j).filter(|corners| !corners.iter().any(|&x| defect.is_vacant(x)))
+        {
+            sums.add(corners, corners.map(|corner| values.run(corner, 1)[0]));
+        }
+        sums
+    });
+
+    let sample = |r: usize| {
+        let spacing = if r == 0 { 1 } else { depths[r] - depths[r - 1] };
+        let ring = Ring::new(hull.expanded(depths[r]), f64::from(spacing));
+        let values: Vec<Vec2> = ring.sites.iter().map(|&site| difference(site)).collect();
+        (ring, values)
+    };
+    let bands = (0..depths.len() - 1).into_par_iter().step_by(BANDS_PER_TASK).map(|first| {
+        let (mut sums, mut inner) = (Sums::default(), sample(first));
+        for r in (first + 1..depths.len()).take(BANDS_PER_TASK) {
+            let outer = sample(r);
+            inner.0.stitch(&outer.0, |stitch| {
+                sums.add(stitch.pick(&inner.0.sites, &outer.0.sites), stitch.pick(&inner.1, &outer.1))
+            });
+            inner = outer;
+        }
+        sums
+    });
+
+    let parts: Vec<Sums> = rows.chain(bands).collect();
+    let l2 = parts.iter().map(|part| part.integral).sum::<f64>().sqrt();
+    let largest = parts.iter().map(|part| part.largest).fold(0.0, f64::max);
+    Distance { l2, max: if l2.is_nan() { l2 } else { largest.sqrt() } }
+}
+
+/// The edge of the fully sampled core, then the rings of samples. They include the layout's own
+/// rings, where its fields have kinks.
+fn sample_depths(layout: &Layout, extent: u32) -> Vec<u32> {
+    let mut depths = vec![layout.depths[0]];
+    let ends = layout.depths[1..].iter().copied().chain((extent > layout.n()).then_some(extent));
+    for end in ends {
+        let mut depth = depths[depths.len() - 1];
+        let across_band = if end <= layout.n() { (end - depth) / SAMPLES_PER_BAND } else { u32::MAX };
+        while depth < end {
+            let size = across_band.min(depth / SAMPLES_PER_RADIUS).max(1);
+            let step = (end - depth) / (end - depth).div_ceil(size);
+            depth += step;
+            if step == 1 && depths.len() == 1 {
+                depths.clear();
+            }
+            depths.push(depth);
+        }
+    }
+    depths
+}
+
+/// The root mean square of |∇(reference − field)| on an element, from a few of the lattice
+/// triangles in it.
+pub fn element_error(reference: &Field, field: &Field, element: &Element) -> f64 {
+    let squared_error = |corners: [Site; 3]| {
+        Shape::new(corners)
+            .linear_gradient(corners.map(|site| reference.at(site) - field.at(site)))
+            .norm_squared()
+    };
+    let [a, b, c] = element.corners;
+    if (b - a).cross(c - a) == 1 {
+        return squared_error(element.corners).sqrt();
+    }
+    const DIVISIONS: i32 = 4;
+    let samples = (0..DIVISIONS).flat_map(|p| (0..DIVISIONS - p).map(move |q| (p, q))).map(|(p, q)| {
+        let [s, t] = [p, q].map(|index| (f64::from(index) + 1.0 / 3.0) / f64::from(DIVISIONS));
+        let mix = |b: i32, c: i32| (s * f64::from(b) + t * f64::from(c)).floor() as i32;
+        let site = a + Site::new(mix((b - a).i, (c - a).i), mix((b - a).j, (c - a).j));
+        squared_error([site, site + Site::new(1, 0), site + Site::new(0, 1)])
+    });
+    (samples.sum::<f64>() / f64::from(DIVISIONS * (DIVISIONS + 1) / 2)).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use qcbench_lattice::Defect;
+
+    use super::*;
+    use crate::{Grading, Mesh, Order};
+
+    fn dipole(layout: Layout) -> Field {
+        let (hull, n) = (layout.hull, f64::from(layout.n()));
+        let mesh = Mesh::new(layout, &Defect::default());
+        let value = |x: Vec2, depth: f64| x / (4.0 + x.norm_squared()) * (1.0 - depth / n);
+        let values = mesh
+            .nodes()
+            .iter()
+            .map(|node| value(node.site.position(), hull.distance(node.site).into()))
+            .collect();
+        Field::new(Arc::new(mesh), values).unwrap()
+    }
+
+    #[test]
+    fn the_graded_subset_gives_the_distance_of_all_sites() {
+        let hull = Defect::default().hull();
+        let reference = dipole(Layout::full(hull, 900));
+        let grading = Grading { spacing: 1.0, exponent: 1.5 };
+        for layout in [Layout::graded(hull, 10, 800, grading, Order::Linear), Layout::full(hull, 40)] {
+            let field = dipole(layout);
+            let ratio = distance(&reference, &field).l2 / sampled_distance(&reference, &field, &[900]).l2;
+            assert!((ratio - 1.0).abs() < 2e-3, "{ratio}");
+        }
+    }
+}

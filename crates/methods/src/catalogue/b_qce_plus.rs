@@ -1,0 +1,33 @@
+use qcbench_mesh_coarsening::Order;
+
+use crate::{Equations, Method, PowerLaw, Preset, Regions, Scaling};
+
+/// Blended energies, with a blend much wider than the atomistic region: k = ra², n = ra⁴.
+#[derive(Clone, Copy, Debug)]
+pub struct BQcePlus;
+
+impl Method for BQcePlus {
+    fn name(&self) -> &str {
+        "b-qce+"
+    }
+
+    fn regions(&self) -> Regions {
+        Regions::Blended
+    }
+
+    fn equations(&self) -> Equations {
+        Equations::blend_energies(|beta| 1.0 - beta, |beta| beta)
+    }
+
+    fn scaling(&self, _: Preset, order: Order) -> Scaling {
+        Scaling {
+            k: PowerLaw::new(1.0, 2.0),
+            n: PowerLaw::new(1.0, 4.0),
+            ..Scaling::standard(Preset::Paper, order)
+        }
+    }
+
+    fn predicted_rate(&self, _: Order) -> Option<f64> {
+        Some(-0.5)
+    }
+}

@@ -1,0 +1,26 @@
+use qcbench_mesh_coarsening::Order;
+
+use crate::{Equations, Method, Regions};
+
+/// Blended energies with ghost-force correction (Ortner and Zhang): the accuracy of blended forces,
+/// with an energy and a symmetric Hessian.
+#[derive(Clone, Copy, Debug)]
+pub struct Bgfc;
+
+impl Method for Bgfc {
+    fn name(&self) -> &str {
+        "bgfc"
+    }
+
+    fn regions(&self) -> Regions {
+        Regions::Blended
+    }
+
+    fn equations(&self) -> Equations {
+        Equations::blend_energies(|beta| 1.0 - beta, |beta| beta).without_ghost_forces()
+    }
+
+    fn predicted_rate(&self, order: Order) -> Option<f64> {
+        Some(super::element_rate(order))
+    }
+}

@@ -1,0 +1,42 @@
+//! The built-in methods, a file each.
+
+mod atm;
+mod b_qce;
+mod b_qce_plus;
+mod b_qcf;
+mod bgfc;
+mod cauchy_born;
+mod qce;
+mod qcf;
+
+use std::sync::Arc;
+
+pub use atm::Atm;
+pub use b_qce::BQce;
+pub use b_qce_plus::BQcePlus;
+pub use b_qcf::BQcf;
+pub use bgfc::Bgfc;
+pub use cauchy_born::CauchyBorn;
+pub use qce::Qce;
+pub use qcf::Qcf;
+
+use crate::Method;
+
+/// All built-in methods.
+pub fn all() -> Vec<Arc<dyn Method>> {
+    vec![
+        Arc::new(Atm),
+        Arc::new(Qce),
+        Arc::new(BQce),
+        Arc::new(BQcePlus),
+        Arc::new(Qcf),
+        Arc::new(BQcf),
+        Arc::new(Bgfc),
+        Arc::new(CauchyBorn),
+    ]
+}
+
+/// The rate of a method whose error is that of its elements: DoF⁻¹ or DoF^(−3/2).
+fn element_rate(order: qcbench_mesh_coarsening::Order) -> f64 {
+    -0.5 * (order as u32 + 1) as f64
+}

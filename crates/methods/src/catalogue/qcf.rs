@@ -1,0 +1,25 @@
+use qcbench_mesh_coarsening::Order;
+
+use crate::{Equations, Method, Regions};
+
+/// Forces joined at a sharp interface. It has no ghost forces, but no proof of stability either.
+#[derive(Clone, Copy, Debug)]
+pub struct Qcf;
+
+impl Method for Qcf {
+    fn name(&self) -> &str {
+        "qcf"
+    }
+
+    fn regions(&self) -> Regions {
+        Regions::Sharp
+    }
+
+    fn equations(&self) -> Equations {
+        Equations::blend_forces(|beta| 1.0 - beta, |beta| beta)
+    }
+
+    fn predicted_rate(&self, order: Order) -> Option<f64> {
+        Some(super::element_rate(order))
+    }
+}

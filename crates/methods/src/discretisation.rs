@@ -1,0 +1,42 @@
+use std::sync::Arc;
+
+use qcbench_mesh_coarsening::Mesh;
+use qcbench_solvers::{Point, vector};
+
+use crate::{Blending, InputError, Method, Parameters, Problem, SolveError};
+
+/// A mesh and a blending function: all that a method's equations are assembled on.
+#[derive(Clone, Debug)]
+pub struct Discretisation {
+    /// The nodes and elements.
+    pub mesh: Arc<Mesh>,
+    /// The continuum's weight.
+    pub blending: Blending,
+}
+
+impl Discretisation {
+    /// The discretisation of a problem in hexagonal layers around its defect.
+    ///
+    /// # Errors
+    /// If the parameters are impossible, or the problem too large.
+    pub fn new(problem: &Problem, method: &dyn Method, parameters: &Parameters) -> Result<Self, SolveError> {
+        let (layout, defect) = (parameters.layout(problem, method)?, problem.defect());
+        if let Some(atom) = defect.loose_atom(problem.potential().shells()) {
+            return Err(InputError::LooseAtom(atom).into());
+        }
+        let (mesh, blending) = rayon::join(
+            || Mesh::new(layout, defect),
+            || Blending::around(defect.hull(), method.regions(), parameters),
+        );
+        Ok(Self { mesh: Arc::new(mesh), blending: blending? })
+    }
+
+    /// Where the unknowns lie, for the solvers.
+    pub fn points(&self) -> Vec<Point> {
+        let (nodes, interior) = (self.mesh.nodes(), self.mesh.layout().interior());
+        vector::from_fn(nodes.len(), |index| {
+            let node = nodes[index];
+            Point { site: node.site, size: node.size, clearance: interior.clearance(node.site) as f32 }
+        })
+    }
+}

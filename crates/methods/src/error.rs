@@ -1,0 +1,77 @@
+use qcbench_lattice::Site;
+use qcbench_potentials::PotentialError;
+use qcbench_solvers::SolverError;
+
+/// Why a problem or its parameters cannot be used.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum InputError {
+    /// The strain holds an infinity or a NaN.
+    #[error("the strain has an entry that is not a finite number")]
+    StrainNotFinite,
+    /// The strain flattens or inverts the lattice.
+    #[error("the strain has determinant {0}, but det B must be positive")]
+    StrainNotPositive(f64),
+    /// The potential cannot be used.
+    #[error(transparent)]
+    Potential(#[from] PotentialError),
+    /// A parameter lies outside its range.
+    #[error("{name} = {value} is {fault}")]
+    Parameter {
+        /// The parameter.
+        name: &'static str,
+        /// Its value.
+        value: f64,
+        /// What is wrong, and what is allowed.
+        fault: String,
+    },
+    /// The method and the other choices do not go together.
+    #[error("{0}")]
+    Unsupported(&'static str),
+    /// The vacancies cut an atom off.
+    #[error("the vacancies cut the atom [{}, {}] off from the crystal, so it has no equilibrium", .0.i, .0.j)]
+    LooseAtom(Site),
+    /// The problem does not fit in memory.
+    #[error("this problem has {dof:.2e} degrees of freedom and needs an estimated {:.1} GB of memory, but {:.1} GB are available", *.needed / 1e9, *.available / 1e9)]
+    TooLarge {
+        /// The number of unknowns.
+        dof: f64,
+        /// The estimated peak, in bytes.
+        needed: f64,
+        /// What the machine has, in bytes.
+        available: f64,
+    },
+}
+
+/// Why a solve gave no solution.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// The problem is not well posed.
+    #[error(transparent)]
+    Input(#[from] InputError),
+    /// Some phonon of the perfect lattice has an imaginary frequency.
+    #[error(
+        "the perfect lattice is unstable under this load (its softest phonon has stiffness {0:.3}), so a defect in it has no stable equilibrium"
+    )]
+    UnstableLattice(f64),
+    /// Newton's method failed.
+    #[error(transparent)]
+    Solver(#[from] SolverError),
+}
+
+impl InputError {
+    /// Checks one parameter; `fault` completes "name = value is …".
+    ///
+    /// # Errors
+    /// Unless `holds`.
+    #[doc(hidden)]
+    pub fn require(
+        holds: bool,
+        name: &'static str,
+        value: impl Into<f64>,
+        fault: impl FnOnce() -> String,
+    ) -> Result<(), Self> {
+        if holds { Ok(()) } else { Err(Self::Parameter { name, value: value.into(), fault: fault() }) }
+    }
+}

@@ -1,0 +1,55 @@
+//! An estimate of a solve's peak memory, made before anything is allocated.
+
+use qcbench_mesh_coarsening::{Layout, Order};
+use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+
+use crate::terms::stencil;
+use crate::{InputError, Method, Problem};
+
+/// Bytes for each stored block: the matrix, and its copy and coarse levels in the multigrid.
+const PER_BLOCK: f64 = 72.0;
+/// Bytes for each node: the mesh, and the vectors of Newton's method and of conjugate gradients.
+const PER_NODE: f64 = 300.0;
+/// Further bytes for each node with elements, and with the basis of GMRES.
+const PER_CONTINUUM_NODE: f64 = 250.0;
+const PER_GMRES_NODE: f64 = 500.0;
+/// Needs below this are not worth asking the system about.
+const NEGLIGIBLE: f64 = 2e8;
+
+/// The memory that this process may use, in bytes: the machine's, or its control group's if less.
+pub fn available_memory() -> f64 {
+    let system = System::new_with_specifics(
+        RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()),
+    );
+    let limit = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
+    // Zero means that the platform does not tell.
+    [system.total_memory(), limit].into_iter().filter(|&bytes| bytes > 0).min().unwrap_or(u64::MAX) as f64
+}
+
+/// Checks that `needed` bytes for `dof` unknowns fit in memory, and in 32-bit indices.
+///
+/// # Errors
+/// If they do not.
+pub fn require_memory(dof: f64, needed: f64) -> Result<(), InputError> {
+    const ADDRESSABLE: f64 = 1e12;
+    let available = if needed < NEGLIGIBLE { NEGLIGIBLE } else { available_memory().min(ADDRESSABLE) };
+    if needed <= available { Ok(()) } else { Err(InputError::TooLarge { dof, needed, available }) }
+}
+
+/// The layout, if a solve on it fits. Atoms reach out to `resolved` layers, or everywhere.
+pub(crate) fn fitting(
+    layout: Layout,
+    problem: &Problem,
+    method: &dyn Method,
+    resolved: Option<u32>,
+) -> Result<Layout, InputError> {
+    let nodes = layout.node_count() as f64;
+    let atoms =
+        resolved.map_or(nodes, |layers| nodes.min(layout.hull().expanded(layers).site_count() as f64));
+    let element_row = if layout.order() == Order::Linear { 7.0 } else { 12.0 };
+    let blocks = atoms * stencil(problem.potential()).len() as f64 + (nodes - atoms) * element_row;
+    let continuum = if resolved.is_some() { PER_CONTINUUM_NODE } else { 0.0 };
+    let basis = if method.equations().have_energy() { 0.0 } else { PER_GMRES_NODE };
+    require_memory(2.0 * nodes, blocks * PER_BLOCK + nodes * (PER_NODE + continuum + basis))?;
+    Ok(layout)
+}

@@ -1,0 +1,117 @@
+use qcbench_mesh_coarsening::{Grading, Layout, Order};
+
+use crate::{Blend, InputError, Method, Preset, Problem, Regions, Scaling, memory};
+
+/// The largest domain radius. It keeps all geometry exact in 64-bit integers.
+pub const MAX_N: u32 = 200_000_000;
+
+/// Which sites are nodes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MeshKind {
+    /// All near the defect, and ever fewer further out.
+    #[default]
+    Graded,
+    /// All.
+    Full,
+}
+
+/// The approximation parameters. Lengths count layers around the defect's hull.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Parameters {
+    /// The radius of the atomistic region; 0 for a method without an interface.
+    pub ra: u32,
+    /// The blending width; 0 for a method that does not blend.
+    pub k: u32,
+    /// The radius at which the displacement is clamped.
+    pub n: u32,
+    /// The shape of β.
+    pub blend: Blend,
+    /// Which sites are nodes.
+    pub mesh: MeshKind,
+    /// The size of a graded mesh.
+    pub grading: Grading,
+    /// The degree of a graded mesh's elements.
+    pub order: Order,
+}
+
+impl Parameters {
+    /// A preset's parameters at a size: ra, or n for a method without an interface.
+    pub fn preset(method: &dyn Method, preset: Preset, order: Order, size: u32) -> Self {
+        Self::scaled(method.regions(), &method.scaling(preset, order), order, size)
+    }
+
+    /// The parameters that a scaling gives at a size.
+    pub fn scaled(regions: Regions, scaling: &Scaling, order: Order, size: u32) -> Self {
+        let (blend, grading) = (Blend::default(), scaling.grading);
+        if regions.are_coupled() {
+            let k = if regions == Regions::Blended { scaling.k.at(size) } else { 0 };
+            Self { ra: size, k, n: scaling.n.at(size), blend, mesh: MeshKind::Graded, grading, order }
+        } else {
+            Self { ra: 0, k: 0, n: size, blend, mesh: MeshKind::Full, grading, order: Order::Linear }
+        }
+    }
+
+    /// Checks the parameters and the memory that they need, and lays out the mesh. Nothing of the
+    /// problem's size is allocated.
+    ///
+    /// # Errors
+    /// If the parameters are impossible, or the problem too large.
+    #[doc(hidden)]
+    pub fn layout(&self, problem: &Problem, method: &dyn Method) -> Result<Layout, InputError> {
+        let (regions, hull, reach) =
+            (method.regions(), problem.defect().hull(), problem.potential().force_reach());
+        let Self { ra, k, n, grading, .. } = *self;
+        InputError::require(n <= MAX_N, "n", n, || format!("too large: at most {MAX_N} is supported"))?;
+        if !regions.are_coupled() {
+            InputError::require(n >= 1, "n", n, || "too small: it must be at least 1".into())?;
+            if regions == Regions::Continuum && !problem.defect().vacancies().is_empty() {
+                return Err(InputError::Unsupported("a pure continuum model cannot represent vacancies"));
+            }
+            return memory::fitting(Layout::full(hull, n), problem, method, None);
+        }
+
+        InputError::require(ra >= reach, "ra", ra, || {
+            format!("too small: it must be at least {reach}, the reach of this potential's forces")
+        })?;
+        InputError::require(k >= 1 || regions == Regions::Sharp, "k", k, || {
+            "too small: a blend needs at least 1 layer".into()
+        })?;
+        let width = if regions == Regions::Blended { k } else { 1 };
+        let resolved = u64::from(ra) + u64::from(width) + u64::from(reach);
+        InputError::require(u64::from(n) >= resolved, "n", n, || {
+            format!("too small: it must be at least ra + max(k, 1) + {reach} = {resolved}")
+        })?;
+        let resolved = resolved as u32;
+        if self.mesh == MeshKind::Full {
+            if self.order != Order::Linear {
+                return Err(InputError::Unsupported(
+                    "quadratic elements need a graded mesh: a full one has a node at every site",
+                ));
+            }
+            return memory::fitting(Layout::full(hull, n), problem, method, Some(resolved));
+        }
+
+        let in_range = |name, value: f64, least: f64, most: f64| {
+            InputError::require((least..=most).contains(&value), name, value, || {
+                format!("out of range: it must lie between {least} and {most}")
+            })
+        };
+        in_range("spacing", grading.spacing, if self.order == Order::Linear { 1.0 } else { 2.0 }, 8.0)?;
+        in_range("grading", grading.exponent, 1.0, 3.0)?;
+        if method.equations().atomistic_weight(1.0) != 0.0 {
+            return Err(InputError::Unsupported(
+                "a method with an atomistic weight at β = 1 needs mesh = \"full\"",
+            ));
+        }
+        // The core alone comes first, since laying out rings takes time in proportion to its radius.
+        memory::fitting(Layout::full(hull, resolved), problem, method, Some(resolved))?;
+        memory::fitting(
+            Layout::graded(hull, resolved, n, grading, self.order),
+            problem,
+            method,
+            Some(resolved),
+        )
+    }
+}

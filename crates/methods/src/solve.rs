@@ -1,0 +1,109 @@
+use std::sync::Arc;
+
+use qcbench_lattice::Site;
+use qcbench_mesh_coarsening::Field;
+use qcbench_solvers::{Newton, SolverOptions, System, Work, vector};
+
+use crate::{Assembly, Blending, Discretisation, MAX_N, Method, Parameters, Problem, SolveError};
+
+/// How far the energy method is converged that starts a force method. The two solutions differ by
+/// the ghost forces, which are larger than this.
+const START_TOLERANCE: f64 = 1e-4;
+
+/// An equilibrium.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The largest force component left.
+    pub residual: f64,
+    /// E(u) − E(0), if the method has an energy.
+    pub energy: Option<f64>,
+    /// `energy`, or for a force method the blended energy without its ghost forces.
+    pub defect_energy: f64,
+    /// What it cost.
+    pub work: Work,
+    #[doc(hidden)]
+    pub field: Field,
+    #[doc(hidden)]
+    pub blending: Blending,
+}
+
+impl Solution {
+    /// The number of unknowns.
+    pub fn dof(&self) -> usize {
+        2 * self.field.values().len()
+    }
+
+    /// u = y − B·x at any site; zero at a vacancy and outside the domain.
+    pub fn displacement(&self, site: Site) -> [f64; 2] {
+        let is_near = site.i.unsigned_abs().max(site.j.unsigned_abs()) <= 2 * MAX_N;
+        if is_near { self.field.at(site).into() } else { [0.0; 2] }
+    }
+
+    /// ‖∇u‖ in L², without the triangles that touch a vacancy.
+    pub fn strain_norm(&self) -> f64 {
+        self.field.strain_norm()
+    }
+}
+
+/// Relaxes a defect.
+///
+/// # Errors
+/// If the parameters are impossible, the perfect lattice is unstable, or Newton's method fails.
+pub fn solve(
+    problem: &Problem,
+    method: &dyn Method,
+    parameters: &Parameters,
+    options: &SolverOptions,
+) -> Result<Solution, SolveError> {
+    // Enter the thread pool once, not for each of the many short parallel loops.
+    rayon::scope(|_| {
+        let discretisation = Discretisation::new(problem, method, parameters)?;
+        problem.require_stable_lattice()?;
+        relax(problem, method, discretisation, options)
+    })
+}
+
+fn relax(
+    problem: &Problem,
+    method: &dyn Method,
+    discretisation: Discretisation,
+    options: &SolverOptions,
+) -> Result<Solution, SolveError> {
+    let (equations, points, tolerance) =
+        (method.equations(), discretisation.points(), options.force_tolerance);
+    let assemble =
+        |equations| Assembly::new(equations, &discretisation, problem.potential(), problem.deformation());
+    let (mut newton, mut u) = (Newton::new(&points, options.linear), vector::zeros(points.len()));
+    let counterpart = equations.energy_counterpart();
+    let energy = assemble(&counterpart);
+
+    let residual = if equations.have_energy() {
+        newton.minimise(&energy, &mut u, tolerance)?
+    } else {
+        let start = newton.minimise(&energy, &mut u, START_TOLERANCE);
+        let forces = assemble(&equations);
+        start.and_then(|_| newton.balance(&forces, &energy, &mut u, tolerance)).or_else(|_| {
+            // Ghost forces can push the start out of the right well, or leave it without one.
+            u = vector::zeros(points.len());
+            newton.restart();
+            newton.balance(&forces, &energy, &mut u, tolerance)
+        })?
+    };
+
+    let blended = energy.residual(&u, &mut vector::zeros(u.len()));
+    let (energy, defect_energy) = if equations.have_energy() {
+        (Some(blended), blended)
+    } else {
+        (None, blended - vector::dot(&energy.ghost_force(), &u))
+    };
+    let field = Field::new(Arc::clone(&discretisation.mesh), u).expect("each node has a value");
+    Ok(Solution {
+        field,
+        blending: discretisation.blending,
+        residual,
+        energy,
+        defect_energy,
+        work: newton.work(),
+    })
+}

@@ -1,0 +1,99 @@
+//! The atomistic energy of a pair potential: each bond once, with the mean weight of its ends.
+
+use qcbench_lattice::{Mat2, Site, Vec2};
+use qcbench_mesh_coarsening::nodal_value;
+use qcbench_potentials::{BondBatch, BondKernel, LANES};
+
+use super::atomistic::{Atomistic, Cell, Tile};
+use super::{ForceRows, State, StiffnessRows};
+
+#[inline]
+fn bond_weight(a: &Cell, b: &Cell) -> f64 {
+    if a.is_vacant || b.is_vacant { 0.0 } else { 0.5 * (a.weight + b.weight) }
+}
+
+/// Evaluates the bonds that leave a tile, one direction at a time. `visit` gets the direction's
+/// index, the sites at the far ends, and the results.
+#[inline]
+fn for_each_direction(
+    term: &Atomistic,
+    kernel: &dyn BondKernel,
+    state: State,
+    tile: &Tile,
+    batch: &mut BondBatch,
+    mut visit: impl FnMut(usize, &[Cell], &BondBatch),
+) {
+    let mut own = [Vec2::zeros(); LANES];
+    own.iter_mut()
+        .zip(term.cells(tile, Site::default()))
+        .for_each(|(u, cell)| *u = nodal_value(state.u, cell.node));
+    for (index, &direction) in state.potential.shells().directions().iter().enumerate() {
+        let ends = term.cells(tile, direction);
+        for (lane, (own, end)) in own.iter().zip(ends).enumerate() {
+            batch.set_change(lane, nodal_value(state.u, end.node) - own);
+        }
+        kernel.evaluate(state.deformation * direction.position(), batch, tile.length);
+        visit(index, ends, batch);
+    }
+}
+
+pub(super) fn add_gradient(
+    term: &Atomistic,
+    kernel: &dyn BondKernel,
+    state: State,
+    rows: &mut ForceRows,
+) -> f64 {
+    let (mut batch, mut energy) = (BondBatch::default(), 0.0);
+    for tile in term.tiles_touching(rows.range()) {
+        let starts = term.cells(tile, Site::default());
+        let mut sums = [(0.0, Vec2::zeros()); LANES];
+        for_each_direction(term, kernel, state, tile, &mut batch, |_, ends, batch| {
+            for (lane, ((sum, start), end)) in sums.iter_mut().zip(starts).zip(ends).enumerate() {
+                let weight = bond_weight(start, end);
+                if weight != 0.0 {
+                    let force = weight * batch.force(lane);
+                    *sum = (sum.0 + weight * batch.energy(lane), sum.1 - force);
+                    rows.add(end.node, force);
+                }
+            }
+        });
+        starts.iter().zip(&sums).for_each(|(start, sum)| rows.add(start.node, sum.1));
+        if tile.span.belongs_to(&rows.range()) {
+            energy += sums.iter().map(|sum| sum.0).sum::<f64>();
+        }
+    }
+    energy
+}
+
+pub(super) fn add_hessian(term: &Atomistic, kernel: &dyn BondKernel, state: State, rows: &mut StiffnessRows) {
+    let mut batch = BondBatch::default();
+    let (mut hints, mut diagonal) = (vec![[0; 2]; state.potential.shells().directions().len()], 0);
+    for tile in term.tiles_touching(rows.range()) {
+        let starts = term.cells(tile, Site::default());
+        let mut sums = [Mat2::zeros(); LANES];
+        for_each_direction(term, kernel, state, tile, &mut batch, |direction, ends, batch| {
+            let [forward, backward] = &mut hints[direction];
+            for (lane, ((sum, start), end)) in sums.iter_mut().zip(starts).zip(ends).enumerate() {
+                let weight = bond_weight(start, end);
+                if weight != 0.0 {
+                    let stiffness = weight * batch.stiffness(lane);
+                    *sum += stiffness;
+                    rows.add(start.node, end.node, forward, -stiffness);
+                    rows.add(end.node, start.node, backward, -stiffness);
+                    rows.add(end.node, end.node, &mut diagonal, stiffness);
+                }
+            }
+        });
+        starts.iter().zip(sums).for_each(|(start, sum)| rows.add(start.node, start.node, &mut diagonal, sum));
+    }
+}
+
+/// ∂V/∂(bond) in the perfect lattice, for each neighbour.
+pub(super) fn rest_forces(kernel: &dyn BondKernel, state: State) -> Vec<Vec2> {
+    let mut batch = BondBatch::default();
+    let force = |bond: Site| {
+        kernel.evaluate(state.deformation * bond.position(), &mut batch, 1);
+        0.5 * batch.force(0)
+    };
+    state.potential.shells().neighbours().map(force).collect()
+}

@@ -1,0 +1,120 @@
+//! The vectorised kernel of pair potentials.
+
+use qcbench_lattice::{Mat2, Vec2};
+
+use crate::PairPotential;
+
+/// The number of bonds in a batch: small enough to stay in the first-level cache.
+pub const LANES: usize = 64;
+
+/// Below this change of length, φ(r) − φ(r₀) is more accurate by quadrature than by subtraction.
+const SMALL_STRETCH: f64 = 3e-4;
+
+/// Bonds that share a rest vector, as one array for each component.
+#[derive(Clone, Debug, PartialEq)]
+#[repr(align(64))]
+pub struct BondBatch {
+    change: [[f64; LANES]; 2],
+    energy: [f64; LANES],
+    force: [[f64; LANES]; 2],
+    stiffness: [[f64; LANES]; 3],
+}
+
+impl Default for BondBatch {
+    fn default() -> Self {
+        let zeros = [0.0; LANES];
+        Self { change: [zeros; 2], energy: zeros, force: [zeros; 2], stiffness: [zeros; 3] }
+    }
+}
+
+impl BondBatch {
+    /// Sets the difference between a bond and the rest vector.
+    #[inline]
+    pub fn set_change(&mut self, lane: usize, change: Vec2) {
+        self.change[0][lane] = change.x;
+        self.change[1][lane] = change.y;
+    }
+
+    /// The bond's energy less its energy at rest.
+    #[inline]
+    pub fn energy(&self, lane: usize) -> f64 {
+        self.energy[lane]
+    }
+
+    /// The energy's gradient in the bond vector.
+    #[inline]
+    pub fn force(&self, lane: usize) -> Vec2 {
+        Vec2::new(self.force[0][lane], self.force[1][lane])
+    }
+
+    /// The energy's Hessian in the bond vector.
+    #[inline]
+    pub fn stiffness(&self, lane: usize) -> Mat2 {
+        let [xx, xy, yy] = &self.stiffness;
+        Mat2::new(xx[lane], xy[lane], xy[lane], yy[lane])
+    }
+}
+
+/// A pair potential applied to batches. Every [`PairPotential`] is one.
+pub trait BondKernel: PairPotential {
+    /// Fills in the first `count` lanes, with the widest vector instructions of this processor.
+    fn evaluate(&self, rest: Vec2, batch: &mut BondBatch, count: usize);
+
+    /// The same with the instructions that every processor of this architecture has.
+    fn evaluate_portably(&self, rest: Vec2, batch: &mut BondBatch, count: usize);
+}
+
+impl<P: PairPotential> BondKernel for P {
+    fn evaluate(&self, rest: Vec2, batch: &mut BondBatch, count: usize) {
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || evaluate_lanes(self, rest, batch, count),
+        );
+    }
+
+    fn evaluate_portably(&self, rest: Vec2, batch: &mut BondBatch, count: usize) {
+        evaluate_lanes(self, rest, batch, count);
+    }
+}
+
+#[inline(always)]
+fn evaluate_lanes(potential: &impl PairPotential, rest: Vec2, batch: &mut BondBatch, count: usize) {
+    let (x0, y0) = (rest.x, rest.y);
+    let r0 = (x0 * x0 + y0 * y0).sqrt();
+    let [phi0, slope0, curvature0] = potential.derivatives(r0);
+    // Whole vectors only: the lanes past `count` hold harmless earlier values.
+    let count = count.next_multiple_of(4).min(LANES);
+
+    // Three short loops overlap their long latencies better than one long one.
+    let (mut length, mut inverse, mut stretch) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
+    for lane in 0..count {
+        let (dx, dy) = (batch.change[0][lane], batch.change[1][lane]);
+        let (x, y) = (x0 + dx, y0 + dy);
+        let r = (x * x + y * y).sqrt();
+        let reciprocal = 1.0 / (r * (r + r0));
+        length[lane] = r;
+        inverse[lane] = reciprocal * (r + r0);
+        // r − r₀ = (r² − r₀²)/(r + r₀), without cancellation.
+        stretch[lane] = (dx * (x + x0) + dy * (y + y0)) * (reciprocal * r);
+    }
+    let (mut phi, mut slope, mut curvature) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
+    for lane in 0..count {
+        [phi[lane], slope[lane], curvature[lane]] = potential.derivatives(length[lane]);
+    }
+    for lane in 0..count {
+        let (x, y) = (x0 + batch.change[0][lane], y0 + batch.change[1][lane]);
+        let delta = stretch[lane];
+        // The trapezoidal rule with its end correction; the error is O(δ⁵).
+        let integral =
+            delta * (0.5 * (slope0 + slope[lane]) + delta * (curvature0 - curvature[lane]) * (1.0 / 12.0));
+        let difference = phi[lane] - phi0;
+        batch.energy[lane] = if delta.abs() < SMALL_STRETCH { integral } else { difference };
+        let tension = slope[lane] * inverse[lane];
+        let axial = (curvature[lane] - tension) * inverse[lane] * inverse[lane];
+        batch.force[0][lane] = tension * x;
+        batch.force[1][lane] = tension * y;
+        batch.stiffness[0][lane] = axial * x * x + tension;
+        batch.stiffness[1][lane] = axial * x * y;
+        batch.stiffness[2][lane] = axial * y * y + tension;
+    }
+}

@@ -1,0 +1,104 @@
+//! The stability of the infinite perfect lattice, from its dispersion relation.
+
+use std::f64::consts::PI;
+
+use qcbench_lattice::{Mat2, Shells, Site, Vec2};
+
+use crate::{BondBatch, Form, Potential, SiteScratch};
+
+/// The distance from the centre of the Brillouin zone to its corners.
+const ZONE_RADIUS: f64 = 4.0 * PI / 3.0;
+const ANGLES: i32 = 48;
+const RADII: i32 = 8;
+
+/// The force constants of a homogeneously deformed lattice.
+#[derive(Clone, Debug)]
+pub struct Phonons {
+    /// The dynamical matrix is D(k) = Σ stiffness · 4 sin²(k·x/2) over these (x, stiffness).
+    springs: Vec<(Site, Mat2)>,
+}
+
+impl Phonons {
+    /// The phonons of the lattice y = `deformation`·x.
+    pub fn new(potential: &Potential, deformation: Mat2) -> Self {
+        let mut phonons = Self { springs: Vec::new() };
+        match potential.form() {
+            Form::Pair(kernel) => {
+                let mut batch = BondBatch::default();
+                for &direction in potential.shells().directions() {
+                    kernel.evaluate(deformation * direction.position(), &mut batch, 1);
+                    phonons.add(direction, batch.stiffness(0));
+                }
+            }
+            Form::ManyBody(site) => {
+                let bonds = potential.shells().neighbours();
+                let mut scratch = SiteScratch::default();
+                scratch.load(bonds.clone().map(|bond| (deformation * bond.position(), Vec2::zeros())));
+                scratch.linearise(site.as_ref());
+                for (a, left) in bonds.clone().enumerate() {
+                    for (b, right) in bonds.clone().enumerate() {
+                        // Re (e^(−ik·a) − 1)(e^(ik·b) − 1) = ½ (s(a) + s(b) − s(b − a)), s(x) = 4 sin²(k·x/2).
+                        let half = 0.5 * scratch.stiffness(a, b).symmetric_part();
+                        phonons.add(left, half);
+                        phonons.add(right, half);
+                        phonons.add(right - left, -half);
+                    }
+                }
+            }
+        }
+        phonons
+    }
+
+    fn add(&mut self, offset: Site, stiffness: Mat2) {
+        match self.springs.iter_mut().find(|(known, _)| *known == offset || *known == -offset) {
+            Some((_, sum)) => *sum += stiffness,
+            None => self.springs.push((offset, stiffness)),
+        }
+    }
+
+    /// The least squared frequency over all wave vectors, relative to that of the lattice
+    /// Laplacian. The lattice is stable where this is positive.
+    pub fn stability_constant(&self) -> f64 {
+        let step = Vec2::new(PI / f64::from(ANGLES), ZONE_RADIUS / f64::from(RADII));
+        let wave = |angle: i32, radius: i32| Vec2::new(f64::from(angle) * step.x, f64::from(radius) * step.y);
+        let grid: Vec<Vec<f64>> =
+            (0..ANGLES).map(|a| (0..=RADII).map(|r| self.softest_branch(wave(a, r))).collect()).collect();
+        if grid.iter().flatten().any(|value| !value.is_finite()) {
+            return f64::NAN;
+        }
+        let at = |a: i32, r: i32| grid[a.rem_euclid(ANGLES) as usize][r.clamp(0, RADII) as usize];
+        let mut valleys: Vec<(i32, i32)> =
+            (0..ANGLES).flat_map(|a| (0..=RADII).map(move |r| (a, r))).collect();
+        valleys.retain(|&(a, r)| {
+            [(1, 0), (-1, 0), (0, 1), (0, -1)].iter().all(|(da, dr)| at(a, r) <= at(a + da, r + dr))
+        });
+        // An isotropic lattice has a flat ring of valleys; the deepest few suffice.
+        valleys.sort_by(|x, y| at(x.0, x.1).total_cmp(&at(y.0, y.1)));
+        valleys.iter().take(4).map(|&(a, r)| self.descend(wave(a, r), step)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Compass search for a local minimum.
+    fn descend(&self, mut wave: Vec2, mut step: Vec2) -> f64 {
+        let mut least = self.softest_branch(wave);
+        while step.x > 1e-7 {
+            let moves = [(step.x, 0.0), (-step.x, 0.0), (0.0, step.y), (0.0, -step.y)];
+            let trials = moves.map(|(da, dr)| Vec2::new(wave.x + da, (wave.y + dr).clamp(0.0, ZONE_RADIUS)));
+            let is_lower = |&(_, value): &(Vec2, f64)| value < least - 1e-14 * least.abs();
+            match trials.into_iter().map(|trial| (trial, self.softest_branch(trial))).find(is_lower) {
+                Some(better) => (wave, least) = better,
+                None => step *= 0.5,
+            }
+        }
+        least
+    }
+
+    /// The lower branch at the wave vector with polar coordinates (angle, length).
+    fn softest_branch(&self, wave: Vec2) -> f64 {
+        // The ratio has a limit for long waves, which a tiny length reaches to rounding.
+        let k = wave.y.max(1e-8) * Vec2::new(wave.x.cos(), wave.x.sin());
+        let symbol = |offset: &Site| (0.5 * k.dot(&offset.position())).sin().powi(2);
+        let d: Mat2 = self.springs.iter().map(|(offset, stiffness)| stiffness * symbol(offset)).sum();
+        let laplacian: f64 = Shells::One.directions().iter().map(symbol).sum();
+        (0.5 * d.trace() - (0.5 * (d.m11 - d.m22)).hypot(d.m12)) / laplacian
+    }
+}

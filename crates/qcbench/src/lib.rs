@@ -1,0 +1,1 @@
+//! Atomistic-to-continuum coupling methods, solved, compared and tracked.

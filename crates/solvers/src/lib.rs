@@ -1,0 +1,23 @@
+//! Newton–Krylov, multigrid and direct solvers for sparse systems of 2×2 blocks.
+//!
+//! The crate knows where unknowns lie ([`Point`]), but nothing of atoms. Work is split by the size
+//! of a system, never by the number of threads, so iterative results do not depend on the latter.
+
+mod direct;
+mod krylov;
+mod matrix;
+mod multigrid;
+mod newton;
+mod partition;
+mod point;
+mod preconditioner;
+pub mod vector;
+
+pub use direct::{Cholesky, CholeskyPlan, solve_definite};
+pub use krylov::{Outcome, conjugate_gradients, gmres};
+pub use matrix::{BlockMatrix, MatrixRows};
+pub use multigrid::Multigrid;
+pub use newton::{Newton, SolverError, SolverOptions, System, Work};
+pub use partition::chunk_length;
+pub use point::Point;
+pub use preconditioner::{LinearSolver, Preconditioner};

@@ -1,0 +1,188 @@
+use std::ops::Range;
+
+use nalgebra_sparse::CsrMatrix;
+use nalgebra_sparse::pattern::SparsityPattern;
+use qcbench_lattice::{Mat2, Vec2};
+use rayon::prelude::*;
+
+use crate::partition::{chunk_length, split};
+use crate::vector;
+
+/// A square sparse matrix of 2×2 blocks, whose pattern is fixed when it is made.
+#[derive(Clone, Debug)]
+pub struct BlockMatrix(CsrMatrix<Mat2>);
+
+/// One task's rows of a matrix under assembly.
+#[derive(Debug)]
+pub struct MatrixRows<'a> {
+    first: usize,
+    offsets: &'a [usize],
+    columns: &'a [usize],
+    blocks: &'a mut [Mat2],
+}
+
+impl MatrixRows<'_> {
+    /// Which rows these are.
+    pub fn range(&self) -> Range<usize> {
+        self.first..self.first + self.offsets.len() - 1
+    }
+
+    /// The block at a position, if the row is one of these and the column is in its pattern.
+    ///
+    /// `hint` remembers the place in the row. On a regular grid it is right for the next row too.
+    #[inline]
+    pub fn block(&mut self, row: u32, column: u32, hint: &mut u8) -> Option<&mut Mat2> {
+        let local = (row as usize).wrapping_sub(self.first);
+        let &[start, end] = self.offsets.get(local..)?.first_chunk()?;
+        let columns = &self.columns[start..end];
+        if columns.get(usize::from(*hint)) != Some(&(column as usize)) {
+            *hint = columns.binary_search(&(column as usize)).ok()? as u8;
+        }
+        self.blocks.get_mut(start - self.offsets[0] + usize::from(*hint))
+    }
+}
+
+impl BlockMatrix {
+    /// A zero matrix. `columns` appends the columns of a row, in any order and with repeats.
+    ///
+    /// # Panics
+    /// If a column is out of range, or a row has more than 256.
+    pub fn with_pattern(rows: usize, columns: impl Fn(u32, &mut Vec<u32>) + Sync) -> Self {
+        let length = chunk_length(rows);
+        let list_chunk = |first: usize| {
+            let (mut counts, mut all, mut row) = (Vec::with_capacity(length), Vec::new(), Vec::new());
+            for index in first..rows.min(first + length) {
+                row.clear();
+                columns(index as u32, &mut row);
+                if !row.is_sorted_by(|a, b| a < b) {
+                    row.sort_unstable();
+                    row.dedup();
+                }
+                assert!(row.len() <= 256, "a row has too many blocks");
+                counts.push(row.len());
+                all.extend_from_slice(&row);
+            }
+            (counts, all)
+        };
+        let chunks: Vec<(Vec<usize>, Vec<u32>)> =
+            (0..rows).into_par_iter().step_by(length).map(list_chunk).collect();
+
+        let mut offsets = Vec::with_capacity(rows + 1);
+        offsets.push(0);
+        offsets.extend(chunks.iter().flat_map(|(counts, _)| counts).scan(0, |total, count| {
+            *total += count;
+            Some(*total)
+        }));
+        let mut indices = vec![0; offsets[rows]];
+        let pieces = split(&mut indices, chunks.iter().map(|(_, all)| all.len()));
+        pieces.into_par_iter().zip(chunks).for_each(|(piece, (_, all))| {
+            piece.iter_mut().zip(all).for_each(|(index, column)| *index = column as usize);
+        });
+        let count = indices.len();
+        let (pattern, blocks) = rayon::join(
+            || {
+                SparsityPattern::try_from_offsets_and_indices(rows, rows, offsets, indices)
+                    .expect("columns are in range")
+            },
+            || vector::from_fn(count, |_| Mat2::zeros()),
+        );
+        Self(CsrMatrix::try_from_pattern_and_values(pattern, blocks).expect("each position has a block"))
+    }
+
+    /// The number of block rows.
+    pub fn rows(&self) -> usize {
+        self.0.nrows()
+    }
+
+    /// The number of stored blocks.
+    pub fn block_count(&self) -> usize {
+        self.0.nnz()
+    }
+
+    /// The columns and blocks of a row.
+    #[inline]
+    pub fn row(&self, row: usize) -> (&[usize], &[Mat2]) {
+        let (offsets, columns, blocks) = self.0.csr_data();
+        let range = offsets[row]..offsets[row + 1];
+        (&columns[range.clone()], &blocks[range])
+    }
+
+    /// Zeroes the matrix, and lets `fill` add to each chunk of rows, in parallel.
+    pub fn assemble(&mut self, fill: impl Fn(&mut MatrixRows) + Sync) {
+        let (rows, length) = (self.rows(), chunk_length(self.rows()));
+        let (offsets, columns, blocks) = self.0.csr_data_mut();
+        let bounds = |first: usize| &offsets[first..=rows.min(first + length)];
+        let pieces = split(blocks, (0..rows).step_by(length).map(bounds).map(|b| b[b.len() - 1] - b[0]));
+        pieces.into_par_iter().enumerate().for_each(|(chunk, blocks)| {
+            blocks.fill(Mat2::zeros());
+            fill(&mut MatrixRows { first: chunk * length, offsets: bounds(chunk * length), columns, blocks });
+        });
+    }
+
+    /// y = A·x.
+    pub fn apply(&self, x: &[Vec2], y: &mut [Vec2]) {
+        let length = chunk_length(self.rows());
+        y.par_chunks_mut(length).enumerate().for_each(|(chunk, y)| {
+            for (row, y) in (chunk * length..).zip(y) {
+                let (columns, blocks) = self.row(row);
+                *y = columns
+                    .iter()
+                    .zip(blocks)
+                    .fold(Vec2::zeros(), |sum, (&column, block)| sum + block * x[column]);
+            }
+        });
+    }
+
+    /// Replaces A by (A + Aᵀ)/2. The pattern must be symmetric.
+    pub fn symmetrise(&mut self) {
+        let (offsets, columns, blocks) = self.0.csr_data_mut();
+        for row in 0..offsets.len() - 1 {
+            for here in (offsets[row]..offsets[row + 1]).take_while(|&here| columns[here] <= row) {
+                let other = offsets[columns[here]]..offsets[columns[here] + 1];
+                let there =
+                    other.start + columns[other].binary_search(&row).expect("the pattern is symmetric");
+                blocks[here] = 0.5 * (blocks[here] + blocks[there].transpose());
+                blocks[there] = blocks[here].transpose();
+            }
+        }
+    }
+
+    /// The matrix with its diagonal raised by `shift` times each row's absolute sum. A shift above
+    /// 1 makes any symmetric matrix positive definite.
+    pub(crate) fn shifted(&self, shift: f64) -> Self {
+        let mut shifted = self.clone();
+        for (index, mut row) in shifted.0.row_iter_mut().enumerate() {
+            let (columns, blocks) = row.cols_and_values_mut();
+            if let Ok(diagonal) = columns.binary_search(&index) {
+                let size: f64 = blocks.iter().map(Mat2::norm).sum();
+                blocks[diagonal] += shift * size * Mat2::identity();
+            }
+        }
+        shifted
+    }
+
+    /// Visits the scalar entries as (row, column, value), row by row.
+    pub fn for_each_entry(&self, mut visit: impl FnMut(usize, usize, f64)) {
+        for row in 0..2 * self.rows() {
+            let (columns, blocks) = self.row(row / 2);
+            for (column, block) in columns.iter().zip(blocks) {
+                visit(row, 2 * column, block[(row % 2, 0)]);
+                visit(row, 2 * column + 1, block[(row % 2, 1)]);
+            }
+        }
+    }
+
+    /// The scalar entries at the positions that `keep` accepts.
+    pub(crate) fn to_scalar(&self, keep: impl Fn(usize, usize) -> bool) -> CsrMatrix<f64> {
+        let size = 2 * self.rows();
+        let (mut offsets, mut columns, mut values) = (vec![0; size + 1], Vec::new(), Vec::new());
+        self.for_each_entry(|row, column, value| {
+            if keep(row, column) {
+                columns.push(column);
+                values.push(value);
+            }
+            offsets[row + 1] = columns.len();
+        });
+        CsrMatrix::try_from_csr_data(size, size, offsets, columns, values).expect("entries come in order")
+    }
+}

@@ -1,0 +1,252 @@
+//! One level's operator, and its Gauss–Seidel sweeps.
+//!
+//! Chunks of rows are swept independently, each with the others' values from before the sweep.
+
+use std::ops::Range;
+
+use qcbench_lattice::Mat2;
+use rayon::prelude::*;
+use wide::f32x4;
+
+use crate::{BlockMatrix, chunk_length};
+
+pub(super) type Pair = [f32; 2];
+/// A 2×2 block, row by row.
+pub(super) type Block = f32x4;
+
+#[derive(Debug)]
+pub(super) struct Level {
+    rows: usize,
+    chunk_length: usize,
+    chunks: Vec<Chunk>,
+}
+
+/// Consecutive rows, split so that a sweep streams only the part it needs.
+#[derive(Debug, Default)]
+pub(super) struct Chunk {
+    range: Range<usize>,
+    diagonal: Vec<Block>,
+    inverse: Vec<Block>,
+    /// Columns here and in `upper` count from the chunk's first row.
+    lower: Rows,
+    upper: Rows,
+    /// Couplings to other chunks, as (row within the chunk, column, block).
+    outer: Vec<(u32, u32, Block)>,
+    has_outer: Vec<bool>,
+}
+
+#[derive(Debug, Default)]
+struct Rows {
+    offsets: Vec<u32>,
+    columns: Vec<u32>,
+    blocks: Vec<Block>,
+}
+
+#[inline]
+fn spread([x, y]: Pair) -> f32x4 {
+    f32x4::from([x, y, x, y])
+}
+
+#[inline]
+fn row_sums(products: f32x4) -> Pair {
+    let [a, b, c, d] = products.to_array();
+    [a + b, c + d]
+}
+
+#[inline]
+fn minus(a: Pair, b: Pair) -> Pair {
+    [a[0] - b[0], a[1] - b[1]]
+}
+
+impl Rows {
+    fn reset(&mut self, rows: usize, blocks_per_row: usize) {
+        self.offsets.clear();
+        self.columns.clear();
+        self.blocks.clear();
+        self.offsets.reserve(rows + 1);
+        self.columns.reserve(rows * blocks_per_row);
+        self.blocks.reserve(rows * blocks_per_row);
+        self.offsets.push(0);
+    }
+
+    #[inline]
+    fn row(&self, row: usize) -> impl DoubleEndedIterator<Item = (usize, Block)> {
+        let range = self.offsets[row] as usize..self.offsets[row + 1] as usize;
+        self.columns[range.clone()]
+            .iter()
+            .zip(&self.blocks[range])
+            .map(|(&column, &block)| (column as usize, block))
+    }
+}
+
+#[inline]
+fn product(entries: impl Iterator<Item = (usize, Block)>, x: &[Pair]) -> Pair {
+    row_sums(entries.fold(f32x4::ZERO, |sum, (column, block)| sum + block * spread(x[column])))
+}
+
+impl Chunk {
+    pub(super) fn range(&self) -> Range<usize> {
+        self.range.clone()
+    }
+
+    /// Appends the next row.
+    #[inline]
+    pub(super) fn push_row(&mut self, entries: impl Iterator<Item = (usize, Block)>) {
+        let (row, mut diagonal) = (self.diagonal.len(), Block::ZERO);
+        for (column, block) in entries {
+            let local = column.wrapping_sub(self.range.start);
+            if local >= self.range.len() {
+                self.outer.push((row as u32, column as u32, block));
+            } else if local == row {
+                diagonal = block;
+            } else {
+                let part = if local < row { &mut self.lower } else { &mut self.upper };
+                part.columns.push(local as u32);
+                part.blocks.push(block);
+            }
+        }
+        for part in [&mut self.lower, &mut self.upper] {
+            part.offsets.push(part.columns.len() as u32);
+        }
+        let [a, b, c, d] = diagonal.to_array();
+        self.has_outer.push(self.outer.last().is_some_and(|entry| entry.0 as usize == row));
+        self.diagonal.push(diagonal);
+        self.inverse.push(f32x4::from([d, -b, -c, a]) * (1.0 / (a * d - b * c)));
+    }
+
+    fn subtract_outer(&self, x: &[Pair], from: &mut [Pair]) {
+        for &(row, column, block) in &self.outer {
+            from[row as usize] = minus(from[row as usize], row_sums(block * spread(x[column as usize])));
+        }
+    }
+}
+
+impl Level {
+    /// A level whose rows are yet to be filled.
+    pub(super) fn empty(rows: usize) -> Self {
+        let length = chunk_length(rows);
+        let chunk = |first: usize| Chunk { range: first..rows.min(first + length), ..Chunk::default() };
+        Self { rows, chunk_length: length, chunks: (0..rows).step_by(length).map(chunk).collect() }
+    }
+
+    /// Empties each chunk and lets `fill` push its rows, in parallel.
+    pub(super) fn fill(&mut self, blocks_per_row: usize, fill: impl Fn(&mut Chunk) + Sync) {
+        self.chunks.par_iter_mut().for_each(|chunk| {
+            for part in [&mut chunk.lower, &mut chunk.upper] {
+                part.reset(chunk.range.len(), blocks_per_row / 2);
+            }
+            for part in [&mut chunk.diagonal, &mut chunk.inverse] {
+                part.clear();
+                part.reserve(chunk.range.len());
+            }
+            chunk.outer.clear();
+            chunk.has_outer.clear();
+            fill(chunk);
+        });
+    }
+
+    pub(super) fn copy_of(matrix: &BlockMatrix) -> Self {
+        let mut level = Self::empty(matrix.rows());
+        level.copy_from(matrix);
+        level
+    }
+
+    pub(super) fn copy_from(&mut self, matrix: &BlockMatrix) {
+        let narrow = |m: &Mat2| f32x4::from([m.m11 as f32, m.m12 as f32, m.m21 as f32, m.m22 as f32]);
+        self.fill(matrix.block_count().div_ceil(matrix.rows().max(1)), |chunk| {
+            for (columns, blocks) in chunk.range().map(|row| matrix.row(row)) {
+                chunk.push_row(columns.iter().copied().zip(blocks.iter().map(narrow)));
+            }
+        });
+    }
+
+    pub(super) fn to_matrix(&self) -> BlockMatrix {
+        let mut matrix = BlockMatrix::with_pattern(self.rows, |row, columns| {
+            self.for_each_in_row(row as usize, |column, _| columns.push(column as u32));
+        });
+        matrix.assemble(|rows| {
+            for row in rows.range() {
+                self.for_each_in_row(row, |column, block| {
+                    if let Some(entry) = rows.block(row as u32, column as u32, &mut 0) {
+                        *entry = Mat2::from_row_slice(&block.to_array().map(f64::from));
+                    }
+                });
+            }
+        });
+        matrix
+    }
+
+    pub(super) fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let entries =
+            |chunk: &Chunk| chunk.lower.blocks.len() + chunk.upper.blocks.len() + chunk.inverse.len();
+        self.chunks.iter().map(entries).sum::<usize>() * (size_of::<Block>() + size_of::<u32>())
+    }
+
+    #[inline]
+    pub(super) fn for_each_in_row(&self, row: usize, mut visit: impl FnMut(usize, Block)) {
+        let chunk = &self.chunks[row / self.chunk_length];
+        let (first, local) = (chunk.range.start, row - chunk.range.start);
+        chunk.lower.row(local).for_each(|(column, block)| visit(first + column, block));
+        visit(row, chunk.diagonal[local]);
+        chunk.upper.row(local).for_each(|(column, block)| visit(first + column, block));
+        if chunk.has_outer[local] {
+            let outer = &chunk.outer[chunk.outer.partition_point(|entry| (entry.0 as usize) < local)..];
+            outer
+                .iter()
+                .take_while(|entry| entry.0 as usize == local)
+                .for_each(|entry| visit(entry.1 as usize, entry.2));
+        }
+    }
+
+    pub(super) fn has_definite_diagonal(&self) -> bool {
+        let is_definite = |[a, b, c, d]: [f32; 4]| a > 0.0 && a * d > b * c;
+        self.chunks.par_iter().all(|chunk| chunk.diagonal.iter().all(|block| is_definite(block.to_array())))
+    }
+
+    /// One sweep from x = 0, and the residual that it leaves.
+    pub(super) fn sweep_forward(&self, rhs: &[Pair], x: &mut [Pair], residual: &mut [Pair]) {
+        let length = self.chunk_length;
+        (&self.chunks, rhs.par_chunks(length), x.par_chunks_mut(length)).into_par_iter().for_each(
+            |(chunk, rhs, x)| {
+                for row in 0..x.len() {
+                    x[row] = row_sums(
+                        chunk.inverse[row] * spread(minus(rhs[row], product(chunk.lower.row(row), x))),
+                    );
+                }
+            },
+        );
+        // The sweep balanced all but the upper and outer couplings.
+        (&self.chunks, residual.par_chunks_mut(length)).into_par_iter().for_each(|(chunk, residual)| {
+            let own = &x[chunk.range()];
+            for (row, residual) in residual.iter_mut().enumerate() {
+                *residual = minus([0.0; 2], product(chunk.upper.row(row), own));
+            }
+            chunk.subtract_outer(x, residual);
+        });
+    }
+
+    /// One sweep in the opposite order, which makes the cycle symmetric. Uses up `rhs`.
+    pub(super) fn sweep_backward(&self, rhs: &mut [Pair], x: &mut [Pair]) {
+        let length = self.chunk_length;
+        (&self.chunks, rhs.par_chunks_mut(length))
+            .into_par_iter()
+            .for_each(|(chunk, rhs)| chunk.subtract_outer(x, rhs));
+        (&self.chunks, rhs.par_chunks_mut(length), x.par_chunks_mut(length)).into_par_iter().for_each(
+            |(chunk, rhs, x)| {
+                // The lower part sees only old values, so it can stream forwards, free of dependencies.
+                for (row, rhs) in rhs.iter_mut().enumerate() {
+                    *rhs = minus(*rhs, product(chunk.lower.row(row), x));
+                }
+                for row in (0..x.len()).rev() {
+                    x[row] = row_sums(
+                        chunk.inverse[row] * spread(minus(rhs[row], product(chunk.upper.row(row).rev(), x))),
+                    );
+                }
+            },
+        );
+    }
+}

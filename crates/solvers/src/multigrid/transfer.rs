@@ -1,0 +1,120 @@
+//! Interpolation P between two levels, its transpose, and the product PᵀAP.
+
+use rayon::prelude::*;
+
+use super::level::{Block, Level, Pair};
+use crate::{chunk_length, vector};
+
+/// The coarse points that a fine point is interpolated from, with their weights.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Parents {
+    count: u32,
+    entries: [(u32, f32); 3],
+}
+
+impl Parents {
+    pub(super) fn new(entries: &[(u32, f32)]) -> Self {
+        let mut parents = Self::default();
+        for &entry in entries.iter().filter(|(_, weight)| *weight > 0.0) {
+            parents.entries[parents.count as usize] = entry;
+            parents.count += 1;
+        }
+        parents
+    }
+
+    #[inline]
+    fn entries(&self) -> &[(u32, f32)] {
+        &self.entries[..self.count as usize]
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Transfer {
+    parents: Vec<Parents>,
+    child_offsets: Vec<u32>,
+    children: Vec<(u32, f32)>,
+}
+
+#[inline]
+fn weighted_sum(entries: &[(u32, f32)], x: &[Pair], start: Pair) -> Pair {
+    entries.iter().fold(start, |sum, &(index, weight)| {
+        let value = x[index as usize];
+        [sum[0] + weight * value[0], sum[1] + weight * value[1]]
+    })
+}
+
+impl Transfer {
+    pub(super) fn new(parents: Vec<Parents>, coarse_rows: usize) -> Self {
+        // A counting sort; offsets[k + 1] runs from the start of row k to its end.
+        let mut child_offsets = vec![0; coarse_rows + 2];
+        parents
+            .iter()
+            .flat_map(Parents::entries)
+            .for_each(|&(parent, _)| child_offsets[parent as usize + 2] += 1);
+        (1..child_offsets.len()).for_each(|row| child_offsets[row] += child_offsets[row - 1]);
+        let mut children = vec![(0, 0.0); child_offsets[coarse_rows + 1] as usize];
+        for (child, parents) in (0..).zip(&parents) {
+            for &(parent, weight) in parents.entries() {
+                let next = &mut child_offsets[parent as usize + 1];
+                children[*next as usize] = (child, weight);
+                *next += 1;
+            }
+        }
+        child_offsets.pop();
+        Self { parents, child_offsets, children }
+    }
+
+    #[inline]
+    fn children(&self, coarse: usize) -> &[(u32, f32)] {
+        &self.children[self.child_offsets[coarse] as usize..self.child_offsets[coarse + 1] as usize]
+    }
+
+    /// coarse = Pᵀ·fine.
+    pub(super) fn restrict(&self, fine: &[Pair], coarse: &mut [Pair]) {
+        let length = chunk_length(coarse.len());
+        coarse.par_chunks_mut(length).enumerate().for_each(|(chunk, values)| {
+            for (row, value) in (chunk * length..).zip(values) {
+                *value = weighted_sum(self.children(row), fine, [0.0; 2]);
+            }
+        });
+    }
+
+    /// fine += P·coarse.
+    pub(super) fn add_interpolated(&self, coarse: &[Pair], fine: &mut [Pair]) {
+        vector::update(fine, &self.parents, |value, parents| {
+            *value = weighted_sum(parents.entries(), coarse, *value)
+        });
+    }
+
+    pub(super) fn galerkin(&self, fine: &Level) -> Level {
+        let mut coarse = Level::empty(self.child_offsets.len() - 1);
+        self.galerkin_into(fine, &mut coarse);
+        coarse
+    }
+
+    /// coarse = Pᵀ·fine·P.
+    pub(super) fn galerkin_into(&self, fine: &Level, coarse: &mut Level) {
+        const TYPICAL_ROW: usize = 19;
+        let rows = coarse.rows();
+        coarse.fill(TYPICAL_ROW, |chunk| {
+            // One more than each column's place in `row`, or zero.
+            let mut places = vec![0_u16; rows];
+            let mut row: Vec<(usize, Block)> = Vec::new();
+            for index in chunk.range() {
+                for &(child, left) in self.children(index) {
+                    fine.for_each_in_row(child as usize, |column, block| {
+                        for &(parent, right) in self.parents[column].entries() {
+                            let place = &mut places[parent as usize];
+                            if *place == 0 {
+                                row.push((parent as usize, Block::ZERO));
+                                *place = row.len() as u16;
+                            }
+                            row[usize::from(*place) - 1].1 += block * (left * right);
+                        }
+                    });
+                }
+                chunk.push_row(row.drain(..).inspect(|&(column, _)| places[column] = 0));
+            }
+        });
+    }
+}

@@ -1,0 +1,97 @@
+use qcbench_lattice::Vec2;
+
+use super::inverse::STALE_STRAIN;
+use super::{
+    MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, SolverError, System, forcing,
+};
+use crate::vector::{self, add_scaled, max_norm, norm};
+use crate::{BlockMatrix, Outcome, gmres};
+
+/// Steps that gain under 1% after which the solve has stagnated.
+const PATIENCE: usize = 10;
+
+impl Newton<'_> {
+    /// Moves `u` to a zero of `forces` by damped Newton steps, and returns the largest force there.
+    ///
+    /// The Hessian of `energy`, which should resemble the Jacobian, preconditions the steps.
+    ///
+    /// # Errors
+    /// If the forces do not fall to `tolerance`.
+    pub fn balance(
+        &mut self,
+        forces: &dyn System,
+        energy: &dyn System,
+        u: &mut Vec<Vec2>,
+        tolerance: f64,
+    ) -> Result<f64, SolverError> {
+        let mut jacobian = forces.pattern();
+        let [mut force, mut step, mut trial] = [(); 3].map(|()| vector::zeros(u.len()));
+        forces.residual(u, &mut force);
+        let (mut previous, mut idle_steps) = (f64::INFINITY, 0);
+        for _ in 0..MAX_STEPS {
+            let (residual, size) = (max_norm(&force), norm(&force));
+            if residual <= tolerance {
+                return Ok(residual);
+            } else if !residual.is_finite() {
+                return Err(SolverError::NotFinite);
+            }
+            forces.jacobian(u, &mut jacobian);
+            if self.inverse.is_stale() && !self.inverse.is_lu() {
+                let mut hessian = energy.pattern();
+                energy.jacobian(u, &mut hessian);
+                self.inverse.refresh(&hessian, self.points, &mut self.work)?;
+            }
+            self.solve_general(&jacobian, &force, &mut step, forcing(residual, previous, tolerance))?;
+
+            let strain = self.strain(&jacobian, &step, 0.25 * STALE_STRAIN);
+            let lengths =
+                (0..MAX_HALVINGS).map(|halvings| (MAX_STRAIN / strain).min(1.0) * 0.5_f64.powi(halvings));
+            let mut trials = lengths.map(|length| {
+                vector::update(&mut trial, u, |trial, u| *trial = *u);
+                add_scaled(&mut trial, -length, &step);
+                forces.residual(&trial, &mut force);
+                (length, norm(&force))
+            });
+            let accepted = trials.find(|&(length, new)| new <= (1.0 - 1e-4 * length) * size);
+            let Some((length, smaller)) = accepted.filter(|_| idle_steps < PATIENCE) else {
+                return Err(SolverError::Stagnated { residual });
+            };
+
+            std::mem::swap(u, &mut trial);
+            self.work.newton_steps += 1;
+            self.inverse.note_step(length * strain);
+            idle_steps = if smaller < 0.99 * size { 0 } else { idle_steps + 1 };
+            previous = residual;
+        }
+        Err(SolverError::TooManySteps { residual: max_norm(&force) })
+    }
+
+    /// Drops the preconditioner, before a solve that starts far from the last one.
+    pub fn restart(&mut self) {
+        self.inverse.note_step(f64::INFINITY);
+    }
+
+    fn solve_general(
+        &mut self,
+        jacobian: &BlockMatrix,
+        rhs: &[Vec2],
+        x: &mut [Vec2],
+        reduction: f64,
+    ) -> Result<(), SolverError> {
+        let mut needs_factors = self.inverse.is_lu() && self.inverse.is_stale();
+        loop {
+            if needs_factors {
+                self.inverse.factorise_lu(jacobian, &mut self.work)?;
+            }
+            let mut apply = |x: &[Vec2], y: &mut [Vec2]| jacobian.apply(x, y);
+            let (outcome, iterations) =
+                gmres(&mut apply, &mut self.inverse, rhs, x, reduction, MAX_LINEAR_ITERATIONS);
+            self.work.linear_iterations += iterations;
+            match outcome {
+                Outcome::Converged => return Ok(()),
+                _ if needs_factors => return Err(SolverError::Singular),
+                _ => needs_factors = true,
+            }
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! The preconditioner that Newton's method carries from step to step.
+
+use qcbench_lattice::Vec2;
+
+use crate::direct::Lu;
+use crate::{
+    BlockMatrix, Cholesky, CholeskyPlan, LinearSolver, Multigrid, Point, Preconditioner, SolverError, Work,
+};
+
+/// Up to this many points a factorisation is faster than multigrid.
+const DIRECT_POINTS: usize = 400;
+/// Beyond this many points a factorisation needs too much memory to serve as a fallback.
+const FALLBACK_POINTS: usize = 1_000_000;
+/// After this much strain the stiffness has changed enough to repay a new preconditioner.
+pub(super) const STALE_STRAIN: f64 = 0.04;
+
+pub(super) struct Inverse {
+    kind: Kind,
+    is_direct: bool,
+    /// The strain that has accumulated since the preconditioner matched the matrix.
+    drift: f64,
+}
+
+enum Kind {
+    None,
+    Multigrid(Box<Multigrid>),
+    Cholesky(CholeskyPlan, Option<Cholesky>),
+    Lu(Box<Lu>),
+}
+
+impl Inverse {
+    pub(super) fn new(linear: LinearSolver, points: usize) -> Self {
+        let is_direct = linear == LinearSolver::Direct || points <= DIRECT_POINTS;
+        Self { kind: Kind::None, is_direct, drift: f64::INFINITY }
+    }
+
+    pub(super) fn is_stale(&self) -> bool {
+        self.drift > STALE_STRAIN
+    }
+
+    pub(super) fn is_lu(&self) -> bool {
+        matches!(self.kind, Kind::Lu(_))
+    }
+
+    pub(super) fn note_step(&mut self, strain: f64) {
+        self.drift += strain;
+    }
+
+    /// Rebuilds from a symmetric matrix, whose diagonal is raised as far as definiteness needs.
+    pub(super) fn refresh(
+        &mut self,
+        matrix: &BlockMatrix,
+        points: &[Point],
+        work: &mut Work,
+    ) -> Result<(), SolverError> {
+        self.drift = 0.0;
+        if self.build(matrix, points, work)? {
+            return Ok(());
+        }
+        self.drift = f64::INFINITY;
+        for shift in [1e-4, 1e-3, 1e-2, 0.1, 2.0] {
+            if self.build(&matrix.shifted(shift), points, work)? {
+                return Ok(());
+            }
+        }
+        Err(SolverError::Singular)
+    }
+
+    /// Returns whether the result is positive definite.
+    fn build(
+        &mut self,
+        matrix: &BlockMatrix,
+        points: &[Point],
+        work: &mut Work,
+    ) -> Result<bool, SolverError> {
+        work.factorisations += 1;
+        match &mut self.kind {
+            Kind::Multigrid(multigrid) => multigrid.update(matrix),
+            Kind::Cholesky(plan, factor) => {
+                *factor = None;
+                *factor = plan.factorise(matrix);
+            }
+            _ if self.is_direct => {
+                let plan = CholeskyPlan::new(matrix, points)?;
+                let factor = plan.factorise(matrix);
+                self.kind = Kind::Cholesky(plan, factor);
+            }
+            _ => self.kind = Kind::Multigrid(Box::new(Multigrid::new(matrix, points)?)),
+        }
+        Ok(matches!(&self.kind, Kind::Cholesky(_, Some(_)))
+            || matches!(&self.kind, Kind::Multigrid(m) if m.is_definite()))
+    }
+
+    /// Gives up multigrid for Cholesky factors. Returns whether there was that choice.
+    pub(super) fn fall_back(&mut self, points: usize, work: &mut Work) -> bool {
+        let is_possible = !self.is_direct && points <= FALLBACK_POINTS;
+        if is_possible {
+            *self = Self::new(LinearSolver::Direct, points);
+            work.direct_fallback = true;
+        }
+        is_possible
+    }
+
+    /// Gives up symmetric preconditioners for the LU factors of the matrix itself.
+    pub(super) fn factorise_lu(&mut self, matrix: &BlockMatrix, work: &mut Work) -> Result<(), SolverError> {
+        if matrix.rows() > FALLBACK_POINTS / 4 {
+            return Err(SolverError::OutOfMemory);
+        }
+        work.factorisations += 1;
+        work.direct_fallback = true;
+        self.kind = Kind::None;
+        self.kind = Kind::Lu(Box::new(Lu::new(matrix)?));
+        self.drift = 0.0;
+        Ok(())
+    }
+}
+
+impl Preconditioner for Inverse {
+    fn solve(&mut self, rhs: &[Vec2], x: &mut [Vec2]) {
+        match &mut self.kind {
+            Kind::Multigrid(multigrid) => multigrid.solve(rhs, x),
+            Kind::Cholesky(_, Some(factor)) => factor.solve(rhs, x),
+            Kind::Lu(factors) => factors.solve(rhs, x),
+            Kind::None | Kind::Cholesky(_, None) => x.copy_from_slice(rhs),
+        }
+    }
+}

@@ -1,0 +1,18 @@
+use qcbench_lattice::Vec2;
+
+/// An approximate inverse of a matrix.
+pub trait Preconditioner: Send {
+    /// Overwrites `x` with an approximate solution of A·x = `rhs`.
+    fn solve(&mut self, rhs: &[Vec2], x: &mut [Vec2]);
+}
+
+/// What preconditions the linear systems of Newton's method.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LinearSolver {
+    /// Multigrid, except on small systems, and a factorisation if that stalls.
+    #[default]
+    Auto,
+    /// A sparse factorisation, reused while the matrix changes little.
+    Direct,
+}

@@ -1,0 +1,63 @@
+//! Parallel vector operations that round the same way on any number of threads.
+
+use qcbench_lattice::Vec2;
+use rayon::prelude::*;
+
+const CHUNK: usize = 8192;
+
+/// The zero vector.
+pub fn zeros(length: usize) -> Vec<Vec2> {
+    from_fn(length, |_| Vec2::zeros())
+}
+
+/// The vector with the given entries.
+pub fn from_fn<T: Send>(length: usize, entry: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
+    (0..length).into_par_iter().with_min_len(CHUNK).map(entry).collect()
+}
+
+/// Reproducible noise, uniform in [−½, ½).
+pub fn noise(length: usize) -> Vec<Vec2> {
+    let mut values = zeros(length);
+    values.par_chunks_mut(CHUNK).enumerate().for_each(|(seed, chunk)| {
+        let mut rng = fastrand::Rng::with_seed(seed as u64);
+        chunk.fill_with(|| Vec2::new(rng.f64() - 0.5, rng.f64() - 0.5));
+    });
+    values
+}
+
+/// Applies `update` to each entry of `y` with the matching entry of `x`.
+pub fn update<X: Sync, Y: Send>(y: &mut [Y], x: &[X], update: impl Fn(&mut Y, &X) + Sync) {
+    y.par_chunks_mut(CHUNK)
+        .zip(x.par_chunks(CHUNK))
+        .for_each(|(y, x)| y.iter_mut().zip(x).for_each(|(y, x)| update(y, x)));
+}
+
+/// y += factor·x.
+pub fn add_scaled(y: &mut [Vec2], factor: f64, x: &[Vec2]) {
+    update(y, x, |y, x| *y += factor * x);
+}
+
+/// x *= factor.
+pub fn scale(x: &mut [Vec2], factor: f64) {
+    x.par_chunks_mut(CHUNK).for_each(|chunk| chunk.iter_mut().for_each(|x| *x *= factor));
+}
+
+/// The inner product.
+pub fn dot(x: &[Vec2], y: &[Vec2]) -> f64 {
+    let chunks = x.par_chunks(CHUNK).zip(y.par_chunks(CHUNK));
+    let parts: Vec<Vec2> =
+        chunks.map(|(x, y)| x.iter().zip(y).map(|(x, y)| x.component_mul(y)).sum()).collect();
+    parts.iter().sum::<Vec2>().sum()
+}
+
+/// The Euclidean norm.
+pub fn norm(x: &[Vec2]) -> f64 {
+    dot(x, x).sqrt()
+}
+
+/// The largest component in magnitude, or NaN if any is.
+pub fn max_norm(x: &[Vec2]) -> f64 {
+    // Without their sign, floats order like their bits, and NaN comes last.
+    let bits = |x: &Vec2| x.x.abs().to_bits().max(x.y.abs().to_bits());
+    f64::from_bits(x.par_chunks(CHUNK).filter_map(|chunk| chunk.iter().map(bits).max()).max().unwrap_or(0))
+}

@@ -1,0 +1,102 @@
+//! The solvers on a model without atoms: a chain of double wells with an optional drift term.
+
+use qcbench_lattice::{Mat2, Site, Vec2};
+use qcbench_solvers::*;
+
+/// Σ |u(k+1) − u(k)|²/2 + Σ (x⁴/4 − depth·x²/2 + y²/2 − pull·y), plus a force drift·u(k+1).
+struct Wells {
+    length: usize,
+    depth: f64,
+    pull: f64,
+    drift: f64,
+}
+
+const PLAIN: Wells = Wells { length: 40, depth: 0.0, pull: 0.1, drift: 0.0 };
+
+impl System for Wells {
+    fn pattern(&self) -> BlockMatrix {
+        BlockMatrix::with_pattern(self.length, |k, columns| {
+            columns.extend(k.saturating_sub(1)..(k + 2).min(self.length as u32))
+        })
+    }
+
+    fn residual(&self, u: &[Vec2], residual: &mut [Vec2]) -> f64 {
+        let at = |k: usize| u.get(k).copied().unwrap_or_default();
+        let mut energy = 0.0;
+        for (k, &own) in u.iter().enumerate() {
+            let spring = 2.0 * own - at(k + 1) - at(k.wrapping_sub(1));
+            residual[k] = spring
+                + Vec2::new(own.x.powi(3) - self.depth * own.x, own.y - self.pull)
+                + self.drift * at(k + 1);
+            energy += 0.5
+                * (own.dot(&spring) + 0.5 * own.x.powi(4) - self.depth * own.x * own.x + own.y * own.y)
+                - self.pull * own.y;
+        }
+        energy
+    }
+
+    fn jacobian(&self, u: &[Vec2], matrix: &mut BlockMatrix) {
+        matrix.assemble(|rows| {
+            for k in rows.range().map(|k| k as u32) {
+                let own = Mat2::new(2.0 + 3.0 * u[k as usize].x.powi(2) - self.depth, 0.0, 0.0, 3.0);
+                for (column, block) in [
+                    (k.wrapping_sub(1), -Mat2::identity()),
+                    (k, own),
+                    (k + 1, (self.drift - 1.0) * Mat2::identity()),
+                ] {
+                    rows.block(k, column, &mut 0).into_iter().for_each(|entry| *entry = block);
+                }
+            }
+        });
+    }
+}
+
+fn points(length: usize) -> Vec<Point> {
+    (0..length)
+        .map(|k| Point {
+            site: Site::new(k as i32, 0),
+            size: Some(1.0),
+            clearance: (k + 1).min(length - k) as f32,
+        })
+        .collect()
+}
+
+#[test]
+fn minimisation_leaves_a_saddle_that_symmetry_leads_to() {
+    for length in [40, 2000] {
+        let (system, points) = (Wells { length, depth: 0.25, ..PLAIN }, points(length));
+        let mut u = vector::zeros(length);
+        Newton::new(&points, LinearSolver::Auto).minimise(&system, &mut u, 1e-10).unwrap();
+        let mut hessian = system.pattern();
+        system.jacobian(&u, &mut hessian);
+        assert!(CholeskyPlan::new(&hessian, &points).unwrap().factorise(&hessian).is_some());
+        assert!(u.iter().any(|u| (u.x.abs() - 0.5).abs() < 1e-3));
+    }
+}
+
+#[test]
+fn forces_balance_with_the_energy_as_preconditioner() {
+    let (forces, points) = (Wells { drift: 0.3, ..PLAIN }, points(40));
+    let (mut newton, mut u) = (Newton::new(&points, LinearSolver::Auto), vector::zeros(40));
+    newton.balance(&forces, &PLAIN, &mut u, 1e-12).unwrap();
+    assert!((u[20].y - 0.1 / 1.3).abs() < 1e-8 && !newton.work().direct_fallback);
+}
+
+#[test]
+fn a_useless_preconditioner_ends_in_a_reported_fallback() {
+    // This drift makes the Jacobian indefinite, and unlike the energy's Hessian.
+    let (forces, points) = (Wells { length: 300, drift: -3.0, ..PLAIN }, points(300));
+    let (mut newton, mut u) = (Newton::new(&points, LinearSolver::Auto), vector::zeros(300));
+    let _ = newton.balance(&forces, &Wells { length: 300, ..PLAIN }, &mut u, 1e-10);
+    assert!(newton.work().direct_fallback);
+}
+
+#[test]
+fn failures_say_why() {
+    let points = points(40);
+    let minimise = |system: Wells, tolerance| {
+        Newton::new(&points, LinearSolver::Auto).minimise(&system, &mut vector::zeros(40), tolerance)
+    };
+    assert_eq!(minimise(Wells { pull: f64::NAN, ..PLAIN }, 1e-10), Err(SolverError::NotFinite));
+    assert!(matches!(minimise(PLAIN, 1e-30), Err(SolverError::Stagnated { .. })));
+}
