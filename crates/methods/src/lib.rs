@@ -28,4 +28,4 @@ pub use method::{Method, Regions};
 pub use parameters::{MAX_N, MeshKind, Parameters};
 pub use problem::Problem;
 pub use scaling::{PowerLaw, Preset, Scaling};
-pub use solve::{Solution, solve};
+pub use solve::{Solution, relax, solve};

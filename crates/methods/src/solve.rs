@@ -1,10 +1,11 @@
 use std::sync::Arc;
 
-use qcbench_lattice::Site;
+use qcbench_lattice::{Mat2, Site};
 use qcbench_mesh_coarsening::Field;
-use qcbench_solvers::{Newton, SolverOptions, System, Work, vector};
+use qcbench_potentials::Potential;
+use qcbench_solvers::{Newton, SolverError, SolverOptions, System, Work, vector};
 
-use crate::{Assembly, Blending, Discretisation, MAX_N, Method, Parameters, Problem, SolveError};
+use crate::{Assembly, Blending, Discretisation, Equations, MAX_N, Method, Parameters, Problem, SolveError};
 
 /// How far the energy method is converged that starts a force method. The two solutions differ by
 /// the ghost forces, which are larger than this.
@@ -60,20 +61,23 @@ pub fn solve(
     rayon::scope(|_| {
         let discretisation = Discretisation::new(problem, method, parameters)?;
         problem.require_stable_lattice()?;
-        relax(problem, method, discretisation, options)
+        Ok(relax(&method.equations(), &discretisation, problem.potential(), problem.deformation(), options)?)
     })
 }
 
-fn relax(
-    problem: &Problem,
-    method: &dyn Method,
-    discretisation: Discretisation,
+/// Solves equations from u = 0 about the deformation y = `deformation`·x.
+///
+/// # Errors
+/// If Newton's method fails.
+pub fn relax(
+    equations: &Equations,
+    discretisation: &Discretisation,
+    potential: &Potential,
+    deformation: Mat2,
     options: &SolverOptions,
-) -> Result<Solution, SolveError> {
-    let (equations, points, tolerance) =
-        (method.equations(), discretisation.points(), options.force_tolerance);
-    let assemble =
-        |equations| Assembly::new(equations, &discretisation, problem.potential(), problem.deformation());
+) -> Result<Solution, SolverError> {
+    let (points, tolerance) = (discretisation.points(), options.force_tolerance);
+    let assemble = |equations| Assembly::new(equations, discretisation, potential, deformation);
     let (mut newton, mut u) = (Newton::new(&points, options.linear), vector::zeros(points.len()));
     let counterpart = equations.energy_counterpart();
     let energy = assemble(&counterpart);
@@ -82,7 +86,7 @@ fn relax(
         newton.minimise(&energy, &mut u, tolerance)?
     } else {
         let start = newton.minimise(&energy, &mut u, START_TOLERANCE);
-        let forces = assemble(&equations);
+        let forces = assemble(equations);
         start.and_then(|_| newton.balance(&forces, &energy, &mut u, tolerance)).or_else(|_| {
             // Ghost forces can push the start out of the right well, or leave it without one.
             u = vector::zeros(points.len());
@@ -100,7 +104,7 @@ fn relax(
     let field = Field::new(Arc::clone(&discretisation.mesh), u).expect("each node has a value");
     Ok(Solution {
         field,
-        blending: discretisation.blending,
+        blending: discretisation.blending.clone(),
         residual,
         energy,
         defect_energy,

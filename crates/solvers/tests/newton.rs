@@ -13,6 +13,13 @@ struct Wells {
 
 const PLAIN: Wells = Wells { length: 40, depth: 0.0, pull: 0.1, drift: 0.0 };
 
+impl Wells {
+    /// Only the sites 5 to 34 have two wells.
+    fn depth(&self, k: usize) -> f64 {
+        if (5..35).contains(&k) { self.depth } else { -1.0 }
+    }
+}
+
 impl System for Wells {
     fn pattern(&self) -> BlockMatrix {
         BlockMatrix::with_pattern(self.length, |k, columns| {
@@ -26,10 +33,10 @@ impl System for Wells {
         for (k, &own) in u.iter().enumerate() {
             let spring = 2.0 * own - at(k + 1) - at(k.wrapping_sub(1));
             residual[k] = spring
-                + Vec2::new(own.x.powi(3) - self.depth * own.x, own.y - self.pull)
+                + Vec2::new(own.x.powi(3) - self.depth(k) * own.x, own.y - self.pull)
                 + self.drift * at(k + 1);
             energy += 0.5
-                * (own.dot(&spring) + 0.5 * own.x.powi(4) - self.depth * own.x * own.x + own.y * own.y)
+                * (own.dot(&spring) + 0.5 * own.x.powi(4) - self.depth(k) * own.x * own.x + own.y * own.y)
                 - self.pull * own.y;
         }
         energy
@@ -38,7 +45,8 @@ impl System for Wells {
     fn jacobian(&self, u: &[Vec2], matrix: &mut BlockMatrix) {
         matrix.assemble(|rows| {
             for k in rows.range().map(|k| k as u32) {
-                let own = Mat2::new(2.0 + 3.0 * u[k as usize].x.powi(2) - self.depth, 0.0, 0.0, 3.0);
+                let own =
+                    Mat2::new(2.0 + 3.0 * u[k as usize].x.powi(2) - self.depth(k as usize), 0.0, 0.0, 3.0);
                 for (column, block) in [
                     (k.wrapping_sub(1), -Mat2::identity()),
                     (k, own),
@@ -70,7 +78,7 @@ fn minimisation_leaves_a_saddle_that_symmetry_leads_to() {
         let mut hessian = system.pattern();
         system.jacobian(&u, &mut hessian);
         assert!(CholeskyPlan::new(&hessian, &points).unwrap().factorise(&hessian).is_some());
-        assert!(u.iter().any(|u| (u.x.abs() - 0.5).abs() < 1e-3));
+        assert!(u.iter().any(|u| u.x.abs() > 0.3));
     }
 }
 

@@ -92,11 +92,12 @@ impl Chunk {
     /// Appends the next row.
     #[inline]
     pub(super) fn push_row(&mut self, entries: impl Iterator<Item = (usize, Block)>) {
-        let (row, mut diagonal) = (self.diagonal.len(), Block::ZERO);
+        let (row, mut diagonal, mut foreign) = (self.diagonal.len(), Block::ZERO, Block::ZERO);
         for (column, block) in entries {
             let local = column.wrapping_sub(self.range.start);
             if local >= self.range.len() {
                 self.outer.push((row as u32, column as u32, block));
+                foreign += block.abs();
             } else if local == row {
                 diagonal = block;
             } else {
@@ -109,7 +110,16 @@ impl Chunk {
             part.offsets.push(part.columns.len() as u32);
         }
         let [a, b, c, d] = diagonal.to_array();
-        self.has_outer.push(self.outer.last().is_some_and(|entry| entry.0 as usize == row));
+        let has_outer = self.outer.last().is_some_and(|entry| entry.0 as usize == row);
+        if has_outer {
+            // Sweeping with old values from other chunks converges only if the diagonal grows by
+            // half their couplings (ℓ¹ smoothing). One more outer entry takes that back.
+            let [x, y] = row_sums(foreign * 0.5);
+            let damping = f32x4::from([x, 0.0, 0.0, y]);
+            diagonal += damping;
+            self.outer.push((row as u32, (self.range.start + row) as u32, -damping));
+        }
+        self.has_outer.push(has_outer);
         self.diagonal.push(diagonal);
         self.inverse.push(f32x4::from([d, -b, -c, a]) * (1.0 / (a * d - b * c)));
     }
@@ -168,7 +178,7 @@ impl Level {
             for row in rows.range() {
                 self.for_each_in_row(row, |column, block| {
                     if let Some(entry) = rows.block(row as u32, column as u32, &mut 0) {
-                        *entry = Mat2::from_row_slice(&block.to_array().map(f64::from));
+                        *entry += Mat2::from_row_slice(&block.to_array().map(f64::from));
                     }
                 });
             }

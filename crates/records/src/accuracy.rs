@@ -1,0 +1,117 @@
+use serde::{Deserialize, Serialize};
+
+use crate::record::null_as_nan;
+use crate::{Sizes, Work, final_slope};
+
+/// A comparison of methods on one problem.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Accuracy {
+    /// The problem's name. Studies of the same problem may share it.
+    pub problem: String,
+    /// The problem in words.
+    pub description: String,
+    /// What errors are measured against; `None` if it could not be computed.
+    pub reference: Option<Reference>,
+    /// A curve for each method.
+    pub series: Vec<AccuracySeries>,
+}
+
+/// A reference solution.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Reference {
+    /// Its method.
+    pub method: String,
+    /// Its sizes.
+    pub sizes: Sizes,
+    /// Its number of unknowns.
+    pub dof: usize,
+    /// Its ‖∇u‖.
+    pub strain_norm: f64,
+    /// Its E(u) − E(0).
+    pub energy: f64,
+    /// Its own error, estimated from a coarser one.
+    #[serde(deserialize_with = "null_as_nan")]
+    pub error: f64,
+    /// The unknowns of the coarser one.
+    pub coarser_dof: usize,
+}
+
+impl Reference {
+    /// By this factor a reference must be better than a point measured against it.
+    pub const MARGIN: f64 = 5.0;
+
+    /// Whether an error is large enough to be measured against this reference.
+    pub fn resolves(&self, error: f64) -> bool {
+        error >= Self::MARGIN * self.error
+    }
+}
+
+/// One method at growing sizes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct AccuracySeries {
+    /// Its name in tables and legends, unique in the study.
+    pub label: String,
+    /// A hash of its entry in the study file, with the problem and the reference.
+    pub definition: String,
+    /// The method's name.
+    pub method: String,
+    /// The preset that sets k and n, or `custom`.
+    pub parameters: String,
+    /// The degree of the elements.
+    pub order: u32,
+    /// The exponent of DoF that theory predicts.
+    pub predicted_rate: Option<f64>,
+    /// The points, from the smallest.
+    pub points: Vec<AccuracyPoint>,
+}
+
+/// One solve, with either its measurement or its failure.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct AccuracyPoint {
+    /// Its sizes.
+    #[serde(flatten)]
+    pub sizes: Sizes,
+    /// What was measured.
+    pub measurement: Option<Measurement>,
+    /// Why nothing was.
+    pub failure: Option<String>,
+}
+
+/// A solution against the reference.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Measurement {
+    /// The number of unknowns.
+    pub dof: usize,
+    /// ‖∇(u_ref − u)‖ in L².
+    #[serde(deserialize_with = "null_as_nan")]
+    pub error: f64,
+    /// The largest |∇(u_ref − u)|.
+    #[serde(deserialize_with = "null_as_nan")]
+    pub max_strain_error: f64,
+    /// The error of the defect's energy, in magnitude.
+    #[serde(deserialize_with = "null_as_nan")]
+    pub energy_error: f64,
+    /// ‖∇u‖ in L².
+    pub strain_norm: f64,
+    /// The defect's energy.
+    pub defect_energy: f64,
+    /// The cost.
+    pub work: Work,
+}
+
+impl AccuracySeries {
+    /// The points that have a result.
+    pub fn measured(&self) -> impl DoubleEndedIterator<Item = (Sizes, &Measurement)> + Clone {
+        self.points.iter().filter_map(|point| Some((point.sizes, point.measurement.as_ref()?)))
+    }
+
+    /// A quantity against DoF.
+    pub fn curve(&self, quantity: impl Fn(&Measurement) -> f64) -> Vec<(f64, f64)> {
+        self.measured().map(|(_, measurement)| (measurement.dof as f64, quantity(measurement))).collect()
+    }
+
+    /// The exponent of DoF in the error, fitted to the last points.
+    pub fn fitted_rate(&self) -> Option<f64> {
+        final_slope(&self.curve(|measurement| measurement.error))
+    }
+}

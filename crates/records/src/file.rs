@@ -1,0 +1,158 @@
+//! Reading and writing versioned JSON files.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::{Pictures, Record, Timings};
+
+/// The version of every format that this release writes.
+pub const FORMAT: u32 = 1;
+
+/// Why a file could not be read or written.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum FileError {
+    /// The system refused to read it.
+    #[error("cannot read {}: {}", .0.display(), .1)]
+    Read(PathBuf, std::io::Error),
+    /// The system refused to write it.
+    #[error("cannot write {}: {}", .0.display(), .1)]
+    Write(PathBuf, std::io::Error),
+    /// Its content is not what was expected.
+    #[error("{} is damaged: {}", .0.display(), .1)]
+    Damaged(PathBuf, String),
+    /// A later release wrote it.
+    #[error("{} has format {}, but this release reads formats up to {FORMAT}: upgrade qcbench", .0.display(), .1)]
+    TooNew(PathBuf, u32),
+    /// It is in the way, and is not ours to replace.
+    #[error("{} was not written by qcbench and would be overwritten: move it, or choose another folder", .0.display())]
+    Foreign(PathBuf),
+    /// A folder holds no results.
+    #[error("{} holds no finished study: run one with `qcbench run STUDY --out DIR`, or merge its shards", .0.display())]
+    NoRecords(PathBuf),
+}
+
+#[derive(Serialize, Deserialize)]
+struct Versioned<T> {
+    format: u32,
+    #[serde(flatten)]
+    content: T,
+}
+
+/// Replaces a file so that a crash leaves the old content or the new, never a part.
+///
+/// # Errors
+/// If the file or its folder cannot be written.
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
+    let attempt = || {
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        std::fs::create_dir_all(folder)?;
+        // A plain file, unlike a default temporary one, gets the permissions of the user's umask.
+        let mut file = tempfile::Builder::new()
+            .prefix(".partial-")
+            .make_in(folder, |path| std::fs::File::create_new(path))?;
+        file.as_file_mut().write_all(bytes)?;
+        file.as_file().sync_data()?;
+        file.persist(path).map(drop).map_err(|error| error.error)
+    };
+    attempt().map_err(|error| FileError::Write(path.into(), error))
+}
+
+/// Writes a value as JSON with its format, indented if `for_people`.
+///
+/// # Errors
+/// If the file cannot be written.
+pub fn write(path: &Path, content: &impl Serialize, for_people: bool) -> Result<(), FileError> {
+    let versioned = Versioned { format: FORMAT, content };
+    let text =
+        if for_people { serde_json::to_string_pretty(&versioned) } else { serde_json::to_string(&versioned) };
+    let text = text.map_err(|error| FileError::Write(path.into(), error.into()))?;
+    write_atomically(path, (text + "\n").as_bytes())
+}
+
+/// Reads what [`write()`] wrote.
+///
+/// # Errors
+/// If the file is missing, damaged, or from a later release.
+pub fn read<T: DeserializeOwned>(path: &Path) -> Result<T, FileError> {
+    #[derive(Deserialize)]
+    struct Anything {}
+
+    let bytes = std::fs::read(path).map_err(|error| FileError::Read(path.into(), error))?;
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+    let damaged = |error: serde_json::Error| FileError::Damaged(path.into(), error.to_string());
+    match serde_json::from_slice::<Versioned<Anything>>(bytes).map_err(damaged)?.format {
+        ..=FORMAT => serde_json::from_slice(bytes).map_err(damaged),
+        later => Err(FileError::TooNew(path.into(), later)),
+    }
+}
+
+/// All that a results folder keeps of a study.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stored {
+    /// Its results.
+    pub record: Record,
+    /// Its timings.
+    pub timings: Timings,
+    /// Its pictures.
+    pub pictures: Pictures,
+}
+
+/// A results folder.
+#[derive(Clone, Copy, Debug)]
+pub struct Folder<'a>(pub &'a Path);
+
+impl Folder<'_> {
+    fn path(self, name: &str, ending: &str) -> PathBuf {
+        self.0.join("records").join(format!("{name}.{ending}"))
+    }
+
+    /// Stores a study, in place of any other of its name.
+    ///
+    /// # Errors
+    /// If a file cannot be written.
+    pub fn save(self, Stored { record, timings, pictures }: &Stored) -> Result<(), FileError> {
+        write(&self.path(&record.name, "pictures.json"), pictures, false)?;
+        write(&self.path(&record.name, "timings.json"), timings, false)?;
+        write(&self.path(&record.name, "json"), record, true)
+    }
+
+    /// Reads one study. Its timings and pictures may have been deleted.
+    ///
+    /// # Errors
+    /// If its record is missing, or a file is damaged.
+    pub fn load(self, name: &str) -> Result<Stored, FileError> {
+        fn optional<T: DeserializeOwned + Default>(path: &Path) -> Result<T, FileError> {
+            if path.exists() { read(path) } else { Ok(T::default()) }
+        }
+        let pictures: Pictures = optional(&self.path(name, "pictures.json"))?;
+        if !pictures.pictures.iter().all(|picture| picture.snapshot.is_consistent()) {
+            return Err(FileError::Damaged(
+                self.path(name, "pictures.json"),
+                "a mesh refers to nodes that it lacks".into(),
+            ));
+        }
+        // Reports name their files after the record, so the name must be one that a file can have.
+        let record = Record { name: name.into(), ..read(&self.path(name, "json"))? };
+        Ok(Stored { record, timings: optional(&self.path(name, "timings.json"))?, pictures })
+    }
+
+    /// Reads every study, in the order of their names.
+    ///
+    /// # Errors
+    /// If there is none, or one is damaged.
+    pub fn load_all(self) -> Result<Vec<Stored>, FileError> {
+        let files = std::fs::read_dir(self.0.join("records")).into_iter().flatten().flatten();
+        let names =
+            files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".json")?.to_owned()));
+        let mut names: Vec<String> = names.filter(|name| !name.contains('.')).collect();
+        if names.is_empty() {
+            return Err(FileError::NoRecords(self.0.into()));
+        }
+        names.sort();
+        names.iter().map(|name| self.load(name)).collect()
+    }
+}

@@ -1,0 +1,89 @@
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::{Accuracy, Stability};
+
+/// All that a study found, apart from its timings.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Record {
+    /// The study's name, fit for a file name.
+    pub name: String,
+    /// Its heading.
+    pub title: String,
+    /// The set of published claims that it tests, if any.
+    pub claims: Option<String>,
+    /// A hash of the study file's content, blind to its comments and layout.
+    pub definition: String,
+    /// The results.
+    pub results: Results,
+}
+
+/// The results of either kind of study.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Results {
+    /// Errors against a reference solution.
+    Accuracy(Accuracy),
+    /// Critical strains.
+    Stability(Stability),
+}
+
+/// The sizes of one computation. Those that its method lacks are zero.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Sizes {
+    /// The radius of the atomistic region.
+    pub ra: u32,
+    /// The blending width.
+    pub k: u32,
+    /// The size of the domain.
+    pub n: u32,
+}
+
+/// What a computation cost, in counts that do not depend on the machine's speed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Work {
+    /// Newton steps.
+    pub newton_steps: usize,
+    /// Iterations of linear and eigenvalue solvers.
+    pub linear_iterations: usize,
+    /// Sparse factorisations.
+    pub factorisations: usize,
+    /// Whether a direct solver had to take over.
+    pub direct_fallback: bool,
+}
+
+impl std::fmt::Display for Sizes {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        for (name, value) in [("ra", self.ra), ("k", self.k)].into_iter().filter(|size| size.1 > 0) {
+            write!(formatter, "{name} = {value}, ")?;
+        }
+        write!(formatter, "n = {}", self.n)
+    }
+}
+
+impl Record {
+    /// Each point that has no result, with the reason.
+    pub fn failures(&self) -> Vec<String> {
+        let describe = |label: &str, sizes: Sizes, why: &Option<String>| {
+            why.as_ref().map(|why| format!("{label}, {sizes}: {why}"))
+        };
+        match &self.results {
+            Results::Accuracy(study) => {
+                let series = study.series.iter();
+                series
+                    .flat_map(|s| s.points.iter().filter_map(|p| describe(&s.label, p.sizes, &p.failure)))
+                    .collect()
+            }
+            Results::Stability(study) => {
+                let series = study.series.iter();
+                series
+                    .flat_map(|s| s.points.iter().filter_map(|p| describe(&s.label, p.sizes, &p.failure)))
+                    .collect()
+            }
+        }
+    }
+}
+
+/// JSON writes NaN as null. Reading it back as NaN lets it fail the comparisons it enters.
+pub(crate) fn null_as_nan<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    Ok(Option::deserialize(deserializer)?.unwrap_or(f64::NAN))
+}
