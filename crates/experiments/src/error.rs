@@ -1,0 +1,54 @@
+use qcbench_methods::{InputError, SolveError};
+use qcbench_records::FileError;
+
+/// Why a command could not be carried out.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A case or study file is at fault.
+    #[error("{file}{}: {message}", .line.map(|line| format!(", line {line}")).unwrap_or_default())]
+    #[non_exhaustive]
+    File {
+        /// The file.
+        file: String,
+        /// The line, counted from 1, if one is to blame.
+        line: Option<usize>,
+        /// The cause.
+        message: String,
+    },
+    /// An argument is at fault.
+    #[error("{0}")]
+    Argument(String),
+    /// A problem is ill posed, or could not be solved.
+    #[error(transparent)]
+    Solve(#[from] SolveError),
+    /// Results could not be read or written.
+    #[error(transparent)]
+    Results(#[from] FileError),
+    /// A merge lacks the results of some shard.
+    #[error("the study `{study}` lacks {} of its jobs, among them {}: run the missing shards, with the same build of qcbench", .missing.len(), .missing[0])]
+    #[non_exhaustive]
+    Incomplete {
+        /// The study's name.
+        study: String,
+        /// The jobs without a result; at least one.
+        missing: Vec<String>,
+    },
+}
+
+impl From<InputError> for Error {
+    fn from(error: InputError) -> Self {
+        Self::Solve(error.into())
+    }
+}
+
+impl Error {
+    /// Whether the input is to blame (exit status 2), and not the computation or the system (1).
+    pub fn is_bad_input(&self) -> bool {
+        match self {
+            Self::File { .. } | Self::Argument(_) | Self::Solve(SolveError::Input(_)) => true,
+            Self::Results(error) => !matches!(error, FileError::Write(..)),
+            Self::Solve(_) | Self::Incomplete { .. } => false,
+        }
+    }
+}

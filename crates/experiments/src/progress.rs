@@ -1,0 +1,57 @@
+//! Progress on standard error: a bar on a terminal, and otherwise a line for each job.
+
+use std::io::{IsTerminal, Write};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+pub(crate) struct Progress {
+    bar: ProgressBar,
+    prints_lines: bool,
+}
+
+impl Progress {
+    pub(crate) fn new(title: &str, jobs: usize, is_shown: bool) -> Self {
+        let is_terminal = std::io::stderr().is_terminal();
+        let bar = if is_shown && is_terminal { ProgressBar::new(0) } else { ProgressBar::hidden() };
+        if let Ok(style) =
+            ProgressStyle::with_template("{prefix} [{bar:24}] {pos}/{len} {elapsed} {wide_msg}")
+        {
+            bar.set_style(style.progress_chars("=> "));
+        }
+        bar.set_length(jobs as u64);
+        bar.set_prefix(title.to_owned());
+        Self { prints_lines: is_shown && bar.is_hidden(), bar }
+    }
+
+    pub(crate) fn begin(&self, job: &str) {
+        self.bar.set_message(job.to_owned());
+    }
+
+    /// Counts a job. Those without a remark were not worth a line.
+    pub(crate) fn finish(&self, job: &str, remark: Option<String>) {
+        self.bar.inc(1);
+        if let Some(remark) = remark.filter(|_| self.prints_lines) {
+            self.say(&format!(
+                "{} [{}/{}] {job}: {remark}",
+                self.bar.prefix(),
+                self.bar.position(),
+                self.bar.length().unwrap_or(0)
+            ));
+        }
+    }
+
+    pub(crate) fn warn(&self, message: &str) {
+        self.say(&format!("warning: {message}"));
+    }
+
+    fn say(&self, line: &str) {
+        // A closed standard error is no reason to stop computing.
+        let _ = self.bar.suspend(|| writeln!(std::io::stderr(), "{line}"));
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}

@@ -1,0 +1,168 @@
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use qcbench_records::{Folder, Record, Stored};
+
+use crate::jobs::Jobs;
+use crate::progress::Progress;
+use crate::store::Store;
+use crate::study::Plan;
+use crate::{Catalogue, Error, Study};
+
+/// The I-th of N shares of a study's jobs, written `I/N` with I from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    index: usize,
+    count: usize,
+}
+
+impl FromStr for Shard {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let numbers = text
+            .split_once('/')
+            .and_then(|(index, count)| Some((index.trim().parse().ok()?, count.trim().parse().ok()?)));
+        match numbers {
+            Some((index, count)) if (1..=count).contains(&index) => Ok(Self { index, count }),
+            _ => {
+                Err(Error::Argument(format!("`{text}` is no shard: write I/N with I from 1 to N, as in 2/8")))
+            }
+        }
+    }
+}
+
+impl Shard {
+    pub(crate) fn owns(self, job: usize) -> bool {
+        job % self.count + 1 == self.index
+    }
+}
+
+/// What running a study came to.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The study's name.
+    pub study: String,
+    /// How many jobs were computed, and not found in the store.
+    pub computed: usize,
+    /// The jobs left to other shards. The study's records are written once there are none.
+    pub pending: Vec<String>,
+    /// Each point that has no result, with the reason.
+    pub failures: Vec<String>,
+}
+
+/// Computes studies into a results folder.
+#[derive(Clone, Debug)]
+pub struct Run {
+    folder: PathBuf,
+    store: Store,
+    shard: Option<Shard>,
+    shows_progress: bool,
+}
+
+impl Run {
+    /// A run that writes records to `folder`, and keeps finished jobs in its subfolder `store`.
+    pub fn new(folder: impl Into<PathBuf>) -> Self {
+        let folder = folder.into();
+        Self {
+            store: Store::new(folder.join("store")),
+            folder,
+            shard: Some(Shard { index: 1, count: 1 }),
+            shows_progress: false,
+        }
+    }
+
+    /// Keeps finished jobs elsewhere.
+    #[must_use]
+    pub fn with_store(self, store: impl Into<PathBuf>) -> Self {
+        Self { store: Store::new(store.into()), ..self }
+    }
+
+    /// Computes only one share of the jobs.
+    #[must_use]
+    pub fn with_shard(self, shard: Shard) -> Self {
+        Self { shard: Some(shard), ..self }
+    }
+
+    /// Shows progress on standard error.
+    #[must_use]
+    pub fn with_progress(self) -> Self {
+        Self { shows_progress: true, ..self }
+    }
+
+    /// Computes what the store lacks of a study, and writes its records if it is then complete.
+    ///
+    /// # Errors
+    /// If the load makes the perfect lattice unstable, or a file cannot be written. A point that
+    /// fails is no error, but is listed in the outcome.
+    pub fn study(&self, study: &Study) -> Result<Outcome, Error> {
+        self.store.keep_study(&study.name, &study.text)?;
+        let jobs = Jobs {
+            store: &self.store,
+            shard: self.shard,
+            title: &study.name,
+            shows_progress: self.shows_progress,
+            computed: 0.into(),
+        };
+        let complete = match &study.plan {
+            Plan::Accuracy(plan) => plan.run(&jobs)?,
+            Plan::Stability(plan) => plan.run(&jobs)?,
+        };
+        let mut outcome =
+            Outcome { study: study.name.clone(), computed: jobs.computed.into_inner(), ..Outcome::default() };
+        match complete {
+            Err(pending) => outcome.pending = pending,
+            Ok((results, timings, pictures)) => {
+                let Study { name, title, claims, definition, .. } = study.clone();
+                let record = Record { name, title, claims, definition, results };
+                outcome.failures = record.failures();
+                Folder(&self.folder).save(&Stored { record, timings, pictures })?;
+            }
+        }
+        Ok(outcome)
+    }
+
+    /// Gathers the jobs of shards from their results folders, and writes the records of their studies.
+    ///
+    /// # Errors
+    /// If a folder holds no shard, shards disagree on a study, or a job is missing.
+    pub fn merge(&self, shards: &[impl AsRef<Path>], catalogue: &Catalogue) -> Result<Vec<Outcome>, Error> {
+        let mut studies: Vec<Study> = Vec::new();
+        for folder in shards.iter().map(AsRef::as_ref) {
+            let store = Store::new(folder.join("store"));
+            if store.studies().is_empty() {
+                return Err(Error::Argument(format!("{} holds no shard of any study", folder.display())));
+            }
+            for path in store.studies() {
+                let study = Study::read(&path, catalogue)?;
+                match studies.iter().find(|known| known.name == study.name) {
+                    Some(known) if known.definition != study.definition => {
+                        return Err(Error::Argument(format!(
+                            "the shards ran different versions of the study `{}`",
+                            study.name
+                        )));
+                    }
+                    Some(_) => {}
+                    None => studies.push(study),
+                }
+            }
+            if let rejected @ [first, ..] = self.store.absorb(&store)?.as_slice() {
+                let message = format!(
+                    "skipped {} results that are damaged or from another build, such as {}",
+                    rejected.len(),
+                    first.display()
+                );
+                Progress::new("", 0, false).warn(&message);
+            }
+        }
+        let gather = Self { shard: None, ..self.clone() };
+        let complete = |study: &Study| match gather.study(study)? {
+            Outcome { study, pending, .. } if !pending.is_empty() => {
+                Err(Error::Incomplete { study, missing: pending })
+            }
+            outcome => Ok(outcome),
+        };
+        studies.iter().map(complete).collect()
+    }
+}

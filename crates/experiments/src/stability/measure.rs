@@ -1,0 +1,151 @@
+//! From stored critical strains to a record.
+
+use qcbench_lattice::{Site, Vec2};
+use qcbench_methods::{SolveError, available_memory};
+use qcbench_records::{
+    Picture, Pictures, Ray, Results, Stability, StabilityPoint, Subject, Timings, Verdict, Work,
+};
+use qcbench_stability::{Load, Setup};
+use serde::{Deserialize, Serialize};
+
+use super::StabilityPlan;
+use crate::accuracy::sizes;
+use crate::jobs::{Complete, Finished, Job, Jobs};
+use crate::{Error, snapshot};
+
+/// The strain at which a crack's equilibrium is drawn.
+const DRAWN_STRAIN: f64 = 0.001;
+/// Half the width and the height of the window around the crack.
+const WINDOW: [f64; 2] = [14.0, 8.0];
+
+/// One critical strain. A crack's array is its critical equilibrium followed by its mode.
+#[derive(Clone, Debug)]
+pub(super) struct StrainJob {
+    pub(super) label: String,
+    pub(super) setup: Setup,
+    pub(super) ray: Option<Ray>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Located {
+    verdict: Verdict,
+    infinite_lattice: Option<Verdict>,
+    work: Work,
+}
+
+impl Job for StrainJob {
+    type Value = Located;
+
+    fn name(&self) -> String {
+        let ray = self.ray.map(|ray| format!(", {}°", ray.degrees)).unwrap_or_default();
+        format!("{}, {}{ray}", self.label, sizes(&self.setup.parameters))
+    }
+
+    fn inputs(&self) -> String {
+        format!(
+            "critical strain {:?}",
+            (&self.setup, self.setup.method.regions(), self.setup.method.equations())
+        )
+    }
+
+    fn compute(&self) -> Result<(Located, Vec<Vec2>), SolveError> {
+        let found = self.setup.critical_strain()?;
+        let located =
+            Located { verdict: found.verdict, infinite_lattice: found.infinite_lattice, work: found.work };
+        Ok((located, found.crack.map(|(u, mode)| [u, mode].concat()).unwrap_or_default()))
+    }
+}
+
+impl StabilityPlan {
+    pub(crate) fn run(&self, jobs: &Jobs) -> Result<Complete<(Results, Timings, Pictures)>, Error> {
+        // Factorisations gain less from threads than independent jobs do.
+        let largest = self.jobs.iter().map(|job| job.setup.memory()).fold(1.0, f64::max);
+        let workers = rayon::current_num_threads()
+            .min((0.8 * available_memory() / largest) as usize)
+            .min(self.jobs.len());
+        let finished = match jobs.run(&self.jobs, workers)? {
+            Ok(finished) => finished,
+            Err(pending) => return Ok(Err(pending)),
+        };
+
+        let (mut all_series, mut timings) = (Vec::new(), Timings::default());
+        for (head, planned) in &self.series {
+            let mut series = head.clone();
+            for point in planned {
+                let (own, atomistic) = (&finished[point.job], &finished[point.atomistic_job]);
+                let sizes = sizes(&self.jobs[point.job].setup.parameters);
+                own.add_to(&mut timings, &series.label, sizes);
+                let [found, counterpart] = [own, atomistic].map(|job| job.result.as_ref().ok());
+                let counterpart_failure = atomistic
+                    .result
+                    .as_ref()
+                    .err()
+                    .map(|why| format!("its atomistic counterpart failed: {why}"));
+                series.points.push(StabilityPoint {
+                    sizes,
+                    ray: point.ray,
+                    verdict: found.map(|found| found.verdict),
+                    atomistic: counterpart.map(|found| found.verdict),
+                    infinite_lattice: found.and_then(|found| found.infinite_lattice),
+                    work: found.map(|found| found.work).unwrap_or_default(),
+                    failure: own.result.clone().err().or(counterpart_failure),
+                });
+            }
+            all_series.push(series);
+        }
+        let stability = Stability { load: self.load.into(), relative: self.relative, series: all_series };
+        Ok(Ok((
+            Results::Stability(stability),
+            timings,
+            Pictures { pictures: self.crack_pictures(jobs, &finished)? },
+        )))
+    }
+
+    /// The equilibrium and the critical mode of the largest atomistic crack.
+    fn crack_pictures(
+        &self,
+        jobs: &Jobs,
+        finished: &[Finished<Located>],
+    ) -> Result<Vec<Picture>, SolveError> {
+        let cracks = self
+            .jobs
+            .iter()
+            .zip(finished)
+            .filter(|(job, _)| job.setup.load == Load::Crack && job.setup.parameters.ra == 0);
+        let critical = cracks
+            .filter_map(|(job, finished)| Some((job, finished.result.as_ref().ok()?.verdict.strain()?)));
+        let Some((job, strain)) = critical.max_by_key(|(job, _)| job.setup.parameters.n) else {
+            return Ok(Vec::new());
+        };
+        let mut u = jobs.numbers(job)?;
+        let mode = u.split_off(u.len() / 2);
+
+        let draw = |strain: f64, u: Option<Vec<Vec2>>, mode: Option<&[Vec2]>| {
+            let (field, blending, deformation) = job.setup.state(strain, u)?;
+            let is_shown =
+                |site: &Site| site.position().x.abs() <= WINDOW[0] && site.position().y.abs() <= WINDOW[1];
+            let mut elements = field.mesh().elements();
+            elements.retain(|element| element.corners.iter().all(is_shown));
+            let snapshot = snapshot::rounded(snapshot::take(&field, &blending, deformation, &elements));
+            let subject = mode.map_or(Subject::Equilibrium(strain), |mode| {
+                let at = |&[i, j]: &[i32; 2]| {
+                    qcbench_mesh_coarsening::nodal_value(mode, field.mesh().core_node(Site::new(i, j)))
+                };
+                // The sign is free; this one opens the crack.
+                let largest =
+                    mode.iter().map(Vec2::norm).fold(0.0, f64::max).copysign(at(&[0, 1]).y - at(&[0, -1]).y);
+                Subject::Mode(
+                    snapshot
+                        .sites
+                        .iter()
+                        .map(|site| (at(site) / largest).map(snapshot::thousandths).into())
+                        .collect(),
+                )
+            });
+            Ok(Picture { label: job.label.clone(), sizes: sizes(&job.setup.parameters), snapshot, subject })
+        };
+        [draw(DRAWN_STRAIN.min(0.5 * strain), None, None), draw(strain, Some(u), Some(&mode))]
+            .into_iter()
+            .collect()
+    }
+}

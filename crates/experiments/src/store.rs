@@ -1,0 +1,130 @@
+//! Finished jobs on disk.
+//!
+//! An entry is named by a hash of its inputs, and holds a header line, a line of JSON, and an array
+//! of numbers. The header has a checksum, and a hash of the program that wrote the entry: any
+//! change of code, a user's own potential included, makes it stale.
+
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use qcbench_lattice::Vec2;
+use qcbench_records::{FORMAT, FileError, write_atomically};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::input::short_hash;
+
+static PROGRAM: LazyLock<String> = LazyLock::new(|| {
+    // On Linux this is the running program even after a rebuild has replaced its file.
+    let bytes = std::fs::read("/proc/self/exe").or_else(|_| std::fs::read(std::env::current_exe()?));
+    // A program that cannot identify itself shares results with no other process.
+    short_hash(
+        &bytes.unwrap_or_else(|_| format!("{:?}{}", std::time::SystemTime::now(), std::process::id()).into()),
+    )
+});
+
+#[derive(Clone, Debug)]
+pub(crate) struct Store {
+    folder: PathBuf,
+}
+
+pub(crate) enum Lookup<T> {
+    Found(T, Vec<Vec2>),
+    /// Never computed, or by another program.
+    Absent,
+    Damaged(PathBuf),
+}
+
+fn header(key: &str, body: &[u8]) -> String {
+    format!("qcbench {FORMAT} {key} {} {}", short_hash(body), *PROGRAM)
+}
+
+fn split_line(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+    let end = bytes.iter().position(|&byte| byte == b'\n')?;
+    Some((&bytes[..end], &bytes[end + 1..]))
+}
+
+impl Store {
+    pub(crate) fn new(folder: PathBuf) -> Self {
+        Self { folder }
+    }
+
+    pub(crate) fn load<T: DeserializeOwned>(&self, inputs: &str) -> Lookup<T> {
+        let key = short_hash(inputs.as_bytes());
+        let path = self.folder.join("jobs").join(&key);
+        let bytes = match std::fs::read(&path) {
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Lookup::Absent,
+            other => other.unwrap_or_default(),
+        };
+        let decode = || {
+            let (found, body) = split_line(&bytes)?;
+            let expected = header(&key, body);
+            if found != expected.as_bytes() {
+                return found.starts_with(expected.rsplit_once(' ')?.0.as_bytes()).then_some(Lookup::Absent);
+            }
+            let (json, numbers) = split_line(body)?;
+            let pairs = numbers
+                .as_chunks()
+                .0
+                .as_chunks()
+                .0
+                .iter()
+                .map(|pair: &[[u8; 8]; 2]| pair.map(f64::from_le_bytes).into());
+            Some(Lookup::Found(serde_json::from_slice(json).ok()?, pairs.collect()))
+        };
+        decode().unwrap_or(Lookup::Damaged(path))
+    }
+
+    pub(crate) fn save(
+        &self,
+        inputs: &str,
+        value: &impl Serialize,
+        numbers: &[Vec2],
+    ) -> Result<(), FileError> {
+        let key = short_hash(inputs.as_bytes());
+        let path = self.folder.join("jobs").join(&key);
+        let mut body =
+            serde_json::to_vec(value).map_err(|error| FileError::Write(path.clone(), error.into()))?;
+        body.push(b'\n');
+        body.extend(numbers.iter().flatten().flat_map(|number| number.to_le_bytes()));
+        write_atomically(&path, &[header(&key, &body).as_bytes(), b"\n", &body].concat())
+    }
+
+    /// Keeps a study's text, for a later merge, and the store out of version control.
+    pub(crate) fn keep_study(&self, name: &str, text: &str) -> Result<(), FileError> {
+        write_atomically(&self.folder.join("studies").join(format!("{name}.toml")), text.as_bytes())?;
+        write_atomically(&self.folder.join(".gitignore"), b"*\n")
+    }
+
+    /// The files of the studies that were run into this store.
+    pub(crate) fn studies(&self) -> Vec<PathBuf> {
+        files_in(&self.folder.join("studies"))
+    }
+
+    /// Copies in the entries of another store that are whole and by this program. Returns the others.
+    pub(crate) fn absorb(&self, other: &Self) -> Result<Vec<PathBuf>, FileError> {
+        let mut rejected = Vec::new();
+        for path in files_in(&other.folder.join("jobs")) {
+            let key = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            let bytes = std::fs::read(&path).map_err(|error| FileError::Read(path.clone(), error))?;
+            let target = self.folder.join("jobs").join(&key);
+            if split_line(&bytes).is_none_or(|(found, body)| found != header(&key, body).as_bytes()) {
+                rejected.push(path);
+            } else if target != path {
+                write_atomically(&target, &bytes)?;
+            }
+        }
+        Ok(rejected)
+    }
+}
+
+/// The files of a folder that are not hidden, by name.
+fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut paths: Vec<PathBuf> = entries
+        .filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
+        .map(|entry| entry.path())
+        .collect();
+    paths.sort();
+    paths
+}

@@ -1,0 +1,152 @@
+use std::path::Path;
+
+use serde::Deserialize;
+
+use crate::accuracy::{AccuracyPlan, ReferenceSection};
+use crate::input::{
+    self, DefectSection, LoadSection, MethodSection, PotentialSection, SolverSection, Source,
+    StabilitySection, Text, Version,
+};
+use crate::stability::StabilityPlan;
+use crate::{Catalogue, Error};
+
+/// The most points in one study.
+const MAX_POINTS: usize = 10_000;
+
+/// A comparison of methods, checked and ready to run.
+#[derive(Clone, Debug)]
+pub struct Study {
+    pub(crate) name: String,
+    pub(crate) title: String,
+    pub(crate) claims: Option<String>,
+    pub(crate) definition: String,
+    pub(crate) text: String,
+    pub(crate) plan: Plan,
+    warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Plan {
+    Accuracy(Box<AccuracyPlan>),
+    Stability(StabilityPlan),
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct StudyFile {
+    #[serde(rename = "format")]
+    _format: Option<Version>,
+    name: Option<Text>,
+    title: Option<Text>,
+    pub(crate) problem: Option<Text>,
+    claims: Option<Text>,
+    pub(crate) defect: Option<DefectSection>,
+    pub(crate) potential: PotentialSection,
+    pub(crate) load: Option<LoadSection>,
+    pub(crate) stability: Option<StabilitySection>,
+    pub(crate) reference: Option<ReferenceSection>,
+    pub(crate) solver: Option<SolverSection>,
+    method: Vec<MethodSection>,
+}
+
+/// One `[[method]]`, with what identifies it in records.
+pub(crate) struct Entry<'a> {
+    pub(crate) section: &'a MethodSection,
+    pub(crate) method: std::sync::Arc<dyn qcbench_methods::Method>,
+    pub(crate) label: String,
+    pub(crate) definition: String,
+}
+
+impl Study {
+    /// Reads a study file. Unless it has a `name`, the study is named after the file.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or any point in it is impossible or too large.
+    pub fn read(path: impl AsRef<Path>, catalogue: &Catalogue) -> Result<Self, Error> {
+        let path = path.as_ref();
+        Self::resolve(
+            &Source::read(path)?,
+            &path.file_stem().unwrap_or_default().to_string_lossy(),
+            catalogue,
+        )
+    }
+
+    /// Reads a study from its text.
+    ///
+    /// # Errors
+    /// If the text is no study, or any point in it is impossible or too large.
+    pub fn parse(name: &str, text: &str, catalogue: &Catalogue) -> Result<Self, Error> {
+        Self::resolve(&Source { name: name.into(), text: text.into() }, name, catalogue)
+    }
+
+    /// The name of its files in a results folder.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Keys of the file that have no effect.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    fn resolve(source: &Source, default_name: &str, catalogue: &Catalogue) -> Result<Self, Error> {
+        let table: toml::Table = source.parse()?;
+        if table.get("method").is_some_and(toml::Value::is_table) {
+            return Err(source.fault("a study lists its methods as [[method]]; with a single [method] this is a case, for `qcbench solve`"));
+        }
+        let file: StudyFile = source.parse()?;
+        let shared =
+            ["defect", "potential", "load", "stability", "reference", "solver"].map(|key| table.get(key));
+        let raw_methods = table.get("method").and_then(toml::Value::as_array).map_or(&[][..], Vec::as_slice);
+
+        let (mut entries, mut warnings) = (Vec::<Entry>::new(), Vec::new());
+        let mut points = 0;
+        for (section, raw) in file.method.iter().zip(raw_methods) {
+            let method = section.method(source, catalogue)?;
+            warnings.extend(section.warnings(source, method.as_ref()));
+            let base = section.label(method.as_ref());
+            let mut labels =
+                (1..).map(|count| if count == 1 { base.clone() } else { format!("{base} ({count})") });
+            let label =
+                labels.find(|label| entries.iter().all(|entry| entry.label != *label)).unwrap_or_default();
+            entries.push(Entry {
+                section,
+                method,
+                label,
+                definition: input::content_hash(shared.into_iter().flatten().chain([raw])),
+            });
+            points += section.longest_list()
+                * file.stability.as_ref().and_then(|section| section.rays).map_or(1, |rays| rays.0 as usize);
+            if points > MAX_POINTS {
+                return Err(source.fault(format!("a study may have at most {MAX_POINTS} points")));
+            }
+        }
+        if entries.is_empty() {
+            return Err(source.fault("a study needs at least one [[method]]"));
+        }
+
+        let given = file.name.as_ref().map_or(default_name, |name| &name.0);
+        let name = file_name(given);
+        let plan = match &file.stability {
+            Some(section) => Plan::Stability(StabilityPlan::new(source, &file, section, entries, catalogue)?),
+            None => Plan::Accuracy(Box::new(AccuracyPlan::new(source, &file, &name, entries, catalogue)?)),
+        };
+        Ok(Self {
+            title: file.title.map_or_else(|| given.replace(char::is_control, " "), |title| title.0),
+            claims: file.claims.map(|claims| claims.0),
+            definition: input::content_hash(shared.into_iter().flatten().chain(raw_methods)),
+            text: source.text.clone(),
+            name,
+            plan,
+            warnings,
+        })
+    }
+}
+
+/// The name with all but letters, digits and underscores turned into hyphens.
+fn file_name(name: &str) -> String {
+    let words: Vec<&str> =
+        name.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty()).collect();
+    let joined: String = words.join("-").chars().take(50).collect();
+    if joined.is_empty() { "study".into() } else { joined.trim_end_matches('-').into() }
+}

@@ -1,0 +1,175 @@
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+use qcbench::Shard;
+
+const EXAMPLES: &str = "\
+Examples:
+  qcbench run divacancy                    the paper's first benchmark, into results/
+  qcbench init && qcbench run study.toml   a comparison of your own
+  qcbench solve case.toml --json           one relaxed defect
+  qcbench solve case.toml --tolerance 1e-4 the same, to a given error
+  qcbench stability shear.toml             one critical strain
+
+Exit status: 0 done; 1 a solve failed or a check found a regression; 2 bad input.";
+
+/// Solves, compares and tracks atomistic-to-continuum coupling methods.
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// The number of threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Relax the defect of a case file
+    #[command(
+        after_help = "Example:\n  qcbench solve case.toml --json --export relaxed.xyz --export relaxed.vtu"
+    )]
+    Solve(Solve),
+    /// Find the critical strain of a case file
+    #[command(after_help = "Example:\n  qcbench stability shear.toml --json")]
+    Stability(Case),
+    /// List and plot all eigenvalues of a small case
+    #[command(after_help = "Example:\n  qcbench spectrum shear.toml --strain 0.18 --plot shear.svg")]
+    Spectrum(Spectrum),
+    /// Write a commented study to start from
+    #[command(after_help = "Example:\n  qcbench init void.toml")]
+    Init {
+        /// The file to create
+        #[arg(default_value = "study.toml")]
+        file: PathBuf,
+    },
+    /// Compute studies, and write their tables and figures
+    #[command(after_help = run_help())]
+    Run(Run),
+    /// Join the shards of a run, and write its tables and figures
+    #[command(after_help = "Example:\n  qcbench merge shard-1 shard-2 --out results")]
+    Merge(Merge),
+    /// Rebuild the tables and figures of a results folder from its records
+    #[command(after_help = "Example:\n  qcbench report results")]
+    Report {
+        /// The results folder
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
+    /// Compute studies, and compare them with their baselines
+    #[command(
+        after_help = "Examples:\n  qcbench check quick\n  qcbench check study.toml --baselines baselines --accept"
+    )]
+    Check(Check),
+    /// Keep and plot a history of runs
+    #[command(subcommand, after_help = "Example:\n  qcbench history add results && qcbench history plot")]
+    History(History),
+}
+
+fn run_help() -> String {
+    let names: Vec<String> =
+        qcbench::built_in_names().chunks(5).map(|line| format!("  {}\n", line.join(", "))).collect();
+    format!(
+        "Built-in studies and groups of them:\n{}\nExamples:\n  qcbench run divacancy\n  qcbench run study.toml --out results --shard 2/8",
+        names.concat()
+    )
+}
+
+#[derive(Args)]
+pub struct Case {
+    /// The case file
+    #[arg(value_name = "CASE.toml")]
+    pub file: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Solve {
+    #[command(flatten)]
+    pub case: Case,
+    /// Choose the parameters for at most this error in the energy norm
+    #[arg(long, value_name = "ERROR", allow_negative_numbers = true)]
+    pub tolerance: Option<f64>,
+    /// Write the solution as extended XYZ (.xyz, .extxyz) or VTU (.vtu)
+    #[arg(long, value_name = "FILE")]
+    pub export: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Spectrum {
+    #[command(flatten)]
+    pub case: Case,
+    /// Where on a stability case's path to linearise [default: its start]
+    #[arg(long, allow_negative_numbers = true)]
+    pub strain: Option<f64>,
+    /// The figure to write [default: CASE.spectrum.svg in the current folder]
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// Study files, or names of built-in studies
+    #[arg(required = true, value_name = "STUDY")]
+    pub studies: Vec<PathBuf>,
+    /// The results folder
+    #[arg(long, value_name = "DIR", default_value = "results")]
+    pub out: PathBuf,
+    /// Compute only the I-th of N shares, counted from 1
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
+}
+
+#[derive(Args)]
+pub struct Merge {
+    /// The results folders of the shards
+    #[arg(required = true, value_name = "DIR")]
+    pub shards: Vec<PathBuf>,
+    /// The results folder to write [default: the first]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Study files, or names of built-in studies; `quick` takes under a minute
+    #[arg(value_name = "STUDY", default_value = "bench")]
+    pub studies: Vec<PathBuf>,
+    /// The folder of baselines
+    #[arg(long, value_name = "DIR", default_value = "benchmarks/baselines")]
+    pub baselines: PathBuf,
+    /// Make the new values the baselines
+    #[arg(long)]
+    pub accept: bool,
+    /// Keep the results here, and reuse those that are [default: a temporary folder]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+pub enum History {
+    /// Append the run in a results folder
+    Add {
+        /// The results folder
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+        /// The history
+        #[arg(long, default_value = "history.jsonl")]
+        file: PathBuf,
+        /// The revision that ran [default: what git says of the current folder]
+        #[arg(long)]
+        commit: Option<String>,
+    },
+    /// List the runs, and plot their errors, times and memory
+    Plot {
+        /// The history
+        #[arg(long, default_value = "history.jsonl")]
+        file: PathBuf,
+        /// The figure to write
+        #[arg(long, value_name = "FILE", default_value = "history.svg")]
+        out: PathBuf,
+    },
+}

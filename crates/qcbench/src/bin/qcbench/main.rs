@@ -1,0 +1,50 @@
+//! The command line.
+
+mod arguments;
+mod cases;
+mod history;
+mod output;
+mod studies;
+
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+use qcbench::Error;
+
+/// Whether a command that ran to its end found all in order.
+#[derive(Clone, Copy, PartialEq)]
+enum Status {
+    Done,
+    Failed,
+}
+
+fn main() -> ExitCode {
+    let started = std::time::Instant::now();
+    let arguments = Arguments::parse();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(arguments.threads.map_or(0, usize::from))
+        .use_current_thread()
+        .build_global();
+    let result = pool
+        .map_err(|error| Error::Argument(format!("cannot start the threads: {error}")))
+        .and_then(|()| match arguments.command {
+            Command::Solve(solve) => cases::solve(&solve, started),
+            Command::Stability(case) => cases::stability(&case, started),
+            Command::Spectrum(spectrum) => cases::spectrum(&spectrum),
+            Command::Init { file } => studies::init(&file),
+            Command::Run(run) => studies::run(&run),
+            Command::Merge(merge) => studies::merge(&merge),
+            Command::Report { folder } => qcbench::report(folder).and_then(|tables| output::print(&tables)),
+            Command::Check(check) => studies::check(&check),
+            Command::History(command) => history::run(&command),
+        });
+    match result {
+        Ok(Status::Done) => ExitCode::SUCCESS,
+        Ok(Status::Failed) => ExitCode::FAILURE,
+        Err(error) => {
+            output::remark(&format!("error: {error}"));
+            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
+        }
+    }
+}

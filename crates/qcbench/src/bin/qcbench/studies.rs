@@ -1,0 +1,115 @@
+//! The commands that take studies.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use qcbench::{Catalogue, Error, FileError, Outcome, Run, Study};
+
+use crate::output::{print, remark, warn};
+use crate::{Status, arguments};
+
+pub fn init(path: &Path) -> Result<Status, Error> {
+    if path.exists() {
+        return Err(Error::Argument(format!(
+            "{} exists already: give another name, as in `qcbench init other.toml`",
+            path.display()
+        )));
+    }
+    let written =
+        std::fs::File::create_new(path).and_then(|mut file| file.write_all(qcbench::template().as_bytes()));
+    written.map_err(|error| FileError::Write(path.into(), error))?;
+    remark(&format!("wrote {}: edit it, and give it to `qcbench run`", path.display()));
+    Ok(Status::Done)
+}
+
+/// Reads and checks all studies before any is run.
+fn read(names: &[PathBuf]) -> Result<Vec<Study>, Error> {
+    let mut studies: Vec<Study> = Vec::new();
+    for name in names {
+        // A results folder may well be named after its study.
+        let mut named =
+            if name.is_file() { Vec::new() } else { qcbench::built_in_studies(&name.to_string_lossy())? };
+        if named.is_empty() && !name.exists() && name.extension().is_none() {
+            let known = qcbench::built_in_names().join(", ");
+            return Err(Error::Argument(format!(
+                "`{}` is neither a file nor one of the built-in studies: {known}",
+                name.display()
+            )));
+        } else if named.is_empty() {
+            named.push(Study::read(name, &Catalogue::default())?);
+        }
+        for study in named {
+            if studies.iter().any(|known| known.name() == study.name()) {
+                return Err(Error::Argument(format!(
+                    "two studies have the name `{}`, and would share their files",
+                    study.name()
+                )));
+            }
+            warn(study.warnings());
+            studies.push(study);
+        }
+    }
+    Ok(studies)
+}
+
+pub fn run(arguments: &arguments::Run) -> Result<Status, Error> {
+    let studies = read(&arguments.studies)?;
+    qcbench_report::require_replaceable(&arguments.out)?;
+    let whole = Run::new(&arguments.out).with_progress();
+    let run = arguments.shard.map_or(whole.clone(), |shard| whole.with_shard(shard));
+    conclude(&studies.iter().map(|study| run.study(study)).collect::<Result<Vec<_>, _>>()?, &arguments.out)
+}
+
+pub fn merge(arguments: &arguments::Merge) -> Result<Status, Error> {
+    let out = arguments.out.as_ref().unwrap_or(&arguments.shards[0]);
+    qcbench_report::require_replaceable(out)?;
+    conclude(&Run::new(out).with_progress().merge(&arguments.shards, &Catalogue::default())?, out)
+}
+
+/// Reports the studies that are complete, and says what became of each.
+fn conclude(outcomes: &[Outcome], folder: &Path) -> Result<Status, Error> {
+    let complete: Vec<&str> = outcomes
+        .iter()
+        .filter(|outcome| outcome.pending.is_empty())
+        .map(|outcome| outcome.study.as_str())
+        .collect();
+    if !complete.is_empty() {
+        print(&qcbench_report::write(folder, |name| complete.contains(&name))?)?;
+        remark(&format!("wrote {}", folder.join("index.html").display()));
+    }
+    for Outcome { study, computed, pending, failures, .. } in outcomes {
+        let rest = if pending.is_empty() {
+            String::new()
+        } else {
+            format!("; left to other shards: {}. Then run `qcbench merge`", pending.len())
+        };
+        remark(&format!("{study}: jobs computed: {computed}{rest}"));
+        failures.iter().for_each(|failure| remark(&format!("error: {study}: {failure}")));
+    }
+    Ok(if outcomes.iter().all(|outcome| outcome.failures.is_empty()) { Status::Done } else { Status::Failed })
+}
+
+pub fn check(arguments: &arguments::Check) -> Result<Status, Error> {
+    let (studies, baselines) = (read(&arguments.studies)?, &arguments.baselines);
+    if !arguments.accept && !baselines.is_dir() {
+        return Err(Error::Argument(format!(
+            "there is no folder of baselines at {}: name one with --baselines, or make it with --accept",
+            baselines.display()
+        )));
+    }
+    let scratch = tempfile::tempdir().map_err(|error| FileError::Write(std::env::temp_dir(), error))?;
+    let folder = arguments.out.as_deref().unwrap_or(scratch.path());
+    let run = Run::new(folder).with_progress();
+    studies.iter().try_for_each(|study| run.study(study).map(drop))?;
+    if arguments.accept {
+        qcbench::accept(&studies, folder, baselines)?;
+        return print(&format!(
+            "Accepted as baselines in {}: {}.\n",
+            baselines.display(),
+            studies.iter().map(Study::name).collect::<Vec<_>>().join(", ")
+        ));
+    }
+    let check = qcbench::check(&studies, folder, baselines)?;
+    print(&check.text)?;
+    Ok(if check.regressions == 0 { Status::Done } else { Status::Failed })
+}

@@ -1,0 +1,55 @@
+//! The study files that are built into the program.
+
+use crate::{Catalogue, Error, Study};
+
+macro_rules! studies {
+    ($($name:literal in $groups:expr),* $(,)?) => {
+        &[$(($name, &$groups, include_str!(concat!("../studies/", $name, ".toml")))),*]
+    };
+}
+
+/// Each study's name, the groups that it belongs to, and its text.
+const STUDIES: &[(&str, &[&str], &str)] = studies![
+    "divacancy" in ["paper", "bench", "quick"],
+    "microcrack" in ["paper", "bench"],
+    "divacancy-beyond" in ["beyond", "bench", "quick"],
+    "microcrack-beyond" in ["beyond", "bench"],
+    "divacancy-eam" in ["beyond", "bench"],
+    "chain" in ["stability", "bench", "quick"],
+    "expansion" in ["stability"],
+    "shear" in ["stability"],
+    "regions" in ["stability"],
+    "crack" in ["stability"],
+    "crack-size" in ["stability"],
+    "expansion-reduced" in ["reduced", "bench"],
+    "shear-reduced" in ["reduced", "bench"],
+    "regions-reduced" in ["reduced", "bench"],
+    "crack-reduced" in ["reduced", "bench", "quick"],
+    "crack-size-reduced" in ["reduced", "bench"],
+];
+
+/// The built-in study of a name, such as `divacancy`, or those of a group, such as `stability`.
+/// The list is empty for any other name.
+///
+/// # Errors
+/// If a study is too large for this machine.
+pub fn built_in_studies(name: &str) -> Result<Vec<Study>, Error> {
+    let chosen = STUDIES.iter().filter(|(own, groups, _)| *own == name || groups.contains(&name));
+    chosen.map(|(name, _, text)| Study::parse(name, text, &Catalogue::default())).collect()
+}
+
+/// The names of the built-in studies, and then those of their groups.
+pub fn built_in_names() -> Vec<&'static str> {
+    let mut names: Vec<&str> = STUDIES.iter().map(|study| study.0).collect();
+    for group in STUDIES.iter().flat_map(|study| study.1) {
+        if !names.contains(group) {
+            names.push(group);
+        }
+    }
+    names
+}
+
+/// A commented study to start from.
+pub fn template() -> &'static str {
+    include_str!("../studies/template.toml")
+}

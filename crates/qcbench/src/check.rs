@@ -1,0 +1,96 @@
+//! Results against their baselines.
+
+use std::path::{Path, PathBuf};
+
+use qcbench_experiments::baseline::{Status, compare};
+use qcbench_records::{Folder, Record};
+use qcbench_report::Table;
+
+use crate::{Error, Study};
+
+/// How results stand to their baselines.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Check {
+    /// How many values are worse, NaN or missing.
+    pub regressions: usize,
+    /// A table of what moved, and a closing line, for a terminal.
+    pub text: String,
+}
+
+fn baseline_path(baselines: &Path, study: &Study) -> PathBuf {
+    baselines.join(format!("{}.json", study.name()))
+}
+
+/// Compares the records of studies in a results folder with those in a folder of baselines.
+///
+/// # Errors
+/// If a record is missing, or a record or a baseline cannot be read.
+pub fn check(
+    studies: &[Study],
+    results: impl AsRef<Path>,
+    baselines: impl AsRef<Path>,
+) -> Result<Check, Error> {
+    let mut table = Table::new("What moved:", ["study", "where", "what", "baseline", "now", "verdict"]);
+    let mut statuses = Vec::new();
+    for study in studies {
+        let (record, path) =
+            (Folder(results.as_ref()).load(study.name())?.record, baseline_path(baselines.as_ref(), study));
+        if !path.exists() {
+            statuses.push(Status::Regression);
+            table.push(
+                [study.name(), &path.display().to_string(), "baseline", "missing", "", "REGRESSION"]
+                    .map(String::from),
+            );
+            continue;
+        }
+        for moved in compare(&qcbench_records::read::<Record>(&path)?, &record) {
+            let verdict = match moved.status {
+                Status::Improved => "improved",
+                Status::Changed => "changed",
+                Status::Regression => "REGRESSION",
+            };
+            statuses.push(moved.status);
+            table.push([
+                study.name().into(),
+                moved.subject,
+                moved.quantity.into(),
+                moved.before,
+                moved.after,
+                verdict.into(),
+            ]);
+        }
+    }
+    let count = |status: Status| statuses.iter().filter(|&&found| found == status).count();
+    let (regressions, improved, changed) =
+        (count(Status::Regression), count(Status::Improved), count(Status::Changed));
+    let names = studies.iter().map(Study::name).collect::<Vec<_>>().join(", ");
+    let text = if statuses.is_empty() {
+        format!("Nothing moved from the baselines of {names}.\n")
+    } else {
+        format!(
+            "{table}\nRegressions: {regressions}. Improved: {improved}. Changed in the study file: {changed}.\n`qcbench check --accept` makes the new values the baselines.\n"
+        )
+    };
+    Ok(Check { regressions, text })
+}
+
+/// Makes the records of studies their baselines.
+///
+/// # Errors
+/// If a record is missing or has a failed point, or a baseline cannot be written.
+pub fn accept(
+    studies: &[Study],
+    results: impl AsRef<Path>,
+    baselines: impl AsRef<Path>,
+) -> Result<(), Error> {
+    let records = studies.iter().map(|study| Ok(Folder(results.as_ref()).load(study.name())?.record));
+    let records: Vec<Record> = records.collect::<Result<_, Error>>()?;
+    if let Some(failure) = records.iter().flat_map(Record::failures).next() {
+        return Err(Error::Argument(format!("a failed point cannot be a baseline: {failure}")));
+    }
+    for (study, record) in studies.iter().zip(&records) {
+        qcbench_records::write(&baseline_path(baselines.as_ref(), study), record, true)?;
+    }
+    Ok(())
+}

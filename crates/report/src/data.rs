@@ -1,0 +1,204 @@
+//! One flat row for each point, as CSV and as JSON.
+
+use qcbench_records::{FORMAT, Results, Stored, Verdict};
+use serde::Serialize;
+
+use crate::accuracy::is_flagged;
+
+/// A row with the users' texts, in its format's spelling.
+type Spell = fn(&str) -> String;
+
+#[derive(Serialize)]
+struct AccuracyRow {
+    problem: String,
+    method: String,
+    parameters: String,
+    order: u32,
+    ra: u32,
+    k: u32,
+    n: u32,
+    dof: usize,
+    error: f64,
+    max_strain_error: f64,
+    energy_error: f64,
+    strain_norm: f64,
+    defect_energy: f64,
+    reference_error: Option<f64>,
+    near_reference: bool,
+    newton_steps: usize,
+    linear_iterations: usize,
+    factorisations: usize,
+    study: String,
+    label: String,
+    format: u32,
+}
+
+#[derive(Serialize)]
+struct StabilityRow {
+    study: String,
+    label: String,
+    load: String,
+    potential: String,
+    method: String,
+    blend: Option<String>,
+    ra: u32,
+    k: u32,
+    n: u32,
+    degrees: Option<f64>,
+    status: &'static str,
+    critical_strain: Option<f64>,
+    atomistic: Option<f64>,
+    infinite_lattice: Option<f64>,
+    error: Option<f64>,
+    factorisations: usize,
+    format: u32,
+}
+
+#[derive(Serialize)]
+struct TimingRow {
+    study: String,
+    label: String,
+    ra: u32,
+    k: u32,
+    n: u32,
+    seconds: f64,
+    format: u32,
+}
+
+/// Ten digits: results are known no better, and further ones would vary between machines.
+fn settled(value: f64) -> f64 {
+    format!("{value:.9e}").parse().unwrap_or(value)
+}
+
+fn accuracy_rows(studies: &[Stored], spell: Spell) -> Vec<AccuracyRow> {
+    let mut rows: Vec<AccuracyRow> = Vec::new();
+    for Stored { record, .. } in studies {
+        let Results::Accuracy(study) = &record.results else { continue };
+        let earlier = rows.len();
+        for series in &study.series {
+            for (sizes, found) in series.measured() {
+                let row = AccuracyRow {
+                    problem: spell(&study.problem),
+                    method: spell(&series.method),
+                    parameters: spell(&series.parameters),
+                    order: series.order,
+                    ra: sizes.ra,
+                    k: sizes.k,
+                    n: sizes.n,
+                    dof: found.dof,
+                    error: settled(found.error),
+                    max_strain_error: settled(found.max_strain_error),
+                    energy_error: settled(found.energy_error),
+                    strain_norm: settled(found.strain_norm),
+                    defect_energy: settled(found.defect_energy),
+                    reference_error: study.reference.as_ref().map(|reference| settled(reference.error)),
+                    near_reference: is_flagged(study, found),
+                    newton_steps: found.work.newton_steps,
+                    linear_iterations: found.work.linear_iterations,
+                    factorisations: found.work.factorisations,
+                    study: spell(&record.name),
+                    label: spell(&series.label),
+                    format: FORMAT,
+                };
+                // A solution that two studies of one problem share is listed once.
+                let identity = |row: &AccuracyRow| {
+                    (
+                        row.problem.clone(),
+                        row.method.clone(),
+                        row.parameters.clone(),
+                        row.dof,
+                        row.strain_norm,
+                    )
+                };
+                if !rows[..earlier].iter().any(|known| identity(known) == identity(&row)) {
+                    rows.push(row);
+                }
+            }
+        }
+    }
+    rows
+}
+
+fn stability_rows(studies: &[Stored], spell: Spell) -> Vec<StabilityRow> {
+    let mut rows = Vec::new();
+    for Stored { record, .. } in studies {
+        let Results::Stability(study) = &record.results else { continue };
+        let strain =
+            |verdict: Option<Verdict>| verdict?.strain().map(|strain| (1e10 * strain).round() / 1e10);
+        for series in &study.series {
+            rows.extend(series.points.iter().filter_map(|point| {
+                Some(StabilityRow {
+                    study: spell(&record.name),
+                    label: spell(&series.label),
+                    load: spell(&study.load),
+                    potential: spell(&series.potential),
+                    method: spell(&series.method),
+                    blend: series.blend.as_deref().map(spell),
+                    ra: point.sizes.ra,
+                    k: point.sizes.k,
+                    n: point.sizes.n,
+                    degrees: point.ray.map(|ray| ray.degrees),
+                    status: point.verdict?.status(),
+                    critical_strain: strain(point.verdict),
+                    atomistic: strain(point.atomistic),
+                    infinite_lattice: strain(point.infinite_lattice),
+                    error: study.error(point).map(|error| (1e11 * error).round() / 1e11),
+                    factorisations: point.work.factorisations,
+                    format: FORMAT,
+                })
+            }));
+        }
+    }
+    rows
+}
+
+fn timing_rows(studies: &[Stored], spell: Spell) -> Vec<TimingRow> {
+    let points = studies
+        .iter()
+        .flat_map(|study| study.timings.points.iter().map(move |point| (&study.record.name, point)));
+    let row = |(study, point): (&String, &qcbench_records::PointTime)| TimingRow {
+        study: spell(study),
+        label: spell(&point.label),
+        ra: point.sizes.ra,
+        k: point.sizes.k,
+        n: point.sizes.n,
+        seconds: (1e6 * point.seconds).round() / 1e6,
+        format: FORMAT,
+    };
+    points.map(row).collect()
+}
+
+/// A spreadsheet would run a cell that starts like a formula; an apostrophe makes it text.
+fn inert(text: &str) -> String {
+    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}") } else { text.into() }
+}
+
+/// The two files of one kind of row, or none without rows.
+fn both<R: Serialize>(
+    name: &str,
+    studies: &[Stored],
+    rows: fn(&[Stored], Spell) -> Vec<R>,
+) -> [(String, Option<String>); 2] {
+    const PLAIN_DATA: &str = "rows of numbers and strings serialise";
+    let mut csv = csv::Writer::from_writer(Vec::new());
+    rows(studies, inert).iter().try_for_each(|row| csv.serialize(row)).expect(PLAIN_DATA);
+    let csv = String::from_utf8_lossy(&csv.into_inner().expect(PLAIN_DATA)).into_owned();
+    let lines: Vec<String> = rows(studies, str::to_owned)
+        .iter()
+        .map(|row| serde_json::to_string(row).expect(PLAIN_DATA))
+        .collect();
+    let json = format!("[\n{}\n]\n", lines.join(",\n"));
+    [("csv", csv), ("json", json)]
+        .map(|(ending, text)| (format!("{name}.{ending}"), (!lines.is_empty()).then_some(text)))
+}
+
+/// Each data file's name, with its text if it has any rows.
+pub(crate) fn files(studies: &[Stored]) -> impl Iterator<Item = (String, Option<String>)> {
+    [
+        both("accuracy", studies, accuracy_rows),
+        both("stability", studies, stability_rows),
+        both("timings", studies, timing_rows),
+    ]
+    .into_iter()
+    .flatten()
+}

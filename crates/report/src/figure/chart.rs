@@ -1,0 +1,181 @@
+use plotters::element::DashedPathElement;
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+
+use super::axis::{Axis, Scale};
+use super::style::Look;
+use super::{Area, Drawn, FONT, label};
+
+pub(super) const PLOT_WIDTH: u32 = 1150;
+pub(super) const HEIGHT: u32 = 960;
+const TEXT: u32 = 32;
+const LONGEST_LABEL: usize = 44;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Marks {
+    Joined,
+    /// Joined, with small markers, for many points.
+    Dense,
+    Scattered,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Curve {
+    pub(crate) label: String,
+    pub(crate) points: Vec<(f64, f64)>,
+    pub(crate) marks: Marks,
+}
+
+/// A line of known slope, under the end of a curve.
+#[derive(Clone, Debug)]
+pub(crate) struct Guide {
+    ends: [(f64, f64); 2],
+    slope: f64,
+}
+
+impl Guide {
+    pub(crate) fn under(curve: &[(f64, f64)], slope: f64) -> Option<Self> {
+        let (first, &(x, _)) = (curve.first()?, curve.last()?);
+        let start = x * (first.0 / x).powf(0.4);
+        let clearance =
+            curve.iter().filter(|point| point.0 >= start).map(|point| point.1 * (x / point.0).powf(slope));
+        let y = 0.6 * clearance.fold(f64::INFINITY, f64::min);
+        (start < x && y > 0.0 && y.is_finite())
+            .then(|| Self { ends: [(start, y * (start / x).powf(slope)), (x, y)], slope })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Chart {
+    pub(crate) title: String,
+    pub(crate) x: (String, Scale),
+    pub(crate) y: (String, Scale),
+    pub(crate) curves: Vec<Curve>,
+    pub(crate) guides: Vec<Guide>,
+    /// Points to cross out, and what the legend says of them.
+    pub(crate) crosses: (Vec<(f64, f64)>, &'static str),
+}
+
+impl Chart {
+    pub(crate) fn new(title: &str, x: (&str, Scale), y: (&str, Scale), curves: Vec<Curve>) -> Self {
+        Self {
+            title: title.into(),
+            x: (x.0.into(), x.1),
+            y: (y.0.into(), y.1),
+            curves,
+            guides: Vec::new(),
+            crosses: (Vec::new(), ""),
+        }
+    }
+
+    pub(crate) fn to_svg(&self) -> String {
+        super::stack(std::slice::from_ref(self))
+    }
+
+    pub(super) fn width(&self) -> u32 {
+        let longest = self.legend().map(|(_, text)| text.chars().count()).max().unwrap_or(0);
+        PLOT_WIDTH + 110 + 15 * longest as u32
+    }
+
+    /// Each entry's look, or `None` for the crosses, and its text.
+    fn legend(&self) -> impl Iterator<Item = (Option<usize>, String)> {
+        let curves = self
+            .curves
+            .iter()
+            .enumerate()
+            .map(|(index, curve)| (Some(index), shortened(&curve.label, LONGEST_LABEL)));
+        curves.chain((!self.crosses.0.is_empty()).then(|| (None, self.crosses.1.into())))
+    }
+
+    pub(super) fn draw(&self, area: &Area) -> Drawn {
+        let is_shown = |point: &&(f64, f64)| self.x.1.can_show(point.0) && self.y.1.can_show(point.1);
+        let all = || {
+            self.curves
+                .iter()
+                .flat_map(|curve| &curve.points)
+                .chain(self.guides.iter().flat_map(|guide| &guide.ends))
+                .filter(is_shown)
+        };
+        let (x, y) = (
+            Axis::around(self.x.1, all().map(|point| point.0)),
+            Axis::around(self.y.1, all().map(|point| point.1)),
+        );
+
+        let (plot, _) = area.split_horizontally(PLOT_WIDTH);
+        let mut chart = ChartBuilder::on(&plot)
+            .margin(20)
+            .margin_top(70)
+            .x_label_area_size(100)
+            .y_label_area_size(150)
+            .build_cartesian_2d(x, y)?;
+        chart
+            .configure_mesh()
+            .x_desc(&self.x.0)
+            .y_desc(&self.y.0)
+            .label_style((FONT, TEXT))
+            .axis_desc_style((FONT, TEXT + 2))
+            .bold_line_style(RGBColor(205, 205, 205))
+            .light_line_style(RGBColor(238, 238, 238))
+            .axis_style(BLACK.stroke_width(2))
+            .draw()?;
+        label(area, &shortened(&self.title, 80), (170, 36), TEXT + 4, HPos::Left)?;
+
+        let origin = area.get_base_pixel();
+        let pixel = |point: &(f64, f64)| {
+            let (x, y) = chart.backend_coord(point);
+            (x - origin.0, y - origin.1)
+        };
+        for Guide { ends, slope } in &self.guides {
+            let [from, to] = ends.each_ref().map(pixel);
+            area.draw(&DashedPathElement::new([from, to], 10, 6, RGBColor(90, 90, 90).stroke_width(2)))?;
+            let text = format!("slope {}", (100.0 * slope).round() / 100.0).replace('-', "−");
+            label(area, &text, ((from.0 + to.0) / 2 - 6, (from.1 + to.1) / 2 + 22), TEXT - 4, HPos::Right)?;
+        }
+        for (index, curve) in self.curves.iter().enumerate() {
+            draw_curve(
+                area,
+                Look(index),
+                curve.points.iter().filter(is_shown).map(pixel).collect(),
+                curve.marks,
+            )?;
+        }
+        self.crosses.0.iter().filter(is_shown).try_for_each(|point| cross(area, pixel(point)))?;
+
+        let pitch = (800 / self.legend().count().max(1) as i32).min(48);
+        for ((index, text), y) in self.legend().zip((0..).map(|row| 95 + pitch * row)) {
+            let x = PLOT_WIDTH as i32;
+            match index.map(|index| (Look(index), self.curves[index].marks)) {
+                None => cross(area, (x + 40, y))?,
+                Some((look, marks)) => {
+                    if marks != Marks::Scattered {
+                        look.line(area, vec![(x, y), (x + 80, y)])?;
+                    }
+                    look.marker(area, (x + 40, y), 1.0)?;
+                }
+            }
+            label(area, &text, (x + 95, y), TEXT.min(pitch as u32), HPos::Left)?;
+        }
+        Ok(())
+    }
+}
+
+fn draw_curve(area: &Area, look: Look, pixels: Vec<(i32, i32)>, marks: Marks) -> Drawn {
+    if marks != Marks::Scattered && pixels.len() > 1 {
+        look.line(area, pixels.clone())?;
+    }
+    pixels
+        .into_iter()
+        .try_for_each(|pixel| look.marker(area, pixel, if marks == Marks::Joined { 1.0 } else { 0.55 }))
+}
+
+fn cross(area: &Area, pixel: (i32, i32)) -> Drawn {
+    area.draw(&Cross::new(pixel, 16, RED.stroke_width(3)))
+}
+
+pub(super) fn shortened(text: &str, longest: usize) -> String {
+    if text.chars().count() <= longest {
+        text.into()
+    } else {
+        text.chars().take(longest - 1).chain(['…']).collect()
+    }
+}

@@ -1,0 +1,50 @@
+//! SVG figures. They are drawn at twice their nominal size, since plotters rounds to whole pixels.
+
+mod axis;
+mod chart;
+pub(crate) mod pictures;
+mod style;
+
+use plotters::coord::Shift;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+pub(crate) use axis::Scale;
+pub(crate) use chart::{Chart, Curve, Guide, Marks};
+
+type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+
+const FONT: &str = "Helvetica, Arial, sans-serif";
+
+fn canvas((width, height): (u32, u32), draw: impl FnOnce(&Area) -> Drawn) -> String {
+    let mut svg = String::new();
+    {
+        let area = SVGBackend::with_string(&mut svg, (width, height)).into_drawing_area();
+        area.fill(&WHITE)
+            .and_then(|()| draw(&area))
+            .and_then(|()| area.present())
+            .expect("drawing into a string cannot fail");
+    }
+    let size = |scale: u32| format!(r#"width="{}" height="{}""#, width / scale, height / scale);
+    svg.replacen(&size(1), &size(2), 1).replace(r#" opacity="1""#, "")
+}
+
+/// Charts one below the other.
+pub(crate) fn stack(charts: &[Chart]) -> String {
+    let width = charts.iter().map(Chart::width).max().unwrap_or(chart::PLOT_WIDTH);
+    canvas((width, chart::HEIGHT * charts.len().max(1) as u32), |area| {
+        charts
+            .iter()
+            .zip(area.split_evenly((charts.len().max(1), 1)))
+            .try_for_each(|(chart, area)| chart.draw(&area))
+    })
+}
+
+fn label(area: &Area, text: &str, at: (i32, i32), size: u32, anchor: HPos) -> Drawn {
+    area.draw_text(
+        &text.replace(char::is_control, " "),
+        &TextStyle::from((FONT, size)).pos(Pos::new(anchor, VPos::Center)),
+        at,
+    )
+}

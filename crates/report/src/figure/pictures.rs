@@ -1,0 +1,190 @@
+//! Meshes and atoms.
+
+use std::collections::BTreeSet;
+
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+use qcbench_records::{Picture, Snapshot, Subject};
+
+use super::chart::shortened;
+use super::style::shade;
+use super::{Area, Drawn, canvas, label};
+
+const MESH: RGBColor = RGBColor(150, 150, 150);
+const TEXT: u32 = 32;
+/// The decades of error that the colours span.
+const DECADES: f64 = 4.0;
+
+/// Maps a window of the deformed plane onto an area, under a title.
+struct View {
+    pixels: Vec<(i32, i32)>,
+    is_inside: Vec<bool>,
+    /// Pixels for each lattice spacing.
+    scale: f64,
+}
+
+impl View {
+    /// The window around the nodes that `frames` accepts.
+    fn new(area: &Area, snapshot: &Snapshot, frames: impl Fn(usize) -> bool, margin: f64) -> Self {
+        let positions: Vec<[f64; 2]> =
+            (0..snapshot.sites.len()).map(|node| snapshot.position(node)).collect();
+        let framed =
+            || positions.iter().enumerate().filter(|(node, _)| frames(*node)).map(|(_, position)| position);
+        let ends = [0, 1]
+            .map(|axis| framed().fold([f64::MAX, f64::MIN], |[a, b], p| [a.min(p[axis]), b.max(p[axis])]));
+        let (centre, half) =
+            (ends.map(|[a, b]| 0.5 * (a + b)), ends.map(|[a, b]| 0.5 * margin * (b - a) + 0.5));
+        let (width, height) = area.dim_in_pixel();
+        let room = [f64::from(width) / 2.0 - 12.0, f64::from(height) / 2.0 - 42.0];
+        let scale = (room[0] / half[0]).min(room[1] / half[1]);
+        let offsets = positions.iter().map(|p| [scale * (p[0] - centre[0]), scale * (centre[1] - p[1])]);
+        Self {
+            pixels: offsets
+                .clone()
+                .map(|[x, y]| {
+                    (
+                        (x + f64::from(width) / 2.0).round() as i32,
+                        (y + f64::from(height) / 2.0 + 30.0).round() as i32,
+                    )
+                })
+                .collect(),
+            is_inside: offsets.map(|[x, y]| x.abs() <= room[0] && y.abs() <= room[1]).collect(),
+            scale,
+        }
+    }
+
+    fn draw_edges(&self, area: &Area, snapshot: &Snapshot) -> Drawn {
+        let edges = snapshot.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);
+        let mut edges: BTreeSet<[usize; 2]> = edges
+            .filter(|&(a, b)| self.is_inside[a as usize] && self.is_inside[b as usize])
+            .flat_map(|(a, b)| [[a, b], [b, a]])
+            .map(|edge| edge.map(|node| node as usize))
+            .collect();
+        // Edges are chained into long paths, which keeps the file small.
+        while let Some(&[mut node, _]) = edges.first() {
+            let mut path = vec![self.pixels[node]];
+            while let Some(&[_, next]) = edges.range([node, 0]..[node + 1, 0]).next() {
+                edges.remove(&[node, next]);
+                edges.remove(&[next, node]);
+                path.push(self.pixels[next]);
+                node = next;
+            }
+            area.draw(&PathElement::new(path, MESH))?;
+        }
+        Ok(())
+    }
+
+    /// Atoms shrink and pale as β grows.
+    fn draw_atoms(&self, area: &Area, snapshot: &Snapshot, size: f64) -> Drawn {
+        for (node, &beta) in
+            snapshot.beta.iter().enumerate().filter(|&(node, &beta)| beta < 1.0 && self.is_inside[node])
+        {
+            let radius = (size * self.scale * (1.0 - 0.5 * beta)).round().clamp(1.0, 40.0);
+            area.draw(&Circle::new(self.pixels[node], radius, atom_colour(beta).filled()))?;
+        }
+        Ok(())
+    }
+}
+
+fn atom_colour(beta: f64) -> RGBColor {
+    shade(1.0 - 0.8 * beta)
+}
+
+fn title(area: &Area, text: &str) -> Drawn {
+    let width = area.dim_in_pixel().0;
+    label(area, &shortened(text, width as usize / 14), (width as i32 / 2, 32), TEXT, HPos::Center)
+}
+
+/// A horizontal colour scale with evenly spaced labels.
+fn colour_bar(area: &Area, name: &str, colour: impl Fn(f64) -> RGBColor, labels: &[String]) -> Drawn {
+    let left = area.dim_in_pixel().0 as i32 / 2 - 160;
+    for step in 0..48 {
+        area.draw(&Rectangle::new(
+            [(left + 10 * step, 20), (left + 10 * step + 11, 50)],
+            colour((f64::from(step) + 0.5) / 48.0).filled(),
+        ))?;
+    }
+    for (index, text) in (0..).zip(labels) {
+        label(area, text, (left + 480 * index / (labels.len() as i32 - 1), 76), TEXT - 4, HPos::Center)?;
+    }
+    label(area, name, (left - 24, 36), TEXT, HPos::Right)
+}
+
+/// The deformed mesh, whole and near the defect, with the atoms coloured by β.
+pub(crate) fn setup(Picture { label, sizes, snapshot, .. }: &Picture) -> String {
+    canvas((1800, 920), |area| {
+        let (panels, bar) = area.split_vertically(820);
+        let (whole, near) = panels.split_horizontally(900);
+        let views = [
+            View::new(&whole, snapshot, |_| true, 1.0),
+            View::new(&near, snapshot, |node| snapshot.beta[node] < 1.0, 1.1),
+        ];
+        for ((area, view), text) in
+            [whole, near].iter().zip(views).zip([format!("{label}, {sizes}"), "Near the defect".into()])
+        {
+            title(area, &text)?;
+            view.draw_edges(area, snapshot)?;
+            view.draw_atoms(area, snapshot, 0.42)?;
+        }
+        colour_bar(&bar, "continuum weight β", atom_colour, &["0", "0.5", "1"].map(String::from))
+    })
+}
+
+/// The error on each triangle, a panel for each method, on one colour scale.
+pub(crate) fn errors(pictures: &[(&Picture, &[f64])]) -> String {
+    let largest =
+        pictures.iter().flat_map(|picture| picture.1).fold(1e-12, |largest, &error| error.max(largest));
+    let (top, columns) =
+        (largest.log10().ceil(), if pictures.len() == 4 { 2 } else { pictures.len().clamp(1, 3) });
+    let rows = pictures.len().div_ceil(columns).max(1);
+    canvas((700 * columns.max(2) as u32, 660 * rows as u32 + 100), |area| {
+        let (panels, bar) = area.split_vertically(660 * rows as u32);
+        for (area, &(Picture { label, sizes, snapshot, .. }, errors)) in
+            panels.split_evenly((rows, columns)).iter().zip(pictures)
+        {
+            title(area, &format!("{label}, {sizes}"))?;
+            // A huge domain would hide all but its outermost elements.
+            let extent = |node: usize| {
+                [0, 1]
+                    .map(|axis| snapshot.sites[node][axis].abs_diff(snapshot.sites[0][axis]))
+                    .into_iter()
+                    .max()
+            };
+            let view = View::new(area, snapshot, |node| extent(node) < Some(120), 1.0);
+            for (triangle, error) in snapshot.triangles.iter().zip(errors) {
+                if triangle.iter().all(|&node| view.is_inside[node as usize]) {
+                    let colour = shade(1.0 + (error.log10() - top) / DECADES);
+                    area.draw(&Polygon::new(triangle.map(|node| view.pixels[node as usize]), colour))?;
+                }
+            }
+        }
+        let labels = [DECADES, DECADES / 2.0, 0.0].map(|below| format!("{:.0e}", 10_f64.powf(top - below)));
+        colour_bar(&bar, "strain error |∇(u − reference)|", shade, &labels)
+    })
+}
+
+/// The atoms around a crack, with arrows for its mode if that is the subject.
+pub(crate) fn crack(Picture { label, sizes, snapshot, subject }: &Picture) -> String {
+    canvas((1600, 960), |area| {
+        let view = View::new(area, snapshot, |_| true, 1.06);
+        view.draw_edges(area, snapshot)?;
+        let Subject::Mode(mode) = subject else {
+            title(area, &format!("Equilibrium: {label}, N = {}", sizes.n))?;
+            return view.draw_atoms(area, snapshot, 0.3);
+        };
+        title(area, &format!("Critical mode: {label}, N = {}", sizes.n))?;
+        view.draw_atoms(area, snapshot, 0.07)?;
+        for (&(x, y), &[along, up]) in view.pixels.iter().zip(mode) {
+            let (dx, dy) = (1.1 * view.scale * along, -1.1 * view.scale * up);
+            let at = |forward: f64, sideways: f64| {
+                (
+                    x + (forward * dx - sideways * dy).round() as i32,
+                    y + (forward * dy + sideways * dx).round() as i32,
+                )
+            };
+            let arrow = [at(0.0, 0.0), at(1.0, 0.0), at(0.7, 0.13), at(0.7, -0.13), at(1.0, 0.0)];
+            area.draw(&PathElement::new(arrow, RGBColor(190, 40, 20).stroke_width(3)))?;
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,102 @@
+//! Writes the reports of a results folder.
+
+use std::path::Path;
+
+use qcbench_records::{FileError, Folder, Results, Stored, write_atomically};
+
+use crate::document::{Block, Section};
+use crate::render::{SIGNATURE, html, latex, markdown, terminal};
+use crate::{Table, accuracy, claims, data, stability};
+
+const PAGES: [&str; 5] = ["README.md", "timings.md", "index.html", "tables.tex", "timings.tex"];
+const DATA: [&str; 6] =
+    ["accuracy.csv", "accuracy.json", "stability.csv", "stability.json", "timings.csv", "timings.json"];
+
+/// Checks that writing reports into a folder would overwrite nothing of the user's.
+///
+/// # Errors
+/// If a file of a report's name is there, and was not written by qcbench.
+pub fn require_replaceable(folder: &Path) -> Result<(), FileError> {
+    let is_foreign_page = |name: &&str| {
+        // Any other content in a folder of ours is a damaged page, but a README may be the user's own.
+        let is_signed = std::fs::read(folder.join(name))
+            .map(|bytes| bytes.is_empty() || String::from_utf8_lossy(&bytes).contains(SIGNATURE));
+        is_signed.is_ok_and(|is_signed| !is_signed)
+    };
+    let is_ours = folder.join("records").is_dir();
+    let foreign = PAGES.into_iter().filter(is_foreign_page).find(|&name| !is_ours || name == "README.md");
+    match foreign.or(DATA.into_iter().find(|name| !is_ours && folder.join(name).exists())) {
+        Some(name) => Err(FileError::Foreign(folder.join(name))),
+        None => Ok(()),
+    }
+}
+
+/// Rebuilds every table and figure of a folder from its records. Returns the tables of the studies
+/// that `is_shown` accepts by name, for a terminal.
+///
+/// # Errors
+/// If there are no records, one is damaged, or a file cannot be written.
+pub fn write(folder: &Path, is_shown: impl Fn(&str) -> bool) -> Result<String, FileError> {
+    let mut studies = Folder(folder).load_all()?;
+    require_replaceable(folder)?;
+    studies.sort_by_key(|study| claims::rank(&study.record));
+    let sections: Vec<Section> = studies.iter().map(section).collect();
+
+    let (results, timings): (fn(&Section) -> &[Block], fn(&Section) -> &[Block]) =
+        (|s| &s.results, |s| &s.timings);
+    let pages = [
+        markdown::page(
+            "Results",
+            "Times are in [timings.md](timings.md). `index.html` has everything on one page.",
+            &sections,
+            results,
+        ),
+        markdown::page("Timings", "The errors are in [README.md](README.md).", &sections, timings),
+        html::page(&sections),
+        latex::tables(&sections, results),
+        latex::tables(&sections, timings),
+    ];
+    let figures = sections.iter().flat_map(Section::blocks).filter_map(|block| match block {
+        Block::Figure(figure) => Some((format!("figures/{}.svg", figure.name), Some(figure.svg.clone()))),
+        _ => None,
+    });
+    for (name, text) in
+        PAGES.into_iter().map(String::from).zip(pages.map(Some)).chain(figures).chain(data::files(&studies))
+    {
+        let path = folder.join(name);
+        match text {
+            Some(text) if std::fs::read(&path).is_ok_and(|old| old == text.as_bytes()) => {}
+            Some(text) => write_atomically(&path, text.as_bytes())?,
+            // Rows that no record has any longer must not linger.
+            None if path.exists() => {
+                std::fs::remove_file(&path).map_err(|error| FileError::Write(path, error))?
+            }
+            None => {}
+        }
+    }
+    Ok(sections
+        .iter()
+        .filter(|section| is_shown(&section.name))
+        .map(terminal::section)
+        .collect::<Vec<_>>()
+        .join("\n"))
+}
+
+fn section(stored: &Stored) -> Section {
+    let Stored { record, timings, pictures } = stored;
+    let mut section =
+        Section { name: record.name.clone(), title: record.title.clone(), ..Section::default() };
+    match &record.results {
+        Results::Accuracy(study) => accuracy::describe(&mut section, study, timings, pictures),
+        Results::Stability(study) => stability::describe(&mut section, study, timings, pictures),
+    }
+    // The verdicts come right after the first figure.
+    let first_figure = section.results.iter().position(|block| matches!(block, Block::Figure(_)));
+    let place = first_figure.map_or(section.results.len(), |index| index + 1);
+    section.results.splice(place..place, claims::verdicts(stored).map(Block::Table));
+
+    let mut failures = Table::new("These points failed, and are in no table or figure.", ["point and cause"]);
+    record.failures().into_iter().for_each(|failure| failures.push([failure]));
+    section.results.extend((!failures.rows.is_empty()).then_some(Block::Table(failures)));
+    section
+}

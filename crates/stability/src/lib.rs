@@ -1,0 +1,18 @@
+//! Critical strains and spectra of the coupling methods, in one and two dimensions.
+//!
+//! A state is stable if the symmetric part of its linearised operator is positive definite. The
+//! critical strain is where that first fails along a [`Load`]. There is no coarsening, and the
+//! strain acts on the lattice of spacing 1.
+
+mod chain;
+mod crack;
+pub mod dense;
+mod lanczos;
+mod load;
+mod plane;
+mod roots;
+mod search;
+mod setup;
+
+pub use load::Load;
+pub use setup::{CriticalStrain, Setup};
