@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use qcbench_lattice::Hexagon;
 use qcbench_mesh_coarsening::Mesh;
 use qcbench_solvers::{Point, vector};
 
@@ -34,9 +35,15 @@ impl Discretisation {
     /// Where the unknowns lie, for the solvers.
     pub fn points(&self) -> Vec<Point> {
         let (nodes, interior) = (self.mesh.nodes(), self.mesh.layout().interior());
+        // The field varies on the scale of the distance to the defect. Keeping every atom of a large
+        // hull on all levels would cost more than it gains.
+        let hull = self.mesh.defect().hull();
+        let focus = if hull.site_count() <= 1000 { hull } else { Hexagon::point(hull.corners()[0]) };
         vector::from_fn(nodes.len(), |index| {
             let node = nodes[index];
-            Point { site: node.site, size: node.size, clearance: interior.clearance(node.site) as f32 }
+            let (coarsest, clearance) =
+                (0.75 * focus.distance(node.site) as f32, interior.clearance(node.site) as f32);
+            Point { site: node.site, size: node.size, coarsest, clearance }
         })
     }
 }

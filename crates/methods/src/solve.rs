@@ -1,15 +1,21 @@
 use std::sync::Arc;
 
-use qcbench_lattice::{Mat2, Site};
-use qcbench_mesh_coarsening::Field;
+use qcbench_lattice::{Mat2, Site, Vec2};
+use qcbench_mesh_coarsening::{Field, Mesh, Order};
 use qcbench_potentials::Potential;
 use qcbench_solvers::{Newton, SolverError, SolverOptions, System, Work, vector};
 
-use crate::{Assembly, Blending, Discretisation, Equations, MAX_N, Method, Parameters, Problem, SolveError};
+use crate::catalogue::Bgfc;
+use crate::{
+    Assembly, Blending, Discretisation, Equations, MAX_N, Method, Parameters, Preset, Problem, SolveError,
+};
 
 /// How far the energy method is converged that starts a force method. The two solutions differ by
 /// the ghost forces, which are larger than this.
 const START_TOLERANCE: f64 = 1e-4;
+/// The atomistic radius of a first guess, and how many times larger a problem must be to get one.
+const GUESS_RA: u32 = 6;
+const GUESS_SHARE: u64 = 6;
 
 /// An equilibrium.
 #[derive(Clone, Debug)]
@@ -61,11 +67,38 @@ pub fn solve(
     rayon::scope(|_| {
         let discretisation = Discretisation::new(problem, method, parameters)?;
         problem.require_stable_lattice()?;
-        Ok(relax(&method.equations(), &discretisation, problem.potential(), problem.deformation(), options)?)
+        let guess = first_guess(problem, parameters, &discretisation.mesh);
+        Ok(relax(
+            &method.equations(),
+            &discretisation,
+            problem.potential(),
+            problem.deformation(),
+            guess,
+            options,
+        )?)
     })
 }
 
-/// Solves equations from u = 0 about the deformation y = `deformation`·x.
+/// Zero, or for a large problem the solution of a small coupled one on the same domain. That takes
+/// the nonlinear steps, in the defect's core, at a fraction of their cost.
+fn first_guess(problem: &Problem, parameters: &Parameters, mesh: &Mesh) -> Vec<Vec2> {
+    let mut small = Parameters::preset(&Bgfc, Preset::Balanced, Order::Linear, GUESS_RA);
+    small.n = parameters.n;
+    let nodes = mesh.nodes();
+    let pays = small
+        .layout(problem, &Bgfc)
+        .is_ok_and(|layout| GUESS_SHARE * layout.node_count() < nodes.len() as u64);
+    let mut options = SolverOptions::default();
+    options.force_tolerance = START_TOLERANCE;
+    match pays.then(|| solve(problem, &Bgfc, &small, &options)) {
+        Some(Ok(guess)) => vector::from_fn(nodes.len(), |node| {
+            nodes[node].size.map_or(Vec2::zeros(), |_| guess.field.at(nodes[node].site))
+        }),
+        _ => vector::zeros(nodes.len()),
+    }
+}
+
+/// Solves equations, from the displacement `u`, about the deformation y = `deformation`·x.
 ///
 /// # Errors
 /// If Newton's method fails.
@@ -74,11 +107,12 @@ pub fn relax(
     discretisation: &Discretisation,
     potential: &Potential,
     deformation: Mat2,
+    mut u: Vec<Vec2>,
     options: &SolverOptions,
 ) -> Result<Solution, SolverError> {
     let (points, tolerance) = (discretisation.points(), options.force_tolerance);
     let assemble = |equations| Assembly::new(equations, discretisation, potential, deformation);
-    let (mut newton, mut u) = (Newton::new(&points, options.linear), vector::zeros(points.len()));
+    let mut newton = Newton::new(&points, options.linear);
     let counterpart = equations.energy_counterpart();
     let energy = assemble(&counterpart);
 

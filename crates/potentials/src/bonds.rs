@@ -66,14 +66,28 @@ pub trait BondKernel: PairPotential {
 
 impl<P: PairPotential> BondKernel for P {
     fn evaluate(&self, rest: Vec2, batch: &mut BondBatch, count: usize) {
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || evaluate_lanes(self, rest, batch, count),
-        );
+        pulp::Arch::new().dispatch(Evaluation { potential: self, rest, batch, count });
     }
 
     fn evaluate_portably(&self, rest: Vec2, batch: &mut BondBatch, count: usize) {
         evaluate_lanes(self, rest, batch, count);
+    }
+}
+
+/// A call that pulp compiles once for each instruction set. A closure would not be inlined there.
+struct Evaluation<'a, P> {
+    potential: &'a P,
+    rest: Vec2,
+    batch: &'a mut BondBatch,
+    count: usize,
+}
+
+impl<P: PairPotential> pulp::WithSimd for Evaluation<'_, P> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        evaluate_lanes(self.potential, self.rest, self.batch, self.count);
     }
 }
 
@@ -83,7 +97,7 @@ fn evaluate_lanes(potential: &impl PairPotential, rest: Vec2, batch: &mut BondBa
     let r0 = (x0 * x0 + y0 * y0).sqrt();
     let [phi0, slope0, curvature0] = potential.derivatives(r0);
     // Whole vectors only: the lanes past `count` hold harmless earlier values.
-    let count = count.next_multiple_of(4).min(LANES);
+    let count = count.next_multiple_of(8).min(LANES);
 
     // Three short loops overlap their long latencies better than one long one.
     let (mut length, mut inverse, mut stretch) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);

@@ -77,17 +77,28 @@ impl Phonons {
         valleys.iter().take(4).map(|&(a, r)| self.descend(wave(a, r), step)).fold(f64::INFINITY, f64::min)
     }
 
-    /// Compass search for a local minimum.
+    /// Finds a local minimum by parabolic steps along the angle and the length in turn.
     fn descend(&self, mut wave: Vec2, mut step: Vec2) -> f64 {
         let mut least = self.softest_branch(wave);
-        while step.x > 1e-7 {
-            let moves = [(step.x, 0.0), (-step.x, 0.0), (0.0, step.y), (0.0, -step.y)];
-            let trials = moves.map(|(da, dr)| Vec2::new(wave.x + da, (wave.y + dr).clamp(0.0, ZONE_RADIUS)));
-            let is_lower = |&(_, value): &(Vec2, f64)| value < least - 1e-14 * least.abs();
-            match trials.into_iter().map(|trial| (trial, self.softest_branch(trial))).find(is_lower) {
-                Some(better) => (wave, least) = better,
-                None => step *= 0.5,
+        for axis in (0..2).cycle().take(200) {
+            let moved = |distance: f64| {
+                let mut trial = wave;
+                trial[axis] += distance;
+                // Lengths are reflected at zero, about which the branch is even.
+                trial.y = trial.y.abs();
+                (distance, trial, self.softest_branch(trial))
+            };
+            let [behind, ahead] = [-step[axis], step[axis]].map(moved);
+            let curvature = (behind.2 + ahead.2 - 2.0 * least).max(f64::MIN_POSITIVE);
+            let vertex = moved(step[axis] * (0.5 * (behind.2 - ahead.2) / curvature).clamp(-2.0, 2.0));
+            let best = [behind, ahead, vertex]
+                .into_iter()
+                .fold((0.0, wave, least), |best, trial| if trial.2 < best.2 { trial } else { best });
+            (wave, least, step[axis]) = (best.1, best.2, best.0.abs().max(0.1 * step[axis]));
+            if step.max() < 1e-7 {
+                break;
             }
+            step[axis] = step[axis].max(5e-8);
         }
         least
     }

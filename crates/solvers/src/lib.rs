@@ -8,6 +8,7 @@ mod krylov;
 mod matrix;
 mod multigrid;
 mod newton;
+mod pages;
 mod partition;
 mod point;
 mod preconditioner;

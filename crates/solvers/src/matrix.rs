@@ -74,6 +74,7 @@ impl BlockMatrix {
             Some(*total)
         }));
         let mut indices = vec![0; offsets[rows]];
+        crate::pages::advise(&indices);
         let pieces = split(&mut indices, chunks.iter().map(|(_, all)| all.len()));
         pieces.into_par_iter().zip(chunks).for_each(|(piece, (_, all))| {
             piece.iter_mut().zip(all).for_each(|(index, column)| *index = column as usize);
@@ -122,15 +123,16 @@ impl BlockMatrix {
     /// y = A·x.
     pub fn apply(&self, x: &[Vec2], y: &mut [Vec2]) {
         let length = chunk_length(self.rows());
-        y.par_chunks_mut(length).enumerate().for_each(|(chunk, y)| {
-            for (row, y) in (chunk * length..).zip(y) {
-                let (columns, blocks) = self.row(row);
-                *y = columns
-                    .iter()
-                    .zip(blocks)
-                    .fold(Vec2::zeros(), |sum, (&column, block)| sum + block * x[column]);
-            }
-        });
+        y.par_chunks_mut(length).enumerate().for_each(|(chunk, y)| self.apply_rows(chunk * length, x, y));
+    }
+
+    #[inline(never)]
+    fn apply_rows(&self, first: usize, x: &[Vec2], y: &mut [Vec2]) {
+        let (offsets, columns, blocks) = self.0.csr_data();
+        for (y, ends) in y.iter_mut().zip(offsets[first..].windows(2)) {
+            let row = columns[ends[0]..ends[1]].iter().zip(&blocks[ends[0]..ends[1]]);
+            *y = row.fold(Vec2::zeros(), |sum, (&column, block)| sum + block * x[column]);
+        }
     }
 
     /// Replaces A by (A + Aᵀ)/2. The pattern must be symmetric.

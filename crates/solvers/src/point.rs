@@ -8,6 +8,8 @@ pub struct Point {
     /// The distance to neighbouring points, or `None` for a hierarchical unknown, which adds
     /// detail to a field instead of giving its value.
     pub size: Option<f32>,
+    /// The greatest size that a coarse level may have here, because the solution varies on it.
+    pub coarsest: f32,
     /// The distance to the boundary, where fields vanish.
     pub clearance: f32,
 }

@@ -64,6 +64,7 @@ fn points(length: usize) -> Vec<Point> {
         .map(|k| Point {
             site: Site::new(k as i32, 0),
             size: Some(1.0),
+            coarsest: f32::INFINITY,
             clearance: (k + 1).min(length - k) as f32,
         })
         .collect()

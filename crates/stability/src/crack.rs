@@ -65,6 +65,7 @@ pub(crate) fn equilibrium(
         discretisation,
         &setup.potential,
         deformation,
+        vector::zeros(discretisation.mesh.nodes().len()),
         &SolverOptions::default(),
     )?;
     Ok(State { gamma, u: solution.field.values().to_vec() })

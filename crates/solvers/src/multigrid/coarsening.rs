@@ -11,6 +11,8 @@ use super::transfer::Parents;
 use crate::{Point, vector};
 
 const FINE: u32 = u32::MAX;
+/// The squared distance, in local sizes, within which points are near: just past second neighbours.
+const NEAR: f32 = 3.3;
 /// How many of the nearest coarse points may be corners of the interpolating triangle.
 const CANDIDATES: usize = 6;
 
@@ -34,28 +36,18 @@ fn squared_distance(a: Site, b: Site) -> f32 {
 fn choose(level: &Level, points: &[Point], spacing: i32) -> (Vec<u32>, Vec<Point>) {
     let is_uniform = |point: &Point| point.size == Some(spacing as f32);
     let on_coarse_grid = |Site { i, j }| (i | j) & (2 * spacing - 1) == 0;
-    let mut is_coarse =
-        vector::from_fn(points.len(), |row| is_uniform(&points[row]) && on_coarse_grid(points[row].site));
-
-    let graded = || {
-        points
-            .iter()
-            .enumerate()
-            .filter(|(_, point)| !is_uniform(point))
-            .filter_map(|(row, p)| Some((row, p, p.size?)))
-    };
-    // The innermost graded points surround the uniform grid.
-    let centre = graded().next().map_or(Site::default(), |(_, point, _)| point.site);
-    let finest = graded().next().map_or(0.0, |(_, _, size)| size);
-    for (row, point, size) in graded() {
-        // A ring that is down to a dozen points keeps them.
-        let is_sparse_ring = size > 4.0 * finest && 9.0 * size * size > squared_distance(point.site, centre);
+    let stays = |point: &Point| point.size.is_some_and(|size| 2.0 * size > point.coarsest);
+    let mut is_coarse = vector::from_fn(points.len(), |row| {
+        stays(&points[row]) || (is_uniform(&points[row]) && on_coarse_grid(points[row].site))
+    });
+    for (row, point) in points.iter().enumerate().filter(|(_, point)| !is_uniform(point) && !stays(point)) {
+        let Some(size) = point.size else { continue };
         let mut is_covered = false;
         level.for_each_in_row(row, |column, _| {
             is_covered |=
-                is_coarse[column] && squared_distance(point.site, points[column].site) < 3.3 * size * size;
+                is_coarse[column] && squared_distance(point.site, points[column].site) < NEAR * size * size;
         });
-        is_coarse[row] = is_sparse_ring || !is_covered;
+        is_coarse[row] = !is_covered;
     }
 
     let mut coarse = Vec::with_capacity(points.len() / 3);
@@ -63,7 +55,11 @@ fn choose(level: &Level, points: &[Point], spacing: i32) -> (Vec<u32>, Vec<Point
         if !is_coarse {
             return FINE;
         }
-        coarse.push(Point { size: point.size.map(|size| 2.0 * size), ..*point });
+        coarse.push(if stays(point) {
+            *point
+        } else {
+            Point { size: point.size.map(|size| 2.0 * size), ..*point }
+        });
         coarse.len() as u32 - 1
     };
     (points.iter().zip(is_coarse).map(number).collect(), coarse)
@@ -118,7 +114,7 @@ impl Stage<'_> {
     /// The nearest coarse points within two couplings, as (squared distance, row), and their number.
     fn nearest_coarse(&self, row: usize) -> ([(f32, usize); CANDIDATES], usize) {
         let site = self.points[row].site;
-        let reach = self.points[row].size.map_or(0.0, |size| 3.3 * size * size);
+        let reach = self.points[row].size.map_or(0.0, |size| NEAR * size * size);
         let mut nearest = [(f32::INFINITY, 0); CANDIDATES];
         let mut consider = |other: usize| {
             if self.numbers[other] == FINE {

@@ -59,6 +59,14 @@ fn minus(a: Pair, b: Pair) -> Pair {
 }
 
 impl Rows {
+    /// from −= rows·x.
+    #[inline(never)]
+    fn subtract(&self, x: &[Pair], from: &mut [Pair]) {
+        from.iter_mut()
+            .enumerate()
+            .for_each(|(row, value)| *value = minus(*value, product(self.row(row), x)));
+    }
+
     fn reset(&mut self, rows: usize, blocks_per_row: usize) {
         self.offsets.clear();
         self.columns.clear();
@@ -66,6 +74,7 @@ impl Rows {
         self.offsets.reserve(rows + 1);
         self.columns.reserve(rows * blocks_per_row);
         self.blocks.reserve(rows * blocks_per_row);
+        crate::pages::advise(&self.blocks);
         self.offsets.push(0);
     }
 
@@ -109,7 +118,6 @@ impl Chunk {
         for part in [&mut self.lower, &mut self.upper] {
             part.offsets.push(part.columns.len() as u32);
         }
-        let [a, b, c, d] = diagonal.to_array();
         let has_outer = self.outer.last().is_some_and(|entry| entry.0 as usize == row);
         if has_outer {
             // Sweeping with old values from other chunks converges only if the diagonal grows by
@@ -120,8 +128,23 @@ impl Chunk {
             self.outer.push((row as u32, (self.range.start + row) as u32, -damping));
         }
         self.has_outer.push(has_outer);
+        let [a, b, c, d] = diagonal.to_array();
         self.diagonal.push(diagonal);
         self.inverse.push(f32x4::from([d, -b, -c, a]) * (1.0 / (a * d - b * c)));
+    }
+
+    #[inline(never)]
+    fn solve_lower(&self, rhs: &[Pair], x: &mut [Pair]) {
+        for (row, (&rhs, &inverse)) in rhs.iter().zip(&self.inverse).enumerate() {
+            x[row] = row_sums(inverse * spread(minus(rhs, product(self.lower.row(row), x))));
+        }
+    }
+
+    #[inline(never)]
+    fn solve_upper(&self, rhs: &[Pair], x: &mut [Pair]) {
+        for (row, (&rhs, &inverse)) in rhs.iter().zip(&self.inverse).enumerate().rev() {
+            x[row] = row_sums(inverse * spread(minus(rhs, product(self.upper.row(row).rev(), x))));
+        }
     }
 
     fn subtract_outer(&self, x: &[Pair], from: &mut [Pair]) {
@@ -220,43 +243,33 @@ impl Level {
     /// One sweep from x = 0, and the residual that it leaves.
     pub(super) fn sweep_forward(&self, rhs: &[Pair], x: &mut [Pair], residual: &mut [Pair]) {
         let length = self.chunk_length;
-        (&self.chunks, rhs.par_chunks(length), x.par_chunks_mut(length)).into_par_iter().for_each(
-            |(chunk, rhs, x)| {
-                for row in 0..x.len() {
-                    x[row] = row_sums(
-                        chunk.inverse[row] * spread(minus(rhs[row], product(chunk.lower.row(row), x))),
-                    );
-                }
-            },
-        );
-        // The sweep balanced all but the upper and outer couplings.
-        (&self.chunks, residual.par_chunks_mut(length)).into_par_iter().for_each(|(chunk, residual)| {
-            let own = &x[chunk.range()];
-            for (row, residual) in residual.iter_mut().enumerate() {
-                *residual = minus([0.0; 2], product(chunk.upper.row(row), own));
-            }
-            chunk.subtract_outer(x, residual);
+        let pieces =
+            (&self.chunks, rhs.par_chunks(length), x.par_chunks_mut(length), residual.par_chunks_mut(length));
+        pieces.into_par_iter().for_each(|(chunk, rhs, x, residual)| {
+            chunk.solve_lower(rhs, x);
+            // That balanced all but the upper and the outer couplings.
+            residual.fill([0.0; 2]);
+            chunk.upper.subtract(x, residual);
         });
+        self.subtract_outer(x, residual);
     }
 
     /// One sweep in the opposite order, which makes the cycle symmetric. Uses up `rhs`.
     pub(super) fn sweep_backward(&self, rhs: &mut [Pair], x: &mut [Pair]) {
         let length = self.chunk_length;
-        (&self.chunks, rhs.par_chunks_mut(length))
-            .into_par_iter()
-            .for_each(|(chunk, rhs)| chunk.subtract_outer(x, rhs));
+        self.subtract_outer(x, rhs);
         (&self.chunks, rhs.par_chunks_mut(length), x.par_chunks_mut(length)).into_par_iter().for_each(
             |(chunk, rhs, x)| {
                 // The lower part sees only old values, so it can stream forwards, free of dependencies.
-                for (row, rhs) in rhs.iter_mut().enumerate() {
-                    *rhs = minus(*rhs, product(chunk.lower.row(row), x));
-                }
-                for row in (0..x.len()).rev() {
-                    x[row] = row_sums(
-                        chunk.inverse[row] * spread(minus(rhs[row], product(chunk.upper.row(row).rev(), x))),
-                    );
-                }
+                chunk.lower.subtract(x, rhs);
+                chunk.solve_upper(rhs, x);
             },
         );
+    }
+
+    fn subtract_outer(&self, x: &[Pair], from: &mut [Pair]) {
+        from.par_chunks_mut(self.chunk_length)
+            .zip(&self.chunks)
+            .for_each(|(from, chunk)| chunk.subtract_outer(x, from));
     }
 }

@@ -125,7 +125,8 @@ impl<'a> Newton<'a> {
 /// By how much the next linear solve should reduce its residual: about as much as Newton's method
 /// can be expected to gain (Eisenstat and Walker's second choice), and no more than is still needed.
 fn forcing(residual: f64, previous: f64, tolerance: f64) -> f64 {
-    let expected = if previous.is_finite() { (residual / previous).powi(2).clamp(1e-6, 0.05) } else { 0.05 };
+    let expected = if previous.is_finite() { (residual / previous).powi(2) } else { 0.1 * residual };
+    let expected = expected.clamp(1e-6, 0.05);
     let needed = 0.3 * tolerance / residual;
     // A step that nearly suffices is finished off, which saves another.
     if expected < 100.0 * needed { needed.min(0.05) } else { expected }
