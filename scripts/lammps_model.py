@@ -52,7 +52,7 @@ def write_data(path: Path, problem: Problem, n: int) -> None:
 
     def depth(i: int, j: int) -> int:
         pairs = zip((i, j, i + j), ranges, strict=True)
-        return max(0, *(max(least - x, x - most) for x, (least, most) in pairs))
+        return int(max(0, *(max(least - x, x - most) for x, (least, most) in pairs)))
 
     span = range(-n - 8, n + 9)
     sites = [(i, j) for j in span for i in span if depth(i, j) <= n + 1]

@@ -68,7 +68,7 @@ impl Assembly {
 
     fn sum_forces(&self, force: &mut [Vec2], add: impl Fn(&dyn Term, &mut ForceRows) -> f64 + Sync) -> f64 {
         let length = chunk_length(self.nodes);
-        let chunks = force.par_chunks_mut(length).enumerate().map(|(chunk, values)| {
+        let chunks = force.par_chunks_mut(length).with_max_len(1).enumerate().map(|(chunk, values)| {
             values.fill(Vec2::zeros());
             let add_part = |Part { term, scale }: &Part| {
                 add(term.as_ref(), &mut ForceRows { first: chunk * length, values, scale: scale.as_deref() })

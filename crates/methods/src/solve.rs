@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use qcbench_lattice::{Mat2, Site, Vec2};
-use qcbench_mesh_coarsening::{Field, Mesh, Order};
+use qcbench_mesh_coarsening::{Field, Node, Order};
 use qcbench_potentials::Potential;
 use qcbench_solvers::{Newton, SolverError, SolverOptions, System, Work, vector};
 
@@ -65,9 +65,18 @@ pub fn solve(
 ) -> Result<Solution, SolveError> {
     // Enter the thread pool once, not for each of the many short parallel loops.
     rayon::scope(|_| {
-        let discretisation = Discretisation::new(problem, method, parameters)?;
+        let nodes = parameters.layout(problem, method)?.node_count();
         problem.require_stable_lattice()?;
-        let guess = first_guess(problem, parameters, &discretisation.mesh);
+        let (discretisation, guess) = rayon::join(
+            || Discretisation::new(problem, method, parameters),
+            || first_guess(problem, parameters.n, nodes),
+        );
+        let discretisation = discretisation?;
+        let nodes = discretisation.mesh.nodes();
+        let value = |node: &Node| {
+            guess.as_ref().filter(|_| node.size.is_some()).map_or(Vec2::zeros(), |guess| guess.at(node.site))
+        };
+        let guess = vector::from_fn(nodes.len(), |node| value(&nodes[node]));
         Ok(relax(
             &method.equations(),
             &discretisation,
@@ -79,23 +88,14 @@ pub fn solve(
     })
 }
 
-/// Zero, or for a large problem the solution of a small coupled one on the same domain. That takes
-/// the nonlinear steps, in the defect's core, at a fraction of their cost.
-fn first_guess(problem: &Problem, parameters: &Parameters, mesh: &Mesh) -> Vec<Vec2> {
-    let mut small = Parameters::preset(&Bgfc, Preset::Balanced, Order::Linear, GUESS_RA);
-    small.n = parameters.n;
-    let nodes = mesh.nodes();
-    let pays = small
-        .layout(problem, &Bgfc)
-        .is_ok_and(|layout| GUESS_SHARE * layout.node_count() < nodes.len() as u64);
+/// For a large problem, the solution of a small coupled one on the same domain. That takes the
+/// nonlinear steps, in the defect's core, at a fraction of their cost.
+fn first_guess(problem: &Problem, n: u32, nodes: u64) -> Option<Field> {
+    let small = Parameters { n, ..Parameters::preset(&Bgfc, Preset::Balanced, Order::Linear, GUESS_RA) };
     let mut options = SolverOptions::default();
     options.force_tolerance = START_TOLERANCE;
-    match pays.then(|| solve(problem, &Bgfc, &small, &options)) {
-        Some(Ok(guess)) => vector::from_fn(nodes.len(), |node| {
-            nodes[node].size.map_or(Vec2::zeros(), |_| guess.field.at(nodes[node].site))
-        }),
-        _ => vector::zeros(nodes.len()),
-    }
+    let pays = GUESS_SHARE * small.layout(problem, &Bgfc).ok()?.node_count() < nodes;
+    Some(pays.then(|| solve(problem, &Bgfc, &small, &options))?.ok()?.field)
 }
 
 /// Solves equations, from the displacement `u`, about the deformation y = `deformation`·x.

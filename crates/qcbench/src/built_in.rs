@@ -15,7 +15,7 @@ const STUDIES: &[(&str, &[&str], &str)] = studies![
     "divacancy-beyond" in ["beyond", "bench", "quick"],
     "microcrack-beyond" in ["beyond", "bench"],
     "divacancy-eam" in ["beyond", "bench"],
-    "chain" in ["stability", "bench", "quick"],
+    "chain" in ["stability", "reduced", "bench", "quick"],
     "expansion" in ["stability"],
     "shear" in ["stability"],
     "regions" in ["stability"],

@@ -17,7 +17,11 @@ pub struct Machine {
 
 impl std::fmt::Display for Machine {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(formatter, "{}, {}, {} of {} cores", self.processor, self.system, self.threads, self.cores)
+        write!(
+            formatter,
+            "{}, {}, {} of {} cores for each point",
+            self.processor, self.system, self.threads, self.cores
+        )
     }
 }
 

@@ -65,7 +65,7 @@ impl BlockMatrix {
             (counts, all)
         };
         let chunks: Vec<(Vec<usize>, Vec<u32>)> =
-            (0..rows).into_par_iter().step_by(length).map(list_chunk).collect();
+            (0..rows).into_par_iter().step_by(length).with_max_len(1).map(list_chunk).collect();
 
         let mut offsets = Vec::with_capacity(rows + 1);
         offsets.push(0);
@@ -114,7 +114,7 @@ impl BlockMatrix {
         let (offsets, columns, blocks) = self.0.csr_data_mut();
         let bounds = |first: usize| &offsets[first..=rows.min(first + length)];
         let pieces = split(blocks, (0..rows).step_by(length).map(bounds).map(|b| b[b.len() - 1] - b[0]));
-        pieces.into_par_iter().enumerate().for_each(|(chunk, blocks)| {
+        pieces.into_par_iter().with_max_len(1).enumerate().for_each(|(chunk, blocks)| {
             blocks.fill(Mat2::zeros());
             fill(&mut MatrixRows { first: chunk * length, offsets: bounds(chunk * length), columns, blocks });
         });

@@ -13,7 +13,7 @@ pub fn zeros(length: usize) -> Vec<Vec2> {
 /// The vector with the given entries.
 pub fn from_fn<T: Send>(length: usize, entry: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
     let mut values = crate::pages::with_capacity(length);
-    values.par_extend((0..length).into_par_iter().with_min_len(CHUNK).map(entry));
+    values.par_extend((0..length).into_par_iter().with_min_len(CHUNK / 4).with_max_len(CHUNK).map(entry));
     values
 }
 

@@ -4,6 +4,7 @@
 //! critical strain is where that first fails along a [`Load`]. There is no coarsening, and the
 //! strain acts on the lattice of spacing 1.
 
+mod branch;
 mod chain;
 mod crack;
 pub mod dense;

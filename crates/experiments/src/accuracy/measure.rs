@@ -13,7 +13,7 @@ use crate::progress::Progress;
 use crate::{Error, snapshot};
 
 /// The most unknowns in a picture, which keeps its figure to a few hundred kilobytes.
-const PICTURE_DOF: usize = 2600;
+const PICTURE_DOF: usize = 4200;
 const MAX_PICTURES: usize = 6;
 
 /// Measures against the reference.

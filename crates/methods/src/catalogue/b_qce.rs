@@ -1,6 +1,6 @@
 use qcbench_mesh_coarsening::Order;
 
-use crate::{Equations, Method, Regions};
+use crate::{Equations, Method, PowerLaw, Preset, Regions, Scaling};
 
 /// Blended energies. Its ghost forces fall as the blend widens.
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +17,16 @@ impl Method for BQce {
 
     fn equations(&self) -> Equations {
         Equations::blend_energies(|beta| 1.0 - beta, |beta| beta)
+    }
+
+    fn scaling(&self, preset: Preset, order: Order) -> Scaling {
+        let mut scaling = Scaling::standard(preset, order);
+        // The ghost forces make nearly all of the error, so nearly all unknowns go to the blend.
+        if preset == Preset::Tuned {
+            (scaling.k, scaling.n, scaling.grading.spacing) =
+                (PowerLaw::new(2.0, 2.0), PowerLaw::new(16.0, 4.0), 6.0);
+        }
+        scaling
     }
 
     fn predicted_rate(&self, _: Order) -> Option<f64> {

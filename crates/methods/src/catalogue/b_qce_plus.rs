@@ -19,11 +19,14 @@ impl Method for BQcePlus {
         Equations::blend_energies(|beta| 1.0 - beta, |beta| beta)
     }
 
-    fn scaling(&self, _: Preset, order: Order) -> Scaling {
-        Scaling {
-            k: PowerLaw::new(1.0, 2.0),
-            n: PowerLaw::new(1.0, 4.0),
-            ..Scaling::standard(Preset::Paper, order)
+    fn scaling(&self, preset: Preset, order: Order) -> Scaling {
+        match preset {
+            Preset::Tuned => super::BQce.scaling(preset, order),
+            _ => Scaling {
+                k: PowerLaw::new(1.0, 2.0),
+                n: PowerLaw::new(1.0, 4.0),
+                ..Scaling::standard(preset, order)
+            },
         }
     }
 

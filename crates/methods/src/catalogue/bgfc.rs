@@ -1,6 +1,6 @@
 use qcbench_mesh_coarsening::Order;
 
-use crate::{Equations, Method, Regions};
+use crate::{Equations, Method, PowerLaw, Preset, Regions, Scaling};
 
 /// Blended energies with ghost-force correction (Ortner and Zhang): the accuracy of blended forces,
 /// with an energy and a symmetric Hessian.
@@ -18,6 +18,15 @@ impl Method for Bgfc {
 
     fn equations(&self) -> Equations {
         Equations::blend_energies(|beta| 1.0 - beta, |beta| beta).without_ghost_forces()
+    }
+
+    fn scaling(&self, preset: Preset, order: Order) -> Scaling {
+        let mut scaling = Scaling::standard(preset, order);
+        // Quadratic elements expose the error that the correction leaves, which a wider blend lowers.
+        if (preset, order) == (Preset::Tuned, Order::Quadratic) {
+            (scaling.k, scaling.grading.spacing) = (PowerLaw::new(1.0, 1.0), 3.0);
+        }
+        scaling
     }
 
     fn predicted_rate(&self, order: Order) -> Option<f64> {

@@ -11,17 +11,18 @@ use crate::Table;
 use crate::number::{NONE, scientific};
 
 /// The sets of claims, in the order of a report.
-const SETS: [&str; 10] = [
+const SETS: [&str; 11] = [
     "divacancy",
     "microcrack",
-    "divacancy-beyond",
-    "microcrack-beyond",
-    "embedded-atom",
     "chain",
     "expansion",
     "shear",
     "regions",
     "crack",
+    "crack-size",
+    "divacancy-beyond",
+    "microcrack-beyond",
+    "embedded-atom",
 ];
 
 /// A claim holds if a measured figure lies in a range. NaN lies in none.
@@ -59,10 +60,11 @@ fn greatest(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     values.into_iter().reduce(|a, b| if a.is_nan() || a > b { a } else { b })
 }
 
-fn show(value: f64) -> String {
+/// A figure, with the digits that it takes to tell on which side of the range's ends it lies.
+fn show(value: f64, accepted: &RangeInclusive<f64>) -> String {
     match value.abs() {
         0.0 => "0".into(),
-        0.18..0.19 => format!("{value:.6}"),
+        _ if accepted.end() - accepted.start() < 0.01 => format!("{value:.6}"),
         0.01..1000.0 => format!("{value:.2}"),
         _ => scientific(value),
     }
@@ -70,14 +72,7 @@ fn show(value: f64) -> String {
 
 /// Where a study stands in a report: the paper's first, and then the user's.
 pub(crate) fn rank(record: &Record) -> usize {
-    SETS.iter()
-        .position(|&set| {
-            record
-                .claims
-                .as_deref()
-                .is_some_and(|claims| claims == set || claims.strip_suffix("-size") == Some(set))
-        })
-        .unwrap_or(SETS.len())
+    SETS.iter().position(|&set| record.claims.as_deref() == Some(set)).unwrap_or(SETS.len())
 }
 
 pub(crate) fn verdicts(stored: &Stored) -> Option<Table> {
@@ -91,6 +86,7 @@ pub(crate) fn verdicts(stored: &Stored) -> Option<Table> {
         ["claim", "figure", "measured", "needed", "verdict"],
     );
     for Claim { statement, figure, value, accepted } in claims {
+        let show = |value| show(value, &accepted);
         let needed = match (*accepted.start(), *accepted.end()) {
             (f64::NEG_INFINITY, bound) => format!("≤ {}", show(bound)),
             (bound, f64::INFINITY) => format!("≥ {}", show(bound)),

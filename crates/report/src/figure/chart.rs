@@ -129,7 +129,7 @@ impl Chart {
             let [from, to] = ends.each_ref().map(pixel);
             area.draw(&DashedPathElement::new([from, to], 10, 6, RGBColor(90, 90, 90).stroke_width(2)))?;
             let text = format!("slope {}", (100.0 * slope).round() / 100.0).replace('-', "−");
-            label(area, &text, ((from.0 + to.0) / 2 - 6, (from.1 + to.1) / 2 + 22), TEXT - 4, HPos::Right)?;
+            label(area, &text, (to.0 - 40, to.1 + 14), TEXT - 4, HPos::Right)?;
         }
         for (index, curve) in self.curves.iter().enumerate() {
             draw_curve(

@@ -164,7 +164,7 @@ impl Level {
 
     /// Empties each chunk and lets `fill` push its rows, in parallel.
     pub(super) fn fill(&mut self, blocks_per_row: usize, fill: impl Fn(&mut Chunk) + Sync) {
-        self.chunks.par_iter_mut().for_each(|chunk| {
+        self.chunks.par_iter_mut().with_max_len(1).for_each(|chunk| {
             for part in [&mut chunk.lower, &mut chunk.upper] {
                 part.reset(chunk.range.len(), blocks_per_row / 2);
             }

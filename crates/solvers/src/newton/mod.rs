@@ -80,6 +80,12 @@ pub enum SolverError {
     /// A linear system has no solution that could be found.
     #[error("the linearised equations are singular")]
     Singular,
+    /// A continuation could not keep to its branch of stable solutions.
+    #[error("the branch of stable equilibria was lost near a strain of {parameter:.6}")]
+    LostBranch {
+        /// How far it got.
+        parameter: f64,
+    },
     /// A factorisation does not fit in memory.
     #[error("there is not enough memory for a sparse factorisation")]
     OutOfMemory,

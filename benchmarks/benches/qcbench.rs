@@ -1,0 +1,5 @@
+//! `cargo bench`: the paper's studies, and then the timings.
+
+fn main() -> std::process::ExitCode {
+    qcbench_benchmarks::main()
+}

@@ -1,0 +1,124 @@
+//! What one core of this machine can do at best, and how far each kernel is from that.
+
+use std::hint::black_box;
+
+use pulp::{Simd, WithSimd};
+use qcbench_report::Table;
+
+use crate::gate::Gate;
+use crate::kernels::{self, on_one_thread};
+use crate::{Failure, Prepared, Timed, workspace};
+
+const BANDWIDTH: &str = "timing/kernel/limit-bandwidth";
+const ARITHMETIC: &str = "timing/kernel/limit-arithmetic";
+
+/// The least memory traffic and the least floating-point operations of a kernel.
+#[derive(Clone, Copy)]
+pub(crate) struct Demand {
+    pub(crate) bytes: f64,
+    pub(crate) operations: f64,
+}
+
+/// Reads an array far larger than any cache.
+fn bandwidth() -> Prepared {
+    let words: Vec<u64> = (0..1 << 25).collect();
+    let demand = Demand { bytes: size_of_val(words.as_slice()) as f64, operations: 0.0 };
+    on_one_thread(demand, move || {
+        _ = black_box(black_box(&words).iter().fold(0, |sum: u64, &word| sum.wrapping_add(word)))
+    })
+}
+
+/// Independent vector additions and multiplications, unfused like those of the kernels.
+struct Arithmetic;
+
+impl Arithmetic {
+    const ROUNDS: usize = 1 << 20;
+    const CHAINS: usize = 6;
+}
+
+impl WithSimd for Arithmetic {
+    /// The number of operations.
+    type Output = usize;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> usize {
+        let one = simd.splat_f64s(black_box(1.0));
+        let (mut sums, mut products) = (black_box([one; Self::CHAINS]), black_box([one; Self::CHAINS]));
+        for _ in 0..Self::ROUNDS {
+            for chain in 0..Self::CHAINS {
+                sums[chain] = simd.add_f64s(sums[chain], one);
+                products[chain] = simd.mul_f64s(products[chain], one);
+            }
+        }
+        black_box((sums, products));
+        2 * Self::ROUNDS * Self::CHAINS * size_of::<S::f64s>() / size_of::<f64>()
+    }
+}
+
+fn arithmetic() -> Prepared {
+    let run = || pulp::Arch::new().dispatch(Arithmetic);
+    on_one_thread(Demand { bytes: 0.0, operations: run() as f64 }, move || _ = run())
+}
+
+pub(crate) fn probes() -> [Timed; 2] {
+    [
+        Timed { id: BANDWIDTH.into(), prepare: Box::new(bandwidth) },
+        Timed { id: ARITHMETIC.into(), prepare: Box::new(arithmetic) },
+    ]
+}
+
+/// Writes `reports/kernels.md`, if every kernel and both limits were timed.
+pub(crate) fn report(demands: &[(String, Demand)], gate: &Gate) -> Result<(), Failure> {
+    if demands.len() < kernels::all().count() + probes().len() || !gate.keeps_estimates() {
+        return Ok(());
+    }
+    let rate = |id: &str, amount: fn(&Demand) -> f64| -> Result<f64, Failure> {
+        Ok(demands.iter().find(|demand| demand.0 == id).map_or(f64::NAN, |demand| amount(&demand.1))
+            / gate.seconds(id)?)
+    };
+    let (bandwidth, arithmetic) =
+        (rate(BANDWIDTH, |demand| demand.bytes)?, rate(ARITHMETIC, |demand| demand.operations)?);
+    let machine = qcbench_experiments::machine::describe();
+    let caption = format!(
+        "Medians on one core of {}, {}, which reads {:.1} GB/s from memory and does {:.1} billion unfused double-precision operations a second.",
+        machine.processor,
+        machine.system,
+        bandwidth / 1e9,
+        arithmetic / 1e9
+    );
+    let mut table = Table::new(
+        caption,
+        [
+            "kernel",
+            "ms",
+            "least MB",
+            "least million operations",
+            "limit",
+            "ms at the limit",
+            "times the limit",
+        ],
+    );
+    for (id, demand) in demands.iter().filter(|(id, _)| id != BANDWIDTH && id != ARITHMETIC) {
+        let (seconds, moving, computing) =
+            (gate.seconds(id)?, demand.bytes / bandwidth, demand.operations / arithmetic);
+        let (limit, least) = if moving > computing { ("memory", moving) } else { ("arithmetic", computing) };
+        let [time, bytes, operations, best, distance] =
+            [1e3 * seconds, demand.bytes / 1e6, demand.operations / 1e6, 1e3 * least, seconds / least]
+                .map(|value| format!("{value:.1}"));
+        table.push([
+            id.trim_start_matches("timing/kernel/").into(),
+            time,
+            bytes,
+            operations,
+            limit.into(),
+            best,
+            distance,
+        ]);
+    }
+    println!("{table}");
+    let page = format!(
+        "# Kernels against the machine's limits\n\nWritten by `cargo bench -- kernel`. The bond kernels work in cache; the others on a million degrees of freedom.\n\n{}",
+        table.to_markdown()
+    );
+    Ok(qcbench_records::write_atomically(&workspace().join("reports/kernels.md"), page.as_bytes())?)
+}

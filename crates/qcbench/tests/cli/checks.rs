@@ -1,0 +1,56 @@
+//! The accuracy gate.
+
+use serde_json::{Value, json};
+
+use crate::sandbox::{STUDY, Sandbox, number};
+
+const CHECK: &str = "check study.toml --baselines baselines --out results";
+
+fn accepted() -> Sandbox {
+    let sandbox = Sandbox::with("study.toml", STUDY);
+    sandbox.expect(0, &format!("{CHECK} --accept"));
+    sandbox
+}
+
+#[test]
+fn worse_values_nan_and_missing_rows_fail_and_better_ones_pass() {
+    let sandbox = accepted();
+    assert!(sandbox.expect(0, CHECK).stdout.contains("Nothing moved"));
+    let baseline = sandbox.json("baselines/study.json");
+    let scale = |factor: f64| move |value: &mut Value| *value = json!(factor * number(value));
+    let edits: [(&str, &dyn Fn(&mut Value), i32, &str); 8] = [
+        ("/points/1/measurement/error", &scale(0.99), 1, "error"),
+        ("/points/0/measurement/error", &scale(1.5), 1, "fitted rate"),
+        ("/points/0/measurement/energy_error", &scale(1.01), 0, "improved"),
+        ("/points/1/measurement/error", &|value| *value = Value::Null, 1, "NaN"),
+        ("/points/1/measurement/dof", &|value| *value = json!(100), 1, "DoF"),
+        ("/points/1/measurement/work/linear_iterations", &|value| *value = json!(3), 1, "linear iterations"),
+        ("/points/1/ra", &|value| *value = json!(7), 1, "missing"),
+        ("/label", &|value| *value = json!("gone"), 1, "missing"),
+    ];
+    for (place, edit, status, words) in edits {
+        let mut edited = baseline.clone();
+        edit(edited.pointer_mut(&format!("/results/accuracy/series/1{place}")).unwrap());
+        sandbox.write("baselines/study.json", edited.to_string());
+        assert!(sandbox.expect(status, CHECK).stdout.contains(words), "{place}");
+    }
+    std::fs::remove_file(sandbox.path("baselines/study.json")).unwrap();
+    assert!(sandbox.expect(1, CHECK).stdout.contains("missing"));
+}
+
+#[test]
+fn a_changed_study_is_no_regression_and_hides_none() {
+    let sandbox = accepted();
+    sandbox
+        .write("study.toml", format!("# A comment.\n{}", STUDY.replace("4.0", "4").replace("b-qcf", "BQCF")));
+    assert!(sandbox.expect(0, CHECK).stdout.contains("Nothing moved"));
+    for changed in [STUDY.replace("1.03", "1.04"), STUDY.replace("[6, 10]", "[6, 9]")] {
+        sandbox.write("study.toml", changed);
+        let text = sandbox.expect(0, CHECK).stdout;
+        assert!(text.contains("changed") && !text.contains("REGRESSION"));
+    }
+    let mut baseline = sandbox.json("baselines/study.json");
+    baseline["results"]["accuracy"]["series"][1]["points"][0]["measurement"]["error"] = json!(1e-3);
+    sandbox.write("baselines/study.json", baseline.to_string());
+    sandbox.expect(1, CHECK);
+}
