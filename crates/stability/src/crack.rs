@@ -20,7 +20,7 @@ const BEND: f64 = 0.3;
 const OVERSHOOT: f64 = 0.03;
 const MAX_STEPS: usize = 2000;
 /// How near to zero the eigenvalue is taken. The critical strain is off by about its square.
-const STANDOFF: f64 = 2e-5;
+const STANDOFF: f64 = 1e-5;
 
 /// How a walk along the branch ended.
 enum Walk {
@@ -53,7 +53,7 @@ fn walk(setup: &Setup, discretisation: &Discretisation, goal: f64) -> Result<Wal
     if last.eigenvalue <= 0.0 {
         return Ok(Walk::UnstableAtStart(last.state));
     }
-    let (mut tangent, mut step) = (branch.tangent(&last.state)?, 0.5 * LONGEST_STEP);
+    let (mut tangent, mut step) = (branch.tangent(&last.state), 0.5 * LONGEST_STEP);
     for _ in 0..MAX_STEPS {
         let guess = last.state.plus(step, &tangent);
         let bend = |state: &State| state.plus(-1.0, &guess).size() / step;
@@ -74,10 +74,12 @@ fn walk(setup: &Setup, discretisation: &Discretisation, goal: f64) -> Result<Wal
         if next.eigenvalue <= 0.0 || next.state.gamma >= goal {
             return Ok(Walk::Between(Box::new(branch), [last, next]));
         }
-        tangent = branch.tangent(&next.state)?;
+        tangent = branch.tangent(&next.state);
         // Aim a little past where the eigenvalue is heading for zero.
         let to_zero = next.eigenvalue / (last.eigenvalue - next.eigenvalue).max(0.0);
-        step = LONGEST_STEP.min(step * (1.3 * to_zero).min(0.7 * BEND / bend(&next.state)).clamp(0.1, 2.0));
+        step *= (1.3 * to_zero).min(0.7 * BEND / bend(&next.state)).clamp(0.1, 2.0);
+        // Near zero, a long step could pass over a short unstable stretch.
+        step = step.min(LONGEST_STEP).min(0.002 + 0.3 * next.eigenvalue);
         last = next;
     }
     Err(SolverError::LostBranch { parameter: last.state.gamma })
