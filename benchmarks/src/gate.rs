@@ -228,7 +228,8 @@ mod tests {
         let home = tempfile::tempdir().unwrap();
         let refusal = || open(home.path(), "--bench --baseline old").err().unwrap().to_string();
         assert!(refusal().contains("no baseline `old`"));
-        let changes: [(fn(&mut Origin), &str); 2] = [
+        type Change = fn(&mut Origin);
+        let changes: [(Change, &str); 2] = [
             (|origin| origin.machine.threads += 1, "threads"),
             (|origin| origin.machine.processor = "Z80".into(), "Z80"),
         ];

@@ -113,7 +113,8 @@ fn meshing() -> Prepared {
 }
 
 pub(crate) fn all() -> impl Iterator<Item = Timed> {
-    let kernels: [(&str, fn() -> Prepared); 7] = [
+    type Prepare = fn() -> Prepared;
+    let kernels: [(&str, Prepare); 7] = [
         ("bonds", || bonds(Morse::evaluate)),
         ("bonds-portable", || bonds(Morse::evaluate_portably)),
         ("forces", forces),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use qcbench_mesh_coarsening::Order;
 use qcbench_methods::catalogue::Bgfc;
 use qcbench_methods::{Assembly, Discretisation, Method, Parameters, Problem, Solution, solve};
-use qcbench_records::{Snapshot, Work};
+use qcbench_records::Snapshot;
 use qcbench_solvers::{SolverOptions, System};
 use qcbench_stability::Setup;
 use qcbench_stability::dense::{self, Matrix};
@@ -14,7 +14,7 @@ use crate::input::{
     DefectSection, LoadSection, MethodSection, PotentialSection, ProblemSections, SolverSection, Source,
     StabilitySection, Version,
 };
-use crate::{Catalogue, Error, accuracy, adaptive, snapshot, stability};
+use crate::{Catalogue, Error, adaptive, snapshot, stability};
 
 /// One computation: a defect to relax, or a critical strain to find.
 #[derive(Debug)]
@@ -58,11 +58,6 @@ impl Solved {
     pub fn snapshot(&self) -> Snapshot {
         let field = &self.solution.field;
         snapshot::take(field, &self.solution.blending, self.problem.deformation(), &field.mesh().elements())
-    }
-
-    /// What the solve cost.
-    pub fn work(&self) -> Work {
-        accuracy::work(self.solution.work)
     }
 }
 

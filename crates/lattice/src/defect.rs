@@ -46,11 +46,13 @@ impl Defect {
     }
 
     /// The smallest hexagon that holds the vacancies; the origin if there are none.
+    #[doc(hidden)]
     pub fn hull(&self) -> Hexagon {
         Hexagon::around(self.vacancies.iter().copied()).unwrap_or(Hexagon::point(Site::default()))
     }
 
     /// How many vacancies precede a site in row-major order: `Ok` if it is one itself.
+    #[doc(hidden)]
     #[inline]
     pub fn rank(&self, site: Site) -> Result<usize, usize> {
         self.vacancies.binary_search_by_key(&site.row_major(), |vacancy| vacancy.row_major())
@@ -63,6 +65,7 @@ impl Defect {
     }
 
     /// An atom that no chain of bonds ties to the rest of the crystal, if there is one.
+    #[doc(hidden)]
     pub fn loose_atom(&self, shells: Shells) -> Option<Site> {
         // Flood inwards from the layer around the hull, which is whole.
         let hull = self.hull();

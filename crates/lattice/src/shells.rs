@@ -38,16 +38,19 @@ impl Shells {
     }
 
     /// Each bond direction once, without its opposite.
+    #[doc(hidden)]
     pub fn directions(self) -> &'static [Site] {
         &DIRECTIONS[..3 * self as usize]
     }
 
     /// The vectors to all neighbours.
+    #[doc(hidden)]
     pub fn neighbours(self) -> impl Iterator<Item = Site> + Clone {
         self.directions().iter().flat_map(|&direction| [direction, -direction])
     }
 
     /// How many hexagonal layers the longest bond spans.
+    #[doc(hidden)]
     pub fn reach(self) -> u32 {
         self.count().min(2)
     }

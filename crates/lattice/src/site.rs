@@ -22,6 +22,7 @@ impl Site {
     }
 
     /// Cartesian coordinates in the reference lattice.
+    #[doc(hidden)]
     #[inline]
     pub fn position(self) -> Vec2 {
         let (i, j) = (f64::from(self.i), f64::from(self.j));
@@ -29,12 +30,14 @@ impl Site {
     }
 
     /// The signed area of the parallelogram on two vectors, in cells.
+    #[doc(hidden)]
     #[inline]
     pub fn cross(self, other: Self) -> i64 {
         i64::from(self.i) * i64::from(other.j) - i64::from(self.j) * i64::from(other.i)
     }
 
     /// Twice the Euclidean inner product, which is an integer.
+    #[doc(hidden)]
     #[inline]
     pub fn twice_dot(self, other: Self) -> i64 {
         let [i, j, k, l] = [self.i, self.j, other.i, other.j].map(i64::from);
@@ -42,6 +45,7 @@ impl Site {
     }
 
     /// A key that sorts sites row by row, the order in which they are stored.
+    #[doc(hidden)]
     #[inline]
     pub fn row_major(self) -> (i32, i32) {
         (self.j, self.i)

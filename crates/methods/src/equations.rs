@@ -47,16 +47,19 @@ impl Equations {
     }
 
     /// The weight of the atomistic model at β.
+    #[doc(hidden)]
     pub fn atomistic_weight(&self, beta: f64) -> f64 {
         (self.atomistic)(beta)
     }
 
     /// The weight of the Cauchy–Born model at β.
+    #[doc(hidden)]
     pub fn continuum_weight(&self, beta: f64) -> f64 {
         (self.continuum)(beta)
     }
 
     /// The energies, blended with the same weights.
+    #[doc(hidden)]
     #[must_use]
     pub fn energy_counterpart(&self) -> Self {
         Self { blends_forces: false, ..self.clone() }

@@ -23,7 +23,7 @@ pub use blending::{Blend, Blending};
 pub use discretisation::Discretisation;
 pub use equations::Equations;
 pub use error::{InputError, SolveError};
-pub use memory::{available_memory, require_memory};
+pub use memory::{available_memory, factor_memory, require_memory};
 pub use method::{Method, Regions};
 pub use parameters::{MAX_N, MeshKind, Parameters};
 pub use problem::Problem;

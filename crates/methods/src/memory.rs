@@ -1,6 +1,7 @@
 //! An estimate of a solve's peak memory, made before anything is allocated.
 
 use qcbench_mesh_coarsening::{Layout, Order};
+use qcbench_potentials::Potential;
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 use crate::terms::stencil;
@@ -34,6 +35,11 @@ pub fn require_memory(dof: f64, needed: f64) -> Result<(), InputError> {
     const ADDRESSABLE: f64 = 1e12;
     let available = if needed < NEGLIGIBLE { NEGLIGIBLE } else { available_memory().min(ADDRESSABLE) };
     if needed <= available { Ok(()) } else { Err(InputError::TooLarge { dof, needed, available }) }
+}
+
+/// The bytes of a sparse Cholesky factor on the lattice, whose rows grow with log₂(DoF).
+pub fn factor_memory(dof: f64, potential: &Potential) -> f64 {
+    22.0 * f64::from(potential.force_reach().pow(2)) * dof * dof.max(2.0).log2()
 }
 
 /// The layout, if a solve on it fits. Atoms reach out to `resolved` layers, or everywhere.

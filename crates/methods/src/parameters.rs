@@ -43,6 +43,7 @@ impl Parameters {
     }
 
     /// The parameters that a scaling gives at a size.
+    #[doc(hidden)]
     pub fn scaled(regions: Regions, scaling: &Scaling, order: Order, size: u32) -> Self {
         let (blend, grading) = (Blend::default(), scaling.grading);
         if regions.are_coupled() {

@@ -47,6 +47,7 @@ impl Problem {
     ///
     /// # Errors
     /// If it is not.
+    #[doc(hidden)]
     pub fn require_stable_lattice(&self) -> Result<(), SolveError> {
         let stiffness = Phonons::new(&self.potential, self.deformation).stability_constant();
         if stiffness > 0.0 { Ok(()) } else { Err(SolveError::UnstableLattice(stiffness)) }

@@ -3,11 +3,12 @@ use std::sync::Arc;
 use qcbench_lattice::{Mat2, Site, Vec2};
 use qcbench_mesh_coarsening::{Field, Node, Order};
 use qcbench_potentials::Potential;
-use qcbench_solvers::{Newton, SolverError, SolverOptions, System, Work, vector};
+use qcbench_solvers::{LinearSolver, Newton, SolverError, SolverOptions, System, Work, vector};
 
 use crate::catalogue::Bgfc;
 use crate::{
     Assembly, Blending, Discretisation, Equations, MAX_N, Method, Parameters, Preset, Problem, SolveError,
+    factor_memory, require_memory,
 };
 
 /// How far the energy method is converged that starts a force method. The two solutions differ by
@@ -66,6 +67,10 @@ pub fn solve(
     // Enter the thread pool once, not for each of the many short parallel loops.
     rayon::scope(|_| {
         let nodes = parameters.layout(problem, method)?.node_count();
+        if options.linear == LinearSolver::Direct {
+            let dof = 2.0 * nodes as f64;
+            require_memory(dof, 1000.0 * dof + factor_memory(dof, problem.potential()))?;
+        }
         problem.require_stable_lattice()?;
         let (discretisation, guess) = rayon::join(
             || Discretisation::new(problem, method, parameters),

@@ -100,6 +100,25 @@ fn a_domain_of_ten_million_layers_converges_to_the_infinite_lattice() {
 }
 
 #[test]
+fn the_quadratic_reference_agrees_with_linear_elements_to_their_error() {
+    let problem = problem(DIVACANCY, morse(), 0.0);
+    let linear = |ra| {
+        solve(
+            &problem,
+            &BQcf,
+            &Parameters::preset(&BQcf, Preset::Balanced, Order::Linear, ra),
+            &SolverOptions::default(),
+        )
+        .unwrap()
+    };
+    let (coarse, fine) = (linear(24), linear(72));
+    // The finer one's error, from linear elements alone, which converge as 1/DoF.
+    let own_error = distance(&fine.field, &coarse.field).l2 * coarse.dof() as f64 / fine.dof() as f64;
+    let gap = distance(&relax(&problem, &Bgfc, Order::Quadratic, 40).field, &fine.field).l2;
+    assert!(gap < 2.5e-5 && (gap / own_error - 1.0).abs() < 0.15, "{gap:e}, {own_error:e}");
+}
+
+#[test]
 fn a_compressed_symmetric_defect_ends_at_a_minimum() {
     let parameters = Parameters::preset(&Atm, Preset::Paper, Order::Linear, 20);
     for stretch in [0.9, 0.93, 0.95] {

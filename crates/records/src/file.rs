@@ -140,19 +140,24 @@ impl Folder<'_> {
         Ok(Stored { record, timings: optional(&self.path(name, "timings.json"))?, pictures })
     }
 
-    /// Reads every study, in the order of their names.
-    ///
-    /// # Errors
-    /// If there is none, or one is damaged.
-    pub fn load_all(self) -> Result<Vec<Stored>, FileError> {
+    /// The names of its studies, in order.
+    pub fn names(self) -> Vec<String> {
         let files = std::fs::read_dir(self.0.join("records")).into_iter().flatten().flatten();
         let names =
             files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".json")?.to_owned()));
         let mut names: Vec<String> = names.filter(|name| !name.contains('.')).collect();
-        if names.is_empty() {
-            return Err(FileError::NoRecords(self.0.into()));
-        }
         names.sort();
-        names.iter().map(|name| self.load(name)).collect()
+        names
+    }
+
+    /// Reads every study.
+    ///
+    /// # Errors
+    /// If there is none, or one is damaged.
+    pub fn load_all(self) -> Result<Vec<Stored>, FileError> {
+        match self.names().as_slice() {
+            [] => Err(FileError::NoRecords(self.0.into())),
+            names => names.iter().map(|name| self.load(name)).collect(),
+        }
     }
 }

@@ -59,6 +59,9 @@ pub(crate) struct Section {
     pub(crate) timings: Vec<Block>,
 }
 
+/// Picks the results or the timings of a section.
+pub(crate) type Part = fn(&Section) -> &[Block];
+
 impl Section {
     pub(crate) fn blocks(&self) -> impl Iterator<Item = &Block> {
         self.results.iter().chain(&self.timings)

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use qcbench_records::{FileError, Folder, Results, Stored, write_atomically};
 
-use crate::document::{Block, Section};
+use crate::document::{Block, Part, Section};
 use crate::render::{SIGNATURE, html, latex, markdown, terminal};
 use crate::{Table, accuracy, claims, data, stability};
 
@@ -12,23 +12,34 @@ const PAGES: [&str; 5] = ["README.md", "timings.md", "index.html", "tables.tex",
 const DATA: [&str; 6] =
     ["accuracy.csv", "accuracy.json", "stability.csv", "stability.json", "timings.csv", "timings.json"];
 
-/// Checks that writing reports into a folder would overwrite nothing of the user's.
+fn is_foreign_page(path: &Path) -> bool {
+    std::fs::read(path).is_ok_and(|bytes| !String::from_utf8_lossy(&bytes).contains(SIGNATURE))
+}
+
+/// Checks that a folder which holds no records yet has no file in the way of a report.
 ///
 /// # Errors
-/// If a file of a report's name is there, and was not written by qcbench.
+/// If it has one that qcbench did not write.
 pub fn require_replaceable(folder: &Path) -> Result<(), FileError> {
-    let is_foreign_page = |name: &&str| {
-        // Any other content in a folder of ours is a damaged page, but a README may be the user's own.
-        let is_signed = std::fs::read(folder.join(name))
-            .map(|bytes| bytes.is_empty() || String::from_utf8_lossy(&bytes).contains(SIGNATURE));
-        is_signed.is_ok_and(|is_signed| !is_signed)
-    };
-    let is_ours = folder.join("records").is_dir();
-    let foreign = PAGES.into_iter().filter(is_foreign_page).find(|&name| !is_ours || name == "README.md");
-    match foreign.or(DATA.into_iter().find(|name| !is_ours && folder.join(name).exists())) {
-        Some(name) => Err(FileError::Foreign(folder.join(name))),
-        None => Ok(()),
+    let pages = PAGES.into_iter().map(|name| folder.join(name)).filter(|path| is_foreign_page(path));
+    let mut in_the_way =
+        pages.chain(DATA.into_iter().map(|name| folder.join(name)).filter(|path| path.exists()));
+    match in_the_way.next() {
+        Some(path) if Folder(folder).names().is_empty() => Err(FileError::Foreign(path)),
+        _ => Ok(()),
     }
+}
+
+/// Renames the pages that someone else has replaced, and returns a line on each.
+fn set_foreign_pages_aside(folder: &Path) -> Result<String, FileError> {
+    let mut remarks = String::new();
+    for name in PAGES.into_iter().filter(|name| is_foreign_page(&folder.join(name))) {
+        let mut spares = (1..).map(|count| folder.join(format!("kept-{count}-{name}")));
+        let spare = spares.find(|path| !path.exists()).expect("some name is free");
+        std::fs::rename(folder.join(name), &spare).map_err(|error| FileError::Write(spare.clone(), error))?;
+        remarks += &format!("\n{name} was not written by qcbench, and is kept as {}.\n", spare.display());
+    }
+    Ok(remarks)
 }
 
 /// Rebuilds every table and figure of a folder from its records. Returns the tables of the studies
@@ -38,12 +49,11 @@ pub fn require_replaceable(folder: &Path) -> Result<(), FileError> {
 /// If there are no records, one is damaged, or a file cannot be written.
 pub fn write(folder: &Path, is_shown: impl Fn(&str) -> bool) -> Result<String, FileError> {
     let mut studies = Folder(folder).load_all()?;
-    require_replaceable(folder)?;
+    let remarks = set_foreign_pages_aside(folder)?;
     studies.sort_by_key(|study| claims::rank(&study.record));
     let sections: Vec<Section> = studies.iter().map(section).collect();
 
-    let (results, timings): (fn(&Section) -> &[Block], fn(&Section) -> &[Block]) =
-        (|s| &s.results, |s| &s.timings);
+    let [results, timings]: [Part; 2] = [|section| &section.results, |section| &section.timings];
     let pages = [
         markdown::page(
             "Results",
@@ -79,7 +89,8 @@ pub fn write(folder: &Path, is_shown: impl Fn(&str) -> bool) -> Result<String, F
         .filter(|section| is_shown(&section.name))
         .map(terminal::section)
         .collect::<Vec<_>>()
-        .join("\n"))
+        .join("\n")
+        + &remarks)
 }
 
 fn section(stored: &Stored) -> Section {

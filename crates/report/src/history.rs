@@ -2,6 +2,8 @@ use qcbench_records::{HistoryEntry, HistoryResult};
 
 use crate::figure::{Chart, Curve, Marks, Scale, stack};
 
+type Quantity = fn(&HistoryResult) -> Option<f64>;
+
 /// An SVG figure of a history: each study's errors and times, and the peak memory, run by run.
 pub fn history_figure(entries: &[HistoryEntry]) -> String {
     let short = |entry: Option<&HistoryEntry>| {
@@ -26,7 +28,7 @@ pub fn history_figure(entries: &[HistoryEntry]) -> String {
     series.sort_by_key(|series| series.0);
     let mut charts = Vec::new();
     for study in series.chunk_by(|a, b| a.0 == b.0) {
-        let quantities: [(&str, fn(&HistoryResult) -> Option<f64>); 2] = [
+        let quantities: [(&str, Quantity); 2] = [
             ("error of the largest point", |result| Some(result.error)),
             ("seconds of the largest point", |result| result.seconds),
         ];

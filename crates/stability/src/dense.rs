@@ -1,5 +1,9 @@
 //! All eigenvalues of a small matrix: by LAPACK with the feature `lapack`, and otherwise by faer.
 
+#[cfg(feature = "lapack")]
+use lapack_src as _;
+#[cfg(feature = "lapack")]
+use ndarray_linalg::{EigVals, EigValsh, UPLO};
 use qcbench_methods::InputError;
 use qcbench_solvers::{BlockMatrix, SolverError};
 
@@ -88,7 +92,9 @@ impl Matrix {
 }
 
 #[cfg(feature = "lapack")]
-use lapack_src as _;
+fn view(size: usize, entries: &[f64]) -> Option<ndarray::ArrayView2<'_, f64>> {
+    ndarray::ArrayView2::from_shape((size, size), entries).ok()
+}
 
 impl Backend {
     fn symmetric(self, size: usize, entries: &[f64]) -> Option<Vec<f64>> {
@@ -97,16 +103,7 @@ impl Backend {
                 .self_adjoint_eigenvalues(faer::Side::Lower)
                 .ok(),
             #[cfg(feature = "lapack")]
-            Self::Lapack => {
-                use ndarray_linalg::{EigValsh, UPLO};
-                Some(
-                    ndarray::ArrayView2::from_shape((size, size), entries)
-                        .ok()?
-                        .eigvalsh(UPLO::Lower)
-                        .ok()?
-                        .to_vec(),
-                )
-            }
+            Self::Lapack => Some(view(size, entries)?.eigvalsh(UPLO::Lower).ok()?.to_vec()),
         }
     }
 
@@ -114,11 +111,7 @@ impl Backend {
         let values = match self {
             Self::Faer => faer::MatRef::from_row_major_slice(entries, size, size).eigenvalues().ok()?,
             #[cfg(feature = "lapack")]
-            Self::Lapack => ndarray_linalg::EigVals::eigvals(
-                &ndarray::ArrayView2::from_shape((size, size), entries).ok()?,
-            )
-            .ok()?
-            .to_vec(),
+            Self::Lapack => view(size, entries)?.eigvals().ok()?.to_vec(),
         };
         Some(values.iter().map(|value| [value.re, value.im]).collect())
     }

@@ -3,7 +3,8 @@ use std::sync::Arc;
 use qcbench_lattice::{Mat2, Vec2};
 use qcbench_mesh_coarsening::Field;
 use qcbench_methods::{
-    Blend, Blending, InputError, MAX_N, Method, Parameters, Regions, SolveError, require_memory,
+    Blend, Blending, InputError, MAX_N, Method, Parameters, Regions, SolveError, factor_memory,
+    require_memory,
 };
 use qcbench_potentials::{Form, Phonons, Potential};
 use qcbench_records::{Verdict, Work};
@@ -55,12 +56,12 @@ impl Setup {
 
     /// An estimate of the peak memory of [`critical_strain`](Self::critical_strain), in bytes.
     pub fn memory(&self) -> f64 {
-        let (dof, reach) = (self.dof() as f64, f64::from(self.potential.force_reach()));
-        // Two factors of about 2.7·reach²·log₂(DoF) entries a row, and the Lanczos basis.
-        dof * if self.load == Load::Chain {
-            500.0
+        // The Lanczos basis and the matrices, and on the plane two factors.
+        let dof = self.dof() as f64;
+        if self.load == Load::Chain {
+            500.0 * dof
         } else {
-            900.0 + 44.0 * reach * reach * dof.max(2.0).log2()
+            900.0 * dof + 2.0 * factor_memory(dof, &self.potential)
         }
     }
 

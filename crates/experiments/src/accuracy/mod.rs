@@ -14,7 +14,7 @@ use crate::study::{Entry, StudyFile};
 use crate::{Catalogue, Error};
 pub(crate) use reference::ReferenceSection;
 use solve_job::SolveJob;
-pub(crate) use solve_job::{sizes, work};
+pub(crate) use solve_job::sizes;
 
 #[derive(Clone, Debug)]
 pub(crate) struct AccuracyPlan {

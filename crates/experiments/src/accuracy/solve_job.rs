@@ -31,7 +31,7 @@ pub(crate) fn sizes(parameters: &Parameters) -> Sizes {
     Sizes { ra: parameters.ra, k: parameters.k, n: parameters.n }
 }
 
-pub(crate) fn work(work: qcbench_solvers::Work) -> Work {
+fn work(work: qcbench_solvers::Work) -> Work {
     let qcbench_solvers::Work { newton_steps, linear_iterations, factorisations, direct_fallback, .. } = work;
     Work { newton_steps, linear_iterations, factorisations, direct_fallback }
 }

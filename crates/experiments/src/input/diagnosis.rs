@@ -19,15 +19,21 @@ pub(super) fn explain(message: &str, line: &str) -> String {
     }
     let (message, code) =
         (message.trim().replace("missing field", "missing key"), without_comment(line).trim());
-    if let Some((_, advice)) =
-        LOOKALIKES.iter().find(|(characters, _)| without_comment(line).contains(|c| characters.contains(c)))
-    {
+    let is_unquoted = |characters: &str| {
+        without_comment(line).split('"').step_by(2).any(|part| part.contains(|c| characters.contains(c)))
+    };
+    if let Some((_, advice)) = LOOKALIKES.iter().find(|(characters, _)| is_unquoted(characters)) {
         return format!("`{code}` has {advice}");
     }
     if has_decimal_comma(code) {
         return format!(
             "{message}: `{code}` seems to have a decimal comma; write numbers with a point, as in 1.03"
         );
+    }
+    if code.split('"').skip(1).step_by(2).any(|quoted| quoted.parse::<f64>().is_ok())
+        && message.contains("a number")
+    {
+        return format!("{message}: write the number in `{code}` without quotes");
     }
     if code.is_empty() || code.len() > 100 { message } else { format!("{message}, in `{code}`") }
 }

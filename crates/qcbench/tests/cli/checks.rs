@@ -18,7 +18,8 @@ fn worse_values_nan_and_missing_rows_fail_and_better_ones_pass() {
     assert!(sandbox.expect(0, CHECK).stdout.contains("Nothing moved"));
     let baseline = sandbox.json("baselines/study.json");
     let scale = |factor: f64| move |value: &mut Value| *value = json!(factor * number(value));
-    let edits: [(&str, &dyn Fn(&mut Value), i32, &str); 8] = [
+    type Edit<'a> = &'a dyn Fn(&mut Value);
+    let edits: [(&str, Edit, i32, &str); 8] = [
         ("/points/1/measurement/error", &scale(0.99), 1, "error"),
         ("/points/0/measurement/error", &scale(1.5), 1, "fitted rate"),
         ("/points/0/measurement/energy_error", &scale(1.01), 0, "improved"),

@@ -59,6 +59,11 @@ fn the_users_files_are_not_overwritten() {
         assert!(sandbox.expect(2, "run study.toml --out .").stderr.contains("would be overwritten"));
         assert_eq!(sandbox.read(name), "mine");
     }
+    let sandbox = Sandbox::with("study.toml", STUDY);
+    sandbox.expect(0, "run study.toml");
+    sandbox.write("results/README.md", "mine");
+    assert!(sandbox.expect(0, "report results").stdout.contains("is kept as"));
+    assert_eq!(sandbox.read("results/kept-1-README.md"), "mine");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 use super::SIGNATURE;
 use crate::Table;
-use crate::document::{Block, Section};
+use crate::document::{Block, Part, Section};
 
 /// The symbols that reports use, which pdfLaTeX does not know.
 const SYMBOLS: [(char, &str); 19] = [
@@ -64,7 +64,7 @@ fn table(title: &str, table: &Table) -> String {
 }
 
 /// The tables in one part of each section.
-pub(crate) fn tables(sections: &[Section], part: fn(&Section) -> &[Block]) -> String {
+pub(crate) fn tables(sections: &[Section], part: Part) -> String {
     let mut text = format!("% {SIGNATURE}\n% Needs \\usepackage{{booktabs,longtable}}.\n");
     for section in sections {
         for block in part(section) {

@@ -2,7 +2,7 @@ use tabled::settings::Style;
 
 use super::SIGNATURE;
 use crate::Table;
-use crate::document::{Block, Section};
+use crate::document::{Block, Part, Section};
 
 fn escape(text: &str) -> String {
     let mut escaped = String::new();
@@ -23,12 +23,7 @@ pub(super) fn table(table: &Table) -> String {
 }
 
 /// A page with one part of each section. `preamble` is Markdown already.
-pub(crate) fn page(
-    title: &str,
-    preamble: &str,
-    sections: &[Section],
-    part: fn(&Section) -> &[Block],
-) -> String {
+pub(crate) fn page(title: &str, preamble: &str, sections: &[Section], part: Part) -> String {
     let mut page = format!("<!-- {SIGNATURE} -->\n# {title}\n\n{preamble}\n");
     for section in sections.iter().filter(|section| !part(section).is_empty()) {
         page += &format!("\n## {}\n", escape(&section.title));
