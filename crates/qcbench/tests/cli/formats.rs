@@ -40,7 +40,10 @@ fn files_of_format_1_open_whole() {
     assert!(sandbox.expect(0, "history plot").stdout.contains("sample"));
 
     // Records are baselines too. The work may have changed since, but the studies have not.
-    let output = sandbox.command("check accuracy.toml stability.toml region.toml --baselines records").output().unwrap();
+    let output = sandbox
+        .command("check accuracy.toml stability.toml region.toml --baselines records")
+        .output()
+        .unwrap();
     let text = String::from_utf8(output.stdout).unwrap();
     assert!(
         output.status.code() < Some(2) && !text.contains("| changed") && !text.contains("missing"),
