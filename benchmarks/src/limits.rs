@@ -4,6 +4,7 @@ use std::hint::black_box;
 
 use pulp::{Simd, WithSimd};
 use qcbench_report::Table;
+use qcbench_solvers::vector;
 
 use crate::gate::Gate;
 use crate::kernels::{self, on_one_thread};
@@ -19,12 +20,15 @@ pub(crate) struct Demand {
     pub(crate) operations: f64,
 }
 
-/// Reads an array far larger than any cache.
+/// Reads an array far larger than any cache, in four streams, since one alone leaves the memory idle.
 fn bandwidth() -> Prepared {
-    let words: Vec<u64> = (0..1 << 25).collect();
-    let demand = Demand { bytes: size_of_val(words.as_slice()) as f64, operations: 0.0 };
+    const LENGTH: usize = 1 << 23;
+    let streams = [(); 4].map(|()| vector::from_fn(LENGTH, |index| index as u64));
+    let demand = Demand { bytes: (streams.len() * LENGTH * size_of::<u64>()) as f64, operations: 0.0 };
     on_one_thread(demand, move || {
-        _ = black_box(black_box(&words).iter().fold(0, |sum: u64, &word| sum.wrapping_add(word)))
+        let [a, b, c, d] = black_box(&streams);
+        let words = a.iter().zip(b).zip(c).zip(d).map(|(((a, b), c), d)| a ^ b ^ c ^ d);
+        _ = black_box(words.fold(0, |all, word| all ^ word));
     })
 }
 

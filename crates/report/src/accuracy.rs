@@ -6,7 +6,7 @@ use qcbench_records::{
 
 use crate::Table;
 use crate::document::{Block, Section};
-use crate::figure::{Chart, Curve, Guide, Marks, Scale, pictures};
+use crate::figure::{Chart, Curve, Marks, Scale, pictures};
 use crate::number::{NONE, duration, grouped, interpolate, rate, scientific, size};
 
 const DOF: (&str, Scale) = ("degrees of freedom", Scale::Log);
@@ -27,7 +27,7 @@ pub(crate) fn describe(section: &mut Section, study: &Accuracy, timings: &Timing
     let title = section.title.clone();
     let by_dof = |series: &AccuracySeries| series.curve(|found| found.error);
     let mut main = chart(&title, study, DOF, ERROR, &by_dof);
-    main.guides = guides(study);
+    add_guides(&mut main, study);
     let flagged =
         study.series.iter().flat_map(AccuracySeries::measured).filter(|(_, found)| is_flagged(study, found));
     main.crosses = (
@@ -114,24 +114,15 @@ fn chart(title: &str, study: &Accuracy, x: (&str, Scale), y: (&str, Scale), trac
     Chart::new(title, x, y, study.series.iter().map(curve).collect())
 }
 
-/// For each predicted rate, a guide under the lowest curve that has it.
-fn guides(study: &Accuracy) -> Vec<Guide> {
+/// A guide for each predicted rate.
+fn add_guides(chart: &mut Chart, study: &Accuracy) {
     let mut rates: Vec<f64> =
         study.series.iter().filter_map(|series| series.predicted_rate).filter(|&rate| rate < 0.0).collect();
     rates.sort_by(f64::total_cmp);
     rates.dedup();
-    let guide = |rate: f64| {
-        let height = |curve: &Vec<(f64, f64)>| {
-            curve.last().map_or(f64::INFINITY, |(dof, error)| error / dof.powf(rate))
-        };
-        let curves = study
-            .series
-            .iter()
-            .filter(|series| series.predicted_rate == Some(rate))
-            .map(|series| series.curve(|found| found.error));
-        Guide::under(&curves.min_by(|a, b| height(a).total_cmp(&height(b)))?, rate)
-    };
-    rates.into_iter().filter_map(guide).collect()
+    for rate in rates {
+        chart.add_guide(rate, |index| study.series[index].predicted_rate == Some(rate));
+    }
 }
 
 fn rates(study: &Accuracy) -> Table {

@@ -8,7 +8,7 @@ use qcbench_records::{
 use crate::Table;
 use crate::accuracy::machines;
 use crate::document::{Block, Section};
-use crate::figure::{Chart, Curve, Guide, Marks, Scale, pictures};
+use crate::figure::{Chart, Curve, Marks, Scale, pictures};
 use crate::number::{NONE, duration, rate, scientific, size};
 
 pub(crate) fn describe(section: &mut Section, study: &Stability, timings: &Timings, pictures: &Pictures) {
@@ -93,16 +93,9 @@ fn describe_errors(section: &mut Section, study: &Stability) {
         });
         let title = format!("{}: {}", section.title, domain_sizes(&shown));
         let mut chart = Chart::new(&title, (axis, Scale::Log), (error, Scale::Log), curves.collect());
-        let lowest = chart
-            .curves
-            .iter()
-            .filter_map(|curve| Some((curve.points.last()?.1, &curve.points)))
-            .min_by(|a, b| a.0.total_cmp(&b.0));
-        chart.guides.extend(
-            lowest
-                .zip(predicted_slope(&study.load, against))
-                .and_then(|((_, points), slope)| Guide::under(points, slope)),
-        );
+        if let Some(slope) = predicted_slope(&study.load, against) {
+            chart.add_guide(slope, |_| true);
+        }
         chart.curves.iter().for_each(|curve| {
             slopes.push([curve.label.clone(), axis.into(), rate(final_slope(&curve.points))])
         });

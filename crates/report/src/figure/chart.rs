@@ -3,6 +3,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::axis::{Axis, Scale};
+use super::guide::Guide;
 use super::style::Look;
 use super::{Area, Drawn, FONT, label};
 
@@ -26,32 +27,13 @@ pub(crate) struct Curve {
     pub(crate) marks: Marks,
 }
 
-/// A line of known slope, under the end of a curve.
-#[derive(Clone, Debug)]
-pub(crate) struct Guide {
-    ends: [(f64, f64); 2],
-    slope: f64,
-}
-
-impl Guide {
-    pub(crate) fn under(curve: &[(f64, f64)], slope: f64) -> Option<Self> {
-        let (first, &(x, _)) = (curve.first()?, curve.last()?);
-        let start = x * (first.0 / x).powf(0.4);
-        let clearance =
-            curve.iter().filter(|point| point.0 >= start).map(|point| point.1 * (x / point.0).powf(slope));
-        let y = 0.6 * clearance.fold(f64::INFINITY, f64::min);
-        (start < x && y > 0.0 && y.is_finite())
-            .then(|| Self { ends: [(start, y * (start / x).powf(slope)), (x, y)], slope })
-    }
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Chart {
     pub(crate) title: String,
     pub(crate) x: (String, Scale),
     pub(crate) y: (String, Scale),
     pub(crate) curves: Vec<Curve>,
-    pub(crate) guides: Vec<Guide>,
+    guides: Vec<Guide>,
     /// Points to cross out, and what the legend says of them.
     pub(crate) crosses: (Vec<(f64, f64)>, &'static str),
 }
@@ -66,6 +48,11 @@ impl Chart {
             guides: Vec::new(),
             crosses: (Vec::new(), ""),
         }
+    }
+
+    /// Adds a line of known slope beside one of the curves that `has_slope` picks by index.
+    pub(crate) fn add_guide(&mut self, slope: f64, has_slope: impl Fn(usize) -> bool) {
+        self.guides.extend(Guide::place(slope, has_slope, &self.curves, &self.guides));
     }
 
     pub(crate) fn to_svg(&self) -> String {
@@ -125,11 +112,16 @@ impl Chart {
             let (x, y) = chart.backend_coord(point);
             (x - origin.0, y - origin.1)
         };
-        for Guide { ends, slope } in &self.guides {
+        for Guide { ends, slope, is_above } in &self.guides {
             let [from, to] = ends.each_ref().map(pixel);
             area.draw(&DashedPathElement::new([from, to], 10, 6, RGBColor(90, 90, 90).stroke_width(2)))?;
             let text = format!("slope {}", (100.0 * slope).round() / 100.0).replace('-', "−");
-            label(area, &text, (to.0 - 40, to.1 + 14), TEXT - 4, HPos::Right)?;
+            let (at, anchor) = if *is_above {
+                ((from.0 + 40, from.1 - 14), HPos::Left)
+            } else {
+                ((to.0 - 40, to.1 + 14), HPos::Right)
+            };
+            label(area, &text, at, TEXT - 4, anchor)?;
         }
         for (index, curve) in self.curves.iter().enumerate() {
             draw_curve(

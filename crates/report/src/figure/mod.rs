@@ -2,6 +2,7 @@
 
 mod axis;
 mod chart;
+mod guide;
 pub(crate) mod pictures;
 mod style;
 
@@ -10,7 +11,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 pub(crate) use axis::Scale;
-pub(crate) use chart::{Chart, Curve, Guide, Marks};
+pub(crate) use chart::{Chart, Curve, Marks};
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;

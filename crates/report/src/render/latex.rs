@@ -65,7 +65,9 @@ fn table(title: &str, table: &Table) -> String {
 
 /// The tables in one part of each section.
 pub(crate) fn tables(sections: &[Section], part: Part) -> String {
-    let mut text = format!("% {SIGNATURE}\n% Needs \\usepackage{{booktabs,longtable}}.\n");
+    let mut text = format!(
+        "% {SIGNATURE}\n% Needs \\usepackage{{booktabs,longtable}}, and two passes to align the columns.\n"
+    );
     for section in sections {
         for block in part(section) {
             if let Block::Table(rows) = block {
