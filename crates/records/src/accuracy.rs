@@ -42,7 +42,9 @@ impl Reference {
 
     /// Whether an error is large enough to be measured against this reference.
     pub fn resolves(&self, error: f64) -> bool {
-        error >= Self::MARGIN * self.error
+        // Even where the reference is exact, as without a defect, less than this is the solver's noise.
+        const NOISE: f64 = 1e-10;
+        error >= Self::MARGIN * self.error && error >= NOISE
     }
 }
 
