@@ -2,6 +2,9 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
+/// The fewest decades that a logarithmic axis shows.
+pub(super) const LEAST_DECADES: f64 = 0.4;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Scale {
     Linear,
@@ -26,14 +29,16 @@ impl Scale {
     }
 }
 
+/// The least and the greatest value, or zeros if there is none.
+pub(super) fn extremes(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    values.map(|value| [value; 2]).reduce(|[a, b], [c, d]| [a.min(c), b.max(d)]).unwrap_or([0.0; 2])
+}
+
 impl Axis {
     pub(super) fn around(scale: Scale, values: impl Iterator<Item = f64>) -> Self {
-        let values = values.map(|value| scale.forward(value));
-        let [least, greatest] = values
-            .fold(None, |ends: Option<[f64; 2]>, v| Some(ends.map_or([v, v], |[a, b]| [a.min(v), b.max(v)])))
-            .unwrap_or([0.0; 2]);
+        let [least, greatest] = extremes(values.map(|value| scale.forward(value)));
         let narrowest = if scale == Scale::Log {
-            0.4
+            LEAST_DECADES
         } else if greatest - least > 1e-12 * greatest.abs() {
             0.0
         } else {

@@ -1,6 +1,7 @@
-//! Lines of known slope on a log–log chart, placed where they cover nothing.
+//! Lines of known slope on a log–log chart, placed clear of the curves where there is room.
 
 use super::Curve;
+use super::axis::{LEAST_DECADES, extremes};
 
 type Point = (f64, f64);
 
@@ -10,7 +11,7 @@ const GAP: f64 = 0.05;
 const LABEL_LENGTH: f64 = 0.19;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Guide {
+pub(super) struct Guide {
     pub(super) ends: [Point; 2],
     pub(super) slope: f64,
     /// Above its curve, a guide has its label right of its start; below, left of its end.
@@ -28,8 +29,8 @@ impl Guide {
     ) -> Option<Self> {
         let lines: Vec<Vec<Point>> = curves.iter().map(|curve| logarithms(&curve.points)).collect();
         let extent = |coordinate: fn(&Point) -> f64| {
-            let values = || lines.iter().flatten().map(coordinate);
-            (values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)).max(0.4)
+            let [least, greatest] = extremes(lines.iter().flatten().map(coordinate));
+            (greatest - least).max(LEAST_DECADES)
         };
         let size = (extent(|point| point.0), extent(|point| point.1));
         let taken: Vec<Point> = (lines.iter().flat_map(|line| line.windows(2)))
