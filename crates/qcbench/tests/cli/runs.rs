@@ -165,6 +165,14 @@ fn a_point_near_the_error_of_the_reference_is_flagged() {
 }
 
 #[test]
+fn an_error_that_is_only_noise_is_flagged_against_an_exact_reference() {
+    let sandbox = Sandbox::with("study.toml", STUDY.replace("[[0, 0], [1, 0]]", "[]"));
+    sandbox.expect(0, "run study.toml");
+    let rows = sandbox.json("results/accuracy.json");
+    assert!(rows[0]["reference_error"] == 0.0 && rows[0]["near_reference"] == true);
+}
+
+#[test]
 fn the_template_runs() {
     let sandbox = Sandbox::new();
     sandbox.expect(0, "init");
