@@ -51,7 +51,8 @@ pub fn write(folder: &Path, is_shown: impl Fn(&str) -> bool) -> Result<String, F
     let mut studies = Folder(folder).load_all()?;
     let remarks = set_foreign_pages_aside(folder)?;
     studies.sort_by_key(|study| claims::rank(&study.record));
-    let sections: Vec<Section> = studies.iter().map(section).collect();
+    let judged = claims::judge(&studies);
+    let sections: Vec<Section> = studies.iter().map(|stored| section(stored, &judged)).collect();
 
     let [results, timings]: [Part; 2] = [|section| &section.results, |section| &section.timings];
     let pages = [
@@ -93,7 +94,7 @@ pub fn write(folder: &Path, is_shown: impl Fn(&str) -> bool) -> Result<String, F
         + &remarks)
 }
 
-fn section(stored: &Stored) -> Section {
+fn section(stored: &Stored, judged: &claims::Judged) -> Section {
     let Stored { record, timings, pictures } = stored;
     let mut section =
         Section { name: record.name.clone(), title: record.title.clone(), ..Section::default() };
@@ -104,7 +105,7 @@ fn section(stored: &Stored) -> Section {
     // The verdicts come right after the first figure.
     let first_figure = section.results.iter().position(|block| matches!(block, Block::Figure(_)));
     let place = first_figure.map_or(section.results.len(), |index| index + 1);
-    section.results.splice(place..place, claims::verdicts(stored).map(Block::Table));
+    section.results.splice(place..place, judged.table(&record.name).map(Block::Table));
 
     let mut failures = Table::new("These points failed, and are in no table or figure.", ["point and cause"]);
     record.failures().into_iter().for_each(|failure| failures.push([failure]));

@@ -2,7 +2,8 @@
 
 use qcbench_records::{Accuracy, AccuracySeries, Reference, final_slope, slope};
 
-use super::{Claim, at_least, at_most, claim, greatest, near};
+use super::measure::{at_least, at_most, greatest, least, near};
+use super::verdict::{Claim, claim, target};
 use crate::number::interpolate;
 
 /// A series by its method, its parameters and its order.
@@ -42,13 +43,11 @@ impl Data<'_> {
 
     fn reference(&self) -> Claim {
         let margin = || {
-            Some(
-                -greatest(
-                    self.0.series.iter().flat_map(AccuracySeries::measured).map(|(_, found)| -found.error),
-                )? / self.0.reference.as_ref()?.error,
-            )
+            let errors =
+                self.0.series.iter().flat_map(AccuracySeries::measured).map(|(_, found)| found.error);
+            Some(least(errors)? / self.0.reference.as_ref()?.error)
         };
-        claim(
+        target(
             "The reference is accurate enough for every point",
             "least error over the reference's",
             margin(),
@@ -158,7 +157,7 @@ impl Data<'_> {
     }
 
     fn beyond(&self, dof: usize, error: f64) -> Vec<Claim> {
-        let mut claims = vec![claim(
+        let mut claims = vec![target(
             "BGFC is as accurate as B-QCF",
             RATIO,
             self.ratio(("bgfc", "tuned", 1), ("b-qcf", "tuned", 1)),
@@ -171,20 +170,20 @@ impl Data<'_> {
                 .and_then(|series| series.measured().rfind(|(_, found)| found.dof <= dof))
                 .map(|(_, found)| found.error);
             claims.extend([
-                claim(
+                target(
                     format!("{name} with quadratic elements nears the rate −3/2"),
                     SLOPE,
                     self.rate(key),
                     at_most(-1.4),
                 ),
-                claim(
-                    format!("It is accurate within {dof} DoF"),
+                target(
+                    format!("{name} with quadratic elements is accurate within {dof} DoF"),
                     "error of its largest such point",
                     best,
                     at_most(error),
                 ),
-                claim(
-                    "It has 20 times less error than the paper's B-QCF",
+                target(
+                    format!("{name} with quadratic elements has 20 times less error than the paper's B-QCF"),
                     RATIO,
                     self.ratio(paper("b-qcf"), key),
                     at_least(20.0),
@@ -202,7 +201,7 @@ pub(super) fn claims(set: &str, study: &Accuracy) -> Vec<Claim> {
         "microcrack" => vec![data.common(), data.microcrack()],
         "divacancy-beyond" => vec![data.beyond(21_000, 5e-5)],
         "microcrack-beyond" => vec![data.beyond(23_000, 1e-3)],
-        "embedded-atom" => vec![vec![claim(
+        "embedded-atom" => vec![vec![target(
             "B-QCF's error falls as 1/DoF with a many-body potential too",
             SLOPE,
             data.rate(paper("b-qcf")),

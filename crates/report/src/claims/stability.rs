@@ -2,7 +2,8 @@
 
 use qcbench_records::{Abscissa, Pictures, Stability, StabilitySeries, Subject, final_slope, slope};
 
-use super::{Claim, at_least, at_most, claim, greatest, near};
+use super::measure::{at_least, at_most, greatest, near};
+use super::verdict::{Claim, claim};
 use crate::stability::excesses;
 
 type Curve = Vec<(f64, f64)>;
@@ -271,4 +272,17 @@ pub(super) fn claims(set: &str, study: &Stability, pictures: &Pictures) -> Vec<C
         "crack-size" => data.crack_size(),
         _ => Vec::new(),
     }
+}
+
+/// Whether a study stops short of the largest domain of the full-size one.
+pub(super) fn is_reduced(set: &str, study: &Stability) -> bool {
+    let full_size = match set {
+        "chain" => 40_000,
+        "expansion" => 500,
+        "shear" | "crack-size" => 400,
+        "crack" => 200,
+        "regions" => 120,
+        _ => 0,
+    };
+    study.series.iter().flat_map(|series| &series.points).all(|point| point.sizes.n < full_size)
 }
