@@ -10,6 +10,9 @@ pub struct Stability {
     pub load: String,
     /// Whether errors are divided by the atomistic critical strain.
     pub relative: bool,
+    /// Whether the atomistic and the blending region are hexagons, and not discs.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub hexagonal: bool,
     /// A curve for each method.
     pub series: Vec<StabilitySeries>,
 }

@@ -15,8 +15,9 @@ pub(crate) fn describe(section: &mut Section, study: &Stability, timings: &Timin
     let all = || study.series.iter().flat_map(|series| &series.points);
     let mean = all().map(|point| point.work.factorisations).sum::<usize>() as f64 / all().count() as f64;
     section.results.push(Block::Text(format!(
-        "The load: {}. A state is stable if the symmetric part of its linearised operator is positive definite. Factorisations for each critical strain: {mean:.1} on average.",
-        study.load
+        "The load: {}{}. A state is stable if the symmetric part of its linearised operator is positive definite. Factorisations for each critical strain: {mean:.1} on average.",
+        study.load,
+        if study.hexagonal { ", with hexagonal regions" } else { "" }
     )));
     if all().any(|point| point.ray.is_some()) {
         describe_regions(section, study)

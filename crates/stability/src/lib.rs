@@ -14,6 +14,8 @@ mod plane;
 mod roots;
 mod search;
 mod setup;
+mod shape;
 
 pub use load::Load;
 pub use setup::{CriticalStrain, Setup};
+pub use shape::Shape;

@@ -12,13 +12,13 @@ use crate::lanczos::Vector;
 use crate::load::Path;
 use crate::search::Pencil;
 
-/// Sites with |i|, |j| < n/2 are free, and β depends on the Euclidean distance from the origin.
+/// Sites with |i|, |j| < n/2 are free, and β depends on the distance from the origin alone.
 pub(crate) fn discretise(setup: &Setup) -> Discretisation {
     let (ra, k, n) = (f64::from(setup.parameters.ra), f64::from(setup.parameters.k), setup.parameters.n);
     let mesh = Mesh::new(Layout::full(Hexagon::rhombus((n - 1) / 2), 1), &setup.load.defect());
     // Beyond n + 8 layers, β acts on no free site.
     let disc = Hexagon::point(Site::default()).expanded((((ra + k) / CELL_AREA).ceil() as u32).min(n + 8));
-    let radius = |site: Site| (0.5 * site.twice_dot(site) as f64).sqrt();
+    let radius = |site: Site| setup.shape.radius(site);
     let blending = match setup.method.regions() {
         Regions::Atomistic => Blending::constant(0.0),
         Regions::Continuum => Blending::constant(1.0),

@@ -13,7 +13,7 @@ use crate::chain::{self, Chain};
 use crate::dense::{self, Matrix};
 use crate::plane::{Homogeneous, Plane, discretise, to_pairs};
 use crate::search::{self, Pencil};
-use crate::{Load, crack};
+use crate::{Load, Shape, crack};
 
 /// A method under a load. Of its parameters, only ra, k, n and the blend count.
 #[derive(Clone, Debug)]
@@ -26,6 +26,8 @@ pub struct Setup {
     pub method: Arc<dyn Method>,
     /// Its sizes and its spline.
     pub parameters: Parameters,
+    /// The shape of its regions. The chain has none.
+    pub shape: Shape,
 }
 
 /// Where a setup loses its stability.

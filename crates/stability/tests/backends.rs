@@ -17,6 +17,7 @@ fn the_backends_agree_and_confirm_both_sides_of_a_critical_strain() {
         let mut parameters = Parameters::preset(&BQcf, Preset::Paper, Order::Linear, 3);
         (parameters.n, parameters.blend) = (16, Blend::Quintic);
         let setup = Setup {
+            shape: Default::default(),
             load,
             potential: Potential::pair(Morse::new(3.0).unwrap(), Shells::Two),
             method: Arc::new(BQcf),

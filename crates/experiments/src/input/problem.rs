@@ -46,6 +46,8 @@ pub(crate) struct StabilitySection {
     pub(crate) rays: Option<Count>,
     /// Whether a study divides its errors by the atomistic critical strain.
     pub(crate) relative: Option<bool>,
+    /// The shape of the atomistic and the blending region.
+    pub(crate) regions: Option<Spanned<String>>,
 }
 
 /// The sections of a file that make up a [`Problem`].

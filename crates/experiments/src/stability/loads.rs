@@ -5,11 +5,11 @@ use std::sync::Arc;
 use qcbench_methods::{Blend, Method};
 use qcbench_potentials::{Potential, ground_state_spacing};
 use qcbench_records::Ray;
-use qcbench_stability::{Load, Setup};
+use qcbench_stability::{Load, Setup, Shape};
 
 use crate::Error;
 use crate::accuracy::sizes;
-use crate::input::names::choose;
+use crate::input::names::{Named, choose};
 use crate::input::{MethodSection, Source, StabilitySection};
 
 const NAMES: [&str; 6] = ["chain", "expansion", "shear", "crack", "path", "region"];
@@ -17,6 +17,20 @@ const NAMES: [&str; 6] = ["chain", "expansion", "shear", "crack", "path", "regio
 pub(super) fn name(source: &Source, section: &StabilitySection) -> Result<&'static str, Error> {
     choose("load", section.load.get_ref(), NAMES.map(|name| (name, name)))
         .map_err(|message| source.fault_at(section.load.span().start, message))
+}
+
+impl Named for Shape {
+    const WHAT: &'static str = "shape of regions";
+    const NAMES: &'static [(&'static str, Self)] = &[("round", Self::Round), ("hexagonal", Self::Hexagonal)];
+}
+
+pub(super) fn shape(source: &Source, section: &StabilitySection) -> Result<Shape, Error> {
+    let Some(given) = &section.regions else { return Ok(Shape::default()) };
+    let chosen = match name(source, section)? {
+        "chain" => Err("the chain has no `regions` to shape: its blend starts at the origin".into()),
+        _ => choose(Shape::WHAT, given.get_ref(), Shape::NAMES.iter().copied()),
+    };
+    chosen.map_err(|message| source.fault_at(given.span().start, message))
 }
 
 fn loads(
@@ -69,7 +83,9 @@ pub(crate) fn setups(
     method: &Arc<dyn Method>,
     potential: &Potential,
 ) -> Result<Vec<(Setup, Option<Ray>)>, Error> {
-    let name = name(source, section)?;
+    let (name, shape) = (name(source, section)?, shape(source, section)?);
+    // A model without an interface is the same job under either shape.
+    let shape = if method.regions().are_coupled() { shape } else { Shape::default() };
     let loads = loads(name, section, potential)
         .map_err(|message| source.fault_at(section.load.span().start, message))?;
     let fault = |message: String| entry.fault(source, message);
@@ -89,7 +105,8 @@ pub(crate) fn setups(
             parameters.blend = entry.blend().unwrap_or(Blend::Quintic);
         }
         for &(load, ray) in &loads {
-            let setup = Setup { load, potential: potential.clone(), method: Arc::clone(method), parameters };
+            let setup =
+                Setup { load, potential: potential.clone(), method: Arc::clone(method), parameters, shape };
             setup
                 .check()
                 .map_err(|error| fault(format!("{} at {}: {error}", method.name(), sizes(&parameters))))?;

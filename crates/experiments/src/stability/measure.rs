@@ -5,7 +5,7 @@ use qcbench_methods::{SolveError, available_memory};
 use qcbench_records::{
     Picture, Pictures, Ray, Results, Stability, StabilityPoint, Subject, Timings, Verdict, Work,
 };
-use qcbench_stability::{Load, Setup};
+use qcbench_stability::{Load, Setup, Shape};
 use serde::{Deserialize, Serialize};
 
 use super::StabilityPlan;
@@ -93,7 +93,12 @@ impl StabilityPlan {
             }
             all_series.push(series);
         }
-        let stability = Stability { load: self.load.into(), relative: self.relative, series: all_series };
+        let stability = Stability {
+            load: self.load.into(),
+            relative: self.relative,
+            hexagonal: self.shape == Shape::Hexagonal,
+            series: all_series,
+        };
         Ok(Ok((
             Results::Stability(stability),
             timings,

@@ -9,7 +9,7 @@ use qcbench_mesh_coarsening::Order;
 use qcbench_methods::catalogue::Atm;
 use qcbench_methods::{Parameters, Preset, Regions};
 use qcbench_records::{Abscissa, Ray, StabilitySeries};
-use qcbench_stability::Setup;
+use qcbench_stability::{Setup, Shape};
 
 use crate::accuracy::sizes;
 use crate::input::names::Named;
@@ -23,6 +23,7 @@ use measure::StrainJob;
 pub(crate) struct StabilityPlan {
     load: &'static str,
     relative: bool,
+    shape: Shape,
     /// Without repeats: points share their atomistic counterparts.
     jobs: Vec<StrainJob>,
     series: Vec<(StabilitySeries, Vec<PlannedPoint>)>,
@@ -75,7 +76,8 @@ impl StabilityPlan {
             let mut points = Vec::new();
             for (setup, ray) in setups {
                 let parameters = Parameters::preset(&Atm, Preset::Paper, Order::Linear, setup.parameters.n);
-                let atomistic = Setup { method: Arc::new(Atm), parameters, ..setup.clone() };
+                let atomistic =
+                    Setup { method: Arc::new(Atm), parameters, shape: Shape::default(), ..setup.clone() };
                 let atomistic_job =
                     number(StrainJob { label: format!("ATM, {in_words}"), setup: atomistic, ray });
                 points.push(PlannedPoint {
@@ -101,6 +103,7 @@ impl StabilityPlan {
         Ok(Self {
             load: loads::name(source, section)?,
             relative: section.relative.unwrap_or(false),
+            shape: loads::shape(source, section)?,
             jobs,
             series,
         })
