@@ -4,10 +4,11 @@
 //! rate, puts the last one's error at half the tolerance or less.
 
 use qcbench_mesh_coarsening::{Order, distance};
-use qcbench_methods::{InputError, Method, Parameters, Preset, Problem, Solution, solve};
+use qcbench_methods::{Breakdown, InputError, Method, Parameters, Preset, Problem, Solution, attempt};
 use qcbench_solvers::SolverOptions;
 
 use crate::Error;
+use crate::accuracy::SAME_MINIMUM;
 
 /// The growth of the resolved radius from one solve to the next.
 const GROWTH: f64 = 1.5;
@@ -15,13 +16,16 @@ const GROWTH: f64 = 1.5;
 const SAFETY: f64 = 2.0;
 /// Below this the solver's own error begins to count.
 const LEAST_TOLERANCE: f64 = 1e-8;
+/// How many sizes may tear before the load is to blame, and not the size.
+const TORN_SIZES: usize = 4;
 /// A size beyond any memory.
 const LARGEST_SIZE: u32 = 1 << 20;
 
 pub(crate) struct Refined {
     pub(crate) parameters: Parameters,
     pub(crate) solution: Solution,
-    pub(crate) estimated_error: f64,
+    /// The estimate of its error, or why the solution means nothing.
+    pub(crate) estimated_error: Result<f64, Breakdown>,
 }
 
 /// The length that a method's error falls with.
@@ -68,32 +72,46 @@ pub(crate) fn solve_to(
     // The rate sets in once the radius exceeds the defect's own size.
     let mut parameters =
         with_radius(f64::from(problem.defect().hull().side_lengths().into_iter().max().unwrap_or(0)));
-    let mut solution = solve(problem, method, &parameters, options)?;
-    let mut earlier: Option<(f64, f64)> = None;
+    let unreachable = |error: InputError| Error::Unreachable {
+        method: method.name().into(),
+        tolerance,
+        reason: error.to_string(),
+    };
+    let (mut coarser, mut earlier, mut torn) = (None::<(Parameters, Solution)>, None, 0);
     loop {
+        parameters.layout(problem, method).map_err(unreachable)?;
+        let (solution, breakdown) = attempt(problem, method, &parameters, options, None)?;
         let radius = resolved_radius(&parameters);
-        parameters = with_radius(GROWTH * radius);
-        let finer = solve(problem, method, &parameters, options)?;
-        // The distance is nearly the coarser solution's error.
-        let gap = distance(&finer.field, &solution.field).l2;
-        solution = finer;
-        if let Some((earlier_radius, earlier_gap)) = earlier.replace((radius, gap)) {
-            let observed = (earlier_gap / gap).ln() / (radius / earlier_radius).ln();
-            let ratio =
-                (radius / resolved_radius(&parameters)).powf(observed.min(predicted).max(0.5 * predicted));
-            let estimated_error = gap * ratio / (1.0 - ratio * ratio).sqrt();
-            if SAFETY * estimated_error <= tolerance {
-                return Ok(Refined { parameters, solution, estimated_error });
+        if let Some(breakdown) = breakdown {
+            (coarser, earlier, torn) = (None, None, torn + 1);
+            if torn == TORN_SIZES {
+                return Ok(Refined { parameters, solution, estimated_error: Err(breakdown) });
             }
-            // Refuse now what could only end in a lack of memory.
-            let needed =
-                resolved_radius(&parameters) * (SAFETY * estimated_error / tolerance).powf(1.0 / predicted);
-            with_radius(needed).layout(problem, method).map_err(|error| {
-                Error::Argument(format!(
-                    "`{}` cannot reach the tolerance {tolerance:e} here, as {error}",
-                    method.name()
-                ))
-            })?;
+            parameters = with_radius(GROWTH * radius);
+            continue;
         }
+        if let Some((coarse, own)) = coarser {
+            // The distance is nearly the coarser solution's error, if the two lie in one minimum.
+            let found = distance(&solution.field, &own.field);
+            let realigned = (found.max > SAME_MINIMUM)
+                .then(|| attempt(problem, method, &coarse, options, Some(&solution.field)).ok())
+                .flatten();
+            let gap = realigned
+                .map_or(found.l2, |again| distance(&solution.field, &again.0.field).l2.min(found.l2));
+            let coarse_radius = resolved_radius(&coarse);
+            if let Some((earlier_radius, earlier_gap)) = earlier.replace((coarse_radius, gap)) {
+                let observed = (earlier_gap / gap).ln() / (coarse_radius / earlier_radius).ln();
+                let ratio = (coarse_radius / radius).powf(observed.min(predicted).max(0.5 * predicted));
+                let estimate = gap * ratio / (1.0 - ratio * ratio).sqrt();
+                if SAFETY * estimate <= tolerance {
+                    return Ok(Refined { parameters, solution, estimated_error: Ok(estimate) });
+                }
+                // Give up now on what could only end in a lack of memory.
+                let needed = radius * (SAFETY * estimate / tolerance).powf(1.0 / predicted);
+                with_radius(needed).layout(problem, method).map_err(unreachable)?;
+            }
+        }
+        coarser = Some((parameters, solution));
+        parameters = with_radius(GROWTH * radius);
     }
 }

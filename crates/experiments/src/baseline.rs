@@ -180,6 +180,7 @@ impl Comparison {
         let same_reference =
             before.reference.as_ref().map(|r| r.sizes) == after.reference.as_ref().map(|r| r.sizes);
         let is_shifted = self.study_changed && !same_reference;
+        let rate = |study: &Accuracy, series: &AccuracySeries| study.trusted(series).fitted_rate();
         let floor = if is_shifted { own_errors } else { ERROR_FLOOR };
         for (old, new) in
             self.matching(&before.series, &after.series, |series| (&series.label, &series.definition))
@@ -199,9 +200,17 @@ impl Comparison {
                 for (quantity, old, new) in errors {
                     self.lower_is_better(&subject, quantity, [old, new], ERROR_TOLERANCE * old + floor);
                 }
-                self.work(&subject, old.work, new.work);
+                // A baseline without `newton_work` counted only that.
+                self.work(
+                    &subject,
+                    old.work,
+                    new.newton_work.filter(|_| old.newton_work.is_none()).unwrap_or(new.work),
+                );
+                if new.other_minimum && !old.other_minimum {
+                    self.note(&subject, "minimum", "the reference's", "another", Status::Regression);
+                }
             }
-            if let (Some(before), Some(after), false) = (old.fitted_rate(), new.fitted_rate(), is_shifted) {
+            if let (Some(before), Some(after), false) = (rate(before, old), rate(after, new), is_shifted) {
                 self.lower_is_better(&old.label, "fitted rate", [before, after], RATE_TOLERANCE);
             }
         }

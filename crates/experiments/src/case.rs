@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use qcbench_mesh_coarsening::Order;
 use qcbench_methods::catalogue::Bgfc;
-use qcbench_methods::{Assembly, Discretisation, Method, Parameters, Problem, Solution, solve};
+use qcbench_methods::{Assembly, Breakdown, Discretisation, Method, Parameters, Problem, Solution, attempt};
 use qcbench_records::Snapshot;
 use qcbench_solvers::{SolverOptions, System};
 use qcbench_stability::Setup;
@@ -51,6 +51,8 @@ pub struct Solved {
     pub solution: Solution,
     /// Its error in the energy norm, if it was solved to a tolerance.
     pub estimated_error: Option<f64>,
+    /// Why the equilibrium is no result, if it is none.
+    pub breakdown: Option<Breakdown>,
 }
 
 impl Solved {
@@ -102,8 +104,8 @@ impl Case {
     pub fn solve(&self) -> Result<Solved, Error> {
         let (problem, (section, method), parameters) = (self.problem()?, self.method()?, self.parameters()?);
         parameters.layout(&problem, method.as_ref()).map_err(|error| section.fault(&self.source, error))?;
-        let solution = solve(&problem, method.as_ref(), &parameters, &self.options()?)?;
-        Ok(Solved { problem, method, parameters, solution, estimated_error: None })
+        let (solution, breakdown) = attempt(&problem, method.as_ref(), &parameters, &self.options()?, None)?;
+        Ok(Solved { problem, method, parameters, solution, estimated_error: None, breakdown })
     }
 
     /// Relaxes the defect with parameters chosen for an error of at most `tolerance`. Without a
@@ -131,7 +133,8 @@ impl Case {
             method,
             parameters: refined.parameters,
             solution: refined.solution,
-            estimated_error: Some(refined.estimated_error),
+            estimated_error: refined.estimated_error.as_ref().ok().copied(),
+            breakdown: refined.estimated_error.err(),
         })
     }
 
@@ -174,7 +177,8 @@ impl Case {
             ));
         }
         dense::require_small(self.dof()?)?;
-        let Solved { problem, method, parameters, solution, .. } = self.solve()?;
+        let Solved { problem, method, parameters, solution, breakdown, .. } = self.solve()?;
+        breakdown.map_or(Ok(()), |breakdown| Err(Error::Solve(breakdown.into())))?;
         let discretisation = Discretisation::new(&problem, method.as_ref(), &parameters)?;
         let assembly =
             Assembly::new(&method.equations(), &discretisation, problem.potential(), problem.deformation());

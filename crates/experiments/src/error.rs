@@ -22,6 +22,19 @@ pub enum Error {
     /// A problem is ill posed, or could not be solved.
     #[error(transparent)]
     Solve(#[from] SolveError),
+    /// No size that fits the machine meets a tolerance.
+    #[error(
+        "`{method}` cannot reach the tolerance {tolerance:e} here. At the size that it would take, {reason}"
+    )]
+    #[non_exhaustive]
+    Unreachable {
+        /// The method's name.
+        method: String,
+        /// The tolerance.
+        tolerance: f64,
+        /// What stands in the way.
+        reason: String,
+    },
     /// Results could not be read or written.
     #[error(transparent)]
     Results(#[from] FileError),
@@ -48,7 +61,7 @@ impl Error {
         match self {
             Self::File { .. } | Self::Argument(_) | Self::Solve(SolveError::Input(_)) => true,
             Self::Results(error) => !matches!(error, FileError::Write(..)),
-            Self::Solve(_) | Self::Incomplete { .. } => false,
+            Self::Solve(_) | Self::Unreachable { .. } | Self::Incomplete { .. } => false,
         }
     }
 }

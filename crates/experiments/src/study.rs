@@ -1,12 +1,7 @@
 use std::path::Path;
 
-use serde::Deserialize;
-
-use crate::accuracy::{AccuracyPlan, ReferenceSection};
-use crate::input::{
-    self, DefectSection, LoadSection, MethodSection, PotentialSection, SolverSection, Source,
-    StabilitySection, Text, Version,
-};
+use crate::accuracy::AccuracyPlan;
+use crate::input::{self, Entry, Source, StudyFile};
 use crate::stability::StabilityPlan;
 use crate::{Catalogue, Error};
 
@@ -29,32 +24,6 @@ pub struct Study {
 pub(crate) enum Plan {
     Accuracy(Box<AccuracyPlan>),
     Stability(StabilityPlan),
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct StudyFile {
-    #[serde(rename = "format")]
-    _format: Option<Version>,
-    name: Option<Text>,
-    title: Option<Text>,
-    pub(crate) problem: Option<Text>,
-    claims: Option<Text>,
-    pub(crate) defect: Option<DefectSection>,
-    pub(crate) potential: PotentialSection,
-    pub(crate) load: Option<LoadSection>,
-    pub(crate) stability: Option<StabilitySection>,
-    pub(crate) reference: Option<ReferenceSection>,
-    pub(crate) solver: Option<SolverSection>,
-    method: Vec<MethodSection>,
-}
-
-/// One `[[method]]`, with what identifies it in records.
-pub(crate) struct Entry<'a> {
-    pub(crate) section: &'a MethodSection,
-    pub(crate) method: std::sync::Arc<dyn qcbench_methods::Method>,
-    pub(crate) label: String,
-    pub(crate) definition: String,
 }
 
 impl Study {

@@ -2,6 +2,8 @@ use qcbench_lattice::Site;
 use qcbench_potentials::PotentialError;
 use qcbench_solvers::SolverError;
 
+use crate::Breakdown;
+
 /// Why a problem or its parameters cannot be used.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -55,6 +57,9 @@ pub enum SolveError {
         "the perfect lattice is unstable under this load (its softest phonon has stiffness {0:.3}), so a defect in it has no stable equilibrium"
     )]
     UnstableLattice(f64),
+    /// The equilibrium lies outside the range of the model.
+    #[error(transparent)]
+    Breakdown(#[from] Breakdown),
     /// Newton's method failed.
     #[error(transparent)]
     Solver(#[from] SolverError),

@@ -2,10 +2,9 @@
 
 use qcbench_mesh_coarsening::{Layout, Order};
 use qcbench_potentials::Potential;
-use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 use crate::terms::stencil;
-use crate::{InputError, Method, Problem};
+use crate::{InputError, Method, Problem, available_memory};
 
 /// Bytes for each stored block: the matrix, and its copy and coarse levels in the multigrid.
 const PER_BLOCK: f64 = 72.0;
@@ -15,17 +14,7 @@ const PER_NODE: f64 = 300.0;
 const PER_CONTINUUM_NODE: f64 = 250.0;
 const PER_GMRES_NODE: f64 = 500.0;
 /// Needs below this are not worth asking the system about.
-const NEGLIGIBLE: f64 = 2e8;
-
-/// The memory that this process may use, in bytes: the machine's, or its control group's if less.
-pub fn available_memory() -> f64 {
-    let system = System::new_with_specifics(
-        RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()),
-    );
-    let limit = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
-    // Zero means that the platform does not tell.
-    [system.total_memory(), limit].into_iter().filter(|&bytes| bytes > 0).min().unwrap_or(u64::MAX) as f64
-}
+const NEGLIGIBLE: f64 = 2e7;
 
 /// Checks that `needed` bytes for `dof` unknowns fit in memory, and in 32-bit indices.
 ///

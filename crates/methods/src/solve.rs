@@ -2,13 +2,13 @@ use std::sync::Arc;
 
 use qcbench_lattice::{Mat2, Site, Vec2};
 use qcbench_mesh_coarsening::{Field, Node, Order};
-use qcbench_potentials::Potential;
+use qcbench_potentials::{Density, Potential};
 use qcbench_solvers::{LinearSolver, Newton, SolverError, SolverOptions, System, Work, vector};
 
 use crate::catalogue::Bgfc;
 use crate::{
-    Assembly, Blending, Discretisation, Equations, MAX_N, Method, Parameters, Preset, Problem, SolveError,
-    factor_memory, require_memory,
+    Assembly, Blending, Breakdown, Discretisation, Equations, MAX_N, Method, Parameters, Preset, Problem,
+    SolveError, factor_memory, require_memory, validity,
 };
 
 /// How far the energy method is converged that starts a force method. The two solutions differ by
@@ -30,6 +30,9 @@ pub struct Solution {
     pub defect_energy: f64,
     /// What it cost.
     pub work: Work,
+    /// `work` without the first guess, and without the check of a force method's stability.
+    #[doc(hidden)]
+    pub newton_work: Work,
     #[doc(hidden)]
     pub field: Field,
     #[doc(hidden)]
@@ -57,13 +60,29 @@ impl Solution {
 /// Relaxes a defect.
 ///
 /// # Errors
-/// If the parameters are impossible, the perfect lattice is unstable, or Newton's method fails.
+/// If the parameters are impossible, the perfect lattice is unstable, Newton's method fails or finds
+/// only a saddle, or the crystal tears.
 pub fn solve(
     problem: &Problem,
     method: &dyn Method,
     parameters: &Parameters,
     options: &SolverOptions,
 ) -> Result<Solution, SolveError> {
+    let (solution, breakdown) = attempt(problem, method, parameters, options, None)?;
+    breakdown.map_or(Ok(solution), |breakdown| Err(breakdown.into()))
+}
+
+/// Like [`solve`], but from `start` if there is one, and it returns even a torn crystal.
+///
+/// # Errors
+/// If the parameters are impossible, the perfect lattice is unstable, or Newton's method fails.
+pub fn attempt(
+    problem: &Problem,
+    method: &dyn Method,
+    parameters: &Parameters,
+    options: &SolverOptions,
+    start: Option<&Field>,
+) -> Result<(Solution, Option<Breakdown>), SolveError> {
     // Enter the thread pool once, not for each of the many short parallel loops.
     rayon::scope(|_| {
         let nodes = parameters.layout(problem, method)?.node_count();
@@ -74,33 +93,37 @@ pub fn solve(
         problem.require_stable_lattice()?;
         let (discretisation, guess) = rayon::join(
             || Discretisation::new(problem, method, parameters),
-            || first_guess(problem, parameters.n, nodes),
+            || start.is_none().then(|| first_guess(problem, parameters.n, nodes)).flatten(),
         );
-        let discretisation = discretisation?;
+        let (discretisation, start) = (discretisation?, start.or(guess.as_ref().map(|guess| &guess.field)));
         let nodes = discretisation.mesh.nodes();
         let value = |node: &Node| {
-            guess.as_ref().filter(|_| node.size.is_some()).map_or(Vec2::zeros(), |guess| guess.at(node.site))
+            start.filter(|_| node.size.is_some()).map_or(Vec2::zeros(), |start| start.at(node.site))
         };
-        let guess = vector::from_fn(nodes.len(), |node| value(&nodes[node]));
-        Ok(relax(
-            &method.equations(),
-            &discretisation,
-            problem.potential(),
-            problem.deformation(),
-            guess,
-            options,
-        )?)
+        let u = vector::from_fn(nodes.len(), |node| value(&nodes[node]));
+        let (potential, deformation) = (problem.potential(), problem.deformation());
+        let Descent { mut solution, failure, met_saddle } =
+            descend(&method.equations(), &discretisation, potential, deformation, u, options);
+        solution.work += guess.map(|guess| guess.work).unwrap_or_default();
+        // Newton's method often fails on a crystal that is tearing, and then that is the cause.
+        match (validity::breakdown(&solution.field, &solution.blending, potential, deformation), failure) {
+            (None, Some(failure)) => Err(failure.into()),
+            (mut breakdown, _) => {
+                breakdown.iter_mut().for_each(|breakdown| breakdown.past_saddle = met_saddle);
+                Ok((solution, breakdown))
+            }
+        }
     })
 }
 
 /// For a large problem, the solution of a small coupled one on the same domain. That takes the
 /// nonlinear steps, in the defect's core, at a fraction of their cost.
-fn first_guess(problem: &Problem, n: u32, nodes: u64) -> Option<Field> {
+fn first_guess(problem: &Problem, n: u32, nodes: u64) -> Option<Solution> {
     let small = Parameters { n, ..Parameters::preset(&Bgfc, Preset::Balanced, Order::Linear, GUESS_RA) };
     let mut options = SolverOptions::default();
     options.force_tolerance = START_TOLERANCE;
     let pays = GUESS_SHARE * small.layout(problem, &Bgfc).ok()?.node_count() < nodes;
-    Some(pays.then(|| solve(problem, &Bgfc, &small, &options))?.ok()?.field)
+    pays.then(|| solve(problem, &Bgfc, &small, &options))?.ok()
 }
 
 /// Solves equations, from the displacement `u`, about the deformation y = `deformation`·x.
@@ -112,27 +135,54 @@ pub fn relax(
     discretisation: &Discretisation,
     potential: &Potential,
     deformation: Mat2,
-    mut u: Vec<Vec2>,
+    u: Vec<Vec2>,
     options: &SolverOptions,
 ) -> Result<Solution, SolverError> {
+    let Descent { solution, failure, .. } =
+        descend(equations, discretisation, potential, deformation, u, options);
+    failure.map_or(Ok(solution), Err)
+}
+
+/// Where Newton's method ended.
+struct Descent {
+    solution: Solution,
+    failure: Option<SolverError>,
+    met_saddle: bool,
+}
+
+fn descend(
+    equations: &Equations,
+    discretisation: &Discretisation,
+    potential: &Potential,
+    deformation: Mat2,
+    mut u: Vec<Vec2>,
+    options: &SolverOptions,
+) -> Descent {
     let (points, tolerance) = (discretisation.points(), options.force_tolerance);
     let assemble = |equations| Assembly::new(equations, discretisation, potential, deformation);
-    let mut newton = Newton::new(&points, options.linear);
+    // The forces of a soft potential are all small, and would pass an absolute tolerance at once.
+    let stiffness = Density::new(potential, deformation).tangent(Mat2::zeros()).norm();
+    let mut newton = Newton::new(&points, options.linear).with_scale(stiffness.min(1.0));
     let counterpart = equations.energy_counterpart();
     let energy = assemble(&counterpart);
 
-    let residual = if equations.have_energy() {
-        newton.minimise(&energy, &mut u, tolerance)?
+    let (residual, newton_work) = if equations.have_energy() {
+        (newton.minimise(&energy, &mut u, tolerance), newton.take_work())
     } else {
         let start = newton.minimise(&energy, &mut u, START_TOLERANCE);
         let forces = assemble(equations);
-        start.and_then(|_| newton.balance(&forces, &energy, &mut u, tolerance)).or_else(|_| {
-            // Ghost forces can push the start out of the right well, or leave it without one.
-            u = vector::zeros(points.len());
-            newton.restart();
-            newton.balance(&forces, &energy, &mut u, tolerance)
-        })?
+        let residual =
+            start.and_then(|_| newton.balance(&forces, &energy, &mut u, tolerance)).or_else(|_| {
+                // Ghost forces can push the start out of the right well, or leave it without one.
+                u = vector::zeros(points.len());
+                newton.restart();
+                newton.balance(&forces, &energy, &mut u, tolerance)
+            });
+        let work = newton.take_work();
+        (residual.and_then(|residual| newton.settle(&forces, &energy, &mut u, residual, tolerance)), work)
     };
+    let mut work = newton_work;
+    work += newton.take_work();
 
     let blended = energy.residual(&u, &mut vector::zeros(u.len()));
     let (energy, defect_energy) = if equations.have_energy() {
@@ -141,12 +191,14 @@ pub fn relax(
         (None, blended - vector::dot(&energy.ghost_force(), &u))
     };
     let field = Field::new(Arc::clone(&discretisation.mesh), u).expect("each node has a value");
-    Ok(Solution {
+    let solution = Solution {
         field,
         blending: discretisation.blending.clone(),
-        residual,
+        residual: *residual.as_ref().unwrap_or(&f64::NAN),
         energy,
         defect_energy,
-        work: newton.work(),
-    })
+        work,
+        newton_work,
+    };
+    Descent { solution, failure: residual.err(), met_saddle: work.newton_steps > newton_work.newton_steps }
 }

@@ -20,6 +20,21 @@ impl Tangent {
         (xx * right.x + xy * right.y) * left.x + (yx * right.x + yy * right.y) * left.y
     }
 
+    /// The size of the stiffness.
+    pub fn norm(&self) -> f64 {
+        self.0.as_flattened().iter().map(Mat2::norm_squared).sum::<f64>().sqrt()
+    }
+
+    /// Whether plane waves are stable, of any polarisation and in a fan of directions.
+    pub fn is_elliptic(&self) -> bool {
+        const DIRECTIONS: u32 = 24;
+        (0..DIRECTIONS).all(|step| {
+            let (sin, cos) = (std::f64::consts::PI * f64::from(step) / f64::from(DIRECTIONS)).sin_cos();
+            let acoustic = self.between(Vec2::new(cos, sin), Vec2::new(cos, sin));
+            acoustic.trace() > 0.0 && acoustic.determinant() > 0.0
+        })
+    }
+
     /// The change of stress under a change of F.
     fn apply(&self, change: &Mat2) -> Mat2 {
         Mat2::from_columns(&self.0.map(|[x, y]| x * change.column(0) + y * change.column(1)))
@@ -70,6 +85,13 @@ impl<'a> Density<'a> {
     /// W′(B).
     pub fn rest_stress(&self) -> Mat2 {
         self.rest_stress
+    }
+
+    /// W″(B + `gradient`).
+    pub fn tangent(&mut self, gradient: Mat2) -> Tangent {
+        let mut response = [Response::default()];
+        self.accumulate(&[gradient], &mut response, true);
+        response[0].tangent
     }
 
     /// The response to each of at most [`LANES`] displacement gradients.

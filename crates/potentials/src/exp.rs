@@ -4,6 +4,12 @@
 /// It uses no fused multiply-add, so every instruction set gives the same bits.
 #[inline(always)]
 pub fn exp(x: f64) -> f64 {
+    exp_and_excess(x).0
+}
+
+/// eˣ and eˣ − 1, the latter without cancellation.
+#[inline(always)]
+pub(crate) fn exp_and_excess(x: f64) -> (f64, f64) {
     // Adding 1.5·2⁵² rounds to an integer and leaves it in the low bits.
     const ROUND: f64 = 6_755_399_441_055_744.0;
     // ln 2, split so that its product with an integer below 2²⁰ is exact.
@@ -19,8 +25,9 @@ pub fn exp(x: f64) -> f64 {
     let (r2, c) = (r * r, INVERSE_FACTORIALS);
     let four = |k: usize| (c[k] + c[k + 1] * r) + r2 * (c[k + 2] + c[k + 3] * r);
     let r4 = r2 * r2;
-    let series = 1.0 + (r + r2 * (four(2) + r4 * (four(6) + r4 * four(10))));
-    series * f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52)
+    let series = r + r2 * (four(2) + r4 * (four(6) + r4 * four(10)));
+    let power = f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52);
+    (power + power * series, (power - 1.0) + power * series)
 }
 
 const INVERSE_FACTORIALS: [f64; 14] = {

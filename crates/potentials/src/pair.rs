@@ -1,6 +1,7 @@
 use std::fmt::Debug;
 
-use crate::{PotentialError, exp};
+use crate::PotentialError;
+use crate::exp::exp_and_excess;
 
 /// The energy φ(r) of one bond. A site's energy is half the sum over its bonds.
 ///
@@ -46,8 +47,8 @@ impl PairPotential for Morse {
     #[inline(always)]
     fn derivatives(&self, r: f64) -> [f64; 3] {
         let alpha = self.alpha;
-        let e = exp(alpha * (1.0 - r));
-        [(1.0 - e) * (1.0 - e), 2.0 * alpha * e * (1.0 - e), 2.0 * alpha * alpha * e * (2.0 * e - 1.0)]
+        let (e, excess) = exp_and_excess(alpha * (1.0 - r));
+        [excess * excess, -2.0 * alpha * e * excess, 2.0 * alpha * alpha * e * (2.0 * e - 1.0)]
     }
 }
 

@@ -33,8 +33,8 @@ pub use qcbench_experiments::{Catalogue, Error, Outcome, Run, Shard, Study};
 pub use qcbench_lattice::{Defect, DefectError, Shells, Site};
 pub use qcbench_mesh_coarsening::{Grading, Order};
 pub use qcbench_methods::{
-    Blend, Equations, InputError, MeshKind, Method, Parameters, PowerLaw, Preset, Problem, Regions, Scaling,
-    Solution, SolveError, solve,
+    Blend, Breakdown, Equations, InputError, MeshKind, Method, Parameters, PowerLaw, Preset, Problem,
+    Regions, Scaling, Solution, SolveError, solve,
 };
 pub use qcbench_potentials::{
     EmbeddedAtom, LennardJones, Morse, PairPotential, Potential, PotentialError, SitePotential,

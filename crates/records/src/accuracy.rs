@@ -34,6 +34,37 @@ pub struct Reference {
     pub error: f64,
     /// The unknowns of the coarser one.
     pub coarser_dof: usize,
+    /// Why the coarser one gave no estimate, which leaves `error` NaN.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unchecked: Option<String>,
+    /// The study's force tolerance. An error below it is the solver's noise.
+    #[serde(default = "default_force_tolerance")]
+    pub force_tolerance: f64,
+}
+
+fn default_force_tolerance() -> f64 {
+    1e-10
+}
+
+impl Accuracy {
+    /// Whether a point's error is too small to be measured against the reference.
+    pub fn is_near_reference(&self, measurement: &Measurement) -> bool {
+        !self.reference.as_ref().is_some_and(|reference| reference.resolves(measurement.error))
+    }
+
+    /// A series without the points whose errors are not their method's. Every fit is made on this.
+    pub fn trusted(&self, series: &AccuracySeries) -> AccuracySeries {
+        let is_flagged = |found: Measurement| found.other_minimum || self.is_near_reference(&found);
+        let mut series = series.clone();
+        series.points.retain(|point| !point.measurement.is_some_and(is_flagged));
+        series
+    }
+
+    /// The study with only its [`trusted`](Self::trusted) points.
+    #[must_use]
+    pub fn without_flagged(&self) -> Self {
+        Self { series: self.series.iter().map(|series| self.trusted(series)).collect(), ..self.clone() }
+    }
 }
 
 impl Reference {
@@ -42,9 +73,7 @@ impl Reference {
 
     /// Whether an error is large enough to be measured against this reference.
     pub fn resolves(&self, error: f64) -> bool {
-        // Even where the reference is exact, as without a defect, less than this is the solver's noise.
-        const NOISE: f64 = 1e-10;
-        error >= Self::MARGIN * self.error && error >= NOISE
+        error >= self.force_tolerance && (self.unchecked.is_some() || error >= Self::MARGIN * self.error)
     }
 }
 
@@ -99,6 +128,13 @@ pub struct Measurement {
     pub defect_energy: f64,
     /// The cost.
     pub work: Work,
+    /// `work` without the first guess and the check of a force method's stability. Where a record
+    /// lacks this, its `work` leaves those out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub newton_work: Option<Work>,
+    /// Whether the solution lies in another local minimum than the reference, whatever its start.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub other_minimum: bool,
 }
 
 impl AccuracySeries {

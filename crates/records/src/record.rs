@@ -69,8 +69,10 @@ impl Record {
         match &self.results {
             Results::Accuracy(study) => {
                 let series = study.series.iter();
+                let unchecked = study.reference.iter().flat_map(|reference| &reference.unchecked);
                 series
                     .flat_map(|s| s.points.iter().filter_map(|p| describe(&s.label, p.sizes, &p.failure)))
+                    .chain(unchecked.map(|why| format!("the reference is unchecked, because {why}")))
                     .collect()
             }
             Results::Stability(study) => {

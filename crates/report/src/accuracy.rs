@@ -15,8 +15,13 @@ const ERROR: (&str, Scale) = ("error in the energy norm", Scale::Log);
 /// A curve through the points of a series.
 type Trace<'a> = &'a dyn Fn(&AccuracySeries) -> Vec<(f64, f64)>;
 
-pub(crate) fn is_flagged(study: &Accuracy, measurement: &Measurement) -> bool {
-    !study.reference.as_ref().is_some_and(|reference| reference.resolves(measurement.error))
+/// Why a point's error is not its method's, if it is not.
+fn flag(study: &Accuracy, found: &Measurement) -> Option<&'static str> {
+    if found.other_minimum {
+        Some("in another minimum than the reference")
+    } else {
+        study.is_near_reference(found).then_some("too near the reference's error")
+    }
 }
 
 pub(crate) fn describe(section: &mut Section, study: &Accuracy, timings: &Timings, pictures: &Pictures) {
@@ -28,12 +33,14 @@ pub(crate) fn describe(section: &mut Section, study: &Accuracy, timings: &Timing
     let by_dof = |series: &AccuracySeries| series.curve(|found| found.error);
     let mut main = chart(&title, study, DOF, ERROR, &by_dof);
     add_guides(&mut main, study);
-    let flagged =
-        study.series.iter().flat_map(AccuracySeries::measured).filter(|(_, found)| is_flagged(study, found));
-    main.crosses = (
-        flagged.map(|(_, found)| (found.dof as f64, found.error)).collect(),
-        "too near the reference's error",
-    );
+    let flagged = study
+        .series
+        .iter()
+        .flat_map(AccuracySeries::measured)
+        .filter(|(_, found)| flag(study, found).is_some());
+    main.crosses =
+        (flagged.map(|(_, found)| (found.dof as f64, found.error)).collect(), "flagged, and in no fit");
+    let trusted = study.without_flagged();
     let strain = chart(&title, study, DOF, ("largest strain error", Scale::Log), &|series| {
         series.curve(|found| found.max_strain_error)
     });
@@ -42,8 +49,8 @@ pub(crate) fn describe(section: &mut Section, study: &Accuracy, timings: &Timing
     });
     let blocks = [
         section.figure("error", "The error ‖∇(u − reference)‖ against the degrees of freedom, with the predicted slopes.", main.to_svg()),
-        Block::Table(rates(study)),
-        Block::Table(cost("The degrees of freedom needed for an error.", study, &by_dof, |dof| grouped(dof.round() as u64))),
+        Block::Table(rates(&trusted)),
+        Block::Table(cost("The degrees of freedom needed for an error.", &trusted, &by_dof, |dof| grouped(dof.round() as u64))),
         Block::Table(points(study)),
         section.figure("strain-error", "The largest error of the strain.", strain.to_svg()),
         section.figure("energy-error", "The error of the defect's energy. For force-based methods this is the blended energy without its ghost forces.", energy.to_svg()),
@@ -65,7 +72,7 @@ pub(crate) fn describe(section: &mut Section, study: &Accuracy, timings: &Timing
                 "The error against the wall time of one solve, with its mesh and blending function.",
                 chart(&title, study, ("seconds", Scale::Log), ERROR, &by_time).to_svg(),
             ),
-            Block::Table(cost("The time needed for an error.", study, &by_time, duration)),
+            Block::Table(cost("The time needed for an error.", &trusted, &by_time, duration)),
         ];
     }
 }
@@ -93,15 +100,21 @@ fn reference_text(study: &Accuracy, reference: &Reference) -> String {
         }
         _ => String::new(),
     };
+    let check = match &reference.unchecked {
+        Some(why) => format!("The reference is unchecked, because {why}"),
+        None => format!(
+            "Its own error, estimated from a coarser one with {} DoF, is {}{margin}",
+            grouped(reference.coarser_dof as u64),
+            scientific(reference.error)
+        ),
+    };
     format!(
-        "The reference: {} with quadratic elements, {}, {} DoF; ‖∇u‖ = {:.7}, energy {:.8}. Its own error, estimated from a coarser one with {} DoF, is {}{margin}.",
+        "The reference: {} with quadratic elements, {}, {} DoF; ‖∇u‖ = {:.7}, energy {:.8}. {check}.",
         reference.method.to_uppercase(),
         reference.sizes,
         grouped(reference.dof as u64),
         reference.strain_norm,
         reference.energy,
-        grouped(reference.coarser_dof as u64),
-        scientific(reference.error),
     )
 }
 
@@ -167,11 +180,8 @@ fn points(study: &Accuracy) -> Table {
     );
     for series in &study.series {
         for (sizes, found) in series.measured() {
-            let notes = [
-                (is_flagged(study, found), "too near the reference's error"),
-                (found.work.direct_fallback, "direct solver"),
-            ];
-            let note = notes.iter().filter(|note| note.0).map(|note| note.1).collect::<Vec<_>>().join("; ");
+            let notes = [flag(study, found), found.work.direct_fallback.then_some("direct solver")];
+            let note = notes.into_iter().flatten().collect::<Vec<_>>().join("; ");
             let head = [
                 series.label.clone(),
                 size(sizes.ra),

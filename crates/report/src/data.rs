@@ -3,8 +3,6 @@
 use qcbench_records::{FORMAT, Results, Stored, Verdict};
 use serde::Serialize;
 
-use crate::accuracy::is_flagged;
-
 /// A row with the users' texts, in its format's spelling.
 type Spell = fn(&str) -> String;
 
@@ -31,6 +29,8 @@ struct AccuracyRow {
     study: String,
     label: String,
     format: u32,
+    other_minimum: bool,
+    reference_unchecked: bool,
 }
 
 #[derive(Serialize)]
@@ -74,6 +74,7 @@ fn accuracy_rows(studies: &[Stored], spell: Spell) -> Vec<AccuracyRow> {
     let mut rows: Vec<AccuracyRow> = Vec::new();
     for Stored { record, .. } in studies {
         let Results::Accuracy(study) = &record.results else { continue };
+        let checked = study.reference.as_ref().filter(|reference| reference.unchecked.is_none());
         let earlier = rows.len();
         for series in &study.series {
             for (sizes, found) in series.measured() {
@@ -91,14 +92,16 @@ fn accuracy_rows(studies: &[Stored], spell: Spell) -> Vec<AccuracyRow> {
                     energy_error: settled(found.energy_error),
                     strain_norm: settled(found.strain_norm),
                     defect_energy: settled(found.defect_energy),
-                    reference_error: study.reference.as_ref().map(|reference| settled(reference.error)),
-                    near_reference: is_flagged(study, found),
+                    reference_error: checked.map(|reference| settled(reference.error)),
+                    near_reference: study.is_near_reference(found),
                     newton_steps: found.work.newton_steps,
                     linear_iterations: found.work.linear_iterations,
                     factorisations: found.work.factorisations,
                     study: spell(&record.name),
                     label: spell(&series.label),
                     format: FORMAT,
+                    other_minimum: found.other_minimum,
+                    reference_unchecked: checked.is_none(),
                 };
                 // A solution that two studies of one problem share is listed once.
                 let identity = |row: &AccuracyRow| {

@@ -19,6 +19,13 @@ pub enum Outcome {
     NegativeCurvature(Vec<Vec2>),
 }
 
+/// Zeroes x. Returns the residual and the norm that it must fall to, unless x = 0 is the solution.
+fn start(rhs: &[Vec2], x: &mut [Vec2], reduction: f64) -> Option<(Vec<Vec2>, f64)> {
+    vector::update(x, rhs, |x, _| *x = Vec2::zeros());
+    let target = reduction * norm(rhs);
+    (target != 0.0).then(|| (vector::from_fn(rhs.len(), |row| rhs[row]), target))
+}
+
 /// Solves A·x = rhs for a symmetric A, until the residual has fallen by `reduction`.
 /// Returns the outcome and the number of iterations.
 pub fn conjugate_gradients(
@@ -29,13 +36,9 @@ pub fn conjugate_gradients(
     reduction: f64,
     limit: usize,
 ) -> (Outcome, usize) {
-    let mut residual = vector::from_fn(rhs.len(), |row| rhs[row]);
+    let Some((mut residual, target)) = start(rhs, x, reduction) else { return (Outcome::Converged, 0) };
     let (mut direction, mut image) = (vector::zeros(rhs.len()), vector::zeros(rhs.len()));
-    vector::update(x, rhs, |x, _| *x = Vec2::zeros());
-    let (target, mut previous) = (reduction * norm(rhs), f64::INFINITY);
-    if target == 0.0 {
-        return (Outcome::Converged, 0);
-    }
+    let mut previous = f64::INFINITY;
     for iteration in 1..=limit {
         preconditioner.solve(&residual, &mut image);
         let energy = dot(&residual, &image);
@@ -70,12 +73,8 @@ pub fn gmres(
     reduction: f64,
     limit: usize,
 ) -> (Outcome, usize) {
-    let mut residual = vector::from_fn(rhs.len(), |row| rhs[row]);
-    vector::update(x, rhs, |x, _| *x = Vec2::zeros());
-    let (target, mut iterations) = (reduction * norm(rhs), 0);
-    if target == 0.0 {
-        return (Outcome::Converged, 0);
-    }
+    let Some((mut residual, target)) = start(rhs, x, reduction) else { return (Outcome::Converged, 0) };
+    let mut iterations = 0;
     loop {
         let size = norm(&residual);
         vector::scale(&mut residual, 1.0 / size);

@@ -88,7 +88,7 @@ fn forces_balance_with_the_energy_as_preconditioner() {
     let (forces, points) = (Wells { drift: 0.3, ..PLAIN }, points(40));
     let (mut newton, mut u) = (Newton::new(&points, LinearSolver::Auto), vector::zeros(40));
     newton.balance(&forces, &PLAIN, &mut u, 1e-12).unwrap();
-    assert!((u[20].y - 0.1 / 1.3).abs() < 1e-8 && !newton.work().direct_fallback);
+    assert!((u[20].y - 0.1 / 1.3).abs() < 1e-8 && !newton.take_work().direct_fallback);
 }
 
 #[test]
@@ -97,7 +97,7 @@ fn a_useless_preconditioner_ends_in_a_reported_fallback() {
     let (forces, points) = (Wells { length: 300, drift: -3.0, ..PLAIN }, points(300));
     let (mut newton, mut u) = (Newton::new(&points, LinearSolver::Auto), vector::zeros(300));
     let _ = newton.balance(&forces, &Wells { length: 300, ..PLAIN }, &mut u, 1e-10);
-    assert!(newton.work().direct_fallback);
+    assert!(newton.take_work().direct_fallback);
 }
 
 #[test]

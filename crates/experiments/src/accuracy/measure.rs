@@ -1,68 +1,16 @@
 //! From stored solutions to a record.
 
-use qcbench_mesh_coarsening::{Field, distance, element_error};
-use qcbench_methods::Blending;
-use qcbench_records::{
-    Accuracy, AccuracyPoint, Measurement, Picture, Pictures, Reference, Results, Subject, Timings,
-};
+use qcbench_records::{Accuracy, AccuracyPoint, Measurement, Pictures, Reference, Results, Timings};
 
+use super::gauge::{Gauge, Gauged};
 use super::solve_job::{Relaxed, SolveJob};
 use super::{AccuracyPlan, reference, sizes};
-use crate::jobs::{Complete, Finished, Job, Jobs};
-use crate::progress::Progress;
-use crate::{Error, snapshot};
+use crate::Error;
+use crate::jobs::{Complete, Finished, Jobs};
 
 /// The most unknowns in a picture, which keeps its figure to a few hundred kilobytes.
 const PICTURE_DOF: usize = 4200;
 const MAX_PICTURES: usize = 6;
-
-/// Measures against the reference.
-struct Gauge<'a> {
-    jobs: &'a Jobs<'a>,
-    progress: Progress,
-    reference: &'a SolveJob,
-    field: Field,
-}
-
-impl Gauge<'_> {
-    /// The L² and the maximum norm of a solution's strain error.
-    fn distance(&self, job: &SolveJob) -> Result<[f64; 2], Error> {
-        let (name, inputs) = (
-            format!("the error of {}", job.name()),
-            format!("distance {} {}", self.reference.inputs(), job.inputs()),
-        );
-        self.progress.begin(&name);
-        let norms = match self.jobs.load(&inputs, &name, &self.progress) {
-            Some((norms, _)) => norms,
-            None => {
-                let found = distance(&self.field, &job.field(self.jobs)?);
-                self.jobs.store.save(&inputs, &[found.l2, found.max], &[])?;
-                [found.l2, found.max]
-            }
-        };
-        self.progress.finish(&name, None);
-        Ok(norms)
-    }
-
-    fn picture(&self, job: &SolveJob, plan: &AccuracyPlan) -> Result<Picture, Error> {
-        let field = job.field(self.jobs)?;
-        let blending = Blending::around(plan.problem.defect().hull(), job.method.regions(), &job.parameters)
-            .map_err(qcbench_methods::SolveError::from)?;
-        let elements = field.mesh().elements();
-        let errors = elements
-            .iter()
-            .map(|element| snapshot::three_digits(element_error(&self.field, &field, element)))
-            .collect();
-        let snapshot =
-            snapshot::rounded(snapshot::take(&field, &blending, plan.problem.deformation(), &elements));
-        Ok(Picture {
-            label: job.label.clone(),
-            sizes: sizes(&job.parameters),
-            snapshot,
-            subject: Subject::Error(errors),
-        })
-    }
-}
 
 impl AccuracyPlan {
     pub(crate) fn run(&self, jobs: &Jobs) -> Result<Complete<(Results, Timings, Pictures)>, Error> {
@@ -72,9 +20,9 @@ impl AccuracyPlan {
             Ok(finished) => finished,
             Err(pending) => return Ok(Err(pending)),
         };
-        let measured_against = match (&finished[0].result, &finished[1].result) {
-            (Ok(fine), Ok(_)) => Ok(self.reference(jobs, fine)?),
-            (Err(why), _) | (_, Err(why)) => Err(format!("the reference solution failed: {why}")),
+        let measured_against = match &finished[0].result {
+            Ok(fine) => Ok(self.reference(jobs, fine, &finished[1])?),
+            Err(why) => Err(format!("the reference solution failed: {why}")),
         };
 
         let (mut all_series, mut timings, mut pictures) = (Vec::new(), Timings::default(), Vec::new());
@@ -94,7 +42,7 @@ impl AccuracyPlan {
                 && pictures.len() < MAX_PICTURES
                 && !pictured_methods.contains(&kind)
             {
-                pictures.push(gauge.picture(&self.jobs[range.start + index], self)?);
+                pictures.push(gauge.picture(&self.jobs[range.start + index])?);
                 pictured_methods.push(kind);
             }
             all_series.push(series);
@@ -109,13 +57,24 @@ impl AccuracyPlan {
         Ok(Ok((Results::Accuracy(accuracy), timings, Pictures { pictures })))
     }
 
-    fn reference<'a>(&'a self, jobs: &'a Jobs, relaxed: &Relaxed) -> Result<(Gauge<'a>, Reference), Error> {
+    fn reference<'a>(
+        &'a self,
+        jobs: &'a Jobs,
+        relaxed: &Relaxed,
+        check: &Finished<Relaxed>,
+    ) -> Result<(Gauge<'a>, Reference), Error> {
         let (fine, coarse) = (&self.jobs[0], &self.jobs[1]);
-        let gauge = Gauge {
-            jobs,
-            progress: jobs.progress(self.jobs.len() - 1),
-            reference: fine,
-            field: fine.field(jobs)?,
+        let gauge = Gauge::new(jobs, fine, self.jobs.len() - 1)?;
+        let error = match &check.result {
+            Err(why) => Err(format!("the coarser one failed: {why}")),
+            Ok(_) => match gauge.measure(coarse)? {
+                Gauged { other_minimum: true, .. } => {
+                    Err("the coarser one lies in another local minimum".into())
+                }
+                Gauged { error, .. } => {
+                    Ok(reference::own_error([&fine.parameters, &coarse.parameters], error))
+                }
+            },
         };
         let reference = Reference {
             method: fine.method.name().into(),
@@ -123,7 +82,12 @@ impl AccuracyPlan {
             dof: fine.dof(),
             strain_norm: relaxed.strain_norm,
             energy: relaxed.defect_energy,
-            error: reference::own_error([&fine.parameters, &coarse.parameters], gauge.distance(coarse)?[0]),
+            error: *error.as_ref().unwrap_or(&f64::NAN),
+            unchecked: error.err(),
+            force_tolerance: self.jobs[reference::JOBS]
+                .options
+                .force_tolerance
+                .max(fine.options.force_tolerance),
             coarser_dof: coarse.dof(),
         };
         Ok((gauge, reference))
@@ -137,8 +101,9 @@ fn point(
 ) -> Result<AccuracyPoint, Error> {
     let result = match (&finished.result, against) {
         (Err(why), _) | (_, Err(why)) => Err(why.clone()),
-        (&Ok(Relaxed { strain_norm, defect_energy, work }), Ok((gauge, reference))) => {
-            let [error, max_strain_error] = gauge.distance(job)?;
+        (&Ok(own), Ok((gauge, reference))) => {
+            let Gauged { error, max_strain_error, realigned, other_minimum } = gauge.measure(job)?;
+            let Relaxed { strain_norm, defect_energy, .. } = realigned.unwrap_or(own);
             let energy_error = (defect_energy - reference.energy).abs();
             let measurement = Measurement {
                 dof: job.dof(),
@@ -147,7 +112,9 @@ fn point(
                 energy_error,
                 strain_norm,
                 defect_energy,
-                work,
+                work: own.work,
+                newton_work: Some(own.newton_work),
+                other_minimum,
             };
             if (error + energy_error).is_finite() {
                 Ok(measurement)

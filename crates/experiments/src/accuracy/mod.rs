@@ -1,5 +1,7 @@
 //! Studies of the error against a reference solution.
 
+mod basin;
+mod gauge;
 mod measure;
 mod reference;
 mod solve_job;
@@ -9,10 +11,9 @@ use std::sync::Arc;
 use qcbench_methods::Problem;
 use qcbench_records::AccuracySeries;
 
-use crate::input::{ProblemSections, Source};
-use crate::study::{Entry, StudyFile};
+use crate::input::{Entry, ProblemSections, Source, StudyFile};
 use crate::{Catalogue, Error};
-pub(crate) use reference::ReferenceSection;
+pub(crate) use basin::SAME_MINIMUM;
 use solve_job::SolveJob;
 pub(crate) use solve_job::sizes;
 

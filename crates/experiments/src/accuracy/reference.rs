@@ -7,22 +7,15 @@ use qcbench_mesh_coarsening::Order;
 use qcbench_methods::catalogue::Bgfc;
 use qcbench_methods::{InputError, Parameters, Preset, Problem};
 use qcbench_solvers::SolverOptions;
-use serde::Deserialize;
 
 use super::SolveJob;
-use crate::input::Count;
+use crate::input::ReferenceSection;
 
 /// The reference and the coarser one.
 pub(super) const JOBS: usize = 2;
 /// The factor aimed for between the best point's error and the reference's.
 const AIM: f64 = 12.0;
 const LEAST_RA: u32 = 12;
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct ReferenceSection {
-    ra: Count,
-}
 
 /// The least error that any choice of parameters has been seen to reach with this many layers of
 /// atoms and this domain, in units where the di-vacancy has its own errors. Other defects scale
@@ -45,12 +38,18 @@ pub(super) fn choose(
     // In the same units, the reference's error is about 0.14/ra³.
     let automatic = ((0.14 * AIM / best).cbrt().ceil() as u32).max(LEAST_RA);
     let ra = section.map_or(automatic, |section| section.ra.0);
-    let job = |label, ra| {
-        let mut parameters = Parameters::preset(&Bgfc, Preset::Paper, Order::Quadratic, ra);
-        parameters.n = parameters.n.min(qcbench_methods::MAX_N);
-        SolveJob::new(label, problem, Arc::new(Bgfc), parameters, SolverOptions::default())
-    };
-    Ok([job("reference", ra)?, job("coarser reference", ra - ra.div_ceil(3))?])
+    Ok([job("reference", problem, ra)?, job("coarser reference", problem, ra - ra.div_ceil(3))?])
+}
+
+fn job(label: &str, problem: &Arc<Problem>, ra: u32) -> Result<SolveJob, InputError> {
+    let mut parameters = Parameters::preset(&Bgfc, Preset::Paper, Order::Quadratic, ra);
+    parameters.n = parameters.n.min(qcbench_methods::MAX_N);
+    SolveJob::new(label, problem, Arc::new(Bgfc), parameters, SolverOptions::default())
+}
+
+/// The reference's method at the least size that has the defect's own local minima.
+pub(super) fn small(problem: &Arc<Problem>) -> Result<SolveJob, InputError> {
+    job("small reference", problem, LEAST_RA)
 }
 
 /// The finer solution's error, from its distance to the coarser one.

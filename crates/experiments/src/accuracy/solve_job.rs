@@ -2,21 +2,21 @@ use std::sync::Arc;
 
 use qcbench_lattice::Vec2;
 use qcbench_mesh_coarsening::{Field, Layout, Mesh};
-use qcbench_methods::{InputError, Method, Parameters, Problem, SolveError, solve};
+use qcbench_methods::{InputError, Method, Parameters, Problem, Solution, SolveError, attempt, solve};
 use qcbench_records::{Sizes, Work};
 use qcbench_solvers::SolverOptions;
 use serde::{Deserialize, Serialize};
 
-use crate::jobs::{Job, Jobs};
+use crate::jobs::Job;
 
 /// One solve of a study. Its array is the solution.
 #[derive(Clone, Debug)]
 pub(super) struct SolveJob {
     pub(super) label: String,
-    problem: Arc<Problem>,
+    pub(super) problem: Arc<Problem>,
     pub(super) method: Arc<dyn Method>,
     pub(super) parameters: Parameters,
-    options: SolverOptions,
+    pub(super) options: SolverOptions,
     layout: Layout,
 }
 
@@ -25,6 +25,18 @@ pub(super) struct Relaxed {
     pub(super) strain_norm: f64,
     pub(super) defect_energy: f64,
     pub(super) work: Work,
+    pub(super) newton_work: Work,
+}
+
+impl Relaxed {
+    pub(super) fn of(solution: &Solution) -> Self {
+        Self {
+            strain_norm: solution.strain_norm(),
+            defect_energy: solution.defect_energy,
+            work: work(solution.work),
+            newton_work: work(solution.newton_work),
+        }
+    }
 }
 
 pub(crate) fn sizes(parameters: &Parameters) -> Sizes {
@@ -52,10 +64,17 @@ impl SolveJob {
         2 * (self.layout.node_count() as usize - self.problem.defect().vacancies().len())
     }
 
-    /// The stored solution on its mesh.
-    pub(super) fn field(&self, jobs: &Jobs) -> Result<Field, SolveError> {
+    /// A stored solution on its mesh.
+    pub(super) fn field(&self, numbers: Vec<Vec2>) -> Field {
         let mesh = Arc::new(Mesh::new(self.layout.clone(), self.problem.defect()));
-        Ok(Field::new(mesh, jobs.numbers(self)?).expect("the same program and inputs give the same mesh"))
+        Field::new(mesh, numbers).expect("the same program and inputs give the same mesh")
+    }
+
+    /// The sound solution that a start leads to, if there is one.
+    pub(super) fn solve_from(&self, start: &Field) -> Option<Solution> {
+        let found =
+            attempt(&self.problem, self.method.as_ref(), &self.parameters, &self.options, Some(start));
+        found.ok().and_then(|(solution, breakdown)| breakdown.is_none().then_some(solution))
     }
 }
 
@@ -82,11 +101,6 @@ impl Job for SolveJob {
 
     fn compute(&self) -> Result<(Relaxed, Vec<Vec2>), SolveError> {
         let solution = solve(&self.problem, self.method.as_ref(), &self.parameters, &self.options)?;
-        let relaxed = Relaxed {
-            strain_norm: solution.strain_norm(),
-            defect_energy: solution.defect_energy,
-            work: work(solution.work),
-        };
-        Ok((relaxed, solution.field.values().to_vec()))
+        Ok((Relaxed::of(&solution), solution.field.values().to_vec()))
     }
 }

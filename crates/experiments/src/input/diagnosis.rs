@@ -25,6 +25,14 @@ pub(super) fn explain(message: &str, line: &str) -> String {
     if let Some((_, advice)) = LOOKALIKES.iter().find(|(characters, _)| is_unquoted(characters)) {
         return format!("`{code}` has {advice}");
     }
+    if is_unquoted("%") || code.contains("%\"") {
+        return format!(
+            "`{code}` has a per cent sign; write plain numbers, as in 1.02 for a stretch of 2% and 0.02 for a shear of 2%"
+        );
+    }
+    if is_unquoted("()") {
+        return format!("`{code}` has round brackets; write lists in square ones, as in [[0, 0], [1, 0]]");
+    }
     if has_decimal_comma(code) {
         return format!(
             "{message}: `{code}` seems to have a decimal comma; write numbers with a point, as in 1.03"

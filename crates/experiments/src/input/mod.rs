@@ -6,6 +6,7 @@ mod method;
 pub(crate) mod names;
 mod problem;
 mod sizes;
+mod study;
 mod values;
 
 use std::path::Path;
@@ -16,7 +17,8 @@ use sha2::{Digest, Sha256};
 use crate::Error;
 pub(crate) use method::{MethodSection, SolverSection};
 pub(crate) use problem::{DefectSection, LoadSection, PotentialSection, ProblemSections, StabilitySection};
-pub(crate) use values::{Count, Text, Version};
+pub(crate) use study::{Entry, ReferenceSection, StudyFile};
+pub(crate) use values::Version;
 
 /// The text of a file, with the name to blame it by.
 #[derive(Clone, Debug)]

@@ -70,6 +70,7 @@ impl ProblemSections<'_> {
         let (potential, in_words) = self.potential.resolve(source, catalogue)?;
         let count = defect.vacancies().len();
         let rows = strain.get_ref().rows();
+        require_deformation(&rows).map_err(|message| source.fault_at(strain.span().start, message))?;
         let description = format!(
             "{count} {} in a {in_words} crystal under the strain {rows:?}",
             if count == 1 { "vacancy" } else { "vacancies" }
@@ -82,6 +83,23 @@ impl ProblemSections<'_> {
         })?;
         Ok((problem, description))
     }
+}
+
+/// Refuses a matrix that squeezes an axis as no solid can be: it is meant as the change from I.
+fn require_deformation<const D: usize>(rows: &[[f64; D]; D]) -> Result<(), String> {
+    const LEAST_STRETCH: f64 = 0.3;
+    let is_squeezed =
+        |axis: usize| rows.iter().map(|row| row[axis].powi(2)).sum::<f64>().sqrt() < LEAST_STRETCH;
+    let mut meant = *rows;
+    for axis in (0..D).filter(|&axis| is_squeezed(axis)) {
+        meant[axis][axis] = (1e12 * (1.0 + rows[axis][axis])).round() / 1e12;
+    }
+    if meant == *rows {
+        return Ok(());
+    }
+    Err(format!(
+        "this looks like an engineering strain, but `strain` is the deformation gradient, with 1 on the diagonal for no stretch; did you mean {meant:?}?"
+    ))
 }
 
 impl DefectSection {

@@ -13,8 +13,7 @@ use qcbench_stability::{Setup, Shape};
 
 use crate::accuracy::sizes;
 use crate::input::names::Named;
-use crate::input::{Source, StabilitySection};
-use crate::study::{Entry, StudyFile};
+use crate::input::{Entry, Source, StabilitySection, StudyFile};
 use crate::{Catalogue, Error};
 pub(crate) use loads::setups;
 use measure::StrainJob;

@@ -1,50 +1,15 @@
 //! The atomistic energy Σₓ w(x)·V(x).
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use qcbench_lattice::{Hexagon, Site, SiteArray, Vec2};
-use qcbench_mesh_coarsening::{Mesh, NO_NODE};
-use qcbench_potentials::{Form, LANES, Potential};
-use rayon::prelude::*;
+use qcbench_lattice::{Hexagon, Site, Vec2};
+use qcbench_mesh_coarsening::Mesh;
+use qcbench_potentials::{Form, Potential};
 
-use super::{ForceRows, Span, State, StiffnessRows, Term, bond_sums, site_sums};
+use super::sites::Sites;
+use super::{ForceRows, State, StiffnessRows, Term, bond_sums, site_sums};
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Cell {
-    pub(super) node: u32,
-    pub(super) is_vacant: bool,
-    pub(super) weight: f64,
-}
-
-/// At most `LANES` consecutive sites of a row.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Tile {
-    start: Site,
-    pub(super) length: usize,
-    pub(super) span: Span,
-}
-
-pub(crate) struct Atomistic {
-    mesh: Arc<Mesh>,
-    /// The weighted sites and their neighbours.
-    support: Hexagon,
-    cells: SiteArray<Cell>,
-    tiles: Vec<Tile>,
-    stencil: Vec<Site>,
-}
-
-/// The offsets between two sites that share a site energy, row by row.
-pub(crate) fn stencil(potential: &Potential) -> Vec<Site> {
-    let star = potential.shells().neighbours().chain([Site::default()]);
-    let mut offsets: Vec<Site> = match potential.form() {
-        Form::Pair(_) => star.collect(),
-        Form::ManyBody(_) => star.clone().flat_map(|a| star.clone().map(move |b| a - b)).collect(),
-    };
-    offsets.sort_unstable_by_key(|offset| offset.row_major());
-    offsets.dedup();
-    offsets
-}
+pub(crate) struct Atomistic(Sites);
 
 impl Atomistic {
     /// The energy of the sites in `weighted`.
@@ -54,65 +19,26 @@ impl Atomistic {
         weighted: Hexagon,
         weight: impl Fn(Site) -> f64 + Sync,
     ) -> Self {
-        let reach = potential.shells().reach();
-        let support = weighted.expanded(reach);
-        let cells = SiteArray::from_fn(support.expanded(reach), |site| Cell {
-            node: mesh.core_node(site),
-            is_vacant: mesh.defect().is_vacant(site),
-            weight: if weighted.contains(site) { weight(site) } else { 0.0 },
-        });
-        let tile = |start: Site, length: usize| {
-            let runs = potential
-                .shells()
-                .neighbours()
-                .chain([Site::default()])
-                .map(|offset| cells.run(start + offset, length));
-            Tile { start, length, span: Span::of(runs.flatten().map(|cell| cell.node)) }
-        };
-        let tiles_of_row = |j: i32| {
-            let row = support.row(j);
-            row.clone().step_by(LANES).map(move |i| tile(Site::new(i, j), LANES.min((row.end - i) as usize)))
-        };
-        let tiles = support.rows().into_par_iter().flat_map_iter(tiles_of_row).collect();
-        Self { mesh: Arc::clone(mesh), support, cells, tiles, stencil: stencil(potential) }
-    }
-
-    pub(super) fn tiles_touching(&self, rows: Range<usize>) -> impl Iterator<Item = &Tile> {
-        self.tiles.iter().filter(move |tile| tile.span.touches(&rows))
-    }
-
-    /// The sites at an offset from those of a tile.
-    #[inline]
-    pub(super) fn cells(&self, tile: &Tile, offset: Site) -> &[Cell] {
-        self.cells.run(tile.start + offset, tile.length)
+        Self(Sites::new(mesh, potential, weighted, weight))
     }
 }
 
 impl Term for Atomistic {
     fn couple(&self, node: u32, columns: &mut Vec<u32>) {
-        let site = self.mesh.nodes()[node as usize].site;
-        if self.support.contains(site) && self.mesh.core_node(site) == node {
-            let is_deep = self.support.clearance(site) > 4;
-            let others = self
-                .stencil
-                .iter()
-                .map(|&offset| site + offset)
-                .filter(|&other| is_deep || self.support.contains(other));
-            columns.extend(others.map(|other| self.mesh.core_node(other)).filter(|&other| other != NO_NODE));
-        }
+        self.0.couple(node, columns);
     }
 
     fn add_gradient(&self, state: State, rows: &mut ForceRows) -> f64 {
         match state.potential.form() {
-            Form::Pair(kernel) => bond_sums::add_gradient(self, kernel.as_ref(), state, rows),
-            Form::ManyBody(site) => site_sums::add_gradient(self, site.as_ref(), state, rows),
+            Form::Pair(kernel) => bond_sums::add_gradient(&self.0, kernel.as_ref(), state, rows),
+            Form::ManyBody(site) => site_sums::add_gradient(&self.0, site.as_ref(), state, rows),
         }
     }
 
     fn add_hessian(&self, state: State, rows: &mut StiffnessRows) {
         match state.potential.form() {
-            Form::Pair(kernel) => bond_sums::add_hessian(self, kernel.as_ref(), state, rows),
-            Form::ManyBody(site) => site_sums::add_hessian(self, site.as_ref(), state, rows),
+            Form::Pair(kernel) => bond_sums::add_hessian(&self.0, kernel.as_ref(), state, rows),
+            Form::ManyBody(site) => site_sums::add_hessian(&self.0, site.as_ref(), state, rows),
         }
     }
 
@@ -121,10 +47,11 @@ impl Term for Atomistic {
             Form::Pair(kernel) => bond_sums::rest_forces(kernel.as_ref(), state),
             Form::ManyBody(site) => site_sums::rest_forces(site.as_ref(), state),
         };
-        for tile in self.tiles_touching(rows.range()) {
+        for tile in self.0.tiles_touching(rows.range()) {
             for (bond, force) in state.potential.shells().neighbours().zip(&rest_forces) {
                 // The rest forces sum to zero, so subtracting the own weight only removes rounding.
-                for (own, behind) in self.cells(tile, Site::default()).iter().zip(self.cells(tile, -bond)) {
+                for (own, behind) in self.0.cells(tile, Site::default()).iter().zip(self.0.cells(tile, -bond))
+                {
                     rows.add(own.node, (behind.weight - own.weight) * force);
                 }
             }

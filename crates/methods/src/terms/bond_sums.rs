@@ -4,7 +4,7 @@ use qcbench_lattice::{Mat2, Site, Vec2};
 use qcbench_mesh_coarsening::nodal_value;
 use qcbench_potentials::{BondBatch, BondKernel, LANES};
 
-use super::atomistic::{Atomistic, Cell, Tile};
+use super::sites::{Cell, Sites, Tile};
 use super::{ForceRows, State, StiffnessRows};
 
 #[inline]
@@ -16,7 +16,7 @@ fn bond_weight(a: &Cell, b: &Cell) -> f64 {
 /// index, the sites at the far ends, and the results.
 #[inline]
 fn for_each_direction(
-    term: &Atomistic,
+    sites: &Sites,
     kernel: &dyn BondKernel,
     state: State,
     tile: &Tile,
@@ -25,10 +25,10 @@ fn for_each_direction(
 ) {
     let mut own = [Vec2::zeros(); LANES];
     own.iter_mut()
-        .zip(term.cells(tile, Site::default()))
+        .zip(sites.cells(tile, Site::default()))
         .for_each(|(u, cell)| *u = nodal_value(state.u, cell.node));
     for (index, &direction) in state.potential.shells().directions().iter().enumerate() {
-        let ends = term.cells(tile, direction);
+        let ends = sites.cells(tile, direction);
         for (lane, (own, end)) in own.iter().zip(ends).enumerate() {
             batch.set_change(lane, nodal_value(state.u, end.node) - own);
         }
@@ -38,16 +38,16 @@ fn for_each_direction(
 }
 
 pub(super) fn add_gradient(
-    term: &Atomistic,
+    sites: &Sites,
     kernel: &dyn BondKernel,
     state: State,
     rows: &mut ForceRows,
 ) -> f64 {
     let (mut batch, mut energy) = (BondBatch::default(), 0.0);
-    for tile in term.tiles_touching(rows.range()) {
-        let starts = term.cells(tile, Site::default());
+    for tile in sites.tiles_touching(rows.range()) {
+        let starts = sites.cells(tile, Site::default());
         let mut sums = [(0.0, Vec2::zeros()); LANES];
-        for_each_direction(term, kernel, state, tile, &mut batch, |_, ends, batch| {
+        for_each_direction(sites, kernel, state, tile, &mut batch, |_, ends, batch| {
             for (lane, ((sum, start), end)) in sums.iter_mut().zip(starts).zip(ends).enumerate() {
                 let weight = bond_weight(start, end);
                 if weight != 0.0 {
@@ -65,13 +65,13 @@ pub(super) fn add_gradient(
     energy
 }
 
-pub(super) fn add_hessian(term: &Atomistic, kernel: &dyn BondKernel, state: State, rows: &mut StiffnessRows) {
+pub(super) fn add_hessian(sites: &Sites, kernel: &dyn BondKernel, state: State, rows: &mut StiffnessRows) {
     let mut batch = BondBatch::default();
     let (mut hints, mut diagonal) = (vec![[0; 2]; state.potential.shells().directions().len()], 0);
-    for tile in term.tiles_touching(rows.range()) {
-        let starts = term.cells(tile, Site::default());
+    for tile in sites.tiles_touching(rows.range()) {
+        let starts = sites.cells(tile, Site::default());
         let mut sums = [Mat2::zeros(); LANES];
-        for_each_direction(term, kernel, state, tile, &mut batch, |direction, ends, batch| {
+        for_each_direction(sites, kernel, state, tile, &mut batch, |direction, ends, batch| {
             let [forward, backward] = &mut hints[direction];
             for (lane, ((sum, start), end)) in sums.iter_mut().zip(starts).zip(ends).enumerate() {
                 let weight = bond_weight(start, end);

@@ -8,6 +8,7 @@ mod bond_sums;
 mod continuum;
 mod rows;
 mod site_sums;
+mod sites;
 
 use std::ops::Range;
 
@@ -15,9 +16,10 @@ use qcbench_lattice::{Mat2, Vec2};
 use qcbench_mesh_coarsening::NO_NODE;
 use qcbench_potentials::Potential;
 
-pub(crate) use atomistic::{Atomistic, stencil};
+pub(crate) use atomistic::Atomistic;
 pub(crate) use continuum::Continuum;
 pub(crate) use rows::{ForceRows, StiffnessRows};
+pub(crate) use sites::stencil;
 
 /// The deformation y = B·x + u of a material.
 #[derive(Clone, Copy)]

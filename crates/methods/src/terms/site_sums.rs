@@ -6,28 +6,28 @@ use qcbench_lattice::{Mat2, Site, Vec2};
 use qcbench_mesh_coarsening::nodal_value;
 use qcbench_potentials::{SitePotential, SiteScratch};
 
-use super::atomistic::{Atomistic, Cell, Tile};
+use super::sites::{Cell, Sites, Tile};
 use super::{ForceRows, State, StiffnessRows};
 
 /// Loads each weighted site that touches the rows, and hands it to `visit` with the nodes at the
 /// ends of its bonds.
 fn for_each_site(
-    term: &Atomistic,
+    sites: &Sites,
     state: State,
     rows: Range<usize>,
     mut visit: impl FnMut(&Tile, &Cell, &[u32], &mut SiteScratch),
 ) {
     let (mut scratch, mut runs, mut ends) = (SiteScratch::default(), Vec::new(), Vec::new());
-    for tile in term.tiles_touching(rows) {
+    for tile in sites.tiles_touching(rows) {
         runs.clear();
         runs.extend(
             state
                 .potential
                 .shells()
                 .neighbours()
-                .map(|bond| (state.deformation * bond.position(), term.cells(tile, bond))),
+                .map(|bond| (state.deformation * bond.position(), sites.cells(tile, bond))),
         );
-        for (lane, cell) in term.cells(tile, Site::default()).iter().enumerate() {
+        for (lane, cell) in sites.cells(tile, Site::default()).iter().enumerate() {
             if cell.weight != 0.0 && !cell.is_vacant {
                 let bonds = runs
                     .iter()
@@ -44,13 +44,13 @@ fn for_each_site(
 }
 
 pub(super) fn add_gradient(
-    term: &Atomistic,
+    sites: &Sites,
     potential: &dyn SitePotential,
     state: State,
     rows: &mut ForceRows,
 ) -> f64 {
     let mut energy = 0.0;
-    for_each_site(term, state, rows.range(), |tile, cell, ends, scratch| {
+    for_each_site(sites, state, rows.range(), |tile, cell, ends, scratch| {
         let change = scratch.energy_change(potential);
         if tile.span.belongs_to(&rows.range()) {
             energy += cell.weight * change;
@@ -65,14 +65,14 @@ pub(super) fn add_gradient(
 }
 
 pub(super) fn add_hessian(
-    term: &Atomistic,
+    sites: &Sites,
     potential: &dyn SitePotential,
     state: State,
     rows: &mut StiffnessRows,
 ) {
     let centre = state.potential.shells().neighbours().count();
     let mut hints = vec![vec![0; centre + 1]; centre + 1];
-    for_each_site(term, state, rows.range(), |_, cell, ends, scratch| {
+    for_each_site(sites, state, rows.range(), |_, cell, ends, scratch| {
         scratch.linearise(potential);
         // Moving the site itself shortens every bond, so its row and column are minus the sums.
         let mut total = Mat2::zeros();

@@ -9,4 +9,5 @@ mod reference_values;
 mod runs;
 mod sandbox;
 mod stability;
+mod states;
 mod tolerance;

@@ -78,9 +78,9 @@ fn the_printed_parameters_give_the_printed_solution() {
 }
 
 #[test]
-fn a_tolerance_out_of_reach_is_refused() {
-    for (method, words) in [("qce", "not known to converge"), ("atm", "GB of memory")] {
+fn a_tolerance_out_of_reach_is_a_failed_solve_and_a_method_that_cannot_converge_is_bad_input() {
+    for (method, status, words) in [("qce", 2, "not known to converge"), ("atm", 1, "GB of memory")] {
         let sandbox = Sandbox::with("case.toml", CASE.replace("\"b-qcf", &format!("\"{method}")));
-        assert!(sandbox.expect(2, "solve case.toml --tolerance 1e-7").stderr.contains(words));
+        assert!(sandbox.expect(status, "solve case.toml --tolerance 1e-7").stderr.contains(words));
     }
 }

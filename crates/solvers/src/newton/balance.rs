@@ -1,9 +1,7 @@
 use qcbench_lattice::Vec2;
 
 use super::inverse::STALE_STRAIN;
-use super::{
-    MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, SolverError, System, forcing,
-};
+use super::{MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, SolverError, System};
 use crate::vector::{self, add_scaled, max_norm, norm};
 use crate::{BlockMatrix, Outcome, gmres};
 
@@ -30,7 +28,7 @@ impl Newton<'_> {
         let (mut previous, mut idle_steps) = (f64::INFINITY, 0);
         for _ in 0..MAX_STEPS {
             let (residual, size) = (max_norm(&force), norm(&force));
-            if residual <= tolerance {
+            if residual <= tolerance * self.scale {
                 return Ok(residual);
             } else if !residual.is_finite() {
                 return Err(SolverError::NotFinite);
@@ -41,7 +39,7 @@ impl Newton<'_> {
                 energy.jacobian(u, &mut hessian);
                 self.inverse.refresh(&hessian, self.points, &mut self.work)?;
             }
-            self.solve_general(&jacobian, &force, &mut step, forcing(residual, previous, tolerance))?;
+            self.solve_general(&jacobian, &force, &mut step, self.forcing(residual, previous, tolerance))?;
 
             let strain = self.strain(&jacobian, &step, 0.25 * STALE_STRAIN);
             let lengths =

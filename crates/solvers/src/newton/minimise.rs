@@ -1,9 +1,7 @@
 use qcbench_lattice::Vec2;
 
 use super::inverse::STALE_STRAIN;
-use super::{
-    MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, SolverError, System, forcing,
-};
+use super::{MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, SolverError, System};
 use crate::vector::{self, add_scaled, dot, max_norm};
 use crate::{BlockMatrix, Outcome, conjugate_gradients};
 
@@ -35,7 +33,7 @@ impl Newton<'_> {
             if !(residual.is_finite() && energy.is_finite()) {
                 return Err(SolverError::NotFinite);
             }
-            let is_critical = residual <= tolerance;
+            let is_critical = residual <= tolerance * self.scale;
             // A last, tiny step leaves the Hessian as good as it was.
             if last_move > 1e-6 {
                 system.jacobian(u, &mut hessian);
@@ -50,7 +48,8 @@ impl Newton<'_> {
                 step.fill(Vec2::zeros());
                 Some(direction)
             } else {
-                self.solve_symmetric(&hessian, &gradient, &mut step, forcing(residual, previous, tolerance))?
+                let reduction = self.forcing(residual, previous, tolerance);
+                self.solve_symmetric(&hessian, &gradient, &mut step, reduction)?
             };
             if let Some(mut direction) = downhill_curve {
                 let size = max_norm(&direction);
@@ -67,7 +66,7 @@ impl Newton<'_> {
             let slope = dot(&step, &gradient);
             // Near the minimum the decrease is below rounding, and only a rise counts against a
             // step. Off a saddle, though, it must be real.
-            let noise = 1e-12 * (1.0 + energy.abs());
+            let noise = 1e-12 * (self.scale + energy.abs());
             let allowance = if is_critical { -noise } else { noise };
             let lengths =
                 (0..MAX_HALVINGS).map(|halvings| (MAX_STRAIN / strain).min(1.0) * 0.5_f64.powi(halvings));

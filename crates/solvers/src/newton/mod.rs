@@ -1,8 +1,9 @@
-//! Inexact Newton methods: [`Newton::minimise`] for energies, [`Newton::balance`] for forces.
+//! Inexact Newton methods: [`Newton::minimise`] for energies, [`Newton::settle`] for forces.
 
 mod balance;
 mod inverse;
 mod minimise;
+mod settle;
 
 use qcbench_lattice::Vec2;
 use rayon::prelude::*;
@@ -32,7 +33,8 @@ pub trait System: Sync {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SolverOptions {
-    /// The largest force component at which a solve has converged.
+    /// The largest force component at which a solve has converged. For a potential whose stiffness
+    /// is below 1, it is multiplied by that.
     pub force_tolerance: f64,
     /// What preconditions the linear systems.
     pub linear: LinearSolver,
@@ -58,6 +60,15 @@ pub struct Work {
     pub direct_fallback: bool,
 }
 
+impl std::ops::AddAssign for Work {
+    fn add_assign(&mut self, other: Self) {
+        self.newton_steps += other.newton_steps;
+        self.linear_iterations += other.linear_iterations;
+        self.factorisations += other.factorisations;
+        self.direct_fallback |= other.direct_fallback;
+    }
+}
+
 /// Why a solve failed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -74,6 +85,11 @@ pub enum SolverError {
         /// The largest force left.
         residual: f64,
     },
+    /// The forces balance only in an unstable state.
+    #[error(
+        "the forces balance only on a saddle, where the blended energy's Hessian has a negative eigenvalue: enlarge ra or k, or use a method with an energy"
+    )]
+    Saddle,
     /// A force or an energy is infinite or NaN.
     #[error("the forces are not finite")]
     NotFinite,
@@ -95,18 +111,26 @@ pub enum SolverError {
 pub struct Newton<'a> {
     points: &'a [Point],
     inverse: Inverse,
+    /// The unit of forces and energies.
+    scale: f64,
     work: Work,
 }
 
 impl<'a> Newton<'a> {
     /// A solver for unknowns at these points.
     pub fn new(points: &'a [Point], linear: LinearSolver) -> Self {
-        Self { points, inverse: Inverse::new(linear, points.len()), work: Work::default() }
+        Self { points, inverse: Inverse::new(linear, points.len()), scale: 1.0, work: Work::default() }
     }
 
-    /// The cost of all solves so far.
-    pub fn work(&self) -> Work {
-        self.work
+    /// Takes tolerances and rounding errors in this unit of force, and not in 1.
+    #[must_use]
+    pub fn with_scale(self, scale: f64) -> Self {
+        Self { scale, ..self }
+    }
+
+    /// The cost of the solves since the last call.
+    pub fn take_work(&mut self) -> Work {
+        std::mem::take(&mut self.work)
     }
 
     /// The largest relative change of distance that a step makes between coupled points. Below
@@ -126,14 +150,15 @@ impl<'a> Newton<'a> {
         let moving = rows.filter(|&row| 4.0 * step[row].norm_squared() > floor * floor && has_value(row));
         moving.map(at_row).reduce(|| 0.0, f64::max).sqrt()
     }
-}
 
-/// By how much the next linear solve should reduce its residual: about as much as Newton's method
-/// can be expected to gain (Eisenstat and Walker's second choice), and no more than is still needed.
-fn forcing(residual: f64, previous: f64, tolerance: f64) -> f64 {
-    let expected = if previous.is_finite() { (residual / previous).powi(2) } else { 0.1 * residual };
-    let expected = expected.clamp(1e-6, 0.05);
-    let needed = 0.3 * tolerance / residual;
-    // A step that nearly suffices is finished off, which saves another.
-    if expected < 100.0 * needed { needed.min(0.05) } else { expected }
+    /// By how much the next linear solve should reduce its residual: about as much as Newton's method
+    /// can be expected to gain (Eisenstat and Walker's second choice), and no more than is still needed.
+    fn forcing(&self, residual: f64, previous: f64, tolerance: f64) -> f64 {
+        let expected =
+            if previous.is_finite() { (residual / previous).powi(2) } else { 0.1 * residual / self.scale };
+        let expected = expected.clamp(1e-6, 0.05);
+        let needed = 0.3 * tolerance * self.scale / residual;
+        // A step that nearly suffices is finished off, which saves another.
+        if expected < 100.0 * needed { needed.min(0.05) } else { expected }
+    }
 }

@@ -36,33 +36,36 @@ pub fn solve(arguments: &arguments::Solve, started: Instant) -> Result<Status, E
             "--tolerance chooses the sizes and the mesh itself, and ignores `{key}` and the like"
         )]);
     }
-    let solved = match arguments.tolerance.map_or_else(|| case.solve(), |tolerance| case.solve_to(tolerance))
-    {
-        Err(error) if arguments.case.json && !error.is_bad_input() => {
-            let mut fields = vec![
-                ("converged", json!(false)),
-                ("message", json!(error.to_string())),
-                ("dof", json!(case.dof().ok())),
-            ];
+    let fail = |error: Error, dof: Option<u64>| {
+        if arguments.case.json && !error.is_bad_input() {
+            let mut fields =
+                vec![("converged", json!(false)), ("message", json!(error.to_string())), ("dof", json!(dof))];
             fields.extend(["residual", "energy", "strain_norm"].map(|name| (name, Value::Null)));
             fields.push(("seconds", json!(started.elapsed().as_secs_f64())));
-            return print_fields(&fields, true).and(Err(error));
+            print_fields(&fields, true)?;
         }
-        result => result?,
+        Err(error)
+    };
+    let solved = match arguments.tolerance.map_or_else(|| case.solve(), |tolerance| case.solve_to(tolerance))
+    {
+        Ok(solved) => solved,
+        Err(error) => return fail(error, case.dof().ok()),
     };
     if solved.solution.work.direct_fallback {
         remark("note: the iterative solver stalled, and a direct one took over");
     }
-    print_fields(&solution_fields(&solved, arguments.tolerance, started), arguments.case.json)?;
+    let status = match &solved.breakdown {
+        Some(breakdown) => fail(Error::Solve(breakdown.clone().into()), Some(solved.solution.dof() as u64)),
+        None => print_fields(&solution_fields(&solved, arguments.tolerance, started), arguments.case.json),
+    };
+    // A torn crystal is exported too, to show where it tore.
     if !exporters.is_empty() {
         let snapshot = solved.snapshot();
-        arguments
-            .export
-            .iter()
-            .zip(exporters)
-            .try_for_each(|(path, format)| write_atomically(path, format(&snapshot).as_bytes()))?;
+        for (path, format) in arguments.export.iter().zip(exporters) {
+            write_atomically(path, format(&snapshot).as_bytes())?;
+        }
     }
-    Ok(Status::Done)
+    status
 }
 
 /// A size, which is null for a method that has none.

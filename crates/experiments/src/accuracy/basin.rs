@@ -1,0 +1,43 @@
+//! Tells whether a solution lies in the reference's local minimum.
+//!
+//! Their distance cannot tell, since a coarse method may be far off in the right one. So the
+//! reference's model is relaxed from the solution, and must return to where it was.
+
+use qcbench_mesh_coarsening::{Field, distance};
+use qcbench_methods::TORN;
+
+use super::solve_job::SolveJob;
+
+/// Minima that differ nowhere by this much strain are one.
+pub(crate) const SAME_MINIMUM: f64 = 1e-3;
+/// A small model stands in for the reference if its strains differ by no more than this.
+const FAITHFUL: f64 = 0.02;
+/// Forces at which a relaxation is well within `SAME_MINIMUM` of its end.
+const FORCE_TOLERANCE: f64 = 1e-6;
+
+pub(super) struct Basin {
+    model: SolveJob,
+    bottom: Field,
+}
+
+impl Basin {
+    /// The basin of a reference solution, in a `small` model if that has it too.
+    pub(super) fn new(reference: &SolveJob, field: &Field, small: Option<SolveJob>) -> Self {
+        let stand_in = small.filter(|small| small.dof() < reference.dof()).and_then(|model| {
+            let bottom = model.solve_from(field)?.field;
+            (distance(field, &bottom).max <= FAITHFUL).then_some(Self { model, bottom })
+        });
+        let mut basin = stand_in.unwrap_or_else(|| Self { model: reference.clone(), bottom: field.clone() });
+        basin.model.options.force_tolerance = FORCE_TOLERANCE;
+        basin
+    }
+
+    pub(super) fn holds(&self, field: &Field) -> bool {
+        // A coarse model can be held up on a slope that the reference's slides down.
+        distance(&self.bottom, field).max < TORN
+            && self
+                .model
+                .solve_from(field)
+                .is_some_and(|end| distance(&self.bottom, &end.field).max <= SAME_MINIMUM)
+    }
+}
