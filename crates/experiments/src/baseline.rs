@@ -20,7 +20,7 @@ pub enum Status {
     Improved,
     /// The study file differs, so the two cannot be compared.
     Changed,
-    /// It is worse, NaN or missing.
+    /// It is worse, NaN or missing, or no point of the study could be compared.
     Regression,
 }
 
@@ -41,8 +41,11 @@ pub struct Movement {
 
 /// All that moved between a baseline and a new record.
 pub fn compare(baseline: &Record, record: &Record) -> Vec<Movement> {
-    let mut comparison =
-        Comparison { movements: Vec::new(), study_changed: baseline.definition != record.definition };
+    let mut comparison = Comparison {
+        movements: Vec::new(),
+        compared_rows: 0,
+        study_changed: baseline.definition != record.definition,
+    };
     if comparison.study_changed {
         comparison.note(
             "the study file",
@@ -57,6 +60,11 @@ pub fn compare(baseline: &Record, record: &Record) -> Vec<Movement> {
         (Results::Stability(before), Results::Stability(after)) => comparison.stability(before, after),
         _ => comparison.absent("the study", "of another kind", "present"),
     }
+    if comparison.compared_rows == 0 {
+        let subject =
+            "nothing was compared: no point has the problem and the method that it has in the baseline";
+        comparison.note(subject, "points compared", "", 0, Status::Regression);
+    }
     for failure in record.failures() {
         comparison.note(&failure, "result", "", "failed", Status::Regression);
     }
@@ -65,6 +73,7 @@ pub fn compare(baseline: &Record, record: &Record) -> Vec<Movement> {
 
 struct Comparison {
     movements: Vec<Movement>,
+    compared_rows: usize,
     study_changed: bool,
 }
 
@@ -167,10 +176,12 @@ impl Comparison {
                 .filter(|row| find(others, &row.0).is_none())
                 .for_each(|row| self.note(&row.0, "row", was, is, Status::Regression));
         }
-        before
+        let shared: Vec<_> = before
             .iter()
             .filter_map(|(subject, old)| Some((subject.clone(), *old, find(after, subject)?)))
-            .collect()
+            .collect();
+        self.compared_rows += shared.len();
+        shared
     }
 
     fn accuracy(&mut self, before: &Accuracy, after: &Accuracy) {

@@ -94,10 +94,12 @@ impl Run {
     /// Computes what the store lacks of a study, and writes its records if it is then complete.
     ///
     /// # Errors
-    /// If the load makes the perfect lattice unstable, or a file cannot be written. A point that
-    /// fails is no error, but is listed in the outcome.
+    /// If the load makes the perfect lattice unstable, the folder has a study whose name differs only
+    /// in case, or a file cannot be written. A point that fails is no error, but is listed in the outcome.
     pub fn study(&self, study: &Study) -> Result<Outcome, Error> {
-        self.store.keep_study(&study.name, &study.text)?;
+        Folder(&self.folder).require_room_for(&study.name)?;
+        self.store.require_room_for(&study.name)?;
+        self.store.keep_study(&study.name, &study.title, &study.text)?;
         let jobs = Jobs {
             store: &self.store,
             shard: self.shard,
@@ -134,8 +136,9 @@ impl Run {
             if store.studies().is_empty() {
                 return Err(Error::Argument(format!("{} holds no shard of any study", folder.display())));
             }
-            for path in store.studies() {
-                let study = Study::read(&path, catalogue)?;
+            for (path, title) in store.studies() {
+                let mut study = Study::read(&path, catalogue)?;
+                study.title = title.unwrap_or(study.title);
                 match studies.iter().find(|known| known.name == study.name) {
                     Some(known) if known.definition != study.definition => {
                         return Err(Error::Argument(format!(

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use qcbench_lattice::Vec2;
-use qcbench_records::{FORMAT, FileError, write_atomically};
+use qcbench_records::{FORMAT, FileError, names, write_atomically};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -90,15 +90,28 @@ impl Store {
         write_atomically(&path, &[header(&key, &body).as_bytes(), b"\n", &body].concat())
     }
 
-    /// Keeps a study's text, for a later merge, and the store out of version control.
-    pub(crate) fn keep_study(&self, name: &str, text: &str) -> Result<(), FileError> {
-        write_atomically(&self.folder.join("studies").join(format!("{name}.toml")), text.as_bytes())?;
+    /// Keeps a study's text for a later merge, and the store out of version control. The title goes
+    /// beside the text, since it may have come from the name of the user's file.
+    pub(crate) fn keep_study(&self, name: &str, title: &str, text: &str) -> Result<(), FileError> {
+        let folder = self.folder.join("studies");
+        write_atomically(&names::study_file(&folder, name, "title"), title.as_bytes())?;
+        write_atomically(&names::study_file(&folder, name, "toml"), text.as_bytes())?;
         write_atomically(&self.folder.join(".gitignore"), b"*\n")
     }
 
-    /// The files of the studies that were run into this store.
-    pub(crate) fn studies(&self) -> Vec<PathBuf> {
-        files_in(&self.folder.join("studies"))
+    /// Checks that no study in the store has this name in another case.
+    pub(crate) fn require_room_for(&self, name: &str) -> Result<(), FileError> {
+        names::require_distinct(&self.folder.join("studies"), name, "toml")
+    }
+
+    /// The file and the title of each study that was run into this store.
+    pub(crate) fn studies(&self) -> Vec<(PathBuf, Option<String>)> {
+        let folder = self.folder.join("studies");
+        let kept = |name: &String| {
+            let [text, title] = ["toml", "title"].map(|ending| names::study_file(&folder, name, ending));
+            (text, std::fs::read_to_string(title).ok())
+        };
+        names::studies_in(&folder, "toml").iter().map(kept).collect()
     }
 
     /// Copies in the entries of another store that are whole and by this program. Returns the others.

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use qcbench_experiments::baseline::{Status, compare};
-use qcbench_records::{Folder, Record};
+use qcbench_records::{Folder, Record, names};
 use qcbench_report::Table;
 
 use crate::{Error, Study};
@@ -12,14 +12,16 @@ use crate::{Error, Study};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Check {
-    /// How many values are worse, NaN or missing.
+    /// How many values are worse, NaN or missing. A study of which nothing could be compared counts as one.
     pub regressions: usize,
+    /// Whether anything differs, for better or worse.
+    pub has_moved: bool,
     /// A table of what moved, and a closing line, for a terminal.
     pub text: String,
 }
 
 fn baseline_path(baselines: &Path, study: &Study) -> PathBuf {
-    baselines.join(format!("{}.json", study.name()))
+    names::study_file(baselines, study.name(), "json")
 }
 
 /// Compares the records of studies in a results folder with those in a folder of baselines.
@@ -72,13 +74,14 @@ pub fn check(
             "{table}\nRegressions: {regressions}. Improved: {improved}. Changed in the study file: {changed}.\n`qcbench check --accept` makes the new values the baselines.\n"
         )
     };
-    Ok(Check { regressions, text })
+    Ok(Check { regressions, has_moved: !statuses.is_empty(), text })
 }
 
 /// Makes the records of studies their baselines.
 ///
 /// # Errors
-/// If a record is missing or has a failed point, or a baseline cannot be written.
+/// If a record is missing or has a failed point, a baseline has its name in another case, or a
+/// baseline cannot be written.
 pub fn accept(
     studies: &[Study],
     results: impl AsRef<Path>,
@@ -89,6 +92,7 @@ pub fn accept(
     if let Some(failure) = records.iter().flat_map(Record::failures).next() {
         return Err(Error::Argument(format!("a failed point cannot be a baseline: {failure}")));
     }
+    studies.iter().try_for_each(|study| names::require_distinct(baselines.as_ref(), study.name(), "json"))?;
     for (study, record) in studies.iter().zip(&records) {
         qcbench_records::write(&baseline_path(baselines.as_ref(), study), record, true)?;
     }

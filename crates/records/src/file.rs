@@ -1,12 +1,11 @@
 //! Reading and writing versioned JSON files.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{Pictures, Record, Timings};
+use crate::{Pictures, Record, Timings, names, picture_files, replace};
 
 /// The version of every format that this release writes.
 pub const FORMAT: u32 = 1;
@@ -30,6 +29,9 @@ pub enum FileError {
     /// It is in the way, and is not ours to replace.
     #[error("{} was not written by qcbench and would be overwritten: move it, or choose another folder", .0.display())]
     Foreign(PathBuf),
+    /// It belongs to a study whose name differs from this one only in case.
+    #[error("the study `{}` would overwrite {} on a file system that ignores case: give it another `name`, or choose another folder", .1, .0.display())]
+    Clash(PathBuf, String),
     /// A folder holds no results.
     #[error("{} holds no finished study: run one with `qcbench run STUDY --out DIR`, or merge its shards", .0.display())]
     NoRecords(PathBuf),
@@ -44,21 +46,12 @@ struct Versioned<T> {
 
 /// Replaces a file so that a crash leaves the old content or the new, never a part.
 ///
+/// Symbolic links are followed, a file keeps its mode, and a pipe or a device is written into.
+///
 /// # Errors
 /// If the file or its folder cannot be written.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
-    let attempt = || {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        std::fs::create_dir_all(folder)?;
-        // A plain file, unlike a default temporary one, gets the permissions of the user's umask.
-        let mut file = tempfile::Builder::new()
-            .prefix(".partial-")
-            .make_in(folder, |path| std::fs::File::create_new(path))?;
-        file.as_file_mut().write_all(bytes)?;
-        file.as_file().sync_data()?;
-        file.persist(path).map(drop).map_err(|error| error.error)
-    };
-    attempt().map_err(|error| FileError::Write(path.into(), error))
+    replace::replace(path, bytes).map_err(|error| FileError::Write(path.into(), error))
 }
 
 /// Writes a value as JSON with its format, indented if `for_people`.
@@ -107,7 +100,20 @@ pub struct Folder<'a>(pub &'a Path);
 
 impl Folder<'_> {
     fn path(self, name: &str, ending: &str) -> PathBuf {
-        self.0.join("records").join(format!("{name}.{ending}"))
+        names::study_file(&self.records(), name, ending)
+    }
+
+    /// The subfolder that holds the records.
+    pub fn records(self) -> PathBuf {
+        self.0.join("records")
+    }
+
+    /// Checks that a study of this name can be stored beside those that are here.
+    ///
+    /// # Errors
+    /// If it differs from one of them only in case.
+    pub fn require_room_for(self, name: &str) -> Result<(), FileError> {
+        names::require_distinct(&self.records(), name, "json")
     }
 
     /// Stores a study, in place of any other of its name.
@@ -115,7 +121,7 @@ impl Folder<'_> {
     /// # Errors
     /// If a file cannot be written.
     pub fn save(self, Stored { record, timings, pictures }: &Stored) -> Result<(), FileError> {
-        write(&self.path(&record.name, "pictures.json"), pictures, false)?;
+        picture_files::save(|ending| self.path(&record.name, ending), pictures)?;
         write(&self.path(&record.name, "timings.json"), timings, false)?;
         write(&self.path(&record.name, "json"), record, true)
     }
@@ -125,29 +131,17 @@ impl Folder<'_> {
     /// # Errors
     /// If its record is missing, or a file is damaged.
     pub fn load(self, name: &str) -> Result<Stored, FileError> {
-        fn optional<T: DeserializeOwned + Default>(path: &Path) -> Result<T, FileError> {
-            if path.exists() { read(path) } else { Ok(T::default()) }
-        }
-        let pictures: Pictures = optional(&self.path(name, "pictures.json"))?;
-        if !pictures.pictures.iter().all(|picture| picture.snapshot.is_consistent()) {
-            return Err(FileError::Damaged(
-                self.path(name, "pictures.json"),
-                "a mesh refers to nodes that it lacks".into(),
-            ));
-        }
+        let pictures = picture_files::load(|ending| self.path(name, ending))?;
+        let timings = self.path(name, "timings.json");
+        let timings = if timings.exists() { read(&timings)? } else { Timings::default() };
         // Reports name their files after the record, so the name must be one that a file can have.
         let record = Record { name: name.into(), ..read(&self.path(name, "json"))? };
-        Ok(Stored { record, timings: optional(&self.path(name, "timings.json"))?, pictures })
+        Ok(Stored { record, timings, pictures })
     }
 
     /// The names of its studies, in order.
     pub fn names(self) -> Vec<String> {
-        let files = std::fs::read_dir(self.0.join("records")).into_iter().flatten().flatten();
-        let names =
-            files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".json")?.to_owned()));
-        let mut names: Vec<String> = names.filter(|name| !name.contains('.')).collect();
-        names.sort();
-        names
+        names::studies_in(&self.records(), "json")
     }
 
     /// Reads every study.

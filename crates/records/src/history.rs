@@ -26,6 +26,9 @@ pub struct HistoryResult {
     pub study: String,
     /// The series' label.
     pub label: String,
+    /// The series' method, which gives it its look in a figure.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub method: Option<String>,
     /// Its error.
     pub error: f64,
     /// Its time.
@@ -48,20 +51,26 @@ impl HistoryEntry {
                 Results::Accuracy(study) => study
                     .series
                     .iter()
-                    .filter_map(|s| s.measured().next_back().map(|(sizes, m)| (&s.label, sizes, m.error)))
+                    .filter_map(|s| {
+                        s.measured().next_back().map(|(sizes, m)| (&s.label, sizes, m.error, &s.method))
+                    })
                     .collect(),
                 Results::Stability(study) => study
                     .series
                     .iter()
                     .filter_map(|s| {
-                        s.points.iter().rev().find_map(|p| Some((&s.label, p.sizes, study.error(p)?)))
+                        s.points
+                            .iter()
+                            .rev()
+                            .find_map(|p| Some((&s.label, p.sizes, study.error(p)?, &s.method)))
                     })
                     .collect(),
             };
             entry.results.extend(last_points.into_iter().filter(|point| point.2.is_finite()).map(
-                |(label, sizes, error)| HistoryResult {
+                |(label, sizes, error, method)| HistoryResult {
                     study: record.name.clone(),
                     label: label.clone(),
+                    method: Some(method.clone()),
                     error,
                     seconds: timings.seconds(label, sizes),
                 },

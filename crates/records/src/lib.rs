@@ -1,14 +1,18 @@
 //! The result records that studies write and reports read.
 //!
-//! A results folder holds, under `records/`, three files for each study: its [`Record`], which
+//! A results folder holds, under `records/`, three kinds of file for each study: its [`Record`], which
 //! changes only when a result does, its [`Timings`], and its [`Pictures`]. A baseline is a copy of
 //! a record. Every file names its [`FORMAT`]; new fields must be optional.
 
 mod accuracy;
 mod file;
 mod history;
+mod history_file;
+pub mod names;
+mod picture_files;
 mod rate;
 mod record;
+mod replace;
 mod snapshot;
 mod stability;
 mod timings;

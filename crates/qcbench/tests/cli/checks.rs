@@ -45,13 +45,33 @@ fn a_changed_study_is_no_regression_and_hides_none() {
     sandbox
         .write("study.toml", format!("# A comment.\n{}", STUDY.replace("4.0", "4").replace("b-qcf", "BQCF")));
     assert!(sandbox.expect(0, CHECK).stdout.contains("Nothing moved"));
-    for changed in [STUDY.replace("1.03", "1.04"), STUDY.replace("[6, 10]", "[6, 9]")] {
-        sandbox.write("study.toml", changed);
-        let text = sandbox.expect(0, CHECK).stdout;
-        assert!(text.contains("changed") && !text.contains("REGRESSION"));
-    }
+    sandbox.write("study.toml", STUDY.replace("[6, 10]", "[6, 9]"));
+    let text = sandbox.expect(0, CHECK).stdout;
+    assert!(text.contains("changed") && !text.contains("REGRESSION"));
     let mut baseline = sandbox.json("baselines/study.json");
     baseline["results"]["accuracy"]["series"][1]["points"][0]["measurement"]["error"] = json!(1e-3);
     sandbox.write("baselines/study.json", baseline.to_string());
     sandbox.expect(1, CHECK);
+}
+
+#[test]
+fn a_check_that_compares_nothing_fails() {
+    let sandbox = accepted();
+    let every_series = STUDY.replace("[6, 10]", "[6, 9]").replace("[4, 6]", "[4, 5]");
+    let other_kind =
+        "[potential]\nkind = 'morse'\n[stability]\nload = 'shear'\n[[method]]\nname = 'atm'\nn = 6";
+    for changed in [&STUDY.replace("1.03", "1.04"), &every_series, other_kind] {
+        sandbox.write("study.toml", changed);
+        assert!(sandbox.expect(1, CHECK).stdout.contains("nothing was compared"), "{changed}");
+    }
+}
+
+#[test]
+fn records_are_not_compared_with_themselves() {
+    let sandbox = accepted();
+    let before = sandbox.read("results/records/study.json");
+    sandbox.write("study.toml", STUDY.replace("1.03", "1.04"));
+    let line = "check study.toml --baselines ./results/records --out results";
+    assert!(sandbox.expect(2, line).stderr.contains("with themselves"));
+    assert_eq!(sandbox.read("results/records/study.json"), before);
 }

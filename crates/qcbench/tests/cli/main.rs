@@ -11,3 +11,4 @@ mod sandbox;
 mod stability;
 mod states;
 mod tolerance;
+mod writing;

@@ -4,8 +4,8 @@ use std::path::Path;
 use std::process::Command;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use qcbench::{Error, FileError};
-use qcbench_records::{FORMAT, Folder, HistoryEntry, write_atomically};
+use qcbench::Error;
+use qcbench_records::{Folder, HistoryEntry, write_atomically};
 use qcbench_report::Table;
 
 use crate::Status;
@@ -17,19 +17,6 @@ pub fn run(command: &History) -> Result<Status, Error> {
         History::Add { folder, file, commit } => add(folder, file, commit.clone()),
         History::Plot { file, out } => plot(file, out),
     }
-}
-
-/// The history's text, and its entries.
-fn read(file: &Path) -> Result<(String, Vec<HistoryEntry>), FileError> {
-    let text = std::fs::read_to_string(file).map_err(|error| FileError::Read(file.into(), error))?;
-    let entry = |(index, line): (usize, &str)| match serde_json::from_str::<HistoryEntry>(line) {
-        Ok(entry) if entry.format > FORMAT => Err(FileError::TooNew(file.into(), entry.format)),
-        other => other.map_err(|_| FileError::Damaged(file.into(), format!("line {} is no run", index + 1))),
-    };
-    let lines =
-        text.trim_start_matches('\u{feff}').lines().enumerate().filter(|(_, line)| !line.trim().is_empty());
-    let entries = lines.map(entry).collect::<Result<_, _>>()?;
-    Ok((text, entries))
 }
 
 fn current_commit() -> Option<String> {
@@ -44,15 +31,13 @@ fn add(folder: &Path, file: &Path, commit: Option<String>) -> Result<Status, Err
         now,
         &Folder(folder).load_all()?,
     );
-    let (text, entries) = if file.exists() { read(file)? } else { Default::default() };
-    let line = serde_json::to_string(&entry).map_err(|error| FileError::Write(file.into(), error.into()))?;
-    write_atomically(file, format!("{}\n{line}\n", text.trim_end()).trim_start().as_bytes())?;
-    remark(&format!("added run {} to {}", entries.len() + 1, file.display()));
+    let run = entry.append_to(file)?;
+    remark(&format!("added run {run} to {}", file.display()));
     Ok(Status::Done)
 }
 
 fn plot(file: &Path, out: &Path) -> Result<Status, Error> {
-    let (_, entries) = read(file)?;
+    let entries = HistoryEntry::read_all(file)?;
     let mut table = Table::new("Runs:", ["run", "commit", "machine", "series", "peak MB"]);
     for (run, entry) in (1..).zip(&entries) {
         let machines = entry.machines.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ");

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use qcbench::{Catalogue, Error, FileError, Outcome, Run, Study};
+use qcbench_records::{Folder, names};
 
 use crate::output::{print, remark, warn};
 use crate::{Status, arguments};
@@ -39,9 +40,14 @@ fn read(names: &[PathBuf]) -> Result<Vec<Study>, Error> {
             named.push(Study::read(name, &Catalogue::default())?);
         }
         for study in named {
-            if studies.iter().any(|known| known.name() == study.name()) {
+            if let Some(known) = studies.iter().find(|known| names::share_files(known.name(), study.name())) {
+                let spelling = if known.name() == study.name() {
+                    String::new()
+                } else {
+                    format!(" but for its case (`{}`)", known.name())
+                };
                 return Err(Error::Argument(format!(
-                    "two studies have the name `{}`, and would share their files",
+                    "two studies have the name `{}`{spelling}, and would share their files",
                     study.name()
                 )));
             }
@@ -55,6 +61,7 @@ fn read(names: &[PathBuf]) -> Result<Vec<Study>, Error> {
 pub fn run(arguments: &arguments::Run) -> Result<Status, Error> {
     let studies = read(&arguments.studies)?;
     qcbench_report::require_replaceable(&arguments.out)?;
+    studies.iter().try_for_each(|study| Folder(&arguments.out).require_room_for(study.name()))?;
     let whole = Run::new(&arguments.out).with_progress();
     let run = arguments.shard.map_or(whole.clone(), |shard| whole.with_shard(shard));
     conclude(&studies.iter().map(|study| run.study(study)).collect::<Result<Vec<_>, _>>()?, &arguments.out)
@@ -99,6 +106,15 @@ pub fn check(arguments: &arguments::Check) -> Result<Status, Error> {
     }
     let scratch = tempfile::tempdir().map_err(|error| FileError::Write(std::env::temp_dir(), error))?;
     let folder = arguments.out.as_deref().unwrap_or(scratch.path());
+    let is_same = |one: &Path, other: &Path| {
+        one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
+    };
+    if !arguments.accept && is_same(baselines, &Folder(folder).records()) {
+        return Err(Error::Argument(format!(
+            "the run would overwrite the baselines in {}, and compare them with themselves: choose another --out",
+            baselines.display()
+        )));
+    }
     let run = Run::new(folder).with_progress();
     studies.iter().try_for_each(|study| run.study(study).map(drop))?;
     if arguments.accept {
