@@ -8,6 +8,7 @@ mod outputs;
 mod reference_values;
 mod runs;
 mod sandbox;
+mod slurm;
 mod stability;
 mod states;
 mod tolerance;
