@@ -1,15 +1,20 @@
 //! Turns a slowdown against a named criterion baseline into a failure, which criterion does not.
 
-use std::path::PathBuf;
+use std::path::{Component, Path, PathBuf};
 
 use qcbench_records::Machine;
 use qcbench_report::Table;
 use serde::{Deserialize, Serialize};
 
-use crate::{Failure, Selection};
+use crate::Failure;
+use crate::places::of_benchmark;
+use crate::selection::Selection;
 
 /// By this fraction a time may grow beyond the noise, unless `QCBENCH_THRESHOLD` gives another.
 const THRESHOLD: f64 = 0.25;
+
+/// The folders that criterion itself writes to, beside a benchmark's baselines.
+const RESERVED: [&str; 4] = ["new", "change", "report", "profile"];
 
 /// Where a baseline was measured.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -79,6 +84,26 @@ fn is_slower(before: Interval, after: Interval, threshold: f64) -> bool {
         .is_none_or(std::cmp::Ordering::is_gt)
 }
 
+/// The folder that a baseline's name stands for, as a file system that ignores case would see it.
+fn checked_folder(name: &str) -> Result<Vec<String>, Failure> {
+    let parts =
+        Path::new(name).components().filter(|part| *part != Component::CurDir).map(|part| match part {
+            Component::Normal(part) => {
+                Some(part.to_string_lossy().trim_end_matches(['.', ' ']).to_lowercase())
+            }
+            _ => None,
+        });
+    match parts.collect::<Option<Vec<String>>>() {
+        Some(parts) if parts.first().is_some_and(|first| !RESERVED.contains(&first.as_str())) => Ok(parts),
+        _ => Err(format!("`{name}` cannot name a baseline, since later runs would overwrite it: choose another, such as `before`").into()),
+    }
+}
+
+/// The limits measure the machine, not the code.
+fn is_gated(id: &str) -> bool {
+    !id.contains("/limit-")
+}
+
 impl Gate {
     /// Checks, before anything runs, that the baseline to compare with can be used.
     pub(crate) fn open(home: PathBuf, selection: &Selection, mut ids: Vec<String>) -> Result<Self, Failure> {
@@ -90,15 +115,24 @@ impl Gate {
                 .ok_or("QCBENCH_THRESHOLD must be a fraction, such as 0.1")?,
             Err(_) => THRESHOLD,
         };
-        let named =
-            |names: &[&str]| selection.value(names).filter(|_| selection.measures()).map(String::from);
-        let (compared, loaded) =
-            (named(&["-b", "--baseline", "--baseline-lenient"]), named(&["--load-baseline"]));
-        let is_kept = !selection.has("--discard-baseline");
+        let named = |option: &str| selection.value(option).filter(|_| selection.measures()).map(String::from);
+        let (compared, loaded) = (named("baseline").or(named("baseline-lenient")), named("load-baseline"));
+        let is_kept = !selection.has("discard-baseline");
         let saved = (is_kept && compared.is_none() && loaded.is_none())
-            .then(|| named(&["-s", "--save-baseline"]).unwrap_or("base".into()));
-        if let (Some(name), true) = (&compared, selection.has("--baseline-lenient")) {
+            .then(|| named("save-baseline").unwrap_or("base".into()));
+        let folder_of = |name: &Option<String>| name.as_deref().map(checked_folder).transpose();
+        folder_of(&saved)?;
+        if compared.is_some() && folder_of(&compared)? == folder_of(&loaded)? {
+            return Err("--load-baseline and --baseline would compare a baseline with itself".into());
+        }
+        if let (Some(name), true) = (&compared, selection.has("baseline-lenient")) {
             ids.retain(|id| folder(&home, id, name).exists());
+        }
+        if let Some(name) = compared.as_ref().filter(|_| !ids.iter().any(|id| is_gated(id))) {
+            return Err(format!(
+                "nothing would be compared: the filter selects no timing that has a baseline `{name}`"
+            )
+            .into());
         }
         let gate = Self {
             current: is_kept.then(|| loaded.clone().unwrap_or("new".into())),
@@ -144,8 +178,8 @@ impl Gate {
         Ok(1e-9 * self.estimate(id, self.current.as_deref().unwrap_or("new"))?.point_estimate)
     }
 
-    /// Notes where a saved baseline was measured, and returns whether nothing got slower.
-    pub(crate) fn close(&self) -> Result<bool, Failure> {
+    /// Notes where a saved baseline was measured, and returns what got slower, if there was a comparison.
+    pub(crate) fn close(&self) -> Result<Option<Vec<String>>, Failure> {
         if let Some(name) = &self.saved {
             self.ids.iter().try_for_each(|id| {
                 qcbench_records::write(
@@ -155,18 +189,17 @@ impl Gate {
                 )
             })?;
         }
-        let (Some(name), Some(current)) = (&self.compared, &self.current) else { return Ok(true) };
+        let (Some(name), Some(current)) = (&self.compared, &self.current) else { return Ok(None) };
         let caption = format!(
             "Medians against the baseline `{name}`. Slower means that the confidence intervals are more than {:.0}% apart.",
             100.0 * self.threshold
         );
-        let (mut table, mut holds) =
-            (Table::new(caption, ["benchmark", "baseline ms", "now ms", "ratio", "verdict"]), true);
-        // The limits measure the machine, not the code.
-        for id in self.ids.iter().filter(|id| !id.contains("/limit-")) {
+        let (mut table, mut slower) =
+            (Table::new(caption, ["benchmark", "baseline ms", "now ms", "ratio", "verdict"]), Vec::new());
+        for id in self.ids.iter().filter(|id| is_gated(id)) {
             let (before, after) = (self.estimate(id, name)?, self.estimate(id, current)?);
             let is_slower = is_slower(before.confidence_interval, after.confidence_interval, self.threshold);
-            holds &= !is_slower;
+            slower.extend(is_slower.then(|| id.clone()));
             let [before, after] = [before, after].map(|estimate| estimate.point_estimate / 1e6);
             let figures = [before, after, after / before].map(|value| format!("{value:.2}"));
             table.push(
@@ -177,14 +210,12 @@ impl Gate {
             );
         }
         println!("{table}");
-        Ok(holds)
+        Ok(Some(slower))
     }
 }
 
-/// Where criterion keeps a benchmark's baseline. It flattens the slashes of a group's name.
-fn folder(home: &std::path::Path, id: &str, baseline: &str) -> PathBuf {
-    let (group, name) = id.rsplit_once('/').unwrap_or(("", id));
-    home.join(group.replace('/', "_")).join(name).join(baseline)
+fn folder(home: &Path, id: &str, baseline: &str) -> PathBuf {
+    of_benchmark(home, id).join(baseline)
 }
 
 #[cfg(test)]
@@ -212,15 +243,39 @@ mod tests {
     fn only_a_slowdown_beyond_the_noise_and_the_threshold_fails() {
         let home = tempfile::tempdir().unwrap();
         record(home.path(), "old", [95.0, 105.0]);
-        assert!(open(home.path(), "--bench --save-baseline old").unwrap().close().unwrap());
+        assert_eq!(open(home.path(), "--bench -sold").unwrap().close().unwrap(), None);
         for (interval, holds) in
             [([50.0, 60.0], true), ([120.0, 125.0], true), ([110.0, 300.0], true), ([190.0, 210.0], false)]
         {
             record(home.path(), "new", interval);
-            assert_eq!(open(home.path(), "--bench --baseline old").unwrap().close().unwrap(), holds);
+            for line in ["--bench --baseline old", "--bench -bold", "--bench -nb=old"] {
+                assert_eq!(
+                    open(home.path(), line).unwrap().close().unwrap().unwrap().is_empty(),
+                    holds,
+                    "{line}"
+                );
+            }
         }
         let unknown = Interval { lower_bound: f64::NAN, upper_bound: f64::NAN };
         assert!(is_slower(unknown, Interval { lower_bound: 1.0, upper_bound: 1.0 }, THRESHOLD));
+    }
+
+    #[test]
+    fn a_gate_that_could_not_fail_is_refused() {
+        let home = tempfile::tempdir().unwrap();
+        open(home.path(), "--bench -s feature/new").unwrap().close().unwrap();
+        for (line, reason) in [
+            ("-s new", "cannot name"),
+            ("-b new", "cannot name"),
+            ("--baseline-lenient ./New/", "cannot name"),
+            ("-b old/../new", "cannot name"),
+            ("-s change", "cannot name"),
+            ("--load-baseline feature/new -b ./feature/new", "with itself"),
+            ("--baseline-lenient absent", "nothing would be compared"),
+        ] {
+            let refusal = open(home.path(), &format!("--bench {line}")).err().unwrap().to_string();
+            assert!(refusal.contains(reason), "{line}: {refusal}");
+        }
     }
 
     #[test]

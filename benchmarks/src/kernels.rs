@@ -10,9 +10,8 @@ use qcbench_methods::{Assembly, Discretisation};
 use qcbench_potentials::{BondBatch, BondKernel, LANES};
 use qcbench_solvers::{BlockMatrix, Multigrid, Point, Preconditioner, System, vector};
 
-use crate::limits::Demand;
 use crate::solves::divacancy;
-use crate::{Prepared, Timed};
+use crate::timed::{Demand, Prepared, Timed, on_one_thread};
 
 /// The additions, multiplications, divisions and roots in the Morse kernel, for each bond.
 const BOND_OPERATIONS: f64 = 90.0;
@@ -46,11 +45,6 @@ impl Lattice {
     fn counts(&self) -> (f64, f64) {
         (self.points.len() as f64, self.matrix.block_count() as f64)
     }
-}
-
-pub(crate) fn on_one_thread(demand: Demand, mut run: impl FnMut() + Send + 'static) -> Prepared {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread can be started");
-    Prepared { run: Box::new(move || pool.install(&mut run)), demand: Some(demand) }
 }
 
 fn bonds(evaluate: fn(&Morse, Vec2, &mut BondBatch, usize)) -> Prepared {

@@ -1,72 +1,55 @@
 //! The harness behind `cargo bench`.
 //!
-//! It runs the built-in studies (`study/…`) into `reports/` and compares them with their baselines,
-//! and then times whole solves and kernels with criterion (`timing/…`). criterion's filter selects
-//! among both.
+//! It runs the built-in studies (`study/…`) and compares them with their baselines, and then times
+//! whole solves and kernels with criterion (`timing/…`). criterion's filter selects among both.
 
+mod closing;
 mod gate;
 mod kernels;
 mod limits;
+mod places;
+mod publish;
 mod selection;
 mod solves;
 mod studies;
+mod timed;
+mod timing;
 
-use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use criterion::{Criterion, SamplingMode};
+use closing::Closing;
+use criterion::Criterion;
 use gate::Gate;
+use places::{LOCAL, PUBLISHED, criterion_home, in_workspace};
+pub use publish::Timings;
 use selection::Selection;
+use timed::Timed;
+use timing::Log;
 
 type Failure = Box<dyn std::error::Error>;
 
-/// Something to time. It is set up only if it is selected.
-struct Timed {
-    id: String,
-    prepare: Box<dyn FnOnce() -> Prepared>,
-}
-
-struct Prepared {
-    run: Box<dyn FnMut()>,
-    /// For a kernel, the least that it must do.
-    demand: Option<limits::Demand>,
-}
-
-fn workspace() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the harness lies in the workspace")
-}
-
-/// Cargo's output folder: the harness runs from `<target>/<profile>/deps`.
-fn target() -> PathBuf {
-    let program = std::env::current_exe().ok();
-    program
-        .and_then(|program| program.ancestors().nth(3).map(Path::to_path_buf))
-        .unwrap_or_else(|| workspace().join("target"))
+fn benchmarks() -> impl Iterator<Item = Timed> {
+    solves::all().chain(kernels::all()).chain(limits::probes())
 }
 
 /// Runs what the command line selects. The exit status is 1 after a failure or a regression, and 2
 /// for a timing baseline that cannot be used.
-pub fn main() -> ExitCode {
-    let home = std::env::var_os("CRITERION_HOME").map_or_else(|| target().join("criterion"), PathBuf::from);
+pub fn main(timings: Timings) -> ExitCode {
     let defaults = Criterion::default()
         .sample_size(20)
         .warm_up_time(Duration::from_millis(500))
         .measurement_time(Duration::from_secs(3));
     // criterion checks the arguments, and answers --help, before anything is computed.
-    let criterion = defaults.output_directory(&home).configure_from_args();
-    let prepared = Selection::parse(std::env::args().skip(1)).and_then(|selection| {
-        let timed: Vec<Timed> = solves::all()
-            .chain(kernels::all())
-            .chain(limits::probes())
-            .filter(|timed| selection.matches(&timed.id))
-            .collect();
-        let gate = Gate::open(home, &selection, timed.iter().map(|timed| timed.id.clone()).collect())?;
-        Ok((selection, timed, gate))
-    });
-    let (result, status) = match prepared {
-        Ok((selection, timed, gate)) => (run(criterion, &selection, timed, &gate), 1),
-        Err(error) => (Err(error), 2),
+    let mut criterion = defaults.output_directory(&criterion_home()).configure_from_args();
+    let (result, status) = if let Some(id) = timing::assignment() {
+        let mut assigned = benchmarks().filter(|timed| timed.id == id);
+        (assigned.try_for_each(|timed| timing::here(&mut criterion, timed)).map(|()| true), 1)
+    } else {
+        match select() {
+            Ok((selection, timed, gate)) => (run(criterion, &selection, timed, &gate, timings), 1),
+            Err(error) => (Err(error), 2),
+        }
     };
     match result {
         Ok(true) => ExitCode::SUCCESS,
@@ -78,32 +61,52 @@ pub fn main() -> ExitCode {
     }
 }
 
+fn select() -> Result<(Selection, Vec<Timed>, Gate), Failure> {
+    let selection = Selection::parse(std::env::args().skip(1))?;
+    let timed: Vec<Timed> = benchmarks().filter(|timed| selection.matches(&timed.id)).collect();
+    let gate =
+        Gate::open(criterion_home(), &selection, timed.iter().map(|timed| timed.id.clone()).collect())?;
+    Ok((selection, timed, gate))
+}
+
 /// Returns whether all is in order.
 fn run(
     mut criterion: Criterion,
     selection: &Selection,
     timed: Vec<Timed>,
     gate: &Gate,
+    timings: Timings,
 ) -> Result<bool, Failure> {
-    let studies_hold = studies::run(selection)?;
-    let mut demands = Vec::new();
-    for Timed { id, prepare } in timed {
-        if selection.lists {
-            println!("{id}: benchmark");
-            continue;
+    let mut closing = Closing::default();
+    studies::run(selection, timings, &mut closing)?;
+
+    let kernels: Vec<String> = kernels::all().chain(limits::probes()).map(|timed| timed.id).collect();
+    let has_all_kernels = kernels.iter().all(|id| selection.matches(id));
+    let is_quiet = !timed.is_empty() && !selection.shows_criterion() && gate.keeps_estimates();
+    let log = is_quiet.then(Log::create).transpose()?;
+    for timed in timed {
+        match &log {
+            Some(log) => {
+                log.time(&timed.id)?;
+                println!("{}: {:.2} ms", timed.id, 1e3 * gate.seconds(&timed.id)?);
+            }
+            None if selection.lists => println!("{}: benchmark", timed.id),
+            None => timing::here(&mut criterion, timed)?,
         }
-        let Prepared { mut run, demand } = prepare();
-        let (group, name) = id.rsplit_once('/').expect("every id has a group");
-        criterion
-            .benchmark_group(group)
-            .sampling_mode(SamplingMode::Flat)
-            .bench_function(name, |bencher| bencher.iter(&mut run));
-        demands.extend(demand.map(|demand| (id, demand)));
     }
     if !selection.measures() {
-        return Ok(studies_hold);
+        return Ok(true);
     }
     criterion.final_summary();
-    limits::report(&demands, gate)?;
-    Ok(gate.close()? && studies_hold)
+    if has_all_kernels && gate.keeps_estimates() {
+        let measured = kernels.into_iter().map(|id| Ok((timing::demand(&id)?, gate.seconds(&id)?, id)));
+        let page = limits::page(&measured.collect::<Result<Vec<_>, Failure>>()?);
+        let place = format!("{}/kernels.md", if timings == Timings::Publish { PUBLISHED } else { LOCAL });
+        qcbench_records::write_atomically(&in_workspace(&place), page.as_bytes())?;
+        closing.places.push(("Kernels", place));
+    }
+    closing.places.extend(log.map(|_| ("criterion's output", Log::place())));
+    closing.slower = gate.close()?;
+    print!("{closing}");
+    Ok(closing.is_in_order())
 }

@@ -6,19 +6,10 @@ use pulp::{Simd, WithSimd};
 use qcbench_report::Table;
 use qcbench_solvers::vector;
 
-use crate::gate::Gate;
-use crate::kernels::{self, on_one_thread};
-use crate::{Failure, Prepared, Timed, workspace};
+use crate::timed::{Demand, Prepared, Timed, on_one_thread};
 
 const BANDWIDTH: &str = "timing/kernel/limit-bandwidth";
 const ARITHMETIC: &str = "timing/kernel/limit-arithmetic";
-
-/// The least memory traffic and the least floating-point operations of a kernel.
-#[derive(Clone, Copy)]
-pub(crate) struct Demand {
-    pub(crate) bytes: f64,
-    pub(crate) operations: f64,
-}
 
 /// Reads an array far larger than any cache, in four streams, since one alone leaves the memory idle.
 fn bandwidth() -> Prepared {
@@ -71,17 +62,16 @@ pub(crate) fn probes() -> [Timed; 2] {
     ]
 }
 
-/// Writes `reports/kernels.md`, if every kernel and both limits were timed.
-pub(crate) fn report(demands: &[(String, Demand)], gate: &Gate) -> Result<(), Failure> {
-    if demands.len() < kernels::all().count() + probes().len() || !gate.keeps_estimates() {
-        return Ok(());
-    }
-    let rate = |id: &str, amount: fn(&Demand) -> f64| -> Result<f64, Failure> {
-        Ok(demands.iter().find(|demand| demand.0 == id).map_or(f64::NAN, |demand| amount(&demand.1))
-            / gate.seconds(id)?)
+/// The page `kernels.md`, from the demand, the seconds and the id of every kernel and both limits.
+pub(crate) fn page(measured: &[(Demand, f64, String)]) -> String {
+    let rate = |probe: &str, amount: fn(&Demand) -> f64| {
+        measured
+            .iter()
+            .find(|(.., id)| id == probe)
+            .map_or(f64::NAN, |(demand, seconds, _)| amount(demand) / seconds)
     };
     let (bandwidth, arithmetic) =
-        (rate(BANDWIDTH, |demand| demand.bytes)?, rate(ARITHMETIC, |demand| demand.operations)?);
+        (rate(BANDWIDTH, |demand| demand.bytes), rate(ARITHMETIC, |demand| demand.operations));
     let machine = qcbench_experiments::machine::describe();
     let caption = format!(
         "Medians on one core of {}, {}, which reads {:.1} GB/s from memory and does {:.1} billion unfused double-precision operations a second.",
@@ -102,9 +92,8 @@ pub(crate) fn report(demands: &[(String, Demand)], gate: &Gate) -> Result<(), Fa
             "times the limit",
         ],
     );
-    for (id, demand) in demands.iter().filter(|(id, _)| id != BANDWIDTH && id != ARITHMETIC) {
-        let (seconds, moving, computing) =
-            (gate.seconds(id)?, demand.bytes / bandwidth, demand.operations / arithmetic);
+    for (demand, seconds, id) in measured.iter().filter(|(.., id)| id != BANDWIDTH && id != ARITHMETIC) {
+        let (moving, computing) = (demand.bytes / bandwidth, demand.operations / arithmetic);
         let (limit, least) = if moving > computing { ("memory", moving) } else { ("arithmetic", computing) };
         let [time, bytes, operations, best, distance] =
             [1e3 * seconds, demand.bytes / 1e6, demand.operations / 1e6, 1e3 * least, seconds / least]
@@ -119,10 +108,8 @@ pub(crate) fn report(demands: &[(String, Demand)], gate: &Gate) -> Result<(), Fa
             distance,
         ]);
     }
-    println!("{table}");
-    let page = format!(
-        "# Kernels against the machine's limits\n\nWritten by `cargo bench -- kernel`. The bond kernels work in cache; the others on a million degrees of freedom.\n\n{}",
+    format!(
+        "# Kernels against the machine's limits\n\n`cargo bench --bench refresh -- kernel` refreshes the committed copy of this page. The bond kernels work in cache; the others on a million degrees of freedom.\n\n{}",
         table.to_markdown()
-    );
-    Ok(qcbench_records::write_atomically(&workspace().join("reports/kernels.md"), page.as_bytes())?)
+    )
 }

@@ -1,76 +1,76 @@
 //! What criterion's command line selects. criterion does not tell, so the harness reads it too.
 
+use clap::{Arg, ArgAction, ArgMatches, Command};
 use regex::Regex;
 
 use crate::Failure;
 
 /// criterion's options that take a value.
-const WITH_VALUE: [&str; 20] = [
-    "-c",
-    "--color",
-    "--colour",
-    "-s",
-    "--save-baseline",
-    "-b",
-    "--baseline",
-    "--baseline-lenient",
-    "--load-baseline",
-    "--format",
-    "--profile-time",
-    "--sample-size",
-    "--warm-up-time",
-    "--measurement-time",
-    "--nresamples",
-    "--noise-threshold",
-    "--confidence-level",
-    "--significance-level",
-    "--plotting-backend",
-    "--output-format",
+const WITH_VALUE: &str = "color colour save-baseline baseline baseline-lenient load-baseline format profile-time \
+    sample-size warm-up-time measurement-time nresamples noise-threshold confidence-level significance-level \
+    plotting-backend output-format";
+/// And those that take none.
+const FLAGS: &str = "verbose quiet noplot discard-baseline list ignored exact quick test bench nocapture \
+    show-output include-ignored version";
+const SHORT: [(char, &str); 6] = [
+    ('c', "color"),
+    ('s', "save-baseline"),
+    ('b', "baseline"),
+    ('v', "verbose"),
+    ('n', "noplot"),
+    ('V', "version"),
 ];
 
 #[derive(Debug)]
 pub(crate) struct Selection {
     filter: Option<Regex>,
-    options: Vec<(String, Option<String>)>,
+    options: ArgMatches,
     pub(crate) lists: bool,
 }
 
 impl Selection {
-    pub(crate) fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Self, Failure> {
-        let (mut pattern, mut options) = (None, Vec::new());
-        while let Some(argument) = arguments.next() {
-            match argument.split_once('=') {
-                _ if !argument.starts_with('-') => pattern = Some(argument),
-                Some((name, value)) => options.push((name.into(), Some(value.into()))),
-                None if WITH_VALUE.contains(&argument.as_str()) => options.push((argument, arguments.next())),
-                None => options.push((argument, None)),
-            }
-        }
-        let mut selection = Self { filter: None, options, lists: false };
-        let pattern = pattern.map(|pattern| {
-            if selection.has("--exact") { format!("^{}$", regex::escape(&pattern)) } else { pattern }
+    /// Reads the arguments with the parser that criterion uses, so that both understand the same.
+    pub(crate) fn parse(arguments: impl Iterator<Item = String>) -> Result<Self, Failure> {
+        let option = |name: &'static str| {
+            Arg::new(name).long(name).short(SHORT.iter().find(|short| short.1 == name).map(|short| short.0))
+        };
+        let options = Command::new("cargo bench --")
+            .no_binary_name(true)
+            .arg(Arg::new("filter"))
+            .args(WITH_VALUE.split(' ').map(option))
+            .args(FLAGS.split(' ').map(|name| option(name).action(ArgAction::SetTrue)))
+            .try_get_matches_from(arguments)?;
+        let pattern = options.get_one::<String>("filter").map(|pattern| {
+            if options.get_flag("exact") { format!("^{}$", regex::escape(pattern)) } else { pattern.clone() }
         });
-        selection.filter = pattern.as_deref().map(Regex::new).transpose()?;
-        selection.lists = selection.has("--list");
-        Ok(selection)
+        let filter = pattern.as_deref().map(Regex::new).transpose()?;
+        Ok(Self { filter, lists: options.get_flag("list"), options })
     }
 
+    /// Whether the option with this long name was given.
     pub(crate) fn has(&self, name: &str) -> bool {
-        self.options.iter().any(|option| option.0 == name)
+        self.options.value_source(name) == Some(clap::parser::ValueSource::CommandLine)
     }
 
-    /// The value of an option with any of these names.
-    pub(crate) fn value(&self, names: &[&str]) -> Option<&str> {
-        self.options.iter().find(|option| names.contains(&option.0.as_str()))?.1.as_deref()
+    pub(crate) fn value(&self, name: &str) -> Option<&str> {
+        self.options.get_one::<String>(name).map(String::as_str)
     }
 
     pub(crate) fn matches(&self, id: &str) -> bool {
-        !self.has("--ignored") && self.filter.as_ref().is_none_or(|filter| filter.is_match(id))
+        !self.has("ignored") && self.filter.as_ref().is_none_or(|filter| filter.is_match(id))
+    }
+
+    /// Whether criterion's own output is wanted, by the user or by cargo-criterion.
+    pub(crate) fn shows_criterion(&self) -> bool {
+        !self.measures()
+            || self.has("verbose")
+            || self.has("output-format")
+            || std::env::var_os("CARGO_CRITERION_PORT").is_some()
     }
 
     /// Whether this is a real run, and not a listing, a profile or a smoke test.
     pub(crate) fn measures(&self) -> bool {
-        self.has("--bench") && !["--test", "--list", "--profile-time"].iter().any(|name| self.has(name))
+        self.has("bench") && !["test", "list", "profile-time"].iter().any(|name| self.has(name))
     }
 }
 
@@ -88,8 +88,19 @@ mod tests {
         assert!(
             selection.measures() && selection.matches("study/divacancy") && !selection.matches("study/crack")
         );
-        assert_eq!(selection.value(&["-s", "--save-baseline"]), Some("crack"));
+        assert_eq!(selection.value("save-baseline"), Some("crack"));
         assert!(!parse("study/divacancy --exact").matches("study/divacancy-eam"));
         assert!(!parse("--bench --list").measures() && !parse("").measures());
+    }
+
+    #[test]
+    fn every_spelling_of_an_option_is_understood() {
+        for line in ["-b old", "-bold", "-b=old", "-nbold", "-vnb old", "--baseline=old", "-cnever -bold"] {
+            let selection = parse(line);
+            assert!(
+                selection.value("baseline") == Some("old") && selection.matches("timing/kernel"),
+                "{line}"
+            );
+        }
     }
 }

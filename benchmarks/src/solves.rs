@@ -5,7 +5,7 @@ use std::hint::black_box;
 use qcbench::methods::{Atm, BQcf, Bgfc};
 use qcbench::{Defect, Method, Morse, Order, Parameters, Potential, Preset, Problem, Shells, Site};
 
-use crate::{Prepared, Timed};
+use crate::timed::{Prepared, Timed};
 
 fn problem(row: std::ops::RangeInclusive<i32>, strain: [[f64; 2]; 2]) -> Problem {
     let defect = Defect::new(row.map(|i| Site::new(i, 0))).expect("the sites are distinct");

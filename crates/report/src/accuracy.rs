@@ -6,7 +6,7 @@ use qcbench_records::{
 
 use crate::Table;
 use crate::document::{Block, Section};
-use crate::figure::{Chart, Curve, Marks, Scale, pictures};
+use crate::figure::{Chart, Curve, Identity, Marks, Scale, error_map, pictures};
 use crate::number::{NONE, duration, grouped, interpolate, rate, scientific, size};
 
 const DOF: (&str, Scale) = ("degrees of freedom", Scale::Log);
@@ -124,7 +124,10 @@ fn chart(title: &str, study: &Accuracy, x: (&str, Scale), y: (&str, Scale), trac
         points: trace(series),
         marks: Marks::Joined,
     };
+    let identity =
+        |series: &AccuracySeries| Identity::of_variant(&series.method, &series.parameters, series.order);
     Chart::new(title, x, y, study.series.iter().map(curve).collect())
+        .showing(study.series.iter().map(identity))
 }
 
 /// A guide for each predicted rate.
@@ -221,8 +224,8 @@ fn draw_meshes(section: &mut Section, Pictures { pictures: all }: &Pictures) {
         ));
         section.results.push(section.figure(
             "error-map",
-            "Where on its mesh each method's error sits.",
-            pictures::errors(&with_errors),
+            "Where each method's error sits, in the reference lattice.",
+            error_map(&with_errors),
         ));
     }
 }

@@ -3,6 +3,13 @@
 use qcbench_records::{FORMAT, Results, Stored, Verdict};
 use serde::Serialize;
 
+use crate::claims::Judged;
+
+/// The data files that a user's study can make.
+pub(crate) const NAMES: [&str; 6] =
+    ["accuracy.csv", "accuracy.json", "stability.csv", "stability.json", "timings.csv", "timings.json"];
+const CLAIMS: &str = "claims.csv";
+
 /// A row with the users' texts, in its format's spelling.
 type Spell = fn(&str) -> String;
 
@@ -195,13 +202,29 @@ fn both<R: Serialize>(
         .map(|(ending, text)| (format!("{name}.{ending}"), (!lines.is_empty()).then_some(text)))
 }
 
-/// Each data file's name, with its text if it has any rows.
-pub(crate) fn files(studies: &[Stored]) -> impl Iterator<Item = (String, Option<String>)> {
-    [
+/// The name of a CSV file's copy for Excel.
+fn for_excel(name: &str) -> Option<String> {
+    name.ends_with(".csv").then(|| format!("excel/{name}"))
+}
+
+/// Every name that [`files`] may return.
+pub(crate) fn all_names() -> impl Iterator<Item = String> {
+    NAMES.into_iter().chain([CLAIMS]).flat_map(|name| [Some(name.into()), for_excel(name)]).flatten()
+}
+
+/// The name and the text of each data file that has any rows.
+pub(crate) fn files(studies: &[Stored], judged: &Judged) -> Vec<(String, String)> {
+    let rows = [
         both("accuracy", studies, accuracy_rows),
         both("stability", studies, stability_rows),
         both("timings", studies, timing_rows),
-    ]
-    .into_iter()
-    .flatten()
+    ];
+    let all = std::iter::once((CLAIMS.into(), judged.csv())).chain(rows.into_iter().flatten());
+    let files: Vec<(String, String)> = all.filter_map(|(name, text)| Some((name, text?))).collect();
+    // Excel needs a byte-order mark to read UTF-8, and other readers take one for part of the first
+    // column's name. So the mark goes on a copy.
+    let copies = files.iter().filter(|(_, text)| !text.is_ascii());
+    let copies =
+        Vec::from_iter(copies.filter_map(|(name, text)| Some((for_excel(name)?, format!("\u{feff}{text}")))));
+    [files, copies].concat()
 }

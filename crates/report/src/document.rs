@@ -1,5 +1,7 @@
 //! A report as plain text in blocks. Each renderer escapes it for its own format.
 
+use qcbench_records::names::file_stem;
+
 /// Rows of text under a header.
 #[derive(Clone, Debug, Default)]
 pub struct Table {
@@ -43,9 +45,38 @@ pub(crate) struct Figure {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Block {
+    Heading(String),
     Text(String),
+    /// Links after a few words.
+    Links(&'static str, Vec<Link>),
     Table(Table),
     Figure(Figure),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Link {
+    pub(crate) text: String,
+    /// From the results folder.
+    pub(crate) path: String,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Page {
+    /// From the results folder.
+    pub(crate) path: String,
+    pub(crate) title: String,
+    pub(crate) blocks: Vec<Block>,
+}
+
+impl Page {
+    /// The address, from this page, of a file in the results folder.
+    pub(crate) fn address_of(&self, path: &str) -> String {
+        let encode = |c: char| match c {
+            _ if !c.is_ascii() || c.is_alphanumeric() || "-_./".contains(c) => c.to_string(),
+            _ => format!("%{:02X}", u32::from(c)),
+        };
+        "../".repeat(self.path.matches('/').count()) + &path.chars().map(encode).collect::<String>()
+    }
 }
 
 /// A study's part of a report.
@@ -70,6 +101,10 @@ impl Section {
     /// A figure named after the study.
     pub(crate) fn figure(&self, suffix: &str, caption: impl Into<String>, svg: String) -> Block {
         // Names of studies have no dot, so those of figures cannot collide.
-        Block::Figure(Figure { name: format!("{}.{suffix}", self.name), caption: caption.into(), svg })
+        Block::Figure(Figure {
+            name: format!("{}.{suffix}", file_stem(&self.name)),
+            caption: caption.into(),
+            svg,
+        })
     }
 }

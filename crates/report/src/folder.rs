@@ -4,97 +4,127 @@ use std::path::Path;
 
 use qcbench_records::{FileError, Folder, Results, Stored, write_atomically};
 
-use crate::document::{Block, Part, Section};
-use crate::render::{SIGNATURE, html, latex, markdown, terminal};
-use crate::{Table, accuracy, claims, data, stability};
+use crate::claims::{self, Judged};
+use crate::document::{Block, Section};
+use crate::ownership::{is_foreign, stamped, text_of, untouched};
+use crate::pages::{self, HTML, MARKDOWN};
+use crate::render::{html, latex, markdown, terminal};
+use crate::summary::opening;
+use crate::{Table, accuracy, data, stability};
 
 const PAGES: [&str; 5] = ["README.md", "timings.md", "index.html", "tables.tex", "timings.tex"];
-const DATA: [&str; 6] =
-    ["accuracy.csv", "accuracy.json", "stability.csv", "stability.json", "timings.csv", "timings.json"];
+const FIGURES: &str = "figures";
 
-fn is_foreign_page(path: &Path) -> bool {
-    std::fs::read(path).is_ok_and(|bytes| !String::from_utf8_lossy(&bytes).contains(SIGNATURE))
-}
+/// A file's name in the folder, and its text.
+type File = (String, String);
 
 /// Checks that a folder which holds no records yet has no file in the way of a report.
 ///
 /// # Errors
 /// If it has one that qcbench did not write.
 pub fn require_replaceable(folder: &Path) -> Result<(), FileError> {
-    let pages = PAGES.into_iter().map(|name| folder.join(name)).filter(|path| is_foreign_page(path));
-    let mut in_the_way =
-        pages.chain(DATA.into_iter().map(|name| folder.join(name)).filter(|path| path.exists()));
-    match in_the_way.next() {
+    let names = PAGES.into_iter().chain(data::NAMES);
+    match names.map(|name| folder.join(name)).find(|path| is_foreign(path)) {
         Some(path) if Folder(folder).names().is_empty() => Err(FileError::Foreign(path)),
         _ => Ok(()),
     }
 }
 
-/// Renames the pages that someone else has replaced, and returns a line on each.
-fn set_foreign_pages_aside(folder: &Path) -> Result<String, FileError> {
-    let mut remarks = String::new();
-    for name in PAGES.into_iter().filter(|name| is_foreign_page(&folder.join(name))) {
-        let mut spares = (1..).map(|count| folder.join(format!("kept-{count}-{name}")));
-        let spare = spares.find(|path| !path.exists()).expect("some name is free");
-        std::fs::rename(folder.join(name), &spare).map_err(|error| FileError::Write(spare.clone(), error))?;
-        remarks += &format!("\n{name} was not written by qcbench, and is kept as {}.\n", spare.display());
-    }
-    Ok(remarks)
-}
-
-/// Rebuilds every table and figure of a folder from its records. Returns the tables of the studies
-/// that `is_shown` accepts by name, for a terminal.
+/// Rebuilds every table and figure of a folder from its records, and removes those that the records
+/// no longer make. Returns the tables of the studies that `is_shown` accepts by name, for a terminal.
 ///
 /// # Errors
 /// If there are no records, one is damaged, or a file cannot be written.
 pub fn write(folder: &Path, is_shown: impl Fn(&str) -> bool) -> Result<String, FileError> {
-    let mut studies = Folder(folder).load_all()?;
-    let remarks = set_foreign_pages_aside(folder)?;
-    studies.sort_by_key(|study| claims::rank(&study.record));
+    let studies = in_order(folder)?;
     let judged = claims::judge(&studies);
-    let sections: Vec<Section> = studies.iter().map(|stored| section(stored, &judged)).collect();
+    let sections: Vec<Section> = studies.iter().map(|study| section(study, &judged)).collect();
+    let (documents, figures) = (documents(&studies, &judged, &sections), figures(&sections));
 
-    let [results, timings]: [Part; 2] = [|section| &section.results, |section| &section.timings];
-    let pages = [
-        markdown::page(
-            "Results",
-            "Times are in [timings.md](timings.md). `index.html` has everything on one page.",
-            &sections,
-            results,
-        ),
-        markdown::page("Timings", "The errors are in [README.md](README.md).", &sections, timings),
-        html::page(&sections),
-        latex::tables(&sections, results),
-        latex::tables(&sections, timings),
-    ];
-    let figures = sections.iter().flat_map(Section::blocks).filter_map(|block| match block {
-        Block::Figure(figure) => Some((format!("figures/{}.svg", figure.name), Some(figure.svg.clone()))),
-        _ => None,
-    });
-    for (name, text) in
-        PAGES.into_iter().map(String::from).zip(pages.map(Some)).chain(figures).chain(data::files(&studies))
-    {
+    let data =
+        data::all_names().filter(|name| folder.join(name).is_file() && !is_foreign(&folder.join(name)));
+    let earlier = data.chain([FIGURES, pages::FOLDER].into_iter().flat_map(|sub| untouched(folder, sub)));
+    for name in earlier.filter(|name| documents.iter().chain(&figures).all(|file| file.0 != *name)) {
         let path = folder.join(name);
-        match text {
-            Some(text) if std::fs::read(&path).is_ok_and(|old| old == text.as_bytes()) => {}
-            Some(text) => write_atomically(&path, text.as_bytes())?,
-            // Rows that no record has any longer must not linger.
-            None if path.exists() => {
-                std::fs::remove_file(&path).map_err(|error| FileError::Write(path, error))?
+        match std::fs::remove_file(&path) {
+            // Another shard may be writing the same report.
+            Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
+                return Err(FileError::Write(path, error));
             }
-            None => {}
+            _ => {}
         }
     }
-    Ok(sections
-        .iter()
-        .filter(|section| is_shown(&section.name))
-        .map(terminal::section)
-        .collect::<Vec<_>>()
-        .join("\n")
-        + &remarks)
+    let mut remarks = String::new();
+    for (name, _) in documents.iter().filter(|file| is_foreign(&folder.join(&file.0))) {
+        remarks += &set_aside(folder, name)?;
+    }
+    for (name, text) in figures.iter().chain(&documents) {
+        if text_of(&folder.join(name)).as_ref() != Some(text) {
+            write_atomically(&folder.join(name), text.as_bytes())?;
+        }
+    }
+    let shown = sections.iter().filter(|section| is_shown(&section.name));
+    Ok(shown.map(terminal::section).collect::<Vec<_>>().join("\n") + &remarks)
 }
 
-fn section(stored: &Stored, judged: &claims::Judged) -> Section {
+/// What the report of a folder opens with, for a terminal.
+///
+/// # Errors
+/// If there are no records, or one is damaged.
+pub fn summary(folder: &Path) -> Result<String, FileError> {
+    let studies = in_order(folder)?;
+    Ok(terminal::blocks(&opening(&studies, &claims::judge(&studies))))
+}
+
+fn in_order(folder: &Path) -> Result<Vec<Stored>, FileError> {
+    let mut studies = Folder(folder).load_all()?;
+    studies.sort_by_key(|study| claims::rank(&study.record));
+    Ok(studies)
+}
+
+/// Renames a user's file that is in the way, and returns a line on it.
+fn set_aside(folder: &Path, name: &str) -> Result<String, FileError> {
+    let path = folder.join(name);
+    let spare = |count| {
+        path.with_file_name(format!("kept-{count}-{}", path.file_name().unwrap_or_default().display()))
+    };
+    let spare = (1..).map(spare).find(|path| !path.exists()).expect("some name is free");
+    std::fs::rename(&path, &spare).map_err(|error| FileError::Write(spare.clone(), error))?;
+    Ok(format!("\n{name} was not written by qcbench, and is kept as {}.\n", spare.display()))
+}
+
+/// All files but the figures.
+fn documents(studies: &[Stored], judged: &Judged, sections: &[Section]) -> Vec<File> {
+    let timings = pages::timings(sections);
+    let mut files = data::files(studies, judged);
+    files.extend([
+        ("tables.tex".into(), latex::tables(sections, |section| &section.results)),
+        ("timings.tex".into(), latex::tables(sections, |section| &section.timings)),
+        (timings.path.clone(), markdown::page(&timings)),
+    ]);
+    let names: Vec<String> = files.iter().map(|file| file.0.clone()).collect();
+    for (edition, render) in [(MARKDOWN, markdown::page as fn(&_) -> _), (HTML, html::page)] {
+        for page in sections.iter().map(|section| edition.study(section)) {
+            files.push((page.path.clone(), stamped(&page.path, &render(&page))));
+        }
+        let front = edition.front(studies, judged, sections, &names);
+        files.push((front.path.clone(), render(&front)));
+    }
+    files
+}
+
+fn figures(sections: &[Section]) -> Vec<File> {
+    let file = |block: &Block| match block {
+        Block::Figure(figure) => {
+            let name = format!("{FIGURES}/{}.svg", figure.name);
+            Some((name.clone(), stamped(&name, &figure.svg)))
+        }
+        _ => None,
+    };
+    sections.iter().flat_map(Section::blocks).filter_map(file).collect()
+}
+
+fn section(stored: &Stored, judged: &Judged) -> Section {
     let Stored { record, timings, pictures } = stored;
     let mut section =
         Section { name: record.name.clone(), title: record.title.clone(), ..Section::default() };

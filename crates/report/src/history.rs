@@ -1,6 +1,6 @@
 use qcbench_records::{HistoryEntry, HistoryResult};
 
-use crate::figure::{Chart, Curve, Marks, Scale, stack};
+use crate::figure::{Chart, Curve, Identity, Marks, Scale, stack};
 
 type Quantity = fn(&HistoryResult) -> Option<f64>;
 
@@ -42,7 +42,12 @@ pub fn history_figure(entries: &[HistoryEntry]) -> String {
                         .and_then(value)
                 })
             });
-            charts.push(chart(study[0].0, quantity, curves.collect()));
+            let identities = study.iter().map(|&(name, label)| {
+                let mut results = entries.iter().flat_map(|entry| &entry.results);
+                let latest = results.rfind(|result| result.study == name && result.label == label);
+                Identity::from_label(label).with_method(latest.and_then(|result| result.method.as_deref()))
+            });
+            charts.push(chart(study[0].0, quantity, curves.collect()).showing(identities));
         }
     }
     charts.push(chart(

@@ -1,6 +1,7 @@
 //! Tables, figures and exports, built from result records alone.
 
 mod accuracy;
+mod checksum;
 mod claims;
 mod data;
 mod document;
@@ -9,12 +10,15 @@ mod figure;
 mod folder;
 mod history;
 mod number;
+mod ownership;
+mod pages;
 mod render;
 mod spectrum;
 mod stability;
+mod summary;
 
 pub use document::Table;
-pub use folder::{require_replaceable, write};
+pub use folder::{require_replaceable, summary, write};
 pub use history::history_figure;
 pub use number::scientific;
 pub use spectrum::spectrum_figure;

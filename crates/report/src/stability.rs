@@ -8,7 +8,7 @@ use qcbench_records::{
 use crate::Table;
 use crate::accuracy::machines;
 use crate::document::{Block, Section};
-use crate::figure::{Chart, Curve, Marks, Scale, pictures};
+use crate::figure::{Chart, Curve, Identity, Marks, Scale, pictures};
 use crate::number::{NONE, duration, rate, scientific, size};
 
 pub(crate) fn describe(section: &mut Section, study: &Stability, timings: &Timings, pictures: &Pictures) {
@@ -66,6 +66,10 @@ fn show(verdict: Option<Verdict>) -> String {
     verdict.map_or(NONE.into(), |verdict| verdict.to_string())
 }
 
+fn methods(shown: &[&StabilitySeries]) -> impl Iterator<Item = Identity> {
+    shown.iter().map(|series| Identity::of(&series.method))
+}
+
 fn describe_errors(section: &mut Section, study: &Stability) {
     let error =
         if study.relative { "relative error of the critical strain" } else { "error of the critical strain" };
@@ -93,7 +97,8 @@ fn describe_errors(section: &mut Section, study: &Stability) {
             marks: Marks::Joined,
         });
         let title = format!("{}: {}", section.title, domain_sizes(&shown));
-        let mut chart = Chart::new(&title, (axis, Scale::Log), (error, Scale::Log), curves.collect());
+        let mut chart = Chart::new(&title, (axis, Scale::Log), (error, Scale::Log), curves.collect())
+            .showing(methods(&shown));
         if let Some(slope) = predicted_slope(&study.load, against) {
             chart.add_guide(slope, |_| true);
         }
@@ -171,7 +176,8 @@ fn describe_regions(section: &mut Section, study: &Stability) {
             ("horizontal stretch s", Scale::Linear),
             ("vertical stretch r", Scale::Linear),
             curves.collect(),
-        );
+        )
+        .showing(methods(&shown).chain([Identity::of("infinite")]));
         let gap = |series: &&StabilitySeries| {
             let points = series.points.iter().filter_map(|point| {
                 Some((point.ray?.degrees, point.verdict?.strain()? - point.atomistic?.strain()?))
@@ -183,7 +189,8 @@ fn describe_regions(section: &mut Section, study: &Stability) {
             ("direction from the ground state, in degrees", Scale::Linear),
             ("distance outside the atomistic boundary", Scale::Linear),
             shown.iter().map(gap).collect(),
-        );
+        )
+        .showing(methods(&shown));
         let caption = "The boundaries of the stability regions, and below, their distance from the atomistic one along each ray.";
         section.results.push(section.figure(
             &format!("region-{index}"),

@@ -42,7 +42,7 @@ fn the_users_text_stays_text() {
     );
     sandbox.expect(0, "run study.toml");
     assert!(sandbox.path("results/records/up-b.json").exists());
-    for name in ["index.html", "README.md", "figures/up-b.error.svg"] {
+    for name in ["index.html", "README.md", "pages/up-b.html", "pages/up-b.md", "figures/up-b.error.svg"] {
         let text = sandbox.read(&format!("results/{name}"));
         assert!(!text.contains("<script") && text.contains("&lt;script&gt;&amp;"), "{name}");
     }
@@ -85,6 +85,10 @@ fn exports_hold_the_solution() {
         .collect();
     assert_eq!(atoms.iter().flat_map(|atom| &atom[3..6]).copied().collect::<Vec<_>>(), array("displacement"));
     assert_eq!(2 * atoms.iter().filter(|atom| atom[3] != 0.0).count(), expected["dof"]);
+
+    // ∇u is `strain` in its first place, and again `grad_u`, a name that OVITO has no meaning for.
+    assert!(xyz.contains(":beta:R:1:strain:R:9:site:I:2:grad_u:R:9 "));
+    assert!(atoms.iter().all(|atom| atom[7..16] == atom[18..]) && array("grad_u") == array("strain"));
 
     // The lattice coordinates, the triangles and their strains give the norm again.
     let area = |corners: &[f64]| {

@@ -15,8 +15,8 @@ fn array(name: &str, kind: &str, components: usize, rows: impl Iterator<Item = S
     )
 }
 
-/// The deformed mesh as a VTK unstructured grid: displacement and β at the nodes, and the strain ∇u
-/// on the triangles.
+/// The deformed mesh as a VTK unstructured grid: displacement and β at the nodes, and ∇u on the
+/// triangles, under both of the names that it has in XYZ.
 pub fn to_vtu(snapshot: &Snapshot) -> String {
     let (nodes, cells) = (snapshot.sites.len(), snapshot.triangles.len());
     let topology = [
@@ -28,11 +28,12 @@ pub fn to_vtu(snapshot: &Snapshot) -> String {
         array("displacement", "Float64", 3, snapshot.displacement.iter().copied().map(vector)),
         array("beta", "Float64", 1, snapshot.beta.iter().map(|beta| format!("{beta:e}"))),
     ];
+    let gradients = |name| array(name, "Float64", 9, snapshot.gradients.iter().copied().map(tensor));
     let parts = [
         ("Points", array("position", "Float64", 3, (0..nodes).map(|node| vector(snapshot.position(node))))),
         ("Cells", topology.concat()),
         ("PointData", nodal.concat()),
-        ("CellData", array("strain", "Float64", 9, snapshot.gradients.iter().copied().map(tensor))),
+        ("CellData", ["strain", "grad_u"].map(gradients).concat()),
     ];
     format!(
         "<?xml version=\"1.0\"?>\n<!-- qcbench format {FORMAT} -->\n<VTKFile type=\"UnstructuredGrid\" version=\"0.1\" byte_order=\"LittleEndian\">\n\

@@ -4,7 +4,7 @@ use plotters::style::text_anchor::HPos;
 
 use super::axis::{Axis, Scale};
 use super::guide::Guide;
-use super::style::Look;
+use super::style::{Identity, Look};
 use super::{Area, Drawn, FONT, label};
 
 pub(super) const PLOT_WIDTH: u32 = 1150;
@@ -33,6 +33,8 @@ pub(crate) struct Chart {
     pub(crate) x: (String, Scale),
     pub(crate) y: (String, Scale),
     pub(crate) curves: Vec<Curve>,
+    /// Of each curve.
+    identities: Vec<Identity>,
     guides: Vec<Guide>,
     /// Points to cross out, and what the legend says of them.
     pub(crate) crosses: (Vec<(f64, f64)>, &'static str),
@@ -44,10 +46,17 @@ impl Chart {
             title: title.into(),
             x: (x.0.into(), x.1),
             y: (y.0.into(), y.1),
+            identities: curves.iter().map(|curve| Identity::from_label(&curve.label)).collect(),
             curves,
             guides: Vec::new(),
             crosses: (Vec::new(), ""),
         }
+    }
+
+    /// Says which methods the first curves show, in place of what their labels suggest.
+    pub(crate) fn showing(mut self, identities: impl IntoIterator<Item = Identity>) -> Self {
+        self.identities.iter_mut().zip(identities).for_each(|(own, given)| *own = given);
+        self
     }
 
     /// Adds a line of known slope beside one of the curves that `has_slope` picks by index.
@@ -123,20 +132,16 @@ impl Chart {
             };
             label(area, &text, at, TEXT - 4, anchor)?;
         }
-        for (index, curve) in self.curves.iter().enumerate() {
-            draw_curve(
-                area,
-                Look(index),
-                curve.points.iter().filter(is_shown).map(pixel).collect(),
-                curve.marks,
-            )?;
+        let looks = Look::of_all(&self.identities);
+        for (curve, &look) in self.curves.iter().zip(&looks) {
+            draw_curve(area, look, curve.points.iter().filter(is_shown).map(pixel).collect(), curve.marks)?;
         }
         self.crosses.0.iter().filter(is_shown).try_for_each(|point| cross(area, pixel(point)))?;
 
         let pitch = (800 / self.legend().count().max(1) as i32).min(48);
         for ((index, text), y) in self.legend().zip((0..).map(|row| 95 + pitch * row)) {
             let x = PLOT_WIDTH as i32;
-            match index.map(|index| (Look(index), self.curves[index].marks)) {
+            match index.map(|index| (looks[index], self.curves[index].marks)) {
                 None => cross(area, (x + 40, y))?,
                 Some((look, marks)) => {
                     if marks != Marks::Scattered {

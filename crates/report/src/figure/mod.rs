@@ -2,6 +2,7 @@
 
 mod axis;
 mod chart;
+mod error_map;
 mod guide;
 pub(crate) mod pictures;
 mod style;
@@ -12,6 +13,8 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 pub(crate) use axis::Scale;
 pub(crate) use chart::{Chart, Curve, Marks};
+pub(crate) use error_map::error_map;
+pub(crate) use style::Identity;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;

@@ -11,9 +11,7 @@ use super::style::shade;
 use super::{Area, Drawn, canvas, label};
 
 const MESH: RGBColor = RGBColor(150, 150, 150);
-const TEXT: u32 = 32;
-/// The decades of error that the colours span.
-const DECADES: f64 = 4.0;
+pub(super) const TEXT: u32 = 32;
 
 /// Maps a window of the deformed plane onto an area, under a title.
 struct View {
@@ -90,13 +88,18 @@ fn atom_colour(beta: f64) -> RGBColor {
     shade(1.0 - 0.8 * beta)
 }
 
-fn title(area: &Area, text: &str) -> Drawn {
+pub(super) fn title(area: &Area, text: &str) -> Drawn {
     let width = area.dim_in_pixel().0;
     label(area, &shortened(text, width as usize / 14), (width as i32 / 2, 32), TEXT, HPos::Center)
 }
 
 /// A horizontal colour scale with evenly spaced labels.
-fn colour_bar(area: &Area, name: &str, colour: impl Fn(f64) -> RGBColor, labels: &[String]) -> Drawn {
+pub(super) fn colour_bar(
+    area: &Area,
+    name: &str,
+    colour: impl Fn(f64) -> RGBColor,
+    labels: &[String],
+) -> Drawn {
     let left = area.dim_in_pixel().0 as i32 / 2 - 160;
     for step in 0..48 {
         area.draw(&Rectangle::new(
@@ -127,39 +130,6 @@ pub(crate) fn setup(Picture { label, sizes, snapshot, .. }: &Picture) -> String 
             view.draw_atoms(area, snapshot, 0.42)?;
         }
         colour_bar(&bar, "continuum weight β", atom_colour, &["0", "0.5", "1"].map(String::from))
-    })
-}
-
-/// The error on each triangle, a panel for each method, on one colour scale.
-pub(crate) fn errors(pictures: &[(&Picture, &[f64])]) -> String {
-    let largest =
-        pictures.iter().flat_map(|picture| picture.1).fold(1e-12, |largest, &error| error.max(largest));
-    let (top, columns) =
-        (largest.log10().ceil(), if pictures.len() == 4 { 2 } else { pictures.len().clamp(1, 3) });
-    let rows = pictures.len().div_ceil(columns).max(1);
-    canvas((700 * columns.max(2) as u32, 660 * rows as u32 + 100), |area| {
-        let (panels, bar) = area.split_vertically(660 * rows as u32);
-        for (area, &(Picture { label, sizes, snapshot, .. }, errors)) in
-            panels.split_evenly((rows, columns)).iter().zip(pictures)
-        {
-            title(area, &format!("{label}, {sizes}"))?;
-            // A huge domain would hide all but its outermost elements.
-            let extent = |node: usize| {
-                [0, 1]
-                    .map(|axis| snapshot.sites[node][axis].abs_diff(snapshot.sites[0][axis]))
-                    .into_iter()
-                    .max()
-            };
-            let view = View::new(area, snapshot, |node| extent(node) < Some(120), 1.0);
-            for (triangle, error) in snapshot.triangles.iter().zip(errors) {
-                if triangle.iter().all(|&node| view.is_inside[node as usize]) {
-                    let colour = shade(1.0 + (error.log10() - top) / DECADES);
-                    area.draw(&Polygon::new(triangle.map(|node| view.pixels[node as usize]), colour))?;
-                }
-            }
-        }
-        let labels = [DECADES, DECADES / 2.0, 0.0].map(|below| format!("{:.0e}", 10_f64.powf(top - below)));
-        colour_bar(&bar, "strain error |∇(u − reference)|", shade, &labels)
     })
 }
 

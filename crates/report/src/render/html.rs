@@ -1,8 +1,8 @@
-//! One page with its styles and figures inside, and no script.
+//! A page with its styles and figures inside, and no script.
 
 use super::SIGNATURE;
 use crate::Table;
-use crate::document::{Block, Section};
+use crate::document::{Block, Link, Page};
 
 fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
@@ -25,30 +25,30 @@ fn table(table: &Table) -> String {
     )
 }
 
-pub(crate) fn page(sections: &[Section]) -> String {
-    let link = |section: &Section| {
-        format!("<a href=\"#{}\">{}</a>\n", escape(&section.name), escape(&section.title))
-    };
-    let mut page = format!(
-        "<!DOCTYPE html>\n<!-- {SIGNATURE} -->\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>qcbench results</title>\n\
-         <style>\n{}</style>\n</head>\n<body>\n<h1>qcbench results</h1>\n<nav>\n{}</nav>\n",
-        include_str!("page.css"),
-        sections.iter().map(link).collect::<String>(),
-    );
-    for section in sections {
-        page += &format!("<h2 id=\"{}\">{}</h2>\n", escape(&section.name), escape(&section.title));
-        for block in section.blocks() {
-            page += &match block {
-                Block::Text(text) => format!("<p>{}</p>\n", escape(text)),
-                Block::Table(rows) => table(rows),
-                Block::Figure(figure) => format!(
-                    "<figure>\n{}<figcaption>{}</figcaption>\n</figure>\n",
-                    figure.svg,
-                    escape(&figure.caption)
-                ),
+pub(crate) fn page(page: &Page) -> String {
+    let block = |block: &Block| match block {
+        Block::Heading(text) => format!("<h2>{}</h2>\n", escape(text)),
+        Block::Text(text) => format!("<p>{}</p>\n", escape(text)),
+        Block::Links(words, links) => {
+            let link = |link: &Link| {
+                format!("<a href=\"{}\">{}</a>", page.address_of(&link.path), escape(&link.text))
             };
+            format!("<nav>{words}: {}</nav>\n", Vec::from_iter(links.iter().map(link)).join(" ·\n"))
         }
-    }
-    page + "</body>\n</html>\n"
+        Block::Table(rows) => table(rows),
+        Block::Figure(figure) => {
+            format!(
+                "<figure>\n{}<figcaption>{}</figcaption>\n</figure>\n",
+                figure.svg,
+                escape(&figure.caption)
+            )
+        }
+    };
+    let (title, body) = (escape(&page.title), page.blocks.iter().map(block).collect::<String>());
+    format!(
+        "<!DOCTYPE html>\n<!-- {SIGNATURE} -->\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>{title}</title>\n\
+         <style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n",
+        include_str!("page.css"),
+    )
 }

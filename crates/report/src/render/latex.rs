@@ -1,61 +1,25 @@
 use super::SIGNATURE;
+use super::latex_text::{FALLBACK, escape};
 use crate::Table;
 use crate::document::{Block, Part, Section};
 
-/// The symbols that reports use, which pdfLaTeX does not know.
-const SYMBOLS: [(char, &str); 19] = [
-    ('α', r"\alpha"),
-    ('β', r"\beta"),
-    ('γ', r"\gamma"),
-    ('ρ', r"\rho"),
-    ('∇', r"\nabla"),
-    ('‖', r"\|"),
-    ('≤', r"\le"),
-    ('≥', r"\ge"),
-    ('±', r"\pm"),
-    ('×', r"\times"),
-    ('−', "-"),
-    ('₀', "_0"),
-    ('²', "^2"),
-    ('³', "^3"),
-    ('°', r"^\circ"),
-    ('≈', r"\approx"),
-    ('√', r"\surd"),
-    ('⌊', r"\lfloor"),
-    ('⌋', r"\rfloor"),
-];
-
-fn escape(text: &str) -> String {
-    let escape_one = |c: char| match c {
-        '\\' => r"\textbackslash{}".into(),
-        '~' => r"\textasciitilde{}".into(),
-        '^' => r"\textasciicircum{}".into(),
-        '<' | '>' | '|' => format!("${c}$"),
-        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
-        // After a row's end, these would be read as its options.
-        '[' | ']' | '*' => format!("{{{c}}}"),
-        _ if c.is_control() => " ".into(),
-        _ => SYMBOLS.iter().find(|symbol| symbol.0 == c).map_or(c.into(), |symbol| format!("${}$", symbol.1)),
-    };
-    text.chars().map(escape_one).collect()
-}
-
 fn table(title: &str, table: &Table) -> String {
     let is_prose = |column: usize| table.rows.iter().any(|row| row[column].chars().count() > 36);
+    let prose_columns = (0..table.header.len()).filter(|&column| is_prose(column)).count();
     let align = |column: usize| {
         if table.is_numeric(column) {
-            "r"
+            "r".into()
         } else if is_prose(column) {
-            r"p{0.27\linewidth}"
+            format!(r"p{{{:.2}\linewidth}}", 0.54 / prose_columns.max(2) as f64)
         } else {
-            "l"
+            "l".into()
         }
     };
     let line =
         |row: &Vec<String>| row.iter().map(|cell| escape(cell)).collect::<Vec<_>>().join(" & ") + " \\\\\n";
     format!(
         "\n\\begin{{longtable}}{{{}}}\n\\caption{{{}: {}}} \\\\\n\\toprule\n{}\\midrule\n\\endhead\n{}\\bottomrule\n\\end{{longtable}}\n",
-        (0..table.header.len()).map(align).collect::<String>(),
+        (0..table.header.len()).map(align).collect::<Vec<String>>().concat(),
         escape(title),
         escape(&table.caption),
         line(&table.header),
@@ -66,7 +30,7 @@ fn table(title: &str, table: &Table) -> String {
 /// The tables in one part of each section.
 pub(crate) fn tables(sections: &[Section], part: Part) -> String {
     let mut text = format!(
-        "% {SIGNATURE}\n% Needs \\usepackage{{booktabs,longtable}}, and two passes to align the columns.\n"
+        "% {SIGNATURE}\n% Needs \\usepackage{{booktabs,longtable}}, and two passes to align the columns.\n{FALLBACK}\n"
     );
     for section in sections {
         for block in part(section) {

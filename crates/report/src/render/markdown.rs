@@ -2,7 +2,7 @@ use tabled::settings::Style;
 
 use super::SIGNATURE;
 use crate::Table;
-use crate::document::{Block, Part, Section};
+use crate::document::{Block, Link, Page};
 
 fn escape(text: &str) -> String {
     let mut escaped = String::new();
@@ -22,21 +22,20 @@ pub(super) fn table(table: &Table) -> String {
     format!("{}\n\n{}\n", escape(&table.caption), super::aligned(table, escape).with(Style::markdown()))
 }
 
-/// A page with one part of each section. `preamble` is Markdown already.
-pub(crate) fn page(title: &str, preamble: &str, sections: &[Section], part: Part) -> String {
-    let mut page = format!("<!-- {SIGNATURE} -->\n# {title}\n\n{preamble}\n");
-    for section in sections.iter().filter(|section| !part(section).is_empty()) {
-        page += &format!("\n## {}\n", escape(&section.title));
-        for block in part(section) {
-            page.push('\n');
-            page += &match block {
-                Block::Text(text) => escape(text) + "\n",
-                Block::Table(rows) => table(rows),
-                Block::Figure(figure) => {
-                    format!("![{0}](figures/{1}.svg)\n\n{0}\n", escape(&figure.caption), figure.name)
-                }
-            };
+pub(crate) fn page(page: &Page) -> String {
+    let block = |block: &Block| match block {
+        Block::Heading(text) => format!("\n## {}\n", escape(text)),
+        Block::Text(text) => format!("\n{}\n", escape(text)),
+        Block::Links(words, links) => {
+            let link = |link: &Link| format!("[{}]({})", escape(&link.text), page.address_of(&link.path));
+            format!("\n{words}: {}\n", Vec::from_iter(links.iter().map(link)).join(" ·\n"))
         }
-    }
-    page
+        Block::Table(rows) => format!("\n{}", table(rows)),
+        Block::Figure(figure) => {
+            let address = page.address_of(&format!("figures/{}.svg", figure.name));
+            format!("\n![{0}]({address})\n\n{0}\n", escape(&figure.caption))
+        }
+    };
+    let body: String = page.blocks.iter().map(block).collect();
+    format!("<!-- {SIGNATURE} -->\n# {}\n{body}", escape(&page.title))
 }

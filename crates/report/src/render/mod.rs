@@ -2,6 +2,7 @@
 
 pub(crate) mod html;
 pub(crate) mod latex;
+mod latex_text;
 pub(crate) mod markdown;
 pub(crate) mod terminal;
 

@@ -29,14 +29,17 @@ impl fmt::Display for Table {
     }
 }
 
-pub(crate) fn section(section: &Section) -> String {
-    let blocks = section.blocks().filter_map(|block| match block {
+/// The texts and the tables among some blocks.
+pub(crate) fn blocks<'a>(blocks: impl IntoIterator<Item = &'a Block>) -> String {
+    let shown = blocks.into_iter().filter_map(|block| match block {
         Block::Text(text) => Some(format!("{}\n", plain(text))),
         Block::Table(table) => Some(table.to_string()),
-        Block::Figure(_) => None,
+        Block::Heading(_) | Block::Links(..) | Block::Figure(_) => None,
     });
+    Vec::from_iter(shown).join("\n")
+}
+
+pub(crate) fn section(section: &Section) -> String {
     let title = plain(&section.title);
-    blocks.fold(format!("{title}\n{}\n", "=".repeat(title.chars().count())), |text, block| {
-        format!("{text}\n{block}")
-    })
+    format!("{title}\n{}\n\n{}", "=".repeat(title.chars().count()), blocks(section.blocks()))
 }

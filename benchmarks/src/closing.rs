@@ -1,0 +1,80 @@
+//! The one screen that `cargo bench` ends with.
+
+use std::fmt;
+
+/// What a run has to say at its end.
+#[derive(Default)]
+pub(crate) struct Closing {
+    /// What the report opens with.
+    pub(crate) summary: String,
+    checked: usize,
+    /// The studies with a regression, and how many each has.
+    regressed: Vec<String>,
+    /// The benchmarks that got slower, if they were compared with a baseline.
+    pub(crate) slower: Option<Vec<String>>,
+    /// The studies whose committed records were replaced.
+    pub(crate) rewritten: Vec<String>,
+    /// What was written, and where.
+    pub(crate) places: Vec<(&'static str, String)>,
+}
+
+impl Closing {
+    /// Prints what moved at once, and keeps the count for the end.
+    pub(crate) fn note_check(&mut self, study: &str, check: &qcbench::Check) {
+        self.checked += 1;
+        if check.has_moved {
+            println!("{}", check.text);
+        }
+        if check.regressions > 0 {
+            self.regressed.push(format!("{study} ({})", check.regressions));
+        }
+    }
+
+    pub(crate) fn is_in_order(&self) -> bool {
+        self.regressed.is_empty() && self.slower.as_ref().is_none_or(Vec::is_empty)
+    }
+}
+
+impl fmt::Display for Closing {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let accuracy = (self.checked > 0).then_some(&self.regressed);
+        let mut lines = Vec::new();
+        for (what, regressions) in
+            [("Regressions in accuracy", accuracy), ("Regressions in timing", self.slower.as_ref())]
+        {
+            lines.extend(regressions.map(|found| match found.as_slice() {
+                [] => (what, "none".into()),
+                _ => (what, format!("{}; see the tables above", found.join(", "))),
+            }));
+        }
+        lines.extend((!self.rewritten.is_empty()).then(|| ("Records rewritten", self.rewritten.join(", "))));
+        write!(formatter, "\n{}", self.summary)?;
+        lines
+            .iter()
+            .chain(&self.places)
+            .try_for_each(|(what, text)| writeln!(formatter, "{:25}{text}", format!("{what}:")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::places::{PUBLISHED, in_workspace};
+
+    #[test]
+    fn the_end_fits_one_screen_and_names_what_regressed() {
+        let closing = Closing {
+            summary: qcbench_report::summary(&in_workspace(PUBLISHED)).unwrap(),
+            checked: 1,
+            slower: Some(vec!["timing/kernel/bonds".into()]),
+            places: vec![("The report", "reports/README.md".into()); 4],
+            ..Closing::default()
+        };
+        let text = closing.to_string();
+        assert!(text.lines().count() <= 30 && !closing.is_in_order(), "{text}");
+        assert!(
+            ["B-QCF", "reproduced", "accuracy: none", "kernel/bonds"].iter().all(|part| text.contains(part)),
+            "{text}"
+        );
+    }
+}
