@@ -108,4 +108,4 @@ def table(header: list[str], rows: list[list[str]]) -> str:
 
 def verdict(is_met: bool) -> str:
     """How a table says whether a target is met."""
-    return "met" if is_met else "MISSED"
+    return "met" if is_met else "missed"

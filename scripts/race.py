@@ -1,0 +1,133 @@
+"""A race between LAMMPS and qcbench to one goal, whatever the crystal."""
+
+import math
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+import common
+import lammps_runs as lammps
+from lammps_runs import Model, Relaxed, Setting
+
+FORCE_TOLERANCE = 1e-8
+ENERGY_TOLERANCE = 1e-7
+# No relaxation starts with a larger force.
+LOOSEST = 1.0
+LONGEST_RUN = 600.0
+# Our runs are short, so several of them go between two of LAMMPS's.
+RUNS_BETWEEN = 5
+HEADER = ["race", "cores", "LAMMPS, s", "qcbench, s", "ratio", "target", "energies differ by"]
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A bound on a figure of LAMMPS's final state. `tolerance` is tight enough to reach it."""
+
+    figure: str
+    measure: Callable[[Relaxed], float]
+    bound: float
+    tolerance: float
+
+
+SMALL_FORCE = Goal("largest force", lambda end: end.largest_force, FORCE_TOLERANCE, FORCE_TOLERANCE)
+
+
+@dataclass(frozen=True)
+class Race:
+    """LAMMPS's model and goal, a case with which qcbench reaches it, and the target ratio."""
+
+    name: str
+    model: Model
+    goal: Goal
+    case: Path
+    target: int
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Rows under HEADER, a paragraph on them, and whether all is as it should be."""
+
+    rows: list[list[str]]
+    note: str
+    is_sound: bool
+
+
+def ladder(loosest: float, tightest: float) -> list[float]:
+    """The tolerances of 1, 2 or 5 times a power of ten between two, from the loosest."""
+    steps = (float(f"{digit}e{power}") for power in range(0, -16, -1) for digit in (5, 2, 1))
+    return [step for step in steps if tightest <= step <= loosest]
+
+
+def loosest_setting(race: Race, minimiser: str, limit: float) -> tuple[Setting | None, float, str]:
+    """The loosest setting that reaches the goal within the limit, its time, and a note."""
+    # Only a goal that is the minimiser's own criterion says what the tolerance must be.
+    loosest = race.goal.tolerance if race.goal is SMALL_FORCE else LOOSEST
+    if minimiser in lammps.USE_TWO_NORM:
+        loosest *= math.sqrt(race.model.unknowns)
+    note = f"{minimiser}: not done by then"
+    for tolerance in ladder(loosest, race.goal.tolerance):
+        print(f"{race.name}: {minimiser} to {tolerance:.0e}", file=sys.stderr)
+        setting = Setting(minimiser, tolerance)
+        end = lammps.relax(race.model, setting, ["lmp"], limit)
+        if end is None:
+            break
+        figures = {"largest force": end.largest_force, race.goal.figure: race.goal.measure(end)}
+        state = ", ".join(f"{figure} {value:.2e}" for figure, value in figures.items())
+        note = f"{minimiser} with the tolerance {tolerance:.0e}: {end.seconds:.3g} s, {state}"
+        if figures[race.goal.figure] <= race.goal.bound:
+            return setting, end.seconds, note
+        note += ", short of the goal"
+        if end.seconds > limit:
+            break
+    return None, math.inf, note
+
+
+def best_setting(race: Race) -> tuple[Setting, list[str]]:
+    """The fastest on one core, and a note on each minimiser. None gets longer than the best."""
+    best, least, notes = None, LONGEST_RUN, []
+    for minimiser in lammps.MINIMISERS:
+        setting, seconds, note = loosest_setting(race, minimiser, least)
+        notes.append(note)
+        if seconds < least:
+            best, least = setting, seconds
+    if best is None:
+        sys.exit(f"{race.name}: no minimiser of LAMMPS reached the goal: {'; '.join(notes)}")
+    return best, notes
+
+
+def run(program: Path, race: Race, rounds: int) -> Outcome:
+    """Times both programs in turns, on one core and on two."""
+    setting, tried = best_setting(race)
+    rows, is_sound = [], True
+    for cores in (1, 2):
+        theirs: dict[str, list[Relaxed]] = {}
+        ours: list[common.Solved] = []
+        for _ in range(rounds):
+            for mode, launcher in lammps.launchers(cores).items():
+                print(f"{race.name}: {cores} cores, {mode}", file=sys.stderr)
+                end = lammps.relax(race.model, setting, launcher, LONGEST_RUN)
+                if end and race.goal.measure(end) <= race.goal.bound:
+                    theirs.setdefault(mode, []).append(end)
+                ours += [common.solve(program, race.case, cores) for _ in range(RUNS_BETWEEN)]
+        if not theirs:
+            sys.exit(f"{race.name}: LAMMPS did not reach the goal on {cores} cores")
+        seconds, mode = min((median(r.seconds for r in runs), m) for m, runs in theirs.items())
+        own, end = median(solved.seconds for solved in ours), theirs[mode][0]
+        is_met = cores > 1 or seconds / own >= race.target
+        # Only at a small force do both programs stand at the same minimum of the same model.
+        gap = abs(ours[0].fields["energy"] - end.energy) if race.goal is SMALL_FORCE else None
+        is_sound &= is_met and (gap is None or gap <= ENERGY_TOLERANCE)
+        rows.append([
+            race.name,
+            str(cores),
+            f"{seconds:.3g} ({setting.minimiser}, {mode}, {end.force_calls} force calls)",
+            f"{own:.4f}",
+            f"{seconds / own:.0f}",
+            f"{race.target}: {common.verdict(is_met)}" if cores == 1 else "",
+            "" if gap is None else f"{gap:.1e}",
+        ])  # fmt: skip
+    note = f"**{race.name}.** {race.note}".strip() + " LAMMPS's minimisers:\n\n"
+    return Outcome(rows, note + "".join(f"- {line}\n" for line in tried), is_sound)
