@@ -26,6 +26,15 @@ const STUDIES: &[(&str, &[&str], &str)] = studies![
     "regions-reduced" in ["reduced", "bench"],
     "crack-reduced" in ["reduced", "bench", "quick"],
     "crack-size-reduced" in ["reduced", "bench"],
+    "divacancy-domain" in ["controls"],
+    "microcrack-domain" in ["controls"],
+    "chain-stiffness" in ["controls"],
+    "expansion-hexagons" in ["controls"],
+    "shear-domain" in ["controls"],
+    "regions-hexagons" in ["controls"],
+    "regions-size" in ["controls"],
+    "crack-boundary" in ["controls"],
+    "crack-hexagons" in ["controls"],
 ];
 
 /// The built-in study of a name, such as `divacancy`, or those of a group, such as `stability`.

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod checks;
+mod claims;
 mod formats;
 mod input;
 mod names;

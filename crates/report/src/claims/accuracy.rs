@@ -2,8 +2,9 @@
 
 use qcbench_records::{Accuracy, AccuracySeries, Reference, final_slope, slope};
 
-use super::measure::{at_least, at_most, greatest, least, near};
-use super::verdict::{Claim, claim, target};
+use super::evidence::Evidence;
+use super::measure::{at_least, at_most, greatest, least, measure, near};
+use super::verdict::{Change, Claim, claim, target};
 use crate::number::interpolate;
 
 /// A series by its method, its parameters and its order.
@@ -11,14 +12,27 @@ type Key = (&'static str, &'static str, u32);
 
 const SLOPE: &str = "slope of the last 4 points";
 const RATIO: &str = "ratio of errors at equal DoF";
+const DIVACANCY_DOMAIN: Change =
+    Change { study: "divacancy-domain", condition: "with n = 16·ra²", suspect: "the size of the domain" };
+const MICROCRACK_DOMAIN: Change =
+    Change { study: "microcrack-domain", condition: "with n = 16·ra² and ra up to 64", ..DIVACANCY_DOMAIN };
 
 const fn paper(method: &'static str) -> Key {
     (method, "paper", 1)
 }
 
-struct Data<'a>(&'a Accuracy);
+const fn custom(method: &'static str) -> Key {
+    (method, "custom", 1)
+}
 
-impl Data<'_> {
+/// A study without its flagged points.
+struct Data(Accuracy);
+
+impl Data {
+    fn of_control(evidence: Evidence, change: Change) -> Option<Self> {
+        Some(Self(evidence.control(change.study)?.accuracy_with_flagged()?.without_flagged()))
+    }
+
     fn series(&self, key: Key) -> Option<&AccuracySeries> {
         self.0
             .series
@@ -41,17 +55,24 @@ impl Data<'_> {
         Some(interpolate(&top, dof)? / interpolate(&bottom, dof)?)
     }
 
-    fn reference(&self) -> Claim {
-        let margin = || {
-            let errors =
-                self.0.series.iter().flat_map(AccuracySeries::measured).map(|(_, found)| found.error);
-            Some(least(errors)? / self.0.reference.as_ref()?.error)
+    /// The cause that the clamp makes most of a method's error, by how little a larger domain leaves of it.
+    fn blame_clamp(
+        &self,
+        claim: Claim,
+        method: &'static str,
+        study: &'static str,
+        control: Option<&Self>,
+    ) -> Claim {
+        let left = || {
+            let (sizes, own) = self.series(paper(method))?.measured().next_back()?;
+            let (_, enlarged) =
+                control?.series(custom(method))?.measured().find(|point| point.0.ra == sizes.ra)?;
+            Some(enlarged.error / own.error)
         };
-        target(
-            "The reference is accurate enough for every point",
-            "least error over the reference's",
-            margin(),
-            at_least(Reference::MARGIN),
+        claim.cause(
+            study,
+            "at n = ra² the clamp adds an error that falls as 1/DoF, whatever the method",
+            measure("share of the last error left at n = 16·ra²", left(), at_most(0.67)),
         )
     }
 
@@ -69,12 +90,19 @@ impl Data<'_> {
         ]
     }
 
-    fn divacancy(&self) -> Vec<Claim> {
+    fn divacancy(&self, control: Option<&Self>) -> Vec<Claim> {
         let rivals: Option<Vec<f64>> = ["atm", "qce", "b-qce", "b-qce+"]
             .iter()
             .map(|rival| self.ratio(paper("b-qcf"), paper(rival)))
             .collect();
         let sharp_to_blended = |parameters| self.ratio(("qcf", parameters, 1), ("b-qcf", parameters, 1));
+        let coincidence = claim(
+            "QCF and B-QCF nearly coincide, with the paper's parameters",
+            RATIO,
+            sharp_to_blended("paper"),
+            0.67..=1.5,
+        )
+        .retest(DIVACANCY_DOMAIN, control.and_then(|data| data.ratio(custom("qcf"), custom("b-qcf"))));
         vec![
             claim("B-QCE's error falls as 1/√DoF", SLOPE, self.rate(paper("b-qce")), near(-0.5, 0.08)),
             claim("QCE does not converge", SLOPE, self.rate(paper("qce")), at_least(-0.05)),
@@ -84,13 +112,8 @@ impl Data<'_> {
                 rivals.and_then(greatest),
                 at_most(0.5),
             ),
-            claim(
-                "QCF and B-QCF nearly coincide, with the paper's parameters",
-                RATIO,
-                sharp_to_blended("paper"),
-                0.67..=1.5,
-            ),
-            claim(
+            self.blame_clamp(coincidence, "b-qcf", DIVACANCY_DOMAIN.study, control),
+            target(
                 "QCF and B-QCF nearly coincide, with balanced parameters",
                 RATIO,
                 sharp_to_blended("balanced"),
@@ -111,9 +134,12 @@ impl Data<'_> {
         ]
     }
 
-    fn microcrack(&self) -> Vec<Claim> {
+    fn microcrack(&self, control: Option<&Self>) -> Vec<Claim> {
         let early = |method| slope(self.curve(paper(method))?.get(..3)?);
         let shallowest = |method| greatest(self.curve(paper(method))?.windows(2).filter_map(slope));
+        let fallback =
+            claim("B-QCE then falls back to it", SLOPE, self.rate(paper("b-qce")), near(-0.5, 0.1))
+                .retest(MICROCRACK_DOMAIN, control.and_then(|data| data.rate(custom("b-qce"))));
         vec![
             claim(
                 "B-QCE is well ahead of ATM",
@@ -134,7 +160,7 @@ impl Data<'_> {
                 early("b-qce"),
                 at_most(-0.7),
             ),
-            claim("B-QCE then falls back to it", SLOPE, self.rate(paper("b-qce")), near(-0.5, 0.1)),
+            self.blame_clamp(fallback, "b-qce", MICROCRACK_DOMAIN.study, control),
             claim(
                 "B-QCF keeps its rate at all sizes",
                 "shallowest slope between points",
@@ -194,20 +220,38 @@ impl Data<'_> {
     }
 }
 
-pub(super) fn claims(set: &str, study: &Accuracy) -> Vec<Claim> {
-    let data = Data(study);
-    let parts = match set {
-        "divacancy" => vec![data.common(), data.divacancy()],
-        "microcrack" => vec![data.common(), data.microcrack()],
-        "divacancy-beyond" => vec![data.beyond(21_000, 5e-5)],
-        "microcrack-beyond" => vec![data.beyond(23_000, 1e-3)],
-        "embedded-atom" => vec![vec![target(
-            "B-QCF's error falls as 1/DoF with a many-body potential too",
-            SLOPE,
-            data.rate(paper("b-qcf")),
-            at_most(-0.95),
-        )]],
-        _ => return Vec::new(),
-    };
-    parts.into_iter().flatten().chain([data.reference()]).collect()
+pub(super) fn divacancy(evidence: Evidence) -> Option<Vec<Claim>> {
+    let control = Data::of_control(evidence, DIVACANCY_DOMAIN);
+    with_reference(evidence, |data| [data.common(), data.divacancy(control.as_ref())].concat())
+}
+
+pub(super) fn microcrack(evidence: Evidence) -> Option<Vec<Claim>> {
+    let control = Data::of_control(evidence, MICROCRACK_DOMAIN);
+    with_reference(evidence, |data| [data.common(), data.microcrack(control.as_ref())].concat())
+}
+
+/// Our targets for quadratic elements, one of which is to reach `error` within `dof`.
+pub(super) fn beyond(evidence: Evidence, dof: usize, error: f64) -> Option<Vec<Claim>> {
+    with_reference(evidence, |data| data.beyond(dof, error))
+}
+
+pub(super) fn embedded_atom(evidence: Evidence) -> Option<Vec<Claim>> {
+    let statement = "B-QCF's error falls as 1/DoF with a many-body potential too";
+    with_reference(evidence, |data| vec![target(statement, SLOPE, data.rate(paper("b-qcf")), at_most(-0.95))])
+}
+
+/// Claims on the points that are not flagged, and then the target that none is too near the reference.
+fn with_reference(evidence: Evidence, claims: impl Fn(&Data) -> Vec<Claim>) -> Option<Vec<Claim>> {
+    let study = evidence.accuracy_with_flagged()?;
+    let errors = study.series.iter().flat_map(AccuracySeries::measured).map(|(_, found)| found.error);
+    let margin =
+        least(errors).zip(study.reference.as_ref()).map(|(least, reference)| least / reference.error);
+    let mut claims = claims(&Data(study.without_flagged()));
+    claims.push(target(
+        "The reference is accurate enough for every point",
+        "least error over the reference's",
+        margin,
+        at_least(Reference::MARGIN),
+    ));
+    Some(claims)
 }

@@ -37,7 +37,8 @@ impl Ruling {
             _ if claim.own.holds() => Verdict::HoldsReduced,
             _ => Verdict::FailsReduced,
         };
-        if is_reduced {
+        // Nor are they needed where the paper's own set-up bears it out.
+        if is_reduced || verdict == Verdict::Reproduced && claim.retests.is_empty() {
             (claim.retests, claim.causes) = Default::default();
         }
         Self { study: study.into(), claim, verdict }
@@ -52,7 +53,7 @@ impl Ruling {
     }
 
     fn controls(&self) -> Vec<&'static str> {
-        distinct(self.claim.controls().map(|(study, _)| study))
+        distinct(self.claim.controls().map(|(study, _)| study).filter(|&study| study != self.study))
     }
 
     /// The claim's figure under each condition that was tried.

@@ -4,48 +4,62 @@
 //! folder, which change one thing at a time.
 
 mod accuracy;
+mod chain;
+mod crack;
+mod curves;
+mod evidence;
+mod expansion;
 mod judged;
 mod measure;
-mod stability;
+mod regions;
+mod shear;
 mod verdict;
 
-use qcbench_records::{Record, Results, Stored};
+use qcbench_records::{Record, Stored};
 
+use evidence::Evidence;
 pub(crate) use judged::Judged;
 use judged::Ruling;
+use verdict::Claim;
 
-/// The sets of claims, in the order of a report.
-const SETS: [&str; 11] = [
-    "divacancy",
-    "microcrack",
-    "chain",
-    "expansion",
-    "shear",
-    "regions",
-    "crack",
-    "crack-size",
-    "divacancy-beyond",
-    "microcrack-beyond",
-    "embedded-atom",
+/// The claims that a study names with its key `claims`.
+struct Set {
+    name: &'static str,
+    /// `None` for a study of the wrong kind.
+    claims: fn(Evidence) -> Option<Vec<Claim>>,
+    /// A stability study whose domains all stop short of this N is a reduced one.
+    full_size: u32,
+}
+
+/// In the order of a report. A further set is a function and a line here.
+const SETS: &[Set] = &[
+    Set { name: "divacancy", claims: accuracy::divacancy, full_size: 0 },
+    Set { name: "microcrack", claims: accuracy::microcrack, full_size: 0 },
+    Set { name: "chain", claims: chain::claims, full_size: 40_000 },
+    Set { name: "expansion", claims: expansion::claims, full_size: 500 },
+    Set { name: "shear", claims: shear::claims, full_size: 400 },
+    Set { name: "regions", claims: regions::claims, full_size: 120 },
+    Set { name: "crack", claims: crack::by_width, full_size: 200 },
+    Set { name: "crack-size", claims: crack::by_size, full_size: 400 },
+    Set { name: "divacancy-beyond", claims: |data| accuracy::beyond(data, 21_000, 5e-5), full_size: 0 },
+    Set { name: "microcrack-beyond", claims: |data| accuracy::beyond(data, 23_000, 1e-3), full_size: 0 },
+    Set { name: "embedded-atom", claims: accuracy::embedded_atom, full_size: 0 },
 ];
 
-/// Where a study stands in a report: the paper's first, and then the user's.
+/// Where a study stands in a report: those with claims first, and then the controls and the user's.
 pub(crate) fn rank(record: &Record) -> usize {
-    SETS.iter().position(|&set| record.claims.as_deref() == Some(set)).unwrap_or(SETS.len())
+    SETS.iter().position(|set| record.claims.as_deref() == Some(set.name)).unwrap_or(SETS.len())
 }
 
 /// Judges the claims of all the studies of a folder.
-pub(crate) fn judge(studies: &[Stored]) -> Judged {
+pub(crate) fn judge(folder: &[Stored]) -> Judged {
     let mut rulings = Vec::new();
-    for Stored { record, pictures, .. } in studies {
-        let Some(set) = record.claims.as_deref() else { continue };
-        let (claims, is_reduced) = match &record.results {
-            Results::Accuracy(study) => (accuracy::claims(set, study), false),
-            Results::Stability(study) => {
-                (stability::claims(set, study, pictures), stability::is_reduced(set, study))
-            }
-        };
-        rulings.extend(claims.into_iter().map(|claim| Ruling::new(&record.name, claim, is_reduced)));
+    for own in folder {
+        let Some(set) = SETS.get(rank(&own.record)) else { continue };
+        let evidence = Evidence { own, folder };
+        let is_reduced = evidence.stability().is_some_and(|study| study.largest_domain() < set.full_size);
+        let claims = (set.claims)(evidence).unwrap_or_default();
+        rulings.extend(claims.into_iter().map(|claim| Ruling::new(&own.record.name, claim, is_reduced)));
     }
     Judged(rulings)
 }

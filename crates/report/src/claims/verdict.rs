@@ -88,6 +88,17 @@ pub(super) fn target(
     Claim { source: Source::Qcbench, ..claim(statement, figure, value, accepted) }
 }
 
+impl Change {
+    /// The paper's hexagonal regions in place of round ones.
+    pub(super) const fn hexagons(study: &'static str) -> Self {
+        Self {
+            study,
+            condition: "with the paper's hexagonal regions",
+            suspect: "the round shape of the regions",
+        }
+    }
+}
+
 impl Source {
     pub(super) fn name(self) -> &'static str {
         match self {
@@ -174,8 +185,17 @@ impl Claim {
             Verdict::Conditional => {
                 format!("It holds {}. {}", self.condition(), self.findings()).trim().into()
             }
+            Verdict::Contradicted if self.own.holds() => {
+                let conditions = Vec::from_iter(self.failed().map(|change| change.condition)).join(", and ");
+                format!("It passes by accident, and fails {conditions}. {}", self.findings()).trim().into()
+            }
             Verdict::Contradicted => self.findings(),
         }
+    }
+
+    /// The changes after which it fails.
+    fn failed(&self) -> impl Iterator<Item = Change> {
+        self.retests.iter().filter(|retest| retest.measure.refutes()).map(|retest| retest.change)
     }
 
     /// What the controls support, and then what they rule out.
@@ -186,8 +206,9 @@ impl Claim {
             let (figure, measured, needed) = (evidence.figure, evidence.measured(), evidence.needed());
             format!("{opening} {clause} ({figure}: {measured}, predicted {needed}).")
         };
-        let failed = self.retests.iter().filter(|retest| retest.measure.refutes());
-        let suspects = Vec::from_iter(failed.map(|retest| retest.change.suspect)).join("; ");
+        // A change clears its suspect only of a failure.
+        let cleared = self.failed().filter(|_| self.own.refutes());
+        let suspects = Vec::from_iter(cleared.map(|change| change.suspect)).join("; ");
         let sentences = (supported.into_iter().map(|cause| sentence("Cause:", cause)))
             .chain(refuted.into_iter().map(|cause| sentence("Ruled out: that", cause)))
             .chain((!suspects.is_empty()).then(|| format!("Ruled out: {suspects}.")));
