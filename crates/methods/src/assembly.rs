@@ -79,7 +79,9 @@ impl Assembly {
     }
 }
 
-impl System for Assembly {
+impl System<2> for Assembly {
+ type Jacobian = BlockMatrix;
+
     fn pattern(&self) -> BlockMatrix {
         BlockMatrix::with_pattern(self.nodes, |node, columns| {
             self.parts.iter().for_each(|part| part.term.couple(node, columns));

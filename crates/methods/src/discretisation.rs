@@ -43,7 +43,7 @@ impl Discretisation {
             let node = nodes[index];
             let (coarsest, clearance) =
                 (0.75 * focus.distance(node.site) as f32, interior.clearance(node.site) as f32);
-            Point { site: node.site, size: node.size, coarsest, clearance }
+            Point { site: [node.site.i, node.site.j], size: node.size, coarsest, clearance }
         })
     }
 }

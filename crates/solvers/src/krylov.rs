@@ -1,41 +1,40 @@
 //! Preconditioned Krylov methods. Both start from zero and stop on the true system's residual.
 
-use qcbench_lattice::Vec2;
 
 use crate::vector::{self, add_scaled, dot, norm};
-use crate::{BlockMatrix, Preconditioner};
+use crate::{Jacobian, Preconditioner, Vector};
 
 /// The basis that GMRES keeps before it restarts.
 const RESTART: usize = 30;
 
 /// How a linear solve ended.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Outcome {
+pub enum Outcome<const U: usize> {
     /// The residual fell by the factor asked for.
     Converged,
     /// The iterations ran out, or produced NaN.
     Stalled,
     /// The matrix is not positive along this direction, in which the quadratic model descends.
-    NegativeCurvature(Vec<Vec2>),
+    NegativeCurvature(Vec<Vector<U>>),
 }
 
 /// Zeroes x. Returns the residual and the norm that it must fall to, unless x = 0 is the solution.
-fn start(rhs: &[Vec2], x: &mut [Vec2], reduction: f64) -> Option<(Vec<Vec2>, f64)> {
-    vector::update(x, rhs, |x, _| *x = Vec2::zeros());
+fn start<const U: usize>(rhs: &[Vector<U>], x: &mut [Vector<U>], reduction: f64) -> Option<(Vec<Vector<U>>, f64)> {
+    vector::update(x, rhs, |x, _| *x = Vector::zeros());
     let target = reduction * norm(rhs);
     (target != 0.0).then(|| (vector::from_fn(rhs.len(), |row| rhs[row]), target))
 }
 
 /// Solves A·x = rhs for a symmetric A, until the residual has fallen by `reduction`.
 /// Returns the outcome and the number of iterations.
-pub fn conjugate_gradients(
-    matrix: &BlockMatrix,
-    preconditioner: &mut dyn Preconditioner,
-    rhs: &[Vec2],
-    x: &mut [Vec2],
+pub fn conjugate_gradients<const U: usize>(
+    matrix: &impl Jacobian<U>,
+    preconditioner: &mut dyn Preconditioner<U>,
+    rhs: &[Vector<U>],
+    x: &mut [Vector<U>],
     reduction: f64,
     limit: usize,
-) -> (Outcome, usize) {
+) -> (Outcome<U>, usize) {
     let Some((mut residual, target)) = start(rhs, x, reduction) else { return (Outcome::Converged, 0) };
     let (mut direction, mut image) = (vector::zeros(rhs.len()), vector::zeros(rhs.len()));
     let mut previous = f64::INFINITY;
@@ -65,14 +64,14 @@ pub fn conjugate_gradients(
 /// Returns the outcome and the number of iterations.
 ///
 /// This is the flexible variant, which tolerates the single precision of a multigrid cycle.
-pub fn gmres(
-    apply: &mut dyn FnMut(&[Vec2], &mut [Vec2]),
-    preconditioner: &mut dyn Preconditioner,
-    rhs: &[Vec2],
-    x: &mut [Vec2],
+pub fn gmres<const U: usize>(
+    apply: &mut dyn FnMut(&[Vector<U>], &mut [Vector<U>]),
+    preconditioner: &mut dyn Preconditioner<U>,
+    rhs: &[Vector<U>],
+    x: &mut [Vector<U>],
     reduction: f64,
     limit: usize,
-) -> (Outcome, usize) {
+) -> (Outcome<U>, usize) {
     let Some((mut residual, target)) = start(rhs, x, reduction) else { return (Outcome::Converged, 0) };
     let mut iterations = 0;
     loop {

@@ -1,5 +1,6 @@
-//! Newton–Krylov, multigrid and direct solvers for sparse systems of 2×2 blocks.
+//! Newton–Krylov, multigrid and direct solvers for sparse systems of small blocks.
 //!
+//! Each point has `U` unknowns, and `D` integer coordinates.
 //! The crate knows where unknowns lie ([`Point`]), but nothing of atoms. Work is split by the size
 //! of a system, never by the number of threads, so iterative results do not depend on the latter.
 
@@ -12,13 +13,20 @@ mod pages;
 mod partition;
 mod point;
 mod preconditioner;
+mod system;
 pub mod vector;
 
 pub use direct::{Cholesky, CholeskyPlan, solve_definite};
 pub use krylov::{Outcome, conjugate_gradients, gmres};
 pub use matrix::{BlockMatrix, MatrixRows};
 pub use multigrid::Multigrid;
-pub use newton::{Newton, SolverError, SolverOptions, System, Work};
+pub use newton::{Newton, SolverError, SolverOptions, Work};
 pub use partition::chunk_length;
 pub use point::Point;
 pub use preconditioner::{LinearSolver, Preconditioner};
+pub use system::{Jacobian, Noise, System};
+
+/// The unknowns of one point.
+pub type Vector<const U: usize> = nalgebra::SVector<f64, U>;
+/// The coupling between two points.
+pub type Block<const U: usize> = nalgebra::SMatrix<f64, U, U>;

@@ -2,26 +2,25 @@ use std::ops::Range;
 
 use nalgebra_sparse::CsrMatrix;
 use nalgebra_sparse::pattern::SparsityPattern;
-use qcbench_lattice::{Mat2, Vec2};
 use rayon::prelude::*;
 
 use crate::partition::{chunk_length, split};
-use crate::vector;
+use crate::{Block, Vector, vector};
 
-/// A square sparse matrix of 2×2 blocks, whose pattern is fixed when it is made.
+/// A square sparse matrix of U×U blocks, whose pattern is fixed when it is made.
 #[derive(Clone, Debug)]
-pub struct BlockMatrix(CsrMatrix<Mat2>);
+pub struct BlockMatrix<const U: usize = 2>(CsrMatrix<Block<U>>);
 
 /// One task's rows of a matrix under assembly.
 #[derive(Debug)]
-pub struct MatrixRows<'a> {
+pub struct MatrixRows<'a, const U: usize = 2> {
     first: usize,
     offsets: &'a [usize],
     columns: &'a [usize],
-    blocks: &'a mut [Mat2],
+    blocks: &'a mut [Block<U>],
 }
 
-impl MatrixRows<'_> {
+impl<const U: usize> MatrixRows<'_, U> {
     /// Which rows these are.
     pub fn range(&self) -> Range<usize> {
         self.first..self.first + self.offsets.len() - 1
@@ -31,7 +30,7 @@ impl MatrixRows<'_> {
     ///
     /// `hint` remembers the place in the row. On a regular grid it is right for the next row too.
     #[inline]
-    pub fn block(&mut self, row: u32, column: u32, hint: &mut u8) -> Option<&mut Mat2> {
+    pub fn block(&mut self, row: u32, column: u32, hint: &mut u8) -> Option<&mut Block<U>> {
         let local = (row as usize).wrapping_sub(self.first);
         let &[start, end] = self.offsets.get(local..)?.first_chunk()?;
         let columns = &self.columns[start..end];
@@ -42,7 +41,7 @@ impl MatrixRows<'_> {
     }
 }
 
-impl BlockMatrix {
+impl<const U: usize> BlockMatrix<U> {
     /// A zero matrix. `columns` appends the columns of a row, in any order and with repeats.
     ///
     /// # Panics
@@ -85,7 +84,7 @@ impl BlockMatrix {
                 SparsityPattern::try_from_offsets_and_indices(rows, rows, offsets, indices)
                     .expect("columns are in range")
             },
-            || vector::from_fn(count, |_| Mat2::zeros()),
+            || vector::from_fn(count, |_| Block::zeros()),
         );
         Self(CsrMatrix::try_from_pattern_and_values(pattern, blocks).expect("each position has a block"))
     }
@@ -102,36 +101,36 @@ impl BlockMatrix {
 
     /// The columns and blocks of a row.
     #[inline]
-    pub fn row(&self, row: usize) -> (&[usize], &[Mat2]) {
+    pub fn row(&self, row: usize) -> (&[usize], &[Block<U>]) {
         let (offsets, columns, blocks) = self.0.csr_data();
         let range = offsets[row]..offsets[row + 1];
         (&columns[range.clone()], &blocks[range])
     }
 
     /// Zeroes the matrix, and lets `fill` add to each chunk of rows, in parallel.
-    pub fn assemble(&mut self, fill: impl Fn(&mut MatrixRows) + Sync) {
+    pub fn assemble(&mut self, fill: impl Fn(&mut MatrixRows<U>) + Sync) {
         let (rows, length) = (self.rows(), chunk_length(self.rows()));
         let (offsets, columns, blocks) = self.0.csr_data_mut();
         let bounds = |first: usize| &offsets[first..=rows.min(first + length)];
         let pieces = split(blocks, (0..rows).step_by(length).map(bounds).map(|b| b[b.len() - 1] - b[0]));
         pieces.into_par_iter().with_max_len(1).enumerate().for_each(|(chunk, blocks)| {
-            blocks.fill(Mat2::zeros());
+            blocks.fill(Block::zeros());
             fill(&mut MatrixRows { first: chunk * length, offsets: bounds(chunk * length), columns, blocks });
         });
     }
 
     /// y = A·x.
-    pub fn apply(&self, x: &[Vec2], y: &mut [Vec2]) {
+    pub fn apply(&self, x: &[Vector<U>], y: &mut [Vector<U>]) {
         let length = chunk_length(self.rows());
         y.par_chunks_mut(length).enumerate().for_each(|(chunk, y)| self.apply_rows(chunk * length, x, y));
     }
 
     #[inline(never)]
-    fn apply_rows(&self, first: usize, x: &[Vec2], y: &mut [Vec2]) {
+    fn apply_rows(&self, first: usize, x: &[Vector<U>], y: &mut [Vector<U>]) {
         let (offsets, columns, blocks) = self.0.csr_data();
         for (y, ends) in y.iter_mut().zip(offsets[first..].windows(2)) {
             let row = columns[ends[0]..ends[1]].iter().zip(&blocks[ends[0]..ends[1]]);
-            *y = row.fold(Vec2::zeros(), |sum, (&column, block)| sum + block * x[column]);
+            *y = row.fold(Vector::zeros(), |sum, (&column, block)| sum + block * x[column]);
         }
     }
 
@@ -156,8 +155,8 @@ impl BlockMatrix {
         for (index, mut row) in shifted.0.row_iter_mut().enumerate() {
             let (columns, blocks) = row.cols_and_values_mut();
             if let Ok(diagonal) = columns.binary_search(&index) {
-                let size: f64 = blocks.iter().map(Mat2::norm).sum();
-                blocks[diagonal] += shift * size * Mat2::identity();
+                let size: f64 = blocks.iter().map(Block::norm).sum();
+                blocks[diagonal] += shift * size * Block::identity();
             }
         }
         shifted
@@ -165,18 +164,17 @@ impl BlockMatrix {
 
     /// Visits the scalar entries as (row, column, value), row by row.
     pub fn for_each_entry(&self, mut visit: impl FnMut(usize, usize, f64)) {
-        for row in 0..2 * self.rows() {
-            let (columns, blocks) = self.row(row / 2);
+        for row in 0..U * self.rows() {
+            let (columns, blocks) = self.row(row / U);
             for (column, block) in columns.iter().zip(blocks) {
-                visit(row, 2 * column, block[(row % 2, 0)]);
-                visit(row, 2 * column + 1, block[(row % 2, 1)]);
+                (0..U).for_each(|axis| visit(row, U * column + axis, block[(row % U, axis)]));
             }
         }
     }
 
     /// The scalar entries at the positions that `keep` accepts.
     pub(crate) fn to_scalar(&self, keep: impl Fn(usize, usize) -> bool) -> CsrMatrix<f64> {
-        let size = 2 * self.rows();
+        let size = U * self.rows();
         let (mut offsets, mut columns, mut values) = (vec![0; size + 1], Vec::new(), Vec::new());
         self.for_each_entry(|row, column, value| {
             if keep(row, column) {

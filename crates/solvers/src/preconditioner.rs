@@ -1,9 +1,9 @@
-use qcbench_lattice::Vec2;
+use crate::Vector;
 
 /// An approximate inverse of a matrix.
-pub trait Preconditioner: Send {
+pub trait Preconditioner<const U: usize>: Send {
     /// Overwrites `x` with an approximate solution of A·x = `rhs`.
-    fn solve(&mut self, rhs: &[Vec2], x: &mut [Vec2]);
+    fn solve(&mut self, rhs: &[Vector<U>], x: &mut [Vector<U>]);
 }
 
 /// What preconditions the linear systems of Newton's method.

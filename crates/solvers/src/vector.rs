@@ -1,13 +1,14 @@
 //! Parallel vector operations that round the same way on any number of threads.
 
-use qcbench_lattice::Vec2;
 use rayon::prelude::*;
+
+use crate::Vector;
 
 const CHUNK: usize = 8192;
 
 /// The zero vector.
-pub fn zeros(length: usize) -> Vec<Vec2> {
-    from_fn(length, |_| Vec2::zeros())
+pub fn zeros<const U: usize>(length: usize) -> Vec<Vector<U>> {
+    from_fn(length, |_| Vector::zeros())
 }
 
 /// The vector with the given entries.
@@ -18,11 +19,11 @@ pub fn from_fn<T: Send>(length: usize, entry: impl Fn(usize) -> T + Sync + Send)
 }
 
 /// Reproducible noise, uniform in [−½, ½).
-pub fn noise(length: usize) -> Vec<Vec2> {
+pub fn noise<const U: usize>(length: usize) -> Vec<Vector<U>> {
     let mut values = zeros(length);
     values.par_chunks_mut(CHUNK).enumerate().for_each(|(seed, chunk)| {
         let mut rng = fastrand::Rng::with_seed(seed as u64);
-        chunk.fill_with(|| Vec2::new(rng.f64() - 0.5, rng.f64() - 0.5));
+        chunk.fill_with(|| Vector::from_fn(|_, _| rng.f64() - 0.5));
     });
     values
 }
@@ -35,31 +36,31 @@ pub fn update<X: Sync, Y: Send>(y: &mut [Y], x: &[X], update: impl Fn(&mut Y, &X
 }
 
 /// y += factor·x.
-pub fn add_scaled(y: &mut [Vec2], factor: f64, x: &[Vec2]) {
+pub fn add_scaled<const U: usize>(y: &mut [Vector<U>], factor: f64, x: &[Vector<U>]) {
     update(y, x, |y, x| *y += factor * x);
 }
 
 /// x *= factor.
-pub fn scale(x: &mut [Vec2], factor: f64) {
+pub fn scale<const U: usize>(x: &mut [Vector<U>], factor: f64) {
     x.par_chunks_mut(CHUNK).for_each(|chunk| chunk.iter_mut().for_each(|x| *x *= factor));
 }
 
 /// The inner product.
-pub fn dot(x: &[Vec2], y: &[Vec2]) -> f64 {
+pub fn dot<const U: usize>(x: &[Vector<U>], y: &[Vector<U>]) -> f64 {
     let chunks = x.par_chunks(CHUNK).zip(y.par_chunks(CHUNK));
-    let parts: Vec<Vec2> =
+    let parts: Vec<Vector<U>> =
         chunks.map(|(x, y)| x.iter().zip(y).map(|(x, y)| x.component_mul(y)).sum()).collect();
-    parts.iter().sum::<Vec2>().sum()
+    parts.iter().sum::<Vector<U>>().sum()
 }
 
 /// The Euclidean norm.
-pub fn norm(x: &[Vec2]) -> f64 {
+pub fn norm<const U: usize>(x: &[Vector<U>]) -> f64 {
     dot(x, x).sqrt()
 }
 
 /// The largest component in magnitude, or NaN if any is.
-pub fn max_norm(x: &[Vec2]) -> f64 {
+pub fn max_norm<const U: usize>(x: &[Vector<U>]) -> f64 {
     // Without their sign, floats order like their bits, and NaN comes last.
-    let bits = |x: &Vec2| x.x.abs().to_bits().max(x.y.abs().to_bits());
+    let bits = |x: &Vector<U>| x.data.0[0].iter().fold(0, |most, entry| entry.abs().to_bits().max(most));
     f64::from_bits(x.par_chunks(CHUNK).filter_map(|chunk| chunk.iter().map(bits).max()).max().unwrap_or(0))
 }

@@ -1,7 +1,9 @@
 //! The solvers on a model without atoms: a chain of double wells with an optional drift term.
 
-use qcbench_lattice::{Mat2, Site, Vec2};
 use qcbench_solvers::*;
+
+type Vec2 = Vector<2>;
+type Mat2 = Block<2>;
 
 /// Σ |u(k+1) − u(k)|²/2 + Σ (x⁴/4 − depth·x²/2 + y²/2 − pull·y), plus a force drift·u(k+1).
 struct Wells {
@@ -20,7 +22,9 @@ impl Wells {
     }
 }
 
-impl System for Wells {
+impl System<2> for Wells {
+ type Jacobian = BlockMatrix;
+
     fn pattern(&self) -> BlockMatrix {
         BlockMatrix::with_pattern(self.length, |k, columns| {
             columns.extend(k.saturating_sub(1)..(k + 2).min(self.length as u32))
@@ -62,7 +66,7 @@ impl System for Wells {
 fn points(length: usize) -> Vec<Point> {
     (0..length)
         .map(|k| Point {
-            site: Site::new(k as i32, 0),
+            site: [k as i32, 0],
             size: Some(1.0),
             coarsest: f32::INFINITY,
             clearance: (k + 1).min(length - k) as f32,

@@ -7,10 +7,9 @@ use faer::sparse::linalg::cholesky::{
 };
 use faer::{Conj, MatMut, Par, Side};
 use nalgebra_sparse::CsrMatrix;
-use qcbench_lattice::Vec2;
 
 use super::{dissection, solve_flat, transposed_view};
-use crate::{BlockMatrix, Point, Preconditioner, SolverError};
+use crate::{BlockMatrix, Point, Preconditioner, SolverError, Vector};
 
 /// Above this many unknowns, a factorisation repays more than one thread.
 const PARALLEL_ROWS: usize = 100_000;
@@ -31,15 +30,15 @@ impl CholeskyPlan {
     ///
     /// # Errors
     /// If there is not enough memory.
-    pub fn new(matrix: &BlockMatrix, points: &[Point]) -> Result<Self, SolverError> {
-        // Straight cuts suit a uniform grid; minimum degree does better on graded meshes.
-        let is_uniform = points.iter().all(|point| point.size == Some(1.0));
+    pub fn new<const U: usize, const D: usize>(matrix: &BlockMatrix<U>, points: &[Point<D>]) -> Result<Self, SolverError> {
+        // Straight cuts suit a uniform plane; minimum degree does better on graded meshes.
+        let is_uniform = D == 2 && points.iter().all(|point| point.size == Some(1.0));
         let order = is_uniform.then(|| {
             let forward: Box<[usize]> =
-                dissection::order(matrix, points).iter().flat_map(|&row| [2 * row, 2 * row + 1]).collect();
+                dissection::order(matrix, points).iter().flat_map(|&row| U * row..U * (row + 1)).collect();
             let mut inverse = forward.clone();
             forward.iter().enumerate().for_each(|(new, &old)| inverse[old] = new);
-            Perm::new_checked(forward, inverse, 2 * points.len())
+            Perm::new_checked(forward, inverse, U * points.len())
         });
         let ordering =
             order.as_ref().map_or(SymmetricOrdering::Amd, |order| SymmetricOrdering::Custom(order.as_ref()));
@@ -57,7 +56,7 @@ impl CholeskyPlan {
     }
 
     /// Factorises a symmetric matrix of the planned pattern: `None` if it is not positive definite.
-    pub fn factorise(&self, matrix: &BlockMatrix) -> Option<Cholesky> {
+    pub fn factorise<const U: usize>(&self, matrix: &BlockMatrix<U>) -> Option<Cholesky> {
         self.factorise_scalar(&lower_triangle(matrix))
     }
 
@@ -84,7 +83,7 @@ impl CholeskyPlan {
     }
 }
 
-fn lower_triangle(matrix: &BlockMatrix) -> CsrMatrix<f64> {
+fn lower_triangle<const U: usize>(matrix: &BlockMatrix<U>) -> CsrMatrix<f64> {
     matrix.to_scalar(|row, column| column <= row)
 }
 
@@ -96,8 +95,8 @@ impl Cholesky {
     }
 }
 
-impl Preconditioner for Cholesky {
-    fn solve(&mut self, rhs: &[Vec2], x: &mut [Vec2]) {
+impl<const U: usize> Preconditioner<U> for Cholesky {
+    fn solve(&mut self, rhs: &[Vector<U>], x: &mut [Vector<U>]) {
         solve_flat(rhs, x, |column| self.solve_in_place(column));
     }
 }

@@ -1,30 +1,33 @@
 //! Geometric nested dissection: halve the points by a straight cut, and order the cut last.
 
-use qcbench_lattice::Shells;
 
 use crate::{BlockMatrix, Point};
 
 /// Pieces this small keep their order.
 const LEAF: usize = 12;
+/// The normals of the cuts, as the coefficients of twice the inner product with a first or a second
+/// neighbour, and that neighbour's distance rounded up.
+const NORMALS: [([i64; 2], i64); 6] =
+    [([2, 1], 1), ([1, 2], 1), ([-1, 1], 1), ([3, 3], 2), ([0, 3], 2), ([-3, 0], 2)];
 
 /// The rows in the order of their elimination.
-pub(super) fn order(matrix: &BlockMatrix, points: &[Point]) -> Vec<usize> {
+pub(super) fn order<const U: usize, const D: usize>(matrix: &BlockMatrix<U>, points: &[Point<D>]) -> Vec<usize> {
     let mut rows: Vec<usize> = (0..points.len()).collect();
     dissect(matrix, points, &mut rows);
     rows
 }
 
-fn dissect(matrix: &BlockMatrix, points: &[Point], rows: &mut [usize]) {
+fn dissect<const U: usize, const D: usize>(matrix: &BlockMatrix<U>, points: &[Point<D>], rows: &mut [usize]) {
     if rows.len() <= LEAF {
         return;
     }
     // Each row's part under a cut through the median: 0 below, 1 above, 2 in the separator.
-    let cuts = Shells::Two.directions().iter().map(|&normal| {
-        let height = |row: usize| points[row].site.twice_dot(normal);
+    let cuts = NORMALS.iter().map(|&([a, b], length)| {
+        let height = |row: usize| a * i64::from(points[row].site[0]) + b * i64::from(points[row].site[1]);
         let mut heights: Vec<i64> = rows.iter().map(|&row| height(row)).collect();
         let median = *heights.select_nth_unstable(rows.len() / 2).1;
         // No stencil spans more than four lattice spacings.
-        let near = median - 8 * (normal.twice_dot(normal) as f64 / 2.0).sqrt().ceil() as i64;
+        let near = median - 8 * length;
         let part = |&row: &usize| match height(row) {
             above if above >= median => 1,
             below if below >= near && matrix.row(row).0.iter().any(|&column| height(column) >= median) => 2,

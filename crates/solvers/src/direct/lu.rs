@@ -1,14 +1,13 @@
 use faer::linalg::solvers::Solve;
-use qcbench_lattice::Vec2;
 
 use super::{solve_flat, transposed_view};
-use crate::{BlockMatrix, Preconditioner, SolverError};
+use crate::{BlockMatrix, Preconditioner, SolverError, Vector};
 
 /// The factors of a general matrix. A singular one factorises, and then solves to NaN.
 pub(crate) struct Lu(faer::sparse::linalg::solvers::Lu<usize, f64>);
 
 impl Lu {
-    pub(crate) fn new(matrix: &BlockMatrix) -> Result<Self, SolverError> {
+    pub(crate) fn new<const U: usize>(matrix: &BlockMatrix<U>) -> Result<Self, SolverError> {
         match transposed_view(&matrix.to_scalar(|_, _| true)).sp_lu() {
             Ok(factors) => Ok(Self(factors)),
             Err(faer::sparse::linalg::LuError::Generic(_)) => Err(SolverError::OutOfMemory),
@@ -17,8 +16,8 @@ impl Lu {
     }
 }
 
-impl Preconditioner for Lu {
-    fn solve(&mut self, rhs: &[Vec2], x: &mut [Vec2]) {
+impl<const U: usize> Preconditioner<U> for Lu {
+    fn solve(&mut self, rhs: &[Vector<U>], x: &mut [Vector<U>]) {
         solve_flat(rhs, x, |column| self.0.solve_transpose_in_place(column));
     }
 }

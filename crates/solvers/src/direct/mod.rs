@@ -7,8 +7,8 @@ mod lu;
 use faer::MatMut;
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use nalgebra_sparse::CsrMatrix;
-use qcbench_lattice::Vec2;
 
+use crate::Vector;
 pub use cholesky::{Cholesky, CholeskyPlan, solve_definite};
 pub(crate) use lu::Lu;
 
@@ -22,8 +22,8 @@ fn transposed_view(matrix: &CsrMatrix<f64>) -> SparseColMatRef<'_, usize, f64> {
 }
 
 /// Runs an in-place scalar solve on `rhs`, and leaves the result in `x`.
-fn solve_flat(rhs: &[Vec2], x: &mut [Vec2], solve: impl FnOnce(MatMut<f64>)) {
+fn solve_flat<const U: usize>(rhs: &[Vector<U>], x: &mut [Vector<U>], solve: impl FnOnce(MatMut<f64>)) {
     let mut flat: Vec<f64> = rhs.iter().flatten().copied().collect();
-    solve(MatMut::from_column_major_slice_mut(&mut flat, 2 * rhs.len(), 1));
-    x.iter_mut().zip(flat.chunks_exact(2)).for_each(|(x, pair)| *x = Vec2::new(pair[0], pair[1]));
+    solve(MatMut::from_column_major_slice_mut(&mut flat, U * rhs.len(), 1));
+    x.iter_mut().zip(flat.chunks_exact(U)).for_each(|(x, entries)| x.copy_from_slice(entries));
 }

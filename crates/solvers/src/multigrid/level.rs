@@ -4,64 +4,43 @@
 
 use std::ops::Range;
 
-use qcbench_lattice::Mat2;
 use rayon::prelude::*;
-use wide::f32x4;
 
+use super::single::{Single, SingleBlock, minus, product};
 use crate::{BlockMatrix, chunk_length};
 
-pub(super) type Pair = [f32; 2];
-/// A 2×2 block, row by row.
-pub(super) type Block = f32x4;
-
 #[derive(Debug)]
-pub(super) struct Level {
+pub(super) struct Level<const U: usize> {
     rows: usize,
     chunk_length: usize,
-    chunks: Vec<Chunk>,
+    chunks: Vec<Chunk<U>>,
 }
 
 /// Consecutive rows, split so that a sweep streams only the part it needs.
 #[derive(Debug, Default)]
-pub(super) struct Chunk {
+pub(super) struct Chunk<const U: usize> {
     range: Range<usize>,
-    diagonal: Vec<Block>,
-    inverse: Vec<Block>,
+    diagonal: Vec<SingleBlock<U>>,
+    inverse: Vec<SingleBlock<U>>,
     /// Columns here and in `upper` count from the chunk's first row.
-    lower: Rows,
-    upper: Rows,
+    lower: Rows<U>,
+    upper: Rows<U>,
     /// Couplings to other chunks, as (row within the chunk, column, block).
-    outer: Vec<(u32, u32, Block)>,
+    outer: Vec<(u32, u32, SingleBlock<U>)>,
     has_outer: Vec<bool>,
 }
 
 #[derive(Debug, Default)]
-struct Rows {
+struct Rows<const U: usize> {
     offsets: Vec<u32>,
     columns: Vec<u32>,
-    blocks: Vec<Block>,
+    blocks: Vec<SingleBlock<U>>,
 }
 
-#[inline]
-fn spread([x, y]: Pair) -> f32x4 {
-    f32x4::from([x, y, x, y])
-}
-
-#[inline]
-fn row_sums(products: f32x4) -> Pair {
-    let [a, b, c, d] = products.to_array();
-    [a + b, c + d]
-}
-
-#[inline]
-fn minus(a: Pair, b: Pair) -> Pair {
-    [a[0] - b[0], a[1] - b[1]]
-}
-
-impl Rows {
+impl<const U: usize> Rows<U> {
     /// from −= rows·x.
     #[inline(never)]
-    fn subtract(&self, x: &[Pair], from: &mut [Pair]) {
+    fn subtract(&self, x: &[Single<U>], from: &mut [Single<U>]) {
         from.iter_mut()
             .enumerate()
             .for_each(|(row, value)| *value = minus(*value, product(self.row(row), x)));
@@ -79,34 +58,29 @@ impl Rows {
     }
 
     #[inline]
-    fn row(&self, row: usize) -> impl DoubleEndedIterator<Item = (usize, Block)> {
+    fn row(&self, row: usize) -> impl DoubleEndedIterator<Item = (usize, &SingleBlock<U>)> {
         let range = self.offsets[row] as usize..self.offsets[row + 1] as usize;
         self.columns[range.clone()]
             .iter()
             .zip(&self.blocks[range])
-            .map(|(&column, &block)| (column as usize, block))
+            .map(|(&column, block)| (column as usize, block))
     }
 }
 
-#[inline]
-fn product(entries: impl Iterator<Item = (usize, Block)>, x: &[Pair]) -> Pair {
-    row_sums(entries.fold(f32x4::ZERO, |sum, (column, block)| sum + block * spread(x[column])))
-}
-
-impl Chunk {
+impl<const U: usize> Chunk<U> {
     pub(super) fn range(&self) -> Range<usize> {
         self.range.clone()
     }
 
     /// Appends the next row.
     #[inline]
-    pub(super) fn push_row(&mut self, entries: impl Iterator<Item = (usize, Block)>) {
-        let (row, mut diagonal, mut foreign) = (self.diagonal.len(), Block::ZERO, Block::ZERO);
+    pub(super) fn push_row(&mut self, entries: impl Iterator<Item = (usize, SingleBlock<U>)>) {
+        let (row, mut diagonal, mut foreign) = (self.diagonal.len(), SingleBlock::ZERO, SingleBlock::ZERO);
         for (column, block) in entries {
             let local = column.wrapping_sub(self.range.start);
             if local >= self.range.len() {
                 self.outer.push((row as u32, column as u32, block));
-                foreign += block.abs();
+                foreign.add_scaled(0.5, &block.lumped());
             } else if local == row {
                 diagonal = block;
             } else {
@@ -122,39 +96,38 @@ impl Chunk {
         if has_outer {
             // Sweeping with old values from other chunks converges only if the diagonal grows by
             // half their couplings (ℓ¹ smoothing). One more outer entry takes that back.
-            let [x, y] = row_sums(foreign * 0.5);
-            let damping = f32x4::from([x, 0.0, 0.0, y]);
-            diagonal += damping;
-            self.outer.push((row as u32, (self.range.start + row) as u32, -damping));
+            diagonal.add_scaled(1.0, &foreign);
+            let mut undo = SingleBlock::ZERO;
+            undo.add_scaled(-1.0, &foreign);
+            self.outer.push((row as u32, (self.range.start + row) as u32, undo));
         }
         self.has_outer.push(has_outer);
-        let [a, b, c, d] = diagonal.to_array();
         self.diagonal.push(diagonal);
-        self.inverse.push(f32x4::from([d, -b, -c, a]) * (1.0 / (a * d - b * c)));
+        self.inverse.push(diagonal.inverse());
     }
 
     #[inline(never)]
-    fn solve_lower(&self, rhs: &[Pair], x: &mut [Pair]) {
-        for (row, (&rhs, &inverse)) in rhs.iter().zip(&self.inverse).enumerate() {
-            x[row] = row_sums(inverse * spread(minus(rhs, product(self.lower.row(row), x))));
+    fn solve_lower(&self, rhs: &[Single<U>], x: &mut [Single<U>]) {
+        for (row, (&rhs, inverse)) in rhs.iter().zip(&self.inverse).enumerate() {
+            x[row] = inverse.apply(minus(rhs, product(self.lower.row(row), x)));
         }
     }
 
     #[inline(never)]
-    fn solve_upper(&self, rhs: &[Pair], x: &mut [Pair]) {
-        for (row, (&rhs, &inverse)) in rhs.iter().zip(&self.inverse).enumerate().rev() {
-            x[row] = row_sums(inverse * spread(minus(rhs, product(self.upper.row(row).rev(), x))));
+    fn solve_upper(&self, rhs: &[Single<U>], x: &mut [Single<U>]) {
+        for (row, (&rhs, inverse)) in rhs.iter().zip(&self.inverse).enumerate().rev() {
+            x[row] = inverse.apply(minus(rhs, product(self.upper.row(row).rev(), x)));
         }
     }
 
-    fn subtract_outer(&self, x: &[Pair], from: &mut [Pair]) {
+    fn subtract_outer(&self, x: &[Single<U>], from: &mut [Single<U>]) {
         for &(row, column, block) in &self.outer {
-            from[row as usize] = minus(from[row as usize], row_sums(block * spread(x[column as usize])));
+            from[row as usize] = minus(from[row as usize], block.apply(x[column as usize]));
         }
     }
 }
 
-impl Level {
+impl<const U: usize> Level<U> {
     /// A level whose rows are yet to be filled.
     pub(super) fn empty(rows: usize) -> Self {
         let length = chunk_length(rows);
@@ -163,7 +136,7 @@ impl Level {
     }
 
     /// Empties each chunk and lets `fill` push its rows, in parallel.
-    pub(super) fn fill(&mut self, blocks_per_row: usize, fill: impl Fn(&mut Chunk) + Sync) {
+    pub(super) fn fill(&mut self, blocks_per_row: usize, fill: impl Fn(&mut Chunk<U>) + Sync) {
         self.chunks.par_iter_mut().with_max_len(1).for_each(|chunk| {
             for part in [&mut chunk.lower, &mut chunk.upper] {
                 part.reset(chunk.range.len(), blocks_per_row / 2);
@@ -178,22 +151,21 @@ impl Level {
         });
     }
 
-    pub(super) fn copy_of(matrix: &BlockMatrix) -> Self {
+    pub(super) fn copy_of(matrix: &BlockMatrix<U>) -> Self {
         let mut level = Self::empty(matrix.rows());
         level.copy_from(matrix);
         level
     }
 
-    pub(super) fn copy_from(&mut self, matrix: &BlockMatrix) {
-        let narrow = |m: &Mat2| f32x4::from([m.m11 as f32, m.m12 as f32, m.m21 as f32, m.m22 as f32]);
+    pub(super) fn copy_from(&mut self, matrix: &BlockMatrix<U>) {
         self.fill(matrix.block_count().div_ceil(matrix.rows().max(1)), |chunk| {
             for (columns, blocks) in chunk.range().map(|row| matrix.row(row)) {
-                chunk.push_row(columns.iter().copied().zip(blocks.iter().map(narrow)));
+                chunk.push_row(columns.iter().copied().zip(blocks.iter().map(SingleBlock::narrow)));
             }
         });
     }
 
-    pub(super) fn to_matrix(&self) -> BlockMatrix {
+    pub(super) fn to_matrix(&self) -> BlockMatrix<U> {
         let mut matrix = BlockMatrix::with_pattern(self.rows, |row, columns| {
             self.for_each_in_row(row as usize, |column, _| columns.push(column as u32));
         });
@@ -201,7 +173,7 @@ impl Level {
             for row in rows.range() {
                 self.for_each_in_row(row, |column, block| {
                     if let Some(entry) = rows.block(row as u32, column as u32, &mut 0) {
-                        *entry += Mat2::from_row_slice(&block.to_array().map(f64::from));
+                        *entry += block.widen();
                     }
                 });
             }
@@ -215,47 +187,46 @@ impl Level {
 
     pub(super) fn bytes(&self) -> usize {
         let entries =
-            |chunk: &Chunk| chunk.lower.blocks.len() + chunk.upper.blocks.len() + chunk.inverse.len();
-        self.chunks.iter().map(entries).sum::<usize>() * (size_of::<Block>() + size_of::<u32>())
+            |chunk: &Chunk<U>| chunk.lower.blocks.len() + chunk.upper.blocks.len() + chunk.inverse.len();
+        self.chunks.iter().map(entries).sum::<usize>() * (size_of::<SingleBlock<U>>() + size_of::<u32>())
     }
 
     #[inline]
-    pub(super) fn for_each_in_row(&self, row: usize, mut visit: impl FnMut(usize, Block)) {
+    pub(super) fn for_each_in_row(&self, row: usize, mut visit: impl FnMut(usize, &SingleBlock<U>)) {
         let chunk = &self.chunks[row / self.chunk_length];
         let (first, local) = (chunk.range.start, row - chunk.range.start);
         chunk.lower.row(local).for_each(|(column, block)| visit(first + column, block));
-        visit(row, chunk.diagonal[local]);
+        visit(row, &chunk.diagonal[local]);
         chunk.upper.row(local).for_each(|(column, block)| visit(first + column, block));
         if chunk.has_outer[local] {
             let outer = &chunk.outer[chunk.outer.partition_point(|entry| (entry.0 as usize) < local)..];
             outer
                 .iter()
                 .take_while(|entry| entry.0 as usize == local)
-                .for_each(|entry| visit(entry.1 as usize, entry.2));
+                .for_each(|entry| visit(entry.1 as usize, &entry.2));
         }
     }
 
     pub(super) fn has_definite_diagonal(&self) -> bool {
-        let is_definite = |[a, b, c, d]: [f32; 4]| a > 0.0 && a * d > b * c;
-        self.chunks.par_iter().all(|chunk| chunk.diagonal.iter().all(|block| is_definite(block.to_array())))
+        self.chunks.par_iter().all(|chunk| chunk.diagonal.iter().all(SingleBlock::is_definite))
     }
 
     /// One sweep from x = 0, and the residual that it leaves.
-    pub(super) fn sweep_forward(&self, rhs: &[Pair], x: &mut [Pair], residual: &mut [Pair]) {
+    pub(super) fn sweep_forward(&self, rhs: &[Single<U>], x: &mut [Single<U>], residual: &mut [Single<U>]) {
         let length = self.chunk_length;
         let pieces =
             (&self.chunks, rhs.par_chunks(length), x.par_chunks_mut(length), residual.par_chunks_mut(length));
         pieces.into_par_iter().for_each(|(chunk, rhs, x, residual)| {
             chunk.solve_lower(rhs, x);
             // That balanced all but the upper and the outer couplings.
-            residual.fill([0.0; 2]);
+            residual.fill([0.0; U]);
             chunk.upper.subtract(x, residual);
         });
         self.subtract_outer(x, residual);
     }
 
     /// One sweep in the opposite order, which makes the cycle symmetric. Uses up `rhs`.
-    pub(super) fn sweep_backward(&self, rhs: &mut [Pair], x: &mut [Pair]) {
+    pub(super) fn sweep_backward(&self, rhs: &mut [Single<U>], x: &mut [Single<U>]) {
         let length = self.chunk_length;
         self.subtract_outer(x, rhs);
         (&self.chunks, rhs.par_chunks_mut(length), x.par_chunks_mut(length)).into_par_iter().for_each(
@@ -267,7 +238,7 @@ impl Level {
         );
     }
 
-    fn subtract_outer(&self, x: &[Pair], from: &mut [Pair]) {
+    fn subtract_outer(&self, x: &[Single<U>], from: &mut [Single<U>]) {
         from.par_chunks_mut(self.chunk_length)
             .zip(&self.chunks)
             .for_each(|(from, chunk)| chunk.subtract_outer(x, from));

@@ -4,14 +4,16 @@
 //! smoother is block Gauss–Seidel. Levels are stored in single precision: a cycle is bound by
 //! memory traffic, and the Krylov method around it restores the accuracy.
 
-mod coarsening;
 mod level;
+mod plane;
+mod single;
+mod space;
 mod transfer;
 
-use qcbench_lattice::Vec2;
 
-use crate::{BlockMatrix, Cholesky, CholeskyPlan, Point, Preconditioner, SolverError, vector};
-use level::{Level, Pair};
+use crate::{BlockMatrix, Cholesky, CholeskyPlan, Point, Preconditioner, SolverError, Vector, vector};
+use level::Level;
+use single::Single;
 use transfer::Transfer;
 
 /// A level with at most this many points is factorised.
@@ -19,48 +21,49 @@ const COARSEST: usize = 250;
 
 /// A V-cycle with one forward and one backward sweep on each level.
 #[derive(Debug)]
-pub struct Multigrid {
+pub struct Multigrid<const U: usize = 2> {
     transfers: Vec<Transfer>,
     coarsest_plan: CholeskyPlan,
-    levels: Vec<Level>,
+    levels: Vec<Level<U>>,
     coarsest: Option<Cholesky>,
-    vectors: Vec<Vectors>,
+    vectors: Vec<Vectors<U>>,
 }
 
 #[derive(Debug)]
-struct Vectors {
-    rhs: Vec<Pair>,
-    x: Vec<Pair>,
-    scratch: Vec<Pair>,
+struct Vectors<const U: usize> {
+    rhs: Vec<Single<U>>,
+    x: Vec<Single<U>>,
+    scratch: Vec<Single<U>>,
 }
 
-impl Vectors {
+impl<const U: usize> Vectors<U> {
     fn new(length: usize) -> Self {
-        let zeros = || vector::from_fn(length, |_| [0.0; 2]);
+        let zeros = || vector::from_fn(length, |_| [0.0; U]);
         Self { rhs: zeros(), x: zeros(), scratch: zeros() }
     }
 }
 
-fn narrow(single: &mut Pair, double: &Vec2) {
-    *single = [double.x as f32, double.y as f32];
+fn narrow<const U: usize>(single: &mut Single<U>, double: &Vector<U>) {
+    *single = double.data.0[0].map(|entry| entry as f32);
 }
 
-fn widen(double: &mut Vec2, single: &Pair) {
+fn widen<const U: usize>(double: &mut Vector<U>, single: &Single<U>) {
     *double = single.map(f64::from).into();
 }
 
-impl Multigrid {
+impl<const U: usize> Multigrid<U> {
     /// Builds the hierarchy of a symmetric matrix. Check [`is_definite`](Self::is_definite) before use.
     ///
     /// # Errors
     /// If there is not enough memory.
-    pub fn new(matrix: &BlockMatrix, points: &[Point]) -> Result<Self, SolverError> {
+    pub fn new<const D: usize>(matrix: &BlockMatrix<U>, points: &[Point<D>]) -> Result<Self, SolverError> {
         let (mut levels, mut transfers) = (vec![Level::copy_of(matrix)], Vec::new());
         let mut points = std::borrow::Cow::from(points);
         while points.len() > COARSEST {
-            let fine = &levels[transfers.len()];
-            let (parents, coarse) = coarsening::coarsen(fine, &points, 1 << transfers.len().min(29));
-            if 10 * coarse.len() > 9 * points.len() {
+            let (fine, spacing) = (&levels[transfers.len()], 1 << transfers.len().min(29));
+            let (parents, coarse) = if D == 2 { plane::coarsen(fine, &points, spacing) } else { space::coarsen(&points, spacing) };
+            // An octree's coarse levels may gain little each, and yet much together.
+            if coarse.len() == points.len() || (D == 2 && 10 * coarse.len() > 9 * points.len()) {
                 break;
             }
             let transfer = Transfer::new(parents, coarse.len());
@@ -75,7 +78,7 @@ impl Multigrid {
     }
 
     /// Recomputes the operators for a matrix of the same pattern.
-    pub fn update(&mut self, matrix: &BlockMatrix) {
+    pub fn update(&mut self, matrix: &BlockMatrix<U>) {
         self.levels[0].copy_from(matrix);
         for (index, transfer) in self.transfers.iter().enumerate() {
             let (fine, coarse) = self.levels.split_at_mut(index + 1);
@@ -114,8 +117,8 @@ impl Multigrid {
     }
 }
 
-impl Preconditioner for Multigrid {
-    fn solve(&mut self, rhs: &[Vec2], x: &mut [Vec2]) {
+impl<const U: usize> Preconditioner<U> for Multigrid<U> {
+    fn solve(&mut self, rhs: &[Vector<U>], x: &mut [Vector<U>]) {
         vector::update(&mut self.vectors[0].rhs, rhs, narrow);
         self.cycle();
         vector::update(x, &self.vectors[0].x, widen);

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::level::{Block, Level, Pair};
+use super::level::Level;
+use super::single::{Single, SingleBlock};
 use crate::{chunk_length, vector};
 
 /// The coarse points that a fine point is interpolated from, with their weights.
@@ -36,10 +37,10 @@ pub(super) struct Transfer {
 }
 
 #[inline]
-fn weighted_sum(entries: &[(u32, f32)], x: &[Pair], start: Pair) -> Pair {
+fn weighted_sum<const U: usize>(entries: &[(u32, f32)], x: &[Single<U>], start: Single<U>) -> Single<U> {
     entries.iter().fold(start, |sum, &(index, weight)| {
         let value = x[index as usize];
-        [sum[0] + weight * value[0], sum[1] + weight * value[1]]
+        std::array::from_fn(|axis| sum[axis] + weight * value[axis])
     })
 }
 
@@ -70,46 +71,46 @@ impl Transfer {
     }
 
     /// coarse = Pᵀ·fine.
-    pub(super) fn restrict(&self, fine: &[Pair], coarse: &mut [Pair]) {
+    pub(super) fn restrict<const U: usize>(&self, fine: &[Single<U>], coarse: &mut [Single<U>]) {
         let length = chunk_length(coarse.len());
         coarse.par_chunks_mut(length).enumerate().for_each(|(chunk, values)| {
             for (row, value) in (chunk * length..).zip(values) {
-                *value = weighted_sum(self.children(row), fine, [0.0; 2]);
+                *value = weighted_sum(self.children(row), fine, [0.0; U]);
             }
         });
     }
 
     /// fine += P·coarse.
-    pub(super) fn add_interpolated(&self, coarse: &[Pair], fine: &mut [Pair]) {
+    pub(super) fn add_interpolated<const U: usize>(&self, coarse: &[Single<U>], fine: &mut [Single<U>]) {
         vector::update(fine, &self.parents, |value, parents| {
             *value = weighted_sum(parents.entries(), coarse, *value)
         });
     }
 
-    pub(super) fn galerkin(&self, fine: &Level) -> Level {
+    pub(super) fn galerkin<const U: usize>(&self, fine: &Level<U>) -> Level<U> {
         let mut coarse = Level::empty(self.child_offsets.len() - 1);
         self.galerkin_into(fine, &mut coarse);
         coarse
     }
 
     /// coarse = Pᵀ·fine·P.
-    pub(super) fn galerkin_into(&self, fine: &Level, coarse: &mut Level) {
+    pub(super) fn galerkin_into<const U: usize>(&self, fine: &Level<U>, coarse: &mut Level<U>) {
         const TYPICAL_ROW: usize = 19;
         let rows = coarse.rows();
         coarse.fill(TYPICAL_ROW, |chunk| {
             // One more than each column's place in `row`, or zero.
             let mut places = vec![0_u16; rows];
-            let mut row: Vec<(usize, Block)> = Vec::new();
+            let mut row: Vec<(usize, SingleBlock<U>)> = Vec::new();
             for index in chunk.range() {
                 for &(child, left) in self.children(index) {
                     fine.for_each_in_row(child as usize, |column, block| {
                         for &(parent, right) in self.parents[column].entries() {
                             let place = &mut places[parent as usize];
                             if *place == 0 {
-                                row.push((parent as usize, Block::ZERO));
+                                row.push((parent as usize, SingleBlock::ZERO));
                                 *place = row.len() as u16;
                             }
-                            row[usize::from(*place) - 1].1 += block * (left * right);
+                            row[usize::from(*place) - 1].1.add_scaled(left * right, block);
                         }
                     });
                 }

@@ -1,14 +1,13 @@
-use qcbench_lattice::Vec2;
 
 use super::inverse::STALE_STRAIN;
-use super::{MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, SolverError, System};
+use super::{MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, SolverError, stagnated};
 use crate::vector::{self, add_scaled, max_norm, norm};
-use crate::{BlockMatrix, Outcome, gmres};
+use crate::{Jacobian, System, Vector, Outcome, gmres};
 
 /// Steps that gain under 1% after which the solve has stagnated.
 const PATIENCE: usize = 10;
 
-impl Newton<'_> {
+impl<const U: usize, const D: usize> Newton<'_, U, D> {
     /// Moves `u` to a zero of `forces` by damped Newton steps, and returns the largest force there.
     ///
     /// The Hessian of `energy`, which should resemble the Jacobian, preconditions the steps.
@@ -17,9 +16,9 @@ impl Newton<'_> {
     /// If the forces do not fall to `tolerance`.
     pub fn balance(
         &mut self,
-        forces: &dyn System,
-        energy: &dyn System,
-        u: &mut Vec<Vec2>,
+        forces: &impl System<U>,
+        energy: &impl System<U>,
+        u: &mut Vec<Vector<U>>,
         tolerance: f64,
     ) -> Result<f64, SolverError> {
         let mut jacobian = forces.pattern();
@@ -37,11 +36,11 @@ impl Newton<'_> {
             if self.inverse.is_stale() && !self.inverse.is_lu() {
                 let mut hessian = energy.pattern();
                 energy.jacobian(u, &mut hessian);
-                self.inverse.refresh(&hessian, self.points, &mut self.work)?;
+                self.refresh(&hessian)?;
             }
             self.solve_general(&jacobian, &force, &mut step, self.forcing(residual, previous, tolerance))?;
 
-            let strain = self.strain(&jacobian, &step, 0.25 * STALE_STRAIN);
+            let strain = jacobian.strain(self.points, &step, 0.25 * STALE_STRAIN);
             let lengths =
                 (0..MAX_HALVINGS).map(|halvings| (MAX_STRAIN / strain).min(1.0) * 0.5_f64.powi(halvings));
             let mut trials = lengths.map(|length| {
@@ -52,7 +51,7 @@ impl Newton<'_> {
             });
             let accepted = trials.find(|&(length, new)| new <= (1.0 - 1e-4 * length) * size);
             let Some((length, smaller)) = accepted.filter(|_| idle_steps < PATIENCE) else {
-                return Err(SolverError::Stagnated { residual });
+                return stagnated(residual, forces.noise());
             };
 
             std::mem::swap(u, &mut trial);
@@ -71,22 +70,24 @@ impl Newton<'_> {
 
     fn solve_general(
         &mut self,
-        jacobian: &BlockMatrix,
-        rhs: &[Vec2],
-        x: &mut [Vec2],
+        jacobian: &impl Jacobian<U>,
+        rhs: &[Vector<U>],
+        x: &mut [Vector<U>],
         reduction: f64,
     ) -> Result<(), SolverError> {
         let mut needs_factors = self.inverse.is_lu() && self.inverse.is_stale();
         loop {
-            if needs_factors {
-                self.inverse.factorise_lu(jacobian, &mut self.work)?;
+            if let Some(matrix) = jacobian.matrix().filter(|_| needs_factors) {
+                self.inverse.factorise_lu(matrix, &mut self.work)?;
             }
-            let mut apply = |x: &[Vec2], y: &mut [Vec2]| jacobian.apply(x, y);
+            let mut apply = |x: &[Vector<U>], y: &mut [Vector<U>]| jacobian.apply(x, y);
             let (outcome, iterations) =
                 gmres(&mut apply, &mut self.inverse, rhs, x, reduction, MAX_LINEAR_ITERATIONS);
             self.work.linear_iterations += iterations;
             match outcome {
                 Outcome::Converged => return Ok(()),
+                // An unfinished solve is all that can be had without a matrix.
+ _ if jacobian.matrix().is_none() => return Ok(()),
                 _ if needs_factors => return Err(SolverError::Singular),
                 _ => needs_factors = true,
             }

@@ -1,10 +1,9 @@
 //! The preconditioner that Newton's method carries from step to step.
 
-use qcbench_lattice::Vec2;
 
 use crate::direct::Lu;
 use crate::{
-    BlockMatrix, Cholesky, CholeskyPlan, LinearSolver, Multigrid, Point, Preconditioner, SolverError, Work,
+    BlockMatrix, Cholesky, CholeskyPlan, LinearSolver, Multigrid, Point, Preconditioner, SolverError, Vector, Work,
 };
 
 /// Up to this many points a factorisation is faster than multigrid.
@@ -14,29 +13,35 @@ const FALLBACK_POINTS: usize = 1_000_000;
 /// After this much strain the stiffness has changed enough to repay a new preconditioner.
 pub(super) const STALE_STRAIN: f64 = 0.04;
 
-pub(super) struct Inverse {
-    kind: Kind,
+pub(super) struct Inverse<const U: usize> {
+    kind: Kind<U>,
+    /// Whether it was built from a model, once and for all.
+    is_frozen: bool,
     is_direct: bool,
     /// The strain that has accumulated since the preconditioner matched the matrix.
     drift: f64,
 }
 
-enum Kind {
+enum Kind<const U: usize> {
     None,
-    Multigrid(Box<Multigrid>),
+    Multigrid(Box<Multigrid<U>>),
     Cholesky(CholeskyPlan, Option<Cholesky>),
     Lu(Box<Lu>),
 }
 
-impl Inverse {
+impl<const U: usize> Inverse<U> {
     pub(super) fn new(linear: LinearSolver, points: usize) -> Self {
         let is_direct = linear == LinearSolver::Direct || points <= DIRECT_POINTS;
-        Self { kind: Kind::None, is_direct, drift: f64::INFINITY }
+        Self { kind: Kind::None, is_frozen: false, is_direct, drift: f64::INFINITY }
     }
 
     pub(super) fn is_stale(&self) -> bool {
-        self.drift > STALE_STRAIN
+        self.drift > STALE_STRAIN && !self.is_frozen
     }
+
+    pub(super) fn freeze(&mut self) {
+ self.is_frozen = true;
+ }
 
     pub(super) fn is_lu(&self) -> bool {
         matches!(self.kind, Kind::Lu(_))
@@ -47,10 +52,10 @@ impl Inverse {
     }
 
     /// Rebuilds from a symmetric matrix, whose diagonal is raised as far as definiteness needs.
-    pub(super) fn refresh(
+    pub(super) fn refresh<const D: usize>(
         &mut self,
-        matrix: &BlockMatrix,
-        points: &[Point],
+        matrix: &BlockMatrix<U>,
+        points: &[Point<D>],
         work: &mut Work,
     ) -> Result<(), SolverError> {
         self.drift = 0.0;
@@ -67,10 +72,10 @@ impl Inverse {
     }
 
     /// Returns whether the result is positive definite.
-    fn build(
+    fn build<const D: usize>(
         &mut self,
-        matrix: &BlockMatrix,
-        points: &[Point],
+        matrix: &BlockMatrix<U>,
+        points: &[Point<D>],
         work: &mut Work,
     ) -> Result<bool, SolverError> {
         work.factorisations += 1;
@@ -93,7 +98,7 @@ impl Inverse {
 
     /// Gives up multigrid for Cholesky factors. Returns whether there was that choice.
     pub(super) fn fall_back(&mut self, points: usize, work: &mut Work) -> bool {
-        let is_possible = !self.is_direct && points <= FALLBACK_POINTS;
+        let is_possible = !self.is_direct && !self.is_frozen && points <= FALLBACK_POINTS;
         if is_possible {
             *self = Self::new(LinearSolver::Direct, points);
             work.direct_fallback = true;
@@ -102,7 +107,7 @@ impl Inverse {
     }
 
     /// Gives up symmetric preconditioners for the LU factors of the matrix itself.
-    pub(super) fn factorise_lu(&mut self, matrix: &BlockMatrix, work: &mut Work) -> Result<(), SolverError> {
+    pub(super) fn factorise_lu(&mut self, matrix: &BlockMatrix<U>, work: &mut Work) -> Result<(), SolverError> {
         if matrix.rows() > FALLBACK_POINTS / 4 {
             return Err(SolverError::OutOfMemory);
         }
@@ -115,8 +120,8 @@ impl Inverse {
     }
 }
 
-impl Preconditioner for Inverse {
-    fn solve(&mut self, rhs: &[Vec2], x: &mut [Vec2]) {
+impl<const U: usize> Preconditioner<U> for Inverse<U> {
+    fn solve(&mut self, rhs: &[Vector<U>], x: &mut [Vector<U>]) {
         match &mut self.kind {
             Kind::Multigrid(multigrid) => multigrid.solve(rhs, x),
             Kind::Cholesky(_, Some(factor)) => factor.solve(rhs, x),

@@ -1,9 +1,8 @@
-use qcbench_lattice::Vec2;
 
 use super::inverse::STALE_STRAIN;
-use super::{MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, SolverError, System};
+use super::{MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, SolverError, stagnated};
 use crate::vector::{self, add_scaled, dot, max_norm};
-use crate::{BlockMatrix, Outcome, conjugate_gradients};
+use crate::{Jacobian, System, Vector, Outcome, conjugate_gradients};
 
 /// How far the probe for a saddle is converged: the least share of it that an unstable mode can
 /// have and still be found.
@@ -13,15 +12,15 @@ const ESCAPE_STRAIN: f64 = 0.1;
 /// Steps without a gain in energy or in force after which the solve has stagnated.
 const PATIENCE: usize = 6;
 
-impl Newton<'_> {
+impl<const U: usize, const D: usize> Newton<'_, U, D> {
     /// Moves `u` to a local minimum of the system's energy, and returns the largest force there.
     ///
     /// # Errors
     /// If the forces do not fall to `tolerance`.
     pub fn minimise(
         &mut self,
-        system: &dyn System,
-        u: &mut Vec<Vec2>,
+        system: &impl System<U>,
+        u: &mut Vec<Vector<U>>,
         tolerance: f64,
     ) -> Result<f64, SolverError> {
         let mut hessian = system.pattern();
@@ -39,13 +38,13 @@ impl Newton<'_> {
                 system.jacobian(u, &mut hessian);
             }
             if self.inverse.is_stale() {
-                self.inverse.refresh(&hessian, self.points, &mut self.work)?;
+                self.refresh(&hessian)?;
             }
 
             // From here on `step` points uphill.
             let downhill_curve = if is_critical {
                 let Some(direction) = self.probe(&hessian, u, &mut step)? else { return Ok(residual) };
-                step.fill(Vec2::zeros());
+                step.fill(Vector::zeros());
                 Some(direction)
             } else {
                 let reduction = self.forcing(residual, previous, tolerance);
@@ -54,7 +53,7 @@ impl Newton<'_> {
             if let Some(mut direction) = downhill_curve {
                 let size = max_norm(&direction);
                 vector::scale(&mut direction, 1.0 / size);
-                let strain = self.strain(&hessian, &direction, 0.0).max(ESCAPE_STRAIN);
+                let strain = hessian.strain(self.points, &direction, 0.0).max(ESCAPE_STRAIN);
                 add_scaled(
                     &mut step,
                     (ESCAPE_STRAIN / strain).copysign(dot(&direction, &gradient)),
@@ -62,11 +61,11 @@ impl Newton<'_> {
                 );
             }
 
-            let strain = self.strain(&hessian, &step, 0.25 * STALE_STRAIN);
+            let strain = hessian.strain(self.points, &step, 0.25 * STALE_STRAIN);
             let slope = dot(&step, &gradient);
             // Near the minimum the decrease is below rounding, and only a rise counts against a
             // step. Off a saddle, though, it must be real.
-            let noise = 1e-12 * (self.scale + energy.abs());
+            let noise = 1e-12 * (self.scale + energy.abs()) + system.noise().energy;
             let allowance = if is_critical { -noise } else { noise };
             let lengths =
                 (0..MAX_HALVINGS).map(|halvings| (MAX_STRAIN / strain).min(1.0) * 0.5_f64.powi(halvings));
@@ -78,7 +77,7 @@ impl Newton<'_> {
             let Some((length, lower)) =
                 trials.find(|&(length, new)| new <= energy - 1e-4 * length * slope + allowance)
             else {
-                return if is_critical { Ok(residual) } else { Err(SolverError::Stagnated { residual }) };
+                return if is_critical { Ok(residual) } else { stagnated(residual, system.noise()) };
             };
 
             std::mem::swap(u, &mut trial);
@@ -86,7 +85,7 @@ impl Newton<'_> {
             self.inverse.note_step(length * strain);
             idle_steps = if lower < energy - noise || residual < 0.5 * previous { 0 } else { idle_steps + 1 };
             if idle_steps == PATIENCE {
-                return Err(SolverError::Stagnated { residual });
+                return stagnated(max_norm(&gradient), system.noise());
             }
             (energy, previous, last_move) = (lower, residual, length * max_norm(&step));
         }
@@ -97,10 +96,10 @@ impl Newton<'_> {
     /// in their right-hand side, so if they converge from noise, there is none.
     fn probe(
         &mut self,
-        hessian: &BlockMatrix,
-        u: &[Vec2],
-        x: &mut [Vec2],
-    ) -> Result<Option<Vec<Vec2>>, SolverError> {
+        hessian: &impl Jacobian<U>,
+        u: &[Vector<U>],
+        x: &mut [Vector<U>],
+    ) -> Result<Option<Vec<Vector<U>>>, SolverError> {
         // Unstable modes sit where the system has deformed, so the noise is concentrated there.
         let mut noise = vector::noise(u.len());
         let largest = max_norm(u);
@@ -113,11 +112,11 @@ impl Newton<'_> {
     /// Returns a direction of negative curvature, if the solve met one.
     fn solve_symmetric(
         &mut self,
-        hessian: &BlockMatrix,
-        rhs: &[Vec2],
-        x: &mut [Vec2],
+        hessian: &impl Jacobian<U>,
+        rhs: &[Vector<U>],
+        x: &mut [Vector<U>],
         reduction: f64,
-    ) -> Result<Option<Vec<Vec2>>, SolverError> {
+    ) -> Result<Option<Vec<Vector<U>>>, SolverError> {
         loop {
             let (outcome, iterations) =
                 conjugate_gradients(hessian, &mut self.inverse, rhs, x, reduction, MAX_LINEAR_ITERATIONS);
@@ -125,7 +124,7 @@ impl Newton<'_> {
             match outcome {
                 Outcome::NegativeCurvature(direction) => return Ok(Some(direction)),
                 Outcome::Stalled if self.inverse.fall_back(rhs.len(), &mut self.work) => {
-                    self.inverse.refresh(hessian, self.points, &mut self.work)?;
+                    self.refresh(hessian)?;
                 }
                 // An unfinished solve still descends.
                 Outcome::Converged | Outcome::Stalled => return Ok(None),

@@ -5,10 +5,8 @@ mod inverse;
 mod minimise;
 mod settle;
 
-use qcbench_lattice::Vec2;
-use rayon::prelude::*;
 
-use crate::{BlockMatrix, LinearSolver, Point};
+use crate::{BlockMatrix, Jacobian, LinearSolver, Noise, Point};
 use inverse::Inverse;
 
 const MAX_STEPS: usize = 300;
@@ -16,18 +14,6 @@ const MAX_LINEAR_ITERATIONS: usize = 150;
 const MAX_HALVINGS: i32 = 30;
 /// No step changes a distance by more than this fraction, so that none leaves its energy well.
 const MAX_STRAIN: f64 = 0.25;
-
-/// Nonlinear equations with a sparse Jacobian.
-pub trait System: Sync {
-    /// A zero matrix with the Jacobian's pattern, which must be symmetric.
-    fn pattern(&self) -> BlockMatrix;
-
-    /// Overwrites `residual`, and returns the energy whose gradient it is, if there is one.
-    fn residual(&self, u: &[Vec2], residual: &mut [Vec2]) -> f64;
-
-    /// Overwrites a matrix made by [`pattern`](Self::pattern).
-    fn jacobian(&self, u: &[Vec2], matrix: &mut BlockMatrix);
-}
 
 /// How a problem is solved.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -108,17 +94,17 @@ pub enum SolverError {
 }
 
 /// A solver for the systems on one set of points. It keeps its preconditioner between them.
-pub struct Newton<'a> {
-    points: &'a [Point],
-    inverse: Inverse,
+pub struct Newton<'a, const U: usize, const D: usize> {
+    points: &'a [Point<D>],
+    inverse: Inverse<U>,
     /// The unit of forces and energies.
     scale: f64,
     work: Work,
 }
 
-impl<'a> Newton<'a> {
+impl<'a, const U: usize, const D: usize> Newton<'a, U, D> {
     /// A solver for unknowns at these points.
-    pub fn new(points: &'a [Point], linear: LinearSolver) -> Self {
+    pub fn new(points: &'a [Point<D>], linear: LinearSolver) -> Self {
         Self { points, inverse: Inverse::new(linear, points.len()), scale: 1.0, work: Work::default() }
     }
 
@@ -128,27 +114,24 @@ impl<'a> Newton<'a> {
         Self { scale, ..self }
     }
 
+    /// Preconditions every step with this symmetric matrix, and not with the Hessians.
+    ///
+    /// # Errors
+    /// If there is not enough memory, or the matrix is not finite.
+    pub fn with_model(mut self, model: &BlockMatrix<U>) -> Result<Self, SolverError> {
+        self.inverse.refresh(model, self.points, &mut self.work)?;
+        self.inverse.freeze();
+        Ok(self)
+    }
+
+    /// Renews the preconditioner, if the Hessian is a matrix.
+    fn refresh(&mut self, hessian: &impl Jacobian<U>) -> Result<(), SolverError> {
+        hessian.matrix().map_or(Ok(()), |matrix| self.inverse.refresh(matrix, self.points, &mut self.work))
+    }
+
     /// The cost of the solves since the last call.
     pub fn take_work(&mut self) -> Work {
         std::mem::take(&mut self.work)
-    }
-
-    /// The largest relative change of distance that a step makes between coupled points. Below
-    /// `floor` it may be underestimated.
-    fn strain(&self, matrix: &BlockMatrix, step: &[Vec2], floor: f64) -> f64 {
-        let has_value = |row: usize| self.points[row].size.is_some();
-        let at_row = |row: usize| {
-            let others = matrix.row(row).0.iter().filter(|&&column| column != row && has_value(column));
-            let strains = others.map(|&column| {
-                let arm = self.points[column].site - self.points[row].site;
-                2.0 * (step[column] - step[row]).norm_squared() / arm.twice_dot(arm) as f64
-            });
-            strains.fold(0.0, f64::max)
-        };
-        // Of two points that move apart by `floor`, one moves by half of it.
-        let rows = (0..step.len()).into_par_iter().with_min_len(4096);
-        let moving = rows.filter(|&row| 4.0 * step[row].norm_squared() > floor * floor && has_value(row));
-        moving.map(at_row).reduce(|| 0.0, f64::max).sqrt()
     }
 
     /// By how much the next linear solve should reduce its residual: about as much as Newton's method
@@ -161,4 +144,9 @@ impl<'a> Newton<'a> {
         // A step that nearly suffices is finished off, which saves another.
         if expected < 100.0 * needed { needed.min(0.05) } else { expected }
     }
+}
+
+/// Ends a solve that makes no more progress.
+fn stagnated(residual: f64, noise: Noise) -> Result<f64, SolverError> {
+    if residual <= noise.force { Ok(residual) } else { Err(SolverError::Stagnated { residual }) }
 }

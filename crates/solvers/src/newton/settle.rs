@@ -4,37 +4,40 @@
 //! state. So stability is that of a similar energy, under the dead load that makes the state one of
 //! its critical points.
 
-use qcbench_lattice::Vec2;
 
-use super::{Newton, SolverError, System};
-use crate::{BlockMatrix, vector};
+use super::{Newton, SolverError};
+use crate::{Noise, System, Vector, vector};
 
 /// How often the forces may lead back to a saddle before it is taken to be all that they have.
 const ATTEMPTS: usize = 6;
 
 /// An energy less ⟨load, u⟩.
-struct Loaded<'a> {
-    energy: &'a dyn System,
-    load: Vec<Vec2>,
+struct Loaded<'a, S, const U: usize> {
+    energy: &'a S,
+    load: Vec<Vector<U>>,
 }
 
-impl System for Loaded<'_> {
-    fn pattern(&self) -> BlockMatrix {
+impl<S: System<U>, const U: usize> System<U> for Loaded<'_, S, U> {
+ type Jacobian = S::Jacobian;
+
+ fn noise(&self) -> Noise { self.energy.noise() }
+
+    fn pattern(&self) -> S::Jacobian {
         self.energy.pattern()
     }
 
-    fn residual(&self, u: &[Vec2], residual: &mut [Vec2]) -> f64 {
+    fn residual(&self, u: &[Vector<U>], residual: &mut [Vector<U>]) -> f64 {
         let energy = self.energy.residual(u, residual);
         vector::add_scaled(residual, -1.0, &self.load);
         energy - vector::dot(&self.load, u)
     }
 
-    fn jacobian(&self, u: &[Vec2], matrix: &mut BlockMatrix) {
+    fn jacobian(&self, u: &[Vector<U>], matrix: &mut S::Jacobian) {
         self.energy.jacobian(u, matrix);
     }
 }
 
-impl Newton<'_> {
+impl<const U: usize, const D: usize> Newton<'_, U, D> {
     /// Moves a zero of `forces`, whose largest force is `residual`, to one at which the Hessian of
     /// `energy` is positive definite, and returns the largest force there.
     ///
@@ -42,9 +45,9 @@ impl Newton<'_> {
     /// [`SolverError::Saddle`], if there is none within reach.
     pub fn settle(
         &mut self,
-        forces: &dyn System,
-        energy: &dyn System,
-        u: &mut Vec<Vec2>,
+        forces: &impl System<U>,
+        energy: &impl System<U>,
+        u: &mut Vec<Vector<U>>,
         mut residual: f64,
         tolerance: f64,
     ) -> Result<f64, SolverError> {

@@ -1,10 +1,9 @@
-//! The choice of coarse points, and of the weights that interpolate from them.
+//! The choice of coarse points in the plane, and of the weights that interpolate from them.
 //!
 //! On the uniform grid every second point of every second row is coarse, and the others lie midway
 //! between two of them. Elsewhere coarse points are picked greedily, and a fine point takes the
 //! Delaunay triangle around it. Either way linear fields, and so rigid motions, are exact.
 
-use qcbench_lattice::Site;
 
 use super::level::Level;
 use super::transfer::Parents;
@@ -17,7 +16,7 @@ const NEAR: f32 = 3.3;
 const CANDIDATES: usize = 6;
 
 /// The parents of each point, and the coarse points. `spacing` is that of the uniform grid.
-pub(super) fn coarsen(level: &Level, points: &[Point], spacing: i32) -> (Vec<Parents>, Vec<Point>) {
+pub(super) fn coarsen<const U: usize, const D: usize>(level: &Level<U>, points: &[Point<D>], spacing: i32) -> (Vec<Parents>, Vec<Point<D>>) {
     let (numbers, coarse) = choose(level, points, spacing);
     let stage = Stage { level, points, numbers: &numbers };
     let parents = vector::from_fn(points.len(), |row| match points[row].size {
@@ -28,34 +27,29 @@ pub(super) fn coarsen(level: &Level, points: &[Point], spacing: i32) -> (Vec<Par
     (parents, coarse)
 }
 
-fn squared_distance(a: Site, b: Site) -> f32 {
-    0.5 * (a - b).twice_dot(a - b) as f32
-}
-
 /// Each point's coarse number or `FINE`, and the coarse points.
-fn choose(level: &Level, points: &[Point], spacing: i32) -> (Vec<u32>, Vec<Point>) {
-    let is_uniform = |point: &Point| point.size == Some(spacing as f32);
-    let on_coarse_grid = |Site { i, j }| (i | j) & (2 * spacing - 1) == 0;
-    let stays = |point: &Point| point.size.is_some_and(|size| 2.0 * size > point.coarsest);
+fn choose<const U: usize, const D: usize>(level: &Level<U>, points: &[Point<D>], spacing: i32) -> (Vec<u32>, Vec<Point<D>>) {
+    let is_uniform = |point: &Point<D>| point.size == Some(spacing as f32);
+    let on_coarse_grid = |site: [i32; D]| (site[0] | site[1]) & (2 * spacing - 1) == 0;
     let mut is_coarse = vector::from_fn(points.len(), |row| {
-        stays(&points[row]) || (is_uniform(&points[row]) && on_coarse_grid(points[row].site))
+        points[row].stays() || (is_uniform(&points[row]) && on_coarse_grid(points[row].site))
     });
-    for (row, point) in points.iter().enumerate().filter(|(_, point)| !is_uniform(point) && !stays(point)) {
+    for (row, point) in points.iter().enumerate().filter(|(_, point)| !is_uniform(point) && !point.stays()) {
         let Some(size) = point.size else { continue };
         let mut is_covered = false;
         level.for_each_in_row(row, |column, _| {
             is_covered |=
-                is_coarse[column] && squared_distance(point.site, points[column].site) < NEAR * size * size;
+                is_coarse[column] && (point.squared_distance(&points[column]) as f32) < NEAR * size * size;
         });
         is_coarse[row] = !is_covered;
     }
 
     let mut coarse = Vec::with_capacity(points.len() / 3);
-    let number = |(point, is_coarse): (&Point, bool)| {
+    let number = |(point, is_coarse): (&Point<D>, bool)| {
         if !is_coarse {
             return FINE;
         }
-        coarse.push(if stays(point) {
+        coarse.push(if point.stays() {
             *point
         } else {
             Point { size: point.size.map(|size| 2.0 * size), ..*point }
@@ -65,28 +59,28 @@ fn choose(level: &Level, points: &[Point], spacing: i32) -> (Vec<u32>, Vec<Point
     (points.iter().zip(is_coarse).map(number).collect(), coarse)
 }
 
-struct Stage<'a> {
-    level: &'a Level,
-    points: &'a [Point],
+struct Stage<'a, const U: usize, const D: usize> {
+    level: &'a Level<U>,
+    points: &'a [Point<D>],
     numbers: &'a [u32],
 }
 
-impl Stage<'_> {
+impl<const U: usize, const D: usize> Stage<'_, U, D> {
     /// The two coarse neighbours of a point inside the uniform grid.
     fn midpoint(&self, row: usize, spacing: i32) -> Option<Parents> {
-        let site = self.points[row].site;
-        let offset = match (site.i & spacing != 0, site.j & spacing != 0) {
-            (true, false) => Site::new(spacing, 0),
-            (false, true) => Site::new(0, spacing),
-            _ => Site::new(-spacing, spacing),
+        let (own, step) = (&self.points[row], i64::from(spacing));
+        let offset = match (own.site[0] & spacing != 0, own.site[1] & spacing != 0) {
+            (true, false) => [step, 0],
+            (false, true) => [0, step],
+            _ => [-step, step],
         };
         let mut ends = [FINE; 2];
         self.level.for_each_in_row(row, |column, _| {
             if self.numbers[column] != FINE {
-                let other = self.points[column].site;
-                if other == site - offset {
+                let other = &self.points[column];
+                if other.arm(own) == offset {
                     ends[0] = self.numbers[column];
-                } else if other == site + offset {
+                } else if own.arm(other) == offset {
                     ends[1] = self.numbers[column];
                 }
             }
@@ -113,14 +107,14 @@ impl Stage<'_> {
 
     /// The nearest coarse points within two couplings, as (squared distance, row), and their number.
     fn nearest_coarse(&self, row: usize) -> ([(f32, usize); CANDIDATES], usize) {
-        let site = self.points[row].site;
+        let own = &self.points[row];
         let reach = self.points[row].size.map_or(0.0, |size| NEAR * size * size);
         let mut nearest = [(f32::INFINITY, 0); CANDIDATES];
         let mut consider = |other: usize| {
             if self.numbers[other] == FINE {
                 return;
             }
-            let entry = (squared_distance(site, self.points[other].site), other);
+            let entry = (own.squared_distance(&self.points[other]) as f32, other);
             if entry < nearest[CANDIDATES - 1] && !nearest.contains(&entry) {
                 let place = nearest.partition_point(|&known| known < entry);
                 nearest.copy_within(place..CANDIDATES - 1, place + 1);
@@ -129,7 +123,7 @@ impl Stage<'_> {
         };
         self.level.for_each_in_row(row, |neighbour, _| {
             let point = &self.points[neighbour];
-            if point.size.is_some() && squared_distance(site, point.site) < reach {
+            if point.size.is_some() && (own.squared_distance(point) as f32) < reach {
                 self.level.for_each_in_row(neighbour, |other, _| consider(other));
             }
         });
@@ -138,13 +132,14 @@ impl Stage<'_> {
 
     /// Of the triangles around a point, the Delaunay one minimises Σ weight·distance².
     fn enclosing_triangle(&self, row: usize, nearest: &[(f32, usize)]) -> Option<Parents> {
-        let arm = |near: &(f32, usize)| self.points[near.1].site - self.points[row].site;
-        let arms: [Site; CANDIDATES] = std::array::from_fn(|k| nearest.get(k).map(arm).unwrap_or_default());
+        let arm = |near: &(f32, usize)| self.points[row].arm(&self.points[near.1]);
+        let cross = |p: [i64; 2], q: [i64; 2]| p[0] * q[1] - p[1] * q[0];
+        let arms: [[i64; 2]; CANDIDATES] = std::array::from_fn(|k| nearest.get(k).map(arm).unwrap_or_default());
         let (mut least, mut best) = (f32::INFINITY, None);
         for c in 2..nearest.len() {
             for b in 1..c {
                 for a in 0..b {
-                    let areas = [arms[b].cross(arms[c]), arms[c].cross(arms[a]), arms[a].cross(arms[b])];
+                    let areas = [cross(arms[b], arms[c]), cross(arms[c], arms[a]), cross(arms[a], arms[b])];
                     let total: i64 = areas.iter().sum();
                     if total == 0 || areas.iter().any(|area| area.signum() == -total.signum()) {
                         continue;
