@@ -6,7 +6,7 @@ use qcbench::methods::{Atm, BQcf};
 use qcbench::{Method, Morse, Order, Parameters, Preset};
 use qcbench_lattice::Vec2;
 use qcbench_mesh_coarsening::{Element, Mesh, Node};
-use qcbench_methods::{Assembly, Discretisation};
+use qcbench_methods::{Assembly, Discretisation, Loading, Sizing};
 use qcbench_potentials::{BondBatch, BondKernel, LANES};
 use qcbench_solvers::{BlockMatrix, Multigrid, Point, Preconditioner, System, vector};
 

@@ -3,18 +3,18 @@ use std::sync::Arc;
 
 use qcbench_mesh_coarsening::Order;
 use qcbench_methods::catalogue::Bgfc;
-use qcbench_methods::{Assembly, Breakdown, Discretisation, Method, Parameters, Problem, Solution, attempt};
-use qcbench_records::Snapshot;
+use qcbench_methods::{Assembly, Discretisation, Displacement, Loading, Method, Model, Parameters};
+use qcbench_potentials::Material;
 use qcbench_solvers::{SolverOptions, System};
 use qcbench_stability::Setup;
 use qcbench_stability::dense::{self, Matrix};
 use serde::Deserialize;
 
 use crate::input::{
-    DefectSection, LoadSection, MethodSection, PotentialSection, ProblemSections, SolverSection, Source,
-    StabilitySection, Version,
+    CrystalSection, DefectSection, DislocationSection, LoadSection, MethodSection, PotentialSection,
+    ProblemSections, SolverSection, Source, StabilitySection, Version,
 };
-use crate::{Catalogue, Error, adaptive, snapshot, stability};
+use crate::{Catalogue, Error, Solved, adaptive, stability};
 
 /// One computation: a defect to relax, or a critical strain to find.
 #[derive(Debug)]
@@ -29,7 +29,9 @@ pub struct Case {
 struct CaseFile {
     #[serde(rename = "format")]
     _format: Option<Version>,
+    crystal: Option<CrystalSection>,
     defect: Option<DefectSection>,
+    dislocation: Option<DislocationSection>,
     potential: PotentialSection,
     load: Option<LoadSection>,
     stability: Option<StabilitySection>,
@@ -37,29 +39,15 @@ struct CaseFile {
     solver: Option<SolverSection>,
 }
 
-/// A relaxed case.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Solved {
-    /// The problem.
-    pub problem: Problem,
-    /// The method.
-    pub method: Arc<dyn Method>,
-    /// Its parameters.
-    pub parameters: Parameters,
-    /// The equilibrium.
-    pub solution: Solution,
-    /// Its error in the energy norm, if it was solved to a tolerance.
-    pub estimated_error: Option<f64>,
-    /// Why the equilibrium is no result, if it is none.
-    pub breakdown: Option<Breakdown>,
-}
-
-impl Solved {
-    /// The solution on its whole mesh.
-    pub fn snapshot(&self) -> Snapshot {
-        let field = &self.solution.field;
-        snapshot::take(field, &self.solution.blending, self.problem.deformation(), &field.mesh().elements())
+impl CaseFile {
+    fn sections(&self) -> ProblemSections<'_> {
+        ProblemSections {
+            crystal: self.crystal.as_ref(),
+            defect: self.defect.as_ref(),
+            dislocation: self.dislocation.as_ref(),
+            potential: &self.potential,
+            load: self.load.as_ref(),
+        }
     }
 }
 
@@ -89,12 +77,19 @@ impl Case {
     /// # Errors
     /// If the case is impossible or too large.
     pub fn dof(&self) -> Result<u64, Error> {
-        let (problem, (section, method)) = (self.problem()?, self.method()?);
-        let layout = self
-            .parameters()?
-            .layout(&problem, method.as_ref())
-            .map_err(|error| section.fault(&self.source, error))?;
-        Ok(2 * (layout.node_count() - problem.defect().vacancies().len() as u64))
+        let (model, (section, method)) = (self.model()?, self.method()?);
+        let dof = model.dof(method.as_ref(), &self.parameters(&model)?);
+        Ok(dof.map_err(|error| section.fault(&self.source, error))? as u64)
+    }
+
+    /// The constants of the case's perfect crystal.
+    ///
+    /// # Errors
+    /// If the case has no `[crystal]`, or its potential no stable crystal on that lattice.
+    pub fn material(&self) -> Result<Material, Error> {
+        let crystal =
+            self.file.crystal.as_ref().ok_or_else(|| self.source.fault("missing section [crystal]"))?;
+        crystal.material(&self.source, &self.file.sections())
     }
 
     /// Relaxes the defect with the given parameters.
@@ -102,10 +97,11 @@ impl Case {
     /// # Errors
     /// If the case is impossible or too large, or the solve fails.
     pub fn solve(&self) -> Result<Solved, Error> {
-        let (problem, (section, method), parameters) = (self.problem()?, self.method()?, self.parameters()?);
-        parameters.layout(&problem, method.as_ref()).map_err(|error| section.fault(&self.source, error))?;
-        let (solution, breakdown) = attempt(&problem, method.as_ref(), &parameters, &self.options()?, None)?;
-        Ok(Solved { problem, method, parameters, solution, estimated_error: None, breakdown })
+        let (model, (section, method)) = (self.model()?, self.method()?);
+        let parameters = self.parameters(&model)?;
+        model.check(method.as_ref(), &parameters).map_err(|error| section.fault(&self.source, error))?;
+        let solution = model.attempt(method.as_ref(), &parameters, &self.options()?, None)?;
+        Ok(Solved { model, method, parameters, solution, estimated_error: None })
     }
 
     /// Relaxes the defect with parameters chosen for an error of at most `tolerance`. Without a
@@ -114,7 +110,7 @@ impl Case {
     /// # Errors
     /// If the case is impossible, the method cannot reach the tolerance, or a solve fails.
     pub fn solve_to(&self, tolerance: f64) -> Result<Solved, Error> {
-        let (problem, section) = (self.problem()?, self.file.method.as_ref());
+        let (model, section) = (self.model()?, self.file.method.as_ref());
         let method = if section.is_some() { self.method()?.1 } else { Arc::new(Bgfc) };
         let order = match section.filter(|section| section.first_given(&["order"]).is_some()) {
             Some(section) => section.order().map_err(|message| section.fault(&self.source, message))?,
@@ -126,16 +122,9 @@ impl Case {
         let adjust = |parameters: &mut Parameters| {
             parameters.blend = section.and_then(MethodSection::blend).unwrap_or(parameters.blend)
         };
-        let refined =
-            adaptive::solve_to(tolerance, &problem, method.as_ref(), order, adjust, &self.options()?)?;
-        Ok(Solved {
-            problem,
-            method,
-            parameters: refined.parameters,
-            solution: refined.solution,
-            estimated_error: refined.estimated_error.as_ref().ok().copied(),
-            breakdown: refined.estimated_error.err(),
-        })
+        let adaptive::Refined { parameters, solution, estimated_error } =
+            adaptive::solve_to(tolerance, &model, method.as_ref(), order, adjust, &self.options()?)?;
+        Ok(Solved { model, method, parameters, solution, estimated_error })
     }
 
     /// The first key of the file that [`solve_to`](Self::solve_to) overrides, if there is one.
@@ -151,6 +140,7 @@ impl Case {
         let file = &self.file;
         let section =
             file.stability.as_ref().ok_or_else(|| self.source.fault("missing section [stability]"))?;
+        file.sections().forbid_crystal(&self.source)?;
         if file.defect.is_some() || file.load.is_some() || file.solver.is_some() {
             return Err(self.source.fault("a case with [stability] takes no [defect], [load] or [solver]"));
         }
@@ -176,28 +166,33 @@ impl Case {
                 "--strain is for cases with [stability]; this one has its strain in [load]".into(),
             ));
         }
+        let refusal = || {
+            self.source.fault("`spectrum` is for the chain and the triangular lattice: a crystal's Hessian is never assembled")
+        };
+        if self.file.crystal.is_some() {
+            return Err(refusal());
+        }
         dense::require_small(self.dof()?)?;
-        let Solved { problem, method, parameters, solution, breakdown, .. } = self.solve()?;
-        breakdown.map_or(Ok(()), |breakdown| Err(Error::Solve(breakdown.into())))?;
+        let Solved { model, method, parameters, solution, .. } = self.solve()?;
+        solution.breakdown.map_or(Ok(()), |breakdown| Err(Error::Solve(breakdown.into())))?;
+        let (Model::Plane(problem), Displacement::Plane(field)) = (model, solution.displacement) else {
+            return Err(refusal());
+        };
         let discretisation = Discretisation::new(&problem, method.as_ref(), &parameters)?;
         let assembly =
             Assembly::new(&method.equations(), &discretisation, problem.potential(), problem.deformation());
         let mut jacobian = assembly.pattern();
-        assembly.jacobian(solution.field.values(), &mut jacobian);
+        assembly.jacobian(field.values(), &mut jacobian);
         Ok(Matrix::from(&jacobian))
     }
 
-    fn problem(&self) -> Result<Problem, Error> {
+    fn model(&self) -> Result<Model, Error> {
         let file = &self.file;
         if file.stability.is_some() {
+            file.sections().forbid_crystal(&self.source)?;
             return Err(self.source.fault("with [stability] this case is for `qcbench stability`"));
         }
-        let sections = ProblemSections {
-            defect: file.defect.as_ref(),
-            potential: &file.potential,
-            load: file.load.as_ref(),
-        };
-        Ok(sections.resolve(&self.source, &self.catalogue)?.0)
+        Ok(file.sections().resolve(&self.source, &self.catalogue)?.model)
     }
 
     fn method(&self) -> Result<(&MethodSection, Arc<dyn Method>), Error> {
@@ -213,9 +208,11 @@ impl Case {
         Ok((section, section.method(&self.source, &self.catalogue)?))
     }
 
-    fn parameters(&self) -> Result<Parameters, Error> {
+    fn parameters(&self, model: &Model) -> Result<Parameters, Error> {
         let (section, method) = self.method()?;
-        Ok(section.points(method.as_ref()).map_err(|message| section.fault(&self.source, message))?[0])
+        Ok(section
+            .points(method.as_ref(), Some(model))
+            .map_err(|message| section.fault(&self.source, message))?[0])
     }
 
     fn options(&self) -> Result<SolverOptions, Error> {

@@ -4,7 +4,6 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
-use qcbench_lattice::Vec2;
 use qcbench_methods::SolveError;
 use qcbench_records::{Machine, PointTime, Sizes, Timings};
 use serde::de::DeserializeOwned;
@@ -22,7 +21,7 @@ pub(crate) trait Job: Sync {
     /// A text that differs whenever the result could.
     fn inputs(&self) -> String;
     /// The result, and any long array that goes with it.
-    fn compute(&self) -> Result<(Self::Value, Vec<Vec2>), SolveError>;
+    fn compute(&self) -> Result<(Self::Value, Vec<f64>), SolveError>;
 }
 
 #[derive(Serialize, Deserialize)]
@@ -153,7 +152,7 @@ impl Jobs<'_> {
         inputs: &str,
         name: &str,
         progress: &Progress,
-    ) -> Option<(T, Vec<Vec2>)> {
+    ) -> Option<(T, Vec<f64>)> {
         match self.store.load(inputs) {
             Lookup::Found(value, numbers) => Some((value, numbers)),
             Lookup::Absent => None,
@@ -168,7 +167,7 @@ impl Jobs<'_> {
     }
 
     /// The array of a finished job, recomputed if it has since been lost.
-    pub(crate) fn numbers<J: Job>(&self, job: &J) -> Result<Vec<Vec2>, SolveError> {
+    pub(crate) fn numbers<J: Job>(&self, job: &J) -> Result<Vec<f64>, SolveError> {
         match self.store.load::<Finished<J::Value>>(&job.inputs()) {
             Lookup::Found(_, numbers) => Ok(numbers),
             _ => job.compute().map(|(_, numbers)| numbers),

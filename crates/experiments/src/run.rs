@@ -100,6 +100,7 @@ impl Run {
         Folder(&self.folder).require_room_for(&study.name)?;
         self.store.require_room_for(&study.name)?;
         self.store.keep_study(&study.name, &study.title, &study.text)?;
+        study.table.iter().try_for_each(|table| self.store.keep_table(&study.name, table))?;
         let jobs = Jobs {
             store: &self.store,
             shard: self.shard,
@@ -137,7 +138,7 @@ impl Run {
                 return Err(Error::Argument(format!("{} holds no shard of any study", folder.display())));
             }
             for (path, title) in store.studies() {
-                let mut study = Study::read(&path, catalogue)?;
+                let mut study = Study::read_kept(&path, catalogue)?;
                 study.title = title.unwrap_or(study.title);
                 match studies.iter().find(|known| known.name == study.name) {
                     Some(known) if known.definition != study.definition => {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use qcbench_lattice::{Mat2, Site};
+use qcbench_lattice::{DefectGeometry, Mat2, Site};
 use qcbench_mesh_coarsening::{Element, Field};
 use qcbench_methods::Blending;
 use qcbench_records::Snapshot;

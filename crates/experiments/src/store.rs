@@ -7,7 +7,6 @@
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use qcbench_lattice::Vec2;
 use qcbench_records::{FORMAT, FileError, names, write_atomically};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -29,7 +28,7 @@ pub(crate) struct Store {
 }
 
 pub(crate) enum Lookup<T> {
-    Found(T, Vec<Vec2>),
+    Found(T, Vec<f64>),
     /// Never computed, or by another program.
     Absent,
     Damaged(PathBuf),
@@ -63,14 +62,8 @@ impl Store {
                 return found.starts_with(expected.rsplit_once(' ')?.0.as_bytes()).then_some(Lookup::Absent);
             }
             let (json, numbers) = split_line(body)?;
-            let pairs = numbers
-                .as_chunks()
-                .0
-                .as_chunks()
-                .0
-                .iter()
-                .map(|pair: &[[u8; 8]; 2]| pair.map(f64::from_le_bytes).into());
-            Some(Lookup::Found(serde_json::from_slice(json).ok()?, pairs.collect()))
+            let numbers = numbers.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes));
+            Some(Lookup::Found(serde_json::from_slice(json).ok()?, numbers.collect()))
         };
         decode().unwrap_or(Lookup::Damaged(path))
     }
@@ -79,14 +72,14 @@ impl Store {
         &self,
         inputs: &str,
         value: &impl Serialize,
-        numbers: &[Vec2],
+        numbers: &[f64],
     ) -> Result<(), FileError> {
         let key = short_hash(inputs.as_bytes());
         let path = self.folder.join("jobs").join(&key);
         let mut body =
             serde_json::to_vec(value).map_err(|error| FileError::Write(path.clone(), error.into()))?;
         body.push(b'\n');
-        body.extend(numbers.iter().flatten().flat_map(|number| number.to_le_bytes()));
+        body.extend(numbers.iter().flat_map(|number| number.to_le_bytes()));
         write_atomically(&path, &[header(&key, &body).as_bytes(), b"\n", &body].concat())
     }
 
@@ -97,6 +90,11 @@ impl Store {
         write_atomically(&names::study_file(&folder, name, "title"), title.as_bytes())?;
         write_atomically(&names::study_file(&folder, name, "toml"), text.as_bytes())?;
         write_atomically(&self.folder.join(".gitignore"), b"*\n")
+    }
+
+    /// Keeps a copy of a study's table beside its text, since a merge may run far from the original.
+    pub(crate) fn keep_table(&self, name: &str, table: &[u8]) -> Result<(), FileError> {
+        write_atomically(&names::study_file(&self.folder.join("studies"), name, "table"), table)
     }
 
     /// Checks that no study in the store has this name in another case.

@@ -1,4 +1,5 @@
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::accuracy::AccuracyPlan;
 use crate::input::{self, Entry, Source, StudyFile};
@@ -16,6 +17,8 @@ pub struct Study {
     pub(crate) claims: Option<String>,
     pub(crate) definition: String,
     pub(crate) text: String,
+    /// The bytes of its potential's table.
+    pub(crate) table: Option<Arc<[u8]>>,
     pub(crate) plan: Plan,
     warnings: Vec<String>,
 }
@@ -40,12 +43,18 @@ impl Study {
         )
     }
 
-    /// Reads a study from its text.
+    /// Reads the copy of a study in a store, with the copy of its table.
+    pub(crate) fn read_kept(path: &Path, catalogue: &Catalogue) -> Result<Self, Error> {
+        let source = Source { kept_table: Some(path.with_extension("table")), ..Source::read(path)? };
+        Self::resolve(&source, &path.file_stem().unwrap_or_default().to_string_lossy(), catalogue)
+    }
+
+    /// Reads a study from its text. A table that it names is sought from the current folder.
     ///
     /// # Errors
     /// If the text is no study, or any point in it is impossible or too large.
     pub fn parse(name: &str, text: &str, catalogue: &Catalogue) -> Result<Self, Error> {
-        Self::resolve(&Source { name: name.into(), text: text.into() }, name, catalogue)
+        Self::resolve(&Source::new(name, text), name, catalogue)
     }
 
     /// The name of its files in a results folder.
@@ -64,8 +73,17 @@ impl Study {
             return Err(source.fault("a study lists its methods as [[method]]; with a single [method] this is a case, for `qcbench solve`"));
         }
         let file: StudyFile = source.parse()?;
-        let shared =
-            ["defect", "potential", "load", "stability", "reference", "solver"].map(|key| table.get(key));
+        let stated = match file.stability {
+            Some(_) => file.sections().forbid_crystal(source).map(|()| None)?,
+            None => Some(file.sections().resolve(source, catalogue)?),
+        };
+        let bytes: Option<Arc<[u8]>> =
+            stated.as_ref().and_then(|stated| stated.table.as_deref()).map(Arc::from);
+        let content = bytes.as_deref().map(|bytes| toml::Value::from(input::short_hash(bytes)));
+        let keys =
+            ["defect", "potential", "load", "stability", "reference", "solver", "crystal", "dislocation"];
+        let shared: Vec<&toml::Value> =
+            keys.iter().filter_map(|&key| table.get(key)).chain(&content).collect();
         let raw_methods = table.get("method").and_then(toml::Value::as_array).map_or(&[][..], Vec::as_slice);
 
         let (mut entries, mut warnings) = (Vec::<Entry>::new(), Vec::new());
@@ -82,7 +100,7 @@ impl Study {
                 section,
                 method,
                 label,
-                definition: input::content_hash(shared.into_iter().flatten().chain([raw])),
+                definition: input::content_hash(shared.iter().copied().chain([raw])),
             });
             points += section.longest_list()
                 * file.stability.as_ref().and_then(|section| section.rays).map_or(1, |rays| rays.0 as usize);
@@ -96,15 +114,21 @@ impl Study {
 
         let given = file.name.as_ref().map_or(default_name, |name| &name.0);
         let name = file_name(given);
-        let plan = match &file.stability {
-            Some(section) => Plan::Stability(StabilityPlan::new(source, &file, section, entries, catalogue)?),
-            None => Plan::Accuracy(Box::new(AccuracyPlan::new(source, &file, &name, entries, catalogue)?)),
+        let plan = match (stated, &file.stability) {
+            (Some(stated), _) => {
+                Plan::Accuracy(Box::new(AccuracyPlan::new(source, &file, &name, entries, stated)?))
+            }
+            (None, section) => {
+                let section = section.as_ref().expect("only a stability study states no problem");
+                Plan::Stability(StabilityPlan::new(source, &file, section, entries, catalogue)?)
+            }
         };
         Ok(Self {
             title: file.title.map_or_else(|| given.replace(char::is_control, " "), |title| title.0),
             claims: file.claims.map(|claims| claims.0),
-            definition: input::content_hash(shared.into_iter().flatten().chain(raw_methods)),
+            definition: input::content_hash(shared.iter().copied().chain(raw_methods)),
             text: source.text.clone(),
+            table: bytes,
             name,
             plan,
             warnings,

@@ -1,4 +1,4 @@
-use crate::{Hexagon, Shells, Site};
+use crate::{Hexagon, ShellGeometry, Shells, Site, SiteGeometry};
 
 /// A set of vacancies. The default is the perfect lattice.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -45,28 +45,36 @@ impl Defect {
         &self.vacancies
     }
 
-    /// The smallest hexagon that holds the vacancies; the origin if there are none.
-    #[doc(hidden)]
-    pub fn hull(&self) -> Hexagon {
-        Hexagon::around(self.vacancies.iter().copied()).unwrap_or(Hexagon::point(Site::default()))
-    }
-
-    /// How many vacancies precede a site in row-major order: `Ok` if it is one itself.
-    #[doc(hidden)]
-    #[inline]
-    pub fn rank(&self, site: Site) -> Result<usize, usize> {
-        self.vacancies.binary_search_by_key(&site.row_major(), |vacancy| vacancy.row_major())
-    }
-
     /// Whether a site is vacant.
     #[inline]
     pub fn is_vacant(&self, site: Site) -> bool {
         self.rank(site).is_ok()
     }
+}
+
+/// The geometry of a defect, for the crates behind `qcbench`.
+pub trait DefectGeometry {
+    /// The smallest hexagon that holds the vacancies; the origin if there are none.
+    fn hull(&self) -> Hexagon;
+
+    /// How many vacancies precede a site in row-major order: `Ok` if it is one itself.
+    fn rank(&self, site: Site) -> Result<usize, usize>;
 
     /// An atom that no chain of bonds ties to the rest of the crystal, if there is one.
-    #[doc(hidden)]
-    pub fn loose_atom(&self, shells: Shells) -> Option<Site> {
+    fn loose_atom(&self, shells: Shells) -> Option<Site>;
+}
+
+impl DefectGeometry for Defect {
+    fn hull(&self) -> Hexagon {
+        Hexagon::around(self.vacancies.iter().copied()).unwrap_or(Hexagon::point(Site::default()))
+    }
+
+    #[inline]
+    fn rank(&self, site: Site) -> Result<usize, usize> {
+        self.vacancies.binary_search_by_key(&site.row_major(), |vacancy| vacancy.row_major())
+    }
+
+    fn loose_atom(&self, shells: Shells) -> Option<Site> {
         // Flood inwards from the layer around the hull, which is whole.
         let hull = self.hull();
         let mut loose: std::collections::HashSet<Site> =

@@ -1,20 +1,36 @@
-//! The triangular lattice: sites, neighbour shells, defects and the hexagons around them.
+//! Lattices and their defects.
 //!
-//! All geometry here is exact, in the integer coordinates (i, j) of the site i·a₁ + j·a₂.
+//! The triangular lattice has sites, neighbour shells, vacancies and the hexagons around them. Its
+//! geometry is exact, in the integer coordinates (i, j) of the site i·a₁ + j·a₂.
+//!
+//! A cubic crystal is ℤ³ in the [`Frame`] of its point defect. The [`Columns`] of atoms along a
+//! dislocation are ℤ², with the triangular lattice's sites and hexagons in another metric.
 
+mod columns;
+mod cubic;
 mod defect;
+mod frame;
 mod hexagon;
+mod point_defect;
 mod shells;
 mod site;
 mod site_array;
 
-pub use defect::{Defect, DefectError};
+pub use columns::{Columns, Dislocation, DislocationError};
+pub use cubic::Cubic;
+pub use defect::{Defect, DefectError, DefectGeometry};
+pub use frame::Frame;
 pub use hexagon::Hexagon;
-pub use shells::Shells;
-pub use site::{CELL_AREA, Site};
+pub use point_defect::{Change, PointDefect, PointDefectError};
+pub use shells::{ShellGeometry, Shells};
+pub use site::{CELL_AREA, Site, SiteGeometry};
 pub use site_array::SiteArray;
 
 /// A vector in the plane.
 pub type Vec2 = nalgebra::Vector2<f64>;
 /// A linear map of the plane.
 pub type Mat2 = nalgebra::Matrix2<f64>;
+/// A vector in space.
+pub type Vec3 = nalgebra::Vector3<f64>;
+/// A linear map of space.
+pub type Mat3 = nalgebra::Matrix3<f64>;

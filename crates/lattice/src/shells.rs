@@ -36,22 +36,30 @@ impl Shells {
     pub fn count(self) -> u32 {
         self as u32
     }
+}
 
+/// The bonds of the shells, for the crates behind `qcbench`.
+pub trait ShellGeometry {
     /// Each bond direction once, without its opposite.
-    #[doc(hidden)]
-    pub fn directions(self) -> &'static [Site] {
+    fn directions(self) -> &'static [Site];
+
+    /// The vectors to all neighbours.
+    fn neighbours(self) -> impl Iterator<Item = Site> + Clone;
+
+    /// How many hexagonal layers the longest bond spans.
+    fn reach(self) -> u32;
+}
+
+impl ShellGeometry for Shells {
+    fn directions(self) -> &'static [Site] {
         &DIRECTIONS[..3 * self as usize]
     }
 
-    /// The vectors to all neighbours.
-    #[doc(hidden)]
-    pub fn neighbours(self) -> impl Iterator<Item = Site> + Clone {
+    fn neighbours(self) -> impl Iterator<Item = Site> + Clone {
         self.directions().iter().flat_map(|&direction| [direction, -direction])
     }
 
-    /// How many hexagonal layers the longest bond spans.
-    #[doc(hidden)]
-    pub fn reach(self) -> u32 {
+    fn reach(self) -> u32 {
         self.count().min(2)
     }
 }

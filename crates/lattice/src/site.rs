@@ -20,36 +20,6 @@ impl Site {
     pub const fn new(i: i32, j: i32) -> Self {
         Self { i, j }
     }
-
-    /// Cartesian coordinates in the reference lattice.
-    #[doc(hidden)]
-    #[inline]
-    pub fn position(self) -> Vec2 {
-        let (i, j) = (f64::from(self.i), f64::from(self.j));
-        Vec2::new(i + 0.5 * j, CELL_AREA * j)
-    }
-
-    /// The signed area of the parallelogram on two vectors, in cells.
-    #[doc(hidden)]
-    #[inline]
-    pub fn cross(self, other: Self) -> i64 {
-        i64::from(self.i) * i64::from(other.j) - i64::from(self.j) * i64::from(other.i)
-    }
-
-    /// Twice the Euclidean inner product, which is an integer.
-    #[doc(hidden)]
-    #[inline]
-    pub fn twice_dot(self, other: Self) -> i64 {
-        let [i, j, k, l] = [self.i, self.j, other.i, other.j].map(i64::from);
-        2 * i * k + i * l + j * k + 2 * j * l
-    }
-
-    /// A key that sorts sites row by row, the order in which they are stored.
-    #[doc(hidden)]
-    #[inline]
-    pub fn row_major(self) -> (i32, i32) {
-        (self.j, self.i)
-    }
 }
 
 impl Add for Site {
@@ -81,5 +51,44 @@ impl Mul<i32> for Site {
     #[inline]
     fn mul(self, factor: i32) -> Self {
         Self::new(self.i * factor, self.j * factor)
+    }
+}
+
+/// The geometry of sites, for the crates behind `qcbench`.
+pub trait SiteGeometry {
+    /// Cartesian coordinates in the reference lattice.
+    fn position(self) -> Vec2;
+
+    /// The signed area of the parallelogram on two vectors, in cells.
+    fn cross(self, other: Self) -> i64;
+
+    /// Twice the Euclidean inner product, which is an integer.
+    fn twice_dot(self, other: Self) -> i64;
+
+    /// A key that sorts sites row by row, the order in which they are stored.
+    fn row_major(self) -> (i32, i32);
+}
+
+impl SiteGeometry for Site {
+    #[inline]
+    fn position(self) -> Vec2 {
+        let (i, j) = (f64::from(self.i), f64::from(self.j));
+        Vec2::new(i + 0.5 * j, CELL_AREA * j)
+    }
+
+    #[inline]
+    fn cross(self, other: Self) -> i64 {
+        i64::from(self.i) * i64::from(other.j) - i64::from(self.j) * i64::from(other.i)
+    }
+
+    #[inline]
+    fn twice_dot(self, other: Self) -> i64 {
+        let [i, j, k, l] = [self.i, self.j, other.i, other.j].map(i64::from);
+        2 * i * k + i * l + j * k + 2 * j * l
+    }
+
+    #[inline]
+    fn row_major(self) -> (i32, i32) {
+        (self.j, self.i)
     }
 }

@@ -1,6 +1,8 @@
 //! Hexagons, shells and defects against brute force.
 
-use qcbench_lattice::{Defect, DefectError, Hexagon, Shells, Site, SiteArray};
+use qcbench_lattice::{
+    Defect, DefectError, DefectGeometry, Hexagon, ShellGeometry, Shells, Site, SiteArray, SiteGeometry,
+};
 
 fn random_hull(rng: &mut fastrand::Rng) -> Hexagon {
     let count = rng.usize(1..5);

@@ -1,6 +1,7 @@
-use qcbench_lattice::{CELL_AREA, Mat2, Site, Vec2};
+use nalgebra::{SMatrix, SVector};
+use qcbench_lattice::{CELL_AREA, Mat2, Site, SiteGeometry, Vec2};
 
-use crate::nodal_value;
+use crate::{FiniteElement, nodal_value};
 
 /// Stands for a node that has no unknown: a clamped or vacant site, or an edge without a bubble.
 pub const NO_NODE: u32 = u32::MAX;
@@ -36,6 +37,13 @@ impl Shape {
         }
     }
 
+    /// The geometry of the triangle with these corners in any plane. Its area has a sign.
+    pub fn spanned_by([a, b, c]: [Vec2; 3]) -> Self {
+        let twice_area = (b - a).perp(&(c - a));
+        let gradients = [c - b, a - c, b - a].map(|edge| Vec2::new(-edge.y, edge.x) / twice_area);
+        Self { area: 0.5 * twice_area, gradients }
+    }
+
     /// An edge turned a quarter anticlockwise.
     #[inline]
     fn inward_normal(edge: Site) -> Vec2 {
@@ -45,7 +53,7 @@ impl Shape {
 
     /// The gradient of the linear function with these values at the corners.
     #[inline]
-    pub fn linear_gradient(&self, [a, b, c]: [Vec2; 3]) -> Mat2 {
+    pub fn linear_gradient<const U: usize>(&self, [a, b, c]: [SVector<f64, U>; 3]) -> SMatrix<f64, U, 2> {
         (b - a) * self.gradients[1].transpose() + (c - a) * self.gradients[2].transpose()
     }
 
@@ -103,8 +111,42 @@ impl Element {
         let [a, b, c] = self.corners.map(|corner| corner - site);
         let areas = [b.cross(c), c.cross(a), a.cross(b)];
         let scale = 1.0 / areas.iter().sum::<i64>() as f64;
-        let [a, b, c] = areas.map(|area| area as f64 * scale);
+        self.interpolate(areas.map(|area| area as f64 * scale), u)
+    }
+
+    /// u at the point with these barycentric coordinates.
+    #[inline]
+    pub(crate) fn interpolate<const U: usize>(
+        &self,
+        [a, b, c]: [f64; 3],
+        u: &[SVector<f64, U>],
+    ) -> SVector<f64, U> {
         let basis = [a, b, c, 4.0 * b * c, 4.0 * c * a, 4.0 * a * b];
         self.nodes.iter().zip(basis).map(|(&node, weight)| weight * nodal_value(u, node)).sum()
+    }
+}
+
+impl FiniteElement<2> for Element {
+    #[inline]
+    fn nodes(&self) -> &[u32] {
+        self.active_nodes()
+    }
+
+    #[inline]
+    fn points(&self) -> usize {
+        self.quadrature().len()
+    }
+
+    #[inline]
+    fn integrate(&self, volumes: &mut Vec<f64>, gradients: &mut Vec<Vec2>) {
+        let shape = Shape::new(self.corners);
+        if !self.is_quadratic() {
+            volumes.push(shape.area);
+            return gradients.extend(shape.gradients);
+        }
+        for point in self.quadrature() {
+            volumes.push(shape.area / 3.0);
+            gradients.extend(shape.basis_gradients(point));
+        }
     }
 }

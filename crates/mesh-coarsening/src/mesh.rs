@@ -1,4 +1,4 @@
-use qcbench_lattice::{Defect, Hexagon, Site, SiteArray};
+use qcbench_lattice::{Defect, DefectGeometry, Hexagon, Site, SiteArray, SiteGeometry};
 use rayon::prelude::*;
 
 use crate::ring::{Ring, cyclic};

@@ -1,6 +1,6 @@
 //! Rings of nodes, and the triangles between two of them.
 
-use qcbench_lattice::{Hexagon, Site};
+use qcbench_lattice::{Hexagon, Site, SiteGeometry};
 
 /// Into how many segments of about `spacing` each side is cut.
 pub(crate) fn segment_counts(hexagon: Hexagon, spacing: f64) -> [u32; 6] {

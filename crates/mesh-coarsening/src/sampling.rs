@@ -1,11 +1,11 @@
 //! The distance between fields on different meshes, from their values at lattice sites.
 
-use qcbench_lattice::{Site, SiteArray, Vec2};
+use qcbench_lattice::{Site, SiteArray, SiteGeometry, Vec2};
 use rayon::prelude::*;
 
 use crate::mesh::unit_triangles;
 use crate::ring::Ring;
-use crate::{Element, Field, Layout, Shape};
+use crate::{Element, Field, Layout, Mesh, Shape};
 
 /// Samples across each band of the measured field. Its error varies on that scale.
 const SAMPLES_PER_BAND: u32 = 12;
@@ -19,22 +19,28 @@ const BANDS_PER_TASK: usize = 16;
 pub struct Distance {
     /// The L² norm.
     pub l2: f64,
-    /// The largest Frobenius norm on a triangle.
+    /// The largest Frobenius norm on an element.
     pub max: f64,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Sums {
+pub(crate) struct Sums {
     integral: f64,
     largest: f64,
 }
 
 impl Sums {
-    fn add(&mut self, corners: [Site; 3], values: [Vec2; 3]) {
-        let shape = Shape::new(corners);
-        let squared = shape.linear_gradient(values).norm_squared();
-        self.integral += shape.area * squared;
+    /// Adds an element on which |∇u|² is `squared`.
+    #[inline]
+    pub(crate) fn add(&mut self, volume: f64, squared: f64) {
+        self.integral += volume * squared;
         self.largest = self.largest.max(squared);
+    }
+
+    pub(crate) fn total(parts: &[Self]) -> Distance {
+        let l2 = parts.iter().map(|part| part.integral).sum::<f64>().sqrt();
+        let largest = parts.iter().map(|part| part.largest).fold(0.0, f64::max);
+        Distance { l2, max: if l2.is_nan() { l2 } else { largest.sqrt() } }
     }
 }
 
@@ -48,16 +54,32 @@ pub fn distance(reference: &Field, field: &Field) -> Distance {
 }
 
 fn sampled_distance(reference: &Field, field: &Field, depths: &[u32]) -> Distance {
-    let difference = |site: Site| reference.at(site) - field.at(site);
-    let (hull, defect) = (field.mesh().layout().hull, field.mesh().defect());
+    let measure = |corners, values: [Vec2; 3]| {
+        let shape = Shape::new(corners);
+        (shape.area, shape.linear_gradient(values).norm_squared())
+    };
+    sampled_norm(field.mesh(), depths, |site| reference.at(site) - field.at(site), measure)
+}
 
+/// The norms of a function of the sites. `measure` gives a triangle's area and |∇u|² on it.
+pub(crate) fn sampled_norm<V: Copy + Send + Sync>(
+    mesh: &Mesh,
+    depths: &[u32],
+    difference: impl Fn(Site) -> V + Sync + Copy,
+    measure: impl Fn([Site; 3], [V; 3]) -> (f64, f64) + Sync,
+) -> Distance {
+    let (hull, defect) = (mesh.layout().hull, mesh.defect());
+    let add = |sums: &mut Sums, corners, values| {
+        let (area, squared) = measure(corners, values);
+        sums.add(area, squared);
+    };
     let core = hull.expanded(depths[0]);
     let values = SiteArray::from_fn(core, difference);
     let rows = core.rows().into_par_iter().map(|j| {
         let mut sums = Sums::default();
         for corners in unit_triangles(core, j).filter(|corners| !corners.iter().any(|&x| defect.is_vacant(x)))
         {
-            sums.add(corners, corners.map(|corner| values.run(corner, 1)[0]));
+            add(&mut sums, corners, corners.map(|corner| values.run(corner, 1)[0]));
         }
         sums
     });
@@ -65,7 +87,7 @@ fn sampled_distance(reference: &Field, field: &Field, depths: &[u32]) -> Distanc
     let sample = |r: usize| {
         let spacing = if r == 0 { 1 } else { depths[r] - depths[r - 1] };
         let ring = Ring::new(hull.expanded(depths[r]), f64::from(spacing));
-        let values: Vec<Vec2> = ring.sites.iter().map(|&site| difference(site)).collect();
+        let values: Vec<V> = ring.sites.iter().map(|&site| difference(site)).collect();
         (ring, values)
     };
     let bands = (0..depths.len() - 1).into_par_iter().step_by(BANDS_PER_TASK).map(|first| {
@@ -73,22 +95,19 @@ fn sampled_distance(reference: &Field, field: &Field, depths: &[u32]) -> Distanc
         for r in (first + 1..depths.len()).take(BANDS_PER_TASK) {
             let outer = sample(r);
             inner.0.stitch(&outer.0, |stitch| {
-                sums.add(stitch.pick(&inner.0.sites, &outer.0.sites), stitch.pick(&inner.1, &outer.1))
+                add(&mut sums, stitch.pick(&inner.0.sites, &outer.0.sites), stitch.pick(&inner.1, &outer.1))
             });
             inner = outer;
         }
         sums
     });
 
-    let parts: Vec<Sums> = rows.chain(bands).collect();
-    let l2 = parts.iter().map(|part| part.integral).sum::<f64>().sqrt();
-    let largest = parts.iter().map(|part| part.largest).fold(0.0, f64::max);
-    Distance { l2, max: if l2.is_nan() { l2 } else { largest.sqrt() } }
+    Sums::total(&rows.chain(bands).collect::<Vec<_>>())
 }
 
 /// The edge of the fully sampled core, then the rings of samples. They include the layout's own
 /// rings, where its fields have kinks.
-fn sample_depths(layout: &Layout, extent: u32) -> Vec<u32> {
+pub(crate) fn sample_depths(layout: &Layout, extent: u32) -> Vec<u32> {
     let mut depths = vec![layout.depths[0]];
     let ends = layout.depths[1..].iter().copied().chain((extent > layout.n()).then_some(extent));
     for end in ends {
@@ -133,10 +152,10 @@ pub fn element_error(reference: &Field, field: &Field, element: &Element) -> f64
 mod tests {
     use std::sync::Arc;
 
-    use qcbench_lattice::Defect;
+    use qcbench_lattice::{Defect, DefectGeometry};
 
     use super::*;
-    use crate::{Grading, Mesh, Order};
+    use crate::{Grading, Order};
 
     fn dipole(layout: Layout) -> Field {
         let (hull, n) = (layout.hull, f64::from(layout.n()));

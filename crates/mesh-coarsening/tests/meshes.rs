@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use qcbench_lattice::{Defect, Hexagon, Mat2, Site, Vec2};
+use qcbench_lattice::{Defect, Hexagon, Mat2, Site, SiteGeometry, Vec2};
 use qcbench_mesh_coarsening::*;
 
 fn random_meshes() -> impl Iterator<Item = Mesh> {

@@ -1,11 +1,11 @@
-use qcbench_lattice::{Mat2, Vec2};
+use qcbench_lattice::{Mat2, ShellGeometry, Vec2};
 use qcbench_mesh_coarsening::Element;
 use qcbench_potentials::Potential;
 use qcbench_solvers::{BlockMatrix, System, chunk_length, vector};
 use rayon::prelude::*;
 
-use crate::terms::{Atomistic, Continuum, ForceRows, State, StiffnessRows, Term};
-use crate::{Discretisation, Equations};
+use crate::terms::{Atomistic, ForceRows, State, StiffnessRows, Term, Triangles};
+use crate::{Discretisation, Equations, Weights};
 
 /// A term, and where forces are blended, the factor on each of its rows.
 struct Part {
@@ -80,7 +80,7 @@ impl Assembly {
 }
 
 impl System<2> for Assembly {
- type Jacobian = BlockMatrix;
+    type Jacobian = BlockMatrix;
 
     fn pattern(&self) -> BlockMatrix {
         BlockMatrix::with_pattern(self.nodes, |node, columns| {
@@ -142,11 +142,11 @@ fn continuum_part(equations: &Equations, discretisation: &Discretisation) -> Opt
     let at_corners = |element: &Element| element.corners.map(|corner| weight(blending.at(corner)));
     Some(if equations.have_energy() {
         Part {
-            term: Box::new(Continuum::new(mesh, |element| at_corners(element).iter().sum::<f64>() / 3.0)),
+            term: Box::new(Triangles::new(mesh, |element| at_corners(element).iter().sum::<f64>() / 3.0)),
             scale: None,
         }
     } else {
-        let term = Continuum::new(mesh, |element| f64::from(at_corners(element) != [0.0; 3]));
+        let term = Triangles::new(mesh, |element| f64::from(at_corners(element) != [0.0; 3]));
         Part { term: Box::new(term), scale: Some(nodal_weights(discretisation, weight)) }
     })
 }

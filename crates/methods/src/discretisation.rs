@@ -1,10 +1,10 @@
 use std::sync::Arc;
 
-use qcbench_lattice::Hexagon;
+use qcbench_lattice::{DefectGeometry, Hexagon};
 use qcbench_mesh_coarsening::Mesh;
 use qcbench_solvers::{Point, vector};
 
-use crate::{Blending, InputError, Method, Parameters, Problem, SolveError};
+use crate::{Blending, InputError, Method, Parameters, Problem, Sizing, SolveError};
 
 /// A mesh and a blending function: all that a method's equations are assembled on.
 #[derive(Clone, Debug)]

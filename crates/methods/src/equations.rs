@@ -46,23 +46,10 @@ impl Equations {
         !self.blends_forces
     }
 
-    /// The weight of the atomistic model at β.
-    #[doc(hidden)]
-    pub fn atomistic_weight(&self, beta: f64) -> f64 {
-        (self.atomistic)(beta)
-    }
-
-    /// The weight of the Cauchy–Born model at β.
-    #[doc(hidden)]
-    pub fn continuum_weight(&self, beta: f64) -> f64 {
-        (self.continuum)(beta)
-    }
-
-    /// The energies, blended with the same weights.
-    #[doc(hidden)]
+    /// The forces, blended with the same weights.
     #[must_use]
-    pub fn energy_counterpart(&self) -> Self {
-        Self { blends_forces: false, ..self.clone() }
+    pub(crate) fn force_counterpart(&self) -> Self {
+        Self { blends_forces: true, corrects_ghost_forces: false, ..self.clone() }
     }
 
     pub(crate) fn corrects_ghost_forces(&self) -> bool {
@@ -81,5 +68,32 @@ impl std::fmt::Debug for Equations {
             .field("blends_forces", &self.blends_forces)
             .field("corrects_ghost_forces", &self.corrects_ghost_forces)
             .finish()
+    }
+}
+
+/// What equations are assembled from, for the crates behind `qcbench`.
+pub trait Weights {
+    /// The weight of the atomistic model at β.
+    fn atomistic_weight(&self, beta: f64) -> f64;
+
+    /// The weight of the Cauchy–Born model at β.
+    fn continuum_weight(&self, beta: f64) -> f64;
+
+    /// The energies, blended with the same weights.
+    #[must_use]
+    fn energy_counterpart(&self) -> Self;
+}
+
+impl Weights for Equations {
+    fn atomistic_weight(&self, beta: f64) -> f64 {
+        (self.atomistic)(beta)
+    }
+
+    fn continuum_weight(&self, beta: f64) -> f64 {
+        (self.continuum)(beta)
+    }
+
+    fn energy_counterpart(&self) -> Self {
+        Self { blends_forces: false, ..self.clone() }
     }
 }

@@ -1,5 +1,5 @@
 use qcbench_lattice::Site;
-use qcbench_potentials::PotentialError;
+use qcbench_potentials::{MetalError, PotentialError};
 use qcbench_solvers::SolverError;
 
 use crate::Breakdown;
@@ -17,6 +17,9 @@ pub enum InputError {
     /// The potential cannot be used.
     #[error(transparent)]
     Potential(#[from] PotentialError),
+    /// The metal has no stable crystal.
+    #[error(transparent)]
+    Metal(#[from] MetalError),
     /// A parameter lies outside its range.
     #[error("{name} = {value} is {fault}")]
     Parameter {
@@ -65,13 +68,24 @@ pub enum SolveError {
     Solver(#[from] SolverError),
 }
 
-impl InputError {
+/// The check of a parameter, for the crates behind `qcbench`.
+pub trait Require {
     /// Checks one parameter; `fault` completes "name = value is …".
     ///
     /// # Errors
     /// Unless `holds`.
-    #[doc(hidden)]
-    pub fn require(
+    fn require(
+        holds: bool,
+        name: &'static str,
+        value: impl Into<f64>,
+        fault: impl FnOnce() -> String,
+    ) -> Result<(), Self>
+    where
+        Self: Sized;
+}
+
+impl Require for InputError {
+    fn require(
         holds: bool,
         name: &'static str,
         value: impl Into<f64>,

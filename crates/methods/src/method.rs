@@ -2,7 +2,7 @@ use std::fmt::Debug;
 
 use qcbench_mesh_coarsening::Order;
 
-use crate::{Equations, Preset, Scaling};
+use crate::{Equations, Preset, Scaling, Space};
 
 /// Where a method uses which model. β is the continuum's weight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,5 +46,16 @@ pub trait Method: Debug + Send + Sync + 'static {
     /// The exponent p in error ∝ DoFᵖ that theory predicts for a point defect, if there is one.
     fn predicted_rate(&self, _order: Order) -> Option<f64> {
         None
+    }
+
+    /// [`scaling`](Self::scaling) for any kind of problem. By default it follows from that in the plane.
+    fn scaling_in(&self, space: Space, preset: Preset, order: Order) -> Scaling {
+        space.scaling(self.scaling(preset, order), order)
+    }
+
+    /// [`predicted_rate`](Self::predicted_rate) for any kind of problem, without logarithms. By
+    /// default it follows from that in the plane.
+    fn predicted_rate_in(&self, space: Space, order: Order) -> Option<f64> {
+        Some(space.rate(self.predicted_rate(order)?, self.regions(), &self.equations()))
     }
 }

@@ -1,6 +1,7 @@
+use qcbench_lattice::DefectGeometry;
 use qcbench_mesh_coarsening::{Grading, Layout, Order};
 
-use crate::{Blend, InputError, Method, Preset, Problem, Regions, Scaling, memory};
+use crate::{Blend, InputError, Method, Preset, Problem, Regions, Require, Scaling, Weights, memory};
 
 /// The largest domain radius. It keeps all geometry exact in 64-bit integers.
 pub const MAX_N: u32 = 200_000_000;
@@ -42,39 +43,25 @@ impl Parameters {
         Self::scaled(method.regions(), &method.scaling(preset, order), order, size)
     }
 
-    /// The parameters that a scaling gives at a size.
-    #[doc(hidden)]
-    pub fn scaled(regions: Regions, scaling: &Scaling, order: Order, size: u32) -> Self {
-        let (blend, grading) = (Blend::default(), scaling.grading);
-        if regions.are_coupled() {
-            let k = if regions == Regions::Blended { scaling.k.at(size) } else { 0 };
-            Self { ra: size, k, n: scaling.n.at(size), blend, mesh: MeshKind::Graded, grading, order }
-        } else {
-            Self { ra: 0, k: 0, n: size, blend, mesh: MeshKind::Full, grading, order: Order::Linear }
-        }
-    }
-
-    /// Checks the parameters and the memory that they need, and lays out the mesh. Nothing of the
-    /// problem's size is allocated.
-    ///
-    /// # Errors
-    /// If the parameters are impossible, or the problem too large.
-    #[doc(hidden)]
-    pub fn layout(&self, problem: &Problem, method: &dyn Method) -> Result<Layout, InputError> {
-        let (regions, hull, reach) =
-            (method.regions(), problem.defect().hull(), problem.potential().force_reach());
-        let Self { ra, k, n, grading, .. } = *self;
-        InputError::require(n <= MAX_N, "n", n, || format!("too large: at most {MAX_N} is supported"))?;
+    /// Checks the sizes against the potential's `reach`, which `meaning` explains. For a coupled
+    /// method, returns ra + max(k, 1) + `reach`.
+    pub(crate) fn check(
+        &self,
+        method: &dyn Method,
+        reach: u32,
+        meaning: &str,
+        largest_n: u32,
+    ) -> Result<Option<u32>, InputError> {
+        let (Self { ra, k, n, grading, .. }, regions) = (*self, method.regions());
+        InputError::require(n <= largest_n, "n", n, || {
+            format!("too large: at most {largest_n} is supported")
+        })?;
         if !regions.are_coupled() {
             InputError::require(n >= 1, "n", n, || "too small: it must be at least 1".into())?;
-            if regions == Regions::Continuum && !problem.defect().vacancies().is_empty() {
-                return Err(InputError::Unsupported("a pure continuum model cannot represent vacancies"));
-            }
-            return memory::fitting(Layout::full(hull, n), problem, method, None);
+            return Ok(None);
         }
-
         InputError::require(ra >= reach, "ra", ra, || {
-            format!("too small: it must be at least {reach}, the reach of this potential's forces")
+            format!("too small: it must be at least {reach}, {meaning}")
         })?;
         InputError::require(k >= 1 || regions == Regions::Sharp, "k", k, || {
             "too small: a blend needs at least 1 layer".into()
@@ -82,16 +69,17 @@ impl Parameters {
         let width = if regions == Regions::Blended { k } else { 1 };
         let resolved = u64::from(ra) + u64::from(width) + u64::from(reach);
         InputError::require(u64::from(n) >= resolved, "n", n, || {
-            format!("too small: it must be at least ra + max(k, 1) + {reach} = {resolved}")
+            format!(
+                "too small: it must be at least ra + max(k, 1) + {reach} = {resolved}, where {reach} is {meaning}"
+            )
         })?;
-        let resolved = resolved as u32;
         if self.mesh == MeshKind::Full {
-            if self.order != Order::Linear {
-                return Err(InputError::Unsupported(
-                    "quadratic elements need a graded mesh: a full one has a node at every site",
-                ));
-            }
-            return memory::fitting(Layout::full(hull, n), problem, method, Some(resolved));
+            let fault = "quadratic elements need a graded mesh: a full one has a node at every site";
+            return if self.order == Order::Linear {
+                Ok(Some(resolved as u32))
+            } else {
+                Err(InputError::Unsupported(fault))
+            };
         }
 
         let in_range = |name, value: f64, least: f64, most: f64| {
@@ -106,13 +94,49 @@ impl Parameters {
                 "a method with an atomistic weight at β = 1 needs mesh = \"full\"",
             ));
         }
+        Ok(Some(resolved as u32))
+    }
+}
+
+/// How parameters come about and what they lay out, for the crates behind `qcbench`.
+pub trait Sizing {
+    /// The parameters that a scaling gives at a size.
+    fn scaled(regions: Regions, scaling: &Scaling, order: Order, size: u32) -> Self;
+
+    /// Checks the parameters and the memory that they need, and lays out the mesh. Nothing of the
+    /// problem's size is allocated.
+    ///
+    /// # Errors
+    /// If the parameters are impossible, or the problem too large.
+    fn layout(&self, problem: &Problem, method: &dyn Method) -> Result<Layout, InputError>;
+}
+
+impl Sizing for Parameters {
+    fn scaled(regions: Regions, scaling: &Scaling, order: Order, size: u32) -> Self {
+        let (blend, grading) = (Blend::default(), scaling.grading);
+        if regions.are_coupled() {
+            let k = if regions == Regions::Blended { scaling.k.at(size) } else { 0 };
+            Self { ra: size, k, n: scaling.n.at(size), blend, mesh: MeshKind::Graded, grading, order }
+        } else {
+            Self { ra: 0, k: 0, n: size, blend, mesh: MeshKind::Full, grading, order: Order::Linear }
+        }
+    }
+
+    fn layout(&self, problem: &Problem, method: &dyn Method) -> Result<Layout, InputError> {
+        let (regions, hull, reach) =
+            (method.regions(), problem.defect().hull(), problem.potential().force_reach());
+        let Some(resolved) = self.check(method, reach, "the reach of this potential's forces", MAX_N)? else {
+            if regions == Regions::Continuum && !problem.defect().vacancies().is_empty() {
+                return Err(InputError::Unsupported("a pure continuum model cannot represent vacancies"));
+            }
+            return memory::fitting(Layout::full(hull, self.n), problem, method, None);
+        };
+        if self.mesh == MeshKind::Full {
+            return memory::fitting(Layout::full(hull, self.n), problem, method, Some(resolved));
+        }
         // The core alone comes first, since laying out rings takes time in proportion to its radius.
         memory::fitting(Layout::full(hull, resolved), problem, method, Some(resolved))?;
-        memory::fitting(
-            Layout::graded(hull, resolved, n, grading, self.order),
-            problem,
-            method,
-            Some(resolved),
-        )
+        let layout = Layout::graded(hull, resolved, self.n, self.grading, self.order);
+        memory::fitting(layout, problem, method, Some(resolved))
     }
 }

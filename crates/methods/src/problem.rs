@@ -19,11 +19,7 @@ impl Problem {
     /// If the strain is not finite or det B ≤ 0, or the potential has no ground state.
     pub fn new(defect: Defect, potential: Potential, strain: [[f64; 2]; 2]) -> Result<Self, InputError> {
         let strain = Mat2::from_row_slice(strain.as_flattened());
-        if !strain.iter().all(|entry| entry.is_finite()) || strain.determinant().is_nan() {
-            return Err(InputError::StrainNotFinite);
-        } else if strain.determinant() <= 0.0 {
-            return Err(InputError::StrainNotPositive(strain.determinant()));
-        }
+        require_deformation(strain.as_slice(), strain.determinant())?;
         Ok(Self { deformation: strain * ground_state_spacing(&potential)?, defect, potential })
     }
 
@@ -36,19 +32,36 @@ impl Problem {
     pub fn potential(&self) -> &Potential {
         &self.potential
     }
+}
 
-    /// The far-field deformation B.
-    #[doc(hidden)]
-    pub fn deformation(&self) -> Mat2 {
-        self.deformation
+pub(crate) fn require_deformation(entries: &[f64], determinant: f64) -> Result<(), InputError> {
+    if !entries.iter().all(|entry| entry.is_finite()) || determinant.is_nan() {
+        Err(InputError::StrainNotFinite)
+    } else if determinant <= 0.0 {
+        Err(InputError::StrainNotPositive(determinant))
+    } else {
+        Ok(())
     }
+}
+
+/// A problem's load, for the crates behind `qcbench`.
+pub trait Loading {
+    /// The far-field deformation B.
+    fn deformation(&self) -> Mat2;
 
     /// Checks that the perfect lattice is stable under the load.
     ///
     /// # Errors
     /// If it is not.
-    #[doc(hidden)]
-    pub fn require_stable_lattice(&self) -> Result<(), SolveError> {
+    fn require_stable_lattice(&self) -> Result<(), SolveError>;
+}
+
+impl Loading for Problem {
+    fn deformation(&self) -> Mat2 {
+        self.deformation
+    }
+
+    fn require_stable_lattice(&self) -> Result<(), SolveError> {
         let stiffness = Phonons::new(&self.potential, self.deformation).stability_constant();
         if stiffness > 0.0 { Ok(()) } else { Err(SolveError::UnstableLattice(stiffness)) }
     }

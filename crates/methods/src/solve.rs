@@ -6,14 +6,13 @@ use qcbench_potentials::{Density, Potential};
 use qcbench_solvers::{LinearSolver, Newton, SolverError, SolverOptions, System, Work, vector};
 
 use crate::catalogue::Bgfc;
+use crate::descent::{Descent, START_TOLERANCE};
 use crate::{
-    Assembly, Blending, Breakdown, Discretisation, Equations, MAX_N, Method, Parameters, Preset, Problem,
-    SolveError, factor_memory, require_memory, validity,
+    Assembly, Blending, Breakdown, Discretisation, Displacement, Equations, Equilibrium, Loading, MAX_N,
+    Method, Parameters, Preset, Problem, Sizing, SolveError, Weights, factor_memory, require_memory,
+    validity,
 };
 
-/// How far the energy method is converged that starts a force method. The two solutions differ by
-/// the ghost forces, which are larger than this.
-const START_TOLERANCE: f64 = 1e-4;
 /// The atomistic radius of a first guess, and how many times larger a problem must be to get one.
 const GUESS_RA: u32 = 6;
 const GUESS_SHARE: u64 = 6;
@@ -30,13 +29,9 @@ pub struct Solution {
     pub defect_energy: f64,
     /// What it cost.
     pub work: Work,
-    /// `work` without the first guess, and without the check of a force method's stability.
-    #[doc(hidden)]
-    pub newton_work: Work,
-    #[doc(hidden)]
-    pub field: Field,
-    #[doc(hidden)]
-    pub blending: Blending,
+    newton_work: Work,
+    field: Field,
+    blending: Blending,
 }
 
 impl Solution {
@@ -54,6 +49,34 @@ impl Solution {
     /// ‖∇u‖ in L², without the triangles that touch a vacancy.
     pub fn strain_norm(&self) -> f64 {
         self.field.strain_norm()
+    }
+
+    pub(crate) fn into_equilibrium(self, breakdown: Option<Breakdown>) -> Equilibrium {
+        let Self { residual, energy, defect_energy, work, newton_work, field, .. } = self;
+        let displacement = Displacement::Plane(field);
+        Equilibrium {
+            displacement,
+            residual,
+            energy,
+            defect_energy,
+            properties: None,
+            work,
+            newton_work,
+            breakdown,
+            warning: None,
+        }
+    }
+}
+
+/// A solution on its mesh, for the crates behind `qcbench`.
+pub trait Nodal {
+    /// The displacement.
+    fn field(&self) -> &Field;
+}
+
+impl Nodal for Solution {
+    fn field(&self) -> &Field {
+        &self.field
     }
 }
 
@@ -76,7 +99,7 @@ pub fn solve(
 ///
 /// # Errors
 /// If the parameters are impossible, the perfect lattice is unstable, or Newton's method fails.
-pub fn attempt(
+pub(crate) fn attempt(
     problem: &Problem,
     method: &dyn Method,
     parameters: &Parameters,
@@ -102,17 +125,11 @@ pub fn attempt(
         };
         let u = vector::from_fn(nodes.len(), |node| value(&nodes[node]));
         let (potential, deformation) = (problem.potential(), problem.deformation());
-        let Descent { mut solution, failure, met_saddle } =
+        let Ending { mut solution, failure, met_saddle } =
             descend(&method.equations(), &discretisation, potential, deformation, u, options);
         solution.work += guess.map(|guess| guess.work).unwrap_or_default();
-        // Newton's method often fails on a crystal that is tearing, and then that is the cause.
-        match (validity::breakdown(&solution.field, &solution.blending, potential, deformation), failure) {
-            (None, Some(failure)) => Err(failure.into()),
-            (mut breakdown, _) => {
-                breakdown.iter_mut().for_each(|breakdown| breakdown.past_saddle = met_saddle);
-                Ok((solution, breakdown))
-            }
-        }
+        let breakdown = validity::breakdown(&solution.field, &solution.blending, potential, deformation);
+        Ok((solution, validity::verdict(breakdown, failure, met_saddle)?))
     })
 }
 
@@ -138,13 +155,13 @@ pub fn relax(
     u: Vec<Vec2>,
     options: &SolverOptions,
 ) -> Result<Solution, SolverError> {
-    let Descent { solution, failure, .. } =
+    let Ending { solution, failure, .. } =
         descend(equations, discretisation, potential, deformation, u, options);
     failure.map_or(Ok(solution), Err)
 }
 
 /// Where Newton's method ended.
-struct Descent {
+struct Ending {
     solution: Solution,
     failure: Option<SolverError>,
     met_saddle: bool,
@@ -155,34 +172,18 @@ fn descend(
     discretisation: &Discretisation,
     potential: &Potential,
     deformation: Mat2,
-    mut u: Vec<Vec2>,
+    u: Vec<Vec2>,
     options: &SolverOptions,
-) -> Descent {
+) -> Ending {
     let (points, tolerance) = (discretisation.points(), options.force_tolerance);
     let assemble = |equations| Assembly::new(equations, discretisation, potential, deformation);
     // The forces of a soft potential are all small, and would pass an absolute tolerance at once.
     let stiffness = Density::new(potential, deformation).tangent(Mat2::zeros()).norm();
-    let mut newton = Newton::new(&points, options.linear).with_scale(stiffness.min(1.0));
+    let newton = Newton::new(&points, options.linear).with_scale(stiffness.min(1.0));
     let counterpart = equations.energy_counterpart();
-    let energy = assemble(&counterpart);
-
-    let (residual, newton_work) = if equations.have_energy() {
-        (newton.minimise(&energy, &mut u, tolerance), newton.take_work())
-    } else {
-        let start = newton.minimise(&energy, &mut u, START_TOLERANCE);
-        let forces = assemble(equations);
-        let residual =
-            start.and_then(|_| newton.balance(&forces, &energy, &mut u, tolerance)).or_else(|_| {
-                // Ghost forces can push the start out of the right well, or leave it without one.
-                u = vector::zeros(points.len());
-                newton.restart();
-                newton.balance(&forces, &energy, &mut u, tolerance)
-            });
-        let work = newton.take_work();
-        (residual.and_then(|residual| newton.settle(&forces, &energy, &mut u, residual, tolerance)), work)
-    };
-    let mut work = newton_work;
-    work += newton.take_work();
+    let (energy, forces) = (assemble(&counterpart), (!equations.have_energy()).then(|| assemble(equations)));
+    let descent = Descent::new(newton, &energy, forces.as_ref(), u, tolerance);
+    let (met_saddle, Descent { u, residual, work, newton_work }) = (descent.met_saddle(), descent);
 
     let blended = energy.residual(&u, &mut vector::zeros(u.len()));
     let (energy, defect_energy) = if equations.have_energy() {
@@ -200,5 +201,5 @@ fn descend(
         work,
         newton_work,
     };
-    Descent { solution, failure: residual.err(), met_saddle: work.newton_steps > newton_work.newton_steps }
+    Ending { solution, failure: residual.err(), met_saddle }
 }

@@ -1,14 +1,15 @@
 //! Whether an equilibrium is one that the models can describe.
 
-use qcbench_lattice::{Mat2, Site};
+use qcbench_lattice::{Mat2, SiteGeometry};
 use qcbench_mesh_coarsening::{Element, Field};
 use qcbench_potentials::{Density, Potential};
+use qcbench_solvers::SolverError;
 use rayon::prelude::*;
 
 use crate::Blending;
 
 /// Up to this |∇u| nothing is wrong that the stability of the perfect lattice did not rule out.
-const HARMLESS: f64 = 0.1;
+pub(crate) const HARMLESS: f64 = 0.1;
 /// From this |∇u| on, bonds are broken or have slipped.
 pub const TORN: f64 = 0.5;
 
@@ -21,15 +22,74 @@ pub struct Breakdown {
     pub gradient: f64,
     place: String,
     fault: &'static str,
-    advice: &'static str,
-    pub(crate) past_saddle: bool,
+    advice: String,
+    past_saddle: bool,
 }
 
 const LARGER_RA: &str = "lower the load, or enlarge ra so that the atoms hold all of the damage";
 const LARGER_N: &str = "lower the load, or enlarge n to see whether the damage stops by itself";
 
-/// The worst place at which a field is torn, inverted or unstable, if there is one. Among the
-/// atoms anything may happen, well short of the clamped boundary: they fall into voids, and cracks open.
+impl Breakdown {
+    pub(crate) fn new(gradient: f64, place: String, fault: &'static str, advice: String) -> Self {
+        Self { gradient, place, fault, advice, past_saddle: false }
+    }
+}
+
+/// What is wrong with an element.
+#[derive(Clone, Copy)]
+pub(crate) struct Fault {
+    /// Faults of the continuum come before those at the boundary, and then the larger |∇u|.
+    pub(crate) severity: (u8, u64),
+    fault: &'static str,
+    advice: &'static str,
+}
+
+impl Fault {
+    /// The fault of an element with this |∇u| and mean β, if it has one. Among the atoms anything may
+    /// happen, well short of the clamped boundary: they fall into voids, and cracks open.
+    pub(crate) fn of(
+        size: f64,
+        beta: f64,
+        is_outer: bool,
+        is_inverted: bool,
+        is_elliptic: impl FnOnce() -> bool,
+    ) -> Option<Self> {
+        let (rank, fault, advice) = if size <= HARMLESS || size.is_nan() {
+            return None;
+        } else if beta > 0.0 && is_inverted {
+            (2, "the continuum stopped being valid, as an element is turned inside out", LARGER_RA)
+        } else if beta > 0.0 && size >= TORN {
+            (2, "the continuum stopped being valid, as the crystal is torn", LARGER_RA)
+        } else if beta >= 0.5 && !is_elliptic() {
+            (2, "the continuum stopped being valid, as it is strained past its stability", LARGER_RA)
+        } else if size >= TORN && is_outer {
+            (1, "the crystal is torn most of the way to the clamped boundary", LARGER_N)
+        } else {
+            return None;
+        };
+        // Positive floats order like their bits.
+        Some(Self { severity: (rank, size.to_bits()), fault, advice })
+    }
+
+    pub(crate) fn at(self, place: String) -> Breakdown {
+        Breakdown::new(f64::from_bits(self.severity.1), place, self.fault, self.advice.into())
+    }
+}
+
+/// The breakdown if there is one, since Newton's method often fails on a crystal that is tearing.
+/// Otherwise its failure, if there is one.
+pub(crate) fn verdict(
+    breakdown: Option<Breakdown>,
+    failure: Option<SolverError>,
+    past_saddle: bool,
+) -> Result<Option<Breakdown>, SolverError> {
+    match (breakdown, failure) {
+        (None, Some(failure)) => Err(failure),
+        (breakdown, _) => Ok(breakdown.map(|breakdown| Breakdown { past_saddle, ..breakdown })),
+    }
+}
+
+/// The worst place at which a field on the triangular lattice is torn, inverted or unstable.
 pub(crate) fn breakdown(
     field: &Field,
     blending: &Blending,
@@ -38,32 +98,26 @@ pub(crate) fn breakdown(
 ) -> Option<Breakdown> {
     let layout = field.mesh().layout();
     let judge = |element: Element| {
-        let gradient = field.mean_gradient(&element);
-        let size = gradient.norm();
-        if size <= HARMLESS || size.is_nan() {
-            return None;
-        }
+        let gradient = Some(field.mean_gradient(&element)).filter(|gradient| gradient.norm() > HARMLESS)?;
         let beta = element.corners.iter().map(|&corner| blending.at(corner)).sum::<f64>() / 3.0;
-        let is_inverted = (deformation + gradient).determinant() <= 0.0;
-        let (rank, fault, advice) = if beta > 0.0 && is_inverted {
-            (2, "the continuum stopped being valid, as a triangle is turned inside out", LARGER_RA)
-        } else if beta > 0.0 && size >= TORN {
-            (2, "the continuum stopped being valid, as the crystal is torn", LARGER_RA)
-        } else if beta >= 0.5 && !Density::new(potential, deformation).tangent(gradient).is_elliptic() {
-            (2, "the continuum stopped being valid, as it is strained past its stability", LARGER_RA)
-        } else if size >= TORN && 2 * layout.hull().distance(element.corners[0]) > layout.n() {
-            (1, "the crystal is torn most of the way to the clamped boundary", LARGER_N)
-        } else {
-            return None;
-        };
-        Some((rank, size, element.corners[0].row_major(), beta, fault, advice))
+        let is_outer = 2 * layout.hull().distance(element.corners[0]) > layout.n();
+        let is_elliptic = || Density::new(potential, deformation).tangent(gradient).is_elliptic();
+        let fault = Fault::of(
+            gradient.norm(),
+            beta,
+            is_outer,
+            (deformation + gradient).determinant() <= 0.0,
+            is_elliptic,
+        )?;
+        Some((fault, element.corners[0], beta))
     };
-    let (_, gradient, (j, i), beta, fault, advice) = field
-        .mesh()
-        .element_groups()
-        .flat_map_iter(|group| group.filter_map(judge))
-        .max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then(a.2.cmp(&b.2)))?;
-    let layers = layout.hull().distance(Site::new(i, j));
-    let place = format!("the site [{i}, {j}] ({layers} layers from the defect, β = {beta:.2})");
-    Some(Breakdown { gradient, place, fault, advice, past_saddle: false })
+    let faults = field.mesh().element_groups().flat_map_iter(|group| group.filter_map(judge));
+    let (fault, site, beta) = faults.max_by_key(|(fault, site, _)| (fault.severity, site.row_major()))?;
+    let layers = layout.hull().distance(site);
+    Some(
+        fault.at(format!(
+            "the site [{}, {}] ({layers} layers from the defect, β = {beta:.2})",
+            site.i, site.j
+        )),
+    )
 }

@@ -3,7 +3,7 @@
 mod common;
 
 use common::{all_potentials, morse, problem};
-use qcbench_lattice::{Hexagon, Shells, Site, Vec2};
+use qcbench_lattice::{Hexagon, ShellGeometry, Shells, Site, SiteGeometry, Vec2};
 use qcbench_mesh_coarsening::Order;
 use qcbench_methods::catalogue::{Atm, BQce, BQcf, Bgfc, Qce, Qcf};
 use qcbench_methods::*;

@@ -3,7 +3,7 @@
 mod common;
 
 use common::{all_potentials, morse, problem};
-use qcbench_lattice::{Defect, Shells, Site};
+use qcbench_lattice::{Defect, ShellGeometry, Shells, Site};
 use qcbench_mesh_coarsening::{Order, distance};
 use qcbench_methods::catalogue::{Atm, BQce, BQcePlus, BQcf, Bgfc, Qce, Qcf};
 use qcbench_methods::*;
@@ -33,7 +33,7 @@ fn solutions_do_not_depend_on_the_thread_count() {
         pool.install(|| relax(&problem(DIVACANCY, morse(), 0.0), &BQcf, Order::Linear, 24))
     };
     let (one, three) = (on(1), on(3));
-    assert!(one.field.values() == three.field.values());
+    assert!(one.field().values() == three.field().values());
     assert_eq!(
         (one.defect_energy, one.strain_norm(), one.work),
         (three.defect_energy, three.strain_norm(), three.work)
@@ -51,7 +51,7 @@ fn multigrid_and_factorisations_find_the_same_solution() {
         let direct =
             solve(&problem, method, &Parameters::preset(method, Preset::Paper, order, 14), &options).unwrap();
         let iterative = relax(&problem, method, order, 14);
-        assert!(distance(&direct.field, &iterative.field).l2 < 1e-9);
+        assert!(distance(direct.field(), iterative.field()).l2 < 1e-9);
         assert!(direct.work.linear_iterations < iterative.work.linear_iterations);
     }
 }
@@ -83,7 +83,7 @@ fn every_method_works_with_every_potential() {
             let solution = relax(&problem, method, Order::Linear, 5);
             assert!(solution.residual <= 1e-10);
             if method.predicted_rate(Order::Linear) == Some(-1.0) {
-                let error = distance(&atomistic.field, &solution.field).l2;
+                let error = distance(atomistic.field(), solution.field()).l2;
                 assert!(error <= 0.1 * atomistic.strain_norm(), "{method:?}, {:?}", problem.potential());
             }
         }
@@ -113,8 +113,8 @@ fn the_quadratic_reference_agrees_with_linear_elements_to_their_error() {
     };
     let (coarse, fine) = (linear(24), linear(72));
     // The finer one's error, from linear elements alone, which converge as 1/DoF.
-    let own_error = distance(&fine.field, &coarse.field).l2 * coarse.dof() as f64 / fine.dof() as f64;
-    let gap = distance(&relax(&problem, &Bgfc, Order::Quadratic, 40).field, &fine.field).l2;
+    let own_error = distance(fine.field(), coarse.field()).l2 * coarse.dof() as f64 / fine.dof() as f64;
+    let gap = distance(relax(&problem, &Bgfc, Order::Quadratic, 40).field(), fine.field()).l2;
     assert!(gap < 2.5e-5 && (gap / own_error - 1.0).abs() < 0.15, "{gap:e}, {own_error:e}");
 }
 
@@ -129,7 +129,7 @@ fn a_compressed_symmetric_defect_ends_at_a_minimum() {
         let assembly =
             Assembly::new(&Atm.equations(), &discretisation, problem.potential(), problem.deformation());
         let mut hessian = assembly.pattern();
-        assembly.jacobian(solution.field.values(), &mut hessian);
+        assembly.jacobian(solution.field().values(), &mut hessian);
         assert!(
             CholeskyPlan::new(&hessian, &discretisation.points()).unwrap().factorise(&hessian).is_some(),
             "{stretch}"

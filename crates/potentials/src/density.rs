@@ -1,65 +1,14 @@
 //! The Cauchy–Born density W(F) = V(F·bonds)/Ω₀.
 
-use qcbench_lattice::{CELL_AREA, Mat2, Site, Vec2};
+use qcbench_lattice::{CELL_AREA, Mat2, ShellGeometry, Site, SiteGeometry};
 
-use crate::{BondBatch, BondKernel, Form, LANES, Potential, SitePotential, SiteScratch};
+use crate::{
+    BondBatch, BondKernel, Form, Kernel, LANES, Potential, Response, SitePotential, SiteScratch, Tangent,
+};
 
 /// Below this |∇u|, the midpoint rule gives the change of stress more accurately than subtraction.
 /// It matters on huge elements, whose size multiplies any noise in the stress.
 const SMALL_GRADIENT: f64 = 1e-6;
-
-/// The second derivative of W.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Tangent([[Mat2; 2]; 2]);
-
-impl Tangent {
-    /// The stiffness between two shape functions with the given gradients.
-    #[inline]
-    pub fn between(&self, left: Vec2, right: Vec2) -> Mat2 {
-        let [[xx, xy], [yx, yy]] = &self.0;
-        (xx * right.x + xy * right.y) * left.x + (yx * right.x + yy * right.y) * left.y
-    }
-
-    /// The size of the stiffness.
-    pub fn norm(&self) -> f64 {
-        self.0.as_flattened().iter().map(Mat2::norm_squared).sum::<f64>().sqrt()
-    }
-
-    /// Whether plane waves are stable, of any polarisation and in a fan of directions.
-    pub fn is_elliptic(&self) -> bool {
-        const DIRECTIONS: u32 = 24;
-        (0..DIRECTIONS).all(|step| {
-            let (sin, cos) = (std::f64::consts::PI * f64::from(step) / f64::from(DIRECTIONS)).sin_cos();
-            let acoustic = self.between(Vec2::new(cos, sin), Vec2::new(cos, sin));
-            acoustic.trace() > 0.0 && acoustic.determinant() > 0.0
-        })
-    }
-
-    /// The change of stress under a change of F.
-    fn apply(&self, change: &Mat2) -> Mat2 {
-        Mat2::from_columns(&self.0.map(|[x, y]| x * change.column(0) + y * change.column(1)))
-    }
-
-    #[inline]
-    fn add(&mut self, stiffness: &Mat2, left: Vec2, right: Vec2) {
-        for p in 0..2 {
-            for q in 0..2 {
-                self.0[p][q] += stiffness * (left[p] * right[q]);
-            }
-        }
-    }
-}
-
-/// W and its derivatives at F = B + ∇u.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Response {
-    /// W(F) − W(B).
-    pub energy: f64,
-    /// W′(F) − W′(B).
-    pub stress: Mat2,
-    /// W″(F), where it was asked for.
-    pub tangent: Tangent,
-}
 
 /// The density about a homogeneous deformation B, with the space to evaluate it in.
 #[derive(Debug)]

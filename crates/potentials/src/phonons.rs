@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
-use qcbench_lattice::{Mat2, Shells, Site, Vec2};
+use qcbench_lattice::{Mat2, ShellGeometry, Shells, Site, SiteGeometry, Vec2};
 
-use crate::{BondBatch, Form, Potential, SiteScratch};
+use crate::{BondBatch, Form, Kernel, Potential, SiteScratch};
 
 /// The distance from the centre of the Brillouin zone to its corners.
 const ZONE_RADIUS: f64 = 4.0 * PI / 3.0;

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use qcbench_lattice::Shells;
+use qcbench_lattice::{ShellGeometry, Shells};
 
 use crate::{BondKernel, PairPotential, SitePotential};
 
@@ -74,10 +74,16 @@ impl Potential {
             Form::ManyBody(_) => 2 * self.shells.reach(),
         }
     }
+}
 
+/// How a potential is evaluated, for the crates behind `qcbench`.
+pub trait Kernel {
     /// The kernel behind the potential, for assembly.
-    #[doc(hidden)]
-    pub fn form(&self) -> &Form {
+    fn form(&self) -> &Form;
+}
+
+impl Kernel for Potential {
+    fn form(&self) -> &Form {
         &self.form
     }
 }

@@ -57,8 +57,3 @@ pub fn built_in_names() -> Vec<&'static str> {
     }
     names
 }
-
-/// A commented study to start from.
-pub fn template() -> &'static str {
-    include_str!("../studies/template.toml")
-}

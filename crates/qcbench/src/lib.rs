@@ -25,19 +25,17 @@ mod check;
 
 use std::path::Path;
 
-pub use built_in::built_in_studies;
-#[doc(hidden)]
-pub use built_in::{built_in_names, template};
+pub use built_in::{built_in_names, built_in_studies};
 pub use check::{Check, accept, check};
 pub use qcbench_experiments::{Catalogue, Error, Outcome, Run, Shard, Study};
 pub use qcbench_lattice::{Defect, DefectError, Shells, Site};
 pub use qcbench_mesh_coarsening::{Grading, Order};
 pub use qcbench_methods::{
     Blend, Breakdown, Equations, InputError, MeshKind, Method, Parameters, PowerLaw, Preset, Problem,
-    Regions, Scaling, Solution, SolveError, solve,
+    Regions, Scaling, Solution, SolveError, Space, solve,
 };
 pub use qcbench_potentials::{
-    EmbeddedAtom, LennardJones, Morse, PairPotential, Potential, PotentialError, SitePotential,
+    EmbeddedAtom, LennardJones, MetalError, Morse, PairPotential, Potential, PotentialError, SitePotential,
 };
 pub use qcbench_records::FileError;
 pub use qcbench_solvers::{LinearSolver, SolverError, SolverOptions, Work};

@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::record::null_as_nan;
-use crate::{Sizes, Work, final_slope};
+use crate::{Properties, Sizes, Work, final_slope};
 
 /// A comparison of methods on one problem.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -40,6 +40,9 @@ pub struct Reference {
     /// The study's force tolerance. An error below it is the solver's noise.
     #[serde(default = "default_force_tolerance")]
     pub force_tolerance: f64,
+    /// What a defect in a metal is known by.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub properties: Option<Properties>,
 }
 
 fn default_force_tolerance() -> f64 {
@@ -135,6 +138,9 @@ pub struct Measurement {
     /// Whether the solution lies in another local minimum than the reference, whatever its start.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub other_minimum: bool,
+    /// What a defect in a metal is known by.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub properties: Option<Properties>,
 }
 
 impl AccuracySeries {

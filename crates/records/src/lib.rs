@@ -5,6 +5,7 @@
 //! a record. Every file names its [`FORMAT`]; new fields must be optional.
 
 mod accuracy;
+mod crystal;
 mod file;
 mod history;
 mod history_file;
@@ -18,6 +19,7 @@ mod stability;
 mod timings;
 
 pub use accuracy::{Accuracy, AccuracyPoint, AccuracySeries, Measurement, Reference};
+pub use crystal::{CorePicture, CrystalSnapshot, LineSnapshot, Properties};
 pub use file::{FORMAT, FileError, Folder, Stored, read, write, write_atomically};
 pub use history::{HistoryEntry, HistoryResult};
 pub use rate::{FITTED_POINTS, final_slope, slope};

@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use crate::Sizes;
+use crate::{CorePicture, Sizes};
 
 /// A solution on its mesh, clamped nodes included.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -74,4 +74,6 @@ pub struct Picture {
 pub struct Pictures {
     /// In the order of the study's series.
     pub pictures: Vec<Picture>,
+    /// The defect, if it is in a metal.
+    pub core: Option<CorePicture>,
 }

@@ -205,7 +205,7 @@ fn points(study: &Accuracy) -> Table {
     table
 }
 
-fn draw_meshes(section: &mut Section, Pictures { pictures: all }: &Pictures) {
+fn draw_meshes(section: &mut Section, Pictures { pictures: all, .. }: &Pictures) {
     let with_errors: Vec<_> = all
         .iter()
         .filter_map(|picture| {

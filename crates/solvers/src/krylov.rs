@@ -1,6 +1,5 @@
 //! Preconditioned Krylov methods. Both start from zero and stop on the true system's residual.
 
-
 use crate::vector::{self, add_scaled, dot, norm};
 use crate::{Jacobian, Preconditioner, Vector};
 
@@ -19,7 +18,11 @@ pub enum Outcome<const U: usize> {
 }
 
 /// Zeroes x. Returns the residual and the norm that it must fall to, unless x = 0 is the solution.
-fn start<const U: usize>(rhs: &[Vector<U>], x: &mut [Vector<U>], reduction: f64) -> Option<(Vec<Vector<U>>, f64)> {
+fn start<const U: usize>(
+    rhs: &[Vector<U>],
+    x: &mut [Vector<U>],
+    reduction: f64,
+) -> Option<(Vec<Vector<U>>, f64)> {
     vector::update(x, rhs, |x, _| *x = Vector::zeros());
     let target = reduction * norm(rhs);
     (target != 0.0).then(|| (vector::from_fn(rhs.len(), |row| rhs[row]), target))

@@ -30,12 +30,12 @@ impl<const U: usize> MatrixRows<'_, U> {
     ///
     /// `hint` remembers the place in the row. On a regular grid it is right for the next row too.
     #[inline]
-    pub fn block(&mut self, row: u32, column: u32, hint: &mut u8) -> Option<&mut Block<U>> {
+    pub fn block(&mut self, row: u32, column: u32, hint: &mut u16) -> Option<&mut Block<U>> {
         let local = (row as usize).wrapping_sub(self.first);
         let &[start, end] = self.offsets.get(local..)?.first_chunk()?;
         let columns = &self.columns[start..end];
         if columns.get(usize::from(*hint)) != Some(&(column as usize)) {
-            *hint = columns.binary_search(&(column as usize)).ok()? as u8;
+            *hint = columns.binary_search(&(column as usize)).ok()? as u16;
         }
         self.blocks.get_mut(start - self.offsets[0] + usize::from(*hint))
     }
@@ -45,7 +45,7 @@ impl<const U: usize> BlockMatrix<U> {
     /// A zero matrix. `columns` appends the columns of a row, in any order and with repeats.
     ///
     /// # Panics
-    /// If a column is out of range, or a row has more than 256.
+    /// If a column is out of range, or a row has more than 2¹⁶.
     pub fn with_pattern(rows: usize, columns: impl Fn(u32, &mut Vec<u32>) + Sync) -> Self {
         let length = chunk_length(rows);
         let list_chunk = |first: usize| {
@@ -57,7 +57,7 @@ impl<const U: usize> BlockMatrix<U> {
                     row.sort_unstable();
                     row.dedup();
                 }
-                assert!(row.len() <= 256, "a row has too many blocks");
+                assert!(row.len() <= 1 << 16, "a row has too many blocks");
                 counts.push(row.len());
                 all.extend_from_slice(&row);
             }
@@ -109,7 +109,12 @@ impl<const U: usize> BlockMatrix<U> {
 
     /// Zeroes the matrix, and lets `fill` add to each chunk of rows, in parallel.
     pub fn assemble(&mut self, fill: impl Fn(&mut MatrixRows<U>) + Sync) {
-        let (rows, length) = (self.rows(), chunk_length(self.rows()));
+        self.assemble_in(chunk_length(self.rows()), fill);
+    }
+
+    /// The same, in chunks of the given length.
+    pub fn assemble_in(&mut self, length: usize, fill: impl Fn(&mut MatrixRows<U>) + Sync) {
+        let rows = self.rows();
         let (offsets, columns, blocks) = self.0.csr_data_mut();
         let bounds = |first: usize| &offsets[first..=rows.min(first + length)];
         let pieces = split(blocks, (0..rows).step_by(length).map(bounds).map(|b| b[b.len() - 1] - b[0]));

@@ -62,7 +62,8 @@ impl<const U: usize> Jacobian<U> for BlockMatrix<U> {
         let at_row = |row: usize| {
             let others = self.row(row).0.iter().filter(|&&column| column != row && has_value(column));
             let strains = others.map(|&column| {
-                (step[column] - step[row]).norm_squared() / points[row].squared_distance(&points[column]) as f64
+                (step[column] - step[row]).norm_squared()
+                    / points[row].squared_distance(&points[column]) as f64
             });
             strains.fold(0.0, f64::max)
         };

@@ -23,7 +23,7 @@ impl Wells {
 }
 
 impl System<2> for Wells {
- type Jacobian = BlockMatrix;
+    type Jacobian = BlockMatrix;
 
     fn pattern(&self) -> BlockMatrix {
         BlockMatrix::with_pattern(self.length, |k, columns| {

@@ -4,7 +4,7 @@
 //! its diagonal. So the diagonal is never formed: a row is its springs and its sum, which is
 //! exactly zero wherever the model is uniform, and elimination keeps that form.
 
-use qcbench_methods::{Equations, Parameters, Regions};
+use qcbench_methods::{Equations, Parameters, Regions, Weights};
 use qcbench_potentials::BondKernel;
 
 use crate::lanczos::Vector;

@@ -1,6 +1,6 @@
 //! The critical strain of a relaxed crack, and its equilibria up to there.
 
-use qcbench_methods::{Discretisation, InputError, SolveError, relax};
+use qcbench_methods::{Discretisation, InputError, Nodal, Require, SolveError, relax};
 use qcbench_records::{Verdict, Work};
 use qcbench_solvers::vector;
 use qcbench_solvers::{CholeskyPlan, SolverError, SolverOptions};
@@ -40,7 +40,7 @@ fn relaxed(setup: &Setup, discretisation: &Discretisation, gamma: f64) -> Result
         zero,
         &SolverOptions::default(),
     )?;
-    Ok(State { gamma, u: solution.field.values().to_vec() })
+    Ok(State { gamma, u: solution.field().values().to_vec() })
 }
 
 fn walk(setup: &Setup, discretisation: &Discretisation, goal: f64) -> Result<Walk, SolverError> {

@@ -4,7 +4,7 @@
 use lapack_src as _;
 #[cfg(feature = "lapack")]
 use ndarray_linalg::{EigVals, EigValsh, UPLO};
-use qcbench_methods::InputError;
+use qcbench_methods::{InputError, Require};
 use qcbench_solvers::{BlockMatrix, SolverError};
 
 /// The most unknowns of a dense problem. The time grows with their cube.

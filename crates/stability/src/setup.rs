@@ -3,10 +3,10 @@ use std::sync::Arc;
 use qcbench_lattice::{Mat2, Vec2};
 use qcbench_mesh_coarsening::Field;
 use qcbench_methods::{
-    Blend, Blending, InputError, MAX_N, Method, Parameters, Regions, SolveError, factor_memory,
+    Blend, Blending, InputError, MAX_N, Method, Parameters, Regions, Require, SolveError, factor_memory,
     require_memory,
 };
-use qcbench_potentials::{Form, Phonons, Potential};
+use qcbench_potentials::{Form, Kernel, Phonons, Potential};
 use qcbench_records::{Verdict, Work};
 
 use crate::chain::{self, Chain};

@@ -1,4 +1,4 @@
-use qcbench_lattice::{Hexagon, Site};
+use qcbench_lattice::{Hexagon, Site, SiteGeometry};
 
 /// The shape of the atomistic and the blending region on the plane.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -3,8 +3,7 @@
 //! Their distance cannot tell, since a coarse method may be far off in the right one. So the
 //! reference's model is relaxed from the solution, and must return to where it was.
 
-use qcbench_mesh_coarsening::{Field, distance};
-use qcbench_methods::TORN;
+use qcbench_methods::{Displacement, TORN};
 
 use super::solve_job::SolveJob;
 
@@ -17,27 +16,27 @@ const FORCE_TOLERANCE: f64 = 1e-6;
 
 pub(super) struct Basin {
     model: SolveJob,
-    bottom: Field,
+    bottom: Displacement,
 }
 
 impl Basin {
     /// The basin of a reference solution, in a `small` model if that has it too.
-    pub(super) fn new(reference: &SolveJob, field: &Field, small: Option<SolveJob>) -> Self {
+    pub(super) fn new(reference: &SolveJob, field: &Displacement, small: Option<SolveJob>) -> Self {
         let stand_in = small.filter(|small| small.dof() < reference.dof()).and_then(|model| {
-            let bottom = model.solve_from(field)?.field;
-            (distance(field, &bottom).max <= FAITHFUL).then_some(Self { model, bottom })
+            let bottom = model.solve(Some(field)).ok()?.displacement;
+            (field.distance(&bottom).max <= FAITHFUL).then_some(Self { model, bottom })
         });
         let mut basin = stand_in.unwrap_or_else(|| Self { model: reference.clone(), bottom: field.clone() });
         basin.model.options.force_tolerance = FORCE_TOLERANCE;
         basin
     }
 
-    pub(super) fn holds(&self, field: &Field) -> bool {
+    pub(super) fn holds(&self, field: &Displacement) -> bool {
         // A coarse model can be held up on a slope that the reference's slides down.
-        distance(&self.bottom, field).max < TORN
+        self.bottom.distance(field).max < TORN
             && self
                 .model
-                .solve_from(field)
-                .is_some_and(|end| distance(&self.bottom, &end.field).max <= SAME_MINIMUM)
+                .solve(Some(field))
+                .is_ok_and(|end| self.bottom.distance(&end.displacement).max <= SAME_MINIMUM)
     }
 }

@@ -42,11 +42,12 @@ impl AccuracyPlan {
                 && pictures.len() < MAX_PICTURES
                 && !pictured_methods.contains(&kind)
             {
-                pictures.push(gauge.picture(&self.jobs[range.start + index])?);
+                pictures.extend(gauge.picture(&self.jobs[range.start + index])?);
                 pictured_methods.push(kind);
             }
             all_series.push(series);
         }
+        let core = measured_against.as_ref().ok().and_then(|(gauge, _)| gauge.core());
         let (problem, description) = (self.problem_name.clone(), self.description.clone());
         let accuracy = Accuracy {
             problem,
@@ -54,7 +55,7 @@ impl AccuracyPlan {
             reference: measured_against.ok().map(|pair| pair.1),
             series: all_series,
         };
-        Ok(Ok((Results::Accuracy(accuracy), timings, Pictures { pictures })))
+        Ok(Ok((Results::Accuracy(accuracy), timings, Pictures { pictures, core })))
     }
 
     fn reference<'a>(
@@ -72,7 +73,7 @@ impl AccuracyPlan {
                     Err("the coarser one lies in another local minimum".into())
                 }
                 Gauged { error, .. } => {
-                    Ok(reference::own_error([&fine.parameters, &coarse.parameters], error))
+                    Ok(reference::own_error(&self.problem, [&fine.parameters, &coarse.parameters], error))
                 }
             },
         };
@@ -89,6 +90,7 @@ impl AccuracyPlan {
                 .force_tolerance
                 .max(fine.options.force_tolerance),
             coarser_dof: coarse.dof(),
+            properties: relaxed.properties,
         };
         Ok((gauge, reference))
     }
@@ -103,7 +105,7 @@ fn point(
         (Err(why), _) | (_, Err(why)) => Err(why.clone()),
         (&Ok(own), Ok((gauge, reference))) => {
             let Gauged { error, max_strain_error, realigned, other_minimum } = gauge.measure(job)?;
-            let Relaxed { strain_norm, defect_energy, .. } = realigned.unwrap_or(own);
+            let Relaxed { strain_norm, defect_energy, properties, .. } = realigned.unwrap_or(own);
             let energy_error = (defect_energy - reference.energy).abs();
             let measurement = Measurement {
                 dof: job.dof(),
@@ -115,6 +117,7 @@ fn point(
                 work: own.work,
                 newton_work: Some(own.newton_work),
                 other_minimum,
+                properties,
             };
             if (error + energy_error).is_finite() {
                 Ok(measurement)

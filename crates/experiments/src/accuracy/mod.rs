@@ -8,20 +8,20 @@ mod solve_job;
 
 use std::sync::Arc;
 
-use qcbench_methods::Problem;
+use qcbench_methods::Model;
 use qcbench_records::AccuracySeries;
 
-use crate::input::{Entry, ProblemSections, Source, StudyFile};
-use crate::{Catalogue, Error};
+use crate::Error;
+use crate::input::{Entry, Source, Stated, StudyFile};
 pub(crate) use basin::SAME_MINIMUM;
 use solve_job::SolveJob;
-pub(crate) use solve_job::sizes;
+pub(crate) use solve_job::{properties, sizes};
 
 #[derive(Clone, Debug)]
 pub(crate) struct AccuracyPlan {
     problem_name: String,
     description: String,
-    problem: Arc<Problem>,
+    problem: Arc<Model>,
     /// The reference, the coarser one that checks it, and then the points.
     jobs: Vec<SolveJob>,
     /// Each series without its points, and where those are among the jobs.
@@ -34,22 +34,17 @@ impl AccuracyPlan {
         file: &StudyFile,
         name: &str,
         entries: Vec<Entry>,
-        catalogue: &Catalogue,
+        stated: Stated,
     ) -> Result<Self, Error> {
-        let sections = ProblemSections {
-            defect: file.defect.as_ref(),
-            potential: &file.potential,
-            load: file.load.as_ref(),
-        };
-        let (problem, description) = sections.resolve(source, catalogue)?;
-        let (problem, options) = (Arc::new(problem), file.solver.unwrap_or_default().resolve(source)?);
+        let Stated { model, description, .. } = stated;
+        let (problem, options) = (Arc::new(model), file.solver.unwrap_or_default().resolve(source)?);
 
         let (mut points, mut series) = (Vec::new(), Vec::new());
         for Entry { section, method, label, definition } in entries {
             let fault = |message: String| section.fault(source, message);
             section.forbid_stability_keys().map_err(fault)?;
             let first = points.len();
-            for parameters in section.points(method.as_ref()).map_err(fault)? {
+            for parameters in section.points(method.as_ref(), Some(&problem)).map_err(fault)? {
                 let job = SolveJob::new(&label, &problem, Arc::clone(&method), parameters, options);
                 points
                     .push(job.map_err(|error| fault(format!("{label} at {}: {error}", sizes(&parameters))))?);
@@ -66,7 +61,7 @@ impl AccuracyPlan {
                 method: method.name().into(),
                 parameters: section.preset_name(method.regions()).into(),
                 order: order as u32,
-                predicted_rate: method.predicted_rate(order),
+                predicted_rate: method.predicted_rate_in(problem.space(), order),
                 points: Vec::new(),
             };
             series.push((head, reference::JOBS + first..reference::JOBS + points.len()));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use qcbench_mesh_coarsening::Order;
 use qcbench_methods::catalogue::Bgfc;
-use qcbench_methods::{InputError, Parameters, Preset, Problem};
+use qcbench_methods::{InputError, MeshKind, Model, Parameters, Preset, Space};
 use qcbench_solvers::SolverOptions;
 
 use super::SolveJob;
@@ -13,50 +13,103 @@ use crate::input::ReferenceSection;
 
 /// The reference and the coarser one.
 pub(super) const JOBS: usize = 2;
-/// The factor aimed for between the best point's error and the reference's.
-const AIM: f64 = 12.0;
-const LEAST_RA: u32 = 12;
 
-/// The least error that any choice of parameters has been seen to reach with this many layers of
-/// atoms and this domain, in units where the di-vacancy has its own errors. Other defects scale
-/// all of them alike.
-fn best_possible_error(job: &SolveJob) -> f64 {
-    let Parameters { ra, k, n, order, mesh, .. } = job.parameters;
-    let resolved = f64::from(if mesh == qcbench_methods::MeshKind::Full && ra == 0 { n } else { ra + k + 2 });
-    let modelling = 0.4 / resolved.powi(3);
-    let elements =
-        if order == Order::Linear { 4.0 / job.dof() as f64 } else { 70.0 / (job.dof() as f64).powf(1.5) };
-    (0.3 / f64::from(n)).max(modelling).max(elements)
+/// How the errors of a kind of problem fall, as they were measured on one defect. Other defects scale
+/// all of them alike. Each is a factor and a power.
+struct Errors {
+    /// Of the clamped boundary, in n.
+    boundary: (f64, f64),
+    /// Of the best coupling, in the resolved radius.
+    modelling: (f64, f64),
+    /// Of linear and of quadratic elements, in DoF.
+    elements: [(f64, f64); 2],
+    /// Of the reference, in ra.
+    reference: (f64, f64),
+    /// The factor aimed for between the best point's error and the reference's.
+    aim: f64,
+    /// The least ra that has a defect's own local minima.
+    least_ra: u32,
+}
+
+impl Errors {
+    fn of(model: &Model) -> Self {
+        match model.space() {
+            Space::PointDefect => Self {
+                boundary: (1.0, -1.5),
+                modelling: (4.0, -3.5),
+                elements: [(25.0, -5.0 / 6.0), (400.0, -7.0 / 6.0)],
+                reference: (0.2, -3.0),
+                aim: 8.0,
+                least_ra: 4.max(model.least_ra() + 2),
+            },
+            Space::Dislocation => Self {
+                boundary: (1.0, -0.85),
+                modelling: (0.5, -2.0),
+                elements: [(15.0, -0.85), (15.0, -1.0)],
+                reference: (0.1, -2.0),
+                aim: 10.0,
+                least_ra: 12,
+            },
+            _ => Self {
+                boundary: (0.3, -1.0),
+                modelling: (0.4, -3.0),
+                elements: [(4.0, -1.0), (70.0, -1.5)],
+                reference: (0.14, -3.0),
+                aim: 12.0,
+                least_ra: 12,
+            },
+        }
+    }
+
+    /// The least error that any choice of parameters has been seen to reach with a job's sizes.
+    fn best_possible(&self, job: &SolveJob) -> f64 {
+        let Parameters { n, order, mesh, .. } = job.parameters;
+        let at = |(factor, power): (f64, f64), size: f64| factor * size.powf(power);
+        let elements = self.elements[usize::from(order != Order::Linear)];
+        // In a metal, a mesh of all sites has no error of its own that a reference would have to beat.
+        let is_meshed = mesh == MeshKind::Graded || job.problem.space() == Space::Plane;
+        let elements = if is_meshed { at(elements, job.dof() as f64) } else { 0.0 };
+        at(self.boundary, n.into())
+            .max(at(self.modelling, job.problem.resolved_radius(&job.parameters)))
+            .max(elements)
+    }
 }
 
 pub(super) fn choose(
-    problem: &Arc<Problem>,
+    problem: &Arc<Model>,
     points: &[SolveJob],
     section: Option<&ReferenceSection>,
 ) -> Result<[SolveJob; JOBS], InputError> {
-    let best = points.iter().map(best_possible_error).fold(f64::INFINITY, f64::min);
-    // In the same units, the reference's error is about 0.14/ra³.
-    let automatic = ((0.14 * AIM / best).cbrt().ceil() as u32).max(LEAST_RA);
+    let errors = Errors::of(problem);
+    let best = points.iter().map(|job| errors.best_possible(job)).fold(f64::INFINITY, f64::min);
+    let (factor, power) = errors.reference;
+    // Both references need room for whatever core the points have room for.
+    let roomy =
+        points.iter().map(|job| job.parameters.ra).max().filter(|_| problem.space() == Space::Dislocation);
+    let automatic = ((best / (factor * errors.aim)).powf(1.0 / power).ceil() as u32)
+        .max(errors.least_ra)
+        .max(roomy.unwrap_or(0) * 3 / 2);
     let ra = section.map_or(automatic, |section| section.ra.0);
     Ok([job("reference", problem, ra)?, job("coarser reference", problem, ra - ra.div_ceil(3))?])
 }
 
-fn job(label: &str, problem: &Arc<Problem>, ra: u32) -> Result<SolveJob, InputError> {
-    let mut parameters = Parameters::preset(&Bgfc, Preset::Paper, Order::Quadratic, ra);
+fn job(label: &str, problem: &Arc<Model>, ra: u32) -> Result<SolveJob, InputError> {
+    let mut parameters = problem.preset(&Bgfc, Preset::Paper, Order::Quadratic, ra);
     parameters.n = parameters.n.min(qcbench_methods::MAX_N);
     SolveJob::new(label, problem, Arc::new(Bgfc), parameters, SolverOptions::default())
 }
 
 /// The reference's method at the least size that has the defect's own local minima.
-pub(super) fn small(problem: &Arc<Problem>) -> Result<SolveJob, InputError> {
-    job("small reference", problem, LEAST_RA)
+pub(super) fn small(problem: &Arc<Model>) -> Result<SolveJob, InputError> {
+    job("small reference", problem, Errors::of(problem).least_ra)
 }
 
 /// The finer solution's error, from its distance to the coarser one.
 ///
-/// Errors fall as the cube of the resolved radius. If the two errors pointed the same way, their
+/// Errors fall as a power of the resolved radius. If the two errors pointed the same way, their
 /// distance would be the least, so this estimate errs on the large side.
-pub(super) fn own_error([fine, coarse]: [&Parameters; JOBS], distance: f64) -> f64 {
-    let ratio = (f64::from(coarse.ra + coarse.k + 2) / f64::from(fine.ra + fine.k + 2)).powi(3);
+pub(super) fn own_error(problem: &Model, [fine, coarse]: [&Parameters; JOBS], distance: f64) -> f64 {
+    let ratio = (problem.resolved_radius(fine) / problem.resolved_radius(coarse))
+        .powf(Errors::of(problem).modelling.1);
     distance * ratio / (1.0 - ratio)
 }

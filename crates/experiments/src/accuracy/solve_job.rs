@@ -1,23 +1,22 @@
 use std::sync::Arc;
 
-use qcbench_lattice::Vec2;
-use qcbench_mesh_coarsening::{Field, Layout, Mesh};
-use qcbench_methods::{InputError, Method, Parameters, Problem, Solution, SolveError, attempt, solve};
-use qcbench_records::{Sizes, Work};
+use qcbench_methods::{Displacement, Equilibrium, InputError, Method, Model, Parameters, SolveError};
+use qcbench_records::{Properties, Sizes, Work};
 use qcbench_solvers::SolverOptions;
 use serde::{Deserialize, Serialize};
 
 use crate::jobs::Job;
+use crate::progress::Progress;
 
 /// One solve of a study. Its array is the solution.
 #[derive(Clone, Debug)]
 pub(super) struct SolveJob {
     pub(super) label: String,
-    pub(super) problem: Arc<Problem>,
+    pub(super) problem: Arc<Model>,
     pub(super) method: Arc<dyn Method>,
     pub(super) parameters: Parameters,
     pub(super) options: SolverOptions,
-    layout: Layout,
+    dof: usize,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -26,21 +25,32 @@ pub(super) struct Relaxed {
     pub(super) defect_energy: f64,
     pub(super) work: Work,
     pub(super) newton_work: Work,
+    pub(super) properties: Option<Properties>,
 }
 
 impl Relaxed {
-    pub(super) fn of(solution: &Solution) -> Self {
+    pub(super) fn of(solution: &Equilibrium) -> Self {
         Self {
-            strain_norm: solution.strain_norm(),
+            strain_norm: solution.displacement.strain_norm(),
             defect_energy: solution.defect_energy,
             work: work(solution.work),
             newton_work: work(solution.newton_work),
+            properties: solution.properties.map(properties),
         }
     }
 }
 
 pub(crate) fn sizes(parameters: &Parameters) -> Sizes {
     Sizes { ra: parameters.ra, k: parameters.k, n: parameters.n }
+}
+
+pub(crate) fn properties(found: qcbench_methods::Properties) -> Properties {
+    match found {
+        qcbench_methods::Properties::Point { formation_energy, dipole, relaxation_volume } => {
+            Properties::Point { formation_energy, dipole: dipole.transpose().into(), relaxation_volume }
+        }
+        qcbench_methods::Properties::Line { prelog, core_energy } => Properties::Line { prelog, core_energy },
+    }
 }
 
 fn work(work: qcbench_solvers::Work) -> Work {
@@ -51,30 +61,30 @@ fn work(work: qcbench_solvers::Work) -> Work {
 impl SolveJob {
     pub(super) fn new(
         label: &str,
-        problem: &Arc<Problem>,
+        problem: &Arc<Model>,
         method: Arc<dyn Method>,
         parameters: Parameters,
         options: SolverOptions,
     ) -> Result<Self, InputError> {
-        let layout = parameters.layout(problem, method.as_ref())?;
-        Ok(Self { label: label.into(), problem: Arc::clone(problem), method, parameters, options, layout })
+        let dof = problem.dof(method.as_ref(), &parameters)?;
+        Ok(Self { label: label.into(), problem: Arc::clone(problem), method, parameters, options, dof })
     }
 
     pub(super) fn dof(&self) -> usize {
-        2 * (self.layout.node_count() as usize - self.problem.defect().vacancies().len())
+        self.dof
     }
 
     /// A stored solution on its mesh.
-    pub(super) fn field(&self, numbers: Vec<Vec2>) -> Field {
-        let mesh = Arc::new(Mesh::new(self.layout.clone(), self.problem.defect()));
-        Field::new(mesh, numbers).expect("the same program and inputs give the same mesh")
+    pub(super) fn field(&self, numbers: &[f64]) -> Displacement {
+        let field = self.problem.displacement(self.method.as_ref(), &self.parameters, numbers);
+        field.expect("the same program and inputs give the same mesh")
     }
 
-    /// The sound solution that a start leads to, if there is one.
-    pub(super) fn solve_from(&self, start: &Field) -> Option<Solution> {
-        let found =
-            attempt(&self.problem, self.method.as_ref(), &self.parameters, &self.options, Some(start));
-        found.ok().and_then(|(solution, breakdown)| breakdown.is_none().then_some(solution))
+    /// The sound solution that a start leads to.
+    pub(super) fn solve(&self, start: Option<&Displacement>) -> Result<Equilibrium, SolveError> {
+        let mut solution =
+            self.problem.attempt(self.method.as_ref(), &self.parameters, &self.options, start)?;
+        solution.breakdown.take().map_or(Ok(solution), |breakdown| Err(breakdown.into()))
     }
 }
 
@@ -99,8 +109,11 @@ impl Job for SolveJob {
         )
     }
 
-    fn compute(&self) -> Result<(Relaxed, Vec<Vec2>), SolveError> {
-        let solution = solve(&self.problem, self.method.as_ref(), &self.parameters, &self.options)?;
-        Ok((Relaxed::of(&solution), solution.field.values().to_vec()))
+    fn compute(&self) -> Result<(Relaxed, Vec<f64>), SolveError> {
+        let solution = self.solve(None)?;
+        if let Some(warning) = &solution.warning {
+            Progress::new("", 0, false).warn(&format!("{}: {warning}", self.name()));
+        }
+        Ok((Relaxed::of(&solution), solution.displacement.numbers()))
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use qcbench_mesh_coarsening::Order;
-use qcbench_methods::{Blend, MeshKind, Method, Parameters, Preset, Regions, Scaling};
+use qcbench_methods::{Blend, MeshKind, Method, Model, Parameters, Preset, Regions, Scaling, Sizing, Space};
 use qcbench_records::Abscissa;
 use qcbench_solvers::{LinearSolver, SolverOptions};
 use serde::Deserialize;
@@ -139,7 +139,12 @@ impl MethodSection {
     }
 
     /// The parameters of each point. Lists run in step; a single value serves them all.
-    pub(crate) fn points(&self, method: &dyn Method) -> Result<Vec<Parameters>, String> {
+    /// Without a model, they are those of the plane.
+    pub(crate) fn points(
+        &self,
+        method: &dyn Method,
+        model: Option<&Model>,
+    ) -> Result<Vec<Parameters>, String> {
         let (regions, order) = (method.regions(), self.order()?);
         let (size_key, size) = if regions.are_coupled() { ("ra", &self.ra) } else { ("n", &self.n) };
         let size =
@@ -152,7 +157,8 @@ impl MethodSection {
             return Err("the lists for ra, k and n differ in length".into());
         }
 
-        let mut scaling: Scaling = method.scaling(self.preset(), order);
+        let mut scaling: Scaling =
+            method.scaling_in(model.map_or(Space::Plane, Model::space), self.preset(), order);
         scaling.grading.exponent = self.grading.map_or(scaling.grading.exponent, |exponent| exponent.0);
         scaling.grading.spacing = self.spacing.map_or(scaling.grading.spacing, |spacing| spacing.0);
         let point = |index: usize| {
@@ -160,13 +166,13 @@ impl MethodSection {
             let given = |spec: &Option<SizeSpec>, default: u32| {
                 spec.as_ref().map_or(default, |spec| spec.at(index, size.at(index, 0)))
             };
-            if regions.are_coupled() {
-                parameters.n = given(&self.n, parameters.n);
-                parameters.mesh = self.mesh.map_or(parameters.mesh, |mesh| mesh.0);
-            }
             if regions == Regions::Blended {
                 parameters.k = given(&self.k, parameters.k);
                 parameters.blend = self.blend().unwrap_or(parameters.blend);
+            }
+            if regions.are_coupled() {
+                parameters.n = given(&self.n, model.map_or(parameters.n, |model| model.fitted(parameters).n));
+                parameters.mesh = self.mesh.map_or(parameters.mesh, |mesh| mesh.0);
             }
             parameters
         };
@@ -180,7 +186,7 @@ impl MethodSection {
         } else if method.regions() == Regions::Blended && matches!(self.k, None | Some(SizeSpec::Power(_))) {
             return Err("a blended chain needs the key `k`, as a number or a list".into());
         }
-        Self { ra: Some(SizeSpec::Fixed(0)), ..self.clone() }.points(method)
+        Self { ra: Some(SizeSpec::Fixed(0)), ..self.clone() }.points(method, None)
     }
 }
 

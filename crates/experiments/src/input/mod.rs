@@ -1,5 +1,6 @@
 //! Case and study files: from bytes as people save them to checked values.
 
+mod crystal;
 mod diagnosis;
 mod encoding;
 mod method;
@@ -7,16 +8,20 @@ pub(crate) mod names;
 mod problem;
 mod sizes;
 mod study;
+mod table;
 mod values;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
 
 use crate::Error;
+pub(crate) use crystal::{CrystalSection, DislocationSection};
 pub(crate) use method::{MethodSection, SolverSection};
-pub(crate) use problem::{DefectSection, LoadSection, PotentialSection, ProblemSections, StabilitySection};
+pub(crate) use problem::{
+    DefectSection, LoadSection, PotentialSection, ProblemSections, StabilitySection, Stated,
+};
 pub(crate) use study::{Entry, ReferenceSection, StudyFile};
 pub(crate) use values::Version;
 
@@ -25,11 +30,20 @@ pub(crate) use values::Version;
 pub(crate) struct Source {
     pub(crate) name: String,
     pub(crate) text: String,
+    /// Where the files that it names are sought first.
+    pub(crate) folder: PathBuf,
+    /// The copy that stands in for its table, if it was kept in a store.
+    pub(crate) kept_table: Option<PathBuf>,
 }
 
 impl Source {
     pub(crate) fn read(path: &Path) -> Result<Self, Error> {
-        Ok(Self { name: path.display().to_string(), text: encoding::read_text(path)? })
+        let folder = path.parent().unwrap_or(path).into();
+        Ok(Self { folder, ..Self::new(&path.display().to_string(), &encoding::read_text(path)?) })
+    }
+
+    pub(crate) fn new(name: &str, text: &str) -> Self {
+        Self { name: name.into(), text: text.into(), folder: PathBuf::new(), kept_table: None }
     }
 
     pub(crate) fn parse<T: DeserializeOwned>(&self) -> Result<T, Error> {

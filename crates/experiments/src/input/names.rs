@@ -1,5 +1,6 @@
 //! Names of methods and choices, however they are spelt.
 
+use qcbench_lattice::Cubic;
 use qcbench_mesh_coarsening::Order;
 use qcbench_methods::{Blend, MeshKind, Preset};
 use qcbench_records::Abscissa;
@@ -68,6 +69,11 @@ impl<'de, T: Named> Deserialize<'de> for ByName<T> {
             .map(Self)
             .map_err(de::Error::custom)
     }
+}
+
+impl Named for Cubic {
+    const WHAT: &'static str = "lattice";
+    const NAMES: &'static [(&'static str, Self)] = &[("bcc", Self::Bcc), ("fcc", Self::Fcc)];
 }
 
 impl Named for Blend {

@@ -1,32 +1,38 @@
 //! The sections that state the physics.
 
 use qcbench_lattice::{Defect, DefectError, Shells, Site};
-use qcbench_methods::Problem;
+use qcbench_methods::{Model, Problem};
 use qcbench_potentials::{EmbeddedAtom, LennardJones, Morse, Potential};
 use serde::Deserialize;
 use toml::Spanned;
 
 use super::Source;
+use super::crystal::{CrystalSection, DislocationSection, Interstitial, Substitution};
 use super::names::choose;
-use super::values::{Coordinate, Count, Finite, Matrix, Two};
+use super::values::{Count, Finite, Matrix, Numbers, coordinate};
 use crate::{Catalogue, Error};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct DefectSection {
-    vacancies: Vec<Spanned<Two<Coordinate>>>,
+    pub(super) vacancies: Option<Vec<Spanned<Numbers>>>,
+    #[serde(default)]
+    pub(super) interstitials: Vec<Spanned<Interstitial>>,
+    #[serde(default)]
+    pub(super) substitutions: Vec<Substitution>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct LoadSection {
-    strain: Spanned<Matrix>,
+    pub(super) strain: Spanned<Vec<Spanned<Numbers>>>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct PotentialSection {
-    kind: Spanned<String>,
+    pub(super) kind: Spanned<String>,
+    pub(super) file: Option<Spanned<String>>,
     shells: Option<Count>,
     alpha: Option<Finite>,
     b: Option<Finite>,
@@ -50,27 +56,65 @@ pub(crate) struct StabilitySection {
     pub(crate) regions: Option<Spanned<String>>,
 }
 
-/// The sections of a file that make up a [`Problem`].
+/// The sections of a file that make up a [`Model`].
 pub(crate) struct ProblemSections<'a> {
+    pub(crate) crystal: Option<&'a CrystalSection>,
     pub(crate) defect: Option<&'a DefectSection>,
+    pub(crate) dislocation: Option<&'a DislocationSection>,
     pub(crate) potential: &'a PotentialSection,
     pub(crate) load: Option<&'a LoadSection>,
 }
 
+/// What a file states.
+#[derive(Debug)]
+pub(crate) struct Stated {
+    pub(crate) model: Model,
+    /// A sentence that describes it.
+    pub(crate) description: String,
+    /// The bytes of its potential's table.
+    pub(crate) table: Option<Vec<u8>>,
+}
+
+impl LoadSection {
+    /// The strain of a lattice in D dimensions.
+    pub(super) fn rows<const D: usize>(&self, source: &Source) -> Result<[[f64; D]; D], Error> {
+        let fault = |message: String| source.fault_at(self.strain.span().start, message);
+        let row = |row: &Spanned<Numbers>| {
+            let entries = row.get_ref().exactly(&format!("a row of this lattice's {D}×{D} strain"));
+            entries.map_err(|message| source.fault_at(row.span().start, message))
+        };
+        let rows: Vec<[f64; D]> = self.strain.get_ref().iter().map(row).collect::<Result<_, _>>()?;
+        let rows = rows.try_into().map_err(|rows: Vec<_>| {
+            fault(format!("expected {D} entries, but found {}: the strain has {D} rows", rows.len()))
+        })?;
+        require_deformation(&rows).map(|()| rows).map_err(fault)
+    }
+}
+
 impl ProblemSections<'_> {
-    /// The problem, and a sentence that describes it.
-    pub(crate) fn resolve(&self, source: &Source, catalogue: &Catalogue) -> Result<(Problem, String), Error> {
+    /// Refuses a metal in a stability problem.
+    pub(crate) fn forbid_crystal(&self, source: &Source) -> Result<(), Error> {
+        match (self.crystal, self.dislocation) {
+            (None, None) => Ok(()),
+            _ => Err(source.fault("critical strains are for the chain and the triangular lattice: [stability] takes no [crystal]")),
+        }
+    }
+
+    pub(crate) fn resolve(&self, source: &Source, catalogue: &Catalogue) -> Result<Stated, Error> {
+        if let Some(crystal) = self.crystal {
+            return crystal.resolve(source, self);
+        } else if self.dislocation.is_some() {
+            return Err(source.fault("a [dislocation] needs a [crystal] section"));
+        }
         let defect = self
             .defect
             .ok_or_else(|| {
                 source.fault("missing section [defect]; for a perfect lattice, give it `vacancies = []`")
             })?
             .resolve(source)?;
-        let strain = &self.load.ok_or_else(|| source.fault("missing section [load]"))?.strain;
+        let load = self.load.ok_or_else(|| source.fault("missing section [load]"))?;
         let (potential, in_words) = self.potential.resolve(source, catalogue)?;
-        let count = defect.vacancies().len();
-        let rows = strain.get_ref().rows();
-        require_deformation(&rows).map_err(|message| source.fault_at(strain.span().start, message))?;
+        let (count, rows) = (defect.vacancies().len(), load.rows(source)?);
         let description = format!(
             "{count} {} in a {in_words} crystal under the strain {rows:?}",
             if count == 1 { "vacancy" } else { "vacancies" }
@@ -79,9 +123,9 @@ impl ProblemSections<'_> {
             qcbench_methods::InputError::Potential(_) => {
                 source.fault_at(self.potential.kind.span().start, error)
             }
-            _ => source.fault_at(strain.span().start, error),
+            _ => source.fault_at(load.strain.span().start, error),
         })?;
-        Ok((problem, description))
+        Ok(Stated { model: Model::Plane(problem), description, table: None })
     }
 }
 
@@ -104,11 +148,22 @@ fn require_deformation<const D: usize>(rows: &[[f64; D]; D]) -> Result<(), Strin
 
 impl DefectSection {
     fn resolve(&self, source: &Source) -> Result<Defect, Error> {
-        let site =
-            |entry: &Spanned<Two<Coordinate>>| Site::new(entry.get_ref().0[0].0, entry.get_ref().0[1].0);
-        Defect::new(self.vacancies.iter().map(site)).map_err(|error| {
-            let is_culprit = |entry: &&Spanned<_>| matches!(error, DefectError::Repeated(x) | DefectError::TooFar(x) if x == site(entry));
-            source.fault_at(self.vacancies.iter().rfind(is_culprit).map_or(0, |entry| entry.span().start), error)
+        if !(self.interstitials.is_empty() && self.substitutions.is_empty()) {
+            return Err(source.fault("interstitials and substitutions need a [crystal] section"));
+        }
+        let entries =
+            self.vacancies.as_ref().ok_or_else(|| source.fault("missing key `vacancies` in [defect]"))?;
+        let site = |entry: &Spanned<Numbers>| {
+            let site = entry
+                .get_ref()
+                .exactly("a site of the triangular lattice")
+                .and_then(|[i, j]| Ok(Site::new(coordinate(i)?, coordinate(j)?)));
+            site.map_err(|message| source.fault_at(entry.span().start, message))
+        };
+        let sites: Vec<Site> = entries.iter().map(site).collect::<Result<_, _>>()?;
+        Defect::new(sites.iter().copied()).map_err(|error| {
+            let is_culprit = |site: &Site| matches!(&error, DefectError::Repeated(x) | DefectError::TooFar(x) if x == site);
+            source.fault_at(sites.iter().rposition(is_culprit).map_or(0, |index| entries[index].span().start), error)
         })
     }
 }
@@ -130,6 +185,24 @@ impl PotentialSection {
         self.build(catalogue).map_err(|message| source.fault_at(self.kind.span().start, message))
     }
 
+    /// Refuses all keys but these.
+    pub(super) fn accept(&self, accepted: &[&str]) -> Result<(), String> {
+        let keys = [
+            ("file", self.file.is_some()),
+            ("shells", self.shells.is_some()),
+            ("alpha", self.alpha.is_some()),
+            ("b", self.b.is_some()),
+            ("c", self.c.is_some()),
+            ("rho0", self.rho0.is_some()),
+        ];
+        match keys.iter().find(|(key, is_given)| *is_given && !accepted.contains(key)) {
+            Some((key, _)) => {
+                Err(format!("the potential `{}` has no parameter `{key}`", self.kind.get_ref()))
+            }
+            None => Ok(()),
+        }
+    }
+
     fn build(&self, catalogue: &Catalogue) -> Result<(Potential, String), Box<dyn std::error::Error>> {
         let registered =
             catalogue.potentials().map(|(name, potential)| (name, Kind::Registered(name, potential)));
@@ -140,24 +213,18 @@ impl PotentialSection {
             ("eam", Kind::EmbeddedAtom),
             ("embedded-atom", Kind::EmbeddedAtom),
         ];
-        let kind = choose("potential", self.kind.get_ref(), registered.chain(built_in))?;
-
-        let keys = [
-            ("shells", self.shells.is_some()),
-            ("alpha", self.alpha.is_some()),
-            ("b", self.b.is_some()),
-            ("c", self.c.is_some()),
-            ("rho0", self.rho0.is_some()),
-        ];
-        let accepted = match kind {
-            Kind::Registered(..) => 0,
-            Kind::LennardJones => 1,
-            Kind::Morse => 2,
-            Kind::EmbeddedAtom => keys.len(),
-        };
-        if let Some((key, _)) = keys[accepted..].iter().find(|(_, is_given)| *is_given) {
-            return Err(format!("the potential `{}` has no parameter `{key}`", self.kind.get_ref()).into());
+        let kind = choose("potential", self.kind.get_ref(), registered.chain(built_in));
+        if kind.is_err() && choose("", self.kind.get_ref(), [("table", ()), ("finnis-sinclair", ())]).is_ok()
+        {
+            return Err(format!("the potential `{}` needs a [crystal] section", self.kind.get_ref()).into());
         }
+        let kind = kind?;
+        self.accept(match kind {
+            Kind::Registered(..) => &[],
+            Kind::LennardJones => &["shells"],
+            Kind::Morse => &["shells", "alpha"],
+            Kind::EmbeddedAtom => &["shells", "alpha", "b", "c", "rho0"],
+        })?;
 
         let count = self.shells.map_or(2, |count| count.0);
         let shells = Shells::from_count(count)

@@ -2,8 +2,9 @@
 
 use serde::Deserialize;
 
+use super::crystal::{CrystalSection, DislocationSection};
 use super::method::{MethodSection, SolverSection};
-use super::problem::{DefectSection, LoadSection, PotentialSection, StabilitySection};
+use super::problem::{DefectSection, LoadSection, PotentialSection, ProblemSections, StabilitySection};
 use super::values::{Count, Text, Version};
 
 #[derive(Debug, Deserialize)]
@@ -15,6 +16,8 @@ pub(crate) struct StudyFile {
     pub(crate) title: Option<Text>,
     pub(crate) problem: Option<Text>,
     pub(crate) claims: Option<Text>,
+    crystal: Option<CrystalSection>,
+    dislocation: Option<DislocationSection>,
     pub(crate) defect: Option<DefectSection>,
     pub(crate) potential: PotentialSection,
     pub(crate) load: Option<LoadSection>,
@@ -22,6 +25,18 @@ pub(crate) struct StudyFile {
     pub(crate) reference: Option<ReferenceSection>,
     pub(crate) solver: Option<SolverSection>,
     pub(crate) method: Vec<MethodSection>,
+}
+
+impl StudyFile {
+    pub(crate) fn sections(&self) -> ProblemSections<'_> {
+        ProblemSections {
+            crystal: self.crystal.as_ref(),
+            defect: self.defect.as_ref(),
+            dislocation: self.dislocation.as_ref(),
+            potential: &self.potential,
+            load: self.load.as_ref(),
+        }
+    }
 }
 
 /// One `[[method]]`, with what identifies it in records.

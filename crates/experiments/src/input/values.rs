@@ -22,14 +22,25 @@ impl TryFrom<Finite> for Count {
     }
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(try_from = "Finite")]
-pub(crate) struct Coordinate(pub(crate) i32);
+/// A coordinate of the triangular lattice.
+pub(super) fn coordinate(value: f64) -> Result<i32, String> {
+    whole(value, "within ±1000000 as a lattice coordinate")
+}
 
-impl TryFrom<Finite> for Coordinate {
-    type Error = String;
-    fn try_from(Finite(value): Finite) -> Result<Self, String> {
-        whole(value, "within ±1000000 as a lattice coordinate").map(Self)
+/// A list whose length depends on the lattice.
+#[derive(Clone, Debug, Deserialize)]
+pub(crate) struct Numbers(Vec<Finite>);
+
+impl Numbers {
+    /// The entries of `what`, which must have N.
+    pub(super) fn exactly<const N: usize>(&self, what: &str) -> Result<[f64; N], String> {
+        let hint = match self.0.len() {
+            3 if N == 2 => " (a metal needs a [crystal] section, and a decimal comma splits a number in two)",
+            found if found > N => " (a decimal comma splits a number in two)",
+            _ => "",
+        };
+        let entries = <[Finite; N]>::try_from(self.0.as_slice()).map(|entries| entries.map(|entry| entry.0));
+        entries.map_err(|_| format!("expected {N} entries, but found {}, in {what}{hint}", self.0.len()))
     }
 }
 

@@ -96,8 +96,11 @@ pub(crate) fn setups(
     } else if name == "region" && entry.longest_list() > 1 {
         return Err(fault("a stability region takes one size for each [[method]]".into()));
     }
-    let points =
-        if name == "chain" { entry.chain_points(method.as_ref()) } else { entry.points(method.as_ref()) };
+    let points = if name == "chain" {
+        entry.chain_points(method.as_ref())
+    } else {
+        entry.points(method.as_ref(), None)
+    };
 
     let mut setups = Vec::new();
     for mut parameters in points.map_err(fault)? {

@@ -1,6 +1,6 @@
 //! From stored critical strains to a record.
 
-use qcbench_lattice::{Site, Vec2};
+use qcbench_lattice::{Site, SiteGeometry, Vec2};
 use qcbench_methods::{SolveError, available_memory};
 use qcbench_records::{
     Picture, Pictures, Ray, Results, Stability, StabilityPoint, Subject, Timings, Verdict, Work,
@@ -48,11 +48,17 @@ impl Job for StrainJob {
         )
     }
 
-    fn compute(&self) -> Result<(Located, Vec<Vec2>), SolveError> {
+    fn compute(&self) -> Result<(Located, Vec<f64>), SolveError> {
         let found = self.setup.critical_strain()?;
         let located =
             Located { verdict: found.verdict, infinite_lattice: found.infinite_lattice, work: found.work };
-        Ok((located, found.crack.map(|(u, mode)| [u, mode].concat()).unwrap_or_default()))
+        Ok((
+            located,
+            found
+                .crack
+                .map(|(u, mode)| u.iter().chain(&mode).flatten().copied().collect())
+                .unwrap_or_default(),
+        ))
     }
 }
 
@@ -102,7 +108,7 @@ impl StabilityPlan {
         Ok(Ok((
             Results::Stability(stability),
             timings,
-            Pictures { pictures: self.crack_pictures(jobs, &finished)? },
+            Pictures { pictures: self.crack_pictures(jobs, &finished)?, core: None },
         )))
     }
 
@@ -122,7 +128,8 @@ impl StabilityPlan {
         let Some((job, strain)) = critical.max_by_key(|(job, _)| job.setup.parameters.n) else {
             return Ok(Vec::new());
         };
-        let mut u = jobs.numbers(job)?;
+        let mut u: Vec<Vec2> =
+            jobs.numbers(job)?.as_chunks::<2>().0.iter().map(|&pair| pair.into()).collect();
         let mode = u.split_off(u.len() / 2);
 
         let draw = |strain: f64, u: Option<Vec<Vec2>>, mode: Option<&[Vec2]>| {

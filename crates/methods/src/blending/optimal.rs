@@ -1,7 +1,7 @@
 //! The β that minimises Σₓ Σₐ (β(x + a) − 2β(x) + β(x − a))² over the three lattice directions.
 
 use nalgebra_sparse::{CooMatrix, CsrMatrix};
-use qcbench_lattice::{Hexagon, Shells, Site, SiteArray};
+use qcbench_lattice::{Hexagon, ShellGeometry, Shells, Site, SiteArray, SiteGeometry};
 use qcbench_solvers::{SolverError, solve_definite};
 
 use super::Blending;

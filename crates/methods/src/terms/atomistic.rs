@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use qcbench_lattice::{Hexagon, Site, Vec2};
+use qcbench_lattice::{Hexagon, ShellGeometry, Site, Vec2};
 use qcbench_mesh_coarsening::Mesh;
-use qcbench_potentials::{Form, Potential};
+use qcbench_potentials::{Form, Kernel, Potential};
 
 use super::sites::Sites;
 use super::{ForceRows, State, StiffnessRows, Term, bond_sums, site_sums};

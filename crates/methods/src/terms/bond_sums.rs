@@ -1,6 +1,6 @@
 //! The atomistic energy of a pair potential: each bond once, with the mean weight of its ends.
 
-use qcbench_lattice::{Mat2, Site, Vec2};
+use qcbench_lattice::{Mat2, ShellGeometry, Site, SiteGeometry, Vec2};
 use qcbench_mesh_coarsening::nodal_value;
 use qcbench_potentials::{BondBatch, BondKernel, LANES};
 

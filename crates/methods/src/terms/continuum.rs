@@ -1,133 +1,124 @@
-//! The Cauchy–Born energy Σ_T w(T)·∫_T W(B + ∇u).
+//! The Cauchy–Born energy Σ_T w(T)·∫_T W, on any elements and with any density.
 
 use std::ops::Range;
 
-use qcbench_lattice::{CELL_AREA, Mat2, Vec2};
-use qcbench_mesh_coarsening::{Element, Mesh, NO_NODE, Order, Shape};
-use qcbench_potentials::{Density, LANES, Response};
-use rayon::prelude::*;
+use qcbench_mesh_coarsening::{FiniteElement, NO_NODE, nodal_value};
+use qcbench_potentials::{LANES, Response};
+use qcbench_solvers::{Block, Vector};
 
-use super::{ForceRows, Span, State, StiffnessRows, Term};
+use super::{ForceRows, Span, StiffnessRows};
+
+/// Elements with more shape functions than this share one hint for where their blocks lie.
+const HINTED: usize = 10;
+/// Neighbouring elements repeat their pattern after 2 triangles, or 6 tetrahedra.
+const KINDS: usize = 6;
+
+/// A density, with the space to evaluate it in.
+pub(crate) trait Law<E, const U: usize> {
+    /// The response to ∇u at each quadrature point of some elements.
+    fn respond(
+        &mut self,
+        elements: &[(E, f64)],
+        gradients: &[Block<U>],
+        responses: &mut [Response<U>],
+        with_tangent: bool,
+    );
+
+    /// The uniform stress that the responses leave out.
+    fn rest_stress(&self) -> Block<U>;
+}
 
 /// Weighted elements with at most `LANES` quadrature points among them.
 struct Tile {
-    elements: Vec<(Element, f64)>,
+    elements: Range<usize>,
     span: Span,
 }
 
-pub(crate) struct Continuum {
+pub(crate) struct Continuum<E, const U: usize> {
+    elements: Vec<(E, f64)>,
     tiles: Vec<Tile>,
-    /// Σ_T w(T)·∫_T ∇φ for each node's shape function φ. The uniform stress W′(B) acts only through
-    /// this, which is exactly zero where the weights agree, however large the elements.
-    imbalance: Vec<Vec2>,
-    /// The elements at node k are `incident[offsets[k]..offsets[k + 1]]`, as tile·LANES + place.
+    /// Σ_T w(T)·∫_T ∇φ for each node's shape function φ. The uniform stress acts only through this,
+    /// which is exactly zero where the weights agree, however large the elements.
+    imbalance: Vec<Vector<U>>,
+    /// The elements at node k are `incident[offsets[k]..offsets[k + 1]]`.
     offsets: Vec<u32>,
     incident: Vec<u32>,
 }
 
-impl Continuum {
-    /// The energy of the elements whose weight is not zero.
-    pub(crate) fn new(mesh: &Mesh, weight: impl Fn(&Element) -> f64 + Sync) -> Self {
-        let tile_length = if mesh.layout().order() == Order::Linear { LANES } else { LANES / 3 };
-        let tile = |elements: &[(Element, f64)]| Tile {
-            elements: elements.to_vec(),
-            span: Span::of(elements.iter().flat_map(|(element, _)| element.nodes)),
-        };
-        let groups = mesh.element_groups().flat_map_iter(|group| {
-            let weighted: Vec<_> =
-                group.map(|element| (element, weight(&element))).filter(|pair| pair.1 != 0.0).collect();
-            weighted.chunks(tile_length).map(tile).collect::<Vec<_>>()
-        });
-        let tiles: Vec<Tile> = groups.collect();
-        let nodes = mesh.nodes().len();
-        let (imbalance, (offsets, incident)) =
-            rayon::join(|| imbalance(&tiles, nodes), || incidence(&tiles, nodes));
-        Self { tiles, imbalance, offsets, incident }
+/// An element's quadrature points, with the density's response at each.
+struct Evaluated<'a, const U: usize> {
+    nodes: &'a [u32],
+    volumes: &'a [f64],
+    /// Point by point, the gradient of each shape function.
+    basis: &'a [Vector<U>],
+    gradients: &'a [Block<U>],
+    responses: &'a [Response<U>],
+}
+
+impl<E: FiniteElement<U>, const U: usize> Continuum<E, U> {
+    /// The energy of weighted elements on this many nodes.
+    pub(crate) fn new(elements: Vec<(E, f64)>, nodes: usize) -> Self {
+        let (tiles, (imbalance, (offsets, incident))) = rayon::join(
+            || tiles(&elements),
+            || rayon::join(|| imbalance(&elements, nodes), || incidence(&elements, nodes)),
+        );
+        Self { elements, tiles, imbalance, offsets, incident }
     }
 
-    /// Visits each element that touches the rows, with its tile's span, its shape, the weight of
-    /// each of its quadrature points, and the density's response there.
+    /// Visits each element of the tiles that touch the rows, with its tile's index if the rows count
+    /// its energy. The volumes are weighted.
     #[inline]
     fn for_each_element(
         &self,
-        state: State,
+        law: &mut impl Law<E, U>,
+        u: &[Vector<U>],
         rows: Range<usize>,
         with_tangent: bool,
-        mut visit: impl FnMut(Span, &Element, &Shape, f64, &[Response]),
+        mut visit: impl FnMut(Option<usize>, Evaluated<U>),
     ) {
-        let mut density = Density::new(state.potential, state.deformation);
-        let (mut shapes, mut responses) = ([Shape::default(); LANES], [Response::default(); LANES]);
-        let mut gradients: Vec<Mat2> = Vec::with_capacity(LANES);
-        for tile in self.tiles.iter().filter(|tile| tile.span.touches(&rows)) {
+        let (mut volumes, mut basis, mut gradients) = (Vec::new(), Vec::new(), Vec::new());
+        let mut responses = vec![Response::default(); LANES];
+        for (index, tile) in self.tiles.iter().enumerate().filter(|(_, tile)| tile.span.touches(&rows)) {
+            let elements = &self.elements[tile.elements.clone()];
+            volumes.clear();
+            basis.clear();
             gradients.clear();
-            for ((element, _), shape) in tile.elements.iter().zip(&mut shapes) {
-                *shape = Shape::new(element.corners);
-                gradients
-                    .extend(element.quadrature().iter().map(|point| element.gradient(shape, point, state.u)));
+            for (element, weight) in elements {
+                let (first, nodes) = (basis.len(), element.nodes());
+                element.integrate(&mut volumes, &mut basis);
+                volumes[gradients.len()..].iter_mut().for_each(|volume| *volume *= weight);
+                gradients.extend(basis[first..].chunks_exact(nodes.len()).map(|basis: &[Vector<U>]| {
+                    let terms = nodes
+                        .iter()
+                        .zip(basis)
+                        .map(|(&node, basis)| nodal_value(u, node) * basis.transpose());
+                    terms.sum::<Block<U>>()
+                }));
             }
-            density.evaluate(&gradients, &mut responses, with_tangent);
-            let mut first = 0;
-            for ((element, weight), shape) in tile.elements.iter().zip(&shapes) {
-                let points = element.quadrature().len();
-                visit(
-                    tile.span,
-                    element,
-                    shape,
-                    weight * shape.area / points as f64,
-                    &responses[first..first + points],
-                );
-                first += points;
-            }
-        }
-    }
-}
-
-fn imbalance(tiles: &[Tile], nodes: usize) -> Vec<Vec2> {
-    // ∫_T ∇λ is half the opposite edge, turned inwards. Summing in lattice coordinates is exact.
-    // Bubbles lie where the weights agree.
-    let mut edges = vec![Vec2::zeros(); nodes];
-    for (Element { corners: [a, b, c], nodes }, weight) in tiles.iter().flat_map(|tile| &tile.elements) {
-        for (&node, edge) in nodes.iter().zip([*c - *b, *a - *c, *b - *a]) {
-            if let Some(sum) = edges.get_mut(node as usize) {
-                *sum += *weight * Vec2::new(edge.i.into(), edge.j.into());
+            law.respond(elements, &gradients, &mut responses, with_tangent);
+            let (mut point, mut function) = (0, 0);
+            for (element, _) in elements {
+                let (nodes, points) = (element.nodes(), point..point + element.points());
+                let functions = function..function + nodes.len() * points.len();
+                (point, function) = (points.end, functions.end);
+                let (volumes, gradients) = (&volumes[points.clone()], &gradients[points.clone()]);
+                let evaluated = Evaluated {
+                    nodes,
+                    volumes,
+                    basis: &basis[functions],
+                    gradients,
+                    responses: &responses[points],
+                };
+                visit(tile.span.belongs_to(&rows).then_some(index), evaluated);
             }
         }
     }
-    edges.iter_mut().for_each(|edge| *edge = 0.5 * Vec2::new(-CELL_AREA * edge.y, edge.x + 0.5 * edge.y));
-    edges
-}
 
-fn incidence(tiles: &[Tile], nodes: usize) -> (Vec<u32>, Vec<u32>) {
-    let for_each_pair = |visit: &mut dyn FnMut(&[u32], u32)| {
-        for (index, tile) in tiles.iter().enumerate() {
-            for (place, (element, _)) in tile.elements.iter().enumerate() {
-                visit(element.active_nodes(), (index * LANES + place) as u32);
-            }
-        }
-    };
-    // A counting sort; offsets[k + 1] runs from the start of node k's list to its end.
-    let mut offsets = vec![0; nodes + 2];
-    for_each_pair(&mut |nodes, _| {
-        nodes.iter().filter(|&&node| node != NO_NODE).for_each(|&node| offsets[node as usize + 2] += 1)
-    });
-    (1..offsets.len()).for_each(|node| offsets[node] += offsets[node - 1]);
-    let mut incident = vec![0; offsets[nodes + 1] as usize];
-    for_each_pair(&mut |nodes, element| {
-        for &node in nodes.iter().filter(|&&node| node != NO_NODE) {
-            incident[offsets[node as usize + 1] as usize] = element;
-            offsets[node as usize + 1] += 1;
-        }
-    });
-    (offsets, incident)
-}
-
-impl Term for Continuum {
-    fn couple(&self, node: u32, columns: &mut Vec<u32>) {
-        for &index in
-            &self.incident[self.offsets[node as usize] as usize..self.offsets[node as usize + 1] as usize]
-        {
-            let (element, _) = &self.tiles[index as usize / LANES].elements[index as usize % LANES];
-            for &other in element.active_nodes() {
+    /// Appends the nodes that share an element with a node.
+    pub(crate) fn couple(&self, node: u32, columns: &mut Vec<u32>) {
+        let incident = self.offsets[node as usize] as usize..self.offsets[node as usize + 1] as usize;
+        for &element in &self.incident[incident] {
+            for &other in self.elements[element as usize].0.nodes() {
                 if other != NO_NODE && !columns.contains(&other) {
                     columns.push(other);
                 }
@@ -135,48 +126,151 @@ impl Term for Continuum {
         }
     }
 
-    fn add_gradient(&self, state: State, rows: &mut ForceRows) -> f64 {
-        let (range, mut energy) = (rows.range(), 0.0);
-        self.for_each_element(state, rows.range(), false, |span, element, shape, weight, responses| {
-            for (point, response) in element.quadrature().iter().zip(responses) {
-                if span.belongs_to(&range) {
-                    energy += weight * response.energy;
-                }
-                let stress = weight * response.stress;
-                for (&node, basis) in element.active_nodes().iter().zip(shape.basis_gradients(point)) {
-                    rows.add(node, stress * basis);
-                }
+    /// Adds the gradient to the rows. Returns their share of E(u) − E(0), tile by tile.
+    pub(crate) fn add_gradient(
+        &self,
+        law: &mut impl Law<E, U>,
+        u: &[Vector<U>],
+        rows: &mut ForceRows<U>,
+    ) -> Vec<(usize, f64)> {
+        let mut energies = Vec::new();
+        self.for_each_element(law, u, rows.range(), false, |tile, element| {
+            let points = element
+                .volumes
+                .iter()
+                .zip(element.responses)
+                .zip(element.basis.chunks_exact(element.nodes.len()));
+            for ((&volume, response), basis) in points {
+                add_to_tile(&mut energies, tile, volume * response.energy);
+                let stress = volume * response.stress;
+                element.nodes.iter().zip(basis).for_each(|(&node, basis)| rows.add(node, stress * basis));
             }
         });
-        self.add_ghost_force(state, rows);
-        energy
+        self.add_ghost_force(law, rows);
+        energies
     }
 
-    fn add_hessian(&self, state: State, rows: &mut StiffnessRows) {
-        // Elements that point inwards and outwards alternate, and each kind has its own pattern.
-        let (mut hints, mut kind) = ([[[0; 6]; 6]; 2], 0);
-        self.for_each_element(state, rows.range(), true, |_, element, shape, weight, responses| {
-            kind = 1 - kind;
-            let nodes = element.active_nodes();
-            for (point, response) in element.quadrature().iter().zip(responses) {
-                let basis = shape.basis_gradients(point);
-                for (a, &row) in nodes.iter().enumerate() {
-                    let left = weight * basis[a];
-                    for (b, &column) in nodes.iter().enumerate() {
-                        rows.add(
-                            row,
-                            column,
-                            &mut hints[kind][a][b],
-                            response.tangent.between(left, basis[b]),
-                        );
+    /// The rows' share of Σ w·∫ (P·Fᵀ − P₀), tile by tile. F = I + ∇u, and P₀ is the stress at rest.
+    pub(crate) fn virials(
+        &self,
+        law: &mut impl Law<E, U>,
+        u: &[Vector<U>],
+        rows: Range<usize>,
+    ) -> Vec<(usize, Block<U>)> {
+        let (mut virials, rest) = (Vec::new(), law.rest_stress());
+        self.for_each_element(law, u, rows, false, |tile, element| {
+            for ((&volume, response), gradient) in
+                element.volumes.iter().zip(element.responses).zip(element.gradients)
+            {
+                add_to_tile(
+                    &mut virials,
+                    tile,
+                    volume * (response.stress + (rest + response.stress) * gradient.transpose()),
+                );
+            }
+        });
+        virials
+    }
+
+    /// Adds the Hessian to the rows.
+    pub(crate) fn add_hessian(&self, law: &mut impl Law<E, U>, u: &[Vector<U>], rows: &mut StiffnessRows<U>) {
+        let (mut hints, mut kind, range) = ([[[0; HINTED + 1]; HINTED + 1]; KINDS], 0, rows.range());
+        let mut halves = Vec::new();
+        self.for_each_element(law, u, rows.range(), true, |_, element| {
+            kind = (kind + 1) % KINDS;
+            let count = element.nodes.len();
+            for (a, &row) in
+                element.nodes.iter().enumerate().filter(|&(_, &row)| range.contains(&(row as usize)))
+            {
+                let points = element
+                    .responses
+                    .iter()
+                    .zip(element.volumes)
+                    .zip(element.basis[a..].iter().step_by(count));
+                halves.clear();
+                halves.extend(
+                    points.map(|((response, &volume), left)| response.tangent.against(&(volume * left))),
+                );
+                for (b, &column) in element.nodes.iter().enumerate() {
+                    let mut block = Block::zeros();
+                    for (point, half) in halves.iter().enumerate() {
+                        let right = &element.basis[point * count + b];
+                        (0..U).for_each(|axis| block += half[axis] * right[axis]);
                     }
+                    rows.add(row, column, &mut hints[kind][a.min(HINTED)][b.min(HINTED)], block);
                 }
             }
         });
     }
 
-    fn add_ghost_force(&self, state: State, rows: &mut ForceRows) {
-        let stress = Density::new(state.potential, state.deformation).rest_stress();
+    /// Adds the gradient of the uniform stress.
+    pub(crate) fn add_ghost_force(&self, law: &impl Law<E, U>, rows: &mut ForceRows<U>) {
+        let stress = law.rest_stress();
         rows.range().for_each(|node| rows.add(node as u32, stress * self.imbalance[node]));
     }
+}
+
+#[inline]
+fn add_to_tile<T: std::ops::AddAssign>(sums: &mut Vec<(usize, T)>, tile: Option<usize>, term: T) {
+    match (sums.last_mut(), tile) {
+        (Some((last, sum)), Some(tile)) if *last == tile => *sum += term,
+        (_, tile) => sums.extend(tile.map(|tile| (tile, term))),
+    }
+}
+
+fn tiles<E: FiniteElement<U>, const U: usize>(elements: &[(E, f64)]) -> Vec<Tile> {
+    let (mut tiles, mut first) = (Vec::new(), 0);
+    while first < elements.len() {
+        let totals = elements[first..].iter().scan(0, |total, (element, _)| {
+            *total += element.points();
+            Some(*total)
+        });
+        let range = first..first + totals.take_while(|&total| total <= LANES).count();
+        let span = Span::of(elements[range.clone()].iter().flat_map(|(element, _)| element.nodes()).copied());
+        first = range.end;
+        tiles.push(Tile { elements: range, span });
+    }
+    tiles
+}
+
+fn imbalance<E: FiniteElement<U>, const U: usize>(elements: &[(E, f64)], nodes: usize) -> Vec<Vector<U>> {
+    // Each node's sum, and the sum of its terms' sizes.
+    let mut sums = vec![(Vector::zeros(), 0.0); nodes];
+    let (mut volumes, mut basis) = (Vec::new(), Vec::new());
+    for (element, weight) in elements {
+        volumes.clear();
+        basis.clear();
+        element.integrate(&mut volumes, &mut basis);
+        for (volume, basis) in volumes.iter().zip(basis.chunks_exact(element.nodes().len())) {
+            for (&node, basis) in element.nodes().iter().zip(basis) {
+                if let Some((sum, size)) = sums.get_mut(node as usize) {
+                    let term: Vector<U> = weight * volume * basis;
+                    (*sum, *size) = (*sum + term, *size + term.abs().sum());
+                }
+            }
+        }
+    }
+    let is_rounding = |sum: &Vector<U>, size: f64| sum.amax() <= 16.0 * f64::EPSILON * size;
+    sums.into_iter().map(|(sum, size)| if is_rounding(&sum, size) { Vector::zeros() } else { sum }).collect()
+}
+
+fn incidence<E: FiniteElement<U>, const U: usize>(
+    elements: &[(E, f64)],
+    nodes: usize,
+) -> (Vec<u32>, Vec<u32>) {
+    let free = |element: usize| {
+        elements[element].0.nodes().iter().filter(|&&node| node != NO_NODE).map(|&node| node as usize)
+    };
+    // A counting sort; offsets[k + 1] runs from the start of node k's list to its end.
+    let mut offsets = vec![0; nodes + 2];
+    (0..elements.len()).flat_map(free).for_each(|node| offsets[node + 2] += 1);
+    (1..offsets.len()).for_each(|node| offsets[node] += offsets[node - 1]);
+    let mut incident = vec![0; offsets[nodes + 1] as usize];
+    for element in 0..elements.len() {
+        for node in free(element) {
+            incident[offsets[node + 1] as usize] = element as u32;
+            offsets[node + 1] += 1;
+        }
+    }
+    (offsets, incident)
 }

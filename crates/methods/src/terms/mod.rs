@@ -1,4 +1,5 @@
-//! The two energies, behind one contract.
+//! The two energies. The continuum serves every geometry, and the atoms have one kernel for the
+//! triangular lattice and one, [`embedded`], for metals.
 //!
 //! Each task owns a chunk of rows. It evaluates every tile of sites or elements that touches them,
 //! and keeps only its own rows. No two tasks write to one place, and the order of each sum is fixed.
@@ -6,9 +7,11 @@
 mod atomistic;
 mod bond_sums;
 mod continuum;
+pub(crate) mod embedded;
 mod rows;
 mod site_sums;
 mod sites;
+mod triangles;
 
 use std::ops::Range;
 
@@ -17,9 +20,10 @@ use qcbench_mesh_coarsening::NO_NODE;
 use qcbench_potentials::Potential;
 
 pub(crate) use atomistic::Atomistic;
-pub(crate) use continuum::Continuum;
+pub(crate) use continuum::{Continuum, Law};
 pub(crate) use rows::{ForceRows, StiffnessRows};
 pub(crate) use sites::stencil;
+pub(crate) use triangles::Triangles;
 
 /// The deformation y = B·x + u of a material.
 #[derive(Clone, Copy)]

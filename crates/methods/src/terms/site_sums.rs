@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use qcbench_lattice::{Mat2, Site, Vec2};
+use qcbench_lattice::{Mat2, ShellGeometry, Site, SiteGeometry, Vec2};
 use qcbench_mesh_coarsening::nodal_value;
 use qcbench_potentials::{SitePotential, SiteScratch};
 

@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use qcbench_lattice::{Hexagon, Site, SiteArray};
+use qcbench_lattice::{Hexagon, ShellGeometry, Site, SiteArray, SiteGeometry};
 use qcbench_mesh_coarsening::{Mesh, NO_NODE};
-use qcbench_potentials::{Form, LANES, Potential};
+use qcbench_potentials::{Form, Kernel, LANES, Potential};
 use rayon::prelude::*;
 
 use super::Span;

@@ -3,8 +3,13 @@
 mod accuracy;
 mod checks;
 mod claims;
+mod crystal_input;
+mod crystal_runs;
+mod crystal_values;
+mod dislocations;
 mod formats;
 mod input;
+mod metals;
 mod names;
 mod outputs;
 mod pages;

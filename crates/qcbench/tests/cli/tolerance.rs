@@ -3,7 +3,6 @@
 use qcbench::methods::Bgfc;
 use qcbench::{Catalogue, Order, Parameters, Preset};
 use qcbench_experiments::Case;
-use qcbench_mesh_coarsening::distance;
 
 use crate::sandbox::{CASE, Sandbox, answer, number};
 
@@ -52,14 +51,16 @@ fn the_true_error_is_within_the_tolerance_and_the_estimate_within_a_factor_of_tw
         let size =
             if is_quadratic { 20.max(5 * (solved.parameters.ra + solved.parameters.k) / 4) } else { 24 };
         let parameters = Parameters::preset(&Bgfc, Preset::Paper, Order::Quadratic, size);
-        let reference = qcbench::solve(&solved.problem, &Bgfc, &parameters, &Default::default()).unwrap();
-        let (error, estimate) =
-            (distance(&reference.field, &solved.solution.field).l2, solved.estimated_error.unwrap());
+        let reference = solved.model.attempt(&Bgfc, &parameters, &Default::default(), None).unwrap();
+        let (error, estimate) = (
+            reference.displacement.distance(&solved.solution.displacement).l2,
+            solved.estimated_error.unwrap(),
+        );
         println!(
             "{potential}, {}: tolerance {tolerance:.0e}, error {error:.2e}, estimate/error {:.2}, {} DoF",
             solved.method.name(),
             estimate / error,
-            solved.solution.dof()
+            solved.solution.displacement.dof()
         );
         assert!(
             error <= tolerance && (0.5..=2.0).contains(&(estimate / error)),

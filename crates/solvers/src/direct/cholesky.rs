@@ -30,7 +30,10 @@ impl CholeskyPlan {
     ///
     /// # Errors
     /// If there is not enough memory.
-    pub fn new<const U: usize, const D: usize>(matrix: &BlockMatrix<U>, points: &[Point<D>]) -> Result<Self, SolverError> {
+    pub fn new<const U: usize, const D: usize>(
+        matrix: &BlockMatrix<U>,
+        points: &[Point<D>],
+    ) -> Result<Self, SolverError> {
         // Straight cuts suit a uniform plane; minimum degree does better on graded meshes.
         let is_uniform = D == 2 && points.iter().all(|point| point.size == Some(1.0));
         let order = is_uniform.then(|| {

@@ -1,6 +1,5 @@
 //! Geometric nested dissection: halve the points by a straight cut, and order the cut last.
 
-
 use crate::{BlockMatrix, Point};
 
 /// Pieces this small keep their order.
@@ -11,7 +10,10 @@ const NORMALS: [([i64; 2], i64); 6] =
     [([2, 1], 1), ([1, 2], 1), ([-1, 1], 1), ([3, 3], 2), ([0, 3], 2), ([-3, 0], 2)];
 
 /// The rows in the order of their elimination.
-pub(super) fn order<const U: usize, const D: usize>(matrix: &BlockMatrix<U>, points: &[Point<D>]) -> Vec<usize> {
+pub(super) fn order<const U: usize, const D: usize>(
+    matrix: &BlockMatrix<U>,
+    points: &[Point<D>],
+) -> Vec<usize> {
     let mut rows: Vec<usize> = (0..points.len()).collect();
     dissect(matrix, points, &mut rows);
     rows

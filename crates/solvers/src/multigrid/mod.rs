@@ -10,7 +10,6 @@ mod single;
 mod space;
 mod transfer;
 
-
 use crate::{BlockMatrix, Cholesky, CholeskyPlan, Point, Preconditioner, SolverError, Vector, vector};
 use level::Level;
 use single::Single;
@@ -61,7 +60,11 @@ impl<const U: usize> Multigrid<U> {
         let mut points = std::borrow::Cow::from(points);
         while points.len() > COARSEST {
             let (fine, spacing) = (&levels[transfers.len()], 1 << transfers.len().min(29));
-            let (parents, coarse) = if D == 2 { plane::coarsen(fine, &points, spacing) } else { space::coarsen(&points, spacing) };
+            let (parents, coarse) = if D == 2 {
+                plane::coarsen(fine, &points, spacing)
+            } else {
+                space::coarsen(&points, spacing)
+            };
             // An octree's coarse levels may gain little each, and yet much together.
             if coarse.len() == points.len() || (D == 2 && 10 * coarse.len() > 9 * points.len()) {
                 break;

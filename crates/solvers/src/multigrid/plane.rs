@@ -4,7 +4,6 @@
 //! between two of them. Elsewhere coarse points are picked greedily, and a fine point takes the
 //! Delaunay triangle around it. Either way linear fields, and so rigid motions, are exact.
 
-
 use super::level::Level;
 use super::transfer::Parents;
 use crate::{Point, vector};
@@ -16,7 +15,11 @@ const NEAR: f32 = 3.3;
 const CANDIDATES: usize = 6;
 
 /// The parents of each point, and the coarse points. `spacing` is that of the uniform grid.
-pub(super) fn coarsen<const U: usize, const D: usize>(level: &Level<U>, points: &[Point<D>], spacing: i32) -> (Vec<Parents>, Vec<Point<D>>) {
+pub(super) fn coarsen<const U: usize, const D: usize>(
+    level: &Level<U>,
+    points: &[Point<D>],
+    spacing: i32,
+) -> (Vec<Parents>, Vec<Point<D>>) {
     let (numbers, coarse) = choose(level, points, spacing);
     let stage = Stage { level, points, numbers: &numbers };
     let parents = vector::from_fn(points.len(), |row| match points[row].size {
@@ -28,7 +31,11 @@ pub(super) fn coarsen<const U: usize, const D: usize>(level: &Level<U>, points: 
 }
 
 /// Each point's coarse number or `FINE`, and the coarse points.
-fn choose<const U: usize, const D: usize>(level: &Level<U>, points: &[Point<D>], spacing: i32) -> (Vec<u32>, Vec<Point<D>>) {
+fn choose<const U: usize, const D: usize>(
+    level: &Level<U>,
+    points: &[Point<D>],
+    spacing: i32,
+) -> (Vec<u32>, Vec<Point<D>>) {
     let is_uniform = |point: &Point<D>| point.size == Some(spacing as f32);
     let on_coarse_grid = |site: [i32; D]| (site[0] | site[1]) & (2 * spacing - 1) == 0;
     let mut is_coarse = vector::from_fn(points.len(), |row| {
@@ -134,7 +141,8 @@ impl<const U: usize, const D: usize> Stage<'_, U, D> {
     fn enclosing_triangle(&self, row: usize, nearest: &[(f32, usize)]) -> Option<Parents> {
         let arm = |near: &(f32, usize)| self.points[row].arm(&self.points[near.1]);
         let cross = |p: [i64; 2], q: [i64; 2]| p[0] * q[1] - p[1] * q[0];
-        let arms: [[i64; 2]; CANDIDATES] = std::array::from_fn(|k| nearest.get(k).map(arm).unwrap_or_default());
+        let arms: [[i64; 2]; CANDIDATES] =
+            std::array::from_fn(|k| nearest.get(k).map(arm).unwrap_or_default());
         let (mut least, mut best) = (f32::INFINITY, None);
         for c in 2..nearest.len() {
             for b in 1..c {

@@ -52,14 +52,17 @@ impl<const U: usize> SingleBlock<U> {
         if U == 2 {
             return [a + four(0) * f32x4::from([x[0], x[1], x[0], x[1]]), b, c];
         }
-        let (left, right) = (f32x4::from([x[0], x[1], x[U - 1], 0.0]), f32x4::from([0.0, x[0], x[1], x[U - 1]]));
+        let (left, right) =
+            (f32x4::from([x[0], x[1], x[U - 1], 0.0]), f32x4::from([0.0, x[0], x[1], x[U - 1]]));
         [a + four(0) * left, b + four(U) * left, c + four(U * U - 4) * right]
     }
 
     #[inline(always)]
     fn row_sums(sums: [f32x4; 3]) -> Single<U> {
         let first = sums[0].to_array();
-        std::array::from_fn(|row| if U == 2 { first[2 * row] + first[2 * row + 1] } else { sums[row].reduce_add() })
+        std::array::from_fn(
+            |row| if U == 2 { first[2 * row] + first[2 * row + 1] } else { sums[row].reduce_add() },
+        )
     }
 
     #[inline(always)]
@@ -74,7 +77,9 @@ impl<const U: usize> SingleBlock<U> {
 
     /// The diagonal block of each row's absolute sum.
     pub(super) fn lumped(&self) -> Self {
-        Self::from_fn(|row, column| if row == column { self.0[row].iter().map(|x| x.abs()).sum() } else { 0.0 })
+        Self::from_fn(
+            |row, column| if row == column { self.0[row].iter().map(|x| x.abs()).sum() } else { 0.0 },
+        )
     }
 
     #[inline]

@@ -18,7 +18,11 @@ pub(super) fn coarsen<const D: usize>(points: &[Point<D>], spacing: i32) -> (Vec
         let number = (is_on_grid || !is_finest(point)).then_some(coarse.len() as u32);
         numbers.push(number);
         if let Some(number) = number {
-            coarse.push(if is_finest(point) { Point { size: Some(2.0 * spacing as f32), ..*point } } else { *point });
+            coarse.push(if is_finest(point) {
+                Point { size: Some(2.0 * spacing as f32), ..*point }
+            } else {
+                *point
+            });
             if is_on_grid {
                 on_grid.entry(point.site).or_insert(number);
             }
@@ -29,7 +33,9 @@ pub(super) fn coarsen<const D: usize>(points: &[Point<D>], spacing: i32) -> (Vec
             return Parents::new(&[(number, 1.0)]);
         }
         let Point { site, clearance, .. } = points[row];
-        match [-1, 1].map(|sign| on_grid.get(&site.map(|coordinate| coordinate + sign * (coordinate & spacing)))) {
+        match [-1, 1]
+            .map(|sign| on_grid.get(&site.map(|coordinate| coordinate + sign * (coordinate & spacing))))
+        {
             [Some(&first), Some(&second)] => Parents::new(&[(first, 0.5), (second, 0.5)]),
             // At the boundary, interpolate the field divided by the clearance, which is smooth.
             [Some(&only), None] | [None, Some(&only)] => {

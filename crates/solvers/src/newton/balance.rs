@@ -1,8 +1,7 @@
-
 use super::inverse::STALE_STRAIN;
 use super::{MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, SolverError, stagnated};
 use crate::vector::{self, add_scaled, max_norm, norm};
-use crate::{Jacobian, System, Vector, Outcome, gmres};
+use crate::{Jacobian, Outcome, System, Vector, gmres};
 
 /// Steps that gain under 1% after which the solve has stagnated.
 const PATIENCE: usize = 10;
@@ -87,7 +86,7 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
             match outcome {
                 Outcome::Converged => return Ok(()),
                 // An unfinished solve is all that can be had without a matrix.
- _ if jacobian.matrix().is_none() => return Ok(()),
+                _ if jacobian.matrix().is_none() => return Ok(()),
                 _ if needs_factors => return Err(SolverError::Singular),
                 _ => needs_factors = true,
             }

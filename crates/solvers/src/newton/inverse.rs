@@ -1,9 +1,9 @@
 //! The preconditioner that Newton's method carries from step to step.
 
-
 use crate::direct::Lu;
 use crate::{
-    BlockMatrix, Cholesky, CholeskyPlan, LinearSolver, Multigrid, Point, Preconditioner, SolverError, Vector, Work,
+    BlockMatrix, Cholesky, CholeskyPlan, LinearSolver, Multigrid, Point, Preconditioner, SolverError, Vector,
+    Work,
 };
 
 /// Up to this many points a factorisation is faster than multigrid.
@@ -40,8 +40,8 @@ impl<const U: usize> Inverse<U> {
     }
 
     pub(super) fn freeze(&mut self) {
- self.is_frozen = true;
- }
+        self.is_frozen = true;
+    }
 
     pub(super) fn is_lu(&self) -> bool {
         matches!(self.kind, Kind::Lu(_))
@@ -107,7 +107,11 @@ impl<const U: usize> Inverse<U> {
     }
 
     /// Gives up symmetric preconditioners for the LU factors of the matrix itself.
-    pub(super) fn factorise_lu(&mut self, matrix: &BlockMatrix<U>, work: &mut Work) -> Result<(), SolverError> {
+    pub(super) fn factorise_lu(
+        &mut self,
+        matrix: &BlockMatrix<U>,
+        work: &mut Work,
+    ) -> Result<(), SolverError> {
         if matrix.rows() > FALLBACK_POINTS / 4 {
             return Err(SolverError::OutOfMemory);
         }

@@ -1,8 +1,7 @@
-
 use super::inverse::STALE_STRAIN;
 use super::{MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, SolverError, stagnated};
 use crate::vector::{self, add_scaled, dot, max_norm};
-use crate::{Jacobian, System, Vector, Outcome, conjugate_gradients};
+use crate::{Jacobian, Outcome, System, Vector, conjugate_gradients};
 
 /// How far the probe for a saddle is converged: the least share of it that an unstable mode can
 /// have and still be found.

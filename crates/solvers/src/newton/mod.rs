@@ -5,7 +5,6 @@ mod inverse;
 mod minimise;
 mod settle;
 
-
 use crate::{BlockMatrix, Jacobian, LinearSolver, Noise, Point};
 use inverse::Inverse;
 

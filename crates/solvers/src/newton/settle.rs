@@ -4,7 +4,6 @@
 //! state. So stability is that of a similar energy, under the dead load that makes the state one of
 //! its critical points.
 
-
 use super::{Newton, SolverError};
 use crate::{Noise, System, Vector, vector};
 
@@ -18,9 +17,11 @@ struct Loaded<'a, S, const U: usize> {
 }
 
 impl<S: System<U>, const U: usize> System<U> for Loaded<'_, S, U> {
- type Jacobian = S::Jacobian;
+    type Jacobian = S::Jacobian;
 
- fn noise(&self) -> Noise { self.energy.noise() }
+    fn noise(&self) -> Noise {
+        self.energy.noise()
+    }
 
     fn pattern(&self) -> S::Jacobian {
         self.energy.pattern()

@@ -31,6 +31,9 @@ pub enum Command {
         after_help = "Example:\n  qcbench solve case.toml --json --export relaxed.xyz --export relaxed.vtu"
     )]
     Solve(Solve),
+    /// Give the lattice constant (Å), cohesive energy (eV) and elastic constants (GPa) of a case's crystal
+    #[command(after_help = "Example:\n  qcbench material iron.toml --json")]
+    Material(Case),
     /// Find the critical strain of a case file
     #[command(after_help = "Example:\n  qcbench stability shear.toml --json")]
     Stability(Case),
@@ -38,12 +41,8 @@ pub enum Command {
     #[command(after_help = "Example:\n  qcbench spectrum shear.toml --strain 0.18 --plot shear.svg")]
     Spectrum(Spectrum),
     /// Write a commented study to start from
-    #[command(after_help = "Example:\n  qcbench init void.toml")]
-    Init {
-        /// The file to create
-        #[arg(default_value = "study.toml")]
-        file: PathBuf,
-    },
+    #[command(after_help = "Examples:\n  qcbench init void.toml\n  qcbench init --crystal tungsten.toml")]
+    Init(Init),
     /// Compute studies, and write their tables and figures
     #[command(after_help = run_help())]
     Run(Run),
@@ -84,6 +83,19 @@ pub struct Case {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Init {
+    /// The file to create
+    #[arg(default_value = "study.toml")]
+    pub file: PathBuf,
+    /// A point defect in a metal, and not in the triangular lattice
+    #[arg(long)]
+    pub crystal: bool,
+    /// A dislocation in a metal
+    #[arg(long)]
+    pub dislocation: bool,
 }
 
 #[derive(Args)]

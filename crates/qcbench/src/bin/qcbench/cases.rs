@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use qcbench::{Catalogue, Error, SolveError};
 use qcbench_experiments::{Case, Solved};
-use qcbench_records::{Snapshot, Verdict, write_atomically};
+use qcbench_records::{Properties, Snapshot, Verdict, write_atomically};
 use qcbench_report::{Table, export};
 use qcbench_stability::dense::Backend;
 use serde_json::{Value, json};
@@ -51,16 +51,18 @@ pub fn solve(arguments: &arguments::Solve, started: Instant) -> Result<Status, E
         Ok(solved) => solved,
         Err(error) => return fail(error, case.dof().ok()),
     };
+    warn(solved.solution.warning.as_slice());
     if solved.solution.work.direct_fallback {
         remark("note: the iterative solver stalled, and a direct one took over");
     }
-    let status = match &solved.breakdown {
-        Some(breakdown) => fail(Error::Solve(breakdown.clone().into()), Some(solved.solution.dof() as u64)),
+    let status = match &solved.solution.breakdown {
+        Some(breakdown) => {
+            fail(Error::Solve(breakdown.clone().into()), Some(solved.solution.displacement.dof() as u64))
+        }
         None => print_fields(&solution_fields(&solved, arguments.tolerance, started), arguments.case.json),
     };
     // A torn crystal is exported too, to show where it tore.
-    if !exporters.is_empty() {
-        let snapshot = solved.snapshot();
+    if let Some(snapshot) = solved.planar_snapshot()?.filter(|_| !exporters.is_empty()) {
         for (path, format) in arguments.export.iter().zip(exporters) {
             write_atomically(path, format(&snapshot).as_bytes())?;
         }
@@ -76,7 +78,7 @@ fn size(value: u32) -> Value {
 fn solution_fields(solved: &Solved, tolerance: Option<f64>, started: Instant) -> Vec<(&'static str, Value)> {
     let Solved { method, parameters, solution, estimated_error, .. } = solved;
     let is_graded = parameters.mesh == qcbench::MeshKind::Graded;
-    vec![
+    let mut fields = vec![
         ("method", json!(method.name())),
         ("ra", size(parameters.ra)),
         ("k", size(parameters.k)),
@@ -84,20 +86,45 @@ fn solution_fields(solved: &Solved, tolerance: Option<f64>, started: Instant) ->
         ("order", json!(parameters.order as u32)),
         ("spacing", json!(is_graded.then_some(parameters.grading.spacing))),
         ("grading", json!(is_graded.then_some(parameters.grading.exponent))),
-        ("dof", json!(solution.dof())),
+        ("dof", json!(solution.displacement.dof())),
         ("converged", json!(true)),
         ("residual", json!(solution.residual)),
         ("energy", json!(solution.energy)),
         ("defect_energy", json!(solution.defect_energy)),
-        ("strain_norm", json!(solution.strain_norm())),
+        ("strain_norm", json!(solution.displacement.strain_norm())),
         ("tolerance", json!(tolerance)),
         ("estimated_error", json!(estimated_error)),
         ("newton_steps", json!(solution.work.newton_steps)),
         ("linear_iterations", json!(solution.work.linear_iterations)),
         ("factorisations", json!(solution.work.factorisations)),
         ("direct_fallback", json!(solution.work.direct_fallback)),
-        ("seconds", json!(started.elapsed().as_secs_f64())),
-    ]
+    ];
+    let properties = match solved.properties() {
+        Some(Properties::Point { formation_energy, dipole, relaxation_volume }) => vec![
+            ("formation_energy", json!(formation_energy)),
+            ("dipole", json!(dipole)),
+            ("relaxation_volume", json!(relaxation_volume)),
+        ],
+        Some(Properties::Line { prelog, core_energy }) => {
+            vec![("prelog", json!(prelog)), ("core_energy", json!(core_energy))]
+        }
+        None => Vec::new(),
+    };
+    fields.extend(properties);
+    fields.push(("seconds", json!(started.elapsed().as_secs_f64())));
+    fields
+}
+
+pub fn material(arguments: &arguments::Case) -> Result<Status, Error> {
+    let material = read(arguments)?.material()?;
+    let fields = [
+        ("lattice_constant", material.lattice_constant),
+        ("cohesive_energy", material.cohesive_energy),
+        ("c11", material.c11),
+        ("c12", material.c12),
+        ("c44", material.c44),
+    ];
+    print_fields(&fields.map(|(name, value)| (name, json!(value))), arguments.json)
 }
 
 pub fn stability(arguments: &arguments::Case, started: Instant) -> Result<Status, Error> {

@@ -30,9 +30,10 @@ fn main() -> ExitCode {
         .map_err(|error| Error::Argument(format!("cannot start the threads: {error}")))
         .and_then(|()| match arguments.command {
             Command::Solve(solve) => cases::solve(&solve, started),
+            Command::Material(case) => cases::material(&case),
             Command::Stability(case) => cases::stability(&case, started),
             Command::Spectrum(spectrum) => cases::spectrum(&spectrum),
-            Command::Init { file } => studies::init(&file),
+            Command::Init(init) => studies::init(&init),
             Command::Run(run) => studies::run(&run),
             Command::Merge(merge) => studies::merge(&merge),
             Command::Report { folder } => qcbench::report(folder).and_then(|tables| output::print(&tables)),

@@ -9,15 +9,20 @@ use qcbench_records::{Folder, names};
 use crate::output::{print, remark, warn};
 use crate::{Status, arguments};
 
-pub fn init(path: &Path) -> Result<Status, Error> {
+pub fn init(arguments: &arguments::Init) -> Result<Status, Error> {
+    let template = match (arguments.crystal, arguments.dislocation) {
+        (_, true) => include_str!("../../../studies/template-dislocation.toml"),
+        (true, _) => include_str!("../../../studies/template-crystal.toml"),
+        _ => include_str!("../../../studies/template.toml"),
+    };
+    let path = &arguments.file;
     if path.exists() {
         return Err(Error::Argument(format!(
             "{} exists already: give another name, as in `qcbench init other.toml`",
             path.display()
         )));
     }
-    let written =
-        std::fs::File::create_new(path).and_then(|mut file| file.write_all(qcbench::template().as_bytes()));
+    let written = std::fs::File::create_new(path).and_then(|mut file| file.write_all(template.as_bytes()));
     written.map_err(|error| FileError::Write(path.into(), error))?;
     remark(&format!("wrote {}: edit it, and give it to `qcbench run`", path.display()));
     Ok(Status::Done)

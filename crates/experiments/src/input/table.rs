@@ -1,0 +1,52 @@
+//! Finds and reads a potential's table.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use qcbench_potentials::{MAX_TABLE_BYTES, Table};
+
+use super::Source;
+use crate::Error;
+
+/// The variable that names LAMMPS's folder of potentials.
+const FOLDER: &str = "LAMMPS_POTENTIALS";
+
+/// The table that a file names at a byte, and the table's own bytes.
+pub(super) fn read(source: &Source, name: &str, offset: usize) -> Result<(Table, Vec<u8>), Error> {
+    let path = source
+        .kept_table
+        .clone()
+        .map_or_else(|| find(source, name), Ok)
+        .map_err(|message| source.fault_at(offset, message))?;
+    let fault = |line, message| Error::File { file: path.display().to_string(), line, message };
+    let too_large =
+        || fault(None, format!("is larger than the limit of {} MB for a table", MAX_TABLE_BYTES / 1_000_000));
+    let unreadable = |error| fault(None, format!("cannot be read: {error}"));
+    let (file, mut bytes) = (std::fs::File::open(&path).map_err(unreadable)?, Vec::new());
+    if file.metadata().is_ok_and(|found| found.len() > MAX_TABLE_BYTES as u64) {
+        return Err(too_large());
+    }
+    // A pipe does not tell its length.
+    if file.take(MAX_TABLE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)? > MAX_TABLE_BYTES {
+        return Err(too_large());
+    } else if bytes.starts_with(&[0x1f, 0x8b]) {
+        return Err(fault(None, "is compressed: unpack it with gunzip".into()));
+    }
+    let table = Table::parse(&bytes).map_err(|error| fault(Some(error.line), error.fault))?;
+    Ok((table, bytes))
+}
+
+fn find(source: &Source, name: &str) -> Result<PathBuf, String> {
+    let folders = std::env::var_os(FOLDER).unwrap_or_default();
+    let shared = std::env::split_paths(&folders).filter(|folder| !folder.as_os_str().is_empty());
+    let mut places = std::iter::once(source.folder.clone()).chain(shared).map(|folder| folder.join(name));
+    places.find(|path| path.exists()).ok_or_else(|| match folders.is_empty() {
+        _ if Path::new(name).is_absolute() => format!("the table `{name}` does not exist"),
+        true => {
+            format!("the table `{name}` is not beside this file, and {FOLDER} names no folder to look in")
+        }
+        false => {
+            format!("the table `{name}` is neither beside this file nor in {FOLDER} ({})", folders.display())
+        }
+    })
+}

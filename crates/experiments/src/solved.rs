@@ -1,0 +1,58 @@
+use std::sync::Arc;
+
+use qcbench_lattice::DefectGeometry;
+use qcbench_methods::{Blending, Displacement, Equilibrium, Loading, Method, Model, Parameters, SolveError};
+use qcbench_records::{CrystalSnapshot, Properties, Snapshot};
+
+use crate::crystal_snapshot::Atoms;
+use crate::{accuracy, snapshot};
+
+/// A relaxed case.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solved {
+    /// The problem.
+    pub model: Model,
+    /// The method.
+    pub method: Arc<dyn Method>,
+    /// Its parameters.
+    pub parameters: Parameters,
+    /// The equilibrium.
+    pub solution: Equilibrium,
+    /// Its error in the energy norm, if it was solved to a tolerance.
+    pub estimated_error: Option<f64>,
+}
+
+impl Solved {
+    /// What a defect in a metal is known by.
+    pub fn properties(&self) -> Option<Properties> {
+        self.solution.properties.map(accuracy::properties)
+    }
+
+    /// The solution on its whole mesh, if it is on the triangular lattice.
+    ///
+    /// # Errors
+    /// If there is not enough memory for the blend.
+    pub fn planar_snapshot(&self) -> Result<Option<Snapshot>, SolveError> {
+        let (Model::Plane(problem), Displacement::Plane(field)) = (&self.model, &self.solution.displacement)
+        else {
+            return Ok(None);
+        };
+        let blending = Blending::around(problem.defect().hull(), self.method.regions(), &self.parameters)?;
+        Ok(Some(snapshot::take(field, &blending, problem.deformation(), &field.mesh().elements())))
+    }
+
+    /// The solution on its whole mesh, if it is in a metal.
+    pub fn crystal_snapshot(&self) -> Option<CrystalSnapshot> {
+        self.atoms().map(|atoms| atoms.mesh())
+    }
+
+    /// Every atom that was resolved in a metal, and a shell around them as thick as forces reach.
+    pub fn core_with_shell(&self) -> Option<CrystalSnapshot> {
+        self.atoms().map(|atoms| atoms.with_shell())
+    }
+
+    fn atoms(&self) -> Option<Atoms<'_>> {
+        Atoms::of(&self.model, self.method.as_ref(), &self.parameters, &self.solution.displacement)
+    }
+}

@@ -1,0 +1,99 @@
+use std::sync::Arc;
+
+use qcbench_lattice::{Mat3, Vec3};
+use rayon::prelude::*;
+
+use super::patch::{Patch, Site, grid_point};
+use super::{Octree, Tetrahedron};
+use crate::Order;
+
+/// A displacement on an octree, zero outside it.
+#[derive(Clone, Debug)]
+pub struct OctreeField {
+    mesh: Arc<Octree>,
+    values: Vec<Vec3>,
+    at_vertices: Vec<Vec3>,
+}
+
+impl OctreeField {
+    /// The field with these values, if there is one for each node.
+    pub fn new(mesh: Arc<Octree>, values: Vec<Vec3>) -> Option<Self> {
+        if values.len() != mesh.node_count() {
+            return None;
+        }
+        let at_vertex = |vertex: u32| {
+            let mut sum = Vec3::zeros();
+            mesh.masters(vertex, mesh.refinement.order, 1.0, &mut |node, weight| {
+                sum += weight * values[node as usize]
+            });
+            sum
+        };
+        let at_vertices = (0..mesh.vertices.len() as u32).into_par_iter().map(at_vertex).collect();
+        Some(Self { mesh, values, at_vertices })
+    }
+
+    /// The mesh.
+    pub fn mesh(&self) -> &Octree {
+        &self.mesh
+    }
+
+    /// The value at each node.
+    pub fn values(&self) -> &[Vec3] {
+        &self.values
+    }
+
+    /// The displacement of each interstitial.
+    pub fn interstitials(&self) -> &[Vec3] {
+        &self.values[self.mesh.nodes().len()..]
+    }
+
+    /// The displacement of any site; zero at a vacancy.
+    pub fn at(&self, site: Site) -> Vec3 {
+        self.mesh.locate(site, 1).map_or(Vec3::zeros(), |patch| self.within(patch, site))
+    }
+
+    #[inline]
+    fn within(&self, patch: &Patch, site: Site) -> Vec3 {
+        if patch.step == 1 {
+            let [i, j, k] = std::array::from_fn(|axis| (site[axis] - patch.corner[axis]) as usize);
+            return self.at_vertices[patch.vertices[i + 3 * j + 9 * k] as usize];
+        }
+        let mut sum = Vec3::zeros();
+        patch.shape_functions(self.mesh.refinement.order, site, |vertex, value| {
+            sum += value * self.at_vertices[vertex as usize]
+        });
+        sum
+    }
+
+    /// The linear tetrahedra on which |∇u| may exceed `least`, each with its ∇u.
+    pub fn steep_tetrahedra(&self, least: f64) -> Vec<(Tetrahedron, Mat3)> {
+        let mesh = self.mesh.as_ref();
+        let value = |vertex: u32| self.at_vertices[vertex as usize];
+        // On these lattices, |∇u| is at most 8 times the largest change from a patch's centre for each step.
+        let is_steep = |patch: &&Patch| {
+            let change = |&vertex: &u32| (value(vertex) - value(patch.vertices[13])).norm_squared();
+            patch.vertices.iter().any(|vertex| change(vertex) > (least * f64::from(patch.step) / 8.0).powi(2))
+        };
+        let with_gradient = |vertices: &[u32]| {
+            let tetrahedron = mesh.corners_of(vertices);
+            let [first, others @ ..] = tetrahedron.sites.map(|site| mesh.frame.position(site));
+            let changes =
+                Mat3::from_columns(&[1, 2, 3].map(|corner| value(vertices[corner]) - value(vertices[0])));
+            (
+                tetrahedron,
+                changes * Mat3::from_columns(&others.map(|x| x - first)).try_inverse().unwrap_or_default(),
+            )
+        };
+        let all =
+            mesh.patches.iter().filter(is_steep).flat_map(|patch| mesh.tetrahedra_of(patch, Order::Linear));
+        all.map(|(_, vertices)| with_gradient(&vertices)).collect()
+    }
+
+    /// The displacements at the corners of one cell of the grid. `step` remembers the last patch's.
+    #[inline]
+    pub(super) fn around(&self, site: Site, step: &mut i32) -> [Vec3; 8] {
+        let Some(patch) = self.mesh.locate(site, *step) else { return [Vec3::zeros(); 8] };
+        *step = patch.step;
+        std::array::from_fn(|corner| self.within(patch, grid_point(site, 2, 1, corner as i32)))
+    }
+}

@@ -1,0 +1,164 @@
+use std::collections::hash_map::Entry;
+
+use qcbench_lattice::Frame;
+use rustc_hash::FxHashMap;
+
+use super::Refinement;
+use super::patch::{Patch, Site, grid_point};
+use crate::{NO_NODE, Order};
+
+/// What gives a vertex its value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Role {
+    Node(u32),
+    /// It hangs on this coarser patch.
+    Hanging(u32),
+    Clamped,
+    Vacant,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Vertex {
+    pub(super) site: Site,
+    /// The step of the finest patch that it belongs to.
+    step: i32,
+    pub(super) depth: f64,
+    pub(super) role: Role,
+}
+
+/// A mesh around a point defect. Its nodes are numbered plane by plane, and the interstitials follow.
+#[derive(Debug)]
+pub struct Octree {
+    pub(super) frame: Frame,
+    pub(super) refinement: Refinement,
+    pub(super) patches: Vec<Patch>,
+    pub(super) vertices: Vec<Vertex>,
+    vertex_at: FxHashMap<Site, u32>,
+    /// Each patch by its centre, which no other patch of any size shares.
+    patch_at: FxHashMap<Site, u32>,
+    largest_step: i32,
+    /// The vertex of each node.
+    nodes: Vec<u32>,
+}
+
+impl Octree {
+    /// Builds the mesh.
+    pub fn new(frame: &Frame, refinement: Refinement) -> Self {
+        let leaves = refinement.leaves(frame);
+        let (mut vertices, mut vertex_at) =
+            (Vec::<Vertex>::with_capacity(9 * leaves.len()), FxHashMap::default());
+        vertex_at.reserve(9 * leaves.len());
+        let patch = |(corner, side): (Site, i32)| {
+            let step = side / 2;
+            let vertex = |index: usize| match vertex_at.entry(grid_point(corner, 3, step, index as i32)) {
+                Entry::Occupied(known) => {
+                    let vertex: &mut Vertex = &mut vertices[*known.get() as usize];
+                    vertex.step = vertex.step.min(step);
+                    *known.get()
+                }
+                Entry::Vacant(new) => {
+                    let site = *new.key();
+                    let role = if frame.species(site).is_some() { Role::Clamped } else { Role::Vacant };
+                    vertices.push(Vertex { site, step, depth: frame.depth(frame.position(site)), role });
+                    *new.insert(vertices.len() as u32 - 1)
+                }
+            };
+            Patch { corner, step, vertices: std::array::from_fn(vertex) }
+        };
+        let patches: Vec<Patch> = leaves.into_iter().map(patch).collect();
+        let (patch_at, nodes) = Default::default();
+        let mut mesh = Self {
+            frame: frame.clone(),
+            refinement,
+            patches,
+            vertices,
+            vertex_at,
+            patch_at,
+            largest_step: 1,
+            nodes,
+        };
+        mesh.hang();
+        mesh.number();
+        for (index, patch) in (0..).zip(&mesh.patches) {
+            mesh.patch_at.insert(patch.corner.map(|least| least + patch.step), index);
+            mesh.largest_step = mesh.largest_step.max(patch.step);
+        }
+        mesh
+    }
+
+    /// Marks the vertices that lie on a patch between its own.
+    fn hang(&mut self) {
+        for (index, patch) in (0..).zip(&self.patches).filter(|(_, patch)| patch.step > 1) {
+            // Such a vertex comes with a finer patch, which shares one of this patch's vertices.
+            if patch.vertices.iter().all(|&vertex| self.vertices[vertex as usize].step == patch.step) {
+                continue;
+            }
+            let between = (0..125).map(|index| grid_point(patch.corner, 5, patch.step / 2, index));
+            for site in between.filter(|site| site.iter().any(|x| x & (patch.step - 1) != 0)) {
+                if let Some(&vertex) = self.vertex_at.get(&site) {
+                    self.vertices[vertex as usize].role = Role::Hanging(index);
+                }
+            }
+        }
+    }
+
+    fn number(&mut self) {
+        let is_free = |vertex: &Vertex| vertex.role == Role::Clamped && vertex.depth < self.refinement.n;
+        let free = self.vertices.iter().zip(0..).filter(|(vertex, _)| is_free(vertex));
+        let mut ordered: Vec<(Site, u32)> =
+            free.map(|(&Vertex { site: [i, j, k], .. }, index)| ([k, j, i], index)).collect();
+        ordered.sort_unstable();
+        self.nodes = ordered.into_iter().map(|(_, vertex)| vertex).collect();
+        for (node, &vertex) in (0..).zip(&self.nodes) {
+            self.vertices[vertex as usize].role = Role::Node(node);
+        }
+    }
+
+    /// The defect on its grid.
+    pub fn frame(&self) -> &Frame {
+        &self.frame
+    }
+
+    /// The number of nodes, with the interstitials.
+    pub fn node_count(&self) -> usize {
+        self.nodes.len() + self.frame.interstitials().count()
+    }
+
+    /// The site of each node that has one, the distance to its neighbours on the grid, and its d.
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = (Site, i32, f64)> {
+        let vertices = self.nodes.iter().map(|&vertex| &self.vertices[vertex as usize]);
+        vertices.map(|vertex| (vertex.site, vertex.step, vertex.depth))
+    }
+
+    /// The node at a site, or [`NO_NODE`].
+    #[inline]
+    pub fn node_at(&self, site: Site) -> u32 {
+        match self.vertex_at.get(&site).map(|&vertex| self.vertices[vertex as usize].role) {
+            Some(Role::Node(node)) => node,
+            _ => NO_NODE,
+        }
+    }
+
+    /// The patch that holds the grid's cell with this least corner. `step` is tried first.
+    #[inline]
+    pub(super) fn locate(&self, site: Site, step: i32) -> Option<&Patch> {
+        let steps = std::iter::once(step).chain((0..=self.largest_step.ilog2()).map(|level| 1 << level));
+        let mut found =
+            steps.filter_map(|step| self.patch_at.get(&site.map(|x| (x & !(2 * step - 1)) + step)));
+        found.next().map(|&patch| &self.patches[patch as usize])
+    }
+
+    /// Visits the nodes whose weighted sum is a vertex's value, when elements have this order.
+    pub(super) fn masters(&self, vertex: u32, order: Order, weight: f64, visit: &mut impl FnMut(u32, f64)) {
+        let Vertex { site, role, .. } = self.vertices[vertex as usize];
+        match role {
+            Role::Node(node) => visit(node, weight),
+            Role::Hanging(patch) => {
+                self.patches[patch as usize].shape_functions(order, site, |master, value| {
+                    self.masters(master, order, weight * value, visit)
+                })
+            }
+            Role::Clamped | Role::Vacant => {}
+        }
+    }
+}

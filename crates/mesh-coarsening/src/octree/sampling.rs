@@ -1,0 +1,109 @@
+//! Norms of the gradient on the lattice's own tetrahedra.
+//!
+//! Near the defect every cell of the grid counts. Further out, one cell at a pseudo-random place
+//! stands for a cube of cells, so the sum has no bias.
+
+use std::hash::BuildHasher;
+
+use qcbench_lattice::{Frame, Mat3, Vec3};
+use rayon::prelude::*;
+use rustc_hash::FxBuildHasher;
+
+use super::OctreeField;
+use super::patch::{PATHS, Site, grid_point};
+use crate::Distance;
+use crate::sampling::Sums;
+
+/// A cube is one sample from this many times its side away from the defect, in units of a.
+const SIDES_AWAY: f64 = 6.0;
+
+/// The sampled cells with d < `depth`, each with the side of its cube.
+fn samples(frame: &Frame, depth: f64) -> Vec<(Site, i32)> {
+    let bound = frame.bound(depth);
+    let (mut cubes, mut samples) = (vec![([-bound; 3], 2 * bound)], Vec::new());
+    while let Some((corner, side)) = cubes.pop() {
+        let [least, most] = frame.depths_in(corner, side);
+        if least >= depth {
+            continue;
+        } else if side > 1 && most - 0.5 * (most - least) < SIDES_AWAY * f64::from(side) {
+            cubes.extend((0..8).map(|child| (grid_point(corner, 2, side / 2, child), side / 2)));
+            continue;
+        }
+        let offset = |axis: usize| {
+            (FxBuildHasher.hash_one((FxBuildHasher.hash_one((corner, axis)), corner)) >> 20) as i32
+                & (side - 1)
+        };
+        samples.push((std::array::from_fn(|axis| corner[axis] + offset(axis)), side));
+    }
+    samples
+}
+
+/// ∇u on each tetrahedron of a cell that touches no vacancy, from u at the cell's corners.
+#[inline]
+fn for_each_gradient(
+    frame: &Frame,
+    inverse: &Mat3,
+    site: Site,
+    values: &[Vec3; 8],
+    mut visit: impl FnMut(Mat3),
+) {
+    let is_near = frame.position(site).norm_squared() < (frame.extent() + 2.0).powi(2);
+    let is_vacant = |corner: usize| is_near && frame.species(grid_point(site, 2, 1, corner as i32)).is_none();
+    for path in PATHS {
+        let corners = [0, 1 << path[0], 7 - (1 << path[2]), 7];
+        if !corners.into_iter().any(is_vacant) {
+            let mut differences = Mat3::zeros();
+            for (place, axis) in path.into_iter().enumerate() {
+                differences.set_column(axis, &(values[corners[place + 1]] - values[corners[place]]));
+            }
+            visit(differences * inverse);
+        }
+    }
+}
+
+impl OctreeField {
+    /// ∇(reference − self), or without a reference ∇self, over the larger of their domains, without
+    /// the tetrahedra that touch a vacancy. The two must belong to the same defect.
+    pub fn distance(&self, reference: Option<&Self>) -> Distance {
+        let frame = self.mesh().frame();
+        // An element with a free node reaches beyond n.
+        let reach = |field: &Self| {
+            field.mesh().refinement.n
+                * if field.mesh().refinement.resolved < field.mesh().refinement.n { 2.0 } else { 1.0 }
+        };
+        let (volume, inverse) =
+            (frame.basis().determinant().abs() / 6.0, frame.basis().try_inverse().unwrap_or_default());
+        let sum = |samples: &[(Site, i32)]| {
+            let (mut sums, mut steps) = (Sums::default(), [1; 2]);
+            for &(site, side) in samples {
+                let mut values = self.around(site, &mut steps[0]);
+                if let Some(reference) = reference {
+                    values
+                        .iter_mut()
+                        .zip(reference.around(site, &mut steps[1]))
+                        .for_each(|(own, other)| *own -= other);
+                }
+                let volume = volume * f64::from(side).powi(3);
+                for_each_gradient(frame, &inverse, site, &values, |gradient| {
+                    sums.add(volume, gradient.norm_squared())
+                });
+            }
+            sums
+        };
+        let samples = samples(frame, reach(self).max(reference.map_or(0.0, reach)));
+        Sums::total(&samples.par_chunks(2048).map(sum).collect::<Vec<_>>())
+    }
+
+    /// ∇u at a site: the mean over the lattice's tetrahedra in the eight cells around it.
+    pub fn gradient_at(&self, site: Site) -> Mat3 {
+        let frame = self.mesh().frame();
+        let (inverse, mut sum, mut count) =
+            (frame.basis().try_inverse().unwrap_or_default(), Mat3::zeros(), 0.0);
+        for cell in (0..8).map(|index| grid_point(site, 2, -1, index)) {
+            for_each_gradient(frame, &inverse, cell, &self.around(cell, &mut 1), |gradient| {
+                (sum, count) = (sum + gradient, count + 1.0)
+            });
+        }
+        sum / f64::max(count, 1.0)
+    }
+}

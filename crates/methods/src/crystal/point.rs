@@ -1,0 +1,183 @@
+//! A point defect on an octree.
+
+use std::sync::Arc;
+
+use qcbench_lattice::{Frame, Mat3, Vec3};
+use qcbench_mesh_coarsening::{Cell, NO_NODE, Octree, OctreeField, Order, Refinement, Tetrahedron};
+use qcbench_potentials::Bulk;
+use qcbench_solvers::{BlockMatrix, Point};
+
+use super::body::{Body, CrystalField, Prestrained, Weight};
+use super::laws::Rest;
+use super::{Crystal, Radii, elasticity};
+use crate::Breakdown;
+use crate::terms::embedded::Atom;
+use crate::validity::{Fault, HARMLESS};
+
+/// In the model, springs tie the atoms this near to the defect to their neighbours this near.
+const SPRING: f64 = 0.95;
+
+/// A point defect in a homogeneously strained crystal.
+#[derive(Clone, Debug)]
+pub struct PointGeometry {
+    /// The defect on its grid.
+    pub frame: Frame,
+    /// The edges of the strained cubic cell, as columns, in Å.
+    pub cell: Mat3,
+}
+
+impl PointGeometry {
+    /// About how many sites have d < `depth`.
+    pub(super) fn sites_within(&self, depth: f64) -> f64 {
+        let ball = |radius: f64| 4.19 * radius.powi(3) / self.frame.basis().determinant().abs();
+        ball(depth + self.frame.extent()).min(ball(depth) * self.frame.change_count().max(1) as f64)
+    }
+}
+
+pub(super) struct PointBody<'a> {
+    crystal: &'a Crystal,
+    geometry: &'a PointGeometry,
+    radii: &'a Radii,
+    mesh: Arc<Octree>,
+    depths: Vec<f64>,
+}
+
+impl<'a> PointBody<'a> {
+    pub(super) fn new(crystal: &'a Crystal, geometry: &'a PointGeometry, radii: &'a Radii) -> Self {
+        let Radii { resolved, n, grading, order, .. } = *radii;
+        let mesh = Octree::new(&geometry.frame, Refinement { resolved, n, grading, order });
+        let mut depths: Vec<f64> = mesh.nodes().map(|(_, _, depth)| depth).collect();
+        depths.resize(mesh.node_count(), 0.0);
+        Self { crystal, geometry, radii, mesh: Arc::new(mesh), depths }
+    }
+
+    fn cells(&self, order: Order, weight: Weight) -> Vec<(Cell, f64)> {
+        let basis = self.geometry.cell * self.geometry.frame.basis();
+        self.mesh.cells(order, &basis, |tetrahedron| weight(&tetrahedron.depths))
+    }
+}
+
+impl Prestrained for Cell {
+    fn rest(&self) -> &[Rest] {
+        &[]
+    }
+}
+
+impl Body<3> for PointBody<'_> {
+    type Element = Cell;
+
+    const IS_UNIFORM: bool = true;
+
+    fn bulk(&self) -> &Bulk {
+        &self.crystal.bulk
+    }
+
+    fn period(&self) -> f64 {
+        0.0
+    }
+
+    fn depths(&self) -> &[f64] {
+        &self.depths
+    }
+
+    fn free_depth(&self) -> f64 {
+        self.radii.n
+    }
+
+    fn atoms(&self, depth: f64, with_defect: bool) -> Vec<Atom> {
+        let (PointGeometry { frame, cell }, mut atoms) = (self.geometry, Vec::new());
+        let mut add = |position: Vec3, depth, node, species| {
+            atoms.push(Atom { rest: cell * position, depth, weight: 0.0, node, species })
+        };
+        frame.for_each_site(depth, |site, depth| {
+            if let Some(species) = if with_defect { frame.species(site) } else { Some(0) } {
+                add(
+                    frame.position(site),
+                    depth,
+                    if depth < self.radii.n { self.mesh.node_at(site) } else { NO_NODE },
+                    species,
+                );
+            }
+        });
+        for (node, (position, species)) in
+            (self.mesh.nodes().len() as u32..).zip(frame.interstitials()).filter(|_| with_defect)
+        {
+            add(position, 0.0, node, species);
+        }
+        atoms
+    }
+
+    fn elements(&self, weight: Weight) -> Vec<(Cell, f64)> {
+        self.cells(self.radii.order, weight)
+    }
+
+    fn points(&self) -> Vec<Point<3>> {
+        let frame = &self.geometry.frame;
+        let point = |site, size, depth: f64| Point {
+            site,
+            size,
+            coarsest: f32::INFINITY,
+            clearance: (self.radii.n - depth + 0.3) as f32,
+        };
+        let on_sites = self.mesh.nodes().map(|(site, step, depth)| point(site, Some(step as f32), depth));
+        on_sites
+            .chain(frame.interstitials().map(|(position, _)| point(frame.site_near(position), None, 0.0)))
+            .collect()
+    }
+
+    fn model(&self) -> BlockMatrix<3> {
+        let (near, reach) = (self.atoms(2.0 * SPRING, true), SPRING * self.crystal.material.lattice_constant);
+        let is_interstitial =
+            |atom: &Atom| (self.mesh.nodes().len()..self.depths.len()).contains(&(atom.node as usize));
+        let mut springs = Vec::new();
+        for own in near.iter().filter(|atom| atom.depth < SPRING) {
+            let neighbours = || {
+                near.iter().filter(|other| other.node != own.node && (other.rest - own.rest).norm() < reach)
+            };
+            // An atom among vacancies may belong to no tetrahedron either.
+            if is_interstitial(own) || neighbours().count() < 6 {
+                springs
+                    .extend(neighbours().flat_map(|other| [[own.node, other.node], [other.node, own.node]]));
+                springs.extend((neighbours().count() == 0).then_some([own.node, NO_NODE]));
+            }
+        }
+        springs.sort_unstable();
+        elasticity::stiffness(self.bulk(), self.cells(Order::Linear, &|_| 1.0), self.depths.len(), &springs)
+    }
+
+    fn interpolate(&self, field: &CrystalField) -> Vec<Vec3> {
+        let CrystalField::Point(field) = field else { return vec![Vec3::zeros(); self.depths.len()] };
+        self.mesh
+            .nodes()
+            .map(|(site, ..)| field.at(site))
+            .chain(field.interstitials().iter().copied())
+            .collect()
+    }
+
+    fn field(&self, values: Vec<Vec3>) -> Option<CrystalField> {
+        OctreeField::new(Arc::clone(&self.mesh), values).map(CrystalField::Point)
+    }
+
+    fn breakdown(&self, field: &CrystalField) -> Option<Breakdown> {
+        let CrystalField::Point(field) = field else { return None };
+        let (frame, inverse) = (&self.geometry.frame, self.geometry.cell.try_inverse()?);
+        let judge = |(Tetrahedron { sites, depths }, gradient): (Tetrahedron, Mat3)| {
+            let (gradient, beta) =
+                (gradient * inverse, depths.iter().map(|&depth| self.radii.beta(depth)).sum::<f64>() / 4.0);
+            let is_outer = depths.iter().all(|&depth| 2.0 * depth > self.radii.n);
+            let is_inverted = (Mat3::identity() + gradient).determinant() <= 0.0;
+            let is_elliptic = || self.bulk().response(&gradient).tangent.is_elliptic();
+            Some((
+                Fault::of(gradient.norm(), beta, is_outer, is_inverted, is_elliptic)?,
+                sites[0],
+                depths[0],
+                beta,
+            ))
+        };
+        let suspects = field.steep_tetrahedra(HARMLESS * self.crystal.material.lattice_constant);
+        let (fault, site, depth, beta) =
+            suspects.into_iter().filter_map(judge).max_by_key(|found| found.0.severity)?;
+        let position = frame.origin() + frame.position(site);
+        Some(fault.at(format!("the site {:?} (d = {depth:.1}, β = {beta:.2})", position.as_slice())))
+    }
+}

@@ -1,0 +1,50 @@
+//! The path that Newton's method takes to a stable equilibrium, in any geometry.
+
+use qcbench_solvers::{Newton, SolverError, System, Vector, Work, vector};
+
+/// How far a solve is converged that only starts another. The two solutions differ by more than this.
+pub(crate) const START_TOLERANCE: f64 = 1e-4;
+
+/// Where Newton's method ended.
+pub(crate) struct Descent<const U: usize> {
+    pub(crate) u: Vec<Vector<U>>,
+    /// The largest force left.
+    pub(crate) residual: Result<f64, SolverError>,
+    pub(crate) work: Work,
+    /// `work` without the check of a force method's stability.
+    pub(crate) newton_work: Work,
+}
+
+impl<const U: usize> Descent<U> {
+    /// Minimises `energy` from u. If there are `forces`, goes on to a stable balance of those.
+    pub(crate) fn new<S: System<U>, const D: usize>(
+        mut newton: Newton<U, D>,
+        energy: &S,
+        forces: Option<&S>,
+        mut u: Vec<Vector<U>>,
+        tolerance: f64,
+    ) -> Self {
+        let Some(forces) = forces else {
+            let (residual, work) = (newton.minimise(energy, &mut u, tolerance), newton.take_work());
+            return Self { u, residual, work, newton_work: work };
+        };
+        let start = newton.minimise(energy, &mut u, START_TOLERANCE);
+        let residual = start.and_then(|_| newton.balance(forces, energy, &mut u, tolerance)).or_else(|_| {
+            // Ghost forces can push the start out of the right well, or leave it without one.
+            u = vector::zeros(u.len());
+            newton.restart();
+            newton.balance(forces, energy, &mut u, tolerance)
+        });
+        let newton_work = newton.take_work();
+        let residual =
+            residual.and_then(|residual| newton.settle(forces, energy, &mut u, residual, tolerance));
+        let mut work = newton_work;
+        work += newton.take_work();
+        Self { u, residual, work, newton_work }
+    }
+
+    /// Whether the forces first balanced on a saddle.
+    pub(crate) fn met_saddle(&self) -> bool {
+        self.work.newton_steps > self.newton_work.newton_steps
+    }
+}

@@ -1,0 +1,238 @@
+//! One face for the three geometries, so that cases and studies need not know which they have.
+
+use std::sync::Arc;
+
+use qcbench_lattice::DefectGeometry;
+use qcbench_mesh_coarsening::{Distance, Field, Mesh, Order, distance};
+use qcbench_solvers::{SolverOptions, Vector, Work};
+
+use crate::crystal::{self, Crystal, CrystalField, Geometry, Properties, Radii};
+use crate::{Breakdown, InputError, Loading, Method, Parameters, Preset, Problem, Sizing, SolveError, Space};
+
+/// A defect, a potential and a load.
+#[derive(Clone, Debug)]
+pub enum Model {
+    /// On the triangular lattice.
+    Plane(Problem),
+    /// In a cubic metal.
+    Crystal(Box<Crystal>),
+}
+
+/// A model's displacement on some mesh.
+#[derive(Clone, Debug)]
+pub enum Displacement {
+    /// On the triangular lattice.
+    Plane(Field),
+    /// In a metal with this lattice constant.
+    Crystal(CrystalField, f64),
+}
+
+/// Where a solve ended.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Equilibrium {
+    /// The displacement.
+    pub displacement: Displacement,
+    /// The largest force component left.
+    pub residual: f64,
+    /// E(u) − E(0), if the method has an energy or the defect is a dislocation.
+    pub energy: Option<f64>,
+    /// `energy`, or for a force method the blended energy without its ghost forces.
+    pub defect_energy: f64,
+    /// What a defect in a metal is known by.
+    pub properties: Option<Properties>,
+    /// What it cost.
+    pub work: Work,
+    /// `work` without the first guess, and without the check of a force method's stability.
+    pub newton_work: Work,
+    /// Why it is no result, if it is none.
+    pub breakdown: Option<Breakdown>,
+    /// What a user should know about it.
+    pub warning: Option<String>,
+}
+
+impl Displacement {
+    /// The unknowns, node by node.
+    pub fn numbers(&self) -> Vec<f64> {
+        match self {
+            Self::Plane(field) => field.values().iter().flatten().copied().collect(),
+            Self::Crystal(field, _) => field.values().iter().flatten().copied().collect(),
+        }
+    }
+
+    /// The number of unknowns.
+    pub fn dof(&self) -> usize {
+        match self {
+            Self::Plane(field) => 2 * field.values().len(),
+            Self::Crystal(field, _) => 3 * field.values().len(),
+        }
+    }
+
+    /// ‖∇u‖ in L², without the elements that touch a vacancy.
+    pub fn strain_norm(&self) -> f64 {
+        match self {
+            Self::Plane(field) => field.strain_norm(),
+            Self::Crystal(field, unit) => field.distance(None, *unit).l2,
+        }
+    }
+
+    /// The norms of ∇(self − `other`), where self is the finer of the two. NaN between two geometries.
+    pub fn distance(&self, other: &Self) -> Distance {
+        match (self, other) {
+            (Self::Plane(reference), Self::Plane(field)) => distance(reference, field),
+            (Self::Crystal(reference, _), Self::Crystal(field, unit)) => {
+                field.distance(Some(reference), *unit)
+            }
+            _ => Distance { l2: f64::NAN, max: f64::NAN },
+        }
+    }
+}
+
+fn nodal<const U: usize>(numbers: &[f64]) -> Vec<Vector<U>> {
+    numbers.as_chunks::<U>().0.iter().map(|&value| value.into()).collect()
+}
+
+impl Model {
+    /// The kind of geometry.
+    pub fn space(&self) -> Space {
+        match self {
+            Self::Plane(_) => Space::Plane,
+            Self::Crystal(crystal) if matches!(crystal.geometry(), Geometry::Line(_)) => Space::Dislocation,
+            Self::Crystal(_) => Space::PointDefect,
+        }
+    }
+
+    /// The least ra that the potential allows.
+    pub fn least_ra(&self) -> u32 {
+        match self {
+            Self::Plane(problem) => problem.potential().force_reach(),
+            Self::Crystal(crystal) => crystal.least_ra(),
+        }
+    }
+
+    /// The defect's own size, in the units of ra.
+    pub fn extent(&self) -> f64 {
+        match self {
+            Self::Plane(problem) => {
+                problem.defect().hull().side_lengths().into_iter().max().unwrap_or(0).into()
+            }
+            Self::Crystal(crystal) => match crystal.geometry() {
+                Geometry::Point(point) => point.frame.extent().min(8.0),
+                Geometry::Line(_) => 8.0,
+            },
+        }
+    }
+
+    /// The length that a method's error falls with.
+    pub fn resolved_radius(&self, parameters: &Parameters) -> f64 {
+        let margin = if let Self::Crystal(crystal) = self { crystal.reach() } else { 2.0 };
+        if parameters.ra == 0 {
+            parameters.n.into()
+        } else {
+            f64::from(parameters.ra) + f64::from(parameters.k) + margin
+        }
+    }
+
+    /// A preset's parameters at a size: ra, or n for a method without an interface.
+    pub fn preset(&self, method: &dyn Method, preset: Preset, order: Order, size: u32) -> Parameters {
+        self.fitted(Parameters::scaled(
+            method.regions(),
+            &method.scaling_in(self.space(), preset, order),
+            order,
+            size,
+        ))
+    }
+
+    /// The parameters with a preset's n moved into the range that a metal allows.
+    pub fn fitted(&self, mut parameters: Parameters) -> Parameters {
+        if let (Self::Crystal(crystal), 1..) = (self, parameters.ra) {
+            parameters.n = parameters.n.min(Radii::MAX_N).max(crystal.least_n(parameters.ra, parameters.k));
+        }
+        parameters
+    }
+
+    /// Checks the parameters and the memory that they need, without allocating it.
+    ///
+    /// # Errors
+    /// If the parameters are impossible, or the problem too large.
+    pub fn check(&self, method: &dyn Method, parameters: &Parameters) -> Result<(), InputError> {
+        match self {
+            Self::Plane(problem) => parameters.layout(problem, method).map(drop),
+            Self::Crystal(crystal) => Radii::new(crystal, method, parameters).map(drop),
+        }
+    }
+
+    /// The number of unknowns.
+    ///
+    /// # Errors
+    /// As [`check`](Self::check).
+    pub fn dof(&self, method: &dyn Method, parameters: &Parameters) -> Result<usize, InputError> {
+        Ok(match self {
+            Self::Plane(problem) => {
+                2 * (parameters.layout(problem, method)?.node_count() as usize
+                    - problem.defect().vacancies().len())
+            }
+            Self::Crystal(crystal) => {
+                3 * crystal::node_count(crystal, &Radii::new(crystal, method, parameters)?)
+            }
+        })
+    }
+
+    /// The displacement with these [`numbers`](Displacement::numbers), if they fit the parameters.
+    pub fn displacement(
+        &self,
+        method: &dyn Method,
+        parameters: &Parameters,
+        numbers: &[f64],
+    ) -> Option<Displacement> {
+        Some(match self {
+            Self::Plane(problem) => {
+                let mesh = Mesh::new(parameters.layout(problem, method).ok()?, problem.defect());
+                Displacement::Plane(Field::new(Arc::new(mesh), nodal(numbers))?)
+            }
+            Self::Crystal(crystal) => {
+                let field =
+                    crystal::field(crystal, &Radii::unchecked(crystal, method, parameters), nodal(numbers))?;
+                Displacement::Crystal(field, crystal.material().lattice_constant)
+            }
+        })
+    }
+
+    /// Checks that the perfect lattice is stable under the load.
+    ///
+    /// # Errors
+    /// If it is not.
+    pub fn require_stable_lattice(&self) -> Result<(), SolveError> {
+        match self {
+            Self::Plane(problem) => problem.require_stable_lattice(),
+            Self::Crystal(crystal) => crystal.require_stable_lattice(),
+        }
+    }
+
+    /// Relaxes the defect, from `start` if there is one. It returns even a torn crystal.
+    ///
+    /// # Errors
+    /// If the parameters are impossible, the perfect lattice is unstable, or Newton's method fails.
+    pub fn attempt(
+        &self,
+        method: &dyn Method,
+        parameters: &Parameters,
+        options: &SolverOptions,
+        start: Option<&Displacement>,
+    ) -> Result<Equilibrium, SolveError> {
+        match self {
+            Self::Plane(problem) => {
+                let start = if let Some(Displacement::Plane(field)) = start { Some(field) } else { None };
+                let (solution, breakdown) =
+                    crate::solve::attempt(problem, method, parameters, options, start)?;
+                Ok(solution.into_equilibrium(breakdown))
+            }
+            Self::Crystal(crystal) => {
+                let start =
+                    if let Some(Displacement::Crystal(field, _)) = start { Some(field) } else { None };
+                // Enter the thread pool once, not for each of the many short parallel loops.
+                rayon::scope(|_| crystal::attempt(crystal, method, parameters, options, start))
+            }
+        }
+    }
+}

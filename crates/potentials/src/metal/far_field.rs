@@ -1,0 +1,87 @@
+//! The field w of a straight dislocation in anisotropic linear elasticity.
+//!
+//! With the radial and tangential directions m and n, w = p·ln r + ∫ q dθ. Equilibrium makes the
+//! traction t = (nm)·p + (nn)·q on radial planes constant, where (ab) is the stiffness between two
+//! directions. Then p and t follow from ∮ q = b and from the absence of a net force. These are the
+//! integrals of Barnett and Lothe, which need no eigenvectors and so hold in an isotropic crystal too.
+
+use std::f64::consts::{PI, TAU};
+
+use nalgebra::{Complex, Matrix6, Vector6};
+use qcbench_lattice::{Mat3, Vec2, Vec3};
+
+use crate::Tangent;
+
+/// Angles on half a turn. The integrands are analytic and periodic, so sums converge geometrically.
+const ANGLES: u32 = 256;
+
+/// The elastic field of a dislocation along z through the origin.
+#[derive(Clone, Debug)]
+pub struct FarField {
+    burgers: Vec3,
+    logarithmic: Vec3,
+    /// The coefficients of cos 2kθ and sin 2kθ in q, from k = 1.
+    series: Vec<[Vec3; 2]>,
+    prelog: f64,
+}
+
+impl FarField {
+    /// The field in a medium of this stiffness, which must be elliptic.
+    pub fn new(stiffness: &Tangent<3>, burgers: Vec3) -> Self {
+        let angles = || (0..ANGLES).map(|step| PI * f64::from(step) / f64::from(ANGLES));
+        let local = |angle: f64| {
+            let (m, n) =
+                (Vec3::new(angle.cos(), angle.sin(), 0.0), Vec3::new(-angle.sin(), angle.cos(), 0.0));
+            let compliance = stiffness.between(n, n).try_inverse().unwrap_or_default();
+            (stiffness.between(m, m), stiffness.between(n, m), compliance)
+        };
+        let mut system = Matrix6::zeros();
+        for (mm, nm, compliance) in angles().map(local) {
+            let blocks =
+                [-compliance * nm, compliance, mm - nm.tr_mul(&compliance) * nm, nm.tr_mul(&compliance)];
+            system += Matrix6::from_fn(|row, column| blocks[row / 3 * 2 + column / 3][(row % 3, column % 3)]);
+        }
+        let mean =
+            Vector6::from_fn(|row, _| if row < 3 { burgers[row] * f64::from(ANGLES) / TAU } else { 0.0 });
+        let solution = system.lu().solve(&mean).unwrap_or_default();
+        let (p, t): (Vec3, Vec3) = (solution.fixed_rows::<3>(0).into(), solution.fixed_rows::<3>(3).into());
+
+        let samples: Vec<(f64, Vec3)> = angles()
+            .zip(angles().map(local))
+            .map(|(angle, (_, nm, compliance))| (angle, compliance * (t - nm * p)))
+            .collect();
+        let coefficients = |k: u32| {
+            let turn = |angle: f64| (2.0 * f64::from(k) * angle).sin_cos();
+            let waves: Vec<(f64, f64)> = samples.iter().map(|sample| turn(sample.0)).collect();
+            let sum = |wave: fn(&(f64, f64)) -> f64| {
+                samples.iter().zip(&waves).map(|((_, q), at)| wave(at) * q).sum::<Vec3>()
+            };
+            [sum(|at| at.1), sum(|at| at.0)].map(|sum| sum * (2.0 / f64::from(ANGLES)))
+        };
+        let mut series: Vec<[Vec3; 2]> = (1..ANGLES / 2).map(coefficients).collect();
+        let last = series.iter().rposition(|[cos, sin]| cos.amax().max(sin.amax()) > 1e-14 * burgers.norm());
+        series.truncate(last.map_or(0, |last| last + 1));
+        // The work of the traction on the cut, for each unit of ln R.
+        Self { burgers, logarithmic: p, series, prelog: 0.5 * t.dot(&burgers) }
+    }
+
+    /// K: the energy within the radius R is K·ln R + a constant, for each unit of length.
+    pub fn prelog(&self) -> f64 {
+        self.prelog
+    }
+
+    /// The part of w that has no cut, which is w − b·θ/2π, and ∇w.
+    pub fn at(&self, position: Vec2) -> (Vec3, Mat3) {
+        let r = position.norm();
+        let (m, n) = ((position / r).push(0.0), Vec3::new(-position.y, position.x, 0.0) / r);
+        let step = Complex::new(m.x, m.y).powi(2);
+        let (mut wave, mut q, mut w) =
+            (step, self.burgers / TAU, self.logarithmic * (r / self.burgers.norm()).ln());
+        for (k, [cos, sin]) in (1..).zip(&self.series) {
+            q += wave.re * cos + wave.im * sin;
+            w += (wave.im * cos - wave.re * sin) / f64::from(2 * k);
+            wave *= step;
+        }
+        (w, (self.logarithmic * m.transpose() + q * n.transpose()) / r)
+    }
+}

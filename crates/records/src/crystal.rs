@@ -1,0 +1,96 @@
+use serde::{Deserialize, Serialize};
+
+use crate::Sizes;
+
+/// Atoms of a metal around its defect, nearest first. Lengths are in Å.
+///
+/// A point defect keeps the user's axes and origin. A dislocation runs along z through the origin,
+/// with y normal to its glide plane.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct CrystalSnapshot {
+    /// The symbol and the mass of each species, from the host on.
+    pub elements: Vec<(String, f64)>,
+    /// The edge a of the cubic cell.
+    pub lattice_constant: f64,
+    /// Each atom's species.
+    pub species: Vec<u8>,
+    /// Each atom's position at u = 0.
+    pub rest: Vec<[f64; 3]>,
+    /// Each atom's u.
+    pub displacement: Vec<[f64; 3]>,
+    /// Each atom's β.
+    pub beta: Vec<f64>,
+    /// How many atoms, from the first, were free and all of them nodes. The others are clamped, or
+    /// lie on the coarse mesh.
+    pub resolved: usize,
+    /// ∇u at each atom, row by row. Only a snapshot of the mesh has it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub gradients: Vec<[[f64; 3]; 3]>,
+    /// The atoms of each tetrahedron, or of each triangle across a dislocation. Likewise.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cells: Vec<Vec<u32>>,
+    /// Where the vacancies lie.
+    pub vacancies: Vec<[f64; 3]>,
+    /// Which atoms are interstitials.
+    pub interstitials: Vec<u32>,
+    /// What a dislocation adds.
+    pub line: Option<LineSnapshot>,
+}
+
+/// The columns of a dislocation, of which a snapshot has one atom each.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct LineSnapshot {
+    /// The length after which the crystal repeats along z.
+    pub period: f64,
+    /// The Burgers vector.
+    pub burgers: [f64; 3],
+    /// Each atom's position in the perfect crystal.
+    pub perfect: Vec<[f64; 3]>,
+}
+
+impl CrystalSnapshot {
+    /// An atom's relaxed position.
+    pub fn position(&self, atom: usize) -> [f64; 3] {
+        std::array::from_fn(|axis| self.rest[atom][axis] + self.displacement[atom][axis])
+    }
+
+    /// Whether the lists fit together, as those of a damaged file may not.
+    pub fn is_consistent(&self) -> bool {
+        let atoms = self.rest.len();
+        [self.species.len(), self.displacement.len(), self.beta.len()] == [atoms; 3]
+            && self.line.as_ref().is_none_or(|line| line.perfect.len() == atoms)
+            && self.species.iter().all(|&species| usize::from(species) < self.elements.len())
+            && self.cells.iter().flatten().chain(&self.interstitials).all(|&atom| (atom as usize) < atoms)
+    }
+}
+
+/// The core of a study's reference solution, rounded to what the eye resolves.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CorePicture {
+    /// The reference's sizes.
+    pub sizes: Sizes,
+    /// The atoms.
+    pub snapshot: CrystalSnapshot,
+}
+
+/// What a defect in a metal is known by.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Properties {
+    /// Of a point defect.
+    Point {
+        /// Σ (V − V₀), in eV.
+        formation_energy: f64,
+        /// The elastic dipole tensor, in eV.
+        dipole: [[f64; 3]; 3],
+        /// In Å³.
+        relaxation_volume: f64,
+    },
+    /// Of a dislocation.
+    Line {
+        /// The prelogarithmic factor, in eV/Å.
+        prelog: f64,
+        /// In eV/Å.
+        core_energy: f64,
+    },
+}
