@@ -9,8 +9,10 @@ use rayon::prelude::*;
 
 use crate::snapshot::thousandths;
 
-/// The radius of a picture of a point defect and of a dislocation, in units of a.
-const PICTURED: [f64; 2] = [3.1, 6.0];
+/// The radius of a picture of a point defect, in units of a.
+const PICTURED_BALL: f64 = 3.1;
+/// How far a picture of a dislocation reaches beyond its core, in units of a.
+const PICTURED_MARGIN: f64 = 5.0;
 
 /// A site on the grid. That of a column has no third coordinate.
 type Place = [i32; 3];
@@ -24,7 +26,9 @@ pub(crate) struct Atoms<'a> {
 
 struct Atom {
     place: Option<Place>,
+    /// The distance that decides whether it is free.
     depth: f64,
+    beta: f64,
     species: u8,
     rest: Vec3,
     displacement: Vec3,
@@ -76,14 +80,23 @@ impl<'a> Atoms<'a> {
 
     /// Every atom that was resolved, and a shell around them that is as thick as forces reach.
     pub(crate) fn with_shell(&self) -> CrystalSnapshot {
-        self.snapshot(&self.atoms(self.places_within(self.radii.resolved + 2.0 * self.crystal.reach())))
+        // The slip moves a column's distance from the line by up to half of the edge part.
+        let slip = match self.crystal.geometry() {
+            Geometry::Point(_) => 0.0,
+            Geometry::Line(line) => 0.5 * line.columns().burgers().x.abs(),
+        };
+        self.snapshot(
+            &self.atoms(self.places_within(self.radii.resolved + slip + 2.0 * self.crystal.reach())),
+        )
     }
 
     /// Only what a picture needs.
     pub(crate) fn core(&self) -> CrystalSnapshot {
         const MOST_ATOMS: usize = 2500;
-        let mut atoms = self
-            .atoms(self.places_within(PICTURED[usize::from(matches!(self.field, CrystalField::Line(_)))]));
+        let mut atoms = match self.crystal.geometry() {
+            Geometry::Point(_) => self.atoms(self.places_within(PICTURED_BALL)),
+            Geometry::Line(line) => self.along_glide_plane(line.burgers().norm()),
+        };
         atoms.truncate(MOST_ATOMS);
         let mut snapshot = self.snapshot(&atoms);
         let perfect = snapshot.line.iter_mut().flat_map(|line| &mut line.perfect);
@@ -95,6 +108,19 @@ impl<'a> Atoms<'a> {
             .chain(perfect);
         vectors.flatten().chain(&mut snapshot.beta).for_each(|value| *value = thousandths(*value));
         snapshot
+    }
+
+    /// The columns of a strip that holds a dislocation's core, even if that has split or moved.
+    fn along_glide_plane(&self, burgers: f64) -> Vec<Atom> {
+        // A column that has moved by this share of b has seen a partial dislocation pass.
+        const SLIPPED: f64 = 0.15;
+        const FARTHEST: f64 = 40.0;
+        let mut atoms = self.atoms(self.places_within(self.radii.resolved.min(FARTHEST) + PICTURED_MARGIN));
+        let slipped = atoms.iter().rfind(|atom| atom.displacement.norm() > SLIPPED * burgers);
+        let depth = slipped.map_or(0.0, |atom| atom.depth) + PICTURED_MARGIN;
+        let height = PICTURED_MARGIN * self.crystal.material().lattice_constant;
+        atoms.retain(|atom| atom.depth < depth && atom.rest.y.abs() < height);
+        atoms
     }
 
     fn places_within(&self, depth: f64) -> Vec<Place> {
@@ -128,9 +154,11 @@ impl<'a> Atoms<'a> {
                 let rest = |x: Vec3| point.cell * (point.frame.origin() + x);
                 let on_site = |site: Place| {
                     let (x, species) = (point.frame.position(site), point.frame.species(site)?);
+                    let depth = point.frame.depth(x);
                     Some(Atom {
                         place: Some(site),
-                        depth: point.frame.depth(x),
+                        depth,
+                        beta: self.radii.beta(depth),
                         species,
                         rest: rest(x),
                         displacement: field.at(site),
@@ -140,6 +168,7 @@ impl<'a> Atoms<'a> {
                 let added = added.map(|((x, species), &displacement)| Atom {
                     place: None,
                     depth: 0.0,
+                    beta: self.radii.beta(0.0),
                     species,
                     rest: rest(x),
                     displacement,
@@ -149,11 +178,14 @@ impl<'a> Atoms<'a> {
             (Geometry::Line(line), CrystalField::Line(field)) => {
                 let of_column = |place: Place| {
                     let depth = line.columns().position(column(place)).xy().norm();
+                    // β follows the distance once the slip has closed the cut.
+                    let (rest, slipped_depth) = line.rest(column(place));
                     Atom {
                         place: Some(place),
                         depth,
+                        beta: self.radii.beta(slipped_depth),
                         species: 0,
-                        rest: line.rest(column(place)).0,
+                        rest,
                         displacement: field.at(column(place)),
                     }
                 };
@@ -161,7 +193,8 @@ impl<'a> Atoms<'a> {
             }
             _ => Vec::new(),
         };
-        atoms.sort_by(|a, b| a.depth.total_cmp(&b.depth));
+        // Ties go by place, so that a resolved atom has one number in every export.
+        atoms.sort_by(|a, b| a.depth.total_cmp(&b.depth).then(a.place.cmp(&b.place)));
         atoms
     }
 
@@ -198,7 +231,7 @@ impl<'a> Atoms<'a> {
             species: atoms.iter().map(|atom| atom.species).collect(),
             rest: atoms.iter().map(|atom| atom.rest.into()).collect(),
             displacement: atoms.iter().map(|atom| atom.displacement.into()).collect(),
-            beta: atoms.iter().map(|atom| self.radii.beta(atom.depth)).collect(),
+            beta: atoms.iter().map(|atom| atom.beta).collect(),
             resolved: atoms.partition_point(|atom| atom.depth < self.radii.resolved),
             interstitials: (0..)
                 .zip(atoms)

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use qcbench_lattice::DefectGeometry;
 use qcbench_methods::{Blending, Displacement, Equilibrium, Loading, Method, Model, Parameters, SolveError};
-use qcbench_records::{CrystalSnapshot, Properties, Snapshot};
+use qcbench_records::{CorePicture, CrystalSnapshot, Properties, Sizes, Snapshot};
 
 use crate::crystal_snapshot::Atoms;
 use crate::{accuracy, snapshot};
@@ -42,6 +42,31 @@ impl Solved {
         Ok(Some(snapshot::take(field, &blending, problem.deformation(), &field.mesh().elements())))
     }
 
+    /// Every atom that was resolved on the triangular lattice and a shell around them as thick as
+    /// forces reach, nearest first and without a mesh. Also returns how many were resolved.
+    ///
+    /// # Errors
+    /// If there is not enough memory for the blend.
+    pub fn planar_core_with_shell(&self) -> Result<Option<(Snapshot, usize)>, SolveError> {
+        let (Model::Plane(problem), Displacement::Plane(field)) = (&self.model, &self.solution.displacement)
+        else {
+            return Ok(None);
+        };
+        let (defect, free) = (problem.defect(), field.mesh().layout().free_core());
+        let whole = free.expanded(problem.potential().force_reach());
+        let mut sites = Vec::from_iter(whole.sites().filter(|&site| !defect.is_vacant(site)));
+        sites.sort_by_key(|&site| (free.distance(site), defect.hull().distance(site)));
+        let blending = Blending::around(defect.hull(), self.method.regions(), &self.parameters)?;
+        let snapshot = Snapshot {
+            deformation: problem.deformation().transpose().into(),
+            sites: sites.iter().map(|site| [site.i, site.j]).collect(),
+            displacement: sites.iter().map(|&site| field.at(site).into()).collect(),
+            beta: sites.iter().map(|&site| blending.at(site)).collect(),
+            ..Snapshot::default()
+        };
+        Ok(Some((snapshot, sites.partition_point(|&site| free.contains(site)))))
+    }
+
     /// The solution on its whole mesh, if it is in a metal.
     pub fn crystal_snapshot(&self) -> Option<CrystalSnapshot> {
         self.atoms().map(|atoms| atoms.mesh())
@@ -50,6 +75,16 @@ impl Solved {
     /// Every atom that was resolved in a metal, and a shell around them as thick as forces reach.
     pub fn core_with_shell(&self) -> Option<CrystalSnapshot> {
         self.atoms().map(|atoms| atoms.with_shell())
+    }
+
+    /// What a picture shows of a defect in a metal.
+    pub fn core_picture(&self) -> Option<CorePicture> {
+        self.atoms().map(|atoms| CorePicture { sizes: self.sizes(), snapshot: atoms.core() })
+    }
+
+    /// Its ra, k and n.
+    pub fn sizes(&self) -> Sizes {
+        accuracy::sizes(&self.parameters)
     }
 
     fn atoms(&self) -> Option<Atoms<'_>> {

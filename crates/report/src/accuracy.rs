@@ -7,10 +7,10 @@ use qcbench_records::{
 use crate::Table;
 use crate::document::{Block, Section};
 use crate::figure::{Chart, Curve, Identity, Marks, Scale, error_map, pictures};
+use crate::metal::{self, Units};
 use crate::number::{NONE, duration, grouped, interpolate, rate, scientific, size};
 
 const DOF: (&str, Scale) = ("degrees of freedom", Scale::Log);
-const ERROR: (&str, Scale) = ("error in the energy norm", Scale::Log);
 
 /// A curve through the points of a series.
 type Trace<'a> = &'a dyn Fn(&AccuracySeries) -> Vec<(f64, f64)>;
@@ -28,10 +28,14 @@ pub(crate) fn describe(section: &mut Section, study: &Accuracy, timings: &Timing
     section.results.push(Block::Text(format!("The problem: {}.", study.description)));
     let Some(reference) = &study.reference else { return };
     section.results.push(Block::Text(reference_text(study, reference)));
+    section.results.extend(metal::describe(reference));
+    let units = Units::of(study);
+    let error_name = units.of_error("error in the energy norm");
+    let error_axis = (error_name.as_str(), Scale::Log);
 
     let title = section.title.clone();
     let by_dof = |series: &AccuracySeries| series.curve(|found| found.error);
-    let mut main = chart(&title, study, DOF, ERROR, &by_dof);
+    let mut main = chart(&title, study, DOF, error_axis, &by_dof);
     add_guides(&mut main, study);
     let flagged = study
         .series
@@ -44,9 +48,13 @@ pub(crate) fn describe(section: &mut Section, study: &Accuracy, timings: &Timing
     let strain = chart(&title, study, DOF, ("largest strain error", Scale::Log), &|series| {
         series.curve(|found| found.max_strain_error)
     });
-    let energy = chart(&title, study, DOF, ("error of the defect's energy", Scale::Log), &|series| {
-        series.curve(|found| found.energy_error)
-    });
+    let energy = chart(
+        &title,
+        study,
+        DOF,
+        (&units.of_energy("error of the defect's energy"), Scale::Log),
+        &|series| series.curve(|found| found.energy_error),
+    );
     let blocks = [
         section.figure("error", "The error ‖∇(u − reference)‖ against the degrees of freedom, with the predicted slopes.", main.to_svg()),
         Block::Table(rates(&trusted)),
@@ -57,6 +65,8 @@ pub(crate) fn describe(section: &mut Section, study: &Accuracy, timings: &Timing
     ];
     section.results.extend(blocks);
     draw_meshes(section, pictures);
+    let core = pictures.core.as_ref().map(|core| metal::picture(section, reference, core));
+    section.results.extend(core);
 
     if !timings.points.is_empty() {
         let by_time = |series: &AccuracySeries| {
@@ -70,7 +80,7 @@ pub(crate) fn describe(section: &mut Section, study: &Accuracy, timings: &Timing
             section.figure(
                 "time",
                 "The error against the wall time of one solve, with its mesh and blending function.",
-                chart(&title, study, ("seconds", Scale::Log), ERROR, &by_time).to_svg(),
+                chart(&title, study, ("seconds", Scale::Log), error_axis, &by_time).to_svg(),
             ),
             Block::Table(cost("The time needed for an error.", &trusted, &by_time, duration)),
         ];
@@ -143,7 +153,8 @@ fn add_guides(chart: &mut Chart, study: &Accuracy) {
 
 fn rates(study: &Accuracy) -> Table {
     let caption = format!("The exponent of DoF in the error, fitted to the last {FITTED_POINTS} points.");
-    let mut table = Table::new(caption, ["method", "fitted", "predicted", "last DoF", "last error"]);
+    let last_error = Units::of(study).of_error("last error");
+    let mut table = Table::new(caption, ["method", "fitted", "predicted", "last DoF", &last_error]);
     for series in &study.series {
         let last = series.measured().next_back().map_or([NONE; 2].map(String::from), |(_, found)| {
             [grouped(found.dof as u64), scientific(found.error)]
@@ -177,9 +188,11 @@ fn cost(caption: &str, study: &Accuracy, trace: Trace, show: impl Fn(f64) -> Str
 }
 
 fn points(study: &Accuracy) -> Table {
+    let units = Units::of(study);
+    let (error, energy_error) = (units.of_error("error"), units.of_energy("energy error"));
     let mut table = Table::new(
         "The errors of every point.",
-        ["method", "ra", "k", "n", "DoF", "error", "strain error", "energy error", "note"],
+        ["method", "ra", "k", "n", "DoF", &error, "strain error", &energy_error, "note"],
     );
     for series in &study.series {
         for (sizes, found) in series.measured() {
@@ -220,7 +233,7 @@ fn draw_meshes(section: &mut Section, Pictures { pictures: all, .. }: &Pictures)
         section.results.push(section.figure(
             "setup",
             "The set-up in equilibrium: the deformed mesh, and the atoms coloured by β.",
-            pictures::setup(picture),
+            pictures::setup(&picture.label, picture.sizes, &picture.snapshot),
         ));
         section.results.push(section.figure(
             "error-map",

@@ -1,6 +1,6 @@
 //! One flat row for each point, as CSV and as JSON.
 
-use qcbench_records::{FORMAT, Results, Stored, Verdict};
+use qcbench_records::{FORMAT, Properties, Results, Stored, Verdict};
 use serde::Serialize;
 
 use crate::claims::Judged;
@@ -38,6 +38,16 @@ struct AccuracyRow {
     format: u32,
     other_minimum: bool,
     reference_unchecked: bool,
+    formation_energy: Option<f64>,
+    dipole_xx: Option<f64>,
+    dipole_yy: Option<f64>,
+    dipole_zz: Option<f64>,
+    dipole_yz: Option<f64>,
+    dipole_xz: Option<f64>,
+    dipole_xy: Option<f64>,
+    relaxation_volume: Option<f64>,
+    prelog: Option<f64>,
+    core_energy: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -77,6 +87,11 @@ fn settled(value: f64) -> f64 {
     format!("{value:.9e}").parse().unwrap_or(value)
 }
 
+/// Six decimals, for what may be zero but for noise. Adding zero turns −0 into 0.
+fn millionths(value: f64) -> f64 {
+    (1e6 * value).round() / 1e6 + 0.0
+}
+
 fn accuracy_rows(studies: &[Stored], spell: Spell) -> Vec<AccuracyRow> {
     let mut rows: Vec<AccuracyRow> = Vec::new();
     for Stored { record, .. } in studies {
@@ -85,6 +100,14 @@ fn accuracy_rows(studies: &[Stored], spell: Spell) -> Vec<AccuracyRow> {
         let earlier = rows.len();
         for series in &study.series {
             for (sizes, found) in series.measured() {
+                let (point, line) = match found.properties {
+                    Some(Properties::Point { formation_energy, dipole, relaxation_volume }) => {
+                        (Some((formation_energy, dipole, relaxation_volume)), None)
+                    }
+                    Some(Properties::Line { prelog, core_energy }) => (None, Some((prelog, core_energy))),
+                    None => (None, None),
+                };
+                let dipole = |i: usize, j: usize| point.map(|(_, dipole, _)| millionths(dipole[i][j]));
                 let row = AccuracyRow {
                     problem: spell(&study.problem),
                     method: spell(&series.method),
@@ -109,6 +132,16 @@ fn accuracy_rows(studies: &[Stored], spell: Spell) -> Vec<AccuracyRow> {
                     format: FORMAT,
                     other_minimum: found.other_minimum,
                     reference_unchecked: checked.is_none(),
+                    formation_energy: point.map(|(energy, ..)| settled(energy)),
+                    dipole_xx: dipole(0, 0),
+                    dipole_yy: dipole(1, 1),
+                    dipole_zz: dipole(2, 2),
+                    dipole_yz: dipole(1, 2),
+                    dipole_xz: dipole(0, 2),
+                    dipole_xy: dipole(0, 1),
+                    relaxation_volume: point.map(|(.., volume)| millionths(volume)),
+                    prelog: line.map(|(prelog, _)| settled(prelog)),
+                    core_energy: line.map(|(_, energy)| settled(energy)),
                 };
                 // A solution that two studies of one problem share is listed once.
                 let identity = |row: &AccuracyRow| {

@@ -10,7 +10,7 @@ use crate::ownership::{is_foreign, stamped, text_of, untouched};
 use crate::pages::{self, HTML, MARKDOWN};
 use crate::render::{html, latex, markdown, terminal};
 use crate::summary::opening;
-use crate::{Table, accuracy, data, stability};
+use crate::{Table, accuracy, data, metal, stability};
 
 const PAGES: [&str; 5] = ["README.md", "timings.md", "index.html", "tables.tex", "timings.tex"];
 const FIGURES: &str = "figures";
@@ -76,9 +76,10 @@ pub fn summary(folder: &Path) -> Result<String, FileError> {
     Ok(terminal::blocks(&opening(&studies, &claims::judge(&studies))))
 }
 
+/// The paper's studies come first, and metals last.
 fn in_order(folder: &Path) -> Result<Vec<Stored>, FileError> {
     let mut studies = Folder(folder).load_all()?;
-    studies.sort_by_key(|study| claims::rank(&study.record));
+    studies.sort_by_key(|study| (metal::is_subject_of(&study.record), claims::rank(&study.record)));
     Ok(studies)
 }
 

@@ -9,6 +9,7 @@ pub mod export;
 mod figure;
 mod folder;
 mod history;
+mod metal;
 mod number;
 mod ownership;
 mod pages;

@@ -5,6 +5,7 @@ use qcbench_records::{Accuracy, AccuracySeries, Results, Stored};
 use crate::Table;
 use crate::claims::Judged;
 use crate::document::Block;
+use crate::metal::Units;
 use crate::number::{NONE, grouped, interpolate, rate, scientific};
 
 /// As many as fit the width of a terminal.
@@ -13,6 +14,7 @@ const PROBLEMS_IN_A_TABLE: usize = 3;
 /// The series of all studies of one problem.
 struct Problem<'a> {
     name: &'a str,
+    units: Units,
     entries: Vec<Entry>,
 }
 
@@ -32,18 +34,19 @@ pub(crate) fn opening(studies: &[Stored], judged: &Judged) -> Vec<Block> {
     comparisons(studies).into_iter().take(1).map(Block::Table).chain(texts).collect()
 }
 
-/// The methods side by side, a few problems to a table.
+/// The methods side by side, a few problems to a table. Metals have tables of their own.
 pub(crate) fn comparisons(studies: &[Stored]) -> Vec<Table> {
     let mut problems: Vec<Problem> = Vec::new();
     for Stored { record, .. } in studies {
         let Results::Accuracy(study) = &record.results else { continue };
         let index = problems.iter().position(|problem| problem.name == study.problem).unwrap_or_else(|| {
-            problems.push(Problem { name: &study.problem, entries: Vec::new() });
+            problems.push(Problem { name: &study.problem, units: Units::of(study), entries: Vec::new() });
             problems.len() - 1
         });
         study.series.iter().for_each(|series| problems[index].add(&record.name, study, series));
     }
-    problems.chunks(PROBLEMS_IN_A_TABLE).filter_map(comparison).collect()
+    let alike = problems.chunk_by(|one, next| one.units == next.units);
+    alike.flat_map(|problems| problems.chunks(PROBLEMS_IN_A_TABLE)).filter_map(comparison).collect()
 }
 
 impl Problem<'_> {
@@ -73,7 +76,8 @@ fn comparison(problems: &[Problem]) -> Option<Table> {
     let dof = most(round.collect()).or_else(|| most(measured.collect()))?;
 
     let caption = format!(
-        "Each problem's error at {} DoF, and the slope of the error against DoF.",
+        "Each problem's {} at {} DoF, and the slope of the error against DoF.",
+        problems.first()?.units.of_error("error"),
         grouped(dof as u64)
     );
     let columns = problems.iter().flat_map(|problem| [problem.name, "slope"]);

@@ -1,9 +1,15 @@
-use qcbench_records::{FORMAT, Snapshot};
+use qcbench_records::FORMAT;
 
-use super::{tensor, vector};
+use super::atoms::{Atoms, Setting, Tensor, Vector};
 
-/// VTK's number for a linear triangle.
-const TRIANGLE: &str = "5";
+/// VTK's number for a vertex, a linear triangle and a linear tetrahedron.
+fn cell_type(corners: usize) -> u8 {
+    match corners {
+        1 => 1,
+        3 => 5,
+        _ => 10,
+    }
+}
 
 fn array(name: &str, kind: &str, components: usize, rows: impl Iterator<Item = String>) -> String {
     // Without the attribute, readers make a list of scalars and not a table of one column.
@@ -15,25 +21,61 @@ fn array(name: &str, kind: &str, components: usize, rows: impl Iterator<Item = S
     )
 }
 
-/// The deformed mesh as a VTK unstructured grid: displacement and β at the nodes, and ∇u on the
-/// triangles, under both of the names that it has in XYZ.
-pub fn to_vtu(snapshot: &Snapshot) -> String {
-    let (nodes, cells) = (snapshot.sites.len(), snapshot.triangles.len());
+/// The mesh's cells as VTK wants them. In a metal, an atom outside the mesh is a cell of its own,
+/// since viewers show only cells.
+fn cells(atoms: &Atoms) -> Vec<Vec<u32>> {
+    let mut cells = atoms.cells.clone();
+    for cell in cells.iter_mut().filter(|cell| cell.len() == 4) {
+        if is_inverted(std::array::from_fn(|corner| atoms.positions[cell[corner] as usize])) {
+            cell.swap(2, 3);
+        }
+    }
+    if !matches!(atoms.setting, Setting::Plane { .. }) {
+        let mut is_loose = vec![true; atoms.positions.len()];
+        cells.iter().flatten().for_each(|&atom| is_loose[atom as usize] = false);
+        cells.extend((0..).zip(is_loose).filter(|pair| pair.1).map(|(atom, _)| vec![atom]));
+    }
+    cells
+}
+
+fn is_inverted([apex, corners @ ..]: [Vector; 4]) -> bool {
+    let [a, b, c] = corners.map(|corner| [0, 1, 2].map(|axis| corner[axis] - apex[axis]));
+    let term = |[i, j, k]: [usize; 3]| a[i] * (b[j] * c[k] - b[k] * c[j]);
+    term([0, 1, 2]) + term([1, 2, 0]) + term([2, 0, 1]) < 0.0
+}
+
+/// The deformed mesh as a VTK unstructured grid, with displacement and β at the nodes. In the plane
+/// ∇u is on the triangles, under both of the names that it has in XYZ. In a metal it is at the nodes,
+/// with the number of their species.
+pub fn to_vtu(atoms: &Atoms) -> String {
+    let mesh = cells(atoms);
+    let (nodes, cells) = (atoms.positions.len(), mesh.len());
+    let corners = |cell: &Vec<u32>| cell.iter().map(u32::to_string).collect::<Vec<_>>().join(" ");
+    let ends = mesh.iter().scan(0, |end, cell| {
+        *end += cell.len();
+        Some(end.to_string())
+    });
     let topology = [
-        array("connectivity", "Int64", 1, snapshot.triangles.iter().map(|[a, b, c]| format!("{a} {b} {c}"))),
-        array("offsets", "Int64", 1, (1..=cells).map(|cell| (3 * cell).to_string())),
-        array("types", "UInt8", 1, (0..cells).map(|_| TRIANGLE.into())),
+        array("connectivity", "Int64", 1, mesh.iter().map(corners)),
+        array("offsets", "Int64", 1, ends),
+        array("types", "UInt8", 1, mesh.iter().map(|cell| cell_type(cell.len()).to_string())),
     ];
-    let nodal = [
-        array("displacement", "Float64", 3, snapshot.displacement.iter().copied().map(vector)),
-        array("beta", "Float64", 1, snapshot.beta.iter().map(|beta| format!("{beta:e}"))),
-    ];
-    let gradients = |name| array(name, "Float64", 9, snapshot.gradients.iter().copied().map(tensor));
+    let vectors = |name, all: &[Vector]| array(name, "Float64", 3, all.iter().map(|&one| atoms.vector(one)));
+    let tensors = |name, all: &[Tensor]| array(name, "Float64", 9, all.iter().map(|&one| atoms.tensor(one)));
+    let mut at_nodes = vectors("displacement", &atoms.displacement)
+        + &array("beta", "Float64", 1, atoms.beta.iter().map(|beta| format!("{beta:e}")));
+    let mut on_cells = String::new();
+    if let Setting::Plane { cell_gradients, .. } = &atoms.setting {
+        on_cells = ["strain", "grad_u"].map(|name| tensors(name, cell_gradients)).concat();
+    } else {
+        at_nodes += &tensors("grad_u", &atoms.gradients);
+        at_nodes += &array("kind", "Int32", 1, (0..nodes).map(|atom| atoms.kind(atom).to_string()));
+    }
     let parts = [
-        ("Points", array("position", "Float64", 3, (0..nodes).map(|node| vector(snapshot.position(node))))),
+        ("Points", vectors("position", &atoms.positions)),
         ("Cells", topology.concat()),
-        ("PointData", nodal.concat()),
-        ("CellData", ["strain", "grad_u"].map(gradients).concat()),
+        ("PointData", at_nodes),
+        ("CellData", on_cells),
     ];
     format!(
         "<?xml version=\"1.0\"?>\n<!-- qcbench format {FORMAT} -->\n<VTKFile type=\"UnstructuredGrid\" version=\"0.1\" byte_order=\"LittleEndian\">\n\

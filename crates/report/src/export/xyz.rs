@@ -1,22 +1,42 @@
-use qcbench_records::{FORMAT, Snapshot};
+use qcbench_records::FORMAT;
 
-use super::{nodal_gradients, tensor, vector};
+use super::atoms::{Atoms, Setting};
+use super::symbol;
 
-/// The nodes in extended XYZ: deformed position, displacement, β, ∇u and lattice coordinates.
+/// The nodes in extended XYZ: deformed position, displacement, β and ∇u. In the plane they have their
+/// lattice coordinates too, and in a metal the number of their species.
 ///
-/// ∇u comes twice. OVITO takes a column named `strain` for its own symmetric tensor, and reads
-/// `grad_u` rightly; that is last, so that the other columns keep their places.
+/// In the plane ∇u comes twice. OVITO takes a column named `strain` for its own symmetric tensor, and
+/// reads `grad_u` rightly; that is last, so that the other columns keep their places.
 ///
-/// Viewers need a chemical element, so every node is argon. There is no cell, and no periodicity.
-pub fn to_xyz(snapshot: &Snapshot) -> String {
-    let columns = "species:S:1:pos:R:3:displacement:R:3:beta:R:1:strain:R:9:site:I:2:grad_u:R:9";
-    let mut text =
-        format!("{}\nProperties={columns} pbc=\"F F F\" qcbench_format={FORMAT}\n", snapshot.sites.len());
-    for (node, gradient) in nodal_gradients(snapshot).into_iter().enumerate() {
-        let (position, displacement, [i, j]) =
-            (vector(snapshot.position(node)), vector(snapshot.displacement[node]), snapshot.sites[node]);
-        let (beta, gradient) = (snapshot.beta[node], tensor(gradient));
-        text += &format!("Ar {position} {displacement} {beta:e} {gradient} {i} {j} {gradient}\n");
+/// Only a dislocation has a cell, which is periodic along the line.
+pub fn to_xyz(atoms: &Atoms) -> String {
+    let further = match atoms.setting {
+        Setting::Plane { .. } => "strain:R:9:site:I:2:grad_u:R:9",
+        _ => "grad_u:R:9:kind:I:1",
+    };
+    let (cell, along) = match (&atoms.setting, atoms.bounds()) {
+        (Setting::Dislocation { period }, [[left, right], [bottom, top], _]) => {
+            let (width, height) = (right - left, top - bottom);
+            (format!("Lattice=\"{width} 0 0 0 {height} 0 0 0 {period}\" Origin=\"{left} {bottom} 0\" "), 'T')
+        }
+        _ => (String::new(), 'F'),
+    };
+    let mut text = format!(
+        "{}\n{cell}Properties=species:S:1:pos:R:3:displacement:R:3:beta:R:1:{further} pbc=\"F F {along}\" qcbench_format={FORMAT}\n",
+        atoms.positions.len()
+    );
+    let symbols: Vec<&str> = atoms.elements.iter().map(|(name, _)| symbol::chemical(name)).collect();
+    for (atom, &position) in atoms.positions.iter().enumerate() {
+        let [position, displacement] =
+            [position, atoms.displacement[atom]].map(|vector| atoms.vector(vector));
+        let gradient = atoms.tensor(atoms.gradients.get(atom).copied().unwrap_or_default());
+        let last = match &atoms.setting {
+            Setting::Plane { sites, .. } => format!("{} {} {gradient}", sites[atom][0], sites[atom][1]),
+            _ => atoms.kind(atom).to_string(),
+        };
+        let (symbol, beta) = (symbols[usize::from(atoms.species[atom])], atoms.beta[atom]);
+        text += &format!("{symbol} {position} {displacement} {beta:e} {gradient} {last}\n");
     }
     text
 }

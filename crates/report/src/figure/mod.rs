@@ -2,6 +2,7 @@
 
 mod axis;
 mod chart;
+pub(crate) mod core;
 mod error_map;
 mod guide;
 pub(crate) mod pictures;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
-use qcbench_records::{Picture, Snapshot, Subject};
+use qcbench_records::{Picture, Sizes, Snapshot, Subject};
 
 use super::chart::shortened;
 use super::style::shade;
@@ -114,7 +114,7 @@ pub(super) fn colour_bar(
 }
 
 /// The deformed mesh, whole and near the defect, with the atoms coloured by β.
-pub(crate) fn setup(Picture { label, sizes, snapshot, .. }: &Picture) -> String {
+pub(crate) fn setup(label: &str, sizes: Sizes, snapshot: &Snapshot) -> String {
     canvas((1800, 920), |area| {
         let (panels, bar) = area.split_vertically(820);
         let (whole, near) = panels.split_horizontally(900);

@@ -105,7 +105,8 @@ pub struct Solve {
     /// Choose the parameters for at most this error in the energy norm
     #[arg(long, value_name = "ERROR", allow_negative_numbers = true)]
     pub tolerance: Option<f64>,
-    /// Write the solution as extended XYZ (.xyz, .extxyz) or VTU (.vtu)
+    /// Write the solution as extended XYZ (.xyz, .extxyz), VTU (.vtu), LAMMPS data (.data, .lmp,
+    /// .lammps, data.NAME) or a picture (.svg)
     #[arg(long, value_name = "FILE")]
     pub export: Vec<PathBuf>,
 }

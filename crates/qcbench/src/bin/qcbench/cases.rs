@@ -1,15 +1,16 @@
 //! The commands that take a case file.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use qcbench::{Catalogue, Error, SolveError};
 use qcbench_experiments::{Case, Solved};
-use qcbench_records::{Properties, Snapshot, Verdict, write_atomically};
-use qcbench_report::{Table, export};
+use qcbench_records::{Properties, Verdict, write_atomically};
+use qcbench_report::Table;
 use qcbench_stability::dense::Backend;
 use serde_json::{Value, json};
 
+use crate::exports::Export;
 use crate::output::{print, print_fields, remark, warn};
 use crate::{Status, arguments};
 
@@ -17,19 +18,8 @@ fn read(arguments: &arguments::Case) -> Result<Case, Error> {
     Case::read(&arguments.file, &Catalogue::default()).inspect(|case| warn(&case.warnings()))
 }
 
-fn exporter(path: &Path) -> Result<fn(&Snapshot) -> String, Error> {
-    match path.extension().map(|ending| ending.to_string_lossy().to_lowercase()).as_deref() {
-        Some("xyz" | "extxyz") => Ok(export::to_xyz),
-        Some("vtu") => Ok(export::to_vtu),
-        _ => Err(Error::Argument(format!(
-            "cannot export to {}: the name must end in .xyz, .extxyz or .vtu",
-            path.display()
-        ))),
-    }
-}
-
 pub fn solve(arguments: &arguments::Solve, started: Instant) -> Result<Status, Error> {
-    let exporters = arguments.export.iter().map(|path| exporter(path)).collect::<Result<Vec<_>, _>>()?;
+    let exports = arguments.export.iter().map(|path| Export::to(path)).collect::<Result<Vec<_>, _>>()?;
     let case = read(&arguments.case)?;
     if let (Some(_), Some(key)) = (arguments.tolerance, case.overridden_key()) {
         warn(&[format!(
@@ -62,11 +52,7 @@ pub fn solve(arguments: &arguments::Solve, started: Instant) -> Result<Status, E
         None => print_fields(&solution_fields(&solved, arguments.tolerance, started), arguments.case.json),
     };
     // A torn crystal is exported too, to show where it tore.
-    if let Some(snapshot) = solved.planar_snapshot()?.filter(|_| !exporters.is_empty()) {
-        for (path, format) in arguments.export.iter().zip(exporters) {
-            write_atomically(path, format(&snapshot).as_bytes())?;
-        }
-    }
+    exports.iter().try_for_each(|export| export.write(&solved))?;
     status
 }
 

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod cases;
+mod exports;
 mod history;
 mod output;
 mod studies;

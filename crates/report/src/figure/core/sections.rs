@@ -1,0 +1,183 @@
+//! A point defect in the {100} and the {110} plane that show the most of it.
+
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+use qcbench_records::CrystalSnapshot;
+
+use super::window::{OUTLINE, Point, Window, disc};
+use crate::figure::axis::extremes;
+use crate::figure::chart::shortened;
+use crate::figure::pictures::{TEXT, title};
+use crate::figure::{Area, Drawn, canvas, label};
+
+type Vector = [f64; 3];
+/// A plane's normal, and the directions to the right and upwards.
+type Axes = [[i8; 3]; 3];
+
+const CUBE_FACES: [Axes; 3] =
+    [[[0, 0, 1], [1, 0, 0], [0, 1, 0]], [[0, 1, 0], [1, 0, 0], [0, 0, 1]], [[1, 0, 0], [0, 1, 0], [0, 0, 1]]];
+const DIAGONALS: [Axes; 6] = [
+    [[1, -1, 0], [1, 1, 0], [0, 0, 1]],
+    [[1, 1, 0], [-1, 1, 0], [0, 0, 1]],
+    [[1, 0, -1], [1, 0, 1], [0, 1, 0]],
+    [[1, 0, 1], [1, 0, -1], [0, 1, 0]],
+    [[0, 1, -1], [0, 1, 1], [1, 0, 0]],
+    [[0, 1, 1], [0, -1, 1], [1, 0, 0]],
+];
+/// In units of a. It is just under half the least distance between such planes, to allow for a strain.
+const HALF_THICKNESS: f64 = 0.17;
+/// The host, and then Okabe and Ito's colours for the other species.
+const HOST: RGBColor = RGBColor(215, 220, 228);
+const GUESTS: [RGBColor; 4] =
+    [RGBColor(0, 114, 178), RGBColor(230, 159, 0), RGBColor(0, 158, 115), RGBColor(204, 121, 167)];
+
+fn along(direction: [i8; 3], vector: Vector) -> f64 {
+    let [x, y, z] = direction.map(f64::from);
+    (x * vector[0] + y * vector[1] + z * vector[2]) / (x * x + y * y + z * z).sqrt()
+}
+
+/// A layer of the crystal.
+struct Slab {
+    axes: Axes,
+    middle: f64,
+    half_thickness: f64,
+}
+
+impl Slab {
+    fn holds(&self, position: Vector) -> bool {
+        (along(self.axes[0], position) - self.middle).abs() <= self.half_thickness
+    }
+
+    fn project(&self, vector: Vector) -> Point {
+        [1, 2].map(|axis| along(self.axes[axis], vector))
+    }
+
+    fn atoms(&self, snapshot: &CrystalSnapshot) -> Vec<usize> {
+        (0..snapshot.rest.len()).filter(|&atom| self.holds(snapshot.rest[atom])).collect()
+    }
+
+    /// The lattice plane that holds the most of the defect, and of those the greatest displacements.
+    fn best(family: &[Axes], snapshot: &CrystalSnapshot) -> Option<Self> {
+        const NEAREST: usize = 30;
+        let (changes, half_thickness) = (changes(snapshot), HALF_THICKNESS * snapshot.lattice_constant);
+        let near = (0..snapshot.rest.len()).filter(|&atom| !is_interstitial(snapshot, atom)).take(NEAREST);
+        let sites =
+            near.map(|atom| snapshot.rest[atom]).chain(snapshot.vacancies.iter().copied().take(NEAREST));
+        let through = |site: Vector| {
+            family.iter().map(move |&axes| Self { axes, middle: along(axes[0], site), half_thickness })
+        };
+        sites.flat_map(through).min_by_key(|slab| {
+            let missed = changes.iter().filter(|&&change| !slab.holds(change)).count();
+            let shifts =
+                slab.atoms(snapshot).into_iter().map(|atom| slab.project(snapshot.displacement[atom]));
+            // Rounded, so that the first of two equivalent planes wins.
+            (missed, (-1e3 * shifts.map(|[x, y]| x * x + y * y).sum::<f64>()).round() as i64)
+        })
+    }
+
+    fn draw(&self, area: &Area, snapshot: &CrystalSnapshot, factor: f64) -> Drawn {
+        let [normal, right, up] =
+            self.axes.map(|axis| axis.map(|index| index.to_string()).join(" ").replace('-', "−"));
+        let (atoms, changes) = (self.atoms(snapshot), changes(snapshot));
+        let held = changes.iter().filter(|&&change| self.holds(change)).count();
+        let share = if held < changes.len() {
+            format!(", with {held} of the defect's {} sites", changes.len())
+        } else {
+            String::new()
+        };
+        title(area, &format!("The plane ({normal}){share}"))?;
+
+        let ends =
+            [0, 1].map(|axis| extremes(atoms.iter().map(|&atom| self.project(snapshot.rest[atom])[axis])));
+        let (centre, half) = (
+            ends.map(|[least, most]| 0.5 * (least + most)),
+            ends.map(|[least, most]| 0.5 * (most - least) + 0.5),
+        );
+        let window = Window::new(area, centre, half);
+        let radius = window.radius(0.14 * snapshot.lattice_constant);
+        for &site in snapshot.vacancies.iter().filter(|&&site| self.holds(site)) {
+            vacancy(area, window.pixel(self.project(site)), radius)?;
+        }
+        let place = |atom: usize| self.project(snapshot.position(atom));
+        for &atom in &atoms {
+            let mark = if is_interstitial(snapshot, atom) { interstitial } else { disc };
+            mark(area, window.pixel(place(atom)), radius, colour(snapshot.species[atom].into()))?;
+        }
+        for &atom in atoms.iter().filter(|&&atom| !is_interstitial(snapshot, atom)) {
+            window
+                .arrow(place(atom), self.project(snapshot.displacement[atom]).map(|shift| factor * shift))?;
+        }
+        window.footer(&format!("[{right}] across, [{up}] up"))
+    }
+}
+
+fn is_interstitial(snapshot: &CrystalSnapshot, atom: usize) -> bool {
+    snapshot.interstitials.contains(&(atom as u32))
+}
+
+/// Where the vacancies, the interstitials and the other species are.
+fn changes(snapshot: &CrystalSnapshot) -> Vec<Vector> {
+    let added = (0..snapshot.rest.len())
+        .filter(|&atom| snapshot.species[atom] > 0 || is_interstitial(snapshot, atom));
+    added.map(|atom| snapshot.rest[atom]).chain(snapshot.vacancies.iter().copied()).collect()
+}
+
+/// The greatest round factor that keeps an arrow short of the next atom. Beyond 100, it would show
+/// how the displacements are rounded. An interstitial has no arrow, since it starts from a guess.
+fn magnification(snapshot: &CrystalSnapshot) -> f64 {
+    let on_sites = (0..snapshot.rest.len()).filter(|&atom| !is_interstitial(snapshot, atom));
+    let longest = on_sites
+        .map(|atom| snapshot.displacement[atom])
+        .map(|[x, y, z]| x.hypot(y).hypot(z))
+        .fold(0.0, f64::max);
+    let fits = |factor: &f64| factor * longest <= 0.65 * snapshot.lattice_constant;
+    [100.0, 50.0, 30.0, 20.0, 10.0, 5.0, 3.0, 2.0].into_iter().find(fits).unwrap_or(1.0)
+}
+
+fn colour(species: usize) -> RGBColor {
+    species.checked_sub(1).map_or(HOST, |guest| GUESTS[guest % GUESTS.len()])
+}
+
+fn vacancy(area: &Area, (x, y): (i32, i32), radius: i32) -> Drawn {
+    let half = 3 * radius / 4;
+    let corners = [(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1), (1, -1)];
+    area.draw(&PathElement::new(corners.map(|(i, j)| (x + i * half, y + j * half)), OUTLINE.stroke_width(4)))
+}
+
+fn interstitial(area: &Area, at: (i32, i32), radius: i32, colour: RGBColor) -> Drawn {
+    disc(area, at, radius, colour)?;
+    area.draw(&Circle::new(at, radius, BLACK.stroke_width(8)))
+}
+
+fn legend(area: &Area, snapshot: &CrystalSnapshot, factor: f64) -> Drawn {
+    const RADIUS: i32 = 16;
+    let mut left = 50;
+    let mut entry = |name: &str, mark: &dyn Fn((i32, i32)) -> Drawn| {
+        let (name, at) = (shortened(name, 12), (left, 45));
+        left += 80 + 15 * name.chars().count() as i32;
+        mark(at).and_then(|()| label(area, &name, (at.0 + 30, at.1), TEXT - 4, HPos::Left))
+    };
+    for (species, (name, _)) in snapshot.elements.iter().enumerate() {
+        entry(name, &|at| disc(area, at, RADIUS, colour(species)))?;
+    }
+    if !snapshot.interstitials.is_empty() {
+        entry("interstitial", &|at| interstitial(area, at, RADIUS, WHITE))?;
+    }
+    if !snapshot.vacancies.is_empty() {
+        entry("vacancy", &|at| vacancy(area, at, RADIUS))?;
+    }
+    let right = area.dim_in_pixel().0 as i32 - 30;
+    label(area, &format!("arrows: displacements in the plane × {factor}"), (right, 45), TEXT - 4, HPos::Right)
+}
+
+pub(super) fn draw(heading: &str, snapshot: &CrystalSnapshot) -> String {
+    let factor = magnification(snapshot);
+    canvas((1800, 1140), |area| {
+        title(area, heading)?;
+        let (panels, bottom) = area.split_vertically(60).1.split_vertically(990);
+        for (area, family) in panels.split_evenly((1, 2)).iter().zip([&CUBE_FACES[..], &DIAGONALS]) {
+            Slab::best(family, snapshot).map_or(Ok(()), |slab| slab.draw(area, snapshot, factor))?;
+        }
+        legend(&bottom, snapshot, factor)
+    })
+}

@@ -1,0 +1,84 @@
+//! What a study's page has only for a metal.
+
+use qcbench_records::{Accuracy, CorePicture, Properties, Record, Reference, Results};
+
+use crate::Table;
+use crate::document::{Block, Section};
+use crate::figure::core;
+
+/// What a study's numbers are measured in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Units {
+    /// The plane has no units.
+    Reduced,
+    Metal,
+}
+
+impl Units {
+    pub(crate) fn of(study: &Accuracy) -> Self {
+        let properties = study.reference.as_ref().and_then(|reference| reference.properties);
+        if properties.is_some() { Self::Metal } else { Self::Reduced }
+    }
+
+    /// The name of a norm of ∇u, with its unit.
+    pub(crate) fn of_error(self, name: &str) -> String {
+        self.label(name, "Å^(3/2)")
+    }
+
+    /// The name of an energy, with its unit.
+    pub(crate) fn of_energy(self, name: &str) -> String {
+        self.label(name, "eV")
+    }
+
+    fn label(self, name: &str, unit: &str) -> String {
+        if self == Self::Metal { format!("{name} [{unit}]") } else { name.into() }
+    }
+}
+
+pub(crate) fn is_subject_of(record: &Record) -> bool {
+    matches!(&record.results, Results::Accuracy(study) if Units::of(study) == Units::Metal)
+}
+
+/// The page's units, and what the reference says of the defect.
+pub(crate) fn describe(reference: &Reference) -> Vec<Block> {
+    // Adding zero turns −0 into 0.
+    let row = |name: &str, value: f64, decimals: usize, unit: &str| {
+        let scale = 10_f64.powi(decimals as i32);
+        [name.into(), format!("{:.decimals$}", (scale * value).round() / scale + 0.0), unit.into()]
+    };
+    let mut table = Table::new("The defect, according to the reference.", ["quantity", "value", "unit"]);
+    let (extent, start) = match reference.properties {
+        None => return Vec::new(),
+        Some(Properties::Point { formation_energy, dipole, relaxation_volume }) => {
+            table.push(row("formation energy", formation_energy, 5, "eV"));
+            table.push(row("relaxation volume", relaxation_volume, 3, "Å³"));
+            for (name, i, j) in
+                [("xx", 0, 0), ("yy", 1, 1), ("zz", 2, 2), ("yz", 1, 2), ("xz", 0, 2), ("xy", 0, 1)]
+            {
+                table.push(row(&format!("dipole, {name}"), dipole[i][j], 3, "eV"));
+            }
+            ("", "the unrelaxed defect")
+        }
+        Some(Properties::Line { prelog, core_energy }) => {
+            table.push(row("prelogarithmic factor", prelog, 5, "eV/Å"));
+            table.push(row("core energy, at the radius b", core_energy, 4, "eV/Å"));
+            (", both for one period of the line", "the field of anisotropic elasticity")
+        }
+    };
+    let units = format!(
+        "The sizes ra, k and n are in cubic cells. ‖∇u‖ and its errors are in Å^(3/2), and energies in \
+         eV{extent}. The displacement u and the reference's energy count from {start}."
+    );
+    vec![Block::Text(units), Block::Table(table)]
+}
+
+pub(crate) fn picture(section: &Section, reference: &Reference, picture: &CorePicture) -> Block {
+    let caption = if picture.snapshot.line.is_some() {
+        "The reference's differential displacements. An arrow between two neighbouring columns shows by how \
+         much the one at its head has moved against the other, modulo the lattice's translations. \
+         Columns are shaded by their height in the perfect crystal."
+    } else {
+        "The reference's atoms in two lattice planes through the defect, with their displacements magnified."
+    };
+    section.figure("core", caption, core::draw(&reference.method.to_uppercase(), picture))
+}
