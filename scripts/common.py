@@ -47,6 +47,11 @@ class Solved:
     seconds: float
     peak_bytes: int
 
+    def energy(self) -> float:
+        """E(u) − E(0), or for a method without an energy what stands for it."""
+        own = self.fields["energy"]
+        return float(self.fields["defect_energy"] if own is None else own)
+
 
 def toml_keys(keys: dict[str, Any]) -> str:
     """A line of TOML for each number, string or list."""
@@ -54,7 +59,12 @@ def toml_keys(keys: dict[str, Any]) -> str:
 
 
 def solve(program: Path, case: Path, threads: int) -> Solved:
-    """Times a solve from the start of its process to its end."""
+    """Times a solve that must succeed."""
+    return attempt(program, case, threads) or sys.exit(f"{program} failed on {case}")
+
+
+def attempt(program: Path, case: Path, threads: int) -> Solved | None:
+    """Times a solve from the start of its process to its end. None if it fails."""
     command = [str(program), "solve", str(case), "--json", "--threads", str(threads)]
     started = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
@@ -63,7 +73,7 @@ def solve(program: Path, case: Path, threads: int) -> Solved:
         seconds = time.perf_counter() - started
         process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode != 0:
-        sys.exit(f"{program} failed on {case}")
+        return None
     unit = 1 if sys.platform == "darwin" else 1024
     return Solved(json.loads(output), seconds, usage.ru_maxrss * unit)
 

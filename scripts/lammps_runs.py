@@ -68,6 +68,8 @@ variable site atom c_site
 fix before all store/state 0 v_site
 run 0
 thermo_style custom step pe fmax
+# The line search refuses a rise of 1e-8, which is noise unless it is the energy of one atom.
+thermo_modify norm yes
 {MINIMISERS[setting.minimiser]}
 min_modify norm inf
 timer timeout {math.ceil(limit)} every 10

@@ -3,7 +3,7 @@
 import math
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,8 @@ from race import FORCE_TOLERANCE, SMALL_FORCE, Goal, Race
 
 TARGET = 30
 TARGET_TO_ERROR = 500
+# Only at a small force do both programs stand at the same minimum of the same model.
+AGREEMENT = 1e-7
 # The goal lies this far above the error of LAMMPS's domain: 2.4e-3 at n = 128.
 MARGIN = 1.038
 COUPLED = {"name": "bgfc", "parameters": "tuned", "order": 2}
@@ -99,7 +101,8 @@ def to_a_small_force(folder: Path, problem: Problem, n: int) -> Race:
     case = folder / "case.toml"
     case.write_text(problem.case({"name": "atm", "n": n}, FORCE_TOLERANCE), encoding="utf-8")
     model = Lattice(problem, n).model(folder)
-    return Race(f"{problem.name}, ATM at n = {n}", model, SMALL_FORCE, case, TARGET)
+    name = f"{problem.name}, ATM at n = {n}"
+    return Race(name, model, SMALL_FORCE, case, TARGET, agreement=AGREEMENT)
 
 
 def to_an_error(program: Path, folder: Path, n: int) -> Race:
@@ -113,8 +116,10 @@ def to_an_error(program: Path, folder: Path, n: int) -> Race:
     return Race(name, lattice.model(folder), goal, case, TARGET_TO_ERROR, note)
 
 
-def races(program: Path, folder: Path, n: int) -> Iterator[Race]:
-    """Each race is set up in the folder when the one before it is over."""
-    yield to_a_small_force(folder, DIVACANCY, n)
-    yield to_an_error(program, folder, n)
-    yield to_a_small_force(folder, MICROCRACK, n)
+def races(program: Path, folder: Path, n: int) -> dict[str, Callable[[], Race]]:
+    """What sets up each race in the folder, by name."""
+    return {
+        "plane-divacancy": lambda: to_a_small_force(folder, DIVACANCY, n),
+        "plane-error": lambda: to_an_error(program, folder, n),
+        "plane-microcrack": lambda: to_a_small_force(folder, MICROCRACK, n),
+    }

@@ -12,12 +12,11 @@ import lammps_runs as lammps
 from lammps_runs import Model, Relaxed, Setting
 
 FORCE_TOLERANCE = 1e-8
-ENERGY_TOLERANCE = 1e-7
 # No relaxation starts with a larger force.
 LOOSEST = 1.0
 LONGEST_RUN = 600.0
-# Our runs are short, so several of them go between two of LAMMPS's.
-RUNS_BETWEEN = 5
+# Between two of LAMMPS's runs go this many of ours, or as many as take this many seconds.
+RUNS_BETWEEN, SECONDS_BETWEEN = 5, 1.0
 HEADER = ["race", "cores", "LAMMPS, s", "qcbench, s", "ratio", "target", "energies differ by"]
 
 
@@ -34,9 +33,23 @@ class Goal:
 SMALL_FORCE = Goal("largest force", lambda end: end.largest_force, FORCE_TOLERANCE, FORCE_TOLERANCE)
 
 
+def whole_process(solved: common.Solved) -> float:
+    """The time from the start of qcbench to its end."""
+    return solved.seconds
+
+
+def as_reported(solved: common.Solved) -> float:
+    """The time that qcbench measures itself, from reading the case to the last result."""
+    return float(solved.fields["seconds"])
+
+
 @dataclass(frozen=True)
 class Race:
-    """LAMMPS's model and goal, a case with which qcbench reaches it, and the target ratio."""
+    """LAMMPS's model and goal, a case with which qcbench reaches it, and the target ratio.
+
+    Without a `setting`, LAMMPS's best is searched for. With an `agreement`, the two programs'
+    energies may differ by that much at most.
+    """
 
     name: str
     model: Model
@@ -44,6 +57,10 @@ class Race:
     case: Path
     target: int
     note: str = ""
+    agreement: float | None = None
+    setting: Setting | None = None
+    cores: tuple[int, ...] = (1, 2)
+    clock: Callable[[common.Solved], float] = whole_process
 
 
 @dataclass(frozen=True)
@@ -98,11 +115,19 @@ def best_setting(race: Race) -> tuple[Setting, list[str]]:
     return best, notes
 
 
+def own_runs(program: Path, case: Path, cores: int) -> list[common.Solved]:
+    """qcbench's turn."""
+    runs: list[common.Solved] = []
+    while len(runs) < RUNS_BETWEEN and sum(solved.seconds for solved in runs) < SECONDS_BETWEEN:
+        runs.append(common.solve(program, case, cores))
+    return runs
+
+
 def run(program: Path, race: Race, rounds: int) -> Outcome:
-    """Times both programs in turns, on one core and on two."""
-    setting, tried = best_setting(race)
+    """Times both programs in turns, on each number of cores."""
+    setting, tried = (race.setting, []) if race.setting else best_setting(race)
     rows, is_sound = [], True
-    for cores in (1, 2):
+    for cores in race.cores:
         theirs: dict[str, list[Relaxed]] = {}
         ours: list[common.Solved] = []
         for _ in range(rounds):
@@ -111,15 +136,14 @@ def run(program: Path, race: Race, rounds: int) -> Outcome:
                 end = lammps.relax(race.model, setting, launcher, LONGEST_RUN)
                 if end and race.goal.measure(end) <= race.goal.bound:
                     theirs.setdefault(mode, []).append(end)
-                ours += [common.solve(program, race.case, cores) for _ in range(RUNS_BETWEEN)]
+                ours += own_runs(program, race.case, cores)
         if not theirs:
             sys.exit(f"{race.name}: LAMMPS did not reach the goal on {cores} cores")
         seconds, mode = min((median(r.seconds for r in runs), m) for m, runs in theirs.items())
-        own, end = median(solved.seconds for solved in ours), theirs[mode][0]
+        own, end = median(map(race.clock, ours)), theirs[mode][0]
         is_met = cores > 1 or seconds / own >= race.target
-        # Only at a small force do both programs stand at the same minimum of the same model.
-        gap = abs(ours[0].fields["energy"] - end.energy) if race.goal is SMALL_FORCE else None
-        is_sound &= is_met and (gap is None or gap <= ENERGY_TOLERANCE)
+        gap = abs(ours[0].energy() - end.energy)
+        is_sound &= is_met and (race.agreement is None or gap <= race.agreement)
         rows.append([
             race.name,
             str(cores),
@@ -127,7 +151,8 @@ def run(program: Path, race: Race, rounds: int) -> Outcome:
             f"{own:.4f}",
             f"{seconds / own:.0f}",
             f"{race.target}: {common.verdict(is_met)}" if cores == 1 else "",
-            "" if gap is None else f"{gap:.1e}",
+            "" if race.agreement is None else f"{gap:.1e}",
         ])  # fmt: skip
-    note = f"**{race.name}.** {race.note}".strip() + " LAMMPS's minimisers:\n\n"
+    note = f"**{race.name}.** {race.note}".strip()
+    note += " LAMMPS's minimisers:\n\n" if tried else "\n"
     return Outcome(rows, note + "".join(f"- {line}\n" for line in tried), is_sound)
