@@ -36,7 +36,7 @@ CANDIDATES: dict[str, list[tuple[Method, list[int]]]] = {
 # Our tolerances, from the tightest.
 TOLERANCES = race.ladder(1e-1, 1e-4)[::-1]
 
-# LAMMPS's cheapest settings. In every race the `opt` styles are the faster, and cg with the
+# LAMMPS's cheapest settings. The `opt` styles are faster, or on the screw as fast, and cg with the
 # quadratic line search needs the fewest force calls. A skin ends short of the next neighbours.
 SUFFIX, MINIMISER, SKINS = "/opt", "cg", {"Fe": 0.35, "Cu": 0.6}
 # The error is 2.9 eV/cells³, so 30 cells are too few. A sphere needs n = 22 and over twice the
