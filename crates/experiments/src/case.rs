@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use qcbench_mesh_coarsening::Order;
 use qcbench_methods::catalogue::Bgfc;
-use qcbench_methods::{Assembly, Discretisation, Displacement, Loading, Method, Model, Parameters};
+use qcbench_methods::{Assembly, Discretisation, Displacement, Loading, Method, Model, Parameters, Weights};
 use qcbench_potentials::Material;
 use qcbench_solvers::{SolverOptions, System};
 use qcbench_stability::Setup;
@@ -171,6 +171,8 @@ impl Case {
         };
         if self.file.crystal.is_some() {
             return Err(refusal());
+        } else if self.method()?.1.equations().are_unbounded() {
+            return Err(self.source.fault("`spectrum` needs a clamped domain, which this method lacks"));
         }
         dense::require_small(self.dof()?)?;
         let Solved { model, method, parameters, solution, .. } = self.solve()?;

@@ -46,7 +46,9 @@ impl<'a> Atoms<'a> {
         parameters: &Parameters,
         field: &'a Displacement,
     ) -> Option<Self> {
-        let (Model::Crystal(crystal), Displacement::Crystal(field, _)) = (model, field) else { return None };
+        let (Model::Crystal(crystal), Displacement::Crystal(field, _)) = (model, field.meshed()) else {
+            return None;
+        };
         Some(Self { crystal, radii: Radii::unchecked(crystal, method, parameters), field })
     }
 

@@ -34,7 +34,8 @@ impl Solved {
     /// # Errors
     /// If there is not enough memory for the blend.
     pub fn planar_snapshot(&self) -> Result<Option<Snapshot>, SolveError> {
-        let (Model::Plane(problem), Displacement::Plane(field)) = (&self.model, &self.solution.displacement)
+        let (Model::Plane(problem), Displacement::Plane(field)) =
+            (&self.model, self.solution.displacement.meshed())
         else {
             return Ok(None);
         };
@@ -48,7 +49,8 @@ impl Solved {
     /// # Errors
     /// If there is not enough memory for the blend.
     pub fn planar_core_with_shell(&self) -> Result<Option<(Snapshot, usize)>, SolveError> {
-        let (Model::Plane(problem), Displacement::Plane(field)) = (&self.model, &self.solution.displacement)
+        let (Model::Plane(problem), Displacement::Plane(field)) =
+            (&self.model, self.solution.displacement.meshed())
         else {
             return Ok(None);
         };
@@ -88,6 +90,6 @@ impl Solved {
     }
 
     fn atoms(&self) -> Option<Atoms<'_>> {
-        Atoms::of(&self.model, self.method.as_ref(), &self.parameters, &self.solution.displacement)
+        Atoms::of(&self.model, self.method.as_ref(), &self.parameters, self.solution.displacement.meshed())
     }
 }

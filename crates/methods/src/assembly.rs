@@ -4,7 +4,7 @@ use qcbench_potentials::Potential;
 use qcbench_solvers::{BlockMatrix, System, chunk_length, vector};
 use rayon::prelude::*;
 
-use crate::terms::{Atomistic, ForceRows, State, StiffnessRows, Term, Triangles};
+use crate::terms::{Atomistic, ForceRows, Interface, State, StiffnessRows, Term, Triangles};
 use crate::{Discretisation, Equations, Weights};
 
 /// A term, and where forces are blended, the factor on each of its rows.
@@ -35,8 +35,10 @@ impl Assembly {
             || atomistic_part(equations, discretisation, potential),
             || continuum_part(equations, discretisation),
         );
+        let interface = Interface::new(equations, discretisation, potential)
+            .map(|term| Part { term: Box::new(term), scale: None });
         let mut assembly = Self {
-            parts: atomistic.into_iter().chain(continuum).collect(),
+            parts: atomistic.into_iter().chain(continuum).chain(interface).collect(),
             nodes: discretisation.mesh.nodes().len(),
             potential: potential.clone(),
             deformation,

@@ -33,6 +33,17 @@ pub enum InputError {
     /// The method and the other choices do not go together.
     #[error("{0}")]
     Unsupported(&'static str),
+    /// The method does not apply to the problem.
+    #[error("the method `{method}` needs {need}; those that apply here are {applicable}")]
+    #[non_exhaustive]
+    Inapplicable {
+        /// The method's name.
+        method: String,
+        /// What it needs.
+        need: &'static str,
+        /// The built-in methods that apply.
+        applicable: String,
+    },
     /// The vacancies cut an atom off.
     #[error("the vacancies cut the atom [{}, {}] off from the crystal, so it has no equilibrium", .0.i, .0.j)]
     LooseAtom(Site),

@@ -5,6 +5,7 @@
 //! [`Problem`], a method and its [`Parameters`] into a [`Solution`]. A [`Model`] does the same for
 //! a problem or a [`Crystal`].
 
+mod applicability;
 mod assembly;
 mod blending;
 pub mod catalogue;
@@ -13,6 +14,7 @@ mod descent;
 mod discretisation;
 mod equations;
 mod error;
+mod exterior;
 mod memory;
 mod memory_limit;
 mod method;
@@ -31,6 +33,7 @@ pub use crystal::{Crystal, CrystalField, Geometry, Line, PointGeometry, Properti
 pub use discretisation::Discretisation;
 pub use equations::{Equations, Weights};
 pub use error::{InputError, Require, SolveError};
+pub use exterior::Unbounded;
 pub use memory::{factor_memory, require_memory};
 pub use memory_limit::available_memory;
 pub use method::{Method, Regions};

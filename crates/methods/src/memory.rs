@@ -4,7 +4,7 @@ use qcbench_mesh_coarsening::{Layout, Order};
 use qcbench_potentials::Potential;
 
 use crate::terms::stencil;
-use crate::{InputError, Method, Problem, available_memory};
+use crate::{InputError, Method, Problem, Weights, available_memory};
 
 /// Bytes for each stored block: the matrix, and its copy and coarse levels in the multigrid.
 const PER_BLOCK: f64 = 72.0;
@@ -13,6 +13,8 @@ const PER_NODE: f64 = 300.0;
 /// Further bytes for each node with elements, and with the basis of GMRES.
 const PER_CONTINUUM_NODE: f64 = 250.0;
 const PER_GMRES_NODE: f64 = 500.0;
+/// And with an exterior: the Fourier transforms, and the field far out when it is measured.
+pub(crate) const PER_UNBOUNDED_NODE: f64 = 10_000.0;
 /// Needs below this are not worth asking the system about.
 const NEGLIGIBLE: f64 = 2e7;
 
@@ -45,6 +47,7 @@ pub(crate) fn fitting(
     let blocks = atoms * stencil(problem.potential()).len() as f64 + (nodes - atoms) * element_row;
     let continuum = if resolved.is_some() { PER_CONTINUUM_NODE } else { 0.0 };
     let basis = if method.equations().have_energy() { 0.0 } else { PER_GMRES_NODE };
-    require_memory(2.0 * nodes, blocks * PER_BLOCK + nodes * (PER_NODE + continuum + basis))?;
+    let exterior = if method.equations().are_unbounded() { PER_UNBOUNDED_NODE } else { 0.0 };
+    require_memory(2.0 * nodes, blocks * PER_BLOCK + nodes * (PER_NODE + continuum + basis + exterior))?;
     Ok(layout)
 }

@@ -7,7 +7,10 @@ use qcbench_mesh_coarsening::{Distance, Field, Mesh, Order, distance};
 use qcbench_solvers::{SolverOptions, Vector, Work};
 
 use crate::crystal::{self, Crystal, CrystalField, Geometry, Properties, Radii};
-use crate::{Breakdown, InputError, Loading, Method, Parameters, Preset, Problem, Sizing, SolveError, Space};
+use crate::exterior::{self, Unbounded};
+use crate::{
+    Breakdown, InputError, Loading, Method, Parameters, Preset, Problem, Sizing, SolveError, Space, Weights,
+};
 
 /// A defect, a potential and a load.
 #[derive(Clone, Debug)]
@@ -25,6 +28,8 @@ pub enum Displacement {
     Plane(Field),
     /// In a metal with this lattice constant.
     Crystal(CrystalField, f64),
+    /// On either, out to infinity.
+    Unbounded(Arc<Unbounded>),
 }
 
 /// Where a solve ended.
@@ -52,11 +57,17 @@ pub struct Equilibrium {
 }
 
 impl Displacement {
-    /// The unknowns, node by node.
+    /// The displacement on a mesh: itself, or its interpolant if it has none.
+    pub fn meshed(&self) -> &Self {
+        if let Self::Unbounded(field) = self { &field.rough } else { self }
+    }
+
+    /// The numbers that define it, node by node.
     pub fn numbers(&self) -> Vec<f64> {
         match self {
             Self::Plane(field) => field.values().iter().flatten().copied().collect(),
             Self::Crystal(field, _) => field.values().iter().flatten().copied().collect(),
+            Self::Unbounded(field) => field.numbers.clone(),
         }
     }
 
@@ -65,6 +76,7 @@ impl Displacement {
         match self {
             Self::Plane(field) => 2 * field.values().len(),
             Self::Crystal(field, _) => 3 * field.values().len(),
+            Self::Unbounded(field) => field.dof,
         }
     }
 
@@ -73,6 +85,7 @@ impl Displacement {
         match self {
             Self::Plane(field) => field.strain_norm(),
             Self::Crystal(field, unit) => field.distance(None, *unit).l2,
+            Self::Unbounded(field) => field.rough.strain_norm(),
         }
     }
 
@@ -83,6 +96,8 @@ impl Displacement {
             (Self::Crystal(reference, _), Self::Crystal(field, unit)) => {
                 field.distance(Some(reference), *unit)
             }
+            (Self::Unbounded(reference), _) => reference.fine().distance(other),
+            (_, Self::Unbounded(field)) => self.distance(field.fine()),
             _ => Distance { l2: f64::NAN, max: f64::NAN },
         }
     }
@@ -97,8 +112,7 @@ impl Model {
     pub fn space(&self) -> Space {
         match self {
             Self::Plane(_) => Space::Plane,
-            Self::Crystal(crystal) if matches!(crystal.geometry(), Geometry::Line(_)) => Space::Dislocation,
-            Self::Crystal(_) => Space::PointDefect,
+            Self::Crystal(crystal) => crystal.space(),
         }
     }
 
@@ -135,17 +149,12 @@ impl Model {
 
     /// A preset's parameters at a size: ra, or n for a method without an interface.
     pub fn preset(&self, method: &dyn Method, preset: Preset, order: Order, size: u32) -> Parameters {
-        self.fitted(Parameters::scaled(
-            method.regions(),
-            &method.scaling_in(self.space(), preset, order),
-            order,
-            size,
-        ))
+        self.fitted(Parameters::scaled(method, &method.scaling_in(self.space(), preset, order), order, size))
     }
 
     /// The parameters with a preset's n moved into the range that a metal allows.
     pub fn fitted(&self, mut parameters: Parameters) -> Parameters {
-        if let (Self::Crystal(crystal), 1..) = (self, parameters.ra) {
+        if let (Self::Crystal(crystal), 1.., 1..) = (self, parameters.ra, parameters.n) {
             parameters.n = parameters.n.min(Radii::MAX_N).max(crystal.least_n(parameters.ra, parameters.k));
         }
         parameters
@@ -185,7 +194,16 @@ impl Model {
         parameters: &Parameters,
         numbers: &[f64],
     ) -> Option<Displacement> {
+        let is_unbounded = method.equations().are_unbounded();
         Some(match self {
+            Self::Plane(problem) if is_unbounded => {
+                let mesh = Arc::new(Mesh::new(parameters.layout(problem, method).ok()?, problem.defect()));
+                let sources = exterior::plane::sites(problem, &mesh).sources(&nodal(numbers));
+                Displacement::Unbounded(Arc::new(exterior::plane::unbounded(&mesh, sources)))
+            }
+            Self::Crystal(crystal) if is_unbounded => {
+                crystal::unbounded(crystal, &Radii::unchecked(crystal, method, parameters), &nodal(numbers))?
+            }
             Self::Plane(problem) => {
                 let mesh = Mesh::new(parameters.layout(problem, method).ok()?, problem.defect());
                 Displacement::Plane(Field::new(Arc::new(mesh), nodal(numbers))?)
@@ -220,6 +238,7 @@ impl Model {
         options: &SolverOptions,
         start: Option<&Displacement>,
     ) -> Result<Equilibrium, SolveError> {
+        let start = start.map(Displacement::meshed);
         match self {
             Self::Plane(problem) => {
                 let start = if let Some(Displacement::Plane(field)) = start { Some(field) } else { None };

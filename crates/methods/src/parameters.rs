@@ -1,10 +1,16 @@
-use qcbench_lattice::DefectGeometry;
+use qcbench_lattice::{DefectGeometry, ShellGeometry};
 use qcbench_mesh_coarsening::{Grading, Layout, Order};
 
-use crate::{Blend, InputError, Method, Preset, Problem, Regions, Require, Scaling, Weights, memory};
+use crate::{
+    Blend, InputError, Method, Preset, Problem, Regions, Require, Scaling, Space, Weights, applicability,
+    memory,
+};
 
 /// The largest domain radius. It keeps all geometry exact in 64-bit integers.
 pub const MAX_N: u32 = 200_000_000;
+
+/// The largest radius of a method without a domain, far beyond any memory.
+const MAX_RA: u64 = 1_000_000;
 
 /// Which sites are nodes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,7 +31,7 @@ pub struct Parameters {
     pub ra: u32,
     /// The blending width; 0 for a method that does not blend.
     pub k: u32,
-    /// The radius at which the displacement is clamped.
+    /// The radius at which the displacement is clamped; 0 for a method with its own exterior.
     pub n: u32,
     /// The shape of β.
     pub blend: Blend,
@@ -40,7 +46,7 @@ pub struct Parameters {
 impl Parameters {
     /// A preset's parameters at a size: ra, or n for a method without an interface.
     pub fn preset(method: &dyn Method, preset: Preset, order: Order, size: u32) -> Self {
-        Self::scaled(method.regions(), &method.scaling(preset, order), order, size)
+        Self::scaled(method, &method.scaling(preset, order), order, size)
     }
 
     /// Checks the sizes against the potential's `reach`, which `meaning` explains. For a coupled
@@ -68,6 +74,12 @@ impl Parameters {
         })?;
         let width = if regions == Regions::Blended { k } else { 1 };
         let resolved = u64::from(ra) + u64::from(width) + u64::from(reach);
+        if method.equations().are_unbounded() {
+            InputError::require(resolved <= MAX_RA, "ra", ra, || {
+                format!("too large: at most {MAX_RA} is supported")
+            })?;
+            return Ok(Some(resolved as u32));
+        }
         InputError::require(u64::from(n) >= resolved, "n", n, || {
             format!(
                 "too small: it must be at least ra + max(k, 1) + {reach} = {resolved}, where {reach} is {meaning}"
@@ -101,7 +113,7 @@ impl Parameters {
 /// How parameters come about and what they lay out, for the crates behind `qcbench`.
 pub trait Sizing {
     /// The parameters that a scaling gives at a size.
-    fn scaled(regions: Regions, scaling: &Scaling, order: Order, size: u32) -> Self;
+    fn scaled(method: &dyn Method, scaling: &Scaling, order: Order, size: u32) -> Self;
 
     /// Checks the parameters and the memory that they need, and lays out the mesh. Nothing of the
     /// problem's size is allocated.
@@ -112,10 +124,12 @@ pub trait Sizing {
 }
 
 impl Sizing for Parameters {
-    fn scaled(regions: Regions, scaling: &Scaling, order: Order, size: u32) -> Self {
-        let (blend, grading) = (Blend::default(), scaling.grading);
-        if regions.are_coupled() {
-            let k = if regions == Regions::Blended { scaling.k.at(size) } else { 0 };
+    fn scaled(method: &dyn Method, scaling: &Scaling, order: Order, size: u32) -> Self {
+        let (regions, blend, grading) = (method.regions(), Blend::default(), scaling.grading);
+        let k = if regions == Regions::Blended { scaling.k.at(size) } else { 0 };
+        if method.equations().are_unbounded() {
+            Self { ra: size, k, n: 0, blend, mesh: MeshKind::Full, grading, order: Order::Linear }
+        } else if regions.are_coupled() {
             Self { ra: size, k, n: scaling.n.at(size), blend, mesh: MeshKind::Graded, grading, order }
         } else {
             Self { ra: 0, k: 0, n: size, blend, mesh: MeshKind::Full, grading, order: Order::Linear }
@@ -125,13 +139,18 @@ impl Sizing for Parameters {
     fn layout(&self, problem: &Problem, method: &dyn Method) -> Result<Layout, InputError> {
         let (regions, hull, reach) =
             (method.regions(), problem.defect().hull(), problem.potential().force_reach());
+        applicability::require(method, Space::Plane, Some(problem.potential()))?;
         let Some(resolved) = self.check(method, reach, "the reach of this potential's forces", MAX_N)? else {
             if regions == Regions::Continuum && !problem.defect().vacancies().is_empty() {
                 return Err(InputError::Unsupported("a pure continuum model cannot represent vacancies"));
             }
             return memory::fitting(Layout::full(hull, self.n), problem, method, None);
         };
-        if self.mesh == MeshKind::Full {
+        if method.equations().are_unbounded() {
+            // The nodes are the sites that a weighted one is bonded to.
+            let layers = resolved - reach + problem.potential().shells().reach();
+            return memory::fitting(Layout::full(hull, layers), problem, method, Some(resolved));
+        } else if self.mesh == MeshKind::Full {
             return memory::fitting(Layout::full(hull, self.n), problem, method, Some(resolved));
         }
         // The core alone comes first, since laying out rings takes time in proportion to its radius.

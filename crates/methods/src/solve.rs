@@ -3,10 +3,11 @@ use std::sync::Arc;
 use qcbench_lattice::{Mat2, Site, Vec2};
 use qcbench_mesh_coarsening::{Field, Node, Order};
 use qcbench_potentials::{Density, Potential};
-use qcbench_solvers::{LinearSolver, Newton, SolverError, SolverOptions, System, Work, vector};
+use qcbench_solvers::{LinearSolver, Newton, Point, SolverError, SolverOptions, System, Work, vector};
 
 use crate::catalogue::Bgfc;
 use crate::descent::{Descent, START_TOLERANCE};
+use crate::exterior::{self, Relaxed, Unbounded};
 use crate::{
     Assembly, Blending, Breakdown, Discretisation, Displacement, Equations, Equilibrium, Loading, MAX_N,
     Method, Parameters, Preset, Problem, Sizing, SolveError, Weights, factor_memory, require_memory,
@@ -32,12 +33,14 @@ pub struct Solution {
     newton_work: Work,
     field: Field,
     blending: Blending,
+    /// The displacement itself, if `field` only interpolates it.
+    unbounded: Option<Arc<Unbounded>>,
 }
 
 impl Solution {
     /// The number of unknowns.
     pub fn dof(&self) -> usize {
-        2 * self.field.values().len()
+        self.unbounded.as_ref().map_or(2 * self.field.values().len(), |unbounded| unbounded.dof)
     }
 
     /// u = y − B·x at any site; zero at a vacancy and outside the domain.
@@ -52,8 +55,8 @@ impl Solution {
     }
 
     pub(crate) fn into_equilibrium(self, breakdown: Option<Breakdown>) -> Equilibrium {
-        let Self { residual, energy, defect_energy, work, newton_work, field, .. } = self;
-        let displacement = Displacement::Plane(field);
+        let Self { residual, energy, defect_energy, work, newton_work, field, unbounded, .. } = self;
+        let displacement = unbounded.map_or(Displacement::Plane(field), Displacement::Unbounded);
         Equilibrium {
             displacement,
             residual,
@@ -108,6 +111,7 @@ pub(crate) fn attempt(
 ) -> Result<(Solution, Option<Breakdown>), SolveError> {
     // Enter the thread pool once, not for each of the many short parallel loops.
     rayon::scope(|_| {
+        let equations = method.equations();
         let nodes = parameters.layout(problem, method)?.node_count();
         if options.linear == LinearSolver::Direct {
             let dof = 2.0 * nodes as f64;
@@ -116,7 +120,11 @@ pub(crate) fn attempt(
         problem.require_stable_lattice()?;
         let (discretisation, guess) = rayon::join(
             || Discretisation::new(problem, method, parameters),
-            || start.is_none().then(|| first_guess(problem, parameters.n, nodes)).flatten(),
+            || {
+                (start.is_none() && !equations.are_unbounded())
+                    .then(|| first_guess(problem, parameters.n, nodes))
+                    .flatten()
+            },
         );
         let (discretisation, start) = (discretisation?, start.or(guess.as_ref().map(|guess| &guess.field)));
         let nodes = discretisation.mesh.nodes();
@@ -125,8 +133,10 @@ pub(crate) fn attempt(
         };
         let u = vector::from_fn(nodes.len(), |node| value(&nodes[node]));
         let (potential, deformation) = (problem.potential(), problem.deformation());
-        let Ending { mut solution, failure, met_saddle } =
-            descend(&method.equations(), &discretisation, potential, deformation, u, options);
+        let Ending { mut solution, failure, met_saddle } = match equations.are_unbounded() {
+            true => descend_unbounded(problem, &equations, &discretisation, start.map(|_| u), options),
+            false => descend(&equations, &discretisation, potential, deformation, u, options),
+        };
         solution.work += guess.map(|guess| guess.work).unwrap_or_default();
         let breakdown = validity::breakdown(&solution.field, &solution.blending, potential, deformation);
         Ok((solution, validity::verdict(breakdown, failure, met_saddle)?))
@@ -177,9 +187,7 @@ fn descend(
 ) -> Ending {
     let (points, tolerance) = (discretisation.points(), options.force_tolerance);
     let assemble = |equations| Assembly::new(equations, discretisation, potential, deformation);
-    // The forces of a soft potential are all small, and would pass an absolute tolerance at once.
-    let stiffness = Density::new(potential, deformation).tangent(Mat2::zeros()).norm();
-    let newton = Newton::new(&points, options.linear).with_scale(stiffness.min(1.0));
+    let newton = newton(&points, potential, deformation, options);
     let counterpart = equations.energy_counterpart();
     let (energy, forces) = (assemble(&counterpart), (!equations.have_energy()).then(|| assemble(equations)));
     let descent = Descent::new(newton, &energy, forces.as_ref(), u, tolerance);
@@ -200,6 +208,48 @@ fn descend(
         defect_energy,
         work,
         newton_work,
+        unbounded: None,
     };
     Ending { solution, failure: residual.err(), met_saddle }
+}
+
+fn descend_unbounded(
+    problem: &Problem,
+    equations: &Equations,
+    discretisation: &Discretisation,
+    start: Option<Vec<Vec2>>,
+    options: &SolverOptions,
+) -> Ending {
+    let points = discretisation.points();
+    let newton = newton(&points, problem.potential(), problem.deformation(), options);
+    let Relaxed { descent, energy, sources } =
+        exterior::plane::with_core(problem, equations, discretisation, |core| {
+            core.relax(newton, start, options)
+        });
+    let unbounded = exterior::plane::unbounded(&discretisation.mesh, sources);
+    let Displacement::Plane(field) = unbounded.rough.clone() else {
+        unreachable!("the plane's interpolants are planar")
+    };
+    let solution = Solution {
+        field,
+        blending: discretisation.blending.clone(),
+        residual: *descent.residual.as_ref().unwrap_or(&f64::NAN),
+        energy: Some(energy),
+        defect_energy: energy,
+        work: descent.work,
+        newton_work: descent.newton_work,
+        unbounded: Some(Arc::new(unbounded)),
+    };
+    Ending { solution, failure: descent.residual.err(), met_saddle: false }
+}
+
+fn newton<'a>(
+    points: &'a [Point],
+    potential: &Potential,
+    deformation: Mat2,
+    options: &SolverOptions,
+) -> Newton<'a, 2, 2> {
+    // The forces of a soft potential are all small, and would pass an absolute tolerance at once.
+    let stiffness = Density::new(potential, deformation).tangent(Mat2::zeros()).norm();
+    Newton::new(points, options.linear).with_scale(stiffness.min(1.0))
 }

@@ -2,7 +2,7 @@
 
 use qcbench_mesh_coarsening::Order;
 
-use crate::{Equations, PowerLaw, Regions, Scaling};
+use crate::{Equations, PowerLaw, Regions, Scaling, Weights};
 
 /// The kind of problem that a method is applied to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,9 +45,13 @@ impl Space {
 
     /// The exponent of DoF in the error here, given the one in the plane.
     pub(crate) fn rate(self, planar: f64, regions: Regions, equations: &Equations) -> f64 {
-        let has_ghost_forces =
-            regions.are_coupled() && equations.have_energy() && !equations.corrects_ghost_forces();
+        let has_ghost_forces = regions.are_coupled()
+            && equations.are_plain()
+            && equations.have_energy()
+            && !equations.corrects_ghost_forces();
         match self {
+            // The expansion misses a stress of |∇u|², and the dimension drops out.
+            _ if equations.are_unbounded() => planar,
             // In powers of the radius: ghost forces act on a shell that grows, and all else follows the field.
             Self::PointDefect if planar < 0.0 => {
                 (2.0 * planar + if has_ghost_forces { 0.5 } else { -0.5 }) / 3.0

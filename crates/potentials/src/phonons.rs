@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use qcbench_lattice::{Mat2, ShellGeometry, Shells, Site, SiteGeometry, Vec2};
 
-use crate::{BondBatch, Form, Kernel, Potential, SiteScratch};
+use crate::{BondBatch, ForceConstants, Form, Kernel, Potential, SiteScratch};
 
 /// The distance from the centre of the Brillouin zone to its corners.
 const ZONE_RADIUS: f64 = 4.0 * PI / 3.0;
@@ -47,6 +47,16 @@ impl Phonons {
             }
         }
         phonons
+    }
+
+    /// The force constants on the grid of the sites (i, j).
+    pub fn force_constants(&self) -> ForceConstants<2> {
+        let springs = self
+            .springs
+            .iter()
+            .map(|&(offset, stiffness)| ([offset.i, offset.j], (stiffness, Vec2::zeros())));
+        let (offsets, springs) = springs.unzip();
+        ForceConstants { offsets, springs, embedding: 0.0 }
     }
 
     fn add(&mut self, offset: Site, stiffness: Mat2) {

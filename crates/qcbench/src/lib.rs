@@ -42,7 +42,9 @@ pub use qcbench_solvers::{LinearSolver, SolverError, SolverOptions, Work};
 
 /// The built-in methods.
 pub mod methods {
-    pub use qcbench_methods::catalogue::{Atm, BQce, BQcePlus, BQcf, Bgfc, CauchyBorn, Qce, Qcf};
+    pub use qcbench_methods::catalogue::{
+        Atm, BQce, BQcePlus, BQcf, Bgfc, CauchyBorn, Ecc, Flexible, Grac, Qce, Qcf,
+    };
 }
 
 /// Rebuilds all tables and figures of a results folder from its records, and returns the tables as

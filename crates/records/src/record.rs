@@ -53,10 +53,9 @@ pub struct Work {
 
 impl std::fmt::Display for Sizes {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        for (name, value) in [("ra", self.ra), ("k", self.k)].into_iter().filter(|size| size.1 > 0) {
-            write!(formatter, "{name} = {value}, ")?;
-        }
-        write!(formatter, "n = {}", self.n)
+        let sizes = [("ra", self.ra), ("k", self.k), ("n", self.n)].into_iter().filter(|size| size.1 > 0);
+        formatter
+            .write_str(&sizes.map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", "))
     }
 }
 

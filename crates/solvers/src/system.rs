@@ -43,6 +43,9 @@ pub trait Jacobian<const U: usize>: Sync {
         None
     }
 
+    /// Zeroes the entries of a right-hand side that stand for no equation.
+    fn admit(&self, _rhs: &mut [Vector<U>]) {}
+
     /// The largest relative change of distance that a step makes between coupled points. Below
     /// `floor` it need not be exact.
     fn strain<const D: usize>(&self, points: &[Point<D>], step: &[Vector<U>], floor: f64) -> f64;

@@ -3,8 +3,8 @@ use std::sync::Arc;
 use qcbench_lattice::{Mat2, Vec2};
 use qcbench_mesh_coarsening::Field;
 use qcbench_methods::{
-    Blend, Blending, InputError, MAX_N, Method, Parameters, Regions, Require, SolveError, factor_memory,
-    require_memory,
+    Blend, Blending, InputError, MAX_N, Method, Parameters, Regions, Require, SolveError, Weights,
+    factor_memory, require_memory,
 };
 use qcbench_potentials::{Form, Kernel, Phonons, Potential};
 use qcbench_records::{Verdict, Work};
@@ -72,6 +72,11 @@ impl Setup {
     /// # Errors
     /// If they are impossible, or the problem too large.
     pub fn check(&self) -> Result<(), InputError> {
+        if !self.method.equations().are_plain() {
+            return Err(InputError::Unsupported(
+                "critical strains are for the methods that only blend: atm, cauchy-born, qce, b-qce, b-qce+, qcf, b-qcf and bgfc",
+            ));
+        }
         self.load.check()?;
         let (Parameters { ra, k, n, blend, .. }, regions) = (self.parameters, self.method.regions());
         let least = if self.load == Load::Crack { 7 } else { 2 };

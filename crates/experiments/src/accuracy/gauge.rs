@@ -96,15 +96,15 @@ impl<'a> Gauge<'a> {
             Lookup::Found(Gauged { realigned: Some(_), .. }, numbers) => job.field(&numbers),
             _ => job.field(&self.jobs.numbers(job)?),
         };
-        let Displacement::Plane(field) = field else { return Ok(None) };
+        let Displacement::Plane(field) = field.meshed() else { return Ok(None) };
         let blending = Blending::around(problem.defect().hull(), job.method.regions(), &job.parameters)
             .map_err(qcbench_methods::SolveError::from)?;
         let elements = field.mesh().elements();
         let errors = elements
             .iter()
-            .map(|element| snapshot::three_digits(element_error(reference, &field, element)))
+            .map(|element| snapshot::three_digits(element_error(reference, field, element)))
             .collect();
-        let snapshot = snapshot::rounded(snapshot::take(&field, &blending, problem.deformation(), &elements));
+        let snapshot = snapshot::rounded(snapshot::take(field, &blending, problem.deformation(), &elements));
         Ok(Some(Picture {
             label: job.label.clone(),
             sizes: sizes(&job.parameters),

@@ -23,6 +23,8 @@ struct Errors {
     modelling: (f64, f64),
     /// Of linear and of quadratic elements, in DoF.
     elements: [(f64, f64); 2],
+    /// Of a harmonic exterior, in the resolved radius.
+    exterior: (f64, f64),
     /// Of the reference, in ra.
     reference: (f64, f64),
     /// The factor aimed for between the best point's error and the reference's.
@@ -35,16 +37,18 @@ impl Errors {
     fn of(model: &Model) -> Self {
         match model.space() {
             Space::PointDefect => Self {
-                boundary: (1.0, -1.5),
-                modelling: (4.0, -3.5),
+                boundary: (0.6, -1.5),
+                modelling: (1.6, -3.5),
+                exterior: (2.0, -4.5),
                 elements: [(25.0, -5.0 / 6.0), (400.0, -7.0 / 6.0)],
-                reference: (0.2, -3.0),
-                aim: 8.0,
+                reference: (0.043, -3.0),
+                aim: 7.0,
                 least_ra: 4.max(model.least_ra() + 2),
             },
             Space::Dislocation => Self {
                 boundary: (1.0, -0.85),
                 modelling: (0.5, -2.0),
+                exterior: (0.0, 0.0),
                 elements: [(15.0, -0.85), (15.0, -1.0)],
                 reference: (0.1, -2.0),
                 aim: 10.0,
@@ -53,6 +57,7 @@ impl Errors {
             _ => Self {
                 boundary: (0.3, -1.0),
                 modelling: (0.4, -3.0),
+                exterior: (0.065, -3.0),
                 elements: [(4.0, -1.0), (70.0, -1.5)],
                 reference: (0.14, -3.0),
                 aim: 12.0,
@@ -65,6 +70,9 @@ impl Errors {
     fn best_possible(&self, job: &SolveJob) -> f64 {
         let Parameters { n, order, mesh, .. } = job.parameters;
         let at = |(factor, power): (f64, f64), size: f64| factor * size.powf(power);
+        if n == 0 {
+            return at(self.exterior, job.problem.resolved_radius(&job.parameters));
+        }
         let elements = self.elements[usize::from(order != Order::Linear)];
         // In a metal, a mesh of all sites has no error of its own that a reference would have to beat.
         let is_meshed = mesh == MeshKind::Graded || job.problem.space() == Space::Plane;

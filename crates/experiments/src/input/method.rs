@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use qcbench_mesh_coarsening::Order;
-use qcbench_methods::{Blend, MeshKind, Method, Model, Parameters, Preset, Regions, Scaling, Sizing, Space};
+use qcbench_methods::{
+    Blend, MeshKind, Method, Model, Parameters, Preset, Regions, Scaling, Sizing, Space, Weights,
+};
 use qcbench_records::Abscissa;
 use qcbench_solvers::{LinearSolver, SolverOptions};
 use serde::Deserialize;
@@ -67,11 +69,14 @@ impl MethodSection {
     pub(crate) fn warnings(&self, source: &Source, method: &dyn Method) -> Vec<String> {
         let regions = method.regions();
         let (is_coupled, is_blended) = (regions.are_coupled(), regions == Regions::Blended);
+        let is_unbounded = method.equations().are_unbounded();
         let keys = [
             ("ra", self.ra.is_some() && !is_coupled),
             ("k", self.k.is_some() && !is_blended),
             ("blend", self.blend.is_some() && !is_blended),
-            ("order", self.order.is_some() && !is_coupled),
+            ("order", self.order.is_some() && (!is_coupled || is_unbounded)),
+            ("n", self.n.is_some() && is_unbounded),
+            ("mesh", self.mesh.is_some() && is_unbounded),
         ];
         let warning = |key| {
             self.fault(source, format!("`{key}` has no effect on the method `{}`", method.name())).to_string()
@@ -162,7 +167,7 @@ impl MethodSection {
         scaling.grading.exponent = self.grading.map_or(scaling.grading.exponent, |exponent| exponent.0);
         scaling.grading.spacing = self.spacing.map_or(scaling.grading.spacing, |spacing| spacing.0);
         let point = |index: usize| {
-            let mut parameters = Parameters::scaled(regions, &scaling, order, size.at(index, 0));
+            let mut parameters = Parameters::scaled(method, &scaling, order, size.at(index, 0));
             let given = |spec: &Option<SizeSpec>, default: u32| {
                 spec.as_ref().map_or(default, |spec| spec.at(index, size.at(index, 0)))
             };
@@ -170,7 +175,7 @@ impl MethodSection {
                 parameters.k = given(&self.k, parameters.k);
                 parameters.blend = self.blend().unwrap_or(parameters.blend);
             }
-            if regions.are_coupled() {
+            if regions.are_coupled() && !method.equations().are_unbounded() {
                 parameters.n = given(&self.n, model.map_or(parameters.n, |model| model.fitted(parameters).n));
                 parameters.mesh = self.mesh.map_or(parameters.mesh, |mesh| mesh.0);
             }

@@ -6,6 +6,9 @@ mod b_qce_plus;
 mod b_qcf;
 mod bgfc;
 mod cauchy_born;
+mod ecc;
+mod flexible;
+mod grac;
 mod qce;
 mod qcf;
 
@@ -17,6 +20,9 @@ pub use b_qce_plus::BQcePlus;
 pub use b_qcf::BQcf;
 pub use bgfc::Bgfc;
 pub use cauchy_born::CauchyBorn;
+pub use ecc::Ecc;
+pub use flexible::Flexible;
+pub use grac::Grac;
 pub use qce::Qce;
 pub use qcf::Qcf;
 
@@ -32,6 +38,9 @@ pub fn all() -> Vec<Arc<dyn Method>> {
         Arc::new(Qcf),
         Arc::new(BQcf),
         Arc::new(Bgfc),
+        Arc::new(Ecc),
+        Arc::new(Grac),
+        Arc::new(Flexible),
         Arc::new(CauchyBorn),
     ]
 }

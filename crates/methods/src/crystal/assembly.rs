@@ -50,8 +50,9 @@ impl<'a, B: Body<D>, const D: usize> Assembly<'a, B, D> {
             false => f64::from(corners.iter().any(|&depth| continuum(depth) != 0.0)),
         };
         let elements = || {
-            let elements =
-                (radii.regions.are_coupled() || continuum(0.0) != 0.0).then(|| body.elements(&weight))?;
+            let elements = (continuum(0.0) != 0.0
+                || (radii.regions.are_coupled() && !equations.are_unbounded()))
+            .then(|| body.elements(&weight))?;
             let load = (have_energy && !B::IS_UNIFORM).then(|| balanced_load(&elements, depths, continuum));
             Some((Continuum::new(elements, depths.len()), load.unwrap_or_default()))
         };
@@ -70,8 +71,14 @@ impl<'a, B: Body<D>, const D: usize> Assembly<'a, B, D> {
         let perfect = B::IS_UNIFORM
             .then(|| weighted_atoms(self.crystal, self.body, self.radii, &self.equations, false));
         let mut force = rest.clone();
-        self.gradient_with(perfect.as_ref().unwrap_or(&self.atoms), &rest, &mut force);
-        if !B::IS_UNIFORM {
+        if let Some(perfect) = &perfect {
+            let mut rows = ForceRows { first: 0, values: &mut force, scale: None };
+            self.continuum.iter().for_each(|continuum| {
+                continuum.add_ghost_force(&CauchyBorn::new(self.body.bulk()), &mut rows)
+            });
+            perfect.add_gradient(&rest, None, &mut force);
+        } else {
+            self.residual(&rest, &mut force);
             let (mut blended, mut own) = (rest.clone(), None);
             let new = || Self::new(self.crystal, self.body, self.radii, self.equations.force_counterpart());
             forces.unwrap_or_else(|| own.insert(new())).residual(&rest, &mut blended);
@@ -106,39 +113,28 @@ impl<'a, B: Body<D>, const D: usize> Assembly<'a, B, D> {
 
     /// The derivative in ε of the energy less ⟨ghost, u⟩, when every position y becomes (I + ε)·y.
     pub(super) fn virial(&self, u: &[Vec3], ghost: Option<&Ghost>) -> Mat3 {
-        let bulk = self.body.bulk();
-        let with = |atoms: &Embedded, u: &[Vec3]| {
-            let (virial, weights) = atoms.virial(u);
-            let of_rows = |first: usize| {
-                let rows = first..u.len().min(first + task_length(u.len()));
-                self.continuum
-                    .iter()
-                    .flat_map(move |continuum| continuum.virials(&mut CauchyBorn::new(bulk), u, rows.clone()))
-            };
-            let tiles = (0..u.len()).into_par_iter().step_by(task_length(u.len())).flat_map_iter(of_rows);
-            virial - weights * bulk.volume() * bulk.response(&Mat3::zeros()).stress
-                + in_order(tiles.collect())
-        };
         // ⟨ghost, u⟩ is the part of the perfect crystal's energy that is linear in u.
-        let linear = ghost.and_then(|ghost| ghost.perfect.as_ref()).map(|perfect| {
-            with(perfect, &vector::from_fn(u.len(), |node| LINEAR_SHARE * u[node])) / LINEAR_SHARE
-        });
-        with(&self.atoms, u) - linear.unwrap_or_default()
+        let linear =
+            ghost.and_then(|ghost| ghost.perfect.as_ref()).map(|perfect| self.linear_virial(perfect, u));
+        self.virial_with(&self.atoms, u) - linear.unwrap_or_default()
     }
 
-    fn gradient_with(&self, atoms: &Embedded, u: &[Vec3], gradient: &mut [Vec3]) -> f64 {
-        let length = task_length(u.len());
-        let tiles = gradient.par_chunks_mut(length).enumerate().flat_map_iter(|(task, values)| {
-            values.fill(Vec3::zeros());
-            let mut rows = ForceRows { first: task * length, values, scale: self.scales[1].as_deref() };
-            let add = |continuum: &Continuum<_, 3>| {
-                continuum.add_gradient(&mut CauchyBorn::new(self.body.bulk()), u, &mut rows)
+    /// The part that is linear in u of the virial with the atoms of the perfect crystal.
+    pub(super) fn linear_virial(&self, perfect: &Embedded, u: &[Vec3]) -> Mat3 {
+        self.virial_with(perfect, &vector::from_fn(u.len(), |node| LINEAR_SHARE * u[node])) / LINEAR_SHARE
+    }
+
+    fn virial_with(&self, atoms: &Embedded, u: &[Vec3]) -> Mat3 {
+        let (bulk, length) = (self.body.bulk(), task_length(u.len()));
+        let of_rows = |first: usize| {
+            let of_elements = move |continuum: &Continuum<_, 3>| {
+                continuum.virials(&mut CauchyBorn::new(bulk), u, first..u.len().min(first + length))
             };
-            self.continuum.as_ref().map(add).unwrap_or_default()
-        });
-        let continuum: f64 = in_order(tiles.collect());
-        vector::add_scaled(gradient, 1.0, &self.load);
-        continuum + atoms.add_gradient(u, self.scales[0].as_deref(), gradient) + vector::dot(&self.load, u)
+            self.continuum.iter().flat_map(of_elements)
+        };
+        let tiles = (0..u.len()).into_par_iter().step_by(length).flat_map_iter(of_rows);
+        atoms.virial(u) - atoms.total_weight() * bulk.volume() * bulk.response(&Mat3::zeros()).stress
+            + in_order(tiles.collect())
     }
 }
 
@@ -161,7 +157,20 @@ impl<'a, B: Body<D>, const D: usize> System<3> for Assembly<'a, B, D> {
     }
 
     fn residual(&self, u: &[Vec3], residual: &mut [Vec3]) -> f64 {
-        self.gradient_with(&self.atoms, u, residual)
+        let length = task_length(u.len());
+        let tiles = residual.par_chunks_mut(length).enumerate().flat_map_iter(|(task, values)| {
+            values.fill(Vec3::zeros());
+            let mut rows = ForceRows { first: task * length, values, scale: self.scales[1].as_deref() };
+            let add = |continuum: &Continuum<_, 3>| {
+                continuum.add_gradient(&mut CauchyBorn::new(self.body.bulk()), u, &mut rows)
+            };
+            self.continuum.as_ref().map(add).unwrap_or_default()
+        });
+        let continuum: f64 = in_order(tiles.collect());
+        vector::add_scaled(residual, 1.0, &self.load);
+        continuum
+            + self.atoms.add_gradient(u, self.scales[0].as_deref(), residual)
+            + vector::dot(&self.load, u)
     }
 
     fn jacobian(&self, u: &[Vec3], jacobian: &mut Linearisation<'a>) {

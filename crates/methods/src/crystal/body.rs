@@ -120,3 +120,13 @@ pub enum Properties {
         core_energy: f64,
     },
 }
+
+impl Properties {
+    pub(super) fn of_point(crystal: &super::Crystal, formation_energy: f64, dipole: Mat3) -> Self {
+        Self::Point {
+            formation_energy,
+            dipole,
+            relaxation_volume: crystal.material.relaxation_volume(&dipole),
+        }
+    }
+}

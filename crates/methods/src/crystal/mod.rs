@@ -7,6 +7,7 @@
 mod assembly;
 mod body;
 mod elasticity;
+mod flexible;
 mod jacobian;
 mod laws;
 mod line;
@@ -18,6 +19,7 @@ mod solve;
 mod tests;
 
 pub use body::{CrystalField, Properties};
+pub(crate) use flexible::unbounded;
 pub use line::Line;
 pub use point::PointGeometry;
 pub use problem::{Crystal, Geometry};

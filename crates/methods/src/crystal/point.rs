@@ -27,6 +27,34 @@ pub struct PointGeometry {
 }
 
 impl PointGeometry {
+    /// The worst place at which a field has left the range of the model.
+    pub(super) fn breakdown(
+        &self,
+        crystal: &Crystal,
+        radii: &Radii,
+        field: &OctreeField,
+    ) -> Option<Breakdown> {
+        let (frame, inverse) = (&self.frame, self.cell.try_inverse()?);
+        let judge = |(Tetrahedron { sites, depths }, gradient): (Tetrahedron, Mat3)| {
+            let (gradient, beta) =
+                (gradient * inverse, depths.iter().map(|&depth| radii.beta(depth)).sum::<f64>() / 4.0);
+            let is_outer = depths.iter().all(|&depth| 2.0 * depth > radii.n);
+            let is_inverted = (Mat3::identity() + gradient).determinant() <= 0.0;
+            let is_elliptic = || crystal.bulk.response(&gradient).tangent.is_elliptic();
+            Some((
+                Fault::of(gradient.norm(), beta, is_outer, is_inverted, is_elliptic)?,
+                sites[0],
+                depths[0],
+                beta,
+            ))
+        };
+        let suspects = field.steep_tetrahedra(HARMLESS * crystal.material.lattice_constant);
+        let (fault, site, depth, beta) =
+            suspects.into_iter().filter_map(judge).max_by_key(|found| found.0.severity)?;
+        let position = frame.origin() + frame.position(site);
+        Some(fault.at(format!("the site {:?} (d = {depth:.1}, β = {beta:.2})", position.as_slice())))
+    }
+
     /// About how many sites have d < `depth`.
     pub(super) fn sites_within(&self, depth: f64) -> f64 {
         let ball = |radius: f64| 4.19 * radius.powi(3) / self.frame.basis().determinant().abs();
@@ -36,7 +64,7 @@ impl PointGeometry {
 
 pub(super) struct PointBody<'a> {
     crystal: &'a Crystal,
-    geometry: &'a PointGeometry,
+    pub(super) geometry: &'a PointGeometry,
     radii: &'a Radii,
     mesh: Arc<Octree>,
     depths: Vec<f64>,
@@ -160,24 +188,6 @@ impl Body<3> for PointBody<'_> {
 
     fn breakdown(&self, field: &CrystalField) -> Option<Breakdown> {
         let CrystalField::Point(field) = field else { return None };
-        let (frame, inverse) = (&self.geometry.frame, self.geometry.cell.try_inverse()?);
-        let judge = |(Tetrahedron { sites, depths }, gradient): (Tetrahedron, Mat3)| {
-            let (gradient, beta) =
-                (gradient * inverse, depths.iter().map(|&depth| self.radii.beta(depth)).sum::<f64>() / 4.0);
-            let is_outer = depths.iter().all(|&depth| 2.0 * depth > self.radii.n);
-            let is_inverted = (Mat3::identity() + gradient).determinant() <= 0.0;
-            let is_elliptic = || self.bulk().response(&gradient).tangent.is_elliptic();
-            Some((
-                Fault::of(gradient.norm(), beta, is_outer, is_inverted, is_elliptic)?,
-                sites[0],
-                depths[0],
-                beta,
-            ))
-        };
-        let suspects = field.steep_tetrahedra(HARMLESS * self.crystal.material.lattice_constant);
-        let (fault, site, depth, beta) =
-            suspects.into_iter().filter_map(judge).max_by_key(|found| found.0.severity)?;
-        let position = frame.origin() + frame.position(site);
-        Some(fault.at(format!("the site {:?} (d = {depth:.1}, β = {beta:.2})", position.as_slice())))
+        self.geometry.breakdown(self.crystal, self.radii, field)
     }
 }

@@ -3,7 +3,7 @@ use qcbench_potentials::{Bulk, Material, Metal};
 
 use super::{Line, PointGeometry};
 use crate::problem::require_deformation;
-use crate::{InputError, SolveError};
+use crate::{InputError, SolveError, Space};
 
 /// A defect in an infinite metal: the physics, without any approximation.
 #[derive(Clone)]
@@ -101,6 +101,10 @@ impl Crystal {
     /// Where the atoms rest.
     pub fn geometry(&self) -> &Geometry {
         &self.geometry
+    }
+
+    pub(crate) fn space(&self) -> Space {
+        if matches!(self.geometry, Geometry::Line(_)) { Space::Dislocation } else { Space::PointDefect }
     }
 
     /// The least ra: every atom that sees the defect must be wholly atomistic.

@@ -2,7 +2,9 @@ use qcbench_mesh_coarsening::{Grading, Order};
 use qcbench_solvers::LinearSolver;
 
 use super::{Crystal, Geometry};
-use crate::{Blend, InputError, MeshKind, Method, Parameters, Regions, require_memory};
+use crate::{
+    Blend, InputError, MeshKind, Method, Parameters, Regions, Weights, applicability, memory, require_memory,
+};
 
 /// Distances within this of a radius count as equal to it.
 const TIE: f64 = 1e-9;
@@ -17,7 +19,7 @@ const PER_GMRES_NODE: f64 = 1500.0;
 #[derive(Clone, Copy, Debug)]
 pub struct Radii {
     pub(super) regions: Regions,
-    blend: Blend,
+    pub(super) blend: Blend,
     pub(super) ra: f64,
     /// β = 1 from here on.
     pub(super) blended: f64,
@@ -39,6 +41,7 @@ impl Radii {
     /// If the parameters are impossible, or the problem too large.
     pub fn new(crystal: &Crystal, method: &dyn Method, parameters: &Parameters) -> Result<Self, InputError> {
         let meaning = format!("the cutoff of {:.2} cubic cells rounded up", crystal.cutoff);
+        applicability::require(method, crystal.space(), None)?;
         parameters.check(method, crystal.least_ra(), &meaning, Self::MAX_N)?;
         if method.regions() == Regions::Continuum {
             return Err(InputError::Unsupported(
@@ -55,6 +58,10 @@ impl Radii {
             (*parameters, method.regions());
         let (ra, n) = (f64::from(ra), f64::from(n) - TIE);
         let blended = ra + if regions == Regions::Blended { f64::from(k) } else { 2.0 * TIE };
+        if method.equations().are_unbounded() {
+            let n = blended + crystal.reach();
+            return Self { regions, blend, ra, blended, resolved: n, n, grading, order: Order::Linear };
+        }
         // A force takes the energies of the neighbours, and those see their own.
         let is_graded = regions.are_coupled() && mesh == MeshKind::Graded;
         let resolved = if is_graded { n.min(blended + 2.0 * crystal.reach()) } else { n };
@@ -94,6 +101,7 @@ impl Radii {
         });
         let pairs = 2.1 * crystal.metal().cutoff().powi(3) / crystal.bulk.volume();
         let per_node = PER_NODE
+            + if method.equations().are_unbounded() { 2.0 * memory::PER_UNBOUNDED_NODE } else { 0.0 }
             + if self.regions.are_coupled() { PER_CONTINUUM_NODE } else { 0.0 }
             + if method.equations().have_energy() { 0.0 } else { PER_GMRES_NODE }
             + if linear == LinearSolver::Direct {

@@ -8,7 +8,7 @@ use super::assembly::Assembly;
 use super::body::Body;
 use super::line::LineBody;
 use super::point::PointBody;
-use super::{Crystal, CrystalField, Geometry, Properties, Radii};
+use super::{Crystal, CrystalField, Geometry, Properties, Radii, flexible};
 use crate::catalogue::Atm;
 use crate::descent::{Descent, START_TOLERANCE};
 use crate::{
@@ -55,10 +55,11 @@ pub(crate) fn attempt(
                 || PointBody::new(crystal, point, &radii),
                 || start.is_none().then(guess).flatten(),
             );
+            if solve.equations.are_unbounded() {
+                return flexible::solve(crystal, &body, &radii, &solve.equations, options, start, guess);
+            }
             solve.run(&body, start, guess, |energies| {
-                let dipole = -(energies.virial)();
-                let relaxation_volume = crystal.material.relaxation_volume(&dipole);
-                Properties::Point { formation_energy: energies.total, dipole, relaxation_volume }
+                Properties::of_point(crystal, energies.total, -(energies.virial)())
             })
         }
         Geometry::Line(line) => {
@@ -92,7 +93,7 @@ struct Energies<'a> {
     virial: &'a dyn Fn() -> qcbench_lattice::Mat3,
 }
 
-type Guess = (CrystalField, Work);
+pub(super) type Guess = (CrystalField, Work);
 
 impl Solve<'_> {
     /// For a large problem, the solution of a small atomistic one. That takes the nonlinear steps, in
@@ -147,10 +148,7 @@ impl Solve<'_> {
             virial: &|| energy.virial(&u, ghost.as_ref()),
         };
         let (properties, change) = (measure(&energies), energies.change);
-        let (density, last) = (energy.greatest_density(&u), crystal.metal().last_density());
-        let warning = (density > last).then(|| {
-            format!("an atom's density {density:.4} is above the table's last, {last:.4}, where F goes on linearly")
-        });
+        let warning = density_warning(crystal, energy.greatest_density(&u));
         let field = body.field(u).expect("each node has a value");
         Ok(Equilibrium {
             residual: *residual.as_ref().unwrap_or(&f64::NAN),
@@ -165,4 +163,13 @@ impl Solve<'_> {
             newton_work,
         })
     }
+}
+
+pub(super) fn density_warning(crystal: &Crystal, density: f64) -> Option<String> {
+    let last = crystal.metal().last_density();
+    (density > last).then(|| {
+        format!(
+            "an atom's density {density:.4} is above the table's last, {last:.4}, where F goes on linearly"
+        )
+    })
 }

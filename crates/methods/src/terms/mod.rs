@@ -8,6 +8,7 @@ mod atomistic;
 mod bond_sums;
 mod continuum;
 pub(crate) mod embedded;
+mod interface;
 mod rows;
 mod site_sums;
 mod sites;
@@ -21,6 +22,7 @@ use qcbench_potentials::Potential;
 
 pub(crate) use atomistic::Atomistic;
 pub(crate) use continuum::{Continuum, Law};
+pub(crate) use interface::Interface;
 pub(crate) use rows::{ForceRows, StiffnessRows};
 pub(crate) use sites::stencil;
 pub(crate) use triangles::Triangles;

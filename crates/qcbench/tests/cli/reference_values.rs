@@ -31,7 +31,7 @@ fn check(command: &str, count: usize) {
 
 #[test]
 fn solves_match() {
-    check("solve", 14);
+    check("solve", 16);
 }
 
 #[test]

@@ -27,6 +27,7 @@ enum Kind<const U: usize> {
     Multigrid(Box<Multigrid<U>>),
     Cholesky(CholeskyPlan, Option<Cholesky>),
     Lu(Box<Lu>),
+    Given(Box<dyn Preconditioner<U>>),
 }
 
 impl<const U: usize> Inverse<U> {
@@ -41,6 +42,11 @@ impl<const U: usize> Inverse<U> {
 
     pub(super) fn freeze(&mut self) {
         self.is_frozen = true;
+    }
+
+    pub(super) fn replace(&mut self, given: Box<dyn Preconditioner<U>>) {
+        self.kind = Kind::Given(given);
+        self.freeze();
     }
 
     pub(super) fn is_lu(&self) -> bool {
@@ -130,6 +136,7 @@ impl<const U: usize> Preconditioner<U> for Inverse<U> {
             Kind::Multigrid(multigrid) => multigrid.solve(rhs, x),
             Kind::Cholesky(_, Some(factor)) => factor.solve(rhs, x),
             Kind::Lu(factors) => factors.solve(rhs, x),
+            Kind::Given(given) => given.solve(rhs, x),
             Kind::None | Kind::Cholesky(_, None) => x.copy_from_slice(rhs),
         }
     }

@@ -105,6 +105,7 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
         if largest > 0.0 {
             vector::update(&mut noise, u, |noise, u| *noise *= (u / largest).norm_squared());
         }
+        hessian.admit(&mut noise);
         self.solve_symmetric(hessian, &noise, x, PROBE_REDUCTION)
     }
 

@@ -5,7 +5,7 @@ mod inverse;
 mod minimise;
 mod settle;
 
-use crate::{BlockMatrix, Jacobian, LinearSolver, Noise, Point};
+use crate::{BlockMatrix, Jacobian, LinearSolver, Noise, Point, Preconditioner};
 use inverse::Inverse;
 
 const MAX_STEPS: usize = 300;
@@ -121,6 +121,13 @@ impl<'a, const U: usize, const D: usize> Newton<'a, U, D> {
         self.inverse.refresh(model, self.points, &mut self.work)?;
         self.inverse.freeze();
         Ok(self)
+    }
+
+    /// Preconditions every step with this.
+    #[must_use]
+    pub fn with_preconditioner(mut self, preconditioner: impl Preconditioner<U> + 'static) -> Self {
+        self.inverse.replace(Box::new(preconditioner));
+        self
     }
 
     /// Renews the preconditioner, if the Hessian is a matrix.

@@ -163,6 +163,11 @@ impl Embedded {
         self.state(u).energy
     }
 
+    /// Σ w.
+    pub(crate) fn total_weight(&self) -> f64 {
+        self.atoms.iter().map(|atom| atom.weight).sum()
+    }
+
     /// The greatest ρ at any atom.
     pub(crate) fn greatest_density(&self, u: &[Vec3]) -> f64 {
         self.state(u).greatest_density
@@ -190,8 +195,8 @@ impl Embedded {
         state.energy
     }
 
-    /// The derivative of Σ w·V in ε, when every position y becomes (I + ε)·y, and Σ w.
-    pub(crate) fn virial(&self, u: &[Vec3]) -> (Mat3, f64) {
+    /// The derivative of Σ w·V in ε, when every position y becomes (I + ε)·y.
+    pub(crate) fn virial(&self, u: &[Vec3]) -> Mat3 {
         let of_pairs = |pairs: &Pairs, positions: &[Vec3], factors: &[Vec2]| {
             let of_chunk = |chunk: &Chunk| {
                 let (mut sum, factors) = (Mat3::zeros(), &factors[chunk.atoms.start..]);
@@ -219,8 +224,7 @@ impl Embedded {
             .for_each(|(&source, &own)| factors[source as usize] = own);
         let clamped: Vec<Vec2> =
             self.clamped.sources.iter().map(|&source| factors[source as usize]).collect();
-        let virial = of_pairs(&state.pairs, &state.positions, &state.factors)
-            + of_pairs(&self.clamped, &self.clamped.positions(&[]), &clamped);
-        (virial, self.atoms.iter().map(|atom| atom.weight).sum())
+        of_pairs(&state.pairs, &state.positions, &state.factors)
+            + of_pairs(&self.clamped, &self.clamped.positions(&[]), &clamped)
     }
 }

@@ -145,3 +145,47 @@ impl Hessian {
         }
     }
 }
+
+impl Embedded {
+    /// y += H·x for the Hessian at u = 0, in double precision.
+    pub(crate) fn add_response_at_rest(&self, x: &[Vec3], y: &mut [Vec3]) {
+        let State { pairs, positions, factors, curvatures, .. } = &*self.state(&[]);
+        let moves = vector::from_fn(pairs.atoms.len(), |atom| nodal_value(x, pairs.atoms[atom].node));
+        let mut slopes = pairs.accumulate(|_, chunk, sums: &mut [f64]| {
+            let moves = &moves[chunk.atoms.start..];
+            pairs.for_each_batch(self.metal(), chunk, positions, |batch| {
+                for (lane, (&partner, arm)) in batch.partners.iter().zip(batch.arms).enumerate() {
+                    let stretch =
+                        (moves[partner as usize] - moves[batch.own]).dot(arm) * batch.radial.inverse[lane];
+                    sums[batch.own] += stretch * batch.radial.density[1][lane];
+                    sums[partner as usize] += stretch * batch.returned[1][lane];
+                }
+            });
+        });
+        vector::update(&mut slopes, curvatures, |slope, curvature| *slope *= curvature);
+        let forces = pairs.accumulate(|_, chunk, sums: &mut [Vec3]| {
+            let first = chunk.atoms.start;
+            pairs.for_each_batch(self.metal(), chunk, positions, |batch| {
+                for (lane, (&partner, arm)) in batch.partners.iter().zip(batch.arms).enumerate() {
+                    let (own, other, inverse) =
+                        (first + batch.own, first + partner as usize, batch.radial.inverse[lane]);
+                    let [tension, curvature] =
+                        [1, 2].map(|order| batch.derivative(order, lane, &factors[own], &factors[other]));
+                    let (change, unit) = (moves[other] - moves[own], inverse * arm);
+                    let embedding =
+                        slopes[own] * batch.radial.density[1][lane] + slopes[other] * batch.returned[1][lane];
+                    let force = ((curvature - tension * inverse) * change.dot(&unit) + embedding) * unit
+                        + tension * inverse * change;
+                    sums[batch.own] -= force;
+                    sums[partner as usize] += force;
+                }
+            });
+        });
+        pairs
+            .atoms
+            .iter()
+            .zip(forces)
+            .filter(|(atom, _)| !atom.is_clamped())
+            .for_each(|(atom, force)| y[atom.node as usize] += force);
+    }
+}

@@ -1,0 +1,26 @@
+use qcbench_mesh_coarsening::Order;
+
+use crate::{Equations, Method, Regions};
+
+/// The energy-based consistent coupling of Shapeev (2011): a bond with an atomistic end keeps its
+/// energy, and every other is averaged along its segment. It has no ghost forces.
+#[derive(Clone, Copy, Debug)]
+pub struct Ecc;
+
+impl Method for Ecc {
+    fn name(&self) -> &str {
+        "ecc"
+    }
+
+    fn regions(&self) -> Regions {
+        Regions::Sharp
+    }
+
+    fn equations(&self) -> Equations {
+        Equations::split_bonds(|ends| f64::from(ends.contains(&0.0)))
+    }
+
+    fn predicted_rate(&self, _: Order) -> Option<f64> {
+        Some(-1.0)
+    }
+}

@@ -1,0 +1,158 @@
+//! G(x) = ∫ D(k)⁻¹·cos(k·x) dk/(2π)ᴰ over the cube |kⱼ| ≤ π.
+//!
+//! The cube is cut into pyramids with their tips at k = 0. In Duffy's coordinates k = t·(1, a, b) the
+//! Jacobian tᴰ⁻¹ takes the singularity out, so Gauss's rule converges geometrically. In the plane that
+//! holds for G(x) − G(0), and only such differences mean anything.
+
+use std::f64::consts::{PI, TAU};
+
+use nalgebra::DMatrix;
+use qcbench_potentials::ForceConstants;
+use qcbench_solvers::{Block, Vector};
+use rayon::prelude::*;
+
+use super::asymptote::{Asymptote, Elasticity};
+use super::{box_index, box_points};
+
+/// The least half width of the table, and the greatest in the plane and in space. Beyond those, the
+/// asymptote solves the lattice's equation as well as the table would.
+const LEAST_HALF: i32 = 16;
+const GREATEST_HALF: [i32; 2] = [128, 32];
+
+/// The displacement of each site of ℤᴰ under a unit force on the origin.
+pub(crate) struct Green<const D: usize> {
+    half: i32,
+    table: Vec<Block<D>>,
+    pub(super) asymptote: Asymptote<D>,
+    /// The size of a site's own stiffness.
+    pub(super) stiffness: f64,
+}
+
+impl<const D: usize> Green<D> {
+    /// The function of a stable lattice, tabulated for |xⱼ| ≤ `reach` as far as that pays.
+    pub(crate) fn new(constants: &ForceConstants<D>, reach: i32) -> Self {
+        let (half, elasticity) = (reach.clamp(LEAST_HALF, GREATEST_HALF[D - 2]), Elasticity::new(constants));
+        let pyramids: Vec<_> =
+            (0..D).into_par_iter().map(|axis| pyramid(constants, axis, half, elasticity.points())).collect();
+        let mut table: Vec<Block<D>> =
+            (0..pyramids[0].len()).map(|index| pyramids.iter().map(|part| part[index]).sum()).collect();
+        let mut asymptote = Asymptote::new(&elasticity, half, |site| {
+            box_index([half; D], site).map_or(Block::zeros(), |index| table[index])
+        });
+        if D == 2 {
+            // With this constant G is positive definite within reach, as if the lattice were held far away.
+            let held = asymptote.at(&Vector::repeat(f64::from(8 * reach.max(half))), None);
+            table.iter_mut().for_each(|value| *value -= held);
+            asymptote.constant -= held;
+        }
+        Self { half, table, asymptote, stiffness: constants.at(&Vector::repeat(2.0)).trace() / D as f64 }
+    }
+
+    /// G at any site.
+    #[inline]
+    pub(crate) fn at(&self, site: [i32; D]) -> Block<D> {
+        box_index([self.half; D], site)
+            .map_or_else(|| self.asymptote.at(&site.map(f64::from).into(), None), |index| self.table[index])
+    }
+}
+
+/// The points and weights of Gauss and Legendre on [−1, 1].
+pub(crate) fn gauss(count: usize) -> Vec<(f64, f64)> {
+    let n = count as f64;
+    let root = |index: usize| {
+        let (mut x, mut slope) = ((PI * (index as f64 + 0.75) / (n + 0.5)).cos(), 1.0);
+        for _ in 0..5 {
+            let next = |(before, last): (f64, f64), degree: f64| {
+                (last, ((2.0 * degree - 1.0) * x * last - (degree - 1.0) * before) / degree)
+            };
+            let (before, value) = (2..=count).map(|degree| degree as f64).fold((1.0, x), next);
+            slope = n * (x * value - before) / (x * x - 1.0);
+            x -= value / slope;
+        }
+        (x, 2.0 / ((1.0 - x * x) * slope * slope))
+    };
+    (0..count).map(root).collect()
+}
+
+/// cos(k·x) and then sin(k·x) for x = 0 … `half`, in a row for each k.
+fn waves(numbers: impl ExactSizeIterator<Item = f64>, half: usize) -> DMatrix<f64> {
+    let mut waves = DMatrix::zeros(numbers.len(), 2 * (half + 1));
+    for (row, number) in numbers.enumerate() {
+        let ((sin, cos), mut wave) = (number.sin_cos(), (1.0, 0.0));
+        for x in 0..=half {
+            (waves[(row, x)], waves[(row, half + 1 + x)]) = wave;
+            wave = (wave.0 * cos - wave.1 * sin, wave.0 * sin + wave.1 * cos);
+        }
+    }
+    waves
+}
+
+/// Sums the fastest index of an array against each wave. The waves become its slowest index.
+fn transform(values: Vec<f64>, waves: &DMatrix<f64>) -> Vec<f64> {
+    let lines = values.len() / waves.nrows();
+    (DMatrix::from_vec(waves.nrows(), lines, values).transpose() * waves).data.into()
+}
+
+/// The share of G of the two pyramids around an axis, on the box |xⱼ| ≤ `half`.
+fn pyramid<const D: usize>(
+    constants: &ForceConstants<D>,
+    axis: usize,
+    half: i32,
+    least_points: usize,
+) -> Vec<Block<D>> {
+    // Gauss's rule needs a point for every two radians that a phase turns on either side of its middle.
+    let points =
+        |radians: f64| gauss(((0.5 * radians + 3.6 * radians.cbrt() + 4.0) as usize).max(least_points));
+    let (across, along) = (points(PI * f64::from(half)), points(0.5 * PI * f64::from(half) * D as f64));
+    let entries: Vec<(usize, usize)> =
+        (0..D).flat_map(|row| (0..=row).map(move |column| (row, column))).collect();
+    let others: Vec<usize> = (0..D).filter(|&other| other != axis).collect();
+    let radii: Vec<f64> = along.iter().map(|(point, _)| 0.5 * PI * (1.0 + point)).collect();
+
+    let slice = |(&t, &(_, weight)): (&f64, &(f64, f64))| {
+        let (count, first) = (across.len().pow(D as u32 - 1), others[0]);
+        let turn = |coordinate: i32, share: f64| (0.5 * t * share * f64::from(coordinate)).sin_cos();
+        let fastest =
+            across.iter().flat_map(|&(a, _)| constants.offsets().iter().map(move |x| turn(x[first], a)));
+        let (fastest, mut values): (Vec<(f64, f64)>, _) =
+            (fastest.collect(), vec![0.0; count * entries.len()]);
+        for (line, &(b, outer)) in if D == 2 { &[(0.0, 1.0)] } else { across.as_slice() }.iter().enumerate() {
+            let phase =
+                |x: &[i32; D]| (0.5 * t * (f64::from(x[axis]) + b * f64::from(x[others[D - 2]]))).sin_cos();
+            let slowest: Vec<(f64, f64)> = constants.offsets().iter().map(phase).collect();
+            for (place, (turns, &(_, inner))) in fastest.chunks(slowest.len()).zip(&across).enumerate() {
+                let phases =
+                    slowest.iter().zip(turns).map(|(p, q)| (p.0 * q.1 + p.1 * q.0, p.1 * q.1 - p.0 * q.0));
+                let inverse = constants.with_phases(phases).try_inverse().unwrap_or_else(Block::zeros);
+                let volume = PI * weight * outer * inner * t.powi(D as i32 - 1) / TAU.powi(D as i32);
+                for (index, &entry) in entries.iter().enumerate() {
+                    values[index * count + line * across.len() + place] = volume * inverse[entry];
+                }
+            }
+        }
+        let waves = waves(across.iter().map(|(point, _)| t * point), half as usize);
+        (1..D).fold(values, |values, _| transform(values, &waves))
+    };
+    let slices: Vec<f64> = radii.iter().zip(&along).flat_map(slice).collect();
+    let sums = DMatrix::from_vec(slices.len() / radii.len(), radii.len(), slices)
+        * waves(radii.iter().copied(), half as usize);
+
+    // The cosine of a sum is that of each term, less the products with two sines.
+    let (order, width): (Vec<usize>, usize) = (others.into_iter().chain([axis]).collect(), half as usize + 1);
+    let assemble = |site: [i32; D]| {
+        let mut block = Block::<D>::zeros();
+        for sines in (0..1_u32 << D).filter(|sines| sines.count_ones() % 2 == 0) {
+            let (mut index, mut sign) = (0, if sines == 0 { 1.0 } else { -1.0 });
+            for &axis in order.iter().rev() {
+                let is_sine = sines >> axis & 1 == 1;
+                index = index * 2 * width + usize::from(is_sine) * width + site[axis].unsigned_abs() as usize;
+                sign *= if is_sine && site[axis] < 0 { -1.0 } else { 1.0 };
+            }
+            let values = &sums.as_slice()[index * entries.len()..];
+            entries.iter().zip(values).for_each(|(&entry, value)| block[entry] += sign * value);
+        }
+        block.fill_upper_triangle_with_lower_triangle();
+        block
+    };
+    box_points([half; D]).map(assemble).collect()
+}

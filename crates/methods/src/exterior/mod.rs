@@ -1,0 +1,46 @@
+//! A harmonic lattice out to infinity, eliminated by its Green's function G.
+//!
+//! The energy is that of the perfect harmonic lattice, plus N(u): what the weighted sites have beyond
+//! their own expansion. So u = G·f for forces f on the sites that N depends on.
+
+mod asymptote;
+mod convolution;
+mod green;
+pub(crate) mod plane;
+mod sources;
+mod system;
+#[cfg(test)]
+mod tests;
+mod unbounded;
+
+pub(crate) use green::{Green, gauss};
+pub(crate) use sources::Sources;
+pub(crate) use system::{Core, Relaxed, Sites};
+pub use unbounded::Unbounded;
+
+/// The points of the box |xⱼ| ≤ `half[j]`, with the first axis the fastest.
+fn box_points<const D: usize>(half: [i32; D]) -> impl Iterator<Item = [i32; D]> {
+    (0..half.iter().map(|half| 2 * half + 1).product()).map(move |mut index: i32| {
+        half.map(|half| {
+            let coordinate = index % (2 * half + 1) - half;
+            index /= 2 * half + 1;
+            coordinate
+        })
+    })
+}
+
+/// A point's place among those of a box, if it lies in it.
+#[inline]
+fn box_index<const D: usize>(half: [i32; D], point: [i32; D]) -> Option<usize> {
+    let fold = |index: usize, axis: usize| {
+        (point[axis].abs() <= half[axis])
+            .then(|| index * (2 * half[axis] + 1) as usize + (point[axis] + half[axis]) as usize)
+    };
+    (0..D).rev().try_fold(0, fold)
+}
+
+/// The value at t of the polynomial that is 1 at `own` and 0 at the other whole numbers of `nodes`.
+#[inline]
+fn lagrange(nodes: std::ops::RangeInclusive<i32>, own: i32, t: f64) -> f64 {
+    nodes.filter(|&node| node != own).map(|node| (t - f64::from(node)) / f64::from(own - node)).product()
+}

@@ -1,0 +1,101 @@
+//! The Green's function against its definition.
+
+use std::f64::consts::PI;
+
+use qcbench_lattice::{Cubic, Mat2, Mat3, Shells};
+use qcbench_potentials::{Bulk, EmbeddedAtom, ForceConstants, Metal, Morse, Phonons, Potential};
+use qcbench_solvers::{Block, Vector, vector};
+
+use super::asymptote::Elasticity;
+use super::{Green, Sites, box_points};
+
+fn planar() -> [ForceConstants<2>; 2] {
+    let (morse, strain) = (Morse::new(4.0).unwrap(), Mat2::new(0.8, -0.57, 0.6, 0.81));
+    let embedded = Potential::many_body(EmbeddedAtom::new(morse, 3.0, 10.0, 0.4).unwrap(), Shells::Two);
+    [Potential::pair(morse, Shells::Two), embedded]
+        .map(|potential| Phonons::new(&potential, strain).force_constants())
+}
+
+fn cubic() -> [ForceConstants<3>; 2] {
+    [(Cubic::Bcc, "W", 3.1652), (Cubic::Fcc, "Cu", 3.615)].map(|(lattice, element, constant)| {
+        let cell = constant * Mat3::new(1.02, 0.015, 0.0, 0.0, 0.99, 0.01, 0.005, 0.0, 1.01);
+        Bulk::new(&Metal::finnis_sinclair(&[element]).unwrap(), lattice, &cell)
+            .force_constants(&(cell * lattice.basis()))
+    })
+}
+
+/// The blocks of the Hessian's row, from its symbol on a grid that is finer than its range.
+fn stencil<const D: usize>(constants: &ForceConstants<D>) -> Vec<([i32; D], Block<D>)> {
+    let half = [2 * constants.offsets().as_flattened().iter().map(|x| x.abs()).max().unwrap(); D];
+    let waves: Vec<Vector<D>> = box_points(half)
+        .map(|steps| Vector::from(steps.map(f64::from)) * PI / (f64::from(half[0]) + 0.5))
+        .collect();
+    let symbols: Vec<Block<D>> = waves.iter().map(|wave| constants.at(wave) / waves.len() as f64).collect();
+    let block = |x: [i32; D]| {
+        waves
+            .iter()
+            .zip(&symbols)
+            .map(|(wave, symbol)| symbol * wave.dot(&Vector::from(x.map(f64::from))).cos())
+            .sum::<Block<D>>()
+    };
+    box_points(half).map(|x| (x, block(x))).filter(|(_, block)| block.amax() > 1e-13).collect()
+}
+
+fn check<const D: usize>(constants: &ForceConstants<D>, reach: i32) {
+    let (green, stencil) = (Green::new(constants, reach), stencil(constants));
+    let range = stencil.iter().flat_map(|(x, _)| x).map(|x| x.abs()).max().unwrap();
+    for site in box_points([reach - range; D])
+        .filter(|site| site.iter().all(|x| x % 3 == 0 || x.abs() == reach - range))
+    {
+        let force: Block<D> = stencil
+            .iter()
+            .map(|(x, block)| block * green.at(std::array::from_fn(|axis| site[axis] + x[axis])))
+            .sum();
+        let misfit = force - Block::identity() * f64::from(site == [0; D]);
+        assert!(misfit.norm() < 1e-10, "{site:?}: {misfit}");
+    }
+    // Differences, since in the plane nothing else exists. They meet the continuum's as r⁻².
+    let elasticity = Elasticity::new(constants);
+    let continuum = elasticity.green().0;
+    let [near, far, beyond] = [reach / 4, reach / 2, 4 * reach].map(|scale| {
+        let [a, b] =
+            [[2, 1, -1], [-1, 2, 0]].map(|direction| std::array::from_fn(|axis| scale * direction[axis]));
+        let expected = continuum(&a.map(f64::from).into()) - continuum(&b.map(f64::from).into());
+        (green.at(a) - green.at(b) - expected).norm() / expected.norm()
+    });
+    assert!(far < 0.3 * near && far < 0.02 && beyond < 1e-3, "{near}, {far}, {beyond}");
+}
+
+#[test]
+fn the_green_function_solves_the_lattice_equation_and_meets_the_continuum() {
+    planar().iter().for_each(|constants| check(constants, 64));
+    cubic().iter().for_each(|constants| check(constants, 20));
+}
+
+fn check_sums<const D: usize>(constants: &ForceConstants<D>) {
+    let places: Vec<[i32; D]> =
+        box_points(std::array::from_fn(|axis| 2 + axis as i32)).map(|x| x.map(|x| x + 7)).collect();
+    let sites = Sites::new(&places.iter().copied().map(Some).collect::<Vec<_>>(), places.len(), constants);
+    let noise = vector::noise::<D>(places.len());
+    let forces: Vec<_> =
+        (0..places.len()).map(|site| noise[site] - noise[(site + 1) % places.len()]).collect();
+    let sources = sites.sources(&forces);
+    let direct = |x: [i32; D]| {
+        places
+            .iter()
+            .zip(&forces)
+            .map(|(y, force)| sites.green.at(std::array::from_fn(|axis| x[axis] - y[axis])) * force)
+            .sum::<Vector<D>>()
+    };
+    assert!(places.iter().zip(&sources.displacements).all(|(&x, u)| (direct(x) - u).norm() < 1e-12));
+    let (near, far) =
+        (std::array::from_fn(|axis| [12, 0, 15][axis]), std::array::from_fn(|axis| [60, -25, 31][axis]));
+    assert!((sources.near(3.0)(near).unwrap() - direct(near)).norm() < 1e-12);
+    assert!((sources.far(2)(far.map(f64::from).into()) - direct(far)).norm() < 3e-3 * direct(far).norm());
+}
+
+#[test]
+fn transforms_and_moments_give_the_direct_sum() {
+    check_sums(&planar()[0]);
+    check_sums(&cubic()[1]);
+}
