@@ -12,7 +12,12 @@ use qcbench_solvers::{BlockMatrix, Multigrid, Point, Preconditioner, SolverError
 use crate::lanczos::{Vector, least_eigenpair, noise};
 use crate::plane::{Plane, through_pairs};
 
-const FORCE_TOLERANCE: f64 = 1e-11;
+/// The largest force on an exact equilibrium.
+pub(crate) const FORCE_TOLERANCE: f64 = 1e-11;
+/// The iterations after which Newton's cycle is renewed, unless the eigenvalue is too small for
+/// single precision.
+const RENEWAL: usize = 40;
+const NEARLY_SINGULAR: f64 = 1e-3;
 
 /// An equilibrium, or a change of one.
 #[derive(Clone)]
@@ -34,6 +39,12 @@ pub(crate) struct Branch {
     /// The stiffness of the unloaded crack and its cycle. Lengths and eigenvalues are relative to them.
     metric: BlockMatrix,
     cycle: Multigrid,
+    /// The cycle of a recent equilibrium, for Newton's method. It knows how soft the tips have become.
+    recent_cycle: Multigrid,
+    /// The iterations taken since that was renewed.
+    age: usize,
+    /// The change of γ that stores about as much energy as a progress of 1.
+    gamma_unit: f64,
     /// Progress along the branch is gauge·u, and `unit` makes a progress of 1.
     gauge: Vec<Vec2>,
     unit: Vec<Vec2>,
@@ -49,6 +60,12 @@ impl State {
             gamma: self.gamma + factor * change.gamma,
             u: vector::from_fn(self.u.len(), |node| self.u[node] + factor * change.u[node]),
         }
+    }
+
+    pub(crate) fn scaled(mut self, factor: f64) -> Self {
+        self.gamma *= factor;
+        vector::scale(&mut self.u, factor);
+        self
     }
 
     /// The state a fraction of the way to another.
@@ -72,18 +89,33 @@ impl Branch {
         plane.linearise(start.gamma, &start.u, true);
         let (metric, cycle) = (plane.matrix.clone(), Multigrid::new(&plane.matrix, points)?);
         let (gauge, unit, dual) = (Vec::new(), Vec::new(), Vector::zeros(2 * points.len()));
-        let mut branch = Self { plane, metric, cycle, gauge, unit, dual, work: Work::default() };
+        let recent_cycle = Multigrid::new(&metric, points)?;
+        let mut branch = Self {
+            plane,
+            metric,
+            cycle,
+            recent_cycle,
+            age: 0,
+            gamma_unit: 0.0,
+            gauge,
+            unit,
+            dual,
+            work: Work::default(),
+        };
         if !branch.cycle.is_definite() {
             return Ok(None);
         }
         let mut response = vector::zeros(points.len());
-        let derivative = branch.linearise(start);
+        let forces = branch.plane.forces(start.gamma, &start.u);
+        let derivative = branch.linearise(start, &forces);
         branch.cycle.solve(&derivative, &mut response);
+        branch.gamma_unit = dot(&derivative, &response).sqrt().recip();
         branch.measure_along(response);
         Ok(Some(branch))
     }
 
-    fn measure_along(&mut self, mut direction: Vec<Vec2>) {
+    /// Makes progress run along a direction.
+    pub(crate) fn measure_along(&mut self, mut direction: Vec<Vec2>) {
         self.gauge.resize(direction.len(), Vec2::zeros());
         self.metric.apply(&direction, &mut self.gauge);
         let length = dot(&self.gauge, &direction).sqrt();
@@ -91,12 +123,11 @@ impl Branch {
         self.unit = direction;
     }
 
-    /// Assembles the Jacobian, and returns ∂F/∂γ.
-    fn linearise(&mut self, state: &State) -> Vec<Vec2> {
-        const STEP: f64 = 1e-6;
-        let [mut derivative, behind] =
-            [STEP, -STEP].map(|step| self.plane.forces(state.gamma + step, &state.u));
-        vector::update(&mut derivative, &behind, |ahead, behind| *ahead = (*ahead - behind) / (2.0 * STEP));
+    /// Assembles the Jacobian at a state with the given forces, and returns ∂F/∂γ.
+    fn linearise(&mut self, state: &State, forces: &[Vec2]) -> Vec<Vec2> {
+        const STEP: f64 = 1e-8;
+        let mut derivative = self.plane.forces(state.gamma + STEP, &state.u);
+        vector::update(&mut derivative, forces, |ahead, here| *ahead = (*ahead - here) / STEP);
         self.plane.linearise(state.gamma, &state.u, false);
         derivative
     }
@@ -105,8 +136,7 @@ impl Branch {
     fn solve_across(&mut self, derivative: &[Vec2], rhs: &[Vec2], reduction: f64) -> State {
         // The part of x that would make progress stands for γ, scaled to act about like the metric.
         let mut x = vector::zeros(rhs.len());
-        self.cycle.solve(derivative, &mut x);
-        let scale = dot(derivative, &x).sqrt().recip().copysign(dot(derivative, &self.unit));
+        let scale = self.gamma_unit.copysign(dot(derivative, &self.unit));
         let split = |x: &[Vec2]| {
             let progress = dot(&self.gauge, x);
             State {
@@ -120,37 +150,40 @@ impl Branch {
             add_scaled(image, change.gamma, derivative);
         };
         // Near a bifurcation GMRES may fall short. Its callers judge the result by what it gains.
-        let (_, iterations) = gmres(&mut apply, &mut self.cycle, rhs, &mut x, reduction, 120);
+        let cycle = if self.recent_cycle.is_definite() { &mut self.recent_cycle } else { &mut self.cycle };
+        let (_, iterations) = gmres(&mut apply, cycle, rhs, &mut x, reduction, 120);
+        self.age += iterations;
         self.work.linear_iterations += iterations;
         split(&x)
     }
 
     /// The tangent of size 1 at a stable equilibrium, towards larger γ. Progress is then along it.
     pub(crate) fn tangent(&mut self, state: &State) -> State {
-        let (derivative, mut image) = (self.linearise(state), vector::zeros(state.u.len()));
+        let forces = self.plane.forces(state.gamma, &state.u);
+        let (derivative, mut image) = (self.linearise(state, &forces), vector::zeros(state.u.len()));
         self.plane.matrix.apply(&self.unit, &mut image);
         let across = self.solve_across(&derivative, &image, 1e-4);
-        let mut tangent = State { gamma: 0.0, u: self.unit.clone() }.plus(-1.0, &across);
+        let tangent = State { gamma: 0.0, u: self.unit.clone() }.plus(-1.0, &across);
         let scale = tangent.size().recip().copysign(tangent.gamma);
-        tangent.gamma *= scale;
-        vector::scale(&mut tangent.u, scale);
+        let tangent = tangent.scaled(scale);
         self.measure_along(tangent.u.clone());
         tangent
     }
 
-    /// The equilibrium with the progress of a guess. Newton's method gives up as soon as it slows.
-    pub(crate) fn correct(&mut self, mut state: State) -> Result<State, SolverError> {
+    /// The equilibrium with the progress of a guess, up to forces of `tolerance`. Newton's method
+    /// gives up as soon as it slows.
+    pub(crate) fn correct(&mut self, mut state: State, tolerance: f64) -> Result<State, SolverError> {
         let mut previous = f64::INFINITY;
         loop {
             let forces = self.plane.forces(state.gamma, &state.u);
             let residual = max_norm(&forces);
-            if residual <= FORCE_TOLERANCE {
+            if residual <= tolerance {
                 return Ok(state);
             } else if residual.is_nan() || residual > 0.9 * previous {
                 return Err(SolverError::Stagnated { residual });
             }
-            let derivative = self.linearise(&state);
-            let reduction = residual.clamp(1e-5, 1e-2).max(0.1 * FORCE_TOLERANCE / residual);
+            let derivative = self.linearise(&state, &forces);
+            let reduction = residual.clamp(1e-5, 1e-2).max(0.3 * tolerance / residual);
             state = state.plus(-1.0, &self.solve_across(&derivative, &forces, reduction));
             self.work.newton_steps += 1;
             previous = residual;
@@ -168,16 +201,20 @@ impl Branch {
         let mut start = noise(self.dual.len(), self.work.linear_iterations);
         let weights = self.unit.iter().flat_map(|unit| [unit.norm_squared(); 2]);
         start.iter_mut().zip(weights).for_each(|(value, weight)| *value *= weight);
-        let mut search = |start: Vector, tolerance: f64, limit: usize| {
-            let solve = |rhs: &Vector| through_pairs(rhs, |rhs, x| self.cycle.solve(rhs, x));
-            let ritz = least_eigenpair(|v| self.plane.apply(v), solve, start, tolerance, limit);
-            self.work.linear_iterations += ritz.steps;
-            ritz
+        let start = start.normalize() + 0.3 * &self.dual;
+        let solve = |rhs: &Vector| through_pairs(rhs, |rhs, x| self.cycle.solve(rhs, x));
+        // The eigenvalue only steers the steps until it nears zero. Its square keeps the residual
+        // well below it, so that a second mode cannot cross zero unseen. At zero itself, the modes
+        // of the two tips may differ very little, and must be told apart.
+        let tolerance = |value: f64| match value.abs() {
+            ..1e-4 => 1e-14,
+            size => size * (0.3 * size).min(0.03),
         };
-        // Far from zero, the eigenvalue only steers the steps.
-        let mut ritz = search(start.normalize() + 0.3 * &self.dual, 1e-4, 25);
-        if ritz.value < 0.05 {
-            ritz = search(ritz.dual, (1e-5 * ritz.value.abs()).max(1e-10), 100);
+        let ritz = least_eigenpair(|v| self.plane.apply(v), solve, start, tolerance, 100);
+        self.work.linear_iterations += ritz.steps;
+        if self.age >= RENEWAL && ritz.value > NEARLY_SINGULAR {
+            self.recent_cycle.update(&self.plane.matrix);
+            self.age = 0;
         }
         self.dual = ritz.dual;
         Sample { eigenvalue: self.plane.apply(&ritz.vector).dot(&ritz.vector), mode: ritz.vector, state }

@@ -6,9 +6,10 @@ use qcbench_solvers::vector;
 use qcbench_solvers::{CholeskyPlan, SolverError, SolverOptions};
 
 use crate::Setup;
-use crate::branch::{Branch, Sample, State};
+use crate::branch::{Branch, FORCE_TOLERANCE, Sample, State};
+use crate::last_step::LastStep;
 use crate::plane::Plane;
-use crate::roots::bracketed_root;
+use crate::predictor::Predictor;
 use crate::search::Found;
 
 /// The greatest step along the branch, as the largest displacement of an atom, and the least.
@@ -20,7 +21,11 @@ const BEND: f64 = 0.3;
 const OVERSHOOT: f64 = 0.03;
 const MAX_STEPS: usize = 2000;
 /// How near to zero the eigenvalue is taken. The critical strain is off by about its square.
-const STANDOFF: f64 = 1e-5;
+const STANDOFF: f64 = 3e-6;
+
+/// An equilibrium this near to a zero eigenvalue, or to the goal, is solved in full to be sure of its side.
+const NEAR_ZERO: f64 = 2e-4;
+const NEAR_GOAL: f64 = 1e-5;
 
 /// How a walk along the branch ended.
 enum Walk {
@@ -53,28 +58,42 @@ fn walk(setup: &Setup, discretisation: &Discretisation, goal: f64) -> Result<Wal
     if last.eigenvalue <= 0.0 {
         return Ok(Walk::UnstableAtStart(last.state));
     }
-    let (mut tangent, mut step) = (branch.tangent(&last.state), 0.5 * LONGEST_STEP);
+    let (mut predictor, mut step) = (Predictor::along(branch.tangent(&last.state)), 0.5 * LONGEST_STEP);
     for _ in 0..MAX_STEPS {
-        let guess = last.state.plus(step, &tangent);
-        let bend = |state: &State| state.plus(-1.0, &guess).size() / step;
-        let on_branch = branch.correct(guess.clone()).ok().filter(|state| bend(state) <= BEND);
+        let straight = last.state.plus(step, &predictor.tangent);
+        let bend = |state: &State| state.plus(-1.0, &straight).size() / step;
+        // A point on the way need only be accurate beside the step.
+        let tolerance = (0.3 * step * step).max(FORCE_TOLERANCE);
+        let guess = straight.plus(step * step, &predictor.curvature);
+        let on_branch = branch.correct(guess, tolerance).ok().filter(|state| bend(state) <= BEND);
+        let sampled = on_branch.map(|state| branch.sample(state)).and_then(|next| {
+            if next.eigenvalue.abs() > NEAR_ZERO && (next.state.gamma - goal).abs() > NEAR_GOAL {
+                return Some(next);
+            }
+            branch.correct(next.state, FORCE_TOLERANCE).ok().map(|state| branch.sample(state))
+        });
         // The last step is searched by interpolation, which must not fall between two branches.
-        let next = on_branch.map(|state| branch.sample(state)).filter(|next| {
+        let next = sampled.filter(|next| {
             let is_last = next.eigenvalue <= 0.0 || next.state.gamma >= goal;
             next.eigenvalue > -OVERSHOOT
-                && (!is_last || branch.correct(last.state.towards(&next.state, 0.5)).is_ok())
+                && (!is_last || branch.correct(last.state.towards(&next.state, 0.5), tolerance).is_ok())
         });
         let Some(next) = next else {
             step *= 0.5;
             if step < SHORTEST_STEP {
                 break;
+            } else if predictor.is_extrapolated() {
+                // No step is short enough to make up for a wrong tangent, or a start off the branch.
+                last.state = branch.correct(last.state.clone(), FORCE_TOLERANCE).unwrap_or(last.state);
+                predictor = Predictor::along(branch.tangent(&last.state));
             }
             continue;
         };
         if next.eigenvalue <= 0.0 || next.state.gamma >= goal {
             return Ok(Walk::Between(Box::new(branch), [last, next]));
         }
-        tangent = branch.tangent(&next.state);
+        predictor.advance(&last.state, &next.state);
+        branch.measure_along(predictor.tangent.u.clone());
         // Aim a little past where the eigenvalue is heading for zero.
         let to_zero = next.eigenvalue / (last.eigenvalue - next.eigenvalue).max(0.0);
         step *= (1.3 * to_zero).min(0.7 * BEND / bend(&next.state)).clamp(0.1, 2.0);
@@ -85,52 +104,20 @@ fn walk(setup: &Setup, discretisation: &Discretisation, goal: f64) -> Result<Wal
     Err(SolverError::LostBranch { parameter: last.state.gamma })
 }
 
-/// The equilibrium between two at which `margin`, positive at the first, is `tolerance` from zero.
-fn locate(
-    branch: &mut Branch,
-    bracket: [Sample; 2],
-    tolerance: f64,
-    margin: impl Fn(&Sample) -> f64,
-) -> Result<Sample, SolverError> {
-    // Progress runs from 0 to 1 across the bracket.
-    let ends = [(0.0, margin(&bracket[0])), (1.0, margin(&bracket[1]))];
-    let [first, second] = bracket;
-    let mut known = [(0.0, first.state), (1.0, second.state)];
-    let mut visit = |progress: f64| {
-        let [(from, below), (to, above)] = &known;
-        let sample = branch
-            .correct(below.towards(above, (progress - from) / (to - from)))
-            .map(|state| branch.sample(state))?;
-        if *from < progress && progress < *to {
-            known[usize::from(margin(&sample) <= 0.0)] = (progress, sample.state.clone());
-        }
-        Ok(sample)
-    };
-    let mut failure = None;
-    // On a failure, a zero ends the search.
-    let probe = |progress| {
-        visit(progress).map_err(|error| failure = Some(error)).map_or(0.0, |sample| margin(&sample))
-    };
-    let progress = bracketed_root(ends[0], ends[1], tolerance / (ends[0].1 - ends[1].1), probe);
-    failure.map_or_else(|| visit(progress), Err)
-}
-
 /// The equilibrium with eigenvalue zero, and one just before it.
 ///
 /// Where a symmetry breaks, Newton's method is singular at the zero itself. So that is
 /// interpolated between a point on either side.
-fn locate_critical(
-    branch: &mut Branch,
-    [mut before, mut after]: [Sample; 2],
-) -> Result<(Sample, State), SolverError> {
-    if before.eigenvalue > 2.0 * STANDOFF {
-        before =
-            locate(branch, [before, after.clone()], 0.2 * STANDOFF, |sample| sample.eigenvalue - STANDOFF)?;
-    }
-    if after.eigenvalue < -2.0 * STANDOFF {
-        after =
-            locate(branch, [before.clone(), after], 0.2 * STANDOFF, |sample| sample.eigenvalue + STANDOFF)?;
-    }
+fn locate_critical(branch: &mut Branch, bracket: [Sample; 2]) -> Result<(Sample, State), SolverError> {
+    let mut step = LastStep::new(bracket.clone());
+    let [before, after] = bracket;
+    let mut near_zero = |end: Sample, target: f64| {
+        if end.eigenvalue.abs() <= 2.0 * STANDOFF {
+            return Ok(end);
+        }
+        step.locate(branch, 0.6 * STANDOFF, |sample| sample.eigenvalue - target)
+    };
+    let (before, after) = (near_zero(before, STANDOFF)?, near_zero(after, -STANDOFF)?);
     let state =
         before.state.towards(&after.state, before.eigenvalue / (before.eigenvalue - after.eigenvalue));
     Ok((Sample { state, eigenvalue: 0.0, mode: after.mode }, before.state))
@@ -183,7 +170,9 @@ pub(crate) fn equilibrium(
                 above = locate_critical(&mut branch, [below.clone(), above])?.0;
                 require_below(above.state.gamma)?;
             }
-            Ok(locate(&mut branch, [below, above], 1e-11, |sample| gamma - sample.state.gamma)?.state)
+            Ok(LastStep::new([below, above])
+                .locate(&mut branch, 1e-11, |sample| gamma - sample.state.gamma)?
+                .state)
         }
     }
 }

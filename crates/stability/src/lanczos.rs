@@ -21,12 +21,13 @@ pub(crate) fn noise(length: usize, seed: usize) -> Vector {
     Vector::from_fn(length, |_, _| rng.f64() - 0.5)
 }
 
-/// Runs Lanczos' method from M⁻¹·`start`, until the error is below `tolerance` or for `limit` steps.
+/// Runs Lanczos' method from M⁻¹·`start`, for `limit` steps or until the error is below the
+/// `tolerance` of the eigenvalue.
 pub(crate) fn least_eigenpair(
     apply: impl Fn(&Vector) -> Vector,
     mut solve: impl FnMut(&Vector) -> Vector,
     start: Vector,
-    tolerance: f64,
+    tolerance: impl Fn(f64) -> f64,
     limit: usize,
 ) -> Ritz {
     let (mut basis, mut duals): (Vec<Vector>, Vec<Vector>) = (Vec::new(), Vec::new());
@@ -57,12 +58,11 @@ pub(crate) fn least_eigenpair(
         let gap = others.map(|(_, other)| other - value).reduce(f64::min).unwrap_or(0.0);
         // The error is quadratic in the residual once the eigenvalue stands apart.
         let error = if 20.0 * residual < gap { 20.0 * residual * residual / gap } else { residual };
-        if error <= tolerance || error.is_nan() || step + 1 == limit {
+        if error <= tolerance(value) || error.is_nan() || step + 1 == limit {
             let combine = |parts: &[Vector]| {
-                parts
-                    .iter()
-                    .zip(weights)
-                    .fold(Vector::zeros(dual.len()), |sum, (part, &weight)| sum + weight * part)
+                let mut sum = Vector::zeros(dual.len());
+                parts.iter().zip(weights).for_each(|(part, &weight)| sum.axpy(weight, part, 1.0));
+                sum
             };
             return Ritz { value, vector: combine(&basis), dual: combine(&duals), error, steps: step + 1 };
         }

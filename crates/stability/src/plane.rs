@@ -12,20 +12,24 @@ use crate::lanczos::Vector;
 use crate::load::Path;
 use crate::search::Pencil;
 
-/// Sites with |i|, |j| < n/2 are free, and β depends on the distance from the origin alone.
+/// Sites with |i|, |j| < n/2 are free.
 pub(crate) fn discretise(setup: &Setup) -> Discretisation {
+    let layout = Layout::full(Hexagon::rhombus((setup.parameters.n - 1) / 2), 1);
+    Discretisation { mesh: Arc::new(Mesh::new(layout, &setup.load.defect())), blending: blending(setup) }
+}
+
+/// β depends on the distance from the origin alone.
+pub(crate) fn blending(setup: &Setup) -> Blending {
     let (ra, k, n) = (f64::from(setup.parameters.ra), f64::from(setup.parameters.k), setup.parameters.n);
-    let mesh = Mesh::new(Layout::full(Hexagon::rhombus((n - 1) / 2), 1), &setup.load.defect());
     // Beyond n + 8 layers, β acts on no free site.
     let disc = Hexagon::point(Site::default()).expanded((((ra + k) / CELL_AREA).ceil() as u32).min(n + 8));
     let radius = |site: Site| setup.shape.radius(site);
-    let blending = match setup.method.regions() {
+    match setup.method.regions() {
         Regions::Atomistic => Blending::constant(0.0),
         Regions::Continuum => Blending::constant(1.0),
         Regions::Sharp => Blending::from_fn(disc, |site| f64::from(radius(site) > ra)),
         _ => Blending::from_fn(disc, |site| 1.0 - setup.parameters.blend.spline((ra + k - radius(site)) / k)),
-    };
-    Discretisation { mesh: Arc::new(mesh), blending }
+    }
 }
 
 pub(crate) fn to_pairs(flat: &Vector) -> Vec<Vec2> {
@@ -75,7 +79,7 @@ impl Plane {
     }
 }
 
-/// The operators of the unrelaxed lattice y = B(γ)·x.
+/// The operators of the unrelaxed lattice y = B(γ)·x, assembled in full.
 pub(crate) struct Homogeneous {
     plane: Plane,
     plan: CholeskyPlan,

@@ -142,7 +142,7 @@ impl<P: Pencil> Search<P> {
                 |v| self.pencil.apply(v),
                 solve,
                 self.dual.clone(),
-                0.02 * BRACKET / span,
+                |_| 0.02 * BRACKET / span,
                 STEPS,
             );
             if !ritz.value.is_finite() {

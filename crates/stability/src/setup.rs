@@ -13,6 +13,7 @@ use crate::chain::{self, Chain};
 use crate::dense::{self, Matrix};
 use crate::plane::{Homogeneous, Plane, discretise, to_pairs};
 use crate::search::{self, Pencil};
+use crate::stencils::Stencils;
 use crate::{Load, Shape, crack};
 
 /// A method under a load. Of its parameters, only ra, k, n and the blend count.
@@ -132,8 +133,11 @@ impl Setup {
             None if self.load == Load::Crack => {
                 crack::critical_strain(self, &discretise(self)).map(|(found, state)| (found, Some(state)))
             }
-            None => search::critical_strain(Homogeneous::new(self, &discretise(self))?, &path, hint)
-                .map(|found| (found, None)),
+            None => match Stencils::new(self) {
+                Some(stencils) => search::critical_strain(stencils, &path, hint),
+                None => search::critical_strain(Homogeneous::new(self, &discretise(self))?, &path, hint),
+            }
+            .map(|found| (found, None)),
         })?;
         let crack = state.zip(found.mode).map(|(state, mode)| (state.u, to_pairs(&mode)));
         Ok(CriticalStrain {
