@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 /// This machine's report of the studies at their full sizes. git ignores it.
 pub(crate) const LOCAL: &str = "reports/local";
-/// That of the stability studies at reduced sizes. git ignores it too.
+/// That of the studies of stability and of metals at reduced sizes. git ignores it too.
 pub(crate) const REDUCED: &str = "reports/reduced";
 /// The committed report.
 pub(crate) const PUBLISHED: &str = "reports";

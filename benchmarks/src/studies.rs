@@ -30,7 +30,7 @@ pub(crate) fn run(selection: &Selection, timings: Timings, closing: &mut Closing
     let (reduced, full): (Vec<Study>, Vec<Study>) =
         selected.into_iter().partition(|study| reduced.iter().any(|other| other.name() == study.name()));
     for (studies, place, what) in
-        [(&full, LOCAL, "This machine's timings"), (&reduced, REDUCED, "Reduced stability")]
+        [(&full, LOCAL, "This machine's timings"), (&reduced, REDUCED, "Reduced studies")]
     {
         if studies.is_empty() {
             continue;

@@ -67,6 +67,9 @@ pub(crate) fn solve_to(
 
     // The rate sets in once the radius exceeds the defect's own size.
     let mut parameters = with_radius(problem.extent());
+    if let Err(error @ InputError::Inapplicable { .. }) = problem.check(method, &parameters) {
+        return Err(error.into());
+    }
     let unreachable = |error: InputError| Error::Unreachable {
         method: method.name().into(),
         tolerance,

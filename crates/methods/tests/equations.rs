@@ -5,7 +5,7 @@ mod common;
 use common::{all_potentials, morse, problem};
 use qcbench_lattice::{Hexagon, ShellGeometry, Shells, Site, SiteGeometry, Vec2};
 use qcbench_mesh_coarsening::Order;
-use qcbench_methods::catalogue::{Atm, BQce, BQcf, Bgfc, Qce, Qcf};
+use qcbench_methods::catalogue::{Atm, BQce, BQcf, Bgfc, Ecc, Flexible, Grac, Qce, Qcf};
 use qcbench_methods::*;
 use qcbench_solvers::{System, vector};
 
@@ -149,5 +149,45 @@ fn the_uncoupled_continuum_has_the_long_waves_of_the_lattice() {
             force[mesh.core_node(Site::default()) as usize]
         });
         assert!((atomistic - continuum).norm() < 1e-6 * atomistic.norm(), "{:?}", problem.potential());
+    }
+}
+
+/// Each coupling that changes the interface, with each potential that it applies to.
+fn consistent_couplings(vacancies: &[(i32, i32)]) -> Vec<(Problem, &'static dyn Method, Parameters)> {
+    let pairs = all_potentials()
+        .flat_map(|potential| [&Ecc as &dyn Method, &Grac].map(|method| (potential.clone(), method)));
+    let cases = pairs.map(|(potential, method)| {
+        (
+            problem(vacancies, potential, 0.7),
+            method,
+            Parameters::preset(method, Preset::Balanced, Order::Linear, 4),
+        )
+    });
+    let applicable: Vec<_> =
+        cases.filter(|(problem, method, parameters)| parameters.layout(problem, *method).is_ok()).collect();
+    assert_eq!(applicable.len(), 6 + 3);
+    applicable
+}
+
+#[test]
+fn ecc_and_grac_pass_the_patch_test_and_match_finite_differences() {
+    for (problem, method, parameters) in consistent_couplings(&[]) {
+        let force = largest_force_at_rest(&problem, method, &parameters);
+        assert!(force < 1e-12, "{force:e} for {method:?}, {:?}", problem.potential());
+    }
+    for (problem, method, parameters) in consistent_couplings(&[(0, 0), (1, 0), (-1, 2)]) {
+        check_derivatives(&problem, method, &parameters);
+    }
+}
+
+#[test]
+fn the_flexible_boundary_passes_the_patch_test() {
+    for potential in all_potentials() {
+        let (problem, parameters) =
+            (problem(&[], potential, 0.7), Parameters::preset(&Flexible, Preset::Paper, Order::Linear, 4));
+        match solve(&problem, &Flexible, &parameters, &Default::default()) {
+            Ok(solution) => assert!(solution.residual < 1e-12 && solution.work.newton_steps == 0),
+            Err(error) => panic!("{error} for {:?}", problem.potential()),
+        }
     }
 }

@@ -15,6 +15,17 @@ const STUDIES: &[(&str, &[&str], &str)] = studies![
     "divacancy-beyond" in ["beyond", "bench", "quick"],
     "microcrack-beyond" in ["beyond", "bench"],
     "divacancy-eam" in ["beyond", "bench"],
+    "divacancy-rivals" in ["rivals", "bench"],
+    "microcrack-rivals" in ["rivals", "bench"],
+    "divacancy-eam-rivals" in ["rivals"],
+    "divacancy-one-shell" in ["rivals", "bench"],
+    "tungsten-void" in ["crystals"],
+    "copper-dumbbell" in ["crystals"],
+    "iron-dumbbell" in ["crystals"],
+    "tungsten-void-reduced" in ["reduced", "bench"],
+    "copper-dumbbell-reduced" in ["reduced", "bench"],
+    "tungsten-screw" in ["dislocations", "bench"],
+    "tungsten-edge" in ["dislocations"],
     "chain" in ["stability", "reduced", "bench", "quick"],
     "expansion" in ["stability"],
     "shear" in ["stability"],
@@ -38,13 +49,21 @@ const STUDIES: &[(&str, &[&str], &str)] = studies![
 ];
 
 /// The built-in study of a name, such as `divacancy`, or those of a group, such as `stability`.
-/// The list is empty for any other name.
+/// The list is empty for any other name. A group leaves out a study whose potential's table cannot
+/// be read, and says so on standard error.
 ///
 /// # Errors
-/// If a study is too large for this machine.
+/// If a study is too large for this machine, or is named alone and lacks its table.
 pub fn built_in_studies(name: &str) -> Result<Vec<Study>, Error> {
     let chosen = STUDIES.iter().filter(|(own, groups, _)| *own == name || groups.contains(&name));
-    chosen.map(|(name, _, text)| Study::parse(name, text, &Catalogue::default())).collect()
+    let parse = |&(own, _, text): &(&str, _, &str)| match Study::parse(own, text, &Catalogue::default()) {
+        Err(error) if own != name && text.contains("\nfile = ") => {
+            eprintln!("warning: skipped the study {error}");
+            None
+        }
+        parsed => Some(parsed),
+    };
+    chosen.filter_map(parse).collect()
 }
 
 /// The names of the built-in studies, and then those of their groups.

@@ -20,6 +20,7 @@ pub struct Record {
 /// The results of either kind of study.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[expect(clippy::large_enum_variant, reason = "a study has only one")]
 pub enum Results {
     /// Errors against a reference solution.
     Accuracy(Accuracy),

@@ -17,6 +17,7 @@ mod render;
 mod spectrum;
 mod stability;
 mod summary;
+mod winners;
 
 pub use document::Table;
 pub use folder::{require_replaceable, summary, write};

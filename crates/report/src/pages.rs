@@ -41,6 +41,7 @@ impl Edition {
     ) -> Page {
         let to_study = |section: &Section| link(&section.title, self.path_of(section));
         let mut blocks = summary::opening(studies, judged);
+        blocks.extend(crate::winners::table(studies).map(Block::Table));
         blocks.push(Block::Links("The studies", sections.iter().map(to_study).collect()));
         blocks.push(Block::Links("Files", files.iter().map(|name| link(name, name)).collect()));
         let further = summary::comparisons(studies).into_iter().skip(1).collect();

@@ -10,7 +10,7 @@ use super::body::Body;
 use super::line::LineBody;
 use super::point::PointBody;
 use super::{Crystal, Geometry, Line, Radii};
-use crate::catalogue::{Atm, BQce, BQcf, Bgfc, Qcf};
+use crate::catalogue::{Atm, BQce, BQcf, Bgfc, Flexible, Qcf};
 use crate::{Method, Parameters, Preset};
 
 /// A stretch and a shear, and then a rotation by 0.6 about z.
@@ -260,5 +260,32 @@ fn the_slip_turns_no_element_inside_out() {
                 "{line:?}, {grading:?}"
             );
         }
+    }
+}
+
+#[test]
+fn the_flexible_boundary_passes_the_patch_test_and_matches_differences() {
+    let changes = [
+        ([0.0; 3], Change::Vacancy),
+        ([0.5, 0.5, 0.0], Change::Substitution(1)),
+        ([0.1, -0.2, 0.0], Change::Interstitial(1)),
+    ];
+    for changes in [&changes[..], &[]] {
+        let crystal =
+            Crystal::point_defect(&alloy(), &PointDefect::new(Cubic::Fcc, changes).unwrap(), strain())
+                .unwrap();
+        let Geometry::Point(point) = crystal.geometry() else { unreachable!() };
+        let radii = radii(&crystal, &Flexible, Order::Linear, [2, 0]);
+        super::flexible::with_core(
+            &crystal,
+            &PointBody::new(&crystal, point, &radii),
+            &radii,
+            &Flexible.equations(),
+            |core, _| {
+                crate::exterior::tests::check_derivatives(core);
+                let force = vector::max_norm(&gradient(core, &vector::zeros(2 * core.sites.len())).1);
+                assert_eq!(force < 1e-12, changes.is_empty(), "{force}");
+            },
+        );
     }
 }

@@ -10,7 +10,7 @@ pub(crate) mod plane;
 mod sources;
 mod system;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod unbounded;
 
 pub(crate) use green::{Green, gauss};

@@ -4,10 +4,12 @@ use std::f64::consts::PI;
 
 use qcbench_lattice::{Cubic, Mat2, Mat3, Shells};
 use qcbench_potentials::{Bulk, EmbeddedAtom, ForceConstants, Metal, Morse, Phonons, Potential};
-use qcbench_solvers::{Block, Vector, vector};
+use qcbench_solvers::{Block, Jacobian, System, Vector, vector};
 
 use super::asymptote::Elasticity;
-use super::{Green, Sites, box_points};
+use super::{Core, Green, Sites, box_points};
+use crate::catalogue::Flexible;
+use crate::{Discretisation, Method, Parameters, Preset, Problem};
 
 fn planar() -> [ForceConstants<2>; 2] {
     let (morse, strain) = (Morse::new(4.0).unwrap(), Mat2::new(0.8, -0.57, 0.6, 0.81));
@@ -98,4 +100,39 @@ fn check_sums<const D: usize>(constants: &ForceConstants<D>) {
 fn transforms_and_moments_give_the_direct_sum() {
     check_sums(&planar()[0]);
     check_sums(&cubic()[1]);
+}
+
+/// Checks the forces against the energy, and the Hessian against the forces, along a state (G·f, f).
+pub(crate) fn check_derivatives<S: System<D>, const D: usize>(core: &Core<S, D>) {
+    let (count, noise) = (core.sites.len(), vector::noise::<D>(2 * core.sites.len()));
+    let [state, direction] = [&noise[..count], &noise[count..]].map(|forces| {
+        let sources = core.sites.sources(forces);
+        [sources.displacements, sources.forces].concat()
+    });
+    let size = 0.03 / vector::max_norm(&state[..count]);
+    let at = |step: f64| vector::from_fn(2 * count, |index| size * state[index] + step * direction[index]);
+    let [less, middle, more] = [-1e-5, 0.0, 1e-5].map(|step| {
+        let mut residual = vector::zeros(2 * count);
+        (core.residual(&at(step), &mut residual), residual)
+    });
+    assert!(((more.0 - less.0) / 2e-5 / vector::dot(&middle.1, &direction) - 1.0).abs() < 1e-4);
+    let (mut jacobian, mut image) = (core.pattern(), vector::zeros(2 * count));
+    core.jacobian(&at(0.0), &mut jacobian);
+    jacobian.apply(&direction, &mut image);
+    let misfit = vector::from_fn(2 * count, |index| (more.1[index] - less.1[index]) / 2e-5 - image[index]);
+    assert!(vector::norm(&misfit) < 1e-4 * vector::norm(&image));
+}
+
+#[test]
+fn derivatives_match_differences_in_the_plane() {
+    let defect = qcbench_lattice::Defect::new([qcbench_lattice::Site::new(0, 0)]).unwrap();
+    let problem = Problem::new(
+        defect,
+        Potential::pair(Morse::new(4.0).unwrap(), Shells::Two),
+        [[0.8, -0.6], [0.62, 0.81]],
+    )
+    .unwrap();
+    let parameters = Parameters::preset(&Flexible, Preset::Paper, qcbench_mesh_coarsening::Order::Linear, 4);
+    let discretisation = Discretisation::new(&problem, &Flexible, &parameters).unwrap();
+    super::plane::with_core(&problem, &Flexible.equations(), &discretisation, |core| check_derivatives(core));
 }

@@ -38,6 +38,7 @@ fn tungsten_matches() {
 }
 
 #[test]
+#[expect(clippy::approx_constant, reason = "iron's K happens to be near log₁₀ e")]
 fn iron_matches() {
     let Some(iron) = iron("the dislocations of iron") else { return };
     check(&iron, [-0.07143, 0.204], [[0.4342, 0.396], [0.3709, 0.275]]);

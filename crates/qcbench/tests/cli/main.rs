@@ -16,6 +16,7 @@ mod names;
 mod outputs;
 mod pages;
 mod reference_values;
+mod rivals;
 mod runs;
 mod sandbox;
 mod slurm;

@@ -20,7 +20,9 @@ pub fn real_tables(what: &str) -> Option<PathBuf> {
     if folder.is_none() {
         assert!(std::env::var_os("QCBENCH_REQUIRE_TABLES").is_none(), "lammps-data is not installed");
         // Unlike `eprintln`, this is not captured.
-        writeln!(std::io::stderr(), "skipped, for want of the package lammps-data: {what}").unwrap();
+        std::io::stderr()
+            .write_all(format!("skipped, for want of the package lammps-data: {what}\n").as_bytes())
+            .unwrap();
     }
     folder
 }

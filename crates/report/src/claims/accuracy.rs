@@ -8,16 +8,16 @@ use super::verdict::{Change, Claim, claim, target};
 use crate::number::interpolate;
 
 /// A series by its method, its parameters and its order.
-type Key = (&'static str, &'static str, u32);
+pub(super) type Key = (&'static str, &'static str, u32);
 
-const SLOPE: &str = "slope of the last 4 points";
+pub(super) const SLOPE: &str = "slope of the last 4 points";
 const RATIO: &str = "ratio of errors at equal DoF";
 const DIVACANCY_DOMAIN: Change =
     Change { study: "divacancy-domain", condition: "with n = 16·ra²", suspect: "the size of the domain" };
 const MICROCRACK_DOMAIN: Change =
     Change { study: "microcrack-domain", condition: "with n = 16·ra² and ra up to 64", ..DIVACANCY_DOMAIN };
 
-const fn paper(method: &'static str) -> Key {
+pub(super) const fn paper(method: &'static str) -> Key {
     (method, "paper", 1)
 }
 
@@ -26,11 +26,15 @@ const fn custom(method: &'static str) -> Key {
 }
 
 /// A study without its flagged points.
-struct Data(Accuracy);
+pub(super) struct Data(Accuracy);
 
 impl Data {
+    pub(super) fn of(evidence: Evidence) -> Option<Self> {
+        Some(Self(evidence.accuracy_with_flagged()?.without_flagged()))
+    }
+
     fn of_control(evidence: Evidence, change: Change) -> Option<Self> {
-        Some(Self(evidence.control(change.study)?.accuracy_with_flagged()?.without_flagged()))
+        Self::of(evidence.control(change.study)?)
     }
 
     fn series(&self, key: Key) -> Option<&AccuracySeries> {
@@ -40,11 +44,11 @@ impl Data {
             .find(|series| (series.method.as_str(), series.parameters.as_str(), series.order) == key)
     }
 
-    fn curve(&self, key: Key) -> Option<Vec<(f64, f64)>> {
+    pub(super) fn curve(&self, key: Key) -> Option<Vec<(f64, f64)>> {
         Some(self.series(key)?.curve(|found| found.error))
     }
 
-    fn rate(&self, key: Key) -> Option<f64> {
+    pub(super) fn rate(&self, key: Key) -> Option<f64> {
         self.series(key)?.fitted_rate()
     }
 

@@ -9,6 +9,7 @@ mod crack;
 mod curves;
 mod evidence;
 mod expansion;
+mod field;
 mod judged;
 mod measure;
 mod regions;
@@ -44,6 +45,12 @@ const SETS: &[Set] = &[
     Set { name: "divacancy-beyond", claims: |data| accuracy::beyond(data, 21_000, 5e-5), full_size: 0 },
     Set { name: "microcrack-beyond", claims: |data| accuracy::beyond(data, 23_000, 1e-3), full_size: 0 },
     Set { name: "embedded-atom", claims: accuracy::embedded_atom, full_size: 0 },
+    Set { name: "divacancy-rivals", claims: field::divacancy_rivals, full_size: 0 },
+    Set { name: "microcrack-rivals", claims: field::microcrack_rivals, full_size: 0 },
+    Set { name: "one-shell", claims: field::one_shell, full_size: 0 },
+    Set { name: "point-defect", claims: field::point_defect, full_size: 0 },
+    Set { name: "screw", claims: |data| field::dislocation(data, "tungsten-screw"), full_size: 0 },
+    Set { name: "edge", claims: |data| field::dislocation(data, "tungsten-edge"), full_size: 0 },
 ];
 
 /// Where a study stands in a report: those with claims first, and then the controls and the user's.
