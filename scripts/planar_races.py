@@ -14,8 +14,8 @@ from lammps_model import Lattice, Site
 from lammps_runs import Relaxed
 from race import FORCE_TOLERANCE, SMALL_FORCE, Goal, Race
 
-TARGET = 30
-TARGET_TO_ERROR = 500
+TARGET = 100
+TARGET_TO_ERROR = 1000
 # Only at a small force do both programs stand at the same minimum of the same model.
 AGREEMENT = 1e-7
 # The goal lies this far above the error of LAMMPS's domain: 2.4e-3 at n = 128.

@@ -114,10 +114,11 @@ impl Mesh {
     /// All elements that touch no vacancy, in groups that are worth a task each.
     pub fn element_groups(&self) -> impl ParallelIterator<Item = impl Iterator<Item = Element>> {
         use rayon::iter::Either::{Left, Right};
-        let core = self.layout.core();
+        let (core, vacant) = (self.layout.core(), self.defect.hull().rows());
         let rows = core.rows().into_par_iter().map(move |j| {
-            let whole =
-                unit_triangles(core, j).filter(|corners| !corners.iter().any(|&x| self.defect.is_vacant(x)));
+            let is_clear = !vacant.contains(&j) && !vacant.contains(&(j + 1));
+            let whole = unit_triangles(core, j)
+                .filter(move |corners| is_clear || !corners.iter().any(|&x| self.defect.is_vacant(x)));
             Left(whole.map(|corners| {
                 let [a, b, c] = corners.map(|corner| self.core_node(corner));
                 Element { corners, nodes: [a, b, c, NO_NODE, NO_NODE, NO_NODE] }

@@ -15,6 +15,7 @@ mod discretisation;
 mod equations;
 mod error;
 mod exterior;
+mod far_stencil;
 mod memory;
 mod memory_limit;
 mod method;

@@ -222,7 +222,7 @@ impl Model {
     /// If it is not.
     pub fn require_stable_lattice(&self) -> Result<(), SolveError> {
         match self {
-            Self::Plane(problem) => problem.require_stable_lattice(),
+            Self::Plane(problem) => problem.require_stable_lattice().map(drop),
             Self::Crystal(crystal) => crystal.require_stable_lattice(),
         }
     }

@@ -49,11 +49,12 @@ pub trait Loading {
     /// The far-field deformation B.
     fn deformation(&self) -> Mat2;
 
-    /// Checks that the perfect lattice is stable under the load.
+    /// Checks that the perfect lattice is stable under the load, and returns the stiffness of its
+    /// softest phonon.
     ///
     /// # Errors
     /// If it is not.
-    fn require_stable_lattice(&self) -> Result<(), SolveError>;
+    fn require_stable_lattice(&self) -> Result<f64, SolveError>;
 }
 
 impl Loading for Problem {
@@ -61,8 +62,8 @@ impl Loading for Problem {
         self.deformation
     }
 
-    fn require_stable_lattice(&self) -> Result<(), SolveError> {
+    fn require_stable_lattice(&self) -> Result<f64, SolveError> {
         let stiffness = Phonons::new(&self.potential, self.deformation).stability_constant();
-        if stiffness > 0.0 { Ok(()) } else { Err(SolveError::UnstableLattice(stiffness)) }
+        if stiffness > 0.0 { Ok(stiffness) } else { Err(SolveError::UnstableLattice(stiffness)) }
     }
 }

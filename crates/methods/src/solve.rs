@@ -8,9 +8,10 @@ use qcbench_solvers::{LinearSolver, Newton, Point, SolverError, SolverOptions, S
 use crate::catalogue::Bgfc;
 use crate::descent::{Descent, START_TOLERANCE};
 use crate::exterior::{self, Relaxed, Unbounded};
+use crate::far_stencil::{FarStencil, negligible_strain, strained_depth};
 use crate::{
     Assembly, Blending, Breakdown, Discretisation, Displacement, Equations, Equilibrium, Loading, MAX_N,
-    Method, Parameters, Preset, Problem, Sizing, SolveError, Weights, factor_memory, require_memory,
+    Method, Parameters, Preset, Problem, Regions, Sizing, SolveError, Weights, factor_memory, require_memory,
     validity,
 };
 
@@ -117,7 +118,7 @@ pub(crate) fn attempt(
             let dof = 2.0 * nodes as f64;
             require_memory(dof, 1000.0 * dof + factor_memory(dof, problem.potential()))?;
         }
-        problem.require_stable_lattice()?;
+        let softest = problem.require_stable_lattice()?;
         let (discretisation, guess) = rayon::join(
             || Discretisation::new(problem, method, parameters),
             || {
@@ -135,7 +136,27 @@ pub(crate) fn attempt(
         let (potential, deformation) = (problem.potential(), problem.deformation());
         let Ending { mut solution, failure, met_saddle } = match equations.are_unbounded() {
             true => descend_unbounded(problem, &equations, &discretisation, start.map(|_| u), options),
-            false => descend(&equations, &discretisation, potential, deformation, u, options),
+            false => {
+                let is_uniform = method.regions() == Regions::Atomistic
+                    && equations.have_energy()
+                    && !equations.corrects_ghost_forces()
+                    && [equations.atomistic_weight(0.0), equations.continuum_weight(0.0)] == [1.0, 0.0];
+                let guess = guess.as_ref().filter(|_| is_uniform && options.linear == LinearSolver::Auto);
+                let quick = guess.and_then(|guess| {
+                    descend_quickly(
+                        problem,
+                        &equations,
+                        &discretisation,
+                        &guess.field,
+                        softest,
+                        u.clone(),
+                        options,
+                    )
+                });
+                quick.unwrap_or_else(|| {
+                    descend(&equations, &discretisation, potential, deformation, u, options)
+                })
+            }
         };
         solution.work += guess.map(|guess| guess.work).unwrap_or_default();
         let breakdown = validity::breakdown(&solution.field, &solution.blending, potential, deformation);
@@ -191,26 +212,62 @@ fn descend(
     let counterpart = equations.energy_counterpart();
     let (energy, forces) = (assemble(&counterpart), (!equations.have_energy()).then(|| assemble(equations)));
     let descent = Descent::new(newton, &energy, forces.as_ref(), u, tolerance);
-    let (met_saddle, Descent { u, residual, work, newton_work }) = (descent.met_saddle(), descent);
+    let blended = energy.residual(&descent.u, &mut vector::zeros(points.len()));
+    let ghost = if equations.have_energy() { 0.0 } else { vector::dot(&energy.ghost_force(), &descent.u) };
+    Ending::new(descent, discretisation, blended - ghost, equations.have_energy())
+}
 
-    let blended = energy.residual(&u, &mut vector::zeros(u.len()));
-    let (energy, defect_energy) = if equations.have_energy() {
-        (Some(blended), blended)
-    } else {
-        (None, blended - vector::dot(&energy.ghost_force(), &u))
-    };
-    let field = Field::new(Arc::clone(&discretisation.mesh), u).expect("each node has a value");
-    let solution = Solution {
-        field,
-        blending: discretisation.blending.clone(),
-        residual: *residual.as_ref().unwrap_or(&f64::NAN),
-        energy,
-        defect_energy,
-        work,
-        newton_work,
-        unbounded: None,
-    };
-    Ending { solution, failure: residual.err(), met_saddle }
+impl Ending {
+    fn new(
+        descent: Descent<2>,
+        discretisation: &Discretisation,
+        defect_energy: f64,
+        has_energy: bool,
+    ) -> Self {
+        let (met_saddle, Descent { u, residual, work, newton_work }) = (descent.met_saddle(), descent);
+        let solution = Solution {
+            field: Field::new(Arc::clone(&discretisation.mesh), u).expect("each node has a value"),
+            blending: discretisation.blending.clone(),
+            residual: *residual.as_ref().unwrap_or(&f64::NAN),
+            energy: has_energy.then_some(defect_energy),
+            defect_energy,
+            work,
+            newton_work,
+            unbounded: None,
+        };
+        Self { solution, failure: residual.err(), met_saddle }
+    }
+}
+
+/// Relaxes the atomistic model with a stencil for the rows at which a guess is hardly strained, if
+/// those are most, and the solution turns out to be no more strained there.
+fn descend_quickly(
+    problem: &Problem,
+    equations: &Equations,
+    discretisation: &Discretisation,
+    guess: &Field,
+    softest: f64,
+    u: Vec<Vec2>,
+    options: &SolverOptions,
+) -> Option<Ending> {
+    let (potential, deformation) = (problem.potential(), problem.deformation());
+    let bound = negligible_strain(softest, stiffness(potential, deformation));
+    let depth = Some(strained_depth(guess, bound))
+        .filter(|depth| 4 * depth < 3 * discretisation.mesh.layout().n())?;
+    let (points, whole) =
+        (discretisation.points(), Assembly::new(equations, discretisation, potential, deformation));
+    let system = FarStencil::new(&whole, discretisation, potential, deformation, depth);
+    let descent = Descent::new(
+        newton(&points, potential, deformation, options),
+        &system,
+        None,
+        u,
+        options.force_tolerance,
+    );
+    let energy = whole.residual(&descent.u, &mut vector::zeros(points.len()));
+    let ending = Ending::new(descent, discretisation, energy, true);
+    (ending.failure.is_none() && strained_depth(&ending.solution.field, 4.0 * bound) <= depth)
+        .then_some(ending)
 }
 
 fn descend_unbounded(
@@ -250,6 +307,9 @@ fn newton<'a>(
     options: &SolverOptions,
 ) -> Newton<'a, 2, 2> {
     // The forces of a soft potential are all small, and would pass an absolute tolerance at once.
-    let stiffness = Density::new(potential, deformation).tangent(Mat2::zeros()).norm();
-    Newton::new(points, options.linear).with_scale(stiffness.min(1.0))
+    Newton::new(points, options.linear).with_scale(stiffness(potential, deformation).min(1.0))
+}
+
+fn stiffness(potential: &Potential, deformation: Mat2) -> f64 {
+    Density::new(potential, deformation).tangent(Mat2::zeros()).norm()
 }

@@ -49,6 +49,16 @@ impl Phonons {
         phonons
     }
 
+    /// The blocks of a row of the Hessian, by their offsets, row by row.
+    pub fn stencil(&self) -> Vec<(Site, Mat2)> {
+        let springs = self.springs.iter().filter(|(offset, _)| *offset != Site::default());
+        let mut blocks: Vec<_> =
+            springs.flat_map(|&(offset, stiffness)| [(offset, -stiffness), (-offset, -stiffness)]).collect();
+        blocks.push((Site::default(), -blocks.iter().map(|(_, block)| block).sum::<Mat2>()));
+        blocks.sort_by_key(|(offset, _)| offset.row_major());
+        blocks
+    }
+
     /// The force constants on the grid of the sites (i, j).
     pub fn force_constants(&self) -> ForceConstants<2> {
         let springs = self

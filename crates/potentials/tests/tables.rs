@@ -161,10 +161,8 @@ fn the_vector_path_gives_the_portable_one_and_the_right_derivatives() {
         metal(&setfl(1, 1), &["A"]),
     ];
     for metal in metals {
-        let mut batch = Radial {
-            squared: std::array::from_fn(|lane| (1.513 + 0.077 * lane as f64).powi(2)),
-            ..Radial::default()
-        };
+        let mut batch = Radial::default();
+        batch.squared = std::array::from_fn(|lane| (1.513 + 0.077 * lane as f64).powi(2));
         let mut portable = batch.clone();
         metal.evaluate(&mut batch, 64);
         metal.evaluate_inline(&mut portable, 64);

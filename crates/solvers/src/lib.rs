@@ -13,6 +13,7 @@ mod pages;
 mod partition;
 mod point;
 mod preconditioner;
+mod runs;
 mod system;
 pub mod vector;
 
@@ -24,6 +25,7 @@ pub use newton::{Newton, SolverError, SolverOptions, Work};
 pub use partition::chunk_length;
 pub use point::Point;
 pub use preconditioner::{LinearSolver, Preconditioner};
+pub use runs::Runs;
 pub use system::{Jacobian, Noise, System};
 
 /// The unknowns of one point.

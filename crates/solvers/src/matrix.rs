@@ -1,3 +1,4 @@
+use std::borrow::Cow;
 use std::ops::Range;
 
 use nalgebra_sparse::CsrMatrix;
@@ -5,11 +6,11 @@ use nalgebra_sparse::pattern::SparsityPattern;
 use rayon::prelude::*;
 
 use crate::partition::{chunk_length, split};
-use crate::{Block, Vector, vector};
+use crate::{Block, Runs, Vector, vector};
 
 /// A square sparse matrix of U×U blocks, whose pattern is fixed when it is made.
 #[derive(Clone, Debug)]
-pub struct BlockMatrix<const U: usize = 2>(CsrMatrix<Block<U>>);
+pub struct BlockMatrix<const U: usize = 2>(CsrMatrix<Block<U>>, Runs<U>);
 
 /// One task's rows of a matrix under assembly.
 #[derive(Debug)]
@@ -86,7 +87,47 @@ impl<const U: usize> BlockMatrix<U> {
             },
             || vector::from_fn(count, |_| Block::zeros()),
         );
-        Self(CsrMatrix::try_from_pattern_and_values(pattern, blocks).expect("each position has a block"))
+        Self(
+            CsrMatrix::try_from_pattern_and_values(pattern, blocks).expect("each position has a block"),
+            Runs::default(),
+        )
+    }
+
+    /// Adds rows that follow a stencil. The pattern must have left them empty. Only products and
+    /// multigrid read them: all else needs the [`expanded`](Self::expanded) matrix.
+    #[must_use]
+    pub fn with_runs(self, runs: Runs<U>) -> Self {
+        Self(self.0, runs)
+    }
+
+    pub(crate) fn runs(&self) -> &Runs<U> {
+        &self.1
+    }
+
+    /// The same matrix, with every row stored.
+    pub fn expanded(&self) -> Cow<'_, Self> {
+        if self.1.is_empty() {
+            return Cow::Borrowed(self);
+        }
+        let entries = |row: usize| {
+            let (columns, blocks) = self.row(row);
+            columns
+                .iter()
+                .copied()
+                .zip(blocks)
+                .chain(self.1.within(row..row + 1).flat_map(move |run| self.1.row(run, row)))
+        };
+        let mut whole = Self::with_pattern(self.rows(), |row, columns| {
+            columns.extend(entries(row as usize).map(|entry| entry.0 as u32))
+        });
+        whole.assemble(|rows| {
+            for (row, (column, block)) in
+                rows.range().flat_map(|row| entries(row).map(move |entry| (row, entry)))
+            {
+                rows.block(row as u32, column as u32, &mut 0).into_iter().for_each(|entry| *entry = *block);
+            }
+        });
+        Cow::Owned(whole)
     }
 
     /// The number of block rows.
@@ -137,6 +178,7 @@ impl<const U: usize> BlockMatrix<U> {
             let row = columns[ends[0]..ends[1]].iter().zip(&blocks[ends[0]..ends[1]]);
             *y = row.fold(Vector::zeros(), |sum, (&column, block)| sum + block * x[column]);
         }
+        self.1.apply(first, x, y);
     }
 
     /// Replaces A by (A + Aᵀ)/2. The pattern must be symmetric.
@@ -156,7 +198,7 @@ impl<const U: usize> BlockMatrix<U> {
     /// The matrix with its diagonal raised by `shift` times each row's absolute sum. A shift above
     /// 1 makes any symmetric matrix positive definite.
     pub(crate) fn shifted(&self, shift: f64) -> Self {
-        let mut shifted = self.clone();
+        let mut shifted = self.expanded().into_owned();
         for (index, mut row) in shifted.0.row_iter_mut().enumerate() {
             let (columns, blocks) = row.cols_and_values_mut();
             if let Ok(diagonal) = columns.binary_search(&index) {

@@ -4,7 +4,7 @@
 ///
 /// A solve touches most of its memory only a few dozen times, so with small pages the faults of
 /// the first touch take a fifth of its time.
-pub(crate) fn with_capacity<T>(capacity: usize) -> Vec<T> {
+pub fn with_capacity<T>(capacity: usize) -> Vec<T> {
     let vector = Vec::with_capacity(capacity);
     advise(&vector);
     vector

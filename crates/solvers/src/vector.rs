@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use crate::Vector;
+pub use crate::pages::with_capacity;
 
 const CHUNK: usize = 8192;
 
@@ -13,7 +14,7 @@ pub fn zeros<const U: usize>(length: usize) -> Vec<Vector<U>> {
 
 /// The vector with the given entries.
 pub fn from_fn<T: Send>(length: usize, entry: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
-    let mut values = crate::pages::with_capacity(length);
+    let mut values = with_capacity(length);
     values.par_extend((0..length).into_par_iter().with_min_len(CHUNK / 4).with_max_len(CHUNK).map(entry));
     values
 }

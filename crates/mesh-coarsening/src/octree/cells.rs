@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::Octree;
 use super::mesh::Role;
-use super::patch::{EDGES, PATHS, Patch, Site, corners};
+use super::patch::{EDGES, PATHS, Patch, Site, corners, grid_point};
 use crate::{FiniteElement, NO_NODE, Order};
 
 /// The four points that integrate quadratics have this barycentric coordinate thrice: (5 − √5)/20.
@@ -168,6 +168,22 @@ impl Octree {
             cells
         };
         self.patches.par_chunks(256).flat_map_iter(of_patches).collect()
+    }
+
+    /// The stiffness between a site and each that shares one of the lattice's own tetrahedra with it.
+    /// `between` gives that of two shape functions for each volume, from their gradients.
+    pub fn lattice_stencil(basis: &Mat3, between: impl Fn(Vec3, Vec3) -> Mat3) -> Vec<(Site, Mat3)> {
+        let mut stencil = std::collections::BTreeMap::<Site, Mat3>::new();
+        for path in PATHS {
+            let (rule, places) = (Rule::new(basis, path, false, [false; 2]), corners(0, path, 1));
+            let sites = places.map(|place| grid_point([0; 3], 3, 1, place as i32));
+            for (a, b) in (0..16).map(|pair| (pair / 4, pair % 4)) {
+                let offset = std::array::from_fn(|axis| sites[b][axis] - sites[a][axis]);
+                *stencil.entry(offset).or_default() +=
+                    rule.volume * between(rule.gradients[a], rule.gradients[b]);
+            }
+        }
+        stencil.into_iter().collect()
     }
 
     /// Which of a quadratic tetrahedron's two outer faces meet linear elements, as two bits.

@@ -151,6 +151,7 @@ impl<'a, B: Body<D>, const D: usize> System<3> for Assembly<'a, B, D> {
             scale: self.scales[0].clone(),
             continuum: self.continuum.as_ref().map(pattern),
             assembled_at: Vec::new(),
+            linearised_at: Vec::new(),
             depths,
             nearest: self.body.bulk().nearest(),
         }
@@ -174,7 +175,12 @@ impl<'a, B: Body<D>, const D: usize> System<3> for Assembly<'a, B, D> {
     }
 
     fn jacobian(&self, u: &[Vec3], jacobian: &mut Linearisation<'a>) {
-        jacobian.atoms.update(&self.atoms, u);
+        // So small a move changes no pair's stiffness by more than a thousandth.
+        let is_near = |(now, then): (&Vec3, &Vec3)| (now - then).amax() < 2e-5 * jacobian.nearest;
+        if jacobian.linearised_at.len() != u.len() || !u.iter().zip(&jacobian.linearised_at).all(is_near) {
+            jacobian.atoms.update(&self.atoms, u);
+            jacobian.linearised_at = u.to_vec();
+        }
         let continuum = self.continuum.as_ref().filter(|_| jacobian.is_stale(u, self.radii.ra));
         if let (Some(continuum), Some(matrix)) = (continuum, &mut jacobian.continuum) {
             matrix.assemble_in(task_length(u.len()), |rows| {

@@ -11,11 +11,13 @@ use crate::terms::{Continuum, StiffnessRows};
 
 /// The stiffness matrix of some elements, and of springs between pairs of nodes. The springs hold the
 /// atoms that belong to no element. They are sorted and listed both ways, and one may end at a clamp.
+/// Rows that are not stored stay empty.
 pub(super) fn stiffness<E: FiniteElement<3>>(
     bulk: &Bulk,
     elements: Vec<(E, f64)>,
     nodes: usize,
     springs: &[[u32; 2]],
+    is_stored: impl Fn(u32) -> bool + Sync,
 ) -> BlockMatrix<3> {
     let (continuum, tangent) = (Continuum::new(elements, nodes), bulk.response(&Mat3::zeros()).tangent);
     let of_node = |node: u32| {
@@ -24,6 +26,9 @@ pub(super) fn stiffness<E: FiniteElement<3>>(
             .take_while(move |spring| spring[0] == node)
     };
     let mut matrix = BlockMatrix::with_pattern(nodes, |node, columns| {
+        if !is_stored(node) {
+            return;
+        }
         columns.push(node);
         continuum.couple(node, columns);
         columns.extend(of_node(node).map(|spring| spring[1]).filter(|&other| (other as usize) < nodes));

@@ -15,7 +15,8 @@ pub(super) struct Linearisation<'a> {
     /// The factor on each of the atoms' rows, where forces are blended.
     pub(super) scale: Option<std::sync::Arc<[f64]>>,
     pub(super) continuum: Option<BlockMatrix<3>>,
-    /// The displacement at which the matrix was assembled.
+    /// The displacements at which the atoms were linearised, and the matrix was assembled.
+    pub(super) linearised_at: Vec<Vec3>,
     pub(super) assembled_at: Vec<Vec3>,
     /// Each node's d.
     pub(super) depths: &'a [f64],

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use qcbench_lattice::{Frame, Mat3, Vec3};
 use qcbench_mesh_coarsening::{Cell, NO_NODE, Octree, OctreeField, Order, Refinement, Tetrahedron};
 use qcbench_potentials::Bulk;
-use qcbench_solvers::{BlockMatrix, Point};
+use qcbench_solvers::{BlockMatrix, Point, Runs};
 
 use super::body::{Body, CrystalField, Prestrained, Weight};
 use super::laws::Rest;
@@ -170,7 +170,28 @@ impl Body<3> for PointBody<'_> {
             }
         }
         springs.sort_unstable();
-        elasticity::stiffness(self.bulk(), self.cells(Order::Linear, &|_| 1.0), self.depths.len(), &springs)
+        // Between the defect and the coarse mesh, every row is the lattice's.
+        let regular = 2.0 * SPRING..if self.radii.resolved < self.radii.n {
+            self.radii.resolved - 1.01
+        } else {
+            f64::INFINITY
+        };
+        let (nodes, is_regular) =
+            (self.depths.len(), |node: u32| regular.contains(&self.depths[node as usize]));
+        let cells = self
+            .cells(Order::Linear, &|depths| f64::from(!depths.iter().all(|depth| regular.contains(depth))));
+        let (tangent, basis) =
+            (self.bulk().response(&Mat3::zeros()).tangent, self.geometry.cell * self.geometry.frame.basis());
+        let (offsets, blocks): (Vec<_>, _) =
+            Octree::lattice_stencil(&basis, |left, right| tangent.between(left, right)).into_iter().unzip();
+        let sites: Vec<[i32; 3]> = self.mesh.nodes().map(|(site, ..)| site).collect();
+        let runs = Runs::new(nodes, blocks, |node, columns| {
+            let neighbour = |offset: &[i32; 3]| {
+                self.mesh.node_at(std::array::from_fn(|axis| sites[node as usize][axis] + offset[axis]))
+            };
+            columns.extend(offsets.iter().filter(|_| is_regular(node)).map(neighbour));
+        });
+        elasticity::stiffness(self.bulk(), cells, nodes, &springs, |node| !is_regular(node)).with_runs(runs)
     }
 
     fn interpolate(&self, field: &CrystalField) -> Vec<Vec3> {

@@ -7,7 +7,7 @@ use qcbench_lattice::Vec3;
 use qcbench_potentials::ForceConstants;
 use qcbench_solvers::{Block, Vector};
 
-use super::{box_index, box_points, lagrange};
+use super::{box_index, box_points};
 
 /// Knots from the middle of a face to its edge, for elasticity in the plane and in space.
 const KNOTS: [i32; 2] = [96, 20];
@@ -134,8 +134,9 @@ impl<const D: usize> Faces<D> {
             (f64::from(self.radius) / x[axis], [0; D], [[1.0, 0.0, 0.0, 0.0]; 2]);
         for (other, weights) in (0..D).filter(|&other| other != axis).zip(&mut weights) {
             first[other] = ((scale * x[other]).floor() as i32 - 1).clamp(-self.half, self.half - 3);
-            *weights =
-                [0, 1, 2, 3].map(|knot| lagrange(0..=3, knot, scale * x[other] - f64::from(first[other])));
+            let [a, b, c, d] =
+                [0.0, 1.0, 2.0, 3.0].map(|knot| scale * x[other] - f64::from(first[other]) - knot);
+            *weights = [b * c * d * (-1.0 / 6.0), 0.5 * a * c * d, -0.5 * a * b * d, a * b * c * (1.0 / 6.0)];
         }
         let values = &self.values[axis][box_index(self.shape(axis), first).unwrap_or(0)..];
         let rows = values.chunks(2 * self.half as usize + 1).zip(&weights[1][..if D == 2 { 1 } else { 4 }]);

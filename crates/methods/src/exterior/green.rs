@@ -29,9 +29,12 @@ pub(crate) struct Green<const D: usize> {
 }
 
 impl<const D: usize> Green<D> {
-    /// The function of a stable lattice, tabulated for |xⱼ| ≤ `reach` as far as that pays.
-    pub(crate) fn new(constants: &ForceConstants<D>, reach: i32) -> Self {
-        let (half, elasticity) = (reach.clamp(LEAST_HALF, GREATEST_HALF[D - 2]), Elasticity::new(constants));
+    /// The function of a stable lattice, for |xⱼ| ≤ `reach`. It is tabulated for a share of that.
+    pub(crate) fn new(constants: &ForceConstants<D>, reach: i32, share: f64) -> Self {
+        let (half, elasticity) = (
+            ((share * f64::from(reach)) as i32).clamp(LEAST_HALF, GREATEST_HALF[D - 2]),
+            Elasticity::new(constants),
+        );
         let pyramids: Vec<_> =
             (0..D).into_par_iter().map(|axis| pyramid(constants, axis, half, elasticity.points())).collect();
         let mut table: Vec<Block<D>> =

@@ -38,9 +38,3 @@ fn box_index<const D: usize>(half: [i32; D], point: [i32; D]) -> Option<usize> {
     };
     (0..D).rev().try_fold(0, fold)
 }
-
-/// The value at t of the polynomial that is 1 at `own` and 0 at the other whole numbers of `nodes`.
-#[inline]
-fn lagrange(nodes: std::ops::RangeInclusive<i32>, own: i32, t: f64) -> f64 {
-    nodes.filter(|&node| node != own).map(|node| (t - f64::from(node)) / f64::from(own - node)).product()
-}

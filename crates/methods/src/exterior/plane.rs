@@ -60,7 +60,7 @@ fn interpolant(unknowns: &Mesh, sources: &Sources<2>, is_fine: bool) -> Field {
     let growth = if is_fine { FINE_GROWTH } else { 1 + u32::from(size > layers / 2) };
     let resolved = growth * layers + (growth - 1) * size / 2;
     let near = sources.near(if growth == 1 { 1.0 } else { f64::from(resolved + 1) / f64::from(layers) });
-    let far = sources.far(2 + i32::from(is_fine));
+    let far = sources.far(if is_fine { 3 } else { 1 + i32::from(layers + size > 6) });
     let n = (8.0 * f64::from(resolved).powi(if is_fine { 3 } else { 2 })).min(MAX_N.into()) as u32;
     let grading = Grading { spacing: if is_fine { 2.0 } else { 3.0 }, exponent: 4.0 / 3.0 };
     let mesh = Mesh::new(Layout::graded(hull, resolved, n, grading, Order::Quadratic), unknowns.defect());

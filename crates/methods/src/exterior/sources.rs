@@ -3,7 +3,7 @@
 use qcbench_solvers::Vector;
 
 use super::convolution::Convolution;
-use super::{Sites, box_index, box_points, lagrange};
+use super::{Sites, box_points};
 
 /// Forces on the unknowns, and the displacements that they cause there.
 #[derive(Clone)]
@@ -36,27 +36,33 @@ impl<const D: usize> Sources<D> {
     /// The field at any place outside the unknowns, from a few forces that have the same moments up to
     /// the order 2·`steps`. The true forces are concentrated at the defect, so few moments matter.
     pub(crate) fn far(&self, steps: i32) -> impl Fn(Vector<D>) -> Vector<D> + Sync {
-        let spacing = Vector::from(self.sites.half.map(|half| 0.3 * f64::from(half) / f64::from(steps)));
+        let spacing = Vector::from(self.sites.half.map(|half| 0.4 * f64::from(half) / f64::from(steps)));
         let knots: Vec<[i32; D]> = box_points([steps; D]).collect();
-        let mut sources: Vec<(Vector<D>, Vector<D>)> = knots
-            .iter()
-            .map(|knot| (spacing.component_mul(&Vector::from(knot.map(f64::from))), Vector::zeros()))
-            .collect();
-        let mut shares = vec![[0.0; D]; 2 * steps as usize + 1];
-        for (site, force) in self.on_sites() {
-            for (knot, shares) in (-steps..).zip(&mut shares) {
-                *shares = std::array::from_fn(|axis| {
-                    lagrange(-steps..=steps, knot, f64::from(site[axis]) / spacing[axis])
-                });
-            }
-            for (knot, source) in knots.iter().zip(&mut sources) {
-                source.1 +=
-                    force * (0..D).map(|axis| shares[(knot[axis] + steps) as usize][axis]).product::<f64>();
-            }
-        }
-        // The forces sum to zero but for the solver's tolerance, whose field would not decay in the plane.
-        let net: Vector<D> = sources.iter().map(|source| source.1).sum();
-        sources[box_index([steps; D], [0; D]).unwrap_or(0)].1 -= net;
+        // Forces beyond the knots would give huge weights to the mixed moments of higher order. The
+        // moment of order zero is left out too: it is only the solver's tolerance, and its field does not decay.
+        let powers = knots.iter().map(|knot| knot.map(|knot| knot + steps));
+        let powers = powers.filter(|powers| (1..=2 * steps).contains(&powers.iter().sum()));
+        let moment = |powers: [i32; D]| {
+            let monomial = |site: [i32; D]| {
+                (0..D).map(|axis| (f64::from(site[axis]) / spacing[axis]).powi(powers[axis])).product::<f64>()
+            };
+            (powers, self.on_sites().map(|(site, force)| force * monomial(site)).sum::<Vector<D>>())
+        };
+        let (moments, polynomials): (Vec<_>, Vec<_>) = (
+            powers.map(moment).collect(),
+            (-steps..=steps).map(|own| lagrange_coefficients(steps, own)).collect(),
+        );
+        let source = |knot: &[i32; D]| {
+            let share = |powers: &[i32; D]| {
+                (0..D)
+                    .map(|axis| polynomials[(knot[axis] + steps) as usize][powers[axis] as usize])
+                    .product::<f64>()
+            };
+            let force: Vector<D> = moments.iter().map(|(powers, moment)| moment * share(powers)).sum();
+            (spacing.component_mul(&Vector::from(knot.map(f64::from))), force)
+        };
+        let sources: Vec<_> =
+            knots.iter().map(source).filter(|source| source.1 != Vector::<D>::zeros()).collect();
         move |place| {
             let x = place - Vector::from(self.sites.centre.map(f64::from));
             sources
@@ -65,4 +71,14 @@ impl<const D: usize> Sources<D> {
                 .sum()
         }
     }
+}
+
+/// The coefficients of the polynomial that is 1 at `own` and 0 at the other whole numbers within ±`steps`.
+fn lagrange_coefficients(steps: i32, own: i32) -> Vec<f64> {
+    (-steps..=steps).filter(|&root| root != own).fold(vec![1.0], |factors, root| {
+        let at = |power: usize| factors.get(power).copied().unwrap_or(0.0);
+        (0..=factors.len())
+            .map(|power| (at(power.wrapping_sub(1)) - f64::from(root) * at(power)) / f64::from(own - root))
+            .collect()
+    })
 }

@@ -15,6 +15,10 @@ use super::convolution::Convolution;
 use super::{Green, Sources};
 use crate::descent::Descent;
 
+/// The share of the unknowns' diameter that G is tabulated for. It spans the distance from the defect,
+/// where the forces are, to every one of them.
+const TABULATED: f64 = 0.7;
+
 /// The unknowns: the atoms, and after them the vacant sites, which the harmonic lattice still has.
 #[derive(Clone)]
 pub(crate) struct Sites<const D: usize> {
@@ -38,7 +42,7 @@ impl<const D: usize> Sites<D> {
         let centre: [i32; D] = std::array::from_fn(|axis| range(axis)[0].midpoint(range(axis)[1]));
         let half =
             std::array::from_fn(|axis| (range(axis)[1] - centre[axis]).max(centre[axis] - range(axis)[0]));
-        let green = Green::new(constants, 2 * half.iter().max().unwrap_or(&0));
+        let green = Green::new(constants, 2 * half.iter().max().unwrap_or(&0), TABULATED);
         let places = sites
             .iter()
             .map(|site| site.map(|site| std::array::from_fn(|axis| site[axis] - centre[axis])))

@@ -44,7 +44,7 @@ fn stencil<const D: usize>(constants: &ForceConstants<D>) -> Vec<([i32; D], Bloc
 }
 
 fn check<const D: usize>(constants: &ForceConstants<D>, reach: i32) {
-    let (green, stencil) = (Green::new(constants, reach), stencil(constants));
+    let (green, stencil) = (Green::new(constants, reach, 1.0), stencil(constants));
     let range = stencil.iter().flat_map(|(x, _)| x).map(|x| x.abs()).max().unwrap();
     for site in box_points([reach - range; D])
         .filter(|site| site.iter().all(|x| x % 3 == 0 || x.abs() == reach - range))

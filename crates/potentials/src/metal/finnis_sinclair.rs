@@ -21,7 +21,7 @@ impl Tungsten {
 
 impl HostPair for Tungsten {
     #[inline(always)]
-    fn at(&self, r: f64, _: f64) -> [Derivatives; 2] {
+    fn at(&self, r: f64) -> [Derivatives; 2] {
         const C: [f64; 3] = [47.1346499, -33.7665655, 6.2541999];
         const AMPLITUDE: f64 = 1.896373 * 1.896373;
         const DECAY: f64 = 1.2;
@@ -63,7 +63,7 @@ impl HostPair for Copper {
     // The last knot is the paper's rounded number.
     #[expect(clippy::approx_constant)]
     #[inline(always)]
-    fn at(&self, r: f64, _: f64) -> [Derivatives; 2] {
+    fn at(&self, r: f64) -> [Derivatives; 2] {
         let pair = [
             (1.2247449, 29.059214),
             (1.1547054, -140.05681),

@@ -145,8 +145,8 @@ impl Metal {
     pub fn pair(&self, species: [u8; 2], r: f64) -> PairTerms {
         let [a, b] = species.map(usize::from);
         let seen_from = |own: usize, other: usize| match &*self.form {
-            Form::Tungsten => Tungsten.at(r, 1.0 / r),
-            Form::Copper => Copper.at(r, 1.0 / r),
+            Form::Tungsten => Tungsten.at(r),
+            Form::Copper => Copper.at(r),
             Form::Table { pairs, .. } => pairs[own * self.species.len() + other].at(r, 1.0 / r),
         };
         let [pair, density] = seen_from(a, b);
@@ -164,7 +164,7 @@ impl Metal {
         match &*self.form {
             Form::Tungsten => batch.fill(count, &Tungsten),
             Form::Copper => batch.fill(count, &Copper),
-            Form::Table { pairs, .. } => batch.fill(count, &pairs[0]),
+            Form::Table { pairs, .. } => pairs[0].fill(batch, count),
         }
     }
 }

@@ -26,33 +26,45 @@ pub struct Radial {
     pub pair: [[f64; LANES]; 3],
     /// ρ, ρ′ and ρ″.
     pub density: [[f64; LANES]; 3],
+    /// Room for the coefficients of a table's pieces.
+    pub(super) pieces: [[f64; LANES]; 8],
 }
 
 impl Default for Radial {
     fn default() -> Self {
         let ones = [1.0; LANES];
-        Self { squared: ones, inverse: ones, pair: [ones; 3], density: [ones; 3] }
+        Self { squared: ones, inverse: ones, pair: [ones; 3], density: [ones; 3], pieces: [ones; 8] }
     }
 }
 
 impl Radial {
-    /// Fills in the first `count` lanes, from φ and ρ as functions of r and 1/r.
+    /// Fills in 1/r for at least `count` lanes, and returns r and how many lanes that is.
     #[inline(always)]
-    pub(super) fn fill(&mut self, count: usize, functions: &impl HostPair) {
+    pub(super) fn distances(&mut self, count: usize) -> ([f64; LANES], usize) {
         // Whole vectors only: the lanes past `count` hold harmless earlier values.
-        let count = count.next_multiple_of(8).min(LANES);
-        let mut distance = [0.0; LANES];
+        let (mut distances, count) = ([0.0; LANES], count.next_multiple_of(8).min(LANES));
         for ((distance, inverse), squared) in
-            distance[..count].iter_mut().zip(&mut self.inverse).zip(&self.squared)
+            distances[..count].iter_mut().zip(&mut self.inverse).zip(&self.squared)
         {
             *distance = squared.sqrt();
             *inverse = 1.0 / *distance;
         }
-        for (lane, &distance) in distance[..count].iter().enumerate() {
-            let [pair, density] = functions.at(distance, self.inverse[lane]);
-            for order in 0..3 {
-                (self.pair[order][lane], self.density[order][lane]) = (pair[order], density[order]);
-            }
+        (distances, count)
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, lane: usize, [pair, density]: [Derivatives; 2]) {
+        for order in 0..3 {
+            (self.pair[order][lane], self.density[order][lane]) = (pair[order], density[order]);
+        }
+    }
+
+    /// Fills in the first `count` lanes from formulas.
+    #[inline(always)]
+    pub(super) fn fill(&mut self, count: usize, functions: &impl HostPair) {
+        let (distances, count) = self.distances(count);
+        for (lane, &distance) in distances[..count].iter().enumerate() {
+            self.set(lane, functions.at(distance));
         }
     }
 }
@@ -60,5 +72,5 @@ impl Radial {
 /// The functions between two host atoms, written without branches so that loops over them vectorise.
 pub(super) trait HostPair {
     /// φ and ρ.
-    fn at(&self, r: f64, inverse: f64) -> [Derivatives; 2];
+    fn at(&self, r: f64) -> [Derivatives; 2];
 }

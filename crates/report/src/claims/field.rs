@@ -20,7 +20,7 @@ pub(super) fn microcrack_rivals(evidence: Evidence) -> Option<Vec<Claim>> {
 
 pub(super) fn divacancy_rivals(evidence: Evidence) -> Option<Vec<Claim>> {
     let curve = Data::of(evidence)?.curve(paper("flexible")).unwrap_or_default();
-    let best = least(curve.iter().filter(|point| point.0 <= 20_000.0).map(|point| Some(point.1)));
+    let best = least(curve.iter().filter(|point| point.0 <= 20_000.0).map(|point| point.1));
     let accurate =
         target("The flexible boundary is accurate within 20000 DoF", "least error", best, at_most(1e-6));
     Some(microcrack_rivals(evidence)?.into_iter().chain([accurate]).collect())

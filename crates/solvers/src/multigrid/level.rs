@@ -6,7 +6,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::single::{Single, SingleBlock, minus, product};
+use super::rows::Rows;
+use super::single::{Single, SingleBlock, minus};
 use crate::{BlockMatrix, chunk_length};
 
 #[derive(Debug)]
@@ -20,51 +21,18 @@ pub(super) struct Level<const U: usize> {
 #[derive(Debug, Default)]
 pub(super) struct Chunk<const U: usize> {
     range: Range<usize>,
+    /// Each row's stored row, and the first row of each of those. Rows count from the chunk's first.
+    slots: Vec<u32>,
+    starts: Vec<u32>,
     diagonal: Vec<SingleBlock<U>>,
     inverse: Vec<SingleBlock<U>>,
-    /// Columns here and in `upper` count from the chunk's first row.
     lower: Rows<U>,
     upper: Rows<U>,
     /// Couplings to other chunks, as (row within the chunk, column, block).
     outer: Vec<(u32, u32, SingleBlock<U>)>,
     has_outer: Vec<bool>,
-}
-
-#[derive(Debug, Default)]
-struct Rows<const U: usize> {
-    offsets: Vec<u32>,
-    columns: Vec<u32>,
-    blocks: Vec<SingleBlock<U>>,
-}
-
-impl<const U: usize> Rows<U> {
-    /// from −= rows·x.
-    #[inline(never)]
-    fn subtract(&self, x: &[Single<U>], from: &mut [Single<U>]) {
-        from.iter_mut()
-            .enumerate()
-            .for_each(|(row, value)| *value = minus(*value, product(self.row(row), x)));
-    }
-
-    fn reset(&mut self, rows: usize, blocks_per_row: usize) {
-        self.offsets.clear();
-        self.columns.clear();
-        self.blocks.clear();
-        self.offsets.reserve(rows + 1);
-        self.columns.reserve(rows * blocks_per_row);
-        self.blocks.reserve(rows * blocks_per_row);
-        crate::pages::advise(&self.blocks);
-        self.offsets.push(0);
-    }
-
-    #[inline]
-    fn row(&self, row: usize) -> impl DoubleEndedIterator<Item = (usize, &SingleBlock<U>)> {
-        let range = self.offsets[row] as usize..self.offsets[row + 1] as usize;
-        self.columns[range.clone()]
-            .iter()
-            .zip(&self.blocks[range])
-            .map(|(&column, block)| (column as usize, block))
-    }
+    /// The last row that can be the last stored one shifted, and stay within the chunk.
+    last_repeat: usize,
 }
 
 impl<const U: usize> Chunk<U> {
@@ -75,24 +43,24 @@ impl<const U: usize> Chunk<U> {
     /// Appends the next row.
     #[inline]
     pub(super) fn push_row(&mut self, entries: impl Iterator<Item = (usize, SingleBlock<U>)>) {
-        let (row, mut diagonal, mut foreign) = (self.diagonal.len(), SingleBlock::ZERO, SingleBlock::ZERO);
+        let (row, mut diagonal, mut foreign) = (self.slots.len(), SingleBlock::ZERO, SingleBlock::ZERO);
+        let mut furthest = row;
         for (column, block) in entries {
             let local = column.wrapping_sub(self.range.start);
+            furthest = furthest.max(local);
             if local >= self.range.len() {
                 self.outer.push((row as u32, column as u32, block));
                 foreign.add_scaled(0.5, &block.lumped());
             } else if local == row {
                 diagonal = block;
             } else {
-                let part = if local < row { &mut self.lower } else { &mut self.upper };
-                part.columns.push(local as u32);
-                part.blocks.push(block);
+                if local < row { &mut self.lower } else { &mut self.upper }
+                    .push(local as i32 - row as i32, block);
             }
         }
-        for part in [&mut self.lower, &mut self.upper] {
-            part.offsets.push(part.columns.len() as u32);
-        }
-        let has_outer = self.outer.last().is_some_and(|entry| entry.0 as usize == row);
+        self.lower.end_row();
+        self.upper.end_row();
+        let has_outer = furthest >= self.range.len();
         if has_outer {
             // Sweeping with old values from other chunks converges only if the diagonal grows by
             // half their couplings (ℓ¹ smoothing). One more outer entry takes that back.
@@ -101,23 +69,26 @@ impl<const U: usize> Chunk<U> {
             undo.add_scaled(-1.0, &foreign);
             self.outer.push((row as u32, (self.range.start + row) as u32, undo));
         }
+        self.last_repeat = row + (self.range.len() - 1).saturating_sub(furthest);
+        self.slots.push(self.diagonal.len() as u32);
+        self.starts.push(self.slots.len() as u32);
         self.has_outer.push(has_outer);
         self.diagonal.push(diagonal);
         self.inverse.push(diagonal.inverse());
     }
 
-    #[inline(never)]
-    fn solve_lower(&self, rhs: &[Single<U>], x: &mut [Single<U>]) {
-        for (row, (&rhs, inverse)) in rhs.iter().zip(&self.inverse).enumerate() {
-            x[row] = inverse.apply(minus(rhs, product(self.lower.row(row), x)));
+    /// Appends up to `count` rows that are each the last one shifted, and returns how many.
+    #[inline]
+    pub(super) fn repeat(&mut self, count: usize) -> usize {
+        let [.., start, end] = &mut self.starts[..] else { return 0 };
+        let count = count.min(self.last_repeat + 1 - self.slots.len());
+        if count > 0 && *end == *start + 1 {
+            self.lower.sort_last();
+            self.upper.sort_last();
         }
-    }
-
-    #[inline(never)]
-    fn solve_upper(&self, rhs: &[Single<U>], x: &mut [Single<U>]) {
-        for (row, (&rhs, inverse)) in rhs.iter().zip(&self.inverse).enumerate().rev() {
-            x[row] = inverse.apply(minus(rhs, product(self.upper.row(row).rev(), x)));
-        }
+        *end += count as u32;
+        self.slots.resize(*end as usize, self.diagonal.len() as u32 - 1);
+        count
     }
 
     fn subtract_outer(&self, x: &[Single<U>], from: &mut [Single<U>]) {
@@ -139,14 +110,14 @@ impl<const U: usize> Level<U> {
     pub(super) fn fill(&mut self, blocks_per_row: usize, fill: impl Fn(&mut Chunk<U>) + Sync) {
         self.chunks.par_iter_mut().with_max_len(1).for_each(|chunk| {
             for part in [&mut chunk.lower, &mut chunk.upper] {
-                part.reset(chunk.range.len(), blocks_per_row / 2);
+                part.reset(chunk.range.len() * blocks_per_row / 2);
             }
-            for part in [&mut chunk.diagonal, &mut chunk.inverse] {
-                part.clear();
-                part.reserve(chunk.range.len());
-            }
+            chunk.diagonal.clear();
+            chunk.inverse.clear();
             chunk.outer.clear();
             chunk.has_outer.clear();
+            chunk.slots.clear();
+            chunk.starts = vec![0];
             fill(chunk);
         });
     }
@@ -159,10 +130,35 @@ impl<const U: usize> Level<U> {
 
     pub(super) fn copy_from(&mut self, matrix: &BlockMatrix<U>) {
         self.fill(matrix.block_count().div_ceil(matrix.rows().max(1)), |chunk| {
-            for (columns, blocks) in chunk.range().map(|row| matrix.row(row)) {
-                chunk.push_row(columns.iter().copied().zip(blocks.iter().map(SingleBlock::narrow)));
+            let (Range { start: mut row, end }, runs) = (chunk.range(), matrix.runs());
+            let mut ahead = runs.within(row..end).peekable();
+            while row < end {
+                if let Some(run) = ahead.peek().filter(|run| run.rows.start <= row) {
+                    chunk.push_row(
+                        runs.row(run, row).map(|(column, block)| (column, SingleBlock::narrow(block))),
+                    );
+                    row += chunk.repeat(run.rows.end.min(end) - row - 1);
+                } else {
+                    let (columns, blocks) = matrix.row(row);
+                    chunk.push_row(columns.iter().copied().zip(blocks.iter().map(SingleBlock::narrow)));
+                }
+                row += 1;
+                ahead.next_if(|run| run.rows.end == row);
             }
         });
+    }
+
+    /// The share of the rows that are stored.
+    pub(super) fn density(&self) -> f64 {
+        self.chunks.iter().map(|chunk| chunk.diagonal.len()).sum::<usize>() as f64 / self.rows.max(1) as f64
+    }
+
+    /// Whether a row is the one `shift` before it, shifted.
+    #[inline]
+    pub(super) fn repeats(&self, row: usize, shift: usize) -> bool {
+        let chunk = &self.chunks[row / self.chunk_length];
+        let local = row - chunk.range.start;
+        local >= shift && chunk.slots[local] == chunk.slots[local - shift]
     }
 
     pub(super) fn to_matrix(&self) -> BlockMatrix<U> {
@@ -186,8 +182,7 @@ impl<const U: usize> Level<U> {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        let entries =
-            |chunk: &Chunk<U>| chunk.lower.blocks.len() + chunk.upper.blocks.len() + chunk.inverse.len();
+        let entries = |chunk: &Chunk<U>| chunk.lower.len() + chunk.upper.len() + chunk.inverse.len();
         self.chunks.iter().map(entries).sum::<usize>() * (size_of::<SingleBlock<U>>() + size_of::<u32>())
     }
 
@@ -195,10 +190,11 @@ impl<const U: usize> Level<U> {
     pub(super) fn for_each_in_row(&self, row: usize, mut visit: impl FnMut(usize, &SingleBlock<U>)) {
         let chunk = &self.chunks[row / self.chunk_length];
         let (first, local) = (chunk.range.start, row - chunk.range.start);
-        chunk.lower.row(local).for_each(|(column, block)| visit(first + column, block));
-        visit(row, &chunk.diagonal[local]);
-        chunk.upper.row(local).for_each(|(column, block)| visit(first + column, block));
-        if chunk.has_outer[local] {
+        let slot = chunk.slots[local] as usize;
+        chunk.lower.row(slot, local).for_each(|(column, block)| visit(first + column, block));
+        visit(row, &chunk.diagonal[slot]);
+        chunk.upper.row(slot, local).for_each(|(column, block)| visit(first + column, block));
+        if chunk.has_outer[slot] {
             let outer = &chunk.outer[chunk.outer.partition_point(|entry| (entry.0 as usize) < local)..];
             outer
                 .iter()
@@ -217,10 +213,10 @@ impl<const U: usize> Level<U> {
         let pieces =
             (&self.chunks, rhs.par_chunks(length), x.par_chunks_mut(length), residual.par_chunks_mut(length));
         pieces.into_par_iter().for_each(|(chunk, rhs, x, residual)| {
-            chunk.solve_lower(rhs, x);
+            chunk.lower.solve::<true>(&chunk.starts, &chunk.inverse, rhs, x);
             // That balanced all but the upper and the outer couplings.
             residual.fill([0.0; U]);
-            chunk.upper.subtract(x, residual);
+            chunk.upper.subtract(&chunk.starts, x, residual);
         });
         self.subtract_outer(x, residual);
     }
@@ -232,8 +228,8 @@ impl<const U: usize> Level<U> {
         (&self.chunks, rhs.par_chunks_mut(length), x.par_chunks_mut(length)).into_par_iter().for_each(
             |(chunk, rhs, x)| {
                 // The lower part sees only old values, so it can stream forwards, free of dependencies.
-                chunk.lower.subtract(x, rhs);
-                chunk.solve_upper(rhs, x);
+                chunk.lower.subtract(&chunk.starts, x, rhs);
+                chunk.upper.solve::<false>(&chunk.starts, &chunk.inverse, rhs, x);
             },
         );
     }

@@ -6,6 +6,7 @@
 
 mod level;
 mod plane;
+mod rows;
 mod single;
 mod space;
 mod transfer;

@@ -3,6 +3,7 @@
 use wide::f32x4;
 
 use crate::Block;
+use crate::runs::TILE;
 
 pub(super) type Single<const U: usize> = [f32; U];
 
@@ -23,6 +24,21 @@ pub(super) fn product<'a, const U: usize>(
 ) -> Single<U> {
     let sums = entries.fold([f32x4::ZERO; 3], |sums, (column, block)| block.accumulate(sums, &x[column]));
     SingleBlock::<U>::row_sums(sums)
+}
+
+/// The same for a tile of rows, each the last one shifted.
+#[inline(always)]
+pub(super) fn products<'a, const U: usize>(
+    entries: impl Iterator<Item = (usize, &'a SingleBlock<U>)>,
+    x: &[Single<U>],
+) -> [Single<U>; TILE] {
+    let mut sums = [[f32x4::ZERO; 3]; TILE];
+    for (column, block) in entries {
+        sums.iter_mut()
+            .zip(&x[column..column + TILE])
+            .for_each(|(sums, x)| *sums = block.accumulate(*sums, x));
+    }
+    std::array::from_fn(|row| SingleBlock::<U>::row_sums(sums[row]))
 }
 
 impl<const U: usize> SingleBlock<U> {
@@ -73,6 +89,10 @@ impl<const U: usize> SingleBlock<U> {
     #[inline]
     pub(super) fn add_scaled(&mut self, factor: f32, other: &Self) {
         *self = Self::from_fn(|row, column| self.0[row][column] + factor * other.0[row][column]);
+    }
+
+    pub(super) fn times(&self, other: &Self) -> Self {
+        Self::from_fn(|row, column| (0..U).map(|inner| self.0[row][inner] * other.0[inner][column]).sum())
     }
 
     /// The diagonal block of each row's absolute sum.

@@ -93,16 +93,47 @@ impl Transfer {
         coarse
     }
 
+    /// Whether each row of fine·P is the one two before it, shifted by one coarse point. Along a line
+    /// of the grid, that makes a coarse row the last one shifted. Empty if no row repeats.
+    fn steady_rows<const U: usize>(&self, fine: &Level<U>) -> Vec<bool> {
+        let rows = if fine.density() < 1.0 { fine.rows() } else { 0 };
+        let follows = vector::from_fn(rows, |row| {
+            let (own, before) = (self.parents[row].entries(), self.parents[row.saturating_sub(2)].entries());
+            row >= 2
+                && own.len() == before.len()
+                && own.iter().zip(before).all(|(own, before)| *own == (before.0 + 1, before.1))
+        });
+        vector::from_fn(rows, |row| {
+            let mut is_steady = fine.repeats(row, 2);
+            if is_steady {
+                fine.for_each_in_row(row, |column, _| is_steady &= follows[column]);
+            }
+            is_steady
+        })
+    }
+
     /// coarse = Pᵀ·fine·P.
     pub(super) fn galerkin_into<const U: usize>(&self, fine: &Level<U>, coarse: &mut Level<U>) {
-        const TYPICAL_ROW: usize = 19;
+        const TYPICAL_ROW: f64 = 19.0;
         let rows = coarse.rows();
-        coarse.fill(TYPICAL_ROW, |chunk| {
+        let steady = self.steady_rows(fine);
+        coarse.fill((TYPICAL_ROW * fine.density()).ceil() as usize, |chunk| {
             // One more than each column's place in `row`, or zero.
             let mut places = vec![0_u16; rows];
             let mut row: Vec<(usize, SingleBlock<U>)> = Vec::new();
             for index in chunk.range() {
-                for &(child, left) in self.children(index) {
+                let is_shifted = |(own, before): (&(u32, f32), &(u32, f32))| {
+                    *own == (before.0 + 2, before.1) && steady[own.0 as usize]
+                };
+                let (own, before) = (self.children(index), self.children(index.saturating_sub(1)));
+                if !steady.is_empty()
+                    && own.len() == before.len()
+                    && own.iter().zip(before).all(is_shifted)
+                    && chunk.repeat(1) == 1
+                {
+                    continue;
+                }
+                for &(child, left) in own {
                     fine.for_each_in_row(child as usize, |column, block| {
                         for &(parent, right) in self.parents[column].entries() {
                             let place = &mut places[parent as usize];

@@ -89,9 +89,10 @@ impl<const U: usize> Inverse<U> {
             Kind::Multigrid(multigrid) => multigrid.update(matrix),
             Kind::Cholesky(plan, factor) => {
                 *factor = None;
-                *factor = plan.factorise(matrix);
+                *factor = plan.factorise(&matrix.expanded());
             }
             _ if self.is_direct => {
+                let matrix = &*matrix.expanded();
                 let plan = CholeskyPlan::new(matrix, points)?;
                 let factor = plan.factorise(matrix);
                 self.kind = Kind::Cholesky(plan, factor);

@@ -119,6 +119,7 @@ impl Body<2> for LineBody<'_> {
             self.mesh.elements().into_par_iter().map(prism).collect(),
             self.depths.len(),
             &[],
+            |_| true,
         )
     }
 

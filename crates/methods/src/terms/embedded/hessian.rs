@@ -13,102 +13,12 @@ use rayon::prelude::*;
 use wide::f32x4;
 
 use super::energy::{Embedded, State};
-use super::pairs::Chunk;
-
-/// The pairs of a chunk that are within the cutoff.
-#[derive(Default)]
-struct Springs {
-    offsets: Vec<u32>,
-    partners: Vec<u32>,
-    /// The unit vector to the partner, and then ρ′ of the density at the own atom.
-    directions: Vec<f32x4>,
-    /// The stiffness along the pair beyond that across it, and that across it.
-    stiffnesses: Vec<[f32; 2]>,
-    /// ρ′ of the density at the partner. Empty if there is only one species.
-    returned: Vec<f32>,
-}
+use super::springs::Springs;
 
 #[derive(Default)]
 pub(crate) struct Hessian {
     state: Option<Arc<State>>,
     springs: Vec<Springs>,
-}
-
-/// Keeps the three components of a vector, and drops what shares its register.
-const SPATIAL: f32x4 = f32x4::from_array([1.0, 1.0, 1.0, 0.0]);
-
-impl Springs {
-    fn fill(&mut self, term: &Embedded, state: &State, chunk: &Chunk) {
-        let Self { offsets, partners, directions, stiffnesses, returned } = self;
-        let (count, is_alloy) = (chunk.partners.len(), term.metal().species().len() > 1);
-        offsets.clear();
-        offsets.resize(chunk.offsets.len(), 0);
-        partners.resize(count, 0);
-        directions.resize(count, f32x4::ZERO);
-        stiffnesses.resize(count, [0.0; 2]);
-        returned.resize(if is_alloy { count } else { 0 }, 0.0);
-        let (mut next, factors, reach) =
-            (0, &state.factors[chunk.atoms.start..], term.metal().cutoff().powi(2));
-        state.pairs.for_each_batch(term.metal(), chunk, &state.positions, |batch| {
-            let own = factors[batch.own];
-            for (lane, (&partner, arm)) in batch.partners.iter().zip(batch.arms).enumerate() {
-                let (inverse, other) = (batch.radial.inverse[lane], &factors[partner as usize]);
-                let across = batch.derivative(1, lane, &own, other) * inverse;
-                partners[next] = partner;
-                directions[next] =
-                    [arm.x * inverse, arm.y * inverse, arm.z * inverse, batch.radial.density[1][lane]]
-                        .map(|x| x as f32)
-                        .into();
-                stiffnesses[next] = [(batch.derivative(2, lane, &own, other) - across) as f32, across as f32];
-                if let Some(returned) = returned.get_mut(next) {
-                    *returned = batch.returned[1][lane] as f32;
-                }
-                next += usize::from(batch.radial.squared[lane] < reach);
-            }
-            offsets[batch.own + 1] = next as u32;
-        });
-        (1..offsets.len()).for_each(|atom| offsets[atom] = offsets[atom].max(offsets[atom - 1]));
-    }
-
-    /// The change of each atom's ρ, as three terms.
-    fn add_densities(&self, moves: &[f32x4], sums: &mut [f32x4]) {
-        for (own, ends) in self.offsets.windows(2).enumerate() {
-            let (range, centre, mut sum) = (ends[0] as usize..ends[1] as usize, moves[own], f32x4::ZERO);
-            let returned = self.returned.get(range.clone()).unwrap_or_default();
-            for (index, (&partner, &direction)) in
-                self.partners[range.clone()].iter().zip(&self.directions[range]).enumerate()
-            {
-                let (stretch, rate) =
-                    ((moves[partner as usize] - centre) * direction, direction.as_array()[3]);
-                sum += stretch * rate;
-                sums[partner as usize] += stretch * returned.get(index).copied().unwrap_or(rate);
-            }
-            sums[own] += sum;
-        }
-    }
-
-    /// The change of the gradient. Each move has the change of its atom's w·F′ as its fourth entry.
-    fn add_forces(&self, moves: &[f32x4], sums: &mut [f32x4]) {
-        for (own, ends) in self.offsets.windows(2).enumerate() {
-            let (range, centre, mut sum) = (ends[0] as usize..ends[1] as usize, moves[own], f32x4::ZERO);
-            let returned = self.returned.get(range.clone()).unwrap_or_default();
-            let springs = self.partners[range.clone()]
-                .iter()
-                .zip(&self.directions[range.clone()])
-                .zip(&self.stiffnesses[range]);
-            for (index, ((&partner, &direction), &[along, across])) in springs.enumerate() {
-                let (other, rate) = (&moves[partner as usize], direction.as_array()[3]);
-                let change = (*other - centre) * SPATIAL;
-                let embedding = centre.as_array()[3] * rate
-                    + other.as_array()[3] * returned.get(index).copied().unwrap_or(rate);
-                let force =
-                    direction * (along * (change * direction).reduce_add() + embedding) + change * across;
-                sum += force;
-                sums[partner as usize] += force;
-            }
-            sums[own] -= sum;
-        }
-    }
 }
 
 impl Hessian {
@@ -131,9 +41,7 @@ impl Hessian {
             self.springs[index].add_densities(&moves[chunk.atoms.start..], sums)
         });
         let changes = moves.par_iter_mut().zip(densities).zip(curvatures).with_min_len(4096);
-        changes.for_each(|((own, density), &curvature)| {
-            own.as_mut_array()[3] = curvature as f32 * density.reduce_add()
-        });
+        changes.for_each(|((own, density), &curvature)| own.as_mut_array()[3] = curvature as f32 * density);
         let forces = pairs.accumulate(|index, chunk, sums| {
             self.springs[index].add_forces(&moves[chunk.atoms.start..], sums)
         });

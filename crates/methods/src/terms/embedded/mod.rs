@@ -7,6 +7,7 @@ mod energy;
 mod hessian;
 mod pairs;
 mod search;
+mod springs;
 
 pub(crate) use energy::Embedded;
 pub(crate) use hessian::Hessian;

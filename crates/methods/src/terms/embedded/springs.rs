@@ -1,0 +1,184 @@
+//! The linearised pairs of a chunk, in groups of four for vector instructions.
+
+use qcbench_potentials::LANES;
+use qcbench_solvers::vector;
+use wide::f32x4;
+
+use super::energy::{Embedded, State};
+use super::pairs::Chunk;
+
+/// Four pairs of one atom. A spare lane pairs it with itself.
+#[derive(Clone, Copy)]
+struct Group {
+    partners: [u32; 4],
+    /// The unit vectors to the partners.
+    directions: [f32x4; 3],
+    /// The stiffness along each pair beyond that across it, and that across it.
+    along: f32x4,
+    across: f32x4,
+}
+
+/// Some groups of one atom. Many potentials have pairs beyond the reach of ρ: those come last.
+#[derive(Clone, Copy)]
+struct Row {
+    own: u32,
+    groups: [u16; 2],
+}
+
+#[derive(Default)]
+pub(super) struct Springs {
+    rows: Vec<Row>,
+    /// Those with a density, and the others.
+    groups: [Vec<Group>; 2],
+    /// For each group with a density, ρ′ at the own atom, and then at the partners if that can differ.
+    rates: Vec<f32x4>,
+    is_alloy: bool,
+}
+
+/// The entries of the partners' moves, lane by lane.
+#[inline(always)]
+fn gather(moves: &[f32x4], partners: &[u32; 4]) -> [f32x4; 4] {
+    let [a, b, c, d] = *partners;
+    f32x4::transpose([moves[a as usize], moves[b as usize], moves[c as usize], moves[d as usize]])
+}
+
+impl Springs {
+    pub(super) fn fill(&mut self, term: &Embedded, state: &State, chunk: &Chunk) {
+        self.is_alloy = term.metal().species().len() > 1;
+        let most = chunk.partners.len() / 4 + chunk.atoms.len();
+        if self.rates.capacity() < most {
+            (self.groups, self.rates) =
+                ([(); 2].map(|()| vector::with_capacity(most)), vector::with_capacity(most));
+        }
+        self.rows.clear();
+        self.groups.iter_mut().for_each(Vec::clear);
+        self.rates.clear();
+        let (factors, reach) = (&state.factors[chunk.atoms.start..], term.metal().cutoff().powi(2));
+        // A pair's direction and the two rates, and its stiffnesses. The last of each is a spare lane's.
+        let (mut pairs, mut partners) = ([[f32x4::ZERO; 2]; LANES + 1], [0; LANES + 1]);
+        let (mut order, mut later) = ([0; LANES + 4], [0; LANES + 1]);
+        state.pairs.for_each_batch(term.metal(), chunk, &state.positions, |batch| {
+            let (own, mut first, mut second) = (factors[batch.own], 0, 0);
+            for (lane, (&partner, arm)) in batch.partners.iter().zip(batch.arms).enumerate() {
+                let (inverse, other) = (batch.radial.inverse[lane], &factors[partner as usize]);
+                let across = batch.derivative(1, lane, &own, other) * inverse;
+                let (along, rates) = (
+                    batch.derivative(2, lane, &own, other) - across,
+                    [batch.radial.density[1][lane], batch.returned[1][lane]],
+                );
+                pairs[lane] = [
+                    narrow([arm.x * inverse, arm.y * inverse, arm.z * inverse, along]),
+                    narrow([across, rates[0], rates[1], 0.0]),
+                ];
+                partners[lane] = partner;
+                (order[first], later[second]) = (lane, lane);
+                let has_density = rates != [0.0; 2];
+                first += usize::from(has_density);
+                second += usize::from(!has_density & (batch.radial.squared[lane] < reach));
+            }
+            order[first..first + second].copy_from_slice(&later[..second]);
+            order[first + second..][..3].fill(LANES);
+            partners[LANES] = batch.own as u32;
+            let (dense, all) = (first.div_ceil(4), (first + second).div_ceil(4));
+            for (index, &[a, b, c, d]) in order.as_chunks::<4>().0[..all].iter().enumerate() {
+                let half = |half: usize| {
+                    f32x4::transpose([pairs[a][half], pairs[b][half], pairs[c][half], pairs[d][half]])
+                };
+                let ([x, y, z, along], [across, rate, returned, _]) = (half(0), half(1));
+                let partners = [partners[a], partners[b], partners[c], partners[d]];
+                self.groups[usize::from(index >= dense)].push(Group {
+                    partners,
+                    directions: [x, y, z],
+                    along,
+                    across,
+                });
+                if index < dense {
+                    self.rates.push(rate);
+                    if self.is_alloy {
+                        self.rates.push(returned);
+                    }
+                }
+            }
+            self.rows.push(Row { own: batch.own as u32, groups: [dense as u16, (all - dense) as u16] });
+        });
+    }
+
+    /// Visits each row's atom, its groups with a density, their rates, and its other groups.
+    #[inline(always)]
+    fn for_each_row(&self, mut visit: impl FnMut(usize, &[Group], std::slice::ChunksExact<f32x4>, &[Group])) {
+        let (mut first, width) = ([0; 2], 1 + usize::from(self.is_alloy));
+        for row in &self.rows {
+            let next = [first[0] + usize::from(row.groups[0]), first[1] + usize::from(row.groups[1])];
+            let rates = self.rates[width * first[0]..width * next[0]].chunks_exact(width);
+            visit(
+                row.own as usize,
+                &self.groups[0][first[0]..next[0]],
+                rates,
+                &self.groups[1][first[1]..next[1]],
+            );
+            first = next;
+        }
+    }
+
+    /// The change of each atom's ρ.
+    pub(super) fn add_densities(&self, moves: &[f32x4], sums: &mut [f32]) {
+        self.for_each_row(|own, groups, rates, _| {
+            let ([x, y, z, _], mut sum) = (gather(moves, &[own as u32; 4]), f32x4::ZERO);
+            for (group, rates) in groups.iter().zip(rates) {
+                let (others, [p, q, r]) = (gather(moves, &group.partners), group.directions);
+                let stretch = (others[0] - x) * p + (others[1] - y) * q + (others[2] - z) * r;
+                sum += stretch * rates[0];
+                let changes = (stretch * rates[rates.len() - 1]).to_array();
+                group
+                    .partners
+                    .iter()
+                    .zip(changes)
+                    .for_each(|(&partner, change)| sums[partner as usize] += change);
+            }
+            sums[own] += sum.reduce_add();
+        });
+    }
+
+    /// The change of the gradient. Each move has the change of its atom's w·F′ as its fourth entry.
+    pub(super) fn add_forces(&self, moves: &[f32x4], sums: &mut [f32x4]) {
+        self.for_each_row(|own, dense, rates, bare| {
+            let (centre, mut sum) = (gather(moves, &[own as u32; 4]), f32x4::ZERO);
+            for (group, rates) in dense.iter().zip(rates) {
+                let others = gather(moves, &group.partners);
+                sum += group.push(
+                    &centre,
+                    &others,
+                    centre[3] * rates[0] + others[3] * rates[rates.len() - 1],
+                    sums,
+                );
+            }
+            for group in bare {
+                sum += group.push(&centre, &gather(moves, &group.partners), f32x4::ZERO, sums);
+            }
+            sums[own] -= sum;
+        });
+    }
+}
+
+impl Group {
+    /// Adds each pair's force to its partner, and returns their sum.
+    #[inline(always)]
+    fn push(&self, own: &[f32x4; 4], others: &[f32x4; 4], embedding: f32x4, sums: &mut [f32x4]) -> f32x4 {
+        let ([p, q, r], across) = (self.directions, self.across);
+        let (dx, dy, dz) = (others[0] - own[0], others[1] - own[1], others[2] - own[2]);
+        let axial = self.along * (dx * p + dy * q + dz * r) + embedding;
+        let forces = f32x4::transpose([
+            axial * p + dx * across,
+            axial * q + dy * across,
+            axial * r + dz * across,
+            axial,
+        ]);
+        self.partners.iter().zip(forces).for_each(|(&partner, force)| sums[partner as usize] += force);
+        (forces[0] + forces[1]) + (forces[2] + forces[3])
+    }
+}
+
+#[inline(always)]
+fn narrow([a, b, c, d]: [f64; 4]) -> f32x4 {
+    f32x4::from([a as f32, b as f32, c as f32, d as f32])
+}
