@@ -26,7 +26,7 @@ BOUND = 1e-4
 # Our candidates for each goal: a method, and the values of its ra from the least.
 CANDIDATES: dict[str, list[tuple[Method, list[int]]]] = {
     "formation_energy": [
-        ({"name": "bgfc", "order": 2}, [2, 3, 4, 5]),
+        ({"name": "flexible"}, [2, 3, 4, 5, 6]),
     ],
     "energy": [
         ({"name": "bgfc"}, [2, 3, 4, 5, 6, 8, 10]),

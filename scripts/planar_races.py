@@ -20,7 +20,7 @@ TARGET_TO_ERROR = 1000
 AGREEMENT = 1e-7
 # The goal lies this far above the error of LAMMPS's domain: 2.4e-3 at n = 128.
 MARGIN = 1.038
-COUPLED = {"name": "bgfc", "parameters": "tuned", "order": 2}
+COUPLED = {"name": "flexible"}
 
 Field = dict[Site, complex]
 
@@ -81,7 +81,7 @@ def is_solution_of(program: Path, folder: Path, case: str, row: dict[str, Any]) 
 
 
 def cheapest_coupling(program: Path, folder: Path, bound: float) -> tuple[str, str]:
-    """The smallest tuned BGFC within an error, at its loosest tolerance: its case, and a note."""
+    """The smallest flexible boundary within an error, at its loosest tolerance: its case, and a note."""
     sizes = errors(program, folder, {**COUPLED, "ra": [2, 3, 4, 5, 6, 8]}, FORCE_TOLERANCE)
     for ra in (row["ra"] for row in sizes if row["error"] <= bound):
         method = {**COUPLED, "ra": ra}
@@ -90,7 +90,7 @@ def cheapest_coupling(program: Path, folder: Path, bound: float) -> tuple[str, s
             case = DIVACANCY.case(method, tolerance)
             if row["error"] <= bound and is_solution_of(program, folder, case, row):
                 return case, (
-                    f"qcbench runs tuned quadratic BGFC at ra = {ra} with the tolerance "
+                    f"qcbench runs the flexible boundary at ra = {ra} with the tolerance "
                     f"{tolerance:.0e}, to an error of {row['error']:.2e}."
                 )
     sys.exit(f"no coupled method reaches an error of {bound}")

@@ -7,6 +7,7 @@ mod closing;
 mod gate;
 mod kernels;
 mod limits;
+mod metal_kernels;
 mod places;
 mod publish;
 mod selection;
@@ -30,7 +31,7 @@ use timing::Log;
 type Failure = Box<dyn std::error::Error>;
 
 fn benchmarks() -> impl Iterator<Item = Timed> {
-    solves::all().chain(kernels::all()).chain(limits::probes())
+    solves::all().chain(kernels::all().chain(crate::metal_kernels::all())).chain(limits::probes())
 }
 
 /// Runs what the command line selects. The exit status is 1 after a failure or a regression, and 2

@@ -109,7 +109,7 @@ pub(crate) fn page(measured: &[(Demand, f64, String)]) -> String {
         ]);
     }
     format!(
-        "# Kernels against the machine's limits\n\n`cargo bench --bench refresh -- kernel` refreshes the committed copy of this page. The bond kernels work in cache; the others on a million degrees of freedom.\n\n{}",
+        "# Kernels against the machine's limits\n\n`cargo bench --bench refresh -- kernel` refreshes the committed copy of this page. The bond kernels and the Cauchy–Born density work in cache; the others on a million degrees of freedom.\n\n{}",
         table.to_markdown()
     )
 }

@@ -30,7 +30,7 @@ mod validity;
 
 pub use assembly::Assembly;
 pub use blending::{Blend, Blending};
-pub use crystal::{Crystal, CrystalField, Geometry, Line, PointGeometry, Properties, Radii};
+pub use crystal::{Crystal, CrystalField, Geometry, Kernels, Line, PointGeometry, Properties, Radii};
 pub use discretisation::Discretisation;
 pub use equations::{Equations, Weights};
 pub use error::{InputError, Require, SolveError};

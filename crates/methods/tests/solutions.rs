@@ -150,3 +150,24 @@ fn an_atom_without_bonds_is_refused() {
     );
     assert_eq!(result.unwrap_err(), SolveError::Input(InputError::LooseAtom(Site::new(0, 0))));
 }
+
+#[test]
+fn the_stencil_of_the_far_field_changes_no_result() {
+    let mut direct = qcbench_solvers::SolverOptions::default();
+    direct.linear = qcbench_solvers::LinearSolver::Direct;
+    for potential in
+        common::all_potentials().step_by(4).take(2).chain(common::all_potentials().skip(2).take(1))
+    {
+        let (problem, parameters) = (
+            problem(&[(0, 0), (1, 0)], potential, 0.5),
+            Parameters::preset(&Atm, Preset::Paper, Order::Linear, 80),
+        );
+        let [quick, whole] =
+            [Default::default(), direct].map(|options| solve(&problem, &Atm, &parameters, &options).unwrap());
+        assert!(
+            distance(whole.field(), quick.field()).l2 < 1e-8 && quick.work.linear_iterations < 60,
+            "{:?}",
+            quick.work
+        );
+    }
+}

@@ -97,3 +97,43 @@ impl<const U: usize> Runs<U> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{BlockMatrix, Multigrid, Point, Preconditioner, vector};
+
+    #[test]
+    fn runs_act_like_their_rows_on_every_level() {
+        const SIDE: i32 = 150;
+        let offsets = [[0, -1], [1, -1], [-1, 0], [0, 0], [1, 0], [-1, 1], [0, 1]];
+        let stencil = offsets
+            .map(|offset| Block::<2>::new(2.0, 0.3, 0.3, 1.0) * if offset == [0, 0] { 6.0 } else { -1.0 });
+        let site = |row: usize| [row as i32 % SIDE, row as i32 / SIDE];
+        let rows = (SIDE * SIDE) as usize;
+        let runs = Runs::new(rows, stencil.into(), |row, columns| {
+            let neighbours = offsets.map(|[i, j]| [site(row as usize)[0] + i, site(row as usize)[1] + j]);
+            columns.extend(neighbours.map(|x| {
+                if x.iter().all(|x| (0..SIDE).contains(x)) { (x[0] + SIDE * x[1]) as u32 } else { u32::MAX }
+            }));
+        });
+        assert!(runs.runs.len() < 4 * SIDE as usize);
+        let short = BlockMatrix::with_pattern(rows, |_, _| {}).with_runs(runs);
+        let clearance =
+            |site: [i32; 2]| site.map(|x| (x + 1).min(SIDE - x)).into_iter().min().unwrap_or(1) as f32;
+        let points = vector::from_fn(rows, |row| Point {
+            site: site(row),
+            size: Some(1.0),
+            coarsest: f32::INFINITY,
+            clearance: clearance(site(row)),
+        });
+        let [mut from_runs, from_rows] = [&short, &*short.expanded()].map(|matrix| {
+            let [mut product, mut cycle] = [(); 2].map(|()| vector::zeros(rows));
+            matrix.apply(&vector::noise(rows), &mut product);
+            Multigrid::new(matrix, &points).unwrap().solve(&product, &mut cycle);
+            [product, cycle].concat()
+        });
+        vector::add_scaled(&mut from_runs, -1.0, &from_rows);
+        assert!(vector::max_norm(&from_runs) < 1e-5 && vector::max_norm(&from_rows[rows..]) > 0.1);
+    }
+}

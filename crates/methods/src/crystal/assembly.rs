@@ -224,7 +224,7 @@ fn weights<const D: usize>(
     (if is_local { local } else { everywhere }, weight)
 }
 
-fn weighted_atoms<B: Body<D>, const D: usize>(
+pub(super) fn weighted_atoms<B: Body<D>, const D: usize>(
     crystal: &Crystal,
     body: &B,
     radii: &Radii,

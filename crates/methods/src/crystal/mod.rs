@@ -9,6 +9,7 @@ mod body;
 mod elasticity;
 mod flexible;
 mod jacobian;
+mod kernels;
 mod laws;
 mod line;
 mod point;
@@ -20,6 +21,7 @@ mod tests;
 
 pub use body::{CrystalField, Properties};
 pub(crate) use flexible::unbounded;
+pub use kernels::Kernels;
 pub use line::Line;
 pub use point::PointGeometry;
 pub use problem::{Crystal, Geometry};

@@ -134,5 +134,5 @@ fn derivatives_match_differences_in_the_plane() {
     .unwrap();
     let parameters = Parameters::preset(&Flexible, Preset::Paper, qcbench_mesh_coarsening::Order::Linear, 4);
     let discretisation = Discretisation::new(&problem, &Flexible, &parameters).unwrap();
-    super::plane::with_core(&problem, &Flexible.equations(), &discretisation, |core| check_derivatives(core));
+    super::plane::with_core(&problem, &Flexible.equations(), &discretisation, check_derivatives);
 }

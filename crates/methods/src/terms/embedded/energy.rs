@@ -163,6 +163,10 @@ impl Embedded {
         self.state(u).energy
     }
 
+    pub(crate) fn pair_count(&self, u: &[Vec3]) -> usize {
+        self.state(u).pairs.chunks.iter().map(|chunk| chunk.partners.len()).sum()
+    }
+
     /// Σ w.
     pub(crate) fn total_weight(&self) -> f64 {
         self.atoms.iter().map(|atom| atom.weight).sum()
