@@ -19,7 +19,7 @@ const BOND_OPERATIONS: f64 = 90.0;
 const BLOCK_BYTES: f64 = 40.0;
 const PAIR_BYTES: f64 = size_of::<Vec2>() as f64;
 
-/// The atomistic di-vacancy at n = 400.
+/// The atomistic di-vacancy at n = 400, with every row of its matrix.
 struct Lattice {
     assembly: Assembly,
     matrix: BlockMatrix,

@@ -31,7 +31,7 @@ use timing::Log;
 type Failure = Box<dyn std::error::Error>;
 
 fn benchmarks() -> impl Iterator<Item = Timed> {
-    solves::all().chain(kernels::all().chain(crate::metal_kernels::all())).chain(limits::probes())
+    solves::all().chain(kernels::all()).chain(metal_kernels::all()).chain(limits::probes())
 }
 
 /// Runs what the command line selects. The exit status is 1 after a failure or a regression, and 2
@@ -81,7 +81,8 @@ fn run(
     let mut closing = Closing::default();
     studies::run(selection, timings, &mut closing)?;
 
-    let kernels: Vec<String> = kernels::all().chain(limits::probes()).map(|timed| timed.id).collect();
+    let kernels: Vec<String> =
+        kernels::all().chain(metal_kernels::all()).chain(limits::probes()).map(|timed| timed.id).collect();
     let has_all_kernels = kernels.iter().all(|id| selection.matches(id));
     let is_quiet = !timed.is_empty() && !selection.shows_criterion() && gate.keeps_estimates();
     let log = is_quiet.then(Log::create).transpose()?;

@@ -1,8 +1,7 @@
 use qcbench_lattice::{Mat2, ShellGeometry, Vec2};
 use qcbench_mesh_coarsening::Element;
 use qcbench_potentials::Potential;
-use qcbench_solvers::{BlockMatrix, System, chunk_length, vector};
-use rayon::prelude::*;
+use qcbench_solvers::{BlockMatrix, System, vector};
 
 use crate::terms::{Atomistic, ForceRows, Interface, State, StiffnessRows, Term, Triangles};
 use crate::{Discretisation, Equations, Weights};
@@ -69,15 +68,12 @@ impl Assembly {
     }
 
     fn sum_forces(&self, force: &mut [Vec2], add: impl Fn(&dyn Term, &mut ForceRows) -> f64 + Sync) -> f64 {
-        let length = chunk_length(self.nodes);
-        let chunks = force.par_chunks_mut(length).with_max_len(1).enumerate().map(|(chunk, values)| {
-            values.fill(Vec2::zeros());
+        ForceRows::in_chunks(force, |first, values| {
             let add_part = |Part { term, scale }: &Part| {
-                add(term.as_ref(), &mut ForceRows { first: chunk * length, values, scale: scale.as_deref() })
+                add(term.as_ref(), &mut ForceRows { first, values, scale: scale.as_deref() })
             };
             self.parts.iter().map(add_part).sum()
-        });
-        chunks.collect::<Vec<f64>>().iter().sum()
+        })
     }
 }
 

@@ -10,6 +10,8 @@ pub(crate) struct Descent<const U: usize> {
     pub(crate) u: Vec<Vector<U>>,
     /// The largest force left.
     pub(crate) residual: Result<f64, SolverError>,
+    /// The energy at u, which for a balance of forces is that of their counterpart.
+    pub(crate) energy: f64,
     pub(crate) work: Work,
     /// `work` without the check of a force method's stability.
     pub(crate) newton_work: Work,
@@ -26,7 +28,7 @@ impl<const U: usize> Descent<U> {
     ) -> Self {
         let Some(forces) = forces else {
             let (residual, work) = (newton.minimise(energy, &mut u, tolerance), newton.take_work());
-            return Self { u, residual, work, newton_work: work };
+            return Self { u, residual, energy: newton.energy(), work, newton_work: work };
         };
         let start = newton.minimise(energy, &mut u, START_TOLERANCE);
         let residual = start.and_then(|_| newton.balance(forces, energy, &mut u, tolerance)).or_else(|_| {
@@ -40,7 +42,7 @@ impl<const U: usize> Descent<U> {
             residual.and_then(|residual| newton.settle(forces, energy, &mut u, residual, tolerance));
         let mut work = newton_work;
         work += newton.take_work();
-        Self { u, residual, work, newton_work }
+        Self { energy: energy.residual(&u, &mut vector::zeros(u.len())), u, residual, work, newton_work }
     }
 
     /// Whether the forces first balanced on a saddle.

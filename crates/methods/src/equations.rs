@@ -98,6 +98,11 @@ impl Equations {
         Self { blends_forces: true, corrects_ghost_forces: false, ..self.clone() }
     }
 
+    /// Whether they are the unweighted atomistic energy where β = 0.
+    pub(crate) fn are_the_atoms_alone(&self) -> bool {
+        !self.blends_forces && [self.atomistic_weight(0.0), self.continuum_weight(0.0)] == [1.0, 0.0]
+    }
+
     pub(crate) fn corrects_ghost_forces(&self) -> bool {
         self.corrects_ghost_forces
     }

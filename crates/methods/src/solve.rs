@@ -3,12 +3,12 @@ use std::sync::Arc;
 use qcbench_lattice::{Mat2, Site, Vec2};
 use qcbench_mesh_coarsening::{Field, Node, Order};
 use qcbench_potentials::{Density, Potential};
-use qcbench_solvers::{LinearSolver, Newton, Point, SolverError, SolverOptions, System, Work, vector};
+use qcbench_solvers::{LinearSolver, Newton, Point, SolverError, SolverOptions, Work, vector};
 
 use crate::catalogue::Bgfc;
 use crate::descent::{Descent, START_TOLERANCE};
 use crate::exterior::{self, Relaxed, Unbounded};
-use crate::far_stencil::{FarStencil, negligible_strain, strained_depth};
+use crate::far_stencil::FarStencil;
 use crate::{
     Assembly, Blending, Breakdown, Discretisation, Displacement, Equations, Equilibrium, Loading, MAX_N,
     Method, Parameters, Preset, Problem, Regions, Sizing, SolveError, Weights, factor_memory, require_memory,
@@ -134,29 +134,23 @@ pub(crate) fn attempt(
         };
         let u = vector::from_fn(nodes.len(), |node| value(&nodes[node]));
         let (potential, deformation) = (problem.potential(), problem.deformation());
-        let Ending { mut solution, failure, met_saddle } = match equations.are_unbounded() {
-            true => descend_unbounded(problem, &equations, &discretisation, start.map(|_| u), options),
-            false => {
-                let is_uniform = method.regions() == Regions::Atomistic
-                    && equations.have_energy()
-                    && !equations.corrects_ghost_forces()
-                    && [equations.atomistic_weight(0.0), equations.continuum_weight(0.0)] == [1.0, 0.0];
-                let guess = guess.as_ref().filter(|_| is_uniform && options.linear == LinearSolver::Auto);
-                let quick = guess.and_then(|guess| {
-                    descend_quickly(
-                        problem,
-                        &equations,
-                        &discretisation,
-                        &guess.field,
-                        softest,
-                        u.clone(),
-                        options,
-                    )
-                });
-                quick.unwrap_or_else(|| {
-                    descend(&equations, &discretisation, potential, deformation, u, options)
-                })
+        let is_plain_atm = method.regions() == Regions::Atomistic
+            && equations.are_the_atoms_alone()
+            && options.linear == LinearSolver::Auto;
+        let far_stencil = guess.as_ref().filter(|_| is_plain_atm).and_then(|guess| {
+            FarStencil::new(
+                problem,
+                &discretisation.mesh,
+                &guess.field,
+                softest / stiffness(potential, deformation),
+            )
+        });
+        let Ending { mut solution, failure, met_saddle } = match far_stencil {
+            Some(system) => descend_without_matrix(&system, problem, &discretisation, u, options),
+            None if equations.are_unbounded() => {
+                descend_unbounded(problem, &equations, &discretisation, start.map(|_| u), options)
             }
+            None => descend(&equations, &discretisation, potential, deformation, u, options),
         };
         solution.work += guess.map(|guess| guess.work).unwrap_or_default();
         let breakdown = validity::breakdown(&solution.field, &solution.blending, potential, deformation);
@@ -212,19 +206,16 @@ fn descend(
     let counterpart = equations.energy_counterpart();
     let (energy, forces) = (assemble(&counterpart), (!equations.have_energy()).then(|| assemble(equations)));
     let descent = Descent::new(newton, &energy, forces.as_ref(), u, tolerance);
-    let blended = energy.residual(&descent.u, &mut vector::zeros(points.len()));
     let ghost = if equations.have_energy() { 0.0 } else { vector::dot(&energy.ghost_force(), &descent.u) };
-    Ending::new(descent, discretisation, blended - ghost, equations.have_energy())
+    Ending::new(descent, discretisation, ghost, equations.have_energy())
 }
 
 impl Ending {
-    fn new(
-        descent: Descent<2>,
-        discretisation: &Discretisation,
-        defect_energy: f64,
-        has_energy: bool,
-    ) -> Self {
-        let (met_saddle, Descent { u, residual, work, newton_work }) = (descent.met_saddle(), descent);
+    /// `ghost` is the work of the ghost forces, where the energy still has it.
+    fn new(descent: Descent<2>, discretisation: &Discretisation, ghost: f64, has_energy: bool) -> Self {
+        let (met_saddle, Descent { u, residual, energy, work, newton_work }) =
+            (descent.met_saddle(), descent);
+        let defect_energy = energy - ghost;
         let solution = Solution {
             field: Field::new(Arc::clone(&discretisation.mesh), u).expect("each node has a value"),
             blending: discretisation.blending.clone(),
@@ -239,35 +230,17 @@ impl Ending {
     }
 }
 
-/// Relaxes the atomistic model with a stencil for the rows at which a guess is hardly strained, if
-/// those are most, and the solution turns out to be no more strained there.
-fn descend_quickly(
+fn descend_without_matrix(
+    system: &FarStencil,
     problem: &Problem,
-    equations: &Equations,
     discretisation: &Discretisation,
-    guess: &Field,
-    softest: f64,
     u: Vec<Vec2>,
     options: &SolverOptions,
-) -> Option<Ending> {
-    let (potential, deformation) = (problem.potential(), problem.deformation());
-    let bound = negligible_strain(softest, stiffness(potential, deformation));
-    let depth = Some(strained_depth(guess, bound))
-        .filter(|depth| 4 * depth < 3 * discretisation.mesh.layout().n())?;
-    let (points, whole) =
-        (discretisation.points(), Assembly::new(equations, discretisation, potential, deformation));
-    let system = FarStencil::new(&whole, discretisation, potential, deformation, depth);
-    let descent = Descent::new(
-        newton(&points, potential, deformation, options),
-        &system,
-        None,
-        u,
-        options.force_tolerance,
-    );
-    let energy = whole.residual(&descent.u, &mut vector::zeros(points.len()));
-    let ending = Ending::new(descent, discretisation, energy, true);
-    (ending.failure.is_none() && strained_depth(&ending.solution.field, 4.0 * bound) <= depth)
-        .then_some(ending)
+) -> Ending {
+    let points = discretisation.points();
+    let newton = newton(&points, problem.potential(), problem.deformation(), options);
+    let descent = Descent::new(newton, &system, None, u, options.force_tolerance);
+    Ending::new(descent, discretisation, 0.0, true)
 }
 
 fn descend_unbounded(
@@ -279,7 +252,7 @@ fn descend_unbounded(
 ) -> Ending {
     let points = discretisation.points();
     let newton = newton(&points, problem.potential(), problem.deformation(), options);
-    let Relaxed { descent, energy, sources } =
+    let Relaxed { descent, sources } =
         exterior::plane::with_core(problem, equations, discretisation, |core| {
             core.relax(newton, start, options)
         });
@@ -291,8 +264,8 @@ fn descend_unbounded(
         field,
         blending: discretisation.blending.clone(),
         residual: *descent.residual.as_ref().unwrap_or(&f64::NAN),
-        energy: Some(energy),
-        defect_energy: energy,
+        energy: Some(descent.energy),
+        defect_energy: descent.energy,
         work: descent.work,
         newton_work: descent.newton_work,
         unbounded: Some(Arc::new(unbounded)),

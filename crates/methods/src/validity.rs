@@ -1,7 +1,7 @@
 //! Whether an equilibrium is one that the models can describe.
 
-use qcbench_lattice::{Mat2, SiteGeometry};
-use qcbench_mesh_coarsening::{Element, Field};
+use qcbench_lattice::{Mat2, SiteGeometry, Vec2};
+use qcbench_mesh_coarsening::{Element, Field, Node};
 use qcbench_potentials::{Density, Potential};
 use qcbench_solvers::SolverError;
 use rayon::prelude::*;
@@ -97,6 +97,15 @@ pub(crate) fn breakdown(
     deformation: Mat2,
 ) -> Option<Breakdown> {
     let layout = field.mesh().layout();
+    // Atoms alone can be at fault only in the outer half, and not if they have hardly moved there.
+    let is_calm = |(node, u): (&Node, &Vec2)| {
+        u.amax() < 0.1 * TORN || 2 * (layout.hull().distance(node.site) + 1) <= layout.n()
+    };
+    if blending.support(|beta| beta, layout.interior()).is_none()
+        && field.mesh().nodes().iter().zip(field.values()).all(is_calm)
+    {
+        return None;
+    }
     let judge = |element: Element| {
         let gradient = Some(field.mean_gradient(&element)).filter(|gradient| gradient.norm() > HARMLESS)?;
         let beta = element.corners.iter().map(|&corner| blending.at(corner)).sum::<f64>() / 3.0;

@@ -38,7 +38,7 @@ pub trait Jacobian<const U: usize>: Sync {
     /// y = A·x.
     fn apply(&self, x: &[Vector<U>], y: &mut [Vector<U>]);
 
-    /// The matrix, if there is one. Without it, a solver needs a model to precondition with.
+    /// The matrix, or one near it, if there is one. Without it, a solver needs a model to precondition with.
     fn matrix(&self) -> Option<&BlockMatrix<U>> {
         None
     }

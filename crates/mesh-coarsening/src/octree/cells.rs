@@ -34,6 +34,9 @@ struct Rule {
     gradients: Vec<Vec3>,
 }
 
+/// The rules of elements with hanging vertices, by their bits. Few of them differ.
+type Known = rustc_hash::FxHashMap<SmallVec<[u64; 32]>, Arc<Rule>>;
+
 impl FiniteElement<3> for Cell {
     #[inline]
     fn nodes(&self) -> &[u32] {
@@ -151,7 +154,7 @@ impl Octree {
             PATHS.map(|path| kinds.map(|kind| Arc::new(rule(path, kind))))
         };
         let of_patches = |patches: &[Patch]| {
-            let (rules, mut cells) = (rules(), Vec::new());
+            let (rules, mut cells, mut known) = (rules(), Vec::new(), Known::default());
             for patch in patches {
                 let size = f64::from(if patch.is_quadratic(order) { 2 * patch.step } else { patch.step });
                 for (path, vertices) in self.tetrahedra_of(patch, order) {
@@ -160,14 +163,15 @@ impl Octree {
                         let kind =
                             if patch.is_quadratic(order) { 1 + self.faceted(patch, PATHS[path]) } else { 0 };
                         cells.extend(
-                            self.cell(&vertices, order, &rules[path][kind], size).map(|cell| (cell, weight)),
+                            self.cell(&vertices, order, &rules[path][kind], size, &mut known)
+                                .map(|cell| (cell, weight)),
                         );
                     }
                 }
             }
             cells
         };
-        self.patches.par_chunks(256).flat_map_iter(of_patches).collect()
+        self.patches.par_chunks(1024).flat_map_iter(of_patches).collect()
     }
 
     /// The stiffness between a site and each that shares one of the lattice's own tetrahedra with it.
@@ -197,7 +201,14 @@ impl Octree {
     }
 
     /// The element on these vertices, unless none of them moves.
-    fn cell(&self, vertices: &[u32], order: Order, rule: &Arc<Rule>, size: f64) -> Option<Cell> {
+    fn cell(
+        &self,
+        vertices: &[u32],
+        order: Order,
+        rule: &Arc<Rule>,
+        size: f64,
+        known: &mut Known,
+    ) -> Option<Cell> {
         if !vertices.iter().any(|&vertex| matches!(self.role(vertex), Role::Hanging(_))) {
             let node = |&vertex: &u32| if let Role::Node(node) = self.role(vertex) { node } else { NO_NODE };
             let nodes: SmallVec<_> = vertices.iter().map(node).collect();
@@ -219,7 +230,14 @@ impl Octree {
                 sums[place].iter_mut().zip(own).for_each(|(sum, gradient)| *sum += weight * gradient);
             });
         }
-        let gradients = (0..rule.points).flat_map(|point| sums.iter().map(move |sum| sum[point])).collect();
-        (!nodes.is_empty()).then(|| Cell { nodes, rule: Arc::new(Rule { gradients, ..**rule }), size })
+        let gradients = || (0..rule.points).flat_map(|point| sums.iter().map(move |sum| sum[point]));
+        let key = gradients()
+            .flat_map(|gradient| gradient.data.0[0])
+            .map(f64::to_bits)
+            .chain([rule.points as u64])
+            .collect();
+        let rule =
+            known.entry(key).or_insert_with(|| Arc::new(Rule { gradients: gradients().collect(), ..**rule }));
+        (!nodes.is_empty()).then(|| Cell { nodes, rule: Arc::clone(rule), size })
     }
 }

@@ -100,13 +100,6 @@ impl<'a, B: Body<D>, const D: usize> Assembly<'a, B, D> {
         self.body.energy_at_rest(depth, self.crystal.reach(), weight)
     }
 
-    pub(super) fn energy(&self, u: &[Vec3]) -> f64 {
-        match self.continuum {
-            Some(_) => self.residual(u, &mut vector::zeros(u.len())),
-            None => self.atoms.energy(u) + vector::dot(&self.load, u),
-        }
-    }
-
     pub(super) fn greatest_density(&self, u: &[Vec3]) -> f64 {
         self.atoms.greatest_density(u)
     }

@@ -82,11 +82,11 @@ pub(super) fn solve(
     let (points, start) =
         (body.points(), start.or(guess.as_ref().map(|guess| &guess.0)).map(|start| body.interpolate(start)));
     with_core(crystal, body, radii, equations, |core, perfect| {
-        let Relaxed { descent, energy: total, sources } =
-            core.relax(Newton::new(&points, options.linear), start, options);
+        let Relaxed { descent, sources } = core.relax(Newton::new(&points, options.linear), start, options);
         let (u, atoms) = (&sources.displacements, points.len());
         let inner = core.energy.virial(&u[..atoms], None) - core.energy.linear_virial(perfect, u);
         let dipole = -(inner + outer_virial(crystal, body.geometry, &sources, perfect.total_weight()));
+        let total = descent.energy;
         let change = total - core.energy.energy_at_rest();
         let warning = density_warning(crystal, core.energy.greatest_density(&u[..atoms]));
         let displacement = from_sources(crystal, radii, sources);

@@ -137,11 +137,11 @@ impl Solve<'_> {
         // The corrected energy is also the better start for blended forces: it is nearly their solution.
         ghost.iter().for_each(|ghost| energy.correct(ghost));
         let descent = Descent::new(newton, &energy, forces.as_ref(), u, options.force_tolerance);
-        let (met_saddle, Descent { u, residual, mut work, newton_work }) = (descent.met_saddle(), descent);
+        let (met_saddle, Descent { u, residual, energy: total, mut work, newton_work }) =
+            (descent.met_saddle(), descent);
         drop(forces);
         work += guess.map(|guess| guess.1).unwrap_or_default();
 
-        let total = energy.energy(&u);
         let energies = Energies {
             total,
             change: total - energy.energy_at_rest(),

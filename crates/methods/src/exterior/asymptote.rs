@@ -62,7 +62,10 @@ impl<const D: usize> Elasticity<D> {
         let samples: Vec<Block<D>> = circle.map(|compliance| compliance / (TAU * count as f64)).collect();
         let coefficients = |m: usize| {
             let angle = |step: usize| {
-                (turns[2 * m * step % count], if (2 * m * step / count).is_multiple_of(2) { 1.0 } else { -1.0 })
+                (
+                    turns[2 * m * step % count],
+                    if (2 * m * step / count).is_multiple_of(2) { 1.0 } else { -1.0 },
+                )
             };
             let sum = |part: fn((f64, f64)) -> f64| {
                 samples

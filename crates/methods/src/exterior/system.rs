@@ -167,7 +167,6 @@ impl<'a, S: System<D>, const D: usize> System<D> for Core<'a, S, D> {
 /// Where a core came to rest.
 pub(crate) struct Relaxed<const D: usize> {
     pub(crate) descent: Descent<D>,
-    pub(crate) energy: f64,
     pub(crate) sources: Sources<D>,
 }
 
@@ -198,6 +197,6 @@ impl<S: System<D>, const D: usize> Core<'_, S, D> {
         let (displacements, forces) = descent.u.split_at(self.sites.len());
         let sources =
             Sources { sites: self.sites.clone(), displacements: displacements.into(), forces: forces.into() };
-        Relaxed { energy: self.residual(&descent.u, &mut residual), descent, sources }
+        Relaxed { descent, sources }
     }
 }

@@ -9,7 +9,7 @@ use qcbench_potentials::{Form, Kernel, Potential};
 use super::sites::Sites;
 use super::{ForceRows, State, StiffnessRows, Term, bond_sums, site_sums};
 
-pub(crate) struct Atomistic(Sites);
+pub(crate) struct Atomistic(pub(super) Sites);
 
 impl Atomistic {
     /// The energy of the sites in `weighted`.

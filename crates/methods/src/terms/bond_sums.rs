@@ -8,14 +8,14 @@ use super::sites::{Cell, Sites, Tile};
 use super::{ForceRows, State, StiffnessRows};
 
 #[inline]
-fn bond_weight(a: &Cell, b: &Cell) -> f64 {
+pub(super) fn bond_weight(a: &Cell, b: &Cell) -> f64 {
     if a.is_vacant || b.is_vacant { 0.0 } else { 0.5 * (a.weight + b.weight) }
 }
 
 /// Evaluates the bonds that leave a tile, one direction at a time. `visit` gets the direction's
 /// index, the sites at the far ends, and the results.
 #[inline]
-fn for_each_direction(
+pub(super) fn for_each_direction(
     sites: &Sites,
     kernel: &dyn BondKernel,
     state: State,

@@ -5,6 +5,7 @@
 //! and keeps only its own rows. No two tasks write to one place, and the order of each sum is fixed.
 
 mod atomistic;
+mod bond_stiffnesses;
 mod bond_sums;
 mod continuum;
 pub(crate) mod embedded;
@@ -21,6 +22,7 @@ use qcbench_mesh_coarsening::NO_NODE;
 use qcbench_potentials::Potential;
 
 pub(crate) use atomistic::Atomistic;
+pub(crate) use bond_stiffnesses::BondStiffnesses;
 pub(crate) use continuum::{Continuum, Law};
 pub(crate) use interface::Interface;
 pub(crate) use rows::{ForceRows, StiffnessRows};

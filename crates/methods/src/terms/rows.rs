@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use qcbench_solvers::{Block, MatrixRows, Vector};
+use qcbench_solvers::{Block, MatrixRows, Vector, chunk_length};
+use rayon::prelude::*;
 
 /// A chunk of a gradient. `scale` holds a factor for every node, where forces are blended.
 pub(crate) struct ForceRows<'a, const U: usize = 2> {
@@ -12,6 +13,19 @@ pub(crate) struct ForceRows<'a, const U: usize = 2> {
 }
 
 impl<const U: usize> ForceRows<'_, U> {
+    /// Zeroes a gradient, and sums what `add` returns for each chunk, given with its first row.
+    pub(crate) fn in_chunks(
+        gradient: &mut [Vector<U>],
+        add: impl Fn(usize, &mut [Vector<U>]) -> f64 + Sync,
+    ) -> f64 {
+        let length = chunk_length(gradient.len());
+        let chunks = gradient.par_chunks_mut(length).with_max_len(1).enumerate().map(|(chunk, values)| {
+            values.fill(Vector::zeros());
+            add(chunk * length, values)
+        });
+        chunks.collect::<Vec<f64>>().iter().sum()
+    }
+
     pub(super) fn range(&self) -> Range<usize> {
         self.first..self.first + self.values.len()
     }

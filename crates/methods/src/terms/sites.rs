@@ -30,7 +30,7 @@ pub(super) struct Sites {
     /// The weighted sites and their neighbours.
     support: Hexagon,
     cells: SiteArray<Cell>,
-    tiles: Vec<Tile>,
+    pub(super) tiles: Vec<Tile>,
     stencil: Vec<Site>,
 }
 

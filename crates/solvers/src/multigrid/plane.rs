@@ -4,11 +4,14 @@
 //! between two of them. Elsewhere coarse points are picked greedily, and a fine point takes the
 //! Delaunay triangle around it. Either way linear fields, and so rigid motions, are exact.
 
+use rayon::prelude::*;
+
 use super::level::Level;
 use super::transfer::Parents;
 use crate::{Point, vector};
 
 const FINE: u32 = u32::MAX;
+const TASK: usize = 4096;
 /// The squared distance, in local sizes, within which points are near: just past second neighbours.
 const NEAR: f32 = 3.3;
 /// How many of the nearest coarse points may be corners of the interpolating triangle.
@@ -22,10 +25,16 @@ pub(super) fn coarsen<const U: usize, const D: usize>(
 ) -> (Vec<Parents>, Vec<Point<D>>) {
     let (numbers, coarse) = choose(level, points, spacing);
     let stage = Stage { level, points, numbers: &numbers };
-    let parents = vector::from_fn(points.len(), |row| match points[row].size {
-        None => Parents::default(),
-        Some(_) if numbers[row] != FINE => Parents::new(&[(numbers[row], 1.0)]),
-        Some(_) => stage.midpoint(row, spacing).unwrap_or_else(|| stage.interpolate(row)),
+    let mut parents = vector::from_fn(points.len(), |_| Parents::default());
+    parents.par_chunks_mut(TASK).enumerate().for_each(|(task, parents)| {
+        let mut hints = [[0; 2]; 3];
+        for (row, parents) in (task * TASK..).zip(parents) {
+            *parents = match points[row].size {
+                None => Parents::default(),
+                Some(_) if numbers[row] != FINE => Parents::new(&[(numbers[row], 1.0)]),
+                Some(_) => stage.midpoint(row, spacing, &mut hints).unwrap_or_else(|| stage.interpolate(row)),
+            };
+        }
     });
     (parents, coarse)
 }
@@ -73,26 +82,30 @@ struct Stage<'a, const U: usize, const D: usize> {
 }
 
 impl<const U: usize, const D: usize> Stage<'_, U, D> {
-    /// The two coarse neighbours of a point inside the uniform grid.
-    fn midpoint(&self, row: usize, spacing: i32) -> Option<Parents> {
+    /// The two coarse neighbours of a point inside the uniform grid. `hints` remembers how many rows
+    /// away they were for the last point of each kind, which along a line of the grid stays right.
+    fn midpoint(&self, row: usize, spacing: i32, hints: &mut [[usize; 2]; 3]) -> Option<Parents> {
         let (own, step) = (&self.points[row], i64::from(spacing));
-        let offset = match (own.site[0] & spacing != 0, own.site[1] & spacing != 0) {
-            (true, false) => [step, 0],
-            (false, true) => [0, step],
-            _ => [-step, step],
+        let (kind, offset) = match (own.site[0] & spacing != 0, own.site[1] & spacing != 0) {
+            (true, false) => (0, [step, 0]),
+            (false, true) => (1, [0, step]),
+            _ => (2, [-step, step]),
         };
-        let mut ends = [FINE; 2];
-        self.level.for_each_in_row(row, |column, _| {
-            if self.numbers[column] != FINE {
-                let other = &self.points[column];
-                if other.arm(own) == offset {
-                    ends[0] = self.numbers[column];
-                } else if own.arm(other) == offset {
-                    ends[1] = self.numbers[column];
+        let is_end = |end: usize, column: usize| {
+            let arm = |other: &Point<D>| if end == 0 { other.arm(own) } else { own.arm(other) };
+            self.points.get(column).is_some_and(|other| arm(other) == offset && self.numbers[column] != FINE)
+        };
+        let mut ends = hints[kind].map(|hint| row.wrapping_add(hint));
+        if !(self.level.repeats(row, 2) && is_end(0, ends[0]) && is_end(1, ends[1])) {
+            ends = [usize::MAX; 2];
+            self.level.for_each_in_row(row, |column, _| {
+                if self.numbers[column] != FINE {
+                    (0..2).filter(|&end| is_end(end, column)).for_each(|end| ends[end] = column);
                 }
-            }
-        });
-        (!ends.contains(&FINE)).then(|| Parents::new(&ends.map(|end| (end, 0.5))))
+            });
+            hints[kind] = ends.map(|end| end.wrapping_sub(row));
+        }
+        (!ends.contains(&usize::MAX)).then(|| Parents::new(&ends.map(|end| (self.numbers[end], 0.5))))
     }
 
     fn interpolate(&self, row: usize) -> Parents {

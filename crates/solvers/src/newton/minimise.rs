@@ -24,10 +24,10 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
     ) -> Result<f64, SolverError> {
         let mut hessian = system.pattern();
         let [mut gradient, mut step, mut trial] = [(); 3].map(|()| vector::zeros(u.len()));
-        let mut energy = system.residual(u, &mut gradient);
+        self.energy = system.residual(u, &mut gradient);
         let (mut previous, mut idle_steps, mut last_move) = (f64::INFINITY, 0, f64::INFINITY);
         for _ in 0..MAX_STEPS {
-            let residual = max_norm(&gradient);
+            let (residual, energy) = (max_norm(&gradient), self.energy);
             if !(residual.is_finite() && energy.is_finite()) {
                 return Err(SolverError::NotFinite);
             }
@@ -80,13 +80,14 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
             };
 
             std::mem::swap(u, &mut trial);
+            self.energy = lower;
             self.work.newton_steps += 1;
             self.inverse.note_step(length * strain);
             idle_steps = if lower < energy - noise || residual < 0.5 * previous { 0 } else { idle_steps + 1 };
             if idle_steps == PATIENCE {
                 return stagnated(max_norm(&gradient), system.noise());
             }
-            (energy, previous, last_move) = (lower, residual, length * max_norm(&step));
+            (previous, last_move) = (residual, length * max_norm(&step));
         }
         Err(SolverError::TooManySteps { residual: max_norm(&gradient) })
     }

@@ -99,12 +99,20 @@ pub struct Newton<'a, const U: usize, const D: usize> {
     /// The unit of forces and energies.
     scale: f64,
     work: Work,
+    /// The energy where the last minimisation ended.
+    energy: f64,
 }
 
 impl<'a, const U: usize, const D: usize> Newton<'a, U, D> {
     /// A solver for unknowns at these points.
     pub fn new(points: &'a [Point<D>], linear: LinearSolver) -> Self {
-        Self { points, inverse: Inverse::new(linear, points.len()), scale: 1.0, work: Work::default() }
+        Self {
+            points,
+            inverse: Inverse::new(linear, points.len()),
+            scale: 1.0,
+            work: Work::default(),
+            energy: f64::NAN,
+        }
     }
 
     /// Takes tolerances and rounding errors in this unit of force, and not in 1.
@@ -133,6 +141,11 @@ impl<'a, const U: usize, const D: usize> Newton<'a, U, D> {
     /// Renews the preconditioner, if the Hessian is a matrix.
     fn refresh(&mut self, hessian: &impl Jacobian<U>) -> Result<(), SolverError> {
         hessian.matrix().map_or(Ok(()), |matrix| self.inverse.refresh(matrix, self.points, &mut self.work))
+    }
+
+    /// The energy where the last [`minimise`](Self::minimise) ended.
+    pub fn energy(&self) -> f64 {
+        self.energy
     }
 
     /// The cost of the solves since the last call.
