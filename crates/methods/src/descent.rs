@@ -38,8 +38,17 @@ impl<const U: usize> Descent<U> {
             newton.balance(forces, energy, &mut u, tolerance)
         });
         let newton_work = newton.take_work();
-        let residual =
-            residual.and_then(|residual| newton.settle(forces, energy, &mut u, residual, tolerance));
+        let residual = match residual {
+            // Far from a balance, Newton's method stalls only where its Jacobian is singular: on the
+            // border between stable states and saddles.
+            Err(SolverError::Stagnated { residual } | SolverError::TooManySteps { residual })
+                if residual > START_TOLERANCE =>
+            {
+                let settled = newton.settle(forces, energy, &mut u, residual, tolerance);
+                settled.and_then(|left| if left < residual { Ok(left) } else { Err(SolverError::Saddle) })
+            }
+            other => other.and_then(|residual| newton.settle(forces, energy, &mut u, residual, tolerance)),
+        };
         let mut work = newton_work;
         work += newton.take_work();
         Self { energy: energy.residual(&u, &mut vector::zeros(u.len())), u, residual, work, newton_work }

@@ -15,7 +15,7 @@ pub const TORN: f64 = 0.5;
 
 /// Where and how a solution has left the range of its model.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{}{fault} at {place}, where |∇u| = {gradient:.2}: {advice}", if *.past_saddle { "the forces balanced on a saddle, and past it " } else { "" })]
+#[error("{}{fault} at {place}, where |∇u| = {gradient:.2}: {advice}", if *.past_saddle { "the forces led to a saddle, and past it " } else { "" })]
 #[non_exhaustive]
 pub struct Breakdown {
     /// |∇u| at the worst place.

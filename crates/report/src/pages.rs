@@ -6,6 +6,7 @@ use qcbench_records::names::file_stem;
 use crate::claims::Judged;
 use crate::document::{Block, Link, Page, Section};
 use crate::summary;
+use crate::winners::{self, Cost};
 
 /// The folder of the studies' pages.
 pub(crate) const FOLDER: &str = "pages";
@@ -41,7 +42,9 @@ impl Edition {
     ) -> Page {
         let to_study = |section: &Section| link(&section.title, self.path_of(section));
         let mut blocks = summary::opening(studies, judged);
-        blocks.extend(crate::winners::table(studies).map(Block::Table));
+        let costs =
+            [Cost::Seconds, Cost::Dof].into_iter().filter(|&cost| self.has_timings || cost == Cost::Dof);
+        blocks.extend(costs.filter_map(|cost| winners::table(studies, cost)).map(Block::Table));
         blocks.push(Block::Links("The studies", sections.iter().map(to_study).collect()));
         blocks.push(Block::Links("Files", files.iter().map(|name| link(name, name)).collect()));
         let further = summary::comparisons(studies).into_iter().skip(1).collect();
@@ -71,8 +74,9 @@ impl Edition {
 }
 
 /// The times of all studies, in Markdown.
-pub(crate) fn timings(sections: &[Section]) -> Page {
+pub(crate) fn timings(studies: &[Stored], sections: &[Section]) -> Page {
     let mut blocks = vec![Block::Links("Back to", vec![link("the summary", MARKDOWN.front)])];
+    blocks.extend(winners::table(studies, Cost::Seconds).map(Block::Table));
     for section in sections.iter().filter(|section| !section.timings.is_empty()) {
         blocks.push(Block::Heading(section.title.clone()));
         blocks.extend_from_slice(&section.timings);

@@ -59,7 +59,7 @@ fn each_fault_of_a_point_defect_is_named() {
         (format!("{}{VACANCY}{ATM}", TABULATED.replace("x.pot", "y.pot")), "the table `y.pot` is n"),
         (CASE.replace("[[0, 0], [1, 0]]", "[[0, 0, 0]]"), "a metal needs a [crystal] section"),
     ];
-    cases.into_iter().for_each(|(case, words)| refused(case, &table(1.0, 40.0), words));
+    cases.into_iter().for_each(|(case, words)| refused(case, &table(2.0, 40.0), words));
 }
 
 #[test]

@@ -73,8 +73,12 @@ fn the_dumbbell_of_tungsten_leaves_its_saddle() {
 
 fn reaches(problem: &str, energy: f64, dipole: [f64; 3]) {
     for name in ["bgfc", "b-qcf"] {
-        let found =
-            answer("solve", format!("{problem}\nmethod = {{ name = '{name}', ra = 5, k = 2, order = 2 }}"));
+        let found = answer(
+            "solve",
+            format!(
+                "{problem}\nmethod = {{ name = '{name}', ra = 5, k = 2, n = 100, order = 2, spacing = 3 }}"
+            ),
+        );
         assert!((number(&found["formation_energy"]) - energy).abs() <= 1e-4, "{found}");
         assert!(
             (0..3).all(|axis| (number(&found["dipole"][axis][axis]) - dipole[axis]).abs() <= 0.02),

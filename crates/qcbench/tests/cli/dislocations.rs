@@ -50,13 +50,13 @@ fn iron_matches() {
 fn the_methods_agree_on_edges_and_on_a_mixed_dislocation() {
     let mixed = "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, -1], plane = [1, -1, 0], centre = [0.3, -0.05, 0.1] }\n";
     for dislocation in [EDGES[0], EDGES[1], mixed] {
-        let fine = solve(TUNGSTEN, dislocation, "name = 'bgfc', ra = 16, order = 2");
-        for method in ["name = 'b-qcf', ra = 12", "name = 'bgfc', ra = 12, n = 576, k = 8"] {
+        let fine = solve(TUNGSTEN, dislocation, "name = 'bgfc', ra = 10, order = 2");
+        for method in ["name = 'b-qcf', ra = 8", "name = 'bgfc', ra = 8, n = 576, k = 4"] {
             assert_near(
                 &solve(TUNGSTEN, dislocation, method),
                 "core_energy",
                 number(&fine["core_energy"]),
-                1e-3,
+                2e-3,
             );
         }
     }

@@ -70,9 +70,9 @@ pub enum SolverError {
         /// The largest force left.
         residual: f64,
     },
-    /// The forces balance only in an unstable state.
+    /// The forces lead only to an unstable state.
     #[error(
-        "the forces balance only on a saddle, where the blended energy's Hessian has a negative eigenvalue: enlarge ra or k, or use a method with an energy"
+        "the forces have no stable balance within reach, and lead to a saddle or to the edge of one: enlarge ra or k, or use a method with an energy"
     )]
     Saddle,
     /// A force or an energy is infinite or NaN.

@@ -1,8 +1,8 @@
 //! Makes a balance of forces a stable one.
 //!
 //! The forces have no energy, and the symmetric part of their Jacobian can be indefinite in a sound
-//! state. So stability is that of a similar energy, under the dead load that makes the state one of
-//! its critical points.
+//! state. So stability is that of a similar energy, under the dead load that makes its gradient
+//! equal the forces.
 
 use super::{Newton, SolverError};
 use crate::{Noise, System, Vector, vector};
@@ -39,7 +39,7 @@ impl<S: System<U>, const U: usize> System<U> for Loaded<'_, S, U> {
 }
 
 impl<const U: usize, const D: usize> Newton<'_, U, D> {
-    /// Moves a zero of `forces`, whose largest force is `residual`, to one at which the Hessian of
+    /// Moves a state, whose largest force is `residual`, to a zero of `forces` at which the Hessian of
     /// `energy` is positive definite, and returns the largest force there.
     ///
     /// # Errors
@@ -55,6 +55,11 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
         for _ in 0..ATTEMPTS {
             let mut load = vector::zeros(u.len());
             energy.residual(u, &mut load);
+            if residual > tolerance.max(forces.noise().force) {
+                let mut left = vector::zeros(u.len());
+                forces.residual(u, &mut left);
+                vector::add_scaled(&mut load, -1.0, &left);
+            }
             let steps = self.work.newton_steps;
             let descent = self.minimise(&Loaded { energy, load }, u, tolerance);
             if self.work.newton_steps == steps {
