@@ -2,9 +2,9 @@
 
 use qcbench_records::{Results, Stored};
 
-use crate::Table;
 use crate::metal::Units;
 use crate::number::{NONE, duration, grouped, interpolate};
+use crate::{Table, claims};
 
 /// A series' label, and the error and the cost of each of its trusted points.
 type Curve<'a> = (&'a str, Vec<(f64, f64)>);
@@ -29,7 +29,7 @@ pub(crate) enum Cost {
 
 pub(crate) fn table(studies: &[Stored], cost: Cost) -> Option<Table> {
     let mut problems: Vec<(String, Vec<Curve>)> = Vec::new();
-    for Stored { record, timings, .. } in studies {
+    for Stored { record, timings, .. } in studies.iter().filter(|study| !claims::is_control(&study.record)) {
         let Results::Accuracy(study) = &record.results else { continue };
         let name = Units::of(study).of_error(&study.problem);
         let index = problems.iter().position(|problem| problem.0 == name).unwrap_or_else(|| {

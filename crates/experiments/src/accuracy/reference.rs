@@ -109,7 +109,14 @@ fn job(label: &str, problem: &Arc<Model>, ra: u32) -> Result<SolveJob, InputErro
 
 /// The reference's method at the least size that has the defect's own local minima.
 pub(super) fn small(problem: &Arc<Model>) -> Result<SolveJob, InputError> {
-    job("small reference", problem, Errors::of(problem).least_ra)
+    let small = job("small reference", problem, Errors::of(problem).least_ra)?;
+    if problem.space() != Space::PointDefect {
+        return Ok(small);
+    }
+    // In space each layer is dear, and a minimum does not depend on the far field's last digits.
+    let mut parameters = small.parameters;
+    (parameters.k, parameters.n, parameters.grading.spacing) = (1, 6 * parameters.ra, 6.0);
+    SolveJob::new(&small.label, problem, small.method, parameters, small.options)
 }
 
 /// The finer solution's error, from its distance to the coarser one.

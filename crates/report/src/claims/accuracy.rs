@@ -37,7 +37,7 @@ impl Data {
         Self::of(evidence.control(change.study)?)
     }
 
-    fn series(&self, key: Key) -> Option<&AccuracySeries> {
+    pub(super) fn series(&self, key: Key) -> Option<&AccuracySeries> {
         self.0
             .series
             .iter()

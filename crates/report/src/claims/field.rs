@@ -1,9 +1,11 @@
 //! The rates of the rival methods and of metals, and the paper's remark on dislocations.
 
+use qcbench_records::{Sizes, final_slope};
+
 use super::accuracy::{Data, Key, SLOPE, paper};
 use super::evidence::Evidence;
 use super::measure::{at_least, at_most, least, measure, near};
-use super::verdict::{Claim, claim, target};
+use super::verdict::{Change, Claim, claim, target};
 
 fn rates(data: &Data, aims: &[(&str, Key, f64)]) -> Vec<Claim> {
     let aim = |&(name, key, slope): &(&str, Key, f64)| {
@@ -45,10 +47,33 @@ pub(super) fn dislocation(evidence: Evidence, study: &'static str) -> Option<Vec
     let data = Data::of(evidence)?;
     let [atomistic, blended] = ["atm", "b-qce"].map(|method| data.rate(paper(method)));
     let gain = atomistic.zip(blended).map(|(atomistic, blended)| atomistic - blended);
-    let remark = claim("B-QCE converges at a higher rate than ATM for a dislocation", "ATM's slope less B-QCE's", gain, at_least(0.1)).cause(
+    // At these sizes B-QCE's DoF still grow more slowly than ra², which steepens its slope.
+    let in_the_limit = |method| {
+        let points = data.series(paper(method))?.measured();
+        let radius = |sizes: Sizes| f64::from(if sizes.ra > 0 { sizes.ra } else { sizes.n });
+        final_slope(&Vec::from_iter(points.map(|(sizes, found)| (radius(sizes).powi(2), found.error))))
+    };
+    let limit = Change {
         study,
-        "with the elastic far field at its boundary, ATM leaves out only a remainder as small as a point defect's field, and so has B-QCE's rate; \
-         the remark holds against a cruder boundary, whose error in the strain falls as 1/r and with which ATM does not converge at all",
+        condition: "against the squared radius, which DoF follow in the limit",
+        suspect: "the growth of DoF at small sizes",
+    };
+    let remark = claim(
+        "B-QCE converges at a higher rate than ATM for a dislocation",
+        "ATM's slope less B-QCE's",
+        gain,
+        at_least(0.1),
+    )
+    .retest(
+        limit,
+        in_the_limit("atm").zip(in_the_limit("b-qce")).map(|(atomistic, blended)| atomistic - blended),
+    )
+    .needing_confirmation()
+    .cause(
+        study,
+        "with the elastic far field at its boundary, ATM has B-QCE's rate but for a logarithm; \
+         the remark holds against a cruder boundary, which is wrong by a strain of order 1/r, \
+         so that ATM does not converge at all",
         measure("ATM's slope", atomistic, near(-0.45, 0.1)),
     );
     Some(

@@ -58,6 +58,11 @@ pub(crate) fn rank(record: &Record) -> usize {
     SETS.iter().position(|set| record.claims.as_deref() == Some(set.name)).unwrap_or(SETS.len())
 }
 
+/// Whether a study only tests the cause of another's claim.
+pub(crate) fn is_control(record: &Record) -> bool {
+    record.claims.is_some() && rank(record) == SETS.len()
+}
+
 /// Judges the claims of all the studies of a folder.
 pub(crate) fn judge(folder: &[Stored]) -> Judged {
     let mut rulings = Vec::new();
