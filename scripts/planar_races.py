@@ -81,7 +81,7 @@ def is_solution_of(program: Path, folder: Path, case: str, row: dict[str, Any]) 
 
 
 def cheapest_coupling(program: Path, folder: Path, bound: float) -> tuple[str, str]:
-    """The smallest flexible boundary within an error, at its loosest tolerance: its case, and a note."""
+    """The case of the smallest flexible boundary within an error, and a note on it."""
     sizes = errors(program, folder, {**COUPLED, "ra": [2, 3, 4, 5, 6, 8]}, FORCE_TOLERANCE)
     for ra in (row["ra"] for row in sizes if row["error"] <= bound):
         method = {**COUPLED, "ra": ra}
