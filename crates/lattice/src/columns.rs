@@ -146,13 +146,13 @@ impl Columns {
         Vec3::new(x.x, x.y, (x.z + 1e-9).rem_euclid(self.period) - 1e-9)
     }
 
-    /// A column's place z in the plane once the slip has closed the cut, and its angle θ from the
-    /// negative x axis. They solve z = x + b·θ(z)/2π, which leaves a column on its side of the cut.
-    pub fn seamless(&self, site: Site) -> (Vec2, f64) {
+    /// A column's place z in the plane once the slip has closed the cut. It solves
+    /// z = x + b·θ(z)/2π, which leaves a column on its side of the cut.
+    pub fn seamless(&self, site: Site) -> Vec2 {
         let x = self.position(site).xy();
         // A row through the centre counts as above it.
         let y = if x.y.abs() < 1e-9 { 0.0 } else { x.y };
-        let (rate, angle) = (self.burgers.x / TAU, |z: f64| (-y).atan2(-z));
+        let (rate, angle) = (self.burgers.x / TAU, |z: f64| Self::angle(Vec2::new(z, y)));
         let (mut least, mut most, mut z) = (x.x - rate.abs() * PI, x.x + rate.abs() * PI, x.x);
         for _ in 0..if rate == 0.0 { 0 } else { 60 } {
             let excess = z - rate * angle(z) - x.x;
@@ -164,7 +164,12 @@ impl Columns {
             let next = z - excess / (1.0 + rate * y / (z * z + y * y));
             z = if (least..=most).contains(&next) { next } else { 0.5 * (least + most) };
         }
-        (Vec2::new(z, y), angle(z))
+        Vec2::new(z, y)
+    }
+
+    /// The angle θ of a place from the negative x axis.
+    pub fn angle(z: Vec2) -> f64 {
+        (-z.y).atan2(-z.x)
     }
 
     /// By how many columns the slip shifts one row against the next.

@@ -83,7 +83,7 @@ impl ColumnMesh {
 
     /// A triangle's geometry once the slip has closed the cut, where fields are smooth.
     pub fn shape(&self, corners: [Site; 3]) -> Shape {
-        Shape::spanned_by(corners.map(|corner| self.columns.seamless(corner).0))
+        Shape::spanned_by(corners.map(|corner| self.columns.seamless(corner)))
     }
 }
 
@@ -116,8 +116,8 @@ impl ColumnField {
         let Some(&element) = mesh.rings.locate(site) else {
             return nodal_value(&self.values, mesh.core_node(site));
         };
-        let point = mesh.columns.seamless(site).0;
-        let [a, b, c] = element.corners.map(|corner| mesh.columns.seamless(corner).0 - point);
+        let point = mesh.columns.seamless(site);
+        let [a, b, c] = element.corners.map(|corner| mesh.columns.seamless(corner) - point);
         let areas = [b.perp(&c), c.perp(&a), a.perp(&b)];
         let total: f64 = areas.iter().sum();
         mesh.renumbered(element).interpolate(areas.map(|area| area / total), &self.values)

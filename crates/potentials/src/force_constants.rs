@@ -12,27 +12,101 @@ pub struct ForceConstants<const D: usize> {
 }
 
 impl<const D: usize> ForceConstants<D> {
-    /// The offsets x: one of each opposite pair.
-    pub fn offsets(&self) -> &[[i32; D]] {
-        &self.offsets
-    }
-
     /// D(k).
     pub fn at(&self, wave: &SVector<f64, D>) -> SMatrix<f64, D, D> {
-        self.with_phases(
-            self.offsets
-                .iter()
-                .map(|offset| (0.5 * wave.dot(&SVector::<f64, D>::from(offset.map(f64::from)))).sin_cos()),
-        )
-    }
-
-    /// D(k), from the sine and the cosine of k·x/2 for each offset.
-    #[inline]
-    pub fn with_phases(&self, phases: impl Iterator<Item = (f64, f64)>) -> SMatrix<f64, D, D> {
         let (mut pairs, mut density) = (SMatrix::zeros(), SVector::zeros());
-        for ((stiffness, rate), (sin, cos)) in self.springs.iter().zip(phases) {
+        for ((stiffness, rate), offset) in self.springs.iter().zip(&self.offsets) {
+            let (sin, cos) = (0.5 * wave.dot(&SVector::<f64, D>::from(offset.map(f64::from)))).sin_cos();
             pairs += stiffness * (4.0 * sin * sin);
             density += rate * (4.0 * sin * cos);
+        }
+        pairs + (self.embedding * density) * density.transpose()
+    }
+
+    /// The greatest |xⱼ| of any offset.
+    pub fn reach(&self) -> usize {
+        self.offsets.as_flattened().iter().map(|x| x.unsigned_abs() as usize).max().unwrap_or(0)
+    }
+
+    /// D on a line of wave vectors along an axis. `phase` gives k·x without that axis's term.
+    pub fn along(&self, axis: usize, phase: impl Fn(&[i32; D]) -> Phase) -> WaveLine<D> {
+        let mut harmonics = vec![[(SMatrix::zeros(), SVector::zeros()); 2]; self.reach() + 1];
+        for ((stiffness, rate), offset) in self.springs.iter().zip(&self.offsets) {
+            let (Phase { sin, versine }, sign) = (phase(offset), f64::from(offset[axis].signum()));
+            let mut add = |order: usize, part: usize, [of_spring, of_rate]: [f64; 2]| {
+                let (springs, rates) = &mut harmonics[order][part];
+                *springs += stiffness * (2.0 * of_spring);
+                *rates += rate * (2.0 * of_rate);
+            };
+            add(0, 0, [versine, sin]);
+            if let order @ 1.. = offset[axis].unsigned_abs() as usize {
+                add(order, 0, [1.0 - versine, -sin]);
+                add(order, 1, [sign * sin, sign * (1.0 - versine)]);
+            }
+        }
+        WaveLine { harmonics, embedding: self.embedding }
+    }
+}
+
+/// An angle by its sine and by 1 − cos, so that small ones lose no digit.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Phase {
+    sin: f64,
+    versine: f64,
+}
+
+impl Phase {
+    /// The multiples of an angle, from 0 on.
+    pub fn multiples(angle: f64) -> impl Iterator<Item = Self> {
+        let (sin, cos) = (0.5 * angle).sin_cos();
+        let step = Self { sin: 2.0 * sin * cos, versine: 2.0 * sin * sin };
+        std::iter::successors(Some(Self::default()), move |last| Some(last.plus(step)))
+    }
+
+    /// The entry of a list of [`multiples`](Self::multiples) for a whole number of either sign.
+    #[inline]
+    pub fn times(multiples: &[Self], factor: i32) -> Self {
+        let Self { sin, versine } = multiples[factor.unsigned_abs() as usize];
+        Self { sin: if factor < 0 { -sin } else { sin }, versine }
+    }
+
+    /// The sum of two angles.
+    #[inline]
+    #[must_use]
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            sin: self.sin * other.cos() + self.cos() * other.sin,
+            versine: self.versine + self.cos() * other.versine + self.sin * other.sin,
+        }
+    }
+
+    /// The sine.
+    pub fn sin(self) -> f64 {
+        self.sin
+    }
+
+    /// The cosine.
+    pub fn cos(self) -> f64 {
+        1.0 - self.versine
+    }
+}
+
+/// D(k) as a short Fourier series in one component θ of k.
+#[derive(Clone, Debug)]
+pub struct WaveLine<const D: usize> {
+    /// The springs and the rates: first the constant ones, then the factors of 1 − cos mθ and sin mθ.
+    harmonics: Vec<[(SMatrix<f64, D, D>, SVector<f64, D>); 2]>,
+    embedding: f64,
+}
+
+impl<const D: usize> WaveLine<D> {
+    /// D(k), from the [`multiples`](Phase::multiples) of θ.
+    #[inline]
+    pub fn at(&self, multiples: &[Phase]) -> SMatrix<f64, D, D> {
+        let (mut pairs, mut density) = self.harmonics[0][0];
+        for ([even, odd], phase) in self.harmonics.iter().zip(multiples).skip(1) {
+            pairs += even.0 * phase.versine + odd.0 * phase.sin;
+            density += even.1 * phase.versine + odd.1 * phase.sin;
         }
         pairs + (self.embedding * density) * density.transpose()
     }

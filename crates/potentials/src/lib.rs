@@ -23,7 +23,7 @@ pub use bonds::{BondBatch, BondKernel, LANES};
 pub use density::Density;
 pub use embedded_atom::EmbeddedAtom;
 pub use exp::exp;
-pub use force_constants::ForceConstants;
+pub use force_constants::{ForceConstants, Phase, WaveLine};
 pub use ground_state::ground_state_spacing;
 pub use metal::{
     Bulk, Element, FarField, MAX_TABLE_BYTES, Material, Metal, MetalError, PairTerms, Radial, Table,

@@ -96,7 +96,7 @@ fn set_aside(folder: &Path, name: &str) -> Result<String, FileError> {
 
 /// All files but the figures.
 fn documents(studies: &[Stored], judged: &Judged, sections: &[Section]) -> Vec<File> {
-    let timings = pages::timings(&studies, sections);
+    let timings = pages::timings(studies, sections);
     let mut files = data::files(studies, judged);
     files.extend([
         ("tables.tex".into(), latex::tables(sections, |section| &section.results)),

@@ -22,6 +22,7 @@ pub use krylov::{Outcome, conjugate_gradients, gmres};
 pub use matrix::{BlockMatrix, MatrixRows};
 pub use multigrid::Multigrid;
 pub use newton::{Newton, SolverError, SolverOptions, Work};
+pub use pages::prepare_heap;
 pub use partition::chunk_length;
 pub use point::Point;
 pub use preconditioner::{LinearSolver, Preconditioner};

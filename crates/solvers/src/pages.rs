@@ -26,3 +26,26 @@ pub(crate) fn advise<T>(vector: &Vec<T>) {
 
 #[cfg(not(target_os = "linux"))]
 pub(crate) fn advise<T>(_: &[T]) {}
+
+/// Keeps freed memory for the next array, and puts the heap's first 100 MB on huge pages. That does
+/// for the many arrays of a middling solve what [`with_capacity`] does for large ones.
+///
+/// It changes how the whole process allocates, so only a program's `main` should call it.
+#[allow(unsafe_code)]
+pub fn prepare_heap() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        const BLOCK: usize = 25 << 20;
+        for (setting, bytes) in [(libc::M_MMAP_THRESHOLD, BLOCK + 4096), (libc::M_TRIM_THRESHOLD, 5 * BLOCK)]
+        {
+            // SAFETY: both settings only say when the allocator asks the kernel for memory, or returns it.
+            unsafe { libc::mallopt(setting, bytes as i32) };
+        }
+        let mut blocks: [Vec<u8>; 4] = Default::default();
+        for block in &mut blocks {
+            if block.try_reserve_exact(BLOCK).is_ok() {
+                advise(block);
+            }
+        }
+    }
+}

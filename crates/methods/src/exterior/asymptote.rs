@@ -7,7 +7,7 @@ use qcbench_lattice::Vec3;
 use qcbench_potentials::ForceConstants;
 use qcbench_solvers::{Block, Vector};
 
-use super::{box_index, box_points};
+use super::{box_index, box_points, symmetric_inverse};
 
 /// Knots from the middle of a face to its edge, for elasticity in the plane and in space.
 const KNOTS: [i32; 2] = [96, 20];
@@ -32,9 +32,13 @@ impl<const D: usize> Elasticity<D> {
     }
 
     #[inline]
+    fn stiffness(&self, wave: &Vector<D>) -> Block<D> {
+        let along = |p: usize| (0..D).map(|q| self.blocks[p][q] * wave[q]).sum::<Block<D>>() * wave[p];
+        (0..D).map(along).sum()
+    }
+
     fn compliance(&self, wave: &Vector<D>) -> Block<D> {
-        let terms = (0..D).flat_map(|p| (0..D).map(move |q| self.blocks[p][q] * (wave[p] * wave[q])));
-        terms.sum::<Block<D>>().try_inverse().unwrap_or_else(Block::zeros)
+        symmetric_inverse(&self.stiffness(wave), 1.0)
     }
 
     /// How many points resolve the compliance over the directions. Soft ones make it peak.
@@ -93,10 +97,11 @@ impl<const D: usize> Elasticity<D> {
             // In space, it is the mean compliance of the waves across x, over 4π·r.
             let first = unit.cross(&Vec3::ith(unit.iamin(), 1.0)).normalize();
             let second = unit.cross(&first);
-            let waves = turns
-                .iter()
-                .map(|&(sin, cos)| Vector::from_fn(|axis, _| cos * first[axis] + sin * second[axis]));
-            waves.map(|wave| self.compliance(&wave)).sum::<Block<D>>() / (2.0 * TAU * r * count as f64)
+            let [a, b, both] = [first, second, first + second]
+                .map(|wave| self.stiffness(&Vector::from_fn(|axis, _| wave[axis])));
+            let (mixed, share) = (both - a - b, 1.0 / (2.0 * TAU * r * count as f64));
+            let stiffness = |(sin, cos): (f64, f64)| a * (cos * cos) + b * (sin * sin) + mixed * (sin * cos);
+            turns.iter().map(|&turn| symmetric_inverse(&stiffness(turn), share)).sum()
         };
         (green, logarithmic)
     }

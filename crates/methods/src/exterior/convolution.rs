@@ -51,14 +51,15 @@ impl<const D: usize> Convolution<D> {
             targets,
             periods,
         };
-        let kernel: Vec<_> =
-            box_points(reach).collect::<Vec<_>>().into_par_iter().map(|site| green.at(site)).collect();
+        // G is even, so the box's first half gives the second.
+        let sites: Vec<_> = box_points(reach).collect();
+        let kernel: Vec<_> = sites[..=sites.len() / 2].par_iter().map(|&site| green.at(site)).collect();
         let entries: Vec<(usize, usize)> =
             (0..D).flat_map(|row| (0..=row).map(move |column| (row, column))).collect();
         let share = 1.0 / periods.iter().product::<usize>() as f64;
         let symbol = |entry| {
             convolution
-                .forward(reach, |index| kernel[index][entry])
+                .forward(reach, |index| kernel[index.min(sites.len() - 1 - index)][entry])
                 .iter()
                 .map(|value| share * value.re)
                 .collect()

@@ -7,16 +7,16 @@
 use std::f64::consts::{PI, TAU};
 
 use nalgebra::DMatrix;
-use qcbench_potentials::ForceConstants;
+use qcbench_potentials::{ForceConstants, Phase};
 use qcbench_solvers::{Block, Vector};
 use rayon::prelude::*;
 
 use super::asymptote::{Asymptote, Elasticity};
-use super::{box_index, box_points};
+use super::{box_index, box_points, symmetric_inverse};
 
 /// The least half width of the table, and the greatest in the plane and in space. Beyond those, the
 /// asymptote solves the lattice's equation as well as the table would.
-const LEAST_HALF: i32 = 16;
+const LEAST_HALF: i32 = 12;
 const GREATEST_HALF: [i32; 2] = [128, 32];
 
 /// The displacement of each site of ℤᴰ under a unit force on the origin.
@@ -39,6 +39,9 @@ impl<const D: usize> Green<D> {
             (0..D).into_par_iter().map(|axis| pyramid(constants, axis, half, elasticity.points())).collect();
         let mut table: Vec<Block<D>> =
             (0..pyramids[0].len()).map(|index| pyramids.iter().map(|part| part[index]).sum()).collect();
+        // G is even.
+        table.extend_from_within(..table.len() - 1);
+        table[pyramids[0].len()..].reverse();
         let mut asymptote = Asymptote::new(&elasticity, half, |site| {
             box_index([half; D], site).map_or(Block::zeros(), |index| table[index])
         });
@@ -77,14 +80,17 @@ pub(crate) fn gauss(count: usize) -> Vec<(f64, f64)> {
     (0..count).map(root).collect()
 }
 
-/// cos(k·x) and then sin(k·x) for x = 0 … `half`, in a row for each k.
-fn waves(numbers: impl ExactSizeIterator<Item = f64>, half: usize) -> DMatrix<f64> {
-    let mut waves = DMatrix::zeros(numbers.len(), 2 * (half + 1));
-    for (row, number) in numbers.enumerate() {
-        let ((sin, cos), mut wave) = (number.sin_cos(), (1.0, 0.0));
-        for x in 0..=half {
-            (waves[(row, x)], waves[(row, half + 1 + x)]) = wave;
-            wave = (wave.0 * cos - wave.1 * sin, wave.0 * sin + wave.1 * cos);
+/// The multiples of some angles, from 0 to `most`, one angle after the other.
+fn multiples(angles: impl Iterator<Item = f64>, most: usize) -> Vec<Phase> {
+    angles.flat_map(|angle| Phase::multiples(angle).take(most + 1)).collect()
+}
+
+/// cos(k·x) and then sin(k·x) for x = 0 … `half`, in a row for each list of k's multiples.
+fn waves(multiples: &[Phase], length: usize, half: usize) -> DMatrix<f64> {
+    let mut waves = DMatrix::zeros(multiples.len() / length, 2 * (half + 1));
+    for (row, multiples) in multiples.chunks(length).enumerate() {
+        for (x, phase) in multiples[..=half].iter().enumerate() {
+            (waves[(row, x)], waves[(row, half + 1 + x)]) = (phase.cos(), phase.sin());
         }
     }
     waves
@@ -92,11 +98,12 @@ fn waves(numbers: impl ExactSizeIterator<Item = f64>, half: usize) -> DMatrix<f6
 
 /// Sums the fastest index of an array against each wave. The waves become its slowest index.
 fn transform(values: Vec<f64>, waves: &DMatrix<f64>) -> Vec<f64> {
-    let lines = values.len() / waves.nrows();
-    (DMatrix::from_vec(waves.nrows(), lines, values).transpose() * waves).data.into()
+    let (points, lines) = (waves.nrows(), values.len() / waves.nrows());
+    // Not a strided view: nalgebra's product of a small one writes out of bounds.
+    (DMatrix::from_vec(points, lines, values).transpose() * waves).data.into()
 }
 
-/// The share of G of the two pyramids around an axis, on the box |xⱼ| ≤ `half`.
+/// The share of G of the two pyramids around an axis, on the box |xⱼ| ≤ `half` up to its centre.
 fn pyramid<const D: usize>(
     constants: &ForceConstants<D>,
     axis: usize,
@@ -112,36 +119,37 @@ fn pyramid<const D: usize>(
     let others: Vec<usize> = (0..D).filter(|&other| other != axis).collect();
     let radii: Vec<f64> = along.iter().map(|(point, _)| 0.5 * PI * (1.0 + point)).collect();
 
-    let slice = |(&t, &(_, weight)): (&f64, &(f64, f64))| {
-        let (count, first) = (across.len().pow(D as u32 - 1), others[0]);
-        let turn = |coordinate: i32, share: f64| (0.5 * t * share * f64::from(coordinate)).sin_cos();
-        let fastest =
-            across.iter().flat_map(|&(a, _)| constants.offsets().iter().map(move |x| turn(x[first], a)));
-        let (fastest, mut values): (Vec<(f64, f64)>, _) =
-            (fastest.collect(), vec![0.0; count * entries.len()]);
-        for (line, &(b, outer)) in if D == 2 { &[(0.0, 1.0)] } else { across.as_slice() }.iter().enumerate() {
-            let phase =
-                |x: &[i32; D]| (0.5 * t * (f64::from(x[axis]) + b * f64::from(x[others[D - 2]]))).sin_cos();
-            let slowest: Vec<(f64, f64)> = constants.offsets().iter().map(phase).collect();
-            for (place, (turns, &(_, inner))) in fastest.chunks(slowest.len()).zip(&across).enumerate() {
-                let phases =
-                    slowest.iter().zip(turns).map(|(p, q)| (p.0 * q.1 + p.1 * q.0, p.1 * q.1 - p.0 * q.0));
-                let inverse = constants.with_phases(phases).try_inverse().unwrap_or_else(Block::zeros);
-                let volume = PI * weight * outer * inner * t.powi(D as i32 - 1) / TAU.powi(D as i32);
+    let (width, length) = (half as usize + 1, constants.reach().max(half as usize) + 1);
+    let radial = multiples(radii.iter().copied(), length - 1);
+
+    let slice = |((&t, &(_, weight)), radial): ((&f64, &(f64, f64)), &[Phase])| {
+        let count = across.len().pow(D as u32 - 1);
+        let (turns, mut values) =
+            (multiples(across.iter().map(|(a, _)| t * a), length - 1), vec![0.0; count * entries.len()]);
+        let volume = PI * weight * t.powi(D as i32 - 1) / TAU.powi(D as i32);
+        for (line, (slowest, &(_, outer))) in
+            turns.chunks(length).zip(&across).take(count / across.len()).enumerate()
+        {
+            let second = |x: &[i32; D]| others.get(1).map(|&other| Phase::times(slowest, x[other]));
+            let stiffness = constants
+                .along(others[0], |x| Phase::times(radial, x[axis]).plus(second(x).unwrap_or_default()));
+            let volume = if D == 2 { volume } else { volume * outer };
+            for (place, (fastest, &(_, inner))) in turns.chunks(length).zip(&across).enumerate() {
+                let inverse = symmetric_inverse(&stiffness.at(fastest), volume * inner);
                 for (index, &entry) in entries.iter().enumerate() {
-                    values[index * count + line * across.len() + place] = volume * inverse[entry];
+                    values[index * count + line * across.len() + place] = inverse[entry];
                 }
             }
         }
-        let waves = waves(across.iter().map(|(point, _)| t * point), half as usize);
+        let waves = waves(&turns, length, width - 1);
         (1..D).fold(values, |values, _| transform(values, &waves))
     };
-    let slices: Vec<f64> = radii.iter().zip(&along).flat_map(slice).collect();
+    let slices = radii.iter().zip(&along).zip(radial.chunks(length)).map(slice).collect::<Vec<_>>().concat();
     let sums = DMatrix::from_vec(slices.len() / radii.len(), radii.len(), slices)
-        * waves(radii.iter().copied(), half as usize);
+        * waves(&radial, length, width - 1);
 
     // The cosine of a sum is that of each term, less the products with two sines.
-    let (order, width): (Vec<usize>, usize) = (others.into_iter().chain([axis]).collect(), half as usize + 1);
+    let order: [usize; D] = std::array::from_fn(|place| others.get(place).copied().unwrap_or(axis));
     let assemble = |site: [i32; D]| {
         let mut block = Block::<D>::zeros();
         for sines in (0..1_u32 << D).filter(|sines| sines.count_ones() % 2 == 0) {
@@ -157,5 +165,8 @@ fn pyramid<const D: usize>(
         block.fill_upper_triangle_with_lower_triangle();
         block
     };
-    box_points([half; D]).map(assemble).collect()
+    box_points([half; D])
+        .take(box_index([half; D], [0; D]).map_or(0, |origin| origin + 1))
+        .map(assemble)
+        .collect()
 }

@@ -13,6 +13,8 @@ mod system;
 pub(crate) mod tests;
 mod unbounded;
 
+use qcbench_solvers::Block;
+
 pub(crate) use green::{Green, gauss};
 pub(crate) use sources::Sources;
 pub(crate) use system::{Core, Relaxed, Sites};
@@ -37,4 +39,21 @@ fn box_index<const D: usize>(half: [i32; D], point: [i32; D]) -> Option<usize> {
             .then(|| index * (2 * half[axis] + 1) as usize + (point[axis] + half[axis]) as usize)
     };
     (0..D).rev().try_fold(0, fold)
+}
+
+/// The inverse of a symmetric block, times a factor.
+#[inline(always)]
+fn symmetric_inverse<const D: usize>(block: &Block<D>, factor: f64) -> Block<D> {
+    let at = |row: usize, column: usize| block[((row % D).max(column % D), (row % D).min(column % D))];
+    let cofactor = |p: usize, q: usize| match D {
+        2 => at(p + 1, q + 1) * if p == q { 1.0 } else { -1.0 },
+        _ => at(p + 1, q + 1) * at(p + 2, q + 2) - at(p + 1, q + 2) * at(p + 2, q + 1),
+    };
+    let mut adjugate = Block::<D>::zeros();
+    for p in 0..D {
+        for q in 0..D {
+            adjugate[(p, q)] = cofactor(p.max(q), p.min(q));
+        }
+    }
+    adjugate * (factor / block.column(0).dot(&adjugate.column(0)))
 }

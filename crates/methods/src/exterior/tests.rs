@@ -28,7 +28,7 @@ fn cubic() -> [ForceConstants<3>; 2] {
 
 /// The blocks of the Hessian's row, from its symbol on a grid that is finer than its range.
 fn stencil<const D: usize>(constants: &ForceConstants<D>) -> Vec<([i32; D], Block<D>)> {
-    let half = [2 * constants.offsets().as_flattened().iter().map(|x| x.abs()).max().unwrap(); D];
+    let half = [2 * constants.reach() as i32; D];
     let waves: Vec<Vector<D>> = box_points(half)
         .map(|steps| Vector::from(steps.map(f64::from)) * PI / (f64::from(half[0]) + 0.5))
         .collect();

@@ -33,7 +33,7 @@ impl<'a> LineBody<'a> {
         let layout = ColumnMesh::layout(columns, radii.n, Some((resolved, radii.grading, radii.order)));
         let mesh = ColumnMesh::new(columns, layout, radii.n);
         let depths =
-            vector::from_fn(mesh.nodes().len(), |node| columns.seamless(mesh.nodes()[node].site).0.norm());
+            vector::from_fn(mesh.nodes().len(), |node| columns.seamless(mesh.nodes()[node].site).norm());
         Self { crystal, line, radii, mesh: Arc::new(mesh), depths }
     }
 
@@ -84,7 +84,7 @@ impl Body<2> for LineBody<'_> {
 
     fn elements(&self, weight: Weight) -> Vec<(Prism, f64)> {
         let weighted = |element: &Element| {
-            let corners = element.corners.map(|corner| self.line.columns().seamless(corner).0);
+            let corners = element.corners.map(|corner| self.line.columns().seamless(corner));
             let weight = weight(&corners.map(|corner| corner.norm()));
             (weight != 0.0).then(|| {
                 (

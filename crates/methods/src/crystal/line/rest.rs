@@ -47,8 +47,8 @@ impl Line {
 
     /// y₀ of a column's atom in Å, and its distance d from the line, taken at z.
     pub fn rest(&self, site: Site) -> (Vec3, f64) {
-        let (z, angle) = self.columns.seamless(site);
-        let w = self.field.at(self.unit * z).0 + self.burgers() * (angle / TAU);
+        let z = self.columns.seamless(site);
+        let w = self.field.at(self.unit * z).0 + self.burgers() * (Columns::angle(z) / TAU);
         (self.unit * self.columns.position(site) + w, z.norm())
     }
 

@@ -22,6 +22,7 @@ enum Status {
 
 fn main() -> ExitCode {
     let started = std::time::Instant::now();
+    qcbench_solvers::prepare_heap();
     let arguments = Arguments::parse();
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(arguments.threads.map_or(0, usize::from))
