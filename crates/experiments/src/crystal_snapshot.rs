@@ -128,7 +128,9 @@ impl<'a> Atoms<'a> {
     fn places_within(&self, depth: f64) -> Vec<Place> {
         let mut places = Vec::new();
         match self.crystal.geometry() {
-            Geometry::Point(point) => point.frame.for_each_site(depth, |site, _| places.push(site)),
+            Geometry::Point(point) => {
+                point.frame.site_groups(depth).into_iter().flatten().for_each(|(site, _)| places.push(site))
+            }
             Geometry::Line(line) => {
                 line.for_each_column(depth, |site, _, _| places.push([site.i, site.j, 0]))
             }

@@ -136,13 +136,13 @@ impl Frame {
         [(middle - radius).max(0.0), middle + radius]
     }
 
-    /// Visits each site with d < `depth`, vacant or not, with its d.
-    pub fn for_each_site(&self, depth: f64, mut visit: impl FnMut([i32; 3], f64)) {
+    /// Each site with d < `depth`, vacant or not, with its d, in groups that are worth a task each.
+    pub fn site_groups(&self, depth: f64) -> Vec<impl Iterator<Item = ([i32; 3], f64)> + Send> {
         const LEAF: i32 = 4;
         let bound = self.bound(depth).max(LEAF);
-        let mut cubes = vec![([-bound; 3], 2 * bound)];
+        let (mut cubes, mut groups) = (vec![([-bound; 3], 2 * bound)], Vec::new());
         while let Some((corner, side)) = cubes.pop() {
-            let shifted = |index: i32, count: i32, step: i32| {
+            let shifted = move |index: i32, count: i32, step: i32| {
                 std::array::from_fn(|axis| corner[axis] + index / count.pow(axis as u32) % count * step)
             };
             if self.depths_in(corner, side - 1)[0] >= depth {
@@ -151,13 +151,12 @@ impl Frame {
                 cubes.extend((0..8).map(|child| (shifted(child, 2, side / 2), side / 2)));
                 continue;
             }
-            for site in (0..LEAF.pow(3)).map(|index| shifted(index, LEAF, 1)) {
-                let found = self.depth(self.position(site));
-                if found < depth {
-                    visit(site, found);
-                }
-            }
+            let sites = (0..LEAF.pow(3)).map(move |index| shifted(index, LEAF, 1));
+            groups.push(
+                sites.map(|site| (site, self.depth(self.position(site)))).filter(move |site| site.1 < depth),
+            );
         }
+        groups
     }
 }
 

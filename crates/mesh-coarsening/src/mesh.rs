@@ -112,10 +112,10 @@ impl Mesh {
     }
 
     /// All elements that touch no vacancy, in groups that are worth a task each.
-    pub fn element_groups(&self) -> impl ParallelIterator<Item = impl Iterator<Item = Element>> {
+    pub fn element_groups(&self) -> impl IndexedParallelIterator<Item = impl Iterator<Item = Element>> {
         use rayon::iter::Either::{Left, Right};
         let (core, vacant) = (self.layout.core(), self.defect.hull().rows());
-        let rows = core.rows().into_par_iter().map(move |j| {
+        let rows = (*core.rows().start()..core.rows().end() + 1).into_par_iter().map(move |j| {
             let is_clear = !vacant.contains(&j) && !vacant.contains(&(j + 1));
             let whole = unit_triangles(core, j)
                 .filter(move |corners| is_clear || !corners.iter().any(|&x| self.defect.is_vacant(x)));

@@ -168,7 +168,10 @@ impl<const U: usize> BlockMatrix<U> {
     /// y = A·x.
     pub fn apply(&self, x: &[Vector<U>], y: &mut [Vector<U>]) {
         let length = chunk_length(self.rows());
-        y.par_chunks_mut(length).enumerate().for_each(|(chunk, y)| self.apply_rows(chunk * length, x, y));
+        y.par_chunks_mut(length)
+            .with_max_len(1)
+            .enumerate()
+            .for_each(|(chunk, y)| self.apply_rows(chunk * length, x, y));
     }
 
     #[inline(never)]

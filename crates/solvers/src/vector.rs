@@ -19,6 +19,13 @@ pub fn from_fn<T: Send>(length: usize, entry: impl Fn(usize) -> T + Sync + Send)
     values
 }
 
+/// The parts, one after the other. Rayon's own `collect` would join them on small pages.
+pub fn concat<T>(parts: Vec<Vec<T>>) -> Vec<T> {
+    let mut values = with_capacity(parts.iter().map(Vec::len).sum());
+    parts.into_iter().for_each(|mut part| values.append(&mut part));
+    values
+}
+
 /// Reproducible noise, uniform in [−½, ½).
 pub fn noise<const U: usize>(length: usize) -> Vec<Vector<U>> {
     let mut values = zeros(length);

@@ -139,13 +139,14 @@ impl Octree {
         all.filter(|tetrahedron| tetrahedron.depths.iter().any(|&depth| depth < self.refinement.n))
     }
 
-    /// The elements of an order whose weight is not zero, on the lattice with these primitive vectors.
+    /// The elements of an order whose weight is not zero, in groups, on the lattice with these
+    /// primitive vectors.
     pub fn cells(
         &self,
         order: Order,
         basis: &Mat3,
         weight: impl Fn(&Tetrahedron) -> f64 + Sync,
-    ) -> Vec<(Cell, f64)> {
+    ) -> Vec<Vec<(Cell, f64)>> {
         let rules = || {
             let kinds = [(false, 0), (true, 0), (true, 1), (true, 2), (true, 3)];
             let rule = |path, (is_quadratic, faces): (bool, u8)| {
@@ -171,7 +172,7 @@ impl Octree {
             }
             cells
         };
-        self.patches.par_chunks(1024).flat_map_iter(of_patches).collect()
+        self.patches.par_chunks(1024).with_max_len(1).map(of_patches).collect()
     }
 
     /// The stiffness between a site and each that shares one of the lattice's own tetrahedra with it.

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use qcbench_lattice::{Frame, Mat3, Vec3};
 use qcbench_mesh_coarsening::{Cell, NO_NODE, Octree, OctreeField, Order, Refinement, Tetrahedron};
 use qcbench_potentials::Bulk;
-use qcbench_solvers::{BlockMatrix, Point, Runs};
+use qcbench_solvers::{BlockMatrix, Point, Runs, vector};
+use rayon::prelude::*;
 
 use super::body::{Body, CrystalField, Prestrained, Weight};
 use super::laws::Rest;
@@ -81,7 +82,7 @@ impl<'a> PointBody<'a> {
 
     fn cells(&self, order: Order, weight: Weight) -> Vec<(Cell, f64)> {
         let basis = self.geometry.cell * self.geometry.frame.basis();
-        self.mesh.cells(order, &basis, |tetrahedron| weight(&tetrahedron.depths))
+        vector::concat(self.mesh.cells(order, &basis, |tetrahedron| weight(&tetrahedron.depths)))
     }
 }
 
@@ -113,26 +114,27 @@ impl Body<3> for PointBody<'_> {
     }
 
     fn atoms(&self, depth: f64, with_defect: bool) -> Vec<Atom> {
-        let (PointGeometry { frame, cell }, mut atoms) = (self.geometry, Vec::new());
-        let mut add = |position: Vec3, depth, node, species| {
-            atoms.push(Atom { rest: cell * position, depth, weight: 0.0, node, species })
+        let PointGeometry { frame, cell } = self.geometry;
+        let atom = |position: Vec3, depth, node, species| Atom {
+            rest: cell * position,
+            depth,
+            weight: 0.0,
+            node,
+            species,
         };
-        frame.for_each_site(depth, |site, depth| {
-            if let Some(species) = if with_defect { frame.species(site) } else { Some(0) } {
-                add(
-                    frame.position(site),
-                    depth,
-                    if depth < self.radii.n { self.mesh.node_at(site) } else { NO_NODE },
-                    species,
-                );
-            }
-        });
-        for (node, (position, species)) in
-            (self.mesh.nodes().len() as u32..).zip(frame.interstitials()).filter(|_| with_defect)
-        {
-            add(position, 0.0, node, species);
-        }
-        atoms
+        let on_site = |(site, depth)| {
+            let species = if with_defect { frame.species(site)? } else { 0 };
+            let node = if depth < self.radii.n { self.mesh.node_at(site) } else { NO_NODE };
+            Some(atom(frame.position(site), depth, node, species))
+        };
+        let mut groups: Vec<Vec<Atom>> = frame
+            .site_groups(depth)
+            .into_par_iter()
+            .map(|sites| sites.filter_map(on_site).collect())
+            .collect();
+        let added = (self.mesh.nodes().len() as u32..).zip(frame.interstitials()).filter(|_| with_defect);
+        groups.push(added.map(|(node, (position, species))| atom(position, 0.0, node, species)).collect());
+        vector::concat(groups)
     }
 
     fn elements(&self, weight: Weight) -> Vec<(Cell, f64)> {

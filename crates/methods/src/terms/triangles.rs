@@ -3,6 +3,7 @@
 use qcbench_lattice::Mat2;
 use qcbench_mesh_coarsening::{Element, Mesh};
 use qcbench_potentials::{Density, Response};
+use qcbench_solvers::vector;
 use rayon::prelude::*;
 
 use super::{Continuum, ForceRows, Law, State, StiffnessRows, Term};
@@ -12,8 +13,10 @@ pub(crate) struct Triangles(Continuum<Element, 2>);
 impl Triangles {
     /// The energy of the elements whose weight is not zero.
     pub(crate) fn new(mesh: &Mesh, weight: impl Fn(&Element) -> f64 + Sync) -> Self {
-        let weighted = mesh.element_groups().flatten_iter().map(|element| (element, weight(&element)));
-        Self(Continuum::new(weighted.filter(|pair| pair.1 != 0.0).collect(), mesh.nodes().len()))
+        let weighted = mesh.element_groups().with_max_len(1).map(|group| {
+            group.map(|element| (element, weight(&element))).filter(|pair| pair.1 != 0.0).collect()
+        });
+        Self(Continuum::new(vector::concat(weighted.collect()), mesh.nodes().len()))
     }
 }
 

@@ -212,7 +212,7 @@ impl<const U: usize> Level<U> {
         let length = self.chunk_length;
         let pieces =
             (&self.chunks, rhs.par_chunks(length), x.par_chunks_mut(length), residual.par_chunks_mut(length));
-        pieces.into_par_iter().for_each(|(chunk, rhs, x, residual)| {
+        pieces.into_par_iter().with_max_len(1).for_each(|(chunk, rhs, x, residual)| {
             chunk.lower.solve::<true>(&chunk.starts, &chunk.inverse, rhs, x);
             // That balanced all but the upper and the outer couplings.
             residual.fill([0.0; U]);
@@ -225,13 +225,14 @@ impl<const U: usize> Level<U> {
     pub(super) fn sweep_backward(&self, rhs: &mut [Single<U>], x: &mut [Single<U>]) {
         let length = self.chunk_length;
         self.subtract_outer(x, rhs);
-        (&self.chunks, rhs.par_chunks_mut(length), x.par_chunks_mut(length)).into_par_iter().for_each(
-            |(chunk, rhs, x)| {
+        (&self.chunks, rhs.par_chunks_mut(length), x.par_chunks_mut(length))
+            .into_par_iter()
+            .with_max_len(1)
+            .for_each(|(chunk, rhs, x)| {
                 // The lower part sees only old values, so it can stream forwards, free of dependencies.
                 chunk.lower.subtract(&chunk.starts, x, rhs);
                 chunk.upper.solve::<false>(&chunk.starts, &chunk.inverse, rhs, x);
-            },
-        );
+            });
     }
 
     fn subtract_outer(&self, x: &[Single<U>], from: &mut [Single<U>]) {

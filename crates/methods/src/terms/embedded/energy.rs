@@ -193,9 +193,7 @@ impl Embedded {
                 sums[batch.own] -= own;
             });
         });
-        for (atom, sum) in state.pairs.atoms.iter().zip(sums).filter(|(atom, _)| !atom.is_clamped()) {
-            gradient[atom.node as usize] += scale.map_or(1.0, |scale| scale[atom.node as usize]) * sum;
-        }
+        state.pairs.add_to_rows(|atom| sums[atom], scale, gradient);
         state.energy
     }
 

@@ -45,12 +45,7 @@ impl Hessian {
         let forces = pairs.accumulate(|index, chunk, sums| {
             self.springs[index].add_forces(&moves[chunk.atoms.start..], sums)
         });
-        for (atom, force) in pairs.atoms.iter().zip(forces) {
-            if let Some(y) = y.get_mut(atom.node as usize) {
-                let factor = scale.map_or(1.0, |scale| scale[atom.node as usize]);
-                *y += factor * Vec3::from_fn(|axis, _| force.as_array()[axis].into());
-            }
-        }
+        pairs.add_to_rows(|atom| Vec3::from_fn(|axis, _| forces[atom].as_array()[axis].into()), scale, y);
     }
 }
 
@@ -89,11 +84,6 @@ impl Embedded {
                 }
             });
         });
-        pairs
-            .atoms
-            .iter()
-            .zip(forces)
-            .filter(|(atom, _)| !atom.is_clamped())
-            .for_each(|(atom, force)| y[atom.node as usize] += force);
+        pairs.add_to_rows(|atom| forces[atom], None, y);
     }
 }

@@ -51,6 +51,8 @@ pub(super) struct Pairs {
     pub(super) atoms: Vec<Atom>,
     /// Each atom's place in the list that it came from.
     pub(super) sources: Vec<u32>,
+    /// The atom of each node, up to the last that has one, or `NO_NODE`.
+    pub(super) of_nodes: Vec<u32>,
     /// Where each atom was, and how far it may go from there.
     pub(super) leashes: Vec<(Vec3, f64)>,
     pub(super) chunks: Vec<Chunk>,
@@ -146,9 +148,29 @@ impl Pairs {
             own.copy_from_slice(&buffer[..own.len()]);
             buffer.split_off(own.len())
         });
-        for (overhang, chunk) in overhangs.collect::<Vec<_>>().into_iter().zip(&self.chunks) {
-            sums[chunk.atoms.end..].iter_mut().zip(overhang).for_each(|(sum, term)| *sum += term);
-        }
+        let overhangs: Vec<Vec<T>> = overhangs.collect();
+        sums.par_chunks_mut(length).zip(&self.chunks).enumerate().for_each(|(index, (own, chunk))| {
+            for (overhang, earlier) in overhangs[..index].iter().zip(&self.chunks) {
+                let terms = overhang.get(chunk.atoms.start - earlier.atoms.end..).unwrap_or_default();
+                own.iter_mut().zip(terms).for_each(|(sum, &term)| *sum += term);
+            }
+        });
         sums
+    }
+
+    /// Adds each free atom's force to its row, with a factor on each row if there are any.
+    pub(super) fn add_to_rows(
+        &self,
+        force: impl Fn(usize) -> Vec3 + Sync,
+        scale: Option<&[f64]>,
+        rows: &mut [Vec3],
+    ) {
+        rows.par_iter_mut().zip(&self.of_nodes).enumerate().with_min_len(4096).for_each(
+            |(node, (row, &atom))| {
+                if atom != NO_NODE {
+                    *row += scale.map_or(1.0, |scale| scale[node]) * force(atom as usize);
+                }
+            },
+        );
     }
 }

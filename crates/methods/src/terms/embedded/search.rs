@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use qcbench_lattice::Vec3;
+use qcbench_mesh_coarsening::NO_NODE;
 use qcbench_solvers::{chunk_length, vector};
 use rayon::prelude::*;
 
@@ -62,7 +63,11 @@ impl Search<'_> {
         }
         let length = chunk_length(atoms.len());
         let firsts = (0..atoms.len()).into_par_iter().step_by(length).with_max_len(1);
+        let free = || (0..).zip(&atoms).filter(|(_, atom)| !atom.is_clamped());
+        let mut of_nodes = vec![NO_NODE; free().map(|(_, atom)| atom.node as usize + 1).max().unwrap_or(0)];
+        free().for_each(|(index, atom)| of_nodes[atom.node as usize] = index);
         Pairs {
+            of_nodes,
             chunks: firsts
                 .map(|first| self.chunk(&probes, &rods, width, first..atoms.len().min(first + length)))
                 .collect(),
