@@ -18,25 +18,27 @@ pub(super) fn read_text(path: &Path) -> Result<String, Error> {
     }
 }
 
-fn decode(bytes: &[u8]) -> Result<String, (Option<usize>, &'static str)> {
+/// The text of a file in UTF-16, or `None` if its characters are bytes.
+pub(super) fn from_utf16(bytes: &[u8]) -> Result<Option<String>, &'static str> {
     // Without a byte-order mark, UTF-16 shows in the zero half of its first, ASCII, character.
     let to_unit: Option<fn([u8; 2]) -> u16> = match bytes {
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-            return Err((None, "is in UTF-32: save it as UTF-8"));
-        }
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => return Err("is in UTF-32: save it as UTF-8"),
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => Some(u16::from_le_bytes),
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => Some(u16::from_be_bytes),
         _ => None,
     };
-    let text = match (to_unit, bytes.as_chunks()) {
-        (None, _) => String::from_utf8_lossy(bytes).into_owned(),
+    match (to_unit, bytes.as_chunks()) {
+        (None, _) => Ok(None),
         (Some(to_unit), (units, [])) => {
-            String::from_utf16_lossy(&units.iter().copied().map(to_unit).collect::<Vec<_>>())
+            Ok(Some(String::from_utf16_lossy(&units.iter().copied().map(to_unit).collect::<Vec<_>>())))
         }
-        (Some(_), _) => {
-            return Err((None, "looks like UTF-16 but ends in half a character: save it as UTF-8"));
-        }
-    };
+        (Some(_), _) => Err("looks like UTF-16 but ends in half a character: save it as UTF-8"),
+    }
+}
+
+fn decode(bytes: &[u8]) -> Result<String, (Option<usize>, &'static str)> {
+    let wide = from_utf16(bytes).map_err(|message| (None, message))?;
+    let text = wide.unwrap_or_else(|| String::from_utf8_lossy(bytes).into_owned());
     // Old DOS editors end a file with Ctrl-Z.
     let text = text
         .trim_start_matches('\u{feff}')

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use qcbench_potentials::{MAX_TABLE_BYTES, Table};
 
 use super::Source;
+use super::encoding::from_utf16;
 use crate::Error;
 
 /// The variable that names LAMMPS's folder of potentials.
@@ -31,6 +32,13 @@ pub(super) fn read(source: &Source, name: &str, offset: usize) -> Result<(Table,
         return Err(too_large());
     } else if bytes.starts_with(&[0x1f, 0x8b]) {
         return Err(fault(None, "is compressed: unpack it with gunzip".into()));
+    }
+    if let Some(text) = from_utf16(&bytes).map_err(|message| fault(None, message.into()))? {
+        bytes = text.into_bytes();
+    }
+    // A carriage return ends a line only where nothing else does, so that a stray one shifts no header.
+    if !bytes.contains(&b'\n') {
+        bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
     }
     let table = Table::parse(&bytes).map_err(|error| fault(Some(error.line), error.fault))?;
     Ok((table, bytes))

@@ -97,6 +97,19 @@ fn a_damaged_or_huge_table_is_refused_with_its_line() {
 }
 
 #[test]
+fn a_table_reads_the_same_in_utf_16_and_with_any_line_ends() {
+    let (sandbox, clean) = (Sandbox::with("case.toml", TABULATED), table(2.0, 40.0));
+    let wide = format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let [expected, others @ ..] =
+        [clean.clone().into(), wide, clean.replace('\n', "\r").into(), clean.replace('\n', "\r\n").into()]
+            .map(|bytes: Vec<u8>| {
+                sandbox.write("x.pot", bytes);
+                sandbox.expect(0, "material case.toml").stdout
+            });
+    assert!(others.iter().all(|other| *other == expected), "{others:?}");
+}
+
+#[test]
 fn a_table_is_found_beside_the_case_before_the_shared_folder() {
     let sandbox = Sandbox::with("cases/case.toml", TABULATED);
     let constants = ["shared", "cases"].map(|folder| {

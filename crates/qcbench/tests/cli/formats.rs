@@ -2,8 +2,8 @@
 
 use crate::sandbox::Sandbox;
 
-fn copy_of_format_1() -> Sandbox {
-    let (sandbox, samples) = (Sandbox::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/format-1"));
+fn copy_of(folder: &str) -> Sandbox {
+    let (sandbox, samples) = (Sandbox::new(), format!("{}/tests/data/{folder}", env!("CARGO_MANIFEST_DIR")));
     for folder in ["", "records/"] {
         for entry in std::fs::read_dir(format!("{samples}/{folder}"))
             .unwrap()
@@ -19,12 +19,10 @@ fn copy_of_format_1() -> Sandbox {
     sandbox
 }
 
-#[test]
-fn files_of_format_1_open_whole() {
-    let sandbox = copy_of_format_1();
-    sandbox.expect(0, "solve case.toml");
+/// Checks that the records still give these tables, and still serve as baselines of these studies.
+fn opens_whole(sandbox: &Sandbox, tables: &[&str], studies: &str) {
     sandbox.expect(0, "report .");
-    for name in ["accuracy.csv", "stability.csv", "timings.csv"] {
+    for name in tables {
         let (old, new) = (sandbox.read(&format!("expected-{name}")), sandbox.read(name));
         // Later releases may append columns.
         assert!(
@@ -33,27 +31,42 @@ fn files_of_format_1_open_whole() {
             "{name}"
         );
     }
-    assert!(
-        sandbox.path("figures/accuracy.setup.svg").exists()
-            && sandbox.path("figures/stability.mode.svg").exists()
-    );
-    assert!(sandbox.expect(0, "history plot").stdout.contains("sample"));
-
-    // Records are baselines too. The work may have changed since, but the studies have not.
-    let output = sandbox
-        .command("check accuracy.toml stability.toml region.toml --baselines records")
-        .output()
-        .unwrap();
+    // The work may have changed since, but the studies have not.
+    let output = sandbox.command(&format!("check {studies} --baselines records")).output().unwrap();
     let text = String::from_utf8(output.stdout).unwrap();
     assert!(
-        output.status.code() < Some(2) && !text.contains("| changed") && !text.contains("missing"),
+        matches!(output.status.code(), Some(0 | 1))
+            && !text.contains("| changed")
+            && !text.contains("missing"),
         "{text}"
     );
 }
 
 #[test]
+fn files_of_format_1_open_whole() {
+    let sandbox = copy_of("format-1");
+    sandbox.expect(0, "solve case.toml");
+    let tables = ["accuracy.csv", "stability.csv", "timings.csv"];
+    opens_whole(&sandbox, &tables, "accuracy.toml stability.toml region.toml");
+    assert!(
+        sandbox.path("figures/accuracy.setup.svg").exists()
+            && sandbox.path("figures/stability.mode.svg").exists()
+    );
+    assert!(sandbox.expect(0, "history plot").stdout.contains("sample"));
+}
+
+#[test]
+fn metals_of_format_1_open_whole() {
+    let sandbox = copy_of("format-1-metals");
+    opens_whole(&sandbox, &["accuracy.csv", "timings.csv"], "point.toml line.toml");
+    assert!(
+        sandbox.path("figures/point.core.svg").exists() && sandbox.path("figures/line.core.svg").exists()
+    );
+}
+
+#[test]
 fn a_later_format_asks_for_an_upgrade() {
-    let sandbox = copy_of_format_1();
+    let sandbox = copy_of("format-1");
     sandbox.write("records/accuracy.json", r#"{"format": 2, "shape": "unknown"}"#);
     assert!(sandbox.expect(2, "report .").stderr.contains("upgrade qcbench"));
 }
