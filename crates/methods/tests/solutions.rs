@@ -17,6 +17,11 @@ fn relax(problem: &Problem, method: &dyn Method, order: Order, size: u32) -> Sol
         .unwrap()
 }
 
+/// Where a solve ends, even if that is no result.
+fn attempt(problem: &Problem, method: &dyn Method, parameters: &Parameters) -> Equilibrium {
+    Model::Plane(problem.clone()).attempt(method, parameters, &SolverOptions::default(), None).unwrap()
+}
+
 #[test]
 fn solutions_do_not_depend_on_the_frame_or_the_origin() {
     let plain = relax(&problem(DIVACANCY, morse(), 0.0), &BQce, Order::Linear, 6);
@@ -65,7 +70,10 @@ fn multigrid_needs_no_more_iterations_on_larger_systems() {
         (&Bgfc, Order::Quadratic, [6, 40]),
     ];
     for (method, order, sizes) in series {
-        let [small, large] = sizes.map(|size| relax(&problem, method, order, size).work);
+        // Only the larger has a first guess, whose iterations are on a small system.
+        let [small, large] = sizes.map(|size| {
+            attempt(&problem, method, &Parameters::preset(method, Preset::Paper, order, size)).newton_work
+        });
         assert!(
             !large.direct_fallback && 2 * large.linear_iterations <= 3 * small.linear_iterations,
             "{method:?}: {small:?}, {large:?}"
@@ -124,12 +132,18 @@ fn a_compressed_symmetric_defect_ends_at_a_minimum() {
     for stretch in [0.9, 0.93, 0.95] {
         let row = Defect::new((-4..=4).map(|i| Site::new(i, 0))).unwrap();
         let problem = Problem::new(row, morse(), [[stretch, 0.0], [0.0, 1.0]]).unwrap();
-        let solution = solve(&problem, &Atm, &parameters, &SolverOptions::default()).unwrap();
+        let Equilibrium { displacement: Displacement::Plane(field), breakdown, .. } =
+            attempt(&problem, &Atm, &parameters)
+        else {
+            panic!("ATM has a field on the plane")
+        };
+        // Under the higher loads, slip runs out towards the clamp, however far that is.
+        assert_eq!(breakdown.is_some(), stretch < 0.95, "{stretch}");
         let discretisation = Discretisation::new(&problem, &Atm, &parameters).unwrap();
         let assembly =
             Assembly::new(&Atm.equations(), &discretisation, problem.potential(), problem.deformation());
         let mut hessian = assembly.pattern();
-        assembly.jacobian(solution.field().values(), &mut hessian);
+        assembly.jacobian(field.values(), &mut hessian);
         assert!(
             CholeskyPlan::new(&hessian, &discretisation.points()).unwrap().factorise(&hessian).is_some(),
             "{stretch}"

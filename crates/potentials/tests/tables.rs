@@ -167,7 +167,9 @@ fn the_vector_path_gives_the_portable_one_and_the_right_derivatives() {
         metal.evaluate(&mut batch, 64);
         metal.evaluate_inline(&mut portable, 64);
         assert_eq!(batch, portable);
-        for (lane, squared) in batch.squared.iter().enumerate() {
+        // From a table's last knot to its cutoff, LAMMPS keeps the value and also the slope.
+        let is_smooth = |(_, squared): &(usize, &f64)| !(6.0..6.1).contains(&squared.sqrt());
+        for (lane, squared) in batch.squared.iter().enumerate().filter(is_smooth) {
             let [less, more] = [-1e-6, 1e-6].map(|step| metal.pair([0; 2], squared.sqrt() + step));
             for (less, more, exact) in
                 [(less.pair, more.pair, batch.pair), (less.densities[0], more.densities[0], batch.density)]

@@ -127,8 +127,16 @@ impl Table {
                 Err(fault) => faults.push(fault),
             }
         }
-        // The layout that reads furthest is the one that was meant.
-        Err(faults.swap_remove(usize::from(faults[1].line > faults[0].line)))
+        Err(faults.swap_remove(usize::from(Self::is_as_long_as_fs(bytes).unwrap_or(false))))
+    }
+
+    /// Whether a damaged file has nearer the number of values of an eam/fs table than of an eam/alloy one.
+    fn is_as_long_as_fs(bytes: &[u8]) -> Result<bool, TableError> {
+        let mut lines = Lines::after(bytes, 3);
+        let (count, grid) = (lines.next("")?.names()?.len(), Grid::read(&mut lines, [1; 2])?);
+        let words = bytes.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).count();
+        // Both have count·(count + 1)/2 products, and that is also the mean of their numbers of densities.
+        Ok(words > count * grid.densities + count * (count + 1) * grid.distances)
     }
 
     fn funcfl(mut lines: Lines) -> Result<Self, TableError> {
