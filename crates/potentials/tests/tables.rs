@@ -100,6 +100,7 @@ fn damage_is_refused_at_its_line() {
         (edited(20, "1.0\n2.0\n"), 129, "header of B"),
         (edited(300, ""), lines.len() - 1, "is a line missing"),
         (lines.concat() + &array(5, cubic(1.0)), lines.len() + 1, "another style"),
+        (setfl(1, 2).split_inclusive('\n').take(300).collect(), 300, "the file ends"),
         (edited(5, "61 0.1 1e12 0.1 6.0\n"), 5, "the limit"),
         (edited(5, "61 0.1 61 0.1 9.0\n"), 5, "beyond the table"),
         (edited(4, "3 A B\n"), 4, "number of elements"),

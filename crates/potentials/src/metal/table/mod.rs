@@ -127,7 +127,12 @@ impl Table {
                 Err(fault) => faults.push(fault),
             }
         }
-        Err(faults.swap_remove(usize::from(Self::is_as_long_as_fs(bytes).unwrap_or(false))))
+        // The layout that reads furthest is the one that was meant. But eam/fs also reads on past a header
+        // that it takes for numbers, so its file must be long enough, or else cut short.
+        let is_cut_short = faults[1].line >= bytes.trim_ascii_end().split(|&byte| byte == b'\n').count();
+        let is_fs = faults[1].line > faults[0].line
+            && (is_cut_short || Self::is_as_long_as_fs(bytes).unwrap_or(false));
+        Err(faults.swap_remove(usize::from(is_fs)))
     }
 
     /// Whether a damaged file has nearer the number of values of an eam/fs table than of an eam/alloy one.
