@@ -1,6 +1,7 @@
 use std::collections::hash_map::Entry;
 
 use qcbench_lattice::Frame;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::Refinement;
@@ -57,15 +58,19 @@ impl Octree {
                     *known.get()
                 }
                 Entry::Vacant(new) => {
-                    let site = *new.key();
-                    let role = if frame.species(site).is_some() { Role::Clamped } else { Role::Vacant };
-                    vertices.push(Vertex { site, step, depth: frame.depth(frame.position(site)), role });
+                    vertices.push(Vertex { site: *new.key(), step, depth: 0.0, role: Role::Clamped });
                     *new.insert(vertices.len() as u32 - 1)
                 }
             };
             Patch { corner, step, vertices: std::array::from_fn(vertex) }
         };
         let patches: Vec<Patch> = leaves.into_iter().map(patch).collect();
+        vertices.par_iter_mut().with_min_len(4096).for_each(|vertex| {
+            vertex.depth = frame.depth(frame.position(vertex.site));
+            if frame.species(vertex.site).is_none() {
+                vertex.role = Role::Vacant;
+            }
+        });
         let (patch_at, nodes) = Default::default();
         let mut mesh = Self {
             frame: frame.clone(),
@@ -107,7 +112,7 @@ impl Octree {
         let free = self.vertices.iter().zip(0..).filter(|(vertex, _)| is_free(vertex));
         let mut ordered: Vec<(Site, u32)> =
             free.map(|(&Vertex { site: [i, j, k], .. }, index)| ([k, j, i], index)).collect();
-        ordered.sort_unstable();
+        ordered.par_sort_unstable();
         self.nodes = ordered.into_iter().map(|(_, vertex)| vertex).collect();
         for (node, &vertex) in (0..).zip(&self.nodes) {
             self.vertices[vertex as usize].role = Role::Node(node);
