@@ -23,14 +23,16 @@ ATM_N, ATM_FORCE, ATM_TARGET = 16, 1e-6, 10
 ATM_AGREEMENT = 2e-6
 BOUND = 1e-4
 
-# Our candidates for each goal: a method, and the values of its ra from the least.
-CANDIDATES: dict[str, list[tuple[Method, list[int]]]] = {
+# Our candidates for each goal: a method, the key of its size, and its sizes from the least.
+CANDIDATES: dict[str, list[tuple[Method, str, list[int]]]] = {
     "formation_energy": [
-        ({"name": "flexible"}, [2, 3, 4, 5, 6]),
+        ({"name": "flexible"}, "ra", [2, 3, 4, 5, 6]),
     ],
     "energy": [
-        ({"name": "bgfc"}, [2, 3, 4, 5, 6, 8, 10]),
-        ({"name": "bgfc", "order": 2}, [2, 3, 4, 5, 6, 8]),
+        ({"name": "bgfc"}, "ra", [2, 3, 4, 5, 6, 8, 10]),
+        ({"name": "bgfc", "order": 2}, "ra", [2, 3, 4, 5, 6, 8]),
+        # The clamp makes most of the error, as it does in LAMMPS.
+        ({"name": "bgfc", "ra": 2, "k": 2, "spacing": 2}, "n", [48, 56, 64, 96, 128, 256, 1024]),
     ],
 }
 # Our tolerances, from the tightest.
@@ -102,8 +104,8 @@ class Track:
             return method, max(takewhile(lambda force: error(method, force) <= BOUND, TOLERANCES))
 
         sufficient: list[tuple[Method, float]] = []
-        for keys, sizes in CANDIDATES[limit.field]:
-            methods = ({**keys, "ra": ra} for ra in reversed(sizes))
+        for keys, size_key, sizes in CANDIDATES[limit.field]:
+            methods = ({**keys, size_key: size} for size in reversed(sizes))
             within = list(takewhile(lambda method: error(method, TOLERANCES[0]) <= BOUND, methods))
             sufficient += map(loosest, within[-1:])
         if not sufficient:

@@ -17,7 +17,10 @@ LOOSEST = 1.0
 LONGEST_RUN = 600.0
 # Between two of LAMMPS's runs go this many of ours, or as many as take this many seconds.
 RUNS_BETWEEN, SECONDS_BETWEEN = 5, 1.0
-HEADER = ["race", "cores", "LAMMPS, s", "qcbench, s", "ratio", "target", "energies differ by"]
+HEADER = [
+    "race", "cores", "LAMMPS, s", "qcbench, s", "ratio", "target", "ratio without start-up",
+    "energies differ by",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -151,6 +154,7 @@ def run(program: Path, race: Race, rounds: int) -> Outcome:
             f"{own:.4f}",
             f"{seconds / own:.0f}",
             f"{race.target}: {common.verdict(is_met)}" if cores == 1 else "",
+            f"{seconds / median(map(as_reported, ours)):.0f}" if race.clock != as_reported else "",
             "" if race.agreement is None else f"{gap:.1e}",
         ])  # fmt: skip
     note = f"**{race.name}.** {race.note}".strip()

@@ -54,7 +54,7 @@ def main() -> int:
         "at the loosest tolerance, among 1, 2 and 5 times the powers of ten, that reaches it. "
         "LAMMPS's hftn applies its tolerance to the 2-norm of all forces, so every final state is "
         "measured. LAMMPS is timed in its minimiser alone, and qcbench as a whole process, or in "
-        "a metal by the `seconds` that it reports. The "
+        "a metal by the `seconds` that it reports, which leave out the start of the process. The "
         f"figures are medians over {arguments.rounds} interleaved rounds.\n\n"
         + common.table(race.HEADER, [row for outcome in outcomes for row in outcome.rows])
         + "".join(f"\n{outcome.note}" for outcome in outcomes)
