@@ -86,8 +86,9 @@ def main() -> int:
             solved = common.solve(program, case, threads)
             runs.setdefault((series, size, threads), []).append(solved)
 
-        for _ in range(arguments.rounds):
-            for series in SERIES:
+        # A series at a time, so that no short run follows the release of gigabytes.
+        for series in SERIES:
+            for _ in range(arguments.rounds):
                 small, large = series.sizes
                 for size, threads in ((small, 1), (large, 1), (large, 2)):
                     measure(series, size, threads)
