@@ -14,9 +14,10 @@ use rayon::prelude::*;
 use super::asymptote::{Asymptote, Elasticity};
 use super::{box_index, box_points, symmetric_inverse};
 
-/// The least half width of the table in the plane and in space, where 12 would add 2% to an error.
-const LEAST_HALF: [i32; 2] = [12, 16];
-/// Beyond these, the asymptote solves the lattice's equation as well as the table would.
+/// The least half width of the table. With 12, the error of a small problem grows by up to 2%.
+const LEAST_HALF: i32 = 16;
+/// The greatest in the plane and in space. Beyond those, the asymptote solves the lattice's equation as
+/// well as the table would.
 const GREATEST_HALF: [i32; 2] = [128, 32];
 
 /// The displacement of each site of ℤᴰ under a unit force on the origin.
@@ -32,7 +33,7 @@ impl<const D: usize> Green<D> {
     /// The function of a stable lattice, for |xⱼ| ≤ `reach`. It is tabulated for a share of that.
     pub(crate) fn new(constants: &ForceConstants<D>, reach: i32, share: f64) -> Self {
         let (half, elasticity) = (
-            ((share * f64::from(reach)) as i32).clamp(LEAST_HALF[D - 2], GREATEST_HALF[D - 2]),
+            ((share * f64::from(reach)) as i32).clamp(LEAST_HALF, GREATEST_HALF[D - 2]),
             Elasticity::new(constants),
         );
         let pyramids: Vec<_> =
