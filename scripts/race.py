@@ -152,7 +152,8 @@ def run(program: Path, race: Race, rounds: int) -> Outcome:
             str(cores),
             f"{seconds:.3g} ({setting.minimiser}, {mode}, {end.force_calls} force calls)",
             f"{own:.4f}",
-            f"{seconds / own:.0f}",
+            # A miss never rounds up to its target.
+            f"{seconds / own if is_met else min(seconds / own, race.target - 1):.0f}",
             f"{race.target}: {common.verdict(is_met)}" if cores == 1 else "",
             f"{seconds / median(map(as_reported, ours)):.0f}" if race.clock != as_reported else "",
             "" if race.agreement is None else f"{gap:.1e}",
