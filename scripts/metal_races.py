@@ -66,7 +66,8 @@ class Track:
 
     def case(self, problem: str, method: Method, tolerance: float) -> Path:
         """Writes the case file."""
-        solver = f"[solver]\nforce_tolerance = {tolerance}\n"
+        # LAMMPS estimates no error either.
+        solver = f"[solver]\nforce_tolerance = {tolerance}\nestimate_error = false\n"
         path = self.folder / "case.toml"
         path.write_text(f"{problem}[method]\n{common.toml_keys(method)}{solver}", encoding="utf-8")
         return path

@@ -6,7 +6,7 @@ use qcbench::methods::Atm;
 use qcbench::{Order, Parameters, Preset};
 use qcbench_lattice::{Change, Cubic, Mat3, PointDefect};
 use qcbench_methods::{Crystal, Kernels};
-use qcbench_potentials::{Bulk, LANES, Metal, Response};
+use qcbench_potentials::{Bulk, Host, LANES, Metal, Response};
 
 use crate::timed::{Demand, Prepared, Timed, on_one_thread};
 
@@ -23,8 +23,8 @@ fn copper() -> Metal {
 /// Times a kernel that needs this many bytes and operations for each pair.
 fn of_pairs(bytes: f64, operations: f64, run: fn(&mut Kernels)) -> Prepared {
     let defect = PointDefect::new(Cubic::Fcc, &[([0.0; 3], Change::Vacancy)]).expect("the origin is a site");
-    let crystal =
-        Crystal::point_defect(&copper(), &defect, Mat3::identity().into()).expect("copper is stable");
+    let host = Host::new(&copper(), Cubic::Fcc, None).expect("copper is stable");
+    let crystal = Crystal::point_defect(host, &defect, Mat3::identity().into()).expect("there is no load");
     let parameters = Parameters::preset(&Atm, Preset::Paper, Order::Linear, 27);
     let mut kernels = Kernels::new(&crystal, &parameters).expect("the crystal fits");
     let pairs = kernels.pairs() as f64;

@@ -1,20 +1,19 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use qcbench_mesh_coarsening::Order;
-use qcbench_methods::catalogue::Bgfc;
 use qcbench_methods::{Assembly, Discretisation, Displacement, Loading, Method, Model, Parameters, Weights};
-use qcbench_potentials::Material;
+use qcbench_potentials::Host;
 use qcbench_solvers::{SolverOptions, System};
 use qcbench_stability::Setup;
 use qcbench_stability::dense::{self, Matrix};
 use serde::Deserialize;
 
+use crate::adaptive::{self, Request, Tolerance};
 use crate::input::{
     CrystalSection, DefectSection, DislocationSection, LoadSection, MethodSection, PotentialSection,
-    ProblemSections, SolverSection, Source, StabilitySection, Version,
+    ProblemSections, SolverSection, Source, StabilitySection, Stated, Version,
 };
-use crate::{Catalogue, Error, Solved, adaptive, stability};
+use crate::{Catalogue, Error, Solved, doubts, stability};
 
 /// One computation: a defect to relax, or a critical strain to find.
 #[derive(Debug)]
@@ -22,6 +21,16 @@ pub struct Case {
     source: Source,
     file: CaseFile,
     catalogue: Catalogue,
+}
+
+/// What a solve has to say before it ends.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum News<'a> {
+    /// One of the warnings that its result will list.
+    Warning(&'a str),
+    /// A line on a size that a tolerance has tried.
+    Progress(&'a str),
 }
 
 #[derive(Debug, Deserialize)]
@@ -67,9 +76,7 @@ impl Case {
 
     /// Keys of the file that have no effect.
     pub fn warnings(&self) -> Vec<String> {
-        self.method()
-            .map(|(section, method)| section.warnings(&self.source, method.as_ref()))
-            .unwrap_or_default()
+        self.method().map(|(section, method)| section.warnings(method.as_ref())).unwrap_or_default()
     }
 
     /// The number of unknowns of [`solve`](Self::solve).
@@ -77,19 +84,19 @@ impl Case {
     /// # Errors
     /// If the case is impossible or too large.
     pub fn dof(&self) -> Result<u64, Error> {
-        let (model, (section, method)) = (self.model()?, self.method()?);
+        let (model, (section, method)) = (self.stated()?.model, self.method()?);
         let dof = model.dof(method.as_ref(), &self.parameters(&model)?);
         Ok(dof.map_err(|error| section.fault(&self.source, error))? as u64)
     }
 
-    /// The constants of the case's perfect crystal.
+    /// The case's perfect crystal.
     ///
     /// # Errors
     /// If the case has no `[crystal]`, or its potential no stable crystal on that lattice.
-    pub fn material(&self) -> Result<Material, Error> {
+    pub fn host(&self) -> Result<Host, Error> {
         let crystal =
             self.file.crystal.as_ref().ok_or_else(|| self.source.fault("missing section [crystal]"))?;
-        crystal.material(&self.source, &self.file.sections())
+        crystal.host(&self.source, &self.file.sections())
     }
 
     /// Relaxes the defect with the given parameters.
@@ -97,38 +104,69 @@ impl Case {
     /// # Errors
     /// If the case is impossible or too large, or the solve fails.
     pub fn solve(&self) -> Result<Solved, Error> {
-        let (model, (section, method)) = (self.model()?, self.method()?);
-        let parameters = self.parameters(&model)?;
-        model.check(method.as_ref(), &parameters).map_err(|error| section.fault(&self.source, error))?;
-        let solution = model.attempt(method.as_ref(), &parameters, &self.options()?, None)?;
-        Ok(Solved { model, method, parameters, solution, estimated_error: None })
+        self.solve_with(None, &mut |_| {})
     }
 
-    /// Relaxes the defect with parameters chosen for an error of at most `tolerance`. Without a
-    /// `[method]` it uses BGFC, and without an `order` quadratic elements where they pay.
+    /// Relaxes the defect with parameters chosen for an error of at most `tolerance` in the energy norm.
     ///
     /// # Errors
     /// If the case is impossible, the method cannot reach the tolerance, or a solve fails.
     pub fn solve_to(&self, tolerance: f64) -> Result<Solved, Error> {
-        let (model, section) = (self.model()?, self.file.method.as_ref());
-        let method = if section.is_some() { self.method()?.1 } else { Arc::new(Bgfc) };
-        let order = match section.filter(|section| section.first_given(&["order"]).is_some()) {
-            Some(section) => section.order().map_err(|message| section.fault(&self.source, message))?,
-            None if method.predicted_rate(Order::Quadratic) < method.predicted_rate(Order::Linear) => {
-                Order::Quadratic
-            }
-            None => Order::Linear,
-        };
-        let adjust = |parameters: &mut Parameters| {
-            parameters.blend = section.and_then(MethodSection::blend).unwrap_or(parameters.blend)
-        };
-        let adaptive::Refined { parameters, solution, estimated_error } =
-            adaptive::solve_to(tolerance, &model, method.as_ref(), order, adjust, &self.options()?)?;
-        Ok(Solved { model, method, parameters, solution, estimated_error })
+        self.solve_with(Some(Tolerance::Norm(tolerance)), &mut |_| {})
     }
 
-    /// The first key of the file that [`solve_to`](Self::solve_to) overrides, if there is one.
-    pub fn overridden_key(&self) -> Option<&'static str> {
+    /// Relaxes the defect, with the given parameters or to a tolerance. It tells `listener` what happens
+    /// on the way, so that a solve that fails loses no warning.
+    ///
+    /// # Errors
+    /// If the case is impossible or too large, the method cannot reach the tolerance, or a solve fails.
+    pub fn solve_with(
+        &self,
+        tolerance: Option<Tolerance>,
+        listener: &mut dyn FnMut(News),
+    ) -> Result<Solved, Error> {
+        let Stated { model, table, warnings: of_problem, .. } = self.stated()?;
+        let table = table.map(|file| (file.path, file.style));
+        let mut warnings = [self.warnings(), of_problem].concat();
+        warnings.extend(tolerance.and(self.overridden_key()).map(|key| {
+            format!("a tolerance chooses the sizes and the mesh itself, and ignores `{key}` and the like")
+        }));
+        warnings.iter().for_each(|warning| listener(News::Warning(warning)));
+        let options = self.file.solver.unwrap_or_default().resolve(&self.source, &model)?;
+        let adaptive::Refined { method, parameters, solution, estimated_error } = match tolerance {
+            Some(tolerance) => {
+                let request = self.request(&model, options)?;
+                adaptive::solve_to(tolerance, &request, &mut |line| listener(News::Progress(line)))?
+            }
+            None => {
+                let ((section, method), parameters) = (self.method()?, self.parameters(&model)?);
+                model
+                    .check(method.as_ref(), &parameters)
+                    .map_err(|error| section.fault(&self.source, error))?;
+                let solution = model.attempt(method.as_ref(), &parameters, &options, None)?;
+                adaptive::Refined { method, parameters, solution, estimated_error: None }
+            }
+        };
+        let of_solution = doubts::about(&model, method.as_ref(), &solution, tolerance.is_none());
+        of_solution.iter().for_each(|warning| listener(News::Warning(warning)));
+        warnings.extend(of_solution);
+        Ok(Solved { model, method, parameters, solution, estimated_error, warnings, table })
+    }
+
+    /// What the file still decides when a tolerance chooses the sizes.
+    fn request<'a>(&self, model: &'a Model, options: SolverOptions) -> Result<Request<'a>, Error> {
+        let mut request = Request { model, options, method: None, order: None, blend: None };
+        if self.file.method.is_some() {
+            let (section, method) = self.method()?;
+            let order = section.first_given(&["order"]).map(|_| section.order()).transpose();
+            request.order = order.map_err(|message| section.fault(&self.source, message))?;
+            (request.method, request.blend) = (Some(method), section.blend());
+        }
+        Ok(request)
+    }
+
+    /// The first key of the file that a tolerance overrides, if there is one.
+    fn overridden_key(&self) -> Option<&'static str> {
         self.file.method.as_ref()?.first_given(&["ra", "k", "n", "parameters", "mesh", "grading", "spacing"])
     }
 
@@ -188,13 +226,13 @@ impl Case {
         Ok(Matrix::from(&jacobian))
     }
 
-    fn model(&self) -> Result<Model, Error> {
+    fn stated(&self) -> Result<Stated, Error> {
         let file = &self.file;
         if file.stability.is_some() {
             file.sections().forbid_crystal(&self.source)?;
             return Err(self.source.fault("with [stability] this case is for `qcbench stability`"));
         }
-        Ok(file.sections().resolve(&self.source, &self.catalogue)?.model)
+        file.sections().resolve(&self.source, &self.catalogue)
     }
 
     fn method(&self) -> Result<(&MethodSection, Arc<dyn Method>), Error> {
@@ -215,9 +253,5 @@ impl Case {
         Ok(section
             .points(method.as_ref(), Some(model))
             .map_err(|message| section.fault(&self.source, message))?[0])
-    }
-
-    fn options(&self) -> Result<SolverOptions, Error> {
-        self.file.solver.unwrap_or_default().resolve(&self.source)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use qcbench_lattice::{Mat3, Site, Vec3};
+use qcbench_lattice::{Mat3, Site, Vec3, miller_indices};
 use qcbench_methods::{Crystal, CrystalField, Displacement, Geometry, Method, Model, Parameters, Radii};
 use qcbench_records::{CrystalSnapshot, LineSnapshot};
 use rayon::prelude::*;
@@ -32,6 +32,14 @@ struct Atom {
     species: u8,
     rest: Vec3,
     displacement: Vec3,
+}
+
+/// The Miller indices of the rows of a rotation.
+fn directions(axes: &Mat3) -> Option<[[i32; 3]; 3]> {
+    // The cross product of two directions with indices up to 12 has them up to 288.
+    let indices =
+        |row: usize| Some(miller_indices(axes.row(row).transpose(), 288)?.map(|index| index as i32).into());
+    Some([indices(0)?, indices(1)?, indices(2)?])
 }
 
 fn column([i, j, _]: Place) -> Site {
@@ -129,7 +137,7 @@ impl<'a> Atoms<'a> {
         let mut places = Vec::new();
         match self.crystal.geometry() {
             Geometry::Point(point) => {
-                point.frame.site_groups(depth).into_iter().flatten().for_each(|(site, _)| places.push(site))
+                places.extend(point.frame.site_groups(depth).into_iter().flatten().map(|(site, _)| site));
             }
             Geometry::Line(line) => {
                 line.for_each_column(depth, |site, _, _| places.push([site.i, site.j, 0]))
@@ -219,6 +227,7 @@ impl<'a> Atoms<'a> {
                         period: line.period(),
                         burgers: line.burgers().into(),
                         perfect: perfect.collect(),
+                        axes: directions(&line.columns().axes()),
                     }),
                 )
             }
@@ -231,6 +240,7 @@ impl<'a> Atoms<'a> {
                 .iter()
                 .map(|element| (element.name.clone(), element.mass))
                 .collect(),
+            material: self.crystal.name().into(),
             lattice_constant: unit,
             species: atoms.iter().map(|atom| atom.species).collect(),
             rest: atoms.iter().map(|atom| atom.rest.into()).collect(),

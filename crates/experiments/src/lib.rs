@@ -10,6 +10,7 @@ pub mod baseline;
 mod case;
 mod catalogue;
 mod crystal_snapshot;
+mod doubts;
 mod error;
 mod input;
 mod jobs;
@@ -22,7 +23,8 @@ mod stability;
 mod store;
 mod study;
 
-pub use case::Case;
+pub use adaptive::Tolerance;
+pub use case::{Case, News};
 pub use catalogue::Catalogue;
 pub use error::Error;
 pub use run::{Outcome, Run, Shard};

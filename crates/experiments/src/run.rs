@@ -50,6 +50,8 @@ pub struct Outcome {
     pub pending: Vec<String>,
     /// Each point that has no result, with the reason.
     pub failures: Vec<String>,
+    /// What a user should know about the reference and the points, computed now or earlier.
+    pub warnings: Vec<String>,
 }
 
 /// Computes studies into a results folder.
@@ -117,9 +119,10 @@ impl Run {
         match complete {
             Err(pending) => outcome.pending = pending,
             Ok((results, timings, pictures)) => {
-                let Study { name, title, claims, definition, .. } = study.clone();
-                let record = Record { name, title, claims, definition, results };
+                let Study { name, title, claims, definition, warnings, .. } = study.clone();
+                let record = Record { name, title, claims, definition, warnings, results };
                 outcome.failures = record.failures();
+                outcome.warnings = record.warnings_of_points();
                 Folder(&self.folder).save(&Stored { record, timings, pictures })?;
             }
         }

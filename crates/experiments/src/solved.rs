@@ -1,7 +1,9 @@
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use qcbench_lattice::DefectGeometry;
 use qcbench_methods::{Blending, Displacement, Equilibrium, Loading, Method, Model, Parameters, SolveError};
+use qcbench_potentials::Style;
 use qcbench_records::{CorePicture, CrystalSnapshot, Properties, Sizes, Snapshot};
 
 use crate::crystal_snapshot::Atoms;
@@ -21,6 +23,10 @@ pub struct Solved {
     pub solution: Equilibrium,
     /// Its error in the energy norm, if it was solved to a tolerance.
     pub estimated_error: Option<f64>,
+    /// What a user should know: about the file, the potential, the state and the method.
+    pub warnings: Vec<String>,
+    /// The file of its potential's table, and that table's layout.
+    pub table: Option<(PathBuf, Style)>,
 }
 
 impl Solved {

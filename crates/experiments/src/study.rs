@@ -20,7 +20,7 @@ pub struct Study {
     /// The bytes of its potential's table.
     pub(crate) table: Option<Arc<[u8]>>,
     pub(crate) plan: Plan,
-    warnings: Vec<String>,
+    pub(crate) warnings: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -62,7 +62,7 @@ impl Study {
         &self.name
     }
 
-    /// Keys of the file that have no effect.
+    /// What a user should know before it runs: keys that have no effect, and faults of its potential.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -73,12 +73,12 @@ impl Study {
             return Err(source.fault("a study lists its methods as [[method]]; with a single [method] this is a case, for `qcbench solve`"));
         }
         let file: StudyFile = source.parse()?;
-        let stated = match file.stability {
+        let mut stated = match file.stability {
             Some(_) => file.sections().forbid_crystal(source).map(|()| None)?,
             None => Some(file.sections().resolve(source, catalogue)?),
         };
         let bytes: Option<Arc<[u8]>> =
-            stated.as_ref().and_then(|stated| stated.table.as_deref()).map(Arc::from);
+            stated.as_mut().and_then(|stated| stated.table.take()).map(|table| table.bytes.into());
         let content = bytes.as_deref().map(|bytes| toml::Value::from(input::short_hash(bytes)));
         let keys =
             ["defect", "potential", "load", "stability", "reference", "solver", "crystal", "dislocation"];
@@ -86,11 +86,12 @@ impl Study {
             keys.iter().filter_map(|&key| table.get(key)).chain(&content).collect();
         let raw_methods = table.get("method").and_then(toml::Value::as_array).map_or(&[][..], Vec::as_slice);
 
-        let (mut entries, mut warnings) = (Vec::<Entry>::new(), Vec::new());
+        let mut warnings = stated.as_ref().map(|stated| stated.warnings.clone()).unwrap_or_default();
+        let mut entries = Vec::<Entry>::new();
         let mut points = 0;
         for (section, raw) in file.method.iter().zip(raw_methods) {
             let method = section.method(source, catalogue)?;
-            warnings.extend(section.warnings(source, method.as_ref()));
+            warnings.extend(section.warnings(method.as_ref()));
             let base = section.label(method.as_ref());
             let mut labels =
                 (1..).map(|count| if count == 1 { base.clone() } else { format!("{base} ({count})") });

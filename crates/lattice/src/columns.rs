@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::{Cubic, Hexagon, Mat2, Mat3, Site, Vec2, Vec3};
+use crate::{Cubic, Hexagon, Mat2, Mat3, Site, Vec2, Vec3, miller_indices};
 
 /// The largest Miller index of a line or a plane, once their common factor is taken out.
 const MAX_INDEX: u32 = 12;
@@ -20,6 +20,56 @@ pub struct Dislocation {
     pub plane: [f64; 3],
     /// A point on the line.
     pub centre: [f64; 3],
+}
+
+/// The two symmetric cores of a ½⟨111⟩ screw in a bcc crystal. Each lies amid three columns of atoms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ScrewCore {
+    /// The dislocation reverses the helix of the three columns.
+    Easy,
+    /// It brings their atoms to one height.
+    Hard,
+}
+
+impl Dislocation {
+    /// The centre of one of the two cores, if this is a ½⟨111⟩ screw in a bcc crystal.
+    pub fn screw_centre(&self, lattice: Cubic, core: ScrewCore) -> Option<[f64; 3]> {
+        let (burgers, line) = (Vec3::from(self.burgers), Vec3::from(self.line));
+        let is_screw = burgers.cross(&line).norm() < 1e-5 * line.norm();
+        (lattice == Cubic::Bcc && is_screw && burgers.iter().all(|entry| (entry.abs() - 0.5).abs() < 1e-6))
+            .then(|| {
+                // Mirrors take the line to [111]. Each reverses the screw's hand, as does a reversed b.
+                let signs = line.map(f64::signum);
+                let is_right_handed = burgers.dot(&line) * signs.product() > 0.0;
+                let thirds: [f64; 3] = if is_right_handed == (core == ScrewCore::Easy) {
+                    [1.0, 2.0, 0.0]
+                } else {
+                    [2.0, 1.0, 0.0]
+                };
+                (signs.component_mul(&Vec3::from(thirds)) / 3.0).into()
+            })
+    }
+
+    /// A centre for any dislocation: the easy core of a bcc screw, the middle of a triangle of columns for
+    /// another screw, and otherwise a place midway between two glide planes.
+    ///
+    /// # Errors
+    /// If the dislocation is impossible, whatever its centre.
+    pub fn usual_centre(&self, lattice: Cubic) -> Result<[f64; 3], DislocationError> {
+        // No line with small indices joins this point to a site.
+        let columns = Columns::new(lattice, &Self { centre: [0.137, 0.291, 0.053], ..*self })?;
+        let [along, across] = columns.steps.map(|step| step.xy());
+        let offset = if columns.burgers.x == 0.0 {
+            (along + across) / 3.0
+        } else {
+            // A quarter of a step keeps the core off the mirror planes, where it could start on a saddle.
+            Vec2::new(0.25 * along.x, 0.5 * across.y)
+        };
+        let (place, line) =
+            (columns.in_cubic_axes(columns.first.xy() + offset), columns.axes.row(2).transpose());
+        let general = place - place.dot(&line) * line;
+        Ok(self.screw_centre(lattice, ScrewCore::Easy).unwrap_or(general.into()))
+    }
 }
 
 /// Why a dislocation is impossible.
@@ -44,6 +94,8 @@ pub struct Columns {
     first: Vec3,
     period: f64,
     burgers: Vec3,
+    /// In the cubic axes.
+    centre: Vec3,
 }
 
 impl Columns {
@@ -57,7 +109,7 @@ impl Columns {
         let fault = |key, value, fault: &str| DislocationError { key, value, fault: fault.into() };
         let indices = |key, value: [f64; 3]| {
             let text = format!("is no direction of the lattice with indices up to {MAX_INDEX}");
-            miller_indices(value.into()).ok_or_else(|| fault(key, value, &text))
+            miller_indices(value.into(), MAX_INDEX).ok_or_else(|| fault(key, value, &text))
         };
         let (along, normal) = (indices("line", line)?, indices("plane", plane)?);
         let slip =
@@ -88,6 +140,7 @@ impl Columns {
             steps: steps(lattice, &axes, repeat.norm(), has_edge),
             first: -(axes * Vec3::from(centre)),
             period: repeat.norm(),
+            centre: centre.into(),
             burgers: if has_edge {
                 (axes * slip).component_mul(&Vec3::new(1.0, 0.0, 1.0))
             } else {
@@ -122,6 +175,11 @@ impl Columns {
     /// The directions x, y and z in the cubic axes, as rows.
     pub fn axes(&self) -> Mat3 {
         self.axes
+    }
+
+    /// The cubic coordinates of a place in the plane.
+    pub fn in_cubic_axes(&self, place: Vec2) -> Vec3 {
+        self.centre + self.axes.tr_mul(&place.push(0.0))
     }
 
     /// The primitive vectors of the columns in the plane.
@@ -211,13 +269,6 @@ impl Columns {
             .map(|(width, own)| width.saturating_sub(own))
             .fold(1, u32::max)
     }
-}
-
-/// The least whole numbers in a direction.
-fn miller_indices(direction: Vec3) -> Option<Vec3> {
-    let scaled = (1..=MAX_INDEX).map(|largest| direction * (f64::from(largest) / direction.amax()));
-    let mut whole = scaled.filter(|indices| indices.iter().all(|index| (index - index.round()).abs() < 1e-5));
-    whole.next().map(|indices| indices.map(f64::round))
 }
 
 /// A basis of the columns. With an edge part its rows are the glide planes, so that slip only

@@ -61,6 +61,13 @@ impl Cubic {
         grid.filter(|x| (x - position).norm() <= radius).filter_map(|x| self.site_at(x)).collect()
     }
 
+    /// The site nearest to a position, or one of those that are.
+    pub fn nearest_site(self, position: Vec3) -> Vec3 {
+        // No place in either lattice is further than 0.56 from a site.
+        let sites = self.sites_near(position, 0.6).into_iter();
+        sites.min_by(|a, b| (a - position).norm().total_cmp(&(b - position).norm())).unwrap_or(position)
+    }
+
     /// One of each pair of opposite lattice vectors that are no longer than `radius`.
     pub fn directions(self, radius: f64) -> Vec<Vec3> {
         let sites = self.sites_near(Vec3::zeros(), radius);
@@ -69,7 +76,7 @@ impl Cubic {
 }
 
 /// The 48 symmetries of a cube.
-pub(crate) fn symmetries() -> impl Iterator<Item = Mat3> {
+pub fn cubic_symmetries() -> impl Iterator<Item = Mat3> {
     let orders = [[0, 1, 2], [1, 2, 0], [2, 0, 1], [0, 2, 1], [1, 0, 2], [2, 1, 0]];
     orders.into_iter().flat_map(|order: [usize; 3]| {
         (0..8).map(move |flips: u8| {
@@ -77,4 +84,11 @@ pub(crate) fn symmetries() -> impl Iterator<Item = Mat3> {
             Mat3::from_fn(|row, column| if order[row] == column { sign(row) } else { 0.0 })
         })
     })
+}
+
+/// The least whole numbers in a direction, unless one would exceed `greatest`.
+pub fn miller_indices(direction: Vec3, greatest: u32) -> Option<Vec3> {
+    let scaled = (1..=greatest).map(|largest| direction * (f64::from(largest) / direction.amax()));
+    let mut whole = scaled.filter(|indices| indices.iter().all(|index| (index - index.round()).abs() < 1e-5));
+    whole.next().map(|indices| indices.map(f64::round))
 }

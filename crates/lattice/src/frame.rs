@@ -5,8 +5,7 @@
 
 use std::collections::HashMap;
 
-use crate::cubic::symmetries;
-use crate::{Change, Cubic, Mat3, PointDefect, Vec3};
+use crate::{Change, Cubic, Mat3, PointDefect, Vec3, cubic_symmetries};
 
 /// Positions and strains that agree to this fraction count as equal when the axes are chosen.
 const RESOLUTION: f64 = 1e-9;
@@ -36,7 +35,8 @@ impl Frame {
             (rounded(axes.tr_mul(position).into()), *change)
         };
         let origins = central_sites(lattice, listed);
-        let candidates = origins.iter().flat_map(|&origin| symmetries().map(move |axes| (origin, axes)));
+        let candidates =
+            origins.iter().flat_map(|&origin| cubic_symmetries().map(move |axes| (origin, axes)));
         let key = |(origin, axes): &(Vec3, Mat3)| {
             let mut places: Vec<_> =
                 listed.iter().map(|&(x, change)| place(axes, &(x - origin, change))).collect();
@@ -86,6 +86,11 @@ impl Frame {
     /// The number of changes.
     pub fn change_count(&self) -> usize {
         self.changes.len()
+    }
+
+    /// The position of each change.
+    pub fn changes(&self) -> &[(Vec3, Change)] {
+        &self.changes
     }
 
     /// The position and the species of each interstitial.

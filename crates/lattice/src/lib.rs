@@ -15,9 +15,10 @@ mod point_defect;
 mod shells;
 mod site;
 mod site_array;
+mod usual_defect;
 
-pub use columns::{Columns, Dislocation, DislocationError};
-pub use cubic::Cubic;
+pub use columns::{Columns, Dislocation, DislocationError, ScrewCore};
+pub use cubic::{Cubic, cubic_symmetries, miller_indices};
 pub use defect::{Defect, DefectError, DefectGeometry};
 pub use frame::Frame;
 pub use hexagon::Hexagon;
@@ -25,6 +26,7 @@ pub use point_defect::{Change, PointDefect, PointDefectError};
 pub use shells::{ShellGeometry, Shells};
 pub use site::{CELL_AREA, Site, SiteGeometry};
 pub use site_array::SiteArray;
+pub use usual_defect::{Shape, ShapeError, UsualDefect};
 
 /// A vector in the plane.
 pub type Vec2 = nalgebra::Vector2<f64>;

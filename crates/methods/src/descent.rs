@@ -15,12 +15,32 @@ pub(crate) struct Descent<const U: usize> {
     pub(crate) work: Work,
     /// `work` without the check of a force method's stability.
     pub(crate) newton_work: Work,
+    /// Whether only the solver's projection holds it on an unstable state.
+    pub(crate) is_saddle: bool,
 }
 
 impl<const U: usize> Descent<U> {
     /// Minimises `energy` from u. If there are `forces`, goes on to a stable balance of those.
     pub(crate) fn new<S: System<U>, const D: usize>(
-        mut newton: Newton<U, D>,
+        newton: &mut Newton<U, D>,
+        energy: &S,
+        forces: Option<&S>,
+        u: Vec<Vector<U>>,
+        tolerance: f64,
+    ) -> Self {
+        let mut descent = Self::within_projection(newton, energy, forces, u, tolerance);
+        if descent.residual.is_ok() {
+            match newton.is_held_on_saddle(energy, &descent.u) {
+                Ok(is_saddle) => descent.is_saddle = is_saddle,
+                Err(error) => descent.residual = Err(error),
+            }
+            descent.work += newton.take_work();
+        }
+        descent
+    }
+
+    fn within_projection<S: System<U>, const D: usize>(
+        newton: &mut Newton<U, D>,
         energy: &S,
         forces: Option<&S>,
         mut u: Vec<Vector<U>>,
@@ -28,17 +48,24 @@ impl<const U: usize> Descent<U> {
     ) -> Self {
         let Some(forces) = forces else {
             let (residual, work) = (newton.minimise(energy, &mut u, tolerance), newton.take_work());
-            return Self { u, residual, energy: newton.energy(), work, newton_work: work };
+            return Self { u, residual, energy: newton.energy(), work, newton_work: work, is_saddle: false };
         };
         let start = newton.minimise(energy, &mut u, START_TOLERANCE);
-        let residual = start.and_then(|_| newton.balance(forces, energy, &mut u, tolerance)).or_else(|_| {
-            // Ghost forces can push the start out of the right well, or leave it without one.
-            u = vector::zeros(u.len());
-            newton.restart();
-            newton.balance(forces, energy, &mut u, tolerance)
-        });
+        // No other start gets past a kink of the potential.
+        let is_on_kink = |error: &SolverError| matches!(error, SolverError::Stagnated { residual } if forces.noise().may_be_kinks(*residual));
+        let residual =
+            start.and_then(|_| newton.balance(forces, energy, &mut u, tolerance)).or_else(|error| {
+                if is_on_kink(&error) {
+                    return Err(error);
+                }
+                // Ghost forces can push the start out of the right well, or leave it without one.
+                u = vector::zeros(u.len());
+                newton.restart();
+                newton.balance(forces, energy, &mut u, tolerance)
+            });
         let newton_work = newton.take_work();
         let residual = match residual {
+            Err(error) if is_on_kink(&error) => Err(error),
             // Far from a balance, Newton's method stalls only where its Jacobian is singular: on the
             // border between stable states and saddles.
             Err(SolverError::Stagnated { residual } | SolverError::TooManySteps { residual })
@@ -51,7 +78,14 @@ impl<const U: usize> Descent<U> {
         };
         let mut work = newton_work;
         work += newton.take_work();
-        Self { energy: energy.residual(&u, &mut vector::zeros(u.len())), u, residual, work, newton_work }
+        Self {
+            energy: energy.residual(&u, &mut vector::zeros(u.len())),
+            u,
+            residual,
+            work,
+            newton_work,
+            is_saddle: false,
+        }
     }
 
     /// Whether the forces first balanced on a saddle.

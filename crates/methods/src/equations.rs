@@ -1,5 +1,7 @@
 use std::sync::Arc;
 
+use crate::Regions;
+
 type Weight = Arc<dyn Fn(f64) -> f64 + Send + Sync>;
 type Rule<T> = Arc<dyn Fn([f64; 2]) -> T + Send + Sync>;
 
@@ -145,6 +147,9 @@ pub trait Weights {
     /// Whether they only weight the two models, and so apply to every problem.
     fn are_plain(&self) -> bool;
 
+    /// Whether blending them over these regions leaves forces on the perfect lattice.
+    fn have_ghost_forces(&self, regions: Regions) -> bool;
+
     /// Whether they bring their own exterior, and so have no mesh and no n.
     fn are_unbounded(&self) -> bool;
 }
@@ -164,6 +169,10 @@ impl Weights for Equations {
 
     fn are_plain(&self) -> bool {
         matches!(self.extra, Extra::None)
+    }
+
+    fn have_ghost_forces(&self, regions: Regions) -> bool {
+        regions.are_coupled() && self.are_plain() && self.have_energy() && !self.corrects_ghost_forces
     }
 
     fn are_unbounded(&self) -> bool {

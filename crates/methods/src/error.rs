@@ -57,6 +57,11 @@ pub enum InputError {
         /// What the machine has, in bytes.
         available: f64,
     },
+    /// The box around a defect does not fit in memory, although the atoms near the defect would.
+    #[error(
+        "a harmonic exterior needs the whole box around the defect, whose parts lie far apart, so {0}; use `bgfc` or `atm`, which need only the atoms near each part"
+    )]
+    TooSpreadOut(Box<InputError>),
 }
 
 /// Why a solve gave no solution.
@@ -77,6 +82,19 @@ pub enum SolveError {
     /// Newton's method failed.
     #[error(transparent)]
     Solver(#[from] SolverError),
+    /// Newton's method failed on the kink at a table's cutoff, even with that rounded off.
+    #[error(
+        "{cause}: the table has a kink at its cutoff of {cutoff:.4} Å, where the force jumps by {force:.1e} eV/Å, and pairs of atoms find no rest there"
+    )]
+    #[non_exhaustive]
+    Kink {
+        /// How Newton's method failed.
+        cause: SolverError,
+        /// The jump of the force, in eV/Å.
+        force: f64,
+        /// The cutoff, in Å.
+        cutoff: f64,
+    },
 }
 
 /// The check of a parameter, for the crates behind `qcbench`.

@@ -39,10 +39,11 @@ fn control_group_limit(memberships: &str, mounts: &str) -> Option<f64> {
         let (head, tail) = line.split_once(" - ")?;
         let (head, tail) = (Vec::from_iter(head.split(' ')), Vec::from_iter(tail.split(' ')));
         let (root, mount) = (head.get(3)?, Path::new(head.get(4)?));
-        let (controller, file) = match tail[..] {
-            ["cgroup2", ..] => ("", "memory.max"),
+        let (controller, files): (_, &[&str]) = match tail[..] {
+            // Above `memory.high` a process is not killed, but slowed to a crawl.
+            ["cgroup2", ..] => ("", &["memory.max", "memory.high"]),
             ["cgroup", _, options] if options.split(',').any(|option| option == "memory") => {
-                ("memory", "memory.limit_in_bytes")
+                ("memory", &["memory.limit_in_bytes"])
             }
             _ => return None,
         };
@@ -52,11 +53,8 @@ fn control_group_limit(memberships: &str, mounts: &str) -> Option<f64> {
         })?;
         // A container's mount may show only its own part of the hierarchy.
         let folders = group.strip_prefix(root).unwrap_or(Path::new("")).ancestors();
-        folders
-            .filter_map(|folder| {
-                number_after(&std::fs::read_to_string(mount.join(folder).join(file)).ok()?, "")
-            })
-            .reduce(f64::min)
+        let paths = folders.flat_map(|folder| files.iter().map(move |file| mount.join(folder).join(file)));
+        paths.filter_map(|path| number_after(&std::fs::read_to_string(path).ok()?, "")).reduce(f64::min)
     };
     mounts.lines().filter_map(of_mount).reduce(f64::min)
 }
@@ -69,6 +67,7 @@ mod tests {
     fn a_limit_on_a_parent_group_counts() {
         for (kind, membership, file, unlimited) in [
             ("cgroup2 cgroup2 rw", "0::/slurm/job/step", "memory.max", "max"),
+            ("cgroup2 cgroup2 rw", "0::/slurm/job/step", "memory.high", "max"),
             (
                 "cgroup cgroup rw,memory",
                 "5:cpu:/other\n4:memory:/slurm/job/step",

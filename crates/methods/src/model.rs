@@ -53,7 +53,13 @@ pub struct Equilibrium {
     /// Why it is no result, if it is none.
     pub breakdown: Option<Breakdown>,
     /// What a user should know about it.
-    pub warning: Option<String>,
+    pub warnings: Vec<String>,
+    /// What a defect in a metal has become, in words.
+    pub final_state: Option<String>,
+    /// Whether only `keep_symmetry` holds it on an unstable state.
+    pub is_saddle: bool,
+    /// In a metal, the error of its energy against the infinite crystal, in eV.
+    pub estimated_energy_error: Option<f64>,
 }
 
 impl Displacement {
@@ -116,6 +122,11 @@ impl Model {
         }
     }
 
+    /// What a user should know about the potential and the perfect crystal.
+    pub fn warnings(&self) -> &[String] {
+        if let Self::Crystal(crystal) = self { crystal.warnings() } else { &[] }
+    }
+
     /// The least ra that the potential allows.
     pub fn least_ra(&self) -> u32 {
         match self {
@@ -131,8 +142,8 @@ impl Model {
                 problem.defect().hull().side_lengths().into_iter().max().unwrap_or(0).into()
             }
             Self::Crystal(crystal) => match crystal.geometry() {
-                Geometry::Point(point) => point.frame.extent().min(8.0),
-                Geometry::Line(_) => 8.0,
+                Geometry::Point(point) => point.frame.extent(),
+                Geometry::Line(_) => 0.0,
             },
         }
     }

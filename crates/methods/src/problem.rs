@@ -9,6 +9,7 @@ pub struct Problem {
     defect: Defect,
     potential: Potential,
     deformation: Mat2,
+    pub(crate) is_loaded: bool,
 }
 
 impl Problem {
@@ -20,7 +21,8 @@ impl Problem {
     pub fn new(defect: Defect, potential: Potential, strain: [[f64; 2]; 2]) -> Result<Self, InputError> {
         let strain = Mat2::from_row_slice(strain.as_flattened());
         require_deformation(strain.as_slice(), strain.determinant())?;
-        Ok(Self { deformation: strain * ground_state_spacing(&potential)?, defect, potential })
+        let deformation = strain * ground_state_spacing(&potential)?;
+        Ok(Self { deformation, is_loaded: strain != Mat2::identity(), defect, potential })
     }
 
     /// The vacancies.

@@ -10,9 +10,9 @@ use crate::descent::{Descent, START_TOLERANCE};
 use crate::exterior::{self, Relaxed, Unbounded};
 use crate::far_stencil::FarStencil;
 use crate::{
-    Assembly, Blending, Breakdown, Discretisation, Displacement, Equations, Equilibrium, Loading, MAX_N,
-    Method, Parameters, Preset, Problem, Regions, Sizing, SolveError, Weights, factor_memory, require_memory,
-    validity,
+    Assembly, Blending, Breakdown, Discretisation, Displacement, Equations, Equilibrium, InputError, Loading,
+    MAX_N, Method, Parameters, Preset, Problem, Regions, Sizing, SolveError, Weights, factor_memory,
+    require_memory, validity,
 };
 
 /// The atomistic radius of a first guess, and how many times larger a problem must be to get one.
@@ -67,7 +67,10 @@ impl Solution {
             work,
             newton_work,
             breakdown,
-            warning: None,
+            warnings: Vec::new(),
+            final_state: None,
+            is_saddle: false,
+            estimated_energy_error: None,
         }
     }
 }
@@ -112,6 +115,9 @@ pub(crate) fn attempt(
 ) -> Result<(Solution, Option<Breakdown>), SolveError> {
     // Enter the thread pool once, not for each of the many short parallel loops.
     rayon::scope(|_| {
+        if options.keep_symmetry {
+            return Err(InputError::Unsupported("`keep_symmetry` is for defects in metals").into());
+        }
         let equations = method.equations();
         let nodes = parameters.layout(problem, method)?.node_count();
         if options.linear == LinearSolver::Direct {
@@ -153,7 +159,7 @@ pub(crate) fn attempt(
             None => descend(&equations, &discretisation, potential, deformation, u, options),
         };
         solution.work += guess.map(|guess| guess.work).unwrap_or_default();
-        let breakdown = validity::breakdown(&solution.field, &solution.blending, potential, deformation);
+        let breakdown = validity::breakdown(&solution.field, &solution.blending, problem);
         Ok((solution, validity::verdict(breakdown, failure, met_saddle)?))
     })
 }
@@ -202,10 +208,10 @@ fn descend(
 ) -> Ending {
     let (points, tolerance) = (discretisation.points(), options.force_tolerance);
     let assemble = |equations| Assembly::new(equations, discretisation, potential, deformation);
-    let newton = newton(&points, potential, deformation, options);
+    let mut newton = newton(&points, potential, deformation, options);
     let counterpart = equations.energy_counterpart();
     let (energy, forces) = (assemble(&counterpart), (!equations.have_energy()).then(|| assemble(equations)));
-    let descent = Descent::new(newton, &energy, forces.as_ref(), u, tolerance);
+    let descent = Descent::new(&mut newton, &energy, forces.as_ref(), u, tolerance);
     let ghost = if equations.have_energy() { 0.0 } else { vector::dot(&energy.ghost_force(), &descent.u) };
     Ending::new(descent, discretisation, ghost, equations.have_energy())
 }
@@ -213,7 +219,7 @@ fn descend(
 impl Ending {
     /// `ghost` is the work of the ghost forces, where the energy still has it.
     fn new(descent: Descent<2>, discretisation: &Discretisation, ghost: f64, has_energy: bool) -> Self {
-        let (met_saddle, Descent { u, residual, energy, work, newton_work }) =
+        let (met_saddle, Descent { u, residual, energy, work, newton_work, .. }) =
             (descent.met_saddle(), descent);
         let defect_energy = energy - ghost;
         let solution = Solution {
@@ -238,8 +244,8 @@ fn descend_without_matrix(
     options: &SolverOptions,
 ) -> Ending {
     let points = discretisation.points();
-    let newton = newton(&points, problem.potential(), problem.deformation(), options);
-    let descent = Descent::new(newton, &system, None, u, options.force_tolerance);
+    let mut newton = newton(&points, problem.potential(), problem.deformation(), options);
+    let descent = Descent::new(&mut newton, &system, None, u, options.force_tolerance);
     Ending::new(descent, discretisation, 0.0, true)
 }
 

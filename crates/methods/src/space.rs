@@ -45,10 +45,7 @@ impl Space {
 
     /// The exponent of DoF in the error here, given the one in the plane.
     pub(crate) fn rate(self, planar: f64, regions: Regions, equations: &Equations) -> f64 {
-        let has_ghost_forces = regions.are_coupled()
-            && equations.are_plain()
-            && equations.have_energy()
-            && !equations.corrects_ghost_forces();
+        let has_ghost_forces = equations.have_ghost_forces(regions);
         match self {
             // The expansion misses a stress of |∇u|², and the dimension drops out.
             _ if equations.are_unbounded() => planar,

@@ -1,12 +1,12 @@
 //! Whether an equilibrium is one that the models can describe.
 
-use qcbench_lattice::{Mat2, SiteGeometry, Vec2};
+use qcbench_lattice::{SiteGeometry, Vec2};
 use qcbench_mesh_coarsening::{Element, Field, Node};
-use qcbench_potentials::{Density, Potential};
+use qcbench_potentials::Density;
 use qcbench_solvers::SolverError;
 use rayon::prelude::*;
 
-use crate::Blending;
+use crate::{Blending, Loading, Problem};
 
 /// Up to this |∇u| nothing is wrong that the stability of the perfect lattice did not rule out.
 pub(crate) const HARMLESS: f64 = 0.1;
@@ -15,23 +15,27 @@ pub const TORN: f64 = 0.5;
 
 /// Where and how a solution has left the range of its model.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{}{fault} at {place}, where |∇u| = {gradient:.2}: {advice}", if *.past_saddle { "the forces led to a saddle, and past it " } else { "" })]
+#[error("{}{message}", if *.past_saddle { "the forces led to a saddle, and past it " } else { "" })]
 #[non_exhaustive]
 pub struct Breakdown {
-    /// |∇u| at the worst place.
+    /// |∇u| at the worst place, or zero if the strain is not what is wrong.
     pub gradient: f64,
-    place: String,
-    fault: &'static str,
-    advice: String,
+    message: String,
     past_saddle: bool,
 }
 
-const LARGER_RA: &str = "lower the load, or enlarge ra so that the atoms hold all of the damage";
-const LARGER_N: &str = "lower the load, or enlarge n to see whether the damage stops by itself";
+const LARGER_RA: &str = "enlarge ra so that the atoms hold all of the damage";
+const LARGER_N: &str = "enlarge n to see whether the damage stops by itself";
 
 impl Breakdown {
-    pub(crate) fn new(gradient: f64, place: String, fault: &'static str, advice: String) -> Self {
-        Self { gradient, place, fault, advice, past_saddle: false }
+    pub(crate) fn new(gradient: f64, place: &str, fault: &str, advice: &str) -> Self {
+        let message = format!("{fault} at {place}, where |∇u| = {gradient:.2}: {advice}");
+        Self { gradient, message, past_saddle: false }
+    }
+
+    /// A state of the atoms that is wrong as a whole.
+    pub(crate) fn of_atoms(message: String) -> Self {
+        Self { gradient: 0.0, message, past_saddle: false }
     }
 }
 
@@ -71,8 +75,9 @@ impl Fault {
         Some(Self { severity: (rank, size.to_bits()), fault, advice })
     }
 
-    pub(crate) fn at(self, place: String) -> Breakdown {
-        Breakdown::new(f64::from_bits(self.severity.1), place, self.fault, self.advice.into())
+    pub(crate) fn at(self, place: &str, is_loaded: bool) -> Breakdown {
+        let advice = format!("{}{}", if is_loaded { "lower the load, or " } else { "" }, self.advice);
+        Breakdown::new(f64::from_bits(self.severity.1), place, self.fault, &advice)
     }
 }
 
@@ -90,12 +95,8 @@ pub(crate) fn verdict(
 }
 
 /// The worst place at which a field on the triangular lattice is torn, inverted or unstable.
-pub(crate) fn breakdown(
-    field: &Field,
-    blending: &Blending,
-    potential: &Potential,
-    deformation: Mat2,
-) -> Option<Breakdown> {
+pub(crate) fn breakdown(field: &Field, blending: &Blending, problem: &Problem) -> Option<Breakdown> {
+    let (potential, deformation) = (problem.potential(), problem.deformation());
     let layout = field.mesh().layout();
     // Atoms alone can be at fault only in the outer half, and not if they have hardly moved there.
     let is_calm = |(node, u): (&Node, &Vec2)| {
@@ -123,10 +124,6 @@ pub(crate) fn breakdown(
     let faults = field.mesh().element_groups().flat_map_iter(|group| group.filter_map(judge));
     let (fault, site, beta) = faults.max_by_key(|(fault, site, _)| (fault.severity, site.row_major()))?;
     let layers = layout.hull().distance(site);
-    Some(
-        fault.at(format!(
-            "the site [{}, {}] ({layers} layers from the defect, β = {beta:.2})",
-            site.i, site.j
-        )),
-    )
+    let place = format!("the site [{}, {}] ({layers} layers from the defect, β = {beta:.2})", site.i, site.j);
+    Some(fault.at(&place, problem.is_loaded))
 }

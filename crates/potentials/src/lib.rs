@@ -26,8 +26,8 @@ pub use exp::exp;
 pub use force_constants::{ForceConstants, Phase, WaveLine};
 pub use ground_state::ground_state_spacing;
 pub use metal::{
-    Bulk, Element, FarField, MAX_TABLE_BYTES, Material, Metal, MetalError, PairTerms, Radial, Table,
-    TableError,
+    Bulk, Element, FarField, Host, Jumps, MAX_TABLE_BYTES, Material, Metal, MetalError, PairTerms, Radial,
+    Style, Table, TableError,
 };
 pub use pair::{LennardJones, Morse, PairPotential};
 pub use phonons::Phonons;

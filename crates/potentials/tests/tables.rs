@@ -1,7 +1,7 @@
 //! The reader of LAMMPS's tables, on tables of its own.
 
 use qcbench_lattice::Cubic;
-use qcbench_potentials::{Material, Metal, Radial, Table};
+use qcbench_potentials::{Host, Metal, Radial, Table};
 
 const KNOTS: u32 = 61;
 
@@ -82,9 +82,65 @@ fn files_as_people_save_them_read_like_clean_ones() {
         clean.replace("E2\n", "E+0002\t\n"),
         clean.replace("0.000000000000E0\n", "0.0 7.0 # one too many\n\n"),
         format!("\u{feff}{}", clean.trim_end()),
+        clean.replace('-', "−"),
+        clean.replacen("one", "UNITS: metal", 1),
+        clean.clone() + "END of the table of 2004\n\u{1a}",
+        clean.trim_end().to_owned() + " the end",
     ];
     for bytes in variants.into_iter().map(String::into_bytes).chain([latin]) {
         assert!(Table::parse(&bytes).unwrap() == Table::parse(clean.as_bytes()).unwrap());
+    }
+}
+
+#[test]
+fn real_units_are_converted_and_others_refused() {
+    for (text, name) in [(funcfl(), "Cu"), (setfl(5, 1), "A")] {
+        let tagged = |units: &str| text.replacen("one", &format!("DATE: 2020-01-01 UNITS: {units} by us"), 1);
+        let (plain, real) = (metal(&text, &[name]), metal(&tagged("real"), &[name]));
+        let (before, after) = (plain.pair([0; 2], 2.345), real.pair([0; 2], 2.345));
+        assert_near(23.060549 * after.pair[0], before.pair[0]);
+        assert_near(23.060549 * real.embedding(0, 2.345)[0], plain.embedding(0, 2.345)[0]);
+        assert_eq!(after.densities, before.densities);
+        assert!(Table::parse(tagged("si").as_bytes()).unwrap_err().fault.contains("the units `si`"));
+    }
+}
+
+#[test]
+fn values_that_no_solve_reaches_may_be_anything() {
+    let lines: Vec<String> = setfl(1, 1).lines().map(|line| format!("{line}\n")).collect();
+    // The first values of A's density, and of its r·φ.
+    let mut holed = lines.clone();
+    (holed[67], holed[68], holed[252]) = ("INF\n".into(), "-nan\n".into(), "NAN\n".into());
+    let [sound, holed] = [lines, holed].map(|lines| metal(&lines.concat(), &["A"]));
+    assert_eq!(sound.pair([0; 2], 0.45), holed.pair([0; 2], 0.45));
+    assert!(holed.pair([0; 2], 0.01).pair[0].is_finite() && (0.35..0.45).contains(&holed.least_distance()));
+}
+
+#[test]
+fn a_funcfl_table_serves_an_element_other_than_that_of_its_number() {
+    assert_eq!(metal(&funcfl(), &["Ni"]).species()[0].name, "Ni");
+    assert!(Metal::from_table(&Table::parse(funcfl().as_bytes()).unwrap(), "", &["Ni", "Cu"]).is_err());
+}
+
+#[test]
+fn one_surplus_value_is_read_only_if_it_shifts_nothing() {
+    let single = |across: usize| {
+        let arrays = [array(across, |x| -x * x), array(across, cubic(1.0)), array(across, cubic(2.0))];
+        format!("\n\n\n1 A\n{KNOTS} 0.1 {KNOTS} 0.1 6.0\n1 1.0\n{}", arrays.concat())
+    };
+    let at = |text: &str| metal(text, &["A"]).pair([0; 2], 2.345);
+    assert_eq!(at(&(single(1) + "0.0\n")), at(&single(1)));
+    // A value is repeated: within F, at its end, within ρ, and within r·φ.
+    for (across, place) in [(1, 30), (1, 60), (1, 90), (1, 150), (5, 32), (5, 152)] {
+        let text = single(across);
+        let (head, values) = text.split_once("1 1.0\n").unwrap();
+        let mut words: Vec<&str> = values.split_inclusive([' ', '\n']).collect();
+        words.insert(place, words[place]);
+        let error = Table::parse(format!("{head}1 1.0\n{}", words.concat()).as_bytes()).unwrap_err();
+        assert!(
+            error.fault.contains("shifted") && error.line.abs_diff(7 + place / across) <= 2,
+            "{place}: {error}"
+        );
     }
 }
 
@@ -96,6 +152,7 @@ fn damage_is_refused_at_its_line() {
     for (text, line, words) in [
         (edited(20, "nan\n"), 20, "finite number"),
         (edited(20, "1e999\n"), 20, "finite number"),
+        (edited(90, "nan\n"), 90, "finite number"),
         (edited(20, ""), 128, "header of B"),
         (edited(20, "1.0\n2.0\n"), 129, "header of B"),
         (edited(300, ""), lines.len() - 1, "is a line missing"),
@@ -148,7 +205,7 @@ fn no_mutation_causes_a_panic() {
         }
         let Ok(table) = Table::parse(pieces.concat().as_bytes()) else { continue };
         let metal = Metal::from_table(&table, "", &[&table.elements()[0].name]).unwrap();
-        drop(Material::new(&metal, Cubic::Fcc));
+        drop(Host::new(&metal, Cubic::Fcc, None));
         usable += 1;
     }
     assert!((100..1400).contains(&usable), "{usable}");

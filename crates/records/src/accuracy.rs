@@ -43,6 +43,9 @@ pub struct Reference {
     /// What a defect in a metal is known by.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub properties: Option<Properties>,
+    /// What a user should know about it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }
 
 fn default_force_tolerance() -> f64 {
@@ -109,6 +112,9 @@ pub struct AccuracyPoint {
     pub measurement: Option<Measurement>,
     /// Why nothing was.
     pub failure: Option<String>,
+    /// What a user should know about its solution.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }
 
 /// A solution against the reference.

@@ -10,6 +10,9 @@ use crate::Sizes;
 pub struct CrystalSnapshot {
     /// The symbol and the mass of each species, from the host on.
     pub elements: Vec<(String, f64)>,
+    /// The lattice, the host and the potential, in words.
+    #[serde(default)]
+    pub material: String,
     /// The edge a of the cubic cell.
     pub lattice_constant: f64,
     /// Each atom's species.
@@ -46,6 +49,9 @@ pub struct LineSnapshot {
     pub burgers: [f64; 3],
     /// Each atom's position in the perfect crystal.
     pub perfect: Vec<[f64; 3]>,
+    /// The Miller indices of x, y and z.
+    #[serde(default)]
+    pub axes: Option<[[i32; 3]; 3]>,
 }
 
 impl CrystalSnapshot {

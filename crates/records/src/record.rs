@@ -13,6 +13,9 @@ pub struct Record {
     pub claims: Option<String>,
     /// A hash of the study file's content, blind to its comments and layout.
     pub definition: String,
+    /// What a user should know about the whole study, such as a fault of its potential.
+    #[serde(default)]
+    pub warnings: Vec<String>,
     /// The results.
     pub results: Results,
 }
@@ -61,6 +64,26 @@ impl std::fmt::Display for Sizes {
 }
 
 impl Record {
+    /// The warnings of the reference and of the points. Each is listed once, with those that it concerns.
+    pub fn warnings_of_points(&self) -> Vec<String> {
+        let Results::Accuracy(study) = &self.results else { return Vec::new() };
+        let of_reference =
+            study.reference.iter().map(|reference| ("the reference".into(), &reference.warnings));
+        let of_points = study.series.iter().flat_map(|series| {
+            series.points.iter().map(|point| (format!("{}, {}", series.label, point.sizes), &point.warnings))
+        });
+        let mut concerned: Vec<(&String, Vec<String>)> = Vec::new();
+        for (name, warnings) in of_reference.chain(of_points) {
+            for warning in warnings {
+                match concerned.iter_mut().find(|known| known.0 == warning) {
+                    Some((_, names)) => names.push(name.clone()),
+                    None => concerned.push((warning, vec![name.clone()])),
+                }
+            }
+        }
+        concerned.iter().map(|(warning, names)| format!("{}: {warning}", names.join("; "))).collect()
+    }
+
     /// Each point that has no result, with the reason.
     pub fn failures(&self) -> Vec<String> {
         let describe = |label: &str, sizes: Sizes, why: &Option<String>| {

@@ -1,6 +1,6 @@
 //! One flat row for each point, as CSV and as JSON.
 
-use qcbench_records::{FORMAT, Properties, Results, Stored, Verdict};
+use qcbench_records::{AccuracyPoint, FORMAT, Properties, Results, Stored, Verdict};
 use serde::Serialize;
 
 use crate::claims::Judged;
@@ -10,8 +10,34 @@ pub(crate) const NAMES: [&str; 6] =
     ["accuracy.csv", "accuracy.json", "stability.csv", "stability.json", "timings.csv", "timings.json"];
 const CLAIMS: &str = "claims.csv";
 
-/// A row with the users' texts, in its format's spelling.
-type Spell = fn(&str) -> String;
+#[derive(Clone, Copy)]
+enum Format {
+    Csv,
+    Json,
+}
+
+/// A list in JSON, and one cell in CSV.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Warnings {
+    List(Vec<String>),
+    Cell(String),
+}
+
+impl Format {
+    /// A user's text. A spreadsheet would run a cell that starts like a formula; an apostrophe makes it text.
+    fn text(self, text: &str) -> String {
+        let is_formula = matches!(self, Self::Csv) && text.starts_with(['=', '+', '-', '@', '\t', '\r']);
+        if is_formula { format!("'{text}") } else { text.into() }
+    }
+
+    fn warnings(self, warnings: Vec<String>) -> Warnings {
+        match self {
+            Self::Csv => Warnings::Cell(self.text(&warnings.join(" | "))),
+            Self::Json => Warnings::List(warnings),
+        }
+    }
+}
 
 #[derive(Serialize)]
 struct AccuracyRow {
@@ -48,6 +74,7 @@ struct AccuracyRow {
     relaxation_volume: Option<f64>,
     prelog: Option<f64>,
     core_energy: Option<f64>,
+    warnings: Warnings,
 }
 
 #[derive(Serialize)]
@@ -69,6 +96,7 @@ struct StabilityRow {
     error: Option<f64>,
     factorisations: usize,
     format: u32,
+    warnings: Warnings,
 }
 
 #[derive(Serialize)]
@@ -92,14 +120,15 @@ fn millionths(value: f64) -> f64 {
     (1e6 * value).round() / 1e6 + 0.0
 }
 
-fn accuracy_rows(studies: &[Stored], spell: Spell) -> Vec<AccuracyRow> {
+fn accuracy_rows(studies: &[Stored], format: Format) -> Vec<AccuracyRow> {
     let mut rows: Vec<AccuracyRow> = Vec::new();
     for Stored { record, .. } in studies {
         let Results::Accuracy(study) = &record.results else { continue };
         let checked = study.reference.as_ref().filter(|reference| reference.unchecked.is_none());
         let earlier = rows.len();
         for series in &study.series {
-            for (sizes, found) in series.measured() {
+            for AccuracyPoint { sizes, measurement, warnings, .. } in &series.points {
+                let Some(found) = measurement else { continue };
                 let (point, line) = match found.properties {
                     Some(Properties::Point { formation_energy, dipole, relaxation_volume }) => {
                         (Some((formation_energy, dipole, relaxation_volume)), None)
@@ -109,9 +138,9 @@ fn accuracy_rows(studies: &[Stored], spell: Spell) -> Vec<AccuracyRow> {
                 };
                 let dipole = |i: usize, j: usize| point.map(|(_, dipole, _)| millionths(dipole[i][j]));
                 let row = AccuracyRow {
-                    problem: spell(&study.problem),
-                    method: spell(&series.method),
-                    parameters: spell(&series.parameters),
+                    problem: format.text(&study.problem),
+                    method: format.text(&series.method),
+                    parameters: format.text(&series.parameters),
                     order: series.order,
                     ra: sizes.ra,
                     k: sizes.k,
@@ -127,8 +156,8 @@ fn accuracy_rows(studies: &[Stored], spell: Spell) -> Vec<AccuracyRow> {
                     newton_steps: found.work.newton_steps,
                     linear_iterations: found.work.linear_iterations,
                     factorisations: found.work.factorisations,
-                    study: spell(&record.name),
-                    label: spell(&series.label),
+                    study: format.text(&record.name),
+                    label: format.text(&series.label),
                     format: FORMAT,
                     other_minimum: found.other_minimum,
                     reference_unchecked: checked.is_none(),
@@ -142,6 +171,7 @@ fn accuracy_rows(studies: &[Stored], spell: Spell) -> Vec<AccuracyRow> {
                     relaxation_volume: point.map(|(.., volume)| millionths(volume)),
                     prelog: line.map(|(prelog, _)| settled(prelog)),
                     core_energy: line.map(|(_, energy)| settled(energy)),
+                    warnings: format.warnings([&record.warnings[..], warnings].concat()),
                 };
                 // A solution that two studies of one problem share is listed once.
                 let identity = |row: &AccuracyRow| {
@@ -162,7 +192,7 @@ fn accuracy_rows(studies: &[Stored], spell: Spell) -> Vec<AccuracyRow> {
     rows
 }
 
-fn stability_rows(studies: &[Stored], spell: Spell) -> Vec<StabilityRow> {
+fn stability_rows(studies: &[Stored], format: Format) -> Vec<StabilityRow> {
     let mut rows = Vec::new();
     for Stored { record, .. } in studies {
         let Results::Stability(study) = &record.results else { continue };
@@ -171,12 +201,12 @@ fn stability_rows(studies: &[Stored], spell: Spell) -> Vec<StabilityRow> {
         for series in &study.series {
             rows.extend(series.points.iter().filter_map(|point| {
                 Some(StabilityRow {
-                    study: spell(&record.name),
-                    label: spell(&series.label),
-                    load: spell(&study.load),
-                    potential: spell(&series.potential),
-                    method: spell(&series.method),
-                    blend: series.blend.as_deref().map(spell),
+                    study: format.text(&record.name),
+                    label: format.text(&series.label),
+                    load: format.text(&study.load),
+                    potential: format.text(&series.potential),
+                    method: format.text(&series.method),
+                    blend: series.blend.as_deref().map(|blend| format.text(blend)),
                     ra: point.sizes.ra,
                     k: point.sizes.k,
                     n: point.sizes.n,
@@ -188,6 +218,7 @@ fn stability_rows(studies: &[Stored], spell: Spell) -> Vec<StabilityRow> {
                     error: study.error(point).map(|error| (1e11 * error).round() / 1e11),
                     factorisations: point.work.factorisations,
                     format: FORMAT,
+                    warnings: format.warnings(record.warnings.clone()),
                 })
             }));
         }
@@ -195,13 +226,13 @@ fn stability_rows(studies: &[Stored], spell: Spell) -> Vec<StabilityRow> {
     rows
 }
 
-fn timing_rows(studies: &[Stored], spell: Spell) -> Vec<TimingRow> {
+fn timing_rows(studies: &[Stored], format: Format) -> Vec<TimingRow> {
     let points = studies
         .iter()
         .flat_map(|study| study.timings.points.iter().map(move |point| (&study.record.name, point)));
     let row = |(study, point): (&String, &qcbench_records::PointTime)| TimingRow {
-        study: spell(study),
-        label: spell(&point.label),
+        study: format.text(study),
+        label: format.text(&point.label),
         ra: point.sizes.ra,
         k: point.sizes.k,
         n: point.sizes.n,
@@ -211,25 +242,18 @@ fn timing_rows(studies: &[Stored], spell: Spell) -> Vec<TimingRow> {
     points.map(row).collect()
 }
 
-/// A spreadsheet would run a cell that starts like a formula; an apostrophe makes it text.
-fn inert(text: &str) -> String {
-    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}") } else { text.into() }
-}
-
 /// The two files of one kind of row, or none without rows.
 fn both<R: Serialize>(
     name: &str,
     studies: &[Stored],
-    rows: fn(&[Stored], Spell) -> Vec<R>,
+    rows: fn(&[Stored], Format) -> Vec<R>,
 ) -> [(String, Option<String>); 2] {
     const PLAIN_DATA: &str = "rows of numbers and strings serialise";
     let mut csv = csv::Writer::from_writer(Vec::new());
-    rows(studies, inert).iter().try_for_each(|row| csv.serialize(row)).expect(PLAIN_DATA);
+    rows(studies, Format::Csv).iter().try_for_each(|row| csv.serialize(row)).expect(PLAIN_DATA);
     let csv = String::from_utf8_lossy(&csv.into_inner().expect(PLAIN_DATA)).into_owned();
-    let lines: Vec<String> = rows(studies, str::to_owned)
-        .iter()
-        .map(|row| serde_json::to_string(row).expect(PLAIN_DATA))
-        .collect();
+    let lines: Vec<String> =
+        rows(studies, Format::Json).iter().map(|row| serde_json::to_string(row).expect(PLAIN_DATA)).collect();
     let json = format!("[\n{}\n]\n", lines.join(",\n"));
     [("csv", csv), ("json", json)]
         .map(|(ending, text)| (format!("{name}.{ending}"), (!lines.is_empty()).then_some(text)))

@@ -138,6 +138,17 @@ fn section(stored: &Stored, judged: &Judged) -> Section {
     let place = first_figure.map_or(section.results.len(), |index| index + 1);
     section.results.splice(place..place, judged.table(&record.name).map(Block::Table));
 
+    // Warnings come before any number, right after the sentence that states the problem.
+    let mut warnings = Table::new("Warnings.", ["warning"]);
+    record
+        .warnings
+        .iter()
+        .cloned()
+        .chain(record.warnings_of_points())
+        .for_each(|warning| warnings.push([warning]));
+    let place = section.results.len().min(1);
+    section.results.splice(place..place, (!warnings.rows.is_empty()).then_some(Block::Table(warnings)));
+
     let mut failures = Table::new("These points failed, and are in no table or figure.", ["point and cause"]);
     record.failures().into_iter().for_each(|failure| failures.push([failure]));
     section.results.extend((!failures.rows.is_empty()).then_some(Block::Table(failures)));

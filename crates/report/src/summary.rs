@@ -1,6 +1,6 @@
 //! What a report opens with, and `cargo bench` ends with.
 
-use qcbench_records::{Accuracy, AccuracySeries, Results, Stored};
+use qcbench_records::{Accuracy, AccuracySeries, Record, Results, Stored};
 
 use crate::Table;
 use crate::claims::Judged;
@@ -30,7 +30,14 @@ pub(crate) fn opening(studies: &[Stored], judged: &Judged) -> Vec<Block> {
     let failed: usize = studies.iter().map(|study| study.record.failures().len()).sum();
     let failures =
         (failed > 0).then(|| format!("Points that failed: {failed}. Their studies' pages say why."));
-    let texts = judged.counts().into_iter().chain(failures).map(Block::Text);
+    let has_warnings =
+        |record: &&Record| !(record.warnings.is_empty() && record.warnings_of_points().is_empty());
+    let warned = Vec::from_iter(
+        studies.iter().map(|study| &study.record).filter(has_warnings).map(|record| &*record.name),
+    );
+    let warnings =
+        (!warned.is_empty()).then(|| format!("Studies with warnings on their pages: {}.", warned.join(", ")));
+    let texts = judged.counts().into_iter().chain(failures).chain(warnings).map(Block::Text);
     comparisons(studies).into_iter().take(1).map(Block::Table).chain(texts).collect()
 }
 

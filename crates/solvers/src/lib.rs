@@ -21,7 +21,7 @@ pub use direct::{Cholesky, CholeskyPlan, solve_definite};
 pub use krylov::{Outcome, conjugate_gradients, gmres};
 pub use matrix::{BlockMatrix, MatrixRows};
 pub use multigrid::Multigrid;
-pub use newton::{Newton, SolverError, SolverOptions, Work};
+pub use newton::{Newton, Projection, SolverError, SolverOptions, Work, newton_progress};
 pub use pages::prepare_heap;
 pub use partition::chunk_length;
 pub use point::Point;

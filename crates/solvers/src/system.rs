@@ -31,6 +31,15 @@ pub struct Noise {
     pub energy: f64,
     /// A solve that stagnates at smaller forces has converged.
     pub force: f64,
+    /// By how much a force can jump. Steps that keep running into such a kink end the solve early.
+    pub kink: f64,
+}
+
+impl Noise {
+    /// Whether a force is no larger than that of a few kinks.
+    pub fn may_be_kinks(self, force: f64) -> bool {
+        force <= 20.0 * self.kink
+    }
 }
 
 /// A linear map, as a matrix or only by its action.

@@ -113,3 +113,73 @@ fn failures_say_why() {
     assert_eq!(minimise(Wells { pull: f64::NAN, ..PLAIN }, 1e-10), Err(SolverError::NotFinite));
     assert!(matches!(minimise(PLAIN, 1e-30), Err(SolverError::Stagnated { .. })));
 }
+
+/// A system whose forces have an error in y that no step removes, or whose Hessian is of no use.
+struct Flawed {
+    wells: Wells,
+    force_error: f64,
+    hessian_factor: f64,
+}
+
+impl System<2> for Flawed {
+    type Jacobian = Scaled;
+
+    fn pattern(&self) -> Scaled {
+        Scaled(self.wells.pattern(), self.hessian_factor)
+    }
+
+    fn residual(&self, u: &[Vec2], residual: &mut [Vec2]) -> f64 {
+        let energy = self.wells.residual(u, residual);
+        residual[0].y += self.force_error.copysign(residual[0].y);
+        energy
+    }
+
+    fn jacobian(&self, u: &[Vec2], jacobian: &mut Scaled) {
+        self.wells.jacobian(u, &mut jacobian.0);
+    }
+
+    fn noise(&self) -> Noise {
+        Noise { force: 100.0 * self.force_error, ..Noise::default() }
+    }
+}
+
+struct Scaled(BlockMatrix, f64);
+
+impl Jacobian<2> for Scaled {
+    fn apply(&self, x: &[Vec2], y: &mut [Vec2]) {
+        self.0.apply(x, y);
+        vector::scale(y, self.1);
+    }
+
+    fn strain<const D: usize>(&self, points: &[Point<D>], step: &[Vec2], floor: f64) -> f64 {
+        self.0.strain(points, step, floor)
+    }
+}
+
+#[test]
+fn forces_that_stagnate_on_a_saddle_leave_it_too() {
+    let system = Flawed { wells: Wells { depth: 0.25, ..PLAIN }, force_error: 1e-8, hessian_factor: 1.0 };
+    let (points, mut u) = (points(40), vector::zeros(40));
+    let residual = Newton::new(&points, LinearSolver::Auto).minimise(&system, &mut u, 1e-10).unwrap();
+    assert!(residual > 1e-10 && u.iter().any(|u| u.x.abs() > 0.3), "{residual:e}");
+}
+
+#[test]
+fn a_search_for_a_saddle_that_stalls_proves_nothing() {
+    let system = Flawed { wells: Wells { pull: 0.0, ..PLAIN }, force_error: 0.0, hessian_factor: f64::NAN };
+    let result =
+        Newton::new(&points(40), LinearSolver::Auto).minimise(&system, &mut vector::zeros(40), 1e-10);
+    assert_eq!(result, Err(SolverError::StabilityUnknown));
+}
+
+#[test]
+fn a_projection_holds_a_saddle_and_tells_it_from_a_minimum() {
+    let (points, without_x) = (points(40), |u: &mut [Vec2]| u.iter_mut().for_each(|u| u.x = 0.0));
+    for (depth, is_saddle) in [(0.25, true), (-0.25, false)] {
+        let (system, mut u) = (Wells { depth, ..PLAIN }, vector::noise(40));
+        let mut newton = Newton::new(&points, LinearSolver::Auto).with_projection(Some(&without_x));
+        newton.minimise(&system, &mut u, 1e-10).unwrap();
+        assert!(u.iter().all(|u| u.x == 0.0) && (u[20].y - 0.1).abs() < 1e-6);
+        assert_eq!(newton.is_held_on_saddle(&system, &u), Ok(is_saddle));
+    }
+}

@@ -25,7 +25,7 @@ pub(super) struct Gauge<'a> {
 }
 
 /// How a solution stands to the reference.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Gauged {
     pub(super) error: f64,
     pub(super) max_strain_error: f64,
@@ -65,7 +65,7 @@ impl<'a> Gauge<'a> {
             let found = self.field.distance(field);
             Gauged { error: found.l2, max_strain_error: found.max, realigned: None, other_minimum: false }
         };
-        let (own, small) = (against(field), || reference::small(&job.problem).ok());
+        let (own, small) = (against(field), || reference::small(job).ok());
         let basin = || self.basin.get_or_init(|| Basin::new(self.reference, &self.field, small()));
         if own.max_strain_error <= SAME_MINIMUM || basin().holds(field) {
             return (own, Vec::new());

@@ -91,6 +91,7 @@ impl AccuracyPlan {
                 .max(fine.options.force_tolerance),
             coarser_dof: coarse.dof(),
             properties: relaxed.properties,
+            warnings: relaxed.warnings.clone(),
         };
         Ok((gauge, reference))
     }
@@ -101,11 +102,14 @@ fn point(
     finished: &Finished<Relaxed>,
     against: &Result<(Gauge, Reference), String>,
 ) -> Result<AccuracyPoint, Error> {
+    let mut warnings = Vec::new();
     let result = match (&finished.result, against) {
         (Err(why), _) | (_, Err(why)) => Err(why.clone()),
-        (&Ok(own), Ok((gauge, reference))) => {
+        (Ok(own), Ok((gauge, reference))) => {
             let Gauged { error, max_strain_error, realigned, other_minimum } = gauge.measure(job)?;
-            let Relaxed { strain_norm, defect_energy, properties, .. } = realigned.unwrap_or(own);
+            let relaxed = realigned.as_ref().unwrap_or(own);
+            let Relaxed { strain_norm, defect_energy, properties, .. } = *relaxed;
+            warnings.clone_from(&relaxed.warnings);
             let energy_error = (defect_energy - reference.energy).abs();
             let measurement = Measurement {
                 dof: job.dof(),
@@ -130,5 +134,6 @@ fn point(
         sizes: sizes(&job.parameters),
         measurement: result.as_ref().ok().copied(),
         failure: result.err(),
+        warnings,
     })
 }

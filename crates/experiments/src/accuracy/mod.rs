@@ -37,7 +37,10 @@ impl AccuracyPlan {
         stated: Stated,
     ) -> Result<Self, Error> {
         let Stated { model, description, .. } = stated;
-        let (problem, options) = (Arc::new(model), file.solver.unwrap_or_default().resolve(source)?);
+        let mut options = file.solver.unwrap_or_default().resolve(source, &model)?;
+        // A study measures each error, and an estimate would only add to the times.
+        options.estimate_error = false;
+        let problem = Arc::new(model);
 
         let (mut points, mut series) = (Vec::new(), Vec::new());
         for Entry { section, method, label, definition } in entries {

@@ -98,25 +98,38 @@ pub(super) fn choose(
         .max(errors.least_ra)
         .max(roomy.unwrap_or(0) * 3 / 2);
     let ra = section.map_or(automatic, |section| section.ra.0);
-    Ok([job("reference", problem, ra)?, job("coarser reference", problem, ra - ra.div_ceil(3))?])
+    let like = points.first().map(|job| job.options).unwrap_or_default();
+    let job = |label, ra| job(label, problem, parameters(problem, ra), &like);
+    Ok([job("reference", ra)?, job("coarser reference", ra - ra.div_ceil(3))?])
 }
 
-fn job(label: &str, problem: &Arc<Model>, ra: u32) -> Result<SolveJob, InputError> {
+fn parameters(problem: &Model, ra: u32) -> Parameters {
     let mut parameters = problem.preset(&Bgfc, Preset::Paper, Order::Quadratic, ra);
     parameters.n = parameters.n.min(qcbench_methods::MAX_N);
-    SolveJob::new(label, problem, Arc::new(Bgfc), parameters, SolverOptions::default())
+    parameters
+}
+
+/// A solve by the reference's method, which keeps the symmetry if solves with the options `like` do.
+fn job(
+    label: &str,
+    problem: &Arc<Model>,
+    parameters: Parameters,
+    like: &SolverOptions,
+) -> Result<SolveJob, InputError> {
+    let mut options = SolverOptions::default();
+    (options.keep_symmetry, options.estimate_error) = (like.keep_symmetry, false);
+    SolveJob::new(label, problem, Arc::new(Bgfc), parameters, options)
 }
 
 /// The reference's method at the least size that has the defect's own local minima.
-pub(super) fn small(problem: &Arc<Model>) -> Result<SolveJob, InputError> {
-    let small = job("small reference", problem, Errors::of(problem).least_ra)?;
-    if problem.space() != Space::PointDefect {
-        return Ok(small);
+pub(super) fn small(like: &SolveJob) -> Result<SolveJob, InputError> {
+    let problem = &like.problem;
+    let mut parameters = parameters(problem, Errors::of(problem).least_ra);
+    if problem.space() == Space::PointDefect {
+        // In space each layer is dear, and a minimum does not depend on the far field's last digits.
+        (parameters.k, parameters.n, parameters.grading.spacing) = (1, 6 * parameters.ra, 6.0);
     }
-    // In space each layer is dear, and a minimum does not depend on the far field's last digits.
-    let mut parameters = small.parameters;
-    (parameters.k, parameters.n, parameters.grading.spacing) = (1, 6 * parameters.ra, 6.0);
-    SolveJob::new(&small.label, problem, small.method, parameters, small.options)
+    job("small reference", problem, parameters, &like.options)
 }
 
 /// The finer solution's error, from its distance to the coarser one.

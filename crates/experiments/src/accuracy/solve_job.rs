@@ -6,7 +6,6 @@ use qcbench_solvers::SolverOptions;
 use serde::{Deserialize, Serialize};
 
 use crate::jobs::Job;
-use crate::progress::Progress;
 
 /// One solve of a study. Its array is the solution.
 #[derive(Clone, Debug)]
@@ -19,13 +18,14 @@ pub(super) struct SolveJob {
     dof: usize,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Relaxed {
     pub(super) strain_norm: f64,
     pub(super) defect_energy: f64,
     pub(super) work: Work,
     pub(super) newton_work: Work,
     pub(super) properties: Option<Properties>,
+    pub(super) warnings: Vec<String>,
 }
 
 impl Relaxed {
@@ -36,6 +36,7 @@ impl Relaxed {
             work: work(solution.work),
             newton_work: work(solution.newton_work),
             properties: solution.properties.map(properties),
+            warnings: solution.warnings.clone(),
         }
     }
 }
@@ -111,9 +112,6 @@ impl Job for SolveJob {
 
     fn compute(&self) -> Result<(Relaxed, Vec<f64>), SolveError> {
         let solution = self.solve(None)?;
-        if let Some(warning) = &solution.warning {
-            Progress::new("", 0, false).warn(&format!("{}: {warning}", self.name()));
-        }
         Ok((Relaxed::of(&solution), solution.displacement.numbers()))
     }
 }

@@ -66,7 +66,7 @@ impl MethodSection {
     }
 
     /// A line for each key that is given but means nothing to the method.
-    pub(crate) fn warnings(&self, source: &Source, method: &dyn Method) -> Vec<String> {
+    pub(crate) fn warnings(&self, method: &dyn Method) -> Vec<String> {
         let regions = method.regions();
         let (is_coupled, is_blended) = (regions.are_coupled(), regions == Regions::Blended);
         let is_unbounded = method.equations().are_unbounded();
@@ -78,9 +78,7 @@ impl MethodSection {
             ("n", self.n.is_some() && is_unbounded),
             ("mesh", self.mesh.is_some() && is_unbounded),
         ];
-        let warning = |key| {
-            self.fault(source, format!("`{key}` has no effect on the method `{}`", method.name())).to_string()
-        };
+        let warning = |key| format!("`{key}` has no effect on the method `{}`", method.name());
         keys.into_iter().filter(|(_, is_unused)| *is_unused).map(|(key, _)| warning(key)).collect()
     }
 
@@ -200,11 +198,20 @@ impl MethodSection {
 pub(crate) struct SolverSection {
     force_tolerance: Option<Finite>,
     linear: Option<ByName<LinearSolver>>,
+    keep_symmetry: Option<bool>,
+    estimate_error: Option<bool>,
 }
 
 impl SolverSection {
-    pub(crate) fn resolve(self, source: &Source) -> Result<SolverOptions, Error> {
+    pub(crate) fn resolve(self, source: &Source, model: &Model) -> Result<SolverOptions, Error> {
         let mut options = SolverOptions::default();
+        options.keep_symmetry = self.keep_symmetry.unwrap_or(options.keep_symmetry);
+        options.estimate_error = self.estimate_error.unwrap_or(options.estimate_error);
+        if options.keep_symmetry && model.space() == Space::Plane {
+            return Err(
+                source.fault("`keep_symmetry` is for defects in metals, and needs a [crystal] section")
+            );
+        }
         options.linear = self.linear.map_or(options.linear, |linear| linear.0);
         options.force_tolerance =
             self.force_tolerance.map_or(options.force_tolerance, |tolerance| tolerance.0);

@@ -2,9 +2,11 @@
 
 mod crystal;
 mod diagnosis;
+mod dislocation;
 mod encoding;
 mod method;
 pub(crate) mod names;
+mod point_defect;
 mod problem;
 mod sizes;
 mod study;
@@ -17,12 +19,13 @@ use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
 
 use crate::Error;
-pub(crate) use crystal::{CrystalSection, DislocationSection};
+pub(crate) use crystal::CrystalSection;
+pub(crate) use dislocation::DislocationSection;
 pub(crate) use method::{MethodSection, SolverSection};
-pub(crate) use problem::{
-    DefectSection, LoadSection, PotentialSection, ProblemSections, StabilitySection, Stated,
-};
+pub(crate) use point_defect::DefectSection;
+pub(crate) use problem::{LoadSection, PotentialSection, ProblemSections, StabilitySection, Stated};
 pub(crate) use study::{Entry, ReferenceSection, StudyFile};
+pub(crate) use table::TableFile;
 pub(crate) use values::Version;
 
 /// The text of a file, with the name to blame it by.

@@ -6,21 +6,10 @@ use qcbench_potentials::{EmbeddedAtom, LennardJones, Morse, Potential};
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::Source;
-use super::crystal::{CrystalSection, DislocationSection, Interstitial, Substitution};
 use super::names::choose;
 use super::values::{Count, Finite, Matrix, Numbers, coordinate};
+use super::{CrystalSection, DefectSection, DislocationSection, Source, TableFile};
 use crate::{Catalogue, Error};
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct DefectSection {
-    pub(super) vacancies: Option<Vec<Spanned<Numbers>>>,
-    #[serde(default)]
-    pub(super) interstitials: Vec<Spanned<Interstitial>>,
-    #[serde(default)]
-    pub(super) substitutions: Vec<Substitution>,
-}
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -71,8 +60,10 @@ pub(crate) struct Stated {
     pub(crate) model: Model,
     /// A sentence that describes it.
     pub(crate) description: String,
-    /// The bytes of its potential's table.
-    pub(crate) table: Option<Vec<u8>>,
+    /// Its potential's table.
+    pub(crate) table: Option<TableFile>,
+    /// What a user should know before it is solved.
+    pub(crate) warnings: Vec<String>,
 }
 
 impl LoadSection {
@@ -125,7 +116,7 @@ impl ProblemSections<'_> {
             }
             _ => source.fault_at(load.strain.span().start, error),
         })?;
-        Ok(Stated { model: Model::Plane(problem), description, table: None })
+        Ok(Stated { model: Model::Plane(problem), description, table: None, warnings: Vec::new() })
     }
 }
 
@@ -148,8 +139,10 @@ fn require_deformation<const D: usize>(rows: &[[f64; D]; D]) -> Result<(), Strin
 
 impl DefectSection {
     fn resolve(&self, source: &Source) -> Result<Defect, Error> {
-        if !(self.interstitials.is_empty() && self.substitutions.is_empty()) {
-            return Err(source.fault("interstitials and substitutions need a [crystal] section"));
+        if self.needs_crystal() {
+            return Err(
+                source.fault("interstitials, substitutions and a `kind` of defect need a [crystal] section")
+            );
         }
         let entries =
             self.vacancies.as_ref().ok_or_else(|| source.fault("missing key `vacancies` in [defect]"))?;

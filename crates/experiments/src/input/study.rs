@@ -2,10 +2,10 @@
 
 use serde::Deserialize;
 
-use super::crystal::{CrystalSection, DislocationSection};
 use super::method::{MethodSection, SolverSection};
-use super::problem::{DefectSection, LoadSection, PotentialSection, ProblemSections, StabilitySection};
+use super::problem::{LoadSection, PotentialSection, ProblemSections, StabilitySection};
 use super::values::{Count, Text, Version};
+use super::{CrystalSection, DefectSection, DislocationSection};
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]

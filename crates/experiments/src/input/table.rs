@@ -3,7 +3,8 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use qcbench_potentials::{MAX_TABLE_BYTES, Table};
+use qcbench_methods::{InputError, require_memory};
+use qcbench_potentials::{MAX_TABLE_BYTES, Style, Table};
 
 use super::Source;
 use super::encoding::from_utf16;
@@ -12,8 +13,21 @@ use crate::Error;
 /// The variable that names LAMMPS's folder of potentials.
 const FOLDER: &str = "LAMMPS_POTENTIALS";
 
-/// The table that a file names at a byte, and the table's own bytes.
-pub(super) fn read(source: &Source, name: &str, offset: usize) -> Result<(Table, Vec<u8>), Error> {
+/// The file that a table was read from.
+#[derive(Debug)]
+pub(crate) struct TableFile {
+    pub(crate) path: PathBuf,
+    pub(crate) style: Style,
+    pub(crate) bytes: Vec<u8>,
+}
+
+/// The table that a file names at a byte, if there is memory for this many of its species.
+pub(super) fn read(
+    source: &Source,
+    name: &str,
+    offset: usize,
+    species: usize,
+) -> Result<(Table, TableFile), Error> {
     let path = source
         .kept_table
         .clone()
@@ -23,10 +37,27 @@ pub(super) fn read(source: &Source, name: &str, offset: usize) -> Result<(Table,
     let too_large =
         || fault(None, format!("is larger than the limit of {} MB for a table", MAX_TABLE_BYTES / 1_000_000));
     let unreadable = |error| fault(None, format!("cannot be read: {error}"));
-    let (file, mut bytes) = (std::fs::File::open(&path).map_err(unreadable)?, Vec::new());
-    if file.metadata().is_ok_and(|found| found.len() > MAX_TABLE_BYTES as u64) {
+    let require = |needed: usize| match require_memory(0.0, needed as f64) {
+        Err(InputError::TooLarge { needed, available, .. }) => Err(fault(
+            None,
+            format!(
+                "needs an estimated {:.1} GB of memory, but {:.1} GB are available: use fewer of its elements, \
+                 or a table with fewer points",
+                needed / 1e9,
+                available / 1e9
+            ),
+        )),
+        _ => Ok(()),
+    };
+    let file = std::fs::File::open(&path).map_err(unreadable)?;
+    let length = file.metadata().map_or(0, |found| found.len());
+    if length > MAX_TABLE_BYTES as u64 {
         return Err(too_large());
     }
+    // A number takes about as much memory as its text, and a study keeps a second copy of that.
+    let for_reading = 3 * length as usize;
+    require(for_reading)?;
+    let mut bytes = Vec::with_capacity(length as usize + 1);
     // A pipe does not tell its length.
     if file.take(MAX_TABLE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)? > MAX_TABLE_BYTES {
         return Err(too_large());
@@ -41,7 +72,10 @@ pub(super) fn read(source: &Source, name: &str, offset: usize) -> Result<(Table,
         bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
     }
     let table = Table::parse(&bytes).map_err(|error| fault(Some(error.line), error.fault))?;
-    Ok((table, bytes))
+    // A repair of the table, such as smoothing it, makes a copy of its functions.
+    require(for_reading + 2 * table.metal_bytes(species))?;
+    let style = table.style();
+    Ok((table, TableFile { path, style, bytes }))
 }
 
 fn find(source: &Source, name: &str) -> Result<PathBuf, String> {

@@ -3,6 +3,9 @@
 use qcbench_records::FORMAT;
 use serde::Deserialize;
 
+use super::Source;
+use crate::Error;
+
 /// A whole number, also when written as `4.0` or `1e6`.
 fn whole<T: TryFrom<i64>>(value: f64, range: &str) -> Result<T, String> {
     let integer = (value.fract() == 0.0).then_some(value as i64);
@@ -32,6 +35,12 @@ pub(super) fn coordinate(value: f64) -> Result<i32, String> {
 pub(crate) struct Numbers(Vec<Finite>);
 
 impl Numbers {
+    /// A position or a direction in a crystal, which a file has at this byte.
+    pub(super) fn in_space(&self, source: &Source, offset: usize) -> Result<[f64; 3], Error> {
+        self.exactly("a position or a direction in a crystal")
+            .map_err(|message| source.fault_at(offset, message))
+    }
+
     /// The entries of `what`, which must have N.
     pub(super) fn exactly<const N: usize>(&self, what: &str) -> Result<[f64; N], String> {
         let hint = match self.0.len() {

@@ -66,15 +66,18 @@ impl OctreeField {
     }
 
     /// The linear tetrahedra on which |∇u| may exceed `least`, each with its ∇u.
-    pub fn steep_tetrahedra(&self, least: f64) -> Vec<(Tetrahedron, Mat3)> {
+    pub fn steep_tetrahedra(&self, least: f64) -> impl Iterator<Item = (Tetrahedron, Mat3)> {
         let mesh = self.mesh.as_ref();
         let value = |vertex: u32| self.at_vertices[vertex as usize];
         // On these lattices, |∇u| is at most 8 times the largest change from a patch's centre for each step.
-        let is_steep = |patch: &&Patch| {
+        let is_steep = move |patch: &&Patch| {
             let change = |&vertex: &u32| (value(vertex) - value(patch.vertices[13])).norm_squared();
-            patch.vertices.iter().any(|vertex| change(vertex) > (least * f64::from(patch.step) / 8.0).powi(2))
+            patch
+                .vertices
+                .iter()
+                .any(|vertex| change(vertex) >= (least * f64::from(patch.step) / 8.0).powi(2))
         };
-        let with_gradient = |vertices: &[u32]| {
+        let with_gradient = move |vertices: &[u32]| {
             let tetrahedron = mesh.corners_of(vertices);
             let [first, others @ ..] = tetrahedron.sites.map(|site| mesh.frame.position(site));
             let changes =
@@ -86,7 +89,7 @@ impl OctreeField {
         };
         let all =
             mesh.patches.iter().filter(is_steep).flat_map(|patch| mesh.tetrahedra_of(patch, Order::Linear));
-        all.map(|(_, vertices)| with_gradient(&vertices)).collect()
+        all.map(move |(_, vertices)| with_gradient(&vertices))
     }
 
     /// The displacements at the corners of one cell of the grid. `step` remembers the last patch's.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use qcbench_lattice::{Mat3, Vec3};
+use qcbench_potentials::Jumps;
 use qcbench_solvers::{BlockMatrix, Noise, System, vector};
 use rayon::prelude::*;
 
@@ -100,8 +101,8 @@ impl<'a, B: Body<D>, const D: usize> Assembly<'a, B, D> {
         self.body.energy_at_rest(depth, self.crystal.reach(), weight)
     }
 
-    pub(super) fn greatest_density(&self, u: &[Vec3]) -> f64 {
-        self.atoms.greatest_density(u)
+    pub(super) fn atoms(&self) -> &Embedded {
+        &self.atoms
     }
 
     /// The derivative in ε of the energy less ⟨ghost, u⟩, when every position y becomes (I + ε)·y.
@@ -186,10 +187,11 @@ impl<'a, B: Body<D>, const D: usize> System<3> for Assembly<'a, B, D> {
 
     fn noise(&self) -> Noise {
         // A few pairs may cross the cutoff in one step, and every atom adds its rounding.
-        let ([energy, force], nodes) = (self.body.bulk().jumps(), self.body.depths().len() as f64);
+        let (Jumps { energy, force }, nodes) = (self.body.bulk().jumps(), self.body.depths().len() as f64);
         Noise {
             energy: 20.0 * energy + 1e-12 * nodes.sqrt() + 1e-14 * nodes,
-            force: (10.0 * (force + energy)).min(1e-4),
+            force: (10.0 * (force + self.crystal.rounded_kink + energy)).min(1e-4),
+            kink: force,
         }
     }
 }

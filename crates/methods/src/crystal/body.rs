@@ -6,6 +6,7 @@ use qcbench_potentials::Bulk;
 use qcbench_solvers::{BlockMatrix, Point};
 
 use super::laws::Rest;
+use super::outcome::DefectState;
 use crate::Breakdown;
 use crate::terms::embedded::{Atom, Embedded};
 
@@ -48,6 +49,9 @@ pub(super) trait Body<const D: usize>: Sync {
 
     /// The field with these values at the nodes, if there is one for each.
     fn field(&self, values: Vec<Vec3>) -> Option<CrystalField>;
+
+    /// The kind and the place of the defect, when the nodes have the displacement u.
+    fn state(&self, u: &[Vec3]) -> DefectState;
 
     /// The worst place at which a field on this mesh has left the range of the model.
     fn breakdown(&self, field: &CrystalField) -> Option<Breakdown>;
@@ -122,9 +126,12 @@ pub enum Properties {
 }
 
 impl Properties {
-    pub(super) fn of_point(crystal: &super::Crystal, formation_energy: f64, dipole: Mat3) -> Self {
+    /// Those of a point defect with this Σ (V − V₀), and this dipole of that sum.
+    pub(super) fn of_point(crystal: &super::Crystal, excess_energy: f64, dipole: Mat3) -> Self {
+        let (energy_change, dipole_change) = crystal.exchange_with_reservoirs();
+        let dipole = dipole + dipole_change;
         Self::Point {
-            formation_energy,
+            formation_energy: excess_energy + energy_change,
             dipole,
             relaxation_volume: crystal.material.relaxation_volume(&dipole),
         }

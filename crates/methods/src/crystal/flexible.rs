@@ -5,15 +5,17 @@ use std::sync::Arc;
 
 use qcbench_lattice::{Mat3, Vec3};
 use qcbench_mesh_coarsening::{Grading, NO_NODE, Order};
-use qcbench_solvers::{Newton, SolverOptions, vector};
+use qcbench_solvers::{Newton, Projection, SolverOptions, vector};
 
 use super::assembly::Assembly;
 use super::body::Body;
+use super::outcome::Outcome;
 use super::point::PointBody;
-use super::solve::{Guess, density_warning};
-use super::{Crystal, CrystalField, Geometry, PointGeometry, Properties, Radii};
+use super::solve::Guess;
+use super::symmetry::Symmetry;
+use super::{Crystal, CrystalField, Geometry, PointGeometry, Properties, Radii, estimate};
 use crate::exterior::{Core, Relaxed, Sites, Sources, Unbounded, gauss};
-use crate::terms::embedded::{Embedded, Hessian};
+use crate::terms::embedded::{Atom, Embedded, Hessian};
 use crate::{Displacement, Equations, Equilibrium, SolveError, Weights, validity};
 
 /// How many times as wide as the unknowns the fine interpolant has every site.
@@ -70,6 +72,20 @@ pub(super) fn with_core<'a, T>(
     run(&Core { sites: &sites, energy: &energy, gradient: &gradient, hessian: &hessian }, &perfect)
 }
 
+/// The symmetry of the unknowns: the atoms, and after them the vacant sites.
+fn symmetry(crystal: &Crystal, body: &PointBody, radii: &Radii) -> Symmetry {
+    let mut atoms = body.atoms(radii.n, true);
+    let vacant = (body.depths().len() as u32..).zip(body.geometry.frame.vacancies());
+    atoms.extend(vacant.map(|(node, x)| Atom {
+        rest: crystal.cell * x,
+        depth: 0.0,
+        weight: 0.0,
+        node,
+        species: u8::MAX,
+    }));
+    Symmetry::of(&atoms, &crystal.cell, 0.0)
+}
+
 pub(super) fn solve(
     crystal: &Crystal,
     body: &PointBody,
@@ -82,29 +98,43 @@ pub(super) fn solve(
     let (points, start) =
         (body.points(), start.or(guess.as_ref().map(|guess| &guess.0)).map(|start| body.interpolate(start)));
     with_core(crystal, body, radii, equations, |core, perfect| {
-        let Relaxed { descent, sources } = core.relax(Newton::new(&points, options.linear), start, options);
+        // A state holds the displacements, and then the forces that cause them.
+        let project = options.keep_symmetry.then(|| symmetry(crystal, body, radii)).map(|symmetry| {
+            move |state: &mut [Vec3]| {
+                state.chunks_mut(state.len() / 2).for_each(|half| symmetry.project(half))
+            }
+        });
+        let newton = Newton::new(&points, options.linear)
+            .with_projection(project.as_ref().map(|project| project as Projection<3>));
+        let Relaxed { descent, sources } = core.relax(newton, start, options);
         let (u, atoms) = (&sources.displacements, points.len());
         let inner = core.energy.virial(&u[..atoms], None) - core.energy.linear_virial(perfect, u);
         let dipole = -(inner + outer_virial(crystal, body.geometry, &sources, perfect.total_weight()));
         let total = descent.energy;
         let change = total - core.energy.energy_at_rest();
-        let warning = density_warning(crystal, core.energy.greatest_density(&u[..atoms]));
+        let outcome = Outcome::of(crystal, body, radii, core.energy.atoms(), &u[..atoms]);
         let displacement = from_sources(crystal, radii, sources);
-        let Displacement::Crystal(CrystalField::Point(field), _) = displacement.meshed() else {
+        let Displacement::Crystal(whole @ CrystalField::Point(field), _) = displacement.meshed() else {
             unreachable!("it is a point defect's")
         };
         let breakdown = body.geometry.breakdown(crystal, &Radii { n: f64::INFINITY, ..*radii }, field);
+        let largest_force = *descent.residual.as_ref().unwrap_or(&f64::NAN);
         let mut work = descent.work;
         work += guess.map(|guess| guess.1).unwrap_or_default();
         Ok(Equilibrium {
-            residual: *descent.residual.as_ref().unwrap_or(&f64::NAN),
-            breakdown: validity::verdict(breakdown, descent.residual.err(), false)?,
+            residual: largest_force,
+            breakdown: validity::verdict(outcome.breakdown.or(breakdown), descent.residual.err(), false)?,
             energy: Some(change),
             defect_energy: change,
             properties: Some(Properties::of_point(crystal, total, dipole)),
             newton_work: descent.newton_work,
+            estimated_energy_error: options
+                .estimate_error
+                .then(|| estimate::harmonic_exterior(crystal, radii, whole, largest_force)),
+            final_state: Some(outcome.final_state),
+            warnings: outcome.warnings,
+            is_saddle: descent.is_saddle,
             displacement,
-            warning,
             work,
         })
     })

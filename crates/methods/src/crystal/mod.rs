@@ -7,15 +7,19 @@
 mod assembly;
 mod body;
 mod elasticity;
+mod estimate;
 mod flexible;
 mod jacobian;
 mod kernels;
+mod kink;
 mod laws;
 mod line;
+mod outcome;
 mod point;
 mod problem;
 mod radii;
 mod solve;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 

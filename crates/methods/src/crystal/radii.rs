@@ -14,6 +14,9 @@ const PER_PAIR: f64 = 45.0;
 const PER_NODE: f64 = 1500.0;
 const PER_CONTINUUM_NODE: f64 = 2500.0;
 const PER_GMRES_NODE: f64 = 1500.0;
+/// And for each site in the box around a harmonic exterior's unknowns. The Fourier transforms span that
+/// box twice along each axis.
+const PER_BOX_SITE: f64 = 1500.0;
 
 /// A method's regions around a defect in a metal, as distances d in units of a.
 #[derive(Clone, Copy, Debug)]
@@ -109,6 +112,14 @@ impl Radii {
             } else {
                 0.0
             };
-        require_memory(3.0 * nodes, atoms * pairs * PER_PAIR + nodes * per_node)
+        let own = atoms * pairs * PER_PAIR + nodes * per_node + crystal.metal().bytes() as f64;
+        require_memory(3.0 * nodes, own)?;
+        match crystal.geometry() {
+            Geometry::Point(point) if method.equations().are_unbounded() => {
+                let needed = own + PER_BOX_SITE * point.sites_in_box(self.n);
+                require_memory(3.0 * nodes, needed).map_err(|error| InputError::TooSpreadOut(Box::new(error)))
+            }
+            _ => Ok(()),
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use qcbench_lattice::{Change, Columns, Cubic, Dislocation, Mat3, PointDefect, Site, Vec3};
 use qcbench_mesh_coarsening::{ColumnMesh, Order};
-use qcbench_potentials::{Metal, Table};
+use qcbench_potentials::{Host, Metal, Table};
 use qcbench_solvers::{Jacobian, System, vector};
 
 use super::assembly::Assembly;
@@ -21,7 +21,7 @@ fn strain() -> [[f64; 3]; 3] {
 }
 
 /// An eam/fs alloy in which no two functions are alike.
-fn alloy() -> Metal {
+fn alloy() -> Host {
     let array = |step: f64, function: &dyn Fn(f64) -> f64| -> String {
         (0..3000).map(|knot| format!("{:e}\n", function(step * f64::from(knot)))).collect()
     };
@@ -31,11 +31,13 @@ fn alloy() -> Metal {
         text.extend([at_a, at_b].map(|factor| array(0.0015, &|r| factor * (4.2 - r).max(0.0).powi(3))));
     }
     text.extend([1.0, 1.3, 0.8].map(|factor| array(0.0015, &|r| factor * r * (3.0 - r).max(0.0).powi(3))));
-    Metal::from_table(&Table::parse(text.as_bytes()).unwrap(), "", &["A", "B"]).unwrap()
+    let metal = Metal::from_table(&Table::parse(text.as_bytes()).unwrap(), "", &["A", "B"]).unwrap();
+    Host::new(&metal, Cubic::Fcc, None).unwrap()
 }
 
-fn built_in(lattice: Cubic) -> Metal {
-    Metal::finnis_sinclair(&[if lattice == Cubic::Bcc { "W" } else { "Cu" }]).unwrap()
+fn built_in(lattice: Cubic) -> Host {
+    let metal = Metal::finnis_sinclair(&[if lattice == Cubic::Bcc { "W" } else { "Cu" }]).unwrap();
+    Host::new(&metal, lattice, None).unwrap()
 }
 
 fn radii(crystal: &Crystal, method: &dyn Method, order: Order, [ra, n]: [u32; 2]) -> Radii {
@@ -101,7 +103,7 @@ fn derivatives_match_differences_in_a_strained_and_rotated_alloy() {
         ([0.1, -0.2, 0.0], Change::Interstitial(1)),
     ];
     let crystal =
-        Crystal::point_defect(&alloy(), &PointDefect::new(Cubic::Fcc, &changes).unwrap(), strain()).unwrap();
+        Crystal::point_defect(alloy(), &PointDefect::new(Cubic::Fcc, &changes).unwrap(), strain()).unwrap();
     let Geometry::Point(point) = crystal.geometry() else { unreachable!() };
     for (method, order) in METHODS {
         let radii = radii(&crystal, method, order, [2, 14]);
@@ -120,7 +122,7 @@ fn only_blended_energies_have_ghost_forces() {
         [(Cubic::Bcc, Order::Quadratic), (Cubic::Fcc, Order::Quadratic), (Cubic::Bcc, Order::Linear)]
     {
         let crystal =
-            Crystal::point_defect(&built_in(lattice), &PointDefect::new(lattice, &[]).unwrap(), strain())
+            Crystal::point_defect(built_in(lattice), &PointDefect::new(lattice, &[]).unwrap(), strain())
                 .unwrap();
         let Geometry::Point(point) = crystal.geometry() else { unreachable!() };
         for method in [&Qcf as &dyn Method, &BQcf, &Bgfc, &BQce] {
@@ -148,7 +150,7 @@ fn dislocations() -> impl Iterator<Item = (Crystal, Line, usize)> {
     ];
     all.into_iter().map(|(lattice, burgers, line, plane, centre)| {
         let columns = Columns::new(lattice, &Dislocation { burgers, line, plane, centre }).unwrap();
-        let crystal = Crystal::dislocation(&built_in(lattice), lattice, columns).unwrap();
+        let crystal = Crystal::dislocation(built_in(lattice), columns);
         let Geometry::Line(line) = crystal.geometry().clone() else { unreachable!() };
         (crystal, line, if lattice == Cubic::Bcc { 14 } else { 18 })
     })
@@ -272,7 +274,7 @@ fn the_flexible_boundary_passes_the_patch_test_and_matches_differences() {
     ];
     for changes in [&changes[..], &[]] {
         let crystal =
-            Crystal::point_defect(&alloy(), &PointDefect::new(Cubic::Fcc, changes).unwrap(), strain())
+            Crystal::point_defect(alloy(), &PointDefect::new(Cubic::Fcc, changes).unwrap(), strain())
                 .unwrap();
         let Geometry::Point(point) = crystal.geometry() else { unreachable!() };
         let radii = radii(&crystal, &Flexible, Order::Linear, [2, 0]);

@@ -188,7 +188,7 @@ impl<S: System<D>, const D: usize> Core<'_, S, D> {
             self.sites.clone().solve(&residual, &mut state);
         }
         let descent = Descent::new(
-            newton.with_preconditioner(self.sites.clone()),
+            &mut newton.with_preconditioner(self.sites.clone()),
             self,
             None,
             state,

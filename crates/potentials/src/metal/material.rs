@@ -1,12 +1,9 @@
-use qcbench_lattice::{Cubic, Mat3};
+use qcbench_lattice::Mat3;
 
-use super::{Bulk, Metal, MetalError};
+use super::Bulk;
 
 /// eV/Å³ in GPa.
 const GIGAPASCALS: f64 = 160.217_663_4;
-/// The nearest neighbours are sought between this share of the cutoff and all of it.
-const CLOSEST: f64 = 0.18;
-const SAMPLES: u32 = 200;
 
 /// The constants of a perfect crystal without stress.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,76 +22,48 @@ pub struct Material {
 }
 
 impl Material {
-    /// The crystal of a metal's host on a lattice.
-    ///
-    /// # Errors
-    /// If the potential does not bind it, or it is unstable.
-    pub fn new(metal: &Metal, lattice: Cubic) -> Result<Self, MetalError> {
-        let constant = *minima(metal, lattice).first().ok_or(MetalError::Unbound(lattice.name()))?;
-        let bulk = Bulk::new(metal, lattice, &Mat3::from_diagonal_element(constant));
+    /// The constants of a crystal in the cubic axes, whose cell has this edge.
+    pub(super) fn of(bulk: &Bulk, lattice_constant: f64) -> Self {
         let [[along, across, _], ..] = bulk.response(&Mat3::zeros()).tangent.0;
         let [c11, c12, c44] = [along.m11, across.m12, along.m22].map(|modulus| GIGAPASCALS * modulus);
-        let cause = if !(c11 > c12 && c44 > 0.0) {
-            format!(
-                "it has C11 − C12 = {:.1} GPa and C44 = {c44:.1} GPa, and both must be positive",
-                c11 - c12
-            )
-        } else if bulk.stability_constant() > 0.0 {
-            return Ok(Self {
-                lattice_constant: constant,
-                cohesive_energy: -bulk.site_energy(),
-                c11,
-                c12,
-                c44,
-            });
-        } else {
-            "a phonon has an imaginary frequency".into()
+        Self { lattice_constant, cohesive_energy: -bulk.site_energy(), c11, c12, c44 }
+    }
+
+    /// The largest relative difference between an elastic constant and the slope of the stress between
+    /// the strains ±`strain`. It is tiny for a potential with a smooth second derivative.
+    pub(super) fn roughness(&self, bulk: &Bulk, strain: f64) -> f64 {
+        let slope = |row: usize, column: usize| {
+            let unit = Mat3::from_fn(|i, j| f64::from((i, j) == (row, column)));
+            let [less, more] = [-strain, strain].map(|size| bulk.response(&(size * unit)).stress);
+            GIGAPASCALS * (more - less) / (2.0 * strain)
         };
-        Err(MetalError::Unstable { lattice: lattice.name(), constant, cause })
+        let (stretch, shear) = (slope(0, 0), slope(0, 1));
+        // A constant that is nearly zero is compared on the scale of C₁₁.
+        let misfit =
+            |(own, secant): (f64, f64)| (own - secant).abs() / secant.abs().max(0.1 * stretch.m11.abs());
+        [(self.c11, stretch.m11), (self.c12, stretch.m22), (self.c44, shear.m12)]
+            .map(misfit)
+            .into_iter()
+            .fold(0.0, f64::max)
+    }
+
+    /// Why the crystal is unstable, if it is.
+    pub(super) fn instability(&self, bulk: &Bulk) -> Option<String> {
+        let Self { c11, c12, c44, .. } = *self;
+        if !(c11 > c12 && c44 > 0.0) {
+            let shear = c11 - c12;
+            Some(format!(
+                "it has C11 − C12 = {shear:.1} GPa and C44 = {c44:.1} GPa, and both must be positive"
+            ))
+        } else if bulk.stability_constant() > 0.0 {
+            None
+        } else {
+            Some("a phonon has an imaginary frequency".into())
+        }
     }
 
     /// The trace of C⁻¹ : `dipole`, in Å³.
     pub fn relaxation_volume(&self, dipole: &Mat3) -> f64 {
         GIGAPASCALS * dipole.trace() / (self.c11 + 2.0 * self.c12)
     }
-}
-
-/// The lattice constants at which the energy has a minimum, from the lowest. Those beyond a table's
-/// last density come last, since its repulsion can give way there.
-fn minima(metal: &Metal, lattice: Cubic) -> Vec<f64> {
-    let farthest = metal.cutoff() / lattice.nearest();
-    let mut lengths: Vec<f64> =
-        lattice.directions(lattice.nearest() / CLOSEST).iter().map(|x| x.norm()).collect();
-    lengths.sort_by(f64::total_cmp);
-    let shells: Vec<(f64, f64)> =
-        lengths.chunk_by(|a, b| a == b).map(|shell| (shell[0], shell.len() as f64)).collect();
-    // The energy, its derivative in a, and the density.
-    let state = |constant: f64| {
-        let mut sums = [0.0; 4];
-        for &(length, count) in &shells {
-            let terms = metal.pair([0; 2], constant * length);
-            let (pair, density) = (terms.pair, terms.densities[0]);
-            let parts = [pair[0], pair[1] * length, 2.0 * density[0], 2.0 * density[1] * length];
-            sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += count * part);
-        }
-        let [embedding, slope, _] = metal.embedding(0, sums[2]);
-        [embedding + sums[0], sums[1] + slope * sums[3], sums[2]]
-    };
-    let expands = |constant: f64| state(constant)[1] < 0.0;
-    let bisect = |mut below: f64, mut above: f64| loop {
-        let middle = 0.5 * (below + above);
-        if middle == below || middle == above {
-            return middle;
-        }
-        *(if expands(middle) { &mut below } else { &mut above }) = middle;
-    };
-    let samples: Vec<f64> = (0..SAMPLES)
-        .map(|step| farthest * CLOSEST.powf(1.0 - f64::from(step) / f64::from(SAMPLES)))
-        .collect();
-    let brackets = samples.windows(2).filter(|pair| expands(pair[0]) && !expands(pair[1]));
-    let mut found: Vec<f64> = brackets.map(|pair| bisect(pair[0], pair[1])).collect();
-    found.retain(|&constant| state(constant)[0] < metal.embedding(0, 0.0)[0]);
-    let is_beyond = |constant: f64| state(constant)[2] > metal.last_density();
-    found.sort_by(|&a, &b| is_beyond(a).cmp(&is_beyond(b)).then(state(a)[0].total_cmp(&state(b)[0])));
-    found
 }

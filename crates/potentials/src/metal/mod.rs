@@ -1,17 +1,25 @@
 //! Embedded-atom potentials of real metals: V = F(Σ ρ(r)) + ½ Σ φ(r), in eV and Å.
 
 mod bulk;
+mod elements;
 mod far_field;
 mod finnis_sinclair;
+mod host;
 mod material;
+mod minima;
 mod potential;
 mod radial;
+mod repairs;
+mod smoothing;
 mod spline;
 mod table;
+mod tabulated;
 
-pub use bulk::Bulk;
+pub use bulk::{Bulk, Jumps};
+pub use elements::Element;
 pub use far_field::FarField;
+pub use host::Host;
 pub use material::Material;
 pub use potential::{Metal, MetalError};
 pub use radial::{PairTerms, Radial};
-pub use table::{Element, MAX_TABLE_BYTES, Table, TableError};
+pub use table::{MAX_TABLE_BYTES, Style, Table, TableError};

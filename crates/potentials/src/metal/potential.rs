@@ -2,8 +2,8 @@ use std::sync::Arc;
 
 use super::finnis_sinclair::{self, Copper, Tungsten};
 use super::radial::{Derivatives, HostPair};
-use super::spline::{PairSpline, Spline};
-use super::{Element, PairTerms, Radial, Table};
+use super::tabulated::Tabulated;
+use super::{Element, PairTerms, Radial, Style, Table};
 
 /// Why a metal cannot be used.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -40,12 +40,13 @@ pub struct Metal {
     cutoff: f64,
     /// What tells it from every other potential.
     identity: String,
+    warnings: Vec<String>,
 }
 
 enum Form {
     Tungsten,
     Copper,
-    Table { embedding: Vec<Spline<1>>, last_density: f64, pairs: Vec<PairSpline> },
+    Table(Tabulated),
 }
 
 impl std::fmt::Debug for Metal {
@@ -61,9 +62,7 @@ fn unknown(name: &str, known: &[Element]) -> MetalError {
 
 fn find(name: &str, known: &[Element]) -> Result<usize, MetalError> {
     let exact = known.iter().position(|element| element.name == name);
-    let loose = || {
-        known.iter().position(|element| element.name.is_empty() || element.name.eq_ignore_ascii_case(name))
-    };
+    let loose = || known.iter().position(|element| element.name.eq_ignore_ascii_case(name));
     exact.or_else(loose).ok_or_else(|| unknown(name, known))
 }
 
@@ -80,7 +79,13 @@ impl Metal {
             species.iter().map(|name| find(name, own).map(|_| own[0].clone())).collect::<Result<_, _>>()?;
         let (form, cutoff) =
             if host == 0 { (Form::Tungsten, Tungsten::CUTOFF) } else { (Form::Copper, Copper::CUTOFF) };
-        Ok(Self { form: Arc::new(form), species, cutoff, identity: "Finnis–Sinclair".into() })
+        Ok(Self {
+            form: Arc::new(form),
+            species,
+            cutoff,
+            identity: "Finnis–Sinclair".into(),
+            warnings: Vec::new(),
+        })
     }
 
     /// Some elements of a table. `identity` must differ between tables, as a hash of the file does.
@@ -88,31 +93,76 @@ impl Metal {
     /// # Errors
     /// If the table lacks one of them.
     pub fn from_table(table: &Table, identity: &str, species: &[&str]) -> Result<Self, MetalError> {
-        let (known, grid) = (table.elements(), table.grid);
-        let chosen = species.iter().map(|name| find(name, known)).collect::<Result<Vec<_>, _>>()?;
-        // A table without a name stands for any one element.
-        let stranger = species.iter().find(|name| known[0].name.is_empty() && **name != species[0]);
-        if let Some(name) = stranger.or(species.is_empty().then_some(&"")) {
-            return Err(MetalError::UnknownElement { name: (*name).into(), known: "only the host".into() });
+        let (mut known, mut warnings) = (table.elements().to_vec(), table.warnings.clone());
+        let host = *species.first().ok_or_else(|| unknown("", &known))?;
+        // A funcfl table has no name but its atomic number, which may be a dummy. It stands for any one element.
+        if table.style() == Style::Funcfl && find(host, &known).is_err() {
+            let own = std::mem::replace(&mut known[0].name, host.into());
+            warnings.extend((!own.is_empty()).then(|| {
+                format!("the table's atomic number is that of {own}, and it is used for {host}: is it the right file?")
+            }));
         }
-        let pair = |own: usize, other: usize| PairSpline {
-            spline: Spline::new([table.product(own, other), table.density(other, own)], grid.distance_step),
-            cutoff: grid.cutoff,
+        let chosen = species.iter().map(|name| find(name, &known)).collect::<Result<Vec<_>, _>>()?;
+        Ok(Self {
+            form: Arc::new(Form::Table(Tabulated::new(table, &chosen))),
+            species: chosen.iter().map(|&index| known[index].clone()).collect(),
+            cutoff: table.grid.cutoff,
+            identity: identity.into(),
+            warnings,
+        })
+    }
+
+    pub(super) fn tabulated(&self) -> Option<&Tabulated> {
+        if let Form::Table(table) = &*self.form { Some(table) } else { None }
+    }
+
+    /// The potential with its table changed, if it has one.
+    pub(super) fn changed(&self, change: impl FnOnce(&mut Tabulated)) -> Self {
+        let Some(mut table) = self.tabulated().cloned() else { return self.clone() };
+        change(&mut table);
+        Self { form: Arc::new(Form::Table(table)), ..self.clone() }
+    }
+
+    /// The same potential, except that its forces fall smoothly to zero within `width` of the cutoff.
+    #[must_use]
+    pub fn rounded_off(&self, width: f64) -> Self {
+        self.changed(|table| table.round_off(width))
+    }
+
+    /// The host's functions as a table for LAMMPS's `eam/alloy`, with densities up to `last_density`.
+    pub fn to_setfl(&self, last_density: f64) -> String {
+        const POINTS: u32 = 20_000;
+        let Element { name, mass } = &self.species[0];
+        let [density_step, step] = [last_density, self.cutoff].map(|end| end / f64::from(POINTS - 1));
+        let array = |step: f64, function: &dyn Fn(f64) -> f64| -> String {
+            (0..POINTS).map(|knot| format!("{:e}\n", function(step * f64::from(knot)))).collect()
         };
-        let form = Form::Table {
-            embedding: chosen
-                .iter()
-                .map(|&own| Spline::new([&table.embedding[own]], grid.density_step))
-                .collect(),
-            last_density: grid.last_density(),
-            pairs: chosen.iter().flat_map(|&own| chosen.iter().map(move |&other| pair(own, other))).collect(),
-        };
-        let named = |(&index, &name): (&usize, &&str)| match &known[index] {
-            element if element.name.is_empty() => Element { name: name.into(), ..*element },
-            element => element.clone(),
-        };
-        let species = chosen.iter().zip(species).map(named).collect();
-        Ok(Self { form: Arc::new(form), species, cutoff: grid.cutoff, identity: identity.into() })
+        [
+            format!(
+                "The potential {} of {name}, tabulated by qcbench. UNITS: metal\n\n\n",
+                self.identity.replace('–', "-")
+            ),
+            format!("1 {name}\n{POINTS} {density_step} {POINTS} {step} {}\n0 {mass} 0.0 none\n", self.cutoff),
+            array(density_step, &|density| self.embedding(0, density)[0]),
+            array(step, &|r| self.pair([0; 2], r).densities[0][0]),
+            array(step, &|r| r * self.pair([0; 2], r).pair[0]),
+        ]
+        .concat()
+    }
+
+    /// What a user should know about the table.
+    pub(super) fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The memory that its functions take.
+    pub fn bytes(&self) -> usize {
+        self.tabulated().map_or(0, Tabulated::bytes)
+    }
+
+    /// The distance in Å below which a table has no finite values.
+    pub fn least_distance(&self) -> f64 {
+        self.tabulated().map_or(0.0, |table| table.least_distance)
     }
 
     /// The species, from the host on.
@@ -127,13 +177,13 @@ impl Metal {
 
     /// The density above which a table's F goes on linearly.
     pub fn last_density(&self) -> f64 {
-        if let Form::Table { last_density, .. } = *self.form { last_density } else { f64::INFINITY }
+        self.tabulated().map_or(f64::INFINITY, |table| table.last_density)
     }
 
     /// F(ρ) of a species, with its first two derivatives.
     #[inline]
     pub fn embedding(&self, species: u8, density: f64) -> Derivatives {
-        let Form::Table { embedding, last_density, .. } = &*self.form else {
+        let Form::Table(Tabulated { embedding, last_density, .. }) = &*self.form else {
             return finnis_sinclair::embedding(density);
         };
         let [[value, slope, curvature]] = embedding[usize::from(species)].at(density);
@@ -147,7 +197,7 @@ impl Metal {
         let seen_from = |own: usize, other: usize| match &*self.form {
             Form::Tungsten => Tungsten.at(r),
             Form::Copper => Copper.at(r),
-            Form::Table { pairs, .. } => pairs[own * self.species.len() + other].at(r, 1.0 / r),
+            Form::Table(table) => table.pairs[own * self.species.len() + other].at(r, 1.0 / r),
         };
         let [pair, density] = seen_from(a, b);
         PairTerms { pair, densities: [density, if a == b { density } else { seen_from(b, a)[1] }] }
@@ -164,7 +214,7 @@ impl Metal {
         match &*self.form {
             Form::Tungsten => batch.fill(count, &Tungsten),
             Form::Copper => batch.fill(count, &Copper),
-            Form::Table { pairs, .. } => pairs[0].fill(batch, count),
+            Form::Table(table) => table.pairs[0].fill(batch, count),
         }
     }
 }

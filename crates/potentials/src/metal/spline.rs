@@ -1,10 +1,11 @@
 //! Tables interpolated as LAMMPS does it, by local cubic Hermite pieces.
 
 use super::radial::{Derivatives, Radial};
+use super::smoothing;
 use crate::LANES;
 
 /// The pieces of N functions on one grid that starts at zero. Those of one interval lie together.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Spline<const N: usize> {
     pieces: Vec<Piece<N>>,
     per_unit: f64,
@@ -26,16 +27,96 @@ fn slope(values: &[f64], knot: usize) -> f64 {
     }
 }
 
+/// The cubic from a value and a slope at 0 to those at 1.
+fn hermite([start, left]: [f64; 2], [end, right]: [f64; 2]) -> [f64; 4] {
+    let rise = end - start;
+    [start, left, 3.0 * rise - 2.0 * left - right, left + right - 2.0 * rise]
+}
+
+/// A cubic's value and slope at a place.
+fn value_and_slope([a, b, c, d]: [f64; 4], t: f64) -> [f64; 2] {
+    [a + t * (b + t * (c + t * d)), b + t * (2.0 * c + 3.0 * t * d)]
+}
+
+/// The part of a cubic that starts at a place and has this length, as a cubic from 0 to 1.
+fn part(cubic: [f64; 4], start: f64, length: f64) -> [f64; 4] {
+    let ([value, slope], [_, _, c, d]) = (value_and_slope(cubic, start), cubic);
+    [value, slope * length, (c + 3.0 * d * start) * length.powi(2), d * length.powi(3)]
+}
+
 impl<const N: usize> Spline<N> {
+    /// The bytes of each interval.
+    pub(super) const PIECE_BYTES: usize = size_of::<Piece<N>>();
+
     pub(super) fn new(functions: [&[f64]; N], step: f64) -> Self {
         let piece = |values: &[f64], knot: usize| {
-            let (rise, left, right) =
-                (values[knot + 1] - values[knot], slope(values, knot), slope(values, knot + 1));
-            [values[knot], left, 3.0 * rise - 2.0 * left - right, left + right - 2.0 * rise]
+            hermite([values[knot], slope(values, knot)], [values[knot + 1], slope(values, knot + 1)])
         };
         let pieces =
             (0..functions[0].len() - 1).map(|knot| Piece(functions.map(|values| piece(values, knot))));
         Self { pieces: pieces.collect(), per_unit: 1.0 / step }
+    }
+
+    pub(super) fn step(&self) -> f64 {
+        1.0 / self.per_unit
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.pieces.len() * Self::PIECE_BYTES
+    }
+
+    /// One function's values at some knots.
+    fn values(&self, function: usize, knots: std::ops::Range<usize>) -> Vec<f64> {
+        let last = || self.pieces[self.pieces.len() - 1].0[function].iter().sum();
+        knots.map(|knot| self.pieces.get(knot).map_or_else(last, |piece| piece.0[function][0])).collect()
+    }
+
+    /// The rounding noise in each function's second derivative near x.
+    pub(super) fn noise(&self, x: f64) -> [f64; N] {
+        let knots = smoothing::around((x * self.per_unit) as usize, self.pieces.len() + 1);
+        std::array::from_fn(|function| smoothing::noise(&self.values(function, knots.clone()), self.step()))
+    }
+
+    /// The spline through other values at the same knots.
+    pub(super) fn mapped(&self, map: fn(&[f64]) -> Vec<f64>) -> Self {
+        let mapped: [Vec<f64>; N] =
+            std::array::from_fn(|function| map(&self.values(function, 0..self.pieces.len() + 1)));
+        Self::new(mapped.each_ref().map(Vec::as_slice), self.step())
+    }
+
+    /// Subtracts each function's tangent at `end` from it, from the first knot after `from` on.
+    pub(super) fn subtract_tangent(&mut self, from: f64, end: f64) {
+        let end = (end * self.per_unit).min(self.pieces.len() as f64);
+        let last = (end as usize).min(self.pieces.len() - 1);
+        let tangents = self.pieces[last].0.map(|cubic| value_and_slope(cubic, end - last as f64));
+        for (knot, piece) in self.pieces.iter_mut().enumerate().skip((from * self.per_unit).ceil() as usize) {
+            for (cubic, [value, slope]) in piece.0.iter_mut().zip(tangents) {
+                cubic[0] -= value + slope * (knot as f64 - end);
+                cubic[1] -= slope;
+            }
+        }
+    }
+
+    /// The same functions, except that within `width` of `end` a cubic takes each to its value there
+    /// without a slope. The grid is divided until a step is no wider than that.
+    pub(super) fn rounded_off(&self, end: f64, width: f64) -> Self {
+        let parts = (self.step() / width).ceil() as usize;
+        let (per_unit, length) = (self.per_unit * parts as f64, 1.0 / parts as f64);
+        let divided = self.pieces.iter().flat_map(|piece| {
+            (0..parts)
+                .map(move |index| Piece(piece.0.map(|cubic| part(cubic, index as f64 * length, length))))
+        });
+        let mut pieces: Vec<Piece<N>> = divided.take((end * per_unit + 1e-6) as usize).collect();
+        let count = ((width * per_unit) as usize).clamp(1, pieces.len());
+        let (first, last) = (pieces.len() - count, pieces.len() - 1);
+        let tails: [[f64; 4]; N] = std::array::from_fn(|function| {
+            let [value, slope, ..] = pieces[first].0[function];
+            hermite([value, slope * count as f64], [pieces[last].0[function].iter().sum(), 0.0])
+        });
+        for (index, piece) in pieces[first..].iter_mut().enumerate() {
+            piece.0 = tails.map(|tail| part(tail, index as f64 / count as f64, 1.0 / count as f64));
+        }
+        Self { pieces, per_unit }
     }
 
     /// The piece that holds x, and the place in it.
@@ -68,7 +149,7 @@ impl<const N: usize> Spline<N> {
 }
 
 /// r·φ between two species, and the density at the first from the second.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct PairSpline {
     pub(super) spline: Spline<2>,
     pub(super) cutoff: f64,

@@ -1,10 +1,9 @@
 //! Cases of metals that cannot be solved.
 
-use crate::metals::{COPPER, SCREW, TABULATED, TUNGSTEN, table};
+use crate::metals::{COPPER, SCREW, TABULATED, TUNGSTEN, VACANCY, table};
 use crate::sandbox::{CASE, Sandbox};
 
 const ATM: &str = "method = { name = 'atm', n = 3 }\n";
-const VACANCY: &str = "defect.vacancies = [[0, 0, 0]]\n";
 
 #[track_caller]
 fn refused(case: String, table: &str, words: &str) {
@@ -39,6 +38,16 @@ fn each_fault_of_a_point_defect_is_named() {
         ),
         (defect("interstitials = [[0.5, 0.5, 0.5]]"), "on top of the atom at [0.5, 0.5, 0.5]"),
         (defect("interstitials = [[0.25, 0.5, 0], [0.25, 0.5, 0.01]]"), "on top of"),
+        (defect("kind = 'dumbell'"), "did you mean `dumbbell`?"),
+        (defect("kind = 'vacancy', radius = 2"), "has no `radius`"),
+        (defect("direction = [1, 1, 0]"), "`direction` needs a `kind`"),
+        (defect("kind = 'dumbbell', direction = [0, 0, 0]"), "a direction of the lattice"),
+        (defect("kind = 'crowdion', direction = [1, 1, 0]"), "close-packed"),
+        (defect("kind = 'void'"), "either a `radius`"),
+        (defect("kind = 'loop', count = 100000"), "either a `radius`"),
+        (defect("kind = 'void', radius = 19"), "at most 20000 sites"),
+        (format!("{}{VACANCY}{ATM}", TUNGSTEN.replace("'W'", "'W', a = -3")), "no lattice constant"),
+        (format!("solver.keep_symmetry = true\n{CASE}"), "is for defects in metals"),
         (defect("vacancies = [[0, 0]]"), "expected 3 entries, but found 2"),
         (defect("vacancies = [[1e9, 0, 0]]"), "beyond"),
         (with(&format!("load.strain = [[1, 0], [0, 1]]\n{ATM}")), "3×3 strain"),
@@ -75,6 +84,7 @@ fn each_fault_of_a_dislocation_is_named() {
         ("[1, 1, 1]", "[1, 0, 1]", "`line` = [1.0, 0.0, 1.0] lies outside the glide plane"),
         ("[1, 1, 1]", "[0, 0, 0]", "is no direction"),
         ("[0.3333333333333333, 0.6666666666666666, 0]", "[1.3, 0.3, 0.3]", "lies on a column"),
+        ("[0.3333333333333333, 0.6666666666666666, 0]", "'soft'", "unknown core `soft`"),
         ("dislocation =", "defect = {}\ndislocation =", "not both"),
         (
             "dislocation =",
@@ -89,8 +99,12 @@ fn each_fault_of_a_dislocation_is_named() {
 #[test]
 fn a_damaged_or_huge_table_is_refused_with_its_line() {
     let (case, good) = (format!("{TABULATED}{VACANCY}{ATM}"), table(1.0, 40.0));
-    refused(case.clone(), &good.replacen("\n-", "\nNaN\n-", 1), "x.pot, line 7: expected a finite number");
-    refused(case.clone(), &good.replace("500 0.0085", "4000000000 0.0085"), "the limit is");
+    refused(
+        case.clone(),
+        &good.replacen("fcc\n", "fcc\nNaN\n", 1),
+        "x.pot, line 7: expected a finite number",
+    );
+    refused(case.clone(), &good.replace(" 500 ", " 4000000000 "), "the limit is");
     let sandbox = Sandbox::with("case.toml", case);
     std::fs::File::create(sandbox.path("x.pot")).unwrap().set_len(1 << 32).unwrap();
     assert!(sandbox.expect(2, "solve case.toml").stderr.contains("limit of 200 MB"));

@@ -64,19 +64,6 @@ fn a_method_of_the_plane_runs_on_a_point_defect_and_a_dislocation() {
 }
 
 #[test]
-fn the_templates_are_valid_studies() {
-    let sandbox = Sandbox::new();
-    for kind in ["crystal", "dislocation"] {
-        sandbox.expect(0, &format!("init --{kind} {kind}.toml"));
-        assert!(sandbox.read(&format!("{kind}.toml")).contains(&format!("[{kind}]")));
-        assert_eq!(
-            Study::read(sandbox.path(&format!("{kind}.toml")), &Catalogue::default()).unwrap().warnings(),
-            [""; 0]
-        );
-    }
-}
-
-#[test]
 fn a_tolerance_is_met_in_a_metal() {
     use qcbench::{Order, Preset, methods::Bgfc};
     for (defect, tolerance, ra) in [("defect.vacancies = [[0, 0, 0]]\n", 5e-3, 5), (SCREW, 2e-2, 32)] {

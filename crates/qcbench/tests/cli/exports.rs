@@ -70,7 +70,11 @@ fn a_point_defect_is_the_same_in_every_format() {
         assert!((0..3).map(term).sum::<f64>() > 0.0);
     }
     let picture = sandbox.read("a.svg");
-    assert!(["interstitial", "vacancy", "in the plane × "].iter().all(|words| picture.contains(words)));
+    assert!(
+        ["interstitial", "vacancy", "in the plane × ", "fcc Cu (Finnis–Sinclair)", "[1 0 0]"]
+            .iter()
+            .all(|words| picture.contains(words))
+    );
 }
 
 #[test]
@@ -84,7 +88,11 @@ fn a_dislocation_is_periodic_along_its_line() {
     assert!(data.contains("boundary f f p") && data.contains(&format!("\n0 {} zlo zhi", cell[8])));
     assert_eq!(3 * read_data(&data).0, dof);
     // The three arrows around the core add up to b.
-    assert!(sandbox.read("a.svg").contains("longest arrow: 0.33 b"));
+    assert!(
+        ["longest arrow: 0.33 b", "bcc W", "[1 1 −2]"]
+            .iter()
+            .all(|words| sandbox.read("a.svg").contains(words))
+    );
 }
 
 #[test]
@@ -94,7 +102,9 @@ fn the_plane_has_a_data_file_under_each_of_its_names() {
     let data = sandbox.read("data.a");
     assert!(data.contains("dimension 2") && 2 * read_data(&data).0 == dof);
     sandbox.expect(0, "solve case.toml --export b.data --export b.LMP --export b.lammps --export data.xyz");
-    assert!(["b.data", "b.LMP", "b.lammps"].iter().all(|name| sandbox.read(name) == data));
+    for name in ["b.data", "b.LMP", "b.lammps"] {
+        assert_eq!(sandbox.read(name), data.replace("/data.a", &format!("/{name}")));
+    }
     assert_eq!(sandbox.read("data.xyz"), sandbox.read("a.xyz"));
     assert!(sandbox.read("a.svg").contains("ATM, n = 5"));
     assert!(sandbox.expect(2, "solve case.toml --export a.dat").stderr.contains("data.NAME"));

@@ -110,15 +110,8 @@ fn points_outlive_a_failed_check_of_the_reference() {
 fn a_limit_on_the_address_space_is_heeded() {
     let sandbox = Sandbox::with("case.toml", file(TRIANGLE, [1.0; 2], "method = { name = 'atm', n = 900 }"));
     for option in ["-v", "-d"] {
-        let output = std::process::Command::new("sh")
-            .args(["-c", &format!("ulimit {option} 1500000; exec \"$0\" solve \"$1\" --threads 2")])
-            .args([env!("CARGO_BIN_EXE_qcbench").into(), sandbox.path("case.toml")])
-            .output()
-            .unwrap();
-        assert!(
-            output.status.code() == Some(2)
-                && String::from_utf8_lossy(&output.stderr).contains("GB of memory")
-        );
+        let finished = sandbox.limited(&format!("{option} 1500000"), "solve case.toml");
+        assert!(finished.status == Some(2) && finished.stderr.contains("GB of memory"), "{finished:?}");
     }
 }
 

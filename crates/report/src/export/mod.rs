@@ -9,7 +9,7 @@ mod xyz;
 use qcbench_records::{CorePicture, Sizes, Snapshot};
 
 pub use atoms::Atoms;
-pub use lammps::to_lammps;
+pub use lammps::{LammpsTable, to_lammps};
 pub use vtu::to_vtu;
 pub use xyz::to_xyz;
 

@@ -1,5 +1,9 @@
+use super::constraint::Projected;
 use super::inverse::STALE_STRAIN;
-use super::{MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, SolverError, stagnated};
+use super::{
+    BLOCKED_STEPS, MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, SolverError,
+    is_blocked, progress, stagnated,
+};
 use crate::vector::{self, add_scaled, max_norm, norm};
 use crate::{Jacobian, Outcome, System, Vector, gmres};
 
@@ -22,8 +26,9 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
     ) -> Result<f64, SolverError> {
         let mut jacobian = forces.pattern();
         let [mut force, mut step, mut trial] = [(); 3].map(|()| vector::zeros(u.len()));
-        forces.residual(u, &mut force);
-        let (mut previous, mut idle_steps) = (f64::INFINITY, 0);
+        self.project(u);
+        self.residual(forces, u, &mut force);
+        let (mut previous, mut idle_steps, mut blocked_steps) = (f64::INFINITY, 0, 0);
         for _ in 0..MAX_STEPS {
             let (residual, size) = (max_norm(&force), norm(&force));
             if residual <= tolerance * self.scale {
@@ -31,6 +36,7 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
             } else if !residual.is_finite() {
                 return Err(SolverError::NotFinite);
             }
+            progress::record(residual);
             forces.jacobian(u, &mut jacobian);
             if self.inverse.is_stale() && !self.inverse.is_lu() {
                 let mut hessian = energy.pattern();
@@ -40,16 +46,18 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
             self.solve_general(&jacobian, &force, &mut step, self.forcing(residual, previous, tolerance))?;
 
             let strain = jacobian.strain(self.points, &step, 0.25 * STALE_STRAIN);
-            let lengths =
-                (0..MAX_HALVINGS).map(|halvings| (MAX_STRAIN / strain).min(1.0) * 0.5_f64.powi(halvings));
+            let longest = (MAX_STRAIN / strain).min(1.0);
+            let lengths = (0..MAX_HALVINGS).map(|halvings| longest * 0.5_f64.powi(halvings));
             let mut trials = lengths.map(|length| {
                 vector::update(&mut trial, u, |trial, u| *trial = *u);
                 add_scaled(&mut trial, -length, &step);
-                forces.residual(&trial, &mut force);
+                self.residual(forces, &trial, &mut force);
                 (length, norm(&force))
             });
             let accepted = trials.find(|&(length, new)| new <= (1.0 - 1e-4 * length) * size);
-            let Some((length, smaller)) = accepted.filter(|_| idle_steps < PATIENCE) else {
+            let Some((length, smaller)) =
+                accepted.filter(|_| idle_steps < PATIENCE && blocked_steps < BLOCKED_STEPS)
+            else {
                 return stagnated(residual, forces.noise());
             };
 
@@ -57,6 +65,7 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
             self.work.newton_steps += 1;
             self.inverse.note_step(length * strain);
             idle_steps = if smaller < 0.99 * size { 0 } else { idle_steps + 1 };
+            blocked_steps += usize::from(is_blocked(length / longest, residual, forces.noise()));
             previous = residual;
         }
         Err(SolverError::TooManySteps { residual: max_norm(&force) })
@@ -79,9 +88,12 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
             if let Some(matrix) = jacobian.matrix().filter(|_| needs_factors) {
                 self.inverse.factorise_lu(matrix, &mut self.work)?;
             }
-            let mut apply = |x: &[Vector<U>], y: &mut [Vector<U>]| jacobian.apply(x, y);
+            let projection = self.projection;
+            let mut apply =
+                |x: &[Vector<U>], y: &mut [Vector<U>]| Projected { map: jacobian, projection }.apply(x, y);
+            let mut inverse = Projected { map: &mut self.inverse, projection };
             let (outcome, iterations) =
-                gmres(&mut apply, &mut self.inverse, rhs, x, reduction, MAX_LINEAR_ITERATIONS);
+                gmres(&mut apply, &mut inverse, rhs, x, reduction, MAX_LINEAR_ITERATIONS);
             self.work.linear_iterations += iterations;
             match outcome {
                 Outcome::Converged => return Ok(()),

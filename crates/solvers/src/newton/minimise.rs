@@ -1,11 +1,17 @@
+use super::constraint::Projected;
 use super::inverse::STALE_STRAIN;
-use super::{MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, SolverError, stagnated};
+use super::{
+    BLOCKED_STEPS, MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, SolverError,
+    is_blocked, progress, stagnated,
+};
 use crate::vector::{self, add_scaled, dot, max_norm};
 use crate::{Jacobian, Outcome, System, Vector, conjugate_gradients};
 
 /// How far the probe for a saddle is converged: the least share of it that an unstable mode can
 /// have and still be found.
 const PROBE_REDUCTION: f64 = 1e-3;
+/// The iterations of a second probe, after the first has stalled.
+const PROBE_ITERATIONS: usize = 20 * MAX_LINEAR_ITERATIONS;
 /// The strain of a step along a direction of negative curvature.
 const ESCAPE_STRAIN: f64 = 0.1;
 /// Steps without a gain in energy or in force after which the solve has stagnated.
@@ -15,7 +21,8 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
     /// Moves `u` to a local minimum of the system's energy, and returns the largest force there.
     ///
     /// # Errors
-    /// If the forces do not fall to `tolerance`.
+    /// If the forces do not fall to `tolerance`, or to the noise of the system, or if it stays unknown
+    /// whether the state is a saddle.
     pub fn minimise(
         &mut self,
         system: &impl System<U>,
@@ -24,14 +31,21 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
     ) -> Result<f64, SolverError> {
         let mut hessian = system.pattern();
         let [mut gradient, mut step, mut trial] = [(); 3].map(|()| vector::zeros(u.len()));
-        self.energy = system.residual(u, &mut gradient);
+        self.project(u);
+        self.energy = self.residual(system, u, &mut gradient);
         let (mut previous, mut idle_steps, mut last_move) = (f64::INFINITY, 0, f64::INFINITY);
+        let (mut blocked_steps, mut has_stagnated) = (0, false);
         for _ in 0..MAX_STEPS {
             let (residual, energy) = (max_norm(&gradient), self.energy);
             if !(residual.is_finite() && energy.is_finite()) {
                 return Err(SolverError::NotFinite);
             }
-            let is_critical = residual <= tolerance * self.scale;
+            progress::record(residual);
+            // Forces that stagnate within the noise are as balanced as they can be, maybe on a saddle.
+            if has_stagnated {
+                stagnated(residual, system.noise())?;
+            }
+            let is_critical = residual <= tolerance * self.scale || has_stagnated;
             // A last, tiny step leaves the Hessian as good as it was.
             if last_move > 1e-6 {
                 system.jacobian(u, &mut hessian);
@@ -47,7 +61,17 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
                 Some(direction)
             } else {
                 let reduction = self.forcing(residual, previous, tolerance);
-                self.solve_symmetric(&hessian, &gradient, &mut step, reduction)?
+                match self.solve_symmetric(
+                    &hessian,
+                    &gradient,
+                    &mut step,
+                    reduction,
+                    MAX_LINEAR_ITERATIONS,
+                )? {
+                    Outcome::NegativeCurvature(direction) => Some(direction),
+                    // An unfinished solve still descends.
+                    Outcome::Converged | Outcome::Stalled => None,
+                }
             };
             if let Some(mut direction) = downhill_curve {
                 let size = max_norm(&direction);
@@ -66,17 +90,22 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
             // step. Off a saddle, though, it must be real.
             let noise = 1e-12 * (self.scale + energy.abs()) + system.noise().energy;
             let allowance = if is_critical { -noise } else { noise };
-            let lengths =
-                (0..MAX_HALVINGS).map(|halvings| (MAX_STRAIN / strain).min(1.0) * 0.5_f64.powi(halvings));
+            let longest = (MAX_STRAIN / strain).min(1.0);
+            let lengths = (0..MAX_HALVINGS).map(|halvings| longest * 0.5_f64.powi(halvings));
             let mut trials = lengths.map(|length| {
                 vector::update(&mut trial, u, |trial, u| *trial = *u);
                 add_scaled(&mut trial, -length, &step);
-                (length, system.residual(&trial, &mut gradient))
+                (length, self.residual(system, &trial, &mut gradient))
             });
             let Some((length, lower)) =
                 trials.find(|&(length, new)| new <= energy - 1e-4 * length * slope + allowance)
             else {
-                return if is_critical { Ok(residual) } else { stagnated(residual, system.noise()) };
+                if is_critical {
+                    return Ok(residual);
+                }
+                self.residual(system, u, &mut gradient);
+                has_stagnated = true;
+                continue;
             };
 
             std::mem::swap(u, &mut trial);
@@ -84,12 +113,29 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
             self.work.newton_steps += 1;
             self.inverse.note_step(length * strain);
             idle_steps = if lower < energy - noise || residual < 0.5 * previous { 0 } else { idle_steps + 1 };
-            if idle_steps == PATIENCE {
-                return stagnated(max_norm(&gradient), system.noise());
-            }
+            let is_blocked = is_blocked(length / longest, residual, system.noise());
+            blocked_steps = if is_critical { 0 } else { blocked_steps + usize::from(is_blocked) };
+            has_stagnated = idle_steps == PATIENCE || blocked_steps == BLOCKED_STEPS;
             (previous, last_move) = (residual, length * max_norm(&step));
         }
         Err(SolverError::TooManySteps { residual: max_norm(&gradient) })
+    }
+
+    /// Whether the energy has an unstable mode at `u` that only the projection holds back.
+    ///
+    /// # Errors
+    /// If the search for one stalls.
+    pub fn is_held_on_saddle(
+        &mut self,
+        system: &impl System<U>,
+        u: &[Vector<U>],
+    ) -> Result<bool, SolverError> {
+        let Some(projection) = self.projection.take() else { return Ok(false) };
+        let mut hessian = system.pattern();
+        system.jacobian(u, &mut hessian);
+        let mode = self.probe(&hessian, u, &mut vector::zeros(u.len()));
+        self.projection = Some(projection);
+        Ok(mode?.is_some())
     }
 
     /// Looks for negative curvature. Conjugate gradients cannot reduce the share of a negative mode
@@ -107,29 +153,35 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
             vector::update(&mut noise, u, |noise, u| *noise *= (u / largest).norm_squared());
         }
         hessian.admit(&mut noise);
-        self.solve_symmetric(hessian, &noise, x, PROBE_REDUCTION)
+        self.project(&mut noise);
+        for limit in [MAX_LINEAR_ITERATIONS, PROBE_ITERATIONS] {
+            match self.solve_symmetric(hessian, &noise, x, PROBE_REDUCTION, limit)? {
+                Outcome::NegativeCurvature(direction) => return Ok(Some(direction)),
+                Outcome::Converged => return Ok(None),
+                Outcome::Stalled => {}
+            }
+        }
+        Err(SolverError::StabilityUnknown)
     }
 
-    /// Returns a direction of negative curvature, if the solve met one.
+    /// Conjugate gradients, and again with Cholesky factors if they stall and that is possible.
     fn solve_symmetric(
         &mut self,
         hessian: &impl Jacobian<U>,
         rhs: &[Vector<U>],
         x: &mut [Vector<U>],
         reduction: f64,
-    ) -> Result<Option<Vec<Vector<U>>>, SolverError> {
+        limit: usize,
+    ) -> Result<Outcome<U>, SolverError> {
         loop {
-            let (outcome, iterations) =
-                conjugate_gradients(hessian, &mut self.inverse, rhs, x, reduction, MAX_LINEAR_ITERATIONS);
+            let matrix = Projected { map: hessian, projection: self.projection };
+            let mut inverse = Projected { map: &mut self.inverse, projection: self.projection };
+            let (outcome, iterations) = conjugate_gradients(&matrix, &mut inverse, rhs, x, reduction, limit);
             self.work.linear_iterations += iterations;
-            match outcome {
-                Outcome::NegativeCurvature(direction) => return Ok(Some(direction)),
-                Outcome::Stalled if self.inverse.fall_back(rhs.len(), &mut self.work) => {
-                    self.refresh(hessian)?;
-                }
-                // An unfinished solve still descends.
-                Outcome::Converged | Outcome::Stalled => return Ok(None),
+            if outcome != Outcome::Stalled || !self.inverse.fall_back(rhs.len(), &mut self.work) {
+                return Ok(outcome);
             }
+            self.refresh(hessian)?;
         }
     }
 }

@@ -1,18 +1,25 @@
 //! Inexact Newton methods: [`Newton::minimise`] for energies, [`Newton::settle`] for forces.
 
 mod balance;
+mod constraint;
 mod inverse;
 mod minimise;
+mod progress;
 mod settle;
 
-use crate::{BlockMatrix, Jacobian, LinearSolver, Noise, Point, Preconditioner};
+use crate::{BlockMatrix, Jacobian, LinearSolver, Noise, Point, Preconditioner, System, Vector};
+pub use constraint::Projection;
 use inverse::Inverse;
+pub use progress::newton_progress;
 
 const MAX_STEPS: usize = 300;
 const MAX_LINEAR_ITERATIONS: usize = 150;
 const MAX_HALVINGS: i32 = 30;
 /// No step changes a distance by more than this fraction, so that none leaves its energy well.
 const MAX_STRAIN: f64 = 0.25;
+
+/// After this many steps that run into a kink of the energy, a solve has stagnated.
+const BLOCKED_STEPS: usize = 4;
 
 /// How a problem is solved.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,11 +30,20 @@ pub struct SolverOptions {
     pub force_tolerance: f64,
     /// What preconditions the linear systems.
     pub linear: LinearSolver,
+    /// Whether a defect in a metal keeps the symmetry of its start, even on a saddle.
+    pub keep_symmetry: bool,
+    /// Whether a solve in a metal estimates the error of its energy.
+    pub estimate_error: bool,
 }
 
 impl Default for SolverOptions {
     fn default() -> Self {
-        Self { force_tolerance: 1e-10, linear: LinearSolver::Auto }
+        Self {
+            force_tolerance: 1e-10,
+            linear: LinearSolver::Auto,
+            keep_symmetry: false,
+            estimate_error: true,
+        }
     }
 }
 
@@ -75,6 +91,9 @@ pub enum SolverError {
         "the forces have no stable balance within reach, and lead to a saddle or to the edge of one: enlarge ra or k, or use a method with an energy"
     )]
     Saddle,
+    /// The search for an unstable mode did not converge.
+    #[error("the forces balance, but the search for an unstable mode stalled, so the state may be a saddle")]
+    StabilityUnknown,
     /// A force or an energy is infinite or NaN.
     #[error("the forces are not finite")]
     NotFinite,
@@ -96,6 +115,7 @@ pub enum SolverError {
 pub struct Newton<'a, const U: usize, const D: usize> {
     points: &'a [Point<D>],
     inverse: Inverse<U>,
+    projection: Option<Projection<'a, U>>,
     /// The unit of forces and energies.
     scale: f64,
     work: Work,
@@ -109,6 +129,7 @@ impl<'a, const U: usize, const D: usize> Newton<'a, U, D> {
         Self {
             points,
             inverse: Inverse::new(linear, points.len()),
+            projection: None,
             scale: 1.0,
             work: Work::default(),
             energy: f64::NAN,
@@ -138,6 +159,23 @@ impl<'a, const U: usize, const D: usize> Newton<'a, U, D> {
         self
     }
 
+    /// Keeps every state and every step within the subspace that this projects onto, if there is one.
+    #[must_use]
+    pub fn with_projection(self, projection: Option<Projection<'a, U>>) -> Self {
+        Self { projection, ..self }
+    }
+
+    fn project(&self, vector: &mut [Vector<U>]) {
+        self.projection.inspect(|project| project(vector));
+    }
+
+    /// A system's residual within the subspace, and its energy.
+    fn residual(&self, system: &impl System<U>, u: &[Vector<U>], residual: &mut [Vector<U>]) -> f64 {
+        let energy = system.residual(u, residual);
+        self.project(residual);
+        energy
+    }
+
     /// Renews the preconditioner, if the Hessian is a matrix.
     fn refresh(&mut self, hessian: &impl Jacobian<U>) -> Result<(), SolverError> {
         hessian.matrix().map_or(Ok(()), |matrix| self.inverse.refresh(matrix, self.points, &mut self.work))
@@ -163,6 +201,11 @@ impl<'a, const U: usize, const D: usize> Newton<'a, U, D> {
         // A step that nearly suffices is finished off, which saves another.
         if expected < 100.0 * needed { needed.min(0.05) } else { expected }
     }
+}
+
+/// Whether a step that had to be cut to this share of its length ran into a kink.
+fn is_blocked(share: f64, residual: f64, noise: Noise) -> bool {
+    share <= 1.0 / 16.0 && noise.may_be_kinks(residual)
 }
 
 /// Ends a solve that makes no more progress.

@@ -12,6 +12,7 @@ use super::element::Prism;
 use super::{Line, glide};
 use crate::Breakdown;
 use crate::crystal::body::{Body, CrystalField, Weight};
+use crate::crystal::outcome::DefectState;
 use crate::crystal::{Crystal, Radii, elasticity};
 use crate::terms::embedded::Atom;
 
@@ -132,6 +133,10 @@ impl Body<2> for LineBody<'_> {
 
     fn field(&self, values: Vec<Vec3>) -> Option<CrystalField> {
         ColumnField::new(Arc::clone(&self.mesh), values).map(CrystalField::Line)
+    }
+
+    fn state(&self, u: &[Vec3]) -> DefectState {
+        super::core::state(self.crystal, self.line, &self.mesh, self.radii.resolved, u)
     }
 
     fn breakdown(&self, field: &CrystalField) -> Option<Breakdown> {

@@ -7,7 +7,10 @@
 use std::f64::consts::{PI, TAU};
 
 use qcbench_lattice::{Columns, Mat3, Site, Vec2, Vec3};
+use qcbench_mesh_coarsening::ColumnField;
 use qcbench_potentials::{Bulk, FarField, Tangent};
+
+use crate::crystal::estimate::Sample;
 
 /// A dislocation's columns with their elastic field, in its own axes.
 #[derive(Clone, Debug)]
@@ -58,6 +61,22 @@ impl Line {
         let slip = self.columns.burgers().x;
         let map = Mat3::identity() + Vec3::x() * turning.transpose() * (slip / (1.0 - slip * turning.x));
         (self.field.at(self.unit * z).1, map)
+    }
+
+    /// The strain of a field on each of its triangles.
+    pub(in crate::crystal) fn samples(&self, field: &ColumnField) -> impl Iterator<Item = Sample> {
+        let least_area = 0.5 * self.columns.basis().determinant().abs();
+        field.mesh().elements().into_iter().map(move |element| {
+            let [a, b, c] = element.corners.map(|corner| self.columns.position(corner).xy());
+            let area = 0.5 * (b - a).perp(&(c - a)).abs();
+            Sample {
+                depth: (a + b + c).norm() / 3.0,
+                size: (2.0 * area).sqrt(),
+                is_resolved: area < 1.5 * least_area,
+                volume: area * self.unit.powi(2) * self.period(),
+                gradient: field.gradient(element.corners) / self.unit,
+            }
+        })
     }
 
     /// About how many columns have d < `depth`.

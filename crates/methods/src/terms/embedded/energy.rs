@@ -177,6 +177,30 @@ impl Embedded {
         self.state(u).greatest_density
     }
 
+    /// The distance and the species of the closest pair that is closer than `least` allows its species.
+    pub(crate) fn pair_closer_than(
+        &self,
+        u: &[Vec3],
+        least: impl Fn([u8; 2]) -> f64 + Sync,
+    ) -> Option<(f64, [u8; 2])> {
+        let State { pairs, positions, .. } = &*self.state(u);
+        let count = self.metal.species().len() as u8;
+        let widest = (0..count).flat_map(|a| (0..count).map(move |b| [a, b])).map(&least).fold(0.0, f64::max);
+        let of_chunk = |chunk: &Chunk| {
+            let (mut found, atoms) = (Vec::new(), &pairs.atoms[chunk.atoms.start..]);
+            pairs.for_each_batch(&self.metal, chunk, positions, |batch| {
+                let near =
+                    batch.partners.iter().zip(batch.radial.squared).filter(|pair| pair.1 < widest * widest);
+                found.extend(near.map(|(&partner, squared)| {
+                    (squared.sqrt(), [atoms[batch.own].species, atoms[partner as usize].species])
+                }));
+            });
+            found
+        };
+        let near = pairs.chunks.par_iter().flat_map_iter(of_chunk);
+        near.filter(|&(distance, species)| distance < least(species)).min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
     /// Adds the gradient, with a factor on each row if there are any, and returns the energy.
     pub(crate) fn add_gradient(&self, u: &[Vec3], scale: Option<&[f64]>, gradient: &mut [Vec3]) -> f64 {
         let state = self.state(u);

@@ -1,11 +1,12 @@
 //! The perfect crystal of a metal's host: its Cauchy–Born density and its phonons.
 
+mod fault;
 mod phonons;
 mod sums;
 
 use qcbench_lattice::{Cubic, Mat3, Vec3};
 
-use super::Metal;
+use super::{Metal, PairTerms};
 use crate::{LANES, Response};
 use sums::Sums;
 
@@ -22,6 +23,15 @@ pub struct Bulk {
     volume: f64,
     density: f64,
     site_energy: f64,
+}
+
+/// What a table's functions do when a pair crosses the cutoff.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Jumps {
+    /// The jump of the energy, in eV.
+    pub energy: f64,
+    /// The jump of the force, in eV/Å. The energy has a kink there.
+    pub force: f64,
 }
 
 impl Bulk {
@@ -70,31 +80,24 @@ impl Bulk {
         self.site_energy
     }
 
-    /// The jumps of the energy and of the force when a pair crosses the cutoff.
-    pub fn jumps(&self) -> [f64; 2] {
-        let terms = self.metal.pair([0; 2], self.metal.cutoff() * (1.0 - 1e-14));
-        let slope = self.metal.embedding(0, self.density)[1];
-        [0, 1].map(|order| terms.pair[order].abs() + 2.0 * (slope * terms.densities[0][order]).abs())
+    /// The length of one of each pair of opposite bonds, from the shortest to beyond the cutoff.
+    pub fn bond_lengths(&self) -> impl Iterator<Item = f64> {
+        self.bonds.iter().map(|bond| bond.1)
     }
 
-    /// The energy for each area of a rigid shift across lattice planes with this unit normal.
-    pub fn fault_energy(&self, normal: &Vec3, shift: &Vec3) -> f64 {
-        let bonds = || self.bonds.iter().flat_map(|&(bond, _)| [bond, -bond]);
-        let spacing = bonds()
-            .map(|bond| bond.dot(normal))
-            .filter(|&height| height > 1e-6)
-            .fold(f64::INFINITY, f64::min);
-        let excess = |layer: u32| {
-            let is_across = |bond: &Vec3| bond.dot(normal) > (f64::from(layer) + 0.5) * spacing;
-            let terms = bonds().map(|bond| {
-                self.metal.pair([0; 2], if is_across(&bond) { bond + shift } else { bond }.norm())
-            });
-            let (pairs, density) = terms
-                .fold((0.0, 0.0), |sums, terms| (sums.0 + terms.pair[0], sums.1 + terms.densities[0][0]));
-            self.metal.embedding(0, density)[0] + 0.5 * pairs - self.site_energy
+    /// The largest jumps at the cutoff, of any two species at the host's density.
+    pub fn jumps(&self) -> Jumps {
+        let count = self.metal.species().len() as u8;
+        let slope = |species: u8| self.metal.embedding(species, self.density)[1].abs();
+        let of_pair = |a: u8, b: u8, order: usize| {
+            let PairTerms { pair, densities } = self.metal.pair([a, b], self.metal.cutoff() * (1.0 - 1e-14));
+            pair[order].abs() + slope(a) * densities[0][order].abs() + slope(b) * densities[1][order].abs()
         };
-        // The two sides are mirror images.
-        2.0 * (0..=(self.metal.cutoff() / spacing) as u32).map(excess).sum::<f64>() * spacing / self.volume
+        let largest = |order: usize| {
+            (0..count).flat_map(|a| (0..=a).map(move |b| of_pair(a, b, order))).fold(0.0, f64::max)
+        };
+        let [pair, density] = self.metal.tabulated().map_or([0.0; 2], |table| table.moved_jumps);
+        Jumps { energy: largest(0) + pair + 2.0 * slope(0) * density, force: largest(1) }
     }
 
     /// W − W(I), the whole stress W′ and the tangent, at F = I + `gradient`.

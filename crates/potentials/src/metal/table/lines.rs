@@ -1,6 +1,8 @@
 //! The lines of a table, as words and numbers.
 
-use super::TableError;
+use std::ops::Range;
+
+use super::{TableError, shift};
 
 const MAX_ELEMENTS: usize = 118;
 
@@ -11,16 +13,16 @@ pub(super) struct Line<'a> {
     text: &'a [u8],
 }
 
-/// A finite number, also with Fortran's exponents: `1.0D-03`, and `1.0-103` where the letter has no room.
+/// A number, which may be INF or NAN. It may have the minus sign U+2212, and Fortran's exponents:
+/// `1.0D-03`, and `1.0-103` where the letter has no room.
 fn number(word: &[u8]) -> Option<f64> {
     let text = std::str::from_utf8(word).ok()?;
-    let fortran = || {
+    text.parse().ok().or_else(|| {
+        let text = text.replace('−', "-").replace(['D', 'd'], "e");
         let sign =
             text.rfind(['+', '-']).filter(|&at| at > 0 && text.len() == at + 4 && text[..at].contains('.'));
-        let spelt = text.replace(['D', 'd'], "e");
-        spelt.parse().ok().or_else(|| format!("{}e{}", &text[..sign?], &text[sign?..]).parse().ok())
-    };
-    text.parse().ok().or_else(fortran).filter(|value: &f64| value.is_finite())
+        text.parse().ok().or_else(|| format!("{}e{}", &text[..sign?], &text[sign?..]).parse().ok())
+    })
 }
 
 impl<'a> Line<'a> {
@@ -45,7 +47,10 @@ impl<'a> Line<'a> {
         let (mut words, mut values) = (self.words(), [0.0; N]);
         for value in &mut values {
             let word = words.next();
-            *value = word.and_then(number).ok_or_else(|| self.unexpected(what, word))?;
+            *value = word
+                .and_then(number)
+                .filter(|value| value.is_finite())
+                .ok_or_else(|| self.unexpected(what, word))?;
         }
         Ok(values)
     }
@@ -56,7 +61,7 @@ impl<'a> Line<'a> {
 
     pub(super) fn is_count_and_names(self) -> bool {
         let mut words = self.words();
-        let is_name = |word: &[u8]| word[0].is_ascii_alphabetic() && !word.eq_ignore_ascii_case(b"nan");
+        let is_name = |word: &[u8]| word[0].is_ascii_alphabetic() && number(word).is_none();
         words.next().is_some_and(|word| word.iter().all(u8::is_ascii_digit))
             && words.next().is_some_and(is_name)
     }
@@ -79,12 +84,25 @@ pub(super) struct Lines<'a> {
     /// Whether an array may start in the middle of a line. If not, values past its end are dropped.
     runs_on: bool,
     surplus: Vec<f64>,
+    /// The last two values of the array before, unless a header has come since.
+    tail: Option<[f64; 2]>,
+    /// Whether a value was dropped, and the first that looks out of place. Both together mean a shift.
+    has_dropped: bool,
+    stray: Option<TableError>,
 }
 
 impl<'a> Lines<'a> {
     /// The lines after the given number of comments.
     pub(super) fn after(bytes: &'a [u8], comments: usize) -> Self {
-        let mut lines = Self { rest: bytes, read: 0, runs_on: false, surplus: Vec::new() };
+        let mut lines = Self {
+            rest: bytes,
+            read: 0,
+            runs_on: false,
+            surplus: Vec::new(),
+            tail: None,
+            has_dropped: false,
+            stray: None,
+        };
         for _ in 0..comments {
             lines.advance();
         }
@@ -107,7 +125,8 @@ impl<'a> Lines<'a> {
 
     /// The next line that is not blank.
     pub(super) fn next(&mut self, what: &str) -> Result<Line<'a>, TableError> {
-        self.surplus.clear();
+        self.has_dropped |= !std::mem::take(&mut self.surplus).is_empty();
+        self.tail = None;
         let found = std::iter::from_fn(|| self.advance()).find(|line| line.words().next().is_some());
         found.ok_or_else(|| TableError {
             line: self.read.max(1),
@@ -115,8 +134,16 @@ impl<'a> Lines<'a> {
         })
     }
 
-    pub(super) fn array(&mut self, count: usize, what: &str) -> Result<Vec<f64>, TableError> {
-        let mut values = std::mem::take(&mut self.surplus);
+    /// The next `count` values. Those at the places `finite` must be finite.
+    pub(super) fn array(
+        &mut self,
+        count: usize,
+        what: &str,
+        finite: Range<usize>,
+    ) -> Result<Vec<f64>, TableError> {
+        let (mut values, tail) = (std::mem::take(&mut self.surplus), self.tail);
+        // The number of each line, with the place of its first value.
+        let mut starts = vec![(self.read, 0)];
         while values.len() < count {
             let line = self.next("").map_err(|end| {
                 let fault = format!(
@@ -125,25 +152,61 @@ impl<'a> Lines<'a> {
                 );
                 TableError { fault, ..end }
             })?;
+            starts.push((line.number, values.len()));
             for word in line.words() {
-                let expected =
-                    || format!("a finite number as value {} of the {count} of {what}", values.len() + 1);
-                values.push(number(word).ok_or_else(|| line.unexpected(&expected(), Some(word)))?);
+                match number(word) {
+                    Some(value) => values.push(value),
+                    // LAMMPS ignores the rest of an array's last line.
+                    None if values.len() >= count => break,
+                    None => return Err(line.unexpected(&expected(values.len(), count, what), Some(word))),
+                }
             }
         }
+        let line_of = |place: usize| starts[starts.partition_point(|start| start.1 <= place) - 1].0;
+        if let Some(place) =
+            finite.take_while(|&place| place < count).find(|&place| !values[place].is_finite())
+        {
+            let fault = format!("expected {}, but found `{}`", expected(place, count, what), values[place]);
+            return Err(TableError { line: line_of(place), fault });
+        }
         self.surplus = values.split_off(count);
-        self.surplus.retain(|_| self.runs_on);
+        if !self.runs_on {
+            self.has_dropped |= !std::mem::take(&mut self.surplus).is_empty();
+        }
+        let spilled = tail.filter(|&tail| shift::has_spilled(tail, &values)).map(|_| 0);
+        if let (None, Some(place)) = (&self.stray, spilled.or_else(|| shift::stray_value(&values))) {
+            let fault = format!(
+                "the table has a value too many, and value {} of {what} does not belong there, so all after it \
+                 are shifted: is a line or a value repeated?",
+                place + 1
+            );
+            self.stray = Some(TableError { line: line_of(place), fault });
+        }
+        self.tail = Some([values[count - 2], values[count - 1]]);
         Ok(values)
     }
 
-    /// Checks that nothing follows.
-    pub(super) fn finish(&mut self) -> Result<(), TableError> {
+    /// Checks that nothing follows but text and at most one value. Returns a warning about that value.
+    pub(super) fn finish(&mut self) -> Result<Vec<String>, TableError> {
         const FAULT: &str = "the table is complete before this line: is there a line too many, or are these the extra arrays of another style, such as adp or eam/cd?";
-        let is_used_up = self.surplus.is_empty();
-        match self.next("") {
-            Ok(line) => Err(line.fault(FAULT.into())),
-            Err(_) if is_used_up => Ok(()),
-            Err(end) => Err(TableError { fault: FAULT.into(), ..end }),
+        let mut count = std::mem::take(&mut self.surplus).len();
+        let mut first = (count > 0).then_some(self.read);
+        while let Ok(line) = self.next("") {
+            if line.words().all(|word| number(word).is_some()) {
+                count += line.words().count();
+                first = first.or(Some(line.number));
+            }
+        }
+        match (first, self.stray.take()) {
+            (Some(line), _) if count > 1 => Err(TableError { line, fault: FAULT.into() }),
+            (_, Some(stray)) if self.has_dropped || count > 0 => Err(stray),
+            _ => Ok(Vec::from_iter(first.map(|line| {
+                format!("the table has one value more than its header says, on line {line}; it is ignored, as in LAMMPS")
+            }))),
         }
     }
+}
+
+fn expected(place: usize, count: usize, what: &str) -> String {
+    format!("a finite number as value {} of the {count} of {what}", place + 1)
 }

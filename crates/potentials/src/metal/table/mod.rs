@@ -1,7 +1,11 @@
 //! LAMMPS's tables: funcfl (`eam`), setfl (`eam/alloy`) and `eam/fs`, told apart by their content.
 
 mod lines;
+mod shift;
 
+use super::Element;
+use super::elements::symbol;
+use super::spline::Spline;
 use lines::{Line, Lines};
 
 /// The largest table that is read. The largest that LAMMPS comes with has 2.3 MB.
@@ -12,10 +16,10 @@ const MAX_VALUES: f64 = 1e7;
 const LEAST_POINTS: usize = 6;
 /// A funcfl table has r·φ = this·Z²: a Hartree times a Bohr radius, as LAMMPS rounds them.
 const CHARGE_TO_ENERGY: f64 = 27.2 * 0.529;
-
-const SYMBOLS: &str = "H He Li Be B C N O F Ne Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se \
-    Br Kr Rb Sr Y Zr Nb Mo Tc Ru Rh Pd Ag Cd In Sn Sb Te I Xe Cs Ba La Ce Pr Nd Pm Sm Eu Gd Tb Dy Ho Er Tm Yb \
-    Lu Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Po At Rn Fr Ra Ac Th Pa U Np Pu Am Cm Bk Cf Es Fm Md No Lr";
+/// One eV in kcal/mol, the energy of LAMMPS's `real` units, as LAMMPS converts a table.
+const KILOCALORIES_PER_MOLE: f64 = 23.060_549;
+/// Below this distance in Å a table may have INF or NAN. A solve that comes so near fails.
+const UNREACHED: f64 = 1.0;
 
 /// Why a file is not a table.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -28,19 +32,32 @@ pub struct TableError {
     pub fault: String,
 }
 
-/// A chemical element.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Element {
-    /// Its symbol. It is empty if a funcfl table has no valid atomic number.
-    pub name: String,
-    /// Its mass in g/mol.
-    pub mass: f64,
+/// The layout of a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    /// One element, with the charge Z in place of φ.
+    Funcfl,
+    /// Several elements, each with one density.
+    Setfl,
+    /// Several elements, with a density for each pair of them.
+    FinnisSinclair,
+}
+
+impl Style {
+    /// The `pair_style` that reads it in LAMMPS.
+    pub fn pair_style(self) -> &'static str {
+        match self {
+            Self::Funcfl => "eam",
+            Self::Setfl => "eam/alloy",
+            Self::FinnisSinclair => "eam/fs",
+        }
+    }
 }
 
 /// The numbers of a potential file.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Table {
+    style: Style,
     pub(super) elements: Vec<Element>,
     pub(super) grid: Grid,
     pub(super) embedding: Vec<Vec<f64>>,
@@ -48,6 +65,9 @@ pub struct Table {
     densities: Vec<Vec<Vec<f64>>>,
     /// r·φ, for the lower triangle of pairs.
     products: Vec<Vec<f64>>,
+    /// Below this distance the file has no finite values.
+    pub(super) least_distance: f64,
+    pub(super) warnings: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -91,6 +111,27 @@ impl Grid {
         }
     }
 
+    /// Reads an array in r. Values that are not finite are replaced, if no pair of atoms can have their
+    /// distance. `least_distance` is raised to where the interpolation no longer sees them.
+    fn radial(
+        &self,
+        lines: &mut Lines,
+        what: &str,
+        least_distance: &mut f64,
+    ) -> Result<Vec<f64>, TableError> {
+        // The slope at a knot takes two values on either side.
+        let unreached = (UNREACHED.min(0.3 * self.cutoff) / self.distance_step) as usize;
+        let reached = unreached + 1..(self.cutoff / self.distance_step) as usize + 4;
+        let mut values = lines.array(self.distances, what, reached.clone())?;
+        if let Some(last) = values[..reached.start].iter().rposition(|value| !value.is_finite()) {
+            let (first, rise) = (values[last + 1], values[last + 1] - values[last + 2]);
+            (0..=last).for_each(|knot| values[knot] = first + rise * (last + 1 - knot) as f64);
+            *least_distance = least_distance.max((last + 3) as f64 * self.distance_step);
+        }
+        values.iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = 0.0);
+        Ok(values)
+    }
+
     /// The density above which F goes on linearly.
     pub(super) fn last_density(&self) -> f64 {
         (self.densities - 1) as f64 * self.density_step
@@ -109,6 +150,7 @@ impl Table {
                 fault: format!("a table may have at most {MAX_TABLE_BYTES} bytes"),
             });
         }
+        let energy_unit = energy_unit(bytes)?;
         // A setfl file names its elements where a funcfl file is among its numbers.
         let names = Lines::after(bytes, 3).next("").ok().filter(|line| line.is_count_and_names());
         let is_funcfl = names.is_none()
@@ -123,7 +165,7 @@ impl Table {
         let mut faults = Vec::new();
         for attempt in attempts {
             match attempt() {
-                Ok(table) => return Ok(table),
+                Ok(table) => return Ok(table.in_electronvolts(energy_unit)),
                 Err(fault) => faults.push(fault),
             }
         }
@@ -133,6 +175,11 @@ impl Table {
         let is_fs = faults[1].line > faults[0].line
             && (is_cut_short || Self::is_as_long_as_fs(bytes).unwrap_or(false));
         Err(faults.swap_remove(usize::from(is_fs)))
+    }
+
+    fn in_electronvolts(mut self, energy_unit: f64) -> Self {
+        self.embedding.iter_mut().chain(&mut self.products).flatten().for_each(|value| *value *= energy_unit);
+        self
     }
 
     /// Whether a damaged file has nearer the number of values of an eam/fs table than of an eam/alloy one.
@@ -146,24 +193,24 @@ impl Table {
 
     fn funcfl(mut lines: Lines) -> Result<Self, TableError> {
         let (number, mass) = header(lines.next("the atomic number and the mass")?, "the element")?;
-        let name = (number as usize).checked_sub(1).and_then(|index| SYMBOLS.split_whitespace().nth(index));
-        let grid = Grid::read(&mut lines, [1, 2])?;
-        let mut array = |count: usize, what: &str| {
-            lines.array(count, what).map(|mut values| {
-                // LAMMPS drops the last point of each array.
-                values.pop();
-                values
-            })
-        };
-        let embedding = array(grid.densities, "F")?;
-        let (charges, density) = (array(grid.distances, "Z")?, array(grid.distances, "ρ")?);
-        lines.finish()?;
+        let name = symbol(number as usize).unwrap_or_default().into();
+        let (grid, mut least_distance) = (Grid::read(&mut lines, [1, 2])?, 0.0);
+        let mut embedding = lines.array(grid.densities, "F", 0..grid.densities)?;
+        let mut charges = grid.radial(&mut lines, "Z", &mut least_distance)?;
+        let mut density = grid.radial(&mut lines, "ρ", &mut least_distance)?;
+        // LAMMPS drops the last point of each array.
+        for values in [&mut embedding, &mut charges, &mut density] {
+            values.pop();
+        }
         Ok(Self {
-            elements: vec![Element { name: name.unwrap_or_default().into(), mass }],
+            style: Style::Funcfl,
+            elements: vec![Element { name, mass }],
             grid,
             embedding: vec![embedding],
             densities: vec![vec![density]],
             products: vec![charges.iter().map(|charge| CHARGE_TO_ENERGY * charge * charge).collect()],
+            least_distance,
+            warnings: lines.finish()?,
         })
     }
 
@@ -173,25 +220,41 @@ impl Table {
         let targets = if is_fs { count } else { 1 };
         let grid = Grid::read(&mut lines, [count, count * targets + pairs])?;
         let mut table = Self {
+            style: if is_fs { Style::FinnisSinclair } else { Style::Setfl },
             elements: Vec::new(),
             grid,
             embedding: Vec::new(),
             densities: Vec::new(),
             products: Vec::new(),
+            least_distance: 0.0,
+            warnings: Vec::new(),
         };
         for name in &names {
             let (_, mass) = header(lines.next(&format!("the header of {name}"))?, name)?;
             table.elements.push(Element { name: name.clone(), mass });
-            table.embedding.push(lines.array(grid.densities, &format!("F of {name}"))?);
-            let densities = (0..targets).map(|_| lines.array(grid.distances, &format!("ρ of {name}")));
+            table.embedding.push(lines.array(grid.densities, &format!("F of {name}"), 0..grid.densities)?);
+            let densities = (0..targets)
+                .map(|_| grid.radial(&mut lines, &format!("ρ of {name}"), &mut table.least_distance));
             table.densities.push(densities.collect::<Result<_, _>>()?);
         }
         for (row, first) in names.iter().enumerate() {
             for second in &names[..=row] {
-                table.products.push(lines.array(grid.distances, &format!("r·φ of {first}–{second}"))?);
+                let what = format!("r·φ of {first}–{second}");
+                table.products.push(grid.radial(&mut lines, &what, &mut table.least_distance)?);
             }
         }
-        lines.finish().map(|()| table)
+        Ok(Self { warnings: lines.finish()?, ..table })
+    }
+
+    /// The file's layout.
+    pub fn style(&self) -> Style {
+        self.style
+    }
+
+    /// The memory that a [`Metal`](super::Metal) of this many species takes.
+    pub fn metal_bytes(&self, species: usize) -> usize {
+        let pairs = species * species * self.grid.distances * Spline::<2>::PIECE_BYTES;
+        pairs + species * self.grid.densities * Spline::<1>::PIECE_BYTES
     }
 
     /// The elements, in the file's order.
@@ -207,6 +270,22 @@ impl Table {
 
     pub(super) fn product(&self, a: usize, b: usize) -> &[f64] {
         &self.products[a.max(b) * (a.max(b) + 1) / 2 + a.min(b)]
+    }
+}
+
+/// The file's unit of energy in eV. LAMMPS looks for the tag `UNITS:` on the first line.
+fn energy_unit(bytes: &[u8]) -> Result<f64, TableError> {
+    let first = String::from_utf8_lossy(bytes.split(|&byte| byte == b'\n').next().unwrap_or_default());
+    match first.split_whitespace().skip_while(|&word| word.trim_start_matches('\u{feff}') != "UNITS:").nth(1)
+    {
+        None | Some("metal") => Ok(1.0),
+        Some("real") => Ok(1.0 / KILOCALORIES_PER_MOLE),
+        Some(other) => Err(TableError {
+            line: 1,
+            fault: format!(
+                "the table is in the units `{other:.20}`, and only `metal` and `real` can be read"
+            ),
+        }),
     }
 }
 

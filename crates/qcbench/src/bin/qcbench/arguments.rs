@@ -8,7 +8,9 @@ Examples:
   qcbench run divacancy                    the paper's first benchmark, into results/
   qcbench init && qcbench run study.toml   a comparison of your own
   qcbench solve case.toml --json           one relaxed defect
-  qcbench solve case.toml --tolerance 1e-4 the same, to a given error
+  qcbench solve case.toml --tolerance 1e-4 the same, to a given error of the strain
+  qcbench solve iron.toml --energy-tolerance 1e-3
+                                           a defect in a metal, to a given error in eV
   qcbench stability shear.toml             one critical strain
 
 Exit status: 0 done; 1 a solve failed or a check found a regression; 2 bad input.";
@@ -31,7 +33,7 @@ pub enum Command {
         after_help = "Example:\n  qcbench solve case.toml --json --export relaxed.xyz --export relaxed.vtu"
     )]
     Solve(Solve),
-    /// Give the lattice constant (Å), cohesive energy (eV) and elastic constants (GPa) of a case's crystal
+    /// Give the lattice constant, cohesive energy, elastic constants and stacking-fault energy of a case's crystal
     #[command(after_help = "Example:\n  qcbench material iron.toml --json")]
     Material(Case),
     /// Find the critical strain of a case file
@@ -102,9 +104,12 @@ pub struct Init {
 pub struct Solve {
     #[command(flatten)]
     pub case: Case,
-    /// Choose the parameters for at most this error in the energy norm
+    /// Choose the sizes for at most this error of the strain, in the L² norm. It is not an energy
     #[arg(long, value_name = "ERROR", allow_negative_numbers = true)]
     pub tolerance: Option<f64>,
+    /// Choose the sizes, and without a method in the file that too, for at most this error of a metal's energy
+    #[arg(long, value_name = "EV", allow_negative_numbers = true, conflicts_with = "tolerance")]
+    pub energy_tolerance: Option<f64>,
     /// Write the solution as extended XYZ (.xyz, .extxyz), VTU (.vtu), LAMMPS data (.data, .lmp,
     /// .lammps, data.NAME) or a picture (.svg)
     #[arg(long, value_name = "FILE")]

@@ -1,156 +1,75 @@
-//! The commands that take a case file.
+//! The commands that take a case file, other than `solve`.
 
 use std::path::PathBuf;
 use std::time::Instant;
 
 use qcbench::{Catalogue, Error, SolveError};
-use qcbench_experiments::{Case, Solved};
-use qcbench_records::{Properties, Verdict, write_atomically};
+use qcbench_experiments::Case;
+use qcbench_records::{Verdict, write_atomically};
 use qcbench_report::Table;
 use qcbench_stability::dense::Backend;
-use serde_json::{Value, json};
+use serde_json::json;
 
-use crate::exports::Export;
-use crate::output::{print, print_fields, remark, warn};
-use crate::{Status, arguments};
+use crate::fields::{Fields, fixed};
+use crate::output::{print, remark, warn};
+use crate::{Status, arguments, heartbeat};
 
 fn read(arguments: &arguments::Case) -> Result<Case, Error> {
     Case::read(&arguments.file, &Catalogue::default()).inspect(|case| warn(&case.warnings()))
 }
 
-pub fn solve(arguments: &arguments::Solve, started: Instant) -> Result<Status, Error> {
-    let exports = arguments.export.iter().map(|path| Export::to(path)).collect::<Result<Vec<_>, _>>()?;
-    let case = read(&arguments.case)?;
-    if let (Some(_), Some(key)) = (arguments.tolerance, case.overridden_key()) {
-        warn(&[format!(
-            "--tolerance chooses the sizes and the mesh itself, and ignores `{key}` and the like"
-        )]);
-    }
-    let fail = |error: Error, dof: Option<u64>| {
-        if arguments.case.json && !error.is_bad_input() {
-            let mut fields =
-                vec![("converged", json!(false)), ("message", json!(error.to_string())), ("dof", json!(dof))];
-            fields.extend(["residual", "energy", "strain_norm"].map(|name| (name, Value::Null)));
-            fields.push(("seconds", json!(started.elapsed().as_secs_f64())));
-            print_fields(&fields, true)?;
-        }
-        Err(error)
-    };
-    let solved = match arguments.tolerance.map_or_else(|| case.solve(), |tolerance| case.solve_to(tolerance))
-    {
-        Ok(solved) => solved,
-        Err(error) => return fail(error, case.dof().ok()),
-    };
-    warn(solved.solution.warning.as_slice());
-    if solved.solution.work.direct_fallback {
-        remark("note: the iterative solver stalled, and a direct one took over");
-    }
-    let status = match &solved.solution.breakdown {
-        Some(breakdown) => {
-            fail(Error::Solve(breakdown.clone().into()), Some(solved.solution.displacement.dof() as u64))
-        }
-        None => print_fields(&solution_fields(&solved, arguments.tolerance, started), arguments.case.json),
-    };
-    // A torn crystal is exported too, to show where it tore.
-    exports.iter().try_for_each(|export| export.write(&solved))?;
-    status
-}
-
-/// A size, which is null for a method that has none.
-fn size(value: u32) -> Value {
-    json!((value > 0).then_some(value))
-}
-
-fn solution_fields(solved: &Solved, tolerance: Option<f64>, started: Instant) -> Vec<(&'static str, Value)> {
-    let Solved { method, parameters, solution, estimated_error, .. } = solved;
-    let is_graded = parameters.mesh == qcbench::MeshKind::Graded;
-    let mut fields = vec![
-        ("method", json!(method.name())),
-        ("ra", size(parameters.ra)),
-        ("k", size(parameters.k)),
-        ("n", size(parameters.n)),
-        ("order", json!(parameters.order as u32)),
-        ("spacing", json!(is_graded.then_some(parameters.grading.spacing))),
-        ("grading", json!(is_graded.then_some(parameters.grading.exponent))),
-        ("dof", json!(solution.displacement.dof())),
-        ("converged", json!(true)),
-        ("residual", json!(solution.residual)),
-        ("energy", json!(solution.energy)),
-        ("defect_energy", json!(solution.defect_energy)),
-        ("strain_norm", json!(solution.displacement.strain_norm())),
-        ("tolerance", json!(tolerance)),
-        ("estimated_error", json!(estimated_error)),
-        ("newton_steps", json!(solution.work.newton_steps)),
-        ("linear_iterations", json!(solution.work.linear_iterations)),
-        ("factorisations", json!(solution.work.factorisations)),
-        ("direct_fallback", json!(solution.work.direct_fallback)),
-    ];
-    let properties = match solved.properties() {
-        Some(Properties::Point { formation_energy, dipole, relaxation_volume }) => vec![
-            ("formation_energy", json!(formation_energy)),
-            ("dipole", json!(dipole)),
-            ("relaxation_volume", json!(relaxation_volume)),
-        ],
-        Some(Properties::Line { prelog, core_energy }) => {
-            vec![("prelog", json!(prelog)), ("core_energy", json!(core_energy))]
-        }
-        None => Vec::new(),
-    };
-    fields.extend(properties);
-    fields.push(("seconds", json!(started.elapsed().as_secs_f64())));
-    fields
-}
-
 pub fn material(arguments: &arguments::Case) -> Result<Status, Error> {
-    let material = read(arguments)?.material()?;
-    let fields = [
-        ("lattice_constant", material.lattice_constant),
-        ("cohesive_energy", material.cohesive_energy),
-        ("c11", material.c11),
-        ("c12", material.c12),
-        ("c44", material.c44),
-    ];
-    print_fields(&fields.map(|(name, value)| (name, json!(value))), arguments.json)
+    let case = read(arguments)?;
+    let (host, mut fields) = (case.host()?, Fields::default());
+    warn(&host.warnings);
+    let show =
+        |decimals: usize, unit: &'static str| move |value: f64| format!("{} {unit}", fixed(value, decimals));
+    fields.number("lattice_constant", host.material.lattice_constant, show(6, "Å"));
+    fields.number("cohesive_energy", host.material.cohesive_energy, show(6, "eV"));
+    for (name, modulus) in
+        [("c11", host.material.c11), ("c12", host.material.c12), ("c44", host.material.c44)]
+    {
+        fields.number(name, modulus, show(1, "GPa"));
+    }
+    fields.number("stacking_fault_energy", host.stacking_fault_energy(), show(1, "mJ/m²"));
+    fields.warnings(&[case.warnings(), host.warnings].concat());
+    fields.print(arguments.json)
 }
 
 pub fn stability(arguments: &arguments::Case, started: Instant) -> Result<Status, Error> {
-    let setup = read(arguments)?.stability()?;
-    let found = setup.critical_strain()?;
+    let case = read(arguments)?;
+    let setup = case.stability()?;
+    let found = heartbeat::during(started, || setup.critical_strain())?;
     let end = if let Verdict::NeverUnstable(end) = found.verdict { Some(end) } else { None };
-    let fields = [
-        ("method", json!(setup.method.name())),
-        ("ra", size(setup.parameters.ra)),
-        ("k", size(setup.parameters.k)),
-        ("n", size(setup.parameters.n)),
-        ("dof", json!(setup.dof())),
-        ("status", json!(found.verdict.status())),
-        ("critical_strain", json!(found.verdict.strain())),
-        ("bracket", json!(found.bracket)),
-        ("stable_up_to", json!(end)),
-        ("infinite_lattice", json!(found.infinite_lattice.and_then(Verdict::strain))),
-        ("factorisations", json!(found.work.factorisations)),
-        ("linear_iterations", json!(found.work.linear_iterations)),
-        ("seconds", json!(started.elapsed().as_secs_f64())),
-    ];
-    print_fields(&fields, arguments.json)
+    let (mut fields, strain) = (Fields::default(), |strain: f64| fixed(strain, 9));
+    fields.number("critical_strain", found.verdict.strain(), strain);
+    fields.plain("status", json!(found.verdict.status()));
+    fields.number("stable_up_to", end, strain);
+    fields.number("infinite_lattice", found.infinite_lattice.and_then(Verdict::strain), strain);
+    fields.plain("bracket", json!(found.bracket));
+    fields.method(setup.method.name(), &setup.parameters);
+    fields.plain("dof", json!(setup.dof()));
+    fields.plain("factorisations", json!(found.work.factorisations));
+    fields.plain("linear_iterations", json!(found.work.linear_iterations));
+    fields.warnings(&case.warnings());
+    fields.seconds(started);
+    fields.print(arguments.json)
 }
 
 pub fn spectrum(arguments: &arguments::Spectrum) -> Result<Status, Error> {
-    let spectrum = read(&arguments.case)?
-        .operator(arguments.strain)?
-        .spectrum(Backend::default())
-        .map_err(SolveError::from)?;
+    let case = read(&arguments.case)?;
+    let spectrum = case.operator(arguments.strain)?.spectrum(Backend::default()).map_err(SolveError::from)?;
     let is_stable = spectrum.symmetric_part.first().is_some_and(|&least| least > 0.0);
     let name = arguments.case.file.file_stem().unwrap_or_default().to_string_lossy();
     let plot = arguments.plot.clone().unwrap_or_else(|| PathBuf::from(format!("{name}.spectrum.svg")));
     if arguments.case.json {
-        let fields = [
-            ("dof", json!(spectrum.operator.len())),
-            ("stable", json!(is_stable)),
-            ("eigenvalues", json!(spectrum.operator)),
-            ("symmetric_eigenvalues", json!(spectrum.symmetric_part)),
-        ];
-        print_fields(&fields, true)?;
+        let mut fields = Fields::default();
+        fields.plain("dof", json!(spectrum.operator.len()));
+        fields.plain("stable", json!(is_stable));
+        fields.plain("eigenvalues", json!(spectrum.operator));
+        fields.plain("symmetric_eigenvalues", json!(spectrum.symmetric_part));
+        fields.warnings(&case.warnings());
+        fields.print(true)?;
     } else {
         let caption = format!(
             "{} eigenvalues. The state is {}.",

@@ -3,8 +3,11 @@
 mod arguments;
 mod cases;
 mod exports;
+mod fields;
+mod heartbeat;
 mod history;
 mod output;
+mod solve;
 mod studies;
 
 use std::process::ExitCode;
@@ -31,7 +34,7 @@ fn main() -> ExitCode {
     let result = pool
         .map_err(|error| Error::Argument(format!("cannot start the threads: {error}")))
         .and_then(|()| match arguments.command {
-            Command::Solve(solve) => cases::solve(&solve, started),
+            Command::Solve(arguments) => solve::run(&arguments, started),
             Command::Material(case) => cases::material(&case),
             Command::Stability(case) => cases::stability(&case, started),
             Command::Spectrum(spectrum) => cases::spectrum(&spectrum),

@@ -17,19 +17,6 @@ pub fn print(text: &str) -> Result<Status, Error> {
     }
 }
 
-/// Prints fields as one JSON object, or as a line each.
-pub fn print_fields(fields: &[(&str, serde_json::Value)], as_json: bool) -> Result<Status, Error> {
-    if as_json {
-        let members: Vec<String> = fields.iter().map(|(name, value)| format!("\"{name}\":{value}")).collect();
-        return print(&format!("{{\"format\":{},{}}}\n", qcbench_records::FORMAT, members.join(",")));
-    }
-    let width = fields.iter().map(|field| field.0.len()).max().unwrap_or(0);
-    let line = |(name, value): &(&str, serde_json::Value)| {
-        format!("{name:width$}  {}\n", value.as_str().map_or(value.to_string(), String::from))
-    };
-    print(&fields.iter().filter(|field| !field.1.is_null()).map(line).collect::<String>())
-}
-
 pub fn remark(line: &str) {
     // There is nowhere left to report a failure of this.
     let _ =

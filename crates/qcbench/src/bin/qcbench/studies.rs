@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use qcbench::{Catalogue, Error, FileError, Outcome, Run, Study};
 use qcbench_records::{Folder, names};
 
-use crate::output::{print, remark, warn};
+use crate::output::{print, remark};
 use crate::{Status, arguments};
 
 pub fn init(arguments: &arguments::Init) -> Result<Status, Error> {
@@ -56,7 +56,10 @@ fn read(names: &[PathBuf]) -> Result<Vec<Study>, Error> {
                     study.name()
                 )));
             }
-            warn(study.warnings());
+            study
+                .warnings()
+                .iter()
+                .for_each(|warning| remark(&format!("warning: {}: {warning}", study.name())));
             studies.push(study);
         }
     }
@@ -89,13 +92,14 @@ fn conclude(outcomes: &[Outcome], folder: &Path) -> Result<Status, Error> {
         print(&qcbench_report::write(folder, |name| complete.contains(&name))?)?;
         remark(&format!("wrote {}", folder.join("index.html").display()));
     }
-    for Outcome { study, computed, pending, failures, .. } in outcomes {
+    for Outcome { study, computed, pending, failures, warnings, .. } in outcomes {
         let rest = if pending.is_empty() {
             String::new()
         } else {
             format!("; left to other shards: {}. Then run `qcbench merge`", pending.len())
         };
         remark(&format!("{study}: jobs computed: {computed}{rest}"));
+        warnings.iter().for_each(|warning| remark(&format!("warning: {study}: {warning}")));
         failures.iter().for_each(|failure| remark(&format!("error: {study}: {failure}")));
     }
     Ok(if outcomes.iter().all(|outcome| outcome.failures.is_empty()) { Status::Done } else { Status::Failed })

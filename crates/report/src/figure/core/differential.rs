@@ -3,7 +3,7 @@
 use plotters::prelude::*;
 use qcbench_records::{CrystalSnapshot, LineSnapshot};
 
-use super::window::{BORDER, Point, Window, disc};
+use super::window::{BORDER, Point, Window, disc, miller};
 use crate::figure::axis::extremes;
 use crate::figure::canvas;
 use crate::figure::pictures::{colour_bar, title};
@@ -48,7 +48,7 @@ fn are_parallel(a: Point, b: Point) -> bool {
 
 /// The pairs that are a shortest step apart. Across the cut, that is after a slip by b.
 fn bonds(snapshot: &CrystalSnapshot, line: &LineSnapshot, [first, second]: [Point; 2]) -> Vec<Bond> {
-    let LineSnapshot { period, burgers, perfect } = line;
+    let LineSnapshot { period, burgers, perfect, .. } = line;
     let moved = |atom: usize, axis: usize| snapshot.position(atom)[axis] - perfect[atom][axis];
     let bond = |from: usize, to: usize| {
         let whole = [0, 1, 2].map(|axis| moved(to, axis) - moved(from, axis));
@@ -104,7 +104,8 @@ pub(super) fn draw(heading: &str, snapshot: &CrystalSnapshot, line: &LineSnapsho
         let (panels, bar) = area.split_vertically(60).1.split_vertically(height + 10);
         for (area, &(axis, name)) in panels.split_evenly((rows as usize, columns as usize)).iter().zip(&shown)
         {
-            title(area, name)?;
+            let direction = line.axes.map_or(String::new(), |axes| format!(" = [{}]", miller(axes[axis])));
+            title(area, &format!("{name}{direction}"))?;
             let window = Window::new(area, centre, half);
             // Rows are shown whole, however they bend.
             let is_shown = |atom: usize| window.holds([place(atom)[0], line.perfect[atom][1]]);
@@ -121,7 +122,10 @@ pub(super) fn draw(heading: &str, snapshot: &CrystalSnapshot, line: &LineSnapsho
                 let arrow = apart.map(|entry| span * entry / length(apart));
                 window.arrow([0, 1].map(|axis| 0.5 * (from[axis] + to[axis] - arrow[axis])), arrow)?;
             }
-            window.footer(&format!("longest arrow: {:.2} b", greatest(axis) / b))?;
+            window.footer(
+                line.axes.map(|[x, y, _]| [x, y]),
+                &format!("longest arrow: {:.2} b", greatest(axis) / b),
+            )?;
         }
         colour_bar(&bar, "height / period", height_colour, &["0", "0.5", "1"].map(String::from))
     })
@@ -142,7 +146,7 @@ mod tests {
             displacement: (0..8).map(slip).collect(),
             ..CrystalSnapshot::default()
         };
-        let line = LineSnapshot { period: 3.0, burgers: [1.0, 0.0, 0.7], perfect };
+        let line = LineSnapshot { period: 3.0, burgers: [1.0, 0.0, 0.7], perfect, axes: None };
         let bonds = bonds(&snapshot, &line, shortest_steps(&line.perfect).unwrap());
         let across = Vec::from_iter(bonds.iter().filter(|bond| bond.atoms[0] / 4 != bond.atoms[1] / 4));
         assert_eq!(Vec::from_iter(across.iter().map(|bond| bond.atoms)), [[1, 4], [2, 5], [3, 6]]);

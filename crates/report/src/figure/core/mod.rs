@@ -6,9 +6,17 @@ mod window;
 
 use qcbench_records::CorePicture;
 
+use super::chart::shortened;
+
 /// Sections through a point defect, or a dislocation's differential displacements.
 pub(crate) fn draw(method: &str, CorePicture { sizes, snapshot }: &CorePicture) -> String {
-    let heading = format!("{method}, {sizes}");
+    // Older records do not name their material.
+    let material = if snapshot.material.is_empty() {
+        String::new()
+    } else {
+        format!("{}: ", shortened(&snapshot.material, 60))
+    };
+    let heading = format!("{material}{method}, {sizes}");
     match &snapshot.line {
         Some(line) => differential::draw(&heading, snapshot, line),
         None => sections::draw(&heading, snapshot),

@@ -4,7 +4,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 use qcbench_records::CrystalSnapshot;
 
-use super::window::{OUTLINE, Point, Window, disc};
+use super::window::{OUTLINE, Point, Window, disc, miller};
 use crate::figure::axis::extremes;
 use crate::figure::chart::shortened;
 use crate::figure::pictures::{TEXT, title};
@@ -76,8 +76,7 @@ impl Slab {
     }
 
     fn draw(&self, area: &Area, snapshot: &CrystalSnapshot, factor: f64) -> Drawn {
-        let [normal, right, up] =
-            self.axes.map(|axis| axis.map(|index| index.to_string()).join(" ").replace('-', "−"));
+        let [normal, right, up] = self.axes.map(|axis| axis.map(i32::from));
         let (atoms, changes) = (self.atoms(snapshot), changes(snapshot));
         let held = changes.iter().filter(|&&change| self.holds(change)).count();
         let share = if held < changes.len() {
@@ -85,7 +84,7 @@ impl Slab {
         } else {
             String::new()
         };
-        title(area, &format!("The plane ({normal}){share}"))?;
+        title(area, &format!("The plane ({}){share}", miller(normal)))?;
 
         let ends =
             [0, 1].map(|axis| extremes(atoms.iter().map(|&atom| self.project(snapshot.rest[atom])[axis])));
@@ -107,7 +106,7 @@ impl Slab {
             window
                 .arrow(place(atom), self.project(snapshot.displacement[atom]).map(|shift| factor * shift))?;
         }
-        window.footer(&format!("[{right}] across, [{up}] up"))
+        window.footer(Some([right, up]), "")
     }
 }
 

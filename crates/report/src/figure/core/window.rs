@@ -64,16 +64,33 @@ impl<'a, 'b> Window<'a, 'b> {
         ))
     }
 
-    /// A scale of length below the window, and a remark beside it.
-    pub(super) fn footer(&self, remark: &str) -> Drawn {
+    /// Below the window: a scale of length, the crystal's directions to the right and upwards if they are
+    /// known, and a remark.
+    pub(super) fn footer(&self, axes: Option<[[i32; 3]; 2]>, remark: &str) -> Drawn {
         const LENGTH: f64 = 5.0;
         let (width, height) = self.area.dim_in_pixel();
         let y = height as i32 - BORDER as i32 / 2;
         let end = 110 + ((self.scale * LENGTH).round() as i32).clamp(0, width as i32);
         label(self.area, &format!("{LENGTH} Å"), (96, y), TEXT - 4, HPos::Right)?;
         self.area.draw(&Rectangle::new([(110, y - 3), (end, y + 3)], BLACK.filled()))?;
+        let mut left = end + 50;
+        for (indices, (dx, dy)) in axes.into_iter().flatten().zip([(1, 0), (0, -1)]) {
+            let at = |forward: i32, sideways: i32| {
+                (left + 20 + forward * dx - sideways * dy, y + forward * dy + sideways * dx)
+            };
+            self.area.draw(&PathElement::new([at(-20, 0), at(6, 0)], BLACK.stroke_width(4)))?;
+            self.area.draw(&Polygon::new([at(22, 0), at(4, 8), at(4, -8)], BLACK))?;
+            let name = format!("[{}]", miller(indices));
+            label(self.area, &name, (left + 36 + 16 * dx, y), TEXT - 4, HPos::Left)?;
+            left += 80 + 13 * name.chars().count() as i32;
+        }
         label(self.area, remark, (width as i32 - 30, y), TEXT - 4, HPos::Right)
     }
+}
+
+/// Miller indices, without their brackets.
+pub(super) fn miller(indices: [i32; 3]) -> String {
+    indices.map(|index| index.to_string()).join(" ").replace('-', "−")
 }
 
 /// An atom or a column.

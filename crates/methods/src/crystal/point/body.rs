@@ -2,77 +2,37 @@
 
 use std::sync::Arc;
 
-use qcbench_lattice::{Frame, Mat3, Vec3};
-use qcbench_mesh_coarsening::{Cell, NO_NODE, Octree, OctreeField, Order, Refinement, Tetrahedron};
+use qcbench_lattice::{Mat3, Vec3};
+use qcbench_mesh_coarsening::{Cell, NO_NODE, Octree, OctreeField, Order, Refinement};
 use qcbench_potentials::Bulk;
 use qcbench_solvers::{BlockMatrix, Point, Runs, vector};
 use rayon::prelude::*;
 
-use super::body::{Body, CrystalField, Prestrained, Weight};
-use super::laws::Rest;
-use super::{Crystal, Radii, elasticity};
+use super::{PointGeometry, occupancy};
 use crate::Breakdown;
+use crate::crystal::body::{Body, CrystalField, Prestrained, Weight};
+use crate::crystal::laws::Rest;
+use crate::crystal::outcome::DefectState;
+use crate::crystal::{Crystal, Radii, elasticity};
 use crate::terms::embedded::Atom;
-use crate::validity::{Fault, HARMLESS};
 
 /// In the model, springs tie the atoms this near to the defect to their neighbours this near.
 const SPRING: f64 = 0.95;
 
-/// A point defect in a homogeneously strained crystal.
-#[derive(Clone, Debug)]
-pub struct PointGeometry {
-    /// The defect on its grid.
-    pub frame: Frame,
-    /// The edges of the strained cubic cell, as columns, in Å.
-    pub cell: Mat3,
-}
-
-impl PointGeometry {
-    /// The worst place at which a field has left the range of the model.
-    pub(super) fn breakdown(
-        &self,
-        crystal: &Crystal,
-        radii: &Radii,
-        field: &OctreeField,
-    ) -> Option<Breakdown> {
-        let (frame, inverse) = (&self.frame, self.cell.try_inverse()?);
-        let judge = |(Tetrahedron { sites, depths }, gradient): (Tetrahedron, Mat3)| {
-            let (gradient, beta) =
-                (gradient * inverse, depths.iter().map(|&depth| radii.beta(depth)).sum::<f64>() / 4.0);
-            let is_outer = depths.iter().all(|&depth| 2.0 * depth > radii.n);
-            let is_inverted = (Mat3::identity() + gradient).determinant() <= 0.0;
-            let is_elliptic = || crystal.bulk.response(&gradient).tangent.is_elliptic();
-            Some((
-                Fault::of(gradient.norm(), beta, is_outer, is_inverted, is_elliptic)?,
-                sites[0],
-                depths[0],
-                beta,
-            ))
-        };
-        let suspects = field.steep_tetrahedra(HARMLESS * crystal.material.lattice_constant);
-        let (fault, site, depth, beta) =
-            suspects.into_iter().filter_map(judge).max_by_key(|found| found.0.severity)?;
-        let position = frame.origin() + frame.position(site);
-        Some(fault.at(format!("the site {:?} (d = {depth:.1}, β = {beta:.2})", position.as_slice())))
-    }
-
-    /// About how many sites have d < `depth`.
-    pub(super) fn sites_within(&self, depth: f64) -> f64 {
-        let ball = |radius: f64| 4.19 * radius.powi(3) / self.frame.basis().determinant().abs();
-        ball(depth + self.frame.extent()).min(ball(depth) * self.frame.change_count().max(1) as f64)
-    }
-}
-
-pub(super) struct PointBody<'a> {
+pub(in crate::crystal) struct PointBody<'a> {
     crystal: &'a Crystal,
-    pub(super) geometry: &'a PointGeometry,
+    pub(in crate::crystal) geometry: &'a PointGeometry,
     radii: &'a Radii,
     mesh: Arc<Octree>,
     depths: Vec<f64>,
 }
 
 impl<'a> PointBody<'a> {
-    pub(super) fn new(crystal: &'a Crystal, geometry: &'a PointGeometry, radii: &'a Radii) -> Self {
+    pub(in crate::crystal) fn new(
+        crystal: &'a Crystal,
+        geometry: &'a PointGeometry,
+        radii: &'a Radii,
+    ) -> Self {
         let Radii { resolved, n, grading, order, .. } = *radii;
         let mesh = Octree::new(&geometry.frame, Refinement { resolved, n, grading, order });
         let mut depths: Vec<f64> = mesh.nodes().map(|(_, _, depth)| depth).collect();
@@ -207,6 +167,10 @@ impl Body<3> for PointBody<'_> {
 
     fn field(&self, values: Vec<Vec3>) -> Option<CrystalField> {
         OctreeField::new(Arc::clone(&self.mesh), values).map(CrystalField::Point)
+    }
+
+    fn state(&self, u: &[Vec3]) -> DefectState {
+        occupancy::state(self.crystal, self.geometry, &self.mesh, u)
     }
 
     fn breakdown(&self, field: &CrystalField) -> Option<Breakdown> {

@@ -1,0 +1,84 @@
+//! A tolerance on the error of a defect's energy in a metal.
+//!
+//! Each solution estimates its own error, and the method's rate says which size that calls for.
+
+use std::sync::Arc;
+
+use qcbench_methods::catalogue::Atm;
+use qcbench_methods::{Equilibrium, Space};
+
+use super::ladder::Ladder;
+use super::{BROKEN_SIZES, Refined, Report, Request};
+use crate::Error;
+
+/// No size is more than this many times as wide as the one whose estimate calls for it.
+const LONGEST_STRIDE: f64 = 2.0;
+
+pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Result<Refined, Error> {
+    // ATM's first n, and the n up to which it is cheaper than any coupling.
+    let (first, cheapest_up_to) = match request.model.space() {
+        Space::PointDefect => (3.0, 6.0),
+        Space::Dislocation => (8.0, 24.0),
+        _ => {
+            return Err(Error::Argument(
+                "--energy-tolerance is for defects in metals; in the plane, --tolerance bounds the error"
+                    .into(),
+            ));
+        }
+    };
+    let mut search = Search { tolerance, report, latest: None };
+    if request.method.is_none() {
+        let atomistic = Ladder::of(Arc::new(Atm), request, tolerance)?;
+        // Where a small clamped domain fails, a coupling may still succeed.
+        if let Ok(Some(refined)) = search.climb(&atomistic, first, cheapest_up_to) {
+            return Ok(refined);
+        }
+    }
+    let refined = search.climb(&Ladder::new(request, tolerance)?, first, f64::INFINITY)?;
+    Ok(refined.expect("a climb without a limit ends in a result or an error"))
+}
+
+struct Search<'a> {
+    tolerance: f64,
+    report: Report<'a>,
+    /// The last sound solution, of any method.
+    latest: Option<Equilibrium>,
+}
+
+impl Search<'_> {
+    /// Solves at growing sizes from the radius `first` on, unless that would take one beyond `limit`.
+    fn climb(&mut self, ladder: &Ladder, first: f64, limit: f64) -> Result<Option<Refined>, Error> {
+        let (mut parameters, mut broken) = (ladder.with_radius(first), 0);
+        loop {
+            let start = self.latest.as_ref().map(|latest| &latest.displacement);
+            let (solution, radius) = (ladder.solve(&parameters, start, true)?, ladder.radius(&parameters));
+            let needed = match solution.estimated_energy_error.filter(|_| solution.breakdown.is_none()) {
+                Some(estimate) => {
+                    (self.report)(
+                        &ladder.progress(&parameters, &format!("estimated error {estimate:.1e} eV")),
+                    );
+                    if estimate <= self.tolerance {
+                        return Ok(Some(ladder.result(parameters, solution, None)));
+                    }
+                    self.latest = Some(solution);
+                    // The energy's error is the square of the displacement's.
+                    radius * (estimate / self.tolerance).powf(0.5 / ladder.power)
+                }
+                None => {
+                    (self.report)(&ladder.progress(&parameters, "too small to hold the defect"));
+                    broken += 1;
+                    if broken == BROKEN_SIZES && limit.is_infinite() {
+                        return Ok(Some(ladder.result(parameters, solution, None)));
+                    }
+                    LONGEST_STRIDE * radius
+                }
+            };
+            if needed > limit {
+                return Ok(None);
+            }
+            // Give up now on what could only end in a lack of memory, even if the estimate is ten times too large.
+            ladder.check(&ladder.with_radius(needed * 0.1_f64.powf(0.5 / ladder.power)))?;
+            parameters = ladder.with_radius(needed.min(LONGEST_STRIDE * radius).max(radius + 0.5));
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! The sizes that one method climbs through.
+
+use std::sync::Arc;
+
+use qcbench_mesh_coarsening::Order;
+use qcbench_methods::catalogue::{Bgfc, Flexible};
+use qcbench_methods::{Displacement, Equilibrium, InputError, Method, Parameters, Preset, Space};
+
+use super::{Refined, Request};
+use crate::{Error, accuracy};
+
+/// A size beyond any memory.
+const LARGEST_SIZE: u32 = 1 << 20;
+/// A harmonic exterior spans the box around a defect, which pays up to this radius of it, in cubic cells.
+const COMPACT: f64 = 12.0;
+
+pub(super) struct Ladder<'a> {
+    request: &'a Request<'a>,
+    method: Arc<dyn Method>,
+    order: Order,
+    tolerance: f64,
+    /// The error of the displacement falls with this power of the resolved radius.
+    pub(super) power: f64,
+}
+
+impl<'a> Ladder<'a> {
+    /// The user's method, or else the one that is the cheapest for small errors.
+    pub(super) fn new(request: &'a Request, tolerance: f64) -> Result<Self, Error> {
+        let is_compact = request.model.space() == Space::PointDefect && request.model.extent() <= COMPACT;
+        let cheapest = || if is_compact { Arc::new(Flexible) as Arc<dyn Method> } else { Arc::new(Bgfc) };
+        Self::of(request.method.clone().unwrap_or_else(cheapest), request, tolerance)
+    }
+
+    /// A method's sizes, with quadratic elements where they raise its rate, unless the user chose.
+    pub(super) fn of(method: Arc<dyn Method>, request: &'a Request, tolerance: f64) -> Result<Self, Error> {
+        let space = request.model.space();
+        let rate = |order| method.predicted_rate_in(space, order);
+        let best =
+            if rate(Order::Quadratic) < rate(Order::Linear) { Order::Quadratic } else { Order::Linear };
+        let order =
+            if method.regions().are_coupled() { request.order.unwrap_or(best) } else { Order::Linear };
+        // DoF grows with the radius to the power of the dimension.
+        let power = rate(order).map(|rate| -f64::from(space.dimension()) * rate).filter(|&power| power > 0.0);
+        let power = power.ok_or_else(|| {
+            let name = method.name();
+            Error::Argument(format!(
+                "the method `{name}` is not known to converge, so no size meets a tolerance"
+            ))
+        })?;
+        let ladder = Self { request, method, order, tolerance, power };
+        match request.model.check(ladder.method.as_ref(), &ladder.with_radius(0.0)) {
+            Err(error @ InputError::Inapplicable { .. }) => Err(error.into()),
+            _ => Ok(ladder),
+        }
+    }
+
+    /// The length that the error falls with.
+    pub(super) fn radius(&self, parameters: &Parameters) -> f64 {
+        self.request.model.resolved_radius(parameters)
+    }
+
+    /// The least parameters that resolve this radius.
+    pub(super) fn with_radius(&self, radius: f64) -> Parameters {
+        let model = self.request.model;
+        let at = |size| model.preset(self.method.as_ref(), Preset::Tuned, self.order, size);
+        let size = (model.least_ra().max(3)..LARGEST_SIZE).find(|&size| self.radius(&at(size)) >= radius);
+        let mut parameters = at(size.unwrap_or(LARGEST_SIZE));
+        parameters.blend = self.request.blend.unwrap_or(parameters.blend);
+        parameters
+    }
+
+    /// Checks that a size fits the machine.
+    pub(super) fn check(&self, parameters: &Parameters) -> Result<(), Error> {
+        self.request.model.check(self.method.as_ref(), parameters).map_err(|error| Error::Unreachable {
+            method: self.method.name().into(),
+            tolerance: self.tolerance,
+            reason: error.to_string(),
+        })
+    }
+
+    /// Solves at a size, from `start` if there is one, and with an estimate of the energy's error if asked.
+    pub(super) fn solve(
+        &self,
+        parameters: &Parameters,
+        start: Option<&Displacement>,
+        with_estimate: bool,
+    ) -> Result<Equilibrium, Error> {
+        self.check(parameters)?;
+        let mut options = self.request.options;
+        options.estimate_error = with_estimate;
+        Ok(self.request.model.attempt(self.method.as_ref(), parameters, &options, start)?)
+    }
+
+    /// A line on a size that was tried.
+    pub(super) fn progress(&self, parameters: &Parameters, finding: &str) -> String {
+        format!("{}, {}: {finding}", self.method.name(), accuracy::sizes(parameters))
+    }
+
+    pub(super) fn result(
+        &self,
+        parameters: Parameters,
+        solution: Equilibrium,
+        estimated_error: Option<f64>,
+    ) -> Refined {
+        Refined { method: Arc::clone(&self.method), parameters, solution, estimated_error }
+    }
+}

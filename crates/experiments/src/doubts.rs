@@ -1,0 +1,41 @@
+//! The warnings about a single solution. A study has no need of those on its error, which it measures.
+
+use qcbench_methods::{Equilibrium, Method, Model, Properties, Space, Weights};
+
+/// An estimated error above this, in eV, is worth a warning,
+const LARGE_ERROR: f64 = 0.03;
+/// unless it is below this share of a large defect's formation energy.
+const LARGE_SHARE: f64 = 0.002;
+
+/// The solution's own warnings, and then those on its accuracy. `has_given_sizes` tells whether the
+/// user chose the sizes, and not a tolerance.
+pub(crate) fn about(
+    model: &Model,
+    method: &dyn Method,
+    solution: &Equilibrium,
+    has_given_sizes: bool,
+) -> Vec<String> {
+    let mut warnings = solution.warnings.clone();
+    if model.space() != Space::Plane && method.equations().have_ghost_forces(method.regions()) {
+        warnings.push(format!(
+            "the method `{}` has ghost forces, which strain even the perfect crystal and shift the energy; \
+             `bgfc` has none, at about the same cost",
+            method.name()
+        ));
+    }
+    let scale = match solution.properties {
+        Some(Properties::Point { formation_energy, .. }) => formation_energy.abs(),
+        _ => 0.0,
+    };
+    let is_large = |error: &f64| {
+        has_given_sizes && solution.breakdown.is_none() && *error > LARGE_ERROR.max(LARGE_SHARE * scale)
+    };
+    warnings.extend(solution.estimated_energy_error.filter(is_large).map(|error| {
+        let key = if method.regions().are_coupled() { "ra" } else { "n" };
+        format!(
+            "the estimated error of the energy is large, {error:.2} eV: raise {key}, or let --energy-tolerance \
+             choose the sizes"
+        )
+    }));
+    warnings
+}

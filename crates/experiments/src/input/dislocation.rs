@@ -1,0 +1,72 @@
+//! The section that states a dislocation.
+
+use qcbench_lattice::{Columns, Cubic, Dislocation, DislocationError, ScrewCore};
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::Source;
+use super::names::choose;
+use super::values::Numbers;
+use crate::Error;
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct DislocationSection {
+    burgers: Spanned<Numbers>,
+    line: Spanned<Numbers>,
+    plane: Spanned<Numbers>,
+    #[serde(alias = "center")]
+    centre: Option<Spanned<Centre>>,
+}
+
+/// A position, or the name of a core.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(try_from = "toml::Value")]
+enum Centre {
+    At(Numbers),
+    Core(ScrewCore),
+}
+
+impl TryFrom<toml::Value> for Centre {
+    type Error = String;
+    fn try_from(value: toml::Value) -> Result<Self, String> {
+        match value {
+            toml::Value::String(name) => {
+                choose("core", &name, [("easy", ScrewCore::Easy), ("hard", ScrewCore::Hard)]).map(Self::Core)
+            }
+            other => other.try_into().map(Self::At).map_err(|error: toml::de::Error| error.message().into()),
+        }
+    }
+}
+
+impl DislocationSection {
+    /// The columns, and the dislocation's name in words.
+    pub(super) fn resolve(&self, source: &Source, lattice: Cubic) -> Result<(Columns, String), Error> {
+        let centre_offset = self.centre.as_ref().map_or(0, |centre| centre.span().start);
+        let keys = [("burgers", &self.burgers), ("line", &self.line), ("plane", &self.plane)];
+        let blame = |error: DislocationError| {
+            let key = keys.iter().find(|key| key.0 == error.key);
+            source.fault_at(key.map_or(centre_offset, |key| key.1.span().start), error)
+        };
+        let [burgers, line, plane] =
+            keys.map(|(_, entry)| entry.get_ref().in_space(source, entry.span().start));
+        let mut stated = Dislocation { burgers: burgers?, line: line?, plane: plane?, centre: [0.0; 3] };
+        stated.centre = match self.centre.as_ref().map(Spanned::get_ref) {
+            None => stated.usual_centre(lattice).map_err(blame)?,
+            Some(Centre::At(position)) => position.in_space(source, centre_offset)?,
+            Some(&Centre::Core(core)) => stated.screw_centre(lattice, core).ok_or_else(|| {
+                let message = "only a ½⟨111⟩ screw in a bcc crystal has an easy and a hard core: give a position, \
+                               or leave `centre` out";
+                source.fault_at(centre_offset, message)
+            })?,
+        };
+        let columns = Columns::new(lattice, &stated).map_err(blame)?;
+        let character = match columns.burgers().data.0[0].map(|part| part.abs() > 1e-9) {
+            [false, _, _] => "a screw",
+            [_, _, false] => "an edge",
+            _ => "a mixed",
+        };
+        let words = format!("{character} dislocation with b = {:?} along {:?}", stated.burgers, stated.line);
+        Ok((columns, words))
+    }
+}

@@ -1,0 +1,64 @@
+//! The lattice constants at which a perfect crystal's energy has a local minimum.
+
+use qcbench_lattice::Cubic;
+
+use super::Metal;
+
+/// The nearest neighbours are sought between this share of the cutoff and all of it.
+const CLOSEST: f64 = 0.18;
+const SAMPLES: u32 = 200;
+
+/// A local minimum of the energy of an atom.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Minimum {
+    pub(super) constant: f64,
+    pub(super) energy: f64,
+    /// Whether the density is above the table's last. The repulsion can give way there.
+    pub(super) is_beyond_table: bool,
+}
+
+/// Each distance to neighbours up to `radius`, in units of a, with half of their number.
+pub(super) fn shells(lattice: Cubic, radius: f64) -> Vec<(f64, f64)> {
+    let mut lengths: Vec<f64> = lattice.directions(radius).iter().map(|x| x.norm()).collect();
+    lengths.sort_by(f64::total_cmp);
+    lengths.chunk_by(|a, b| a == b).map(|shell| (shell[0], shell.len() as f64)).collect()
+}
+
+/// The minima at which the crystal is bound, from the densest.
+pub(super) fn minima(metal: &Metal, lattice: Cubic) -> Vec<Minimum> {
+    let farthest = metal.cutoff() / lattice.nearest();
+    let shells = shells(lattice, lattice.nearest() / CLOSEST);
+    // The energy, its derivative in a, and the density.
+    let state = |constant: f64| {
+        let mut sums = [0.0; 4];
+        for &(length, count) in &shells {
+            let terms = metal.pair([0; 2], constant * length);
+            let (pair, density) = (terms.pair, terms.densities[0]);
+            let parts = [pair[0], pair[1] * length, 2.0 * density[0], 2.0 * density[1] * length];
+            sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += count * part);
+        }
+        let [embedding, slope, _] = metal.embedding(0, sums[2]);
+        [embedding + sums[0], sums[1] + slope * sums[3], sums[2]]
+    };
+    let expands = |constant: f64| state(constant)[1] < 0.0;
+    let bisect = |mut below: f64, mut above: f64| loop {
+        let middle = 0.5 * (below + above);
+        if middle == below || middle == above {
+            let [energy, _, density] = state(middle);
+            return Minimum { constant: middle, energy, is_beyond_table: density > metal.last_density() };
+        }
+        *(if expands(middle) { &mut below } else { &mut above }) = middle;
+    };
+    let samples: Vec<f64> = (0..SAMPLES)
+        .map(|step| farthest * CLOSEST.powf(1.0 - f64::from(step) / f64::from(SAMPLES)))
+        .collect();
+    let brackets = samples.windows(2).filter(|pair| expands(pair[0]) && !expands(pair[1]));
+    let free_atom = metal.embedding(0, 0.0)[0];
+    brackets.map(|pair| bisect(pair[0], pair[1])).filter(|minimum| minimum.energy < free_atom).collect()
+}
+
+/// The minimum nearest to a lattice constant.
+pub(super) fn nearest(minima: &[Minimum], constant: f64) -> Option<Minimum> {
+    let distance = |minimum: &&Minimum| (minimum.constant - constant).abs();
+    minima.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).copied()
+}

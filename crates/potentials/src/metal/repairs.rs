@@ -1,0 +1,83 @@
+//! Decides whether a fault of a table matters in a crystal. A table whose faults do not matter is left
+//! as it is, and gives LAMMPS's numbers.
+//!
+//! Each repair returns the repaired potential with a warning.
+
+use qcbench_lattice::{Cubic, Mat3};
+
+use super::minima::shells;
+use super::tabulated::Tabulated;
+use super::{Bulk, Material, Metal};
+
+/// The strain at which elastic constants are commonly measured, which spans many knots of a fine table.
+const PROBE_STRAIN: f64 = 0.003;
+
+/// Smooths a table whose rounding disturbs the elastic constants.
+pub(super) fn remove_noise(metal: &Metal, lattice: Cubic, constant: f64) -> Option<(Metal, String)> {
+    let (table, bulk) =
+        (metal.tabulated()?, Bulk::new(metal, lattice, &Mat3::from_diagonal_element(constant)));
+    let material = Material::of(&bulk, constant);
+    let [_, embedding_slope, _] = metal.embedding(0, bulk.density());
+    // Ω·B = Σ r²·(φ″ + 2F′ρ″)/9 over half of the neighbours, plus F″·(Σ r·ρ′)²/9 over all.
+    let (mut variance, mut density_rate) = (0.0, 0.0);
+    for (length, count) in shells(lattice, metal.cutoff() / constant) {
+        let r = length * constant;
+        let [pair, density] = table.pair_noise(r);
+        variance += (count * r * r * pair.hypot(2.0 * embedding_slope * density)).powi(2);
+        density_rate += 2.0 * count * r * metal.pair([0; 2], r).densities[0][1];
+    }
+    variance += (table.embedding[0].noise(bulk.density())[0] * density_rate.powi(2)).powi(2);
+    // Ω·B is about twice the cohesive energy.
+    let expected = variance.sqrt() / (18.0 * material.cohesive_energy.abs());
+    // The noise at one knot can be small by chance, so a large expected noise is enough.
+    let found = material.roughness(&bulk, PROBE_STRAIN);
+    (expected > 0.02 || (expected > 5e-4 && found > 0.0125)).then(|| {
+        let warning = format!(
+            "the table's values are rounded too coarsely for its fine grid, which puts noise of about {:.0}% \
+             into the elastic constants; the smooth function through those values is used",
+            100.0 * expected.max(found)
+        );
+        (metal.changed(Tabulated::smooth), warning)
+    })
+}
+
+/// A warning if the elastic constants still depend on the strain at which they are measured.
+pub(super) fn roughness_left(material: &Material, bulk: &Bulk) -> Option<String> {
+    let roughness = material.roughness(bulk, PROBE_STRAIN);
+    (roughness > 0.03).then(|| {
+        format!(
+            "the potential's second derivative is not smooth at a shell of neighbours: the elastic constants \
+             differ by up to {:.0}% from those at strains of ±{PROBE_STRAIN}",
+            100.0 * roughness
+        )
+    })
+}
+
+/// Takes a table's jump away from the cutoff, if a shell of neighbours sits there. The faint strain
+/// far from a defect would carry countless pairs across it, each with the energy of the jump. The
+/// columns of `cell` are the edges of the cubic cell.
+pub(super) fn move_jumps(metal: &Metal, lattice: Cubic, cell: &Mat3) -> Option<(Metal, String)> {
+    /// A shell within this share of the cutoff sits on it.
+    const NEAR: f64 = 0.005;
+    /// The spurious energy of a point defect that matters, in eV.
+    const MATTERS: f64 = 2e-4;
+    let (cutoff, bulk) = (metal.cutoff(), Bulk::new(metal, lattice, cell));
+    metal.tabulated().filter(|table| table.moved_jumps == [0.0; 2])?;
+    let gap = |r: f64| bulk.bond_lengths().map(|length| (length - r).abs() / cutoff).fold(1.0, f64::min);
+    // A point defect strains each bond of the shell by more than s at about 0.04/s atoms.
+    let crossings = bulk.bond_lengths().map(|length| (length / cutoff - 1.0).abs()).filter(|&gap| gap < NEAR);
+    let jump = bulk.jumps().energy;
+    let spurious: f64 = crossings.map(|gap| jump * 0.04 / gap.max(1e-12)).sum();
+    (spurious > MATTERS).then(|| {
+        let places = (4..=12).map(|halves| cutoff * (1.0 - 0.005 * f64::from(halves)));
+        let clearance = |place: &f64| gap(*place).min(0.015);
+        let from = places.rev().max_by(|a, b| clearance(a).total_cmp(&clearance(b))).unwrap_or(cutoff);
+        let warning = format!(
+            "the table jumps by {jump:.1e} eV a pair at its cutoff of {cutoff:.5} Å, and a shell of neighbours \
+             lies {:.1e} Å from there, so the energy would drift with the size; that jump is left out of the \
+             energy of every pair beyond {from:.2} Å",
+            cutoff * gap(cutoff)
+        );
+        (metal.changed(|table| table.move_jumps(from)), warning)
+    })
+}

@@ -1,0 +1,16 @@
+//! How far Newton's method has come, for a thread that reports on a long solve.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+static STEPS: AtomicU64 = AtomicU64::new(0);
+static FORCE_BITS: AtomicU64 = AtomicU64::new(0);
+
+pub(super) fn record(largest_force: f64) {
+    FORCE_BITS.store(largest_force.to_bits(), Relaxed);
+    STEPS.fetch_add(1, Relaxed);
+}
+
+/// The Newton steps that this process has begun, and the largest force at the last of them.
+pub fn newton_progress() -> Option<(u64, f64)> {
+    Some((STEPS.load(Relaxed), f64::from_bits(FORCE_BITS.load(Relaxed)))).filter(|progress| progress.0 > 0)
+}
