@@ -61,15 +61,18 @@ fn a_method_that_does_not_apply_names_those_that_do() {
 #[test]
 fn the_rivals_meet_a_tolerance_and_are_exported() {
     let planar = divacancy("kind = 'morse', shells = 1");
-    for (problem, name) in [(&planar, "ecc"), (&planar, "grac"), (&planar, "flexible")] {
+    let vacancy = format!("{TUNGSTEN}defect.vacancies = [[0, 0, 0]]\n");
+    for (problem, name) in
+        [(&planar, "ecc"), (&planar, "grac"), (&planar, "flexible"), (&vacancy, "flexible")]
+    {
         let sandbox = Sandbox::with("case.toml", format!("{problem}method.name = '{name}'"));
         let finished = sandbox.expect(
             0,
-            "solve case.toml --json --tolerance 1e-2 --export a.xyz --export a.vtu --export a.data",
+            "solve case.toml --json --tolerance 3e-3 --export a.xyz --export a.vtu --export a.data",
         );
         let found: serde_json::Value = serde_json::from_str(&finished.stdout).unwrap();
         let expected = energy(problem, "name = 'bgfc', ra = 4, order = 2", "strain_norm");
-        assert!((number(&found["strain_norm"]) - expected).abs() <= 1e-2, "{found}, {expected}");
+        assert!((number(&found["strain_norm"]) - expected).abs() <= 3e-3, "{found}, {expected}");
         let atoms: f64 = sandbox.read("a.xyz").lines().next().unwrap().parse().unwrap();
         assert!(
             3.0 * atoms >= number(&found["dof"])
