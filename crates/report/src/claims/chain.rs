@@ -12,19 +12,23 @@ const CONTROL: &str = "chain-stiffness";
 const STIFFER: Change =
     Change { study: CONTROL, condition: "for α = 7", suspect: "too narrow a range of α" };
 const SHORTER: Change = Change { study: CONTROL, condition: "at N = 4000", suspect: "the chain's length" };
+const WIDEST: Change =
+    Change { study: "chain", condition: "for k = 64 to 256", suspect: "too narrow a blend" };
 
 pub(super) fn claims(evidence: Evidence) -> Option<Vec<Claim>> {
     let own = evidence.stability()?;
-    let rate = |blend, alpha| {
+    let rate_from = |least: f64, blend, alpha| {
         let points = own.spline(blend, alpha)?.into_iter();
-        slope(&Vec::from_iter(points.filter(|point| (16.0..=256.0).contains(&point.0))))
+        slope(&Vec::from_iter(points.filter(|point| (least..=256.0).contains(&point.0))))
     };
+    let rate = |blend, alpha| rate_from(16.0, blend, alpha);
     let mut claims = Vec::from([3, 4, 5].map(|alpha| {
         let statement = format!("The quintic's error falls as k^(−5/2), α = {alpha}");
         claim(statement, RANGE, rate("quintic", alpha), near(-2.5, 0.05))
     }));
     claims.extend([
-        claim("The cubic's falls about as k^(−2)", RANGE, rate("cubic", 3), near(-2.08, 0.08)),
+        claim("The cubic's falls about as k^(−2)", RANGE, rate("cubic", 3), near(-2.0, 0.08))
+            .retest(WIDEST, rate_from(64.0, "cubic", 3)),
         own.stiffer_is_better(),
         claim(
             "The two splines differ little here",

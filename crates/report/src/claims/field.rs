@@ -71,9 +71,7 @@ pub(super) fn dislocation(evidence: Evidence, study: &'static str) -> Option<Vec
     .needing_confirmation()
     .cause(
         study,
-        "with the elastic far field at its boundary, ATM has B-QCE's rate but for a logarithm; \
-         the remark holds against a cruder boundary, which is wrong by a strain of order 1/r, \
-         so that ATM does not converge at all",
+        "with the elastic far field at its boundary, ATM has B-QCE's rate but for a logarithm",
         measure("ATM's slope", atomistic, near(-0.45, 0.1)),
     );
     Some(
