@@ -16,7 +16,7 @@ use crate::accuracy::SAME_MINIMUM;
 /// The estimate is good to within this factor, so it has to be this far below the tolerance.
 const SAFETY: f64 = 2.0;
 /// Fields of a harmonic exterior are compared on meshes, which blur a smaller share of their norm.
-const INTERPOLATED: f64 = 3e-4;
+const INTERPOLATED: f64 = 1.5e-4;
 
 pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Result<Refined, Error> {
     let (mut ladder, space) = (Ladder::new(request, tolerance)?, request.model.space());
