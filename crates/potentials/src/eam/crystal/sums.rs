@@ -5,7 +5,7 @@
 
 use qcbench_lattice::{Mat3, Vec3};
 
-use super::Bulk;
+use super::EamCrystal;
 use crate::{LANES, Metal, Radial, Response};
 
 /// The entries of a symmetric matrix.
@@ -137,7 +137,7 @@ impl Sums {
     #[inline]
     pub(super) fn respond(
         &self,
-        bulk: &Bulk,
+        bulk: &EamCrystal,
         lane: usize,
         f: &Mat3,
         with_tangent: bool,

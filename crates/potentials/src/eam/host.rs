@@ -3,7 +3,7 @@
 use qcbench_lattice::{Cubic, Mat3, Vec3};
 
 use super::minima::{self, Minimum, minima};
-use super::{Bulk, Material, Metal, MetalError, repairs};
+use super::{EamCrystal, Material, Metal, MetalError, repairs};
 
 /// A lattice constant this far from the one expected is worth a warning.
 const SURPRISING: f64 = 0.1;
@@ -69,7 +69,7 @@ impl Host {
             metal = mended;
             warnings.push(warning);
         }
-        let bulk = Bulk::new(&metal, lattice, &Mat3::from_diagonal_element(constant));
+        let bulk = EamCrystal::new(&metal, lattice, &Mat3::from_diagonal_element(constant));
         let material = Material::of(&bulk, constant);
         if let Some(cause) = material.instability(&bulk) {
             return Err(MetalError::Unstable { lattice: lattice.name(), constant, cause });
@@ -94,7 +94,7 @@ impl Host {
     pub fn stacking_fault_energy(&self) -> Option<f64> {
         let unit = self.material.lattice_constant;
         (self.lattice == Cubic::Fcc).then(|| {
-            let bulk = Bulk::new(&self.metal, self.lattice, &Mat3::from_diagonal_element(unit));
+            let bulk = EamCrystal::new(&self.metal, self.lattice, &Mat3::from_diagonal_element(unit));
             let (normal, partial) = (Vec3::repeat(1.0).normalize(), unit / 6.0 * Vec3::new(1.0, 1.0, -2.0));
             MILLIJOULES_PER_SQUARE_METRE * bulk.stacking_fault_energy(&normal, &partial)
         })

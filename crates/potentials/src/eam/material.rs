@@ -1,6 +1,7 @@
 use qcbench_lattice::Mat3;
 
-use super::Bulk;
+use super::EamCrystal;
+use crate::Bulk;
 
 /// eV/Å³ in GPa.
 const GIGAPASCALS: f64 = 160.217_663_4;
@@ -23,7 +24,7 @@ pub struct Material {
 
 impl Material {
     /// The constants of a crystal in the cubic axes, whose cell has this edge.
-    pub(super) fn of(bulk: &Bulk, lattice_constant: f64) -> Self {
+    pub(super) fn of(bulk: &EamCrystal, lattice_constant: f64) -> Self {
         let [[along, across, _], ..] = bulk.response(&Mat3::zeros()).tangent.0;
         let [c11, c12, c44] = [along.m11, across.m12, along.m22].map(|modulus| GIGAPASCALS * modulus);
         Self { lattice_constant, cohesive_energy: -bulk.site_energy(), c11, c12, c44 }
@@ -31,7 +32,7 @@ impl Material {
 
     /// The largest relative difference between an elastic constant and the slope of the stress between
     /// the strains ±`strain`. It is tiny for a potential with a smooth second derivative.
-    pub(super) fn roughness(&self, bulk: &Bulk, strain: f64) -> f64 {
+    pub(super) fn roughness(&self, bulk: &EamCrystal, strain: f64) -> f64 {
         let slope = |row: usize, column: usize| {
             let unit = Mat3::from_fn(|i, j| f64::from((i, j) == (row, column)));
             let [less, more] = [-strain, strain].map(|size| bulk.response(&(size * unit)).stress);
@@ -48,7 +49,7 @@ impl Material {
     }
 
     /// Why the crystal is unstable, if it is.
-    pub(super) fn instability(&self, bulk: &Bulk) -> Option<String> {
+    pub(super) fn instability(&self, bulk: &EamCrystal) -> Option<String> {
         let Self { c11, c12, c44, .. } = *self;
         if !(c11 > c12 && c44 > 0.0) {
             let shear = c11 - c12;

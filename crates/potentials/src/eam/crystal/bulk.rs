@@ -2,16 +2,20 @@ use std::f64::consts::TAU;
 
 use qcbench_lattice::{Mat3, Vec3};
 
-use super::Bulk;
-use crate::ForceConstants;
-use crate::response::directions;
+use super::EamCrystal;
+use crate::{Bulk, ForceConstants, Response, directions};
 
 /// Wave vectors along each edge of the reciprocal cell. The zone's symmetry points are among them.
 const STEPS: i32 = 12;
 
-impl Bulk {
-    /// The force constants on the grid with these primitive vectors, in Å.
-    pub fn force_constants(&self, basis: &Mat3) -> ForceConstants<3> {
+impl Bulk<3> for EamCrystal {
+    fn response(&self, gradient: &Mat3) -> Response<3> {
+        let mut response = [Response::default()];
+        self.evaluate(&[*gradient], &mut response, true);
+        response[0]
+    }
+
+    fn force_constants(&self, basis: &Mat3) -> ForceConstants<3> {
         let inverse = basis.try_inverse().unwrap_or_default();
         let [_, slope, curvature] = self.metal.embedding(0, self.density);
         let spring = |&(bond, r): &(Vec3, f64)| {
@@ -32,7 +36,7 @@ impl Bulk {
 
     /// The least squared frequency, relative to that of unit springs along the primitive vectors, on
     /// a grid of wave vectors and for long waves. The crystal is stable where this is positive.
-    pub fn stability_constant(&self) -> f64 {
+    fn stability_constant(&self) -> f64 {
         let constants = self.force_constants(&self.basis);
         let on_grid = (1..STEPS * STEPS * (STEPS / 2 + 1)).map(|index| {
             Vec3::from([index % STEPS, index / STEPS % STEPS, index / (STEPS * STEPS)].map(f64::from))

@@ -7,7 +7,7 @@ use qcbench_lattice::{Cubic, Mat3};
 
 use super::minima::shells;
 use super::tabulated::Tabulated;
-use super::{Bulk, Material, Metal};
+use super::{EamCrystal, Material, Metal};
 
 /// The strain at which elastic constants are commonly measured, which spans many knots of a fine table.
 const PROBE_STRAIN: f64 = 0.003;
@@ -15,7 +15,7 @@ const PROBE_STRAIN: f64 = 0.003;
 /// Smooths a table whose rounding disturbs the elastic constants.
 pub(super) fn remove_noise(metal: &Metal, lattice: Cubic, constant: f64) -> Option<(Metal, String)> {
     let (table, bulk) =
-        (metal.tabulated()?, Bulk::new(metal, lattice, &Mat3::from_diagonal_element(constant)));
+        (metal.tabulated()?, EamCrystal::new(metal, lattice, &Mat3::from_diagonal_element(constant)));
     let material = Material::of(&bulk, constant);
     let [_, embedding_slope, _] = metal.embedding(0, bulk.density());
     // Ω·B = Σ r²·(φ″ + 2F′ρ″)/9 over half of the neighbours, plus F″·(Σ r·ρ′)²/9 over all.
@@ -42,7 +42,7 @@ pub(super) fn remove_noise(metal: &Metal, lattice: Cubic, constant: f64) -> Opti
 }
 
 /// A warning if the elastic constants still depend on the strain at which they are measured.
-pub(super) fn roughness_left(material: &Material, bulk: &Bulk) -> Option<String> {
+pub(super) fn roughness_left(material: &Material, bulk: &EamCrystal) -> Option<String> {
     let roughness = material.roughness(bulk, PROBE_STRAIN);
     (roughness > 0.03).then(|| {
         format!(
@@ -61,7 +61,7 @@ pub(super) fn move_jumps(metal: &Metal, lattice: Cubic, cell: &Mat3) -> Option<(
     const NEAR: f64 = 0.005;
     /// The spurious energy of a point defect that matters, in eV.
     const MATTERS: f64 = 2e-4;
-    let (cutoff, bulk) = (metal.cutoff(), Bulk::new(metal, lattice, cell));
+    let (cutoff, bulk) = (metal.cutoff(), EamCrystal::new(metal, lattice, cell));
     metal.tabulated().filter(|table| table.moved_jumps == [0.0; 2])?;
     let gap = |r: f64| bulk.bond_lengths().map(|length| (length - r).abs() / cutoff).fold(1.0, f64::min);
     // A point defect strains each bond of the shell by more than s at about 0.04/s atoms.

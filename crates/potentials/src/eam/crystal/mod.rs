@@ -1,7 +1,7 @@
 //! The perfect crystal of a metal's host: its Cauchy–Born density and its phonons.
 
+mod bulk;
 mod fault;
-mod phonons;
 mod sums;
 
 use qcbench_lattice::{Cubic, Mat3, Vec3};
@@ -15,7 +15,7 @@ const LISTED: f64 = 2.0;
 
 /// A homogeneous crystal. It is the reference of its own deformation gradients, and lengths are in Å.
 #[derive(Clone, Debug)]
-pub struct Bulk {
+pub struct EamCrystal {
     metal: Metal,
     basis: Mat3,
     /// One of each pair of opposite bonds, with its length, from the shortest.
@@ -34,7 +34,7 @@ pub struct Jumps {
     pub force: f64,
 }
 
-impl Bulk {
+impl EamCrystal {
     /// The lattice whose cubic cell has the columns of `cell` as its edges.
     pub fn new(metal: &Metal, lattice: Cubic, cell: &Mat3) -> Self {
         let directions = lattice.directions(LISTED * metal.cutoff() / least_stretch(cell));
@@ -100,14 +100,7 @@ impl Bulk {
         Jumps { energy: largest(0) + pair + 2.0 * slope(0) * density, force: largest(1) }
     }
 
-    /// W − W(I), the whole stress W′ and the tangent, at F = I + `gradient`.
-    pub fn response(&self, gradient: &Mat3) -> Response<3> {
-        let mut response = [Response::default()];
-        self.evaluate(&[*gradient], &mut response, true);
-        response[0]
-    }
-
-    /// The same for each of at most [`LANES`] gradients.
+    /// W − W(I), the whole stress W′ and the tangent at F = I + ∇u, for at most [`LANES`] gradients ∇u.
     pub fn evaluate(&self, gradients: &[Mat3], responses: &mut [Response<3>], with_tangent: bool) {
         // r² = b·C·b, and C − I is formed without the identity, which would cost digits.
         let mut stretch = [[0.0; LANES]; 6];

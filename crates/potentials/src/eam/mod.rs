@@ -1,8 +1,7 @@
 //! Embedded-atom potentials of real metals: V = F(Σ ρ(r)) + ½ Σ φ(r), in eV and Å.
 
-mod bulk;
+mod crystal;
 mod elements;
-mod far_field;
 mod finnis_sinclair;
 mod host;
 mod material;
@@ -15,9 +14,8 @@ mod spline;
 mod table;
 mod tabulated;
 
-pub use bulk::{Bulk, Jumps};
+pub use crystal::{EamCrystal, Jumps};
 pub use elements::Element;
-pub use far_field::FarField;
 pub use host::Host;
 pub use material::Material;
 pub use potential::{Metal, MetalError};

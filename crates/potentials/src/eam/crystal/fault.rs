@@ -3,9 +3,9 @@
 use nalgebra::{DMatrix, DVector};
 use qcbench_lattice::Vec3;
 
-use super::Bulk;
+use super::EamCrystal;
 
-impl Bulk {
+impl EamCrystal {
     /// The energy for each area of a shift across lattice planes with this unit normal, in eV/Å². The
     /// planes near the fault relax along the normal.
     pub fn stacking_fault_energy(&self, normal: &Vec3, shift: &Vec3) -> f64 {

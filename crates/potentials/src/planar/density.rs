@@ -2,9 +2,7 @@
 
 use qcbench_lattice::{CELL_AREA, Mat2, ShellGeometry, Site, SiteGeometry};
 
-use crate::{
-    BondBatch, BondKernel, Form, Kernel, LANES, Potential, Response, SitePotential, SiteScratch, Tangent,
-};
+use crate::{BondBatch, BondKernel, Form, Kernel, LANES, Potential, Response, SitePotential, SiteScratch};
 
 /// Below this |∇u|, the midpoint rule gives the change of stress more accurately than subtraction.
 /// It matters on huge elements, whose size multiplies any noise in the stress.
@@ -36,11 +34,11 @@ impl<'a> Density<'a> {
         self.rest_stress
     }
 
-    /// W″(B + `gradient`).
-    pub fn tangent(&mut self, gradient: Mat2) -> Tangent {
+    /// W, W′ and W″ at B + `gradient`. The stress is the whole one, and the energy counts from B.
+    pub fn response(&mut self, gradient: Mat2) -> Response {
         let mut response = [Response::default()];
         self.accumulate(&[gradient], &mut response, true);
-        response[0].tangent
+        response[0]
     }
 
     /// The response to each of at most [`LANES`] displacement gradients.

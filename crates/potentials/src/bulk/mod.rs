@@ -1,0 +1,24 @@
+//! The perfect crystal, as every solver sees it.
+
+mod force_constants;
+mod response;
+
+use nalgebra::SMatrix;
+
+pub use force_constants::{ForceConstants, Phase, WaveLine};
+pub(crate) use response::directions;
+pub use response::{Response, Tangent};
+
+/// A perfect crystal in `U` dimensions with one atom in each cell, under a uniform load.
+pub trait Bulk<const U: usize>: Sync {
+    /// The Cauchy–Born energy density, the stress and the stiffness, after a further uniform
+    /// displacement gradient.
+    fn response(&self, gradient: &SMatrix<f64, U, U>) -> Response<U>;
+
+    /// The force constants between sites, which are numbered along the columns of `basis`. Those are
+    /// primitive vectors of the loaded crystal.
+    fn force_constants(&self, basis: &SMatrix<f64, U, U>) -> ForceConstants<U>;
+
+    /// The stiffness of the softest phonon. The crystal is stable if this is positive.
+    fn stability_constant(&self) -> f64;
+}

@@ -1,0 +1,5 @@
+//! Fields of anisotropic linear elasticity.
+
+mod dislocation;
+
+pub use dislocation::FarField;
