@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use qcbench_methods::{Assembly, Discretisation, Displacement, Loading, Method, Model, Parameters, Weights};
 use qcbench_potentials::Host;
-use qcbench_solvers::{SolverOptions, System};
+use qcbench_solvers::SolverOptions;
 use qcbench_stability::Setup;
 use qcbench_stability::dense::{self, Matrix};
 use serde::Deserialize;

@@ -77,7 +77,12 @@ impl ColumnMesh {
 
     /// The elements that have a free node.
     pub fn elements(&self) -> Vec<Element> {
-        let all = self.rings.element_groups().flatten_iter().map(|element| self.renumbered(element));
+        let all = self
+            .rings
+            .element_groups()
+            .into_par_iter()
+            .flatten_iter()
+            .map(|element| self.renumbered(element));
         all.filter(|element| element.nodes != [NO_NODE; 6]).collect()
     }
 

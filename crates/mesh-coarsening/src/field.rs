@@ -58,7 +58,8 @@ impl Field {
             sum * shape.area / points.len() as f64
         };
         // Summed in a fixed order, so that the thread count does not change a digit.
-        let parts: Vec<f64> = self.mesh.element_groups().map(|group| group.map(squared_norm).sum()).collect();
+        let parts: Vec<f64> =
+            self.mesh.element_groups().into_par_iter().map(|group| group.map(squared_norm).sum()).collect();
         parts.iter().sum::<f64>().sqrt()
     }
 }

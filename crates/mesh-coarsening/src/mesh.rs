@@ -112,10 +112,10 @@ impl Mesh {
     }
 
     /// All elements that touch no vacancy, in groups that are worth a task each.
-    pub fn element_groups(&self) -> impl IndexedParallelIterator<Item = impl Iterator<Item = Element>> {
+    pub fn element_groups(&self) -> Vec<impl Iterator<Item = Element> + Send> {
         use rayon::iter::Either::{Left, Right};
         let (core, vacant) = (self.layout.core(), self.defect.hull().rows());
-        let rows = (*core.rows().start()..core.rows().end() + 1).into_par_iter().map(move |j| {
+        let rows = core.rows().map(move |j| {
             let is_clear = !vacant.contains(&j) && !vacant.contains(&(j + 1));
             let whole = unit_triangles(core, j)
                 .filter(move |corners| is_clear || !corners.iter().any(|&x| self.defect.is_vacant(x)));
@@ -124,12 +124,12 @@ impl Mesh {
                 Element { corners, nodes: [a, b, c, NO_NODE, NO_NODE, NO_NODE] }
             }))
         });
-        rows.chain(self.bands.par_iter().map(|band| Right(band.elements.iter().copied())))
+        rows.chain(self.bands.iter().map(|band| Right(band.elements.iter().copied()))).collect()
     }
 
     /// All elements that touch no vacancy.
     pub fn elements(&self) -> Vec<Element> {
-        self.element_groups().flatten_iter().collect()
+        self.element_groups().into_par_iter().flatten_iter().collect()
     }
 
     /// The coarse element that holds a site, if the site lies between the core and the boundary.

@@ -1,47 +1,41 @@
 //! Atomistic-to-continuum coupling methods.
 //!
-//! There are two energies, atomistic and Cauchy–Born. A [`Method`] says where the blending
-//! function β rises from 0 to 1, and how it weights the two ([`Equations`]). [`solve`] turns a
-//! [`Problem`], a method and its [`Parameters`] into a [`Solution`]. A [`Model`] does the same for
-//! a problem or a [`Crystal`].
+//! A defect's energy has two parts: that of the atoms near it, and that of a Cauchy–Born continuum
+//! further out. A [`Method`] says where the continuum's weight β rises from 0 to 1, and how the two parts
+//! are combined ([`Equations`]). A [`Model`] is a defect in a crystal, and [`Model::attempt`] relaxes it.
+//!
+//! | Folder | The question it answers |
+//! |---|---|
+//! | `method` | What is a method, and what are its sizes? |
+//! | `geometry` | Where are the unknowns? |
+//! | `atoms` | What energy do the atoms have? |
+//! | `continuum` | What energy does the mesh have? |
+//! | `exterior` | What lies beyond the atoms, if there is no mesh? |
+//! | `engine` | How are the equations put together and solved? |
 
-mod applicability;
-mod assembly;
-mod blending;
-pub mod catalogue;
-mod crystal;
-mod descent;
-mod discretisation;
-mod equations;
-mod error;
+mod atoms;
+mod continuum;
+mod engine;
 mod exterior;
-mod far_stencil;
-mod memory;
-mod memory_limit;
+mod geometry;
 mod method;
-mod model;
-mod parameters;
-mod problem;
-mod scaling;
-mod solve;
-mod space;
-mod terms;
-mod validity;
 
-pub use assembly::Assembly;
-pub use blending::{Blend, Blending};
-pub use crystal::{Crystal, CrystalField, Geometry, Kernels, Line, PointGeometry, Properties, Radii};
-pub use discretisation::Discretisation;
-pub use equations::{Equations, Weights};
-pub use error::{InputError, Require, SolveError};
-pub use exterior::Unbounded;
-pub use memory::{factor_memory, require_memory};
-pub use memory_limit::available_memory;
-pub use method::{Method, Regions};
-pub use model::{Displacement, Equilibrium, Model};
-pub use parameters::{MAX_N, MeshKind, Parameters, Sizing};
-pub use problem::{Loading, Problem};
-pub use scaling::{PowerLaw, Preset, Scaling};
-pub use solve::{Nodal, Solution, relax, solve};
-pub use space::Space;
-pub use validity::{Breakdown, TORN};
+pub use engine::assembly::Assembly;
+pub use engine::equilibrium::{Equilibrium, Properties};
+pub use engine::error::{InputError, Require, SolveError};
+pub use engine::memory::{available_memory, require_memory};
+pub use engine::validity::{Breakdown, TORN};
+pub use geometry::dislocation::Line;
+pub use geometry::displacement::{CrystalField, Displacement, Unbounded};
+pub use geometry::metal::{Crystal, Geometry, Radii};
+pub use geometry::model::Model;
+pub use geometry::point_defect::{Kernels, PointGeometry};
+pub use geometry::triangular::{
+    Blending, Discretisation, Loading, Nodal, Problem, Solution, factor_memory, relax, solve,
+};
+pub use method::blend::Blend;
+pub use method::equations::{Equations, Weights};
+pub use method::parameters::{MAX_N, MeshKind, Parameters, Sizing};
+pub use method::scaling::{PowerLaw, Preset, Scaling};
+pub use method::space::Space;
+pub use method::{Method, Regions, catalogue};

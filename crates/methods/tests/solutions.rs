@@ -8,7 +8,7 @@ use qcbench_mesh_coarsening::{Order, distance};
 use qcbench_methods::catalogue::{Atm, BQce, BQcePlus, BQcf, Bgfc, Qce, Qcf};
 use qcbench_methods::*;
 use qcbench_potentials::{LennardJones, Potential};
-use qcbench_solvers::{CholeskyPlan, LinearSolver, SolverOptions, System};
+use qcbench_solvers::{CholeskyPlan, LinearSolver, SolverOptions};
 
 const DIVACANCY: &[(i32, i32)] = &[(0, 0), (1, 0)];
 

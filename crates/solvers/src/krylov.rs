@@ -1,7 +1,7 @@
 //! Preconditioned Krylov methods. Both start from zero and stop on the true system's residual.
 
 use crate::vector::{self, add_scaled, dot, norm};
-use crate::{Jacobian, Preconditioner, Vector};
+use crate::{Preconditioner, Vector};
 
 /// The basis that GMRES keeps before it restarts.
 const RESTART: usize = 30;
@@ -31,7 +31,7 @@ fn start<const U: usize>(
 /// Solves A·x = rhs for a symmetric A, until the residual has fallen by `reduction`.
 /// Returns the outcome and the number of iterations.
 pub fn conjugate_gradients<const U: usize>(
-    matrix: &impl Jacobian<U>,
+    apply: &dyn Fn(&[Vector<U>], &mut [Vector<U>]),
     preconditioner: &mut dyn Preconditioner<U>,
     rhs: &[Vector<U>],
     x: &mut [Vector<U>],
@@ -46,7 +46,7 @@ pub fn conjugate_gradients<const U: usize>(
         let energy = dot(&residual, &image);
         let carry = energy / previous;
         vector::update(&mut direction, &image, |direction, image| *direction = image + carry * *direction);
-        matrix.apply(&direction, &mut image);
+        apply(&direction, &mut image);
         let curvature = dot(&direction, &image);
         if curvature.is_nan() {
             return (Outcome::Stalled, iteration);

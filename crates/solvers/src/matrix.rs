@@ -3,10 +3,9 @@ use std::ops::Range;
 
 use nalgebra_sparse::CsrMatrix;
 use nalgebra_sparse::pattern::SparsityPattern;
-use rayon::prelude::*;
 
 use crate::partition::{chunk_length, split};
-use crate::{Block, Runs, Vector, vector};
+use crate::{Block, Runs, Vector, parallel, vector};
 
 /// A square sparse matrix of U×U blocks, whose pattern is fixed when it is made.
 #[derive(Clone, Debug)]
@@ -64,8 +63,7 @@ impl<const U: usize> BlockMatrix<U> {
             }
             (counts, all)
         };
-        let chunks: Vec<(Vec<usize>, Vec<u32>)> =
-            (0..rows).into_par_iter().step_by(length).with_max_len(1).map(list_chunk).collect();
+        let chunks: Vec<(Vec<usize>, Vec<u32>)> = parallel::map((0..rows).step_by(length), list_chunk);
 
         let mut offsets = Vec::with_capacity(rows + 1);
         offsets.push(0);
@@ -76,11 +74,11 @@ impl<const U: usize> BlockMatrix<U> {
         let mut indices = vec![0; offsets[rows]];
         crate::pages::advise(&indices);
         let pieces = split(&mut indices, chunks.iter().map(|(_, all)| all.len()));
-        pieces.into_par_iter().zip(chunks).for_each(|(piece, (_, all))| {
+        parallel::for_each(pieces.into_iter().zip(chunks), |(piece, (_, all))| {
             piece.iter_mut().zip(all).for_each(|(index, column)| *index = column as usize);
         });
         let count = indices.len();
-        let (pattern, blocks) = rayon::join(
+        let (pattern, blocks) = parallel::join(
             || {
                 SparsityPattern::try_from_offsets_and_indices(rows, rows, offsets, indices)
                     .expect("columns are in range")
@@ -159,7 +157,7 @@ impl<const U: usize> BlockMatrix<U> {
         let (offsets, columns, blocks) = self.0.csr_data_mut();
         let bounds = |first: usize| &offsets[first..=rows.min(first + length)];
         let pieces = split(blocks, (0..rows).step_by(length).map(bounds).map(|b| b[b.len() - 1] - b[0]));
-        pieces.into_par_iter().with_max_len(1).enumerate().for_each(|(chunk, blocks)| {
+        parallel::for_each(pieces.into_iter().enumerate(), |(chunk, blocks)| {
             blocks.fill(Block::zeros());
             fill(&mut MatrixRows { first: chunk * length, offsets: bounds(chunk * length), columns, blocks });
         });
@@ -168,10 +166,9 @@ impl<const U: usize> BlockMatrix<U> {
     /// y = A·x.
     pub fn apply(&self, x: &[Vector<U>], y: &mut [Vector<U>]) {
         let length = chunk_length(self.rows());
-        y.par_chunks_mut(length)
-            .with_max_len(1)
-            .enumerate()
-            .for_each(|(chunk, y)| self.apply_rows(chunk * length, x, y));
+        parallel::for_each(y.chunks_mut(length).enumerate(), |(chunk, y)| {
+            self.apply_rows(chunk * length, x, y)
+        });
     }
 
     #[inline(never)]

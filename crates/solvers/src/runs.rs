@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
-use crate::{Block, Vector};
+use crate::{Block, Vector, parallel, vector};
 
 /// Rows in flight at once, whose sums do not wait for each other.
 pub(crate) const TILE: usize = 4;
@@ -57,7 +55,7 @@ impl<const U: usize> Runs<U> {
             }
             runs
         };
-        Self { stencil, runs: (0..rows).into_par_iter().step_by(TASK).flat_map_iter(of_rows).collect() }
+        Self { stencil, runs: vector::concat(parallel::map((0..rows).step_by(TASK), of_rows)) }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -101,7 +99,7 @@ impl<const U: usize> Runs<U> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{BlockMatrix, Multigrid, Point, Preconditioner, vector};
+    use crate::{BlockMatrix, Multigrid, Point, Preconditioner};
 
     #[test]
     fn runs_act_like_their_rows_on_every_level() {

@@ -1,22 +1,14 @@
 //! What Newton's method asks of a problem.
 
-use rayon::prelude::*;
-
-use crate::{BlockMatrix, Point, Vector};
+use crate::{BlockMatrix, Vector};
 
 /// Nonlinear equations in `U` unknowns for each point.
 pub trait System<const U: usize>: Sync {
-    /// The derivative of the residual.
-    type Jacobian: Jacobian<U>;
-
-    /// Room for a Jacobian. A matrix is zero, and has a symmetric pattern.
-    fn pattern(&self) -> Self::Jacobian;
-
     /// Overwrites `residual`, and returns the energy whose gradient it is, if there is one.
     fn residual(&self, u: &[Vector<U>], residual: &mut [Vector<U>]) -> f64;
 
-    /// Overwrites a Jacobian made by [`pattern`](Self::pattern).
-    fn jacobian(&self, u: &[Vector<U>], jacobian: &mut Self::Jacobian);
+    /// Room for the derivative of the residual. It must be updated before it is used.
+    fn linearisation(&self) -> Box<dyn Jacobian<U> + '_>;
 
     /// How rough the equations are, beyond the rounding of their results.
     fn noise(&self) -> Noise {
@@ -42,8 +34,11 @@ impl Noise {
     }
 }
 
-/// A linear map, as a matrix or only by its action.
+/// The derivative of a system's residual, as a matrix or only by its products.
 pub trait Jacobian<const U: usize>: Sync {
+    /// Becomes the derivative at u.
+    fn update(&mut self, u: &[Vector<U>]);
+
     /// y = A·x.
     fn apply(&self, x: &[Vector<U>], y: &mut [Vector<U>]);
 
@@ -55,33 +50,9 @@ pub trait Jacobian<const U: usize>: Sync {
     /// Zeroes the entries of a right-hand side that stand for no equation.
     fn admit(&self, _rhs: &mut [Vector<U>]) {}
 
-    /// The largest relative change of distance that a step makes between coupled points. Below
-    /// `floor` it need not be exact.
-    fn strain<const D: usize>(&self, points: &[Point<D>], step: &[Vector<U>], floor: f64) -> f64;
-}
-
-impl<const U: usize> Jacobian<U> for BlockMatrix<U> {
-    fn apply(&self, x: &[Vector<U>], y: &mut [Vector<U>]) {
-        self.apply(x, y);
-    }
-
-    fn matrix(&self) -> Option<&Self> {
-        Some(self)
-    }
-
-    fn strain<const D: usize>(&self, points: &[Point<D>], step: &[Vector<U>], floor: f64) -> f64 {
-        let has_value = |row: usize| points[row].size.is_some();
-        let at_row = |row: usize| {
-            let others = self.row(row).0.iter().filter(|&&column| column != row && has_value(column));
-            let strains = others.map(|&column| {
-                (step[column] - step[row]).norm_squared()
-                    / points[row].squared_distance(&points[column]) as f64
-            });
-            strains.fold(0.0, f64::max)
-        };
-        // Of two points that move apart by `floor`, one moves by half of it.
-        let rows = (0..step.len()).into_par_iter().with_min_len(4096);
-        let moving = rows.filter(|&row| 4.0 * step[row].norm_squared() > floor * floor && has_value(row));
-        moving.map(at_row).reduce(|| 0.0, f64::max).sqrt()
+    /// The largest relative change of distance that a step makes. `None` leaves it to the solver, which
+    /// measures it between the points that the matrix couples.
+    fn strain(&self, _step: &[Vector<U>]) -> Option<f64> {
+        None
     }
 }

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::Vector;
 pub use crate::pages::with_capacity;
+use crate::{Vector, parallel};
 
 const CHUNK: usize = 8192;
 
@@ -29,7 +29,7 @@ pub fn concat<T>(parts: Vec<Vec<T>>) -> Vec<T> {
 /// Reproducible noise, uniform in [−½, ½).
 pub fn noise<const U: usize>(length: usize) -> Vec<Vector<U>> {
     let mut values = zeros(length);
-    values.par_chunks_mut(CHUNK).enumerate().for_each(|(seed, chunk)| {
+    parallel::for_each(values.chunks_mut(CHUNK).enumerate(), |(seed, chunk)| {
         let mut rng = fastrand::Rng::with_seed(seed as u64);
         chunk.fill_with(|| Vector::from_fn(|_, _| rng.f64() - 0.5));
     });
@@ -38,9 +38,8 @@ pub fn noise<const U: usize>(length: usize) -> Vec<Vector<U>> {
 
 /// Applies `update` to each entry of `y` with the matching entry of `x`.
 pub fn update<X: Sync, Y: Send>(y: &mut [Y], x: &[X], update: impl Fn(&mut Y, &X) + Sync) {
-    y.par_chunks_mut(CHUNK)
-        .zip(x.par_chunks(CHUNK))
-        .for_each(|(y, x)| y.iter_mut().zip(x).for_each(|(y, x)| update(y, x)));
+    let chunks = y.chunks_mut(CHUNK).zip(x.chunks(CHUNK));
+    parallel::for_each(chunks, |(y, x)| y.iter_mut().zip(x).for_each(|(y, x)| update(y, x)));
 }
 
 /// y += factor·x.
@@ -50,14 +49,14 @@ pub fn add_scaled<const U: usize>(y: &mut [Vector<U>], factor: f64, x: &[Vector<
 
 /// x *= factor.
 pub fn scale<const U: usize>(x: &mut [Vector<U>], factor: f64) {
-    x.par_chunks_mut(CHUNK).for_each(|chunk| chunk.iter_mut().for_each(|x| *x *= factor));
+    parallel::for_each(x.chunks_mut(CHUNK), |chunk| chunk.iter_mut().for_each(|x| *x *= factor));
 }
 
 /// The inner product.
 pub fn dot<const U: usize>(x: &[Vector<U>], y: &[Vector<U>]) -> f64 {
-    let chunks = x.par_chunks(CHUNK).zip(y.par_chunks(CHUNK));
+    let chunks = x.chunks(CHUNK).zip(y.chunks(CHUNK));
     let parts: Vec<Vector<U>> =
-        chunks.map(|(x, y)| x.iter().zip(y).map(|(x, y)| x.component_mul(y)).sum()).collect();
+        parallel::map(chunks, |(x, y)| x.iter().zip(y).map(|(x, y)| x.component_mul(y)).sum());
     parts.iter().sum::<Vector<U>>().sum()
 }
 
@@ -70,5 +69,6 @@ pub fn norm<const U: usize>(x: &[Vector<U>]) -> f64 {
 pub fn max_norm<const U: usize>(x: &[Vector<U>]) -> f64 {
     // Without their sign, floats order like their bits, and NaN comes last.
     let bits = |x: &Vector<U>| x.data.0[0].iter().fold(0, |most, entry| entry.abs().to_bits().max(most));
-    f64::from_bits(x.par_chunks(CHUNK).filter_map(|chunk| chunk.iter().map(bits).max()).max().unwrap_or(0))
+    let largest = parallel::map(x.chunks(CHUNK), |chunk| chunk.iter().map(bits).max());
+    f64::from_bits(largest.into_iter().flatten().max().unwrap_or(0))
 }

@@ -20,30 +20,11 @@ impl Wells {
     fn depth(&self, k: usize) -> f64 {
         if (5..35).contains(&k) { self.depth } else { -1.0 }
     }
-}
-
-impl System<2> for Wells {
-    type Jacobian = BlockMatrix;
 
     fn pattern(&self) -> BlockMatrix {
         BlockMatrix::with_pattern(self.length, |k, columns| {
             columns.extend(k.saturating_sub(1)..(k + 2).min(self.length as u32))
         })
-    }
-
-    fn residual(&self, u: &[Vec2], residual: &mut [Vec2]) -> f64 {
-        let at = |k: usize| u.get(k).copied().unwrap_or_default();
-        let mut energy = 0.0;
-        for (k, &own) in u.iter().enumerate() {
-            let spring = 2.0 * own - at(k + 1) - at(k.wrapping_sub(1));
-            residual[k] = spring
-                + Vec2::new(own.x.powi(3) - self.depth(k) * own.x, own.y - self.pull)
-                + self.drift * at(k + 1);
-            energy += 0.5
-                * (own.dot(&spring) + 0.5 * own.x.powi(4) - self.depth(k) * own.x * own.x + own.y * own.y)
-                - self.pull * own.y;
-        }
-        energy
     }
 
     fn jacobian(&self, u: &[Vec2], matrix: &mut BlockMatrix) {
@@ -63,6 +44,27 @@ impl System<2> for Wells {
     }
 }
 
+impl System<2> for Wells {
+    fn residual(&self, u: &[Vec2], residual: &mut [Vec2]) -> f64 {
+        let at = |k: usize| u.get(k).copied().unwrap_or_default();
+        let mut energy = 0.0;
+        for (k, &own) in u.iter().enumerate() {
+            let spring = 2.0 * own - at(k + 1) - at(k.wrapping_sub(1));
+            residual[k] = spring
+                + Vec2::new(own.x.powi(3) - self.depth(k) * own.x, own.y - self.pull)
+                + self.drift * at(k + 1);
+            energy += 0.5
+                * (own.dot(&spring) + 0.5 * own.x.powi(4) - self.depth(k) * own.x * own.x + own.y * own.y)
+                - self.pull * own.y;
+        }
+        energy
+    }
+
+    fn linearisation(&self) -> Box<dyn Jacobian<2> + '_> {
+        Box::new(Scaled { wells: self, matrix: self.pattern(), factor: 1.0 })
+    }
+}
+
 fn points(length: usize) -> Vec<Point> {
     (0..length)
         .map(|k| Point {
@@ -79,7 +81,7 @@ fn minimisation_leaves_a_saddle_that_symmetry_leads_to() {
     for length in [40, 2000] {
         let (system, points) = (Wells { length, depth: 0.25, ..PLAIN }, points(length));
         let mut u = vector::zeros(length);
-        Newton::new(&points, LinearSolver::Auto).minimise(&system, &mut u, 1e-10).unwrap();
+        Newton::new(points.clone(), LinearSolver::Auto).minimise(&system, &mut u, 1e-10).unwrap();
         let mut hessian = system.pattern();
         system.jacobian(&u, &mut hessian);
         assert!(CholeskyPlan::new(&hessian, &points).unwrap().factorise(&hessian).is_some());
@@ -90,7 +92,7 @@ fn minimisation_leaves_a_saddle_that_symmetry_leads_to() {
 #[test]
 fn forces_balance_with_the_energy_as_preconditioner() {
     let (forces, points) = (Wells { drift: 0.3, ..PLAIN }, points(40));
-    let (mut newton, mut u) = (Newton::new(&points, LinearSolver::Auto), vector::zeros(40));
+    let (mut newton, mut u) = (Newton::new(points.clone(), LinearSolver::Auto), vector::zeros(40));
     newton.balance(&forces, &PLAIN, &mut u, 1e-12).unwrap();
     assert!((u[20].y - 0.1 / 1.3).abs() < 1e-8 && !newton.take_work().direct_fallback);
 }
@@ -99,7 +101,7 @@ fn forces_balance_with_the_energy_as_preconditioner() {
 fn a_useless_preconditioner_ends_in_a_reported_fallback() {
     // This drift makes the Jacobian indefinite, and unlike the energy's Hessian.
     let (forces, points) = (Wells { length: 300, drift: -3.0, ..PLAIN }, points(300));
-    let (mut newton, mut u) = (Newton::new(&points, LinearSolver::Auto), vector::zeros(300));
+    let (mut newton, mut u) = (Newton::new(points.clone(), LinearSolver::Auto), vector::zeros(300));
     let _ = newton.balance(&forces, &Wells { length: 300, ..PLAIN }, &mut u, 1e-10);
     assert!(newton.take_work().direct_fallback);
 }
@@ -108,7 +110,7 @@ fn a_useless_preconditioner_ends_in_a_reported_fallback() {
 fn failures_say_why() {
     let points = points(40);
     let minimise = |system: Wells, tolerance| {
-        Newton::new(&points, LinearSolver::Auto).minimise(&system, &mut vector::zeros(40), tolerance)
+        Newton::new(points.clone(), LinearSolver::Auto).minimise(&system, &mut vector::zeros(40), tolerance)
     };
     assert_eq!(minimise(Wells { pull: f64::NAN, ..PLAIN }, 1e-10), Err(SolverError::NotFinite));
     assert!(matches!(minimise(PLAIN, 1e-30), Err(SolverError::Stagnated { .. })));
@@ -122,10 +124,8 @@ struct Flawed {
 }
 
 impl System<2> for Flawed {
-    type Jacobian = Scaled;
-
-    fn pattern(&self) -> Scaled {
-        Scaled(self.wells.pattern(), self.hessian_factor)
+    fn linearisation(&self) -> Box<dyn Jacobian<2> + '_> {
+        Box::new(Scaled { wells: &self.wells, matrix: self.wells.pattern(), factor: self.hessian_factor })
     }
 
     fn residual(&self, u: &[Vec2], residual: &mut [Vec2]) -> f64 {
@@ -134,25 +134,30 @@ impl System<2> for Flawed {
         energy
     }
 
-    fn jacobian(&self, u: &[Vec2], jacobian: &mut Scaled) {
-        self.wells.jacobian(u, &mut jacobian.0);
-    }
-
     fn noise(&self) -> Noise {
         Noise { force: 100.0 * self.force_error, ..Noise::default() }
     }
 }
 
-struct Scaled(BlockMatrix, f64);
+/// The wells' Jacobian, whose products are multiplied by a factor.
+struct Scaled<'a> {
+    wells: &'a Wells,
+    matrix: BlockMatrix,
+    factor: f64,
+}
 
-impl Jacobian<2> for Scaled {
-    fn apply(&self, x: &[Vec2], y: &mut [Vec2]) {
-        self.0.apply(x, y);
-        vector::scale(y, self.1);
+impl Jacobian<2> for Scaled<'_> {
+    fn update(&mut self, u: &[Vec2]) {
+        self.wells.jacobian(u, &mut self.matrix);
     }
 
-    fn strain<const D: usize>(&self, points: &[Point<D>], step: &[Vec2], floor: f64) -> f64 {
-        self.0.strain(points, step, floor)
+    fn apply(&self, x: &[Vec2], y: &mut [Vec2]) {
+        self.matrix.apply(x, y);
+        vector::scale(y, self.factor);
+    }
+
+    fn matrix(&self) -> Option<&BlockMatrix> {
+        Some(&self.matrix)
     }
 }
 
@@ -160,15 +165,14 @@ impl Jacobian<2> for Scaled {
 fn forces_that_stagnate_on_a_saddle_leave_it_too() {
     let system = Flawed { wells: Wells { depth: 0.25, ..PLAIN }, force_error: 1e-8, hessian_factor: 1.0 };
     let (points, mut u) = (points(40), vector::zeros(40));
-    let residual = Newton::new(&points, LinearSolver::Auto).minimise(&system, &mut u, 1e-10).unwrap();
+    let residual = Newton::new(points.clone(), LinearSolver::Auto).minimise(&system, &mut u, 1e-10).unwrap();
     assert!(residual > 1e-10 && u.iter().any(|u| u.x.abs() > 0.3), "{residual:e}");
 }
 
 #[test]
 fn a_search_for_a_saddle_that_stalls_proves_nothing() {
     let system = Flawed { wells: Wells { pull: 0.0, ..PLAIN }, force_error: 0.0, hessian_factor: f64::NAN };
-    let result =
-        Newton::new(&points(40), LinearSolver::Auto).minimise(&system, &mut vector::zeros(40), 1e-10);
+    let result = Newton::new(points(40), LinearSolver::Auto).minimise(&system, &mut vector::zeros(40), 1e-10);
     assert_eq!(result, Err(SolverError::StabilityUnknown));
 }
 
@@ -177,7 +181,7 @@ fn a_projection_holds_a_saddle_and_tells_it_from_a_minimum() {
     let (points, without_x) = (points(40), |u: &mut [Vec2]| u.iter_mut().for_each(|u| u.x = 0.0));
     for (depth, is_saddle) in [(0.25, true), (-0.25, false)] {
         let (system, mut u) = (Wells { depth, ..PLAIN }, vector::noise(40));
-        let mut newton = Newton::new(&points, LinearSolver::Auto).with_projection(Some(&without_x));
+        let mut newton = Newton::new(points.clone(), LinearSolver::Auto).with_projection(without_x);
         newton.minimise(&system, &mut u, 1e-10).unwrap();
         assert!(u.iter().all(|u| u.x == 0.0) && (u[20].y - 0.1).abs() < 1e-6);
         assert_eq!(newton.is_held_on_saddle(&system, &u), Ok(is_saddle));

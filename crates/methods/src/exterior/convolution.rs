@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use qcbench_solvers::Vector;
-use rayon::prelude::*;
+use qcbench_solvers::{Vector, parallel, vector};
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
@@ -53,7 +52,8 @@ impl<const D: usize> Convolution<D> {
         };
         // G is even, so the box's first half gives the second.
         let sites: Vec<_> = box_points(reach).collect();
-        let kernel: Vec<_> = sites[..=sites.len() / 2].par_iter().map(|&site| green.at(site)).collect();
+        let of_sites = |sites: &[[i32; D]]| sites.iter().map(|&site| green.at(site)).collect();
+        let kernel = vector::concat(parallel::map(sites[..=sites.len() / 2].chunks(512), of_sites));
         let entries: Vec<(usize, usize)> =
             (0..D).flat_map(|row| (0..=row).map(move |column| (row, column))).collect();
         let share = 1.0 / periods.iter().product::<usize>() as f64;
@@ -64,7 +64,7 @@ impl<const D: usize> Convolution<D> {
                 .map(|value| share * value.re)
                 .collect()
         };
-        convolution.symbols = entries.into_par_iter().map(symbol).collect();
+        convolution.symbols = parallel::map(entries, symbol);
         convolution
     }
 
@@ -164,10 +164,7 @@ impl<const D: usize> Convolution<D> {
                 .into_iter()
                 .for_each(|index| grid[index] = force);
         }
-        let spectra: Vec<_> = (0..D)
-            .into_par_iter()
-            .map(|axis| self.forward(self.sources, |index| grid[index][axis]))
-            .collect();
+        let spectra = parallel::map(0..D, |axis| self.forward(self.sources, |index| grid[index][axis]));
         let component = |row: usize| {
             let mut sum = vec![Complex64::ZERO; spectra[0].len()];
             for (column, spectrum) in spectra.iter().enumerate() {
@@ -179,8 +176,7 @@ impl<const D: usize> Convolution<D> {
             }
             self.backward(sum)
         };
-        let (components, targets): (Vec<Vec<f64>>, _) =
-            ((0..D).into_par_iter().map(component).collect(), self.targets);
+        let (components, targets) = (parallel::map(0..D, component), self.targets);
         move |site| box_index(targets, site).map(|index| Vector::from_fn(|axis, _| components[axis][index]))
     }
 }

@@ -8,8 +8,8 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::DMatrix;
 use qcbench_potentials::{ForceConstants, Phase};
+use qcbench_solvers::parallel;
 use qcbench_solvers::{Block, Vector};
-use rayon::prelude::*;
 
 use super::asymptote::{Asymptote, Elasticity};
 use super::{box_index, box_points, symmetric_inverse};
@@ -37,7 +37,7 @@ impl<const D: usize> Green<D> {
             Elasticity::new(constants),
         );
         let pyramids: Vec<_> =
-            (0..D).into_par_iter().map(|axis| pyramid(constants, axis, half, elasticity.points())).collect();
+            parallel::map(0..D, |axis| pyramid(constants, axis, half, elasticity.points()));
         let mut table: Vec<Block<D>> =
             (0..pyramids[0].len()).map(|index| pyramids.iter().map(|part| part[index]).sum()).collect();
         // G is even.

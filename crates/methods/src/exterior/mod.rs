@@ -1,24 +1,49 @@
 //! A harmonic lattice out to infinity, eliminated by its Green's function G.
 //!
-//! The energy is that of the perfect harmonic lattice, plus N(u): what the weighted sites have beyond
-//! their own expansion. So u = G·f for forces f on the sites that N depends on.
+//! The energy is that of the perfect harmonic lattice, plus N(u): the true energy of the weighted sites,
+//! less its second-order expansion. So u = G·f, where the forces f act only on the sites that N depends on.
 
 mod asymptote;
 mod convolution;
 mod green;
-pub(crate) mod plane;
 mod sources;
 mod system;
 #[cfg(test)]
 pub(crate) mod tests;
-mod unbounded;
 
-use qcbench_solvers::Block;
+use qcbench_solvers::{Block, Vector};
 
+use crate::atoms::Atomistic;
+use crate::{Displacement, Equations};
 pub(crate) use green::{Green, gauss};
 pub(crate) use sources::Sources;
-pub(crate) use system::{Core, Relaxed, Sites};
-pub use unbounded::Unbounded;
+pub(crate) use system::{Core, Sites};
+
+/// What a geometry supplies for a harmonic exterior.
+pub(crate) trait Exterior<const D: usize>: Sync {
+    /// The unknowns, with the Green's function of their lattice.
+    fn sites(&self) -> Sites<D>;
+
+    /// The weighted sites as they would be without the defect.
+    fn harmonic(&self, equations: &Equations) -> Box<dyn Harmonic<D>>;
+
+    /// The displacement of the whole infinite crystal under these forces.
+    fn displacement(&self, sources: Sources<D>) -> Displacement;
+}
+
+/// The expansion of the weighted sites' energy about the perfect lattice, on all unknowns.
+pub(crate) trait Harmonic<const D: usize>: Send + Sync {
+    /// Its gradient at u = 0.
+    fn gradient(&self) -> &[Vector<D>];
+
+    /// y = H·x for its Hessian H. Unless `is_exact`, single precision will do.
+    fn multiply(&self, x: &[Vector<D>], y: &mut [Vector<D>], is_exact: bool);
+
+    /// Its atoms, if the geometry needs their virial.
+    fn into_atoms(self: Box<Self>) -> Option<Box<dyn Atomistic<D>>> {
+        None
+    }
+}
 
 /// The points of the box |xⱼ| ≤ `half[j]`, with the first axis the fastest.
 fn box_points<const D: usize>(half: [i32; D]) -> impl Iterator<Item = [i32; D]> {

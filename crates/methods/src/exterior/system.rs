@@ -1,4 +1,4 @@
-//! The equations of a harmonic exterior, for the one Newton's method.
+//! The equations of a harmonic exterior, in a form that Newton's method can solve.
 //!
 //! G is known and its inverse is not. So a state is the pair (u, f) with u = G·f, one after the other
 //! in one vector. A residual r has zeros in the second half, and the preconditioner maps it to (G·r, r).
@@ -7,13 +7,10 @@
 use std::sync::Arc;
 
 use qcbench_potentials::ForceConstants;
-use qcbench_solvers::{
-    Jacobian, Newton, Noise, Point, Preconditioner, SolverOptions, System, Vector, vector,
-};
+use qcbench_solvers::{BlockMatrix, Jacobian, Noise, Preconditioner, System, Vector, vector};
 
 use super::convolution::Convolution;
-use super::{Green, Sources};
-use crate::descent::Descent;
+use super::{Green, Harmonic, Sources};
 
 /// The share of the unknowns' diameter that G is tabulated for. It spans the distance from the defect,
 /// where the forces are, to every one of them.
@@ -65,7 +62,13 @@ impl<const D: usize> Sites<D> {
     pub(crate) fn sources(&self, forces: &[Vector<D>]) -> Sources<D> {
         let mut state = vector::zeros(2 * self.len());
         self.clone().solve(forces, &mut state);
-        Sources { sites: self.clone(), forces: state.split_off(self.len()), displacements: state }
+        self.sources_of_state(&state)
+    }
+
+    /// Splits a state (u, f).
+    pub(crate) fn sources_of_state(&self, state: &[Vector<D>]) -> Sources<D> {
+        let (displacements, forces) = state.split_at(self.len());
+        Sources { sites: self.clone(), displacements: displacements.into(), forces: forces.into() }
     }
 
     /// The stiffness that N has on an unknown's own site. A spring holds each vacant site, which
@@ -86,100 +89,18 @@ impl<const D: usize> Preconditioner<D> for Sites<D> {
     }
 }
 
-/// y = H·x for the weighted sites of the perfect lattice: exactly if the flag is set, or else quickly.
-pub(crate) type Harmonic<'a, const D: usize> = &'a (dyn Fn(&[Vector<D>], &mut [Vector<D>], bool) + Sync);
-
 /// The weighted sites in the infinite harmonic lattice.
-pub(crate) struct Core<'a, S, const D: usize> {
+pub(crate) struct Core<'a, const D: usize> {
     pub(crate) sites: &'a Sites<D>,
-    /// Their energy, on the atoms.
-    pub(crate) energy: &'a S,
-    /// Its gradient at u = 0 in the perfect lattice, and its Hessian there, on all unknowns.
-    pub(crate) gradient: &'a [Vector<D>],
-    pub(crate) hessian: Harmonic<'a, D>,
+    /// Their true energy, on the atoms.
+    pub(crate) energy: &'a dyn System<D>,
+    pub(crate) harmonic: &'a dyn Harmonic<D>,
 }
 
-pub(crate) struct Linearisation<'a, J, const D: usize> {
-    sites: &'a Sites<D>,
-    own: J,
-    hessian: Harmonic<'a, D>,
-}
-
-/// Turns the weighted sites' own forces into f + N′. Returns the quadratic part of the energy.
-fn complete<const D: usize>(
-    sites: &Sites<D>,
-    hessian: Harmonic<D>,
-    is_exact: bool,
-    state: &[Vector<D>],
-    result: &mut [Vector<D>],
-) -> f64 {
-    let ((u, f), (forces, spare)) = (state.split_at(sites.len()), result.split_at_mut(sites.len()));
-    forces[sites.atoms..].fill(Vector::zeros());
-    hessian(u, spare, is_exact);
-    spare
-        .iter_mut()
-        .enumerate()
-        .for_each(|(unknown, own)| *own = f[unknown] - *own + sites.spring(unknown) * u[unknown]);
-    vector::add_scaled(forces, 1.0, spare);
-    let energy = 0.5 * vector::dot(u, spare);
-    spare.fill(Vector::zeros());
-    energy
-}
-
-impl<J: Jacobian<D>, const D: usize> Jacobian<D> for Linearisation<'_, J, D> {
-    fn apply(&self, x: &[Vector<D>], y: &mut [Vector<D>]) {
-        self.own.apply(&x[..self.sites.atoms], &mut y[..self.sites.atoms]);
-        complete(self.sites, self.hessian, false, x, y);
-    }
-
-    fn admit(&self, rhs: &mut [Vector<D>]) {
-        rhs[self.sites.atoms..].fill(Vector::zeros());
-    }
-
-    fn strain<const E: usize>(&self, points: &[Point<E>], step: &[Vector<D>], floor: f64) -> f64 {
-        self.own.strain(points, &step[..self.sites.atoms], floor)
-    }
-}
-
-impl<'a, S: System<D>, const D: usize> System<D> for Core<'a, S, D> {
-    type Jacobian = Linearisation<'a, S::Jacobian, D>;
-
-    fn pattern(&self) -> Self::Jacobian {
-        Linearisation { sites: self.sites, own: self.energy.pattern(), hessian: self.hessian }
-    }
-
-    fn residual(&self, state: &[Vector<D>], residual: &mut [Vector<D>]) -> f64 {
-        let own = self.energy.residual(&state[..self.sites.atoms], &mut residual[..self.sites.atoms]);
-        let quadratic = complete(self.sites, self.hessian, true, state, residual);
-        vector::add_scaled(residual, -1.0, self.gradient);
-        own + quadratic - vector::dot(self.gradient, state)
-    }
-
-    fn jacobian(&self, state: &[Vector<D>], jacobian: &mut Self::Jacobian) {
-        self.energy.jacobian(&state[..self.sites.atoms], &mut jacobian.own);
-    }
-
-    fn noise(&self) -> Noise {
-        self.energy.noise()
-    }
-}
-
-/// Where a core came to rest.
-pub(crate) struct Relaxed<const D: usize> {
-    pub(crate) descent: Descent<D>,
-    pub(crate) sources: Sources<D>,
-}
-
-impl<S: System<D>, const D: usize> Core<'_, S, D> {
-    /// Minimises the energy, from near the atoms' displacement `start` if there is one.
-    pub(crate) fn relax(
-        &self,
-        newton: Newton<D, D>,
-        start: Option<Vec<Vector<D>>>,
-        options: &SolverOptions,
-    ) -> Relaxed<D> {
-        let (mut state, mut residual) =
-            (vector::zeros(2 * self.sites.len()), vector::zeros(2 * self.sites.len()));
+impl<const D: usize> Core<'_, D> {
+    /// A state near the atoms' displacement `start`, or the state at rest.
+    pub(crate) fn state_near(&self, start: Option<Vec<Vector<D>>>) -> Vec<Vector<D>> {
+        let [mut state, mut residual] = [(); 2].map(|()| vector::zeros(2 * self.sites.len()));
         if let Some(mut start) = start {
             // At a solution, f = −N′(u).
             start.resize(state.len(), Vector::zeros());
@@ -187,16 +108,69 @@ impl<S: System<D>, const D: usize> Core<'_, S, D> {
             vector::scale(&mut residual, -1.0);
             self.sites.clone().solve(&residual, &mut state);
         }
-        let descent = Descent::new(
-            &mut newton.with_preconditioner(self.sites.clone()),
-            self,
-            None,
-            state,
-            options.force_tolerance,
-        );
-        let (displacements, forces) = descent.u.split_at(self.sites.len());
-        let sources =
-            Sources { sites: self.sites.clone(), displacements: displacements.into(), forces: forces.into() };
-        Relaxed { descent, sources }
+        state
+    }
+
+    /// Turns the true forces on the atoms, in `result`, into f + N′. Returns the quadratic part of the energy.
+    fn complete(&self, state: &[Vector<D>], result: &mut [Vector<D>], is_exact: bool) -> f64 {
+        let (u, f) = state.split_at(self.sites.len());
+        let (forces, spare) = result.split_at_mut(self.sites.len());
+        forces[self.sites.atoms..].fill(Vector::zeros());
+        self.harmonic.multiply(u, spare, is_exact);
+        for (unknown, own) in spare.iter_mut().enumerate() {
+            *own = f[unknown] - *own + self.sites.spring(unknown) * u[unknown];
+        }
+        vector::add_scaled(forces, 1.0, spare);
+        let energy = 0.5 * vector::dot(u, spare);
+        spare.fill(Vector::zeros());
+        energy
+    }
+}
+
+impl<const D: usize> System<D> for Core<'_, D> {
+    fn residual(&self, state: &[Vector<D>], residual: &mut [Vector<D>]) -> f64 {
+        let own = self.energy.residual(&state[..self.sites.atoms], &mut residual[..self.sites.atoms]);
+        let quadratic = self.complete(state, residual, true);
+        vector::add_scaled(residual, -1.0, self.harmonic.gradient());
+        own + quadratic - vector::dot(self.harmonic.gradient(), state)
+    }
+
+    fn linearisation(&self) -> Box<dyn Jacobian<D> + '_> {
+        Box::new(Linearisation { core: self, atoms: self.sites.atoms, own: self.energy.linearisation() })
+    }
+
+    fn noise(&self) -> Noise {
+        self.energy.noise()
+    }
+}
+
+struct Linearisation<'a, const D: usize> {
+    core: &'a Core<'a, D>,
+    /// The number of atoms, and the Hessian of their true energy.
+    atoms: usize,
+    own: Box<dyn Jacobian<D> + 'a>,
+}
+
+impl<const D: usize> Jacobian<D> for Linearisation<'_, D> {
+    fn update(&mut self, state: &[Vector<D>]) {
+        self.own.update(&state[..self.atoms]);
+    }
+
+    fn apply(&self, x: &[Vector<D>], y: &mut [Vector<D>]) {
+        self.own.apply(&x[..self.atoms], &mut y[..self.atoms]);
+        self.core.complete(x, y, false);
+    }
+
+    /// The solver only measures steps with it, since the Green's function is the preconditioner.
+    fn matrix(&self) -> Option<&BlockMatrix<D>> {
+        self.own.matrix()
+    }
+
+    fn admit(&self, rhs: &mut [Vector<D>]) {
+        rhs[self.atoms..].fill(Vector::zeros());
+    }
+
+    fn strain(&self, step: &[Vector<D>]) -> Option<f64> {
+        self.own.strain(&step[..self.atoms])
     }
 }

@@ -3,13 +3,15 @@
 use std::f64::consts::PI;
 
 use qcbench_lattice::{Cubic, Mat2, Mat3, Shells};
-use qcbench_potentials::{Bulk, EmbeddedAtom, ForceConstants, Metal, Morse, Phonons, Potential};
-use qcbench_solvers::{Block, Jacobian, System, Vector, vector};
+use qcbench_potentials::{Bulk, EamCrystal, EmbeddedAtom, ForceConstants, Metal, Morse, Phonons, Potential};
+use qcbench_solvers::{Block, System, Vector, vector};
 
 use super::asymptote::Elasticity;
 use super::{Core, Green, Sites, box_points};
 use crate::catalogue::Flexible;
-use crate::{Discretisation, Method, Parameters, Preset, Problem};
+use crate::geometry::Body;
+use crate::geometry::triangular::Triangular;
+use crate::{Assembly, Discretisation, Loading, Method, Parameters, Preset, Problem};
 
 fn planar() -> [ForceConstants<2>; 2] {
     let (morse, strain) = (Morse::new(4.0).unwrap(), Mat2::new(0.8, -0.57, 0.6, 0.81));
@@ -21,7 +23,7 @@ fn planar() -> [ForceConstants<2>; 2] {
 fn cubic() -> [ForceConstants<3>; 2] {
     [(Cubic::Bcc, "W", 3.1652), (Cubic::Fcc, "Cu", 3.615)].map(|(lattice, element, constant)| {
         let cell = constant * Mat3::new(1.02, 0.015, 0.0, 0.0, 0.99, 0.01, 0.005, 0.0, 1.01);
-        Bulk::new(&Metal::finnis_sinclair(&[element]).unwrap(), lattice, &cell)
+        EamCrystal::new(&Metal::finnis_sinclair(&[element]).unwrap(), lattice, &cell)
             .force_constants(&(cell * lattice.basis()))
     })
 }
@@ -103,7 +105,11 @@ fn transforms_and_moments_give_the_direct_sum() {
 }
 
 /// Checks the forces against the energy, and the Hessian against the forces, along a state (G·f, f).
-pub(crate) fn check_derivatives<S: System<D>, const D: usize>(core: &Core<S, D>) {
+/// Returns the largest force at rest.
+pub(crate) fn check_derivatives<const D: usize>(body: &dyn Body<D>) -> f64 {
+    let (exterior, equations) = (body.exterior().unwrap(), Flexible.equations());
+    let (energy, harmonic) = (Assembly::on(body, &equations), exterior.harmonic(&equations));
+    let core = Core { sites: &exterior.sites(), energy: &energy, harmonic: &*harmonic };
     let (count, noise) = (core.sites.len(), vector::noise::<D>(2 * core.sites.len()));
     let [state, direction] = [&noise[..count], &noise[count..]].map(|forces| {
         let sources = core.sites.sources(forces);
@@ -116,11 +122,13 @@ pub(crate) fn check_derivatives<S: System<D>, const D: usize>(core: &Core<S, D>)
         (core.residual(&at(step), &mut residual), residual)
     });
     assert!(((more.0 - less.0) / 2e-5 / vector::dot(&middle.1, &direction) - 1.0).abs() < 1e-4);
-    let (mut jacobian, mut image) = (core.pattern(), vector::zeros(2 * count));
-    core.jacobian(&at(0.0), &mut jacobian);
+    let (mut jacobian, mut image) = (core.linearisation(), vector::zeros(2 * count));
+    jacobian.update(&at(0.0));
     jacobian.apply(&direction, &mut image);
     let misfit = vector::from_fn(2 * count, |index| (more.1[index] - less.1[index]) / 2e-5 - image[index]);
     assert!(vector::norm(&misfit) < 1e-4 * vector::norm(&image));
+    core.residual(&vector::zeros(2 * count), &mut image);
+    vector::max_norm(&image)
 }
 
 #[test]
@@ -134,5 +142,5 @@ fn derivatives_match_differences_in_the_plane() {
     .unwrap();
     let parameters = Parameters::preset(&Flexible, Preset::Paper, qcbench_mesh_coarsening::Order::Linear, 4);
     let discretisation = Discretisation::new(&problem, &Flexible, &parameters).unwrap();
-    super::plane::with_core(&problem, &Flexible.equations(), &discretisation, check_derivatives);
+    check_derivatives(&Triangular::new(discretisation, problem.potential(), problem.deformation()));
 }

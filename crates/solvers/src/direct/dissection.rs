@@ -48,5 +48,5 @@ fn dissect<const U: usize, const D: usize>(matrix: &BlockMatrix<U>, points: &[Po
     rows.copy_from_slice(&sorted);
     let (below, rest) = rows.split_at_mut(count(&parts, 0));
     let above = &mut rest[..count(&parts, 1)];
-    rayon::join(|| dissect(matrix, points, below), || dissect(matrix, points, above));
+    crate::parallel::join(|| dissect(matrix, points, below), || dissect(matrix, points, above));
 }

@@ -4,11 +4,9 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::rows::Rows;
 use super::single::{Single, SingleBlock, minus};
-use crate::{BlockMatrix, chunk_length};
+use crate::{BlockMatrix, chunk_length, parallel};
 
 #[derive(Debug)]
 pub(super) struct Level<const U: usize> {
@@ -108,7 +106,7 @@ impl<const U: usize> Level<U> {
 
     /// Empties each chunk and lets `fill` push its rows, in parallel.
     pub(super) fn fill(&mut self, blocks_per_row: usize, fill: impl Fn(&mut Chunk<U>) + Sync) {
-        self.chunks.par_iter_mut().with_max_len(1).for_each(|chunk| {
+        parallel::for_each(&mut self.chunks, |chunk| {
             for part in [&mut chunk.lower, &mut chunk.upper] {
                 part.reset(chunk.range.len() * blocks_per_row / 2);
             }
@@ -204,15 +202,15 @@ impl<const U: usize> Level<U> {
     }
 
     pub(super) fn has_definite_diagonal(&self) -> bool {
-        self.chunks.par_iter().all(|chunk| chunk.diagonal.iter().all(SingleBlock::is_definite))
+        !parallel::map(&self.chunks, |chunk| chunk.diagonal.iter().all(SingleBlock::is_definite))
+            .contains(&false)
     }
 
     /// One sweep from x = 0, and the residual that it leaves.
     pub(super) fn sweep_forward(&self, rhs: &[Single<U>], x: &mut [Single<U>], residual: &mut [Single<U>]) {
         let length = self.chunk_length;
-        let pieces =
-            (&self.chunks, rhs.par_chunks(length), x.par_chunks_mut(length), residual.par_chunks_mut(length));
-        pieces.into_par_iter().with_max_len(1).for_each(|(chunk, rhs, x, residual)| {
+        let pieces = rhs.chunks(length).zip(x.chunks_mut(length)).zip(residual.chunks_mut(length));
+        parallel::for_each(self.chunks.iter().zip(pieces), |(chunk, ((rhs, x), residual))| {
             chunk.lower.solve::<true>(&chunk.starts, &chunk.inverse, rhs, x);
             // That balanced all but the upper and the outer couplings.
             residual.fill([0.0; U]);
@@ -225,19 +223,17 @@ impl<const U: usize> Level<U> {
     pub(super) fn sweep_backward(&self, rhs: &mut [Single<U>], x: &mut [Single<U>]) {
         let length = self.chunk_length;
         self.subtract_outer(x, rhs);
-        (&self.chunks, rhs.par_chunks_mut(length), x.par_chunks_mut(length))
-            .into_par_iter()
-            .with_max_len(1)
-            .for_each(|(chunk, rhs, x)| {
-                // The lower part sees only old values, so it can stream forwards, free of dependencies.
-                chunk.lower.subtract(&chunk.starts, x, rhs);
-                chunk.upper.solve::<false>(&chunk.starts, &chunk.inverse, rhs, x);
-            });
+        let pieces = rhs.chunks_mut(length).zip(x.chunks_mut(length));
+        parallel::for_each(self.chunks.iter().zip(pieces), |(chunk, (rhs, x))| {
+            // The lower part sees only old values, so it can stream forwards, free of dependencies.
+            chunk.lower.subtract(&chunk.starts, x, rhs);
+            chunk.upper.solve::<false>(&chunk.starts, &chunk.inverse, rhs, x);
+        });
     }
 
     fn subtract_outer(&self, x: &[Single<U>], from: &mut [Single<U>]) {
-        from.par_chunks_mut(self.chunk_length)
-            .zip(&self.chunks)
-            .for_each(|(from, chunk)| chunk.subtract_outer(x, from));
+        parallel::for_each(from.chunks_mut(self.chunk_length).zip(&self.chunks), |(from, chunk)| {
+            chunk.subtract_outer(x, from)
+        });
     }
 }

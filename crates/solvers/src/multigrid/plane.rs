@@ -4,11 +4,9 @@
 //! between two of them. Elsewhere coarse points are picked greedily, and a fine point takes the
 //! Delaunay triangle around it. Either way linear fields, and so rigid motions, are exact.
 
-use rayon::prelude::*;
-
 use super::level::Level;
 use super::transfer::Parents;
-use crate::{Point, vector};
+use crate::{Point, parallel, vector};
 
 const FINE: u32 = u32::MAX;
 const TASK: usize = 4096;
@@ -26,7 +24,7 @@ pub(super) fn coarsen<const U: usize, const D: usize>(
     let (numbers, coarse) = choose(level, points, spacing);
     let stage = Stage { level, points, numbers: &numbers };
     let mut parents = vector::from_fn(points.len(), |_| Parents::default());
-    parents.par_chunks_mut(TASK).enumerate().for_each(|(task, parents)| {
+    parallel::for_each(parents.chunks_mut(TASK).enumerate(), |(task, parents)| {
         let mut hints = [[0; 2]; 3];
         for (row, parents) in (task * TASK..).zip(parents) {
             *parents = match points[row].size {

@@ -1,10 +1,8 @@
 //! Interpolation P between two levels, its transpose, and the product PᵀAP.
 
-use rayon::prelude::*;
-
 use super::level::Level;
 use super::single::{Single, SingleBlock};
-use crate::{chunk_length, vector};
+use crate::{chunk_length, parallel, vector};
 
 /// The coarse points that a fine point is interpolated from, with their weights.
 #[derive(Clone, Copy, Debug, Default)]
@@ -73,7 +71,7 @@ impl Transfer {
     /// coarse = Pᵀ·fine.
     pub(super) fn restrict<const U: usize>(&self, fine: &[Single<U>], coarse: &mut [Single<U>]) {
         let length = chunk_length(coarse.len());
-        coarse.par_chunks_mut(length).enumerate().for_each(|(chunk, values)| {
+        parallel::for_each(coarse.chunks_mut(length).enumerate(), |(chunk, values)| {
             for (row, value) in (chunk * length..).zip(values) {
                 *value = weighted_sum(self.children(row), fine, [0.0; U]);
             }

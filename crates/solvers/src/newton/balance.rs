@@ -1,8 +1,7 @@
-use super::constraint::Projected;
 use super::inverse::STALE_STRAIN;
 use super::{
-    BLOCKED_STEPS, MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, SolverError,
-    is_blocked, progress, stagnated,
+    BLOCKED_STEPS, MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, Projected,
+    SolverError, is_blocked, progress, stagnated,
 };
 use crate::vector::{self, add_scaled, max_norm, norm};
 use crate::{Jacobian, Outcome, System, Vector, gmres};
@@ -10,7 +9,7 @@ use crate::{Jacobian, Outcome, System, Vector, gmres};
 /// Steps that gain under 1% after which the solve has stagnated.
 const PATIENCE: usize = 10;
 
-impl<const U: usize, const D: usize> Newton<'_, U, D> {
+impl<const U: usize> Newton<U> {
     /// Moves `u` to a zero of `forces` by damped Newton steps, and returns the largest force there.
     ///
     /// The Hessian of `energy`, which should resemble the Jacobian, preconditions the steps.
@@ -19,12 +18,12 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
     /// If the forces do not fall to `tolerance`.
     pub fn balance(
         &mut self,
-        forces: &impl System<U>,
-        energy: &impl System<U>,
+        forces: &dyn System<U>,
+        energy: &dyn System<U>,
         u: &mut Vec<Vector<U>>,
         tolerance: f64,
     ) -> Result<f64, SolverError> {
-        let mut jacobian = forces.pattern();
+        let mut jacobian = forces.linearisation();
         let [mut force, mut step, mut trial] = [(); 3].map(|()| vector::zeros(u.len()));
         self.project(u);
         self.residual(forces, u, &mut force);
@@ -37,15 +36,15 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
                 return Err(SolverError::NotFinite);
             }
             progress::record(residual);
-            forces.jacobian(u, &mut jacobian);
+            jacobian.update(u);
             if self.inverse.is_stale() && !self.inverse.is_lu() {
-                let mut hessian = energy.pattern();
-                energy.jacobian(u, &mut hessian);
-                self.refresh(&hessian)?;
+                let mut hessian = energy.linearisation();
+                hessian.update(u);
+                self.refresh(&*hessian)?;
             }
-            self.solve_general(&jacobian, &force, &mut step, self.forcing(residual, previous, tolerance))?;
+            self.solve_general(&*jacobian, &force, &mut step, self.forcing(residual, previous, tolerance))?;
 
-            let strain = jacobian.strain(self.points, &step, 0.25 * STALE_STRAIN);
+            let strain = self.strain(&*jacobian, &step, 0.25 * STALE_STRAIN);
             let longest = (MAX_STRAIN / strain).min(1.0);
             let lengths = (0..MAX_HALVINGS).map(|halvings| longest * 0.5_f64.powi(halvings));
             let mut trials = lengths.map(|length| {
@@ -78,7 +77,7 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
 
     fn solve_general(
         &mut self,
-        jacobian: &impl Jacobian<U>,
+        jacobian: &dyn Jacobian<U>,
         rhs: &[Vector<U>],
         x: &mut [Vector<U>],
         reduction: f64,
@@ -88,10 +87,11 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
             if let Some(matrix) = jacobian.matrix().filter(|_| needs_factors) {
                 self.inverse.factorise_lu(matrix, &mut self.work)?;
             }
-            let projection = self.projection;
-            let mut apply =
-                |x: &[Vector<U>], y: &mut [Vector<U>]| Projected { map: jacobian, projection }.apply(x, y);
-            let mut inverse = Projected { map: &mut self.inverse, projection };
+            let mut apply = |x: &[Vector<U>], y: &mut [Vector<U>]| {
+                jacobian.apply(x, y);
+                self.projection.iter().for_each(|project| project(y));
+            };
+            let mut inverse = Projected(&mut self.inverse, &self.projection);
             let (outcome, iterations) =
                 gmres(&mut apply, &mut inverse, rhs, x, reduction, MAX_LINEAR_ITERATIONS);
             self.work.linear_iterations += iterations;

@@ -1,9 +1,9 @@
 //! The preconditioner that Newton's method carries from step to step.
 
+use super::Layout;
 use crate::direct::Lu;
 use crate::{
-    BlockMatrix, Cholesky, CholeskyPlan, LinearSolver, Multigrid, Point, Preconditioner, SolverError, Vector,
-    Work,
+    BlockMatrix, Cholesky, CholeskyPlan, LinearSolver, Multigrid, Preconditioner, SolverError, Vector, Work,
 };
 
 /// Up to this many points a factorisation is faster than multigrid.
@@ -58,19 +58,19 @@ impl<const U: usize> Inverse<U> {
     }
 
     /// Rebuilds from a symmetric matrix, whose diagonal is raised as far as definiteness needs.
-    pub(super) fn refresh<const D: usize>(
+    pub(super) fn refresh(
         &mut self,
         matrix: &BlockMatrix<U>,
-        points: &[Point<D>],
+        layout: &dyn Layout<U>,
         work: &mut Work,
     ) -> Result<(), SolverError> {
         self.drift = 0.0;
-        if self.build(matrix, points, work)? {
+        if self.build(matrix, layout, work)? {
             return Ok(());
         }
         self.drift = f64::INFINITY;
         for shift in [1e-4, 1e-3, 1e-2, 0.1, 2.0] {
-            if self.build(&matrix.shifted(shift), points, work)? {
+            if self.build(&matrix.shifted(shift), layout, work)? {
                 return Ok(());
             }
         }
@@ -78,10 +78,10 @@ impl<const U: usize> Inverse<U> {
     }
 
     /// Returns whether the result is positive definite.
-    fn build<const D: usize>(
+    fn build(
         &mut self,
         matrix: &BlockMatrix<U>,
-        points: &[Point<D>],
+        layout: &dyn Layout<U>,
         work: &mut Work,
     ) -> Result<bool, SolverError> {
         work.factorisations += 1;
@@ -93,11 +93,11 @@ impl<const U: usize> Inverse<U> {
             }
             _ if self.is_direct => {
                 let matrix = &*matrix.expanded();
-                let plan = CholeskyPlan::new(matrix, points)?;
+                let plan = layout.plan(matrix)?;
                 let factor = plan.factorise(matrix);
                 self.kind = Kind::Cholesky(plan, factor);
             }
-            _ => self.kind = Kind::Multigrid(Box::new(Multigrid::new(matrix, points)?)),
+            _ => self.kind = Kind::Multigrid(Box::new(layout.multigrid(matrix)?)),
         }
         Ok(matches!(&self.kind, Kind::Cholesky(_, Some(_)))
             || matches!(&self.kind, Kind::Multigrid(m) if m.is_definite()))

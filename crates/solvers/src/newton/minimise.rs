@@ -1,8 +1,7 @@
-use super::constraint::Projected;
 use super::inverse::STALE_STRAIN;
 use super::{
-    BLOCKED_STEPS, MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, SolverError,
-    is_blocked, progress, stagnated,
+    BLOCKED_STEPS, MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, Projected,
+    SolverError, is_blocked, progress, stagnated,
 };
 use crate::vector::{self, add_scaled, dot, max_norm};
 use crate::{Jacobian, Outcome, System, Vector, conjugate_gradients};
@@ -17,7 +16,7 @@ const ESCAPE_STRAIN: f64 = 0.1;
 /// Steps without a gain in energy or in force after which the solve has stagnated.
 const PATIENCE: usize = 6;
 
-impl<const U: usize, const D: usize> Newton<'_, U, D> {
+impl<const U: usize> Newton<U> {
     /// Moves `u` to a local minimum of the system's energy, and returns the largest force there.
     ///
     /// # Errors
@@ -25,11 +24,11 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
     /// whether the state is a saddle.
     pub fn minimise(
         &mut self,
-        system: &impl System<U>,
+        system: &dyn System<U>,
         u: &mut Vec<Vector<U>>,
         tolerance: f64,
     ) -> Result<f64, SolverError> {
-        let mut hessian = system.pattern();
+        let mut hessian = system.linearisation();
         let [mut gradient, mut step, mut trial] = [(); 3].map(|()| vector::zeros(u.len()));
         self.project(u);
         self.energy = self.residual(system, u, &mut gradient);
@@ -48,21 +47,21 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
             let is_critical = residual <= tolerance * self.scale || has_stagnated;
             // A last, tiny step leaves the Hessian as good as it was.
             if last_move > 1e-6 {
-                system.jacobian(u, &mut hessian);
+                hessian.update(u);
             }
             if self.inverse.is_stale() {
-                self.refresh(&hessian)?;
+                self.refresh(&*hessian)?;
             }
 
             // From here on `step` points uphill.
             let downhill_curve = if is_critical {
-                let Some(direction) = self.probe(&hessian, u, &mut step)? else { return Ok(residual) };
+                let Some(direction) = self.probe(&*hessian, u, &mut step)? else { return Ok(residual) };
                 step.fill(Vector::zeros());
                 Some(direction)
             } else {
                 let reduction = self.forcing(residual, previous, tolerance);
                 match self.solve_symmetric(
-                    &hessian,
+                    &*hessian,
                     &gradient,
                     &mut step,
                     reduction,
@@ -76,7 +75,7 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
             if let Some(mut direction) = downhill_curve {
                 let size = max_norm(&direction);
                 vector::scale(&mut direction, 1.0 / size);
-                let strain = hessian.strain(self.points, &direction, 0.0).max(ESCAPE_STRAIN);
+                let strain = self.strain(&*hessian, &direction, 0.0).max(ESCAPE_STRAIN);
                 add_scaled(
                     &mut step,
                     (ESCAPE_STRAIN / strain).copysign(dot(&direction, &gradient)),
@@ -84,7 +83,7 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
                 );
             }
 
-            let strain = hessian.strain(self.points, &step, 0.25 * STALE_STRAIN);
+            let strain = self.strain(&*hessian, &step, 0.25 * STALE_STRAIN);
             let slope = dot(&step, &gradient);
             // Near the minimum the decrease is below rounding, and only a rise counts against a
             // step. Off a saddle, though, it must be real.
@@ -127,13 +126,13 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
     /// If the search for one stalls.
     pub fn is_held_on_saddle(
         &mut self,
-        system: &impl System<U>,
+        system: &dyn System<U>,
         u: &[Vector<U>],
     ) -> Result<bool, SolverError> {
         let Some(projection) = self.projection.take() else { return Ok(false) };
-        let mut hessian = system.pattern();
-        system.jacobian(u, &mut hessian);
-        let mode = self.probe(&hessian, u, &mut vector::zeros(u.len()));
+        let mut hessian = system.linearisation();
+        hessian.update(u);
+        let mode = self.probe(&*hessian, u, &mut vector::zeros(u.len()));
         self.projection = Some(projection);
         Ok(mode?.is_some())
     }
@@ -142,7 +141,7 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
     /// in their right-hand side, so if they converge from noise, there is none.
     fn probe(
         &mut self,
-        hessian: &impl Jacobian<U>,
+        hessian: &dyn Jacobian<U>,
         u: &[Vector<U>],
         x: &mut [Vector<U>],
     ) -> Result<Option<Vec<Vector<U>>>, SolverError> {
@@ -167,16 +166,19 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
     /// Conjugate gradients, and again with Cholesky factors if they stall and that is possible.
     fn solve_symmetric(
         &mut self,
-        hessian: &impl Jacobian<U>,
+        hessian: &dyn Jacobian<U>,
         rhs: &[Vector<U>],
         x: &mut [Vector<U>],
         reduction: f64,
         limit: usize,
     ) -> Result<Outcome<U>, SolverError> {
         loop {
-            let matrix = Projected { map: hessian, projection: self.projection };
-            let mut inverse = Projected { map: &mut self.inverse, projection: self.projection };
-            let (outcome, iterations) = conjugate_gradients(&matrix, &mut inverse, rhs, x, reduction, limit);
+            let apply = |x: &[Vector<U>], y: &mut [Vector<U>]| {
+                hessian.apply(x, y);
+                self.projection.iter().for_each(|project| project(y));
+            };
+            let mut inverse = Projected(&mut self.inverse, &self.projection);
+            let (outcome, iterations) = conjugate_gradients(&apply, &mut inverse, rhs, x, reduction, limit);
             self.work.linear_iterations += iterations;
             if outcome != Outcome::Stalled || !self.inverse.fall_back(rhs.len(), &mut self.work) {
                 return Ok(outcome);

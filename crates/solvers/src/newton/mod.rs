@@ -1,15 +1,15 @@
 //! Inexact Newton methods: [`Newton::minimise`] for energies, [`Newton::settle`] for forces.
 
 mod balance;
-mod constraint;
 mod inverse;
+mod layout;
 mod minimise;
 mod progress;
 mod settle;
 
-use crate::{BlockMatrix, Jacobian, LinearSolver, Noise, Point, Preconditioner, System, Vector};
-pub use constraint::Projection;
+use crate::{BlockMatrix, Jacobian, LinearSolver, Noise, Point, Preconditioner, System, Vector, vector};
 use inverse::Inverse;
+use layout::Layout;
 pub use progress::newton_progress;
 
 const MAX_STEPS: usize = 300;
@@ -111,11 +111,24 @@ pub enum SolverError {
     OutOfMemory,
 }
 
+/// The orthogonal projection onto a subspace, such as that of the displacements with some symmetry.
+type Projection<const U: usize> = Box<dyn Fn(&mut [Vector<U>]) + Send + Sync>;
+
+/// A preconditioner followed by a projection, if there is one.
+struct Projected<'a, const U: usize>(&'a mut Inverse<U>, &'a Option<Projection<U>>);
+
+impl<const U: usize> Preconditioner<U> for Projected<'_, U> {
+    fn solve(&mut self, rhs: &[Vector<U>], x: &mut [Vector<U>]) {
+        self.0.solve(rhs, x);
+        self.1.iter().for_each(|project| project(x));
+    }
+}
+
 /// A solver for the systems on one set of points. It keeps its preconditioner between them.
-pub struct Newton<'a, const U: usize, const D: usize> {
-    points: &'a [Point<D>],
+pub struct Newton<const U: usize> {
+    layout: Box<dyn Layout<U>>,
     inverse: Inverse<U>,
-    projection: Option<Projection<'a, U>>,
+    projection: Option<Projection<U>>,
     /// The unit of forces and energies.
     scale: f64,
     work: Work,
@@ -123,12 +136,12 @@ pub struct Newton<'a, const U: usize, const D: usize> {
     energy: f64,
 }
 
-impl<'a, const U: usize, const D: usize> Newton<'a, U, D> {
+impl<const U: usize> Newton<U> {
     /// A solver for unknowns at these points.
-    pub fn new(points: &'a [Point<D>], linear: LinearSolver) -> Self {
+    pub fn new<const D: usize>(points: Vec<Point<D>>, linear: LinearSolver) -> Self {
         Self {
-            points,
             inverse: Inverse::new(linear, points.len()),
+            layout: Box::new(points),
             projection: None,
             scale: 1.0,
             work: Work::default(),
@@ -147,7 +160,7 @@ impl<'a, const U: usize, const D: usize> Newton<'a, U, D> {
     /// # Errors
     /// If there is not enough memory, or the matrix is not finite.
     pub fn with_model(mut self, model: &BlockMatrix<U>) -> Result<Self, SolverError> {
-        self.inverse.refresh(model, self.points, &mut self.work)?;
+        self.inverse.refresh(model, &*self.layout, &mut self.work)?;
         self.inverse.freeze();
         Ok(self)
     }
@@ -159,26 +172,32 @@ impl<'a, const U: usize, const D: usize> Newton<'a, U, D> {
         self
     }
 
-    /// Keeps every state and every step within the subspace that this projects onto, if there is one.
+    /// Keeps every state and every step within the subspace that this projects onto.
     #[must_use]
-    pub fn with_projection(self, projection: Option<Projection<'a, U>>) -> Self {
-        Self { projection, ..self }
+    pub fn with_projection(self, project: impl Fn(&mut [Vector<U>]) + Send + Sync + 'static) -> Self {
+        Self { projection: Some(Box::new(project)), ..self }
     }
 
     fn project(&self, vector: &mut [Vector<U>]) {
-        self.projection.inspect(|project| project(vector));
+        self.projection.iter().for_each(|project| project(vector));
+    }
+
+    /// The largest relative change of distance that a step makes. Below `floor` it need not be exact.
+    fn strain(&self, jacobian: &dyn Jacobian<U>, step: &[Vector<U>], floor: f64) -> f64 {
+        let between_points = || Some(self.layout.strain(jacobian.matrix()?, step, floor));
+        jacobian.strain(step).or_else(between_points).unwrap_or_else(|| vector::max_norm(step))
     }
 
     /// A system's residual within the subspace, and its energy.
-    fn residual(&self, system: &impl System<U>, u: &[Vector<U>], residual: &mut [Vector<U>]) -> f64 {
+    fn residual(&self, system: &dyn System<U>, u: &[Vector<U>], residual: &mut [Vector<U>]) -> f64 {
         let energy = system.residual(u, residual);
         self.project(residual);
         energy
     }
 
     /// Renews the preconditioner, if the Hessian is a matrix.
-    fn refresh(&mut self, hessian: &impl Jacobian<U>) -> Result<(), SolverError> {
-        hessian.matrix().map_or(Ok(()), |matrix| self.inverse.refresh(matrix, self.points, &mut self.work))
+    fn refresh(&mut self, hessian: &dyn Jacobian<U>) -> Result<(), SolverError> {
+        hessian.matrix().map_or(Ok(()), |matrix| self.inverse.refresh(matrix, &*self.layout, &mut self.work))
     }
 
     /// The energy where the last [`minimise`](Self::minimise) ended.

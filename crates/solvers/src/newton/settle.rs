@@ -5,26 +5,24 @@
 //! equal the forces.
 
 use super::{Newton, SolverError};
-use crate::{Noise, System, Vector, vector};
+use crate::{Jacobian, Noise, System, Vector, vector};
 
 /// How often the forces may lead back to a saddle before it is taken to be all that they have.
 const ATTEMPTS: usize = 6;
 
 /// An energy less ⟨load, u⟩.
-struct Loaded<'a, S, const U: usize> {
-    energy: &'a S,
+struct Loaded<'a, const U: usize> {
+    energy: &'a dyn System<U>,
     load: Vec<Vector<U>>,
 }
 
-impl<S: System<U>, const U: usize> System<U> for Loaded<'_, S, U> {
-    type Jacobian = S::Jacobian;
-
+impl<const U: usize> System<U> for Loaded<'_, U> {
     fn noise(&self) -> Noise {
         self.energy.noise()
     }
 
-    fn pattern(&self) -> S::Jacobian {
-        self.energy.pattern()
+    fn linearisation(&self) -> Box<dyn Jacobian<U> + '_> {
+        self.energy.linearisation()
     }
 
     fn residual(&self, u: &[Vector<U>], residual: &mut [Vector<U>]) -> f64 {
@@ -32,13 +30,9 @@ impl<S: System<U>, const U: usize> System<U> for Loaded<'_, S, U> {
         vector::add_scaled(residual, -1.0, &self.load);
         energy - vector::dot(&self.load, u)
     }
-
-    fn jacobian(&self, u: &[Vector<U>], matrix: &mut S::Jacobian) {
-        self.energy.jacobian(u, matrix);
-    }
 }
 
-impl<const U: usize, const D: usize> Newton<'_, U, D> {
+impl<const U: usize> Newton<U> {
     /// Moves a state, whose largest force is `residual`, to a zero of `forces` at which the Hessian of
     /// `energy` is positive definite, and returns the largest force there.
     ///
@@ -46,8 +40,8 @@ impl<const U: usize, const D: usize> Newton<'_, U, D> {
     /// [`SolverError::Saddle`], if there is none within reach.
     pub fn settle(
         &mut self,
-        forces: &impl System<U>,
-        energy: &impl System<U>,
+        forces: &dyn System<U>,
+        energy: &dyn System<U>,
         u: &mut Vec<Vector<U>>,
         mut residual: f64,
         tolerance: f64,

@@ -1,0 +1,143 @@
+//! The Hessian of a pair potential by its action: a sixth of the matrix's memory.
+//!
+//! Single precision suffices, since it acts on differences and so leaves translations exactly free.
+
+use std::ops::Range;
+
+use qcbench_lattice::{ShellGeometry, Site, Vec2};
+use qcbench_mesh_coarsening::nodal_value;
+use qcbench_potentials::{BondBatch, Form, Kernel, LANES};
+use qcbench_solvers::{parallel, vector};
+
+use super::bond_sums::{bond_weight, for_each_direction};
+use super::sites::{Cell, Sites, Tile};
+use crate::engine::term::{Configuration, ForceRows};
+
+/// The tiles of one task.
+const TASK: usize = 64;
+
+#[derive(Default)]
+pub(crate) struct BondStiffnesses {
+    directions: &'static [Site],
+    /// For each tile and direction, the entries xx, xy and yy of the bonds.
+    values: Vec<[[f32; LANES]; 3]>,
+}
+
+/// The lanes of the longest stretch of cells that are consecutive rows, if it lacks only cells at the
+/// ends, and the first of those rows. Most tiles have one, but for a few clamped sites.
+#[inline(always)]
+fn consecutive(cells: &[Cell], rows: &Range<usize>) -> Option<(Range<usize>, usize)> {
+    let is_row = |cell: &Cell| rows.contains(&(cell.node as usize));
+    let (first, last) = (cells.iter().position(is_row)?, cells.iter().rposition(is_row)?);
+    (cells[last].node - cells[first].node == (last - first) as u32)
+        .then(|| (first..last + 1, cells[first].node as usize))
+}
+
+impl BondStiffnesses {
+    /// Becomes the Hessian of the sites in a configuration. A many-body potential has no such bonds.
+    pub(super) fn update(&mut self, sites: &Sites, at: Configuration) {
+        let Form::Pair(kernel) = sites.potential.form() else { return };
+        self.directions = sites.potential.shells().directions();
+        if self.values.is_empty() {
+            self.values = vector::from_fn(sites.tiles.len() * self.directions.len(), |_| [[0.0; LANES]; 3]);
+        }
+        let count = self.directions.len();
+        let fill = |batch: &mut BondBatch, values: &mut [[[f32; LANES]; 3]], tile: &Tile| {
+            let starts = sites.cells(tile, Site::default());
+            for_each_direction(sites, kernel.as_ref(), at, tile, batch, |direction, ends, batch| {
+                let [xx, xy, yy] = &mut values[direction];
+                for (lane, (start, end)) in (0..LANES).zip(starts.iter().zip(ends)) {
+                    let (weight, stiffness) = (bond_weight(start, end), batch.stiffness(lane));
+                    let weighted = |entry: f64| if weight == 0.0 { 0.0 } else { (weight * entry) as f32 };
+                    [xx[lane], xy[lane], yy[lane]] =
+                        [stiffness.m11, stiffness.m12, stiffness.m22].map(weighted);
+                }
+            });
+        };
+        parallel::for_each(
+            self.values.chunks_mut(TASK * count).zip(sites.tiles.chunks(TASK)),
+            |(values, tiles)| {
+                let mut batch = BondBatch::default();
+                values.chunks_mut(count).zip(tiles).for_each(|(values, tile)| fill(&mut batch, values, tile));
+            },
+        );
+    }
+
+    pub(super) fn add_product(&self, sites: &Sites, x: &[Vec2], rows: &mut ForceRows) {
+        pulp::Arch::new().dispatch(Product { bonds: self, sites, x, rows });
+    }
+}
+
+/// A call that pulp compiles once for each instruction set.
+struct Product<'a, 'r> {
+    bonds: &'a BondStiffnesses,
+    sites: &'a Sites,
+    x: &'a [Vec2],
+    rows: &'a mut ForceRows<'r>,
+}
+
+impl pulp::WithSimd for Product<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        let Self { bonds: BondStiffnesses { directions, values }, sites, x, rows } = self;
+        let (range, mut starts) =
+            (rows.range(), Starts { moves: [[0.0; LANES]; 2], sums: [[0.0; LANES]; 2] });
+        let tiles = values.chunks(directions.len().max(1)).zip(&sites.tiles);
+        for (values, tile) in tiles.filter(|(_, tile)| tile.span.touches(&range)) {
+            let cells = sites.cells(tile, Site::default());
+            for (lane, cell) in (0..LANES).zip(cells) {
+                [starts.moves[0][lane], starts.moves[1][lane]] = nodal_value(x, cell.node).into();
+            }
+            starts.sums = [[0.0; LANES]; 2];
+            for (&direction, values) in directions.iter().zip(values) {
+                let ends = sites.cells(tile, direction);
+                let (lanes, first) = consecutive(ends, &range).unwrap_or((0..0, range.start));
+                let results = &mut rows.values[first - range.start..];
+                starts.pull_all(values, lanes.clone(), &x[first..], results);
+                for lane in (0..lanes.start).chain(lanes.end..ends.len()) {
+                    let node = ends[lane].node;
+                    rows.add(node, starts.pull(values, lane, &nodal_value(x, node)));
+                }
+            }
+            for (lane, cell) in (0..LANES).zip(cells) {
+                rows.add(cell.node, Vec2::new(starts.sums[0][lane], starts.sums[1][lane]));
+            }
+        }
+    }
+}
+
+/// The sites of a tile, as one array for each component.
+#[repr(align(64))]
+struct Starts {
+    moves: [[f64; LANES]; 2],
+    sums: [[f64; LANES]; 2],
+}
+
+impl Starts {
+    /// Adds a bond's force to its start, and returns that on its end.
+    #[inline(always)]
+    fn pull(&mut self, [xx, xy, yy]: &[[f32; LANES]; 3], lane: usize, end: &Vec2) -> Vec2 {
+        let (dx, dy) = (end.x - self.moves[0][lane], end.y - self.moves[1][lane]);
+        let (xx, xy, yy) = (f64::from(xx[lane]), f64::from(xy[lane]), f64::from(yy[lane]));
+        let force = Vec2::new(xx * dx + xy * dy, xy * dx + yy * dy);
+        self.sums[0][lane] -= force.x;
+        self.sums[1][lane] -= force.y;
+        force
+    }
+
+    #[inline(always)]
+    fn pull_all(
+        &mut self,
+        values: &[[f32; LANES]; 3],
+        lanes: Range<usize>,
+        ends: &[Vec2],
+        results: &mut [Vec2],
+    ) {
+        for ((lane, end), result) in (lanes.start..lanes.end.min(LANES)).zip(ends).zip(results) {
+            let force = self.pull(values, lane, end);
+            *result = Vec2::new(result.x + force.x, result.y + force.y);
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! The list of pairs, and the two ways to walk it.
+
+use std::ops::{AddAssign, Range};
+
+use qcbench_lattice::Vec3;
+use qcbench_mesh_coarsening::{NO_NODE, nodal_value};
+use qcbench_potentials::{LANES, Metal, Radial};
+use qcbench_solvers::{parallel, vector};
+
+/// The atoms of one task, in a loop that does little for each.
+pub(super) const TASK: usize = 4096;
+
+/// An atom that carries energy, or is seen by one that does.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Atom {
+    /// Where it lies at u = 0, in Å.
+    pub(crate) rest: Vec3,
+    /// Its distance d from the defect.
+    pub(crate) depth: f64,
+    pub(crate) weight: f64,
+    /// Its unknowns, or `NO_NODE` if it is clamped.
+    pub(crate) node: u32,
+    pub(crate) species: u8,
+}
+
+impl Atom {
+    pub(super) fn is_clamped(&self) -> bool {
+        self.node == NO_NODE
+    }
+
+    #[inline]
+    pub(super) fn position(&self, u: &[Vec3]) -> Vec3 {
+        self.rest + nodal_value(u, self.node)
+    }
+}
+
+/// Consecutive atoms, with the later ones that they pair with.
+#[derive(Debug, Default)]
+pub(super) struct Chunk {
+    pub(super) atoms: Range<usize>,
+    /// How many atoms, from the first on, hold all partners.
+    pub(super) reach: usize,
+    pub(super) offsets: Vec<u32>,
+    /// Counted from the chunk's first atom.
+    pub(super) partners: Vec<u32>,
+    /// By how many periods each partner is shifted. Empty without a period.
+    pub(super) images: Vec<i16>,
+}
+
+/// The pairs that can come within the cutoff while each atom stays near where it was found.
+#[derive(Debug)]
+pub(super) struct Pairs {
+    pub(super) atoms: Vec<Atom>,
+    /// Each atom's place in the list that it came from.
+    pub(super) sources: Vec<u32>,
+    /// The atom of each node, up to the last that has one, or `NO_NODE`.
+    pub(super) of_nodes: Vec<u32>,
+    /// Where each atom was, and how far it may go from there.
+    pub(super) leashes: Vec<(Vec3, f64)>,
+    pub(super) chunks: Vec<Chunk>,
+    pub(super) period: f64,
+}
+
+/// Some pairs of one atom. Atoms count from the chunk's first.
+pub(super) struct Batch<'a> {
+    pub(super) own: usize,
+    pub(super) partners: &'a [u32],
+    /// From the atom to each partner.
+    pub(super) arms: &'a [Vec3],
+    /// φ, and the density at the atom.
+    pub(super) radial: &'a Radial,
+    /// The density at each partner.
+    pub(super) returned: &'a [[f64; LANES]; 3],
+}
+
+impl Pairs {
+    pub(super) fn positions(&self, u: &[Vec3]) -> Vec<Vec3> {
+        vector::from_fn(self.atoms.len(), |atom| self.atoms[atom].position(u))
+    }
+
+    pub(super) fn holds(&self, positions: &[Vec3]) -> bool {
+        let has_strayed = |(position, (anchor, slack)): (&Vec3, &(Vec3, f64))| {
+            (position - anchor).norm_squared() > slack * slack
+        };
+        let tasks = positions.chunks(TASK).zip(self.leashes.chunks(TASK));
+        !parallel::map(tasks, |(positions, leashes)| positions.iter().zip(leashes).any(has_strayed))
+            .contains(&true)
+    }
+
+    /// Evaluates a chunk's pairs, atom by atom.
+    #[inline]
+    pub(super) fn for_each_batch(
+        &self,
+        metal: &Metal,
+        chunk: &Chunk,
+        positions: &[Vec3],
+        mut visit: impl FnMut(Batch),
+    ) {
+        let (atoms, positions) = (&self.atoms[chunk.atoms.start..], &positions[chunk.atoms.start..]);
+        let (mut radial, mut arms, mut returned) =
+            (Radial::default(), [Vec3::zeros(); LANES], [[0.0; LANES]; 3]);
+        let is_alloy = metal.species().len() > 1;
+        for (own, ends) in chunk.offsets.windows(2).enumerate() {
+            for first in (ends[0] as usize..ends[1] as usize).step_by(LANES) {
+                let range = first..(ends[1] as usize).min(first + LANES);
+                let (partners, centre) = (&chunk.partners[range.clone()], positions[own]);
+                let arms = &mut arms[..partners.len()];
+                arms.iter_mut()
+                    .zip(partners)
+                    .for_each(|(arm, &partner)| *arm = positions[partner as usize] - centre);
+                for (arm, &image) in arms.iter_mut().zip(chunk.images.get(range).unwrap_or_default()) {
+                    arm.z += self.period * f64::from(image);
+                }
+                radial
+                    .squared
+                    .iter_mut()
+                    .zip(&*arms)
+                    .for_each(|(squared, arm)| *squared = arm.norm_squared());
+                metal.evaluate(&mut radial, partners.len());
+
+                let species = |lane: usize| [atoms[own].species, atoms[partners[lane] as usize].species];
+                let is_mixed = is_alloy && (0..partners.len()).any(|lane| species(lane) != [0; 2]);
+                for lane in 0..if is_mixed { partners.len() } else { 0 } {
+                    let terms = metal.pair(species(lane), radial.squared[lane].sqrt());
+                    for (order, returned) in returned.iter_mut().enumerate() {
+                        radial.pair[order][lane] = terms.pair[order];
+                        [radial.density[order][lane], returned[lane]] =
+                            terms.densities.map(|density| density[order]);
+                    }
+                }
+                let returned = if is_mixed { &returned } else { &radial.density };
+                visit(Batch { own, partners, arms, radial: &radial, returned });
+            }
+        }
+    }
+
+    /// A sum for each atom. `add` gets each chunk with its index, and zeros from its first atom on.
+    pub(super) fn accumulate<T: Copy + Default + AddAssign + Send + Sync>(
+        &self,
+        add: impl Fn(usize, &Chunk, &mut [T]) + Sync,
+    ) -> Vec<T> {
+        let mut sums = vector::from_fn(self.atoms.len(), |_| T::default());
+        let length = self.chunks.first().map_or(1, |chunk| chunk.atoms.len());
+        let tasks = sums.chunks_mut(length).zip(&self.chunks).enumerate();
+        let overhangs = parallel::map(tasks, |(index, (own, chunk))| {
+            if chunk.reach == own.len() {
+                add(index, chunk, own);
+                return Vec::new();
+            }
+            let mut buffer = vec![T::default(); chunk.reach];
+            add(index, chunk, &mut buffer);
+            own.copy_from_slice(&buffer[..own.len()]);
+            buffer.split_off(own.len())
+        });
+        parallel::for_each(sums.chunks_mut(length).zip(&self.chunks).enumerate(), |(index, (own, chunk))| {
+            for (overhang, earlier) in overhangs[..index].iter().zip(&self.chunks) {
+                let terms = overhang.get(chunk.atoms.start - earlier.atoms.end..).unwrap_or_default();
+                own.iter_mut().zip(terms).for_each(|(sum, &term)| *sum += term);
+            }
+        });
+        sums
+    }
+
+    /// Adds each free atom's force to its row, with a factor on each row if there are any.
+    pub(super) fn add_to_rows(
+        &self,
+        force: impl Fn(usize) -> Vec3 + Sync,
+        scale: Option<&[f64]>,
+        rows: &mut [Vec3],
+    ) {
+        parallel::for_each(
+            rows.chunks_mut(TASK).zip(self.of_nodes.chunks(TASK)).enumerate(),
+            |(task, (rows, atoms))| {
+                for (node, (row, &atom)) in (task * TASK..).zip(rows.iter_mut().zip(atoms)) {
+                    if atom != NO_NODE {
+                        *row += scale.map_or(1.0, |scale| scale[node]) * force(atom as usize);
+                    }
+                }
+            },
+        );
+    }
+}

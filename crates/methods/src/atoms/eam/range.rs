@@ -1,0 +1,43 @@
+//! Whether the atoms are still within the range that their potential describes.
+
+use qcbench_lattice::Vec3;
+
+use super::Embedded;
+use crate::Breakdown;
+
+/// Above this many times a table's last density, its embedding function F means nothing any more.
+const FAR_BEYOND: f64 = 3.0;
+
+/// A density above the table's last is a warning, and one far above it is a breakdown.
+pub(super) fn excess_density(atoms: &Embedded, u: &[Vec3], warnings: &mut Vec<String>) -> Option<Breakdown> {
+    let (density, last) = (atoms.greatest_density(u), atoms.metal().last_density());
+    if density > last {
+        warnings.push(format!(
+            "an atom's density {density:.4} is above the table's last, {last:.4}, where F goes on linearly"
+        ));
+    }
+    (density > FAR_BEYOND * last.max(atoms.bulk.density())).then(|| {
+        Breakdown::of_atoms(format!(
+            "an atom's density is {density:.4}, far outside the table, which ends at {last:.4}: start the \
+                 atoms further apart, or use a potential that covers this state"
+        ))
+    })
+}
+
+/// Many potentials lose their repulsion at short distances, where two atoms then fall into each other.
+pub(super) fn fused_pair(atoms: &Embedded, u: &[Vec3]) -> Option<Breakdown> {
+    /// The least distance in Å from a light atom such as hydrogen, and from any other solute.
+    const SOLUTES: [f64; 2] = [0.5, 1.1];
+    let (metal, nearest) = (atoms.metal(), atoms.bulk.nearest());
+    let least = |species: u8| match metal.species()[usize::from(species)].mass {
+        _ if species == 0 => 0.5 * nearest,
+        mass => SOLUTES[usize::from(mass > 20.0)],
+    };
+    let (distance, species) =
+        atoms.pair_closer_than(u, |[a, b]| least(a).min(least(b)).max(metal.least_distance()))?;
+    let [first, second] = species.map(|species| &metal.species()[usize::from(species)].name);
+    Some(Breakdown::of_atoms(format!(
+        "two atoms, of {first} and {second}, have fused: they are {distance:.2} Å apart, far outside the range \
+         of the potential, whose nearest neighbours are {nearest:.2} Å apart; start the atoms further apart"
+    )))
+}

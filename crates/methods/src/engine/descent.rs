@@ -1,0 +1,95 @@
+//! The path that Newton's method takes to a stable equilibrium, in any geometry.
+
+use qcbench_solvers::{Newton, SolverError, System, Vector, Work, vector};
+
+/// The force tolerance of a solve that only starts another. Their solutions differ by more than this anyway.
+pub(crate) const START_TOLERANCE: f64 = 1e-4;
+
+/// Where Newton's method ended.
+pub(crate) struct Descent<const U: usize> {
+    pub(crate) u: Vec<Vector<U>>,
+    /// The largest force left.
+    pub(crate) residual: Result<f64, SolverError>,
+    /// The energy at u, which for blended forces is the energy blended with the same weights.
+    pub(crate) energy: f64,
+    pub(crate) work: Work,
+    /// `work` without the check of a force method's stability.
+    pub(crate) newton_work: Work,
+    /// Whether it is a saddle, on which only the imposed symmetry holds it.
+    pub(crate) is_saddle: bool,
+}
+
+impl<const U: usize> Descent<U> {
+    /// Minimises `energy` from u. If there are `forces`, goes on to a stable balance of those.
+    pub(crate) fn new(
+        newton: &mut Newton<U>,
+        energy: &dyn System<U>,
+        forces: Option<&dyn System<U>>,
+        u: Vec<Vector<U>>,
+        tolerance: f64,
+    ) -> Self {
+        let mut descent = Self::within_projection(newton, energy, forces, u, tolerance);
+        if descent.residual.is_ok() {
+            match newton.is_held_on_saddle(energy, &descent.u) {
+                Ok(is_saddle) => descent.is_saddle = is_saddle,
+                Err(error) => descent.residual = Err(error),
+            }
+            descent.work += newton.take_work();
+        }
+        descent
+    }
+
+    fn within_projection(
+        newton: &mut Newton<U>,
+        energy: &dyn System<U>,
+        forces: Option<&dyn System<U>>,
+        mut u: Vec<Vector<U>>,
+        tolerance: f64,
+    ) -> Self {
+        let Some(forces) = forces else {
+            let (residual, work) = (newton.minimise(energy, &mut u, tolerance), newton.take_work());
+            return Self { u, residual, energy: newton.energy(), work, newton_work: work, is_saddle: false };
+        };
+        let start = newton.minimise(energy, &mut u, START_TOLERANCE);
+        // Starting again from zero does not help against a kink of the potential.
+        let is_on_kink = |error: &SolverError| matches!(error, SolverError::Stagnated { residual } if forces.noise().may_be_kinks(*residual));
+        let residual =
+            start.and_then(|_| newton.balance(forces, energy, &mut u, tolerance)).or_else(|error| {
+                if is_on_kink(&error) {
+                    return Err(error);
+                }
+                // Ghost forces can push the start out of the right well, or leave it without one.
+                u = vector::zeros(u.len());
+                newton.restart();
+                newton.balance(forces, energy, &mut u, tolerance)
+            });
+        let newton_work = newton.take_work();
+        let residual = match residual {
+            Err(error) if is_on_kink(&error) => Err(error),
+            // Far from a balance, Newton's method stalls only where its Jacobian is singular: on the
+            // border between stable states and saddles.
+            Err(SolverError::Stagnated { residual } | SolverError::TooManySteps { residual })
+                if residual > START_TOLERANCE =>
+            {
+                let settled = newton.settle(forces, energy, &mut u, residual, tolerance);
+                settled.and_then(|left| if left < residual { Ok(left) } else { Err(SolverError::Saddle) })
+            }
+            other => other.and_then(|residual| newton.settle(forces, energy, &mut u, residual, tolerance)),
+        };
+        let mut work = newton_work;
+        work += newton.take_work();
+        Self {
+            energy: energy.residual(&u, &mut vector::zeros(u.len())),
+            u,
+            residual,
+            work,
+            newton_work,
+            is_saddle: false,
+        }
+    }
+
+    /// Whether the forces first balanced on a saddle.
+    pub(crate) fn met_saddle(&self) -> bool {
+        self.work.newton_steps > self.newton_work.newton_steps
+    }
+}

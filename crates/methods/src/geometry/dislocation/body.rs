@@ -1,0 +1,191 @@
+//! A dislocation on its mesh of rings.
+
+use std::sync::Arc;
+
+use qcbench_lattice::Vec3;
+use qcbench_mesh_coarsening::{ColumnField, ColumnMesh, Element, Node};
+use qcbench_solvers::{BlockMatrix, Newton, Point, SolverError, SolverOptions, parallel, vector};
+
+use super::element::Prism;
+use super::{Line, glide, partials};
+use crate::atoms::Atomistic;
+use crate::atoms::eam::Atom;
+use crate::continuum::Continuum;
+use crate::continuum::metal::CauchyBorn;
+use crate::engine::equilibrium::Findings;
+use crate::geometry::metal::domain::Domain;
+use crate::geometry::metal::{estimate, preconditioner};
+use crate::geometry::{Body, ErrorEstimate, LoadedContinuum, Relaxed, Tuning};
+use crate::{Breakdown, Crystal, CrystalField, Displacement, Equations, Properties, Radii, Weights};
+
+/// The core energy is averaged over radii between these, in units of a.
+const AVERAGED: [f64; 2] = [12.0, 28.0];
+
+pub(crate) struct LineBody<'a> {
+    pub(crate) domain: Domain<'a>,
+    line: &'a Line,
+    mesh: Arc<ColumnMesh>,
+}
+
+fn column_field(field: &Displacement) -> Option<&ColumnField> {
+    if let Displacement::Crystal(CrystalField::Line(field), _) = field { Some(field) } else { None }
+}
+
+impl<'a> LineBody<'a> {
+    pub(crate) fn new(crystal: &'a Crystal, line: &'a Line, radii: Radii) -> Self {
+        let columns = line.columns();
+        let resolved = radii.resolved + 0.5 * columns.burgers().x.abs();
+        let layout = ColumnMesh::layout(columns, radii.n, Some((resolved, radii.grading, radii.order)));
+        let mesh = ColumnMesh::new(columns, layout, radii.n);
+        let depths =
+            vector::from_fn(mesh.nodes().len(), |node| columns.seamless(mesh.nodes()[node].site).norm());
+        let free_depth = radii.n + 0.5 * columns.burgers().x.abs();
+        Self {
+            domain: Domain { crystal, radii, depths, period: line.period(), free_depth },
+            line,
+            mesh: Arc::new(mesh),
+        }
+    }
+
+    /// The core energy before relaxation, in eV/Å: the energy within a large radius R, less K·ln(R/b).
+    fn core_energy_at_rest(&self) -> f64 {
+        const STEPS: u32 = 200;
+        let [inner, outer] = AVERAGED;
+        // The share of the radii beyond d, which is smooth enough to hide the rings of atoms.
+        let share = |depth: f64| 1.0 - crate::Blend::Quintic.spline((depth - inner) / (outer - inner));
+        let radius = |step: f64| inner + (outer - inner) * step / f64::from(STEPS);
+        let logarithm = |step: f64| {
+            (radius(step + 0.5) / self.line.columns().burgers().norm()).ln()
+                * (share(radius(step)) - share(radius(step + 1.0)))
+        };
+        let mean: f64 = (0..STEPS).map(f64::from).map(logarithm).sum();
+        self.domain.energy_at_rest(&|depth| self.list(depth), outer, &share) / self.domain.period
+            - self.line.prelog() * mean
+    }
+
+    /// The columns with d < `depth`, without their weights.
+    fn list(&self, depth: f64) -> Vec<Atom> {
+        let mut atoms = Vec::new();
+        self.line.for_each_column(depth, |site, rest, depth| {
+            atoms.push(Atom { rest, depth, weight: 0.0, node: self.mesh.core_node(site), species: 0 });
+        });
+        atoms
+    }
+
+    fn points(&self) -> Vec<Point<2>> {
+        let step = self.line.columns().basis().determinant().abs().sqrt();
+        let point = |(&Node { site, size }, &depth): (&Node, &f64)| Point {
+            site: [site.i, site.j],
+            size,
+            coarsest: (0.75 * depth / step) as f32,
+            clearance: ((self.domain.free_depth - depth) / step + 0.5) as f32,
+        };
+        self.mesh.nodes().iter().zip(&self.domain.depths).map(point).collect()
+    }
+
+    /// The stiffness matrix of linear elasticity.
+    fn elasticity(&self) -> BlockMatrix<3> {
+        let (crystal, elements) = (self.domain.crystal, self.mesh.elements());
+        let position = |site| crystal.material.lattice_constant * self.line.columns().position(site).xy();
+        let prism =
+            |element: Element| Prism::plain(element, element.corners.map(position), self.domain.period);
+        let prisms = vector::from_fn(elements.len(), |index| (prism(elements[index]), 1.0));
+        preconditioner::stiffness(&crystal.bulk, prisms, self.node_count(), &[], |_| true)
+    }
+}
+
+impl Body<3> for LineBody<'_> {
+    fn node_count(&self) -> usize {
+        self.domain.depths.len()
+    }
+
+    fn beta(&self, node: usize) -> f64 {
+        self.domain.radii.beta(self.domain.depths[node])
+    }
+
+    fn tuning(&self) -> Tuning {
+        self.domain.tuning()
+    }
+
+    fn is_uniform(&self) -> bool {
+        false
+    }
+
+    fn atoms(&self, equations: &Equations) -> Box<dyn Atomistic<3>> {
+        Box::new(self.domain.weighted_atoms(equations, &|depth| self.list(depth)))
+    }
+
+    fn continuum(&self, equations: &Equations) -> Option<LoadedContinuum<3>> {
+        let (domain, crystal) = (&self.domain, self.domain.crystal);
+        let weighted = |element: &Element| {
+            let corners = element.corners.map(|corner| self.line.columns().seamless(corner));
+            let weight = domain.element_weight(equations, &corners.map(|corner| corner.norm()));
+            let prism = || Prism::strained(*element, corners, self.line, crystal.material.lattice_constant);
+            (weight != 0.0).then(|| (prism(), weight))
+        };
+        let elements = domain.has_continuum(equations).then(|| self.mesh.elements())?;
+        let prisms = vector::concat(parallel::map(elements.chunks(1024), |elements| {
+            let mut prisms: Vec<_> = elements.iter().filter_map(weighted).collect();
+            Prism::load(&mut prisms, &crystal.bulk);
+            prisms
+        }));
+        let node_weight = |depth| equations.continuum_weight(domain.radii.beta(depth));
+        let load = if equations.have_energy() {
+            Prism::balanced_load(&prisms, &domain.depths, node_weight)
+        } else {
+            Vec::new()
+        };
+        Some((Box::new(Continuum::new(prisms, self.node_count(), CauchyBorn::new(&crystal.bulk))), load))
+    }
+
+    fn newton(&self, _: &Equations, options: &SolverOptions) -> Result<Newton<3>, SolverError> {
+        preconditioner::newton(
+            &self.domain,
+            self.points(),
+            &self.elasticity(),
+            &|depth| self.list(depth),
+            options,
+        )
+    }
+
+    fn interpolate(&self, field: &Displacement) -> Option<Vec<Vec3>> {
+        let (field, nodes) = (column_field(field)?, self.mesh.nodes());
+        let value = |node: &Node| if node.size.is_some() { field.at(node.site) } else { Vec3::zeros() };
+        Some(vector::from_fn(nodes.len(), |node| value(&nodes[node])))
+    }
+
+    fn displacement(&self, values: Vec<Vec3>) -> Option<Displacement> {
+        let field = CrystalField::Line(ColumnField::new(Arc::clone(&self.mesh), values)?);
+        Some(Displacement::Crystal(field, self.domain.crystal.material.lattice_constant))
+    }
+
+    fn breakdown(&self, field: &Displacement) -> Option<Breakdown> {
+        glide::breakdown(self.domain.crystal, self.line, &self.domain.radii, column_field(field)?)
+    }
+
+    fn examine(&self, equations: &Equations, relaxed: &Relaxed<3>) -> Findings {
+        let domain @ Domain { crystal, radii, period, .. } = &self.domain;
+        let [start, end] =
+            [&[], relaxed.u].map(|u| super::core::state(crystal, self.line, &self.mesh, radii.resolved, u));
+        let weight = |depth| domain.atom_weight(equations, depth);
+        let energy_at_rest =
+            domain.energy_at_rest(&|depth| self.list(depth), domain.weighted_depth(equations), &weight);
+        let core_energy = self.core_energy_at_rest() + (relaxed.energy - energy_at_rest) / period;
+        let confined = partials::warning(crystal, self.line, radii, end.partial_distance);
+        Findings {
+            energy_at_rest,
+            properties: Some(Properties::Line { prelog: self.line.prelog(), core_energy }),
+            warnings: end.departure_from(&start).into_iter().chain(confined).collect(),
+            final_state: Some(end.words),
+        }
+    }
+
+    fn estimate_error(
+        &self,
+        equations: &Equations,
+        field: &Displacement,
+        residual: f64,
+    ) -> Option<ErrorEstimate> {
+        Some(estimate::of(&self.domain, equations, self.line.samples(column_field(field)?), residual))
+    }
+}

@@ -1,0 +1,113 @@
+//! The triangles across a dislocation, as prisms one period high.
+
+use qcbench_lattice::{Mat3, Vec2, Vec3};
+use qcbench_mesh_coarsening::{Element, FiniteElement, Shape};
+use qcbench_potentials::{EamCrystal, LANES, Response};
+use qcbench_solvers::vector;
+use smallvec::SmallVec;
+
+use super::Line;
+use crate::continuum::metal::{Prestrained, Rest};
+
+pub(crate) struct Prism {
+    element: Element,
+    /// In Å.
+    shape: Shape,
+    /// At each point, the volume and the first row of ∂z/∂x. The others are those of I.
+    maps: SmallVec<[(f64, Vec2); 1]>,
+    rest: SmallVec<[Rest; 1]>,
+}
+
+impl Prism {
+    /// A prism of the undeformed crystal, with corners in Å.
+    pub(super) fn plain(element: Element, corners: [Vec2; 3], period: f64) -> Self {
+        let (shape, points) = (Shape::spanned_by(corners), element.quadrature().len());
+        let maps = std::iter::repeat_n((shape.area * period / points as f64, Vec2::x()), points).collect();
+        Self { element, shape, maps, rest: SmallVec::new() }
+    }
+
+    /// A prism of the dislocated crystal, with corners z in units of a. It still lacks its stresses.
+    pub(super) fn strained(element: Element, corners: [Vec2; 3], line: &Line, unit: f64) -> Self {
+        let mut prism = Self::plain(element, corners.map(|corner| unit * corner), line.period());
+        for (lambda, (volume, row)) in element.quadrature().iter().zip(&mut prism.maps) {
+            let (elastic, map) =
+                line.gradients(lambda.iter().zip(corners).map(|(&share, corner)| share * corner).sum());
+            (*volume, *row) = (*volume / map.m11, Vec2::new(map.m11, map.m12));
+            // The linear stress has no divergence in z. This is its Piola transform to x.
+            let balanced =
+                map.m11 * line.stiffness.apply(&elastic) * map.try_inverse().unwrap_or_default().transpose();
+            prism.rest.push(Rest { gradient: elastic * map, balanced, ..Rest::default() });
+        }
+        prism
+    }
+
+    /// Evaluates the density at rest.
+    pub(super) fn load(prisms: &mut [(Self, f64)], bulk: &EamCrystal) {
+        let mut rests: Vec<&mut Rest> = prisms.iter_mut().flat_map(|(prism, _)| &mut prism.rest).collect();
+        let mut responses = vec![Response::default(); LANES];
+        for rests in rests.chunks_mut(LANES) {
+            bulk.evaluate(
+                &rests.iter().map(|rest| rest.gradient).collect::<Vec<Mat3>>(),
+                &mut responses,
+                false,
+            );
+            rests
+                .iter_mut()
+                .zip(&responses)
+                .for_each(|(rest, found)| (rest.energy, rest.stress) = (found.energy, found.stress));
+        }
+    }
+
+    /// The force of the elastic field's linear stress σ, which the density leaves out: Σ_T w(T)·∫_T σ·∇φ for
+    /// each shape function φ. As σ has no divergence, a node's own weight can be subtracted from w(T). The
+    /// force is then exactly zero wherever the weights are constant.
+    pub(super) fn balanced_load(
+        elements: &[(Self, f64)],
+        depths: &[f64],
+        weight: impl Fn(f64) -> f64,
+    ) -> Vec<Vec3> {
+        let mut load = vector::zeros(depths.len());
+        let (mut volumes, mut basis) = (Vec::new(), Vec::new());
+        for (element, own) in elements {
+            volumes.clear();
+            basis.clear();
+            element.integrate(&mut volumes, &mut basis);
+            for ((volume, rest), basis) in
+                volumes.iter().zip(element.rest()).zip(basis.chunks_exact(element.nodes().len()))
+            {
+                for (&node, basis) in
+                    element.nodes().iter().zip(basis).filter(|&(&node, _)| (node as usize) < depths.len())
+                {
+                    load[node as usize] +=
+                        (own - weight(depths[node as usize])) * volume * (rest.balanced * basis);
+                }
+            }
+        }
+        load
+    }
+}
+
+impl FiniteElement<3> for Prism {
+    fn nodes(&self) -> &[u32] {
+        self.element.active_nodes()
+    }
+
+    fn points(&self) -> usize {
+        self.maps.len()
+    }
+
+    #[inline]
+    fn integrate(&self, volumes: &mut Vec<f64>, gradients: &mut Vec<Vec3>) {
+        for (lambda, &(volume, row)) in self.element.quadrature().iter().zip(&self.maps) {
+            volumes.push(volume);
+            let basis = &self.shape.basis_gradients(lambda)[..self.nodes().len()];
+            gradients.extend(basis.iter().map(|g| Vec3::new(g.x * row.x, g.y + g.x * row.y, 0.0)));
+        }
+    }
+}
+
+impl Prestrained for Prism {
+    fn rest(&self) -> &[Rest] {
+        &self.rest
+    }
+}

@@ -1,0 +1,11 @@
+//! A straight dislocation in a cubic metal. Each node is a column of atoms along the line.
+
+mod body;
+mod core;
+mod element;
+mod glide;
+mod partials;
+mod rest;
+
+pub(super) use body::LineBody;
+pub use rest::Line;

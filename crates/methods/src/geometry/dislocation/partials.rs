@@ -1,0 +1,63 @@
+//! The splitting of a perfect fcc dislocation into two Shockley partials.
+
+use qcbench_lattice::{Cubic, Vec3};
+use qcbench_potentials::FarField;
+
+use super::Line;
+use crate::{Crystal, Radii};
+
+/// The room that a core needs around its middle, in units of a.
+pub(super) const CORE: f64 = 5.0;
+
+/// The normals of the close-packed planes that the dislocation can split on.
+pub(super) fn planes(crystal: &Crystal, line: &Line) -> Vec<Vec3> {
+    let (axes, burgers) = (line.columns().axes(), line.columns().burgers());
+    let is_perfect = crystal.lattice == Cubic::Fcc && burgers.norm() < 0.8;
+    let close_packed = [[1.0, 1.0, 1.0], [-1.0, 1.0, 1.0], [1.0, -1.0, 1.0], [1.0, 1.0, -1.0]]
+        .map(|normal| axes * Vec3::from(normal).normalize());
+    let holds_both = |normal: &Vec3| is_perfect && normal.z.abs() + normal.dot(&burgers).abs() < 1e-6;
+    close_packed.into_iter().filter(holds_both).collect()
+}
+
+/// The distance between the partials in an infinite crystal, in units of a: their repulsion balances
+/// the energy of the stacking fault between them. It is infinite if the fault costs nothing.
+pub(super) fn free_distance(crystal: &Crystal, line: &Line) -> Option<f64> {
+    let (normal, burgers) = (*planes(crystal, line).first()?, line.burgers());
+    let partials = [1.0, -1.0].map(|side| 0.5 * burgers + side * normal.cross(&burgers) / 12.0_f64.sqrt());
+    let own_energies = partials.iter().map(|&partial| FarField::new(&line.stiffness, partial).prelog());
+    let repulsion = line.prelog() - own_energies.sum::<f64>();
+    // One of the two shifts makes the fault, and the other puts atoms on top of each other.
+    let faults = partials.iter().map(|partial| crystal.bulk.stacking_fault_energy(&normal, partial));
+    let fault = faults.fold(f64::INFINITY, f64::min).max(0.0);
+    Some(repulsion / (fault * crystal.material.lattice_constant))
+}
+
+/// The ra and the n that leave partials this far apart free.
+pub(super) fn sizes_for(distance: f64) -> [f64; 2] {
+    let ra = (0.6 * distance + CORE).ceil();
+    // A clamped boundary pushes the partials together by about the share (distance/n)² of their distance.
+    [ra, (2.0 * ra).max(3.0 * distance).ceil()]
+}
+
+/// A warning if the boundary or the continuum holds the partials together, at the distance `found`.
+pub(crate) fn warning(crystal: &Crystal, line: &Line, radii: &Radii, found: Option<f64>) -> Option<String> {
+    let free = free_distance(crystal, line)?;
+    if free.is_infinite() {
+        return Some(
+            "the stacking fault of this potential has no positive energy, so only the boundary holds the \
+             partials together, and the core's energy has no limit"
+                .into(),
+        );
+    }
+    let [ra, n] = sizes_for(free);
+    let is_blend_too_near = radii.regions.are_coupled() && radii.ra < 0.5 * free + 1.0;
+    (radii.n.ceil() < n || is_blend_too_near).then(|| {
+        let found = found.map_or(String::new(), |found| format!(", and are {found:.1} apart here"));
+        let sizes =
+            if radii.regions.are_coupled() { format!("ra = {ra} and n = {n}") } else { format!("n = {n}") };
+        format!(
+            "the boundary holds the partials together, so the core's energy is too high: they would settle \
+             about {free:.0} cubic cells apart{found}; use at least {sizes}"
+        )
+    })
+}

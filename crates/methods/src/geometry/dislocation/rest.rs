@@ -1,0 +1,99 @@
+//! The reference state y₀ of a dislocation.
+//!
+//! An atom at x rests at y₀ = x + w(z), where w is the elastic field and z the atom's place once the
+//! slip has closed the cut ([`Columns::seamless`]). Atoms that become neighbours across the cut then
+//! have neighbouring z, so y₀ is as smooth there as anywhere. For a screw, z = x.
+
+use std::f64::consts::{PI, TAU};
+
+use qcbench_lattice::{Columns, Mat3, Site, Vec2, Vec3};
+use qcbench_mesh_coarsening::ColumnField;
+use qcbench_potentials::{Bulk, EamCrystal, FarField, Tangent};
+
+use crate::geometry::metal::estimate::Sample;
+
+/// A dislocation's columns with their elastic field, in its own axes.
+#[derive(Clone, Debug)]
+pub struct Line {
+    columns: Columns,
+    /// The lattice constant.
+    unit: f64,
+    field: FarField,
+    pub(super) stiffness: Box<Tangent<3>>,
+}
+
+impl Line {
+    pub(crate) fn new(columns: Columns, bulk: &EamCrystal, unit: f64) -> Self {
+        let stiffness = Box::new(bulk.response(&Mat3::zeros()).tangent);
+        Self { field: FarField::new(&stiffness, unit * columns.burgers()), columns, unit, stiffness }
+    }
+
+    /// The columns, in units of a.
+    pub fn columns(&self) -> &Columns {
+        &self.columns
+    }
+
+    /// The period along the line, in Å.
+    pub fn period(&self) -> f64 {
+        self.unit * self.columns.period()
+    }
+
+    /// The Burgers vector, in Å.
+    pub fn burgers(&self) -> Vec3 {
+        self.unit * self.columns.burgers()
+    }
+
+    /// K, in eV/Å.
+    pub fn prelog(&self) -> f64 {
+        self.field.prelog()
+    }
+
+    /// y₀ of a column's atom in Å, and its distance d from the line, taken at z.
+    pub fn rest(&self, site: Site) -> (Vec3, f64) {
+        let z = self.columns.seamless(site);
+        let w = self.field.at(self.unit * z).0 + self.burgers() * (Columns::angle(z) / TAU);
+        (self.unit * self.columns.position(site) + w, z.norm())
+    }
+
+    /// ∇w and ∂z/∂x at a place z in units of a.
+    pub(super) fn gradients(&self, z: Vec2) -> (Mat3, Mat3) {
+        let turning = Vec3::new(-z.y, z.x, 0.0) / (TAU * z.norm_squared());
+        let slip = self.columns.burgers().x;
+        let map = Mat3::identity() + Vec3::x() * turning.transpose() * (slip / (1.0 - slip * turning.x));
+        (self.field.at(self.unit * z).1, map)
+    }
+
+    /// The strain of a field on each of its triangles.
+    pub(crate) fn samples(&self, field: &ColumnField) -> impl Iterator<Item = Sample> {
+        let least_area = 0.5 * self.columns.basis().determinant().abs();
+        field.mesh().elements().into_iter().map(move |element| {
+            let [a, b, c] = element.corners.map(|corner| self.columns.position(corner).xy());
+            let area = 0.5 * (b - a).perp(&(c - a)).abs();
+            Sample {
+                depth: (a + b + c).norm() / 3.0,
+                size: (2.0 * area).sqrt(),
+                is_resolved: area < 1.5 * least_area,
+                volume: area * self.unit.powi(2) * self.period(),
+                gradient: field.gradient(element.corners) / self.unit,
+            }
+        })
+    }
+
+    /// About how many columns have d < `depth`.
+    pub(crate) fn columns_within(&self, depth: f64) -> f64 {
+        PI * depth * depth / self.columns.basis().determinant().abs()
+    }
+
+    /// Visits each column with d < `depth`, with its y₀ and its d.
+    pub fn for_each_column(&self, depth: f64, mut visit: impl FnMut(Site, Vec3, f64)) {
+        let radius = depth + 0.5 * self.columns.burgers().x.abs();
+        let hull = self.columns.hull(radius);
+        let covering = hull.expanded(self.columns.layers(hull, radius)).sites();
+        for site in covering.filter(|&site| self.columns.position(site).xy().norm() < radius) {
+            let (position, found) = self.rest(site);
+            if found < depth {
+                visit(site, position, found);
+            }
+        }
+    }
+}

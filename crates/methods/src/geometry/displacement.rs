@@ -1,0 +1,146 @@
+//! A displacement field, in any geometry.
+
+use std::sync::{Arc, OnceLock};
+
+use qcbench_lattice::Vec3;
+use qcbench_mesh_coarsening::{ColumnField, Distance, Field, OctreeField, distance};
+use qcbench_solvers::Vector;
+
+/// A model's displacement on some mesh.
+#[derive(Clone, Debug)]
+pub enum Displacement {
+    /// On the triangular lattice.
+    Plane(Field),
+    /// In a metal with this lattice constant.
+    Crystal(CrystalField, f64),
+    /// On either, out to infinity.
+    Unbounded(Arc<Unbounded>),
+}
+
+impl Displacement {
+    /// The displacement on a mesh: itself, or its interpolant if it has none.
+    pub fn meshed(&self) -> &Self {
+        if let Self::Unbounded(field) = self { &field.rough } else { self }
+    }
+
+    /// The field on the triangular lattice, if it is one.
+    pub(crate) fn planar(&self) -> Option<&Field> {
+        if let Self::Plane(field) = self.meshed() { Some(field) } else { None }
+    }
+
+    /// The numbers that define it, node by node.
+    pub fn numbers(&self) -> Vec<f64> {
+        match self {
+            Self::Plane(field) => field.values().iter().flatten().copied().collect(),
+            Self::Crystal(field, _) => field.values().iter().flatten().copied().collect(),
+            Self::Unbounded(field) => field.numbers.clone(),
+        }
+    }
+
+    /// The number of unknowns.
+    pub fn dof(&self) -> usize {
+        match self {
+            Self::Plane(field) => 2 * field.values().len(),
+            Self::Crystal(field, _) => 3 * field.values().len(),
+            Self::Unbounded(field) => field.dof,
+        }
+    }
+
+    /// ‖∇u‖ in L², without the elements that touch a vacancy.
+    pub fn strain_norm(&self) -> f64 {
+        match self {
+            Self::Plane(field) => field.strain_norm(),
+            Self::Crystal(field, unit) => field.distance(None, *unit).l2,
+            Self::Unbounded(field) => field.rough.strain_norm(),
+        }
+    }
+
+    /// The norms of ∇(self − `other`), where self is the finer of the two. NaN between two geometries.
+    pub fn distance(&self, other: &Self) -> Distance {
+        match (self, other) {
+            (Self::Plane(reference), Self::Plane(field)) => distance(reference, field),
+            (Self::Crystal(reference, _), Self::Crystal(field, unit)) => {
+                field.distance(Some(reference), *unit)
+            }
+            (Self::Unbounded(reference), _) => reference.fine().distance(other),
+            (_, Self::Unbounded(field)) => self.distance(field.fine()),
+            _ => Distance { l2: f64::NAN, max: f64::NAN },
+        }
+    }
+}
+
+/// A displacement in a metal, in Å.
+#[derive(Clone, Debug)]
+pub enum CrystalField {
+    /// Around a point defect.
+    Point(OctreeField),
+    /// Around a dislocation.
+    Line(ColumnField),
+}
+
+impl CrystalField {
+    /// The value at each node.
+    pub fn values(&self) -> &[Vec3] {
+        match self {
+            Self::Point(field) => field.values(),
+            Self::Line(field) => field.values(),
+        }
+    }
+
+    /// ∇(reference − self), or without a reference ∇self, where the lattice constant is `unit`.
+    pub(crate) fn distance(&self, reference: Option<&Self>, unit: f64) -> Distance {
+        let Distance { l2, max } = match (self, reference) {
+            (Self::Point(field), None) => field.distance(None),
+            (Self::Line(field), None) => field.distance(None),
+            (Self::Point(field), Some(Self::Point(reference))) => field.distance(Some(reference)),
+            (Self::Line(field), Some(Self::Line(reference))) => field.distance(Some(reference)),
+            _ => Distance { l2: f64::NAN, max: f64::NAN },
+        };
+        Distance { l2: l2 * unit.sqrt(), max: max / unit }
+    }
+}
+
+/// A displacement of the whole infinite lattice. It is seen through its interpolants on two meshes.
+pub struct Unbounded {
+    /// The forces that cause it.
+    pub(crate) numbers: Vec<f64>,
+    pub(crate) dof: usize,
+    /// On a mesh that is just good enough for its own norm, and for pictures.
+    pub(crate) rough: Displacement,
+    fine: OnceLock<Displacement>,
+    refine: Box<dyn Fn() -> Displacement + Send + Sync>,
+}
+
+impl Unbounded {
+    /// The displacement that these forces cause. `interpolate` is told whether the fine mesh is wanted.
+    pub(crate) fn displacement<const D: usize>(
+        forces: &[Vector<D>],
+        atoms: usize,
+        interpolate: impl Fn(bool) -> Displacement + Send + Sync + 'static,
+    ) -> Displacement {
+        let (numbers, rough) = (forces.iter().flatten().copied().collect(), interpolate(false));
+        let refine = Box::new(move || interpolate(true));
+        Displacement::Unbounded(Arc::new(Self {
+            numbers,
+            dof: D * atoms,
+            rough,
+            fine: OnceLock::new(),
+            refine,
+        }))
+    }
+
+    /// On a mesh whose error is well below the method's.
+    pub(crate) fn fine(&self) -> &Displacement {
+        // Not `get_or_init`: a thread that waits in a parallel loop may come here again.
+        self.fine.get().unwrap_or_else(|| {
+            let fine = (self.refine)();
+            self.fine.get_or_init(|| fine)
+        })
+    }
+}
+
+impl std::fmt::Debug for Unbounded {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_struct("Unbounded").field("dof", &self.dof).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,105 @@
+//! The nodes around a defect in a metal, and the weights that a method gives to its atoms and elements.
+
+use qcbench_mesh_coarsening::NO_NODE;
+use qcbench_potentials::Jumps;
+use qcbench_solvers::Noise;
+
+use super::{Crystal, Radii};
+use crate::atoms::eam::{Atom, Embedded};
+use crate::geometry::Tuning;
+use crate::{Equations, Weights};
+
+/// The continuum's matrix is assembled anew once its strain has changed by this much.
+const STALE_STRAIN: f64 = 1e-4;
+
+/// Lists the atoms up to a distance d from the defect, without their weights.
+pub(crate) type ListAtoms<'a> = &'a dyn Fn(f64) -> Vec<Atom>;
+
+pub(crate) struct Domain<'a> {
+    pub(crate) crystal: &'a Crystal,
+    pub(crate) radii: Radii,
+    /// Each node's d.
+    pub(crate) depths: Vec<f64>,
+    /// The period along a dislocation's line in Å, or zero around a point defect.
+    pub(crate) period: f64,
+    /// From this d on, every atom is clamped.
+    pub(crate) free_depth: f64,
+}
+
+/// The rows of one task of the continuum. A coarse element would touch many small tasks, so there is just
+/// one for each thread. No result depends on that, since each row is summed in the order of the elements.
+pub(super) fn task_length(rows: usize) -> usize {
+    rows.div_ceil(rayon::current_num_threads()).max(1)
+}
+
+impl Domain<'_> {
+    pub(crate) fn tuning(&self) -> Tuning {
+        let (bulk, nodes) = (&self.crystal.bulk, self.depths.len() as f64);
+        // A field varies on the scale of its distance from the defect.
+        let slack = |&depth: &f64| {
+            if depth < self.radii.ra { f64::INFINITY } else { STALE_STRAIN * bulk.nearest() * depth.max(1.0) }
+        };
+        // A few pairs may cross the cutoff in one step, and every atom adds its rounding error.
+        let Jumps { energy, force } = bulk.jumps();
+        Tuning {
+            task_length: task_length(self.depths.len()),
+            matrix_slack: self.depths.iter().map(slack).collect(),
+            noise: Noise {
+                energy: 20.0 * energy + 1e-12 * nodes.sqrt() + 1e-14 * nodes,
+                force: (10.0 * (force + self.crystal.rounded_kink + energy)).min(1e-4),
+                kink: force,
+            },
+            corrects_start_of_forces: true,
+        }
+    }
+
+    /// Whether the equations give any weight to the continuum.
+    pub(crate) fn has_continuum(&self, equations: &Equations) -> bool {
+        equations.continuum_weight(self.radii.beta(0.0)) != 0.0
+            || (self.radii.regions.are_coupled() && !equations.are_unbounded())
+    }
+
+    /// The weight of an element whose corners have these d.
+    pub(crate) fn element_weight(&self, equations: &Equations, corners: &[f64]) -> f64 {
+        equations.element_weight(corners.iter().map(|&depth| self.radii.beta(depth)))
+    }
+
+    /// The weight of an atom's energy. Where forces are blended, the weights go on the forces.
+    pub(crate) fn atom_weight(&self, equations: &Equations, depth: f64) -> f64 {
+        if equations.have_energy() { equations.atomistic_weight(self.radii.beta(depth)) } else { 1.0 }
+    }
+
+    /// The d up to which the atoms' energies count.
+    pub(crate) fn weighted_depth(&self, equations: &Equations) -> f64 {
+        if self.radii.regions.are_coupled() && equations.atomistic_weight(1.0) == 0.0 {
+            // The whole force on an atom needs the energies of its neighbours too.
+            self.radii.blended + if equations.have_energy() { 0.0 } else { self.crystal.reach() }
+        } else {
+            // Clamped atoms count as far as they see free ones.
+            self.free_depth + self.crystal.reach()
+        }
+    }
+
+    /// The atoms with the weights of these equations, and the neighbours that they need.
+    pub(crate) fn weighted_atoms(&self, equations: &Equations, list: ListAtoms) -> Embedded {
+        let (crystal, weighted) = (self.crystal, self.weighted_depth(equations));
+        let untouched = self.free_depth + crystal.reach();
+        // In a uniform crystal, two atoms that both stay put are in range only within the cutoff.
+        let margin =
+            if self.period == 0.0 && weighted >= untouched { crystal.cutoff + 1e-6 } else { crystal.reach() };
+        let mut atoms = list(weighted + margin);
+        for atom in atoms.iter_mut().filter(|atom| atom.depth < weighted) {
+            atom.weight = self.atom_weight(equations, atom.depth);
+        }
+        Embedded::new(&crystal.bulk, atoms, self.period, untouched)
+    }
+
+    /// The energy of the atoms with d < `depth` before they move, each with the weight of its d.
+    pub(crate) fn energy_at_rest(&self, list: ListAtoms, depth: f64, weight: &dyn Fn(f64) -> f64) -> f64 {
+        let mut atoms = list(depth + self.crystal.reach());
+        for atom in &mut atoms {
+            (atom.node, atom.weight) = (NO_NODE, if atom.depth < depth { weight(atom.depth) } else { 0.0 });
+        }
+        Embedded::new(&self.crystal.bulk, atoms, self.period, f64::NEG_INFINITY).energy(&[])
+    }
+}

@@ -1,0 +1,63 @@
+//! Gets past the kink that many tables have at their cutoff.
+//!
+//! There the force between two atoms jumps to zero. Newton's method stalls when a pair must cross the
+//! kink, or comes to rest on it. So the kink is first rounded off widely, which lets pairs pass. If
+//! some still sit on it, the rounding is narrowed until it no longer matters to the energy.
+
+use qcbench_solvers::SolverError;
+
+use super::Crystal;
+use crate::{Displacement, Equilibrium, SolveError};
+
+/// A smaller jump of the force, in eV/Å, is within the noise that a solve accepts.
+const NEGLIGIBLE: f64 = 1e-6;
+/// The widths in Å over which the kink is rounded off: to let pairs pass, and then to let them rest.
+const PASSING: f64 = 0.1;
+const RESTING: [f64; 3] = [0.01, 1.5e-3, 2.5e-4];
+
+/// Relaxes a crystal from a start.
+pub(super) type Relax<'a> = &'a dyn Fn(&Crystal, Option<&Displacement>) -> Result<Equilibrium, SolveError>;
+
+fn has_stalled(result: &Result<Equilibrium, SolveError>) -> bool {
+    use SolverError::{Saddle, StabilityUnknown, Stagnated, TooManySteps};
+    matches!(
+        result,
+        Err(SolveError::Solver(Stagnated { .. } | TooManySteps { .. } | Saddle | StabilityUnknown))
+    )
+}
+
+/// Relaxes the crystal, and if that stalls and its table has a kink, does so again in stages.
+pub(super) fn relax(
+    crystal: &Crystal,
+    start: Option<&Displacement>,
+    relax: Relax,
+) -> Result<Equilibrium, SolveError> {
+    let (direct, force) = (relax(crystal, start), crystal.bulk.jumps().force);
+    if !has_stalled(&direct) || force < NEGLIGIBLE {
+        return direct;
+    }
+    let blame = |error| match error {
+        SolveError::Solver(cause) => SolveError::Kink { cause, force, cutoff: crystal.metal().cutoff() },
+        other => other,
+    };
+    let onwards = |crystal: &Crystal, earlier: &Equilibrium| {
+        let mut later = relax(crystal, Some(&earlier.displacement))?;
+        later.work += earlier.work;
+        Ok(later)
+    };
+    let mut solution = relax(&crystal.rounded_off(PASSING)?, start).map_err(blame)?;
+    let exact = onwards(crystal, &solution);
+    if !has_stalled(&exact) {
+        return exact;
+    }
+    for width in RESTING {
+        solution = onwards(&crystal.rounded_off(width)?, &solution).map_err(blame)?;
+    }
+    let width = RESTING[RESTING.len() - 1];
+    solution.warnings.push(format!(
+        "the table has a kink at its cutoff, where the force jumps by {force:.1e} eV/Å, and pairs of atoms come \
+         to rest on it; the kink is rounded off over {width} Å, which changes their energy by less than {:.0e} eV each",
+        0.2 * force * width
+    ));
+    Ok(solution)
+}

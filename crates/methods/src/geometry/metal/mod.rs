@@ -1,0 +1,68 @@
+//! What point defects and dislocations in cubic metals have in common.
+//!
+//! Sizes are distances d from the defect, in units of the lattice constant a. All else is in eV and Å.
+
+mod crystal;
+pub(super) mod domain;
+pub(super) mod estimate;
+mod kink;
+pub(super) mod preconditioner;
+mod radii;
+pub(super) mod state;
+pub(super) mod symmetry;
+#[cfg(test)]
+mod tests;
+
+use qcbench_mesh_coarsening::Order;
+use qcbench_solvers::SolverOptions;
+
+use super::Body;
+use super::dislocation::LineBody;
+use super::point_defect::PointBody;
+use crate::catalogue::Atm;
+use crate::engine::descent::START_TOLERANCE;
+use crate::engine::solve::{self as engine, FirstGuess};
+use crate::{Displacement, Equilibrium, Method, Parameters, Preset, SolveError};
+pub use crystal::{Crystal, Geometry};
+pub use radii::Radii;
+
+/// The radius of the atomistic solve that gives a first guess, for a point defect and for a dislocation.
+const GUESS_N: [u32; 2] = [4, 8];
+/// How many times wider a problem's fully resolved region must be to get one.
+const GUESS_SHARE: f64 = 1.5;
+
+/// A defect on the mesh that these radii ask for.
+pub(super) fn body(crystal: &Crystal, radii: Radii) -> Box<dyn Body<3> + '_> {
+    match crystal.geometry() {
+        Geometry::Point(point) => Box::new(PointBody::new(crystal, point, radii)),
+        Geometry::Line(line) => Box::new(LineBody::new(crystal, line, radii)),
+    }
+}
+
+/// Checks the problem, and hands it to the engine.
+pub(super) fn attempt(
+    crystal: &Crystal,
+    method: &dyn Method,
+    parameters: &Parameters,
+    options: &SolverOptions,
+    start: Option<&Displacement>,
+) -> Result<Equilibrium, SolveError> {
+    let radii = Radii::new(crystal, method, parameters)?;
+    radii.require_memory(crystal, method, options.linear)?;
+    crystal.require_stable_lattice()?;
+    let n = GUESS_N[usize::from(matches!(crystal.geometry(), Geometry::Line(_)))];
+    let small = Parameters::preset(&Atm, Preset::Paper, Order::Linear, n);
+    let pays = radii.resolved >= GUESS_SHARE * Radii::unchecked(crystal, &Atm, &small).n;
+    let guess = FirstGuess {
+        method: &Atm,
+        parameters: small,
+        force_tolerance: 10.0 * START_TOLERANCE,
+        must_be_sound: false,
+    };
+    kink::relax(crystal, start, &|crystal, start| {
+        let discretise = |method: &dyn Method, parameters: &Parameters| {
+            Ok(body(crystal, Radii::unchecked(crystal, method, parameters)))
+        };
+        engine::attempt(&discretise, method, parameters, options, start, pays.then_some(&guess))
+    })
+}

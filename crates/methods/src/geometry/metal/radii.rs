@@ -1,0 +1,125 @@
+use qcbench_mesh_coarsening::{Grading, Order};
+use qcbench_solvers::LinearSolver;
+
+use super::{Crystal, Geometry};
+use crate::method::applicability;
+use crate::{Blend, InputError, MeshKind, Method, Parameters, Regions, Weights, require_memory};
+
+/// Distances within this of a radius count as equal to it.
+const TIE: f64 = 1e-9;
+
+/// Bytes for each pair of atoms, each node, each node with elements, and each node's basis of GMRES.
+const PER_PAIR: f64 = 45.0;
+const PER_NODE: f64 = 1500.0;
+const PER_CONTINUUM_NODE: f64 = 2500.0;
+const PER_GMRES_NODE: f64 = 1500.0;
+/// Further bytes with a harmonic exterior: for each node, and for each site of the box around the nodes.
+/// The Fourier transforms span that box twice along each axis.
+const PER_UNBOUNDED_NODE: f64 = 20_000.0;
+const PER_BOX_SITE: f64 = 1500.0;
+
+/// A method's regions around a defect in a metal, as distances d in units of a.
+#[derive(Clone, Copy, Debug)]
+pub struct Radii {
+    pub(crate) regions: Regions,
+    pub(crate) blend: Blend,
+    pub(crate) ra: f64,
+    /// β = 1 from here on.
+    pub(crate) blended: f64,
+    /// Every site nearer than this is a node. It is n on a full mesh.
+    pub resolved: f64,
+    /// Nodes nearer than this are free.
+    pub n: f64,
+    pub(crate) grading: Grading,
+    pub(crate) order: Order,
+}
+
+impl Radii {
+    /// The largest n. The forces on larger elements would be lost in rounding.
+    pub(crate) const MAX_N: u32 = 100_000;
+
+    /// Checks the parameters and the memory that they need. Nothing of the problem's size is allocated.
+    ///
+    /// # Errors
+    /// If the parameters are impossible, or the problem too large.
+    pub fn new(crystal: &Crystal, method: &dyn Method, parameters: &Parameters) -> Result<Self, InputError> {
+        let meaning = format!("the cutoff of {:.2} cubic cells rounded up", crystal.cutoff);
+        applicability::require(method, crystal.space(), None)?;
+        parameters.check(method, crystal.least_ra(), &meaning, Self::MAX_N)?;
+        if method.regions() == Regions::Continuum {
+            return Err(InputError::Unsupported(
+                "a pure continuum model cannot represent a defect in a crystal",
+            ));
+        }
+        let radii = Self::unchecked(crystal, method, parameters);
+        radii.require_memory(crystal, method, LinearSolver::Auto).map(|()| radii)
+    }
+
+    /// The radii of parameters that have been checked before.
+    pub fn unchecked(crystal: &Crystal, method: &dyn Method, parameters: &Parameters) -> Self {
+        let (Parameters { ra, k, n, blend, mesh, grading, order, .. }, regions) =
+            (*parameters, method.regions());
+        let (ra, n) = (f64::from(ra), f64::from(n) - TIE);
+        let blended = ra + if regions == Regions::Blended { f64::from(k) } else { 2.0 * TIE };
+        if method.equations().are_unbounded() {
+            let n = blended + crystal.reach();
+            return Self { regions, blend, ra, blended, resolved: n, n, grading, order: Order::Linear };
+        }
+        // A force takes the energies of the neighbours, and those see their own.
+        let is_graded = regions.are_coupled() && mesh == MeshKind::Graded;
+        let resolved = if is_graded { n.min(blended + 2.0 * crystal.reach()) } else { n };
+        Self { regions, blend, ra, blended, resolved, n, grading, order }
+    }
+
+    /// β at the distance d.
+    #[inline]
+    pub fn beta(&self, depth: f64) -> f64 {
+        match self.regions {
+            Regions::Atomistic => 0.0,
+            Regions::Blended if depth > self.ra + TIE => {
+                self.blend.spline((depth - self.ra + TIE) / (self.blended - self.ra))
+            }
+            _ => f64::from(depth > self.ra + TIE),
+        }
+    }
+
+    pub(crate) fn require_memory(
+        &self,
+        crystal: &Crystal,
+        method: &dyn Method,
+        linear: LinearSolver,
+    ) -> Result<(), InputError> {
+        let (dimension, sites): (f64, &dyn Fn(f64) -> f64) = match crystal.geometry() {
+            Geometry::Point(point) => (3.0, &|depth| point.sites_within(depth)),
+            Geometry::Line(line) => (2.0, &|depth| line.columns_within(depth)),
+        };
+        // The graded part holds about ∫ (R/r)^(D·p) d(r^D) nodes, and a fixed number for each doubling of r.
+        let graded = (1.5 + 1.0 / (self.grading.exponent - 1.0).max(0.05)) * sites(self.resolved)
+            + 4000.0 * (self.n / self.resolved).log2();
+        let nodes = sites(self.n).min(graded);
+        let atoms = sites(if self.regions.are_coupled() {
+            self.blended + crystal.reach()
+        } else {
+            self.n + crystal.cutoff
+        });
+        let pairs = 2.1 * crystal.metal().cutoff().powi(3) / crystal.bulk.volume();
+        let per_node = PER_NODE
+            + if method.equations().are_unbounded() { PER_UNBOUNDED_NODE } else { 0.0 }
+            + if self.regions.are_coupled() { PER_CONTINUUM_NODE } else { 0.0 }
+            + if method.equations().have_energy() { 0.0 } else { PER_GMRES_NODE }
+            + if linear == LinearSolver::Direct {
+                400.0 * nodes.powf(1.0 - 2.0 / dimension) * nodes.max(2.0).log2() / dimension
+            } else {
+                0.0
+            };
+        let own = atoms * pairs * PER_PAIR + nodes * per_node + crystal.metal().bytes() as f64;
+        require_memory(3.0 * nodes, own)?;
+        match crystal.geometry() {
+            Geometry::Point(point) if method.equations().are_unbounded() => {
+                let needed = own + PER_BOX_SITE * point.sites_in_box(self.n);
+                require_memory(3.0 * nodes, needed).map_err(|error| InputError::TooSpreadOut(Box::new(error)))
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Where the unknowns lie. Each geometry is a [`Body`], and a [`Model`](crate::Model) picks one.
+
+pub(crate) mod dislocation;
+pub(crate) mod displacement;
+pub(crate) mod metal;
+pub(crate) mod model;
+pub(crate) mod point_defect;
+pub(crate) mod triangular;
+
+use qcbench_solvers::{Block, Newton, Noise, SolverError, SolverOptions, Vector};
+
+use crate::atoms::Atomistic;
+use crate::engine::equilibrium::Findings;
+use crate::engine::term::Term;
+use crate::exterior::{Exterior, Sources};
+use crate::{Breakdown, Displacement, Equations};
+
+/// The weighted continuum, and its force at u = 0. That is empty in a uniform crystal.
+pub(crate) type LoadedContinuum<const U: usize> = (Box<dyn Term<U>>, Vec<Vector<U>>);
+
+/// A defect on its mesh: all that the engine needs to know of a geometry. Each node has `U` unknowns.
+pub(crate) trait Body<const U: usize>: Send + Sync {
+    fn node_count(&self) -> usize;
+
+    /// The continuum's weight at a node.
+    fn beta(&self, node: usize) -> f64;
+
+    /// The uniform deformation of the rest positions. It is the identity if they include the load.
+    fn deformation(&self) -> Block<U> {
+        Block::identity()
+    }
+
+    /// Whether the atoms rest on a perfect lattice, apart from the defect itself.
+    fn is_uniform(&self) -> bool {
+        true
+    }
+
+    fn tuning(&self) -> Tuning;
+
+    /// Lets the body choose a cheaper form of the atoms' Hessian, once it has seen a first guess.
+    fn learn_from_guess(&mut self, _guess: &Displacement, _equations: &Equations, _options: &SolverOptions) {}
+
+    /// The atoms, with the weights of these equations.
+    fn atoms(&self, equations: &Equations) -> Box<dyn Atomistic<U>>;
+
+    /// The same atoms without the defect, if they have no terms that give their own ghost force.
+    fn perfect_atoms(&self, _equations: &Equations) -> Option<Box<dyn Atomistic<U>>> {
+        None
+    }
+
+    /// The continuum, unless its weight is zero everywhere.
+    fn continuum(&self, equations: &Equations) -> Option<LoadedContinuum<U>>;
+
+    /// The infinite harmonic crystal around the nodes, if this geometry has one.
+    fn exterior(&self) -> Option<&dyn Exterior<U>> {
+        None
+    }
+
+    /// Newton's method for these nodes, with its preconditioner and any symmetry that it must keep.
+    fn newton(&self, equations: &Equations, options: &SolverOptions) -> Result<Newton<U>, SolverError>;
+
+    /// The values at the nodes of a field on another mesh, if that has the same geometry.
+    fn interpolate(&self, field: &Displacement) -> Option<Vec<Vector<U>>>;
+
+    /// The field with these values at the nodes, if there is one for each.
+    fn displacement(&self, values: Vec<Vector<U>>) -> Option<Displacement>;
+
+    /// The worst place at which a field has left the range of the model.
+    fn breakdown(&self, field: &Displacement) -> Option<Breakdown>;
+
+    /// The properties of a relaxed defect, and what has become of it.
+    fn examine(&self, _equations: &Equations, _relaxed: &Relaxed<U>) -> Findings {
+        Findings::default()
+    }
+
+    /// The error of a solution's energy against the infinite crystal, if the geometry can estimate it.
+    fn estimate_error(
+        &self,
+        _equations: &Equations,
+        _field: &Displacement,
+        _residual: f64,
+    ) -> Option<ErrorEstimate> {
+        None
+    }
+}
+
+/// How a geometry's equations are best evaluated and solved.
+pub(crate) struct Tuning {
+    /// The number of rows that one task evaluates.
+    pub(crate) task_length: usize,
+    /// How far each node may move before the matrix is assembled anew. If this is empty, it always is.
+    pub(crate) matrix_slack: Vec<f64>,
+    /// How rough the energy and the forces are.
+    pub(crate) noise: Noise,
+    /// Whether blended forces start from the minimum of the blended energy without its ghost forces.
+    pub(crate) corrects_start_of_forces: bool,
+}
+
+/// The state that a solve ended in.
+pub(crate) struct Relaxed<'a, const U: usize> {
+    /// The displacement of the nodes.
+    pub(crate) u: &'a [Vector<U>],
+    /// The energy against the perfect crystal.
+    pub(crate) energy: f64,
+    /// Computes its derivative in a uniform strain, without the part of an exterior.
+    pub(crate) virial: &'a dyn Fn() -> Block<U>,
+    /// The forces that displace the harmonic exterior, if there is one.
+    pub(crate) sources: Option<&'a Sources<U>>,
+}
+
+/// An estimate of the error of an energy, in eV.
+pub(crate) struct ErrorEstimate {
+    pub(crate) error: f64,
+    /// Whether the method has ghost forces, whose cost must still be added.
+    pub(crate) lacks_ghost_forces: bool,
+}

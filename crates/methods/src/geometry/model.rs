@@ -1,0 +1,156 @@
+//! A problem in any of the three geometries, so that cases and studies need not know which they have.
+
+use qcbench_lattice::DefectGeometry;
+use qcbench_mesh_coarsening::Order;
+use qcbench_solvers::{SolverOptions, parallel};
+
+use super::{metal, triangular};
+use crate::engine::solve::restore;
+use crate::{
+    Crystal, Displacement, Equilibrium, Geometry, InputError, Loading, Method, Parameters, Preset, Problem,
+    Radii, Sizing, SolveError, Space,
+};
+
+/// A defect, a potential and a load.
+#[derive(Clone, Debug)]
+pub enum Model {
+    /// On the triangular lattice.
+    Plane(Problem),
+    /// In a cubic metal.
+    Crystal(Box<Crystal>),
+}
+
+impl Model {
+    /// The kind of geometry.
+    pub fn space(&self) -> Space {
+        match self {
+            Self::Plane(_) => Space::Plane,
+            Self::Crystal(crystal) => crystal.space(),
+        }
+    }
+
+    /// What a user should know about the potential and the perfect crystal.
+    pub fn warnings(&self) -> &[String] {
+        if let Self::Crystal(crystal) = self { crystal.warnings() } else { &[] }
+    }
+
+    /// The least ra that the potential allows.
+    pub fn least_ra(&self) -> u32 {
+        match self {
+            Self::Plane(problem) => problem.potential().force_reach(),
+            Self::Crystal(crystal) => crystal.least_ra(),
+        }
+    }
+
+    /// The defect's own size, in the units of ra.
+    pub fn extent(&self) -> f64 {
+        match self {
+            Self::Plane(problem) => {
+                problem.defect().hull().side_lengths().into_iter().max().unwrap_or(0).into()
+            }
+            Self::Crystal(crystal) => match crystal.geometry() {
+                Geometry::Point(point) => point.frame.extent(),
+                Geometry::Line(_) => 0.0,
+            },
+        }
+    }
+
+    /// The length that a method's error falls with.
+    pub fn resolved_radius(&self, parameters: &Parameters) -> f64 {
+        let margin = if let Self::Crystal(crystal) = self { crystal.reach() } else { 2.0 };
+        if parameters.ra == 0 {
+            parameters.n.into()
+        } else {
+            f64::from(parameters.ra) + f64::from(parameters.k) + margin
+        }
+    }
+
+    /// A preset's parameters at a size: ra, or n for a method without an interface.
+    pub fn preset(&self, method: &dyn Method, preset: Preset, order: Order, size: u32) -> Parameters {
+        self.fitted(Parameters::scaled(method, &method.scaling_in(self.space(), preset, order), order, size))
+    }
+
+    /// The parameters with a preset's n moved into the range that a metal allows.
+    pub fn fitted(&self, mut parameters: Parameters) -> Parameters {
+        if let (Self::Crystal(crystal), 1.., 1..) = (self, parameters.ra, parameters.n) {
+            parameters.n = parameters.n.min(Radii::MAX_N).max(crystal.least_n(parameters.ra, parameters.k));
+        }
+        parameters
+    }
+
+    /// Checks the parameters and the memory that they need, without allocating it.
+    ///
+    /// # Errors
+    /// If the parameters are impossible, or the problem too large.
+    pub fn check(&self, method: &dyn Method, parameters: &Parameters) -> Result<(), InputError> {
+        match self {
+            Self::Plane(problem) => parameters.layout(problem, method).map(drop),
+            Self::Crystal(crystal) => Radii::new(crystal, method, parameters).map(drop),
+        }
+    }
+
+    /// The number of unknowns.
+    ///
+    /// # Errors
+    /// As [`check`](Self::check).
+    pub fn dof(&self, method: &dyn Method, parameters: &Parameters) -> Result<usize, InputError> {
+        Ok(match self {
+            Self::Plane(problem) => {
+                2 * (parameters.layout(problem, method)?.node_count() as usize
+                    - problem.defect().vacancies().len())
+            }
+            Self::Crystal(crystal) => {
+                3 * metal::body(crystal, Radii::new(crystal, method, parameters)?).node_count()
+            }
+        })
+    }
+
+    /// The displacement with these [`numbers`](Displacement::numbers), if they fit the parameters.
+    pub fn displacement(
+        &self,
+        method: &dyn Method,
+        parameters: &Parameters,
+        numbers: &[f64],
+    ) -> Option<Displacement> {
+        match self {
+            Self::Plane(problem) => restore(
+                &triangular::Triangular::unblended(problem, parameters.layout(problem, method).ok()?),
+                &method.equations(),
+                numbers,
+            ),
+            Self::Crystal(crystal) => restore(
+                &*metal::body(crystal, Radii::unchecked(crystal, method, parameters)),
+                &method.equations(),
+                numbers,
+            ),
+        }
+    }
+
+    /// Checks that the perfect lattice is stable under the load.
+    ///
+    /// # Errors
+    /// If it is not.
+    pub fn require_stable_lattice(&self) -> Result<(), SolveError> {
+        match self {
+            Self::Plane(problem) => problem.require_stable_lattice().map(drop),
+            Self::Crystal(crystal) => crystal.require_stable_lattice(),
+        }
+    }
+
+    /// Relaxes the defect, from `start` if there is one. It returns even a torn crystal.
+    ///
+    /// # Errors
+    /// If the parameters are impossible, the perfect lattice is unstable, or Newton's method fails.
+    pub fn attempt(
+        &self,
+        method: &dyn Method,
+        parameters: &Parameters,
+        options: &SolverOptions,
+        start: Option<&Displacement>,
+    ) -> Result<Equilibrium, SolveError> {
+        parallel::in_pool(|| match self {
+            Self::Plane(problem) => triangular::attempt(problem, method, parameters, options, start),
+            Self::Crystal(crystal) => metal::attempt(crystal, method, parameters, options, start),
+        })
+    }
+}

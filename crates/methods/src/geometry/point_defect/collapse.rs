@@ -1,0 +1,39 @@
+//! Notices a host that is only barely stable, and has begun to transform around its defect.
+
+use qcbench_lattice::Change;
+use qcbench_mesh_coarsening::OctreeField;
+
+use super::PointGeometry;
+use crate::Breakdown;
+use crate::Crystal;
+
+/// Beyond this d, a point defect strains a stable host by `SHEARED` only along a row of atoms.
+const CORE: f64 = 1.5;
+const SHEARED: f64 = 0.1;
+/// A load that is near the crystal's limit lets a sound defect shear this many times as many atoms.
+const UNDER_LOAD: f64 = 4.0;
+
+/// How many atoms beyond the core a change may shear. The crowdions of W, Nb, V and Na shear up to 10,
+/// and an interstitial may also have moved away with its own core.
+fn allowance(change: Change) -> f64 {
+    match change {
+        Change::Vacancy => 5.0,
+        Change::Substitution(_) => 10.0,
+        Change::Interstitial(_) => 60.0,
+    }
+}
+
+pub(super) fn breakdown(crystal: &Crystal, point: &PointGeometry, field: &OctreeField) -> Option<Breakdown> {
+    let beyond_core = point.samples(field, SHEARED).filter(|sample| sample.depth > CORE);
+    let sheared = beyond_core.filter(|sample| sample.gradient.symmetric_part().norm() > SHEARED);
+    let atoms = sheared.map(|sample| sample.volume).sum::<f64>() / crystal.bulk.volume();
+    let allowed: f64 = point.frame.changes().iter().map(|&(_, change)| allowance(change)).sum();
+    (atoms > allowed * if crystal.is_loaded { UNDER_LOAD } else { 1.0 }).then(|| {
+        let (lattice, load) = (crystal.lattice.name(), if crystal.is_loaded { " under this load" } else { "" });
+        Breakdown::of_atoms(format!(
+            "the host collapses around the defect: {atoms:.0} atoms outside its core are sheared by more than \
+             {SHEARED}. With this potential the {lattice} crystal is only barely stable{load}, and the defect sets \
+             off its transformation, so there is no formation energy"
+        ))
+    })
+}

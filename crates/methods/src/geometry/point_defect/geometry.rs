@@ -1,0 +1,91 @@
+use qcbench_lattice::{Change, Frame, Mat3, Vec3};
+use qcbench_mesh_coarsening::{OctreeField, Tetrahedron};
+
+use super::collapse;
+use crate::engine::validity::{Fault, HARMLESS};
+use crate::geometry::metal::estimate::Sample;
+use crate::{Breakdown, Crystal, Radii};
+
+/// A point defect in a homogeneously strained crystal.
+#[derive(Clone, Debug)]
+pub struct PointGeometry {
+    /// The defect on its grid.
+    pub frame: Frame,
+    /// The edges of the strained cubic cell, as columns, in Å.
+    pub cell: Mat3,
+}
+
+impl PointGeometry {
+    /// The worst place at which a field has left the range of the model.
+    pub(crate) fn breakdown(
+        &self,
+        crystal: &Crystal,
+        radii: &Radii,
+        field: &OctreeField,
+    ) -> Option<Breakdown> {
+        let (frame, inverse) = (&self.frame, self.cell.try_inverse()?);
+        let judge = |(Tetrahedron { sites, depths }, gradient): (Tetrahedron, Mat3)| {
+            let gradient = gradient * inverse;
+            let beta = depths.iter().map(|&depth| radii.beta(depth)).sum::<f64>() / 4.0;
+            let is_outer = depths.iter().all(|&depth| 2.0 * depth > radii.n);
+            let is_inverted = (Mat3::identity() + gradient).determinant() <= 0.0;
+            let fault = Fault::of(&crystal.bulk, &gradient, beta, is_outer, is_inverted)?;
+            Some((fault, sites[0], depths[0], beta))
+        };
+        let suspects = field.steep_tetrahedra(HARMLESS * crystal.material.lattice_constant);
+        let worst = suspects.filter_map(judge).max_by_key(|found| found.0.severity);
+        let torn = worst.map(|(fault, site, depth, beta)| {
+            let position = frame.origin() + frame.position(site);
+            let place = format!("the site {:?} (d = {depth:.1}, β = {beta:.2})", position.as_slice());
+            fault.at(&place, crystal.is_loaded)
+        });
+        collapse::breakdown(crystal, self, field).or(torn)
+    }
+
+    /// The tetrahedra of a field on which |∇u| may exceed `least`.
+    pub(crate) fn samples(&self, field: &OctreeField, least: f64) -> impl Iterator<Item = Sample> {
+        let inverse = self.cell.try_inverse().unwrap_or_default();
+        let (site_volume, cell_volume) = (self.frame.basis().determinant().abs(), self.cell.determinant());
+        field.steep_tetrahedra(least * cell_volume.cbrt()).map(
+            move |(Tetrahedron { sites, depths }, gradient)| {
+                // A tetrahedron is a sixth of a cube of the grid, and its first edge is an edge of that.
+                let step: f64 =
+                    (0..3).map(|axis| f64::from((sites[1][axis] - sites[0][axis]).abs())).fold(0.0, f64::max);
+                Sample {
+                    depth: depths.iter().sum::<f64>() / 4.0,
+                    size: step * site_volume.cbrt(),
+                    is_resolved: step == 1.0,
+                    volume: step.powi(3) * site_volume * cell_volume / 6.0,
+                    gradient: gradient * inverse,
+                }
+            },
+        )
+    }
+
+    /// About how many sites have d < `depth`.
+    pub(crate) fn sites_within(&self, depth: f64) -> f64 {
+        let ball = |radius: f64| 4.19 * radius.powi(3) / self.frame.basis().determinant().abs();
+        ball(depth + self.frame.extent()).min(ball(depth) * self.frame.change_count().max(1) as f64)
+    }
+
+    /// The sites in the box of the grid that holds all with d < `depth`.
+    pub(crate) fn sites_in_box(&self, depth: f64) -> f64 {
+        let inverse = self.frame.basis().try_inverse().unwrap_or_default();
+        let width = |axis: usize| {
+            let coordinates = || self.frame.changes().iter().map(|(x, _)| (inverse * x)[axis]);
+            let span = coordinates().fold(0.0, f64::max) - coordinates().fold(0.0, f64::min);
+            span + 2.0 * depth * inverse.row(axis).norm() + 1.0
+        };
+        (0..3).map(width).product()
+    }
+
+    /// How many more atoms of a species there are than in the perfect host.
+    pub(crate) fn atoms_gained(&self, species: u8) -> f64 {
+        let gain = |&(_, change): &(Vec3, Change)| match change {
+            Change::Vacancy => -f64::from(species == 0),
+            Change::Interstitial(own) => f64::from(own == species),
+            Change::Substitution(own) => f64::from(own == species) - f64::from(species == 0),
+        };
+        self.frame.changes().iter().map(gain).sum()
+    }
+}

@@ -1,0 +1,12 @@
+//! A point defect in a cubic metal, on a mesh of tetrahedra that is graded by an octree.
+
+mod body;
+mod collapse;
+mod exterior;
+mod geometry;
+mod kernels;
+mod occupancy;
+
+pub(super) use body::PointBody;
+pub use geometry::PointGeometry;
+pub use kernels::Kernels;

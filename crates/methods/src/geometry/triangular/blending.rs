@@ -1,0 +1,58 @@
+//! The blending function β: the continuum's weight at each site of the triangular lattice.
+
+use qcbench_lattice::{Hexagon, Site, SiteArray};
+use qcbench_solvers::SolverError;
+
+use super::optimal_blend;
+use crate::{Blend, Parameters, Regions};
+
+/// β at every site of the lattice.
+#[derive(Clone, Debug)]
+pub struct Blending {
+    near: SiteArray<f64>,
+    far: f64,
+}
+
+impl Blending {
+    /// The same β everywhere.
+    pub fn constant(beta: f64) -> Self {
+        Self { near: SiteArray::from_fn(Hexagon::point(Site::default()), |_| beta), far: beta }
+    }
+
+    /// `beta` within a hexagon, and 1 outside.
+    pub fn from_fn(hexagon: Hexagon, beta: impl Fn(Site) -> f64 + Sync) -> Self {
+        Self { near: SiteArray::from_fn(hexagon, beta), far: 1.0 }
+    }
+
+    /// The β of a method's regions, in layers around a hull.
+    ///
+    /// # Errors
+    /// If the optimal blend's linear system does not fit in memory.
+    pub fn around(hull: Hexagon, regions: Regions, parameters: &Parameters) -> Result<Self, SolverError> {
+        let Parameters { ra, k, blend, .. } = *parameters;
+        Ok(match regions {
+            Regions::Atomistic => Self::constant(0.0),
+            Regions::Continuum => Self::constant(1.0),
+            Regions::Sharp => Self::from_fn(hull.expanded(ra), |_| 0.0),
+            Regions::Blended if blend == Blend::Optimal => optimal_blend::blending(hull, ra, k)?,
+            Regions::Blended => Self::from_fn(hull.expanded(ra + k - 1), |site| {
+                blend.spline((f64::from(hull.distance(site)) - f64::from(ra)) / f64::from(k))
+            }),
+        })
+    }
+
+    /// β at a site.
+    #[inline]
+    pub fn at(&self, site: Site) -> f64 {
+        self.near.get(site).copied().unwrap_or(self.far)
+    }
+
+    /// The smallest hexagon outside which `weight(β)` vanishes, or `everywhere` if there is none.
+    /// `None` if it vanishes at every site.
+    pub(crate) fn support(&self, weight: impl Fn(f64) -> f64, everywhere: Hexagon) -> Option<Hexagon> {
+        if weight(self.far) != 0.0 {
+            return Some(everywhere);
+        }
+        Hexagon::around(self.near.hexagon().sites().filter(|&site| weight(self.at(site)) != 0.0))
+    }
+}

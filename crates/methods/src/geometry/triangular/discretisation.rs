@@ -1,0 +1,49 @@
+use std::sync::Arc;
+
+use qcbench_lattice::{DefectGeometry, Hexagon};
+use qcbench_mesh_coarsening::Mesh;
+use qcbench_solvers::{Point, parallel, vector};
+
+use crate::{Blending, InputError, Method, Parameters, Problem, Sizing, SolveError};
+
+/// A mesh and a blending function: all that a method's equations are assembled on.
+#[derive(Clone, Debug)]
+pub struct Discretisation {
+    /// The nodes and elements.
+    pub mesh: Arc<Mesh>,
+    /// The continuum's weight.
+    pub blending: Blending,
+}
+
+impl Discretisation {
+    /// The discretisation of a problem in hexagonal layers around its defect.
+    ///
+    /// # Errors
+    /// If the parameters are impossible, or the problem too large.
+    pub fn new(problem: &Problem, method: &dyn Method, parameters: &Parameters) -> Result<Self, SolveError> {
+        let (layout, defect) = (parameters.layout(problem, method)?, problem.defect());
+        if let Some(atom) = defect.loose_atom(problem.potential().shells()) {
+            return Err(InputError::LooseAtom(atom).into());
+        }
+        let (mesh, blending) = parallel::join(
+            || Mesh::new(layout, defect),
+            || Blending::around(defect.hull(), method.regions(), parameters),
+        );
+        Ok(Self { mesh: Arc::new(mesh), blending: blending? })
+    }
+
+    /// Where the unknowns lie, for the solvers.
+    pub fn points(&self) -> Vec<Point> {
+        let (nodes, interior) = (self.mesh.nodes(), self.mesh.layout().interior());
+        // The field varies on the scale of the distance to the defect. Keeping every atom of a large
+        // hull on all levels would cost more than it gains.
+        let hull = self.mesh.defect().hull();
+        let focus = if hull.site_count() <= 1000 { hull } else { Hexagon::point(hull.corners()[0]) };
+        vector::from_fn(nodes.len(), |index| {
+            let node = nodes[index];
+            let (coarsest, clearance) =
+                (0.75 * focus.distance(node.site) as f32, interior.clearance(node.site) as f32);
+            Point { site: [node.site.i, node.site.j], size: node.size, coarsest, clearance }
+        })
+    }
+}

@@ -1,0 +1,50 @@
+//! Parallel loops over a few large tasks.
+//!
+//! Rayon's iterators are compiled anew for every closure, which would be most of this workspace's build
+//! time. Here the closure is called through a pointer, so the loop is compiled once.
+
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+
+const UNPOISONED: &str = "a task that panics ends the whole loop";
+
+fn for_each_index(count: usize, task: &(dyn Fn(usize) + Sync)) {
+    match count {
+        1 => task(0),
+        _ => (0..count).into_par_iter().with_max_len(1).for_each(task),
+    }
+}
+
+/// Runs a task for each item, and returns the results in the items' order.
+pub fn map<T: Send, R: Send>(items: impl IntoIterator<Item = T>, task: impl Fn(T) -> R + Sync) -> Vec<R> {
+    let slots: Vec<_> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+    for_each_index(slots.len(), &|index| {
+        let (item, result) = &mut *slots[index].lock().expect(UNPOISONED);
+        *result = item.take().map(&task);
+    });
+    slots.into_iter().filter_map(|slot| slot.into_inner().expect(UNPOISONED).1).collect()
+}
+
+/// Runs a task for each item.
+pub fn for_each<T: Send>(items: impl IntoIterator<Item = T>, task: impl Fn(T) + Sync) {
+    map(items, task);
+}
+
+/// Runs two tasks side by side.
+pub fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
+    let (mut first, mut second) = ((Some(first), None), (Some(second), None));
+    join_both(&mut || first.1 = first.0.take().map(|task| task()), &mut || {
+        second.1 = second.0.take().map(|task| task());
+    });
+    first.1.zip(second.1).expect("both tasks have run")
+}
+
+fn join_both(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+    rayon::join(first, second);
+}
+
+/// Runs a task on a thread of the pool. Its many short parallel loops then need not enter the pool each.
+pub fn in_pool<R: Send>(task: impl FnOnce() -> R + Send) -> R {
+    join(task, || ()).0
+}
