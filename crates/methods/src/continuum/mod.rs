@@ -11,21 +11,21 @@ use qcbench_solvers::{Block, Vector, parallel};
 
 use crate::engine::term::{Configuration, ForceRows, Shares, Span, StiffnessRows, Term};
 
-/// Elements with more shape functions than this share one hint for where their blocks lie.
+/// A hint caches where a block lies in the sparse matrix. An element's nodes beyond this many share one.
 const HINTED: usize = 10;
 /// Neighbouring elements repeat their pattern after 2 triangles, or 6 tetrahedra.
 const KINDS: usize = 6;
 
-/// Finds the response to ∇u at each quadrature point of some elements, and the tangent too if the flag is set.
+/// Computes the response to ∇u at the quadrature points of some elements. The flag requests the tangent.
 pub(crate) type Respond<'a, E, const U: usize> =
     Box<dyn FnMut(&[(E, f64)], &[Block<U>], &mut [Response<U>], bool) + 'a>;
 
 /// An energy density W.
 pub(crate) trait Law<E, const U: usize>: Send + Sync {
-    /// One task's way to evaluate the density about a uniform deformation.
+    /// An evaluator of W about a uniform deformation. Each parallel task makes its own.
     fn evaluator(&self, deformation: Block<U>) -> Respond<'_, E, U>;
 
-    /// The uniform stress at that deformation, which the responses leave out.
+    /// The uniform stress at that deformation. It is not included in the responses.
     fn rest_stress(&self, deformation: Block<U>) -> Block<U>;
 }
 
@@ -39,8 +39,8 @@ pub(crate) struct Continuum<E, const U: usize> {
     law: Box<dyn Law<E, U>>,
     elements: Vec<(E, f64)>,
     tiles: Vec<Tile>,
-    /// Σ_T w(T)·∫_T ∇φ for each node's shape function φ. The uniform stress acts only through this,
-    /// which is exactly zero where the weights agree, however large the elements.
+    /// Σ_T w(T)·∫_T ∇φ for each node's shape function φ. The uniform stress times this is its force on the
+    /// node. It is exactly zero where a node's elements have equal weights, however large they are.
     imbalance: Vec<Vector<U>>,
     /// The elements at node k are `incident[offsets[k]..offsets[k + 1]]`.
     offsets: Vec<u32>,
@@ -58,7 +58,7 @@ struct Evaluated<'a, const U: usize> {
 }
 
 impl<E: FiniteElement<U>, const U: usize> Continuum<E, U> {
-    /// The energy of weighted elements on this many nodes.
+    /// The energy of the weighted elements of a mesh with `nodes` nodes.
     pub(crate) fn new(elements: Vec<(E, f64)>, nodes: usize, law: impl Law<E, U> + 'static) -> Self {
         let (tiles, (imbalance, (offsets, incident))) = parallel::join(
             || tiles(&elements),
@@ -67,8 +67,8 @@ impl<E: FiniteElement<U>, const U: usize> Continuum<E, U> {
         Self { law: Box::new(law), elements, tiles, imbalance, offsets, incident }
     }
 
-    /// Visits each element of the tiles that touch the rows, with its tile's index if the rows count
-    /// its energy. The volumes are weighted.
+    /// Visits each element of the tiles that touch `rows`. `visit` gets the tile's index only if these rows
+    /// are the ones that count its energy. The volumes include the element's weight.
     #[inline]
     fn for_each_element(
         &self,
@@ -224,7 +224,7 @@ fn tiles<E: FiniteElement<U>, const U: usize>(elements: &[(E, f64)]) -> Vec<Tile
 }
 
 fn imbalance<E: FiniteElement<U>, const U: usize>(elements: &[(E, f64)], nodes: usize) -> Vec<Vector<U>> {
-    // Each node's sum, and the sum of its terms' sizes.
+    // Each node's sum, and the sum of the magnitudes of its terms, which bounds the rounding error.
     let mut sums = vec![(Vector::zeros(), 0.0); nodes];
     let (mut volumes, mut basis) = (Vec::new(), Vec::new());
     for (element, weight) in elements {

@@ -1,26 +1,26 @@
-//! The path that Newton's method takes to a stable equilibrium, in any geometry.
+//! Finds a stable equilibrium by Newton's method, in any geometry.
 
 use qcbench_solvers::{Newton, SolverError, System, Vector, Work, vector};
 
-/// The force tolerance of a solve that only starts another. Their solutions differ by more than this anyway.
+/// The force tolerance for an initial guess. The guess differs from the final solution by more than this.
 pub(crate) const START_TOLERANCE: f64 = 1e-4;
 
-/// Where Newton's method ended.
+/// The result of the Newton iterations.
 pub(crate) struct Descent<const U: usize> {
     pub(crate) u: Vec<Vector<U>>,
-    /// The largest force left.
+    /// The largest remaining force.
     pub(crate) residual: Result<f64, SolverError>,
     /// The energy at u, which for blended forces is the energy blended with the same weights.
     pub(crate) energy: f64,
     pub(crate) work: Work,
     /// `work` without the check of a force method's stability.
     pub(crate) newton_work: Work,
-    /// Whether it is a saddle, on which only the imposed symmetry holds it.
+    /// Whether u is a saddle point, which only the imposed symmetry keeps from relaxing further.
     pub(crate) is_saddle: bool,
 }
 
 impl<const U: usize> Descent<U> {
-    /// Minimises `energy` from u. If there are `forces`, goes on to a stable balance of those.
+    /// Minimises `energy`, starting at u. If `forces` are given, then finds a stable equilibrium of them.
     pub(crate) fn new(
         newton: &mut Newton<U>,
         energy: &dyn System<U>,
@@ -58,7 +58,7 @@ impl<const U: usize> Descent<U> {
                 if is_on_kink(&error) {
                     return Err(error);
                 }
-                // Ghost forces can push the start out of the right well, or leave it without one.
+                // Ghost forces can move the initial guess into the wrong energy well, or remove the well.
                 u = vector::zeros(u.len());
                 newton.restart();
                 newton.balance(forces, energy, &mut u, tolerance)
@@ -66,8 +66,8 @@ impl<const U: usize> Descent<U> {
         let newton_work = newton.take_work();
         let residual = match residual {
             Err(error) if is_on_kink(&error) => Err(error),
-            // Far from a balance, Newton's method stalls only where its Jacobian is singular: on the
-            // border between stable states and saddles.
+            // Far from equilibrium, Newton's method stalls only where the Jacobian is singular, which is on
+            // the border between stable states and saddles.
             Err(SolverError::Stagnated { residual } | SolverError::TooManySteps { residual })
                 if residual > START_TOLERANCE =>
             {
@@ -88,7 +88,7 @@ impl<const U: usize> Descent<U> {
         }
     }
 
-    /// Whether the forces first balanced on a saddle.
+    /// Whether a force-based method first converged to a saddle, and needed further steps to leave it.
     pub(crate) fn met_saddle(&self) -> bool {
         self.work.newton_steps > self.newton_work.newton_steps
     }

@@ -44,7 +44,7 @@ pub enum InputError {
         /// The built-in methods that apply.
         applicable: String,
     },
-    /// The vacancies cut an atom off.
+    /// The vacancies disconnect an atom from the crystal.
     #[error("the vacancies cut the atom [{}, {}] off from the crystal, so it has no equilibrium", .0.i, .0.j)]
     LooseAtom(Site),
     /// The problem does not fit in memory.
@@ -54,7 +54,7 @@ pub enum InputError {
         dof: f64,
         /// The estimated peak, in bytes.
         needed: f64,
-        /// What the machine has, in bytes.
+        /// The available memory, in bytes.
         available: f64,
     },
     /// The box around a defect does not fit in memory, although the atoms near the defect would.
@@ -82,7 +82,7 @@ pub enum SolveError {
     /// Newton's method failed.
     #[error(transparent)]
     Solver(#[from] SolverError),
-    /// Newton's method failed on the kink at a table's cutoff, even with that rounded off.
+    /// Newton's method failed at the force jump at a table's cutoff, even after that was rounded off.
     #[error(
         "{cause}: the table has a kink at its cutoff of {cutoff:.4} Å, where the force jumps by {force:.1e} eV/Å, and pairs of atoms find no rest there"
     )]
@@ -97,7 +97,7 @@ pub enum SolveError {
     },
 }
 
-/// The check of a parameter, for the crates behind `qcbench`.
+/// Checks the range of a parameter. For internal use by the `qcbench` crates.
 pub trait Require {
     /// Checks one parameter; `fault` completes "name = value is …".
     ///

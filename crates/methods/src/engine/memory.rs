@@ -6,11 +6,11 @@ use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 use crate::InputError;
 
-/// The address space that the allocator reserves for each thread but the first, with its stack.
+/// The address space reserved for each additional thread, by the allocator and for its stack, in bytes.
 const PER_THREAD: f64 = 7e7;
 
-/// The least, in bytes, of the machine's memory, the limits of this process's control group and of
-/// all above it, and what `ulimit -v` and `ulimit -d` leave.
+/// The usable memory in bytes. It is the smallest of the machine's memory, the limits of this process's
+/// control group and its ancestors, and what `ulimit -v` and `ulimit -d` leave.
 pub fn available_memory() -> f64 {
     let system = System::new_with_specifics(
         RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()),
@@ -21,7 +21,7 @@ pub fn available_memory() -> f64 {
     let mapped = ["VmExe:", "VmLib:", "VmStk:"].iter().filter_map(|name| number_after(&status, name));
     let reserved = 1024.0 * mapped.sum::<f64>() + PER_THREAD * (rayon::current_num_threads() - 1) as f64;
     let bounds = [
-        // Zero means that the platform does not tell.
+        // Zero means that the platform does not report its memory.
         Some(system.total_memory() as f64).filter(|&bytes| bytes > 0.0),
         control_group_limit(&read("cgroup"), &read("mountinfo")),
         number_after(&limits, "Max address space").map(|limit| (limit - reserved).max(0.0)),
@@ -30,12 +30,12 @@ pub fn available_memory() -> f64 {
     bounds.into_iter().flatten().fold(f64::INFINITY, f64::min)
 }
 
-/// The number that follows a name at the start of a line. `unlimited` and `max` are none.
+/// The number after `name` at the start of a line. `unlimited` and `max` give `None`.
 fn number_after(text: &str, name: &str) -> Option<f64> {
     text.lines().find_map(|line| line.strip_prefix(name))?.split_whitespace().next()?.parse().ok()
 }
 
-/// The least limit from the process's group up to the root, in either version of the hierarchy.
+/// The smallest memory limit of the process's control group and its ancestors, in cgroup v1 or v2.
 fn control_group_limit(memberships: &str, mounts: &str) -> Option<f64> {
     let of_mount = |line: &str| {
         let (head, tail) = line.split_once(" - ")?;
@@ -61,7 +61,7 @@ fn control_group_limit(memberships: &str, mounts: &str) -> Option<f64> {
     mounts.lines().filter_map(of_mount).reduce(f64::min)
 }
 
-/// Needs below this are not worth asking the system about.
+/// A request for fewer bytes than this is granted without querying the system.
 const NEGLIGIBLE: f64 = 2e7;
 
 /// Checks that `needed` bytes for `dof` unknowns fit in memory, and in 32-bit indices.

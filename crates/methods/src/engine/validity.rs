@@ -1,9 +1,9 @@
-//! Whether an equilibrium is one that the models can describe.
+//! Checks that an equilibrium lies within the range in which the models are valid.
 
 use qcbench_potentials::Bulk;
 use qcbench_solvers::Block;
 
-/// Up to this |∇u| an element is sound, since the perfect crystal has been checked to be stable.
+/// Up to this |∇u| an element is accepted without tests, since the perfect crystal is known to be stable.
 pub(crate) const HARMLESS: f64 = 0.1;
 /// From this |∇u| on, bonds are broken or have slipped.
 pub const TORN: f64 = 0.5;
@@ -13,7 +13,7 @@ pub const TORN: f64 = 0.5;
 #[error("{}{message}", if *.past_saddle { "the forces led to a saddle, and past it " } else { "" })]
 #[non_exhaustive]
 pub struct Breakdown {
-    /// |∇u| at the worst place, or zero if the strain is not what is wrong.
+    /// |∇u| at the worst place, or zero if the breakdown is not one of local strain.
     pub gradient: f64,
     message: String,
     past_saddle: bool,
@@ -33,7 +33,7 @@ impl Breakdown {
         Self { past_saddle, ..self }
     }
 
-    /// A state of the atoms that is wrong as a whole.
+    /// A breakdown of the atomic structure as a whole, and not at one place.
     pub(crate) fn of_atoms(message: String) -> Self {
         Self { gradient: 0.0, message, past_saddle: false }
     }
@@ -42,16 +42,16 @@ impl Breakdown {
 /// What is wrong with an element.
 #[derive(Clone, Copy)]
 pub(crate) struct Fault {
-    /// Faults of the continuum come before those at the boundary, and then the larger |∇u|.
+    /// Orders faults: those of the continuum outrank those near the boundary, then the larger |∇u| wins.
     pub(crate) severity: (u8, u64),
     fault: &'static str,
     advice: &'static str,
 }
 
 impl Fault {
-    /// The fault of an element with this ∇u and mean β, if it has one. An element `is_outer` beyond half of
-    /// the way to the clamped boundary. Nearer than that the atoms may do anything: they fall into voids,
-    /// and cracks open.
+    /// The fault of an element with this ∇u and mean β, if any. `is_outer` says that it lies more than
+    /// halfway to the clamped boundary. Further in, purely atomistic elements may have any strain, since
+    /// atoms fall into voids and cracks open.
     pub(crate) fn of<const U: usize>(
         bulk: &dyn Bulk<U>,
         gradient: &Block<U>,

@@ -1,5 +1,5 @@
-//! The Green's function far from its source: that of elasticity, plus a first correction for the
-//! lattice. Both are homogeneous, so each is tabulated on the faces of a cube.
+//! The far field of the lattice Green's function: the elastic Green's function plus the first lattice
+//! correction. Both are homogeneous functions of x, so each is tabulated only on the faces of a cube.
 
 use std::f64::consts::{PI, TAU};
 
@@ -9,10 +9,10 @@ use qcbench_solvers::{Block, Vector};
 
 use super::{box_index, box_points, symmetric_inverse};
 
-/// Knots from the middle of a face to its edge, for elasticity in the plane and in space.
+/// The number of knots from the middle of a face to its edge, for the elastic part in 2D and in 3D.
 const KNOTS: [i32; 2] = [96, 20];
 
-/// D(k) for long waves, which is quadratic in k.
+/// The long-wave limit of the dynamical matrix D(k), which is quadratic in k.
 pub(super) struct Elasticity<const D: usize> {
     blocks: [[Block<D>; D]; D],
 }
@@ -41,7 +41,7 @@ impl<const D: usize> Elasticity<D> {
         symmetric_inverse(&self.stiffness(wave), 1.0)
     }
 
-    /// How many points resolve the compliance over the directions. Soft ones make it peak.
+    /// The number of quadrature points that resolve D(k)⁻¹ over all directions. It peaks in soft directions.
     pub(super) fn points(&self) -> usize {
         let directions = box_points([if D == 2 { 40 } else { 6 }; D])
             .filter(|wave| wave.contains(&if D == 2 { 40 } else { 6 }));
@@ -53,7 +53,7 @@ impl<const D: usize> Elasticity<D> {
         ((7.0 * condition.sqrt()) as usize).clamp(24, if D == 2 { 1000 } else { 120 })
     }
 
-    /// The continuum's Green's function, and in the plane the factor of −ln r in it.
+    /// The elastic Green's function, and in 2D the coefficient of its −ln r term.
     pub(super) fn green(&self) -> (impl Fn(&Vector<D>) -> Block<D>, Block<D>) {
         let count = if D == 2 { 3 * self.points() } else { self.points() };
         let turns: Vec<(f64, f64)> =
@@ -94,7 +94,7 @@ impl<const D: usize> Elasticity<D> {
                 });
                 return terms.sum::<Block<D>>() - logarithmic * r.ln();
             }
-            // In space, it is the mean compliance of the waves across x, over 4π·r.
+            // In 3D, G(x) is the mean of D(k)⁻¹ over the unit vectors k normal to x, divided by 4π·r.
             let first = unit.cross(&Vec3::ith(unit.iamin(), 1.0)).normalize();
             let second = unit.cross(&first);
             let [a, b, both] = [first, second, first + second]
@@ -107,7 +107,7 @@ impl<const D: usize> Elasticity<D> {
     }
 }
 
-/// An even function on the faces of a cube. Each face goes on past its edges.
+/// An even function, tabulated on the faces of a cube. Each face's table extends past its edges.
 struct Faces<const D: usize> {
     /// The distance of the faces from the centre, and of their last knots from their middles.
     radius: i32,
@@ -132,7 +132,7 @@ impl<const D: usize> Faces<D> {
         faces
     }
 
-    /// The cubic interpolant where the line through x meets the face of an axis, and radius/|x| there.
+    /// The cubic interpolant where the line through x meets a face, and the factor that scales x onto it.
     #[inline]
     fn at(&self, x: &Vector<D>, preferred: Option<usize>) -> (Block<D>, f64) {
         let fits =
@@ -159,12 +159,12 @@ pub(super) struct Asymptote<const D: usize> {
     continuum: Faces<D>,
     logarithmic: Block<D>,
     pub(super) constant: Block<D>,
-    /// What the lattice has beyond the continuum. It falls as r⁻ᴰ.
+    /// The lattice Green's function minus the elastic one. It falls as r⁻ᴰ.
     correction: Faces<D>,
 }
 
 impl<const D: usize> Asymptote<D> {
-    /// The asymptote of a function that is known for |xⱼ| ≤ `half`.
+    /// The far field of the Green's function `lattice`, which is known for |xⱼ| ≤ `half`.
     pub(super) fn new(elasticity: &Elasticity<D>, half: i32, lattice: impl Fn([i32; D]) -> Block<D>) -> Self {
         let ((green, logarithmic), knots) = (elasticity.green(), KNOTS[D - 2]);
         let continuum = |site: [i32; D]| green(&site.map(f64::from).into());
@@ -180,7 +180,7 @@ impl<const D: usize> Asymptote<D> {
         }
     }
 
-    /// G at a place far from the origin. Places whose difference matters should prefer one face.
+    /// G far from the origin. Values that will be subtracted from each other should use the same `face`.
     #[inline]
     pub(super) fn at(&self, x: &Vector<D>, face: Option<usize>) -> Block<D> {
         let ((continuum, share), (correction, fading)) =

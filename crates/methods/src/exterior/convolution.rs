@@ -1,4 +1,4 @@
-//! u = G·f by fast Fourier transforms, on a grid padded so that no image interferes.
+//! The convolution u = G·f by FFT, on a grid that is padded so that periodic images do not interfere.
 
 use std::sync::Arc;
 
@@ -14,14 +14,14 @@ pub(super) struct Convolution<const D: usize> {
     sources: [i32; D],
     targets: [i32; D],
     periods: [usize; D],
-    /// Forwards and backwards: along the first axis, where the values are real, and along the others.
+    /// Forward and inverse FFTs: real ones along the first axis, and complex ones along the others.
     real: (Arc<dyn RealToComplex<f64>>, Arc<dyn ComplexToReal<f64>>),
     complex: Vec<[Arc<dyn Fft<f64>>; 2]>,
     /// The transform of each entry of G's lower triangle, which is real since G is even.
     symbols: Vec<Vec<f64>>,
 }
 
-/// The least even length from `least` on that has only small factors.
+/// The smallest even length of at least `least` whose only prime factors are 2, 3 and 5.
 fn smooth_length(least: usize) -> usize {
     let rough_part = |length: usize| {
         [2, 3, 5].iter().fold(length, |mut rest, factor| {
@@ -73,7 +73,7 @@ impl<const D: usize> Convolution<D> {
         std::array::from_fn(|axis| if axis == 0 { self.periods[0] / 2 + 1 } else { self.periods[axis] })
     }
 
-    /// Where in a spectrum the parts lie that a box occupies along the axes after `axis`, in its order.
+    /// The offset in a spectrum of each point of the box `half` along the axes after `axis`, in box order.
     fn blocks(&self, half: [i32; D], axis: usize) -> impl Iterator<Item = usize> {
         let (shape, later) =
             (self.shape(), std::array::from_fn(|other| if other > axis { half[other] } else { 0 }));
@@ -111,7 +111,7 @@ impl<const D: usize> Convolution<D> {
         }
     }
 
-    /// The places along the first axis of a box's line.
+    /// The indices in the periodic grid of the box's points along the first axis.
     fn line(&self, half: [i32; D]) -> Vec<usize> {
         (-half[0]..=half[0]).map(|x| x.rem_euclid(self.periods[0] as i32) as usize).collect()
     }
@@ -142,7 +142,7 @@ impl<const D: usize> Convolution<D> {
         let (mut values, mut line, mut scratch) = (Vec::new(), fft.make_output_vec(), fft.make_scratch_vec());
         for block in self.blocks(self.targets, 0) {
             let row = &mut spectrum[block..][..length];
-            // These are zero but for rounding.
+            // These imaginary parts are zero apart from rounding.
             (row[0].im, row[length - 1].im) = (0.0, 0.0);
             fft.process_with_scratch(row, &mut line, &mut scratch).expect("the lengths fit");
             values.extend(places.iter().map(|&place| line[place]));
@@ -150,7 +150,7 @@ impl<const D: usize> Convolution<D> {
         values
     }
 
-    /// The displacement under forces on some sites, as a function of the sites of the targets' box.
+    /// The displacement caused by `forces` at `places`, as a function of the site within the target box.
     pub(super) fn apply(
         &self,
         places: &[Option<[i32; D]>],

@@ -1,8 +1,8 @@
-//! G(x) = ∫ D(k)⁻¹·cos(k·x) dk/(2π)ᴰ over the cube |kⱼ| ≤ π.
+//! The lattice Green's function G(x) = ∫ D(k)⁻¹·cos(k·x) dk/(2π)ᴰ, integrated over the cube |kⱼ| ≤ π.
 //!
 //! The cube is cut into pyramids with their tips at k = 0. In Duffy's coordinates k = t·(1, a, b) the
-//! Jacobian tᴰ⁻¹ takes the singularity out, so Gauss's rule converges geometrically. In the plane that
-//! holds for G(x) − G(0), and only such differences mean anything.
+//! Jacobian tᴰ⁻¹ cancels the singularity, so Gauss quadrature converges geometrically. In 2D this holds only
+//! for G(x) − G(0), since G is defined only up to a constant.
 
 use std::f64::consts::{PI, TAU};
 
@@ -14,10 +14,10 @@ use qcbench_solvers::{Block, Vector};
 use super::asymptote::{Asymptote, Elasticity};
 use super::{box_index, box_points, symmetric_inverse};
 
-/// The least half width of the table. With 12, the error of a small problem grows by up to 2%.
+/// The smallest half-width of the table. With 12, the error of a small problem grows by up to 2%.
 const LEAST_HALF: i32 = 16;
-/// The greatest in the plane and in space. Beyond those, the asymptote solves the lattice's equation as
-/// well as the table would.
+/// The largest half-width in 2D and in 3D. Further out, the asymptote satisfies the lattice equations as
+/// accurately as the table would.
 const GREATEST_HALF: [i32; 2] = [128, 32];
 
 /// The displacement of each site of ℤᴰ under a unit force on the origin.
@@ -25,12 +25,12 @@ pub(crate) struct Green<const D: usize> {
     half: i32,
     table: Vec<Block<D>>,
     pub(super) asymptote: Asymptote<D>,
-    /// The size of a site's own stiffness.
+    /// A typical magnitude of the on-site force constant.
     pub(super) stiffness: f64,
 }
 
 impl<const D: usize> Green<D> {
-    /// The function of a stable lattice, for |xⱼ| ≤ `reach`. It is tabulated for a share of that.
+    /// G of a stable lattice, for use at |xⱼ| ≤ `reach`. About the fraction `share` of that is tabulated.
     pub(crate) fn new(constants: &ForceConstants<D>, reach: i32, share: f64) -> Self {
         let (half, elasticity) = (
             ((share * f64::from(reach)) as i32).clamp(LEAST_HALF, GREATEST_HALF[D - 2]),
@@ -47,7 +47,7 @@ impl<const D: usize> Green<D> {
             box_index([half; D], site).map_or(Block::zeros(), |index| table[index])
         });
         if D == 2 {
-            // With this constant G is positive definite within reach, as if the lattice were held far away.
+            // This constant makes G positive definite within `reach`, as if the lattice were clamped far out.
             let held = asymptote.at(&Vector::repeat(f64::from(8 * reach.max(half))), None);
             table.iter_mut().for_each(|value| *value -= held);
             asymptote.constant -= held;
@@ -63,7 +63,7 @@ impl<const D: usize> Green<D> {
     }
 }
 
-/// The points and weights of Gauss and Legendre on [−1, 1].
+/// The Gauss–Legendre points and weights on [−1, 1].
 pub(crate) fn gauss(count: usize) -> Vec<(f64, f64)> {
     let n = count as f64;
     let root = |index: usize| {
@@ -86,7 +86,7 @@ fn multiples(angles: impl Iterator<Item = f64>, most: usize) -> Vec<Phase> {
     angles.flat_map(|angle| Phase::multiples(angle).take(most + 1)).collect()
 }
 
-/// cos(k·x) and then sin(k·x) for x = 0 … `half`, in a row for each list of k's multiples.
+/// A matrix with one row for each k, holding cos(k·x) and then sin(k·x) for x = 0 … `half`.
 fn waves(multiples: &[Phase], length: usize, half: usize) -> DMatrix<f64> {
     let mut waves = DMatrix::zeros(multiples.len() / length, 2 * (half + 1));
     for (row, multiples) in multiples.chunks(length).enumerate() {
@@ -97,21 +97,21 @@ fn waves(multiples: &[Phase], length: usize, half: usize) -> DMatrix<f64> {
     waves
 }
 
-/// Sums the fastest index of an array against each wave. The waves become its slowest index.
+/// Contracts the fastest index of an array with `waves`. The wave index becomes the slowest index.
 fn transform(values: Vec<f64>, waves: &DMatrix<f64>) -> Vec<f64> {
     let (points, lines) = (waves.nrows(), values.len() / waves.nrows());
-    // Not a strided view: nalgebra's product of a small one writes out of bounds.
+    // Transpose by copying: nalgebra's product writes out of bounds for a small strided view.
     (DMatrix::from_vec(points, lines, values).transpose() * waves).data.into()
 }
 
-/// The share of G of the two pyramids around an axis, on the box |xⱼ| ≤ `half` up to its centre.
+/// The contribution to G of the two pyramids around `axis`, for the first half of the box |xⱼ| ≤ `half`.
 fn pyramid<const D: usize>(
     constants: &ForceConstants<D>,
     axis: usize,
     half: i32,
     least_points: usize,
 ) -> Vec<Block<D>> {
-    // Gauss's rule needs a point for every two radians that a phase turns on either side of its middle.
+    // Gauss quadrature needs one point per two radians of phase between the interval's middle and its end.
     let points =
         |radians: f64| gauss(((0.5 * radians + 3.6 * radians.cbrt() + 4.0) as usize).max(least_points));
     let (across, along) = (points(PI * f64::from(half)), points(0.5 * PI * f64::from(half) * D as f64));
@@ -149,7 +149,7 @@ fn pyramid<const D: usize>(
     let sums = DMatrix::from_vec(slices.len() / radii.len(), radii.len(), slices)
         * waves(&radial, length, width - 1);
 
-    // The cosine of a sum is that of each term, less the products with two sines.
+    // The cosine of a sum is the product of the cosines, minus the products with two sines.
     let order: [usize; D] = std::array::from_fn(|place| others.get(place).copied().unwrap_or(axis));
     let assemble = |site: [i32; D]| {
         let mut block = Block::<D>::zeros();

@@ -1,11 +1,11 @@
-//! u = G·f at any site.
+//! The displacement field u = G·f of given forces, at any lattice site.
 
 use qcbench_solvers::Vector;
 
 use super::convolution::Convolution;
 use super::{Sites, box_points};
 
-/// Forces on the unknowns, and the displacements that they cause there.
+/// The forces on the explicitly modelled atoms, and the displacements that they cause there.
 #[derive(Clone)]
 pub(crate) struct Sources<const D: usize> {
     pub(super) sites: Sites<D>,
@@ -23,7 +23,7 @@ impl<const D: usize> Sources<D> {
         self.sites.centre
     }
 
-    /// The field on the sites of a box that is `growth` times as wide as the unknowns'.
+    /// The displacement on the sites of a box `growth` times as wide as the box around the modelled atoms.
     pub(crate) fn near(&self, growth: f64) -> impl Fn([i32; D]) -> Option<Vector<D>> + Sync + use<D> {
         let Sites { centre, half, green, convolution, .. } = &self.sites;
         let wider = (growth > 1.0)
@@ -33,13 +33,13 @@ impl<const D: usize> Sources<D> {
         move |site| field(std::array::from_fn(|axis| site[axis] - centre[axis]))
     }
 
-    /// The field at any place outside the unknowns, from a few forces that have the same moments up to
-    /// the order 2·`steps`. The true forces are concentrated at the defect, so few moments matter.
+    /// The displacement outside the modelled atoms, from a few point forces with the same multipole moments
+    /// up to order 2·`steps`. The true forces are concentrated at the defect, so few moments matter.
     pub(crate) fn far(&self, steps: i32) -> impl Fn(Vector<D>) -> Vector<D> + Sync {
         let spacing = Vector::from(self.sites.half.map(|half| 0.4 * f64::from(half) / f64::from(steps)));
         let knots: Vec<[i32; D]> = box_points([steps; D]).collect();
-        // Forces beyond the knots would give huge weights to the mixed moments of higher order. The
-        // moment of order zero is left out too: it is only the solver's tolerance, and its field does not decay.
+        // Mixed moments of higher order are omitted, since forces beyond the knots would make them huge. So
+        // is the net force: it comes only from the solver's tolerance, and its field does not decay.
         let powers = knots.iter().map(|knot| knot.map(|knot| knot + steps));
         let powers = powers.filter(|powers| (1..=2 * steps).contains(&powers.iter().sum()));
         let moment = |powers: [i32; D]| {

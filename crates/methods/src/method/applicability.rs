@@ -1,4 +1,4 @@
-//! Which equations a problem admits.
+//! Checks whether a method can be applied to a problem.
 
 use qcbench_lattice::Shells;
 use qcbench_potentials::{Form, Kernel, Potential};
@@ -6,7 +6,7 @@ use qcbench_potentials::{Form, Kernel, Potential};
 use super::equations::Extra;
 use crate::{InputError, Method, Regions, Space, Weights, catalogue};
 
-/// What a method needs that a problem lacks. `potential` is that of the triangular lattice.
+/// The method's requirement that the problem does not meet, if any. `potential` is `None` for a metal.
 fn unmet_need(method: &dyn Method, space: Space, potential: Option<&Potential>) -> Option<&'static str> {
     let equations = method.equations();
     let (is_met, need) = match equations.extra {

@@ -1,20 +1,20 @@
-/// How β rises across the blending region.
+/// The shape of β across the blending region, over which t runs from 0 to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Blend {
-    /// With the least sum of squared second differences along the three lattice directions.
+    /// Minimises the sum of squared second differences along the three lattice directions.
     #[default]
     Optimal,
-    /// As t.
+    /// β = t.
     Linear,
-    /// As 3t² − 2t³.
+    /// β = 3t² − 2t³.
     Cubic,
-    /// As 10t³ − 15t⁴ + 6t⁵.
+    /// β = 10t³ − 15t⁴ + 6t⁵.
     Quintic,
 }
 
 impl Blend {
-    /// The spline at t, constant outside [0, 1]. On a line, the optimal blend is the cubic.
+    /// β at t, constant outside [0, 1]. `Optimal` gives the cubic, which is the optimum in one dimension.
     pub fn spline(self, t: f64) -> f64 {
         let t = t.clamp(0.0, 1.0);
         match self {

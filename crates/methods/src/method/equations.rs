@@ -9,9 +9,9 @@ type Rule<T> = Arc<dyn Fn([f64; 2]) -> T + Send + Sync>;
 #[derive(Clone)]
 pub(crate) enum Extra {
     None,
-    /// The share of a bond that has its own energy, from β at its ends.
+    /// The fraction of a bond's energy that is computed atomistically, from β at its two ends.
     SplitBonds(Rule<f64>),
-    /// The mixture of three bonds that a site sees, from β at itself and at the neighbour.
+    /// The weights of the three adjacent bonds that replace a bond, from β at the site and its neighbour.
     Reconstruction(Rule<[f64; 3]>),
     HarmonicExterior,
 }
@@ -41,8 +41,8 @@ impl Equations {
         }
     }
 
-    /// Solve a(β(x))·∂Eᵃ/∂y(x) + c(β(x))·∂Eᶜ/∂y(x) = 0, from the minimiser of the energies blended
-    /// with the same weights.
+    /// Solve a(β(x))·∂Eᵃ/∂y(x) + c(β(x))·∂Eᶜ/∂y(x) = 0. The initial guess is the minimiser of the energies
+    /// blended with the same weights.
     pub fn blend_forces(
         a: impl Fn(f64) -> f64 + Send + Sync + 'static,
         c: impl Fn(f64) -> f64 + Send + Sync + 'static,
@@ -50,9 +50,9 @@ impl Equations {
         Self { blends_forces: true, ..Self::blend_energies(a, c) }
     }
 
-    /// Minimise a sum over bonds. A bond has the share `share([β, β′])` of its own energy, from β at
-    /// its ends, and for the rest the mean of φ(|∇y·r|) along its segment. The share must be symmetric,
-    /// 1 where both β are 0, and 0 where both are 1.
+    /// Minimise a sum over bonds. The fraction `share([β, β′])` of a bond's energy is atomistic, where β and
+    /// β′ are the values at its ends. The rest is the mean of φ(|∇y·r|) along the bond. `share` must be
+    /// symmetric, 1 where both β are 0, and 0 where both are 1.
     ///
     /// This needs a pair potential on the triangular lattice.
     pub fn split_bonds(share: impl Fn([f64; 2]) -> f64 + Send + Sync + 'static) -> Self {
@@ -62,8 +62,8 @@ impl Equations {
         }
     }
 
-    /// Minimise the energies blended with 1 − β and β, in which a site sees its j-th bond as
-    /// p·Dⱼ₋₁y + q·Dⱼy + r·Dⱼ₊₁y, with [p, q, r] = `mixture([β, β′])` from β at itself and at the
+    /// Minimise the energies blended with 1 − β and β, with the j-th bond of each site replaced by
+    /// p·Dⱼ₋₁y + q·Dⱼy + r·Dⱼ₊₁y. Here [p, q, r] = `mixture([β, β′])`, with β at the site and β′ at the
     /// neighbour. The mixture must be [0, 1, 0] where both β are 0, and keep p = r = 1 − q.
     ///
     /// This needs a potential with one shell on the triangular lattice.
@@ -74,8 +74,8 @@ impl Equations {
         }
     }
 
-    /// Minimise Σₓ a(β(x))·V(x) + (1 − a(β(x)))·V₂(x) over the infinite lattice, where V₂ is the
-    /// second-order expansion of V in the perfect one. It has no mesh and no n. a(0) must be 1, and a(1) 0.
+    /// Minimise Σₓ a(β(x))·V(x) + (1 − a(β(x)))·V₂(x) over the infinite lattice, where V₂ is the harmonic
+    /// expansion of V about the perfect lattice. There is no mesh and no n. It needs a(0) = 1 and a(1) = 0.
     ///
     /// This needs a point defect.
     pub fn harmonic_exterior(a: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
@@ -94,19 +94,19 @@ impl Equations {
         !self.blends_forces
     }
 
-    /// The forces, blended with the same weights.
+    /// The force-based equations with the same weights.
     #[must_use]
     pub(crate) fn force_counterpart(&self) -> Self {
         Self { blends_forces: true, corrects_ghost_forces: false, ..self.clone() }
     }
 
-    /// Whether they are the unweighted atomistic energy where β = 0.
+    /// Whether the equations reduce to the unweighted atomistic energy where β = 0.
     pub(crate) fn are_the_atoms_alone(&self) -> bool {
         !self.blends_forces && [self.atomistic_weight(0.0), self.continuum_weight(0.0)] == [1.0, 0.0]
     }
 
-    /// The weight of an element's energy, from β at its corners. Where forces are blended, the weights
-    /// go on the forces, so every element that they need counts in full.
+    /// The weight of an element's energy, from β at its corners. A force-based method weights the nodal
+    /// forces instead, so an element has weight 1 if any corner has a continuum weight, and otherwise 0.
     pub(crate) fn element_weight(&self, corners: impl ExactSizeIterator<Item = f64>) -> f64 {
         let (count, mut weights) = (corners.len() as f64, corners.map(|beta| self.continuum_weight(beta)));
         if self.have_energy() {
@@ -122,7 +122,7 @@ impl Equations {
 }
 
 impl std::fmt::Debug for Equations {
-    /// Shows the weights by their values, so that a changed function gives a changed text.
+    /// Prints the weight functions at sample values of β, so that changing a function changes the text.
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         let samples = [0.0, 0.03, 0.17, 0.31, 0.5, 0.67, 0.83, 0.97, 1.0];
         let pairs = samples.map(|own| samples.map(|other| [own, other]));
@@ -143,7 +143,7 @@ impl std::fmt::Debug for Equations {
     }
 }
 
-/// What equations are assembled from, for the crates behind `qcbench`.
+/// The weights and properties of [`Equations`]. For internal use by the `qcbench` crates.
 pub trait Weights {
     /// The weight of the atomistic model at β.
     fn atomistic_weight(&self, beta: f64) -> f64;
@@ -151,17 +151,17 @@ pub trait Weights {
     /// The weight of the Cauchy–Born model at β.
     fn continuum_weight(&self, beta: f64) -> f64;
 
-    /// The energies, blended with the same weights.
+    /// The energy-based equations with the same weights.
     #[must_use]
     fn energy_counterpart(&self) -> Self;
 
-    /// Whether they only weight the two models, and so apply to every problem.
+    /// Whether the equations only weight the two models, and so apply to every problem.
     fn are_plain(&self) -> bool;
 
-    /// Whether blending them over these regions leaves forces on the perfect lattice.
+    /// Whether the equations, on these regions, give spurious forces in the perfect lattice.
     fn have_ghost_forces(&self, regions: Regions) -> bool;
 
-    /// Whether they bring their own exterior, and so have no mesh and no n.
+    /// Whether the equations cover the infinite lattice, and so have no mesh and no domain radius n.
     fn are_unbounded(&self) -> bool;
 }
 

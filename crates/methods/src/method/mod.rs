@@ -29,7 +29,7 @@ pub enum Regions {
 }
 
 impl Regions {
-    /// Whether the two models meet, so that the method has a parameter ra.
+    /// Whether the method uses both models, and so has an atomistic radius ra.
     pub fn are_coupled(self) -> bool {
         matches!(self, Self::Sharp | Self::Blended)
     }
@@ -42,13 +42,13 @@ pub trait Method: Debug + Send + Sync + 'static {
     /// The name in case files and reports, in lower case.
     fn name(&self) -> &str;
 
-    /// Where β rises.
+    /// Which regions are atomistic, blended and continuum.
     fn regions(&self) -> Regions;
 
     /// How β weights the two models.
     fn equations(&self) -> Equations;
 
-    /// How k, n and the mesh follow from ra.
+    /// How the blending width k, the domain radius n and the mesh scale with the atomistic radius ra.
     fn scaling(&self, preset: Preset, order: Order) -> Scaling {
         Scaling::standard(preset, order)
     }
@@ -58,13 +58,13 @@ pub trait Method: Debug + Send + Sync + 'static {
         None
     }
 
-    /// [`scaling`](Self::scaling) for any kind of problem. By default it follows from that in the plane.
+    /// [`scaling`](Self::scaling) for any kind of problem. The default is derived from the planar scaling.
     fn scaling_in(&self, space: Space, preset: Preset, order: Order) -> Scaling {
         space.scaling(self.scaling(preset, order), order)
     }
 
-    /// [`predicted_rate`](Self::predicted_rate) for any kind of problem, without logarithms. By
-    /// default it follows from that in the plane.
+    /// [`predicted_rate`](Self::predicted_rate) for any kind of problem, ignoring logarithmic factors. The
+    /// default is derived from the planar rate.
     fn predicted_rate_in(&self, space: Space, order: Order) -> Option<f64> {
         Some(space.rate(self.predicted_rate(order)?, self.regions(), &self.equations()))
     }

@@ -5,21 +5,21 @@ use crate::{Blend, InputError, Method, Preset, Problem, Regions, Require, Scalin
 /// The largest domain radius. It keeps all geometry exact in 64-bit integers.
 pub const MAX_N: u32 = 200_000_000;
 
-/// The largest radius of a method without a domain, far beyond any memory.
+/// The largest ra of a method on the infinite lattice. It is far more than any memory could hold.
 const MAX_RA: u64 = 1_000_000;
 
-/// Which sites are nodes.
+/// Which lattice sites are mesh nodes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum MeshKind {
-    /// All near the defect, and ever fewer further out.
+    /// Every site near the defect, and progressively fewer further out.
     #[default]
     Graded,
-    /// All.
+    /// Every site.
     Full,
 }
 
-/// The approximation parameters. Lengths count layers around the defect's hull.
+/// The approximation parameters. Lengths count layers around the defect's hull (its enclosing hexagon).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Parameters {
@@ -27,26 +27,26 @@ pub struct Parameters {
     pub ra: u32,
     /// The blending width; 0 for a method that does not blend.
     pub k: u32,
-    /// The radius at which the displacement is clamped; 0 for a method with its own exterior.
+    /// The radius at which the displacement is clamped; 0 for a method on the infinite lattice.
     pub n: u32,
     /// The shape of β.
     pub blend: Blend,
     /// Which sites are nodes.
     pub mesh: MeshKind,
-    /// The size of a graded mesh.
+    /// How the elements of a graded mesh grow with the distance from the defect.
     pub grading: Grading,
     /// The degree of a graded mesh's elements.
     pub order: Order,
 }
 
 impl Parameters {
-    /// A preset's parameters at a size: ra, or n for a method without an interface.
+    /// The parameters of a preset. `size` is ra, or n for a method without an interface.
     pub fn preset(method: &dyn Method, preset: Preset, order: Order, size: u32) -> Self {
         Self::scaled(method, &method.scaling(preset, order), order, size)
     }
 
-    /// Checks the sizes against the potential's `reach`, which `meaning` explains. For a coupled
-    /// method, returns ra + max(k, 1) + `reach`.
+    /// Checks the sizes against the potential's range `reach`, which `meaning` describes in error messages.
+    /// For a coupled method, returns ra + max(k, 1) + `reach`.
     pub(crate) fn check(
         &self,
         method: &dyn Method,
@@ -106,9 +106,9 @@ impl Parameters {
     }
 }
 
-/// How parameters come about and what they lay out, for the crates behind `qcbench`.
+/// Builds [`Parameters`] and their mesh layout. For internal use by the `qcbench` crates.
 pub trait Sizing {
-    /// The parameters that a scaling gives at a size.
+    /// The parameters of a scaling. `size` is ra, or n for a method without an interface.
     fn scaled(method: &dyn Method, scaling: &Scaling, order: Order, size: u32) -> Self;
 
     /// Checks the parameters and the memory that they need, and lays out the mesh. Nothing of the

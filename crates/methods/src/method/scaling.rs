@@ -1,15 +1,15 @@
 use qcbench_mesh_coarsening::{Grading, Order};
 
-/// A named choice of how k, n and the mesh follow from ra.
+/// A named rule for how the blending width k, the domain radius n and the mesh scale with ra.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Preset {
-    /// The paper's: k = ra and n = ra². With quadratic elements, n = 30·ra³.
+    /// The paper's choice: k = ra and n = ra². With quadratic elements, n = 30·ra³.
     #[default]
     Paper,
     /// k = ra/2 and n = 16·ra², so that the boundary no longer dominates the error.
     Balanced,
-    /// The least error for the degrees of freedom, by measurement.
+    /// The choice with the smallest measured error for a given number of degrees of freedom.
     Tuned,
 }
 
@@ -28,13 +28,13 @@ impl PowerLaw {
         Self { factor, exponent }
     }
 
-    /// The nearest integer, at least 1.
+    /// The value at `ra`, rounded to the nearest integer and at least 1.
     pub fn at(self, ra: u32) -> u32 {
         ((self.factor * f64::from(ra).powf(self.exponent)).round() as u32).max(1)
     }
 }
 
-/// How k, n and the mesh follow from ra.
+/// How the blending width k, the domain radius n and the mesh scale with the atomistic radius ra.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Scaling {
@@ -47,7 +47,7 @@ pub struct Scaling {
 }
 
 impl Scaling {
-    /// The presets of a method whose error is that of the finite elements.
+    /// The scaling of a preset, for a method whose error is dominated by the finite elements.
     pub fn standard(preset: Preset, order: Order) -> Self {
         let law = PowerLaw::new;
         let (k, n, (spacing, exponent)) = match (preset, order) {

@@ -17,22 +17,22 @@ pub enum Space {
 }
 
 impl Space {
-    /// The number of dimensions that the nodes spread in.
+    /// The dimension of the mesh.
     pub fn dimension(self) -> u32 {
         if self == Self::PointDefect { 3 } else { 2 }
     }
 
-    /// The scaling that balances the same errors here as `planar` does in the plane.
+    /// Converts a scaling for the plane into one that balances the same errors in this kind of problem.
     pub(crate) fn scaling(self, planar: Scaling, order: Order) -> Scaling {
         let (mut scaling, PowerLaw { factor, exponent }) = (planar, planar.n);
         match self {
             Self::Plane => {}
             Self::PointDefect => {
-                // The boundary's error is n^(−3/2) and not 1/n, and the others gain a power −½.
+                // In 3D the boundary error is n^(−3/2) instead of 1/n, and the other errors gain ra^(−½).
                 scaling.n = PowerLaw::new(4.0 * factor.powf(0.25), (2.0 * exponent + 1.0) / 3.0);
                 scaling.grading.exponent *= if order == Order::Linear { 16.0 / 15.0 } else { 15.0 / 14.0 };
             }
-            // No order beats the continuum's own error in the elastic field, which falls as ra⁻².
+            // The Cauchy–Born error in the elastic field falls as ra⁻², whatever the element order.
             Self::Dislocation => {
                 scaling.n = PowerLaw::new(
                     4.0 * factor.sqrt(),
@@ -43,13 +43,14 @@ impl Space {
         scaling
     }
 
-    /// The exponent of DoF in the error here, given the one in the plane.
+    /// Converts the exponent p in error ∝ DoFᵖ from the plane to this kind of problem.
     pub(crate) fn rate(self, planar: f64, regions: Regions, equations: &Equations) -> f64 {
         let has_ghost_forces = equations.have_ghost_forces(regions);
         match self {
-            // The expansion misses a stress of |∇u|², and the dimension drops out.
+            // The harmonic expansion omits a stress of order |∇u|², so the rate is the same in 2D and 3D.
             _ if equations.are_unbounded() => planar,
-            // In powers of the radius: ghost forces act on a shell that grows, and all else follows the field.
+            // DoF ∝ ra³. Against the plane, the error gains ra^½ with ghost forces, which act on a growing
+            // shell, and otherwise ra^(−½), since the field decays faster.
             Self::PointDefect if planar < 0.0 => {
                 (2.0 * planar + if has_ghost_forces { 0.5 } else { -0.5 }) / 3.0
             }

@@ -2,8 +2,8 @@ use nalgebra::{SMatrix, SVector};
 
 /// The Hessian of a homogeneous Bravais lattice, on the grid ℤᴰ of its primitive coordinates.
 ///
-/// A plane wave with the phase k·x has the stiffness D(k) = Σ K·4 sin²(k·x/2) + c·v ⊗ v, with
-/// v = Σ r·2 sin(k·x), over the offsets x with their springs K and their rates r.
+/// The dynamical matrix is D(k) = Σ K·4 sin²(k·x/2) + c·v ⊗ v, with v = Σ r·2 sin(k·x). The sums run over
+/// neighbour offsets x, with bond stiffness K and density gradient r. c is the embedding curvature F″.
 #[derive(Clone, Debug)]
 pub struct ForceConstants<const D: usize> {
     pub(crate) offsets: Vec<[i32; D]>,
@@ -12,7 +12,7 @@ pub struct ForceConstants<const D: usize> {
 }
 
 impl<const D: usize> ForceConstants<D> {
-    /// D(k).
+    /// The dynamical matrix D(k).
     pub fn at(&self, wave: &SVector<f64, D>) -> SMatrix<f64, D, D> {
         let (mut pairs, mut density) = (SMatrix::zeros(), SVector::zeros());
         for ((stiffness, rate), offset) in self.springs.iter().zip(&self.offsets) {
@@ -28,7 +28,7 @@ impl<const D: usize> ForceConstants<D> {
         self.offsets.as_flattened().iter().map(|x| x.unsigned_abs() as usize).max().unwrap_or(0)
     }
 
-    /// D on a line of wave vectors along an axis. `phase` gives k·x without that axis's term.
+    /// D(k) on a line of wave vectors parallel to `axis`. `phase` gives k·x without that axis's term.
     pub fn along(&self, axis: usize, phase: impl Fn(&[i32; D]) -> Phase) -> WaveLine<D> {
         let mut harmonics = vec![[(SMatrix::zeros(), SVector::zeros()); 2]; self.reach() + 1];
         for ((stiffness, rate), offset) in self.springs.iter().zip(&self.offsets) {
@@ -48,7 +48,7 @@ impl<const D: usize> ForceConstants<D> {
     }
 }
 
-/// An angle by its sine and by 1 − cos, so that small ones lose no digit.
+/// An angle, stored as sin and 1 − cos so that small angles keep full precision.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Phase {
     sin: f64,
@@ -63,7 +63,7 @@ impl Phase {
         std::iter::successors(Some(Self::default()), move |last| Some(last.plus(step)))
     }
 
-    /// The entry of a list of [`multiples`](Self::multiples) for a whole number of either sign.
+    /// `factor` times an angle, looked up in its [`multiples`](Self::multiples). `factor` may be negative.
     #[inline]
     pub fn times(multiples: &[Self], factor: i32) -> Self {
         let Self { sin, versine } = multiples[factor.unsigned_abs() as usize];
@@ -94,7 +94,7 @@ impl Phase {
 /// D(k) as a short Fourier series in one component θ of k.
 #[derive(Clone, Debug)]
 pub struct WaveLine<const D: usize> {
-    /// The springs and the rates: first the constant ones, then the factors of 1 − cos mθ and sin mθ.
+    /// The Fourier coefficients of the sums over K and r: the constant, then those of 1 − cos mθ and sin mθ.
     harmonics: Vec<[(SMatrix<f64, D, D>, SVector<f64, D>); 2]>,
     embedding: f64,
 }

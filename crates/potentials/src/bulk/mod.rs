@@ -1,4 +1,4 @@
-//! The perfect crystal, as every solver sees it.
+//! The elastic response and the phonons of a perfect crystal.
 
 mod force_constants;
 mod response;
@@ -11,12 +11,12 @@ pub use response::{Response, Tangent};
 
 /// A perfect crystal in `U` dimensions with one atom in each cell, under a uniform load.
 pub trait Bulk<const U: usize>: Sync {
-    /// The Cauchy–Born energy density, the stress and the stiffness, after a further uniform
-    /// displacement gradient.
+    /// The Cauchy–Born energy density, stress and stiffness when a uniform displacement gradient is added to
+    /// the load.
     fn response(&self, gradient: &SMatrix<f64, U, U>) -> Response<U>;
 
-    /// The force constants between sites, which are numbered along the columns of `basis`. Those are
-    /// primitive vectors of the loaded crystal.
+    /// The force constants between sites. The columns of `basis` are primitive vectors of the loaded crystal,
+    /// and define the sites' integer coordinates.
     fn force_constants(&self, basis: &SMatrix<f64, U, U>) -> ForceConstants<U>;
 
     /// The stiffness of the softest phonon. The crystal is stable if this is positive.

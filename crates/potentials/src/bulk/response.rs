@@ -1,4 +1,4 @@
-//! A Cauchy–Born density's value and derivatives, in the plane or in space.
+//! The Cauchy–Born energy density W and its derivatives, in 2D or 3D.
 
 use nalgebra::{SMatrix, SVector};
 
@@ -16,8 +16,8 @@ impl<const U: usize> Default for Tangent<U> {
 }
 
 impl<const U: usize> Tangent<U> {
-    /// For each axis, the stiffness between a shape function with this gradient and one that rises
-    /// along the axis.
+    /// The stiffness between a shape function with gradient `left` and one with a unit gradient along each
+    /// axis in turn.
     #[inline]
     pub fn against(&self, left: &Vector<U>) -> [Matrix<U>; U] {
         std::array::from_fn(|q| (1..U).fold(self.0[0][q] * left[0], |sum, p| sum + self.0[p][q] * left[p]))
@@ -29,12 +29,12 @@ impl<const U: usize> Tangent<U> {
         self.against(&left).iter().zip(&right).map(|(block, &along)| block * along).sum()
     }
 
-    /// The size of the stiffness.
+    /// The Frobenius norm.
     pub fn norm(&self) -> f64 {
         self.0.as_flattened().iter().map(Matrix::norm_squared).sum::<f64>().sqrt()
     }
 
-    /// Whether plane waves are stable, of any polarisation and in a spread of directions.
+    /// Whether the acoustic tensor is positive definite (strong ellipticity), in directions 7.5° apart.
     pub fn is_elliptic(&self) -> bool {
         directions().all(|normal| self.between(normal, normal).cholesky().is_some())
     }
@@ -72,7 +72,7 @@ pub struct Response<const U: usize = 2> {
     pub energy: f64,
     /// W′(F) − W′(B).
     pub stress: Matrix<U>,
-    /// W″(F), where it was asked for.
+    /// W″(F), if it was requested.
     pub tangent: Tangent<U>,
 }
 

@@ -1,11 +1,11 @@
-//! What is known of the chemical elements without any potential.
+//! The symbols and the measured atomic volumes of the chemical elements.
 
 /// The symbols, by atomic number.
 const SYMBOLS: &str = "H He Li Be B C N O F Ne Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se \
     Br Kr Rb Sr Y Zr Nb Mo Tc Ru Rh Pd Ag Cd In Sn Sb Te I Xe Cs Ba La Ce Pr Nd Pm Sm Eu Gd Tb Dy Ho Er Tm Yb \
     Lu Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Po At Rn Fr Ra Ac Th Pa U Np Pu Am Cm Bk Cf Es Fm Md No Lr";
 
-/// The measured volume of an atom of the solid, in Å³. Two or three digits tell one minimum from another.
+/// The measured atomic volume of each solid, in Å³. It only selects an energy minimum, so few digits suffice.
 const VOLUMES: &str = "Li 21.3 Be 8.1 C 5.7 Ne 22.2 Na 37.7 Mg 23.2 Al 16.6 Si 20.0 Ar 37.5 K 71.3 Ca 43.5 \
     Sc 25.0 Ti 17.6 V 13.9 Cr 12.0 Mn 12.2 Fe 11.8 Co 11.1 Ni 10.9 Cu 11.8 Zn 15.2 Ga 19.6 Ge 22.6 Kr 45.0 \
     Rb 87.1 Sr 56.3 Y 33.0 Zr 23.3 Nb 18.0 Mo 15.6 Tc 14.2 Ru 13.6 Rh 13.8 Pd 14.7 Ag 17.1 Cd 21.6 In 26.2 \
@@ -24,7 +24,7 @@ pub struct Element {
 }
 
 impl Element {
-    /// The measured volume of an atom of the solid element in Å³, if the name is that of one.
+    /// The measured atomic volume of the solid in Å³, if it is listed.
     pub(super) fn measured_volume(&self) -> Option<f64> {
         let mut words = VOLUMES.split_whitespace();
         words.find(|word| word.eq_ignore_ascii_case(&self.name))?;

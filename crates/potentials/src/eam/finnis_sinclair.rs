@@ -60,7 +60,7 @@ impl Copper {
 }
 
 impl HostPair for Copper {
-    // The last knot is the paper's rounded number.
+    // The last knot is the paper's rounded value, and not exactly 1/√2.
     #[expect(clippy::approx_constant)]
     #[inline(always)]
     fn at(&self, r: f64) -> [Derivatives; 2] {

@@ -1,11 +1,11 @@
-//! From a potential and a lattice to the crystal that a user means.
+//! Finds the stable perfect crystal of a potential on a given lattice.
 
 use qcbench_lattice::{Cubic, Mat3, Vec3};
 
 use super::minima::{self, Minimum, minima};
 use super::{EamCrystal, Material, Metal, MetalError, repairs};
 
-/// A lattice constant this far from the one expected is worth a warning.
+/// A lattice constant that differs from the expected one by more than this fraction gets a warning.
 const SURPRISING: f64 = 0.1;
 /// eV/Å² in mJ/m².
 const MILLIJOULES_PER_SQUARE_METRE: f64 = 16_021.766_34;
@@ -18,19 +18,19 @@ pub struct Host {
     pub metal: Metal,
     /// The lattice.
     pub lattice: Cubic,
-    /// Its constants without a load.
+    /// The lattice constant, cohesive energy and elastic constants at zero stress.
     pub material: Material,
-    /// What a user should know about the potential and about the choice of a.
+    /// Warnings about the potential and the choice of the lattice constant.
     pub warnings: Vec<String>,
 }
 
 impl Host {
-    /// The crystal at the local minimum of the energy that is nearest to `guess`, in Å. Without a guess
-    /// it is at the stable minimum nearest to the element's measured volume. For an element of which
-    /// none is known, it is at the deepest stable minimum.
+    /// The crystal at the local energy minimum whose lattice constant is nearest to `guess`, in Å. Without a
+    /// guess, it uses the stable minimum nearest to the element's measured volume, or the deepest stable
+    /// minimum if that volume is unknown.
     ///
     /// # Errors
-    /// If the potential does not bind the crystal, or that is unstable.
+    /// If the potential does not bind the crystal, or the crystal is unstable.
     pub fn new(metal: &Metal, lattice: Cubic, guess: Option<f64>) -> Result<Self, MetalError> {
         let measured = metal.species()[0].measured_volume().map(|volume| (volume / lattice.volume()).cbrt());
         let mut minima = minima(metal, lattice);
@@ -52,10 +52,10 @@ impl Host {
         Err(refusal.unwrap_or(MetalError::Unbound(lattice.name())))
     }
 
-    /// The crystal at one minimum of the potential as it was given.
+    /// The crystal at one energy minimum of the unrepaired potential, with any repairs applied.
     fn at(given: &Metal, lattice: Cubic, mut constant: f64) -> Result<Self, MetalError> {
         let (mut metal, mut warnings) = (given.clone(), given.warnings().to_vec());
-        // a stays that of the table as it is, which is the one that LAMMPS finds.
+        // Smoothing keeps the lattice constant of the original table, which is the one that LAMMPS finds.
         if let Some((smooth, warning)) = repairs::remove_noise(&metal, lattice, constant) {
             metal = smooth;
             warnings.push(warning);
@@ -63,7 +63,7 @@ impl Host {
         if let Some((mended, warning)) =
             repairs::move_jumps(&metal, lattice, &Mat3::from_diagonal_element(constant))
         {
-            // A shell just inside the cutoff has lost its force.
+            // The repair removes the force of a shell just inside the cutoff, so the minimum moves.
             constant =
                 minima::nearest(&minima(&mended, lattice), constant).map_or(constant, |found| found.constant);
             metal = mended;
@@ -78,8 +78,8 @@ impl Host {
         Ok(Self { metal, lattice, material, warnings })
     }
 
-    /// The same host, ready for a load that makes the columns of `cell` its cubic cell's edges. The load
-    /// may bring a shell of neighbours to the cutoff.
+    /// Prepares the host for a load that turns the cubic cell's edges into the columns of `cell`. If the load
+    /// brings a shell of neighbours to the cutoff, the table's jump there is repaired.
     #[must_use]
     pub fn strained_to(mut self, cell: &Mat3) -> Self {
         if let Some((repaired, warning)) = repairs::move_jumps(&self.metal, self.lattice, cell) {
@@ -100,7 +100,7 @@ impl Host {
         })
     }
 
-    /// A warning if a is far from the guess, or without one from the measured value.
+    /// A warning if the lattice constant is far from the guess or, without a guess, from the measured value.
     fn surprise(
         &self,
         guess: Option<f64>,

@@ -6,13 +6,13 @@ use crate::Bulk;
 /// eV/Å³ in GPa.
 const GIGAPASCALS: f64 = 160.217_663_4;
 
-/// The constants of a perfect crystal without stress.
+/// The material constants of a perfect crystal at zero stress.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Material {
     /// The edge a of the cubic cell, in Å.
     pub lattice_constant: f64,
-    /// The energy that frees an atom, in eV.
+    /// The cohesive energy per atom, in eV.
     pub cohesive_energy: f64,
     /// C₁₁, in GPa.
     pub c11: f64,
@@ -23,7 +23,7 @@ pub struct Material {
 }
 
 impl Material {
-    /// The constants of a crystal in the cubic axes, whose cell has this edge.
+    /// The constants of a crystal that is aligned with the cubic axes.
     pub(super) fn of(bulk: &EamCrystal, lattice_constant: f64) -> Self {
         let [[along, across, _], ..] = bulk.response(&Mat3::zeros()).tangent.0;
         let [c11, c12, c44] = [along.m11, across.m12, along.m22].map(|modulus| GIGAPASCALS * modulus);
@@ -63,7 +63,7 @@ impl Material {
         }
     }
 
-    /// The trace of C⁻¹ : `dipole`, in Å³.
+    /// The relaxation volume of a defect with this elastic dipole: the trace of C⁻¹ : `dipole`, in Å³.
     pub fn relaxation_volume(&self, dipole: &Mat3) -> f64 {
         GIGAPASCALS * dipole.trace() / (self.c11 + 2.0 * self.c12)
     }

@@ -4,27 +4,27 @@ use qcbench_lattice::Cubic;
 
 use super::Metal;
 
-/// The nearest neighbours are sought between this share of the cutoff and all of it.
+/// The search covers nearest-neighbour distances from this fraction of the cutoff up to the cutoff.
 const CLOSEST: f64 = 0.18;
 const SAMPLES: u32 = 200;
 
-/// A local minimum of the energy of an atom.
+/// A local minimum of the energy per atom, as a function of the lattice constant.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Minimum {
     pub(super) constant: f64,
     pub(super) energy: f64,
-    /// Whether the density is above the table's last. The repulsion can give way there.
+    /// Whether the electron density exceeds the table's range, where the repulsion can be too weak.
     pub(super) is_beyond_table: bool,
 }
 
-/// Each distance to neighbours up to `radius`, in units of a, with half of their number.
+/// The radius of each neighbour shell up to `radius`, in units of a, with half its number of atoms.
 pub(super) fn shells(lattice: Cubic, radius: f64) -> Vec<(f64, f64)> {
     let mut lengths: Vec<f64> = lattice.directions(radius).iter().map(|x| x.norm()).collect();
     lengths.sort_by(f64::total_cmp);
     lengths.chunk_by(|a, b| a == b).map(|shell| (shell[0], shell.len() as f64)).collect()
 }
 
-/// The minima at which the crystal is bound, from the densest.
+/// The minima that lie below the energy of a free atom, in order of increasing lattice constant.
 pub(super) fn minima(metal: &Metal, lattice: Cubic) -> Vec<Minimum> {
     let farthest = metal.cutoff() / lattice.nearest();
     let shells = shells(lattice, lattice.nearest() / CLOSEST);
@@ -57,7 +57,6 @@ pub(super) fn minima(metal: &Metal, lattice: Cubic) -> Vec<Minimum> {
     brackets.map(|pair| bisect(pair[0], pair[1])).filter(|minimum| minimum.energy < free_atom).collect()
 }
 
-/// The minimum nearest to a lattice constant.
 pub(super) fn nearest(minima: &[Minimum], constant: f64) -> Option<Minimum> {
     let distance = |minimum: &&Minimum| (minimum.constant - constant).abs();
     minima.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).copied()

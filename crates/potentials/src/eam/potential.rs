@@ -14,7 +14,7 @@ pub enum MetalError {
     UnknownElement {
         /// The element asked for.
         name: String,
-        /// Those that it has.
+        /// The elements that the potential has.
         known: String,
     },
     /// The energy has no minimum in the lattice constant.
@@ -27,18 +27,18 @@ pub enum MetalError {
         lattice: &'static str,
         /// The lattice constant without stress.
         constant: f64,
-        /// The mode that is soft.
+        /// A description of the unstable mode.
         cause: String,
     },
 }
 
-/// An embedded-atom potential for some species, of which the first is the host.
+/// An embedded-atom potential for one or more species. The first species is the host.
 #[derive(Clone)]
 pub struct Metal {
     form: Arc<Form>,
     species: Vec<Element>,
     cutoff: f64,
-    /// What tells it from every other potential.
+    /// A text that identifies the potential uniquely.
     identity: String,
     warnings: Vec<String>,
 }
@@ -88,14 +88,14 @@ impl Metal {
         })
     }
 
-    /// Some elements of a table. `identity` must differ between tables, as a hash of the file does.
+    /// The potential of the given elements of a table. `identity` must be unique to the table, like its hash.
     ///
     /// # Errors
     /// If the table lacks one of them.
     pub fn from_table(table: &Table, identity: &str, species: &[&str]) -> Result<Self, MetalError> {
         let (mut known, mut warnings) = (table.elements().to_vec(), table.warnings.clone());
         let host = *species.first().ok_or_else(|| unknown("", &known))?;
-        // A funcfl table has no name but its atomic number, which may be a dummy. It stands for any one element.
+        // A funcfl table gives only an atomic number, which may be a dummy, so it can serve any element.
         if table.style() == Style::Funcfl && find(host, &known).is_err() {
             let own = std::mem::replace(&mut known[0].name, host.into());
             warnings.extend((!own.is_empty()).then(|| {
@@ -116,7 +116,7 @@ impl Metal {
         if let Form::Table(table) = &*self.form { Some(table) } else { None }
     }
 
-    /// The potential with its table changed, if it has one.
+    /// A copy with `change` applied to the table. A built-in potential is returned unchanged.
     pub(super) fn changed(&self, change: impl FnOnce(&mut Tabulated)) -> Self {
         let Some(mut table) = self.tabulated().cloned() else { return self.clone() };
         change(&mut table);
@@ -150,12 +150,11 @@ impl Metal {
         .concat()
     }
 
-    /// What a user should know about the table.
     pub(super) fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
-    /// The memory that its functions take.
+    /// The memory that the splines take, in bytes.
     pub fn bytes(&self) -> usize {
         self.tabulated().map_or(0, Tabulated::bytes)
     }
@@ -165,17 +164,17 @@ impl Metal {
         self.tabulated().map_or(0.0, |table| table.least_distance)
     }
 
-    /// The species, from the host on.
+    /// The species, with the host first.
     pub fn species(&self) -> &[Element] {
         &self.species
     }
 
-    /// The distance in Å from which atoms do not interact.
+    /// The cutoff radius, in Å.
     pub fn cutoff(&self) -> f64 {
         self.cutoff
     }
 
-    /// The density above which a table's F goes on linearly.
+    /// The largest tabulated density. Above it, F is extrapolated linearly.
     pub fn last_density(&self) -> f64 {
         self.tabulated().map_or(f64::INFINITY, |table| table.last_density)
     }
@@ -203,12 +202,12 @@ impl Metal {
         PairTerms { pair, densities: [density, if a == b { density } else { seen_from(b, a)[1] }] }
     }
 
-    /// Fills in the first `count` pairs of a batch, with this processor's widest instructions.
+    /// Evaluates the first `count` host pairs of a batch, with this processor's widest vector instructions.
     pub fn evaluate(&self, batch: &mut Radial, count: usize) {
         pulp::Arch::new().dispatch(Evaluation { metal: self, batch, count });
     }
 
-    /// The same with the instructions of the caller, into which it is inlined.
+    /// Like [`evaluate`](Self::evaluate), but inlined, so that it uses the caller's instruction set.
     #[inline(always)]
     pub fn evaluate_inline(&self, batch: &mut Radial, count: usize) {
         match &*self.form {

@@ -1,4 +1,4 @@
-//! The functions of a pair's distance, one at a time and in batches.
+//! The pair energy φ(r) and the electron density ρ(r), for single pairs and for batches.
 
 use crate::LANES;
 
@@ -14,7 +14,7 @@ pub struct PairTerms {
     pub densities: [Derivatives; 2],
 }
 
-/// Pairs of host atoms, as one array for each quantity.
+/// A batch of pairs of host atoms, with one array for each quantity and one lane (index) for each pair.
 #[derive(Clone, Debug, PartialEq)]
 #[repr(align(64))]
 pub struct Radial {
@@ -26,7 +26,7 @@ pub struct Radial {
     pub pair: [[f64; LANES]; 3],
     /// ρ, ρ′ and ρ″.
     pub density: [[f64; LANES]; 3],
-    /// Room for the coefficients of a table's pieces.
+    /// Scratch space for the spline coefficients of a table.
     pub(super) pieces: [[f64; LANES]; 8],
 }
 
@@ -38,10 +38,10 @@ impl Default for Radial {
 }
 
 impl Radial {
-    /// Fills in 1/r for at least `count` lanes, and returns r and how many lanes that is.
+    /// Fills in 1/r for at least `count` lanes. Returns r and the number of lanes filled.
     #[inline(always)]
     pub(super) fn distances(&mut self, count: usize) -> ([f64; LANES], usize) {
-        // Whole vectors only: the lanes past `count` hold harmless earlier values.
+        // Round up to whole SIMD vectors. The lanes past `count` hold harmless earlier values.
         let (mut distances, count) = ([0.0; LANES], count.next_multiple_of(8).min(LANES));
         for ((distance, inverse), squared) in
             distances[..count].iter_mut().zip(&mut self.inverse).zip(&self.squared)
@@ -59,7 +59,7 @@ impl Radial {
         }
     }
 
-    /// Fills in the first `count` lanes from formulas.
+    /// Fills in the first `count` lanes from an analytic potential.
     #[inline(always)]
     pub(super) fn fill(&mut self, count: usize, functions: &impl HostPair) {
         let (distances, count) = self.distances(count);

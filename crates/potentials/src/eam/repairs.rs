@@ -1,5 +1,5 @@
-//! Decides whether a fault of a table matters in a crystal. A table whose faults do not matter is left
-//! as it is, and gives LAMMPS's numbers.
+//! Repairs rounding noise and cutoff jumps in a table, but only if they affect the given crystal. Otherwise
+//! the table is left unchanged, and gives the same numbers as LAMMPS.
 //!
 //! Each repair returns the repaired potential with a warning.
 
@@ -18,7 +18,7 @@ pub(super) fn remove_noise(metal: &Metal, lattice: Cubic, constant: f64) -> Opti
         (metal.tabulated()?, EamCrystal::new(metal, lattice, &Mat3::from_diagonal_element(constant)));
     let material = Material::of(&bulk, constant);
     let [_, embedding_slope, _] = metal.embedding(0, bulk.density());
-    // Ω·B = Σ r²·(φ″ + 2F′ρ″)/9 over half of the neighbours, plus F″·(Σ r·ρ′)²/9 over all.
+    // The bulk modulus B obeys Ω·B = Σ r²·(φ″ + 2F′ρ″)/9 over half the neighbours + F″·(Σ r·ρ′)²/9 over all.
     let (mut variance, mut density_rate) = (0.0, 0.0);
     for (length, count) in shells(lattice, metal.cutoff() / constant) {
         let r = length * constant;
@@ -29,7 +29,7 @@ pub(super) fn remove_noise(metal: &Metal, lattice: Cubic, constant: f64) -> Opti
     variance += (table.embedding[0].noise(bulk.density())[0] * density_rate.powi(2)).powi(2);
     // Ω·B is about twice the cohesive energy.
     let expected = variance.sqrt() / (18.0 * material.cohesive_energy.abs());
-    // The noise at one knot can be small by chance, so a large expected noise is enough.
+    // The noise at one knot can be small by chance, so a large expected noise alone triggers smoothing.
     let found = material.roughness(&bulk, PROBE_STRAIN);
     (expected > 0.02 || (expected > 5e-4 && found > 0.0125)).then(|| {
         let warning = format!(
@@ -53,13 +53,13 @@ pub(super) fn roughness_left(material: &Material, bulk: &EamCrystal) -> Option<S
     })
 }
 
-/// Takes a table's jump away from the cutoff, if a shell of neighbours sits there. The faint strain
-/// far from a defect would carry countless pairs across it, each with the energy of the jump. The
-/// columns of `cell` are the edges of the cubic cell.
+/// Moves a table's energy jump away from the cutoff, if a shell of neighbours lies there. Otherwise the weak
+/// strain far from a defect would carry very many pairs across the cutoff, and each would add the jump to the
+/// energy. The columns of `cell` are the edges of the cubic cell.
 pub(super) fn move_jumps(metal: &Metal, lattice: Cubic, cell: &Mat3) -> Option<(Metal, String)> {
-    /// A shell within this share of the cutoff sits on it.
+    /// A shell counts as lying on the cutoff within this relative distance.
     const NEAR: f64 = 0.005;
-    /// The spurious energy of a point defect that matters, in eV.
+    /// The largest spurious energy of a point defect that is tolerated, in eV.
     const MATTERS: f64 = 2e-4;
     let (cutoff, bulk) = (metal.cutoff(), EamCrystal::new(metal, lattice, cell));
     metal.tabulated().filter(|table| table.moved_jumps == [0.0; 2])?;

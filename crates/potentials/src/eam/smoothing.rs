@@ -1,19 +1,19 @@
-//! The smooth function that a rounded table samples.
+//! Removes the rounding noise from a tabulated function.
 //!
 //! Rounding by σ puts an error of about 4σ/h² into the second derivative between knots h apart. In a
 //! table of 10,000 points with 8 decimals, that is a tenth of a bond's stiffness.
 
 use qcbench_lattice::{Mat3, Vec3};
 
-/// The values that the noise is measured on at a time.
+/// The number of consecutive values on which the noise is measured.
 const BLOCK: usize = 128;
-/// The noise is averaged over these many knots on either side, as far as the function is smooth.
+/// The half-widths of the smoothing windows, in knots. The widest that fits the function is used.
 const REACHES: [usize; 5] = [4, 8, 16, 32, 64];
 /// No value moves by more than this many σ.
 const ALLOWED: f64 = 3.0;
 
-/// The standard deviation σ of the noise in some values. Their sixth differences hold nothing else,
-/// but at a few kinks, which a quantile ignores.
+/// The standard deviation σ of the noise, estimated from sixth differences. These contain only noise, except
+/// at a few kinks, which the quantile ignores.
 fn deviation(values: &[f64]) -> f64 {
     /// Three quarters of the sixth differences of Gaussian noise are below this many σ: 1.15·√924.
     const QUARTILE: f64 = 35.0;
@@ -23,7 +23,7 @@ fn deviation(values: &[f64]) -> f64 {
     if sizes.is_empty() { 0.0 } else { *sizes.select_nth_unstable_by(place, f64::total_cmp).1 / QUARTILE }
 }
 
-/// The knots on which [`noise`] is measured around one of them.
+/// The range of knots around `knot` on which [`noise`] is measured.
 pub(super) fn around(knot: usize, count: usize) -> std::ops::Range<usize> {
     knot.min(count).saturating_sub(BLOCK / 2)..count.min(knot.saturating_add(BLOCK / 2))
 }
@@ -33,10 +33,10 @@ pub(super) fn noise(values: &[f64], step: f64) -> f64 {
     4.0 * deviation(values) / (step * step)
 }
 
-/// Values that differ from these by their noise, and have a smooth second derivative.
+/// The values with their noise removed, so that the second derivative is smooth.
 ///
-/// Each value is replaced by that of a polynomial fitted around it, over the widest reach that still
-/// follows the values within their noise. So a kink of the function itself stays as it is.
+/// Each value is replaced by a local polynomial fit, over the widest window that still matches the values
+/// within their noise. A real kink of the function is therefore kept.
 pub(super) fn smoothed(values: &[f64]) -> Vec<f64> {
     let blocks: Vec<f64> = values.chunks(BLOCK).map(deviation).collect();
     // A flat tail shows no noise between its rare steps, but is rounded like the rest.
@@ -59,7 +59,7 @@ pub(super) fn smoothed(values: &[f64]) -> Vec<f64> {
             .zip(&fitted)
             .map(|(knot, change)| f64::from(change.abs() <= allowed[knot / BLOCK]))
             .collect();
-        // The share of this fit rises smoothly from the places where it fails, so that it adds no noise.
+        // Fade this fit in smoothly from the places where it fails, so that switching fits adds no noise.
         let is_clear: Vec<f64> =
             running_mean(&fits, reach).iter().map(|&mean| f64::from(mean == 1.0)).collect();
         let shares = running_mean(&running_mean(&is_clear, reach / 2), reach / 2);
@@ -78,8 +78,8 @@ fn running_mean(entries: &[f64], reach: usize) -> Vec<f64> {
     (0..entries.len()).map(|place| around(place).iter().sum::<f64>() / (2 * reach + 1) as f64).collect()
 }
 
-/// What a weighted least-squares fit of degree 5 within `reach` adds to each value, after Savitzky and
-/// Golay. It is infinite where the fit would pass an end.
+/// The change that a Savitzky–Golay filter (a weighted least-squares fit of degree 5 within `reach`) makes to
+/// each value. It is infinite where the window would pass an end of the table.
 fn fitted_changes(values: &[f64], reach: usize) -> Vec<f64> {
     // By symmetry, only the even powers of the offset count for the value in the middle.
     let powers = |offset: usize| {

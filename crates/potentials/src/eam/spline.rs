@@ -4,19 +4,19 @@ use super::radial::{Derivatives, Radial};
 use super::smoothing;
 use crate::LANES;
 
-/// The pieces of N functions on one grid that starts at zero. Those of one interval lie together.
+/// Cubic splines of N functions on one uniform grid from zero, stored interval by interval.
 #[derive(Clone, Debug)]
 pub(super) struct Spline<const N: usize> {
     pieces: Vec<Piece<N>>,
     per_unit: f64,
 }
 
-/// The coefficients of each function's cubic. Two functions fill one line of the cache.
+/// The coefficients of each function's cubic on one interval. Two functions fill one cache line.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
 struct Piece<const N: usize>([[f64; 4]; N]);
 
-/// The slope at a knot, for each step of the grid.
+/// The finite-difference slope at a knot, per grid step.
 fn slope(values: &[f64], knot: usize) -> f64 {
     let last = values.len() - 1;
     let across = |reach: usize| values[(knot + reach).min(last)] - values[knot.saturating_sub(reach)];
@@ -27,18 +27,17 @@ fn slope(values: &[f64], knot: usize) -> f64 {
     }
 }
 
-/// The cubic from a value and a slope at 0 to those at 1.
+/// The cubic with the given value and slope at t = 0 and at t = 1.
 fn hermite([start, left]: [f64; 2], [end, right]: [f64; 2]) -> [f64; 4] {
     let rise = end - start;
     [start, left, 3.0 * rise - 2.0 * left - right, left + right - 2.0 * rise]
 }
 
-/// A cubic's value and slope at a place.
 fn value_and_slope([a, b, c, d]: [f64; 4], t: f64) -> [f64; 2] {
     [a + t * (b + t * (c + t * d)), b + t * (2.0 * c + 3.0 * t * d)]
 }
 
-/// The part of a cubic that starts at a place and has this length, as a cubic from 0 to 1.
+/// The cubic on the interval from `start` to `start + length`, rescaled to run from 0 to 1.
 fn part(cubic: [f64; 4], start: f64, length: f64) -> [f64; 4] {
     let ([value, slope], [_, _, c, d]) = (value_and_slope(cubic, start), cubic);
     [value, slope * length, (c + 3.0 * d * start) * length.powi(2), d * length.powi(3)]
@@ -77,14 +76,14 @@ impl<const N: usize> Spline<N> {
         std::array::from_fn(|function| smoothing::noise(&self.values(function, knots.clone()), self.step()))
     }
 
-    /// The spline through other values at the same knots.
+    /// The spline through the knot values after `map` has been applied to them.
     pub(super) fn mapped(&self, map: fn(&[f64]) -> Vec<f64>) -> Self {
         let mapped: [Vec<f64>; N] =
             std::array::from_fn(|function| map(&self.values(function, 0..self.pieces.len() + 1)));
         Self::new(mapped.each_ref().map(Vec::as_slice), self.step())
     }
 
-    /// Subtracts each function's tangent at `end` from it, from the first knot after `from` on.
+    /// Subtracts from each function its tangent line at `end`, starting at the first knot after `from`.
     pub(super) fn subtract_tangent(&mut self, from: f64, end: f64) {
         let end = (end * self.per_unit).min(self.pieces.len() as f64);
         let last = (end as usize).min(self.pieces.len() - 1);
@@ -97,8 +96,8 @@ impl<const N: usize> Spline<N> {
         }
     }
 
-    /// The same functions, except that within `width` of `end` a cubic takes each to its value there
-    /// without a slope. The grid is divided until a step is no wider than that.
+    /// A copy in which the last `width` before `end` is replaced by a cubic with the same end value and zero
+    /// end slope. The grid is refined until its step is at most `width`.
     pub(super) fn rounded_off(&self, end: f64, width: f64) -> Self {
         let parts = (self.step() / width).ceil() as usize;
         let (per_unit, length) = (self.per_unit * parts as f64, 1.0 / parts as f64);
@@ -119,7 +118,7 @@ impl<const N: usize> Spline<N> {
         Self { pieces, per_unit }
     }
 
-    /// The piece that holds x, and the place in it.
+    /// The index of the interval that contains x, and the fractional position within it.
     #[inline(always)]
     fn locate(&self, x: f64) -> (u32, f64) {
         // Adding 2⁵² rounds to an integer and leaves it in the low bits, which vectorises where a cast does not.
@@ -130,7 +129,7 @@ impl<const N: usize> Spline<N> {
         (rounded.to_bits() as u32, place - (rounded - ROUND))
     }
 
-    /// Past the last knot, the value and the slope are those at it.
+    /// Evaluates one interval's cubic. Past the last knot, the value and the slope stay those at that knot.
     #[inline(always)]
     fn cubic(&self, [a, b, c, d]: [f64; 4], t: f64) -> Derivatives {
         let (t, bending) = if t > 1.0 { (1.0, 0.0) } else { (t, self.per_unit * self.per_unit) };
@@ -174,7 +173,7 @@ impl PairSpline {
         self.finish(r, inverse, product, density)
     }
 
-    /// The same for a batch. Only the fetching of the pieces is left out of the vector loops.
+    /// φ and ρ for a batch. Every loop vectorises, except the one that fetches the coefficients.
     #[inline(always)]
     pub(super) fn fill(&self, batch: &mut Radial, count: usize) {
         let (distances, count) = batch.distances(count);

@@ -1,4 +1,4 @@
-//! The functions of some species from a table, and the repairs that real tables need.
+//! The splines of the chosen species of a table, and the repairs that can be applied to them.
 
 use super::radial::Derivatives;
 use super::spline::{PairSpline, Spline};
@@ -17,7 +17,7 @@ pub(super) struct Tabulated {
 }
 
 impl Tabulated {
-    /// The functions of these elements of a table.
+    /// The splines of the table's elements with the indices `chosen`.
     pub(super) fn new(table: &Table, chosen: &[usize]) -> Self {
         let grid = table.grid;
         let pair = |own: usize, other: usize| PairSpline {
@@ -56,8 +56,8 @@ impl Tabulated {
         self.pairs.iter_mut().for_each(|pair| pair.spline = pair.spline.mapped(smoothing::smoothed));
     }
 
-    /// Makes every function reach zero at the cutoff without a slope. Its tangent there is subtracted
-    /// from it beyond the distance `from`, so the jump moves there, and nearer pairs keep their energy.
+    /// Makes φ and ρ reach zero with zero slope at the cutoff, by subtracting their tangent lines there
+    /// beyond the distance `from`. The jump moves to `from`, and closer pairs keep their energy.
     pub(super) fn move_jumps(&mut self, from: f64) {
         let before = self.pairs[0].at(from + self.pairs[0].spline.step(), 1.0 / from);
         self.pairs.iter_mut().for_each(|pair| pair.spline.subtract_tangent(from, pair.cutoff));

@@ -1,4 +1,4 @@
-//! The field w of a straight dislocation in anisotropic linear elasticity.
+//! The displacement field w of a straight dislocation in anisotropic linear elasticity.
 //!
 //! With the radial and tangential directions m and n, w = p·ln r + ∫ q dθ. Equilibrium makes the
 //! traction t = (nm)·p + (nn)·q on radial planes constant, where (ab) is the stiffness between two
@@ -12,7 +12,7 @@ use qcbench_lattice::{Mat3, Vec2, Vec3};
 
 use crate::Tangent;
 
-/// Angles on half a turn. The integrands are analytic and periodic, so sums converge geometrically.
+/// The number of angles in [0, π). The integrands are analytic and periodic, so sums converge geometrically.
 const ANGLES: u32 = 256;
 
 /// The elastic field of a dislocation along z through the origin.
@@ -65,12 +65,12 @@ impl FarField {
         Self { burgers, logarithmic: p, series, prelog: 0.5 * t.dot(&burgers) }
     }
 
-    /// K: the energy within the radius R is K·ln R + a constant, for each unit of length.
+    /// The prelogarithmic energy factor K: the energy per length within the radius R is K·ln R + a constant.
     pub fn prelog(&self) -> f64 {
         self.prelog
     }
 
-    /// The part of w that has no cut, which is w − b·θ/2π, and ∇w.
+    /// The single-valued part of the displacement, w − b·θ/2π, and the gradient ∇w.
     pub fn at(&self, position: Vec2) -> (Vec3, Mat3) {
         let r = position.norm();
         let (m, n) = ((position / r).push(0.0), Vec3::new(-position.y, position.x, 0.0) / r);

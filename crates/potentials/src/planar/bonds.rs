@@ -10,7 +10,7 @@ pub const LANES: usize = 64;
 /// Below this change of length, φ(r) − φ(r₀) is more accurate by quadrature than by subtraction.
 const SMALL_STRETCH: f64 = 3e-4;
 
-/// Bonds that share a rest vector, as one array for each component.
+/// A batch of bonds with the same rest vector. Each component has an array, with one lane (index) per bond.
 #[derive(Clone, Debug, PartialEq)]
 #[repr(align(64))]
 pub struct BondBatch {
@@ -60,7 +60,7 @@ pub trait BondKernel: PairPotential {
     /// Fills in the first `count` lanes, with the widest vector instructions of this processor.
     fn evaluate(&self, rest: Vec2, batch: &mut BondBatch, count: usize);
 
-    /// The same with the instructions that every processor of this architecture has.
+    /// Like [`evaluate`](Self::evaluate), but with only the baseline instructions of this architecture.
     fn evaluate_portably(&self, rest: Vec2, batch: &mut BondBatch, count: usize);
 }
 
@@ -96,7 +96,7 @@ fn evaluate_lanes(potential: &impl PairPotential, rest: Vec2, batch: &mut BondBa
     let (x0, y0) = (rest.x, rest.y);
     let r0 = (x0 * x0 + y0 * y0).sqrt();
     let [phi0, slope0, curvature0] = potential.derivatives(r0);
-    // Whole vectors only: the lanes past `count` hold harmless earlier values.
+    // Round up to whole SIMD vectors. The lanes past `count` hold harmless earlier values.
     let count = count.next_multiple_of(8).min(LANES);
 
     // Three short loops overlap their long latencies better than one long one.

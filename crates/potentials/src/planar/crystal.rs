@@ -8,7 +8,7 @@ use crate::{Bulk, ForceConstants, Response};
 pub struct PlanarCrystal {
     /// The potential.
     pub potential: Potential,
-    /// B.
+    /// The deformation gradient B.
     pub deformation: Mat2,
 }
 

@@ -1,4 +1,4 @@
-//! The Cauchy–Born density W(F) = V(F·bonds)/Ω₀.
+//! The Cauchy–Born energy density W(F) = V(F·bonds)/Ω₀, where Ω₀ is the area per atom.
 
 use qcbench_lattice::{CELL_AREA, Mat2, ShellGeometry, Site, SiteGeometry};
 
@@ -8,7 +8,7 @@ use crate::{BondBatch, BondKernel, Form, Kernel, LANES, Potential, Response, Sit
 /// It matters on huge elements, whose size multiplies any noise in the stress.
 const SMALL_GRADIENT: f64 = 1e-6;
 
-/// The density about a homogeneous deformation B, with the space to evaluate it in.
+/// The energy density about a homogeneous deformation B, with scratch space for evaluating it.
 #[derive(Debug)]
 pub struct Density<'a> {
     potential: &'a Potential,
@@ -29,12 +29,12 @@ impl<'a> Density<'a> {
         density
     }
 
-    /// W′(B).
+    /// The stress W′(B).
     pub fn rest_stress(&self) -> Mat2 {
         self.rest_stress
     }
 
-    /// W, W′ and W″ at B + `gradient`. The stress is the whole one, and the energy counts from B.
+    /// W, W′ and W″ at B + `gradient`. The energy is relative to W(B), but the stress is the total stress.
     pub fn response(&mut self, gradient: Mat2) -> Response {
         let mut response = [Response::default()];
         self.accumulate(&[gradient], &mut response, true);
@@ -63,7 +63,7 @@ impl<'a> Density<'a> {
         }
     }
 
-    /// Like `evaluate`, but with the whole stress.
+    /// Like `evaluate`, but gives the total stress instead of its change from W′(B).
     fn accumulate(&mut self, gradients: &[Mat2], responses: &mut [Response], with_tangent: bool) {
         let responses = &mut responses[..gradients.len()];
         responses.fill(Response::default());

@@ -56,7 +56,7 @@ impl SitePotential for EmbeddedAtom {
     fn hessian(&self, bonds: &[[f64; 2]], hessian: &mut [[[f64; 2]; 2]]) {
         let [_, embedding_slope, embedding_curvature] = self.embedding(bonds);
         let count = bonds.len();
-        // The first row of blocks doubles as the store of ∂ρ/∂bond, so it is overwritten last.
+        // The first row of blocks temporarily stores ∂ρ/∂bond, so it is overwritten last.
         for (block, &bond) in hessian.iter_mut().zip(bonds) {
             let r = length(bond);
             block[0] = bond.map(|component| -self.b * exp(-self.b * r) * component / r);

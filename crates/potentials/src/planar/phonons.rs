@@ -49,7 +49,7 @@ impl Phonons {
         phonons
     }
 
-    /// The blocks of a row of the Hessian, by their offsets, row by row.
+    /// The 2 × 2 blocks in one site's row of the Hessian, each with its lattice offset, in row-major order.
     pub fn stencil(&self) -> Vec<(Site, Mat2)> {
         let springs = self.springs.iter().filter(|(offset, _)| *offset != Site::default());
         let mut blocks: Vec<_> =
@@ -92,7 +92,7 @@ impl Phonons {
         valleys.retain(|&(a, r)| {
             [(1, 0), (-1, 0), (0, 1), (0, -1)].iter().all(|(da, dr)| at(a, r) <= at(a + da, r + dr))
         });
-        // An isotropic lattice has a flat ring of valleys; the deepest few suffice.
+        // An isotropic lattice has a whole ring of equal minima, so only the deepest few are refined.
         valleys.sort_by(|x, y| at(x.0, x.1).total_cmp(&at(y.0, y.1)));
         valleys.iter().take(4).map(|&(a, r)| self.descend(wave(a, r), step)).fold(f64::INFINITY, f64::min)
     }
@@ -104,7 +104,7 @@ impl Phonons {
             let moved = |distance: f64| {
                 let mut trial = wave;
                 trial[axis] += distance;
-                // Lengths are reflected at zero, about which the branch is even.
+                // The branch is even in k, so a negative length is reflected.
                 trial.y = trial.y.abs();
                 (distance, trial, self.softest_branch(trial))
             };
@@ -125,7 +125,7 @@ impl Phonons {
 
     /// The lower branch at the wave vector with polar coordinates (angle, length).
     fn softest_branch(&self, wave: Vec2) -> f64 {
-        // The ratio has a limit for long waves, which a tiny length reaches to rounding.
+        // The ratio is 0/0 at k = 0. A tiny k gives its long-wave limit to rounding accuracy.
         let k = wave.y.max(1e-8) * Vec2::new(wave.x.cos(), wave.x.sin());
         let symbol = |offset: &Site| (0.5 * k.dot(&offset.position())).sin().powi(2);
         let d: Mat2 = self.springs.iter().map(|(offset, stiffness)| stiffness * symbol(offset)).sum();

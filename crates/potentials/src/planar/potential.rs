@@ -66,8 +66,8 @@ impl Potential {
         self.shells
     }
 
-    /// How many layers away an atom can change the force on another: the reach of a bond, or
-    /// twice that where one site energy couples two of its neighbours.
+    /// The range of the forces, in layers. It is the range of a bond for a pair potential, and twice that for
+    /// a many-body potential, whose site energy couples any two neighbours of the site.
     pub fn force_reach(&self) -> u32 {
         match self.form {
             Form::Pair(_) => self.shells.reach(),
@@ -76,7 +76,7 @@ impl Potential {
     }
 }
 
-/// How a potential is evaluated, for the crates behind `qcbench`.
+/// Access to a potential's [`Form`]. For internal use by the `qcbench` crates.
 pub trait Kernel {
     /// The kernel behind the potential, for assembly.
     fn form(&self) -> &Form;

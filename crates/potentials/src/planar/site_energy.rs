@@ -2,7 +2,7 @@ use std::fmt::Debug;
 
 use qcbench_lattice::{Mat2, Vec2};
 
-/// Below this change of any bond, V − V₀ is more accurate by quadrature than by subtraction.
+/// If every bond changes by less than this, V − V₀ is more accurate by quadrature than by subtraction.
 const SMALL_CHANGE: f64 = 3e-4;
 
 /// A many-body site energy V of the vectors to a site's neighbours.
@@ -29,7 +29,7 @@ pub struct SiteScratch {
 }
 
 impl SiteScratch {
-    /// Moves to a site, given each bond's rest vector and its change from that.
+    /// Loads the bonds of a site, each as its rest vector and its change from that vector.
     pub fn load(&mut self, bonds: impl Iterator<Item = (Vec2, Vec2)>) {
         self.rest.clear();
         self.change.clear();
@@ -40,7 +40,7 @@ impl SiteScratch {
         self.gradient.resize(self.rest.len(), [0.0; 2]);
     }
 
-    /// Returns V less its value at rest, and leaves the gradient for [`force`](Self::force).
+    /// Returns V minus its value at rest, and stores the gradient for [`force`](Self::force).
     pub fn energy_change(&mut self, potential: &dyn SitePotential) -> f64 {
         if self.change.iter().all(|change| change.norm_squared() < SMALL_CHANGE * SMALL_CHANGE) {
             // Simpson's rule along the straight path.
@@ -54,7 +54,7 @@ impl SiteScratch {
         }
     }
 
-    /// V after `fraction` of the change. Leaves the gradient for [`force`](Self::force).
+    /// V with `fraction` of each bond's change applied. Stores the gradient for [`force`](Self::force).
     pub fn energy(&mut self, potential: &dyn SitePotential, fraction: f64) -> f64 {
         self.deform(fraction);
         potential.energy(&self.bonds, &mut self.gradient)

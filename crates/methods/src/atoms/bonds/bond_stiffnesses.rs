@@ -1,6 +1,6 @@
-//! The Hessian of a pair potential by its action: a sixth of the matrix's memory.
+//! Matrix-free Hessian products for a pair potential. The bond stiffnesses take a sixth of a matrix's memory.
 //!
-//! Single precision suffices, since it acts on differences and so leaves translations exactly free.
+//! Single precision suffices: the stiffnesses act on differences, so translations still cost exactly nothing.
 
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ use super::bond_sums::{bond_weight, for_each_direction};
 use super::sites::{Cell, Sites, Tile};
 use crate::engine::term::{Configuration, ForceRows};
 
-/// The tiles of one task.
+/// The number of tiles in one parallel task.
 const TASK: usize = 64;
 
 #[derive(Default)]
@@ -23,8 +23,8 @@ pub(crate) struct BondStiffnesses {
     values: Vec<[[f32; LANES]; 3]>,
 }
 
-/// The lanes of the longest stretch of cells that are consecutive rows, if it lacks only cells at the
-/// ends, and the first of those rows. Most tiles have one, but for a few clamped sites.
+/// If the cells whose nodes lie in `rows` form one run of consecutive nodes, returns the lanes of that run
+/// and its first node. Most tiles are such a run, apart from a few clamped sites at the ends.
 #[inline(always)]
 fn consecutive(cells: &[Cell], rows: &Range<usize>) -> Option<(Range<usize>, usize)> {
     let is_row = |cell: &Cell| rows.contains(&(cell.node as usize));
@@ -34,7 +34,7 @@ fn consecutive(cells: &[Cell], rows: &Range<usize>) -> Option<(Range<usize>, usi
 }
 
 impl BondStiffnesses {
-    /// Becomes the Hessian of the sites in a configuration. A many-body potential has no such bonds.
+    /// Recomputes the stiffnesses in the configuration `at`. Does nothing for a many-body potential.
     pub(super) fn update(&mut self, sites: &Sites, at: Configuration) {
         let Form::Pair(kernel) = sites.potential.form() else { return };
         self.directions = sites.potential.shells().directions();
@@ -108,7 +108,7 @@ impl pulp::WithSimd for Product<'_, '_> {
     }
 }
 
-/// The sites of a tile, as one array for each component.
+/// The displacements and force sums of a tile's sites, where the bonds start. One array per component.
 #[repr(align(64))]
 struct Starts {
     moves: [[f64; LANES]; 2],
@@ -116,7 +116,7 @@ struct Starts {
 }
 
 impl Starts {
-    /// Adds a bond's force to its start, and returns that on its end.
+    /// Adds a bond's force to the site at its start, and returns the force on the site at its end.
     #[inline(always)]
     fn pull(&mut self, [xx, xy, yy]: &[[f32; LANES]; 3], lane: usize, end: &Vec2) -> Vec2 {
         let (dx, dy) = (end.x - self.moves[0][lane], end.y - self.moves[1][lane]);

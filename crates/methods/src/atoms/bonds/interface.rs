@@ -1,6 +1,6 @@
-//! What a consistent coupling adds at the interface of a blend of energies.
+//! The interface correction that ECC (split bonds) and GRAC (reconstructed bonds) add to a blended energy.
 //!
-//! Both kinds are sums of site energies whose bonds are combinations of a few nodes' positions.
+//! Both corrections are sums of site energies whose bonds are linear combinations of a few nodes' positions.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -13,10 +13,10 @@ use crate::engine::term::{Configuration, ForceRows, Shares, Span, StiffnessRows,
 use crate::method::equations::Extra;
 use crate::{Discretisation, Equations};
 
-/// A bond: its lattice vector, and the sites whose displacements change it, each with a factor.
+/// A bond: its lattice vector, and its change as a linear combination of the displacements of some sites.
 type Bond<T> = (Site, Vec<(T, f64)>);
 
-/// A weighted site energy.
+/// One site energy of the correction, with its weight and its bonds.
 struct Star {
     weight: f64,
     bonds: Vec<Bond<u32>>,
@@ -34,7 +34,7 @@ fn difference(site: Site, step: Site, factor: f64) -> [(Site, f64); 2] {
     [(site + step, factor), (site, -factor)]
 }
 
-/// A site's energy with its bonds reconstructed, less that with its own.
+/// The correction at one site: its energy with reconstructed bonds, minus its energy with the true bonds.
 fn reconstructed(
     site: Site,
     beta: impl Fn(Site) -> f64,
@@ -53,7 +53,7 @@ fn reconstructed(
     vec![(weight, star(mixtures)), (-weight, star([PLAIN; 6]))]
 }
 
-/// What a split bond has beyond the blend's: of its own energy, and in each triangle that it passes.
+/// The corrections for one split bond: to its atomistic energy, and in each triangle that it crosses.
 fn split(
     site: Site,
     bond: Site,
@@ -69,7 +69,8 @@ fn split(
     for (j, &step) in Hexagon::SIDES.iter().enumerate() {
         let [left, right] = [1, 5].map(|turn| Hexagon::SIDES[(j + turn) % 6]);
         if step + left == bond {
-            // Half of it lies in each of two triangles, whose gradients extend the edges at their tips.
+            // A second-neighbour bond lies half in each of two triangles. In each, ∇u·bond is the sum of the
+            // differences along the two edges that meet at the bond's end.
             let shared = [site + step, site + left];
             for (tip, sign) in [(site, 1.0), (site + bond, -1.0)] {
                 let combination = shared.iter().flat_map(|&corner| difference(tip, corner - tip, sign));
@@ -90,7 +91,7 @@ fn split(
 }
 
 impl Interface {
-    /// The term of equations that have one.
+    /// The interface correction, or `None` if the equations have none.
     pub(crate) fn new(
         equations: &Equations,
         Discretisation { mesh, blending }: &Discretisation,

@@ -9,8 +9,8 @@ use qcbench_potentials::{SitePotential, SiteScratch};
 use super::sites::{Cell, Sites, Tile};
 use crate::engine::term::{Configuration, ForceRows, StiffnessRows};
 
-/// Loads each weighted site that touches the rows, and hands it to `visit` with the nodes at the
-/// ends of its bonds.
+/// Loads the bonds of each weighted site in the tiles that touch `rows`. Calls `visit` with the site and the
+/// nodes at the far ends of its bonds.
 fn for_each_site(
     sites: &Sites,
     at: Configuration,
@@ -74,7 +74,7 @@ pub(super) fn add_hessian(
     let mut hints = vec![vec![0; centre + 1]; centre + 1];
     for_each_site(sites, at, rows.range(), |_, cell, ends, scratch| {
         scratch.linearise(potential);
-        // Moving the site itself shortens every bond, so its row and column are minus the sums.
+        // Bonds are measured from the site, so its own row and column are minus the sums of the others.
         let mut total = Mat2::zeros();
         for (a, &row) in ends.iter().enumerate() {
             let mut sum = Mat2::zeros();

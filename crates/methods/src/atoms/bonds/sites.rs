@@ -1,4 +1,4 @@
-//! The weighted sites of the atomistic energy, in tiles.
+//! The lattice sites of the atomistic energy with their weights, grouped into tiles for vectorisation.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -17,7 +17,7 @@ pub(super) struct Cell {
     pub(super) weight: f64,
 }
 
-/// At most `LANES` consecutive sites of a row.
+/// At most `LANES` consecutive sites of a lattice row.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tile {
     start: Site,
@@ -35,7 +35,7 @@ pub(super) struct Sites {
     stencil: Vec<Site>,
 }
 
-/// The offsets between two sites that share a site energy, row by row.
+/// The offsets between sites that the Hessian couples, in row-major order.
 pub(crate) fn stencil(potential: &Potential) -> Vec<Site> {
     let star = potential.shells().neighbours().chain([Site::default()]);
     let mut offsets: Vec<Site> = match potential.form() {

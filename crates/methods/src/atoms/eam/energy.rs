@@ -1,4 +1,4 @@
-//! The energy, its gradient and its virial.
+//! The embedded-atom energy of weighted atoms, with its gradient and its virial.
 
 use std::sync::{Arc, Mutex};
 
@@ -9,25 +9,25 @@ use qcbench_solvers::{parallel, vector};
 use super::pairs::{Atom, Batch, Chunk, Pairs};
 use super::search::Search;
 
-/// How far an atom may move before the pairs are found again, in Å: far out, and more at the defect.
+/// How far an atom may move before the pair list is rebuilt, in Å: everywhere, and in addition at the defect.
 const LEAST_SLACK: f64 = 0.02;
 const CORE_SLACK: f64 = 0.3;
 
 pub(crate) struct Embedded {
-    /// The perfect crystal, which the energy is counted against.
+    /// The perfect crystal, whose energy per atom V₀ is the reference.
     pub(super) bulk: EamCrystal,
     atoms: Vec<Atom>,
-    /// The atoms that are free, or near one that is.
+    /// The atoms that are free, or may interact with a free atom.
     reached: Vec<u32>,
-    /// The pairs of clamped atoms, and each atom's ρ and Σφ from them.
+    /// The pairs of two clamped atoms, and their fixed contribution to each atom's ρ and Σφ.
     clamped: Pairs,
     background: Vec<Vec2>,
-    /// The energy of the atoms that nothing reaches.
+    /// The energy of the atoms outside `reached`, which never changes.
     constant: f64,
     latest: Mutex<Option<Arc<State>>>,
 }
 
-/// The atoms at one displacement.
+/// The positions, embedding terms and energy of the atoms at one displacement. w is an atom's weight.
 pub(super) struct State {
     pub(super) pairs: Arc<Pairs>,
     pub(super) positions: Vec<Vec3>,
@@ -65,8 +65,8 @@ fn densities(metal: &Metal, pairs: &Pairs, positions: &[Vec3]) -> Vec<Vec2> {
 }
 
 impl Embedded {
-    /// The energy of weighted atoms, with a period along z unless that is zero. Clamped atoms from
-    /// the depth `untouched` on never meet a free one.
+    /// The energy of weighted atoms, periodic along z unless `period` is zero. Clamped atoms at the distance
+    /// `untouched` or more from the defect must never interact with a free atom.
     pub(crate) fn new(bulk: &EamCrystal, atoms: Vec<Atom>, period: f64, untouched: f64) -> Self {
         let metal = bulk.metal();
         let those = |is_wanted: &dyn Fn(&Atom) -> bool| -> Vec<u32> {
@@ -109,7 +109,7 @@ impl Embedded {
         [embedding + 0.5 * sums.y - self.bulk.site_energy(), slope, curvature].map(|term| atom.weight * term)
     }
 
-    /// The state at u. Newton's method asks for the last one again, so that is kept.
+    /// The state at u. The latest state is cached, since Newton's method asks for it repeatedly.
     pub(super) fn state(&self, u: &[Vec3]) -> Arc<State> {
         let lock = || self.latest.lock().expect("nothing panics while it holds the lock");
         let latest = lock().take();
@@ -174,7 +174,7 @@ impl Embedded {
         self.state(u).greatest_density
     }
 
-    /// The distance and the species of the closest pair that is closer than `least` allows its species.
+    /// The distance and the species of the closest pair whose distance is below `least(species)`, if any.
     pub(crate) fn pair_closer_than(
         &self,
         u: &[Vec3],
@@ -198,7 +198,7 @@ impl Embedded {
         near.filter(|&(distance, species)| distance < least(species)).min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
-    /// Adds the gradient, with a factor on each row if there are any, and returns the energy.
+    /// Adds the gradient, with each row multiplied by its `scale` if given, and returns the energy.
     pub(super) fn add_forces(&self, u: &[Vec3], scale: Option<&[f64]>, gradient: &mut [Vec3]) -> f64 {
         let state = self.state(u);
         let sums = state.pairs.accumulate(|_, chunk, sums: &mut [Vec3]| {

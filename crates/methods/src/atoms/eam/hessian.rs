@@ -1,5 +1,5 @@
-//! The Hessian, by its action. A row couples up to a thousand atoms, so it is never assembled: it is
-//! a sum over pairs plus Σ w·F″·∇ρ ⊗ ∇ρ, and a product is two passes over the pairs.
+//! Matrix-free products with the embedded-atom Hessian, which is a sum over pairs plus Σ w·F″·∇ρ ⊗ ∇ρ. A row
+//! couples up to a thousand atoms, so it is never assembled. A product takes two passes over the pairs.
 //!
 //! The passes are bound by memory traffic, so they run in single precision. Newton's method
 //! restores the accuracy.
@@ -25,7 +25,7 @@ pub(crate) struct Hessian {
 }
 
 impl Hessian {
-    /// Becomes the Hessian of a term at u.
+    /// Recomputes the Hessian of `term` at u.
     pub(crate) fn update(&mut self, term: &Embedded, u: &[Vec3]) {
         let state = self.state.insert(term.state(u));
         self.springs.resize_with(state.pairs.chunks.len(), Springs::default);
@@ -34,7 +34,7 @@ impl Hessian {
         });
     }
 
-    /// y += H·x, with a factor on each row if there are any.
+    /// y += H·x, with each row multiplied by its `scale` if given.
     pub(crate) fn add_product(&self, x: &[Vec3], scale: Option<&[f64]>, y: &mut [Vec3]) {
         let Some(State { pairs, curvatures, .. }) = self.state.as_deref() else { return };
         let mut moves = vector::from_fn(pairs.atoms.len(), |atom| {
@@ -60,7 +60,7 @@ impl Hessian {
 impl HessianProducts<3> for (&Embedded, Hessian) {
     fn update(&mut self, u: &[Vec3]) {
         let (atoms, hessian) = self;
-        // So small a move changes no pair's stiffness by more than a thousandth.
+        // Below this displacement no pair's stiffness changes by more than 0.1%, so the Hessian is kept.
         let is_near = |(now, then): (&Vec3, &Vec3)| (now - then).amax() < 2e-5 * atoms.bulk.nearest();
         if hessian.u.len() != u.len() || !u.iter().zip(&hessian.u).all(is_near) {
             hessian.update(atoms, u);
@@ -76,7 +76,7 @@ impl HessianProducts<3> for (&Embedded, Hessian) {
     }
 
     fn strain(&self, step: &[Vec3]) -> Option<f64> {
-        // Two neighbours can move against each other.
+        // The factor 2 allows for two neighbours that move in opposite directions.
         Some(2.0 * vector::max_norm(step) / self.0.bulk.nearest())
     }
 }

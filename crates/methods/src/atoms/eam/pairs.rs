@@ -1,4 +1,4 @@
-//! The list of pairs, and the two ways to walk it.
+//! The neighbour list, and loops over its pairs.
 
 use std::ops::{AddAssign, Range};
 
@@ -7,10 +7,10 @@ use qcbench_mesh_coarsening::{NO_NODE, nodal_value};
 use qcbench_potentials::{LANES, Metal, Radial};
 use qcbench_solvers::{parallel, vector};
 
-/// The atoms of one task, in a loop that does little for each.
+/// The number of atoms in one parallel task, for loops that do little work per atom.
 pub(super) const TASK: usize = 4096;
 
-/// An atom that carries energy, or is seen by one that does.
+/// An atom whose energy is counted, or a neighbour of such an atom.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Atom {
     /// Where it lies at u = 0, in Å.
@@ -18,7 +18,7 @@ pub(crate) struct Atom {
     /// Its distance d from the defect.
     pub(crate) depth: f64,
     pub(crate) weight: f64,
-    /// Its unknowns, or `NO_NODE` if it is clamped.
+    /// The node that holds its displacement, or `NO_NODE` if it is clamped.
     pub(crate) node: u32,
     pub(crate) species: u8,
 }
@@ -34,42 +34,42 @@ impl Atom {
     }
 }
 
-/// Consecutive atoms, with the later ones that they pair with.
+/// The neighbour lists of consecutive atoms. Each pair is listed once, under the earlier of its atoms.
 #[derive(Debug, Default)]
 pub(super) struct Chunk {
     pub(super) atoms: Range<usize>,
-    /// How many atoms, from the first on, hold all partners.
+    /// The number of atoms, counted from the chunk's first, that covers the chunk and all its partners.
     pub(super) reach: usize,
     pub(super) offsets: Vec<u32>,
-    /// Counted from the chunk's first atom.
+    /// The index of each partner, counted from the chunk's first atom.
     pub(super) partners: Vec<u32>,
-    /// By how many periods each partner is shifted. Empty without a period.
+    /// The periodic image of each partner, in periods along z. Empty if the crystal is not periodic.
     pub(super) images: Vec<i16>,
 }
 
-/// The pairs that can come within the cutoff while each atom stays near where it was found.
+/// A Verlet list: every pair that can come within the cutoff while no atom moves further than its slack.
 #[derive(Debug)]
 pub(super) struct Pairs {
     pub(super) atoms: Vec<Atom>,
-    /// Each atom's place in the list that it came from.
+    /// Each atom's index in the original list of atoms.
     pub(super) sources: Vec<u32>,
-    /// The atom of each node, up to the last that has one, or `NO_NODE`.
+    /// The atom at each node, or `NO_NODE`. It ends at the last node that has an atom.
     pub(super) of_nodes: Vec<u32>,
-    /// Where each atom was, and how far it may go from there.
+    /// Each atom's position when the list was built, and its slack: how far it may move from there.
     pub(super) leashes: Vec<(Vec3, f64)>,
     pub(super) chunks: Vec<Chunk>,
     pub(super) period: f64,
 }
 
-/// Some pairs of one atom. Atoms count from the chunk's first.
+/// Up to `LANES` pairs of one atom. Atom indices count from the chunk's first atom.
 pub(super) struct Batch<'a> {
     pub(super) own: usize,
     pub(super) partners: &'a [u32],
-    /// From the atom to each partner.
+    /// The vector from the atom to each partner.
     pub(super) arms: &'a [Vec3],
-    /// φ, and the density at the atom.
+    /// φ, and the density that each partner produces at the atom.
     pub(super) radial: &'a Radial,
-    /// The density at each partner.
+    /// The density that the atom produces at each partner.
     pub(super) returned: &'a [[f64; LANES]; 3],
 }
 
@@ -134,7 +134,8 @@ impl Pairs {
         }
     }
 
-    /// A sum for each atom. `add` gets each chunk with its index, and zeros from its first atom on.
+    /// Sums a quantity for each atom, in parallel over chunks. `add` gets the chunk's index, the chunk, and
+    /// zeroed sums that start at its first atom.
     pub(super) fn accumulate<T: Copy + Default + AddAssign + Send + Sync>(
         &self,
         add: impl Fn(usize, &Chunk, &mut [T]) + Sync,
@@ -161,7 +162,7 @@ impl Pairs {
         sums
     }
 
-    /// Adds each free atom's force to its row, with a factor on each row if there are any.
+    /// Adds each free atom's force to its node's row, multiplied by that row's `scale` if given.
     pub(super) fn add_to_rows(
         &self,
         force: impl Fn(usize) -> Vec3 + Sync,

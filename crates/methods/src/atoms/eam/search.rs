@@ -1,5 +1,5 @@
-//! Finds the pairs. Atoms are sorted into rods along x, and each sweeps a window along the rods
-//! after its own, so the cost follows the number of atoms wherever they lie.
+//! Builds the neighbour list. Atoms are binned into rods parallel to x, and sorted along them. Each atom
+//! scans a window in its own rod and the later ones nearby, so the cost is linear for any shape of domain.
 
 use std::ops::Range;
 
@@ -11,19 +11,20 @@ use rayon::prelude::*;
 
 use super::pairs::{Atom, Chunk, Pairs};
 
-/// Rods across the longest pair.
+/// The number of rod widths that the longest pair spans.
 const RODS: i64 = 2;
 
-/// What the search reads of an atom.
+/// The data of an atom that the search needs.
 #[derive(Clone, Copy)]
 struct Probe {
     position: Vec3,
     slack: f32,
-    /// A pair is listed if its atoms have both bits between them: it carries energy, and it is wanted.
+    /// Bit 0: the atom has a weight. Bit 1: it is free, or clamped pairs are wanted. A pair is listed if each
+    /// bit is set in at least one of its atoms.
     marks: u8,
 }
 
-/// Which atoms to pair.
+/// The atoms and the settings of a neighbour search.
 pub(super) struct Search<'a> {
     pub(super) atoms: &'a [Atom],
     pub(super) cutoff: f64,
@@ -81,7 +82,7 @@ impl Search<'_> {
         let mut chunk = Chunk { atoms: range.clone(), offsets: vec![0], ..Chunk::default() };
         let (mut windows, mut found) = (Vec::new(), Vec::new());
         for rod in rods.iter().filter(|rod| rod.atoms.start < range.end && rod.atoms.end > range.start) {
-            // The rods that follow, each with the atoms not yet passed and the half length of its window.
+            // For this rod and the later ones nearby: the atoms not yet passed, and the window's half-length.
             windows.clear();
             let offsets = (0..=RODS)
                 .flat_map(|up| (-RODS..=RODS).map(move |across| [up, across]))
@@ -109,7 +110,7 @@ impl Search<'_> {
                         });
                         continue;
                     }
-                    // Every candidate is written, and only a partner is kept: no branch to mispredict.
+                    // Write every candidate, but advance only past true partners. This avoids a branch.
                     found.resize(found.len().max(left.len()), 0);
                     let mut count = 0;
                     for (index, other) in window {
@@ -135,7 +136,7 @@ impl Search<'_> {
         self.cutoff + f64::from(a.slack) + f64::from(b.slack)
     }
 
-    /// Lists each image of the other atom that is in reach. An atom meets its own too.
+    /// Lists each periodic image of the other atom that is in range. An atom also pairs with its own images.
     #[inline]
     fn push_images(&self, chunk: &mut Chunk, (own, a): (usize, &Probe), (index, b): (usize, &Probe)) {
         let arm = b.position - a.position;

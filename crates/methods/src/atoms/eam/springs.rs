@@ -7,18 +7,18 @@ use wide::f32x4;
 use super::energy::{Embedded, State};
 use super::pairs::Chunk;
 
-/// Four pairs of one atom. A spare lane pairs it with itself.
+/// Four pairs of one atom. An unused lane pairs the atom with itself.
 #[derive(Clone, Copy)]
 struct Group {
     partners: [u32; 4],
     /// The unit vectors to the partners.
     directions: [f32x4; 3],
-    /// The stiffness along each pair beyond that across it, and that across it.
+    /// Each pair's longitudinal stiffness minus its transverse stiffness, and its transverse stiffness.
     along: f32x4,
     across: f32x4,
 }
 
-/// Some groups of one atom. Many potentials have pairs beyond the reach of ρ: those come last.
+/// The group counts of one batch of an atom's pairs. Pairs beyond the range of ρ come last.
 #[derive(Clone, Copy)]
 struct Row {
     own: u32,
@@ -28,14 +28,14 @@ struct Row {
 #[derive(Default)]
 pub(super) struct Springs {
     rows: Vec<Row>,
-    /// Those with a density, and the others.
+    /// The groups that contribute to ρ, and those beyond its range, which is often shorter than φ's.
     groups: [Vec<Group>; 2],
-    /// For each group with a density, ρ′ at the own atom, and then at the partners if that can differ.
+    /// For each group that contributes to ρ: ρ′ at the atom, followed in an alloy by ρ′ at the partners.
     rates: Vec<f32x4>,
     is_alloy: bool,
 }
 
-/// The entries of the partners' moves, lane by lane.
+/// The displacements of four partners, transposed to one vector per component.
 #[inline(always)]
 fn gather(moves: &[f32x4], partners: &[u32; 4]) -> [f32x4; 4] {
     let [a, b, c, d] = *partners;
@@ -54,7 +54,7 @@ impl Springs {
         self.groups.iter_mut().for_each(Vec::clear);
         self.rates.clear();
         let (factors, reach) = (&state.factors[chunk.atoms.start..], term.metal().cutoff().powi(2));
-        // A pair's direction and the two rates, and its stiffnesses. The last of each is a spare lane's.
+        // Each pair's direction, two stiffnesses and two values of ρ′. The last entry pads unused lanes.
         let (mut pairs, mut partners) = ([[f32x4::ZERO; 2]; LANES + 1], [0; LANES + 1]);
         let (mut order, mut later) = ([0; LANES + 4], [0; LANES + 1]);
         state.pairs.for_each_batch(term.metal(), chunk, &state.positions, |batch| {
@@ -103,7 +103,7 @@ impl Springs {
         });
     }
 
-    /// Visits each row's atom, its groups with a density, their rates, and its other groups.
+    /// Calls `visit` with each row's atom, its groups that contribute to ρ, their ρ′, and its other groups.
     #[inline(always)]
     fn for_each_row(&self, mut visit: impl FnMut(usize, &[Group], std::slice::ChunksExact<f32x4>, &[Group])) {
         let (mut first, width) = ([0; 2], 1 + usize::from(self.is_alloy));
@@ -120,7 +120,7 @@ impl Springs {
         }
     }
 
-    /// The change of each atom's ρ.
+    /// Adds the first-order change of each atom's ρ under the displacements `moves`.
     pub(super) fn add_densities(&self, moves: &[f32x4], sums: &mut [f32]) {
         self.for_each_row(|own, groups, rates, _| {
             let ([x, y, z, _], mut sum) = (gather(moves, &[own as u32; 4]), f32x4::ZERO);
@@ -139,7 +139,7 @@ impl Springs {
         });
     }
 
-    /// The change of the gradient. Each move has the change of its atom's w·F′ as its fourth entry.
+    /// Adds the change of the gradient. The fourth entry of each move is the change of that atom's w·F′.
     pub(super) fn add_forces(&self, moves: &[f32x4], sums: &mut [f32x4]) {
         self.for_each_row(|own, dense, rates, bare| {
             let (centre, mut sum) = (gather(moves, &[own as u32; 4]), f32x4::ZERO);

@@ -9,19 +9,19 @@ use super::{Line, partials};
 use crate::Crystal;
 use crate::geometry::metal::state::{DefectState, coordinates};
 
-/// A compact screw is sought within this many a of its centre.
+/// The search radius for a compact screw core, in units of the lattice constant a.
 const SCREW_RANGE: f64 = 12.0;
-/// The slip is sought between planes within this many a of the centre.
+/// Slip is searched for between planes within this distance of the centre, in units of a.
 const SLIP_RANGE: f64 = 2.0;
 
-/// A column of atoms: its place in the perfect crystal and its whole displacement from there, in a.
+/// A column of atoms: its position in the perfect crystal and its total displacement, in units of a.
 #[derive(Clone, Copy)]
 struct Column {
     perfect: Vec3,
     moved: Vec3,
 }
 
-/// The core that the displacement u makes, among the columns nearer than `resolved`.
+/// The type and position of the core at the displacement u, from the columns within the radius `resolved`.
 pub(super) fn state(
     crystal: &Crystal,
     line: &Line,
@@ -56,7 +56,7 @@ pub(super) fn state(
         let name = found.filter(|_| has_two_cores).map_or("a core", |found| found.1);
         (found.map(|found| found.0), name, 0.2)
     } else {
-        // It settles into the nearest valley of the lattice's friction.
+        // A planar core relaxes into the nearest Peierls valley, so it may move by up to a.
         (widest.map(|found| found.0), "a core", 1.0)
     };
     let partial_distance = widest.filter(|_| is_split).map(|found| found.1);
@@ -76,8 +76,8 @@ pub(super) fn state(
     }
 }
 
-/// The middle of the triangles of columns around which the displacement gains a period, and the name that
-/// a bcc screw there has.
+/// The position of a screw core, and its type in a bcc crystal (easy, hard or split). The position is the
+/// centre of the triangles of columns around which the displacement along the line gains one period.
 fn screw(columns: &HashMap<Site, Column>, period: f64) -> Option<(Vec2, &'static str)> {
     let wrapped = |height: f64| height - period * (height / period).round();
     let mut sites: Vec<Site> = columns.keys().copied().collect();
@@ -110,11 +110,11 @@ fn screw(columns: &HashMap<Site, Column>, period: f64) -> Option<(Vec2, &'static
     name.filter(|_| total != 0.0).map(|name| (moment / total, name))
 }
 
-/// The middle of a core that spreads on planes with this normal, and the distance between the places
-/// where the slip has reached a quarter and three quarters of b. Those are the partials.
+/// The centre of a core that spreads on planes with this normal, and the distance between its partials. The
+/// partials are taken to lie where the slip reaches b/4 and 3b/4.
 fn slip(strip: &[(Site, Column)], normal: Vec2, burgers: Vec3) -> Option<(Vec2, f64)> {
     let along = Vec2::new(normal.y, -normal.x);
-    // For each plane, each column's place along it and its displacement in units of b.
+    // For each plane, each column's position along it and its displacement in units of b.
     let mut planes: BTreeMap<i64, Vec<(f64, f64)>> = BTreeMap::new();
     for (_, Column { perfect, moved }) in strip {
         let key = (1e4 * perfect.xy().dot(&normal) + 0.137).floor() as i64;
@@ -134,7 +134,7 @@ fn slip(strip: &[(Site, Column)], normal: Vec2, burgers: Vec3) -> Option<(Vec2, 
         let difference = |&(place, share): &(f64, f64)| Some((place, share - value_at(lower, place)?));
         let slips: Vec<(f64, f64)> = upper.iter().filter_map(difference).collect();
         let (first, last) = (slips.first()?.1, slips.last()?.1);
-        // From zero on the left to one on the right, which happens only across the glide plane.
+        // Make the slip rise from 0 on the left to 1 on the right. It does so only across the glide plane.
         let rising: Vec<(f64, f64)> = slips
             .iter()
             .map(|&(place, slip)| ((slip - first.round()) * (last - first).signum(), place))
@@ -147,7 +147,7 @@ fn slip(strip: &[(Site, Column)], normal: Vec2, burgers: Vec3) -> Option<(Vec2, 
     Some((middle, width))
 }
 
-/// y on a polyline, where it first rises through x.
+/// The y of a polyline at the first point where its abscissa rises through x.
 fn value_at(points: &[(f64, f64)], x: f64) -> Option<f64> {
     let [(left, start), (right, end)] = *points.windows(2).find(|pair| pair[0].0 <= x && x < pair[1].0)?
     else {

@@ -1,4 +1,4 @@
-//! The triangles across a dislocation, as prisms one period high.
+//! The finite elements around a dislocation: triangles normal to the line, extruded by one period.
 
 use qcbench_lattice::{Mat3, Vec2, Vec3};
 use qcbench_mesh_coarsening::{Element, FiniteElement, Shape};
@@ -11,9 +11,9 @@ use crate::continuum::metal::{Prestrained, Rest};
 
 pub(crate) struct Prism {
     element: Element,
-    /// In Å.
+    /// The triangle's geometry, in Å.
     shape: Shape,
-    /// At each point, the volume and the first row of ∂z/∂x. The others are those of I.
+    /// At each quadrature point, the volume and the first row of ∂z/∂x. The other rows are those of I.
     maps: SmallVec<[(f64, Vec2); 1]>,
     rest: SmallVec<[Rest; 1]>,
 }
@@ -26,14 +26,14 @@ impl Prism {
         Self { element, shape, maps, rest: SmallVec::new() }
     }
 
-    /// A prism of the dislocated crystal, with corners z in units of a. It still lacks its stresses.
+    /// A prism of the dislocated crystal, with corners z in units of a. [`Self::load`] adds its stresses.
     pub(super) fn strained(element: Element, corners: [Vec2; 3], line: &Line, unit: f64) -> Self {
         let mut prism = Self::plain(element, corners.map(|corner| unit * corner), line.period());
         for (lambda, (volume, row)) in element.quadrature().iter().zip(&mut prism.maps) {
             let (elastic, map) =
                 line.gradients(lambda.iter().zip(corners).map(|(&share, corner)| share * corner).sum());
             (*volume, *row) = (*volume / map.m11, Vec2::new(map.m11, map.m12));
-            // The linear stress has no divergence in z. This is its Piola transform to x.
+            // The linear-elastic stress is divergence-free in z. Its Piola transform is divergence-free in x.
             let balanced =
                 map.m11 * line.stiffness.apply(&elastic) * map.try_inverse().unwrap_or_default().transpose();
             prism.rest.push(Rest { gradient: elastic * map, balanced, ..Rest::default() });
@@ -41,7 +41,7 @@ impl Prism {
         prism
     }
 
-    /// Evaluates the density at rest.
+    /// Computes W and the stress at each quadrature point for u = 0.
     pub(super) fn load(prisms: &mut [(Self, f64)], bulk: &EamCrystal) {
         let mut rests: Vec<&mut Rest> = prisms.iter_mut().flat_map(|(prism, _)| &mut prism.rest).collect();
         let mut responses = vec![Response::default(); LANES];
@@ -58,9 +58,9 @@ impl Prism {
         }
     }
 
-    /// The force of the elastic field's linear stress σ, which the density leaves out: Σ_T w(T)·∫_T σ·∇φ for
-    /// each shape function φ. As σ has no divergence, a node's own weight can be subtracted from w(T). The
-    /// force is then exactly zero wherever the weights are constant.
+    /// The nodal forces Σ_T w(T)·∫_T σ·∇φ of the dislocation's linear-elastic stress σ, which the energy
+    /// density leaves out. φ is the node's shape function. As σ is divergence-free, the node's own weight can
+    /// be subtracted from w(T). The force is then exactly zero wherever the weights are constant.
     pub(super) fn balanced_load(
         elements: &[(Self, f64)],
         depths: &[f64],

@@ -1,4 +1,4 @@
-//! Notices a core that has glided or split out of the atoms' region.
+//! Detects a core that has glided or dissociated out of the atomistic region.
 
 use qcbench_mesh_coarsening::{ColumnField, Element};
 use qcbench_solvers::parallel;

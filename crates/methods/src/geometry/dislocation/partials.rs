@@ -6,7 +6,7 @@ use qcbench_potentials::FarField;
 use super::Line;
 use crate::{Crystal, Radii};
 
-/// The room that a core needs around its middle, in units of a.
+/// The radius that a core needs around its centre, in units of a.
 pub(super) const CORE: f64 = 5.0;
 
 /// The normals of the close-packed planes that the dislocation can split on.
@@ -32,14 +32,14 @@ pub(super) fn free_distance(crystal: &Crystal, line: &Line) -> Option<f64> {
     Some(repulsion / (fault * crystal.material.lattice_constant))
 }
 
-/// The ra and the n that leave partials this far apart free.
+/// The ra and n that are large enough not to constrain partials this far apart.
 pub(super) fn sizes_for(distance: f64) -> [f64; 2] {
     let ra = (0.6 * distance + CORE).ceil();
-    // A clamped boundary pushes the partials together by about the share (distance/n)² of their distance.
+    // A clamped boundary reduces the distance between the partials by about the fraction (distance/n)².
     [ra, (2.0 * ra).max(3.0 * distance).ceil()]
 }
 
-/// A warning if the boundary or the continuum holds the partials together, at the distance `found`.
+/// A warning if the boundary or the continuum holds the partials together. `found` is their distance.
 pub(crate) fn warning(crystal: &Crystal, line: &Line, radii: &Radii, found: Option<f64>) -> Option<String> {
     let free = free_distance(crystal, line)?;
     if free.is_infinite() {

@@ -1,8 +1,8 @@
 //! The reference state y₀ of a dislocation.
 //!
-//! An atom at x rests at y₀ = x + w(z), where w is the elastic field and z the atom's place once the
-//! slip has closed the cut ([`Columns::seamless`]). Atoms that become neighbours across the cut then
-//! have neighbouring z, so y₀ is as smooth there as anywhere. For a screw, z = x.
+//! The atom of the lattice site x rests at y₀ = x + w(z). Here w is the elastic displacement field, and z is
+//! the atom's position after slip has closed the Volterra cut ([`Columns::seamless`]). Atoms that become
+//! neighbours across the cut have neighbouring z, so y₀ is smooth there too. For a screw, z = x.
 
 use std::f64::consts::{PI, TAU};
 
@@ -12,7 +12,7 @@ use qcbench_potentials::{Bulk, EamCrystal, FarField, Tangent};
 
 use crate::geometry::metal::estimate::Sample;
 
-/// A dislocation's columns with their elastic field, in its own axes.
+/// A straight dislocation: its columns of atoms and its elastic field, in the dislocation's own axes.
 #[derive(Clone, Debug)]
 pub struct Line {
     columns: Columns,
@@ -43,12 +43,12 @@ impl Line {
         self.unit * self.columns.burgers()
     }
 
-    /// K, in eV/Å.
+    /// The prelogarithmic energy factor K, in eV/Å.
     pub fn prelog(&self) -> f64 {
         self.field.prelog()
     }
 
-    /// y₀ of a column's atom in Å, and its distance d from the line, taken at z.
+    /// The rest position y₀ of a column's atom in Å, and its distance d = |z| from the line in units of a.
     pub fn rest(&self, site: Site) -> (Vec3, f64) {
         let z = self.columns.seamless(site);
         let w = self.field.at(self.unit * z).0 + self.burgers() * (Columns::angle(z) / TAU);
@@ -79,12 +79,12 @@ impl Line {
         })
     }
 
-    /// About how many columns have d < `depth`.
+    /// The approximate number of columns within the distance `depth` of the line.
     pub(crate) fn columns_within(&self, depth: f64) -> f64 {
         PI * depth * depth / self.columns.basis().determinant().abs()
     }
 
-    /// Visits each column with d < `depth`, with its y₀ and its d.
+    /// Visits each column within the distance `depth` of the line, with its y₀ and its distance d.
     pub fn for_each_column(&self, depth: f64, mut visit: impl FnMut(Site, Vec3, f64)) {
         let radius = depth + 0.5 * self.columns.burgers().x.abs();
         let hull = self.columns.hull(radius);

@@ -4,7 +4,7 @@ use qcbench_potentials::{Bulk, EamCrystal, Host, Material, Metal};
 use crate::geometry::triangular::require_deformation;
 use crate::{InputError, Line, PointGeometry, SolveError, Space, require_memory};
 
-/// A defect in an infinite metal: the physics, without any approximation.
+/// A defect in an infinite metal crystal: the physical problem, before any numerical approximation.
 #[derive(Clone)]
 pub struct Crystal {
     pub(crate) material: Material,
@@ -27,12 +27,12 @@ pub struct Crystal {
     name: String,
 }
 
-/// Where a defect's atoms rest.
+/// The kind of defect, which determines the rest positions of the atoms.
 #[derive(Clone, Debug)]
 pub enum Geometry {
-    /// Around a point defect.
+    /// A point defect.
     Point(PointGeometry),
-    /// Around a straight dislocation.
+    /// A straight dislocation.
     Line(Line),
 }
 
@@ -66,7 +66,7 @@ impl Crystal {
         let geometry =
             |_: &EamCrystal| Geometry::Point(PointGeometry { frame: Frame::new(defect, &strain), cell });
         let mut crystal = Self::new(host, cell, geometry, format!("{defect:?}, {strain:?}"));
-        // The host has passed the test of stability without a load.
+        // `Host` has already checked the stability of the unloaded crystal.
         if is_loaded {
             crystal.is_loaded = true;
             crystal.cutoff =
@@ -108,13 +108,13 @@ impl Crystal {
         }
     }
 
-    /// Counts the atoms of some species against these energies in eV, and not against a site of the host.
+    /// Sets the chemical potentials of some species, in eV. Other species use the host's energy per atom.
     #[must_use]
     pub fn with_chemical_potentials(self, chemical_potentials: Vec<(u8, f64)>) -> Self {
         Self { chemical_potentials, ..self }
     }
 
-    /// Gives the material a name for pictures.
+    /// Sets the material's name, which figures show.
     #[must_use]
     pub fn named(self, name: String) -> Self {
         Self { name, ..self }
@@ -136,7 +136,7 @@ impl Crystal {
         (energy, -gains().map(|(count, _)| count).sum::<f64>() * virial)
     }
 
-    /// What the formation energy counts solutes against, if the defect has any.
+    /// A description of the reference energy of each solute in the formation energy, if there are solutes.
     pub fn solute_reference(&self) -> Option<String> {
         let of_species = |(species, element): (u8, &qcbench_potentials::Element)| {
             match self.chemical_potentials.iter().find(|given| given.0 == species) {
@@ -153,7 +153,7 @@ impl Crystal {
     /// The same crystal, with forces that fall smoothly to zero within `width` of the cutoff. No shell of
     /// neighbours is affected, unless it lies on the cutoff.
     pub(crate) fn rounded_off(&self, width: f64) -> Result<Self, InputError> {
-        /// The bytes of a pair of species for each step of the grid.
+        /// The bytes per grid step of the spline of one pair of species.
         const PIECE: f64 = 64.0;
         let (metal, cutoff) = (self.metal(), self.metal().cutoff());
         let room = self
@@ -171,7 +171,7 @@ impl Crystal {
         Ok(Self { bulk, rounded_kink: self.bulk.jumps().force, ..self.clone() })
     }
 
-    /// What a user should know about the potential and the perfect crystal.
+    /// Warnings about the potential and the perfect crystal.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -186,7 +186,7 @@ impl Crystal {
         self.bulk.metal()
     }
 
-    /// Where the atoms rest.
+    /// The geometry of the defect.
     pub fn geometry(&self) -> &Geometry {
         &self.geometry
     }
@@ -195,17 +195,16 @@ impl Crystal {
         if matches!(self.geometry, Geometry::Line(_)) { Space::Dislocation } else { Space::PointDefect }
     }
 
-    /// The least ra: every atom that sees the defect must be wholly atomistic.
+    /// The smallest ra. Every atom within the cutoff of the defect must be fully atomistic.
     pub(crate) fn least_ra(&self) -> u32 {
         self.cutoff.ceil() as u32
     }
 
-    /// Within this many units of a, an atom may come into another's range.
+    /// The distance within which atoms may come to interact, in units of a: the cutoff plus a margin.
     pub fn reach(&self) -> f64 {
         1.15 * self.cutoff
     }
 
-    /// The least n for these ra and k.
     pub(crate) fn least_n(&self, ra: u32, k: u32) -> u32 {
         ra.saturating_add(k.max(1)).saturating_add(self.least_ra())
     }

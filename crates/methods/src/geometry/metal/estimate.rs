@@ -1,8 +1,8 @@
 //! Estimates the error of a defect's energy against the infinite crystal, from the solution's own strain.
 //!
-//! Each approximation loses a share of the elastic energy in the place where it acts, and that share
-//! hardly depends on the defect or the metal. The factors here make the sum about three times the true
-//! error on 25 problems in seven metals. They were not fitted to the problems of the tests.
+//! The error of each approximation is a fraction of the elastic energy in the region where it is made, and
+//! that fraction hardly depends on the defect or the metal. The factors here make the sum about three times
+//! the true error on 25 problems in seven metals. They were not fitted to the problems of the tests.
 
 use qcbench_lattice::Mat3;
 use qcbench_mesh_coarsening::Order;
@@ -13,12 +13,12 @@ use super::{Crystal, Radii};
 use crate::geometry::ErrorEstimate;
 use crate::{Equations, Space, Weights};
 
-/// The boundary's error is judged beyond this share of n.
+/// The boundary error is estimated from the elements beyond this fraction of n.
 const OUTER_SHELL: f64 = 0.65;
 
 /// The strain on one element.
 pub(crate) struct Sample {
-    /// Its d, and its width, in units of a.
+    /// The element's distance d from the defect, and its width, in units of a.
     pub(crate) depth: f64,
     pub(crate) size: f64,
     /// Whether it is as small as the lattice allows.
@@ -29,13 +29,13 @@ pub(crate) struct Sample {
 }
 
 impl Sample {
-    /// Its energy in linear elasticity, about a crystal with this response.
+    /// The element's linear-elastic energy, with the stiffness of `rest`.
     fn harmonic_energy(&self, rest: &Response<3>) -> f64 {
         0.5 * self.volume * rest.tangent.apply(&self.gradient).dot(&self.gradient)
     }
 }
 
-/// The error of a solution with these strains, whose largest force is `residual`.
+/// The error estimate of a solution with these strains, whose largest remaining force is `residual`.
 pub(crate) fn of(
     domain: &Domain,
     equations: &Equations,
@@ -65,8 +65,8 @@ fn clamped(crystal: &Crystal, radii: &Radii, samples: impl Iterator<Item = Sampl
             shell_energy += energy;
         }
         if radii.regions.are_coupled() && depth > radii.ra {
-            // The strain varies on the scale d. The Cauchy–Born rule misses its gradient, the blend mixes
-            // that with its own, and an element of the order p interpolates it to (size/d)ᵖ.
+            // The strain varies on the scale d. The Cauchy–Born rule ignores the strain gradient, the blend
+            // couples it to the gradient of β, and elements of order p have a strain error of (size/d)ᵖ.
             let of_continuum = 3.0 * radii.beta(depth) / (depth * depth);
             let of_blend = if depth < radii.ra + width { 0.5 / (width * depth) } else { 0.0 };
             let of_mesh = match (sample.is_resolved, radii.order) {
@@ -82,10 +82,10 @@ fn clamped(crystal: &Crystal, radii: &Radii, samples: impl Iterator<Item = Sampl
     factor * volume * shell_energy / f64::max(shell_volume, f64::MIN_POSITIVE) + coupling
 }
 
-/// The error of a harmonic exterior: what the crystal beyond ra has beyond its harmonic energy.
+/// The error of a harmonic exterior: the anharmonic energy of the crystal beyond ra.
 fn harmonic_exterior(crystal: &Crystal, radii: &Radii, samples: impl Iterator<Item = Sample>) -> f64 {
     let rest = crystal.bulk.response(&Mat3::zeros());
-    // That falls as d⁻⁹, so nothing is left of it at twice the radius.
+    // The anharmonic energy density falls as d⁻⁹, so it is negligible at twice the radius.
     let samples: Vec<_> =
         samples.filter(|sample| sample.depth > radii.ra && sample.depth < 2.0 * radii.n).collect();
     let (mut responses, mut anharmonic) = (vec![Response::default(); LANES], 0.0);
@@ -100,18 +100,18 @@ fn harmonic_exterior(crystal: &Crystal, radii: &Radii, samples: impl Iterator<It
             anharmonic += (beyond_linear - sample.harmonic_energy(&rest)).abs();
         }
     }
-    // W misses what acts on the scale of single bonds, and that is a share of the first layer's energy.
+    // W misses effects on the scale of single bonds. They are a fraction of the first layer's energy.
     let first_layer = || samples.iter().filter(|sample| sample.depth < radii.ra + 1.0);
     let energy: f64 = first_layer().map(|sample| sample.harmonic_energy(&rest).abs()).sum();
     // A crowdion's row of atoms carries a large strain into that layer.
     let steepest = first_layer().map(|sample| sample.gradient.norm()).fold(0.0, f64::max);
     let of_rows = (7.0 * steepest).min(0.5);
-    // With ra barely above the cutoff, its sites are bonded to the core.
+    // If ra barely exceeds the cutoff, the sites of that layer are bonded to the core.
     let of_core = if radii.ra - crystal.cutoff < 0.6 { 0.2 } else { 0.0 };
     2.0 * anharmonic + of_rows.max(of_core) * energy
 }
 
-/// What no size removes: rounding, pairs that cross a jump of the table, and the forces that are left.
+/// The error that no size removes: rounding, pairs that cross a jump of the table, and residual forces.
 fn noise(crystal: &Crystal, residual: f64) -> f64 {
     1e-9 + 4.0 * crystal.bulk.jumps().energy + 30.0 * residual * residual
 }

@@ -1,8 +1,8 @@
-//! Gets past the kink that many tables have at their cutoff.
+//! Relaxes a defect despite the kink that many tabulated potentials have at their cutoff.
 //!
-//! There the force between two atoms jumps to zero. Newton's method stalls when a pair must cross the
-//! kink, or comes to rest on it. So the kink is first rounded off widely, which lets pairs pass. If
-//! some still sit on it, the rounding is narrowed until it no longer matters to the energy.
+//! At the kink the force between two atoms jumps to zero. Newton's method stalls when a pair must cross it,
+//! or comes to rest on it. So the kink is first rounded off over a wide range, which lets pairs pass. If some
+//! pairs still sit on it, the range is narrowed until its effect on the energy is negligible.
 
 use qcbench_solvers::SolverError;
 
@@ -15,7 +15,7 @@ const NEGLIGIBLE: f64 = 1e-6;
 const PASSING: f64 = 0.1;
 const RESTING: [f64; 3] = [0.01, 1.5e-3, 2.5e-4];
 
-/// Relaxes a crystal from a start.
+/// A function that relaxes a crystal, optionally from an initial displacement.
 pub(super) type Relax<'a> = &'a dyn Fn(&Crystal, Option<&Displacement>) -> Result<Equilibrium, SolveError>;
 
 fn has_stalled(result: &Result<Equilibrium, SolveError>) -> bool {

@@ -8,7 +8,7 @@ use crate::{Blend, InputError, MeshKind, Method, Parameters, Regions, Weights, r
 /// Distances within this of a radius count as equal to it.
 const TIE: f64 = 1e-9;
 
-/// Bytes for each pair of atoms, each node, each node with elements, and each node's basis of GMRES.
+/// The estimated bytes per pair of atoms, per node, per node with elements, and per node for GMRES.
 const PER_PAIR: f64 = 45.0;
 const PER_NODE: f64 = 1500.0;
 const PER_CONTINUUM_NODE: f64 = 2500.0;
@@ -26,9 +26,9 @@ pub struct Radii {
     pub(crate) ra: f64,
     /// β = 1 from here on.
     pub(crate) blended: f64,
-    /// Every site nearer than this is a node. It is n on a full mesh.
+    /// Every site within this radius is a node. It equals n on a full mesh.
     pub resolved: f64,
-    /// Nodes nearer than this are free.
+    /// The domain radius. Nodes within it are free.
     pub n: f64,
     pub(crate) grading: Grading,
     pub(crate) order: Order,
@@ -65,7 +65,7 @@ impl Radii {
             let n = blended + crystal.reach();
             return Self { regions, blend, ra, blended, resolved: n, n, grading, order: Order::Linear };
         }
-        // A force takes the energies of the neighbours, and those see their own.
+        // The force on an atom involves its neighbours' energies, and so atoms up to twice the reach away.
         let is_graded = regions.are_coupled() && mesh == MeshKind::Graded;
         let resolved = if is_graded { n.min(blended + 2.0 * crystal.reach()) } else { n };
         Self { regions, blend, ra, blended, resolved, n, grading, order }

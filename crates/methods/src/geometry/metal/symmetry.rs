@@ -1,4 +1,4 @@
-//! The symmetry of a defect's start, and the displacements that keep it.
+//! The symmetry group of a defect's initial configuration, and the projection onto symmetric displacements.
 
 use std::collections::HashMap;
 
@@ -11,13 +11,13 @@ use crate::atoms::eam::Atom;
 const TOLERANCE: f64 = 5e-3;
 /// The side in Å of the boxes that atoms are looked up in. No two atoms share one.
 const BOX: f64 = 0.1;
-/// An operation is a symmetry if it maps the atoms up to this d onto each other.
+/// An operation is a symmetry if it maps the atoms within this distance d of the defect onto each other.
 const TESTED_DEPTH: f64 = 2.0;
 
-/// The rotations and reflections that leave a start unchanged, and how they permute its nodes.
+/// The rotations and reflections that leave the initial configuration unchanged, and how they permute nodes.
 pub(crate) struct Symmetry {
     rotations: Vec<Mat3>,
-    /// For one node of each set of equivalent ones, its image under each rotation in turn.
+    /// For one node of each orbit (set of equivalent nodes), its image under each rotation in turn.
     orbits: Vec<u32>,
 }
 
@@ -43,7 +43,7 @@ impl<'a> Finder<'a> {
         (like.species, position.map(|entry| (entry / BOX).floor() as i64).into())
     }
 
-    /// The atom at a position, if it has the species and the d of `like`.
+    /// The atom at `position`, if it has the same species and distance from the defect as `like`.
     fn at(&self, like: &Atom, position: Vec3) -> Option<&'a Atom> {
         let corners =
             (0..8).map(|signs| Vec3::from_fn(|axis, _| if signs >> axis & 1 == 0 { -1.0 } else { 1.0 }));
@@ -66,7 +66,7 @@ impl Symmetry {
         let (finder, inverse) = (Finder::new(atoms, period), cell.try_inverse().unwrap_or_default());
         let mut tested: Vec<&Atom> = atoms.iter().filter(|atom| atom.depth < TESTED_DEPTH).collect();
         tested.sort_by(|a, b| a.depth.total_cmp(&b.depth));
-        // A load leaves only those symmetries of the cube that still keep lengths.
+        // Under a load, only the cubic symmetries that still preserve lengths remain.
         let rotations =
             qcbench_lattice::cubic_symmetries().map(|cubic| cell * cubic * inverse).filter(|rotation| {
                 (rotation.tr_mul(rotation) - Mat3::identity()).amax() < 1e-9
@@ -85,7 +85,7 @@ impl Symmetry {
 
         let mut orbits = Vec::new();
         for atom in atoms.iter().filter(|atom| atom.node != NO_NODE) {
-            // The least node stands for its set. A set with a clamped atom is left free.
+            // The lowest-numbered node represents its orbit. An orbit with a clamped atom is not symmetrised.
             let image = |(rotation, shift): &(Mat3, Vec3)| {
                 let node = finder.at(atom, rotation * atom.rest + shift)?.node;
                 (atom.node..NO_NODE).contains(&node).then_some(node)
@@ -95,7 +95,7 @@ impl Symmetry {
         Self { rotations: operations.iter().map(|operation| operation.0).collect(), orbits }
     }
 
-    /// Replaces a displacement by its mean over the symmetry.
+    /// Symmetrises a displacement, by averaging it over the symmetry operations.
     pub(crate) fn project(&self, u: &mut [Vec3]) {
         for orbit in self.orbits.chunks(self.rotations.len().max(1)) {
             let images = || self.rotations.iter().zip(orbit.iter().map(|&node| node as usize));

@@ -1,4 +1,4 @@
-//! Notices a host that is only barely stable, and has begun to transform around its defect.
+//! Detects a barely stable host crystal that has begun to transform around the defect.
 
 use qcbench_lattice::Change;
 use qcbench_mesh_coarsening::OctreeField;
@@ -7,14 +7,14 @@ use super::PointGeometry;
 use crate::Breakdown;
 use crate::Crystal;
 
-/// Beyond this d, a point defect strains a stable host by `SHEARED` only along a row of atoms.
+/// Beyond this distance d, a point defect strains a stable host by `SHEARED` only along a row of atoms.
 const CORE: f64 = 1.5;
 const SHEARED: f64 = 0.1;
-/// A load that is near the crystal's limit lets a sound defect shear this many times as many atoms.
+/// Under a load near the stability limit, a valid defect can shear this many times more atoms.
 const UNDER_LOAD: f64 = 4.0;
 
-/// How many atoms beyond the core a change may shear. The crowdions of W, Nb, V and Na shear up to 10,
-/// and an interstitial may also have moved away with its own core.
+/// How many atoms outside the core one vacancy, solute or interstitial may shear. The crowdions of W, Nb, V
+/// and Na shear up to 10, and an interstitial may also have migrated, taking its core along.
 fn allowance(change: Change) -> f64 {
     match change {
         Change::Vacancy => 5.0,

@@ -16,7 +16,7 @@ pub struct PointGeometry {
 }
 
 impl PointGeometry {
-    /// The worst place at which a field has left the range of the model.
+    /// The worst breakdown of the model in a displacement field, if there is one.
     pub(crate) fn breakdown(
         &self,
         crystal: &Crystal,
@@ -48,7 +48,7 @@ impl PointGeometry {
         let (site_volume, cell_volume) = (self.frame.basis().determinant().abs(), self.cell.determinant());
         field.steep_tetrahedra(least * cell_volume.cbrt()).map(
             move |(Tetrahedron { sites, depths }, gradient)| {
-                // A tetrahedron is a sixth of a cube of the grid, and its first edge is an edge of that.
+                // A tetrahedron is a sixth of a grid cube, and its first edge is an edge of that cube.
                 let step: f64 =
                     (0..3).map(|axis| f64::from((sites[1][axis] - sites[0][axis]).abs())).fold(0.0, f64::max);
                 Sample {
@@ -62,13 +62,13 @@ impl PointGeometry {
         )
     }
 
-    /// About how many sites have d < `depth`.
+    /// The approximate number of sites within the distance `depth` of the defect.
     pub(crate) fn sites_within(&self, depth: f64) -> f64 {
         let ball = |radius: f64| 4.19 * radius.powi(3) / self.frame.basis().determinant().abs();
         ball(depth + self.frame.extent()).min(ball(depth) * self.frame.change_count().max(1) as f64)
     }
 
-    /// The sites in the box of the grid that holds all with d < `depth`.
+    /// The number of sites in the grid-aligned box around all sites within `depth` of the defect.
     pub(crate) fn sites_in_box(&self, depth: f64) -> f64 {
         let inverse = self.frame.basis().try_inverse().unwrap_or_default();
         let width = |axis: usize| {

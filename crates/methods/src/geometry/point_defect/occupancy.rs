@@ -9,12 +9,12 @@ use super::PointGeometry;
 use crate::Crystal;
 use crate::geometry::metal::state::{DefectState, coordinates};
 
-/// An interstitial within this many a of a symmetric site is on it.
+/// An interstitial within this distance of a high-symmetry site, in units of a, counts as being on it.
 const ON_SITE: f64 = 0.08;
 /// Up to this many parts of a defect are described one by one.
 const LISTED: usize = 3;
 
-/// A site whose cell does not hold just one atom of the host.
+/// One part of a defect: a site whose Wigner–Seitz cell holds anything other than a single host atom.
 struct Part {
     /// Such as "⟨110⟩ dumbbell".
     kind: String,
@@ -26,12 +26,12 @@ struct Part {
 /// An atom's species, and its offset from the nearest site in units of a.
 type Occupant = (u8, Vec3);
 
-/// The defect that the displacement u makes.
+/// The type and position of the defect at the displacement u.
 pub(super) fn state(crystal: &Crystal, point: &PointGeometry, mesh: &Octree, u: &[Vec3]) -> DefectState {
     let parts = parts(crystal, point, mesh, u);
     let mut counts: BTreeMap<String, usize> = BTreeMap::new();
     for part in &parts {
-        // In a cluster, crowdions and dumbbells along one direction pass into each other.
+        // In a cluster, crowdions and dumbbells along one direction convert into each other, so count as one.
         let kind = match part.axis.filter(|_| parts.len() > LISTED) {
             Some(axis) => format!("interstitial along {}", family(axis)),
             None => part.kind.clone(),
@@ -91,7 +91,7 @@ fn parts(crystal: &Crystal, point: &PointGeometry, mesh: &Octree, u: &[Vec3]) ->
 }
 
 impl Part {
-    /// What the occupants of a site's cell are, from the nearest, unless they are one atom of the host.
+    /// Classifies a cell by its occupants, which are sorted nearest first. A single host atom gives `None`.
     fn of(crystal: &Crystal, site: Vec3, occupants: &[Occupant]) -> Option<Self> {
         let name = |species: u8| &crystal.metal().species()[usize::from(species)].name;
         let plain = |kind: String| Self { kind, axis: None, position: site };
@@ -112,7 +112,7 @@ impl Part {
         })
     }
 
-    /// Two atoms with these offsets from a site.
+    /// Classifies two atoms that share a site, from their offsets from it.
     fn interstitial(lattice: Cubic, site: Vec3, near: Vec3, far: Vec3) -> Self {
         let mut sizes: [f64; 3] = far.abs().into();
         sizes.sort_by(|a, b| b.total_cmp(a));
@@ -145,7 +145,7 @@ impl Part {
     }
 }
 
-/// The direction with indices up to 2 that is nearest to an axis. Its first index that is not 0 is positive.
+/// The direction with indices up to 2 that is nearest to `axis`. Its first non-zero index is positive.
 fn low_index_direction(axis: Vec3) -> [i32; 3] {
     let all = (0..125).map(|index| [index / 25 - 2, index / 5 % 5 - 2, index % 5 - 2]);
     let simplest = all.filter(|indices| *indices > [0; 3] && indices.iter().any(|index| index % 2 != 0));

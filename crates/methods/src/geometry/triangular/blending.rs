@@ -24,7 +24,7 @@ impl Blending {
         Self { near: SiteArray::from_fn(hexagon, beta), far: 1.0 }
     }
 
-    /// The β of a method's regions, in layers around a hull.
+    /// β for a method's regions, with distances counted in layers around the defect's hull.
     ///
     /// # Errors
     /// If the optimal blend's linear system does not fit in memory.
@@ -47,8 +47,8 @@ impl Blending {
         self.near.get(site).copied().unwrap_or(self.far)
     }
 
-    /// The smallest hexagon outside which `weight(β)` vanishes, or `everywhere` if there is none.
-    /// `None` if it vanishes at every site.
+    /// The smallest hexagon that contains every site with `weight(β)` ≠ 0. It is `everywhere` if those sites
+    /// are unbounded, and `None` if there are none.
     pub(crate) fn support(&self, weight: impl Fn(f64) -> f64, everywhere: Hexagon) -> Option<Hexagon> {
         if weight(self.far) != 0.0 {
             return Some(everywhere);

@@ -6,7 +6,7 @@ use qcbench_solvers::{Point, parallel, vector};
 
 use crate::{Blending, InputError, Method, Parameters, Problem, Sizing, SolveError};
 
-/// A mesh and a blending function: all that a method's equations are assembled on.
+/// The mesh and the blending function on which a method's equations are assembled.
 #[derive(Clone, Debug)]
 pub struct Discretisation {
     /// The nodes and elements.
@@ -32,11 +32,11 @@ impl Discretisation {
         Ok(Self { mesh: Arc::new(mesh), blending: blending? })
     }
 
-    /// Where the unknowns lie, for the solvers.
+    /// The position and the length scales of each node, for the linear solvers.
     pub fn points(&self) -> Vec<Point> {
         let (nodes, interior) = (self.mesh.nodes(), self.mesh.layout().interior());
-        // The field varies on the scale of the distance to the defect. Keeping every atom of a large
-        // hull on all levels would cost more than it gains.
+        // The field varies on the scale of the distance to the defect, which limits multigrid coarsening. For
+        // a large hull, keeping every atom on all levels would cost more than it gains.
         let hull = self.mesh.defect().hull();
         let focus = if hull.site_count() <= 1000 { hull } else { Hexagon::point(hull.corners()[0]) };
         vector::from_fn(nodes.len(), |index| {

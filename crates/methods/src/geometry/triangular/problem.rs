@@ -3,7 +3,7 @@ use qcbench_potentials::{Phonons, Potential, ground_state_spacing};
 
 use crate::{InputError, SolveError};
 
-/// A defect in an infinite crystal under a far-field load: the physics, without any approximation.
+/// A defect in an infinite crystal under a far-field load: the physical problem, before any approximation.
 #[derive(Clone, Debug)]
 pub struct Problem {
     defect: Defect,
@@ -46,7 +46,7 @@ pub(crate) fn require_deformation(entries: &[f64], determinant: f64) -> Result<(
     }
 }
 
-/// A problem's load, for the crates behind `qcbench`.
+/// The load of a [`Problem`]. For internal use by the `qcbench` crates.
 pub trait Loading {
     /// The far-field deformation B.
     fn deformation(&self) -> Mat2;

@@ -21,7 +21,7 @@ impl Method for BQce {
 
     fn scaling(&self, preset: Preset, order: Order) -> Scaling {
         let mut scaling = Scaling::standard(preset, order);
-        // The ghost forces make nearly all of the error, so nearly all unknowns go to the blend.
+        // Ghost forces cause nearly all of the error, so nearly all unknowns are spent on a wide blend.
         if preset == Preset::Tuned {
             (scaling.k, scaling.n, scaling.grading.spacing) =
                 (PowerLaw::new(2.0, 2.0), PowerLaw::new(16.0, 4.0), 6.0);

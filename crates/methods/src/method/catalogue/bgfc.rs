@@ -22,7 +22,7 @@ impl Method for Bgfc {
 
     fn scaling(&self, preset: Preset, order: Order) -> Scaling {
         let mut scaling = Scaling::standard(preset, order);
-        // Quadratic elements expose the error that the correction leaves, which a wider blend lowers.
+        // With quadratic elements, the error left after the correction shows. A wider blend lowers it.
         if (preset, order) == (Preset::Tuned, Order::Quadratic) {
             (scaling.k, scaling.grading.spacing) = (PowerLaw::new(1.0, 1.0), 3.0);
         }

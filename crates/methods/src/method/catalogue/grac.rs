@@ -2,8 +2,8 @@ use qcbench_mesh_coarsening::Order;
 
 use crate::{Equations, Method, Regions};
 
-/// The geometric reconstruction of Ortner and Zhang (2012): an atom sees its bonds into the continuum
-/// mixed with the two beside them. It has no ghost forces.
+/// The geometric reconstruction of Ortner and Zhang (2012). In an atom's energy, each bond into the continuum
+/// is replaced by a combination of itself and the two adjacent bonds. It has no ghost forces.
 #[derive(Clone, Copy, Debug)]
 pub struct Grac;
 

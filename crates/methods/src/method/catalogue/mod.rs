@@ -45,7 +45,7 @@ pub fn all() -> Vec<Arc<dyn Method>> {
     ]
 }
 
-/// The rate of a method whose error is that of its elements: DoF⁻¹ or DoF^(−3/2).
+/// The convergence rate when the finite-element error dominates: DoF⁻¹ (linear) or DoF^(−3/2) (quadratic).
 fn element_rate(order: qcbench_mesh_coarsening::Order) -> f64 {
     -0.5 * (order as u32 + 1) as f64
 }

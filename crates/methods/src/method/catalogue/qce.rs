@@ -2,7 +2,7 @@ use qcbench_mesh_coarsening::Order;
 
 use crate::{Equations, Method, Regions};
 
-/// Energies joined at a sharp interface. Its ghost forces keep it from converging.
+/// Energy-based coupling at a sharp interface. Its ghost forces keep it from converging.
 #[derive(Clone, Copy, Debug)]
 pub struct Qce;
 

@@ -2,7 +2,7 @@ use qcbench_mesh_coarsening::Order;
 
 use crate::{Equations, Method, Regions};
 
-/// Forces joined at a sharp interface. It has no ghost forces, but no proof of stability either.
+/// Force-based coupling at a sharp interface. It has no ghost forces, but no proof of stability either.
 #[derive(Clone, Copy, Debug)]
 pub struct Qcf;
 

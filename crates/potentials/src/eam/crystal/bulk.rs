@@ -5,7 +5,7 @@ use qcbench_lattice::{Mat3, Vec3};
 use super::EamCrystal;
 use crate::{Bulk, ForceConstants, Response, directions};
 
-/// Wave vectors along each edge of the reciprocal cell. The zone's symmetry points are among them.
+/// The number of wave vectors along each edge of the reciprocal cell. They include the symmetry points.
 const STEPS: i32 = 12;
 
 impl Bulk<3> for EamCrystal {
@@ -34,8 +34,8 @@ impl Bulk<3> for EamCrystal {
         ForceConstants { offsets, springs, embedding: curvature }
     }
 
-    /// The least squared frequency, relative to that of unit springs along the primitive vectors, on
-    /// a grid of wave vectors and for long waves. The crystal is stable where this is positive.
+    /// The lowest squared phonon frequency, relative to that of unit springs along the primitive vectors,
+    /// over a grid of wave vectors and the long-wave limit. The crystal is stable if it is positive.
     fn stability_constant(&self) -> f64 {
         let constants = self.force_constants(&self.basis);
         let on_grid = (1..STEPS * STEPS * (STEPS / 2 + 1)).map(|index| {

@@ -6,10 +6,10 @@ use qcbench_lattice::Vec3;
 use super::EamCrystal;
 
 impl EamCrystal {
-    /// The energy for each area of a shift across lattice planes with this unit normal, in eV/Å². The
-    /// planes near the fault relax along the normal.
+    /// The energy per area, in eV/Å², of shifting half of the crystal by `shift` across a lattice plane with
+    /// this unit normal. The planes near the fault relax along the normal.
     pub fn stacking_fault_energy(&self, normal: &Vec3, shift: &Vec3) -> f64 {
-        /// The change of a spacing for the differences, in Å. It spans many knots of a table.
+        /// The finite-difference step in the plane spacing, in Å. It spans many knots of a table.
         const STEP: f64 = 2e-3;
         const NEWTON_STEPS: usize = 4;
         let bonds: Vec<Vec3> = self.bonds.iter().flat_map(|&(bond, _)| [bond, -bond]).collect();
@@ -19,8 +19,8 @@ impl EamCrystal {
         let spacing = heights.filter(|&height| height > 1e-6).fold(f64::INFINITY, f64::min);
         let reach = (self.metal.cutoff() / spacing) as usize + 1;
 
-        // The fault lies between the planes 0 and 1, and its two sides are mirror images. The unknowns are
-        // the openings of that gap and of those above it.
+        // The fault lies between planes 0 and 1, and its two sides are mirror images. The unknowns are the
+        // changes of the plane spacing at the fault and above it.
         let energy = |openings: &DVector<f64>| {
             let above = |plane: i32| openings.iter().take(plane as usize).sum::<f64>() - 0.5 * openings[0];
             let moved = |plane: i32| match plane {

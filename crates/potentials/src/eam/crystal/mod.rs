@@ -1,4 +1,4 @@
-//! The perfect crystal of a metal's host: its Cauchy–Born density and its phonons.
+//! The perfect crystal of the host element: its Cauchy–Born energy density and its phonons.
 
 mod bulk;
 mod fault;
@@ -13,19 +13,19 @@ use sums::Sums;
 /// Bonds are listed up to this many cutoffs, since compression brings them into range.
 const LISTED: f64 = 2.0;
 
-/// A homogeneous crystal. It is the reference of its own deformation gradients, and lengths are in Å.
+/// A homogeneous crystal, with lengths in Å. Deformation gradients are measured from this state.
 #[derive(Clone, Debug)]
 pub struct EamCrystal {
     metal: Metal,
     basis: Mat3,
-    /// One of each pair of opposite bonds, with its length, from the shortest.
+    /// One of each pair of opposite bonds, with its length, shortest first.
     bonds: Vec<(Vec3, f64)>,
     volume: f64,
     density: f64,
     site_energy: f64,
 }
 
-/// What a table's functions do when a pair crosses the cutoff.
+/// The discontinuities of a tabulated potential when a pair of atoms crosses the cutoff.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Jumps {
     /// The jump of the energy, in eV.
@@ -70,7 +70,7 @@ impl EamCrystal {
         self.bonds.first().map_or(self.metal.cutoff(), |bond| bond.1)
     }
 
-    /// The density at an atom.
+    /// The electron density ρ at an atom.
     pub fn density(&self) -> f64 {
         self.density
     }
@@ -80,12 +80,12 @@ impl EamCrystal {
         self.site_energy
     }
 
-    /// The length of one of each pair of opposite bonds, from the shortest to beyond the cutoff.
+    /// The bond lengths in increasing order, to beyond the cutoff. Opposite bonds count once.
     pub fn bond_lengths(&self) -> impl Iterator<Item = f64> {
         self.bonds.iter().map(|bond| bond.1)
     }
 
-    /// The largest jumps at the cutoff, of any two species at the host's density.
+    /// The largest jumps at the cutoff over all pairs of species, at the host's electron density.
     pub fn jumps(&self) -> Jumps {
         let count = self.metal.species().len() as u8;
         let slope = |species: u8| self.metal.embedding(species, self.density)[1].abs();
@@ -100,9 +100,9 @@ impl EamCrystal {
         Jumps { energy: largest(0) + pair + 2.0 * slope(0) * density, force: largest(1) }
     }
 
-    /// W − W(I), the whole stress W′ and the tangent at F = I + ∇u, for at most [`LANES`] gradients ∇u.
+    /// W − W(I), the total stress W′ and the tangent at F = I + ∇u, for at most [`LANES`] gradients ∇u.
     pub fn evaluate(&self, gradients: &[Mat3], responses: &mut [Response<3>], with_tangent: bool) {
-        // r² = b·C·b, and C − I is formed without the identity, which would cost digits.
+        // r² = b·C·b with C = FᵀF. C − I is formed directly from ∇u, since adding I would lose digits.
         let mut stretch = [[0.0; LANES]; 6];
         let mut largest: f64 = 0.0;
         for (lane, g) in gradients.iter().enumerate() {
@@ -119,7 +119,7 @@ impl EamCrystal {
     }
 }
 
-/// The least singular value.
+/// The smallest singular value.
 fn least_stretch(map: &Mat3) -> f64 {
     map.tr_mul(map).symmetric_eigenvalues().min().sqrt()
 }

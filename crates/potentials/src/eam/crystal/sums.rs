@@ -1,17 +1,17 @@
 //! Sums over the bonds of a homogeneous crystal, for a batch of deformations at once.
 //!
-//! With ψ = φ + 2F′ρ and one of each pair of opposite bonds b, Ω·W′ = F·Σ (ψ′/r) b⊗b. The tangent
-//! takes the fourth moments of the bonds too, which have 15 different entries.
+//! With ψ = φ + 2F′ρ and one of each pair of opposite bonds b, Ω·W′ = F·Σ (ψ′/r) b⊗b. The tangent also needs
+//! the fourth moments of the bonds, which have 15 distinct entries.
 
 use qcbench_lattice::{Mat3, Vec3};
 
 use super::EamCrystal;
 use crate::{LANES, Metal, Radial, Response};
 
-/// The entries of a symmetric matrix.
+/// The indices of the six distinct entries of a symmetric matrix, in Voigt order.
 pub(super) const AXES: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (1, 2), (0, 2), (0, 1)];
 
-/// The place of xᵃ·yᵇ·zᶜ among the monomials of degree 4, given b and c.
+/// The index of xᵃ·yᵇ·zᶜ among the monomials of degree 4, given b and c.
 const fn monomial(b: usize, c: usize) -> usize {
     (b + c) * (b + c + 1) / 2 + c
 }

@@ -1,4 +1,4 @@
-//! The lines of a table, as words and numbers.
+//! Splits a potential file into lines, words and numbers.
 
 use std::ops::Range;
 
@@ -13,8 +13,8 @@ pub(super) struct Line<'a> {
     text: &'a [u8],
 }
 
-/// A number, which may be INF or NAN. It may have the minus sign U+2212, and Fortran's exponents:
-/// `1.0D-03`, and `1.0-103` where the letter has no room.
+/// Parses a number, which may be INF or NAN. It accepts the minus sign U+2212 and Fortran's exponents:
+/// `1.0D-03`, and `1.0-103`, where three digits displace the letter.
 fn number(word: &[u8]) -> Option<f64> {
     let text = std::str::from_utf8(word).ok()?;
     text.parse().ok().or_else(|| {
@@ -66,7 +66,7 @@ impl<'a> Line<'a> {
             && words.next().is_some_and(is_name)
     }
 
-    /// The names after their count.
+    /// The element names on a line that starts with their count.
     pub(super) fn names(self) -> Result<Vec<String>, TableError> {
         const WHAT: &str = "the number of elements and their names, as in an eam/alloy or eam/fs table";
         let [count] = self.leading(WHAT)?;
@@ -77,22 +77,22 @@ impl<'a> Line<'a> {
     }
 }
 
-/// The rest of a file.
+/// A reader of the remaining lines of a file.
 pub(super) struct Lines<'a> {
     rest: &'a [u8],
     read: usize,
     /// Whether an array may start in the middle of a line. If not, values past its end are dropped.
     runs_on: bool,
     surplus: Vec<f64>,
-    /// The last two values of the array before, unless a header has come since.
+    /// The last two values of the previous array, unless a header line followed it.
     tail: Option<[f64; 2]>,
-    /// Whether a value was dropped, and the first that looks out of place. Both together mean a shift.
+    /// Whether a surplus value was dropped. With a misplaced value in `stray`, that means shifted arrays.
     has_dropped: bool,
     stray: Option<TableError>,
 }
 
 impl<'a> Lines<'a> {
-    /// The lines after the given number of comments.
+    /// A reader that skips the first `comments` lines.
     pub(super) fn after(bytes: &'a [u8], comments: usize) -> Self {
         let mut lines = Self {
             rest: bytes,
@@ -134,7 +134,7 @@ impl<'a> Lines<'a> {
         })
     }
 
-    /// The next `count` values. Those at the places `finite` must be finite.
+    /// Reads the next `count` values. Those with an index in `finite` must be finite.
     pub(super) fn array(
         &mut self,
         count: usize,
@@ -142,7 +142,7 @@ impl<'a> Lines<'a> {
         finite: Range<usize>,
     ) -> Result<Vec<f64>, TableError> {
         let (mut values, tail) = (std::mem::take(&mut self.surplus), self.tail);
-        // The number of each line, with the place of its first value.
+        // Each line's number, with the index of its first value.
         let mut starts = vec![(self.read, 0)];
         while values.len() < count {
             let line = self.next("").map_err(|end| {

@@ -8,20 +8,20 @@ use super::elements::symbol;
 use super::spline::Spline;
 use lines::{Line, Lines};
 
-/// The largest table that is read. The largest that LAMMPS comes with has 2.3 MB.
+/// The size limit of a table file. The largest table distributed with LAMMPS has 2.3 MB.
 pub const MAX_TABLE_BYTES: usize = 200_000_000;
 /// The most numbers in a table, which bounds the memory that a header can ask for.
 const MAX_VALUES: f64 = 1e7;
-/// The interpolation takes five points, and a funcfl table loses one.
+/// The interpolation needs five points, and the last point of a funcfl table is dropped.
 const LEAST_POINTS: usize = 6;
-/// A funcfl table has r·φ = this·Z²: a Hartree times a Bohr radius, as LAMMPS rounds them.
+/// In a funcfl table, r·φ is Z² times this factor: a Hartree times a Bohr radius, as LAMMPS rounds them.
 const CHARGE_TO_ENERGY: f64 = 27.2 * 0.529;
 /// One eV in kcal/mol, the energy of LAMMPS's `real` units, as LAMMPS converts a table.
 const KILOCALORIES_PER_MOLE: f64 = 23.060_549;
-/// Below this distance in Å a table may have INF or NAN. A solve that comes so near fails.
+/// Below this distance in Å a table may hold INF or NAN. A solve fails if two atoms reach such values.
 const UNREACHED: f64 = 1.0;
 
-/// Why a file is not a table.
+/// Why a file cannot be read as a table.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("line {line}: {fault}")]
 #[non_exhaustive]
@@ -54,14 +54,14 @@ impl Style {
     }
 }
 
-/// The numbers of a potential file.
+/// The contents of a LAMMPS potential file.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Table {
     style: Style,
     pub(super) elements: Vec<Element>,
     pub(super) grid: Grid,
     pub(super) embedding: Vec<Vec<f64>>,
-    /// What an element produces: at each element in turn, or the same at all.
+    /// The electron density from each element: one array per receiving element (eam/fs), or one for all.
     densities: Vec<Vec<Vec<f64>>>,
     /// r·φ, for the lower triangle of pairs.
     products: Vec<Vec<f64>>,
@@ -80,7 +80,7 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    /// Reads the line of sizes, for this many arrays in ρ and in r.
+    /// Reads the line with Nrho, drho, Nr, dr and the cutoff. `arrays` counts the arrays in ρ and in r.
     fn read(lines: &mut Lines, arrays: [usize; 2]) -> Result<Self, TableError> {
         const WHAT: &str = "Nrho, drho, Nr, dr and the cutoff";
         let line = lines.next(WHAT)?;
@@ -111,8 +111,8 @@ impl Grid {
         }
     }
 
-    /// Reads an array in r. Values that are not finite are replaced, if no pair of atoms can have their
-    /// distance. `least_distance` is raised to where the interpolation no longer sees them.
+    /// Reads an array in r. Values that are not finite are replaced if they lie at very short distances or
+    /// beyond the cutoff. `least_distance` is raised to where they no longer affect the interpolation.
     fn radial(
         &self,
         lines: &mut Lines,
@@ -132,7 +132,7 @@ impl Grid {
         Ok(values)
     }
 
-    /// The density above which F goes on linearly.
+    /// The largest tabulated density. Above it, F is extrapolated linearly.
     pub(super) fn last_density(&self) -> f64 {
         (self.densities - 1) as f64 * self.density_step
     }
@@ -151,7 +151,7 @@ impl Table {
             });
         }
         let energy_unit = energy_unit(bytes)?;
-        // A setfl file names its elements where a funcfl file is among its numbers.
+        // Line 4 of a setfl file names the elements. In a funcfl file it already holds numbers.
         let names = Lines::after(bytes, 3).next("").ok().filter(|line| line.is_count_and_names());
         let is_funcfl = names.is_none()
             && Lines::after(bytes, 2).next("").is_ok_and(|line| line.leading::<2>("").is_ok());
@@ -169,8 +169,8 @@ impl Table {
                 Err(fault) => faults.push(fault),
             }
         }
-        // The layout that reads furthest is the one that was meant. But eam/fs also reads on past a header
-        // that it takes for numbers, so its file must be long enough, or else cut short.
+        // Report the error of the layout that read furthest. But eam/fs can read further by mistaking a
+        // header for numbers, so it is chosen only if the file is long enough for it, or is truncated.
         let is_cut_short = faults[1].line >= bytes.trim_ascii_end().split(|&byte| byte == b'\n').count();
         let is_fs = faults[1].line > faults[0].line
             && (is_cut_short || Self::is_as_long_as_fs(bytes).unwrap_or(false));
@@ -182,12 +182,12 @@ impl Table {
         self
     }
 
-    /// Whether a damaged file has nearer the number of values of an eam/fs table than of an eam/alloy one.
+    /// Whether the number of values in a damaged file is nearer to that of eam/fs than to that of eam/alloy.
     fn is_as_long_as_fs(bytes: &[u8]) -> Result<bool, TableError> {
         let mut lines = Lines::after(bytes, 3);
         let (count, grid) = (lines.next("")?.names()?.len(), Grid::read(&mut lines, [1; 2])?);
         let words = bytes.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).count();
-        // Both have count·(count + 1)/2 products, and that is also the mean of their numbers of densities.
+        // Both styles have count·(count + 1)/2 arrays of r·φ, and on average as many arrays of ρ.
         Ok(words > count * grid.densities + count * (count + 1) * grid.distances)
     }
 
