@@ -5,12 +5,11 @@ use qcbench_records::{Verdict, Work};
 use qcbench_solvers::vector;
 use qcbench_solvers::{CholeskyPlan, SolverError, SolverOptions};
 
-use crate::Setup;
 use crate::branch::{Branch, FORCE_TOLERANCE, Sample, State};
 use crate::last_step::LastStep;
-use crate::plane::Plane;
+use crate::plane::{Plane, to_pairs};
 use crate::predictor::Predictor;
-use crate::search::Found;
+use crate::{CriticalStrain, Setup};
 
 /// The greatest step along the branch, as the largest displacement of an atom, and the least.
 const LONGEST_STEP: f64 = 0.04;
@@ -126,19 +125,18 @@ fn locate_critical(branch: &mut Branch, bracket: [Sample; 2]) -> Result<(Sample,
 pub(crate) fn critical_strain(
     setup: &Setup,
     discretisation: &Discretisation,
-) -> Result<(Found, State), SolverError> {
-    let found = |verdict, mode, work| Found { verdict, bracket: None, mode, work };
+) -> Result<CriticalStrain, SolverError> {
+    let found =
+        |verdict, crack, work| CriticalStrain { verdict, bracket: None, infinite_lattice: None, crack, work };
     let end = setup.load.path().end;
     let (mut branch, [stable, beyond]) = match walk(setup, discretisation, end)? {
-        Walk::UnstableAtStart(start) => {
-            return Ok((found(Verdict::UnstableAtStart, None, Work::default()), start));
-        }
+        Walk::UnstableAtStart(_) => return Ok(found(Verdict::UnstableAtStart, None, Work::default())),
         Walk::Between(branch, bracket) => (branch, bracket),
     };
     if beyond.eigenvalue > 0.0 {
-        return Ok((found(Verdict::NeverUnstable(end), None, branch.work), beyond.state));
+        return Ok(found(Verdict::NeverUnstable(end), None, branch.work));
     }
-    let (critical, before) = locate_critical(&mut branch, [stable, beyond])?;
+    let (Sample { state, mode, .. }, before) = locate_critical(&mut branch, [stable, beyond])?;
 
     // Lanczos' method could have missed a mode; a factorisation cannot.
     let matrix = branch.symmetric_part(&before);
@@ -146,7 +144,7 @@ pub(crate) fn critical_strain(
         .factorise(matrix)
         .ok_or(SolverError::LostBranch { parameter: before.gamma })?;
     let work = Work { factorisations: 1, ..branch.work };
-    Ok((found(Verdict::Critical(critical.state.gamma), Some(critical.mode), work), critical.state))
+    Ok(found(Verdict::Critical(state.gamma), Some((state.u, to_pairs(&mode))), work))
 }
 
 /// The equilibrium at a strain on the stable branch. Relaxing from Bx may end on another.

@@ -7,6 +7,7 @@
 use qcbench_records::{Verdict, Work};
 use qcbench_solvers::SolverError;
 
+use crate::CriticalStrain;
 use crate::lanczos::{Vector, least_eigenpair, noise};
 use crate::load::Path;
 use crate::roots::bracketed_root;
@@ -33,14 +34,6 @@ pub(crate) trait Pencil {
     fn solve(factor: &mut Self::Factor, rhs: &Vector) -> Vector;
 }
 
-pub(crate) struct Found {
-    pub(crate) verdict: Verdict,
-    /// A strain proved stable and one proved unstable.
-    pub(crate) bracket: Option<[f64; 2]>,
-    pub(crate) mode: Option<Vector>,
-    pub(crate) work: Work,
-}
-
 struct Search<P: Pencil> {
     pencil: P,
     end: f64,
@@ -55,16 +48,18 @@ struct Search<P: Pencil> {
     work: Work,
 }
 
-/// `hint` is the infinite lattice's critical strain, near which a large domain has its own.
+/// The infinite lattice's critical strain is a hint: a large domain has its own near to it.
 pub(crate) fn critical_strain<P: Pencil>(
     mut pencil: P,
     path: &Path,
-    mut hint: Option<f64>,
-) -> Result<Found, SolverError> {
+    infinite_lattice: Option<Verdict>,
+) -> Result<CriticalStrain, SolverError> {
+    let found =
+        |verdict, bracket, work| CriticalStrain { verdict, bracket, infinite_lattice, crack: None, work };
     let work = Work { factorisations: 1, ..Work::default() };
     pencil.load(path.start, true);
     let Some(factor) = pencil.factorise() else {
-        return Ok(Found { verdict: Verdict::UnstableAtStart, bracket: None, mode: None, work });
+        return Ok(found(Verdict::UnstableAtStart, None, work));
     };
     let mode = noise(pencil.size(), 0);
     let dual = pencil.apply(&mode);
@@ -79,15 +74,11 @@ pub(crate) fn critical_strain<P: Pencil>(
         work,
     };
 
+    let mut hint = infinite_lattice.and_then(Verdict::strain);
     let (mut estimate, mut margin) = (hint.unwrap_or(path.start + STRIDE), 0.0_f64);
     while search.work.factorisations < MAX_FACTORISATIONS {
         if search.stable >= path.end {
-            return Ok(Found {
-                verdict: Verdict::NeverUnstable(path.end),
-                bracket: None,
-                mode: None,
-                work: search.work,
-            });
+            return Ok(found(Verdict::NeverUnstable(path.end), None, search.work));
         }
         let error;
         (estimate, error) = search.estimate(estimate)?;
@@ -108,7 +99,7 @@ pub(crate) fn critical_strain<P: Pencil>(
         if search.unstable - search.stable <= BRACKET {
             let bracket = [search.stable, search.unstable];
             let verdict = Verdict::Critical(estimate.clamp(bracket[0], bracket[1]));
-            return Ok(Found { verdict, bracket: Some(bracket), mode: Some(search.mode), work: search.work });
+            return Ok(found(verdict, Some(bracket), search.work));
         }
     }
     Err(SolverError::Singular)

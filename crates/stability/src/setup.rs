@@ -11,7 +11,7 @@ use qcbench_records::{Verdict, Work};
 
 use crate::chain::{self, Chain};
 use crate::dense::{self, Matrix};
-use crate::plane::{Homogeneous, Plane, discretise, to_pairs};
+use crate::plane::{Homogeneous, Plane, discretise};
 use crate::search::{self, Pencil};
 use crate::stencils::Stencils;
 use crate::{Load, Shape, crack};
@@ -127,26 +127,18 @@ impl Setup {
     pub fn critical_strain(&self) -> Result<CriticalStrain, SolveError> {
         self.check()?;
         let (path, infinite_lattice) = (self.load.path(), self.infinite_lattice());
-        let hint = infinite_lattice.and_then(Verdict::strain);
-        let (found, state) = rayon::scope(|_| match self.chain() {
-            Some(chain) => search::critical_strain(chain, &path, hint).map(|found| (found, None)),
-            None if self.load == Load::Crack => {
-                crack::critical_strain(self, &discretise(self)).map(|(found, state)| (found, Some(state)))
-            }
+        Ok(rayon::scope(|_| match self.chain() {
+            Some(chain) => search::critical_strain(chain, &path, infinite_lattice),
+            None if self.load == Load::Crack => crack::critical_strain(self, &discretise(self)),
             None => match Stencils::new(self) {
-                Some(stencils) => search::critical_strain(stencils, &path, hint),
-                None => search::critical_strain(Homogeneous::new(self, &discretise(self))?, &path, hint),
-            }
-            .map(|found| (found, None)),
-        })?;
-        let crack = state.zip(found.mode).map(|(state, mode)| (state.u, to_pairs(&mode)));
-        Ok(CriticalStrain {
-            verdict: found.verdict,
-            bracket: found.bracket,
-            infinite_lattice,
-            crack,
-            work: found.work,
-        })
+                Some(stencils) => search::critical_strain(stencils, &path, infinite_lattice),
+                None => search::critical_strain(
+                    Homogeneous::new(self, &discretise(self))?,
+                    &path,
+                    infinite_lattice,
+                ),
+            },
+        })?)
     }
 
     /// The strain at the start of the path.
