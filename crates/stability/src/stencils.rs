@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use nalgebra::Matrix2;
-use qcbench_lattice::{Defect, Hexagon, Site};
+use qcbench_lattice::{Defect, Hexagon, Site, SiteGeometry};
 use qcbench_mesh_coarsening::{Layout, Mesh};
 use qcbench_methods::{Blending, Discretisation, Weights};
 
@@ -29,11 +29,9 @@ struct Patch {
 impl Patch {
     fn new(setup: &Setup, beta: f64) -> Self {
         let layout = Layout::full(Hexagon::rhombus(setup.potential.force_reach()), 1);
-        let mesh = Arc::new(Mesh::new(layout, &Defect::new([]).expect("no site is repeated")));
-        let plane = Plane::new(
-            setup,
-            &Discretisation { mesh: Arc::clone(&mesh), blending: Blending::constant(beta) },
-        );
+        let mesh = Arc::new(Mesh::new(layout, &Defect::default()));
+        let discretisation = Discretisation { mesh: Arc::clone(&mesh), blending: Blending::constant(beta) };
+        let plane = Plane::new(setup, &discretisation);
         let centre = mesh.core_node(Site::default()) as usize;
         let offsets = plane.matrix.row(centre).0.iter().map(|&node| mesh.nodes()[node].site).collect();
         Self { plane, centre, offsets }
@@ -60,8 +58,7 @@ impl Stencils {
             return None;
         }
         let (half, blending) = (((setup.parameters.n - 1) / 2) as i32, blending(setup));
-        let sites: Vec<Site> =
-            (-half..=half).flat_map(|j| (-half..=half).map(move |i| Site::new(i, j))).collect();
+        let sites: Vec<Site> = Hexagon::rhombus(half as u32).sites().collect();
         let betas = sites.iter().map(|&site| blending.at(site));
         let weights: Vec<[f64; 2]> =
             betas.map(|beta| [equations.atomistic_weight(beta), equations.continuum_weight(beta)]).collect();
@@ -114,10 +111,10 @@ struct Offset {
 
 fn offsets(patches: &[Option<Patch>; 2]) -> Vec<Offset> {
     let mut steps: Vec<Site> = patches.iter().flatten().flat_map(|patch| patch.offsets.clone()).collect();
-    steps.sort_by_key(|step| (step.j, step.i));
+    steps.sort_by_key(|step| step.row_major());
     steps.dedup();
     let offset = |step: Site| {
-        let is_along = |site: &Site| [step, Site::new(-step.i, -step.j)].contains(site);
+        let is_along = |site: &Site| [step, -step].contains(site);
         let places = patches.each_ref().map(|patch| patch.as_ref()?.offsets.iter().position(is_along));
         Offset { step, places, last: ([None; 2], 0) }
     };
