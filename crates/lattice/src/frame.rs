@@ -27,6 +27,13 @@ fn rounded<const N: usize>(values: [f64; N]) -> [i64; N] {
     values.map(|value| (value / RESOLUTION).round() as i64)
 }
 
+/// The point `index` of a grid with `count` points along each axis, `step` apart.
+#[inline]
+pub fn grid_point(corner: [i32; 3], count: i32, step: i32, index: i32) -> [i32; 3] {
+    let places = [index % count, index / count % count, index / (count * count)];
+    std::array::from_fn(|axis| corner[axis] + step * places[axis])
+}
+
 impl Frame {
     /// The frame of a defect under the deformation gradient `strain`.
     pub fn new(defect: &PointDefect, strain: &Mat3) -> Self {
@@ -147,16 +154,13 @@ impl Frame {
         let bound = self.bound(depth).max(LEAF);
         let (mut cubes, mut groups) = (vec![([-bound; 3], 2 * bound)], Vec::new());
         while let Some((corner, side)) = cubes.pop() {
-            let shifted = move |index: i32, count: i32, step: i32| {
-                std::array::from_fn(|axis| corner[axis] + index / count.pow(axis as u32) % count * step)
-            };
             if self.depths_in(corner, side - 1)[0] >= depth {
                 continue;
             } else if side > LEAF {
-                cubes.extend((0..8).map(|child| (shifted(child, 2, side / 2), side / 2)));
+                cubes.extend((0..8).map(|child| (grid_point(corner, 2, side / 2, child), side / 2)));
                 continue;
             }
-            let sites = (0..LEAF.pow(3)).map(move |index| shifted(index, LEAF, 1));
+            let sites = (0..LEAF.pow(3)).map(move |index| grid_point(corner, LEAF, 1, index));
             groups.push(
                 sites.map(|site| (site, self.depth(self.position(site)))).filter(move |site| site.1 < depth),
             );

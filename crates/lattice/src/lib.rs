@@ -20,7 +20,7 @@ mod usual_defect;
 pub use columns::{Columns, Dislocation, DislocationError, ScrewCore};
 pub use cubic::{Cubic, cubic_symmetries, miller_indices};
 pub use defect::{Defect, DefectError, DefectGeometry};
-pub use frame::Frame;
+pub use frame::{Frame, grid_point};
 pub use hexagon::Hexagon;
 pub use point_defect::{Change, PointDefect, PointDefectError};
 pub use shells::{ShellGeometry, Shells};

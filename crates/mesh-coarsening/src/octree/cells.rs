@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use qcbench_lattice::{Mat3, Vec3};
+use qcbench_lattice::{Mat3, Vec3, grid_point};
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::Octree;
 use super::mesh::Role;
-use super::patch::{EDGES, PATHS, Patch, Site, corners, grid_point};
+use super::patch::{EDGES, PATHS, Patch, Site, corners};
 use crate::{FiniteElement, NO_NODE, Order};
 
 /// The four points that integrate quadratics have this barycentric coordinate thrice: (5 − √5)/20.

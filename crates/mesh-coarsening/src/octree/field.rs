@@ -1,9 +1,9 @@
 use std::sync::Arc;
 
-use qcbench_lattice::{Mat3, Vec3};
+use qcbench_lattice::{Mat3, Vec3, grid_point};
 use rayon::prelude::*;
 
-use super::patch::{Patch, Site, grid_point};
+use super::patch::{Patch, Site};
 use super::{Octree, Tetrahedron};
 use crate::Order;
 

@@ -1,11 +1,11 @@
 use std::collections::hash_map::Entry;
 
-use qcbench_lattice::Frame;
+use qcbench_lattice::{Frame, grid_point};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::Refinement;
-use super::patch::{Patch, Site, grid_point};
+use super::patch::{Patch, Site};
 use crate::{NO_NODE, Order};
 
 /// What gives a vertex its value.

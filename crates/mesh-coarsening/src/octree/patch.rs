@@ -11,13 +11,6 @@ pub(super) const EDGES: [(usize, usize); 6] = [(0, 1), (0, 2), (0, 3), (1, 2), (
 /// From one of a patch's vertices to the next along each axis.
 pub(super) const STRIDES: [usize; 3] = [1, 3, 9];
 
-/// The point `index` of a grid with `count` points along each axis, `step` apart.
-#[inline]
-pub(super) fn grid_point(corner: Site, count: i32, step: i32, index: i32) -> Site {
-    let places = [index % count, index / count % count, index / (count * count)];
-    std::array::from_fn(|axis| corner[axis] + step * places[axis])
-}
-
 /// The places of a tetrahedron's corners in a patch, from the first, with edges of `length` steps.
 #[inline]
 pub(super) fn corners(first: usize, path: [usize; 3], length: usize) -> [usize; 4] {

@@ -1,9 +1,9 @@
 //! Which cubes of the grid are split.
 
-use qcbench_lattice::Frame;
+use qcbench_lattice::{Frame, grid_point};
 use rustc_hash::FxHashSet;
 
-use super::patch::{Site, grid_point};
+use super::patch::Site;
 use crate::{Grading, Order};
 
 /// How fine a mesh in space is. Lengths are distances d from the defect, in units of a.

@@ -5,12 +5,12 @@
 
 use std::hash::BuildHasher;
 
-use qcbench_lattice::{Frame, Mat3, Vec3};
+use qcbench_lattice::{Frame, Mat3, Vec3, grid_point};
 use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
 use super::OctreeField;
-use super::patch::{PATHS, Site, grid_point};
+use super::patch::{PATHS, Site};
 use crate::Distance;
 use crate::sampling::Sums;
 
