@@ -52,11 +52,6 @@ impl ColumnMesh {
         &self.columns
     }
 
-    /// Where the rings lie.
-    pub fn rings(&self) -> &Layout {
-        self.rings.layout()
-    }
-
     /// The free nodes and bubbles, in the order of the unknowns.
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
@@ -136,7 +131,7 @@ impl ColumnField {
 
     /// ∇(reference − self), or without a reference ∇self, over one period, sampled as in the plane.
     pub fn distance(&self, reference: Option<&Self>) -> Distance {
-        let (mesh, far) = (self.mesh.as_ref(), reference.unwrap_or(self).mesh.rings());
+        let (mesh, far) = (self.mesh.as_ref(), reference.unwrap_or(self).mesh.rings.layout());
         let extent = far.n() + far.hull().side_lengths().into_iter().max().unwrap_or(0);
         let difference =
             |site| reference.map_or(Vec3::zeros(), |reference| reference.at(site)) - self.at(site);
@@ -144,6 +139,6 @@ impl ColumnField {
             let shape = Shape::spanned_by(corners.map(|corner| mesh.columns.position(corner).xy()));
             (shape.area * mesh.columns.period(), shape.linear_gradient(values).norm_squared())
         };
-        sampled_norm(&mesh.rings, &sample_depths(mesh.rings(), extent), difference, measure)
+        sampled_norm(&mesh.rings, &sample_depths(mesh.rings.layout(), extent), difference, measure)
     }
 }

@@ -24,6 +24,12 @@ pub struct Shape {
     pub gradients: [Vec2; 3],
 }
 
+/// An edge turned a quarter anticlockwise.
+#[inline]
+fn inward_normal(edge: Vec2) -> Vec2 {
+    Vec2::new(-edge.y, edge.x)
+}
+
 impl Shape {
     /// The geometry of the triangle with these corners, anticlockwise.
     #[inline]
@@ -33,22 +39,15 @@ impl Shape {
         let scale = 1.0 / twice_area;
         Self {
             area: 0.5 * twice_area,
-            gradients: [c - b, a - c, b - a].map(|edge| scale * Self::inward_normal(edge)),
+            gradients: [c - b, a - c, b - a].map(|edge| scale * inward_normal(edge.position())),
         }
     }
 
     /// The geometry of the triangle with these corners in any plane. Its area has a sign.
     pub fn spanned_by([a, b, c]: [Vec2; 3]) -> Self {
         let twice_area = (b - a).perp(&(c - a));
-        let gradients = [c - b, a - c, b - a].map(|edge| Vec2::new(-edge.y, edge.x) / twice_area);
+        let gradients = [c - b, a - c, b - a].map(|edge| inward_normal(edge) / twice_area);
         Self { area: 0.5 * twice_area, gradients }
-    }
-
-    /// An edge turned a quarter anticlockwise.
-    #[inline]
-    fn inward_normal(edge: Site) -> Vec2 {
-        let edge = edge.position();
-        Vec2::new(-edge.y, edge.x)
     }
 
     /// The gradient of the linear function with these values at the corners.

@@ -89,14 +89,9 @@ impl Layout {
         self.order
     }
 
-    /// Whether every site is a node.
-    pub fn is_full(&self) -> bool {
-        self.depths.len() == 1
-    }
-
-    /// The free sites of the core.
+    /// The free sites of the core. Without coarse rings, its edge is clamped.
     pub fn free_core(&self) -> Hexagon {
-        if self.is_full() { self.interior() } else { self.core() }
+        if self.depths.len() == 1 { self.interior() } else { self.core() }
     }
 
     /// The distance between the nodes of a ring: the mean width of the bands beside it.

@@ -120,12 +120,6 @@ impl<const U: usize> Level<U> {
         });
     }
 
-    pub(super) fn copy_of(matrix: &BlockMatrix<U>) -> Self {
-        let mut level = Self::empty(matrix.rows());
-        level.copy_from(matrix);
-        level
-    }
-
     pub(super) fn copy_from(&mut self, matrix: &BlockMatrix<U>) {
         self.fill(matrix.block_count().div_ceil(matrix.rows().max(1)), |chunk| {
             let (Range { start: mut row, end }, runs) = (chunk.range(), matrix.runs());

@@ -57,7 +57,8 @@ impl<const U: usize> Multigrid<U> {
     /// # Errors
     /// If there is not enough memory.
     pub fn new<const D: usize>(matrix: &BlockMatrix<U>, points: &[Point<D>]) -> Result<Self, SolverError> {
-        let (mut levels, mut transfers) = (vec![Level::copy_of(matrix)], Vec::new());
+        let (mut levels, mut transfers) = (vec![Level::empty(matrix.rows())], Vec::new());
+        levels[0].copy_from(matrix);
         let mut points = std::borrow::Cow::from(points);
         while points.len() > COARSEST {
             let (fine, spacing) = (&levels[transfers.len()], 1 << transfers.len().min(29));
@@ -71,7 +72,9 @@ impl<const U: usize> Multigrid<U> {
                 break;
             }
             let transfer = Transfer::new(parents, coarse.len());
-            levels.push(transfer.galerkin(fine));
+            let mut level = Level::empty(coarse.len());
+            transfer.galerkin_into(fine, &mut level);
+            levels.push(level);
             transfers.push(transfer);
             points = coarse.into();
         }

@@ -85,12 +85,6 @@ impl Transfer {
         });
     }
 
-    pub(super) fn galerkin<const U: usize>(&self, fine: &Level<U>) -> Level<U> {
-        let mut coarse = Level::empty(self.child_offsets.len() - 1);
-        self.galerkin_into(fine, &mut coarse);
-        coarse
-    }
-
     /// Whether each row of fine·P is the one two before it, shifted by one coarse point. Along a line
     /// of the grid, that makes a coarse row the last one shifted. Empty if no row repeats.
     fn steady_rows<const U: usize>(&self, fine: &Level<U>) -> Vec<bool> {
