@@ -2,7 +2,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use qcbench_records::Machine;
+use qcbench_records::{FileError, Machine};
 use qcbench_report::Table;
 use serde::{Deserialize, Serialize};
 
@@ -166,11 +166,9 @@ impl Gate {
 
     fn estimate(&self, id: &str, name: &str) -> Result<Estimate, Failure> {
         let path = folder(&self.home, id, name).join("estimates.json");
-        let bytes =
-            std::fs::read(&path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
-        Ok(serde_json::from_slice::<Estimates>(&bytes)
-            .map_err(|error| format!("{} is damaged: {error}", path.display()))?
-            .median)
+        let bytes = std::fs::read(&path).map_err(|error| FileError::Read(path.clone(), error))?;
+        let damaged = |error: serde_json::Error| FileError::Damaged(path, error.to_string());
+        Ok(serde_json::from_slice::<Estimates>(&bytes).map_err(damaged)?.median)
     }
 
     /// This run's median time.

@@ -11,7 +11,7 @@ use qcbench_potentials::{BondBatch, BondKernel, LANES};
 use qcbench_solvers::{BlockMatrix, Multigrid, Point, Preconditioner, System, vector};
 
 use crate::solves::divacancy;
-use crate::timed::{Demand, Prepared, Timed, on_one_thread};
+use crate::timed::{Demand, Kernel, Prepared, on_one_thread};
 
 /// The additions, multiplications, divisions and roots in the Morse kernel, for each bond.
 const BOND_OPERATIONS: f64 = 90.0;
@@ -106,18 +106,12 @@ fn meshing() -> Prepared {
     on_one_thread(demand, move || drop(black_box(Mesh::new(layout.clone(), problem.defect()))))
 }
 
-pub(crate) fn all() -> impl Iterator<Item = Timed> {
-    type Prepare = fn() -> Prepared;
-    let kernels: [(&str, Prepare); 7] = [
-        ("bonds", || bonds(Morse::evaluate)),
-        ("bonds-portable", || bonds(Morse::evaluate_portably)),
-        ("forces", forces),
-        ("hessian", hessian),
-        ("matrix-product", product),
-        ("multigrid-cycle", cycle),
-        ("meshing", meshing),
-    ];
-    kernels
-        .into_iter()
-        .map(|(name, prepare)| Timed { id: format!("timing/kernel/{name}"), prepare: Box::new(prepare) })
-}
+pub(crate) const ALL: &[Kernel] = &[
+    ("bonds", || bonds(Morse::evaluate)),
+    ("bonds-portable", || bonds(Morse::evaluate_portably)),
+    ("forces", forces),
+    ("hessian", hessian),
+    ("matrix-product", product),
+    ("multigrid-cycle", cycle),
+    ("meshing", meshing),
+];

@@ -30,8 +30,16 @@ use timing::Log;
 
 type Failure = Box<dyn std::error::Error>;
 
+/// The kernels, and the limits that they are compared with.
+fn kernel_benchmarks() -> impl Iterator<Item = Timed> {
+    let kernels = kernels::ALL.iter().chain(metal_kernels::ALL);
+    kernels
+        .map(|&(name, prepare)| Timed { id: format!("timing/kernel/{name}"), prepare: Box::new(prepare) })
+        .chain(limits::probes())
+}
+
 fn benchmarks() -> impl Iterator<Item = Timed> {
-    solves::all().chain(kernels::all()).chain(metal_kernels::all()).chain(limits::probes())
+    solves::all().chain(kernel_benchmarks())
 }
 
 /// Runs what the command line selects. The exit status is 1 after a failure or a regression, and 2
@@ -81,8 +89,7 @@ fn run(
     let mut closing = Closing::default();
     studies::run(selection, timings, &mut closing)?;
 
-    let kernels: Vec<String> =
-        kernels::all().chain(metal_kernels::all()).chain(limits::probes()).map(|timed| timed.id).collect();
+    let kernels: Vec<String> = kernel_benchmarks().map(|timed| timed.id).collect();
     let has_all_kernels = kernels.iter().all(|id| selection.matches(id));
     let is_quiet = !timed.is_empty() && !selection.shows_criterion() && gate.keeps_estimates();
     let log = is_quiet.then(Log::create).transpose()?;
@@ -92,7 +99,7 @@ fn run(
                 log.time(&timed.id)?;
                 println!("{}: {:.2} ms", timed.id, 1e3 * gate.seconds(&timed.id)?);
             }
-            None if selection.lists => println!("{}: benchmark", timed.id),
+            None if selection.has("list") => println!("{}: benchmark", timed.id),
             None => timing::here(&mut criterion, timed)?,
         }
     }

@@ -8,7 +8,7 @@ use qcbench_lattice::{Change, Cubic, Mat3, PointDefect};
 use qcbench_methods::{Crystal, Kernels};
 use qcbench_potentials::{EamCrystal, Host, LANES, Metal, Response};
 
-use crate::timed::{Demand, Prepared, Timed, on_one_thread};
+use crate::timed::{Demand, Kernel, Prepared, on_one_thread};
 
 /// The operations for a pair's distance, and for φ and ρ with two derivatives.
 const PAIR_OPERATIONS: f64 = 100.0;
@@ -48,16 +48,11 @@ fn density() -> Prepared {
     })
 }
 
-pub(crate) fn all() -> impl Iterator<Item = Timed> {
-    type Prepare = fn() -> Prepared;
-    let kernels: [(&str, Prepare); 4] = [
-        ("forces", || of_pairs(2.0 * PARTNER_BYTES, PAIR_OPERATIONS + 20.0, |kernels| _ = kernels.forces())),
-        ("hessian", || of_pairs(PARTNER_BYTES + SPRING_BYTES, PAIR_OPERATIONS + 20.0, Kernels::linearise)),
-        ("product", || of_pairs(2.0 * SPRING_BYTES - 8.0, 0.0, Kernels::product)),
-        ("cauchy-born", density),
-    ];
-    kernels.into_iter().map(|(name, prepare)| Timed {
-        id: format!("timing/kernel/metal-{name}"),
-        prepare: Box::new(prepare),
-    })
-}
+pub(crate) const ALL: &[Kernel] = &[
+    ("metal-forces", || {
+        of_pairs(2.0 * PARTNER_BYTES, PAIR_OPERATIONS + 20.0, |kernels| _ = kernels.forces())
+    }),
+    ("metal-hessian", || of_pairs(PARTNER_BYTES + SPRING_BYTES, PAIR_OPERATIONS + 20.0, Kernels::linearise)),
+    ("metal-product", || of_pairs(2.0 * SPRING_BYTES - 8.0, 0.0, Kernels::product)),
+    ("metal-cauchy-born", density),
+];

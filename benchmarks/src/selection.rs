@@ -25,7 +25,6 @@ const SHORT: [(char, &str); 6] = [
 pub(crate) struct Selection {
     filter: Option<Regex>,
     options: ArgMatches,
-    pub(crate) lists: bool,
 }
 
 impl Selection {
@@ -44,7 +43,7 @@ impl Selection {
             if options.get_flag("exact") { format!("^{}$", regex::escape(pattern)) } else { pattern.clone() }
         });
         let filter = pattern.as_deref().map(Regex::new).transpose()?;
-        Ok(Self { filter, lists: options.get_flag("list"), options })
+        Ok(Self { filter, options })
     }
 
     /// Whether the option with this long name was given.

@@ -16,7 +16,7 @@ pub(crate) fn run(selection: &Selection, timings: Timings, closing: &mut Closing
     let id = |study: &Study| format!("study/{}", study.name());
     let selected: Vec<Study> =
         built_in_studies("bench")?.into_iter().filter(|study| selection.matches(&id(study))).collect();
-    if selection.lists {
+    if selection.has("list") {
         selected.iter().for_each(|study| println!("{}: benchmark", id(study)));
     }
     if selected.is_empty() || !selection.measures() || selection.has("load-baseline") {

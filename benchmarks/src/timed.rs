@@ -8,6 +8,9 @@ pub(crate) struct Timed {
     pub(crate) prepare: Box<dyn FnOnce() -> Prepared>,
 }
 
+/// A kernel's name, and what sets it up.
+pub(crate) type Kernel = (&'static str, fn() -> Prepared);
+
 pub(crate) struct Prepared {
     pub(crate) run: Box<dyn FnMut()>,
     /// For a kernel, the least that it must do.
