@@ -1,26 +1,30 @@
 //! Tables, figures and exports, built from result records alone.
+//!
+//! `claims` judges the records, `pages` arranges them as text, tables and the drawings of `figure`,
+//! `render` turns those into each file format, and `output` writes the files.
 
-mod accuracy;
 mod checksum;
 mod claims;
-mod data;
-mod document;
 pub mod export;
 mod figure;
-mod folder;
-mod history;
-mod metal;
 mod number;
-mod ownership;
+mod output;
 mod pages;
 mod render;
-mod spectrum;
-mod stability;
-mod summary;
-mod winners;
 
-pub use document::Table;
-pub use folder::{require_replaceable, summary, write};
-pub use history::history_figure;
+pub use figure::history::history_figure;
+pub use figure::spectrum::spectrum_figure;
 pub use number::scientific;
-pub use spectrum::spectrum_figure;
+pub use output::{require_replaceable, summary, write};
+pub use render::document::Table;
+
+/// The items in their order, without repeats.
+fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut seen = Vec::new();
+    for item in items {
+        if !seen.contains(&item) {
+            seen.push(item);
+        }
+    }
+    seen
+}

@@ -3,12 +3,21 @@
 /// What stands in a table for a value that does not exist.
 pub(crate) const NONE: &str = "–";
 
+/// What stands in a table for a method that no study ran on a problem.
+pub(crate) const NOT_RUN: &str = "not run";
+/// The unit of ‖∇u‖ in a metal, as plain text. Each format that can raises the exponent.
+pub(crate) const NORM_UNIT: &str = "Å^(3/2)";
+
 /// Three significant digits and an exponent.
 pub fn scientific(value: f64) -> String {
     format!("{value:.2e}")
 }
 
-/// A count with its thousands set apart.
+pub(crate) fn error_or_dash(value: Option<f64>) -> String {
+    value.map_or(NONE.into(), scientific)
+}
+
+/// A count with commas between its thousands.
 pub(crate) fn grouped(count: u64) -> String {
     match count {
         ..1000 => count.to_string(),
@@ -33,7 +42,7 @@ pub(crate) fn size(value: u32) -> String {
     if value == 0 { NONE.into() } else { grouped(value.into()) }
 }
 
-/// y at x on the polyline through the points in log–log axes, where that first passes x.
+/// y at x, interpolated in log–log axes between the first two neighbouring points that enclose x.
 pub(crate) fn interpolate(points: &[(f64, f64)], x: f64) -> Option<f64> {
     let exact = points.iter().find(|point| point.0 == x).map(|point| point.1);
     exact.or_else(|| {
@@ -41,6 +50,14 @@ pub(crate) fn interpolate(points: &[(f64, f64)], x: f64) -> Option<f64> {
         let fraction = (x / pair[0].0).ln() / (pair[1].0 / pair[0].0).ln();
         Some(pair[0].1 * (pair[1].1 / pair[0].1).powf(fraction)).filter(|y| y.is_finite())
     })
+}
+
+/// The cost of reaching an error, from points of (cost, error). If the first is already there, its cost.
+pub(crate) fn cost_of(points: &[(f64, f64)], wanted: f64) -> Option<f64> {
+    match points.first()? {
+        &(cost, error) if error <= wanted => Some(cost),
+        _ => interpolate(&Vec::from_iter(points.iter().map(|&(cost, error)| (error, cost))), wanted),
+    }
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use super::verdict::{Change, Claim, claim, target};
 use crate::number::interpolate;
 
 /// A series by its method, its parameters and its order.
-pub(super) type Key = (&'static str, &'static str, u32);
+pub(super) type SeriesKey = (&'static str, &'static str, u32);
 
 pub(super) const SLOPE: &str = "slope of the last 4 points";
 const RATIO: &str = "ratio of errors at equal DoF";
@@ -17,18 +17,18 @@ const DIVACANCY_DOMAIN: Change =
 const MICROCRACK_DOMAIN: Change =
     Change { study: "microcrack-domain", condition: "with n = 16·ra² and ra up to 64", ..DIVACANCY_DOMAIN };
 
-pub(super) const fn paper(method: &'static str) -> Key {
+pub(super) const fn paper(method: &'static str) -> SeriesKey {
     (method, "paper", 1)
 }
 
-const fn custom(method: &'static str) -> Key {
+const fn custom(method: &'static str) -> SeriesKey {
     (method, "custom", 1)
 }
 
 /// A study without its flagged points.
-pub(super) struct Data(Accuracy);
+pub(super) struct Errors(Accuracy);
 
-impl Data {
+impl Errors {
     pub(super) fn of(evidence: Evidence) -> Option<Self> {
         Some(Self(evidence.accuracy_with_flagged()?.without_flagged()))
     }
@@ -37,29 +37,26 @@ impl Data {
         Self::of(evidence.control(change.study)?)
     }
 
-    pub(super) fn series(&self, key: Key) -> Option<&AccuracySeries> {
-        self.0
-            .series
-            .iter()
-            .find(|series| (series.method.as_str(), series.parameters.as_str(), series.order) == key)
+    pub(super) fn series(&self, key: SeriesKey) -> Option<&AccuracySeries> {
+        self.0.series.iter().find(|series| (&*series.method, &*series.parameters, series.order) == key)
     }
 
-    pub(super) fn curve(&self, key: Key) -> Option<Vec<(f64, f64)>> {
+    pub(super) fn curve(&self, key: SeriesKey) -> Option<Vec<(f64, f64)>> {
         Some(self.series(key)?.curve(|found| found.error))
     }
 
-    pub(super) fn rate(&self, key: Key) -> Option<f64> {
+    pub(super) fn rate(&self, key: SeriesKey) -> Option<f64> {
         self.series(key)?.fitted_rate()
     }
 
     /// The ratio of two errors at the largest DoF that both series reach.
-    fn ratio(&self, top: Key, bottom: Key) -> Option<f64> {
+    fn ratio(&self, top: SeriesKey, bottom: SeriesKey) -> Option<f64> {
         let (top, bottom) = (self.curve(top)?, self.curve(bottom)?);
         let dof = top.last()?.0.min(bottom.last()?.0);
         Some(interpolate(&top, dof)? / interpolate(&bottom, dof)?)
     }
 
-    /// The cause that the clamp makes most of a method's error, by how little a larger domain leaves of it.
+    /// Adds the clamped boundary as a supposed cause. The test is whether a larger domain shrinks the error.
     fn blame_clamp(
         &self,
         claim: Claim,
@@ -225,12 +222,12 @@ impl Data {
 }
 
 pub(super) fn divacancy(evidence: Evidence) -> Option<Vec<Claim>> {
-    let control = Data::of_control(evidence, DIVACANCY_DOMAIN);
+    let control = Errors::of_control(evidence, DIVACANCY_DOMAIN);
     with_reference(evidence, |data| [data.common(), data.divacancy(control.as_ref())].concat())
 }
 
 pub(super) fn microcrack(evidence: Evidence) -> Option<Vec<Claim>> {
-    let control = Data::of_control(evidence, MICROCRACK_DOMAIN);
+    let control = Errors::of_control(evidence, MICROCRACK_DOMAIN);
     with_reference(evidence, |data| [data.common(), data.microcrack(control.as_ref())].concat())
 }
 
@@ -245,12 +242,12 @@ pub(super) fn embedded_atom(evidence: Evidence) -> Option<Vec<Claim>> {
 }
 
 /// Claims on the points that are not flagged, and then the target that none is too near the reference.
-fn with_reference(evidence: Evidence, claims: impl Fn(&Data) -> Vec<Claim>) -> Option<Vec<Claim>> {
+fn with_reference(evidence: Evidence, claims: impl Fn(&Errors) -> Vec<Claim>) -> Option<Vec<Claim>> {
     let study = evidence.accuracy_with_flagged()?;
     let errors = study.series.iter().flat_map(AccuracySeries::measured).map(|(_, found)| found.error);
     let margin =
         least(errors).zip(study.reference.as_ref()).map(|(least, reference)| least / reference.error);
-    let mut claims = claims(&Data(study.without_flagged()));
+    let mut claims = claims(&Errors(study.without_flagged()));
     claims.push(target(
         "The reference is accurate enough for every point",
         "least error over the reference's",

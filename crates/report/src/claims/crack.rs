@@ -5,7 +5,7 @@
 
 use qcbench_records::{Pictures, StabilityPoint, Subject, slope};
 
-use super::curves::{Curve, Curves, ratios};
+use super::curves::{Curves, ErrorCurve, ratios};
 use super::evidence::Evidence;
 use super::measure::{at_least, at_most, greatest, least, measure, near};
 use super::verdict::{Change, Claim, claim};
@@ -25,7 +25,7 @@ const HEXAGONS: Change = Change {
     suspect: "the round shape of the regions, for N ≤ 100",
 };
 
-/// Positive where the method gives way before the atomistic model does.
+/// Positive where the method becomes unstable at a smaller strain than the atomistic model.
 fn signed_error(point: &StabilityPoint) -> Option<f64> {
     Some(point.atomistic?.strain()? - point.verdict?.strain()?)
 }
@@ -35,8 +35,8 @@ fn boundary_term(evidence: Evidence, n: u32) -> Option<f64> {
     signed_error(points.iter().find(|point| point.sizes.n == n)?)
 }
 
-/// A series' errors less the boundary term, on the domains for which the control has that.
-fn interface_errors(evidence: Evidence, index: usize) -> Option<Curve> {
+/// A series' errors less the boundary term, on the domains for which the control measured that term.
+fn interface_errors(evidence: Evidence, index: usize) -> Option<ErrorCurve> {
     let study = evidence.stability()?;
     let series = study.nth_series(index)?;
     let subtracted = |point: &StabilityPoint| {
@@ -114,7 +114,7 @@ pub(super) fn by_width(evidence: Evidence) -> Option<Vec<Claim>> {
 }
 
 /// The geometric mean of the narrow blend's error over the wide one's.
-fn gain(curve: impl Fn(usize) -> Option<Curve>) -> Option<f64> {
+fn gain(curve: impl Fn(usize) -> Option<ErrorCurve>) -> Option<f64> {
     let gains = ratios(curve(0), curve(1));
     (!gains.is_empty()).then(|| (gains.iter().map(|gain| gain.ln()).sum::<f64>() / gains.len() as f64).exp())
 }

@@ -5,13 +5,13 @@ use qcbench_records::{Stability, StabilitySeries};
 use super::measure::{at_most, greatest};
 use super::verdict::{Claim, claim};
 
-pub(super) type Curve = Vec<(f64, f64)>;
+pub(super) type ErrorCurve = Vec<(f64, f64)>;
 
 #[derive(Clone, Copy)]
 pub(super) struct Curves<'a>(pub(super) &'a Stability);
 
 /// The ratios of two curves at the abscissae that they share.
-pub(super) fn ratios(top: Option<Curve>, bottom: Option<Curve>) -> Vec<f64> {
+pub(super) fn ratios(top: Option<ErrorCurve>, bottom: Option<ErrorCurve>) -> Vec<f64> {
     let (top, bottom) = (top.unwrap_or_default(), bottom.unwrap_or_default());
     top.iter().filter_map(|point| Some(point.1 / bottom.iter().find(|other| other.0 == point.0)?.1)).collect()
 }
@@ -27,7 +27,7 @@ impl<'a> Curves<'a> {
         self.0.series.iter().filter(move |series| series.method == method && series.potential == potential)
     }
 
-    pub(super) fn spline(self, blend: &str, alpha: u32) -> Option<Curve> {
+    pub(super) fn spline(self, blend: &str, alpha: u32) -> Option<ErrorCurve> {
         let series = self.of("b-qcf", alpha).find(|series| series.blend.as_deref() == Some(blend))?;
         Some(self.0.curve(series))
     }
@@ -37,7 +37,7 @@ impl<'a> Curves<'a> {
         self.0.series.iter().filter(|series| series.method == "b-qcf").nth(index)
     }
 
-    pub(super) fn nth(self, index: usize) -> Option<Curve> {
+    pub(super) fn nth(self, index: usize) -> Option<ErrorCurve> {
         Some(self.0.curve(self.nth_series(index)?))
     }
 

@@ -4,7 +4,7 @@ use qcbench_records::{Accuracy, Results, Stored};
 
 use super::curves::Curves;
 
-/// A study, and the folder in which its controls lie.
+/// A study, and all studies of its folder, among which are its controls.
 #[derive(Clone, Copy)]
 pub(super) struct Evidence<'a> {
     pub(super) own: &'a Stored,
@@ -12,7 +12,7 @@ pub(super) struct Evidence<'a> {
 }
 
 impl<'a> Evidence<'a> {
-    /// The study whose key `claims` is this name. One with a failed point settles nothing.
+    /// The study whose key `claims` is this name. A study with a failed point is not used.
     pub(super) fn control(self, name: &str) -> Option<Self> {
         let own = self.folder.iter().find(|Stored { record, .. }| {
             record.claims.as_deref() == Some(name) && record.failures().is_empty()
@@ -20,7 +20,7 @@ impl<'a> Evidence<'a> {
         Some(Self { own, ..self })
     }
 
-    /// With its flagged points, which no fit may use.
+    /// The accuracy study, including the flagged points that fits must leave out.
     pub(super) fn accuracy_with_flagged(self) -> Option<&'a Accuracy> {
         if let Results::Accuracy(study) = &self.own.record.results { Some(study) } else { None }
     }

@@ -1,41 +1,42 @@
-//! A figure from the data, and the range in which it must lie.
+//! A measured quantity, and the range in which a claim needs it to lie.
 
 use std::ops::RangeInclusive;
 
 use crate::number::{NONE, scientific};
 
-pub(super) type Range = RangeInclusive<f64>;
+pub(super) type Interval = RangeInclusive<f64>;
 
 #[derive(Clone, Debug)]
 pub(super) struct Measure {
+    /// The quantity's name.
     pub(super) figure: &'static str,
     /// `None` if the data are lacking.
     pub(super) value: Option<f64>,
-    pub(super) accepted: Range,
+    pub(super) accepted: Interval,
 }
 
-pub(super) fn measure(figure: &'static str, value: Option<f64>, accepted: Range) -> Measure {
+pub(super) fn measure(figure: &'static str, value: Option<f64>, accepted: Interval) -> Measure {
     Measure { figure, value, accepted }
 }
 
-pub(super) fn at_most(bound: f64) -> Range {
+pub(super) fn at_most(bound: f64) -> Interval {
     f64::NEG_INFINITY..=bound
 }
 
-pub(super) fn at_least(bound: f64) -> Range {
+pub(super) fn at_least(bound: f64) -> Interval {
     bound..=f64::INFINITY
 }
 
-pub(super) fn near(centre: f64, distance: f64) -> Range {
+pub(super) fn near(centre: f64, distance: f64) -> Interval {
     centre - distance..=centre + distance
 }
 
-/// The greatest of some figures; NaN if one is, and `None` if there is none.
+/// The greatest of some values; NaN if one is, and `None` if there is none.
 pub(super) fn greatest(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     values.into_iter().reduce(|a, b| if a.is_nan() || a > b { a } else { b })
 }
 
-/// The least of some figures; NaN if one is, and `None` if there is none.
+/// The least of some values; NaN if one is, and `None` if there is none.
 pub(super) fn least(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     greatest(values.into_iter().map(|value| -value)).map(|negated| -negated)
 }

@@ -1,7 +1,7 @@
 //! The paper's claims and our own targets, each with a test that the data pass or fail.
 //!
-//! A claim that fails in the paper's set-up is settled by controls: other studies of the same
-//! folder, which change one thing at a time.
+//! When a claim fails in the paper's set-up, control studies find out why. Each is another study in
+//! the same folder that changes one thing.
 
 mod accuracy;
 mod chain;
@@ -9,10 +9,10 @@ mod crack;
 mod curves;
 mod evidence;
 mod expansion;
-mod field;
 mod judged;
 mod measure;
 mod regions;
+mod rivals;
 mod shear;
 mod verdict;
 
@@ -21,6 +21,7 @@ use qcbench_records::{Record, Stored};
 use evidence::Evidence;
 pub(crate) use judged::Judged;
 use judged::Ruling;
+pub(crate) use regions::excess;
 use verdict::Claim;
 
 /// The claims that a study names with its key `claims`.
@@ -28,7 +29,7 @@ struct Set {
     name: &'static str,
     /// `None` for a study of the wrong kind.
     claims: fn(Evidence) -> Option<Vec<Claim>>,
-    /// A stability study whose domains all stop short of this N is a reduced one.
+    /// The paper's domain size N. A stability study with only smaller domains counts as reduced.
     full_size: u32,
 }
 
@@ -45,20 +46,20 @@ const SETS: &[Set] = &[
     Set { name: "divacancy-beyond", claims: |data| accuracy::beyond(data, 21_000, 5e-5), full_size: 0 },
     Set { name: "microcrack-beyond", claims: |data| accuracy::beyond(data, 23_000, 1e-3), full_size: 0 },
     Set { name: "embedded-atom", claims: accuracy::embedded_atom, full_size: 0 },
-    Set { name: "divacancy-rivals", claims: field::divacancy_rivals, full_size: 0 },
-    Set { name: "microcrack-rivals", claims: field::microcrack_rivals, full_size: 0 },
-    Set { name: "one-shell", claims: field::one_shell, full_size: 0 },
-    Set { name: "point-defect", claims: field::point_defect, full_size: 0 },
-    Set { name: "screw", claims: |data| field::dislocation(data, "tungsten-screw"), full_size: 0 },
-    Set { name: "edge", claims: |data| field::dislocation(data, "tungsten-edge"), full_size: 0 },
+    Set { name: "divacancy-rivals", claims: rivals::divacancy_rivals, full_size: 0 },
+    Set { name: "microcrack-rivals", claims: rivals::microcrack_rivals, full_size: 0 },
+    Set { name: "one-shell", claims: rivals::one_shell, full_size: 0 },
+    Set { name: "point-defect", claims: rivals::point_defect, full_size: 0 },
+    Set { name: "screw", claims: |data| rivals::dislocation(data, "tungsten-screw"), full_size: 0 },
+    Set { name: "edge", claims: |data| rivals::dislocation(data, "tungsten-edge"), full_size: 0 },
 ];
 
-/// Where a study stands in a report: those with claims first, and then the controls and the user's.
+/// A study's position in a report: studies with claims come first, and then controls and the user's own.
 pub(crate) fn rank(record: &Record) -> usize {
     SETS.iter().position(|set| record.claims.as_deref() == Some(set.name)).unwrap_or(SETS.len())
 }
 
-/// Whether a study only tests the cause of another's claim.
+/// Whether a study is a control, which only tests why another study's claim fails.
 pub(crate) fn is_control(record: &Record) -> bool {
     record.claims.is_some() && rank(record) == SETS.len()
 }

@@ -6,12 +6,20 @@ use super::curves::Curves;
 use super::evidence::Evidence;
 use super::measure::{at_least, at_most, greatest, measure};
 use super::verdict::{Change, Claim, claim};
-use crate::stability::excesses;
 
 const HEXAGONS: Change = Change::hexagons("regions-hexagons");
 const HALF_SIZE: &str = "regions-size";
 /// The paper's strain increment. A boundary that is further out than this lies outside.
 const RESOLUTION: f64 = 1e-8;
+
+/// How far the stability boundary on a ray lies outside the atomistic one, if both exist.
+pub(crate) fn excess(point: &StabilityPoint) -> Option<f64> {
+    Some(point.verdict?.strain()? - point.atomistic?.strain()?)
+}
+
+fn excesses(series: &StabilitySeries) -> impl Iterator<Item = f64> {
+    series.points.iter().filter_map(excess)
+}
 
 fn distance(series: Option<&StabilitySeries>) -> Option<f64> {
     greatest(excesses(series?).map(f64::abs))
@@ -83,10 +91,7 @@ fn inside(evidence: Evidence, own: Curves, alpha: u32) -> Claim {
 
 /// Of the rays on which B-QCF lies outside the atomistic boundary, the share on which the continuum does.
 fn share_with_continuum(study: Curves, alpha: u32) -> Option<f64> {
-    let is_outside = |point: &&StabilityPoint| {
-        let [own, atomistic] = [point.verdict, point.atomistic].map(|verdict| verdict?.strain());
-        own.zip(atomistic).is_some_and(|(own, atomistic)| own - atomistic > RESOLUTION)
-    };
+    let is_outside = |point: &&StabilityPoint| excess(point).is_some_and(|excess| excess > RESOLUTION);
     let rays_outside = |method| {
         let points = study.of(method, alpha).flat_map(|series| &series.points);
         Vec::from_iter(points.filter(is_outside).map(|point| point.ray))

@@ -1,8 +1,9 @@
-//! From the figures of a claim and of its controls to a verdict.
+//! Decides a claim's verdict from what its own study and its control studies measured.
 
-use super::measure::{Measure, Range, measure};
+use super::measure::{Interval, Measure, measure};
+use crate::distinct;
 
-/// Who asserts something.
+/// Whether a claim is the paper's or a target of qcbench.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Source {
     Paper,
@@ -10,15 +11,15 @@ pub(super) enum Source {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Verdict {
+pub(super) enum Judgement {
     Reproduced,
     Conditional,
     Contradicted,
-    /// The figure of a control is lacking.
+    /// A control study that would decide it has no result.
     Unsettled,
     Met,
     Missed,
-    /// These two say nothing of the paper, whose domains are larger.
+    /// This and the next are for reduced studies, whose domains are too small to test the paper.
     HoldsReduced,
     FailsReduced,
     NoData,
@@ -28,7 +29,7 @@ pub(super) enum Verdict {
 pub(super) struct Claim {
     pub(super) statement: String,
     pub(super) source: Source,
-    /// Its figure in the paper's own set-up.
+    /// What was measured in the paper's own set-up.
     pub(super) own: Measure,
     pub(super) retests: Vec<Retest>,
     pub(super) causes: Vec<Cause>,
@@ -40,20 +41,20 @@ pub(super) struct Claim {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Change {
     pub(super) study: &'static str,
-    /// Follows "it holds".
+    /// The change, worded to complete "It holds …".
     pub(super) condition: &'static str,
-    /// Follows "ruled out:".
+    /// The cause that the change tests, worded to complete "Ruled out: …".
     pub(super) suspect: &'static str,
 }
 
-/// The claim's own figure and range, after a change.
+/// The claim's quantity, measured again in a control study.
 #[derive(Clone, Debug)]
 pub(super) struct Retest {
     pub(super) change: Change,
     pub(super) measure: Measure,
 }
 
-/// A supposed cause, and a figure that it predicts.
+/// A supposed cause of a failure, and a measurement that tests it.
 #[derive(Clone, Debug)]
 pub(super) struct Cause {
     pub(super) study: &'static str,
@@ -66,7 +67,7 @@ pub(super) fn claim(
     statement: impl Into<String>,
     figure: &'static str,
     value: Option<f64>,
-    accepted: Range,
+    accepted: Interval,
 ) -> Claim {
     Claim {
         statement: statement.into(),
@@ -83,7 +84,7 @@ pub(super) fn target(
     statement: impl Into<String>,
     figure: &'static str,
     value: Option<f64>,
-    accepted: Range,
+    accepted: Interval,
 ) -> Claim {
     Claim { source: Source::Qcbench, ..claim(statement, figure, value, accepted) }
 }
@@ -108,7 +109,7 @@ impl Source {
     }
 }
 
-impl Verdict {
+impl Judgement {
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::Reproduced => "reproduced",
@@ -125,7 +126,7 @@ impl Verdict {
 }
 
 impl Claim {
-    /// Adds the figure after a change. It takes no range, so a control cannot move the threshold.
+    /// Adds the value that a control measured. The claim's own range applies, so no control can loosen it.
     pub(super) fn retest(mut self, change: Change, value: Option<f64>) -> Self {
         self.retests.push(Retest { change, measure: Measure { value, ..self.own.clone() } });
         self
@@ -140,29 +141,29 @@ impl Claim {
         Self { needs_confirming: true, ..self }
     }
 
-    /// The controls' figures, each with its study.
+    /// The controls' measurements, each with the name of its study.
     pub(super) fn controls(&self) -> impl Iterator<Item = (&'static str, &Measure)> {
         let retests = self.retests.iter().map(|retest| (retest.change.study, &retest.measure));
         retests.chain(self.causes.iter().map(|cause| (cause.study, &cause.evidence)))
     }
 
-    /// The studies that have yet to give a figure.
+    /// The control studies that have no result yet.
     fn awaited(&self) -> Vec<&'static str> {
         let open = self.controls().filter(|(_, measure)| !measure.holds() && !measure.refutes());
         distinct(open.map(|(study, _)| study))
     }
 
-    pub(super) fn verdict(&self) -> Verdict {
+    pub(super) fn verdict(&self) -> Judgement {
         let passes = || self.retests.iter().map(|retest| retest.measure.holds());
         match (self.source, self.own.holds()) {
-            _ if self.own.value.is_none() => Verdict::NoData,
-            (Source::Qcbench, true) => Verdict::Met,
-            (Source::Qcbench, false) => Verdict::Missed,
-            (_, true) if !self.needs_confirming || passes().all(|holds| holds) => Verdict::Reproduced,
-            (_, false) if !self.own.refutes() => Verdict::NoData,
-            _ if self.controls().next().is_none() || !self.awaited().is_empty() => Verdict::Unsettled,
-            (_, false) if passes().any(|holds| holds) => Verdict::Conditional,
-            _ => Verdict::Contradicted,
+            _ if self.own.value.is_none() => Judgement::NoData,
+            (Source::Qcbench, true) => Judgement::Met,
+            (Source::Qcbench, false) => Judgement::Missed,
+            (_, true) if !self.needs_confirming || passes().all(|holds| holds) => Judgement::Reproduced,
+            (_, false) if !self.own.refutes() => Judgement::NoData,
+            _ if self.controls().next().is_none() || !self.awaited().is_empty() => Judgement::Unsettled,
+            (_, false) if passes().any(|holds| holds) => Judgement::Conditional,
+            _ => Judgement::Contradicted,
         }
     }
 
@@ -172,24 +173,26 @@ impl Claim {
         Vec::from_iter(passed.map(|retest| retest.change.condition)).join(", or ")
     }
 
-    /// Why the verdict is what it is. Empty where that is good.
-    pub(super) fn explanation(&self, verdict: Verdict) -> String {
+    /// The reason for a verdict. Empty if the claim simply holds, or if the study is reduced.
+    pub(super) fn explanation(&self, verdict: Judgement) -> String {
         match verdict {
-            Verdict::Reproduced | Verdict::Met | Verdict::HoldsReduced | Verdict::FailsReduced => {
+            Judgement::Reproduced | Judgement::Met | Judgement::HoldsReduced | Judgement::FailsReduced => {
                 String::new()
             }
-            Verdict::NoData => "The study gives no number for this figure.".into(),
-            Verdict::Missed => format!("It is {}, and should be {}.", self.own.measured(), self.own.needed()),
-            Verdict::Unsettled if self.awaited().is_empty() => "It fails, and no control tests why.".into(),
-            Verdict::Unsettled => format!("It awaits the control {}.", self.awaited().join(" and ")),
-            Verdict::Conditional => {
+            Judgement::NoData => "The study gives no number for this figure.".into(),
+            Judgement::Missed => {
+                format!("It is {}, and should be {}.", self.own.measured(), self.own.needed())
+            }
+            Judgement::Unsettled if self.awaited().is_empty() => "It fails, and no control tests why.".into(),
+            Judgement::Unsettled => format!("It awaits the control {}.", self.awaited().join(" and ")),
+            Judgement::Conditional => {
                 format!("It holds {}. {}", self.condition(), self.findings()).trim().into()
             }
-            Verdict::Contradicted if self.own.holds() => {
+            Judgement::Contradicted if self.own.holds() => {
                 let conditions = Vec::from_iter(self.failed().map(|change| change.condition)).join(", and ");
                 format!("It passes by accident, and fails {conditions}. {}", self.findings()).trim().into()
             }
-            Verdict::Contradicted => self.findings(),
+            Judgement::Contradicted => self.findings(),
         }
     }
 
@@ -206,7 +209,7 @@ impl Claim {
             let (figure, measured, needed) = (evidence.figure, evidence.measured(), evidence.needed());
             format!("{opening} {clause} ({figure}: {measured}, predicted {needed}).")
         };
-        // A change clears its suspect only of a failure.
+        // A control can rule out a cause only if the claim fails in the paper's set-up too.
         let cleared = self.failed().filter(|_| self.own.refutes());
         let suspects = Vec::from_iter(cleared.map(|change| change.suspect)).join("; ");
         let sentences = (supported.into_iter().map(|cause| sentence("Cause:", cause)))
@@ -214,14 +217,6 @@ impl Claim {
             .chain((!suspects.is_empty()).then(|| format!("Ruled out: {suspects}.")));
         Vec::from_iter(sentences).join(" ")
     }
-}
-
-/// Names in their order, without repeats.
-pub(super) fn distinct(names: impl Iterator<Item = &'static str>) -> Vec<&'static str> {
-    names.fold(Vec::new(), |mut seen, name| {
-        seen.extend((!seen.contains(&name)).then_some(name));
-        seen
-    })
 }
 
 #[cfg(test)]
@@ -238,21 +233,21 @@ mod tests {
     #[test]
     fn a_verdict_follows_the_figures_and_nan_settles_nothing() {
         for (own, control, plain, confirmed) in [
-            (0.5, Some(0.5), Verdict::Reproduced, Verdict::Reproduced),
-            (0.5, Some(2.0), Verdict::Reproduced, Verdict::Contradicted),
-            (0.5, None, Verdict::Reproduced, Verdict::Unsettled),
-            (2.0, Some(0.5), Verdict::Conditional, Verdict::Conditional),
-            (2.0, Some(2.0), Verdict::Contradicted, Verdict::Contradicted),
-            (2.0, None, Verdict::Unsettled, Verdict::Unsettled),
-            (2.0, Some(f64::NAN), Verdict::Unsettled, Verdict::Unsettled),
-            (f64::NAN, Some(0.5), Verdict::NoData, Verdict::NoData),
+            (0.5, Some(0.5), Judgement::Reproduced, Judgement::Reproduced),
+            (0.5, Some(2.0), Judgement::Reproduced, Judgement::Contradicted),
+            (0.5, None, Judgement::Reproduced, Judgement::Unsettled),
+            (2.0, Some(0.5), Judgement::Conditional, Judgement::Conditional),
+            (2.0, Some(2.0), Judgement::Contradicted, Judgement::Contradicted),
+            (2.0, None, Judgement::Unsettled, Judgement::Unsettled),
+            (2.0, Some(f64::NAN), Judgement::Unsettled, Judgement::Unsettled),
+            (f64::NAN, Some(0.5), Judgement::NoData, Judgement::NoData),
         ] {
             let claim = retested(own, control);
             assert_eq!([claim.verdict(), claim.needing_confirmation().verdict()], [plain, confirmed]);
         }
-        assert_eq!(claim("", "", Some(2.0), at_most(1.0)).verdict(), Verdict::Unsettled);
+        assert_eq!(claim("", "", Some(2.0), at_most(1.0)).verdict(), Judgement::Unsettled);
         let aims = [0.5, 2.0, f64::NAN].map(|value| target("", "", Some(value), at_most(1.0)).verdict());
-        assert_eq!(aims, [Verdict::Met, Verdict::Missed, Verdict::Missed]);
+        assert_eq!(aims, [Judgement::Met, Judgement::Missed, Judgement::Missed]);
     }
 
     #[test]

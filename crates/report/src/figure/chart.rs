@@ -27,17 +27,23 @@ pub(crate) struct Curve {
     pub(crate) marks: Marks,
 }
 
+impl Curve {
+    pub(crate) fn new(label: &str, marks: Marks, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self { label: label.into(), points: points.into_iter().collect(), marks }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Chart {
     pub(crate) title: String,
     pub(crate) x: (String, Scale),
     pub(crate) y: (String, Scale),
     pub(crate) curves: Vec<Curve>,
-    /// Of each curve.
+    /// The method and the variant of each curve, which decide its look.
     identities: Vec<Identity>,
     guides: Vec<Guide>,
-    /// Points to cross out, and what the legend says of them.
-    pub(crate) crosses: (Vec<(f64, f64)>, &'static str),
+    /// The flagged points, which are crossed out.
+    pub(crate) crosses: Vec<(f64, f64)>,
 }
 
 impl Chart {
@@ -49,7 +55,7 @@ impl Chart {
             identities: curves.iter().map(|curve| Identity::from_label(&curve.label)).collect(),
             curves,
             guides: Vec::new(),
-            crosses: (Vec::new(), ""),
+            crosses: Vec::new(),
         }
     }
 
@@ -73,29 +79,19 @@ impl Chart {
         PLOT_WIDTH + 110 + 15 * longest as u32
     }
 
-    /// Each entry's look, or `None` for the crosses, and its text.
+    /// Each entry's curve by index, or `None` for the crosses, and its text.
     fn legend(&self) -> impl Iterator<Item = (Option<usize>, String)> {
-        let curves = self
-            .curves
-            .iter()
-            .enumerate()
-            .map(|(index, curve)| (Some(index), shortened(&curve.label, LONGEST_LABEL)));
-        curves.chain((!self.crosses.0.is_empty()).then(|| (None, self.crosses.1.into())))
+        let labels = self.curves.iter().map(|curve| shortened(&curve.label, LONGEST_LABEL));
+        let curves = (0..).map(Some).zip(labels);
+        curves.chain((!self.crosses.is_empty()).then(|| (None, "flagged: in no fit".into())))
     }
 
     pub(super) fn draw(&self, area: &Area) -> Drawn {
         let is_shown = |point: &&(f64, f64)| self.x.1.can_show(point.0) && self.y.1.can_show(point.1);
-        let all = || {
-            self.curves
-                .iter()
-                .flat_map(|curve| &curve.points)
-                .chain(self.guides.iter().flat_map(|guide| &guide.ends))
-                .filter(is_shown)
-        };
-        let (x, y) = (
-            Axis::around(self.x.1, all().map(|point| point.0)),
-            Axis::around(self.y.1, all().map(|point| point.1)),
-        );
+        let points = self.curves.iter().flat_map(|curve| &curve.points);
+        let all = points.chain(self.guides.iter().flat_map(|guide| &guide.ends)).filter(is_shown);
+        let x = Axis::around(self.x.1, all.clone().map(|point| point.0));
+        let y = Axis::around(self.y.1, all.map(|point| point.1));
 
         let (plot, _) = area.split_horizontally(PLOT_WIDTH);
         let mut chart = ChartBuilder::on(&plot)
@@ -136,7 +132,7 @@ impl Chart {
         for (curve, &look) in self.curves.iter().zip(&looks) {
             draw_curve(area, look, curve.points.iter().filter(is_shown).map(pixel).collect(), curve.marks)?;
         }
-        self.crosses.0.iter().filter(is_shown).try_for_each(|point| cross(area, pixel(point)))?;
+        self.crosses.iter().filter(is_shown).try_for_each(|point| cross(area, pixel(point)))?;
 
         let pitch = (800 / self.legend().count().max(1) as i32).min(48);
         for ((index, text), y) in self.legend().zip((0..).map(|row| 95 + pitch * row)) {

@@ -5,7 +5,9 @@ mod chart;
 pub(crate) mod core;
 mod error_map;
 mod guide;
+pub(crate) mod history;
 pub(crate) mod pictures;
+pub(crate) mod spectrum;
 mod style;
 
 use plotters::coord::Shift;
@@ -32,6 +34,9 @@ fn canvas((width, height): (u32, u32), draw: impl FnOnce(&Area) -> Drawn) -> Str
             .expect("drawing into a string cannot fail");
     }
     let size = |scale: u32| format!(r#"width="{}" height="{}""#, width / scale, height / scale);
+    // plotters has no superscripts, so the unit's exponent is raised in the finished text.
+    let raised = r#"[Å<tspan dy="-10" font-size="70%">3/2</tspan><tspan dy="10">]</tspan>"#;
+    let svg = svg.replace(&format!("[{}]", crate::number::NORM_UNIT), raised);
     svg.replacen(&size(1), &size(2), 1).replace(r#" opacity="1""#, "")
 }
 

@@ -1,7 +1,7 @@
 use super::SIGNATURE;
+use super::document::{Block, Section};
 use super::latex_text::{FALLBACK, escape};
 use crate::Table;
-use crate::document::{Block, Part, Section};
 
 fn table(title: &str, table: &Table) -> String {
     let is_prose = |column: usize| table.rows.iter().any(|row| row[column].chars().count() > 36);
@@ -27,8 +27,8 @@ fn table(title: &str, table: &Table) -> String {
     )
 }
 
-/// The tables in one part of each section.
-pub(crate) fn tables(sections: &[Section], part: Part) -> String {
+/// The tables among the blocks that `part` picks from each section: its results or its timings.
+pub(crate) fn tables(sections: &[Section], part: fn(&Section) -> &[Block]) -> String {
     let mut text = format!(
         "% {SIGNATURE}\n% Needs \\usepackage{{booktabs,longtable}}, and two passes to align the columns.\n{FALLBACK}\n"
     );

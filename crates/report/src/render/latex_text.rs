@@ -30,7 +30,8 @@ const ONLY_T1: &str = "\"«»‹›‚„ÐðÞþĄąĐđĘęĮįŊŋŲų";
 const UNKNOWN: &str = "ĦħĸĿŀŉŦŧſ";
 
 pub(super) fn escape(text: &str) -> String {
-    text.chars().map(spell).collect()
+    let spelt = |part: &str| part.chars().map(spell).collect::<String>();
+    Vec::from_iter(text.split(crate::number::NORM_UNIT).map(spelt)).join("Å$^{3/2}$")
 }
 
 fn spell(c: char) -> String {
@@ -69,5 +70,6 @@ mod tests {
         let alphabet: String = ('α'..='ω').flat_map(|c| c.to_uppercase().chain([c])).collect();
         assert!(escape(&alphabet).is_ascii());
         assert_eq!(escape("é ε₁ Ж"), r"é $\varepsilon$$_1$ \protect\qcbenchchar{Ж}{0416}");
+        assert_eq!(escape("[Å^(3/2)]"), "{[}Å$^{3/2}${]}");
     }
 }

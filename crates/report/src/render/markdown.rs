@@ -1,8 +1,8 @@
 use tabled::settings::Style;
 
 use super::SIGNATURE;
+use super::document::{Block, Link, Page};
 use crate::Table;
-use crate::document::{Block, Link, Page};
 
 fn escape(text: &str) -> String {
     let mut escaped = String::new();
@@ -15,7 +15,7 @@ fn escape(text: &str) -> String {
             _ => escaped.push(if c.is_control() { ' ' } else { c }),
         }
     }
-    escaped
+    super::with_superscript(&escaped)
 }
 
 pub(super) fn table(table: &Table) -> String {

@@ -1,5 +1,7 @@
 //! A report in each of its formats.
 
+pub(crate) mod data;
+pub(crate) mod document;
 pub(crate) mod html;
 pub(crate) mod latex;
 mod latex_text;
@@ -12,8 +14,13 @@ use tabled::settings::object::Columns;
 
 use crate::Table;
 
-/// What marks a file as ours to overwrite.
+/// Marks a file as written by qcbench, which may therefore overwrite it.
 pub(crate) const SIGNATURE: &str = "Written by qcbench from the records beside it.";
+
+/// Raises the exponent of the norm's unit in escaped HTML or Markdown.
+fn with_superscript(escaped: &str) -> String {
+    escaped.replace(crate::number::NORM_UNIT, "Å<sup>3/2</sup>")
+}
 
 /// A table laid out in aligned columns, with each cell passed through `escape`.
 fn aligned(table: &Table, escape: impl Fn(&str) -> String) -> tabled::Table {

@@ -2,8 +2,8 @@ use std::fmt;
 
 use tabled::settings::{Style, Width};
 
+use super::document::{Block, Section};
 use crate::Table;
-use crate::document::{Block, Section};
 
 const WIDEST_CELL: usize = 48;
 

@@ -10,7 +10,7 @@ use crate::figure::chart::shortened;
 use crate::figure::pictures::{TEXT, title};
 use crate::figure::{Area, Drawn, canvas, label};
 
-type Vector = [f64; 3];
+type Xyz = [f64; 3];
 /// A plane's normal, and the directions to the right and upwards.
 type Axes = [[i8; 3]; 3];
 
@@ -31,7 +31,7 @@ const HOST: RGBColor = RGBColor(215, 220, 228);
 const GUESTS: [RGBColor; 4] =
     [RGBColor(0, 114, 178), RGBColor(230, 159, 0), RGBColor(0, 158, 115), RGBColor(204, 121, 167)];
 
-fn along(direction: [i8; 3], vector: Vector) -> f64 {
+fn along(direction: [i8; 3], vector: Xyz) -> f64 {
     let [x, y, z] = direction.map(f64::from);
     (x * vector[0] + y * vector[1] + z * vector[2]) / (x * x + y * y + z * z).sqrt()
 }
@@ -44,11 +44,11 @@ struct Slab {
 }
 
 impl Slab {
-    fn holds(&self, position: Vector) -> bool {
+    fn holds(&self, position: Xyz) -> bool {
         (along(self.axes[0], position) - self.middle).abs() <= self.half_thickness
     }
 
-    fn project(&self, vector: Vector) -> Point {
+    fn project(&self, vector: Xyz) -> Point {
         [1, 2].map(|axis| along(self.axes[axis], vector))
     }
 
@@ -63,7 +63,7 @@ impl Slab {
         let near = (0..snapshot.rest.len()).filter(|&atom| !is_interstitial(snapshot, atom)).take(NEAREST);
         let sites =
             near.map(|atom| snapshot.rest[atom]).chain(snapshot.vacancies.iter().copied().take(NEAREST));
-        let through = |site: Vector| {
+        let through = |site: Xyz| {
             family.iter().map(move |&axes| Self { axes, middle: along(axes[0], site), half_thickness })
         };
         sites.flat_map(through).min_by_key(|slab| {
@@ -115,7 +115,7 @@ fn is_interstitial(snapshot: &CrystalSnapshot, atom: usize) -> bool {
 }
 
 /// Where the vacancies, the interstitials and the other species are.
-fn changes(snapshot: &CrystalSnapshot) -> Vec<Vector> {
+fn changes(snapshot: &CrystalSnapshot) -> Vec<Xyz> {
     let added = (0..snapshot.rest.len())
         .filter(|&atom| snapshot.species[atom] > 0 || is_interstitial(snapshot, atom));
     added.map(|atom| snapshot.rest[atom]).chain(snapshot.vacancies.iter().copied()).collect()

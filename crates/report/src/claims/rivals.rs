@@ -1,27 +1,28 @@
-//! The rates of the rival methods and of metals, and the paper's remark on dislocations.
+//! Target convergence rates for the rival methods and for metals, and the paper's remark on dislocations.
 
 use qcbench_records::{Sizes, final_slope};
 
-use super::accuracy::{Data, Key, SLOPE, paper};
+use super::accuracy::{Errors, SLOPE, SeriesKey, paper};
 use super::evidence::Evidence;
 use super::measure::{at_least, at_most, least, measure, near};
 use super::verdict::{Change, Claim, claim, target};
 
-fn rates(data: &Data, aims: &[(&str, Key, f64)]) -> Vec<Claim> {
-    let aim = |&(name, key, slope): &(&str, Key, f64)| {
+/// A target for each (name, series, slope): the error must fall at least that steeply.
+fn rates(data: &Errors, aims: &[(&str, SeriesKey, f64)]) -> Vec<Claim> {
+    let aim = |&(name, key, slope): &(&str, SeriesKey, f64)| {
         target(format!("{name} converges at its rate"), SLOPE, data.rate(key), at_most(slope))
     };
     aims.iter().map(aim).collect()
 }
 
-const FLEXIBLE: (&str, Key, f64) = ("The flexible boundary", paper("flexible"), -1.4);
+const FLEXIBLE: (&str, SeriesKey, f64) = ("The flexible boundary", paper("flexible"), -1.4);
 
 pub(super) fn microcrack_rivals(evidence: Evidence) -> Option<Vec<Claim>> {
-    Some(rates(&Data::of(evidence)?, &[("ECC", paper("ecc"), -0.9), FLEXIBLE]))
+    Some(rates(&Errors::of(evidence)?, &[("ECC", paper("ecc"), -0.9), FLEXIBLE]))
 }
 
 pub(super) fn divacancy_rivals(evidence: Evidence) -> Option<Vec<Claim>> {
-    let curve = Data::of(evidence)?.curve(paper("flexible")).unwrap_or_default();
+    let curve = Errors::of(evidence)?.curve(paper("flexible")).unwrap_or_default();
     let best = least(curve.iter().filter(|point| point.0 <= 20_000.0).map(|point| point.1));
     let accurate =
         target("The flexible boundary is accurate within 20000 DoF", "least error", best, at_most(1e-6));
@@ -29,7 +30,7 @@ pub(super) fn divacancy_rivals(evidence: Evidence) -> Option<Vec<Claim>> {
 }
 
 pub(super) fn one_shell(evidence: Evidence) -> Option<Vec<Claim>> {
-    Some(rates(&Data::of(evidence)?, &[("GRAC", paper("grac"), -0.9), FLEXIBLE]))
+    Some(rates(&Errors::of(evidence)?, &[("GRAC", paper("grac"), -0.9), FLEXIBLE]))
 }
 
 pub(super) fn point_defect(evidence: Evidence) -> Option<Vec<Claim>> {
@@ -39,14 +40,14 @@ pub(super) fn point_defect(evidence: Evidence) -> Option<Vec<Claim>> {
         ("B-QCF with quadratic elements", ("b-qcf", "paper", 2), -1.0),
         ("BGFC with quadratic elements", ("bgfc", "paper", 2), -1.0),
     ];
-    Some(rates(&Data::of(evidence)?, &aims))
+    Some(rates(&Errors::of(evidence)?, &aims))
 }
 
-/// `study` is the name that the remark's cause is filed under: the evidence is the study's own.
+/// The dislocation study serves as its own control, so `study` is its own name.
 pub(super) fn dislocation(evidence: Evidence, study: &'static str) -> Option<Vec<Claim>> {
-    let data = Data::of(evidence)?;
+    let data = Errors::of(evidence)?;
     let [atomistic, blended] = ["atm", "b-qce"].map(|method| data.rate(paper(method)));
-    let gain = atomistic.zip(blended).map(|(atomistic, blended)| atomistic - blended);
+    let gain = |atomistic: Option<f64>, blended: Option<f64>| Some(atomistic? - blended?);
     // At these sizes B-QCE's DoF still grow more slowly than ra², which steepens its slope.
     let in_the_limit = |method| {
         let points = data.series(paper(method))?.measured();
@@ -61,23 +62,16 @@ pub(super) fn dislocation(evidence: Evidence, study: &'static str) -> Option<Vec
     let remark = claim(
         "B-QCE converges at a higher rate than ATM for a dislocation",
         "ATM's slope less B-QCE's",
-        gain,
+        gain(atomistic, blended),
         at_least(0.1),
     )
-    .retest(
-        limit,
-        in_the_limit("atm").zip(in_the_limit("b-qce")).map(|(atomistic, blended)| atomistic - blended),
-    )
+    .retest(limit, gain(in_the_limit("atm"), in_the_limit("b-qce")))
     .needing_confirmation()
     .cause(
         study,
         "with the elastic far field at its boundary, ATM has B-QCE's rate but for a logarithm",
         measure("ATM's slope", atomistic, near(-0.45, 0.1)),
     );
-    Some(
-        [remark]
-            .into_iter()
-            .chain(rates(&data, &[("B-QCF", paper("b-qcf"), -0.75), ("BGFC", paper("bgfc"), -0.75)]))
-            .collect(),
-    )
+    let targets = rates(&data, &[("B-QCF", paper("b-qcf"), -0.75), ("BGFC", paper("bgfc"), -0.75)]);
+    Some([vec![remark], targets].concat())
 }

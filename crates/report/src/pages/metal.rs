@@ -1,32 +1,33 @@
-//! What a study's page has only for a metal.
+//! The parts of a study's page that only a metal has: units, the defect's properties and its core.
 
 use qcbench_records::{Accuracy, CorePicture, Properties, Record, Reference, Results};
 
 use crate::Table;
-use crate::document::{Block, Section};
 use crate::figure::core;
+use crate::number::NORM_UNIT;
+use crate::render::document::{Block, Section};
 
-/// What a study's numbers are measured in.
+/// The units of a study's numbers.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Units {
-    /// The plane has no units.
+pub(super) enum Units {
+    /// The planar model is dimensionless.
     Reduced,
     Metal,
 }
 
 impl Units {
-    pub(crate) fn of(study: &Accuracy) -> Self {
+    pub(super) fn of(study: &Accuracy) -> Self {
         let properties = study.reference.as_ref().and_then(|reference| reference.properties);
         if properties.is_some() { Self::Metal } else { Self::Reduced }
     }
 
     /// The name of a norm of ∇u, with its unit.
-    pub(crate) fn of_error(self, name: &str) -> String {
-        self.label(name, "Å^(3/2)")
+    pub(super) fn of_error(self, name: &str) -> String {
+        self.label(name, NORM_UNIT)
     }
 
     /// The name of an energy, with its unit.
-    pub(crate) fn of_energy(self, name: &str) -> String {
+    pub(super) fn of_energy(self, name: &str) -> String {
         self.label(name, "eV")
     }
 
@@ -35,18 +36,19 @@ impl Units {
     }
 }
 
-pub(crate) fn is_subject_of(record: &Record) -> bool {
+pub(crate) fn is_metal(record: &Record) -> bool {
     matches!(&record.results, Results::Accuracy(study) if Units::of(study) == Units::Metal)
 }
 
-/// The page's units, and what the reference says of the defect.
-pub(crate) fn describe(reference: &Reference) -> Vec<Block> {
+/// A sentence on the page's units, and the defect's properties in the reference solution.
+pub(super) fn describe(reference: &Reference) -> Vec<Block> {
     // Adding zero turns −0 into 0.
     let row = |name: &str, value: f64, decimals: usize, unit: &str| {
         let scale = 10_f64.powi(decimals as i32);
         [name.into(), format!("{:.decimals$}", (scale * value).round() / scale + 0.0), unit.into()]
     };
-    let mut table = Table::new("The defect, according to the reference.", ["quantity", "value", "unit"]);
+    let mut table =
+        Table::new("The defect's properties in the reference solution.", ["quantity", "value", "unit"]);
     let (extent, start) = match reference.properties {
         None => return Vec::new(),
         Some(Properties::Point { formation_energy, dipole, relaxation_volume }) => {
@@ -66,13 +68,13 @@ pub(crate) fn describe(reference: &Reference) -> Vec<Block> {
         }
     };
     let units = format!(
-        "The sizes ra, k and n are in cubic cells. ‖∇u‖ and its errors are in Å^(3/2), and energies in \
-         eV{extent}. The displacement u and the reference's energy count from {start}."
+        "The sizes ra, k and n are in cubic cells. ‖∇u‖ and its errors are in {NORM_UNIT}, and energies in \
+         eV{extent}. The displacement u and the reference's energy are measured from {start}."
     );
     vec![Block::Text(units), Block::Table(table)]
 }
 
-pub(crate) fn picture(section: &Section, reference: &Reference, picture: &CorePicture) -> Block {
+pub(super) fn picture(section: &Section, reference: &Reference, picture: &CorePicture) -> Block {
     let caption = if picture.snapshot.line.is_some() {
         "The reference's differential displacements. An arrow between two neighbouring columns shows by how \
          much the one at its head has moved against the other, modulo the lattice's translations. \

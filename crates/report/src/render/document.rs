@@ -2,6 +2,8 @@
 
 use qcbench_records::names::file_stem;
 
+use crate::number::{NONE, NOT_RUN};
+
 /// Rows of text under a header.
 #[derive(Clone, Debug, Default)]
 pub struct Table {
@@ -25,10 +27,42 @@ impl Table {
         self.rows.push(row.into_iter().collect());
     }
 
+    pub(crate) fn with_rows(mut self, rows: impl IntoIterator<Item: IntoIterator<Item = String>>) -> Self {
+        rows.into_iter().for_each(|row| self.push(row));
+        self
+    }
+
+    /// Adds a sentence to the caption if a cell shows the mark that it explains.
+    pub(crate) fn explaining(mut self, mark: &str, sentence: &str) -> Self {
+        // A dash within a text, as in "Cauchy–Born", is no mark.
+        if self.rows.iter().flatten().any(|cell| cell == mark || mark != NONE && cell.contains(mark)) {
+            self.caption = format!("{} {sentence}", self.caption);
+        }
+        self
+    }
+
+    /// Explains the words that the default labels of series add to a method's name.
+    pub(crate) fn explaining_labels(self) -> Self {
+        self.explaining(" P2", "P2: quadratic elements.")
+            .explaining(" balanced", "Balanced: a larger domain than the paper's.")
+            .explaining(" tuned", "Tuned: sizes and mesh from a parameter search.")
+    }
+
+    /// The table without its empty columns; `None` if it has no rows.
+    pub(crate) fn unless_empty(mut self) -> Option<Block> {
+        for column in (0..self.header.len()).rev() {
+            if self.rows.iter().all(|row| row[column].is_empty()) {
+                self.rows.iter_mut().chain([&mut self.header]).for_each(|row| drop(row.remove(column)));
+            }
+        }
+        (!self.rows.is_empty()).then_some(Block::Table(self))
+    }
+
     /// Whether a column holds numbers, which are aligned to the right.
     pub(crate) fn is_numeric(&self, column: usize) -> bool {
         let is_number = |cell: &String| {
-            cell.starts_with(|c: char| c.is_ascii_digit() || "-–≤".contains(c)) && cell.chars().count() < 24
+            let starts_as_number = cell.starts_with(|c: char| c.is_ascii_digit() || "-–≤".contains(c));
+            starts_as_number && cell.chars().count() < 24 || cell == NOT_RUN
         };
         2 * self.rows.iter().filter_map(|row| row.get(column)).filter(|cell| is_number(cell)).count()
             > self.rows.len()
@@ -56,13 +90,13 @@ pub(crate) enum Block {
 #[derive(Clone, Debug)]
 pub(crate) struct Link {
     pub(crate) text: String,
-    /// From the results folder.
+    /// Relative to the results folder.
     pub(crate) path: String,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Page {
-    /// From the results folder.
+    /// Relative to the results folder.
     pub(crate) path: String,
     pub(crate) title: String,
     pub(crate) blocks: Vec<Block>,
@@ -84,18 +118,19 @@ impl Page {
 pub(crate) struct Section {
     pub(crate) name: String,
     pub(crate) title: String,
-    /// What changes only when a result does.
+    /// The blocks that change only when a result does.
     pub(crate) results: Vec<Block>,
-    /// What changes with every run.
+    /// The blocks with wall times, which change with every run.
     pub(crate) timings: Vec<Block>,
 }
-
-/// Picks the results or the timings of a section.
-pub(crate) type Part = fn(&Section) -> &[Block];
 
 impl Section {
     pub(crate) fn blocks(&self) -> impl Iterator<Item = &Block> {
         self.results.iter().chain(&self.timings)
+    }
+
+    pub(crate) fn first_figure(&self) -> Option<Block> {
+        self.results.iter().find(|block| matches!(block, Block::Figure(_))).cloned()
     }
 
     /// A figure named after the study.

@@ -11,13 +11,13 @@ const DATA_OPENINGS: [&str; 5] =
 const STAMP: &str = "<!-- qcbench checksum ";
 
 /// The text of a regular file. Reading a named pipe would wait for a writer.
-pub(crate) fn text_of(path: &Path) -> Option<String> {
+pub(super) fn text_of(path: &Path) -> Option<String> {
     let bytes = path.is_file().then(|| std::fs::read(path).ok())??;
     Some(String::from_utf8_lossy(&bytes).into())
 }
 
 /// Whether a page or a data file holds something that qcbench did not write.
-pub(crate) fn is_foreign(path: &Path) -> bool {
+pub(super) fn is_foreign(path: &Path) -> bool {
     text_of(path).is_some_and(|text| {
         let opening: String = text.chars().filter(|c| !"\u{feff}\r\n".contains(*c)).take(20).collect();
         let is_data = path.extension().is_some_and(|ending| ending == "csv" || ending == "json");
@@ -30,16 +30,16 @@ pub(crate) fn is_foreign(path: &Path) -> bool {
     })
 }
 
-/// A figure or a page with a checksum of its name and its text, which a copy or an edit then fails.
-pub(crate) fn stamped(name: &str, text: &str) -> String {
+/// Appends a checksum of a figure's or a page's name and text. A renamed or edited file no longer matches it.
+pub(super) fn stamped(name: &str, text: &str) -> String {
     // git may change the line ends.
     let sum = checksum(name.bytes().chain(text.bytes()).filter(|&byte| byte != b'\r'));
     format!("{text}{STAMP}{sum:016x} -->\n")
 }
 
 /// The files in a subfolder that are just as qcbench wrote them, by their names in the folder.
-pub(crate) fn untouched(folder: &Path, subfolder: &str) -> Vec<String> {
-    // Release 0.1 stamped nothing, but its two pages link to all of its figures.
+pub(super) fn untouched(folder: &Path, subfolder: &str) -> Vec<String> {
+    // Release 0.1 wrote no checksums, so its figures are recognised by the links in its two pages.
     let signed = ["README.md", "timings.md"].map(|name| text_of(&folder.join(name)));
     let links: String = signed.into_iter().flatten().filter(|page| page.contains(SIGNATURE)).collect();
     let is_untouched = |name: &String| {

@@ -1,12 +1,11 @@
-//! What goes on which page.
+//! The order of the blocks on the front page, on a study's page and on the page of timings.
 
 use qcbench_records::Stored;
 use qcbench_records::names::file_stem;
 
+use super::{introduction, problems, summary, winners};
 use crate::claims::Judged;
-use crate::document::{Block, Link, Page, Section};
-use crate::summary;
-use crate::winners::{self, Cost};
+use crate::render::document::{Block, Link, Page, Section};
 
 /// The folder of the studies' pages.
 pub(crate) const FOLDER: &str = "pages";
@@ -32,7 +31,7 @@ impl Edition {
         format!("{FOLDER}/{}.{}", file_stem(&section.name), self.ending)
     }
 
-    /// The summary, a link to each study and data file, the verdicts, and each study's first figure.
+    /// The introduction and summary, links, the full comparisons, the verdicts, and each study's first figure.
     pub(crate) fn front(
         self,
         studies: &[Stored],
@@ -41,22 +40,22 @@ impl Edition {
         files: &[String],
     ) -> Page {
         let to_study = |section: &Section| link(&section.title, self.path_of(section));
-        let mut blocks = summary::opening(studies, judged);
-        let costs =
-            [Cost::Seconds, Cost::Dof].into_iter().filter(|&cost| self.has_timings || cost == Cost::Dof);
-        blocks.extend(costs.filter_map(|cost| winners::table(studies, cost)).map(Block::Table));
+        let problems = problems::group(studies);
+        let mut blocks = introduction::paragraphs(studies, judged);
+        blocks.extend(sections.iter().find_map(Section::first_figure));
+        blocks.extend(summary::opening(studies, judged));
+        blocks.extend(winners::by_time(&problems).filter(|_| self.has_timings));
+        blocks.extend(winners::by_dof(&problems));
         blocks.push(Block::Links("The studies", sections.iter().map(to_study).collect()));
         blocks.push(Block::Links("Files", files.iter().map(|name| link(name, name)).collect()));
-        let further = summary::comparisons(studies).into_iter().skip(1).collect();
-        for (heading, tables) in
-            [("Further problems", further), ("Verdicts", Vec::from_iter(judged.overview()))]
-        {
+        let verdicts = Vec::from_iter(judged.overview());
+        for (heading, tables) in [("All series", summary::all_series(&problems)), ("Verdicts", verdicts)] {
             blocks.extend((!tables.is_empty()).then(|| Block::Heading(heading.into())));
-            blocks.extend(tables.into_iter().map(Block::Table));
+            blocks.extend(tables);
         }
         for section in sections {
             blocks.push(Block::Heading(section.title.clone()));
-            blocks.extend(section.results.iter().find(|block| matches!(block, Block::Figure(_))).cloned());
+            blocks.extend(section.first_figure());
             blocks.push(Block::Links("All tables and figures", vec![to_study(section)]));
         }
         Page { path: self.front.into(), title: "qcbench results".into(), blocks }
@@ -76,7 +75,7 @@ impl Edition {
 /// The times of all studies, in Markdown.
 pub(crate) fn timings(studies: &[Stored], sections: &[Section]) -> Page {
     let mut blocks = vec![Block::Links("Back to", vec![link("the summary", MARKDOWN.front)])];
-    blocks.extend(winners::table(studies, Cost::Seconds).map(Block::Table));
+    blocks.extend(winners::by_time(&problems::group(studies)));
     for section in sections.iter().filter(|section| !section.timings.is_empty()) {
         blocks.push(Block::Heading(section.title.clone()));
         blocks.extend_from_slice(&section.timings);

@@ -1,27 +1,29 @@
-//! Writes the reports of a results folder.
+//! Writes the report of a results folder, without touching the files of its user.
+
+mod data;
+mod ownership;
 
 use std::path::Path;
 
-use qcbench_records::{FileError, Folder, Results, Stored, write_atomically};
+use qcbench_records::{FileError, Folder, Stored, write_atomically};
 
 use crate::claims::{self, Judged};
-use crate::document::{Block, Section};
-use crate::ownership::{is_foreign, stamped, text_of, untouched};
-use crate::pages::{self, HTML, MARKDOWN};
+use crate::pages::layout::{self, HTML, MARKDOWN};
+use crate::pages::{is_metal, study, summary::opening};
+use crate::render::document::{Block, Section};
 use crate::render::{html, latex, markdown, terminal};
-use crate::summary::opening;
-use crate::{Table, accuracy, data, metal, stability};
+use ownership::{is_foreign, stamped, text_of, untouched};
 
 const PAGES: [&str; 5] = ["README.md", "timings.md", "index.html", "tables.tex", "timings.tex"];
 const FIGURES: &str = "figures";
 
 /// A file's name in the folder, and its text.
-type File = (String, String);
+type OutputFile = (String, String);
 
-/// Checks that a folder which holds no records yet has no file in the way of a report.
+/// Checks that a first report in this folder would overwrite none of the user's files.
 ///
 /// # Errors
-/// If it has one that qcbench did not write.
+/// If the folder has no records yet, and a file with a report's name that qcbench did not write.
 pub fn require_replaceable(folder: &Path) -> Result<(), FileError> {
     let names = PAGES.into_iter().chain(data::NAMES);
     match names.map(|name| folder.join(name)).find(|path| is_foreign(path)) {
@@ -38,12 +40,13 @@ pub fn require_replaceable(folder: &Path) -> Result<(), FileError> {
 pub fn write(folder: &Path, is_shown: impl Fn(&str) -> bool) -> Result<String, FileError> {
     let studies = in_order(folder)?;
     let judged = claims::judge(&studies);
-    let sections: Vec<Section> = studies.iter().map(|study| section(study, &judged)).collect();
-    let (documents, figures) = (documents(&studies, &judged, &sections), figures(&sections));
+    let sections: Vec<Section> = studies.iter().map(|stored| study::section(stored, &judged)).collect();
+    let documents = documents(&studies, &judged, &sections);
+    let figures = figures(&sections);
 
     let data =
         data::all_names().filter(|name| folder.join(name).is_file() && !is_foreign(&folder.join(name)));
-    let earlier = data.chain([FIGURES, pages::FOLDER].into_iter().flat_map(|sub| untouched(folder, sub)));
+    let earlier = data.chain([FIGURES, layout::FOLDER].into_iter().flat_map(|sub| untouched(folder, sub)));
     for name in earlier.filter(|name| documents.iter().chain(&figures).all(|file| file.0 != *name)) {
         let path = folder.join(name);
         match std::fs::remove_file(&path) {
@@ -67,7 +70,7 @@ pub fn write(folder: &Path, is_shown: impl Fn(&str) -> bool) -> Result<String, F
     Ok(shown.map(terminal::section).collect::<Vec<_>>().join("\n") + &remarks)
 }
 
-/// What the report of a folder opens with, for a terminal.
+/// The summary of a folder's report, for a terminal.
 ///
 /// # Errors
 /// If there are no records, or one is damaged.
@@ -79,11 +82,11 @@ pub fn summary(folder: &Path) -> Result<String, FileError> {
 /// The paper's studies come first, and metals last.
 fn in_order(folder: &Path) -> Result<Vec<Stored>, FileError> {
     let mut studies = Folder(folder).load_all()?;
-    studies.sort_by_key(|study| (metal::is_subject_of(&study.record), claims::rank(&study.record)));
+    studies.sort_by_key(|study| (is_metal(&study.record), claims::rank(&study.record)));
     Ok(studies)
 }
 
-/// Renames a user's file that is in the way, and returns a line on it.
+/// Renames a user's file that the report would overwrite, and returns a message that says so.
 fn set_aside(folder: &Path, name: &str) -> Result<String, FileError> {
     let path = folder.join(name);
     let spare = |count| {
@@ -95,8 +98,8 @@ fn set_aside(folder: &Path, name: &str) -> Result<String, FileError> {
 }
 
 /// All files but the figures.
-fn documents(studies: &[Stored], judged: &Judged, sections: &[Section]) -> Vec<File> {
-    let timings = pages::timings(studies, sections);
+fn documents(studies: &[Stored], judged: &Judged, sections: &[Section]) -> Vec<OutputFile> {
+    let timings = layout::timings(studies, sections);
     let mut files = data::files(studies, judged);
     files.extend([
         ("tables.tex".into(), latex::tables(sections, |section| &section.results)),
@@ -114,7 +117,7 @@ fn documents(studies: &[Stored], judged: &Judged, sections: &[Section]) -> Vec<F
     files
 }
 
-fn figures(sections: &[Section]) -> Vec<File> {
+fn figures(sections: &[Section]) -> Vec<OutputFile> {
     let file = |block: &Block| match block {
         Block::Figure(figure) => {
             let name = format!("{FIGURES}/{}.svg", figure.name);
@@ -123,34 +126,4 @@ fn figures(sections: &[Section]) -> Vec<File> {
         _ => None,
     };
     sections.iter().flat_map(Section::blocks).filter_map(file).collect()
-}
-
-fn section(stored: &Stored, judged: &Judged) -> Section {
-    let Stored { record, timings, pictures } = stored;
-    let mut section =
-        Section { name: record.name.clone(), title: record.title.clone(), ..Section::default() };
-    match &record.results {
-        Results::Accuracy(study) => accuracy::describe(&mut section, study, timings, pictures),
-        Results::Stability(study) => stability::describe(&mut section, study, timings, pictures),
-    }
-    // The verdicts come right after the first figure.
-    let first_figure = section.results.iter().position(|block| matches!(block, Block::Figure(_)));
-    let place = first_figure.map_or(section.results.len(), |index| index + 1);
-    section.results.splice(place..place, judged.table(&record.name).map(Block::Table));
-
-    // Warnings come before any number, right after the sentence that states the problem.
-    let mut warnings = Table::new("Warnings.", ["warning"]);
-    record
-        .warnings
-        .iter()
-        .cloned()
-        .chain(record.warnings_of_points())
-        .for_each(|warning| warnings.push([warning]));
-    let place = section.results.len().min(1);
-    section.results.splice(place..place, (!warnings.rows.is_empty()).then_some(Block::Table(warnings)));
-
-    let mut failures = Table::new("These points failed, and are in no table or figure.", ["point and cause"]);
-    record.failures().into_iter().for_each(|failure| failures.push([failure]));
-    section.results.extend((!failures.rows.is_empty()).then_some(Block::Table(failures)));
-    section
 }
