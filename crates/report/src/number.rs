@@ -25,6 +25,11 @@ pub(crate) fn grouped(count: u64) -> String {
     }
 }
 
+/// An interpolated count, rounded to a whole number.
+pub(crate) fn whole(count: f64) -> String {
+    grouped(count.round() as u64)
+}
+
 pub(crate) fn rate(value: Option<f64>) -> String {
     value.map_or(NONE.into(), |value| format!("{value:.2}"))
 }

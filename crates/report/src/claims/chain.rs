@@ -5,15 +5,16 @@ use qcbench_records::slope;
 use super::curves::Curves;
 use super::evidence::Evidence;
 use super::measure::{at_most, greatest, least, measure, near};
-use super::verdict::{Change, Claim, claim};
+use super::verdict::{Claim, Variation, claim};
 
 const RANGE: &str = "slope for k = 16 to 256";
 const CONTROL: &str = "chain-stiffness";
-const STIFFER: Change =
-    Change { study: CONTROL, condition: "for α = 7", suspect: "too narrow a range of α" };
-const SHORTER: Change = Change { study: CONTROL, condition: "at N = 4000", suspect: "the chain's length" };
-const WIDEST: Change =
-    Change { study: "chain", condition: "for k = 64 to 256", suspect: "too narrow a blend" };
+const STIFFER: Variation =
+    Variation { study: CONTROL, condition: "for α = 7", suspect: "too narrow a range of α" };
+const SHORTER: Variation =
+    Variation { study: CONTROL, condition: "at N = 4000", suspect: "the chain's length" };
+const WIDEST: Variation =
+    Variation { study: "chain", condition: "for k = 64 to 256", suspect: "too narrow a blend" };
 
 pub(super) fn claims(evidence: Evidence) -> Option<Vec<Claim>> {
     let own = evidence.stability()?;

@@ -8,18 +8,19 @@ use qcbench_records::{Pictures, StabilityPoint, Subject, slope};
 use super::curves::{Curves, ErrorCurve, ratios};
 use super::evidence::Evidence;
 use super::measure::{at_least, at_most, greatest, least, measure, near};
-use super::verdict::{Change, Claim, claim};
+use super::verdict::{Claim, Variation, claim};
+use crate::figure::geometry::sides;
 
 const SLOPE: &str = "slope of all points";
 const BOUNDARY: &str = "crack-boundary";
-const SUBTRACTED: Change = Change {
+const SUBTRACTED: Variation = Variation {
     study: BOUNDARY,
     condition: "once the boundary term is subtracted",
     suspect: "the boundary term alone",
 };
-const SUBTRACTED_WHERE_KNOWN: Change =
-    Change { condition: "once the boundary term is subtracted, for N ≤ 200", ..SUBTRACTED };
-const HEXAGONS: Change = Change {
+const SUBTRACTED_WHERE_KNOWN: Variation =
+    Variation { condition: "once the boundary term is subtracted, for N ≤ 200", ..SUBTRACTED };
+const HEXAGONS: Variation = Variation {
     study: "crack-hexagons",
     condition: "with hexagonal regions, for N ≤ 100",
     suspect: "the round shape of the regions, for N ≤ 100",
@@ -57,11 +58,11 @@ fn final_rise(curve: &[(f64, f64)]) -> Option<f64> {
 
 pub(super) fn by_width(evidence: Evidence) -> Option<Vec<Claim>> {
     let own = evidence.stability()?;
-    let (curve, interface) =
-        (own.nth(0).unwrap_or_default(), interface_errors(evidence, 0).unwrap_or_default());
+    let curve = own.nth(0).unwrap_or_default();
+    let interface = interface_errors(evidence, 0).unwrap_or_default();
     let points = own.nth_series(0).map_or(&[][..], |series| &series.points);
-    let share =
-        points.last().and_then(|last| Some(boundary_term(evidence, last.sizes.n)? / signed_error(last)?));
+    let floor = points.last().and_then(|last| boundary_term(evidence, last.sizes.n));
+    let share = points.last().and_then(|last| Some(floor? / signed_error(last)?));
     let with_floor = |claim: Claim| {
         claim.cause(
             BOUNDARY,
@@ -69,28 +70,14 @@ pub(super) fn by_width(evidence: Evidence) -> Option<Vec<Claim>> {
             measure("the boundary term over the last error", share, near(1.0, 0.1)),
         )
     };
-    let dip = least_error(&curve)
-        .zip(points.last())
-        .and_then(|(least, last)| Some(least / boundary_term(evidence, last.sizes.n)?.abs()));
+    let dip = least_error(&curve).and_then(|least| Some(least / floor?.abs()));
+    let falls = "The error falls much faster than the predicted k^(−3/2)";
+    let falls = claim(falls, SLOPE, slope(&curve), at_most(-2.5));
+    let reaches = "It reaches the paper's strain increment";
+    let reaches = claim(reaches, "least error", least_error(&curve), at_most(1e-8));
     Some(vec![
-        with_floor(
-            claim(
-                "The error falls much faster than the predicted k^(−3/2)",
-                SLOPE,
-                slope(&curve),
-                at_most(-2.5),
-            )
-            .retest(SUBTRACTED, slope(&interface)),
-        ),
-        with_floor(
-            claim(
-                "It reaches the paper's strain increment",
-                "least error",
-                least_error(&curve),
-                at_most(1e-8),
-            )
-            .retest(SUBTRACTED, least_error(&interface)),
-        ),
+        with_floor(falls.retest(SUBTRACTED, slope(&interface))),
+        with_floor(reaches.retest(SUBTRACTED, least_error(&interface))),
         claim(
             "It rises again for the widest blends",
             "last error over the least",
@@ -160,17 +147,12 @@ fn mode_decay(pictures: &Pictures) -> Option<f64> {
         if let Subject::Mode(mode) = &picture.subject { Some((&picture.snapshot, mode)) } else { None }
     })?;
     let largest_beyond = |radius: f64| {
-        let edges = snapshot
-            .triangles
-            .iter()
-            .flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)])
-            .map(|(a, b)| (a as usize, b as usize));
-        let far = edges.filter(|&(a, _)| {
-            snapshot.reference_position(a).iter().map(|x| x * x).sum::<f64>() >= radius * radius
-        });
-        greatest(
-            far.filter_map(|(a, b)| Some((mode.get(a)?[0] - mode.get(b)?[0]).hypot(mode[a][1] - mode[b][1]))),
-        )
+        let is_far = |[x, y]: [f64; 2]| x * x + y * y >= radius * radius;
+        let edges = snapshot.triangles.iter().flat_map(sides).map(|edge| edge.map(|node| node as usize));
+        let far = edges.filter(|&[a, _]| is_far(snapshot.reference_position(a)));
+        let change =
+            |[a, b]: [usize; 2]| Some((mode.get(a)?[0] - mode.get(b)?[0]).hypot(mode[a][1] - mode[b][1]));
+        greatest(far.filter_map(change))
     };
     Some(largest_beyond(10.0)? / largest_beyond(0.0)?)
 }

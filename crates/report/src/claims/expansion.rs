@@ -5,9 +5,9 @@ use qcbench_records::final_slope;
 use super::curves::Curves;
 use super::evidence::Evidence;
 use super::measure::{at_most, greatest, near};
-use super::verdict::{Change, Claim, claim};
+use super::verdict::{Claim, Variation, claim};
 
-const HEXAGONS: Change = Change::hexagons("expansion-hexagons");
+const HEXAGONS: Variation = Variation::hexagons("expansion-hexagons");
 
 fn rate(study: Curves, blend: &str, alpha: u32) -> Option<f64> {
     final_slope(&study.spline(blend, alpha)?)

@@ -1,8 +1,8 @@
 //! The verdicts of a folder, as tables, counts and CSV.
 
-use super::verdict::{Claim, Judgement, Source};
+use super::verdict::{Claim, Claimant, Judgement};
 use crate::number::NONE;
-use crate::render::data::{DataRow, Value};
+use crate::render::data::{DataRow, Datum};
 use crate::render::document::Block;
 use crate::{Table, distinct};
 
@@ -54,17 +54,17 @@ impl Ruling {
         let Claim { statement, source, own, .. } = &self.claim;
         let is_conditional = self.verdict == Judgement::Conditional;
         vec![
-            ("study", Value::Text(self.study.clone())),
-            ("claim", Value::Text(statement.clone())),
-            ("source", Value::Text(source.name().into())),
-            ("verdict", Value::Text(self.verdict.name().into())),
-            ("cause", Value::Text(self.cause())),
-            ("condition", if is_conditional { Value::Text(self.claim.condition()) } else { Value::Missing }),
-            ("figure", Value::Text(own.figure.into())),
-            ("measured", own.value.map_or(Value::Missing, Value::Number)),
-            ("needed", Value::Text(own.needed())),
-            ("controls", Value::Text(self.controls().join(" "))),
-            ("measured_in_controls", Value::Text(self.retested())),
+            ("study", Datum::Text(self.study.clone())),
+            ("claim", Datum::Text(statement.clone())),
+            ("source", Datum::Text(source.name().into())),
+            ("verdict", Datum::Text(self.verdict.name().into())),
+            ("cause", Datum::Text(self.cause())),
+            ("condition", if is_conditional { Datum::Text(self.claim.condition()) } else { Datum::Missing }),
+            ("figure", Datum::Text(own.figure.into())),
+            ("measured", own.value.map_or(Datum::Missing, Datum::Number)),
+            ("needed", Datum::Text(own.needed())),
+            ("controls", Datum::Text(self.controls().join(" "))),
+            ("measured_in_controls", Datum::Text(self.retested())),
         ]
     }
 }
@@ -106,16 +106,16 @@ impl Judged {
     }
 
     pub(crate) fn tests_the_paper(&self) -> bool {
-        self.0.iter().any(|ruling| ruling.claim.source == Source::Paper)
+        self.0.iter().any(|ruling| ruling.claim.source == Claimant::Paper)
     }
 
     /// How many claims have each verdict, in a sentence for each source.
     pub(crate) fn counts(&self) -> Option<String> {
         use Judgement::*;
-        let count = |source: Source, verdict: Judgement| {
+        let count = |source: Claimant, verdict: Judgement| {
             self.0.iter().filter(|ruling| (ruling.claim.source, ruling.verdict) == (source, verdict)).count()
         };
-        let sentence = |opening: &str, source: Source, always: &[Judgement], if_any: &[Judgement]| {
+        let sentence = |opening: &str, source: Claimant, always: &[Judgement], if_any: &[Judgement]| {
             let shown = || always.iter().chain(if_any.iter().filter(|&&verdict| count(source, verdict) > 0));
             let parts = shown().map(|&verdict| match verdict {
                 NoData => format!("{} without data", count(source, verdict)),
@@ -124,11 +124,11 @@ impl Judged {
             let is_needed = shown().any(|&verdict| count(source, verdict) > 0);
             is_needed.then(|| format!("{opening}: {}.", Vec::from_iter(parts).join(", ")))
         };
-        let [holding, failing] = [HoldsReduced, FailsReduced].map(|verdict| count(Source::Paper, verdict));
+        let [holding, failing] = [HoldsReduced, FailsReduced].map(|verdict| count(Claimant::Paper, verdict));
         let settled = [Reproduced, Conditional, Contradicted];
         let sentences = [
-            sentence("The paper's claims", Source::Paper, &settled, &[Unsettled, NoData]),
-            sentence("Our targets", Source::Qcbench, &[Met, Missed], &[NoData]),
+            sentence("The paper's claims", Claimant::Paper, &settled, &[Unsettled, NoData]),
+            sentence("Our targets", Claimant::Qcbench, &[Met, Missed], &[NoData]),
             (holding + failing > 0)
                 .then(|| format!("On domains too small to test the paper: {holding} hold, {failing} fail.")),
         ];

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::number::{NONE, scientific};
 
-pub(super) type Interval = RangeInclusive<f64>;
+pub(super) type Bounds = RangeInclusive<f64>;
 
 #[derive(Clone, Debug)]
 pub(super) struct Measure {
@@ -12,22 +12,22 @@ pub(super) struct Measure {
     pub(super) figure: &'static str,
     /// `None` if the data are lacking.
     pub(super) value: Option<f64>,
-    pub(super) accepted: Interval,
+    pub(super) accepted: Bounds,
 }
 
-pub(super) fn measure(figure: &'static str, value: Option<f64>, accepted: Interval) -> Measure {
+pub(super) fn measure(figure: &'static str, value: Option<f64>, accepted: Bounds) -> Measure {
     Measure { figure, value, accepted }
 }
 
-pub(super) fn at_most(bound: f64) -> Interval {
+pub(super) fn at_most(bound: f64) -> Bounds {
     f64::NEG_INFINITY..=bound
 }
 
-pub(super) fn at_least(bound: f64) -> Interval {
+pub(super) fn at_least(bound: f64) -> Bounds {
     bound..=f64::INFINITY
 }
 
-pub(super) fn near(centre: f64, distance: f64) -> Interval {
+pub(super) fn near(centre: f64, distance: f64) -> Bounds {
     centre - distance..=centre + distance
 }
 

@@ -5,9 +5,9 @@ use qcbench_records::{StabilityPoint, StabilitySeries};
 use super::curves::Curves;
 use super::evidence::Evidence;
 use super::measure::{at_least, at_most, greatest, measure};
-use super::verdict::{Change, Claim, claim};
+use super::verdict::{Claim, Variation, claim};
 
-const HEXAGONS: Change = Change::hexagons("regions-hexagons");
+const HEXAGONS: Variation = Variation::hexagons("regions-hexagons");
 const HALF_SIZE: &str = "regions-size";
 /// The paper's strain increment. A boundary that is further out than this lies outside.
 const RESOLUTION: f64 = 1e-8;

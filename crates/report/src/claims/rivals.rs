@@ -2,13 +2,13 @@
 
 use qcbench_records::{Sizes, final_slope};
 
-use super::accuracy::{Errors, SLOPE, SeriesKey, paper};
+use super::accuracy::{SLOPE, SeriesKey, TrustedStudy, paper};
 use super::evidence::Evidence;
 use super::measure::{at_least, at_most, least, measure, near};
-use super::verdict::{Change, Claim, claim, target};
+use super::verdict::{Claim, Variation, claim, target};
 
 /// A target for each (name, series, slope): the error must fall at least that steeply.
-fn rates(data: &Errors, aims: &[(&str, SeriesKey, f64)]) -> Vec<Claim> {
+fn rates(data: &TrustedStudy, aims: &[(&str, SeriesKey, f64)]) -> Vec<Claim> {
     let aim = |&(name, key, slope): &(&str, SeriesKey, f64)| {
         target(format!("{name} converges at its rate"), SLOPE, data.rate(key), at_most(slope))
     };
@@ -18,11 +18,11 @@ fn rates(data: &Errors, aims: &[(&str, SeriesKey, f64)]) -> Vec<Claim> {
 const FLEXIBLE: (&str, SeriesKey, f64) = ("The flexible boundary", paper("flexible"), -1.4);
 
 pub(super) fn microcrack_rivals(evidence: Evidence) -> Option<Vec<Claim>> {
-    Some(rates(&Errors::of(evidence)?, &[("ECC", paper("ecc"), -0.9), FLEXIBLE]))
+    Some(rates(&TrustedStudy::of(evidence)?, &[("ECC", paper("ecc"), -0.9), FLEXIBLE]))
 }
 
 pub(super) fn divacancy_rivals(evidence: Evidence) -> Option<Vec<Claim>> {
-    let curve = Errors::of(evidence)?.curve(paper("flexible")).unwrap_or_default();
+    let curve = TrustedStudy::of(evidence)?.curve(paper("flexible")).unwrap_or_default();
     let best = least(curve.iter().filter(|point| point.0 <= 20_000.0).map(|point| point.1));
     let accurate =
         target("The flexible boundary is accurate within 20000 DoF", "least error", best, at_most(1e-6));
@@ -30,7 +30,7 @@ pub(super) fn divacancy_rivals(evidence: Evidence) -> Option<Vec<Claim>> {
 }
 
 pub(super) fn one_shell(evidence: Evidence) -> Option<Vec<Claim>> {
-    Some(rates(&Errors::of(evidence)?, &[("GRAC", paper("grac"), -0.9), FLEXIBLE]))
+    Some(rates(&TrustedStudy::of(evidence)?, &[("GRAC", paper("grac"), -0.9), FLEXIBLE]))
 }
 
 pub(super) fn point_defect(evidence: Evidence) -> Option<Vec<Claim>> {
@@ -40,12 +40,12 @@ pub(super) fn point_defect(evidence: Evidence) -> Option<Vec<Claim>> {
         ("B-QCF with quadratic elements", ("b-qcf", "paper", 2), -1.0),
         ("BGFC with quadratic elements", ("bgfc", "paper", 2), -1.0),
     ];
-    Some(rates(&Errors::of(evidence)?, &aims))
+    Some(rates(&TrustedStudy::of(evidence)?, &aims))
 }
 
 /// The dislocation study serves as its own control, so `study` is its own name.
 pub(super) fn dislocation(evidence: Evidence, study: &'static str) -> Option<Vec<Claim>> {
-    let data = Errors::of(evidence)?;
+    let data = TrustedStudy::of(evidence)?;
     let [atomistic, blended] = ["atm", "b-qce"].map(|method| data.rate(paper(method)));
     let gain = |atomistic: Option<f64>, blended: Option<f64>| Some(atomistic? - blended?);
     // At these sizes B-QCE's DoF still grow more slowly than ra², which steepens its slope.
@@ -54,7 +54,7 @@ pub(super) fn dislocation(evidence: Evidence, study: &'static str) -> Option<Vec
         let radius = |sizes: Sizes| f64::from(if sizes.ra > 0 { sizes.ra } else { sizes.n });
         final_slope(&Vec::from_iter(points.map(|(sizes, found)| (radius(sizes).powi(2), found.error))))
     };
-    let limit = Change {
+    let limit = Variation {
         study,
         condition: "against the squared radius, which DoF follow in the limit",
         suspect: "the growth of DoF at small sizes",

@@ -4,16 +4,16 @@ use qcbench_records::{final_slope, slope};
 
 use super::evidence::Evidence;
 use super::measure::{measure, near};
-use super::verdict::{Change, Claim, claim};
+use super::verdict::{Claim, Variation, claim};
 
 const SLOPE: &str = "slope of all points";
 const CONTROL: &str = "shear-domain";
-const SMALL_CORE: Change = Change {
+const SMALL_CORE: Variation = Variation {
     study: CONTROL,
     condition: "with ra = 4, small against every N",
     suspect: "the atomistic region's share of the domain",
 };
-const LARGE_DOMAIN: Change = Change { condition: "at N = 400, large against every ra", ..SMALL_CORE };
+const LARGE_DOMAIN: Variation = Variation { condition: "at N = 400, large against every ra", ..SMALL_CORE };
 const CROWDING: &str = "the error drops where the atomistic region fills much of the domain";
 
 pub(super) fn claims(evidence: Evidence) -> Option<Vec<Claim>> {

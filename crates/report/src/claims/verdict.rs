@@ -1,11 +1,11 @@
 //! Decides a claim's verdict from what its own study and its control studies measured.
 
-use super::measure::{Interval, Measure, measure};
+use super::measure::{Bounds, Measure, measure};
 use crate::distinct;
 
 /// Whether a claim is the paper's or a target of qcbench.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Source {
+pub(super) enum Claimant {
     Paper,
     Qcbench,
 }
@@ -28,7 +28,7 @@ pub(super) enum Judgement {
 #[derive(Clone, Debug)]
 pub(super) struct Claim {
     pub(super) statement: String,
-    pub(super) source: Source,
+    pub(super) source: Claimant,
     /// What was measured in the paper's own set-up.
     pub(super) own: Measure,
     pub(super) retests: Vec<Retest>,
@@ -39,7 +39,7 @@ pub(super) struct Claim {
 
 /// One thing that a control study changes.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Change {
+pub(super) struct Variation {
     pub(super) study: &'static str,
     /// The change, worded to complete "It holds …".
     pub(super) condition: &'static str,
@@ -50,7 +50,7 @@ pub(super) struct Change {
 /// The claim's quantity, measured again in a control study.
 #[derive(Clone, Debug)]
 pub(super) struct Retest {
-    pub(super) change: Change,
+    pub(super) change: Variation,
     pub(super) measure: Measure,
 }
 
@@ -67,11 +67,11 @@ pub(super) fn claim(
     statement: impl Into<String>,
     figure: &'static str,
     value: Option<f64>,
-    accepted: Interval,
+    accepted: Bounds,
 ) -> Claim {
     Claim {
         statement: statement.into(),
-        source: Source::Paper,
+        source: Claimant::Paper,
         own: measure(figure, value, accepted),
         retests: Vec::new(),
         causes: Vec::new(),
@@ -84,12 +84,12 @@ pub(super) fn target(
     statement: impl Into<String>,
     figure: &'static str,
     value: Option<f64>,
-    accepted: Interval,
+    accepted: Bounds,
 ) -> Claim {
-    Claim { source: Source::Qcbench, ..claim(statement, figure, value, accepted) }
+    Claim { source: Claimant::Qcbench, ..claim(statement, figure, value, accepted) }
 }
 
-impl Change {
+impl Variation {
     /// The paper's hexagonal regions in place of round ones.
     pub(super) const fn hexagons(study: &'static str) -> Self {
         Self {
@@ -100,7 +100,7 @@ impl Change {
     }
 }
 
-impl Source {
+impl Claimant {
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::Paper => "paper",
@@ -127,7 +127,7 @@ impl Judgement {
 
 impl Claim {
     /// Adds the value that a control measured. The claim's own range applies, so no control can loosen it.
-    pub(super) fn retest(mut self, change: Change, value: Option<f64>) -> Self {
+    pub(super) fn retest(mut self, change: Variation, value: Option<f64>) -> Self {
         self.retests.push(Retest { change, measure: Measure { value, ..self.own.clone() } });
         self
     }
@@ -157,8 +157,8 @@ impl Claim {
         let passes = || self.retests.iter().map(|retest| retest.measure.holds());
         match (self.source, self.own.holds()) {
             _ if self.own.value.is_none() => Judgement::NoData,
-            (Source::Qcbench, true) => Judgement::Met,
-            (Source::Qcbench, false) => Judgement::Missed,
+            (Claimant::Qcbench, true) => Judgement::Met,
+            (Claimant::Qcbench, false) => Judgement::Missed,
             (_, true) if !self.needs_confirming || passes().all(|holds| holds) => Judgement::Reproduced,
             (_, false) if !self.own.refutes() => Judgement::NoData,
             _ if self.controls().next().is_none() || !self.awaited().is_empty() => Judgement::Unsettled,
@@ -197,7 +197,7 @@ impl Claim {
     }
 
     /// The changes after which it fails.
-    fn failed(&self) -> impl Iterator<Item = Change> {
+    fn failed(&self) -> impl Iterator<Item = Variation> {
         self.retests.iter().filter(|retest| retest.measure.refutes()).map(|retest| retest.change)
     }
 
@@ -224,7 +224,7 @@ mod tests {
     use super::super::measure::at_most;
     use super::*;
 
-    const CHANGE: Change = Change { study: "control", condition: "when cold", suspect: "the heat" };
+    const CHANGE: Variation = Variation { study: "control", condition: "when cold", suspect: "the heat" };
 
     fn retested(own: f64, control: Option<f64>) -> Claim {
         claim("It is small", "its size", Some(own), at_most(1.0)).retest(CHANGE, control)

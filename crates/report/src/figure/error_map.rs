@@ -1,5 +1,5 @@
-//! Where each method's error sits. All maps have one scale of colour, and the panels of a map one
-//! scale of length.
+//! Maps of each method's error over the lattice. All maps have one scale of colour, and the panels
+//! of a map one scale of length.
 
 use std::collections::BTreeSet;
 
@@ -7,12 +7,14 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 use qcbench_records::{Picture, Snapshot};
 
+use super::geometry::{bounding_box, paths, sides};
 use super::pictures::{TEXT, colour_bar, title};
 use super::style::shade;
 use super::{Area, Drawn, canvas, label};
 
 /// The powers of ten at the ends of the colour scale.
 const POWERS: [i32; 2] = [-7, -1];
+const POWER_LABELS: [&str; 4] = ["≤ 1e-7", "1e-5", "1e-3", "≥ 1e-1"];
 const BANDS: usize = 24;
 const PANEL: (u32, u32) = (700, 660);
 /// Half the size of a panel's window, in pixels.
@@ -36,15 +38,8 @@ pub(crate) fn error_map(pictures: &[(&Picture, &[f64])]) -> String {
             panels += &panel(area, &picture.snapshot, errors, pixels_per_spacing);
         }
         let (colours, lengths) = scales.split_vertically(110);
-        let [least, greatest] = POWERS;
-        let labels = [
-            format!("≤ 1e{least}"),
-            format!("1e{}", least + 2),
-            format!("1e{}", least + 4),
-            format!("≥ 1e{greatest}"),
-        ];
         let colour = |fraction: f64| band_colour((fraction * BANDS as f64) as usize);
-        colour_bar(&colours, "strain error |∇(u − reference)|", colour, &labels)?;
+        colour_bar(&colours, "strain error |∇(u − reference)|", colour, &POWER_LABELS)?;
         length_bar(&lengths, pixels_per_spacing)
     });
     // plotters can neither clip nor draw a shape with holes.
@@ -53,10 +48,7 @@ pub(crate) fn error_map(pictures: &[(&Picture, &[f64])]) -> String {
 
 /// The middle of the reference lattice's bounding box, which the defect lies at.
 fn centre(snapshot: &Snapshot) -> [f64; 2] {
-    [0, 1].map(|axis| {
-        let along = (0..snapshot.sites.len()).map(|node| snapshot.reference_position(node)[axis]);
-        super::axis::extremes(along).iter().sum::<f64>() / 2.0
-    })
+    bounding_box((0..snapshot.sites.len()).map(|node| snapshot.reference_position(node))).0
 }
 
 /// Half the width of a window that holds the nodes whose β `frames` accepts.
@@ -87,40 +79,38 @@ fn panel(area: &Area, snapshot: &Snapshot, errors: &[f64], pixels_per_spacing: f
     };
     // Edges between two triangles of one band cancel, which keeps the file small.
     let mut outlines = vec![BTreeSet::new(); BANDS];
-    for (&[a, b, c], &error) in snapshot.triangles.iter().zip(errors) {
+    for (triangle, &error) in snapshot.triangles.iter().zip(errors) {
         let outline = &mut outlines[band(error)];
-        for [from, to] in [[a, b], [b, c], [c, a]] {
+        for [from, to] in sides(triangle) {
             if !outline.remove(&[to, from]) {
                 outline.insert([from, to]);
             }
         }
     }
-    let paths =
+    let bands =
         outlines.into_iter().enumerate().filter(|(_, edges)| !edges.is_empty()).map(|(band, edges)| {
             let RGBColor(r, g, b) = band_colour(band);
             let colour = format!("#{r:02X}{g:02X}{b:02X}");
             format!("<path fill=\"{colour}\" stroke=\"{colour}\" d=\"{}\"/>\n", loops(edges, pixel))
         });
-    let ([half_x, half_y], [width, height]) = (WINDOW, WINDOW.map(|half| 2.0 * half));
+    let [half_x, half_y] = WINDOW;
+    let [width, height] = WINDOW.map(|half| 2.0 * half);
     let (left, top) = area.get_base_pixel();
     let (x, y) = (f64::from(left) + f64::from(area.dim_in_pixel().0) / 2.0 - half_x, top + 60);
     format!(
         "<svg x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" viewBox=\"-{half_x} -{half_y} {width} {height}\" stroke-linejoin=\"round\">\n{}</svg>\n",
-        paths.collect::<String>()
+        bands.collect::<String>()
     )
 }
 
 /// Directed edges as the closed loops of an SVG path.
-fn loops(mut edges: BTreeSet<[u32; 2]>, pixel: impl Fn(u32) -> [i64; 2]) -> String {
+fn loops(edges: BTreeSet<[u32; 2]>, pixel: impl Fn(u32) -> [i64; 2]) -> String {
     let mut path = String::new();
-    while let Some(&[mut node, _]) = edges.first() {
-        let [x, y] = pixel(node);
+    for nodes in paths(edges) {
+        let [x, y] = pixel(nodes[0]);
         path += &format!("M{x} {y}l");
-        while let Some(&edge) = edges.range([node, 0]..=[node, u32::MAX]).next() {
-            edges.remove(&edge);
-            let [from, to] = edge.map(&pixel);
+        for [from, to] in nodes.windows(2).map(|edge| [pixel(edge[0]), pixel(edge[1])]) {
             path += &format!("{} {} ", to[0] - from[0], to[1] - from[1]);
-            node = edge[1];
         }
     }
     path.replace(" -", "-")

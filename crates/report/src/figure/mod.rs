@@ -4,6 +4,7 @@ mod axis;
 mod chart;
 pub(crate) mod core;
 mod error_map;
+pub(crate) mod geometry;
 mod guide;
 pub(crate) mod history;
 pub(crate) mod pictures;
@@ -44,17 +45,12 @@ fn canvas((width, height): (u32, u32), draw: impl FnOnce(&Area) -> Drawn) -> Str
 pub(crate) fn stack(charts: &[Chart]) -> String {
     let width = charts.iter().map(Chart::width).max().unwrap_or(chart::PLOT_WIDTH);
     canvas((width, chart::HEIGHT * charts.len().max(1) as u32), |area| {
-        charts
-            .iter()
-            .zip(area.split_evenly((charts.len().max(1), 1)))
-            .try_for_each(|(chart, area)| chart.draw(&area))
+        let areas = area.split_evenly((charts.len().max(1), 1));
+        charts.iter().zip(areas).try_for_each(|(chart, area)| chart.draw(&area))
     })
 }
 
 fn label(area: &Area, text: &str, at: (i32, i32), size: u32, anchor: HPos) -> Drawn {
-    area.draw_text(
-        &text.replace(char::is_control, " "),
-        &TextStyle::from((FONT, size)).pos(Pos::new(anchor, VPos::Center)),
-        at,
-    )
+    let style = TextStyle::from((FONT, size)).pos(Pos::new(anchor, VPos::Center));
+    area.draw_text(&text.replace(char::is_control, " "), &style, at)
 }

@@ -1,12 +1,11 @@
 //! Meshes and atoms.
 
-use std::collections::BTreeSet;
-
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 use qcbench_records::{Picture, Sizes, Snapshot, Subject};
 
 use super::chart::shortened;
+use super::geometry::{bounding_box, paths, sides};
 use super::style::shade;
 use super::{Area, Drawn, canvas, label};
 
@@ -24,55 +23,34 @@ struct View {
 impl View {
     /// The window around the nodes that `frames` accepts.
     fn new(area: &Area, snapshot: &Snapshot, frames: impl Fn(usize) -> bool, margin: f64) -> Self {
-        let positions: Vec<[f64; 2]> =
-            (0..snapshot.sites.len()).map(|node| snapshot.position(node)).collect();
-        let framed =
-            || positions.iter().enumerate().filter(|(node, _)| frames(*node)).map(|(_, position)| position);
-        let ends = [0, 1]
-            .map(|axis| framed().fold([f64::MAX, f64::MIN], |[a, b], p| [a.min(p[axis]), b.max(p[axis])]));
-        let (centre, half) =
-            (ends.map(|[a, b]| 0.5 * (a + b)), ends.map(|[a, b]| 0.5 * margin * (b - a) + 0.5));
-        let (width, height) = area.dim_in_pixel();
-        let room = [f64::from(width) / 2.0 - 12.0, f64::from(height) / 2.0 - 42.0];
+        let nodes = 0..snapshot.sites.len();
+        let framed = nodes.clone().filter(|&node| frames(node));
+        let (centre, half) = bounding_box(framed.map(|node| snapshot.position(node)));
+        let half = half.map(|half| margin * half + 0.5);
+        let middle = <[u32; 2]>::from(area.dim_in_pixel()).map(|pixels| f64::from(pixels) / 2.0);
+        let room = [middle[0] - 12.0, middle[1] - 42.0];
         let scale = (room[0] / half[0]).min(room[1] / half[1]);
-        let offsets = positions.iter().map(|p| [scale * (p[0] - centre[0]), scale * (centre[1] - p[1])]);
+        let positions = nodes.map(|node| snapshot.position(node));
+        let offsets = positions.map(|[x, y]| [scale * (x - centre[0]), scale * (centre[1] - y)]);
+        let pixel =
+            |[x, y]: [f64; 2]| ((x + middle[0]).round() as i32, (y + middle[1] + 30.0).round() as i32);
         Self {
-            pixels: offsets
-                .clone()
-                .map(|[x, y]| {
-                    (
-                        (x + f64::from(width) / 2.0).round() as i32,
-                        (y + f64::from(height) / 2.0 + 30.0).round() as i32,
-                    )
-                })
-                .collect(),
+            pixels: offsets.clone().map(pixel).collect(),
             is_inside: offsets.map(|[x, y]| x.abs() <= room[0] && y.abs() <= room[1]).collect(),
             scale,
         }
     }
 
     fn draw_edges(&self, area: &Area, snapshot: &Snapshot) -> Drawn {
-        let edges = snapshot.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);
-        let mut edges: BTreeSet<[usize; 2]> = edges
-            .filter(|&(a, b)| self.is_inside[a as usize] && self.is_inside[b as usize])
-            .flat_map(|(a, b)| [[a, b], [b, a]])
-            .map(|edge| edge.map(|node| node as usize))
-            .collect();
-        // Edges are chained into long paths, which keeps the file small.
-        while let Some(&[mut node, _]) = edges.first() {
-            let mut path = vec![self.pixels[node]];
-            while let Some(&[_, next]) = edges.range([node, 0]..[node + 1, 0]).next() {
-                edges.remove(&[node, next]);
-                edges.remove(&[next, node]);
-                path.push(self.pixels[next]);
-                node = next;
-            }
-            area.draw(&PathElement::new(path, MESH))?;
-        }
-        Ok(())
+        let edges = snapshot.triangles.iter().flat_map(sides);
+        let inside = edges.filter(|edge| edge.iter().all(|&node| self.is_inside[node as usize]));
+        paths(inside.flat_map(|[a, b]| [[a, b], [b, a]]).collect()).into_iter().try_for_each(|path| {
+            let pixels = Vec::from_iter(path.into_iter().map(|node| self.pixels[node as usize]));
+            area.draw(&PathElement::new(pixels, MESH))
+        })
     }
 
-    /// Atoms shrink and pale as β grows.
+    /// Atoms are drawn smaller and paler where the continuum weight β is larger.
     fn draw_atoms(&self, area: &Area, snapshot: &Snapshot, size: f64) -> Drawn {
         for (node, &beta) in
             snapshot.beta.iter().enumerate().filter(|&(node, &beta)| beta < 1.0 && self.is_inside[node])
@@ -98,14 +76,12 @@ pub(super) fn colour_bar(
     area: &Area,
     name: &str,
     colour: impl Fn(f64) -> RGBColor,
-    labels: &[String],
+    labels: &[&str],
 ) -> Drawn {
     let left = area.dim_in_pixel().0 as i32 / 2 - 160;
     for step in 0..48 {
-        area.draw(&Rectangle::new(
-            [(left + 10 * step, 20), (left + 10 * step + 11, 50)],
-            colour((f64::from(step) + 0.5) / 48.0).filled(),
-        ))?;
+        let corners = [(left + 10 * step, 20), (left + 10 * step + 11, 50)];
+        area.draw(&Rectangle::new(corners, colour((f64::from(step) + 0.5) / 48.0).filled()))?;
     }
     for (index, text) in (0..).zip(labels) {
         label(area, text, (left + 480 * index / (labels.len() as i32 - 1), 76), TEXT - 4, HPos::Center)?;
@@ -118,18 +94,20 @@ pub(crate) fn setup(label: &str, sizes: Sizes, snapshot: &Snapshot) -> String {
     canvas((1800, 920), |area| {
         let (panels, bar) = area.split_vertically(820);
         let (whole, near) = panels.split_horizontally(900);
-        let views = [
-            View::new(&whole, snapshot, |_| true, 1.0),
-            View::new(&near, snapshot, |node| snapshot.beta[node] < 1.0, 1.1),
+        let panels = [
+            (View::new(&whole, snapshot, |_| true, 1.0), &whole, format!("{label}, {sizes}")),
+            (
+                View::new(&near, snapshot, |node| snapshot.beta[node] < 1.0, 1.1),
+                &near,
+                "Near the defect".into(),
+            ),
         ];
-        for ((area, view), text) in
-            [whole, near].iter().zip(views).zip([format!("{label}, {sizes}"), "Near the defect".into()])
-        {
+        for (view, area, text) in panels {
             title(area, &text)?;
             view.draw_edges(area, snapshot)?;
             view.draw_atoms(area, snapshot, 0.42)?;
         }
-        colour_bar(&bar, "continuum weight β", atom_colour, &["0", "0.5", "1"].map(String::from))
+        colour_bar(&bar, "continuum weight β", atom_colour, &["0", "0.5", "1"])
     })
 }
 

@@ -11,22 +11,22 @@ use crate::checksum::checksum;
 
 /// A polygon: its corners, the turns of the first from the top, and the radii that alternate.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Shape(u32, f64, [f64; 2]);
+struct Marker(u32, f64, [f64; 2]);
 
 /// Okabe and Ito's palette for colour-blind readers, continued with Tol's.
-const METHODS: [(&str, RGBColor, Shape); 12] = [
-    ("atm", RGBColor(0, 0, 0), Shape(16, 0.0, [9.0; 2])),
-    ("qce", RGBColor(230, 159, 0), Shape(4, 0.125, [11.0; 2])),
-    ("b-qce", RGBColor(0, 158, 115), Shape(3, 0.0, [13.0; 2])),
-    ("b-qce+", RGBColor(204, 121, 167), Shape(4, 0.0, [12.0; 2])),
-    ("qcf", RGBColor(86, 180, 233), Shape(3, 0.5, [13.0; 2])),
-    ("b-qcf", RGBColor(213, 94, 0), Shape(5, 0.0, [12.0; 2])),
-    ("bgfc", RGBColor(0, 90, 178), Shape(10, 0.0, [15.0, 7.0])),
-    ("cauchy-born", RGBColor(153, 153, 51), Shape(6, 0.0, [11.0; 2])),
-    ("ecc", RGBColor(136, 34, 85), Shape(3, 0.25, [13.0; 2])),
-    ("grac", RGBColor(17, 105, 51), Shape(3, 0.75, [13.0; 2])),
-    ("flexible", RGBColor(120, 70, 190), Shape(8, 0.0, [15.0, 6.0])),
-    ("infinite", RGBColor(130, 130, 130), Shape(8, 0.125, [14.0, 5.0])),
+const METHODS: [(&str, RGBColor, Marker); 12] = [
+    ("atm", RGBColor(0, 0, 0), Marker(16, 0.0, [9.0; 2])),
+    ("qce", RGBColor(230, 159, 0), Marker(4, 0.125, [11.0; 2])),
+    ("b-qce", RGBColor(0, 158, 115), Marker(3, 0.0, [13.0; 2])),
+    ("b-qce+", RGBColor(204, 121, 167), Marker(4, 0.0, [12.0; 2])),
+    ("qcf", RGBColor(86, 180, 233), Marker(3, 0.5, [13.0; 2])),
+    ("b-qcf", RGBColor(213, 94, 0), Marker(5, 0.0, [12.0; 2])),
+    ("bgfc", RGBColor(0, 90, 178), Marker(10, 0.0, [15.0, 7.0])),
+    ("cauchy-born", RGBColor(153, 153, 51), Marker(6, 0.0, [11.0; 2])),
+    ("ecc", RGBColor(136, 34, 85), Marker(3, 0.25, [13.0; 2])),
+    ("grac", RGBColor(17, 105, 51), Marker(3, 0.75, [13.0; 2])),
+    ("flexible", RGBColor(120, 70, 190), Marker(8, 0.0, [15.0, 6.0])),
+    ("infinite", RGBColor(130, 130, 130), Marker(8, 0.125, [14.0, 5.0])),
 ];
 /// The colours of all other methods, which their names choose among.
 const OTHER_COLOURS: [RGBColor; 7] = [
@@ -86,7 +86,7 @@ impl Identity {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Look {
     colour: RGBColor,
-    shape: Shape,
+    shape: Marker,
     variant: Variant,
 }
 
@@ -133,7 +133,7 @@ impl Look {
     }
 
     pub(super) fn marker(self, area: &Area, (x, y): (i32, i32), scale: f64) -> Drawn {
-        let Shape(corners, turn, radii) = self.shape;
+        let Marker(corners, turn, radii) = self.shape;
         let corner = |index: u32| {
             let (sin, cos) = (TAU * (turn + f64::from(index) / f64::from(corners))).sin_cos();
             // The offset keeps halves, which a library's last digit could tip, off the rounding's edge.

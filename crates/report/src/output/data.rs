@@ -6,22 +6,22 @@ use qcbench_records::{
 
 use super::OutputFile;
 use crate::claims::Judged;
-use crate::render::data::Value::{self, Count, Flag, List, Missing, Number, Text, UserText};
+use crate::render::data::Datum::{self, Count, Flag, List, Missing, Number, Text, UserText};
 use crate::render::data::{DataRow, csv, json};
 
 /// The data files that a user's study can make.
 pub(super) const NAMES: [&str; 6] =
     ["accuracy.csv", "accuracy.json", "stability.csv", "stability.json", "timings.csv", "timings.json"];
 const CLAIMS: &str = "claims.csv";
-const FORMAT_COLUMN: (&str, Value) = ("format", Count(FORMAT as u64));
+const FORMAT_COLUMN: (&str, Datum) = ("format", Count(FORMAT as u64));
 
 /// Ten digits: results are known no better, and further ones would vary between machines.
-fn ten_digits(value: f64) -> Value {
+fn ten_digits(value: f64) -> Datum {
     Number(format!("{value:.9e}").parse().unwrap_or(value))
 }
 
-/// The nearest multiple of 1/`scale`, for a value that may be zero but for noise. Adding zero turns −0 into 0.
-fn rounded(value: f64, scale: f64) -> Value {
+/// The nearest multiple of 1/`scale`, for what may be zero but for noise. Adding zero turns −0 into 0.
+fn rounded(value: f64, scale: f64) -> Datum {
     Number((scale * value).round() / scale + 0.0)
 }
 

@@ -6,7 +6,7 @@ use qcbench_records::{
 
 use super::metal::{self, Units};
 use crate::figure::{Chart, Curve, Identity, Marks, Scale, error_map, pictures};
-use crate::number::{NONE, cost_of, duration, error_or_dash, grouped, rate, scientific, size};
+use crate::number::{NONE, cost_of, duration, error_or_dash, grouped, rate, scientific, size, whole};
 use crate::render::document::{Block, Section};
 use crate::{Table, distinct};
 
@@ -66,17 +66,9 @@ pub(super) fn describe(section: &mut Section, study: &Accuracy, timings: &Timing
     let figure =
         |suffix, caption, chart: Chart| section.figure(suffix, format!("{caption}{crosses}"), chart.to_svg());
     let trusted = study.without_flagged();
-    let mut blocks = vec![
-        figure(
-            "error",
-            "The error ‖∇(u − reference)‖ against the degrees of freedom, with the predicted slopes.",
-            main,
-        ),
-        Block::Table(rates(&trusted)),
-        cost("The degrees of freedom needed for an error.", &trusted, &by_dof, |dof| {
-            grouped(dof.round() as u64)
-        }),
-    ];
+    let caption = "The error ‖∇(u − reference)‖ against the degrees of freedom, with the predicted slopes.";
+    let mut blocks = vec![figure("error", caption, main), Block::Table(rates(&trusted))];
+    blocks.push(cost("The degrees of freedom needed for an error.", &trusted, &by_dof, whole));
     blocks.extend(points(study));
     blocks.push(figure("strain-error", "The largest error of the strain.", strain));
     let caption = "The error of the defect's energy. For force-based methods this is the blended energy \
@@ -128,7 +120,8 @@ fn chart(title: &str, study: &Accuracy, x: &str, y: &str, trace: Trace) -> Chart
     let mut chart = Chart::new(title, (x, Scale::Log), (y, Scale::Log), curves.collect());
     for series in &study.series {
         let trusted = trace(&study.trusted(series));
-        chart.crosses.extend(trace(series).into_iter().filter(|point| !trusted.contains(point)));
+        let is_flagged = |point: &(f64, f64)| !point.1.is_nan() && !trusted.contains(point);
+        chart.crosses.extend(trace(series).into_iter().filter(is_flagged));
     }
     chart.showing(study.series.iter().map(|it| Identity::of_variant(&it.method, &it.parameters, it.order)))
 }
@@ -188,7 +181,8 @@ fn points(study: &Accuracy) -> Option<Block> {
     let header = ["method", "ra", "k", "n", "DoF", &error, "strain error", &energy_error, "note"];
     let caption = "The errors of every point. ra is the atomistic radius, k the blending width and n the \
                    domain's size.";
-    let mut table = Table::new(caption.to_owned() + &explain_flags(study, "a note on the reference"), header);
+    let mut table =
+        Table::new(caption.to_owned() + &explain_flags(study, "a note that names the reference"), header);
     for series in &study.series {
         for (sizes, found) in series.measured() {
             let flag = flag(study, found).map(|(words, _)| words);

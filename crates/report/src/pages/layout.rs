@@ -5,7 +5,7 @@ use qcbench_records::names::file_stem;
 
 use super::{introduction, problems, summary, winners};
 use crate::claims::Judged;
-use crate::render::document::{Block, Link, Page, Section};
+use crate::render::document::{Block, Hyperlink, Page, Section};
 
 /// The folder of the studies' pages.
 pub(crate) const FOLDER: &str = "pages";
@@ -22,8 +22,8 @@ pub(crate) struct Edition {
 pub(crate) const MARKDOWN: Edition = Edition { front: "README.md", ending: "md", has_timings: false };
 pub(crate) const HTML: Edition = Edition { front: "index.html", ending: "html", has_timings: true };
 
-fn link(text: &str, path: impl Into<String>) -> Link {
-    Link { text: text.into(), path: path.into() }
+fn link(text: &str, path: impl Into<String>) -> Hyperlink {
+    Hyperlink { text: text.into(), path: path.into() }
 }
 
 impl Edition {
@@ -31,7 +31,7 @@ impl Edition {
         format!("{FOLDER}/{}.{}", file_stem(&section.name), self.ending)
     }
 
-    /// The introduction and summary, links, the full comparisons, the verdicts, and each study's first figure.
+    /// The introduction, the summary, links, all series, the verdicts, and each study's first figure.
     pub(crate) fn front(
         self,
         studies: &[Stored],

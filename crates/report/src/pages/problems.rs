@@ -11,11 +11,11 @@ pub(super) struct ProblemResults<'a> {
     pub(super) name: &'a str,
     pub(super) units: Units,
     pub(super) is_from_paper: bool,
-    pub(super) entries: Vec<Entry<'a>>,
+    pub(super) entries: Vec<Contender<'a>>,
 }
 
 /// A series without its flagged points.
-pub(super) struct Entry<'a> {
+pub(super) struct Contender<'a> {
     /// Its label, followed by its study's name if a different series of the problem has that label too.
     pub(super) label: String,
     pub(super) series: AccuracySeries,
@@ -46,7 +46,8 @@ impl<'a> ProblemResults<'a> {
     fn add(&mut self, stored: &'a Stored, study: &Accuracy) {
         let is_same = |a: &(f64, f64), b: &(f64, f64)| a.0 == b.0 && (a.1 / b.1 - 1.0).abs() < 0.01;
         for series in study.without_flagged().series {
-            let mut entry = Entry { label: series.label.clone(), series, study: stored, is_repeat: false };
+            let mut entry =
+                Contender { label: series.label.clone(), series, study: stored, is_repeat: false };
             if let Some(known) = self.entries.iter().find(|known| known.label == entry.label) {
                 entry.is_repeat = entry.curve().iter().any(|a| known.curve().iter().any(|b| is_same(a, b)));
                 if !entry.is_repeat {
@@ -57,12 +58,12 @@ impl<'a> ProblemResults<'a> {
         }
     }
 
-    pub(super) fn without_repeats(&self) -> impl Iterator<Item = &Entry<'a>> {
+    pub(super) fn without_repeats(&self) -> impl Iterator<Item = &Contender<'a>> {
         self.entries.iter().filter(|entry| !entry.is_repeat)
     }
 }
 
-impl Entry<'_> {
+impl Contender<'_> {
     /// The error against DoF.
     pub(super) fn curve(&self) -> Vec<(f64, f64)> {
         self.series.curve(|found| found.error)

@@ -2,9 +2,9 @@
 
 use qcbench_records::{Record, Stored};
 
-use super::problems::{self, Entry, ProblemResults};
+use super::problems::{self, Contender, ProblemResults};
 use crate::claims::Judged;
-use crate::number::{NONE, NOT_RUN, error_or_dash, grouped, rate};
+use crate::number::{NONE, NOT_RUN, error_or_dash, rate, whole};
 use crate::render::document::Block;
 use crate::{Table, distinct};
 
@@ -62,13 +62,14 @@ fn common_dof(problems: &[ProblemResults]) -> Option<f64> {
         candidates.into_iter().max_by_key(|&dof| spanning(dof)).filter(|&dof| spanning(dof) > 0)
     };
     let round = (1..10).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(power)));
-    best(round.collect()).or_else(|| best(entries().flat_map(Entry::curve).map(|point| point.0).collect()))
+    best(round.collect())
+        .or_else(|| best(entries().flat_map(Contender::curve).map(|point| point.0).collect()))
 }
 
 /// A method's series with the least error at `dof`. Series that do not span it rank by their last error.
-fn best_series<'a>(problem: &'a ProblemResults, method: &str, dof: f64) -> Option<&'a Entry<'a>> {
-    let last_error = |entry: &Entry| entry.curve().last().map_or(f64::INFINITY, |point| point.1);
-    let error = |entry: &Entry| entry.error_at(dof).unwrap_or(f64::INFINITY);
+fn best_series<'a>(problem: &'a ProblemResults, method: &str, dof: f64) -> Option<&'a Contender<'a>> {
+    let last_error = |entry: &Contender| entry.curve().last().map_or(f64::INFINITY, |point| point.1);
+    let error = |entry: &Contender| entry.error_at(dof).unwrap_or(f64::INFINITY);
     let own = problem.without_repeats().filter(|entry| entry.series.method == method);
     own.min_by(|a, b| error(a).total_cmp(&error(b)).then(last_error(a).total_cmp(&last_error(b))))
 }
@@ -78,7 +79,7 @@ fn paper_methods(problems: &[ProblemResults], dof: f64) -> Option<Block> {
     let from_paper = problems.iter().take_while(|problem| problem.is_from_paper).count();
     let problems = if from_paper > 0 { &problems[..from_paper] } else { problems };
     let rows = PAPER_METHODS.into_iter().filter_map(|method| {
-        let is_standard = |Entry { series, .. }: &&Entry| {
+        let is_standard = |Contender { series, .. }: &&Contender| {
             series.method == method && series.parameters == "paper" && series.order == 1
         };
         let entries = Vec::from_iter(problems.iter().map(|problem| {
@@ -101,16 +102,16 @@ fn further_methods(problems: &[ProblemResults], dof: f64) -> Option<Block> {
         Some([
             entry.label.clone(),
             problem.units.of_error(problem.name),
-            point.map_or(NONE.into(), |(dof, _)| grouped(dof as u64)),
+            point.map_or(NONE.into(), |(dof, _)| whole(dof)),
             error_or_dash(point.map(|(_, error)| error)),
             rate(entry.series.fitted_rate()),
         ])
     });
-    let caption = "Further methods, each at its best settings.";
+    let caption = "Further methods at their best settings.";
     Table::new(caption, ["method", "problem", "DoF", "error", "slope"])
         .with_rows(rows.flatten())
         .explaining_labels()
-        .explaining(NONE, "A dash: too few points remain without the flagged and failed ones.")
+        .explaining(NONE, "A dash: the series has too few unflagged points.")
         .unless_empty()
 }
 
@@ -118,15 +119,16 @@ fn further_methods(problems: &[ProblemResults], dof: f64) -> Option<Block> {
 fn side_by_side<'a>(
     problems: &[ProblemResults],
     dof: f64,
-    rows: impl Iterator<Item = (String, Vec<Option<&'a Entry<'a>>>)>,
+    rows: impl Iterator<Item = (String, Vec<Option<&'a Contender<'a>>>)>,
 ) -> Option<Block> {
-    let cells = |entry: Option<&Entry>| match entry {
+    let cells = |entry: Option<&Contender>| match entry {
         Some(entry) => [error_or_dash(entry.error_at(dof)), rate(entry.series.fitted_rate())],
         None => [NOT_RUN; 2].map(String::from),
     };
     let rows = rows.map(|(name, entries)| [name].into_iter().chain(entries.into_iter().flat_map(cells)));
-    let (error, dof) = (problems.first()?.units.of_error("error"), grouped(dof as u64));
-    let caption = format!("Each problem's {error} at {dof} DoF, and the slope of the error against DoF.");
+    let error = problems.first()?.units.of_error("error");
+    let caption =
+        format!("Each problem's {error} at {} DoF, and the slope of the error against DoF.", whole(dof));
     let columns = problems.iter().flat_map(|problem| [problem.name, "slope"]);
     let dash = "A dash: the series' unflagged points do not span this DoF, or are too few for a slope.";
     let table = Table::new(caption, ["method"].into_iter().chain(columns)).with_rows(rows);

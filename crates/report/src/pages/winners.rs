@@ -1,19 +1,18 @@
 //! For each problem and each error wanted, the method that reaches it at the least cost.
 
-use super::problems::{Entry, ProblemResults};
+use super::problems::{Contender, ProblemResults};
 use crate::Table;
-use crate::number::{NONE, cost_of, duration, grouped};
+use crate::number::{NONE, cost_of, duration, whole};
 use crate::render::document::Block;
 
 const WANTED: [f64; 5] = [1e-2, 1e-3, 1e-4, 1e-5, 1e-6];
 
 pub(super) fn by_dof(problems: &[ProblemResults]) -> Option<Block> {
-    let show = |dof: f64| grouped(dof.round() as u64);
-    table(problems, "with the fewest DoF, and how many", |entry| entry.curve(), show)
+    table(problems, "with the fewest DoF, and how many", |entry| entry.curve(), whole)
 }
 
 pub(super) fn by_time(problems: &[ProblemResults]) -> Option<Block> {
-    let curve = |entry: &Entry| super::accuracy::error_by_time(&entry.series, &entry.study.timings);
+    let curve = |entry: &Contender| super::accuracy::error_by_time(&entry.series, &entry.study.timings);
     table(problems, "first, and its time", curve, duration)
 }
 
@@ -21,7 +20,7 @@ pub(super) fn by_time(problems: &[ProblemResults]) -> Option<Block> {
 fn table(
     problems: &[ProblemResults],
     how: &str,
-    curve: fn(&Entry) -> Vec<(f64, f64)>,
+    curve: fn(&Contender) -> Vec<(f64, f64)>,
     show: fn(f64) -> String,
 ) -> Option<Block> {
     let caption = format!("The method that reaches an error {how}. Interpolated between points.");

@@ -5,11 +5,11 @@ use serde::Serialize;
 const PLAIN_DATA: &str = "rows of numbers and strings serialise";
 
 /// Each column's name and value.
-pub(crate) type DataRow = Vec<(&'static str, Value)>;
+pub(crate) type DataRow = Vec<(&'static str, Datum)>;
 
 #[derive(Clone, PartialEq, Serialize)]
 #[serde(untagged)]
-pub(crate) enum Value {
+pub(crate) enum Datum {
     /// Text that qcbench wrote.
     Text(String),
     /// Text from a study file, which may look like a formula to a spreadsheet.
@@ -22,7 +22,7 @@ pub(crate) enum Value {
     Missing,
 }
 
-impl Value {
+impl Datum {
     fn for_csv(&self) -> Self {
         match self {
             Self::List(items) => Self::UserText(items.join(" | ")).for_csv(),
@@ -48,7 +48,7 @@ pub(crate) fn csv(rows: &[DataRow]) -> Option<String> {
 
 /// An object on each line, with its keys in the order of the columns. `None` without rows.
 pub(crate) fn json(rows: &[DataRow]) -> Option<String> {
-    let member = |(name, value): &(&str, Value)| {
+    let member = |(name, value): &(&str, Datum)| {
         format!("\"{name}\":{}", serde_json::to_string(value).expect(PLAIN_DATA))
     };
     let object = |row: &DataRow| format!("{{{}}}", Vec::from_iter(row.iter().map(member)).join(","));

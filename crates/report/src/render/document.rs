@@ -44,8 +44,8 @@ impl Table {
     /// Explains the words that the default labels of series add to a method's name.
     pub(crate) fn explaining_labels(self) -> Self {
         self.explaining(" P2", "P2: quadratic elements.")
-            .explaining(" balanced", "Balanced: a larger domain than the paper's.")
-            .explaining(" tuned", "Tuned: sizes and mesh from a parameter search.")
+            .explaining(" balanced", "Balanced: a larger domain.")
+            .explaining(" tuned", "Tuned: optimised sizes.")
     }
 
     /// The table without its empty columns; `None` if it has no rows.
@@ -82,13 +82,13 @@ pub(crate) enum Block {
     Heading(String),
     Text(String),
     /// Links after a few words.
-    Links(&'static str, Vec<Link>),
+    Links(&'static str, Vec<Hyperlink>),
     Table(Table),
     Figure(Figure),
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Link {
+pub(crate) struct Hyperlink {
     pub(crate) text: String,
     /// Relative to the results folder.
     pub(crate) path: String,

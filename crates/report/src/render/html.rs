@@ -1,7 +1,7 @@
 //! A page with its styles and figures inside, and no script.
 
 use super::SIGNATURE;
-use super::document::{Block, Figure, Link, Page};
+use super::document::{Block, Figure, Hyperlink, Page};
 use crate::Table;
 
 fn escape(text: &str) -> String {
@@ -37,7 +37,7 @@ pub(crate) fn page(page: &Page) -> String {
         Block::Heading(text) => format!("<h2>{}</h2>\n", escape(text)),
         Block::Text(text) => format!("<p>{}</p>\n", body_text(text)),
         Block::Links(words, links) => {
-            let link = |link: &Link| {
+            let link = |link: &Hyperlink| {
                 format!("<a href=\"{}\">{}</a>", page.address_of(&link.path), escape(&link.text))
             };
             format!("<nav>{words}: {}</nav>\n", Vec::from_iter(links.iter().map(link)).join(" ·\n"))

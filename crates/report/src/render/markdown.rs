@@ -1,7 +1,7 @@
 use tabled::settings::Style;
 
 use super::SIGNATURE;
-use super::document::{Block, Link, Page};
+use super::document::{Block, Hyperlink, Page};
 use crate::Table;
 
 fn escape(text: &str) -> String {
@@ -27,7 +27,8 @@ pub(crate) fn page(page: &Page) -> String {
         Block::Heading(text) => format!("\n## {}\n", escape(text)),
         Block::Text(text) => format!("\n{}\n", escape(text)),
         Block::Links(words, links) => {
-            let link = |link: &Link| format!("[{}]({})", escape(&link.text), page.address_of(&link.path));
+            let link =
+                |link: &Hyperlink| format!("[{}]({})", escape(&link.text), page.address_of(&link.path));
             format!("\n{words}: {}\n", Vec::from_iter(links.iter().map(link)).join(" ·\n"))
         }
         Block::Table(rows) => format!("\n{}", table(rows)),

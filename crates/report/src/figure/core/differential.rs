@@ -4,8 +4,8 @@ use plotters::prelude::*;
 use qcbench_records::{CrystalSnapshot, LineSnapshot};
 
 use super::window::{BORDER, Point, Window, disc, miller};
-use crate::figure::axis::extremes;
 use crate::figure::canvas;
+use crate::figure::geometry::bounding_box;
 use crate::figure::pictures::{colour_bar, title};
 
 /// Lengths within this many Å are equal. Pictures are rounded to a thousandth.
@@ -18,7 +18,7 @@ const MARGIN: f64 = 2.3;
 const COMPONENTS: [(usize, &str); 2] = [(2, "Screw component, along z"), (0, "Edge component, along x")];
 
 /// Two neighbouring columns.
-struct Bond {
+struct ColumnPair {
     atoms: [usize; 2],
     /// The second's displacement less the first's, as small as the lattice's translations make it.
     difference: [f64; 3],
@@ -47,7 +47,7 @@ fn are_parallel(a: Point, b: Point) -> bool {
 }
 
 /// The pairs that are a shortest step apart. Across the cut, that is after a slip by b.
-fn bonds(snapshot: &CrystalSnapshot, line: &LineSnapshot, [first, second]: [Point; 2]) -> Vec<Bond> {
+fn bonds(snapshot: &CrystalSnapshot, line: &LineSnapshot, [first, second]: [Point; 2]) -> Vec<ColumnPair> {
     let LineSnapshot { period, burgers, perfect, .. } = line;
     let moved = |atom: usize, axis: usize| snapshot.position(atom)[axis] - perfect[atom][axis];
     let bond = |from: usize, to: usize| {
@@ -58,7 +58,7 @@ fn bonds(snapshot: &CrystalSnapshot, line: &LineSnapshot, [first, second]: [Poin
         let is_as_long = |other: Point| (length(apart) - length(other)).abs() < TIE;
         (is_as_long(first) || is_as_long(second) && !are_parallel(apart, first)).then(|| {
             let [x, y, z] = [0, 1, 2].map(|axis| whole[axis] - slips * burgers[axis]);
-            Bond { atoms: [from, to], difference: [x, y, z - period * (z / period).round()] }
+            ColumnPair { atoms: [from, to], difference: [x, y, z - period * (z / period).round()] }
         })
     };
     (0..perfect.len()).flat_map(|to| (0..to).filter_map(move |from| bond(from, to))).collect()
@@ -71,15 +71,13 @@ fn height_colour(fraction: f64) -> RGBColor {
 
 pub(super) fn draw(heading: &str, snapshot: &CrystalSnapshot, line: &LineSnapshot) -> String {
     let steps = shortest_steps(&line.perfect).unwrap_or([[1.0, 0.0], [0.0, 1.0]]);
-    let (bonds, b) = (bonds(snapshot, line, steps), line.burgers[0].hypot(line.burgers[2]));
+    let bonds = bonds(snapshot, line, steps);
+    let b = line.burgers[0].hypot(line.burgers[2]);
     let greatest = |axis: usize| bonds.iter().map(|bond| bond.difference[axis].abs()).fold(0.0, f64::max);
-    let shown = Vec::from_iter(
-        COMPONENTS
-            .into_iter()
-            .filter(|&(axis, _)| line.burgers[axis].abs() > TIE || greatest(axis) > NOTABLE * b),
-    );
+    let is_notable = |axis: usize| line.burgers[axis].abs() > TIE || greatest(axis) > NOTABLE * b;
+    let shown = Vec::from_iter(COMPONENTS.into_iter().filter(|&(axis, _)| is_notable(axis)));
     let longest = shown.iter().map(|&(axis, _)| greatest(axis)).fold(0.0, f64::max);
-    // An edge part changes who is whose neighbour, so its columns are drawn where they are now.
+    // An edge component changes which columns are neighbours, so they are drawn displaced.
     let place = |atom: usize| {
         let [x, y, _] =
             if line.burgers[0].abs() > TIE { snapshot.position(atom) } else { line.perfect[atom] };
@@ -87,11 +85,10 @@ pub(super) fn draw(heading: &str, snapshot: &CrystalSnapshot, line: &LineSnapsho
     };
 
     let is_strong =
-        |bond: &&Bond| shown.iter().any(|&(axis, _)| bond.difference[axis].abs() >= 0.6 * longest);
+        |bond: &&ColumnPair| shown.iter().any(|&(axis, _)| bond.difference[axis].abs() >= 0.6 * longest);
     let core = Vec::from_iter(bonds.iter().filter(is_strong).flat_map(|bond| bond.atoms.map(place)));
-    let ends = [0, 1].map(|axis| extremes(core.iter().map(|point| point[axis])));
-    let centre = ends.map(|[least, most]| 0.5 * (least + most));
-    let half = ends.map(|[least, most]| 0.5 * (most - least) + MARGIN * snapshot.lattice_constant);
+    let (centre, half) = bounding_box(core.into_iter());
+    let half = half.map(|half| half + MARGIN * snapshot.lattice_constant);
     // Two panels stand side by side, unless they are wide.
     let count = shown.len().max(1) as u32;
     let (rows, columns) = if half[0] > 1.5 * half[1] { (count, 1) } else { (1, count) };
@@ -127,7 +124,7 @@ pub(super) fn draw(heading: &str, snapshot: &CrystalSnapshot, line: &LineSnapsho
                 &format!("longest arrow: {:.2} b", greatest(axis) / b),
             )?;
         }
-        colour_bar(&bar, "height / period", height_colour, &["0", "0.5", "1"].map(String::from))
+        colour_bar(&bar, "height / period", height_colour, &["0", "0.5", "1"])
     })
 }
 

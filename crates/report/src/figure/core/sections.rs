@@ -5,8 +5,8 @@ use plotters::style::text_anchor::HPos;
 use qcbench_records::CrystalSnapshot;
 
 use super::window::{OUTLINE, Point, Window, disc, miller};
-use crate::figure::axis::extremes;
 use crate::figure::chart::shortened;
+use crate::figure::geometry::bounding_box;
 use crate::figure::pictures::{TEXT, title};
 use crate::figure::{Area, Drawn, canvas, label};
 
@@ -59,7 +59,8 @@ impl Slab {
     /// The lattice plane that holds the most of the defect, and of those the greatest displacements.
     fn best(family: &[Axes], snapshot: &CrystalSnapshot) -> Option<Self> {
         const NEAREST: usize = 30;
-        let (changes, half_thickness) = (changes(snapshot), HALF_THICKNESS * snapshot.lattice_constant);
+        let changes = changes(snapshot);
+        let half_thickness = HALF_THICKNESS * snapshot.lattice_constant;
         let near = (0..snapshot.rest.len()).filter(|&atom| !is_interstitial(snapshot, atom)).take(NEAREST);
         let sites =
             near.map(|atom| snapshot.rest[atom]).chain(snapshot.vacancies.iter().copied().take(NEAREST));
@@ -77,7 +78,8 @@ impl Slab {
 
     fn draw(&self, area: &Area, snapshot: &CrystalSnapshot, factor: f64) -> Drawn {
         let [normal, right, up] = self.axes.map(|axis| axis.map(i32::from));
-        let (atoms, changes) = (self.atoms(snapshot), changes(snapshot));
+        let atoms = self.atoms(snapshot);
+        let changes = changes(snapshot);
         let held = changes.iter().filter(|&&change| self.holds(change)).count();
         let share = if held < changes.len() {
             format!(", with {held} of the defect's {} sites", changes.len())
@@ -86,13 +88,8 @@ impl Slab {
         };
         title(area, &format!("The plane ({}){share}", miller(normal)))?;
 
-        let ends =
-            [0, 1].map(|axis| extremes(atoms.iter().map(|&atom| self.project(snapshot.rest[atom])[axis])));
-        let (centre, half) = (
-            ends.map(|[least, most]| 0.5 * (least + most)),
-            ends.map(|[least, most]| 0.5 * (most - least) + 0.5),
-        );
-        let window = Window::new(area, centre, half);
+        let (centre, half) = bounding_box(atoms.iter().map(|&atom| self.project(snapshot.rest[atom])));
+        let window = Window::new(area, centre, half.map(|half| half + 0.5));
         let radius = window.radius(0.14 * snapshot.lattice_constant);
         for &site in snapshot.vacancies.iter().filter(|&&site| self.holds(site)) {
             vacancy(area, window.pixel(self.project(site)), radius)?;
@@ -125,10 +122,8 @@ fn changes(snapshot: &CrystalSnapshot) -> Vec<Xyz> {
 /// how the displacements are rounded. An interstitial has no arrow, since it starts from a guess.
 fn magnification(snapshot: &CrystalSnapshot) -> f64 {
     let on_sites = (0..snapshot.rest.len()).filter(|&atom| !is_interstitial(snapshot, atom));
-    let longest = on_sites
-        .map(|atom| snapshot.displacement[atom])
-        .map(|[x, y, z]| x.hypot(y).hypot(z))
-        .fold(0.0, f64::max);
+    let shifts = on_sites.map(|atom| snapshot.displacement[atom]);
+    let longest = shifts.map(|[x, y, z]| x.hypot(y).hypot(z)).fold(0.0, f64::max);
     let fits = |factor: &f64| factor * longest <= 0.65 * snapshot.lattice_constant;
     [100.0, 50.0, 30.0, 20.0, 10.0, 5.0, 3.0, 2.0].into_iter().find(fits).unwrap_or(1.0)
 }

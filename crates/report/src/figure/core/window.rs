@@ -1,4 +1,4 @@
-//! Draws in Å.
+//! A panel of a figure that is drawn in coordinates of Å.
 
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
