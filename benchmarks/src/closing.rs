@@ -2,11 +2,12 @@
 
 use std::fmt;
 
-/// What a run has to say at its end.
+/// The summary of the results, the regressions, and the files that a run wrote.
 #[derive(Default)]
 pub(crate) struct Closing {
-    /// What the report opens with.
+    /// The report's summary: the methods' errors and the count of each verdict.
     pub(crate) summary: String,
+    /// How many studies were compared with their baselines.
     checked: usize,
     /// The studies with a regression, and how many each has.
     regressed: Vec<String>,
@@ -19,7 +20,7 @@ pub(crate) struct Closing {
 }
 
 impl Closing {
-    /// Prints what moved at once, and keeps the count for the end.
+    /// Prints at once the results that differ from the baseline, and counts the regressions for the end.
     pub(crate) fn note_check(&mut self, study: &str, check: &qcbench::Check) {
         self.checked += 1;
         if check.has_moved {
@@ -76,5 +77,8 @@ mod tests {
             ["B-QCF", "reproduced", "accuracy: none", "kernel/bonds"].iter().all(|part| text.contains(part)),
             "{text}"
         );
+        let rows = |method: &str| text.lines().filter(|line| line.trim_start().starts_with(method)).count();
+        assert_eq!(["QCF", "B-QCF", "BGFC", "ECC", "GRAC", "flexible"].map(rows), [1; 6], "{text}");
+        assert!(text.find("reproduced") < text.find("BGFC") && !text.contains('–'), "{text}");
     }
 }

@@ -34,7 +34,9 @@ fn metals_follow_the_plane_with_their_properties_units_and_cores() {
     for (study, words) in [("a-vacancy", "formation energy"), ("b-screw", "one period")] {
         let page = sandbox.read(&format!("results/pages/{study}.md"));
         assert!(page.contains(words) && page.contains(&format!("{study}.core.svg")), "{page}");
-        assert!(sandbox.read(&format!("results/figures/{study}.error.svg")).contains("Å^(3/2)"));
+        assert!(page.contains("Å<sup>3/2</sup>") && !page.contains("Å^"), "{page}");
+        let figure = sandbox.read(&format!("results/figures/{study}.error.svg"));
+        assert!(figure.contains("[Å<tspan") && figure.contains(">3/2</tspan>") && !figure.contains("Å^"));
     }
     assert!(!sandbox.read("results/pages/z-plane.md").contains('Å'));
 }

@@ -25,6 +25,21 @@ fn a_report_opens_with_the_comparison_and_each_study_has_its_page() {
 }
 
 #[test]
+fn the_front_page_introduces_its_methods_and_gives_a_further_one_a_single_row() {
+    let further = "[[method]]\nname = 'bgfc'\nlabel = 'coarse'\nra = [4, 6]\n\
+        [[method]]\nname = 'bgfc'\nlabel = 'fine'\nparameters = 'balanced'\nra = [3, 5]";
+    let sandbox = Sandbox::with("study.toml", format!("{STUDY}{further}"));
+    sandbox.expect(0, "run study.toml");
+    let page = sandbox.read("results/README.md");
+    let (introduction, rest) = page.split_once("![").unwrap();
+    assert!(introduction.contains("ghost force") && !introduction.contains('|'), "{introduction}");
+    assert!(!introduction.contains("GRAC") && !introduction.contains("Shapeev"), "{introduction}");
+    let (summary, all_series) = rest.split_once("## All series").unwrap();
+    assert!(summary.contains("\n| fine") && !summary.contains("\n| coarse"), "{summary}");
+    assert!(all_series.contains("\n| coarse"), "{all_series}");
+}
+
+#[test]
 fn greek_reaches_latex_and_excel_and_other_readers_see_plain_utf8() {
     let sandbox = Sandbox::with("shear.toml", SHEAR);
     sandbox.expect(0, "run shear.toml");
