@@ -5,12 +5,12 @@ use plotters::style::text_anchor::HPos;
 use qcbench_records::CrystalSnapshot;
 
 use super::window::{OUTLINE, Point, Window, disc, miller};
-use crate::figure::axis::extremes;
 use crate::figure::chart::shortened;
+use crate::figure::geometry::bounding_box;
 use crate::figure::pictures::{TEXT, title};
 use crate::figure::{Area, Drawn, canvas, label};
 
-type Vector = [f64; 3];
+type Xyz = [f64; 3];
 /// A plane's normal, and the directions to the right and upwards.
 type Axes = [[i8; 3]; 3];
 
@@ -31,7 +31,7 @@ const HOST: RGBColor = RGBColor(215, 220, 228);
 const GUESTS: [RGBColor; 4] =
     [RGBColor(0, 114, 178), RGBColor(230, 159, 0), RGBColor(0, 158, 115), RGBColor(204, 121, 167)];
 
-fn along(direction: [i8; 3], vector: Vector) -> f64 {
+fn along(direction: [i8; 3], vector: Xyz) -> f64 {
     let [x, y, z] = direction.map(f64::from);
     (x * vector[0] + y * vector[1] + z * vector[2]) / (x * x + y * y + z * z).sqrt()
 }
@@ -44,11 +44,11 @@ struct Slab {
 }
 
 impl Slab {
-    fn holds(&self, position: Vector) -> bool {
+    fn holds(&self, position: Xyz) -> bool {
         (along(self.axes[0], position) - self.middle).abs() <= self.half_thickness
     }
 
-    fn project(&self, vector: Vector) -> Point {
+    fn project(&self, vector: Xyz) -> Point {
         [1, 2].map(|axis| along(self.axes[axis], vector))
     }
 
@@ -59,11 +59,12 @@ impl Slab {
     /// The lattice plane that holds the most of the defect, and of those the greatest displacements.
     fn best(family: &[Axes], snapshot: &CrystalSnapshot) -> Option<Self> {
         const NEAREST: usize = 30;
-        let (changes, half_thickness) = (changes(snapshot), HALF_THICKNESS * snapshot.lattice_constant);
+        let changes = changes(snapshot);
+        let half_thickness = HALF_THICKNESS * snapshot.lattice_constant;
         let near = (0..snapshot.rest.len()).filter(|&atom| !is_interstitial(snapshot, atom)).take(NEAREST);
         let sites =
             near.map(|atom| snapshot.rest[atom]).chain(snapshot.vacancies.iter().copied().take(NEAREST));
-        let through = |site: Vector| {
+        let through = |site: Xyz| {
             family.iter().map(move |&axes| Self { axes, middle: along(axes[0], site), half_thickness })
         };
         sites.flat_map(through).min_by_key(|slab| {
@@ -77,7 +78,8 @@ impl Slab {
 
     fn draw(&self, area: &Area, snapshot: &CrystalSnapshot, factor: f64) -> Drawn {
         let [normal, right, up] = self.axes.map(|axis| axis.map(i32::from));
-        let (atoms, changes) = (self.atoms(snapshot), changes(snapshot));
+        let atoms = self.atoms(snapshot);
+        let changes = changes(snapshot);
         let held = changes.iter().filter(|&&change| self.holds(change)).count();
         let share = if held < changes.len() {
             format!(", with {held} of the defect's {} sites", changes.len())
@@ -86,13 +88,8 @@ impl Slab {
         };
         title(area, &format!("The plane ({}){share}", miller(normal)))?;
 
-        let ends =
-            [0, 1].map(|axis| extremes(atoms.iter().map(|&atom| self.project(snapshot.rest[atom])[axis])));
-        let (centre, half) = (
-            ends.map(|[least, most]| 0.5 * (least + most)),
-            ends.map(|[least, most]| 0.5 * (most - least) + 0.5),
-        );
-        let window = Window::new(area, centre, half);
+        let (centre, half) = bounding_box(atoms.iter().map(|&atom| self.project(snapshot.rest[atom])));
+        let window = Window::new(area, centre, half.map(|half| half + 0.5));
         let radius = window.radius(0.14 * snapshot.lattice_constant);
         for &site in snapshot.vacancies.iter().filter(|&&site| self.holds(site)) {
             vacancy(area, window.pixel(self.project(site)), radius)?;
@@ -115,7 +112,7 @@ fn is_interstitial(snapshot: &CrystalSnapshot, atom: usize) -> bool {
 }
 
 /// Where the vacancies, the interstitials and the other species are.
-fn changes(snapshot: &CrystalSnapshot) -> Vec<Vector> {
+fn changes(snapshot: &CrystalSnapshot) -> Vec<Xyz> {
     let added = (0..snapshot.rest.len())
         .filter(|&atom| snapshot.species[atom] > 0 || is_interstitial(snapshot, atom));
     added.map(|atom| snapshot.rest[atom]).chain(snapshot.vacancies.iter().copied()).collect()
@@ -125,10 +122,8 @@ fn changes(snapshot: &CrystalSnapshot) -> Vec<Vector> {
 /// how the displacements are rounded. An interstitial has no arrow, since it starts from a guess.
 fn magnification(snapshot: &CrystalSnapshot) -> f64 {
     let on_sites = (0..snapshot.rest.len()).filter(|&atom| !is_interstitial(snapshot, atom));
-    let longest = on_sites
-        .map(|atom| snapshot.displacement[atom])
-        .map(|[x, y, z]| x.hypot(y).hypot(z))
-        .fold(0.0, f64::max);
+    let shifts = on_sites.map(|atom| snapshot.displacement[atom]);
+    let longest = shifts.map(|[x, y, z]| x.hypot(y).hypot(z)).fold(0.0, f64::max);
     let fits = |factor: &f64| factor * longest <= 0.65 * snapshot.lattice_constant;
     [100.0, 50.0, 30.0, 20.0, 10.0, 5.0, 3.0, 2.0].into_iter().find(fits).unwrap_or(1.0)
 }
