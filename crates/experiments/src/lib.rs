@@ -3,30 +3,32 @@
 //! A [`Case`] is one computation and a [`Study`] a comparison of many; both are TOML files. A
 //! [`Run`] computes a study into a folder of records, and keeps each finished job in a store so
 //! that no work is done twice.
+//!
+//! Each folder uses only those above it in this table.
+//!
+//! | Folder | Job |
+//! |---|---|
+//! | `input` | Reads and checks case and study files. |
+//! | `jobs` | Runs jobs, divides them among shards, and stores their results. |
+//! | `snapshot` | Turns a solution of any geometry into lists of atoms. |
+//! | `accuracy` | Measures errors against a reference solution. |
+//! | `stability` | Measures critical strains. |
+//! | `case` | Solves one case, at given sizes or to a tolerance. |
+//! | `run` | Computes whole studies, and compares them with baselines. |
 
 mod accuracy;
-mod adaptive;
-pub mod baseline;
 mod case;
 mod catalogue;
-mod crystal_snapshot;
-mod doubts;
 mod error;
 mod input;
 mod jobs;
-pub mod machine;
-mod progress;
 mod run;
 mod snapshot;
-mod solved;
 mod stability;
-mod store;
-mod study;
 
-pub use adaptive::Tolerance;
-pub use case::{Case, News};
+pub use case::{Case, Event, Solved, Tolerance};
 pub use catalogue::Catalogue;
 pub use error::Error;
-pub use run::{Outcome, Run, Shard};
-pub use solved::Solved;
-pub use study::Study;
+pub use jobs::{Shard, machine};
+pub use run::{Outcome, Run, Study, baseline};
+pub use snapshot::View;

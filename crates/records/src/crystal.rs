@@ -23,15 +23,9 @@ pub struct CrystalSnapshot {
     pub displacement: Vec<[f64; 3]>,
     /// Each atom's β.
     pub beta: Vec<f64>,
-    /// How many atoms, from the first, were free and all of them nodes. The others are clamped, or
-    /// lie on the coarse mesh.
+    /// How many atoms, from the first, lie in the fully resolved region. The others are clamped, or
+    /// interpolated on the coarse mesh.
     pub resolved: usize,
-    /// ∇u at each atom, row by row. Only a snapshot of the mesh has it.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub gradients: Vec<[[f64; 3]; 3]>,
-    /// The atoms of each tetrahedron, or of each triangle across a dislocation. Likewise.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub cells: Vec<Vec<u32>>,
     /// Where the vacancies lie.
     pub vacancies: Vec<[f64; 3]>,
     /// Which atoms are interstitials.
@@ -66,11 +60,11 @@ impl CrystalSnapshot {
         [self.species.len(), self.displacement.len(), self.beta.len()] == [atoms; 3]
             && self.line.as_ref().is_none_or(|line| line.perfect.len() == atoms)
             && self.species.iter().all(|&species| usize::from(species) < self.elements.len())
-            && self.cells.iter().flatten().chain(&self.interstitials).all(|&atom| (atom as usize) < atoms)
+            && self.interstitials.iter().all(|&atom| (atom as usize) < atoms)
     }
 }
 
-/// The core of a study's reference solution, rounded to what the eye resolves.
+/// The core of a study's reference solution, rounded to the precision of a picture.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct CorePicture {
     /// The reference's sizes.
@@ -79,7 +73,7 @@ pub struct CorePicture {
     pub snapshot: CrystalSnapshot,
 }
 
-/// What a defect in a metal is known by.
+/// Formation energy and dipole of a point defect, or core energy of a dislocation.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Properties {

@@ -5,6 +5,7 @@
 //! a record. Every file names its [`FORMAT`]; new fields must be optional.
 
 mod accuracy;
+mod atoms;
 mod crystal;
 mod file;
 mod history;
@@ -19,6 +20,7 @@ mod stability;
 mod timings;
 
 pub use accuracy::{Accuracy, AccuracyPoint, AccuracySeries, Measurement, Reference};
+pub use atoms::{Atoms, Drawing, Setting};
 pub use crystal::{CorePicture, CrystalSnapshot, LineSnapshot, Properties};
 pub use file::{FORMAT, FileError, Folder, Stored, read, write, write_atomically};
 pub use history::{HistoryEntry, HistoryResult};

@@ -15,9 +15,6 @@ pub struct Snapshot {
     pub beta: Vec<f64>,
     /// The nodes of each triangle, anticlockwise.
     pub triangles: Vec<[u32; 3]>,
-    /// The mean ∇u of each triangle, row by row. Pictures leave it out.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub gradients: Vec<[[f64; 2]; 2]>,
 }
 
 impl Snapshot {
@@ -56,7 +53,7 @@ pub enum Subject {
     Mode(Vec<[f64; 2]>),
 }
 
-/// A small solution, rounded to what the eye resolves.
+/// A small solution, rounded to the precision of a picture.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Picture {
     /// Its series' label.

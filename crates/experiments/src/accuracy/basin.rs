@@ -1,13 +1,14 @@
 //! Tells whether a solution lies in the reference's local minimum.
 //!
-//! Their distance cannot tell, since a coarse method may be far off in the right one. So the
-//! reference's model is relaxed from the solution, and must return to where it was.
+//! The distance between the two does not decide this, because a coarse method can have a large error
+//! even in the right minimum. So the reference model is relaxed from the solution, and must return to
+//! the reference solution.
 
 use qcbench_methods::{Displacement, TORN};
 
 use super::solve_job::SolveJob;
 
-/// Minima that differ nowhere by this much strain are one.
+/// Two minima count as the same if their strains differ by less than this everywhere.
 pub(crate) const SAME_MINIMUM: f64 = 1e-3;
 /// A small model stands in for the reference if its strains differ by no more than this.
 const FAITHFUL: f64 = 0.02;
@@ -32,7 +33,7 @@ impl Basin {
     }
 
     pub(super) fn holds(&self, field: &Displacement) -> bool {
-        // A coarse model can be held up on a slope that the reference's slides down.
+        // A coarse model can have a local minimum where the reference model has none.
         self.bottom.distance(field).max < TORN
             && self
                 .model

@@ -2,19 +2,16 @@
 
 use std::cell::OnceCell;
 
-use qcbench_lattice::DefectGeometry;
-use qcbench_mesh_coarsening::element_error;
-use qcbench_methods::{Blending, Displacement, Loading, Model};
+use qcbench_methods::{Displacement, Space};
 use qcbench_records::{CorePicture, Picture, Subject};
 use serde::{Deserialize, Serialize};
 
 use super::basin::{Basin, SAME_MINIMUM};
 use super::reference;
-use super::solve_job::{Relaxed, SolveJob, sizes};
-use crate::jobs::{Job, Jobs};
-use crate::progress::Progress;
-use crate::store::Lookup;
-use crate::{Error, crystal_snapshot, snapshot};
+use super::solve_job::{Relaxed, SolveJob};
+use crate::Error;
+use crate::jobs::{Job, Jobs, Lookup, Progress};
+use crate::snapshot::{sizes, view};
 
 pub(super) struct Gauge<'a> {
     jobs: &'a Jobs<'a>,
@@ -24,12 +21,12 @@ pub(super) struct Gauge<'a> {
     basin: OnceCell<Basin>,
 }
 
-/// How a solution stands to the reference.
+/// A solution's errors against the reference.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Gauged {
     pub(super) error: f64,
     pub(super) max_strain_error: f64,
-    /// The solution that took its place, because it lay in another minimum than the reference.
+    /// If the first solution lay in another local minimum: the one that was relaxed from the reference instead.
     pub(super) realigned: Option<Relaxed>,
     /// Whether it lies in another minimum, and could not be brought into the reference's.
     pub(super) other_minimum: bool,
@@ -47,7 +44,8 @@ impl<'a> Gauge<'a> {
     }
 
     pub(super) fn measure(&self, job: &SolveJob) -> Result<Gauged, Error> {
-        let (name, inputs) = (format!("the error of {}", job.name()), self.inputs(job));
+        let name = format!("the error of {}", job.name());
+        let inputs = self.inputs(job);
         if let Some((gauged, _)) = self.jobs.load(&inputs, &name, &self.progress) {
             self.progress.finish(&name, None);
             return Ok(gauged);
@@ -65,7 +63,8 @@ impl<'a> Gauge<'a> {
             let found = self.field.distance(field);
             Gauged { error: found.l2, max_strain_error: found.max, realigned: None, other_minimum: false }
         };
-        let (own, small) = (against(field), || reference::small(job).ok());
+        let own = against(field);
+        let small = || reference::small(job).ok();
         let basin = || self.basin.get_or_init(|| Basin::new(self.reference, &self.field, small()));
         if own.max_strain_error <= SAME_MINIMUM || basin().holds(field) {
             return (own, Vec::new());
@@ -82,30 +81,20 @@ impl<'a> Gauge<'a> {
     /// The reference's core, if it is in a metal.
     pub(super) fn core(&self) -> Option<CorePicture> {
         let SolveJob { problem, method, parameters, .. } = self.reference;
-        let atoms = crystal_snapshot::Atoms::of(problem, method.as_ref(), parameters, &self.field)?;
-        Some(CorePicture { sizes: sizes(parameters), snapshot: atoms.core() })
+        view(problem, method.as_ref(), parameters, &self.field).core_picture()
     }
 
-    /// A point's error on its mesh, if that is in the plane.
+    /// The picture of a point's error on its mesh. Only problems in the plane have one.
     pub(super) fn picture(&self, job: &SolveJob) -> Result<Option<Picture>, Error> {
-        let (Model::Plane(problem), Displacement::Plane(reference)) = (job.problem.as_ref(), &self.field)
-        else {
+        if job.problem.space() != Space::Plane {
             return Ok(None);
-        };
+        }
         let field = match self.jobs.store.load::<Gauged>(&self.inputs(job)) {
             Lookup::Found(Gauged { realigned: Some(_), .. }, numbers) => job.field(&numbers),
             _ => job.field(&self.jobs.numbers(job)?),
         };
-        let Displacement::Plane(field) = field.meshed() else { return Ok(None) };
-        let blending = Blending::around(problem.defect().hull(), job.method.regions(), &job.parameters)
-            .map_err(qcbench_methods::SolveError::from)?;
-        let elements = field.mesh().elements();
-        let errors = elements
-            .iter()
-            .map(|element| snapshot::three_digits(element_error(reference, field, element)))
-            .collect();
-        let snapshot = snapshot::rounded(snapshot::take(field, &blending, problem.deformation(), &elements));
-        Ok(Some(Picture {
+        let map = view(&job.problem, job.method.as_ref(), &job.parameters, &field).error_map(&self.field)?;
+        Ok(map.map(|(snapshot, errors)| Picture {
             label: job.label.clone(),
             sizes: sizes(&job.parameters),
             snapshot,

@@ -4,9 +4,10 @@ use qcbench_records::{Accuracy, AccuracyPoint, Measurement, Pictures, Reference,
 
 use super::gauge::{Gauge, Gauged};
 use super::solve_job::{Relaxed, SolveJob};
-use super::{AccuracyPlan, reference, sizes};
+use super::{AccuracyPlan, reference};
 use crate::Error;
 use crate::jobs::{Complete, Finished, Jobs};
+use crate::snapshot::sizes;
 
 /// The most unknowns in a picture, which keeps its figure to a few hundred kilobytes.
 const PICTURE_DOF: usize = 4200;

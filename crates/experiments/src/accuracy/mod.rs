@@ -13,9 +13,10 @@ use qcbench_records::AccuracySeries;
 
 use crate::Error;
 use crate::input::{Entry, Source, Stated, StudyFile};
+use crate::snapshot::sizes;
 pub(crate) use basin::SAME_MINIMUM;
 use solve_job::SolveJob;
-pub(crate) use solve_job::{properties, sizes};
+pub(crate) use solve_job::properties;
 
 #[derive(Clone, Debug)]
 pub(crate) struct AccuracyPlan {

@@ -8,7 +8,7 @@ use qcbench_methods::catalogue::Bgfc;
 use qcbench_methods::{InputError, MeshKind, Model, Parameters, Preset, Space};
 use qcbench_solvers::SolverOptions;
 
-use super::SolveJob;
+use super::solve_job::SolveJob;
 use crate::input::ReferenceSection;
 
 /// The reference and the coarser one.

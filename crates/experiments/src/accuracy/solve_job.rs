@@ -1,13 +1,14 @@
 use std::sync::Arc;
 
 use qcbench_methods::{Displacement, Equilibrium, InputError, Method, Model, Parameters, SolveError};
-use qcbench_records::{Properties, Sizes, Work};
+use qcbench_records::{Properties, Work};
 use qcbench_solvers::SolverOptions;
 use serde::{Deserialize, Serialize};
 
 use crate::jobs::Job;
+use crate::snapshot::sizes;
 
-/// One solve of a study. Its array is the solution.
+/// One solve of a study. The numbers that it stores are the displacement.
 #[derive(Clone, Debug)]
 pub(super) struct SolveJob {
     pub(super) label: String,
@@ -39,10 +40,6 @@ impl Relaxed {
             warnings: solution.warnings.clone(),
         }
     }
-}
-
-pub(crate) fn sizes(parameters: &Parameters) -> Sizes {
-    Sizes { ra: parameters.ra, k: parameters.k, n: parameters.n }
 }
 
 pub(crate) fn properties(found: qcbench_methods::Properties) -> Properties {
@@ -81,7 +78,7 @@ impl SolveJob {
         field.expect("the same program and inputs give the same mesh")
     }
 
-    /// The sound solution that a start leads to.
+    /// Relaxes the defect from `start`. A breakdown, such as a torn crystal, is an error.
     pub(super) fn solve(&self, start: Option<&Displacement>) -> Result<Equilibrium, SolveError> {
         let mut solution =
             self.problem.attempt(self.method.as_ref(), &self.parameters, &self.options, start)?;

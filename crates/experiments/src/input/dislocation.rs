@@ -4,8 +4,8 @@ use qcbench_lattice::{Columns, Cubic, Dislocation, DislocationError, ScrewCore};
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::Source;
 use super::names::choose;
+use super::source::Source;
 use super::values::Numbers;
 use crate::Error;
 

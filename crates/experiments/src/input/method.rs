@@ -12,9 +12,10 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::names::{self, ByName, Named};
+use super::potential::PotentialSection;
 use super::sizes::SizeSpec;
+use super::source::Source;
 use super::values::{Count, Finite, Text};
-use super::{PotentialSection, Source};
 use crate::{Catalogue, Error};
 
 /// `[method]` in a case, or one `[[method]]` of a study.

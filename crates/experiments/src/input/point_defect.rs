@@ -1,12 +1,12 @@
-//! The section `[defect]`, as a metal reads it.
+//! The section `[defect]`: vacancies in the plane, or any point defect in a metal.
 
-use qcbench_lattice::{Change, Cubic, PointDefect, UsualDefect};
+use qcbench_lattice::{Change, Cubic, Defect, DefectError, PointDefect, Site, UsualDefect};
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::Source;
 use super::names::choose;
-use super::values::{Count, Finite, Numbers, Text};
+use super::source::Source;
+use super::values::{Count, Finite, Numbers, Text, coordinate};
 use crate::Error;
 
 /// The most species in one problem, and the most changes to a crystal.
@@ -16,7 +16,7 @@ const MAX_CHANGES: usize = 20_000;
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct DefectSection {
-    pub(super) vacancies: Option<Vec<Spanned<Numbers>>>,
+    vacancies: Option<Vec<Spanned<Numbers>>>,
     #[serde(default)]
     interstitials: Vec<Spanned<Interstitial>>,
     #[serde(default)]
@@ -60,15 +60,15 @@ impl TryFrom<toml::Value> for Interstitial {
     }
 }
 
-/// The elements of a problem, from the host on, each with the byte of the file that names it.
-pub(super) struct Species<'a>(pub(super) Vec<(&'a str, usize)>);
+/// The elements of a problem, from the host on, each with the offset in the file where it is named.
+pub(crate) struct Species<'a>(pub(super) Vec<(&'a str, usize)>);
 
 impl<'a> Species<'a> {
     pub(super) fn find(&self, name: &str) -> Option<u8> {
         self.0.iter().position(|named| named.0.eq_ignore_ascii_case(name)).map(|index| index as u8)
     }
 
-    /// An element's number, which it gets now if it is new.
+    /// An element's index. A new element is appended.
     fn number(&mut self, source: &Source, name: &'a str, offset: usize) -> Result<u8, Error> {
         if let Some(known) = self.find(name) {
             return Ok(known);
@@ -80,12 +80,35 @@ impl<'a> Species<'a> {
     }
 }
 
-/// A change to the crystal, with the byte of the file that asks for it.
+/// A change to the crystal, with its offset in the file.
 type Entry = (([f64; 3], Change), usize);
 
 impl DefectSection {
+    /// The vacancies on the triangular lattice.
+    pub(super) fn in_plane(&self, source: &Source) -> Result<Defect, Error> {
+        if self.needs_crystal() {
+            return Err(
+                source.fault("interstitials, substitutions and a `kind` of defect need a [crystal] section")
+            );
+        }
+        let entries =
+            self.vacancies.as_ref().ok_or_else(|| source.fault("missing key `vacancies` in [defect]"))?;
+        let site = |entry: &Spanned<Numbers>| {
+            let site = entry
+                .get_ref()
+                .exactly("a site of the triangular lattice")
+                .and_then(|[i, j]| Ok(Site::new(coordinate(i)?, coordinate(j)?)));
+            site.map_err(|message| source.fault_at(entry.span().start, message))
+        };
+        let sites: Vec<Site> = entries.iter().map(site).collect::<Result<_, _>>()?;
+        Defect::new(sites.iter().copied()).map_err(|error| {
+            let is_culprit = |site: &Site| matches!(&error, DefectError::Repeated(x) | DefectError::TooFar(x) if x == site);
+            source.fault_at(sites.iter().rposition(is_culprit).map_or(0, |index| entries[index].span().start), error)
+        })
+    }
+
     /// Whether it has a key that only a metal understands.
-    pub(super) fn needs_crystal(&self) -> bool {
+    fn needs_crystal(&self) -> bool {
         let has_lists = !(self.interstitials.is_empty() && self.substitutions.is_empty());
         has_lists || self.kind.is_some() || self.descriptive_keys().next().is_some()
     }
@@ -131,7 +154,7 @@ impl DefectSection {
         Ok((defect, words.unwrap_or("no defect".into())))
     }
 
-    /// The keys that are given of those that describe a `kind`, each with its byte.
+    /// The given keys that describe a `kind` of defect, each with its offset in the file.
     fn descriptive_keys(&self) -> impl Iterator<Item = (&'static str, usize)> {
         let keys = [
             ("direction", self.direction.as_ref().map(Spanned::span)),

@@ -2,10 +2,14 @@
 
 use serde::Deserialize;
 
+use super::crystal::CrystalSection;
+use super::dislocation::DislocationSection;
+use super::load::{LoadSection, StabilitySection};
 use super::method::{MethodSection, SolverSection};
-use super::problem::{LoadSection, PotentialSection, ProblemSections, StabilitySection};
+use super::point_defect::DefectSection;
+use super::potential::PotentialSection;
+use super::problem::ProblemSections;
 use super::values::{Count, Text, Version};
-use super::{CrystalSection, DefectSection, DislocationSection};
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use qcbench_methods::{InputError, require_memory};
 use qcbench_potentials::{MAX_TABLE_BYTES, Style, Table};
 
-use super::Source;
 use super::encoding::from_utf16;
+use super::source::Source;
 use crate::Error;
 
 /// The variable that names LAMMPS's folder of potentials.

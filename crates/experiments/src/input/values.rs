@@ -3,7 +3,7 @@
 use qcbench_records::FORMAT;
 use serde::Deserialize;
 
-use super::Source;
+use super::source::Source;
 use crate::Error;
 
 /// A whole number, also when written as `4.0` or `1e6`.

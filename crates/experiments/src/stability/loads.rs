@@ -8,9 +8,9 @@ use qcbench_records::Ray;
 use qcbench_stability::{Load, Setup, Shape};
 
 use crate::Error;
-use crate::accuracy::sizes;
 use crate::input::names::{Named, choose};
 use crate::input::{MethodSection, Source, StabilitySection};
+use crate::snapshot::sizes;
 
 const NAMES: [&str; 6] = ["chain", "expansion", "shear", "crack", "path", "region"];
 

@@ -9,9 +9,9 @@ use qcbench_stability::{Load, Setup, Shape};
 use serde::{Deserialize, Serialize};
 
 use super::StabilityPlan;
-use crate::accuracy::sizes;
+use crate::Error;
 use crate::jobs::{Complete, Finished, Job, Jobs};
-use crate::{Error, snapshot};
+use crate::snapshot::{plane, sizes, thousandths};
 
 /// The strain at which a crack's equilibrium is drawn.
 const DRAWN_STRAIN: f64 = 0.001;
@@ -138,7 +138,7 @@ impl StabilityPlan {
                 |site: &Site| site.position().x.abs() <= WINDOW[0] && site.position().y.abs() <= WINDOW[1];
             let mut elements = field.mesh().elements();
             elements.retain(|element| element.corners.iter().all(is_shown));
-            let snapshot = snapshot::rounded(snapshot::take(&field, &blending, deformation, &elements));
+            let snapshot = plane::rounded(plane::on_elements(&field, &blending, deformation, &elements));
             let subject = mode.map_or(Subject::Equilibrium(strain), |mode| {
                 let at = |&[i, j]: &[i32; 2]| {
                     qcbench_mesh_coarsening::nodal_value(mode, field.mesh().core_node(Site::new(i, j)))
@@ -147,11 +147,7 @@ impl StabilityPlan {
                 let largest =
                     mode.iter().map(Vec2::norm).fold(0.0, f64::max).copysign(at(&[0, 1]).y - at(&[0, -1]).y);
                 Subject::Mode(
-                    snapshot
-                        .sites
-                        .iter()
-                        .map(|site| (at(site) / largest).map(snapshot::thousandths).into())
-                        .collect(),
+                    snapshot.sites.iter().map(|site| (at(site) / largest).map(thousandths).into()).collect(),
                 )
             });
             Ok(Picture { label: job.label.clone(), sizes: sizes(&job.setup.parameters), snapshot, subject })

@@ -11,9 +11,9 @@ use qcbench_methods::{Parameters, Preset, Regions};
 use qcbench_records::{Abscissa, Ray, StabilitySeries};
 use qcbench_stability::{Setup, Shape};
 
-use crate::accuracy::sizes;
 use crate::input::names::Named;
 use crate::input::{Entry, Source, StabilitySection, StudyFile};
+use crate::snapshot::sizes;
 use crate::{Catalogue, Error};
 pub(crate) use loads::setups;
 use measure::StrainJob;

@@ -14,6 +14,7 @@ mod final_states;
 mod formats;
 mod input;
 mod lammps;
+mod library;
 mod metals;
 mod names;
 mod outputs;

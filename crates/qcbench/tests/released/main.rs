@@ -1,4 +1,6 @@
-//! The examples of the first release, as they were but for their first line. They must compile and run in every later one.
+//! The examples of every release so far. They must compile and run in every later one.
+//!
+//! They are unchanged, except that `include!` needs `//` in place of the `//!` of their first line.
 
 use std::process::Termination;
 
@@ -14,12 +16,13 @@ macro_rules! examples {
     )*};
 }
 
-examples!(own_method, own_potential, solve);
+examples!(own_interface, own_method, own_potential, solve);
 
 #[test]
 fn the_released_examples_run() {
     let folder = tempfile::tempdir().unwrap();
     // They write into the current folder, and this is the only test in its process.
     std::env::set_current_dir(folder.path()).unwrap();
-    assert_eq!([own_method::run(), own_potential::run(), solve::run()], [std::process::ExitCode::SUCCESS; 3]);
+    let statuses = [own_interface::run(), own_method::run(), own_potential::run(), solve::run()];
+    assert_eq!(statuses, [std::process::ExitCode::SUCCESS; 4]);
 }

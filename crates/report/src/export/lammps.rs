@@ -1,32 +1,22 @@
 use std::path::Path;
 
-use qcbench_records::FORMAT;
+use qcbench_records::{Atoms, FORMAT, Setting};
 
-use super::atoms::{Atoms, Setting};
-use super::symbol;
-
-/// A metal's potential, as LAMMPS is told of it.
-#[derive(Clone, Copy, Debug)]
-pub struct LammpsTable<'a> {
-    /// The table.
-    pub file: &'a Path,
-    /// `eam`, `eam/alloy` or `eam/fs`.
-    pub pair_style: &'a str,
-}
+use super::{layout, symbol};
 
 /// A LAMMPS data file of `atom_style atomic`, with a type for each species. Its header has the commands
-/// that read it from `file`, set its potential, and hold all atoms but the first `free`.
-pub fn to_lammps(atoms: &Atoms, free: usize, file: &Path, table: Option<LammpsTable>) -> String {
+/// that read it from `file`, set its potential, and hold the atoms outside the resolved region fixed.
+/// `table` is the file of a metal's potential, and the `pair_style` that reads it.
+pub fn to_lammps(atoms: &Atoms, file: &Path, table: Option<(&Path, &str)>) -> String {
+    let free = atoms.resolved;
     let names: Vec<String> = atoms.elements.iter().map(|(name, _)| symbol::word(name)).collect();
     let mut text = format!(
         "LAMMPS data file, qcbench format {FORMAT}\n\
          # Ids run outwards from the defect. Those above {free} are a shell to hold fixed:\n"
     );
-    text.extend(
-        commands(&atoms.setting, &names, free, file, table).iter().map(|command| format!("#   {command}\n")),
-    );
+    text.extend(commands(atoms, &names, file, table).iter().map(|command| format!("#   {command}\n")));
     text += &format!("\n{} atoms\n{} atom types\n\n", atoms.positions.len(), names.len());
-    for ([least, most], axis) in atoms.bounds().into_iter().zip(['x', 'y', 'z']) {
+    for ([least, most], axis) in layout::bounds(atoms).into_iter().zip(['x', 'y', 'z']) {
         text += &format!("{least} {most} {axis}lo {axis}hi\n");
     }
 
@@ -42,26 +32,20 @@ pub fn to_lammps(atoms: &Atoms, free: usize, file: &Path, table: Option<LammpsTa
             Setting::Dislocation { period } => z.rem_euclid(period) % period,
             _ => z,
         };
-        text += &format!("{} {} {}\n", atom + 1, atoms.kind(atom), atoms.vector([x, y, z]));
+        text += &format!("{} {} {}\n", atom + 1, layout::kind(atoms, atom), layout::vector(atoms, [x, y, z]));
     }
     text
 }
 
-fn commands(
-    setting: &Setting,
-    names: &[String],
-    free: usize,
-    file: &Path,
-    table: Option<LammpsTable>,
-) -> Vec<String> {
-    let space = match setting {
+fn commands(atoms: &Atoms, names: &[String], file: &Path, table: Option<(&Path, &str)>) -> Vec<String> {
+    let space = match atoms.setting {
         Setting::Plane { .. } => ["dimension 2", "boundary f f p"],
         Setting::PointDefect => ["units metal", "boundary f f f"],
         Setting::Dislocation { .. } => ["units metal", "boundary f f p"],
     };
     let mut commands = Vec::from(space.map(String::from));
     commands.extend(["atom_style atomic".into(), format!("read_data {}", argument(file))]);
-    if let Some(LammpsTable { file, pair_style }) = table {
+    if let Some((file, pair_style)) = table {
         // The style `eam` has one element in each file, and takes no names.
         let names = if pair_style == "eam" { String::new() } else { format!(" {}", names.join(" ")) };
         commands.extend([
@@ -69,7 +53,7 @@ fn commands(
             format!("pair_coeff * * {}{names}", argument(file)),
         ]);
     }
-    commands.extend([format!("group shell id > {free}"), "fix hold shell setforce 0 0 0".into()]);
+    commands.extend([format!("group shell id > {}", atoms.resolved), "fix hold shell setforce 0 0 0".into()]);
     commands
 }
 

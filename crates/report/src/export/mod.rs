@@ -1,26 +1,23 @@
 //! A solution in the formats of other programs.
 
-mod atoms;
 mod lammps;
+mod layout;
 mod symbol;
 mod vtu;
 mod xyz;
 
-use qcbench_records::{CorePicture, Sizes, Snapshot};
+use qcbench_records::Drawing;
 
-pub use atoms::Atoms;
-pub use lammps::{LammpsTable, to_lammps};
+pub use lammps::to_lammps;
 pub use vtu::to_vtu;
 pub use xyz::to_xyz;
 
 use crate::figure;
 
-/// A mesh in the plane and its atoms, as SVG.
-pub fn mesh_picture(method: &str, sizes: Sizes, snapshot: &Snapshot) -> String {
-    figure::pictures::setup(method, sizes, snapshot)
-}
-
-/// The core of a defect in a metal, as SVG.
-pub fn core_picture(method: &str, core: &CorePicture) -> String {
-    figure::core::draw(method, core)
+/// A solution's picture as SVG, with the method's name in its title.
+pub fn to_svg(method: &str, drawing: &Drawing) -> String {
+    match drawing {
+        Drawing::Mesh(sizes, snapshot) => figure::pictures::setup(method, *sizes, snapshot),
+        Drawing::Core(core) => figure::core::draw(method, core),
+    }
 }

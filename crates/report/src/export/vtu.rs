@@ -1,6 +1,6 @@
-use qcbench_records::FORMAT;
+use qcbench_records::{Atoms, FORMAT, Setting};
 
-use super::atoms::{Atoms, Setting, Tensor, Vector};
+use super::layout;
 
 /// VTK's number for a vertex, a linear triangle and a linear tetrahedron.
 fn cell_type(corners: usize) -> u8 {
@@ -38,7 +38,7 @@ fn cells(atoms: &Atoms) -> Vec<Vec<u32>> {
     cells
 }
 
-fn is_inverted([apex, corners @ ..]: [Vector; 4]) -> bool {
+fn is_inverted([apex, corners @ ..]: [[f64; 3]; 4]) -> bool {
     let [a, b, c] = corners.map(|corner| [0, 1, 2].map(|axis| corner[axis] - apex[axis]));
     let term = |[i, j, k]: [usize; 3]| a[i] * (b[j] * c[k] - b[k] * c[j]);
     term([0, 1, 2]) + term([1, 2, 0]) + term([2, 0, 1]) < 0.0
@@ -60,8 +60,11 @@ pub fn to_vtu(atoms: &Atoms) -> String {
         array("offsets", "Int64", 1, ends),
         array("types", "UInt8", 1, mesh.iter().map(|cell| cell_type(cell.len()).to_string())),
     ];
-    let vectors = |name, all: &[Vector]| array(name, "Float64", 3, all.iter().map(|&one| atoms.vector(one)));
-    let tensors = |name, all: &[Tensor]| array(name, "Float64", 9, all.iter().map(|&one| atoms.tensor(one)));
+    let vectors =
+        |name, all: &[[f64; 3]]| array(name, "Float64", 3, all.iter().map(|&one| layout::vector(atoms, one)));
+    let tensors = |name, all: &[[[f64; 3]; 3]]| {
+        array(name, "Float64", 9, all.iter().map(|&one| layout::tensor(atoms, one)))
+    };
     let mut at_nodes = vectors("displacement", &atoms.displacement)
         + &array("beta", "Float64", 1, atoms.beta.iter().map(|beta| format!("{beta:e}")));
     let mut on_cells = String::new();
@@ -69,7 +72,7 @@ pub fn to_vtu(atoms: &Atoms) -> String {
         on_cells = ["strain", "grad_u"].map(|name| tensors(name, cell_gradients)).concat();
     } else {
         at_nodes += &tensors("grad_u", &atoms.gradients);
-        at_nodes += &array("kind", "Int32", 1, (0..nodes).map(|atom| atoms.kind(atom).to_string()));
+        at_nodes += &array("kind", "Int32", 1, (0..nodes).map(|atom| layout::kind(atoms, atom).to_string()));
     }
     let parts = [
         ("Points", vectors("position", &atoms.positions)),

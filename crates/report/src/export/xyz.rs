@@ -1,7 +1,6 @@
-use qcbench_records::FORMAT;
+use qcbench_records::{Atoms, FORMAT, Setting};
 
-use super::atoms::{Atoms, Setting};
-use super::symbol;
+use super::{layout, symbol};
 
 /// The nodes in extended XYZ: deformed position, displacement, β and ∇u. In the plane they have their
 /// lattice coordinates too, and in a metal the number of their species.
@@ -15,7 +14,7 @@ pub fn to_xyz(atoms: &Atoms) -> String {
         Setting::Plane { .. } => "strain:R:9:site:I:2:grad_u:R:9",
         _ => "grad_u:R:9:kind:I:1",
     };
-    let (cell, along) = match (&atoms.setting, atoms.bounds()) {
+    let (cell, along) = match (&atoms.setting, layout::bounds(atoms)) {
         (Setting::Dislocation { period }, [[left, right], [bottom, top], _]) => {
             let (width, height) = (right - left, top - bottom);
             (format!("Lattice=\"{width} 0 0 0 {height} 0 0 0 {period}\" Origin=\"{left} {bottom} 0\" "), 'T')
@@ -29,11 +28,11 @@ pub fn to_xyz(atoms: &Atoms) -> String {
     let symbols: Vec<&str> = atoms.elements.iter().map(|(name, _)| symbol::chemical(name)).collect();
     for (atom, &position) in atoms.positions.iter().enumerate() {
         let [position, displacement] =
-            [position, atoms.displacement[atom]].map(|vector| atoms.vector(vector));
-        let gradient = atoms.tensor(atoms.gradients.get(atom).copied().unwrap_or_default());
+            [position, atoms.displacement[atom]].map(|vector| layout::vector(atoms, vector));
+        let gradient = layout::tensor(atoms, atoms.gradients.get(atom).copied().unwrap_or_default());
         let last = match &atoms.setting {
             Setting::Plane { sites, .. } => format!("{} {} {gradient}", sites[atom][0], sites[atom][1]),
-            _ => atoms.kind(atom).to_string(),
+            _ => layout::kind(atoms, atom).to_string(),
         };
         let (symbol, beta) = (symbols[usize::from(atoms.species[atom])], atoms.beta[atom]);
         text += &format!("{symbol} {position} {displacement} {beta:e} {gradient} {last}\n");

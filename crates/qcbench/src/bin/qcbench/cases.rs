@@ -3,14 +3,10 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use qcbench::{Catalogue, Error, SolveError};
-use qcbench_experiments::Case;
-use qcbench_records::{Verdict, write_atomically};
-use qcbench_report::Table;
-use qcbench_stability::dense::Backend;
+use qcbench::{Case, Catalogue, Error};
 use serde_json::json;
 
-use crate::fields::{Fields, fixed};
+use crate::fields::{Fields, fixed, in_unit};
 use crate::output::{print, remark, warn};
 use crate::{Status, arguments, heartbeat};
 
@@ -20,37 +16,33 @@ fn read(arguments: &arguments::Case) -> Result<Case, Error> {
 
 pub fn material(arguments: &arguments::Case) -> Result<Status, Error> {
     let case = read(arguments)?;
-    let (host, mut fields) = (case.host()?, Fields::default());
-    warn(&host.warnings);
-    let show =
-        |decimals: usize, unit: &'static str| move |value: f64| format!("{} {unit}", fixed(value, decimals));
-    fields.number("lattice_constant", host.material.lattice_constant, show(6, "Å"));
-    fields.number("cohesive_energy", host.material.cohesive_energy, show(6, "eV"));
-    for (name, modulus) in
-        [("c11", host.material.c11), ("c12", host.material.c12), ("c44", host.material.c44)]
-    {
-        fields.number(name, modulus, show(1, "GPa"));
+    let material = case.material()?;
+    warn(&material.warnings);
+    let mut fields = Fields::default();
+    fields.number("lattice_constant", material.lattice_constant, in_unit(6, "Å"));
+    fields.number("cohesive_energy", material.cohesive_energy, in_unit(6, "eV"));
+    for (name, modulus) in [("c11", material.c11), ("c12", material.c12), ("c44", material.c44)] {
+        fields.number(name, modulus, in_unit(1, "GPa"));
     }
-    fields.number("stacking_fault_energy", host.stacking_fault_energy(), show(1, "mJ/m²"));
-    fields.warnings(&[case.warnings(), host.warnings].concat());
+    fields.number("stacking_fault_energy", material.stacking_fault_energy, in_unit(1, "mJ/m²"));
+    fields.warnings(&[case.warnings(), material.warnings].concat());
     fields.print(arguments.json)
 }
 
 pub fn stability(arguments: &arguments::Case, started: Instant) -> Result<Status, Error> {
     let case = read(arguments)?;
-    let setup = case.stability()?;
-    let found = heartbeat::during(started, || setup.critical_strain())?;
-    let end = if let Verdict::NeverUnstable(end) = found.verdict { Some(end) } else { None };
-    let (mut fields, strain) = (Fields::default(), |strain: f64| fixed(strain, 9));
-    fields.number("critical_strain", found.verdict.strain(), strain);
-    fields.plain("status", json!(found.verdict.status()));
-    fields.number("stable_up_to", end, strain);
-    fields.number("infinite_lattice", found.infinite_lattice.and_then(Verdict::strain), strain);
+    let found = heartbeat::during(started, || case.critical_strain())?;
+    let strain = |strain: f64| fixed(strain, 9);
+    let mut fields = Fields::default();
+    fields.number("critical_strain", found.strain, strain);
+    fields.plain("status", json!(found.status));
+    fields.number("stable_up_to", found.stable_up_to, strain);
+    fields.number("infinite_lattice", found.infinite_lattice, strain);
     fields.plain("bracket", json!(found.bracket));
-    fields.method(setup.method.name(), &setup.parameters);
-    fields.plain("dof", json!(setup.dof()));
-    fields.plain("factorisations", json!(found.work.factorisations));
-    fields.plain("linear_iterations", json!(found.work.linear_iterations));
+    fields.method(&found.method, &found.parameters);
+    fields.plain("dof", json!(found.dof));
+    fields.plain("factorisations", json!(found.factorisations));
+    fields.plain("linear_iterations", json!(found.linear_iterations));
     fields.warnings(&case.warnings());
     fields.seconds(started);
     fields.print(arguments.json)
@@ -58,36 +50,21 @@ pub fn stability(arguments: &arguments::Case, started: Instant) -> Result<Status
 
 pub fn spectrum(arguments: &arguments::Spectrum) -> Result<Status, Error> {
     let case = read(&arguments.case)?;
-    let spectrum = case.operator(arguments.strain)?.spectrum(Backend::default()).map_err(SolveError::from)?;
-    let is_stable = spectrum.symmetric_part.first().is_some_and(|&least| least > 0.0);
+    let spectrum = case.spectrum(arguments.strain)?;
     let name = arguments.case.file.file_stem().unwrap_or_default().to_string_lossy();
     let plot = arguments.plot.clone().unwrap_or_else(|| PathBuf::from(format!("{name}.spectrum.svg")));
     if arguments.case.json {
         let mut fields = Fields::default();
-        fields.plain("dof", json!(spectrum.operator.len()));
-        fields.plain("stable", json!(is_stable));
-        fields.plain("eigenvalues", json!(spectrum.operator));
-        fields.plain("symmetric_eigenvalues", json!(spectrum.symmetric_part));
+        fields.plain("dof", json!(spectrum.eigenvalues.len()));
+        fields.plain("stable", json!(spectrum.is_stable()));
+        fields.plain("eigenvalues", json!(spectrum.eigenvalues));
+        fields.plain("symmetric_eigenvalues", json!(spectrum.symmetric_eigenvalues));
         fields.warnings(&case.warnings());
         fields.print(true)?;
     } else {
-        let caption = format!(
-            "{} eigenvalues. The state is {}.",
-            spectrum.operator.len(),
-            if is_stable { "stable" } else { "unstable" }
-        );
-        let mut table = Table::new(caption, ["real part", "imaginary part", "symmetric part"]);
-        for (&[re, im], &symmetric) in spectrum.operator.iter().zip(&spectrum.symmetric_part) {
-            table.push([re, im, symmetric].map(|value| format!("{value:.9e}")));
-        }
-        print(&table.to_string())?;
+        print(&spectrum.to_string())?;
     }
-    let figure = qcbench_report::spectrum_figure(
-        &format!("The spectrum of {name}"),
-        &spectrum.operator,
-        &spectrum.symmetric_part,
-    );
-    write_atomically(&plot, figure.as_bytes())?;
+    spectrum.plot(&format!("The spectrum of {name}"), &plot)?;
     remark(&format!("wrote {}", plot.display()));
     Ok(Status::Done)
 }

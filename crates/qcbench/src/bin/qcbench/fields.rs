@@ -71,11 +71,7 @@ impl Fields {
     pub fn print(&self, as_json: bool) -> Result<Status, Error> {
         if as_json {
             let members = self.0.iter().map(|Field { name, value, .. }| format!(",\"{name}\":{value}"));
-            return print(&format!(
-                "{{\"format\":{}{}}}\n",
-                qcbench_records::FORMAT,
-                members.collect::<String>()
-            ));
+            return print(&format!("{{\"format\":{}{}}}\n", qcbench::FORMAT, members.collect::<String>()));
         }
         let shown = || self.0.iter().filter_map(|field| Some((field.name, field.text.as_ref()?)));
         let width = shown().map(|(name, _)| name.len()).max().unwrap_or(0);
@@ -90,6 +86,11 @@ impl Fields {
 pub fn fixed(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$}");
     if text.contains(|c| ('1'..='9').contains(&c)) { text } else { text.replace('-', "") }
+}
+
+/// Writes numbers with this many decimals and a unit.
+pub fn in_unit(decimals: usize, unit: &'static str) -> impl Fn(f64) -> String {
+    move |value| format!("{} {unit}", fixed(value, decimals))
 }
 
 /// A value to the second digit of its error, with that error and the unit. No energy is known beyond 1e-7.

@@ -15,7 +15,7 @@ pub fn during<T>(started: Instant, work: impl FnOnce() -> T) -> T {
     let report = move || {
         let mut wait = FIRST.saturating_sub(started.elapsed());
         while ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-            let state = qcbench_solvers::newton_progress().map_or("setting up".into(), |(steps, force)| {
+            let state = qcbench::process::newton_progress().map_or("setting up".into(), |(steps, force)| {
                 format!("Newton step {steps}, largest force {force:.1e}")
             });
             remark(&format!("progress: {:.0} s, {state}", started.elapsed().as_secs_f64()));

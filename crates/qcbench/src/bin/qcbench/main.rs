@@ -2,10 +2,8 @@
 
 mod arguments;
 mod cases;
-mod exports;
 mod fields;
 mod heartbeat;
-mod history;
 mod output;
 mod solve;
 mod studies;
@@ -25,7 +23,7 @@ enum Status {
 
 fn main() -> ExitCode {
     let started = std::time::Instant::now();
-    qcbench_solvers::prepare_heap();
+    qcbench::process::prepare_heap();
     let arguments = Arguments::parse();
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(arguments.threads.map_or(0, usize::from))
@@ -43,7 +41,7 @@ fn main() -> ExitCode {
             Command::Merge(merge) => studies::merge(&merge),
             Command::Report { folder } => qcbench::report(folder).and_then(|tables| output::print(&tables)),
             Command::Check(check) => studies::check(&check),
-            Command::History(command) => history::run(&command),
+            Command::History(command) => studies::history(&command),
         });
     match result {
         Ok(Status::Done) => ExitCode::SUCCESS,

@@ -1,10 +1,9 @@
-//! The commands that take studies.
+//! The commands that take studies or their results.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use qcbench::{Catalogue, Error, FileError, Outcome, Run, Study};
-use qcbench_records::{Folder, names};
 
 use crate::output::{print, remark};
 use crate::{Status, arguments};
@@ -45,7 +44,7 @@ fn read(names: &[PathBuf]) -> Result<Vec<Study>, Error> {
             named.push(Study::read(name, &Catalogue::default())?);
         }
         for study in named {
-            if let Some(known) = studies.iter().find(|known| names::share_files(known.name(), study.name())) {
+            if let Some(known) = studies.iter().find(|known| known.shares_files_with(&study)) {
                 let spelling = if known.name() == study.name() {
                     String::new()
                 } else {
@@ -68,8 +67,7 @@ fn read(names: &[PathBuf]) -> Result<Vec<Study>, Error> {
 
 pub fn run(arguments: &arguments::Run) -> Result<Status, Error> {
     let studies = read(&arguments.studies)?;
-    qcbench_report::require_replaceable(&arguments.out)?;
-    studies.iter().try_for_each(|study| Folder(&arguments.out).require_room_for(study.name()))?;
+    qcbench::check_results_folder(&arguments.out, &studies)?;
     let whole = Run::new(&arguments.out).with_progress();
     let run = arguments.shard.map_or(whole.clone(), |shard| whole.with_shard(shard));
     conclude(&studies.iter().map(|study| run.study(study)).collect::<Result<Vec<_>, _>>()?, &arguments.out)
@@ -77,7 +75,7 @@ pub fn run(arguments: &arguments::Run) -> Result<Status, Error> {
 
 pub fn merge(arguments: &arguments::Merge) -> Result<Status, Error> {
     let out = arguments.out.as_ref().unwrap_or(&arguments.shards[0]);
-    qcbench_report::require_replaceable(out)?;
+    qcbench::check_results_folder(out, &[])?;
     conclude(&Run::new(out).with_progress().merge(&arguments.shards, &Catalogue::default())?, out)
 }
 
@@ -89,7 +87,7 @@ fn conclude(outcomes: &[Outcome], folder: &Path) -> Result<Status, Error> {
         .map(|outcome| outcome.study.as_str())
         .collect();
     if !complete.is_empty() {
-        print(&qcbench_report::write(folder, |name| complete.contains(&name))?)?;
+        print(&qcbench::report_studies(folder, &complete)?)?;
         remark(&format!("wrote {}", folder.join("index.html").display()));
     }
     for Outcome { study, computed, pending, failures, warnings, .. } in outcomes {
@@ -115,16 +113,16 @@ pub fn check(arguments: &arguments::Check) -> Result<Status, Error> {
     }
     let scratch = tempfile::tempdir().map_err(|error| FileError::Write(std::env::temp_dir(), error))?;
     let folder = arguments.out.as_deref().unwrap_or(scratch.path());
+    let run = Run::new(folder).with_progress();
     let is_same = |one: &Path, other: &Path| {
         one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
     };
-    if !arguments.accept && is_same(baselines, &Folder(folder).records()) {
+    if !arguments.accept && is_same(baselines, &run.records_folder()) {
         return Err(Error::Argument(format!(
             "the run would overwrite the baselines in {}, and compare them with themselves: choose another --out",
             baselines.display()
         )));
     }
-    let run = Run::new(folder).with_progress();
     studies.iter().try_for_each(|study| run.study(study).map(drop))?;
     if arguments.accept {
         qcbench::accept(&studies, folder, baselines)?;
@@ -137,4 +135,19 @@ pub fn check(arguments: &arguments::Check) -> Result<Status, Error> {
     let check = qcbench::check(&studies, folder, baselines)?;
     print(&check.text)?;
     Ok(if check.regressions == 0 { Status::Done } else { Status::Failed })
+}
+
+pub fn history(command: &arguments::History) -> Result<Status, Error> {
+    match command {
+        arguments::History::Add { folder, file, commit } => {
+            let run = qcbench::history::add(folder, file, commit.as_deref())?;
+            remark(&format!("added run {run} to {}", file.display()));
+            Ok(Status::Done)
+        }
+        arguments::History::Plot { file, out } => {
+            let table = qcbench::history::plot(file, out)?;
+            remark(&format!("wrote {}", out.display()));
+            print(&table)
+        }
+    }
 }

@@ -1,19 +1,47 @@
-//! The sizes that one method climbs through.
+//! The sequence of growing sizes at which one method is solved.
 
 use std::sync::Arc;
 
 use qcbench_mesh_coarsening::Order;
 use qcbench_methods::catalogue::{Bgfc, Flexible};
-use qcbench_methods::{Displacement, Equilibrium, InputError, Method, Parameters, Preset, Space};
+use qcbench_methods::{
+    Blend, Displacement, Equilibrium, InputError, Method, Model, Parameters, Preset, Space,
+};
+use qcbench_solvers::SolverOptions;
 
-use super::{Refined, Request};
-use crate::{Error, accuracy};
+use crate::Error;
+use crate::snapshot::sizes;
 
-/// A size beyond any memory.
+/// After this many sizes have broken down, the cause is taken to be the problem and not the size.
+pub(super) const BROKEN_SIZES: usize = 4;
+/// A size that fits no machine's memory. It ends the search for a size.
 const LARGEST_SIZE: u32 = 1 << 20;
-/// A harmonic exterior spans the box around a defect, which pays up to this radius of it, in cubic cells.
+/// The flexible boundary works on the whole box around a defect, so it is the cheapest method only for
+/// defects up to this radius, in cubic cells.
 const COMPACT: f64 = 12.0;
 
+/// A problem, with the method, element order and blend if the user chose them.
+pub(crate) struct Request<'a> {
+    pub(crate) model: &'a Model,
+    pub(crate) options: SolverOptions,
+    pub(crate) method: Option<Arc<dyn Method>>,
+    pub(crate) order: Option<Order>,
+    pub(crate) blend: Option<Blend>,
+}
+
+/// A solution, with the method and the parameters that gave it.
+pub(crate) struct Refined {
+    pub(crate) method: Arc<dyn Method>,
+    pub(crate) parameters: Parameters,
+    pub(crate) solution: Equilibrium,
+    /// The estimated error in the energy norm. Only a valid solution to a tolerance on that norm has one.
+    pub(crate) estimated_error: Option<f64>,
+}
+
+/// Receives a line of progress for each size that was tried.
+pub(super) type Report<'a> = &'a mut dyn FnMut(&str);
+
+/// One method's parameters as a function of the resolved radius.
 pub(super) struct Ladder<'a> {
     request: &'a Request<'a>,
     method: Arc<dyn Method>,
@@ -54,12 +82,12 @@ impl<'a> Ladder<'a> {
         }
     }
 
-    /// The length that the error falls with.
+    /// The radius of the resolved region. The error is a power of it.
     pub(super) fn radius(&self, parameters: &Parameters) -> f64 {
         self.request.model.resolved_radius(parameters)
     }
 
-    /// The least parameters that resolve this radius.
+    /// The smallest parameters that resolve this radius.
     pub(super) fn with_radius(&self, radius: f64) -> Parameters {
         let model = self.request.model;
         let at = |size| model.preset(self.method.as_ref(), Preset::Tuned, self.order, size);
@@ -91,9 +119,9 @@ impl<'a> Ladder<'a> {
         Ok(self.request.model.attempt(self.method.as_ref(), parameters, &options, start)?)
     }
 
-    /// A line on a size that was tried.
+    /// A line of progress: the method, the sizes, and what was found there.
     pub(super) fn progress(&self, parameters: &Parameters, finding: &str) -> String {
-        format!("{}, {}: {finding}", self.method.name(), accuracy::sizes(parameters))
+        format!("{}, {}: {finding}", self.method.name(), sizes(parameters))
     }
 
     pub(super) fn result(

@@ -1,4 +1,4 @@
-//! What this process runs on.
+//! Describes the hardware, for the record of timings.
 
 use qcbench_records::Machine;
 use sysinfo::{CpuRefreshKind, RefreshKind, System};

@@ -1,3 +1,9 @@
+//! One computation: from a case file to its result.
+
+mod solved;
+mod tolerance;
+mod warnings;
+
 use std::path::Path;
 use std::sync::Arc;
 
@@ -8,12 +14,14 @@ use qcbench_stability::Setup;
 use qcbench_stability::dense::{self, Matrix};
 use serde::Deserialize;
 
-use crate::adaptive::{self, Request, Tolerance};
 use crate::input::{
     CrystalSection, DefectSection, DislocationSection, LoadSection, MethodSection, PotentialSection,
     ProblemSections, SolverSection, Source, StabilitySection, Stated, Version,
 };
-use crate::{Catalogue, Error, Solved, doubts, stability};
+use crate::{Catalogue, Error, stability};
+pub use solved::Solved;
+pub use tolerance::Tolerance;
+use tolerance::{Refined, Request};
 
 /// One computation: a defect to relax, or a critical strain to find.
 #[derive(Debug)]
@@ -23,13 +31,13 @@ pub struct Case {
     catalogue: Catalogue,
 }
 
-/// What a solve has to say before it ends.
+/// A message from a solve that is still running.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub enum News<'a> {
-    /// One of the warnings that its result will list.
+pub enum Event<'a> {
+    /// A warning. The result lists it too.
     Warning(&'a str),
-    /// A line on a size that a tolerance has tried.
+    /// In a solve to a tolerance: the sizes just tried, and their estimated error.
     Progress(&'a str),
 }
 
@@ -66,7 +74,26 @@ impl Case {
     /// # Errors
     /// If the file cannot be read, or has an unknown key or a value of the wrong kind.
     pub fn read(path: impl AsRef<Path>, catalogue: &Catalogue) -> Result<Self, Error> {
-        let source = Source::read(path.as_ref())?;
+        Self::new(Source::read(path.as_ref())?, catalogue)
+    }
+
+    /// Reads a case from its text. Errors call it `name`.
+    ///
+    /// # Errors
+    /// If the text has an unknown key or a value of the wrong kind.
+    pub fn parse(name: &str, text: &str, catalogue: &Catalogue) -> Result<Self, Error> {
+        Self::new(Source::new(name, text), catalogue)
+    }
+
+    /// Reads the sections of a case that was made in code. Errors name no line, since it has no file.
+    ///
+    /// # Errors
+    /// If a key is unknown, or a value is of the wrong kind.
+    pub fn from_sections(sections: &toml::Table, catalogue: &Catalogue) -> Result<Self, Error> {
+        Self::new(Source { is_generated: true, ..Source::new("the case", &sections.to_string()) }, catalogue)
+    }
+
+    fn new(source: Source, catalogue: &Catalogue) -> Result<Self, Error> {
         if source.parse::<toml::Table>()?.get("method").is_some_and(toml::Value::is_array) {
             return Err(source
                 .fault("with [[method]] this is a study, for `qcbench run`; a case has a single [method]"));
@@ -74,17 +101,18 @@ impl Case {
         Ok(Self { file: source.parse()?, source, catalogue: catalogue.clone() })
     }
 
-    /// Keys of the file that have no effect.
+    /// A warning for each key of the file that has no effect.
     pub fn warnings(&self) -> Vec<String> {
         self.method().map(|(section, method)| section.warnings(method.as_ref())).unwrap_or_default()
     }
 
-    /// The number of unknowns of [`solve`](Self::solve).
+    /// The number of unknowns at the sizes that the file gives.
     ///
     /// # Errors
     /// If the case is impossible or too large.
     pub fn dof(&self) -> Result<u64, Error> {
-        let (model, (section, method)) = (self.stated()?.model, self.method()?);
+        let model = self.stated()?.model;
+        let (section, method) = self.method()?;
         let dof = model.dof(method.as_ref(), &self.parameters(&model)?);
         Ok(dof.map_err(|error| section.fault(&self.source, error))? as u64)
     }
@@ -96,15 +124,7 @@ impl Case {
     pub fn host(&self) -> Result<Host, Error> {
         let crystal =
             self.file.crystal.as_ref().ok_or_else(|| self.source.fault("missing section [crystal]"))?;
-        crystal.host(&self.source, &self.file.sections())
-    }
-
-    /// Relaxes the defect with the given parameters.
-    ///
-    /// # Errors
-    /// If the case is impossible or too large, or the solve fails.
-    pub fn solve(&self) -> Result<Solved, Error> {
-        self.solve_with(None, &mut |_| {})
+        Ok(crystal.load(&self.source, &self.file.potential, &crystal.species())?.host)
     }
 
     /// Relaxes the defect with parameters chosen for an error of at most `tolerance` in the energy norm.
@@ -115,52 +135,54 @@ impl Case {
         self.solve_with(Some(Tolerance::Norm(tolerance)), &mut |_| {})
     }
 
-    /// Relaxes the defect, with the given parameters or to a tolerance. It tells `listener` what happens
-    /// on the way, so that a solve that fails loses no warning.
+    /// Relaxes the defect, with the given parameters or to a tolerance. Warnings go to `listener` as
+    /// they arise, so that they are seen even if the solve then fails.
     ///
     /// # Errors
     /// If the case is impossible or too large, the method cannot reach the tolerance, or a solve fails.
     pub fn solve_with(
         &self,
         tolerance: Option<Tolerance>,
-        listener: &mut dyn FnMut(News),
+        listener: &mut dyn FnMut(Event),
     ) -> Result<Solved, Error> {
         let Stated { model, table, warnings: of_problem, .. } = self.stated()?;
-        let table = table.map(|file| (file.path, file.style));
+        let table = table.map(|file| (file.path, file.style.pair_style()));
         let mut warnings = [self.warnings(), of_problem].concat();
         warnings.extend(tolerance.and(self.overridden_key()).map(|key| {
             format!("a tolerance chooses the sizes and the mesh itself, and ignores `{key}` and the like")
         }));
-        warnings.iter().for_each(|warning| listener(News::Warning(warning)));
+        warnings.iter().for_each(|warning| listener(Event::Warning(warning)));
         let options = self.file.solver.unwrap_or_default().resolve(&self.source, &model)?;
-        let adaptive::Refined { method, parameters, solution, estimated_error } = match tolerance {
+        let Refined { method, parameters, solution, estimated_error } = match tolerance {
             Some(tolerance) => {
                 let request = self.request(&model, options)?;
-                adaptive::solve_to(tolerance, &request, &mut |line| listener(News::Progress(line)))?
+                tolerance::solve_to(tolerance, &request, &mut |line| listener(Event::Progress(line)))?
             }
             None => {
-                let ((section, method), parameters) = (self.method()?, self.parameters(&model)?);
+                let (section, method) = self.method()?;
+                let parameters = self.parameters(&model)?;
                 model
                     .check(method.as_ref(), &parameters)
                     .map_err(|error| section.fault(&self.source, error))?;
                 let solution = model.attempt(method.as_ref(), &parameters, &options, None)?;
-                adaptive::Refined { method, parameters, solution, estimated_error: None }
+                Refined { method, parameters, solution, estimated_error: None }
             }
         };
-        let of_solution = doubts::about(&model, method.as_ref(), &solution, tolerance.is_none());
-        of_solution.iter().for_each(|warning| listener(News::Warning(warning)));
+        let of_solution = warnings::about(&model, method.as_ref(), &solution, tolerance.is_none());
+        of_solution.iter().for_each(|warning| listener(Event::Warning(warning)));
         warnings.extend(of_solution);
         Ok(Solved { model, method, parameters, solution, estimated_error, warnings, table })
     }
 
-    /// What the file still decides when a tolerance chooses the sizes.
+    /// The choices of the file that still apply when a tolerance chooses the sizes.
     fn request<'a>(&self, model: &'a Model, options: SolverOptions) -> Result<Request<'a>, Error> {
         let mut request = Request { model, options, method: None, order: None, blend: None };
         if self.file.method.is_some() {
             let (section, method) = self.method()?;
             let order = section.first_given(&["order"]).map(|_| section.order()).transpose();
             request.order = order.map_err(|message| section.fault(&self.source, message))?;
-            (request.method, request.blend) = (Some(method), section.blend());
+            request.method = Some(method);
+            request.blend = section.blend();
         }
         Ok(request)
     }
@@ -182,8 +204,8 @@ impl Case {
         if file.defect.is_some() || file.load.is_some() || file.solver.is_some() {
             return Err(self.source.fault("a case with [stability] takes no [defect], [load] or [solver]"));
         }
-        let ((entry, method), (potential, _)) =
-            (self.method()?, file.potential.resolve(&self.source, &self.catalogue)?);
+        let (entry, method) = self.method()?;
+        let (potential, _) = file.potential.resolve(&self.source, &self.catalogue)?;
         match stability::setups(&self.source, section, entry, &method, &potential)?.as_slice() {
             [(setup, None)] => Ok(setup.clone()),
             _ => Err(self.source.fault("a stability region is a study, for `qcbench run`")),
@@ -213,7 +235,7 @@ impl Case {
             return Err(self.source.fault("`spectrum` needs a clamped domain, which this method lacks"));
         }
         dense::require_small(self.dof()?)?;
-        let Solved { model, method, parameters, solution, .. } = self.solve()?;
+        let Solved { model, method, parameters, solution, .. } = self.solve_with(None, &mut |_| {})?;
         solution.breakdown.map_or(Ok(()), |breakdown| Err(Error::Solve(breakdown.into())))?;
         let (Model::Plane(problem), Displacement::Plane(field)) = (model, solution.displacement) else {
             return Err(refusal());

@@ -1,17 +1,16 @@
 //! A tolerance on the error of a defect's energy in a metal.
 //!
-//! Each solution estimates its own error, and the method's rate says which size that calls for.
+//! Each solution estimates its own error, and the method's convergence rate then predicts the size needed.
 
 use std::sync::Arc;
 
 use qcbench_methods::catalogue::Atm;
 use qcbench_methods::{Equilibrium, Space};
 
-use super::ladder::Ladder;
-use super::{BROKEN_SIZES, Refined, Report, Request};
+use super::ladder::{BROKEN_SIZES, Ladder, Refined, Report, Request};
 use crate::Error;
 
-/// No size is more than this many times as wide as the one whose estimate calls for it.
+/// The radius grows by at most this factor from one solve to the next.
 const LONGEST_STRIDE: f64 = 2.0;
 
 pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Result<Refined, Error> {
@@ -41,17 +40,19 @@ pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Res
 struct Search<'a> {
     tolerance: f64,
     report: Report<'a>,
-    /// The last sound solution, of any method.
+    /// The last solution without a breakdown, of any method. The next solve starts from it.
     latest: Option<Equilibrium>,
 }
 
 impl Search<'_> {
-    /// Solves at growing sizes from the radius `first` on, unless that would take one beyond `limit`.
+    /// Solves at growing sizes from the radius `first` on. Returns `None` if the radius needed exceeds `limit`.
     fn climb(&mut self, ladder: &Ladder, first: f64, limit: f64) -> Result<Option<Refined>, Error> {
-        let (mut parameters, mut broken) = (ladder.with_radius(first), 0);
+        let mut parameters = ladder.with_radius(first);
+        let mut broken = 0;
         loop {
             let start = self.latest.as_ref().map(|latest| &latest.displacement);
-            let (solution, radius) = (ladder.solve(&parameters, start, true)?, ladder.radius(&parameters));
+            let solution = ladder.solve(&parameters, start, true)?;
+            let radius = ladder.radius(&parameters);
             let needed = match solution.estimated_energy_error.filter(|_| solution.breakdown.is_none()) {
                 Some(estimate) => {
                     (self.report)(
@@ -76,7 +77,7 @@ impl Search<'_> {
             if needed > limit {
                 return Ok(None);
             }
-            // Give up now on what could only end in a lack of memory, even if the estimate is ten times too large.
+            // Fail early if the size needed would not fit in memory even with an estimate ten times smaller.
             ladder.check(&ladder.with_radius(needed * 0.1_f64.powf(0.5 / ladder.power)))?;
             parameters = ladder.with_radius(needed.min(LONGEST_STRIDE * radius).max(radius + 0.5));
         }

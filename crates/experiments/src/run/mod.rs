@@ -1,44 +1,18 @@
+//! Computes whole studies into a results folder, and compares their records with baselines.
+
+pub mod baseline;
+mod study;
+
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
 use qcbench_records::{Folder, Record, Stored};
 
-use crate::jobs::Jobs;
-use crate::progress::Progress;
-use crate::store::Store;
-use crate::study::Plan;
-use crate::{Catalogue, Error, Study};
+use crate::jobs::{Jobs, Progress, Shard, Store};
+use crate::{Catalogue, Error};
+use study::Plan;
+pub use study::Study;
 
-/// The I-th of N shares of a study's jobs, written `I/N` with I from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shard {
-    index: usize,
-    count: usize,
-}
-
-impl FromStr for Shard {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let numbers = text
-            .split_once('/')
-            .and_then(|(index, count)| Some((index.trim().parse().ok()?, count.trim().parse().ok()?)));
-        match numbers {
-            Some((index, count)) if (1..=count).contains(&index) => Ok(Self { index, count }),
-            _ => {
-                Err(Error::Argument(format!("`{text}` is no shard: write I/N with I from 1 to N, as in 2/8")))
-            }
-        }
-    }
-}
-
-impl Shard {
-    pub(crate) fn owns(self, job: usize) -> bool {
-        job % self.count + 1 == self.index
-    }
-}
-
-/// What running a study came to.
+/// The summary of one study's run.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Outcome {
@@ -50,7 +24,7 @@ pub struct Outcome {
     pub pending: Vec<String>,
     /// Each point that has no result, with the reason.
     pub failures: Vec<String>,
-    /// What a user should know about the reference and the points, computed now or earlier.
+    /// Warnings about the reference and the points, including those taken from the store.
     pub warnings: Vec<String>,
 }
 
@@ -70,12 +44,12 @@ impl Run {
         Self {
             store: Store::new(folder.join("store")),
             folder,
-            shard: Some(Shard { index: 1, count: 1 }),
+            shard: Some(Shard::WHOLE),
             shows_progress: false,
         }
     }
 
-    /// Keeps finished jobs elsewhere.
+    /// Keeps finished jobs in this folder instead.
     #[must_use]
     pub fn with_store(self, store: impl Into<PathBuf>) -> Self {
         Self { store: Store::new(store.into()), ..self }
@@ -93,7 +67,12 @@ impl Run {
         Self { shows_progress: true, ..self }
     }
 
-    /// Computes what the store lacks of a study, and writes its records if it is then complete.
+    /// The folder that holds the records of its studies.
+    pub fn records_folder(&self) -> PathBuf {
+        Folder(&self.folder).records()
+    }
+
+    /// Computes the jobs of a study that are not yet stored, and writes its records once all are done.
     ///
     /// # Errors
     /// If the load makes the perfect lattice unstable, the folder has a study whose name differs only

@@ -8,31 +8,37 @@ use std::sync::Arc;
 use qcbench_methods::catalogue::Bgfc;
 use qcbench_methods::{Equilibrium, Parameters, Space};
 
-use super::ladder::Ladder;
-use super::{BROKEN_SIZES, Refined, Report, Request};
+use super::ladder::{BROKEN_SIZES, Ladder, Refined, Report, Request};
 use crate::Error;
 use crate::accuracy::SAME_MINIMUM;
 
 /// The estimate is good to within this factor, so it has to be this far below the tolerance.
 const SAFETY: f64 = 2.0;
-/// Fields of a harmonic exterior are compared on meshes, which blur a smaller share of their norm.
+/// Solutions with a flexible boundary are compared after interpolation onto a mesh, which cannot
+/// resolve errors below this fraction of their norm.
 const INTERPOLATED: f64 = 1.5e-4;
 
 pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Result<Refined, Error> {
-    let (mut ladder, space) = (Ladder::new(request, tolerance)?, request.model.space());
-    // In space each further layer is dear, and the error falls fast.
+    let mut ladder = Ladder::new(request, tolerance)?;
+    let space = request.model.space();
+    // In three dimensions each further layer of atoms is expensive and the error falls fast, so steps are small.
     let growth = if space == Space::PointDefect { 1.12 } else { 1.5 };
     // In the plane the rate sets in once the radius exceeds the defect's own size.
     let mut parameters = ladder.with_radius(if space == Space::Plane { request.model.extent() } else { 0.0 });
-    let (mut coarser, mut earlier, mut broken) = (None::<(Parameters, Equilibrium)>, None, 0);
+    let mut coarser: Option<(Parameters, Equilibrium)> = None;
+    // The radius and the distance between solutions one step earlier, which give the observed rate.
+    let mut earlier = None;
+    let mut broken = 0;
     loop {
-        // The plane has a first guess as good as that, and without a start the printed sizes give the same bits.
+        // In the plane, the solver's own first guess is as good as the coarser solution. Using it means that
+        // a plain solve at the final sizes reproduces the result bit for bit.
         let start = coarser.as_ref().filter(|_| space != Space::Plane).map(|coarser| &coarser.1.displacement);
         let solution = ladder.solve(&parameters, start, request.options.estimate_error)?;
         let radius = ladder.radius(&parameters);
         if solution.breakdown.is_some() {
             report(&ladder.progress(&parameters, "too small to hold the defect"));
-            (coarser, earlier, broken) = (None, None, broken + 1);
+            (coarser, earlier) = (None, None);
+            broken += 1;
             if broken == BROKEN_SIZES {
                 return Ok(ladder.result(parameters, solution, None));
             }
@@ -77,7 +83,7 @@ pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Res
             if SAFETY * estimate <= tolerance {
                 return Ok(ladder.result(parameters, solution, Some(estimate)));
             }
-            // Give up now on what could only end in a lack of memory.
+            // Fail early if the size needed would not fit in memory.
             let needed = radius * (SAFETY * estimate / tolerance).powf(1.0 / ladder.power);
             ladder.check(&ladder.with_radius(needed))?;
             next = needed.clamp(next, 1.5 * radius);

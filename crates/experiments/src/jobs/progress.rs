@@ -27,7 +27,7 @@ impl Progress {
         self.bar.set_message(job.to_owned());
     }
 
-    /// Counts a job. Those without a remark were not worth a line.
+    /// Counts a finished job. Without a terminal, it also prints the remark, if there is one.
     pub(crate) fn finish(&self, job: &str, remark: Option<String>) {
         self.bar.inc(1);
         if let Some(remark) = remark.filter(|_| self.prints_lines) {

@@ -29,7 +29,7 @@ pub(crate) struct Store {
 
 pub(crate) enum Lookup<T> {
     Found(T, Vec<f64>),
-    /// Never computed, or by another program.
+    /// Never computed, or computed by another build of the program.
     Absent,
     Damaged(PathBuf),
 }
@@ -83,8 +83,8 @@ impl Store {
         write_atomically(&path, &[header(&key, &body).as_bytes(), b"\n", &body].concat())
     }
 
-    /// Keeps a study's text for a later merge, and the store out of version control. The title goes
-    /// beside the text, since it may have come from the name of the user's file.
+    /// Saves a study's text for a later merge, and a `.gitignore` for the store. The title is saved
+    /// separately, since it may have come from the name of the user's file.
     pub(crate) fn keep_study(&self, name: &str, title: &str, text: &str) -> Result<(), FileError> {
         let folder = self.folder.join("studies");
         write_atomically(&names::study_file(&folder, name, "title"), title.as_bytes())?;
@@ -92,12 +92,12 @@ impl Store {
         write_atomically(&self.folder.join(".gitignore"), b"*\n")
     }
 
-    /// Keeps a copy of a study's table beside its text, since a merge may run far from the original.
+    /// Saves a copy of a study's potential table, since a merge may run on a machine without the original.
     pub(crate) fn keep_table(&self, name: &str, table: &[u8]) -> Result<(), FileError> {
         write_atomically(&names::study_file(&self.folder.join("studies"), name, "table"), table)
     }
 
-    /// Checks that no study in the store has this name in another case.
+    /// Checks that no study in the store has a name that differs from this one only in letter case.
     pub(crate) fn require_room_for(&self, name: &str) -> Result<(), FileError> {
         names::require_distinct(&self.folder.join("studies"), name, "toml")
     }
@@ -112,7 +112,7 @@ impl Store {
         names::studies_in(&folder, "toml").iter().map(kept).collect()
     }
 
-    /// Copies in the entries of another store that are whole and by this program. Returns the others.
+    /// Copies from another store the intact entries that this program wrote. Returns the paths of the rest.
     pub(crate) fn absorb(&self, other: &Self) -> Result<Vec<PathBuf>, FileError> {
         let mut rejected = Vec::new();
         for path in files_in(&other.folder.join("jobs")) {

@@ -1,3 +1,5 @@
+//! A study file, checked and turned into a plan of jobs.
+
 use std::path::Path;
 use std::sync::Arc;
 
@@ -35,21 +37,20 @@ impl Study {
     /// # Errors
     /// If the file cannot be read, or any point in it is impossible or too large.
     pub fn read(path: impl AsRef<Path>, catalogue: &Catalogue) -> Result<Self, Error> {
-        let path = path.as_ref();
-        Self::resolve(
-            &Source::read(path)?,
-            &path.file_stem().unwrap_or_default().to_string_lossy(),
-            catalogue,
-        )
+        Self::from_file(&Source::read(path.as_ref())?, path.as_ref(), catalogue)
     }
 
-    /// Reads the copy of a study in a store, with the copy of its table.
+    /// Reads a study that a store has saved, with the saved copy of its potential table.
     pub(crate) fn read_kept(path: &Path, catalogue: &Catalogue) -> Result<Self, Error> {
         let source = Source { kept_table: Some(path.with_extension("table")), ..Source::read(path)? };
-        Self::resolve(&source, &path.file_stem().unwrap_or_default().to_string_lossy(), catalogue)
+        Self::from_file(&source, path, catalogue)
     }
 
-    /// Reads a study from its text. A table that it names is sought from the current folder.
+    fn from_file(source: &Source, path: &Path, catalogue: &Catalogue) -> Result<Self, Error> {
+        Self::resolve(source, &path.file_stem().unwrap_or_default().to_string_lossy(), catalogue)
+    }
+
+    /// Reads a study from its text. The path of a potential table is relative to the current folder.
     ///
     /// # Errors
     /// If the text is no study, or any point in it is impossible or too large.
@@ -62,7 +63,12 @@ impl Study {
         &self.name
     }
 
-    /// What a user should know before it runs: keys that have no effect, and faults of its potential.
+    /// Whether the two would overwrite each other's results. Some file systems ignore letter case.
+    pub fn shares_files_with(&self, other: &Self) -> bool {
+        qcbench_records::names::share_files(&self.name, &other.name)
+    }
+
+    /// Warnings that are known before it runs: keys that have no effect, and faults of the potential.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

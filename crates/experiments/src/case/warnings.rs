@@ -1,10 +1,10 @@
-//! The warnings about a single solution. A study has no need of those on its error, which it measures.
+//! Warnings about the accuracy of a single solution. Studies measure their errors, and do not need these.
 
 use qcbench_methods::{Equilibrium, Method, Model, Properties, Space, Weights};
 
-/// An estimated error above this, in eV, is worth a warning,
+/// An estimated error gets a warning if it exceeds both this many eV and `LARGE_SHARE`.
 const LARGE_ERROR: f64 = 0.03;
-/// unless it is below this share of a large defect's formation energy.
+/// A fraction of the formation energy. It raises the threshold for large defects.
 const LARGE_SHARE: f64 = 0.002;
 
 /// The solution's own warnings, and then those on its accuracy. `has_given_sizes` tells whether the

@@ -1,4 +1,9 @@
-//! Runs the jobs of a study that this process is to do and that the store lacks.
+//! Runs those jobs of a study that belong to this process's shard and are not yet stored.
+
+pub mod machine;
+mod progress;
+mod shard;
+mod store;
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -9,18 +14,19 @@ use qcbench_records::{Machine, PointTime, Sizes, Timings};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::progress::Progress;
-use crate::store::{Lookup, Store};
-use crate::{Error, Shard, machine};
+use crate::Error;
+pub(crate) use progress::Progress;
+pub use shard::Shard;
+pub(crate) use store::{Lookup, Store};
 
 /// A computation whose result can be stored.
 pub(crate) trait Job: Sync {
     type Value: Serialize + DeserializeOwned + Send;
 
     fn name(&self) -> String;
-    /// A text that differs whenever the result could.
+    /// A description of everything that the result depends on. The store uses it as the key.
     fn inputs(&self) -> String;
-    /// The result, and any long array that goes with it.
+    /// The result, and a long array such as a displacement, which is stored in binary.
     fn compute(&self) -> Result<(Self::Value, Vec<f64>), SolveError>;
 }
 
@@ -44,7 +50,7 @@ impl<T> Finished<T> {
     }
 }
 
-/// Either all results of a list of jobs, or the names of those that other shards still owe.
+/// Either all results of a list of jobs, or the names of those that other shards have yet to compute.
 pub(crate) type Complete<T> = Result<T, Vec<String>>;
 
 pub(crate) struct Jobs<'a> {
@@ -68,7 +74,8 @@ impl Jobs<'_> {
         jobs: &[J],
         workers: usize,
     ) -> Result<Complete<Vec<Finished<J::Value>>>, Error> {
-        let (progress, next) = (self.progress(jobs.len()), AtomicUsize::new(0));
+        let progress = self.progress(jobs.len());
+        let next = AtomicUsize::new(0);
         let results = Mutex::new(Vec::from_iter(jobs.iter().map(|_| None)));
         let work = || {
             let machine = machine::describe();
@@ -116,9 +123,10 @@ impl Jobs<'_> {
         machine: &Machine,
         progress: &Progress,
     ) -> Result<Option<Finished<J::Value>>, Error> {
-        let (name, inputs) = (job.name(), job.inputs());
+        let name = job.name();
+        let inputs = job.inputs();
         let stored: Option<Finished<J::Value>> = self.load(&inputs, &name, progress).map(|entry| entry.0);
-        // A failure may have been the machine's, so its owner tries again.
+        // A stored failure may be due to the machine, such as a lack of memory, so the job's shard retries it.
         if !is_ours || stored.as_ref().is_some_and(|finished| finished.result.is_ok()) {
             progress.finish(&name, None);
             return Ok(stored);
@@ -134,15 +142,11 @@ impl Jobs<'_> {
             Finished { result, seconds, machine: machine.clone(), peak_bytes: machine::peak_bytes() };
         self.store.save(&inputs, &finished, &numbers)?;
         self.computed.fetch_add(1, Ordering::Relaxed);
-        progress.finish(
-            &name,
-            Some(
-                finished
-                    .result
-                    .as_ref()
-                    .map_or_else(|why| format!("failed: {why}"), |_| format!("{seconds:.2} s")),
-            ),
-        );
+        let remark = match &finished.result {
+            Ok(_) => format!("{seconds:.2} s"),
+            Err(why) => format!("failed: {why}"),
+        };
+        progress.finish(&name, Some(remark));
         Ok(Some(finished))
     }
 

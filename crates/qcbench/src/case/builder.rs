@@ -1,0 +1,185 @@
+//! Makes a case in code. The builder fills in the sections of a case file, so that both go through
+//! the same checks and give the same result.
+
+use std::path::Path;
+
+use toml::{Table, Value};
+
+use super::Case;
+use crate::{Blend, Catalogue, Error, Method, Order, Potential, Preset, SolverOptions};
+
+/// The crystal structure of a metal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Lattice {
+    /// Body-centred cubic.
+    Bcc,
+    /// Face-centred cubic.
+    Fcc,
+}
+
+/// A [`Case`] in the making, from [`Case::metal`] or [`Case::plane`]. Without a defect it is the
+/// perfect crystal.
+///
+/// Each method sets the key of a case file that has its name, and errors name those keys. In a metal,
+/// positions and sizes are in units of the cubic cell's edge. In the plane, a site is its two lattice
+/// coordinates, and sizes count layers of atoms.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct CaseBuilder {
+    sections: Table,
+    catalogue: Catalogue,
+}
+
+impl Case {
+    /// Starts a case in a metal. Its potential is the built-in Finnis–Sinclair one, for W or Cu, unless
+    /// a [`table`](CaseBuilder::table) is given.
+    pub fn metal(lattice: Lattice, element: &str) -> CaseBuilder {
+        CaseBuilder { sections: Table::new(), catalogue: Catalogue::default() }
+            .set("crystal", "lattice", name_of(lattice))
+            .set("crystal", "element", element)
+            .set("potential", "kind", "finnis-sinclair")
+    }
+
+    /// Starts a case on the triangular lattice, under a deformation gradient that is given row by row.
+    pub fn plane(potential: Potential, strain: [[f64; 2]; 2]) -> CaseBuilder {
+        let catalogue = Catalogue::default().with_potential("given", potential);
+        CaseBuilder { sections: Table::new(), catalogue }.set("potential", "kind", "given").strain(strain)
+    }
+}
+
+impl CaseBuilder {
+    /// Takes the metal's potential from a LAMMPS `eam`, `eam/alloy` or `eam/fs` file. It is sought from
+    /// the current folder, and then in `LAMMPS_POTENTIALS`.
+    pub fn table(self, file: impl AsRef<Path>) -> Self {
+        self.set("potential", "kind", "table").set("potential", "file", &*file.as_ref().to_string_lossy())
+    }
+
+    /// A guess of the lattice constant in Å, for a potential with several stable ones. The key is `a`.
+    pub fn lattice_constant_near(self, guess: f64) -> Self {
+        self.set("crystal", "a", guess)
+    }
+
+    /// The energy in eV that the formation energy counts for each atom of a solute.
+    pub fn chemical_potential(mut self, element: &str, energy: f64) -> Self {
+        table_in(table_in(&mut self.sections, "crystal"), "chemical_potentials")
+            .insert(element.into(), energy.into());
+        self
+    }
+
+    /// The deformation gradient far from the defect, row by row. The identity is no load.
+    pub fn strain<const D: usize>(self, rows: [[f64; D]; D]) -> Self {
+        self.set("load", "strain", rows.map(Vec::from).to_vec())
+    }
+
+    /// Removes the atom on a site, which has two coordinates in the plane and three in a metal.
+    pub fn vacancy<const D: usize>(self, site: [f64; D]) -> Self {
+        self.add_to_defect("vacancies", site.to_vec().into())
+    }
+
+    /// Adds an atom between the sites of a metal.
+    pub fn interstitial(self, position: [f64; 3], element: &str) -> Self {
+        self.add_to_defect("interstitials", atom(position, element))
+    }
+
+    /// Replaces the atom on a site of a metal by one of another element.
+    pub fn substitution(self, site: [f64; 3], element: &str) -> Self {
+        self.add_to_defect("substitutions", atom(site, element))
+    }
+
+    /// A straight dislocation in a metal: its Burgers vector, the direction of its line, and the normal
+    /// of its glide plane. The displacement gains `burgers` on an anticlockwise turn about the line.
+    pub fn dislocation(self, burgers: [f64; 3], line: [f64; 3], plane: [f64; 3]) -> Self {
+        self.set("dislocation", "burgers", burgers.to_vec()).set("dislocation", "line", line.to_vec()).set(
+            "dislocation",
+            "plane",
+            plane.to_vec(),
+        )
+    }
+
+    /// A point on the dislocation's line, between the columns of atoms.
+    pub fn centre(self, position: [f64; 3]) -> Self {
+        self.set("dislocation", "centre", position.to_vec())
+    }
+
+    /// The coupling method: one of [`methods`](crate::methods), or your own.
+    pub fn method(self, method: impl Method) -> Self {
+        let named = self.set("method", "name", method.name());
+        Self { catalogue: named.catalogue.with_method(method), ..named }
+    }
+
+    /// The radius of the atomistic region. The preset derives the other sizes from it.
+    pub fn ra(self, radius: u32) -> Self {
+        self.set("method", "ra", radius)
+    }
+
+    /// The width of the blending region.
+    pub fn k(self, width: u32) -> Self {
+        self.set("method", "k", width)
+    }
+
+    /// The radius of the whole domain.
+    pub fn n(self, radius: u32) -> Self {
+        self.set("method", "n", radius)
+    }
+
+    /// The rule that derives k, n and the mesh from ra. The key is `parameters`.
+    pub fn preset(self, preset: Preset) -> Self {
+        self.set("method", "parameters", name_of(preset))
+    }
+
+    /// The order of the finite elements.
+    pub fn order(self, order: Order) -> Self {
+        self.set("method", "order", order as u32)
+    }
+
+    /// The shape of the blending function.
+    pub fn blend(self, blend: Blend) -> Self {
+        self.set("method", "blend", name_of(blend))
+    }
+
+    /// The keys of the section `[solver]`.
+    pub fn solver(self, options: SolverOptions) -> Self {
+        self.set("solver", "force_tolerance", options.force_tolerance)
+            .set("solver", "linear", name_of(options.linear))
+            .set("solver", "keep_symmetry", options.keep_symmetry)
+            .set("solver", "estimate_error", options.estimate_error)
+    }
+
+    /// Finishes the case.
+    ///
+    /// # Errors
+    /// [`Error::File`], without a line, if a number is not finite or a setting lacks one that it needs,
+    /// such as a size without a method.
+    pub fn build(mut self) -> Result<Case, Error> {
+        if !self.sections.contains_key("dislocation") {
+            table_in(&mut self.sections, "defect").entry("vacancies").or_insert(Value::Array(Vec::new()));
+        }
+        qcbench_experiments::Case::from_sections(&self.sections, &self.catalogue).map(Case)
+    }
+
+    fn set(mut self, section: &str, key: &str, value: impl Into<Value>) -> Self {
+        table_in(&mut self.sections, section).insert(key.into(), value.into());
+        self
+    }
+
+    fn add_to_defect(mut self, key: &str, item: Value) -> Self {
+        let list = table_in(&mut self.sections, "defect").entry(key).or_insert(Value::Array(Vec::new()));
+        list.as_array_mut().expect("the builder puts only a list here").push(item);
+        self
+    }
+}
+
+fn table_in<'a>(parent: &'a mut Table, key: &str) -> &'a mut Table {
+    let entry = parent.entry(key).or_insert(Value::Table(Table::new()));
+    entry.as_table_mut().expect("the builder puts only a table here")
+}
+
+fn atom(site: [f64; 3], element: &str) -> Value {
+    Table::from_iter([("site".into(), site.to_vec().into()), ("element".into(), element.into())]).into()
+}
+
+/// Files call each choice by the name of its variant, in any letter case.
+fn name_of(choice: impl std::fmt::Debug) -> String {
+    format!("{choice:?}")
+}

@@ -1,0 +1,74 @@
+//! Writes a solution in the formats of other programs.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use qcbench_experiments::Solved;
+use qcbench_records::write_atomically;
+use qcbench_report::export;
+
+use crate::Error;
+
+/// A format of [`Relaxed::export`](crate::Relaxed::export).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ExportFormat {
+    /// The nodes of the mesh as extended XYZ: `.xyz` or `.extxyz`.
+    Xyz,
+    /// The mesh as a VTK unstructured grid: `.vtu`.
+    Vtu,
+    /// A picture: `.svg`.
+    Svg,
+    /// The [`Atoms`](crate::Atoms) as a LAMMPS data file: `.data`, `.lmp`, `.lammps` or `data.NAME`.
+    Lammps,
+}
+
+impl ExportFormat {
+    /// The format that a file's name asks for. Use it to check a name before a long solve.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] if the name matches no format.
+    pub fn of(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let lower = |part: Option<&OsStr>| part.unwrap_or_default().to_string_lossy().to_lowercase();
+        match lower(path.extension()).as_str() {
+            "xyz" | "extxyz" => Ok(Self::Xyz),
+            "vtu" => Ok(Self::Vtu),
+            "svg" => Ok(Self::Svg),
+            "data" | "lmp" | "lammps" => Ok(Self::Lammps),
+            _ if lower(path.file_name()).starts_with("data.") => Ok(Self::Lammps),
+            _ => Err(Error::Argument(format!(
+                "cannot export to {}: the name must end in .xyz, .extxyz, .vtu, .svg, .data, .lmp or \
+                 .lammps, or be data.NAME",
+                path.display()
+            ))),
+        }
+    }
+}
+
+/// Writes the export. Returns the path of the potential table, if one was written beside it.
+pub(super) fn write(solved: &Solved, path: &Path) -> Result<Option<PathBuf>, Error> {
+    let view = solved.view();
+    let mut written_table = None;
+    let text = match ExportFormat::of(path)? {
+        ExportFormat::Xyz => export::to_xyz(&view.mesh()?),
+        ExportFormat::Vtu => export::to_vtu(&view.mesh()?),
+        ExportFormat::Svg => export::to_svg(&solved.method.name().to_uppercase(), &view.drawing()?),
+        ExportFormat::Lammps => {
+            let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.into());
+            let mut table = solved.table.as_ref().map(|(file, pair_style)| (absolute(file), *pair_style));
+            if table.is_none()
+                && let Some(text) = view.potential_table()
+            {
+                let file = absolute(path).with_added_extension("eam.alloy");
+                write_atomically(&file, text.as_bytes())?;
+                written_table = Some(file.clone());
+                table = Some((file, "eam/alloy"));
+            }
+            let table = table.as_ref().map(|(file, pair_style)| (file.as_path(), *pair_style));
+            export::to_lammps(&view.atoms()?, &absolute(path), table)
+        }
+    };
+    write_atomically(path, text.as_bytes())?;
+    Ok(written_table)
+}

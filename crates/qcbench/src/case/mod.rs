@@ -1,0 +1,118 @@
+//! One problem in any geometry: make it, solve it, and read its result.
+
+mod atoms;
+mod builder;
+mod export;
+mod material;
+mod relaxed;
+mod stability;
+
+use std::path::Path;
+
+use crate::{Catalogue, Error, Event, Tolerance};
+pub use atoms::Atoms;
+pub use builder::{CaseBuilder, Lattice};
+pub use export::ExportFormat;
+pub use material::Material;
+pub use relaxed::{Properties, Relaxed};
+pub use stability::{CriticalStrain, Spectrum};
+
+/// One computation: a defect on the triangular lattice, a point defect or a dislocation in a metal,
+/// or a critical strain.
+///
+/// Read it from a file with [`read`](Self::read) or from text with [`parse`](Self::parse), or make it
+/// in code with [`metal`](Self::metal) or [`plane`](Self::plane). Whether its values describe a possible
+/// problem is checked when it is used.
+#[derive(Debug)]
+pub struct Case(qcbench_experiments::Case);
+
+impl Case {
+    /// Reads a case file.
+    ///
+    /// # Errors
+    /// [`Error::File`] if the file cannot be read, or has an unknown key or a value of the wrong kind.
+    pub fn read(path: impl AsRef<Path>, catalogue: &Catalogue) -> Result<Self, Error> {
+        qcbench_experiments::Case::read(path, catalogue).map(Self)
+    }
+
+    /// Reads the text of a case file, which errors call `name`. The path of a potential table is
+    /// relative to the current folder.
+    ///
+    /// # Errors
+    /// [`Error::File`] if the text has an unknown key or a value of the wrong kind.
+    pub fn parse(name: &str, text: &str, catalogue: &Catalogue) -> Result<Self, Error> {
+        qcbench_experiments::Case::parse(name, text, catalogue).map(Self)
+    }
+
+    /// A warning for each setting that has no effect on the method.
+    pub fn warnings(&self) -> Vec<String> {
+        self.0.warnings()
+    }
+
+    /// The number of unknowns at the case's own sizes. Nothing is solved.
+    ///
+    /// # Errors
+    /// [`Error::File`] if the case is impossible or too large.
+    pub fn dof(&self) -> Result<u64, Error> {
+        self.0.dof()
+    }
+
+    /// Relaxes the defect with the case's own method and sizes.
+    ///
+    /// # Errors
+    /// [`Error::File`] if the case is impossible or too large. [`Error::Solve`] if the solver fails or
+    /// the crystal breaks down.
+    pub fn solve(&self) -> Result<Relaxed, Error> {
+        self.attempt(None, |_| {})?.require_valid()
+    }
+
+    /// Relaxes the defect at growing sizes until its estimated error meets the tolerance. If the case
+    /// names no method, that is chosen too.
+    ///
+    /// # Errors
+    /// As [`solve`](Self::solve), and [`Error::Unreachable`] if no size that fits in memory is enough.
+    /// [`Error::Argument`] if the method does not converge, or for an energy tolerance in the plane.
+    pub fn solve_to(&self, tolerance: Tolerance) -> Result<Relaxed, Error> {
+        self.attempt(Some(tolerance), |_| {})?.require_valid()
+    }
+
+    /// Like [`solve`](Self::solve) or [`solve_to`](Self::solve_to), with two differences. Warnings and
+    /// progress go to `listener` as they arise. And a crystal that has broken down is returned, so that
+    /// it can be inspected: check [`Relaxed::breakdown`].
+    ///
+    /// # Errors
+    /// As [`solve_to`](Self::solve_to), except for a breakdown.
+    pub fn attempt(
+        &self,
+        tolerance: Option<Tolerance>,
+        mut listener: impl FnMut(Event),
+    ) -> Result<Relaxed, Error> {
+        self.0.solve_with(tolerance, &mut listener).map(Relaxed)
+    }
+
+    /// The constants of the case's perfect metal. The case needs no defect and no method for this.
+    ///
+    /// # Errors
+    /// [`Error::File`] if the case is not in a metal, or its potential has no stable crystal on its lattice.
+    pub fn material(&self) -> Result<Material, Error> {
+        self.0.host().map(Material::of)
+    }
+
+    /// Finds the critical strain of a case with a `[stability]` section.
+    ///
+    /// # Errors
+    /// [`Error::File`] if the case has no such section, or is impossible or too large. [`Error::Solve`]
+    /// if the equilibrium of a crack cannot be followed.
+    pub fn critical_strain(&self) -> Result<CriticalStrain, Error> {
+        CriticalStrain::of(&self.0.stability()?)
+    }
+
+    /// All eigenvalues of a small case on the chain or the triangular lattice. A stability case is
+    /// linearised at `strain`, by default the start of its path, and a defect at its equilibrium.
+    ///
+    /// # Errors
+    /// If the case is impossible, in a metal, or too large for a dense matrix, or has no equilibrium.
+    pub fn spectrum(&self, strain: Option<f64>) -> Result<Spectrum, Error> {
+        Spectrum::of(&self.0.operator(strain)?)
+    }
+}

@@ -1,0 +1,146 @@
+//! The result of a solve.
+
+use std::path::{Path, PathBuf};
+
+use qcbench_experiments::Solved;
+use qcbench_records::Properties as OfDefect;
+
+use super::atoms::Atoms;
+use super::export;
+use crate::{Breakdown, Error, Parameters, Work};
+
+/// A relaxed defect, in any geometry.
+#[derive(Clone, Debug)]
+pub struct Relaxed(pub(super) Solved);
+
+/// The physical results of a solve. Those that its geometry does not have are `None`.
+///
+/// In a metal, energies are in eV and lengths in Å. A dislocation's `energy`, `defect_energy` and
+/// `estimated_energy_error` are for one `period` of its line.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Properties {
+    /// The energy of relaxation E(u) − E(0), if the method has an energy or the defect is a dislocation.
+    pub energy: Option<f64>,
+    /// `energy`, or for a force-based method the blended energy without its ghost forces.
+    pub defect_energy: f64,
+    /// ‖∇u‖ in L², without the elements that touch a vacancy.
+    pub strain_norm: f64,
+    /// A point defect's formation energy.
+    pub formation_energy: Option<f64>,
+    /// What the formation energy counts for each solute atom, in words.
+    pub solute_reference: Option<String>,
+    /// A point defect's elastic dipole tensor, in eV.
+    pub dipole: Option<[[f64; 3]; 3]>,
+    /// A point defect's relaxation volume, in Å³.
+    pub relaxation_volume: Option<f64>,
+    /// A dislocation's core energy, in eV/Å.
+    pub core_energy: Option<f64>,
+    /// The prelogarithmic factor of a dislocation's elastic energy, in eV/Å.
+    pub prelog: Option<f64>,
+    /// The length after which a dislocation's crystal repeats along the line.
+    pub period: Option<f64>,
+    /// What a defect in a metal has relaxed into, in words.
+    pub final_state: Option<String>,
+    /// Whether the state is unstable, and held only by `keep_symmetry`.
+    pub is_saddle: bool,
+    /// In a metal, the estimated error of the energy against the infinite crystal.
+    pub estimated_energy_error: Option<f64>,
+    /// After a solve to [`Tolerance::Norm`](crate::Tolerance::Norm), the estimated error in that norm.
+    pub estimated_error: Option<f64>,
+}
+
+impl Relaxed {
+    /// The energies and the other physical results.
+    pub fn properties(&self) -> Properties {
+        let solution = &self.0.solution;
+        let view = self.0.view();
+        let mut properties = Properties {
+            energy: solution.energy,
+            defect_energy: solution.defect_energy,
+            strain_norm: solution.displacement.strain_norm(),
+            solute_reference: view.solute_reference(),
+            period: view.period(),
+            final_state: solution.final_state.clone(),
+            is_saddle: solution.is_saddle,
+            estimated_energy_error: solution.estimated_energy_error,
+            estimated_error: self.0.estimated_error,
+            ..Properties::default()
+        };
+        match self.0.properties() {
+            Some(OfDefect::Point { formation_energy, dipole, relaxation_volume }) => {
+                properties.formation_energy = Some(formation_energy);
+                properties.dipole = Some(dipole);
+                properties.relaxation_volume = Some(relaxation_volume);
+            }
+            Some(OfDefect::Line { prelog, core_energy }) => {
+                properties.prelog = Some(prelog);
+                properties.core_energy = Some(core_energy);
+            }
+            None => {}
+        }
+        properties
+    }
+
+    /// Warnings about the case, the potential, the relaxed state and the method.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.warnings
+    }
+
+    /// Why the state is not a valid result, such as a torn crystal. Only
+    /// [`Case::attempt`](crate::Case::attempt) returns such a state.
+    pub fn breakdown(&self) -> Option<&Breakdown> {
+        self.0.solution.breakdown.as_ref()
+    }
+
+    /// The atoms around the defect.
+    ///
+    /// # Errors
+    /// [`Error::Solve`] if there is not enough memory for the blending function.
+    pub fn atoms(&self) -> Result<Atoms, Error> {
+        Ok(Atoms(self.0.view().atoms()?))
+    }
+
+    /// Writes a file in the [`ExportFormat`](crate::ExportFormat) that its name asks for.
+    ///
+    /// LAMMPS has no file of a built-in metal potential, so its data file gets one beside it. The path
+    /// of that second file is returned.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] if the name matches no format, and [`Error::Results`] if a file cannot be written.
+    pub fn export(&self, path: impl AsRef<Path>) -> Result<Option<PathBuf>, Error> {
+        export::write(&self.0, path.as_ref())
+    }
+
+    /// The name of the method. A solve to a tolerance may have chosen it.
+    pub fn method(&self) -> &str {
+        self.0.method.name()
+    }
+
+    /// The sizes and the mesh that were used.
+    pub fn parameters(&self) -> &Parameters {
+        &self.0.parameters
+    }
+
+    /// The number of unknowns.
+    pub fn dof(&self) -> u64 {
+        self.0.solution.displacement.dof() as u64
+    }
+
+    /// The largest force component that is left.
+    pub fn residual(&self) -> f64 {
+        self.0.solution.residual
+    }
+
+    /// The solver's steps, iterations and factorisations.
+    pub fn work(&self) -> Work {
+        self.0.solution.work
+    }
+
+    pub(super) fn require_valid(self) -> Result<Self, Error> {
+        match self.breakdown() {
+            Some(breakdown) => Err(Error::Solve(breakdown.clone().into())),
+            None => Ok(self),
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Critical strains and spectra.
+
+use std::path::Path;
+
+use qcbench_records::{Verdict, write_atomically};
+use qcbench_report::Table;
+use qcbench_stability::Setup;
+use qcbench_stability::dense::{Backend, Matrix};
+
+use crate::{Error, Parameters, SolveError};
+
+/// Where a method loses its stability along a load path.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CriticalStrain {
+    /// The critical strain, if the path has one.
+    pub strain: Option<f64>,
+    /// `critical`, `unstable-at-start` or `never-unstable`.
+    pub status: &'static str,
+    /// The end of the path, if the method is stable along all of it.
+    pub stable_up_to: Option<f64>,
+    /// For a homogeneous load, the critical strain of the infinite lattice, from its phonons.
+    pub infinite_lattice: Option<f64>,
+    /// For a homogeneous load, a strain that is proved stable and one that is proved unstable.
+    pub bracket: Option<[f64; 2]>,
+    /// The name of the method.
+    pub method: String,
+    /// The method's sizes.
+    pub parameters: Parameters,
+    /// The number of unknowns.
+    pub dof: u64,
+    /// The sparse factorisations of the search.
+    pub factorisations: usize,
+    /// The iterations of its linear and eigenvalue solvers.
+    pub linear_iterations: usize,
+}
+
+impl CriticalStrain {
+    pub(super) fn of(setup: &Setup) -> Result<Self, Error> {
+        let found = setup.critical_strain()?;
+        Ok(Self {
+            strain: found.verdict.strain(),
+            status: found.verdict.status(),
+            stable_up_to: if let Verdict::NeverUnstable(end) = found.verdict { Some(end) } else { None },
+            infinite_lattice: found.infinite_lattice.and_then(Verdict::strain),
+            bracket: found.bracket,
+            method: setup.method.name().into(),
+            parameters: setup.parameters,
+            dof: setup.dof(),
+            factorisations: found.work.factorisations,
+            linear_iterations: found.work.linear_iterations,
+        })
+    }
+}
+
+/// The eigenvalues of a linearised operator A. It prints as a table.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Spectrum {
+    /// The eigenvalues of A, as their real and imaginary parts.
+    pub eigenvalues: Vec<[f64; 2]>,
+    /// The eigenvalues of (A + Aᵀ)/2, from the least on.
+    pub symmetric_eigenvalues: Vec<f64>,
+}
+
+impl Spectrum {
+    pub(super) fn of(operator: &Matrix) -> Result<Self, Error> {
+        let found = operator.spectrum(Backend::default()).map_err(SolveError::from)?;
+        Ok(Self { eigenvalues: found.operator, symmetric_eigenvalues: found.symmetric_part })
+    }
+
+    /// Whether the symmetric part is positive definite.
+    pub fn is_stable(&self) -> bool {
+        self.symmetric_eigenvalues.first().is_some_and(|&least| least > 0.0)
+    }
+
+    /// Writes a figure of the eigenvalues, as SVG.
+    ///
+    /// # Errors
+    /// [`Error::Results`] if the file cannot be written.
+    pub fn plot(&self, title: &str, path: impl AsRef<Path>) -> Result<(), Error> {
+        let figure = qcbench_report::spectrum_figure(title, &self.eigenvalues, &self.symmetric_eigenvalues);
+        Ok(write_atomically(path.as_ref(), figure.as_bytes())?)
+    }
+}
+
+impl std::fmt::Display for Spectrum {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let state = if self.is_stable() { "stable" } else { "unstable" };
+        let caption = format!("{} eigenvalues. The state is {state}.", self.eigenvalues.len());
+        let mut table = Table::new(caption, ["real part", "imaginary part", "symmetric part"]);
+        for (&[re, im], &symmetric) in self.eigenvalues.iter().zip(&self.symmetric_eigenvalues) {
+            table.push([re, im, symmetric].map(|value| format!("{value:.9e}")));
+        }
+        table.fmt(formatter)
+    }
+}
