@@ -6,7 +6,7 @@ use super::gauge::{Gauge, Gauged};
 use super::solve_job::{Relaxed, SolveJob};
 use super::{AccuracyPlan, reference};
 use crate::Error;
-use crate::jobs::{Complete, Finished, Jobs};
+use crate::jobs::{Finished, Jobs};
 use crate::snapshot::sizes;
 
 /// The most unknowns in a picture, which keeps its figure to a few hundred kilobytes.
@@ -14,13 +14,10 @@ const PICTURE_DOF: usize = 4200;
 const MAX_PICTURES: usize = 6;
 
 impl AccuracyPlan {
-    pub(crate) fn run(&self, jobs: &Jobs) -> Result<Complete<(Results, Timings, Pictures)>, Error> {
+    pub(crate) fn run(&self, jobs: &Jobs) -> Result<(Results, Timings, Pictures), Error> {
         self.problem.require_stable_lattice()?;
         // One solve at a time, so that its timing means something.
-        let finished = match jobs.run(&self.jobs, 1)? {
-            Ok(finished) => finished,
-            Err(pending) => return Ok(Err(pending)),
-        };
+        let finished = jobs.run(&self.jobs, 1)?;
         let measured_against = match &finished[0].result {
             Ok(fine) => Ok(self.reference(jobs, fine, &finished[1])?),
             Err(why) => Err(format!("the reference solution failed: {why}")),
@@ -49,14 +46,13 @@ impl AccuracyPlan {
             all_series.push(series);
         }
         let core = measured_against.as_ref().ok().and_then(|(gauge, _)| gauge.core());
-        let (problem, description) = (self.problem_name.clone(), self.description.clone());
         let accuracy = Accuracy {
-            problem,
-            description,
+            problem: self.problem_name.clone(),
+            description: self.description.clone(),
             reference: measured_against.ok().map(|pair| pair.1),
             series: all_series,
         };
-        Ok(Ok((Results::Accuracy(accuracy), timings, Pictures { pictures, core })))
+        Ok((Results::Accuracy(accuracy), timings, Pictures { pictures, core }))
     }
 
     fn reference<'a>(

@@ -91,7 +91,7 @@ pub(super) fn choose(
     let errors = Errors::of(problem);
     let best = points.iter().map(|job| errors.best_possible(job)).fold(f64::INFINITY, f64::min);
     let (factor, power) = errors.reference;
-    // Both references need room for whatever core the points have room for.
+    // The atomistic region of both references must hold any dislocation core that the points can hold.
     let roomy =
         points.iter().map(|job| job.parameters.ra).max().filter(|_| problem.space() == Space::Dislocation);
     let automatic = ((best / (factor * errors.aim)).powf(1.0 / power).ceil() as u32)
@@ -126,7 +126,7 @@ pub(super) fn small(like: &SolveJob) -> Result<SolveJob, InputError> {
     let problem = &like.problem;
     let mut parameters = parameters(problem, Errors::of(problem).least_ra);
     if problem.space() == Space::PointDefect {
-        // In space each layer is dear, and a minimum does not depend on the far field's last digits.
+        // In three dimensions each layer of atoms is expensive, and a coarse far field finds the same minimum.
         (parameters.k, parameters.n, parameters.grading.spacing) = (1, 6 * parameters.ra, 6.0);
     }
     job("small reference", problem, parameters, &like.options)

@@ -20,8 +20,8 @@ use crate::input::{
 };
 use crate::{Catalogue, Error, stability};
 pub use solved::Solved;
+use tolerance::Request;
 pub use tolerance::Tolerance;
-use tolerance::{Refined, Request};
 
 /// One computation: a defect to relax, or a critical strain to find.
 #[derive(Debug)]
@@ -127,20 +127,12 @@ impl Case {
         Ok(crystal.load(&self.source, &self.file.potential, &crystal.species())?.host)
     }
 
-    /// Relaxes the defect with parameters chosen for an error of at most `tolerance` in the energy norm.
-    ///
-    /// # Errors
-    /// If the case is impossible, the method cannot reach the tolerance, or a solve fails.
-    pub fn solve_to(&self, tolerance: f64) -> Result<Solved, Error> {
-        self.solve_with(Some(Tolerance::Norm(tolerance)), &mut |_| {})
-    }
-
     /// Relaxes the defect, with the given parameters or to a tolerance. Warnings go to `listener` as
     /// they arise, so that they are seen even if the solve then fails.
     ///
     /// # Errors
     /// If the case is impossible or too large, the method cannot reach the tolerance, or a solve fails.
-    pub fn solve_with(
+    pub fn solve(
         &self,
         tolerance: Option<Tolerance>,
         listener: &mut dyn FnMut(Event),
@@ -153,7 +145,8 @@ impl Case {
         }));
         warnings.iter().for_each(|warning| listener(Event::Warning(warning)));
         let options = self.file.solver.unwrap_or_default().resolve(&self.source, &model)?;
-        let Refined { method, parameters, solution, estimated_error } = match tolerance {
+        let model = Arc::new(model);
+        let solved = match tolerance {
             Some(tolerance) => {
                 let request = self.request(&model, options)?;
                 tolerance::solve_to(tolerance, &request, &mut |line| listener(Event::Progress(line)))?
@@ -165,17 +158,17 @@ impl Case {
                     .check(method.as_ref(), &parameters)
                     .map_err(|error| section.fault(&self.source, error))?;
                 let solution = model.attempt(method.as_ref(), &parameters, &options, None)?;
-                Refined { method, parameters, solution, estimated_error: None }
+                Solved::new(&model, method, parameters, solution)
             }
         };
-        let of_solution = warnings::about(&model, method.as_ref(), &solution, tolerance.is_none());
+        let of_solution = warnings::about(&solved, tolerance.is_none());
         of_solution.iter().for_each(|warning| listener(Event::Warning(warning)));
         warnings.extend(of_solution);
-        Ok(Solved { model, method, parameters, solution, estimated_error, warnings, table })
+        Ok(Solved { warnings, table, ..solved })
     }
 
     /// The choices of the file that still apply when a tolerance chooses the sizes.
-    fn request<'a>(&self, model: &'a Model, options: SolverOptions) -> Result<Request<'a>, Error> {
+    fn request<'a>(&self, model: &'a Arc<Model>, options: SolverOptions) -> Result<Request<'a>, Error> {
         let mut request = Request { model, options, method: None, order: None, blend: None };
         if self.file.method.is_some() {
             let (section, method) = self.method()?;
@@ -235,12 +228,13 @@ impl Case {
             return Err(self.source.fault("`spectrum` needs a clamped domain, which this method lacks"));
         }
         dense::require_small(self.dof()?)?;
-        let Solved { model, method, parameters, solution, .. } = self.solve_with(None, &mut |_| {})?;
+        let Solved { model, method, parameters, solution, .. } = self.solve(None, &mut |_| {})?;
         solution.breakdown.map_or(Ok(()), |breakdown| Err(Error::Solve(breakdown.into())))?;
-        let (Model::Plane(problem), Displacement::Plane(field)) = (model, solution.displacement) else {
+        let (Model::Plane(problem), Displacement::Plane(field)) = (model.as_ref(), solution.displacement)
+        else {
             return Err(refusal());
         };
-        let discretisation = Discretisation::new(&problem, method.as_ref(), &parameters)?;
+        let discretisation = Discretisation::new(problem, method.as_ref(), &parameters)?;
         let assembly =
             Assembly::new(&method.equations(), &discretisation, problem.potential(), problem.deformation());
         let mut jacobian = assembly.pattern();

@@ -14,7 +14,7 @@ use crate::snapshot::{self, View};
 #[non_exhaustive]
 pub struct Solved {
     /// The problem.
-    pub model: Model,
+    pub model: Arc<Model>,
     /// The method.
     pub method: Arc<dyn Method>,
     /// The method's parameters.
@@ -30,6 +30,16 @@ pub struct Solved {
 }
 
 impl Solved {
+    pub(super) fn new(
+        model: &Arc<Model>,
+        method: Arc<dyn Method>,
+        parameters: Parameters,
+        solution: Equilibrium,
+    ) -> Self {
+        let model = Arc::clone(model);
+        Self { model, method, parameters, solution, estimated_error: None, warnings: Vec::new(), table: None }
+    }
+
     /// Formation energy and dipole of a point defect, or core energy of a dislocation.
     pub fn properties(&self) -> Option<Properties> {
         self.solution.properties.map(accuracy::properties)

@@ -1,6 +1,8 @@
 //! Warnings about the accuracy of a single solution. Studies measure their errors, and do not need these.
 
-use qcbench_methods::{Equilibrium, Method, Model, Properties, Space, Weights};
+use qcbench_methods::{Properties, Space, Weights};
+
+use super::solved::Solved;
 
 /// An estimated error gets a warning if it exceeds both this many eV and `LARGE_SHARE`.
 const LARGE_ERROR: f64 = 0.03;
@@ -9,12 +11,8 @@ const LARGE_SHARE: f64 = 0.002;
 
 /// The solution's own warnings, and then those on its accuracy. `has_given_sizes` tells whether the
 /// user chose the sizes, and not a tolerance.
-pub(crate) fn about(
-    model: &Model,
-    method: &dyn Method,
-    solution: &Equilibrium,
-    has_given_sizes: bool,
-) -> Vec<String> {
+pub(super) fn about(solved: &Solved, has_given_sizes: bool) -> Vec<String> {
+    let Solved { model, method, solution, .. } = solved;
     let mut warnings = solution.warnings.clone();
     if model.space() != Space::Plane && method.equations().have_ghost_forces(method.regions()) {
         warnings.push(format!(

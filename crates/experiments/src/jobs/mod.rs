@@ -50,9 +50,6 @@ impl<T> Finished<T> {
     }
 }
 
-/// Either all results of a list of jobs, or the names of those that other shards have yet to compute.
-pub(crate) type Complete<T> = Result<T, Vec<String>>;
-
 pub(crate) struct Jobs<'a> {
     pub(crate) store: &'a Store,
     /// Which jobs to compute; `None` in a merge, which computes none.
@@ -68,12 +65,8 @@ impl Jobs<'_> {
     }
 
     /// Runs jobs one after another on all threads, or with several `workers` side by side on one
-    /// thread each.
-    pub(crate) fn run<J: Job>(
-        &self,
-        jobs: &[J],
-        workers: usize,
-    ) -> Result<Complete<Vec<Finished<J::Value>>>, Error> {
+    /// thread each. It fails with [`Error::Incomplete`] if other shards have yet to compute some.
+    pub(crate) fn run<J: Job>(&self, jobs: &[J], workers: usize) -> Result<Vec<Finished<J::Value>>, Error> {
         let progress = self.progress(jobs.len());
         let next = AtomicUsize::new(0);
         let results = Mutex::new(Vec::from_iter(jobs.iter().map(|_| None)));
@@ -113,7 +106,10 @@ impl Jobs<'_> {
             .filter(|(_, result)| result.is_none())
             .map(|(job, _)| job.name())
             .collect();
-        Ok(if missing.is_empty() { Ok(results.into_iter().flatten().collect()) } else { Err(missing) })
+        if !missing.is_empty() {
+            return Err(Error::Incomplete { study: self.title.into(), missing });
+        }
+        Ok(results.into_iter().flatten().collect())
     }
 
     fn obtain<J: Job>(

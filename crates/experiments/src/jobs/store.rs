@@ -83,23 +83,23 @@ impl Store {
         write_atomically(&path, &[header(&key, &body).as_bytes(), b"\n", &body].concat())
     }
 
-    /// Saves a study's text for a later merge, and a `.gitignore` for the store. The title is saved
-    /// separately, since it may have come from the name of the user's file.
-    pub(crate) fn keep_study(&self, name: &str, title: &str, text: &str) -> Result<(), FileError> {
+    /// Saves a study for a later merge, which may run on a machine without its file or its potential
+    /// table. The title is saved separately, since it may have come from the name of the user's file.
+    /// It fails if the store has a study whose name differs from this one only in letter case.
+    pub(crate) fn keep_study(
+        &self,
+        name: &str,
+        title: &str,
+        text: &str,
+        table: Option<&[u8]>,
+    ) -> Result<(), FileError> {
         let folder = self.folder.join("studies");
-        write_atomically(&names::study_file(&folder, name, "title"), title.as_bytes())?;
-        write_atomically(&names::study_file(&folder, name, "toml"), text.as_bytes())?;
-        write_atomically(&self.folder.join(".gitignore"), b"*\n")
-    }
-
-    /// Saves a copy of a study's potential table, since a merge may run on a machine without the original.
-    pub(crate) fn keep_table(&self, name: &str, table: &[u8]) -> Result<(), FileError> {
-        write_atomically(&names::study_file(&self.folder.join("studies"), name, "table"), table)
-    }
-
-    /// Checks that no study in the store has a name that differs from this one only in letter case.
-    pub(crate) fn require_room_for(&self, name: &str) -> Result<(), FileError> {
-        names::require_distinct(&self.folder.join("studies"), name, "toml")
+        names::require_distinct(&folder, name, "toml")?;
+        let save = |ending, bytes| write_atomically(&names::study_file(&folder, name, ending), bytes);
+        save("title", title.as_bytes())?;
+        save("toml", text.as_bytes())?;
+        write_atomically(&self.folder.join(".gitignore"), b"*\n")?;
+        table.map_or(Ok(()), |table| save("table", table))
     }
 
     /// The file and the title of each study that was run into this store.

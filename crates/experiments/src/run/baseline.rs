@@ -6,14 +6,14 @@ use qcbench_records::{
 
 /// By this fraction an error may differ from its baseline. Rounding moves it by far less.
 const ERROR_TOLERANCE: f64 = 1e-3;
-/// Errors are known no better than the solver's tolerance allows.
+/// A difference between errors below this is within the solver's tolerance.
 const ERROR_FLOOR: f64 = 1e-9;
 const RATE_TOLERANCE: f64 = 0.01;
 const STRAIN_TOLERANCE: f64 = 1e-8;
-/// Work may grow by this fraction, and by one more: rounding can tip an iteration.
+/// Work may grow by this fraction, plus one, since rounding can add an iteration.
 const WORK_TOLERANCE: f64 = 0.1;
 
-/// How a value stands to its baseline.
+/// The verdict on a value that differs from its baseline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     /// It is better.
@@ -39,7 +39,7 @@ pub struct Movement {
     pub status: Status,
 }
 
-/// All that moved between a baseline and a new record.
+/// Every value that differs between a baseline and a new record.
 pub fn compare(baseline: &Record, record: &Record) -> Vec<Movement> {
     let mut comparison = Comparison {
         movements: Vec::new(),
@@ -185,7 +185,8 @@ impl Comparison {
     }
 
     fn accuracy(&mut self, before: &Accuracy, after: &Accuracy) {
-        // A changed study may get another reference, which moves every error by up to the two's own.
+        // A changed study may get another reference, which can shift every error by the sum of
+        // the two references' own errors.
         let own_errors: f64 =
             [before, after].iter().flat_map(|study| &study.reference).map(|reference| reference.error).sum();
         let same_reference =
@@ -211,7 +212,7 @@ impl Comparison {
                 for (quantity, old, new) in errors {
                     self.lower_is_better(&subject, quantity, [old, new], ERROR_TOLERANCE * old + floor);
                 }
-                // A baseline without `newton_work` counted only that.
+                // In a baseline without `newton_work`, `work` counted only Newton's method.
                 self.work(
                     &subject,
                     old.work,
@@ -239,7 +240,7 @@ impl Comparison {
                 rows.collect::<Vec<_>>()
             };
             for (subject, old, new) in self.rows(&rows(old), &rows(new)) {
-                // A critical strain is a fact, so it has no better direction.
+                // Neither a higher nor a lower critical strain is better, so any change is a regression.
                 for (quantity, old, new) in
                     [("critical strain", old.0, new.0), ("atomistic critical strain", old.1, new.1)]
                 {
@@ -254,7 +255,7 @@ impl Comparison {
                     }
                 }
             }
-            // Rounding steers the search, so the work of single points varies more than their sum.
+            // Rounding changes the path of the search, so only the work of the whole series is compared.
             let total = |series: &StabilitySeries| {
                 series.points.iter().fold(Work::default(), |sum, point| Work {
                     newton_steps: sum.newton_steps + point.work.newton_steps,

@@ -79,9 +79,7 @@ impl Run {
     /// in case, or a file cannot be written. A point that fails is no error, but is listed in the outcome.
     pub fn study(&self, study: &Study) -> Result<Outcome, Error> {
         Folder(&self.folder).require_room_for(&study.name)?;
-        self.store.require_room_for(&study.name)?;
-        self.store.keep_study(&study.name, &study.title, &study.text)?;
-        study.table.iter().try_for_each(|table| self.store.keep_table(&study.name, table))?;
+        self.store.keep_study(&study.name, &study.title, &study.text, study.table.as_deref())?;
         let jobs = Jobs {
             store: &self.store,
             shard: self.shard,
@@ -90,13 +88,15 @@ impl Run {
             computed: 0.into(),
         };
         let complete = match &study.plan {
-            Plan::Accuracy(plan) => plan.run(&jobs)?,
-            Plan::Stability(plan) => plan.run(&jobs)?,
+            Plan::Accuracy(plan) => plan.run(&jobs),
+            Plan::Stability(plan) => plan.run(&jobs),
         };
         let mut outcome =
             Outcome { study: study.name.clone(), computed: jobs.computed.into_inner(), ..Outcome::default() };
         match complete {
-            Err(pending) => outcome.pending = pending,
+            // A merge computes nothing, so a job that it lacks is an error.
+            Err(Error::Incomplete { missing, .. }) if self.shard.is_some() => outcome.pending = missing,
+            Err(error) => return Err(error),
             Ok((results, timings, pictures)) => {
                 let Study { name, title, claims, definition, warnings, .. } = study.clone();
                 let record = Record { name, title, claims, definition, warnings, results };
@@ -143,12 +143,6 @@ impl Run {
             }
         }
         let gather = Self { shard: None, ..self.clone() };
-        let complete = |study: &Study| match gather.study(study)? {
-            Outcome { study, pending, .. } if !pending.is_empty() => {
-                Err(Error::Incomplete { study, missing: pending })
-            }
-            outcome => Ok(outcome),
-        };
-        studies.iter().map(complete).collect()
+        studies.iter().map(|study| gather.study(study)).collect()
     }
 }

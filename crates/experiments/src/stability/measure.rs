@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::StabilityPlan;
 use crate::Error;
-use crate::jobs::{Complete, Finished, Job, Jobs};
+use crate::jobs::{Finished, Job, Jobs};
 use crate::snapshot::{plane, sizes, thousandths};
 
 /// The strain at which a crack's equilibrium is drawn.
@@ -52,27 +52,19 @@ impl Job for StrainJob {
         let found = self.setup.critical_strain()?;
         let located =
             Located { verdict: found.verdict, infinite_lattice: found.infinite_lattice, work: found.work };
-        Ok((
-            located,
-            found
-                .crack
-                .map(|(u, mode)| u.iter().chain(&mode).flatten().copied().collect())
-                .unwrap_or_default(),
-        ))
+        let numbers = found.crack.iter().flat_map(|(u, mode)| u.iter().chain(mode).flatten());
+        Ok((located, numbers.copied().collect()))
     }
 }
 
 impl StabilityPlan {
-    pub(crate) fn run(&self, jobs: &Jobs) -> Result<Complete<(Results, Timings, Pictures)>, Error> {
+    pub(crate) fn run(&self, jobs: &Jobs) -> Result<(Results, Timings, Pictures), Error> {
         // Factorisations gain less from threads than independent jobs do.
         let largest = self.jobs.iter().map(|job| job.setup.memory()).fold(1.0, f64::max);
         let workers = rayon::current_num_threads()
             .min((0.8 * available_memory() / largest) as usize)
             .min(self.jobs.len());
-        let finished = match jobs.run(&self.jobs, workers)? {
-            Ok(finished) => finished,
-            Err(pending) => return Ok(Err(pending)),
-        };
+        let finished = jobs.run(&self.jobs, workers)?;
 
         let (mut all_series, mut timings) = (Vec::new(), Timings::default());
         for (head, planned) in &self.series {
@@ -105,11 +97,8 @@ impl StabilityPlan {
             hexagonal: self.shape == Shape::Hexagonal,
             series: all_series,
         };
-        Ok(Ok((
-            Results::Stability(stability),
-            timings,
-            Pictures { pictures: self.crack_pictures(jobs, &finished)?, core: None },
-        )))
+        let pictures = self.crack_pictures(jobs, &finished)?;
+        Ok((Results::Stability(stability), timings, Pictures { pictures, core: None }))
     }
 
     /// The equilibrium and the critical mode of the largest atomistic crack.

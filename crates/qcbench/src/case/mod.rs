@@ -87,7 +87,7 @@ impl Case {
         tolerance: Option<Tolerance>,
         mut listener: impl FnMut(Event),
     ) -> Result<Relaxed, Error> {
-        self.0.solve_with(tolerance, &mut listener).map(Relaxed)
+        self.0.solve(tolerance, &mut listener).map(Relaxed)
     }
 
     /// The constants of the case's perfect metal. The case needs no defect and no method for this.

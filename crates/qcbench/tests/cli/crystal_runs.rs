@@ -69,7 +69,7 @@ fn a_tolerance_is_met_in_a_metal() {
     for (defect, tolerance, ra) in [("defect.vacancies = [[0, 0, 0]]\n", 5e-3, 5), (SCREW, 2e-2, 32)] {
         let sandbox = Sandbox::with("case.toml", format!("{TUNGSTEN}{defect}method = {{ name = 'atm' }}"));
         let case = qcbench_experiments::Case::read(sandbox.path("case.toml"), &Catalogue::default());
-        let solved = case.unwrap().solve_to(tolerance).unwrap();
+        let solved = case.unwrap().solve(Some(qcbench::Tolerance::Norm(tolerance)), &mut |_| {}).unwrap();
         let (own, parameters) =
             (&solved.solution.displacement, solved.model.preset(&Bgfc, Preset::Paper, Order::Quadratic, ra));
         let reference = solved.model.attempt(&Bgfc, &parameters, &Default::default(), Some(own)).unwrap();

@@ -44,7 +44,7 @@ fn the_true_error_is_within_the_tolerance_and_the_estimate_within_a_factor_of_tw
         let sandbox = Sandbox::with("case.toml", &text);
         let solved = Case::read(sandbox.path("case.toml"), &Catalogue::default())
             .unwrap()
-            .solve_to(tolerance)
+            .solve(Some(qcbench::Tolerance::Norm(tolerance)), &mut |_| {})
             .unwrap();
 
         let is_quadratic = solved.parameters.order == Order::Quadratic;

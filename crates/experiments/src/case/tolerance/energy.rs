@@ -7,13 +7,14 @@ use std::sync::Arc;
 use qcbench_methods::catalogue::Atm;
 use qcbench_methods::{Equilibrium, Space};
 
-use super::ladder::{BROKEN_SIZES, Ladder, Refined, Report, Request};
+use super::ladder::{BROKEN_SIZES, Ladder, Report, Request};
 use crate::Error;
+use crate::case::solved::Solved;
 
 /// The radius grows by at most this factor from one solve to the next.
 const LONGEST_STRIDE: f64 = 2.0;
 
-pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Result<Refined, Error> {
+pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Result<Solved, Error> {
     // ATM's first n, and the n up to which it is cheaper than any coupling.
     let (first, cheapest_up_to) = match request.model.space() {
         Space::PointDefect => (3.0, 6.0),
@@ -29,12 +30,12 @@ pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Res
     if request.method.is_none() {
         let atomistic = Ladder::of(Arc::new(Atm), request, tolerance)?;
         // Where a small clamped domain fails, a coupling may still succeed.
-        if let Ok(Some(refined)) = search.climb(&atomistic, first, cheapest_up_to) {
-            return Ok(refined);
+        if let Ok(Some(solved)) = search.climb(&atomistic, first, cheapest_up_to) {
+            return Ok(solved);
         }
     }
-    let refined = search.climb(&Ladder::new(request, tolerance)?, first, f64::INFINITY)?;
-    Ok(refined.expect("a climb without a limit ends in a result or an error"))
+    let solved = search.climb(&Ladder::new(request, tolerance)?, first, f64::INFINITY)?;
+    Ok(solved.expect("a climb without a limit ends in a result or an error"))
 }
 
 struct Search<'a> {
@@ -46,7 +47,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// Solves at growing sizes from the radius `first` on. Returns `None` if the radius needed exceeds `limit`.
-    fn climb(&mut self, ladder: &Ladder, first: f64, limit: f64) -> Result<Option<Refined>, Error> {
+    fn climb(&mut self, ladder: &Ladder, first: f64, limit: f64) -> Result<Option<Solved>, Error> {
         let mut parameters = ladder.with_radius(first);
         let mut broken = 0;
         loop {
@@ -59,7 +60,7 @@ impl Search<'_> {
                         &ladder.progress(&parameters, &format!("estimated error {estimate:.1e} eV")),
                     );
                     if estimate <= self.tolerance {
-                        return Ok(Some(ladder.result(parameters, solution, None)));
+                        return Ok(Some(ladder.result(parameters, solution)));
                     }
                     self.latest = Some(solution);
                     // The energy's error is the square of the displacement's.
@@ -69,7 +70,7 @@ impl Search<'_> {
                     (self.report)(&ladder.progress(&parameters, "too small to hold the defect"));
                     broken += 1;
                     if broken == BROKEN_SIZES && limit.is_infinite() {
-                        return Ok(Some(ladder.result(parameters, solution, None)));
+                        return Ok(Some(ladder.result(parameters, solution)));
                     }
                     LONGEST_STRIDE * radius
                 }

@@ -10,6 +10,7 @@ use qcbench_methods::{
 use qcbench_solvers::SolverOptions;
 
 use crate::Error;
+use crate::case::solved::Solved;
 use crate::snapshot::sizes;
 
 /// After this many sizes have broken down, the cause is taken to be the problem and not the size.
@@ -22,20 +23,11 @@ const COMPACT: f64 = 12.0;
 
 /// A problem, with the method, element order and blend if the user chose them.
 pub(crate) struct Request<'a> {
-    pub(crate) model: &'a Model,
+    pub(crate) model: &'a Arc<Model>,
     pub(crate) options: SolverOptions,
     pub(crate) method: Option<Arc<dyn Method>>,
     pub(crate) order: Option<Order>,
     pub(crate) blend: Option<Blend>,
-}
-
-/// A solution, with the method and the parameters that gave it.
-pub(crate) struct Refined {
-    pub(crate) method: Arc<dyn Method>,
-    pub(crate) parameters: Parameters,
-    pub(crate) solution: Equilibrium,
-    /// The estimated error in the energy norm. Only a valid solution to a tolerance on that norm has one.
-    pub(crate) estimated_error: Option<f64>,
 }
 
 /// Receives a line of progress for each size that was tried.
@@ -124,12 +116,7 @@ impl<'a> Ladder<'a> {
         format!("{}, {}: {finding}", self.method.name(), sizes(parameters))
     }
 
-    pub(super) fn result(
-        &self,
-        parameters: Parameters,
-        solution: Equilibrium,
-        estimated_error: Option<f64>,
-    ) -> Refined {
-        Refined { method: Arc::clone(&self.method), parameters, solution, estimated_error }
+    pub(super) fn result(&self, parameters: Parameters, solution: Equilibrium) -> Solved {
+        Solved::new(self.request.model, Arc::clone(&self.method), parameters, solution)
     }
 }

@@ -7,9 +7,10 @@ mod norm;
 
 use qcbench_methods::{InputError, Require};
 
+use super::solved::Solved;
 use crate::Error;
 use ladder::Report;
-pub(super) use ladder::{Refined, Request};
+pub(super) use ladder::Request;
 
 /// Below this tolerance, the solver's own error would no longer be negligible.
 const LEAST_TOLERANCE: f64 = 1e-8;
@@ -24,7 +25,7 @@ pub enum Tolerance {
     Energy(f64),
 }
 
-pub(super) fn solve_to(tolerance: Tolerance, request: &Request, report: Report) -> Result<Refined, Error> {
+pub(super) fn solve_to(tolerance: Tolerance, request: &Request, report: Report) -> Result<Solved, Error> {
     let (name, value, solve): (_, _, fn(f64, &Request, Report) -> _) = match tolerance {
         Tolerance::Norm(value) => ("tolerance", value, norm::solve_to),
         Tolerance::Energy(value) => ("energy-tolerance", value, energy::solve_to),

@@ -8,9 +8,10 @@ use std::sync::Arc;
 use qcbench_methods::catalogue::Bgfc;
 use qcbench_methods::{Equilibrium, Parameters, Space};
 
-use super::ladder::{BROKEN_SIZES, Ladder, Refined, Report, Request};
+use super::ladder::{BROKEN_SIZES, Ladder, Report, Request};
 use crate::Error;
 use crate::accuracy::SAME_MINIMUM;
+use crate::case::solved::Solved;
 
 /// The estimate is good to within this factor, so it has to be this far below the tolerance.
 const SAFETY: f64 = 2.0;
@@ -18,7 +19,7 @@ const SAFETY: f64 = 2.0;
 /// resolve errors below this fraction of their norm.
 const INTERPOLATED: f64 = 1.5e-4;
 
-pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Result<Refined, Error> {
+pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Result<Solved, Error> {
     let mut ladder = Ladder::new(request, tolerance)?;
     let space = request.model.space();
     // In three dimensions each further layer of atoms is expensive and the error falls fast, so steps are small.
@@ -40,7 +41,7 @@ pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Res
             (coarser, earlier) = (None, None);
             broken += 1;
             if broken == BROKEN_SIZES {
-                return Ok(ladder.result(parameters, solution, None));
+                return Ok(ladder.result(parameters, solution));
             }
             parameters = ladder.with_radius(1.5 * radius);
             continue;
@@ -81,7 +82,7 @@ pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Res
         let mut next = growth * radius;
         if let Some(estimate) = estimate {
             if SAFETY * estimate <= tolerance {
-                return Ok(ladder.result(parameters, solution, Some(estimate)));
+                return Ok(Solved { estimated_error: Some(estimate), ..ladder.result(parameters, solution) });
             }
             // Fail early if the size needed would not fit in memory.
             let needed = radius * (SAFETY * estimate / tolerance).powf(1.0 / ladder.power);
