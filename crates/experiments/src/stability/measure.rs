@@ -9,9 +9,9 @@ use qcbench_stability::{Load, Setup, Shape};
 use serde::{Deserialize, Serialize};
 
 use super::StabilityPlan;
-use crate::accuracy::sizes;
-use crate::jobs::{Complete, Finished, Job, Jobs};
-use crate::{Error, snapshot};
+use crate::Error;
+use crate::jobs::{Finished, Job, Jobs};
+use crate::snapshot::{plane, sizes, thousandths};
 
 /// The strain at which a crack's equilibrium is drawn.
 const DRAWN_STRAIN: f64 = 0.001;
@@ -52,27 +52,19 @@ impl Job for StrainJob {
         let found = self.setup.critical_strain()?;
         let located =
             Located { verdict: found.verdict, infinite_lattice: found.infinite_lattice, work: found.work };
-        Ok((
-            located,
-            found
-                .crack
-                .map(|(u, mode)| u.iter().chain(&mode).flatten().copied().collect())
-                .unwrap_or_default(),
-        ))
+        let numbers = found.crack.iter().flat_map(|(u, mode)| u.iter().chain(mode).flatten());
+        Ok((located, numbers.copied().collect()))
     }
 }
 
 impl StabilityPlan {
-    pub(crate) fn run(&self, jobs: &Jobs) -> Result<Complete<(Results, Timings, Pictures)>, Error> {
+    pub(crate) fn run(&self, jobs: &Jobs) -> Result<(Results, Timings, Pictures), Error> {
         // Factorisations gain less from threads than independent jobs do.
         let largest = self.jobs.iter().map(|job| job.setup.memory()).fold(1.0, f64::max);
         let workers = rayon::current_num_threads()
             .min((0.8 * available_memory() / largest) as usize)
             .min(self.jobs.len());
-        let finished = match jobs.run(&self.jobs, workers)? {
-            Ok(finished) => finished,
-            Err(pending) => return Ok(Err(pending)),
-        };
+        let finished = jobs.run(&self.jobs, workers)?;
 
         let (mut all_series, mut timings) = (Vec::new(), Timings::default());
         for (head, planned) in &self.series {
@@ -105,11 +97,8 @@ impl StabilityPlan {
             hexagonal: self.shape == Shape::Hexagonal,
             series: all_series,
         };
-        Ok(Ok((
-            Results::Stability(stability),
-            timings,
-            Pictures { pictures: self.crack_pictures(jobs, &finished)?, core: None },
-        )))
+        let pictures = self.crack_pictures(jobs, &finished)?;
+        Ok((Results::Stability(stability), timings, Pictures { pictures, core: None }))
     }
 
     /// The equilibrium and the critical mode of the largest atomistic crack.
@@ -138,7 +127,7 @@ impl StabilityPlan {
                 |site: &Site| site.position().x.abs() <= WINDOW[0] && site.position().y.abs() <= WINDOW[1];
             let mut elements = field.mesh().elements();
             elements.retain(|element| element.corners.iter().all(is_shown));
-            let snapshot = snapshot::rounded(snapshot::take(&field, &blending, deformation, &elements));
+            let snapshot = plane::rounded(plane::on_elements(&field, &blending, deformation, &elements));
             let subject = mode.map_or(Subject::Equilibrium(strain), |mode| {
                 let at = |&[i, j]: &[i32; 2]| {
                     qcbench_mesh_coarsening::nodal_value(mode, field.mesh().core_node(Site::new(i, j)))
@@ -147,11 +136,7 @@ impl StabilityPlan {
                 let largest =
                     mode.iter().map(Vec2::norm).fold(0.0, f64::max).copysign(at(&[0, 1]).y - at(&[0, -1]).y);
                 Subject::Mode(
-                    snapshot
-                        .sites
-                        .iter()
-                        .map(|site| (at(site) / largest).map(snapshot::thousandths).into())
-                        .collect(),
+                    snapshot.sites.iter().map(|site| (at(site) / largest).map(thousandths).into()).collect(),
                 )
             });
             Ok(Picture { label: job.label.clone(), sizes: sizes(&job.setup.parameters), snapshot, subject })

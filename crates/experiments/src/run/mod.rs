@@ -1,44 +1,18 @@
+//! Computes whole studies into a results folder, and compares their records with baselines.
+
+pub mod baseline;
+mod study;
+
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
 use qcbench_records::{Folder, Record, Stored};
 
-use crate::jobs::Jobs;
-use crate::progress::Progress;
-use crate::store::Store;
-use crate::study::Plan;
-use crate::{Catalogue, Error, Study};
+use crate::jobs::{Jobs, Progress, Shard, Store};
+use crate::{Catalogue, Error};
+use study::Plan;
+pub use study::Study;
 
-/// The I-th of N shares of a study's jobs, written `I/N` with I from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shard {
-    index: usize,
-    count: usize,
-}
-
-impl FromStr for Shard {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let numbers = text
-            .split_once('/')
-            .and_then(|(index, count)| Some((index.trim().parse().ok()?, count.trim().parse().ok()?)));
-        match numbers {
-            Some((index, count)) if (1..=count).contains(&index) => Ok(Self { index, count }),
-            _ => {
-                Err(Error::Argument(format!("`{text}` is no shard: write I/N with I from 1 to N, as in 2/8")))
-            }
-        }
-    }
-}
-
-impl Shard {
-    pub(crate) fn owns(self, job: usize) -> bool {
-        job % self.count + 1 == self.index
-    }
-}
-
-/// What running a study came to.
+/// The summary of one study's run.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Outcome {
@@ -50,7 +24,7 @@ pub struct Outcome {
     pub pending: Vec<String>,
     /// Each point that has no result, with the reason.
     pub failures: Vec<String>,
-    /// What a user should know about the reference and the points, computed now or earlier.
+    /// Warnings about the reference and the points, including those taken from the store.
     pub warnings: Vec<String>,
 }
 
@@ -70,12 +44,12 @@ impl Run {
         Self {
             store: Store::new(folder.join("store")),
             folder,
-            shard: Some(Shard { index: 1, count: 1 }),
+            shard: Some(Shard::WHOLE),
             shows_progress: false,
         }
     }
 
-    /// Keeps finished jobs elsewhere.
+    /// Keeps finished jobs in this folder instead.
     #[must_use]
     pub fn with_store(self, store: impl Into<PathBuf>) -> Self {
         Self { store: Store::new(store.into()), ..self }
@@ -93,16 +67,19 @@ impl Run {
         Self { shows_progress: true, ..self }
     }
 
-    /// Computes what the store lacks of a study, and writes its records if it is then complete.
+    /// The folder that holds the records of its studies.
+    pub fn records_folder(&self) -> PathBuf {
+        Folder(&self.folder).records()
+    }
+
+    /// Computes the jobs of a study that are not yet stored, and writes its records once all are done.
     ///
     /// # Errors
     /// If the load makes the perfect lattice unstable, the folder has a study whose name differs only
     /// in case, or a file cannot be written. A point that fails is no error, but is listed in the outcome.
     pub fn study(&self, study: &Study) -> Result<Outcome, Error> {
         Folder(&self.folder).require_room_for(&study.name)?;
-        self.store.require_room_for(&study.name)?;
-        self.store.keep_study(&study.name, &study.title, &study.text)?;
-        study.table.iter().try_for_each(|table| self.store.keep_table(&study.name, table))?;
+        self.store.keep_study(&study.name, &study.title, &study.text, study.table.as_deref())?;
         let jobs = Jobs {
             store: &self.store,
             shard: self.shard,
@@ -111,13 +88,15 @@ impl Run {
             computed: 0.into(),
         };
         let complete = match &study.plan {
-            Plan::Accuracy(plan) => plan.run(&jobs)?,
-            Plan::Stability(plan) => plan.run(&jobs)?,
+            Plan::Accuracy(plan) => plan.run(&jobs),
+            Plan::Stability(plan) => plan.run(&jobs),
         };
         let mut outcome =
             Outcome { study: study.name.clone(), computed: jobs.computed.into_inner(), ..Outcome::default() };
         match complete {
-            Err(pending) => outcome.pending = pending,
+            // A merge computes nothing, so a job that it lacks is an error.
+            Err(Error::Incomplete { missing, .. }) if self.shard.is_some() => outcome.pending = missing,
+            Err(error) => return Err(error),
             Ok((results, timings, pictures)) => {
                 let Study { name, title, claims, definition, warnings, .. } = study.clone();
                 let record = Record { name, title, claims, definition, warnings, results };
@@ -164,12 +143,6 @@ impl Run {
             }
         }
         let gather = Self { shard: None, ..self.clone() };
-        let complete = |study: &Study| match gather.study(study)? {
-            Outcome { study, pending, .. } if !pending.is_empty() => {
-                Err(Error::Incomplete { study, missing: pending })
-            }
-            outcome => Ok(outcome),
-        };
-        studies.iter().map(complete).collect()
+        studies.iter().map(|study| gather.study(study)).collect()
     }
 }

@@ -1,20 +1,18 @@
-//! The warnings about a single solution. A study has no need of those on its error, which it measures.
+//! Warnings about the accuracy of a single solution. Studies measure their errors, and do not need these.
 
-use qcbench_methods::{Equilibrium, Method, Model, Properties, Space, Weights};
+use qcbench_methods::{Properties, Space, Weights};
 
-/// An estimated error above this, in eV, is worth a warning,
+use super::solved::Solved;
+
+/// An estimated error gets a warning if it exceeds both this many eV and `LARGE_SHARE`.
 const LARGE_ERROR: f64 = 0.03;
-/// unless it is below this share of a large defect's formation energy.
+/// A fraction of the formation energy. It raises the threshold for large defects.
 const LARGE_SHARE: f64 = 0.002;
 
 /// The solution's own warnings, and then those on its accuracy. `has_given_sizes` tells whether the
 /// user chose the sizes, and not a tolerance.
-pub(crate) fn about(
-    model: &Model,
-    method: &dyn Method,
-    solution: &Equilibrium,
-    has_given_sizes: bool,
-) -> Vec<String> {
+pub(super) fn about(solved: &Solved, has_given_sizes: bool) -> Vec<String> {
+    let Solved { model, method, solution, .. } = solved;
     let mut warnings = solution.warnings.clone();
     if model.space() != Space::Plane && method.equations().have_ghost_forces(method.regions()) {
         warnings.push(format!(

@@ -1,20 +1,20 @@
 //! A tolerance on the error of a defect's energy in a metal.
 //!
-//! Each solution estimates its own error, and the method's rate says which size that calls for.
+//! Each solution estimates its own error, and the method's convergence rate then predicts the size needed.
 
 use std::sync::Arc;
 
 use qcbench_methods::catalogue::Atm;
 use qcbench_methods::{Equilibrium, Space};
 
-use super::ladder::Ladder;
-use super::{BROKEN_SIZES, Refined, Report, Request};
+use super::ladder::{BROKEN_SIZES, Ladder, Report, Request};
 use crate::Error;
+use crate::case::solved::Solved;
 
-/// No size is more than this many times as wide as the one whose estimate calls for it.
+/// The radius grows by at most this factor from one solve to the next.
 const LONGEST_STRIDE: f64 = 2.0;
 
-pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Result<Refined, Error> {
+pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Result<Solved, Error> {
     // ATM's first n, and the n up to which it is cheaper than any coupling.
     let (first, cheapest_up_to) = match request.model.space() {
         Space::PointDefect => (3.0, 6.0),
@@ -30,35 +30,37 @@ pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Res
     if request.method.is_none() {
         let atomistic = Ladder::of(Arc::new(Atm), request, tolerance)?;
         // Where a small clamped domain fails, a coupling may still succeed.
-        if let Ok(Some(refined)) = search.climb(&atomistic, first, cheapest_up_to) {
-            return Ok(refined);
+        if let Ok(Some(solved)) = search.climb(&atomistic, first, cheapest_up_to) {
+            return Ok(solved);
         }
     }
-    let refined = search.climb(&Ladder::new(request, tolerance)?, first, f64::INFINITY)?;
-    Ok(refined.expect("a climb without a limit ends in a result or an error"))
+    let solved = search.climb(&Ladder::new(request, tolerance)?, first, f64::INFINITY)?;
+    Ok(solved.expect("a climb without a limit ends in a result or an error"))
 }
 
 struct Search<'a> {
     tolerance: f64,
     report: Report<'a>,
-    /// The last sound solution, of any method.
+    /// The last solution without a breakdown, of any method. The next solve starts from it.
     latest: Option<Equilibrium>,
 }
 
 impl Search<'_> {
-    /// Solves at growing sizes from the radius `first` on, unless that would take one beyond `limit`.
-    fn climb(&mut self, ladder: &Ladder, first: f64, limit: f64) -> Result<Option<Refined>, Error> {
-        let (mut parameters, mut broken) = (ladder.with_radius(first), 0);
+    /// Solves at growing sizes from the radius `first` on. Returns `None` if the radius needed exceeds `limit`.
+    fn climb(&mut self, ladder: &Ladder, first: f64, limit: f64) -> Result<Option<Solved>, Error> {
+        let mut parameters = ladder.with_radius(first);
+        let mut broken = 0;
         loop {
             let start = self.latest.as_ref().map(|latest| &latest.displacement);
-            let (solution, radius) = (ladder.solve(&parameters, start, true)?, ladder.radius(&parameters));
+            let solution = ladder.solve(&parameters, start, true)?;
+            let radius = ladder.radius(&parameters);
             let needed = match solution.estimated_energy_error.filter(|_| solution.breakdown.is_none()) {
                 Some(estimate) => {
                     (self.report)(
                         &ladder.progress(&parameters, &format!("estimated error {estimate:.1e} eV")),
                     );
                     if estimate <= self.tolerance {
-                        return Ok(Some(ladder.result(parameters, solution, None)));
+                        return Ok(Some(ladder.result(parameters, solution)));
                     }
                     self.latest = Some(solution);
                     // The energy's error is the square of the displacement's.
@@ -68,7 +70,7 @@ impl Search<'_> {
                     (self.report)(&ladder.progress(&parameters, "too small to hold the defect"));
                     broken += 1;
                     if broken == BROKEN_SIZES && limit.is_infinite() {
-                        return Ok(Some(ladder.result(parameters, solution, None)));
+                        return Ok(Some(ladder.result(parameters, solution)));
                     }
                     LONGEST_STRIDE * radius
                 }
@@ -76,7 +78,7 @@ impl Search<'_> {
             if needed > limit {
                 return Ok(None);
             }
-            // Give up now on what could only end in a lack of memory, even if the estimate is ten times too large.
+            // Fail early if the size needed would not fit in memory even with an estimate ten times smaller.
             ladder.check(&ladder.with_radius(needed * 0.1_f64.powf(0.5 / ladder.power)))?;
             parameters = ladder.with_radius(needed.min(LONGEST_STRIDE * radius).max(radius + 0.5));
         }
