@@ -52,7 +52,7 @@ impl Defect {
     }
 }
 
-/// The geometry of a defect, for the crates behind `qcbench`.
+/// The geometry of a defect. For internal use by the `qcbench` crates.
 pub trait DefectGeometry {
     /// The smallest hexagon that holds the vacancies; the origin if there are none.
     fn hull(&self) -> Hexagon;

@@ -38,7 +38,7 @@ impl Shells {
     }
 }
 
-/// The bonds of the shells, for the crates behind `qcbench`.
+/// The bonds of the shells. For internal use by the `qcbench` crates.
 pub trait ShellGeometry {
     /// Each bond direction once, without its opposite.
     fn directions(self) -> &'static [Site];

@@ -54,7 +54,7 @@ impl Mul<i32> for Site {
     }
 }
 
-/// The geometry of sites, for the crates behind `qcbench`.
+/// The geometry of sites. For internal use by the `qcbench` crates.
 pub trait SiteGeometry {
     /// Cartesian coordinates in the reference lattice.
     fn position(self) -> Vec2;

@@ -29,5 +29,6 @@ mod states;
 mod table_faults;
 mod templates;
 mod tolerance;
+mod tutorial;
 mod warnings;
 mod writing;

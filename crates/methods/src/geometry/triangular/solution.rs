@@ -56,7 +56,7 @@ impl Solution {
     }
 }
 
-/// A solution on its mesh, for the crates behind `qcbench`.
+/// A solution on its mesh. For internal use by the `qcbench` crates.
 pub trait Nodal {
     /// The displacement.
     fn field(&self) -> &Field;
