@@ -97,7 +97,7 @@ pub(crate) fn relax<const U: usize>(
     let virial = || energy.virial(&u, perfect.as_deref());
     let relaxed = Relaxed { u: &u[..nodes], energy: total, virial: &virial, sources: sources.as_ref() };
     let Findings { energy_at_rest, properties, final_state, mut warnings } =
-        body.examine(equations, &relaxed);
+        body.examine(&counterpart, &relaxed);
     let out_of_range = energy.atoms.check_range(&u[..nodes], &mut warnings);
     let displacement = match exterior.zip(sources) {
         Some((exterior, sources)) => exterior.displacement(sources),

@@ -68,7 +68,7 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
     /// The worst place at which a field has left the range of the model.
     fn breakdown(&self, field: &Displacement) -> Option<Breakdown>;
 
-    /// The properties of a relaxed defect, and what has become of it.
+    /// The properties of a relaxed defect, and what has become of it. The equations are a blend of energies.
     fn examine(&self, _equations: &Equations, _relaxed: &Relaxed<U>) -> Findings {
         Findings::default()
     }
