@@ -5,6 +5,7 @@
 //! of a system, never by the number of threads, so iterative results do not depend on the latter.
 
 mod direct;
+pub mod fourier;
 mod krylov;
 mod matrix;
 mod multigrid;

@@ -18,12 +18,19 @@ fn for_each_index(count: usize, task: &(dyn Fn(usize) + Sync)) {
 
 /// Runs a task for each item, and returns the results in the items' order.
 pub fn map<T: Send, R: Send>(items: impl IntoIterator<Item = T>, task: impl Fn(T) -> R + Sync) -> Vec<R> {
-    let slots: Vec<_> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+    let mut slots = Vec::new();
+    for item in items {
+        slots.push(Mutex::new((Some(item), None)));
+    }
     for_each_index(slots.len(), &|index| {
         let (item, result) = &mut *slots[index].lock().expect(UNPOISONED);
         *result = item.take().map(&task);
     });
-    slots.into_iter().filter_map(|slot| slot.into_inner().expect(UNPOISONED).1).collect()
+    let mut results = Vec::with_capacity(slots.len());
+    for slot in slots {
+        results.push(slot.into_inner().expect(UNPOISONED).1.expect("each task has run"));
+    }
+    results
 }
 
 /// Runs a task for each item.

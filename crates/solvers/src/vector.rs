@@ -1,7 +1,5 @@
 //! Parallel vector operations that round the same way on any number of threads.
 
-use rayon::prelude::*;
-
 pub use crate::pages::with_capacity;
 use crate::{Vector, parallel};
 
@@ -13,9 +11,22 @@ pub fn zeros<const U: usize>(length: usize) -> Vec<Vector<U>> {
 }
 
 /// The vector with the given entries.
-pub fn from_fn<T: Send>(length: usize, entry: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
+#[allow(unsafe_code)]
+pub fn from_fn<T: Send>(length: usize, entry: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    const TASK: usize = CHUNK / 2;
     let mut values = with_capacity(length);
-    values.par_extend((0..length).into_par_iter().with_min_len(CHUNK / 4).with_max_len(CHUNK).map(entry));
+    parallel::for_each(
+        values.spare_capacity_mut()[..length].chunks_mut(TASK).enumerate(),
+        |(task, slots)| {
+            for (index, slot) in (task * TASK..).zip(slots) {
+                slot.write(entry(index));
+            }
+        },
+    );
+    // Filling the vector first would write every large array twice. Rayon's `collect` is safe, but it is
+    // compiled anew for each caller, which was a third of the code of `methods`.
+    // SAFETY: the tasks have written each of the first `length` slots. A panic in one does not get here.
+    unsafe { values.set_len(length) };
     values
 }
 

@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 
+use qcbench_solvers::fourier::{self, Complex64, ComplexToReal, Fft, RealToComplex};
 use qcbench_solvers::{Vector, parallel, vector};
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
-use rustfft::num_complex::Complex64;
-use rustfft::{Fft, FftPlanner};
 
 use super::{Green, box_index, box_points};
 
@@ -16,7 +14,7 @@ pub(super) struct Convolution<const D: usize> {
     periods: [usize; D],
     /// Forward and inverse FFTs: real ones along the first axis, and complex ones along the others.
     real: (Arc<dyn RealToComplex<f64>>, Arc<dyn ComplexToReal<f64>>),
-    complex: Vec<[Arc<dyn Fft<f64>>; 2]>,
+    complex: [[Arc<dyn Fft<f64>>; 2]; D],
     /// The transform of each entry of G's lower triangle, which is real since G is even.
     symbols: Vec<Vec<f64>>,
 }
@@ -38,13 +36,9 @@ impl<const D: usize> Convolution<D> {
     pub(super) fn new(green: &Green<D>, sources: [i32; D], targets: [i32; D]) -> Self {
         let reach: [i32; D] = std::array::from_fn(|axis| sources[axis] + targets[axis]);
         let periods = reach.map(|reach| smooth_length(2 * reach as usize + 1));
-        let (mut real, mut complex) = (RealFftPlanner::new(), FftPlanner::new());
         let mut convolution = Self {
-            real: (real.plan_fft_forward(periods[0]), real.plan_fft_inverse(periods[0])),
-            complex: periods
-                .iter()
-                .map(|&period| [complex.plan_fft_forward(period), complex.plan_fft_inverse(period)])
-                .collect(),
+            real: fourier::real(periods[0]),
+            complex: periods.map(fourier::complex),
             symbols: Vec::new(),
             sources,
             targets,

@@ -1,4 +1,5 @@
 use faer::linalg::solvers::Solve;
+use nalgebra_sparse::CsrMatrix;
 
 use super::{solve_flat, transposed_view};
 use crate::{BlockMatrix, Preconditioner, SolverError, Vector};
@@ -8,7 +9,11 @@ pub(crate) struct Lu(faer::sparse::linalg::solvers::Lu<usize, f64>);
 
 impl Lu {
     pub(crate) fn new<const U: usize>(matrix: &BlockMatrix<U>) -> Result<Self, SolverError> {
-        match transposed_view(&matrix.to_scalar(|_, _| true)).sp_lu() {
+        Self::of_scalars(&matrix.to_scalar(|_, _| true))
+    }
+
+    fn of_scalars(matrix: &CsrMatrix<f64>) -> Result<Self, SolverError> {
+        match transposed_view(matrix).sp_lu() {
             Ok(factors) => Ok(Self(factors)),
             Err(faer::sparse::linalg::LuError::Generic(_)) => Err(SolverError::OutOfMemory),
             Err(_) => Err(SolverError::Singular),
