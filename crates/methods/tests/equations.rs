@@ -5,7 +5,7 @@ mod common;
 use common::{all_potentials, morse, problem};
 use qcbench_lattice::{Hexagon, ShellGeometry, Shells, Site, SiteGeometry, Vec2};
 use qcbench_mesh_coarsening::Order;
-use qcbench_methods::catalogue::{Atm, BQce, BQcf, Bgfc, Ecc, Flexible, Grac, Qce, Qcf};
+use qcbench_methods::catalogue::{Atm, BQce, BQcf, Bgfc, Ecc, Flexible, Grac, Qce, Qcf, Subtractive};
 use qcbench_methods::*;
 use qcbench_solvers::{System, vector};
 
@@ -39,8 +39,8 @@ fn check_derivatives(problem: &Problem, method: &dyn Method, parameters: &Parame
         let slope = vector::dot(&at(0.0).1, direction);
         assert!(((ahead.0 - behind.0) / (2.0 * step) / slope - 1.0).abs() < 1e-5, "{context}");
     }
-    let (mut jacobian, mut image) = (assembly.pattern(), vector::zeros(nodes));
-    assembly.jacobian(&displaced(0.0), &mut jacobian);
+    let (mut jacobian, mut image) = (assembly.linearisation(), vector::zeros(nodes));
+    jacobian.update(&displaced(0.0));
     jacobian.apply(direction, &mut image);
     let mismatch =
         vector::from_fn(nodes, |node| (ahead.1[node] - behind.1[node]) / (2.0 * step) - image[node]);
@@ -49,7 +49,7 @@ fn check_derivatives(problem: &Problem, method: &dyn Method, parameters: &Parame
 
 #[test]
 fn derivatives_match_finite_differences_beside_vacancies_under_a_rotated_strain() {
-    let methods: [&dyn Method; 6] = [&Atm, &Qce, &BQce, &Qcf, &BQcf, &Bgfc];
+    let methods: [&dyn Method; 7] = [&Atm, &Qce, &BQce, &Qcf, &BQcf, &Bgfc, &Subtractive];
     for potential in all_potentials() {
         let problem = problem(&[(0, 0), (1, 0), (-1, 2)], potential, 0.7);
         for method in methods {
@@ -73,7 +73,7 @@ fn derivatives_match_across_the_chunks_of_a_large_system() {
 
 #[test]
 fn consistent_methods_have_no_force_on_the_perfect_lattice() {
-    let methods: [&dyn Method; 3] = [&Qcf, &BQcf, &Bgfc];
+    let methods: [&dyn Method; 4] = [&Qcf, &BQcf, &Bgfc, &Subtractive];
     for potential in all_potentials() {
         let problem = problem(&[], potential, 0.3);
         for method in methods {

@@ -63,7 +63,7 @@ pub use qcbench_solvers::{LinearSolver, SolverError, SolverOptions, Work};
 /// The built-in methods.
 pub mod methods {
     pub use qcbench_methods::catalogue::{
-        Atm, BQce, BQcePlus, BQcf, Bgfc, CauchyBorn, Ecc, Flexible, Grac, Qce, Qcf,
+        Atm, BQce, BQcePlus, BQcf, Bgfc, CauchyBorn, Ecc, Flexible, Grac, Qce, Qcf, Subtractive, Supercell,
     };
 }
 

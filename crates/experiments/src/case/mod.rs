@@ -226,6 +226,10 @@ impl Case {
             return Err(refusal());
         } else if self.method()?.1.equations().are_unbounded() {
             return Err(self.source.fault("`spectrum` needs a clamped domain, which this method lacks"));
+        } else if !self.method()?.1.equations().have_matrix() {
+            return Err(self
+                .source
+                .fault("`spectrum` needs a method whose Hessian is a sparse matrix, such as `bgfc`"));
         }
         dense::require_small(self.dof()?)?;
         let Solved { model, method, parameters, solution, .. } = self.solve(None, &mut |_| {})?;

@@ -2,6 +2,7 @@
 
 pub(crate) mod bonds;
 pub(crate) mod eam;
+pub(crate) mod subtractive;
 
 use qcbench_solvers::{Block, BlockMatrix, Vector};
 

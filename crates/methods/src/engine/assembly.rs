@@ -5,7 +5,9 @@ use qcbench_solvers::{Block, BlockMatrix, Jacobian, Noise, System, Vector, paral
 use super::jacobian::Linearisation;
 use super::term::{Configuration, ForceRows, Shares, StiffnessRows, Term, total};
 use crate::atoms::Atomistic;
+use crate::atoms::subtractive::Cluster;
 use crate::geometry::{Body, Tuning};
+use crate::method::equations::Extra;
 use crate::{Equations, Weights};
 
 /// The share of u at which the virial of the perfect crystal is taken to be linear in u.
@@ -36,7 +38,11 @@ impl<const U: usize> Assembly<U> {
     /// The equations on a body, without any correction of their ghost forces.
     pub(crate) fn uncorrected(body: &dyn Body<U>, equations: &Equations) -> Self {
         let nodes = body.node_count();
-        let (atoms, continuum) = parallel::join(|| body.atoms(equations), || body.continuum(equations));
+        let atoms = || match equations.extra {
+            Extra::Subtractive => Box::new(Cluster::new(body)),
+            _ => body.atoms(equations),
+        };
+        let (atoms, continuum) = parallel::join(atoms, || body.continuum(equations));
         let (continuum, load) = continuum.unzip();
         let scale = |weight: &(dyn Fn(f64) -> f64 + Sync)| {
             (!equations.have_energy()).then(|| vector::from_fn(nodes, |node| weight(body.beta(node))))

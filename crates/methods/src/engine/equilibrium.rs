@@ -33,6 +33,8 @@ pub struct Equilibrium {
     pub is_saddle: bool,
     /// In a metal, the error of its energy against the infinite crystal, in eV.
     pub estimated_energy_error: Option<f64>,
+    /// The formation energy in a periodic cell, before its correction, in eV.
+    pub cell_energy: Option<f64>,
 }
 
 /// What a defect in a metal is known by.
@@ -61,6 +63,9 @@ pub enum Properties {
 pub(crate) struct Findings {
     /// The energy at u = 0, against the perfect crystal.
     pub(crate) energy_at_rest: f64,
+    /// What turns the energy of a periodic cell into that of the infinite crystal.
+    pub(crate) correction: f64,
+    pub(crate) cell_energy: Option<f64>,
     pub(crate) properties: Option<Properties>,
     pub(crate) final_state: Option<String>,
     pub(crate) warnings: Vec<String>,

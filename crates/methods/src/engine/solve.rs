@@ -96,7 +96,7 @@ pub(crate) fn relax<const U: usize>(
         (descent.met_saddle(), descent);
     let virial = || energy.virial(&u, perfect.as_deref());
     let relaxed = Relaxed { u: &u[..nodes], energy: total, virial: &virial, sources: sources.as_ref() };
-    let Findings { energy_at_rest, properties, final_state, mut warnings } =
+    let Findings { energy_at_rest, correction, cell_energy, properties, final_state, mut warnings } =
         body.examine(&counterpart, &relaxed);
     let out_of_range = energy.atoms.check_range(&u[..nodes], &mut warnings);
     let displacement = match exterior.zip(sources) {
@@ -117,12 +117,14 @@ pub(crate) fn relax<const U: usize>(
             }
             false => error,
         });
+    let defect_energy = total + correction - energy_at_rest;
     Ok(Equilibrium {
         displacement,
         residual: largest_force,
         // A dislocation is known by this energy, whatever the method.
-        energy: (equations.have_energy() || !body.is_uniform()).then_some(total - energy_at_rest),
-        defect_energy: total - energy_at_rest,
+        energy: (equations.have_energy() || !body.is_uniform()).then_some(defect_energy),
+        defect_energy,
+        cell_energy,
         properties,
         work,
         newton_work,

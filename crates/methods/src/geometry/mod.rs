@@ -5,6 +5,7 @@ pub(crate) mod displacement;
 pub(crate) mod metal;
 pub(crate) mod model;
 pub(crate) mod point_defect;
+mod supercell;
 pub(crate) mod triangular;
 
 use qcbench_solvers::{Block, Newton, Noise, SolverError, SolverOptions, Vector};

@@ -8,7 +8,7 @@ use super::{metal, triangular};
 use crate::engine::solve::restore;
 use crate::{
     Crystal, Displacement, Equilibrium, Geometry, InputError, Loading, Method, Parameters, Preset, Problem,
-    Radii, Sizing, SolveError, Space,
+    Radii, Sizing, SolveError, Space, Weights,
 };
 
 /// A defect, a potential and a load.
@@ -67,6 +67,10 @@ impl Model {
 
     /// A preset's parameters at a size: ra, or n for a method without an interface.
     pub fn preset(&self, method: &dyn Method, preset: Preset, order: Order, size: u32) -> Parameters {
+        let size = match self {
+            Self::Crystal(crystal) if method.equations().are_periodic() => size.max(crystal.least_cell()),
+            _ => size,
+        };
         self.fitted(Parameters::scaled(method, &method.scaling_in(self.space(), preset, order), order, size))
     }
 

@@ -11,6 +11,10 @@ fn unmet_need(method: &dyn Method, space: Space, potential: Option<&Potential>) 
     let equations = method.equations();
     let (is_met, need) = match equations.extra {
         Extra::None => return None,
+        Extra::PeriodicCell => (
+            space == Space::PointDefect && method.regions() == Regions::Atomistic,
+            "a point defect in a metal",
+        ),
         _ if !method.regions().are_coupled() || equations.atomistic_weight(1.0) != 0.0 => {
             (false, "sharp or blended regions, and no atomistic weight at β = 1")
         }
@@ -23,6 +27,7 @@ fn unmet_need(method: &dyn Method, space: Space, potential: Option<&Potential>) 
             "a potential with one shell on the triangular lattice",
         ),
         Extra::HarmonicExterior => (space != Space::Dislocation, "a point defect"),
+        Extra::Subtractive | Extra::Cluster => return None,
     };
     (!is_met).then_some(need)
 }

@@ -14,6 +14,12 @@ pub(crate) enum Extra {
     /// The weights of the three adjacent bonds that replace a bond, from β at the site and its neighbour.
     Reconstruction(Rule<[f64; 3]>),
     HarmonicExterior,
+    /// The atoms fill a periodic cell.
+    PeriodicCell,
+    /// The continuum wherever β > 0, plus a cluster of atoms.
+    Subtractive,
+    /// That cluster: its atoms, less the continuum of the blending region.
+    Cluster,
 }
 
 /// How a method combines the two models, each weighted by a function of β.
@@ -82,11 +88,34 @@ impl Equations {
         Self { extra: Extra::HarmonicExterior, ..Self::blend_energies(a, |_| 0.0) }
     }
 
+    /// Minimise the energy of all atoms in a periodic cell, and correct it for the defect's images.
+    pub(crate) fn periodic_cell() -> Self {
+        Self { extra: Extra::PeriodicCell, ..Self::blend_energies(|_| 1.0, |_| 0.0) }
+    }
+
+    /// Minimise E_atoms(v) − E_continuum(v) + E_continuum(u), where v is u tapered to zero by 1 − β.
+    pub(crate) fn subtract_cluster() -> Self {
+        Self { extra: Extra::Subtractive, ..Self::blend_energies(|beta| 1.0 - beta, |beta| beta) }
+    }
+
+    /// The first two of those terms, as a function of v.
+    pub(crate) fn cluster() -> Self {
+        Self { extra: Extra::Cluster, ..Self::subtract_cluster() }
+    }
+
+    /// Whether the weights multiply the energies of sites and elements. Otherwise, those count in full.
+    pub(crate) fn weight_energies(&self) -> bool {
+        !self.blends_forces && !matches!(self.extra, Extra::Subtractive | Extra::Cluster)
+    }
+
     /// Adds the dead load that cancels the forces on the perfect lattice under uniform strain.
     /// Blended forces have none to cancel.
     #[must_use]
     pub fn without_ghost_forces(self) -> Self {
-        Self { corrects_ghost_forces: !self.blends_forces && !self.are_unbounded(), ..self }
+        Self {
+            corrects_ghost_forces: self.weight_energies() && !self.are_unbounded() && !self.are_periodic(),
+            ..self
+        }
     }
 
     /// Whether the forces are the gradient of an energy.
@@ -108,11 +137,16 @@ impl Equations {
     /// The weight of an element's energy, from β at its corners. A force-based method weights the nodal
     /// forces instead, so an element has weight 1 if any corner has a continuum weight, and otherwise 0.
     pub(crate) fn element_weight(&self, corners: impl ExactSizeIterator<Item = f64>) -> f64 {
-        let (count, mut weights) = (corners.len() as f64, corners.map(|beta| self.continuum_weight(beta)));
-        if self.have_energy() {
-            weights.sum::<f64>() / count
+        let (count, weights) = (corners.len() as f64, corners.map(|beta| self.continuum_weight(beta)));
+        if self.weight_energies() {
+            return weights.sum::<f64>() / count;
+        }
+        let (least, most) =
+            weights.fold((1.0, 0.0), |(least, most), weight| (weight.min(least), weight.abs().max(most)));
+        if matches!(self.extra, Extra::Cluster) {
+            -f64::from(most > 0.0 && least < 1.0)
         } else {
-            f64::from(weights.any(|weight| weight != 0.0))
+            f64::from(most > 0.0)
         }
     }
 
@@ -131,6 +165,9 @@ impl std::fmt::Debug for Equations {
             Extra::SplitBonds(share) => format!("{:?}", pairs.map(|row| row.map(&**share))),
             Extra::Reconstruction(mixture) => format!("{:?}", pairs.map(|row| row.map(&**mixture))),
             Extra::HarmonicExterior => "harmonic exterior".into(),
+            Extra::PeriodicCell => "periodic cell".into(),
+            Extra::Subtractive => "subtractive".into(),
+            Extra::Cluster => "cluster".into(),
         };
         formatter
             .debug_struct("Equations")
@@ -163,6 +200,12 @@ pub trait Weights {
 
     /// Whether the equations cover the infinite lattice, and so have no mesh and no domain radius n.
     fn are_unbounded(&self) -> bool;
+
+    /// Whether their atoms fill a periodic cell.
+    fn are_periodic(&self) -> bool;
+
+    /// Whether their Jacobian on the triangular lattice is a sparse matrix.
+    fn have_matrix(&self) -> bool;
 }
 
 impl Weights for Equations {
@@ -184,6 +227,14 @@ impl Weights for Equations {
 
     fn have_ghost_forces(&self, regions: Regions) -> bool {
         regions.are_coupled() && self.are_plain() && self.have_energy() && !self.corrects_ghost_forces
+    }
+
+    fn are_periodic(&self) -> bool {
+        matches!(self.extra, Extra::PeriodicCell)
+    }
+
+    fn have_matrix(&self) -> bool {
+        matches!(self.extra, Extra::None | Extra::SplitBonds(_) | Extra::Reconstruction(_))
     }
 
     fn are_unbounded(&self) -> bool {

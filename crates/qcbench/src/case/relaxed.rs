@@ -28,6 +28,8 @@ pub struct Properties {
     pub strain_norm: f64,
     /// A point defect's formation energy.
     pub formation_energy: Option<f64>,
+    /// The formation energy in the periodic cell of the method `supercell`, before its correction.
+    pub cell_energy: Option<f64>,
     /// What the formation energy counts for each solute atom, in words.
     pub solute_reference: Option<String>,
     /// A point defect's elastic dipole tensor, in eV.
@@ -62,6 +64,7 @@ impl Relaxed {
             solute_reference: view.solute_reference(),
             period: view.period(),
             final_state: solution.final_state.clone(),
+            cell_energy: solution.cell_energy,
             is_saddle: solution.is_saddle,
             estimated_energy_error: solution.estimated_energy_error,
             estimated_error: self.0.estimated_error,

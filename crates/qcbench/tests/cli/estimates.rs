@@ -93,6 +93,30 @@ fn the_estimate_covers_half_of_the_error_and_is_typically_within_ten_times_it() 
     assert!(ratios[10] <= 10.0, "{ratios:?}");
 }
 
+/// None of these problems had a part in choosing the factors for periodic cells.
+#[test]
+fn the_estimate_covers_half_of_the_error_of_a_supercell_and_of_a_subtractive_cluster() {
+    let Some(folder) = real_tables("the estimates for periodic cells") else { return };
+    let metal = |lattice, element, file| tabulated(&folder, lattice, element, file);
+    for (metal, defect, method) in [
+        (metal("fcc", "Ag", "Ag_u3.eam"), "defect.kind = 'dumbbell'", "name = 'supercell', n = 6"),
+        (metal("bcc", "V", "VFe_mm.eam.fs"), "defect.kind = 'crowdion'", "name = 'supercell', n = 7"),
+        (TUNGSTEN.into(), "defect = { kind = 'void', radius = 1.1 }", "name = 'supercell', n = 6"),
+        (
+            TUNGSTEN.into(),
+            "defect.kind = 'octahedral'\nsolver.keep_symmetry = true",
+            "name = 'supercell', n = 6",
+        ),
+        (TUNGSTEN.into(), SCREW, "name = 'subtractive', ra = 4"),
+    ] {
+        let found = answer("solve", format!("{metal}{defect}\nmethod = {{ {method} }}"));
+        let (exact, doubt) = limit(&format!("{metal}{defect}"));
+        let (error, estimate) = ((energy(&found) - exact).abs(), number(&found["estimated_energy_error"]));
+        println!("{defect:?}, {method}: error {error:.1e} ± {doubt:.0e}, estimate {estimate:.1e}");
+        assert!(error + doubt <= 2.0 * estimate, "{metal}{defect}: {exact} ± {doubt:e}, but {found}");
+    }
+}
+
 #[test]
 fn a_large_error_and_ghost_forces_are_warned_of() {
     let solve = |rest: &str| answer("solve", format!("{TUNGSTEN}defect.kind = 'crowdion'\n{rest}"));

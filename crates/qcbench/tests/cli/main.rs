@@ -26,6 +26,8 @@ mod sandbox;
 mod slurm;
 mod stability;
 mod states;
+mod subtractive;
+mod supercell;
 mod table_faults;
 mod templates;
 mod tolerance;

@@ -14,7 +14,7 @@ use crate::checksum::checksum;
 struct Marker(u32, f64, [f64; 2]);
 
 /// Okabe and Ito's palette for colour-blind readers, continued with Tol's.
-const METHODS: [(&str, RGBColor, Marker); 12] = [
+const METHODS: [(&str, RGBColor, Marker); 14] = [
     ("atm", RGBColor(0, 0, 0), Marker(16, 0.0, [9.0; 2])),
     ("qce", RGBColor(230, 159, 0), Marker(4, 0.125, [11.0; 2])),
     ("b-qce", RGBColor(0, 158, 115), Marker(3, 0.0, [13.0; 2])),
@@ -26,6 +26,8 @@ const METHODS: [(&str, RGBColor, Marker); 12] = [
     ("ecc", RGBColor(136, 34, 85), Marker(3, 0.25, [13.0; 2])),
     ("grac", RGBColor(17, 105, 51), Marker(3, 0.75, [13.0; 2])),
     ("flexible", RGBColor(120, 70, 190), Marker(8, 0.0, [15.0, 6.0])),
+    ("supercell", RGBColor(187, 85, 0), Marker(4, 0.125, [15.0, 6.0])),
+    ("subtractive", RGBColor(0, 128, 128), Marker(6, 0.0, [15.0, 7.0])),
     ("infinite", RGBColor(130, 130, 130), Marker(8, 0.125, [14.0, 5.0])),
 ];
 /// The colours of all other methods, which their names choose among.

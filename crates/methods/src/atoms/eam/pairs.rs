@@ -55,6 +55,8 @@ pub(super) struct Pairs {
     pub(super) sources: Vec<u32>,
     /// The atom at each node, or `NO_NODE`. It ends at the last node that has an atom.
     pub(super) of_nodes: Vec<u32>,
+    /// The further atoms that share a node with one of those: its images in a periodic cell.
+    pub(super) copies: Vec<u32>,
     /// Each atom's position when the list was built, and its slack: how far it may move from there.
     pub(super) leashes: Vec<(Vec3, f64)>,
     pub(super) chunks: Vec<Chunk>,
@@ -179,5 +181,8 @@ impl Pairs {
                 }
             },
         );
+        for &atom in &self.copies {
+            rows[self.atoms[atom as usize].node as usize] += force(atom as usize);
+        }
     }
 }

@@ -69,6 +69,10 @@ impl Search<'_> {
         let mut of_nodes = vec![NO_NODE; free().map(|(_, atom)| atom.node as usize + 1).max().unwrap_or(0)];
         free().for_each(|(index, atom)| of_nodes[atom.node as usize] = index);
         Pairs {
+            copies: free()
+                .filter(|&(index, atom)| of_nodes[atom.node as usize] != index)
+                .map(|(index, _)| index)
+                .collect(),
             of_nodes,
             chunks: parallel::map((0..atoms.len()).step_by(length), chunk),
             leashes: probes.iter().map(|probe| (probe.position, probe.slack.into())).collect(),

@@ -130,7 +130,7 @@ impl Body<3> for LineBody<'_> {
             prisms
         }));
         let node_weight = |depth| equations.continuum_weight(domain.radii.beta(depth));
-        let load = if equations.have_energy() {
+        let load = if equations.weight_energies() {
             Prism::balanced_load(&prisms, &domain.depths, node_weight)
         } else {
             Vec::new()
@@ -177,6 +177,7 @@ impl Body<3> for LineBody<'_> {
             properties: Some(Properties::Line { prelog: self.line.prelog(), core_energy }),
             warnings: end.departure_from(&start).into_iter().chain(confined).collect(),
             final_state: Some(end.words),
+            ..Findings::default()
         }
     }
 

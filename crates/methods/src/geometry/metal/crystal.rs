@@ -209,6 +209,12 @@ impl Crystal {
         ra.saturating_add(k.max(1)).saturating_add(self.least_ra())
     }
 
+    /// The least edge of a periodic cell in which no atom sees both the defect and one of its images.
+    pub(crate) fn least_cell(&self) -> u32 {
+        let Geometry::Point(point) = &self.geometry else { return 0 };
+        (point.width() + 2.0 * self.cutoff).ceil() as u32
+    }
+
     pub(crate) fn require_stable_lattice(&self) -> Result<(), SolveError> {
         if self.stiffness > 0.0 { Ok(()) } else { Err(SolveError::UnstableLattice(self.stiffness)) }
     }

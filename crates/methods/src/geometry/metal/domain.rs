@@ -64,16 +64,16 @@ impl Domain<'_> {
         equations.element_weight(corners.iter().map(|&depth| self.radii.beta(depth)))
     }
 
-    /// The weight of an atom's energy. Where forces are blended, the weights go on the forces.
+    /// The weight of an atom's energy. It is 1 where forces are blended, and in a cluster.
     pub(crate) fn atom_weight(&self, equations: &Equations, depth: f64) -> f64 {
-        if equations.have_energy() { equations.atomistic_weight(self.radii.beta(depth)) } else { 1.0 }
+        if equations.weight_energies() { equations.atomistic_weight(self.radii.beta(depth)) } else { 1.0 }
     }
 
     /// The d up to which the atoms' energies count.
     pub(crate) fn weighted_depth(&self, equations: &Equations) -> f64 {
         if self.radii.regions.are_coupled() && equations.atomistic_weight(1.0) == 0.0 {
             // The whole force on an atom needs the energies of its neighbours too.
-            self.radii.blended + if equations.have_energy() { 0.0 } else { self.crystal.reach() }
+            self.radii.blended + if equations.weight_energies() { 0.0 } else { self.crystal.reach() }
         } else {
             // Clamped atoms count as far as they see free ones.
             self.free_depth + self.crystal.reach()

@@ -115,3 +115,23 @@ fn harmonic_exterior(crystal: &Crystal, radii: &Radii, samples: impl Iterator<It
 fn noise(crystal: &Crystal, residual: f64) -> f64 {
     1e-9 + 4.0 * crystal.bulk.jumps().energy + 30.0 * residual * residual
 }
+
+/// The error of a corrected periodic cell with this edge, from the strains of its corrected displacement.
+///
+/// The correction is exact for a harmonic crystal. What it misses is a share of the elastic energy beyond
+/// the ball that fits into the cell, and that share grows with the strain there.
+pub(crate) fn periodic(
+    crystal: &Crystal,
+    edge: f64,
+    samples: impl Iterator<Item = Sample>,
+    residual: f64,
+) -> ErrorEstimate {
+    let rest = crystal.bulk.response(&Mat3::zeros());
+    let (mut energy, mut steepest) = (0.0, 0.0);
+    for sample in samples.filter(|sample| sample.depth > 0.5 * edge) {
+        energy += sample.harmonic_energy(&rest).abs();
+        steepest = sample.gradient.norm().max(steepest);
+    }
+    let share = (0.015 + 10.0 * steepest).min(0.5);
+    ErrorEstimate { error: share * energy + noise(crystal, residual), lacks_ghost_forces: false }
+}

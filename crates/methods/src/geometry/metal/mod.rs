@@ -19,6 +19,7 @@ use qcbench_solvers::SolverOptions;
 use super::Body;
 use super::dislocation::LineBody;
 use super::point_defect::PointBody;
+use super::supercell::CellBody;
 use crate::catalogue::Atm;
 use crate::engine::descent::START_TOLERANCE;
 use crate::engine::solve::{self as engine, FirstGuess};
@@ -34,7 +35,10 @@ const GUESS_SHARE: f64 = 1.5;
 /// A defect on the mesh that these radii ask for.
 pub(super) fn body(crystal: &Crystal, radii: Radii) -> Box<dyn Body<3> + '_> {
     match crystal.geometry() {
-        Geometry::Point(point) => Box::new(PointBody::new(crystal, point, radii)),
+        Geometry::Point(point) => match radii.cell {
+            Some(n) => Box::new(CellBody::new(crystal, point, radii, n)),
+            None => Box::new(PointBody::new(crystal, point, radii)),
+        },
         Geometry::Line(line) => Box::new(LineBody::new(crystal, line, radii)),
     }
 }

@@ -3,7 +3,7 @@ use qcbench_solvers::LinearSolver;
 
 use super::{Crystal, Geometry};
 use crate::method::applicability;
-use crate::{Blend, InputError, MeshKind, Method, Parameters, Regions, Weights, require_memory};
+use crate::{Blend, InputError, MeshKind, Method, Parameters, Regions, Require, Weights, require_memory};
 
 /// Distances within this of a radius count as equal to it.
 const TIE: f64 = 1e-9;
@@ -17,6 +17,8 @@ const PER_GMRES_NODE: f64 = 1500.0;
 /// The Fourier transforms span that box twice along each axis.
 const PER_UNBOUNDED_NODE: f64 = 20_000.0;
 const PER_BOX_SITE: f64 = 1500.0;
+/// Bytes for each cubic cell of a supercell. In FCC, the box around it has 27 sites for each.
+const PER_PERIODIC_CELL: f64 = 27.0 * PER_BOX_SITE;
 
 /// A method's regions around a defect in a metal, as distances d in units of a.
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +34,8 @@ pub struct Radii {
     pub n: f64,
     pub(crate) grading: Grading,
     pub(crate) order: Order,
+    /// The edge of a periodic cell, if the atoms fill one. `n` is then the radius of the ball inside it.
+    pub(crate) cell: Option<u32>,
 }
 
 impl Radii {
@@ -51,6 +55,14 @@ impl Radii {
                 "a pure continuum model cannot represent a defect in a crystal",
             ));
         }
+        if method.equations().are_periodic() {
+            let least = crystal.least_cell();
+            InputError::require(parameters.n >= least, "n", parameters.n, || {
+                format!(
+                    "too small: it must be at least {least}, so that the defect does not touch its periodic images"
+                )
+            })?;
+        }
         let radii = Self::unchecked(crystal, method, parameters);
         radii.require_memory(crystal, method, LinearSolver::Auto).map(|()| radii)
     }
@@ -63,12 +75,25 @@ impl Radii {
         let blended = ra + if regions == Regions::Blended { f64::from(k) } else { 2.0 * TIE };
         if method.equations().are_unbounded() {
             let n = blended + crystal.reach();
-            return Self { regions, blend, ra, blended, resolved: n, n, grading, order: Order::Linear };
+            return Self {
+                regions,
+                blend,
+                ra,
+                blended,
+                resolved: n,
+                n,
+                grading,
+                order: Order::Linear,
+                cell: None,
+            };
+        } else if method.equations().are_periodic() {
+            let (cell, n) = (Some(parameters.n), 0.5 * n);
+            return Self { regions, blend, ra, blended, resolved: n, n, grading, order, cell };
         }
         // The force on an atom involves its neighbours' energies, and so atoms up to twice the reach away.
         let is_graded = regions.are_coupled() && mesh == MeshKind::Graded;
         let resolved = if is_graded { n.min(blended + 2.0 * crystal.reach()) } else { n };
-        Self { regions, blend, ra, blended, resolved, n, grading, order }
+        Self { regions, blend, ra, blended, resolved, n, grading, order, cell: None }
     }
 
     /// β at the distance d.
@@ -89,6 +114,15 @@ impl Radii {
         method: &dyn Method,
         linear: LinearSolver,
     ) -> Result<(), InputError> {
+        let pairs = 2.1 * crystal.metal().cutoff().powi(3) / crystal.bulk.volume();
+        if let Some(edge) = self.cell {
+            let cells = f64::from(edge).powi(3);
+            let atoms = cells / crystal.lattice.volume();
+            return require_memory(
+                3.0 * atoms,
+                cells * PER_PERIODIC_CELL + atoms * (2.0 * pairs * PER_PAIR + PER_NODE),
+            );
+        }
         let (dimension, sites): (f64, &dyn Fn(f64) -> f64) = match crystal.geometry() {
             Geometry::Point(point) => (3.0, &|depth| point.sites_within(depth)),
             Geometry::Line(line) => (2.0, &|depth| line.columns_within(depth)),
@@ -102,7 +136,6 @@ impl Radii {
         } else {
             self.n + crystal.cutoff
         });
-        let pairs = 2.1 * crystal.metal().cutoff().powi(3) / crystal.bulk.volume();
         let per_node = PER_NODE
             + if method.equations().are_unbounded() { PER_UNBOUNDED_NODE } else { 0.0 }
             + if self.regions.are_coupled() { PER_CONTINUUM_NODE } else { 0.0 }

@@ -5,7 +5,7 @@ use qcbench_mesh_coarsening::{ColumnMesh, Order};
 use qcbench_potentials::{Host, Metal, Table};
 use qcbench_solvers::{System, vector};
 
-use crate::catalogue::{Atm, BQce, BQcf, Bgfc, Flexible, Qcf};
+use crate::catalogue::{Atm, BQce, BQcf, Bgfc, Flexible, Qcf, Subtractive, Supercell};
 use crate::geometry::Body;
 use crate::geometry::dislocation::LineBody;
 use crate::geometry::point_defect::PointBody;
@@ -76,8 +76,13 @@ fn check_derivatives(system: &impl System<3>, nodes: usize, has_energy: bool) {
     assert!(vector::max_norm(&product) > 1.0 && wrong <= nodes / 200, "{wrong} of {nodes}");
 }
 
-const METHODS: [(&dyn Method, Order); 4] =
-    [(&Atm, Order::Linear), (&BQce, Order::Linear), (&Bgfc, Order::Quadratic), (&BQcf, Order::Quadratic)];
+const METHODS: [(&dyn Method, Order); 5] = [
+    (&Atm, Order::Linear),
+    (&Subtractive, Order::Linear),
+    (&BQce, Order::Linear),
+    (&Bgfc, Order::Quadratic),
+    (&BQcf, Order::Quadratic),
+];
 
 #[test]
 fn derivatives_match_differences_in_a_strained_and_rotated_alloy() {
@@ -102,6 +107,34 @@ fn derivatives_match_differences_in_a_strained_and_rotated_alloy() {
 }
 
 #[test]
+fn derivatives_match_differences_in_a_periodic_cell() {
+    let changes = [([0.0; 3], Change::Vacancy), ([0.1, -0.2, 0.0], Change::Interstitial(1))];
+    let crystal =
+        Crystal::point_defect(alloy(), &PointDefect::new(Cubic::Fcc, &changes).unwrap(), strain()).unwrap();
+    let body = super::body(&crystal, radii(&crystal, &Supercell, Order::Linear, [4, 0]));
+    check_derivatives(&Assembly::on(&*body, &Supercell.equations()), body.node_count(), true);
+}
+
+#[test]
+fn a_translation_does_not_change_the_subtractive_cluster() {
+    let vacancy = PointDefect::new(Cubic::Bcc, &[([0.0; 3], Change::Vacancy)]).unwrap();
+    let point_defect = Crystal::point_defect(built_in(Cubic::Bcc), &vacancy, strain()).unwrap();
+    for crystal in dislocations().take(2).map(|found| found.0).chain([point_defect]) {
+        let body = super::body(&crystal, radii(&crystal, &Subtractive, Order::Linear, [3, 20]));
+        let (cluster, nodes) = (Assembly::on(&*body, &Subtractive.equations()).atoms, body.node_count());
+        let noise = vector::noise::<3>(nodes);
+        let [(energy, forces), (moved_energy, mut moved_forces)] = [0.0, 0.7].map(|shift| {
+            let u = vector::from_fn(nodes, |node| 0.05 * noise[node] + shift * Vec3::new(1.0, -2.0, 0.5));
+            let mut forces = vector::zeros(nodes);
+            (cluster.add_gradient(&u, None, &mut forces), forces)
+        });
+        vector::add_scaled(&mut moved_forces, -1.0, &forces);
+        assert!((energy - moved_energy).abs() < 1e-10 && vector::max_norm(&moved_forces) < 1e-10);
+        assert!(vector::max_norm(&forces) > 0.1 && forces.iter().sum::<Vec3>().norm() < 1e-10);
+    }
+}
+
+#[test]
 fn only_blended_energies_have_ghost_forces() {
     for (lattice, order) in
         [(Cubic::Bcc, Order::Quadratic), (Cubic::Fcc, Order::Quadratic), (Cubic::Bcc, Order::Linear)]
@@ -110,7 +143,7 @@ fn only_blended_energies_have_ghost_forces() {
             Crystal::point_defect(built_in(lattice), &PointDefect::new(lattice, &[]).unwrap(), strain())
                 .unwrap();
         let Geometry::Point(point) = crystal.geometry() else { unreachable!() };
-        for method in [&Qcf as &dyn Method, &BQcf, &Bgfc, &BQce] {
+        for method in [&Qcf as &dyn Method, &BQcf, &Bgfc, &Subtractive, &BQce] {
             let radii = radii(&crystal, method, order, [2, 300]);
             let body = PointBody::new(&crystal, point, radii);
             let forces =

@@ -28,7 +28,7 @@ pub(crate) struct PointBody<'a> {
     mesh: Arc<Octree>,
 }
 
-fn octree_field(field: &Displacement) -> Option<&OctreeField> {
+pub(crate) fn octree_field(field: &Displacement) -> Option<&OctreeField> {
     if let Displacement::Crystal(CrystalField::Point(field), _) = field { Some(field) } else { None }
 }
 
@@ -72,7 +72,7 @@ impl<'a> PointBody<'a> {
         vector::concat(groups)
     }
 
-    pub(super) fn points(&self) -> Vec<Point<3>> {
+    pub(crate) fn points(&self) -> Vec<Point<3>> {
         let frame = &self.geometry.frame;
         let point = |site, size, depth: f64| Point {
             site,
@@ -220,6 +220,7 @@ impl Body<3> for PointBody<'_> {
             }),
             warnings: Vec::from_iter(end.departure_from(&start)),
             final_state: Some(end.words),
+            ..Findings::default()
         }
     }
 

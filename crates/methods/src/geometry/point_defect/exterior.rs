@@ -144,7 +144,7 @@ impl PointBody<'_> {
 }
 
 /// The field of the sources on a graded mesh of quadratic elements.
-fn interpolant(
+pub(crate) fn interpolant(
     crystal: &Crystal,
     point: &PointGeometry,
     radii: Radii,

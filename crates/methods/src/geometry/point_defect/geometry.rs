@@ -16,6 +16,15 @@ pub struct PointGeometry {
 }
 
 impl PointGeometry {
+    /// The defect's greatest width along a cubic axis, in units of a.
+    pub(crate) fn width(&self) -> f64 {
+        let along = |axis: usize| {
+            let coordinates = || self.frame.changes().iter().map(|(position, _)| position[axis]);
+            coordinates().fold(0.0, f64::max) - coordinates().fold(0.0, f64::min)
+        };
+        (0..3).map(along).fold(0.0, f64::max)
+    }
+
     /// The worst breakdown of the model in a displacement field, if there is one.
     pub(crate) fn breakdown(
         &self,

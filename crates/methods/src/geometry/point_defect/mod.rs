@@ -7,6 +7,7 @@ mod geometry;
 mod kernels;
 mod occupancy;
 
-pub(super) use body::PointBody;
+pub(super) use body::{PointBody, octree_field};
+pub(super) use exterior::interpolant;
 pub use geometry::PointGeometry;
 pub use kernels::Kernels;

@@ -109,7 +109,7 @@ impl Body<2> for Triangular {
         let mut terms: Vec<Box<dyn Term>> = Vec::new();
         // Clamped sites count as far as they are bonded to free ones.
         if let Some(weighted) = blending.support(weight, mesh.layout().interior().expanded(reach)) {
-            terms.push(Box::new(match equations.have_energy() {
+            terms.push(Box::new(match equations.weight_energies() {
                 true => SiteEnergies::new(mesh, potential, weighted, &|site| weight(blending.at(site))),
                 // The whole force on a site needs the energies of its neighbours too.
                 false => SiteEnergies::new(mesh, potential, weighted.expanded(reach), &|_| 1.0),

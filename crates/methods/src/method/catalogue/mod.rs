@@ -11,6 +11,8 @@ mod flexible;
 mod grac;
 mod qce;
 mod qcf;
+mod subtractive;
+mod supercell;
 
 use std::sync::Arc;
 
@@ -25,6 +27,8 @@ pub use flexible::Flexible;
 pub use grac::Grac;
 pub use qce::Qce;
 pub use qcf::Qcf;
+pub use subtractive::Subtractive;
+pub use supercell::Supercell;
 
 use crate::Method;
 
@@ -41,6 +45,8 @@ pub fn all() -> Vec<Arc<dyn Method>> {
         Arc::new(Ecc),
         Arc::new(Grac),
         Arc::new(Flexible),
+        Arc::new(Supercell),
+        Arc::new(Subtractive),
         Arc::new(CauchyBorn),
     ]
 }

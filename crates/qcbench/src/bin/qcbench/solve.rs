@@ -74,6 +74,7 @@ fn results(fields: &mut Fields, found: &Properties) {
     let energy = |value: f64| with_error(value, error, energy_unit);
     if let Some(dipole) = found.dipole {
         fields.number("formation_energy", found.formation_energy, energy);
+        fields.number("cell_energy", found.cell_energy, in_unit(6, "eV"));
         fields.plain("solute_reference", json!(found.solute_reference));
         fields.plain("final_state", json!(found.final_state));
         fields.matrix("dipole", dipole, 2, "eV");

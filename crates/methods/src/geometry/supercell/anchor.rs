@@ -1,0 +1,54 @@
+//! A periodic cell can move as a whole at no cost, which would make its Hessian singular. A spring on its
+//! mean displacement prevents that. The spring is slack in every equilibrium, so it changes no result.
+
+use qcbench_lattice::{Mat3, Vec3};
+
+use crate::Breakdown;
+use crate::atoms::eam::Embedded;
+use crate::atoms::{Atomistic, HessianProducts};
+
+/// The spring's stiffness for each atom, in eV/Å². Any value of the order of a bond's would do.
+pub(super) const STIFFNESS: f64 = 5.0;
+
+/// Atoms, or their Hessian, with the spring.
+pub(super) struct Anchored<T>(pub(super) T);
+
+/// Adds the spring's gradient, and returns its energy.
+fn add_spring(u: &[Vec3], gradient: &mut [Vec3]) -> f64 {
+    let mean = u.iter().sum::<Vec3>() / u.len() as f64;
+    gradient.iter_mut().for_each(|force| *force += STIFFNESS * mean);
+    0.5 * STIFFNESS * mean.norm_squared() * u.len() as f64
+}
+
+impl Atomistic<3> for Anchored<Embedded> {
+    fn add_gradient(&self, u: &[Vec3], scale: Option<&[f64]>, gradient: &mut [Vec3]) -> f64 {
+        self.0.add_gradient(u, scale, gradient) + add_spring(u, gradient)
+    }
+
+    fn hessian(&self) -> Option<Box<dyn HessianProducts<3> + '_>> {
+        Some(Box::new(Anchored(self.0.hessian()?)))
+    }
+
+    fn virial(&self, u: &[Vec3]) -> Mat3 {
+        self.0.virial(u)
+    }
+
+    fn check_range(&self, u: &[Vec3], warnings: &mut Vec<String>) -> Option<Breakdown> {
+        self.0.check_range(u, warnings)
+    }
+}
+
+impl HessianProducts<3> for Anchored<Box<dyn HessianProducts<3> + '_>> {
+    fn update(&mut self, u: &[Vec3]) {
+        self.0.update(u);
+    }
+
+    fn multiply(&self, x: &[Vec3], scale: Option<&[f64]>, y: &mut [Vec3], adds: bool) {
+        self.0.multiply(x, scale, y, adds);
+        add_spring(x, y);
+    }
+
+    fn strain(&self, step: &[Vec3]) -> Option<f64> {
+        self.0.strain(step)
+    }
+}

@@ -1,0 +1,27 @@
+use qcbench_mesh_coarsening::Order;
+
+use crate::{Equations, Method, Regions, Space};
+
+/// A point defect in a periodic cube of n³ cubic cells. The lattice's Green's function then removes the
+/// defect's elastic interaction with its periodic images.
+#[derive(Clone, Copy, Debug)]
+pub struct Supercell;
+
+impl Method for Supercell {
+    fn name(&self) -> &str {
+        "supercell"
+    }
+
+    fn regions(&self) -> Regions {
+        Regions::Atomistic
+    }
+
+    fn equations(&self) -> Equations {
+        Equations::periodic_cell()
+    }
+
+    /// The images strain the defect by 1/DoF, and that changes its dipole in proportion.
+    fn predicted_rate_in(&self, space: Space, _: Order) -> Option<f64> {
+        (space == Space::PointDefect).then_some(-1.0)
+    }
+}
