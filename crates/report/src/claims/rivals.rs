@@ -73,5 +73,10 @@ pub(super) fn dislocation(evidence: Evidence, study: &'static str) -> Option<Vec
         measure("ATM's slope", atomistic, near(-0.45, 0.1)),
     );
     let targets = rates(&data, &[("B-QCF", paper("b-qcf"), -0.75), ("BGFC", paper("bgfc"), -0.75)]);
-    Some([vec![remark], targets].concat())
+    // Results from before the method existed have no such series, and miss no target.
+    let subtractive = data.series(paper("subtractive")).map(|_| {
+        let gap = gain(data.rate(paper("subtractive")), data.rate(paper("bgfc")));
+        target("The subtractive method converges like BGFC", "its slope less BGFC's", gap, near(0.0, 0.15))
+    });
+    Some([remark].into_iter().chain(targets).chain(subtractive).collect())
 }

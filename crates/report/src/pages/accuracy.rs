@@ -40,7 +40,7 @@ fn explain_flags(study: &Accuracy, marked: &str) -> String {
 }
 
 /// The (seconds, error) of each point that was timed.
-pub(super) fn error_by_time(series: &AccuracySeries, timings: &Timings) -> Vec<(f64, f64)> {
+fn error_by_time(series: &AccuracySeries, timings: &Timings) -> Vec<(f64, f64)> {
     let seconds = |sizes| timings.seconds(&series.label, sizes);
     series.measured().filter_map(|(sizes, found)| Some((seconds(sizes)?, found.error))).collect()
 }

@@ -3,6 +3,7 @@
 use qcbench_records::Stored;
 use qcbench_records::names::file_stem;
 
+use super::winners::Cost;
 use super::{introduction, problems, summary, winners};
 use crate::claims::Judged;
 use crate::render::document::{Block, Hyperlink, Page, Section};
@@ -44,8 +45,10 @@ impl Edition {
         let mut blocks = introduction::paragraphs(studies, judged);
         blocks.extend(sections.iter().find_map(Section::first_figure));
         blocks.extend(summary::opening(studies, judged));
-        blocks.extend(winners::by_time(&problems).filter(|_| self.has_timings));
-        blocks.extend(winners::by_dof(&problems));
+        if self.has_timings {
+            blocks.extend(winners::tables(&problems, Cost::Time));
+        }
+        blocks.extend(winners::tables(&problems, Cost::Dof));
         blocks.push(Block::Links("The studies", sections.iter().map(to_study).collect()));
         blocks.push(Block::Links("Files", files.iter().map(|name| link(name, name)).collect()));
         let verdicts = Vec::from_iter(judged.overview());
@@ -75,7 +78,7 @@ impl Edition {
 /// The times of all studies, in Markdown.
 pub(crate) fn timings(studies: &[Stored], sections: &[Section]) -> Page {
     let mut blocks = vec![Block::Links("Back to", vec![link("the summary", MARKDOWN.front)])];
-    blocks.extend(winners::by_time(&problems::group(studies)));
+    blocks.extend(winners::tables(&problems::group(studies), Cost::Time));
     for section in sections.iter().filter(|section| !section.timings.is_empty()) {
         blocks.push(Block::Heading(section.title.clone()));
         blocks.extend_from_slice(&section.timings);
