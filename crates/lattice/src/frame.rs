@@ -4,11 +4,16 @@
 //! origin are chosen by the defect and the load alone. Equivalent problems then get the same mesh.
 
 use std::collections::HashMap;
+use std::sync::Arc;
+
+use rstar::RTree;
 
 use crate::{Change, Cubic, Mat3, PointDefect, Vec3, cubic_symmetries};
 
 /// Positions and strains that agree to this fraction count as equal when the axes are chosen.
 const RESOLUTION: f64 = 1e-9;
+/// Up to this many changes, the nearest one is found faster by trying all than in a tree.
+const FEW_CHANGES: usize = 100;
 
 /// A point defect on the grid ℤ³. Positions are in units of a, from the grid's origin, and along
 /// the user's axes.
@@ -21,6 +26,8 @@ pub struct Frame {
     changes: Vec<(Vec3, Change)>,
     sites: HashMap<[i32; 3], Change>,
     extent: f64,
+    /// The changes' positions, if there are many.
+    tree: Option<Arc<RTree<[f64; 3]>>>,
 }
 
 fn rounded<const N: usize>(values: [f64; N]) -> [i64; N] {
@@ -58,7 +65,9 @@ impl Frame {
         let basis = axes * lattice.basis();
         let inverse = basis.try_inverse().expect("a basis is invertible");
         let extent = changes.iter().map(|(x, _)| x.norm()).fold(0.0, f64::max);
-        let mut frame = Self { origin, basis, inverse, changes, sites: HashMap::new(), extent };
+        let positions = || changes.iter().map(|&(x, _)| x.into()).collect();
+        let tree = (changes.len() > FEW_CHANGES).then(|| Arc::new(RTree::bulk_load(positions())));
+        let mut frame = Self { origin, basis, inverse, changes, sites: HashMap::new(), extent, tree };
         let on_sites = frame.changes.iter().filter(|(_, change)| !matches!(change, Change::Interstitial(_)));
         frame.sites = on_sites.map(|&(x, change)| (frame.site_near(x), change)).collect();
         frame
@@ -127,6 +136,9 @@ impl Frame {
     /// d(x): the distance to the nearest change, or to the origin if there is none.
     #[inline]
     pub fn depth(&self, position: Vec3) -> f64 {
+        if let Some(&nearest) = self.tree.as_ref().and_then(|tree| tree.nearest_neighbor(&position.into())) {
+            return (Vec3::from(nearest) - position).norm();
+        }
         let squares = self.changes.iter().map(|(x, _)| (x - position).norm_squared());
         squares.reduce(f64::min).unwrap_or_else(|| position.norm_squared()).sqrt()
     }
@@ -176,4 +188,22 @@ fn central_sites(lattice: Cubic, changes: &[(Vec3, Change)]) -> Vec<Vec3> {
     let least = sites.iter().map(|site| (site - centroid).norm()).fold(f64::INFINITY, f64::min);
     sites.retain(|site| (site - centroid).norm() <= least + 1e-6);
     sites
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tree_of_a_large_void_finds_the_nearest_vacancy() {
+        let sites = Cubic::Bcc.sites_near(Vec3::zeros(), 3.0);
+        let void = Vec::from_iter(sites.iter().map(|&site| (site.into(), Change::Vacancy)));
+        let frame = Frame::new(&PointDefect::new(Cubic::Bcc, &void).unwrap(), &Mat3::identity());
+        let (plain, mut rng) = (Frame { tree: None, ..frame.clone() }, fastrand::Rng::with_seed(3));
+        assert!(frame.tree.is_some());
+        for _ in 0..500 {
+            let position = Vec3::from_fn(|_, _| 20.0 * (rng.f64() - 0.5));
+            assert_eq!(frame.depth(position), plain.depth(position));
+        }
+    }
 }
