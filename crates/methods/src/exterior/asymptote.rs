@@ -15,6 +15,8 @@ const KNOTS: [i32; 2] = [96, 20];
 /// The long-wave limit of the dynamical matrix D(k), which is quadratic in k.
 pub(super) struct Elasticity<const D: usize> {
     blocks: [[Block<D>; D]; D],
+    /// The number of quadrature points that resolve D(k)⁻¹ over all directions.
+    pub(super) points: usize,
 }
 
 impl<const D: usize> Elasticity<D> {
@@ -24,11 +26,11 @@ impl<const D: usize> Elasticity<D> {
             constants
                 .at(&(LONG * Vector::from_fn(|axis, _| f64::from(axis == p) + sign * f64::from(axis == q))))
         };
-        Self {
-            blocks: std::array::from_fn(|p| {
-                std::array::from_fn(|q| (along(p, q, 1.0) - along(p, q, -1.0)) / (4.0 * LONG * LONG))
-            }),
-        }
+        let block = |p, q| (along(p, q, 1.0) - along(p, q, -1.0)) / (4.0 * LONG * LONG);
+        let mut elasticity =
+            Self { blocks: std::array::from_fn(|p| std::array::from_fn(|q| block(p, q))), points: 0 };
+        elasticity.points = elasticity.count_points();
+        elasticity
     }
 
     #[inline]
@@ -41,8 +43,8 @@ impl<const D: usize> Elasticity<D> {
         symmetric_inverse(&self.stiffness(wave), 1.0)
     }
 
-    /// The number of quadrature points that resolve D(k)⁻¹ over all directions. It peaks in soft directions.
-    pub(super) fn points(&self) -> usize {
+    /// D(k)⁻¹ peaks in soft directions, so an anisotropic crystal needs more points.
+    fn count_points(&self) -> usize {
         let directions = box_points([if D == 2 { 40 } else { 6 }; D])
             .filter(|wave| wave.contains(&if D == 2 { 40 } else { 6 }));
         let sizes: Vec<f64> = directions
@@ -55,7 +57,7 @@ impl<const D: usize> Elasticity<D> {
 
     /// The elastic Green's function, and in 2D the coefficient of its −ln r term.
     pub(super) fn green(&self) -> (impl Fn(&Vector<D>) -> Block<D>, Block<D>) {
-        let count = if D == 2 { 3 * self.points() } else { self.points() };
+        let count = if D == 2 { 3 * self.points } else { self.points };
         let turns: Vec<(f64, f64)> =
             (0..count).map(|step| (PI * step as f64 / count as f64).sin_cos()).collect();
         // In the plane, ln|cos ψ| = −ln 2 − Σ (−1)ᵐ·cos(2mψ)/m gives a Fourier series.

@@ -36,8 +36,7 @@ impl<const D: usize> Green<D> {
             ((share * f64::from(reach)) as i32).clamp(LEAST_HALF, GREATEST_HALF[D - 2]),
             Elasticity::new(constants),
         );
-        let pyramids: Vec<_> =
-            parallel::map(0..D, |axis| pyramid(constants, axis, half, elasticity.points()));
+        let pyramids: Vec<_> = parallel::map(0..D, |axis| pyramid(constants, axis, half, elasticity.points));
         let mut table: Vec<Block<D>> =
             (0..pyramids[0].len()).map(|index| pyramids.iter().map(|part| part[index]).sum()).collect();
         // G is even.
