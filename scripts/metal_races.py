@@ -3,7 +3,7 @@
 import math
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -21,12 +21,16 @@ Method = dict[str, Any]
 ATM_N, ATM_FORCE, ATM_TARGET = 16, 1e-6, 10
 # The table of copper is a spline, whose energy is a little off that of the formulas.
 ATM_AGREEMENT = 2e-6
-BOUND = 1e-4
+# The formation energies of the dumbbells in the infinite crystal, and the energy of iron's screw.
+DUMBBELLS, SCREW = {"Fe": 3.524710, "Cu": 3.614335}, -0.07143
+
+CELLS = list(range(5, 17))
 
 # Our candidates for each goal: a method, the key of its size, and its sizes from the least.
 CANDIDATES: dict[str, list[tuple[Method, str, list[int]]]] = {
     "formation_energy": [
-        ({"name": "flexible"}, "ra", [2, 3, 4, 5, 6]),
+        ({"name": "flexible"}, "ra", [2, 3, 4, 5, 6, 7, 8, 9]),
+        ({"name": "supercell"}, "n", CELLS),
     ],
     "energy": [
         ({"name": "bgfc"}, "ra", [2, 3, 4, 5, 6, 8, 10]),
@@ -41,20 +45,29 @@ TOLERANCES = race.ladder(1e-1, 1e-4)[::-1]
 # LAMMPS's cheapest settings. The `opt` styles are faster, or on the screw as fast, and cg with the
 # quadratic line search needs the fewest force calls. A skin ends short of the next neighbours.
 SUFFIX, MINIMISER, SKINS = "/opt", "cg", {"Fe": 0.35, "Cu": 0.6}
-# The error is 2.9 eV/cells³, so 30 cells are too few. A sphere needs n = 22 and over twice the
-# atoms. Without pressure 27 cells would do, but `fix box/relax` takes many times the iterations.
-PERIODIC_CELLS, PERIODIC_TOLERANCE = 31, 2e-4
-# The error falls as n grows. It passes the bound at n = 52, which needs a tighter tolerance.
-SCREW_N, SCREW_TOLERANCE = 53, 5e-5
+# The radii tried for the larger of the screw's two cylinders. The smaller has half of it.
+CYLINDERS = list(range(12, 49, 2))
+# A tolerance at which LAMMPS is sure to have converged.
+TIGHT = 1e-6
 
 
 @dataclass(frozen=True)
 class Limit:
-    """A problem, a field of its solution, and that field's value for the infinite crystal."""
+    """A problem, a field of its solution, its value in the infinite crystal, and a bound."""
 
     problem: str
     field: str
     value: float
+    bound: float
+
+
+@dataclass(frozen=True)
+class Rival:
+    """What LAMMPS relaxes, in words too, and how its gain in energy gives the limit."""
+
+    model: Model
+    domain: str
+    estimate: Callable[[float], float]
 
 
 @dataclass(frozen=True)
@@ -102,15 +115,19 @@ class Track:
             return race.as_reported(end) if end else math.inf
 
         def loosest(method: Method) -> tuple[Method, float]:
-            return method, max(takewhile(lambda force: error(method, force) <= BOUND, TOLERANCES))
+            return method, max(
+                takewhile(lambda force: error(method, force) <= limit.bound, TOLERANCES)
+            )
 
         sufficient: list[tuple[Method, float]] = []
         for keys, size_key, sizes in CANDIDATES[limit.field]:
             methods = ({**keys, size_key: size} for size in reversed(sizes))
-            within = list(takewhile(lambda method: error(method, TOLERANCES[0]) <= BOUND, methods))
+            within = list(
+                takewhile(lambda method: error(method, TOLERANCES[0]) <= limit.bound, methods)
+            )
             sufficient += map(loosest, within[-1:])
         if not sufficient:
-            sys.exit(f"no candidate has `{limit.field}` within {BOUND} of {limit.value}")
+            sys.exit(f"no candidate has `{limit.field}` within {limit.bound} of {limit.value}")
         method, tolerance = min(sufficient, key=seconds)
         keys_text = ", ".join(common.toml_keys(method).splitlines())
         return self.case(limit.problem, method, tolerance), (
@@ -133,41 +150,81 @@ class Track:
             clock=race.as_reported,
         )
 
-    def to_a_limit(
-        self, name: str, limit: Limit, target: int, model: Model, domain: str, tolerance: float
-    ) -> Race:
+    def to_a_limit(self, name: str, limit: Limit, target: int, rival: Rival) -> Race:
         """Each program comes within the bound of the infinite crystal in its own way."""
-        # LAMMPS gives what the relaxation gains. The unrelaxed part is the same in any domain.
-        case = self.case(limit.problem, {"name": "atm", "n": 2}, ATM_FORCE)
-        small = common.solve(self.program, case, 1)
-        gain = limit.value - (small.fields[limit.field] - small.energy())
+        goal = Goal(
+            "error", lambda end: abs(rival.estimate(end.energy) - limit.value), limit.bound, TIGHT
+        )
         case, note = self.cheapest(limit)
-        return Race(
-            f"{name}, to {BOUND:.0e} eV",
-            model,
-            Goal("error of the energy", lambda end: abs(end.energy - gain), BOUND, tolerance),
+        contest = Race(
+            f"{name}, to {limit.bound:.0e} eV",
+            rival.model,
+            goal,
             case,
             target,
-            f"The limit of `{limit.field}` is {limit.value} eV. LAMMPS has {domain} and the "
-            f"tolerance {tolerance:.0e}. {note}",
-            agreement=2 * BOUND,
-            setting=Setting(MINIMISER, tolerance),
             cores=(1,),
             clock=race.as_reported,
         )
+        setting, _, tried = race.loosest_setting(contest, MINIMISER, race.LONGEST_RUN)
+        if setting is None:
+            sys.exit(f"{contest.name}: LAMMPS did not reach the goal: {tried}")
+        theirs = f"LAMMPS has {rival.domain}, and {tried}."
+        note = f"The limit of `{limit.field}` is {limit.value} eV. {theirs} {note}"
+        return replace(contest, setting=setting, note=note)
 
-    def formation_energy(self, iron: Metal) -> Race:
-        """The formation energy of iron's dumbbell."""
-        limit = Limit(iron.with_dumbbell(), "formation_energy", 3.52471)
-        model = self.crystal(iron).periodic(self.folder, PERIODIC_CELLS)
-        domain = f"a periodic cube of {PERIODIC_CELLS}³ cells"
-        return self.to_a_limit("iron's dumbbell", limit, 100, model, domain, PERIODIC_TOLERANCE)
+    def fields(self, problem: str, method: Method) -> dict[str, Any]:
+        """What qcbench finds when it has converged."""
+        return common.solve(self.program, self.case(problem, method, TIGHT), 1).fields
+
+    def formation_energy(self, name: str, metal: Metal, bound: float, target: int) -> Race:
+        """The formation energy of a dumbbell, against a corrected periodic cell.
+
+        LAMMPS gets qcbench's correction for nothing, in the least cell from which on it suffices.
+        """
+        limit = Limit(metal.with_dumbbell(), "formation_energy", DUMBBELLS[metal.element], bound)
+        cells = (
+            (n, self.fields(limit.problem, {"name": "supercell", "n": n})) for n in reversed(CELLS)
+        )
+        within = list(
+            takewhile(lambda cell: abs(cell[1][limit.field] - limit.value) < bound, cells)
+        )
+        if not within:
+            sys.exit(f"no periodic cell of {name} is within {bound} eV")
+        n, fields = within[-1]
+        # LAMMPS gives what the relaxation gains, so the unrelaxed part is added too.
+        rest = fields[limit.field] - fields["energy"]
+        correction = fields[limit.field] - fields["cell_energy"]
+        model = self.crystal(metal).periodic(self.folder, n)
+        rival = Rival(
+            model, f"a corrected cube of {n}³ cells", lambda gain: rest + gain + correction
+        )
+        return self.to_a_limit(f"{name}'s dumbbell", limit, target, rival)
 
     def screw_energy(self, iron: Metal) -> Race:
-        """The energy that iron's screw gains from the elastic field."""
-        limit = Limit(iron.with_screw(), "energy", -0.07143)
-        model = self.crystal(iron).screw(self.program, self.folder, SCREW_N)
-        return self.to_a_limit("iron's screw", limit, 30, model, f"n = {SCREW_N}", SCREW_TOLERANCE)
+        """The energy that iron's screw gains, against a fit of E + c·ln(n)/n² to two cylinders.
+
+        LAMMPS gets the smaller cylinder and the fit for nothing.
+        """
+        limit = Limit(iron.with_screw(), "energy", SCREW, 1e-4)
+
+        def energy(n: int) -> float:
+            return float(self.fields(limit.problem, {"name": "atm", "n": n})["energy"])
+
+        def fit(n: int) -> Callable[[float], float]:
+            small = energy(n // 2)
+            near, far = (math.log(radius) / radius**2 for radius in (n // 2, n))
+            return lambda gain: (near * gain - far * small) / (near - far)
+
+        def suffices(n: int) -> bool:
+            return abs(fit(n)(energy(n)) - limit.value) < limit.bound
+
+        within = list(takewhile(suffices, reversed(CYLINDERS)))
+        if not within:
+            sys.exit(f"no two cylinders give iron's screw within {limit.bound} eV")
+        n = within[-1]
+        model = self.crystal(iron).screw(self.program, self.folder, n)
+        rival = Rival(model, f"cylinders of n = {n // 2} and {n}, the first untimed", fit(n))
+        return self.to_a_limit("iron's screw", limit, 15, rival)
 
 
 def races(program: Path, folder: Path) -> dict[str, Callable[[], Race]]:
@@ -176,6 +233,13 @@ def races(program: Path, folder: Path) -> dict[str, Callable[[], Race]]:
     return {
         "metal-atm-iron": lambda: track.to_a_small_force("iron", metals.iron()),
         "metal-atm-copper": lambda: track.to_a_small_force("copper", metals.copper(folder)),
-        "metal-formation": lambda: track.formation_energy(metals.iron()),
+        "metal-formation-iron-4": lambda: track.formation_energy("iron", metals.iron(), 1e-4, 3),
+        "metal-formation-copper-4": lambda: track.formation_energy(
+            "copper", metals.copper(folder), 1e-4, 3
+        ),
+        "metal-formation-iron-5": lambda: track.formation_energy("iron", metals.iron(), 1e-5, 8),
+        "metal-formation-copper-5": lambda: track.formation_energy(
+            "copper", metals.copper(folder), 1e-5, 8
+        ),
         "metal-screw": lambda: track.screw_energy(metals.iron()),
     }

@@ -118,6 +118,11 @@ def best_setting(race: Race) -> tuple[Setting, list[str]]:
     return best, notes
 
 
+def rounded_down(ratio: float) -> str:
+    """A ratio with a decimal if it is small. A miss never rounds up to its target."""
+    return f"{math.floor(ratio)}" if ratio >= 10 else f"{math.floor(10 * ratio) / 10:.1f}"
+
+
 def own_runs(program: Path, case: Path, cores: int) -> list[common.Solved]:
     """qcbench's turn."""
     runs: list[common.Solved] = []
@@ -152,8 +157,7 @@ def run(program: Path, race: Race, rounds: int) -> Outcome:
             str(cores),
             f"{seconds:.3g} ({setting.minimiser}, {mode}, {end.force_calls} force calls)",
             f"{own:.4f}",
-            # A miss never rounds up to its target.
-            f"{seconds / own if is_met else min(seconds / own, race.target - 1):.0f}",
+            rounded_down(seconds / own),
             f"{race.target}: {common.verdict(is_met)}" if cores == 1 else "",
             f"{seconds / median(map(as_reported, ours)):.0f}" if race.clock != as_reported else "",
             "" if race.agreement is None else f"{gap:.1e}",
