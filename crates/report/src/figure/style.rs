@@ -26,8 +26,8 @@ const METHODS: [(&str, RGBColor, Marker); 14] = [
     ("ecc", RGBColor(136, 34, 85), Marker(3, 0.25, [13.0; 2])),
     ("grac", RGBColor(17, 105, 51), Marker(3, 0.75, [13.0; 2])),
     ("flexible", RGBColor(120, 70, 190), Marker(8, 0.0, [15.0, 6.0])),
-    ("supercell", RGBColor(187, 85, 0), Marker(4, 0.125, [15.0, 6.0])),
-    ("subtractive", RGBColor(0, 128, 128), Marker(6, 0.0, [15.0, 7.0])),
+    ("supercell", RGBColor(110, 100, 0), Marker(6, 0.0, [11.0; 2])),
+    ("subtractive", RGBColor(160, 30, 50), Marker(12, 0.0, [12.0, 6.0])),
     ("infinite", RGBColor(130, 130, 130), Marker(8, 0.125, [14.0, 5.0])),
 ];
 /// The colours of all other methods, which their names choose among.

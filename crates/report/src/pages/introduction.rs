@@ -11,7 +11,7 @@ const PAPER: &str = " It repeats the experiments of Li, Luskin, Ortner and Shape
     Benchmarking of the Blended Force-Based Quasicontinuum Method” (“the paper”), and tests its claims.";
 
 /// Each built-in method's name in a study file, and what it stands for.
-const METHODS: [(&str, &str); 11] = [
+const METHODS: [(&str, &str); 13] = [
     ("atm", "ATM, the fully atomistic model"),
     ("qce", "QCE, the energy-based quasicontinuum method"),
     ("b-qce", "B-QCE, the blended energy-based quasicontinuum method"),
@@ -22,6 +22,8 @@ const METHODS: [(&str, &str); 11] = [
     ("ecc", "ECC, Shapeev's consistent coupling for pair potentials"),
     ("grac", "GRAC, coupling by geometry reconstruction"),
     ("flexible", "flexible, atoms inside an infinite harmonic crystal"),
+    ("supercell", "supercell, a periodic cell that is corrected for the defect's images"),
+    ("subtractive", "subtractive, a cluster of atoms that replaces its part of a continuum"),
     ("cauchy-born", "Cauchy–Born, the continuum alone"),
 ];
 
