@@ -44,11 +44,21 @@ fn grac_agrees_with_quadratic_bgfc() {
 fn a_method_that_does_not_apply_names_those_that_do() {
     let vacancy = format!("{TUNGSTEN}defect.vacancies = [[0, 0, 0]]\n");
     for (problem, name, need, others) in [
-        (divacancy("kind = 'eam', shells = 1"), "ecc", "a pair potential", "bgfc, grac, flexible"),
-        (divacancy("kind = 'morse'"), "grac", "a potential with one shell", "bgfc, ecc, flexible"),
-        (vacancy.clone(), "ecc", "triangular lattice", "bgfc, flexible"),
-        (vacancy, "grac", "triangular lattice", "bgfc, flexible"),
-        (format!("{TUNGSTEN}{SCREW}"), "flexible", "a point defect", "b-qcf, bgfc"),
+        (
+            divacancy("kind = 'eam', shells = 1"),
+            "ecc",
+            "a pair potential",
+            "bgfc, grac, flexible, subtractive",
+        ),
+        (
+            divacancy("kind = 'morse'"),
+            "grac",
+            "a potential with one shell",
+            "bgfc, ecc, flexible, subtractive",
+        ),
+        (vacancy.clone(), "ecc", "triangular lattice", "bgfc, flexible, supercell, subtractive"),
+        (vacancy, "grac", "triangular lattice", "bgfc, flexible, supercell, subtractive"),
+        (format!("{TUNGSTEN}{SCREW}"), "flexible", "a point defect", "b-qcf, bgfc, subtractive"),
     ] {
         let sandbox = Sandbox::with("case.toml", format!("{problem}method = {{ name = '{name}', ra = 4 }}"));
         for command in ["solve case.toml", "solve case.toml --tolerance 1e-3"] {
