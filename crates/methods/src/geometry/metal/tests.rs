@@ -76,13 +76,10 @@ fn check_derivatives(system: &impl System<3>, nodes: usize, has_energy: bool) {
     assert!(vector::max_norm(&product) > 1.0 && wrong <= nodes / 200, "{wrong} of {nodes}");
 }
 
-const METHODS: [(&dyn Method, Order); 5] = [
-    (&Atm, Order::Linear),
-    (&Subtractive, Order::Linear),
-    (&BQce, Order::Linear),
-    (&Bgfc, Order::Quadratic),
-    (&BQcf, Order::Quadratic),
-];
+const METHODS: [(&dyn Method, Order); 4] =
+    [(&Atm, Order::Linear), (&BQce, Order::Linear), (&Bgfc, Order::Quadratic), (&BQcf, Order::Quadratic)];
+
+const SUBTRACTIVE: (&dyn Method, Order) = (&Subtractive, Order::Linear);
 
 #[test]
 fn derivatives_match_differences_in_a_strained_and_rotated_alloy() {
@@ -95,7 +92,7 @@ fn derivatives_match_differences_in_a_strained_and_rotated_alloy() {
     let crystal =
         Crystal::point_defect(alloy(), &PointDefect::new(Cubic::Fcc, &changes).unwrap(), strain()).unwrap();
     let Geometry::Point(point) = crystal.geometry() else { unreachable!() };
-    for (method, order) in METHODS {
+    for (method, order) in METHODS.into_iter().chain([SUBTRACTIVE]) {
         let radii = radii(&crystal, method, order, [2, 14]);
         let body = PointBody::new(&crystal, point, radii);
         check_derivatives(
@@ -180,7 +177,8 @@ fn dislocations() -> impl Iterator<Item = (Crystal, Line, usize)> {
 
 #[test]
 fn derivatives_match_differences_around_dislocations() {
-    for ((crystal, line, _), (method, order)) in dislocations().zip(METHODS.into_iter().cycle()) {
+    let cases = dislocations().zip(METHODS.into_iter().cycle());
+    for ((crystal, line, _), (method, order)) in cases.chain(dislocations().take(2).zip([SUBTRACTIVE; 2])) {
         let radii = radii(&crystal, method, order, [5, 60]);
         let body = LineBody::new(&crystal, &line, radii);
         check_derivatives(
