@@ -20,5 +20,5 @@ pub use field::{Field, nodal_value};
 pub use finite_element::FiniteElement;
 pub use layout::{Grading, Layout, Order};
 pub use mesh::{Mesh, Node};
-pub use octree::{Cell, Octree, OctreeField, Refinement, Tetrahedron};
+pub use octree::{Cell, Octree, OctreeField, Refinement, Tetrahedron, squared_norm_at_vacancies};
 pub use sampling::{Distance, distance, element_error};

@@ -13,7 +13,7 @@ mod elasticity;
 mod exp;
 mod planar;
 
-pub(crate) use bulk::directions;
+pub(crate) use bulk::softest_phonon;
 pub use bulk::*;
 pub use eam::*;
 pub use elasticity::*;

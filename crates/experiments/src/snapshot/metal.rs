@@ -98,14 +98,6 @@ impl View for MetalView<'_> {
         Some(self.core())
     }
 
-    fn period(&self) -> Option<f64> {
-        if let Geometry::Line(line) = self.crystal.geometry() { Some(line.period()) } else { None }
-    }
-
-    fn solute_reference(&self) -> Option<String> {
-        self.crystal.solute_reference()
-    }
-
     fn potential_table(&self) -> Option<String> {
         Some(self.crystal.metal().to_setfl(TABULATED_DENSITY))
     }
@@ -121,7 +113,10 @@ impl MetalView<'_> {
             displacement: atoms.iter().map(|atom| atom.displacement.into()).collect(),
             beta: atoms.iter().map(|atom| atom.beta).collect(),
             resolved: atoms.partition_point(|atom| atom.depth < self.radii.resolved),
-            setting: self.period().map_or(Setting::PointDefect, |period| Setting::Dislocation { period }),
+            setting: self
+                .crystal
+                .period()
+                .map_or(Setting::PointDefect, |period| Setting::Dislocation { period }),
             ..Atoms::default()
         }
     }

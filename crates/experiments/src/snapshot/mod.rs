@@ -29,16 +29,6 @@ pub trait View {
         Ok(None)
     }
 
-    /// A dislocation's period along its line, in Å.
-    fn period(&self) -> Option<f64> {
-        None
-    }
-
-    /// The reference energies of the defect's solute atoms, in words.
-    fn solute_reference(&self) -> Option<String> {
-        None
-    }
-
     /// A metal's potential as a LAMMPS `eam/alloy` table.
     fn potential_table(&self) -> Option<String> {
         None

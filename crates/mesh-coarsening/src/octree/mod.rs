@@ -14,3 +14,4 @@ pub use cells::{Cell, Tetrahedron};
 pub use field::OctreeField;
 pub use mesh::Octree;
 pub use refinement::Refinement;
+pub use sampling::squared_norm_at_vacancies;

@@ -3,6 +3,7 @@
 //! Near the defect every cell of the grid counts. Further out, one cell at a pseudo-random place
 //! stands for a cube of cells, so the sum has no bias.
 
+use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
 use qcbench_lattice::{Frame, Mat3, Vec3, grid_point};
@@ -38,20 +39,21 @@ fn samples(frame: &Frame, depth: f64) -> Vec<(Site, i32)> {
     samples
 }
 
-/// ∇u on each tetrahedron of a cell that touches no vacancy, from u at the cell's corners.
+/// ∇u on each tetrahedron of a cell that touches no vacancy, or on each that does, from u at its corners.
 #[inline]
 fn for_each_gradient(
     frame: &Frame,
     inverse: &Mat3,
     site: Site,
     values: &[Vec3; 8],
+    at_vacancy: bool,
     mut visit: impl FnMut(Mat3),
 ) {
     let is_near = frame.position(site).norm_squared() < (frame.extent() + 2.0).powi(2);
     let is_vacant = |corner: usize| is_near && frame.species(grid_point(site, 2, 1, corner as i32)).is_none();
     for path in PATHS {
         let corners = [0, 1 << path[0], 7 - (1 << path[2]), 7];
-        if !corners.into_iter().any(is_vacant) {
+        if corners.into_iter().any(is_vacant) == at_vacancy {
             let mut differences = Mat3::zeros();
             for (place, axis) in path.into_iter().enumerate() {
                 differences.set_column(axis, &(values[corners[place + 1]] - values[corners[place]]));
@@ -59,6 +61,17 @@ fn for_each_gradient(
             visit(differences * inverse);
         }
     }
+}
+
+/// ‖∇u‖² on the tetrahedra that touch a vacancy, for a field that has values on the vacant sites too.
+pub fn squared_norm_at_vacancies(frame: &Frame, value: impl Fn(Site) -> Vec3) -> f64 {
+    let around = |position| (0..8).map(move |index| grid_point(frame.site_near(position), 2, -1, index));
+    let (inverse, mut sum) = (frame.basis().try_inverse().unwrap_or_default(), 0.0);
+    for cell in BTreeSet::from_iter(frame.vacancies().flat_map(around)) {
+        let values = std::array::from_fn(|corner| value(grid_point(cell, 2, 1, corner as i32)));
+        for_each_gradient(frame, &inverse, cell, &values, true, |gradient| sum += gradient.norm_squared());
+    }
+    sum * frame.basis().determinant().abs() / 6.0
 }
 
 impl OctreeField {
@@ -84,7 +97,7 @@ impl OctreeField {
                         .for_each(|(own, other)| *own -= other);
                 }
                 let volume = volume * f64::from(side).powi(3);
-                for_each_gradient(frame, &inverse, site, &values, |gradient| {
+                for_each_gradient(frame, &inverse, site, &values, false, |gradient| {
                     sums.add(volume, gradient.norm_squared())
                 });
             }
@@ -100,7 +113,7 @@ impl OctreeField {
         let (inverse, mut sum, mut count) =
             (frame.basis().try_inverse().unwrap_or_default(), Mat3::zeros(), 0.0);
         for cell in (0..8).map(|index| grid_point(site, 2, -1, index)) {
-            for_each_gradient(frame, &inverse, cell, &self.around(cell, &mut 1), |gradient| {
+            for_each_gradient(frame, &inverse, cell, &self.around(cell, &mut 1), false, |gradient| {
                 (sum, count) = (sum + gradient, count + 1.0)
             });
         }

@@ -106,8 +106,9 @@ impl<const U: usize> Assembly<U> {
             };
             atoms.virial(u) + total(parallel::map((0..self.nodes).step_by(length), of_rows))
         };
-        let small: Vec<_> = u.iter().map(|u| LINEAR_SHARE * u).collect();
-        let linear = perfect.map_or_else(Block::zeros, |perfect| with_atoms(perfect, &small) / LINEAR_SHARE);
+        let linear = perfect.map_or_else(Block::zeros, |perfect| {
+            with_atoms(perfect, &Vec::from_iter(u.iter().map(|u| LINEAR_SHARE * u))) / LINEAR_SHARE
+        });
         with_atoms(&*self.atoms, &u[..self.nodes]) - linear
     }
 

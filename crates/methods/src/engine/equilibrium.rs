@@ -64,8 +64,7 @@ pub(crate) struct Findings {
     /// The energy at u = 0, against the perfect crystal.
     pub(crate) energy_at_rest: f64,
     /// What turns the energy of a periodic cell into that of the infinite crystal.
-    pub(crate) correction: f64,
-    pub(crate) cell_energy: Option<f64>,
+    pub(crate) correction: Option<f64>,
     pub(crate) properties: Option<Properties>,
     pub(crate) final_state: Option<String>,
     pub(crate) warnings: Vec<String>,

@@ -8,7 +8,7 @@ use super::equilibrium::Findings;
 use crate::atoms::Atomistic;
 use crate::exterior::Core;
 use crate::geometry::{Body, ErrorEstimate, Relaxed};
-use crate::{Displacement, Equations, Equilibrium, Method, Parameters, SolveError, Weights};
+use crate::{Displacement, Equations, Equilibrium, Method, Parameters, Properties, SolveError, Weights};
 
 /// Lays out the nodes of one problem for a method at some sizes.
 pub(crate) type Discretise<'a, const U: usize> =
@@ -55,7 +55,7 @@ pub(crate) fn attempt<const U: usize>(
     let (mut body, (guess, guess_work)) = (body?, guess.unzip());
     let equations = method.equations();
     guess.iter().for_each(|guess| body.learn_from_guess(guess, &equations, options));
-    let start = start.or(guess.as_ref()).and_then(|start| body.interpolate(start.meshed()));
+    let start = start.or(guess.as_ref()).and_then(|start| body.interpolate(start));
     let mut equilibrium = relax(&*body, &equations, start, options)?;
     equilibrium.work += guess_work.unwrap_or_default();
     Ok(equilibrium)
@@ -94,22 +94,27 @@ pub(crate) fn relax<const U: usize>(
 
     let (past_saddle, Descent { u, residual, energy: total, work, newton_work, is_saddle }) =
         (descent.met_saddle(), descent);
+    let displacement = match exterior.zip(sources.clone()) {
+        Some((exterior, sources)) => exterior.displacement(sources),
+        None => body.displacement(u.clone()).expect("each node has a value"),
+    };
     let virial = || energy.virial(&u, perfect.as_deref());
-    let relaxed = Relaxed { u: &u[..nodes], energy: total, virial: &virial, sources: sources.as_ref() };
-    let Findings { energy_at_rest, correction, cell_energy, properties, final_state, mut warnings } =
+    let relaxed = Relaxed {
+        u: &u[..nodes],
+        field: &displacement,
+        energy: total,
+        virial: &virial,
+        sources: sources.as_ref(),
+    };
+    let Findings { energy_at_rest, correction, properties, final_state, mut warnings } =
         body.examine(&counterpart, &relaxed);
     let out_of_range = energy.atoms.check_range(&u[..nodes], &mut warnings);
-    let displacement = match exterior.zip(sources) {
-        Some((exterior, sources)) => exterior.displacement(sources),
-        None => body.displacement(u).expect("each node has a value"),
-    };
     // Newton's method often fails on a crystal that is tearing. The tear is then the better explanation.
     let breakdown = out_of_range.or_else(|| body.breakdown(&displacement));
     let largest_force = if breakdown.is_some() { residual.unwrap_or(f64::NAN) } else { residual? };
 
     let wants_estimate = options.estimate_error && breakdown.is_none();
-    let estimate =
-        wants_estimate.then(|| body.estimate_error(equations, displacement.meshed(), largest_force));
+    let estimate = wants_estimate.then(|| body.estimate_error(equations, &displacement, largest_force));
     let estimate =
         estimate.flatten().map(|ErrorEstimate { error, lacks_ghost_forces }| match lacks_ghost_forces {
             true => {
@@ -117,7 +122,11 @@ pub(crate) fn relax<const U: usize>(
             }
             false => error,
         });
-    let defect_energy = total + correction - energy_at_rest;
+    let defect_energy = total + correction.unwrap_or(0.0) - energy_at_rest;
+    let cell_energy = match properties {
+        Some(Properties::Point { formation_energy, .. }) => correction.map(|part| formation_energy - part),
+        _ => None,
+    };
     Ok(Equilibrium {
         displacement,
         residual: largest_force,

@@ -3,6 +3,9 @@
 //! G is known and its inverse is not. So a state is the pair (u, f) with u = G·f, one after the other
 //! in one vector. A residual r has zeros in the second half, and the preconditioner maps it to (G·r, r).
 //! Every combination of such states is one again, and every inner product is that of u with r.
+//!
+//! No force acts on a vacant site, and the energy does not depend on where it lies. So the vacant sites
+//! follow the atoms around them, and a large void converges as fast as a small one.
 
 use std::sync::Arc;
 
@@ -71,10 +74,9 @@ impl<const D: usize> Sites<D> {
         Sources { sites: self.clone(), displacements: displacements.into(), forces: forces.into() }
     }
 
-    /// The stiffness that N has on an unknown's own site. A spring holds each vacant site, which
-    /// nothing else depends on, and one that G gives each interstitial is taken back.
+    /// The stiffness that N has on an unknown's own site. It takes back the spring that G gives an interstitial.
     fn spring(&self, unknown: usize) -> f64 {
-        self.green.stiffness * (f64::from(unknown >= self.atoms) - f64::from(self.places[unknown].is_none()))
+        -self.green.stiffness * f64::from(self.places[unknown].is_none())
     }
 }
 
@@ -115,14 +117,13 @@ impl<const D: usize> Core<'_, D> {
     fn complete(&self, state: &[Vector<D>], result: &mut [Vector<D>], is_exact: bool) -> f64 {
         let (u, f) = state.split_at(self.sites.len());
         let (forces, spare) = result.split_at_mut(self.sites.len());
-        forces[self.sites.atoms..].fill(Vector::zeros());
         self.harmonic.multiply(u, spare, is_exact);
         for (unknown, own) in spare.iter_mut().enumerate() {
             *own = f[unknown] - *own + self.sites.spring(unknown) * u[unknown];
         }
         vector::add_scaled(forces, 1.0, spare);
         let energy = 0.5 * vector::dot(u, spare);
-        spare.fill(Vector::zeros());
+        result[self.sites.atoms..].fill(Vector::zeros());
         energy
     }
 }
@@ -131,7 +132,7 @@ impl<const D: usize> System<D> for Core<'_, D> {
     fn residual(&self, state: &[Vector<D>], residual: &mut [Vector<D>]) -> f64 {
         let own = self.energy.residual(&state[..self.sites.atoms], &mut residual[..self.sites.atoms]);
         let quadratic = self.complete(state, residual, true);
-        vector::add_scaled(residual, -1.0, self.harmonic.gradient());
+        vector::add_scaled(&mut residual[..self.sites.atoms], -1.0, self.harmonic.gradient());
         own + quadratic - vector::dot(self.harmonic.gradient(), state)
     }
 

@@ -4,7 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use qcbench_lattice::Vec3;
 use qcbench_mesh_coarsening::{ColumnField, Distance, Field, OctreeField, distance};
-use qcbench_solvers::Vector;
+use qcbench_solvers::{Vector, parallel};
+
+use super::supercell::CellSolution;
 
 /// A model's displacement on some mesh.
 #[derive(Clone, Debug)]
@@ -20,7 +22,7 @@ pub enum Displacement {
 impl Displacement {
     /// The displacement on a mesh: itself, or its interpolant if it has none.
     pub fn meshed(&self) -> &Self {
-        if let Self::Unbounded(field) = self { &field.rough } else { self }
+        if let Self::Unbounded(field) = self { field.interpolant(false) } else { self }
     }
 
     /// The field on the triangular lattice, if it is one.
@@ -51,7 +53,9 @@ impl Displacement {
         match self {
             Self::Plane(field) => field.strain_norm(),
             Self::Crystal(field, unit) => field.distance(None, *unit).l2,
-            Self::Unbounded(field) => field.rough.strain_norm(),
+            Self::Unbounded(field) => {
+                field.cell.as_ref().map_or_else(|| self.meshed().strain_norm(), |cell| cell.strain_norm)
+            }
         }
     }
 
@@ -62,8 +66,8 @@ impl Displacement {
             (Self::Crystal(reference, _), Self::Crystal(field, unit)) => {
                 field.distance(Some(reference), *unit)
             }
-            (Self::Unbounded(reference), _) => reference.fine().distance(other),
-            (_, Self::Unbounded(field)) => self.distance(field.fine()),
+            (Self::Unbounded(reference), _) => reference.interpolant(true).distance(other),
+            (_, Self::Unbounded(field)) => self.distance(field.interpolant(true)),
             _ => Distance { l2: f64::NAN, max: f64::NAN },
         }
     }
@@ -105,10 +109,11 @@ pub struct Unbounded {
     /// The forces that cause it.
     pub(crate) numbers: Vec<f64>,
     pub(crate) dof: usize,
-    /// On a mesh that is just good enough for its own norm, and for pictures.
-    pub(crate) rough: Displacement,
-    fine: OnceLock<Displacement>,
-    refine: Box<dyn Fn() -> Displacement + Send + Sync>,
+    /// What a periodic cell knows without a mesh, if the displacement is one's.
+    pub(crate) cell: Option<CellSolution>,
+    /// The rough and the fine interpolant, each made when it is first needed.
+    interpolants: [OnceLock<Displacement>; 2],
+    interpolate: Box<dyn Fn(bool) -> Displacement + Send + Sync>,
 }
 
 impl Unbounded {
@@ -116,26 +121,22 @@ impl Unbounded {
     pub(crate) fn displacement<const D: usize>(
         forces: &[Vector<D>],
         atoms: usize,
+        cell: Option<CellSolution>,
         interpolate: impl Fn(bool) -> Displacement + Send + Sync + 'static,
     ) -> Displacement {
-        let (numbers, rough) = (forces.iter().flatten().copied().collect(), interpolate(false));
-        let refine = Box::new(move || interpolate(true));
         Displacement::Unbounded(Arc::new(Self {
-            numbers,
+            numbers: forces.iter().flatten().copied().collect(),
             dof: D * atoms,
-            rough,
-            fine: OnceLock::new(),
-            refine,
+            cell,
+            interpolants: Default::default(),
+            interpolate: Box::new(interpolate),
         }))
     }
 
-    /// On a mesh whose error is well below the method's.
-    pub(crate) fn fine(&self) -> &Displacement {
-        // Not `get_or_init`: a thread that waits in a parallel loop may come here again.
-        self.fine.get().unwrap_or_else(|| {
-            let fine = (self.refine)();
-            self.fine.get_or_init(|| fine)
-        })
+    /// On a mesh whose error is well below the method's, or on one that is just good enough for the field's
+    /// own norm and for pictures.
+    pub(crate) fn interpolant(&self, is_fine: bool) -> &Displacement {
+        parallel::cached(&self.interpolants[usize::from(is_fine)], || (self.interpolate)(is_fine))
     }
 }
 

@@ -101,6 +101,8 @@ pub(crate) struct Tuning {
 pub(crate) struct Relaxed<'a, const U: usize> {
     /// The displacement of the nodes.
     pub(crate) u: &'a [Vector<U>],
+    /// The same as a field.
+    pub(crate) field: &'a Displacement,
     /// The energy against the perfect crystal.
     pub(crate) energy: f64,
     /// Computes its derivative in a uniform strain, without the part of an exterior.

@@ -29,9 +29,14 @@ impl Model {
         }
     }
 
+    /// The problem, if it is in a metal.
+    pub fn crystal(&self) -> Option<&Crystal> {
+        if let Self::Crystal(crystal) = self { Some(crystal) } else { None }
+    }
+
     /// What a user should know about the potential and the perfect crystal.
     pub fn warnings(&self) -> &[String] {
-        if let Self::Crystal(crystal) = self { crystal.warnings() } else { &[] }
+        self.crystal().map_or(&[], Crystal::warnings)
     }
 
     /// The least ra that the potential allows.

@@ -1,12 +1,14 @@
 //! The elastic response and the phonons of a perfect crystal.
 
 mod force_constants;
+mod phonons;
 mod response;
 
 use nalgebra::SMatrix;
 
 pub use force_constants::{ForceConstants, Phase, WaveLine};
-pub(crate) use response::directions;
+pub(crate) use phonons::softest_phonon;
+use response::directions;
 pub use response::{Response, Tangent};
 
 /// A perfect crystal in `U` dimensions with one atom in each cell, under a uniform load.

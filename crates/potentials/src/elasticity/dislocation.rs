@@ -46,17 +46,16 @@ impl FarField {
         let solution = system.lu().solve(&mean).unwrap_or_default();
         let (p, t): (Vec3, Vec3) = (solution.fixed_rows::<3>(0).into(), solution.fixed_rows::<3>(3).into());
 
-        let samples: Vec<(f64, Vec3)> = angles()
-            .zip(angles().map(local))
-            .map(|(angle, (_, nm, compliance))| (angle, compliance * (t - nm * p)))
-            .collect();
+        let samples =
+            Vec::from_iter(angles().map(local).map(|(_, nm, compliance)| compliance * (t - nm * p)));
+        let turns = Vec::from_iter(angles().map(|angle| (2.0 * angle).sin_cos()));
         let coefficients = |k: u32| {
-            let turn = |angle: f64| (2.0 * f64::from(k) * angle).sin_cos();
-            let waves: Vec<(f64, f64)> = samples.iter().map(|sample| turn(sample.0)).collect();
-            let sum = |wave: fn(&(f64, f64)) -> f64| {
-                samples.iter().zip(&waves).map(|((_, q), at)| wave(at) * q).sum::<Vec3>()
-            };
-            [sum(|at| at.1), sum(|at| at.0)].map(|sum| sum * (2.0 / f64::from(ANGLES)))
+            let mut sums = [Vec3::zeros(); 2];
+            for (step, q) in (0..).zip(&samples) {
+                let (sin, cos) = turns[(k * step % ANGLES) as usize];
+                sums = [sums[0] + cos * q, sums[1] + sin * q];
+            }
+            sums.map(|sum| sum * (2.0 / f64::from(ANGLES)))
         };
         let mut series: Vec<[Vec3; 2]> = (1..ANGLES / 2).map(coefficients).collect();
         let last = series.iter().rposition(|[cos, sin]| cos.amax().max(sin.amax()) > 1e-14 * burgers.norm());

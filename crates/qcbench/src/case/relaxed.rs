@@ -56,13 +56,13 @@ impl Relaxed {
     /// The energies and the other physical results.
     pub fn properties(&self) -> Properties {
         let solution = &self.0.solution;
-        let view = self.0.view();
+        let crystal = self.0.model.crystal();
         let mut properties = Properties {
             energy: solution.energy,
             defect_energy: solution.defect_energy,
             strain_norm: solution.displacement.strain_norm(),
-            solute_reference: view.solute_reference(),
-            period: view.period(),
+            solute_reference: crystal.and_then(|crystal| crystal.solute_reference()),
+            period: crystal.and_then(|crystal| crystal.period()),
             final_state: solution.final_state.clone(),
             cell_energy: solution.cell_energy,
             is_saddle: solution.is_saddle,

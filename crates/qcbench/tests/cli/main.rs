@@ -3,6 +3,7 @@
 mod accuracy;
 mod checks;
 mod claims;
+mod costs;
 mod crystal_input;
 mod crystal_outputs;
 mod crystal_runs;

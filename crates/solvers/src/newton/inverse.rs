@@ -20,6 +20,8 @@ pub(super) struct Inverse<const U: usize> {
     is_direct: bool,
     /// The strain that has accumulated since the preconditioner matched the matrix.
     drift: f64,
+    /// What each point yields to its own force, in addition. It may be empty.
+    pub(super) compliances: Vec<f64>,
 }
 
 enum Kind<const U: usize> {
@@ -33,7 +35,7 @@ enum Kind<const U: usize> {
 impl<const U: usize> Inverse<U> {
     pub(super) fn new(linear: LinearSolver, points: usize) -> Self {
         let is_direct = linear == LinearSolver::Direct || points <= DIRECT_POINTS;
-        Self { kind: Kind::None, is_frozen: false, is_direct, drift: f64::INFINITY }
+        Self { kind: Kind::None, is_frozen: false, is_direct, drift: f64::INFINITY, compliances: Vec::new() }
     }
 
     pub(super) fn is_stale(&self) -> bool {
@@ -139,6 +141,9 @@ impl<const U: usize> Preconditioner<U> for Inverse<U> {
             Kind::Lu(factors) => factors.solve(rhs, x),
             Kind::Given(given) => given.solve(rhs, x),
             Kind::None | Kind::Cholesky(_, None) => x.copy_from_slice(rhs),
+        }
+        for ((x, force), &compliance) in x.iter_mut().zip(rhs).zip(&self.compliances) {
+            *x += compliance * force;
         }
     }
 }

@@ -34,7 +34,14 @@ impl<const U: usize> Newton<U> {
         self.energy = self.residual(system, u, &mut gradient);
         let (mut previous, mut idle_steps, mut last_move) = (f64::INFINITY, 0, f64::INFINITY);
         let (mut blocked_steps, mut has_stagnated) = (0, false);
+        let mut secant_goal = self.secant_goal.max(tolerance) * self.scale;
         for _ in 0..MAX_STEPS {
+            if max_norm(&gradient) > secant_goal {
+                last_move = f64::INFINITY;
+                if !self.follow_secants(system, &*hessian, u, &mut gradient, secant_goal)? {
+                    secant_goal = f64::INFINITY;
+                }
+            }
             let (residual, energy) = (max_norm(&gradient), self.energy);
             if !(residual.is_finite() && energy.is_finite()) {
                 return Err(SolverError::NotFinite);
@@ -87,7 +94,7 @@ impl<const U: usize> Newton<U> {
             let slope = dot(&step, &gradient);
             // Near the minimum the decrease is below rounding, and only a rise counts against a
             // step. Off a saddle, though, it must be real.
-            let noise = 1e-12 * (self.scale + energy.abs()) + system.noise().energy;
+            let noise = self.energy_noise(system);
             let allowance = if is_critical { -noise } else { noise };
             let longest = (MAX_STRAIN / strain).min(1.0);
             let lengths = (0..MAX_HALVINGS).map(|halvings| longest * 0.5_f64.powi(halvings));

@@ -5,6 +5,7 @@ mod inverse;
 mod layout;
 mod minimise;
 mod progress;
+mod secants;
 mod settle;
 
 use crate::{BlockMatrix, Jacobian, LinearSolver, Noise, Point, Preconditioner, System, Vector, vector};
@@ -131,6 +132,8 @@ pub struct Newton<const U: usize> {
     projection: Option<Projection<U>>,
     /// The unit of forces and energies.
     scale: f64,
+    /// A minimisation takes quasi-Newton steps until no force exceeds this.
+    secant_goal: f64,
     work: Work,
     /// The energy where the last minimisation ended.
     energy: f64,
@@ -144,6 +147,7 @@ impl<const U: usize> Newton<U> {
             layout: Box::new(points),
             projection: None,
             scale: 1.0,
+            secant_goal: f64::INFINITY,
             work: Work::default(),
             energy: f64::NAN,
         }
@@ -172,6 +176,21 @@ impl<const U: usize> Newton<U> {
         self
     }
 
+    /// Adds each point's force times its compliance to what the preconditioner gives. That mends a model
+    /// which is too stiff for the shortest waves.
+    #[must_use]
+    pub fn with_compliances(mut self, compliances: Vec<f64>) -> Self {
+        self.inverse.compliances = compliances;
+        self
+    }
+
+    /// Minimises by quasi-Newton steps until no force exceeds `goal`, and by Newton's from there. That pays
+    /// if the preconditioner is given, and is nearly exact away from the defect.
+    #[must_use]
+    pub fn with_secants_until(self, goal: f64) -> Self {
+        Self { secant_goal: goal, ..self }
+    }
+
     /// Keeps every state and every step within the subspace that this projects onto.
     #[must_use]
     pub fn with_projection(self, project: impl Fn(&mut [Vector<U>]) + Send + Sync + 'static) -> Self {
@@ -193,6 +212,11 @@ impl<const U: usize> Newton<U> {
         let energy = system.residual(u, residual);
         self.project(residual);
         energy
+    }
+
+    /// The change of the energy that means nothing, where the last minimisation stands.
+    fn energy_noise(&self, system: &dyn System<U>) -> f64 {
+        1e-12 * (self.scale + self.energy.abs()) + system.noise().energy
     }
 
     /// Renews the preconditioner, if the Hessian is a matrix.

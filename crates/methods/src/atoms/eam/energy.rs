@@ -142,11 +142,13 @@ impl Embedded {
     fn evaluate(&self, pairs: Arc<Pairs>, positions: Vec<Vec3>) -> Arc<State> {
         let mut sums = densities(self.metal(), &pairs, &positions);
         vector::update(&mut sums, &pairs.sources, |sums, &source| *sums += self.background[source as usize]);
+        pairs.images().for_each(|(image, original)| sums[original] = sums[original] + sums[image]);
         let sites = vector::from_fn(sums.len(), |atom| self.site(&pairs.atoms[atom], &sums[atom]));
+        let mut factors =
+            vector::from_fn(sites.len(), |atom| Vec2::new(0.5 * pairs.atoms[atom].weight, sites[atom][1]));
+        pairs.images().for_each(|(image, original)| factors[image] = factors[original]);
         Arc::new(State {
-            factors: vector::from_fn(sites.len(), |atom| {
-                Vec2::new(0.5 * pairs.atoms[atom].weight, sites[atom][1])
-            }),
+            factors,
             curvatures: vector::from_fn(sites.len(), |atom| sites[atom][2]),
             energy: self.constant + sites.iter().map(|site| site[0]).sum::<f64>(),
             greatest_density: sums.iter().map(|sums| sums.x).fold(0.0, f64::max),

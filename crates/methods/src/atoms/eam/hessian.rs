@@ -41,15 +41,17 @@ impl Hessian {
             let x = nodal_value(x, pairs.atoms[atom].node);
             f32x4::from([x.x as f32, x.y as f32, x.z as f32, 0.0])
         });
-        let densities = pairs.accumulate(|index, chunk, sums| {
+        let mut densities: Vec<f32> = pairs.accumulate(|index, chunk, sums| {
             self.springs[index].add_densities(&moves[chunk.atoms.start..], sums)
         });
+        pairs.images().for_each(|(image, original)| densities[original] += densities[image]);
         let tasks = moves.chunks_mut(TASK).zip(densities.chunks(TASK).zip(curvatures.chunks(TASK)));
         parallel::for_each(tasks, |(moves, (densities, curvatures))| {
             for ((own, density), &curvature) in moves.iter_mut().zip(densities).zip(curvatures) {
                 own.as_mut_array()[3] = curvature as f32 * density;
             }
         });
+        pairs.images().for_each(|(image, original)| moves[image] = moves[original]);
         let forces = pairs.accumulate(|index, chunk, sums| {
             self.springs[index].add_forces(&moves[chunk.atoms.start..], sums)
         });

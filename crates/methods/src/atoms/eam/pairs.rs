@@ -55,7 +55,8 @@ pub(super) struct Pairs {
     pub(super) sources: Vec<u32>,
     /// The atom at each node, or `NO_NODE`. It ends at the last node that has an atom.
     pub(super) of_nodes: Vec<u32>,
-    /// The further atoms that share a node with one of those: its images in a periodic cell.
+    /// The images of atoms in a periodic cell. Each has its original's node, and no weight of its own. A pair
+    /// across the cell's boundary is listed once, so an image's sums belong to its original.
     pub(super) copies: Vec<u32>,
     /// Each atom's position when the list was built, and its slack: how far it may move from there.
     pub(super) leashes: Vec<(Vec3, f64)>,
@@ -162,6 +163,13 @@ impl Pairs {
             }
         });
         sums
+    }
+
+    /// Each image, with its original.
+    pub(super) fn images(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.copies
+            .iter()
+            .map(|&copy| (copy as usize, self.of_nodes[self.atoms[copy as usize].node as usize] as usize))
     }
 
     /// Adds each free atom's force to its node's row, multiplied by that row's `scale` if given.

@@ -67,7 +67,11 @@ impl Search<'_> {
         let chunk = |first: usize| self.chunk(&probes, &rods, width, first..atoms.len().min(first + length));
         let free = || (0..).zip(&atoms).filter(|(_, atom)| !atom.is_clamped());
         let mut of_nodes = vec![NO_NODE; free().map(|(_, atom)| atom.node as usize + 1).max().unwrap_or(0)];
-        free().for_each(|(index, atom)| of_nodes[atom.node as usize] = index);
+        for (index, atom) in free() {
+            if atom.weight != 0.0 || of_nodes[atom.node as usize] == NO_NODE {
+                of_nodes[atom.node as usize] = index;
+            }
+        }
         Pairs {
             copies: free()
                 .filter(|&(index, atom)| of_nodes[atom.node as usize] != index)

@@ -139,13 +139,18 @@ impl Body<3> for LineBody<'_> {
     }
 
     fn newton(&self, _: &Equations, options: &SolverOptions) -> Result<Newton<3>, SolverError> {
-        preconditioner::newton(
+        let elasticity = self.elasticity();
+        let newton = preconditioner::newton(
             &self.domain,
             self.points(),
-            &self.elasticity(),
+            &elasticity,
             &|depth| self.list(depth),
             options,
-        )
+        )?;
+        Ok(match self.line.has_dense_columns() {
+            true => newton.with_compliances(preconditioner::excess_compliances(&self.domain, &elasticity)),
+            false => newton,
+        })
     }
 
     fn interpolate(&self, field: &Displacement) -> Option<Vec<Vec3>> {

@@ -38,6 +38,11 @@ impl Line {
         self.unit * self.columns.period()
     }
 
+    /// Whether the period is so long that the columns lie much closer together than the atoms.
+    pub(crate) fn has_dense_columns(&self) -> bool {
+        self.columns.period() > 3.0
+    }
+
     /// The Burgers vector, in Å.
     pub fn burgers(&self) -> Vec3 {
         self.unit * self.columns.burgers()

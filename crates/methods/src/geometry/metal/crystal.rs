@@ -191,6 +191,11 @@ impl Crystal {
         &self.geometry
     }
 
+    /// A dislocation's period along its line, in Å.
+    pub fn period(&self) -> Option<f64> {
+        if let Geometry::Line(line) = &self.geometry { Some(line.period()) } else { None }
+    }
+
     pub(crate) fn space(&self) -> Space {
         if matches!(self.geometry, Geometry::Line(_)) { Space::Dislocation } else { Space::PointDefect }
     }
@@ -212,7 +217,8 @@ impl Crystal {
     /// The least edge of a periodic cell in which no atom sees both the defect and one of its images.
     pub(crate) fn least_cell(&self) -> u32 {
         let Geometry::Point(point) = &self.geometry else { return 0 };
-        (point.width() + 2.0 * self.cutoff).ceil() as u32
+        let (least, most) = point.bounds();
+        ((most - least).max() + 2.0 * self.cutoff).ceil() as u32
     }
 
     pub(crate) fn require_stable_lattice(&self) -> Result<(), SolveError> {

@@ -20,7 +20,7 @@ use super::Body;
 use super::dislocation::LineBody;
 use super::point_defect::PointBody;
 use super::supercell::CellBody;
-use crate::catalogue::Atm;
+use crate::catalogue::{Atm, Supercell};
 use crate::engine::descent::START_TOLERANCE;
 use crate::engine::solve::{self as engine, FirstGuess};
 use crate::{Displacement, Equilibrium, Method, Parameters, Preset, SolveError};
@@ -43,6 +43,29 @@ pub(super) fn body(crystal: &Crystal, radii: Radii) -> Box<dyn Body<3> + '_> {
     }
 }
 
+/// The small problem that starts one with these radii, if that pays.
+fn first_guess(crystal: &Crystal, radii: &Radii) -> Option<FirstGuess> {
+    let (method, n, share): (&dyn Method, _, _) = match crystal.geometry() {
+        Geometry::Point(_) if radii.cell.is_some() => {
+            (&Supercell, crystal.least_cell().max(GUESS_N[0]), GUESS_SHARE)
+        }
+        Geometry::Point(_) => (&Atm, GUESS_N[0], GUESS_SHARE),
+        // The core of a line with a long period rearranges in many steps, and a coupling's cost more.
+        Geometry::Line(line) if line.has_dense_columns() && radii.regions.are_coupled() => {
+            (&Atm, GUESS_N[1], 0.0)
+        }
+        Geometry::Line(_) => (&Atm, GUESS_N[1], GUESS_SHARE),
+    };
+    let parameters = Parameters::preset(method, Preset::Paper, Order::Linear, n);
+    let pays = radii.resolved >= share * Radii::unchecked(crystal, method, &parameters).n;
+    pays.then_some(FirstGuess {
+        method,
+        parameters,
+        force_tolerance: 10.0 * START_TOLERANCE,
+        must_be_sound: false,
+    })
+}
+
 /// Checks the problem, and hands it to the engine.
 pub(super) fn attempt(
     crystal: &Crystal,
@@ -54,19 +77,11 @@ pub(super) fn attempt(
     let radii = Radii::new(crystal, method, parameters)?;
     radii.require_memory(crystal, method, options.linear)?;
     crystal.require_stable_lattice()?;
-    let n = GUESS_N[usize::from(matches!(crystal.geometry(), Geometry::Line(_)))];
-    let small = Parameters::preset(&Atm, Preset::Paper, Order::Linear, n);
-    let pays = radii.resolved >= GUESS_SHARE * Radii::unchecked(crystal, &Atm, &small).n;
-    let guess = FirstGuess {
-        method: &Atm,
-        parameters: small,
-        force_tolerance: 10.0 * START_TOLERANCE,
-        must_be_sound: false,
-    };
+    let guess = first_guess(crystal, &radii);
     kink::relax(crystal, start, &|crystal, start| {
         let discretise = |method: &dyn Method, parameters: &Parameters| {
             Ok(body(crystal, Radii::unchecked(crystal, method, parameters)))
         };
-        engine::attempt(&discretise, method, parameters, options, start, pays.then_some(&guess))
+        engine::attempt(&discretise, method, parameters, options, start, guess.as_ref())
     })
 }

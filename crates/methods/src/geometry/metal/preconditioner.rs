@@ -28,6 +28,27 @@ pub(crate) fn newton<const D: usize>(
     Ok(newton.with_projection(move |u| symmetry.project(u)))
 }
 
+/// The stiffness of a spring, of which a dozen hold an atom about as firmly as the crystal does.
+fn spring(bulk: &EamCrystal) -> f64 {
+    0.1 * bulk.response(&Mat3::zeros()).tangent.norm() * bulk.volume() / bulk.nearest().powi(2)
+}
+
+/// How much more each atom yields to a force of its own than the elastic mesh does.
+///
+/// Along a line with a long period, neighbouring columns have their atoms far apart, and no bond joins them.
+/// The mesh does, and so is far too stiff for short waves.
+pub(crate) fn excess_compliances(domain: &Domain, elasticity: &BlockMatrix<3>) -> Vec<f64> {
+    // Waves that run along the line are softer than a single atom.
+    let of_atom = 2.0 * spring(&domain.crystal.bulk);
+    let excess = |(node, &depth): (usize, &f64)| {
+        let (columns, blocks) = elasticity.row(node);
+        let of_mesh = columns.binary_search(&node).map_or(of_atom, |own| blocks[own].trace() / 3.0);
+        let beta = domain.radii.beta(depth);
+        (((1.0 - beta) * of_atom + beta * of_mesh).recip() - of_mesh.recip()).max(0.0)
+    };
+    domain.depths.iter().enumerate().map(excess).collect()
+}
+
 /// The stiffness matrix of some elements, and of springs between pairs of nodes. The springs hold the
 /// atoms that belong to no element. They are sorted and listed both ways, and one may end at a clamp.
 /// Rows that are not stored stay empty.
@@ -53,8 +74,7 @@ pub(crate) fn stiffness<E: FiniteElement<3> + Send>(
         continuum.couple(node, columns);
         columns.extend(of_node(node).map(|spring| spring[1]).filter(|&other| (other as usize) < nodes));
     });
-    // A dozen of these are about as stiff as an atom's place in the crystal.
-    let spring = Mat3::from_diagonal_element(0.1 * tangent.norm() * bulk.volume() / bulk.nearest().powi(2));
+    let spring = Mat3::from_diagonal_element(spring(bulk));
     matrix.assemble_in(task_length(nodes), |rows| {
         continuum.add_hessian(
             Configuration { deformation: Mat3::identity(), u: &[] },

@@ -29,7 +29,7 @@ pub(crate) struct PointBody<'a> {
 }
 
 pub(crate) fn octree_field(field: &Displacement) -> Option<&OctreeField> {
-    if let Displacement::Crystal(CrystalField::Point(field), _) = field { Some(field) } else { None }
+    if let Displacement::Crystal(CrystalField::Point(field), _) = field.meshed() { Some(field) } else { None }
 }
 
 impl<'a> PointBody<'a> {
@@ -72,7 +72,12 @@ impl<'a> PointBody<'a> {
         vector::concat(groups)
     }
 
-    pub(crate) fn points(&self) -> Vec<Point<3>> {
+    /// The site of each node that has one.
+    pub(crate) fn sites_of_nodes(&self) -> impl Iterator<Item = [i32; 3]> {
+        self.mesh.nodes().map(|(site, ..)| site)
+    }
+
+    pub(super) fn points(&self) -> Vec<Point<3>> {
         let frame = &self.geometry.frame;
         let point = |site, size, depth: f64| Point {
             site,
@@ -121,7 +126,7 @@ impl<'a> PointBody<'a> {
         );
         let (offsets, blocks): (Vec<_>, _) =
             Octree::lattice_stencil(&basis, |left, right| tangent.between(left, right)).into_iter().unzip();
-        let sites: Vec<[i32; 3]> = self.mesh.nodes().map(|(site, ..)| site).collect();
+        let sites: Vec<[i32; 3]> = self.sites_of_nodes().collect();
         let runs = Runs::new(nodes, blocks, |node, columns| {
             let neighbour = |offset: &[i32; 3]| {
                 self.mesh.node_at(std::array::from_fn(|axis| sites[node as usize][axis] + offset[axis]))
@@ -197,11 +202,7 @@ impl Body<3> for PointBody<'_> {
     fn breakdown(&self, field: &Displacement) -> Option<Breakdown> {
         // A harmonic exterior has no clamped boundary to come near.
         let n = if matches!(field, Displacement::Unbounded(_)) { f64::INFINITY } else { self.domain.radii.n };
-        self.geometry.breakdown(
-            self.domain.crystal,
-            &Radii { n, ..self.domain.radii },
-            octree_field(field.meshed())?,
-        )
+        self.geometry.breakdown(self.domain.crystal, &Radii { n, ..self.domain.radii }, octree_field(field)?)
     }
 
     fn examine(&self, equations: &Equations, relaxed: &Relaxed<3>) -> Findings {

@@ -71,7 +71,7 @@ impl Exterior<3> for PointBody<'_> {
     fn displacement(&self, sources: Sources<3>) -> Displacement {
         let (crystal, point) = (self.domain.crystal.clone(), self.geometry.clone());
         let (forces, radii) = (sources.forces.clone(), self.domain.radii);
-        Unbounded::displacement(&forces, self.node_count(), move |is_fine| {
+        Unbounded::displacement(&forces, self.node_count(), None, move |is_fine| {
             interpolant(&crystal, &point, radii, &sources, is_fine)
         })
     }

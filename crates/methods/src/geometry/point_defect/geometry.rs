@@ -16,13 +16,10 @@ pub struct PointGeometry {
 }
 
 impl PointGeometry {
-    /// The defect's greatest width along a cubic axis, in units of a.
-    pub(crate) fn width(&self) -> f64 {
-        let along = |axis: usize| {
-            let coordinates = || self.frame.changes().iter().map(|(position, _)| position[axis]);
-            coordinates().fold(0.0, f64::max) - coordinates().fold(0.0, f64::min)
-        };
-        (0..3).map(along).fold(0.0, f64::max)
+    /// The least and the greatest corner of the box around the defect, in units of a.
+    pub(crate) fn bounds(&self) -> (Vec3, Vec3) {
+        let widen = |(least, most): (Vec3, Vec3), (x, _): &(Vec3, Change)| (least.inf(x), most.sup(x));
+        self.frame.changes().iter().fold(Default::default(), widen)
     }
 
     /// The worst breakdown of the model in a displacement field, if there is one.

@@ -2,117 +2,122 @@
 
 use std::sync::{Arc, OnceLock};
 
-use qcbench_lattice::Vec3;
+use qcbench_lattice::{Mat3, Vec3};
 use qcbench_mesh_coarsening::NO_NODE;
 use qcbench_potentials::{Bulk, ForceConstants};
-use qcbench_solvers::{Newton, Point, SolverError, SolverOptions, vector};
+use qcbench_solvers::{Newton, Point, Preconditioner, SolverError, SolverOptions, parallel, vector};
 
-use super::anchor::Anchored;
-use super::waves::{PeriodicGreen, Waves};
+use super::anchor::{Anchored, STIFFNESS};
+use super::correction::{CellSolution, Surroundings};
+use super::grid::Grid;
 use crate::atoms::Atomistic;
 use crate::atoms::eam::{Atom, Embedded};
 use crate::engine::equilibrium::Findings;
-use crate::exterior::{Sites, Sources};
+use crate::exterior::Sites;
 use crate::geometry::metal::estimate;
 use crate::geometry::metal::symmetry::Symmetry;
 use crate::geometry::point_defect::{PointBody, interpolant, octree_field};
 use crate::geometry::{Body, ErrorEstimate, LoadedContinuum, Relaxed, Tuning};
-use crate::{Breakdown, Crystal, Displacement, Equations, PointGeometry, Properties, Radii, Unbounded};
+use crate::{Breakdown, Crystal, Displacement, Equations, PointGeometry, Radii, Unbounded};
+
+/// Down to this force, in eV/Å, quasi-Newton steps gain more for their cost than Newton's.
+const SECANT_GOAL: f64 = 0.03;
 
 pub(crate) struct CellBody<'a> {
     crystal: &'a Crystal,
     geometry: &'a PointGeometry,
-    /// The ball that fits into the cube. It describes the defect, and carries the corrected displacement.
+    /// The ball that fits into the cube. The defect is examined on it.
     ball: PointBody<'a>,
-    /// The cube's least corner, and its edge, in steps of a/2.
-    corner: [i32; 3],
-    side: i32,
-    /// The sites that hold atoms, in the order of their nodes. The interstitials' nodes follow.
-    sites: Vec<[i32; 3]>,
-    /// The node at each point of the cube's grid, or `NO_NODE`.
-    nodes: Vec<u32>,
-    waves: OnceLock<Arc<Waves>>,
-    infinite: OnceLock<Sites<3>>,
+    /// The cube's least corner, and its edge, in units of a.
+    corner: Vec3,
+    edge: f64,
+    /// The position in the cube of each point of the grid, and its node or `NO_NODE`.
+    sites: Vec<(Vec3, u32)>,
+    /// The force constants in the grid's basis, and D(k) of its waves.
+    constants: ForceConstants<3>,
+    stiffnesses: Vec<Mat3>,
+    green: PeriodicGreen,
 }
 
-/// A position in steps of a/2.
-fn half_steps(position: Vec3) -> [i32; 3] {
-    position.map(|entry| (2.0 * entry).round() as i32).into()
+/// The periodic lattice's Green's function. An interstitial is not part of that lattice, and gets a spring.
+#[derive(Clone)]
+struct PeriodicGreen {
+    grid: Arc<Grid>,
+    compliances: Arc<Vec<Mat3>>,
+    /// The grid point of each atom that lies on a site. The interstitials' nodes come after those.
+    points: Arc<[usize]>,
+}
+
+impl PeriodicGreen {
+    /// The values of the atoms on the grid, with zeros at the vacancies.
+    fn on_grid(&self, values: &[Vec3]) -> Vec<Vec3> {
+        let mut field = vector::zeros(self.grid.len());
+        self.points.iter().zip(values).for_each(|(&point, &value)| field[point] = value);
+        field
+    }
+}
+
+impl Preconditioner<3> for PeriodicGreen {
+    fn solve(&mut self, rhs: &[Vec3], x: &mut [Vec3]) {
+        let field = self.grid.convolve(&self.compliances, &self.on_grid(rhs));
+        for (atom, (x, force)) in x.iter_mut().zip(rhs).enumerate() {
+            *x = self.points.get(atom).map_or(force / (3.0 * STIFFNESS), |&point| field[point]);
+        }
+    }
+}
+
+fn cell_solution(field: &Displacement) -> Option<&CellSolution> {
+    if let Displacement::Unbounded(field) = field { field.cell.as_ref() } else { None }
 }
 
 impl<'a> CellBody<'a> {
     /// The cube with an edge of n cubic cells.
     pub(crate) fn new(crystal: &'a Crystal, geometry: &'a PointGeometry, radii: Radii, n: u32) -> Self {
-        let (frame, side) = (&geometry.frame, 2 * n as i32);
-        let middle = |axis: usize| {
-            let coordinates = || frame.changes().iter().map(|(position, _)| position[axis]);
-            0.5 * (coordinates().fold(0.0, f64::min) + coordinates().fold(0.0, f64::max))
-        };
-        let mut body = Self {
-            crystal,
-            geometry,
-            ball: PointBody::new(crystal, geometry, radii),
-            corner: half_steps(Vec3::from_fn(|axis, _| middle(axis))).map(|middle| middle - side / 2),
-            side,
-            sites: Vec::new(),
-            nodes: vec![NO_NODE; side.pow(3) as usize],
-            waves: OnceLock::new(),
-            infinite: OnceLock::new(),
-        };
-        for point in 0..side.pow(3) {
-            let steps = [point % side, point / side % side, point / (side * side)];
-            let position = Vec3::from_fn(|axis, _| 0.5 * f64::from(body.corner[axis] + steps[axis]));
-            let site = frame.site_near(position);
-            if (frame.position(site) - position).amax() < 1e-6 && frame.species(site).is_some() {
-                body.nodes[point as usize] = body.sites.len() as u32;
-                body.sites.push(site);
-            }
-        }
-        body
+        let (frame, edge, (least, most)) = (&geometry.frame, f64::from(n), geometry.bounds());
+        let corner = 0.5 * (least + most).map(f64::round).add_scalar(-edge);
+        let (grid, mut points) = (Grid::new(crystal.lattice, n as usize), Vec::new());
+        let sites = Vec::from_iter((0..grid.len()).map(|point| {
+            let position = corner + (grid.position(point) - corner).map(|x| x - edge * (x / edge).floor());
+            let node = frame.species(frame.site_near(position)).map_or(NO_NODE, |_| {
+                points.push(point);
+                points.len() as u32 - 1
+            });
+            (position, node)
+        }));
+        let constants = crystal.bulk.force_constants(&(geometry.cell * Grid::basis(crystal.lattice)));
+        let stiffnesses = grid.stiffnesses(&constants);
+        // Only the anchor resists a translation.
+        let compliances = Arc::new(Grid::compliances(stiffnesses.clone(), 1.0 / STIFFNESS));
+        let green = PeriodicGreen { grid: Arc::new(grid), compliances, points: points.into() };
+        let ball = PointBody::new(crystal, geometry, radii);
+        Self { crystal, geometry, ball, corner, edge, sites, constants, stiffnesses, green }
     }
 
-    /// The point of the grid at a site, if that lies in the cube.
-    fn point(&self, site: [i32; 3]) -> Option<usize> {
-        let steps = half_steps(self.geometry.frame.position(site));
-        (0..3).rev().try_fold(0, |point, axis| {
-            let step = steps[axis] - self.corner[axis];
-            (0..self.side).contains(&step).then(|| point * self.side as usize + step as usize)
-        })
+    /// The position of each atom that lies on a site.
+    fn positions(&self) -> impl Iterator<Item = Vec3> {
+        self.green.points.iter().map(|&point| self.sites[point].0)
     }
 
-    /// The displacement of the atom on a site, or zero if there is none in the cube.
-    fn value_at(&self, u: &[Vec3], site: [i32; 3]) -> Vec3 {
-        self.point(site).and_then(|point| u.get(self.nodes[point] as usize)).copied().unwrap_or_default()
-    }
-
-    fn force_constants(&self) -> ForceConstants<3> {
-        self.crystal.bulk.force_constants(&(self.geometry.cell * self.geometry.frame.basis()))
-    }
-
-    fn waves(&self) -> &Arc<Waves> {
-        self.waves.get_or_init(|| {
-            let points = self.sites.iter().filter_map(|&site| self.point(site)).collect();
-            Arc::new(Waves::new(
-                self.side as usize / 2,
-                &self.geometry.frame.basis(),
-                &self.force_constants(),
-                points,
-            ))
+    /// The node on a site that is nearest to each interstitial.
+    fn nearest_nodes(&self) -> impl Iterator<Item = usize> {
+        self.geometry.frame.interstitials().map(|(position, _)| {
+            let distances = self.positions().map(|site| (site - position).norm_squared().to_bits());
+            distances.zip(0..).min().map_or(0, |nearest| nearest.1)
         })
     }
 
     /// The atoms of the cube with the weight 1, and their periodic images within reach with the weight 0.
-    fn list(&self) -> Vec<Atom> {
-        let (frame, edge) = (&self.geometry.frame, 0.5 * f64::from(self.side));
+    /// Of two opposite images, one is enough for each pair across the boundary, unless `on_all_sides`.
+    fn list(&self, on_all_sides: bool) -> Vec<Atom> {
+        let (frame, edge) = (&self.geometry.frame, self.edge);
         let margin = self.crystal.reach();
         let range = (margin / edge).ceil() as i32;
-        let on_sites =
-            self.sites.iter().map(|&site| (frame.position(site), frame.species(site).unwrap_or(0)));
+        let on_sites = self.positions().map(|x| (x, frame.species(frame.site_near(x)).unwrap_or(0)));
         let mut atoms = Vec::new();
         for (node, (position, species)) in (0..).zip(on_sites.chain(frame.interstitials())) {
             let depth = frame.depth(position);
             let shifts = |axis: usize| {
-                let place = position[axis] - 0.5 * f64::from(self.corner[axis]);
+                let place = position[axis] - self.corner[axis];
                 let shifts = (-range..=range).map(move |image| edge * f64::from(image));
                 shifts.filter(move |shift| (-margin..edge - 0.5 + margin).contains(&(place + shift)))
             };
@@ -122,41 +127,68 @@ impl<'a> CellBody<'a> {
                         self.geometry.cell * (position + Vec3::new(x, y, z)),
                         f64::from([x, y, z] == [0.0; 3]),
                     );
-                    atoms.push(Atom { rest, depth, weight, node, species });
+                    atoms.extend((on_all_sides || [z, y, x] >= [0.0; 3]).then_some(Atom {
+                        rest,
+                        depth,
+                        weight,
+                        node,
+                        species,
+                    }));
                 }
             }
         }
         atoms
     }
 
-    /// The forces f = H·u in the infinite lattice, and the correction of the energy that they give.
-    fn corrected(&self, u: &[Vec3]) -> (Sources<3>, f64) {
-        let (frame, atoms) = (&self.geometry.frame, u.len());
-        let on_sites = self.sites.iter().copied().map(Some).chain(frame.interstitials().map(|_| None));
-        let places: Vec<_> =
-            on_sites.chain(frame.vacancies().map(|position| Some(frame.site_near(position)))).collect();
-        let force = self.waves().forces(u);
-        let at_place = |place: &Option<[i32; 3]>| {
-            place.and_then(|site| self.point(site)).map(&force).unwrap_or_default()
-        };
-        let forces: Vec<Vec3> = places.iter().map(at_place).collect();
-        let infinite = self.infinite.get_or_init(|| Sites::new(&places, atoms, &self.force_constants()));
-        let mut sources = infinite.sources(&forces);
-        let correction = -0.5 * (vector::dot(&forces, &sources.displacements) - vector::dot(&forces, u));
-        // The interstitials move with the atoms around them.
-        for (node, (position, _)) in (self.sites.len()..).zip(frame.interstitials()) {
-            let distance =
-                |&atom: &usize| (frame.position(self.sites[atom]) - position).norm_squared().to_bits();
-            let nearest = (0..self.sites.len()).min_by_key(distance).unwrap_or(node);
-            sources.displacements[node] = u[node] + sources.displacements[nearest] - u[nearest];
+    /// The forces f = H·u that hold the perfect lattice at the displacement u, and what follows from them.
+    fn solution(&self, u: &[Vec3]) -> CellSolution {
+        let (frame, grid, on_grid) = (&self.geometry.frame, &self.green.grid, self.green.on_grid(u));
+        let positions = self.sites.iter().map(|site| site.0);
+        let forces = Vec::from_iter(positions.zip(grid.convolve(&self.stiffnesses, &on_grid)));
+        let surroundings = Surroundings { lattice: self.crystal.lattice, frame, constants: &self.constants };
+        let [correction, square] = surroundings.extrapolate(self.edge as usize, grid, &forces, &on_grid);
+        let added = &u[self.green.points.len()..];
+        let on_sites = self.ball.sites_of_nodes().map(|site| on_grid[grid.point(frame.position(site))]);
+        CellSolution {
+            interstitials: added.iter().zip(self.nearest_nodes()).map(|(own, node)| own - u[node]).collect(),
+            in_ball: Body::displacement(&self.ball, on_sites.chain(added.iter().copied()).collect())
+                .expect("each node has a value"),
+            strain_norm: (square * self.crystal.material.lattice_constant).sqrt(),
+            forces,
+            correction,
         }
-        (sources, correction)
+    }
+
+    /// What interpolates G∞·f on a mesh. It is slow, and so waits until a mesh is asked for.
+    fn interpolator(&self, solution: &CellSolution) -> impl Fn(bool) -> Displacement + Send + Sync + use<> {
+        let (crystal, geometry, radii) =
+            (self.crystal.clone(), self.geometry.clone(), self.ball.domain.radii);
+        let site = |&(position, force): &(Vec3, Vec3)| (Some(geometry.frame.site_near(position)), force);
+        let vacant = (0..self.sites.len()).filter(|&point| self.sites[point].1 == NO_NODE);
+        let (places, forces): (Vec<_>, Vec<_>) =
+            (self.green.points.iter().map(|&point| site(&solution.forces[point])))
+                .chain(solution.interstitials.iter().map(|_| (None, Vec3::zeros())))
+                .chain(vacant.map(|point| site(&solution.forces[point])))
+                .unzip();
+        let added = Vec::from_iter(self.nearest_nodes().zip(solution.interstitials.iter().copied()));
+        let (atoms, cached) = (self.node_count(), OnceLock::new());
+        move |is_fine| {
+            let sources = parallel::cached(&cached, || {
+                let constants = crystal.bulk.force_constants(&(geometry.cell * geometry.frame.basis()));
+                let mut sources = Sites::new(&places, atoms, &constants).sources(&forces);
+                for (node, &(nearest, offset)) in (atoms - added.len()..).zip(&added) {
+                    sources.displacements[node] = sources.displacements[nearest] + offset;
+                }
+                sources
+            });
+            interpolant(&crystal, &geometry, radii, sources, is_fine)
+        }
     }
 }
 
 impl Body<3> for CellBody<'_> {
     fn node_count(&self) -> usize {
-        self.sites.len() + self.geometry.frame.interstitials().count()
+        self.green.points.len() + self.geometry.frame.interstitials().count()
     }
 
     fn beta(&self, _: usize) -> f64 {
@@ -168,7 +200,7 @@ impl Body<3> for CellBody<'_> {
     }
 
     fn atoms(&self, _: &Equations) -> Box<dyn Atomistic<3>> {
-        Box::new(Anchored(Embedded::new(&self.crystal.bulk, self.list(), 0.0, f64::INFINITY)))
+        Box::new(Anchored(Embedded::new(&self.crystal.bulk, self.list(false), 0.0, f64::INFINITY)))
     }
 
     fn continuum(&self, _: &Equations) -> Option<LoadedContinuum<3>> {
@@ -178,11 +210,12 @@ impl Body<3> for CellBody<'_> {
     fn newton(&self, _: &Equations, options: &SolverOptions) -> Result<Newton<3>, SolverError> {
         // The preconditioner is given, so the solver needs no layout of the nodes.
         let newton = Newton::new(Vec::<Point<3>>::new(), options.linear)
-            .with_preconditioner(PeriodicGreen(Arc::clone(self.waves())));
+            .with_preconditioner(self.green.clone())
+            .with_secants_until(SECANT_GOAL);
         if !options.keep_symmetry {
             return Ok(newton);
         }
-        let mut atoms = self.list();
+        let mut atoms = self.list(true);
         // An image is as far from the defect as its own position says.
         let inverse = self.geometry.cell.try_inverse().unwrap_or_default();
         atoms.iter_mut().for_each(|atom| atom.depth = self.geometry.frame.depth(inverse * atom.rest));
@@ -191,47 +224,46 @@ impl Body<3> for CellBody<'_> {
     }
 
     fn interpolate(&self, field: &Displacement) -> Option<Vec<Vec3>> {
-        let field = octree_field(field)?;
-        Some(
-            self.sites
-                .iter()
-                .map(|&site| field.at(site))
-                .chain(field.interstitials().iter().copied())
-                .collect(),
-        )
+        let Some(solution) = cell_solution(field) else {
+            let field = octree_field(field)?;
+            let on_sites = self.positions().map(|x| field.at(self.geometry.frame.site_near(x)));
+            return Some(on_sites.chain(field.interstitials().iter().copied()).collect());
+        };
+        // The forces of another cell are nearly this one's.
+        let PeriodicGreen { grid, compliances, points } = &self.green;
+        let field = grid.convolve(compliances, &grid.spread(&solution.forces));
+        let added = self
+            .nearest_nodes()
+            .zip(&solution.interstitials)
+            .map(|(node, offset)| field[points[node]] + offset);
+        let mut u = Vec::from_iter(points.iter().map(|&point| field[point]).chain(added));
+        let mean = u.iter().sum::<Vec3>() / u.len() as f64;
+        u.iter_mut().for_each(|u| *u -= mean);
+        Some(u)
     }
 
     fn displacement(&self, u: Vec<Vec3>) -> Option<Displacement> {
-        let sources = (u.len() == self.node_count()).then(|| self.corrected(&u).0)?;
-        let (crystal, geometry, radii) =
-            (self.crystal.clone(), self.geometry.clone(), self.ball.domain.radii);
-        Some(Unbounded::displacement(&u, u.len(), move |is_fine| {
-            interpolant(&crystal, &geometry, radii, &sources, is_fine)
-        }))
+        let solution = (u.len() == self.node_count()).then(|| self.solution(&u))?;
+        let interpolate = self.interpolator(&solution);
+        Some(Unbounded::displacement(&u, u.len(), Some(solution), interpolate))
     }
 
     fn breakdown(&self, field: &Displacement) -> Option<Breakdown> {
-        self.ball.breakdown(field)
+        // The ball shows every fault at once, but also false ones at its rim.
+        self.ball.breakdown(&cell_solution(field)?.in_ball).and_then(|_| self.ball.breakdown(field))
     }
 
     fn examine(&self, equations: &Equations, relaxed: &Relaxed<3>) -> Findings {
-        let (u, correction) = (relaxed.u, self.corrected(relaxed.u).1);
-        let points = self.ball.points();
-        let on_sites =
-            points.iter().filter(|point| point.size.is_some()).map(|point| self.value_at(u, point.site));
-        let in_ball: Vec<Vec3> = on_sites.chain(u[self.sites.len()..].iter().copied()).collect();
-        let findings = self
-            .ball
-            .examine(equations, &Relaxed { u: &in_ball, energy: relaxed.energy + correction, ..*relaxed });
-        let cell_energy = match findings.properties {
-            Some(Properties::Point { formation_energy, .. }) => Some(formation_energy - correction),
-            _ => None,
-        };
-        Findings { correction, cell_energy, ..findings }
+        let CellSolution { in_ball, correction, .. } =
+            cell_solution(relaxed.field).expect("the field is this cell's");
+        let u = octree_field(in_ball).map_or(&[][..], |field| field.values());
+        let findings =
+            self.ball.examine(equations, &Relaxed { u, energy: relaxed.energy + correction, ..*relaxed });
+        Findings { correction: Some(*correction), ..findings }
     }
 
     fn estimate_error(&self, _: &Equations, field: &Displacement, residual: f64) -> Option<ErrorEstimate> {
         let samples = self.geometry.samples(octree_field(field)?, 0.0);
-        Some(estimate::periodic(self.crystal, 0.5 * f64::from(self.side), samples, residual))
+        Some(estimate::periodic(self.crystal, self.edge, samples, residual))
     }
 }

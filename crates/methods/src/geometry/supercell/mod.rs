@@ -6,6 +6,8 @@
 
 mod anchor;
 mod body;
-mod waves;
+mod correction;
+mod grid;
 
 pub(super) use body::CellBody;
+pub(super) use correction::CellSolution;

@@ -60,7 +60,7 @@ impl Exterior<2> for Triangular {
 
     fn displacement(&self, sources: Sources<2>) -> Displacement {
         let (forces, mesh) = (sources.forces.clone(), Arc::clone(&self.discretisation.mesh));
-        Unbounded::displacement(&forces, mesh.nodes().len(), move |is_fine| {
+        Unbounded::displacement(&forces, mesh.nodes().len(), None, move |is_fine| {
             Displacement::Plane(interpolant(&mesh, &sources, is_fine))
         })
     }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use memchr::memchr;
+
 use super::{TableError, shift};
 
 const MAX_ELEMENTS: usize = 118;
@@ -16,9 +18,8 @@ pub(super) struct Line<'a> {
 /// Parses a number, which may be INF or NAN. It accepts the minus sign U+2212 and Fortran's exponents:
 /// `1.0D-03`, and `1.0-103`, where three digits displace the letter.
 fn number(word: &[u8]) -> Option<f64> {
-    let text = std::str::from_utf8(word).ok()?;
-    text.parse().ok().or_else(|| {
-        let text = text.replace('−', "-").replace(['D', 'd'], "e");
+    fast_float2::parse(word).ok().or_else(|| {
+        let text = std::str::from_utf8(word).ok()?.replace('−', "-").replace(['D', 'd'], "e");
         let sign =
             text.rfind(['+', '-']).filter(|&at| at > 0 && text.len() == at + 4 && text[..at].contains('.'));
         text.parse().ok().or_else(|| format!("{}e{}", &text[..sign?], &text[sign?..]).parse().ok())
@@ -28,6 +29,21 @@ fn number(word: &[u8]) -> Option<f64> {
 impl<'a> Line<'a> {
     fn words(self) -> impl Iterator<Item = &'a [u8]> {
         self.text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+    }
+
+    /// Appends the numbers in the usual notation that the line starts with, and returns the rest of it. This
+    /// reads nearly all of a table, at twice the speed of splitting it into words first.
+    fn after_plain_numbers(mut self, values: &mut Vec<f64>) -> Self {
+        loop {
+            self.text = self.text.trim_ascii_start();
+            match fast_float2::parse_partial(self.text) {
+                Ok((value, length)) if self.text.get(length).is_none_or(u8::is_ascii_whitespace) => {
+                    values.push(value);
+                    self.text = &self.text[length..];
+                }
+                _ => return self,
+            }
+        }
     }
 
     pub(super) fn fault(self, fault: String) -> TableError {
@@ -117,17 +133,18 @@ impl<'a> Lines<'a> {
         if self.rest.is_empty() {
             return None;
         }
-        let end = self.rest.iter().position(|&byte| byte == b'\n').map_or(self.rest.len(), |end| end + 1);
+        let end = memchr(b'\n', self.rest).map_or(self.rest.len(), |end| end + 1);
         let line = self.rest.split_off(..end)?;
         self.read += 1;
-        Some(Line { number: self.read, text: line.split(|&byte| byte == b'#').next()? })
+        Some(Line { number: self.read, text: &line[..memchr(b'#', line).unwrap_or(line.len())] })
     }
 
     /// The next line that is not blank.
     pub(super) fn next(&mut self, what: &str) -> Result<Line<'a>, TableError> {
         self.has_dropped |= !std::mem::take(&mut self.surplus).is_empty();
         self.tail = None;
-        let found = std::iter::from_fn(|| self.advance()).find(|line| line.words().next().is_some());
+        let found =
+            std::iter::from_fn(|| self.advance()).find(|line| !line.text.trim_ascii_start().is_empty());
         found.ok_or_else(|| TableError {
             line: self.read.max(1),
             fault: format!("the file ends, but {what} should follow"),
@@ -153,7 +170,7 @@ impl<'a> Lines<'a> {
                 TableError { fault, ..end }
             })?;
             starts.push((line.number, values.len()));
-            for word in line.words() {
+            for word in line.after_plain_numbers(&mut values).words() {
                 match number(word) {
                     Some(value) => values.push(value),
                     // LAMMPS ignores the rest of an array's last line.

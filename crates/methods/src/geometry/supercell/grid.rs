@@ -1,0 +1,135 @@
+//! The sites of a periodic cube as a rectangular grid, and the lattice waves on it.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use qcbench_lattice::{Cubic, Mat3, Vec3};
+use qcbench_potentials::{ForceConstants, Phase};
+use qcbench_solvers::fourier::{self, Complex64, Fft};
+use qcbench_solvers::{parallel, vector};
+
+use crate::exterior::symmetric_inverse;
+
+/// The points are numbered with the first axis the fastest. Positions are in units of a.
+pub(super) struct Grid {
+    basis: Mat3,
+    inverse: Mat3,
+    periods: [usize; 3],
+    transforms: [Arc<dyn Fft<f64>>; 3],
+}
+
+impl Grid {
+    /// Primitive vectors along which a cube repeats after n or 2n steps, as columns.
+    pub(super) fn basis(lattice: Cubic) -> Mat3 {
+        Mat3::from(match lattice {
+            Cubic::Bcc => [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.5, 0.5, 0.5]],
+            _ => [[1.0, 0.0, 0.0], [-0.5, 0.5, 0.0], [-0.5, 0.0, 0.5]],
+        })
+    }
+
+    /// The grid of a cube with an edge of n cubic cells.
+    pub(super) fn new(lattice: Cubic, n: usize) -> Self {
+        let basis = Self::basis(lattice);
+        let periods = [0, 1, 2].map(|axis| (n as f64 / basis[(axis, axis)]) as usize);
+        let transforms = periods.map(|period| Arc::clone(&fourier::complex(period)[0]));
+        Self { basis, inverse: basis.try_inverse().unwrap_or_default(), periods, transforms }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.periods.iter().product()
+    }
+
+    /// The steps along each axis to a site, within one period.
+    fn steps(&self, position: Vec3) -> [usize; 3] {
+        let steps = self.inverse * position;
+        [0, 1, 2].map(|axis| (steps[axis].round() as i32).rem_euclid(self.periods[axis] as i32) as usize)
+    }
+
+    /// The point of a site, or of its periodic image.
+    pub(super) fn point(&self, position: Vec3) -> usize {
+        let [a, b, c] = self.steps(position);
+        a + self.periods[0] * (b + self.periods[1] * c)
+    }
+
+    /// One of the sites of a point.
+    pub(super) fn position(&self, point: usize) -> Vec3 {
+        let [first, second, _] = self.periods;
+        self.basis
+            * Vec3::from([point % first, point / first % second, point / (first * second)].map(|j| j as f64))
+    }
+
+    /// Σ |u(x + `offset`) − u(x)|² over all points.
+    pub(super) fn squared_differences(&self, u: &[Vec3], offset: Vec3) -> f64 {
+        let ([a, b, c], [length, rows, planes]) = (self.steps(offset), self.periods);
+        let of_line = |(line, own): (usize, &[Vec3])| {
+            let other = &u[length * ((line + b) % rows + rows * ((line / rows + c) % planes))..][..length];
+            let shifted = other[a..].iter().chain(&other[..a]);
+            shifted.zip(own).map(|(there, here)| (there - here).norm_squared()).sum::<f64>()
+        };
+        u.chunks(length).enumerate().map(of_line).sum()
+    }
+
+    /// D(k) of each wave, from the force constants in the grid's [`basis`](Self::basis).
+    pub(super) fn stiffnesses(&self, constants: &ForceConstants<3>) -> Vec<Mat3> {
+        let [first, second, third] = self.periods.map(|period| {
+            let multiples =
+                |wave| Phase::multiples(TAU * wave as f64 / period as f64).take(constants.reach() + 1);
+            Vec::from_iter((0..period).map(|wave| Vec::from_iter(multiples(wave))))
+        });
+        vector::concat(parallel::map(&third, |c| {
+            let mut plane = Vec::with_capacity(first.len() * second.len());
+            for b in &second {
+                let line = constants.along(0, |x| Phase::times(b, x[1]).plus(Phase::times(c, x[2])));
+                plane.extend(first.iter().map(|a| line.at(a)));
+            }
+            plane
+        }))
+    }
+
+    /// The inverses of those. The first wave is the translation, which gets the compliance `translation`.
+    pub(super) fn compliances(mut stiffnesses: Vec<Mat3>, translation: f64) -> Vec<Mat3> {
+        stiffnesses.iter_mut().for_each(|matrix| *matrix = symmetric_inverse(matrix, 1.0));
+        stiffnesses[0] = Mat3::from_diagonal_element(translation);
+        stiffnesses
+    }
+
+    /// The Hartley transform: the real part of the Fourier transform less its imaginary part. It is its
+    /// own inverse, and like the Fourier transform it makes the even force constants diagonal.
+    fn transformed(&self, field: &[Vec3]) -> Vec<Vec3> {
+        let components = parallel::map(0..3, |axis| {
+            let mut values = Vec::from_iter(field.iter().map(|value| Complex64::from(value[axis])));
+            let mut turned = values.clone();
+            // Each pass transforms the fastest axis, and makes it the slowest.
+            for (transform, period) in self.transforms.iter().zip(self.periods) {
+                transform.process(&mut values);
+                for (place, column) in turned.chunks_mut(field.len() / period).enumerate() {
+                    column
+                        .iter_mut()
+                        .zip(values.chunks_exact(period))
+                        .for_each(|(to, line)| *to = line[place]);
+                }
+                std::mem::swap(&mut values, &mut turned);
+            }
+            values
+        });
+        let scale = (field.len() as f64).sqrt().recip();
+        let at = |point: usize| {
+            [0, 1, 2].map(|axis| scale * (components[axis][point].re - components[axis][point].im))
+        };
+        vector::from_fn(field.len(), |point| at(point).into())
+    }
+
+    /// A field on all points, with each of its waves multiplied by that wave's matrix.
+    pub(super) fn convolve(&self, matrices: &[Mat3], field: &[Vec3]) -> Vec<Vec3> {
+        let mut waves = self.transformed(field);
+        vector::update(&mut waves, matrices, |wave, matrix| *wave = matrix * *wave);
+        self.transformed(&waves)
+    }
+
+    /// The field that is the sum of these values at their sites, and zero elsewhere.
+    pub(super) fn spread(&self, values: &[(Vec3, Vec3)]) -> Vec<Vec3> {
+        let mut field = vector::zeros(self.len());
+        values.iter().for_each(|&(position, value)| field[self.point(position)] += value);
+        field
+    }
+}

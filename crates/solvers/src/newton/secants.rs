@@ -1,0 +1,105 @@
+//! Quasi-Newton steps (L-BFGS), which learn the stiffness from the changes of the forces. A step costs one
+//! evaluation of the forces and no Hessian, and with a good preconditioner few steps are needed.
+
+use std::collections::VecDeque;
+
+use super::{MAX_STRAIN, Newton, Projected, SolverError, progress};
+use crate::vector::{self, add_scaled, dot, max_norm};
+use crate::{Jacobian, Preconditioner, System, Vector};
+
+/// The number of steps that are remembered.
+const MEMORY: usize = 20;
+const MAX_STEPS: usize = 1000;
+/// The lengths that are tried along one direction.
+const TRIALS: usize = 5;
+/// Steps without a gain in energy or in force after which the descent has stagnated.
+const PATIENCE: usize = 8;
+
+/// A step, the change of the gradient over it, and their inner product.
+struct Secant<const U: usize> {
+    step: Vec<Vector<U>>,
+    change: Vec<Vector<U>>,
+    curvature: f64,
+}
+
+impl<const U: usize> Newton<U> {
+    /// Moves `u` downhill until no force exceeds `goal`, and returns whether it got there. `gradient` and
+    /// the solver's energy are those at `u`, before and after.
+    pub(super) fn follow_secants(
+        &mut self,
+        system: &dyn System<U>,
+        hessian: &dyn Jacobian<U>,
+        u: &mut Vec<Vector<U>>,
+        gradient: &mut Vec<Vector<U>>,
+        goal: f64,
+    ) -> Result<bool, SolverError> {
+        let mut secants = VecDeque::new();
+        let [mut trial, mut next] = [(); 2].map(|()| vector::zeros(u.len()));
+        let (mut least_residual, mut idle_steps) = (f64::INFINITY, 0);
+        for _ in 0..MAX_STEPS {
+            let (residual, energy) = (max_norm(gradient), self.energy);
+            if !(residual.is_finite() && energy.is_finite()) {
+                return Err(SolverError::NotFinite);
+            } else if residual <= goal || idle_steps == PATIENCE {
+                return Ok(residual <= goal);
+            }
+            progress::record(residual);
+            let mut step = self.inverse_times(&secants, gradient);
+            let (slope, noise) = (dot(&step, gradient), self.energy_noise(system));
+            let mut length = (MAX_STRAIN / self.strain(hessian, &step, 0.0)).min(1.0);
+            let accepted = (0..TRIALS).find_map(|_| {
+                trial.copy_from_slice(u);
+                add_scaled(&mut trial, -length, &step);
+                let lower = self.residual(system, &trial, &mut next);
+                let end_slope = dot(&step, &next);
+                // The work of the forces is the better measure wherever the energy's noise could hide it.
+                let work = 0.5 * length * (slope + end_slope);
+                let gain = if (energy - lower - work).abs() <= noise { work } else { energy - lower };
+                if gain >= 1e-4 * length * slope {
+                    return Some(lower);
+                }
+                length *= (slope / (slope - end_slope)).clamp(0.1, 0.5);
+                None
+            });
+            let Some(lower) = accepted else {
+                // What was learnt elsewhere may mislead here.
+                if std::mem::take(&mut secants).is_empty() {
+                    return Ok(false);
+                }
+                continue;
+            };
+            std::mem::swap(u, &mut trial);
+            std::mem::swap(gradient, &mut next);
+            self.energy = lower;
+            self.work.newton_steps += 1;
+            let has_gained = lower < energy - noise || residual < 0.9 * least_residual;
+            idle_steps = if has_gained { 0 } else { idle_steps + 1 };
+            least_residual = least_residual.min(residual);
+
+            vector::scale(&mut step, -length);
+            let change = vector::from_fn(u.len(), |node| gradient[node] - next[node]);
+            let curvature = dot(&step, &change);
+            if curvature > 0.0 {
+                secants.truncate(MEMORY - 1);
+                secants.push_front(Secant { step, change, curvature });
+            }
+        }
+        Ok(false)
+    }
+
+    /// The preconditioner, updated by the secants from the latest on, times a gradient.
+    fn inverse_times(&mut self, secants: &VecDeque<Secant<U>>, gradient: &[Vector<U>]) -> Vec<Vector<U>> {
+        let (mut rest, mut step) = (gradient.to_vec(), vector::zeros(gradient.len()));
+        let shares = Vec::from_iter(secants.iter().map(|secant| {
+            let share = dot(&secant.step, &rest) / secant.curvature;
+            add_scaled(&mut rest, -share, &secant.change);
+            share
+        }));
+        Projected(&mut self.inverse, &self.projection).solve(&rest, &mut step);
+        for (secant, share) in secants.iter().zip(shares).rev() {
+            let excess = dot(&secant.change, &step) / secant.curvature;
+            add_scaled(&mut step, share - excess, &secant.step);
+        }
+        step
+    }
+}
