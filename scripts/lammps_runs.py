@@ -19,11 +19,15 @@ USE_TWO_NORM = {"hftn"}
 
 @dataclass(frozen=True)
 class Model:
-    """The commands that set up atoms and forces, to be run in a folder that holds their files."""
+    """The commands that set up atoms and forces, to be run in a folder that holds their files.
+
+    `shake` moves the atoms once their first energy has been measured.
+    """
 
     folder: Path
     commands: str
     unknowns: int
+    shake: str = ""
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,7 @@ run 0
 variable site atom c_site
 fix before all store/state 0 v_site
 run 0
+{model.shake}
 thermo_style custom step pe fmax
 # The line search refuses a rise of 1e-8, which is noise unless it is the energy of one atom.
 thermo_modify norm yes

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,10 @@ from typing import Any
 import common
 import metals
 import race
+from dipole import Medium
 from lammps_metals import Crystal
 from lammps_runs import Model, Setting
-from metals import Metal
+from metals import Interstitials, Metal
 from race import Goal, Race
 
 Method = dict[str, Any]
@@ -24,41 +26,50 @@ ATM_AGREEMENT = 2e-6
 # The formation energies of the dumbbells in the infinite crystal, and the energy of iron's screw.
 DUMBBELLS, SCREW = {"Fe": 3.524710, "Cu": 3.614335}, -0.07143
 
-CELLS = list(range(5, 17))
+CELLS, LARGE_CELLS = list(range(5, 17)), list(range(10, 21, 2))
 
 # Our candidates for each goal: a method, the key of its size, and its sizes from the least.
-CANDIDATES: dict[str, list[tuple[Method, str, list[int]]]] = {
-    "formation_energy": [
-        ({"name": "flexible"}, "ra", [2, 3, 4, 5, 6, 7, 8, 9]),
-        ({"name": "supercell"}, "n", CELLS),
-    ],
-    "energy": [
-        ({"name": "bgfc"}, "ra", [2, 3, 4, 5, 6, 8, 10]),
-        ({"name": "bgfc", "order": 2}, "ra", [2, 3, 4, 5, 6, 8]),
-        # The clamp makes most of the error, as it does in LAMMPS.
-        ({"name": "bgfc", "ra": 2, "k": 2, "spacing": 2}, "n", [48, 56, 64, 96, 128, 256, 1024]),
-    ],
-}
+Candidates = list[tuple[Method, str, list[int]]]
+FOR_DUMBBELLS: Candidates = [
+    ({"name": "flexible"}, "ra", [2, 3, 4, 5, 6, 7]),
+    ({"name": "supercell"}, "n", CELLS),
+]
+FOR_THE_LOOP: Candidates = [
+    ({"name": "flexible"}, "ra", [3, 4, 5, 6]),
+    ({"name": "supercell"}, "n", LARGE_CELLS),
+]
+DOMAINS = [32, 36, 40, 48, 56, 64, 96, 128, 256, 1024]
+FOR_THE_SCREW: Candidates = [
+    ({"name": "bgfc"}, "ra", [2, 3, 4, 5, 6, 8, 10]),
+    # The clamp makes most of the error, as it does in LAMMPS.
+    ({"name": "bgfc", "ra": 2, "k": 1, "spacing": 2}, "n", DOMAINS),
+    ({"name": "subtractive", "ra": 2, "k": 1, "spacing": 2}, "n", DOMAINS),
+]
+FOR_THE_EDGE: Candidates = [({"name": "bgfc", "k": 2}, "ra", [6, 7, 8, 10])]
 # Our tolerances, from the tightest.
 TOLERANCES = race.ladder(1e-1, 1e-4)[::-1]
 
 # LAMMPS's cheapest settings. The `opt` styles are faster, or on the screw as fast, and cg with the
 # quadratic line search needs the fewest force calls. A skin ends short of the next neighbours.
 SUFFIX, MINIMISER, SKINS = "/opt", "cg", {"Fe": 0.35, "Cu": 0.6}
-# The radii tried for the larger of the screw's two cylinders. The smaller has half of it.
-CYLINDERS = list(range(12, 49, 2))
+# The radii tried for the larger of two cylinders. The smaller has half of it.
+SCREW_CYLINDERS, EDGE_CYLINDERS = list(range(12, 49, 2)), [24, 28, 32]
 # A tolerance at which LAMMPS is sure to have converged.
-TIGHT = 1e-6
+TIGHT = 1e-5
 
 
 @dataclass(frozen=True)
 class Limit:
-    """A problem, a field of its solution, its value in the infinite crystal, and a bound."""
+    """A problem, a field of its solution, its value in the infinite crystal, and a bound.
+
+    The candidates are the settings with which qcbench tries to come within that bound.
+    """
 
     problem: str
     field: str
     value: float
     bound: float
+    candidates: Candidates
 
 
 @dataclass(frozen=True)
@@ -87,7 +98,7 @@ class Track:
 
     def crystal(self, metal: Metal) -> Crystal:
         """The metal with LAMMPS's best settings."""
-        unit = metal.lattice_constant(self.program, self.folder)
+        unit = metal.constants(self.program, self.folder)["lattice_constant"]
         return Crystal(metal, unit, SUFFIX, SKINS[metal.element])
 
     def cheapest(self, limit: Limit) -> tuple[Path, str]:
@@ -120,7 +131,7 @@ class Track:
             )
 
         sufficient: list[tuple[Method, float]] = []
-        for keys, size_key, sizes in CANDIDATES[limit.field]:
+        for keys, size_key, sizes in limit.candidates:
             methods = ({**keys, size_key: size} for size in reversed(sizes))
             within = list(
                 takewhile(lambda method: error(method, TOLERANCES[0]) <= limit.bound, methods)
@@ -141,7 +152,9 @@ class Track:
             f"{name}'s dumbbell, ATM at n = {ATM_N}",
             self.crystal(metal).sphere(self.folder, ATM_N),
             Goal("largest force", lambda end: end.largest_force, ATM_FORCE, ATM_FORCE),
-            self.case(metal.with_dumbbell(), {"name": "atm", "n": ATM_N}, ATM_FORCE),
+            self.case(
+                metal.sections() + metal.dumbbell.section(), {"name": "atm", "n": ATM_N}, ATM_FORCE
+            ),
             ATM_TARGET,
             "LAMMPS has the same free atoms, in a shell twice as thick as the density reaches.",
             agreement=ATM_AGREEMENT,
@@ -150,7 +163,7 @@ class Track:
             clock=race.as_reported,
         )
 
-    def to_a_limit(self, name: str, limit: Limit, target: int, rival: Rival) -> Race:
+    def to_a_limit(self, name: str, limit: Limit, target: int | None, rival: Rival) -> Race:
         """Each program comes within the bound of the infinite crystal in its own way."""
         goal = Goal(
             "error", lambda end: abs(rival.estimate(end.energy) - limit.value), limit.bound, TIGHT
@@ -169,77 +182,101 @@ class Track:
         if setting is None:
             sys.exit(f"{contest.name}: LAMMPS did not reach the goal: {tried}")
         theirs = f"LAMMPS has {rival.domain}, and {tried}."
-        note = f"The limit of `{limit.field}` is {limit.value} eV. {theirs} {note}"
+        note = f"The limit of `{limit.field}` is {limit.value:.7g} eV. {theirs} {note}"
         return replace(contest, setting=setting, note=note)
 
     def fields(self, problem: str, method: Method) -> dict[str, Any]:
         """What qcbench finds when it has converged."""
         return common.solve(self.program, self.case(problem, method, TIGHT), 1).fields
 
-    def formation_energy(self, name: str, metal: Metal, bound: float, target: int) -> Race:
-        """The formation energy of a dumbbell, against a corrected periodic cell.
+    def corrected_cell(
+        self, metal: Metal, defect: Interstitials, limit: Limit, edges: list[int]
+    ) -> Rival:
+        """The least periodic cube from which on the dipole correction suffices. That is free."""
+        constants = metal.constants(self.program, self.folder)
+        medium = Medium(constants["c11"], constants["c12"], constants["c44"])
+        cells = {n: self.fields(limit.problem, {"name": "supercell", "n": n}) for n in edges}
 
-        LAMMPS gets qcbench's correction for nothing, in the least cell from which on it suffices.
-        """
-        limit = Limit(metal.with_dumbbell(), "formation_energy", DUMBBELLS[metal.element], bound)
-        cells = (
-            (n, self.fields(limit.problem, {"name": "supercell", "n": n})) for n in reversed(CELLS)
-        )
-        within = list(
-            takewhile(lambda cell: abs(cell[1][limit.field] - limit.value) < bound, cells)
-        )
-        if not within:
-            sys.exit(f"no periodic cell of {name} is within {bound} eV")
-        n, fields = within[-1]
+        def corrected(n: int) -> float:
+            correction = medium.correction(cells[n]["dipole"], n * constants["lattice_constant"])
+            return float(cells[n]["cell_energy"]) + correction
+
+        def least(energy: Callable[[int], float]) -> int:
+            within = takewhile(lambda n: abs(energy(n) - limit.value) < limit.bound, edges[::-1])
+            return min(within, default=0) or sys.exit(f"no cell is within {limit.bound} eV")
+
+        n, green = least(corrected), least(lambda n: cells[n][limit.field])
         # LAMMPS gives what the relaxation gains, so the unrelaxed part is added too.
-        rest = fields[limit.field] - fields["energy"]
-        correction = fields[limit.field] - fields["cell_energy"]
-        model = self.crystal(metal).periodic(self.folder, n)
-        rival = Rival(
-            model, f"a corrected cube of {n}³ cells", lambda gain: rest + gain + correction
-        )
-        return self.to_a_limit(f"{name}'s dumbbell", limit, target, rival)
+        rest = cells[n][limit.field] - cells[n]["energy"] + corrected(n) - cells[n]["cell_energy"]
+        words = f"a cube of {n}³ cells with the dipole correction (ours would need {green}³)"
+        model = self.crystal(metal).periodic(self.folder, defect, n)
+        return Rival(model, words, lambda gain: rest + gain)
 
-    def screw_energy(self, iron: Metal) -> Race:
-        """The energy that iron's screw gains, against a fit of E + c·ln(n)/n² to two cylinders.
+    def two_cylinders(self, metal: Metal, line: str, limit: Limit, radii: list[int]) -> Rival:
+        """A fit of E + c·ln(n)/n² to two cylinders. The smaller one and the fit are free."""
 
-        LAMMPS gets the smaller cylinder and the fit for nothing.
-        """
-        limit = Limit(iron.with_screw(), "energy", SCREW, 1e-4)
-
+        @cache
         def energy(n: int) -> float:
-            return float(self.fields(limit.problem, {"name": "atm", "n": n})["energy"])
+            case = self.case(limit.problem, {"name": "atm", "n": n}, TIGHT)
+            solved = common.attempt(self.program, case, 1)
+            return solved.energy() if solved else math.nan
 
         def fit(n: int) -> Callable[[float], float]:
             small = energy(n // 2)
             near, far = (math.log(radius) / radius**2 for radius in (n // 2, n))
             return lambda gain: (near * gain - far * small) / (near - far)
 
-        def suffices(n: int) -> bool:
-            return abs(fit(n)(energy(n)) - limit.value) < limit.bound
+        within = takewhile(
+            lambda n: abs(fit(n)(energy(n)) - limit.value) < limit.bound, radii[::-1]
+        )
+        n = min(within, default=0) or sys.exit(f"no two cylinders are within {limit.bound} eV")
+        model = self.crystal(metal).cylinder(self.program, self.folder, line, n)
+        return Rival(model, f"cylinders of n = {n // 2} and {n}, the first untimed", fit(n))
 
-        within = list(takewhile(suffices, reversed(CYLINDERS)))
-        if not within:
-            sys.exit(f"no two cylinders give iron's screw within {limit.bound} eV")
-        n = within[-1]
-        model = self.crystal(iron).screw(self.program, self.folder, n)
-        rival = Rival(model, f"cylinders of n = {n // 2} and {n}, the first untimed", fit(n))
+    def dumbbell(self, name: str, metal: Metal, bound: float, target: int) -> Race:
+        """The formation energy of a dumbbell."""
+        problem = metal.sections() + metal.dumbbell.section()
+        limit = Limit(problem, "formation_energy", DUMBBELLS[metal.element], bound, FOR_DUMBBELLS)
+        rival = self.corrected_cell(metal, metal.dumbbell, limit, CELLS)
+        return self.to_a_limit(f"{name}'s dumbbell", limit, target, rival)
+
+    def loop(self, iron: Metal) -> Race:
+        """The formation energy of a loop. Its limit is that of a much larger corrected cell."""
+        problem, field = iron.sections() + metals.bcc_loop().section(), "formation_energy"
+        value = self.fields(problem, {"name": "supercell", "n": 26})[field]
+        limit = Limit(problem, field, value, 1e-2, FOR_THE_LOOP)
+        rival = self.corrected_cell(iron, metals.bcc_loop(), limit, LARGE_CELLS)
+        # The symmetric start leads to a saddle, which LAMMPS does not leave by itself.
+        shake = "displace_atoms all random 0.02 0.02 0.02 1 units box"
+        rival = replace(rival, model=replace(rival.model, shake=shake))
+        return self.to_a_limit("iron's loop of 19 interstitials", limit, None, rival)
+
+    def screw(self, iron: Metal) -> Race:
+        """The energy that iron's screw gains."""
+        limit = Limit(iron.sections() + metals.BCC_SCREW, "energy", SCREW, 1e-4, FOR_THE_SCREW)
+        rival = self.two_cylinders(iron, metals.BCC_SCREW, limit, SCREW_CYLINDERS)
         return self.to_a_limit("iron's screw", limit, 15, rival)
+
+    def edge(self, copper: Metal) -> Race:
+        """The energy that copper's edge gains as it splits, against a large coupling's."""
+        problem = copper.sections() + metals.FCC_EDGE
+        value = self.fields(problem, {"name": "bgfc", "order": 2, "ra": 14, "k": 4})["energy"]
+        limit = Limit(problem, "energy", value, 1e-2, FOR_THE_EDGE)
+        rival = self.two_cylinders(copper, metals.FCC_EDGE, limit, EDGE_CYLINDERS)
+        return self.to_a_limit("copper's split edge", limit, None, rival)
 
 
 def races(program: Path, folder: Path) -> dict[str, Callable[[], Race]]:
     """What sets up each race in the folder, by name."""
-    track = Track(program, folder)
+    track, iron, copper = Track(program, folder), metals.iron, partial(metals.copper, folder)
     return {
-        "metal-atm-iron": lambda: track.to_a_small_force("iron", metals.iron()),
-        "metal-atm-copper": lambda: track.to_a_small_force("copper", metals.copper(folder)),
-        "metal-formation-iron-4": lambda: track.formation_energy("iron", metals.iron(), 1e-4, 3),
-        "metal-formation-copper-4": lambda: track.formation_energy(
-            "copper", metals.copper(folder), 1e-4, 3
-        ),
-        "metal-formation-iron-5": lambda: track.formation_energy("iron", metals.iron(), 1e-5, 8),
-        "metal-formation-copper-5": lambda: track.formation_energy(
-            "copper", metals.copper(folder), 1e-5, 8
-        ),
-        "metal-screw": lambda: track.screw_energy(metals.iron()),
+        "metal-atm-iron": lambda: track.to_a_small_force("iron", iron()),
+        "metal-atm-copper": lambda: track.to_a_small_force("copper", copper()),
+        "metal-formation-iron-4": lambda: track.dumbbell("iron", iron(), 1e-4, 3),
+        "metal-formation-copper-4": lambda: track.dumbbell("copper", copper(), 1e-4, 3),
+        "metal-formation-iron-5": lambda: track.dumbbell("iron", iron(), 1e-5, 8),
+        "metal-formation-copper-5": lambda: track.dumbbell("copper", copper(), 1e-5, 8),
+        "metal-screw": lambda: track.screw(iron()),
+        "metal-loop": lambda: track.loop(iron()),
+        "metal-edge": lambda: track.edge(copper()),
     }

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import common
@@ -28,6 +29,43 @@ COPPER_CUTOFF = COPPER_UNIT * COPPER_PAIR[0][0]
 
 
 @dataclass(frozen=True)
+class Interstitials:
+    """Dumbbells: each of the sites is shared by two atoms, at plus and minus the offset."""
+
+    offset: Point
+    sites: tuple[Point, ...] = ((0.0, 0.0, 0.0),)
+
+    def atoms(self) -> list[Point]:
+        """Their positions, in cubic cells."""
+        p, q, r = self.offset
+        return [(x + s * p, y + s * q, z + s * r) for x, y, z in self.sites for s in (1, -1)]
+
+    def section(self) -> str:
+        """As in a case file."""
+        keys = {"vacancies": self.sites, "interstitials": self.atoms()}
+        return f"[defect]\n{common.toml_keys(keys)}"
+
+
+def bcc_loop() -> Interstitials:
+    """A hexagon of 19 interstitials along [111], one in each row of atoms."""
+    halves = (site for site in product(range(-4, 5), repeat=3) if len({x % 2 for x in site}) == 1)
+    disc = [(x / 2, y / 2, z / 2) for x, y, z in halves if abs(x + y + z) <= 1]
+    sites = sorted(disc, key=lambda site: math.hypot(*site))[:19]
+    return Interstitials((1 / 6, 1 / 6, 1 / 6), tuple(sites))
+
+
+def dislocation(**keys: list[float]) -> str:
+    """The section of a case file."""
+    return f"[dislocation]\n{common.toml_keys(keys)}"
+
+
+BCC_SCREW = dislocation(
+    burgers=[0.5] * 3, line=[1, 1, 1], plane=[-1, 1, 0], centre=[1 / 3, 2 / 3, 0]
+)
+FCC_EDGE = dislocation(burgers=[0.5, 0.5, 0], line=[1, -1, 2], plane=[1, -1, -1])
+
+
+@dataclass(frozen=True)
 class Metal:
     """A crystal with its potential. `density_range` is where ρ ends, in Å."""
 
@@ -37,34 +75,18 @@ class Metal:
     pair_style: str
     table: Path
     density_range: float
-    dumbbell: Point
+    dumbbell: Interstitials
 
     def sections(self) -> str:
         """The head of a case file."""
         crystal = common.toml_keys({"lattice": self.lattice, "element": self.element})
         return f"[crystal]\n{crystal}[potential]\n{common.toml_keys(self.potential)}"
 
-    def interstitials(self) -> list[Point]:
-        """The two atoms of the dumbbell that replaces the atom at the origin, in cubic cells."""
-        x, y, z = self.dumbbell
-        return [(x, y, z), (-x, -y, -z)]
-
-    def with_dumbbell(self) -> str:
-        """A case file without its method."""
-        defect = {"vacancies": [[0, 0, 0]], "interstitials": self.interstitials()}
-        return f"{self.sections()}[defect]\n{common.toml_keys(defect)}"
-
-    def with_screw(self) -> str:
-        """Likewise, for the easy core of the screw dislocation in a BCC metal."""
-        line = {"burgers": [0.5, 0.5, 0.5], "line": [1, 1, 1], "plane": [-1, 1, 0]}
-        keys = common.toml_keys({**line, "centre": [1 / 3, 2 / 3, 0]})
-        return f"{self.sections()}[dislocation]\n{keys}"
-
-    def lattice_constant(self, program: Path, folder: Path) -> float:
-        """The edge of the cubic cell without stress, in Å."""
+    def constants(self, program: Path, folder: Path) -> dict[str, float]:
+        """The fields of `qcbench material`."""
         (folder / "material.toml").write_text(self.sections(), encoding="utf-8")
         command = [str(program), "material", "material.toml", "--json"]
-        return float(json.loads(subprocess.check_output(command, cwd=folder))["lattice_constant"])
+        return dict(json.loads(subprocess.check_output(command, cwd=folder)))
 
 
 def iron() -> Metal:
@@ -74,7 +96,7 @@ def iron() -> Metal:
     if not table.is_file():
         sys.exit(f"{table} is missing: install `lammps-data`, or set LAMMPS_POTENTIALS")
     potential = {"kind": "table", "file": str(table)}
-    return Metal("Fe", "bcc", potential, "eam/fs", table, 4.2, (0.25, 0.25, 0))
+    return Metal("Fe", "bcc", potential, "eam/fs", table, 4.2, Interstitials((0.25, 0.25, 0)))
 
 
 def copper(folder: Path) -> Metal:
@@ -100,4 +122,6 @@ def copper(folder: Path) -> Metal:
         encoding="utf-8",
     )
     potential = {"kind": "finnis-sinclair"}
-    return Metal("Cu", "fcc", potential, "eam/alloy", table, COPPER_CUTOFF, (0.3, 0, 0))
+    return Metal(
+        "Cu", "fcc", potential, "eam/alloy", table, COPPER_CUTOFF, Interstitials((0.3, 0, 0))
+    )

@@ -4,14 +4,18 @@ import math
 import subprocess
 import sys
 from collections.abc import Callable
+from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 import common
+import lammps_runs as lammps
 import race
 from common import DIVACANCY, MICROCRACK, Problem
-from lammps_model import Lattice, Site
-from lammps_runs import Relaxed
+from lammps_model import Field, Lattice
+from lammps_runs import Relaxed, Setting
+from planar_cell import Cell
 from race import FORCE_TOLERANCE, SMALL_FORCE, Goal, Race
 
 TARGET = 100
@@ -22,7 +26,8 @@ AGREEMENT = 1e-7
 MARGIN = 1.038
 COUPLED = {"name": "flexible"}
 
-Field = dict[Site, complex]
+# The edges tried for a periodic cell.
+EDGES = [12, 16, 20, 22, 24, 28]
 
 
 def displacements(program: Path, folder: Path, case: str) -> Field:
@@ -35,9 +40,8 @@ def displacements(program: Path, folder: Path, case: str) -> Field:
     return {(int(n[17]), int(n[18])): complex(float(n[4]), float(n[5])) for n in nodes}
 
 
-def squared_distance(lattice: Lattice, reference: Field, field: Field) -> float:
-    """The square of the error's norm on the lattice's triangles. A field is zero where it ends."""
-    change = {site: reference[site] - field.get(site, 0) for site in lattice.sites}
+def squared_norm(change: Field) -> float:
+    """The square of the gradient's norm, on the triangles whose corners all have a value."""
     total = 0.0
     for i, j in change:
         for corners in (((i, j), (i + 1, j), (i, j + 1)), ((i, j), (i, j + 1), (i - 1, j + 1))):
@@ -56,13 +60,22 @@ def errors(
     return common.study_records(program, folder, study)
 
 
+def squared_distance(lattice: Lattice, reference: Field, field: Field) -> float:
+    """The square of the error's norm on the lattice's triangles. A field is zero where it ends."""
+    return squared_norm({site: reference[site] - field.get(site, 0) for site in lattice.sites})
+
+
+def reference_field(program: Path, folder: Path, n: int) -> Field:
+    """The di-vacancy with an atom at each site of a lattice of size n, in a far larger domain."""
+    fine = {"name": "bgfc", "order": 2, "ra": n + 2, "k": 4, "n": 100 * n}
+    return displacements(program, folder, DIVACANCY.case(fine))
+
+
 def error_goal(program: Path, folder: Path, lattice: Lattice) -> Goal:
     """An error a little above that of the fully relaxed lattice."""
     atomistic = {"name": "atm", "n": lattice.n}
     least = errors(program, folder, atomistic, 1e-10)[0]["error"]
-    # A reference with an atom at each of the lattice's sites, in a far larger domain.
-    fine = {"name": "bgfc", "order": 2, "ra": lattice.n + 2, "k": 4, "n": 100 * lattice.n}
-    reference = displacements(program, folder, DIVACANCY.case(fine))
+    reference = reference_field(program, folder, lattice.n)
     relaxed = displacements(program, folder, DIVACANCY.case(atomistic))
     # Beyond the lattice every state is zero, and so has the same error.
     beyond = least**2 - squared_distance(lattice, reference, relaxed)
@@ -116,10 +129,35 @@ def to_an_error(program: Path, folder: Path, n: int) -> Race:
     return Race(name, lattice.model(folder), goal, case, TARGET_TO_ERROR, note)
 
 
+def against_a_cell(program: Path, folder: Path, n: int) -> Race:
+    """The same race, where LAMMPS has a periodic cell and gets its correction for nothing."""
+    clamped, reference = to_an_error(program, folder, n), reference_field(program, folder, 64)
+
+    def goal(cell: Cell) -> Goal:
+        def error(end: Relaxed) -> float:
+            return math.sqrt(squared_norm(cell.corrected_error(end, reference)))
+
+        return replace(clamped.goal, measure=error)
+
+    def suffices(cell: Cell) -> bool:
+        end = lammps.relax(cell.model(folder), Setting("cg", 1e-6), ["lmp"], race.LONGEST_RUN)
+        return end is not None and goal(cell).measure(end) <= clamped.goal.bound
+
+    within = list(takewhile(suffices, (Cell(DIVACANCY, edge) for edge in reversed(EDGES))))
+    cell = within[-1] if within else sys.exit("no periodic cell reaches the error")
+    note = (
+        f"LAMMPS has {cell.edge} by {cell.edge} sites, and the Green's function correction of its "
+        "displacement for nothing. qcbench runs the case of the race before."
+    )
+    name = f"{clamped.name}, against a corrected cell"
+    return Race(name, cell.model(folder), goal(cell), clamped.case, None, note, cores=(1,))
+
+
 def races(program: Path, folder: Path, n: int) -> dict[str, Callable[[], Race]]:
     """What sets up each race in the folder, by name."""
     return {
         "plane-divacancy": lambda: to_a_small_force(folder, DIVACANCY, n),
         "plane-error": lambda: to_an_error(program, folder, n),
+        "plane-cell": lambda: against_a_cell(program, folder, n),
         "plane-microcrack": lambda: to_a_small_force(folder, MICROCRACK, n),
     }

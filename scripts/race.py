@@ -15,6 +15,8 @@ FORCE_TOLERANCE = 1e-8
 # No relaxation starts with a larger force.
 LOOSEST = 1.0
 LONGEST_RUN = 600.0
+# No further round starts once LAMMPS has run for this long.
+ENOUGH_SECONDS = 15.0
 # Between two of LAMMPS's runs go this many of ours, or as many as take this many seconds.
 RUNS_BETWEEN, SECONDS_BETWEEN = 5, 1.0
 HEADER = [
@@ -58,7 +60,7 @@ class Race:
     model: Model
     goal: Goal
     case: Path
-    target: int
+    target: int | None
     note: str = ""
     agreement: float | None = None
     setting: Setting | None = None
@@ -119,8 +121,9 @@ def best_setting(race: Race) -> tuple[Setting, list[str]]:
 
 
 def rounded_down(ratio: float) -> str:
-    """A ratio with a decimal if it is small. A miss never rounds up to its target."""
-    return f"{math.floor(ratio)}" if ratio >= 10 else f"{math.floor(10 * ratio) / 10:.1f}"
+    """A ratio to two digits at least. A miss never rounds up to its target."""
+    decimals = (ratio < 1) + (ratio < 10)
+    return f"{math.floor(ratio * 10**decimals) / 10**decimals:.{decimals}f}"
 
 
 def own_runs(program: Path, case: Path, cores: int) -> list[common.Solved]:
@@ -145,11 +148,14 @@ def run(program: Path, race: Race, rounds: int) -> Outcome:
                 if end and race.goal.measure(end) <= race.goal.bound:
                     theirs.setdefault(mode, []).append(end)
                 ours += own_runs(program, race.case, cores)
+            if sum(end.seconds for runs in theirs.values() for end in runs) > ENOUGH_SECONDS:
+                break
         if not theirs:
             sys.exit(f"{race.name}: LAMMPS did not reach the goal on {cores} cores")
         seconds, mode = min((median(r.seconds for r in runs), m) for m, runs in theirs.items())
         own, end = median(map(race.clock, ours)), theirs[mode][0]
-        is_met = cores > 1 or seconds / own >= race.target
+        is_met = cores > 1 or race.target is None or seconds / own >= race.target
+        inner = median(map(as_reported, ours))
         gap = abs(ours[0].energy() - end.energy)
         is_sound &= is_met and (race.agreement is None or gap <= race.agreement)
         rows.append([
@@ -158,8 +164,8 @@ def run(program: Path, race: Race, rounds: int) -> Outcome:
             f"{seconds:.3g} ({setting.minimiser}, {mode}, {end.force_calls} force calls)",
             f"{own:.4f}",
             rounded_down(seconds / own),
-            f"{race.target}: {common.verdict(is_met)}" if cores == 1 else "",
-            f"{seconds / median(map(as_reported, ours)):.0f}" if race.clock != as_reported else "",
+            f"{race.target}: {common.verdict(is_met)}" if cores == 1 and race.target else "",
+            "" if race.clock is as_reported else rounded_down(seconds / inner),
             "" if race.agreement is None else f"{gap:.1e}",
         ])  # fmt: skip
     note = f"**{race.name}.** {race.note}".strip()

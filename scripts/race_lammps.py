@@ -1,14 +1,17 @@
 #!/usr/bin/env python3
 """Races qcbench against LAMMPS on the same problems, and writes reports/lammps.md.
 
+The figures are kept beside that page, so that some races can be run again without the others.
 Needs `cargo build --release` and Debian's `lammps` and `lammps-data`; it installs none of them.
 Exits 1 if the energies disagree or a target is missed.
 """
 
 import argparse
+import json
 import shutil
 import sys
 import tempfile
+from dataclasses import asdict
 from pathlib import Path
 
 import common
@@ -18,11 +21,30 @@ import planar_races
 import race
 
 
+def page(program: Path, outcomes: list[race.Outcome], rounds: int) -> str:
+    """The report."""
+    return (
+        "# Against LAMMPS\n\n"
+        f"Written by `scripts/race_lammps.py` on {common.hardware()}, with {lammps.version()} and "
+        f"{common.version(program)}.\n\n"
+        "In the plane the goal is a largest force of 1e-8, or an error in the energy norm. In a "
+        "metal it is a largest force of 1e-6 eV/Å, or an error of the energy. Each program stops "
+        "at the loosest tolerance, among 1, 2 and 5 times the powers of ten, that reaches it. "
+        "LAMMPS's hftn applies its tolerance to the 2-norm of all forces, so every final state is "
+        "measured. LAMMPS is timed in its minimiser alone, and qcbench as a whole process, or in "
+        "a metal by the `seconds` that it reports, which leave out the start of the process. The "
+        f"figures are medians over {rounds} interleaved rounds, or over as many as give "
+        f"LAMMPS {race.ENOUGH_SECONDS:.0f} s.\n\n"
+        + common.table(race.HEADER, [row for outcome in outcomes for row in outcome.rows])
+        + "".join(f"\n{outcome.note}" for outcome in outcomes)
+    )
+
+
 def main() -> int:
     """Runs the race."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", type=Path, default=common.ROOT / "target/release/qcbench")
-    parser.add_argument("--out", type=Path, help="by default reports/lammps.md, if all races run")
+    parser.add_argument("--out", type=Path, default=common.ROOT / "reports/lammps.md")
     parser.add_argument(
         "--only",
         nargs="+",
@@ -43,28 +65,22 @@ def main() -> int:
         for start in arguments.only:
             if not any(name.startswith(start) for name in races):
                 parser.error(f"no race begins with {start}: there are {', '.join(races)}")
-        chosen = [races[name] for name in races if name.startswith(tuple(arguments.only))]
-        outcomes = [race.run(program, set_up(), arguments.rounds) for set_up in chosen]
-    page = (
-        "# Against LAMMPS\n\n"
-        f"Written by `scripts/race_lammps.py` on {common.hardware()}, with {lammps.version()} and "
-        f"{common.version(program)}.\n\n"
-        "In the plane the goal is a largest force of 1e-8, or an error in the energy norm. In a "
-        "metal it is a largest force of 1e-6 eV/Å, or an error of the energy. Each program stops "
-        "at the loosest tolerance, among 1, 2 and 5 times the powers of ten, that reaches it. "
-        "LAMMPS's hftn applies its tolerance to the 2-norm of all forces, so every final state is "
-        "measured. LAMMPS is timed in its minimiser alone, and qcbench as a whole process, or in "
-        "a metal by the `seconds` that it reports, which leave out the start of the process. The "
-        f"figures are medians over {arguments.rounds} interleaved rounds.\n\n"
-        + common.table(race.HEADER, [row for outcome in outcomes for row in outcome.rows])
-        + "".join(f"\n{outcome.note}" for outcome in outcomes)
-    )
-    # Some of the races must not replace the report on all of them.
-    report = common.ROOT / "reports/lammps.md" if len(chosen) == len(races) else None
-    if out := arguments.out or report:
-        out.write_text(page, encoding="utf-8")
-    print(page)
-    return 0 if all(outcome.is_sound for outcome in outcomes) else 1
+        # The races that do not run keep their figures, if those are from this hardware.
+        saved, hardware = arguments.out.with_suffix(".json"), common.hardware()
+        earlier = json.loads(saved.read_bytes()) if saved.exists() else {}
+        kept = earlier["races"] if earlier.get("hardware") == hardware else {}
+        known = {name: race.Outcome(**outcome) for name, outcome in kept.items()}
+        chosen = [name for name in races if name.startswith(tuple(arguments.only))]
+        for name in chosen:
+            known[name] = race.run(program, races[name](), arguments.rounds)
+            known = {name: known[name] for name in races if name in known}
+            figures = {name: asdict(outcome) for name, outcome in known.items()}
+            record = json.dumps({"format": 1, "hardware": hardware, "races": figures}, indent=1)
+            saved.write_text(f"{record}\n", encoding="utf-8")
+            text = page(program, list(known.values()), arguments.rounds)
+            arguments.out.write_text(text, encoding="utf-8")
+    print(text)
+    return 0 if all(known[name].is_sound for name in chosen) else 1
 
 
 if __name__ == "__main__":
