@@ -131,6 +131,9 @@ pub struct Measurement {
     /// The error of the defect's energy, in magnitude.
     #[serde(deserialize_with = "null_as_nan")]
     pub energy_error: f64,
+    /// That error without the correction for the periodic images, if the method has them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub uncorrected_energy_error: Option<f64>,
     /// ‖∇u‖ in L².
     pub strain_norm: f64,
     /// The defect's energy.

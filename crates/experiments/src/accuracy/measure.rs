@@ -113,6 +113,9 @@ fn point(
                 error,
                 max_strain_error,
                 energy_error,
+                uncorrected_energy_error: relaxed
+                    .uncorrected_energy
+                    .map(|own| (own - reference.energy).abs()),
                 strain_norm,
                 defect_energy,
                 work: own.work,

@@ -23,6 +23,8 @@ pub(super) struct SolveJob {
 pub(super) struct Relaxed {
     pub(super) strain_norm: f64,
     pub(super) defect_energy: f64,
+    /// `defect_energy` before the correction for the periodic images, if there are any.
+    pub(super) uncorrected_energy: Option<f64>,
     pub(super) work: Work,
     pub(super) newton_work: Work,
     pub(super) properties: Option<Properties>,
@@ -34,6 +36,12 @@ impl Relaxed {
         Self {
             strain_norm: solution.displacement.strain_norm(),
             defect_energy: solution.defect_energy,
+            uncorrected_energy: match solution.properties {
+                Some(qcbench_methods::Properties::Point { formation_energy, .. }) => {
+                    solution.cell_energy.map(|own| solution.defect_energy + own - formation_energy)
+                }
+                _ => None,
+            },
             work: work(solution.work),
             newton_work: work(solution.newton_work),
             properties: solution.properties.map(properties),

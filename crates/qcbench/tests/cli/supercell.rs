@@ -61,6 +61,19 @@ fn it_meets_an_energy_tolerance_and_exports_its_atoms() {
 }
 
 #[test]
+fn a_study_measures_the_uncorrected_cell_too() {
+    let study = format!("{TUNGSTEN}{VACANCY}reference.ra = 3\n[[method]]\nname = 'supercell'\nn = [4, 6]");
+    let sandbox = Sandbox::with("study.toml", study);
+    sandbox.expect(0, "run study.toml");
+    let row = &sandbox.json("results/accuracy.json")[1];
+    let limit = number(
+        &sandbox.json("results/records/study.json")["results"]["accuracy"]["reference"]["properties"]["formation_energy"],
+    );
+    assert_near(row, "uncorrected_energy_error", (3.632003 - limit).abs(), 3e-6);
+    assert!(sandbox.read("results/figures/study.energy-error.svg").contains("supercell, uncorrected"));
+}
+
+#[test]
 fn a_cell_that_is_too_small_and_other_geometries_are_refused() {
     let plane = CASE.split("[method]").next().unwrap();
     for (case, words) in [

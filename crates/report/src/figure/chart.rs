@@ -65,6 +65,12 @@ impl Chart {
         self
     }
 
+    /// Adds a curve of a method. If the method has one already, this gets another variant of its look.
+    pub(crate) fn add(&mut self, curve: Curve, identity: Identity) {
+        self.curves.push(curve);
+        self.identities.push(identity);
+    }
+
     /// Adds a line of known slope beside one of the curves that `has_slope` picks by index.
     pub(crate) fn add_guide(&mut self, slope: f64, has_slope: impl Fn(usize) -> bool) {
         self.guides.extend(Guide::place(slope, has_slope, &self.curves, &self.guides));

@@ -96,6 +96,10 @@ fn accuracy_rows(studies: &[Stored]) -> Vec<DataRow> {
                 ]);
                 row.extend(property_columns(found));
                 row.push(("warnings", List([&record.warnings[..], warnings].concat())));
+                row.push((
+                    "uncorrected_energy_error",
+                    found.uncorrected_energy_error.map_or(Missing, ten_digits),
+                ));
                 rows.push(row);
             }
         }

@@ -60,7 +60,8 @@ pub(super) fn describe(section: &mut Section, study: &Accuracy, timings: &Timing
     let mut main = chart(title, study, DOF, &error_axis, &by_dof);
     add_guides(&mut main, study);
     let strain = chart(title, study, DOF, "largest strain error", &|it| it.curve(|at| at.max_strain_error));
-    let energy = chart(title, study, DOF, &energy_axis, &|it| it.curve(|at| at.energy_error));
+    let mut energy = chart(title, study, DOF, &energy_axis, &|it| it.curve(|at| at.energy_error));
+    add_uncorrected_cells(&mut energy, study);
 
     let crosses = explain_flags(study, "a red cross");
     let figure =
@@ -124,6 +125,18 @@ fn chart(title: &str, study: &Accuracy, x: &str, y: &str, trace: Trace) -> Chart
         chart.crosses.extend(trace(series).into_iter().filter(is_flagged));
     }
     chart.showing(study.series.iter().map(|it| Identity::of_variant(&it.method, &it.parameters, it.order)))
+}
+
+/// A curve for each series of periodic cells as many people use them: without a correction.
+fn add_uncorrected_cells(chart: &mut Chart, study: &Accuracy) {
+    for series in &study.series {
+        let errors =
+            series.measured().filter_map(|(_, at)| Some((at.dof as f64, at.uncorrected_energy_error?)));
+        let curve = Curve::new(&format!("{}, uncorrected", series.label), Marks::Joined, errors);
+        if !curve.points.is_empty() {
+            chart.add(curve, Identity::of(&series.method));
+        }
+    }
 }
 
 /// A guide for each predicted rate.
