@@ -1,18 +1,19 @@
 use std::sync::Arc;
 
 use qcbench_methods::Method;
-use qcbench_potentials::Potential;
+use qcbench_potentials::{Calculator, Potential, SharedCalculator};
 
 /// The methods and potentials that files can name. The default holds the built-in ones.
 #[derive(Clone, Debug)]
 pub struct Catalogue {
     methods: Vec<Arc<dyn Method>>,
     potentials: Vec<(String, Potential)>,
+    pub(crate) calculator: Option<SharedCalculator>,
 }
 
 impl Default for Catalogue {
     fn default() -> Self {
-        Self { methods: qcbench_methods::catalogue::all(), potentials: Vec::new() }
+        Self { methods: qcbench_methods::catalogue::all(), potentials: Vec::new(), calculator: None }
     }
 }
 
@@ -29,6 +30,12 @@ impl Catalogue {
     pub fn with_potential(mut self, name: &str, potential: Potential) -> Self {
         self.potentials.insert(0, (name.into(), potential));
         self
+    }
+
+    /// Sets the potential of a metal that has `kind = "calculator"`.
+    #[must_use]
+    pub fn with_calculator(self, calculator: impl Calculator) -> Self {
+        Self { calculator: Some(SharedCalculator::new(calculator)), ..self }
     }
 
     pub(crate) fn methods(&self) -> impl Iterator<Item = &Arc<dyn Method>> {

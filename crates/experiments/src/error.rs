@@ -1,4 +1,5 @@
 use qcbench_methods::{InputError, SolveError};
+use qcbench_potentials::MetalError;
 use qcbench_records::FileError;
 
 /// Why a command could not be carried out.
@@ -51,7 +52,10 @@ pub enum Error {
 
 impl From<InputError> for Error {
     fn from(error: InputError) -> Self {
-        Self::Solve(error.into())
+        match error {
+            InputError::Metal(MetalError::Calculator(cause)) => Self::Solve(cause.into()),
+            other => Self::Solve(other.into()),
+        }
     }
 }
 

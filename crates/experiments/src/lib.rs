@@ -26,9 +26,10 @@ mod run;
 mod snapshot;
 mod stability;
 
+pub use accuracy::Contribution;
 pub use case::{Case, Event, Solved, Tolerance};
 pub use catalogue::Catalogue;
 pub use error::Error;
-pub use jobs::{Shard, machine};
+pub use jobs::{Shard, identify_code, machine};
 pub use run::{Outcome, Run, Study, baseline};
 pub use snapshot::View;

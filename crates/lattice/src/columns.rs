@@ -204,6 +204,18 @@ impl Columns {
         Vec3::new(x.x, x.y, (x.z + 1e-9).rem_euclid(self.period) - 1e-9)
     }
 
+    /// The column of a lattice site, from its cubic coordinates.
+    pub fn column_of(&self, site: Vec3) -> Site {
+        let place = (self.axes * (site - self.centre) - self.first).xy();
+        let steps = self.basis().try_inverse().expect("the steps span the plane") * place;
+        Site::new(steps.x.round() as i32, steps.y.round() as i32)
+    }
+
+    /// The cubic coordinates of a column's atom.
+    pub fn site_of(&self, column: Site) -> Vec3 {
+        (2.0 * (self.centre + self.axes.tr_mul(&self.position(column)))).map(f64::round) / 2.0
+    }
+
     /// A column's place z in the plane once the slip has closed the cut. It solves
     /// z = x + b·θ(z)/2π, which leaves a column on its side of the cut.
     pub fn seamless(&self, site: Site) -> Vec2 {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use qcbench_lattice::{Columns, Defect, Mat3, Site, Vec3};
 use rayon::prelude::*;
 
-use crate::sampling::{sample_depths, sampled_norm};
+use crate::sampling::{blind_depths, sample_depths, sampled_norm};
 use crate::{Distance, Element, Grading, Layout, Mesh, NO_NODE, Node, Order, Shape, nodal_value};
 
 /// A hexagonal mesh of which the nodes within a circle are free. Lengths are in units of a.
@@ -131,14 +131,28 @@ impl ColumnField {
 
     /// ∇(reference − self), or without a reference ∇self, over one period, sampled as in the plane.
     pub fn distance(&self, reference: Option<&Self>) -> Distance {
-        let (mesh, far) = (self.mesh.as_ref(), reference.unwrap_or(self).mesh.rings.layout());
-        let extent = far.n() + far.hull().side_lengths().into_iter().max().unwrap_or(0);
-        let difference =
-            |site| reference.map_or(Vec3::zeros(), |reference| reference.at(site)) - self.at(site);
+        let depths = sample_depths(self.mesh.rings.layout(), reference.unwrap_or(self).extent());
+        self.norm_at(&depths, |site| {
+            reference.map_or(Vec3::zeros(), |reference| reference.at(site)) - self.at(site)
+        })
+    }
+
+    /// The gradient of any function of the columns, over this field's domain.
+    pub fn norm_of(&self, function: impl Fn(Site) -> Vec3 + Sync + Copy) -> Distance {
+        self.norm_at(&blind_depths(self.mesh.rings.layout(), self.extent()), function)
+    }
+
+    fn extent(&self) -> u32 {
+        let layout = self.mesh.rings.layout();
+        layout.n() + layout.hull().side_lengths().into_iter().max().unwrap_or(0)
+    }
+
+    fn norm_at(&self, depths: &[u32], difference: impl Fn(Site) -> Vec3 + Sync + Copy) -> Distance {
+        let mesh = self.mesh.as_ref();
         let measure = |corners: [Site; 3], values: [Vec3; 3]| {
             let shape = Shape::spanned_by(corners.map(|corner| mesh.columns.position(corner).xy()));
             (shape.area * mesh.columns.period(), shape.linear_gradient(values).norm_squared())
         };
-        sampled_norm(&mesh.rings, &sample_depths(mesh.rings.layout(), extent), difference, measure)
+        sampled_norm(&mesh.rings, depths, difference, measure)
     }
 }

@@ -21,4 +21,4 @@ pub use finite_element::FiniteElement;
 pub use layout::{Grading, Layout, Order};
 pub use mesh::{Mesh, Node};
 pub use octree::{Cell, Octree, OctreeField, Refinement, Tetrahedron, squared_norm_at_vacancies};
-pub use sampling::{Distance, distance, element_error};
+pub use sampling::{Distance, distance, element_error, norm_of};

@@ -53,12 +53,23 @@ pub fn distance(reference: &Field, field: &Field) -> Distance {
     sampled_distance(reference, field, &sample_depths(field.mesh().layout(), reference.mesh().layout().n()))
 }
 
+/// The same for any function of the sites, out to the rim of a mesh. Nothing is known of where it has
+/// kinks, so it is sampled at every site within 128 layers.
+pub fn norm_of(mesh: &Mesh, function: impl Fn(Site) -> Vec2 + Sync + Copy) -> Distance {
+    sampled_norm(mesh, &blind_depths(mesh.layout(), mesh.layout().n()), function, planar_measure)
+}
+
+pub(crate) fn blind_depths(layout: &Layout, extent: u32) -> Vec<u32> {
+    sample_depths(&Layout::full(layout.hull, extent.min(2 * SAMPLES_PER_RADIUS)), extent)
+}
+
+fn planar_measure(corners: [Site; 3], values: [Vec2; 3]) -> (f64, f64) {
+    let shape = Shape::new(corners);
+    (shape.area, shape.linear_gradient(values).norm_squared())
+}
+
 fn sampled_distance(reference: &Field, field: &Field, depths: &[u32]) -> Distance {
-    let measure = |corners, values: [Vec2; 3]| {
-        let shape = Shape::new(corners);
-        (shape.area, shape.linear_gradient(values).norm_squared())
-    };
-    sampled_norm(field.mesh(), depths, |site| reference.at(site) - field.at(site), measure)
+    sampled_norm(field.mesh(), depths, |site| reference.at(site) - field.at(site), planar_measure)
 }
 
 /// The norms of a function of the sites. `measure` gives a triangle's area and |∇u|² on it.

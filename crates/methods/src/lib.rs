@@ -30,6 +30,7 @@ pub use geometry::displacement::{CrystalField, Displacement, Unbounded};
 pub use geometry::metal::{Crystal, Geometry, Radii};
 pub use geometry::model::Model;
 pub use geometry::point_defect::{Kernels, PointGeometry};
+pub use geometry::sites::Place;
 pub use geometry::triangular::{
     Blending, Discretisation, Loading, Nodal, Problem, Solution, factor_memory, relax, solve,
 };

@@ -5,17 +5,23 @@
 //! | `bulk` | [`Bulk`]: what the solvers need to know of a perfect crystal. |
 //! | `planar` | Potentials on the triangular lattice. |
 //! | `eam` | Embedded-atom potentials of cubic metals ([`Metal`]), built in or from a [`Table`]. |
+//! | `calculator` | Any other potential of a cubic metal ([`Calculator`]). |
+//! | `metal` | The perfect crystal of either kind ([`Solid`]). |
 //! | `elasticity` | The elastic field of a dislocation. |
 
 mod bulk;
+mod calculator;
 mod eam;
 mod elasticity;
 mod exp;
+mod metal;
 mod planar;
 
 pub(crate) use bulk::softest_phonon;
 pub use bulk::*;
+pub use calculator::*;
 pub use eam::*;
 pub use elasticity::*;
 pub use exp::exp;
+pub use metal::{Element, Host, Material, Solid};
 pub use planar::*;

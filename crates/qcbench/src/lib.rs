@@ -7,7 +7,7 @@
 //!   Solving it gives a [`Relaxed`], with its [`Properties`] and its [`Atoms`].
 //! - [`solve`] relaxes one [`Problem`] on the triangular lattice, and gives the displacement at any site.
 //! - A [`Run`] computes a [`Study`] of many, and [`report`] turns its records into tables and figures.
-//! - [`PairPotential`], [`SitePotential`] and [`Method`] are for your own models, which a
+//! - [`Calculator`], [`PairPotential`], [`SitePotential`] and [`Method`] are for your own models, which a
 //!   [`Catalogue`] lets study files name.
 //!
 //! A vacancy in tungsten:
@@ -38,6 +38,10 @@
 mod built_in;
 mod case;
 mod check;
+mod cli;
+mod fields;
+#[doc(hidden)]
+pub mod front_end;
 pub mod history;
 
 use std::path::Path;
@@ -47,7 +51,7 @@ pub use case::{
     Atoms, Case, CaseBuilder, CriticalStrain, ExportFormat, Lattice, Material, Properties, Relaxed, Spectrum,
 };
 pub use check::{Check, accept, check};
-pub use qcbench_experiments::{Catalogue, Error, Event, Outcome, Run, Shard, Study, Tolerance};
+pub use qcbench_experiments::{Catalogue, Contribution, Error, Event, Outcome, Run, Shard, Study, Tolerance};
 pub use qcbench_lattice::{Defect, DefectError, Shells, Site};
 pub use qcbench_mesh_coarsening::{Grading, Order};
 pub use qcbench_methods::{
@@ -55,7 +59,8 @@ pub use qcbench_methods::{
     Regions, Scaling, Solution, SolveError, Space, solve,
 };
 pub use qcbench_potentials::{
-    EmbeddedAtom, LennardJones, MetalError, Morse, PairPotential, Potential, PotentialError, SitePotential,
+    Calculated, Calculator, CalculatorError, EmbeddedAtom, LennardJones, MetalError, Morse, PairPotential,
+    PeriodicCell, Potential, PotentialError, SitePotential,
 };
 pub use qcbench_records::{FORMAT, FileError};
 pub use qcbench_solvers::{LinearSolver, SolverError, SolverOptions, Work};

@@ -118,7 +118,7 @@ pub struct AccuracyPoint {
 }
 
 /// A solution against the reference.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Measurement {
     /// The number of unknowns.
     pub dof: usize,
@@ -136,7 +136,8 @@ pub struct Measurement {
     pub uncorrected_energy_error: Option<f64>,
     /// ‖∇u‖ in L².
     pub strain_norm: f64,
-    /// The defect's energy.
+    /// The defect's energy. Another code need not give one.
+    #[serde(deserialize_with = "null_as_nan")]
     pub defect_energy: f64,
     /// The cost.
     pub work: Work,
@@ -144,6 +145,12 @@ pub struct Measurement {
     /// lacks this, its `work` leaves those out.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub newton_work: Option<Work>,
+    /// How often a calculator was called, with the set-up.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub force_calls: Option<u64>,
+    /// The atoms in all those calls.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub atoms_evaluated: Option<u64>,
     /// Whether the solution lies in another local minimum than the reference, whatever its start.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub other_minimum: bool,

@@ -90,7 +90,7 @@ pub enum Properties {
     Line {
         /// The prelogarithmic factor, in eV/Å.
         prelog: f64,
-        /// In eV/Å.
-        core_energy: f64,
+        /// In eV/Å, if the potential gives each atom's energy.
+        core_energy: Option<f64>,
     },
 }

@@ -15,7 +15,7 @@ mod render;
 pub use figure::history::history_figure;
 pub use figure::spectrum::spectrum_figure;
 pub use number::scientific;
-pub use output::{require_replaceable, summary, write};
+pub use output::{excerpt, require_replaceable, summary, write};
 pub use render::document::Table;
 
 /// The items in their order, without repeats.

@@ -1,7 +1,7 @@
 //! Preconditioned Krylov methods. Both start from zero and stop on the true system's residual.
 
 use crate::vector::{self, add_scaled, dot, norm};
-use crate::{Preconditioner, Vector};
+use crate::{Interrupt, Preconditioner, Vector};
 
 /// The basis that GMRES keeps before it restarts.
 const RESTART: usize = 30;
@@ -48,7 +48,7 @@ pub fn conjugate_gradients<const U: usize>(
         vector::update(&mut direction, &image, |direction, image| *direction = image + carry * *direction);
         apply(&direction, &mut image);
         let curvature = dot(&direction, &image);
-        if curvature.is_nan() {
+        if curvature.is_nan() || Interrupt::current().check().is_err() {
             return (Outcome::Stalled, iteration);
         } else if curvature <= 0.0 {
             return (Outcome::NegativeCurvature(direction), iteration);
@@ -77,11 +77,12 @@ pub fn gmres<const U: usize>(
 ) -> (Outcome<U>, usize) {
     let Some((mut residual, target)) = start(rhs, x, reduction) else { return (Outcome::Converged, 0) };
     let mut iterations = 0;
+    let goes_on = || Interrupt::current().check().is_ok();
     loop {
         let size = norm(&residual);
         vector::scale(&mut residual, 1.0 / size);
         let (mut basis, mut searches, mut fit) = (vec![residual], Vec::new(), LeastSquares::new(size));
-        while searches.len() < RESTART && iterations < limit && fit.residual() > target {
+        while searches.len() < RESTART && iterations < limit && fit.residual() > target && goes_on() {
             let (mut search, mut image) = (vector::zeros(rhs.len()), vector::zeros(rhs.len()));
             preconditioner.solve(&basis[searches.len()], &mut search);
             apply(&search, &mut image);
@@ -100,7 +101,7 @@ pub fn gmres<const U: usize>(
         fit.solve().iter().zip(&searches).for_each(|(&weight, search)| add_scaled(x, weight, search));
         if fit.residual() <= target {
             return (Outcome::Converged, iterations);
-        } else if iterations >= limit || fit.residual().is_nan() {
+        } else if iterations >= limit || fit.residual().is_nan() || !goes_on() {
             return (Outcome::Stalled, iterations);
         }
         residual = basis.swap_remove(0);

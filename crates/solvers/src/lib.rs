@@ -6,6 +6,7 @@
 
 mod direct;
 pub mod fourier;
+mod interrupt;
 mod krylov;
 mod matrix;
 mod multigrid;
@@ -20,6 +21,7 @@ mod system;
 pub mod vector;
 
 pub use direct::{Cholesky, CholeskyPlan, solve_definite};
+pub use interrupt::Interrupt;
 pub use krylov::{Outcome, conjugate_gradients, gmres};
 pub use matrix::{BlockMatrix, MatrixRows};
 pub use multigrid::Multigrid;

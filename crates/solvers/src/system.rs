@@ -10,6 +10,11 @@ pub trait System<const U: usize>: Sync {
     /// Room for the derivative of the residual. It must be updated before it is used.
     fn linearisation(&self) -> Box<dyn Jacobian<U> + '_>;
 
+    /// Whether a product with the Jacobian is cheaper than a residual. If not, it is a difference of two.
+    fn has_jacobian(&self) -> bool {
+        true
+    }
+
     /// How rough the equations are, beyond the rounding of their results.
     fn noise(&self) -> Noise {
         Noise::default()

@@ -4,9 +4,10 @@
 //! even in the right minimum. So the reference model is relaxed from the solution, and must return to
 //! the reference solution.
 
-use qcbench_methods::{Displacement, TORN};
+use qcbench_methods::{Displacement, Equilibrium, TORN};
 
 use super::solve_job::SolveJob;
+use crate::Error;
 
 /// Two minima count as the same if their strains differ by less than this everywhere.
 pub(crate) const SAME_MINIMUM: f64 = 1e-3;
@@ -22,22 +23,23 @@ pub(super) struct Basin {
 
 impl Basin {
     /// The basin of a reference solution, in a `small` model if that has it too.
-    pub(super) fn new(reference: &SolveJob, field: &Displacement, small: Option<SolveJob>) -> Self {
-        let stand_in = small.filter(|small| small.dof() < reference.dof()).and_then(|model| {
-            let bottom = model.solve(Some(field)).ok()?.displacement;
-            (field.distance(&bottom).max <= FAITHFUL).then_some(Self { model, bottom })
-        });
+    pub(super) fn new(
+        reference: &SolveJob,
+        field: &Displacement,
+        small: Option<SolveJob>,
+    ) -> Result<Self, Error> {
+        let small = small.filter(|small| small.dof() < reference.dof());
+        let relaxed = small.as_ref().map(|model| model.restart(field)).transpose()?.flatten();
+        let stand_in = small.zip(relaxed).map(|(model, end)| Self { model, bottom: end.displacement });
+        let stand_in = stand_in.filter(|basin| field.distance(&basin.bottom).max <= FAITHFUL);
         let mut basin = stand_in.unwrap_or_else(|| Self { model: reference.clone(), bottom: field.clone() });
-        basin.model.options.force_tolerance = FORCE_TOLERANCE;
-        basin
+        basin.model.options.force_tolerance = basin.model.options.force_tolerance.max(FORCE_TOLERANCE);
+        Ok(basin)
     }
 
-    pub(super) fn holds(&self, field: &Displacement) -> bool {
+    pub(super) fn holds(&self, field: &Displacement) -> Result<bool, Error> {
         // A coarse model can have a local minimum where the reference model has none.
-        self.bottom.distance(field).max < TORN
-            && self
-                .model
-                .solve(Some(field))
-                .is_ok_and(|end| self.bottom.distance(&end.displacement).max <= SAME_MINIMUM)
+        let returns = |end: Equilibrium| self.bottom.distance(&end.displacement).max <= SAME_MINIMUM;
+        Ok(self.bottom.distance(field).max < TORN && self.model.restart(field)?.is_some_and(returns))
     }
 }

@@ -51,31 +51,42 @@ impl<'a> Gauge<'a> {
             return Ok(gauged);
         }
         self.progress.begin(&name);
-        let (gauged, numbers) = self.compare(job, &job.field(&self.jobs.numbers(job)?));
+        let (gauged, numbers) = self.compare(job, &job.field(&self.jobs.numbers(job)?))?;
         self.jobs.store.save(&inputs, &gauged, &numbers)?;
         self.progress.finish(&name, Some(format!("{:.2e}", gauged.error)));
         Ok(gauged)
     }
 
     /// Also returns the numbers of a realigned solution.
-    fn compare(&self, job: &SolveJob, field: &Displacement) -> (Gauged, Vec<f64>) {
+    fn compare(&self, job: &SolveJob, field: &Displacement) -> Result<(Gauged, Vec<f64>), Error> {
         let against = |field: &Displacement| {
             let found = self.field.distance(field);
             Gauged { error: found.l2, max_strain_error: found.max, realigned: None, other_minimum: false }
         };
         let own = against(field);
-        let small = || reference::small(job).ok();
-        let basin = || self.basin.get_or_init(|| Basin::new(self.reference, &self.field, small()));
-        if own.max_strain_error <= SAME_MINIMUM || basin().holds(field) {
-            return (own, Vec::new());
+        if own.max_strain_error <= SAME_MINIMUM || self.basin(job)?.holds(field)? {
+            return Ok((own, Vec::new()));
         }
-        match job.solve(Some(&self.field)).ok().filter(|again| basin().holds(&again.displacement)) {
-            Some(again) => (
+        Ok(match job.restart(&self.field)? {
+            Some(again) if self.basin(job)?.holds(&again.displacement)? => (
                 Gauged { realigned: Some(Relaxed::of(&again)), ..against(&again.displacement) },
                 again.displacement.numbers(),
             ),
-            None => (Gauged { other_minimum: true, ..own }, Vec::new()),
+            _ => (Gauged { other_minimum: true, ..own }, Vec::new()),
+        })
+    }
+
+    fn basin(&self, like: &SolveJob) -> Result<&Basin, Error> {
+        if let Some(basin) = self.basin.get() {
+            return Ok(basin);
         }
+        let basin = Basin::new(self.reference, &self.field, reference::small(like).ok())?;
+        Ok(self.basin.get_or_init(|| basin))
+    }
+
+    /// The reference's displacement.
+    pub(super) fn field(&self) -> &Displacement {
+        &self.field
     }
 
     /// The reference's core, if it is in a metal.

@@ -4,7 +4,7 @@ use qcbench_records::{Accuracy, AccuracyPoint, Measurement, Pictures, Reference,
 
 use super::gauge::{Gauge, Gauged};
 use super::solve_job::{Relaxed, SolveJob};
-use super::{AccuracyPlan, reference};
+use super::{AccuracyPlan, contribution, reference};
 use crate::Error;
 use crate::jobs::{Finished, Jobs};
 use crate::snapshot::sizes;
@@ -44,6 +44,14 @@ impl AccuracyPlan {
                 pictured_methods.push(kind);
             }
             all_series.push(series);
+        }
+        if let Ok((gauge, reference)) = &measured_against {
+            all_series.extend(contribution::series(
+                &self.contributions,
+                &self.problem,
+                gauge.field(),
+                reference.energy,
+            )?);
         }
         let core = measured_against.as_ref().ok().and_then(|(gauge, _)| gauge.core());
         let accuracy = Accuracy {
@@ -121,6 +129,8 @@ fn point(
                 work: own.work,
                 newton_work: Some(own.newton_work),
                 other_minimum,
+                force_calls: own.calls.map(|calls| calls[0]),
+                atoms_evaluated: own.calls.map(|calls| calls[1]),
                 properties,
             };
             if (error + energy_error).is_finite() {

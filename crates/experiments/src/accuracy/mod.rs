@@ -1,6 +1,7 @@
 //! Studies of the error against a reference solution.
 
 mod basin;
+mod contribution;
 mod gauge;
 mod measure;
 mod reference;
@@ -15,6 +16,7 @@ use crate::Error;
 use crate::input::{Entry, Source, Stated, StudyFile};
 use crate::snapshot::sizes;
 pub(crate) use basin::SAME_MINIMUM;
+pub use contribution::Contribution;
 use solve_job::SolveJob;
 pub(crate) use solve_job::properties;
 
@@ -22,14 +24,21 @@ pub(crate) use solve_job::properties;
 pub(crate) struct AccuracyPlan {
     problem_name: String,
     description: String,
-    problem: Arc<Model>,
+    pub(crate) problem: Arc<Model>,
     /// The reference, the coarser one that checks it, and then the points.
     jobs: Vec<SolveJob>,
     /// Each series without its points, and where those are among the jobs.
     series: Vec<(AccuracySeries, std::ops::Range<usize>)>,
+    /// The solutions of other codes.
+    pub(crate) contributions: Vec<Contribution>,
 }
 
 impl AccuracyPlan {
+    /// Whether a label is that of one of the study's own series.
+    pub(crate) fn has_label(&self, label: &str) -> bool {
+        self.series.iter().any(|(head, _)| head.label == label)
+    }
+
     pub(crate) fn new(
         source: &Source,
         file: &StudyFile,
@@ -38,7 +47,7 @@ impl AccuracyPlan {
         stated: Stated,
     ) -> Result<Self, Error> {
         let Stated { model, description, .. } = stated;
-        let mut options = file.solver.unwrap_or_default().resolve(source, &model)?;
+        let mut options = file.solver.unwrap_or_default().resolve(source, &model, None)?;
         // A study measures each error, and an estimate would only add to the times.
         options.estimate_error = false;
         let problem = Arc::new(model);
@@ -81,6 +90,7 @@ impl AccuracyPlan {
             problem,
             jobs: references.into_iter().chain(points).collect(),
             series,
+            contributions: Vec::new(),
         })
     }
 }

@@ -1,15 +1,15 @@
-//! The reference solution: BGFC with quadratic elements, sized before any point is solved so that
-//! all shards agree on it.
+//! The reference solution: BGFC with quadratic elements, or with a calculator the subtractive method. It is
+//! sized before any point is solved, so that all shards agree on it.
 
 use std::sync::Arc;
 
 use qcbench_mesh_coarsening::Order;
-use qcbench_methods::catalogue::Bgfc;
-use qcbench_methods::{InputError, MeshKind, Model, Parameters, Preset, Space};
+use qcbench_methods::catalogue::{Bgfc, Subtractive};
+use qcbench_methods::{InputError, MeshKind, Method, Model, Parameters, Preset, Space};
 use qcbench_solvers::SolverOptions;
 
 use super::solve_job::SolveJob;
-use crate::input::ReferenceSection;
+use crate::input::{ReferenceSection, default_options};
 
 /// The reference and the coarser one.
 pub(super) const JOBS: usize = 2;
@@ -116,9 +116,11 @@ fn job(
     parameters: Parameters,
     like: &SolverOptions,
 ) -> Result<SolveJob, InputError> {
-    let mut options = SolverOptions::default();
+    let mut options = default_options(problem);
     (options.keep_symmetry, options.estimate_error) = (like.keep_symmetry, false);
-    SolveJob::new(label, problem, Arc::new(Bgfc), parameters, options)
+    let method: Arc<dyn Method> =
+        if problem.calls().is_some() { Arc::new(Subtractive) } else { Arc::new(Bgfc) };
+    SolveJob::new(label, problem, method, parameters, options)
 }
 
 /// The reference's method at the least size that has the defect's own local minima.

@@ -5,7 +5,8 @@ use qcbench_records::{Properties, Work};
 use qcbench_solvers::SolverOptions;
 use serde::{Deserialize, Serialize};
 
-use crate::jobs::Job;
+use crate::Error;
+use crate::jobs::{Job, of_the_point};
 use crate::snapshot::sizes;
 
 /// One solve of a study. The numbers that it stores are the displacement.
@@ -29,6 +30,8 @@ pub(super) struct Relaxed {
     pub(super) newton_work: Work,
     pub(super) properties: Option<Properties>,
     pub(super) warnings: Vec<String>,
+    /// What a calculator was asked for this solve and for the set-up, as the number of calls and of atoms.
+    pub(super) calls: Option<[u64; 2]>,
 }
 
 impl Relaxed {
@@ -46,6 +49,7 @@ impl Relaxed {
             newton_work: work(solution.newton_work),
             properties: solution.properties.map(properties),
             warnings: solution.warnings.clone(),
+            calls: None,
         }
     }
 }
@@ -92,6 +96,11 @@ impl SolveJob {
             self.problem.attempt(self.method.as_ref(), &self.parameters, &self.options, start)?;
         solution.breakdown.take().map_or(Ok(solution), |breakdown| Err(breakdown.into()))
     }
+
+    /// Relaxes the defect from another start, if that succeeds.
+    pub(super) fn restart(&self, start: &Displacement) -> Result<Option<Equilibrium>, Error> {
+        self.solve(Some(start)).map_or_else(|error| of_the_point(error).map(|_| None), |end| Ok(Some(end)))
+    }
 }
 
 impl Job for SolveJob {
@@ -116,7 +125,12 @@ impl Job for SolveJob {
     }
 
     fn compute(&self) -> Result<(Relaxed, Vec<f64>), SolveError> {
+        let before = self.problem.calls();
         let solution = self.solve(None)?;
-        Ok((Relaxed::of(&solution), solution.displacement.numbers()))
+        let calls = before.zip(self.problem.calls()).map(|(before, after)| after - before);
+        let calls = calls
+            .zip(self.problem.crystal())
+            .map(|(own, crystal)| [own.count + crystal.set_up().count, own.atoms + crystal.set_up().atoms]);
+        Ok((Relaxed { calls, ..Relaxed::of(&solution) }, solution.displacement.numbers()))
     }
 }

@@ -85,12 +85,17 @@ impl Case {
         Self::new(Source::new(name, text), catalogue)
     }
 
-    /// Reads the sections of a case that was made in code. Errors name no line, since it has no file.
+    /// Reads sections that were made in code. They replace those of the file, if there is one. Errors then
+    /// name no line.
     ///
     /// # Errors
-    /// If a key is unknown, or a value is of the wrong kind.
-    pub fn from_sections(sections: &toml::Table, catalogue: &Catalogue) -> Result<Self, Error> {
-        Self::new(Source { is_generated: true, ..Source::new("the case", &sections.to_string()) }, catalogue)
+    /// If the file cannot be read, a key is unknown, or a value is of the wrong kind.
+    pub fn from_sections(
+        file: Option<&Path>,
+        sections: &toml::Table,
+        catalogue: &Catalogue,
+    ) -> Result<Self, Error> {
+        Self::new(Source::of_sections("the case", file, sections)?, catalogue)
     }
 
     fn new(source: Source, catalogue: &Catalogue) -> Result<Self, Error> {
@@ -124,7 +129,7 @@ impl Case {
     pub fn host(&self) -> Result<Host, Error> {
         let crystal =
             self.file.crystal.as_ref().ok_or_else(|| self.source.fault("missing section [crystal]"))?;
-        Ok(crystal.load(&self.source, &self.file.potential, &crystal.species())?.host)
+        Ok(crystal.load(&self.source, &self.file.potential, &crystal.species(), &self.catalogue)?.host)
     }
 
     /// Relaxes the defect, with the given parameters or to a tolerance. Warnings go to `listener` as
@@ -144,7 +149,9 @@ impl Case {
             format!("a tolerance chooses the sizes and the mesh itself, and ignores `{key}` and the like")
         }));
         warnings.iter().for_each(|warning| listener(Event::Warning(warning)));
-        let options = self.file.solver.unwrap_or_default().resolve(&self.source, &model)?;
+        let energy_tolerance =
+            if let Some(Tolerance::Energy(value)) = tolerance { Some(value) } else { None };
+        let options = self.file.solver.unwrap_or_default().resolve(&self.source, &model, energy_tolerance)?;
         let model = Arc::new(model);
         let solved = match tolerance {
             Some(tolerance) => {
@@ -164,7 +171,7 @@ impl Case {
         let of_solution = warnings::about(&solved, tolerance.is_none());
         of_solution.iter().for_each(|warning| listener(Event::Warning(warning)));
         warnings.extend(of_solution);
-        Ok(Solved { warnings, table, ..solved })
+        Ok(Solved { warnings, table, tolerance, calls: model.calls(), ..solved })
     }
 
     /// The choices of the file that still apply when a tolerance chooses the sizes.

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use qcbench_methods::{Equilibrium, Method, Model, Parameters};
+use qcbench_potentials::Calls;
 use qcbench_records::Properties;
 
-use crate::accuracy;
 use crate::snapshot::{self, View};
+use crate::{Tolerance, accuracy};
 
 /// A relaxed case.
 #[derive(Clone, Debug)]
@@ -21,6 +22,10 @@ pub struct Solved {
     pub parameters: Parameters,
     /// The equilibrium.
     pub solution: Equilibrium,
+    /// The tolerance that chose them, if one did.
+    pub tolerance: Option<Tolerance>,
+    /// All that a calculator was asked, if the potential is one.
+    pub calls: Option<Calls>,
     /// The estimated error in the energy norm, if the case was solved to a tolerance on that norm.
     pub estimated_error: Option<f64>,
     /// Warnings about the file, the potential, the relaxed state and the method.
@@ -37,7 +42,17 @@ impl Solved {
         solution: Equilibrium,
     ) -> Self {
         let model = Arc::clone(model);
-        Self { model, method, parameters, solution, estimated_error: None, warnings: Vec::new(), table: None }
+        Self {
+            model,
+            method,
+            parameters,
+            solution,
+            tolerance: None,
+            calls: None,
+            estimated_error: None,
+            warnings: Vec::new(),
+            table: None,
+        }
     }
 
     /// Formation energy and dipole of a point defect, or core energy of a dislocation.

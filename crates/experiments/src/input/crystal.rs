@@ -15,7 +15,7 @@ use super::potential::PotentialSection;
 use super::source::Source;
 use super::table::{self, TableFile};
 use super::values::{Finite, Text};
-use crate::Error;
+use crate::{Catalogue, Error};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -46,15 +46,34 @@ impl CrystalSection {
         source: &Source,
         section: &PotentialSection,
         species: &Species,
+        catalogue: &Catalogue,
     ) -> Result<Loaded, Error> {
         let fault = |message: String| source.fault_at(section.kind.span().start, message);
-        let kinds = [("table", true), ("finnis-sinclair", false)];
-        let is_table =
+        let kinds: [(_, &[&str]); 3] =
+            [("table", &["file"]), ("finnis-sinclair", &[]), ("calculator", &["reach", "name"])];
+        let kinds = kinds.map(|(kind, keys)| (kind, (kind, keys)));
+        let (kind, keys) =
             choose("potential for a crystal", section.kind.get_ref(), kinds).map_err(|message| {
                 fault(format!("{message} (LAMMPS's eam, eam/alloy and eam/fs files are `table`)"))
             })?;
-        section.accept(&["file"][..usize::from(is_table)]).map_err(fault)?;
+        section.accept(keys).map_err(fault)?;
         let names: Vec<&str> = species.0.iter().map(|named| named.0).collect();
+        let (lattice, guess) =
+            (self.lattice.get_ref().0, length(source, "a", "lattice constant", &self.a, 100.0)?);
+        let blame = |error: MetalError| match &error {
+            MetalError::Calculator(cause) => Error::Solve(cause.clone().into()),
+            MetalError::UnknownElement { name, .. } | MetalError::NoSymbol(name) => source
+                .fault_at(species.0.iter().find(|named| named.0 == name).unwrap_or(&species.0[0]).1, &error),
+            _ => source.fault_at(self.lattice.span().start, error),
+        };
+        if kind == "calculator" {
+            let missing = "a `calculator` is an object, which only Python or a Rust program can give";
+            let calculator = catalogue.calculator.as_ref().ok_or_else(|| fault(missing.into()))?;
+            let reach = length(source, "reach", "range of the forces", &section.reach, 30.0)?;
+            let host = Host::of_calculator(calculator, &names, lattice, guess, reach).map_err(blame)?;
+            let potential = section.name.as_ref().map_or("a calculator", |name| &name.0).into();
+            return Ok(Loaded { host, potential, table: None });
+        }
         let (metal, potential, table) = match &section.file {
             Some(name) => {
                 let (table, file) = table::read(source, name.get_ref(), name.span().start, names.len())?;
@@ -62,22 +81,31 @@ impl CrystalSection {
                 let metal = Metal::from_table(&table, &short_hash(&file.bytes), &names);
                 (metal, name.replace(char::is_control, " "), Some(file))
             }
-            None if is_table => return Err(fault("the potential `table` needs the key `file`".into())),
+            None if kind == "table" => {
+                return Err(fault("the potential `table` needs the key `file`".into()));
+            }
             None => (Metal::finnis_sinclair(&names), "Finnis–Sinclair".into(), None),
         };
-        let metal = metal.map_err(|error| {
-            let is_culprit = |named: &&(&str, usize)| matches!(&error, MetalError::UnknownElement { name, .. } if name == named.0);
-            source.fault_at(species.0.iter().find(is_culprit).unwrap_or(&species.0[0]).1, &error)
-        })?;
-        let guess = self.a.as_ref().map(|a| match a.get_ref().0 {
-            guess @ 1.0..=100.0 => Ok(guess),
-            other => Err(source.fault_at(
-                a.span().start,
-                format!("a = {other} is no lattice constant in Å: it must lie between 1 and 100"),
-            )),
-        });
-        let host = Host::new(&metal, self.lattice.get_ref().0, guess.transpose()?)
-            .map_err(|error| source.fault_at(self.lattice.span().start, error))?;
+        let host = metal.and_then(|metal| Host::new(&metal, lattice, guess)).map_err(blame)?;
         Ok(Loaded { host, potential, table })
     }
+}
+
+/// An optional length in Å, which must lie between 1 and `most`.
+fn length(
+    source: &Source,
+    key: &str,
+    meaning: &str,
+    given: &Option<Spanned<Finite>>,
+    most: f64,
+) -> Result<Option<f64>, Error> {
+    let check = |given: &Spanned<Finite>| {
+        let value = given.get_ref().0;
+        let message = || format!("{key} = {value} is no {meaning} in Å: it must lie between 1 and {most}");
+        (1.0..=most)
+            .contains(&value)
+            .then_some(value)
+            .ok_or_else(|| source.fault_at(given.span().start, message()))
+    };
+    given.as_ref().map(check).transpose()
 }

@@ -7,7 +7,7 @@ use toml::Spanned;
 
 use super::names::choose;
 use super::source::Source;
-use super::values::{Count, Finite};
+use super::values::{Count, Finite, Text};
 use crate::{Catalogue, Error};
 
 #[derive(Clone, Debug, Deserialize)]
@@ -15,6 +15,9 @@ use crate::{Catalogue, Error};
 pub(crate) struct PotentialSection {
     pub(super) kind: Spanned<String>,
     pub(super) file: Option<Spanned<String>>,
+    /// For a calculator: the range of its forces in Å, and the name that its results are stored under.
+    pub(super) reach: Option<Spanned<Finite>>,
+    pub(super) name: Option<Text>,
     shells: Option<Count>,
     alpha: Option<Finite>,
     b: Option<Finite>,
@@ -43,6 +46,8 @@ impl PotentialSection {
     pub(super) fn accept(&self, accepted: &[&str]) -> Result<(), String> {
         let keys = [
             ("file", self.file.is_some()),
+            ("reach", self.reach.is_some()),
+            ("name", self.name.is_some()),
             ("shells", self.shells.is_some()),
             ("alpha", self.alpha.is_some()),
             ("b", self.b.is_some()),
@@ -68,7 +73,9 @@ impl PotentialSection {
             ("embedded-atom", Kind::EmbeddedAtom),
         ];
         let kind = choose("potential", self.kind.get_ref(), registered.chain(built_in));
-        if kind.is_err() && choose("", self.kind.get_ref(), [("table", ()), ("finnis-sinclair", ())]).is_ok()
+        if kind.is_err()
+            && choose("", self.kind.get_ref(), [("table", ()), ("finnis-sinclair", ()), ("calculator", ())])
+                .is_ok()
         {
             return Err(format!("the potential `{}` needs a [crystal] section", self.kind.get_ref()).into());
         }

@@ -36,6 +36,11 @@ pub(crate) struct Stated {
 }
 
 impl ProblemSections<'_> {
+    /// Whether the potential has a name of the user's.
+    pub(crate) fn names_its_potential(&self) -> bool {
+        self.potential.name.is_some()
+    }
+
     /// Refuses a metal in a stability problem.
     pub(crate) fn forbid_crystal(&self, source: &Source) -> Result<(), Error> {
         match (self.crystal, self.dislocation) {
@@ -46,7 +51,7 @@ impl ProblemSections<'_> {
 
     pub(crate) fn resolve(&self, source: &Source, catalogue: &Catalogue) -> Result<Stated, Error> {
         if let Some(crystal) = self.crystal {
-            return self.in_metal(source, crystal);
+            return self.in_metal(source, crystal, catalogue);
         } else if self.dislocation.is_some() {
             return Err(source.fault("a [dislocation] needs a [crystal] section"));
         }
@@ -73,7 +78,12 @@ impl ProblemSections<'_> {
         Ok(Stated { model: Model::Plane(problem), description, table: None, warnings: Vec::new() })
     }
 
-    fn in_metal(&self, source: &Source, metal: &CrystalSection) -> Result<Stated, Error> {
+    fn in_metal(
+        &self,
+        source: &Source,
+        metal: &CrystalSection,
+        catalogue: &Catalogue,
+    ) -> Result<Stated, Error> {
         let lattice = metal.lattice.get_ref().0;
         let mut species = metal.species();
         let strain = self.load.map(|load| load.rows::<3>(source)).transpose()?;
@@ -92,15 +102,21 @@ impl ProblemSections<'_> {
             }
             (None, Some(section)) => {
                 let (columns, what) = section.resolve(source, lattice)?;
-                let Loaded { host, potential, table } = metal.load(source, self.potential, &species)?;
-                (Crystal::dislocation(host, columns), what, potential, table)
+                let Loaded { host, potential, table } =
+                    metal.load(source, self.potential, &species, catalogue)?;
+                (Crystal::dislocation(host, columns)?, what, potential, table)
             }
             (Some(section), None) => {
                 let (defect, what) = section.in_crystal(source, lattice, &mut species)?;
-                let Loaded { host, potential, table } = metal.load(source, self.potential, &species)?;
+                let Loaded { host, potential, table } =
+                    metal.load(source, self.potential, &species, catalogue)?;
                 let crystal = Crystal::point_defect(host, &defect, strain.unwrap_or(IDENTITY));
                 let offset = self.load.map_or(0, |load| load.strain.span().start);
-                (crystal.map_err(|error| source.fault_at(offset, error))?, what, potential, table)
+                let blame = |error| match Error::from(error) {
+                    error if error.is_bad_input() => source.fault_at(offset, error),
+                    failure => failure,
+                };
+                (crystal.map_err(blame)?, what, potential, table)
             }
         };
         let mut chemical_potentials = Vec::new();
@@ -116,10 +132,12 @@ impl ProblemSections<'_> {
                 }
             }
         }
-        let material = format!("{} {} ({potential})", lattice.name(), crystal.metal().species()[0].name);
+        let material = format!("{} {} ({potential})", lattice.name(), crystal.species()[0].name);
         let load = strain.map_or(String::new(), |rows| format!(" under the strain {rows:?}"));
         let description = format!("{what} in {material}{load}");
-        let crystal = crystal.with_chemical_potentials(chemical_potentials).named(material);
+        let identity =
+            format!("{potential}, {:?}", self.potential.reach.as_ref().map(|reach| reach.get_ref().0));
+        let crystal = crystal.with_chemical_potentials(chemical_potentials).named(material, identity);
         let warnings = [crystal.warnings(), &unused].concat();
         Ok(Stated { model: Model::Crystal(Box::new(crystal)), description, table, warnings })
     }

@@ -26,6 +26,29 @@ impl Source {
         Ok(Self { folder, ..Self::new(&path.display().to_string(), &encoding::read_text(path)?) })
     }
 
+    /// The sections of a file, if there is one, with others in place of its own. A calculator keeps the
+    /// keys that the file has for it.
+    pub(crate) fn of_sections(name: &str, file: Option<&Path>, given: &toml::Table) -> Result<Self, Error> {
+        let source = file.map_or_else(|| Ok(Self::new(name, "")), Self::read)?;
+        if given.is_empty() {
+            return Ok(source);
+        }
+        let mut sections: toml::Table = source.parse()?;
+        for (key, value) in given.clone() {
+            let is_calculator =
+                |keys: &toml::Table| keys.get("kind").and_then(toml::Value::as_str) == Some("calculator");
+            match (sections.get_mut(&key), value) {
+                (Some(toml::Value::Table(own)), toml::Value::Table(keys))
+                    if is_calculator(own) && is_calculator(&keys) =>
+                {
+                    own.extend(keys)
+                }
+                (_, value) => drop(sections.insert(key, value)),
+            }
+        }
+        Ok(Self { text: sections.to_string(), is_generated: true, ..source })
+    }
+
     pub(crate) fn new(name: &str, text: &str) -> Self {
         Self { name: name.into(), text: text.into(), ..Self::default() }
     }

@@ -11,12 +11,14 @@ use std::time::Instant;
 
 use qcbench_methods::SolveError;
 use qcbench_records::{Machine, PointTime, Sizes, Timings};
+use qcbench_solvers::{Interrupt, SolverError};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
 pub(crate) use progress::Progress;
 pub use shard::Shard;
+pub use store::identify_code;
 pub(crate) use store::{Lookup, Store};
 
 /// A computation whose result can be stored.
@@ -50,6 +52,14 @@ impl<T> Finished<T> {
     }
 }
 
+/// An error, if it concerns only one point. Any other ends the study, which keeps its finished jobs.
+pub(crate) fn of_the_point(error: SolveError) -> Result<SolveError, Error> {
+    match error {
+        SolveError::Calculator(_) | SolveError::Solver(SolverError::Interrupted) => Err(error.into()),
+        other => Ok(other),
+    }
+}
+
 pub(crate) struct Jobs<'a> {
     pub(crate) store: &'a Store,
     /// Which jobs to compute; `None` in a merge, which computes none.
@@ -70,11 +80,13 @@ impl Jobs<'_> {
         let progress = self.progress(jobs.len());
         let next = AtomicUsize::new(0);
         let results = Mutex::new(Vec::from_iter(jobs.iter().map(|_| None)));
+        let interrupt = Interrupt::current();
         let work = || {
             let machine = machine::describe();
             loop {
                 let index = next.fetch_add(1, Ordering::Relaxed);
                 let Some(job) = jobs.get(index) else { return Ok::<_, Error>(()) };
+                interrupt.check().map_err(SolveError::from)?;
                 let is_ours = self.shard.is_some_and(|shard| shard.owns(index));
                 let finished = self
                     .obtain(job, is_ours, &machine, &progress)
@@ -129,10 +141,10 @@ impl Jobs<'_> {
         }
         progress.begin(&name);
         let started = Instant::now();
-        let (result, numbers) = job.compute().map_or_else(
-            |error| (Err(error.to_string()), Vec::new()),
-            |(value, numbers)| (Ok(value), numbers),
-        );
+        let (result, numbers) = match job.compute() {
+            Ok((value, numbers)) => (Ok(value), numbers),
+            Err(error) => (Err(of_the_point(error)?.to_string()), Vec::new()),
+        };
         let seconds = started.elapsed().as_secs_f64();
         let finished =
             Finished { result, seconds, machine: machine.clone(), peak_bytes: machine::peak_bytes() };

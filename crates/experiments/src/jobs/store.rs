@@ -5,7 +5,7 @@
 //! change of code, a user's own potential included, makes it stale.
 
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use qcbench_records::{FORMAT, FileError, names, write_atomically};
 use serde::Serialize;
@@ -13,14 +13,27 @@ use serde::de::DeserializeOwned;
 
 use crate::input::short_hash;
 
-static PROGRAM: LazyLock<String> = LazyLock::new(|| {
-    // On Linux this is the running program even after a rebuild has replaced its file.
-    let bytes = std::fs::read("/proc/self/exe").or_else(|_| std::fs::read(std::env::current_exe()?));
+static PROGRAM: OnceLock<String> = OnceLock::new();
+
+/// Says which file holds this code, if that is a library and not the running program. Call it before any
+/// study runs.
+pub fn identify_code(file: &Path) {
+    PROGRAM.get_or_init(|| identity(std::fs::read(file)));
+}
+
+fn identity(code: std::io::Result<Vec<u8>>) -> String {
     // A program that cannot identify itself shares results with no other process.
     short_hash(
-        &bytes.unwrap_or_else(|_| format!("{:?}{}", std::time::SystemTime::now(), std::process::id()).into()),
+        &code.unwrap_or_else(|_| format!("{:?}{}", std::time::SystemTime::now(), std::process::id()).into()),
     )
-});
+}
+
+fn program() -> &'static str {
+    // On Linux this is the running program even after a rebuild has replaced its file.
+    PROGRAM.get_or_init(|| {
+        identity(std::fs::read("/proc/self/exe").or_else(|_| std::fs::read(std::env::current_exe()?)))
+    })
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Store {
@@ -35,7 +48,7 @@ pub(crate) enum Lookup<T> {
 }
 
 fn header(key: &str, body: &[u8]) -> String {
-    format!("qcbench {FORMAT} {key} {} {}", short_hash(body), *PROGRAM)
+    format!("qcbench {FORMAT} {key} {} {}", short_hash(body), program())
 }
 
 fn split_line(bytes: &[u8]) -> Option<(&[u8], &[u8])> {

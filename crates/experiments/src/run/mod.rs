@@ -5,7 +5,7 @@ mod study;
 
 use std::path::{Path, PathBuf};
 
-use qcbench_records::{Folder, Record, Stored};
+use qcbench_records::{FileError, Folder, Record, Stored};
 
 use crate::jobs::{Jobs, Progress, Shard, Store};
 use crate::{Catalogue, Error};
@@ -79,9 +79,13 @@ impl Run {
     /// in case, or a file cannot be written. A point that fails is no error, but is listed in the outcome.
     pub fn study(&self, study: &Study) -> Result<Outcome, Error> {
         Folder(&self.folder).require_room_for(&study.name)?;
-        self.store.keep_study(&study.name, &study.title, &study.text, study.table.as_deref())?;
+        let scratch = (!study.is_storable).then(tempfile::tempdir).transpose();
+        let scratch = scratch.map_err(|error| FileError::Write(std::env::temp_dir(), error))?;
+        let store =
+            &scratch.as_ref().map_or_else(|| self.store.clone(), |folder| Store::new(folder.path().into()));
+        store.keep_study(&study.name, &study.title, &study.text, study.table.as_deref())?;
         let jobs = Jobs {
-            store: &self.store,
+            store,
             shard: self.shard,
             title: &study.name,
             shows_progress: self.shows_progress,

@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::accuracy::AccuracyPlan;
-use crate::input::{self, Entry, Source, StudyFile};
+use crate::accuracy::{AccuracyPlan, Contribution};
+use crate::input::{self, Entry, Source, StudyFile, Text};
 use crate::stability::StabilityPlan;
 use crate::{Catalogue, Error};
 
@@ -21,6 +21,8 @@ pub struct Study {
     pub(crate) text: String,
     /// The bytes of its potential's table.
     pub(crate) table: Option<Arc<[u8]>>,
+    /// Whether its results may be kept. Those of a calculator without a name could be mistaken for another's.
+    pub(crate) is_storable: bool,
     pub(crate) plan: Plan,
     pub(crate) warnings: Vec<String>,
 }
@@ -56,6 +58,48 @@ impl Study {
     /// If the text is no study, or any point in it is impossible or too large.
     pub fn parse(name: &str, text: &str, catalogue: &Catalogue) -> Result<Self, Error> {
         Self::resolve(&Source::new(name, text), name, catalogue)
+    }
+
+    /// Reads sections that were made in code. They replace those of the file, if there is one.
+    #[doc(hidden)]
+    pub fn from_sections(
+        file: Option<&Path>,
+        sections: &toml::Table,
+        catalogue: &Catalogue,
+    ) -> Result<Self, Error> {
+        Self::from_file(
+            &Source::of_sections("the study", file, sections)?,
+            file.unwrap_or(Path::new("study")),
+            catalogue,
+        )
+    }
+
+    /// Adds another code's solution, which is measured against the reference and drawn with the study's own.
+    ///
+    /// # Errors
+    /// If the study has no reference, the label is unfit or taken, or the solution has no unknowns.
+    pub fn with_contribution(mut self, contribution: Contribution) -> Result<Self, Error> {
+        let Contribution { label, dof, energy, .. } = &contribution;
+        let refuse =
+            |why: &str| Err(Error::Argument(format!("the solution `{label}` cannot be scored: {why}")));
+        match (&mut self.plan, Text::try_from(label.clone())) {
+            (_, Err(why)) => return refuse(&format!("for its label, {why}")),
+            _ if *dof == 0 || energy.is_some_and(|energy| !energy.is_finite()) => {
+                return refuse("its DoF must be positive, and its energy finite");
+            }
+            (Plan::Accuracy(plan), _) if plan.has_label(label) => {
+                return refuse("one of the study's methods has that label");
+            }
+            (Plan::Accuracy(plan), _) => plan.contributions.push(contribution),
+            _ => return refuse("this study does not measure displacements"),
+        }
+        Ok(self)
+    }
+
+    /// Whether it measures displacements in a metal.
+    #[doc(hidden)]
+    pub fn is_in_metal(&self) -> bool {
+        matches!(&self.plan, Plan::Accuracy(plan) if plan.problem.crystal().is_some())
     }
 
     /// The name of its files in a results folder.
@@ -119,6 +163,8 @@ impl Study {
             return Err(source.fault("a study needs at least one [[method]]"));
         }
 
+        let has_calculator = stated.as_ref().is_some_and(|stated| stated.model.calls().is_some());
+        let is_storable = !has_calculator || file.sections().names_its_potential();
         let given = file.name.as_ref().map_or(default_name, |name| &name.0);
         let name = file_name(given);
         let plan = match (stated, &file.stability) {
@@ -136,6 +182,7 @@ impl Study {
             definition: input::content_hash(shared.iter().copied().chain(raw_methods)),
             text: source.text.clone(),
             table: bytes,
+            is_storable,
             name,
             plan,
             warnings,

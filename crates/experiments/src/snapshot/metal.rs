@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use qcbench_lattice::{Hexagon, Mat3, Site, Vec3, miller_indices};
-use qcbench_methods::{Crystal, CrystalField, Geometry, Radii, SolveError};
+use qcbench_methods::{Crystal, CrystalField, Geometry, Place, Radii, SolveError};
 use qcbench_records::{Atoms, CorePicture, CrystalSnapshot, Drawing, LineSnapshot, Setting, Sizes};
 use rayon::prelude::*;
 
@@ -17,9 +17,6 @@ const PICTURED_MARGIN: f64 = 5.0;
 const PICTURED_ATOMS: usize = 2500;
 /// The largest electron density in an exported table. It is several times that of either built-in crystal.
 const TABULATED_DENSITY: f64 = 600.0;
-
-/// The integer coordinates of a lattice site. For a column of atoms along a dislocation, the third is 0.
-type Place = [i32; 3];
 
 pub(super) struct MetalView<'a> {
     pub(super) crystal: &'a Crystal,
@@ -99,13 +96,13 @@ impl View for MetalView<'_> {
     }
 
     fn potential_table(&self) -> Option<String> {
-        Some(self.crystal.metal().to_setfl(TABULATED_DENSITY))
+        Some(self.crystal.metal()?.to_setfl(TABULATED_DENSITY))
     }
 }
 
 impl MetalView<'_> {
     fn lists(&self, atoms: &[Atom]) -> Atoms {
-        let elements = self.crystal.metal().species();
+        let elements = self.crystal.species();
         Atoms {
             elements: elements.iter().map(|element| (element.name.clone(), element.mass)).collect(),
             species: atoms.iter().map(|atom| atom.species).collect(),

@@ -18,6 +18,9 @@ use crate::sampling::Sums;
 /// A cube is one sample from this many times its side away from the defect, in units of a.
 const SIDES_AWAY: f64 = 6.0;
 
+/// Gives the values at the corners of a cell. It may keep the sizes of the last two patches in its argument.
+type Corners<'a> = &'a (dyn Fn(Site, &mut [i32; 2]) -> [Vec3; 8] + Sync);
+
 /// The sampled cells with d < `depth`, each with the side of its cube.
 fn samples(frame: &Frame, depth: f64) -> Vec<(Site, i32)> {
     let bound = frame.bound(depth);
@@ -78,24 +81,39 @@ impl OctreeField {
     /// ∇(reference − self), or without a reference ∇self, over the larger of their domains, without
     /// the tetrahedra that touch a vacancy. The two must belong to the same defect.
     pub fn distance(&self, reference: Option<&Self>) -> Distance {
+        self.sampled_norm(self.reach().max(reference.map_or(0.0, Self::reach)), &|site, steps| {
+            let mut values = self.around(site, &mut steps[0]);
+            if let Some(reference) = reference {
+                values
+                    .iter_mut()
+                    .zip(reference.around(site, &mut steps[1]))
+                    .for_each(|(own, other)| *own -= other);
+            }
+            values
+        })
+    }
+
+    /// The gradient of any function of the sites, over this field's domain.
+    pub fn norm_of(&self, function: impl Fn(Site) -> Vec3 + Sync) -> Distance {
+        self.sampled_norm(self.reach(), &|site, _| {
+            std::array::from_fn(|corner| function(grid_point(site, 2, 1, corner as i32)))
+        })
+    }
+
+    /// How far the field extends. An element with a free node reaches beyond n.
+    fn reach(&self) -> f64 {
+        let refinement = self.mesh().refinement;
+        refinement.n * if refinement.resolved < refinement.n { 2.0 } else { 1.0 }
+    }
+
+    fn sampled_norm(&self, depth: f64, corners: Corners) -> Distance {
         let frame = self.mesh().frame();
-        // An element with a free node reaches beyond n.
-        let reach = |field: &Self| {
-            field.mesh().refinement.n
-                * if field.mesh().refinement.resolved < field.mesh().refinement.n { 2.0 } else { 1.0 }
-        };
         let (volume, inverse) =
             (frame.basis().determinant().abs() / 6.0, frame.basis().try_inverse().unwrap_or_default());
         let sum = |samples: &[(Site, i32)]| {
             let (mut sums, mut steps) = (Sums::default(), [1; 2]);
             for &(site, side) in samples {
-                let mut values = self.around(site, &mut steps[0]);
-                if let Some(reference) = reference {
-                    values
-                        .iter_mut()
-                        .zip(reference.around(site, &mut steps[1]))
-                        .for_each(|(own, other)| *own -= other);
-                }
+                let values = corners(site, &mut steps);
                 let volume = volume * f64::from(side).powi(3);
                 for_each_gradient(frame, &inverse, site, &values, false, |gradient| {
                     sums.add(volume, gradient.norm_squared())
@@ -103,7 +121,7 @@ impl OctreeField {
             }
             sums
         };
-        let samples = samples(frame, reach(self).max(reference.map_or(0.0, reach)));
+        let samples = samples(frame, depth);
         Sums::total(&samples.par_chunks(2048).map(sum).collect::<Vec<_>>())
     }
 

@@ -1,13 +1,19 @@
 //! The energy of the atoms.
 
+mod atom;
 pub(crate) mod bonds;
+pub(crate) mod calculator;
 pub(crate) mod eam;
 pub(crate) mod subtractive;
 
-use qcbench_solvers::{Block, BlockMatrix, Vector};
+use qcbench_solvers::{Block, BlockMatrix, Noise, Vector, vector};
 
 use crate::Breakdown;
 use crate::engine::term::Term;
+pub(crate) use atom::Atom;
+
+/// The least distance in Å between a light solute, such as hydrogen, and any other atom.
+const LEAST_SOLUTE_DISTANCE: f64 = 0.5;
 
 /// An atomistic model: the weighted sum Σ w·(V − V₀) of the atoms' site energies V.
 ///
@@ -26,6 +32,16 @@ pub(crate) trait Atomistic<const U: usize>: Send + Sync {
 
     /// The Hessian of those other parts, if there are any. It must be updated before it is used.
     fn hessian(&self) -> Option<Box<dyn HessianProducts<U> + '_>> {
+        None
+    }
+
+    /// A calculator's energy at u = 0. For any other model, the geometry finds that from a few atoms.
+    fn energy_at_rest(&self) -> Option<f64> {
+        None
+    }
+
+    /// The noise of a calculator. Any other model has none of its own, and has a true Hessian.
+    fn noise(&self) -> Option<Noise> {
         None
     }
 
@@ -57,4 +73,18 @@ pub(crate) trait HessianProducts<const U: usize>: Sync {
     fn strain(&self, _step: &[Vector<U>]) -> Option<f64> {
         None
     }
+}
+
+/// The largest relative change of distance that a step can make between atoms that lie `nearest` apart.
+fn step_strain(step: &[Vector<3>], nearest: f64) -> f64 {
+    // The factor 2 allows for two neighbours that move in opposite directions.
+    2.0 * vector::max_norm(step) / nearest
+}
+
+/// Many potentials lose their repulsion at short distances, where two atoms then fall into each other.
+fn fused([first, second]: [&str; 2], distance: f64, nearest: f64) -> Breakdown {
+    Breakdown::of_atoms(format!(
+        "two atoms, of {first} and {second}, have fused: they are {distance:.2} Å apart, far outside the range \
+         of the potential, whose nearest neighbours are {nearest:.2} Å apart; start the atoms further apart"
+    ))
 }

@@ -4,7 +4,7 @@
 //! the mean of u over the blending region, so that a translation of the whole crystal costs nothing. Where
 //! T = 1, this continuum cancels the one of the whole mesh, so neither is evaluated there.
 
-use qcbench_solvers::{Block, BlockMatrix, Jacobian, System, Vector, vector};
+use qcbench_solvers::{Block, BlockMatrix, Jacobian, Noise, System, Vector, vector};
 
 use super::{Atomistic, HessianProducts};
 use crate::geometry::Body;
@@ -23,7 +23,7 @@ pub(crate) struct Cluster<const U: usize> {
 impl<const U: usize> Cluster<U> {
     pub(crate) fn new(body: &dyn Body<U>) -> Self {
         let energy = Assembly::uncorrected(body, &Equations::cluster());
-        let taper = vector::from_fn(body.node_count(), |node| 1.0 - body.beta(node));
+        let taper = vector::from_fn(body.node_count(), |node| body.taper(node));
         let nodes_below = |limit: f64| {
             Vec::from_iter((0..taper.len()).filter(|&node| taper[node] > 0.0 && taper[node] < limit))
         };
@@ -63,6 +63,14 @@ impl<const U: usize> Atomistic<U> for Cluster<U> {
     fn hessian(&self) -> Option<Box<dyn HessianProducts<U> + '_>> {
         let approximation = self.similar.as_ref().map(Assembly::pattern);
         Some(Box::new(Hessian { cluster: self, own: self.energy.linearisation(), approximation }))
+    }
+
+    fn energy_at_rest(&self) -> Option<f64> {
+        self.energy.atoms.energy_at_rest()
+    }
+
+    fn noise(&self) -> Option<Noise> {
+        self.energy.atoms.noise()
     }
 
     fn virial(&self, u: &[Vector<U>]) -> Block<U> {

@@ -2,7 +2,7 @@
 
 use qcbench_lattice::Mat3;
 use qcbench_mesh_coarsening::{Cell, FiniteElement};
-use qcbench_potentials::{Bulk, EamCrystal, LANES, Response, Tangent};
+use qcbench_potentials::{Bulk, LANES, Response, Solid, Tangent};
 
 use super::{Law, Respond};
 
@@ -34,12 +34,12 @@ impl Prestrained for Cell {}
 
 /// The Cauchy–Born density about each element's state at rest.
 pub(crate) struct CauchyBorn {
-    bulk: EamCrystal,
+    bulk: Solid,
     uniform: Rest,
 }
 
 impl CauchyBorn {
-    pub(crate) fn new(bulk: &EamCrystal) -> Self {
+    pub(crate) fn new(bulk: &Solid) -> Self {
         let Response { energy, stress, .. } = bulk.response(&Mat3::zeros());
         Self { bulk: bulk.clone(), uniform: Rest { energy, stress, ..Rest::default() } }
     }

@@ -197,6 +197,10 @@ impl<const U: usize> System<U> for Assembly<U> {
     }
 
     fn noise(&self) -> Noise {
-        self.tuning.noise
+        self.atoms.noise().unwrap_or(self.tuning.noise)
+    }
+
+    fn has_jacobian(&self) -> bool {
+        self.atoms.noise().is_none()
     }
 }

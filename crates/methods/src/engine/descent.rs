@@ -47,15 +47,19 @@ impl<const U: usize> Descent<U> {
         tolerance: f64,
     ) -> Self {
         let Some(forces) = forces else {
-            let (residual, work) = (newton.minimise(energy, &mut u, tolerance), newton.take_work());
-            return Self { u, residual, energy: newton.energy(), work, newton_work: work, is_saddle: false };
+            let residual = newton.minimise(energy, &mut u, tolerance);
+            return Self::of_minimum(newton, u, residual);
         };
-        let start = newton.minimise(energy, &mut u, START_TOLERANCE);
+        let start = match energy.has_jacobian() {
+            true => newton.minimise(energy, &mut u, START_TOLERANCE),
+            // The forces' own solution is checked for a saddle, and one such check is costly enough.
+            false => newton.descend(energy, &mut u, 30.0 * START_TOLERANCE, false),
+        };
         // Starting again from zero does not help against a kink of the potential.
         let is_on_kink = |error: &SolverError| matches!(error, SolverError::Stagnated { residual } if forces.noise().may_be_kinks(*residual));
         let residual =
             start.and_then(|_| newton.balance(forces, energy, &mut u, tolerance)).or_else(|error| {
-                if is_on_kink(&error) {
+                if is_on_kink(&error) || !energy.has_jacobian() {
                     return Err(error);
                 }
                 // Ghost forces can move the initial guess into the wrong energy well, or remove the well.
@@ -86,6 +90,22 @@ impl<const U: usize> Descent<U> {
             newton_work,
             is_saddle: false,
         }
+    }
+
+    /// Minimises `energy`, without a search for a saddle.
+    pub(crate) fn provisional(
+        newton: &mut Newton<U>,
+        energy: &dyn System<U>,
+        mut u: Vec<Vector<U>>,
+        tolerance: f64,
+    ) -> Self {
+        let residual = newton.descend(energy, &mut u, tolerance, false);
+        Self::of_minimum(newton, u, residual)
+    }
+
+    fn of_minimum(newton: &mut Newton<U>, u: Vec<Vector<U>>, residual: Result<f64, SolverError>) -> Self {
+        let work = newton.take_work();
+        Self { u, residual, energy: newton.energy(), work, newton_work: work, is_saddle: false }
     }
 
     /// Whether a force-based method first converged to a saddle, and needed further steps to leave it.

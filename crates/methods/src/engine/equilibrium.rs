@@ -33,6 +33,8 @@ pub struct Equilibrium {
     pub is_saddle: bool,
     /// In a metal, the error of its energy against the infinite crystal, in eV.
     pub estimated_energy_error: Option<f64>,
+    /// The part of that error which a calculator's rounding makes. It grows with the size.
+    pub energy_noise: f64,
     /// The formation energy in a periodic cell, before its correction, in eV.
     pub cell_energy: Option<f64>,
 }
@@ -53,15 +55,15 @@ pub enum Properties {
     Line {
         /// K in the energy K·ln(R/b) + `core_energy` within the radius R, in eV/Å.
         prelog: f64,
-        /// That constant, in eV/Å.
-        core_energy: f64,
+        /// That constant, in eV/Å. It needs each atom's energy, which a calculator may lack.
+        core_energy: Option<f64>,
     },
 }
 
 /// What a geometry has to say about a relaxed state.
 #[derive(Default)]
 pub(crate) struct Findings {
-    /// The energy at u = 0, against the perfect crystal.
+    /// The energy at u = 0, against the perfect crystal. A calculator's atoms know theirs, and this is zero.
     pub(crate) energy_at_rest: f64,
     /// What turns the energy of a periodic cell into that of the infinite crystal.
     pub(crate) correction: Option<f64>,

@@ -1,5 +1,5 @@
 use qcbench_lattice::Site;
-use qcbench_potentials::{MetalError, PotentialError};
+use qcbench_potentials::{CalculatorError, MetalError, PotentialError};
 use qcbench_solvers::SolverError;
 
 use crate::Breakdown;
@@ -82,6 +82,9 @@ pub enum SolveError {
     /// Newton's method failed.
     #[error(transparent)]
     Solver(#[from] SolverError),
+    /// A calculator failed.
+    #[error(transparent)]
+    Calculator(#[from] CalculatorError),
     /// Newton's method failed at the force jump at a table's cutoff, even after that was rounded off.
     #[error(
         "{cause}: the table has a kink at its cutoff of {cutoff:.4} Å, where the force jumps by {force:.1e} eV/Å, and pairs of atoms find no rest there"

@@ -22,6 +22,8 @@ pub(crate) struct FirstGuess {
     pub(crate) force_tolerance: f64,
     /// Whether it is dropped if it shows a breakdown.
     pub(crate) must_be_sound: bool,
+    /// Whether it must be solved on the calling thread, as a calculator needs.
+    pub(crate) stays_on_thread: bool,
 }
 
 impl FirstGuess {
@@ -50,8 +52,12 @@ pub(crate) fn attempt<const U: usize>(
     start: Option<&Displacement>,
     guess: Option<&FirstGuess>,
 ) -> Result<Equilibrium, SolveError> {
+    let stays_on_thread = guess.is_none_or(|guess| guess.stays_on_thread);
     let guess = || guess.filter(|_| start.is_none())?.solve(discretise, options.keep_symmetry);
-    let (body, guess) = parallel::join(|| discretise(method, parameters), guess);
+    let (body, guess) = match stays_on_thread {
+        true => (discretise(method, parameters), guess()),
+        false => parallel::join(|| discretise(method, parameters), guess),
+    };
     let (mut body, (guess, guess_work)) = (body?, guess.unzip());
     let equations = method.equations();
     guess.iter().for_each(|guess| body.learn_from_guess(guess, &equations, options));
@@ -71,7 +77,7 @@ pub(crate) fn relax<const U: usize>(
     let (nodes, tolerance) = (body.node_count(), options.force_tolerance);
     let mut newton = body.newton(equations, options)?;
     let exterior = body.exterior().filter(|_| equations.are_unbounded());
-    let counterpart = equations.energy_counterpart();
+    let counterpart = body.energy_of(equations);
     let assemble = || Assembly::uncorrected(body, &counterpart);
 
     let (mut energy, mut descent, perfect, sources);
@@ -88,12 +94,19 @@ pub(crate) fn relax<const U: usize>(
     } else {
         energy = assemble();
         let start = start.unwrap_or_else(|| vector::zeros(nodes));
-        (descent, perfect) = descend_on_mesh(body, equations, &mut newton, &mut energy, start, tolerance);
+        (descent, perfect) = match options.is_provisional && !equations.corrects_ghost_forces() {
+            true => (Descent::provisional(&mut newton, &energy, start, tolerance), None),
+            false => descend_on_mesh(body, equations, &mut newton, &mut energy, start, tolerance),
+        };
         sources = None;
     }
 
     let (past_saddle, Descent { u, residual, energy: total, work, newton_work, is_saddle }) =
         (descent.met_saddle(), descent);
+    if residual == Err(SolverError::Interrupted) {
+        return Err(SolverError::Interrupted);
+    }
+    let energy_noise = energy.atoms.noise().map_or(0.0, |noise| noise.energy);
     let displacement = match exterior.zip(sources.clone()) {
         Some((exterior, sources)) => exterior.displacement(sources),
         None => body.displacement(u.clone()).expect("each node has a value"),
@@ -108,6 +121,7 @@ pub(crate) fn relax<const U: usize>(
     };
     let Findings { energy_at_rest, correction, properties, final_state, mut warnings } =
         body.examine(&counterpart, &relaxed);
+    let energy_at_rest = energy.atoms.energy_at_rest().unwrap_or(energy_at_rest);
     let out_of_range = energy.atoms.check_range(&u[..nodes], &mut warnings);
     // Newton's method often fails on a crystal that is tearing. The tear is then the better explanation.
     let breakdown = out_of_range.or_else(|| body.breakdown(&displacement));
@@ -141,7 +155,8 @@ pub(crate) fn relax<const U: usize>(
         warnings,
         final_state,
         is_saddle,
-        estimated_energy_error: estimate,
+        estimated_energy_error: estimate.map(|error| error + energy_noise),
+        energy_noise,
     })
 }
 
@@ -157,8 +172,12 @@ fn descend_on_mesh<const U: usize>(
     tolerance: f64,
 ) -> (Descent<U>, Option<Box<dyn Atomistic<U>>>) {
     let forces = (!equations.have_energy()).then(|| Assembly::uncorrected(body, equations));
-    if forces.is_none() && !equations.corrects_ghost_forces() {
-        return (Descent::new(newton, energy, None, start, tolerance), None);
+    let blends_energies = body.energy_of(equations).weight_energies();
+    if !blends_energies || (forces.is_none() && !equations.corrects_ghost_forces()) {
+        return (
+            Descent::new(newton, energy, forces.as_ref().map(|forces| forces as _), start, tolerance),
+            None,
+        );
     }
     let ghost = energy.ghost(body, &equations.energy_counterpart(), forces.as_ref());
     let corrects_first = forces.is_none() || energy.tuning.corrects_start_of_forces;

@@ -93,13 +93,18 @@ impl CrystalField {
 
     /// ∇(reference − self), or without a reference ∇self, where the lattice constant is `unit`.
     pub(crate) fn distance(&self, reference: Option<&Self>, unit: f64) -> Distance {
-        let Distance { l2, max } = match (self, reference) {
+        let distance = match (self, reference) {
             (Self::Point(field), None) => field.distance(None),
             (Self::Line(field), None) => field.distance(None),
             (Self::Point(field), Some(Self::Point(reference))) => field.distance(Some(reference)),
             (Self::Line(field), Some(Self::Line(reference))) => field.distance(Some(reference)),
             _ => Distance { l2: f64::NAN, max: f64::NAN },
         };
+        Self::in_angstroms(distance, unit)
+    }
+
+    /// Converts norms of a gradient on a lattice whose constant was taken as 1.
+    pub(super) fn in_angstroms(Distance { l2, max }: Distance, unit: f64) -> Distance {
         Distance { l2: l2 * unit.sqrt(), max: max / unit }
     }
 }

@@ -5,6 +5,7 @@ pub(crate) mod displacement;
 pub(crate) mod metal;
 pub(crate) mod model;
 pub(crate) mod point_defect;
+pub(crate) mod sites;
 mod supercell;
 pub(crate) mod triangular;
 
@@ -14,7 +15,7 @@ use crate::atoms::Atomistic;
 use crate::engine::equilibrium::Findings;
 use crate::engine::term::Term;
 use crate::exterior::{Exterior, Sources};
-use crate::{Breakdown, Displacement, Equations};
+use crate::{Breakdown, Displacement, Equations, Weights};
 
 /// The weighted continuum, and its force at u = 0. That is empty in a uniform crystal.
 pub(crate) type LoadedContinuum<const U: usize> = (Box<dyn Term<U>>, Vec<Vector<U>>);
@@ -25,6 +26,16 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
 
     /// The continuum's weight at a node.
     fn beta(&self, node: usize) -> f64;
+
+    /// The share of a node's displacement that the cluster of the subtractive method gets.
+    fn taper(&self, node: usize) -> f64 {
+        1.0 - self.beta(node)
+    }
+
+    /// The energy that goes with some equations. It starts blended forces, and tests their stability.
+    fn energy_of(&self, equations: &Equations) -> Equations {
+        equations.energy_counterpart()
+    }
 
     /// The uniform deformation of the rest positions. It is the identity if they include the load.
     fn deformation(&self) -> Block<U> {

@@ -2,6 +2,7 @@
 
 use qcbench_lattice::DefectGeometry;
 use qcbench_mesh_coarsening::Order;
+use qcbench_potentials::Calls;
 use qcbench_solvers::{SolverOptions, parallel};
 
 use super::{metal, triangular};
@@ -32,6 +33,11 @@ impl Model {
     /// The problem, if it is in a metal.
     pub fn crystal(&self) -> Option<&Crystal> {
         if let Self::Crystal(crystal) = self { Some(crystal) } else { None }
+    }
+
+    /// All that has been asked of the potential so far, if it is a calculator.
+    pub fn calls(&self) -> Option<Calls> {
+        Some(self.crystal()?.bulk.probed()?.calculator().calls())
     }
 
     /// What a user should know about the potential and the perfect crystal.
@@ -157,9 +163,11 @@ impl Model {
         options: &SolverOptions,
         start: Option<&Displacement>,
     ) -> Result<Equilibrium, SolveError> {
-        parallel::in_pool(|| match self {
+        let relax = || match self {
             Self::Plane(problem) => triangular::attempt(problem, method, parameters, options, start),
             Self::Crystal(crystal) => metal::attempt(crystal, method, parameters, options, start),
-        })
+        };
+        // A calculator is called only from the caller's thread.
+        if self.calls().is_some() { relax() } else { parallel::in_pool(relax) }
     }
 }

@@ -6,10 +6,36 @@ use qcbench_potentials::{Form, Kernel, Potential};
 use super::equations::Extra;
 use crate::{InputError, Method, Regions, Space, Weights, catalogue};
 
-/// The method's requirement that the problem does not meet, if any. `potential` is `None` for a metal.
-fn unmet_need(method: &dyn Method, space: Space, potential: Option<&Potential>) -> Option<&'static str> {
+/// The potential of a problem, as far as the methods care.
+#[derive(Clone, Copy)]
+pub(crate) enum PotentialKind<'a> {
+    Planar(&'a Potential),
+    EmbeddedAtom,
+    Calculator,
+}
+
+/// Whether the method needs no more than the total energy and the forces of a set of atoms.
+fn needs_only_totals(method: &dyn Method) -> bool {
     let equations = method.equations();
+    let ends_at_the_continuum = method.regions().are_coupled() && equations.atomistic_weight(1.0) == 0.0;
+    match equations.extra {
+        Extra::None if equations.have_energy() => {
+            method.regions() == Regions::Atomistic && equations.are_the_atoms_alone()
+        }
+        Extra::None => ends_at_the_continuum,
+        Extra::PeriodicCell | Extra::Subtractive | Extra::Cluster => true,
+        _ => false,
+    }
+}
+
+/// The method's requirement that the problem does not meet, if any.
+fn unmet_need(method: &dyn Method, space: Space, kind: PotentialKind) -> Option<&'static str> {
+    let equations = method.equations();
+    let potential = if let PotentialKind::Planar(potential) = kind { Some(potential) } else { None };
     let (is_met, need) = match equations.extra {
+        _ if matches!(kind, PotentialKind::Calculator) && !needs_only_totals(method) => {
+            (false, "the forces of each atom's own energy, which a calculator does not give")
+        }
         Extra::None => return None,
         Extra::PeriodicCell => (
             space == Space::PointDefect && method.regions() == Regions::Atomistic,
@@ -32,11 +58,7 @@ fn unmet_need(method: &dyn Method, space: Space, potential: Option<&Potential>) 
     (!is_met).then_some(need)
 }
 
-pub(crate) fn require(
-    method: &dyn Method,
-    space: Space,
-    potential: Option<&Potential>,
-) -> Result<(), InputError> {
+pub(crate) fn require(method: &dyn Method, space: Space, potential: PotentialKind) -> Result<(), InputError> {
     let Some(need) = unmet_need(method, space, potential) else { return Ok(()) };
     let mut others = catalogue::all();
     others.retain(|other| {

@@ -10,22 +10,22 @@ const SAMPLES: u32 = 200;
 
 /// A local minimum of the energy per atom, as a function of the lattice constant.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Minimum {
-    pub(super) constant: f64,
-    pub(super) energy: f64,
+pub(crate) struct Minimum {
+    pub(crate) constant: f64,
+    pub(crate) energy: f64,
     /// Whether the electron density exceeds the table's range, where the repulsion can be too weak.
-    pub(super) is_beyond_table: bool,
+    pub(crate) is_beyond_table: bool,
 }
 
 /// The radius of each neighbour shell up to `radius`, in units of a, with half its number of atoms.
-pub(super) fn shells(lattice: Cubic, radius: f64) -> Vec<(f64, f64)> {
+pub(crate) fn shells(lattice: Cubic, radius: f64) -> Vec<(f64, f64)> {
     let mut lengths: Vec<f64> = lattice.directions(radius).iter().map(|x| x.norm()).collect();
     lengths.sort_by(f64::total_cmp);
     lengths.chunk_by(|a, b| a == b).map(|shell| (shell[0], shell.len() as f64)).collect()
 }
 
 /// The minima that lie below the energy of a free atom, in order of increasing lattice constant.
-pub(super) fn minima(metal: &Metal, lattice: Cubic) -> Vec<Minimum> {
+pub(crate) fn minima(metal: &Metal, lattice: Cubic) -> Vec<Minimum> {
     let farthest = metal.cutoff() / lattice.nearest();
     let shells = shells(lattice, lattice.nearest() / CLOSEST);
     // The energy, its derivative in a, and the density.
@@ -57,7 +57,7 @@ pub(super) fn minima(metal: &Metal, lattice: Cubic) -> Vec<Minimum> {
     brackets.map(|pair| bisect(pair[0], pair[1])).filter(|minimum| minimum.energy < free_atom).collect()
 }
 
-pub(super) fn nearest(minima: &[Minimum], constant: f64) -> Option<Minimum> {
+pub(crate) fn nearest(minima: &[Minimum], constant: f64) -> Option<Minimum> {
     let distance = |minimum: &&Minimum| (minimum.constant - constant).abs();
     minima.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).copied()
 }

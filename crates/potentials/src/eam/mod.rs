@@ -1,23 +1,17 @@
 //! Embedded-atom potentials of real metals: V = F(Σ ρ(r)) + ½ Σ φ(r), in eV and Å.
 
 mod crystal;
-mod elements;
 mod finnis_sinclair;
-mod host;
-mod material;
-mod minima;
+pub(crate) mod minima;
 mod potential;
 mod radial;
-mod repairs;
+pub(crate) mod repairs;
 mod smoothing;
 mod spline;
 mod table;
 mod tabulated;
 
 pub use crystal::{EamCrystal, Jumps};
-pub use elements::Element;
-pub use host::Host;
-pub use material::Material;
 pub use potential::{Metal, MetalError};
 pub use radial::{PairTerms, Radial};
 pub use table::{MAX_TABLE_BYTES, Style, Table, TableError};

@@ -3,7 +3,8 @@ use std::sync::Arc;
 use super::finnis_sinclair::{self, Copper, Tungsten};
 use super::radial::{Derivatives, HostPair};
 use super::tabulated::Tabulated;
-use super::{Element, PairTerms, Radial, Style, Table};
+use super::{PairTerms, Radial, Style, Table};
+use crate::{CalculatorError, Element};
 
 /// Why a metal cannot be used.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -30,6 +31,22 @@ pub enum MetalError {
         /// A description of the unstable mode.
         cause: String,
     },
+    /// A name that is given to a calculator is no chemical symbol.
+    #[error("`{0}` is no chemical symbol, which a calculator needs")]
+    NoSymbol(String),
+    /// The search for a calculator's lattice constant has no start.
+    #[error(
+        "this element has no tabulated volume: give a guess of its lattice constant, as `a` in [crystal]"
+    )]
+    NoGuess,
+    /// A calculator's forces reach further than this many Å.
+    #[error(
+        "the calculator's forces reach further than {0:.0} Å: say with `reach` in [potential] how far they matter"
+    )]
+    LongRanged(f64),
+    /// A calculator failed on the perfect crystal.
+    #[error(transparent)]
+    Calculator(#[from] CalculatorError),
 }
 
 /// An embedded-atom potential for one or more species. The first species is the host.
@@ -150,7 +167,7 @@ impl Metal {
         .concat()
     }
 
-    pub(super) fn warnings(&self) -> &[String] {
+    pub(crate) fn warnings(&self) -> &[String] {
         &self.warnings
     }
 

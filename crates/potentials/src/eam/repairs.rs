@@ -7,16 +7,17 @@ use qcbench_lattice::{Cubic, Mat3};
 
 use super::minima::shells;
 use super::tabulated::Tabulated;
-use super::{EamCrystal, Material, Metal};
+use super::{EamCrystal, Metal};
+use crate::Material;
 
 /// The strain at which elastic constants are commonly measured, which spans many knots of a fine table.
 const PROBE_STRAIN: f64 = 0.003;
 
 /// Smooths a table whose rounding disturbs the elastic constants.
-pub(super) fn remove_noise(metal: &Metal, lattice: Cubic, constant: f64) -> Option<(Metal, String)> {
+pub(crate) fn remove_noise(metal: &Metal, lattice: Cubic, constant: f64) -> Option<(Metal, String)> {
     let (table, bulk) =
         (metal.tabulated()?, EamCrystal::new(metal, lattice, &Mat3::from_diagonal_element(constant)));
-    let material = Material::of(&bulk, constant);
+    let material = Material::of(&bulk, constant, -bulk.site_energy());
     let [_, embedding_slope, _] = metal.embedding(0, bulk.density());
     // The bulk modulus B obeys Ω·B = Σ r²·(φ″ + 2F′ρ″)/9 over half the neighbours + F″·(Σ r·ρ′)²/9 over all.
     let (mut variance, mut density_rate) = (0.0, 0.0);
@@ -42,7 +43,7 @@ pub(super) fn remove_noise(metal: &Metal, lattice: Cubic, constant: f64) -> Opti
 }
 
 /// A warning if the elastic constants still depend on the strain at which they are measured.
-pub(super) fn roughness_left(material: &Material, bulk: &EamCrystal) -> Option<String> {
+pub(crate) fn roughness_left(material: &Material, bulk: &EamCrystal) -> Option<String> {
     let roughness = material.roughness(bulk, PROBE_STRAIN);
     (roughness > 0.03).then(|| {
         format!(
@@ -56,7 +57,7 @@ pub(super) fn roughness_left(material: &Material, bulk: &EamCrystal) -> Option<S
 /// Moves a table's energy jump away from the cutoff, if a shell of neighbours lies there. Otherwise the weak
 /// strain far from a defect would carry very many pairs across the cutoff, and each would add the jump to the
 /// energy. The columns of `cell` are the edges of the cubic cell.
-pub(super) fn move_jumps(metal: &Metal, lattice: Cubic, cell: &Mat3) -> Option<(Metal, String)> {
+pub(crate) fn move_jumps(metal: &Metal, lattice: Cubic, cell: &Mat3) -> Option<(Metal, String)> {
     /// A shell counts as lying on the cutoff within this relative distance.
     const NEAR: f64 = 0.005;
     /// The largest spurious energy of a point defect that is tolerated, in eV.

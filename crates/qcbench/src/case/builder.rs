@@ -6,7 +6,7 @@ use std::path::Path;
 use toml::{Table, Value};
 
 use super::Case;
-use crate::{Blend, Catalogue, Error, Method, Order, Potential, Preset, SolverOptions};
+use crate::{Blend, Calculator, Catalogue, Error, Method, Order, Potential, Preset, SolverOptions};
 
 /// The crystal structure of a metal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +53,17 @@ impl CaseBuilder {
     /// the current folder, and then in `LAMMPS_POTENTIALS`.
     pub fn table(self, file: impl AsRef<Path>) -> Self {
         self.set("potential", "kind", "table").set("potential", "file", &*file.as_ref().to_string_lossy())
+    }
+
+    /// Takes the metal's potential from a calculator.
+    pub fn calculator(self, calculator: impl Calculator) -> Self {
+        let named = self.set("potential", "kind", "calculator");
+        Self { catalogue: named.catalogue.with_calculator(calculator), ..named }
+    }
+
+    /// How far a calculator's forces reach, in Å. Without this it is measured.
+    pub fn reach(self, distance: f64) -> Self {
+        self.set("potential", "reach", distance)
     }
 
     /// A guess of the lattice constant in Å, for a potential with several stable ones. The key is `a`.
@@ -155,7 +166,7 @@ impl CaseBuilder {
         if !self.sections.contains_key("dislocation") {
             table_in(&mut self.sections, "defect").entry("vacancies").or_insert(Value::Array(Vec::new()));
         }
-        qcbench_experiments::Case::from_sections(&self.sections, &self.catalogue).map(Case)
+        qcbench_experiments::Case::from_sections(None, &self.sections, &self.catalogue).map(Case)
     }
 
     fn set(mut self, section: &str, key: &str, value: impl Into<Value>) -> Self {

@@ -46,6 +46,10 @@ impl ExportFormat {
     }
 }
 
+pub(crate) fn picture(solved: &Solved) -> Result<String, Error> {
+    Ok(export::to_svg(&solved.method.name().to_uppercase(), &solved.view().drawing()?))
+}
+
 /// Writes the export. Returns the path of the potential table, if one was written beside it.
 pub(super) fn write(solved: &Solved, path: &Path) -> Result<Option<PathBuf>, Error> {
     let view = solved.view();
@@ -53,7 +57,7 @@ pub(super) fn write(solved: &Solved, path: &Path) -> Result<Option<PathBuf>, Err
     let text = match ExportFormat::of(path)? {
         ExportFormat::Xyz => export::to_xyz(&view.mesh()?),
         ExportFormat::Vtu => export::to_vtu(&view.mesh()?),
-        ExportFormat::Svg => export::to_svg(&solved.method.name().to_uppercase(), &view.drawing()?),
+        ExportFormat::Svg => picture(solved)?,
         ExportFormat::Lammps => {
             let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.into());
             let mut table = solved.table.as_ref().map(|(file, pair_style)| (absolute(file), *pair_style));

@@ -2,6 +2,8 @@
 
 use qcbench_potentials::Host;
 
+use crate::{Error, SolveError};
+
 /// The constants that a potential gives its perfect, unloaded crystal.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -23,15 +25,17 @@ pub struct Material {
 }
 
 impl Material {
-    pub(super) fn of(host: Host) -> Self {
-        Self {
+    pub(super) fn of(host: Host) -> Result<Self, Error> {
+        // The free atom comes last, so that it also reports a calculator's failure on the fault.
+        let stacking_fault_energy = host.stacking_fault_energy();
+        Ok(Self {
             lattice_constant: host.material.lattice_constant,
-            cohesive_energy: host.material.cohesive_energy,
+            cohesive_energy: host.cohesive_energy().map_err(SolveError::from)?,
             c11: host.material.c11,
             c12: host.material.c12,
             c44: host.material.c44,
-            stacking_fault_energy: host.stacking_fault_energy(),
+            stacking_fault_energy,
             warnings: host.warnings,
-        }
+        })
     }
 }

@@ -4,6 +4,7 @@ mod atoms;
 mod builder;
 mod export;
 mod material;
+mod outputs;
 mod relaxed;
 mod stability;
 
@@ -13,6 +14,7 @@ use crate::{Catalogue, Error, Event, Tolerance};
 pub use atoms::Atoms;
 pub use builder::{CaseBuilder, Lattice};
 pub use export::ExportFormat;
+pub(crate) use export::picture;
 pub use material::Material;
 pub use relaxed::{Properties, Relaxed};
 pub use stability::{CriticalStrain, Spectrum};
@@ -24,7 +26,7 @@ pub use stability::{CriticalStrain, Spectrum};
 /// in code with [`metal`](Self::metal) or [`plane`](Self::plane). Whether its values describe a possible
 /// problem is checked when it is used.
 #[derive(Debug)]
-pub struct Case(qcbench_experiments::Case);
+pub struct Case(pub(crate) qcbench_experiments::Case);
 
 impl Case {
     /// Reads a case file.
@@ -95,7 +97,7 @@ impl Case {
     /// # Errors
     /// [`Error::File`] if the case is not in a metal, or its potential has no stable crystal on its lattice.
     pub fn material(&self) -> Result<Material, Error> {
-        self.0.host().map(Material::of)
+        Material::of(self.0.host()?)
     }
 
     /// Finds the critical strain of a case with a `[stability]` section.

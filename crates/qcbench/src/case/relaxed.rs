@@ -11,7 +11,7 @@ use crate::{Breakdown, Error, Parameters, Work};
 
 /// A relaxed defect, in any geometry.
 #[derive(Clone, Debug)]
-pub struct Relaxed(pub(super) Solved);
+pub struct Relaxed(pub(crate) Solved);
 
 /// The physical results of a solve. Those that its geometry does not have are `None`.
 ///
@@ -36,7 +36,7 @@ pub struct Properties {
     pub dipole: Option<[[f64; 3]; 3]>,
     /// A point defect's relaxation volume, in Å³.
     pub relaxation_volume: Option<f64>,
-    /// A dislocation's core energy, in eV/Å.
+    /// A dislocation's core energy, in eV/Å, unless the potential is a calculator without atomic energies.
     pub core_energy: Option<f64>,
     /// The prelogarithmic factor of a dislocation's elastic energy, in eV/Å.
     pub prelog: Option<f64>,
@@ -78,7 +78,7 @@ impl Relaxed {
             }
             Some(OfDefect::Line { prelog, core_energy }) => {
                 properties.prelog = Some(prelog);
-                properties.core_energy = Some(core_energy);
+                properties.core_energy = core_energy;
             }
             None => {}
         }
@@ -102,6 +102,25 @@ impl Relaxed {
     /// [`Error::Solve`] if there is not enough memory for the blending function.
     pub fn atoms(&self) -> Result<Atoms, Error> {
         Ok(Atoms(self.0.view().atoms()?))
+    }
+
+    /// The displacement u at lattice sites, which is zero at a vacancy and beyond a clamped boundary.
+    ///
+    /// In a metal a site is its cubic coordinates, in units of a, and u is in Å along the axes of the
+    /// [`Atoms`]. In the plane a site is [i, j, 0], and the third component of u is zero.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] if some coordinates are not those of a lattice site.
+    pub fn displacement(&self, sites: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {
+        let at = |&site: &[f64; 3]| {
+            let place = self
+                .0
+                .model
+                .place_of(site)
+                .ok_or_else(|| Error::Argument(format!("{site:?} is no lattice site")))?;
+            Ok(self.0.solution.displacement.at(place).into())
+        };
+        sites.iter().map(at).collect()
     }
 
     /// Writes a file in the [`ExportFormat`](crate::ExportFormat) that its name asks for.
@@ -138,6 +157,16 @@ impl Relaxed {
     /// The solver's steps, iterations and factorisations.
     pub fn work(&self) -> Work {
         self.0.solution.work
+    }
+
+    /// How often a calculator was called, with the set-up and the checks.
+    pub fn force_calls(&self) -> Option<u64> {
+        self.0.calls.map(|calls| calls.count)
+    }
+
+    /// The atoms in all those calls.
+    pub fn atoms_evaluated(&self) -> Option<u64> {
+        self.0.calls.map(|calls| calls.atoms)
     }
 
     pub(super) fn require_valid(self) -> Result<Self, Error> {

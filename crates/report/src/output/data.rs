@@ -17,7 +17,7 @@ const FORMAT_COLUMN: (&str, Datum) = ("format", Count(FORMAT as u64));
 
 /// Ten digits: results are known no better, and further ones would vary between machines.
 fn ten_digits(value: f64) -> Datum {
-    Number(format!("{value:.9e}").parse().unwrap_or(value))
+    if value.is_nan() { Missing } else { Number(format!("{value:.9e}").parse().unwrap_or(value)) }
 }
 
 /// The nearest multiple of 1/`scale`, for what may be zero but for noise. Adding zero turns −0 into 0.
@@ -49,7 +49,7 @@ fn property_columns(found: &Measurement) -> DataRow {
         ("dipole_xy", dipole(0, 1)),
         ("relaxation_volume", point.map_or(Missing, |(.., volume)| rounded(volume, 1e6))),
         ("prelog", line.map_or(Missing, |(prelog, _)| ten_digits(prelog))),
-        ("core_energy", line.map_or(Missing, |(_, energy)| ten_digits(energy))),
+        ("core_energy", line.and_then(|(_, energy)| energy).map_or(Missing, ten_digits)),
     ]
 }
 
@@ -100,6 +100,8 @@ fn accuracy_rows(studies: &[Stored]) -> Vec<DataRow> {
                     "uncorrected_energy_error",
                     found.uncorrected_energy_error.map_or(Missing, ten_digits),
                 ));
+                row.push(("force_calls", found.force_calls.map_or(Missing, Count)));
+                row.push(("atoms_evaluated", found.atoms_evaluated.map_or(Missing, Count)));
                 rows.push(row);
             }
         }
@@ -149,6 +151,12 @@ fn timing_rows(Stored { record, timings, .. }: &Stored) -> impl Iterator<Item = 
         let names = vec![("study", UserText(record.name.clone())), ("label", UserText(label.clone()))];
         [names, size_columns(*sizes), vec![("seconds", rounded(*seconds, 1e6)), FORMAT_COLUMN]].concat()
     })
+}
+
+/// The rows of one study, as JSON.
+pub(super) fn rows(study: Stored) -> String {
+    let studies = [study];
+    json(&[accuracy_rows(&studies), stability_rows(&studies)].concat()).unwrap_or("[]".into())
 }
 
 /// The name of a CSV file's copy for Excel.

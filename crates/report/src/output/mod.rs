@@ -79,6 +79,19 @@ pub fn summary(folder: &Path) -> Result<String, FileError> {
     Ok(terminal::blocks(&opening(&studies, &claims::judge(&studies))))
 }
 
+/// The rows of one study of a folder as JSON, and its first figure as SVG.
+///
+/// # Errors
+/// If its record is missing or damaged.
+pub fn excerpt(folder: &Path, name: &str) -> Result<(String, Option<String>), FileError> {
+    let stored = Folder(folder).load(name)?;
+    let figure = match study::section(&stored, &claims::judge(&[])).first_figure() {
+        Some(Block::Figure(figure)) => Some(figure.svg),
+        _ => None,
+    };
+    Ok((data::rows(stored), figure))
+}
+
 /// The paper's studies come first, and metals last.
 fn in_order(folder: &Path) -> Result<Vec<Stored>, FileError> {
     let mut studies = Folder(folder).load_all()?;

@@ -5,7 +5,7 @@ use qcbench_records::{
 };
 
 use super::metal::{self, Units};
-use crate::figure::{Chart, Curve, Identity, Marks, Scale, error_map, pictures};
+use crate::figure::{Chart, Curve, Identity, Marks, Scale, error_map, pictures, stack};
 use crate::number::{NONE, cost_of, duration, error_or_dash, grouped, rate, scientific, size, whole};
 use crate::render::document::{Block, Section};
 use crate::{Table, distinct};
@@ -68,7 +68,22 @@ pub(super) fn describe(section: &mut Section, study: &Accuracy, timings: &Timing
         |suffix, caption, chart: Chart| section.figure(suffix, format!("{caption}{crosses}"), chart.to_svg());
     let trusted = study.without_flagged();
     let caption = "The error ‖∇(u − reference)‖ against the degrees of freedom, with the predicted slopes.";
-    let mut blocks = vec![figure("error", caption, main), Block::Table(rates(&trusted))];
+    let mut blocks = Vec::new();
+    let by_atoms = |error: fn(&Measurement) -> f64| {
+        move |series: &AccuracySeries| {
+            Vec::from_iter(
+                series.measured().filter_map(|(_, at)| Some((at.atoms_evaluated? as f64, error(at)))),
+            )
+        }
+    };
+    if study.series.iter().any(|series| !by_atoms(|at| at.error)(series).is_empty()) {
+        let charts = [(&error_axis, by_atoms(|at| at.error)), (&energy_axis, by_atoms(|at| at.energy_error))];
+        let charts = charts.map(|(axis, trace)| chart(title, study, "atoms evaluated", axis, &trace));
+        let caption =
+            "The errors against the atoms in all calls of the calculator, with its set-up and the checks.";
+        blocks.push(section.figure("atoms", format!("{caption}{crosses}"), stack(&charts)));
+    }
+    blocks.extend([figure("error", caption, main), Block::Table(rates(&trusted))]);
     blocks.push(cost("The degrees of freedom needed for an error.", &trusted, &by_dof, whole));
     blocks.extend(points(study));
     blocks.push(figure("strain-error", "The largest error of the strain.", strain));
@@ -203,7 +218,10 @@ fn points(study: &Accuracy) -> Option<Block> {
             let mut row = vec![series.label.clone()];
             row.extend([sizes.ra, sizes.k, sizes.n].map(size));
             row.push(grouped(found.dof as u64));
-            row.extend([found.error, found.max_strain_error, found.energy_error].map(scientific));
+            row.extend(
+                [found.error, found.max_strain_error, found.energy_error]
+                    .map(|error| error_or_dash(Some(error).filter(|error| !error.is_nan()))),
+            );
             row.push(Vec::from_iter(notes).join("; "));
             table.push(row);
         }

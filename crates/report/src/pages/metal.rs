@@ -63,7 +63,9 @@ pub(super) fn describe(reference: &Reference) -> Vec<Block> {
         }
         Some(Properties::Line { prelog, core_energy }) => {
             table.push(row("prelogarithmic factor", prelog, 5, "eV/Å"));
-            table.push(row("core energy, at the radius b", core_energy, 4, "eV/Å"));
+            core_energy
+                .into_iter()
+                .for_each(|energy| table.push(row("core energy, at the radius b", energy, 4, "eV/Å")));
             (", both for one period of the line", "the field of anisotropic elasticity")
         }
     };

@@ -1,10 +1,10 @@
 use super::inverse::STALE_STRAIN;
 use super::{
-    BLOCKED_STEPS, MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, Projected,
-    SolverError, is_blocked, progress, stagnated,
+    BLOCKED_STEPS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, Projected, SolverError, is_blocked,
+    lengths, progress, stagnated,
 };
 use crate::vector::{self, add_scaled, max_norm, norm};
-use crate::{Jacobian, Outcome, System, Vector, gmres};
+use crate::{Interrupt, Jacobian, Outcome, System, Vector, gmres};
 
 /// Steps that gain under 1% after which the solve has stagnated.
 const PATIENCE: usize = 10;
@@ -35,7 +35,7 @@ impl<const U: usize> Newton<U> {
             } else if !residual.is_finite() {
                 return Err(SolverError::NotFinite);
             }
-            progress::record(residual);
+            progress::record(residual)?;
             jacobian.update(u);
             if self.inverse.is_stale() && !self.inverse.is_lu() {
                 let mut hessian = energy.linearisation();
@@ -46,8 +46,7 @@ impl<const U: usize> Newton<U> {
 
             let strain = self.strain(&*jacobian, &step, 0.25 * STALE_STRAIN);
             let longest = (MAX_STRAIN / strain).min(1.0);
-            let lengths = (0..MAX_HALVINGS).map(|halvings| longest * 0.5_f64.powi(halvings));
-            let mut trials = lengths.map(|length| {
+            let mut trials = lengths(forces, longest).map(|length| {
                 vector::update(&mut trial, u, |trial, u| *trial = *u);
                 add_scaled(&mut trial, -length, &step);
                 self.residual(forces, &trial, &mut force);
@@ -95,6 +94,7 @@ impl<const U: usize> Newton<U> {
             let (outcome, iterations) =
                 gmres(&mut apply, &mut inverse, rhs, x, reduction, MAX_LINEAR_ITERATIONS);
             self.work.linear_iterations += iterations;
+            Interrupt::current().check()?;
             match outcome {
                 Outcome::Converged => return Ok(()),
                 // An unfinished solve is all that can be had without a matrix.

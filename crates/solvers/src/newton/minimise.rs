@@ -1,16 +1,18 @@
 use super::inverse::STALE_STRAIN;
 use super::{
-    BLOCKED_STEPS, MAX_HALVINGS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, Projected,
-    SolverError, is_blocked, progress, stagnated,
+    BLOCKED_STEPS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, Projected, SolverError, is_blocked,
+    lengths, progress, stagnated,
 };
 use crate::vector::{self, add_scaled, dot, max_norm};
-use crate::{Jacobian, Outcome, System, Vector, conjugate_gradients};
+use crate::{Interrupt, Jacobian, Outcome, System, Vector, conjugate_gradients};
 
 /// How far the probe for a saddle is converged: the least share of it that an unstable mode can
 /// have and still be found.
 const PROBE_REDUCTION: f64 = 1e-3;
 /// The iterations of a second probe, after the first has stalled.
 const PROBE_ITERATIONS: usize = 20 * MAX_LINEAR_ITERATIONS;
+/// The reduction and the iterations of the only probe, where each iteration costs a residual.
+const COSTLY_PROBE: (f64, &[usize]) = (3e-3, &[80]);
 /// The strain of a step along a direction of negative curvature.
 const ESCAPE_STRAIN: f64 = 0.1;
 /// Steps without a gain in energy or in force after which the solve has stagnated.
@@ -28,30 +30,50 @@ impl<const U: usize> Newton<U> {
         u: &mut Vec<Vector<U>>,
         tolerance: f64,
     ) -> Result<f64, SolverError> {
+        // Only a symmetry leads a descent to a saddle, and a projection leaves none. So a costly search can go.
+        self.descend(system, u, tolerance, system.has_jacobian() || self.projection.is_none())
+    }
+
+    /// Like [`minimise`](Self::minimise), but it may end on a saddle unless it `leaves_saddles`.
+    ///
+    /// # Errors
+    /// As `minimise`.
+    pub fn descend(
+        &mut self,
+        system: &dyn System<U>,
+        u: &mut Vec<Vector<U>>,
+        tolerance: f64,
+        leaves_saddles: bool,
+    ) -> Result<f64, SolverError> {
         let mut hessian = system.linearisation();
         let [mut gradient, mut step, mut trial] = [(); 3].map(|()| vector::zeros(u.len()));
         self.project(u);
         self.energy = self.residual(system, u, &mut gradient);
         let (mut previous, mut idle_steps, mut last_move) = (f64::INFINITY, 0, f64::INFINITY);
         let (mut blocked_steps, mut has_stagnated) = (0, false);
-        let mut secant_goal = self.secant_goal.max(tolerance) * self.scale;
+        let mut secant_goal =
+            self.scale * if system.has_jacobian() { self.secant_goal.max(tolerance) } else { tolerance };
         for _ in 0..MAX_STEPS {
             if max_norm(&gradient) > secant_goal {
                 last_move = f64::INFINITY;
                 if !self.follow_secants(system, &*hessian, u, &mut gradient, secant_goal)? {
-                    secant_goal = f64::INFINITY;
+                    has_stagnated = !system.has_jacobian();
+                    secant_goal = if has_stagnated { secant_goal } else { f64::INFINITY };
                 }
             }
             let (residual, energy) = (max_norm(&gradient), self.energy);
             if !(residual.is_finite() && energy.is_finite()) {
                 return Err(SolverError::NotFinite);
             }
-            progress::record(residual);
+            progress::record(residual)?;
             // Forces that stagnate within the noise are as balanced as they can be, maybe on a saddle.
             if has_stagnated {
                 stagnated(residual, system.noise())?;
             }
             let is_critical = residual <= tolerance * self.scale || has_stagnated;
+            if is_critical && !leaves_saddles {
+                return Ok(residual);
+            }
             // A last, tiny step leaves the Hessian as good as it was.
             if last_move > 1e-6 {
                 hessian.update(u);
@@ -62,7 +84,9 @@ impl<const U: usize> Newton<U> {
 
             // From here on `step` points uphill.
             let downhill_curve = if is_critical {
-                let Some(direction) = self.probe(&*hessian, u, &mut step)? else { return Ok(residual) };
+                let Some(direction) = self.probe(system, &*hessian, u, &mut step)? else {
+                    return Ok(residual);
+                };
                 step.fill(Vector::zeros());
                 Some(direction)
             } else {
@@ -97,8 +121,7 @@ impl<const U: usize> Newton<U> {
             let noise = self.energy_noise(system);
             let allowance = if is_critical { -noise } else { noise };
             let longest = (MAX_STRAIN / strain).min(1.0);
-            let lengths = (0..MAX_HALVINGS).map(|halvings| longest * 0.5_f64.powi(halvings));
-            let mut trials = lengths.map(|length| {
+            let mut trials = lengths(system, longest).map(|length| {
                 vector::update(&mut trial, u, |trial, u| *trial = *u);
                 add_scaled(&mut trial, -length, &step);
                 (length, self.residual(system, &trial, &mut gradient))
@@ -139,7 +162,7 @@ impl<const U: usize> Newton<U> {
         let Some(projection) = self.projection.take() else { return Ok(false) };
         let mut hessian = system.linearisation();
         hessian.update(u);
-        let mode = self.probe(&*hessian, u, &mut vector::zeros(u.len()));
+        let mode = self.probe(system, &*hessian, u, &mut vector::zeros(u.len()));
         self.projection = Some(projection);
         Ok(mode?.is_some())
     }
@@ -148,6 +171,7 @@ impl<const U: usize> Newton<U> {
     /// in their right-hand side, so if they converge from noise, there is none.
     fn probe(
         &mut self,
+        system: &dyn System<U>,
         hessian: &dyn Jacobian<U>,
         u: &[Vector<U>],
         x: &mut [Vector<U>],
@@ -160,8 +184,10 @@ impl<const U: usize> Newton<U> {
         }
         hessian.admit(&mut noise);
         self.project(&mut noise);
-        for limit in [MAX_LINEAR_ITERATIONS, PROBE_ITERATIONS] {
-            match self.solve_symmetric(hessian, &noise, x, PROBE_REDUCTION, limit)? {
+        let thorough = (PROBE_REDUCTION, &[MAX_LINEAR_ITERATIONS, PROBE_ITERATIONS][..]);
+        let (reduction, limits) = if system.has_jacobian() { thorough } else { COSTLY_PROBE };
+        for &limit in limits {
+            match self.solve_symmetric(hessian, &noise, x, reduction, limit)? {
                 Outcome::NegativeCurvature(direction) => return Ok(Some(direction)),
                 Outcome::Converged => return Ok(None),
                 Outcome::Stalled => {}
@@ -187,6 +213,7 @@ impl<const U: usize> Newton<U> {
             let mut inverse = Projected(&mut self.inverse, &self.projection);
             let (outcome, iterations) = conjugate_gradients(&apply, &mut inverse, rhs, x, reduction, limit);
             self.work.linear_iterations += iterations;
+            Interrupt::current().check()?;
             if outcome != Outcome::Stalled || !self.inverse.fall_back(rhs.len(), &mut self.work) {
                 return Ok(outcome);
             }

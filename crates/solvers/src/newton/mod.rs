@@ -16,6 +16,8 @@ pub use progress::newton_progress;
 const MAX_STEPS: usize = 300;
 const MAX_LINEAR_ITERATIONS: usize = 150;
 const MAX_HALVINGS: i32 = 30;
+/// The lengths that are tried along a step, where each costs as much as a whole iteration.
+const COSTLY_HALVINGS: i32 = 5;
 /// No step changes a distance by more than this fraction, so that none leaves its energy well.
 const MAX_STRAIN: f64 = 0.25;
 
@@ -35,6 +37,9 @@ pub struct SolverOptions {
     pub keep_symmetry: bool,
     /// Whether a solve in a metal estimates the error of its energy.
     pub estimate_error: bool,
+    /// Whether the search for a saddle is left to a later solve.
+    #[doc(hidden)]
+    pub is_provisional: bool,
 }
 
 impl Default for SolverOptions {
@@ -44,6 +49,7 @@ impl Default for SolverOptions {
             linear: LinearSolver::Auto,
             keep_symmetry: false,
             estimate_error: true,
+            is_provisional: false,
         }
     }
 }
@@ -110,6 +116,9 @@ pub enum SolverError {
     /// A factorisation does not fit in memory.
     #[error("there is not enough memory for a sparse factorisation")]
     OutOfMemory,
+    /// The solve was stopped from outside.
+    #[error("the solve was interrupted")]
+    Interrupted,
 }
 
 /// The orthogonal projection onto a subspace, such as that of the displacements with some symmetry.
@@ -244,6 +253,12 @@ impl<const U: usize> Newton<U> {
         // A step that nearly suffices is finished off, which saves another.
         if expected < 100.0 * needed { needed.min(0.05) } else { expected }
     }
+}
+
+/// The lengths to try along a step, from the longest.
+fn lengths<const U: usize>(system: &dyn System<U>, longest: f64) -> impl Iterator<Item = f64> + use<U> {
+    let count = if system.has_jacobian() { MAX_HALVINGS } else { COSTLY_HALVINGS };
+    (0..count).map(move |halvings| longest * 0.5_f64.powi(halvings))
 }
 
 /// Whether a step that had to be cut to this share of its length ran into a kink.

@@ -2,12 +2,16 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use crate::{Interrupt, SolverError};
+
 static STEPS: AtomicU64 = AtomicU64::new(0);
 static FORCE_BITS: AtomicU64 = AtomicU64::new(0);
 
-pub(super) fn record(largest_force: f64) {
+/// Notes the start of a step, unless the solve has been interrupted.
+pub(super) fn record(largest_force: f64) -> Result<(), SolverError> {
     FORCE_BITS.store(largest_force.to_bits(), Relaxed);
     STEPS.fetch_add(1, Relaxed);
+    Interrupt::current().check()
 }
 
 /// The Newton steps that this process has begun, and the largest force at the last of them.

@@ -43,7 +43,7 @@ impl<const U: usize> Newton<U> {
             } else if residual <= goal || idle_steps == PATIENCE {
                 return Ok(residual <= goal);
             }
-            progress::record(residual);
+            progress::record(residual)?;
             let mut step = self.inverse_times(&secants, gradient);
             let (slope, noise) = (dot(&step, gradient), self.energy_noise(system));
             let mut length = (MAX_STRAIN / self.strain(hessian, &step, 0.0)).min(1.0);
@@ -55,7 +55,7 @@ impl<const U: usize> Newton<U> {
                 // The work of the forces is the better measure wherever the energy's noise could hide it.
                 let work = 0.5 * length * (slope + end_slope);
                 let gain = if (energy - lower - work).abs() <= noise { work } else { energy - lower };
-                if gain >= 1e-4 * length * slope {
+                if gain >= 1e-4 * length * slope || lower.is_nan() {
                     return Some(lower);
                 }
                 length *= (slope / (slope - end_slope)).clamp(0.1, 0.5);
@@ -68,6 +68,9 @@ impl<const U: usize> Newton<U> {
                 }
                 continue;
             };
+            if lower.is_nan() {
+                return Err(SolverError::NotFinite);
+            }
             std::mem::swap(u, &mut trial);
             std::mem::swap(gradient, &mut next);
             self.energy = lower;

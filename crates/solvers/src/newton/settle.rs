@@ -17,6 +17,10 @@ struct Loaded<'a, const U: usize> {
 }
 
 impl<const U: usize> System<U> for Loaded<'_, U> {
+    fn has_jacobian(&self) -> bool {
+        self.energy.has_jacobian()
+    }
+
     fn noise(&self) -> Noise {
         self.energy.noise()
     }
@@ -59,7 +63,9 @@ impl<const U: usize> Newton<U> {
             if self.work.newton_steps == steps {
                 return descent.map(|_| residual);
             }
-            residual = self.balance(forces, energy, u, tolerance).map_err(|_| SolverError::Saddle)?;
+            residual = self.balance(forces, energy, u, tolerance).map_err(|error| {
+                if error == SolverError::Interrupted { error } else { SolverError::Saddle }
+            })?;
         }
         Err(SolverError::Saddle)
     }

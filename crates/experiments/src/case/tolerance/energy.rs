@@ -26,8 +26,13 @@ pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Res
             ));
         }
     };
-    let mut search = Search { tolerance, report, latest: None };
-    if request.method.is_none() {
+    let mut search = Search {
+        tolerance,
+        aim: if request.model.calls().is_some() { 0.7 } else { 1.0 },
+        report,
+        latest: None,
+    };
+    if request.method.is_none() && request.model.calls().is_none() {
         let atomistic = Ladder::of(Arc::new(Atm), request, tolerance)?;
         // Where a small clamped domain fails, a coupling may still succeed.
         if let Ok(Some(solved)) = search.climb(&atomistic, first, cheapest_up_to) {
@@ -40,6 +45,8 @@ pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Res
 
 struct Search<'a> {
     tolerance: f64,
+    /// The share of it that the next size is chosen for. With a calculator, a near miss is costly.
+    aim: f64,
     report: Report<'a>,
     /// The last solution without a breakdown, of any method. The next solve starts from it.
     latest: Option<Equilibrium>,
@@ -52,7 +59,7 @@ impl Search<'_> {
         let mut broken = 0;
         loop {
             let start = self.latest.as_ref().map(|latest| &latest.displacement);
-            let solution = ladder.solve(&parameters, start, true)?;
+            let solution = ladder.solve_thriftily(&parameters, start)?;
             let radius = ladder.radius(&parameters);
             let needed = match solution.estimated_energy_error.filter(|_| solution.breakdown.is_none()) {
                 Some(estimate) => {
@@ -62,9 +69,15 @@ impl Search<'_> {
                     if estimate <= self.tolerance {
                         return Ok(Some(ladder.result(parameters, solution)));
                     }
+                    if solution.energy_noise > 0.8 * self.tolerance {
+                        let noise = solution.energy_noise;
+                        return Err(ladder.unreachable(format!(
+                            "the calculator rounds the energy by more than {noise:.1e} eV"
+                        )));
+                    }
                     self.latest = Some(solution);
                     // The energy's error is the square of the displacement's.
-                    radius * (estimate / self.tolerance).powf(0.5 / ladder.power)
+                    radius * (estimate / (self.aim * self.tolerance)).powf(0.5 / ladder.power)
                 }
                 None => {
                     (self.report)(&ladder.progress(&parameters, "too small to hold the defect"));

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use qcbench_mesh_coarsening::Order;
-use qcbench_methods::catalogue::{Bgfc, Flexible};
+use qcbench_methods::catalogue::{Bgfc, Flexible, Subtractive, Supercell};
 use qcbench_methods::{
     Blend, Displacement, Equilibrium, InputError, Method, Model, Parameters, Preset, Space,
 };
@@ -46,8 +46,16 @@ pub(super) struct Ladder<'a> {
 impl<'a> Ladder<'a> {
     /// The user's method, or else the one that is the cheapest for small errors.
     pub(super) fn new(request: &'a Request, tolerance: f64) -> Result<Self, Error> {
-        let is_compact = request.model.space() == Space::PointDefect && request.model.extent() <= COMPACT;
-        let cheapest = || if is_compact { Arc::new(Flexible) as Arc<dyn Method> } else { Arc::new(Bgfc) };
+        let is_point = request.model.space() == Space::PointDefect;
+        let is_compact = is_point && request.model.extent() <= COMPACT;
+        let cheapest = || -> Arc<dyn Method> {
+            match request.model.calls() {
+                Some(_) if is_point => Arc::new(Supercell),
+                Some(_) => Arc::new(Subtractive),
+                None if is_compact => Arc::new(Flexible),
+                None => Arc::new(Bgfc),
+            }
+        };
         Self::of(request.method.clone().unwrap_or_else(cheapest), request, tolerance)
     }
 
@@ -91,11 +99,15 @@ impl<'a> Ladder<'a> {
 
     /// Checks that a size fits the machine.
     pub(super) fn check(&self, parameters: &Parameters) -> Result<(), Error> {
-        self.request.model.check(self.method.as_ref(), parameters).map_err(|error| Error::Unreachable {
-            method: self.method.name().into(),
-            tolerance: self.tolerance,
-            reason: error.to_string(),
-        })
+        self.request
+            .model
+            .check(self.method.as_ref(), parameters)
+            .map_err(|error| self.unreachable(error.to_string()))
+    }
+
+    /// The error for a tolerance that is out of reach for this reason.
+    pub(super) fn unreachable(&self, reason: String) -> Error {
+        Error::Unreachable { method: self.method.name().into(), tolerance: self.tolerance, reason }
     }
 
     /// Solves at a size, from `start` if there is one, and with an estimate of the energy's error if asked.
@@ -109,6 +121,28 @@ impl<'a> Ladder<'a> {
         let mut options = self.request.options;
         options.estimate_error = with_estimate;
         Ok(self.request.model.attempt(self.method.as_ref(), parameters, &options, start)?)
+    }
+
+    /// Like [`solve`](Self::solve) with an estimate, but a calculator spends calls on the search for a saddle,
+    /// or on balancing blended forces, only at the first size and at one that is accurate enough.
+    pub(super) fn solve_thriftily(
+        &self,
+        parameters: &Parameters,
+        start: Option<&Displacement>,
+    ) -> Result<Equilibrium, Error> {
+        let Request { model, mut options, .. } = *self.request;
+        if model.calls().is_none() || start.is_none() {
+            return self.solve(parameters, start, true);
+        }
+        self.check(parameters)?;
+        (options.estimate_error, options.is_provisional) = (true, true);
+        let found = model.attempt(self.method.as_ref(), parameters, &options, start)?;
+        if found.estimated_energy_error.is_some_and(|error| error <= self.tolerance) {
+            let mut checked = self.solve(parameters, Some(&found.displacement), true)?;
+            checked.work += found.work;
+            return Ok(checked);
+        }
+        Ok(found)
     }
 
     /// A line of progress: the method, the sizes, and what was found there.

@@ -6,8 +6,9 @@ use qcbench_lattice::{Mat3, Vec2, Vec3};
 use qcbench_potentials::{EamCrystal, Metal};
 use qcbench_solvers::{parallel, vector};
 
-use super::pairs::{Atom, Batch, Chunk, Pairs};
+use super::pairs::{Batch, Chunk, Pairs};
 use super::search::Search;
+use crate::atoms::Atom;
 
 /// How far an atom may move before the pair list is rebuilt, in Å: everywhere, and in addition at the defect.
 const LEAST_SLACK: f64 = 0.02;

@@ -14,7 +14,7 @@ use wide::f32x4;
 use super::energy::{Embedded, State};
 use super::pairs::TASK;
 use super::springs::Springs;
-use crate::atoms::HessianProducts;
+use crate::atoms::{HessianProducts, step_strain};
 
 #[derive(Default)]
 pub(crate) struct Hessian {
@@ -78,8 +78,7 @@ impl HessianProducts<3> for (&Embedded, Hessian) {
     }
 
     fn strain(&self, step: &[Vec3]) -> Option<f64> {
-        // The factor 2 allows for two neighbours that move in opposite directions.
-        Some(2.0 * vector::max_norm(step) / self.0.bulk.nearest())
+        Some(step_strain(step, self.0.bulk.nearest()))
     }
 }
 

@@ -17,7 +17,6 @@ use super::{Atomistic, HessianProducts};
 use crate::Breakdown;
 pub(crate) use energy::Embedded;
 pub(crate) use hessian::Hessian;
-pub(crate) use pairs::Atom;
 
 impl Atomistic<3> for Embedded {
     fn add_gradient(&self, u: &[Vec3], scale: Option<&[f64]>, gradient: &mut [Vec3]) -> f64 {

@@ -3,36 +3,14 @@
 use std::ops::{AddAssign, Range};
 
 use qcbench_lattice::Vec3;
-use qcbench_mesh_coarsening::{NO_NODE, nodal_value};
+use qcbench_mesh_coarsening::NO_NODE;
 use qcbench_potentials::{LANES, Metal, Radial};
 use qcbench_solvers::{parallel, vector};
 
+use crate::atoms::Atom;
+
 /// The number of atoms in one parallel task, for loops that do little work per atom.
 pub(super) const TASK: usize = 4096;
-
-/// An atom whose energy is counted, or a neighbour of such an atom.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Atom {
-    /// Where it lies at u = 0, in Å.
-    pub(crate) rest: Vec3,
-    /// Its distance d from the defect.
-    pub(crate) depth: f64,
-    pub(crate) weight: f64,
-    /// The node that holds its displacement, or `NO_NODE` if it is clamped.
-    pub(crate) node: u32,
-    pub(crate) species: u8,
-}
-
-impl Atom {
-    pub(super) fn is_clamped(&self) -> bool {
-        self.node == NO_NODE
-    }
-
-    #[inline]
-    pub(super) fn position(&self, u: &[Vec3]) -> Vec3 {
-        self.rest + nodal_value(u, self.node)
-    }
-}
 
 /// The neighbour lists of consecutive atoms. Each pair is listed once, under the earlier of its atoms.
 #[derive(Debug, Default)]

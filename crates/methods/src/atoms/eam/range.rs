@@ -4,6 +4,7 @@ use qcbench_lattice::Vec3;
 
 use super::Embedded;
 use crate::Breakdown;
+use crate::atoms::{LEAST_SOLUTE_DISTANCE, fused};
 
 /// Above this many times a table's last density, its embedding function F means nothing any more.
 const FAR_BEYOND: f64 = 3.0;
@@ -24,10 +25,10 @@ pub(super) fn excess_density(atoms: &Embedded, u: &[Vec3], warnings: &mut Vec<St
     })
 }
 
-/// Many potentials lose their repulsion at short distances, where two atoms then fall into each other.
+/// The closest pair, if its atoms have fallen into each other.
 pub(super) fn fused_pair(atoms: &Embedded, u: &[Vec3]) -> Option<Breakdown> {
     /// The least distance in Å from a light atom such as hydrogen, and from any other solute.
-    const SOLUTES: [f64; 2] = [0.5, 1.1];
+    const SOLUTES: [f64; 2] = [LEAST_SOLUTE_DISTANCE, 1.1];
     let (metal, nearest) = (atoms.metal(), atoms.bulk.nearest());
     let least = |species: u8| match metal.species()[usize::from(species)].mass {
         _ if species == 0 => 0.5 * nearest,
@@ -35,9 +36,5 @@ pub(super) fn fused_pair(atoms: &Embedded, u: &[Vec3]) -> Option<Breakdown> {
     };
     let (distance, species) =
         atoms.pair_closer_than(u, |[a, b]| least(a).min(least(b)).max(metal.least_distance()))?;
-    let [first, second] = species.map(|species| &metal.species()[usize::from(species)].name);
-    Some(Breakdown::of_atoms(format!(
-        "two atoms, of {first} and {second}, have fused: they are {distance:.2} Å apart, far outside the range \
-         of the potential, whose nearest neighbours are {nearest:.2} Å apart; start the atoms further apart"
-    )))
+    Some(fused(species.map(|species| metal.species()[usize::from(species)].name.as_str()), distance, nearest))
 }

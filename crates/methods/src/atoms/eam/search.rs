@@ -9,7 +9,8 @@ use qcbench_solvers::parallel;
 use qcbench_solvers::{chunk_length, vector};
 use rayon::prelude::*;
 
-use super::pairs::{Atom, Chunk, Pairs};
+use super::pairs::{Chunk, Pairs};
+use crate::atoms::Atom;
 
 /// The number of rod widths that the longest pair spans.
 const RODS: i64 = 2;

@@ -8,8 +8,7 @@ use qcbench_solvers::{BlockMatrix, Newton, Point, SolverError, SolverOptions, pa
 
 use super::element::Prism;
 use super::{Line, glide, partials};
-use crate::atoms::Atomistic;
-use crate::atoms::eam::Atom;
+use crate::atoms::{Atom, Atomistic};
 use crate::continuum::Continuum;
 use crate::continuum::metal::CauchyBorn;
 use crate::engine::equilibrium::Findings;
@@ -48,7 +47,7 @@ impl<'a> LineBody<'a> {
     }
 
     /// The core energy before relaxation, in eV/Å: the energy within a large radius R, less K·ln(R/b).
-    fn core_energy_at_rest(&self) -> f64 {
+    fn core_energy_at_rest(&self) -> Option<f64> {
         const STEPS: u32 = 200;
         let [inner, outer] = AVERAGED;
         // The share of the radii beyond d, which is smooth enough to hide the rings of atoms.
@@ -59,8 +58,11 @@ impl<'a> LineBody<'a> {
                 * (share(radius(step)) - share(radius(step + 1.0)))
         };
         let mean: f64 = (0..STEPS).map(f64::from).map(logarithm).sum();
-        self.domain.energy_at_rest(&|depth| self.list(depth), outer, &share) / self.domain.period
-            - self.line.prelog() * mean
+        let energy = self
+            .domain
+            .crystal
+            .energy_at_rest(|| self.domain.energy_at_rest(&|depth| self.list(depth), outer, &share))?;
+        Some(energy / self.domain.period - self.line.prelog() * mean)
     }
 
     /// The columns with d < `depth`, without their weights.
@@ -103,6 +105,14 @@ impl Body<3> for LineBody<'_> {
         self.domain.radii.beta(self.domain.depths[node])
     }
 
+    fn taper(&self, node: usize) -> f64 {
+        self.domain.radii.taper(self.domain.depths[node])
+    }
+
+    fn energy_of(&self, equations: &Equations) -> Equations {
+        self.domain.energy_of(equations)
+    }
+
     fn tuning(&self) -> Tuning {
         self.domain.tuning()
     }
@@ -112,7 +122,7 @@ impl Body<3> for LineBody<'_> {
     }
 
     fn atoms(&self, equations: &Equations) -> Box<dyn Atomistic<3>> {
-        Box::new(self.domain.weighted_atoms(equations, &|depth| self.list(depth)))
+        self.domain.atoms(equations, &|depth| self.list(depth), None)
     }
 
     fn continuum(&self, equations: &Equations) -> Option<LoadedContinuum<3>> {
@@ -172,10 +182,13 @@ impl Body<3> for LineBody<'_> {
         let domain @ Domain { crystal, radii, period, .. } = &self.domain;
         let [start, end] =
             [&[], relaxed.u].map(|u| super::core::state(crystal, self.line, &self.mesh, radii.resolved, u));
-        let weight = |depth| domain.atom_weight(equations, depth);
-        let energy_at_rest =
-            domain.energy_at_rest(&|depth| self.list(depth), domain.weighted_depth(equations), &weight);
-        let core_energy = self.core_energy_at_rest() + (relaxed.energy - energy_at_rest) / period;
+        let energy_at_rest = domain.weighted_energy_at_rest(
+            equations,
+            &|depth| self.list(depth),
+            domain.weighted_depth(equations),
+        );
+        let core_energy =
+            self.core_energy_at_rest().map(|at_rest| at_rest + (relaxed.energy - energy_at_rest) / period);
         let confined = partials::warning(crystal, self.line, radii, end.partial_distance);
         Findings {
             energy_at_rest,

@@ -2,7 +2,7 @@
 
 use qcbench_lattice::{Mat3, Vec2, Vec3};
 use qcbench_mesh_coarsening::{Element, FiniteElement, Shape};
-use qcbench_potentials::{EamCrystal, LANES, Response};
+use qcbench_potentials::{LANES, Response, Solid};
 use qcbench_solvers::vector;
 use smallvec::SmallVec;
 
@@ -42,7 +42,7 @@ impl Prism {
     }
 
     /// Computes W and the stress at each quadrature point for u = 0.
-    pub(super) fn load(prisms: &mut [(Self, f64)], bulk: &EamCrystal) {
+    pub(super) fn load(prisms: &mut [(Self, f64)], bulk: &Solid) {
         let mut rests: Vec<&mut Rest> = prisms.iter_mut().flat_map(|(prism, _)| &mut prism.rest).collect();
         let mut responses = vec![Response::default(); LANES];
         for rests in rests.chunks_mut(LANES) {

@@ -27,8 +27,7 @@ pub(super) fn free_distance(crystal: &Crystal, line: &Line) -> Option<f64> {
     let own_energies = partials.iter().map(|&partial| FarField::new(&line.stiffness, partial).prelog());
     let repulsion = line.prelog() - own_energies.sum::<f64>();
     // One of the two shifts makes the fault, and the other puts atoms on top of each other.
-    let faults = partials.iter().map(|partial| crystal.bulk.stacking_fault_energy(&normal, partial));
-    let fault = faults.fold(f64::INFINITY, f64::min).max(0.0);
+    let fault = crystal.bulk.stacking_fault_energy(&normal, &partials).max(0.0);
     Some(repulsion / (fault * crystal.material.lattice_constant))
 }
 

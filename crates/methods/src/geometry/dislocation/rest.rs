@@ -8,7 +8,7 @@ use std::f64::consts::{PI, TAU};
 
 use qcbench_lattice::{Columns, Mat3, Site, Vec2, Vec3};
 use qcbench_mesh_coarsening::ColumnField;
-use qcbench_potentials::{Bulk, EamCrystal, FarField, Tangent};
+use qcbench_potentials::{Bulk, FarField, Solid, Tangent};
 
 use crate::geometry::metal::estimate::Sample;
 
@@ -23,7 +23,7 @@ pub struct Line {
 }
 
 impl Line {
-    pub(crate) fn new(columns: Columns, bulk: &EamCrystal, unit: f64) -> Self {
+    pub(crate) fn new(columns: Columns, bulk: &Solid, unit: f64) -> Self {
         let stiffness = Box::new(bulk.response(&Mat3::zeros()).tangent);
         Self { field: FarField::new(&stiffness, unit * columns.burgers()), columns, unit, stiffness }
     }

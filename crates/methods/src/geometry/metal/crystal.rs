@@ -1,7 +1,10 @@
+use std::sync::{Arc, OnceLock};
+
 use qcbench_lattice::{Columns, Cubic, Frame, Mat3, PointDefect};
-use qcbench_potentials::{Bulk, EamCrystal, Host, Material, Metal};
+use qcbench_potentials::{Bulk, CalculatorError, Calls, EamCrystal, Element, Host, Material, Metal, Solid};
 
 use crate::geometry::triangular::require_deformation;
+use crate::method::applicability::PotentialKind;
 use crate::{InputError, Line, PointGeometry, SolveError, Space, require_memory};
 
 /// A defect in an infinite metal crystal: the physical problem, before any numerical approximation.
@@ -10,7 +13,7 @@ pub struct Crystal {
     pub(crate) material: Material,
     pub(crate) lattice: Cubic,
     /// The perfect crystal under the load, in the axes of the geometry.
-    pub(crate) bulk: EamCrystal,
+    pub(crate) bulk: Solid,
     /// The edges of its cubic cell, as columns.
     pub(crate) cell: Mat3,
     pub(crate) is_loaded: bool,
@@ -25,6 +28,11 @@ pub struct Crystal {
     chemical_potentials: Vec<(u8, f64)>,
     warnings: Vec<String>,
     name: String,
+    /// What stands for a calculator in stored results.
+    calculator_identity: String,
+    /// What a calculator was asked before any solve.
+    set_up: Calls,
+    at_rest: Arc<OnceLock<f64>>,
 }
 
 /// The kind of defect, which determines the rest positions of the atoms.
@@ -39,11 +47,15 @@ pub enum Geometry {
 impl std::fmt::Debug for Crystal {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         let Self { lattice, material, definition, chemical_potentials, .. } = self;
-        let (metal, constant) = (self.metal(), material.lattice_constant);
-        write!(
-            formatter,
-            "Crystal({metal:?}, {lattice:?}, {constant}, {definition}, {chemical_potentials:?})"
-        )
+        let (metal, constant) = match self.metal() {
+            Some(metal) => (format!("{metal:?}"), material.lattice_constant.to_string()),
+            // A calculator may round differently from run to run.
+            None => (
+                format!("{:?}", (&self.calculator_identity, self.species())),
+                format!("{:.3}", material.lattice_constant),
+            ),
+        };
+        write!(formatter, "Crystal({metal}, {lattice:?}, {constant}, {definition}, {chemical_potentials:?})")
     }
 }
 
@@ -51,7 +63,7 @@ impl Crystal {
     /// A point defect under the deformation gradient `strain`, given row by row.
     ///
     /// # Errors
-    /// If the strain is impossible.
+    /// If the strain is impossible, or a calculator fails.
     pub fn point_defect(host: Host, defect: &PointDefect, strain: [[f64; 3]; 3]) -> Result<Self, InputError> {
         let strain = Mat3::from_row_slice(strain.as_flattened());
         require_deformation(strain.as_slice(), strain.determinant())?;
@@ -62,39 +74,44 @@ impl Crystal {
             ));
         }
         let (cell, is_loaded) = (host.material.lattice_constant * strain, strain != Mat3::identity());
-        let host = if is_loaded { host.strained_to(&cell) } else { host };
         let geometry =
-            |_: &EamCrystal| Geometry::Point(PointGeometry { frame: Frame::new(defect, &strain), cell });
-        let mut crystal = Self::new(host, cell, geometry, format!("{defect:?}, {strain:?}"));
+            |_: &Solid| Geometry::Point(PointGeometry { frame: Frame::new(defect, &strain), cell });
+        let mut crystal = Self::new(host, cell, is_loaded, geometry, format!("{defect:?}, {strain:?}"))?;
         // `Host` has already checked the stability of the unloaded crystal.
         if is_loaded {
-            crystal.is_loaded = true;
             crystal.cutoff =
-                crystal.metal().cutoff() / (crystal.material.lattice_constant * squares.min().sqrt());
+                crystal.bulk.cutoff() / (crystal.material.lattice_constant * squares.min().sqrt());
             crystal.stiffness = crystal.bulk.stability_constant();
         }
         Ok(crystal)
     }
 
     /// A straight dislocation in a crystal without any other load.
-    pub fn dislocation(host: Host, columns: Columns) -> Self {
+    ///
+    /// # Errors
+    /// If a calculator fails.
+    pub fn dislocation(host: Host, columns: Columns) -> Result<Self, InputError> {
         let (unit, definition) = (host.material.lattice_constant, format!("{columns:?}"));
         let cell = unit * columns.axes();
-        Self::new(host, cell, |bulk| Geometry::Line(Line::new(columns, bulk, unit)), definition)
+        Self::new(host, cell, false, |bulk| Geometry::Line(Line::new(columns, bulk, unit)), definition)
     }
 
     fn new(
-        host: Host,
+        mut host: Host,
         cell: Mat3,
-        geometry: impl FnOnce(&EamCrystal) -> Geometry,
+        is_loaded: bool,
+        geometry: impl FnOnce(&Solid) -> Geometry,
         definition: String,
-    ) -> Self {
-        let Host { metal, lattice, material, warnings, .. } = host;
-        let bulk = EamCrystal::new(&metal, lattice, &cell);
-        Self {
+    ) -> Result<Self, InputError> {
+        let bulk = host.in_cell(&cell, is_loaded)?;
+        let Host { lattice, material, warnings, .. } = host;
+        Ok(Self {
             geometry: geometry(&bulk),
-            cutoff: metal.cutoff() / material.lattice_constant,
-            is_loaded: false,
+            cutoff: bulk.cutoff() / material.lattice_constant,
+            is_loaded,
+            calculator_identity: String::new(),
+            set_up: bulk.probed().map(|bulk| bulk.calculator().calls()).unwrap_or_default(),
+            at_rest: Arc::default(),
             rounded_kink: 0.0,
             stiffness: 1.0,
             chemical_potentials: Vec::new(),
@@ -105,7 +122,7 @@ impl Crystal {
             cell,
             definition,
             warnings,
-        }
+        })
     }
 
     /// Sets the chemical potentials of some species, in eV. Other species use the host's energy per atom.
@@ -114,10 +131,10 @@ impl Crystal {
         Self { chemical_potentials, ..self }
     }
 
-    /// Sets the material's name, which figures show.
+    /// Sets the material's name, which figures show, and the text that identifies its calculator if it has one.
     #[must_use]
-    pub fn named(self, name: String) -> Self {
-        Self { name, ..self }
+    pub fn named(self, name: String, calculator_identity: String) -> Self {
+        Self { name, calculator_identity, ..self }
     }
 
     /// The material's name, if it was given one.
@@ -138,7 +155,7 @@ impl Crystal {
 
     /// A description of the reference energy of each solute in the formation energy, if there are solutes.
     pub fn solute_reference(&self) -> Option<String> {
-        let of_species = |(species, element): (u8, &qcbench_potentials::Element)| {
+        let of_species = |(species, element): (u8, &Element)| {
             match self.chemical_potentials.iter().find(|given| given.0 == species) {
                 Some((_, own)) => Some(format!("{} against its chemical potential, {own} eV", element.name)),
                 None => (species > 0).then(|| {
@@ -147,7 +164,7 @@ impl Crystal {
                 }),
             }
         };
-        (0..).zip(self.metal().species()).filter_map(of_species).reduce(|all, next| format!("{all}; {next}"))
+        (0..).zip(self.species()).filter_map(of_species).reduce(|all, next| format!("{all}; {next}"))
     }
 
     /// The same crystal, with forces that fall smoothly to zero within `width` of the cutoff. No shell of
@@ -155,20 +172,17 @@ impl Crystal {
     pub(crate) fn rounded_off(&self, width: f64) -> Result<Self, InputError> {
         /// The bytes per grid step of the spline of one pair of species.
         const PIECE: f64 = 64.0;
-        let (metal, cutoff) = (self.metal(), self.metal().cutoff());
-        let room = self
-            .bulk
-            .bond_lengths()
-            .map(|length| cutoff - length)
-            .filter(|&gap| gap > 1e-3)
-            .fold(1.0, f64::min);
+        let Some(table) = self.bulk.embedded() else { return Ok(self.clone()) };
+        let (metal, cutoff) = (table.metal(), table.metal().cutoff());
+        let room =
+            table.bond_lengths().map(|length| cutoff - length).filter(|&gap| gap > 1e-3).fold(1.0, f64::min);
         let width = width.min(0.5 * room);
         require_memory(
             0.0,
             3.0 * metal.bytes() as f64 + metal.species().len().pow(2) as f64 * PIECE * cutoff / width,
         )?;
-        let bulk = EamCrystal::new(&metal.rounded_off(width), self.lattice, &self.cell);
-        Ok(Self { bulk, rounded_kink: self.bulk.jumps().force, ..self.clone() })
+        let bulk = Solid::Embedded(EamCrystal::new(&metal.rounded_off(width), self.lattice, &self.cell));
+        Ok(Self { bulk, rounded_kink: self.bulk.jumps().force, at_rest: Arc::default(), ..self.clone() })
     }
 
     /// Warnings about the potential and the perfect crystal.
@@ -181,9 +195,34 @@ impl Crystal {
         &self.material
     }
 
-    /// The potential.
-    pub fn metal(&self) -> &Metal {
-        self.bulk.metal()
+    /// The potential, unless it is a calculator.
+    pub fn metal(&self) -> Option<&Metal> {
+        self.bulk.embedded().map(EamCrystal::metal)
+    }
+
+    /// The species, with the host first.
+    pub fn species(&self) -> &[Element] {
+        self.bulk.species()
+    }
+
+    /// What a calculator was asked to find the perfect crystal's properties.
+    pub fn set_up(&self) -> Calls {
+        self.set_up
+    }
+
+    pub(crate) fn potential_kind(&self) -> PotentialKind<'static> {
+        if self.bulk.probed().is_some() { PotentialKind::Calculator } else { PotentialKind::EmbeddedAtom }
+    }
+
+    /// Reports a calculator's failure, which a solver sees only as NaN.
+    pub(crate) fn check_calculator(&self) -> Result<(), CalculatorError> {
+        self.bulk.probed().map_or(Ok(()), |bulk| bulk.calculator().check())
+    }
+
+    /// The energy near an unrelaxed dislocation. It is the same for every method, and so is computed only once.
+    pub(crate) fn energy_at_rest(&self, compute: impl FnOnce() -> Option<f64>) -> Option<f64> {
+        let found = self.at_rest.get().copied().or_else(compute).filter(|energy| energy.is_finite())?;
+        Some(*self.at_rest.get_or_init(|| found))
     }
 
     /// The geometry of the defect.

@@ -1,12 +1,16 @@
 //! The nodes around a defect in a metal, and the weights that a method gives to its atoms and elements.
 
 use qcbench_mesh_coarsening::NO_NODE;
-use qcbench_potentials::Jumps;
+use qcbench_potentials::{EamCrystal, Jumps, ProbedCrystal, Solid, Wanted};
 use qcbench_solvers::Noise;
 
 use super::{Crystal, Radii};
-use crate::atoms::eam::{Atom, Embedded};
+use crate::atoms::Atom;
+use crate::atoms::Atomistic;
+use crate::atoms::calculator::{Container, Evaluated, Reference};
+use crate::atoms::eam::Embedded;
 use crate::geometry::Tuning;
+use crate::method::equations::Extra;
 use crate::{Equations, Weights};
 
 /// The continuum's matrix is assembled anew once its strain has changed by this much.
@@ -53,6 +57,14 @@ impl Domain<'_> {
         }
     }
 
+    /// The energy that goes with some equations. A calculator cannot blend energies.
+    pub(crate) fn energy_of(&self, equations: &Equations) -> Equations {
+        match self.crystal.bulk.probed() {
+            Some(_) if !equations.have_energy() => Equations::subtract_cluster(),
+            _ => equations.energy_counterpart(),
+        }
+    }
+
     /// Whether the equations give any weight to the continuum.
     pub(crate) fn has_continuum(&self, equations: &Equations) -> bool {
         equations.continuum_weight(self.radii.beta(0.0)) != 0.0
@@ -61,7 +73,10 @@ impl Domain<'_> {
 
     /// The weight of an element whose corners have these d.
     pub(crate) fn element_weight(&self, equations: &Equations, corners: &[f64]) -> f64 {
-        equations.element_weight(corners.iter().map(|&depth| self.radii.beta(depth)))
+        let is_cluster = matches!(equations.extra, Extra::Cluster);
+        let beta =
+            |&depth: &f64| if is_cluster { 1.0 - self.radii.taper(depth) } else { self.radii.beta(depth) };
+        equations.element_weight(corners.iter().map(beta))
     }
 
     /// The weight of an atom's energy. It is 1 where forces are blended, and in a cluster.
@@ -80,8 +95,42 @@ impl Domain<'_> {
         }
     }
 
+    /// The atomistic model of these equations. Around a point defect, `perfect` lists the atoms without it.
+    pub(crate) fn atoms(
+        &self,
+        equations: &Equations,
+        list: ListAtoms,
+        perfect: Option<ListAtoms>,
+    ) -> Box<dyn Atomistic<3>> {
+        let moving = if self.radii.regions.are_coupled() { self.radii.blended } else { self.free_depth };
+        match &self.crystal.bulk {
+            Solid::Embedded(bulk) => Box::new(self.weighted_atoms(bulk, equations, list)),
+            Solid::Probed(bulk) => Box::new(self.cluster(bulk, moving, list, perfect)),
+        }
+    }
+
+    /// A cluster for a calculator, whose surface is beyond the reach of the atoms with d < `depth`.
+    fn cluster(
+        &self,
+        bulk: &ProbedCrystal,
+        depth: f64,
+        list: ListAtoms,
+        perfect: Option<ListAtoms>,
+    ) -> Evaluated {
+        let depth = depth + 2.0 * self.crystal.cutoff;
+        let (atoms, reference) =
+            (list(depth), perfect.map_or(Reference::Rest, |list| Reference::Cluster(list(depth))));
+        let container = Container::around(&atoms, bulk, self.period);
+        Evaluated::new(bulk, atoms, container, reference)
+    }
+
     /// The atoms with the weights of these equations, and the neighbours that they need.
-    pub(crate) fn weighted_atoms(&self, equations: &Equations, list: ListAtoms) -> Embedded {
+    pub(crate) fn weighted_atoms(
+        &self,
+        bulk: &EamCrystal,
+        equations: &Equations,
+        list: ListAtoms,
+    ) -> Embedded {
         let (crystal, weighted) = (self.crystal, self.weighted_depth(equations));
         let untouched = self.free_depth + crystal.reach();
         // In a uniform crystal, two atoms that both stay put are in range only within the cutoff.
@@ -91,15 +140,40 @@ impl Domain<'_> {
         for atom in atoms.iter_mut().filter(|atom| atom.depth < weighted) {
             atom.weight = self.atom_weight(equations, atom.depth);
         }
-        Embedded::new(&crystal.bulk, atoms, self.period, untouched)
+        Embedded::new(bulk, atoms, self.period, untouched)
     }
 
-    /// The energy of the atoms with d < `depth` before they move, each with the weight of its d.
-    pub(crate) fn energy_at_rest(&self, list: ListAtoms, depth: f64, weight: &dyn Fn(f64) -> f64) -> f64 {
+    /// The energy that the equations give to the atoms with d < `depth` before they move, or with a calculator zero.
+    pub(crate) fn weighted_energy_at_rest(&self, equations: &Equations, list: ListAtoms, depth: f64) -> f64 {
+        let of_sites = |_| self.energy_at_rest(list, depth, &|depth| self.atom_weight(equations, depth));
+        self.crystal.bulk.embedded().and_then(of_sites).unwrap_or(0.0)
+    }
+
+    /// The energy of the atoms with d < `depth` before they move, each with the weight of its d. It needs
+    /// each atom's energy, which a calculator may lack.
+    pub(crate) fn energy_at_rest(
+        &self,
+        list: ListAtoms,
+        depth: f64,
+        weight: &dyn Fn(f64) -> f64,
+    ) -> Option<f64> {
         let mut atoms = list(depth + self.crystal.reach());
         for atom in &mut atoms {
             (atom.node, atom.weight) = (NO_NODE, if atom.depth < depth { weight(atom.depth) } else { 0.0 });
         }
-        Embedded::new(&self.crystal.bulk, atoms, self.period, f64::NEG_INFINITY).energy(&[])
+        let bulk = match &self.crystal.bulk {
+            Solid::Embedded(bulk) => {
+                return Some(Embedded::new(bulk, atoms, self.period, f64::NEG_INFINITY).energy(&[]));
+            }
+            Solid::Probed(bulk) => Some(bulk).filter(|bulk| bulk.has_atom_energies())?,
+        };
+        let (positions, wanted) = (
+            Vec::from_iter(atoms.iter().map(|atom| atom.rest)),
+            Wanted { stress: false, atom_energies: true },
+        );
+        let energies = Container::around(&atoms, bulk, self.period)
+            .evaluate(bulk, &atoms, &positions, wanted)?
+            .atom_energies?;
+        Some(atoms.iter().zip(energies).map(|(atom, own)| atom.weight * (own - bulk.site_energy())).sum())
     }
 }

@@ -37,7 +37,7 @@ pub(super) fn relax(
         return direct;
     }
     let blame = |error| match error {
-        SolveError::Solver(cause) => SolveError::Kink { cause, force, cutoff: crystal.metal().cutoff() },
+        SolveError::Solver(cause) => SolveError::Kink { cause, force, cutoff: crystal.bulk.cutoff() },
         other => other,
     };
     let onwards = |crystal: &Crystal, earlier: &Equilibrium| {

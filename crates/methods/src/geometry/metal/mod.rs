@@ -45,10 +45,13 @@ pub(super) fn body(crystal: &Crystal, radii: Radii) -> Box<dyn Body<3> + '_> {
 
 /// The small problem that starts one with these radii, if that pays.
 fn first_guess(crystal: &Crystal, radii: &Radii) -> Option<FirstGuess> {
+    let stays_on_thread = crystal.bulk.probed().is_some();
     let (method, n, share): (&dyn Method, _, _) = match crystal.geometry() {
         Geometry::Point(_) if radii.cell.is_some() => {
             (&Supercell, crystal.least_cell().max(GUESS_N[0]), GUESS_SHARE)
         }
+        // A calculator's cluster is mostly surface, so a small one saves little.
+        _ if stays_on_thread => return None,
         Geometry::Point(_) => (&Atm, GUESS_N[0], GUESS_SHARE),
         // The core of a line with a long period rearranges in many steps, and a coupling's cost more.
         Geometry::Line(line) if line.has_dense_columns() && radii.regions.are_coupled() => {
@@ -63,6 +66,7 @@ fn first_guess(crystal: &Crystal, radii: &Radii) -> Option<FirstGuess> {
         parameters,
         force_tolerance: 10.0 * START_TOLERANCE,
         must_be_sound: false,
+        stays_on_thread,
     })
 }
 
@@ -78,10 +82,15 @@ pub(super) fn attempt(
     radii.require_memory(crystal, method, options.linear)?;
     crystal.require_stable_lattice()?;
     let guess = first_guess(crystal, &radii);
-    kink::relax(crystal, start, &|crystal, start| {
+    let mut options = *options;
+    let noise = crystal.bulk.probed().map_or(0.0, |bulk| bulk.force_noise());
+    options.force_tolerance = options.force_tolerance.max(4.0 * noise);
+    let result = kink::relax(crystal, start, &|crystal, start| {
         let discretise = |method: &dyn Method, parameters: &Parameters| {
             Ok(body(crystal, Radii::unchecked(crystal, method, parameters)))
         };
-        engine::attempt(&discretise, method, parameters, options, start, guess.as_ref())
-    })
+        engine::attempt(&discretise, method, parameters, &options, start, guess.as_ref())
+    });
+    crystal.check_calculator()?;
+    result
 }

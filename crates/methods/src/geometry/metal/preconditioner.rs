@@ -2,7 +2,7 @@
 
 use qcbench_lattice::Mat3;
 use qcbench_mesh_coarsening::FiniteElement;
-use qcbench_potentials::{Bulk, EamCrystal};
+use qcbench_potentials::{Bulk, Solid};
 use qcbench_solvers::{BlockMatrix, Newton, Point, SolverError, SolverOptions};
 
 use super::domain::{Domain, ListAtoms, task_length};
@@ -29,7 +29,7 @@ pub(crate) fn newton<const D: usize>(
 }
 
 /// The stiffness of a spring, of which a dozen hold an atom about as firmly as the crystal does.
-fn spring(bulk: &EamCrystal) -> f64 {
+fn spring(bulk: &Solid) -> f64 {
     0.1 * bulk.response(&Mat3::zeros()).tangent.norm() * bulk.volume() / bulk.nearest().powi(2)
 }
 
@@ -53,7 +53,7 @@ pub(crate) fn excess_compliances(domain: &Domain, elasticity: &BlockMatrix<3>) -
 /// atoms that belong to no element. They are sorted and listed both ways, and one may end at a clamp.
 /// Rows that are not stored stay empty.
 pub(crate) fn stiffness<E: FiniteElement<3> + Send>(
-    bulk: &EamCrystal,
+    bulk: &Solid,
     elements: Vec<(E, f64)>,
     nodes: usize,
     springs: &[[u32; 2]],

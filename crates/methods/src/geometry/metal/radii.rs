@@ -8,6 +8,8 @@ use crate::{Blend, InputError, MeshKind, Method, Parameters, Regions, Require, W
 /// Distances within this of a radius count as equal to it.
 const TIE: f64 = 1e-9;
 
+/// With a calculator, a sharp interface gets its energy from a cluster that is tapered over this width.
+const SHARP_TAPER: f64 = 2.0;
 /// The estimated bytes per pair of atoms, per node, per node with elements, and per node for GMRES.
 const PER_PAIR: f64 = 45.0;
 const PER_NODE: f64 = 1500.0;
@@ -48,7 +50,7 @@ impl Radii {
     /// If the parameters are impossible, or the problem too large.
     pub fn new(crystal: &Crystal, method: &dyn Method, parameters: &Parameters) -> Result<Self, InputError> {
         let meaning = format!("the cutoff of {:.2} cubic cells rounded up", crystal.cutoff);
-        applicability::require(method, crystal.space(), None)?;
+        applicability::require(method, crystal.space(), crystal.potential_kind())?;
         parameters.check(method, crystal.least_ra(), &meaning, Self::MAX_N)?;
         if method.regions() == Regions::Continuum {
             return Err(InputError::Unsupported(
@@ -72,7 +74,12 @@ impl Radii {
         let (Parameters { ra, k, n, blend, mesh, grading, order, .. }, regions) =
             (*parameters, method.regions());
         let (ra, n) = (f64::from(ra), f64::from(n) - TIE);
-        let blended = ra + if regions == Regions::Blended { f64::from(k) } else { 2.0 * TIE };
+        let blended = ra
+            + match regions {
+                Regions::Blended => f64::from(k),
+                Regions::Sharp if crystal.bulk.probed().is_some() => SHARP_TAPER,
+                _ => 2.0 * TIE,
+            };
         if method.equations().are_unbounded() {
             let n = blended + crystal.reach();
             return Self {
@@ -108,13 +115,18 @@ impl Radii {
         }
     }
 
+    /// The share of its displacement that an atom at the distance d has in the subtractive method's cluster.
+    pub(crate) fn taper(&self, depth: f64) -> f64 {
+        1.0 - Self { regions: Regions::Blended, ..*self }.beta(depth)
+    }
+
     pub(crate) fn require_memory(
         &self,
         crystal: &Crystal,
         method: &dyn Method,
         linear: LinearSolver,
     ) -> Result<(), InputError> {
-        let pairs = 2.1 * crystal.metal().cutoff().powi(3) / crystal.bulk.volume();
+        let pairs = 2.1 * crystal.bulk.cutoff().powi(3) / crystal.bulk.volume();
         if let Some(edge) = self.cell {
             let cells = f64::from(edge).powi(3);
             let atoms = cells / crystal.lattice.volume();
@@ -145,7 +157,9 @@ impl Radii {
             } else {
                 0.0
             };
-        let own = atoms * pairs * PER_PAIR + nodes * per_node + crystal.metal().bytes() as f64;
+        let own = atoms * pairs * PER_PAIR
+            + nodes * per_node
+            + crystal.bulk.embedded().map_or(0, |bulk| bulk.metal().bytes()) as f64;
         require_memory(3.0 * nodes, own)?;
         match crystal.geometry() {
             Geometry::Point(point) if method.equations().are_unbounded() => {

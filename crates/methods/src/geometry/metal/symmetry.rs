@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use qcbench_lattice::{Mat3, Vec3};
 use qcbench_mesh_coarsening::NO_NODE;
 
-use crate::atoms::eam::Atom;
+use crate::atoms::Atom;
 
 /// Positions that agree to this many Å are the same. It allows for coordinates typed with few digits.
 const TOLERANCE: f64 = 5e-3;

@@ -169,7 +169,7 @@ fn dislocations() -> impl Iterator<Item = (Crystal, Line, usize)> {
     ];
     all.into_iter().map(|(lattice, burgers, line, plane, centre)| {
         let columns = Columns::new(lattice, &Dislocation { burgers, line, plane, centre }).unwrap();
-        let crystal = Crystal::dislocation(built_in(lattice), columns);
+        let crystal = Crystal::dislocation(built_in(lattice), columns).unwrap();
         let Geometry::Line(line) = crystal.geometry().clone() else { unreachable!() };
         (crystal, line, if lattice == Cubic::Bcc { 14 } else { 18 })
     })

@@ -8,8 +8,7 @@ use qcbench_potentials::Bulk;
 use qcbench_solvers::{BlockMatrix, Newton, Point, Runs, SolverError, SolverOptions, parallel, vector};
 
 use super::{PointGeometry, occupancy};
-use crate::atoms::Atomistic;
-use crate::atoms::eam::Atom;
+use crate::atoms::{Atom, Atomistic};
 use crate::continuum::Continuum;
 use crate::continuum::metal::CauchyBorn;
 use crate::engine::equilibrium::Findings;
@@ -147,16 +146,24 @@ impl Body<3> for PointBody<'_> {
         self.domain.radii.beta(self.domain.depths[node])
     }
 
+    fn taper(&self, node: usize) -> f64 {
+        self.domain.radii.taper(self.domain.depths[node])
+    }
+
+    fn energy_of(&self, equations: &Equations) -> Equations {
+        self.domain.energy_of(equations)
+    }
+
     fn tuning(&self) -> Tuning {
         self.domain.tuning()
     }
 
     fn atoms(&self, equations: &Equations) -> Box<dyn Atomistic<3>> {
-        Box::new(self.domain.weighted_atoms(equations, &|depth| self.list(depth, true)))
+        self.domain.atoms(equations, &|depth| self.list(depth, true), Some(&|depth| self.list(depth, false)))
     }
 
     fn perfect_atoms(&self, equations: &Equations) -> Option<Box<dyn Atomistic<3>>> {
-        Some(Box::new(self.domain.weighted_atoms(equations, &|depth| self.list(depth, false))))
+        Some(self.domain.atoms(equations, &|depth| self.list(depth, false), None))
     }
 
     fn continuum(&self, equations: &Equations) -> Option<LoadedContinuum<3>> {
@@ -211,9 +218,12 @@ impl Body<3> for PointBody<'_> {
         let outer = relaxed.sources.map_or_else(Mat3::zeros, |sources| self.outer_virial(equations, sources));
         let (exchanged_energy, exchanged_dipole) = crystal.exchange_with_reservoirs();
         let dipole = exchanged_dipole - ((relaxed.virial)() + outer);
-        let weight = |depth| domain.atom_weight(equations, depth);
         Findings {
-            energy_at_rest: domain.energy_at_rest(&|depth| self.list(depth, true), crystal.reach(), &weight),
+            energy_at_rest: domain.weighted_energy_at_rest(
+                equations,
+                &|depth| self.list(depth, true),
+                crystal.reach(),
+            ),
             properties: Some(Properties::Point {
                 formation_energy: relaxed.energy + exchanged_energy,
                 dipole,

@@ -8,8 +8,8 @@ use qcbench_potentials::Bulk;
 use qcbench_solvers::{Newton, SolverOptions, vector};
 
 use super::{PointBody, PointGeometry};
-use crate::atoms::Atomistic;
-use crate::atoms::eam::{Atom, Embedded, Hessian};
+use crate::atoms::eam::{Embedded, Hessian};
+use crate::atoms::{Atom, Atomistic};
 use crate::exterior::{Exterior, Harmonic, Sites, Sources, gauss};
 use crate::geometry::Body;
 use crate::geometry::metal::symmetry::Symmetry;
@@ -60,7 +60,8 @@ impl Exterior<3> for PointBody<'_> {
                 atom.node = place.map_or(NO_NODE, |place| (self.node_count() + place) as u32);
             }
         }
-        let atoms = Embedded::new(&self.domain.crystal.bulk, atoms, 0.0, f64::INFINITY);
+        let bulk = self.domain.crystal.bulk.embedded().expect("a calculator refuses a harmonic exterior");
+        let atoms = Embedded::new(bulk, atoms, 0.0, f64::INFINITY);
         let (mut gradient, mut hessian) =
             (vector::zeros(self.node_count() + vacant.len()), Hessian::default());
         atoms.add_gradient(&[], None, &mut gradient);

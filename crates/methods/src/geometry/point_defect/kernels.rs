@@ -22,7 +22,9 @@ impl Kernels {
     pub fn new(crystal: &Crystal, parameters: &Parameters) -> Option<Self> {
         let Geometry::Point(point) = crystal.geometry() else { return None };
         let body = PointBody::new(crystal, point, Radii::new(crystal, &Atm, parameters).ok()?);
-        let atoms = body.domain.weighted_atoms(&Atm.equations(), &|depth| body.list(depth, true));
+        let atoms = body
+            .domain
+            .weighted_atoms(crystal.bulk.embedded()?, &Atm.equations(), &|depth| body.list(depth, true));
         let mut u = vector::noise(body.domain.depths.len());
         vector::scale(&mut u, 1e-3);
         let mut kernels = Self { atoms, hessian: Hessian::default(), result: u.clone(), u };

@@ -93,7 +93,7 @@ fn parts(crystal: &Crystal, point: &PointGeometry, mesh: &Octree, u: &[Vec3]) ->
 impl Part {
     /// Classifies a cell by its occupants, which are sorted nearest first. A single host atom gives `None`.
     fn of(crystal: &Crystal, site: Vec3, occupants: &[Occupant]) -> Option<Self> {
-        let name = |species: u8| &crystal.metal().species()[usize::from(species)].name;
+        let name = |species: u8| &crystal.species()[usize::from(species)].name;
         let plain = |kind: String| Self { kind, axis: None, position: site };
         Some(match *occupants {
             [] => plain("vacancy".into()),

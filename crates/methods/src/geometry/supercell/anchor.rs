@@ -2,9 +2,9 @@
 //! mean displacement prevents that. The spring is slack in every equilibrium, so it changes no result.
 
 use qcbench_lattice::{Mat3, Vec3};
+use qcbench_solvers::Noise;
 
 use crate::Breakdown;
-use crate::atoms::eam::Embedded;
 use crate::atoms::{Atomistic, HessianProducts};
 
 /// The spring's stiffness for each atom, in eV/Å². Any value of the order of a bond's would do.
@@ -20,13 +20,21 @@ fn add_spring(u: &[Vec3], gradient: &mut [Vec3]) -> f64 {
     0.5 * STIFFNESS * mean.norm_squared() * u.len() as f64
 }
 
-impl Atomistic<3> for Anchored<Embedded> {
+impl Atomistic<3> for Anchored<Box<dyn Atomistic<3>>> {
     fn add_gradient(&self, u: &[Vec3], scale: Option<&[f64]>, gradient: &mut [Vec3]) -> f64 {
         self.0.add_gradient(u, scale, gradient) + add_spring(u, gradient)
     }
 
     fn hessian(&self) -> Option<Box<dyn HessianProducts<3> + '_>> {
         Some(Box::new(Anchored(self.0.hessian()?)))
+    }
+
+    fn energy_at_rest(&self) -> Option<f64> {
+        self.0.energy_at_rest()
+    }
+
+    fn noise(&self) -> Option<Noise> {
+        self.0.noise()
     }
 
     fn virial(&self, u: &[Vec3]) -> Mat3 {

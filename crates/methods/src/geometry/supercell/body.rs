@@ -4,14 +4,15 @@ use std::sync::{Arc, OnceLock};
 
 use qcbench_lattice::{Mat3, Vec3};
 use qcbench_mesh_coarsening::NO_NODE;
-use qcbench_potentials::{Bulk, ForceConstants};
+use qcbench_potentials::{Bulk, ForceConstants, Solid};
 use qcbench_solvers::{Newton, Point, Preconditioner, SolverError, SolverOptions, parallel, vector};
 
 use super::anchor::{Anchored, STIFFNESS};
 use super::correction::{CellSolution, Surroundings};
 use super::grid::Grid;
-use crate::atoms::Atomistic;
-use crate::atoms::eam::{Atom, Embedded};
+use crate::atoms::calculator::{Container, Evaluated, Reference};
+use crate::atoms::eam::Embedded;
+use crate::atoms::{Atom, Atomistic};
 use crate::engine::equilibrium::Findings;
 use crate::exterior::Sites;
 use crate::geometry::metal::estimate;
@@ -200,7 +201,19 @@ impl Body<3> for CellBody<'_> {
     }
 
     fn atoms(&self, _: &Equations) -> Box<dyn Atomistic<3>> {
-        Box::new(Anchored(Embedded::new(&self.crystal.bulk, self.list(false), 0.0, f64::INFINITY)))
+        let mut atoms = self.list(false);
+        Box::new(Anchored(match &self.crystal.bulk {
+            Solid::Embedded(bulk) => {
+                Box::new(Embedded::new(bulk, atoms, 0.0, f64::INFINITY)) as Box<dyn Atomistic<3>>
+            }
+            Solid::Probed(bulk) => {
+                atoms.retain(|atom| atom.weight != 0.0);
+                let cell = self.geometry.cell;
+                let container =
+                    Container { corner: cell * self.corner.add_scalar(-0.25), edges: self.edge * cell };
+                Box::new(Evaluated::new(bulk, atoms, container, Reference::Bulk))
+            }
+        }))
     }
 
     fn continuum(&self, _: &Equations) -> Option<LoadedContinuum<3>> {

@@ -28,7 +28,7 @@ pub(crate) fn layout(
 ) -> Result<Layout, InputError> {
     let (regions, hull, reach) =
         (method.regions(), problem.defect().hull(), problem.potential().force_reach());
-    applicability::require(method, Space::Plane, Some(problem.potential()))?;
+    applicability::require(method, Space::Plane, applicability::PotentialKind::Planar(problem.potential()))?;
     let Some(resolved) = parameters.check(method, reach, "the reach of this potential's forces", MAX_N)?
     else {
         if regions == Regions::Continuum && !problem.defect().vacancies().is_empty() {

@@ -119,6 +119,7 @@ pub(crate) fn attempt(
         parameters: small,
         force_tolerance: START_TOLERANCE,
         must_be_sound: true,
+        stays_on_thread: false,
     };
     engine::attempt(&discretise, method, parameters, options, start, pays.then_some(&guess))
 }

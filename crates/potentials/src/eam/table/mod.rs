@@ -3,9 +3,9 @@
 mod lines;
 mod shift;
 
-use super::Element;
-use super::elements::symbol;
 use super::spline::Spline;
+use crate::Element;
+use crate::metal::elements::symbol;
 use lines::{Line, Lines};
 
 /// The size limit of a table file. The largest table distributed with LAMMPS has 2.3 MB.

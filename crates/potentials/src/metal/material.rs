@@ -1,6 +1,5 @@
 use qcbench_lattice::Mat3;
 
-use super::EamCrystal;
 use crate::Bulk;
 
 /// eV/Å³ in GPa.
@@ -12,7 +11,8 @@ const GIGAPASCALS: f64 = 160.217_663_4;
 pub struct Material {
     /// The edge a of the cubic cell, in Å.
     pub lattice_constant: f64,
-    /// The cohesive energy per atom, in eV.
+    /// Minus the energy of an atom, in eV. [`Host::cohesive_energy`](crate::Host::cohesive_energy) allows for
+    /// a calculator whose free atoms have an energy.
     pub cohesive_energy: f64,
     /// C₁₁, in GPa.
     pub c11: f64,
@@ -24,15 +24,15 @@ pub struct Material {
 
 impl Material {
     /// The constants of a crystal that is aligned with the cubic axes.
-    pub(super) fn of(bulk: &EamCrystal, lattice_constant: f64) -> Self {
+    pub(crate) fn of(bulk: &dyn Bulk<3>, lattice_constant: f64, cohesive_energy: f64) -> Self {
         let [[along, across, _], ..] = bulk.response(&Mat3::zeros()).tangent.0;
         let [c11, c12, c44] = [along.m11, across.m12, along.m22].map(|modulus| GIGAPASCALS * modulus);
-        Self { lattice_constant, cohesive_energy: -bulk.site_energy(), c11, c12, c44 }
+        Self { lattice_constant, cohesive_energy, c11, c12, c44 }
     }
 
     /// The largest relative difference between an elastic constant and the slope of the stress between
     /// the strains ±`strain`. It is tiny for a potential with a smooth second derivative.
-    pub(super) fn roughness(&self, bulk: &EamCrystal, strain: f64) -> f64 {
+    pub(crate) fn roughness(&self, bulk: &dyn Bulk<3>, strain: f64) -> f64 {
         let slope = |row: usize, column: usize| {
             let unit = Mat3::from_fn(|i, j| f64::from((i, j) == (row, column)));
             let [less, more] = [-strain, strain].map(|size| bulk.response(&(size * unit)).stress);
@@ -49,7 +49,7 @@ impl Material {
     }
 
     /// Why the crystal is unstable, if it is.
-    pub(super) fn instability(&self, bulk: &EamCrystal) -> Option<String> {
+    pub(crate) fn instability(&self, bulk: &dyn Bulk<3>) -> Option<String> {
         let Self { c11, c12, c44, .. } = *self;
         if !(c11 > c12 && c44 > 0.0) {
             let shear = c11 - c12;

@@ -19,13 +19,17 @@ const VOLUMES: &str = "Li 21.3 Be 8.1 C 5.7 Ne 22.2 Na 37.7 Mg 23.2 Al 16.6 Si 2
 pub struct Element {
     /// Its symbol. It is empty if a funcfl table has no valid atomic number.
     pub name: String,
-    /// Its mass in g/mol.
+    /// Its mass in g/mol, or zero if the potential does not give one.
     pub mass: f64,
 }
 
 impl Element {
+    pub(crate) fn without_mass(symbol: &str) -> Self {
+        Self { name: symbol.into(), mass: 0.0 }
+    }
+
     /// The measured atomic volume of the solid in Å³, if it is listed.
-    pub(super) fn measured_volume(&self) -> Option<f64> {
+    pub(crate) fn measured_volume(&self) -> Option<f64> {
         let mut words = VOLUMES.split_whitespace();
         words.find(|word| word.eq_ignore_ascii_case(&self.name))?;
         words.next()?.parse().ok()
@@ -33,6 +37,11 @@ impl Element {
 }
 
 /// The symbol of an atomic number.
-pub(super) fn symbol(number: usize) -> Option<&'static str> {
+pub(crate) fn symbol(number: usize) -> Option<&'static str> {
     SYMBOLS.split_whitespace().nth(number.checked_sub(1)?)
+}
+
+/// The chemical symbol that a name is, in any letter case.
+pub(super) fn symbol_of(name: &str) -> Option<&'static str> {
+    SYMBOLS.split_whitespace().find(|symbol| symbol.eq_ignore_ascii_case(name))
 }

@@ -2,8 +2,12 @@
 
 use qcbench_lattice::{Cubic, Mat3, Vec3};
 
-use super::minima::{self, Minimum, minima};
-use super::{EamCrystal, Material, Metal, MetalError, repairs};
+use super::elements::symbol_of;
+use crate::eam::minima::{self, Minimum, minima};
+use crate::eam::repairs;
+use crate::{
+    CalculatorError, EamCrystal, Element, Material, Metal, MetalError, ProbedCrystal, SharedCalculator, Solid,
+};
 
 /// A lattice constant that differs from the expected one by more than this fraction gets a warning.
 const SURPRISING: f64 = 0.1;
@@ -14,8 +18,8 @@ const MILLIJOULES_PER_SQUARE_METRE: f64 = 16_021.766_34;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Host {
-    /// The potential, with any repairs that this crystal needs.
-    pub metal: Metal,
+    /// The crystal without a load, in its cubic axes. Its potential has any repairs that it needs.
+    pub solid: Solid,
     /// The lattice.
     pub lattice: Cubic,
     /// The lattice constant, cohesive energy and elastic constants at zero stress.
@@ -32,7 +36,7 @@ impl Host {
     /// # Errors
     /// If the potential does not bind the crystal, or the crystal is unstable.
     pub fn new(metal: &Metal, lattice: Cubic, guess: Option<f64>) -> Result<Self, MetalError> {
-        let measured = metal.species()[0].measured_volume().map(|volume| (volume / lattice.volume()).cbrt());
+        let measured = measured_constant(&metal.species()[0], lattice);
         let mut minima = minima(metal, lattice);
         minima.sort_by(|a, b| match guess.or(measured) {
             Some(aim) => (a.constant - aim).abs().total_cmp(&(b.constant - aim).abs()),
@@ -50,6 +54,45 @@ impl Host {
             }
         }
         Err(refusal.unwrap_or(MetalError::Unbound(lattice.name())))
+    }
+
+    /// The crystal of a calculator, at the minimum of its energy that lies downhill from `guess`, or from the
+    /// element's measured volume. `species` starts with the host. The `reach` of the forces is measured,
+    /// unless it is given.
+    ///
+    /// # Errors
+    /// If the calculator fails, does not bind the crystal, or makes it unstable.
+    pub fn of_calculator(
+        calculator: &SharedCalculator,
+        species: &[&str],
+        lattice: Cubic,
+        guess: Option<f64>,
+        reach: Option<f64>,
+    ) -> Result<Self, MetalError> {
+        let symbols =
+            species.iter().map(|&name| symbol_of(name).ok_or_else(|| MetalError::NoSymbol(name.into())));
+        let symbols: Vec<_> = symbols.collect::<Result<_, _>>()?;
+        let measured = measured_constant(&Element::without_mass(symbols[0]), lattice);
+        let start = guess.or(measured).ok_or(MetalError::NoGuess)?;
+        let crystal = ProbedCrystal::relaxed(calculator, symbols, lattice, start, reach)?;
+        let constant = crystal.edges.m11;
+        let mut host = Self::checked(Solid::Probed(crystal), lattice, constant, Vec::new())?;
+        host.warnings.extend(host.surprise(guess, measured, None));
+        Ok(host)
+    }
+
+    /// The host that a crystal without stress is, if it is stable.
+    fn checked(
+        solid: Solid,
+        lattice: Cubic,
+        constant: f64,
+        warnings: Vec<String>,
+    ) -> Result<Self, MetalError> {
+        let material = Material::of(&solid, constant, -solid.site_energy());
+        match material.instability(&solid) {
+            Some(cause) => Err(MetalError::Unstable { lattice: lattice.name(), constant, cause }),
+            None => Ok(Self { solid, lattice, material, warnings }),
+        }
     }
 
     /// The crystal at one energy minimum of the unrepaired potential, with any repairs applied.
@@ -70,33 +113,42 @@ impl Host {
             warnings.push(warning);
         }
         let bulk = EamCrystal::new(&metal, lattice, &Mat3::from_diagonal_element(constant));
-        let material = Material::of(&bulk, constant);
-        if let Some(cause) = material.instability(&bulk) {
-            return Err(MetalError::Unstable { lattice: lattice.name(), constant, cause });
-        }
-        warnings.extend(repairs::roughness_left(&material, &bulk));
-        Ok(Self { metal, lattice, material, warnings })
+        let mut host = Self::checked(Solid::Embedded(bulk.clone()), lattice, constant, warnings)?;
+        host.warnings.extend(repairs::roughness_left(&host.material, &bulk));
+        Ok(host)
     }
 
-    /// Prepares the host for a load that turns the cubic cell's edges into the columns of `cell`. If the load
-    /// brings a shell of neighbours to the cutoff, the table's jump there is repaired.
-    #[must_use]
-    pub fn strained_to(mut self, cell: &Mat3) -> Self {
-        if let Some((repaired, warning)) = repairs::move_jumps(&self.metal, self.lattice, cell) {
-            self.metal = repaired;
-            self.warnings.push(warning);
-        }
-        self
+    /// The crystal whose cubic cell has the columns of `cell` as its edges. If a load brings a shell of
+    /// neighbours to a table's cutoff, the jump there is repaired, with a warning.
+    ///
+    /// # Errors
+    /// If a calculator fails.
+    pub fn in_cell(&mut self, cell: &Mat3, is_loaded: bool) -> Result<Solid, MetalError> {
+        let metal = match &self.solid {
+            Solid::Embedded(crystal) => crystal.metal(),
+            Solid::Probed(crystal) => return crystal.in_cell(cell).map(Solid::Probed),
+        };
+        let (repaired, warning) =
+            is_loaded.then(|| repairs::move_jumps(metal, self.lattice, cell)).flatten().unzip();
+        self.warnings.extend(warning);
+        Ok(Solid::Embedded(EamCrystal::new(repaired.as_ref().unwrap_or(metal), self.lattice, cell)))
+    }
+
+    /// The energy that an atom gains in the crystal, in eV.
+    ///
+    /// # Errors
+    /// If a calculator fails on a free atom.
+    pub fn cohesive_energy(&self) -> Result<f64, CalculatorError> {
+        Ok(self.solid.probed().map_or(Ok(0.0), ProbedCrystal::free_atom_energy)? - self.solid.site_energy())
     }
 
     /// The energy of the intrinsic stacking fault of an fcc crystal in mJ/m², with the spacing of the
-    /// planes relaxed.
+    /// planes relaxed. It is NaN if a calculator fails.
     pub fn stacking_fault_energy(&self) -> Option<f64> {
-        let unit = self.material.lattice_constant;
+        let partial = self.material.lattice_constant / 6.0 * Vec3::new(1.0, 1.0, -2.0);
         (self.lattice == Cubic::Fcc).then(|| {
-            let bulk = EamCrystal::new(&self.metal, self.lattice, &Mat3::from_diagonal_element(unit));
-            let (normal, partial) = (Vec3::repeat(1.0).normalize(), unit / 6.0 * Vec3::new(1.0, 1.0, -2.0));
-            MILLIJOULES_PER_SQUARE_METRE * bulk.stacking_fault_energy(&normal, &partial)
+            MILLIJOULES_PER_SQUARE_METRE
+                * self.solid.stacking_fault_energy(&Vec3::repeat(1.0).normalize(), &[partial])
         })
     }
 
@@ -117,6 +169,11 @@ impl Host {
             )
         })
     }
+}
+
+/// The lattice constant that gives an element its measured volume, if that is known.
+fn measured_constant(element: &Element, lattice: Cubic) -> Option<f64> {
+    element.measured_volume().map(|volume| (volume / lattice.volume()).cbrt())
 }
 
 /// A warning if the energy has a deeper minimum at a density that the table covers.

@@ -3,16 +3,16 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use qcbench::{Catalogue, Error, FileError, Outcome, Run, Study};
+use crate::{Catalogue, Error, FileError, Outcome, Run, Study};
 
-use crate::output::{print, remark};
-use crate::{Status, arguments};
+use super::output::{print, remark};
+use super::{Status, arguments};
 
-pub fn init(arguments: &arguments::Init) -> Result<Status, Error> {
+pub(crate) fn init(arguments: &arguments::Init) -> Result<Status, Error> {
     let template = match (arguments.crystal, arguments.dislocation) {
-        (_, true) => include_str!("../../../studies/template-dislocation.toml"),
-        (true, _) => include_str!("../../../studies/template-crystal.toml"),
-        _ => include_str!("../../../studies/template.toml"),
+        (_, true) => include_str!("../../studies/template-dislocation.toml"),
+        (true, _) => include_str!("../../studies/template-crystal.toml"),
+        _ => include_str!("../../studies/template.toml"),
     };
     let path = &arguments.file;
     if path.exists() {
@@ -33,9 +33,9 @@ fn read(names: &[PathBuf]) -> Result<Vec<Study>, Error> {
     for name in names {
         // A results folder may well be named after its study.
         let mut named =
-            if name.is_file() { Vec::new() } else { qcbench::built_in_studies(&name.to_string_lossy())? };
+            if name.is_file() { Vec::new() } else { crate::built_in_studies(&name.to_string_lossy())? };
         if named.is_empty() && !name.exists() && name.extension().is_none() {
-            let known = qcbench::built_in_names().join(", ");
+            let known = crate::built_in_names().join(", ");
             return Err(Error::Argument(format!(
                 "`{}` is neither a file nor one of the built-in studies: {known}",
                 name.display()
@@ -65,17 +65,17 @@ fn read(names: &[PathBuf]) -> Result<Vec<Study>, Error> {
     Ok(studies)
 }
 
-pub fn run(arguments: &arguments::Run) -> Result<Status, Error> {
+pub(crate) fn run(arguments: &arguments::Run) -> Result<Status, Error> {
     let studies = read(&arguments.studies)?;
-    qcbench::check_results_folder(&arguments.out, &studies)?;
+    crate::check_results_folder(&arguments.out, &studies)?;
     let whole = Run::new(&arguments.out).with_progress();
     let run = arguments.shard.map_or(whole.clone(), |shard| whole.with_shard(shard));
     conclude(&studies.iter().map(|study| run.study(study)).collect::<Result<Vec<_>, _>>()?, &arguments.out)
 }
 
-pub fn merge(arguments: &arguments::Merge) -> Result<Status, Error> {
+pub(crate) fn merge(arguments: &arguments::Merge) -> Result<Status, Error> {
     let out = arguments.out.as_ref().unwrap_or(&arguments.shards[0]);
-    qcbench::check_results_folder(out, &[])?;
+    crate::check_results_folder(out, &[])?;
     conclude(&Run::new(out).with_progress().merge(&arguments.shards, &Catalogue::default())?, out)
 }
 
@@ -87,7 +87,7 @@ fn conclude(outcomes: &[Outcome], folder: &Path) -> Result<Status, Error> {
         .map(|outcome| outcome.study.as_str())
         .collect();
     if !complete.is_empty() {
-        print(&qcbench::report_studies(folder, &complete)?)?;
+        print(&crate::report_studies(folder, &complete)?)?;
         remark(&format!("wrote {}", folder.join("index.html").display()));
     }
     for Outcome { study, computed, pending, failures, warnings, .. } in outcomes {
@@ -103,7 +103,7 @@ fn conclude(outcomes: &[Outcome], folder: &Path) -> Result<Status, Error> {
     Ok(if outcomes.iter().all(|outcome| outcome.failures.is_empty()) { Status::Done } else { Status::Failed })
 }
 
-pub fn check(arguments: &arguments::Check) -> Result<Status, Error> {
+pub(crate) fn check(arguments: &arguments::Check) -> Result<Status, Error> {
     let (studies, baselines) = (read(&arguments.studies)?, &arguments.baselines);
     if !arguments.accept && !baselines.is_dir() {
         return Err(Error::Argument(format!(
@@ -125,27 +125,27 @@ pub fn check(arguments: &arguments::Check) -> Result<Status, Error> {
     }
     studies.iter().try_for_each(|study| run.study(study).map(drop))?;
     if arguments.accept {
-        qcbench::accept(&studies, folder, baselines)?;
+        crate::accept(&studies, folder, baselines)?;
         return print(&format!(
             "Accepted as baselines in {}: {}.\n",
             baselines.display(),
             studies.iter().map(Study::name).collect::<Vec<_>>().join(", ")
         ));
     }
-    let check = qcbench::check(&studies, folder, baselines)?;
+    let check = crate::check(&studies, folder, baselines)?;
     print(&check.text)?;
     Ok(if check.regressions == 0 { Status::Done } else { Status::Failed })
 }
 
-pub fn history(command: &arguments::History) -> Result<Status, Error> {
+pub(crate) fn history(command: &arguments::History) -> Result<Status, Error> {
     match command {
         arguments::History::Add { folder, file, commit } => {
-            let run = qcbench::history::add(folder, file, commit.as_deref())?;
+            let run = crate::history::add(folder, file, commit.as_deref())?;
             remark(&format!("added run {run} to {}", file.display()));
             Ok(Status::Done)
         }
         arguments::History::Plot { file, out } => {
-            let table = qcbench::history::plot(file, out)?;
+            let table = crate::history::plot(file, out)?;
             remark(&format!("wrote {}", out.display()));
             print(&table)
         }

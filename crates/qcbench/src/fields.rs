@@ -2,15 +2,12 @@
 
 use std::time::Instant;
 
-use qcbench::{Error, Parameters};
+use crate::Parameters;
 use serde_json::{Value, json};
-
-use crate::Status;
-use crate::output::print;
 
 /// Named values, in the order of their importance.
 #[derive(Default)]
-pub struct Fields(Vec<Field>);
+pub(crate) struct Fields(Vec<Field>);
 
 struct Field {
     name: &'static str,
@@ -21,13 +18,13 @@ struct Field {
 
 impl Fields {
     /// Adds a value that people see as it is, unless it is null.
-    pub fn plain(&mut self, name: &'static str, value: Value) {
+    pub(crate) fn plain(&mut self, name: &'static str, value: Value) {
         let text = (!value.is_null()).then(|| value.as_str().map_or(value.to_string(), String::from));
         self.0.push(Field { name, value, text });
     }
 
     /// Adds a number that people see as `show` writes it.
-    pub fn number(
+    pub(crate) fn number(
         &mut self,
         name: &'static str,
         value: impl Into<Option<f64>>,
@@ -38,7 +35,7 @@ impl Fields {
     }
 
     /// Adds a matrix that people see row by row, with this many decimals and a unit.
-    pub fn matrix(&mut self, name: &'static str, rows: [[f64; 3]; 3], decimals: usize, unit: &str) {
+    pub(crate) fn matrix(&mut self, name: &'static str, rows: [[f64; 3]; 3], decimals: usize, unit: &str) {
         let cells = rows.map(|row| row.map(|entry| fixed(entry, decimals)));
         let width = cells.as_flattened().iter().map(String::len).max().unwrap_or(0);
         let [first, second, third] = cells.map(|row| row.map(|cell| format!("{cell:>width$}")).join("  "));
@@ -50,7 +47,7 @@ impl Fields {
     }
 
     /// Adds a method's name and its sizes. A size that it lacks is null.
-    pub fn method(&mut self, name: &str, parameters: &Parameters) {
+    pub(crate) fn method(&mut self, name: &str, parameters: &Parameters) {
         self.plain("method", json!(name));
         for (name, size) in [("ra", parameters.ra), ("k", parameters.k), ("n", parameters.n)] {
             self.plain(name, json!((size > 0).then_some(size)));
@@ -58,43 +55,46 @@ impl Fields {
     }
 
     /// Adds the time since the program started.
-    pub fn seconds(&mut self, started: Instant) {
+    pub(crate) fn with_seconds(mut self, started: Instant) -> Self {
         self.number("seconds", started.elapsed().as_secs_f64(), |seconds| fixed(seconds, 3));
+        self
     }
 
     /// Adds the warnings. People have seen them on standard error.
-    pub fn warnings(&mut self, warnings: &[String]) {
+    pub(crate) fn warnings(&mut self, warnings: &[String]) {
         self.0.push(Field { name: "warnings", value: json!(warnings), text: None });
     }
 
-    /// Prints them as one JSON object, or as a line each.
-    pub fn print(&self, as_json: bool) -> Result<Status, Error> {
-        if as_json {
-            let members = self.0.iter().map(|Field { name, value, .. }| format!(",\"{name}\":{value}"));
-            return print(&format!("{{\"format\":{}{}}}\n", qcbench::FORMAT, members.collect::<String>()));
-        }
+    /// One JSON object.
+    pub(crate) fn to_json(&self) -> String {
+        let members = self.0.iter().map(|Field { name, value, .. }| format!(",\"{name}\":{value}"));
+        format!("{{\"format\":{}{}}}\n", crate::FORMAT, members.collect::<String>())
+    }
+
+    /// A line for each field.
+    pub(crate) fn to_text(&self) -> String {
         let shown = || self.0.iter().filter_map(|field| Some((field.name, field.text.as_ref()?)));
         let width = shown().map(|(name, _)| name.len()).max().unwrap_or(0);
         let line = |(name, text): (&str, &String)| {
             format!("{name:width$}  {}\n", text.replace('\n', &format!("\n{:width$}  ", "")))
         };
-        print(&shown().map(line).collect::<String>())
+        shown().map(line).collect()
     }
 }
 
 /// A number with this many decimals, and no sign if that makes it zero.
-pub fn fixed(value: f64, decimals: usize) -> String {
+pub(crate) fn fixed(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$}");
     if text.contains(|c| ('1'..='9').contains(&c)) { text } else { text.replace('-', "") }
 }
 
 /// Writes numbers with this many decimals and a unit.
-pub fn in_unit(decimals: usize, unit: &'static str) -> impl Fn(f64) -> String {
+pub(crate) fn in_unit(decimals: usize, unit: &'static str) -> impl Fn(f64) -> String {
     move |value| format!("{} {unit}", fixed(value, decimals))
 }
 
 /// A value to the second digit of its error, with that error and the unit. No energy is known beyond 1e-7.
-pub fn with_error(value: f64, error: Option<f64>, unit: &str) -> String {
+pub(crate) fn with_error(value: f64, error: Option<f64>, unit: &str) -> String {
     let Some(error) = error else { return format!("{} {unit}", fixed(value, 6)) };
     let decimals = (1.0 - error.log10().floor()).clamp(1.0, 7.0) as usize;
     let rounded_up = (error * 10_f64.powi(decimals as i32)).ceil().max(1.0) / 10_f64.powi(decimals as i32);

@@ -2,12 +2,13 @@
 
 use std::io::{ErrorKind, Write};
 
-use qcbench::{Error, FileError};
+use crate::{Error, FileError};
 
-use crate::Status;
+use super::Status;
+use crate::fields::Fields;
 
 /// Prints a result. A reader that has seen enough and closed the pipe is no error.
-pub fn print(text: &str) -> Result<Status, Error> {
+pub(crate) fn print(text: &str) -> Result<Status, Error> {
     let mut stdout = std::io::stdout().lock();
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
@@ -17,12 +18,17 @@ pub fn print(text: &str) -> Result<Status, Error> {
     }
 }
 
-pub fn remark(line: &str) {
+/// Prints a result as one JSON object, or as a line for each field.
+pub(crate) fn print_fields(fields: Fields, as_json: bool) -> Result<Status, Error> {
+    print(&if as_json { fields.to_json() } else { fields.to_text() })
+}
+
+pub(crate) fn remark(line: &str) {
     // There is nowhere left to report a failure of this.
     let _ =
         writeln!(std::io::stderr(), "{}", line.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}"));
 }
 
-pub fn warn(warnings: &[String]) {
+pub(crate) fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| remark(&format!("warning: {warning}")));
 }

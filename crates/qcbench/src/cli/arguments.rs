@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
+use crate::Shard;
 use clap::{Args, Parser, Subcommand};
-use qcbench::Shard;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -17,8 +17,8 @@ Exit status: 0 done; 1 a solve failed or a check found a regression; 2 bad input
 
 /// Solves, compares and tracks atomistic-to-continuum coupling methods.
 #[derive(Parser)]
-#[command(version, after_help = EXAMPLES)]
-pub struct Arguments {
+#[command(name = "qcbench", version, after_help = EXAMPLES)]
+pub(crate) struct Arguments {
     #[command(subcommand)]
     pub command: Command,
     /// The number of threads [default: one for each core]
@@ -27,7 +27,7 @@ pub struct Arguments {
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// Relax the defect of a case file
     #[command(
         after_help = "Example:\n  qcbench solve case.toml --json --export relaxed.xyz --export relaxed.vtu"
@@ -70,7 +70,7 @@ pub enum Command {
 
 fn run_help() -> String {
     let names: Vec<String> =
-        qcbench::built_in_names().chunks(5).map(|line| format!("  {}\n", line.join(", "))).collect();
+        crate::built_in_names().chunks(5).map(|line| format!("  {}\n", line.join(", "))).collect();
     format!(
         "Built-in studies and groups of them:\n{}\nExamples:\n  qcbench run divacancy\n  qcbench run study.toml --out results --shard 2/8",
         names.concat()
@@ -78,7 +78,7 @@ fn run_help() -> String {
 }
 
 #[derive(Args)]
-pub struct Case {
+pub(crate) struct Case {
     /// The case file
     #[arg(value_name = "CASE.toml")]
     pub file: PathBuf,
@@ -88,7 +88,7 @@ pub struct Case {
 }
 
 #[derive(Args)]
-pub struct Init {
+pub(crate) struct Init {
     /// The file to create
     #[arg(default_value = "study.toml")]
     pub file: PathBuf,
@@ -101,7 +101,7 @@ pub struct Init {
 }
 
 #[derive(Args)]
-pub struct Solve {
+pub(crate) struct Solve {
     #[command(flatten)]
     pub case: Case,
     /// Choose the sizes for at most this error of the strain, in the L² norm. It is not an energy
@@ -117,7 +117,7 @@ pub struct Solve {
 }
 
 #[derive(Args)]
-pub struct Spectrum {
+pub(crate) struct Spectrum {
     #[command(flatten)]
     pub case: Case,
     /// Where on a stability case's path to linearise [default: its start]
@@ -129,7 +129,7 @@ pub struct Spectrum {
 }
 
 #[derive(Args)]
-pub struct Run {
+pub(crate) struct Run {
     /// Study files, or names of built-in studies
     #[arg(required = true, value_name = "STUDY")]
     pub studies: Vec<PathBuf>,
@@ -142,7 +142,7 @@ pub struct Run {
 }
 
 #[derive(Args)]
-pub struct Merge {
+pub(crate) struct Merge {
     /// The results folders of the shards
     #[arg(required = true, value_name = "DIR")]
     pub shards: Vec<PathBuf>,
@@ -152,7 +152,7 @@ pub struct Merge {
 }
 
 #[derive(Args)]
-pub struct Check {
+pub(crate) struct Check {
     /// Study files, or names of built-in studies; `quick` takes under a minute
     #[arg(value_name = "STUDY", default_value = "bench")]
     pub studies: Vec<PathBuf>,
@@ -168,7 +168,7 @@ pub struct Check {
 }
 
 #[derive(Subcommand)]
-pub enum History {
+pub(crate) enum History {
     /// Append the run in a results folder
     Add {
         /// The results folder

@@ -2,17 +2,16 @@
 
 mod arguments;
 mod cases;
-mod fields;
 mod heartbeat;
 mod output;
 mod solve;
 mod studies;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
+use crate::Error;
 use arguments::{Arguments, Command};
 use clap::Parser;
-use qcbench::Error;
 
 /// Whether a command that ran to its end found all in order.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,10 +20,12 @@ enum Status {
     Failed,
 }
 
-fn main() -> ExitCode {
+/// Runs a command line, whose first word is the program's name, and returns the exit status. It sets up the
+/// threads and the heap of the whole process.
+pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
     let started = std::time::Instant::now();
-    qcbench::process::prepare_heap();
-    let arguments = Arguments::parse();
+    crate::process::prepare_heap();
+    let arguments = Arguments::parse_from(words);
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(arguments.threads.map_or(0, usize::from))
         .use_current_thread()
@@ -39,16 +40,16 @@ fn main() -> ExitCode {
             Command::Init(init) => studies::init(&init),
             Command::Run(run) => studies::run(&run),
             Command::Merge(merge) => studies::merge(&merge),
-            Command::Report { folder } => qcbench::report(folder).and_then(|tables| output::print(&tables)),
+            Command::Report { folder } => crate::report(folder).and_then(|tables| output::print(&tables)),
             Command::Check(check) => studies::check(&check),
             Command::History(command) => studies::history(&command),
         });
     match result {
-        Ok(Status::Done) => ExitCode::SUCCESS,
-        Ok(Status::Failed) => ExitCode::FAILURE,
+        Ok(Status::Done) => 0,
+        Ok(Status::Failed) => 1,
         Err(error) => {
             output::remark(&format!("error: {error}"));
-            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
+            if error.is_bad_input() { 2 } else { 1 }
         }
     }
 }

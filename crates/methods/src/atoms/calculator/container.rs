@@ -1,0 +1,52 @@
+//! The periodic cell in which atoms are given to a calculator.
+
+use qcbench_lattice::{Mat3, Vec3};
+use qcbench_potentials::{Calculated, ProbedCrystal, Wanted};
+
+use crate::atoms::Atom;
+
+pub(crate) struct Container {
+    /// The least corner, and the edges as columns, in Å.
+    pub(crate) corner: Vec3,
+    pub(crate) edges: Mat3,
+}
+
+impl Container {
+    /// A box with enough vacuum that a cluster does not see its images. It has none along z if the cluster
+    /// has a period there.
+    pub(crate) fn around(atoms: &[Atom], crystal: &ProbedCrystal, period: f64) -> Self {
+        let widen = |(least, most): (Vec3, Vec3), atom: &Atom| (least.inf(&atom.rest), most.sup(&atom.rest));
+        let (least, most) = atoms.iter().fold(Default::default(), widen);
+        let (mut corner, mut widths) =
+            (least.add_scalar(-0.5 * crystal.reach()), (most - least).add_scalar(crystal.reach()));
+        if period > 0.0 {
+            (corner.z, widths.z) = (0.0, period);
+        }
+        Self { corner, edges: Mat3::from_diagonal(&widths) }
+    }
+
+    pub(super) fn deformed(&self, map: &Mat3) -> Self {
+        Self { corner: map * self.corner, edges: map * self.edges }
+    }
+
+    pub(super) fn volume(&self) -> f64 {
+        self.edges.determinant()
+    }
+
+    /// Evaluates atoms at these positions. It gives `None` if the calculator fails or a position is NaN.
+    pub(crate) fn evaluate(
+        &self,
+        crystal: &ProbedCrystal,
+        atoms: &[Atom],
+        positions: &[Vec3],
+        wanted: Wanted,
+    ) -> Option<Calculated> {
+        let inverse = self.edges.try_inverse().filter(|_| positions.iter().all(|y| y.sum().is_finite()))?;
+        // An atom keeps the image that it starts with, so that the calculator's neighbour lists last.
+        let place = |(atom, position): (&Atom, &Vec3)| {
+            let image = (inverse * (atom.rest - self.corner)).map(f64::floor);
+            (crystal.symbol(atom.species), position - self.corner - self.edges * image)
+        };
+        crystal.calculator().evaluate(&self.edges, atoms.iter().zip(positions).map(place), wanted).ok()
+    }
+}

@@ -1,0 +1,108 @@
+//! The energy density as a cubic polynomial of the Green strain E = (FᵀF − I)/2. It agrees with the true
+//! density to the third order in ∇u, and no rotation changes it.
+
+use nalgebra::{Matrix6, Vector6};
+use qcbench_lattice::Mat3;
+
+use crate::Response;
+
+/// The place of each entry of a symmetric matrix in Voigt's order.
+const VOIGT: [[usize; 3]; 3] = [[0, 5, 4], [5, 1, 3], [4, 3, 2]];
+/// The polynomial has no lower bound. Beyond this |E| it is NaN, which stops a solve that runs away.
+const RUNAWAY: f64 = 1.5;
+
+/// A stress in Voigt's notation.
+pub(super) fn listed(stress: &Mat3) -> Vector6<f64> {
+    [(0, 0), (1, 1), (2, 2), (1, 2), (0, 2), (0, 1)].map(|entry| stress[entry]).into()
+}
+
+/// A strain in Voigt's notation, which doubles the shears.
+fn listed_strain(strain: &Mat3) -> Vector6<f64> {
+    listed(strain).component_mul(&Vector6::new(1.0, 1.0, 1.0, 2.0, 2.0, 2.0))
+}
+
+/// The strain whose entry `index` in Voigt's notation is 1.
+pub(super) fn unit_strain(index: usize) -> Mat3 {
+    Mat3::from_fn(|i, j| f64::from(VOIGT[i][j] == index) * if i == j { 1.0 } else { 0.5 })
+}
+
+/// The first three derivatives of the density in the strain, in Voigt's notation.
+#[derive(Clone, Debug)]
+pub(super) struct Polynomial {
+    pub(super) stress: Vector6<f64>,
+    pub(super) stiffness: Matrix6<f64>,
+    pub(super) third: [Matrix6<f64>; 6],
+}
+
+impl Polynomial {
+    /// The density of the crystal after a rotation.
+    pub(super) fn rotated(&self, rotation: &Mat3) -> Self {
+        let back = |index| listed_strain(&(rotation.transpose() * unit_strain(index) * rotation));
+        let map = Matrix6::from_columns(&[0, 1, 2, 3, 4, 5].map(back));
+        let turn = |matrix: Matrix6<f64>| map.transpose() * matrix * map;
+        Self {
+            stress: map.tr_mul(&self.stress),
+            stiffness: turn(self.stiffness),
+            third: std::array::from_fn(|index| turn(self.change(&map.column(index).into()))),
+        }
+    }
+
+    /// The change of the stiffness under a strain.
+    fn change(&self, strain: &Vector6<f64>) -> Matrix6<f64> {
+        self.third.iter().zip(strain).map(|(third, &strain)| third * strain).sum()
+    }
+
+    /// W − W(I), the total stress W′, and if asked the tangent, at F = I + `gradient`.
+    pub(super) fn evaluate(&self, gradient: &Mat3, response: &mut Response<3>, with_tangent: bool) {
+        let strain = listed_strain(&(0.5 * (gradient + gradient.transpose() + gradient.tr_mul(gradient))));
+        let (change, deformation) = (self.change(&strain), Mat3::identity() + gradient);
+        let (linear, quadratic) = (self.stiffness * strain, change * strain);
+        let energy = strain.dot(&(self.stress + linear / 2.0 + quadratic / 6.0));
+        response.energy = if strain.norm() < RUNAWAY { energy } else { f64::NAN };
+        let stress = self.stress + linear + quadratic / 2.0;
+        let second_piola = Mat3::from_fn(|i, j| stress[VOIGT[i][j]]);
+        response.stress = deformation * second_piola;
+        if with_tangent {
+            let stiffness = self.stiffness + change;
+            let block = |p: usize, q: usize| {
+                let material = Mat3::from_fn(|m, n| stiffness[(VOIGT[m][p], VOIGT[n][q])]);
+                deformation * material * deformation.transpose()
+                    + Mat3::from_diagonal_element(second_piola[(p, q)])
+            };
+            response.tangent.0 = [0, 1, 2].map(|p| [0, 1, 2].map(|q| block(p, q)));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn evaluated(density: &Polynomial, gradient: Mat3) -> Response<3> {
+        let mut response = Response::default();
+        density.evaluate(&gradient, &mut response, true);
+        response
+    }
+
+    #[test]
+    fn derivatives_match_differences_and_rotations_change_nothing() {
+        let mut rng = fastrand::Rng::with_seed(5);
+        let mut random = || Mat3::from_fn(|_, _| 0.2 * rng.f64() - 0.1);
+        let (a, b, gradient, change) = (listed(&random()), listed(&random()), random(), random());
+        let density = Polynomial {
+            stress: a,
+            stiffness: Matrix6::identity() + a * a.transpose(),
+            third: std::array::from_fn(|index| 1e3 * b[index] * b * b.transpose()),
+        };
+        let [less, middle, more] =
+            [-1e-5, 0.0, 1e-5].map(|step| evaluated(&density, gradient + step * change));
+        assert!(((more.energy - less.energy) / 2e-5 / middle.stress.dot(&change) - 1.0).abs() < 1e-7);
+        assert!(((more.stress - less.stress) / 2e-5 - middle.tangent.apply(&change)).amax() < 1e-9);
+
+        let rotation = *nalgebra::Rotation3::from_euler_angles(0.3, 1.1, -0.7).matrix();
+        let turned = evaluated(&density, rotation * (Mat3::identity() + gradient) - Mat3::identity());
+        let in_other_axes =
+            evaluated(&density.rotated(&rotation), rotation * gradient * rotation.transpose());
+        assert!([turned, in_other_axes].iter().all(|found| (found.energy - middle.energy).abs() < 1e-14));
+    }
+}

@@ -1,0 +1,101 @@
+use qcbench_lattice::{Mat3, Vec3};
+
+use crate::{Bulk, EamCrystal, Element, ForceConstants, Jumps, ProbedCrystal, Response};
+
+/// A homogeneous metal, with lengths in Å. Deformation gradients are measured from this state.
+#[derive(Clone, Debug)]
+pub enum Solid {
+    /// Of an embedded-atom potential, by sums over its bonds.
+    Embedded(EamCrystal),
+    /// Of a calculator, by finite differences.
+    Probed(ProbedCrystal),
+}
+
+/// Applies an expression to the crystal of either kind.
+macro_rules! either {
+    ($solid:expr, $crystal:ident => $value:expr) => {
+        match $solid {
+            Solid::Embedded($crystal) => $value,
+            Solid::Probed($crystal) => $value,
+        }
+    };
+}
+
+impl Solid {
+    /// The crystal, if its potential is an embedded-atom one.
+    pub fn embedded(&self) -> Option<&EamCrystal> {
+        if let Self::Embedded(crystal) = self { Some(crystal) } else { None }
+    }
+
+    /// The crystal, if its potential is a calculator.
+    pub fn probed(&self) -> Option<&ProbedCrystal> {
+        if let Self::Probed(crystal) = self { Some(crystal) } else { None }
+    }
+
+    /// The volume of an atom.
+    pub fn volume(&self) -> f64 {
+        either!(self, crystal => crystal.volume())
+    }
+
+    /// The distance between nearest neighbours.
+    pub fn nearest(&self) -> f64 {
+        either!(self, crystal => crystal.nearest())
+    }
+
+    /// V₀, the energy of an atom.
+    pub fn site_energy(&self) -> f64 {
+        either!(self, crystal => crystal.site_energy())
+    }
+
+    /// W − W(I), the total stress W′ and the tangent at F = I + ∇u, for at most [`LANES`](crate::LANES) ∇u.
+    pub fn evaluate(&self, gradients: &[Mat3], responses: &mut [Response<3>], with_tangent: bool) {
+        either!(self, crystal => crystal.evaluate(gradients, responses, with_tangent));
+    }
+
+    /// The species, with the host first.
+    pub fn species(&self) -> &[Element] {
+        match self {
+            Self::Embedded(crystal) => crystal.metal().species(),
+            Self::Probed(crystal) => &crystal.species,
+        }
+    }
+
+    /// The range of an atom's energy. The forces reach twice as far.
+    pub fn cutoff(&self) -> f64 {
+        match self {
+            Self::Embedded(crystal) => crystal.metal().cutoff(),
+            Self::Probed(crystal) => 0.5 * crystal.reach(),
+        }
+    }
+
+    /// The jumps of a table at its cutoff.
+    pub fn jumps(&self) -> Jumps {
+        self.embedded().map(EamCrystal::jumps).unwrap_or_default()
+    }
+
+    /// The energy per area of the intrinsic stacking fault of an fcc crystal, in eV/Å². One of the `shifts`
+    /// makes it, across the plane with this unit normal.
+    pub fn stacking_fault_energy(&self, normal: &Vec3, shifts: &[Vec3]) -> f64 {
+        match self {
+            Self::Embedded(crystal) => shifts
+                .iter()
+                .map(|shift| crystal.stacking_fault_energy(normal, shift))
+                .fold(f64::INFINITY, f64::min),
+            Self::Probed(crystal) => crystal.stacking_fault_energy(),
+        }
+    }
+}
+
+impl Bulk<3> for Solid {
+    fn response(&self, gradient: &Mat3) -> Response<3> {
+        either!(self, crystal => crystal.response(gradient))
+    }
+
+    fn force_constants(&self, basis: &Mat3) -> ForceConstants<3> {
+        either!(self, crystal => crystal.force_constants(basis))
+    }
+
+    fn stability_constant(&self) -> f64 {
+        either!(self, crystal => crystal.stability_constant())
+    }
+}

@@ -1,0 +1,78 @@
+//! Rust computes on threads of its own. Meanwhile the calling thread has released the interpreter's lock, and
+//! takes it back only to run Python code for Rust, and to look for Ctrl-C.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Mutex;
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::time::Duration;
+
+use pyo3::prelude::*;
+use qcbench::front_end::Interrupt;
+
+use crate::{SolveError, exception};
+
+/// How often signals are looked for, and how long an interrupted computation is waited for.
+const POLL: Duration = Duration::from_millis(50);
+const GRACE: Duration = Duration::from_millis(400);
+
+type Task = Box<dyn FnOnce(Python) -> PyResult<()> + Send>;
+
+/// Runs Python code on the calling thread. `None` says that the computation has ended.
+#[derive(Clone)]
+pub(crate) struct Caller(Sender<Option<Task>>);
+
+impl Caller {
+    /// The result of some Python code. An exception there ends the whole call, and reaches the user as it is.
+    pub(crate) fn ask<T: Send + 'static>(
+        &self,
+        code: impl FnOnce(Python) -> PyResult<T> + Send + 'static,
+    ) -> Result<T, String> {
+        let (reply, answer) = channel();
+        // If either side has gone, there is no answer.
+        let _ = self.0.send(Some(Box::new(move |py| code(py).map(|value| drop(reply.send(value))))));
+        answer.recv().map_err(|_| "Python raised an exception".into())
+    }
+}
+
+/// Runs a computation on this many threads, or on one for each core if that is zero.
+pub(crate) fn compute<T: Send + 'static>(
+    py: Python,
+    threads: usize,
+    work: impl FnOnce(Caller) -> Result<T, qcbench::Error> + Send + 'static,
+) -> PyResult<T> {
+    // A pool for each call has its own interrupt, and survives the fork of `multiprocessing`.
+    let (interrupt, (sender, tasks), (done, outcome)) = (Interrupt::default(), channel(), channel());
+    let watched = interrupt.clone();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .stack_size(8 << 20)
+        .start_handler(move |_| watched.watch());
+    let pool =
+        pool.build().map_err(|error| SolveError::new_err(format!("cannot start the threads: {error}")))?;
+    pool.spawn(move || {
+        let _ = done.send(catch_unwind(AssertUnwindSafe(|| work(Caller(sender.clone())))));
+        let _ = sender.send(None);
+    });
+    let tasks = Mutex::new(tasks);
+    let served = loop {
+        let next = py.detach(|| tasks.lock().map_or(Ok(None), |tasks| tasks.recv_timeout(POLL)));
+        let step = match next {
+            Ok(Some(task)) => py.check_signals().and_then(|()| task(py)),
+            Err(RecvTimeoutError::Timeout) => py.check_signals(),
+            Ok(None) | Err(RecvTimeoutError::Disconnected) => break Ok(()),
+        };
+        if step.is_err() {
+            interrupt.raise();
+            break step;
+        }
+    };
+    drop(tasks);
+    let result = py.detach(move || outcome.recv_timeout(GRACE));
+    served?;
+    match result {
+        Ok(Ok(result)) => result.map_err(exception),
+        _ => Err(SolveError::new_err(
+            "qcbench has an internal error, which is printed above: please report it",
+        )),
+    }
+}

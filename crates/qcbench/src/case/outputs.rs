@@ -1,0 +1,110 @@
+//! The fields that the command line prints of each result, and that Python gives as attributes.
+
+use serde_json::json;
+
+use crate::fields::{Fields, fixed, in_unit, with_error};
+use crate::{CriticalStrain, Material, MeshKind, Properties, Relaxed, Tolerance};
+
+impl Relaxed {
+    pub(crate) fn fields(&self) -> Fields {
+        let (properties, mut fields) = (self.properties(), Fields::default());
+        results(&mut fields, &properties);
+        numerics(&mut fields, self, properties.estimated_error);
+        fields.warnings(self.warnings());
+        fields
+    }
+}
+
+impl Material {
+    /// `of_case` are the warnings about the case's keys.
+    pub(crate) fn fields(&self, of_case: Vec<String>) -> Fields {
+        let mut fields = Fields::default();
+        fields.number("lattice_constant", self.lattice_constant, in_unit(6, "Å"));
+        fields.number("cohesive_energy", self.cohesive_energy, in_unit(6, "eV"));
+        for (name, modulus) in [("c11", self.c11), ("c12", self.c12), ("c44", self.c44)] {
+            fields.number(name, modulus, in_unit(1, "GPa"));
+        }
+        fields.number("stacking_fault_energy", self.stacking_fault_energy, in_unit(1, "mJ/m²"));
+        fields.warnings(&[of_case, self.warnings.clone()].concat());
+        fields
+    }
+}
+
+impl CriticalStrain {
+    /// `of_case` are the warnings about the case's keys.
+    pub(crate) fn fields(&self, of_case: Vec<String>) -> Fields {
+        let (strain, mut fields) = (|strain: f64| fixed(strain, 9), Fields::default());
+        fields.number("critical_strain", self.strain, strain);
+        fields.plain("status", json!(self.status));
+        fields.number("stable_up_to", self.stable_up_to, strain);
+        fields.number("infinite_lattice", self.infinite_lattice, strain);
+        fields.plain("bracket", json!(self.bracket));
+        fields.method(&self.method, &self.parameters);
+        fields.plain("dof", json!(self.dof));
+        fields.plain("factorisations", json!(self.factorisations));
+        fields.plain("linear_iterations", json!(self.linear_iterations));
+        fields.warnings(&of_case);
+        fields
+    }
+}
+
+/// The physical results: the energies, and in a metal the defect's properties and final state.
+fn results(fields: &mut Fields, found: &Properties) {
+    let error = found.estimated_energy_error;
+    let energy_unit = if found.period.is_some() { "eV a period" } else { "eV" };
+    let energy = |value: f64| with_error(value, error, energy_unit);
+    if let Some(dipole) = found.dipole {
+        fields.number("formation_energy", found.formation_energy, energy);
+        fields.number("cell_energy", found.cell_energy, in_unit(6, "eV"));
+        fields.plain("solute_reference", json!(found.solute_reference));
+        fields.plain("final_state", json!(found.final_state));
+        fields.matrix("dipole", dipole, 2, "eV");
+        fields.number("relaxation_volume", found.relaxation_volume, in_unit(2, "Å³"));
+    } else if let Some(period) = found.period {
+        // The core energy is an average over rings of atoms, which is good to four decimals at most.
+        let shown_error = error.map(|error| (error / period).max(1e-3));
+        fields.number("core_energy", found.core_energy, |value| with_error(value, shown_error, "eV/Å"));
+        fields.plain("final_state", json!(found.final_state));
+        fields.number("prelog", found.prelog, in_unit(5, "eV/Å"));
+        fields.number("period", period, in_unit(5, "Å"));
+    } else {
+        fields.number("energy", found.energy, |energy| fixed(energy, 9));
+        fields.number("defect_energy", found.defect_energy, |energy| fixed(energy, 9));
+        fields.number("strain_norm", found.strain_norm, |norm| fixed(norm, 8));
+        return;
+    }
+    fields.plain("is_saddle", json!(found.is_saddle));
+    fields.number("energy", found.energy, energy);
+    fields.number("defect_energy", found.defect_energy, energy);
+    fields.number("estimated_energy_error", error, |error| format!("{error:.1e} {energy_unit}"));
+    fields.number("strain_norm", found.strain_norm, in_unit(4, "Å^(3/2)"));
+}
+
+/// The method, the mesh and the solver's work.
+fn numerics(fields: &mut Fields, relaxed: &Relaxed, error: Option<f64>) {
+    let parameters = relaxed.parameters();
+    let work = relaxed.work();
+    let is_graded = parameters.mesh == MeshKind::Graded;
+    let small = |value: f64| format!("{value:.1e}");
+    fields.method(relaxed.method(), parameters);
+    fields.plain("order", json!(parameters.order as u32));
+    fields.plain("spacing", json!(is_graded.then_some(parameters.grading.spacing)));
+    fields.plain("grading", json!(is_graded.then_some(parameters.grading.exponent)));
+    fields.plain("dof", json!(relaxed.dof()));
+    fields.plain("converged", json!(true));
+    fields.number("residual", relaxed.residual(), small);
+    let (of_norm, of_energy) = match relaxed.0.tolerance {
+        Some(Tolerance::Norm(value)) => (Some(value), None),
+        Some(Tolerance::Energy(value)) => (None, Some(value)),
+        _ => (None, None),
+    };
+    fields.plain("tolerance", json!(of_norm));
+    fields.plain("energy_tolerance", json!(of_energy));
+    fields.number("estimated_error", error, small);
+    fields.plain("newton_steps", json!(work.newton_steps));
+    fields.plain("linear_iterations", json!(work.linear_iterations));
+    fields.plain("factorisations", json!(work.factorisations));
+    fields.plain("direct_fallback", json!(work.direct_fallback));
+    fields.plain("force_calls", json!(relaxed.force_calls()));
+    fields.plain("atoms_evaluated", json!(relaxed.atoms_evaluated()));
+}

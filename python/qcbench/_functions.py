@@ -1,0 +1,124 @@
+"""The commands, as functions."""
+
+import json
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import Array, from_bytes, to_bytes
+from ._native import InputError, SolveError
+from ._request import File, QcbenchWarning, request
+from ._results import CriticalLoad, Material, Relaxed, Result, Study
+
+# A section is a dictionary or a list of them, and `potential` may be a calculator.
+Section = Any
+AnyResult = TypeVar("AnyResult", bound=Result)
+
+
+@dataclass(frozen=True)
+class OtherSolution:
+    """A solution of a study's problem from another code.
+
+    `displacement` takes an array of sites, like `Relaxed.displacement`, and gives zero beyond its
+    domain. Solutions with one label make one curve. `energy` is E(u) − E(0), and is optional.
+    """
+
+    label: str
+    displacement: Callable[[Array], ArrayLike]
+    dof: int
+    energy: float | None = None
+
+    def __post_init__(self) -> None:
+        """Checks the fields, long before they are used."""
+        if not (isinstance(self.dof, Integral) and self.dof > 0 and callable(self.displacement)):
+            raise InputError(f"`{self.label}` needs a function of the sites, and a positive DoF")
+
+    def _at(self, data: bytes, dimension: int) -> bytes:
+        sites = from_bytes(data, dimension)
+        values = np.asarray(self.displacement(sites), dtype=np.float64)
+        if values.shape != sites.shape:
+            raise InputError(
+                f"`{self.label}` returned displacements of the wrong shape, "
+                f"{values.shape} for {sites.shape}"
+            )
+        return to_bytes(values)
+
+
+def warned(result: AnyResult) -> AnyResult:
+    """Issues the warnings of a result that had none on its way."""
+    for warning in result.warnings:
+        warnings.warn(warning, QcbenchWarning, stacklevel=3)
+    return result
+
+
+def check_tolerances(*tolerances: object) -> None:
+    """At most one may be given, and as a number."""
+    given = [tolerance for tolerance in tolerances if tolerance is not None]
+    if len(given) > 1:
+        raise InputError("give `tolerance` or `energy_tolerance`, and not both")
+    if given and not isinstance(given[0], Real):
+        raise InputError(f"a tolerance is a number, and not {given[0]!r}")
+
+
+def solve(
+    file: File | None = None,
+    *,
+    tolerance: float | None = None,
+    energy_tolerance: float | None = None,
+    threads: int | None = None,
+    **sections: Section,
+) -> Relaxed:
+    """Relaxes a defect, at the sizes of `method` or to a tolerance.
+
+    `energy_tolerance` bounds the error of a metal's energy in eV, and `tolerance` the strain's.
+    """
+    check_tolerances(tolerance, energy_tolerance)
+    with request(file, sections, threads) as case:
+        return Relaxed(*_native.solve(case, tolerance, energy_tolerance))
+
+
+def material(
+    file: File | None = None, *, threads: int | None = None, **sections: Section
+) -> Material:
+    """The constants of a perfect metal, from `crystal` and `potential`."""
+    with request(file, sections, threads) as case:
+        result = Material(_native.material(case))
+    return warned(result)
+
+
+def stability(
+    file: File | None = None, *, threads: int | None = None, **sections: Section
+) -> CriticalLoad:
+    """The load at which the crystal of a case with a section `stability` becomes unstable."""
+    with request(file, sections, threads) as case:
+        result = CriticalLoad(_native.stability(case))
+    return warned(result)
+
+
+def run(
+    file: File | None = None,
+    *,
+    out: File = "results",
+    others: Iterable[OtherSolution] = (),
+    progress: bool = False,
+    threads: int | None = None,
+    **sections: Section,
+) -> Study:
+    """Computes a study, and writes its tables and figures to the folder `out`.
+
+    `file` may be the name of a built-in study. `others` are scored and drawn with its own points.
+    If a point fails, SolveError is raised once the rest has been written.
+    """
+    scored = [(other.label, other.dof, other.energy, other._at) for other in others]
+    with request(file, sections, threads) as study:
+        name, rows, figure, computed, failures = _native.run(study, out, [*scored], progress)
+    if failures:
+        raise SolveError(f"{name}: {'; '.join(failures)}")
+    return Study(name, Path(out), computed, json.loads(rows), figure)

@@ -1,0 +1,124 @@
+"""What the functions return."""
+
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import ase
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import Array, from_bytes, to_bytes
+from ._native import InputError
+from ._request import File
+
+# The vacuum on each side of the atoms, in Å.
+VACUUM = 5.0
+
+
+class Result:
+    """The fields that the command prints with --json, as attributes and in `fields`."""
+
+    warnings: list[str]
+
+    def __init__(self, printed: tuple[str, str]) -> None:
+        self.fields: dict[str, Any] = json.loads(printed[0])
+        self._text = printed[1]
+        vars(self).update(self.fields)
+
+    def __repr__(self) -> str:
+        """What the command prints for people."""
+        return self._text.rstrip()
+
+    if TYPE_CHECKING:
+        # Only the main fields are declared.
+        def __getattr__(self, name: str) -> Any: ...  # noqa: ANN401
+
+
+class Material(Result):
+    """The constants of a perfect metal, in Å, eV, GPa and mJ/m²."""
+
+    lattice_constant: float
+    cohesive_energy: float
+    c11: float
+    c12: float
+    c44: float
+    stacking_fault_energy: float | None
+
+
+class CriticalLoad(Result):
+    """Where a crystal loses its stability."""
+
+    status: str
+    critical_strain: float | None
+
+
+class Relaxed(Result):
+    """A relaxed defect. A metal's energies are in eV, and its lengths in Å."""
+
+    energy: float | None
+    formation_energy: float
+    core_energy: float | None
+    estimated_energy_error: float | None
+    method: str
+    dof: int
+    force_calls: int | None
+    atoms_evaluated: int | None
+
+    def __init__(self, printed: tuple[str, str], relaxed: _native.Relaxed) -> None:
+        super().__init__(printed)
+        self._relaxed = relaxed
+
+    @cached_property
+    def atoms(self) -> ase.Atoms:
+        """The atoms around the defect, nearest first.
+
+        Their arrays are `displacement`, `beta`, and `resolved`, which is false in the outer shell.
+        """
+        symbols, positions, displacements, beta, resolved = self._relaxed.atoms()
+        known = [symbol if symbol in ase.data.atomic_numbers else "X" for symbol in symbols]
+        atoms = ase.Atoms(known, positions=from_bytes(positions))
+        if period := self.fields.get("period"):
+            widths = np.ptp(atoms.positions, axis=0) + 2 * VACUUM
+            atoms.set_cell([widths[0], widths[1], period])
+            atoms.set_pbc([False, False, True])
+        atoms.new_array("displacement", from_bytes(displacements))
+        atoms.new_array("beta", np.array(beta))
+        atoms.new_array("resolved", np.arange(len(atoms)) < resolved)
+        return atoms
+
+    def displacement(self, sites: ArrayLike) -> Array:
+        """The displacement at lattice sites, in an array of their shape.
+
+        A site is its cubic coordinates in a metal, in units of a, and (i, j) in the plane.
+        """
+        dimension = 3 if "final_state" in self.fields else 2
+        array = np.asarray(sites, dtype=np.float64)
+        if array.shape[-1:] != (dimension,):
+            raise InputError(f"a site has {dimension} coordinates, but the shape is {array.shape}")
+        values = self._relaxed.displacement(to_bytes(array.reshape(-1, dimension)))
+        return from_bytes(values, dimension).reshape(array.shape)
+
+    def export(self, path: File) -> None:
+        """Writes XYZ, VTU, LAMMPS data or SVG, as the file's name asks."""
+        self._relaxed.export(path)
+
+    def _repr_svg_(self) -> str:
+        return self._relaxed.picture()
+
+
+@dataclass(frozen=True)
+class Study:
+    """A finished study. `pandas.DataFrame(study.rows)` makes a table of its points."""
+
+    name: str
+    folder: Path
+    jobs_computed: int
+    rows: list[dict[str, Any]] = field(repr=False)
+    figure: str | None = field(repr=False)
+
+    def _repr_svg_(self) -> str | None:
+        return self.figure
