@@ -5,13 +5,14 @@ Each function takes a case or study file, or its sections as keyword arguments, 
 """
 
 from . import _native
-from ._functions import OtherSolution, material, run, solve, stability
+from ._functions import OtherSolution, barrier, material, run, solve, stability
 from ._native import InputError, SolveError
 from ._request import QcbenchWarning
-from ._results import CriticalLoad, Material, Relaxed, Result, Study
+from ._results import Barrier, CriticalLoad, Material, Relaxed, Result, Study
 
 __version__ = _native.VERSION
 __all__ = [
+    "Barrier",
     "CriticalLoad",
     "InputError",
     "Material",
@@ -21,6 +22,7 @@ __all__ = [
     "Result",
     "SolveError",
     "Study",
+    "barrier",
     "material",
     "run",
     "solve",

@@ -15,7 +15,7 @@ from . import _native
 from ._arrays import Array, from_bytes, to_bytes
 from ._native import InputError, SolveError
 from ._request import File, QcbenchWarning, request
-from ._results import CriticalLoad, Material, Relaxed, Result, Study
+from ._results import Barrier, CriticalLoad, Material, Relaxed, Result, Study
 
 # A section is a dictionary or a list of them, and `potential` may be a calculator.
 Section = Any
@@ -82,6 +82,27 @@ def solve(
     check_tolerances(tolerance, energy_tolerance)
     with request(file, sections, threads) as case:
         return Relaxed(*_native.solve(case, tolerance, energy_tolerance))
+
+
+def barrier(
+    file: File | None = None,
+    *,
+    energy_tolerance: float | None = None,
+    threads: int | None = None,
+    **sections: Section,
+) -> Barrier:
+    """The barrier between a defect and its state in the section `final`.
+
+    If the path does not converge, the SolveError has it as its `result`, to be looked at.
+    """
+    check_tolerances(energy_tolerance)
+    with request(file, sections, threads) as case:
+        printed, path, failure = _native.barrier(case, energy_tolerance)
+    if failure is not None:
+        error = SolveError(failure)
+        error.result = Barrier(printed, path)
+        raise error
+    return Barrier(printed, path)
 
 
 def material(

@@ -1,5 +1,6 @@
 """What the functions return."""
 
+import io
 import json
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import ase
+import ase.io
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -54,6 +56,7 @@ class CriticalLoad(Result):
 
     status: str
     critical_strain: float | None
+    critical_stress: float | None
 
 
 class Relaxed(Result):
@@ -108,6 +111,38 @@ class Relaxed(Result):
 
     def _repr_svg_(self) -> str:
         return self._relaxed.picture()
+
+
+class Barrier(Result):
+    """The barrier of a jump, in eV. For a dislocation it is for one period of the line."""
+
+    barrier: float
+    reverse_barrier: float
+    estimated_energy_error: float | None
+    path: list[list[float]]
+    intermediate_minima: list[list[float]]
+    saddle_dipole: list[list[float]] | None
+    atoms_evaluated: int | None
+
+    def __init__(self, printed: tuple[str, str], path: _native.Path) -> None:
+        super().__init__(printed)
+        self._path = path
+
+    @cached_property
+    def _files(self) -> tuple[str, str]:
+        return self._path.files()
+
+    @cached_property
+    def trajectory(self) -> list[ase.Atoms]:
+        """The atoms at each point of `path`."""
+        return list(ase.io.iread(io.StringIO(self._files[1]), format="extxyz"))
+
+    def export(self, path: File) -> None:
+        """Writes the trajectory as XYZ, or the energy along it as SVG, as the file's name asks."""
+        self._path.export(path)
+
+    def _repr_svg_(self) -> str:
+        return self._files[0]
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """Results against an independent NumPy code, and against the Rust kernel."""
 
+import ase.io
+import numpy as np
 import pytest
 import qcbench
 from ase.calculators.emt import EMT
@@ -141,3 +143,30 @@ def test_a_saddle_is_left_or_reported(keep_symmetry):
     )
     assert found.is_saddle == keep_symmetry
     assert ("octahedral" if keep_symmetry else "⟨100⟩ dumbbell") in found.final_state
+
+
+def test_emt_vacancy_barrier(tmp_path):
+    final = {"vacancies": [[0.5, 0.5, 0]]}
+    method = {"name": "supercell", "n": 5}
+    found = qcbench.barrier(
+        crystal=COPPER, potential=EMT(), defect=VACANCY, final=final, method=method
+    )
+    assert found.barrier == pytest.approx(0.7896, abs=3e-4)
+    found.export(tmp_path / "path.xyz")
+    images = ase.io.read(tmp_path / "path.xyz", ":")
+    energies = [image.get_potential_energy() for image in images]
+    assert energies == pytest.approx([energy for _, energy in found.path], abs=1e-6)
+    moves = np.linalg.norm(images[-1].positions - images[0].positions, axis=1)
+    assert (moves > 2).sum() == 1
+
+
+def test_snap_peierls_barrier():
+    found = qcbench.barrier(
+        crystal=TUNGSTEN,
+        potential=snap(),
+        dislocation=SCREW,
+        final={"centre": [1 / 3, 2 / 3, -1]},
+        energy_tolerance=6e-4,
+    )
+    assert found.barrier == pytest.approx(0.06874, rel=0.01)
+    assert found.atoms_evaluated <= 300_000

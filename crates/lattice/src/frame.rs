@@ -68,7 +68,7 @@ impl Frame {
         let positions = || changes.iter().map(|&(x, _)| x.into()).collect();
         let tree = (changes.len() > FEW_CHANGES).then(|| Arc::new(RTree::bulk_load(positions())));
         let mut frame = Self { origin, basis, inverse, changes, sites: HashMap::new(), extent, tree };
-        let on_sites = frame.changes.iter().filter(|(_, change)| !matches!(change, Change::Interstitial(_)));
+        let on_sites = frame.changes.iter().filter(|(_, change)| change.is_on_site());
         frame.sites = on_sites.map(|&(x, change)| (frame.site_near(x), change)).collect();
         frame
     }

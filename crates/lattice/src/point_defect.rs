@@ -15,14 +15,22 @@ pub enum Change {
     Interstitial(u8),
     /// A site has an atom of this species.
     Substitution(u8),
+    /// Nothing changes here, but the distance from the defect is measured from here too.
+    Landmark,
 }
 
 impl Change {
+    /// Whether it changes a site of the lattice.
+    pub fn is_on_site(self) -> bool {
+        matches!(self, Self::Vacancy | Self::Substitution(_))
+    }
+
     fn name(self) -> &'static str {
         match self {
             Self::Vacancy => "vacancy",
             Self::Interstitial(_) => "interstitial",
             Self::Substitution(_) => "substitution",
+            Self::Landmark => "landmark",
         }
     }
 }
@@ -90,6 +98,13 @@ impl PointDefect {
             }
         }
         Ok(Self { lattice, changes })
+    }
+
+    /// The same crystal, with each change of another defect as a landmark.
+    #[must_use]
+    pub fn with_landmarks(mut self, other: &Self) -> Self {
+        self.changes.extend(other.changes.iter().map(|&(position, _)| (position, Change::Landmark)));
+        self
     }
 
     /// The host lattice.

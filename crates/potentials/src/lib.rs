@@ -23,5 +23,5 @@ pub use calculator::*;
 pub use eam::*;
 pub use elasticity::*;
 pub use exp::exp;
-pub use metal::{Element, Host, Material, Solid};
+pub use metal::{Element, GIGAPASCALS, Host, Material, Solid};
 pub use planar::*;

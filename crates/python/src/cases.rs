@@ -89,6 +89,39 @@ pub(crate) fn solve(
     })
 }
 
+/// The path of a jump.
+#[pyclass(frozen)]
+pub(crate) struct Path(Arc<qcbench::Barrier>);
+
+#[pymethods]
+impl Path {
+    /// The figure as SVG, and the trajectory as extended XYZ.
+    fn files(&self, py: Python) -> PyResult<(String, String)> {
+        let found = Arc::clone(&self.0);
+        worker::compute(py, 0, move |_| front_end::path(&found))
+    }
+
+    fn export(&self, py: Python, file: PathBuf) -> PyResult<()> {
+        let found = Arc::clone(&self.0);
+        worker::compute(py, 0, move |_| found.export(file))
+    }
+}
+
+/// The fields and the path, and why the search has failed if it has.
+#[pyfunction]
+pub(crate) fn barrier(
+    py: Python,
+    request: &Request,
+    energy_tolerance: Option<f64>,
+) -> PyResult<(Printed, Path, Option<String>)> {
+    let started = Instant::now();
+    request.compute(py, move |job| {
+        let found = job.case()?.attempt_barrier(energy_tolerance, |event| job.listen(event))?;
+        let failure = found.first.breakdown().map(ToString::to_string);
+        Ok((front_end::barrier(&found, started), Path(Arc::new(found)), failure))
+    })
+}
+
 #[pyfunction]
 pub(crate) fn material(py: Python, request: &Request) -> PyResult<Printed> {
     request.compute(py, |job| front_end::material(&job.case()?))

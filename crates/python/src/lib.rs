@@ -45,6 +45,8 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(identify, module)?)?;
     module.add_function(wrap_pyfunction!(cases::solve, module)?)?;
+    module.add_class::<cases::Path>()?;
+    module.add_function(wrap_pyfunction!(cases::barrier, module)?)?;
     module.add_function(wrap_pyfunction!(cases::material, module)?)?;
     module.add_function(wrap_pyfunction!(cases::stability, module)?)?;
     module.add_function(wrap_pyfunction!(studies::run, module)?)

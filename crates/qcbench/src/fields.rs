@@ -46,6 +46,17 @@ impl Fields {
         });
     }
 
+    /// Adds pairs of a position and an energy, which people see line by line.
+    pub(crate) fn points(&mut self, name: &'static str, points: &[[f64; 2]], unit: &str) {
+        let lines =
+            points.iter().map(|&[position, energy]| format!("{position:.3}  {:>8} {unit}", fixed(energy, 5)));
+        self.0.push(Field {
+            name,
+            value: json!(points),
+            text: lines.reduce(|all, line| format!("{all}\n{line}")),
+        });
+    }
+
     /// Adds a method's name and its sizes. A size that it lacks is null.
     pub(crate) fn method(&mut self, name: &str, parameters: &Parameters) {
         self.plain("method", json!(name));

@@ -9,7 +9,7 @@ pub use qcbench_solvers::Interrupt;
 
 pub use crate::cli::main;
 use crate::fields::Fields;
-use crate::{Case, Catalogue, Error, Relaxed};
+use crate::{Barrier, Case, Catalogue, Error, Relaxed};
 
 /// The fields of a result as JSON, and as text for people.
 pub type Printed = (String, String);
@@ -28,6 +28,16 @@ pub fn solve(relaxed: &Relaxed, started: Instant) -> Printed {
     printed(&relaxed.fields().with_seconds(started))
 }
 
+/// What `qcbench barrier` prints.
+pub fn barrier(found: &Barrier, started: Instant) -> Printed {
+    printed(&found.fields().with_seconds(started))
+}
+
+/// The figure of a barrier's path as SVG, and its trajectory as extended XYZ.
+pub fn path(found: &Barrier) -> Result<(String, String), Error> {
+    Ok((found.picture(), found.trajectory()?))
+}
+
 /// What `qcbench material` prints.
 pub fn material(case: &Case) -> Result<Printed, Error> {
     Ok(printed(&case.material()?.fields(case.warnings())))
@@ -35,7 +45,7 @@ pub fn material(case: &Case) -> Result<Printed, Error> {
 
 /// What `qcbench stability` prints.
 pub fn stability(case: &Case, started: Instant) -> Result<Printed, Error> {
-    Ok(printed(&case.critical_strain()?.fields(case.warnings()).with_seconds(started)))
+    Ok(printed(&case.stability_fields()?.0.with_seconds(started)))
 }
 
 /// The picture of a solution, as SVG.

@@ -4,7 +4,8 @@
 //! are not.
 //!
 //! - A [`Case`] is one defect: on the triangular lattice, or a point defect or a dislocation in a metal.
-//!   Solving it gives a [`Relaxed`], with its [`Properties`] and its [`Atoms`].
+//!   Solving it gives a [`Relaxed`], with its [`Properties`] and its [`Atoms`]. With a final state, it
+//!   has a [`Barrier`].
 //! - [`solve`] relaxes one [`Problem`] on the triangular lattice, and gives the displacement at any site.
 //! - A [`Run`] computes a [`Study`] of many, and [`report`] turns its records into tables and figures.
 //! - [`Calculator`], [`PairPotential`], [`SitePotential`] and [`Method`] are for your own models, which a
@@ -48,7 +49,8 @@ use std::path::Path;
 
 pub use built_in::{built_in_names, built_in_studies};
 pub use case::{
-    Atoms, Case, CaseBuilder, CriticalStrain, ExportFormat, Lattice, Material, Properties, Relaxed, Spectrum,
+    Atoms, Barrier, Case, CaseBuilder, CriticalStrain, CriticalStress, ExportFormat, Lattice, Material,
+    Properties, Relaxed, Spectrum,
 };
 pub use check::{Check, accept, check};
 pub use qcbench_experiments::{Catalogue, Contribution, Error, Event, Outcome, Run, Shard, Study, Tolerance};

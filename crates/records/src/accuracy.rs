@@ -34,6 +34,12 @@ pub struct Reference {
     pub error: f64,
     /// The unknowns of the coarser one.
     pub coarser_dof: usize,
+    /// Its barrier, if the problem is a jump. All else is then about the first state.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub barrier: Option<f64>,
+    /// The coarser one's barrier.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub coarser_barrier: Option<f64>,
     /// Why the coarser one gave no estimate, which leaves `error` NaN.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unchecked: Option<String>,
@@ -145,6 +151,12 @@ pub struct Measurement {
     /// lacks this, its `work` leaves those out.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub newton_work: Option<Work>,
+    /// The barrier, if the problem is a jump.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub barrier: Option<f64>,
+    /// Its error, in magnitude.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub barrier_error: Option<f64>,
     /// How often a calculator was called, with the set-up.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub force_calls: Option<u64>,

@@ -84,6 +84,9 @@ pub struct StabilityPoint {
     pub atomistic: Option<Verdict>,
     /// That of the infinite lattice, for a homogeneous load.
     pub infinite_lattice: Option<Verdict>,
+    /// The method's unknowns, for a critical stress.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dof: Option<u64>,
     /// The cost of the method's result.
     pub work: Work,
     /// Why a result is missing.
@@ -139,6 +142,11 @@ impl Abscissa {
 }
 
 impl Stability {
+    /// Whether its verdicts are a dislocation's critical stresses, in GPa, and not strains.
+    pub fn is_glide(&self) -> bool {
+        self.load == "glide"
+    }
+
     /// The magnitude of a point's error, if both critical strains exist.
     pub fn error(&self, point: &StabilityPoint) -> Option<f64> {
         let (own, atomistic) = (point.verdict?.strain()?, point.atomistic?.strain()?);

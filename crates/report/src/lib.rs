@@ -13,6 +13,7 @@ mod pages;
 mod render;
 
 pub use figure::history::history_figure;
+pub use figure::path::path_figure;
 pub use figure::spectrum::spectrum_figure;
 pub use number::scientific;
 pub use output::{excerpt, require_replaceable, summary, write};

@@ -25,7 +25,7 @@ pub use interrupt::Interrupt;
 pub use krylov::{Outcome, conjugate_gradients, gmres};
 pub use matrix::{BlockMatrix, MatrixRows};
 pub use multigrid::Multigrid;
-pub use newton::{Newton, SolverError, SolverOptions, Work, newton_progress};
+pub use newton::{Held, Loaded, Newton, Restraint, SolverError, SolverOptions, Work, newton_progress};
 pub use pages::prepare_heap;
 pub use partition::chunk_length;
 pub use point::Point;

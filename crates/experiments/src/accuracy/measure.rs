@@ -94,6 +94,8 @@ impl AccuracyPlan {
                 .options
                 .force_tolerance
                 .max(fine.options.force_tolerance),
+            barrier: relaxed.barrier,
+            coarser_barrier: check.result.as_ref().ok().and_then(|coarser| coarser.barrier),
             coarser_dof: coarse.dof(),
             properties: relaxed.properties,
             warnings: relaxed.warnings.clone(),
@@ -128,6 +130,8 @@ fn point(
                 defect_energy,
                 work: own.work,
                 newton_work: Some(own.newton_work),
+                barrier: own.barrier,
+                barrier_error: own.barrier.zip(reference.barrier).map(|(own, exact)| (own - exact).abs()),
                 other_minimum,
                 force_calls: own.calls.map(|calls| calls[0]),
                 atoms_evaluated: own.calls.map(|calls| calls[1]),

@@ -18,7 +18,7 @@ use crate::snapshot::sizes;
 pub(crate) use basin::SAME_MINIMUM;
 pub use contribution::Contribution;
 use solve_job::SolveJob;
-pub(crate) use solve_job::properties;
+pub(crate) use solve_job::{properties, work};
 
 #[derive(Clone, Debug)]
 pub(crate) struct AccuracyPlan {

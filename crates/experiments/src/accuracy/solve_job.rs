@@ -26,6 +26,7 @@ pub(super) struct Relaxed {
     pub(super) defect_energy: f64,
     /// `defect_energy` before the correction for the periodic images, if there are any.
     pub(super) uncorrected_energy: Option<f64>,
+    pub(super) barrier: Option<f64>,
     pub(super) work: Work,
     pub(super) newton_work: Work,
     pub(super) properties: Option<Properties>,
@@ -45,6 +46,7 @@ impl Relaxed {
                 }
                 _ => None,
             },
+            barrier: solution.barrier.as_ref().map(|barrier| barrier.forward),
             work: work(solution.work),
             newton_work: work(solution.newton_work),
             properties: solution.properties.map(properties),
@@ -63,7 +65,7 @@ pub(crate) fn properties(found: qcbench_methods::Properties) -> Properties {
     }
 }
 
-fn work(work: qcbench_solvers::Work) -> Work {
+pub(crate) fn work(work: qcbench_solvers::Work) -> Work {
     let qcbench_solvers::Work { newton_steps, linear_iterations, factorisations, direct_fallback, .. } = work;
     Work { newton_steps, linear_iterations, factorisations, direct_fallback }
 }
@@ -76,6 +78,7 @@ impl SolveJob {
         parameters: Parameters,
         options: SolverOptions,
     ) -> Result<Self, InputError> {
+        problem.jump().map_or(Ok(()), |crystal| crystal.check_barrier(method.as_ref()))?;
         let dof = problem.dof(method.as_ref(), &parameters)?;
         Ok(Self { label: label.into(), problem: Arc::clone(problem), method, parameters, options, dof })
     }
@@ -90,10 +93,14 @@ impl SolveJob {
         field.expect("the same program and inputs give the same mesh")
     }
 
-    /// Relaxes the defect from `start`. A breakdown, such as a torn crystal, is an error.
+    /// Relaxes the defect from `start`. Without one, it also finds the barrier of any jump. A breakdown, such
+    /// as a torn crystal, is an error.
     pub(super) fn solve(&self, start: Option<&Displacement>) -> Result<Equilibrium, SolveError> {
-        let mut solution =
-            self.problem.attempt(self.method.as_ref(), &self.parameters, &self.options, start)?;
+        let Self { problem, method, parameters, options, .. } = self;
+        let mut solution = match problem.jump().filter(|_| start.is_none()) {
+            Some(crystal) => crystal.barrier(method.as_ref(), parameters, options, None)?,
+            None => problem.attempt(method.as_ref(), parameters, options, start)?,
+        };
         solution.breakdown.take().map_or(Ok(solution), |breakdown| Err(breakdown.into()))
     }
 

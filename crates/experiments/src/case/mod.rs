@@ -15,11 +15,11 @@ use qcbench_stability::dense::{self, Matrix};
 use serde::Deserialize;
 
 use crate::input::{
-    CrystalSection, DefectSection, DislocationSection, LoadSection, MethodSection, PotentialSection,
-    ProblemSections, SolverSection, Source, StabilitySection, Stated, Version,
+    CrystalSection, DefectSection, DislocationSection, LoadSection, MethodSection, NO_JUMP_IN_THE_PLANE,
+    PotentialSection, ProblemSections, SolverSection, Source, StabilitySection, Stated, Version,
 };
 use crate::{Catalogue, Error, stability};
-pub use solved::Solved;
+pub use solved::{Glided, Solved};
 use tolerance::Request;
 pub use tolerance::Tolerance;
 
@@ -49,6 +49,8 @@ struct CaseFile {
     crystal: Option<CrystalSection>,
     defect: Option<DefectSection>,
     dislocation: Option<DislocationSection>,
+    #[serde(rename = "final")]
+    end: Option<DefectSection>,
     potential: PotentialSection,
     load: Option<LoadSection>,
     stability: Option<StabilitySection>,
@@ -62,6 +64,7 @@ impl CaseFile {
             crystal: self.crystal.as_ref(),
             defect: self.defect.as_ref(),
             dislocation: self.dislocation.as_ref(),
+            end: self.end.as_ref(),
             potential: &self.potential,
             load: self.load.as_ref(),
         }
@@ -129,7 +132,7 @@ impl Case {
     pub fn host(&self) -> Result<Host, Error> {
         let crystal =
             self.file.crystal.as_ref().ok_or_else(|| self.source.fault("missing section [crystal]"))?;
-        Ok(crystal.load(&self.source, &self.file.potential, &crystal.species(), &self.catalogue)?.host)
+        Ok(crystal.load(&self.source, &self.file.potential, &crystal.species(), &self.catalogue)?.0)
     }
 
     /// Relaxes the defect, with the given parameters or to a tolerance. Warnings go to `listener` as
@@ -142,7 +145,42 @@ impl Case {
         tolerance: Option<Tolerance>,
         listener: &mut dyn FnMut(Event),
     ) -> Result<Solved, Error> {
-        let Stated { model, table, warnings: of_problem, .. } = self.stated()?;
+        let mut stated = self.stated()?;
+        stated.warnings.extend(
+            self.file
+                .end
+                .iter()
+                .map(|_| "`solve` relaxes only the first state; [final] is for `barrier`".into()),
+        );
+        self.compute(stated, tolerance, listener)
+    }
+
+    /// Finds the barrier to the state of `[final]`, with the given parameters or to a tolerance in eV.
+    ///
+    /// # Errors
+    /// As [`solve`](Self::solve), and if the two states are not two of the same atoms, or the method has no energy.
+    pub fn barrier(&self, tolerance: Option<f64>, listener: &mut dyn FnMut(Event)) -> Result<Solved, Error> {
+        self.forbid_stability()?;
+        if self.file.end.is_none() && self.file.crystal.is_some() {
+            return Err(self.source.fault("missing section [final], with the state after the jump"));
+        }
+        let stated = self.file.sections().resolve(&self.source, &self.catalogue)?;
+        let crystal = stated.model.jump().ok_or_else(|| self.source.fault(NO_JUMP_IN_THE_PLANE))?;
+        if self.file.method.is_some() {
+            let (section, method) = self.method()?;
+            crystal.check_barrier(method.as_ref()).map_err(|error| section.fault(&self.source, error))?;
+        }
+        self.compute(stated, tolerance.map(Tolerance::Energy), listener)
+    }
+
+    /// Solves a problem, and if it has a jump finds its barrier.
+    fn compute(
+        &self,
+        stated: Stated,
+        tolerance: Option<Tolerance>,
+        listener: &mut dyn FnMut(Event),
+    ) -> Result<Solved, Error> {
+        let Stated { model, table, warnings: of_problem, .. } = stated;
         let table = table.map(|file| (file.path, file.style.pair_style()));
         let mut warnings = [self.warnings(), of_problem].concat();
         warnings.extend(tolerance.and(self.overridden_key()).map(|key| {
@@ -164,7 +202,10 @@ impl Case {
                 model
                     .check(method.as_ref(), &parameters)
                     .map_err(|error| section.fault(&self.source, error))?;
-                let solution = model.attempt(method.as_ref(), &parameters, &options, None)?;
+                let solution = match model.jump() {
+                    Some(crystal) => crystal.barrier(method.as_ref(), &parameters, &options, None)?,
+                    None => model.attempt(method.as_ref(), &parameters, &options, None)?,
+                };
                 Solved::new(&model, method, parameters, solution)
             }
         };
@@ -190,6 +231,32 @@ impl Case {
     /// The first key of the file that a tolerance overrides, if there is one.
     fn overridden_key(&self) -> Option<&'static str> {
         self.file.method.as_ref()?.first_given(&["ra", "k", "n", "parameters", "mesh", "grading", "spacing"])
+    }
+
+    /// Whether it asks for a dislocation's critical stress.
+    pub fn is_glide(&self) -> bool {
+        self.file.stability.as_ref().is_some_and(StabilitySection::is_glide)
+    }
+
+    /// Finds the stress at which the case's dislocation starts to glide.
+    ///
+    /// # Errors
+    /// If the case has no dislocation or has a load, is impossible or too large, or a solve fails.
+    pub fn critical_stress(&self) -> Result<Glided, Error> {
+        let Stated { model, warnings, .. } = stability::glide::problem(
+            &self.source,
+            self.file.sections(),
+            self.file.stability.as_ref(),
+            &self.catalogue,
+        )?;
+        let ((section, method), parameters) = (self.method()?, self.parameters(&model)?);
+        let dof =
+            model.dof(method.as_ref(), &parameters).map_err(|error| section.fault(&self.source, error))?;
+        let options = self.file.solver.unwrap_or_default().resolve(&self.source, &model, None)?;
+        let crystal = model.crystal().expect("a dislocation lies in a metal");
+        let mut found = crystal.critical_stress(method.as_ref(), &parameters, &options)?;
+        found.warnings.splice(0..0, [self.warnings(), warnings].concat());
+        Ok(Glided { found, method, parameters, dof, calls: model.calls() })
     }
 
     /// The stability problem.
@@ -253,13 +320,18 @@ impl Case {
         Ok(Matrix::from(&jacobian))
     }
 
+    /// The problem, without any second state.
     fn stated(&self) -> Result<Stated, Error> {
-        let file = &self.file;
-        if file.stability.is_some() {
-            file.sections().forbid_crystal(&self.source)?;
-            return Err(self.source.fault("with [stability] this case is for `qcbench stability`"));
+        self.forbid_stability()?;
+        ProblemSections { end: None, ..self.file.sections() }.resolve(&self.source, &self.catalogue)
+    }
+
+    fn forbid_stability(&self) -> Result<(), Error> {
+        let Some(section) = &self.file.stability else { return Ok(()) };
+        if !section.is_glide() {
+            self.file.sections().forbid_crystal(&self.source)?;
         }
-        file.sections().resolve(&self.source, &self.catalogue)
+        Err(self.source.fault("with [stability] this case is for `qcbench stability`"))
     }
 
     fn method(&self) -> Result<(&MethodSection, Arc<dyn Method>), Error> {

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use qcbench_methods::{Equilibrium, Method, Model, Parameters};
+use qcbench_methods::{CriticalStress, Equilibrium, Method, Model, Parameters, Route, SolveError};
 use qcbench_potentials::Calls;
-use qcbench_records::Properties;
+use qcbench_records::{Atoms, Properties};
 
 use crate::snapshot::{self, View};
 use crate::{Tolerance, accuracy};
@@ -34,6 +34,22 @@ pub struct Solved {
     pub table: Option<(PathBuf, &'static str)>,
 }
 
+/// A dislocation's critical stress, and how it was computed.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Glided {
+    /// The stress, with all warnings.
+    pub found: CriticalStress,
+    /// The method.
+    pub method: Arc<dyn Method>,
+    /// The method's parameters.
+    pub parameters: Parameters,
+    /// The number of unknowns.
+    pub dof: usize,
+    /// All that a calculator was asked, if the potential is one.
+    pub calls: Option<Calls>,
+}
+
 impl Solved {
     pub(super) fn new(
         model: &Arc<Model>,
@@ -58,6 +74,24 @@ impl Solved {
     /// Formation energy and dipole of a point defect, or core energy of a dislocation.
     pub fn properties(&self) -> Option<Properties> {
         self.solution.properties.map(accuracy::properties)
+    }
+
+    /// The atoms of each image of a barrier's path. They are those of the small problem that it was found on.
+    ///
+    /// # Errors
+    /// If there is not enough memory.
+    pub fn images(&self) -> Result<Vec<Atoms>, SolveError> {
+        let Some(Route { method, parameters, images, .. }) =
+            self.solution.barrier.as_ref().map(|barrier| &*barrier.route)
+        else {
+            return Ok(Vec::new());
+        };
+        let atoms = |(_, _, numbers): &(f64, f64, Vec<f64>)| {
+            let field =
+                self.model.displacement(*method, parameters, numbers).expect("the route is this problem's");
+            snapshot::view(&self.model, *method, parameters, &field).atoms()
+        };
+        images.iter().map(atoms).collect()
     }
 
     /// Access to the relaxed atoms.

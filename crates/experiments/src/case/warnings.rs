@@ -21,17 +21,20 @@ pub(super) fn about(solved: &Solved, has_given_sizes: bool) -> Vec<String> {
             method.name()
         ));
     }
-    let scale = match solution.properties {
+    let scale = match solution.properties.filter(|_| solution.barrier.is_none()) {
         Some(Properties::Point { formation_energy, .. }) => formation_energy.abs(),
         _ => 0.0,
     };
-    let is_large = |error: &f64| {
-        has_given_sizes && solution.breakdown.is_none() && *error > LARGE_ERROR.max(LARGE_SHARE * scale)
-    };
+    let threshold = solution
+        .barrier
+        .as_ref()
+        .map_or(LARGE_ERROR.max(LARGE_SHARE * scale), |barrier| LARGE_ERROR.min(barrier.forward.abs()));
+    let is_large = |error: &f64| has_given_sizes && solution.breakdown.is_none() && *error > threshold;
     warnings.extend(solution.estimated_energy_error.filter(is_large).map(|error| {
         let key = if method.regions().are_coupled() { "ra" } else { "n" };
+        let decimals = if error < LARGE_ERROR { 4 } else { 2 };
         format!(
-            "the estimated error of the energy is large, {error:.2} eV: raise {key}, or let --energy-tolerance \
+            "the estimated error of the energy is large, {error:.decimals$} eV: raise {key}, or let --energy-tolerance \
              choose the sizes"
         )
     }));

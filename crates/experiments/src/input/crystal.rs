@@ -27,9 +27,8 @@ pub(crate) struct CrystalSection {
     pub(super) chemical_potentials: BTreeMap<String, Finite>,
 }
 
-/// A perfect crystal, with the name of its potential and the file that it came from.
-pub(crate) struct Loaded {
-    pub(crate) host: Host,
+/// The name of a potential, and the file that it came from.
+pub(crate) struct Origin {
     pub(super) potential: String,
     pub(super) table: Option<TableFile>,
 }
@@ -47,7 +46,7 @@ impl CrystalSection {
         section: &PotentialSection,
         species: &Species,
         catalogue: &Catalogue,
-    ) -> Result<Loaded, Error> {
+    ) -> Result<(Host, Origin), Error> {
         let fault = |message: String| source.fault_at(section.kind.span().start, message);
         let kinds: [(_, &[&str]); 3] =
             [("table", &["file"]), ("finnis-sinclair", &[]), ("calculator", &["reach", "name"])];
@@ -72,7 +71,7 @@ impl CrystalSection {
             let reach = length(source, "reach", "range of the forces", &section.reach, 30.0)?;
             let host = Host::of_calculator(calculator, &names, lattice, guess, reach).map_err(blame)?;
             let potential = section.name.as_ref().map_or("a calculator", |name| &name.0).into();
-            return Ok(Loaded { host, potential, table: None });
+            return Ok((host, Origin { potential, table: None }));
         }
         let (metal, potential, table) = match &section.file {
             Some(name) => {
@@ -87,7 +86,7 @@ impl CrystalSection {
             None => (Metal::finnis_sinclair(&names), "Finnis–Sinclair".into(), None),
         };
         let host = metal.and_then(|metal| Host::new(&metal, lattice, guess)).map_err(blame)?;
-        Ok(Loaded { host, potential, table })
+        Ok((host, Origin { potential, table }))
     }
 }
 

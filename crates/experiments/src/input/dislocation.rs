@@ -1,6 +1,6 @@
 //! The section that states a dislocation.
 
-use qcbench_lattice::{Columns, Cubic, Dislocation, DislocationError, ScrewCore};
+use qcbench_lattice::{Columns, Cubic, Dislocation, DislocationError, ScrewCore, Vec3};
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -22,7 +22,7 @@ pub(crate) struct DislocationSection {
 /// A position, or the name of a core.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(try_from = "toml::Value")]
-enum Centre {
+pub(super) enum Centre {
     At(Numbers),
     Core(ScrewCore),
 }
@@ -42,7 +42,45 @@ impl TryFrom<toml::Value> for Centre {
 impl DislocationSection {
     /// The columns, and the dislocation's name in words.
     pub(super) fn resolve(&self, source: &Source, lattice: Cubic) -> Result<(Columns, String), Error> {
-        let centre_offset = self.centre.as_ref().map_or(0, |centre| centre.span().start);
+        self.centred(source, lattice, self.centre.as_ref()).map(|(_, columns, words)| (columns, words))
+    }
+
+    /// The columns around the middle of a jump to the centre `end`, the name in words, and the jump.
+    pub(super) fn jumping(
+        &self,
+        source: &Source,
+        lattice: Cubic,
+        end: &Spanned<Centre>,
+    ) -> Result<(Columns, String, Vec3), Error> {
+        let (first, columns, words) = self.centred(source, lattice, self.centre.as_ref())?;
+        let (start, fault) =
+            (Vec3::from(first.centre), |message: &str| source.fault_at(end.span().start, message));
+        let shift = Vec3::from(self.centred(source, lattice, Some(end))?.0.centre) - start;
+        let across = (columns.axes() * shift).xy();
+        if across.norm() < 1e-3 {
+            return Err(fault("the two centres lie on one line, so the two states are the same"));
+        } else if columns.burgers().x != 0.0 && across.y.abs() > 1e-3 {
+            return Err(fault(
+                "the two states have different atoms: a dislocation with an edge part must climb to leave its glide plane",
+            ));
+        }
+        let middle = Columns::new(lattice, &Dislocation { centre: (start + 0.5 * shift).into(), ..first });
+        Ok((
+            middle.map_err(|_| {
+                fault("the middle between the two centres lies on a column of atoms: move one a little")
+            })?,
+            words,
+            shift,
+        ))
+    }
+
+    fn centred(
+        &self,
+        source: &Source,
+        lattice: Cubic,
+        centre: Option<&Spanned<Centre>>,
+    ) -> Result<(Dislocation, Columns, String), Error> {
+        let centre_offset = centre.map_or(0, |centre| centre.span().start);
         let keys = [("burgers", &self.burgers), ("line", &self.line), ("plane", &self.plane)];
         let blame = |error: DislocationError| {
             let key = keys.iter().find(|key| key.0 == error.key);
@@ -51,7 +89,7 @@ impl DislocationSection {
         let [burgers, line, plane] =
             keys.map(|(_, entry)| entry.get_ref().in_space(source, entry.span().start));
         let mut stated = Dislocation { burgers: burgers?, line: line?, plane: plane?, centre: [0.0; 3] };
-        stated.centre = match self.centre.as_ref().map(Spanned::get_ref) {
+        stated.centre = match centre.map(Spanned::get_ref) {
             None => stated.usual_centre(lattice).map_err(blame)?,
             Some(Centre::At(position)) => position.in_space(source, centre_offset)?,
             Some(&Centre::Core(core)) => stated.screw_centre(lattice, core).ok_or_else(|| {
@@ -67,6 +105,6 @@ impl DislocationSection {
             _ => "a mixed",
         };
         let words = format!("{character} dislocation with b = {:?} along {:?}", stated.burgers, stated.line);
-        Ok((columns, words))
+        Ok((stated, columns, words))
     }
 }

@@ -10,7 +10,9 @@ use crate::Error;
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct LoadSection {
-    pub(super) strain: Spanned<Vec<Spanned<Numbers>>>,
+    strain: Option<Spanned<Vec<Spanned<Numbers>>>>,
+    /// On a dislocation, in GPa.
+    pub(super) shear_stress: Option<Spanned<Finite>>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -29,19 +31,54 @@ pub(crate) struct StabilitySection {
     pub(crate) regions: Option<Spanned<String>>,
 }
 
+impl StabilitySection {
+    /// Whether it asks for a dislocation's critical stress.
+    pub(crate) fn is_glide(&self) -> bool {
+        super::names::normalise(self.load.get_ref()) == "glide"
+    }
+
+    /// Refuses the keys that only the critical strains of the plane have.
+    pub(crate) fn forbid_planar_keys(&self, source: &Source) -> Result<(), Error> {
+        let has_any = self.start.is_some()
+            || self.direction.is_some()
+            || self.shear.is_some()
+            || self.rays.is_some()
+            || self.regions.is_some();
+        let message = "the load `glide` takes no `start`, `direction`, `shear`, `rays` or `regions`";
+        if has_any { Err(source.fault_at(self.load.span().start, message)) } else { Ok(()) }
+    }
+}
+
 impl LoadSection {
-    /// The strain of a lattice in D dimensions.
+    /// Where the file has the strain.
+    pub(super) fn offset(&self) -> usize {
+        self.strain.as_ref().map_or(0, |strain| strain.span().start)
+    }
+
+    /// The strain of a lattice in D dimensions, around any defect but a dislocation.
     pub(super) fn rows<const D: usize>(&self, source: &Source) -> Result<[[f64; D]; D], Error> {
-        let fault = |message: String| source.fault_at(self.strain.span().start, message);
+        if let Some(stress) = &self.shear_stress {
+            return Err(source.fault_at(
+                stress.span().start,
+                "`shear_stress` is for a [dislocation]; any other defect takes a `strain`",
+            ));
+        }
+        self.given_rows(source)?.ok_or_else(|| source.fault("missing key `strain` in [load]"))
+    }
+
+    /// The same if it is given, around any defect.
+    pub(super) fn given_rows<const D: usize>(&self, source: &Source) -> Result<Option<[[f64; D]; D]>, Error> {
+        let Some(strain) = &self.strain else { return Ok(None) };
+        let fault = |message: String| source.fault_at(self.offset(), message);
         let row = |row: &Spanned<Numbers>| {
             let entries = row.get_ref().exactly(&format!("a row of this lattice's {D}×{D} strain"));
             entries.map_err(|message| source.fault_at(row.span().start, message))
         };
-        let rows: Vec<[f64; D]> = self.strain.get_ref().iter().map(row).collect::<Result<_, _>>()?;
+        let rows: Vec<[f64; D]> = strain.get_ref().iter().map(row).collect::<Result<_, _>>()?;
         let rows = rows.try_into().map_err(|rows: Vec<_>| {
             fault(format!("expected {D} entries, but found {}: the strain has {D} rows", rows.len()))
         })?;
-        require_deformation(&rows).map(|()| rows).map_err(fault)
+        require_deformation(&rows).map(|()| Some(rows)).map_err(fault)
     }
 }
 

@@ -232,6 +232,11 @@ impl SolverSection {
                 source.fault("`keep_symmetry` is for defects in metals, and needs a [crystal] section")
             );
         }
+        if options.keep_symmetry && model.jump().is_some() {
+            return Err(
+                source.fault("a jump breaks the symmetry of its first state, so it takes no `keep_symmetry`")
+            );
+        }
         options.linear = self.linear.map_or(options.linear, |linear| linear.0);
         options.force_tolerance =
             self.force_tolerance.map_or(options.force_tolerance, |tolerance| tolerance.0);

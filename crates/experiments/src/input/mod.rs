@@ -24,7 +24,7 @@ pub(crate) use load::{LoadSection, StabilitySection};
 pub(crate) use method::{MethodSection, SolverSection, default_options};
 pub(crate) use point_defect::DefectSection;
 pub(crate) use potential::PotentialSection;
-pub(crate) use problem::{ProblemSections, Stated};
+pub(crate) use problem::{NO_JUMP_IN_THE_PLANE, ProblemSections, Stated};
 pub(crate) use source::Source;
 pub(crate) use study::{Entry, ReferenceSection, StudyFile};
 pub(crate) use values::{Text, Version};

@@ -1,9 +1,10 @@
-//! The section `[defect]`: vacancies in the plane, or any point defect in a metal.
+//! The sections `[defect]` and `[final]`: vacancies in the plane, or any point defect in a metal.
 
 use qcbench_lattice::{Change, Cubic, Defect, DefectError, PointDefect, Site, UsualDefect};
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::dislocation::Centre;
 use super::names::choose;
 use super::source::Source;
 use super::values::{Count, Finite, Numbers, Text, coordinate};
@@ -28,6 +29,9 @@ pub(crate) struct DefectSection {
     radius: Option<Spanned<Finite>>,
     count: Option<Spanned<Count>>,
     element: Option<Spanned<Text>>,
+    /// In `[final]`, for a dislocation.
+    #[serde(alias = "center")]
+    pub(super) centre: Option<Spanned<Centre>>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -86,6 +90,7 @@ type Entry = (([f64; 3], Change), usize);
 impl DefectSection {
     /// The vacancies on the triangular lattice.
     pub(super) fn in_plane(&self, source: &Source) -> Result<Defect, Error> {
+        self.forbid_centre(source)?;
         if self.needs_crystal() {
             return Err(
                 source.fault("interstitials, substitutions and a `kind` of defect need a [crystal] section")
@@ -107,6 +112,17 @@ impl DefectSection {
         })
     }
 
+    fn forbid_centre(&self, source: &Source) -> Result<(), Error> {
+        self.centre.as_ref().map_or(Ok(()), |centre| {
+            Err(source.fault_at(centre.span().start, "only a dislocation has a `centre`"))
+        })
+    }
+
+    /// The centre, if it has no other key.
+    pub(super) fn only_centre(&self) -> Option<&Spanned<Centre>> {
+        self.centre.as_ref().filter(|_| self.vacancies.is_none() && !self.needs_crystal())
+    }
+
     /// Whether it has a key that only a metal understands.
     fn needs_crystal(&self) -> bool {
         let has_lists = !(self.interstitials.is_empty() && self.substitutions.is_empty());
@@ -120,6 +136,7 @@ impl DefectSection {
         lattice: Cubic,
         species: &mut Species<'a>,
     ) -> Result<(PointDefect, String), Error> {
+        self.forbid_centre(source)?;
         let (mut entries, name) = self.usual(source, lattice, species)?.unzip();
         let entries = entries.get_or_insert_default();
         let mut add = |site: &Numbers, offset: usize, change: Change| {

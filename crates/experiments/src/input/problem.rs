@@ -1,17 +1,20 @@
 //! Combines the sections of a file into the problem to solve.
 
+use qcbench_lattice::{JumpError, PointDefect, Vec3};
 use qcbench_methods::{Crystal, Model, Problem};
 
-use super::crystal::{CrystalSection, Loaded};
+use super::crystal::{CrystalSection, Origin};
 use super::dislocation::DislocationSection;
 use super::load::LoadSection;
-use super::point_defect::DefectSection;
+use super::point_defect::{DefectSection, Species};
 use super::potential::PotentialSection;
 use super::source::Source;
 use super::table::TableFile;
 use super::values::Finite;
 use crate::{Catalogue, Error};
 
+pub(crate) const NO_JUMP_IN_THE_PLANE: &str =
+    "a barrier needs a metal: in the plane every atom keeps its bonds, so none can jump";
 const IDENTITY: [[f64; 3]; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
 /// The sections of a file that make up a [`Model`].
@@ -19,6 +22,8 @@ pub(crate) struct ProblemSections<'a> {
     pub(crate) crystal: Option<&'a CrystalSection>,
     pub(crate) defect: Option<&'a DefectSection>,
     pub(crate) dislocation: Option<&'a DislocationSection>,
+    /// The section `[final]`.
+    pub(crate) end: Option<&'a DefectSection>,
     pub(crate) potential: &'a PotentialSection,
     pub(crate) load: Option<&'a LoadSection>,
 }
@@ -45,13 +50,15 @@ impl ProblemSections<'_> {
     pub(crate) fn forbid_crystal(&self, source: &Source) -> Result<(), Error> {
         match (self.crystal, self.dislocation) {
             (None, None) => Ok(()),
-            _ => Err(source.fault("critical strains are for the chain and the triangular lattice: [stability] takes no [crystal]")),
+            _ => Err(source.fault("critical strains are for the chain and the triangular lattice: a metal has only `load = \"glide\"`, for a dislocation")),
         }
     }
 
     pub(crate) fn resolve(&self, source: &Source, catalogue: &Catalogue) -> Result<Stated, Error> {
         if let Some(crystal) = self.crystal {
             return self.in_metal(source, crystal, catalogue);
+        } else if self.end.is_some() {
+            return Err(source.fault(NO_JUMP_IN_THE_PLANE));
         } else if self.dislocation.is_some() {
             return Err(source.fault("a [dislocation] needs a [crystal] section"));
         }
@@ -73,9 +80,24 @@ impl ProblemSections<'_> {
             qcbench_methods::InputError::Potential(_) => {
                 source.fault_at(self.potential.kind.span().start, error)
             }
-            _ => source.fault_at(load.strain.span().start, error),
+            _ => source.fault_at(load.offset(), error),
         })?;
         Ok(Stated { model: Model::Plane(problem), description, table: None, warnings: Vec::new() })
+    }
+
+    /// A dislocation under the stress of `[load]`, and that in words.
+    fn stressed(&self, source: &Source, crystal: Crystal) -> Result<(Crystal, String), Error> {
+        let Some(given) = self.load.and_then(|load| load.shear_stress.as_ref()) else {
+            return Ok((crystal, String::new()));
+        };
+        let (stress, most) = (given.get_ref().0, 0.1 * crystal.material().c44);
+        if stress.abs() > most {
+            let message = format!(
+                "shear_stress = {stress} GPa is beyond the crystal's strength: it may be at most C44/10 = {most:.1} GPa"
+            );
+            return Err(source.fault_at(given.span().start, message));
+        }
+        Ok((crystal.under_shear_stress(stress), format!(" under {stress} GPa")))
     }
 
     fn in_metal(
@@ -86,9 +108,11 @@ impl ProblemSections<'_> {
     ) -> Result<Stated, Error> {
         let lattice = metal.lattice.get_ref().0;
         let mut species = metal.species();
-        let strain = self.load.map(|load| load.rows::<3>(source)).transpose()?;
-        let strain = strain.filter(|&rows| rows != IDENTITY);
-        let (crystal, what, potential, table) = match (self.defect, self.dislocation) {
+        let strain = self.load.map(|load| {
+            if self.dislocation.is_some() { load.given_rows(source) } else { load.rows(source).map(Some) }
+        });
+        let strain = strain.transpose()?.flatten().filter(|&rows| rows != IDENTITY);
+        let (crystal, what, Origin { potential, table }) = match (self.defect, self.dislocation) {
             (Some(_), Some(_)) => {
                 return Err(source.fault("a crystal takes either [defect] or [dislocation], not both"));
             }
@@ -98,27 +122,45 @@ impl ProblemSections<'_> {
                 ));
             }
             (None, Some(_)) if strain.is_some() => {
-                return Err(source.fault("a [dislocation] takes no [load]: its far field is its own"));
+                return Err(source.fault(
+                    "a [dislocation] takes no [load] but a `shear_stress`: its far field is its own",
+                ));
             }
             (None, Some(section)) => {
-                let (columns, what) = section.resolve(source, lattice)?;
-                let Loaded { host, potential, table } =
-                    metal.load(source, self.potential, &species, catalogue)?;
-                (Crystal::dislocation(host, columns)?, what, potential, table)
+                let (columns, what, shift) = match self.end.map(DefectSection::only_centre) {
+                    Some(Some(end)) => section
+                        .jumping(source, lattice, end)
+                        .map(|(columns, what, shift)| (columns, what, Some(shift)))?,
+                    Some(None) => {
+                        return Err(
+                            source.fault("for a dislocation, [final] takes a `centre` and nothing else")
+                        );
+                    }
+                    None => section.resolve(source, lattice).map(|(columns, what)| (columns, what, None))?,
+                };
+                let (host, origin) = metal.load(source, self.potential, &species, catalogue)?;
+                let crystal =
+                    shift.into_iter().fold(Crystal::dislocation(host, columns)?, Crystal::with_jump_of_core);
+                let (crystal, under) = self.stressed(source, crystal)?;
+                (crystal, what + &under, origin)
             }
             (Some(section), None) => {
                 let (defect, what) = section.in_crystal(source, lattice, &mut species)?;
-                let Loaded { host, potential, table } =
-                    metal.load(source, self.potential, &species, catalogue)?;
-                let crystal = Crystal::point_defect(host, &defect, strain.unwrap_or(IDENTITY));
-                let offset = self.load.map_or(0, |load| load.strain.span().start);
+                let jump = self.end.map(|end| jump(source, &defect, end, &mut species)).transpose()?;
+                let (host, origin) = metal.load(source, self.potential, &species, catalogue)?;
                 let blame = |error| match Error::from(error) {
-                    error if error.is_bad_input() => source.fault_at(offset, error),
+                    error if error.is_bad_input() => {
+                        source.fault_at(self.load.map_or(0, LoadSection::offset), error)
+                    }
                     failure => failure,
                 };
-                (crystal.map_err(blame)?, what, potential, table)
+                let defect = jump.as_ref().map_or(&defect, |jump| &jump.0);
+                let crystal =
+                    Crystal::point_defect(host, defect, strain.unwrap_or(IDENTITY)).map_err(blame)?;
+                (jump.iter().fold(crystal, |crystal, jump| crystal.with_moves(&jump.1)), what, origin)
             }
         };
+        let what = if self.end.is_some() { format!("a jump of {what}") } else { what };
         let mut chemical_potentials = Vec::new();
         let mut unused = Vec::new();
         for (name, &Finite(value)) in &metal.chemical_potentials {
@@ -141,4 +183,28 @@ impl ProblemSections<'_> {
         let warnings = [crystal.warnings(), &unused].concat();
         Ok(Stated { model: Model::Crystal(Box::new(crystal)), description, table, warnings })
     }
+}
+
+/// A defect with the sites of its final state as landmarks, and the start and the end of each atom that moves.
+fn jump<'a>(
+    source: &Source,
+    first: &PointDefect,
+    end: &'a DefectSection,
+    species: &mut Species<'a>,
+) -> Result<(PointDefect, Vec<[Vec3; 2]>), Error> {
+    let (last, _) = end.in_crystal(source, first.lattice(), species)?;
+    let moves = first.moves_to(&last).map_err(|error| match error {
+        JumpError::DifferentAtoms(index, gain) => {
+            let (name, which) = (species.0[usize::from(index)].0, if gain > 0 { "more" } else { "fewer" });
+            source.fault(format!(
+                "the two states have different atoms: [final] has {} {which} of {name}",
+                gain.abs()
+            ))
+        }
+        JumpError::Identical => {
+            source.fault("the two states are the same, so there is no barrier between them")
+        }
+        JumpError::TooLarge => source.fault("the two states differ in too many atoms for one jump"),
+    })?;
+    Ok((first.clone().with_landmarks(&last), moves))
 }

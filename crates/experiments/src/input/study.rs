@@ -23,6 +23,8 @@ pub(crate) struct StudyFile {
     crystal: Option<CrystalSection>,
     dislocation: Option<DislocationSection>,
     pub(crate) defect: Option<DefectSection>,
+    #[serde(rename = "final")]
+    pub(crate) end: Option<DefectSection>,
     pub(crate) potential: PotentialSection,
     pub(crate) load: Option<LoadSection>,
     pub(crate) stability: Option<StabilitySection>,
@@ -37,6 +39,7 @@ impl StudyFile {
             crystal: self.crystal.as_ref(),
             defect: self.defect.as_ref(),
             dislocation: self.dislocation.as_ref(),
+            end: self.end.as_ref(),
             potential: &self.potential,
             load: self.load.as_ref(),
         }

@@ -209,7 +209,10 @@ impl Comparison {
                     ("largest strain error", old.max_strain_error, new.max_strain_error),
                     ("energy error", old.energy_error, new.energy_error),
                 ];
-                for (quantity, old, new) in errors {
+                let of_barrier = old
+                    .barrier_error
+                    .map(|old| ("barrier error", old, new.barrier_error.unwrap_or(f64::NAN)));
+                for (quantity, old, new) in errors.into_iter().chain(of_barrier) {
                     self.lower_is_better(&subject, quantity, [old, new], ERROR_TOLERANCE * old + floor);
                 }
                 // In a baseline without `newton_work`, `work` counted only Newton's method.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::accuracy::{AccuracyPlan, Contribution};
 use crate::input::{self, Entry, Source, StudyFile, Text};
-use crate::stability::StabilityPlan;
+use crate::stability::{StabilityPlan, glide};
 use crate::{Catalogue, Error};
 
 /// The most points in one study.
@@ -123,15 +123,27 @@ impl Study {
             return Err(source.fault("a study lists its methods as [[method]]; with a single [method] this is a case, for `qcbench solve`"));
         }
         let file: StudyFile = source.parse()?;
-        let mut stated = match file.stability {
+        let mut stated = match &file.stability {
+            Some(section) if section.is_glide() => {
+                Some(glide::problem(source, file.sections(), Some(section), catalogue)?)
+            }
             Some(_) => file.sections().forbid_crystal(source).map(|()| None)?,
             None => Some(file.sections().resolve(source, catalogue)?),
         };
         let bytes: Option<Arc<[u8]>> =
             stated.as_mut().and_then(|stated| stated.table.take()).map(|table| table.bytes.into());
         let content = bytes.as_deref().map(|bytes| toml::Value::from(input::short_hash(bytes)));
-        let keys =
-            ["defect", "potential", "load", "stability", "reference", "solver", "crystal", "dislocation"];
+        let keys = [
+            "defect",
+            "potential",
+            "load",
+            "stability",
+            "reference",
+            "solver",
+            "crystal",
+            "dislocation",
+            "final",
+        ];
         let shared: Vec<&toml::Value> =
             keys.iter().filter_map(|&key| table.get(key)).chain(&content).collect();
         let raw_methods = table.get("method").and_then(toml::Value::as_array).map_or(&[][..], Vec::as_slice);
@@ -168,7 +180,10 @@ impl Study {
         let given = file.name.as_ref().map_or(default_name, |name| &name.0);
         let name = file_name(given);
         let plan = match (stated, &file.stability) {
-            (Some(stated), _) => {
+            (Some(stated), Some(_)) => {
+                Plan::Stability(StabilityPlan::of_glide(source, &file, entries, stated)?)
+            }
+            (Some(stated), None) => {
                 Plan::Accuracy(Box::new(AccuracyPlan::new(source, &file, &name, entries, stated)?))
             }
             (None, section) => {

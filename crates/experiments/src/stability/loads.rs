@@ -12,7 +12,7 @@ use crate::input::names::{Named, choose};
 use crate::input::{MethodSection, Source, StabilitySection};
 use crate::snapshot::sizes;
 
-const NAMES: [&str; 6] = ["chain", "expansion", "shear", "crack", "path", "region"];
+const NAMES: [&str; 7] = ["chain", "expansion", "shear", "crack", "path", "region", "glide"];
 
 pub(super) fn name(source: &Source, section: &StabilitySection) -> Result<&'static str, Error> {
     choose("load", section.load.get_ref(), NAMES.map(|name| (name, name)))

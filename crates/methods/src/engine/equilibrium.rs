@@ -3,7 +3,7 @@
 use qcbench_lattice::Mat3;
 use qcbench_solvers::Work;
 
-use crate::{Breakdown, Displacement};
+use crate::{Barrier, Breakdown, Displacement};
 
 /// Where a solve ended.
 #[derive(Clone, Debug)]
@@ -37,6 +37,8 @@ pub struct Equilibrium {
     pub energy_noise: f64,
     /// The formation energy in a periodic cell, before its correction, in eV.
     pub cell_energy: Option<f64>,
+    /// The barrier from this state to another, if one was asked for. The estimated error is then the barrier's.
+    pub barrier: Option<Box<Barrier>>,
 }
 
 /// What a defect in a metal is known by.

@@ -8,5 +8,6 @@ pub(crate) mod error;
 mod jacobian;
 pub(crate) mod memory;
 pub(crate) mod solve;
+pub(crate) mod stage;
 pub(crate) mod term;
 pub(crate) mod validity;

@@ -40,7 +40,7 @@ pub(crate) trait Harmonic<const D: usize>: Send + Sync {
     fn multiply(&self, x: &[Vector<D>], y: &mut [Vector<D>], is_exact: bool);
 
     /// Its atoms, if the geometry needs their virial.
-    fn into_atoms(self: Box<Self>) -> Option<Box<dyn Atomistic<D>>> {
+    fn atoms(&self) -> Option<&dyn Atomistic<D>> {
         None
     }
 }

@@ -1,5 +1,6 @@
 //! Where the unknowns lie. Each geometry is a [`Body`], and a [`Model`](crate::Model) picks one.
 
+pub(crate) mod barrier;
 pub(crate) mod dislocation;
 pub(crate) mod displacement;
 pub(crate) mod metal;
@@ -77,6 +78,11 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
     /// The field with these values at the nodes, if there is one for each.
     fn displacement(&self, values: Vec<Vector<U>>) -> Option<Displacement>;
 
+    /// The unrelaxed displacements of the two states of a jump, if the problem has one.
+    fn ends(&self) -> Option<[Vec<Vector<U>>; 2]> {
+        None
+    }
+
     /// The worst place at which a field has left the range of the model.
     fn breakdown(&self, field: &Displacement) -> Option<Breakdown>;
 
@@ -112,7 +118,9 @@ pub(crate) struct Tuning {
 pub(crate) struct Relaxed<'a, const U: usize> {
     /// The displacement of the nodes.
     pub(crate) u: &'a [Vector<U>],
-    /// The same as a field.
+    /// The displacement that the defect was meant to stay near. It is empty for zero.
+    pub(crate) start: &'a [Vector<U>],
+    /// u as a field.
     pub(crate) field: &'a Displacement,
     /// The energy against the perfect crystal.
     pub(crate) energy: f64,

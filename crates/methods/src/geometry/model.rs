@@ -40,16 +40,23 @@ impl Model {
         Some(self.crystal()?.bulk.probed()?.calculator().calls())
     }
 
+    /// The problem, if it is in a metal and has a second state.
+    pub fn jump(&self) -> Option<&Crystal> {
+        self.crystal().filter(|crystal| crystal.depth_of_jump().is_some())
+    }
+
     /// What a user should know about the potential and the perfect crystal.
     pub fn warnings(&self) -> &[String] {
         self.crystal().map_or(&[], Crystal::warnings)
     }
 
-    /// The least ra that the potential allows.
+    /// The least ra that the potential and any jump allow.
     pub fn least_ra(&self) -> u32 {
         match self {
             Self::Plane(problem) => problem.potential().force_reach(),
-            Self::Crystal(crystal) => crystal.least_ra(),
+            Self::Crystal(crystal) => {
+                crystal.least_ra().max((2.0 * crystal.depth_of_jump().unwrap_or(0.0) + 1.0).ceil() as u32)
+            }
         }
     }
 
@@ -163,11 +170,13 @@ impl Model {
         options: &SolverOptions,
         start: Option<&Displacement>,
     ) -> Result<Equilibrium, SolveError> {
-        let relax = || match self {
-            Self::Plane(problem) => triangular::attempt(problem, method, parameters, options, start),
-            Self::Crystal(crystal) => metal::attempt(crystal, method, parameters, options, start),
-        };
-        // A calculator is called only from the caller's thread.
-        if self.calls().is_some() { relax() } else { parallel::in_pool(relax) }
+        match self {
+            Self::Plane(problem) => {
+                parallel::in_pool(|| triangular::attempt(problem, method, parameters, options, start))
+            }
+            Self::Crystal(crystal) => {
+                crystal.on_its_threads(|| metal::attempt(crystal, method, parameters, options, start))
+            }
+        }
     }
 }

@@ -59,11 +59,28 @@ fn unmet_need(method: &dyn Method, space: Space, kind: PotentialKind) -> Option<
 }
 
 pub(crate) fn require(method: &dyn Method, space: Space, potential: PotentialKind) -> Result<(), InputError> {
-    let Some(need) = unmet_need(method, space, potential) else { return Ok(()) };
+    require_that(method, &|method| unmet_need(method, space, potential))
+}
+
+/// Checks that a method applies, and has the energy that a barrier is a difference of.
+pub(crate) fn require_energy(
+    method: &dyn Method,
+    space: Space,
+    potential: PotentialKind,
+) -> Result<(), InputError> {
+    let of_forces = "an energy to give a barrier, and has only forces";
+    require_that(method, &|method| {
+        unmet_need(method, space, potential).or((!method.equations().have_energy()).then_some(of_forces))
+    })
+}
+
+fn require_that(
+    method: &dyn Method,
+    unmet_need: &dyn Fn(&dyn Method) -> Option<&'static str>,
+) -> Result<(), InputError> {
+    let Some(need) = unmet_need(method) else { return Ok(()) };
     let mut others = catalogue::all();
-    others.retain(|other| {
-        other.regions() != Regions::Continuum && unmet_need(other.as_ref(), space, potential).is_none()
-    });
+    others.retain(|other| other.regions() != Regions::Continuum && unmet_need(other.as_ref()).is_none());
     let applicable = others.iter().map(|other| other.name()).collect::<Vec<_>>().join(", ");
     Err(InputError::Inapplicable { method: method.name().into(), need, applicable })
 }

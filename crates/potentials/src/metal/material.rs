@@ -3,7 +3,7 @@ use qcbench_lattice::Mat3;
 use crate::Bulk;
 
 /// eV/Å³ in GPa.
-const GIGAPASCALS: f64 = 160.217_663_4;
+pub const GIGAPASCALS: f64 = 160.217_663_4;
 
 /// The material constants of a perfect crystal at zero stress.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -7,5 +7,5 @@ mod solid;
 
 pub use elements::Element;
 pub use host::Host;
-pub use material::Material;
+pub use material::{GIGAPASCALS, Material};
 pub use solid::Solid;

@@ -29,13 +29,15 @@ pub enum Lattice {
 pub struct CaseBuilder {
     sections: Table,
     catalogue: Catalogue,
+    /// Whether the settings of a defect go to its final state.
+    is_final: bool,
 }
 
 impl Case {
     /// Starts a case in a metal. Its potential is the built-in Finnis–Sinclair one, for W or Cu, unless
     /// a [`table`](CaseBuilder::table) is given.
     pub fn metal(lattice: Lattice, element: &str) -> CaseBuilder {
-        CaseBuilder { sections: Table::new(), catalogue: Catalogue::default() }
+        CaseBuilder { sections: Table::new(), catalogue: Catalogue::default(), is_final: false }
             .set("crystal", "lattice", name_of(lattice))
             .set("crystal", "element", element)
             .set("potential", "kind", "finnis-sinclair")
@@ -44,7 +46,9 @@ impl Case {
     /// Starts a case on the triangular lattice, under a deformation gradient that is given row by row.
     pub fn plane(potential: Potential, strain: [[f64; 2]; 2]) -> CaseBuilder {
         let catalogue = Catalogue::default().with_potential("given", potential);
-        CaseBuilder { sections: Table::new(), catalogue }.set("potential", "kind", "given").strain(strain)
+        CaseBuilder { sections: Table::new(), catalogue, is_final: false }
+            .set("potential", "kind", "given")
+            .strain(strain)
     }
 }
 
@@ -110,7 +114,20 @@ impl CaseBuilder {
 
     /// A point on the dislocation's line, between the columns of atoms.
     pub fn centre(self, position: [f64; 3]) -> Self {
-        self.set("dislocation", "centre", position.to_vec())
+        let section = if self.is_final { "final" } else { "dislocation" };
+        self.set(section, "centre", position.to_vec())
+    }
+
+    /// The shear stress on a dislocation in GPa, on its glide plane and along its Burgers vector.
+    pub fn shear_stress(self, stress: f64) -> Self {
+        self.set("load", "shear_stress", stress)
+    }
+
+    /// Starts the section `[final]`: from here on, vacancies, interstitials, substitutions and the centre
+    /// describe the state after a jump.
+    pub fn final_state(mut self) -> Self {
+        table_in(&mut self.sections, "final");
+        Self { is_final: true, ..self }
     }
 
     /// The coupling method: one of [`methods`](crate::methods), or your own.
@@ -175,7 +192,8 @@ impl CaseBuilder {
     }
 
     fn add_to_defect(mut self, key: &str, item: Value) -> Self {
-        let list = table_in(&mut self.sections, "defect").entry(key).or_insert(Value::Array(Vec::new()));
+        let section = if self.is_final { "final" } else { "defect" };
+        let list = table_in(&mut self.sections, section).entry(key).or_insert(Value::Array(Vec::new()));
         list.as_array_mut().expect("the builder puts only a list here").push(item);
         self
     }

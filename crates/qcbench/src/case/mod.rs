@@ -1,6 +1,7 @@
 //! One problem in any geometry: make it, solve it, and read its result.
 
 mod atoms;
+mod barrier;
 mod builder;
 mod export;
 mod material;
@@ -12,6 +13,7 @@ use std::path::Path;
 
 use crate::{Catalogue, Error, Event, Tolerance};
 pub use atoms::Atoms;
+pub use barrier::{Barrier, CriticalStress};
 pub use builder::{CaseBuilder, Lattice};
 pub use export::ExportFormat;
 pub(crate) use export::picture;
@@ -65,7 +67,8 @@ impl Case {
     /// [`Error::File`] if the case is impossible or too large. [`Error::Solve`] if the solver fails or
     /// the crystal breaks down.
     pub fn solve(&self) -> Result<Relaxed, Error> {
-        self.attempt(None, |_| {})?.require_valid()
+        let relaxed = self.attempt(None, |_| {})?;
+        relaxed.require_valid().map(|()| relaxed)
     }
 
     /// Relaxes the defect at growing sizes until its estimated error meets the tolerance. If the case
@@ -75,7 +78,8 @@ impl Case {
     /// As [`solve`](Self::solve), and [`Error::Unreachable`] if no size that fits in memory is enough.
     /// [`Error::Argument`] if the method does not converge, or for an energy tolerance in the plane.
     pub fn solve_to(&self, tolerance: Tolerance) -> Result<Relaxed, Error> {
-        self.attempt(Some(tolerance), |_| {})?.require_valid()
+        let relaxed = self.attempt(Some(tolerance), |_| {})?;
+        relaxed.require_valid().map(|()| relaxed)
     }
 
     /// Like [`solve`](Self::solve) or [`solve_to`](Self::solve_to), with two differences. Warnings and
@@ -90,6 +94,38 @@ impl Case {
         mut listener: impl FnMut(Event),
     ) -> Result<Relaxed, Error> {
         self.0.solve(tolerance, &mut listener).map(Relaxed)
+    }
+
+    /// Finds the barrier to the case's final state, at its own sizes or to a tolerance in eV.
+    ///
+    /// # Errors
+    /// As [`solve_to`](Self::solve_to). [`Error::File`] if the two states have different atoms, or the method has
+    /// no energy. [`Error::Solve`] if they relax to the same state, or the path does not converge.
+    pub fn barrier(&self, energy_tolerance: Option<f64>) -> Result<Barrier, Error> {
+        let found = self.attempt_barrier(energy_tolerance, |_| {})?;
+        found.first.require_valid().map(|()| found)
+    }
+
+    /// Like [`barrier`](Self::barrier), with a listener as in [`attempt`](Self::attempt). A path that has not
+    /// converged is returned, so that it can be exported: check the first state's [`Relaxed::breakdown`].
+    ///
+    /// # Errors
+    /// As [`barrier`](Self::barrier), except for that.
+    pub fn attempt_barrier(
+        &self,
+        energy_tolerance: Option<f64>,
+        mut listener: impl FnMut(Event),
+    ) -> Result<Barrier, Error> {
+        self.0.barrier(energy_tolerance, &mut listener).map(Barrier::of)
+    }
+
+    /// Finds the stress at which the case's dislocation starts to glide.
+    ///
+    /// # Errors
+    /// [`Error::File`] if the case has no dislocation, has a load, or is impossible or too large.
+    /// [`Error::Solve`] if the core has no equilibrium even without a stress.
+    pub fn critical_stress(&self) -> Result<CriticalStress, Error> {
+        self.0.critical_stress().map(CriticalStress::of)
     }
 
     /// The constants of the case's perfect metal. The case needs no defect and no method for this.

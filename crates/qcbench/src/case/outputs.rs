@@ -3,7 +3,9 @@
 use serde_json::json;
 
 use crate::fields::{Fields, fixed, in_unit, with_error};
-use crate::{CriticalStrain, Material, MeshKind, Properties, Relaxed, Tolerance};
+use crate::{
+    Barrier, Case, CriticalStrain, CriticalStress, Error, Material, MeshKind, Properties, Relaxed, Tolerance,
+};
 
 impl Relaxed {
     pub(crate) fn fields(&self) -> Fields {
@@ -13,6 +15,62 @@ impl Relaxed {
         fields.warnings(self.warnings());
         fields
     }
+}
+
+impl Barrier {
+    pub(crate) fn fields(&self) -> Fields {
+        let (first, error, mut fields) =
+            (self.first.properties(), self.estimated_energy_error, Fields::default());
+        let unit = energy_unit(&first);
+        fields.number("barrier", self.barrier, |value| with_error(value, error, unit));
+        fields.number("reverse_barrier", self.reverse_barrier, |value| with_error(value, error, unit));
+        fields.number("estimated_energy_error", error, |error| format!("{error:.1e} {unit}"));
+        fields.plain("first_state", json!(first.final_state));
+        fields.plain("final_state", json!(self.final_state));
+        fields.points("intermediate_minima", &self.intermediate_minima, unit);
+        fields.points("path", &self.path, unit);
+        for (name, dipole) in [("dipole", first.dipole), ("saddle_dipole", self.saddle_dipole)] {
+            match dipole {
+                Some(dipole) => fields.matrix(name, dipole, 2, "eV"),
+                None => fields.plain(name, json!(null)),
+            }
+        }
+        fields.number("period", first.period, in_unit(5, "Å"));
+        numerics(&mut fields, &self.first, None);
+        fields.warnings(self.first.warnings());
+        fields
+    }
+}
+
+impl Case {
+    /// Finds the critical strain or stress, and returns its fields and its warnings.
+    pub(crate) fn stability_fields(&self) -> Result<(Fields, Vec<String>), Error> {
+        if self.0.is_glide() {
+            return self.critical_stress().map(|found| (found.fields(), found.warnings));
+        }
+        Ok((self.critical_strain()?.fields(self.warnings()), self.warnings()))
+    }
+}
+
+impl CriticalStress {
+    fn fields(&self) -> Fields {
+        let (stress, mut fields) = (in_unit(4, "GPa"), Fields::default());
+        fields.number("critical_stress", self.stress, &stress);
+        fields.plain("status", json!(if self.stress.is_some() { "critical" } else { "never-unstable" }));
+        fields.number("stable_up_to", self.stable_up_to, &stress);
+        fields.method(&self.method, &self.parameters);
+        fields.plain("dof", json!(self.dof));
+        fields.plain("newton_steps", json!(self.work.newton_steps));
+        fields.plain("linear_iterations", json!(self.work.linear_iterations));
+        fields.plain("force_calls", json!(self.force_calls));
+        fields.plain("atoms_evaluated", json!(self.atoms_evaluated));
+        fields.warnings(&self.warnings);
+        fields
+    }
+}
+
+fn energy_unit(found: &Properties) -> &'static str {
+    if found.period.is_some() { "eV a period" } else { "eV" }
 }
 
 impl Material {
@@ -51,7 +109,7 @@ impl CriticalStrain {
 /// The physical results: the energies, and in a metal the defect's properties and final state.
 fn results(fields: &mut Fields, found: &Properties) {
     let error = found.estimated_energy_error;
-    let energy_unit = if found.period.is_some() { "eV a period" } else { "eV" };
+    let energy_unit = energy_unit(found);
     let energy = |value: f64| with_error(value, error, energy_unit);
     if let Some(dipole) = found.dipole {
         fields.number("formation_energy", found.formation_energy, energy);

@@ -169,10 +169,7 @@ impl Relaxed {
         self.0.calls.map(|calls| calls.atoms)
     }
 
-    pub(super) fn require_valid(self) -> Result<Self, Error> {
-        match self.breakdown() {
-            Some(breakdown) => Err(Error::Solve(breakdown.clone().into())),
-            None => Ok(self),
-        }
+    pub(crate) fn require_valid(&self) -> Result<(), Error> {
+        self.breakdown().map_or(Ok(()), |breakdown| Err(Error::Solve(breakdown.clone().into())))
     }
 }

@@ -11,6 +11,7 @@ Examples:
   qcbench solve case.toml --tolerance 1e-4 the same, to a given error of the strain
   qcbench solve iron.toml --energy-tolerance 1e-3
                                            a defect in a metal, to a given error in eV
+  qcbench barrier jump.toml                a migration or Peierls barrier
   qcbench stability shear.toml             one critical strain
 
 Exit status: 0 done; 1 a solve failed or a check found a regression; 2 bad input.";
@@ -33,10 +34,15 @@ pub(crate) enum Command {
         after_help = "Example:\n  qcbench solve case.toml --json --export relaxed.xyz --export relaxed.vtu"
     )]
     Solve(Solve),
+    /// Find the energy barrier between the two states of a case file
+    #[command(
+        after_help = "Example:\n  qcbench barrier jump.toml --energy-tolerance 1e-3 --export path.svg --export path.xyz"
+    )]
+    Barrier(Barrier),
     /// Give the lattice constant, cohesive energy, elastic constants and stacking-fault energy of a case's crystal
     #[command(after_help = "Example:\n  qcbench material iron.toml --json")]
     Material(Case),
-    /// Find the critical strain of a case file
+    /// Find the critical strain of a case file, or a dislocation's Peierls stress
     #[command(after_help = "Example:\n  qcbench stability shear.toml --json")]
     Stability(Case),
     /// List and plot all eigenvalues of a small case
@@ -112,6 +118,18 @@ pub(crate) struct Solve {
     pub energy_tolerance: Option<f64>,
     /// Write the solution as extended XYZ (.xyz, .extxyz), VTU (.vtu), LAMMPS data (.data, .lmp,
     /// .lammps, data.NAME) or a picture (.svg)
+    #[arg(long, value_name = "FILE")]
+    pub export: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct Barrier {
+    #[command(flatten)]
+    pub case: Case,
+    /// Choose the sizes, and without a method in the file that too, for at most this error of the barrier
+    #[arg(long, value_name = "EV", allow_negative_numbers = true)]
+    pub energy_tolerance: Option<f64>,
+    /// Write the path as a trajectory in extended XYZ (.xyz, .extxyz), or its energy as a picture (.svg)
     #[arg(long, value_name = "FILE")]
     pub export: Vec<PathBuf>,
 }

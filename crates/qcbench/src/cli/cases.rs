@@ -23,8 +23,10 @@ pub(crate) fn material(arguments: &arguments::Case) -> Result<Status, Error> {
 
 pub(crate) fn stability(arguments: &arguments::Case, started: Instant) -> Result<Status, Error> {
     let case = read(arguments)?;
-    let found = heartbeat::during(started, || case.critical_strain())?;
-    print_fields(found.fields(case.warnings()).with_seconds(started), arguments.json)
+    let (fields, warnings) = heartbeat::during(started, || case.stability_fields())?;
+    // Those about the case's keys come first, and have been shown.
+    warn(&warnings[case.warnings().len()..]);
+    print_fields(fields.with_seconds(started), arguments.json)
 }
 
 pub(crate) fn spectrum(arguments: &arguments::Spectrum) -> Result<Status, Error> {

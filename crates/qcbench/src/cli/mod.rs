@@ -33,7 +33,8 @@ pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
     let result = pool
         .map_err(|error| Error::Argument(format!("cannot start the threads: {error}")))
         .and_then(|()| match arguments.command {
-            Command::Solve(arguments) => solve::run(&arguments, started),
+            Command::Solve(arguments) => solve::solve(&arguments, started),
+            Command::Barrier(arguments) => solve::barrier(&arguments, started),
             Command::Material(case) => cases::material(&case),
             Command::Stability(case) => cases::stability(&case, started),
             Command::Spectrum(spectrum) => cases::spectrum(&spectrum),

@@ -1,54 +1,28 @@
-//! The command `solve`.
+//! The commands `solve` and `barrier`.
 
 use std::time::Instant;
 
-use crate::{Case, Catalogue, Error, Event, ExportFormat, Tolerance};
 use serde_json::{Value, json};
 
 use super::output::{print_fields, remark};
 use super::{Status, arguments, heartbeat};
 use crate::fields::Fields;
+use crate::{Barrier, Case, Catalogue, Error, Event, ExportFormat, Relaxed, Tolerance};
 
-pub(crate) fn run(arguments: &arguments::Solve, started: Instant) -> Result<Status, Error> {
+pub(crate) fn solve(arguments: &arguments::Solve, started: Instant) -> Result<Status, Error> {
     arguments.export.iter().try_for_each(|path| ExportFormat::of(path).map(drop))?;
     let case = Case::read(&arguments.case.file, &Catalogue::default())?;
     let tolerance =
         arguments.tolerance.map(Tolerance::Norm).or(arguments.energy_tolerance.map(Tolerance::Energy));
-    let mut warnings = Vec::new();
-    let listener = |event: Event| match event {
-        Event::Warning(warning) => {
-            remark(&format!("warning: {warning}"));
-            warnings.push(warning.to_owned());
-        }
-        Event::Progress(line) => remark(&format!("progress: {line}")),
-        _ => {}
+    let mut report = Report {
+        as_json: arguments.case.json,
+        started,
+        warnings: Vec::new(),
+        results: &["residual", "energy", "strain_norm"],
     };
-    let result = heartbeat::during(started, || case.attempt(tolerance, listener));
-    let fail = |error: Error, dof: &dyn Fn() -> Option<u64>| {
-        if arguments.case.json && !error.is_bad_input() {
-            let mut fields = Fields::default();
-            fields.plain("converged", json!(false));
-            fields.plain("message", json!(error.to_string()));
-            fields.plain("dof", json!(dof()));
-            ["residual", "energy", "strain_norm"]
-                .into_iter()
-                .for_each(|name| fields.plain(name, Value::Null));
-            fields.warnings(&warnings);
-            print_fields(fields.with_seconds(started), true)?;
-        }
-        Err(error)
-    };
-    let relaxed = match result {
-        Ok(relaxed) => relaxed,
-        Err(error) => return fail(error, &|| case.dof().ok()),
-    };
-    if relaxed.work().direct_fallback {
-        remark("note: the iterative solver stalled, and a direct one took over");
-    }
-    let status = match relaxed.breakdown() {
-        Some(breakdown) => fail(Error::Solve(breakdown.clone().into()), &|| Some(relaxed.dof())),
-        None => print_fields(relaxed.fields().with_seconds(started), arguments.case.json),
-    };
+    let result = heartbeat::during(started, || case.attempt(tolerance, |event| report.note(event)));
+    let relaxed = result.map_err(|error| report.failure(error, &|| case.dof().ok()))?;
+    let status = report.conclude(&relaxed, || relaxed.fields());
     // A torn crystal is exported too, to show where it tore.
     for path in &arguments.export {
         if let Some(table) = relaxed.export(path)? {
@@ -56,4 +30,66 @@ pub(crate) fn run(arguments: &arguments::Solve, started: Instant) -> Result<Stat
         }
     }
     status
+}
+
+pub(crate) fn barrier(arguments: &arguments::Barrier, started: Instant) -> Result<Status, Error> {
+    arguments.export.iter().try_for_each(|path| Barrier::is_picture(path).map(drop))?;
+    let case = Case::read(&arguments.case.file, &Catalogue::default())?;
+    let mut report = Report {
+        as_json: arguments.case.json,
+        started,
+        warnings: Vec::new(),
+        results: &["barrier", "reverse_barrier"],
+    };
+    let result = heartbeat::during(started, || {
+        case.attempt_barrier(arguments.energy_tolerance, |event| report.note(event))
+    });
+    let found = result.map_err(|error| report.failure(error, &|| None))?;
+    let status = report.conclude(&found.first, || found.fields());
+    arguments.export.iter().try_for_each(|path| found.export(path))?;
+    status
+}
+
+/// Tells the user how a computation goes, and how it has ended.
+struct Report {
+    as_json: bool,
+    started: Instant,
+    warnings: Vec<String>,
+    /// The fields that are null after a failure.
+    results: &'static [&'static str],
+}
+
+impl Report {
+    fn note(&mut self, event: Event) {
+        match event {
+            Event::Warning(warning) => {
+                remark(&format!("warning: {warning}"));
+                self.warnings.push(warning.to_owned());
+            }
+            Event::Progress(line) => remark(&format!("progress: {line}")),
+            _ => {}
+        }
+    }
+
+    /// Prints the JSON of a failed computation if that is asked for, and returns the error to end with.
+    fn failure(&self, error: Error, dof: &dyn Fn() -> Option<u64>) -> Error {
+        if !self.as_json || error.is_bad_input() {
+            return error;
+        }
+        let mut fields = Fields::default();
+        fields.plain("converged", json!(false));
+        fields.plain("message", json!(error.to_string()));
+        fields.plain("dof", json!(dof()));
+        self.results.iter().for_each(|name| fields.plain(name, Value::Null));
+        fields.warnings(&self.warnings);
+        print_fields(fields.with_seconds(self.started), true).err().unwrap_or(error)
+    }
+
+    fn conclude(&self, relaxed: &Relaxed, fields: impl FnOnce() -> Fields) -> Result<Status, Error> {
+        if relaxed.work().direct_fallback {
+            remark("note: the iterative solver stalled, and a direct one took over");
+        }
+        relaxed.require_valid().map_err(|error| self.failure(error, &|| Some(relaxed.dof())))?;
+        print_fields(fields().with_seconds(self.started), self.as_json)
+    }
 }

@@ -1,6 +1,7 @@
 //! The program as its users run it.
 
 mod accuracy;
+mod barriers;
 mod calculator;
 mod checks;
 mod claims;

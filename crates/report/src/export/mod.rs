@@ -10,7 +10,7 @@ use qcbench_records::Drawing;
 
 pub use lammps::to_lammps;
 pub use vtu::to_vtu;
-pub use xyz::to_xyz;
+pub use xyz::{to_trajectory, to_xyz};
 
 use crate::figure;
 

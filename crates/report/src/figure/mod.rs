@@ -7,6 +7,7 @@ mod error_map;
 pub(crate) mod geometry;
 mod guide;
 pub(crate) mod history;
+pub(crate) mod path;
 pub(crate) mod pictures;
 pub(crate) mod spectrum;
 mod style;

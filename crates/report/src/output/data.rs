@@ -102,6 +102,8 @@ fn accuracy_rows(studies: &[Stored]) -> Vec<DataRow> {
                 ));
                 row.push(("force_calls", found.force_calls.map_or(Missing, Count)));
                 row.push(("atoms_evaluated", found.atoms_evaluated.map_or(Missing, Count)));
+                row.push(("barrier", found.barrier.map_or(Missing, ten_digits)));
+                row.push(("barrier_error", found.barrier_error.map_or(Missing, ten_digits)));
                 rows.push(row);
             }
         }
@@ -131,13 +133,14 @@ fn stability_rows(studies: &[Stored]) -> Vec<DataRow> {
                 row.extend([
                     ("degrees", point.ray.map_or(Missing, |ray| Number(ray.degrees))),
                     ("status", Text(verdict.status().into())),
-                    ("critical_strain", strain(point.verdict)),
+                    ("critical_strain", strain(point.verdict.filter(|_| !study.is_glide()))),
                     ("atomistic", strain(point.atomistic)),
                     ("infinite_lattice", strain(point.infinite_lattice)),
                     ("error", study.error(point).map_or(Missing, |error| rounded(error, 1e11))),
                     ("factorisations", Count(point.work.factorisations as u64)),
                     FORMAT_COLUMN,
                     ("warnings", List(record.warnings.clone())),
+                    ("critical_stress", strain(point.verdict.filter(|_| study.is_glide()))),
                 ]);
                 rows.push(row);
             }

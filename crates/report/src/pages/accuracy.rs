@@ -4,13 +4,14 @@ use qcbench_records::{
     Accuracy, AccuracySeries, FITTED_POINTS, Measurement, Pictures, Reference, Subject, Timings,
 };
 
+use super::barrier;
 use super::metal::{self, Units};
 use crate::figure::{Chart, Curve, Identity, Marks, Scale, error_map, pictures, stack};
 use crate::number::{NONE, cost_of, duration, error_or_dash, grouped, rate, scientific, size, whole};
 use crate::render::document::{Block, Section};
 use crate::{Table, distinct};
 
-const DOF: &str = "degrees of freedom";
+pub(super) const DOF: &str = "degrees of freedom";
 
 /// Gives the (x, y) of each point of a series.
 type Trace<'a> = &'a dyn Fn(&AccuracySeries) -> Vec<(f64, f64)>;
@@ -48,6 +49,7 @@ fn error_by_time(series: &AccuracySeries, timings: &Timings) -> Vec<(f64, f64)> 
 pub(super) fn describe(section: &mut Section, study: &Accuracy, timings: &Timings, pictures: &Pictures) {
     section.results.push(Block::Text(format!("The problem: {}.", study.description)));
     let Some(reference) = &study.reference else { return };
+    section.results.extend(barrier::describe(section, study, reference));
     section.results.push(Block::Text(reference_text(study, reference)));
     section.results.extend(metal::describe(reference));
 
@@ -100,6 +102,7 @@ pub(super) fn describe(section: &mut Section, study: &Accuracy, timings: &Timing
             cost("The time needed for an error.", &trusted, &by_time, duration),
         ];
     }
+    section.timings.splice(0..0, barrier::times(section, study, timings));
     section.results.extend(blocks);
 }
 
@@ -131,7 +134,7 @@ fn reference_text(study: &Accuracy, reference: &Reference) -> String {
 }
 
 /// A log–log chart with a curve for each series, and a cross on each flagged point.
-fn chart(title: &str, study: &Accuracy, x: &str, y: &str, trace: Trace) -> Chart {
+pub(super) fn chart(title: &str, study: &Accuracy, x: &str, y: &str, trace: Trace) -> Chart {
     let curves = study.series.iter().map(|series| Curve::new(&series.label, Marks::Joined, trace(series)));
     let mut chart = Chart::new(title, (x, Scale::Log), (y, Scale::Log), curves.collect());
     for series in &study.series {

@@ -37,7 +37,10 @@ impl Units {
 }
 
 pub(crate) fn is_metal(record: &Record) -> bool {
-    matches!(&record.results, Results::Accuracy(study) if Units::of(study) == Units::Metal)
+    match &record.results {
+        Results::Accuracy(study) => Units::of(study) == Units::Metal,
+        Results::Stability(study) => study.is_glide(),
+    }
 }
 
 /// A sentence on the page's units, and the defect's properties in the reference solution.

@@ -1,6 +1,7 @@
 //! What the pages of a report say, as text, tables and figures in no particular file format.
 
 mod accuracy;
+mod barrier;
 mod introduction;
 pub(crate) mod layout;
 mod metal;

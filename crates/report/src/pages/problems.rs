@@ -11,6 +11,7 @@ pub(super) struct ProblemResults<'a> {
     pub(super) name: &'a str,
     pub(super) units: Units,
     pub(super) is_from_paper: bool,
+    pub(super) is_jump: bool,
     pub(super) entries: Vec<Contender<'a>>,
 }
 
@@ -34,7 +35,8 @@ pub(super) fn group(studies: &[Stored]) -> Vec<ProblemResults<'_>> {
         let known = problems.iter().position(|problem| problem.name == name && problem.units == units);
         let index = known.unwrap_or_else(|| {
             let is_from_paper = matches!(stored.record.claims.as_deref(), Some("divacancy" | "microcrack"));
-            problems.push(ProblemResults { name, units, is_from_paper, entries: Vec::new() });
+            let is_jump = study.reference.as_ref().is_some_and(|reference| reference.barrier.is_some());
+            problems.push(ProblemResults { name, units, is_from_paper, is_jump, entries: Vec::new() });
             problems.len() - 1
         });
         problems[index].add(stored, study);

@@ -14,11 +14,18 @@ use crate::{Table, distinct};
 pub(super) fn describe(section: &mut Section, study: &Stability, timings: &Timings, pictures: &Pictures) {
     let all = || study.series.iter().flat_map(|series| &series.points);
     let mean = all().map(|point| point.work.factorisations).sum::<usize>() as f64 / all().count() as f64;
-    section.results.push(Block::Text(format!(
-        "The load: {}{}. A state is stable if the symmetric part of its linearised operator is positive definite. Factorisations for each critical strain: {mean:.1} on average.",
-        study.load,
-        if study.hexagonal { ", with hexagonal regions" } else { "" }
-    )));
+    section.results.push(Block::Text(match study.series.first().filter(|_| study.is_glide()) {
+        Some(series) => format!(
+            "The problem: {}. A shear stress on the glide plane rises until the relaxed core loses its stability. \
+             That critical stress, the Peierls stress, is in GPa.",
+            series.potential
+        ),
+        None => format!(
+            "The load: {}{}. A state is stable if the symmetric part of its linearised operator is positive definite. Factorisations for each critical strain: {mean:.1} on average.",
+            study.load,
+            if study.hexagonal { ", with hexagonal regions" } else { "" }
+        ),
+    }));
     if all().any(|point| point.ray.is_some()) {
         describe_regions(section, study)
     } else {
@@ -33,8 +40,20 @@ pub(super) fn describe(section: &mut Section, study: &Stability, timings: &Timin
         };
         section.results.push(section.figure(suffix, caption, pictures::crack(picture)));
     }
+    if study.is_glide() {
+        section.results.push(against_cost(section, study, "dof", "degrees of freedom", &|_, point| {
+            Some(point.dof? as f64)
+        }));
+        if !timings.points.is_empty() {
+            let seconds = |series: &StabilitySeries, point: &StabilityPoint| {
+                timings.seconds(&series.label, point.sizes)
+            };
+            section.timings.push(against_cost(section, study, "time", "seconds", &seconds));
+        }
+    }
     if !timings.points.is_empty() {
-        let mut table = Table::new("The time of a critical strain.", ["series", "mean", "longest"]);
+        let mut table =
+            Table::new(format!("The time of a {}.", quantity(study)), ["series", "mean", "longest"]);
         for series in &study.series {
             let own = timings.points.iter().filter(|point| point.label == series.label);
             let times = Vec::from_iter(own.map(|point| point.seconds));
@@ -42,8 +61,32 @@ pub(super) fn describe(section: &mut Section, study: &Stability, timings: &Timin
             let longest = times.into_iter().fold(0.0, f64::max);
             table.push([series.label.clone(), duration(mean), duration(longest)]);
         }
-        section.timings = vec![Block::Table(table)];
+        section.timings.push(Block::Table(table));
     }
+}
+
+/// The figure of the critical stress's error against a cost.
+fn against_cost(
+    section: &Section,
+    study: &Stability,
+    suffix: &str,
+    axis: &str,
+    cost: &dyn Fn(&StabilitySeries, &StabilityPoint) -> Option<f64>,
+) -> Block {
+    let shown = Vec::from_iter(study.series.iter().filter(|series| series.method != "atm"));
+    let curves = shown.iter().map(|series| {
+        let points =
+            series.points.iter().filter_map(|point| Some((cost(series, point)?, study.error(point)?)));
+        Curve::new(&series.label, Marks::Joined, Vec::from_iter(points))
+    });
+    let error = ("error of the critical stress", Scale::Log);
+    let chart =
+        Chart::new(&section.title, (axis, Scale::Log), error, curves.collect()).showing(methods(&shown));
+    section.figure(suffix, format!("The error of the critical stress against the {axis}."), chart.to_svg())
+}
+
+fn quantity(study: &Stability) -> &'static str {
+    if study.is_glide() { "critical stress" } else { "critical strain" }
 }
 
 /// "N = 200", or the range of N.
@@ -65,8 +108,8 @@ fn methods(shown: &[&StabilitySeries]) -> impl Iterator<Item = Identity> {
 }
 
 fn describe_errors(section: &mut Section, study: &Stability) {
-    let error =
-        if study.relative { "relative error of the critical strain" } else { "error of the critical strain" };
+    let quantity = quantity(study);
+    let error = &format!("{}error of the {quantity}", if study.relative { "relative " } else { "" });
     let axes = [
         (Abscissa::K, "k", "blending width k"),
         (Abscissa::N, "n", "domain size N"),
@@ -96,13 +139,17 @@ fn describe_errors(section: &mut Section, study: &Stability) {
         section.results.push(section.figure(suffix, caption, chart.to_svg()));
     }
 
-    let header = ["series", "N", "ra", "k", "critical strain", "atomistic", "infinite lattice", "error"];
-    let mut table = Table::new("The critical strains.", header);
+    let header = ["series", "N", "ra", "k", quantity, "atomistic", "infinite lattice", "error"];
+    let mut table =
+        Table::new(if study.is_glide() { "The critical stresses." } else { "The critical strains." }, header);
     for series in &study.series {
         for point in series.points.iter().filter(|point| point.verdict.is_some()) {
             let mut row = row_head(series, point.sizes);
             let verdicts = [point.verdict, point.atomistic, point.infinite_lattice];
-            row.extend(verdicts.map(|verdict| verdict.map_or(NONE.into(), |verdict| verdict.to_string())));
+            row.extend(verdicts.map(|verdict| match verdict {
+                Some(Verdict::Critical(stress)) if study.is_glide() => format!("{stress:.4}"),
+                other => other.map_or(NONE.into(), |verdict| verdict.to_string()),
+            }));
             row.push(error_or_dash(study.error(point)));
             table.push(row);
         }

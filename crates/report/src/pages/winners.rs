@@ -36,7 +36,14 @@ fn curve(entry: &Contender, cost: Cost, goal: Goal) -> Vec<(f64, f64)> {
             Cost::Dof => found.dof as f64,
             Cost::Time => entry.study.timings.seconds(&entry.series.label, sizes)?,
         };
-        Some((cost, if goal == Goal::Energy { found.energy_error } else { found.error }))
+        Some((
+            cost,
+            if goal == Goal::Energy {
+                found.barrier_error.unwrap_or(found.energy_error)
+            } else {
+                found.error
+            },
+        ))
     };
     let points = entry.series.measured().filter_map(point).collect();
     if goal == Goal::Energy { without_luck(points) } else { points }
@@ -58,13 +65,16 @@ fn table(problems: &[ProblemResults], cost: Cost, goal: Goal) -> Option<Block> {
     let caption = match goal {
         Goal::Norm => format!("The method that reaches an error {how}. Interpolated between points."),
         Goal::Energy => format!(
-            "The method that reaches an error of the energy, in eV, {how}. A size counts only if every larger one \
+            "The method that reaches an error of the energy or of a barrier, in eV, {how}. A size counts only if every larger one \
              is as accurate."
         ),
     };
     let header = std::iter::once("problem".into()).chain(WANTED.map(|wanted| format!("{wanted:.0e}")));
     let mut table = Table::new(caption, header);
-    for problem in problems.iter().filter(|problem| goal == Goal::Norm || problem.units == Units::Metal) {
+    for problem in problems
+        .iter()
+        .filter(|problem| if goal == Goal::Norm { !problem.is_jump } else { problem.units == Units::Metal })
+    {
         let winners = WANTED.map(|wanted| {
             let costs = problem
                 .entries

@@ -197,7 +197,7 @@ impl<const U: usize> Newton<U> {
     }
 
     /// Conjugate gradients, and again with Cholesky factors if they stall and that is possible.
-    fn solve_symmetric(
+    pub(super) fn solve_symmetric(
         &mut self,
         hessian: &dyn Jacobian<U>,
         rhs: &[Vector<U>],

@@ -5,6 +5,7 @@ mod inverse;
 mod layout;
 mod minimise;
 mod progress;
+mod saddle;
 mod secants;
 mod settle;
 
@@ -12,6 +13,8 @@ use crate::{BlockMatrix, Jacobian, LinearSolver, Noise, Point, Preconditioner, S
 use inverse::Inverse;
 use layout::Layout;
 pub use progress::newton_progress;
+pub use saddle::{Held, Restraint};
+pub use settle::Loaded;
 
 const MAX_STEPS: usize = 300;
 const MAX_LINEAR_ITERATIONS: usize = 150;
@@ -116,6 +119,9 @@ pub enum SolverError {
     /// A factorisation does not fit in memory.
     #[error("there is not enough memory for a sparse factorisation")]
     OutOfMemory,
+    /// The search for the top of a barrier did not converge.
+    #[error("the search for the saddle found no state with exactly one unstable mode")]
+    NoSaddle,
     /// The solve was stopped from outside.
     #[error("the solve was interrupted")]
     Interrupted,

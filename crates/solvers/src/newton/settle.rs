@@ -11,9 +11,11 @@ use crate::{Jacobian, Noise, System, Vector, vector};
 const ATTEMPTS: usize = 6;
 
 /// An energy less ⟨load, u⟩.
-struct Loaded<'a, const U: usize> {
-    energy: &'a dyn System<U>,
-    load: Vec<Vector<U>>,
+pub struct Loaded<'a, const U: usize> {
+    /// The energy without the load.
+    pub energy: &'a dyn System<U>,
+    /// The force on each point.
+    pub load: Vec<Vector<U>>,
 }
 
 impl<const U: usize> System<U> for Loaded<'_, U> {

@@ -32,7 +32,7 @@ pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Res
         report,
         latest: None,
     };
-    if request.method.is_none() && request.model.calls().is_none() {
+    if request.method.is_none() && request.model.calls().is_none() && request.model.jump().is_none() {
         let atomistic = Ladder::of(Arc::new(Atm), request, tolerance)?;
         // Where a small clamped domain fails, a coupling may still succeed.
         if let Ok(Some(solved)) = search.climb(&atomistic, first, cheapest_up_to) {
@@ -58,8 +58,7 @@ impl Search<'_> {
         let mut parameters = ladder.with_radius(first);
         let mut broken = 0;
         loop {
-            let start = self.latest.as_ref().map(|latest| &latest.displacement);
-            let solution = ladder.solve_thriftily(&parameters, start)?;
+            let solution = ladder.solve_thriftily(&parameters, self.latest.as_ref())?;
             let radius = ladder.radius(&parameters);
             let needed = match solution.estimated_energy_error.filter(|_| solution.breakdown.is_none()) {
                 Some(estimate) => {

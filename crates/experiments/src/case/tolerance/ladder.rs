@@ -50,7 +50,9 @@ impl<'a> Ladder<'a> {
         let is_compact = is_point && request.model.extent() <= COMPACT;
         let cheapest = || -> Arc<dyn Method> {
             match request.model.calls() {
-                Some(_) if is_point => Arc::new(Supercell),
+                calls if is_point && (calls.is_some() || request.model.jump().is_some()) => {
+                    Arc::new(Supercell)
+                }
                 Some(_) => Arc::new(Subtractive),
                 None if is_compact => Arc::new(Flexible),
                 None => Arc::new(Bgfc),
@@ -124,20 +126,30 @@ impl<'a> Ladder<'a> {
     }
 
     /// Like [`solve`](Self::solve) with an estimate, but a calculator spends calls on the search for a saddle,
-    /// or on balancing blended forces, only at the first size and at one that is accurate enough.
+    /// or on balancing blended forces, only at the first size and at one that is accurate enough. A jump keeps
+    /// the path of the first size.
     pub(super) fn solve_thriftily(
         &self,
         parameters: &Parameters,
-        start: Option<&Displacement>,
+        latest: Option<&Equilibrium>,
     ) -> Result<Equilibrium, Error> {
         let Request { model, mut options, .. } = *self.request;
-        if model.calls().is_none() || start.is_none() {
+        let start = latest.map(|latest| &latest.displacement);
+        if let Some(crystal) = model.jump() {
+            self.check(parameters)?;
+            options.estimate_error = true;
+            let route = latest.and_then(|latest| latest.barrier.as_ref()).map(|barrier| &barrier.route);
+            return Ok(crystal.barrier(self.method.as_ref(), parameters, &options, route)?);
+        } else if model.calls().is_none() || start.is_none() {
             return self.solve(parameters, start, true);
         }
         self.check(parameters)?;
         (options.estimate_error, options.is_provisional) = (true, true);
-        let found = model.attempt(self.method.as_ref(), parameters, &options, start)?;
-        if found.estimated_energy_error.is_some_and(|error| error <= self.tolerance) {
+        let mut found = model.attempt(self.method.as_ref(), parameters, &options, start)?;
+        // An unstable mode lies at the defect, so one that a smaller size has shown need not be sought again.
+        found.is_saddle =
+            latest.is_some_and(|latest| latest.is_saddle) && self.method.equations().have_energy();
+        if !found.is_saddle && found.estimated_energy_error.is_some_and(|error| error <= self.tolerance) {
             let mut checked = self.solve(parameters, Some(&found.displacement), true)?;
             checked.work += found.work;
             return Ok(checked);

@@ -174,21 +174,34 @@ impl Body<3> for LineBody<'_> {
         Some(Displacement::Crystal(field, self.domain.crystal.material.lattice_constant))
     }
 
+    fn ends(&self) -> Option<[Vec<Vec3>; 2]> {
+        let value = |node: &Node, shift| {
+            let z = self.line.columns().seamless(node.site);
+            // The field fades towards the clamped boundary, and a quadratic element's bubble has none.
+            let share = (1.0 - z.norm_squared() / self.domain.radii.n.powi(2)).max(0.0);
+            node.size.map_or(Vec3::zeros(), |_| share * self.line.change(z, shift))
+        };
+        Some([-1.0, 1.0].map(|side| {
+            self.mesh.nodes().iter().map(|node| value(node, side * self.line.final_centre)).collect()
+        }))
+    }
+
     fn breakdown(&self, field: &Displacement) -> Option<Breakdown> {
         glide::breakdown(self.domain.crystal, self.line, &self.domain.radii, column_field(field)?)
     }
 
     fn examine(&self, equations: &Equations, relaxed: &Relaxed<3>) -> Findings {
         let domain @ Domain { crystal, radii, period, .. } = &self.domain;
-        let [start, end] =
-            [&[], relaxed.u].map(|u| super::core::state(crystal, self.line, &self.mesh, radii.resolved, u));
+        let [start, end] = [relaxed.start, relaxed.u]
+            .map(|u| super::core::state(crystal, self.line, &self.mesh, radii.resolved, u));
         let energy_at_rest = domain.weighted_energy_at_rest(
             equations,
             &|depth| self.list(depth),
             domain.weighted_depth(equations),
         );
-        let core_energy =
-            self.core_energy_at_rest().map(|at_rest| at_rest + (relaxed.energy - energy_at_rest) / period);
+        // Under a stress the energy within the radius R grows as R², and has no constant part.
+        let at_rest = (!crystal.is_loaded).then(|| self.core_energy_at_rest()).flatten();
+        let core_energy = at_rest.map(|at_rest| at_rest + (relaxed.energy - energy_at_rest) / period);
         let confined = partials::warning(crystal, self.line, radii, end.partial_distance);
         Findings {
             energy_at_rest,

@@ -5,7 +5,9 @@ mod core;
 mod element;
 mod glide;
 mod partials;
+mod peierls;
 mod rest;
 
 pub(super) use body::LineBody;
+pub use peierls::CriticalStress;
 pub use rest::Line;

@@ -6,6 +6,7 @@
 
 use std::f64::consts::{PI, TAU};
 
+use nalgebra::{Matrix5, Vector5};
 use qcbench_lattice::{Columns, Mat3, Site, Vec2, Vec3};
 use qcbench_mesh_coarsening::ColumnField;
 use qcbench_potentials::{Bulk, FarField, Solid, Tangent};
@@ -20,12 +21,46 @@ pub struct Line {
     unit: f64,
     field: FarField,
     pub(super) stiffness: Box<Tangent<3>>,
+    /// The uniform displacement gradient of an applied stress.
+    pub(super) load: Mat3,
+    /// In a jump, the final centre, in units of a. The first lies opposite.
+    pub(crate) final_centre: Vec2,
 }
 
 impl Line {
     pub(crate) fn new(columns: Columns, bulk: &Solid, unit: f64) -> Self {
         let stiffness = Box::new(bulk.response(&Mat3::zeros()).tangent);
-        Self { field: FarField::new(&stiffness, unit * columns.burgers()), columns, unit, stiffness }
+        Self {
+            field: FarField::new(&stiffness, unit * columns.burgers()),
+            columns,
+            unit,
+            stiffness,
+            load: Mat3::zeros(),
+            final_centre: Vec2::zeros(),
+        }
+    }
+
+    /// The same line under a shear stress in eV/Å³, on the glide plane and along the Burgers vector. No other
+    /// stress acts on the planes that hold the line, and the period does not change.
+    pub(crate) fn under(&self, stress: f64) -> Self {
+        // The entries of ∇u that are free, and those of the stress that are given.
+        const ENTRIES: [(usize, usize); 5] = [(0, 0), (1, 1), (0, 1), (2, 0), (2, 1)];
+        let unit = |entry| Mat3::from_fn(|i, j| f64::from((i, j) == entry));
+        let system =
+            Matrix5::from_fn(|row, column| self.stiffness.apply(&unit(ENTRIES[column]))[ENTRIES[row]]);
+        let along = stress * self.columns.burgers().normalize();
+        let strains = system.lu().solve(&Vector5::new(0.0, 0.0, along.x, 0.0, along.z)).unwrap_or_default();
+        Self {
+            load: ENTRIES.iter().zip(&strains).map(|(&entry, &strain)| strain * unit(entry)).sum(),
+            ..self.clone()
+        }
+    }
+
+    /// The change of the elastic field at the place z when the centre moves by `shift`, both in units of a.
+    pub(super) fn change(&self, z: Vec2, shift: Vec2) -> Vec3 {
+        let moved = z - shift;
+        let turn = z.perp(&moved).atan2(z.dot(&moved));
+        self.field.at(self.unit * moved).0 - self.field.at(self.unit * z).0 + self.burgers() * (turn / TAU)
     }
 
     /// The columns, in units of a.
@@ -57,7 +92,7 @@ impl Line {
     pub fn rest(&self, site: Site) -> (Vec3, f64) {
         let z = self.columns.seamless(site);
         let w = self.field.at(self.unit * z).0 + self.burgers() * (Columns::angle(z) / TAU);
-        (self.unit * self.columns.position(site) + w, z.norm())
+        (self.unit * (self.columns.position(site) + self.load * z.push(0.0)) + w, z.norm())
     }
 
     /// ∇w and ∂z/∂x at a place z in units of a.
@@ -65,7 +100,7 @@ impl Line {
         let turning = Vec3::new(-z.y, z.x, 0.0) / (TAU * z.norm_squared());
         let slip = self.columns.burgers().x;
         let map = Mat3::identity() + Vec3::x() * turning.transpose() * (slip / (1.0 - slip * turning.x));
-        (self.field.at(self.unit * z).1, map)
+        (self.field.at(self.unit * z).1 + self.load, map)
     }
 
     /// The strain of a field on each of its triangles.

@@ -1,7 +1,9 @@
 use std::sync::{Arc, OnceLock};
 
-use qcbench_lattice::{Columns, Cubic, Frame, Mat3, PointDefect};
-use qcbench_potentials::{Bulk, CalculatorError, Calls, EamCrystal, Element, Host, Material, Metal, Solid};
+use qcbench_lattice::{Columns, Cubic, Frame, Mat3, PointDefect, Vec3};
+use qcbench_potentials::{
+    Bulk, CalculatorError, Calls, EamCrystal, Element, GIGAPASCALS, Host, Material, Metal, Solid,
+};
 
 use crate::geometry::triangular::require_deformation;
 use crate::method::applicability::PotentialKind;
@@ -74,8 +76,9 @@ impl Crystal {
             ));
         }
         let (cell, is_loaded) = (host.material.lattice_constant * strain, strain != Mat3::identity());
-        let geometry =
-            |_: &Solid| Geometry::Point(PointGeometry { frame: Frame::new(defect, &strain), cell });
+        let geometry = |_: &Solid| {
+            Geometry::Point(PointGeometry { frame: Frame::new(defect, &strain), cell, moves: Vec::new() })
+        };
         let mut crystal = Self::new(host, cell, is_loaded, geometry, format!("{defect:?}, {strain:?}"))?;
         // `Host` has already checked the stability of the unloaded crystal.
         if is_loaded {
@@ -123,6 +126,43 @@ impl Crystal {
             definition,
             warnings,
         })
+    }
+
+    /// The same point defect as the first state of a jump. `moves` has the start and the end of each atom
+    /// that moves, in units of a.
+    #[must_use]
+    pub fn with_moves(mut self, moves: &[[Vec3; 2]]) -> Self {
+        if let Geometry::Point(point) = &mut self.geometry {
+            point.moves =
+                moves.iter().map(|ends| ends.map(|position| position - point.frame.origin())).collect();
+        }
+        Self { definition: format!("{}, {moves:?}", self.definition), ..self }
+    }
+
+    /// The same dislocation as the middle of a jump by `shift`, in the cubic axes and in units of a.
+    #[must_use]
+    pub fn with_jump_of_core(mut self, shift: Vec3) -> Self {
+        if let Geometry::Line(line) = &mut self.geometry {
+            line.final_centre = 0.5 * (line.columns().axes() * shift).xy();
+        }
+        Self { definition: format!("{}, {shift:?}", self.definition), ..self }
+    }
+
+    /// The same dislocation under a shear stress in GPa, on its glide plane and along its Burgers vector.
+    #[must_use]
+    pub fn under_shear_stress(&self, stress: f64) -> Self {
+        let Geometry::Line(line) = &self.geometry else { return self.clone() };
+        let (geometry, definition) =
+            (Geometry::Line(line.under(stress / GIGAPASCALS)), format!("{}, {stress} GPa", self.definition));
+        Self { geometry, definition, is_loaded: stress != 0.0, ..self.clone() }
+    }
+
+    /// How far from the defect the atoms take part in its jump, in units of a. `None` if it has no jump.
+    pub fn depth_of_jump(&self) -> Option<f64> {
+        match &self.geometry {
+            Geometry::Point(point) => (!point.moves.is_empty()).then(|| point.depth_of_jump()),
+            Geometry::Line(line) => Some(line.final_centre.norm()).filter(|&distance| distance > 0.0),
+        }
     }
 
     /// Sets the chemical potentials of some species, in eV. Other species use the host's energy per atom.
@@ -212,6 +252,11 @@ impl Crystal {
 
     pub(crate) fn potential_kind(&self) -> PotentialKind<'static> {
         if self.bulk.probed().is_some() { PotentialKind::Calculator } else { PotentialKind::EmbeddedAtom }
+    }
+
+    /// Runs a computation in the pool of threads, or on the caller's thread, which a calculator must not leave.
+    pub(crate) fn on_its_threads<R: Send>(&self, compute: impl FnOnce() -> R + Send) -> R {
+        if self.bulk.probed().is_some() { compute() } else { qcbench_solvers::parallel::in_pool(compute) }
     }
 
     /// Reports a calculator's failure, which a solver sees only as NaN.

@@ -19,11 +19,28 @@ const RESTING: [f64; 3] = [0.01, 1.5e-3, 2.5e-4];
 pub(super) type Relax<'a> = &'a dyn Fn(&Crystal, Option<&Displacement>) -> Result<Equilibrium, SolveError>;
 
 fn has_stalled(result: &Result<Equilibrium, SolveError>) -> bool {
-    use SolverError::{Saddle, StabilityUnknown, Stagnated, TooManySteps};
+    use SolverError::{NoSaddle, Saddle, StabilityUnknown, Stagnated, TooManySteps};
     matches!(
         result,
-        Err(SolveError::Solver(Stagnated { .. } | TooManySteps { .. } | Saddle | StabilityUnknown))
+        Err(SolveError::Solver(
+            Stagnated { .. } | TooManySteps { .. } | NoSaddle | Saddle | StabilityUnknown
+        ))
     )
+}
+
+/// Runs a search, and if that stalls and the table has a kink, runs it again with the kink rounded off.
+pub(crate) fn search(
+    crystal: &Crystal,
+    search: &dyn Fn(&Crystal) -> Result<Equilibrium, SolveError>,
+) -> Result<Equilibrium, SolveError> {
+    let (direct, force, width) = (search(crystal), crystal.bulk.jumps().force, RESTING[0]);
+    let has_failed = has_stalled(&direct) || direct.as_ref().is_ok_and(|found| found.breakdown.is_some());
+    if !has_failed || force < NEGLIGIBLE {
+        return direct;
+    }
+    let mut found = search(&crystal.rounded_off(width)?)?;
+    found.warnings.push(rounding_warning(force, width));
+    Ok(found)
 }
 
 /// Relaxes the crystal, and if that stalls and its table has a kink, does so again in stages.
@@ -53,11 +70,14 @@ pub(super) fn relax(
     for width in RESTING {
         solution = onwards(&crystal.rounded_off(width)?, &solution).map_err(blame)?;
     }
-    let width = RESTING[RESTING.len() - 1];
-    solution.warnings.push(format!(
+    solution.warnings.push(rounding_warning(force, RESTING[RESTING.len() - 1]));
+    Ok(solution)
+}
+
+fn rounding_warning(force: f64, width: f64) -> String {
+    format!(
         "the table has a kink at its cutoff, where the force jumps by {force:.1e} eV/Å, and pairs of atoms come \
          to rest on it; the kink is rounded off over {width} Å, which changes their energy by less than {:.0e} eV each",
         0.2 * force * width
-    ));
-    Ok(solution)
+    )
 }

@@ -5,7 +5,7 @@
 mod crystal;
 pub(super) mod domain;
 pub(super) mod estimate;
-mod kink;
+pub(super) mod kink;
 pub(super) mod preconditioner;
 mod radii;
 pub(super) mod state;
@@ -70,6 +70,14 @@ fn first_guess(crystal: &Crystal, radii: &Radii) -> Option<FirstGuess> {
     })
 }
 
+/// The options, with a force tolerance that a calculator's rounding allows.
+pub(super) fn options_for(crystal: &Crystal, options: &SolverOptions) -> SolverOptions {
+    let mut options = *options;
+    options.force_tolerance =
+        options.force_tolerance.max(4.0 * crystal.bulk.probed().map_or(0.0, |bulk| bulk.force_noise()));
+    options
+}
+
 /// Checks the problem, and hands it to the engine.
 pub(super) fn attempt(
     crystal: &Crystal,
@@ -82,9 +90,7 @@ pub(super) fn attempt(
     radii.require_memory(crystal, method, options.linear)?;
     crystal.require_stable_lattice()?;
     let guess = first_guess(crystal, &radii);
-    let mut options = *options;
-    let noise = crystal.bulk.probed().map_or(0.0, |bulk| bulk.force_noise());
-    options.force_tolerance = options.force_tolerance.max(4.0 * noise);
+    let options = options_for(crystal, options);
     let result = kink::relax(crystal, start, &|crystal, start| {
         let discretise = |method: &dyn Method, parameters: &Parameters| {
             Ok(body(crystal, Radii::unchecked(crystal, method, parameters)))

@@ -66,6 +66,15 @@ impl Radii {
             })?;
         }
         let radii = Self::unchecked(crystal, method, parameters);
+        if let Some(depth) = crystal.depth_of_jump().filter(|_| radii.cell.is_none()) {
+            let (key, size, least) = match method.regions().are_coupled() {
+                true => ("ra", parameters.ra, (depth + 1.0).ceil()),
+                false => ("n", parameters.n, (2.0 * depth + 1.0).ceil()),
+            };
+            InputError::require(f64::from(size) >= least, key, size, || {
+                format!("too small: the jump leaves the atomistic region, and needs at least {least}")
+            })?;
+        }
         radii.require_memory(crystal, method, LinearSolver::Auto).map(|()| radii)
     }
 

@@ -52,7 +52,7 @@ impl<'a> PointBody<'a> {
 
     /// The atoms with d < `depth`, without their weights. The defect is left out unless `with_defect`.
     pub(super) fn list(&self, depth: f64, with_defect: bool) -> Vec<Atom> {
-        let PointGeometry { frame, cell } = self.geometry;
+        let PointGeometry { frame, cell, .. } = self.geometry;
         let atom = |position: Vec3, depth, node, species| Atom {
             rest: cell * position,
             depth,
@@ -206,6 +206,10 @@ impl Body<3> for PointBody<'_> {
         Some(Displacement::Crystal(field, self.domain.crystal.material.lattice_constant))
     }
 
+    fn ends(&self) -> Option<[Vec<Vec3>; 2]> {
+        self.geometry.ends(self.node_count(), |site| self.mesh.node_at(self.geometry.frame.site_near(site)))
+    }
+
     fn breakdown(&self, field: &Displacement) -> Option<Breakdown> {
         // A harmonic exterior has no clamped boundary to come near.
         let n = if matches!(field, Displacement::Unbounded(_)) { f64::INFINITY } else { self.domain.radii.n };
@@ -214,7 +218,8 @@ impl Body<3> for PointBody<'_> {
 
     fn examine(&self, equations: &Equations, relaxed: &Relaxed<3>) -> Findings {
         let (domain, crystal) = (&self.domain, self.domain.crystal);
-        let [start, end] = [&[], relaxed.u].map(|u| occupancy::state(crystal, self.geometry, &self.mesh, u));
+        let [start, end] =
+            [relaxed.start, relaxed.u].map(|u| occupancy::state(crystal, self.geometry, &self.mesh, u));
         let outer = relaxed.sources.map_or_else(Mat3::zeros, |sources| self.outer_virial(equations, sources));
         let (exchanged_energy, exchanged_dipole) = crystal.exchange_with_reservoirs();
         let dipole = exchanged_dipole - ((relaxed.virial)() + outer);

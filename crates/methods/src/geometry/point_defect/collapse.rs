@@ -18,7 +18,7 @@ const UNDER_LOAD: f64 = 4.0;
 fn allowance(change: Change) -> f64 {
     match change {
         Change::Vacancy => 5.0,
-        Change::Substitution(_) => 10.0,
+        Change::Substitution(_) | Change::Landmark => 10.0,
         Change::Interstitial(_) => 60.0,
     }
 }

@@ -35,8 +35,8 @@ impl Harmonic<3> for Perfect {
         if is_exact { self.atoms.add_response_at_rest(x, y) } else { self.hessian.add_product(x, None, y) }
     }
 
-    fn into_atoms(self: Box<Self>) -> Option<Box<dyn Atomistic<3>>> {
-        Some(Box::new(self.atoms))
+    fn atoms(&self) -> Option<&dyn Atomistic<3>> {
+        Some(&self.atoms)
     }
 }
 

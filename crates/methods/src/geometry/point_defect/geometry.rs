@@ -13,6 +13,8 @@ pub struct PointGeometry {
     pub frame: Frame,
     /// The edges of the strained cubic cell, as columns, in Å.
     pub cell: Mat3,
+    /// In a jump, the start and the end of each atom that moves, in the frame's coordinates.
+    pub(crate) moves: Vec<[Vec3; 2]>,
 }
 
 impl PointGeometry {
@@ -20,6 +22,27 @@ impl PointGeometry {
     pub(crate) fn bounds(&self) -> (Vec3, Vec3) {
         let widen = |(least, most): (Vec3, Vec3), (x, _): &(Vec3, Change)| (least.inf(x), most.sup(x));
         self.frame.changes().iter().fold(Default::default(), widen)
+    }
+
+    /// The unrelaxed displacements of a jump's two states. `node_at` gives the node of the atom on a site.
+    pub(crate) fn ends(&self, nodes: usize, node_at: impl Fn(Vec3) -> u32) -> Option<[Vec<Vec3>; 2]> {
+        let interstitials = Vec::from_iter(self.frame.interstitials().map(|(position, _)| position));
+        let mut ends = [(); 2].map(|()| vec![Vec3::zeros(); nodes]);
+        for &[start, end] in &self.moves {
+            let added = interstitials.iter().position(|position| (position - start).norm() < 1e-6);
+            let node =
+                added.map_or_else(|| node_at(start) as usize, |index| nodes - interstitials.len() + index);
+            *ends[1].get_mut(node)? = self.cell * (end - start);
+        }
+        Some(ends)
+    }
+
+    /// The greatest d that an atom of a jump has on its straight way.
+    pub(crate) fn depth_of_jump(&self) -> f64 {
+        let way = |[start, end]: &[Vec3; 2]| {
+            [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| self.frame.depth(start.lerp(end, share)))
+        };
+        self.moves.iter().flat_map(way).fold(0.0, f64::max)
     }
 
     /// The worst breakdown of the model in a displacement field, if there is one.
@@ -88,6 +111,7 @@ impl PointGeometry {
     /// How many more atoms of a species there are than in the perfect host.
     pub(crate) fn atoms_gained(&self, species: u8) -> f64 {
         let gain = |&(_, change): &(Vec3, Change)| match change {
+            Change::Landmark => 0.0,
             Change::Vacancy => -f64::from(species == 0),
             Change::Interstitial(own) => f64::from(own == species),
             Change::Substitution(own) => f64::from(own == species) - f64::from(species == 0),

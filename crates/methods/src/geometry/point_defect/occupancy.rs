@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use qcbench_lattice::{Change, Cubic, Vec3};
+use qcbench_lattice::{Cubic, Vec3};
 use qcbench_mesh_coarsening::{Octree, nodal_value};
 
 use super::PointGeometry;
@@ -73,8 +73,7 @@ fn parts(crystal: &Crystal, point: &PointGeometry, mesh: &Octree, u: &[Vec3]) ->
         cells.entry(site).or_default();
         movers.push((frame.species(site).unwrap_or(0), frame.position(site) + shift(node)));
     }
-    for (position, _) in frame.changes().iter().filter(|change| !matches!(change.1, Change::Interstitial(_)))
-    {
+    for (position, _) in frame.changes().iter().filter(|change| change.1.is_on_site()) {
         cells.entry(frame.site_near(*position)).or_default();
     }
     for (species, position) in movers {

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use qcbench_lattice::{Mat3, Vec3};
-use qcbench_mesh_coarsening::NO_NODE;
+use qcbench_mesh_coarsening::{NO_NODE, nodal_value};
 use qcbench_potentials::{Bulk, ForceConstants, Solid};
 use qcbench_solvers::{Newton, Point, Preconditioner, SolverError, SolverOptions, parallel, vector};
 
@@ -141,19 +141,38 @@ impl<'a> CellBody<'a> {
         atoms
     }
 
+    /// A displacement of the cell's nodes on those of the ball. An empty one stands for zero.
+    fn on_ball(&self, u: &[Vec3]) -> Vec<Vec3> {
+        let node = |site| self.sites[self.green.grid.point(self.geometry.frame.position(site))].1;
+        let nodes = self
+            .ball
+            .sites_of_nodes()
+            .map(node)
+            .chain(self.green.points.len() as u32..self.node_count() as u32);
+        nodes.map(|node| nodal_value(u, node)).collect()
+    }
+
     /// The forces f = H·u that hold the perfect lattice at the displacement u, and what follows from them.
     fn solution(&self, u: &[Vec3]) -> CellSolution {
         let (frame, grid, on_grid) = (&self.geometry.frame, &self.green.grid, self.green.on_grid(u));
-        let positions = self.sites.iter().map(|site| site.0);
-        let forces = Vec::from_iter(positions.zip(grid.convolve(&self.stiffnesses, &on_grid)));
+        let holding = |u: &[Vec3]| {
+            Vec::from_iter(self.sites.iter().map(|site| site.0).zip(grid.convolve(&self.stiffnesses, u)))
+        };
+        let forces = holding(&on_grid);
         let surroundings = Surroundings { lattice: self.crystal.lattice, frame, constants: &self.constants };
-        let [correction, square] = surroundings.extrapolate(self.edge as usize, grid, &forces, &on_grid);
+        let [mut correction, square] = surroundings.extrapolate(self.edge as usize, grid, &forces, &on_grid);
+        // An atom that has left its site counts as a vacancy there. That changes no exact correction, but its
+        // large forces would spoil the extrapolated one.
+        let has_left = |u: &Vec3| u.norm() > 0.3 * self.crystal.bulk.nearest();
+        if on_grid.iter().any(has_left) {
+            let settled =
+                Vec::from_iter(on_grid.iter().map(|u| if has_left(u) { Vec3::zeros() } else { *u }));
+            correction = surroundings.extrapolate(self.edge as usize, grid, &holding(&settled), &settled)[0];
+        }
         let added = &u[self.green.points.len()..];
-        let on_sites = self.ball.sites_of_nodes().map(|site| on_grid[grid.point(frame.position(site))]);
         CellSolution {
             interstitials: added.iter().zip(self.nearest_nodes()).map(|(own, node)| own - u[node]).collect(),
-            in_ball: Body::displacement(&self.ball, on_sites.chain(added.iter().copied()).collect())
-                .expect("each node has a value"),
+            in_ball: Body::displacement(&self.ball, self.on_ball(u)).expect("each node has a value"),
             strain_norm: (square * self.crystal.material.lattice_constant).sqrt(),
             forces,
             correction,
@@ -261,6 +280,10 @@ impl Body<3> for CellBody<'_> {
         Some(Unbounded::displacement(&u, u.len(), Some(solution), interpolate))
     }
 
+    fn ends(&self) -> Option<[Vec<Vec3>; 2]> {
+        self.geometry.ends(self.node_count(), |site| self.sites[self.green.grid.point(site)].1)
+    }
+
     fn breakdown(&self, field: &Displacement) -> Option<Breakdown> {
         // The ball shows every fault at once, but also false ones at its rim.
         self.ball.breakdown(&cell_solution(field)?.in_ball).and_then(|_| self.ball.breakdown(field))
@@ -270,8 +293,15 @@ impl Body<3> for CellBody<'_> {
         let CellSolution { in_ball, correction, .. } =
             cell_solution(relaxed.field).expect("the field is this cell's");
         let u = octree_field(in_ball).map_or(&[][..], |field| field.values());
-        let findings =
-            self.ball.examine(equations, &Relaxed { u, energy: relaxed.energy + correction, ..*relaxed });
+        let findings = self.ball.examine(
+            equations,
+            &Relaxed {
+                u,
+                start: &self.on_ball(relaxed.start),
+                energy: relaxed.energy + correction,
+                ..*relaxed
+            },
+        );
         Findings { correction: Some(*correction), ..findings }
     }
 

@@ -1,0 +1,185 @@
+//! A method's equations on a body, with their solver: the descent to an equilibrium, and the verdict on it.
+
+use qcbench_solvers::{Loaded, Newton, SolverError, SolverOptions, System, Vector, parallel, vector};
+
+use super::assembly::{Assembly, Ghost};
+use super::descent::Descent;
+use super::equilibrium::Findings;
+use super::solve::nodal;
+use crate::exterior::{Core, Harmonic, Sites};
+use crate::geometry::{Body, ErrorEstimate, Relaxed};
+use crate::{Displacement, Equations, Equilibrium, Properties, Weights};
+
+pub(crate) struct Stage<'a, const U: usize> {
+    body: &'a dyn Body<U>,
+    equations: &'a Equations,
+    options: SolverOptions,
+    newton: Newton<U>,
+    /// The energy, which for blended forces is the one that goes with them.
+    energy: Assembly<U>,
+    forces: Option<Assembly<U>>,
+    /// The ghost forces, if the energy is reported without them.
+    ghost: Option<Ghost<U>>,
+    exterior: Option<(Sites<U>, Box<dyn Harmonic<U>>)>,
+}
+
+/// A stage's equations and their solver. A state has the displacement of each node, and may have more.
+pub(crate) struct Landscape<'a, const U: usize> {
+    pub(crate) newton: &'a mut Newton<U>,
+    pub(crate) energy: &'a dyn System<U>,
+    pub(crate) forces: Option<&'a dyn System<U>>,
+    /// The state near a displacement of the nodes, or at rest.
+    pub(crate) state_near: &'a dyn Fn(Option<Vec<Vector<U>>>) -> Vec<Vector<U>>,
+}
+
+impl<'a, const U: usize> Stage<'a, U> {
+    pub(crate) fn new(
+        body: &'a dyn Body<U>,
+        equations: &'a Equations,
+        options: &SolverOptions,
+    ) -> Result<Self, SolverError> {
+        let (mut newton, counterpart) = (body.newton(equations, options)?, body.energy_of(equations));
+        let assemble = || Assembly::uncorrected(body, &counterpart);
+        if let Some(exterior) = body.exterior().filter(|_| equations.are_unbounded()) {
+            let (sites, (energy, harmonic)) =
+                parallel::join(|| exterior.sites(), || (assemble(), exterior.harmonic(equations)));
+            newton = newton.with_preconditioner(sites.clone());
+            let exterior = Some((sites, harmonic));
+            return Ok(Self {
+                body,
+                equations,
+                options: *options,
+                newton,
+                energy,
+                forces: None,
+                ghost: None,
+                exterior,
+            });
+        }
+        let (mut energy, forces) =
+            (assemble(), (!equations.have_energy()).then(|| Assembly::uncorrected(body, equations)));
+        let is_corrected =
+            counterpart.weight_energies() && (forces.is_some() || equations.corrects_ghost_forces());
+        let mut ghost = is_corrected.then(|| energy.ghost(body, &counterpart, forces.as_ref()));
+        if let Some(ghost) =
+            ghost.as_mut().filter(|_| forces.is_none() || energy.tuning.corrects_start_of_forces)
+        {
+            energy.subtract(&std::mem::take(&mut ghost.force));
+        }
+        Ok(Self { body, equations, options: *options, newton, energy, forces, ghost, exterior: None })
+    }
+
+    /// Runs a search on the equations.
+    pub(crate) fn explore<R>(&mut self, search: impl FnOnce(Landscape<U>) -> R) -> R {
+        let (newton, nodes) = (&mut self.newton, self.body.node_count());
+        match &self.exterior {
+            Some((sites, harmonic)) => {
+                let core = Core { sites, energy: &self.energy, harmonic: &**harmonic };
+                search(Landscape {
+                    newton,
+                    energy: &core,
+                    forces: None,
+                    state_near: &|start| core.state_near(start),
+                })
+            }
+            None => search(Landscape {
+                newton,
+                energy: &self.energy,
+                forces: self.forces.as_ref().map(|forces| forces as _),
+                state_near: &|start| start.unwrap_or_else(|| vector::zeros(nodes)),
+            }),
+        }
+    }
+
+    /// Descends to a stable equilibrium, from the displacement `start` of the nodes or from zero.
+    pub(crate) fn descend(&mut self, start: Option<Vec<Vector<U>>>) -> Descent<U> {
+        let SolverOptions { force_tolerance, is_provisional, .. } = self.options;
+        self.explore(|Landscape { newton, energy, forces, state_near }| match is_provisional {
+            true => Descent::provisional(newton, energy, state_near(start), force_tolerance),
+            false => Descent::new(newton, energy, forces, state_near(start), force_tolerance),
+        })
+    }
+
+    /// The verdict on a descent. A defect that has changed since the displacement `start` gets a warning.
+    pub(crate) fn conclude(
+        &mut self,
+        descent: Descent<U>,
+        start: &[Vector<U>],
+    ) -> Result<Equilibrium, SolverError> {
+        let (body, equations, nodes, past_saddle) =
+            (self.body, self.equations, self.body.node_count(), descent.met_saddle());
+        let Descent { mut u, residual, energy: total, work, newton_work, is_saddle } = descent;
+        if residual == Err(SolverError::Interrupted) {
+            return Err(SolverError::Interrupted);
+        }
+        // The ghost forces that the descent still had do no work in the result.
+        let total = total - self.ghost.as_ref().map_or(0.0, |ghost| vector::dot(&ghost.force, &u));
+        let sources = self.exterior.as_ref().map(|(sites, _)| sites.sources_of_state(&u));
+        u.truncate(sources.as_ref().map_or(nodes, |sources| sources.forces.len()));
+        let displacement = match body.exterior().zip(sources.clone()) {
+            Some((exterior, sources)) => exterior.displacement(sources),
+            None => body.displacement(u.clone()).expect("each node has a value"),
+        };
+        let of_ghost = self.ghost.as_ref().and_then(|ghost| ghost.perfect.as_deref());
+        let perfect = of_ghost.or(self.exterior.as_ref().and_then(|(_, harmonic)| harmonic.atoms()));
+        let (virial, atoms) = (|| self.energy.virial(&u, perfect), &self.energy.atoms);
+        let relaxed = Relaxed {
+            u: &u[..nodes],
+            start,
+            field: &displacement,
+            energy: total,
+            virial: &virial,
+            sources: sources.as_ref(),
+        };
+        let Findings { energy_at_rest, correction, properties, final_state, mut warnings } =
+            body.examine(&body.energy_of(equations), &relaxed);
+        let defect_energy =
+            total + correction.unwrap_or(0.0) - atoms.energy_at_rest().unwrap_or(energy_at_rest);
+        // Newton's method often fails on a crystal that is tearing. The tear is then the better explanation.
+        let breakdown =
+            atoms.check_range(&u[..nodes], &mut warnings).or_else(|| body.breakdown(&displacement));
+        let largest_force = if breakdown.is_some() { residual.unwrap_or(f64::NAN) } else { residual? };
+
+        let energy_noise = atoms.noise().map_or(0.0, |noise| noise.energy);
+        let wants_estimate = self.options.estimate_error && breakdown.is_none();
+        let estimate = wants_estimate.then(|| body.estimate_error(equations, &displacement, largest_force));
+        let estimated_energy_error = estimate.flatten().map(|ErrorEstimate { error, lacks_ghost_forces }| {
+            error
+                + energy_noise
+                + if lacks_ghost_forces { (self.corrected_minimum(&displacement) - total).abs() } else { 0.0 }
+        });
+        Ok(Equilibrium {
+            displacement,
+            residual: largest_force,
+            // A dislocation is known by this energy, whatever the method.
+            energy: (equations.have_energy() || !body.is_uniform()).then_some(defect_energy),
+            defect_energy,
+            cell_energy: match properties {
+                Some(Properties::Point { formation_energy, .. }) => {
+                    correction.map(|part| formation_energy - part)
+                }
+                _ => None,
+            },
+            properties,
+            work,
+            newton_work,
+            breakdown: breakdown.map(|breakdown| breakdown.past_saddle(past_saddle)),
+            warnings,
+            final_state,
+            is_saddle,
+            estimated_energy_error,
+            energy_noise,
+            barrier: None,
+        })
+    }
+
+    /// The least energy near a solution once the ghost forces are taken out. It shows what they cost.
+    fn corrected_minimum(&mut self, solution: &Displacement) -> f64 {
+        let load = self.energy.ghost(self.body, self.equations, None).force;
+        let (tolerance, corrected) = (0.03 * vector::max_norm(&load), Loaded { energy: &self.energy, load });
+        // A solve that stops short has still gone most of the way down.
+        let _ = self.newton.minimise(&corrected, &mut nodal(&solution.numbers()), tolerance);
+        self.newton.take_work();
+        self.newton.energy()
+    }
+}

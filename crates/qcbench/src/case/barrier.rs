@@ -1,0 +1,122 @@
+//! Barriers and critical stresses.
+
+use std::path::Path;
+
+use qcbench_experiments::{Glided, Solved};
+use qcbench_records::write_atomically;
+use qcbench_report::export;
+
+use crate::{Error, ExportFormat, Parameters, Relaxed, Work};
+
+/// The barrier of a jump in a metal. Energies are in eV, and for a dislocation they are for one period.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Barrier {
+    /// The highest saddle on the minimum-energy path, less the energy of the first state.
+    pub barrier: f64,
+    /// The same, less the energy of the final state.
+    pub reverse_barrier: f64,
+    /// The estimated error of either, against the infinite crystal.
+    pub estimated_energy_error: Option<f64>,
+    /// Points along the path: their position from 0 to 1, and their energy above the first state.
+    pub path: Vec<[f64; 2]>,
+    /// The same for each local minimum on the way.
+    pub intermediate_minima: Vec<[f64; 2]>,
+    /// A point defect's elastic dipole at the saddle. Less the first state's, it gives the barrier's change
+    /// with strain.
+    pub saddle_dipole: Option<[[f64; 3]; 3]>,
+    /// What the final state has relaxed into, in words.
+    pub final_state: Option<String>,
+    /// The first state. Its warnings, its work, its counts of calls and its breakdown are the whole search's.
+    pub first: Relaxed,
+}
+
+impl Barrier {
+    pub(super) fn of(solved: Solved) -> Self {
+        let found = solved.solution.barrier.clone().expect("a jump has a barrier");
+        Self {
+            barrier: found.forward,
+            reverse_barrier: found.reverse,
+            estimated_energy_error: solved.solution.estimated_energy_error,
+            path: found.path,
+            intermediate_minima: found.minima,
+            saddle_dipole: found.saddle_dipole.map(|dipole| dipole.transpose().into()),
+            final_state: found.final_state,
+            first: Relaxed(solved),
+        }
+    }
+
+    /// Writes the path as a trajectory in extended XYZ, or its energy as an SVG figure, as the file's name asks.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] for any other name, and [`Error::Results`] if the file cannot be written.
+    pub fn export(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let text = if Self::is_picture(path.as_ref())? { self.picture() } else { self.trajectory()? };
+        Ok(write_atomically(path.as_ref(), text.as_bytes())?)
+    }
+
+    /// Whether a file's name asks for the figure, and not for the trajectory.
+    pub(crate) fn is_picture(path: &Path) -> Result<bool, Error> {
+        match ExportFormat::of(path) {
+            Ok(ExportFormat::Svg) => Ok(true),
+            Ok(ExportFormat::Xyz) => Ok(false),
+            _ => Err(Error::Argument(format!(
+                "cannot export a path to {}: the name must end in .xyz, .extxyz or .svg",
+                path.display()
+            ))),
+        }
+    }
+
+    pub(crate) fn trajectory(&self) -> Result<String, Error> {
+        Ok(export::to_trajectory(&self.first.0.images()?, &self.path))
+    }
+
+    pub(crate) fn picture(&self) -> String {
+        let material = self.first.0.model.crystal().map_or("", |crystal| crystal.name());
+        let title = match self.first.breakdown() {
+            Some(_) => format!("A path that has not converged, in {material}"),
+            None => format!("A barrier of {:.4} eV in {material}", self.barrier),
+        };
+        qcbench_report::path_figure(&title, self.first.method(), &self.path)
+    }
+}
+
+/// The shear stress at which a dislocation's core first loses its stability: the Peierls stress.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CriticalStress {
+    /// The critical stress in GPa, unless the core is stable up to a tenth of the shear modulus.
+    pub stress: Option<f64>,
+    /// The highest stress at which the core was found stable.
+    pub stable_up_to: f64,
+    /// The name of the method.
+    pub method: String,
+    /// The method's sizes.
+    pub parameters: Parameters,
+    /// The number of unknowns.
+    pub dof: u64,
+    /// The work of all solves.
+    pub work: Work,
+    /// How often a calculator was called.
+    pub force_calls: Option<u64>,
+    /// The atoms in all those calls.
+    pub atoms_evaluated: Option<u64>,
+    /// Warnings about the case, the potential and the core.
+    pub warnings: Vec<String>,
+}
+
+impl CriticalStress {
+    pub(super) fn of(Glided { found, method, parameters, dof, calls, .. }: Glided) -> Self {
+        Self {
+            stress: found.stress(),
+            stable_up_to: found.stable,
+            method: method.name().into(),
+            parameters,
+            dof: dof as u64,
+            work: found.work,
+            force_calls: calls.map(|calls| calls.count),
+            atoms_evaluated: calls.map(|calls| calls.atoms),
+            warnings: found.warnings,
+        }
+    }
+}
