@@ -4,6 +4,7 @@ import math
 import os
 import re
 import subprocess
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -47,6 +48,10 @@ class Relaxed:
     largest_force: float
     force_calls: int
     positions: dict[int, list[float]]
+
+
+# What LAMMPS does with a model, given a setting, its command, and a limit in seconds.
+Procedure = Callable[[Model, Setting, list[str], float], Relaxed | None]
 
 
 def launchers(cores: int) -> dict[str, list[str]]:

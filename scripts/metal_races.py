@@ -14,7 +14,7 @@ import metals
 import race
 from dipole import Medium
 from lammps_metals import Crystal
-from lammps_runs import Model, Setting
+from lammps_runs import Model, Procedure, Setting, relax
 from metals import Interstitials, Metal
 from race import Goal, Race
 
@@ -79,6 +79,7 @@ class Rival:
     model: Model
     domain: str
     estimate: Callable[[float], float]
+    procedure: Procedure = relax
 
 
 @dataclass(frozen=True)
@@ -177,6 +178,7 @@ class Track:
             target,
             cores=(1,),
             clock=race.as_reported,
+            procedure=rival.procedure,
         )
         setting, _, tried = race.loosest_setting(contest, MINIMISER, race.LONGEST_RUN)
         if setting is None:

@@ -9,7 +9,7 @@ from statistics import median
 
 import common
 import lammps_runs as lammps
-from lammps_runs import Model, Relaxed, Setting
+from lammps_runs import Model, Procedure, Relaxed, Setting
 
 FORCE_TOLERANCE = 1e-8
 # No relaxation starts with a larger force.
@@ -66,6 +66,7 @@ class Race:
     setting: Setting | None = None
     cores: tuple[int, ...] = (1, 2)
     clock: Callable[[common.Solved], float] = whole_process
+    procedure: Procedure = lammps.relax
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ def loosest_setting(race: Race, minimiser: str, limit: float) -> tuple[Setting |
     for tolerance in ladder(loosest, race.goal.tolerance):
         print(f"{race.name}: {minimiser} to {tolerance:.0e}", file=sys.stderr)
         setting = Setting(minimiser, tolerance)
-        end = lammps.relax(race.model, setting, ["lmp"], limit)
+        end = race.procedure(race.model, setting, ["lmp"], limit)
         if end is None:
             break
         figures = {"largest force": end.largest_force, race.goal.figure: race.goal.measure(end)}
@@ -144,7 +145,7 @@ def run(program: Path, race: Race, rounds: int) -> Outcome:
         for _ in range(rounds):
             for mode, launcher in lammps.launchers(cores).items():
                 print(f"{race.name}: {cores} cores, {mode}", file=sys.stderr)
-                end = lammps.relax(race.model, setting, launcher, LONGEST_RUN)
+                end = race.procedure(race.model, setting, launcher, LONGEST_RUN)
                 if end and race.goal.measure(end) <= race.goal.bound:
                     theirs.setdefault(mode, []).append(end)
                 ours += own_runs(program, race.case, cores)
@@ -156,7 +157,7 @@ def run(program: Path, race: Race, rounds: int) -> Outcome:
         own, end = median(map(race.clock, ours)), theirs[mode][0]
         is_met = cores > 1 or race.target is None or seconds / own >= race.target
         inner = median(map(as_reported, ours))
-        gap = abs(ours[0].energy() - end.energy)
+        gap = 0.0 if race.agreement is None else abs(ours[0].energy() - end.energy)
         is_sound &= is_met and (race.agreement is None or gap <= race.agreement)
         rows.append([
             race.name,

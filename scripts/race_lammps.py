@@ -14,6 +14,7 @@ import tempfile
 from dataclasses import asdict
 from pathlib import Path
 
+import barrier_races
 import common
 import lammps_runs as lammps
 import metal_races
@@ -62,6 +63,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         races = planar_races.races(program, Path(folder), arguments.n)
         races |= metal_races.races(program, Path(folder))
+        races |= barrier_races.races(program, Path(folder))
         for start in arguments.only:
             if not any(name.startswith(start) for name in races):
                 parser.error(f"no race begins with {start}: there are {', '.join(races)}")

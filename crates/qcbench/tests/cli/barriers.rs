@@ -122,15 +122,29 @@ fn the_screw_in_iron_has_the_reference_barrier_which_a_stress_lowers() {
 fn the_screw_in_iron_has_the_reference_critical_stress() {
     let Some(iron) = iron("the Peierls stress") else { return };
     let problem = format!("{iron}{SCREW}stability.load = 'glide'\n");
-    for (method, expected) in [
-        ("name = 'atm', n = 12", 1.245),
-        ("name = 'atm', n = 24", 1.241),
-        ("name = 'subtractive', ra = 4, k = 4", 1.243),
-    ] {
-        assert_near(&answer("stability", with(&problem, method)), "critical_stress", expected, 0.002);
+    let stress = |method: &str| answer("stability", with(&problem, method));
+    // In LAMMPS this core holds at 1.250 GPa and glides at 1.251.
+    assert_near(&stress("name = 'atm', n = 12"), "critical_stress", 1.2505, 5e-4);
+    // The independent code's 1.241 and 1.243 for these are 0.5% lower, as is its 1.245 for the first.
+    let atomistic = stress("name = 'atm', n = 24");
+    assert_near(&atomistic, "critical_stress", 1.241, 0.01);
+    for name in ["subtractive", "b-qcf"] {
+        let coupled = stress(&format!("name = '{name}', ra = 4, k = 4, n = 24"));
+        assert_near(&coupled, "critical_stress", number(&atomistic["critical_stress"]), 1e-3);
     }
-    let forces = answer("stability", with(&problem, "name = 'b-qcf', ra = 4, k = 4"));
-    assert_near(&forces, "critical_stress", 1.241, 0.01);
+}
+
+#[test]
+fn a_polarised_core_flips_on_its_way_and_a_stress_can_leave_no_barrier() {
+    // The straight path lies on a ridge, with 0.2 eV. The true one has two minima.
+    let found = barrier(&format!("{TUNGSTEN}{SCREW}{GLIDE}"), "name = 'atm', n = 12");
+    assert!((0.1..0.16).contains(&number(&found["barrier"])), "{found}");
+    assert_eq!(points(&found["intermediate_minima"]).len(), 2, "{found}");
+    let Some(iron) = iron("a stress above the critical one") else { return };
+    let overloaded = with(&format!("{iron}{SCREW}{GLIDE}load.shear_stress = 2\n"), "name = 'atm', n = 8");
+    assert!(
+        Sandbox::with("case.toml", overloaded).expect(1, "barrier case.toml").stderr.contains("not stable")
+    );
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod evidence;
 mod expansion;
 mod judged;
 mod measure;
+mod peierls;
 mod regions;
 mod rivals;
 mod shear;
@@ -52,6 +53,7 @@ const SETS: &[Set] = &[
     Set { name: "point-defect", claims: rivals::point_defect, full_size: 0 },
     Set { name: "screw", claims: |data| rivals::dislocation(data, "tungsten-screw"), full_size: 0 },
     Set { name: "edge", claims: |data| rivals::dislocation(data, "tungsten-edge"), full_size: 0 },
+    Set { name: "peierls", claims: peierls::claims, full_size: 0 },
 ];
 
 /// A study's position in a report: studies with claims come first, and then controls and the user's own.

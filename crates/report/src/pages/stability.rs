@@ -147,7 +147,7 @@ fn describe_errors(section: &mut Section, study: &Stability) {
             let mut row = row_head(series, point.sizes);
             let verdicts = [point.verdict, point.atomistic, point.infinite_lattice];
             row.extend(verdicts.map(|verdict| match verdict {
-                Some(Verdict::Critical(stress)) if study.is_glide() => format!("{stress:.4}"),
+                Some(Verdict::Critical(stress)) if study.is_glide() => format!("{stress:.6}"),
                 other => other.map_or(NONE.into(), |verdict| verdict.to_string()),
             }));
             row.push(error_or_dash(study.error(point)));

@@ -49,7 +49,9 @@ pub(super) fn all_series(problems: &[ProblemResults]) -> Vec<Block> {
 fn comparisons<'a, 'b>(
     problems: &'a [ProblemResults<'b>],
 ) -> impl Iterator<Item = (&'a [ProblemResults<'b>], f64)> {
-    let alike = problems.chunk_by(|one, next| one.units == next.units);
+    let alike = problems.chunk_by(|one, next| one.units == next.units && one.is_jump == next.is_jump);
+    // A jump is judged by its barrier, and not by the strain of its first state.
+    let alike = alike.filter(|problems| !problems[0].is_jump);
     let tables = alike.flat_map(|problems| problems.chunks(PROBLEMS_IN_A_TABLE));
     tables.filter_map(|problems| Some((problems, common_dof(problems)?)))
 }

@@ -106,7 +106,7 @@ impl<const U: usize> Newton<U> {
     }
 
     /// Moves `u` to the nearest saddle with exactly one unstable mode, by moves of q up to `reach`. Returns its
-    /// energy and the largest force there.
+    /// energy and the largest force there. Unless it `leaves_ridges`, a second unstable mode is not sought.
     ///
     /// # Errors
     /// If a relaxation fails, or finds no such saddle.
@@ -115,13 +115,15 @@ impl<const U: usize> Newton<U> {
         system: &dyn System<U>,
         u: &mut Vec<Vector<U>>,
         spring: Restraint<U>,
-        mut reach: f64,
-        tolerance: f64,
+        (mut reach, tolerance): (f64, f64),
+        leaves_ridges: bool,
     ) -> Result<(f64, f64), SolverError> {
         let mut direction = spring.direction.to_vec();
         for _ in 0..MAX_COORDINATES {
             let (spring, mut sides) = (Restraint { direction: &direction, ..spring }, [None, None]);
-            if let Some(saddle) = self.climb_along(system, u, spring, (reach, tolerance), &mut sides)? {
+            if let Some(saddle) =
+                self.climb_along(system, u, spring, (reach, tolerance), leaves_ridges, &mut sides)?
+            {
                 return Ok(saddle);
             }
             // A state that snaps from one side of a ridge to the other shows which way to turn the coordinate.
@@ -146,6 +148,7 @@ impl<const U: usize> Newton<U> {
         u: &mut Vec<Vector<U>>,
         spring: Restraint<U>,
         (mut reach, tolerance): (f64, f64),
+        leaves_ridges: bool,
         sides: &mut [Option<Vec<Vector<U>>>; 2],
     ) -> Result<Option<(f64, f64)>, SolverError> {
         let mut target = dot(spring.direction, u);
@@ -157,7 +160,7 @@ impl<const U: usize> Newton<U> {
 
             if held.slope.abs() <= 2.0 * accuracy && curvature < 0.0 {
                 let before = held.energy;
-                held = self.hold(system, u, (spring, target), tolerance, true)?;
+                held = self.hold(system, u, (spring, target), tolerance, leaves_ridges)?;
                 if held.energy < before - 0.01 * curvature.abs() * reach * reach {
                     // It has left a ridge, so what was known of its surroundings no longer holds.
                     (response, curvature) = self.response(system, u, spring)?;

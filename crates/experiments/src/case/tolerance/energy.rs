@@ -56,9 +56,9 @@ impl Search<'_> {
     /// Solves at growing sizes from the radius `first` on. Returns `None` if the radius needed exceeds `limit`.
     fn climb(&mut self, ladder: &Ladder, first: f64, limit: f64) -> Result<Option<Solved>, Error> {
         let mut parameters = ladder.with_radius(first);
-        let mut broken = 0;
+        let (mut broken, mut between) = (0, None);
         loop {
-            let solution = ladder.solve_thriftily(&parameters, self.latest.as_ref())?;
+            let solution = ladder.solve_thriftily(&parameters, self.latest.as_ref(), between.as_ref())?;
             let radius = ladder.radius(&parameters);
             let needed = match solution.estimated_energy_error.filter(|_| solution.breakdown.is_none()) {
                 Some(estimate) => {
@@ -74,7 +74,7 @@ impl Search<'_> {
                             "the calculator rounds the energy by more than {noise:.1e} eV"
                         )));
                     }
-                    self.latest = Some(solution);
+                    between = self.latest.replace(solution).map(|_| parameters);
                     // The energy's error is the square of the displacement's.
                     radius * (estimate / (self.aim * self.tolerance)).powf(0.5 / ladder.power)
                 }

@@ -126,12 +126,13 @@ impl<'a> Ladder<'a> {
     }
 
     /// Like [`solve`](Self::solve) with an estimate, but a calculator spends calls on the search for a saddle,
-    /// or on balancing blended forces, only at the first size and at one that is accurate enough. A jump keeps
-    /// the path of the first size.
+    /// or on balancing blended forces, only at the first size and once a size is accurate enough. A jump keeps
+    /// the path of the first size. `between` has the sizes of `latest`, unless that is the first.
     pub(super) fn solve_thriftily(
         &self,
         parameters: &Parameters,
         latest: Option<&Equilibrium>,
+        between: Option<&Parameters>,
     ) -> Result<Equilibrium, Error> {
         let Request { model, mut options, .. } = *self.request;
         let start = latest.map(|latest| &latest.displacement);
@@ -150,6 +151,17 @@ impl<'a> Ladder<'a> {
         found.is_saddle =
             latest.is_some_and(|latest| latest.is_saddle) && self.method.equations().have_energy();
         if !found.is_saddle && found.estimated_energy_error.is_some_and(|error| error <= self.tolerance) {
+            // For the same reason the size before this one will do, unless the search there finds a way down.
+            if let Some((smaller, latest)) =
+                between.zip(latest).filter(|_| self.method.equations().have_energy())
+            {
+                let checked = self.solve(smaller, start, false)?;
+                found.work += checked.work;
+                if (checked.defect_energy - latest.defect_energy).abs() < 0.1 * self.tolerance {
+                    found.is_saddle = checked.is_saddle;
+                    return Ok(found);
+                }
+            }
             let mut checked = self.solve(parameters, Some(&found.displacement), true)?;
             checked.work += found.work;
             return Ok(checked);

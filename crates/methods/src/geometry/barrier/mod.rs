@@ -88,6 +88,8 @@ impl Crystal {
         self.require_stable_lattice()?;
         let mut options = metal::options_for(self, options);
         options.force_tolerance = options.force_tolerance.max(LEAST_TOLERANCE);
+        // Unstable modes lie at the defect, so a calculator spends no calls on them once a size has shown none.
+        options.is_provisional = route.is_some() && self.bulk.probed().is_some();
         let search = |crystal: &Crystal| {
             let found = route.map_or_else(
                 || Route::find(crystal, &radii, &options).map(Arc::new),
@@ -178,8 +180,13 @@ fn highest_saddle(
                 state_near(body.interpolate(&saddle.state)),
                 Restraint { direction, stiffness: route.stiffness },
             );
-            let (energy, residual) =
-                newton.climb(energy, &mut u, spring, 0.5 * route.spacing, options.force_tolerance)?;
+            let (energy, residual) = newton.climb(
+                energy,
+                &mut u,
+                spring,
+                (0.5 * route.spacing, options.force_tolerance),
+                !options.is_provisional,
+            )?;
             let work = newton.take_work();
             Ok::<_, SolverError>(Descent {
                 u,

@@ -11,8 +11,9 @@ use crate::engine::stage::{Landscape, Stage};
 use crate::geometry::{Body, metal};
 use crate::{Breakdown, Crystal, Displacement, Geometry, Method, Parameters, Preset, Radii, SolveError};
 
-/// The forces in eV/Å to which the images are relaxed, around a point defect and around a dislocation.
-const TOLERANCES: [f64; 2] = [1e-2, 1e-3];
+/// The forces in eV/Å to which the images are relaxed, around a point defect and around a dislocation. The
+/// second pair is for a calculator, whose calls are costly.
+const TOLERANCES: [[f64; 2]; 2] = [[1e-2, 1e-3], [1e-2, 5e-3]];
 /// Humps above this share of the highest may be the highest on a larger problem, unless they are its twins.
 const RIVAL: f64 = 0.85;
 const TWIN: f64 = 0.01;
@@ -72,7 +73,8 @@ impl Route {
         options: &SolverOptions,
     ) -> Result<Self, SolveError> {
         let mut options = metal::options_for(crystal, options);
-        let tolerance = TOLERANCES[usize::from(crystal.period().is_some())];
+        let tolerance =
+            TOLERANCES[usize::from(crystal.bulk.probed().is_some())][usize::from(crystal.period().is_some())];
         (options.force_tolerance, options.estimate_error) =
             (options.force_tolerance.max(0.3 * tolerance), false);
         let mut fault = Breakdown::of_atoms(SAME_STATE.into());
@@ -204,13 +206,14 @@ fn saddles(
             let (mut u, tangent) = chain.at(position);
             let mut direction = chain.metric.coordinate(&tangent);
             let spring = Restraint { direction: &direction, stiffness: chain.stiffness() };
-            let top = match newton.climb(energy, &mut u, spring, 0.5 * chain.spacing(), 0.3 * tolerance) {
-                Ok((top, _)) if top < chain.energy_at(position) + 0.1 * chain.range() => top,
-                // The chain has cut a corner here.
-                Ok(_) | Err(SolverError::NoSaddle) if chain.subdivide() => continue 'detours,
-                Ok(_) => break 'detours,
-                Err(error) => return Err(error),
-            };
+            let top =
+                match newton.climb(energy, &mut u, spring, (0.5 * chain.spacing(), 0.3 * tolerance), true) {
+                    Ok((top, _)) if top < chain.energy_at(position) + 0.1 * chain.range() => top,
+                    // The chain has cut a corner here.
+                    Ok(_) | Err(SolverError::NoSaddle) if chain.subdivide() => continue 'detours,
+                    Ok(_) => break 'detours,
+                    Err(error) => return Err(error),
+                };
             // A saddle that is found twice is on the path, and only the cubic between the images was too high.
             let margin = 0.02 * humps[0].1;
             if top < chain.energy_at(position) - margin

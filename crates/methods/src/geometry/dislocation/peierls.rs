@@ -18,7 +18,7 @@ const RUNAWAY: f64 = 0.08;
 const FIRST_STEP: f64 = 2e-3;
 const HIGHEST: f64 = 0.1;
 /// The width of the final bracket as a share of the stress, for a table and for a calculator.
-const RESOLUTION: [f64; 2] = [1e-4, 1e-3];
+const RESOLUTION: [f64; 2] = [2e-6, 1e-3];
 
 /// Where a dislocation starts to glide.
 #[derive(Clone, Debug)]
@@ -97,7 +97,7 @@ impl Crystal {
             return Err(InputError::Unsupported("the load `glide` needs a dislocation").into());
         };
         let mut options = metal::options_for(self, options);
-        (options.force_tolerance, options.estimate_error) = (options.force_tolerance.max(1e-7), false);
+        (options.force_tolerance, options.estimate_error) = (options.force_tolerance.max(1e-9), false);
         let unloaded = metal::attempt(self, method, parameters, &options, None)?;
         unloaded.breakdown.map_or(Ok(()), Err)?;
         let mut u = unloaded
