@@ -169,7 +169,7 @@ fn the_path_is_exported_as_a_trajectory_and_a_figure() {
 fn impossible_jumps_get_their_cause() {
     let (small, hop) = ("name = 'atm', n = 3", jump(TUNGSTEN, "0.5, 0.5, 0.5"));
     for (status, case, cause) in [
-        (2, with(&jump(TUNGSTEN, "0.5, 0.5, 0.5], [1, 0, 0"), small), "same atoms"),
+        (2, with(&jump(TUNGSTEN, "0.5, 0.5, 0.5], [1, 0, 0"), small), "different atoms"),
         (2, with(&jump(TUNGSTEN, "0, 0, 0"), small), "same"),
         (
             1,

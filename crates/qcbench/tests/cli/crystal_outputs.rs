@@ -32,7 +32,7 @@ fn metals_follow_the_plane_with_their_properties_units_and_cores() {
     let opening =
         sandbox.read("results/README.md").split("The method that reaches").next().unwrap().to_owned();
     assert!(opening.contains("z-plane") && !opening.contains("a-vacancy"), "{opening}");
-    assert!(sandbox.read("results/README.md").contains("an error of the energy, in eV"));
+    assert!(sandbox.read("results/README.md").contains("an error of the energy or of a barrier, in eV"));
     for (study, words) in [("a-vacancy", "formation energy"), ("b-screw", "one period")] {
         let page = sandbox.read(&format!("results/pages/{study}.md"));
         assert!(page.contains(words) && page.contains(&format!("{study}.core.svg")), "{page}");

@@ -125,5 +125,5 @@ fn the_command_line_uses_only_the_public_crate() {
             assert!(!text.contains("qcbench_"), "{} names an internal crate", path.display());
         }
     }
-    check(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src/bin"));
+    check(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src/cli"));
 }

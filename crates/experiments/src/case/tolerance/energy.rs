@@ -13,6 +13,8 @@ use crate::case::solved::Solved;
 
 /// The radius grows by at most this factor from one solve to the next.
 const LONGEST_STRIDE: f64 = 2.0;
+/// The same for a barrier, where each size costs three solves.
+const LONGEST_STRIDE_OF_JUMP: f64 = 3.0;
 
 pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Result<Solved, Error> {
     // ATM's first n, and the n up to which it is cheaper than any coupling.
@@ -29,6 +31,7 @@ pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Res
     let mut search = Search {
         tolerance,
         aim: if request.model.calls().is_some() { 0.7 } else { 1.0 },
+        stride: if request.model.jump().is_some() { LONGEST_STRIDE_OF_JUMP } else { LONGEST_STRIDE },
         report,
         latest: None,
     };
@@ -47,6 +50,7 @@ struct Search<'a> {
     tolerance: f64,
     /// The share of it that the next size is chosen for. With a calculator, a near miss is costly.
     aim: f64,
+    stride: f64,
     report: Report<'a>,
     /// The last solution without a breakdown, of any method. The next solve starts from it.
     latest: Option<Equilibrium>,
@@ -92,7 +96,7 @@ impl Search<'_> {
             }
             // Fail early if the size needed would not fit in memory even with an estimate ten times smaller.
             ladder.check(&ladder.with_radius(needed * 0.1_f64.powf(0.5 / ladder.power)))?;
-            parameters = ladder.with_radius(needed.min(LONGEST_STRIDE * radius).max(radius + 0.5));
+            parameters = ladder.with_radius(needed.min(self.stride * radius).max(radius + 0.5));
         }
     }
 }
