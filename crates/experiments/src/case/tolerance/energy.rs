@@ -30,7 +30,11 @@ pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Res
     };
     let mut search = Search {
         tolerance,
-        aim: if request.model.calls().is_some() { 0.7 } else { 1.0 },
+        aim: match (request.model.calls(), request.model.jump()) {
+            (None, _) => 1.0,
+            (Some(_), None) => 0.7,
+            (Some(_), Some(_)) => 0.4,
+        },
         stride: if request.model.jump().is_some() { LONGEST_STRIDE_OF_JUMP } else { LONGEST_STRIDE },
         report,
         latest: None,
@@ -48,7 +52,8 @@ pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Res
 
 struct Search<'a> {
     tolerance: f64,
-    /// The share of it that the next size is chosen for. With a calculator, a near miss is costly.
+    /// The share of it that the next size is chosen for. With a calculator, a near miss is costly,
+    /// and most of all for a barrier.
     aim: f64,
     stride: f64,
     report: Report<'a>,
