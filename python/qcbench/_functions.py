@@ -78,6 +78,7 @@ def solve(
     """Relaxes a defect, at the sizes of `method` or to a tolerance.
 
     `energy_tolerance` bounds the error of a metal's energy in eV, and `tolerance` the strain's.
+    A metal with neither and no `method` gets a default, which the result's `energy_tolerance` shows.
     """
     check_tolerances(tolerance, energy_tolerance)
     with request(file, sections, threads) as case:
@@ -93,6 +94,7 @@ def barrier(
 ) -> Barrier:
     """The barrier between a defect and its state in the section `final`.
 
+    Without that section, a dislocation glides to its next equivalent position.
     If the path does not converge, the SolveError has it as its `result`, to be looked at.
     """
     check_tolerances(energy_tolerance)
@@ -115,11 +117,19 @@ def material(
 
 
 def stability(
-    file: File | None = None, *, threads: int | None = None, **sections: Section
+    file: File | None = None,
+    *,
+    stress_tolerance: float | None = None,
+    threads: int | None = None,
+    **sections: Section,
 ) -> CriticalLoad:
-    """The load at which the crystal of a case with a section `stability` becomes unstable."""
+    """The load at which the crystal of a case with a section `stability` becomes unstable.
+
+    `stress_tolerance` bounds the error of a dislocation's critical stress, in GPa.
+    """
+    check_tolerances(stress_tolerance)
     with request(file, sections, threads) as case:
-        result = CriticalLoad(_native.stability(case))
+        result = CriticalLoad(_native.stability(case, stress_tolerance))
     return warned(result)
 
 

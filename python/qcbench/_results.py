@@ -45,6 +45,7 @@ class Material(Result):
 
     lattice_constant: float
     cohesive_energy: float
+    site_energy: float
     c11: float
     c12: float
     c44: float
@@ -57,6 +58,8 @@ class CriticalLoad(Result):
     status: str
     critical_strain: float | None
     critical_stress: float | None
+    first_instability: float | None
+    estimated_stress_error: float | None
 
 
 class Relaxed(Result):
@@ -121,6 +124,7 @@ class Barrier(Result):
     estimated_energy_error: float | None
     path: list[list[float]]
     intermediate_minima: list[list[float]]
+    intermediate_states: list[str]
     saddle_dipole: list[list[float]] | None
     atoms_evaluated: int | None
 
@@ -134,7 +138,7 @@ class Barrier(Result):
 
     @cached_property
     def trajectory(self) -> list[ase.Atoms]:
-        """The atoms at each point of `path`."""
+        """The atoms at each point of `path`, with their energy and forces."""
         return list(ase.io.iread(io.StringIO(self._files[1]), format="extxyz"))
 
     def export(self, path: File) -> None:

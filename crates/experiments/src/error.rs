@@ -23,10 +23,8 @@ pub enum Error {
     /// A problem is ill posed, or could not be solved.
     #[error(transparent)]
     Solve(#[from] SolveError),
-    /// No size that fits the machine meets a tolerance.
-    #[error(
-        "`{method}` cannot reach the tolerance {tolerance:e} here. At the size that it would take, {reason}"
-    )]
+    /// No size that fits the machine meets a tolerance, or the error has stopped falling.
+    #[error("`{method}` cannot reach the tolerance {tolerance:e} here: {reason}")]
     #[non_exhaustive]
     Unreachable {
         /// The method's name.

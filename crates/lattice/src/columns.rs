@@ -8,6 +8,8 @@ use crate::{Cubic, Hexagon, Mat2, Mat3, Site, Vec2, Vec3, miller_indices};
 const MAX_INDEX: u32 = 12;
 /// A centre this near to a column, in units of a, lies on it.
 const ON_COLUMN: f64 = 1e-3;
+/// Two centres within this distance of equivalent positions count as equivalent, in units of a.
+const SAME_PLACE: f64 = 0.02;
 
 /// A straight dislocation, in the cubic axes and in units of a.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -209,6 +211,26 @@ impl Columns {
         let place = (self.axes * (site - self.centre) - self.first).xy();
         let steps = self.basis().try_inverse().expect("the steps span the plane") * place;
         Site::new(steps.x.round() as i32, steps.y.round() as i32)
+    }
+
+    /// The offset between two columns that lie `shift` apart in the plane, if any do.
+    pub fn offset_of(&self, shift: Vec2) -> Option<Site> {
+        let steps = self.basis().try_inverse().expect("the steps span the plane") * shift;
+        let whole = steps.map(f64::round);
+        ((self.basis() * (steps - whole)).norm() < SAME_PLACE)
+            .then(|| Site::new(whole.x as i32, whole.y as i32))
+    }
+
+    /// The distance along x to the next equivalent position in the glide plane.
+    pub fn glide_step(&self) -> f64 {
+        // The least height above the glide plane of a row of columns, times this distance, is a column's area.
+        let mut heights = self.steps.map(|step| step.y.abs());
+        while heights[1] > 1e-6 {
+            heights = [heights[1], (heights[0] + 1e-9) % heights[1]];
+        }
+        let estimate = self.basis().determinant().abs() / heights[0];
+        let offset = self.offset_of(estimate * Vec2::x()).expect("the glide plane is a plane of the lattice");
+        (self.basis() * Vec2::new(offset.i.into(), offset.j.into())).x
     }
 
     /// The cubic coordinates of a column's atom.

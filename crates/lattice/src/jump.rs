@@ -38,6 +38,22 @@ impl PointDefect {
         sites.iter().filter_map(on_site).chain(added).collect()
     }
 
+    /// The lattice vector that moves this defect onto another, if there is one.
+    pub fn translation_to(&self, other: &Self) -> Option<Vec3> {
+        let mean = |defect: &Self| {
+            defect.changes().iter().map(|change| change.0).sum::<Vec3>() / defect.changes().len() as f64
+        };
+        let shift = self.lattice().site_at(mean(other) - mean(self))?;
+        let has_image = |&(position, change): &(Vec3, Change)| {
+            other
+                .changes()
+                .iter()
+                .any(|image| image.1 == change && (image.0 - position - shift).norm() < SAME)
+        };
+        (self.changes().len() == other.changes().len() && self.changes().iter().all(has_image))
+            .then_some(shift)
+    }
+
     /// The start and the end of each atom that moves, so that the sum of the squared moves is least.
     ///
     /// # Errors

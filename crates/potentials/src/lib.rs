@@ -16,6 +16,7 @@ mod elasticity;
 mod exp;
 mod metal;
 mod planar;
+mod readable;
 
 pub(crate) use bulk::softest_phonon;
 pub use bulk::*;
@@ -25,3 +26,4 @@ pub use elasticity::*;
 pub use exp::exp;
 pub use metal::{Element, GIGAPASCALS, Host, Material, Solid};
 pub use planar::*;
+pub use readable::Readable;

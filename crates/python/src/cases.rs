@@ -128,6 +128,6 @@ pub(crate) fn material(py: Python, request: &Request) -> PyResult<Printed> {
 }
 
 #[pyfunction]
-pub(crate) fn stability(py: Python, request: &Request) -> PyResult<Printed> {
-    request.compute(py, |job| front_end::stability(&job.case()?, Instant::now()))
+pub(crate) fn stability(py: Python, request: &Request, stress_tolerance: Option<f64>) -> PyResult<Printed> {
+    request.compute(py, move |job| front_end::stability(&job.case()?, stress_tolerance, Instant::now()))
 }

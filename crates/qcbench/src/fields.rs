@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use crate::Parameters;
+use qcbench_potentials::Readable;
 use serde_json::{Value, json};
 
 /// Named values, in the order of their importance.
@@ -57,6 +58,11 @@ impl Fields {
         });
     }
 
+    /// Adds texts, which people see line by line.
+    pub(crate) fn lines(&mut self, name: &'static str, lines: &[String]) {
+        self.0.push(Field { name, value: json!(lines), text: (!lines.is_empty()).then(|| lines.join("\n")) });
+    }
+
     /// Adds a method's name and its sizes. A size that it lacks is null.
     pub(crate) fn method(&mut self, name: &str, parameters: &Parameters) {
         self.plain("method", json!(name));
@@ -95,7 +101,7 @@ impl Fields {
 
 /// A number with this many decimals, and no sign if that makes it zero.
 pub(crate) fn fixed(value: f64, decimals: usize) -> String {
-    let text = format!("{value:.decimals$}");
+    let text = format!("{:.decimals$}", Readable(value));
     if text.contains(|c| ('1'..='9').contains(&c)) { text } else { text.replace('-', "") }
 }
 

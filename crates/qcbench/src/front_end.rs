@@ -44,8 +44,8 @@ pub fn material(case: &Case) -> Result<Printed, Error> {
 }
 
 /// What `qcbench stability` prints.
-pub fn stability(case: &Case, started: Instant) -> Result<Printed, Error> {
-    Ok(printed(&case.stability_fields()?.0.with_seconds(started)))
+pub fn stability(case: &Case, stress_tolerance: Option<f64>, started: Instant) -> Result<Printed, Error> {
+    Ok(printed(&case.stability_fields(stress_tolerance, |_| {})?.with_seconds(started)))
 }
 
 /// The picture of a solution, as SVG.

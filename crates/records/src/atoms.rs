@@ -13,6 +13,8 @@ pub struct Atoms {
     pub positions: Vec<[f64; 3]>,
     /// Each atom's displacement u.
     pub displacement: Vec<[f64; 3]>,
+    /// On a path: the force on each atom.
+    pub forces: Vec<[f64; 3]>,
     /// The blending function β at each atom.
     pub beta: Vec<f64>,
     /// In a list without a mesh: how many atoms, from the first, lie in the fully resolved region.

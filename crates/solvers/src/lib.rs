@@ -6,6 +6,7 @@
 
 mod direct;
 pub mod fourier;
+mod history;
 mod interrupt;
 mod krylov;
 mod matrix;
@@ -14,6 +15,7 @@ mod newton;
 mod pages;
 pub mod parallel;
 mod partition;
+mod path;
 mod point;
 mod preconditioner;
 mod runs;
@@ -25,9 +27,10 @@ pub use interrupt::Interrupt;
 pub use krylov::{Outcome, conjugate_gradients, gmres};
 pub use matrix::{BlockMatrix, MatrixRows};
 pub use multigrid::Multigrid;
-pub use newton::{Held, Loaded, Newton, Restraint, SolverError, SolverOptions, Work, newton_progress};
+pub use newton::{Climb, Loaded, Newton, Saddle, SolverError, SolverOptions, Work, newton_progress};
 pub use pages::prepare_heap;
 pub use partition::chunk_length;
+pub use path::{Band, Image, Profile};
 pub use point::Point;
 pub use preconditioner::{LinearSolver, Preconditioner};
 pub use runs::Runs;

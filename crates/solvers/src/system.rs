@@ -11,7 +11,7 @@ pub trait System<const U: usize>: Sync {
     fn linearisation(&self) -> Box<dyn Jacobian<U> + '_>;
 
     /// Whether a product with the Jacobian is cheaper than a residual. If not, it is a difference of two.
-    fn has_jacobian(&self) -> bool {
+    fn has_analytic_hessian(&self) -> bool {
         true
     }
 
@@ -53,7 +53,7 @@ pub trait Jacobian<const U: usize>: Sync {
     }
 
     /// Zeroes the entries of a right-hand side that stand for no equation.
-    fn admit(&self, _rhs: &mut [Vector<U>]) {}
+    fn zero_constrained_rows(&self, _rhs: &mut [Vector<U>]) {}
 
     /// The largest relative change of distance that a step makes. `None` leaves it to the solver, which
     /// measures it between the points that the matrix couples.

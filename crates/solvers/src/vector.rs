@@ -39,9 +39,14 @@ pub fn concat<T>(parts: Vec<Vec<T>>) -> Vec<T> {
 
 /// Reproducible noise, uniform in [−½, ½).
 pub fn noise<const U: usize>(length: usize) -> Vec<Vector<U>> {
+    seeded_noise(length, 0)
+}
+
+/// Other such noise for each seed.
+pub(crate) fn seeded_noise<const U: usize>(length: usize, seed: u64) -> Vec<Vector<U>> {
     let mut values = zeros(length);
-    parallel::for_each(values.chunks_mut(CHUNK).enumerate(), |(seed, chunk)| {
-        let mut rng = fastrand::Rng::with_seed(seed as u64);
+    parallel::for_each(values.chunks_mut(CHUNK).enumerate(), |(index, chunk)| {
+        let mut rng = fastrand::Rng::with_seed((seed << 32) + index as u64);
         chunk.fill_with(|| Vector::from_fn(|_, _| rng.f64() - 0.5));
     });
     values
@@ -61,6 +66,28 @@ pub fn add_scaled<const U: usize>(y: &mut [Vector<U>], factor: f64, x: &[Vector<
 /// x *= factor.
 pub fn scale<const U: usize>(x: &mut [Vector<U>], factor: f64) {
     parallel::for_each(x.chunks_mut(CHUNK), |chunk| chunk.iter_mut().for_each(|x| *x *= factor));
+}
+
+/// `to` − `from`.
+pub fn difference<const U: usize>(from: &[Vector<U>], to: &[Vector<U>]) -> Vec<Vector<U>> {
+    from.iter().zip(to).map(|(from, to)| to - from).collect()
+}
+
+/// The point at a share of the way from one vector to another.
+pub fn between<const U: usize>(from: &[Vector<U>], to: &[Vector<U>], share: f64) -> Vec<Vector<U>> {
+    from.iter().zip(to).map(|(from, to)| from.lerp(to, share)).collect()
+}
+
+/// The vector at unit length.
+pub fn unit<const U: usize>(mut x: Vec<Vector<U>>) -> Vec<Vector<U>> {
+    let length = norm(&x);
+    scale(&mut x, 1.0 / length);
+    x
+}
+
+/// The Euclidean distance.
+pub fn distance<const U: usize>(x: &[Vector<U>], y: &[Vector<U>]) -> f64 {
+    x.iter().zip(y).map(|(x, y)| (x - y).norm_squared()).sum::<f64>().sqrt()
 }
 
 /// The inner product.

@@ -1,27 +1,28 @@
 //! One computation: from a case file to its result.
 
+mod glide;
+mod relax;
 mod solved;
+mod strain;
 mod tolerance;
 mod warnings;
 
 use std::path::Path;
 use std::sync::Arc;
 
-use qcbench_methods::{Assembly, Discretisation, Displacement, Loading, Method, Model, Parameters, Weights};
+use qcbench_methods::{Method, Model, Parameters};
 use qcbench_potentials::Host;
 use qcbench_solvers::SolverOptions;
-use qcbench_stability::Setup;
-use qcbench_stability::dense::{self, Matrix};
 use serde::Deserialize;
 
 use crate::input::{
-    CrystalSection, DefectSection, DislocationSection, LoadSection, MethodSection, NO_JUMP_IN_THE_PLANE,
-    PotentialSection, ProblemSections, SolverSection, Source, StabilitySection, Stated, Version,
+    CrystalSection, DefectSection, DislocationSection, LoadSection, MethodSection, PotentialSection,
+    ProblemSections, SolverSection, Source, StabilitySection, Stated, Version,
 };
-use crate::{Catalogue, Error, stability};
+use crate::{Catalogue, Error};
 pub use solved::{Glided, Solved};
-use tolerance::Request;
 pub use tolerance::Tolerance;
+use tolerance::{Goal, Request};
 
 /// One computation: a defect to relax, or a critical strain to find.
 #[derive(Debug)]
@@ -39,6 +40,8 @@ pub enum Event<'a> {
     Warning(&'a str),
     /// In a solve to a tolerance: the sizes just tried, and their estimated error.
     Progress(&'a str),
+    /// A choice that was made for the user, such as a default tolerance.
+    Note(&'a str),
 }
 
 #[derive(Debug, Deserialize)]
@@ -135,86 +138,6 @@ impl Case {
         Ok(crystal.load(&self.source, &self.file.potential, &crystal.species(), &self.catalogue)?.0)
     }
 
-    /// Relaxes the defect, with the given parameters or to a tolerance. Warnings go to `listener` as
-    /// they arise, so that they are seen even if the solve then fails.
-    ///
-    /// # Errors
-    /// If the case is impossible or too large, the method cannot reach the tolerance, or a solve fails.
-    pub fn solve(
-        &self,
-        tolerance: Option<Tolerance>,
-        listener: &mut dyn FnMut(Event),
-    ) -> Result<Solved, Error> {
-        let mut stated = self.stated()?;
-        stated.warnings.extend(
-            self.file
-                .end
-                .iter()
-                .map(|_| "`solve` relaxes only the first state; [final] is for `barrier`".into()),
-        );
-        self.compute(stated, tolerance, listener)
-    }
-
-    /// Finds the barrier to the state of `[final]`, with the given parameters or to a tolerance in eV.
-    ///
-    /// # Errors
-    /// As [`solve`](Self::solve), and if the two states are not two of the same atoms, or the method has no energy.
-    pub fn barrier(&self, tolerance: Option<f64>, listener: &mut dyn FnMut(Event)) -> Result<Solved, Error> {
-        self.forbid_stability()?;
-        if self.file.end.is_none() && self.file.crystal.is_some() {
-            return Err(self.source.fault("missing section [final], with the state after the jump"));
-        }
-        let stated = self.file.sections().resolve(&self.source, &self.catalogue)?;
-        let crystal = stated.model.jump().ok_or_else(|| self.source.fault(NO_JUMP_IN_THE_PLANE))?;
-        if self.file.method.is_some() {
-            let (section, method) = self.method()?;
-            crystal.check_barrier(method.as_ref()).map_err(|error| section.fault(&self.source, error))?;
-        }
-        self.compute(stated, tolerance.map(Tolerance::Energy), listener)
-    }
-
-    /// Solves a problem, and if it has a jump finds its barrier.
-    fn compute(
-        &self,
-        stated: Stated,
-        tolerance: Option<Tolerance>,
-        listener: &mut dyn FnMut(Event),
-    ) -> Result<Solved, Error> {
-        let Stated { model, table, warnings: of_problem, .. } = stated;
-        let table = table.map(|file| (file.path, file.style.pair_style()));
-        let mut warnings = [self.warnings(), of_problem].concat();
-        warnings.extend(tolerance.and(self.overridden_key()).map(|key| {
-            format!("a tolerance chooses the sizes and the mesh itself, and ignores `{key}` and the like")
-        }));
-        warnings.iter().for_each(|warning| listener(Event::Warning(warning)));
-        let energy_tolerance =
-            if let Some(Tolerance::Energy(value)) = tolerance { Some(value) } else { None };
-        let options = self.file.solver.unwrap_or_default().resolve(&self.source, &model, energy_tolerance)?;
-        let model = Arc::new(model);
-        let solved = match tolerance {
-            Some(tolerance) => {
-                let request = self.request(&model, options)?;
-                tolerance::solve_to(tolerance, &request, &mut |line| listener(Event::Progress(line)))?
-            }
-            None => {
-                let (section, method) = self.method()?;
-                let parameters = self.parameters(&model)?;
-                model
-                    .check(method.as_ref(), &parameters)
-                    .map_err(|error| section.fault(&self.source, error))?;
-                let solution = match model.jump() {
-                    Some(crystal) => crystal.barrier(method.as_ref(), &parameters, &options, None)?,
-                    None => model.attempt(method.as_ref(), &parameters, &options, None)?,
-                };
-                Solved::new(&model, method, parameters, solution)
-            }
-        };
-        let of_solution = warnings::about(&solved, tolerance.is_none());
-        of_solution.iter().for_each(|warning| listener(Event::Warning(warning)));
-        warnings.extend(of_solution);
-        Ok(Solved { warnings, table, tolerance, calls: model.calls(), ..solved })
-    }
-
     /// The choices of the file that still apply when a tolerance chooses the sizes.
     fn request<'a>(&self, model: &'a Arc<Model>, options: SolverOptions) -> Result<Request<'a>, Error> {
         let mut request = Request { model, options, method: None, order: None, blend: None };
@@ -228,96 +151,35 @@ impl Case {
         Ok(request)
     }
 
-    /// The first key of the file that a tolerance overrides, if there is one.
-    fn overridden_key(&self) -> Option<&'static str> {
-        self.file.method.as_ref()?.first_given(&["ra", "k", "n", "parameters", "mesh", "grading", "spacing"])
+    /// Tells the listener of a default goal, and returns the warnings that are known before anything is solved.
+    fn announce(
+        &self,
+        of_problem: Vec<String>,
+        goal: Option<(Goal, &str, &str)>,
+        listener: &mut dyn FnMut(Event),
+    ) -> Vec<String> {
+        let mut warnings = [self.warnings(), of_problem].concat();
+        if let Some((goal, unit, flag)) = goal {
+            if let Some(note) = goal.note(unit, flag) {
+                listener(Event::Note(&note));
+            }
+            let sizes = ["ra", "k", "n", "parameters", "mesh", "grading", "spacing"];
+            if let Some(key) = self.file.method.as_ref().and_then(|section| section.first_given(&sizes)) {
+                warnings.push(format!(
+                    "a tolerance chooses the sizes and the mesh itself, and ignores `{key}` and the like"
+                ));
+            }
+        }
+        warnings.iter().for_each(|warning| listener(Event::Warning(warning)));
+        warnings
     }
 
-    /// Whether it asks for a dislocation's critical stress.
-    pub fn is_glide(&self) -> bool {
-        self.file.stability.as_ref().is_some_and(StabilitySection::is_glide)
-    }
-
-    /// Finds the stress at which the case's dislocation starts to glide.
-    ///
-    /// # Errors
-    /// If the case has no dislocation or has a load, is impossible or too large, or a solve fails.
-    pub fn critical_stress(&self) -> Result<Glided, Error> {
-        let Stated { model, warnings, .. } = stability::glide::problem(
-            &self.source,
-            self.file.sections(),
-            self.file.stability.as_ref(),
-            &self.catalogue,
-        )?;
-        let ((section, method), parameters) = (self.method()?, self.parameters(&model)?);
-        let dof =
-            model.dof(method.as_ref(), &parameters).map_err(|error| section.fault(&self.source, error))?;
-        let options = self.file.solver.unwrap_or_default().resolve(&self.source, &model, None)?;
-        let crystal = model.crystal().expect("a dislocation lies in a metal");
-        let mut found = crystal.critical_stress(method.as_ref(), &parameters, &options)?;
-        found.warnings.splice(0..0, [self.warnings(), warnings].concat());
-        Ok(Glided { found, method, parameters, dof, calls: model.calls() })
-    }
-
-    /// The stability problem.
-    ///
-    /// # Errors
-    /// If the case has no `[stability]`, or is impossible or too large.
-    pub fn stability(&self) -> Result<Setup, Error> {
-        let file = &self.file;
-        let section =
-            file.stability.as_ref().ok_or_else(|| self.source.fault("missing section [stability]"))?;
-        file.sections().forbid_crystal(&self.source)?;
-        if file.defect.is_some() || file.load.is_some() || file.solver.is_some() {
-            return Err(self.source.fault("a case with [stability] takes no [defect], [load] or [solver]"));
-        }
-        let (entry, method) = self.method()?;
-        let (potential, _) = file.potential.resolve(&self.source, &self.catalogue)?;
-        match stability::setups(&self.source, section, entry, &method, &potential)?.as_slice() {
-            [(setup, None)] => Ok(setup.clone()),
-            _ => Err(self.source.fault("a stability region is a study, for `qcbench run`")),
-        }
-    }
-
-    /// The linearised operator: of a stability case at `strain`, by default the start of its path,
-    /// or of a defect at its equilibrium.
-    ///
-    /// # Errors
-    /// If the case is impossible or too large for a dense matrix, or has no equilibrium.
-    pub fn operator(&self, strain: Option<f64>) -> Result<Matrix, Error> {
-        if self.file.stability.is_some() {
-            let setup = self.stability()?;
-            return Ok(setup.operator(strain.unwrap_or(setup.start()))?);
-        } else if strain.is_some() {
-            return Err(Error::Argument(
-                "--strain is for cases with [stability]; this one has its strain in [load]".into(),
-            ));
-        }
-        let refusal = || {
-            self.source.fault("`spectrum` is for the chain and the triangular lattice: a crystal's Hessian is never assembled")
-        };
-        if self.file.crystal.is_some() {
-            return Err(refusal());
-        } else if self.method()?.1.equations().are_unbounded() {
-            return Err(self.source.fault("`spectrum` needs a clamped domain, which this method lacks"));
-        } else if !self.method()?.1.equations().have_matrix() {
-            return Err(self
-                .source
-                .fault("`spectrum` needs a method whose Hessian is a sparse matrix, such as `bgfc`"));
-        }
-        dense::require_small(self.dof()?)?;
-        let Solved { model, method, parameters, solution, .. } = self.solve(None, &mut |_| {})?;
-        solution.breakdown.map_or(Ok(()), |breakdown| Err(Error::Solve(breakdown.into())))?;
-        let (Model::Plane(problem), Displacement::Plane(field)) = (model.as_ref(), solution.displacement)
-        else {
-            return Err(refusal());
-        };
-        let discretisation = Discretisation::new(problem, method.as_ref(), &parameters)?;
-        let assembly =
-            Assembly::new(&method.equations(), &discretisation, problem.potential(), problem.deformation());
-        let mut jacobian = assembly.pattern();
-        assembly.jacobian(field.values(), &mut jacobian);
-        Ok(Matrix::from(&jacobian))
+    /// The file's method with its sizes, checked.
+    fn given_sizes(&self, model: &Model) -> Result<(Arc<dyn Method>, Parameters), Error> {
+        let (section, method) = self.method()?;
+        let parameters = self.parameters(model)?;
+        model.check(method.as_ref(), &parameters).map_err(|error| section.fault(&self.source, error))?;
+        Ok((method, parameters))
     }
 
     /// The problem, without any second state.

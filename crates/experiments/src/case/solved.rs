@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use qcbench_methods::{CriticalStress, Equilibrium, Method, Model, Parameters, Route, SolveError};
+use qcbench_methods::{
+    CriticalStress, Displacement, Equilibrium, InputError, Method, Model, Parameters, SolveError, Waypoint,
+};
 use qcbench_potentials::Calls;
 use qcbench_records::{Atoms, Properties};
 
@@ -48,6 +50,22 @@ pub struct Glided {
     pub dof: usize,
     /// All that a calculator was asked, if the potential is one.
     pub calls: Option<Calls>,
+    /// The error of the stress against the infinite crystal, in GPa.
+    pub estimated_error: Option<f64>,
+    /// The tolerance in GPa that chose the sizes, if one did.
+    pub tolerance: Option<f64>,
+}
+
+impl Glided {
+    pub(super) fn new(
+        model: &Model,
+        method: Arc<dyn Method>,
+        parameters: Parameters,
+        found: CriticalStress,
+    ) -> Result<Self, InputError> {
+        let dof = model.dof(method.as_ref(), &parameters)?;
+        Ok(Self { found, method, parameters, dof, calls: None, estimated_error: None, tolerance: None })
+    }
 }
 
 impl Solved {
@@ -76,22 +94,26 @@ impl Solved {
         self.solution.properties.map(accuracy::properties)
     }
 
-    /// The atoms of each image of a barrier's path. They are those of the small problem that it was found on.
+    /// The atoms of each image of a barrier's path, with their forces. They are those of the small problem that
+    /// it was found on, and the forces are scaled as the path's energies are.
     ///
     /// # Errors
     /// If there is not enough memory.
     pub fn images(&self) -> Result<Vec<Atoms>, SolveError> {
-        let Some(Route { method, parameters, images, .. }) =
-            self.solution.barrier.as_ref().map(|barrier| &*barrier.route)
-        else {
-            return Ok(Vec::new());
+        let Some(barrier) = &self.solution.barrier else { return Ok(Vec::new()) };
+        let route = &barrier.route;
+        let atoms_of = |field: &Displacement| {
+            snapshot::view(&self.model, route.method, &route.parameters, field).atoms()
         };
-        let atoms = |(_, _, numbers): &(f64, f64, Vec<f64>)| {
-            let field =
-                self.model.displacement(*method, parameters, numbers).expect("the route is this problem's");
-            snapshot::view(&self.model, *method, parameters, &field).atoms()
+        let image = |Waypoint { numbers, forces, .. }: &Waypoint| {
+            let field = self.model.displacement(route.method, &route.parameters, numbers);
+            let forces = atoms_of(forces)?.displacement;
+            Ok(Atoms {
+                forces: forces.iter().map(|force| force.map(|part| barrier.scale * part)).collect(),
+                ..atoms_of(&field.expect("the route is this problem's"))?
+            })
         };
-        images.iter().map(atoms).collect()
+        route.waypoints.iter().map(image).collect()
     }
 
     /// Access to the relaxed atoms.

@@ -6,8 +6,11 @@ use toml::Spanned;
 
 use super::names::choose;
 use super::source::Source;
-use super::values::Numbers;
+use super::values::{Finite, Numbers};
 use crate::Error;
+
+/// The most equivalent positions that one jump may span.
+const MAX_STEPS: f64 = 100.0;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -25,6 +28,13 @@ pub(crate) struct DislocationSection {
 pub(super) enum Centre {
     At(Numbers),
     Core(ScrewCore),
+}
+
+/// The end of a dislocation's jump.
+pub(super) enum Destination<'a> {
+    Centre(&'a Spanned<Centre>),
+    /// So many equivalent positions along +x, or one.
+    Steps(Option<&'a Spanned<Finite>>),
 }
 
 impl TryFrom<toml::Value> for Centre {
@@ -45,17 +55,32 @@ impl DislocationSection {
         self.centred(source, lattice, self.centre.as_ref()).map(|(_, columns, words)| (columns, words))
     }
 
-    /// The columns around the middle of a jump to the centre `end`, the name in words, and the jump.
+    /// The columns around the middle of a jump, the name in words, and the jump.
     pub(super) fn jumping(
         &self,
         source: &Source,
         lattice: Cubic,
-        end: &Spanned<Centre>,
+        end: Destination,
     ) -> Result<(Columns, String, Vec3), Error> {
         let (first, columns, words) = self.centred(source, lattice, self.centre.as_ref())?;
-        let (start, fault) =
-            (Vec3::from(first.centre), |message: &str| source.fault_at(end.span().start, message));
-        let shift = Vec3::from(self.centred(source, lattice, Some(end))?.0.centre) - start;
+        let start = Vec3::from(first.centre);
+        let (shift, offset) = match end {
+            Destination::Centre(end) => {
+                (Vec3::from(self.centred(source, lattice, Some(end))?.0.centre) - start, end.span().start)
+            }
+            Destination::Steps(given) => {
+                let count = given.map_or(1.0, |count| count.get_ref().0);
+                let offset = given.map_or(self.plane.span().start, |count| count.span().start);
+                if count.fract() != 0.0 || !(1.0..=MAX_STEPS).contains(&count.abs()) {
+                    let message = format!(
+                        "`step` must be a whole number, such as 1 or -1, other than 0 and at most {MAX_STEPS}"
+                    );
+                    return Err(source.fault_at(offset, message));
+                }
+                (count * columns.glide_step() * columns.axes().row(0).transpose(), offset)
+            }
+        };
+        let fault = |message: &str| source.fault_at(offset, message);
         let across = (columns.axes() * shift).xy();
         if across.norm() < 1e-3 {
             return Err(fault("the two centres lie on one line, so the two states are the same"));

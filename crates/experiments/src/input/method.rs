@@ -206,25 +206,22 @@ pub(crate) struct SolverSection {
 /// The options where a file has none. With a calculator, each digit of the forces costs calls.
 pub(crate) fn default_options(model: &Model) -> SolverOptions {
     let mut options = SolverOptions::default();
-    if model.calls().is_some() {
+    if model.has_costly_forces() {
         options.force_tolerance = 1e-4;
     }
     options
 }
 
 impl SolverSection {
-    /// The options of a solve. Its energy need be no better than `energy_tolerance`, if there is one.
+    /// The options of a solve. A tolerance on the energy has a `needed_force`, which replaces the default.
     pub(crate) fn resolve(
         self,
         source: &Source,
         model: &Model,
-        energy_tolerance: Option<f64>,
+        needed_force: Option<f64>,
     ) -> Result<SolverOptions, Error> {
         let mut options = default_options(model);
-        if let (Some(_), Some(tolerance)) = (model.calls(), energy_tolerance) {
-            // The forces that are left then cost a tenth of the tolerance at most.
-            options.force_tolerance = (tolerance / 300.0).max(0.0).sqrt().clamp(1e-6, 3e-3);
-        }
+        options.force_tolerance = needed_force.unwrap_or(options.force_tolerance);
         options.keep_symmetry = self.keep_symmetry.unwrap_or(options.keep_symmetry);
         options.estimate_error = self.estimate_error.unwrap_or(options.estimate_error);
         if options.keep_symmetry && model.space() == Space::Plane {

@@ -4,7 +4,7 @@ use qcbench_lattice::{Change, Cubic, Defect, DefectError, PointDefect, Site, Usu
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::dislocation::Centre;
+use super::dislocation::{Centre, Destination};
 use super::names::choose;
 use super::source::Source;
 use super::values::{Count, Finite, Numbers, Text, coordinate};
@@ -14,7 +14,7 @@ use crate::Error;
 const MAX_SPECIES: usize = 16;
 const MAX_CHANGES: usize = 20_000;
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct DefectSection {
     vacancies: Option<Vec<Spanned<Numbers>>>,
@@ -31,7 +31,8 @@ pub(crate) struct DefectSection {
     element: Option<Spanned<Text>>,
     /// In `[final]`, for a dislocation.
     #[serde(alias = "center")]
-    pub(super) centre: Option<Spanned<Centre>>,
+    centre: Option<Spanned<Centre>>,
+    step: Option<Spanned<Finite>>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -113,14 +114,25 @@ impl DefectSection {
     }
 
     fn forbid_centre(&self, source: &Source) -> Result<(), Error> {
-        self.centre.as_ref().map_or(Ok(()), |centre| {
-            Err(source.fault_at(centre.span().start, "only a dislocation has a `centre`"))
-        })
+        match (&self.centre, &self.step) {
+            (Some(centre), _) => {
+                Err(source.fault_at(centre.span().start, "only a dislocation has a `centre`"))
+            }
+            (_, Some(step)) => Err(source.fault_at(step.span().start, "only a dislocation has a `step`")),
+            _ => Ok(()),
+        }
     }
 
-    /// The centre, if it has no other key.
-    pub(super) fn only_centre(&self) -> Option<&Spanned<Centre>> {
-        self.centre.as_ref().filter(|_| self.vacancies.is_none() && !self.needs_crystal())
+    /// Where a dislocation goes. Without a key, it glides by one step.
+    pub(super) fn destination(&self, source: &Source) -> Result<Destination<'_>, Error> {
+        let has_other_keys = self.vacancies.is_some() || self.needs_crystal();
+        match (&self.centre, &self.step) {
+            (Some(centre), None) if !has_other_keys => Ok(Destination::Centre(centre)),
+            (None, step) if !has_other_keys => Ok(Destination::Steps(step.as_ref())),
+            _ => {
+                Err(source.fault("for a dislocation, [final] takes a `centre` or a `step`, and nothing else"))
+            }
+        }
     }
 
     /// Whether it has a key that only a metal understands.

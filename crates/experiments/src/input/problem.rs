@@ -127,15 +127,10 @@ impl ProblemSections<'_> {
                 ));
             }
             (None, Some(section)) => {
-                let (columns, what, shift) = match self.end.map(DefectSection::only_centre) {
-                    Some(Some(end)) => section
-                        .jumping(source, lattice, end)
+                let (columns, what, shift) = match self.end {
+                    Some(end) => section
+                        .jumping(source, lattice, end.destination(source)?)
                         .map(|(columns, what, shift)| (columns, what, Some(shift)))?,
-                    Some(None) => {
-                        return Err(
-                            source.fault("for a dislocation, [final] takes a `centre` and nothing else")
-                        );
-                    }
                     None => section.resolve(source, lattice).map(|(columns, what)| (columns, what, None))?,
                 };
                 let (host, origin) = metal.load(source, self.potential, &species, catalogue)?;
@@ -154,10 +149,13 @@ impl ProblemSections<'_> {
                     }
                     failure => failure,
                 };
-                let defect = jump.as_ref().map_or(&defect, |jump| &jump.0);
-                let crystal =
+                let defect = jump.as_ref().map_or(&defect, |jump| &jump.defect);
+                let mut crystal =
                     Crystal::point_defect(host, defect, strain.unwrap_or(IDENTITY)).map_err(blame)?;
-                (jump.iter().fold(crystal, |crystal, jump| crystal.with_moves(&jump.1)), what, origin)
+                if let Some(jump) = &jump {
+                    crystal = crystal.with_moves(&jump.moves, jump.translation);
+                }
+                (crystal, what, origin)
             }
         };
         let what = if self.end.is_some() { format!("a jump of {what}") } else { what };
@@ -185,13 +183,22 @@ impl ProblemSections<'_> {
     }
 }
 
-/// A defect with the sites of its final state as landmarks, and the start and the end of each atom that moves.
+/// A point defect's jump.
+struct Jump {
+    /// The first state, with the sites of the final one as landmarks.
+    defect: PointDefect,
+    /// The start and the end of each atom that moves.
+    moves: Vec<[Vec3; 2]>,
+    /// The lattice vector from the first state to the final one, if they are alike.
+    translation: Option<Vec3>,
+}
+
 fn jump<'a>(
     source: &Source,
     first: &PointDefect,
     end: &'a DefectSection,
     species: &mut Species<'a>,
-) -> Result<(PointDefect, Vec<[Vec3; 2]>), Error> {
+) -> Result<Jump, Error> {
     let (last, _) = end.in_crystal(source, first.lattice(), species)?;
     let moves = first.moves_to(&last).map_err(|error| match error {
         JumpError::DifferentAtoms(index, gain) => {
@@ -206,5 +213,5 @@ fn jump<'a>(
         }
         JumpError::TooLarge => source.fault("the two states differ in too many atoms for one jump"),
     })?;
-    Ok((first.clone().with_landmarks(&last), moves))
+    Ok(Jump { defect: first.clone().with_landmarks(&last), moves, translation: first.translation_to(&last) })
 }

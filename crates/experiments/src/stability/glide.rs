@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use qcbench_mesh_coarsening::Order;
 use qcbench_methods::catalogue::Atm;
-use qcbench_methods::{Method, Model, Parameters, Preset, SolveError};
+use qcbench_methods::{Method, Model, Parameters, Preset, Resolution, SolveError};
 use qcbench_records::Verdict;
 use qcbench_solvers::SolverOptions;
 
@@ -13,6 +13,9 @@ use super::{Planner, StabilityPlan};
 use crate::input::{Entry, ProblemSections, Source, StabilitySection, Stated, StudyFile};
 use crate::snapshot::sizes;
 use crate::{Catalogue, Error, accuracy};
+
+/// A study compares methods whose stresses differ only in the fifth digit.
+const RESOLUTION: Resolution = Resolution { relative: 2e-6, absolute: 0.0 };
 
 /// One critical stress.
 #[derive(Clone, Debug)]
@@ -30,7 +33,8 @@ impl Glide {
 
     pub(super) fn locate(&self) -> Result<Located, SolveError> {
         let crystal = self.model.crystal().expect("a dislocation lies in a metal");
-        let found = crystal.critical_stress(self.method.as_ref(), &self.parameters, &self.options)?;
+        let found =
+            crystal.critical_stress(self.method.as_ref(), &self.parameters, &self.options, RESOLUTION)?;
         let verdict = found.stress().map_or(Verdict::NeverUnstable(found.stable), Verdict::Critical);
         Ok(Located { verdict, infinite_lattice: None, work: accuracy::work(found.work) })
     }

@@ -17,12 +17,12 @@ pub(crate) struct Atom {
 }
 
 impl Atom {
-    pub(super) fn is_clamped(&self) -> bool {
+    pub(crate) fn is_clamped(&self) -> bool {
         self.node == NO_NODE
     }
 
     #[inline]
-    pub(super) fn position(&self, u: &[Vec3]) -> Vec3 {
+    pub(crate) fn position(&self, u: &[Vec3]) -> Vec3 {
         self.rest + nodal_value(u, self.node)
     }
 }

@@ -200,7 +200,7 @@ impl<const U: usize> System<U> for Assembly<U> {
         self.atoms.noise().unwrap_or(self.tuning.noise)
     }
 
-    fn has_jacobian(&self) -> bool {
+    fn has_analytic_hessian(&self) -> bool {
         self.atoms.noise().is_none()
     }
 }

@@ -50,7 +50,7 @@ impl<const U: usize> Descent<U> {
             let residual = newton.minimise(energy, &mut u, tolerance);
             return Self::of_minimum(newton, u, residual);
         };
-        let start = match energy.has_jacobian() {
+        let start = match energy.has_analytic_hessian() {
             true => newton.minimise(energy, &mut u, START_TOLERANCE),
             // The forces' own solution is checked for a saddle, and one such check is costly enough.
             false => newton.descend(energy, &mut u, 30.0 * START_TOLERANCE, false),
@@ -59,7 +59,7 @@ impl<const U: usize> Descent<U> {
         let is_on_kink = |error: &SolverError| matches!(error, SolverError::Stagnated { residual } if forces.noise().may_be_kinks(*residual));
         let residual =
             start.and_then(|_| newton.balance(forces, energy, &mut u, tolerance)).or_else(|error| {
-                if is_on_kink(&error) || !energy.has_jacobian() {
+                if is_on_kink(&error) || !energy.has_analytic_hessian() {
                     return Err(error);
                 }
                 // Ghost forces can move the initial guess into the wrong energy well, or remove the well.

@@ -1,5 +1,5 @@
 use qcbench_lattice::Site;
-use qcbench_potentials::{CalculatorError, MetalError, PotentialError};
+use qcbench_potentials::{CalculatorError, MetalError, PotentialError, Readable};
 use qcbench_solvers::SolverError;
 
 use crate::Breakdown;
@@ -48,7 +48,7 @@ pub enum InputError {
     #[error("the vacancies cut the atom [{}, {}] off from the crystal, so it has no equilibrium", .0.i, .0.j)]
     LooseAtom(Site),
     /// The problem does not fit in memory.
-    #[error("this problem has {dof:.2e} degrees of freedom and needs an estimated {:.1} GB of memory, but {:.1} GB are available", *.needed / 1e9, *.available / 1e9)]
+    #[error("this problem has {dof:.2e} degrees of freedom and needs an estimated {:.1} GB of memory, but {:.1} GB are available", Readable(*.needed / 1e9), *.available / 1e9)]
     TooLarge {
         /// The number of unknowns.
         dof: f64,
@@ -73,7 +73,7 @@ pub enum SolveError {
     Input(#[from] InputError),
     /// Some phonon of the perfect lattice has an imaginary frequency.
     #[error(
-        "the perfect lattice is unstable under this load (its softest phonon has stiffness {0:.3}), so a defect in it has no stable equilibrium"
+        "the perfect lattice is unstable under this load (its softest phonon has stiffness {:.3}), so a defect in it has no stable equilibrium", Readable(*.0)
     )]
     UnstableLattice(f64),
     /// The equilibrium lies outside the range of the model.

@@ -5,6 +5,7 @@ pub(crate) mod assembly;
 pub(crate) mod descent;
 pub(crate) mod equilibrium;
 pub(crate) mod error;
+pub(crate) mod follow;
 mod jacobian;
 pub(crate) mod memory;
 pub(crate) mod solve;

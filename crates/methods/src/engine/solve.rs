@@ -91,6 +91,7 @@ pub(crate) fn restore<const U: usize>(
     (forces.len() == sites.len()).then(|| exterior.displacement(sites.sources(&forces)))
 }
 
-pub(super) fn nodal<const U: usize>(numbers: &[f64]) -> Vec<Vector<U>> {
+/// Numbers as one vector for each node.
+pub(crate) fn nodal<const U: usize>(numbers: &[f64]) -> Vec<Vector<U>> {
     numbers.as_chunks::<U>().0.iter().map(|&value| value.into()).collect()
 }

@@ -8,7 +8,7 @@ use super::equilibrium::Findings;
 use super::solve::nodal;
 use crate::exterior::{Core, Harmonic, Sites};
 use crate::geometry::{Body, ErrorEstimate, Relaxed};
-use crate::{Displacement, Equations, Equilibrium, Properties, Weights};
+use crate::{Displacement, Equations, Equilibrium, Properties, SolveError, Weights};
 
 pub(crate) struct Stage<'a, const U: usize> {
     body: &'a dyn Body<U>,
@@ -38,14 +38,24 @@ impl<'a, const U: usize> Stage<'a, U> {
         equations: &'a Equations,
         options: &SolverOptions,
     ) -> Result<Self, SolverError> {
-        let (mut newton, counterpart) = (body.newton(equations, options)?, body.energy_of(equations));
+        Ok(Self::with_solver(body, equations, options, body.newton(equations, options)?))
+    }
+
+    /// The stage with the solver of another one on the same nodes, which saves building its preconditioner.
+    pub(crate) fn with_solver(
+        body: &'a dyn Body<U>,
+        equations: &'a Equations,
+        options: &SolverOptions,
+        mut newton: Newton<U>,
+    ) -> Self {
+        let counterpart = body.energy_of(equations);
         let assemble = || Assembly::uncorrected(body, &counterpart);
         if let Some(exterior) = body.exterior().filter(|_| equations.are_unbounded()) {
             let (sites, (energy, harmonic)) =
                 parallel::join(|| exterior.sites(), || (assemble(), exterior.harmonic(equations)));
             newton = newton.with_preconditioner(sites.clone());
             let exterior = Some((sites, harmonic));
-            return Ok(Self {
+            return Self {
                 body,
                 equations,
                 options: *options,
@@ -54,7 +64,7 @@ impl<'a, const U: usize> Stage<'a, U> {
                 forces: None,
                 ghost: None,
                 exterior,
-            });
+            };
         }
         let (mut energy, forces) =
             (assemble(), (!equations.have_energy()).then(|| Assembly::uncorrected(body, equations)));
@@ -66,7 +76,11 @@ impl<'a, const U: usize> Stage<'a, U> {
         {
             energy.subtract(&std::mem::take(&mut ghost.force));
         }
-        Ok(Self { body, equations, options: *options, newton, energy, forces, ghost, exterior: None })
+        Self { body, equations, options: *options, newton, energy, forces, ghost, exterior: None }
+    }
+
+    pub(crate) fn into_solver(self) -> Newton<U> {
+        self.newton
     }
 
     /// Runs a search on the equations.
@@ -93,11 +107,26 @@ impl<'a, const U: usize> Stage<'a, U> {
 
     /// Descends to a stable equilibrium, from the displacement `start` of the nodes or from zero.
     pub(crate) fn descend(&mut self, start: Option<Vec<Vector<U>>>) -> Descent<U> {
-        let SolverOptions { force_tolerance, is_provisional, .. } = self.options;
+        self.descend_as(start, self.options.is_provisional)
+    }
+
+    /// The same, but if `is_provisional` without the check that the equilibrium is no saddle.
+    pub(crate) fn descend_as(&mut self, start: Option<Vec<Vector<U>>>, is_provisional: bool) -> Descent<U> {
+        let force_tolerance = self.options.force_tolerance;
         self.explore(|Landscape { newton, energy, forces, state_near }| match is_provisional {
             true => Descent::provisional(newton, energy, state_near(start), force_tolerance),
             false => Descent::new(newton, energy, forces, state_near(start), force_tolerance),
         })
+    }
+
+    /// The field that a descent on the nodes has ended in, unless it has failed or left the range of the model.
+    pub(crate) fn sound_field(&self, descent: Descent<U>) -> Result<Displacement, SolveError> {
+        let out_of_range = self.energy.atoms.check_range(&descent.u, &mut Vec::new());
+        let field = self.body.displacement(descent.u).expect("each node has a value");
+        match out_of_range.or_else(|| self.body.breakdown(&field)) {
+            Some(breakdown) => Err(breakdown.into()),
+            None => Ok(descent.residual.map(|_| field)?),
+        }
     }
 
     /// The verdict on a descent. A defect that has changed since the displacement `start` gets a warning.

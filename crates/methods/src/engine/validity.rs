@@ -1,6 +1,6 @@
 //! Checks that an equilibrium lies within the range in which the models are valid.
 
-use qcbench_potentials::Bulk;
+use qcbench_potentials::{Bulk, Readable};
 use qcbench_solvers::Block;
 
 /// Up to this |∇u| an element is accepted without tests, since the perfect crystal is known to be stable.
@@ -15,8 +15,10 @@ pub const TORN: f64 = 0.5;
 pub struct Breakdown {
     /// |∇u| at the worst place, or zero if the breakdown is not one of local strain.
     pub gradient: f64,
-    message: String,
-    past_saddle: bool,
+    /// Whether a larger problem may hold the defect. If not, the cause lies in the potential or in the search.
+    pub size_may_help: bool,
+    pub(crate) message: String,
+    pub(crate) past_saddle: bool,
 }
 
 const LARGER_RA: &str = "enlarge ra so that the atoms hold all of the damage";
@@ -24,8 +26,8 @@ const LARGER_N: &str = "enlarge n to see whether the damage stops by itself";
 
 impl Breakdown {
     pub(crate) fn new(gradient: f64, place: &str, fault: &str, advice: &str) -> Self {
-        let message = format!("{fault} at {place}, where |∇u| = {gradient:.2}: {advice}");
-        Self { gradient, message, past_saddle: false }
+        let message = format!("{fault} at {place}, where |∇u| = {:.2}: {advice}", Readable(gradient));
+        Self { gradient, size_may_help: true, message, past_saddle: false }
     }
 
     /// Records whether the solver passed a saddle on its way here.
@@ -35,7 +37,7 @@ impl Breakdown {
 
     /// A breakdown of the atomic structure as a whole, and not at one place.
     pub(crate) fn of_atoms(message: String) -> Self {
-        Self { gradient: 0.0, message, past_saddle: false }
+        Self { gradient: 0.0, size_may_help: false, message, past_saddle: false }
     }
 }
 

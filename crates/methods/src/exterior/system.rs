@@ -167,7 +167,7 @@ impl<const D: usize> Jacobian<D> for Linearisation<'_, D> {
         self.own.matrix()
     }
 
-    fn admit(&self, rhs: &mut [Vector<D>]) {
+    fn zero_constrained_rows(&self, rhs: &mut [Vector<D>]) {
         rhs[self.atoms..].fill(Vector::zeros());
     }
 

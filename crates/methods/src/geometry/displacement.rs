@@ -25,6 +25,12 @@ impl Displacement {
         if let Self::Unbounded(field) = self { field.interpolant(false) } else { self }
     }
 
+    /// The displacement of a periodic cell as it is within the cell, or any other displacement itself.
+    pub(crate) fn within_its_cell(&self) -> &Self {
+        let cell = if let Self::Unbounded(field) = self { field.cell.as_ref() } else { None };
+        cell.map_or(self, |cell| &cell.in_ball)
+    }
+
     /// The field on the triangular lattice, if it is one.
     pub(crate) fn planar(&self) -> Option<&Field> {
         if let Self::Plane(field) = self.meshed() { Some(field) } else { None }

@@ -12,7 +12,7 @@ pub(crate) mod triangular;
 
 use qcbench_solvers::{Block, Newton, Noise, SolverError, SolverOptions, Vector};
 
-use crate::atoms::Atomistic;
+use crate::atoms::{Atom, Atomistic};
 use crate::engine::equilibrium::Findings;
 use crate::engine::term::Term;
 use crate::exterior::{Exterior, Sources};
@@ -81,6 +81,26 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
     /// The unrelaxed displacements of the two states of a jump, if the problem has one.
     fn ends(&self) -> Option<[Vec<Vector<U>>; 2]> {
         None
+    }
+
+    /// The final state with the first state's `relaxation`, if it is that state moved by a lattice vector.
+    fn moved_to_end(&self, _relaxation: &[Vector<U>]) -> Option<Vec<Vector<U>>> {
+        None
+    }
+
+    /// The free atoms that one which jumps may run into.
+    fn atoms_near_defect(&self) -> Vec<Atom> {
+        Vec::new()
+    }
+
+    /// The field of some values at the nodes that matter only near the defect, such as a mode or forces.
+    fn near_field(&self, values: Vec<Vector<U>>) -> Displacement {
+        self.displacement(values).expect("each node has a value")
+    }
+
+    /// What a defect in a metal is at a displacement of the nodes, in words.
+    fn describe(&self, _u: &[Vector<U>]) -> String {
+        String::new()
     }
 
     /// The worst place at which a field has left the range of the model.

@@ -9,7 +9,7 @@ use super::{metal, triangular};
 use crate::engine::solve::restore;
 use crate::{
     Crystal, Displacement, Equilibrium, Geometry, InputError, Loading, Method, Parameters, Preset, Problem,
-    Radii, Sizing, SolveError, Space, Weights,
+    Radii, Sizing, SolveError, Space,
 };
 
 /// A defect, a potential and a load.
@@ -40,6 +40,11 @@ impl Model {
         Some(self.crystal()?.bulk.probed()?.calculator().calls())
     }
 
+    /// Whether each evaluation of the forces counts, as a calculator's does.
+    pub fn has_costly_forces(&self) -> bool {
+        self.crystal().is_some_and(Crystal::has_costly_forces)
+    }
+
     /// The problem, if it is in a metal and has a second state.
     pub fn jump(&self) -> Option<&Crystal> {
         self.crystal().filter(|crystal| crystal.depth_of_jump().is_some())
@@ -54,9 +59,7 @@ impl Model {
     pub fn least_ra(&self) -> u32 {
         match self {
             Self::Plane(problem) => problem.potential().force_reach(),
-            Self::Crystal(crystal) => {
-                crystal.least_ra().max((2.0 * crystal.depth_of_jump().unwrap_or(0.0) + 1.0).ceil() as u32)
-            }
+            Self::Crystal(crystal) => crystal.least_ra().max(crystal.least_radius_of_jump()),
         }
     }
 
@@ -85,19 +88,17 @@ impl Model {
 
     /// A preset's parameters at a size: ra, or n for a method without an interface.
     pub fn preset(&self, method: &dyn Method, preset: Preset, order: Order, size: u32) -> Parameters {
-        let size = match self {
-            Self::Crystal(crystal) if method.equations().are_periodic() => size.max(crystal.least_cell()),
-            _ => size,
-        };
-        self.fitted(Parameters::scaled(method, &method.scaling_in(self.space(), preset, order), order, size))
+        match self {
+            Self::Plane(_) => {
+                Parameters::scaled(method, &method.scaling_in(Space::Plane, preset, order), order, size)
+            }
+            Self::Crystal(crystal) => crystal.preset(method, preset, order, size),
+        }
     }
 
     /// The parameters with a preset's n moved into the range that a metal allows.
-    pub fn fitted(&self, mut parameters: Parameters) -> Parameters {
-        if let (Self::Crystal(crystal), 1.., 1..) = (self, parameters.ra, parameters.n) {
-            parameters.n = parameters.n.min(Radii::MAX_N).max(crystal.least_n(parameters.ra, parameters.k));
-        }
-        parameters
+    pub fn fitted(&self, parameters: Parameters) -> Parameters {
+        self.crystal().map_or(parameters, |crystal| crystal.fitted(parameters))
     }
 
     /// Checks the parameters and the memory that they need, without allocating it.

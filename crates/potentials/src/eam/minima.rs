@@ -17,6 +17,13 @@ pub(crate) struct Minimum {
     pub(crate) is_beyond_table: bool,
 }
 
+impl Metal {
+    /// The energy of a host atom without neighbours, F(0). In some tables it is not zero.
+    pub(crate) fn free_atom_energy(&self) -> f64 {
+        self.embedding(0, 0.0)[0]
+    }
+}
+
 /// The radius of each neighbour shell up to `radius`, in units of a, with half its number of atoms.
 pub(crate) fn shells(lattice: Cubic, radius: f64) -> Vec<(f64, f64)> {
     let mut lengths: Vec<f64> = lattice.directions(radius).iter().map(|x| x.norm()).collect();
@@ -53,8 +60,10 @@ pub(crate) fn minima(metal: &Metal, lattice: Cubic) -> Vec<Minimum> {
         .map(|step| farthest * CLOSEST.powf(1.0 - f64::from(step) / f64::from(SAMPLES)))
         .collect();
     let brackets = samples.windows(2).filter(|pair| expands(pair[0]) && !expands(pair[1]));
-    let free_atom = metal.embedding(0, 0.0)[0];
-    brackets.map(|pair| bisect(pair[0], pair[1])).filter(|minimum| minimum.energy < free_atom).collect()
+    brackets
+        .map(|pair| bisect(pair[0], pair[1]))
+        .filter(|minimum| minimum.energy < metal.free_atom_energy())
+        .collect()
 }
 
 pub(crate) fn nearest(minima: &[Minimum], constant: f64) -> Option<Minimum> {

@@ -31,6 +31,17 @@ pub enum MetalError {
         /// A description of the unstable mode.
         cause: String,
     },
+    /// The only stable crystal is too far from the real element's to be meant.
+    #[error(
+        "the nearest stable crystal of this potential has a = {constant:.4} Å, far from the {expected:.3} Å of the element's measured volume; if you mean it, give that `a` in [crystal]"
+    )]
+    #[non_exhaustive]
+    FarFromMeasured {
+        /// Its lattice constant.
+        constant: f64,
+        /// The one that has the element's measured volume.
+        expected: f64,
+    },
     /// A name that is given to a calculator is no chemical symbol.
     #[error("`{0}` is no chemical symbol, which a calculator needs")]
     NoSymbol(String),

@@ -9,6 +9,7 @@ use super::minima::shells;
 use super::tabulated::Tabulated;
 use super::{EamCrystal, Metal};
 use crate::Material;
+use crate::readable::percentage;
 
 /// The strain at which elastic constants are commonly measured, which spans many knots of a fine table.
 const PROBE_STRAIN: f64 = 0.003;
@@ -17,7 +18,7 @@ const PROBE_STRAIN: f64 = 0.003;
 pub(crate) fn remove_noise(metal: &Metal, lattice: Cubic, constant: f64) -> Option<(Metal, String)> {
     let (table, bulk) =
         (metal.tabulated()?, EamCrystal::new(metal, lattice, &Mat3::from_diagonal_element(constant)));
-    let material = Material::of(&bulk, constant, -bulk.site_energy());
+    let material = Material::of(&bulk, constant);
     let [_, embedding_slope, _] = metal.embedding(0, bulk.density());
     // The bulk modulus B obeys Ω·B = Σ r²·(φ″ + 2F′ρ″)/9 over half the neighbours + F″·(Σ r·ρ′)²/9 over all.
     let (mut variance, mut density_rate) = (0.0, 0.0);
@@ -29,14 +30,14 @@ pub(crate) fn remove_noise(metal: &Metal, lattice: Cubic, constant: f64) -> Opti
     }
     variance += (table.embedding[0].noise(bulk.density())[0] * density_rate.powi(2)).powi(2);
     // Ω·B is about twice the cohesive energy.
-    let expected = variance.sqrt() / (18.0 * material.cohesive_energy.abs());
+    let expected = variance.sqrt() / (18.0 * (metal.free_atom_energy() - bulk.site_energy()).abs());
     // The noise at one knot can be small by chance, so a large expected noise alone triggers smoothing.
     let found = material.roughness(&bulk, PROBE_STRAIN);
     (expected > 0.02 || (expected > 5e-4 && found > 0.0125)).then(|| {
         let warning = format!(
-            "the table's values are rounded too coarsely for its fine grid, which puts noise of about {:.0}% \
+            "the table's values are rounded too coarsely for its fine grid, which puts noise of {} \
              into the elastic constants; the smooth function through those values is used",
-            100.0 * expected.max(found)
+            percentage(expected.max(found))
         );
         (metal.changed(Tabulated::smooth), warning)
     })
@@ -48,8 +49,8 @@ pub(crate) fn roughness_left(material: &Material, bulk: &EamCrystal) -> Option<S
     (roughness > 0.03).then(|| {
         format!(
             "the potential's second derivative is not smooth at a shell of neighbours: the elastic constants \
-             differ by up to {:.0}% from those at strains of ±{PROBE_STRAIN}",
-            100.0 * roughness
+             differ by {} from those at strains of ±{PROBE_STRAIN}",
+            percentage(roughness)
         )
     })
 }

@@ -6,11 +6,14 @@ use super::elements::symbol_of;
 use crate::eam::minima::{self, Minimum, minima};
 use crate::eam::repairs;
 use crate::{
-    CalculatorError, EamCrystal, Element, Material, Metal, MetalError, ProbedCrystal, SharedCalculator, Solid,
+    CalculatorError, EamCrystal, Element, Material, Metal, MetalError, ProbedCrystal, Readable,
+    SharedCalculator, Solid,
 };
 
 /// A lattice constant that differs from the expected one by more than this fraction gets a warning.
 const SURPRISING: f64 = 0.1;
+/// Without a guess, one that differs by this much is refused. So is a surprising one if a nearer one is unstable.
+const FAR: f64 = 0.25;
 /// eV/Å² in mJ/m².
 const MILLIJOULES_PER_SQUARE_METRE: f64 = 16_021.766_34;
 
@@ -22,7 +25,7 @@ pub struct Host {
     pub solid: Solid,
     /// The lattice.
     pub lattice: Cubic,
-    /// The lattice constant, cohesive energy and elastic constants at zero stress.
+    /// The lattice constant and the elastic constants at zero stress.
     pub material: Material,
     /// Warnings about the potential and the choice of the lattice constant.
     pub warnings: Vec<String>,
@@ -34,7 +37,7 @@ impl Host {
     /// minimum if that volume is unknown.
     ///
     /// # Errors
-    /// If the potential does not bind the crystal, or the crystal is unstable.
+    /// If the potential does not bind the crystal, or no stable crystal is near the measured one.
     pub fn new(metal: &Metal, lattice: Cubic, guess: Option<f64>) -> Result<Self, MetalError> {
         let measured = measured_constant(&metal.species()[0], lattice);
         let mut minima = minima(metal, lattice);
@@ -46,7 +49,14 @@ impl Host {
         for minimum in minima.iter().take(if guess.is_some() { 1 } else { usize::MAX }) {
             match Self::at(metal, lattice, minimum.constant) {
                 Ok(mut host) => {
-                    host.warnings.extend(host.surprise(guess, measured, refusal));
+                    if let Some(expected) = measured.filter(|_| guess.is_none()) {
+                        let limit = if refusal.is_some() { SURPRISING } else { FAR };
+                        if (minimum.constant / expected - 1.0).abs() > limit {
+                            let constant = minimum.constant;
+                            return Err(refusal.unwrap_or(MetalError::FarFromMeasured { constant, expected }));
+                        }
+                    }
+                    host.warnings.extend(host.surprise(guess, measured));
                     host.warnings.extend(deeper_minimum(minimum, &minima));
                     return Ok(host);
                 }
@@ -77,7 +87,7 @@ impl Host {
         let crystal = ProbedCrystal::relaxed(calculator, symbols, lattice, start, reach)?;
         let constant = crystal.edges.m11;
         let mut host = Self::checked(Solid::Probed(crystal), lattice, constant, Vec::new())?;
-        host.warnings.extend(host.surprise(guess, measured, None));
+        host.warnings.extend(host.surprise(guess, measured));
         Ok(host)
     }
 
@@ -88,7 +98,7 @@ impl Host {
         constant: f64,
         warnings: Vec<String>,
     ) -> Result<Self, MetalError> {
-        let material = Material::of(&solid, constant, -solid.site_energy());
+        let material = Material::of(&solid, constant);
         match material.instability(&solid) {
             Some(cause) => Err(MetalError::Unstable { lattice: lattice.name(), constant, cause }),
             None => Ok(Self { solid, lattice, material, warnings }),
@@ -139,7 +149,11 @@ impl Host {
     /// # Errors
     /// If a calculator fails on a free atom.
     pub fn cohesive_energy(&self) -> Result<f64, CalculatorError> {
-        Ok(self.solid.probed().map_or(Ok(0.0), ProbedCrystal::free_atom_energy)? - self.solid.site_energy())
+        let free_atom = match &self.solid {
+            Solid::Embedded(crystal) => crystal.metal().free_atom_energy(),
+            Solid::Probed(crystal) => crystal.free_atom_energy()?,
+        };
+        Ok(free_atom - self.solid.site_energy())
     }
 
     /// The energy of the intrinsic stacking fault of an fcc crystal in mJ/m², with the spacing of the
@@ -153,19 +167,13 @@ impl Host {
     }
 
     /// A warning if the lattice constant is far from the guess or, without a guess, from the measured value.
-    fn surprise(
-        &self,
-        guess: Option<f64>,
-        measured: Option<f64>,
-        nearer: Option<MetalError>,
-    ) -> Option<String> {
+    fn surprise(&self, guess: Option<f64>, measured: Option<f64>) -> Option<String> {
         let (constant, expected) = (self.material.lattice_constant, guess.or(measured)?);
         let source = if guess.is_some() { "that `a` asks for" } else { "of the element's measured volume" };
-        let cause = nearer.map_or("the potential has no nearer minimum".into(), |error| error.to_string());
         ((constant / expected - 1.0).abs() > SURPRISING).then(|| {
             format!(
                 "the lattice constant is {constant:.4} Å, far from the {expected:.3} Å {source}, so this may \
-                 not be the metal that you mean: {cause}"
+                 not be the metal that you mean: the potential has no nearer minimum"
             )
         })
     }
@@ -185,7 +193,7 @@ fn deeper_minimum(chosen: &Minimum, all: &[Minimum]) -> Option<String> {
          that is used; such a minimum usually lies outside the range that the potential was fitted to, and \
          `a` in [crystal] chooses between them",
         deepest.constant,
-        chosen.energy - deepest.energy,
+        Readable(chosen.energy - deepest.energy),
         chosen.constant
     ))
 }

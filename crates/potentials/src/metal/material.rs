@@ -1,6 +1,6 @@
 use qcbench_lattice::Mat3;
 
-use crate::Bulk;
+use crate::{Bulk, Readable};
 
 /// eV/Å³ in GPa.
 pub const GIGAPASCALS: f64 = 160.217_663_4;
@@ -11,9 +11,6 @@ pub const GIGAPASCALS: f64 = 160.217_663_4;
 pub struct Material {
     /// The edge a of the cubic cell, in Å.
     pub lattice_constant: f64,
-    /// Minus the energy of an atom, in eV. [`Host::cohesive_energy`](crate::Host::cohesive_energy) allows for
-    /// a calculator whose free atoms have an energy.
-    pub cohesive_energy: f64,
     /// C₁₁, in GPa.
     pub c11: f64,
     /// C₁₂, in GPa.
@@ -24,10 +21,10 @@ pub struct Material {
 
 impl Material {
     /// The constants of a crystal that is aligned with the cubic axes.
-    pub(crate) fn of(bulk: &dyn Bulk<3>, lattice_constant: f64, cohesive_energy: f64) -> Self {
+    pub(crate) fn of(bulk: &dyn Bulk<3>, lattice_constant: f64) -> Self {
         let [[along, across, _], ..] = bulk.response(&Mat3::zeros()).tangent.0;
         let [c11, c12, c44] = [along.m11, across.m12, along.m22].map(|modulus| GIGAPASCALS * modulus);
-        Self { lattice_constant, cohesive_energy, c11, c12, c44 }
+        Self { lattice_constant, c11, c12, c44 }
     }
 
     /// The largest relative difference between an elastic constant and the slope of the stress between
@@ -52,7 +49,7 @@ impl Material {
     pub(crate) fn instability(&self, bulk: &dyn Bulk<3>) -> Option<String> {
         let Self { c11, c12, c44, .. } = *self;
         if !(c11 > c12 && c44 > 0.0) {
-            let shear = c11 - c12;
+            let [shear, c44] = [c11 - c12, c44].map(Readable);
             Some(format!(
                 "it has C11 − C12 = {shear:.1} GPa and C44 = {c44:.1} GPa, and both must be positive"
             ))

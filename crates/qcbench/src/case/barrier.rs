@@ -22,6 +22,8 @@ pub struct Barrier {
     pub path: Vec<[f64; 2]>,
     /// The same for each local minimum on the way.
     pub intermediate_minima: Vec<[f64; 2]>,
+    /// What each of those minima is, in words.
+    pub intermediate_states: Vec<String>,
     /// A point defect's elastic dipole at the saddle. Less the first state's, it gives the barrier's change
     /// with strain.
     pub saddle_dipole: Option<[[f64; 3]; 3]>,
@@ -40,6 +42,7 @@ impl Barrier {
             estimated_energy_error: solved.solution.estimated_energy_error,
             path: found.path,
             intermediate_minima: found.minima,
+            intermediate_states: found.intermediate_states,
             saddle_dipole: found.saddle_dipole.map(|dipole| dipole.transpose().into()),
             final_state: found.final_state,
             first: Relaxed(solved),
@@ -81,13 +84,20 @@ impl Barrier {
     }
 }
 
-/// The shear stress at which a dislocation's core first loses its stability: the Peierls stress.
+/// The shear stress at which a dislocation's core moves to another position: the Peierls stress.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CriticalStress {
-    /// The critical stress in GPa, unless the core is stable up to a tenth of the shear modulus.
+    /// The critical stress in GPa, unless the core stays in its place up to a tenth of the higher shear modulus.
+    /// Of the two variants of a polarised core, it is the harder one's.
     pub stress: Option<f64>,
-    /// The highest stress at which the core was found stable.
+    /// The lowest stress at which anything jumps, in either variant. It is never above the critical stress.
+    pub first_instability: Option<f64>,
+    /// The error of the critical stress against the infinite crystal, from solving at several sizes.
+    pub estimated_error: Option<f64>,
+    /// The tolerance that chose the sizes, if one did.
+    pub tolerance: Option<f64>,
+    /// The highest stress at which the core was found in its place.
     pub stable_up_to: f64,
     /// The name of the method.
     pub method: String,
@@ -106,9 +116,14 @@ pub struct CriticalStress {
 }
 
 impl CriticalStress {
-    pub(super) fn of(Glided { found, method, parameters, dof, calls, .. }: Glided) -> Self {
+    pub(super) fn of(
+        Glided { found, method, parameters, dof, calls, estimated_error, tolerance, .. }: Glided,
+    ) -> Self {
         Self {
             stress: found.stress(),
+            first_instability: found.first_instability,
+            estimated_error,
+            tolerance,
             stable_up_to: found.stable,
             method: method.name().into(),
             parameters,

@@ -130,6 +130,11 @@ impl CaseBuilder {
         Self { is_final: true, ..self }
     }
 
+    /// Makes the final state a dislocation that has glided by so many equivalent positions along +x.
+    pub fn step(self, count: i32) -> Self {
+        self.set("final", "step", count)
+    }
+
     /// The coupling method: one of [`methods`](crate::methods), or your own.
     pub fn method(self, method: impl Method) -> Self {
         let named = self.set("method", "name", method.name());

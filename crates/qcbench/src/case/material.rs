@@ -10,8 +10,10 @@ use crate::{Error, SolveError};
 pub struct Material {
     /// The edge a of the cubic cell, in Å.
     pub lattice_constant: f64,
-    /// The cohesive energy of an atom, in eV.
+    /// The energy of a free atom less that of one in the crystal, in eV.
     pub cohesive_energy: f64,
+    /// V₀, the energy of an atom in the crystal, in eV.
+    pub site_energy: f64,
     /// C₁₁, in GPa.
     pub c11: f64,
     /// C₁₂, in GPa.
@@ -31,6 +33,7 @@ impl Material {
         Ok(Self {
             lattice_constant: host.material.lattice_constant,
             cohesive_energy: host.cohesive_energy().map_err(SolveError::from)?,
+            site_energy: host.solid.site_energy(),
             c11: host.material.c11,
             c12: host.material.c12,
             c44: host.material.c44,

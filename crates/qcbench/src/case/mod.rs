@@ -61,7 +61,8 @@ impl Case {
         self.0.dof()
     }
 
-    /// Relaxes the defect with the case's own method and sizes.
+    /// Relaxes the defect with the case's own method and sizes. A metal without a method is solved to a
+    /// default tolerance.
     ///
     /// # Errors
     /// [`Error::File`] if the case is impossible or too large. [`Error::Solve`] if the solver fails or
@@ -96,7 +97,8 @@ impl Case {
         self.0.solve(tolerance, &mut listener).map(Relaxed)
     }
 
-    /// Finds the barrier to the case's final state, at its own sizes or to a tolerance in eV.
+    /// Finds the barrier to the case's final state, at its own sizes or to a tolerance in eV. A dislocation
+    /// without a final state glides by one step.
     ///
     /// # Errors
     /// As [`solve_to`](Self::solve_to). [`Error::File`] if the two states have different atoms, or the method has
@@ -119,13 +121,27 @@ impl Case {
         self.0.barrier(energy_tolerance, &mut listener).map(Barrier::of)
     }
 
-    /// Finds the stress at which the case's dislocation starts to glide.
+    /// Finds the stress at which the case's dislocation starts to glide: at the case's own sizes, or to 2% if it
+    /// has no method.
     ///
     /// # Errors
     /// [`Error::File`] if the case has no dislocation, has a load, or is impossible or too large.
-    /// [`Error::Solve`] if the core has no equilibrium even without a stress.
+    /// [`Error::Solve`] if the core does not fit into the atomistic region, or a solve fails.
     pub fn critical_stress(&self) -> Result<CriticalStress, Error> {
-        self.0.critical_stress().map(CriticalStress::of)
+        self.attempt_critical_stress(None, |_| {})
+    }
+
+    /// Like [`critical_stress`](Self::critical_stress), but to a tolerance in GPa if one is given, and with a
+    /// listener as in [`attempt`](Self::attempt).
+    ///
+    /// # Errors
+    /// As [`critical_stress`](Self::critical_stress), and [`Error::Unreachable`] if no size meets the tolerance.
+    pub fn attempt_critical_stress(
+        &self,
+        stress_tolerance: Option<f64>,
+        mut listener: impl FnMut(Event),
+    ) -> Result<CriticalStress, Error> {
+        self.0.critical_stress(stress_tolerance, &mut listener).map(CriticalStress::of)
     }
 
     /// The constants of the case's perfect metal. The case needs no defect and no method for this.

@@ -4,7 +4,8 @@ use serde_json::json;
 
 use crate::fields::{Fields, fixed, in_unit, with_error};
 use crate::{
-    Barrier, Case, CriticalStrain, CriticalStress, Error, Material, MeshKind, Properties, Relaxed, Tolerance,
+    Barrier, Case, CriticalStrain, CriticalStress, Error, Event, Material, MeshKind, Properties, Relaxed,
+    Tolerance,
 };
 
 impl Relaxed {
@@ -28,6 +29,7 @@ impl Barrier {
         fields.plain("first_state", json!(first.final_state));
         fields.plain("final_state", json!(self.final_state));
         fields.points("intermediate_minima", &self.intermediate_minima, unit);
+        fields.lines("intermediate_states", &self.intermediate_states);
         fields.points("path", &self.path, unit);
         for (name, dipole) in [("dipole", first.dipole), ("saddle_dipole", self.saddle_dipole)] {
             match dipole {
@@ -43,23 +45,36 @@ impl Barrier {
 }
 
 impl Case {
-    /// Finds the critical strain or stress, and returns its fields and its warnings.
-    pub(crate) fn stability_fields(&self) -> Result<(Fields, Vec<String>), Error> {
+    /// Finds the critical strain or stress, and returns its fields. The warnings go to the listener too.
+    pub(crate) fn stability_fields(
+        &self,
+        stress_tolerance: Option<f64>,
+        mut listener: impl FnMut(Event),
+    ) -> Result<Fields, Error> {
         if self.0.is_glide() {
-            return self.critical_stress().map(|found| (found.fields(), found.warnings));
+            return Ok(self.attempt_critical_stress(stress_tolerance, listener)?.fields());
+        } else if stress_tolerance.is_some() {
+            return Err(Error::Argument(
+                "a stress tolerance is for a dislocation, with load = \"glide\" in [stability]".into(),
+            ));
         }
-        Ok((self.critical_strain()?.fields(self.warnings()), self.warnings()))
+        self.warnings().iter().for_each(|warning| listener(Event::Warning(warning)));
+        Ok(self.critical_strain()?.fields(self.warnings()))
     }
 }
 
 impl CriticalStress {
     fn fields(&self) -> Fields {
-        let (stress, mut fields) = (in_unit(4, "GPa"), Fields::default());
-        fields.number("critical_stress", self.stress, &stress);
+        let mut fields = Fields::default();
+        let stress = in_unit(4, "GPa");
+        fields.number("critical_stress", self.stress, |value| with_error(value, self.estimated_error, "GPa"));
+        fields.number("first_instability", self.first_instability, &stress);
+        fields.number("estimated_stress_error", self.estimated_error, |error| format!("{error:.1e} GPa"));
         fields.plain("status", json!(if self.stress.is_some() { "critical" } else { "never-unstable" }));
         fields.number("stable_up_to", self.stable_up_to, &stress);
         fields.method(&self.method, &self.parameters);
         fields.plain("dof", json!(self.dof));
+        fields.number("stress_tolerance", self.tolerance, |tolerance| format!("{tolerance:.1e} GPa"));
         fields.plain("newton_steps", json!(self.work.newton_steps));
         fields.plain("linear_iterations", json!(self.work.linear_iterations));
         fields.plain("force_calls", json!(self.force_calls));
@@ -79,6 +94,7 @@ impl Material {
         let mut fields = Fields::default();
         fields.number("lattice_constant", self.lattice_constant, in_unit(6, "Å"));
         fields.number("cohesive_energy", self.cohesive_energy, in_unit(6, "eV"));
+        fields.number("site_energy", self.site_energy, in_unit(6, "eV"));
         for (name, modulus) in [("c11", self.c11), ("c12", self.c12), ("c44", self.c44)] {
             fields.number(name, modulus, in_unit(1, "GPa"));
         }
@@ -157,7 +173,7 @@ fn numerics(fields: &mut Fields, relaxed: &Relaxed, error: Option<f64>) {
         _ => (None, None),
     };
     fields.plain("tolerance", json!(of_norm));
-    fields.plain("energy_tolerance", json!(of_energy));
+    fields.number("energy_tolerance", of_energy, small);
     fields.number("estimated_error", error, small);
     fields.plain("newton_steps", json!(work.newton_steps));
     fields.plain("linear_iterations", json!(work.linear_iterations));

@@ -43,8 +43,10 @@ pub(crate) enum Command {
     #[command(after_help = "Example:\n  qcbench material iron.toml --json")]
     Material(Case),
     /// Find the critical strain of a case file, or a dislocation's Peierls stress
-    #[command(after_help = "Example:\n  qcbench stability shear.toml --json")]
-    Stability(Case),
+    #[command(
+        after_help = "Examples:\n  qcbench stability shear.toml --json\n  qcbench stability glide.toml --stress-tolerance 0.01"
+    )]
+    Stability(Stability),
     /// List and plot all eigenvalues of a small case
     #[command(after_help = "Example:\n  qcbench spectrum shear.toml --strain 0.18 --plot shear.svg")]
     Spectrum(Spectrum),
@@ -132,6 +134,16 @@ pub(crate) struct Barrier {
     /// Write the path as a trajectory in extended XYZ (.xyz, .extxyz), or its energy as a picture (.svg)
     #[arg(long, value_name = "FILE")]
     pub export: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct Stability {
+    #[command(flatten)]
+    pub case: Case,
+    /// Choose the sizes, and without a method in the file that too, for at most this error of a Peierls stress
+    /// [default without a method: 2%]
+    #[arg(long, value_name = "GPA", allow_negative_numbers = true)]
+    pub stress_tolerance: Option<f64>,
 }
 
 #[derive(Args)]

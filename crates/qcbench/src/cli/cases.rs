@@ -1,13 +1,12 @@
-//! The commands that take a case file, other than `solve`.
+//! The commands that take a case file, and are over at once.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
 use crate::{Case, Catalogue, Error};
 use serde_json::json;
 
 use super::output::{print, print_fields, remark, warn};
-use super::{Status, arguments, heartbeat};
+use super::{Status, arguments};
 use crate::fields::Fields;
 
 fn read(arguments: &arguments::Case) -> Result<Case, Error> {
@@ -19,14 +18,6 @@ pub(crate) fn material(arguments: &arguments::Case) -> Result<Status, Error> {
     let material = case.material()?;
     warn(&material.warnings);
     print_fields(material.fields(case.warnings()), arguments.json)
-}
-
-pub(crate) fn stability(arguments: &arguments::Case, started: Instant) -> Result<Status, Error> {
-    let case = read(arguments)?;
-    let (fields, warnings) = heartbeat::during(started, || case.stability_fields())?;
-    // Those about the case's keys come first, and have been shown.
-    warn(&warnings[case.warnings().len()..]);
-    print_fields(fields.with_seconds(started), arguments.json)
 }
 
 pub(crate) fn spectrum(arguments: &arguments::Spectrum) -> Result<Status, Error> {

@@ -1,4 +1,4 @@
-//! The commands `solve` and `barrier`.
+//! The commands `solve`, `barrier` and `stability`.
 
 use std::time::Instant;
 
@@ -50,6 +50,25 @@ pub(crate) fn barrier(arguments: &arguments::Barrier, started: Instant) -> Resul
     status
 }
 
+pub(crate) fn stability(arguments: &arguments::Stability, started: Instant) -> Result<Status, Error> {
+    let case = Case::read(&arguments.case.file, &Catalogue::default())?;
+    let mut report = Report {
+        as_json: arguments.case.json,
+        started,
+        warnings: Vec::new(),
+        results: if case.0.is_glide() {
+            &["critical_stress", "first_instability"]
+        } else {
+            &["critical_strain"]
+        },
+    };
+    let result = heartbeat::during(started, || {
+        case.stability_fields(arguments.stress_tolerance, |event| report.note(event))
+    });
+    let fields = result.map_err(|error| report.failure(error, &|| None))?;
+    print_fields(fields.with_seconds(started), arguments.case.json)
+}
+
 /// Tells the user how a computation goes, and how it has ended.
 struct Report {
     as_json: bool,
@@ -67,6 +86,7 @@ impl Report {
                 self.warnings.push(warning.to_owned());
             }
             Event::Progress(line) => remark(&format!("progress: {line}")),
+            Event::Note(line) => remark(&format!("note: {line}")),
             _ => {}
         }
     }

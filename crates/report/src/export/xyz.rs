@@ -14,7 +14,7 @@ pub fn to_xyz(atoms: &Atoms) -> String {
 }
 
 /// The images of a path as frames of extended XYZ, each with its position along the path and its energy.
-/// They have no ∇u.
+/// They have forces, and no ∇u.
 pub fn to_trajectory(images: &[Atoms], path: &[[f64; 2]]) -> String {
     let of_image = |(atoms, [position, energy]): (&Atoms, &[f64; 2])| {
         frame(atoms, layout::bounds(&images[0]), &format!(" position={position:.6} energy={energy:.9}"))
@@ -25,6 +25,7 @@ pub fn to_trajectory(images: &[Atoms], path: &[[f64; 2]]) -> String {
 fn frame(atoms: &Atoms, bounds: [[f64; 2]; 3], keys: &str) -> String {
     let further = match atoms.setting {
         Setting::Plane { .. } => "strain:R:9:site:I:2:grad_u:R:9",
+        _ if !atoms.forces.is_empty() => "kind:I:1:forces:R:3",
         _ if atoms.gradients.is_empty() => "kind:I:1",
         _ => "grad_u:R:9:kind:I:1",
     };
@@ -51,8 +52,12 @@ fn frame(atoms: &Atoms, bounds: [[f64; 2]; 3], keys: &str) -> String {
             Setting::Plane { sites, .. } => format!("{} {}{gradient}", sites[atom][0], sites[atom][1]),
             _ => layout::kind(atoms, atom).to_string(),
         };
+        let force = atoms
+            .forces
+            .get(atom)
+            .map_or(String::new(), |&force| format!(" {}", layout::vector(atoms, force)));
         let (symbol, beta) = (symbols[usize::from(atoms.species[atom])], atoms.beta[atom]);
-        text += &format!("{symbol} {position} {displacement} {beta:e}{gradient} {last}\n");
+        text += &format!("{symbol} {position} {displacement} {beta:e}{gradient} {last}{force}\n");
     }
     text
 }

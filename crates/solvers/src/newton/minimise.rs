@@ -31,7 +31,7 @@ impl<const U: usize> Newton<U> {
         tolerance: f64,
     ) -> Result<f64, SolverError> {
         // Only a symmetry leads a descent to a saddle, and a projection leaves none. So a costly search can go.
-        self.descend(system, u, tolerance, system.has_jacobian() || self.projection.is_none())
+        self.descend(system, u, tolerance, system.has_analytic_hessian() || self.projection.is_none())
     }
 
     /// Like [`minimise`](Self::minimise), but it may end on a saddle unless it `leaves_saddles`.
@@ -51,13 +51,13 @@ impl<const U: usize> Newton<U> {
         self.energy = self.residual(system, u, &mut gradient);
         let (mut previous, mut idle_steps, mut last_move) = (f64::INFINITY, 0, f64::INFINITY);
         let (mut blocked_steps, mut has_stagnated) = (0, false);
-        let mut secant_goal =
-            self.scale * if system.has_jacobian() { self.secant_goal.max(tolerance) } else { tolerance };
+        let mut secant_goal = self.scale
+            * if system.has_analytic_hessian() { self.secant_goal.max(tolerance) } else { tolerance };
         for _ in 0..MAX_STEPS {
             if max_norm(&gradient) > secant_goal {
                 last_move = f64::INFINITY;
                 if !self.follow_secants(system, &*hessian, u, &mut gradient, secant_goal)? {
-                    has_stagnated = !system.has_jacobian();
+                    has_stagnated = !system.has_analytic_hessian();
                     secant_goal = if has_stagnated { secant_goal } else { f64::INFINITY };
                 }
             }
@@ -66,6 +66,7 @@ impl<const U: usize> Newton<U> {
                 return Err(SolverError::NotFinite);
             }
             progress::record(residual)?;
+            self.require_nearby(u)?;
             // Forces that stagnate within the noise are as balanced as they can be, maybe on a saddle.
             if has_stagnated {
                 stagnated(residual, system.noise())?;
@@ -84,7 +85,7 @@ impl<const U: usize> Newton<U> {
 
             // From here on `step` points uphill.
             let downhill_curve = if is_critical {
-                let Some(direction) = self.probe(system, &*hessian, u, &mut step)? else {
+                let Some(direction) = self.probe(system, &*hessian, u, 0)? else {
                     return Ok(residual);
                 };
                 step.fill(Vector::zeros());
@@ -162,32 +163,33 @@ impl<const U: usize> Newton<U> {
         let Some(projection) = self.projection.take() else { return Ok(false) };
         let mut hessian = system.linearisation();
         hessian.update(u);
-        let mode = self.probe(system, &*hessian, u, &mut vector::zeros(u.len()));
+        let mode = self.probe(system, &*hessian, u, 0);
         self.projection = Some(projection);
         Ok(mode?.is_some())
     }
 
     /// Looks for negative curvature. Conjugate gradients cannot reduce the share of a negative mode
     /// in their right-hand side, so if they converge from noise, there is none.
-    fn probe(
+    pub(super) fn probe(
         &mut self,
         system: &dyn System<U>,
         hessian: &dyn Jacobian<U>,
         u: &[Vector<U>],
-        x: &mut [Vector<U>],
+        seed: u64,
     ) -> Result<Option<Vec<Vector<U>>>, SolverError> {
         // Unstable modes sit where the system has deformed, so the noise is concentrated there.
-        let mut noise = vector::noise(u.len());
+        let mut noise = vector::seeded_noise(u.len(), seed);
         let largest = max_norm(u);
         if largest > 0.0 {
             vector::update(&mut noise, u, |noise, u| *noise *= (u / largest).norm_squared());
         }
-        hessian.admit(&mut noise);
+        hessian.zero_constrained_rows(&mut noise);
         self.project(&mut noise);
         let thorough = (PROBE_REDUCTION, &[MAX_LINEAR_ITERATIONS, PROBE_ITERATIONS][..]);
-        let (reduction, limits) = if system.has_jacobian() { thorough } else { COSTLY_PROBE };
+        let (reduction, limits) = if system.has_analytic_hessian() { thorough } else { COSTLY_PROBE };
+        let mut x = vector::zeros(u.len());
         for &limit in limits {
-            match self.solve_symmetric(hessian, &noise, x, reduction, limit)? {
+            match self.solve_symmetric(hessian, &noise, &mut x, reduction, limit)? {
                 Outcome::NegativeCurvature(direction) => return Ok(Some(direction)),
                 Outcome::Converged => return Ok(None),
                 Outcome::Stalled => {}

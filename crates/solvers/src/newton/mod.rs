@@ -4,6 +4,7 @@ mod balance;
 mod inverse;
 mod layout;
 mod minimise;
+mod mode;
 mod progress;
 mod saddle;
 mod secants;
@@ -13,7 +14,7 @@ use crate::{BlockMatrix, Jacobian, LinearSolver, Noise, Point, Preconditioner, S
 use inverse::Inverse;
 use layout::Layout;
 pub use progress::newton_progress;
-pub use saddle::{Held, Restraint};
+pub use saddle::{Climb, Saddle};
 pub use settle::Loaded;
 
 const MAX_STEPS: usize = 300;
@@ -120,8 +121,11 @@ pub enum SolverError {
     #[error("there is not enough memory for a sparse factorisation")]
     OutOfMemory,
     /// The search for the top of a barrier did not converge.
-    #[error("the search for the saddle found no state with exactly one unstable mode")]
+    #[error("the search for the saddle did not converge")]
     NoSaddle,
+    /// A solve that had to stay near its start has left it.
+    #[error("the state has moved far from its start")]
+    MovedTooFar,
     /// The solve was stopped from outside.
     #[error("the solve was interrupted")]
     Interrupted,
@@ -152,6 +156,8 @@ pub struct Newton<const U: usize> {
     work: Work,
     /// The energy where the last minimisation ended.
     energy: f64,
+    /// A state, and how far from it any point may move.
+    neighbourhood: Option<(Vec<Vector<U>>, f64)>,
 }
 
 impl<const U: usize> Newton<U> {
@@ -165,6 +171,7 @@ impl<const U: usize> Newton<U> {
             secant_goal: f64::INFINITY,
             work: Work::default(),
             energy: f64::NAN,
+            neighbourhood: None,
         }
     }
 
@@ -210,6 +217,31 @@ impl<const U: usize> Newton<U> {
     #[must_use]
     pub fn with_projection(self, project: impl Fn(&mut [Vector<U>]) + Send + Sync + 'static) -> Self {
         Self { projection: Some(Box::new(project)), ..self }
+    }
+
+    /// Ends each later solve with [`SolverError::MovedTooFar`] once a point is further than `distance` from its
+    /// place in `start`. The state is then left where it has got to.
+    pub fn stay_near(&mut self, start: &[Vector<U>], distance: f64) {
+        self.neighbourhood = Some((start.to_vec(), distance));
+    }
+
+    fn require_nearby(&self, u: &[Vector<U>]) -> Result<(), SolverError> {
+        let Some((start, distance)) = &self.neighbourhood else { return Ok(()) };
+        let has_left = u.iter().zip(start).any(|(now, then)| (now - then).norm() > *distance);
+        if has_left { Err(SolverError::MovedTooFar) } else { Ok(()) }
+    }
+
+    /// The preconditioner times a force. It must have been given, or built from a model.
+    pub(crate) fn precondition(&mut self, force: &[Vector<U>]) -> Vec<Vector<U>> {
+        let mut step = vector::zeros(force.len());
+        Projected(&mut self.inverse, &self.projection).solve(force, &mut step);
+        step
+    }
+
+    /// Counts a step that starts at this largest force, unless the solve has been interrupted.
+    pub(crate) fn begin_step(&mut self, residual: f64) -> Result<(), SolverError> {
+        self.work.newton_steps += 1;
+        progress::record(residual)
     }
 
     fn project(&self, vector: &mut [Vector<U>]) {
@@ -263,7 +295,7 @@ impl<const U: usize> Newton<U> {
 
 /// The lengths to try along a step, from the longest.
 fn lengths<const U: usize>(system: &dyn System<U>, longest: f64) -> impl Iterator<Item = f64> + use<U> {
-    let count = if system.has_jacobian() { MAX_HALVINGS } else { COSTLY_HALVINGS };
+    let count = if system.has_analytic_hessian() { MAX_HALVINGS } else { COSTLY_HALVINGS };
     (0..count).map(move |halvings| longest * 0.5_f64.powi(halvings))
 }
 

@@ -1,213 +1,229 @@
-//! States that a spring holds at one value of a reaction coordinate q = c·u, and saddles.
+//! Finds a saddle of the energy, and counts its unstable modes.
 //!
-//! A stiff spring turns a saddle into a minimum, which the usual solver finds and checks. The saddle is where
-//! the spring is slack. If the energy falls along q there, the Hessian has exactly one unstable mode: it has
-//! one, and it cannot have two, since adding the spring's stiffness c ⊗ c makes it positive definite.
+//! Let v be any direction in which the Hessian H has negative curvature. The matrix H − 2·(Hv ⊗ Hv)/(v·Hv) has
+//! the opposite curvature along v, and that of H in all directions that are conjugate to v. So it is positive
+//! definite if and only if H has exactly one unstable mode. The same reflection of the forces turns the saddle
+//! into a minimum, which quasi-Newton steps find.
 
-use super::{MAX_LINEAR_ITERATIONS, Newton, SolverError};
+use super::mode::Mode;
+use super::{Newton, SolverError, progress};
+use crate::history::History;
 use crate::vector::{self, add_scaled, dot, max_norm};
-use crate::{BlockMatrix, Jacobian, Noise, System, Vector};
+use crate::{Jacobian, System, Vector};
 
-/// The reaction coordinates that are tried in the search for a saddle, and the values of each.
-const MAX_COORDINATES: usize = 5;
-const MAX_MOVES: usize = 10;
-/// The tangent of the angle from one coordinate to the next.
-const TURN: f64 = 0.4;
+/// How often the unstable mode may be found anew.
+const MAX_ROUNDS: usize = 40;
+/// The mode is found anew after this many steps, or once an unknown has moved by this many longest steps.
+const STEPS_PER_ROUND: usize = 30;
+const STALE_MOVE: f64 = 1.5;
+/// The iterations that turn the mode in one round.
+const MODE_ITERATIONS: usize = 6;
+/// Rounds in which the forces do not fall, after which the search has stagnated.
+const PATIENCE: usize = 6;
 
-/// A spring on a reaction coordinate.
-#[derive(Clone, Copy)]
-pub struct Restraint<'a, const U: usize> {
-    /// The unit vector c. It may end before the state does.
-    pub direction: &'a [Vector<U>],
-    /// The spring's stiffness. It must exceed the magnitude of the energy's curvature along q.
-    pub stiffness: f64,
-}
-
-/// A state that a restraint holds.
+/// How a saddle is sought.
 #[derive(Clone, Copy, Debug)]
-pub struct Held {
-    /// The energy, without the spring's.
+pub struct Climb {
+    /// No unknown moves further in one step.
+    pub longest_step: f64,
+    /// The search ends once no force is larger than this.
+    pub force_tolerance: f64,
+    /// It also ends once the energy is expected to change by less than this.
+    pub energy_tolerance: f64,
+}
+
+/// A state with balanced forces and at least one unstable mode.
+#[derive(Clone, Debug)]
+pub struct Saddle<const U: usize> {
+    /// The state.
+    pub u: Vec<Vector<U>>,
+    /// Its energy.
     pub energy: f64,
-    /// Its derivative in q, when all else relaxes.
-    pub slope: f64,
-    /// The largest force left, with the spring's.
-    pub residual: f64,
+    /// The energy's gradient.
+    pub gradient: Vec<Vector<U>>,
+    /// A direction near the unstable mode.
+    pub mode: Vec<Vector<U>>,
 }
 
-/// A system with a restraint whose spring is slack at q = `target`, or its Jacobian.
-struct Restrained<'a, T, const U: usize> {
-    inner: T,
-    spring: Restraint<'a, U>,
-    target: f64,
+/// A mode as the mirror that reflects the forces.
+struct Mirror<const U: usize> {
+    direction: Vec<Vector<U>>,
+    /// The force c with c·v = 1 that does no work in the directions conjugate to v.
+    normal: Vec<Vector<U>>,
+    /// How far a step goes along v for a unit force.
+    compliance: f64,
+    is_unstable: bool,
 }
 
-impl<const U: usize> System<U> for Restrained<'_, &dyn System<U>, U> {
-    fn residual(&self, u: &[Vector<U>], residual: &mut [Vector<U>]) -> f64 {
-        let (energy, stretch) =
-            (self.inner.residual(u, residual), dot(self.spring.direction, u) - self.target);
-        add_scaled(residual, self.spring.stiffness * stretch, self.spring.direction);
-        energy + 0.5 * self.spring.stiffness * stretch * stretch
+impl<const U: usize> Mirror<U> {
+    /// Where the mode is not yet unstable, a step goes uphill along it by `uphill` for a unit force.
+    fn new(mode: Mode<U>, uphill: f64) -> Self {
+        let curvature = mode.curvature();
+        if curvature >= 0.0 {
+            return Self {
+                direction: mode.direction,
+                normal: mode.moves,
+                compliance: uphill,
+                is_unstable: false,
+            };
+        }
+        let mut normal = mode.response;
+        vector::scale(&mut normal, 1.0 / curvature);
+        Self { direction: mode.direction, normal, compliance: -1.0 / curvature, is_unstable: true }
     }
 
-    fn linearisation(&self) -> Box<dyn Jacobian<U> + '_> {
-        Box::new(Restrained { inner: self.inner.linearisation(), spring: self.spring, target: self.target })
+    fn reflected(&self, gradient: &[Vector<U>]) -> Vec<Vector<U>> {
+        let mut reflected = gradient.to_vec();
+        add_scaled(&mut reflected, -2.0 * dot(&self.direction, gradient), &self.normal);
+        reflected
     }
 
-    fn has_jacobian(&self) -> bool {
-        self.inner.has_jacobian()
-    }
-
-    fn noise(&self) -> Noise {
-        self.inner.noise()
+    /// The preconditioner in the conjugate directions, and the compliance along the mode.
+    fn precondition(&self, newton: &mut Newton<U>, force: &[Vector<U>]) -> Vec<Vector<U>> {
+        let along = dot(&self.direction, force);
+        let mut across = force.to_vec();
+        add_scaled(&mut across, -along, &self.normal);
+        let mut step = newton.precondition(&across);
+        let length = self.compliance * along - dot(&self.normal, &step);
+        add_scaled(&mut step, length, &self.direction);
+        step
     }
 }
 
-impl<const U: usize> Jacobian<U> for Restrained<'_, Box<dyn Jacobian<U> + '_>, U> {
+/// The Hessian, with its curvature along one unstable mode reversed.
+struct Reflected<'a, const U: usize> {
+    hessian: Box<dyn Jacobian<U> + 'a>,
+    mirror: Mirror<U>,
+}
+
+impl<const U: usize> Jacobian<U> for Reflected<'_, U> {
     fn update(&mut self, u: &[Vector<U>]) {
-        self.inner.update(u);
+        self.hessian.update(u);
     }
 
     fn apply(&self, x: &[Vector<U>], y: &mut [Vector<U>]) {
-        self.inner.apply(x, y);
-        add_scaled(y, self.spring.stiffness * dot(self.spring.direction, x), self.spring.direction);
+        self.hessian.apply(x, y);
+        add_scaled(y, 2.0 * dot(&self.mirror.normal, x) / self.mirror.compliance, &self.mirror.normal);
     }
 
-    fn matrix(&self) -> Option<&BlockMatrix<U>> {
-        self.inner.matrix()
-    }
-
-    fn admit(&self, rhs: &mut [Vector<U>]) {
-        self.inner.admit(rhs);
-    }
-
-    fn strain(&self, step: &[Vector<U>]) -> Option<f64> {
-        self.inner.strain(step)
+    fn zero_constrained_rows(&self, rhs: &mut [Vector<U>]) {
+        self.hessian.zero_constrained_rows(rhs);
     }
 }
 
 impl<const U: usize> Newton<U> {
-    /// Relaxes `u` with the restraint's spring slack at q = `target`. Unless it `leaves_ridges`, a symmetry
-    /// may hold the state on a ridge.
+    /// The saddle near `u` whose unstable mode is near `mode`. The mode may end before the state does.
     ///
     /// # Errors
-    /// As [`minimise`](Self::minimise).
-    pub fn hold(
-        &mut self,
-        system: &dyn System<U>,
-        u: &mut Vec<Vector<U>>,
-        (spring, target): (Restraint<U>, f64),
-        tolerance: f64,
-        leaves_ridges: bool,
-    ) -> Result<Held, SolverError> {
-        let residual =
-            self.descend(&Restrained { inner: system, spring, target }, u, tolerance, leaves_ridges)?;
-        let slope = spring.stiffness * (target - dot(spring.direction, u));
-        Ok(Held { energy: self.energy - 0.5 * slope * slope / spring.stiffness, slope, residual })
-    }
-
-    /// Moves `u` to the nearest saddle with exactly one unstable mode, by moves of q up to `reach`. Returns its
-    /// energy and the largest force there. Unless it `leaves_ridges`, a second unstable mode is not sought.
-    ///
-    /// # Errors
-    /// If a relaxation fails, or finds no such saddle.
+    /// If the forces do not converge, or the state there has no unstable mode.
     pub fn climb(
         &mut self,
         system: &dyn System<U>,
-        u: &mut Vec<Vector<U>>,
-        spring: Restraint<U>,
-        (mut reach, tolerance): (f64, f64),
-        leaves_ridges: bool,
-    ) -> Result<(f64, f64), SolverError> {
-        let mut direction = spring.direction.to_vec();
-        for _ in 0..MAX_COORDINATES {
-            let (spring, mut sides) = (Restraint { direction: &direction, ..spring }, [None, None]);
-            if let Some(saddle) =
-                self.climb_along(system, u, spring, (reach, tolerance), leaves_ridges, &mut sides)?
-            {
-                return Ok(saddle);
-            }
-            // A state that snaps from one side of a ridge to the other shows which way to turn the coordinate.
-            if let [Some(before), Some(after)] = sides {
-                *u = before.iter().zip(&after).map(|(a, b)| 0.5 * (a + b)).collect();
-                let snap = Vec::from_iter(before.iter().zip(&after).map(|(a, b)| (b - a) * (b - a).norm()));
+        u: Vec<Vector<U>>,
+        mut mode: Vec<Vector<U>>,
+        climb: &Climb,
+    ) -> Result<Saddle<U>, SolverError> {
+        let mut hessian = system.linearisation();
+        if mode.len() < u.len() {
+            // Only the preconditioner knows what the rest of a state must be.
+            mode.resize(u.len(), Vector::zeros());
+            mode = self.precondition(&mode);
+        }
+        let mut gradient = vector::zeros(u.len());
+        let energy = system.residual(&u, &mut gradient);
+        let mut state = Saddle { u, energy, gradient, mode };
+        let mut least_residual = f64::INFINITY;
+        let mut idle_rounds = 0;
+        for _ in 0..MAX_ROUNDS {
+            hessian.update(&state.u);
+            let softest = self.softest_mode(&*hessian, std::mem::take(&mut state.mode), MODE_ITERATIONS);
+            let slope = dot(&softest.direction, &state.gradient).abs().max(f64::MIN_POSITIVE.sqrt());
+            let mirror = Mirror::new(softest, climb.longest_step / slope);
+            state.mode = mirror.direction.clone();
+            let expected_change = self.follow_mirror(system, &mirror, &mut state, climb)?;
 
-                let count = direction.len();
-                add_scaled(&mut direction, TURN / vector::norm(&snap), &snap[..count]);
-                reach *= 0.3;
-                let length = vector::norm(&direction);
-                vector::scale(&mut direction, 1.0 / length);
+            let residual = max_norm(&state.gradient);
+            idle_rounds = if residual < 0.9 * least_residual { 0 } else { idle_rounds + 1 };
+            least_residual = least_residual.min(residual);
+            let noise = system.noise();
+            let is_noise = residual <= noise.force || noise.may_be_kinks(residual);
+            let has_converged = residual <= climb.force_tolerance
+                || expected_change <= climb.energy_tolerance
+                || (is_noise && idle_rounds >= 2);
+            if has_converged && mirror.is_unstable {
+                return Ok(state);
+            } else if idle_rounds == PATIENCE {
+                break;
             }
         }
         Err(SolverError::NoSaddle)
     }
 
-    /// The saddle, if a few moves of one coordinate find it. `sides` gets the last states before and after it.
-    fn climb_along(
+    /// Takes quasi-Newton steps with one mirror, as long as that fits. Returns by how much the energy is
+    /// expected to change in the next step.
+    fn follow_mirror(
         &mut self,
         system: &dyn System<U>,
-        u: &mut Vec<Vector<U>>,
-        spring: Restraint<U>,
-        (mut reach, tolerance): (f64, f64),
-        leaves_ridges: bool,
-        sides: &mut [Option<Vec<Vector<U>>>; 2],
-    ) -> Result<Option<(f64, f64)>, SolverError> {
-        let mut target = dot(spring.direction, u);
-        // While q is still far off, the rest need not be exact.
-        let mut held = self.hold(system, u, (spring, target), tolerance.max(1e-3), false)?;
-        let (mut response, mut curvature) = self.response(system, u, spring)?;
-        for _ in 0..MAX_MOVES {
-            let (q, accuracy) = (dot(spring.direction, u), tolerance.max(held.residual));
+        mirror: &Mirror<U>,
+        state: &mut Saddle<U>,
+        climb: &Climb,
+    ) -> Result<f64, SolverError> {
+        let start = state.u.clone();
+        let mut history = History::default();
+        let mut force = mirror.reflected(&state.gradient);
+        // Without an unstable mode the mirror is only a guess.
+        let steps = if mirror.is_unstable { STEPS_PER_ROUND } else { 2 };
+        for _ in 0..steps {
+            let residual = max_norm(&state.gradient);
+            if !(residual.is_finite() && state.energy.is_finite()) {
+                return Err(SolverError::NotFinite);
+            }
+            progress::record(residual)?;
+            let mut step = history.inverse_times(&force, &mut |force| mirror.precondition(self, force));
+            let expected_change = 0.5 * dot(&step, &force).abs();
+            let is_done = residual <= climb.force_tolerance || expected_change <= climb.energy_tolerance;
+            if is_done && mirror.is_unstable {
+                return Ok(expected_change);
+            }
+            let length = (climb.longest_step / max_norm(&step)).min(1.0);
+            vector::scale(&mut step, -length);
+            add_scaled(&mut state.u, 1.0, &step);
+            state.energy = system.residual(&state.u, &mut state.gradient);
+            self.work.newton_steps += 1;
 
-            if held.slope.abs() <= 2.0 * accuracy && curvature < 0.0 {
-                let before = held.energy;
-                held = self.hold(system, u, (spring, target), tolerance, leaves_ridges)?;
-                if held.energy < before - 0.01 * curvature.abs() * reach * reach {
-                    // It has left a ridge, so what was known of its surroundings no longer holds.
-                    (response, curvature) = self.response(system, u, spring)?;
-                } else if held.slope.abs() <= 2.0 * tolerance.max(held.residual) {
-                    let energy = held.energy - 0.5 * held.slope * held.slope / curvature;
-                    return Ok(Some((energy, held.residual + held.slope.abs() * max_norm(spring.direction))));
-                }
-                continue;
-            }
-            sides[usize::from(held.slope < 0.0)] = Some(u.clone());
-            let newton_move =
-                if curvature < 0.0 { -held.slope / curvature } else { reach.copysign(held.slope) };
-            let (change, slope) = (newton_move.clamp(-reach, reach), held.slope);
-            add_scaled(u, change, &response);
-            target = q + change;
-            held =
-                self.hold(system, u, (spring, target), tolerance.max((0.02 * slope.abs()).min(1e-3)), false)?;
-            if held.slope * slope < 0.0 {
-                reach = reach.min(0.8 * change.abs()).max(0.2 * reach);
-            }
-            if system.has_jacobian() {
-                (response, curvature) = self.response(system, u, spring)?;
-            } else if (held.slope - slope).abs() > 5.0 * accuracy {
-                curvature = (held.slope - slope) / (dot(spring.direction, u) - q);
+            let earlier = std::mem::replace(&mut force, mirror.reflected(&state.gradient));
+            let is_convex = history.remember(step, vector::difference(&earlier, &force));
+            let moved = max_norm(&vector::difference(&start, &state.u));
+            if !is_convex || moved > STALE_MOVE * climb.longest_step {
+                break;
             }
         }
-        Ok(None)
+        Ok(f64::INFINITY)
     }
 
-    /// The change of the relaxed state for a unit change of q, and the energy's second derivative in q.
-    fn response(
+    /// A second direction of negative curvature at a saddle, if there is one. Where there are several, each
+    /// `trial` finds another mixture of them.
+    ///
+    /// # Errors
+    /// [`SolverError::StabilityUnknown`] if the search stalls.
+    pub fn second_unstable_mode(
         &mut self,
         system: &dyn System<U>,
-        u: &[Vector<U>],
-        spring: Restraint<U>,
-    ) -> Result<(Vec<Vector<U>>, f64), SolverError> {
-        let restrained = Restrained { inner: system, spring, target: 0.0 };
-        let (mut hessian, [mut force, mut response]) =
-            (restrained.linearisation(), [(); 2].map(|()| vector::zeros(u.len())));
-        hessian.update(u);
-        add_scaled(&mut force, 1.0, spring.direction);
-        self.solve_symmetric(&*hessian, &force, &mut response, 1e-2, MAX_LINEAR_ITERATIONS)?;
-        let compliance = dot(spring.direction, &response);
-        if compliance.is_nan() || compliance <= 0.0 {
-            return Err(SolverError::NoSaddle);
+        saddle: &Saddle<U>,
+        trial: u64,
+    ) -> Result<Option<Vec<Vector<U>>>, SolverError> {
+        let mut hessian = system.linearisation();
+        hessian.update(&saddle.u);
+        let mirror = Mirror::new(self.softest_mode(&*hessian, saddle.mode.clone(), MODE_ITERATIONS), 0.0);
+        if !mirror.is_unstable {
+            return Err(SolverError::StabilityUnknown);
         }
-        vector::scale(&mut response, 1.0 / compliance);
-        Ok((response, 1.0 / compliance - spring.stiffness))
+        let reflected = Reflected { hessian, mirror };
+        let mut found = self.probe(system, &reflected, &saddle.mode, trial)?;
+        if let Some(direction) = &mut found {
+            let along = dot(&reflected.mirror.normal, direction);
+            add_scaled(direction, -along, &reflected.mirror.direction);
+        }
+        Ok(found)
     }
 }

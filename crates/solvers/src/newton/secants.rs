@@ -1,26 +1,16 @@
 //! Quasi-Newton steps (L-BFGS), which learn the stiffness from the changes of the forces. A step costs one
 //! evaluation of the forces and no Hessian, and with a good preconditioner few steps are needed.
 
-use std::collections::VecDeque;
-
-use super::{MAX_STRAIN, Newton, Projected, SolverError, progress};
+use super::{MAX_STRAIN, Newton, SolverError, progress};
+use crate::history::History;
 use crate::vector::{self, add_scaled, dot, max_norm};
-use crate::{Jacobian, Preconditioner, System, Vector};
+use crate::{Jacobian, System, Vector};
 
-/// The number of steps that are remembered.
-const MEMORY: usize = 20;
 const MAX_STEPS: usize = 1000;
 /// The lengths that are tried along one direction.
 const TRIALS: usize = 5;
 /// Steps without a gain in energy or in force after which the descent has stagnated.
 const PATIENCE: usize = 8;
-
-/// A step, the change of the gradient over it, and their inner product.
-struct Secant<const U: usize> {
-    step: Vec<Vector<U>>,
-    change: Vec<Vector<U>>,
-    curvature: f64,
-}
 
 impl<const U: usize> Newton<U> {
     /// Moves `u` downhill until no force exceeds `goal`, and returns whether it got there. `gradient` and
@@ -33,7 +23,7 @@ impl<const U: usize> Newton<U> {
         gradient: &mut Vec<Vector<U>>,
         goal: f64,
     ) -> Result<bool, SolverError> {
-        let mut secants = VecDeque::new();
+        let mut history = History::default();
         let [mut trial, mut next] = [(); 2].map(|()| vector::zeros(u.len()));
         let (mut least_residual, mut idle_steps) = (f64::INFINITY, 0);
         for _ in 0..MAX_STEPS {
@@ -44,7 +34,8 @@ impl<const U: usize> Newton<U> {
                 return Ok(residual <= goal);
             }
             progress::record(residual)?;
-            let mut step = self.inverse_times(&secants, gradient);
+            self.require_nearby(u)?;
+            let mut step = history.inverse_times(gradient, &mut |force| self.precondition(force));
             let (slope, noise) = (dot(&step, gradient), self.energy_noise(system));
             let mut length = (MAX_STRAIN / self.strain(hessian, &step, 0.0)).min(1.0);
             let accepted = (0..TRIALS).find_map(|_| {
@@ -63,7 +54,7 @@ impl<const U: usize> Newton<U> {
             });
             let Some(lower) = accepted else {
                 // What was learnt elsewhere may mislead here.
-                if std::mem::take(&mut secants).is_empty() {
+                if std::mem::take(&mut history).is_empty() {
                     return Ok(false);
                 }
                 continue;
@@ -81,28 +72,8 @@ impl<const U: usize> Newton<U> {
 
             vector::scale(&mut step, -length);
             let change = vector::from_fn(u.len(), |node| gradient[node] - next[node]);
-            let curvature = dot(&step, &change);
-            if curvature > 0.0 {
-                secants.truncate(MEMORY - 1);
-                secants.push_front(Secant { step, change, curvature });
-            }
+            history.remember(step, change);
         }
         Ok(false)
-    }
-
-    /// The preconditioner, updated by the secants from the latest on, times a gradient.
-    fn inverse_times(&mut self, secants: &VecDeque<Secant<U>>, gradient: &[Vector<U>]) -> Vec<Vector<U>> {
-        let (mut rest, mut step) = (gradient.to_vec(), vector::zeros(gradient.len()));
-        let shares = Vec::from_iter(secants.iter().map(|secant| {
-            let share = dot(&secant.step, &rest) / secant.curvature;
-            add_scaled(&mut rest, -share, &secant.change);
-            share
-        }));
-        Projected(&mut self.inverse, &self.projection).solve(&rest, &mut step);
-        for (secant, share) in secants.iter().zip(shares).rev() {
-            let excess = dot(&secant.change, &step) / secant.curvature;
-            add_scaled(&mut step, share - excess, &secant.step);
-        }
-        step
     }
 }

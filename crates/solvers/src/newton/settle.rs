@@ -18,9 +18,27 @@ pub struct Loaded<'a, const U: usize> {
     pub load: Vec<Vector<U>>,
 }
 
+impl<'a, const U: usize> Loaded<'a, U> {
+    /// The energy under the load that makes its gradient equal `forces` at `u`.
+    pub fn matching(energy: &'a dyn System<U>, forces: &dyn System<U>, u: &[Vector<U>]) -> Self {
+        let mut loaded = Self::balanced(energy, u);
+        let mut left = vector::zeros(u.len());
+        forces.residual(u, &mut left);
+        vector::add_scaled(&mut loaded.load, -1.0, &left);
+        loaded
+    }
+
+    /// The energy under the load that balances it at `u`.
+    fn balanced(energy: &'a dyn System<U>, u: &[Vector<U>]) -> Self {
+        let mut load = vector::zeros(u.len());
+        energy.residual(u, &mut load);
+        Self { energy, load }
+    }
+}
+
 impl<const U: usize> System<U> for Loaded<'_, U> {
-    fn has_jacobian(&self) -> bool {
-        self.energy.has_jacobian()
+    fn has_analytic_hessian(&self) -> bool {
+        self.energy.has_analytic_hessian()
     }
 
     fn noise(&self) -> Noise {
@@ -53,20 +71,20 @@ impl<const U: usize> Newton<U> {
         tolerance: f64,
     ) -> Result<f64, SolverError> {
         for _ in 0..ATTEMPTS {
-            let mut load = vector::zeros(u.len());
-            energy.residual(u, &mut load);
-            if residual > tolerance.max(forces.noise().force) {
-                let mut left = vector::zeros(u.len());
-                forces.residual(u, &mut left);
-                vector::add_scaled(&mut load, -1.0, &left);
-            }
+            let is_balanced = residual <= tolerance.max(forces.noise().force);
+            let loaded =
+                if is_balanced { Loaded::balanced(energy, u) } else { Loaded::matching(energy, forces, u) };
             let steps = self.work.newton_steps;
-            let descent = self.minimise(&Loaded { energy, load }, u, tolerance);
+            let descent = self.minimise(&loaded, u, tolerance);
             if self.work.newton_steps == steps {
                 return descent.map(|_| residual);
             }
             residual = self.balance(forces, energy, u, tolerance).map_err(|error| {
-                if error == SolverError::Interrupted { error } else { SolverError::Saddle }
+                if matches!(error, SolverError::Interrupted | SolverError::MovedTooFar) {
+                    error
+                } else {
+                    SolverError::Saddle
+                }
             })?;
         }
         Err(SolverError::Saddle)

@@ -1,107 +1,187 @@
 //! A tolerance on the error of a defect's energy in a metal.
 //!
-//! Each solution estimates its own error, and the method's convergence rate then predicts the size needed.
+//! A small problem may distort a defect into another state, which would then be carried up to all sizes. So the
+//! next sizes start afresh too, and the lower state is kept.
 
 use std::sync::Arc;
 
-use qcbench_methods::catalogue::Atm;
-use qcbench_methods::{Equilibrium, Space};
+use qcbench_methods::catalogue::Flexible;
+use qcbench_methods::{
+    Breakdown, Crystal, Equilibrium, Model, Parameters, Properties, SolveError, Space, Weights,
+};
 
-use super::ladder::{BROKEN_SIZES, Ladder, Report, Request};
-use crate::Error;
+use super::growth::{Converged, Quantity, Size, bar_of_two_sizes, converge};
+use super::ladder::{Ladder, Request};
+use super::{Goal, Tolerance};
 use crate::case::solved::Solved;
+use crate::{Error, Event};
 
-/// The radius grows by at most this factor from one solve to the next.
-const LONGEST_STRIDE: f64 = 2.0;
-/// The same for a barrier, where each size costs three solves.
-const LONGEST_STRIDE_OF_JUMP: f64 = 3.0;
+/// Below this tolerance in eV, the higher rate of `flexible` makes it faster than `supercell`.
+const FLEXIBLE_BELOW: f64 = 1e-6;
 
-pub(super) fn solve_to(tolerance: f64, request: &Request, report: Report) -> Result<Solved, Error> {
-    // ATM's first n, and the n up to which it is cheaper than any coupling.
-    let (first, cheapest_up_to) = match request.model.space() {
-        Space::PointDefect => (3.0, 6.0),
-        Space::Dislocation => (8.0, 24.0),
-        _ => {
-            return Err(Error::Argument(
-                "--energy-tolerance is for defects in metals; in the plane, --tolerance bounds the error"
-                    .into(),
+/// The goal of a case that has neither a method nor a tolerance.
+pub(crate) fn default_goal(model: &Model) -> Goal {
+    Goal::by_default(if model.has_costly_forces() { 1e-2 } else { 1e-3 }, 2e-4)
+}
+
+pub(crate) fn solve_to(
+    goal: Goal,
+    request: &Request,
+    listener: &mut dyn FnMut(Event),
+) -> Result<Solved, Error> {
+    let crystal = request.model.crystal().ok_or_else(|| {
+        Error::Argument(
+            "--energy-tolerance is for defects in metals; in the plane, --tolerance bounds the error".into(),
+        )
+    })?;
+    let is_flexible =
+        goal.absolute < FLEXIBLE_BELOW && request.is_compact_point_defect() && !crystal.has_costly_forces();
+    let ladder =
+        Ladder::new(request, if is_flexible { Arc::new(Flexible) } else { request.fastest_for_energies() })?;
+    let mut energy = Energy { crystal, ladder: &ladder, goal, other_state: None, has_just_fallen: false };
+    let Converged { last, previous, error, tolerance, shortfall } =
+        converge(&mut energy, &ladder, goal, listener)?;
+    let Size { parameters, found: mut solution } = last;
+    if let Some(previous) = previous.filter(|_| ladder.method.equations().are_periodic()) {
+        extrapolate_dipole(&mut solution, parameters.n, &previous);
+    }
+    solution.estimated_energy_error = error;
+    solution.warnings.extend(energy.other_state.into_iter().chain(shortfall));
+    Ok(Solved { tolerance: Some(Tolerance::Energy(tolerance)), ..ladder.result(parameters, solution) })
+}
+
+/// A periodic cell's dipole has an error of order 1/n³, which two cells remove.
+fn extrapolate_dipole(solution: &mut Equilibrium, n: u32, previous: &Size<Equilibrium>) {
+    let Some(Properties::Point { dipole: smaller, relaxation_volume: smaller_volume, .. }) =
+        previous.found.properties
+    else {
+        return;
+    };
+    let Some(Properties::Point { dipole, relaxation_volume, .. }) = &mut solution.properties else { return };
+    let share = 1.0 / ((f64::from(n) / f64::from(previous.parameters.n)).powi(3) - 1.0);
+    // A defect that breaks its symmetry may point another way in each cell, which leaves only the trace.
+    let change = *dipole - smaller;
+    let is_aligned =
+        solution.final_state == previous.found.final_state && change.norm() < 0.1 * dipole.norm();
+    *dipole += share
+        * if is_aligned {
+            change
+        } else {
+            qcbench_lattice::Mat3::from_diagonal_element(change.trace() / 3.0)
+        };
+    *relaxation_volume += share * (*relaxation_volume - smaller_volume);
+}
+
+struct Energy<'a> {
+    crystal: &'a Crystal,
+    ladder: &'a Ladder<'a>,
+    goal: Goal,
+    /// The warning that the two starts have led to different states.
+    other_state: Option<String>,
+    /// Whether the latest size has found a lower state than the one that was carried up to it.
+    has_just_fallen: bool,
+}
+
+impl Energy<'_> {
+    /// Whether the next size starts afresh. That goes on for as long as the two starts disagree.
+    fn starts_afresh(&self, earlier_sizes: usize) -> bool {
+        earlier_sizes < if self.crystal.has_costly_forces() { 2 } else { 3 } || self.other_state.is_some()
+    }
+
+    /// Whether a fresh start is so close to the size before it that both are in one state.
+    fn continues(&self, sizes: &[Size<Equilibrium>], fresh: &Equilibrium) -> bool {
+        let value = |back: usize| self.value(&sizes[sizes.len() - back].found);
+        let expected = match sizes.len() {
+            1 if self.crystal.has_costly_forces() => f64::INFINITY,
+            1 => 0.0,
+            _ => (value(1) - value(2)).abs(),
+        };
+        fresh.breakdown.is_none()
+            && fresh.final_state == sizes[sizes.len() - 1].found.final_state
+            && (self.value(fresh) - value(1)).abs() <= expected.max(self.goal.for_value(value(1)))
+    }
+
+    /// The lower of two states at one size, with the work of both.
+    fn lower(&mut self, carried: Equilibrium, fresh: Equilibrium) -> Equilibrium {
+        let gain = self.value(&carried) - self.value(&fresh);
+        let are_sound = carried.breakdown.is_none() && fresh.breakdown.is_none();
+        let differ = are_sound && gain.abs() > 0.5 * self.goal.for_value(self.value(&fresh));
+        let takes_fresh = if are_sound { differ && gain > 0.0 } else { fresh.breakdown.is_none() };
+        self.has_just_fallen = takes_fresh;
+        let (mut kept, other) = if takes_fresh { (fresh, carried) } else { (carried, fresh) };
+        if differ {
+            self.other_state = Some(format!(
+                "the defect has more than one stable state, and the lowest that was found is given; another start \
+                 led to {}, which lies {:.4} eV higher",
+                other.final_state.unwrap_or_default(),
+                gain.abs()
             ));
         }
-    };
-    let mut search = Search {
-        tolerance,
-        aim: match (request.model.calls(), request.model.jump()) {
-            (None, _) => 1.0,
-            (Some(_), None) => 0.7,
-            (Some(_), Some(_)) => 0.4,
-        },
-        stride: if request.model.jump().is_some() { LONGEST_STRIDE_OF_JUMP } else { LONGEST_STRIDE },
-        report,
-        latest: None,
-    };
-    if request.method.is_none() && request.model.calls().is_none() && request.model.jump().is_none() {
-        let atomistic = Ladder::of(Arc::new(Atm), request, tolerance)?;
-        // Where a small clamped domain fails, a coupling may still succeed.
-        if let Ok(Some(solved)) = search.climb(&atomistic, first, cheapest_up_to) {
-            return Ok(solved);
-        }
+        kept.work += other.work;
+        kept
     }
-    let solved = search.climb(&Ladder::new(request, tolerance)?, first, f64::INFINITY)?;
-    Ok(solved.expect("a climb without a limit ends in a result or an error"))
 }
 
-struct Search<'a> {
-    tolerance: f64,
-    /// The share of it that the next size is chosen for. With a calculator, a near miss is costly,
-    /// and most of all for a barrier.
-    aim: f64,
-    stride: f64,
-    report: Report<'a>,
-    /// The last solution without a breakdown, of any method. The next solve starts from it.
-    latest: Option<Equilibrium>,
-}
+impl Quantity for Energy<'_> {
+    type Found = Equilibrium;
+    const UNIT: &'static str = " eV";
+    const DEFAULT_DOF: usize = 200_000;
 
-impl Search<'_> {
-    /// Solves at growing sizes from the radius `first` on. Returns `None` if the radius needed exceeds `limit`.
-    fn climb(&mut self, ladder: &Ladder, first: f64, limit: f64) -> Result<Option<Solved>, Error> {
-        let mut parameters = ladder.with_radius(first);
-        let (mut broken, mut between) = (0, None);
-        loop {
-            let solution = ladder.solve_thriftily(&parameters, self.latest.as_ref(), between.as_ref())?;
-            let radius = ladder.radius(&parameters);
-            let needed = match solution.estimated_energy_error.filter(|_| solution.breakdown.is_none()) {
-                Some(estimate) => {
-                    (self.report)(
-                        &ladder.progress(&parameters, &format!("estimated error {estimate:.1e} eV")),
-                    );
-                    if estimate <= self.tolerance {
-                        return Ok(Some(ladder.result(parameters, solution)));
-                    }
-                    if solution.energy_noise > 0.8 * self.tolerance {
-                        let noise = solution.energy_noise;
-                        return Err(ladder.unreachable(format!(
-                            "the calculator rounds the energy by more than {noise:.1e} eV"
-                        )));
-                    }
-                    between = self.latest.replace(solution).map(|_| parameters);
-                    // The energy's error is the square of the displacement's.
-                    radius * (estimate / (self.aim * self.tolerance)).powf(0.5 / ladder.power)
-                }
-                None => {
-                    (self.report)(&ladder.progress(&parameters, "too small to hold the defect"));
-                    broken += 1;
-                    if broken == BROKEN_SIZES && limit.is_infinite() {
-                        return Ok(Some(ladder.result(parameters, solution)));
-                    }
-                    LONGEST_STRIDE * radius
-                }
-            };
-            if needed > limit {
-                return Ok(None);
-            }
-            // Fail early if the size needed would not fit in memory even with an estimate ten times smaller.
-            ladder.check(&ladder.with_radius(needed * 0.1_f64.powf(0.5 / ladder.power)))?;
-            parameters = ladder.with_radius(needed.min(self.stride * radius).max(radius + 0.5));
+    fn solve(
+        &mut self,
+        parameters: &Parameters,
+        sizes: &[Size<Equilibrium>],
+    ) -> Result<Equilibrium, SolveError> {
+        let Request { model, mut options, .. } = *self.ladder.request;
+        let method = self.ladder.method.as_ref();
+        options.estimate_error = false;
+        self.has_just_fallen = false;
+        let Some(previous) = sizes.last().map(|size| &size.found) else {
+            return model.attempt(method, parameters, &options, None);
+        };
+        if !self.starts_afresh(sizes.len()) {
+            // An unstable mode lies at the defect, so the smaller sizes have shown any.
+            options.is_provisional = self.crystal.has_costly_forces() && method.equations().have_energy();
+            let mut carried = model.attempt(method, parameters, &options, Some(&previous.displacement))?;
+            carried.is_saddle |= options.is_provisional && previous.is_saddle;
+            return Ok(carried);
+        }
+        let carried = || model.attempt(method, parameters, &options, Some(&previous.displacement));
+        match self.crystal.attempt_afresh(method, parameters, &options) {
+            Ok(fresh) if self.continues(sizes, &fresh) => Ok(fresh),
+            Ok(fresh) => Ok(self.lower(carried()?, fresh)),
+            Err(SolveError::Solver(_) | SolveError::Kink { .. }) => carried(),
+            Err(error) => Err(error),
         }
     }
+
+    fn breakdown<'a>(&self, found: &'a Equilibrium) -> Option<&'a Breakdown> {
+        found.breakdown.as_ref()
+    }
+
+    fn value(&self, found: &Equilibrium) -> f64 {
+        match found.properties {
+            Some(Properties::Point { formation_energy, .. }) => formation_energy,
+            _ => found.defect_energy,
+        }
+    }
+
+    fn change(&self, coarse: &Size<Equilibrium>, fine: &Equilibrium) -> Option<f64> {
+        (!self.has_just_fallen).then(|| self.value(fine) - self.value(&coarse.found))
+    }
+
+    fn noise(&self, found: &Equilibrium) -> f64 {
+        found.energy_noise + self.crystal.least_energy_error(found.residual)
+    }
+
+    fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {
+        self.crystal.has_costly_forces().then(|| bar_of_two_sizes(error, tolerance))
+    }
+}
+
+/// The force in eV/Å that costs a tenth of an energy's goal at most. A dislocation has softer modes.
+pub(crate) fn force_tolerance(model: &Model, goal: Goal) -> f64 {
+    let stiffness =
+        if model.space() == Space::Dislocation && !model.has_costly_forces() { 1000.0 } else { 300.0 };
+    (goal.absolute / stiffness).sqrt().clamp(1e-6, 3e-3)
 }

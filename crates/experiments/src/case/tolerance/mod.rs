@@ -1,15 +1,19 @@
-//! Solving to a tolerance, without a reference solution. The size starts small and grows, and each
-//! solve starts from the one before.
+//! Solving to a tolerance, without a reference solution. The size grows until the change from one size to the
+//! next shows that the error is small enough.
+//!
+//! `growth` has the one loop over sizes. `energy`, `norm`, `barrier` and `stress` are the quantities that it serves.
 
-mod energy;
+pub(super) mod barrier;
+mod convergence;
+pub(super) mod energy;
+mod growth;
 mod ladder;
-mod norm;
+pub(super) mod norm;
+pub(super) mod stress;
 
 use qcbench_methods::{InputError, Require};
 
-use super::solved::Solved;
 use crate::Error;
-use ladder::Report;
 pub(super) use ladder::Request;
 
 /// Below this tolerance, the solver's own error would no longer be negligible.
@@ -25,13 +29,41 @@ pub enum Tolerance {
     Energy(f64),
 }
 
-pub(super) fn solve_to(tolerance: Tolerance, request: &Request, report: Report) -> Result<Solved, Error> {
-    let (name, value, solve): (_, _, fn(f64, &Request, Report) -> _) = match tolerance {
-        Tolerance::Norm(value) => ("tolerance", value, norm::solve_to),
-        Tolerance::Energy(value) => ("energy-tolerance", value, energy::solve_to),
-    };
-    InputError::require((LEAST_TOLERANCE..f64::INFINITY).contains(&value), name, value, || {
-        format!("out of range: it must be finite and at least {LEAST_TOLERANCE:e}")
-    })?;
-    solve(value, request, report)
+/// The error to stay below: the larger of a fixed amount and a share of the result.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Goal {
+    pub(super) absolute: f64,
+    pub(super) relative: f64,
+    /// Whether the user has asked for none. Missing it is then a warning, and not an error.
+    pub(super) is_default: bool,
+}
+
+impl Goal {
+    /// The tolerance that the user has given with this flag.
+    pub(super) fn given(flag: &'static str, value: f64) -> Result<Self, Error> {
+        InputError::require((LEAST_TOLERANCE..f64::INFINITY).contains(&value), flag, value, || {
+            format!("out of range: it must be finite and at least {LEAST_TOLERANCE:e}")
+        })?;
+        Ok(Self { absolute: value, relative: 0.0, is_default: false })
+    }
+
+    fn by_default(absolute: f64, relative: f64) -> Self {
+        Self { absolute, relative, is_default: true }
+    }
+
+    fn for_value(&self, value: f64) -> f64 {
+        self.absolute.max(self.relative * value.abs())
+    }
+
+    /// Tells the user of a default, which `flag` would replace.
+    pub(super) fn note(&self, unit: &str, flag: &str) -> Option<String> {
+        let percent = 100.0 * self.relative;
+        self.is_default.then(|| {
+            format!(
+                "the case has no [method] and no tolerance, so the default tolerance applies: {percent}% or \
+                 {:.0e} {unit}, whichever is larger; --{flag} sets another",
+                self.absolute
+            )
+        })
+    }
 }

@@ -1,6 +1,7 @@
 //! Whether the atoms are still within the range that their potential describes.
 
 use qcbench_lattice::Vec3;
+use qcbench_potentials::Readable;
 
 use super::Embedded;
 use crate::Breakdown;
@@ -12,14 +13,15 @@ const FAR_BEYOND: f64 = 3.0;
 /// A density above the table's last is a warning, and one far above it is a breakdown.
 pub(super) fn excess_density(atoms: &Embedded, u: &[Vec3], warnings: &mut Vec<String>) -> Option<Breakdown> {
     let (density, last) = (atoms.greatest_density(u), atoms.metal().last_density());
+    let [shown, end] = [density, last].map(Readable);
     if density > last {
         warnings.push(format!(
-            "an atom's density {density:.4} is above the table's last, {last:.4}, where F goes on linearly"
+            "an atom's density {shown:.4} is above the table's last, {end:.4}, where F goes on linearly"
         ));
     }
     (density > FAR_BEYOND * last.max(atoms.bulk.density())).then(|| {
         Breakdown::of_atoms(format!(
-            "an atom's density is {density:.4}, far outside the table, which ends at {last:.4}: start the \
+            "an atom's density is {shown:.4}, far outside the table, which ends at {end:.4}: start the \
                  atoms further apart, or use a potential that covers this state"
         ))
     })

@@ -1,63 +1,42 @@
 //! The energy barrier of a jump: the highest saddle on the minimum-energy path between two states.
 //!
-//! The path is found on a small problem. The case's own problem then refines only the two states and the saddle.
+//! The path is found on a small problem. The case's own problem then refines only the two states and the saddles.
 
-mod chain;
+mod ends;
+mod refine;
+mod result;
 mod route;
-mod tether;
+mod search;
+mod start;
 
 use std::sync::Arc;
 
-use qcbench_lattice::{Mat3, Vec3};
-use qcbench_solvers::{Restraint, SolverError, SolverOptions, vector};
+use qcbench_solvers::SolverOptions;
 
-use super::{Body, metal};
-use crate::engine::descent::Descent;
-use crate::engine::stage::{Landscape, Stage};
+use super::metal;
 use crate::method::applicability;
-use crate::{Breakdown, Crystal, Equilibrium, InputError, Method, Parameters, Properties, Radii, SolveError};
-use chain::Metric;
-pub use route::Route;
+use crate::{Crystal, Displacement, Equilibrium, InputError, Method, Parameters, Radii, SolveError};
+pub use result::Barrier;
+pub use route::{Route, Waypoint};
 
-const SAME_STATE: &str = "the two states relax to the same one, so there is no barrier between them";
 /// The least force tolerance, in eV/Å. A barrier's error is of the order of its square.
 const LEAST_TOLERANCE: f64 = 1e-6;
 
-/// A barrier, with energies in eV. They are NaN if the search has failed, and the path is then the last one tried.
+/// The states of a jump on one problem, from which those on another start.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Barrier {
-    /// The saddle's energy above the first state.
-    pub forward: f64,
-    /// The same above the final state.
-    pub reverse: f64,
-    /// The position from 0 to 1 and the energy above the first state, for each image of the route.
-    pub path: Vec<[f64; 2]>,
-    /// The same for each minimum on the way.
-    pub minima: Vec<[f64; 2]>,
-    /// The elastic dipole of a point defect at the saddle.
-    pub saddle_dipole: Option<Mat3>,
-    /// The final state, in words.
-    pub final_state: Option<String>,
-    /// The path on the small problem.
-    pub route: Arc<Route>,
+struct Stations {
+    ends: [Displacement; 2],
+    /// The saddles that may be the highest.
+    passes: Vec<Pass>,
 }
 
-/// Whether no atom differs by more than a solver's error between two states.
-fn same_state(first: &[Vec3], second: &[Vec3]) -> bool {
-    first.iter().zip(second).all(|(a, b)| (a - b).norm() < 0.05)
-}
-
-/// Fails if a state has moved along the jump by most of its length, as a core does beyond its critical stress.
-fn require_staying(meant: &[Vec<Vec3>; 2], relaxed: [&[Vec3]; 2]) -> Result<(), Breakdown> {
-    let jump = chain::difference(&meant[0], &meant[1]);
-    let direction = Metric::between(&meant[0], &meant[1]).coordinate(&jump);
-    let strays = |end: &usize| {
-        vector::dot(&direction, &chain::difference(&meant[*end], relaxed[*end])).abs()
-            > 0.6 * vector::dot(&direction, &jump)
-    };
-    (0..2).find(strays).map_or(Ok(()), |end| Err(Breakdown::of_atoms(format!(
-"the {} state is not stable: it moves away by itself, as a dislocation does above its critical stress", ["first", "final"][end]))))
+/// A saddle, with its unstable mode.
+#[derive(Clone, Debug)]
+struct Pass {
+    state: Displacement,
+    mode: Displacement,
+    /// Its energy above the first state, on the small problem.
+    on_route: f64,
 }
 
 impl Crystal {
@@ -70,8 +49,9 @@ impl Crystal {
         applicability::require_energy(method, self.space(), self.potential_kind())
     }
 
-    /// The first state of the jump, with its barrier. A `route` from another size saves finding the path again.
-    /// If the search fails once there is a path, that is reported as a breakdown, so that the path can be seen.
+    /// The first state of the jump, with its barrier. The barrier at an `earlier` size saves finding the path
+    /// again. If the search fails once there is a path, that is reported as a breakdown, so that the path can
+    /// be seen.
     ///
     /// # Errors
     /// If the parameters are impossible, a state has no equilibrium, or the two relax to the same one.
@@ -80,7 +60,7 @@ impl Crystal {
         method: &dyn Method,
         parameters: &Parameters,
         options: &SolverOptions,
-        route: Option<&Arc<Route>>,
+        earlier: Option<&Barrier>,
     ) -> Result<Equilibrium, SolveError> {
         self.check_barrier(method)?;
         let radii = Radii::new(self, method, parameters)?;
@@ -88,142 +68,24 @@ impl Crystal {
         self.require_stable_lattice()?;
         let mut options = metal::options_for(self, options);
         options.force_tolerance = options.force_tolerance.max(LEAST_TOLERANCE);
-        // Unstable modes lie at the defect, so a calculator spends no calls on them once a size has shown none.
-        options.is_provisional = route.is_some() && self.bulk.probed().is_some();
+        // Unstable modes lie at the defect, where the small problem has already looked for them.
+        options.is_provisional = self.has_costly_forces();
         let search = |crystal: &Crystal| {
-            let found = route.map_or_else(
-                || Route::find(crystal, &radii, &options).map(Arc::new),
-                |known| Ok(Arc::clone(known)),
-            )?;
-            let mut first = refine(&*metal::body(crystal, radii), method, &options, &found)?;
-            first.work += if route.is_some() { Default::default() } else { found.work };
+            let route = match earlier {
+                Some(earlier) => Arc::clone(&earlier.route),
+                None => Arc::new(Route::find(crystal)?),
+            };
+            let solved = earlier.filter(|earlier| earlier.forward.is_finite());
+            let stations = solved.map_or(&route.stations, |earlier| &earlier.stations);
+            let mut first =
+                refine::refine(&*metal::body(crystal, radii), method, &options, &route, stations)?;
+            if earlier.is_none() {
+                first.work += route.work;
+            }
             Ok(first)
         };
         let result = self.on_its_threads(|| metal::kink::search(self, &search));
         self.check_calculator()?;
         result
-    }
-}
-
-/// Solves for the two states and the saddles of a route on a body.
-fn refine(
-    body: &dyn Body<3>,
-    method: &dyn Method,
-    options: &SolverOptions,
-    route: &Arc<Route>,
-) -> Result<Equilibrium, SolveError> {
-    let (equations, nodes) = (method.equations(), body.node_count());
-    let mut stage = Stage::new(body, &equations, options)?;
-    let mut relax = |end: usize| {
-        let (descent, meant) = (
-            stage.descend(body.interpolate(&route.ends[end])),
-            body.ends().expect("the body holds the jump"),
-        );
-        let u = descent.u[..nodes].to_vec();
-        stage.conclude(descent, &meant[end]).map(|state| (state, u))
-    };
-    let ((mut first, start), (last, end)) = (relax(0)?, relax(1)?);
-    first.warnings.extend(
-        last.warnings.iter().filter(|warning| !first.warnings.contains(warning)).cloned().collect::<Vec<_>>(),
-    );
-    first.work += last.work;
-    let mut barrier = Barrier {
-        forward: f64::NAN,
-        reverse: f64::NAN,
-        path: route.images.iter().map(|image| [image.0, image.1]).collect(),
-        minima: route.minima.clone(),
-        saddle_dipole: None,
-        final_state: last.final_state.clone(),
-        route: Arc::clone(route),
-    };
-    let merged = same_state(&start, &end).then(|| Breakdown::of_atoms(SAME_STATE.into()));
-    let fault = first.breakdown.take().or(last.breakdown).or(merged);
-    let saddle =
-        fault.map_or_else(|| highest_saddle(body, &mut stage, route, options), |fault| Err(fault.into()));
-    match saddle {
-        Ok((saddle, on_route)) => {
-            (barrier.forward, barrier.reverse) =
-                (saddle.defect_energy - first.defect_energy, saddle.defect_energy - last.defect_energy);
-            barrier.fit_path(on_route);
-            if let Some(Properties::Point { dipole, .. }) = saddle.properties {
-                barrier.saddle_dipole = Some(dipole);
-            }
-            let of_ends =
-                first.estimated_energy_error.zip(last.estimated_energy_error).map(|(a, b)| a.max(b));
-            first.estimated_energy_error = of_ends.zip(saddle.estimated_energy_error).map(|(a, b)| a + b);
-            (first.energy_noise, first.residual) =
-                (2.0 * first.energy_noise, first.residual.max(last.residual).max(saddle.residual));
-            first.work += saddle.work;
-        }
-        Err(SolveError::Breakdown(fault)) => first.breakdown = Some(fault),
-        Err(SolveError::Solver(error)) if error != SolverError::Interrupted => {
-            first.breakdown = Some(Breakdown::of_atoms(format!("the path did not converge: {error}")));
-        }
-        Err(error) => return Err(error),
-    }
-    Ok(Equilibrium { barrier: Some(Box::new(barrier)), ..first })
-}
-
-/// The highest of a route's saddles on a body, with its energy on the route.
-fn highest_saddle(
-    body: &dyn Body<3>,
-    stage: &mut Stage<3>,
-    route: &Route,
-    options: &SolverOptions,
-) -> Result<(Equilibrium, f64), SolveError> {
-    let mut highest: Option<(Equilibrium, f64)> = None;
-    for saddle in &route.saddles {
-        let direction =
-            &chain::unit(body.interpolate(&saddle.direction).expect("the route has this geometry"));
-        let descent = stage.explore(|Landscape { newton, energy, state_near, .. }| {
-            let (mut u, spring) = (
-                state_near(body.interpolate(&saddle.state)),
-                Restraint { direction, stiffness: route.stiffness },
-            );
-            let (energy, residual) = newton.climb(
-                energy,
-                &mut u,
-                spring,
-                (0.5 * route.spacing, options.force_tolerance),
-                !options.is_provisional,
-            )?;
-            let work = newton.take_work();
-            Ok::<_, SolverError>(Descent {
-                u,
-                residual: Ok(residual),
-                energy,
-                work,
-                newton_work: work,
-                is_saddle: false,
-            })
-        })?;
-        let u = descent.u.clone();
-        let found = stage.conclude(descent, &u[..body.node_count()])?;
-        found.breakdown.clone().map_or(Ok(()), Err)?;
-        if highest.as_ref().is_none_or(|(other, _)| found.defect_energy > other.defect_energy) {
-            highest = Some((found, saddle.energy));
-        }
-    }
-    Ok(highest.ok_or(SolverError::NoSaddle)?)
-}
-
-impl Barrier {
-    /// Scales the route's energies to this barrier, whose saddle has the energy `on_route` there. Each is a
-    /// share of the way from one of the two states up to the saddle, and keeps that share. A point
-    /// below that state keeps its depth.
-    fn fit_path(&mut self, on_route: f64) {
-        let top = self.path.iter().find(|point| point[1] == on_route).map_or(0.5, |point| point[0]);
-        let end = self.path[self.path.len() - 1][1];
-        for [position, energy] in self.path.iter_mut().chain(&mut self.minima) {
-            let (state_on_route, height) =
-                if *position <= top { (0.0, self.forward) } else { (end, self.reverse) };
-            let above = *energy - state_on_route;
-            let below_saddle = if above < 0.0 {
-                height - above
-            } else {
-                height * (1.0 - above / (on_route - state_on_route))
-            };
-            *energy = self.forward - below_saddle.max(0.0);
-        }
     }
 }

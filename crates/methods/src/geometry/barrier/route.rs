@@ -1,24 +1,21 @@
-//! Finds the minimum-energy path on a small problem.
+//! The minimum-energy path of a jump, on a small problem. That depends on the jump alone, and not on the method
+//! or the sizes of the case. So every method takes the same path.
 
 use qcbench_lattice::Vec3;
 use qcbench_mesh_coarsening::Order;
-use qcbench_solvers::{Newton, Restraint, SolverError, SolverOptions, System, Work, vector};
+use qcbench_solvers::{Band, Image, SolverError, SolverOptions, Work, vector};
 
-use super::chain::Chain;
-use super::{SAME_STATE, require_staying, same_state};
-use crate::catalogue::{Atm, Supercell};
+use super::search::{Effort, LONGEST_STEP, Path, Search, Verdict};
+use super::{Pass, Stations, ends, start};
+use crate::catalogue::{Atm, Bgfc, Subtractive, Supercell};
 use crate::engine::stage::{Landscape, Stage};
 use crate::geometry::{Body, metal};
 use crate::{Breakdown, Crystal, Displacement, Geometry, Method, Parameters, Preset, Radii, SolveError};
 
-/// The forces in eV/Å to which the images are relaxed, around a point defect and around a dislocation. The
-/// second pair is for a calculator, whose calls are costly.
-const TOLERANCES: [[f64; 2]; 2] = [[1e-2, 1e-3], [1e-2, 5e-3]];
-/// Humps above this share of the highest may be the highest on a larger problem, unless they are its twins.
-const RIVAL: f64 = 0.85;
-const TWIN: f64 = 0.01;
-/// How often the path may be subdivided, or moved off a ridge.
-const MAX_DETOURS: usize = 7;
+/// A periodic cell is the cheapest small problem up to this edge, in cubic cells.
+const WIDEST_CELL: u32 = 12;
+/// Minima shallower than this share of the path's range of energies are ignored.
+const SHALLOW: f64 = 0.005;
 
 /// A minimum-energy path on a small problem. A larger problem only refines its ends and its saddles.
 #[derive(Clone, Debug)]
@@ -27,207 +24,218 @@ pub struct Route {
     pub method: &'static dyn Method,
     /// Its sizes.
     pub parameters: Parameters,
-    /// Each image's position from 0 to 1, its energy above the first, and the numbers of its displacement.
-    pub images: Vec<(f64, f64, Vec<f64>)>,
-    /// The position and the energy of each minimum on the way.
-    pub(super) minima: Vec<[f64; 2]>,
-    pub(super) ends: [Displacement; 2],
-    /// The saddles that may be the highest. There are none if the path has not converged.
-    pub(super) saddles: Vec<Saddle>,
-    /// A stiff enough spring for the reaction coordinate, and the spacing of the images.
-    pub(super) stiffness: f64,
-    pub(super) spacing: f64,
+    /// The states along the path.
+    pub waypoints: Vec<Waypoint>,
+    pub(super) minima: Vec<Minimum>,
+    pub(super) stations: Stations,
+    pub(super) verdict: Verdict,
     pub(super) work: Work,
 }
 
+/// A state on a route.
 #[derive(Clone, Debug)]
-pub(super) struct Saddle {
-    pub(super) state: Displacement,
-    /// The direction of the reaction coordinate.
-    pub(super) direction: Displacement,
+pub struct Waypoint {
+    /// From 0 to 1.
+    pub(super) position: f64,
+    /// Above the first state.
     pub(super) energy: f64,
+    /// The [`numbers`](Displacement::numbers) of its displacement.
+    pub numbers: Vec<f64>,
+    /// The force on each atom in eV/Å, in the form of a displacement.
+    pub forces: Displacement,
 }
 
-/// The problems to try for the path of one with these radii, from the smallest.
-fn small_problems(crystal: &Crystal, radii: &Radii) -> Vec<(&'static dyn Method, u32)> {
-    let depth = crystal.depth_of_jump().unwrap_or(0.0);
-    let least_n = (2.0 * depth + 1.0).ceil() as u32;
-    let (method, first, last): (&dyn Method, u32, f64) = match crystal.geometry() {
-        // A calculator's cluster is mostly surface.
-        Geometry::Point(_) if radii.cell.is_some() || crystal.bulk.probed().is_some() => {
-            (&Supercell, crystal.least_cell().max(4), radii.cell.map_or(2.0 * radii.blended + 4.0, f64::from))
-        }
-        Geometry::Point(_) => (&Atm, least_n.max(3), radii.resolved),
-        Geometry::Line(_) => (&Atm, least_n.max(6), radii.n.min(4.0 * radii.resolved)),
+/// A minimum between the two ends.
+#[derive(Clone, Debug)]
+pub(super) struct Minimum {
+    pub(super) position: f64,
+    pub(super) energy: f64,
+    pub(super) name: String,
+}
+
+/// The problems to try for a jump's path, from the smallest.
+fn small_problems(crystal: &Crystal) -> Vec<(&'static dyn Method, Parameters)> {
+    let least = crystal.least_radius_of_jump();
+    let plain = |method: &'static dyn Method, n| {
+        (method, Parameters::preset(method, Preset::Paper, Order::Linear, n))
     };
-    let last = (last.ceil() as u32).max(least_n);
-    let sizes = std::iter::successors(Some(first.min(last)), |&n| (n < last).then(|| (2 * n).min(last)));
-    sizes.map(|n| (method, n)).collect()
+    let coupled = |ra: u32| {
+        let method: &'static dyn Method = if crystal.has_costly_forces() { &Subtractive } else { &Bgfc };
+        (method, crystal.preset(method, Preset::Tuned, Order::Linear, ra.max(least).max(crystal.least_ra())))
+    };
+    let cell = crystal.least_cell();
+    let mut problems = match crystal.geometry() {
+        Geometry::Point(_) if cell > WIDEST_CELL => {
+            vec![plain(&Atm, least.max(3)), plain(&Atm, least.max(3) + 3)]
+        }
+        Geometry::Point(_) if crystal.has_costly_forces() => {
+            vec![plain(&Supercell, cell), plain(&Supercell, cell + 1)]
+        }
+        Geometry::Point(_) => vec![plain(&Supercell, cell.max(4)), plain(&Supercell, cell.max(4) + 3)],
+        Geometry::Line(_) if crystal.has_costly_forces() => vec![plain(&Atm, least.max(6)), coupled(5)],
+        // A clamped boundary nearby leaves a soft core only one place to rest.
+        Geometry::Line(_) => vec![plain(&Atm, least.max(8)), coupled(6), coupled(12)],
+    };
+    if crystal.radius_of_core() > f64::from(least.max(8)) {
+        problems = vec![coupled(crystal.radius_of_core() as u32)];
+    }
+    problems
+}
+
+/// The effort of the search for a path, and the force in eV/Å to which its minima are relaxed.
+fn effort_for(crystal: &Crystal) -> (Effort, f64) {
+    match (crystal.geometry(), crystal.has_costly_forces()) {
+        (Geometry::Point(_), false) => (Effort { intervals: 8, accuracy: 1e-3, ways_off_ridge: 4 }, 1e-3),
+        (Geometry::Point(_), true) => (Effort { intervals: 4, accuracy: 3e-3, ways_off_ridge: 1 }, 3e-3),
+        (Geometry::Line(_), false) => (Effort { intervals: 10, accuracy: 1e-3, ways_off_ridge: 2 }, 1e-5),
+        (Geometry::Line(_), true) => (Effort { intervals: 6, accuracy: 3e-3, ways_off_ridge: 1 }, 1e-3),
+    }
 }
 
 impl Route {
-    /// The path of a crystal's jump, on the smallest problem that holds its two states apart.
-    pub(super) fn find(
-        crystal: &Crystal,
-        radii: &Radii,
-        options: &SolverOptions,
-    ) -> Result<Self, SolveError> {
-        let mut options = metal::options_for(crystal, options);
-        let tolerance =
-            TOLERANCES[usize::from(crystal.bulk.probed().is_some())][usize::from(crystal.period().is_some())];
-        (options.force_tolerance, options.estimate_error) =
-            (options.force_tolerance.max(0.3 * tolerance), false);
-        let mut fault = Breakdown::of_atoms(SAME_STATE.into());
-        for (method, n) in small_problems(crystal, radii) {
-            let parameters = Parameters::preset(method, Preset::Paper, Order::Linear, n);
-            let body = metal::body(crystal, Radii::new(crystal, method, &parameters)?);
-            match Self::on(&*body, method, parameters, &options, tolerance.max(options.force_tolerance)) {
-                Err(SolveError::Breakdown(breakdown)) => fault = breakdown,
+    /// The path of a crystal's jump, on the smallest problem that gives one.
+    pub(super) fn find(crystal: &Crystal) -> Result<Self, SolveError> {
+        let mut problems = small_problems(crystal).into_iter().peekable();
+        loop {
+            let (method, parameters) = problems.next().expect("the last problem ends the loop");
+            let is_last = problems.peek().is_none();
+            match Self::on(crystal, method, parameters) {
+                // The case's own size has no part in this.
+                Err(SolveError::Breakdown(breakdown)) if is_last => {
+                    return Err(Breakdown { size_may_help: false, ..breakdown }.into());
+                }
+                Err(SolveError::Breakdown(_)) => {}
+                Ok(route) if route.verdict == Verdict::Failed && !is_last => {}
                 found => return found,
             }
         }
-        Err(fault.into())
     }
 
     fn on(
-        body: &dyn Body<3>,
+        crystal: &Crystal,
         method: &'static dyn Method,
         parameters: Parameters,
-        options: &SolverOptions,
-        tolerance: f64,
     ) -> Result<Self, SolveError> {
-        let (equations, mut work) = (method.equations(), Work::default());
-        let mut stage = Stage::new(body, &equations, options)?;
-        let field = |u: &[Vec3]| body.displacement(u.to_vec()).expect("each node has a value");
-        let mut relax = |start: Vec<Vec3>| {
-            let descent = stage.descend(Some(start));
-            let field = field(&descent.u);
-            work += descent.work;
-            body.breakdown(&field).map_or(Ok(()), Err)?;
-            Ok::<_, SolveError>(((descent.u, descent.residual.map(|_| descent.energy)?), field))
+        let body = &*metal::body(crystal, Radii::new(crystal, method, &parameters)?);
+        let equations = method.equations();
+        let (effort, force_tolerance) = effort_for(crystal);
+        let mut options = SolverOptions::default();
+        options.force_tolerance = force_tolerance;
+        options.estimate_error = false;
+        let options = metal::options_for(crystal, &options);
+        let mut small = Small { body, stage: Stage::new(body, &equations, &options)?, work: Work::default() };
+
+        let meant = body.ends().expect("the small problem holds the jump");
+        let (first, first_field) = small.relax_end(meant[0].clone(), false)?;
+        // A moved state is as stable as the first.
+        let moved = body.moved_to_end(&vector::difference(&meant[0], &first.u));
+        let is_moved = moved.is_some();
+        let (last, last_field) = small.relax_end(moved.unwrap_or_else(|| meant[1].clone()), is_moved)?;
+        ends::require_apart(&meant, [&first.u, &last.u], false)?;
+
+        let Path { band, verdict } = small.lowest_path([first, last], effort)?;
+        let minima = if verdict == Verdict::Failed {
+            Vec::new()
+        } else {
+            small.minima(&band, options.force_tolerance)?
         };
-        let [first, last] = body.ends().expect("the small problem holds the jump");
-        let meant = [first.clone(), last.clone()];
-        let ((first, start), (last, end)) = (relax(first)?, relax(last)?);
-        if same_state(&first.0, &last.0) {
-            return Err(Breakdown::of_atoms(SAME_STATE.into()).into());
-        }
-        require_staying(&meant, [&first.0, &last.0])?;
-        let (zero, mut chain) = (first.1, Chain::straight([first, last]));
-        let saddles = stage.explore(|Landscape { newton, energy, .. }| {
-            let found = saddles(&mut chain, newton, energy, tolerance);
-            work += newton.take_work();
-            found
-        });
-        let saddles = match saddles {
-            Err(SolverError::Interrupted) => return Err(SolverError::Interrupted.into()),
-            found => found.unwrap_or_default(),
-        };
-        let numbers = |u: &[Vec3]| u.iter().flatten().copied().collect();
-        let mut images = Vec::from_iter(
-            chain.images.iter().map(|image| (image.position, image.energy - zero, numbers(&image.u))),
-        );
-        // A saddle takes the place of an image that is next to it.
-        let mut insert = |position: f64, energy: f64, u: &[Vec3]| {
-            images.retain(|image| (image.0 - position).abs() > 0.02 || image.0.fract() == 0.0);
-            images.insert(
-                images.partition_point(|image| image.0 < position),
-                (position, energy - zero, numbers(u)),
-            );
-        };
-        saddles.iter().for_each(|top| insert(top.position, top.energy, &top.u));
-        for position in chain.extrema(1.0) {
-            // So does the top of a hump that was not climbed, such as the saddle's mirror image.
-            if saddles.iter().all(|top| (top.position - position).abs() > 0.05) {
-                let highest = saddles.iter().map(|top| top.energy).reduce(f64::max).unwrap_or(f64::INFINITY);
-                insert(position, chain.energy_at(position).min(highest.next_down()), &chain.at(position).0);
-            }
-        }
-        // A dip within the images' own error is none.
-        let height = saddles.iter().map(|top| top.energy - zero).fold(0.0, f64::max);
-        let is_dip = |&at: &f64| {
-            [0.0..at, at..1.0].into_iter().all(|side| {
-                chain.extrema(1.0).into_iter().any(|hump| {
-                    side.contains(&hump) && chain.energy_at(hump) - chain.energy_at(at) > 0.005 * height
-                })
-            })
-        };
-        let minima = chain
-            .extrema(-1.0)
-            .into_iter()
-            .filter(is_dip)
-            .map(|at| [at, chain.energy_at(at) - zero])
-            .collect();
-        let saddle = |top: &Top| Saddle {
-            state: field(&top.u),
-            direction: field(&top.direction),
-            energy: top.energy - zero,
-        };
-        let (saddles, stiffness, spacing) =
-            (saddles.iter().map(saddle).collect(), chain.stiffness(), chain.spacing());
-        Ok(Self { method, parameters, images, minima, ends: [start, end], saddles, stiffness, spacing, work })
+        let stations = Stations { ends: [first_field, last_field], passes: passes(body, &band) };
+        Ok(Self {
+            method,
+            parameters,
+            waypoints: waypoints(body, &band),
+            minima,
+            stations,
+            verdict,
+            work: small.work,
+        })
     }
 }
 
-/// A saddle of the small problem.
-struct Top {
-    position: f64,
-    energy: f64,
-    u: Vec<Vec3>,
-    direction: Vec<Vec3>,
+/// The small problem, and what has been spent on it.
+struct Small<'a> {
+    body: &'a dyn Body<3>,
+    stage: Stage<'a, 3>,
+    work: Work,
 }
 
-/// Relaxes the chain, and climbs to the saddles of its highest humps. A hump that a symmetry held on a ridge
-/// turns out lower, and the chain is then relaxed again through its saddle.
-fn saddles(
-    chain: &mut Chain,
-    newton: &mut Newton<3>,
-    energy: &dyn System<3>,
-    tolerance: f64,
-) -> Result<Vec<Top>, SolverError> {
-    let mut detours: Vec<f64> = Vec::new();
-    'detours: for _ in 0..MAX_DETOURS {
-        if !(chain.relax(newton, energy, tolerance)? && chain.is_resolved()) {
-            if chain.subdivide() { continue } else { break }
-        }
-        let [first, last] = [0.0, 1.0].map(|end| chain.energy_at(end));
-        let mut humps = Vec::from_iter(
-            chain.extrema(1.0).into_iter().map(|at| (at, chain.energy_at(at) - first.min(last))),
-        );
-        humps.retain(|hump| hump.1 > (first - last).abs());
-        humps.sort_by(|a, b| b.1.total_cmp(&a.1));
-        humps.dedup_by(|lower, higher| lower.1 > (1.0 - TWIN) * higher.1);
-        if humps.is_empty() {
-            // A low barrier may lie before the first image.
-            humps.push(if first > last { (0.05, first - last) } else { (0.95, last - first) });
-        }
-        let mut tops = Vec::new();
-        for &(position, _) in humps.iter().filter(|hump| hump.1 >= RIVAL * humps[0].1) {
-            let (mut u, tangent) = chain.at(position);
-            let mut direction = chain.metric.coordinate(&tangent);
-            let spring = Restraint { direction: &direction, stiffness: chain.stiffness() };
-            let top =
-                match newton.climb(energy, &mut u, spring, (0.5 * chain.spacing(), 0.3 * tolerance), true) {
-                    Ok((top, _)) if top < chain.energy_at(position) + 0.1 * chain.range() => top,
-                    // The chain has cut a corner here.
-                    Ok(_) | Err(SolverError::NoSaddle) if chain.subdivide() => continue 'detours,
-                    Ok(_) => break 'detours,
-                    Err(error) => return Err(error),
-                };
-            // A saddle that is found twice is on the path, and only the cubic between the images was too high.
-            let margin = 0.02 * humps[0].1;
-            if top < chain.energy_at(position) - margin
-                && detours.iter().all(|known| (known - top).abs() > margin)
-            {
-                detours.push(top);
-                chain.bend_through(position, &u);
-                continue 'detours;
-            }
-            // It is carried to the large problem as a field, and must stay a small one.
-            vector::scale(&mut direction, 0.01);
-            tops.push(Top { position, energy: top, u, direction });
-        }
-        return Ok(tops);
+impl Small<'_> {
+    fn relax_end(
+        &mut self,
+        start: Vec<Vec3>,
+        is_known_stable: bool,
+    ) -> Result<(Image<3>, Displacement), SolveError> {
+        let descent = self.stage.descend_as(Some(start), is_known_stable);
+        self.work += descent.work;
+        let image = Image::minimum(descent.u.clone(), descent.energy);
+        Ok((image, self.stage.sound_field(descent)?))
     }
-    Err(SolverError::NoSaddle)
+
+    fn lowest_path(&mut self, [first, last]: [Image<3>; 2], effort: Effort) -> Result<Path, SolverError> {
+        let starts = start::paths(&self.body.atoms_near_defect(), [&first.u, &last.u], effort.intervals);
+        self.stage.explore(|Landscape { newton, energy, .. }| {
+            let mut search = Search { newton, energy, effort };
+            let mut paths = Vec::new();
+            for inner in starts {
+                let mut images = vec![first.clone()];
+                for u in inner {
+                    images.push(Image::at(energy, u)?);
+                }
+                images.push(last.clone());
+                paths.push(search.lowest_path(Band::new(images, LONGEST_STEP))?);
+            }
+            self.work += newton.take_work();
+            Ok(paths.into_iter().reduce(Path::or_lower).expect("there is a path to start from"))
+        })
+    }
+
+    /// Relaxes and names the state in each dip of a band.
+    fn minima(&mut self, band: &Band<3>, tolerance: f64) -> Result<Vec<Minimum>, SolverError> {
+        let profile = band.profile();
+        let mut minima = Vec::new();
+        for position in profile.dips(SHALLOW * band.range()) {
+            let (mut u, _) = band.at(position);
+            let on_band = u.clone();
+            let relaxed = self.stage.explore(|Landscape { newton, energy, .. }| {
+                let descent = newton.descend(energy, &mut u, 10.0 * tolerance, false);
+                self.work += newton.take_work();
+                descent.map(|_| newton.energy())
+            });
+            // The bottom of a dip may lie on a ridge, and then slides off the path.
+            let energy = match relaxed {
+                Ok(energy) if vector::distance(&u, &on_band) < 1.5 * band.spacing() => energy,
+                Err(SolverError::Interrupted) => return Err(SolverError::Interrupted),
+                _ => {
+                    u = on_band;
+                    profile.energy_at(position)
+                }
+            };
+            minima.push(Minimum {
+                position,
+                energy: energy - band.images()[0].energy,
+                name: self.body.describe(&u),
+            });
+        }
+        Ok(minima)
+    }
+}
+
+/// The saddles of a band.
+fn passes(body: &dyn Body<3>, band: &Band<3>) -> Vec<Pass> {
+    let pass = |image: &Image<3>| {
+        let mode = body.near_field(image.mode.clone()?);
+        let state = body.displacement(image.u.clone()).expect("each node has a value");
+        Some(Pass { state, mode, on_route: image.energy - band.images()[0].energy })
+    };
+    band.images().iter().filter_map(pass).collect()
+}
+
+fn waypoints(body: &dyn Body<3>, band: &Band<3>) -> Vec<Waypoint> {
+    let waypoint = |(image, position): (&Image<3>, f64)| Waypoint {
+        position,
+        energy: image.energy - band.images()[0].energy,
+        numbers: image.u.iter().flatten().copied().collect(),
+        forces: body.near_field(image.gradient.iter().map(|gradient| -gradient).collect()),
+    };
+    band.images().iter().zip(band.profile().positions()).map(waypoint).collect()
 }

@@ -13,6 +13,7 @@ use crate::continuum::Continuum;
 use crate::continuum::metal::CauchyBorn;
 use crate::engine::equilibrium::Findings;
 use crate::geometry::metal::domain::Domain;
+use crate::geometry::metal::state::DefectState;
 use crate::geometry::metal::{estimate, preconditioner};
 use crate::geometry::{Body, ErrorEstimate, LoadedContinuum, Relaxed, Tuning};
 use crate::{Breakdown, Crystal, CrystalField, Displacement, Equations, Properties, Radii, Weights};
@@ -26,7 +27,7 @@ pub(crate) struct LineBody<'a> {
     mesh: Arc<ColumnMesh>,
 }
 
-fn column_field(field: &Displacement) -> Option<&ColumnField> {
+pub(super) fn column_field(field: &Displacement) -> Option<&ColumnField> {
     if let Displacement::Crystal(CrystalField::Line(field), _) = field { Some(field) } else { None }
 }
 
@@ -44,6 +45,16 @@ impl<'a> LineBody<'a> {
             line,
             mesh: Arc::new(mesh),
         }
+    }
+
+    /// The type and position of the core at the displacement u.
+    pub(super) fn core(&self, u: &[Vec3]) -> DefectState {
+        super::core::state(self.domain.crystal, self.line, &self.mesh, self.domain.radii.resolved, u)
+    }
+
+    /// Whether it is a screw that does not split into partials.
+    pub(super) fn has_compact_core(&self) -> bool {
+        self.line.columns().burgers().x == 0.0 && partials::planes(self.domain.crystal, self.line).is_empty()
     }
 
     /// The core energy before relaxation, in eV/Å: the energy within a large radius R, less K·ln(R/b).
@@ -186,14 +197,27 @@ impl Body<3> for LineBody<'_> {
         }))
     }
 
+    fn moved_to_end(&self, relaxation: &[Vec3]) -> Option<Vec<Vec3>> {
+        let offset = self.line.columns().offset_of(2.0 * self.line.final_centre)?;
+        let field = ColumnField::new(Arc::clone(&self.mesh), relaxation.to_vec())?;
+        let [_, mut end] = self.ends()?;
+        for (node, u) in self.mesh.nodes().iter().zip(&mut end).filter(|(node, _)| node.size.is_some()) {
+            *u += field.at(node.site - offset);
+        }
+        Some(end)
+    }
+
+    fn describe(&self, u: &[Vec3]) -> String {
+        self.core(u).words
+    }
+
     fn breakdown(&self, field: &Displacement) -> Option<Breakdown> {
         glide::breakdown(self.domain.crystal, self.line, &self.domain.radii, column_field(field)?)
     }
 
     fn examine(&self, equations: &Equations, relaxed: &Relaxed<3>) -> Findings {
         let domain @ Domain { crystal, radii, period, .. } = &self.domain;
-        let [start, end] = [relaxed.start, relaxed.u]
-            .map(|u| super::core::state(crystal, self.line, &self.mesh, radii.resolved, u));
+        let [start, end] = [relaxed.start, relaxed.u].map(|u| self.core(u));
         let energy_at_rest = domain.weighted_energy_at_rest(
             equations,
             &|depth| self.list(depth),

@@ -71,6 +71,7 @@ pub(super) fn state(
         },
         kind: name.into(),
         position,
+        place,
         play,
         partial_distance,
     }

@@ -35,7 +35,13 @@ pub(super) fn breakdown(
         parallel::map(elements.chunks(4096), |elements| Vec::from_iter(elements.iter().filter_map(slipped)));
     let (place, size) = found.into_iter().flatten().max_by(|a, b| a.0.norm().total_cmp(&b.0.norm()))?;
 
-    let width = partials::free_distance(crystal, line).filter(|width| width.is_finite());
+    let width = partials::free_distance(crystal, line);
+    if width.is_some_and(f64::is_infinite) {
+        return Some(Breakdown::of_atoms(
+            "the stacking fault of this potential has no positive energy, so the dislocation splits without limit"
+                .into(),
+        ));
+    }
     let radius = (place.norm() + CORE).max(1.5 * limit).ceil();
     let [ra, n] = width.map_or([0.0; 2], partials::sizes_for);
     let (key, needed) = if is_coupled { ("ra", radius.max(ra)) } else { ("n", n.max(2.0 * radius)) };

@@ -7,6 +7,7 @@ mod glide;
 mod partials;
 mod peierls;
 mod rest;
+mod variants;
 
 pub(super) use body::LineBody;
 pub use peierls::CriticalStress;

@@ -4,7 +4,7 @@ use qcbench_lattice::{Cubic, Vec3};
 use qcbench_potentials::FarField;
 
 use super::Line;
-use crate::{Crystal, Radii};
+use crate::{Crystal, Geometry, Radii};
 
 /// The radius that a core needs around its centre, in units of a.
 pub(super) const CORE: f64 = 5.0;
@@ -36,6 +36,16 @@ pub(super) fn sizes_for(distance: f64) -> [f64; 2] {
     let ra = (0.6 * distance + CORE).ceil();
     // A clamped boundary reduces the distance between the partials by about the fraction (distance/n)².
     [ra, (2.0 * ra).max(3.0 * distance).ceil()]
+}
+
+impl Crystal {
+    /// The ra that a dislocation's partials need, or zero for a defect that does not split.
+    pub fn radius_of_core(&self) -> f64 {
+        let Geometry::Line(line) = self.geometry() else { return 0.0 };
+        free_distance(self, line)
+            .filter(|distance| distance.is_finite())
+            .map_or(0.0, |distance| sizes_for(distance)[0])
+    }
 }
 
 /// A warning if the boundary or the continuum holds the partials together. `found` is their distance.

@@ -1,33 +1,37 @@
-//! The Peierls stress: the shear stress at which a relaxed core first loses its stability.
-//!
-//! The stress rises in steps, and each solve starts from the last stable state. A core that is still stable
-//! moves little, and one that is not runs away. So the step is halved until the two lie close together.
-
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+//! The Peierls stress: the shear stress at which a relaxed core moves to another position.
 
 use qcbench_lattice::Vec3;
-use qcbench_solvers::{Jacobian, Noise, SolverError, SolverOptions, System, Work, vector};
+use qcbench_solvers::{Newton, SolverOptions, Work};
 
-use crate::engine::stage::{Landscape, Stage};
-use crate::geometry::metal;
-use crate::{Crystal, Geometry, InputError, Method, Parameters, Radii, SolveError};
+use super::{Line, LineBody, variants};
+use crate::engine::follow::{Followed, Loadable, Ramp, Resolution};
+use crate::engine::solve::nodal;
+use crate::engine::stage::Stage;
+use crate::geometry::{Body, metal};
+use crate::{Breakdown, Crystal, Equations, Geometry, InputError, Method, Parameters, Radii, SolveError};
 
-/// A core has run away once an atom has moved by this share of b within one step.
+/// A core runs away once an atom has moved by this share of b within one step.
 const RUNAWAY: f64 = 0.08;
-/// The first step and the highest stress, as shares of the shear modulus.
-const FIRST_STEP: f64 = 2e-3;
+/// The longest step, as a share of the lower of the two shear moduli, and the highest stress, of the higher.
+const LONGEST_STEP: f64 = 2e-3;
 const HIGHEST: f64 = 0.1;
-/// The width of the final bracket as a share of the stress, for a table and for a calculator.
-const RESOLUTION: [f64; 2] = [2e-6, 1e-3];
+/// A core has left once it has covered this share of the way to the next equivalent position. That is beyond
+/// any minimum halfway. It must also have moved by `LEAST_MOVE` in units of a, which elastic strain does not.
+const DEPARTURE: f64 = 0.75;
+const LEAST_MOVE: f64 = 0.2;
+/// The force tolerance in eV/Å, for each GPa of the resolution. A change of the stress must not be lost in it.
+const FORCE_PER_STRESS: f64 = 1e-3;
 
-/// Where a dislocation starts to glide.
+/// Where a dislocation starts to glide. Stresses are in GPa.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CriticalStress {
-    /// The highest stress in GPa at which the core was stable.
+    /// The highest stress at which the core has stayed in its place.
     pub stable: f64,
-    /// The slightly higher one at which it was not, if there is one.
+    /// The slightly higher one at which it has not, if there is one.
     pub unstable: Option<f64>,
+    /// The lowest stress at which anything jumps, or the core slides away.
+    pub first_instability: Option<f64>,
     /// The cost of all solves.
     pub work: Work,
     /// The warnings about the core without a stress.
@@ -35,139 +39,145 @@ pub struct CriticalStress {
 }
 
 impl CriticalStress {
-    /// The critical stress in GPa, if the core becomes unstable at all.
+    /// The critical stress, if the core moves at all.
     pub fn stress(&self) -> Option<f64> {
         self.unstable.map(|unstable| unstable.midpoint(self.stable))
     }
 }
 
-/// A system that is NaN for good once a state has strayed from the start. That ends a runaway at once.
-struct Leashed<'a> {
-    system: &'a dyn System<3>,
-    start: &'a [Vec3],
-    length: f64,
-    has_strayed: &'a AtomicBool,
+/// A dislocation on one mesh, under any stress.
+struct Stressed<'a> {
+    crystal: &'a Crystal,
+    radii: Radii,
+    equations: Equations,
+    options: SolverOptions,
+    /// The solver, whose preconditioner does not depend on the stress.
+    newton: Option<Newton<3>>,
+    work: Work,
 }
 
-impl System<3> for Leashed<'_> {
-    fn residual(&self, u: &[Vec3], residual: &mut [Vec3]) -> f64 {
-        let strays = u.iter().zip(self.start).any(|(now, then)| (now - then).norm() > self.length);
-        if self.has_strayed.fetch_or(strays, Relaxed) || strays {
-            residual.fill(Vec3::repeat(f64::NAN));
-            return f64::NAN;
-        }
-        self.system.residual(u, residual)
-    }
-
-    fn linearisation(&self) -> Box<dyn Jacobian<3> + '_> {
-        self.system.linearisation()
-    }
-
-    fn has_jacobian(&self) -> bool {
-        self.system.has_jacobian()
-    }
-
-    fn noise(&self) -> Noise {
-        self.system.noise()
+impl Loadable for Stressed<'_> {
+    fn at_load(&mut self, stress: f64, search: &mut dyn FnMut(&mut Stage<3>)) -> Result<(), SolveError> {
+        let crystal = self.crystal.under_shear_stress(stress);
+        let body = metal::body(&crystal, self.radii);
+        let newton = self.newton.take().map_or_else(|| body.newton(&self.equations, &self.options), Ok)?;
+        let mut stage = Stage::with_solver(&*body, &self.equations, &self.options, newton);
+        search(&mut stage);
+        self.work += self.newton.insert(stage.into_solver()).take_work();
+        Ok(self.crystal.check_calculator()?)
     }
 }
 
 impl Crystal {
+    /// The lower of the two shear moduli of a cubic crystal, and the higher, in GPa.
+    pub fn shear_moduli(&self) -> [f64; 2] {
+        let tetragonal = 0.5 * (self.material.c11 - self.material.c12);
+        [tetragonal.min(self.material.c44), tetragonal.max(self.material.c44)]
+    }
+
     /// Raises the shear stress on a dislocation from zero, and follows its relaxed core.
     ///
     /// # Errors
-    /// If the defect is no dislocation, the parameters are impossible, or the core has no equilibrium even
-    /// without a stress.
+    /// If the defect is no dislocation, the parameters are impossible, the core leaves the atomistic region
+    /// without moving as a whole, or a solve fails.
     pub fn critical_stress(
         &self,
         method: &dyn Method,
         parameters: &Parameters,
         options: &SolverOptions,
-    ) -> Result<CriticalStress, SolveError> {
-        self.on_its_threads(|| self.raise_stress(method, parameters, options))
-    }
-
-    fn raise_stress(
-        &self,
-        method: &dyn Method,
-        parameters: &Parameters,
-        options: &SolverOptions,
+        resolution: Resolution,
     ) -> Result<CriticalStress, SolveError> {
         let Geometry::Line(line) = self.geometry() else {
             return Err(InputError::Unsupported("the load `glide` needs a dislocation").into());
         };
-        let mut options = metal::options_for(self, options);
-        (options.force_tolerance, options.estimate_error) = (options.force_tolerance.max(1e-9), false);
-        let unloaded = metal::attempt(self, method, parameters, &options, None)?;
-        unloaded.breakdown.map_or(Ok(()), Err)?;
-        let mut u = unloaded
-            .displacement
-            .numbers()
-            .as_chunks::<3>()
-            .0
-            .iter()
-            .map(|&value| value.into())
-            .collect::<Vec<Vec3>>();
-        let (modulus, mut work) =
-            (self.material.c44.min(0.5 * (self.material.c11 - self.material.c12)), unloaded.work);
-        let mut follow = |stress: f64, start: &[Vec3]| {
-            let (crystal, equations) = (self.under_shear_stress(stress), method.equations());
-            let body = metal::body(&crystal, Radii::unchecked(&crystal, method, parameters));
-            let length = RUNAWAY * line.burgers().norm();
-            let found = Stage::new(&*body, &equations, &options)?
-                .explore(|landscape| nearby_equilibrium(landscape, start, length, &options, &mut work));
-
-            self.check_calculator()?;
-            Ok::<_, SolveError>(found?)
-        };
-        let resolution = RESOLUTION[usize::from(self.bulk.probed().is_some())];
-        let (mut stable, mut step, mut is_bracketed) = (0.0, FIRST_STEP * modulus, false);
-        while stable < HIGHEST * modulus {
-            let is_fine = step <= resolution * f64::max(stable, 0.01 * FIRST_STEP * modulus);
-            match follow(stable + step, &u)? {
-                // A long step can fail where short ones do not, so a bracket is always confirmed from nearby.
-                Some(next) if is_fine || !is_bracketed => {
-                    (stable, u, step, is_bracketed) =
-                        (stable + step, next, f64::min(2.0 * step, FIRST_STEP * modulus), false)
-                }
-                Some(next) => (stable, u, step) = (stable + step, next, 0.5 * step),
-                None if is_fine => {
-                    return Ok(CriticalStress {
-                        stable,
-                        unstable: Some(stable + step),
-                        work,
-                        warnings: unloaded.warnings,
-                    });
-                }
-                None => (step, is_bracketed) = (0.5 * step, true),
-            }
+        let longest_step = LONGEST_STEP * self.shear_moduli()[0];
+        // A calculator's forces are neither cheap nor exact enough for more digits.
+        let relative = resolution.relative.max(if self.has_costly_forces() { 1e-3 } else { 0.0 });
+        let resolution =
+            Resolution { relative, absolute: resolution.absolute.max(0.01 * relative * longest_step) };
+        let mut options = *options;
+        options.estimate_error = false;
+        if !self.has_costly_forces() {
+            let finest_step = resolution.absolute.max(relative * longest_step);
+            options.force_tolerance = (FORCE_PER_STRESS * finest_step).clamp(1e-9, 1e-5);
         }
-        Ok(CriticalStress { stable, unstable: None, work, warnings: unloaded.warnings })
+        let options = metal::options_for(self, &options);
+        let search = |crystal: &Crystal| crystal.raise_stress(line, method, parameters, &options, resolution);
+        self.on_its_threads(|| metal::kink::search(self, &search))
+    }
+
+    fn raise_stress(
+        &self,
+        line: &Line,
+        method: &dyn Method,
+        parameters: &Parameters,
+        options: &SolverOptions,
+        resolution: Resolution,
+    ) -> Result<CriticalStress, SolveError> {
+        let unloaded = metal::attempt(self, method, parameters, options, None)?;
+        if let Some(breakdown) = unloaded.breakdown {
+            return Err(breakdown.into());
+        }
+        let radii = Radii::unchecked(self, method, parameters);
+        let body = LineBody::new(self, line, radii);
+        let first = nodal(&unloaded.displacement.numbers());
+        let home = body.core(&first).place.ok_or_else(|| Breakdown {
+            size_may_help: true,
+            ..Breakdown::of_atoms(
+                "the core was not found among the free atoms, so it cannot be followed".into(),
+            )
+        })?;
+        let spacing = match line.columns().burgers().x {
+            0.0 => line.columns().basis().column(0).norm(),
+            _ => line.columns().glide_step(),
+        };
+        let departure = LEAST_MOVE.max(DEPARTURE * spacing);
+        let has_left = |u: &[Vec3]| {
+            if body.core(u).place.is_none_or(|place| (place - home).norm() > departure) {
+                return Ok(true);
+            }
+            body.breakdown(&body.near_field(u.to_vec())).map_or(Ok(false), |breakdown| Err(breakdown.into()))
+        };
+        let [lower_modulus, higher_modulus] = self.shear_moduli();
+        let ramp = Ramp {
+            longest_step: LONGEST_STEP * lower_modulus,
+            highest: HIGHEST * higher_modulus,
+            resolution,
+            runaway: RUNAWAY * line.burgers().norm(),
+            force_tolerance: options.force_tolerance,
+            has_left: &has_left,
+        };
+        let equations = method.equations();
+        let mut problem = Stressed {
+            crystal: self,
+            radii,
+            equations,
+            options: *options,
+            newton: None,
+            work: unloaded.work,
+        };
+
+        let mut found = ramp.follow(&mut problem, first)?;
+        let field = super::body::column_field(&unloaded.displacement).filter(|_| body.has_compact_core());
+        if let Some(turned) = field.and_then(|field| variants::other_variant(line, field, home)) {
+            let other = metal::attempt(self, method, parameters, options, Some(&body.near_field(turned)))?;
+            problem.work += other.work;
+            found = harder_of(found, ramp.follow(&mut problem, nodal(&other.displacement.numbers()))?);
+        }
+        let Followed { stable, unstable, first_instability } = found;
+        Ok(CriticalStress {
+            stable,
+            unstable,
+            first_instability,
+            work: problem.work,
+            warnings: unloaded.warnings,
+        })
     }
 }
 
-/// The stable equilibrium within `length` of a start, if there is one.
-fn nearby_equilibrium(
-    Landscape { newton, energy, forces, .. }: Landscape<3>,
-    start: &[Vec3],
-    length: f64,
-    options: &SolverOptions,
-    work: &mut Work,
-) -> Result<Option<Vec<Vec3>>, SolverError> {
-    let (has_strayed, mut u, tolerance) =
-        (&AtomicBool::new(false), vector::from_fn(start.len(), |node| start[node]), options.force_tolerance);
-    let leashed = |system| Leashed { system, start, length, has_strayed };
-    let result = match forces.map(leashed) {
-        Some(forces) => newton
-            .balance(&forces, energy, &mut u, tolerance)
-            .and_then(|residual| newton.settle(&forces, &leashed(energy), &mut u, residual, tolerance)),
-        None => newton.minimise(&leashed(energy), &mut u, tolerance),
-    };
-    *work += newton.take_work();
-    match result {
-        Ok(_) => Ok(Some(u).filter(|_| !has_strayed.load(Relaxed))),
-        Err(error @ (SolverError::Interrupted | SolverError::OutOfMemory)) => Err(error),
-        // Past the turning point the forces have no balance nearby, however the solver finds that out.
-        Err(_) => Ok(None),
-    }
+/// The easier variant of a polarised core becomes the harder after one step, so the harder decides.
+fn harder_of(first: Followed, second: Followed) -> Followed {
+    let first_instability =
+        first.first_instability.into_iter().chain(second.first_instability).reduce(f64::min);
+    Followed { first_instability, ..if first.stable >= second.stable { first } else { second } }
 }

@@ -77,7 +77,12 @@ impl Crystal {
         }
         let (cell, is_loaded) = (host.material.lattice_constant * strain, strain != Mat3::identity());
         let geometry = |_: &Solid| {
-            Geometry::Point(PointGeometry { frame: Frame::new(defect, &strain), cell, moves: Vec::new() })
+            Geometry::Point(PointGeometry {
+                frame: Frame::new(defect, &strain),
+                cell,
+                moves: Vec::new(),
+                translation: None,
+            })
         };
         let mut crystal = Self::new(host, cell, is_loaded, geometry, format!("{defect:?}, {strain:?}"))?;
         // `Host` has already checked the stability of the unloaded crystal.
@@ -129,10 +134,11 @@ impl Crystal {
     }
 
     /// The same point defect as the first state of a jump. `moves` has the start and the end of each atom
-    /// that moves, in units of a.
+    /// that moves, in units of a. A `translation` is the lattice vector that turns it into the final state.
     #[must_use]
-    pub fn with_moves(mut self, moves: &[[Vec3; 2]]) -> Self {
+    pub fn with_moves(mut self, moves: &[[Vec3; 2]], translation: Option<Vec3>) -> Self {
         if let Geometry::Point(point) = &mut self.geometry {
+            point.translation = translation;
             point.moves =
                 moves.iter().map(|ends| ends.map(|position| position - point.frame.origin())).collect();
         }
@@ -163,6 +169,11 @@ impl Crystal {
             Geometry::Point(point) => (!point.moves.is_empty()).then(|| point.depth_of_jump()),
             Geometry::Line(line) => Some(line.final_centre.norm()).filter(|&distance| distance > 0.0),
         }
+    }
+
+    /// The least radius of a clamped domain that holds the jump, if there is one.
+    pub(crate) fn least_radius_of_jump(&self) -> u32 {
+        (2.0 * self.depth_of_jump().unwrap_or(0.0) + 1.0).ceil() as u32
     }
 
     /// Sets the chemical potentials of some species, in eV. Other species use the host's energy per atom.
@@ -248,6 +259,11 @@ impl Crystal {
     /// What a calculator was asked to find the perfect crystal's properties.
     pub fn set_up(&self) -> Calls {
         self.set_up
+    }
+
+    /// Whether each evaluation of the forces counts, as a calculator's does. Searches then spend fewer.
+    pub fn has_costly_forces(&self) -> bool {
+        self.bulk.probed().is_some()
     }
 
     pub(crate) fn potential_kind(&self) -> PotentialKind<'static> {

@@ -49,7 +49,7 @@ pub(crate) fn of(
         clamped(crystal, radii, samples)
     };
     let lacks_ghost_forces = equations.have_ghost_forces(radii.regions);
-    ErrorEstimate { error: error + noise(crystal, residual), lacks_ghost_forces }
+    ErrorEstimate { error: error + crystal.least_energy_error(residual), lacks_ghost_forces }
 }
 
 /// The error of a method with a clamped boundary, without that of its ghost forces.
@@ -111,27 +111,31 @@ fn harmonic_exterior(crystal: &Crystal, radii: &Radii, samples: impl Iterator<It
     2.0 * anharmonic + of_rows.max(of_core) * energy
 }
 
-/// The error that no size removes: rounding, pairs that cross a jump of the table, and residual forces.
-fn noise(crystal: &Crystal, residual: f64) -> f64 {
-    1e-9 + 4.0 * crystal.bulk.jumps().energy + 30.0 * residual * residual
+impl Crystal {
+    /// The error in eV that no size removes: rounding, pairs that cross a jump of the table, and the forces
+    /// that are left, of which the largest is `residual`.
+    pub fn least_energy_error(&self, residual: f64) -> f64 {
+        1e-9 + 4.0 * self.bulk.jumps().energy + 30.0 * residual * residual
+    }
 }
 
-/// The error of a corrected periodic cell with this edge, from the strains of its corrected displacement.
+/// The error of a corrected periodic cell that leaves this `gap` between the defect and its images, from the
+/// strains of its corrected displacement.
 ///
 /// The correction is exact for a harmonic crystal. What it misses is a share of the elastic energy beyond
-/// the ball that fits into the cell, and that share grows with the strain there.
+/// the middle of the gap, and that share grows with the strain there.
 pub(crate) fn periodic(
     crystal: &Crystal,
-    edge: f64,
+    gap: f64,
     samples: impl Iterator<Item = Sample>,
     residual: f64,
 ) -> ErrorEstimate {
     let rest = crystal.bulk.response(&Mat3::zeros());
     let (mut energy, mut steepest) = (0.0, 0.0);
-    for sample in samples.filter(|sample| sample.depth > 0.5 * edge) {
+    for sample in samples.filter(|sample| sample.depth > 0.5 * gap) {
         energy += sample.harmonic_energy(&rest).abs();
         steepest = sample.gradient.norm().max(steepest);
     }
     let share = (0.015 + 10.0 * steepest).min(0.5);
-    ErrorEstimate { error: share * energy + noise(crystal, residual), lacks_ghost_forces: false }
+    ErrorEstimate { error: share * energy + crystal.least_energy_error(residual), lacks_ghost_forces: false }
 }

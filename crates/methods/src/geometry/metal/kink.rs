@@ -7,7 +7,7 @@
 use qcbench_solvers::SolverError;
 
 use super::Crystal;
-use crate::{Displacement, Equilibrium, SolveError};
+use crate::{CriticalStress, Displacement, Equilibrium, SolveError};
 
 /// A smaller jump of the force, in eV/Å, is within the noise that a solve accepts.
 const NEGLIGIBLE: f64 = 1e-6;
@@ -18,7 +18,33 @@ const RESTING: [f64; 3] = [0.01, 1.5e-3, 2.5e-4];
 /// A function that relaxes a crystal, optionally from an initial displacement.
 pub(super) type Relax<'a> = &'a dyn Fn(&Crystal, Option<&Displacement>) -> Result<Equilibrium, SolveError>;
 
-fn has_stalled(result: &Result<Equilibrium, SolveError>) -> bool {
+/// The result of a search on a crystal.
+pub(crate) trait Finding {
+    fn is_sound(&self) -> bool;
+    fn warn(&mut self, warning: String);
+}
+
+impl Finding for Equilibrium {
+    fn is_sound(&self) -> bool {
+        self.breakdown.is_none()
+    }
+
+    fn warn(&mut self, warning: String) {
+        self.warnings.push(warning);
+    }
+}
+
+impl Finding for CriticalStress {
+    fn is_sound(&self) -> bool {
+        true
+    }
+
+    fn warn(&mut self, warning: String) {
+        self.warnings.push(warning);
+    }
+}
+
+fn has_stalled<T>(result: &Result<T, SolveError>) -> bool {
     use SolverError::{NoSaddle, Saddle, StabilityUnknown, Stagnated, TooManySteps};
     matches!(
         result,
@@ -29,17 +55,18 @@ fn has_stalled(result: &Result<Equilibrium, SolveError>) -> bool {
 }
 
 /// Runs a search, and if that stalls and the table has a kink, runs it again with the kink rounded off.
-pub(crate) fn search(
+pub(crate) fn search<T: Finding>(
     crystal: &Crystal,
-    search: &dyn Fn(&Crystal) -> Result<Equilibrium, SolveError>,
-) -> Result<Equilibrium, SolveError> {
-    let (direct, force, width) = (search(crystal), crystal.bulk.jumps().force, RESTING[0]);
-    let has_failed = has_stalled(&direct) || direct.as_ref().is_ok_and(|found| found.breakdown.is_some());
+    search: &dyn Fn(&Crystal) -> Result<T, SolveError>,
+) -> Result<T, SolveError> {
+    let direct = search(crystal);
+    let force = crystal.bulk.jumps().force;
+    let has_failed = has_stalled(&direct) || direct.as_ref().is_ok_and(|found| !found.is_sound());
     if !has_failed || force < NEGLIGIBLE {
         return direct;
     }
-    let mut found = search(&crystal.rounded_off(width)?)?;
-    found.warnings.push(rounding_warning(force, width));
+    let mut found = search(&crystal.rounded_off(RESTING[0])?)?;
+    found.warn(rounding_warning(force, RESTING[0]));
     Ok(found)
 }
 

@@ -78,7 +78,22 @@ pub(super) fn options_for(crystal: &Crystal, options: &SolverOptions) -> SolverO
     options
 }
 
-/// Checks the problem, and hands it to the engine.
+impl Crystal {
+    /// Relaxes the defect from its unrelaxed state, without the first guess of a smaller problem.
+    ///
+    /// # Errors
+    /// As [`Model::attempt`](crate::Model::attempt).
+    pub fn attempt_afresh(
+        &self,
+        method: &dyn Method,
+        parameters: &Parameters,
+        options: &SolverOptions,
+    ) -> Result<Equilibrium, SolveError> {
+        self.on_its_threads(|| attempt_from(self, method, parameters, options, None, None))
+    }
+}
+
+/// Relaxes the defect from `start`, or else from a first guess.
 pub(super) fn attempt(
     crystal: &Crystal,
     method: &dyn Method,
@@ -86,10 +101,22 @@ pub(super) fn attempt(
     options: &SolverOptions,
     start: Option<&Displacement>,
 ) -> Result<Equilibrium, SolveError> {
+    let guess = first_guess(crystal, &Radii::unchecked(crystal, method, parameters));
+    attempt_from(crystal, method, parameters, options, start, guess)
+}
+
+/// Checks the problem, and hands it to the engine.
+fn attempt_from(
+    crystal: &Crystal,
+    method: &dyn Method,
+    parameters: &Parameters,
+    options: &SolverOptions,
+    start: Option<&Displacement>,
+    guess: Option<FirstGuess>,
+) -> Result<Equilibrium, SolveError> {
     let radii = Radii::new(crystal, method, parameters)?;
     radii.require_memory(crystal, method, options.linear)?;
     crystal.require_stable_lattice()?;
-    let guess = first_guess(crystal, &radii);
     let options = options_for(crystal, options);
     let result = kink::relax(crystal, start, &|crystal, start| {
         let discretise = |method: &dyn Method, parameters: &Parameters| {

@@ -3,7 +3,10 @@ use qcbench_solvers::LinearSolver;
 
 use super::{Crystal, Geometry};
 use crate::method::applicability;
-use crate::{Blend, InputError, MeshKind, Method, Parameters, Regions, Require, Weights, require_memory};
+use crate::{
+    Blend, InputError, MeshKind, Method, Parameters, Preset, Regions, Require, Sizing, Weights,
+    require_memory,
+};
 
 /// Distances within this of a radius count as equal to it.
 const TIE: f64 = 1e-9;
@@ -40,6 +43,22 @@ pub struct Radii {
     pub(crate) cell: Option<u32>,
 }
 
+impl Crystal {
+    /// A preset's parameters at a size: ra, or n for a method without an interface.
+    pub(crate) fn preset(&self, method: &dyn Method, preset: Preset, order: Order, size: u32) -> Parameters {
+        let size = if method.equations().are_periodic() { size.max(self.least_cell()) } else { size };
+        self.fitted(Parameters::scaled(method, &method.scaling_in(self.space(), preset, order), order, size))
+    }
+
+    /// The parameters with a preset's n moved into the range that this crystal allows.
+    pub(crate) fn fitted(&self, mut parameters: Parameters) -> Parameters {
+        if parameters.ra > 0 && parameters.n > 0 {
+            parameters.n = parameters.n.min(Radii::MAX_N).max(self.least_n(parameters.ra, parameters.k));
+        }
+        parameters
+    }
+}
+
 impl Radii {
     /// The largest n. The forces on larger elements would be lost in rounding.
     pub(crate) const MAX_N: u32 = 100_000;
@@ -69,7 +88,7 @@ impl Radii {
         if let Some(depth) = crystal.depth_of_jump().filter(|_| radii.cell.is_none()) {
             let (key, size, least) = match method.regions().are_coupled() {
                 true => ("ra", parameters.ra, (depth + 1.0).ceil()),
-                false => ("n", parameters.n, (2.0 * depth + 1.0).ceil()),
+                false => ("n", parameters.n, crystal.least_radius_of_jump().into()),
             };
             InputError::require(f64::from(size) >= least, key, size, || {
                 format!("too small: the jump leaves the atomistic region, and needs at least {least}")

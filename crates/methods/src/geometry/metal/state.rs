@@ -1,6 +1,6 @@
 //! The type and position of a defect in a metal, to compare before and after relaxation.
 
-use qcbench_lattice::Vec3;
+use qcbench_lattice::{Vec2, Vec3};
 
 pub(crate) struct DefectState {
     /// A description of the type and position, for users.
@@ -9,6 +9,8 @@ pub(crate) struct DefectState {
     pub(crate) kind: String,
     /// In cubic coordinates.
     pub(crate) position: Vec3,
+    /// Where a dislocation's core lies in the plane normal to its line, if it was found.
+    pub(crate) place: Option<Vec2>,
     /// The distance that the defect may move, in units of a, and still count as being in the same place.
     pub(crate) play: f64,
     /// The distance between a split dislocation's partials, in units of a.

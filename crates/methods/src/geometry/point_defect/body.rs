@@ -210,6 +210,16 @@ impl Body<3> for PointBody<'_> {
         self.geometry.ends(self.node_count(), |site| self.mesh.node_at(self.geometry.frame.site_near(site)))
     }
 
+    fn atoms_near_defect(&self) -> Vec<Atom> {
+        let mut atoms = self.list(self.geometry.reach_of_jump(), true);
+        atoms.retain(|atom| !atom.is_clamped());
+        atoms
+    }
+
+    fn describe(&self, u: &[Vec3]) -> String {
+        occupancy::state(self.domain.crystal, self.geometry, &self.mesh, u).words
+    }
+
     fn breakdown(&self, field: &Displacement) -> Option<Breakdown> {
         // A harmonic exterior has no clamped boundary to come near.
         let n = if matches!(field, Displacement::Unbounded(_)) { f64::INFINITY } else { self.domain.radii.n };

@@ -15,6 +15,8 @@ pub struct PointGeometry {
     pub cell: Mat3,
     /// In a jump, the start and the end of each atom that moves, in the frame's coordinates.
     pub(crate) moves: Vec<[Vec3; 2]>,
+    /// The lattice vector that turns the first state of a jump into the final one, if there is one.
+    pub(crate) translation: Option<Vec3>,
 }
 
 impl PointGeometry {
@@ -43,6 +45,11 @@ impl PointGeometry {
             [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| self.frame.depth(start.lerp(end, share)))
         };
         self.moves.iter().flat_map(way).fold(0.0, f64::max)
+    }
+
+    /// The d up to which an atom may be in the way of one that jumps.
+    pub(crate) fn reach_of_jump(&self) -> f64 {
+        self.depth_of_jump() + 1.0
     }
 
     /// The worst breakdown of the model in a displacement field, if there is one.

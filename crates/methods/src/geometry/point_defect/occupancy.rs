@@ -11,6 +11,8 @@ use crate::geometry::metal::state::{DefectState, coordinates};
 
 /// An interstitial within this distance of a high-symmetry site, in units of a, counts as being on it.
 const ON_SITE: f64 = 0.08;
+/// An atom within this share of a bond's length of a vacant site has come about halfway.
+const HALFWAY: f64 = 0.6;
 /// Up to this many parts of a defect are described one by one.
 const LISTED: usize = 3;
 
@@ -51,6 +53,7 @@ pub(super) fn state(crystal: &Crystal, point: &PointGeometry, mesh: &Octree, u: 
         },
         kind: format!("{counted} {:?}", axes.collect::<std::collections::BTreeSet<_>>()),
         position: centre,
+        place: None,
         play: 0.3,
         partial_distance: None,
     }
@@ -73,6 +76,12 @@ fn parts(crystal: &Crystal, point: &PointGeometry, mesh: &Octree, u: &[Vec3]) ->
         cells.entry(site).or_default();
         movers.push((frame.species(site).unwrap_or(0), frame.position(site) + shift(node)));
     }
+    let mut displaced = Vec::new();
+    for (node, (site, ..)) in (0..).zip(mesh.nodes()) {
+        if shift(node).norm() > (1.0 - HALFWAY) * lattice.nearest() {
+            displaced.push(frame.origin() + frame.position(site) + shift(node));
+        }
+    }
     for (position, _) in frame.changes().iter().filter(|change| change.1.is_on_site()) {
         cells.entry(frame.site_near(*position)).or_default();
     }
@@ -86,7 +95,15 @@ fn parts(crystal: &Crystal, point: &PointGeometry, mesh: &Octree, u: &[Vec3]) ->
         occupants.sort_by(|a, b| a.1.norm().total_cmp(&b.1.norm()));
         Part::of(crystal, frame.origin() + frame.position(site), &occupants)
     };
-    cells.into_iter().filter_map(part).collect()
+    let mut parts: Vec<Part> = cells.into_iter().filter_map(part).collect();
+    for part in parts.iter_mut().filter(|part| part.kind == "vacancy") {
+        // An atom about halfway to a vacancy shares that with its own site.
+        let is_halfway = |position: &&Vec3| (*position - part.position).norm() < HALFWAY * lattice.nearest();
+        if let Some(&position) = displaced.iter().find(is_halfway) {
+            *part = Part { kind: "split vacancy".into(), axis: None, position };
+        }
+    }
+    parts
 }
 
 impl Part {

@@ -172,7 +172,7 @@ impl<'a> CellBody<'a> {
         let added = &u[self.green.points.len()..];
         CellSolution {
             interstitials: added.iter().zip(self.nearest_nodes()).map(|(own, node)| own - u[node]).collect(),
-            in_ball: Body::displacement(&self.ball, self.on_ball(u)).expect("each node has a value"),
+            in_ball: self.near_field(u.to_vec()),
             strain_norm: (square * self.crystal.material.lattice_constant).sqrt(),
             forces,
             correction,
@@ -284,6 +284,36 @@ impl Body<3> for CellBody<'_> {
         self.geometry.ends(self.node_count(), |site| self.sites[self.green.grid.point(site)].1)
     }
 
+    fn moved_to_end(&self, relaxation: &[Vec3]) -> Option<Vec<Vec3>> {
+        let translation = self.geometry.translation?;
+        let [_, mut end] = self.ends()?;
+        let interstitials = Vec::from_iter(self.geometry.frame.interstitials().map(|(position, _)| position));
+        let to_cubic = self.geometry.cell.try_inverse()?;
+        for (start, u) in self.positions().chain(interstitials.iter().copied()).zip(&mut end) {
+            let source = start + to_cubic * *u - translation;
+            let node = match interstitials.iter().position(|position| (position - source).norm() < 1e-4) {
+                Some(index) => self.green.points.len() + index,
+                None => self.sites[self.green.grid.point(source)].1 as usize,
+            };
+            *u += relaxation.get(node)?;
+        }
+        Some(end)
+    }
+
+    fn atoms_near_defect(&self) -> Vec<Atom> {
+        let mut atoms = self.list(false);
+        atoms.retain(|atom| atom.weight != 0.0 && atom.depth < self.geometry.reach_of_jump());
+        atoms
+    }
+
+    fn near_field(&self, values: Vec<Vec3>) -> Displacement {
+        self.ball.near_field(self.on_ball(&values))
+    }
+
+    fn describe(&self, u: &[Vec3]) -> String {
+        self.ball.describe(&self.on_ball(u))
+    }
+
     fn breakdown(&self, field: &Displacement) -> Option<Breakdown> {
         // The ball shows every fault at once, but also false ones at its rim.
         self.ball.breakdown(&cell_solution(field)?.in_ball).and_then(|_| self.ball.breakdown(field))
@@ -307,6 +337,7 @@ impl Body<3> for CellBody<'_> {
 
     fn estimate_error(&self, _: &Equations, field: &Displacement, residual: f64) -> Option<ErrorEstimate> {
         let samples = self.geometry.samples(octree_field(field)?, 0.0);
-        Some(estimate::periodic(self.crystal, self.edge, samples, residual))
+        let (least, most) = self.geometry.bounds();
+        Some(estimate::periodic(self.crystal, self.edge - (most - least).max(), samples, residual))
     }
 }

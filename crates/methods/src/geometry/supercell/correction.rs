@@ -19,7 +19,7 @@ pub(crate) struct CellSolution {
     /// Each interstitial's displacement, less that of the nearest atom on a site.
     pub(super) interstitials: Vec<Vec3>,
     /// The uncorrected displacement, on the ball inside the cell.
-    pub(super) in_ball: Displacement,
+    pub(crate) in_ball: Displacement,
     /// −½ f·(G∞ − G)·f, which turns the cell's energy into that of the infinite crystal.
     pub(super) correction: f64,
     /// ‖∇G∞·f‖.

@@ -205,7 +205,7 @@ impl<'a> Lines<'a> {
 
     /// Checks that nothing follows but text and at most one value. Returns a warning about that value.
     pub(super) fn finish(&mut self) -> Result<Vec<String>, TableError> {
-        const FAULT: &str = "the table is complete before this line: is there a line too many, or are these the extra arrays of another style, such as adp or eam/cd?";
+        const FAULT: &str = "the table is complete before this line: is there a line too many, or are these the extra arrays of another style, such as eam/cd?";
         let mut count = std::mem::take(&mut self.surplus).len();
         let mut first = (count > 0).then_some(self.read);
         while let Ok(line) = self.next("") {

@@ -1,5 +1,6 @@
 //! LAMMPS's tables: funcfl (`eam`), setfl (`eam/alloy`) and `eam/fs`, told apart by their content.
 
+mod foreign;
 mod lines;
 mod shift;
 
@@ -168,6 +169,9 @@ impl Table {
                 Ok(table) => return Ok(table.in_electronvolts(energy_unit)),
                 Err(fault) => faults.push(fault),
             }
+        }
+        if let Some(refusal) = foreign::refusal(bytes) {
+            return Err(refusal);
         }
         // Report the error of the layout that read furthest. But eam/fs can read further by mistaking a
         // header for numbers, so it is chosen only if the file is long enough for it, or is truncated.

@@ -1,0 +1,86 @@
+//! A tolerance on the error of a barrier.
+
+use qcbench_methods::{Barrier, Breakdown, Crystal, Equilibrium, Model, Parameters, SolveError, Space};
+
+use super::growth::{Converged, Quantity, Size, bar_of_two_sizes, converge};
+use super::ladder::{Ladder, Request};
+use super::{Goal, Tolerance};
+use crate::case::solved::Solved;
+use crate::{Error, Event};
+
+/// The goal of a case that has neither a method nor a tolerance. Peierls barriers span several decades.
+pub(crate) fn default_goal(model: &Model) -> Goal {
+    match (model.space(), model.has_costly_forces()) {
+        (Space::Dislocation, false) => Goal::by_default(1e-5, 0.01),
+        (Space::Dislocation, true) => Goal::by_default(5e-4, 0.01),
+        (_, false) => Goal::by_default(1e-3, 1e-3),
+        (_, true) => Goal::by_default(1e-2, 1e-3),
+    }
+}
+
+pub(crate) fn solve_to(
+    goal: Goal,
+    request: &Request,
+    listener: &mut dyn FnMut(Event),
+) -> Result<Solved, Error> {
+    let crystal = request.model.jump().expect("a barrier has a jump");
+    let ladder = Ladder::new(request, request.fastest_for_energies())?;
+    let mut height = Height { crystal, ladder: &ladder, latest: None };
+    let Converged { last, error, tolerance, shortfall, .. } = converge(&mut height, &ladder, goal, listener)?;
+    let Size { parameters, found: mut solution } = last;
+    solution.estimated_energy_error = error;
+    solution.warnings.extend(shortfall);
+    Ok(Solved { tolerance: Some(Tolerance::Energy(tolerance)), ..ladder.result(parameters, solution) })
+}
+
+struct Height<'a> {
+    crystal: &'a Crystal,
+    ladder: &'a Ladder<'a>,
+    /// The latest barrier. Even one that has broken down has the path, which is found only once.
+    latest: Option<Box<Barrier>>,
+}
+
+/// The barrier in both directions.
+fn heights(found: &Equilibrium) -> [f64; 2] {
+    found.barrier.as_ref().map_or([f64::NAN; 2], |barrier| [barrier.forward, barrier.reverse])
+}
+
+impl Quantity for Height<'_> {
+    type Found = Equilibrium;
+    const UNIT: &'static str = " eV";
+    const DEFAULT_DOF: usize = 80_000;
+
+    fn solve(&mut self, parameters: &Parameters, _: &[Size<Equilibrium>]) -> Result<Equilibrium, SolveError> {
+        let mut options = self.ladder.request.options;
+        options.estimate_error = false;
+        let found = self.crystal.barrier(
+            self.ladder.method.as_ref(),
+            parameters,
+            &options,
+            self.latest.as_deref(),
+        )?;
+        self.latest.clone_from(&found.barrier);
+        Ok(found)
+    }
+
+    fn breakdown<'a>(&self, found: &'a Equilibrium) -> Option<&'a Breakdown> {
+        found.breakdown.as_ref()
+    }
+
+    fn value(&self, found: &Equilibrium) -> f64 {
+        heights(found)[0]
+    }
+
+    fn change(&self, coarse: &Size<Equilibrium>, fine: &Equilibrium) -> Option<f64> {
+        let [forward, reverse] = [0, 1].map(|way| heights(fine)[way] - heights(&coarse.found)[way]);
+        Some(if forward.abs() >= reverse.abs() { forward } else { reverse })
+    }
+
+    fn noise(&self, found: &Equilibrium) -> f64 {
+        found.energy_noise + self.crystal.least_energy_error(found.residual)
+    }
+
+    fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {
+        self.crystal.has_costly_forces().then(|| bar_of_two_sizes(error, tolerance))
+    }
+}

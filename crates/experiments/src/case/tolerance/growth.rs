@@ -1,0 +1,227 @@
+//! The loop over sizes, for any quantity.
+
+use qcbench_methods::{Breakdown, Parameters, SolveError};
+
+use super::Goal;
+use super::convergence::{Change, Convergence};
+use super::ladder::Ladder;
+use crate::{Error, Event};
+
+/// After this many sizes that were too small, the defect is taken to grow with the problem.
+const BROKEN_SIZES: usize = 4;
+/// After a breakdown, the radius grows by this factor.
+const AFTER_BREAKDOWN: f64 = 1.5;
+/// The next size is chosen for this share of the tolerance, since a near miss costs a further size.
+const AIM: f64 = 0.7;
+/// The error has stopped falling once this many sizes in a row have not lowered it by a fifth.
+const PATIENCE: usize = 3;
+
+/// A result that converges as the size grows.
+pub(super) trait Quantity {
+    type Found;
+    const UNIT: &'static str;
+    /// The most unknowns that a default tolerance leads to.
+    const DEFAULT_DOF: usize;
+
+    /// How its error falls, if that of the displacement falls with this power of the radius.
+    fn convergence(&self, power: f64) -> Convergence {
+        Convergence::Number(2.0 * power)
+    }
+
+    /// Solves at a size. `sizes` are those before it that were sound, in their order.
+    fn solve(
+        &mut self,
+        parameters: &Parameters,
+        sizes: &[Size<Self::Found>],
+    ) -> Result<Self::Found, SolveError>;
+
+    /// Why a result is none, if it is none.
+    fn breakdown<'a>(&self, found: &'a Self::Found) -> Option<&'a Breakdown>;
+
+    /// The number that a relative tolerance refers to.
+    fn value(&self, found: &Self::Found) -> f64;
+
+    /// The change from one size to the next, or `None` if they are in different states.
+    fn change(&self, coarse: &Size<Self::Found>, fine: &Self::Found) -> Option<f64> {
+        Some(self.value(fine) - self.value(&coarse.found))
+    }
+
+    /// The part of the error that no size removes.
+    fn noise(&self, _found: &Self::Found) -> f64 {
+        0.0
+    }
+
+    /// The error bar that a single change confirms, if one is enough. `error` is what that change implies.
+    fn confirmed_by_one_change(&self, _change: f64, _error: f64, _tolerance: f64) -> Option<f64> {
+        None
+    }
+
+    /// How many times the estimate must fit into the tolerance.
+    fn safety(&self) -> f64 {
+        1.0
+    }
+}
+
+/// The error bar of a number for which a third size is too costly. Two sizes can agree by chance, so it is
+/// never much less than the tolerance.
+pub(super) fn bar_of_two_sizes(error: f64, tolerance: f64) -> f64 {
+    error.max(0.5 * tolerance)
+}
+
+/// The result at one size.
+pub(super) struct Size<T> {
+    pub(super) parameters: Parameters,
+    pub(super) found: T,
+}
+
+/// Where the loop has ended.
+pub(super) struct Converged<T> {
+    /// This may have a breakdown, and then has no error.
+    pub(super) last: Size<T>,
+    /// The size before it, if that is in the same state.
+    pub(super) previous: Option<Size<T>>,
+    pub(super) error: Option<f64>,
+    /// The tolerance, in the unit of the result.
+    pub(super) tolerance: f64,
+    /// The warning that a default tolerance is not met.
+    pub(super) shortfall: Option<String>,
+}
+
+/// The sizes so far that lie in one state, and the changes between them.
+struct Series<T> {
+    sizes: Vec<Size<T>>,
+    changes: Vec<Change>,
+    least_error: f64,
+    /// The sizes since the error last fell.
+    idle_sizes: usize,
+}
+
+impl<T> Series<T> {
+    fn new() -> Self {
+        Self { sizes: Vec::new(), changes: Vec::new(), least_error: f64::INFINITY, idle_sizes: 0 }
+    }
+
+    fn push(&mut self, quantity: &impl Quantity<Found = T>, ladder: &Ladder, size: Size<T>) {
+        if let Some(coarse) = self.sizes.last() {
+            let from = ladder.radius(&coarse.parameters);
+            match quantity.change(coarse, &size.found) {
+                Some(amount) => {
+                    self.changes.push(Change { from, to: ladder.radius(&size.parameters), amount })
+                }
+                None => *self = Self::new(),
+            }
+        }
+        self.sizes.push(size);
+    }
+
+    fn note(&mut self, error: f64) {
+        self.idle_sizes = if error < 0.8 * self.least_error { 0 } else { self.idle_sizes + 1 };
+        self.least_error = self.least_error.min(error);
+    }
+
+    fn end(mut self, error: Option<f64>, tolerance: f64, shortfall: Option<String>) -> Converged<T> {
+        let last = self.sizes.pop().expect("a size has been solved");
+        Converged { last, previous: self.sizes.pop(), error, tolerance, shortfall }
+    }
+}
+
+/// Solves at growing sizes until the changes between them confirm the goal.
+pub(super) fn converge<Q: Quantity>(
+    quantity: &mut Q,
+    ladder: &Ladder,
+    goal: Goal,
+    listener: &mut dyn FnMut(Event),
+) -> Result<Converged<Q::Found>, Error> {
+    let convergence = quantity.convergence(ladder.power);
+    let mut report = |parameters: &Parameters, finding: &str| {
+        listener(Event::Progress(&ladder.progress(parameters, finding)));
+    };
+    let mut parameters = ladder.first();
+    let mut series = Series::new();
+    let mut broken_sizes = 0;
+    for attempt in 0.. {
+        ladder.check(&parameters, goal.absolute)?;
+        let radius = ladder.radius(&parameters);
+        let result = quantity.solve(&parameters, &series.sizes);
+        let breakdown = match &result {
+            Ok(found) => quantity.breakdown(found),
+            Err(SolveError::Breakdown(breakdown)) => Some(breakdown),
+            Err(_) => None,
+        };
+        if let Some(breakdown) = breakdown {
+            broken_sizes += 1;
+            // The smallest size may also crowd a defect into a state that it never has otherwise.
+            let may_be_crowded = attempt == 0 && result.is_ok();
+            if broken_sizes < BROKEN_SIZES && (breakdown.size_may_help || may_be_crowded) {
+                report(&parameters, &format!("trying a larger size, since {breakdown}"));
+                series = Series::new();
+                parameters = ladder.with_radius(AFTER_BREAKDOWN * radius);
+                continue;
+            }
+            let last = Size { parameters, found: result? };
+            return Ok(Converged {
+                last,
+                previous: None,
+                error: None,
+                tolerance: goal.absolute,
+                shortfall: None,
+            });
+        }
+
+        let found = result?;
+        let tolerance = goal.for_value(quantity.value(&found));
+        let noise = quantity.noise(&found);
+        series.push(quantity, ladder, Size { parameters, found });
+        let error = match series.changes[..] {
+            [] => None,
+            [only] => quantity.confirmed_by_one_change(
+                only.amount,
+                convergence.error(None, &only) + noise,
+                tolerance,
+            ),
+            [.., earlier, latest] => Some(convergence.error(Some(&earlier), &latest) + noise),
+        };
+        report(
+            &parameters,
+            &error.map_or("solved".into(), |error| format!("estimated error {error:.1e}{}", Q::UNIT)),
+        );
+        if error.is_some_and(|error| quantity.safety() * error <= tolerance) {
+            return Ok(series.end(error, tolerance, None));
+        }
+
+        // The predicted rate only chooses the next size.
+        let expected =
+            series.changes.last().map(|latest| convergence.left_after(latest, convergence.power()));
+        let excess = quantity.safety() * error.or(expected).unwrap_or(0.0) / (AIM * tolerance);
+        let needed = radius * excess.powf(1.0 / convergence.power());
+        parameters = ladder.next(radius, needed);
+        let Some(error) = error else { continue };
+        series.note(error);
+        let obstacle = if noise > 0.8 * tolerance {
+            Some(format!("the potential's rounding alone makes an error of {noise:.1e}{}", Q::UNIT))
+        } else if series.idle_sizes == PATIENCE {
+            Some(format!(
+                "the error has stopped falling with the size, at {:.1e}{}",
+                series.least_error,
+                Q::UNIT
+            ))
+        } else {
+            (goal.is_default && !ladder.has_at_most(&parameters, Q::DEFAULT_DOF)).then(|| {
+                "a larger size would take long, and is solved only for a tolerance that you give".into()
+            })
+        };
+        match obstacle {
+            Some(reason) if goal.is_default => {
+                let warning =
+                    format!("the default tolerance of {tolerance:.1e}{} is not met: {reason}", Q::UNIT);
+                return Ok(series.end(Some(error), tolerance, Some(warning)));
+            }
+            Some(reason) => return Err(ladder.unreachable(tolerance, reason)),
+            None if goal.is_default => {}
+            // Fail early if the size needed would not fit in memory even with an error ten times smaller.
+            None => ladder
+                .check(&ladder.with_radius(needed * 0.1_f64.powf(1.0 / convergence.power())), tolerance)?,
+        }
+    }
+    unreachable!("the sizes outgrow the memory first")
+}

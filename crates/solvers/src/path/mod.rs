@@ -1,0 +1,7 @@
+//! Minimum-energy paths between two minima of an energy.
+
+mod band;
+mod profile;
+
+pub use band::{Band, Image};
+pub use profile::Profile;
