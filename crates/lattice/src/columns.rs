@@ -159,7 +159,7 @@ impl Columns {
         .round();
         columns.first += i * columns.steps[0] + j * columns.steps[1];
         let mut near = (-1..=1).flat_map(|j| (-1..=1).map(move |i| Site::new(i, j)));
-        if near.any(|site| columns.position(site).xy().norm() <= ON_COLUMN) {
+        if near.any(|site| columns.place(site).norm() <= ON_COLUMN) {
             return Err(fault(
                 "centre",
                 centre,
@@ -206,6 +206,12 @@ impl Columns {
         Vec3::new(x.x, x.y, (x.z + 1e-9).rem_euclid(self.period) - 1e-9)
     }
 
+    /// A column's place in the plane.
+    #[inline]
+    pub fn place(&self, site: Site) -> Vec2 {
+        self.first.xy() + f64::from(site.i) * self.steps[0].xy() + f64::from(site.j) * self.steps[1].xy()
+    }
+
     /// The column of a lattice site, from its cubic coordinates.
     pub fn column_of(&self, site: Vec3) -> Site {
         let place = (self.axes * (site - self.centre) - self.first).xy();
@@ -240,13 +246,18 @@ impl Columns {
 
     /// A column's place z in the plane once the slip has closed the cut. It solves
     /// z = x + b·θ(z)/2π, which leaves a column on its side of the cut.
+    #[inline]
     pub fn seamless(&self, site: Site) -> Vec2 {
-        let x = self.position(site).xy();
+        let x = self.place(site);
         // A row through the centre counts as above it.
         let y = if x.y.abs() < 1e-9 { 0.0 } else { x.y };
+        if self.burgers.x == 0.0 { Vec2::new(x.x, y) } else { self.slipped(x, y) }
+    }
+
+    fn slipped(&self, x: Vec2, y: f64) -> Vec2 {
         let (rate, angle) = (self.burgers.x / TAU, |z: f64| Self::angle(Vec2::new(z, y)));
         let (mut least, mut most, mut z) = (x.x - rate.abs() * PI, x.x + rate.abs() * PI, x.x);
-        for _ in 0..if rate == 0.0 { 0 } else { 60 } {
+        for _ in 0..60 {
             let excess = z - rate * angle(z) - x.x;
             if excess.abs() <= 1e-15 * (1.0 + z.abs()) {
                 break;

@@ -37,7 +37,7 @@ impl ColumnMesh {
         let rings = Mesh::new(layout, &Defect::default());
         let mut nodes = Vec::new();
         let number = |node: &Node| {
-            if columns.position(node.site).xy().norm() >= n - 1e-9 {
+            if columns.place(node.site).norm() >= n - 1e-9 {
                 return NO_NODE;
             }
             nodes.push(*node);
@@ -125,7 +125,7 @@ impl ColumnField {
 
     /// ∇u of the linear function through a triangle's corners, in the lattice before the slip.
     pub fn gradient(&self, corners: [Site; 3]) -> Mat3 {
-        let shape = Shape::spanned_by(corners.map(|corner| self.mesh.columns.position(corner).xy()));
+        let shape = Shape::spanned_by(corners.map(|corner| self.mesh.columns.place(corner)));
         shape.linear_gradient(corners.map(|corner| self.at(corner))).fixed_resize(0.0)
     }
 
@@ -150,7 +150,7 @@ impl ColumnField {
     fn norm_at(&self, depths: &[u32], difference: impl Fn(Site) -> Vec3 + Sync + Copy) -> Distance {
         let mesh = self.mesh.as_ref();
         let measure = |corners: [Site; 3], values: [Vec3; 3]| {
-            let shape = Shape::spanned_by(corners.map(|corner| mesh.columns.position(corner).xy()));
+            let shape = Shape::spanned_by(corners.map(|corner| mesh.columns.place(corner)));
             (shape.area * mesh.columns.period(), shape.linear_gradient(values).norm_squared())
         };
         sampled_norm(&mesh.rings, depths, difference, measure)

@@ -1,6 +1,6 @@
 //! Follows a stable state under a rising load, up to the load at which its defect moves away.
 //!
-//! Each solve starts from the last stable state. A state that is still stable moves little, and one that is not
+//! Each solve starts where the last stable states point to. A state that is still stable ends near there, and one that is not
 //! runs away. So the step is halved until a stable and an unstable load lie close together.
 
 use qcbench_lattice::Vec3;
@@ -11,17 +11,19 @@ use crate::SolveError;
 
 /// An instability is confirmed at a load that is higher by this share, where the state falls quickly.
 const BEYOND: f64 = 1e-3;
-/// A state that falls is looked at each time it has covered a `runaway`, and at most this often.
+/// A state that falls is looked at each time it has covered this many `runaway`s, and at most this often.
+const FALL_PER_LOOK: f64 = 4.0;
 const MAX_LOOKS: usize = 100;
+/// The force tolerance is never looser than this, in eV/Å.
+const LOOSEST_FORCE: f64 = 1e-4;
+/// Forces that stagnate within this many tolerances are balanced. The modes of a gliding core are very soft.
+const STAGNATION: f64 = 30.0;
 
 /// A defect under a load that can be changed.
 pub(crate) trait Loadable {
     /// Runs a search on the equations at a load.
     fn at_load(&mut self, load: f64, search: &mut dyn FnMut(&mut Stage<3>)) -> Result<(), SolveError>;
 }
-
-/// Says whether the defect of a state has moved away. It fails if the state is out of the model's range.
-pub(crate) type HasLeft<'a> = &'a dyn Fn(&[Vec3]) -> Result<bool, SolveError>;
 
 /// How finely a critical load is found: to the larger of a share of it and of a fixed amount.
 #[derive(Clone, Copy, Debug)]
@@ -34,13 +36,17 @@ pub struct Resolution {
 
 /// How a load is raised.
 pub(crate) struct Ramp<'a> {
+    pub(crate) first_step: f64,
     pub(crate) longest_step: f64,
     pub(crate) highest: f64,
     pub(crate) resolution: Resolution,
-    /// A state runs away once an atom has moved by this many Å in one step.
+    /// A state runs away once an atom ends this many Å from where it was expected.
     pub(crate) runaway: f64,
-    pub(crate) force_tolerance: f64,
-    pub(crate) has_left: HasLeft<'a>,
+    /// A force well below that which a unit of load puts on the core's atoms, and the least that a solve can reach.
+    pub(crate) force_per_load: f64,
+    pub(crate) least_force: f64,
+    /// Says whether the defect of a state has moved away.
+    pub(crate) has_left: &'a dyn Fn(&[Vec3]) -> bool,
 }
 
 /// The loads that a ramp has found.
@@ -62,68 +68,105 @@ enum Trial {
     Leaves,
 }
 
+/// The latest stable state, and how fast it changes with the load.
+struct Branch {
+    u: Vec<Vec3>,
+    rate: Vec<Vec3>,
+}
+
+impl Branch {
+    /// The state that a step is expected to lead to, but at most a `runaway` from the latest.
+    fn predicted(&self, step: f64, runaway: f64) -> Vec<Vec3> {
+        let mut u = self.u.clone();
+        vector::add_scaled(&mut u, step.min(runaway / vector::max_norm(&self.rate)), &self.rate);
+        u
+    }
+
+    fn advance(&mut self, next: Vec<Vec3>, step: f64, runaway: f64) {
+        self.rate = vector::difference(&self.u, &next);
+        // A jump says nothing of the slope after it.
+        let has_jumped = vector::max_norm(&self.rate) > 2.0 * runaway;
+        vector::scale(&mut self.rate, if has_jumped { 0.0 } else { 1.0 / step });
+        self.u = next;
+    }
+}
+
 impl Ramp<'_> {
     /// Raises the load from zero, where `u` is a stable state.
-    pub(crate) fn follow(
-        &self,
-        problem: &mut dyn Loadable,
-        mut u: Vec<Vec3>,
-    ) -> Result<Followed, SolveError> {
+    pub(crate) fn follow(&self, problem: &mut dyn Loadable, u: Vec<Vec3>) -> Result<Followed, SolveError> {
         let mut found = Followed { stable: 0.0, unstable: None, first_instability: None };
-        let mut step = self.longest_step;
+        let mut branch = Branch { rate: vector::zeros(u.len()), u };
+        let mut step = self.first_step;
         let mut is_bracketed = false;
         while found.stable < self.highest {
-            let mut load = found.stable + step;
+            let load = found.stable + step;
             let middle = found.stable.midpoint(load);
-            let is_fine = step <= self.resolution.absolute.max(self.resolution.relative * found.stable);
+            let is_fine = step <= self.finest_step(found.stable);
+            let start = branch.predicted(step, self.runaway);
             // After the first jump, later ones that leave the defect in place need not be located.
-            let mut trial = match found.first_instability {
-                None => self.nearby(problem, load, &u)?,
-                Some(_) => self.let_fall(problem, load, &u)?,
+            let trial = match found.first_instability {
+                None => self.nearby(problem, load, &start)?,
+                Some(_) => self.let_fall(problem, load, &start)?,
             };
-            if is_fine && matches!(trial, Trial::Slips) {
-                trial = self.let_fall(problem, (1.0 + BEYOND) * load, &u)?;
-                if let Trial::Rests(fallen) = &trial {
-                    load *= 1.0 + BEYOND;
-                    step = 0.25 * self.longest_step;
-                    let has_jumped = vector::max_norm(&vector::difference(&u, fallen)) > 0.25 * self.runaway;
-                    found.first_instability = has_jumped.then_some(middle);
-                }
-            }
             match trial {
                 Trial::Rests(next) => {
-                    u = next;
+                    branch.advance(next, step, self.runaway);
                     found.stable = load;
                     // A long step can fail where short ones do not, so a bracket is always confirmed from nearby.
                     is_bracketed &= !is_fine;
                     step = if is_bracketed { 0.5 * step } else { self.longest_step.min(2.0 * step) };
+                    continue;
                 }
-                _ if is_fine => {
-                    found.unstable = Some(load);
-                    found.first_instability = found.first_instability.or(Some(middle));
-                    break;
-                }
-                _ => {
+                _ if !is_fine => {
                     step *= 0.5;
                     is_bracketed = true;
+                    continue;
                 }
+                Trial::Slips => {
+                    let beyond = (1.0 + BEYOND) * load;
+                    if let Trial::Rests(fallen) = self.let_fall(problem, beyond, &start)? {
+                        let has_jumped =
+                            vector::max_norm(&vector::difference(&start, &fallen)) > 0.5 * self.runaway;
+                        found.first_instability = has_jumped.then_some(middle);
+                        found.stable = beyond;
+                        branch = Branch { rate: vector::zeros(fallen.len()), u: fallen };
+                        step = 0.25 * self.longest_step;
+                        is_bracketed = false;
+                        continue;
+                    }
+                }
+                Trial::Leaves => {}
             }
+            found.unstable = Some(load);
+            found.first_instability = found.first_instability.or(Some(middle));
+            break;
         }
         Ok(found)
     }
 
-    fn verdict_on(&self, u: Vec<Vec3>) -> Result<Trial, SolveError> {
-        Ok(if (self.has_left)(&u)? { Trial::Leaves } else { Trial::Rests(u) })
+    fn finest_step(&self, load: f64) -> f64 {
+        self.resolution.absolute.max(self.resolution.relative * load)
+    }
+
+    /// A change of the load by the finest step must not be lost in the forces that are left.
+    fn force_tolerance(&self, load: f64) -> f64 {
+        (self.force_per_load * self.finest_step(load))
+            .clamp(self.least_force, self.least_force.max(LOOSEST_FORCE))
+    }
+
+    fn verdict_on(&self, u: Vec<Vec3>) -> Trial {
+        if (self.has_left)(&u) { Trial::Leaves } else { Trial::Rests(u) }
     }
 
     /// Looks for a stable state close to `start`.
     fn nearby(&self, problem: &mut dyn Loadable, load: f64, start: &[Vec3]) -> Result<Trial, SolveError> {
         let mut u = start.to_vec();
         let mut result = Ok(0.0);
-        problem
-            .at_load(load, &mut |stage| result = stage.explore(|landscape| self.relax(landscape, &mut u)))?;
+        problem.at_load(load, &mut |stage| {
+            result = stage.explore(|landscape| self.relax(landscape, load, &mut u, self.runaway))
+        })?;
         match result {
-            Ok(_) => self.verdict_on(u),
+            Ok(_) => Ok(self.verdict_on(u)),
             Err(error @ (SolverError::Interrupted | SolverError::OutOfMemory)) => Err(error.into()),
             Err(_) => Ok(Trial::Slips),
         }
@@ -132,21 +175,24 @@ impl Ramp<'_> {
     /// Lets a state fall until it rests or its defect has left. A solve that fails here is an error.
     fn let_fall(&self, problem: &mut dyn Loadable, load: f64, start: &[Vec3]) -> Result<Trial, SolveError> {
         let mut result = Ok(Trial::Slips);
-        problem.at_load(load, &mut |stage| result = self.fall_on(stage, start.to_vec()))?;
+        problem.at_load(load, &mut |stage| result = self.fall_on(stage, load, start.to_vec()))?;
         result
     }
 
-    fn fall_on(&self, stage: &mut Stage<3>, mut u: Vec<Vec3>) -> Result<Trial, SolveError> {
+    fn fall_on(&self, stage: &mut Stage<3>, load: f64, mut u: Vec<Vec3>) -> Result<Trial, SolveError> {
+        let reach = FALL_PER_LOOK * self.runaway;
         let mut cause = SolverError::MovedTooFar;
         for _ in 0..MAX_LOOKS {
             let fall = stage.explore(|landscape| {
-                let Some(forces) = landscape.forces else { return self.relax(landscape, &mut u) };
+                let Some(forces) = landscape.forces else {
+                    return self.relax(landscape, load, &mut u, reach);
+                };
                 // Blended forces have no energy to fall in. The one that goes with them stands in for it.
                 let energy = Loaded::matching(landscape.energy, forces, &u);
-                landscape.newton.stay_near(&u, self.runaway);
-                landscape.newton.minimise(&energy, &mut u, self.force_tolerance)?;
+                landscape.newton.stay_near(&u, reach);
+                landscape.newton.minimise(&energy, &mut u, self.force_tolerance(load))?;
                 let mut balanced = u.clone();
-                let residual = self.relax(landscape, &mut balanced);
+                let residual = self.relax(landscape, load, &mut balanced, reach);
                 if residual.is_ok() {
                     u = balanced;
                 }
@@ -156,8 +202,8 @@ impl Ramp<'_> {
                 })
             });
             match fall {
-                Ok(_) => return self.verdict_on(u),
-                Err(SolverError::MovedTooFar) if (self.has_left)(&u)? => return Ok(Trial::Leaves),
+                Ok(_) => return Ok(self.verdict_on(u)),
+                Err(SolverError::MovedTooFar) if (self.has_left)(&u) => return Ok(Trial::Leaves),
                 Err(SolverError::MovedTooFar) => {}
                 Err(error) => return Err(error.into()),
             }
@@ -165,12 +211,30 @@ impl Ramp<'_> {
         Err(cause.into())
     }
 
-    /// Moves `u` to a stable equilibrium, but not much further than a `runaway`.
-    fn relax(&self, landscape: Landscape<3>, u: &mut Vec<Vec3>) -> Result<f64, SolverError> {
+    /// Moves `u` to a stable equilibrium, but not much further than `reach`.
+    fn relax(
+        &self,
+        landscape: Landscape<3>,
+        load: f64,
+        u: &mut Vec<Vec3>,
+        reach: f64,
+    ) -> Result<f64, SolverError> {
         let Landscape { newton, energy, forces, .. } = landscape;
-        newton.stay_near(u, self.runaway);
-        let Some(forces) = forces else { return newton.minimise(energy, u, self.force_tolerance) };
-        let residual = newton.balance(forces, energy, u, self.force_tolerance)?;
-        newton.settle(forces, energy, u, residual, self.force_tolerance)
+        let tolerance = self.force_tolerance(load);
+        newton.stay_near(u, reach);
+        let relaxed = match forces {
+            None => newton.minimise(energy, u, tolerance),
+            Some(forces) => newton
+                .balance(forces, energy, u, tolerance)
+                .and_then(|residual| newton.settle(forces, energy, u, residual, tolerance)),
+        };
+        match relaxed {
+            Err(SolverError::Stagnated { residual })
+                if forces.is_none() && residual <= STAGNATION * tolerance =>
+            {
+                Ok(residual)
+            }
+            other => other,
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! A method's equations on a body, with their solver: the descent to an equilibrium, and the verdict on it.
 
-use qcbench_solvers::{Loaded, Newton, SolverError, SolverOptions, System, Vector, parallel, vector};
+use qcbench_solvers::{Loaded, Newton, SolverError, SolverOptions, System, Vector, Work, parallel, vector};
 
 use super::assembly::{Assembly, Ghost};
 use super::descent::Descent;
@@ -8,7 +8,11 @@ use super::equilibrium::Findings;
 use super::solve::nodal;
 use crate::exterior::{Core, Harmonic, Sites};
 use crate::geometry::{Body, ErrorEstimate, Relaxed};
-use crate::{Displacement, Equations, Equilibrium, Properties, SolveError, Weights};
+use crate::{Breakdown, Displacement, Equations, Equilibrium, Properties, Weights};
+
+/// A long descent is looked at after each so many steps, and this often.
+const STEPS_PER_LOOK: usize = 40;
+const MAX_LOOKS: usize = 10;
 
 pub(crate) struct Stage<'a, const U: usize> {
     body: &'a dyn Body<U>,
@@ -113,20 +117,43 @@ impl<'a, const U: usize> Stage<'a, U> {
     /// The same, but if `is_provisional` without the check that the equilibrium is no saddle.
     pub(crate) fn descend_as(&mut self, start: Option<Vec<Vector<U>>>, is_provisional: bool) -> Descent<U> {
         let force_tolerance = self.options.force_tolerance;
-        self.explore(|Landscape { newton, energy, forces, state_near }| match is_provisional {
-            true => Descent::provisional(newton, energy, state_near(start), force_tolerance),
-            false => Descent::new(newton, energy, forces, state_near(start), force_tolerance),
-        })
+        let mut u = self.explore(|landscape| (landscape.state_near)(start));
+        let is_watched =
+            self.energy.tuning.gives_up_early && self.exterior.is_none() && self.forces.is_none();
+        let mut work = Work::default();
+        let mut was_broken = false;
+        for look in 1.. {
+            if is_watched && look < MAX_LOOKS {
+                self.newton.pause_after(STEPS_PER_LOOK);
+            }
+            let mut descent = self.explore(|Landscape { newton, energy, forces, .. }| match is_provisional {
+                true => Descent::provisional(newton, energy, u, force_tolerance),
+                false => Descent::new(newton, energy, forces, u, force_tolerance),
+            });
+            descent.work += work;
+            descent.newton_work += work;
+            if !(is_watched
+                && look < MAX_LOOKS
+                && matches!(descent.residual, Err(SolverError::TooManySteps { .. })))
+            {
+                return descent;
+            }
+            // A core that only reaches too far may still come back, and a collapse never does.
+            let breakdown = self.breakdown_at(&descent.u);
+            if breakdown.as_ref().is_some_and(|breakdown| was_broken || !breakdown.size_may_help) {
+                return descent;
+            }
+            was_broken = breakdown.is_some();
+            work = descent.work;
+            u = descent.u;
+        }
+        unreachable!("the last descent has no pause")
     }
 
-    /// The field that a descent on the nodes has ended in, unless it has failed or left the range of the model.
-    pub(crate) fn sound_field(&self, descent: Descent<U>) -> Result<Displacement, SolveError> {
-        let out_of_range = self.energy.atoms.check_range(&descent.u, &mut Vec::new());
-        let field = self.body.displacement(descent.u).expect("each node has a value");
-        match out_of_range.or_else(|| self.body.breakdown(&field)) {
-            Some(breakdown) => Err(breakdown.into()),
-            None => Ok(descent.residual.map(|_| field)?),
-        }
+    /// How a displacement of the nodes has left the range of the model, if it has.
+    pub(crate) fn breakdown_at(&self, u: &[Vector<U>]) -> Option<Breakdown> {
+        let of_body = || self.body.breakdown(&self.body.displacement(u.to_vec())?);
+        self.energy.atoms.check_range(u, &mut Vec::new()).or_else(of_body)
     }
 
     /// The verdict on a descent. A defect that has changed since the displacement `start` gets a warning.

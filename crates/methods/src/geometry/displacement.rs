@@ -60,7 +60,7 @@ impl Displacement {
             Self::Plane(field) => field.strain_norm(),
             Self::Crystal(field, unit) => field.distance(None, *unit).l2,
             Self::Unbounded(field) => {
-                field.cell.as_ref().map_or_else(|| self.meshed().strain_norm(), |cell| cell.strain_norm)
+                field.cell.as_ref().map_or_else(|| self.meshed().strain_norm(), CellSolution::strain_norm)
             }
         }
     }

@@ -83,9 +83,21 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
         None
     }
 
+    /// What must be added to the unrelaxed first state so that it can glide. A screw that splits on either of two
+    /// planes would otherwise choose one at random.
+    fn start_of_glide(&self) -> Option<Vec<Vector<U>>> {
+        None
+    }
+
     /// The final state with the first state's `relaxation`, if it is that state moved by a lattice vector.
     fn moved_to_end(&self, _relaxation: &[Vector<U>]) -> Option<Vec<Vector<U>>> {
         None
+    }
+
+    /// Whether a state of a jump has relaxed from `meant` by most of the jump's length. A point defect that does
+    /// is in the other state, or gets a warning that it has left its start.
+    fn has_run_away(&self, _meant: &[Vector<U>], _relaxed: &[Vector<U>]) -> bool {
+        false
     }
 
     /// The free atoms that one which jumps may run into.
@@ -132,6 +144,8 @@ pub(crate) struct Tuning {
     pub(crate) noise: Noise,
     /// Whether blended forces start from the minimum of the blended energy without its ghost forces.
     pub(crate) corrects_start_of_forces: bool,
+    /// Whether a long descent is looked at on its way, and given up once the crystal has broken down.
+    pub(crate) gives_up_early: bool,
 }
 
 /// The state that a solve ended in.

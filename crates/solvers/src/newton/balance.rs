@@ -30,7 +30,7 @@ impl<const U: usize> Newton<U> {
         let (mut previous, mut idle_steps, mut blocked_steps) = (f64::INFINITY, 0, 0);
         for _ in 0..MAX_STEPS {
             let (residual, size) = (max_norm(&force), norm(&force));
-            self.require_nearby(u)?;
+            self.check_limits(u, residual)?;
             if residual <= tolerance * self.scale {
                 return Ok(residual);
             } else if !residual.is_finite() {

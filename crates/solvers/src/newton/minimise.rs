@@ -15,6 +15,8 @@ const PROBE_ITERATIONS: usize = 20 * MAX_LINEAR_ITERATIONS;
 const COSTLY_PROBE: (f64, &[usize]) = (3e-3, &[80]);
 /// The strain of a step along a direction of negative curvature.
 const ESCAPE_STRAIN: f64 = 0.1;
+/// A change of the energy within this many times its noise may still be rounding.
+const ROUNDING: f64 = 1e3;
 /// Steps without a gain in energy or in force after which the solve has stagnated.
 const PATIENCE: usize = 6;
 
@@ -66,7 +68,7 @@ impl<const U: usize> Newton<U> {
                 return Err(SolverError::NotFinite);
             }
             progress::record(residual)?;
-            self.require_nearby(u)?;
+            self.check_limits(u, residual)?;
             // Forces that stagnate within the noise are as balanced as they can be, maybe on a saddle.
             if has_stagnated {
                 stagnated(residual, system.noise())?;
@@ -125,11 +127,13 @@ impl<const U: usize> Newton<U> {
             let mut trials = lengths(system, longest).map(|length| {
                 vector::update(&mut trial, u, |trial, u| *trial = *u);
                 add_scaled(&mut trial, -length, &step);
-                (length, self.residual(system, &trial, &mut gradient))
+                let new = self.residual(system, &trial, &mut gradient);
+                // Very large elements round the energy by more than that. The forces then decide.
+                let is_rounding = !is_critical && (new - energy).abs().max(slope) < ROUNDING * noise;
+                let is_lower = new <= energy - 1e-4 * length * slope + allowance;
+                (length, new, is_lower || (is_rounding && max_norm(&gradient) < 0.5 * residual))
             });
-            let Some((length, lower)) =
-                trials.find(|&(length, new)| new <= energy - 1e-4 * length * slope + allowance)
-            else {
+            let Some((length, lower, _)) = trials.find(|&(.., is_accepted)| is_accepted) else {
                 if is_critical {
                     return Ok(residual);
                 }

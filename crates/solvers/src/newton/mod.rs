@@ -1,6 +1,7 @@
 //! Inexact Newton methods: [`Newton::minimise`] for energies, [`Newton::settle`] for forces.
 
 mod balance;
+mod drag;
 mod inverse;
 mod layout;
 mod minimise;
@@ -158,6 +159,8 @@ pub struct Newton<const U: usize> {
     energy: f64,
     /// A state, and how far from it any point may move.
     neighbourhood: Option<(Vec<Vector<U>>, f64)>,
+    /// The count of steps at which a solve pauses.
+    pause: usize,
 }
 
 impl<const U: usize> Newton<U> {
@@ -172,6 +175,7 @@ impl<const U: usize> Newton<U> {
             work: Work::default(),
             energy: f64::NAN,
             neighbourhood: None,
+            pause: usize::MAX,
         }
     }
 
@@ -225,7 +229,17 @@ impl<const U: usize> Newton<U> {
         self.neighbourhood = Some((start.to_vec(), distance));
     }
 
-    fn require_nearby(&self, u: &[Vector<U>]) -> Result<(), SolverError> {
+    /// Ends the next solve with [`SolverError::TooManySteps`] after this many steps, so that its state can be
+    /// looked at. It lasts until the work is taken.
+    pub fn pause_after(&mut self, steps: usize) {
+        self.pause = self.work.newton_steps + steps;
+    }
+
+    /// Checks the limits that the caller has set, at a state with this largest force.
+    fn check_limits(&self, u: &[Vector<U>], residual: f64) -> Result<(), SolverError> {
+        if self.work.newton_steps >= self.pause {
+            return Err(SolverError::TooManySteps { residual });
+        }
         let Some((start, distance)) = &self.neighbourhood else { return Ok(()) };
         let has_left = u.iter().zip(start).any(|(now, then)| (now - then).norm() > *distance);
         if has_left { Err(SolverError::MovedTooFar) } else { Ok(()) }
@@ -278,6 +292,7 @@ impl<const U: usize> Newton<U> {
 
     /// The cost of the solves since the last call.
     pub fn take_work(&mut self) -> Work {
+        self.pause = usize::MAX;
         std::mem::take(&mut self.work)
     }
 

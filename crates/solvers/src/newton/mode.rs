@@ -6,8 +6,21 @@ use super::Newton;
 use crate::vector::{self, add_scaled, dot};
 use crate::{Jacobian, Vector};
 
-/// A negative curvature that an iteration lowers by less than this share is close enough to the lowest.
-const SETTLED: f64 = 0.15;
+/// How well a mode is found.
+#[derive(Clone, Copy)]
+pub(super) struct Care {
+    /// The most iterations, of one product each.
+    iterations: usize,
+    /// A negative curvature that an iteration lowers by less than this share is close enough to the lowest.
+    settled: f64,
+}
+
+impl Care {
+    /// Any direction of clearly negative curvature will do.
+    pub(super) const ROUGH: Self = Self { iterations: 10, settled: 0.15 };
+    /// No direction at right angles to it may have a negative curvature.
+    pub(super) const FINE: Self = Self { iterations: 30, settled: 0.002 };
+}
 
 /// A direction v of unit length, and its product with the Hessian.
 #[derive(Clone)]
@@ -76,23 +89,23 @@ fn softest_of<const U: usize>(basis: &[Mode<U>]) -> Mode<U> {
 }
 
 impl<const U: usize> Newton<U> {
-    /// Turns `guess` towards the softest mode, in at most this many iterations of one product each.
+    /// Turns `guess` towards the softest mode.
     pub(super) fn softest_mode(
         &mut self,
         hessian: &dyn Jacobian<U>,
         guess: Vec<Vector<U>>,
-        iterations: usize,
+        care: Care,
     ) -> Mode<U> {
         let mut mode = Mode::new(hessian, guess);
         let mut previous: Option<Mode<U>> = None;
-        for _ in 0..iterations {
+        for _ in 0..care.iterations {
             let curvature = mode.curvature();
             let mut residual = mode.response.clone();
             add_scaled(&mut residual, -curvature, &mode.moves);
             let search = self.precondition(&residual);
             // This is about what the iteration would gain.
             let gain = dot(&search, &residual);
-            if gain.is_nan() || gain <= SETTLED * (-curvature).max(0.0) {
+            if gain.is_nan() || gain <= care.settled * (-curvature).max(0.0) {
                 break;
             }
             self.work.linear_iterations += 1;

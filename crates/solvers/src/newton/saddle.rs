@@ -3,23 +3,22 @@
 //! Let v be any direction in which the Hessian H has negative curvature. The matrix H − 2·(Hv ⊗ Hv)/(v·Hv) has
 //! the opposite curvature along v, and that of H in all directions that are conjugate to v. So it is positive
 //! definite if and only if H has exactly one unstable mode. The same reflection of the forces turns the saddle
-//! into a minimum, which quasi-Newton steps find.
+//! into a minimum, which quasi-Newton steps find. That is fast near a saddle with a clear unstable mode. Where it
+//! makes no progress, [`drag`](super::drag) takes over.
 
-use super::mode::Mode;
-use super::{Newton, SolverError, progress};
+use super::mode::{Care, Mode};
+use super::{Newton, SolverError};
 use crate::history::History;
 use crate::vector::{self, add_scaled, dot, max_norm};
 use crate::{Jacobian, System, Vector};
 
 /// How often the unstable mode may be found anew.
-const MAX_ROUNDS: usize = 40;
+const MAX_ROUNDS: usize = 8;
 /// The mode is found anew after this many steps, or once an unknown has moved by this many longest steps.
 const STEPS_PER_ROUND: usize = 30;
 const STALE_MOVE: f64 = 1.5;
-/// The iterations that turn the mode in one round.
-const MODE_ITERATIONS: usize = 6;
-/// Rounds in which the forces do not fall, after which the search has stagnated.
-const PATIENCE: usize = 6;
+/// The steps have gone astray if the forces grow to this many times their least.
+const ASTRAY: f64 = 10.0;
 
 /// How a saddle is sought.
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +44,22 @@ pub struct Saddle<const U: usize> {
     pub mode: Vec<Vector<U>>,
 }
 
+impl<const U: usize> Saddle<U> {
+    /// Evaluates a state on the way to a saddle.
+    pub(super) fn at(
+        system: &dyn System<U>,
+        u: Vec<Vector<U>>,
+        mode: Vec<Vector<U>>,
+    ) -> Result<Self, SolverError> {
+        let mut gradient = vector::zeros(u.len());
+        let energy = system.residual(&u, &mut gradient);
+        if !(energy.is_finite() && max_norm(&gradient).is_finite()) {
+            return Err(SolverError::NotFinite);
+        }
+        Ok(Self { u, energy, gradient, mode })
+    }
+}
+
 /// A mode as the mirror that reflects the forces.
 struct Mirror<const U: usize> {
     direction: Vec<Vector<U>>,
@@ -52,24 +67,15 @@ struct Mirror<const U: usize> {
     normal: Vec<Vector<U>>,
     /// How far a step goes along v for a unit force.
     compliance: f64,
-    is_unstable: bool,
 }
 
 impl<const U: usize> Mirror<U> {
-    /// Where the mode is not yet unstable, a step goes uphill along it by `uphill` for a unit force.
-    fn new(mode: Mode<U>, uphill: f64) -> Self {
+    /// The mirror of a mode, if that is unstable.
+    fn of_unstable(mode: Mode<U>) -> Option<Self> {
         let curvature = mode.curvature();
-        if curvature >= 0.0 {
-            return Self {
-                direction: mode.direction,
-                normal: mode.moves,
-                compliance: uphill,
-                is_unstable: false,
-            };
-        }
         let mut normal = mode.response;
         vector::scale(&mut normal, 1.0 / curvature);
-        Self { direction: mode.direction, normal, compliance: -1.0 / curvature, is_unstable: true }
+        (curvature < 0.0).then(|| Self { direction: mode.direction, normal, compliance: -1.0 / curvature })
     }
 
     fn reflected(&self, gradient: &[Vector<U>]) -> Vec<Vector<U>> {
@@ -123,82 +129,79 @@ impl<const U: usize> Newton<U> {
         mut mode: Vec<Vector<U>>,
         climb: &Climb,
     ) -> Result<Saddle<U>, SolverError> {
-        let mut hessian = system.linearisation();
         if mode.len() < u.len() {
             // Only the preconditioner knows what the rest of a state must be.
             mode.resize(u.len(), Vector::zeros());
             mode = self.precondition(&mode);
         }
-        let mut gradient = vector::zeros(u.len());
-        let energy = system.residual(&u, &mut gradient);
-        let mut state = Saddle { u, energy, gradient, mode };
-        let mut least_residual = f64::INFINITY;
-        let mut idle_rounds = 0;
+        let mut state = Saddle::at(system, u, mode)?;
+        let start = state.clone();
+        let mut hessian = system.linearisation();
         for _ in 0..MAX_ROUNDS {
             hessian.update(&state.u);
-            let softest = self.softest_mode(&*hessian, std::mem::take(&mut state.mode), MODE_ITERATIONS);
-            let slope = dot(&softest.direction, &state.gradient).abs().max(f64::MIN_POSITIVE.sqrt());
-            let mirror = Mirror::new(softest, climb.longest_step / slope);
-            state.mode = mirror.direction.clone();
-            let expected_change = self.follow_mirror(system, &mirror, &mut state, climb)?;
-
+            let softest = self.softest_mode(&*hessian, state.mode.clone(), Care::ROUGH);
+            let Some(mirror) = Mirror::of_unstable(softest) else { break };
+            let mut next = Saddle { mode: mirror.direction.clone(), ..state.clone() };
+            let has_converged = self.follow_mirror(system, &mirror, &mut next, climb)?;
             let residual = max_norm(&state.gradient);
-            idle_rounds = if residual < 0.9 * least_residual { 0 } else { idle_rounds + 1 };
-            least_residual = least_residual.min(residual);
-            let noise = system.noise();
-            let is_noise = residual <= noise.force || noise.may_be_kinks(residual);
-            let has_converged = residual <= climb.force_tolerance
-                || expected_change <= climb.energy_tolerance
-                || (is_noise && idle_rounds >= 2);
-            if has_converged && mirror.is_unstable {
-                return Ok(state);
-            } else if idle_rounds == PATIENCE {
+            if has_converged {
+                return Ok(next);
+            } else if max_norm(&next.gradient) < 0.9 * residual {
+                state = next;
+            } else if residual <= system.noise().force {
+                return Ok(Saddle { mode: mirror.direction, ..state });
+            } else {
                 break;
             }
         }
-        Err(SolverError::NoSaddle)
+        // Small forces far from the start may be those of another saddle, or of a minimum.
+        let is_near = max_norm(&vector::difference(&start.u, &state.u)) <= climb.longest_step;
+        self.drag(system, if is_near { state } else { start }, climb)
     }
 
-    /// Takes quasi-Newton steps with one mirror, as long as that fits. Returns by how much the energy is
-    /// expected to change in the next step.
+    /// Takes quasi-Newton steps with one mirror, as long as that fits. Returns whether they have converged.
     fn follow_mirror(
         &mut self,
         system: &dyn System<U>,
         mirror: &Mirror<U>,
         state: &mut Saddle<U>,
         climb: &Climb,
-    ) -> Result<f64, SolverError> {
+    ) -> Result<bool, SolverError> {
         let start = state.u.clone();
         let mut history = History::default();
         let mut force = mirror.reflected(&state.gradient);
-        // Without an unstable mode the mirror is only a guess.
-        let steps = if mirror.is_unstable { STEPS_PER_ROUND } else { 2 };
-        for _ in 0..steps {
+        let mut least_residual = f64::INFINITY;
+        for _ in 0..STEPS_PER_ROUND {
             let residual = max_norm(&state.gradient);
-            if !(residual.is_finite() && state.energy.is_finite()) {
-                return Err(SolverError::NotFinite);
+            least_residual = least_residual.min(residual);
+            if residual > ASTRAY * least_residual {
+                break;
             }
-            progress::record(residual)?;
             let mut step = history.inverse_times(&force, &mut |force| mirror.precondition(self, force));
             let expected_change = 0.5 * dot(&step, &force).abs();
-            let is_done = residual <= climb.force_tolerance || expected_change <= climb.energy_tolerance;
-            if is_done && mirror.is_unstable {
-                return Ok(expected_change);
+            if residual <= climb.force_tolerance || expected_change <= climb.energy_tolerance {
+                return Ok(true);
             }
+            self.begin_step(residual)?;
             let length = (climb.longest_step / max_norm(&step)).min(1.0);
             vector::scale(&mut step, -length);
-            add_scaled(&mut state.u, 1.0, &step);
-            state.energy = system.residual(&state.u, &mut state.gradient);
-            self.work.newton_steps += 1;
-
-            let earlier = std::mem::replace(&mut force, mirror.reflected(&state.gradient));
-            let is_convex = history.remember(step, vector::difference(&earlier, &force));
+            let mut u = state.u.clone();
+            add_scaled(&mut u, 1.0, &step);
+            let next = Saddle::at(system, u, state.mode.clone())?;
+            let next_force = mirror.reflected(&next.gradient);
+            // A step against which the reflected forces do work has overshot, and only teaches its curvature.
+            let has_gained = dot(&step, &force) + dot(&step, &next_force) < 0.0;
+            let is_convex = history.remember(step, vector::difference(&force, &next_force));
+            if has_gained {
+                *state = next;
+                force = next_force;
+            }
             let moved = max_norm(&vector::difference(&start, &state.u));
             if !is_convex || moved > STALE_MOVE * climb.longest_step {
                 break;
             }
         }
-        Ok(f64::INFINITY)
+        Ok(false)
     }
 
     /// A second direction of negative curvature at a saddle, if there is one. Where there are several, each
@@ -214,10 +217,8 @@ impl<const U: usize> Newton<U> {
     ) -> Result<Option<Vec<Vector<U>>>, SolverError> {
         let mut hessian = system.linearisation();
         hessian.update(&saddle.u);
-        let mirror = Mirror::new(self.softest_mode(&*hessian, saddle.mode.clone(), MODE_ITERATIONS), 0.0);
-        if !mirror.is_unstable {
-            return Err(SolverError::StabilityUnknown);
-        }
+        let softest = self.softest_mode(&*hessian, saddle.mode.clone(), Care::ROUGH);
+        let mirror = Mirror::of_unstable(softest).ok_or(SolverError::StabilityUnknown)?;
         let reflected = Reflected { hessian, mirror };
         let mut found = self.probe(system, &reflected, &saddle.mode, trial)?;
         if let Some(direction) = &mut found {

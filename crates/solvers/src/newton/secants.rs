@@ -34,7 +34,7 @@ impl<const U: usize> Newton<U> {
                 return Ok(residual <= goal);
             }
             progress::record(residual)?;
-            self.require_nearby(u)?;
+            self.check_limits(u, residual)?;
             let mut step = history.inverse_times(gradient, &mut |force| self.precondition(force));
             let (slope, noise) = (dot(&step, gradient), self.energy_noise(system));
             let mut length = (MAX_STRAIN / self.strain(hessian, &step, 0.0)).min(1.0);

@@ -1,21 +1,29 @@
 //! A band of images between two minima, which relaxes to a minimum-energy path.
 //!
 //! Each image takes preconditioned quasi-Newton steps at right angles to the path, as in the nudged elastic band
-//! of Henkelman and Jónsson (2000). There are no springs: a gap that grows too wide gets a further image. A step
-//! is short, so that no image can fall into another valley.
+//! of Henkelman and Jónsson (2000). There are no springs: an image on a slope keeps its distance from the one
+//! above it, and a gap that grows too wide gets a further image. A step is short, so that no image can fall into
+//! another valley.
 
 use super::profile::{Knot, Profile};
 use crate::history::History;
 use crate::vector::{self, add_scaled, dot, max_norm};
 use crate::{Newton, Saddle, SolverError, System, Vector};
 
-const MAX_SWEEPS: usize = 150;
-const MAX_IMAGES: usize = 64;
+const MAX_SWEEPS: usize = 60;
+/// After each so many sweeps, the band gets more images.
+const PATIENCE: usize = 14;
+const MAX_INTERVALS: usize = 40;
+const MAX_IMAGES: usize = 80;
 /// In units of the mean spacing that the band aims at: the widest gap, and the narrowest that is still halved.
 const WIDEST_GAP: f64 = 1.6;
 const NARROWEST_GAP: f64 = 0.1;
+/// An image whose neighbours are closer to each other than this many spacings is not needed.
+const CROWDED: f64 = 0.7;
+/// An image whose steps have had to be cut to this share of the longest rests on a kink of the energy.
+const LEAST_TRUST: f64 = 1e-3;
 /// An interval is halved if its slopes miss the rise over it by this share of the band's range of energies.
-const UNRESOLVED: f64 = 0.1;
+const UNRESOLVED: f64 = 0.2;
 
 /// A state on a path.
 #[derive(Clone)]
@@ -31,11 +39,24 @@ pub struct Image<const U: usize> {
     history: History<U>,
     /// The share of the longest step that the next may have.
     trust: f64,
+    /// Whether it was put in to show a feature of the energy.
+    is_detail: bool,
+    /// What its next step would gain, if that is known. A move of it or of a neighbour changes that.
+    gain: f64,
 }
 
 impl<const U: usize> Image<U> {
     fn new(u: Vec<Vector<U>>, energy: f64, gradient: Vec<Vector<U>>) -> Self {
-        Self { u, energy, gradient, mode: None, history: History::default(), trust: 1.0 }
+        Self {
+            u,
+            energy,
+            gradient,
+            mode: None,
+            history: History::default(),
+            trust: 1.0,
+            is_detail: false,
+            gain: f64::INFINITY,
+        }
     }
 
     /// An end of a path: a minimum with this energy.
@@ -83,9 +104,14 @@ impl<const U: usize> Band<U> {
         self.images.windows(2).map(|pair| vector::distance(&pair[0].u, &pair[1].u)).collect()
     }
 
+    /// The length of the path.
+    pub fn length(&self) -> f64 {
+        self.gaps().iter().sum()
+    }
+
     /// The mean distance between images that it aims at.
     pub fn spacing(&self) -> f64 {
-        self.gaps().iter().sum::<f64>() / self.intervals as f64
+        self.length() / self.intervals as f64
     }
 
     /// The difference between the highest and the lowest image.
@@ -139,14 +165,20 @@ impl<const U: usize> Band<U> {
             Some(index) => self.images[index] = image,
             None => self.images.insert(gap + 1, image),
         }
+        self.disturb(replaced.unwrap_or(gap + 1));
+    }
+
+    fn aim_finer(&mut self) {
+        self.intervals = (self.intervals + self.intervals.div_ceil(2)).min(MAX_INTERVALS);
     }
 
     /// Frees the saddles, and aims at half as many images again.
     pub fn refine(&mut self) {
-        self.intervals += self.intervals.div_ceil(2);
+        self.aim_finer();
         for image in &mut self.images {
             image.mode = None;
             image.trust = 1.0;
+            image.gain = f64::INFINITY;
         }
     }
 
@@ -182,8 +214,12 @@ impl<const U: usize> Band<U> {
         system: &dyn System<U>,
         accuracy: f64,
     ) -> Result<bool, SolverError> {
-        for _ in 0..MAX_SWEEPS {
-            self.remove_folds();
+        for sweep in 1..=MAX_SWEEPS {
+            // Images that do not settle are too far apart to hold each other on the path.
+            if sweep % PATIENCE == 0 {
+                self.aim_finer();
+            }
+            self.remove_needless();
             let least_gain = accuracy * self.range();
             let mut order =
                 Vec::from_iter((1..self.images.len() - 1).filter(|&index| self.images[index].mode.is_none()));
@@ -191,7 +227,10 @@ impl<const U: usize> Band<U> {
             order.sort_by(|&a, &b| self.images[b].energy.total_cmp(&self.images[a].energy));
             let mut has_moved = false;
             for index in order {
-                has_moved |= self.step(newton, system, index, least_gain)?;
+                if self.images[index].gain > least_gain && self.step(newton, system, index, least_gain)? {
+                    has_moved = true;
+                    self.disturb(index);
+                }
             }
             // The energies of images that are still moving say little about the path.
             let has_grown = self.fill_gaps(system, !has_moved)?;
@@ -202,17 +241,23 @@ impl<const U: usize> Band<U> {
         Ok(false)
     }
 
-    /// The unit tangent at an image. On a slope, also the distance to the higher neighbour that it points to.
-    fn tangent(&self, index: usize) -> (Vec<Vector<U>>, Option<f64>) {
+    /// Notes that the images around an index have new tangents.
+    fn disturb(&mut self, index: usize) {
+        for image in self.images.iter_mut().take(index + 2).skip(index.saturating_sub(1)) {
+            image.gain = f64::INFINITY;
+        }
+    }
+
+    /// The unit tangent at an image. On a slope, also the higher neighbour that it points to.
+    fn tangent(&self, index: usize) -> (Vec<Vector<U>>, Option<usize>) {
         let [before, own, after] = [index - 1, index, index + 1].map(|index| &self.images[index]);
         let backward = vector::difference(&before.u, &own.u);
         let forward = vector::difference(&own.u, &after.u);
         let rise_before = own.energy - before.energy;
         let rise_after = after.energy - own.energy;
         if rise_before * rise_after > 0.0 {
-            let chord = if rise_after > 0.0 { forward } else { backward };
-            let distance = vector::norm(&chord);
-            return (vector::unit(chord), Some(distance));
+            let (chord, higher) = if rise_after > 0.0 { (forward, index + 1) } else { (backward, index - 1) };
+            return (vector::unit(chord), Some(higher));
         }
         // At a top or a bottom it turns smoothly from one neighbour to the other.
         let small = rise_before.abs().min(rise_after.abs());
@@ -230,13 +275,15 @@ impl<const U: usize> Band<U> {
         index: usize,
         least_gain: f64,
     ) -> Result<bool, SolverError> {
-        let (tangent, uphill_distance) = self.tangent(index);
+        let (tangent, higher) = self.tangent(index);
+        let higher = higher.map(|higher| self.images[higher].u.clone());
         let across = |mut values: Vec<Vector<U>>| {
             let along = dot(&values, &tangent);
             add_scaled(&mut values, -along, &tangent);
             values
         };
         let image = &mut self.images[index];
+        let uphill_distance = higher.as_ref().map(|higher| vector::distance(higher, &image.u));
         let force = across(image.gradient.clone());
         let mut precondition = |force: &[Vector<U>]| across(newton.precondition(&across(force.to_vec())));
         let mut step = across(image.history.inverse_times(&force, &mut precondition));
@@ -245,37 +292,45 @@ impl<const U: usize> Band<U> {
         let work = dot(&step, &force);
         let ideal = work / (work + spring * dot(&step, &step));
         let length = ideal.min(image.trust * self.longest_step / max_norm(&step));
-        let gain = length * work * (1.0 - 0.5 * length / ideal);
-        if work <= 0.0 || gain <= least_gain {
+        image.gain = if work > 0.0 && image.trust >= LEAST_TRUST { 0.5 * ideal * work } else { 0.0 };
+        if image.gain <= least_gain {
             return Ok(false);
         }
         newton.begin_step(max_norm(&force))?;
         vector::scale(&mut step, -length);
         let mut u = image.u.clone();
         add_scaled(&mut u, 1.0, &step);
+        if let Some((higher, distance)) = higher.zip(uphill_distance) {
+            u = vector::between(&higher, &u, distance / vector::distance(&higher, &u));
+        }
         let moved = Image::at(system, u)?;
         let size = max_norm(&step) / self.longest_step;
         image.history.remember(step, across(vector::difference(&image.gradient, &moved.gradient)));
         if moved.energy <= image.energy + system.noise().energy {
             let history = std::mem::take(&mut image.history);
-            *image = Image { history, trust: (2.0 * image.trust).min(1.0), ..moved };
+            *image =
+                Image { history, trust: (2.0 * image.trust).min(1.0), is_detail: image.is_detail, ..moved };
         } else {
             image.trust = 0.5 * size;
         }
         Ok(true)
     }
 
-    /// Removes each image at which the path turns back, or which has run into its neighbour.
-    fn remove_folds(&mut self) {
-        let narrowest = 0.2 * NARROWEST_GAP * self.spacing();
+    /// Removes each image that does not lie between its neighbours, or is crowded by them.
+    fn remove_needless(&mut self) {
+        let spacing = self.spacing();
         let mut index = 1;
         while index + 1 < self.images.len() && self.images.len() > 3 {
-            let backward = vector::difference(&self.images[index - 1].u, &self.images[index].u);
-            let forward = vector::difference(&self.images[index].u, &self.images[index + 1].u);
-            let lengths = [vector::norm(&backward), vector::norm(&forward)];
-            let turns_back = dot(&backward, &forward) < -0.7 * lengths[0] * lengths[1];
-            if self.images[index].mode.is_none() && (turns_back || lengths[0].min(lengths[1]) < narrowest) {
+            let [before, own, after] = [index - 1, index, index + 1].map(|index| &self.images[index]);
+            let span = vector::distance(&before.u, &after.u);
+            // A path may well turn sharply in a minimum.
+            let is_dip = own.energy < before.energy.min(after.energy);
+            let turns_back = !is_dip
+                && span <= vector::distance(&before.u, &own.u).max(vector::distance(&own.u, &after.u));
+            let is_crowded = span < CROWDED * spacing && !own.is_detail;
+            if own.mode.is_none() && (turns_back || is_crowded) {
                 self.images.remove(index);
+                self.disturb(index);
             } else {
                 index += 1;
             }
@@ -299,7 +354,11 @@ impl<const U: usize> Band<U> {
                 gap > WIDEST_GAP * spacing || (by_energy && is_unresolved && gap > NARROWEST_GAP * spacing);
             if is_wanted && self.images.len() < MAX_IMAGES {
                 let middle = vector::between(&self.images[index].u, &self.images[index + 1].u, 0.5);
-                self.images.insert(index + 1, Image::at(system, middle)?);
+                self.images.insert(
+                    index + 1,
+                    Image { is_detail: gap <= WIDEST_GAP * spacing, ..Image::at(system, middle)? },
+                );
+                self.disturb(index + 1);
             }
         }
         Ok(self.images.len() > count)

@@ -1,5 +1,7 @@
 //! A tolerance on the error of a barrier.
 
+use std::sync::Arc;
+
 use qcbench_methods::{Barrier, Breakdown, Crystal, Equilibrium, Model, Parameters, SolveError, Space};
 
 use super::growth::{Converged, Quantity, Size, bar_of_two_sizes, converge};
@@ -73,7 +75,9 @@ impl Quantity for Height<'_> {
 
     fn change(&self, coarse: &Size<Equilibrium>, fine: &Equilibrium) -> Option<f64> {
         let [forward, reverse] = [0, 1].map(|way| heights(fine)[way] - heights(&coarse.found)[way]);
-        Some(if forward.abs() >= reverse.abs() { forward } else { reverse })
+        let routes = [&coarse.found, fine]
+            .map(|found| found.barrier.as_ref().map(|barrier| Arc::as_ptr(&barrier.route)));
+        (routes[0] == routes[1]).then_some(if forward.abs() >= reverse.abs() { forward } else { reverse })
     }
 
     fn noise(&self, found: &Equilibrium) -> f64 {

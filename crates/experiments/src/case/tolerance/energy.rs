@@ -18,6 +18,8 @@ use crate::{Error, Event};
 
 /// Below this tolerance in eV, the higher rate of `flexible` makes it faster than `supercell`.
 const FLEXIBLE_BELOW: f64 = 1e-6;
+/// A lower state starts the series of sizes anew this often. After that, each counts towards the error.
+const MAX_FALLS: usize = 2;
 
 /// The goal of a case that has neither a method nor a tolerance.
 pub(crate) fn default_goal(model: &Model) -> Goal {
@@ -38,7 +40,8 @@ pub(crate) fn solve_to(
         goal.absolute < FLEXIBLE_BELOW && request.is_compact_point_defect() && !crystal.has_costly_forces();
     let ladder =
         Ladder::new(request, if is_flexible { Arc::new(Flexible) } else { request.fastest_for_energies() })?;
-    let mut energy = Energy { crystal, ladder: &ladder, goal, other_state: None, has_just_fallen: false };
+    let mut energy =
+        Energy { crystal, ladder: &ladder, goal, other_state: None, has_just_fallen: false, falls: 0 };
     let Converged { last, previous, error, tolerance, shortfall } =
         converge(&mut energy, &ladder, goal, listener)?;
     let Size { parameters, found: mut solution } = last;
@@ -80,6 +83,8 @@ struct Energy<'a> {
     other_state: Option<String>,
     /// Whether the latest size has found a lower state than the one that was carried up to it.
     has_just_fallen: bool,
+    /// How many sizes have.
+    falls: usize,
 }
 
 impl Energy<'_> {
@@ -107,7 +112,8 @@ impl Energy<'_> {
         let are_sound = carried.breakdown.is_none() && fresh.breakdown.is_none();
         let differ = are_sound && gain.abs() > 0.5 * self.goal.for_value(self.value(&fresh));
         let takes_fresh = if are_sound { differ && gain > 0.0 } else { fresh.breakdown.is_none() };
-        self.has_just_fallen = takes_fresh;
+        self.falls += usize::from(takes_fresh);
+        self.has_just_fallen = takes_fresh && self.falls <= MAX_FALLS;
         let (mut kept, other) = if takes_fresh { (fresh, carried) } else { (carried, fresh) };
         if differ {
             self.other_state = Some(format!(

@@ -195,8 +195,12 @@ pub(super) fn converge<Q: Quantity>(
         let excess = quantity.safety() * error.or(expected).unwrap_or(0.0) / (AIM * tolerance);
         let needed = radius * excess.powf(1.0 / convergence.power());
         parameters = ladder.next(radius, needed);
-        let Some(error) = error else { continue };
-        series.note(error);
+        let Some(latest) = series.changes.last().copied() else { continue };
+        // If the search must end after a single change, that change itself is the error bar.
+        let bar = error.unwrap_or(convergence.error(None, &latest).max(latest.amount.abs()) + noise);
+        if let Some(error) = error {
+            series.note(error);
+        }
         let obstacle = if noise > 0.8 * tolerance {
             Some(format!("the potential's rounding alone makes an error of {noise:.1e}{}", Q::UNIT))
         } else if series.idle_sizes == PATIENCE {
@@ -214,10 +218,10 @@ pub(super) fn converge<Q: Quantity>(
             Some(reason) if goal.is_default => {
                 let warning =
                     format!("the default tolerance of {tolerance:.1e}{} is not met: {reason}", Q::UNIT);
-                return Ok(series.end(Some(error), tolerance, Some(warning)));
+                return Ok(series.end(Some(bar), tolerance, Some(warning)));
             }
             Some(reason) => return Err(ladder.unreachable(tolerance, reason)),
-            None if goal.is_default => {}
+            None if goal.is_default || error.is_none() => {}
             // Fail early if the size needed would not fit in memory even with an error ten times smaller.
             None => ladder
                 .check(&ladder.with_radius(needed * 0.1_f64.powf(1.0 / convergence.power())), tolerance)?,

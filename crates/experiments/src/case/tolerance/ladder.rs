@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use qcbench_mesh_coarsening::Order;
+use qcbench_mesh_coarsening::{Grading, Order};
 use qcbench_methods::catalogue::{Bgfc, Subtractive, Supercell};
 use qcbench_methods::{Blend, Crystal, Equilibrium, InputError, Method, Model, Parameters, Preset, Space};
 use qcbench_solvers::SolverOptions;
@@ -16,6 +16,9 @@ const LARGEST_SIZE: u32 = 1 << 20;
 /// A periodic cell and a flexible boundary work on the whole box around a defect, so they are the fastest
 /// methods only for defects up to this radius, in cubic cells.
 const COMPACT: f64 = 12.0;
+/// Around a dislocation, a few large quadratic elements do as well as the preset's linear ones, in
+/// two thirds of the time. That was measured on screws in W, Nb and Ta, and on an edge in W.
+const LEAN_MESH: Grading = Grading { spacing: 5.0, exponent: 4.0 / 3.0 };
 
 /// A problem, with the method, element order and blend if the user chose them.
 pub(crate) struct Request<'a> {
@@ -49,6 +52,8 @@ pub(super) struct Ladder<'a> {
     pub(super) request: &'a Request<'a>,
     pub(super) method: Arc<dyn Method>,
     order: Order,
+    /// The least ra that holds the defect, if that is more than usual.
+    radius_of_core: f64,
     /// The error of the displacement falls with this power of the resolved radius.
     pub(super) power: f64,
 }
@@ -72,7 +77,8 @@ impl<'a> Ladder<'a> {
                 "the method `{name}` is not known to converge, so no size meets a tolerance"
             ))
         })?;
-        let ladder = Self { request, method, order, power };
+        let radius_of_core = request.model.crystal().map_or(0.0, Crystal::radius_of_core);
+        let ladder = Self { request, method, order, radius_of_core, power };
         match request.model.check(ladder.method.as_ref(), &ladder.with_radius(0.0)) {
             Err(error @ InputError::Inapplicable { .. }) => Err(error.into()),
             _ => Ok(ladder),
@@ -87,8 +93,18 @@ impl<'a> Ladder<'a> {
     /// The parameters at a size, which is ra or n, or at the least size that the problem allows.
     fn with_size(&self, size: u32) -> Parameters {
         let model = self.request.model;
-        let size = size.max(model.least_ra()).max(3);
+        let is_lean = model.space() == Space::Dislocation
+            && self.method.regions().are_coupled()
+            && self.request.order.is_none()
+            && !model.has_costly_forces();
+        let size = size.max(model.least_ra()).max(if is_lean { 2 } else { 3 });
         let mut parameters = model.preset(self.method.as_ref(), Preset::Tuned, self.order, size);
+        if is_lean {
+            parameters.order = Order::Quadratic;
+            parameters.grading = LEAN_MESH;
+            // The blend's width goes with its distance from the nearest core, and partials lie far from the centre.
+            parameters.k -= (self.radius_of_core as u32 / 5).min(parameters.k.saturating_sub(1));
+        }
         parameters.blend = self.request.blend.unwrap_or(parameters.blend);
         parameters
     }
@@ -102,7 +118,7 @@ impl<'a> Ladder<'a> {
     /// The smallest sizes that are worth solving.
     pub(super) fn first(&self) -> Parameters {
         let model = self.request.model;
-        let of_core = model.crystal().map_or(0.0, Crystal::radius_of_core);
+        let of_core = self.radius_of_core;
         match model.space() {
             // The rate sets in once the radius exceeds the defect's own size.
             Space::Plane => self.with_radius(model.extent()),
@@ -115,11 +131,10 @@ impl<'a> Ladder<'a> {
 
     /// The sizes that follow those of this radius, on the way to the radius `needed`.
     pub(super) fn next(&self, radius: f64, needed: f64) -> Parameters {
-        // In three dimensions each further layer of atoms is expensive and the error falls fast, so steps are small.
+        // In a metal each further layer of atoms is expensive and the error falls fast, so steps may be small.
         let [least, most] = match self.request.model.space() {
             Space::Plane => [1.5, 1.5],
-            Space::PointDefect => [1.12, 1.5],
-            _ => [1.25, 2.0],
+            _ => [1.12, 1.5],
         };
         self.with_radius(needed.max(least * radius).min(most * radius))
     }

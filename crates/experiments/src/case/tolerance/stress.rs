@@ -15,7 +15,7 @@ use crate::case::solved::Glided;
 use crate::{Error, Event};
 
 /// The stress is located to this share of the tolerance.
-const RESOLVED: f64 = 0.1;
+const RESOLVED: f64 = 0.2;
 /// At given sizes it is located to this share of itself, and at the second size to the other.
 const GIVEN: Resolution = Resolution { relative: 2e-5, absolute: 0.0 };
 const SECOND: Resolution = Resolution { relative: 2e-4, absolute: 0.0 };
@@ -27,7 +27,7 @@ const POWER_OF_CLAMP: f64 = 2.0;
 
 /// The goal of a case that has neither a method nor a tolerance. A split core may have next to no Peierls stress.
 pub(crate) fn default_goal(crystal: &Crystal) -> Goal {
-    Goal::by_default(2e-5 * crystal.shear_moduli()[0], 0.02)
+    Goal::by_default(4e-5 * crystal.shear_moduli()[0], 0.02)
 }
 
 pub(crate) fn solve_to(
@@ -132,7 +132,7 @@ impl Quantity for Stress<'_> {
     }
 
     fn noise(&self, found: &CriticalStress) -> f64 {
-        bracket(found)
+        0.5 * bracket(found)
     }
 
     fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {

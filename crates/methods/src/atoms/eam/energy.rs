@@ -13,6 +13,9 @@ use crate::atoms::Atom;
 /// How far an atom may move before the pair list is rebuilt, in Å: everywhere, and in addition at the defect.
 const LEAST_SLACK: f64 = 0.02;
 const CORE_SLACK: f64 = 0.3;
+/// So many earlier pair lists are kept, for a problem with up to so many atoms.
+const KEPT_LISTS: usize = 16;
+const FEW_ATOMS: usize = 5000;
 
 pub(crate) struct Embedded {
     /// The perfect crystal, whose energy per atom V₀ is the reference.
@@ -26,6 +29,8 @@ pub(crate) struct Embedded {
     /// The energy of the atoms outside `reached`, which never changes.
     constant: f64,
     latest: Mutex<Option<Arc<State>>>,
+    /// The pair lists before the latest, oldest first. A band comes back to each of its images in turn.
+    earlier: Mutex<Vec<Arc<Pairs>>>,
 }
 
 /// The positions, embedding terms and energy of the atoms at one displacement. w is an atom's weight.
@@ -90,6 +95,7 @@ impl Embedded {
             background,
             constant: 0.0,
             latest: Mutex::default(),
+            earlier: Mutex::default(),
         };
         let remote = term.atoms.iter().zip(&term.background).filter(|(atom, _)| !is_reached(atom));
         term.constant = remote.map(|(atom, sums)| term.site(atom, sums)[0]).sum();
@@ -118,26 +124,33 @@ impl Embedded {
         let state = match (latest, moved) {
             (Some(state), Some((_, positions))) if positions == state.positions => state,
             (_, Some((pairs, positions))) if pairs.holds(&positions) => self.evaluate(pairs, positions),
-            _ => {
-                let search = Search {
-                    atoms: &self.atoms,
-                    cutoff: self.metal().cutoff(),
-                    period: self.clamped.period,
-                    with_clamped: false,
-                };
-                let slack = |atom: &Atom| {
-                    if atom.is_clamped() {
-                        0.0
-                    } else {
-                        LEAST_SLACK + CORE_SLACK / (1.0 + 0.1 * atom.depth.powi(2))
-                    }
-                };
-                let pairs = search.run(&self.reached, u, slack);
+            (_, outdated) => {
+                let pairs = self.pairs_at(u, outdated.map(|(pairs, _)| pairs));
                 let positions = pairs.positions(u);
-                self.evaluate(Arc::new(pairs), positions)
+                self.evaluate(pairs, positions)
             }
         };
         Arc::clone(lock().insert(state))
+    }
+
+    /// A pair list that holds at u, in the place of an outdated one.
+    fn pairs_at(&self, u: &[Vec3], outdated: Option<Arc<Pairs>>) -> Arc<Pairs> {
+        let lock = || self.earlier.lock().expect("nothing panics while it holds the lock");
+        let mut earlier = std::mem::take(&mut *lock());
+        let known = earlier.iter().rposition(|pairs| pairs.holds(&pairs.positions(u)));
+        let known = known.map(|index| earlier.remove(index));
+        earlier.extend(outdated.filter(|_| self.atoms.len() <= FEW_ATOMS));
+        *lock() = earlier.split_off(earlier.len().saturating_sub(KEPT_LISTS));
+        let slack = |atom: &Atom| {
+            if atom.is_clamped() { 0.0 } else { LEAST_SLACK + CORE_SLACK / (1.0 + 0.1 * atom.depth.powi(2)) }
+        };
+        let search = Search {
+            atoms: &self.atoms,
+            cutoff: self.metal().cutoff(),
+            period: self.clamped.period,
+            with_clamped: false,
+        };
+        known.unwrap_or_else(|| Arc::new(search.run(&self.reached, u, slack)))
     }
 
     fn evaluate(&self, pairs: Arc<Pairs>, positions: Vec<Vec3>) -> Arc<State> {

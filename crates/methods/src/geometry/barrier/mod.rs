@@ -11,7 +11,7 @@ mod start;
 
 use std::sync::Arc;
 
-use qcbench_solvers::SolverOptions;
+use qcbench_solvers::{SolverOptions, Work};
 
 use super::metal;
 use crate::method::applicability;
@@ -26,7 +26,7 @@ const LEAST_TOLERANCE: f64 = 1e-6;
 #[derive(Clone, Debug)]
 struct Stations {
     ends: [Displacement; 2],
-    /// The saddles that may be the highest.
+    /// The saddles that may be the highest, in their order on the route from the highest on.
     passes: Vec<Pass>,
 }
 
@@ -71,21 +71,32 @@ impl Crystal {
         // Unstable modes lie at the defect, where the small problem has already looked for them.
         options.is_provisional = self.has_costly_forces();
         let search = |crystal: &Crystal| {
-            let route = match earlier {
-                Some(earlier) => Arc::clone(&earlier.route),
-                None => Arc::new(Route::find(crystal)?),
+            let body = &*metal::body(crystal, radii);
+            let (route, mut work) = match earlier {
+                Some(earlier) => (Arc::clone(&earlier.route), Work::default()),
+                None => Route::find(crystal).map(shared)?,
             };
             let solved = earlier.filter(|earlier| earlier.forward.is_finite());
             let stations = solved.map_or(&route.stations, |earlier| &earlier.stations);
-            let mut first =
-                refine::refine(&*metal::body(crystal, radii), method, &options, &route, stations)?;
-            if earlier.is_none() {
-                first.work += route.work;
+            let mut first = refine::refine(body, method, &options, &route, stations)?;
+            let has_lost_saddle = first.barrier.as_ref().is_some_and(|barrier| barrier.has_lost_saddle);
+            if has_lost_saddle && let Some(larger) = route.on_larger(crystal, body.node_count()) {
+                let (route, search) = shared(larger?);
+                work += first.work;
+                work += search;
+                first = refine::refine(body, method, &options, &route, &route.stations)?;
             }
+            first.work += work;
             Ok(first)
         };
         let result = self.on_its_threads(|| metal::kink::search(self, &search));
         self.check_calculator()?;
         result
     }
+}
+
+/// A new route, and what it has cost.
+fn shared(route: Route) -> (Arc<Route>, Work) {
+    let work = route.work;
+    (Arc::new(route), work)
 }

@@ -56,11 +56,15 @@ pub(super) fn refine(
         }
     }
     // The route holds the two states apart, so a larger problem than this one may do so too.
-    let merged = ends::require_apart(&meant, [&first_u, &last_u], true).err();
+    let merged = ends::require_apart(body, &meant, [&first_u, &last_u]).err();
+    let merged = merged.map(|fault| Breakdown { size_may_help: true, ..fault });
     let saddles = match first.breakdown.take().or(last.breakdown.clone()).or(merged) {
         Some(fault) => Err(fault.into()),
         None if route.verdict == Verdict::Failed => Err(SolverError::NoSaddle.into()),
-        None => stations.passes.iter().map(|pass| large.climb(pass)).collect::<Result<Vec<_>, _>>(),
+        None => {
+            barrier.has_lost_saddle = true;
+            large.climb_all(&stations.passes)
+        }
     };
     match saddles.and_then(|saddles| finish(&mut barrier, &mut first, &last, saddles)) {
         Ok(()) => first.warnings.extend(large.has_doubt.then(|| MODES_IN_DOUBT.into())),
@@ -118,6 +122,18 @@ impl Large<'_> {
         let descent = self.stage.descend(Some(self.carry(start)));
         let u = descent.u[..meant.len()].to_vec();
         Ok((self.stage.conclude(descent, meant)?, u))
+    }
+
+    /// The saddles of all passes. A lesser one may have become a shoulder of the highest, and is then left out.
+    fn climb_all(&mut self, passes: &[Pass]) -> Result<Vec<(Equilibrium, Pass)>, SolveError> {
+        let mut saddles = Vec::new();
+        for pass in passes {
+            match self.climb(pass) {
+                Err(SolveError::Solver(SolverError::NoSaddle)) if !saddles.is_empty() => {}
+                saddle => saddles.push(saddle?),
+            }
+        }
+        Ok(saddles)
     }
 
     /// The saddle of a pass, and the pass as this problem has it.

@@ -33,6 +33,8 @@ pub struct Barrier {
     /// The factor from the route's highest energy to the path's.
     pub scale: f64,
     pub(super) stations: Stations,
+    /// Whether both states are sound, but the route has not led to a saddle between them.
+    pub(super) has_lost_saddle: bool,
 }
 
 impl Route {
@@ -56,6 +58,7 @@ impl Barrier {
             final_state: ends[1].final_state.clone(),
             route: Arc::clone(route),
             scale: 1.0,
+            has_lost_saddle: false,
             stations: Stations { ends: ends.map(|end| end.displacement.clone()), passes: Vec::new() },
         }
     }
@@ -65,6 +68,7 @@ impl Barrier {
     /// The route's energies are scaled to fit. Each is a share of the way from one of the two states up to the
     /// saddle, and keeps that share. A point below that state keeps its depth.
     pub(super) fn conclude(&mut self, saddle: &Equilibrium, [forward, reverse]: [f64; 2], on_route: f64) {
+        self.has_lost_saddle = false;
         self.forward = forward;
         self.reverse = reverse;
         self.scale = forward / on_route;

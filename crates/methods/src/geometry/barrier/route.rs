@@ -1,7 +1,7 @@
 //! The minimum-energy path of a jump, on a small problem. That depends on the jump alone, and not on the method
 //! or the sizes of the case. So every method takes the same path.
 
-use qcbench_lattice::Vec3;
+use qcbench_lattice::{Cubic, Vec3};
 use qcbench_mesh_coarsening::Order;
 use qcbench_solvers::{Band, Image, SolverError, SolverOptions, Work, vector};
 
@@ -30,6 +30,9 @@ pub struct Route {
     pub(super) stations: Stations,
     pub(super) verdict: Verdict,
     pub(super) work: Work,
+    /// Which of the small problems it lies on, and how many nodes that has.
+    rank: usize,
+    nodes: usize,
 }
 
 /// A state on a route.
@@ -64,58 +67,72 @@ fn small_problems(crystal: &Crystal) -> Vec<(&'static dyn Method, Parameters)> {
         (method, crystal.preset(method, Preset::Tuned, Order::Linear, ra.max(least).max(crystal.least_ra())))
     };
     let cell = crystal.least_cell();
-    let mut problems = match crystal.geometry() {
+    let is_costly = crystal.has_costly_forces();
+    let core = crystal.radius_of_core();
+    match crystal.geometry() {
         Geometry::Point(_) if cell > WIDEST_CELL => {
             vec![plain(&Atm, least.max(3)), plain(&Atm, least.max(3) + 3)]
         }
-        Geometry::Point(_) if crystal.has_costly_forces() => {
-            vec![plain(&Supercell, cell), plain(&Supercell, cell + 1)]
+        Geometry::Point(_) if is_costly => vec![plain(&Supercell, cell), plain(&Supercell, cell + 1)],
+        Geometry::Point(point) => {
+            // In BCC an added atom spreads over a ⟨111⟩ row, which must not meet its own image.
+            let has_long_row = crystal.lattice == Cubic::Bcc && point.has_self_interstitial();
+            let edge = cell.max(if has_long_row { 6 } else { 4 });
+            vec![plain(&Supercell, edge), plain(&Supercell, edge + 3)]
         }
-        Geometry::Point(_) => vec![plain(&Supercell, cell.max(4)), plain(&Supercell, cell.max(4) + 3)],
-        Geometry::Line(_) if crystal.has_costly_forces() => vec![plain(&Atm, least.max(6)), coupled(5)],
+        Geometry::Line(_) if core > f64::from(least.max(8)) => vec![coupled(core as u32)],
+        Geometry::Line(_) if is_costly => vec![plain(&Atm, least.max(6)), coupled(5)],
         // A clamped boundary nearby leaves a soft core only one place to rest.
-        Geometry::Line(_) => vec![plain(&Atm, least.max(8)), coupled(6), coupled(12)],
-    };
-    if crystal.radius_of_core() > f64::from(least.max(8)) {
-        problems = vec![coupled(crystal.radius_of_core() as u32)];
+        Geometry::Line(_) => vec![plain(&Atm, least.max(6)), coupled(6), coupled(12)],
     }
-    problems
 }
 
 /// The effort of the search for a path, and the force in eV/Å to which its minima are relaxed.
 fn effort_for(crystal: &Crystal) -> (Effort, f64) {
     match (crystal.geometry(), crystal.has_costly_forces()) {
-        (Geometry::Point(_), false) => (Effort { intervals: 8, accuracy: 1e-3, ways_off_ridge: 4 }, 1e-3),
-        (Geometry::Point(_), true) => (Effort { intervals: 4, accuracy: 3e-3, ways_off_ridge: 1 }, 3e-3),
-        (Geometry::Line(_), false) => (Effort { intervals: 10, accuracy: 1e-3, ways_off_ridge: 2 }, 1e-5),
-        (Geometry::Line(_), true) => (Effort { intervals: 6, accuracy: 3e-3, ways_off_ridge: 1 }, 1e-3),
+        (Geometry::Point(_), false) => {
+            (Effort { intervals: 8, accuracy: 1e-3, sides: 5, ways_off_ridge: 4 }, 1e-3)
+        }
+        (Geometry::Point(_), true) => {
+            (Effort { intervals: 4, accuracy: 3e-3, sides: 3, ways_off_ridge: 1 }, 3e-3)
+        }
+        (Geometry::Line(_), false) => {
+            (Effort { intervals: 8, accuracy: 1e-3, sides: 5, ways_off_ridge: 2 }, 3e-5)
+        }
+        (Geometry::Line(_), true) => {
+            (Effort { intervals: 6, accuracy: 3e-3, sides: 3, ways_off_ridge: 1 }, 1e-3)
+        }
     }
 }
 
 impl Route {
     /// The path of a crystal's jump, on the smallest problem that gives one.
     pub(super) fn find(crystal: &Crystal) -> Result<Self, SolveError> {
-        let mut problems = small_problems(crystal).into_iter().peekable();
-        loop {
-            let (method, parameters) = problems.next().expect("the last problem ends the loop");
-            let is_last = problems.peek().is_none();
-            match Self::on(crystal, method, parameters) {
-                // The case's own size has no part in this.
-                Err(SolveError::Breakdown(breakdown)) if is_last => {
-                    return Err(Breakdown { size_may_help: false, ..breakdown }.into());
-                }
-                Err(SolveError::Breakdown(_)) => {}
-                Ok(route) if route.verdict == Verdict::Failed && !is_last => {}
-                found => return found,
+        Self::from_rank(crystal, 0)
+    }
+
+    /// The path on the next small problem, for a problem with so many `nodes` on which this path has not held.
+    /// `None` if there is no next one, or if that problem is itself the smaller.
+    pub(super) fn on_larger(&self, crystal: &Crystal, nodes: usize) -> Option<Result<Self, SolveError>> {
+        let has_next = self.rank + 1 < small_problems(crystal).len();
+        (has_next && nodes > self.nodes).then(|| Self::from_rank(crystal, self.rank + 1))
+    }
+
+    fn from_rank(crystal: &Crystal, rank: usize) -> Result<Self, SolveError> {
+        let is_last = rank + 1 == small_problems(crystal).len();
+        match Self::on(crystal, rank) {
+            // The case's own size has no part in this.
+            Err(SolveError::Breakdown(breakdown)) if is_last => {
+                Err(Breakdown { size_may_help: false, ..breakdown }.into())
             }
+            Err(SolveError::Breakdown(_)) => Self::from_rank(crystal, rank + 1),
+            Ok(route) if route.verdict == Verdict::Failed && !is_last => Self::from_rank(crystal, rank + 1),
+            found => found,
         }
     }
 
-    fn on(
-        crystal: &Crystal,
-        method: &'static dyn Method,
-        parameters: Parameters,
-    ) -> Result<Self, SolveError> {
+    fn on(crystal: &Crystal, rank: usize) -> Result<Self, SolveError> {
+        let (method, parameters) = small_problems(crystal)[rank];
         let body = &*metal::body(crystal, Radii::new(crystal, method, &parameters)?);
         let equations = method.equations();
         let (effort, force_tolerance) = effort_for(crystal);
@@ -126,12 +143,15 @@ impl Route {
         let mut small = Small { body, stage: Stage::new(body, &equations, &options)?, work: Work::default() };
 
         let meant = body.ends().expect("the small problem holds the jump");
-        let (first, first_field) = small.relax_end(meant[0].clone(), false)?;
+        let mut start = meant[0].clone();
+        vector::add_scaled(&mut start, 1.0, &body.start_of_glide().unwrap_or_default());
+        let (first, first_field) =
+            small.relax_end(start, false).map_err(|error| blame_load(crystal, error))?;
         // A moved state is as stable as the first.
         let moved = body.moved_to_end(&vector::difference(&meant[0], &first.u));
         let is_moved = moved.is_some();
         let (last, last_field) = small.relax_end(moved.unwrap_or_else(|| meant[1].clone()), is_moved)?;
-        ends::require_apart(&meant, [&first.u, &last.u], false)?;
+        ends::require_apart(body, &meant, [&first.u, &last.u])?;
 
         let Path { band, verdict } = small.lowest_path([first, last], effort)?;
         let minima = if verdict == Verdict::Failed {
@@ -148,7 +168,18 @@ impl Route {
             stations,
             verdict,
             work: small.work,
+            rank,
+            nodes: body.node_count(),
         })
+    }
+}
+
+/// A dislocation under a stress that leaves the atomistic region has glided away.
+fn blame_load(crystal: &Crystal, error: SolveError) -> SolveError {
+    let is_stressed = crystal.is_loaded && crystal.period().is_some();
+    match error {
+        SolveError::Breakdown(breakdown) if is_stressed && breakdown.size_may_help => ends::runaway(0).into(),
+        other => other,
     }
 }
 
@@ -167,26 +198,30 @@ impl Small<'_> {
     ) -> Result<(Image<3>, Displacement), SolveError> {
         let descent = self.stage.descend_as(Some(start), is_known_stable);
         self.work += descent.work;
-        let image = Image::minimum(descent.u.clone(), descent.energy);
-        Ok((image, self.stage.sound_field(descent)?))
+        if let Some(breakdown) = self.stage.breakdown_at(&descent.u) {
+            return Err(breakdown.into());
+        }
+        descent.residual?;
+        let field = self.body.displacement(descent.u.clone()).expect("each node has a value");
+        Ok((Image::minimum(descent.u, descent.energy), field))
     }
 
     fn lowest_path(&mut self, [first, last]: [Image<3>; 2], effort: Effort) -> Result<Path, SolverError> {
-        let starts = start::paths(&self.body.atoms_near_defect(), [&first.u, &last.u], effort.intervals);
-        self.stage.explore(|Landscape { newton, energy, .. }| {
-            let mut search = Search { newton, energy, effort };
-            let mut paths = Vec::new();
-            for inner in starts {
+        let starts =
+            start::paths(&self.body.atoms_near_defect(), [&first.u, &last.u], effort.intervals, effort.sides);
+        let (path, work) = self.stage.explore(|Landscape { newton, energy, .. }| {
+            let band = |inner: Vec<Vec<Vec3>>| {
                 let mut images = vec![first.clone()];
                 for u in inner {
                     images.push(Image::at(energy, u)?);
                 }
                 images.push(last.clone());
-                paths.push(search.lowest_path(Band::new(images, LONGEST_STEP))?);
-            }
-            self.work += newton.take_work();
-            Ok(paths.into_iter().reduce(Path::or_lower).expect("there is a path to start from"))
-        })
+                Ok(Band::new(images, LONGEST_STEP))
+            };
+            Search::new(newton, energy, effort).lowest_path(starts.into_iter().map(band))
+        })?;
+        self.work += work;
+        Ok(path)
     }
 
     /// Relaxes and names the state in each dip of a band.
@@ -220,14 +255,16 @@ impl Small<'_> {
     }
 }
 
-/// The saddles of a band.
+/// The saddles of a band, from the highest on.
 fn passes(body: &dyn Body<3>, band: &Band<3>) -> Vec<Pass> {
     let pass = |image: &Image<3>| {
         let mode = body.near_field(image.mode.clone()?);
         let state = body.displacement(image.u.clone()).expect("each node has a value");
         Some(Pass { state, mode, on_route: image.energy - band.images()[0].energy })
     };
-    band.images().iter().filter_map(pass).collect()
+    let mut passes = Vec::from_iter(band.images().iter().filter_map(pass));
+    passes.sort_by(|a, b| b.on_route.total_cmp(&a.on_route));
+    passes
 }
 
 fn waypoints(body: &dyn Body<3>, band: &Band<3>) -> Vec<Waypoint> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use qcbench_lattice::Vec3;
+use qcbench_lattice::{Vec2, Vec3};
 use qcbench_mesh_coarsening::{ColumnField, ColumnMesh, Element, Node};
 use qcbench_solvers::{BlockMatrix, Newton, Point, SolverError, SolverOptions, parallel, vector};
 
@@ -20,6 +20,8 @@ use crate::{Breakdown, Crystal, CrystalField, Displacement, Equations, Propertie
 
 /// The core energy is averaged over radii between these, in units of a.
 const AVERAGED: [f64; 2] = [12.0, 28.0];
+/// A core has run away once it has covered this share of a jump. It may cover half to find its valley.
+const RUNAWAY: f64 = 0.9;
 
 pub(crate) struct LineBody<'a> {
     pub(crate) domain: Domain<'a>,
@@ -55,6 +57,17 @@ impl<'a> LineBody<'a> {
     /// Whether it is a screw that does not split into partials.
     pub(super) fn has_compact_core(&self) -> bool {
         self.line.columns().burgers().x == 0.0 && partials::planes(self.domain.crystal, self.line).is_empty()
+    }
+
+    /// A function of the place z on the nodes. It fades towards the clamped boundary, and a quadratic
+    /// element's bubble has none of it.
+    fn faded(&self, function: &dyn Fn(Vec2) -> Vec3) -> Vec<Vec3> {
+        let value = |node: &Node| {
+            let z = self.line.columns().seamless(node.site);
+            let share = (1.0 - z.norm_squared() / self.domain.radii.n.powi(2)).max(0.0);
+            node.size.map_or(Vec3::zeros(), |_| share * function(z))
+        };
+        self.mesh.nodes().iter().map(value).collect()
     }
 
     /// The core energy before relaxation, in eV/Å: the energy within a large radius R, less K·ln(R/b).
@@ -99,7 +112,7 @@ impl<'a> LineBody<'a> {
     /// The stiffness matrix of linear elasticity.
     fn elasticity(&self) -> BlockMatrix<3> {
         let (crystal, elements) = (self.domain.crystal, self.mesh.elements());
-        let position = |site| crystal.material.lattice_constant * self.line.columns().position(site).xy();
+        let position = |site| crystal.material.lattice_constant * self.line.columns().place(site);
         let prism =
             |element: Element| Prism::plain(element, element.corners.map(position), self.domain.period);
         let prisms = vector::from_fn(elements.len(), |index| (prism(elements[index]), 1.0));
@@ -186,15 +199,14 @@ impl Body<3> for LineBody<'_> {
     }
 
     fn ends(&self) -> Option<[Vec<Vec3>; 2]> {
-        let value = |node: &Node, shift| {
-            let z = self.line.columns().seamless(node.site);
-            // The field fades towards the clamped boundary, and a quadratic element's bubble has none.
-            let share = (1.0 - z.norm_squared() / self.domain.radii.n.powi(2)).max(0.0);
-            node.size.map_or(Vec3::zeros(), |_| share * self.line.change(z, shift))
-        };
-        Some([-1.0, 1.0].map(|side| {
-            self.mesh.nodes().iter().map(|node| value(node, side * self.line.final_centre)).collect()
-        }))
+        Some([-1.0, 1.0].map(|side| self.faded(&|z| self.line.change(z, side * self.line.final_centre))))
+    }
+
+    fn start_of_glide(&self) -> Option<Vec<Vec3>> {
+        let radii = &self.domain.radii;
+        let widest = if radii.regions.are_coupled() { 1.5 * radii.ra } else { 0.5 * radii.n };
+        let split = partials::splitting(self.domain.crystal, self.line, widest)?;
+        Some(self.faded(&|z| split(z + self.line.final_centre)))
     }
 
     fn moved_to_end(&self, relaxation: &[Vec3]) -> Option<Vec<Vec3>> {
@@ -205,6 +217,11 @@ impl Body<3> for LineBody<'_> {
             *u += field.at(node.site - offset);
         }
         Some(end)
+    }
+
+    fn has_run_away(&self, meant: &[Vec3], relaxed: &[Vec3]) -> bool {
+        let places = self.core(meant).place.zip(self.core(relaxed).place);
+        places.is_some_and(|(from, to)| (to - from).norm() > RUNAWAY * 2.0 * self.line.final_centre.norm())
     }
 
     fn describe(&self, u: &[Vec3]) -> String {

@@ -6,10 +6,13 @@ use qcbench_solvers::parallel;
 use super::Line;
 use super::partials::{self, CORE};
 use crate::Breakdown;
+use crate::geometry::metal::collapse::SHEARED;
 use crate::{Crystal, Radii};
 
 /// From this |∇u| on, planes have slipped: a partial dislocation leaves about 0.7 behind it.
 const SLIPPED: f64 = 0.2;
+/// The sheared area over its reach from the line, in units of a, that the faults of a core can have together.
+const THICKEST_SLIP: f64 = 10.0;
 
 pub(super) fn breakdown(
     crystal: &Crystal,
@@ -21,12 +24,8 @@ pub(super) fn breakdown(
     let is_coupled = radii.regions.are_coupled();
     let limit = if is_coupled { radii.ra } else { 0.5 * radii.n };
     let slipped = |element: &Element| {
-        let place = element
-            .corners
-            .iter()
-            .map(|&corner| columns.position(corner).xy())
-            .sum::<qcbench_lattice::Vec2>()
-            / 3.0;
+        let place =
+            element.corners.iter().map(|&corner| columns.place(corner)).sum::<qcbench_lattice::Vec2>() / 3.0;
         let size = (place.norm() > limit).then(|| field.gradient(element.corners).norm() / unit)?;
         (size >= SLIPPED).then_some((place, size))
     };
@@ -35,6 +34,9 @@ pub(super) fn breakdown(
         parallel::map(elements.chunks(4096), |elements| Vec::from_iter(elements.iter().filter_map(slipped)));
     let (place, size) = found.into_iter().flatten().max_by(|a, b| a.0.norm().total_cmp(&b.0.norm()))?;
 
+    if let Some(collapse) = collapse(crystal, line, field) {
+        return Some(collapse);
+    }
     let width = partials::free_distance(crystal, line);
     if width.is_some_and(f64::is_infinite) {
         return Some(Breakdown::of_atoms(
@@ -56,4 +58,16 @@ pub(super) fn breakdown(
     let place = format!("({:.1}, {:.1}) cubic cells from the centre", place.x, place.y);
     let advice = format!("{cause}it needs a larger region, of {key} = {needed} or more");
     Some(Breakdown::new(size, &place, fault, &advice))
+}
+
+/// Slip shears a few planes. A host that transforms is sheared over a whole area.
+fn collapse(crystal: &Crystal, line: &Line, field: &ColumnField) -> Option<Breakdown> {
+    let mut volume = 0.0;
+    let mut farthest = CORE;
+    for sample in line.samples(field).filter(|sample| sample.gradient.symmetric_part().norm() > SHEARED) {
+        volume += sample.volume;
+        farthest = farthest.max(sample.depth);
+    }
+    let thickness = volume / (line.period() * crystal.material.lattice_constant.powi(2) * farthest);
+    (thickness > THICKEST_SLIP).then(|| Breakdown::of_collapse(crystal, volume / crystal.bulk.volume()))
 }

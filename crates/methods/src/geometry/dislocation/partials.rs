@@ -1,6 +1,6 @@
 //! The splitting of a perfect fcc dislocation into two Shockley partials.
 
-use qcbench_lattice::{Cubic, Vec3};
+use qcbench_lattice::{Cubic, Vec2, Vec3};
 use qcbench_potentials::FarField;
 
 use super::Line;
@@ -8,6 +8,9 @@ use crate::{Crystal, Geometry, Radii};
 
 /// The radius that a core needs around its centre, in units of a.
 pub(super) const CORE: f64 = 5.0;
+
+/// The least distance from a partial to the blend, in units of a.
+const BEYOND_PARTIAL: f64 = 3.0;
 
 /// The normals of the close-packed planes that the dislocation can split on.
 pub(super) fn planes(crystal: &Crystal, line: &Line) -> Vec<Vec3> {
@@ -19,11 +22,37 @@ pub(super) fn planes(crystal: &Crystal, line: &Line) -> Vec<Vec3> {
     close_packed.into_iter().filter(holds_both).collect()
 }
 
+/// The two partials of a Burgers vector on the plane with this normal.
+fn partials(normal: Vec3, burgers: Vec3) -> [Vec3; 2] {
+    [1.0, -1.0].map(|side| 0.5 * burgers + side * normal.cross(&burgers) / 12.0_f64.sqrt())
+}
+
+/// The displacement at each place z that splits the dislocation on its glide plane, if it can split there. The
+/// partials get their free distance, but at most `widest`.
+pub(super) fn splitting(crystal: &Crystal, line: &Line, widest: f64) -> Option<impl Fn(Vec2) -> Vec3> {
+    planes(crystal, line).into_iter().find(|normal| normal.y.abs() > 1.0 - 1e-6)?;
+    let half = 0.5 * free_distance(crystal, line)?.min(widest);
+    // Between the two, the upper half of the crystal has slipped by the right one's Burgers vector. The other
+    // order would put its atoms on top of those below.
+    let neighbours = crystal.lattice.sites_near(Vec3::zeros(), 1.0);
+    let closest = |slip: Vec3| {
+        let bonds = neighbours.iter().map(|site| crystal.cell * site).filter(|bond| bond.y > 0.1);
+        bonds.map(|bond| (bond + slip).norm()).fold(f64::INFINITY, f64::min)
+    };
+    let mut burgers = partials(Vec3::y(), line.burgers());
+    burgers.sort_by(|&a, &b| closest(a).total_cmp(&closest(b)));
+    let fields = burgers.map(|partial| FarField::new(&line.stiffness, partial));
+    Some(move |z: Vec2| {
+        line.change_of_part(&fields[0], burgers[0], z, -half * Vec2::x())
+            + line.change_of_part(&fields[1], burgers[1], z, half * Vec2::x())
+    })
+}
+
 /// The distance between the partials in an infinite crystal, in units of a: their repulsion balances
 /// the energy of the stacking fault between them. It is infinite if the fault costs nothing.
 pub(super) fn free_distance(crystal: &Crystal, line: &Line) -> Option<f64> {
-    let (normal, burgers) = (*planes(crystal, line).first()?, line.burgers());
-    let partials = [1.0, -1.0].map(|side| 0.5 * burgers + side * normal.cross(&burgers) / 12.0_f64.sqrt());
+    let normal = *planes(crystal, line).first()?;
+    let partials = partials(normal, line.burgers());
     let own_energies = partials.iter().map(|&partial| FarField::new(&line.stiffness, partial).prelog());
     let repulsion = line.prelog() - own_energies.sum::<f64>();
     // One of the two shifts makes the fault, and the other puts atoms on top of each other.
@@ -39,12 +68,12 @@ pub(super) fn sizes_for(distance: f64) -> [f64; 2] {
 }
 
 impl Crystal {
-    /// The ra that a dislocation's partials need, or zero for a defect that does not split.
+    /// The least ra that holds a dislocation's partials, or zero for a defect that does not split.
     pub fn radius_of_core(&self) -> f64 {
         let Geometry::Line(line) = self.geometry() else { return 0.0 };
         free_distance(self, line)
             .filter(|distance| distance.is_finite())
-            .map_or(0.0, |distance| sizes_for(distance)[0])
+            .map_or(0.0, |distance| (0.5 * distance + BEYOND_PARTIAL).ceil())
     }
 }
 

@@ -1,5 +1,7 @@
 //! The Peierls stress: the shear stress at which a relaxed core moves to another position.
 
+use std::cell::Cell;
+
 use qcbench_lattice::Vec3;
 use qcbench_solvers::{Newton, SolverOptions, Work};
 
@@ -10,8 +12,8 @@ use crate::engine::stage::Stage;
 use crate::geometry::{Body, metal};
 use crate::{Breakdown, Crystal, Equations, Geometry, InputError, Method, Parameters, Radii, SolveError};
 
-/// A core runs away once an atom has moved by this share of b within one step.
-const RUNAWAY: f64 = 0.08;
+/// A core runs away once an atom ends this share of b from where it was expected.
+const RUNAWAY: f64 = 0.02;
 /// The longest step, as a share of the lower of the two shear moduli, and the highest stress, of the higher.
 const LONGEST_STEP: f64 = 2e-3;
 const HIGHEST: f64 = 0.1;
@@ -19,8 +21,13 @@ const HIGHEST: f64 = 0.1;
 /// any minimum halfway. It must also have moved by `LEAST_MOVE` in units of a, which elastic strain does not.
 const DEPARTURE: f64 = 0.75;
 const LEAST_MOVE: f64 = 0.2;
-/// The force tolerance in eV/Å, for each GPa of the resolution. A change of the stress must not be lost in it.
-const FORCE_PER_STRESS: f64 = 1e-3;
+/// One GPa puts some ten times this force on the atoms of a core, in eV/Å.
+const FORCE_PER_STRESS: f64 = 2e-3;
+/// The first step of a split core, as a share of the longest. Its partials glide very easily.
+const FIRST_STEP_IF_SPLIT: f64 = 1.0 / 32.0;
+/// A table's core is relaxed to this force in eV/Å before it is loaded, and never beyond the least.
+const UNLOADED_FORCE: f64 = 1e-6;
+const LEAST_FORCE: f64 = 1e-9;
 
 /// Where a dislocation starts to glide. Stresses are in GPa.
 #[derive(Clone, Debug)]
@@ -78,8 +85,8 @@ impl Crystal {
     /// Raises the shear stress on a dislocation from zero, and follows its relaxed core.
     ///
     /// # Errors
-    /// If the defect is no dislocation, the parameters are impossible, the core leaves the atomistic region
-    /// without moving as a whole, or a solve fails.
+    /// If the defect is no dislocation, the parameters are impossible, the core does not fit even without a
+    /// stress, or a solve fails.
     pub fn critical_stress(
         &self,
         method: &dyn Method,
@@ -98,8 +105,7 @@ impl Crystal {
         let mut options = *options;
         options.estimate_error = false;
         if !self.has_costly_forces() {
-            let finest_step = resolution.absolute.max(relative * longest_step);
-            options.force_tolerance = (FORCE_PER_STRESS * finest_step).clamp(1e-9, 1e-5);
+            options.force_tolerance = UNLOADED_FORCE;
         }
         let options = metal::options_for(self, &options);
         let search = |crystal: &Crystal| crystal.raise_stress(line, method, parameters, &options, resolution);
@@ -114,12 +120,13 @@ impl Crystal {
         options: &SolverOptions,
         resolution: Resolution,
     ) -> Result<CriticalStress, SolveError> {
-        let unloaded = metal::attempt(self, method, parameters, options, None)?;
+        let radii = Radii::new(self, method, parameters)?;
+        let body = LineBody::new(self, line, radii);
+        let start = body.start_of_glide().map(|start| body.near_field(start));
+        let unloaded = metal::attempt(self, method, parameters, options, start.as_ref())?;
         if let Some(breakdown) = unloaded.breakdown {
             return Err(breakdown.into());
         }
-        let radii = Radii::unchecked(self, method, parameters);
-        let body = LineBody::new(self, line, radii);
         let first = nodal(&unloaded.displacement.numbers());
         let home = body.core(&first).place.ok_or_else(|| Breakdown {
             size_may_help: true,
@@ -132,19 +139,25 @@ impl Crystal {
             _ => line.columns().glide_step(),
         };
         let departure = LEAST_MOVE.max(DEPARTURE * spacing);
+        let has_spread = Cell::new(false);
         let has_left = |u: &[Vec3]| {
-            if body.core(u).place.is_none_or(|place| (place - home).norm() > departure) {
-                return Ok(true);
+            let has_moved = body.core(u).place.is_none_or(|place| (place - home).norm() > departure);
+            let has_left = has_moved || body.breakdown(&body.near_field(u.to_vec())).is_some();
+            if has_left {
+                has_spread.set(!has_moved);
             }
-            body.breakdown(&body.near_field(u.to_vec())).map_or(Ok(false), |breakdown| Err(breakdown.into()))
+            has_left
         };
         let [lower_modulus, higher_modulus] = self.shear_moduli();
+        let longest_step = LONGEST_STEP * lower_modulus;
         let ramp = Ramp {
-            longest_step: LONGEST_STEP * lower_modulus,
+            first_step: longest_step * if self.radius_of_core() > 0.0 { FIRST_STEP_IF_SPLIT } else { 1.0 },
+            longest_step,
             highest: HIGHEST * higher_modulus,
             resolution,
             runaway: RUNAWAY * line.burgers().norm(),
-            force_tolerance: options.force_tolerance,
+            force_per_load: FORCE_PER_STRESS,
+            least_force: if self.has_costly_forces() { options.force_tolerance } else { LEAST_FORCE },
             has_left: &has_left,
         };
         let equations = method.equations();
@@ -158,20 +171,24 @@ impl Crystal {
         };
 
         let mut found = ramp.follow(&mut problem, first)?;
+        let mut warnings = unloaded.warnings;
+        let mut any_has_spread = has_spread.take();
         let field = super::body::column_field(&unloaded.displacement).filter(|_| body.has_compact_core());
         if let Some(turned) = field.and_then(|field| variants::other_variant(line, field, home)) {
             let other = metal::attempt(self, method, parameters, options, Some(&body.near_field(turned)))?;
             problem.work += other.work;
             found = harder_of(found, ramp.follow(&mut problem, nodal(&other.displacement.numbers()))?);
+            any_has_spread |= has_spread.take();
+        }
+        if any_has_spread {
+            warnings.push(
+                "under stress the core spreads out of the atomistic region before it moves as a whole, and that \
+                 stress is given as the critical one; a larger region may hold it for longer"
+                    .into(),
+            );
         }
         let Followed { stable, unstable, first_instability } = found;
-        Ok(CriticalStress {
-            stable,
-            unstable,
-            first_instability,
-            work: problem.work,
-            warnings: unloaded.warnings,
-        })
+        Ok(CriticalStress { stable, unstable, first_instability, work: problem.work, warnings })
     }
 }
 

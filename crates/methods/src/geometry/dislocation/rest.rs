@@ -58,9 +58,14 @@ impl Line {
 
     /// The change of the elastic field at the place z when the centre moves by `shift`, both in units of a.
     pub(super) fn change(&self, z: Vec2, shift: Vec2) -> Vec3 {
+        self.change_of_part(&self.field, self.burgers(), z, shift)
+    }
+
+    /// The same for a part of the dislocation, which has this field and this Burgers vector in Å.
+    pub(super) fn change_of_part(&self, field: &FarField, burgers: Vec3, z: Vec2, shift: Vec2) -> Vec3 {
         let moved = z - shift;
         let turn = z.perp(&moved).atan2(z.dot(&moved));
-        self.field.at(self.unit * moved).0 - self.field.at(self.unit * z).0 + self.burgers() * (turn / TAU)
+        field.at(self.unit * moved).0 - field.at(self.unit * z).0 + burgers * (turn / TAU)
     }
 
     /// The columns, in units of a.
@@ -107,7 +112,7 @@ impl Line {
     pub(crate) fn samples(&self, field: &ColumnField) -> impl Iterator<Item = Sample> {
         let least_area = 0.5 * self.columns.basis().determinant().abs();
         field.mesh().elements().into_iter().map(move |element| {
-            let [a, b, c] = element.corners.map(|corner| self.columns.position(corner).xy());
+            let [a, b, c] = element.corners.map(|corner| self.columns.place(corner));
             let area = 0.5 * (b - a).perp(&(c - a)).abs();
             Sample {
                 depth: (a + b + c).norm() / 3.0,
@@ -129,7 +134,7 @@ impl Line {
         let radius = depth + 0.5 * self.columns.burgers().x.abs();
         let hull = self.columns.hull(radius);
         let covering = hull.expanded(self.columns.layers(hull, radius)).sites();
-        for site in covering.filter(|&site| self.columns.position(site).xy().norm() < radius) {
+        for site in covering.filter(|&site| self.columns.place(site).norm() < radius) {
             let (position, found) = self.rest(site);
             if found < depth {
                 visit(site, position, found);

@@ -38,7 +38,7 @@ fn turned(line: &Line, field: &ColumnField, centre: Vec2, turn: &Mat3) -> Option
     // For each node near the core, from its atom to the image of the atom that the turn brings there.
     let mut gaps = Vec::new();
     for (index, node) in field.mesh().nodes().iter().enumerate().filter(|(_, node)| node.size.is_some()) {
-        let arm = columns.position(node.site).xy() - centre;
+        let arm = columns.place(node.site) - centre;
         if arm.norm() < TURNED {
             let source = node.site + columns.offset_of((turn * arm.push(0.0)).xy() - arm)?;
             gaps.push((index, arm.norm(), turn * position(source) - position(node.site)));

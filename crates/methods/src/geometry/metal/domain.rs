@@ -54,6 +54,7 @@ impl Domain<'_> {
                 kink: force,
             },
             corrects_start_of_forces: true,
+            gives_up_early: true,
         }
     }
 

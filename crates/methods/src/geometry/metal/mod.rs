@@ -2,6 +2,7 @@
 //!
 //! Sizes are distances d from the defect, in units of the lattice constant a. All else is in eV and Å.
 
+pub(super) mod collapse;
 mod crystal;
 pub(super) mod domain;
 pub(super) mod estimate;

@@ -6,10 +6,10 @@ use qcbench_mesh_coarsening::OctreeField;
 use super::PointGeometry;
 use crate::Breakdown;
 use crate::Crystal;
+use crate::geometry::metal::collapse::SHEARED;
 
 /// Beyond this distance d, a point defect strains a stable host by `SHEARED` only along a row of atoms.
 const CORE: f64 = 1.5;
-const SHEARED: f64 = 0.1;
 /// Under a load near the stability limit, a valid defect can shear this many times more atoms.
 const UNDER_LOAD: f64 = 4.0;
 
@@ -28,12 +28,6 @@ pub(super) fn breakdown(crystal: &Crystal, point: &PointGeometry, field: &Octree
     let sheared = beyond_core.filter(|sample| sample.gradient.symmetric_part().norm() > SHEARED);
     let atoms = sheared.map(|sample| sample.volume).sum::<f64>() / crystal.bulk.volume();
     let allowed: f64 = point.frame.changes().iter().map(|&(_, change)| allowance(change)).sum();
-    (atoms > allowed * if crystal.is_loaded { UNDER_LOAD } else { 1.0 }).then(|| {
-        let (lattice, load) = (crystal.lattice.name(), if crystal.is_loaded { " under this load" } else { "" });
-        Breakdown::of_atoms(format!(
-            "the host collapses around the defect: {atoms:.0} atoms outside its core are sheared by more than \
-             {SHEARED}. With this potential the {lattice} crystal is only barely stable{load}, and the defect sets \
-             off its transformation, so there is no formation energy"
-        ))
-    })
+    (atoms > allowed * if crystal.is_loaded { UNDER_LOAD } else { 1.0 })
+        .then(|| Breakdown::of_collapse(crystal, atoms))
 }

@@ -47,6 +47,13 @@ impl PointGeometry {
         self.moves.iter().flat_map(way).fold(0.0, f64::max)
     }
 
+    /// Whether there are more host atoms than sites.
+    pub(crate) fn has_self_interstitial(&self) -> bool {
+        let count =
+            |wanted: Change| self.frame.changes().iter().filter(|(_, change)| *change == wanted).count();
+        count(Change::Interstitial(0)) > count(Change::Vacancy)
+    }
+
     /// The d up to which an atom may be in the way of one that jumps.
     pub(crate) fn reach_of_jump(&self) -> f64 {
         self.depth_of_jump() + 1.0

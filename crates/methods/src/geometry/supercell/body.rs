@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use qcbench_lattice::{Mat3, Vec3};
 use qcbench_mesh_coarsening::{NO_NODE, nodal_value};
-use qcbench_potentials::{Bulk, ForceConstants, Solid};
+use qcbench_potentials::{Bulk, Solid};
 use qcbench_solvers::{Newton, Point, Preconditioner, SolverError, SolverOptions, parallel, vector};
 
 use super::anchor::{Anchored, STIFFNESS};
@@ -34,9 +34,7 @@ pub(crate) struct CellBody<'a> {
     edge: f64,
     /// The position in the cube of each point of the grid, and its node or `NO_NODE`.
     sites: Vec<(Vec3, u32)>,
-    /// The force constants in the grid's basis, and D(k) of its waves.
-    constants: ForceConstants<3>,
-    stiffnesses: Vec<Mat3>,
+    surroundings: Arc<Surroundings>,
     green: PeriodicGreen,
 }
 
@@ -85,13 +83,15 @@ impl<'a> CellBody<'a> {
             });
             (position, node)
         }));
-        let constants = crystal.bulk.force_constants(&(geometry.cell * Grid::basis(crystal.lattice)));
-        let stiffnesses = grid.stiffnesses(&constants);
+        let grid = Arc::new(grid);
+        let positions = sites.iter().map(|site| site.0).collect();
+        let surroundings =
+            Arc::new(Surroundings::new(crystal, geometry, n as usize, Arc::clone(&grid), positions));
         // Only the anchor resists a translation.
-        let compliances = Arc::new(Grid::compliances(stiffnesses.clone(), 1.0 / STIFFNESS));
-        let green = PeriodicGreen { grid: Arc::new(grid), compliances, points: points.into() };
+        let compliances = Arc::new(Grid::compliances(surroundings.stiffnesses.clone(), 1.0 / STIFFNESS));
+        let green = PeriodicGreen { grid, compliances, points: points.into() };
         let ball = PointBody::new(crystal, geometry, radii);
-        Self { crystal, geometry, ball, corner, edge, sites, constants, stiffnesses, green }
+        Self { crystal, geometry, ball, corner, edge, sites, surroundings, green }
     }
 
     /// The position of each atom that lies on a site.
@@ -152,30 +152,16 @@ impl<'a> CellBody<'a> {
         nodes.map(|node| nodal_value(u, node)).collect()
     }
 
-    /// The forces f = H·u that hold the perfect lattice at the displacement u, and what follows from them.
     fn solution(&self, u: &[Vec3]) -> CellSolution {
-        let (frame, grid, on_grid) = (&self.geometry.frame, &self.green.grid, self.green.on_grid(u));
-        let holding = |u: &[Vec3]| {
-            Vec::from_iter(self.sites.iter().map(|site| site.0).zip(grid.convolve(&self.stiffnesses, u)))
-        };
-        let forces = holding(&on_grid);
-        let surroundings = Surroundings { lattice: self.crystal.lattice, frame, constants: &self.constants };
-        let [mut correction, square] = surroundings.extrapolate(self.edge as usize, grid, &forces, &on_grid);
-        // An atom that has left its site counts as a vacancy there. That changes no exact correction, but its
-        // large forces would spoil the extrapolated one.
-        let has_left = |u: &Vec3| u.norm() > 0.3 * self.crystal.bulk.nearest();
-        if on_grid.iter().any(has_left) {
-            let settled =
-                Vec::from_iter(on_grid.iter().map(|u| if has_left(u) { Vec3::zeros() } else { *u }));
-            correction = surroundings.extrapolate(self.edge as usize, grid, &holding(&settled), &settled)[0];
-        }
+        let on_grid = self.green.on_grid(u);
         let added = &u[self.green.points.len()..];
         CellSolution {
+            surroundings: Arc::clone(&self.surroundings),
+            forces: self.surroundings.holding(&on_grid),
+            on_grid,
             interstitials: added.iter().zip(self.nearest_nodes()).map(|(own, node)| own - u[node]).collect(),
             in_ball: self.near_field(u.to_vec()),
-            strain_norm: (square * self.crystal.material.lattice_constant).sqrt(),
-            forces,
-            correction,
+            extrapolated: OnceLock::new(),
         }
     }
 
@@ -320,9 +306,9 @@ impl Body<3> for CellBody<'_> {
     }
 
     fn examine(&self, equations: &Equations, relaxed: &Relaxed<3>) -> Findings {
-        let CellSolution { in_ball, correction, .. } =
-            cell_solution(relaxed.field).expect("the field is this cell's");
-        let u = octree_field(in_ball).map_or(&[][..], |field| field.values());
+        let solution = cell_solution(relaxed.field).expect("the field is this cell's");
+        let correction = solution.correction();
+        let u = octree_field(&solution.in_ball).map_or(&[][..], |field| field.values());
         let findings = self.ball.examine(
             equations,
             &Relaxed {
@@ -332,7 +318,7 @@ impl Body<3> for CellBody<'_> {
                 ..*relaxed
             },
         );
-        Findings { correction: Some(*correction), ..findings }
+        Findings { correction: Some(correction), ..findings }
     }
 
     fn estimate_error(&self, _: &Equations, field: &Displacement, residual: f64) -> Option<ErrorEstimate> {

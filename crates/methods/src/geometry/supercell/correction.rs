@@ -4,58 +4,132 @@
 //! infinite one by a/L³ + b/L⁵ + …. Both are found in the cell and in two larger ones, which takes a few
 //! Fourier transforms, and are extrapolated. That is ten times faster than tabulating G∞.
 
+use std::sync::{Arc, OnceLock};
+
 use qcbench_lattice::{Cubic, Frame, Mat3, Vec3};
 use qcbench_mesh_coarsening::{Octree, squared_norm_at_vacancies};
-use qcbench_potentials::ForceConstants;
-use qcbench_solvers::vector;
+use qcbench_potentials::{Bulk, ForceConstants};
+use qcbench_solvers::{parallel, vector};
 
 use super::grid::Grid;
-use crate::Displacement;
+use crate::{Crystal, Displacement, PointGeometry};
 
-/// The solution of a periodic cell.
+/// An atom that is this share of a bond's length from its site has left it.
+const LEFT: f64 = 0.3;
+
+/// The solution of a periodic cell. What it means for the infinite crystal is computed when it is asked for.
 pub(crate) struct CellSolution {
+    pub(super) surroundings: Arc<Surroundings>,
+    /// The displacement of each point of the grid.
+    pub(super) on_grid: Vec<Vec3>,
     /// The position of each site of the cell, in units of a, and the force f on it.
     pub(super) forces: Vec<(Vec3, Vec3)>,
     /// Each interstitial's displacement, less that of the nearest atom on a site.
     pub(super) interstitials: Vec<Vec3>,
     /// The uncorrected displacement, on the ball inside the cell.
     pub(crate) in_ball: Displacement,
+    pub(super) extrapolated: OnceLock<[f64; 2]>,
+}
+
+impl CellSolution {
+    fn extrapolated(&self) -> [f64; 2] {
+        *parallel::cached(&self.extrapolated, || self.surroundings.extrapolate(&self.forces, &self.on_grid))
+    }
+
     /// −½ f·(G∞ − G)·f, which turns the cell's energy into that of the infinite crystal.
-    pub(super) correction: f64,
+    pub(super) fn correction(&self) -> f64 {
+        // An atom that has left its site counts as a vacancy there. That changes no exact correction, but its
+        // large forces would spoil the extrapolated one.
+        let has_left = |u: &Vec3| u.norm() > LEFT * self.surroundings.nearest;
+        if !self.on_grid.iter().any(has_left) {
+            return self.extrapolated()[0];
+        }
+        let settled =
+            Vec::from_iter(self.on_grid.iter().map(|u| if has_left(u) { Vec3::zeros() } else { *u }));
+        self.surroundings.extrapolate(&self.surroundings.holding(&settled), &settled)[0]
+    }
+
     /// ‖∇G∞·f‖.
-    pub(crate) strain_norm: f64,
+    pub(crate) fn strain_norm(&self) -> f64 {
+        (self.extrapolated()[1] * self.surroundings.lattice_constant).sqrt()
+    }
 }
 
 /// The perfect lattice that the forces act on.
-pub(super) struct Surroundings<'a> {
-    pub(super) lattice: Cubic,
-    pub(super) frame: &'a Frame,
-    pub(super) constants: &'a ForceConstants<3>,
+pub(super) struct Surroundings {
+    lattice: Cubic,
+    lattice_constant: f64,
+    /// The length of a bond, in Å.
+    nearest: f64,
+    frame: Frame,
+    /// The force constants in the grid's basis.
+    constants: ForceConstants<3>,
+    /// The edges of the cell and of the two larger ones.
+    edges: [usize; 3],
+    grid: Arc<Grid>,
+    /// The position in the cell of each point of the grid.
+    positions: Vec<Vec3>,
+    /// D(k) of the grid's waves.
+    pub(super) stiffnesses: Vec<Mat3>,
+    /// The grids of the larger cells, with the compliances of their waves.
+    larger: OnceLock<[(Grid, Vec<Mat3>); 2]>,
 }
 
-impl Surroundings<'_> {
-    /// The correction of the energy, and ‖∇G∞·f‖² with lengths in units of a. The cell has the edge n, and
-    /// the forces displace its grid by u.
-    pub(super) fn extrapolate(&self, n: usize, grid: &Grid, forces: &[(Vec3, Vec3)], u: &[Vec3]) -> [f64; 2] {
-        let edges = [0, 1, 2].map(|step| n + step * n.div_ceil(4).max(4));
-        let in_larger_cell = |edge: usize| {
+impl Surroundings {
+    /// Those of a cell with the edge n, whose grid has its points at these positions.
+    pub(super) fn new(
+        crystal: &Crystal,
+        geometry: &PointGeometry,
+        n: usize,
+        grid: Arc<Grid>,
+        positions: Vec<Vec3>,
+    ) -> Self {
+        let constants = crystal.bulk.force_constants(&(geometry.cell * Grid::basis(crystal.lattice)));
+        Self {
+            lattice: crystal.lattice,
+            lattice_constant: crystal.material.lattice_constant,
+            nearest: crystal.bulk.nearest(),
+            frame: geometry.frame.clone(),
+            stiffnesses: grid.stiffnesses(&constants),
+            constants,
+            edges: [0, 1, 2].map(|step| n + step * n.div_ceil(4).max(4)),
+            grid,
+            positions,
+            larger: OnceLock::new(),
+        }
+    }
+
+    /// The forces f = H·u that hold the perfect lattice at the displacement u, each with its position.
+    pub(super) fn holding(&self, u: &[Vec3]) -> Vec<(Vec3, Vec3)> {
+        self.positions.iter().copied().zip(self.grid.convolve(&self.stiffnesses, u)).collect()
+    }
+
+    /// The correction of the energy, and ‖∇G∞·f‖² with lengths in units of a. The forces displace the cell's
+    /// grid by u.
+    fn extrapolate(&self, forces: &[(Vec3, Vec3)], u: &[Vec3]) -> [f64; 2] {
+        let Self { edges, grid, .. } = self;
+        let with_compliances = |edge: usize| {
             let grid = Grid::new(self.lattice, edge);
-            let (compliances, forces) =
-                (Grid::compliances(grid.stiffnesses(self.constants), 0.0), grid.spread(forces));
-            let u = grid.convolve(&compliances, &forces);
-            (vector::dot(&forces, &u), self.squared_strain(&grid, &u))
+            let compliances = Grid::compliances(grid.stiffnesses(&self.constants), 0.0);
+            (grid, compliances)
+        };
+        let larger = parallel::cached(&self.larger, || [edges[1], edges[2]].map(with_compliances));
+        let in_larger_cell = |(grid, compliances): &(Grid, Vec<Mat3>)| {
+            let forces = grid.spread(forces);
+            let u = grid.convolve(compliances, &forces);
+            (vector::dot(&forces, &u), self.squared_strain(grid, &u))
         };
         let own = (vector::dot(&grid.spread(forces), u), self.squared_strain(grid, u));
-        let found = [own, in_larger_cell(edges[1]), in_larger_cell(edges[2])];
-        let powers = Mat3::from_fn(|term, cell| (n as f64 / edges[cell] as f64).powi([0, 3, 5][term]));
-        let weights = powers.try_inverse().unwrap_or_default() * Vec3::x();
+        let found = [own, in_larger_cell(&larger[0]), in_larger_cell(&larger[1])];
+        let powers = Mat3::from_fn(|term, cell| (edges[0] as f64 / edges[cell] as f64).powi([0, 3, 5][term]));
+        let weights = powers.try_inverse().expect("the three edges differ") * Vec3::x();
         let work = weights.dot(&Vec3::from(found.map(|found| found.0 - own.0)));
         [-0.5 * work, weights.dot(&Vec3::from(found.map(|found| found.1))).max(0.0)]
     }
 
     /// ‖∇u‖² on the lattice's tetrahedra, without those that touch a vacancy.
     fn squared_strain(&self, grid: &Grid, u: &[Vec3]) -> f64 {
-        let frame = self.frame;
+        let frame = &self.frame;
         let laplacian =
             Octree::lattice_stencil(&frame.basis(), |left, right| Mat3::identity() * left.dot(&right));
         let bonds = laplacian.iter().filter(|(offset, _)| *offset > [0; 3]);

@@ -85,6 +85,7 @@ impl Body<2> for Triangular {
             matrix_slack: Vec::new(),
             noise: Noise::default(),
             corrects_start_of_forces: false,
+            gives_up_early: false,
         }
     }
 

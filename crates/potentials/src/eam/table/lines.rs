@@ -16,10 +16,11 @@ pub(super) struct Line<'a> {
 }
 
 /// Parses a number, which may be INF or NAN. It accepts the minus sign U+2212 and Fortran's exponents:
-/// `1.0D-03`, and `1.0-103`, where three digits displace the letter.
+/// `1.0D-03`, and `1.0-103`, where three digits displace the letter. An exponent may end in `.0`.
 fn number(word: &[u8]) -> Option<f64> {
     fast_float2::parse(word).ok().or_else(|| {
         let text = std::str::from_utf8(word).ok()?.replace('−', "-").replace(['D', 'd'], "e");
+        let text = text.strip_suffix(".0").filter(|rest| rest.contains(['e', 'E'])).unwrap_or(&text);
         let sign =
             text.rfind(['+', '-']).filter(|&at| at > 0 && text.len() == at + 4 && text[..at].contains('.'));
         text.parse().ok().or_else(|| format!("{}e{}", &text[..sign?], &text[sign?..]).parse().ok())

@@ -1,0 +1,195 @@
+//! The slow and sure way to a saddle: hold the position along one direction, and relax all else.
+//!
+//! The relaxed energy then depends on that position alone, and a saddle is its maximum. Once two relaxed states
+//! enclose the maximum, the next lies between them. Every step across lowers the energy, so this also works where
+//! the top is flat or the energy has kinks.
+
+use super::mode::Care;
+use super::saddle::{Climb, Saddle};
+use super::{Newton, SolverError};
+use crate::history::History;
+use crate::vector::{self, add_scaled, dot, max_norm};
+use crate::{Jacobian, System, Vector};
+
+/// The moves that may be made before the top is enclosed, and after.
+const MAX_STRIDES: usize = 8;
+const MAX_CUTS: usize = 25;
+/// The first move has this share of the longest step.
+const FIRST_STRIDE: f64 = 0.15;
+/// The steps of one relaxation, and the lengths that each may try.
+const MAX_STEPS: usize = 150;
+const TRIALS: usize = 4;
+/// A relaxation may leave forces of this share of the one that holds the state.
+const LEFT_OVER: f64 = 0.1;
+/// An unstable mode whose cosine with the guess is smaller belongs to another jump.
+const LEAST_OVERLAP: f64 = 0.3;
+/// The energy is taken to be concave between two states that are closer than this share of the longest step.
+const CLOSE: f64 = 0.05;
+/// A cut keeps this share of the way from either side, so that neither side stays for ever.
+const MARGIN: f64 = 0.08;
+
+/// The search on one system.
+struct Drag<'a, const U: usize> {
+    newton: &'a mut Newton<U>,
+    system: &'a dyn System<U>,
+    hessian: Box<dyn Jacobian<U> + 'a>,
+    climb: &'a Climb,
+}
+
+/// The energy's derivative along a state's mode.
+fn slope<const U: usize>(state: &Saddle<U>) -> f64 {
+    dot(&state.mode, &state.gradient)
+}
+
+impl<const U: usize> Newton<U> {
+    /// The saddle uphill of a state along its mode.
+    pub(super) fn drag(
+        &mut self,
+        system: &dyn System<U>,
+        start: Saddle<U>,
+        climb: &Climb,
+    ) -> Result<Saddle<U>, SolverError> {
+        let mut drag = Drag { newton: self, system, hessian: system.linearisation(), climb };
+        let mut below = drag.relaxed(start.u, start.mode)?;
+        if slope(&below) < 0.0 {
+            vector::scale(&mut below.mode, -1.0);
+        }
+        let mut stride = FIRST_STRIDE * climb.longest_step;
+        for _ in 0..MAX_STRIDES {
+            let mut u = below.u.clone();
+            add_scaled(&mut u, stride / max_norm(&drag.moves(&below.mode)), &below.mode);
+            let next = drag.relaxed(u, below.mode.clone())?;
+            if slope(&next) < 0.0 {
+                return drag.top_between(below, next);
+            }
+            below = next;
+            stride = (2.0 * stride).min(climb.longest_step);
+        }
+        Err(SolverError::NoSaddle)
+    }
+}
+
+impl<const U: usize> Drag<'_, U> {
+    /// A direction without the entries that are no displacements.
+    fn moves(&self, direction: &[Vector<U>]) -> Vec<Vector<U>> {
+        let mut moves = direction.to_vec();
+        self.hessian.zero_constrained_rows(&mut moves);
+        moves
+    }
+
+    /// The top between a state where the energy rises and one where it falls, by the rule of false position.
+    fn top_between(&mut self, mut before: Saddle<U>, mut after: Saddle<U>) -> Result<Saddle<U>, SolverError> {
+        let mut was_before = None;
+        // A side that stays counts half as much each time (the Illinois rule).
+        let mut weights = [1.0; 2];
+        for _ in 0..MAX_CUTS {
+            let chord = vector::difference(&before.u, &after.u);
+            let rise = dot(&chord, &before.gradient).abs();
+            let fall = dot(&chord, &after.gradient).abs();
+            let share = weights[0] * rise / (weights[0] * rise + weights[1] * fall);
+            let is_narrow = max_norm(&self.moves(&chord)) < CLOSE * self.climb.longest_step;
+            let u = vector::between(&before.u, &after.u, share.clamp(MARGIN, 1.0 - MARGIN));
+            let state = self.relaxed(u, before.mode.clone())?;
+            let is_before = slope(&state) > 0.0;
+            let other = if is_before { &after } else { &before };
+            // A concave energy can rise by no more than this.
+            let most_gain = dot(&vector::difference(&state.u, &other.u), &state.gradient).abs();
+            let least_change = self.climb.energy_tolerance.max(self.energy_noise(&state));
+            if max_norm(&state.gradient) <= self.climb.force_tolerance
+                || (is_narrow && most_gain <= least_change)
+            {
+                return Ok(state);
+            }
+            let [own, other] = if is_before { [0, 1] } else { [1, 0] };
+            weights[own] = 1.0;
+            weights[other] *= if was_before == Some(is_before) { 0.5 } else { 1.0 };
+            was_before = Some(is_before);
+            *(if is_before { &mut before } else { &mut after }) = state;
+        }
+        Err(SolverError::NoSaddle)
+    }
+
+    /// The change of the energy that means nothing. It includes what the force tolerance leaves open.
+    fn energy_noise(&self, state: &Saddle<U>) -> f64 {
+        let rounding = 1e-12 * (self.newton.scale + state.energy.abs());
+        rounding + self.system.noise().energy + self.climb.force_tolerance.powi(2) / self.newton.scale
+    }
+
+    /// The unit direction to hold at `u`: the unstable mode if there is one near `guess`, and else the guess.
+    fn direction(&mut self, u: &[Vector<U>], mut guess: Vec<Vector<U>>) -> Vec<Vector<U>> {
+        let length = vector::norm(&self.moves(&guess));
+        vector::scale(&mut guess, 1.0 / length);
+        self.hessian.update(u);
+        let mut softest = self.newton.softest_mode(&*self.hessian, guess.clone(), Care::FINE);
+        let overlap = dot(&softest.moves, &guess);
+        if softest.curvature() < 0.0 && overlap.abs() > LEAST_OVERLAP {
+            vector::scale(&mut softest.direction, overlap.signum());
+            return softest.direction;
+        }
+        guess
+    }
+
+    /// The lowest state near `u` that has the same position along the mode, by quasi-Newton steps.
+    fn relaxed(&mut self, u: Vec<Vector<U>>, guess: Vec<Vector<U>>) -> Result<Saddle<U>, SolverError> {
+        let mode = self.direction(&u, guess);
+        let normal = self.moves(&mode);
+        let across = |gradient: &[Vector<U>]| {
+            let mut force = gradient.to_vec();
+            add_scaled(&mut force, -dot(&mode, gradient), &normal);
+            force
+        };
+        let mut state = Saddle::at(self.system, u, mode.clone())?;
+        let mut history = History::default();
+        for _ in 0..MAX_STEPS {
+            let force = across(&state.gradient);
+            let held_force = slope(&state).abs() * max_norm(&normal);
+            if max_norm(&force) <= (LEFT_OVER * held_force).max(0.5 * self.climb.force_tolerance) {
+                break;
+            }
+            self.newton.begin_step(max_norm(&force))?;
+            let mut step = history.inverse_times(&force, &mut |force| {
+                let mut step = self.newton.precondition(&across(force));
+                let along = dot(&normal, &step);
+                add_scaled(&mut step, -along, &mode);
+                step
+            });
+            if 0.5 * dot(&step, &force) <= 0.1 * self.climb.energy_tolerance {
+                break;
+            }
+            let length = (self.climb.longest_step / max_norm(&self.moves(&step))).min(1.0);
+            vector::scale(&mut step, -length);
+            match self.lower_along(&state, step)? {
+                Some(lower) => {
+                    let change = vector::difference(&force, &across(&lower.gradient));
+                    history.remember(vector::difference(&state.u, &lower.u), change);
+                    state = lower;
+                }
+                // A kink blocks even the plain step.
+                None if history.is_empty() => break,
+                None => history = History::default(),
+            }
+        }
+        Ok(state)
+    }
+
+    /// A lower state along a step, if there is one.
+    fn lower_along(
+        &self,
+        state: &Saddle<U>,
+        mut step: Vec<Vector<U>>,
+    ) -> Result<Option<Saddle<U>>, SolverError> {
+        for _ in 0..TRIALS {
+            let mut u = state.u.clone();
+            add_scaled(&mut u, 1.0, &step);
+            let trial = Saddle::at(self.system, u, state.mode.clone())?;
+            // The work of the forces is the better measure wherever the energy's noise could hide it.
+            let work = dot(&step, &state.gradient).midpoint(dot(&step, &trial.gradient));
+            let rise = trial.energy - state.energy;
+            if (if (rise - work).abs() <= self.energy_noise(state) { work } else { rise }) < 0.0 {
+                return Ok(Some(trial));
+            }
+            vector::scale(&mut step, 0.3);
+        }
+        Ok(None)
+    }
+}
