@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import cache
 from itertools import takewhile
 from pathlib import Path
@@ -11,10 +12,11 @@ import lammps_drag
 import metals
 from dipole import Medium
 from lammps_drag import Drag
-from lammps_runs import Model, Setting
+from lammps_neb import Band
+from lammps_runs import Model, Procedure, Setting
 from metal_races import MINIMISER, Candidates, Limit, Rival, Track
 from metals import Interstitials
-from race import LONGEST_RUN, Race
+from race import LONGEST_RUN, Race, ladder
 
 # The barriers in the infinite crystal.
 VACANCY, PEIERLS = 0.62850, 0.01089
@@ -25,6 +27,7 @@ MIDWAY = metals.dislocation(
 )
 
 CELLS, CYLINDERS, STEPS = range(4, 9), range(8, 21, 2), range(2, 11)
+BANDS = [Band(images, timestep) for images in (3, 5, 7) for timestep in (0.01, 0.02)]
 CONVERGED = Setting(MINIMISER, 1e-5)
 FOR_THE_VACANCY: Candidates = [
     ({"name": "flexible"}, "ra", [2, 3, 4]),
@@ -50,32 +53,72 @@ def least(sizes: Iterable[int], value: Callable[[int], float], limit: Limit) -> 
     return min(within, default=0) or sys.exit(f"no drag is within {limit.bound} eV")
 
 
-def vacancy(track: Track) -> Race:
-    """The vacancy's jump, against a drag in a periodic cell with the dipole correction."""
+@dataclass(frozen=True)
+class Cell:
+    """The least periodic cell that suffices for the vacancy's jump, with its dipole correction."""
+
+    limit: Limit
+    n: int
+    model: Model
+    unit: float
+    correction: float
+
+    def rival(self, method: str, procedure: Procedure) -> Rival:
+        """LAMMPS with one way to find the barrier."""
+        words = f"{method}, in {self.n}³ cells with the dipole correction"
+        return Rival(self.model, words, lambda found: found + self.correction, procedure)
+
+
+def cell_for_the_vacancy(track: Track) -> Cell:
+    """Finds that cell, with drags."""
     iron = metals.iron()
     limit = Limit(iron.sections() + JUMP, "barrier", VACANCY, 1e-3, FOR_THE_VACANCY)
-    crystal, constants = track.crystal(iron), iron.constants(track.program, track.folder)
+    crystal = track.crystal(iron)
+    constants = iron.constants(track.program, track.folder)
     medium = Medium(constants["c11"], constants["c12"], constants["c44"])
-
     found = track.fields(limit.problem, {"name": "supercell", "n": CELLS[-1]})
 
-    def correction(n: int) -> float:
+    def cell(n: int) -> Cell:
         edge = n * crystal.unit
         at_saddle = medium.correction(found["saddle_dipole"], edge)
-        return at_saddle - medium.correction(found["dipole"], edge)
+        correction = at_saddle - medium.correction(found["dipole"], edge)
+        model = crystal.periodic(track.folder, Interstitials((0, 0, 0), ()), n)
+        return Cell(limit, n, model, crystal.unit, correction)
 
-    def cell(n: int) -> Model:
-        return crystal.periodic(track.folder, Interstitials((0, 0, 0), ()), n)
+    return cell(least(CELLS, lambda n: dragged(cell(n), STEPS[-1]), limit))
 
-    def corrected(n: int, steps: int) -> float:
-        return barrier(cell(n), lammps_drag.vacancy(crystal.unit, steps)) + correction(n)
 
-    n = least(CELLS, lambda n: corrected(n, STEPS[-1]), limit)
-    steps = least(STEPS, lambda steps: corrected(n, steps), limit)
-    words = f"a drag of {steps} steps to the mirror, in {n}³ cells with the dipole correction"
-    drag = lammps_drag.vacancy(crystal.unit, steps)
-    rival = Rival(cell(n), words, lambda found: found + correction(n), drag.relax)
-    return track.to_a_limit("iron's vacancy barrier", limit, 5, rival)
+def dragged(cell: Cell, steps: int) -> float:
+    """The vacancy's corrected barrier from a drag."""
+    return barrier(cell.model, lammps_drag.vacancy(cell.unit, steps)) + cell.correction
+
+
+def vacancy(track: Track) -> Race:
+    """The vacancy's jump, against a drag, which needs the path to be known."""
+    cell = cell_for_the_vacancy(track)
+    steps = least(STEPS, lambda steps: dragged(cell, steps), cell.limit)
+    drag = lammps_drag.vacancy(cell.unit, steps)
+    rival = cell.rival(f"a drag of {steps} steps to the mirror", drag.relax)
+    return track.to_a_limit("iron's vacancy barrier", cell.limit, 5, rival)
+
+
+def vacancy_by_neb(track: Track) -> Race:
+    """The vacancy's jump, against the fastest of several elastic bands."""
+    cell = cell_for_the_vacancy(track)
+
+    def rival(band: Band) -> Rival:
+        words = f"`neb` with {band.images} moving images and a time step of {band.timestep} ps"
+        return cell.rival(words, band.relax)
+
+    def force_calls(band: Band) -> float:
+        for tolerance in ladder(1e-1, 1e-3):
+            end = band.relax(cell.model, Setting(MINIMISER, tolerance), [], LONGEST_RUN)
+            if end and abs(end.energy + cell.correction - VACANCY) <= cell.limit.bound:
+                return end.force_calls
+        return math.inf
+
+    fastest = rival(min(BANDS, key=force_calls))
+    return track.to_a_limit("iron's vacancy barrier against `neb`", cell.limit, 5, fastest)
 
 
 def peierls(track: Track) -> Race:
@@ -108,4 +151,10 @@ def peierls(track: Track) -> Race:
 def races(program: Path, folder: Path) -> dict[str, Callable[[], Race]]:
     """What sets up each race in the folder, by name."""
     track = Track(program, folder)
-    return {"barrier-vacancy": lambda: vacancy(track), "barrier-peierls": lambda: peierls(track)}
+    typed = Track(program, folder, is_typed=True)
+    return {
+        "barrier-vacancy": lambda: vacancy(track),
+        "barrier-peierls": lambda: peierls(track),
+        "barrier-neb": lambda: vacancy_by_neb(track),
+        "typed-neb": lambda: vacancy_by_neb(typed),
+    }

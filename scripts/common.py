@@ -6,6 +6,7 @@ import platform
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -58,15 +59,15 @@ def toml_keys(keys: dict[str, Any]) -> str:
     return "".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items())
 
 
-def solve(program: Path, case: Path, threads: int) -> Solved:
+def solve(program: Path, case: Path, threads: int, flags: Sequence[str] = ()) -> Solved:
     """Times a solve that must succeed."""
-    return attempt(program, case, threads) or sys.exit(f"{program} failed on {case}")
+    return attempt(program, case, threads, flags) or sys.exit(f"{program} failed on {case}")
 
 
-def attempt(program: Path, case: Path, threads: int) -> Solved | None:
+def attempt(program: Path, case: Path, threads: int, flags: Sequence[str] = ()) -> Solved | None:
     """Times a solve from the start of its process to its end. None if it fails."""
     action = "barrier" if "[final]" in case.read_text(encoding="utf-8") else "solve"
-    command = [str(program), action, str(case), "--json", "--threads", str(threads)]
+    command = [str(program), action, str(case), "--json", "--threads", str(threads), *flags]
     started = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         output = process.stdout.read() if process.stdout else b""

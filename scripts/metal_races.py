@@ -84,10 +84,15 @@ class Rival:
 
 @dataclass(frozen=True)
 class Track:
-    """The program to race, and the folder in which each race is set up."""
+    """The program to race, and the folder in which each race is set up.
+
+    If it `is_typed`, qcbench gets only the tolerance, as from a user. Its time then includes the
+    search for a size and the error bar. Otherwise its settings are picked by hand, as LAMMPS's are.
+    """
 
     program: Path
     folder: Path
+    is_typed: bool = False
 
     def case(self, problem: str, method: Method, tolerance: float) -> Path:
         """Writes the case file."""
@@ -147,6 +152,21 @@ class Track:
             f"for an error of {error(method, tolerance):.1e} eV."
         )
 
+    def typed(self, limit: Limit, flags: tuple[str, ...]) -> tuple[Path, str]:
+        """The case without any settings, and a note on it."""
+        case = self.folder / "case.toml"
+        case.write_text(limit.problem, encoding="utf-8")
+        found = common.solve(self.program, case, 1, flags).fields
+        error = abs(found[limit.field] - limit.value)
+        if not error <= limit.bound:
+            sys.exit(f"`{limit.field}` misses its tolerance: the error is {error:.1e} eV")
+        size = f"ra = {found['ra']}" if found["ra"] else f"n = {found['n']}"
+        return case, (
+            f"qcbench has `{' '.join(flags)}`. It ends with `{found['method']}` at {size}, "
+            f"an error of {error:.1e} eV, and an error bar of "
+            f"{found['estimated_energy_error']:.1e} eV."
+        )
+
     def to_a_small_force(self, name: str, metal: Metal) -> Race:
         """Both programs relax the same atomistic model of a dumbbell."""
         return Race(
@@ -169,9 +189,10 @@ class Track:
         goal = Goal(
             "error", lambda end: abs(rival.estimate(end.energy) - limit.value), limit.bound, TIGHT
         )
-        case, note = self.cheapest(limit)
+        flags = ("--energy-tolerance", f"{limit.bound:.3g}") if self.is_typed else ()
+        case, note = self.typed(limit, flags) if self.is_typed else self.cheapest(limit)
         contest = Race(
-            f"{name}, to {limit.bound:.0e} eV",
+            f"{name}, to {limit.bound:.0e} eV{', as typed' if self.is_typed else ''}",
             rival.model,
             goal,
             case,
@@ -179,6 +200,7 @@ class Track:
             cores=(1,),
             clock=race.as_reported,
             procedure=rival.procedure,
+            flags=flags,
         )
         setting, _, tried = race.loosest_setting(contest, MINIMISER, race.LONGEST_RUN)
         if setting is None:
@@ -253,11 +275,11 @@ class Track:
         rival = replace(rival, model=replace(rival.model, shake=shake))
         return self.to_a_limit("iron's loop of 19 interstitials", limit, None, rival)
 
-    def screw(self, iron: Metal) -> Race:
+    def screw(self, iron: Metal, target: int) -> Race:
         """The energy that iron's screw gains."""
         limit = Limit(iron.sections() + metals.BCC_SCREW, "energy", SCREW, 1e-4, FOR_THE_SCREW)
         rival = self.two_cylinders(iron, metals.BCC_SCREW, limit, SCREW_CYLINDERS)
-        return self.to_a_limit("iron's screw", limit, 15, rival)
+        return self.to_a_limit("iron's screw", limit, target, rival)
 
     def edge(self, copper: Metal) -> Race:
         """The energy that copper's edge gains as it splits, against a large coupling's."""
@@ -270,7 +292,10 @@ class Track:
 
 def races(program: Path, folder: Path) -> dict[str, Callable[[], Race]]:
     """What sets up each race in the folder, by name."""
-    track, iron, copper = Track(program, folder), metals.iron, partial(metals.copper, folder)
+    track = Track(program, folder)
+    typed = Track(program, folder, is_typed=True)
+    iron = metals.iron
+    copper = partial(metals.copper, folder)
     return {
         "metal-atm-iron": lambda: track.to_a_small_force("iron", iron()),
         "metal-atm-copper": lambda: track.to_a_small_force("copper", copper()),
@@ -278,7 +303,9 @@ def races(program: Path, folder: Path) -> dict[str, Callable[[], Race]]:
         "metal-formation-copper-4": lambda: track.dumbbell("copper", copper(), 1e-4, 3),
         "metal-formation-iron-5": lambda: track.dumbbell("iron", iron(), 1e-5, 8),
         "metal-formation-copper-5": lambda: track.dumbbell("copper", copper(), 1e-5, 8),
-        "metal-screw": lambda: track.screw(iron()),
+        "metal-screw": lambda: track.screw(iron(), 15),
         "metal-loop": lambda: track.loop(iron()),
         "metal-edge": lambda: track.edge(copper()),
+        "typed-dumbbell": lambda: typed.dumbbell("iron", iron(), 1e-4, 1),
+        "typed-screw": lambda: typed.screw(iron(), 5),
     }

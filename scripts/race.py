@@ -67,6 +67,7 @@ class Race:
     cores: tuple[int, ...] = (1, 2)
     clock: Callable[[common.Solved], float] = whole_process
     procedure: Procedure = lammps.relax
+    flags: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -127,11 +128,11 @@ def rounded_down(ratio: float) -> str:
     return f"{math.floor(ratio * 10**decimals) / 10**decimals:.{decimals}f}"
 
 
-def own_runs(program: Path, case: Path, cores: int) -> list[common.Solved]:
+def own_runs(program: Path, race: Race, cores: int) -> list[common.Solved]:
     """qcbench's turn."""
     runs: list[common.Solved] = []
     while len(runs) < RUNS_BETWEEN and sum(solved.seconds for solved in runs) < SECONDS_BETWEEN:
-        runs.append(common.solve(program, case, cores))
+        runs.append(common.solve(program, race.case, cores, race.flags))
     return runs
 
 
@@ -148,7 +149,7 @@ def run(program: Path, race: Race, rounds: int) -> Outcome:
                 end = race.procedure(race.model, setting, launcher, LONGEST_RUN)
                 if end and race.goal.measure(end) <= race.goal.bound:
                     theirs.setdefault(mode, []).append(end)
-                ours += own_runs(program, race.case, cores)
+                ours += own_runs(program, race, cores)
             if sum(end.seconds for runs in theirs.values() for end in runs) > ENOUGH_SECONDS:
                 break
         if not theirs:

@@ -26,7 +26,7 @@ impl Displacement {
     }
 
     /// The displacement of a periodic cell as it is within the cell, or any other displacement itself.
-    pub(crate) fn within_its_cell(&self) -> &Self {
+    pub fn within_its_cell(&self) -> &Self {
         let cell = if let Self::Unbounded(field) = self { field.cell.as_ref() } else { None };
         cell.map_or(self, |cell| &cell.in_ball)
     }

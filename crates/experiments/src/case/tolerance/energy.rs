@@ -1,14 +1,16 @@
 //! A tolerance on the error of a defect's energy in a metal.
 //!
 //! A small problem may distort a defect into another state, which would then be carried up to all sizes. So the
-//! next sizes start afresh too, and the lower state is kept.
+//! next sizes start afresh too, and the lower state is kept. Periodic cells do that most cheaply, so for a compact
+//! point defect they find the state from which the other methods start.
 
 use std::sync::Arc;
 
-use qcbench_methods::catalogue::Flexible;
+use qcbench_methods::catalogue::{Flexible, Supercell};
 use qcbench_methods::{
-    Breakdown, Crystal, Equilibrium, Model, Parameters, Properties, SolveError, Space, Weights,
+    Breakdown, Crystal, Displacement, Equilibrium, Model, Parameters, Properties, SolveError, Space, Weights,
 };
+use qcbench_solvers::{SolverError, SolverOptions};
 
 use super::growth::{Converged, Quantity, Size, bar_of_two_sizes, converge};
 use super::ladder::{Ladder, Request};
@@ -18,6 +20,8 @@ use crate::{Error, Event};
 
 /// Below this tolerance in eV, the higher rate of `flexible` makes it faster than `supercell`.
 const FLEXIBLE_BELOW: f64 = 1e-6;
+/// The goal of the periodic cells that only look for the lowest state.
+const SCOUTING: Goal = Goal::by_default(1e-2, 5e-4);
 /// A lower state starts the series of sizes anew this often. After that, each counts towards the error.
 const MAX_FALLS: usize = 2;
 
@@ -36,12 +40,14 @@ pub(crate) fn solve_to(
             "--energy-tolerance is for defects in metals; in the plane, --tolerance bounds the error".into(),
         )
     })?;
-    let is_flexible =
-        goal.absolute < FLEXIBLE_BELOW && request.is_compact_point_defect() && !crystal.has_costly_forces();
+    let is_compact_in_table = request.is_compact_point_defect() && !crystal.has_costly_forces();
+    let is_flexible = goal.absolute < FLEXIBLE_BELOW && is_compact_in_table;
     let ladder =
         Ladder::new(request, if is_flexible { Arc::new(Flexible) } else { request.fastest_for_energies() })?;
-    let mut energy =
-        Energy { crystal, ladder: &ladder, goal, other_state: None, has_just_fallen: false, falls: 0 };
+    let mut energy = Energy::new(crystal, &ladder, goal);
+    if is_compact_in_table && !ladder.method.equations().are_periodic() {
+        energy.scout()?;
+    }
     let Converged { last, previous, error, tolerance, shortfall } =
         converge(&mut energy, &ladder, goal, listener)?;
     let Size { parameters, found: mut solution } = last;
@@ -79,6 +85,8 @@ struct Energy<'a> {
     crystal: &'a Crystal,
     ladder: &'a Ladder<'a>,
     goal: Goal,
+    /// The lowest state that periodic cells have found.
+    scouted: Option<Displacement>,
     /// The warning that the two starts have led to different states.
     other_state: Option<String>,
     /// Whether the latest size has found a lower state than the one that was carried up to it.
@@ -87,7 +95,39 @@ struct Energy<'a> {
     falls: usize,
 }
 
-impl Energy<'_> {
+impl<'a> Energy<'a> {
+    fn new(crystal: &'a Crystal, ladder: &'a Ladder<'a>, goal: Goal) -> Self {
+        Self { crystal, ladder, goal, scouted: None, other_state: None, has_just_fallen: false, falls: 0 }
+    }
+
+    /// Looks for the lowest state in periodic cells. If they fail, the case's own method shows why.
+    fn scout(&mut self) -> Result<(), Error> {
+        let mut options = self.ladder.request.options;
+        let model = self.ladder.request.model;
+        options.force_tolerance = force_tolerance(model, SCOUTING);
+        let request = Request { model, options, method: None, order: None, blend: None };
+        let ladder = Ladder::new(&request, Arc::new(Supercell))?;
+        let mut scout = Energy::new(self.crystal, &ladder, SCOUTING);
+        match converge(&mut scout, &ladder, SCOUTING, &mut |_| {}) {
+            Ok(Converged { last, .. }) if last.found.breakdown.is_none() => {
+                self.scouted = Some(last.found.displacement.within_its_cell().clone());
+                self.other_state = scout.other_state;
+            }
+            Err(error @ Error::Solve(SolveError::Solver(SolverError::Interrupted))) => return Err(error),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// A solve that does not start from the size before it.
+    fn afresh(&self, parameters: &Parameters, options: &SolverOptions) -> Result<Equilibrium, SolveError> {
+        let method = self.ladder.method.as_ref();
+        match &self.scouted {
+            Some(start) => self.ladder.request.model.attempt(method, parameters, options, Some(start)),
+            None => self.crystal.attempt_afresh(method, parameters, options),
+        }
+    }
+
     /// Whether the next size starts afresh. That goes on for as long as the two starts disagree.
     fn starts_afresh(&self, earlier_sizes: usize) -> bool {
         earlier_sizes < if self.crystal.has_costly_forces() { 2 } else { 3 } || self.other_state.is_some()
@@ -143,7 +183,7 @@ impl Quantity for Energy<'_> {
         options.estimate_error = false;
         self.has_just_fallen = false;
         let Some(previous) = sizes.last().map(|size| &size.found) else {
-            return model.attempt(method, parameters, &options, None);
+            return model.attempt(method, parameters, &options, self.scouted.as_ref());
         };
         if !self.starts_afresh(sizes.len()) {
             // An unstable mode lies at the defect, so the smaller sizes have shown any.
@@ -153,7 +193,7 @@ impl Quantity for Energy<'_> {
             return Ok(carried);
         }
         let carried = || model.attempt(method, parameters, &options, Some(&previous.displacement));
-        match self.crystal.attempt_afresh(method, parameters, &options) {
+        match self.afresh(parameters, &options) {
             Ok(fresh) if self.continues(sizes, &fresh) => Ok(fresh),
             Ok(fresh) => Ok(self.lower(carried()?, fresh)),
             Err(SolveError::Solver(_) | SolveError::Kink { .. }) => carried(),

@@ -47,7 +47,7 @@ impl Goal {
         Ok(Self { absolute: value, relative: 0.0, is_default: false })
     }
 
-    fn by_default(absolute: f64, relative: f64) -> Self {
+    const fn by_default(absolute: f64, relative: f64) -> Self {
         Self { absolute, relative, is_default: true }
     }
 

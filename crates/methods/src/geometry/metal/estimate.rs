@@ -9,12 +9,15 @@ use qcbench_mesh_coarsening::Order;
 use qcbench_potentials::{Bulk, LANES, Response};
 
 use super::domain::Domain;
-use super::{Crystal, Radii};
+use super::{Crystal, Geometry, Radii};
 use crate::geometry::ErrorEstimate;
 use crate::{Equations, Space, Weights};
 
 /// The boundary error is estimated from the elements beyond this fraction of n.
 const OUTER_SHELL: f64 = 0.65;
+/// A void is softer than the crystal, so it also yields to the strain of its images. This factor on a periodic
+/// cell's error covers voids in 18 public tables.
+const VOID: f64 = 3.0;
 
 /// The strain on one element.
 pub(crate) struct Sample {
@@ -136,6 +139,7 @@ pub(crate) fn periodic(
         energy += sample.harmonic_energy(&rest).abs();
         steepest = sample.gradient.norm().max(steepest);
     }
-    let share = (0.015 + 10.0 * steepest).min(0.5);
+    let is_void = matches!(crystal.geometry(), Geometry::Point(point) if point.has_open_volume());
+    let share = (0.015 + 10.0 * steepest).min(0.5) * if is_void { VOID } else { 1.0 };
     ErrorEstimate { error: share * energy + crystal.least_energy_error(residual), lacks_ghost_forces: false }
 }

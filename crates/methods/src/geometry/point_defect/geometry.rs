@@ -47,11 +47,18 @@ impl PointGeometry {
         self.moves.iter().flat_map(way).fold(0.0, f64::max)
     }
 
+    fn count(&self, wanted: Change) -> usize {
+        self.frame.changes().iter().filter(|(_, change)| *change == wanted).count()
+    }
+
     /// Whether there are more host atoms than sites.
     pub(crate) fn has_self_interstitial(&self) -> bool {
-        let count =
-            |wanted: Change| self.frame.changes().iter().filter(|(_, change)| *change == wanted).count();
-        count(Change::Interstitial(0)) > count(Change::Vacancy)
+        self.count(Change::Interstitial(0)) > self.count(Change::Vacancy)
+    }
+
+    /// Whether there are more empty sites than added atoms.
+    pub(crate) fn has_open_volume(&self) -> bool {
+        self.count(Change::Vacancy) > self.frame.interstitials().count()
     }
 
     /// The d up to which an atom may be in the way of one that jumps.
