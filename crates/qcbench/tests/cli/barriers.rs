@@ -135,11 +135,12 @@ fn the_screw_in_iron_has_the_reference_critical_stress() {
 }
 
 #[test]
-fn a_polarised_core_flips_on_its_way_and_a_stress_can_leave_no_barrier() {
-    // The straight path lies on a ridge, with 0.2 eV. The true one has two minima.
+fn a_polarised_core_keeps_its_polarity_and_a_stress_can_leave_no_barrier() {
+    // The straight path lies on a ridge, with 0.2 eV. The true one passes the other variant, in one minimum.
     let found = barrier(&format!("{TUNGSTEN}{SCREW}{GLIDE}"), "name = 'atm', n = 12");
     assert!((0.1..0.16).contains(&number(&found["barrier"])), "{found}");
-    assert_eq!(points(&found["intermediate_minima"]).len(), 2, "{found}");
+    assert_eq!(points(&found["intermediate_minima"]).len(), 1, "{found}");
+    assert_near(&found, "reverse_barrier", number(&found["barrier"]), 1e-6);
     let Some(iron) = iron("a stress above the critical one") else { return };
     let overloaded = with(&format!("{iron}{SCREW}{GLIDE}load.shear_stress = 2\n"), "name = 'atm', n = 8");
     assert!(

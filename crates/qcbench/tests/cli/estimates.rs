@@ -136,10 +136,11 @@ fn an_energy_tolerance_is_met_by_the_method_given_or_the_cheapest() {
     let screw = format!("{TUNGSTEN}{SCREW}");
     // The limits are extrapolated from LAMMPS.
     for (problem, exact, given, tolerance, method) in [
-        (&dumbbell, 3.61434, "", 0.1, "atm"),
-        (&dumbbell, 3.61434, "", 3e-4, "flexible"),
+        (&dumbbell, 3.61434, "", 0.1, "supercell"),
+        (&dumbbell, 3.61434, "", 3e-4, "supercell"),
+        (&dumbbell, 3.61434, "method.name = 'flexible'", 3e-4, "flexible"),
         (&dumbbell, 3.61434, "method.name = 'atm'", 1e-2, "atm"),
-        (&screw, -0.30344, "", 1e-2, "atm"),
+        (&screw, -0.30344, "", 1e-2, "bgfc"),
         (&screw, -0.30344, "", 1e-4, "bgfc"),
         (&screw, -0.30344, "method.name = 'b-qcf'", 3e-4, "b-qcf"),
     ] {
