@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
-"""Counts the atoms that qcbench and ASE's optimisers give to a SNAP potential for one accuracy.
+"""Counts the atoms that qcbench and ASE's optimisers give to a potential for one accuracy.
 
 Needs the Python package, PyPI's `lammps` and `mpich`, and Debian's `lammps-data`. ASE gets the
 least sufficient cell or pair of cylinders, and the correction or the fit for nothing. It stops at
-the first call whose energy is within the bound, and does not look for a saddle.
+the first call whose energy is within the bound, and does not look for a saddle. For a barrier it
+runs a climbing-image band until the forces fall below 0.05 eV/Å, as its manual does.
 """
 
 import math
@@ -19,10 +20,21 @@ import qcbench
 from ase.build import bulk
 from ase.calculators.lammpslib import LAMMPSlib
 from ase.constraints import FixAtoms
-from ase.optimize import FIRE, LBFGS
+from ase.mep import NEB
+from ase.optimize import BFGS, FIRE, LBFGS
 from ase.optimize.precon import Exp, PreconLBFGS
 from dipole import Medium
 
+TABLES = Path(os.environ.get("LAMMPS_POTENTIALS", "/usr/share/lammps/potentials"))
+# Wood and Thompson's tungsten, and a nickel with angular terms.
+SNAP = [
+    "pair_style hybrid/overlay zbl 4 4.8 snap",
+    "pair_coeff 1 1 zbl 74 74",
+    f"pair_coeff * * snap {TABLES}/W_2940_2017_2.snapcoeff {TABLES}/W_2940_2017_2.snapparam W",
+]
+MEAM = ["pair_style meam", f"pair_coeff * * {TABLES}/library.meam Ni4 {TABLES}/Ni.meam Ni4"]
+NICKEL = {"lattice": "fcc", "element": "Ni"}
+MOVING_IMAGES, BAND_FORCE = 5, 0.05
 TUNGSTEN = {"lattice": "bcc", "element": "W"}
 DUMBBELL = {"vacancies": [[0, 0, 0]], "interstitials": [[0.25, 0.25, 0], [-0.25, -0.25, 0]]}
 SCREW = {"burgers": [0.5] * 3, "line": [1, 1, 1], "plane": [-1, 1, 0]}
@@ -40,14 +52,12 @@ class Finished(Exception):
     """An optimiser has reached its goal, or has used up its calls."""
 
 
-class Snap(LAMMPSlib):
-    """Wood and Thompson's tungsten. `watch` sees the energy of each call."""
+class Watched(LAMMPSlib):
+    """A potential of LAMMPS. `watch` sees the energy of each call."""
 
-    def __init__(self, watch: Callable[[float], None] = lambda _: None) -> None:
-        tables = Path(os.environ.get("LAMMPS_POTENTIALS", "/usr/share/lammps/potentials"))
-        stem = tables / "W_2940_2017_2"
-        commands = ["pair_style hybrid/overlay zbl 4 4.8 snap", "pair_coeff 1 1 zbl 74 74"]
-        commands.append(f"pair_coeff * * snap {stem}.snapcoeff {stem}.snapparam W")
+    def __init__(
+        self, commands: list[str], watch: Callable[[float], None] = lambda _: None
+    ) -> None:
         super().__init__(lmpcmds=commands, keep_alive=True)  # type: ignore[no-untyped-call]
         self.watch = watch
 
@@ -70,7 +80,7 @@ def fewest_atoms(start: ase.Atoms, is_reached: Callable[[float], bool]) -> tuple
     for name, optimiser in OPTIMISERS.items():
         energies.clear()
         atoms = start.copy()
-        atoms.calc = Snap(watch)
+        atoms.calc = Watched(SNAP, watch)
         with suppress(Finished):
             optimiser(atoms).run(fmax=1e-5)
         if len(energies) < least and is_reached(energies[-1] - energies[0]):
@@ -81,7 +91,7 @@ def fewest_atoms(start: ase.Atoms, is_reached: Callable[[float], bool]) -> tuple
 def solve(**sections: Any) -> qcbench.Relaxed:  # noqa: ANN401
     """A defect in tungsten, with its symmetry kept."""
     solver = {"keep_symmetry": "defect" in sections}
-    return qcbench.solve(crystal=TUNGSTEN, potential=Snap(), solver=solver, **sections)
+    return qcbench.solve(crystal=TUNGSTEN, potential=Watched(SNAP), solver=solver, **sections)
 
 
 def dumbbell(material: qcbench.Material, bound: float) -> str:
@@ -126,9 +136,44 @@ def screw(unit: float, limit: float, bound: float) -> str:
     return f"{counts[0][0] + counts[1][0]} ({counts[1][1]}; n = {radii})"
 
 
+def band(unit: float, optimiser: Callable[..., Any]) -> tuple[int, str]:
+    """ASE's count for a vacancy's jump in 3³ cells of nickel, with the relaxation of both ends."""
+    energies: list[float] = []
+    perfect = bulk("Ni", "fcc", unit, cubic=True).repeat(3)
+    images = [perfect[1:] for _ in range(MOVING_IMAGES + 2)]
+    images[-1].positions[0] = perfect.positions[0]
+    for image in images:
+        image.calc = Watched(MEAM, energies.append)
+    for end in (images[0], images[-1]):
+        optimiser(end, logfile=None).run(fmax=BAND_FORCE)
+    neb = NEB(images, climb=True, method="improvedtangent")  # type: ignore[no-untyped-call]
+    neb.interpolate()  # type: ignore[no-untyped-call]
+    optimiser(neb, logfile=None).run(fmax=BAND_FORCE, steps=300)
+    along = [image.get_potential_energy() for image in images]
+    how = f"{optimiser.__name__}, {len(energies)} calls of {len(images[0])}"
+    return len(energies) * len(images[0]), f"{how}; {max(along) - along[0]:.4f} eV"
+
+
+def nickel() -> None:
+    """Prints the lines for a vacancy's barrier in nickel."""
+    own = qcbench.barrier(
+        crystal=NICKEL,
+        potential=Watched(MEAM),
+        defect={"vacancies": [[0, 0, 0]]},
+        final={"vacancies": [[0.5, 0.5, 0]]},
+        energy_tolerance=1e-2,
+    )
+    print(f"nickel's vacancy: {own.barrier:.4f} eV, {own.atoms_evaluated} atoms")
+    unit = qcbench.material(crystal=NICKEL, potential=Watched(MEAM)).lattice_constant
+    for optimiser in (BFGS, LBFGS, FIRE):
+        count, how = band(unit, optimiser)
+        print(f"  ASE: {count} ({how})", flush=True)
+
+
 def main() -> None:
     """Prints a line for each defect."""
-    material = qcbench.material(crystal=TUNGSTEN, potential=Snap())
+    nickel()
+    material = qcbench.material(crystal=TUNGSTEN, potential=Watched(SNAP))
     own = solve(defect=DUMBBELL, energy_tolerance=1e-3)
     error = own.formation_energy - DUMBBELL_ENERGY
     print(f"dumbbell: error {error:.1e} eV, {own.atoms_evaluated} atoms")

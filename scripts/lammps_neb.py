@@ -39,7 +39,9 @@ class Band:
         )
         dump = "write_dump all custom {}.dump id x y z modify format float %.17g\n".format
         fire = f"min_style fire\ntimestep {self.timestep}\n"
-        timed = f"displace_atoms jumper move -0.2 -0.2 -0.2\n{fire}minimize 0 0 {TIMED_STEPS} 1000\n"
+        timed = (
+            f"displace_atoms jumper move -0.2 -0.2 -0.2\n{fire}minimize 0 0 {TIMED_STEPS} 1000\n"
+        )
         first = run(model, f"{head}{minimise}{dump('first')}{timed}", ["lmp"])
         jump = "displace_atoms jumper move -0.5 -0.5 -0.5\n"
         last = run(model, f"{head}{jump}{minimise}{dump('last')}", ["lmp"])
@@ -65,7 +67,9 @@ class Band:
         loops = re.findall(r"Loop time of (\S+) on 1 procs for (\d+) steps", first)
         for_a_step = float(loops[1][0]) / int(loops[1][1])
         calls = steps * replicas
-        return Relaxed(float(loops[0][0]) + calls * for_a_step, barrier, setting.tolerance, calls, {})
+        return Relaxed(
+            float(loops[0][0]) + calls * for_a_step, barrier, setting.tolerance, calls, {}
+        )
 
 
 def run(model: Model, script: str, launcher: list[str]) -> str | None:

@@ -216,9 +216,13 @@ def line(outcome: Outcome) -> str:
     found, kind = outcome.run.fields, outcome.kind
     what = outcome.run.message
     if found is not None and found[kind.field] is not None:
-        what = f"{found[kind.field]:.6g} ± {found[kind.error]:.1e}, size {found['ra'] or found['n']}"
+        what = (
+            f"{found[kind.field]:.6g} ± {found[kind.error]:.1e}, size {found['ra'] or found['n']}"
+        )
         what += "" if outcome.ratio is None else f", error/estimate {outcome.ratio:.2f}"
-    return f"{kind.name}: {outcome.crystal}: {outcome.verdict()}, {outcome.run.seconds:.2f} s: {what}"
+    return (
+        f"{kind.name}: {outcome.crystal}: {outcome.verdict()}, {outcome.run.seconds:.2f} s: {what}"
+    )
 
 
 def main() -> int:
@@ -251,7 +255,9 @@ def main() -> int:
     header = ["calculation", "results", "refusals", "failures", "time-outs", "median, s"]
     header += ["longest, s", "error/estimate: median, largest", "not covered"]
     rows = [row(kind, [it for it in outcomes if it.kind is kind]) for kind in kinds]
-    print(f"{len(crystals)} cubic crystals, on {common.hardware()}.\n\n{common.table(header, rows)}")
+    print(
+        f"{len(crystals)} cubic crystals, on {common.hardware()}.\n\n{common.table(header, rows)}"
+    )
     faults += [
         line(outcome)
         for outcome in outcomes

@@ -42,6 +42,11 @@ def snap():
     return lammps(commands, ["W"], "W_2940_2017_2.snapcoeff")
 
 
+def meam():
+    files = f"{TABLES / 'library.meam'} Ni4 {TABLES / 'Ni.meam'} Ni4"
+    return lammps(["pair_style meam", f"pair_coeff * * {files}"], ["Ni"], "Ni.meam")
+
+
 class Wrapped(Calculator):
     """Another calculator, with its calls counted and its results passed through `change`."""
 

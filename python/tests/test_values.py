@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import qcbench
 from ase.calculators.emt import EMT
+from ase.mep import NEBTools
 from calculators import (
     COPPER,
     IRON,
@@ -14,6 +15,7 @@ from calculators import (
     TUNGSTEN,
     VACANCY,
     Wrapped,
+    meam,
     snap,
     table,
 )
@@ -158,6 +160,22 @@ def test_emt_vacancy_barrier(tmp_path):
     assert energies == pytest.approx([energy for _, energy in found.path], abs=1e-6)
     moves = np.linalg.norm(images[-1].positions - images[0].positions, axis=1)
     assert (moves > 2).sum() == 1
+    assert NEBTools(images).get_barrier()[0] == pytest.approx(found.barrier, abs=1e-3)
+
+
+def test_meam_vacancy_barrier():
+    # The top of the straight path has a dip of 4 meV, so it has no unstable mode.
+    with pytest.warns(qcbench.QcbenchWarning, match="exactly one unstable mode"):
+        found = qcbench.barrier(
+            crystal={"lattice": "fcc", "element": "Ni"},
+            potential=meam(),
+            defect=VACANCY,
+            final={"vacancies": [[0.5, 0.5, 0]]},
+            energy_tolerance=1e-2,
+        )
+    assert found.barrier == pytest.approx(2.32, abs=0.01)
+    assert found.atoms_evaluated < 86 * 107  # ASE's best band
+    assert found.intermediate_states == []
 
 
 def test_snap_peierls_barrier():

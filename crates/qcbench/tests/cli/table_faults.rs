@@ -190,3 +190,37 @@ fn what_would_not_fit_in_memory_is_refused() {
     let finished = sandbox.limited("-v 500000", "solve case.toml");
     assert!(finished.status == Some(2) && finished.stderr.contains("GB of memory"), "{finished:?}");
 }
+
+#[test]
+fn the_cohesive_energy_is_measured_from_a_free_atom() {
+    let sound = material(&SOUND);
+    let shifted = material(&MadeUp { embedding: &|_| -8.0, ..SOUND });
+    assert_near(&shifted, "cohesive_energy", number(&sound["cohesive_energy"]), 1e-9);
+    assert_near(&shifted, "site_energy", -8.0 - number(&sound["cohesive_energy"]), 1e-9);
+}
+
+#[test]
+fn a_crystal_far_from_the_elements_own_is_taken_only_on_request() {
+    // The table's only crystal has a = 3.6 Å, and lead has 4.95 Å.
+    let table = SOUND.text().replace("1 X", "1 Pb");
+    let message =
+        with_table(&table, &TABULATED.replace("'X'", "'Pb'")).expect(2, "material case.toml").stderr;
+    assert!(message.contains("measured volume") && message.contains("`a`"), "{message}");
+    let asked = with_table(&table, &TABULATED.replace("'X'", "'Pb', a = 3.6")).answer("material");
+    assert_eq!(asked["lattice_constant"], material(&SOUND)["lattice_constant"]);
+}
+
+#[test]
+fn potentials_with_angular_terms_are_named_and_sent_to_calculators() {
+    let adp = SOUND.text() + &"0.0\n".repeat(2 * SOUND.points as usize);
+    for (text, name) in [
+        ("# settings\nrc = 4.0\ndelr = 0.1\nCmin(1,1,1) = 0.8\n", "a MEAM"),
+        ("# library\n'X' 'fcc' 12. 29 63.5\n5.1 3.6 2.2 6.0 2.2 3.62 3.54 1.07\n", "a MEAM"),
+        ("splines\n3\n-1.0 0.0\n1 0 1 0\n1.0 2.0 0.0\n2.0 1.0 0.0\n3.0 0.0 0.0\n", "a spline MEAM"),
+        (&adp, "an ADP"),
+    ] {
+        let message = with_table(text, TABULATED).expect(2, "material case.toml").stderr;
+        assert!(message.contains(&format!("this is {name} potential")), "{message}");
+        assert!(message.contains("calculator"), "{message}");
+    }
+}

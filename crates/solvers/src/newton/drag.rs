@@ -4,7 +4,7 @@
 //! enclose the maximum, the next lies between them. Every step across lowers the energy, so this also works where
 //! the top is flat or the energy has kinks.
 
-use super::mode::Care;
+use super::mode::{Care, Mode};
 use super::saddle::{Climb, Saddle};
 use super::{Newton, SolverError};
 use crate::history::History;
@@ -14,6 +14,8 @@ use crate::{Jacobian, System, Vector};
 /// The moves that may be made before the top is enclosed, and after.
 const MAX_STRIDES: usize = 8;
 const MAX_CUTS: usize = 25;
+/// The moves towards the bottom of a shallow dip.
+const STEPS_IN_DIP: usize = 5;
 /// The first move has this share of the longest step.
 const FIRST_STRIDE: f64 = 0.15;
 /// The steps of one relaxation, and the lengths that each may try.
@@ -66,6 +68,34 @@ impl<const U: usize> Newton<U> {
             stride = (2.0 * stride).min(climb.longest_step);
         }
         Err(SolverError::NoSaddle)
+    }
+
+    /// The bottom of the shallow dip that `start` lies in, if that is close by along the `flat` mode.
+    pub(super) fn flat_top(
+        &mut self,
+        system: &dyn System<U>,
+        start: &Saddle<U>,
+        flat: &Mode<U>,
+        climb: &Climb,
+    ) -> Result<Option<Saddle<U>>, SolverError> {
+        let mut drag = Drag { newton: self, system, hessian: system.linearisation(), climb };
+        let overlap = dot(&flat.moves, &start.mode) / vector::norm(&drag.moves(&start.mode));
+        if overlap.abs() < LEAST_OVERLAP {
+            return Ok(None);
+        }
+        let mut state = drag.held(Saddle { mode: flat.direction.clone(), ..start.clone() })?;
+        for _ in 0..STEPS_IN_DIP {
+            let way = -slope(&state) / flat.curvature();
+            let gain = 0.5 * way * way * flat.curvature();
+            if gain <= climb.energy_tolerance.max(climb.force_tolerance.powi(2) / flat.curvature()) {
+                return Ok(Some(state));
+            } else if way.abs() * max_norm(&flat.moves) > climb.longest_step {
+                break;
+            }
+            add_scaled(&mut state.u, way, &flat.direction);
+            state = drag.held(Saddle::at(system, state.u, state.mode)?)?;
+        }
+        Ok(None)
     }
 }
 
@@ -129,16 +159,21 @@ impl<const U: usize> Drag<'_, U> {
         guess
     }
 
-    /// The lowest state near `u` that has the same position along the mode, by quasi-Newton steps.
+    /// The lowest state near `u` that has the same position along the direction to hold there.
     fn relaxed(&mut self, u: Vec<Vector<U>>, guess: Vec<Vector<U>>) -> Result<Saddle<U>, SolverError> {
         let mode = self.direction(&u, guess);
+        self.held(Saddle::at(self.system, u, mode)?)
+    }
+
+    /// Relaxes a state across its mode, which has unit length, by quasi-Newton steps.
+    fn held(&mut self, mut state: Saddle<U>) -> Result<Saddle<U>, SolverError> {
+        let mode = state.mode.clone();
         let normal = self.moves(&mode);
         let across = |gradient: &[Vector<U>]| {
             let mut force = gradient.to_vec();
             add_scaled(&mut force, -dot(&mode, gradient), &normal);
             force
         };
-        let mut state = Saddle::at(self.system, u, mode.clone())?;
         let mut history = History::default();
         for _ in 0..MAX_STEPS {
             let force = across(&state.gradient);

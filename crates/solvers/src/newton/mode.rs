@@ -11,7 +11,7 @@ use crate::{Jacobian, Vector};
 pub(super) struct Care {
     /// The most iterations, of one product each.
     iterations: usize,
-    /// A negative curvature that an iteration lowers by less than this share is close enough to the lowest.
+    /// A curvature that an iteration lowers by less than this share is close enough to the lowest.
     settled: f64,
 }
 
@@ -105,7 +105,7 @@ impl<const U: usize> Newton<U> {
             let search = self.precondition(&residual);
             // This is about what the iteration would gain.
             let gain = dot(&search, &residual);
-            if gain.is_nan() || gain <= care.settled * (-curvature).max(0.0) {
+            if gain.is_nan() || gain <= care.settled * curvature.abs() {
                 break;
             }
             self.work.linear_iterations += 1;

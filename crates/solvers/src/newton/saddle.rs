@@ -29,9 +29,11 @@ pub struct Climb {
     pub force_tolerance: f64,
     /// It also ends once the energy is expected to change by less than this.
     pub energy_tolerance: f64,
+    /// A dip with a lower curvature than this is too shallow to matter. Its bottom counts as the top of a hump.
+    pub flat_curvature: f64,
 }
 
-/// A state with balanced forces and at least one unstable mode.
+/// A state with balanced forces, and at least one mode that is unstable or flat.
 #[derive(Clone, Debug)]
 pub struct Saddle<const U: usize> {
     /// The state.
@@ -140,6 +142,11 @@ impl<const U: usize> Newton<U> {
         for _ in 0..MAX_ROUNDS {
             hessian.update(&state.u);
             let softest = self.softest_mode(&*hessian, state.mode.clone(), Care::ROUGH);
+            if (0.0..climb.flat_curvature).contains(&softest.curvature())
+                && let Some(top) = self.flat_top(system, &state, &softest, climb)?
+            {
+                return Ok(top);
+            }
             let Some(mirror) = Mirror::of_unstable(softest) else { break };
             let mut next = Saddle { mode: mirror.direction.clone(), ..state.clone() };
             let has_converged = self.follow_mirror(system, &mirror, &mut next, climb)?;

@@ -23,7 +23,9 @@ const CROWDED: f64 = 0.7;
 /// An image whose steps have had to be cut to this share of the longest rests on a kink of the energy.
 const LEAST_TRUST: f64 = 1e-3;
 /// An interval is halved if its slopes miss the rise over it by this share of the band's range of energies.
+/// Images that are only roughly relaxed get more leeway: this many times their accuracy.
 const UNRESOLVED: f64 = 0.2;
+const LEEWAY: f64 = 15.0;
 
 /// A state on a path.
 #[derive(Clone)]
@@ -233,7 +235,8 @@ impl<const U: usize> Band<U> {
                 }
             }
             // The energies of images that are still moving say little about the path.
-            let has_grown = self.fill_gaps(system, !has_moved)?;
+            let has_grown =
+                self.fill_gaps(system, (!has_moved).then_some(UNRESOLVED.max(LEEWAY * accuracy)))?;
             if !has_moved && !has_grown {
                 return Ok(true);
             }
@@ -337,9 +340,9 @@ impl<const U: usize> Band<U> {
         }
     }
 
-    /// Halves the gaps that are too wide, and if `by_energy` those that hide a feature of the energy. Returns
-    /// whether there were any.
-    fn fill_gaps(&mut self, system: &dyn System<U>, by_energy: bool) -> Result<bool, SolverError> {
+    /// Halves the gaps that are too wide, and with a `misfit` those that hide a feature of the energy.
+    /// Returns whether there were any.
+    fn fill_gaps(&mut self, system: &dyn System<U>, misfit: Option<f64>) -> Result<bool, SolverError> {
         let count = self.images.len();
         let spacing = self.spacing();
         let range = self.range();
@@ -349,9 +352,9 @@ impl<const U: usize> Band<U> {
             // Both ends are minima, so a lower image next to one hides a hump.
             let hides_hump = (index == 0 && energies[1] < energies[0])
                 || (index + 2 == count && energies[index] < energies[index + 1]);
-            let is_unresolved = hides_hump || profile.misfit(index) > UNRESOLVED * range;
-            let is_wanted =
-                gap > WIDEST_GAP * spacing || (by_energy && is_unresolved && gap > NARROWEST_GAP * spacing);
+            let is_unresolved =
+                misfit.is_some_and(|misfit| hides_hump || profile.misfit(index) > misfit * range);
+            let is_wanted = gap > WIDEST_GAP * spacing || (is_unresolved && gap > NARROWEST_GAP * spacing);
             if is_wanted && self.images.len() < MAX_IMAGES {
                 let middle = vector::between(&self.images[index].u, &self.images[index + 1].u, 0.5);
                 self.images.insert(

@@ -37,6 +37,8 @@ struct Pass {
     mode: Displacement,
     /// Its energy above the first state, on the small problem.
     on_route: f64,
+    /// The curvature of a dip on its top that is too shallow to resolve.
+    flat_curvature: f64,
 }
 
 impl Crystal {

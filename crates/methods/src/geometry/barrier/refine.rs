@@ -16,8 +16,8 @@ use crate::{Breakdown, Displacement, Equilibrium, Method, SolveError, Weights};
 const MAX_RIDGES: usize = 3;
 /// A saddle has left the route if its height differs from the route's by more than this factor.
 const STRAYED: f64 = 3.0;
-const MODES_IN_DOUBT: &str = "the forces at the saddle have converged, but it may have a second unstable mode; \
-                              the true barrier would then be lower";
+const MODES_IN_DOUBT: &str = "the forces at the top of the path have converged, but it is not certain that it has exactly \
+                              one unstable mode; a path beside it may have a lower barrier";
 
 /// A body with its equations.
 struct Large<'a> {
@@ -46,8 +46,15 @@ pub(super) fn refine(
         has_doubt: route.verdict == Verdict::ModesInDoubt,
     };
     let meant = body.ends().expect("the body holds the jump");
-    let (mut first, first_u) = large.relax(&stations.ends[0], &meant[0])?;
-    let (last, last_u) = large.relax(&stations.ends[1], &meant[1])?;
+    let (mut first, first_u) =
+        large.relax(large.carry(&stations.ends[0]), &meant[0], options.is_provisional)?;
+    // In a periodic cell, a moved state is as relaxed and as stable as the first.
+    let moved =
+        large.is_periodic.then(|| body.moved_to_end(&vector::difference(&meant[0], &first_u))).flatten();
+    let (last, last_u) = match moved {
+        Some(moved) => large.relax(moved, &meant[1], true)?,
+        None => large.relax(large.carry(&stations.ends[1]), &meant[1], options.is_provisional)?,
+    };
     let mut barrier = Barrier::unfinished(route, [&first, &last]);
     first.work += last.work;
     for warning in &last.warnings {
@@ -116,10 +123,11 @@ impl Large<'_> {
     /// One of the two states, and the displacement of its nodes.
     fn relax(
         &mut self,
-        start: &Displacement,
+        start: Vec<Vec3>,
         meant: &[Vec3],
+        is_known_stable: bool,
     ) -> Result<(Equilibrium, Vec<Vec3>), SolverError> {
-        let descent = self.stage.descend(Some(self.carry(start)));
+        let descent = self.stage.descend_as(Some(start), is_known_stable);
         let u = descent.u[..meant.len()].to_vec();
         Ok((self.stage.conclude(descent, meant)?, u))
     }
@@ -147,6 +155,7 @@ impl Large<'_> {
                 longest_step: LONGEST_STEP,
                 force_tolerance: options.force_tolerance,
                 energy_tolerance: 0.0,
+                flat_curvature: pass.flat_curvature,
             };
             let mut saddle = newton.climb(energy, state_near(Some(start)), mode, &climb)?;
             let mut is_sure = options.is_provisional;

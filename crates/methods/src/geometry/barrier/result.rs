@@ -96,8 +96,8 @@ impl Barrier {
         let depth = (self.forward - self.reverse).min(0.0) - energy;
         (depth > LOWER * self.route.range()).then(|| {
             format!(
-                "the first state is not the lowest: a minimum on the way, {name}, lies {depth:.4} eV below both \
-                 ends; from that minimum the jump costs {:.4} eV",
+                "the first state is not the lowest: a minimum on the way lies {depth:.4} eV below both ends, and \
+                 from there the jump costs {:.4} eV; that minimum is {name}",
                 self.forward - energy
             )
         })

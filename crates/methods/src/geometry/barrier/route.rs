@@ -5,7 +5,7 @@ use qcbench_lattice::{Cubic, Vec3};
 use qcbench_mesh_coarsening::Order;
 use qcbench_solvers::{Band, Image, SolverError, SolverOptions, Work, vector};
 
-use super::search::{Effort, LONGEST_STEP, Path, Search, Verdict};
+use super::search::{Effort, LONGEST_STEP, Path, Search, Verdict, flat_curvature};
 use super::{Pass, Stations, ends, start};
 use crate::catalogue::{Atm, Bgfc, Subtractive, Supercell};
 use crate::engine::stage::{Landscape, Stage};
@@ -73,7 +73,9 @@ fn small_problems(crystal: &Crystal) -> Vec<(&'static dyn Method, Parameters)> {
         Geometry::Point(_) if cell > WIDEST_CELL => {
             vec![plain(&Atm, least.max(3)), plain(&Atm, least.max(3) + 3)]
         }
-        Geometry::Point(_) if is_costly => vec![plain(&Supercell, cell), plain(&Supercell, cell + 1)],
+        Geometry::Point(_) if is_costly => {
+            vec![plain(&Supercell, cell.max(3)), plain(&Supercell, cell.max(3) + 1)]
+        }
         Geometry::Point(point) => {
             // In BCC an added atom spreads over a ⟨111⟩ row, which must not meet its own image.
             let has_long_row = crystal.lattice == Cubic::Bcc && point.has_self_interstitial();
@@ -89,19 +91,13 @@ fn small_problems(crystal: &Crystal) -> Vec<(&'static dyn Method, Parameters)> {
 
 /// The effort of the search for a path, and the force in eV/Å to which its minima are relaxed.
 fn effort_for(crystal: &Crystal) -> (Effort, f64) {
+    let thorough = Effort { intervals: 8, accuracy: 1e-3, sides: 5, ways_off_ridge: 4, shallow_top: 0.0 };
+    let thrifty = Effort { intervals: 4, accuracy: 3e-2, sides: 3, ways_off_ridge: 1, shallow_top: 1e-3 };
     match (crystal.geometry(), crystal.has_costly_forces()) {
-        (Geometry::Point(_), false) => {
-            (Effort { intervals: 8, accuracy: 1e-3, sides: 5, ways_off_ridge: 4 }, 1e-3)
-        }
-        (Geometry::Point(_), true) => {
-            (Effort { intervals: 4, accuracy: 3e-3, sides: 3, ways_off_ridge: 1 }, 3e-3)
-        }
-        (Geometry::Line(_), false) => {
-            (Effort { intervals: 8, accuracy: 1e-3, sides: 5, ways_off_ridge: 2 }, 3e-5)
-        }
-        (Geometry::Line(_), true) => {
-            (Effort { intervals: 6, accuracy: 3e-3, sides: 3, ways_off_ridge: 1 }, 1e-3)
-        }
+        (Geometry::Point(_), false) => (thorough, 1e-3),
+        (Geometry::Point(_), true) => (thrifty, 3e-3),
+        (Geometry::Line(_), false) => (Effort { ways_off_ridge: 2, ..thorough }, 3e-5),
+        (Geometry::Line(_), true) => (Effort { intervals: 6, accuracy: 3e-3, ..thrifty }, 1e-3),
     }
 }
 
@@ -159,7 +155,7 @@ impl Route {
         } else {
             small.minima(&band, options.force_tolerance)?
         };
-        let stations = Stations { ends: [first_field, last_field], passes: passes(body, &band) };
+        let stations = Stations { ends: [first_field, last_field], passes: passes(body, &band, effort) };
         Ok(Self {
             method,
             parameters,
@@ -224,6 +220,16 @@ impl Small<'_> {
         Ok(path)
     }
 
+    /// A state between the ends of a band, in words. It may be like an end, as a core of the other polarity is.
+    fn name(&self, band: &Band<3>, u: &[Vec3]) -> String {
+        let name = self.body.describe(u);
+        let ends = [("first", band.images().first()), ("final", band.images().last())];
+        match ends.iter().find(|(_, end)| end.is_some_and(|end| self.body.describe(&end.u) == name)) {
+            Some((which, _)) => format!("a variant of the {which} state: {name}"),
+            None => name,
+        }
+    }
+
     /// Relaxes and names the state in each dip of a band.
     fn minima(&mut self, band: &Band<3>, tolerance: f64) -> Result<Vec<Minimum>, SolverError> {
         let profile = band.profile();
@@ -248,7 +254,7 @@ impl Small<'_> {
             minima.push(Minimum {
                 position,
                 energy: energy - band.images()[0].energy,
-                name: self.body.describe(&u),
+                name: self.name(band, &u),
             });
         }
         Ok(minima)
@@ -256,13 +262,18 @@ impl Small<'_> {
 }
 
 /// The saddles of a band, from the highest on.
-fn passes(body: &dyn Body<3>, band: &Band<3>) -> Vec<Pass> {
-    let pass = |image: &Image<3>| {
+fn passes(body: &dyn Body<3>, band: &Band<3>, effort: Effort) -> Vec<Pass> {
+    let pass = |(image, position): (&Image<3>, f64)| {
         let mode = body.near_field(image.mode.clone()?);
         let state = body.displacement(image.u.clone()).expect("each node has a value");
-        Some(Pass { state, mode, on_route: image.energy - band.images()[0].energy })
+        Some(Pass {
+            state,
+            mode,
+            on_route: image.energy - band.images()[0].energy,
+            flat_curvature: flat_curvature(band, position, effort),
+        })
     };
-    let mut passes = Vec::from_iter(band.images().iter().filter_map(pass));
+    let mut passes = Vec::from_iter(band.images().iter().zip(band.profile().positions()).filter_map(pass));
     passes.sort_by(|a, b| b.on_route.total_cmp(&a.on_route));
     passes
 }

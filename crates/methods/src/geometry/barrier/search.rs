@@ -38,6 +38,8 @@ pub(super) struct Effort {
     pub(super) sides: u32,
     /// How many directions off the first ridge are tried, each both ways.
     pub(super) ways_off_ridge: u64,
+    /// A dip on top of a hump is left unresolved if it is shallower than this share of the range.
+    pub(super) shallow_top: f64,
 }
 
 /// What is known of the saddles of a band.
@@ -246,6 +248,7 @@ impl<'a> Search<'a> {
             longest_step: LONGEST_STEP,
             force_tolerance: 0.0,
             energy_tolerance: 0.01 * self.effort.accuracy * band.range(),
+            flat_curvature: flat_curvature(band, position, self.effort),
         };
         let saddle = match self.newton.climb(self.energy, start.clone(), tangent, &climb) {
             Err(SolverError::NoSaddle) => return Ok(Top::Lost),
@@ -266,6 +269,17 @@ impl<'a> Search<'a> {
             Top::Lost
         })
     }
+}
+
+/// The curvature of a dip on the hump at a position, below which it is too shallow to resolve.
+///
+/// The energy κs²/2 − βs⁴ has a dip of κ²/16β, and β follows from how far it has fallen at a distance.
+pub(super) fn flat_curvature(band: &Band<3>, position: f64, effort: Effort) -> f64 {
+    let profile = band.profile();
+    let reach = position.min(1.0 - position).min(0.25);
+    let shoulder = profile.energy_at(position - reach).max(profile.energy_at(position + reach));
+    let quartic = (profile.energy_at(position) - shoulder).max(0.0) / (reach * band.length()).powi(4);
+    4.0 * (quartic * effort.shallow_top * band.range()).sqrt()
 }
 
 /// Whether the hump at a position is no higher than a saddle of the band, as far as the images can tell.

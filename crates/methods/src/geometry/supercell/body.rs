@@ -65,6 +65,13 @@ impl Preconditioner<3> for PeriodicGreen {
     }
 }
 
+/// A displacement without its mean, which the anchor holds at zero.
+fn centred(mut u: Vec<Vec3>) -> Vec<Vec3> {
+    let mean = u.iter().sum::<Vec3>() / u.len() as f64;
+    u.iter_mut().for_each(|u| *u -= mean);
+    u
+}
+
 fn cell_solution(field: &Displacement) -> Option<&CellSolution> {
     if let Displacement::Unbounded(field) = field { field.cell.as_ref() } else { None }
 }
@@ -254,10 +261,7 @@ impl Body<3> for CellBody<'_> {
             .nearest_nodes()
             .zip(&solution.interstitials)
             .map(|(node, offset)| field[points[node]] + offset);
-        let mut u = Vec::from_iter(points.iter().map(|&point| field[point]).chain(added));
-        let mean = u.iter().sum::<Vec3>() / u.len() as f64;
-        u.iter_mut().for_each(|u| *u -= mean);
-        Some(u)
+        Some(centred(points.iter().map(|&point| field[point]).chain(added).collect()))
     }
 
     fn displacement(&self, u: Vec<Vec3>) -> Option<Displacement> {
@@ -283,7 +287,7 @@ impl Body<3> for CellBody<'_> {
             };
             *u += relaxation.get(node)?;
         }
-        Some(end)
+        Some(centred(end))
     }
 
     fn atoms_near_defect(&self) -> Vec<Atom> {
