@@ -146,8 +146,8 @@ def band(unit: float, optimiser: Callable[..., Any]) -> tuple[int, str]:
         image.calc = Watched(MEAM, energies.append)
     for end in (images[0], images[-1]):
         optimiser(end, logfile=None).run(fmax=BAND_FORCE)
-    neb = NEB(images, climb=True, method="improvedtangent")  # type: ignore[no-untyped-call]
-    neb.interpolate()  # type: ignore[no-untyped-call]
+    neb = NEB(images, climb=True, method="improvedtangent")
+    neb.interpolate()
     optimiser(neb, logfile=None).run(fmax=BAND_FORCE, steps=300)
     along = [image.get_potential_energy() for image in images]
     how = f"{optimiser.__name__}, {len(energies)} calls of {len(images[0])}"

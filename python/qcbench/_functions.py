@@ -78,7 +78,7 @@ def solve(
     """Relaxes a defect, at the sizes of `method` or to a tolerance.
 
     `energy_tolerance` bounds the error of a metal's energy in eV, and `tolerance` the strain's.
-    A metal with neither and no `method` gets a default, which the result's `energy_tolerance` shows.
+    A metal with neither and no `method` gets a default `energy_tolerance`, which the result shows.
     """
     check_tolerances(tolerance, energy_tolerance)
     with request(file, sections, threads) as case:

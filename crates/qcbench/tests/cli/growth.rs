@@ -81,6 +81,9 @@ fn a_tolerance_below_the_tables_own_error_is_given_up_at_once() {
     let sandbox = Sandbox::with("case.toml", format!("{TABULATED}{VACANCY}"));
     sandbox.write("x.pot", jumping.text());
     let message = sandbox.expect(1, "solve case.toml --energy-tolerance 1e-5").stderr;
-    assert!(message.contains("cannot reach the tolerance") && message.contains("rounding"), "{message}");
+    assert!(
+        message.contains("cannot reach the tolerance") && message.contains("no size removes"),
+        "{message}"
+    );
     assert!(warns(&sandbox.answer("solve"), "default tolerance"));
 }

@@ -201,12 +201,12 @@ fn the_cohesive_energy_is_measured_from_a_free_atom() {
 
 #[test]
 fn a_crystal_far_from_the_elements_own_is_taken_only_on_request() {
-    // The table's only crystal has a = 3.6 Å, and lead has 4.95 Å.
-    let table = SOUND.text().replace("1 X", "1 Pb");
+    // The table's only crystal has a = 3.79 Å, and calcium has 5.58 Å.
+    let table = SOUND.text().replace("1 X", "1 Ca");
     let message =
-        with_table(&table, &TABULATED.replace("'X'", "'Pb'")).expect(2, "material case.toml").stderr;
+        with_table(&table, &TABULATED.replace("'X'", "'Ca'")).expect(2, "material case.toml").stderr;
     assert!(message.contains("measured volume") && message.contains("`a`"), "{message}");
-    let asked = with_table(&table, &TABULATED.replace("'X'", "'Pb', a = 3.6")).answer("material");
+    let asked = with_table(&table, &TABULATED.replace("'X'", "'Ca', a = 3.8")).answer("material");
     assert_eq!(asked["lattice_constant"], material(&SOUND)["lattice_constant"]);
 }
 

@@ -202,7 +202,11 @@ pub(super) fn converge<Q: Quantity>(
             series.note(error);
         }
         let obstacle = if noise > 0.8 * tolerance {
-            Some(format!("the potential's rounding alone makes an error of {noise:.1e}{}", Q::UNIT))
+            Some(format!(
+                "no size removes an error of {noise:.1e}{}: the potential rounds the energy or lets it jump, or \
+                 the forces are not converged far enough",
+                Q::UNIT
+            ))
         } else if series.idle_sizes == PATIENCE {
             Some(format!(
                 "the error has stopped falling with the size, at {:.1e}{}",
