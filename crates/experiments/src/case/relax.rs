@@ -74,8 +74,10 @@ impl Case {
         let goal = self.goal(&model, tolerance)?;
         let mut warnings = self.announce(of_problem, goal.map(|goal| (goal, "eV", ENERGY_FLAG)), listener);
         let is_norm = matches!(tolerance, Some(Tolerance::Norm(_)));
-        let needed_force = goal.filter(|_| !is_norm).map(|goal| energy::force_tolerance(&model, goal));
-        let options = self.file.solver.unwrap_or_default().resolve(&self.source, &model, needed_force)?;
+        let of_energy = goal.filter(|_| !is_norm);
+        let needed_force = of_energy.map(|goal| energy::force_tolerance(&model, goal));
+        let mut options = self.file.solver.unwrap_or_default().resolve(&self.source, &model, needed_force)?;
+        options.energy_tolerance = of_energy.map_or(f64::INFINITY, energy::left_in_forces);
         let solved = match (goal, model.jump()) {
             (Some(goal), None) if is_norm => norm::solve_to(goal, &self.request(&model, options)?, listener)?,
             (Some(goal), None) => energy::solve_to(goal, &self.request(&model, options)?, listener)?,

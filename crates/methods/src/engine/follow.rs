@@ -163,7 +163,10 @@ impl Ramp<'_> {
         let mut u = start.to_vec();
         let mut result = Ok(0.0);
         problem.at_load(load, &mut |stage| {
-            result = stage.explore(|landscape| self.relax(landscape, load, &mut u, self.runaway))
+            result = stage.explore(|landscape| {
+                landscape.newton.limit_moves(f64::INFINITY);
+                self.relax(landscape, load, &mut u, self.runaway)
+            })
         })?;
         match result {
             Ok(_) => Ok(self.verdict_on(u)),
@@ -184,6 +187,8 @@ impl Ramp<'_> {
         let mut cause = SolverError::MovedTooFar;
         for _ in 0..MAX_LOOKS {
             let fall = stage.explore(|landscape| {
+                // The defect may come to rest in a shallow valley, on its way to the next position.
+                landscape.newton.limit_moves(self.runaway);
                 let Some(forces) = landscape.forces else {
                     return self.relax(landscape, load, &mut u, reach);
                 };

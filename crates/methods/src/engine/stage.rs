@@ -50,8 +50,9 @@ impl<'a, const U: usize> Stage<'a, U> {
         body: &'a dyn Body<U>,
         equations: &'a Equations,
         options: &SolverOptions,
-        mut newton: Newton<U>,
+        newton: Newton<U>,
     ) -> Self {
+        let mut newton = newton.with_energy_tolerance(options.energy_tolerance);
         let counterpart = body.energy_of(equations);
         let assemble = || Assembly::uncorrected(body, &counterpart);
         if let Some(exterior) = body.exterior().filter(|_| equations.are_unbounded()) {

@@ -1,6 +1,6 @@
 use super::inverse::STALE_STRAIN;
 use super::{
-    BLOCKED_STEPS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, Projected, SolverError, is_blocked,
+    BLOCKED_STEPS, MAX_LINEAR_ITERATIONS, MAX_STEPS, Newton, Projected, SolverError, is_blocked,
     lengths, progress, stagnated,
 };
 use crate::vector::{self, add_scaled, dot, max_norm};
@@ -69,11 +69,12 @@ impl<const U: usize> Newton<U> {
             }
             progress::record(residual)?;
             self.check_limits(u, residual)?;
+            let is_balanced = residual <= tolerance * self.scale;
             // Forces that stagnate within the noise are as balanced as they can be, maybe on a saddle.
-            if has_stagnated {
+            if has_stagnated && !is_balanced {
                 stagnated(residual, system.noise())?;
             }
-            let is_critical = residual <= tolerance * self.scale || has_stagnated;
+            let is_critical = has_stagnated || (is_balanced && self.is_spent(system, &gradient));
             if is_critical && !leaves_saddles {
                 return Ok(residual);
             }
@@ -123,7 +124,7 @@ impl<const U: usize> Newton<U> {
             // step. Off a saddle, though, it must be real.
             let noise = self.energy_noise(system);
             let allowance = if is_critical { -noise } else { noise };
-            let longest = (MAX_STRAIN / strain).min(1.0);
+            let longest = self.longest_share(&step, strain);
             let mut trials = lengths(system, longest).map(|length| {
                 vector::update(&mut trial, u, |trial, u| *trial = *u);
                 add_scaled(&mut trial, -length, &step);

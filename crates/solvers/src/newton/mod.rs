@@ -45,6 +45,9 @@ pub struct SolverOptions {
     /// Whether the search for a saddle is left to a later solve.
     #[doc(hidden)]
     pub is_provisional: bool,
+    /// A solve in a metal also goes on until its forces can release no more energy than this.
+    #[doc(hidden)]
+    pub energy_tolerance: f64,
 }
 
 impl Default for SolverOptions {
@@ -55,6 +58,7 @@ impl Default for SolverOptions {
             keep_symmetry: false,
             estimate_error: true,
             is_provisional: false,
+            energy_tolerance: f64::INFINITY,
         }
     }
 }
@@ -154,11 +158,15 @@ pub struct Newton<const U: usize> {
     scale: f64,
     /// A minimisation takes quasi-Newton steps until no force exceeds this.
     secant_goal: f64,
+    /// The energy that the forces of a converged state may still release.
+    energy_tolerance: f64,
     work: Work,
     /// The energy where the last minimisation ended.
     energy: f64,
     /// A state, and how far from it any point may move.
     neighbourhood: Option<(Vec<Vector<U>>, f64)>,
+    /// No step of a minimisation moves a point further than this.
+    longest_move: f64,
     /// The count of steps at which a solve pauses.
     pause: usize,
 }
@@ -172,9 +180,11 @@ impl<const U: usize> Newton<U> {
             projection: None,
             scale: 1.0,
             secant_goal: f64::INFINITY,
+            energy_tolerance: f64::INFINITY,
             work: Work::default(),
             energy: f64::NAN,
             neighbourhood: None,
+            longest_move: f64::INFINITY,
             pause: usize::MAX,
         }
     }
@@ -217,6 +227,14 @@ impl<const U: usize> Newton<U> {
         Self { secant_goal: goal, ..self }
     }
 
+    /// Lets no search for a minimum or a saddle end while its forces can release more energy than this. Small forces
+    /// on very many points can. The preconditioner must have been given, or built from a model.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn with_energy_tolerance(self, energy_tolerance: f64) -> Self {
+        Self { energy_tolerance, ..self }
+    }
+
     /// Keeps every state and every step within the subspace that this projects onto.
     #[must_use]
     pub fn with_projection(self, project: impl Fn(&mut [Vector<U>]) + Send + Sync + 'static) -> Self {
@@ -227,6 +245,18 @@ impl<const U: usize> Newton<U> {
     /// place in `start`. The state is then left where it has got to.
     pub fn stay_near(&mut self, start: &[Vector<U>], distance: f64) {
         self.neighbourhood = Some((start.to_vec(), distance));
+    }
+
+    /// Lets no step of a later minimisation move a point further than `distance`, so that none passes over a
+    /// shallow valley.
+    pub fn limit_moves(&mut self, distance: f64) {
+        self.longest_move = distance;
+    }
+
+    /// The share of a step with this strain that may be taken.
+    fn longest_share(&self, step: &[Vector<U>], strain: f64) -> f64 {
+        let share = (MAX_STRAIN / strain).min(1.0);
+        if self.longest_move.is_finite() { share.min(self.longest_move / vector::max_norm(step)) } else { share }
     }
 
     /// Ends the next solve with [`SolverError::TooManySteps`] after this many steps, so that its state can be
@@ -250,6 +280,19 @@ impl<const U: usize> Newton<U> {
         let mut step = vector::zeros(force.len());
         Projected(&mut self.inverse, &self.projection).solve(force, &mut step);
         step
+    }
+
+    /// Whether this much energy is too little to go on for.
+    fn is_negligible(&self, energy: f64, system: &dyn System<U>) -> bool {
+        energy <= self.energy_tolerance + system.noise().energy
+    }
+
+    /// Whether the forces, by the preconditioner's estimate, have next to no energy left to release.
+    fn is_spent(&mut self, system: &dyn System<U>, gradient: &[Vector<U>]) -> bool {
+        self.energy_tolerance.is_infinite() || {
+            let step = self.precondition(gradient);
+            self.is_negligible(0.5 * vector::dot(&step, gradient), system)
+        }
     }
 
     /// Counts a step that starts at this largest force, unless the solve has been interrupted.

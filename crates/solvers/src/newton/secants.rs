@@ -1,7 +1,7 @@
 //! Quasi-Newton steps (L-BFGS), which learn the stiffness from the changes of the forces. A step costs one
 //! evaluation of the forces and no Hessian, and with a good preconditioner few steps are needed.
 
-use super::{MAX_STRAIN, Newton, SolverError, progress};
+use super::{Newton, SolverError, progress};
 use crate::history::History;
 use crate::vector::{self, add_scaled, dot, max_norm};
 use crate::{Jacobian, System, Vector};
@@ -37,7 +37,7 @@ impl<const U: usize> Newton<U> {
             self.check_limits(u, residual)?;
             let mut step = history.inverse_times(gradient, &mut |force| self.precondition(force));
             let (slope, noise) = (dot(&step, gradient), self.energy_noise(system));
-            let mut length = (MAX_STRAIN / self.strain(hessian, &step, 0.0)).min(1.0);
+            let mut length = self.longest_share(&step, self.strain(hessian, &step, 0.0));
             let accepted = (0..TRIALS).find_map(|_| {
                 trial.copy_from_slice(u);
                 add_scaled(&mut trial, -length, &step);

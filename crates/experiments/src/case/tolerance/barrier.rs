@@ -6,7 +6,7 @@ use qcbench_methods::{Barrier, Breakdown, Crystal, Equilibrium, Model, Parameter
 
 use super::growth::{Converged, Quantity, Size, bar_of_two_sizes, converge};
 use super::ladder::{Ladder, Request};
-use super::{Goal, Tolerance};
+use super::{Goal, Tolerance, energy};
 use crate::case::solved::Solved;
 use crate::{Error, Event};
 
@@ -81,7 +81,7 @@ impl Quantity for Height<'_> {
     }
 
     fn noise(&self, found: &Equilibrium) -> f64 {
-        found.energy_noise + self.crystal.least_energy_error(found.residual)
+        energy::noise(self.crystal, &self.ladder.request.options, found)
     }
 
     fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {

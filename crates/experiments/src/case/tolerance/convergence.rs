@@ -5,6 +5,8 @@ const SLOWEST: f64 = 0.35;
 const FASTEST: f64 = 0.8;
 /// The rate for a single change, which shows no rate of its own.
 const UNOBSERVED: f64 = 0.5;
+/// A change that is this many times smaller than predicted is so by chance.
+const ERRATIC: f64 = 3.0;
 
 /// The change of a result from one radius to a larger one.
 #[derive(Clone, Copy, Debug)]
@@ -45,8 +47,9 @@ impl Convergence {
             (Self::Number(power), None) => self.left_after(latest, UNOBSERVED * power),
             (Self::Field(power), None) => self.left_after(latest, power),
             (Self::Number(power), Some(earlier)) => {
-                // An error cannot fall faster than predicted, however small the latest change happens to be.
-                let inherited = self.left_after(earlier, power) * (latest.from / latest.to).powf(power);
+                // However small the latest change happens to be, the earlier one has left an error too.
+                let slowed = power * if is_erratic(earlier, latest, power) { SLOWEST } else { FASTEST };
+                let inherited = self.left_after(earlier, slowed) * (latest.from / latest.to).powf(slowed);
                 inherited.max(self.left_after(latest, observed_power(earlier, latest, power)))
             }
             (Self::Field(power), Some(earlier)) => {
@@ -57,12 +60,22 @@ impl Convergence {
     }
 }
 
+/// The ratio of two changes of an error that falls with this power.
+fn ratio_at(power: f64, earlier: &Change, latest: &Change) -> f64 {
+    let fall = |change: &Change| change.from.powf(-power) - change.to.powf(-power);
+    fall(earlier) / fall(latest)
+}
+
+/// Whether the latest change has the other sign, or is far too small. The predicted rate has then not set in.
+fn is_erratic(earlier: &Change, latest: &Change, predicted: f64) -> bool {
+    !(0.0..ERRATIC * ratio_at(predicted, earlier, latest)).contains(&(earlier.amount / latest.amount))
+}
+
 /// The highest power, within limits, at which the latest change of a number would be no smaller than it is.
 fn observed_power(earlier: &Change, latest: &Change, predicted: f64) -> f64 {
     const STEPS: u32 = 18;
-    let fall = |change: &Change, power: f64| change.from.powf(-power) - change.to.powf(-power);
     let share = |step: u32| FASTEST + (SLOWEST - FASTEST) * f64::from(step) / f64::from(STEPS);
-    let fits = |&power: &f64| earlier.amount / latest.amount >= fall(earlier, power) / fall(latest, power);
+    let fits = |&power: &f64| earlier.amount / latest.amount >= ratio_at(power, earlier, latest);
     (0..STEPS).map(|step| share(step) * predicted).find(fits).unwrap_or(SLOWEST * predicted)
 }
 

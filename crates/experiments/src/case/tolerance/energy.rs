@@ -24,6 +24,9 @@ const FLEXIBLE_BELOW: f64 = 1e-6;
 const SCOUTING: Goal = Goal::by_default(1e-2, 5e-4);
 /// A lower state starts the series of sizes anew this often. After that, each counts towards the error.
 const MAX_FALLS: usize = 2;
+/// A compact core's error at the second size is less than this many times the change from the first. In 26 public
+/// tables of BCC metals, a screw's was about half that change, and at most 3.1 times.
+const ERROR_PER_CHANGE: f64 = 4.0;
 
 /// The goal of a case that has neither a method nor a tolerance.
 pub(crate) fn default_goal(model: &Model) -> Goal {
@@ -105,6 +108,7 @@ impl<'a> Energy<'a> {
         let mut options = self.ladder.request.options;
         let model = self.ladder.request.model;
         options.force_tolerance = force_tolerance(model, SCOUTING);
+        options.energy_tolerance = left_in_forces(SCOUTING);
         let request = Request { model, options, method: None, order: None, blend: None };
         let ladder = Ladder::new(&request, Arc::new(Supercell))?;
         let mut scout = Energy::new(self.crystal, &ladder, SCOUTING);
@@ -126,6 +130,13 @@ impl<'a> Energy<'a> {
             Some(start) => self.ladder.request.model.attempt(method, parameters, options, Some(start)),
             None => self.crystal.attempt_afresh(method, parameters, options),
         }
+    }
+
+    /// Whether it is a dislocation that does not split, in a continuum. Its first two sizes then lie far apart.
+    fn is_coupled_compact_core(&self) -> bool {
+        self.ladder.request.model.space() == Space::Dislocation
+            && self.crystal.radius_of_core() == 0.0
+            && self.ladder.method.regions().are_coupled()
     }
 
     /// Whether the next size starts afresh. That goes on for as long as the two starts disagree.
@@ -217,11 +228,15 @@ impl Quantity for Energy<'_> {
     }
 
     fn noise(&self, found: &Equilibrium) -> f64 {
-        found.energy_noise + self.crystal.least_energy_error(found.residual)
+        noise(self.crystal, &self.ladder.request.options, found)
     }
 
-    fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {
-        self.crystal.has_costly_forces().then(|| bar_of_two_sizes(error, tolerance))
+    fn confirmed_by_one_change(&self, change: f64, error: f64, tolerance: f64) -> Option<f64> {
+        if self.crystal.has_costly_forces() {
+            return Some(bar_of_two_sizes(error, tolerance));
+        }
+        let error = error.max(ERROR_PER_CHANGE * change.abs());
+        (self.is_coupled_compact_core() && error <= tolerance).then(|| bar_of_two_sizes(error, tolerance))
     }
 }
 
@@ -230,4 +245,15 @@ pub(crate) fn force_tolerance(model: &Model, goal: Goal) -> f64 {
     let stiffness =
         if model.space() == Space::Dislocation && !model.has_costly_forces() { 1000.0 } else { 300.0 };
     (goal.absolute / stiffness).sqrt().clamp(1e-6, 3e-3)
+}
+
+/// The energy that the forces at the end of a solve may still hold. A start from a smaller size has small forces on
+/// very many atoms, and without this limit would pass as converged, so that the two sizes seem to agree.
+pub(crate) fn left_in_forces(goal: Goal) -> f64 {
+    0.05 * goal.absolute
+}
+
+/// The error of an energy or a barrier that no size removes.
+pub(super) fn noise(crystal: &Crystal, options: &SolverOptions, found: &Equilibrium) -> f64 {
+    found.energy_noise + crystal.least_energy_error(found.residual).max(options.energy_tolerance)
 }

@@ -51,6 +51,11 @@ pub(super) trait Quantity {
         0.0
     }
 
+    /// Where that part comes from.
+    fn cause_of_noise(&self, _found: &Self::Found) -> &'static str {
+        "the potential rounds the energy or lets it jump, or the forces are not converged far enough"
+    }
+
     /// The error bar that a single change confirms, if one is enough. `error` is what that change implies.
     fn confirmed_by_one_change(&self, _change: f64, _error: f64, _tolerance: f64) -> Option<f64> {
         None
@@ -94,11 +99,13 @@ struct Series<T> {
     least_error: f64,
     /// The sizes since the error last fell.
     idle_sizes: usize,
+    /// How far the result moved when this state took over from another.
+    leap: f64,
 }
 
 impl<T> Series<T> {
     fn new() -> Self {
-        Self { sizes: Vec::new(), changes: Vec::new(), least_error: f64::INFINITY, idle_sizes: 0 }
+        Self { sizes: Vec::new(), changes: Vec::new(), least_error: f64::INFINITY, idle_sizes: 0, leap: 0.0 }
     }
 
     fn push(&mut self, quantity: &impl Quantity<Found = T>, ladder: &Ladder, size: Size<T>) {
@@ -108,7 +115,10 @@ impl<T> Series<T> {
                 Some(amount) => {
                     self.changes.push(Change { from, to: ladder.radius(&size.parameters), amount })
                 }
-                None => *self = Self::new(),
+                None => {
+                    let leap = (quantity.value(&size.found) - quantity.value(&coarse.found)).abs();
+                    *self = Self { leap, ..Self::new() };
+                }
             }
         }
         self.sizes.push(size);
@@ -171,6 +181,7 @@ pub(super) fn converge<Q: Quantity>(
         let found = result?;
         let tolerance = goal.for_value(quantity.value(&found));
         let noise = quantity.noise(&found);
+        let cause_of_noise = quantity.cause_of_noise(&found);
         series.push(quantity, ladder, Size { parameters, found });
         let error = match series.changes[..] {
             [] => None,
@@ -196,17 +207,14 @@ pub(super) fn converge<Q: Quantity>(
         let needed = radius * excess.powf(1.0 / convergence.power());
         parameters = ladder.next(radius, needed);
         let Some(latest) = series.changes.last().copied() else { continue };
-        // If the search must end after a single change, that change itself is the error bar.
-        let bar = error.unwrap_or(convergence.error(None, &latest).max(latest.amount.abs()) + noise);
+        // If the search must end after a single change, nothing has confirmed that change, or even the state.
+        let unconfirmed = convergence.error(None, &latest).max(latest.amount.abs()).max(series.leap);
+        let bar = error.unwrap_or(unconfirmed + noise);
         if let Some(error) = error {
             series.note(error);
         }
         let obstacle = if noise > 0.8 * tolerance {
-            Some(format!(
-                "no size removes an error of {noise:.1e}{}: the potential rounds the energy or lets it jump, or \
-                 the forces are not converged far enough",
-                Q::UNIT
-            ))
+            Some(format!("no size removes an error of {noise:.1e}{}: {cause_of_noise}", Q::UNIT))
         } else if series.idle_sizes == PATIENCE {
             Some(format!(
                 "the error has stopped falling with the size, at {:.1e}{}",

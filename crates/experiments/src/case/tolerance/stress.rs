@@ -24,6 +24,8 @@ const FACTOR: f64 = 1.5;
 const SMALL_DOF: usize = 6000;
 /// A clamped boundary pushes a core back with a stress that falls with this power of its radius.
 const POWER_OF_CLAMP: f64 = 2.0;
+/// The stress at which a core spreads out of the atomistic region changes by about this share with the size.
+const IF_SPREAD: f64 = 0.5;
 
 /// The goal of a case that has neither a method nor a tolerance. A split core may have next to no Peierls stress.
 pub(crate) fn default_goal(crystal: &Crystal) -> Goal {
@@ -78,7 +80,7 @@ pub(crate) fn solve_at(
         let change = Change { from: 1.0, to: FACTOR, amount: value(&other) - value(&glided.found) };
         let of_larger = Convergence::Number(POWER_OF_CLAMP).left_after(&change, POWER_OF_CLAMP);
         let of_given = of_larger + if factor > 1.0 { change.amount.abs() } else { 0.0 };
-        glided.estimated_error = Some(of_given + bracket(&other) + bracket(&glided.found));
+        glided.estimated_error = Some(of_given + bracket(&other) + bracket(&glided.found) + doubt(&glided.found));
         glided.found.work += other.work;
         return Ok(glided);
     }
@@ -96,6 +98,11 @@ fn value(found: &CriticalStress) -> f64 {
 /// The distance between the stable and the unstable stress.
 fn bracket(found: &CriticalStress) -> f64 {
     found.unstable.map_or(0.0, |unstable| unstable - found.stable)
+}
+
+/// The error of a stress at which the core has only spread.
+fn doubt(found: &CriticalStress) -> f64 {
+    if found.has_spread { IF_SPREAD * value(found) } else { 0.0 }
 }
 
 struct Stress<'a> {
@@ -132,7 +139,14 @@ impl Quantity for Stress<'_> {
     }
 
     fn noise(&self, found: &CriticalStress) -> f64 {
-        0.5 * bracket(found)
+        0.5 * bracket(found) + doubt(found)
+    }
+
+    fn cause_of_noise(&self, found: &CriticalStress) -> &'static str {
+        match found.has_spread {
+            true => "the core spreads under the stress, and does not move as a whole",
+            false => "the forces are not exact enough to locate the stress more closely",
+        }
     }
 
     fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {

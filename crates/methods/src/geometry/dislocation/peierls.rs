@@ -39,6 +39,9 @@ pub struct CriticalStress {
     pub unstable: Option<f64>,
     /// The lowest stress at which anything jumps, or the core slides away.
     pub first_instability: Option<f64>,
+    /// Whether the core has spread out of the atomistic region before it moved as a whole. The stresses then
+    /// depend on the size of that region, and do not converge steadily.
+    pub has_spread: bool,
     /// The cost of all solves.
     pub work: Work,
     /// The warnings about the core without a stress.
@@ -183,12 +186,12 @@ impl Crystal {
         if any_has_spread {
             warnings.push(
                 "under stress the core spreads out of the atomistic region before it moves as a whole, and that \
-                 stress is given as the critical one; a larger region may hold it for longer"
+                 stress is given as the critical one; it depends much on the size of that region"
                     .into(),
             );
         }
         let Followed { stable, unstable, first_instability } = found;
-        Ok(CriticalStress { stable, unstable, first_instability, work: problem.work, warnings })
+        Ok(CriticalStress { stable, unstable, first_instability, has_spread: any_has_spread, work: problem.work, warnings })
     }
 }
 
