@@ -14,10 +14,12 @@ const BEYOND: f64 = 1e-3;
 /// A state that falls is looked at each time it has covered this many `runaway`s, and at most this often.
 const FALL_PER_LOOK: f64 = 4.0;
 const MAX_LOOKS: usize = 100;
+/// It falls in steps of at most this many `runaway`s.
+const STEP_OF_FALL: f64 = 0.25;
 /// The force tolerance is never looser than this, in eV/Å.
 const LOOSEST_FORCE: f64 = 1e-4;
 /// Forces that stagnate within this many tolerances are balanced. The modes of a gliding core are very soft.
-const STAGNATION: f64 = 30.0;
+const STAGNATION: f64 = 100.0;
 
 /// A defect under a load that can be changed.
 pub(crate) trait Loadable {
@@ -188,7 +190,7 @@ impl Ramp<'_> {
         for _ in 0..MAX_LOOKS {
             let fall = stage.explore(|landscape| {
                 // The defect may come to rest in a shallow valley, on its way to the next position.
-                landscape.newton.limit_moves(self.runaway);
+                landscape.newton.limit_moves(STEP_OF_FALL * self.runaway);
                 let Some(forces) = landscape.forces else {
                     return self.relax(landscape, load, &mut u, reach);
                 };

@@ -1,7 +1,7 @@
 use super::inverse::STALE_STRAIN;
 use super::{
-    BLOCKED_STEPS, MAX_LINEAR_ITERATIONS, MAX_STEPS, Newton, Projected, SolverError, is_blocked,
-    lengths, progress, stagnated,
+    BLOCKED_STEPS, MAX_LINEAR_ITERATIONS, MAX_STEPS, Newton, Projected, SolverError, is_blocked, lengths,
+    progress, stagnated,
 };
 use crate::vector::{self, add_scaled, dot, max_norm};
 use crate::{Interrupt, Jacobian, Outcome, System, Vector, conjugate_gradients};

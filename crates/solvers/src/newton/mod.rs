@@ -256,7 +256,11 @@ impl<const U: usize> Newton<U> {
     /// The share of a step with this strain that may be taken.
     fn longest_share(&self, step: &[Vector<U>], strain: f64) -> f64 {
         let share = (MAX_STRAIN / strain).min(1.0);
-        if self.longest_move.is_finite() { share.min(self.longest_move / vector::max_norm(step)) } else { share }
+        if self.longest_move.is_finite() {
+            share.min(self.longest_move / vector::max_norm(step))
+        } else {
+            share
+        }
     }
 
     /// Ends the next solve with [`SolverError::TooManySteps`] after this many steps, so that its state can be

@@ -186,7 +186,8 @@ impl<const U: usize> Newton<U> {
             }
             let mut step = history.inverse_times(&force, &mut |force| mirror.precondition(self, force));
             let expected_change = 0.5 * dot(&step, &force).abs();
-            let is_balanced = residual <= climb.force_tolerance && self.is_negligible(expected_change, system);
+            let is_balanced =
+                residual <= climb.force_tolerance && self.is_negligible(expected_change, system);
             if is_balanced || expected_change <= climb.energy_tolerance {
                 return Ok(true);
             }

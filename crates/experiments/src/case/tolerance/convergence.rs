@@ -5,8 +5,10 @@ const SLOWEST: f64 = 0.35;
 const FASTEST: f64 = 0.8;
 /// The rate for a single change, which shows no rate of its own.
 const UNOBSERVED: f64 = 0.5;
-/// A change that is this many times smaller than predicted is so by chance.
+/// A change that is this many times smaller than predicted is so by chance, if the radius has grown by less than
+/// the second factor.
 const ERRATIC: f64 = 3.0;
+const SHORT_STEP: f64 = 1.3;
 
 /// The change of a result from one radius to a larger one.
 #[derive(Clone, Copy, Debug)]
@@ -66,9 +68,11 @@ fn ratio_at(power: f64, earlier: &Change, latest: &Change) -> f64 {
     fall(earlier) / fall(latest)
 }
 
-/// Whether the latest change has the other sign, or is far too small. The predicted rate has then not set in.
+/// Whether the change over a short step has the other sign, or is far too small. The predicted rate has then not
+/// set in.
 fn is_erratic(earlier: &Change, latest: &Change, predicted: f64) -> bool {
-    !(0.0..ERRATIC * ratio_at(predicted, earlier, latest)).contains(&(earlier.amount / latest.amount))
+    let plausible = 0.0..ERRATIC * ratio_at(predicted, earlier, latest);
+    latest.to < SHORT_STEP * latest.from && !plausible.contains(&(earlier.amount / latest.amount))
 }
 
 /// The highest power, within limits, at which the latest change of a number would be no smaller than it is.
@@ -95,6 +99,15 @@ mod tests {
             let ratio = estimate_over_error(|radius| radius.powf(-power));
             assert!((0.99..2.0).contains(&ratio), "{power}: {ratio}");
         }
+    }
+
+    #[test]
+    fn a_short_step_without_a_change_leaves_more_error_than_the_predicted_rate_would() {
+        // A void in copper had these errors, in meV, in cells of 6³, 7³ and 8³.
+        let errors = [8.0, 3.7, 3.7];
+        let earlier = Change { from: 6.0, to: 7.0, amount: errors[1] - errors[0] };
+        let latest = Change { from: 7.0, to: 8.0, amount: 0.02 };
+        assert!(Convergence::Number(6.0).error(Some(&earlier), &latest) > errors[2]);
     }
 
     #[test]

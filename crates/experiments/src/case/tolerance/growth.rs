@@ -61,6 +61,11 @@ pub(super) trait Quantity {
         None
     }
 
+    /// Whether the sizes so far have cost more than a default tolerance is worth.
+    fn has_taken_long(&self) -> bool {
+        false
+    }
+
     /// How many times the estimate must fit into the tolerance.
     fn safety(&self) -> f64 {
         1.0
@@ -222,7 +227,8 @@ pub(super) fn converge<Q: Quantity>(
                 Q::UNIT
             ))
         } else {
-            (goal.is_default && !ladder.has_at_most(&parameters, Q::DEFAULT_DOF)).then(|| {
+            let is_costly = || quantity.has_taken_long() || !ladder.has_at_most(&parameters, Q::DEFAULT_DOF);
+            (goal.is_default && is_costly()).then(|| {
                 "a larger size would take long, and is solved only for a tolerance that you give".into()
             })
         };

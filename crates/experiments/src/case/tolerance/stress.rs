@@ -26,6 +26,9 @@ const SMALL_DOF: usize = 6000;
 const POWER_OF_CLAMP: f64 = 2.0;
 /// The stress at which a core spreads out of the atomistic region changes by about this share with the size.
 const IF_SPREAD: f64 = 0.5;
+/// A default tolerance starts no further size after this many linear iterations times unknowns. A core that
+/// rearranges again and again needs that many even in a small problem.
+const DEFAULT_EFFORT: usize = 300_000_000;
 
 /// The goal of a case that has neither a method nor a tolerance. A split core may have next to no Peierls stress.
 pub(crate) fn default_goal(crystal: &Crystal) -> Goal {
@@ -40,7 +43,7 @@ pub(crate) fn solve_to(
     let crystal = request.model.crystal().expect("a dislocation lies in a metal");
     let ladder = Ladder::new(request, request.fastest_for_energies())?;
     let resolution = Resolution { relative: RESOLVED * goal.relative, absolute: RESOLVED * goal.absolute };
-    let mut stress = Stress { crystal, ladder: &ladder, resolution, work: Work::default() };
+    let mut stress = Stress { crystal, ladder: &ladder, resolution, work: Work::default(), effort: 0 };
     let Converged { last, error, tolerance, shortfall, .. } = converge(&mut stress, &ladder, goal, listener)?;
     let Size { parameters, mut found } = last;
     found.warnings.extend(shortfall);
@@ -80,7 +83,8 @@ pub(crate) fn solve_at(
         let change = Change { from: 1.0, to: FACTOR, amount: value(&other) - value(&glided.found) };
         let of_larger = Convergence::Number(POWER_OF_CLAMP).left_after(&change, POWER_OF_CLAMP);
         let of_given = of_larger + if factor > 1.0 { change.amount.abs() } else { 0.0 };
-        glided.estimated_error = Some(of_given + bracket(&other) + bracket(&glided.found) + doubt(&glided.found));
+        glided.estimated_error =
+            Some(of_given + bracket(&other) + bracket(&glided.found) + doubt(&glided.found));
         glided.found.work += other.work;
         return Ok(glided);
     }
@@ -110,6 +114,8 @@ struct Stress<'a> {
     ladder: &'a Ladder<'a>,
     resolution: Resolution,
     work: Work,
+    /// The sum of each size's linear iterations times its unknowns.
+    effort: usize,
 }
 
 impl Quantity for Stress<'_> {
@@ -126,6 +132,7 @@ impl Quantity for Stress<'_> {
         let found =
             self.crystal.critical_stress(method.as_ref(), parameters, &request.options, self.resolution)?;
         self.work += found.work;
+        self.effort += found.work.linear_iterations * request.model.dof(method.as_ref(), parameters)?;
         Ok(found)
     }
 
@@ -140,6 +147,10 @@ impl Quantity for Stress<'_> {
 
     fn noise(&self, found: &CriticalStress) -> f64 {
         0.5 * bracket(found) + doubt(found)
+    }
+
+    fn has_taken_long(&self) -> bool {
+        self.effort > DEFAULT_EFFORT
     }
 
     fn cause_of_noise(&self, found: &CriticalStress) -> &'static str {

@@ -191,7 +191,14 @@ impl Crystal {
             );
         }
         let Followed { stable, unstable, first_instability } = found;
-        Ok(CriticalStress { stable, unstable, first_instability, has_spread: any_has_spread, work: problem.work, warnings })
+        Ok(CriticalStress {
+            stable,
+            unstable,
+            first_instability,
+            has_spread: any_has_spread,
+            work: problem.work,
+            warnings,
+        })
     }
 }
 
