@@ -100,3 +100,25 @@ fn only_a_ridge_has_a_second_unstable_mode() {
     assert!(second_mode(0.3).is_none());
     assert!(second_mode(-0.3).unwrap()[0].normalize().z.abs() > 0.9);
 }
+
+#[test]
+fn an_energy_tolerance_goes_on_where_the_forces_are_already_small() {
+    let valley = Valley { height: 0.5, across: 1.0 };
+    let energy_left = |mut newton: Newton<3>| {
+        newton.minimise(&valley, &mut vec![Vec3::new(1.0, 0.0, 0.01)], 0.02).unwrap();
+        newton.energy()
+    };
+    assert!(energy_left(solver()) > 4e-5);
+    assert!(energy_left(solver().with_energy_tolerance(1e-7)) < 1e-6);
+}
+
+#[test]
+fn limited_moves_take_as_many_steps_as_the_way_is_long() {
+    let valley = Valley { height: 0.5, across: 1.0 };
+    let mut newton = solver();
+    let mut u = vec![Vec3::new(1.0, 0.0, 0.5)];
+    newton.limit_moves(0.01);
+    newton.minimise(&valley, &mut u, 1e-8).unwrap();
+    assert!((u[0] - Vec3::x()).norm() < 1e-6, "{u:?}");
+    assert!((50..60).contains(&newton.take_work().newton_steps));
+}

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::metals::{MadeUp, SOUND, TABULATED, TUNGSTEN, VACANCY, iron, real_tables, tabulated};
+use crate::metals::{MadeUp, SCREW, SOUND, TABULATED, TUNGSTEN, VACANCY, iron, real_tables, tabulated};
 use crate::sandbox::{Sandbox, answer, assert_near, number, warns};
 
 fn to_tolerance(case: &str, tolerance: f64) -> Value {
@@ -29,6 +29,19 @@ fn the_error_bar_of_a_void_covers_its_error() {
         for found in given.iter().chain([&grown]) {
             assert_near(found, "formation_energy", exact, number(&found["estimated_energy_error"]));
         }
+    }
+}
+
+#[test]
+fn the_error_bar_of_a_screw_covers_its_error_even_after_two_sizes() {
+    let screw = format!("{TUNGSTEN}{SCREW}");
+    let exact = number(&to_tolerance(&screw, 1e-5)["energy"]);
+    for (tolerance, sizes) in [(1e-2, 2..=2), (3e-4, 3..=4)] {
+        let line = format!("solve case.toml --json --energy-tolerance {tolerance}");
+        let finished = Sandbox::with("case.toml", &screw).expect(0, &line);
+        let found: Value = serde_json::from_str(&finished.stdout).unwrap();
+        assert!(sizes.contains(&finished.stderr.matches("progress: bgfc").count()), "{finished:?}");
+        assert_near(&found, "energy", exact, number(&found["estimated_energy_error"]));
     }
 }
 

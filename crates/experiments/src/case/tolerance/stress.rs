@@ -28,7 +28,7 @@ const POWER_OF_CLAMP: f64 = 2.0;
 const IF_SPREAD: f64 = 0.5;
 /// A default tolerance starts no further size after this many linear iterations times unknowns. A core that
 /// rearranges again and again needs that many even in a small problem.
-const DEFAULT_EFFORT: usize = 300_000_000;
+const DEFAULT_EFFORT: usize = 100_000_000;
 
 /// The goal of a case that has neither a method nor a tolerance. A split core may have next to no Peierls stress.
 pub(crate) fn default_goal(crystal: &Crystal) -> Goal {
