@@ -3,7 +3,7 @@
 import math
 import sys
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import takewhile
 from pathlib import Path
@@ -108,7 +108,7 @@ def vacancy_by_neb(track: Track) -> Race:
 
     def rival(band: Band) -> Rival:
         words = f"`neb` with {band.images} moving images and a time step of {band.timestep} ps"
-        return cell.rival(words, band.relax)
+        return replace(cell.rival(words, band.relax), minimiser="fire")
 
     def force_calls(band: Band) -> float:
         for tolerance in ladder(1e-1, 1e-3):

@@ -80,6 +80,7 @@ class Rival:
     domain: str
     estimate: Callable[[float], float]
     procedure: Procedure = relax
+    minimiser: str = MINIMISER
 
 
 @dataclass(frozen=True)
@@ -202,7 +203,7 @@ class Track:
             procedure=rival.procedure,
             flags=flags,
         )
-        setting, _, tried = race.loosest_setting(contest, MINIMISER, race.LONGEST_RUN)
+        setting, _, tried = race.loosest_setting(contest, rival.minimiser, race.LONGEST_RUN)
         if setting is None:
             sys.exit(f"{contest.name}: LAMMPS did not reach the goal: {tried}")
         theirs = f"LAMMPS has {rival.domain}, and {tried}."

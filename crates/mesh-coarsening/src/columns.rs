@@ -5,7 +5,7 @@ use std::sync::Arc;
 use qcbench_lattice::{Columns, Defect, Mat3, Site, Vec3};
 use rayon::prelude::*;
 
-use crate::sampling::{blind_depths, sample_depths, sampled_norm};
+use crate::sampling::{blind_depths, sample_depths, sampled_norm, sparse_depths};
 use crate::{Distance, Element, Grading, Layout, Mesh, NO_NODE, Node, Order, Shape, nodal_value};
 
 /// A hexagonal mesh of which the nodes within a circle are free. Lengths are in units of a.
@@ -131,7 +131,11 @@ impl ColumnField {
 
     /// ∇(reference − self), or without a reference ∇self, over one period, sampled as in the plane.
     pub fn distance(&self, reference: Option<&Self>) -> Distance {
-        let depths = sample_depths(self.mesh.rings.layout(), reference.unwrap_or(self).extent());
+        let layout = self.mesh.rings.layout();
+        let depths = match reference {
+            Some(reference) => sample_depths(layout, reference.extent()),
+            None => sparse_depths(layout, self.extent()),
+        };
         self.norm_at(&depths, |site| {
             reference.map_or(Vec3::zeros(), |reference| reference.at(site)) - self.at(site)
         })

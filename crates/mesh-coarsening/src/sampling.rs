@@ -11,6 +11,8 @@ use crate::{Element, Field, Layout, Mesh, Shape};
 const SAMPLES_PER_BAND: u32 = 12;
 /// Samples per radius. The reference varies on that scale.
 const SAMPLES_PER_RADIUS: u32 = 64;
+/// A field's own norm needs this many times fewer samples than its error, since nearly all of it lies at the defect.
+const SPARSER_FOR_NORM: u32 = 4;
 /// Bands of samples in one task; neighbouring tasks both evaluate the ring between them.
 const BANDS_PER_TASK: usize = 16;
 
@@ -119,13 +121,22 @@ pub(crate) fn sampled_norm<V: Copy + Send + Sync>(
 /// The edge of the fully sampled core, then the rings of samples. They include the layout's own
 /// rings, where its fields have kinks.
 pub(crate) fn sample_depths(layout: &Layout, extent: u32) -> Vec<u32> {
+    depths_with(layout, extent, SAMPLES_PER_BAND, SAMPLES_PER_RADIUS)
+}
+
+/// The same for the norm of a field on this layout.
+pub(crate) fn sparse_depths(layout: &Layout, extent: u32) -> Vec<u32> {
+    depths_with(layout, extent, SAMPLES_PER_BAND / SPARSER_FOR_NORM, SAMPLES_PER_RADIUS / SPARSER_FOR_NORM)
+}
+
+fn depths_with(layout: &Layout, extent: u32, per_band: u32, per_radius: u32) -> Vec<u32> {
     let mut depths = vec![layout.depths[0]];
     let ends = layout.depths[1..].iter().copied().chain((extent > layout.n()).then_some(extent));
     for end in ends {
         let mut depth = depths[depths.len() - 1];
-        let across_band = if end <= layout.n() { (end - depth) / SAMPLES_PER_BAND } else { u32::MAX };
+        let across_band = if end <= layout.n() { (end - depth) / per_band } else { u32::MAX };
         while depth < end {
-            let size = across_band.min(depth / SAMPLES_PER_RADIUS).max(1);
+            let size = across_band.min(depth / per_radius).max(1);
             let step = (end - depth) / (end - depth).div_ceil(size);
             depth += step;
             if step == 1 && depths.len() == 1 {

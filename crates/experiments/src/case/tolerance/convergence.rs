@@ -28,9 +28,12 @@ pub(super) enum Convergence {
 }
 
 impl Convergence {
-    pub(super) fn power(self) -> f64 {
-        let (Self::Number(power) | Self::Field(power)) = self;
-        power
+    /// The highest power at which an error bar falls.
+    pub(super) fn credited_power(self) -> f64 {
+        match self {
+            Self::Number(power) => FASTEST * power,
+            Self::Field(power) => power,
+        }
     }
 
     /// The error that is left after a change, if it falls with this power of the radius.

@@ -149,7 +149,7 @@ impl<'a> Energy<'a> {
         let value = |back: usize| self.value(&sizes[sizes.len() - back].found);
         let expected = match sizes.len() {
             1 if self.crystal.has_costly_forces() => f64::INFINITY,
-            1 => 0.0,
+            1 => SCOUTING.relative * value(1).abs(),
             _ => (value(1) - value(2)).abs(),
         };
         fresh.breakdown.is_none()

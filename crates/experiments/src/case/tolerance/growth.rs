@@ -206,10 +206,10 @@ pub(super) fn converge<Q: Quantity>(
         }
 
         // The predicted rate only chooses the next size.
-        let expected =
-            series.changes.last().map(|latest| convergence.left_after(latest, convergence.power()));
+        let power = convergence.credited_power();
+        let expected = series.changes.last().map(|latest| convergence.left_after(latest, power));
         let excess = quantity.safety() * error.or(expected).unwrap_or(0.0) / (AIM * tolerance);
-        let needed = radius * excess.powf(1.0 / convergence.power());
+        let needed = radius * excess.powf(1.0 / power);
         parameters = ladder.next(radius, needed);
         let Some(latest) = series.changes.last().copied() else { continue };
         // If the search must end after a single change, nothing has confirmed that change, or even the state.
@@ -241,8 +241,7 @@ pub(super) fn converge<Q: Quantity>(
             Some(reason) => return Err(ladder.unreachable(tolerance, reason)),
             None if goal.is_default || error.is_none() => {}
             // Fail early if the size needed would not fit in memory even with an error ten times smaller.
-            None => ladder
-                .check(&ladder.with_radius(needed * 0.1_f64.powf(1.0 / convergence.power())), tolerance)?,
+            None => ladder.check(&ladder.with_radius(needed * 0.1_f64.powf(1.0 / power)), tolerance)?,
         }
     }
     unreachable!("the sizes outgrow the memory first")
