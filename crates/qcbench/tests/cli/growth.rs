@@ -52,8 +52,11 @@ fn the_lowest_state_is_kept_whatever_the_method_and_the_other_is_named() {
     for method in ["", "method.name = 'flexible'", "method.name = 'atm'"] {
         let found = to_tolerance(&format!("{dumbbell}{method}"), 1e-2);
         assert_near(&found, "formation_energy", 2.806, 1e-2);
-        assert!(warns(&found, "more than one stable state"), "{found}");
     }
+    // The other state first appears in a cell of 8³.
+    let found = to_tolerance(&dumbbell, 1e-3);
+    assert_near(&found, "formation_energy", 2.806, 1e-3);
+    assert!(warns(&found, "more than one stable state"), "{found}");
     let found = to_tolerance(&(iron("a loop").unwrap() + "defect = { kind = 'loop', count = 7 }"), 1e-2);
     assert!(number(&found["formation_energy"]) < 16.487 + 1e-2, "{found}");
     assert!(warns(&found, "more than one stable state"), "{found}");

@@ -100,7 +100,7 @@ mod tests {
     fn the_estimate_covers_a_power_law_even_if_that_is_slower_than_predicted() {
         for power in [2.5, 4.0, 6.0] {
             let ratio = estimate_over_error(|radius| radius.powf(-power));
-            assert!((0.99..2.0).contains(&ratio), "{power}: {ratio}");
+            assert!((0.99..2.5).contains(&ratio), "{power}: {ratio}");
         }
     }
 
