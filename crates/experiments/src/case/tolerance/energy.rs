@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use qcbench_lattice::{Mat3, Vec3};
 use qcbench_methods::catalogue::{Flexible, Supercell};
 use qcbench_methods::{
     Breakdown, Crystal, Displacement, Equilibrium, Model, Parameters, Properties, SolveError, Space, Weights,
@@ -24,6 +25,8 @@ const FLEXIBLE_BELOW: f64 = 1e-6;
 const SCOUTING: Goal = Goal::by_default(1e-2, 5e-4);
 /// A lower state starts the series of sizes anew this often. After that, each counts towards the error.
 const MAX_FALLS: usize = 2;
+/// From one size to the next, the principal values of one state's dipole change by less than this share.
+const SAME_DIPOLE: f64 = 0.03;
 /// A compact core's error at the second size is less than this many times the change from the first. In 26 public
 /// tables of BCC metals, a screw's was about half that change, and at most 3.1 times.
 const ERROR_PER_CHANGE: f64 = 4.0;
@@ -75,13 +78,16 @@ fn extrapolate_dipole(solution: &mut Equilibrium, n: u32, previous: &Size<Equili
     let change = *dipole - smaller;
     let is_aligned =
         solution.final_state == previous.found.final_state && change.norm() < 0.1 * dipole.norm();
-    *dipole += share
-        * if is_aligned {
-            change
-        } else {
-            qcbench_lattice::Mat3::from_diagonal_element(change.trace() / 3.0)
-        };
+    *dipole += share * if is_aligned { change } else { Mat3::from_diagonal_element(change.trace() / 3.0) };
     *relaxation_volume += share * (*relaxation_volume - smaller_volume);
+}
+
+/// The principal values of a point defect's dipole. They tell states apart, whichever way those point.
+fn principal_dipoles(found: &Equilibrium) -> Vec3 {
+    let Some(Properties::Point { dipole, .. }) = found.properties else { return Vec3::zeros() };
+    let mut values = dipole.symmetric_eigenvalues();
+    values.as_mut_slice().sort_by(f64::total_cmp);
+    values
 }
 
 struct Energy<'a> {
@@ -146,15 +152,18 @@ impl<'a> Energy<'a> {
 
     /// Whether a fresh start is so close to the size before it that both are in one state.
     fn continues(&self, sizes: &[Size<Equilibrium>], fresh: &Equilibrium) -> bool {
-        let value = |back: usize| self.value(&sizes[sizes.len() - back].found);
-        let expected = match sizes.len() {
-            1 if self.crystal.has_costly_forces() => f64::INFINITY,
-            1 => SCOUTING.relative * value(1).abs(),
-            _ => (value(1) - value(2)).abs(),
+        let previous = &sizes[sizes.len() - 1].found;
+        let value = self.value(previous);
+        let change = self.value(fresh) - value;
+        let is_expected = match sizes {
+            [.., earlier, _] => (0.0..=1.0).contains(&(change / (value - self.value(&earlier.found)))),
+            _ => self.crystal.has_costly_forces() || change.abs() <= SCOUTING.relative * value.abs(),
         };
+        let dipoles = principal_dipoles(previous);
         fresh.breakdown.is_none()
-            && fresh.final_state == sizes[sizes.len() - 1].found.final_state
-            && (self.value(fresh) - value(1)).abs() <= expected.max(self.goal.for_value(value(1)))
+            && fresh.final_state == previous.final_state
+            && (principal_dipoles(fresh) - dipoles).norm() <= SAME_DIPOLE * dipoles.norm()
+            && (is_expected || change.abs() <= self.goal.for_value(value))
     }
 
     /// The lower of two states at one size, with the work of both.
@@ -162,9 +171,12 @@ impl<'a> Energy<'a> {
         let gain = self.value(&carried) - self.value(&fresh);
         let are_sound = carried.breakdown.is_none() && fresh.breakdown.is_none();
         let differ = are_sound && gain.abs() > 0.5 * self.goal.for_value(self.value(&fresh));
-        let takes_fresh = if are_sound { differ && gain > 0.0 } else { fresh.breakdown.is_none() };
-        self.falls += usize::from(takes_fresh);
-        self.has_just_fallen = takes_fresh && self.falls <= MAX_FALLS;
+        let takes_fresh =
+            if are_sound { gain > left_in_forces(self.goal) } else { fresh.breakdown.is_none() };
+        // A small gain only counts towards the error.
+        let has_fallen = takes_fresh && (differ || !are_sound);
+        self.falls += usize::from(has_fallen);
+        self.has_just_fallen = has_fallen && self.falls <= MAX_FALLS;
         let (mut kept, other) = if takes_fresh { (fresh, carried) } else { (carried, fresh) };
         if differ {
             self.other_state = Some(format!(

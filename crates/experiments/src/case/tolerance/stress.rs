@@ -65,6 +65,10 @@ pub(crate) fn solve_at(
     if !options.estimate_error {
         return Ok(glided);
     }
+    if glided.found.has_spread {
+        glided.estimated_error = Some(bracket(&glided.found) + doubt(&glided.found));
+        return Ok(glided);
+    }
     let prefers_larger = glided.dof <= SMALL_DOF && !model.has_costly_forces();
     for factor in if prefers_larger { [FACTOR, 1.0 / FACTOR] } else { [1.0 / FACTOR, FACTOR] } {
         let scaled = |size: u32| (factor * f64::from(size)).round() as u32;
@@ -83,8 +87,7 @@ pub(crate) fn solve_at(
         let change = Change { from: 1.0, to: FACTOR, amount: value(&other) - value(&glided.found) };
         let of_larger = Convergence::Number(POWER_OF_CLAMP).left_after(&change, POWER_OF_CLAMP);
         let of_given = of_larger + if factor > 1.0 { change.amount.abs() } else { 0.0 };
-        glided.estimated_error =
-            Some(of_given + bracket(&other) + bracket(&glided.found) + doubt(&glided.found));
+        glided.estimated_error = Some(of_given + bracket(&other) + bracket(&glided.found));
         glided.found.work += other.work;
         return Ok(glided);
     }
@@ -121,7 +124,7 @@ struct Stress<'a> {
 impl Quantity for Stress<'_> {
     type Found = CriticalStress;
     const UNIT: &'static str = " GPa";
-    const DEFAULT_DOF: usize = 30_000;
+    const DEFAULT_DOF: usize = 60_000;
 
     fn solve(
         &mut self,
