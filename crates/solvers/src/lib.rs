@@ -30,7 +30,7 @@ pub use multigrid::Multigrid;
 pub use newton::{Climb, Loaded, Newton, Saddle, SolverError, SolverOptions, Work, newton_progress};
 pub use pages::prepare_heap;
 pub use partition::chunk_length;
-pub use path::{Band, Image, Profile};
+pub use path::{Band, Image, Profile, Ruler};
 pub use point::Point;
 pub use preconditioner::{LinearSolver, Preconditioner};
 pub use runs::Runs;

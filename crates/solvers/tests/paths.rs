@@ -68,7 +68,7 @@ fn solver() -> Newton<3> {
 fn a_straight_band_relaxes_into_a_bent_valley() {
     let valley = Valley { height: 0.5, across: 1.0 };
     let image = |index: i32| Image::at(&valley, vec![Vec3::x() * f64::from(index) / 4.0]).unwrap();
-    let mut band = Band::new((-4..=4).map(image).collect(), 0.15);
+    let mut band = Band::new((-4..=4).map(image).collect(), 0.15, Ruler::default());
     assert!(band.range() > 1.0);
     assert!(band.relax(&mut solver(), &valley, 1e-5).unwrap());
     let profile = band.profile();

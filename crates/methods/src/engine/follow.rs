@@ -18,7 +18,8 @@ const MAX_LOOKS: usize = 100;
 const STEP_OF_FALL: f64 = 0.25;
 /// The force tolerance is never looser than this, in eV/Å.
 const LOOSEST_FORCE: f64 = 1e-4;
-/// Forces that stagnate within this many tolerances are balanced. The modes of a gliding core are very soft.
+/// Forces that stagnate below that, or within this many tolerances, are balanced. The modes of a gliding core are
+/// very soft.
 const STAGNATION: f64 = 100.0;
 
 /// A defect under a load that can be changed.
@@ -237,7 +238,7 @@ impl Ramp<'_> {
         };
         match relaxed {
             Err(SolverError::Stagnated { residual })
-                if forces.is_none() && residual <= STAGNATION * tolerance =>
+                if forces.is_none() && residual <= LOOSEST_FORCE.max(STAGNATION * tolerance) =>
             {
                 Ok(residual)
             }

@@ -88,6 +88,11 @@ impl<'a, const U: usize> Stage<'a, U> {
         self.newton
     }
 
+    /// Lets no step of a later descent move a node further than `distance`.
+    pub(crate) fn limit_moves(&mut self, distance: f64) {
+        self.newton.limit_moves(distance);
+    }
+
     /// Runs a search on the equations.
     pub(crate) fn explore<R>(&mut self, search: impl FnOnce(Landscape<U>) -> R) -> R {
         let (newton, nodes) = (&mut self.newton, self.body.node_count());

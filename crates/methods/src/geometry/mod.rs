@@ -10,7 +10,7 @@ pub(crate) mod sites;
 mod supercell;
 pub(crate) mod triangular;
 
-use qcbench_solvers::{Block, Newton, Noise, SolverError, SolverOptions, Vector};
+use qcbench_solvers::{Block, Newton, Noise, Ruler, SolverError, SolverOptions, Vector};
 
 use crate::atoms::{Atom, Atomistic};
 use crate::engine::equilibrium::Findings;
@@ -91,6 +91,17 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
 
     /// The final state with the first state's `relaxation`, if it is that state moved by a lattice vector.
     fn moved_to_end(&self, _relaxation: &[Vector<U>]) -> Option<Vec<Vector<U>>> {
+        None
+    }
+
+    /// What measures the length of the jump's path.
+    fn ruler(&self) -> Ruler {
+        Ruler::default()
+    }
+
+    /// The first state, moved back by whole steps if it has drifted from where it was `meant`. A soft core does
+    /// that while it takes its shape.
+    fn moved_back(&self, _meant: &[Vector<U>], _relaxed: &[Vector<U>]) -> Option<Vec<Vector<U>>> {
         None
     }
 

@@ -1,7 +1,7 @@
 use super::inverse::STALE_STRAIN;
 use super::{
-    BLOCKED_STEPS, MAX_LINEAR_ITERATIONS, MAX_STEPS, Newton, Projected, SolverError, is_blocked, lengths,
-    progress, stagnated,
+    BLOCKED_STEPS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, Projected, SolverError, is_blocked,
+    lengths, progress, stagnated,
 };
 use crate::vector::{self, add_scaled, dot, max_norm};
 use crate::{Interrupt, Jacobian, Outcome, System, Vector, conjugate_gradients};
@@ -147,7 +147,10 @@ impl<const U: usize> Newton<U> {
             self.energy = lower;
             self.work.newton_steps += 1;
             self.inverse.note_step(length * strain);
-            idle_steps = if lower < energy - noise || residual < 0.5 * previous { 0 } else { idle_steps + 1 };
+            // Steps that the caller keeps short may each gain less than the noise, all the way down a gentle slope.
+            let is_sliding = length == longest && longest < (MAX_STRAIN / strain).min(1.0);
+            let has_gained = is_sliding || lower < energy - noise || residual < 0.5 * previous;
+            idle_steps = if has_gained { 0 } else { idle_steps + 1 };
             let is_blocked = is_blocked(length / longest, residual, system.noise());
             blocked_steps = if is_critical { 0 } else { blocked_steps + usize::from(is_blocked) };
             has_stagnated = idle_steps == PATIENCE || blocked_steps == BLOCKED_STEPS;

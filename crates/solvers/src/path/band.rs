@@ -6,6 +6,7 @@
 //! another valley.
 
 use super::profile::{Knot, Profile};
+use super::ruler::Ruler;
 use crate::history::History;
 use crate::vector::{self, add_scaled, dot, max_norm};
 use crate::{Newton, Saddle, SolverError, System, Vector};
@@ -89,12 +90,18 @@ pub struct Band<const U: usize> {
     intervals: usize,
     /// No unknown moves further in one step.
     longest_step: f64,
+    ruler: Ruler,
 }
 
 impl<const U: usize> Band<U> {
     /// A band of these images, which include both ends.
-    pub fn new(images: Vec<Image<U>>, longest_step: f64) -> Self {
-        Self { intervals: images.len() - 1, images, longest_step }
+    pub fn new(images: Vec<Image<U>>, longest_step: f64, ruler: Ruler) -> Self {
+        Self { intervals: images.len() - 1, images, longest_step, ruler }
+    }
+
+    /// The distance between two states, as it is measured along the path.
+    pub fn distance(&self, from: &[Vector<U>], to: &[Vector<U>]) -> f64 {
+        self.ruler.distance(from, to)
     }
 
     /// The images, with both ends.
@@ -102,8 +109,13 @@ impl<const U: usize> Band<U> {
         &self.images
     }
 
+    /// No unknown moves further in one step.
+    pub fn longest_step(&self) -> f64 {
+        self.longest_step
+    }
+
     fn gaps(&self) -> Vec<f64> {
-        self.images.windows(2).map(|pair| vector::distance(&pair[0].u, &pair[1].u)).collect()
+        self.images.windows(2).map(|pair| self.ruler.distance(&pair[0].u, &pair[1].u)).collect()
     }
 
     /// The length of the path.
@@ -128,7 +140,7 @@ impl<const U: usize> Band<U> {
         let length: f64 = gaps.iter().sum();
         let mut knots = vec![Knot { position: 0.0, energy: self.images[0].energy, slope: 0.0 }];
         for (index, three) in self.images.windows(3).enumerate() {
-            let tangent = vector::unit(vector::difference(&three[0].u, &three[2].u));
+            let tangent = vector::unit(self.ruler.chord(&three[0].u, &three[2].u));
             let position = knots[index].position + gaps[index] / length;
             knots.push(Knot {
                 position,
@@ -151,14 +163,15 @@ impl<const U: usize> Band<U> {
     /// Puts a saddle in at a position, in the place of a free image if one is close.
     pub fn insert_saddle(&mut self, position: f64, saddle: Saddle<U>) {
         let (before, _) = self.profile().locate(position);
-        let distance = |index: usize| vector::distance(&self.images[index].u, &saddle.u);
+        let distance = |index: usize| self.ruler.distance(&self.images[index].u, &saddle.u);
         let inner = before.max(1)..(before + 2).min(self.images.len() - 1);
         let free = inner.filter(|&index| self.images[index].mode.is_none());
         let nearest = free.min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
         let replaced = nearest.filter(|&index| distance(index) < 0.4 * self.spacing());
         // The climb may have passed an image, so take the gap that the saddle lengthens least.
         let detour = |gap: usize| {
-            distance(gap) + distance(gap + 1) - vector::distance(&self.images[gap].u, &self.images[gap + 1].u)
+            distance(gap) + distance(gap + 1)
+                - self.ruler.distance(&self.images[gap].u, &self.images[gap + 1].u)
         };
         let gaps = before.saturating_sub(2)..(before + 3).min(self.images.len() - 1);
         let gap = gaps.min_by(|&a, &b| detour(a).total_cmp(&detour(b))).unwrap_or(before);
@@ -254,8 +267,8 @@ impl<const U: usize> Band<U> {
     /// The unit tangent at an image. On a slope, also the higher neighbour that it points to.
     fn tangent(&self, index: usize) -> (Vec<Vector<U>>, Option<usize>) {
         let [before, own, after] = [index - 1, index, index + 1].map(|index| &self.images[index]);
-        let backward = vector::difference(&before.u, &own.u);
-        let forward = vector::difference(&own.u, &after.u);
+        let backward = self.ruler.chord(&before.u, &own.u);
+        let forward = self.ruler.chord(&own.u, &after.u);
         let rise_before = own.energy - before.energy;
         let rise_after = after.energy - own.energy;
         if rise_before * rise_after > 0.0 {
@@ -286,7 +299,7 @@ impl<const U: usize> Band<U> {
             values
         };
         let image = &mut self.images[index];
-        let uphill_distance = higher.as_ref().map(|higher| vector::distance(higher, &image.u));
+        let uphill_distance = higher.as_ref().map(|higher| self.ruler.distance(higher, &image.u));
         let force = across(image.gradient.clone());
         let mut precondition = |force: &[Vector<U>]| across(newton.precondition(&across(force.to_vec())));
         let mut step = across(image.history.inverse_times(&force, &mut precondition));
@@ -304,7 +317,7 @@ impl<const U: usize> Band<U> {
         let mut u = image.u.clone();
         add_scaled(&mut u, 1.0, &step);
         if let Some((higher, distance)) = higher.zip(uphill_distance) {
-            u = vector::between(&higher, &u, distance / vector::distance(&higher, &u));
+            u = vector::between(&higher, &u, distance / self.ruler.distance(&higher, &u));
         }
         let moved = Image::at(system, u)?;
         let size = max_norm(&step) / self.longest_step;
@@ -325,11 +338,11 @@ impl<const U: usize> Band<U> {
         let mut index = 1;
         while index + 1 < self.images.len() && self.images.len() > 3 {
             let [before, own, after] = [index - 1, index, index + 1].map(|index| &self.images[index]);
-            let span = vector::distance(&before.u, &after.u);
+            let span = self.ruler.distance(&before.u, &after.u);
             // A path may well turn sharply in a minimum.
             let is_dip = own.energy < before.energy.min(after.energy);
             let turns_back = !is_dip
-                && span <= vector::distance(&before.u, &own.u).max(vector::distance(&own.u, &after.u));
+                && span <= self.ruler.distance(&before.u, &own.u).max(self.ruler.distance(&own.u, &after.u));
             let is_crowded = span < CROWDED * spacing && !own.is_detail;
             if own.mode.is_none() && (turns_back || is_crowded) {
                 self.images.remove(index);

@@ -2,6 +2,8 @@
 
 mod band;
 mod profile;
+mod ruler;
 
 pub use band::{Band, Image};
 pub use profile::Profile;
+pub use ruler::Ruler;

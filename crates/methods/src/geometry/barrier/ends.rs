@@ -1,12 +1,26 @@
 //! The two states of a jump.
 
 use qcbench_lattice::Vec3;
+use qcbench_solvers::vector;
 
 use crate::Breakdown;
 use crate::geometry::Body;
 
-/// Two states are the same if no atom differs by more than this, in Å.
+/// Two states are the same if no atom differs by more than this many Å, and by more than one step of an end.
 const SAME: f64 = 0.05;
+/// No step of an end's relaxation is longer than this share of the jump. A soft core has valleys close together,
+/// and a longer step would pass over some.
+const STEP: f64 = 0.1;
+
+/// How far the atom that moves most goes between two states, in Å.
+pub(super) fn longest_move(first: &[Vec3], last: &[Vec3]) -> f64 {
+    vector::max_norm(&vector::difference(first, last))
+}
+
+/// The longest step with which the states that are `meant` are relaxed, in Å.
+pub(super) fn longest_step(meant: &[Vec<Vec3>; 2]) -> f64 {
+    STEP * longest_move(&meant[0], &meant[1])
+}
 
 /// Fails if one of the two relaxed states has moved by most of the jump, or if they are the same.
 pub(super) fn require_apart(
@@ -14,7 +28,7 @@ pub(super) fn require_apart(
     meant: &[Vec<Vec3>; 2],
     relaxed: [&[Vec3]; 2],
 ) -> Result<(), Breakdown> {
-    let are_same = relaxed[0].iter().zip(relaxed[1]).all(|(first, last)| (first - last).norm() < SAME);
+    let are_same = longest_move(relaxed[0], relaxed[1]) < SAME.min(longest_step(meant));
     match (0..2).find(|&end| body.has_run_away(&meant[end], relaxed[end])) {
         Some(end) => Err(runaway(end)),
         None if are_same => Err(Breakdown::of_atoms(

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use qcbench_lattice::Vec3;
 use qcbench_solvers::{Climb, Saddle, SolverError, SolverOptions, vector};
 
-use super::search::{LONGEST_STEP, Verdict};
+use super::search::Verdict;
 use super::{Barrier, Pass, Route, Stations, ends};
 use crate::engine::descent::Descent;
 use crate::engine::stage::{Landscape, Stage};
@@ -25,6 +25,7 @@ struct Large<'a> {
     stage: Stage<'a, 3>,
     options: &'a SolverOptions,
     is_periodic: bool,
+    longest_step: f64,
     /// Whether a saddle may have a second unstable mode.
     has_doubt: bool,
 }
@@ -43,9 +44,11 @@ pub(super) fn refine(
         stage: Stage::new(body, &equations, options)?,
         options,
         is_periodic: equations.are_periodic(),
+        longest_step: route.longest_step,
         has_doubt: route.verdict == Verdict::ModesInDoubt,
     };
     let meant = body.ends().expect("the body holds the jump");
+    large.stage.limit_moves(ends::longest_step(&meant));
     let (mut first, first_u) =
         large.relax(large.carry(&stations.ends[0]), &meant[0], options.is_provisional)?;
     // In a periodic cell, a moved state is as relaxed and as stable as the first.
@@ -149,10 +152,11 @@ impl Large<'_> {
         let start = self.carry(&pass.state);
         let mode = self.carry(&pass.mode);
         let options = self.options;
+        let longest_step = self.longest_step;
         let (saddle, is_sure, work) = self.stage.explore(|landscape| {
             let Landscape { newton, energy, state_near, .. } = landscape;
             let climb = Climb {
-                longest_step: LONGEST_STEP,
+                longest_step,
                 force_tolerance: options.force_tolerance,
                 energy_tolerance: 0.0,
                 flat_curvature: pass.flat_curvature,
@@ -165,7 +169,7 @@ impl Large<'_> {
                         let mut u = saddle.u.clone();
                         vector::add_scaled(
                             &mut u,
-                            0.5 * LONGEST_STEP / vector::max_norm(&direction),
+                            0.5 * longest_step / vector::max_norm(&direction),
                             &direction,
                         );
                         match newton.climb(energy, u, saddle.mode.clone(), &climb) {

@@ -5,7 +5,7 @@ use qcbench_lattice::{Cubic, Vec3};
 use qcbench_mesh_coarsening::Order;
 use qcbench_solvers::{Band, Image, SolverError, SolverOptions, Work, vector};
 
-use super::search::{Effort, LONGEST_STEP, Path, Search, Verdict, flat_curvature};
+use super::search::{Effort, Path, Search, Verdict, flat_curvature, longest_step};
 use super::{Pass, Stations, ends, start};
 use crate::catalogue::{Atm, Bgfc, Subtractive, Supercell};
 use crate::engine::stage::{Landscape, Stage};
@@ -29,6 +29,8 @@ pub struct Route {
     pub(super) minima: Vec<Minimum>,
     pub(super) stations: Stations,
     pub(super) verdict: Verdict,
+    /// No step towards a saddle moves an atom further, in Å.
+    pub(super) longest_step: f64,
     pub(super) work: Work,
     /// Which of the small problems it lies on, and how many nodes that has.
     rank: usize,
@@ -139,10 +141,15 @@ impl Route {
         let mut small = Small { body, stage: Stage::new(body, &equations, &options)?, work: Work::default() };
 
         let meant = body.ends().expect("the small problem holds the jump");
+        small.stage.limit_moves(ends::longest_step(&meant));
         let mut start = meant[0].clone();
         vector::add_scaled(&mut start, 1.0, &body.start_of_glide().unwrap_or_default());
-        let (first, first_field) =
+        let (mut first, mut first_field) =
             small.relax_end(start, false).map_err(|error| blame_load(crystal, error))?;
+        if let Some(back) = body.moved_back(&meant[0], &first.u) {
+            (first, first_field) =
+                small.relax_end(back, false).map_err(|error| blame_load(crystal, error))?;
+        }
         // A moved state is as stable as the first.
         let moved = body.moved_to_end(&vector::difference(&meant[0], &first.u));
         let is_moved = moved.is_some();
@@ -163,6 +170,7 @@ impl Route {
             minima,
             stations,
             verdict,
+            longest_step: band.longest_step(),
             work: small.work,
             rank,
             nodes: body.node_count(),
@@ -205,6 +213,7 @@ impl Small<'_> {
     fn lowest_path(&mut self, [first, last]: [Image<3>; 2], effort: Effort) -> Result<Path, SolverError> {
         let starts =
             start::paths(&self.body.atoms_near_defect(), [&first.u, &last.u], effort.intervals, effort.sides);
+        let ruler = self.body.ruler();
         let (path, work) = self.stage.explore(|Landscape { newton, energy, .. }| {
             let band = |inner: Vec<Vec<Vec3>>| {
                 let mut images = vec![first.clone()];
@@ -212,7 +221,7 @@ impl Small<'_> {
                     images.push(Image::at(energy, u)?);
                 }
                 images.push(last.clone());
-                Ok(Band::new(images, LONGEST_STEP))
+                Ok(Band::new(images, longest_step(&first.u, &last.u), ruler.clone()))
             };
             Search::new(newton, energy, effort).lowest_path(starts.into_iter().map(band))
         })?;
@@ -244,7 +253,7 @@ impl Small<'_> {
             });
             // The bottom of a dip may lie on a ridge, and then slides off the path.
             let energy = match relaxed {
-                Ok(energy) if vector::distance(&u, &on_band) < 1.5 * band.spacing() => energy,
+                Ok(energy) if band.distance(&u, &on_band) < 1.5 * band.spacing() => energy,
                 Err(SolverError::Interrupted) => return Err(SolverError::Interrupted),
                 _ => {
                     u = on_band;

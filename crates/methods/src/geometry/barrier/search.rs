@@ -7,8 +7,11 @@
 use qcbench_lattice::Vec3;
 use qcbench_solvers::{Band, Climb, Newton, Saddle, SolverError, System, Work, vector};
 
-/// No atom moves further in one step, in Å.
-pub(super) const LONGEST_STEP: f64 = 0.15;
+use super::ends;
+
+/// No atom moves further in one step than this many Å, or than this share of the jump.
+const LONGEST_STEP: f64 = 0.15;
+const STEP_OF_JUMP: f64 = 0.2;
 /// A hump within this share of the band's range of the highest may be the highest on a larger problem.
 const RIVAL: f64 = 0.15;
 /// Energies within this share of the band's range are not told apart from the images alone.
@@ -24,8 +27,13 @@ const ASIDE: f64 = 0.15;
 const BUDGET: usize = 4000;
 /// Two ridges whose heights agree to this share of the band's range are images of each other.
 const SAME_RIDGE: f64 = 2e-4;
-/// How far the atom that moves most is pushed off a ridge, in Å.
-const PUSH: f64 = 0.25;
+/// How far the atom that moves most is pushed off a ridge, in longest steps.
+const PUSH: f64 = 5.0 / 3.0;
+
+/// The longest step of a band or a climb between two relaxed states, in Å.
+pub(super) fn longest_step(first: &[Vec3], last: &[Vec3]) -> f64 {
+    LONGEST_STEP.min(STEP_OF_JUMP * ends::longest_move(first, last))
+}
 
 /// How much a search may spend.
 #[derive(Clone, Copy)]
@@ -166,7 +174,7 @@ impl<'a> Search<'a> {
         let mut lower = None;
         if ridges < MAX_RIDGES {
             let energy = self.energy;
-            let offsets = self.ways_off(&saddle, mode, ridges == 0);
+            let offsets = self.ways_off(&saddle, mode, PUSH * band.longest_step(), ridges == 0);
             let pushed = offsets.iter().map(|offset| band.pushed(energy, position, offset));
             lower = self.lowest_of(pushed, ridges + 1)?.filter(|path| path.verdict != Verdict::Failed);
         }
@@ -176,7 +184,7 @@ impl<'a> Search<'a> {
     }
 
     /// The pushes off a ridge whose saddle has this second unstable mode. The first ridge is left in several ways.
-    fn ways_off(&mut self, saddle: &Saddle<3>, mode: Vec<Vec3>, is_first: bool) -> Vec<Vec<Vec3>> {
+    fn ways_off(&mut self, saddle: &Saddle<3>, mode: Vec<Vec3>, push: f64, is_first: bool) -> Vec<Vec<Vec3>> {
         let mut directions = vec![vector::unit(mode)];
         for trial in 1..if is_first { self.effort.ways_off_ridge } else { 1 } {
             let Ok(Some(mode)) = self.newton.second_unstable_mode(self.energy, saddle, trial) else {
@@ -188,10 +196,10 @@ impl<'a> Search<'a> {
             }
         }
         let mut offsets = Vec::new();
-        for push in if is_first { &[PUSH, -PUSH][..] } else { &[PUSH] } {
+        for sign in if is_first { &[1.0, -1.0][..] } else { &[1.0] } {
             for direction in &directions {
                 let mut offset = direction.clone();
-                vector::scale(&mut offset, push / vector::max_norm(direction));
+                vector::scale(&mut offset, sign * push / vector::max_norm(direction));
                 offsets.push(offset);
             }
         }
@@ -245,7 +253,7 @@ impl<'a> Search<'a> {
     fn climb(&mut self, band: &Band<3>, position: f64) -> Result<Top, SolverError> {
         let (start, tangent) = band.at(position);
         let climb = Climb {
-            longest_step: LONGEST_STEP,
+            longest_step: band.longest_step(),
             force_tolerance: 0.0,
             energy_tolerance: 0.01 * self.effort.accuracy * band.range(),
             flat_curvature: flat_curvature(band, position, self.effort),
@@ -256,8 +264,8 @@ impl<'a> Search<'a> {
         };
         let spacing = band.spacing();
         let mut known = band.images().iter().filter(|image| image.mode.is_some());
-        let is_new = known.all(|image| vector::distance(&image.u, &saddle.u) > 0.1 * spacing);
-        let distance = vector::distance(&start, &saddle.u);
+        let is_new = known.all(|image| band.distance(&image.u, &saddle.u) > 0.1 * spacing);
+        let distance = band.distance(&start, &saddle.u);
         let rise = (saddle.energy - band.profile().energy_at(position)) / band.range();
         let is_near = distance < 1.5 * spacing && rise.abs() < RIVAL;
         let is_aside = distance < ASIDE * band.length() && rise.abs() < BLUR;

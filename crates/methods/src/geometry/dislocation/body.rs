@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use qcbench_lattice::{Vec2, Vec3};
 use qcbench_mesh_coarsening::{ColumnField, ColumnMesh, Element, Node};
-use qcbench_solvers::{BlockMatrix, Newton, Point, SolverError, SolverOptions, parallel, vector};
+use qcbench_solvers::{BlockMatrix, Newton, Point, Ruler, SolverError, SolverOptions, parallel, vector};
 
 use super::element::Prism;
 use super::{Line, glide, partials};
@@ -22,6 +22,8 @@ use crate::{Breakdown, Crystal, CrystalField, Displacement, Equations, Propertie
 const AVERAGED: [f64; 2] = [12.0, 28.0];
 /// A core has run away once it has covered this share of a jump. It may cover half to find its valley.
 const RUNAWAY: f64 = 0.9;
+/// In a continuum, a path is measured on the atoms within this distance of a core that does not split, in units of a.
+const MEASURED: f64 = 3.0;
 
 pub(crate) struct LineBody<'a> {
     pub(crate) domain: Domain<'a>,
@@ -68,6 +70,17 @@ impl<'a> LineBody<'a> {
             node.size.map_or(Vec3::zeros(), |_| share * function(z))
         };
         self.mesh.nodes().iter().map(value).collect()
+    }
+
+    /// The first state of the jump with this relaxation, moved by `shift` if that is a vector between two columns.
+    fn moved(&self, relaxation: &[Vec3], shift: Vec2) -> Option<Vec<Vec3>> {
+        let offset = self.line.columns().offset_of(shift)?;
+        let field = ColumnField::new(Arc::clone(&self.mesh), relaxation.to_vec())?;
+        let mut moved = self.faded(&|z| self.line.change(z, shift - self.line.final_centre));
+        for (node, u) in self.mesh.nodes().iter().zip(&mut moved).filter(|(node, _)| node.size.is_some()) {
+            *u += field.at(node.site - offset);
+        }
+        Some(moved)
     }
 
     /// The core energy before relaxation, in eV/Å: the energy within a large radius R, less K·ln(R/b).
@@ -210,13 +223,25 @@ impl Body<3> for LineBody<'_> {
     }
 
     fn moved_to_end(&self, relaxation: &[Vec3]) -> Option<Vec<Vec3>> {
-        let offset = self.line.columns().offset_of(2.0 * self.line.final_centre)?;
-        let field = ColumnField::new(Arc::clone(&self.mesh), relaxation.to_vec())?;
-        let [_, mut end] = self.ends()?;
-        for (node, u) in self.mesh.nodes().iter().zip(&mut end).filter(|(node, _)| node.size.is_some()) {
-            *u += field.at(node.site - offset);
+        self.moved(relaxation, 2.0 * self.line.final_centre)
+    }
+
+    fn ruler(&self) -> Ruler {
+        let Domain { crystal, radii, depths, .. } = &self.domain;
+        if !radii.regions.are_coupled() {
+            return Ruler::default();
         }
-        Some(end)
+        let core = crystal.radius_of_core().max(MEASURED) + self.line.final_centre.norm();
+        Ruler::of_points((0..depths.len()).filter(|&node| depths[node] < core))
+    }
+
+    fn moved_back(&self, meant: &[Vec3], relaxed: &[Vec3]) -> Option<Vec<Vec3>> {
+        let drift = self.core(relaxed).place? - self.core(meant).place?;
+        let step = self.line.columns().glide_step();
+        if drift.x.abs() < RUNAWAY * step {
+            return None;
+        }
+        self.moved(&vector::difference(meant, relaxed), -(drift.x / step).round() * step * Vec2::x())
     }
 
     fn has_run_away(&self, meant: &[Vec3], relaxed: &[Vec3]) -> bool {
