@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::metals::{SCREW, TUNGSTEN, iron};
+use crate::metals::{EDGE, SCREW, TUNGSTEN, iron};
 use crate::sandbox::{STABILITY_CASE, Sandbox, answer, assert_near, number, warns};
 
 const GLIDE: &str = "stability.load = 'glide'\n";
@@ -23,8 +23,7 @@ fn a_polarised_core_has_the_stress_of_its_harder_variant_for_either_sign_of_the_
 
 #[test]
 fn a_clamp_that_holds_an_edge_back_is_warned_of() {
-    let edge = "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, -2], plane = [-1, 1, 0] }\n";
-    let found = answer("stability", format!("{TUNGSTEN}{edge}{GLIDE}method = {{ name = 'atm', n = 6 }}"));
+    let found = answer("stability", format!("{TUNGSTEN}{EDGE}{GLIDE}method = {{ name = 'atm', n = 6 }}"));
     let stress = number(&found["critical_stress"]);
     assert!(stress < 1.0 && number(&found["estimated_stress_error"]) > 0.1 * stress, "{found}");
     assert!(warns(&found, "error of the critical stress is large"), "{found}");

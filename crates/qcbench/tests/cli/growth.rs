@@ -63,6 +63,16 @@ fn the_lowest_state_is_kept_whatever_the_method_and_the_other_is_named() {
 }
 
 #[test]
+fn two_states_with_one_symmetry_are_told_apart() {
+    let Some(folder) = real_tables("a void with two states") else { return };
+    let void = tabulated(&folder, "fcc", "Ni", "CuNi.eam.alloy") + "defect = { kind = 'void', radius = 1.5 }";
+    let found = answer("solve", void);
+    // The other state has 63.664 eV.
+    assert_near(&found, "formation_energy", 63.648, 3e-3);
+    assert!(warns(&found, "more than one stable state"), "{found}");
+}
+
+#[test]
 fn a_metal_without_a_method_gets_a_default_tolerance_and_is_told() {
     let sandbox = Sandbox::with("case.toml", format!("{TUNGSTEN}{VACANCY}"));
     let finished = sandbox.expect(0, "solve case.toml --json");

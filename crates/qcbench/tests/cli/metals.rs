@@ -9,6 +9,7 @@ pub const COPPER: &str =
     "crystal = { lattice = 'fcc', element = 'Cu' }\npotential.kind = 'finnis-sinclair'\n";
 pub const SCREW: &str = "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, 1], plane = [-1, 1, 0], \
     centre = [0.3333333333333333, 0.6666666666666666, 0] }\n";
+pub const EDGE: &str = "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, -2], plane = [-1, 1, 0] }\n";
 
 /// The folder of LAMMPS's tables. Without it, says what is skipped; CI insists on it.
 pub fn real_tables(what: &str) -> Option<PathBuf> {

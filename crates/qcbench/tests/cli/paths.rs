@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::metals::{COPPER, SCREW, TUNGSTEN, VACANCY, iron, real_tables, tabulated};
+use crate::metals::{COPPER, EDGE, SCREW, TUNGSTEN, VACANCY, iron, real_tables, tabulated};
 use crate::sandbox::{Sandbox, answer, assert_near, number, warns};
 
 const SMALL_CYLINDER: &str = "method = { name = 'atm', n = 8 }\n";
@@ -98,6 +98,19 @@ fn a_dislocation_glides_one_step_unless_it_is_told_otherwise() {
     // The clamp pulls the core towards the middle of two steps.
     assert!(warns(&barrier("final.step = 2"), "the first state is not the lowest"));
     assert!(!warns(&default, "not the lowest"));
+}
+
+#[test]
+fn an_edge_glides_from_its_valley_into_the_next() {
+    // Iron's core drifts over a valley while it takes its shape.
+    let metals = [Some((TUNGSTEN.to_owned(), 1.2e-3)), iron("an edge's barrier").map(|iron| (iron, 2.4e-3))];
+    for (metal, limit) in metals.into_iter().flatten() {
+        let found = answer("barrier", format!("{metal}{EDGE}method = {{ name = 'bgfc', ra = 5, n = 400 }}"));
+        assert_eq!(states(&found), [""; 0]);
+        // The coarse mesh tilts the path a little.
+        let mean = number(&found["barrier"]).midpoint(number(&found["reverse_barrier"]));
+        assert!((mean / limit - 1.0).abs() < 0.1, "{found}");
+    }
 }
 
 #[test]
