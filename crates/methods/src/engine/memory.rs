@@ -1,6 +1,7 @@
 //! How much memory this process may use.
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
@@ -12,6 +13,8 @@ const PER_THREAD: f64 = 7e7;
 /// The usable memory in bytes. It is the smallest of the machine's memory, the limits of this process's
 /// control group and its ancestors, and what `ulimit -v` and `ulimit -d` leave.
 pub fn available_memory() -> f64 {
+    // Finding this limit takes longer than a small solve's other checks together.
+    static OF_CONTROL_GROUP: OnceLock<Option<f64>> = OnceLock::new();
     let system = System::new_with_specifics(
         RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()),
     );
@@ -23,7 +26,7 @@ pub fn available_memory() -> f64 {
     let bounds = [
         // Zero means that the platform does not report its memory.
         Some(system.total_memory() as f64).filter(|&bytes| bytes > 0.0),
-        control_group_limit(&read("cgroup"), &read("mountinfo")),
+        *OF_CONTROL_GROUP.get_or_init(|| control_group_limit(&read("cgroup"), &read("mountinfo"))),
         number_after(&limits, "Max address space").map(|limit| (limit - reserved).max(0.0)),
         number_after(&limits, "Max data size"),
     ];

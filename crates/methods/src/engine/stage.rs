@@ -13,6 +13,9 @@ use crate::{Breakdown, Displacement, Equations, Equilibrium, Properties, Weights
 /// A long descent is looked at after each so many steps, and this often.
 const STEPS_PER_LOOK: usize = 40;
 const MAX_LOOKS: usize = 10;
+/// A solve to a tolerance that leaves forces of this size needs no exact matrix, and keeps one this many times longer.
+const ROUGH_FORCE: f64 = 1e-4;
+const ROUGH_SLACK: f64 = 100.0;
 
 pub(crate) struct Stage<'a, const U: usize> {
     body: &'a dyn Body<U>,
@@ -73,6 +76,9 @@ impl<'a, const U: usize> Stage<'a, U> {
         }
         let (mut energy, forces) =
             (assemble(), (!equations.have_energy()).then(|| Assembly::uncorrected(body, equations)));
+        if options.energy_tolerance.is_finite() && options.force_tolerance >= ROUGH_FORCE {
+            energy.tuning.matrix_slack.iter_mut().for_each(|slack| *slack *= ROUGH_SLACK);
+        }
         let is_corrected =
             counterpart.weight_energies() && (forces.is_some() || equations.corrects_ghost_forces());
         let mut ghost = is_corrected.then(|| energy.ghost(body, &counterpart, forces.as_ref()));

@@ -60,10 +60,10 @@ fn densities(metal: &Metal, pairs: &Pairs, positions: &[Vec3]) -> Vec<Vec2> {
     pairs.accumulate(|_, chunk, sums: &mut [Vec2]| {
         pairs.for_each_batch(metal, chunk, positions, |batch| {
             let mut own = Vec2::zeros();
-            for (lane, &partner) in batch.partners.iter().enumerate() {
+            for (lane, partner, _) in batch.pairs() {
                 let pair = batch.radial.pair[0][lane];
                 own += Vec2::new(batch.radial.density[0][lane], pair);
-                sums[partner as usize] += Vec2::new(batch.returned[0][lane], pair);
+                sums[partner] += Vec2::new(batch.returned[0][lane], pair);
             }
             sums[batch.own] += own;
         });
@@ -202,10 +202,9 @@ impl Embedded {
         let of_chunk = |chunk: &Chunk| {
             let (mut found, atoms) = (Vec::new(), &pairs.atoms[chunk.atoms.start..]);
             pairs.for_each_batch(self.metal(), chunk, positions, |batch| {
-                let near =
-                    batch.partners.iter().zip(batch.radial.squared).filter(|pair| pair.1 < widest * widest);
-                found.extend(near.map(|(&partner, squared)| {
-                    (squared.sqrt(), [atoms[batch.own].species, atoms[partner as usize].species])
+                let near = batch.pairs().filter(|&(lane, ..)| batch.radial.squared[lane] < widest * widest);
+                found.extend(near.map(|(_, partner, arm)| {
+                    (arm.norm(), [atoms[batch.own].species, atoms[partner].species])
                 }));
             });
             found
@@ -221,11 +220,11 @@ impl Embedded {
             let factors = &state.factors[chunk.atoms.start..];
             state.pairs.for_each_batch(self.metal(), chunk, &state.positions, |batch| {
                 let (mut own, own_factors) = (Vec3::zeros(), factors[batch.own]);
-                for (lane, (&partner, arm)) in batch.partners.iter().zip(batch.arms).enumerate() {
-                    let tension = batch.derivative(1, lane, &own_factors, &factors[partner as usize])
+                for (lane, partner, arm) in batch.pairs() {
+                    let tension = batch.derivative(1, lane, &own_factors, &factors[partner])
                         * batch.radial.inverse[lane];
                     own += tension * arm;
-                    sums[partner as usize] += tension * arm;
+                    sums[partner] += tension * arm;
                 }
                 sums[batch.own] -= own;
             });
@@ -240,12 +239,10 @@ impl Embedded {
             let of_chunk = |chunk: &Chunk| {
                 let (mut sum, factors) = (Mat3::zeros(), &factors[chunk.atoms.start..]);
                 pairs.for_each_batch(self.metal(), chunk, positions, |batch| {
-                    let terms =
-                        batch.partners.iter().zip(batch.arms).enumerate().map(|(lane, (&partner, arm))| {
-                            let slope =
-                                batch.derivative(1, lane, &factors[batch.own], &factors[partner as usize]);
-                            (slope * batch.radial.inverse[lane] * arm) * arm.transpose()
-                        });
+                    let terms = batch.pairs().map(|(lane, partner, arm)| {
+                        let slope = batch.derivative(1, lane, &factors[batch.own], &factors[partner]);
+                        (slope * batch.radial.inverse[lane] * arm) * arm.transpose()
+                    });
                     sum += terms.sum::<Mat3>();
                 });
                 sum

@@ -90,11 +90,10 @@ impl Embedded {
         let mut slopes = pairs.accumulate(|_, chunk, sums: &mut [f64]| {
             let moves = &moves[chunk.atoms.start..];
             pairs.for_each_batch(self.metal(), chunk, positions, |batch| {
-                for (lane, (&partner, arm)) in batch.partners.iter().zip(batch.arms).enumerate() {
-                    let stretch =
-                        (moves[partner as usize] - moves[batch.own]).dot(arm) * batch.radial.inverse[lane];
+                for (lane, partner, arm) in batch.pairs() {
+                    let stretch = (moves[partner] - moves[batch.own]).dot(arm) * batch.radial.inverse[lane];
                     sums[batch.own] += stretch * batch.radial.density[1][lane];
-                    sums[partner as usize] += stretch * batch.returned[1][lane];
+                    sums[partner] += stretch * batch.returned[1][lane];
                 }
             });
         });
@@ -102,9 +101,9 @@ impl Embedded {
         let forces = pairs.accumulate(|_, chunk, sums: &mut [Vec3]| {
             let first = chunk.atoms.start;
             pairs.for_each_batch(self.metal(), chunk, positions, |batch| {
-                for (lane, (&partner, arm)) in batch.partners.iter().zip(batch.arms).enumerate() {
+                for (lane, partner, arm) in batch.pairs() {
                     let (own, other, inverse) =
-                        (first + batch.own, first + partner as usize, batch.radial.inverse[lane]);
+                        (first + batch.own, first + partner, batch.radial.inverse[lane]);
                     let [tension, curvature] =
                         [1, 2].map(|order| batch.derivative(order, lane, &factors[own], &factors[other]));
                     let (change, unit) = (moves[other] - moves[own], inverse * arm);
@@ -113,7 +112,7 @@ impl Embedded {
                     let force = ((curvature - tension * inverse) * change.dot(&unit) + embedding) * unit
                         + tension * inverse * change;
                     sums[batch.own] -= force;
-                    sums[partner as usize] += force;
+                    sums[partner] += force;
                 }
             });
         });

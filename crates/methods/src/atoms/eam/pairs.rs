@@ -45,13 +45,34 @@ pub(super) struct Pairs {
 /// Up to `LANES` pairs of one atom. Atom indices count from the chunk's first atom.
 pub(super) struct Batch<'a> {
     pub(super) own: usize,
-    pub(super) partners: &'a [u32],
-    /// The vector from the atom to each partner.
-    pub(super) arms: &'a [Vec3],
+    /// The lane of the first pair in `radial` and `returned`.
+    first_lane: usize,
+    partners: &'a [u32],
+    arms: &'a [Vec3],
     /// φ, and the density that each partner produces at the atom.
     pub(super) radial: &'a Radial,
     /// The density that the atom produces at each partner.
     pub(super) returned: &'a [[f64; LANES]; 3],
+}
+
+impl Batch<'_> {
+    /// Each pair's lane, its partner, and the vector from the atom to that partner.
+    #[inline(always)]
+    pub(super) fn pairs(&self) -> impl Iterator<Item = (usize, usize, &Vec3)> {
+        // The remainder changes nothing, but spares a check of the bounds at each use of the lane.
+        let pair = |(index, (&partner, arm))| ((self.first_lane + index) % LANES, partner as usize, arm);
+        self.partners.iter().zip(self.arms).enumerate().map(pair)
+    }
+}
+
+impl Chunk {
+    /// Each atom with its range of `partners`. A range that is longer than `LANES` comes in several parts.
+    fn runs(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
+        self.offsets.windows(2).enumerate().flat_map(|(own, ends)| {
+            let end = ends[1] as usize;
+            (ends[0] as usize..end).step_by(LANES).map(move |first| (own, first..end.min(first + LANES)))
+        })
+    }
 }
 
 impl Pairs {
@@ -68,7 +89,7 @@ impl Pairs {
             .contains(&true)
     }
 
-    /// Evaluates a chunk's pairs, atom by atom.
+    /// Evaluates a chunk's pairs, atom by atom. Atoms with few pairs share one evaluation, which fills its lanes.
     #[inline]
     pub(super) fn for_each_batch(
         &self,
@@ -77,31 +98,41 @@ impl Pairs {
         positions: &[Vec3],
         mut visit: impl FnMut(Batch),
     ) {
-        let (atoms, positions) = (&self.atoms[chunk.atoms.start..], &positions[chunk.atoms.start..]);
-        let (mut radial, mut arms, mut returned) =
-            (Radial::default(), [Vec3::zeros(); LANES], [[0.0; LANES]; 3]);
+        let atoms = &self.atoms[chunk.atoms.start..];
+        let positions = &positions[chunk.atoms.start..];
+        let mut radial = Radial::default();
+        let mut arms = [Vec3::zeros(); LANES];
+        let mut returned = [[0.0; LANES]; 3];
         let is_alloy = metal.species().len() > 1;
-        for (own, ends) in chunk.offsets.windows(2).enumerate() {
-            for first in (ends[0] as usize..ends[1] as usize).step_by(LANES) {
-                let range = first..(ends[1] as usize).min(first + LANES);
-                let (partners, centre) = (&chunk.partners[range.clone()], positions[own]);
-                let arms = &mut arms[..partners.len()];
-                arms.iter_mut()
-                    .zip(partners)
-                    .for_each(|(arm, &partner)| *arm = positions[partner as usize] - centre);
-                for (arm, &image) in arms.iter_mut().zip(chunk.images.get(range).unwrap_or_default()) {
-                    arm.z += self.period * f64::from(image);
+        let mut runs = chunk.runs().peekable();
+        let mut group = Vec::new();
+        while let Some(first) = runs.peek().map(|(_, pairs)| pairs.start) {
+            group.clear();
+            let mut count = 0;
+            while let Some((own, pairs)) = runs.next_if(|(_, pairs)| pairs.end - first <= LANES) {
+                let lanes = count..pairs.end - first;
+                let centre = positions[own];
+                for (arm, &partner) in arms[lanes.clone()].iter_mut().zip(&chunk.partners[pairs]) {
+                    *arm = positions[partner as usize] - centre;
                 }
-                radial
-                    .squared
-                    .iter_mut()
-                    .zip(&*arms)
-                    .for_each(|(squared, arm)| *squared = arm.norm_squared());
-                metal.evaluate(&mut radial, partners.len());
+                count = lanes.end;
+                group.push((own, lanes));
+            }
+            for (arm, &image) in
+                arms.iter_mut().zip(chunk.images.get(first..first + count).unwrap_or_default())
+            {
+                arm.z += self.period * f64::from(image);
+            }
+            for (squared, arm) in radial.squared.iter_mut().zip(&arms[..count]) {
+                *squared = arm.norm_squared();
+            }
+            metal.evaluate(&mut radial, count);
 
+            let partners = &chunk.partners[first..first + count];
+            for (own, lanes) in group.iter().cloned() {
                 let species = |lane: usize| [atoms[own].species, atoms[partners[lane] as usize].species];
-                let is_mixed = is_alloy && (0..partners.len()).any(|lane| species(lane) != [0; 2]);
-                for lane in 0..if is_mixed { partners.len() } else { 0 } {
+                let is_mixed = is_alloy && lanes.clone().any(|lane| species(lane) != [0; 2]);
+                for lane in if is_mixed { lanes.clone() } else { 0..0 } {
                     let terms = metal.pair(species(lane), radial.squared[lane].sqrt());
                     for (order, returned) in returned.iter_mut().enumerate() {
                         radial.pair[order][lane] = terms.pair[order];
@@ -109,8 +140,14 @@ impl Pairs {
                             terms.densities.map(|density| density[order]);
                     }
                 }
-                let returned = if is_mixed { &returned } else { &radial.density };
-                visit(Batch { own, partners, arms, radial: &radial, returned });
+                visit(Batch {
+                    own,
+                    first_lane: lanes.start,
+                    partners: &partners[lanes.clone()],
+                    arms: &arms[lanes],
+                    radial: &radial,
+                    returned: if is_mixed { &returned } else { &radial.density },
+                });
             }
         }
     }

@@ -59,8 +59,8 @@ impl Springs {
         let (mut order, mut later) = ([0; LANES + 4], [0; LANES + 1]);
         state.pairs.for_each_batch(term.metal(), chunk, &state.positions, |batch| {
             let (own, mut first, mut second) = (factors[batch.own], 0, 0);
-            for (lane, (&partner, arm)) in batch.partners.iter().zip(batch.arms).enumerate() {
-                let (inverse, other) = (batch.radial.inverse[lane], &factors[partner as usize]);
+            for (lane, partner, arm) in batch.pairs() {
+                let (inverse, other) = (batch.radial.inverse[lane], &factors[partner]);
                 let across = batch.derivative(1, lane, &own, other) * inverse;
                 let (along, rates) = (
                     batch.derivative(2, lane, &own, other) - across,
@@ -70,7 +70,7 @@ impl Springs {
                     narrow([arm.x * inverse, arm.y * inverse, arm.z * inverse, along]),
                     narrow([across, rates[0], rates[1], 0.0]),
                 ];
-                partners[lane] = partner;
+                partners[lane] = partner as u32;
                 (order[first], later[second]) = (lane, lane);
                 let has_density = rates != [0.0; 2];
                 first += usize::from(has_density);

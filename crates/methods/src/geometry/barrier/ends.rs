@@ -6,11 +6,11 @@ use qcbench_solvers::vector;
 use crate::Breakdown;
 use crate::geometry::Body;
 
-/// Two states are the same if no atom differs by more than this many Å, and by more than one step of an end.
-const SAME: f64 = 0.05;
 /// No step of an end's relaxation is longer than this share of the jump. A soft core has valleys close together,
 /// and a longer step would pass over some.
 const STEP: f64 = 0.1;
+/// Two states are the same if no atom differs by this many Å, or by one such step where that is shorter.
+const SAME: f64 = 0.05;
 
 /// How far the atom that moves most goes between two states, in Å.
 pub(super) fn longest_move(first: &[Vec3], last: &[Vec3]) -> f64 {

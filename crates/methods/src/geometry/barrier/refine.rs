@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use qcbench_lattice::Vec3;
-use qcbench_solvers::{Climb, Saddle, SolverError, SolverOptions, vector};
+use qcbench_solvers::{Climb, Saddle, SolverError, SolverOptions, Work, vector};
 
 use super::search::Verdict;
 use super::{Barrier, Pass, Route, Stations, ends};
@@ -49,14 +49,13 @@ pub(super) fn refine(
     };
     let meant = body.ends().expect("the body holds the jump");
     large.stage.limit_moves(ends::longest_step(&meant));
-    let (mut first, first_u) =
-        large.relax(large.carry(&stations.ends[0]), &meant[0], options.is_provisional)?;
-    // In a periodic cell, a moved state is as relaxed and as stable as the first.
+    let (mut first, first_u) = large.relax(large.carry(&stations.ends[0]), &meant[0])?;
+    // In a periodic cell, a state that is the first one moved needs no solve of its own.
     let moved =
         large.is_periodic.then(|| body.moved_to_end(&vector::difference(&meant[0], &first_u))).flatten();
     let (last, last_u) = match moved {
-        Some(moved) => large.relax(moved, &meant[1], true)?,
-        None => large.relax(large.carry(&stations.ends[1]), &meant[1], options.is_provisional)?,
+        Some(moved) => (large.copy_of(&first, &moved), moved),
+        None => large.relax(large.carry(&stations.ends[1]), &meant[1])?,
     };
     let mut barrier = Barrier::unfinished(route, [&first, &last]);
     first.work += last.work;
@@ -124,15 +123,20 @@ impl Large<'_> {
     }
 
     /// One of the two states, and the displacement of its nodes.
-    fn relax(
-        &mut self,
-        start: Vec<Vec3>,
-        meant: &[Vec3],
-        is_known_stable: bool,
-    ) -> Result<(Equilibrium, Vec<Vec3>), SolverError> {
-        let descent = self.stage.descend_as(Some(start), is_known_stable);
+    fn relax(&mut self, start: Vec<Vec3>, meant: &[Vec3]) -> Result<(Equilibrium, Vec<Vec3>), SolverError> {
+        let descent = self.stage.descend(Some(start));
         let u = descent.u[..meant.len()].to_vec();
         Ok((self.stage.conclude(descent, meant)?, u))
+    }
+
+    /// A state that equals the `first` but for its place, and has the displacement u.
+    fn copy_of(&self, first: &Equilibrium, u: &[Vec3]) -> Equilibrium {
+        Equilibrium {
+            displacement: self.body.displacement(u.to_vec()).expect("each node has a value"),
+            final_state: Some(self.body.describe(u)),
+            work: Work::default(),
+            ..first.clone()
+        }
     }
 
     /// The saddles of all passes. A lesser one may have become a shoulder of the highest, and is then left out.

@@ -109,6 +109,11 @@ impl Route {
         Self::from_rank(crystal, 0)
     }
 
+    /// Whether a method's body is the small problem itself.
+    pub(super) fn lies_on(&self, method: &dyn Method, body: &dyn Body<3>) -> bool {
+        self.method.name() == method.name() && self.nodes == body.node_count()
+    }
+
     /// The path on the next small problem, for a problem with so many `nodes` on which this path has not held.
     /// `None` if there is no next one, or if that problem is itself the smaller.
     pub(super) fn on_larger(&self, crystal: &Crystal, nodes: usize) -> Option<Result<Self, SolveError>> {
@@ -144,12 +149,8 @@ impl Route {
         small.stage.limit_moves(ends::longest_step(&meant));
         let mut start = meant[0].clone();
         vector::add_scaled(&mut start, 1.0, &body.start_of_glide().unwrap_or_default());
-        let (mut first, mut first_field) =
-            small.relax_end(start, false).map_err(|error| blame_load(crystal, error))?;
-        if let Some(back) = body.moved_back(&meant[0], &first.u) {
-            (first, first_field) =
-                small.relax_end(back, false).map_err(|error| blame_load(crystal, error))?;
-        }
+        let (first, first_field) =
+            small.relax_first(start, &meant[0]).map_err(|error| blame_load(crystal, error))?;
         // A moved state is as stable as the first.
         let moved = body.moved_to_end(&vector::difference(&meant[0], &first.u));
         let is_moved = moved.is_some();
@@ -195,6 +196,18 @@ struct Small<'a> {
 }
 
 impl Small<'_> {
+    fn relax_first(
+        &mut self,
+        start: Vec<Vec3>,
+        meant: &[Vec3],
+    ) -> Result<(Image<3>, Displacement), SolveError> {
+        let relaxed = self.relax_end(start, false)?;
+        match self.body.moved_back(meant, &relaxed.0.u) {
+            Some(back) => self.relax_end(back, false),
+            None => Ok(relaxed),
+        }
+    }
+
     fn relax_end(
         &mut self,
         start: Vec<Vec3>,

@@ -1,6 +1,6 @@
 //! A dislocation on its mesh of rings.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use qcbench_lattice::{Vec2, Vec3};
 use qcbench_mesh_coarsening::{ColumnField, ColumnMesh, Element, Node};
@@ -45,7 +45,14 @@ impl<'a> LineBody<'a> {
             vector::from_fn(mesh.nodes().len(), |node| columns.seamless(mesh.nodes()[node].site).norm());
         let free_depth = radii.n + 0.5 * columns.burgers().x.abs();
         Self {
-            domain: Domain { crystal, radii, depths, period: line.period(), free_depth },
+            domain: Domain {
+                crystal,
+                radii,
+                depths,
+                period: line.period(),
+                free_depth,
+                at_rest: OnceLock::new(),
+            },
             line,
             mesh: Arc::new(mesh),
         }

@@ -1,8 +1,10 @@
 //! The nodes around a defect in a metal, and the weights that a method gives to its atoms and elements.
 
+use std::sync::OnceLock;
+
 use qcbench_mesh_coarsening::NO_NODE;
 use qcbench_potentials::{EamCrystal, Jumps, ProbedCrystal, Solid, Wanted};
-use qcbench_solvers::Noise;
+use qcbench_solvers::{Noise, parallel};
 
 use super::{Crystal, Radii};
 use crate::atoms::Atom;
@@ -28,6 +30,8 @@ pub(crate) struct Domain<'a> {
     pub(crate) period: f64,
     /// From this d on, every atom is clamped.
     pub(crate) free_depth: f64,
+    /// The result of [`Self::weighted_energy_at_rest`], which each state of a jump needs.
+    pub(crate) at_rest: OnceLock<f64>,
 }
 
 /// The rows of one task of the continuum. A coarse element would touch many small tasks, so there is just
@@ -147,7 +151,7 @@ impl Domain<'_> {
     /// The energy that the equations give to the atoms with d < `depth` before they move, or with a calculator zero.
     pub(crate) fn weighted_energy_at_rest(&self, equations: &Equations, list: ListAtoms, depth: f64) -> f64 {
         let of_sites = |_| self.energy_at_rest(list, depth, &|depth| self.atom_weight(equations, depth));
-        self.crystal.bulk.embedded().and_then(of_sites).unwrap_or(0.0)
+        *parallel::cached(&self.at_rest, || self.crystal.bulk.embedded().and_then(of_sites).unwrap_or(0.0))
     }
 
     /// The energy of the atoms with d < `depth` before they move, each with the weight of its d. It needs

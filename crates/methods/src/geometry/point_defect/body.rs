@@ -1,6 +1,6 @@
 //! A point defect on its mesh.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use qcbench_lattice::{Mat3, Vec3};
 use qcbench_mesh_coarsening::{Cell, NO_NODE, Octree, OctreeField, Order, Refinement};
@@ -38,7 +38,7 @@ impl<'a> PointBody<'a> {
         let mut depths: Vec<f64> = mesh.nodes().map(|(_, _, depth)| depth).collect();
         depths.resize(mesh.node_count(), 0.0);
         Self {
-            domain: Domain { crystal, radii, depths, period: 0.0, free_depth: n },
+            domain: Domain { crystal, radii, depths, period: 0.0, free_depth: n, at_rest: OnceLock::new() },
             geometry,
             mesh: Arc::new(mesh),
         }
