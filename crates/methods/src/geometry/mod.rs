@@ -105,10 +105,10 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
         None
     }
 
-    /// Whether a state of a jump has relaxed from `meant` by most of the jump's length. A point defect that does
-    /// is in the other state, or gets a warning that it has left its start.
-    fn has_run_away(&self, _meant: &[Vector<U>], _relaxed: &[Vector<U>]) -> bool {
-        false
+    /// How far a core moves between two displacements, as a share of its jump. A point defect has no such
+    /// measure: one that moves is in the other state, or gets a warning that it has left its start.
+    fn share_of_jump(&self, _from: &[Vector<U>], _to: &[Vector<U>]) -> Option<f64> {
+        None
     }
 
     /// The free atoms that one which jumps may run into.

@@ -131,7 +131,9 @@ impl<const U: usize> Newton<U> {
                 let new = self.residual(system, &trial, &mut gradient);
                 // Very large elements round the energy by more than that. The forces then decide.
                 let is_rounding = !is_critical && (new - energy).abs().max(slope) < ROUNDING * noise;
-                let is_lower = new <= energy - 1e-4 * length * slope + allowance;
+                // A rise within the noise is real if the step has overshot so far that the forces have done no work.
+                let has_overshot = !is_critical && new > energy && dot(&step, &gradient) < -slope;
+                let is_lower = !has_overshot && new <= energy - 1e-4 * length * slope + allowance;
                 (length, new, is_lower || (is_rounding && max_norm(&gradient) < 0.5 * residual))
             });
             let Some((length, lower, _)) = trials.find(|&(.., is_accepted)| is_accepted) else {

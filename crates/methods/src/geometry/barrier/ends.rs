@@ -9,8 +9,12 @@ use crate::geometry::Body;
 /// No step of an end's relaxation is longer than this share of the jump. A soft core has valleys close together,
 /// and a longer step would pass over some.
 const STEP: f64 = 0.1;
-/// Two states are the same if no atom differs by this many Å, or by one such step where that is shorter.
+/// Two states of a point defect are the same if no atom differs by this many Å.
 const SAME: f64 = 0.05;
+/// Two cores lie in one valley if they are closer than this share of the jump.
+const SAME_VALLEY: f64 = 0.25;
+/// A core has run away once it has covered this share of the jump. It may cover half to find its valley.
+const RUNAWAY: f64 = 0.9;
 
 /// How far the atom that moves most goes between two states, in Å.
 pub(super) fn longest_move(first: &[Vec3], last: &[Vec3]) -> f64 {
@@ -28,8 +32,12 @@ pub(super) fn require_apart(
     meant: &[Vec<Vec3>; 2],
     relaxed: [&[Vec3]; 2],
 ) -> Result<(), Breakdown> {
-    let are_same = longest_move(relaxed[0], relaxed[1]) < SAME.min(longest_step(meant));
-    match (0..2).find(|&end| body.has_run_away(&meant[end], relaxed[end])) {
+    let are_same = match body.share_of_jump(relaxed[0], relaxed[1]) {
+        Some(share) => share < SAME_VALLEY,
+        None => longest_move(relaxed[0], relaxed[1]) < SAME,
+    };
+    let has_run_away = |&end: &usize| body.share_of_jump(&meant[end], relaxed[end]) > Some(RUNAWAY);
+    match (0..2).find(has_run_away) {
         Some(end) => Err(runaway(end)),
         None if are_same => Err(Breakdown::of_atoms(
             "the two states relax to the same one, so there is no barrier between them".into(),

@@ -68,8 +68,8 @@ pub(super) fn refine(
     let merged = ends::require_apart(body, &meant, [&first_u, &last_u]).err();
     let merged = merged.map(|fault| Breakdown { size_may_help: true, ..fault });
     let saddles = match first.breakdown.take().or(last.breakdown.clone()).or(merged) {
+        _ if route.verdict == Verdict::Failed => Err(SolverError::NoSaddle.into()),
         Some(fault) => Err(fault.into()),
-        None if route.verdict == Verdict::Failed => Err(SolverError::NoSaddle.into()),
         None => {
             barrier.has_lost_saddle = true;
             large.climb_all(&stations.passes)

@@ -5,7 +5,7 @@ use qcbench_lattice::{Cubic, Vec3};
 use qcbench_mesh_coarsening::Order;
 use qcbench_solvers::{Band, Image, SolverError, SolverOptions, Work, vector};
 
-use super::search::{Effort, Path, Search, Verdict, flat_curvature, longest_step};
+use super::search::{Effort, Path, Search, Verdict, flat_curvature, is_hopeless, longest_step};
 use super::{Pass, Stations, ends, start};
 use crate::catalogue::{Atm, Bgfc, Subtractive, Supercell};
 use crate::engine::stage::{Landscape, Stage};
@@ -129,7 +129,8 @@ impl Route {
                 Err(Breakdown { size_may_help: false, ..breakdown }.into())
             }
             Err(SolveError::Breakdown(_)) => Self::from_rank(crystal, rank + 1),
-            Ok(route) if route.verdict == Verdict::Failed && !is_last => Self::from_rank(crystal, rank + 1),
+            Ok(route) if is_last || is_hopeless(&route.work, route.nodes) => Ok(route),
+            Ok(route) if route.verdict == Verdict::Failed => Self::from_rank(crystal, rank + 1),
             found => found,
         }
     }

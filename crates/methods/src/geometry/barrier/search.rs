@@ -25,6 +25,8 @@ const MAX_RIDGES: usize = 4;
 const ASIDE: f64 = 0.15;
 /// Once there is a path, no other is started after this many steps.
 const BUDGET: usize = 4000;
+/// Without a path, the search is given up once its steps times its nodes exceed this.
+const HOPELESS: usize = 5_000_000;
 /// Two ridges whose heights agree to this share of the band's range are images of each other.
 const SAME_RIDGE: f64 = 2e-4;
 /// How far the atom that moves most is pushed off a ridge, in longest steps.
@@ -33,6 +35,11 @@ const PUSH: f64 = 5.0 / 3.0;
 /// The longest step of a band or a climb between two relaxed states, in Å.
 pub(super) fn longest_step(first: &[Vec3], last: &[Vec3]) -> f64 {
     LONGEST_STEP.min(STEP_OF_JUMP * ends::longest_move(first, last))
+}
+
+/// Whether a search on so many nodes has cost too much to go on.
+pub(super) fn is_hopeless(work: &Work, nodes: usize) -> bool {
+    work.newton_steps * nodes > HOPELESS
 }
 
 /// How much a search may spend.
@@ -213,7 +220,7 @@ impl<'a> Search<'a> {
             if let Some(outcome) = self.climb_humps(band, accuracy)? {
                 return Ok(outcome);
             }
-            if self.is_spent() {
+            if self.is_spent() || is_hopeless(&self.work, band.images()[0].u.len()) {
                 break;
             }
             band.refine();

@@ -20,8 +20,8 @@ use crate::{Breakdown, Crystal, CrystalField, Displacement, Equations, Propertie
 
 /// The core energy is averaged over radii between these, in units of a.
 const AVERAGED: [f64; 2] = [12.0, 28.0];
-/// A core has run away once it has covered this share of a jump. It may cover half to find its valley.
-const RUNAWAY: f64 = 0.9;
+/// A core has drifted once it has covered this share of a step. It may cover half to find its valley.
+const DRIFTED: f64 = 0.75;
 /// In a continuum, a path is measured on the atoms within this distance of a core that does not split, in units of a.
 const MEASURED: f64 = 3.0;
 
@@ -245,15 +245,15 @@ impl Body<3> for LineBody<'_> {
     fn moved_back(&self, meant: &[Vec3], relaxed: &[Vec3]) -> Option<Vec<Vec3>> {
         let drift = self.core(relaxed).place? - self.core(meant).place?;
         let step = self.line.columns().glide_step();
-        if drift.x.abs() < RUNAWAY * step {
+        if drift.x.abs() < DRIFTED * step {
             return None;
         }
         self.moved(&vector::difference(meant, relaxed), -(drift.x / step).round() * step * Vec2::x())
     }
 
-    fn has_run_away(&self, meant: &[Vec3], relaxed: &[Vec3]) -> bool {
-        let places = self.core(meant).place.zip(self.core(relaxed).place);
-        places.is_some_and(|(from, to)| (to - from).norm() > RUNAWAY * 2.0 * self.line.final_centre.norm())
+    fn share_of_jump(&self, from: &[Vec3], to: &[Vec3]) -> Option<f64> {
+        let shift = self.core(to).place? - self.core(from).place?;
+        Some(shift.norm() / (2.0 * self.line.final_centre.norm()))
     }
 
     fn describe(&self, u: &[Vec3]) -> String {
