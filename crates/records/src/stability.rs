@@ -142,6 +142,9 @@ impl Abscissa {
 }
 
 impl Stability {
+    /// The share of itself to which a study locates a critical stress. Methods differ only in the fifth digit.
+    pub const STRESS_RESOLUTION: f64 = 2e-6;
+
     /// Whether its verdicts are a dislocation's critical stresses, in GPa, and not strains.
     pub fn is_glide(&self) -> bool {
         self.load == "glide"
@@ -150,7 +153,12 @@ impl Stability {
     /// The magnitude of a point's error, if both critical strains exist.
     pub fn error(&self, point: &StabilityPoint) -> Option<f64> {
         let (own, atomistic) = (point.verdict?.strain()?, point.atomistic?.strain()?);
-        Some((atomistic - own).abs() / if self.relative { atomistic } else { 1.0 })
+        // Two stresses in one bracket are equal only as far as the search can tell.
+        let least = if self.is_glide() { 0.5 * Self::STRESS_RESOLUTION * atomistic } else { 0.0 };
+        let difference = (atomistic - own).abs();
+        Some(
+            if difference < least { least } else { difference } / if self.relative { atomistic } else { 1.0 },
+        )
     }
 
     /// A series' errors against the size that it varies.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use qcbench_mesh_coarsening::Order;
 use qcbench_methods::catalogue::Atm;
 use qcbench_methods::{Method, Model, Parameters, Preset, Resolution, SolveError};
-use qcbench_records::Verdict;
+use qcbench_records::{Stability, Verdict};
 use qcbench_solvers::SolverOptions;
 
 use super::measure::{Located, Problem, StrainJob};
@@ -14,8 +14,7 @@ use crate::input::{Entry, ProblemSections, Source, StabilitySection, Stated, Stu
 use crate::snapshot::sizes;
 use crate::{Catalogue, Error, accuracy};
 
-/// A study compares methods whose stresses differ only in the fifth digit.
-const RESOLUTION: Resolution = Resolution { relative: 2e-6, absolute: 0.0 };
+const RESOLUTION: Resolution = Resolution { relative: Stability::STRESS_RESOLUTION, absolute: 0.0 };
 
 /// One critical stress.
 #[derive(Clone, Debug)]
