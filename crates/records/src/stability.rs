@@ -156,9 +156,9 @@ impl Stability {
         // Two stresses in one bracket are equal only as far as the search can tell.
         let least = if self.is_glide() { 0.5 * Self::STRESS_RESOLUTION * atomistic } else { 0.0 };
         let difference = (atomistic - own).abs();
-        Some(
-            if difference < least { least } else { difference } / if self.relative { atomistic } else { 1.0 },
-        )
+        // Unlike `max`, this keeps a NaN.
+        let error = if difference < least { least } else { difference };
+        Some(error / if self.relative { atomistic } else { 1.0 })
     }
 
     /// A series' errors against the size that it varies.
