@@ -1,6 +1,6 @@
 //! Finds the stable perfect crystal of a potential on a given lattice.
 
-use qcbench_lattice::{Cubic, Mat3, Vec3};
+use qcbench_lattice::{Cubic, Mat3};
 
 use super::elements::symbol_of;
 use crate::eam::minima::{self, Minimum, minima};
@@ -159,10 +159,8 @@ impl Host {
     /// The energy of the intrinsic stacking fault of an fcc crystal in mJ/m², with the spacing of the
     /// planes relaxed. It is NaN if a calculator fails.
     pub fn stacking_fault_energy(&self) -> Option<f64> {
-        let partial = self.material.lattice_constant / 6.0 * Vec3::new(1.0, 1.0, -2.0);
         (self.lattice == Cubic::Fcc).then(|| {
-            MILLIJOULES_PER_SQUARE_METRE
-                * self.solid.stacking_fault_energy(&Vec3::repeat(1.0).normalize(), &[partial])
+            MILLIJOULES_PER_SQUARE_METRE * self.solid.intrinsic_fault_energy(self.material.lattice_constant)
         })
     }
 

@@ -73,6 +73,13 @@ impl Solid {
         self.embedded().map(EamCrystal::jumps).unwrap_or_default()
     }
 
+    /// The energy per area of the intrinsic stacking fault on (111), in eV/Å². The crystal must be fcc, without a
+    /// load, and in its cubic axes.
+    pub fn intrinsic_fault_energy(&self, lattice_constant: f64) -> f64 {
+        let partial = lattice_constant / 6.0 * Vec3::new(1.0, 1.0, -2.0);
+        self.stacking_fault_energy(&Vec3::repeat(1.0).normalize(), &[partial])
+    }
+
     /// The energy per area of the intrinsic stacking fault of an fcc crystal, in eV/Å². One of the `shifts`
     /// makes it, across the plane with this unit normal.
     pub fn stacking_fault_energy(&self, normal: &Vec3, shifts: &[Vec3]) -> f64 {

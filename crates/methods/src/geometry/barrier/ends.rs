@@ -22,7 +22,7 @@ pub(super) fn longest_move(first: &[Vec3], last: &[Vec3]) -> f64 {
 }
 
 /// The longest step with which the states that are `meant` are relaxed, in Å.
-pub(super) fn longest_step(meant: &[Vec<Vec3>; 2]) -> f64 {
+pub(super) fn relaxation_step(meant: &[Vec<Vec3>; 2]) -> f64 {
     STEP * longest_move(&meant[0], &meant[1])
 }
 

@@ -48,7 +48,7 @@ pub(super) fn refine(
         has_doubt: route.verdict == Verdict::ModesInDoubt,
     };
     let meant = body.ends().expect("the body holds the jump");
-    large.stage.limit_moves(ends::longest_step(&meant));
+    large.stage.limit_moves(ends::relaxation_step(&meant));
     let (mut first, first_u) = large.relax(large.carry(&stations.ends[0]), &meant[0])?;
     // In a periodic cell, a state that is the first one moved needs no solve of its own.
     let moved =

@@ -123,14 +123,16 @@ impl Route {
 
     fn from_rank(crystal: &Crystal, rank: usize) -> Result<Self, SolveError> {
         let is_last = rank + 1 == small_problems(crystal).len();
+        let may_try_next = |route: &Self| !is_last && !is_hopeless(&route.work, route.nodes);
         match Self::on(crystal, rank) {
             // The case's own size has no part in this.
             Err(SolveError::Breakdown(breakdown)) if is_last => {
                 Err(Breakdown { size_may_help: false, ..breakdown }.into())
             }
             Err(SolveError::Breakdown(_)) => Self::from_rank(crystal, rank + 1),
-            Ok(route) if is_last || is_hopeless(&route.work, route.nodes) => Ok(route),
-            Ok(route) if route.verdict == Verdict::Failed => Self::from_rank(crystal, rank + 1),
+            Ok(route) if route.verdict == Verdict::Failed && may_try_next(&route) => {
+                Self::from_rank(crystal, rank + 1)
+            }
             found => found,
         }
     }
@@ -147,7 +149,7 @@ impl Route {
         let mut small = Small { body, stage: Stage::new(body, &equations, &options)?, work: Work::default() };
 
         let meant = body.ends().expect("the small problem holds the jump");
-        small.stage.limit_moves(ends::longest_step(&meant));
+        small.stage.limit_moves(ends::relaxation_step(&meant));
         let mut start = meant[0].clone();
         vector::add_scaled(&mut start, 1.0, &body.start_of_glide().unwrap_or_default());
         let (first, first_field) =

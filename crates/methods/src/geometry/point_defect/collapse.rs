@@ -1,6 +1,6 @@
 //! Detects a barely stable host crystal that has begun to transform around the defect.
 
-use qcbench_lattice::{Change, Cubic, Vec3};
+use qcbench_lattice::{Change, Cubic};
 use qcbench_mesh_coarsening::OctreeField;
 
 use super::PointGeometry;
@@ -46,8 +46,7 @@ pub(super) fn breakdown(crystal: &Crystal, point: &PointGeometry, field: &Octree
 
 /// Whether it is an unloaded fcc crystal whose stacking fault has a negative energy.
 fn gains_by_faults(crystal: &Crystal) -> bool {
-    let partial = crystal.material.lattice_constant / 6.0 * Vec3::new(1.0, 1.0, -2.0);
     crystal.lattice == Cubic::Fcc
         && !crystal.is_loaded
-        && crystal.bulk.stacking_fault_energy(&Vec3::repeat(1.0).normalize(), &[partial]) < 0.0
+        && crystal.bulk.intrinsic_fault_energy(crystal.material.lattice_constant) < 0.0
 }
