@@ -20,9 +20,9 @@ import qcbench
 from ase.build import bulk
 from ase.calculators.lammpslib import LAMMPSlib
 from ase.constraints import FixAtoms
-from ase.mep import NEB
 from ase.optimize import BFGS, FIRE, LBFGS
 from ase.optimize.precon import Exp, PreconLBFGS
+from by_hand import vacancy_band
 from dipole import Medium
 
 TABLES = Path(os.environ.get("LAMMPS_POTENTIALS", "/usr/share/lammps/potentials"))
@@ -34,7 +34,6 @@ SNAP = [
 ]
 MEAM = ["pair_style meam", f"pair_coeff * * {TABLES}/library.meam Ni4 {TABLES}/Ni.meam Ni4"]
 NICKEL = {"lattice": "fcc", "element": "Ni"}
-MOVING_IMAGES, BAND_FORCE = 5, 0.05
 TUNGSTEN = {"lattice": "bcc", "element": "W"}
 DUMBBELL = {"vacancies": [[0, 0, 0]], "interstitials": [[0.25, 0.25, 0], [-0.25, -0.25, 0]]}
 SCREW = {"burgers": [0.5] * 3, "line": [1, 1, 1], "plane": [-1, 1, 0]}
@@ -140,18 +139,10 @@ def band(unit: float, optimiser: Callable[..., Any]) -> tuple[int, str]:
     """ASE's count for a vacancy's jump in 3³ cells of nickel, with the relaxation of both ends."""
     energies: list[float] = []
     perfect = bulk("Ni", "fcc", unit, cubic=True).repeat(3)
-    images = [perfect[1:] for _ in range(MOVING_IMAGES + 2)]
-    images[-1].positions[0] = perfect.positions[0]
-    for image in images:
-        image.calc = Watched(MEAM, energies.append)
-    for end in (images[0], images[-1]):
-        optimiser(end, logfile=None).run(fmax=BAND_FORCE)
-    neb = NEB(images, climb=True, method="improvedtangent")
-    neb.interpolate()
-    optimiser(neb, logfile=None).run(fmax=BAND_FORCE, steps=300)
-    along = [image.get_potential_energy() for image in images]
-    how = f"{optimiser.__name__}, {len(energies)} calls of {len(images[0])}"
-    return len(energies) * len(images[0]), f"{how}; {max(along) - along[0]:.4f} eV"
+    height = vacancy_band(perfect, lambda: Watched(MEAM, energies.append), optimiser)
+    atoms = len(perfect) - 1
+    how = f"{optimiser.__name__}, {len(energies)} calls of {atoms}"
+    return len(energies) * atoms, f"{how}; {height:.4f} eV"
 
 
 def nickel() -> None:

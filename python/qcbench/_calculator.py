@@ -9,7 +9,12 @@ from ase.calculators.calculator import PropertyNotImplementedError
 from ase.stress import voigt_6_to_full_3x3_stress
 
 from ._arrays import Array, from_bytes, to_bytes
-from ._native import SolveError
+from ._listener import Listener
+from ._native import InputError, SolveError
+
+# The energy, the forces, the stress and the atoms' energies; or the message of a failure.
+Answer = tuple[float, bytes, object, object] | str
+Prepare = Callable[[ase.Atoms], object]
 
 
 def is_calculator(potential: object) -> bool:
@@ -30,24 +35,33 @@ def checked(name: str, value: object, *shapes: tuple[int, ...]) -> Array:
     return array
 
 
+def flattened(value: object) -> list[float]:
+    """All numbers of a result that a solve can do without. Rust judges whether they fit."""
+    try:
+        return [float(number) for number in np.asarray(value, dtype=np.float64).flat]
+    except (TypeError, ValueError):
+        return []
+
+
 class Adapter:
     """Asks a calculator for no more than Rust wants, and than the calculator has."""
 
-    def __init__(self, calculator: Any) -> None:  # noqa: ANN401
+    def __init__(self, calculator: Any, prepare: Prepare | None, listener: Listener) -> None:  # noqa: ANN401
         self.calculator = calculator
-        listed = getattr(calculator, "implemented_properties", None)
+        self.prepare = prepare
+        self.listener = listener
+        listed = getattr(calculator, "implemented_properties", None) or ()
         self.lacks = {name for name in ("stress", "energies") if listed and name not in listed}
+        if "free_energy" not in listed:
+            self.lacks.add("free_energy")
+        # The exception of the latest call. Rust goes on after one on a free atom, so it is kept.
+        self.failure: Exception | None = None
+        self.record: list[Answer] | None = None
 
-    def optional(self, name: str, getter: str, atoms: ase.Atoms) -> object:
-        """A property, or None if the calculator lacks it."""
-        get: Callable[[ase.Atoms], object] | None = getattr(self.calculator, getter, None)
-        if name in self.lacks or get is None:
-            return None
-        try:
-            return get(atoms)
-        except PropertyNotImplementedError:
-            self.lacks.add(name)
-            return None
+    def start_record(self) -> list[Answer]:
+        """A list that gets every later answer."""
+        self.record = []
+        return self.record
 
     def __call__(
         self,
@@ -56,17 +70,60 @@ class Adapter:
         symbols: list[str],
         wants_stress: bool,
         wants_energies: bool,
-    ) -> tuple[float, bytes, object, object]:
-        """The energy, the forces, the stress and the atoms' energies."""
+    ) -> Answer:
+        """Calculates one cell."""
         atoms = ase.Atoms(symbols, positions=from_bytes(positions), cell=edges, pbc=True)
+        self.listener.count(len(atoms))
+        answer: Answer
+        try:
+            answer = self.calculate(self.prepared(atoms), wants_stress, wants_energies)
+            self.failure = None
+        except Exception as error:
+            answer = f"{type(error).__name__}: {error}"
+            self.failure = error
+        if self.record is not None:
+            self.record.append(answer)
+        return answer
+
+    def prepared(self, atoms: ase.Atoms) -> ase.Atoms:
+        """The atoms after the user's `prepare`, which changes them in place or returns new ones."""
+        if self.prepare is None:
+            return atoms
+        changed = atoms.copy()
+        returned = self.prepare(changed)
+        changed = returned if isinstance(returned, ase.Atoms) else changed
+        if changed != atoms:
+            raise InputError("`prepare` must keep the cell, the elements and the positions")
+        return changed
+
+    def optional(self, name: str, getter: str, atoms: ase.Atoms, *arguments: object) -> object:
+        """A property, or None if the calculator lacks it."""
+        get: Callable[..., object] | None = getattr(self.calculator, getter, None)
+        if name in self.lacks or get is None:
+            return None
+        try:
+            return get(atoms, *arguments)
+        except PropertyNotImplementedError:
+            self.lacks.add(name)
+            return None
+
+    def energy(self, atoms: ase.Atoms) -> object:
+        """The energy that goes with the forces, which have just been calculated."""
+        results = getattr(self.calculator, "results", None)
+        free = results.get("free_energy") if isinstance(results, dict) else None
+        if free is None:
+            force_consistent = True
+            free = self.optional("free_energy", "get_potential_energy", atoms, force_consistent)
+        return self.calculator.get_potential_energy(atoms) if free is None else free
+
+    def calculate(self, atoms: ase.Atoms, wants_stress: bool, wants_energies: bool) -> Answer:
+        """The calculator's results, in the form that Rust takes."""
         # The rarer properties come first, since a calculator finds the others on its way to them.
         stress = self.optional("stress", "get_stress", atoms) if wants_stress else None
         own = self.optional("energies", "get_potential_energies", atoms) if wants_energies else None
         forces = checked("forces", self.calculator.get_forces(atoms), (len(atoms), 3))
-        energy = checked("energy", self.calculator.get_potential_energy(atoms), (), (1,))
+        energy = checked("energy", self.energy(atoms), (), (1,))
         if stress is not None:
             tensor = checked("stress", stress, (6,), (3, 3))
             stress = (voigt_6_to_full_3x3_stress(tensor) if tensor.ndim == 1 else tensor).tolist()
-        if own is not None:
-            own = checked("energies", own, (len(atoms),)).tolist()
-        return energy.item(), to_bytes(forces), stress, own
+        return energy.item(), to_bytes(forces), stress, None if own is None else flattened(own)

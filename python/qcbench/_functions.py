@@ -1,12 +1,12 @@
 """The commands, as functions."""
 
 import json
-import warnings
+import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,12 +14,12 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import Array, from_bytes, to_bytes
 from ._native import InputError, SolveError
-from ._request import File, QcbenchWarning, request
-from ._results import Barrier, CriticalLoad, Material, Relaxed, Result, Study
+from ._recipe import Recipe
+from ._request import File, request
+from ._results import Barrier, CriticalLoad, Material, Relaxed, Study
 
 # A section is a dictionary or a list of them, and `potential` may be a calculator.
 Section = Any
-AnyResult = TypeVar("AnyResult", bound=Result)
 
 
 @dataclass(frozen=True)
@@ -51,13 +51,6 @@ class OtherSolution:
         return to_bytes(values)
 
 
-def warned(result: AnyResult) -> AnyResult:
-    """Issues the warnings of a result that had none on its way."""
-    for warning in result.warnings:
-        warnings.warn(warning, QcbenchWarning, stacklevel=3)
-    return result
-
-
 def check_tolerances(*tolerances: object) -> None:
     """At most one may be given, and as a number."""
     given = [tolerance for tolerance in tolerances if tolerance is not None]
@@ -72,6 +65,7 @@ def solve(
     *,
     tolerance: float | None = None,
     energy_tolerance: float | None = None,
+    progress: bool | None = None,
     threads: int | None = None,
     **sections: Section,
 ) -> Relaxed:
@@ -79,16 +73,22 @@ def solve(
 
     `energy_tolerance` bounds the error of a metal's energy in eV, and `tolerance` the strain's.
     A metal with neither and no `method` gets a default `energy_tolerance`, which the result shows.
+    `progress` is shown after two seconds, or at once if it is true, or never if it is false.
+    If a calculator's budget is used up, the SolveError has the best result so far as its `result`.
     """
     check_tolerances(tolerance, energy_tolerance)
-    with request(file, sections, threads) as case:
-        return Relaxed(*_native.solve(case, tolerance, energy_tolerance))
+    with request(file, sections, threads, progress) as case:
+        answers = None if case.adapter is None else case.adapter.start_record()
+        (printed, failure), relaxed = _native.solve(case.native, tolerance, energy_tolerance, None)
+        recipe = Recipe(relaxed.recipe, tolerance, energy_tolerance, answers)
+        return case.require_success(failure, Relaxed(printed, relaxed, recipe))
 
 
 def barrier(
     file: File | None = None,
     *,
     energy_tolerance: float | None = None,
+    progress: bool | None = None,
     threads: int | None = None,
     **sections: Section,
 ) -> Barrier:
@@ -98,28 +98,30 @@ def barrier(
     If the path does not converge, the SolveError has it as its `result`, to be looked at.
     """
     check_tolerances(energy_tolerance)
-    with request(file, sections, threads) as case:
-        printed, path, failure = _native.barrier(case, energy_tolerance)
-    if failure is not None:
-        error = SolveError(failure)
-        error.result = Barrier(printed, path)
-        raise error
-    return Barrier(printed, path)
+    with request(file, sections, threads, progress) as case:
+        (printed, failure), path = _native.barrier(case.native, energy_tolerance)
+        return case.require_success(failure, Barrier(printed, path))
 
 
 def material(
-    file: File | None = None, *, threads: int | None = None, **sections: Section
+    file: File | None = None,
+    *,
+    progress: bool | None = None,
+    threads: int | None = None,
+    **sections: Section,
 ) -> Material:
     """The constants of a perfect metal, from `crystal` and `potential`."""
-    with request(file, sections, threads) as case:
-        result = Material(_native.material(case))
-    return warned(result)
+    with request(file, sections, threads, progress) as case:
+        result = Material(_native.material(case.native))
+        case.listener.warnings.extend(result.warnings)
+        return result
 
 
 def stability(
     file: File | None = None,
     *,
     stress_tolerance: float | None = None,
+    progress: bool | None = None,
     threads: int | None = None,
     **sections: Section,
 ) -> CriticalLoad:
@@ -128,9 +130,9 @@ def stability(
     `stress_tolerance` bounds the error of a dislocation's critical stress, in GPa.
     """
     check_tolerances(stress_tolerance)
-    with request(file, sections, threads) as case:
-        result = CriticalLoad(_native.stability(case, stress_tolerance))
-    return warned(result)
+    with request(file, sections, threads, progress) as case:
+        printed, failure = _native.stability(case.native, stress_tolerance)
+        return case.require_success(failure, CriticalLoad(printed))
 
 
 def run(
@@ -148,8 +150,12 @@ def run(
     If a point fails, SolveError is raised once the rest has been written.
     """
     scored = [(other.label, other.dof, other.energy, other._at) for other in others]
-    with request(file, sections, threads) as study:
-        name, rows, figure, computed, failures = _native.run(study, out, [*scored], progress)
+    folder = Path(os.fsdecode(out))
+    # A study shows its own progress, job by job.
+    with request(file, sections, threads, progress=False) as study:
+        name, rows, figure, computed, failures = _native.run(
+            study.native, folder, [*scored], progress
+        )
     if failures:
         raise SolveError(f"{name}: {'; '.join(failures)}")
-    return Study(name, Path(out), computed, json.loads(rows), figure)
+    return Study(name, folder, computed, json.loads(rows), figure)

@@ -1,7 +1,9 @@
 """What the functions return."""
 
+import copy
 import io
 import json
+import os
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -15,6 +17,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import Array, from_bytes, to_bytes
 from ._native import InputError
+from ._recipe import Recipe
 from ._request import File
 
 # The vacuum on each side of the atoms, in Å.
@@ -25,6 +28,8 @@ class Result:
     """The fields that the command prints with --json, as attributes and in `fields`."""
 
     warnings: list[str]
+    force_calls: int | None
+    atoms_evaluated: int | None
 
     def __init__(self, printed: tuple[str, str]) -> None:
         self.fields: dict[str, Any] = json.loads(printed[0])
@@ -40,11 +45,16 @@ class Result:
         def __getattr__(self, name: str) -> Any: ...  # noqa: ANN401
 
 
+def known_symbols(names: list[str]) -> list[str]:
+    """The names of a table's elements, with X for those that ASE would refuse."""
+    return [name if name in ase.data.atomic_numbers else "X" for name in names]
+
+
 class Material(Result):
     """The constants of a perfect metal, in Å, eV, GPa and mJ/m²."""
 
     lattice_constant: float
-    cohesive_energy: float
+    cohesive_energy: float | None
     site_energy: float
     c11: float
     c12: float
@@ -71,12 +81,46 @@ class Relaxed(Result):
     estimated_energy_error: float | None
     method: str
     dof: int
-    force_calls: int | None
-    atoms_evaluated: int | None
 
-    def __init__(self, printed: tuple[str, str], relaxed: _native.Relaxed) -> None:
+    def __init__(self, printed: tuple[str, str], relaxed: _native.Relaxed, recipe: Recipe) -> None:
         super().__init__(printed)
         self._relaxed = relaxed
+        self._recipe = recipe
+
+    @cached_property
+    def _relaxed(self) -> _native.Relaxed:
+        """The solution in Rust. Only a result that has been pickled has to find it again."""
+        return self._recipe.solve(self.fields["defect_energy"])
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What is pickled: all but the solution in Rust."""
+        state = {**vars(self), "atoms": self.atoms, "cell_atoms": self.cell_atoms}
+        state.pop("_relaxed", None)
+        return state
+
+    def __copy__(self) -> "Relaxed":
+        """A copy that shares the solution in Rust."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "Relaxed":
+        """The same, with its own fields and atoms. The solution and its recipe never change."""
+        twin = copy.copy(self)
+        for name in vars(self).keys() - {"_relaxed", "_recipe"}:
+            setattr(twin, name, copy.deepcopy(getattr(self, name), memo))
+        return twin
+
+    @cached_property
+    def cell_atoms(self) -> ase.Atoms | None:
+        """The relaxed periodic cell of the method `supercell`, or None with any other."""
+        cell = self._relaxed.cell()
+        if cell is None:
+            return None
+        edges, positions, symbols = cell
+        atoms = ase.Atoms(known_symbols(symbols), from_bytes(positions), cell=edges, pbc=True)
+        atoms.wrap()
+        return atoms
 
     @cached_property
     def atoms(self) -> ase.Atoms:
@@ -85,8 +129,7 @@ class Relaxed(Result):
         Their arrays are `displacement`, `beta`, and `resolved`, which is false in the outer shell.
         """
         symbols, positions, displacements, beta, resolved = self._relaxed.atoms()
-        known = [symbol if symbol in ase.data.atomic_numbers else "X" for symbol in symbols]
-        atoms = ase.Atoms(known, positions=from_bytes(positions))
+        atoms = ase.Atoms(known_symbols(symbols), positions=from_bytes(positions))
         if period := self.fields.get("period"):
             widths = np.ptp(atoms.positions, axis=0) + 2 * VACUUM
             atoms.set_cell([widths[0], widths[1], period])
@@ -110,7 +153,7 @@ class Relaxed(Result):
 
     def export(self, path: File) -> None:
         """Writes XYZ, VTU, LAMMPS data or SVG, as the file's name asks."""
-        self._relaxed.export(path)
+        self._relaxed.export(os.fsdecode(path))
 
     def _repr_svg_(self) -> str:
         return self._relaxed.picture()
@@ -126,7 +169,6 @@ class Barrier(Result):
     intermediate_minima: list[list[float]]
     intermediate_states: list[str]
     saddle_dipole: list[list[float]] | None
-    atoms_evaluated: int | None
 
     def __init__(self, printed: tuple[str, str], path: _native.Path) -> None:
         super().__init__(printed)
@@ -136,6 +178,12 @@ class Barrier(Result):
     def _files(self) -> tuple[str, str]:
         return self._path.files()
 
+    def __getstate__(self) -> dict[str, Any]:
+        """What is pickled or copied: the figure and the trajectory in place of the path in Rust."""
+        state = {**vars(self), "_files": self._files}
+        state.pop("_path", None)
+        return state
+
     @cached_property
     def trajectory(self) -> list[ase.Atoms]:
         """The atoms at each point of `path`, with their energy and forces."""
@@ -143,7 +191,7 @@ class Barrier(Result):
 
     def export(self, path: File) -> None:
         """Writes the trajectory as XYZ, or the energy along it as SVG, as the file's name asks."""
-        self._path.export(path)
+        _native.export_path(os.fsdecode(path), *self._files)
 
     def _repr_svg_(self) -> str:
         return self._files[0]

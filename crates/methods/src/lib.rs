@@ -20,6 +20,7 @@ mod exterior;
 mod geometry;
 mod method;
 
+pub use atoms::EnergyError;
 pub use engine::assembly::Assembly;
 pub use engine::equilibrium::{Equilibrium, Properties};
 pub use engine::error::{InputError, Require, SolveError};
@@ -33,6 +34,7 @@ pub use geometry::metal::{Crystal, Geometry, Radii};
 pub use geometry::model::Model;
 pub use geometry::point_defect::{Kernels, PointGeometry};
 pub use geometry::sites::Place;
+pub use geometry::supercell::RelaxedCell;
 pub use geometry::triangular::{
     Blending, Discretisation, Loading, Nodal, Problem, Solution, factor_memory, relax, solve,
 };

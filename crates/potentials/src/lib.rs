@@ -7,6 +7,7 @@
 //! | `eam` | Embedded-atom potentials of cubic metals ([`Metal`]), built in or from a [`Table`]. |
 //! | `calculator` | Any other potential of a cubic metal ([`Calculator`]). |
 //! | `metal` | The perfect crystal of either kind ([`Solid`]). |
+//! | `traits` | [`Traits`]: what any potential costs, how noisy it is, and what it can give. |
 //! | `elasticity` | The elastic field of a dislocation. |
 
 mod bulk;
@@ -17,9 +18,10 @@ mod exp;
 mod metal;
 mod planar;
 mod readable;
+mod traits;
 
-pub(crate) use bulk::softest_phonon;
 pub use bulk::*;
+pub(crate) use bulk::{softest_long_wave, softest_phonon};
 pub use calculator::*;
 pub use eam::*;
 pub use elasticity::*;
@@ -27,3 +29,4 @@ pub use exp::exp;
 pub use metal::{Element, GIGAPASCALS, Host, Material, Solid};
 pub use planar::*;
 pub use readable::Readable;
+pub use traits::{Rounding, Traits};

@@ -2,25 +2,29 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
 
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use qcbench::front_end::{self, Printed};
-use qcbench::{Error, Event, Tolerance};
+use qcbench::front_end::{self, Outcome, Printed, Recipe};
+use qcbench::{Error, Tolerance};
 
-use crate::convert::{Job, Request, to_bytes, to_vectors};
+use crate::convert::{Request, to_bytes, to_vectors};
 use crate::worker;
 
 /// A relaxed defect.
 #[pyclass(frozen)]
 pub(crate) struct Relaxed {
     relaxed: Arc<qcbench::Relaxed>,
+    #[pyo3(get)]
+    recipe: Recipe,
     threads: usize,
 }
 
 /// The chemical symbols, positions, displacements and β of some atoms, and how many are fully resolved.
 type Atoms<'py> = (Vec<String>, Bound<'py, PyBytes>, Bound<'py, PyBytes>, Vec<f64>, usize);
+
+/// The edges of a periodic cell, and the positions and the chemical symbols of its atoms.
+type Cell<'py> = ([[f64; 3]; 3], Bound<'py, PyBytes>, Vec<String>);
 
 impl Relaxed {
     fn compute<T: Send + 'static>(
@@ -29,7 +33,7 @@ impl Relaxed {
         work: impl FnOnce(&qcbench::Relaxed) -> Result<T, Error> + Send + 'static,
     ) -> PyResult<T> {
         let relaxed = Arc::clone(&self.relaxed);
-        worker::compute(py, self.threads, move |_| work(&relaxed))
+        worker::compute(py, self.threads, || Ok(()), move |_| work(&relaxed))
     }
 }
 
@@ -48,6 +52,17 @@ impl Relaxed {
         ))
     }
 
+    fn defect_energy(&self) -> f64 {
+        self.relaxed.properties().defect_energy
+    }
+
+    fn cell<'py>(&self, py: Python<'py>) -> PyResult<Option<Cell<'py>>> {
+        Ok(self.compute(py, front_end::relaxed_cell)?.map(|cell| {
+            let coordinates = Vec::from_iter(cell.positions.iter().flatten().copied());
+            (cell.edges.into(), to_bytes(py, &coordinates), cell.elements)
+        }))
+    }
+
     fn displacement<'py>(&self, py: Python<'py>, sites: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
         let sites = to_vectors(sites);
         Ok(to_bytes(py, self.compute(py, move |relaxed| relaxed.displacement(&sites))?.as_flattened()))
@@ -62,30 +77,24 @@ impl Relaxed {
     }
 }
 
-impl Job {
-    fn listen(&self, event: Event) {
-        if let Event::Warning(warning) = event {
-            self.warn(warning);
-        }
-    }
-}
-
+/// Solves the case of the request, or else of a recipe.
 #[pyfunction]
 pub(crate) fn solve(
     py: Python,
     request: &Request,
     tolerance: Option<f64>,
     energy_tolerance: Option<f64>,
-) -> PyResult<(Printed, Relaxed)> {
-    let (started, tolerance) =
-        (Instant::now(), tolerance.map(Tolerance::Norm).or(energy_tolerance.map(Tolerance::Energy)));
+    recipe: Option<Recipe>,
+) -> PyResult<(Outcome, Relaxed)> {
+    let tolerance = tolerance.map(Tolerance::Norm).or(energy_tolerance.map(Tolerance::Energy));
     request.compute(py, move |job| {
-        let relaxed = job.case()?.attempt(tolerance, |event| job.listen(event))?;
-        relaxed.breakdown().map_or(Ok(()), |breakdown| Err(Error::Solve(breakdown.clone().into())))?;
-        Ok((
-            front_end::solve(&relaxed, started),
-            Relaxed { relaxed: Arc::new(relaxed), threads: job.request.threads },
-        ))
+        let case = match recipe {
+            Some(recipe) => front_end::case_of_recipe(recipe, &job.catalogue)?,
+            None => job.case()?,
+        };
+        let (outcome, relaxed) = front_end::solve(&case, tolerance, |event| job.listen(event))?;
+        let recipe = front_end::recipe(&case);
+        Ok((outcome, Relaxed { relaxed: Arc::new(relaxed), recipe, threads: job.request.threads }))
     })
 }
 
@@ -98,28 +107,26 @@ impl Path {
     /// The figure as SVG, and the trajectory as extended XYZ.
     fn files(&self, py: Python) -> PyResult<(String, String)> {
         let found = Arc::clone(&self.0);
-        worker::compute(py, 0, move |_| front_end::path(&found))
-    }
-
-    fn export(&self, py: Python, file: PathBuf) -> PyResult<()> {
-        let found = Arc::clone(&self.0);
-        worker::compute(py, 0, move |_| found.export(file))
+        worker::compute(py, 0, || Ok(()), move |_| front_end::path(&found))
     }
 }
 
-/// The fields and the path, and why the search has failed if it has.
 #[pyfunction]
 pub(crate) fn barrier(
     py: Python,
     request: &Request,
     energy_tolerance: Option<f64>,
-) -> PyResult<(Printed, Path, Option<String>)> {
-    let started = Instant::now();
+) -> PyResult<(Outcome, Path)> {
     request.compute(py, move |job| {
-        let found = job.case()?.attempt_barrier(energy_tolerance, |event| job.listen(event))?;
-        let failure = found.first.breakdown().map(ToString::to_string);
-        Ok((front_end::barrier(&found, started), Path(Arc::new(found)), failure))
+        let (outcome, found) = front_end::barrier(&job.case()?, energy_tolerance, |event| job.listen(event))?;
+        Ok((outcome, Path(Arc::new(found))))
     })
+}
+
+/// Writes the figure or the trajectory of a path, as the file's name asks.
+#[pyfunction]
+pub(crate) fn export_path(file: PathBuf, figure: &str, trajectory: &str) -> PyResult<()> {
+    front_end::export_path(&file, figure, trajectory).map_err(crate::exception)
 }
 
 #[pyfunction]
@@ -128,6 +135,8 @@ pub(crate) fn material(py: Python, request: &Request) -> PyResult<Printed> {
 }
 
 #[pyfunction]
-pub(crate) fn stability(py: Python, request: &Request, stress_tolerance: Option<f64>) -> PyResult<Printed> {
-    request.compute(py, move |job| front_end::stability(&job.case()?, stress_tolerance, Instant::now()))
+pub(crate) fn stability(py: Python, request: &Request, stress_tolerance: Option<f64>) -> PyResult<Outcome> {
+    request.compute(py, move |job| {
+        front_end::stability(&job.case()?, stress_tolerance, |event| job.listen(event))
+    })
 }

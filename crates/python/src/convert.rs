@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyBytes, PyDict, PyFloat, PyInt, PyList, PyString};
-use qcbench::{Catalogue, Error};
+use qcbench::{Catalogue, Error, Event};
 
 use crate::InputError;
 use crate::calculator::Proxy;
@@ -14,14 +14,14 @@ use crate::worker::{self, Caller};
 /// No section nests deeper than this, so a list that holds itself is refused.
 const DEEPEST: usize = 8;
 
-/// What every function is given: a file, sections, a calculator, where warnings go, and the threads.
+/// What every function is given: a file, sections, a calculator, who hears of the progress, and the threads.
 #[pyclass(frozen)]
 #[derive(Clone)]
 pub(crate) struct Request {
     pub(crate) file: Option<PathBuf>,
     pub(crate) sections: toml::Table,
     calculator: Option<Arc<Py<PyAny>>>,
-    warn: Arc<Py<PyAny>>,
+    listener: Arc<Py<PyAny>>,
     pub(crate) threads: usize,
 }
 
@@ -32,14 +32,14 @@ impl Request {
         file: Option<PathBuf>,
         sections: &Bound<PyDict>,
         calculator: Option<Py<PyAny>>,
-        warn: Py<PyAny>,
+        listener: Py<PyAny>,
         threads: usize,
     ) -> PyResult<Self> {
         Ok(Self {
             file,
             sections: table(sections, "", 0)?,
             calculator: calculator.map(Arc::new),
-            warn: Arc::new(warn),
+            listener: Arc::new(listener),
             threads,
         })
     }
@@ -59,7 +59,8 @@ impl Request {
         work: impl FnOnce(Job) -> Result<T, Error> + Send + 'static,
     ) -> PyResult<T> {
         let request = self.clone();
-        worker::compute(py, self.threads, move |caller| {
+        let tick = || self.listener.call_method0(py, "tick").map(drop);
+        worker::compute(py, self.threads, tick, move |caller| {
             let proxy = request.calculator.clone().map(|function| Proxy { function, caller: caller.clone() });
             let catalogue = proxy.into_iter().fold(Catalogue::default(), Catalogue::with_calculator);
             work(Job { request, catalogue, caller })
@@ -72,10 +73,16 @@ impl Job {
         qcbench::front_end::case(self.request.file.as_deref(), &self.request.sections, &self.catalogue)
     }
 
-    pub(crate) fn warn(&self, warning: &str) {
-        let (warn, warning) = (Arc::clone(&self.request.warn), warning.to_owned());
+    pub(crate) fn listen(&self, event: Event) {
+        let (method, text) = match event {
+            Event::Warning(text) => ("warn", text.to_owned()),
+            Event::Stage(text) => ("begin", text.to_owned()),
+            Event::Progress(text) => ("estimate", text.to_owned()),
+            _ => return,
+        };
+        let listener = Arc::clone(&self.request.listener);
         // A failure here has interrupted the computation already.
-        let _ = self.caller.ask(move |py| warn.call1(py, (warning,)).map(drop));
+        let _ = self.caller.ask(move |py| listener.call_method1(py, method, (text,)).map(drop));
     }
 }
 
@@ -102,8 +109,10 @@ fn value(item: &Bound<PyAny>, path: &str, depth: usize) -> PyResult<toml::Value>
     } else if item.is_instance_of::<PyInt>() || item.is_instance_of::<PyFloat>() {
         let number = item.extract::<i64>().map(toml::Value::from);
         Ok(number.unwrap_or_else(|_| item.extract::<f64>().unwrap_or(f64::INFINITY).into()))
-    } else if item.is_instance_of::<PyString>() || item.hasattr("__fspath__")? {
+    } else if item.is_instance_of::<PyString>() {
         Ok(item.str()?.to_string().into())
+    } else if item.hasattr("__fspath__")? {
+        Ok(item.py().import("os")?.call_method1("fsdecode", (item,))?.str()?.to_string().into())
     } else if is_list {
         let items = item.try_iter()?.map(|entry| value(&entry?, path, depth + 1));
         Ok(items.collect::<PyResult<Vec<_>>>()?.into())

@@ -39,6 +39,7 @@ fn identify(file: std::path::PathBuf) {
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("InputError", module.py().get_type::<InputError>())?;
+    module.py().get_type::<SolveError>().setattr("result", module.py().None())?;
     module.add("SolveError", module.py().get_type::<SolveError>())?;
     module.add_class::<convert::Request>()?;
     module.add_class::<cases::Relaxed>()?;
@@ -46,6 +47,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(identify, module)?)?;
     module.add_function(wrap_pyfunction!(cases::solve, module)?)?;
     module.add_class::<cases::Path>()?;
+    module.add_function(wrap_pyfunction!(cases::export_path, module)?)?;
     module.add_function(wrap_pyfunction!(cases::barrier, module)?)?;
     module.add_function(wrap_pyfunction!(cases::material, module)?)?;
     module.add_function(wrap_pyfunction!(cases::stability, module)?)?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use qcbench::{Contribution, Error, Run, Study};
+use qcbench::{Contribution, Error, Event, Run, Study};
 
 use crate::convert::{Job, Request, to_bytes, to_vectors};
 
@@ -60,11 +60,11 @@ pub(crate) fn run(
         let dimension = if study.is_in_metal() { 3 } else { 2 };
         let mut contributions = others.into_iter().map(|other| job.contribution(other, dimension));
         let study = contributions.try_fold(study, Study::with_contribution)?;
-        study.warnings().iter().for_each(|warning| job.warn(warning));
+        study.warnings().iter().for_each(|warning| job.listen(Event::Warning(warning)));
         qcbench::check_results_folder(&out, std::slice::from_ref(&study))?;
         let outcome =
             if shows_progress { Run::new(&out).with_progress() } else { Run::new(&out) }.study(&study)?;
-        outcome.warnings.iter().for_each(|warning| job.warn(warning));
+        outcome.warnings.iter().for_each(|warning| job.listen(Event::Warning(warning)));
         qcbench::report_studies(&out, &[])?;
         let (rows, figure) = qcbench::front_end::excerpt(&out, study.name())?;
         Ok((outcome.study, rows, figure, outcome.computed, outcome.failures))

@@ -1,6 +1,7 @@
 //! Rust computes on threads of its own. Meanwhile the calling thread has released the interpreter's lock, and
 //! takes it back only to run Python code for Rust, and to look for Ctrl-C.
 
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
@@ -11,9 +12,8 @@ use qcbench::front_end::Interrupt;
 
 use crate::{SolveError, exception};
 
-/// How often signals are looked for, and how long an interrupted computation is waited for.
+/// How often signals are looked for.
 const POLL: Duration = Duration::from_millis(50);
-const GRACE: Duration = Duration::from_millis(400);
 
 type Task = Box<dyn FnOnce(Python) -> PyResult<()> + Send>;
 
@@ -34,10 +34,12 @@ impl Caller {
     }
 }
 
-/// Runs a computation on this many threads, or on one for each core if that is zero.
+/// Runs a computation on this many threads, or on one for each core if that is zero. Meanwhile it calls
+/// `tick` often. However it ends, the computation has ended when this returns.
 pub(crate) fn compute<T: Send + 'static>(
     py: Python,
     threads: usize,
+    tick: impl Fn() -> PyResult<()>,
     work: impl FnOnce(Caller) -> Result<T, qcbench::Error> + Send + 'static,
 ) -> PyResult<T> {
     // A pool for each call has its own interrupt, and survives the fork of `multiprocessing`.
@@ -58,7 +60,7 @@ pub(crate) fn compute<T: Send + 'static>(
         let next = py.detach(|| tasks.lock().map_or(Ok(None), |tasks| tasks.recv_timeout(POLL)));
         let step = match next {
             Ok(Some(task)) => py.check_signals().and_then(|()| task(py)),
-            Err(RecvTimeoutError::Timeout) => py.check_signals(),
+            Err(RecvTimeoutError::Timeout) => py.check_signals().and_then(|()| tick()),
             Ok(None) | Err(RecvTimeoutError::Disconnected) => break Ok(()),
         };
         if step.is_err() {
@@ -67,12 +69,16 @@ pub(crate) fn compute<T: Send + 'static>(
         }
     };
     drop(tasks);
-    let result = py.detach(move || outcome.recv_timeout(GRACE));
+    let result = py.detach(move || outcome.recv()).expect("the computation sends its result or its panic");
     served?;
-    match result {
-        Ok(Ok(result)) => result.map_err(exception),
-        _ => Err(SolveError::new_err(
-            "qcbench has an internal error, which is printed above: please report it",
-        )),
-    }
+    result.map_err(internal_error)?.map_err(exception)
+}
+
+/// The exception for a panic, with its message.
+fn internal_error(panic: Box<dyn Any + Send>) -> PyErr {
+    let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+    SolveError::new_err(format!(
+        "qcbench has an internal error, please report it: {}",
+        text.unwrap_or("a panic")
+    ))
 }

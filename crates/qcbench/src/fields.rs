@@ -71,6 +71,12 @@ impl Fields {
         }
     }
 
+    /// Adds what a calculator was asked. Both are null for any other potential.
+    pub(crate) fn calls(&mut self, force_calls: Option<u64>, atoms_evaluated: Option<u64>) {
+        self.plain("force_calls", json!(force_calls));
+        self.plain("atoms_evaluated", json!(atoms_evaluated));
+    }
+
     /// Adds the time since the program started.
     pub(crate) fn with_seconds(mut self, started: Instant) -> Self {
         self.number("seconds", started.elapsed().as_secs_f64(), |seconds| fixed(seconds, 3));

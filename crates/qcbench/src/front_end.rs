@@ -1,15 +1,16 @@
 //! What the program and the Python package need beyond the public interface. It may change in any release.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 pub use qcbench_experiments::identify_code;
+pub use qcbench_methods::RelaxedCell;
 pub use qcbench_report::excerpt;
 pub use qcbench_solvers::Interrupt;
 
 pub use crate::cli::main;
 use crate::fields::Fields;
-use crate::{Barrier, Case, Catalogue, Error, Relaxed};
+use crate::{Barrier, Case, Catalogue, CriticalStress, Error, Event, Relaxed, Tolerance};
 
 /// The fields of a result as JSON, and as text for people.
 pub type Printed = (String, String);
@@ -23,14 +24,52 @@ pub fn case(file: Option<&Path>, sections: &toml::Table, catalogue: &Catalogue) 
     qcbench_experiments::Case::from_sections(file, sections, catalogue).map(Case)
 }
 
-/// What `qcbench solve` prints.
-pub fn solve(relaxed: &Relaxed, started: Instant) -> Printed {
-    printed(&relaxed.fields().with_seconds(started))
+/// All that defines a case, but for a calculator: its text, and the folder of its table.
+pub type Recipe = (String, PathBuf);
+
+/// The recipe of a case.
+pub fn recipe(case: &Case) -> Recipe {
+    case.0.recipe()
 }
 
-/// What `qcbench barrier` prints.
-pub fn barrier(found: &Barrier, started: Instant) -> Printed {
-    printed(&found.fields().with_seconds(started))
+/// The case of a recipe.
+pub fn case_of_recipe(recipe: Recipe, catalogue: &Catalogue) -> Result<Case, Error> {
+    qcbench_experiments::Case::from_recipe(recipe, catalogue).map(Case)
+}
+
+/// What a command prints, and why that is not the result that was asked for, if it is not.
+pub type Outcome = (Printed, Option<String>);
+
+/// What `qcbench solve` finds. If a calculator ends it early, that is the best result so far.
+pub fn solve(
+    case: &Case,
+    tolerance: Option<Tolerance>,
+    mut listener: impl FnMut(Event),
+) -> Result<(Outcome, Relaxed), Error> {
+    let started = Instant::now();
+    let relaxed = Relaxed(case.0.solve(tolerance, &mut listener)?);
+    relaxed.require_valid()?;
+    let failure = relaxed.0.stopped_by.as_ref().map(ToString::to_string);
+    Ok(((printed(&relaxed.fields().with_seconds(started)), failure), relaxed))
+}
+
+/// The same for `qcbench barrier`, where it may also be a path that has not converged.
+pub fn barrier(
+    case: &Case,
+    energy_tolerance: Option<f64>,
+    mut listener: impl FnMut(Event),
+) -> Result<(Outcome, Barrier), Error> {
+    let started = Instant::now();
+    let found = Barrier::of(case.0.barrier(energy_tolerance, &mut listener)?);
+    let stopped_by = found.first.0.stopped_by.as_ref().map(ToString::to_string);
+    let failure = found.first.breakdown().map(ToString::to_string).or(stopped_by);
+    Ok(((printed(&found.fields().with_seconds(started)), failure), found))
+}
+
+/// A supercell's relaxed periodic cell, or `None` for another method.
+pub fn relaxed_cell(Relaxed(solved): &Relaxed) -> Result<Option<RelaxedCell>, Error> {
+    let Some(crystal) = solved.model.crystal() else { return Ok(None) };
+    Ok(crystal.relaxed_cell(solved.method.as_ref(), &solved.parameters, &solved.solution.displacement)?)
 }
 
 /// The figure of a barrier's path as SVG, and its trajectory as extended XYZ.
@@ -38,14 +77,33 @@ pub fn path(found: &Barrier) -> Result<(String, String), Error> {
     Ok((found.picture(), found.trajectory()?))
 }
 
+/// Writes one of those two, as the file's name asks.
+pub fn export_path(file: &Path, figure: &str, trajectory: &str) -> Result<(), Error> {
+    let text = if Barrier::is_picture(file)? { figure } else { trajectory };
+    Ok(qcbench_records::write_atomically(file, text.as_bytes())?)
+}
+
 /// What `qcbench material` prints.
 pub fn material(case: &Case) -> Result<Printed, Error> {
     Ok(printed(&case.material()?.fields(case.warnings())))
 }
 
-/// What `qcbench stability` prints.
-pub fn stability(case: &Case, stress_tolerance: Option<f64>, started: Instant) -> Result<Printed, Error> {
-    Ok(printed(&case.stability_fields(stress_tolerance, |_| {})?.with_seconds(started)))
+/// What `qcbench stability` finds, or the best result so far.
+pub fn stability(
+    case: &Case,
+    stress_tolerance: Option<f64>,
+    mut listener: impl FnMut(Event),
+) -> Result<Outcome, Error> {
+    let started = Instant::now();
+    if !case.0.is_glide() {
+        return Ok((
+            printed(&case.stability_fields(stress_tolerance, listener)?.with_seconds(started)),
+            None,
+        ));
+    }
+    let glided = case.0.critical_stress(stress_tolerance, &mut listener)?;
+    let failure = glided.stopped_by.as_ref().map(ToString::to_string);
+    Ok((printed(&CriticalStress::of(glided).fields().with_seconds(started)), failure))
 }
 
 /// The picture of a solution, as SVG.

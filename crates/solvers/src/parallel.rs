@@ -7,9 +7,15 @@ use std::sync::{Mutex, OnceLock};
 
 use rayon::prelude::*;
 
+use crate::Interrupt;
+
 const UNPOISONED: &str = "a task that panics ends the whole loop";
 
 fn for_each_index(count: usize, task: &(dyn Fn(usize) + Sync)) {
+    let task = |index| {
+        Interrupt::unwind_if_raised();
+        task(index);
+    };
     match count {
         1 => task(0),
         _ => (0..count).into_par_iter().with_max_len(1).for_each(task),
@@ -48,6 +54,7 @@ pub fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnO
 }
 
 fn join_both(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+    Interrupt::unwind_if_raised();
     rayon::join(first, second);
 }
 

@@ -35,7 +35,7 @@ pub(super) struct Gauged {
 impl<'a> Gauge<'a> {
     /// A gauge for `count` solutions.
     pub(super) fn new(jobs: &'a Jobs<'a>, reference: &'a SolveJob, count: usize) -> Result<Self, Error> {
-        let field = reference.field(&jobs.numbers(reference)?);
+        let field = reference.field(&jobs.numbers(reference)?)?;
         Ok(Self { jobs, progress: jobs.progress(count), reference, field, basin: OnceCell::new() })
     }
 
@@ -51,7 +51,7 @@ impl<'a> Gauge<'a> {
             return Ok(gauged);
         }
         self.progress.begin(&name);
-        let (gauged, numbers) = self.compare(job, &job.field(&self.jobs.numbers(job)?))?;
+        let (gauged, numbers) = self.compare(job, &job.field(&self.jobs.numbers(job)?)?)?;
         self.jobs.store.save(&inputs, &gauged, &numbers)?;
         self.progress.finish(&name, Some(format!("{:.2e}", gauged.error)));
         Ok(gauged)
@@ -101,8 +101,8 @@ impl<'a> Gauge<'a> {
             return Ok(None);
         }
         let field = match self.jobs.store.load::<Gauged>(&self.inputs(job)) {
-            Lookup::Found(Gauged { realigned: Some(_), .. }, numbers) => job.field(&numbers),
-            _ => job.field(&self.jobs.numbers(job)?),
+            Lookup::Found(Gauged { realigned: Some(_), .. }, numbers) => job.field(&numbers)?,
+            _ => job.field(&self.jobs.numbers(job)?)?,
         };
         let map = view(&job.problem, job.method.as_ref(), &job.parameters, &field).error_map(&self.field)?;
         Ok(map.map(|(snapshot, errors)| Picture {

@@ -119,7 +119,7 @@ fn job(
     let mut options = default_options(problem);
     (options.keep_symmetry, options.estimate_error) = (like.keep_symmetry, false);
     let method: Arc<dyn Method> =
-        if problem.calls().is_some() { Arc::new(Subtractive) } else { Arc::new(Bgfc) };
+        if problem.traits().has_site_gradients { Arc::new(Bgfc) } else { Arc::new(Subtractive) };
     SolveJob::new(label, problem, method, parameters, options)
 }
 

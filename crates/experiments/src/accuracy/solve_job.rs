@@ -88,9 +88,8 @@ impl SolveJob {
     }
 
     /// A stored solution on its mesh.
-    pub(super) fn field(&self, numbers: &[f64]) -> Displacement {
-        let field = self.problem.displacement(self.method.as_ref(), &self.parameters, numbers);
-        field.expect("the same program and inputs give the same mesh")
+    pub(super) fn field(&self, numbers: &[f64]) -> Result<Displacement, SolveError> {
+        self.problem.displacement(self.method.as_ref(), &self.parameters, numbers)
     }
 
     /// Relaxes the defect from `start`. Without one, it also finds the barrier of any jump. A breakdown, such

@@ -42,7 +42,7 @@ impl Case {
         let mut glided = match goal {
             Some(goal) => stress::solve_to(goal, &self.request(&model, options)?, listener)?,
             None => {
-                let (method, parameters) = self.given_sizes(&model)?;
+                let (method, parameters) = self.given_sizes(&model, listener)?;
                 stress::solve_at(&model, method, parameters, &options)?
             }
         };

@@ -7,7 +7,7 @@ mod strain;
 mod tolerance;
 mod warnings;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use qcbench_methods::{Method, Model, Parameters};
@@ -38,10 +38,17 @@ pub struct Case {
 pub enum Event<'a> {
     /// A warning. The result lists it too.
     Warning(&'a str),
-    /// In a solve to a tolerance: the sizes just tried, and their estimated error.
+    /// The method and the sizes that are solved next.
+    Stage(&'a str),
+    /// In a solve to a tolerance: the sizes just tried, their result and its estimated error.
     Progress(&'a str),
     /// A choice that was made for the user, such as a default tolerance.
     Note(&'a str),
+}
+
+/// A method and its sizes, in words.
+fn stage(method: &dyn Method, parameters: &Parameters) -> String {
+    format!("{}, {}", method.name(), crate::snapshot::sizes(parameters))
 }
 
 #[derive(Debug, Deserialize)]
@@ -102,6 +109,20 @@ impl Case {
         catalogue: &Catalogue,
     ) -> Result<Self, Error> {
         Self::new(Source::of_sections("the case", file, sections)?, catalogue)
+    }
+
+    /// The case's text, and the folder that its table's path is relative to.
+    pub fn recipe(&self) -> (String, PathBuf) {
+        let folder = Path::new(".").join(&self.source.folder);
+        (self.source.text.clone(), std::path::absolute(&folder).unwrap_or(folder))
+    }
+
+    /// The case that has this [`recipe`](Self::recipe).
+    ///
+    /// # Errors
+    /// As [`parse`](Self::parse).
+    pub fn from_recipe((text, folder): (String, PathBuf), catalogue: &Catalogue) -> Result<Self, Error> {
+        Self::new(Source { folder, is_generated: true, ..Source::new("the case", &text) }, catalogue)
     }
 
     fn new(source: Source, catalogue: &Catalogue) -> Result<Self, Error> {
@@ -175,10 +196,15 @@ impl Case {
     }
 
     /// The file's method with its sizes, checked.
-    fn given_sizes(&self, model: &Model) -> Result<(Arc<dyn Method>, Parameters), Error> {
+    fn given_sizes(
+        &self,
+        model: &Model,
+        listener: &mut dyn FnMut(Event),
+    ) -> Result<(Arc<dyn Method>, Parameters), Error> {
         let (section, method) = self.method()?;
         let parameters = self.parameters(model)?;
         model.check(method.as_ref(), &parameters).map_err(|error| section.fault(&self.source, error))?;
+        listener(Event::Stage(&stage(method.as_ref(), &parameters)));
         Ok((method, parameters))
     }
 

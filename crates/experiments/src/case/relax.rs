@@ -69,12 +69,15 @@ impl Case {
         tolerance: Option<Tolerance>,
         listener: &mut dyn FnMut(Event),
     ) -> Result<Solved, Error> {
-        let Stated { model, table, warnings: of_problem, .. } = stated;
-        let model = Arc::new(model);
+        let Stated { mut model, table, warnings: of_problem, .. } = stated;
         let goal = self.goal(&model, tolerance)?;
         let mut warnings = self.announce(of_problem, goal.map(|goal| (goal, "eV", ENERGY_FLAG)), listener);
         let is_norm = matches!(tolerance, Some(Tolerance::Norm(_)));
         let of_energy = goal.filter(|_| !is_norm);
+        if let (Some(goal), Model::Crystal(crystal)) = (of_energy, &mut model) {
+            crystal.set_energy_tolerance(goal.absolute);
+        }
+        let model = Arc::new(model);
         let needed_force = of_energy.map(|goal| energy::force_tolerance(&model, goal));
         let mut options = self.file.solver.unwrap_or_default().resolve(&self.source, &model, needed_force)?;
         options.energy_tolerance = of_energy.map_or(f64::INFINITY, energy::left_in_forces);
@@ -83,7 +86,7 @@ impl Case {
             (Some(goal), None) => energy::solve_to(goal, &self.request(&model, options)?, listener)?,
             (Some(goal), Some(_)) => barrier::solve_to(goal, &self.request(&model, options)?, listener)?,
             (None, jump) => {
-                let (method, parameters) = self.given_sizes(&model)?;
+                let (method, parameters) = self.given_sizes(&model, listener)?;
                 let solution = match jump {
                     Some(crystal) => crystal.barrier(method.as_ref(), &parameters, &options, None)?,
                     None => model.attempt(method.as_ref(), &parameters, &options, None)?,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use qcbench_methods::{
     CriticalStress, Displacement, Equilibrium, InputError, Method, Model, Parameters, SolveError, Waypoint,
 };
-use qcbench_potentials::Calls;
+use qcbench_potentials::{CalculatorError, Calls};
 use qcbench_records::{Atoms, Properties};
 
 use crate::snapshot::{self, View};
@@ -32,6 +32,8 @@ pub struct Solved {
     pub estimated_error: Option<f64>,
     /// Warnings about the file, the potential, the relaxed state and the method.
     pub warnings: Vec<String>,
+    /// Why the sizes ended before they met the tolerance, if they did. This is then only the best result so far.
+    pub stopped_by: Option<CalculatorError>,
     /// The file of the potential's table, and the LAMMPS `pair_style` that reads it.
     pub table: Option<(PathBuf, &'static str)>,
 }
@@ -54,6 +56,8 @@ pub struct Glided {
     pub estimated_error: Option<f64>,
     /// The tolerance in GPa that chose the sizes, if one did.
     pub tolerance: Option<f64>,
+    /// Why the sizes ended before they met the tolerance, if they did. This is then only the best result so far.
+    pub stopped_by: Option<CalculatorError>,
 }
 
 impl Glided {
@@ -64,7 +68,16 @@ impl Glided {
         found: CriticalStress,
     ) -> Result<Self, InputError> {
         let dof = model.dof(method.as_ref(), &parameters)?;
-        Ok(Self { found, method, parameters, dof, calls: None, estimated_error: None, tolerance: None })
+        Ok(Self {
+            found,
+            method,
+            parameters,
+            dof,
+            calls: None,
+            estimated_error: None,
+            tolerance: None,
+            stopped_by: None,
+        })
     }
 }
 
@@ -85,6 +98,7 @@ impl Solved {
             calls: None,
             estimated_error: None,
             warnings: Vec::new(),
+            stopped_by: None,
             table: None,
         }
     }
@@ -106,11 +120,11 @@ impl Solved {
             snapshot::view(&self.model, route.method, &route.parameters, field).atoms()
         };
         let image = |Waypoint { numbers, forces, .. }: &Waypoint| {
-            let field = self.model.displacement(route.method, &route.parameters, numbers);
+            let field = self.model.displacement(route.method, &route.parameters, numbers)?;
             let forces = atoms_of(forces)?.displacement;
             Ok(Atoms {
                 forces: forces.iter().map(|force| force.map(|part| barrier.scale * part)).collect(),
-                ..atoms_of(&field.expect("the route is this problem's"))?
+                ..atoms_of(&field)?
             })
         };
         route.waypoints.iter().map(image).collect()

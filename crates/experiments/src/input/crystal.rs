@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use qcbench_lattice::Cubic;
-use qcbench_potentials::{Host, Metal, MetalError};
+use qcbench_potentials::{Budget, Host, Metal, MetalError};
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -14,7 +14,7 @@ use super::point_defect::Species;
 use super::potential::PotentialSection;
 use super::source::Source;
 use super::table::{self, TableFile};
-use super::values::{Finite, Text};
+use super::values::{Count, Finite, Text};
 use crate::{Catalogue, Error};
 
 #[derive(Clone, Debug, Deserialize)]
@@ -48,8 +48,11 @@ impl CrystalSection {
         catalogue: &Catalogue,
     ) -> Result<(Host, Origin), Error> {
         let fault = |message: String| source.fault_at(section.kind.span().start, message);
-        let kinds: [(_, &[&str]); 3] =
-            [("table", &["file"]), ("finnis-sinclair", &[]), ("calculator", &["reach", "name"])];
+        let kinds: [(_, &[&str]); 3] = [
+            ("table", &["file"]),
+            ("finnis-sinclair", &[]),
+            ("calculator", &["reach", "name", "max_atoms", "max_calls"]),
+        ];
         let kinds = kinds.map(|(kind, keys)| (kind, (kind, keys)));
         let (kind, keys) =
             choose("potential for a crystal", section.kind.get_ref(), kinds).map_err(|message| {
@@ -69,7 +72,11 @@ impl CrystalSection {
             let missing = "a `calculator` is an object, which only Python or a Rust program can give";
             let calculator = catalogue.calculator.as_ref().ok_or_else(|| fault(missing.into()))?;
             let reach = length(source, "reach", "range of the forces", &section.reach, 30.0)?;
-            let host = Host::of_calculator(calculator, &names, lattice, guess, reach).map_err(blame)?;
+            let calculator = calculator.with_budget(Budget {
+                max_atoms: limit(source, "max_atoms", &section.max_atoms)?.map(|atoms| atoms as usize),
+                max_calls: limit(source, "max_calls", &section.max_calls)?.map(u64::from),
+            });
+            let host = Host::of_calculator(&calculator, &names, lattice, guess, reach).map_err(blame)?;
             let potential = section.name.as_ref().map_or("a calculator", |name| &name.0).into();
             return Ok((host, Origin { potential, table: None }));
         }
@@ -87,6 +94,17 @@ impl CrystalSection {
         };
         let host = metal.and_then(|metal| Host::new(&metal, lattice, guess)).map_err(blame)?;
         Ok((host, Origin { potential, table }))
+    }
+}
+
+/// An optional limit of a budget, which must be positive.
+fn limit(source: &Source, key: &str, given: &Option<Spanned<Count>>) -> Result<Option<u32>, Error> {
+    match given {
+        Some(given) if given.get_ref().0 == 0 => {
+            Err(source
+                .fault_at(given.span().start, format!("{key} = 0 allows nothing: it must be at least 1")))
+        }
+        _ => Ok(given.as_ref().map(|given| given.get_ref().0)),
     }
 }
 

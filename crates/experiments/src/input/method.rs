@@ -206,7 +206,7 @@ pub(crate) struct SolverSection {
 /// The options where a file has none. With a calculator, each digit of the forces costs calls.
 pub(crate) fn default_options(model: &Model) -> SolverOptions {
     let mut options = SolverOptions::default();
-    if model.has_costly_forces() {
+    if model.traits().is_costly {
         options.force_tolerance = 1e-4;
     }
     options

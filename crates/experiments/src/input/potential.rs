@@ -18,6 +18,9 @@ pub(crate) struct PotentialSection {
     /// For a calculator: the range of its forces in Å, and the name that its results are stored under.
     pub(super) reach: Option<Spanned<Finite>>,
     pub(super) name: Option<Text>,
+    /// A calculator's budget.
+    pub(super) max_atoms: Option<Spanned<Count>>,
+    pub(super) max_calls: Option<Spanned<Count>>,
     shells: Option<Count>,
     alpha: Option<Finite>,
     b: Option<Finite>,
@@ -48,6 +51,8 @@ impl PotentialSection {
             ("file", self.file.is_some()),
             ("reach", self.reach.is_some()),
             ("name", self.name.is_some()),
+            ("max_atoms", self.max_atoms.is_some()),
+            ("max_calls", self.max_calls.is_some()),
             ("shells", self.shells.is_some()),
             ("alpha", self.alpha.is_some()),
             ("b", self.b.is_some()),

@@ -99,8 +99,10 @@ impl Jobs<'_> {
         } else {
             // A pool for each worker keeps it from stealing a second job in the middle of its first.
             let alone = || {
+                let watched = interrupt.clone();
                 rayon::ThreadPoolBuilder::new()
                     .num_threads(1)
+                    .start_handler(move |_| watched.watch())
                     .build()
                     .map_or_else(|_| work(), |pool| pool.install(work))
             };

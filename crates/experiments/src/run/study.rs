@@ -175,8 +175,9 @@ impl Study {
             return Err(source.fault("a study needs at least one [[method]]"));
         }
 
-        let has_calculator = stated.as_ref().is_some_and(|stated| stated.model.calls().is_some());
-        let is_storable = !has_calculator || file.sections().names_its_potential();
+        let is_defined_by_file =
+            stated.as_ref().is_none_or(|stated| stated.model.traits().is_defined_by_file);
+        let is_storable = is_defined_by_file || file.sections().names_its_potential();
         let given = file.name.as_ref().map_or(default_name, |name| &name.0);
         let name = file_name(given);
         let plan = match (stated, &file.stability) {

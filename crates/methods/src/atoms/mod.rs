@@ -40,9 +40,24 @@ pub(crate) trait Atomistic<const U: usize>: Send + Sync {
         None
     }
 
-    /// The noise of a calculator. Any other model has none of its own, and has a true Hessian.
+    /// The d of each atom and its energy V − V₀ at u = 0, if they are known without further work.
+    fn atom_energies_at_rest(&self) -> Option<&[(f64, f64)]> {
+        None
+    }
+
+    /// The model's noise, if it has measured one of its own.
     fn noise(&self) -> Option<Noise> {
         None
+    }
+
+    /// Whether a product with the Hessian is exact and cheap, and not a difference of forces.
+    fn has_analytic_hessian(&self) -> bool {
+        true
+    }
+
+    /// The error of the energy at u that no further step of the solver removes.
+    fn energy_error(&self, _u: &[Vector<U>]) -> EnergyError {
+        EnergyError::default()
     }
 
     /// The energy's derivative in ε, when every position y becomes (I + ε)·y. Only metals ask for it.
@@ -53,6 +68,29 @@ pub(crate) trait Atomistic<const U: usize>: Send + Sync {
     /// Checks whether the atoms have left the range of the potential. A slight excess adds a warning.
     fn check_range(&self, _u: &[Vector<U>], _warnings: &mut Vec<String>) -> Option<Breakdown> {
         None
+    }
+}
+
+/// What a model cannot tell of its own energy, in eV.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EnergyError {
+    /// From rounding, and from forces that are not the energy's gradient. It grows with the size.
+    pub rounding: f64,
+    /// From the free surface of a cluster, which its moving atoms may still feel.
+    pub surface: f64,
+}
+
+impl EnergyError {
+    /// The sum of both.
+    pub fn total(self) -> f64 {
+        self.rounding + self.surface
+    }
+}
+
+impl std::ops::AddAssign for EnergyError {
+    fn add_assign(&mut self, other: Self) {
+        self.rounding += other.rounding;
+        self.surface += other.surface;
     }
 }
 

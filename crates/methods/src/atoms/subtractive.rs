@@ -6,7 +6,7 @@
 
 use qcbench_solvers::{Block, BlockMatrix, Jacobian, Noise, System, Vector, vector};
 
-use super::{Atomistic, HessianProducts};
+use super::{Atomistic, EnergyError, HessianProducts};
 use crate::geometry::Body;
 use crate::{Assembly, Breakdown, Equations};
 
@@ -71,6 +71,18 @@ impl<const U: usize> Atomistic<U> for Cluster<U> {
 
     fn noise(&self) -> Option<Noise> {
         self.energy.atoms.noise()
+    }
+
+    fn has_analytic_hessian(&self) -> bool {
+        self.energy.atoms.has_analytic_hessian()
+    }
+
+    fn atom_energies_at_rest(&self) -> Option<&[(f64, f64)]> {
+        self.energy.atoms.atom_energies_at_rest()
+    }
+
+    fn energy_error(&self, u: &[Vector<U>]) -> EnergyError {
+        self.energy.atoms.energy_error(&self.tapered(u))
     }
 
     fn virial(&self, u: &[Vector<U>]) -> Block<U> {

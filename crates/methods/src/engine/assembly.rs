@@ -201,6 +201,6 @@ impl<const U: usize> System<U> for Assembly<U> {
     }
 
     fn has_analytic_hessian(&self) -> bool {
-        self.atoms.noise().is_none()
+        self.atoms.has_analytic_hessian()
     }
 }

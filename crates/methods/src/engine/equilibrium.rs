@@ -3,7 +3,7 @@
 use qcbench_lattice::Mat3;
 use qcbench_solvers::Work;
 
-use crate::{Barrier, Breakdown, Displacement};
+use crate::{Barrier, Breakdown, Displacement, EnergyError};
 
 /// Where a solve ended.
 #[derive(Clone, Debug)]
@@ -33,8 +33,8 @@ pub struct Equilibrium {
     pub is_saddle: bool,
     /// In a metal, the error of its energy against the infinite crystal, in eV.
     pub estimated_energy_error: Option<f64>,
-    /// The part of that error which a calculator's rounding makes. It grows with the size.
-    pub energy_noise: f64,
+    /// The part of that error which comes from a calculator itself, and which no size removes.
+    pub calculator_error: EnergyError,
     /// The formation energy in a periodic cell, before its correction, in eV.
     pub cell_energy: Option<f64>,
     /// The barrier from this state to another, if one was asked for. The estimated error is then the barrier's.

@@ -17,6 +17,9 @@ const MAX_LOOKS: usize = 10;
 const ROUGH_FORCE: f64 = 1e-4;
 const ROUGH_SLACK: f64 = 100.0;
 
+const STABILITY_IN_DOUBT: &str = "the forces balance and no unstable mode was found, but the search for one did not \
+                                  converge, so the state may have a very soft mode that is unstable";
+
 pub(crate) struct Stage<'a, const U: usize> {
     body: &'a dyn Body<U>,
     equations: &'a Equations,
@@ -198,6 +201,7 @@ impl<'a, const U: usize> Stage<'a, U> {
             energy: total,
             virial: &virial,
             sources: sources.as_ref(),
+            atoms: &**atoms,
         };
         let Findings { energy_at_rest, correction, properties, final_state, mut warnings } =
             body.examine(&body.energy_of(equations), &relaxed);
@@ -206,14 +210,24 @@ impl<'a, const U: usize> Stage<'a, U> {
         // Newton's method often fails on a crystal that is tearing. The tear is then the better explanation.
         let breakdown =
             atoms.check_range(&u[..nodes], &mut warnings).or_else(|| body.breakdown(&displacement));
-        let largest_force = if breakdown.is_some() { residual.unwrap_or(f64::NAN) } else { residual? };
+        let largest_force = match residual {
+            _ if breakdown.is_some() => residual.unwrap_or(f64::NAN),
+            // Differences of forces cannot resolve the softest modes, such as the glide of an edge dislocation.
+            Err(SolverError::StabilityUnknown) if !atoms.has_analytic_hessian() && self.forces.is_none() => {
+                warnings.push(STABILITY_IN_DOUBT.into());
+                let mut gradient = vector::zeros(u.len());
+                self.energy.residual(&u, &mut gradient);
+                vector::max_norm(&gradient)
+            }
+            _ => residual?,
+        };
 
-        let energy_noise = atoms.noise().map_or(0.0, |noise| noise.energy);
+        let calculator_error = atoms.energy_error(&u[..nodes]);
         let wants_estimate = self.options.estimate_error && breakdown.is_none();
         let estimate = wants_estimate.then(|| body.estimate_error(equations, &displacement, largest_force));
         let estimated_energy_error = estimate.flatten().map(|ErrorEstimate { error, lacks_ghost_forces }| {
             error
-                + energy_noise
+                + calculator_error.total()
                 + if lacks_ghost_forces { (self.corrected_minimum(&displacement) - total).abs() } else { 0.0 }
         });
         Ok(Equilibrium {
@@ -236,7 +250,7 @@ impl<'a, const U: usize> Stage<'a, U> {
             final_state,
             is_saddle,
             estimated_energy_error,
-            energy_noise,
+            calculator_error,
             barrier: None,
         })
     }

@@ -7,7 +7,7 @@ pub(crate) mod metal;
 pub(crate) mod model;
 pub(crate) mod point_defect;
 pub(crate) mod sites;
-mod supercell;
+pub(crate) mod supercell;
 pub(crate) mod triangular;
 
 use qcbench_solvers::{Block, Newton, Noise, Ruler, SolverError, SolverOptions, Vector};
@@ -173,6 +173,8 @@ pub(crate) struct Relaxed<'a, const U: usize> {
     pub(crate) virial: &'a dyn Fn() -> Block<U>,
     /// The forces that displace the harmonic exterior, if there is one.
     pub(crate) sources: Option<&'a Sources<U>>,
+    /// The model of the atoms that it was found with.
+    pub(crate) atoms: &'a dyn Atomistic<U>,
 }
 
 /// An estimate of the error of an energy, in eV.

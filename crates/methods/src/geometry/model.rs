@@ -2,7 +2,7 @@
 
 use qcbench_lattice::DefectGeometry;
 use qcbench_mesh_coarsening::Order;
-use qcbench_potentials::Calls;
+use qcbench_potentials::{Calls, Traits};
 use qcbench_solvers::{SolverOptions, parallel};
 
 use super::{metal, triangular};
@@ -35,14 +35,14 @@ impl Model {
         if let Self::Crystal(crystal) = self { Some(crystal) } else { None }
     }
 
-    /// All that has been asked of the potential so far, if it is a calculator.
+    /// All that has been asked of the potential so far, if that is counted.
     pub fn calls(&self) -> Option<Calls> {
-        Some(self.crystal()?.bulk.probed()?.calculator().calls())
+        self.crystal()?.bulk.calls()
     }
 
-    /// Whether each evaluation of the forces counts, as a calculator's does.
-    pub fn has_costly_forces(&self) -> bool {
-        self.crystal().is_some_and(Crystal::has_costly_forces)
+    /// What its potential costs, how noisy it is, and what it can give.
+    pub fn traits(&self) -> Traits {
+        self.crystal().map_or(Traits::OWN, Crystal::traits)
     }
 
     /// The problem, if it is in a metal and has a second state.
@@ -123,30 +123,37 @@ impl Model {
                     - problem.defect().vacancies().len())
             }
             Self::Crystal(crystal) => {
-                3 * metal::body(crystal, Radii::new(crystal, method, parameters)?).node_count()
+                3 * metal::node_count(crystal, Radii::new(crystal, method, parameters)?)
             }
         })
     }
 
-    /// The displacement with these [`numbers`](Displacement::numbers), if they fit the parameters.
+    /// The displacement with these [`numbers`](Displacement::numbers), which these parameters have given.
+    ///
+    /// # Errors
+    /// If the parameters are impossible, or a calculator fails on the force constants of a periodic cell.
+    ///
+    /// # Panics
+    /// If the numbers do not fit the parameters.
     pub fn displacement(
         &self,
         method: &dyn Method,
         parameters: &Parameters,
         numbers: &[f64],
-    ) -> Option<Displacement> {
-        match self {
-            Self::Plane(problem) => restore(
-                &triangular::Triangular::unblended(problem, parameters.layout(problem, method).ok()?),
-                &method.equations(),
-                numbers,
-            ),
+    ) -> Result<Displacement, SolveError> {
+        let equations = method.equations();
+        let field = match self {
+            Self::Plane(problem) => {
+                let body = triangular::Triangular::unblended(problem, parameters.layout(problem, method)?);
+                restore(&body, &equations, numbers)
+            }
             Self::Crystal(crystal) => restore(
-                &*metal::body(crystal, Radii::unchecked(crystal, method, parameters)),
-                &method.equations(),
+                &*metal::body(crystal, Radii::unchecked(crystal, method, parameters))?,
+                &equations,
                 numbers,
             ),
-        }
+        };
+        Ok(field.expect("the same program and inputs give the same mesh"))
     }
 
     /// Checks that the perfect lattice is stable under the load.
@@ -176,7 +183,7 @@ impl Model {
                 parallel::in_pool(|| triangular::attempt(problem, method, parameters, options, start))
             }
             Self::Crystal(crystal) => {
-                crystal.on_its_threads(|| metal::attempt(crystal, method, parameters, options, start))
+                crystal.compute(|| metal::attempt(crystal, method, parameters, options, start))
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Checks whether a method can be applied to a problem.
 
 use qcbench_lattice::Shells;
-use qcbench_potentials::{Form, Kernel, Potential};
+use qcbench_potentials::{Form, Kernel, Potential, Traits};
 
 use super::equations::Extra;
 use crate::{InputError, Method, Regions, Space, Weights, catalogue};
@@ -10,8 +10,7 @@ use crate::{InputError, Method, Regions, Space, Weights, catalogue};
 #[derive(Clone, Copy)]
 pub(crate) enum PotentialKind<'a> {
     Planar(&'a Potential),
-    EmbeddedAtom,
-    Calculator,
+    Metal(Traits),
 }
 
 /// Whether the method needs no more than the total energy and the forces of a set of atoms.
@@ -32,8 +31,9 @@ fn needs_only_totals(method: &dyn Method) -> bool {
 fn unmet_need(method: &dyn Method, space: Space, kind: PotentialKind) -> Option<&'static str> {
     let equations = method.equations();
     let potential = if let PotentialKind::Planar(potential) = kind { Some(potential) } else { None };
+    let gives_only_totals = matches!(kind, PotentialKind::Metal(traits) if !traits.has_site_gradients);
     let (is_met, need) = match equations.extra {
-        _ if matches!(kind, PotentialKind::Calculator) && !needs_only_totals(method) => {
+        _ if gives_only_totals && !needs_only_totals(method) => {
             (false, "the forces of each atom's own energy, which a calculator does not give")
         }
         Extra::None => return None,

@@ -23,6 +23,23 @@ impl<const D: usize> ForceConstants<D> {
         pairs + (self.embedding * density) * density.transpose()
     }
 
+    /// The same constants on another grid. `map` turns this grid's coordinates into those of that one.
+    #[must_use]
+    pub fn on_other_grid(mut self, map: &SMatrix<f64, D, D>) -> Self {
+        for offset in &mut self.offsets {
+            *offset = (map * SVector::from(offset.map(f64::from))).map(|entry| entry.round() as i32).into();
+        }
+        self
+    }
+
+    /// The length of the longest bond, if the grid's primitive vectors are the columns of `basis`.
+    pub fn longest_bond(&self, basis: &SMatrix<f64, D, D>) -> f64 {
+        self.offsets
+            .iter()
+            .map(|offset| (basis * SVector::from(offset.map(f64::from))).norm())
+            .fold(0.0, f64::max)
+    }
+
     /// The greatest |xⱼ| of any offset.
     pub fn reach(&self) -> usize {
         self.offsets.as_flattened().iter().map(|x| x.unsigned_abs() as usize).max().unwrap_or(0)

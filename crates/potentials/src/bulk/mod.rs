@@ -7,7 +7,7 @@ mod response;
 use nalgebra::SMatrix;
 
 pub use force_constants::{ForceConstants, Phase, WaveLine};
-pub(crate) use phonons::softest_phonon;
+pub(crate) use phonons::{softest_long_wave, softest_phonon};
 use response::directions;
 pub use response::{Response, Tangent};
 

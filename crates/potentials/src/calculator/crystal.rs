@@ -1,14 +1,24 @@
 //! The perfect crystal of a calculator.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use qcbench_lattice::{Cubic, Mat3, Vec3};
 
 use super::polynomial::Polynomial;
+use super::shared::lock;
+use super::slabs::{self, SurfaceForces};
+use super::specimen::{Cell, LONGEST_MOVE, Specimen};
 use super::springs::Springs;
-use super::unit_cell::Specimen;
-use super::{CalculatorError, SharedCalculator, Wanted};
-use crate::{Bulk, Element, ForceConstants, MetalError, Response, softest_phonon};
+use super::unit_cell::Density;
+use super::{CalculatorError, SharedCalculator, consistency};
+use crate::{
+    Bulk, Element, ForceConstants, MetalError, Response, Rounding, softest_long_wave, softest_phonon,
+};
+
+/// The edge in Å of the empty cube around a free atom.
+const EMPTY_CUBE: f64 = 20.0;
+/// A cube with fewer cubic cells than this along its edge may interpolate a stable crystal's phonons as unstable.
+const TRUSTED_CUBE: u32 = 5;
 
 /// A homogeneous crystal as finite differences show it, with lengths in Å.
 #[derive(Clone, Debug)]
@@ -20,66 +30,88 @@ pub struct ProbedCrystal {
     pub(crate) edges: Mat3,
     pub(crate) site_energy: f64,
     density: Box<Polynomial>,
-    springs: Springs,
+    /// The stiffness of the softest phonon along the axes of symmetry.
+    softest_phonon: f64,
+    surface: SurfaceForces,
     given_reach: Option<f64>,
+    /// What each atom's energy lacks, if the calculator has such energies and they are needed.
+    atom_energy_offset: Option<f64>,
+    /// The force constants of each cube that has been needed so far.
+    springs: Arc<Mutex<Vec<Springs>>>,
     fault_energy: Arc<OnceLock<f64>>,
 }
 
 impl ProbedCrystal {
     /// The crystal of the first of some elements without stress, downhill from the lattice constant `guess`.
+    /// Also the warnings about the calculator.
     pub(crate) fn relaxed(
         calculator: &SharedCalculator,
         symbols: Vec<&'static str>,
         lattice: Cubic,
         guess: f64,
         reach: Option<f64>,
-    ) -> Result<Self, MetalError> {
+    ) -> Result<(Self, Vec<String>), MetalError> {
         let mut specimen = Specimen {
-            calculator: calculator.anew(),
+            calculator: calculator.clone(),
             element: symbols[0],
             lattice,
-            noise: 0.0,
-            has_atom_energies: false,
+            noise: Rounding::NONE,
+            has_ripples: false,
         };
-        specimen.examine(guess)?;
+        if symbols.len() > 1 {
+            specimen.introduce(&symbols, guess)?;
+        }
+        let mut warnings = consistency::examine(&mut specimen, guess)?;
         let edges = Mat3::from_diagonal_element(specimen.lattice_constant(guess)?);
-        Self::new(specimen, symbols, edges, reach)
-    }
-
-    fn new(
-        specimen: Specimen,
-        symbols: Vec<&'static str>,
-        edges: Mat3,
-        reach: Option<f64>,
-    ) -> Result<Self, MetalError> {
-        let (site_energy, density) = specimen.density(&edges)?;
-        Ok(Self {
-            springs: Springs::measure(&specimen, &edges, reach)?,
+        let Density { site_energy, polynomial, warning } = specimen.density(&edges)?;
+        warnings.extend(warning);
+        let mut softest_phonon = slabs::softest_phonon(&specimen, &edges)?;
+        if softest_phonon <= 0.0 {
+            specimen.has_ripples = true;
+            softest_phonon = slabs::softest_phonon(&specimen, &edges)?;
+            warnings.push(format!(
+                "a phonon of the perfect crystal is unstable, but only for moves shorter than {LONGEST_MOVE} Å; the \
+                 calculator's energy has shallow ripples, in which the atoms around a defect may settle"
+            ));
+        }
+        let crystal = Self {
             species: symbols.iter().map(|&symbol| Element::without_mass(symbol)).collect(),
-            density: Box::new(density),
+            density: Box::new(polynomial),
+            softest_phonon,
+            surface: SurfaceForces::measure(&specimen, &edges)?,
             given_reach: reach,
+            atom_energy_offset: None,
+            springs: Arc::default(),
             fault_energy: Arc::default(),
             specimen,
             symbols,
             edges,
             site_energy,
-        })
+        };
+        Ok((crystal, warnings))
     }
 
     /// The crystal whose cubic cell has other edges. It is measured anew, unless it is only rotated.
-    pub(crate) fn in_cell(&self, edges: &Mat3) -> Result<Self, MetalError> {
-        let map = edges * self.edges.try_inverse().unwrap_or_default();
-        if (map.tr_mul(&map) - Mat3::identity()).amax() > 1e-12 {
-            return Self::new(self.specimen.clone(), self.symbols.clone(), *edges, self.given_reach);
+    pub(crate) fn in_cell(&self, edges: &Mat3) -> Result<Self, CalculatorError> {
+        let mut crystal = Self { edges: *edges, springs: Arc::default(), ..self.clone() };
+        // The crystal without a load has its cubic axes.
+        let map = edges / self.edges.m11;
+        if (map.tr_mul(&map) - Mat3::identity()).amax() <= 1e-12 {
+            *crystal.density = self.density.rotated(&map);
+        } else {
+            let Density { site_energy, polynomial, .. } = self.specimen.density(edges)?;
+            crystal.site_energy = site_energy;
+            *crystal.density = polynomial;
+            crystal.softest_phonon = slabs::softest_phonon(&self.specimen, edges)?;
         }
-        let mut rotated =
-            Self { edges: *edges, density: Box::new(self.density.rotated(&map)), ..self.clone() };
-        rotated
-            .springs
-            .bonds
-            .iter_mut()
-            .for_each(|(_, stiffness)| *stiffness = map * *stiffness * map.transpose());
-        Ok(rotated)
+        Ok(crystal)
+    }
+
+    /// Finds out whether each atom's energy can be used, and returns a warning if they are faulty.
+    pub(crate) fn examine_atom_energies(&mut self) -> Result<Option<String>, CalculatorError> {
+        let (offset, warning) = consistency::check_atom_energies(&self.specimen, self.edges.m11)?;
+        self.atom_energy_offset = offset;
+        Ok(warning)
     }
 
     /// The calculator, with the count of all that this crystal has asked of it.
@@ -92,24 +124,29 @@ impl ProbedCrystal {
         self.symbols[usize::from(species)]
     }
 
-    /// The distance beyond which moving an atom changes no force.
+    /// How far the forces reach: as the user has said, or else as far as they stand out of the noise.
     pub fn reach(&self) -> f64 {
-        self.springs.reach
+        self.given_reach.unwrap_or_else(|| self.surface.reach())
     }
 
-    /// The standard deviation of the rounding error of a total energy, in eV for each atom.
-    pub fn energy_noise(&self) -> f64 {
+    /// Whether the user has said how far the forces reach.
+    pub fn has_given_reach(&self) -> bool {
+        self.given_reach.is_some()
+    }
+
+    /// The forces beneath a free surface.
+    pub fn surface(&self) -> &SurfaceForces {
+        &self.surface
+    }
+
+    /// The calculator's rounding errors.
+    pub fn noise(&self) -> Rounding {
         self.specimen.noise
     }
 
-    /// The rounding error of a force, in eV/Å.
-    pub fn force_noise(&self) -> f64 {
-        self.springs.noise
-    }
-
-    /// Whether the calculator gives each atom's energy.
-    pub fn has_atom_energies(&self) -> bool {
-        self.specimen.has_atom_energies
+    /// V₀ on the scale of the calculator's energies of single atoms, if those can be used.
+    pub fn bulk_atom_energy(&self) -> Option<f64> {
+        self.atom_energy_offset.map(|offset| self.site_energy - offset)
     }
 
     /// V₀, the energy of an atom.
@@ -135,39 +172,46 @@ impl ProbedCrystal {
         }
     }
 
-    fn energy_of(&self, edges: &Mat3, positions: &[Vec3]) -> Result<f64, CalculatorError> {
-        let atoms = positions.iter().map(|&position| (self.symbols[0], position));
-        Ok(self.calculator().evaluate(edges, atoms, Wanted::default())?.energy)
-    }
-
     /// The energy of an atom in vacuum.
     pub(crate) fn free_atom_energy(&self) -> Result<f64, CalculatorError> {
-        self.energy_of(&Mat3::from_diagonal_element(2.0 * self.reach()), &[Vec3::zeros()])
+        let edges = Mat3::from_diagonal_element(EMPTY_CUBE.max(self.reach()));
+        self.specimen.energy(&Cell { edges, positions: vec![Vec3::zeros()] })
     }
 
-    /// The energy per area of the intrinsic stacking fault of an fcc crystal, in eV/Å², with the two planes
-    /// at the fault at their best distance. It is NaN if the calculator fails.
+    /// The energy per area of the intrinsic stacking fault of an unloaded fcc crystal, in eV/Å². It is NaN if the
+    /// calculator fails.
     pub(crate) fn stacking_fault_energy(&self) -> f64 {
-        /// The change of that distance in a finite difference, in Å.
-        const OPENING: f64 = 0.02;
         let constant = self.edges.column(0).norm();
-        let (side, height) = (constant / 2.0_f64.sqrt(), constant / 3.0_f64.sqrt());
-        let [first, second] = [Vec3::x(), Vec3::new(0.5, 0.75_f64.sqrt(), 0.0)].map(|unit| side * unit);
-        // The planes repeat after 3m − 1 of them: ABCAB, with the C left out.
-        let count = 3 * (self.reach() / height / 3.0).ceil() as u32 + 2;
-        let plane = |index: u32| {
-            f64::from(index % 3) / 3.0 * (first + second) + Vec3::z() * height * f64::from(index)
-        };
-        let excess = |opening: f64| {
-            let edges =
-                Mat3::from_columns(&[first, second, Vec3::z() * (height * f64::from(count) + opening)]);
-            let energy = self.energy_of(&edges, &Vec::from_iter((0..count).map(plane))).unwrap_or(f64::NAN);
-            (energy - f64::from(count) * self.site_energy) / first.cross(&second).norm()
-        };
-        *self.fault_energy.get_or_init(|| {
-            let [less, middle, more] = [-OPENING, 0.0, OPENING].map(excess);
-            middle - (more - less).powi(2) / (8.0 * (more + less - 2.0 * middle))
-        })
+        let measure = || slabs::stacking_fault_energy(&self.specimen, constant, self.site_energy);
+        *self.fault_energy.get_or_init(|| measure().unwrap_or(f64::NAN))
+    }
+
+    fn springs_of_cube(&self, cells: u32) -> Result<Springs, CalculatorError> {
+        let mut known = lock(&self.springs);
+        if let Some(springs) = known.iter().find(|springs| springs.suit(cells)) {
+            return Ok(springs.clone());
+        }
+        let springs =
+            Springs::measure(&self.specimen, &self.edges, &self.response(&Mat3::zeros()).tangent, cells)?;
+        known.push(springs.clone());
+        Ok(springs)
+    }
+
+    /// The force constants that a periodic cube with this edge shows, on the grid of the primitive vectors `basis`,
+    /// and the stiffness of their softest phonon.
+    pub(crate) fn force_constants_in_cube(
+        &self,
+        cells: u32,
+        basis: &Mat3,
+    ) -> Result<(ForceConstants<3>, f64), CalculatorError> {
+        let springs = self.springs_of_cube(cells)?;
+        let constants = springs.on_grid(&basis.lu().solve(&self.edges).expect("the basis spans a volume"));
+        let softest = softest_phonon(&constants);
+        if softest > 0.0 || springs.is_complete() || cells >= TRUSTED_CUBE {
+            Ok((constants, softest))
+        } else {
+            self.force_constants_in_cube(cells + 1, basis)
+        }
     }
 }
 
@@ -178,16 +222,13 @@ impl Bulk<3> for ProbedCrystal {
         response
     }
 
+    /// They are NaN if the calculator fails.
     fn force_constants(&self, basis: &Mat3) -> ForceConstants<3> {
-        let to_grid = basis.try_inverse().unwrap_or_default() * self.edges;
-        let spring = |&(site, stiffness): &(Vec3, Mat3)| {
-            (<[i32; 3]>::from((to_grid * site).map(|entry| entry.round() as i32)), (stiffness, Vec3::zeros()))
-        };
-        let (offsets, springs) = self.springs.bonds.iter().map(spring).unzip();
-        ForceConstants { offsets, springs, embedding: 0.0 }
+        let unknown = ForceConstants { offsets: Vec::new(), springs: Vec::new(), embedding: f64::NAN };
+        self.force_constants_in_cube(TRUSTED_CUBE, basis).map_or(unknown, |(constants, _)| constants)
     }
 
     fn stability_constant(&self) -> f64 {
-        softest_phonon(self, &(self.edges * self.specimen.lattice.basis()))
+        softest_long_wave(self, &(self.edges * self.specimen.lattice.basis())).min(self.softest_phonon)
     }
 }

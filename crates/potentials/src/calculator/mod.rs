@@ -1,16 +1,28 @@
 //! Potentials from outside, which give only the energy and the forces of a periodic cell.
 //!
-//! All that the methods need of the perfect crystal is measured by finite differences: its energy density
-//! in `unit_cell`, and its force constants in `springs`.
+//! All that the methods need of the perfect crystal is measured by finite differences, in the smallest cells that
+//! show it.
+//!
+//! | File | What it finds |
+//! |---|---|
+//! | `noise`, `consistency` | The calculator's rounding errors, and whether it contradicts itself. |
+//! | `unit_cell` | The lattice constant and the energy density. |
+//! | `slabs` | Unstable phonons, the forces beneath a surface, and the stacking fault. |
+//! | `springs` | The force constants, in a cube as large as a defect's own. |
 
+mod consistency;
 mod crystal;
+mod noise;
 mod polynomial;
 mod shared;
+mod slabs;
+mod specimen;
 mod springs;
 mod unit_cell;
 
 pub use crystal::ProbedCrystal;
-pub use shared::{Calls, SharedCalculator, Wanted};
+pub use shared::{Budget, Calls, SharedCalculator, Wanted};
+pub use slabs::SurfaceForces;
 
 /// Any potential for a metal, such as a machine-learned one. Energies are in eV, and lengths in Å.
 ///
@@ -91,4 +103,21 @@ pub enum CalculatorError {
         /// The number of atoms in the cell.
         atoms: usize,
     },
+    /// The energy of an atom differs by this many eV between a cell and a larger one of the same crystal.
+    #[error(
+        "the calculator contradicts itself: the energy of an atom differs by {0} eV between a cubic cell and a larger cell of the same crystal, and no constant for each cell explains that; it may leave out the periodic images of an atom, or sample the two cells differently"
+    )]
+    NotExtensive(String),
+    /// A cell would have more atoms than `max_atoms` allows, so it was not calculated.
+    #[error("the budget is used up: the next cell has {atoms} atoms, and max_atoms = {limit}")]
+    #[non_exhaustive]
+    TooManyAtoms {
+        /// The number of atoms in the cell.
+        atoms: usize,
+        /// The limit.
+        limit: usize,
+    },
+    /// It has been called as often as `max_calls` allows.
+    #[error("the budget is used up: the calculator has been called max_calls = {0} times")]
+    TooManyCalls(u64),
 }

@@ -8,12 +8,14 @@ use crate::Response;
 
 /// The place of each entry of a symmetric matrix in Voigt's order.
 const VOIGT: [[usize; 3]; 3] = [[0, 5, 4], [5, 1, 3], [4, 3, 2]];
+/// The row and the column of each entry in Voigt's order.
+pub(super) const VOIGT_PAIRS: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (1, 2), (0, 2), (0, 1)];
 /// The polynomial has no lower bound. Beyond this |E| it is NaN, which stops a solve that runs away.
 const RUNAWAY: f64 = 1.5;
 
 /// A stress in Voigt's notation.
 pub(super) fn listed(stress: &Mat3) -> Vector6<f64> {
-    [(0, 0), (1, 1), (2, 2), (1, 2), (0, 2), (0, 1)].map(|entry| stress[entry]).into()
+    VOIGT_PAIRS.map(|entry| stress[entry]).into()
 }
 
 /// A strain in Voigt's notation, which doubles the shears.

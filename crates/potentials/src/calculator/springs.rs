@@ -1,89 +1,138 @@
-//! A calculator's force constants and the reach of its forces, from moving one atom in a periodic cube.
+//! A calculator's force constants, from moving one atom in a periodic cube.
+//!
+//! That gives the stiffness of each wave that fits into the cube exactly, however far the forces reach. The waves
+//! in between are interpolated, and the longest get the stiffness of the elastic constants.
 
 use std::collections::HashMap;
 
 use qcbench_lattice::{Mat3, Vec3};
 
-use super::unit_cell::{Specimen, symmetries};
-use super::{CalculatorError, Wanted};
-use crate::MetalError;
+use super::CalculatorError;
+use super::specimen::Specimen;
+use super::unit_cell::symmetries;
+use crate::{ForceConstants, Tangent};
 
-/// How far the atom is moved, in Å: usually, and if the forces are noisy.
-const MOVES: [f64; 2] = [0.01, 0.04];
 /// A force constant below this share of the atom's own counts as zero.
 const NEGLIGIBLE: f64 = 1e-6;
-/// The edges of the cubes that are tried, in cubic cells.
-const CUBES: [u32; 5] = [6, 8, 10, 12, 16];
+/// If those at half of the cube's edge are below this share, a larger cube would show nothing new.
+const DIED_OUT: f64 = 1e-4;
+/// Long waves whose stiffness is right to this share are left as they are.
+const ELASTIC_MISFIT: f64 = 1e-3;
 
 #[derive(Clone, Debug)]
 pub(super) struct Springs {
     /// One of each pair of opposite neighbours, in units of a, with the stiffness between it and the origin.
-    pub(super) bonds: Vec<(Vec3, Mat3)>,
-    /// How far the forces reach, in Å.
-    pub(super) reach: f64,
-    /// The rounding error of a force, in eV/Å.
-    pub(super) noise: f64,
+    bonds: Vec<(Vec3, Mat3)>,
+    /// The cube's edge, in cubic cells.
+    cells: u32,
+    /// Whether the forces have died out within the cube.
+    is_complete: bool,
 }
 
 impl Springs {
-    /// Those of the crystal whose cubic cell has these edges. A given `reach` is used as it is.
-    pub(super) fn measure(specimen: &Specimen, edges: &Mat3, reach: Option<f64>) -> Result<Self, MetalError> {
-        let least_edge = edges.tr_mul(edges).symmetric_eigenvalues().min().sqrt();
-        let fits = |cells: u32, reach: f64| reach < 0.5 * f64::from(cells) * least_edge - 1e-6;
-        if let Some(reach) = reach {
-            let cells = (1..).find(|&cells| fits(cells, reach)).unwrap_or_default();
-            let mut springs = Self::in_cube(specimen, edges, cells)?;
-            springs.bonds.retain(|(site, _)| (edges * site).norm() <= reach);
-            return Ok(Self { reach, ..springs });
-        }
-        for cells in CUBES {
-            let springs = Self::in_cube(specimen, edges, cells)?;
-            if fits(cells, springs.reach) {
-                // The margin keeps the last shell within reach.
-                return Ok(Self { reach: springs.reach + 0.05 * least_edge, ..springs });
+    /// Those of the crystal whose cubic cell has these edges, and whose elastic stiffness is `tangent`.
+    pub(super) fn measure(
+        specimen: &Specimen,
+        edges: &Mat3,
+        tangent: &Tangent<3>,
+        cells: u32,
+    ) -> Result<Self, CalculatorError> {
+        let blocks = blocks(specimen, edges, cells)?;
+        let block = |site: Vec3| blocks[&key(site, cells)];
+        let own = block(Vec3::zeros()).amax();
+        let noise = specimen.noise.largest_force_error() / specimen.probing_move();
+        let half = 0.5 * f64::from(cells);
+        let mut bonds = Vec::new();
+        let mut is_complete = true;
+        for site in specimen.lattice.sites_near(Vec3::zeros(), 2.0 * half) {
+            if site.amax() > half || <[f64; 3]>::from(site) <= [0.0; 3] {
+                continue;
+            }
+            // The mean of opposite sites is a central difference, by the lattice's inversion symmetry.
+            let stiffness = 0.5 * (block(site) + block(-site)).symmetric_part();
+            is_complete &= site.norm() < half || stiffness.amax() <= (DIED_OUT * own).max(noise);
+            // A site on a face of the cube shares its stiffness with its image on the opposite face.
+            let faces = site.iter().filter(|x| x.abs() == half).count();
+            if stiffness.amax() > (NEGLIGIBLE * own).max(noise) {
+                bonds.push((site, stiffness * 0.5_f64.powi(faces as i32)));
             }
         }
-        Err(MetalError::LongRanged(0.5 * f64::from(CUBES[CUBES.len() - 1]) * least_edge))
+        let mut springs = Self { bonds, cells, is_complete };
+        springs.fit_long_waves(tangent, edges, specimen.lattice.volume());
+        Ok(springs)
     }
 
-    fn in_cube(specimen: &Specimen, edges: &Mat3, cells: u32) -> Result<Self, CalculatorError> {
-        let (sites, edge) = (specimen.sites(cells), f64::from(cells));
-        let shift = MOVES[usize::from(specimen.is_noisy())];
-        let key = |site: Vec3| {
-            <[i32; 3]>::from(site.map(|x| ((2.0 * x).round() as i32).rem_euclid(2 * cells as i32)))
-        };
-        let numbers: HashMap<[i32; 3], usize> = sites.iter().map(|&site| key(site)).zip(0..).collect();
-        let (inverse, symmetries) = (edges.try_inverse().unwrap_or_default(), symmetries(edges));
-        // The forces per move, for a move along each axis.
-        let mut columns: Vec<Vec<Vec3>> = Vec::new();
-        for axis in 0..3 {
-            let like_first = symmetries.iter().find(|turn| axis > 0 && turn[(axis, 0)] > 1.0 - 1e-9);
-            columns.push(if let Some(turn) = like_first {
-                let back = inverse * turn.transpose() * edges;
-                sites.iter().map(|site| turn * columns[0][numbers[&key(back * site)]]).collect()
+    /// Adds bonds between an atom and its nearest periodic images, which no wave of the cube stretches. They make
+    /// Σ K·xₚ·x_q, the stiffness of long waves, what the elastic constants say.
+    fn fit_long_waves(&mut self, tangent: &Tangent<3>, edges: &Mat3, site_volume: f64) {
+        let edge = f64::from(self.cells);
+        let volume = site_volume * edges.determinant();
+        let reciprocal =
+            |p: usize| edges.transpose().lu().solve(&Vec3::ith(p, 1.0)).expect("the cell has a volume");
+        let elastic = |p, q| volume * tangent.between(reciprocal(p), reciprocal(q)).symmetric_part();
+        let mut added = Vec::new();
+        for (p, q) in super::polynomial::VOIGT_PAIRS {
+            let own: Mat3 = self.bonds.iter().map(|(site, stiffness)| stiffness * (site[p] * site[q])).sum();
+            let missing = (elastic(p, q) - own) / (edge * edge);
+            let [along, across] = [p, q].map(|axis| Vec3::ith(axis, edge));
+            if p == q {
+                added.push((along, missing));
             } else {
-                let moved = |(atom, site): (usize, &Vec3)| {
-                    (
-                        specimen.element,
-                        edges * site.add_scalar(0.123) + Vec3::ith(axis, shift * f64::from(atom == 0)),
-                    )
-                };
-                let atoms = sites.iter().enumerate().map(moved);
-                let forces = specimen.calculator.evaluate(&(edge * edges), atoms, Wanted::default())?.forces;
-                forces.into_iter().map(|force| Vec3::from(force) / shift).collect()
-            });
+                added.extend([(along + across, 0.5 * missing), (along - across, -0.5 * missing)]);
+            }
         }
-        let block = |site: Vec3| Mat3::from_fn(|row, axis| columns[axis][numbers[&key(site)]][row]);
-        let nearest_images = sites.iter().map(|site| site.map(|x| if x > 0.5 * edge { x - edge } else { x }));
-        let corners = nearest_images.clone().filter(|site| site.norm() > 0.65 * edge);
-        let noise =
-            corners.map(|site| block(site).amax()).fold(0.0, f64::max) * f64::from(specimen.is_noisy());
-        let least = (NEGLIGIBLE * block(Vec3::zeros()).amax()).max(3.0 * noise);
-        // The mean of opposite sites is a central difference, by the lattice's inversion symmetry.
-        let bonds = nearest_images.filter(|site| <[f64; 3]>::from(*site) > [0.0; 3]);
-        let bonds = bonds.map(|site| (site, 0.5 * (block(site) + block(-site)).symmetric_part()));
-        let bonds = Vec::from_iter(bonds.filter(|(_, stiffness)| stiffness.amax() > least));
-        let reach = bonds.iter().map(|(site, _)| (edges * site).norm()).fold(0.0, f64::max);
-        Ok(Self { bonds, reach, noise: noise * shift })
+        let negligible = ELASTIC_MISFIT * elastic(0, 0).amax() / (edge * edge);
+        if added.iter().any(|(_, stiffness)| stiffness.amax() > negligible) {
+            self.bonds.extend(added);
+        }
     }
+
+    /// Whether they serve for a cube with this edge.
+    pub(super) fn suit(&self, cells: u32) -> bool {
+        self.cells == cells || (self.is_complete && self.cells < cells)
+    }
+
+    pub(super) fn is_complete(&self) -> bool {
+        self.is_complete
+    }
+
+    /// The force constants on the grid that `to_grid` maps cubic coordinates to.
+    pub(super) fn on_grid(&self, to_grid: &Mat3) -> ForceConstants<3> {
+        let spring = |&(site, stiffness): &(Vec3, Mat3)| {
+            (<[i32; 3]>::from((to_grid * site).map(|entry| entry.round() as i32)), (stiffness, Vec3::zeros()))
+        };
+        let (offsets, springs) = self.bonds.iter().map(spring).unzip();
+        ForceConstants { offsets, springs, embedding: 0.0 }
+    }
+}
+
+/// What a site has in common with its periodic images.
+fn key(site: Vec3, cells: u32) -> [i32; 3] {
+    site.map(|x| ((2.0 * x).round() as i32).rem_euclid(2 * cells as i32)).into()
+}
+
+/// The force on each site of a cube for a unit move of the atom at its origin. Of the moves along axes that a
+/// symmetry relates, only the first is calculated.
+fn blocks(specimen: &Specimen, edges: &Mat3, cells: u32) -> Result<HashMap<[i32; 3], Mat3>, CalculatorError> {
+    let sites = specimen.sites(cells);
+    let cube = specimen.cube(edges, cells);
+    let shift = specimen.probing_move();
+    let symmetries = symmetries(edges);
+    let mut blocks: HashMap<_, _> = sites.iter().map(|&site| (key(site, cells), Mat3::zeros())).collect();
+    for axis in 0..3 {
+        let column = match symmetries.iter().find(|turn| axis > 0 && turn[(axis, 0)] > 1.0 - 1e-9) {
+            Some(turn) => {
+                let back = edges.lu().solve(&(turn.transpose() * edges)).expect("the cell has a volume");
+                sites.iter().map(|site| turn * blocks[&key(back * site, cells)].column(0)).collect()
+            }
+            None => {
+                let forces = specimen.forces(&cube.with_first_atom_moved(Vec3::ith(axis, shift)))?;
+                Vec::from_iter(forces.into_iter().map(|force| force / shift))
+            }
+        };
+        for (&site, force) in sites.iter().zip(column) {
+            blocks.entry(key(site, cells)).or_default().set_column(axis, &force);
+        }
+    }
+    Ok(blocks)
 }

@@ -1,33 +1,35 @@
-//! What a calculator's cubic cell shows: its rounding noise, its lattice constant and its energy density.
+//! What a calculator's cubic cell shows: its lattice constant and its energy density.
 
 use nalgebra::{Matrix6, Vector6};
-use qcbench_lattice::{Cubic, Mat3, Vec3, cubic_symmetries};
+use qcbench_lattice::{Mat3, cubic_symmetries};
 
 use super::polynomial::{Polynomial, listed, unit_strain};
-use super::{Calculated, CalculatorError, SharedCalculator, Wanted};
-use crate::MetalError;
+use super::specimen::Specimen;
+use super::{CalculatorError, Wanted};
+use crate::{GIGAPASCALS, MetalError, Readable};
 
 /// The strain for third derivatives. It spans the kinks that a table's second derivative has.
 const THIRD_ORDER_STRAIN: f64 = 6e-3;
-/// The strain for elastic constants from an exact stress. If they differ from those at the larger strain by
-/// more than `ROUGH`, the potential is a table with a noisy curvature, and those are taken.
+/// The least strain for elastic constants. If they differ from those at the larger strain by
+/// more than `ROUGH`, the potential has a noisy curvature, and those are taken.
 const TINY_STRAIN: f64 = 1e-5;
 const ROUGH: f64 = 0.0125;
-/// More noise than this, in eV for each atom, is rounding. Less can be the roughness of a table.
-const NOISY: f64 = 1e-9;
+/// Elastic constants that differ by more than this share between those strains and this one get a warning.
+const WIDE_STRAIN: f64 = 1e-2;
+const UNCERTAIN: f64 = 0.05;
+/// The third derivatives are then taken at this strain, which is that of the continuum near a core.
+const STRAIN_OF_DEFECTS: f64 = 3e-2;
 /// The search for the lattice constant moves by at most this fraction in a step, and takes at most so many.
 const LONGEST_STEP: f64 = 0.03;
-const STEPS: usize = 30;
+const STEPS: usize = 50;
 
-/// One element on a lattice, as a calculator describes it.
-#[derive(Clone, Debug)]
-pub(super) struct Specimen {
-    pub(super) calculator: SharedCalculator,
-    pub(super) element: &'static str,
-    pub(super) lattice: Cubic,
-    /// The rounding error of a total energy, in eV for each atom.
-    pub(super) noise: f64,
-    pub(super) has_atom_energies: bool,
+/// The energy of a crystal as a function of its strain.
+pub(super) struct Density {
+    /// The energy of an atom without that strain.
+    pub(super) site_energy: f64,
+    pub(super) polynomial: Polynomial,
+    /// The warning that the elastic constants depend on the strain that measures them.
+    pub(super) warning: Option<String>,
 }
 
 /// A strained cell's energy per volume, and its second Piola–Kirchhoff stress if the calculator has one.
@@ -39,98 +41,81 @@ struct Sample {
 }
 
 impl Specimen {
-    /// The sites of a cube with this many cubic cells along an edge, in units of a, from the origin on.
-    pub(super) fn sites(&self, cells: u32) -> Vec<Vec3> {
-        let halves = (0..8 * cells.pow(3))
-            .map(|index| qcbench_lattice::grid_point([0; 3], 2 * cells as i32, 1, index as i32));
-        halves.filter_map(|site| self.lattice.site_at(0.5 * Vec3::from(site.map(f64::from)))).collect()
+    /// The energy of an atom, and the stress if the calculator has one, in a cubic cell with these edges.
+    fn unit_cell(&self, edges: &Mat3) -> Result<(f64, Option<Mat3>), CalculatorError> {
+        let cell = self.cube(edges, 1);
+        let found = self.evaluate(&cell, Wanted::STRESS)?;
+        Ok((found.energy / cell.atom_count(), found.stress.map(|stress| Mat3::from(stress).symmetric_part())))
     }
 
-    /// Evaluates a cubic cell with these edges, whose atoms are shifted. The energy is that of one atom.
-    fn shifted_cell(&self, edges: &Mat3, shift: f64, wanted: Wanted) -> Result<Calculated, CalculatorError> {
-        let sites = self.sites(1);
-        let atoms = sites.iter().map(|site| (self.element, edges * site.add_scalar(shift)));
-        let found = self.calculator.evaluate(edges, atoms, wanted)?;
-        Ok(Calculated { energy: found.energy / sites.len() as f64, ..found })
-    }
-
-    /// The energy of an atom, and the stress if that is wanted and known, in a cubic cell with these edges.
-    fn cell(&self, edges: &Mat3, stress: bool) -> Result<(f64, Option<Mat3>), CalculatorError> {
-        let found = self.shifted_cell(edges, 0.1, Wanted { stress, atom_energies: false })?;
-        Ok((found.energy, found.stress.map(|stress| Mat3::from(stress).symmetric_part())))
-    }
-
-    /// Finds out whether the calculator has atomic energies. Also measures the noise, by fourth differences
-    /// of the energy, which would nearly vanish without it.
-    pub(super) fn examine(&mut self, constant: f64) -> Result<(), CalculatorError> {
-        let mut energies = Vec::new();
-        for step in 0..8 {
-            // Away from its minimum the energy changes in every step, however it is rounded.
-            let edges = Mat3::from_diagonal_element(constant * (1.04 + 1.3e-4 * f64::from(step)));
-            let found = self.shifted_cell(
-                &edges,
-                0.0537 * f64::from(step),
-                Wanted { stress: false, atom_energies: step == 0 },
-            )?;
-            self.has_atom_energies |= found.atom_energies.is_some();
-            energies.push(found.energy);
-        }
-        let squares = energies.windows(5).map(|e| (e[0] + e[4] - 4.0 * (e[1] + e[3]) + 6.0 * e[2]).powi(2));
-        self.noise = (squares.sum::<f64>() / (4.0 * 70.0)).sqrt();
-        Ok(())
-    }
-
-    /// Whether it computes with fewer digits than double precision has.
-    pub(super) fn is_noisy(&self) -> bool {
-        self.noise > NOISY
-    }
-
-    /// The strain for first derivatives, at which their rounding error is about that of their curvature.
+    /// The strain for differences of the energy, at which their rounding error is about that of their curvature.
     fn step(&self) -> f64 {
-        (0.2 * self.noise.cbrt()).clamp(2e-4, THIRD_ORDER_STRAIN)
+        (0.2 * self.noise.energy.cbrt()).clamp(2e-4, THIRD_ORDER_STRAIN)
+    }
+
+    /// The least strain at which the rounding of the calculator's own stress leaves three digits of its slope.
+    fn step_of_stress(&self) -> f64 {
+        (2e3 * self.noise.stress).clamp(TINY_STRAIN, THIRD_ORDER_STRAIN)
     }
 
     /// The lattice constant without stress that lies downhill from a guess.
     pub(super) fn lattice_constant(&self, guess: f64) -> Result<f64, MetalError> {
-        // The derivative of an atom's energy in ln a.
-        let slope = |logarithm: f64| -> Result<f64, CalculatorError> {
-            let at = |change: f64, stress| {
-                self.cell(&Mat3::from_diagonal_element((logarithm + change).exp()), stress)
-            };
+        // The derivative of an atom's energy in ln a, and its rounding error.
+        let slope = |logarithm: f64| -> Result<(f64, f64), CalculatorError> {
+            let at = |change: f64| self.unit_cell(&Mat3::from_diagonal_element((logarithm + change).exp()));
+            let volume = self.lattice.volume() * (3.0 * logarithm).exp();
             let step = self.step();
-            Ok(match at(0.0, true)?.1 {
-                Some(stress) => stress.trace() * self.lattice.volume() * (3.0 * logarithm).exp(),
-                None => (at(step, false)?.0 - at(-step, false)?.0) / (2.0 * step),
+            Ok(match at(0.0)?.1 {
+                Some(stress) => (stress.trace() * volume, 3.0 * self.noise.stress * volume),
+                None => ((at(step)?.0 - at(-step)?.0) / (2.0 * step), self.noise.energy / step),
             })
         };
-        let mut last = (guess.ln(), slope(guess.ln())?);
-        let mut change = -0.003 * last.1.signum();
+        let mut logarithm = guess.ln();
+        let mut last_slope = slope(logarithm)?.0;
+        let mut change = -0.003 * last_slope.signum();
+        // The latest points at which the energy falls and rises.
+        let mut sides = [f64::NEG_INFINITY, f64::INFINITY];
         for _ in 0..STEPS {
-            let next = (last.0 + change, slope(last.0 + change)?);
-            let curvature = (next.1 - last.1) / change;
-            change = if curvature > 0.0 { -next.1 / curvature } else { -LONGEST_STEP * next.1.signum() };
-            (change, last) = (change.clamp(-LONGEST_STEP, LONGEST_STEP), next);
-            if change.abs() < 1e-8 + 30.0 * self.noise {
-                return Ok((last.0 + change).exp());
+            sides[usize::from(last_slope > 0.0)] = logarithm;
+            // Where the stress jumps, as it does with neighbours on the cutoff, secants would go round in circles.
+            if !(sides[0]..sides[1]).contains(&(logarithm + change)) {
+                change = sides[0].midpoint(sides[1]) - logarithm;
+            }
+            if change.abs() < 1e-8 {
+                return Ok((logarithm + change).exp());
+            }
+            logarithm += change;
+            let (new_slope, noise) = slope(logarithm)?;
+            let curvature = (new_slope - last_slope) / change;
+            last_slope = new_slope;
+            change =
+                if curvature > 0.0 { -new_slope / curvature } else { -LONGEST_STEP * new_slope.signum() };
+            change = change.clamp(-LONGEST_STEP, LONGEST_STEP);
+            // Any further step would find its curvature from noise.
+            if curvature > 0.0 && new_slope.abs() <= 5.0 * noise {
+                return Ok((logarithm + change).exp());
             }
         }
         Err(MetalError::Unbound(self.lattice.name()))
     }
 
-    /// The energy of an atom, and the energy density, of the crystal whose cubic cell has these edges.
-    pub(super) fn density(&self, edges: &Mat3) -> Result<(f64, Polynomial), CalculatorError> {
+    /// The energy density of the crystal whose cubic cell has these edges.
+    pub(super) fn density(&self, edges: &Mat3) -> Result<Density, CalculatorError> {
         let mut strains = Strains { specimen: self, edges, symmetries: symmetries(edges), known: Vec::new() };
-        let (wide, units, stress) =
-            (THIRD_ORDER_STRAIN, [0, 1, 2, 3, 4, 5].map(unit_strain), strains.stress(Mat3::zeros())?);
-        let is_exact = strains.sample(Mat3::zeros())?.stress.is_some() && !self.is_noisy();
-        let mut secant = |step: f64| -> Result<Matrix6<f64>, CalculatorError> {
-            let column = |unit: &Mat3| {
-                Ok((strains.stress(step * unit)? - strains.stress(-step * unit)?) / (2.0 * step))
-            };
-            Ok(Matrix6::from_columns(&units.iter().map(column).collect::<Result<Vec<_>, _>>()?))
+        let units = [0, 1, 2, 3, 4, 5].map(unit_strain);
+        let stress = strains.stress(Mat3::zeros())?;
+        let has_stress = strains.sample(Mat3::zeros())?.stress.is_some();
+        let narrow = if has_stress { self.step_of_stress() } else { self.step() };
+        let local = strains.secant(narrow)?;
+        let mean = strains.secant(THIRD_ORDER_STRAIN)?;
+        let is_rough = (local - mean).amax() > ROUGH * mean.amax();
+        let stiffness = if is_rough { mean } else { local };
+        let warning = match is_rough {
+            true => dependence_on_strain([local, mean, strains.secant(WIDE_STRAIN)?], narrow),
+            false => None,
         };
-        let (local, mean) = (secant(if is_exact { TINY_STRAIN } else { self.step() })?, secant(wide)?);
-        let stiffness = if (local - mean).amax() > ROUGH * mean.amax() { mean } else { local };
+        // Across a ripple, the third derivatives are so large that the polynomial would have no minimum.
+        let wide = if warning.is_some() { STRAIN_OF_DEFECTS } else { THIRD_ORDER_STRAIN };
         let mut bend = |along: Mat3| -> Result<Vector6<f64>, CalculatorError> {
             Ok((strains.stress(wide * along)? + strains.stress(-wide * along)? - 2.0 * stress)
                 / (wide * wide))
@@ -151,9 +136,31 @@ impl Specimen {
                     .for_each(|&[p, q, r]| third[p][(q, r)] += value / 3.0);
             }
         }
-        let energy = strains.sample(Mat3::zeros())?.density * self.lattice.volume() * edges.determinant();
-        Ok((energy, Polynomial { stress, stiffness: stiffness.symmetric_part(), third }))
+        Ok(Density {
+            site_energy: strains.sample(Mat3::zeros())?.density * self.lattice.volume() * edges.determinant(),
+            polynomial: Polynomial { stress, stiffness: stiffness.symmetric_part(), third },
+            warning,
+        })
     }
+}
+
+/// A warning if the stiffnesses of a cubic crystal differ much between strains from `narrow` on.
+fn dependence_on_strain(stiffnesses: [Matrix6<f64>; 3], narrow: f64) -> Option<String> {
+    let range = |entry: (usize, usize)| {
+        let values = stiffnesses.map(|stiffness| GIGAPASCALS * stiffness[entry]);
+        [f64::min, f64::max].map(|extreme| values.into_iter().fold(values[0], extreme))
+    };
+    let ranges = [(0, 0), (0, 1), (3, 3)].map(range);
+    // A constant that is nearly zero is compared on the scale of C₁₁.
+    let is_uncertain = |&[least, most]: &[f64; 2]| most - least > UNCERTAIN * most.max(0.1 * ranges[0][1]);
+    ranges.iter().any(is_uncertain).then(|| {
+        let [c11, c12, c44] = ranges.map(|range| format!("{:.0} to {:.0}", Readable(range[0]), Readable(range[1])));
+        format!(
+            "the elastic constants depend on the strain that measures them, since the calculator's energy is not \
+             smooth: for strains from {narrow:.0e} to {WIDE_STRAIN:.0e}, C11 = {c11}, C12 = {c12} and C44 = {c44} GPa; \
+             those at {THIRD_ORDER_STRAIN:.0e} are used"
+        )
+    })
 }
 
 /// The rotations and reflections that leave a cubic cell with these edges as it is.
@@ -183,7 +190,7 @@ impl Strains<'_> {
         }
         let stretch =
             (Mat3::identity() + 2.0 * strain).cholesky().expect("the strains are small").l().transpose();
-        let (energy, stress) = self.specimen.cell(&(stretch * self.edges), true)?;
+        let (energy, stress) = self.specimen.unit_cell(&(stretch * self.edges))?;
         let inverse = stretch.try_inverse().unwrap_or_default();
         self.known.push(Sample {
             strain,
@@ -191,6 +198,16 @@ impl Strains<'_> {
             stress: stress.map(|stress| stretch.determinant() * inverse * stress * inverse.transpose()),
         });
         Ok(self.known[self.known.len() - 1])
+    }
+
+    /// The slope of the stress between the strains ±`step`, in Voigt's notation.
+    fn secant(&mut self, step: f64) -> Result<Matrix6<f64>, CalculatorError> {
+        let mut slopes = Matrix6::zeros();
+        for index in 0..6 {
+            let strain = step * unit_strain(index);
+            slopes.set_column(index, &((self.stress(strain)? - self.stress(-strain)?) / (2.0 * step)));
+        }
+        Ok(slopes)
     }
 
     /// The stress in Voigt's notation, from the calculator or else from differences of the energy.

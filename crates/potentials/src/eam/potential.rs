@@ -50,7 +50,7 @@ pub enum MetalError {
         "this element has no tabulated volume: give a guess of its lattice constant, as `a` in [crystal]"
     )]
     NoGuess,
-    /// A calculator's forces reach further than this many Å.
+    /// A calculator's forces reach further than this many Å. Nothing returns this, since any reach is allowed.
     #[error(
         "the calculator's forces reach further than {0:.0} Å: say with `reach` in [potential] how far they matter"
     )]

@@ -14,6 +14,8 @@ use crate::{
 const SURPRISING: f64 = 0.1;
 /// Without a guess, one that differs by this much is refused. So is a surprising one if a nearer one is unstable.
 const FAR: f64 = 0.25;
+/// A stacking-fault energy is negative below this many mJ/m². A short cutoff makes it zero, but for rounding.
+const NEGATIVE_FAULT: f64 = -0.05;
 /// eV/Å² in mJ/m².
 const MILLIJOULES_PER_SQUARE_METRE: f64 = 16_021.766_34;
 
@@ -84,9 +86,9 @@ impl Host {
         let symbols: Vec<_> = symbols.collect::<Result<_, _>>()?;
         let measured = measured_constant(&Element::without_mass(symbols[0]), lattice);
         let start = guess.or(measured).ok_or(MetalError::NoGuess)?;
-        let crystal = ProbedCrystal::relaxed(calculator, symbols, lattice, start, reach)?;
+        let (crystal, warnings) = ProbedCrystal::relaxed(calculator, symbols, lattice, start, reach)?;
         let constant = crystal.edges.m11;
-        let mut host = Self::checked(Solid::Probed(crystal), lattice, constant, Vec::new())?;
+        let mut host = Self::checked(Solid::Probed(crystal), lattice, constant, warnings)?;
         host.warnings.extend(host.surprise(guess, measured));
         Ok(host)
     }
@@ -136,7 +138,7 @@ impl Host {
     pub fn in_cell(&mut self, cell: &Mat3, is_loaded: bool) -> Result<Solid, MetalError> {
         let metal = match &self.solid {
             Solid::Embedded(crystal) => crystal.metal(),
-            Solid::Probed(crystal) => return crystal.in_cell(cell).map(Solid::Probed),
+            Solid::Probed(crystal) => return Ok(Solid::Probed(crystal.in_cell(cell)?)),
         };
         let (repaired, warning) =
             is_loaded.then(|| repairs::move_jumps(metal, self.lattice, cell)).flatten().unzip();
@@ -144,24 +146,57 @@ impl Host {
         Ok(Solid::Embedded(EamCrystal::new(repaired.as_ref().unwrap_or(metal), self.lattice, cell)))
     }
 
-    /// The energy that an atom gains in the crystal, in eV.
+    /// Prepares for a result that needs the energy of each atom. A calculator's get a warning if they are faulty.
     ///
     /// # Errors
-    /// If a calculator fails on a free atom.
-    pub fn cohesive_energy(&self) -> Result<f64, CalculatorError> {
+    /// If a calculator fails.
+    pub fn examine_atom_energies(&mut self) -> Result<(), MetalError> {
+        if let Solid::Probed(crystal) = &mut self.solid {
+            self.warnings.extend(crystal.examine_atom_energies()?);
+        }
+        Ok(())
+    }
+
+    /// The energy that an atom gains in the crystal, in eV. If a calculator fails on a free atom, it is NaN and
+    /// gets a warning.
+    ///
+    /// # Errors
+    /// If a calculator's budget is used up.
+    pub fn cohesive_energy(&mut self) -> Result<f64, CalculatorError> {
         let free_atom = match &self.solid {
-            Solid::Embedded(crystal) => crystal.metal().free_atom_energy(),
-            Solid::Probed(crystal) => crystal.free_atom_energy()?,
+            Solid::Embedded(crystal) => Ok(crystal.metal().free_atom_energy()),
+            Solid::Probed(crystal) => crystal.free_atom_energy(),
         };
-        Ok(free_atom - self.solid.site_energy())
+        match free_atom {
+            Ok(energy) => Ok(energy - self.solid.site_energy()),
+            Err(cause @ (CalculatorError::Failed(_) | CalculatorError::NotFinite { .. })) => {
+                self.warnings.push(format!("`cohesive_energy` is not known, since on a free atom {cause}"));
+                Ok(f64::NAN)
+            }
+            Err(other) => Err(other),
+        }
     }
 
     /// The energy of the intrinsic stacking fault of an fcc crystal in mJ/m², with the spacing of the
-    /// planes relaxed. It is NaN if a calculator fails.
-    pub fn stacking_fault_energy(&self) -> Option<f64> {
-        (self.lattice == Cubic::Fcc).then(|| {
-            MILLIJOULES_PER_SQUARE_METRE * self.solid.intrinsic_fault_energy(self.material.lattice_constant)
-        })
+    /// planes relaxed. A negative one gets a warning.
+    ///
+    /// # Errors
+    /// If a calculator fails.
+    pub fn stacking_fault_energy(&mut self) -> Result<Option<f64>, CalculatorError> {
+        if self.lattice != Cubic::Fcc {
+            return Ok(None);
+        }
+        let energy =
+            MILLIJOULES_PER_SQUARE_METRE * self.solid.intrinsic_fault_energy(self.material.lattice_constant);
+        self.solid.check()?;
+        if energy < NEGATIVE_FAULT {
+            self.warnings.push(format!(
+                "the stacking-fault energy is negative, {:.1} mJ/m²: this potential prefers hcp stacking to fcc, so \
+                 its dislocations split without limit",
+                Readable(energy)
+            ));
+        }
+        Ok(Some(energy))
     }
 
     /// A warning if the lattice constant is far from the guess or, without a guess, from the measured value.

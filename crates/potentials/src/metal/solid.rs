@@ -1,6 +1,8 @@
 use qcbench_lattice::{Mat3, Vec3};
 
-use crate::{Bulk, EamCrystal, Element, ForceConstants, Jumps, ProbedCrystal, Response};
+use crate::{
+    Bulk, CalculatorError, Calls, EamCrystal, Element, ForceConstants, Jumps, ProbedCrystal, Response, Traits,
+};
 
 /// A homogeneous metal, with lengths in Å. Deformation gradients are measured from this state.
 #[derive(Clone, Debug)]
@@ -27,9 +29,50 @@ impl Solid {
         if let Self::Embedded(crystal) = self { Some(crystal) } else { None }
     }
 
-    /// The crystal, if its potential is a calculator.
-    pub fn probed(&self) -> Option<&ProbedCrystal> {
-        if let Self::Probed(crystal) = self { Some(crystal) } else { None }
+    /// What its potential costs, how noisy it is, and what it can give.
+    pub fn traits(&self) -> Traits {
+        match self {
+            Self::Embedded(_) => Traits::OWN,
+            Self::Probed(crystal) => Traits::of_calculator(crystal.noise()),
+        }
+    }
+
+    /// All that has been asked of its potential so far, if that is counted.
+    pub fn calls(&self) -> Option<Calls> {
+        match self {
+            Self::Embedded(_) => None,
+            Self::Probed(crystal) => Some(crystal.calculator().calls()),
+        }
+    }
+
+    /// Reports once why its potential has given NaN, if it has.
+    ///
+    /// # Errors
+    /// If a calculator has failed or has used up its budget.
+    pub fn check(&self) -> Result<(), CalculatorError> {
+        match self {
+            Self::Embedded(_) => Ok(()),
+            Self::Probed(crystal) => crystal.calculator().check(),
+        }
+    }
+
+    /// The force constants for a periodic cube with an edge of so many cubic cells, on the grid of the primitive
+    /// vectors `basis`. If they had to be measured, also the stiffness of their softest phonon.
+    ///
+    /// # Errors
+    /// If a calculator fails.
+    pub fn force_constants_in_cube(
+        &self,
+        cells: u32,
+        basis: &Mat3,
+    ) -> Result<(ForceConstants<3>, Option<f64>), CalculatorError> {
+        Ok(match self {
+            Self::Embedded(crystal) => (crystal.force_constants(basis), None),
+            Self::Probed(crystal) => {
+                let (constants, softest) = crystal.force_constants_in_cube(cells, basis)?;
+                (constants, Some(softest))
+            }
+        })
     }
 
     /// The volume of an atom.

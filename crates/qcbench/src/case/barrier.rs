@@ -34,7 +34,7 @@ pub struct Barrier {
 }
 
 impl Barrier {
-    pub(super) fn of(solved: Solved) -> Self {
+    pub(crate) fn of(solved: Solved) -> Self {
         let found = solved.solution.barrier.clone().expect("a jump has a barrier");
         Self {
             barrier: found.forward,
@@ -116,7 +116,7 @@ pub struct CriticalStress {
 }
 
 impl CriticalStress {
-    pub(super) fn of(
+    pub(crate) fn of(
         Glided { found, method, parameters, dof, calls, estimated_error, tolerance, .. }: Glided,
     ) -> Self {
         Self {

@@ -70,6 +70,16 @@ impl CaseBuilder {
         self.set("potential", "reach", distance)
     }
 
+    /// The most atoms that a calculator is given in one cell.
+    pub fn max_atoms(self, atoms: u32) -> Self {
+        self.set("potential", "max_atoms", atoms)
+    }
+
+    /// How often a calculator may be called.
+    pub fn max_calls(self, calls: u32) -> Self {
+        self.set("potential", "max_calls", calls)
+    }
+
     /// A guess of the lattice constant in Å, for a potential with several stable ones. The key is `a`.
     pub fn lattice_constant_near(self, guess: f64) -> Self {
         self.set("crystal", "a", guess)

@@ -11,7 +11,7 @@ mod stability;
 
 use std::path::Path;
 
-use crate::{Catalogue, Error, Event, Tolerance};
+use crate::{CalculatorError, Catalogue, Error, Event, Tolerance};
 pub use atoms::Atoms;
 pub use barrier::{Barrier, CriticalStress};
 pub use builder::{CaseBuilder, Lattice};
@@ -94,7 +94,9 @@ impl Case {
         tolerance: Option<Tolerance>,
         mut listener: impl FnMut(Event),
     ) -> Result<Relaxed, Error> {
-        self.0.solve(tolerance, &mut listener).map(Relaxed)
+        let solved = self.0.solve(tolerance, &mut listener)?;
+        require_finished(solved.stopped_by.as_ref())?;
+        Ok(Relaxed(solved))
     }
 
     /// Finds the barrier to the case's final state, at its own sizes or to a tolerance in eV. A dislocation
@@ -118,7 +120,9 @@ impl Case {
         energy_tolerance: Option<f64>,
         mut listener: impl FnMut(Event),
     ) -> Result<Barrier, Error> {
-        self.0.barrier(energy_tolerance, &mut listener).map(Barrier::of)
+        let solved = self.0.barrier(energy_tolerance, &mut listener)?;
+        require_finished(solved.stopped_by.as_ref())?;
+        Ok(Barrier::of(solved))
     }
 
     /// Finds the stress at which the case's dislocation starts to glide: at the case's own sizes, or to 2% if it
@@ -141,7 +145,9 @@ impl Case {
         stress_tolerance: Option<f64>,
         mut listener: impl FnMut(Event),
     ) -> Result<CriticalStress, Error> {
-        self.0.critical_stress(stress_tolerance, &mut listener).map(CriticalStress::of)
+        let glided = self.0.critical_stress(stress_tolerance, &mut listener)?;
+        require_finished(glided.stopped_by.as_ref())?;
+        Ok(CriticalStress::of(glided))
     }
 
     /// The constants of the case's perfect metal. The case needs no defect and no method for this.
@@ -168,5 +174,13 @@ impl Case {
     /// If the case is impossible, in a metal, or too large for a dense matrix, or has no equilibrium.
     pub fn spectrum(&self, strain: Option<f64>) -> Result<Spectrum, Error> {
         Spectrum::of(&self.0.operator(strain)?)
+    }
+}
+
+/// Fails if a calculator has ended a solve before its tolerance was met.
+fn require_finished(stopped_by: Option<&CalculatorError>) -> Result<(), Error> {
+    match stopped_by {
+        Some(cause) => Err(Error::Solve(cause.clone().into())),
+        None => Ok(()),
     }
 }

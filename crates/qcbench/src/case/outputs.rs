@@ -64,7 +64,7 @@ impl Case {
 }
 
 impl CriticalStress {
-    fn fields(&self) -> Fields {
+    pub(crate) fn fields(&self) -> Fields {
         let mut fields = Fields::default();
         let stress = in_unit(4, "GPa");
         fields.number("critical_stress", self.stress, |value| with_error(value, self.estimated_error, "GPa"));
@@ -77,8 +77,7 @@ impl CriticalStress {
         fields.number("stress_tolerance", self.tolerance, |tolerance| format!("{tolerance:.1e} GPa"));
         fields.plain("newton_steps", json!(self.work.newton_steps));
         fields.plain("linear_iterations", json!(self.work.linear_iterations));
-        fields.plain("force_calls", json!(self.force_calls));
-        fields.plain("atoms_evaluated", json!(self.atoms_evaluated));
+        fields.calls(self.force_calls, self.atoms_evaluated);
         fields.warnings(&self.warnings);
         fields
     }
@@ -93,12 +92,17 @@ impl Material {
     pub(crate) fn fields(&self, of_case: Vec<String>) -> Fields {
         let mut fields = Fields::default();
         fields.number("lattice_constant", self.lattice_constant, in_unit(6, "Å"));
-        fields.number("cohesive_energy", self.cohesive_energy, in_unit(6, "eV"));
+        fields.number(
+            "cohesive_energy",
+            Some(self.cohesive_energy).filter(|energy| energy.is_finite()),
+            in_unit(6, "eV"),
+        );
         fields.number("site_energy", self.site_energy, in_unit(6, "eV"));
         for (name, modulus) in [("c11", self.c11), ("c12", self.c12), ("c44", self.c44)] {
             fields.number(name, modulus, in_unit(1, "GPa"));
         }
         fields.number("stacking_fault_energy", self.stacking_fault_energy, in_unit(1, "mJ/m²"));
+        fields.calls(self.force_calls, self.atoms_evaluated);
         fields.warnings(&[of_case, self.warnings.clone()].concat());
         fields
     }
@@ -117,6 +121,7 @@ impl CriticalStrain {
         fields.plain("dof", json!(self.dof));
         fields.plain("factorisations", json!(self.factorisations));
         fields.plain("linear_iterations", json!(self.linear_iterations));
+        fields.calls(None, None);
         fields.warnings(&of_case);
         fields
     }
@@ -179,6 +184,5 @@ fn numerics(fields: &mut Fields, relaxed: &Relaxed, error: Option<f64>) {
     fields.plain("linear_iterations", json!(work.linear_iterations));
     fields.plain("factorisations", json!(work.factorisations));
     fields.plain("direct_fallback", json!(work.direct_fallback));
-    fields.plain("force_calls", json!(relaxed.force_calls()));
-    fields.plain("atoms_evaluated", json!(relaxed.atoms_evaluated()));
+    fields.calls(relaxed.force_calls(), relaxed.atoms_evaluated());
 }

@@ -70,7 +70,8 @@ impl<const U: usize> Newton<U> {
         Err(SolverError::NoSaddle)
     }
 
-    /// The bottom of the shallow dip that `start` lies in, if that is close by along the `flat` mode.
+    /// A level state near `start` on a top that is `flat` along this mode, if there is one. It may be the bottom of
+    /// a shallow dip.
     pub(super) fn flat_top(
         &mut self,
         system: &dyn System<U>,
@@ -84,6 +85,14 @@ impl<const U: usize> Newton<U> {
             return Ok(None);
         }
         let mut state = drag.held(Saddle { mode: flat.direction.clone(), ..start.clone() })?;
+        // The curvature of a flat top says little, and its shoulders are stiffer.
+        let rise = 0.5 * slope(&state).powi(2) / climb.flat_curvature;
+        let is_balanced = max_norm(&state.gradient) <= climb.force_tolerance;
+        if rise <= climb.energy_tolerance || (is_balanced && drag.newton.is_negligible(rise, system)) {
+            return Ok(Some(state));
+        } else if flat.curvature() <= 0.0 {
+            return Ok(None);
+        }
         for _ in 0..STEPS_IN_DIP {
             let way = -slope(&state) / flat.curvature();
             let gain = 0.5 * way * way * flat.curvature();

@@ -29,7 +29,7 @@ pub struct Climb {
     pub force_tolerance: f64,
     /// It also ends once the energy is expected to change by less than this.
     pub energy_tolerance: f64,
-    /// A dip with a lower curvature than this is too shallow to matter. Its bottom counts as the top of a hump.
+    /// A top with a lower curvature than this, of either sign, is flat. A dip in it is too shallow to matter.
     pub flat_curvature: f64,
 }
 
@@ -142,7 +142,7 @@ impl<const U: usize> Newton<U> {
         for _ in 0..MAX_ROUNDS {
             hessian.update(&state.u);
             let softest = self.softest_mode(&*hessian, state.mode.clone(), Care::ROUGH);
-            if (0.0..climb.flat_curvature).contains(&softest.curvature())
+            if softest.curvature().abs() < climb.flat_curvature
                 && let Some(top) = self.flat_top(system, &state, &softest, climb)?
             {
                 return Ok(top);

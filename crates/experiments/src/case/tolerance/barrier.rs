@@ -12,7 +12,7 @@ use crate::{Error, Event};
 
 /// The goal of a case that has neither a method nor a tolerance. Peierls barriers span several decades.
 pub(crate) fn default_goal(model: &Model) -> Goal {
-    match (model.space(), model.has_costly_forces()) {
+    match (model.space(), model.traits().is_costly) {
         (Space::Dislocation, false) => Goal::by_default(1e-5, 0.01),
         (Space::Dislocation, true) => Goal::by_default(5e-4, 0.01),
         (_, false) => Goal::by_default(1e-3, 1e-3),
@@ -26,13 +26,18 @@ pub(crate) fn solve_to(
     listener: &mut dyn FnMut(Event),
 ) -> Result<Solved, Error> {
     let crystal = request.model.jump().expect("a barrier has a jump");
-    let ladder = Ladder::new(request, request.fastest_for_energies())?;
+    let ladder = Ladder::new(request, request.fastest_for_energies())?.starting_tiny();
     let mut height = Height { crystal, ladder: &ladder, latest: None };
-    let Converged { last, error, tolerance, shortfall, .. } = converge(&mut height, &ladder, goal, listener)?;
+    let Converged { last, error, tolerance, shortfall, stopped_by, .. } =
+        converge(&mut height, &ladder, goal, listener)?;
     let Size { parameters, found: mut solution } = last;
     solution.estimated_energy_error = error;
     solution.warnings.extend(shortfall);
-    Ok(Solved { tolerance: Some(Tolerance::Energy(tolerance)), ..ladder.result(parameters, solution) })
+    Ok(Solved {
+        tolerance: Some(Tolerance::Energy(tolerance)),
+        stopped_by,
+        ..ladder.result(parameters, solution)
+    })
 }
 
 struct Height<'a> {
@@ -54,7 +59,7 @@ impl Quantity for Height<'_> {
 
     fn solve(&mut self, parameters: &Parameters, _: &[Size<Equilibrium>]) -> Result<Equilibrium, SolveError> {
         let mut options = self.ladder.request.options;
-        options.estimate_error = false;
+        options.estimate_error = self.crystal.traits().is_costly;
         let found = self.crystal.barrier(
             self.ladder.method.as_ref(),
             parameters,
@@ -80,11 +85,23 @@ impl Quantity for Height<'_> {
         (routes[0] == routes[1]).then_some(if forward.abs() >= reverse.abs() { forward } else { reverse })
     }
 
+    fn is_large_enough(&self, found: &Equilibrium, tolerance: f64) -> bool {
+        energy::is_large_enough(found, tolerance)
+    }
+
+    fn guessed_error(&self, found: &Equilibrium) -> Option<f64> {
+        found.estimated_energy_error
+    }
+
     fn noise(&self, found: &Equilibrium) -> f64 {
         energy::noise(self.crystal, &self.ladder.request.options, found)
     }
 
+    fn cause_of_noise(&self, found: &Equilibrium) -> &'static str {
+        energy::cause_of_noise(found)
+    }
+
     fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {
-        self.crystal.has_costly_forces().then(|| bar_of_two_sizes(error, tolerance))
+        self.crystal.traits().is_costly.then(|| bar_of_two_sizes(error, tolerance))
     }
 }

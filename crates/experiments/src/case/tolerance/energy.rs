@@ -13,7 +13,7 @@ use qcbench_methods::{
 };
 use qcbench_solvers::{SolverError, SolverOptions};
 
-use super::growth::{Converged, Quantity, Size, bar_of_two_sizes, converge};
+use super::growth::{Converged, Quantity, ROUNDING, Size, bar_of_two_sizes, converge};
 use super::ladder::{Ladder, Request};
 use super::{Goal, Tolerance};
 use crate::case::solved::Solved;
@@ -27,13 +27,17 @@ const SCOUTING: Goal = Goal::by_default(1e-2, 5e-4);
 const MAX_FALLS: usize = 2;
 /// From one size to the next, the principal values of one state's dipole change by less than this share.
 const SAME_DIPOLE: f64 = 0.03;
+/// The same between the tiny cells of a costly potential.
+const SAME_DIPOLE_IF_TINY: f64 = 0.25;
+/// In a tiny cell a defect and its images may interact by this many eV, even if they strain nothing.
+const BETWEEN_NEAR_IMAGES: f64 = 2e-3;
 /// A compact core's error at the second size is less than this many times the change from the first. In 26 public
 /// tables of BCC metals, a screw's was about half that change, and at most 3.1 times.
 const ERROR_PER_CHANGE: f64 = 4.0;
 
 /// The goal of a case that has neither a method nor a tolerance.
 pub(crate) fn default_goal(model: &Model) -> Goal {
-    Goal::by_default(if model.has_costly_forces() { 1e-2 } else { 1e-3 }, 2e-4)
+    Goal::by_default(if model.traits().is_costly { 1e-2 } else { 1e-3 }, 2e-4)
 }
 
 pub(crate) fn solve_to(
@@ -46,15 +50,16 @@ pub(crate) fn solve_to(
             "--energy-tolerance is for defects in metals; in the plane, --tolerance bounds the error".into(),
         )
     })?;
-    let is_compact_in_table = request.is_compact_point_defect() && !crystal.has_costly_forces();
+    let is_compact_in_table = request.is_compact_point_defect() && !crystal.traits().is_costly;
     let is_flexible = goal.absolute < FLEXIBLE_BELOW && is_compact_in_table;
     let ladder =
-        Ladder::new(request, if is_flexible { Arc::new(Flexible) } else { request.fastest_for_energies() })?;
+        Ladder::new(request, if is_flexible { Arc::new(Flexible) } else { request.fastest_for_energies() })?
+            .starting_tiny();
     let mut energy = Energy::new(crystal, &ladder, goal);
     if is_compact_in_table && !ladder.method.equations().are_periodic() {
         energy.scout()?;
     }
-    let Converged { last, previous, error, tolerance, shortfall } =
+    let Converged { last, previous, error, tolerance, shortfall, stopped_by } =
         converge(&mut energy, &ladder, goal, listener)?;
     let Size { parameters, found: mut solution } = last;
     if let Some(previous) = previous.filter(|_| ladder.method.equations().are_periodic()) {
@@ -62,7 +67,11 @@ pub(crate) fn solve_to(
     }
     solution.estimated_energy_error = error;
     solution.warnings.extend(energy.other_state.into_iter().chain(shortfall));
-    Ok(Solved { tolerance: Some(Tolerance::Energy(tolerance)), ..ladder.result(parameters, solution) })
+    Ok(Solved {
+        tolerance: Some(Tolerance::Energy(tolerance)),
+        stopped_by,
+        ..ladder.result(parameters, solution)
+    })
 }
 
 /// A periodic cell's dipole has an error of order 1/n³, which two cells remove.
@@ -147,7 +156,7 @@ impl<'a> Energy<'a> {
 
     /// Whether the next size starts afresh. That goes on for as long as the two starts disagree.
     fn starts_afresh(&self, earlier_sizes: usize) -> bool {
-        earlier_sizes < if self.crystal.has_costly_forces() { 2 } else { 3 } || self.other_state.is_some()
+        earlier_sizes < if self.crystal.traits().is_costly { 2 } else { 3 } || self.other_state.is_some()
     }
 
     /// Whether a fresh start is so close to the size before it that both are in one state.
@@ -155,14 +164,16 @@ impl<'a> Energy<'a> {
         let previous = &sizes[sizes.len() - 1].found;
         let value = self.value(previous);
         let change = self.value(fresh) - value;
+        let is_tiny = self.crystal.traits().is_costly && sizes.len() == 1;
         let is_expected = match sizes {
             [.., earlier, _] => (0.0..=1.0).contains(&(change / (value - self.value(&earlier.found)))),
-            _ => self.crystal.has_costly_forces() || change.abs() <= SCOUTING.relative * value.abs(),
+            _ => is_tiny || change.abs() <= SCOUTING.relative * value.abs(),
         };
         let dipoles = principal_dipoles(previous);
+        let same_dipole = if is_tiny { SAME_DIPOLE_IF_TINY } else { SAME_DIPOLE };
         fresh.breakdown.is_none()
             && fresh.final_state == previous.final_state
-            && (principal_dipoles(fresh) - dipoles).norm() <= SAME_DIPOLE * dipoles.norm()
+            && (principal_dipoles(fresh) - dipoles).norm() <= same_dipole * dipoles.norm()
             && (is_expected || change.abs() <= self.goal.for_value(value))
     }
 
@@ -203,14 +214,14 @@ impl Quantity for Energy<'_> {
     ) -> Result<Equilibrium, SolveError> {
         let Request { model, mut options, .. } = *self.ladder.request;
         let method = self.ladder.method.as_ref();
-        options.estimate_error = false;
+        options.estimate_error = self.crystal.traits().is_costly;
         self.has_just_fallen = false;
         let Some(previous) = sizes.last().map(|size| &size.found) else {
             return model.attempt(method, parameters, &options, self.scouted.as_ref());
         };
         if !self.starts_afresh(sizes.len()) {
             // An unstable mode lies at the defect, so the smaller sizes have shown any.
-            options.is_provisional = self.crystal.has_costly_forces() && method.equations().have_energy();
+            options.is_provisional = self.crystal.traits().is_costly && method.equations().have_energy();
             let mut carried = model.attempt(method, parameters, &options, Some(&previous.displacement))?;
             carried.is_saddle |= options.is_provisional && previous.is_saddle;
             return Ok(carried);
@@ -239,12 +250,24 @@ impl Quantity for Energy<'_> {
         (!self.has_just_fallen).then(|| self.value(fine) - self.value(&coarse.found))
     }
 
+    fn is_large_enough(&self, found: &Equilibrium, tolerance: f64) -> bool {
+        is_large_enough(found, tolerance)
+    }
+
+    fn guessed_error(&self, found: &Equilibrium) -> Option<f64> {
+        found.estimated_energy_error
+    }
+
     fn noise(&self, found: &Equilibrium) -> f64 {
         noise(self.crystal, &self.ladder.request.options, found)
     }
 
+    fn cause_of_noise(&self, found: &Equilibrium) -> &'static str {
+        cause_of_noise(found)
+    }
+
     fn confirmed_by_one_change(&self, change: f64, error: f64, tolerance: f64) -> Option<f64> {
-        if self.crystal.has_costly_forces() {
+        if self.crystal.traits().is_costly {
             return Some(bar_of_two_sizes(error, tolerance));
         }
         let error = error.max(ERROR_PER_CHANGE * change.abs());
@@ -255,8 +278,9 @@ impl Quantity for Energy<'_> {
 /// The force in eV/Å that costs a tenth of an energy's goal at most. A dislocation has softer modes.
 pub(crate) fn force_tolerance(model: &Model, goal: Goal) -> f64 {
     let stiffness =
-        if model.space() == Space::Dislocation && !model.has_costly_forces() { 1000.0 } else { 300.0 };
-    (goal.absolute / stiffness).sqrt().clamp(1e-6, 3e-3)
+        if model.space() == Space::Dislocation && !model.traits().is_costly { 1000.0 } else { 300.0 };
+    let loosest = if model.traits().is_costly { 2e-2 } else { 3e-3 };
+    (goal.absolute / stiffness).sqrt().clamp(1e-6, loosest)
 }
 
 /// The energy that the forces at the end of a solve may still hold. A start from a smaller size has small forces on
@@ -267,5 +291,24 @@ pub(crate) fn left_in_forces(goal: Goal) -> f64 {
 
 /// The error of an energy or a barrier that no size removes.
 pub(super) fn noise(crystal: &Crystal, options: &SolverOptions, found: &Equilibrium) -> f64 {
-    found.energy_noise + crystal.least_energy_error(found.residual).max(options.energy_tolerance)
+    found.calculator_error.total() + crystal.least_energy_error(found.residual).max(options.energy_tolerance)
+}
+
+/// Whether the signs of a size's own error are within a tolerance. Two tiny sizes may agree by chance.
+pub(super) fn is_large_enough(found: &Equilibrium, tolerance: f64) -> bool {
+    match (found.properties, found.cell_energy) {
+        (Some(Properties::Point { formation_energy, .. }), Some(cell_energy)) => {
+            (formation_energy - cell_energy).abs().max(BETWEEN_NEAR_IMAGES) <= tolerance
+        }
+        _ => found.estimated_energy_error.is_none_or(|guess| guess <= tolerance),
+    }
+}
+
+/// Where the error that no size removes comes from.
+pub(super) fn cause_of_noise(found: &Equilibrium) -> &'static str {
+    if found.calculator_error.surface > found.calculator_error.rounding {
+        "the atoms feel the surface of the cluster; give a longer `reach` in [potential]"
+    } else {
+        ROUNDING
+    }
 }

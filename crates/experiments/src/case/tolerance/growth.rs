@@ -1,6 +1,8 @@
 //! The loop over sizes, for any quantity.
 
 use qcbench_methods::{Breakdown, Parameters, SolveError};
+use qcbench_potentials::CalculatorError;
+use qcbench_solvers::SolverError;
 
 use super::Goal;
 use super::convergence::{Change, Convergence};
@@ -13,8 +15,13 @@ const BROKEN_SIZES: usize = 4;
 const AFTER_BREAKDOWN: f64 = 1.5;
 /// The next size is chosen for this share of the tolerance, since a near miss costs a further size.
 const AIM: f64 = 0.7;
+const COSTLY_AIM: f64 = 0.8;
 /// The error has stopped falling once this many sizes in a row have not lowered it by a fifth.
 const PATIENCE: usize = 3;
+
+/// The usual cause of an error that no size removes.
+pub(super) const ROUNDING: &str =
+    "the potential rounds the energy or lets it jump, or the forces are not converged far enough";
 
 /// A result that converges as the size grows.
 pub(super) trait Quantity {
@@ -46,6 +53,11 @@ pub(super) trait Quantity {
         Some(self.value(fine) - self.value(&coarse.found))
     }
 
+    /// A guess of the error from this size alone, if there is one.
+    fn guessed_error(&self, _found: &Self::Found) -> Option<f64> {
+        None
+    }
+
     /// The part of the error that no size removes.
     fn noise(&self, _found: &Self::Found) -> f64 {
         0.0
@@ -53,7 +65,12 @@ pub(super) trait Quantity {
 
     /// Where that part comes from.
     fn cause_of_noise(&self, _found: &Self::Found) -> &'static str {
-        "the potential rounds the energy or lets it jump, or the forces are not converged far enough"
+        ROUNDING
+    }
+
+    /// Whether a size is large enough that its agreement with one other size means anything.
+    fn is_large_enough(&self, _found: &Self::Found, _tolerance: f64) -> bool {
+        true
     }
 
     /// The error bar that a single change confirms, if one is enough. `error` is what that change implies.
@@ -93,8 +110,10 @@ pub(super) struct Converged<T> {
     pub(super) error: Option<f64>,
     /// The tolerance, in the unit of the result.
     pub(super) tolerance: f64,
-    /// The warning that a default tolerance is not met.
+    /// The warning that the tolerance is not met.
     pub(super) shortfall: Option<String>,
+    /// The failure of a calculator, or the end of its budget, that has cut the sizes short.
+    pub(super) stopped_by: Option<CalculatorError>,
 }
 
 /// The sizes so far that lie in one state, and the changes between them.
@@ -106,11 +125,20 @@ struct Series<T> {
     idle_sizes: usize,
     /// How far the result moved when this state took over from another.
     leap: f64,
+    /// The error bar of the latest size, should the search have to end there.
+    bar: Option<f64>,
 }
 
 impl<T> Series<T> {
     fn new() -> Self {
-        Self { sizes: Vec::new(), changes: Vec::new(), least_error: f64::INFINITY, idle_sizes: 0, leap: 0.0 }
+        Self {
+            sizes: Vec::new(),
+            changes: Vec::new(),
+            least_error: f64::INFINITY,
+            idle_sizes: 0,
+            leap: 0.0,
+            bar: None,
+        }
     }
 
     fn push(&mut self, quantity: &impl Quantity<Found = T>, ladder: &Ladder, size: Size<T>) {
@@ -136,7 +164,32 @@ impl<T> Series<T> {
 
     fn end(mut self, error: Option<f64>, tolerance: f64, shortfall: Option<String>) -> Converged<T> {
         let last = self.sizes.pop().expect("a size has been solved");
-        Converged { last, previous: self.sizes.pop(), error, tolerance, shortfall }
+        Converged { last, previous: self.sizes.pop(), error, tolerance, shortfall, stopped_by: None }
+    }
+
+    /// The best result so far, when the calculator can go no further.
+    fn cut_short<Q: Quantity<Found = T>>(
+        self,
+        quantity: &Q,
+        goal: Goal,
+        cause: CalculatorError,
+    ) -> Converged<T> {
+        let latest = self.sizes.last().expect("a size has been solved");
+        let tolerance = goal.for_value(quantity.value(&latest.found));
+        let warning = format!("the tolerance of {tolerance:.1e}{} is not confirmed: {cause}", Q::UNIT);
+        let bar = self.bar;
+        Converged { stopped_by: Some(cause), ..self.end(bar, tolerance, Some(warning)) }
+    }
+}
+
+/// What a size has shown, in words. A quantity without a unit has no value to show.
+fn finding<Q: Quantity>(value: f64, error: Option<f64>) -> String {
+    let unit = Q::UNIT;
+    match error {
+        None if unit.is_empty() => "solved".into(),
+        None => format!("{value:.5}{unit}"),
+        Some(error) if unit.is_empty() => format!("estimated error {error:.1e}"),
+        Some(error) => format!("{value:.5}{unit}, estimated error {error:.1e}{unit}"),
     }
 }
 
@@ -148,16 +201,32 @@ pub(super) fn converge<Q: Quantity>(
     listener: &mut dyn FnMut(Event),
 ) -> Result<Converged<Q::Found>, Error> {
     let convergence = quantity.convergence(ladder.power);
-    let mut report = |parameters: &Parameters, finding: &str| {
-        listener(Event::Progress(&ladder.progress(parameters, finding)));
-    };
     let mut parameters = ladder.first();
     let mut series = Series::new();
     let mut broken_sizes = 0;
     for attempt in 0.. {
         ladder.check(&parameters, goal.absolute)?;
         let radius = ladder.radius(&parameters);
+        let stage = ladder.stage(&parameters);
+        listener(Event::Stage(&stage));
         let result = quantity.solve(&parameters, &series.sizes);
+        if let (Err(SolveError::Calculator(cause)), Some(latest)) = (&result, series.sizes.last()) {
+            // A cell that is over the budget has cost nothing, and a smaller one may still tell something new.
+            let is_too_large = matches!(cause, CalculatorError::TooManyAtoms { .. });
+            match ladder.between(ladder.radius(&latest.parameters), radius).filter(|_| is_too_large) {
+                Some(smaller) => parameters = smaller,
+                None => return Ok(series.cut_short(quantity, goal, cause.clone())),
+            }
+            continue;
+        }
+        // A cubic polynomial has no lower bound, so a continuum right beside the core can run away.
+        let has_run_away = matches!(result, Err(SolveError::Solver(SolverError::NotFinite)));
+        if has_run_away && ladder.starts_tiny() && series.sizes.is_empty() && broken_sizes + 1 < BROKEN_SIZES
+        {
+            broken_sizes += 1;
+            parameters = ladder.with_radius(AFTER_BREAKDOWN * radius);
+            continue;
+        }
         let breakdown = match &result {
             Ok(found) => quantity.breakdown(found),
             Err(SolveError::Breakdown(breakdown)) => Some(breakdown),
@@ -168,7 +237,7 @@ pub(super) fn converge<Q: Quantity>(
             // The smallest size may also crowd a defect into a state that it never has otherwise.
             let may_be_crowded = attempt == 0 && result.is_ok();
             if broken_sizes < BROKEN_SIZES && (breakdown.size_may_help || may_be_crowded) {
-                report(&parameters, &format!("trying a larger size, since {breakdown}"));
+                listener(Event::Progress(&format!("{stage}: trying a larger size, since {breakdown}")));
                 series = Series::new();
                 parameters = ladder.with_radius(AFTER_BREAKDOWN * radius);
                 continue;
@@ -180,27 +249,34 @@ pub(super) fn converge<Q: Quantity>(
                 error: None,
                 tolerance: goal.absolute,
                 shortfall: None,
+                stopped_by: None,
             });
         }
 
         let found = result?;
-        let tolerance = goal.for_value(quantity.value(&found));
+        let value = quantity.value(&found);
+        let tolerance = goal.for_value(value);
+        let guessed_error = quantity.guessed_error(&found);
         let noise = quantity.noise(&found);
         let cause_of_noise = quantity.cause_of_noise(&found);
+        let is_large_enough = quantity.is_large_enough(&found, tolerance);
         series.push(quantity, ladder, Size { parameters, found });
-        let error = match series.changes[..] {
-            [] => None,
-            [only] => quantity.confirmed_by_one_change(
-                only.amount,
-                convergence.error(None, &only) + noise,
-                tolerance,
-            ),
-            [.., earlier, latest] => Some(convergence.error(Some(&earlier), &latest) + noise),
+        let of_one_change = |change: &Change| {
+            let error = convergence.error(None, change) + noise;
+            quantity.confirmed_by_one_change(change.amount, error, tolerance).filter(|_| is_large_enough)
         };
-        report(
-            &parameters,
-            &error.map_or("solved".into(), |error| format!("estimated error {error:.1e}{}", Q::UNIT)),
-        );
+        let error = match &series.changes[..] {
+            [] => None,
+            [only] => of_one_change(only),
+            [before @ .., earlier, latest] => {
+                let of_two = convergence.error(Some(earlier), latest) + noise;
+                // A tiny first size may be far off, and says nothing about the next two.
+                let without_first =
+                    of_one_change(latest).filter(|_| before.is_empty() && ladder.starts_tiny());
+                Some(without_first.map_or(of_two, |error| error.min(of_two)))
+            }
+        };
+        listener(Event::Progress(&format!("{stage}: {}", finding::<Q>(value, error))));
         if error.is_some_and(|error| quantity.safety() * error <= tolerance) {
             return Ok(series.end(error, tolerance, None));
         }
@@ -210,11 +286,19 @@ pub(super) fn converge<Q: Quantity>(
         let expected = series.changes.last().map(|latest| convergence.left_after(latest, power));
         let excess = quantity.safety() * error.or(expected).unwrap_or(0.0) / (AIM * tolerance);
         let needed = radius * excess.powf(1.0 / power);
-        parameters = ladder.next(radius, needed);
+        parameters = if ladder.request.model.traits().is_costly {
+            // The next size inherits this error, whatever its own change is.
+            let excess = quantity.safety() * expected.unwrap_or(0.0) / (COSTLY_AIM * tolerance);
+            ladder.next_if_costly(radius, radius * excess.powf(1.0 / power))
+        } else {
+            ladder.next(radius, needed)
+        };
+        series.bar = guessed_error.map(|guess| guess.max(series.leap));
         let Some(latest) = series.changes.last().copied() else { continue };
         // If the search must end after a single change, nothing has confirmed that change, or even the state.
         let unconfirmed = convergence.error(None, &latest).max(latest.amount.abs()).max(series.leap);
         let bar = error.unwrap_or(unconfirmed + noise);
+        series.bar = Some(bar);
         if let Some(error) = error {
             series.note(error);
         }

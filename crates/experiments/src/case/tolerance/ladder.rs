@@ -4,18 +4,25 @@ use std::sync::Arc;
 
 use qcbench_mesh_coarsening::{Grading, Order};
 use qcbench_methods::catalogue::{Bgfc, Subtractive, Supercell};
-use qcbench_methods::{Blend, Crystal, Equilibrium, InputError, Method, Model, Parameters, Preset, Space};
+use qcbench_methods::{
+    Blend, Crystal, Equilibrium, InputError, Method, Model, Parameters, Preset, Space, Weights,
+};
 use qcbench_solvers::SolverOptions;
 
 use crate::Error;
 use crate::case::solved::Solved;
-use crate::snapshot::sizes;
 
+/// The least ra or n that a ladder usually starts with.
+const USUAL_SIZE: u32 = 3;
 /// A size that fits no machine's memory. It ends the search for a size.
 const LARGEST_SIZE: u32 = 1 << 20;
 /// A periodic cell and a flexible boundary work on the whole box around a defect, so they are the fastest
 /// methods only for defects up to this radius, in cubic cells.
 const COMPACT: f64 = 12.0;
+/// Where each size is costly, the radius grows by no more than this factor to a size that is expected to be the last.
+const LAST_STEP: f64 = 1.75;
+/// The size before that one is smaller than it by this factor.
+const LAST_BUT_ONE: f64 = 1.4;
 /// Around a dislocation, a few large quadratic elements do as well as the preset's linear ones, in
 /// two thirds of the time. That was measured on screws in W, Nb and Ta, and on an edge in W.
 const LEAN_MESH: Grading = Grading { spacing: 5.0, exponent: 4.0 / 3.0 };
@@ -37,12 +44,14 @@ impl Request<'_> {
 
     /// The method that reaches a small error of an energy soonest.
     pub(super) fn fastest_for_energies(&self) -> Arc<dyn Method> {
-        let is_point = self.model.space() == Space::PointDefect;
-        match self.model.has_costly_forces() {
-            true if is_point => Arc::new(Supercell),
-            true => Arc::new(Subtractive),
-            false if self.is_compact_point_defect() => Arc::new(Supercell),
-            false => Arc::new(Bgfc),
+        let has_site_gradients = self.model.traits().has_site_gradients;
+        if self.is_compact_point_defect() || (self.model.space() == Space::PointDefect && !has_site_gradients)
+        {
+            Arc::new(Supercell)
+        } else if has_site_gradients {
+            Arc::new(Bgfc)
+        } else {
+            Arc::new(Subtractive)
         }
     }
 }
@@ -54,6 +63,8 @@ pub(super) struct Ladder<'a> {
     order: Order,
     /// The least ra that holds the defect, if that is more than usual.
     radius_of_core: f64,
+    /// The least ra or n.
+    least_size: u32,
     /// The error of the displacement falls with this power of the resolved radius.
     pub(super) power: f64,
 }
@@ -78,11 +89,21 @@ impl<'a> Ladder<'a> {
             ))
         })?;
         let radius_of_core = request.model.crystal().map_or(0.0, Crystal::radius_of_core);
-        let ladder = Self { request, method, order, radius_of_core, power };
+        let ladder = Self { request, method, order, radius_of_core, least_size: USUAL_SIZE, power };
         match request.model.check(ladder.method.as_ref(), &ladder.with_radius(0.0)) {
             Err(error @ InputError::Inapplicable { .. }) => Err(error.into()),
             _ => Ok(ladder),
         }
+    }
+
+    /// Lets it start with a tiny size, if each is costly. That suits a quantity which can tell when a size is too
+    /// small to be trusted.
+    pub(super) fn starting_tiny(self) -> Self {
+        if self.request.model.traits().is_costly { Self { least_size: USUAL_SIZE - 1, ..self } } else { self }
+    }
+
+    pub(super) fn starts_tiny(&self) -> bool {
+        self.least_size < USUAL_SIZE
     }
 
     /// The radius of the resolved region. The error is a power of it.
@@ -96,8 +117,8 @@ impl<'a> Ladder<'a> {
         let is_lean = model.space() == Space::Dislocation
             && self.method.regions().are_coupled()
             && self.request.order.is_none()
-            && !model.has_costly_forces();
-        let size = size.max(model.least_ra()).max(if is_lean { 2 } else { 3 });
+            && !model.traits().is_costly;
+        let size = size.max(model.least_ra()).max(if is_lean { 2 } else { self.least_size });
         let mut parameters = model.preset(self.method.as_ref(), Preset::Tuned, self.order, size);
         if is_lean {
             parameters.order = Order::Quadratic;
@@ -125,6 +146,9 @@ impl<'a> Ladder<'a> {
             Space::Dislocation if !self.method.regions().are_coupled() => {
                 self.with_radius(f64::max(8.0, 2.0 * of_core))
             }
+            _ if self.method.equations().are_periodic() => {
+                self.with_size(model.crystal().map_or(0, Crystal::first_cell))
+            }
             _ => self.with_size(of_core as u32),
         }
     }
@@ -137,6 +161,19 @@ impl<'a> Ladder<'a> {
             _ => [1.12, 1.5],
         };
         self.with_radius(needed.max(least * radius).min(most * radius))
+    }
+
+    /// The same where each size is costly. `needed` is then the least radius that could confirm the tolerance.
+    pub(super) fn next_if_costly(&self, radius: f64, needed: f64) -> Parameters {
+        let aim =
+            if needed <= LAST_STEP * radius { needed } else { (needed / LAST_BUT_ONE).min(1.5 * radius) };
+        self.with_radius(aim.max(1.1 * radius))
+    }
+
+    /// The largest parameters with a radius between these two, if there are any.
+    pub(super) fn between(&self, least: f64, most: f64) -> Option<Parameters> {
+        let sizes = (0..LARGEST_SIZE).map(|size| self.with_size(size));
+        sizes.take_while(|size| self.radius(size) < most).last().filter(|size| self.radius(size) > least)
     }
 
     /// Checks that a size on the way to a tolerance fits the machine.
@@ -156,9 +193,9 @@ impl<'a> Ladder<'a> {
         Error::Unreachable { method: self.method.name().into(), tolerance, reason }
     }
 
-    /// A line of progress: the method, the sizes, and what was found there.
-    pub(super) fn progress(&self, parameters: &Parameters, finding: &str) -> String {
-        format!("{}, {}: {finding}", self.method.name(), sizes(parameters))
+    /// The method and some sizes, in words.
+    pub(super) fn stage(&self, parameters: &Parameters) -> String {
+        crate::case::stage(self.method.as_ref(), parameters)
     }
 
     pub(super) fn result(&self, parameters: Parameters, solution: Equilibrium) -> Solved {

@@ -23,14 +23,20 @@ pub(crate) fn solve_to(
     listener: &mut dyn FnMut(Event),
 ) -> Result<Solved, Error> {
     let ladder = Ladder::new(request, fastest(goal, request)?)?;
-    let Converged { last, error, .. } = converge(&mut Norm(&ladder), &ladder, goal, listener)?;
+    let Converged { last, error, shortfall, stopped_by, .. } =
+        converge(&mut Norm(&ladder), &ladder, goal, listener)?;
+    let Size { parameters, found: mut solution } = last;
+    solution.warnings.extend(shortfall);
     let tolerance = Some(Tolerance::Norm(goal.absolute));
-    Ok(Solved { estimated_error: error, tolerance, ..ladder.result(last.parameters, last.found) })
+    Ok(Solved { estimated_error: error, tolerance, stopped_by, ..ladder.result(parameters, solution) })
 }
 
 /// The method for a case that names none.
 fn fastest(goal: Goal, request: &Request) -> Result<Arc<dyn Method>, Error> {
-    if request.method.is_some() || request.model.has_costly_forces() || !request.is_compact_point_defect() {
+    if request.method.is_some()
+        || !request.model.traits().has_site_gradients
+        || !request.is_compact_point_defect()
+    {
         return Ok(request.fastest_for_energies());
     }
     let flexible = Ladder::new(request, Arc::new(Flexible))?;

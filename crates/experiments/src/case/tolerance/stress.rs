@@ -44,12 +44,13 @@ pub(crate) fn solve_to(
     let ladder = Ladder::new(request, request.fastest_for_energies())?;
     let resolution = Resolution { relative: RESOLVED * goal.relative, absolute: RESOLVED * goal.absolute };
     let mut stress = Stress { crystal, ladder: &ladder, resolution, work: Work::default(), effort: 0 };
-    let Converged { last, error, tolerance, shortfall, .. } = converge(&mut stress, &ladder, goal, listener)?;
+    let Converged { last, error, tolerance, shortfall, stopped_by, .. } =
+        converge(&mut stress, &ladder, goal, listener)?;
     let Size { parameters, mut found } = last;
     found.warnings.extend(shortfall);
     found.work = stress.work;
     let glided = Glided::new(request.model, Arc::clone(&ladder.method), parameters, found)?;
-    Ok(Glided { estimated_error: error, tolerance: Some(tolerance), ..glided })
+    Ok(Glided { estimated_error: error, tolerance: Some(tolerance), stopped_by, ..glided })
 }
 
 /// The critical stress at the user's sizes, with its error unless the options ask for none.
@@ -69,7 +70,7 @@ pub(crate) fn solve_at(
         glided.estimated_error = Some(bracket(&glided.found) + doubt(&glided.found));
         return Ok(glided);
     }
-    let prefers_larger = glided.dof <= SMALL_DOF && !model.has_costly_forces();
+    let prefers_larger = glided.dof <= SMALL_DOF && !model.traits().is_costly;
     for factor in if prefers_larger { [FACTOR, 1.0 / FACTOR] } else { [1.0 / FACTOR, FACTOR] } {
         let scaled = |size: u32| (factor * f64::from(size)).round() as u32;
         let mut second = parameters;
@@ -164,6 +165,6 @@ impl Quantity for Stress<'_> {
     }
 
     fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {
-        self.crystal.has_costly_forces().then(|| bar_of_two_sizes(error, tolerance))
+        self.crystal.traits().is_costly.then(|| bar_of_two_sizes(error, tolerance))
     }
 }

@@ -17,8 +17,10 @@ impl Container {
     pub(crate) fn around(atoms: &[Atom], crystal: &ProbedCrystal, period: f64) -> Self {
         let widen = |(least, most): (Vec3, Vec3), atom: &Atom| (least.inf(&atom.rest), most.sup(&atom.rest));
         let (least, most) = atoms.iter().fold(Default::default(), widen);
-        let (mut corner, mut widths) =
-            (least.add_scalar(-0.5 * crystal.reach()), (most - least).add_scalar(crystal.reach()));
+        // Along another direction than the surface's normal, a bond is longer.
+        let vacuum = 1.5 * crystal.reach().max(crystal.surface().reach());
+        let mut corner = least.add_scalar(-0.5 * vacuum);
+        let mut widths = (most - least).add_scalar(vacuum);
         if period > 0.0 {
             (corner.z, widths.z) = (0.0, period);
         }
@@ -33,8 +35,14 @@ impl Container {
         self.edges.determinant()
     }
 
+    /// The distance from a point to the nearest periodic image of another, if they are much closer than an edge.
+    pub(super) fn short_distances(&self) -> impl Fn(Vec3, Vec3) -> f64 {
+        let inverse = self.edges.try_inverse().expect("a container has a volume");
+        move |from, to| (to - from - self.edges * (inverse * (to - from)).map(f64::round)).norm()
+    }
+
     /// Evaluates atoms at these positions. It gives `None` if the calculator fails or a position is NaN.
-    pub(crate) fn evaluate(
+    pub(super) fn evaluate(
         &self,
         crystal: &ProbedCrystal,
         atoms: &[Atom],

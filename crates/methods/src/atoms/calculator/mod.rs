@@ -4,6 +4,7 @@
 //! A call that fails gives NaN, which ends the solve. The calculator keeps the cause.
 
 mod container;
+pub(crate) mod shell;
 
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -11,12 +12,16 @@ use qcbench_lattice::{Mat3, Vec3};
 use qcbench_potentials::{Bulk, ProbedCrystal, Wanted};
 use qcbench_solvers::{Noise, vector};
 
-use super::{Atom, Atomistic, HessianProducts};
+use super::{Atom, Atomistic, EnergyError, HessianProducts};
 use crate::Breakdown;
 pub(crate) use container::Container;
 
 /// Forces that stagnate below this, in eV/Å, count as balanced. A calculator may have kinks of its own.
 const BALANCED: f64 = 1e-4;
+
+/// Forces that miss the energy's gradient by some share leave it uncertain by the square of that share, times the
+/// energy of relaxation. This much is added to the latter, in eV, for a defect that hardly relaxes.
+const LEAST_RELAXATION: f64 = 0.1;
 
 /// What a total energy is measured from.
 pub(crate) enum Reference {
@@ -35,8 +40,12 @@ pub(crate) struct Evaluated {
     reference: Reference,
     /// The energy and the virial of the reference.
     zero: OnceLock<(f64, Mat3)>,
-    /// The total energy at u = 0, once a call has given it.
-    at_rest: OnceLock<f64>,
+    /// The state at u = 0, once a call has given it.
+    at_rest: OnceLock<Arc<State>>,
+    /// The energy at u = 0 against the reference. Cells that are large enough have the same, and share it.
+    energy_at_rest: Arc<OnceLock<f64>>,
+    /// The force of a cluster's surface on each atom, in eV/Å.
+    surface_forces: Vec<f64>,
     latest: Mutex<Option<Arc<State>>>,
 }
 
@@ -46,6 +55,8 @@ struct State {
     energy: f64,
     gradient: Vec<Vec3>,
     stress: Option<Mat3>,
+    /// Each atom's d and V − V₀, for a dislocation at rest.
+    atom_energies: Option<Vec<(f64, f64)>>,
 }
 
 impl State {
@@ -69,23 +80,60 @@ impl Evaluated {
             reference,
             zero: OnceLock::new(),
             at_rest: OnceLock::new(),
+            energy_at_rest: Arc::default(),
+            surface_forces: Vec::new(),
             latest: Mutex::default(),
         }
     }
 
+    /// The same atoms as a cluster, on which the surface exerts these forces.
+    pub(crate) fn with_surface_forces(self, surface_forces: Vec<f64>) -> Self {
+        Self { surface_forces, ..self }
+    }
+
+    /// The same atoms, with an energy at rest that another cell may have found.
+    pub(crate) fn with_energy_at_rest(self, energy_at_rest: Arc<OnceLock<f64>>) -> Self {
+        Self { energy_at_rest, ..self }
+    }
+
+    fn unrelaxed_energy(&self) -> f64 {
+        if let Some(&known) = self.energy_at_rest.get() {
+            return known;
+        }
+        let energy = self.at_rest().energy - self.zero().0;
+        if energy.is_finite() { *self.energy_at_rest.get_or_init(|| energy) } else { energy }
+    }
+
+    fn are_at_rest(&self, positions: &[Vec3]) -> bool {
+        self.atoms.iter().zip(positions).all(|(atom, position)| atom.rest == *position)
+    }
+
+    fn at_rest(&self) -> &Arc<State> {
+        let positions = || self.atoms.iter().map(|atom| atom.rest).collect();
+        self.at_rest.get_or_init(|| Arc::new(self.call(&self.container, &self.atoms, positions())))
+    }
+
     fn call(&self, container: &Container, atoms: &[Atom], positions: Vec<Vec3>) -> State {
-        let wanted = Wanted { stress: matches!(self.reference, Reference::Bulk), atom_energies: false };
+        let of_bulk = self.crystal.bulk_atom_energy().filter(|_| self.are_at_rest(&positions));
+        let wanted =
+            Wanted { stress: matches!(self.reference, Reference::Bulk), atom_energies: of_bulk.is_some() };
+        let excesses = |(energies, of_bulk): (Vec<f64>, f64)| {
+            let excesses = atoms.iter().zip(&energies).map(|(atom, own)| (atom.depth, own - of_bulk));
+            (energies.len() == atoms.len()).then(|| excesses.collect())
+        };
         match container.evaluate(&self.crystal, atoms, &positions, wanted) {
             Some(found) => State {
                 gradient: found.forces.into_iter().map(|force| -Vec3::from(force)).collect(),
                 energy: found.energy,
                 stress: found.stress.map(Mat3::from),
+                atom_energies: found.atom_energies.zip(of_bulk).and_then(excesses),
                 positions,
             },
             None => State {
                 gradient: vec![Vec3::repeat(f64::NAN); atoms.len()],
                 energy: f64::NAN,
                 stress: None,
+                atom_energies: None,
                 positions,
             },
         }
@@ -94,12 +142,12 @@ impl Evaluated {
     /// The state at u. The latest one is kept, since a solver asks for it again.
     fn state(&self, u: &[Vec3]) -> Arc<State> {
         let positions = Vec::from_iter(self.atoms.iter().map(|atom| atom.position(u)));
+        if self.are_at_rest(&positions) {
+            return Arc::clone(self.at_rest());
+        }
         let mut latest = self.latest.lock().expect("a calculator that panics ends the solve");
         let known = latest.take().filter(|state| state.positions == positions);
         let state = known.unwrap_or_else(|| Arc::new(self.call(&self.container, &self.atoms, positions)));
-        if self.atoms.iter().zip(&state.positions).all(|(atom, position)| atom.rest == *position) {
-            self.at_rest.get_or_init(|| state.energy);
-        }
         Arc::clone(latest.insert(state))
     }
 
@@ -110,7 +158,7 @@ impl Evaluated {
         };
         *self.zero.get_or_init(|| match &self.reference {
             Reference::Bulk => of_bulk(self.atoms.len() as f64),
-            Reference::Rest => (self.state(&[]).energy, Mat3::zeros()),
+            Reference::Rest => (self.at_rest().energy, Mat3::zeros()),
             Reference::Cluster(perfect) => {
                 let state =
                     self.call(&self.container, perfect, perfect.iter().map(|atom| atom.rest).collect());
@@ -126,6 +174,10 @@ impl Evaluated {
         self.state(u).energy - zero
     }
 
+    fn rounding_of_energy(&self) -> f64 {
+        self.crystal.noise().of_total_energy(self.atoms.len())
+    }
+
     fn add_to_rows(&self, force: impl Fn(usize) -> Vec3, scale: Option<&[f64]>, rows: &mut [Vec3]) {
         for (index, atom) in self.atoms.iter().enumerate().filter(|(_, atom)| !atom.is_clamped()) {
             rows[atom.node as usize] += scale.map_or(1.0, |scale| scale[atom.node as usize]) * force(index);
@@ -136,7 +188,7 @@ impl Evaluated {
     /// leaves little for a one-sided difference to get wrong.
     fn virial_by_differences(&self, state: &State) -> Mat3 {
         let (count, mut virial) = (self.atoms.len() as f64, Mat3::zeros());
-        let step = (0.01 * count * self.crystal.energy_noise()).sqrt().clamp(1e-5, 5e-3);
+        let step = (0.01 * count * self.crystal.noise().energy).sqrt().clamp(1e-5, 5e-3);
         for (i, j) in (0..3).flat_map(|i| (i..3).map(move |j| (i, j))) {
             let gradient = Mat3::from_fn(|row, column| step * f64::from((row, column) == (i, j)));
             let map = Mat3::identity() + gradient;
@@ -164,13 +216,34 @@ impl Atomistic<3> for Evaluated {
     }
 
     fn energy_at_rest(&self) -> Option<f64> {
-        let zero = self.zero().0;
-        Some(self.at_rest.get().copied().unwrap_or_else(|| self.state(&[]).energy) - zero)
+        Some(self.unrelaxed_energy())
+    }
+
+    fn atom_energies_at_rest(&self) -> Option<&[(f64, f64)]> {
+        self.at_rest().atom_energies.as_deref()
     }
 
     fn noise(&self) -> Option<Noise> {
-        let energy = self.atoms.len() as f64 * (4.0 * self.crystal.energy_noise() + 1e-11);
-        Some(Noise { energy, force: BALANCED.max(20.0 * self.crystal.force_noise()), kink: 0.0 })
+        let noise = self.crystal.noise();
+        Some(Noise {
+            // Where the forces disagree with the energy, they decide on each step.
+            energy: self.rounding_of_energy() + noise.force_mismatch * LEAST_RELAXATION,
+            force: BALANCED.max(20.0 * noise.largest_force_error()),
+            kink: 0.0,
+        })
+    }
+
+    fn has_analytic_hessian(&self) -> bool {
+        false
+    }
+
+    fn energy_error(&self, u: &[Vec3]) -> EnergyError {
+        let relaxation = (self.unrelaxed_energy() - self.energy(u)).abs() + LEAST_RELAXATION;
+        let work = |(atom, force): (&Atom, &f64)| force * (atom.position(u) - atom.rest).norm();
+        EnergyError {
+            rounding: self.rounding_of_energy() + self.crystal.noise().force_mismatch.powi(2) * relaxation,
+            surface: self.atoms.iter().zip(&self.surface_forces).map(work).sum(),
+        }
     }
 
     fn virial(&self, u: &[Vec3]) -> Mat3 {
@@ -189,7 +262,8 @@ impl Atomistic<3> for Evaluated {
         let pairs = suspects.flat_map(|own| {
             self.atoms.iter().filter(move |other| other.node != own.node).map(move |other| [own, other])
         });
-        let distances = pairs.map(|[a, b]| ((a.position(u) - b.position(u)).norm(), [a.species, b.species]));
+        let between = self.container.short_distances();
+        let distances = pairs.map(|[a, b]| (between(a.position(u), b.position(u)), [a.species, b.species]));
         let least =
             |species: [u8; 2]| if species == [0; 2] { 0.5 * nearest } else { super::LEAST_SOLUTE_DISTANCE };
         let (distance, species) =
@@ -218,7 +292,7 @@ impl HessianProducts<3> for Differences<'_> {
             Vec::from_iter(atoms.iter().map(|atom| qcbench_mesh_coarsening::nodal_value(x, atom.node)));
         let Some(base) = self.base.as_ref().filter(|_| vector::max_norm(&moves) != 0.0) else { return };
         // The largest move, in Å, balances the noise of the forces against their curvature.
-        let step = crystal.force_noise().sqrt().clamp(2e-4, 0.02) / vector::max_norm(&moves);
+        let step = crystal.noise().largest_force_error().sqrt().clamp(2e-4, 0.02) / vector::max_norm(&moves);
         let moved = self.atoms.call(
             container,
             atoms,

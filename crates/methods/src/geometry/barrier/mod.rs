@@ -71,31 +71,31 @@ impl Crystal {
         let mut options = metal::options_for(self, options);
         options.force_tolerance = options.force_tolerance.max(LEAST_TOLERANCE);
         let search = |crystal: &Crystal| {
-            let body = &*metal::body(crystal, radii);
+            let body = &*metal::body(crystal, radii)?;
             let (route, mut work) = match earlier {
                 Some(earlier) => (Arc::clone(&earlier.route), Work::default()),
                 None => Route::find(crystal).map(shared)?,
             };
             let solved = earlier.filter(|earlier| earlier.forward.is_finite());
             let stations = solved.map_or(&route.stations, |earlier| &earlier.stations);
-            let mut options = options;
-            // Unstable modes lie at the defect, where the small problem has already looked for them.
-            options.is_provisional = route.lies_on(method, body) || self.has_costly_forces();
-            let mut first = refine::refine(body, method, &options, &route, stations)?;
+            let refine = |route: &Arc<Route>, stations: &Stations| {
+                let mut options = options;
+                // Unstable modes lie at the defect, where the small problem has already looked for them.
+                options.is_provisional = route.lies_on(method, body) || self.traits().is_costly;
+                refine::refine(body, method, &options, route, stations)
+            };
+            let mut first = refine(&route, stations)?;
             let has_lost_saddle = first.barrier.as_ref().is_some_and(|barrier| barrier.has_lost_saddle);
             if has_lost_saddle && let Some(larger) = route.on_larger(crystal, body.node_count()) {
                 let (route, search) = shared(larger?);
                 work += first.work;
                 work += search;
-                options.is_provisional = self.has_costly_forces();
-                first = refine::refine(body, method, &options, &route, &route.stations)?;
+                first = refine(&route, &route.stations)?;
             }
             first.work += work;
             Ok(first)
         };
-        let result = self.on_its_threads(|| metal::kink::search(self, &search));
-        self.check_calculator()?;
-        result
+        self.compute(|| metal::kink::search(self, &search))
     }
 }
 

@@ -97,7 +97,9 @@ fn finish(
     let (saddle, pass) = highest.ok_or(SolverError::NoSaddle)?;
     let heights = [first.defect_energy, last.defect_energy].map(|end| saddle.defect_energy - end);
     let range = barrier.route.range();
-    if heights[0].max(heights[1]) > STRAYED * range || heights[0].min(heights[1]) < -first.energy_noise {
+    if heights[0].max(heights[1]) > STRAYED * range
+        || heights[0].min(heights[1]) < -first.calculator_error.total()
+    {
         let message = "the saddle of the small problem's path has no counterpart at this size";
         return Err(Breakdown { size_may_help: true, ..Breakdown::of_atoms(message.into()) }.into());
     }
@@ -106,7 +108,7 @@ fn finish(
 
     let of_ends = first.estimated_energy_error.zip(last.estimated_energy_error).map(|(a, b)| a.max(b));
     first.estimated_energy_error = of_ends.zip(saddle.estimated_energy_error).map(|(a, b)| a + b);
-    first.energy_noise *= 2.0;
+    first.calculator_error += saddle.calculator_error;
     first.residual = first.residual.max(last.residual).max(saddle.residual);
     for (saddle, pass) in saddles {
         first.work += saddle.work;

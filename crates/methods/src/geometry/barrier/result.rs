@@ -93,7 +93,9 @@ impl Barrier {
     pub(super) fn warning_of_lower_state(&self) -> Option<String> {
         let named = self.minima.iter().zip(&self.intermediate_states);
         let ([_, energy], name) = named.min_by(|a, b| a.0[1].total_cmp(&b.0[1]))?;
-        let depth = (self.forward - self.reverse).min(0.0) - energy;
+        // A larger problem may have let the final state slide into that minimum.
+        let end_on_route = self.route.waypoints.last()?.energy;
+        let depth = (self.forward - self.reverse).max(end_on_route).min(0.0) - energy;
         (depth > LOWER * self.route.range()).then(|| {
             format!(
                 "the first state is not the lowest: a minimum on the way lies {depth:.4} eV below both ends, and \

@@ -16,6 +16,8 @@ use crate::{Breakdown, Crystal, Displacement, Geometry, Method, Parameters, Pres
 const WIDEST_CELL: u32 = 12;
 /// Minima shallower than this share of the path's range of energies are ignored.
 const SHALLOW: f64 = 0.005;
+/// Where forces are costly, the search ignores details of this share of the tolerance.
+const NEGLIGIBLE: f64 = 0.2;
 
 /// A minimum-energy path on a small problem. A larger problem only refines its ends and its saddles.
 #[derive(Clone, Debug)]
@@ -65,18 +67,20 @@ fn small_problems(crystal: &Crystal) -> Vec<(&'static dyn Method, Parameters)> {
         (method, Parameters::preset(method, Preset::Paper, Order::Linear, n))
     };
     let coupled = |ra: u32| {
-        let method: &'static dyn Method = if crystal.has_costly_forces() { &Subtractive } else { &Bgfc };
+        let method: &'static dyn Method =
+            if crystal.traits().has_site_gradients { &Bgfc } else { &Subtractive };
         (method, crystal.preset(method, Preset::Tuned, Order::Linear, ra.max(least).max(crystal.least_ra())))
     };
     let cell = crystal.least_cell();
-    let is_costly = crystal.has_costly_forces();
+    let is_costly = crystal.traits().is_costly;
     let core = crystal.radius_of_core();
     match crystal.geometry() {
         Geometry::Point(_) if cell > WIDEST_CELL => {
             vec![plain(&Atm, least.max(3)), plain(&Atm, least.max(3) + 3)]
         }
         Geometry::Point(_) if is_costly => {
-            vec![plain(&Supercell, cell.max(3)), plain(&Supercell, cell.max(3) + 1)]
+            let edge = crystal.first_cell().max(3);
+            vec![plain(&Supercell, edge), plain(&Supercell, edge + 1)]
         }
         Geometry::Point(point) => {
             // In BCC an added atom spreads over a ⟨111⟩ row, which must not meet its own image.
@@ -93,9 +97,18 @@ fn small_problems(crystal: &Crystal) -> Vec<(&'static dyn Method, Parameters)> {
 
 /// The effort of the search for a path, and the force in eV/Å to which its minima are relaxed.
 fn effort_for(crystal: &Crystal) -> (Effort, f64) {
-    let thorough = Effort { intervals: 8, accuracy: 1e-3, sides: 5, ways_off_ridge: 4, shallow_top: 0.0 };
-    let thrifty = Effort { intervals: 4, accuracy: 3e-2, sides: 3, ways_off_ridge: 1, shallow_top: 1e-3 };
-    match (crystal.geometry(), crystal.has_costly_forces()) {
+    let thorough = Effort {
+        intervals: 8,
+        accuracy: 1e-3,
+        sides: 5,
+        ways_off_ridge: 4,
+        shallow_top: 0.0,
+        negligible: 0.0,
+    };
+    let negligible = NEGLIGIBLE * crystal.energy_tolerance;
+    let thrifty =
+        Effort { intervals: 4, accuracy: 3e-2, sides: 3, ways_off_ridge: 1, shallow_top: 1e-3, negligible };
+    match (crystal.geometry(), crystal.traits().is_costly) {
         (Geometry::Point(_), false) => (thorough, 1e-3),
         (Geometry::Point(_), true) => (thrifty, 3e-3),
         (Geometry::Line(_), false) => (Effort { ways_off_ridge: 2, ..thorough }, 3e-5),
@@ -139,7 +152,7 @@ impl Route {
 
     fn on(crystal: &Crystal, rank: usize) -> Result<Self, SolveError> {
         let (method, parameters) = small_problems(crystal)[rank];
-        let body = &*metal::body(crystal, Radii::new(crystal, method, &parameters)?);
+        let body = &*metal::body(crystal, Radii::new(crystal, method, &parameters)?)?;
         let equations = method.equations();
         let (effort, force_tolerance) = effort_for(crystal);
         let mut options = SolverOptions::default();

@@ -55,6 +55,8 @@ pub(super) struct Effort {
     pub(super) ways_off_ridge: u64,
     /// A dip on top of a hump is left unresolved if it is shallower than this share of the range.
     pub(super) shallow_top: f64,
+    /// An energy in eV that is too small to matter, whatever the range is.
+    pub(super) negligible: f64,
 }
 
 /// What is known of the saddles of a band.
@@ -262,7 +264,7 @@ impl<'a> Search<'a> {
         let climb = Climb {
             longest_step: band.longest_step(),
             force_tolerance: 0.0,
-            energy_tolerance: 0.01 * self.effort.accuracy * band.range(),
+            energy_tolerance: (0.01 * self.effort.accuracy * band.range()).max(0.1 * self.effort.negligible),
             flat_curvature: flat_curvature(band, position, self.effort),
         };
         let saddle = match self.newton.climb(self.energy, start.clone(), tangent, &climb) {
@@ -294,7 +296,7 @@ pub(super) fn flat_curvature(band: &Band<3>, position: f64, effort: Effort) -> f
     let reach = position.min(1.0 - position).min(0.25);
     let shoulder = profile.energy_at(position - reach).max(profile.energy_at(position + reach));
     let quartic = (profile.energy_at(position) - shoulder).max(0.0) / (reach * band.length()).powi(4);
-    4.0 * (quartic * effort.shallow_top * band.range()).sqrt()
+    4.0 * (quartic * effort.negligible.max(effort.shallow_top * band.range())).sqrt()
 }
 
 /// Whether the hump at a position is no higher than a saddle of the band, as far as the images can tell.

@@ -6,6 +6,7 @@ use qcbench_lattice::{Vec2, Vec3};
 use qcbench_mesh_coarsening::{ColumnField, ColumnMesh, Element, Node};
 use qcbench_solvers::{BlockMatrix, Newton, Point, Ruler, SolverError, SolverOptions, parallel, vector};
 
+use super::core_energy::CoreEnergy;
 use super::element::Prism;
 use super::{Line, glide, partials};
 use crate::atoms::{Atom, Atomistic};
@@ -18,8 +19,6 @@ use crate::geometry::metal::{estimate, preconditioner};
 use crate::geometry::{Body, ErrorEstimate, LoadedContinuum, Relaxed, Tuning};
 use crate::{Breakdown, Crystal, CrystalField, Displacement, Equations, Properties, Radii, Weights};
 
-/// The core energy is averaged over radii between these, in units of a.
-const AVERAGED: [f64; 2] = [12.0, 28.0];
 /// A core has drifted once it has covered this share of a step. It may cover half to find its valley.
 const DRIFTED: f64 = 0.75;
 /// In a continuum, a path is measured on the atoms within this distance of a core that does not split, in units of a.
@@ -90,23 +89,18 @@ impl<'a> LineBody<'a> {
         Some(moved)
     }
 
-    /// The core energy before relaxation, in eV/Å: the energy within a large radius R, less K·ln(R/b).
-    fn core_energy_at_rest(&self) -> Option<f64> {
-        const STEPS: u32 = 200;
-        let [inner, outer] = AVERAGED;
-        // The share of the radii beyond d, which is smooth enough to hide the rings of atoms.
-        let share = |depth: f64| 1.0 - crate::Blend::Quintic.spline((depth - inner) / (outer - inner));
-        let radius = |step: f64| inner + (outer - inner) * step / f64::from(STEPS);
-        let logarithm = |step: f64| {
-            (radius(step + 0.5) / self.line.columns().burgers().norm()).ln()
-                * (share(radius(step)) - share(radius(step + 1.0)))
+    /// The core energy before relaxation, if each atom's energy is known.
+    fn core_energy_at_rest(&self, atoms: &dyn Atomistic<3>) -> Option<CoreEnergy> {
+        let domain = &self.domain;
+        let found = match atoms.atom_energies_at_rest() {
+            Some(energies) => CoreEnergy::of_cluster(self.line, energies, domain.moving_depth()),
+            None => CoreEnergy::of_sum(self.line, |depth, share| {
+                domain
+                    .crystal
+                    .energy_at_rest(|| domain.energy_at_rest(&|depth| self.list(depth), depth, share))
+            })?,
         };
-        let mean: f64 = (0..STEPS).map(f64::from).map(logarithm).sum();
-        let energy = self
-            .domain
-            .crystal
-            .energy_at_rest(|| self.domain.energy_at_rest(&|depth| self.list(depth), outer, &share))?;
-        Some(energy / self.domain.period - self.line.prelog() * mean)
+        found.value.is_finite().then_some(found)
     }
 
     /// The columns with d < `depth`, without their weights.
@@ -273,13 +267,19 @@ impl Body<3> for LineBody<'_> {
             domain.weighted_depth(equations),
         );
         // Under a stress the energy within the radius R grows as R², and has no constant part.
-        let at_rest = (!crystal.is_loaded).then(|| self.core_energy_at_rest()).flatten();
-        let core_energy = at_rest.map(|at_rest| at_rest + (relaxed.energy - energy_at_rest) / period);
+        let at_rest = (!crystal.is_loaded).then(|| self.core_energy_at_rest(relaxed.atoms)).flatten();
+        let core_energy = at_rest.map(|at_rest| at_rest.value + (relaxed.energy - energy_at_rest) / period);
+        let extrapolated = at_rest.and_then(|at_rest| at_rest.warning(crystal.energy_tolerance / period));
         let confined = partials::warning(crystal, self.line, radii, end.partial_distance);
         Findings {
             energy_at_rest,
             properties: Some(Properties::Line { prelog: self.line.prelog(), core_energy }),
-            warnings: end.departure_from(&start).into_iter().chain(confined).collect(),
+            warnings: end
+                .departure_from(&start)
+                .into_iter()
+                .chain(confined)
+                .chain(extrapolated.filter(|_| crystal.depth_of_jump().is_none()))
+                .collect(),
             final_state: Some(end.words),
             ..Findings::default()
         }

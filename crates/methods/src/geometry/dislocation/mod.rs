@@ -2,6 +2,7 @@
 
 mod body;
 mod core;
+mod core_energy;
 mod element;
 mod glide;
 mod partials;

@@ -69,12 +69,12 @@ struct Stressed<'a> {
 impl Loadable for Stressed<'_> {
     fn at_load(&mut self, stress: f64, search: &mut dyn FnMut(&mut Stage<3>)) -> Result<(), SolveError> {
         let crystal = self.crystal.under_shear_stress(stress);
-        let body = metal::body(&crystal, self.radii);
+        let body = metal::body(&crystal, self.radii)?;
         let newton = self.newton.take().map_or_else(|| body.newton(&self.equations, &self.options), Ok)?;
         let mut stage = Stage::with_solver(&*body, &self.equations, &self.options, newton);
         search(&mut stage);
         self.work += self.newton.insert(stage.into_solver()).take_work();
-        Ok(self.crystal.check_calculator()?)
+        Ok(self.crystal.bulk.check()?)
     }
 }
 
@@ -102,17 +102,17 @@ impl Crystal {
         };
         let longest_step = LONGEST_STEP * self.shear_moduli()[0];
         // A calculator's forces are neither cheap nor exact enough for more digits.
-        let relative = resolution.relative.max(if self.has_costly_forces() { 1e-3 } else { 0.0 });
+        let relative = resolution.relative.max(if self.traits().is_costly { 1e-3 } else { 0.0 });
         let resolution =
             Resolution { relative, absolute: resolution.absolute.max(0.01 * relative * longest_step) };
         let mut options = *options;
         options.estimate_error = false;
-        if !self.has_costly_forces() {
+        if !self.traits().is_costly {
             options.force_tolerance = UNLOADED_FORCE;
         }
         let options = metal::options_for(self, &options);
         let search = |crystal: &Crystal| crystal.raise_stress(line, method, parameters, &options, resolution);
-        self.on_its_threads(|| metal::kink::search(self, &search))
+        self.compute(|| metal::kink::search(self, &search))
     }
 
     fn raise_stress(
@@ -160,7 +160,7 @@ impl Crystal {
             resolution,
             runaway: RUNAWAY * line.burgers().norm(),
             force_per_load: FORCE_PER_STRESS,
-            least_force: if self.has_costly_forces() { options.force_tolerance } else { LEAST_FORCE },
+            least_force: if self.traits().is_costly { options.force_tolerance } else { LEAST_FORCE },
             has_left: &has_left,
         };
         let equations = method.equations();

@@ -73,6 +73,11 @@ impl Line {
         &self.columns
     }
 
+    /// The displacement in Å between the middle of a jump and either end, times the distance d at which it is seen.
+    pub(crate) fn displacement_of_jump(&self) -> f64 {
+        self.burgers().norm() * self.final_centre.norm() / std::f64::consts::TAU
+    }
+
     /// The period along the line, in Å.
     pub fn period(&self) -> f64 {
         self.unit * self.columns.period()

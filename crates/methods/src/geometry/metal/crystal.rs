@@ -2,12 +2,18 @@ use std::sync::{Arc, OnceLock};
 
 use qcbench_lattice::{Columns, Cubic, Frame, Mat3, PointDefect, Vec3};
 use qcbench_potentials::{
-    Bulk, CalculatorError, Calls, EamCrystal, Element, GIGAPASCALS, Host, Material, Metal, Solid,
+    Bulk, Calls, EamCrystal, Element, GIGAPASCALS, Host, Material, Metal, Solid, Traits,
 };
 
 use crate::geometry::triangular::require_deformation;
 use crate::method::applicability::PotentialKind;
 use crate::{InputError, Line, PointGeometry, SolveError, Space, require_memory};
+
+/// Where the forces have no known cutoff, a defect needs only this gap to its periodic images, in units of a.
+const LEAST_GAP: f64 = 2.0;
+/// The fewest atoms of a cell that says anything about the crystal. An added host atom spreads along a row.
+const FEWEST_ATOMS: f64 = 30.0;
+const ATOMS_AROUND_INTERSTITIAL: f64 = 100.0;
 
 /// A defect in an infinite metal crystal: the physical problem, before any numerical approximation.
 #[derive(Clone)]
@@ -34,7 +40,10 @@ pub struct Crystal {
     calculator_identity: String,
     /// What a calculator was asked before any solve.
     set_up: Calls,
-    at_rest: Arc<OnceLock<f64>>,
+    /// The energy of the unrelaxed defect, once a solve has found it.
+    pub(crate) at_rest: Arc<OnceLock<f64>>,
+    /// The error in eV that the user allows, or zero.
+    pub(crate) energy_tolerance: f64,
 }
 
 /// The kind of defect, which determines the rest positions of the atoms.
@@ -98,7 +107,8 @@ impl Crystal {
     ///
     /// # Errors
     /// If a calculator fails.
-    pub fn dislocation(host: Host, columns: Columns) -> Result<Self, InputError> {
+    pub fn dislocation(mut host: Host, columns: Columns) -> Result<Self, InputError> {
+        host.examine_atom_energies()?;
         let (unit, definition) = (host.material.lattice_constant, format!("{columns:?}"));
         let cell = unit * columns.axes();
         Self::new(host, cell, false, |bulk| Geometry::Line(Line::new(columns, bulk, unit)), definition)
@@ -118,7 +128,8 @@ impl Crystal {
             cutoff: bulk.cutoff() / material.lattice_constant,
             is_loaded,
             calculator_identity: String::new(),
-            set_up: bulk.probed().map(|bulk| bulk.calculator().calls()).unwrap_or_default(),
+            set_up: bulk.calls().unwrap_or_default(),
+            energy_tolerance: 0.0,
             at_rest: Arc::default(),
             rounded_kink: 0.0,
             stiffness: 1.0,
@@ -180,6 +191,11 @@ impl Crystal {
     #[must_use]
     pub fn with_chemical_potentials(self, chemical_potentials: Vec<(u8, f64)>) -> Self {
         Self { chemical_potentials, ..self }
+    }
+
+    /// Lets a cluster have as thin a shell as a tolerance in eV on the energy allows.
+    pub fn set_energy_tolerance(&mut self, tolerance: f64) {
+        self.energy_tolerance = tolerance;
     }
 
     /// Sets the material's name, which figures show, and the text that identifies its calculator if it has one.
@@ -261,23 +277,25 @@ impl Crystal {
         self.set_up
     }
 
-    /// Whether each evaluation of the forces counts, as a calculator's does. Searches then spend fewer.
-    pub fn has_costly_forces(&self) -> bool {
-        self.bulk.probed().is_some()
+    /// What its potential costs, how noisy it is, and what it can give.
+    pub fn traits(&self) -> Traits {
+        self.bulk.traits()
     }
 
     pub(crate) fn potential_kind(&self) -> PotentialKind<'static> {
-        if self.bulk.probed().is_some() { PotentialKind::Calculator } else { PotentialKind::EmbeddedAtom }
+        PotentialKind::Metal(self.traits())
     }
 
-    /// Runs a computation in the pool of threads, or on the caller's thread, which a calculator must not leave.
-    pub(crate) fn on_its_threads<R: Send>(&self, compute: impl FnOnce() -> R + Send) -> R {
-        if self.bulk.probed().is_some() { compute() } else { qcbench_solvers::parallel::in_pool(compute) }
-    }
-
-    /// Reports a calculator's failure, which a solver sees only as NaN.
-    pub(crate) fn check_calculator(&self) -> Result<(), CalculatorError> {
-        self.bulk.probed().map_or(Ok(()), |bulk| bulk.calculator().check())
+    /// Runs a computation in the pool of threads, or on the caller's thread if the potential must stay there.
+    /// A solver sees a calculator's failure only as NaN, so that is reported here.
+    pub(crate) fn compute<R: Send>(
+        &self,
+        work: impl FnOnce() -> Result<R, SolveError> + Send,
+    ) -> Result<R, SolveError> {
+        let result =
+            if self.traits().is_thread_safe { qcbench_solvers::parallel::in_pool(work) } else { work() };
+        self.bulk.check()?;
+        result
     }
 
     /// The energy near an unrelaxed dislocation. It is the same for every method, and so is computed only once.
@@ -302,7 +320,7 @@ impl Crystal {
 
     /// The smallest ra. Every atom within the cutoff of the defect must be fully atomistic.
     pub(crate) fn least_ra(&self) -> u32 {
-        self.cutoff.ceil() as u32
+        if self.traits().has_known_cutoff { self.cutoff.ceil() as u32 } else { 1 }
     }
 
     /// The distance within which atoms may come to interact, in units of a: the cutoff plus a margin.
@@ -314,11 +332,20 @@ impl Crystal {
         ra.saturating_add(k.max(1)).saturating_add(self.least_ra())
     }
 
-    /// The least edge of a periodic cell in which no atom sees both the defect and one of its images.
+    /// The least edge of a periodic cell. If the cutoff is known, no atom then sees both the defect and an image.
     pub(crate) fn least_cell(&self) -> u32 {
         let Geometry::Point(point) = &self.geometry else { return 0 };
         let (least, most) = point.bounds();
-        ((most - least).max() + 2.0 * self.cutoff).ceil() as u32
+        let gap = if self.traits().has_known_cutoff { 2.0 * self.cutoff } else { LEAST_GAP };
+        ((most - least).max() + gap).ceil() as u32
+    }
+
+    /// The least edge of a periodic cell that is worth solving. In a smaller one, the defect's images would crowd it
+    /// into another state.
+    pub fn first_cell(&self) -> u32 {
+        let Geometry::Point(point) = &self.geometry else { return 0 };
+        let atoms = if point.has_self_interstitial() { ATOMS_AROUND_INTERSTITIAL } else { FEWEST_ATOMS };
+        self.least_cell().max((atoms * self.lattice.volume()).cbrt().ceil() as u32)
     }
 
     pub(crate) fn require_stable_lattice(&self) -> Result<(), SolveError> {

@@ -3,12 +3,13 @@
 use std::sync::OnceLock;
 
 use qcbench_mesh_coarsening::NO_NODE;
-use qcbench_potentials::{EamCrystal, Jumps, ProbedCrystal, Solid, Wanted};
+use qcbench_potentials::{EamCrystal, Jumps, ProbedCrystal, Solid};
 use qcbench_solvers::{Noise, parallel};
 
-use super::{Crystal, Radii};
+use super::{Crystal, Geometry, Radii};
 use crate::atoms::Atom;
 use crate::atoms::Atomistic;
+use crate::atoms::calculator::shell::Surface;
 use crate::atoms::calculator::{Container, Evaluated, Reference};
 use crate::atoms::eam::Embedded;
 use crate::geometry::Tuning;
@@ -17,6 +18,14 @@ use crate::{Equations, Weights};
 
 /// The continuum's matrix is assembled anew once its strain has changed by this much.
 const STALE_STRAIN: f64 = 1e-4;
+
+/// The surface of a cluster may use up this share of a tolerance on the energy, and always this many eV.
+const SURFACE_SHARE: f64 = 0.1;
+const LEAST_SURFACE_ERROR: f64 = 1e-6;
+/// A dislocation's atoms are expected to relax by the first length over d, and a point defect's by the second over
+/// d², in Å.
+const LINE_MOVE: f64 = 0.15;
+const POINT_MOVE: f64 = 0.3;
 
 /// Lists the atoms up to a distance d from the defect, without their weights.
 pub(crate) type ListAtoms<'a> = &'a dyn Fn(f64) -> Vec<Atom>;
@@ -62,11 +71,12 @@ impl Domain<'_> {
         }
     }
 
-    /// The energy that goes with some equations. A calculator cannot blend energies.
+    /// The energy that goes with some equations. Not every potential can blend energies.
     pub(crate) fn energy_of(&self, equations: &Equations) -> Equations {
-        match self.crystal.bulk.probed() {
-            Some(_) if !equations.have_energy() => Equations::subtract_cluster(),
-            _ => equations.energy_counterpart(),
+        if equations.have_energy() || self.crystal.traits().has_site_gradients {
+            equations.energy_counterpart()
+        } else {
+            Equations::subtract_cluster()
         }
     }
 
@@ -107,26 +117,49 @@ impl Domain<'_> {
         list: ListAtoms,
         perfect: Option<ListAtoms>,
     ) -> Box<dyn Atomistic<3>> {
-        let moving = if self.radii.regions.are_coupled() { self.radii.blended } else { self.free_depth };
         match &self.crystal.bulk {
             Solid::Embedded(bulk) => Box::new(self.weighted_atoms(bulk, equations, list)),
-            Solid::Probed(bulk) => Box::new(self.cluster(bulk, moving, list, perfect)),
+            Solid::Probed(bulk) => Box::new(self.cluster(bulk, list, perfect)),
         }
     }
 
-    /// A cluster for a calculator, whose surface is beyond the reach of the atoms with d < `depth`.
-    fn cluster(
-        &self,
-        bulk: &ProbedCrystal,
-        depth: f64,
-        list: ListAtoms,
-        perfect: Option<ListAtoms>,
-    ) -> Evaluated {
-        let depth = depth + 2.0 * self.crystal.cutoff;
-        let (atoms, reference) =
-            (list(depth), perfect.map_or(Reference::Rest, |list| Reference::Cluster(list(depth))));
+    /// The d up to which the atoms of a calculator's cluster move.
+    pub(crate) fn moving_depth(&self) -> f64 {
+        if self.radii.regions.are_coupled() { self.radii.blended } else { self.free_depth }
+    }
+
+    /// About how far an atom of a cluster moves, in Å. This only chooses the shell: the error that the shell
+    /// leaves is found from the true displacement.
+    fn expected_move(&self, depth: f64) -> f64 {
+        let unbounded = match self.crystal.geometry() {
+            Geometry::Point(_) => POINT_MOVE / (1.0 + depth).powi(2),
+            Geometry::Line(line) => (LINE_MOVE + line.displacement_of_jump()) / (1.0 + depth),
+        };
+        let share = match self.radii.regions.are_coupled() {
+            true => self.radii.taper(depth),
+            false => (2.0 * (self.free_depth - depth + 0.5) / self.free_depth).min(1.0),
+        };
+        share * unbounded
+    }
+
+    /// A cluster for a calculator, with a shell that is just thick enough.
+    fn cluster(&self, bulk: &ProbedCrystal, list: ListAtoms, perfect: Option<ListAtoms>) -> Evaluated {
+        let moving = self.moving_depth();
+        let unit = self.crystal.material.lattice_constant;
+        let mut surface = Surface { crystal: bulk, unit, depth: moving + 2.0 * self.crystal.cutoff };
+        if !bulk.has_given_reach() {
+            let expected =
+                Vec::from_iter(list(moving).into_iter().map(|atom| (atom, self.expected_move(atom.depth))));
+            let rounding = bulk.noise().of_total_energy(expected.len());
+            let allowed =
+                (SURFACE_SHARE * self.crystal.energy_tolerance).max(rounding).max(LEAST_SURFACE_ERROR);
+            surface.tighten(moving, &expected, allowed);
+        }
+        let atoms = list(surface.depth);
+        let reference = perfect.map_or(Reference::Rest, |list| Reference::Cluster(list(surface.depth)));
         let container = Container::around(&atoms, bulk, self.period);
-        Evaluated::new(bulk, atoms, container, reference)
+        let forces = atoms.iter().map(|atom| surface.force_on(atom)).collect();
+        Evaluated::new(bulk, atoms, container, reference).with_surface_forces(forces)
     }
 
     /// The atoms with the weights of these equations, and the neighbours that they need.
@@ -150,35 +183,23 @@ impl Domain<'_> {
 
     /// The energy that the equations give to the atoms with d < `depth` before they move, or with a calculator zero.
     pub(crate) fn weighted_energy_at_rest(&self, equations: &Equations, list: ListAtoms, depth: f64) -> f64 {
-        let of_sites = |_| self.energy_at_rest(list, depth, &|depth| self.atom_weight(equations, depth));
-        *parallel::cached(&self.at_rest, || self.crystal.bulk.embedded().and_then(of_sites).unwrap_or(0.0))
+        let of_sites = || self.energy_at_rest(list, depth, &|depth| self.atom_weight(equations, depth));
+        *parallel::cached(&self.at_rest, || of_sites().unwrap_or(0.0))
     }
 
-    /// The energy of the atoms with d < `depth` before they move, each with the weight of its d. It needs
-    /// each atom's energy, which a calculator may lack.
+    /// The energy of the atoms with d < `depth` before they move, each with the weight of its d. `None` with
+    /// a calculator, which is not given atoms for this alone.
     pub(crate) fn energy_at_rest(
         &self,
         list: ListAtoms,
         depth: f64,
         weight: &dyn Fn(f64) -> f64,
     ) -> Option<f64> {
+        let bulk = self.crystal.bulk.embedded()?;
         let mut atoms = list(depth + self.crystal.reach());
         for atom in &mut atoms {
             (atom.node, atom.weight) = (NO_NODE, if atom.depth < depth { weight(atom.depth) } else { 0.0 });
         }
-        let bulk = match &self.crystal.bulk {
-            Solid::Embedded(bulk) => {
-                return Some(Embedded::new(bulk, atoms, self.period, f64::NEG_INFINITY).energy(&[]));
-            }
-            Solid::Probed(bulk) => Some(bulk).filter(|bulk| bulk.has_atom_energies())?,
-        };
-        let (positions, wanted) = (
-            Vec::from_iter(atoms.iter().map(|atom| atom.rest)),
-            Wanted { stress: false, atom_energies: true },
-        );
-        let energies = Container::around(&atoms, bulk, self.period)
-            .evaluate(bulk, &atoms, &positions, wanted)?
-            .atom_energies?;
-        Some(atoms.iter().zip(energies).map(|(atom, own)| atom.weight * (own - bulk.site_energy())).sum())
+        Some(Embedded::new(bulk, atoms, self.period, f64::NEG_INFINITY).energy(&[]))
     }
 }

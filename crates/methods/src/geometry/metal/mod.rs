@@ -34,25 +34,36 @@ const GUESS_N: [u32; 2] = [4, 8];
 const GUESS_SHARE: f64 = 1.5;
 
 /// A defect on the mesh that these radii ask for.
-pub(super) fn body(crystal: &Crystal, radii: Radii) -> Box<dyn Body<3> + '_> {
-    match crystal.geometry() {
+pub(super) fn body(crystal: &Crystal, radii: Radii) -> Result<Box<dyn Body<3> + '_>, SolveError> {
+    Ok(match crystal.geometry() {
         Geometry::Point(point) => match radii.cell {
-            Some(n) => Box::new(CellBody::new(crystal, point, radii, n)),
+            Some(n) => Box::new(CellBody::new(crystal, point, radii, n)?),
             None => Box::new(PointBody::new(crystal, point, radii)),
         },
         Geometry::Line(line) => Box::new(LineBody::new(crystal, line, radii)),
+    })
+}
+
+/// The number of nodes of that mesh. The potential is not evaluated for it.
+pub(super) fn node_count(crystal: &Crystal, radii: Radii) -> usize {
+    match crystal.geometry() {
+        Geometry::Point(point) => match radii.cell {
+            Some(n) => point.atoms_in_cube(crystal.lattice, n),
+            None => PointBody::new(crystal, point, radii).node_count(),
+        },
+        Geometry::Line(line) => LineBody::new(crystal, line, radii).node_count(),
     }
 }
 
 /// The small problem that starts one with these radii, if that pays.
 fn first_guess(crystal: &Crystal, radii: &Radii) -> Option<FirstGuess> {
-    let stays_on_thread = crystal.bulk.probed().is_some();
+    let traits = crystal.traits();
     let (method, n, share): (&dyn Method, _, _) = match crystal.geometry() {
         Geometry::Point(_) if radii.cell.is_some() => {
             (&Supercell, crystal.least_cell().max(GUESS_N[0]), GUESS_SHARE)
         }
         // A calculator's cluster is mostly surface, so a small one saves little.
-        _ if stays_on_thread => return None,
+        _ if traits.is_costly => return None,
         Geometry::Point(_) => (&Atm, GUESS_N[0], GUESS_SHARE),
         // The core of a line with a long period rearranges in many steps, and a coupling's cost more.
         Geometry::Line(line) if line.has_dense_columns() && radii.regions.are_coupled() => {
@@ -67,15 +78,14 @@ fn first_guess(crystal: &Crystal, radii: &Radii) -> Option<FirstGuess> {
         parameters,
         force_tolerance: 10.0 * START_TOLERANCE,
         must_be_sound: false,
-        stays_on_thread,
+        stays_on_thread: !traits.is_thread_safe,
     })
 }
 
 /// The options, with a force tolerance that a calculator's rounding allows.
 pub(super) fn options_for(crystal: &Crystal, options: &SolverOptions) -> SolverOptions {
     let mut options = *options;
-    options.force_tolerance =
-        options.force_tolerance.max(4.0 * crystal.bulk.probed().map_or(0.0, |bulk| bulk.force_noise()));
+    options.force_tolerance = options.force_tolerance.max(4.0 * crystal.traits().noise.largest_force_error());
     options
 }
 
@@ -90,7 +100,7 @@ impl Crystal {
         parameters: &Parameters,
         options: &SolverOptions,
     ) -> Result<Equilibrium, SolveError> {
-        self.on_its_threads(|| attempt_from(self, method, parameters, options, None, None))
+        self.compute(|| attempt_from(self, method, parameters, options, None, None))
     }
 }
 
@@ -119,12 +129,10 @@ fn attempt_from(
     radii.require_memory(crystal, method, options.linear)?;
     crystal.require_stable_lattice()?;
     let options = options_for(crystal, options);
-    let result = kink::relax(crystal, start, &|crystal, start| {
+    kink::relax(crystal, start, &|crystal, start| {
         let discretise = |method: &dyn Method, parameters: &Parameters| {
-            Ok(body(crystal, Radii::unchecked(crystal, method, parameters)))
+            body(crystal, Radii::unchecked(crystal, method, parameters))
         };
         engine::attempt(&discretise, method, parameters, &options, start, guess.as_ref())
-    });
-    crystal.check_calculator()?;
-    result
+    })
 }

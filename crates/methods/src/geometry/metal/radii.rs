@@ -11,7 +11,7 @@ use crate::{
 /// Distances within this of a radius count as equal to it.
 const TIE: f64 = 1e-9;
 
-/// With a calculator, a sharp interface gets its energy from a cluster that is tapered over this width.
+/// Where energies cannot be blended, a sharp interface gets its energy from a cluster that is tapered over this width.
 const SHARP_TAPER: f64 = 2.0;
 /// The estimated bytes per pair of atoms, per node, per node with elements, and per node for GMRES.
 const PER_PAIR: f64 = 45.0;
@@ -105,7 +105,7 @@ impl Radii {
         let blended = ra
             + match regions {
                 Regions::Blended => f64::from(k),
-                Regions::Sharp if crystal.bulk.probed().is_some() => SHARP_TAPER,
+                Regions::Sharp if !crystal.traits().has_site_gradients => SHARP_TAPER,
                 _ => 2.0 * TIE,
             };
         if method.equations().are_unbounded() {

@@ -1,4 +1,4 @@
-use qcbench_lattice::{Change, Frame, Mat3, Vec3};
+use qcbench_lattice::{Change, Cubic, Frame, Mat3, Vec3};
 use qcbench_mesh_coarsening::{OctreeField, Tetrahedron};
 
 use super::collapse;
@@ -49,6 +49,12 @@ impl PointGeometry {
 
     fn count(&self, wanted: Change) -> usize {
         self.frame.changes().iter().filter(|(_, change)| *change == wanted).count()
+    }
+
+    /// The atoms of a periodic cube around the defect, with an edge of n cubic cells.
+    pub(crate) fn atoms_in_cube(&self, lattice: Cubic, n: u32) -> usize {
+        let sites = (f64::from(n).powi(3) / lattice.volume()).round() as usize;
+        sites + self.frame.interstitials().count() - self.count(Change::Vacancy)
     }
 
     /// Whether there are more host atoms than sites.

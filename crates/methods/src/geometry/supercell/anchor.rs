@@ -5,7 +5,7 @@ use qcbench_lattice::{Mat3, Vec3};
 use qcbench_solvers::Noise;
 
 use crate::Breakdown;
-use crate::atoms::{Atomistic, HessianProducts};
+use crate::atoms::{Atomistic, EnergyError, HessianProducts};
 
 /// The spring's stiffness for each atom, in eV/Å². Any value of the order of a bond's would do.
 pub(super) const STIFFNESS: f64 = 5.0;
@@ -35,6 +35,14 @@ impl Atomistic<3> for Anchored<Box<dyn Atomistic<3>>> {
 
     fn noise(&self) -> Option<Noise> {
         self.0.noise()
+    }
+
+    fn has_analytic_hessian(&self) -> bool {
+        self.0.has_analytic_hessian()
+    }
+
+    fn energy_error(&self, u: &[Vec3]) -> EnergyError {
+        self.0.energy_error(u)
     }
 
     fn virial(&self, u: &[Vec3]) -> Mat3 {

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use qcbench_lattice::{Mat3, Vec3};
 use qcbench_mesh_coarsening::{NO_NODE, nodal_value};
-use qcbench_potentials::{Bulk, Solid};
+use qcbench_potentials::Solid;
 use qcbench_solvers::{Newton, Point, Preconditioner, SolverError, SolverOptions, parallel, vector};
 
 use super::anchor::{Anchored, STIFFNESS};
@@ -19,7 +19,7 @@ use crate::geometry::metal::estimate;
 use crate::geometry::metal::symmetry::Symmetry;
 use crate::geometry::point_defect::{PointBody, interpolant, octree_field};
 use crate::geometry::{Body, ErrorEstimate, LoadedContinuum, Relaxed, Tuning};
-use crate::{Breakdown, Crystal, Displacement, Equations, PointGeometry, Radii, Unbounded};
+use crate::{Breakdown, Crystal, Displacement, Equations, PointGeometry, Radii, SolveError, Unbounded};
 
 /// Down to this force, in eV/Å, quasi-Newton steps gain more for their cost than Newton's.
 const SECANT_GOAL: f64 = 0.03;
@@ -78,7 +78,17 @@ fn cell_solution(field: &Displacement) -> Option<&CellSolution> {
 
 impl<'a> CellBody<'a> {
     /// The cube with an edge of n cubic cells.
-    pub(crate) fn new(crystal: &'a Crystal, geometry: &'a PointGeometry, radii: Radii, n: u32) -> Self {
+    pub(crate) fn new(
+        crystal: &'a Crystal,
+        geometry: &'a PointGeometry,
+        radii: Radii,
+        n: u32,
+    ) -> Result<Self, SolveError> {
+        let basis = geometry.cell * Grid::basis(crystal.lattice);
+        let (constants, softest) = crystal.bulk.force_constants_in_cube(n, &basis)?;
+        if let Some(stiffness) = softest.filter(|stiffness| *stiffness <= 0.0) {
+            return Err(SolveError::UnstableLattice(stiffness));
+        }
         let (frame, edge, (least, most)) = (&geometry.frame, f64::from(n), geometry.bounds());
         let corner = 0.5 * (least + most).map(f64::round).add_scalar(-edge);
         let (grid, mut points) = (Grid::new(crystal.lattice, n as usize), Vec::new());
@@ -92,13 +102,25 @@ impl<'a> CellBody<'a> {
         }));
         let grid = Arc::new(grid);
         let positions = sites.iter().map(|site| site.0).collect();
-        let surroundings =
-            Arc::new(Surroundings::new(crystal, geometry, n as usize, Arc::clone(&grid), positions));
+        let surroundings = Arc::new(Surroundings::new(
+            crystal,
+            geometry,
+            n as usize,
+            constants,
+            Arc::clone(&grid),
+            positions,
+        ));
         // Only the anchor resists a translation.
         let compliances = Arc::new(Grid::compliances(surroundings.stiffnesses.clone(), 1.0 / STIFFNESS));
         let green = PeriodicGreen { grid, compliances, points: points.into() };
         let ball = PointBody::new(crystal, geometry, radii);
-        Self { crystal, geometry, ball, corner, edge, sites, surroundings, green }
+        Ok(Self { crystal, geometry, ball, corner, edge, sites, surroundings, green })
+    }
+
+    /// The distance between the defect and its nearest image, in units of a.
+    fn gap(&self) -> f64 {
+        let (least, most) = self.geometry.bounds();
+        self.edge - (most - least).max()
     }
 
     /// The position of each atom that lies on a site.
@@ -148,6 +170,13 @@ impl<'a> CellBody<'a> {
         atoms
     }
 
+    /// The atoms of the cube, without their images.
+    pub(super) fn own_atoms(&self) -> Vec<Atom> {
+        let mut atoms = self.list(false);
+        atoms.retain(|atom| atom.weight != 0.0);
+        atoms
+    }
+
     /// A displacement of the cell's nodes on those of the ball. An empty one stands for zero.
     fn on_ball(&self, u: &[Vec3]) -> Vec<Vec3> {
         let node = |site| self.sites[self.green.grid.point(self.geometry.frame.position(site))].1;
@@ -185,9 +214,10 @@ impl<'a> CellBody<'a> {
                 .unzip();
         let added = Vec::from_iter(self.nearest_nodes().zip(solution.interstitials.iter().copied()));
         let (atoms, cached) = (self.node_count(), OnceLock::new());
+        let surroundings = Arc::clone(&self.surroundings);
         move |is_fine| {
             let sources = parallel::cached(&cached, || {
-                let constants = crystal.bulk.force_constants(&(geometry.cell * geometry.frame.basis()));
+                let constants = surroundings.constants_on_frame();
                 let mut sources = Sites::new(&places, atoms, &constants).sources(&forces);
                 for (node, &(nearest, offset)) in (atoms - added.len()..).zip(&added) {
                     sources.displacements[node] = sources.displacements[nearest] + offset;
@@ -213,17 +243,18 @@ impl Body<3> for CellBody<'_> {
     }
 
     fn atoms(&self, _: &Equations) -> Box<dyn Atomistic<3>> {
-        let mut atoms = self.list(false);
         Box::new(Anchored(match &self.crystal.bulk {
             Solid::Embedded(bulk) => {
-                Box::new(Embedded::new(bulk, atoms, 0.0, f64::INFINITY)) as Box<dyn Atomistic<3>>
+                Box::new(Embedded::new(bulk, self.list(false), 0.0, f64::INFINITY)) as Box<dyn Atomistic<3>>
             }
             Solid::Probed(bulk) => {
-                atoms.retain(|atom| atom.weight != 0.0);
                 let cell = self.geometry.cell;
                 let container =
                     Container { corner: cell * self.corner.add_scalar(-0.25), edges: self.edge * cell };
-                Box::new(Evaluated::new(bulk, atoms, container, Reference::Bulk))
+                let feels_images = self.gap() < 2.0 * self.crystal.cutoff;
+                let at_rest = if feels_images { Arc::default() } else { Arc::clone(&self.crystal.at_rest) };
+                let atoms = Evaluated::new(bulk, self.own_atoms(), container, Reference::Bulk);
+                Box::new(atoms.with_energy_at_rest(at_rest))
             }
         }))
     }
@@ -256,7 +287,11 @@ impl Body<3> for CellBody<'_> {
         };
         // The forces of another cell are nearly this one's.
         let PeriodicGreen { grid, compliances, points } = &self.green;
-        let field = grid.convolve(compliances, &grid.spread(&solution.forces));
+        let forces = solution.surroundings.holding(&solution.settled());
+        let mut field = grid.convolve(compliances, &grid.spread(&forces));
+        for point in solution.departed() {
+            field[grid.point(forces[point].0)] += solution.on_grid[point];
+        }
         let added = self
             .nearest_nodes()
             .zip(&solution.interstitials)
@@ -291,8 +326,8 @@ impl Body<3> for CellBody<'_> {
     }
 
     fn atoms_near_defect(&self) -> Vec<Atom> {
-        let mut atoms = self.list(false);
-        atoms.retain(|atom| atom.weight != 0.0 && atom.depth < self.geometry.reach_of_jump());
+        let mut atoms = self.own_atoms();
+        atoms.retain(|atom| atom.depth < self.geometry.reach_of_jump());
         atoms
     }
 
@@ -327,7 +362,6 @@ impl Body<3> for CellBody<'_> {
 
     fn estimate_error(&self, _: &Equations, field: &Displacement, residual: f64) -> Option<ErrorEstimate> {
         let samples = self.geometry.samples(octree_field(field)?, 0.0);
-        let (least, most) = self.geometry.bounds();
-        Some(estimate::periodic(self.crystal, self.edge - (most - least).max(), samples, residual))
+        Some(estimate::periodic(self.crystal, self.gap(), samples, residual))
     }
 }

@@ -1,14 +1,15 @@
 //! What the forces f = H·u of a relaxed cell cause in the infinite lattice.
 //!
 //! In a periodic lattice of edge L, the work f·G·f and the squared strain of G·f differ from those in the
-//! infinite one by a/L³ + b/L⁵ + …. Both are found in the cell and in two larger ones, which takes a few
-//! Fourier transforms, and are extrapolated. That is ten times faster than tabulating G∞.
+//! infinite one by a/L³ + b/L⁵ + …. Both are found in three cells, which takes a few Fourier transforms, and are
+//! extrapolated. That is ten times faster than tabulating G∞. The first of the three is the defect's own cell,
+//! unless a bond is too long for that.
 
 use std::sync::{Arc, OnceLock};
 
 use qcbench_lattice::{Cubic, Frame, Mat3, Vec3};
 use qcbench_mesh_coarsening::{Octree, squared_norm_at_vacancies};
-use qcbench_potentials::{Bulk, ForceConstants};
+use qcbench_potentials::ForceConstants;
 use qcbench_solvers::{parallel, vector};
 
 use super::grid::Grid;
@@ -36,16 +37,25 @@ impl CellSolution {
         *parallel::cached(&self.extrapolated, || self.surroundings.extrapolate(&self.forces, &self.on_grid))
     }
 
+    /// The points of the grid whose atoms have left their sites.
+    pub(super) fn departed(&self) -> impl Iterator<Item = usize> {
+        (0..self.on_grid.len()).filter(|&point| self.on_grid[point].norm() > LEFT * self.surroundings.nearest)
+    }
+
+    /// The displacement without those atoms, which count as vacancies. That changes no exact result, but their
+    /// large forces f would reach around a small cell.
+    pub(super) fn settled(&self) -> Vec<Vec3> {
+        let mut settled = self.on_grid.clone();
+        self.departed().for_each(|point| settled[point] = Vec3::zeros());
+        settled
+    }
+
     /// −½ f·(G∞ − G)·f, which turns the cell's energy into that of the infinite crystal.
     pub(super) fn correction(&self) -> f64 {
-        // An atom that has left its site counts as a vacancy there. That changes no exact correction, but its
-        // large forces would spoil the extrapolated one.
-        let has_left = |u: &Vec3| u.norm() > LEFT * self.surroundings.nearest;
-        if !self.on_grid.iter().any(has_left) {
+        if self.departed().next().is_none() {
             return self.extrapolated()[0];
         }
-        let settled =
-            Vec::from_iter(self.on_grid.iter().map(|u| if has_left(u) { Vec3::zeros() } else { *u }));
+        let settled = self.settled();
         self.surroundings.extrapolate(&self.surroundings.holding(&settled), &settled)[0]
     }
 
@@ -64,7 +74,8 @@ pub(super) struct Surroundings {
     frame: Frame,
     /// The force constants in the grid's basis.
     constants: ForceConstants<3>,
-    /// The edges of the cell and of the two larger ones.
+    /// The edge of the defect's cell, and those of the three cells.
+    own_edge: usize,
     edges: [usize; 3],
     grid: Arc<Grid>,
     /// The position in the cell of each point of the grid.
@@ -72,7 +83,7 @@ pub(super) struct Surroundings {
     /// D(k) of the grid's waves.
     pub(super) stiffnesses: Vec<Mat3>,
     /// The grids of the larger cells, with the compliances of their waves.
-    larger: OnceLock<[(Grid, Vec<Mat3>); 2]>,
+    larger: OnceLock<Vec<(Grid, Vec<Mat3>)>>,
 }
 
 impl Surroundings {
@@ -81,10 +92,12 @@ impl Surroundings {
         crystal: &Crystal,
         geometry: &PointGeometry,
         n: usize,
+        constants: ForceConstants<3>,
         grid: Arc<Grid>,
         positions: Vec<Vec3>,
     ) -> Self {
-        let constants = crystal.bulk.force_constants(&(geometry.cell * Grid::basis(crystal.lattice)));
+        let first =
+            n.max((2.0 * constants.longest_bond(&Grid::basis(crystal.lattice)) - 1e-9).ceil() as usize);
         Self {
             lattice: crystal.lattice,
             lattice_constant: crystal.material.lattice_constant,
@@ -92,11 +105,18 @@ impl Surroundings {
             frame: geometry.frame.clone(),
             stiffnesses: grid.stiffnesses(&constants),
             constants,
-            edges: [0, 1, 2].map(|step| n + step * n.div_ceil(4).max(4)),
+            own_edge: n,
+            edges: [0, 1, 2].map(|step| first + step * first.div_ceil(4).max(4)),
             grid,
             positions,
             larger: OnceLock::new(),
         }
+    }
+
+    /// The force constants on the grid of the defect's frame.
+    pub(super) fn constants_on_frame(&self) -> ForceConstants<3> {
+        let map = self.frame.basis().lu().solve(&Grid::basis(self.lattice)).expect("a basis spans a volume");
+        self.constants.clone().on_other_grid(&map)
     }
 
     /// The forces f = H·u that hold the perfect lattice at the displacement u, each with its position.
@@ -113,14 +133,17 @@ impl Surroundings {
             let compliances = Grid::compliances(grid.stiffnesses(&self.constants), 0.0);
             (grid, compliances)
         };
-        let larger = parallel::cached(&self.larger, || [edges[1], edges[2]].map(with_compliances));
+        let larger = parallel::cached(&self.larger, || {
+            edges.iter().copied().filter(|&edge| edge > self.own_edge).map(with_compliances).collect()
+        });
         let in_larger_cell = |(grid, compliances): &(Grid, Vec<Mat3>)| {
             let forces = grid.spread(forces);
             let u = grid.convolve(compliances, &forces);
             (vector::dot(&forces, &u), self.squared_strain(grid, &u))
         };
         let own = (vector::dot(&grid.spread(forces), u), self.squared_strain(grid, u));
-        let found = [own, in_larger_cell(&larger[0]), in_larger_cell(&larger[1])];
+        let all = Vec::from_iter(std::iter::once(own).chain(larger.iter().map(in_larger_cell)));
+        let found = *all.last_chunk::<3>().expect("there are three edges");
         let powers = Mat3::from_fn(|term, cell| (edges[0] as f64 / edges[cell] as f64).powi([0, 3, 5][term]));
         let weights = powers.try_inverse().expect("the three edges differ") * Vec3::x();
         let work = weights.dot(&Vec3::from(found.map(|found| found.0 - own.0)));

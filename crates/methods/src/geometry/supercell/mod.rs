@@ -8,6 +8,8 @@ mod anchor;
 mod body;
 mod correction;
 mod grid;
+mod relaxed;
 
 pub(super) use body::CellBody;
 pub(super) use correction::CellSolution;
+pub use relaxed::RelaxedCell;

@@ -1,7 +1,7 @@
 use qcbench_lattice::{Mat3, Vec3};
 
 use super::EamCrystal;
-use crate::{Bulk, ForceConstants, Response, softest_phonon};
+use crate::{Bulk, ForceConstants, Response, softest_long_wave, softest_phonon};
 
 impl Bulk<3> for EamCrystal {
     fn response(&self, gradient: &Mat3) -> Response<3> {
@@ -30,6 +30,6 @@ impl Bulk<3> for EamCrystal {
     }
 
     fn stability_constant(&self) -> f64 {
-        softest_phonon(self, &self.basis)
+        softest_long_wave(self, &self.basis).min(softest_phonon(&self.force_constants(&self.basis)))
     }
 }
