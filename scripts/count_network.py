@@ -132,8 +132,12 @@ def barrier() -> None:
 def sweep(elements: list[str]) -> None:
     """Each element's vacancy, and ASE's in two cubes, extrapolated in 1/n³."""
     for element in elements:
-        unit = run("material", qcbench.material, element, "lattice_constant").lattice_constant
-        own = vacancy(element)
+        try:
+            unit = run("material", qcbench.material, element, "lattice_constant").lattice_constant
+            own = vacancy(element)
+        except (qcbench.InputError, qcbench.SolveError) as error:
+            print(f"{element}: {error}", flush=True)
+            continue
         edges = (4, 5) if element in BCC else (3, 4)
         small, large = (vacancy_by_hand(element, unit, n) for n in edges)
         limit = large + (large - small) / ((edges[1] / edges[0]) ** 3 - 1)

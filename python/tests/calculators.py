@@ -15,6 +15,7 @@ IRON = {"lattice": "bcc", "element": "Fe"}
 TUNGSTEN = {"lattice": "bcc", "element": "W"}
 VACANCY = {"vacancies": [[0, 0, 0]]}
 SCREW = {"burgers": [0.5] * 3, "line": [1, 1, 1], "plane": [-1, 1, 0], "centre": [1 / 3, 2 / 3, 0]}
+EMT_VACANCY = 1.22351
 IRON_TABLE = {"kind": "table", "file": TABLES / "Fe_mm.eam.fs"}
 
 

@@ -21,6 +21,10 @@ BUILT_IN = {"kind": "finnis-sinclair"}
         ({"potential": EMT}, "must be an ASE calculator"),
         ({"potential": "emt"}, "must be an ASE calculator"),
         ({"potential": {"calculator": EMT(), "reach": -1}}, "range of the forces"),
+        ({"potential": {"calculator": EMT(), "max_atoms": 0}}, "max_atoms = 0"),
+        ({"potential": {"calculator": EMT(), "max_calls": 1.5}}, "whole number"),
+        ({"potential": {"calculator": EMT(), "prepare": 1}}, "must be a function"),
+        ({"potential": BUILT_IN | {"max_calls": 9}}, "no parameter `max_calls`"),
         ({"crystal": {"lattice": "fcc", "element": "Copper"}}, "no chemical symbol"),
         ({"crystal": {"lattice": "bcc", "element": "Cu"}}, "unstable"),
         ({"defect": {"vacancys": []}}, "did you mean `vacancies`"),
@@ -110,4 +114,7 @@ def test_another_thread_runs_while_rust_computes_and_can_stop_it():
         qcbench.solve(
             crystal=TUNGSTEN, potential=BUILT_IN, defect={"kind": "dumbbell"}, method=method
         )
+    before = time.process_time()
+    time.sleep(0.5)
+    assert time.process_time() - before < 0.25, "work goes on in the background"
     assert qcbench.solve(potential=BUILT_IN, **CELL).converged

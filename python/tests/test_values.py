@@ -8,6 +8,7 @@ from ase.calculators.emt import EMT
 from ase.mep import NEBTools
 from calculators import (
     COPPER,
+    EMT_VACANCY,
     IRON,
     IRON_TABLE,
     SCREW,
@@ -20,7 +21,6 @@ from calculators import (
     table,
 )
 
-EMT_VACANCY = 1.22351
 SMALL_SCREW = {"ra": 4, "k": 4, "n": 24}
 
 
@@ -40,7 +40,7 @@ def test_snap_crystal_and_vacancy():
 
 
 @pytest.mark.parametrize(
-    ("direction", "energy", "limit"), [([1, 1, 0], 9.6823, 60_000), ([1, 1, 1], 9.6076, None)]
+    ("direction", "energy", "limit"), [([1, 1, 0], 9.6823, 30_000), ([1, 1, 1], 9.6076, None)]
 )
 def test_snap_dumbbells(direction, energy, limit):
     sizes = {"energy_tolerance": 1e-3} if limit else {"method": {"name": "supercell", "n": 8}}
@@ -61,7 +61,7 @@ def test_snap_screw():
     method = {"name": "subtractive", "ra": 8, "k": 8, "order": 2, "n": 2000}
     limit = qcbench.solve(potential=snap(), method=method, **problem)
     assert found.energy == pytest.approx(limit.energy, abs=2e-4)
-    assert found.atoms_evaluated <= 60_000
+    assert found.atoms_evaluated <= 25_000
 
 
 def both(**case):
@@ -187,4 +187,4 @@ def test_snap_peierls_barrier():
         energy_tolerance=6e-4,
     )
     assert found.barrier == pytest.approx(0.06874, rel=0.01)
-    assert found.atoms_evaluated <= 300_000
+    assert found.atoms_evaluated <= 120_000

@@ -78,10 +78,12 @@ pub struct EnergyError {
     pub rounding: f64,
     /// From the free surface of a cluster, which its moving atoms may still feel.
     pub surface: f64,
+    /// What that was expected to be when the cluster's shell was chosen.
+    pub(crate) expected_surface: f64,
 }
 
 impl EnergyError {
-    /// The sum of both.
+    /// The whole error.
     pub fn total(self) -> f64 {
         self.rounding + self.surface
     }
@@ -91,6 +93,7 @@ impl std::ops::AddAssign for EnergyError {
     fn add_assign(&mut self, other: Self) {
         self.rounding += other.rounding;
         self.surface += other.surface;
+        self.expected_surface += other.expected_surface;
     }
 }
 

@@ -16,6 +16,8 @@ const MAX_LOOKS: usize = 10;
 /// A solve to a tolerance that leaves forces of this size needs no exact matrix, and keeps one this many times longer.
 const ROUGH_FORCE: f64 = 1e-4;
 const ROUGH_SLACK: f64 = 100.0;
+/// A state that is further than this many Å from equilibrium has not converged, and is shown as it is.
+const LONGEST_POLISH: f64 = 0.05;
 
 const STABILITY_IN_DOUBT: &str = "the forces balance and no unstable mode was found, but the search for one did not \
                                   converge, so the state may have a very soft mode that is unstable";
@@ -189,7 +191,7 @@ impl<'a, const U: usize> Stage<'a, U> {
         u.truncate(sources.as_ref().map_or(nodes, |sources| sources.forces.len()));
         let displacement = match body.exterior().zip(sources.clone()) {
             Some((exterior, sources)) => exterior.displacement(sources),
-            None => body.displacement(u.clone()).expect("each node has a value"),
+            None => body.displacement(self.polished(&u)).expect("each node has a value"),
         };
         let of_ghost = self.ghost.as_ref().and_then(|ghost| ghost.perfect.as_deref());
         let perfect = of_ghost.or(self.exterior.as_ref().and_then(|(_, harmonic)| harmonic.atoms()));
@@ -215,9 +217,7 @@ impl<'a, const U: usize> Stage<'a, U> {
             // Differences of forces cannot resolve the softest modes, such as the glide of an edge dislocation.
             Err(SolverError::StabilityUnknown) if !atoms.has_analytic_hessian() && self.forces.is_none() => {
                 warnings.push(STABILITY_IN_DOUBT.into());
-                let mut gradient = vector::zeros(u.len());
-                self.energy.residual(&u, &mut gradient);
-                vector::max_norm(&gradient)
+                vector::max_norm(&self.gradient(&u))
             }
             _ => residual?,
         };
@@ -253,6 +253,25 @@ impl<'a, const U: usize> Stage<'a, U> {
             calculator_error,
             barrier: None,
         })
+    }
+
+    /// The displacement that stands for a state. A periodic cell's correction has an error of the first order in the
+    /// forces that are left. Quasi-Newton steps leave many, so the perfect lattice's response to them is added.
+    fn polished(&mut self, u: &[Vector<U>]) -> Vec<Vector<U>> {
+        let mut polished = u.to_vec();
+        if self.equations.are_periodic() && !self.energy.has_analytic_hessian() {
+            let step = self.newton.precondition(&self.gradient(u));
+            if vector::max_norm(&step) < LONGEST_POLISH {
+                vector::add_scaled(&mut polished, -1.0, &step);
+            }
+        }
+        polished
+    }
+
+    fn gradient(&self, u: &[Vector<U>]) -> Vec<Vector<U>> {
+        let mut gradient = vector::zeros(u.len());
+        self.energy.residual(u, &mut gradient);
+        gradient
     }
 
     /// The least energy near a solution once the ghost forces are taken out. It shows what they cost.

@@ -182,9 +182,7 @@ impl Model {
             Self::Plane(problem) => {
                 parallel::in_pool(|| triangular::attempt(problem, method, parameters, options, start))
             }
-            Self::Crystal(crystal) => {
-                crystal.compute(|| metal::attempt(crystal, method, parameters, options, start))
-            }
+            Self::Crystal(crystal) => crystal.attempt(method, parameters, options, start),
         }
     }
 }

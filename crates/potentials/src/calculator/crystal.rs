@@ -69,6 +69,8 @@ impl ProbedCrystal {
         if softest_phonon <= 0.0 {
             specimen.has_ripples = true;
             softest_phonon = slabs::softest_phonon(&specimen, &edges)?;
+        }
+        if specimen.has_ripples && softest_phonon > 0.0 {
             warnings.push(format!(
                 "a phonon of the perfect crystal is unstable, but only for moves shorter than {LONGEST_MOVE} Å; the \
                  calculator's energy has shallow ripples, in which the atoms around a defect may settle"

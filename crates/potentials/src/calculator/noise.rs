@@ -10,14 +10,16 @@ use crate::Rounding;
 const SAMPLES: u32 = 9;
 /// From one cell to the next, the stretch and the shift of all atoms in Å. The stretch is far beyond the rounding of
 /// single precision, and so small that the kinks of a table hardly show.
-const STRETCH: f64 = 1.3e-5;
+const STRETCH: f64 = 1e-5;
 const SHIFT: f64 = 0.0537;
 
 /// The noise near a cell that is away from equilibrium, so that each result changes in every step.
 pub(super) fn measure(specimen: &Specimen, cell: &Cell) -> Result<Rounding, CalculatorError> {
     let mut series = Vec::new();
     for step in (0..SAMPLES).map(f64::from) {
-        let stretched = cell.deformed(&Mat3::from_diagonal_element(1.0 + STRETCH * step));
+        // Equal steps could each change a result by a whole number of its last digits, and hide the rounding.
+        let stretch = STRETCH * step * (1.0 + step * (0.137 + 0.0113 * step));
+        let stretched = cell.deformed(&Mat3::from_diagonal_element(1.0 + stretch));
         series.push(specimen.evaluate(&stretched.translated(Vec3::repeat(SHIFT * step)), Wanted::STRESS)?);
     }
     let of = |part: fn(&Calculated) -> Vec<f64>| deviation(&Vec::from_iter(series.iter().map(part)));

@@ -55,15 +55,14 @@ fn slab(lattice: Cubic, edges: &Mat3, normal: Normal, planes: u32) -> Cell {
 
 /// The least stiffness of a phonon along the three axes of symmetry, relative to that of unit springs between planes.
 pub(super) fn softest_phonon(specimen: &Specimen, edges: &Mat3) -> Result<f64, CalculatorError> {
-    let shift = specimen.probing_move();
     let mut least = f64::INFINITY;
     for normal in [Normal::Edge, Normal::FaceDiagonal, Normal::BodyDiagonal] {
         let cell = slab(specimen.lattice, edges, normal, WAVE_PLANES);
         let mut stiffnesses = vec![Mat3::zeros(); cell.positions.len()];
         for axis in 0..3 {
-            let forces = specimen.forces(&cell.with_first_atom_moved(Vec3::ith(axis, shift)))?;
+            let forces = specimen.response_to_move(&cell, axis)?;
             for (stiffness, force) in stiffnesses.iter_mut().zip(forces) {
-                stiffness.set_column(axis, &(force / shift));
+                stiffness.set_column(axis, &force);
             }
         }
         for wave in 1..=WAVE_PLANES / 2 {

@@ -90,7 +90,23 @@ impl Specimen {
         Ok(self.evaluate(cell, Wanted::default())?.forces.into_iter().map(Vec3::from).collect())
     }
 
-    /// How far an atom is moved to find force constants, in Å.
+    /// The force on each atom of a perfect crystal, for a unit move of the first along an axis.
+    pub(super) fn response_to_move(&self, cell: &Cell, axis: usize) -> Result<Vec<Vec3>, CalculatorError> {
+        let shift = self.probing_move();
+        let forces_at = |shift: f64| self.forces(&cell.with_first_atom_moved(Vec3::ith(axis, shift)));
+        let forces = forces_at(shift)?;
+        if self.noise.force_mismatch == 0.0 {
+            return Ok(forces.into_iter().map(|force| force / shift).collect());
+        }
+        // Forces that are no gradient need not vanish in the perfect crystal.
+        Ok(forces
+            .into_iter()
+            .zip(forces_at(-shift)?)
+            .map(|(more, less)| (more - less) / (2.0 * shift))
+            .collect())
+    }
+
+    /// The length of that move, in Å.
     pub(super) fn probing_move(&self) -> f64 {
         if self.has_ripples {
             LONGEST_MOVE

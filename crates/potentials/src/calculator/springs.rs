@@ -116,7 +116,6 @@ fn key(site: Vec3, cells: u32) -> [i32; 3] {
 fn blocks(specimen: &Specimen, edges: &Mat3, cells: u32) -> Result<HashMap<[i32; 3], Mat3>, CalculatorError> {
     let sites = specimen.sites(cells);
     let cube = specimen.cube(edges, cells);
-    let shift = specimen.probing_move();
     let symmetries = symmetries(edges);
     let mut blocks: HashMap<_, _> = sites.iter().map(|&site| (key(site, cells), Mat3::zeros())).collect();
     for axis in 0..3 {
@@ -125,10 +124,7 @@ fn blocks(specimen: &Specimen, edges: &Mat3, cells: u32) -> Result<HashMap<[i32;
                 let back = edges.lu().solve(&(turn.transpose() * edges)).expect("the cell has a volume");
                 sites.iter().map(|site| turn * blocks[&key(back * site, cells)].column(0)).collect()
             }
-            None => {
-                let forces = specimen.forces(&cube.with_first_atom_moved(Vec3::ith(axis, shift)))?;
-                Vec::from_iter(forces.into_iter().map(|force| force / shift))
-            }
+            None => specimen.response_to_move(&cube, axis)?,
         };
         for (&site, force) in sites.iter().zip(column) {
             blocks.entry(key(site, cells)).or_default().set_column(axis, &force);

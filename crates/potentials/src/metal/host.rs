@@ -88,7 +88,14 @@ impl Host {
         let start = guess.or(measured).ok_or(MetalError::NoGuess)?;
         let (crystal, warnings) = ProbedCrystal::relaxed(calculator, symbols, lattice, start, reach)?;
         let constant = crystal.edges.m11;
-        let mut host = Self::checked(Solid::Probed(crystal), lattice, constant, warnings)?;
+        let mut host = match Self::checked(Solid::Probed(crystal), lattice, constant, warnings.clone()) {
+            // A fault of the calculator may be the true cause.
+            Err(MetalError::Unstable { lattice, constant, cause }) => {
+                let cause = warnings.iter().fold(cause, |cause, warning| format!("{cause}; also, {warning}"));
+                return Err(MetalError::Unstable { lattice, constant, cause });
+            }
+            other => other?,
+        };
         host.warnings.extend(host.surprise(guess, measured));
         Ok(host)
     }

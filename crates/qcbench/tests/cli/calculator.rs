@@ -6,7 +6,7 @@ use std::thread::ThreadId;
 
 use qcbench::methods::{Atm, BQcf, Bgfc, Subtractive, Supercell};
 use qcbench::{
-    Calculated, Calculator, CalculatorError, Case, CaseBuilder, Lattice, PeriodicCell, SolveError,
+    Calculated, Calculator, CalculatorError, Case, CaseBuilder, Lattice, PeriodicCell, SolveError, Tolerance,
 };
 
 use crate::sandbox::Sandbox;
@@ -102,6 +102,34 @@ fn a_failure_in_mid_solve_is_named_and_ends_the_calls() {
         Ok(())
     });
     assert!(not_finite.to_string().contains("NaN or an infinity in its forces"), "{not_finite}");
+}
+
+#[test]
+fn a_small_cell_is_the_largest_that_is_asked_for_and_a_budget_holds() {
+    let calls = Arc::default();
+    let case = vacancy().calculator(Watched { calls: Arc::clone(&calls), spoil: |_| Ok(()) });
+    let largest = || calls.lock().unwrap().drain(..).map(|call| call.1).max().unwrap();
+    let material = case.clone().build().unwrap().material().unwrap();
+    assert_eq!(material.force_calls, Some(calls.lock().unwrap().len() as u64));
+    assert!(largest() <= 40);
+
+    // The forces reach around this cell, and its correction must still bring it close to the infinite crystal.
+    let small = case.clone().method(Supercell).n(3).build().unwrap().solve().unwrap().properties();
+    assert_eq!(largest(), 108);
+    let sandbox = table();
+    let of_table = vacancy().table(sandbox.path("morse.eam.alloy")).build().unwrap();
+    let limit = of_table.solve_to(Tolerance::Energy(1e-5)).unwrap().properties().formation_energy.unwrap();
+    let [corrected, plain] = [small.formation_energy, small.cell_energy].map(|it| (it.unwrap() - limit).abs());
+    assert!(corrected < 0.3 * plain, "{corrected} {plain}");
+
+    let failure = |case: CaseBuilder| match case.build().unwrap().solve_to(Tolerance::Energy(1e-6)) {
+        Err(qcbench::Error::Solve(SolveError::Calculator(cause))) => cause,
+        other => panic!("{other:?}"),
+    };
+    assert!(matches!(failure(case.clone().max_atoms(200)), CalculatorError::TooManyAtoms { atoms: 256, .. }));
+    assert_eq!(largest(), 108);
+    assert_eq!(failure(case.max_calls(20)), CalculatorError::TooManyCalls(20));
+    assert_eq!(calls.lock().unwrap().len(), 20);
 }
 
 #[test]

@@ -55,8 +55,8 @@ impl<const U: usize> Newton<U> {
         let (mut blocked_steps, mut has_stagnated) = (0, false);
         let mut secant_goal = self.scale
             * if system.has_analytic_hessian() { self.secant_goal.max(tolerance) } else { tolerance };
-        for _ in 0..MAX_STEPS {
-            if max_norm(&gradient) > secant_goal {
+        for round in 0..MAX_STEPS {
+            if max_norm(&gradient) > secant_goal || (round == 0 && self.watches_energy_in_secants(system)) {
                 last_move = f64::INFINITY;
                 if !self.follow_secants(system, &*hessian, u, &mut gradient, secant_goal)? {
                     has_stagnated = !system.has_analytic_hessian();

@@ -280,7 +280,7 @@ impl<const U: usize> Newton<U> {
     }
 
     /// The preconditioner times a force. It must have been given, or built from a model.
-    pub(crate) fn precondition(&mut self, force: &[Vector<U>]) -> Vec<Vector<U>> {
+    pub fn precondition(&mut self, force: &[Vector<U>]) -> Vec<Vector<U>> {
         let mut step = vector::zeros(force.len());
         Projected(&mut self.inverse, &self.projection).solve(force, &mut step);
         step

@@ -11,10 +11,20 @@ const MAX_STEPS: usize = 1000;
 const TRIALS: usize = 5;
 /// Steps without a gain in energy or in force after which the descent has stagnated.
 const PATIENCE: usize = 8;
+/// The start from a smaller problem may be within the energy's tolerance already, and would then give the same
+/// result again. So the energy that its forces can release must also fall to this share, though not below the other
+/// share of the tolerance.
+const SHARE_OF_START: f64 = 0.03;
+const SHARE_OF_TOLERANCE: f64 = 0.01;
 
 impl<const U: usize> Newton<U> {
+    pub(super) fn watches_energy_in_secants(&self, system: &dyn System<U>) -> bool {
+        !system.has_analytic_hessian() && self.energy_tolerance.is_finite()
+    }
+
     /// Moves `u` downhill until no force exceeds `goal`, and returns whether it got there. `gradient` and
-    /// the solver's energy are those at `u`, before and after.
+    /// the solver's energy are those at `u`, before and after. Where no Newton steps will follow, it goes on until the
+    /// energy has converged too.
     pub(super) fn follow_secants(
         &mut self,
         system: &dyn System<U>,
@@ -26,17 +36,26 @@ impl<const U: usize> Newton<U> {
         let mut history = History::default();
         let [mut trial, mut next] = [(); 2].map(|()| vector::zeros(u.len()));
         let (mut least_residual, mut idle_steps) = (f64::INFINITY, 0);
+        let watches_energy = self.watches_energy_in_secants(system);
+        let mut energy_goal = None;
         for _ in 0..MAX_STEPS {
             let (residual, energy) = (max_norm(gradient), self.energy);
             if !(residual.is_finite() && energy.is_finite()) {
                 return Err(SolverError::NotFinite);
-            } else if residual <= goal || idle_steps == PATIENCE {
+            } else if (residual <= goal && !watches_energy) || idle_steps == PATIENCE {
                 return Ok(residual <= goal);
             }
             progress::record(residual)?;
             self.check_limits(u, residual)?;
             let mut step = history.inverse_times(gradient, &mut |force| self.precondition(force));
             let (slope, noise) = (dot(&step, gradient), self.energy_noise(system));
+            let energy_goal = *energy_goal.get_or_insert_with(|| {
+                (SHARE_OF_START * 0.5 * slope)
+                    .clamp(SHARE_OF_TOLERANCE * self.energy_tolerance, self.energy_tolerance)
+            });
+            if residual <= goal && 0.5 * slope <= energy_goal {
+                return Ok(true);
+            }
             let mut length = self.longest_share(&step, self.strain(hessian, &step, 0.0));
             let accepted = (0..TRIALS).find_map(|_| {
                 trial.copy_from_slice(u);
@@ -55,7 +74,7 @@ impl<const U: usize> Newton<U> {
             let Some(lower) = accepted else {
                 // What was learnt elsewhere may mislead here.
                 if std::mem::take(&mut history).is_empty() {
-                    return Ok(false);
+                    return Ok(residual <= goal);
                 }
                 continue;
             };

@@ -1,5 +1,6 @@
 //! A tolerance on the error of a barrier.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use qcbench_methods::{Barrier, Breakdown, Crystal, Equilibrium, Model, Parameters, SolveError, Space};
@@ -27,7 +28,7 @@ pub(crate) fn solve_to(
 ) -> Result<Solved, Error> {
     let crystal = request.model.jump().expect("a barrier has a jump");
     let ladder = Ladder::new(request, request.fastest_for_energies())?.starting_tiny();
-    let mut height = Height { crystal, ladder: &ladder, latest: None };
+    let mut height = Height { crystal: Cow::Borrowed(crystal), ladder: &ladder, latest: None };
     let Converged { last, error, tolerance, shortfall, stopped_by, .. } =
         converge(&mut height, &ladder, goal, listener)?;
     let Size { parameters, found: mut solution } = last;
@@ -41,7 +42,7 @@ pub(crate) fn solve_to(
 }
 
 struct Height<'a> {
-    crystal: &'a Crystal,
+    crystal: Cow<'a, Crystal>,
     ladder: &'a Ladder<'a>,
     /// The latest barrier. Even one that has broken down has the path, which is found only once.
     latest: Option<Box<Barrier>>,
@@ -70,6 +71,12 @@ impl Quantity for Height<'_> {
         Ok(found)
     }
 
+    fn learn_from(&mut self, found: &Equilibrium) {
+        if let Some(crystal) = self.crystal.with_shell_for(found) {
+            self.crystal = Cow::Owned(crystal);
+        }
+    }
+
     fn breakdown<'a>(&self, found: &'a Equilibrium) -> Option<&'a Breakdown> {
         found.breakdown.as_ref()
     }
@@ -94,7 +101,7 @@ impl Quantity for Height<'_> {
     }
 
     fn noise(&self, found: &Equilibrium) -> f64 {
-        energy::noise(self.crystal, &self.ladder.request.options, found)
+        energy::noise(&self.crystal, &self.ladder.request.options, found)
     }
 
     fn cause_of_noise(&self, found: &Equilibrium) -> &'static str {

@@ -4,6 +4,7 @@
 //! next sizes start afresh too, and the lower state is kept. Periodic cells do that most cheaply, so for a compact
 //! point defect they find the state from which the other methods start.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use qcbench_lattice::{Mat3, Vec3};
@@ -29,6 +30,8 @@ const MAX_FALLS: usize = 2;
 const SAME_DIPOLE: f64 = 0.03;
 /// The same between the tiny cells of a costly potential.
 const SAME_DIPOLE_IF_TINY: f64 = 0.25;
+/// The correction of a small cell may miss this share of its own size.
+const LEFT_OF_CORRECTION: f64 = 0.3;
 /// In a tiny cell a defect and its images may interact by this many eV, even if they strain nothing.
 const BETWEEN_NEAR_IMAGES: f64 = 2e-3;
 /// A compact core's error at the second size is less than this many times the change from the first. In 26 public
@@ -100,7 +103,7 @@ fn principal_dipoles(found: &Equilibrium) -> Vec3 {
 }
 
 struct Energy<'a> {
-    crystal: &'a Crystal,
+    crystal: Cow<'a, Crystal>,
     ladder: &'a Ladder<'a>,
     goal: Goal,
     /// The lowest state that periodic cells have found.
@@ -115,6 +118,7 @@ struct Energy<'a> {
 
 impl<'a> Energy<'a> {
     fn new(crystal: &'a Crystal, ladder: &'a Ladder<'a>, goal: Goal) -> Self {
+        let crystal = Cow::Borrowed(crystal);
         Self { crystal, ladder, goal, scouted: None, other_state: None, has_just_fallen: false, falls: 0 }
     }
 
@@ -126,7 +130,7 @@ impl<'a> Energy<'a> {
         options.energy_tolerance = left_in_forces(SCOUTING);
         let request = Request { model, options, method: None, order: None, blend: None };
         let ladder = Ladder::new(&request, Arc::new(Supercell))?;
-        let mut scout = Energy::new(self.crystal, &ladder, SCOUTING);
+        let mut scout = Energy::new(&self.crystal, &ladder, SCOUTING);
         match converge(&mut scout, &ladder, SCOUTING, &mut |_| {}) {
             Ok(Converged { last, .. }) if last.found.breakdown.is_none() => {
                 self.scouted = Some(last.found.displacement.within_its_cell().clone());
@@ -142,7 +146,7 @@ impl<'a> Energy<'a> {
     fn afresh(&self, parameters: &Parameters, options: &SolverOptions) -> Result<Equilibrium, SolveError> {
         let method = self.ladder.method.as_ref();
         match &self.scouted {
-            Some(start) => self.ladder.request.model.attempt(method, parameters, options, Some(start)),
+            Some(start) => self.crystal.attempt(method, parameters, options, Some(start)),
             None => self.crystal.attempt_afresh(method, parameters, options),
         }
     }
@@ -212,26 +216,33 @@ impl Quantity for Energy<'_> {
         parameters: &Parameters,
         sizes: &[Size<Equilibrium>],
     ) -> Result<Equilibrium, SolveError> {
-        let Request { model, mut options, .. } = *self.ladder.request;
+        let mut options = self.ladder.request.options;
         let method = self.ladder.method.as_ref();
         options.estimate_error = self.crystal.traits().is_costly;
         self.has_just_fallen = false;
         let Some(previous) = sizes.last().map(|size| &size.found) else {
-            return model.attempt(method, parameters, &options, self.scouted.as_ref());
+            return self.crystal.attempt(method, parameters, &options, self.scouted.as_ref());
         };
         if !self.starts_afresh(sizes.len()) {
             // An unstable mode lies at the defect, so the smaller sizes have shown any.
             options.is_provisional = self.crystal.traits().is_costly && method.equations().have_energy();
-            let mut carried = model.attempt(method, parameters, &options, Some(&previous.displacement))?;
+            let mut carried =
+                self.crystal.attempt(method, parameters, &options, Some(&previous.displacement))?;
             carried.is_saddle |= options.is_provisional && previous.is_saddle;
             return Ok(carried);
         }
-        let carried = || model.attempt(method, parameters, &options, Some(&previous.displacement));
+        let carried = || self.crystal.attempt(method, parameters, &options, Some(&previous.displacement));
         match self.afresh(parameters, &options) {
             Ok(fresh) if self.continues(sizes, &fresh) => Ok(fresh),
             Ok(fresh) => Ok(self.lower(carried()?, fresh)),
             Err(SolveError::Solver(_) | SolveError::Kink { .. }) => carried(),
             Err(error) => Err(error),
+        }
+    }
+
+    fn learn_from(&mut self, found: &Equilibrium) {
+        if let Some(crystal) = self.crystal.with_shell_for(found) {
+            self.crystal = Cow::Owned(crystal);
         }
     }
 
@@ -259,7 +270,7 @@ impl Quantity for Energy<'_> {
     }
 
     fn noise(&self, found: &Equilibrium) -> f64 {
-        noise(self.crystal, &self.ladder.request.options, found)
+        noise(&self.crystal, &self.ladder.request.options, found)
     }
 
     fn cause_of_noise(&self, found: &Equilibrium) -> &'static str {
@@ -298,7 +309,8 @@ pub(super) fn noise(crystal: &Crystal, options: &SolverOptions, found: &Equilibr
 pub(super) fn is_large_enough(found: &Equilibrium, tolerance: f64) -> bool {
     match (found.properties, found.cell_energy) {
         (Some(Properties::Point { formation_energy, .. }), Some(cell_energy)) => {
-            (formation_energy - cell_energy).abs().max(BETWEEN_NEAR_IMAGES) <= tolerance
+            (LEFT_OF_CORRECTION * (formation_energy - cell_energy).abs()).max(BETWEEN_NEAR_IMAGES)
+                <= tolerance
         }
         _ => found.estimated_energy_error.is_none_or(|guess| guess <= tolerance),
     }

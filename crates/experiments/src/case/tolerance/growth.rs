@@ -13,6 +13,8 @@ use crate::{Error, Event};
 const BROKEN_SIZES: usize = 4;
 /// After a breakdown, the radius grows by this factor.
 const AFTER_BREAKDOWN: f64 = 1.5;
+/// After sizes that are too small to be trusted, it grows by at least this one.
+const AFTER_TINY_SIZES: f64 = 1.25;
 /// The next size is chosen for this share of the tolerance, since a near miss costs a further size.
 const AIM: f64 = 0.7;
 const COSTLY_AIM: f64 = 0.8;
@@ -41,6 +43,9 @@ pub(super) trait Quantity {
         parameters: &Parameters,
         sizes: &[Size<Self::Found>],
     ) -> Result<Self::Found, SolveError>;
+
+    /// Prepares for the next size, after a sound one.
+    fn learn_from(&mut self, _found: &Self::Found) {}
 
     /// Why a result is none, if it is none.
     fn breakdown<'a>(&self, found: &'a Self::Found) -> Option<&'a Breakdown>;
@@ -254,6 +259,7 @@ pub(super) fn converge<Q: Quantity>(
         }
 
         let found = result?;
+        quantity.learn_from(&found);
         let value = quantity.value(&found);
         let tolerance = goal.for_value(value);
         let guessed_error = quantity.guessed_error(&found);
@@ -289,7 +295,8 @@ pub(super) fn converge<Q: Quantity>(
         parameters = if ladder.request.model.traits().is_costly {
             // The next size inherits this error, whatever its own change is.
             let excess = quantity.safety() * expected.unwrap_or(0.0) / (COSTLY_AIM * tolerance);
-            ladder.next_if_costly(radius, radius * excess.powf(1.0 / power))
+            let least = if series.changes.len() == 1 && !is_large_enough { AFTER_TINY_SIZES } else { 1.0 };
+            ladder.next_if_costly(radius, radius * excess.powf(1.0 / power).max(least))
         } else {
             ladder.next(radius, needed)
         };

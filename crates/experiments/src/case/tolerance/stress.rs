@@ -26,6 +26,8 @@ const SMALL_DOF: usize = 6000;
 const POWER_OF_CLAMP: f64 = 2.0;
 /// The stress at which a core spreads out of the atomistic region changes by about this share with the size.
 const IF_SPREAD: f64 = 0.5;
+/// Two small sizes may agree, and both miss the stress by this share.
+const ERROR_OF_SMALL_SIZES: f64 = 0.01;
 /// A default tolerance starts no further size after this many linear iterations times unknowns. A core that
 /// rearranges again and again needs that many even in a small problem.
 const DEFAULT_EFFORT: usize = 100_000_000;
@@ -162,6 +164,10 @@ impl Quantity for Stress<'_> {
             true => "the core spreads under the stress, and does not move as a whole",
             false => "the forces are not exact enough to locate the stress more closely",
         }
+    }
+
+    fn is_large_enough(&self, found: &CriticalStress, tolerance: f64) -> bool {
+        tolerance >= ERROR_OF_SMALL_SIZES * value(found)
     }
 
     fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {

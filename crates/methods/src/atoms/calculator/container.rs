@@ -58,3 +58,17 @@ impl Container {
         crystal.calculator().evaluate(&self.edges, atoms.iter().zip(positions).map(place), wanted).ok()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_atom_is_close_to_the_image_of_one_across_the_cell() {
+        let edges = Mat3::new(10.0, 0.4, 0.0, 0.0, 10.0, 0.0, 0.0, 0.0, 2.5);
+        let container = Container { corner: Vec3::zeros(), edges };
+        let between = container.short_distances();
+        assert!((between(Vec3::new(0.1, 0.1, 0.1), Vec3::new(0.5, 9.8, 2.2)) - 0.5).abs() < 1e-12);
+        assert!((between(Vec3::zeros(), Vec3::new(3.0, 0.0, 0.0)) - 3.0).abs() < 1e-12);
+    }
+}

@@ -4,7 +4,7 @@
 //! A call that fails gives NaN, which ends the solve. The calculator keeps the cause.
 
 mod container;
-pub(crate) mod shell;
+mod shell;
 
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -15,6 +15,7 @@ use qcbench_solvers::{Noise, vector};
 use super::{Atom, Atomistic, EnergyError, HessianProducts};
 use crate::Breakdown;
 pub(crate) use container::Container;
+pub(crate) use shell::Surface;
 
 /// Forces that stagnate below this, in eV/Å, count as balanced. A calculator may have kinks of its own.
 const BALANCED: f64 = 1e-4;
@@ -46,6 +47,7 @@ pub(crate) struct Evaluated {
     energy_at_rest: Arc<OnceLock<f64>>,
     /// The force of a cluster's surface on each atom, in eV/Å.
     surface_forces: Vec<f64>,
+    expected_surface_error: f64,
     latest: Mutex<Option<Arc<State>>>,
 }
 
@@ -82,13 +84,15 @@ impl Evaluated {
             at_rest: OnceLock::new(),
             energy_at_rest: Arc::default(),
             surface_forces: Vec::new(),
+            expected_surface_error: 0.0,
             latest: Mutex::default(),
         }
     }
 
-    /// The same atoms as a cluster, on which the surface exerts these forces.
-    pub(crate) fn with_surface_forces(self, surface_forces: Vec<f64>) -> Self {
-        Self { surface_forces, ..self }
+    /// The same atoms as a cluster with this surface.
+    pub(crate) fn with_surface(self, surface: &Surface) -> Self {
+        let surface_forces = self.atoms.iter().map(|atom| surface.force_on(atom)).collect();
+        Self { surface_forces, expected_surface_error: surface.expected_error(), ..self }
     }
 
     /// The same atoms, with an energy at rest that another cell may have found.
@@ -243,6 +247,7 @@ impl Atomistic<3> for Evaluated {
         EnergyError {
             rounding: self.rounding_of_energy() + self.crystal.noise().force_mismatch.powi(2) * relaxation,
             surface: self.atoms.iter().zip(&self.surface_forces).map(work).sum(),
+            expected_surface: self.expected_surface_error,
         }
     }
 

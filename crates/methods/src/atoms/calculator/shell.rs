@@ -17,21 +17,26 @@ pub(crate) struct Surface<'a> {
     /// The lattice constant, in Å.
     pub(crate) unit: f64,
     pub(crate) depth: f64,
+    /// The atoms that move, and how far each is expected to, in Å.
+    pub(crate) expected_moves: &'a [(Atom, f64)],
 }
 
 impl Surface<'_> {
     /// The force on an atom, in eV/Å.
-    pub(crate) fn force_on(&self, atom: &Atom) -> f64 {
+    pub(super) fn force_on(&self, atom: &Atom) -> f64 {
         self.crystal.surface().at(self.unit * (self.depth - atom.depth))
     }
 
-    /// Moves it inwards, while that costs no more than the `allowed` energy. The atoms that move have
-    /// d < `moving`, and are expected to move by so many Å.
-    pub(crate) fn tighten(&mut self, moving: f64, expected: &[(Atom, f64)], allowed: f64) {
+    /// The change of the energy if the atoms move as expected, in eV.
+    pub(super) fn expected_error(&self) -> f64 {
+        self.expected_moves.iter().map(|(atom, distance)| self.force_on(atom) * distance).sum()
+    }
+
+    /// Moves it towards the atoms that move, which have d < `moving`, while that costs no more than is `allowed`.
+    pub(crate) fn tighten(&mut self, moving: f64, allowed: f64) {
         while self.depth - STEP >= moving + THINNEST {
             let tighter = Self { depth: self.depth - STEP, ..*self };
-            let error: f64 = expected.iter().map(|(atom, distance)| tighter.force_on(atom) * distance).sum();
-            if error > allowed {
+            if tighter.expected_error() > allowed {
                 break;
             }
             *self = tighter;

@@ -89,7 +89,8 @@ fn small_problems(crystal: &Crystal) -> Vec<(&'static dyn Method, Parameters)> {
             vec![plain(&Supercell, edge), plain(&Supercell, edge + 3)]
         }
         Geometry::Line(_) if core > f64::from(least.max(8)) => vec![coupled(core as u32)],
-        Geometry::Line(_) if is_costly => vec![plain(&Atm, least.max(6)), coupled(5)],
+        // A small cluster has fewer atoms than a cylinder, whose boundary may also hold a core in its symmetric form.
+        Geometry::Line(_) if is_costly => vec![coupled(3), plain(&Atm, least.max(6)), coupled(5)],
         // A clamped boundary nearby leaves a soft core only one place to rest.
         Geometry::Line(_) => vec![plain(&Atm, least.max(6)), coupled(6), coupled(12)],
     }

@@ -44,6 +44,8 @@ pub struct Crystal {
     pub(crate) at_rest: Arc<OnceLock<f64>>,
     /// The error in eV that the user allows, or zero.
     pub(crate) energy_tolerance: f64,
+    /// How many times further than usual the atoms of a cluster have been found to move.
+    pub(crate) mobility: f64,
 }
 
 /// The kind of defect, which determines the rest positions of the atoms.
@@ -130,6 +132,7 @@ impl Crystal {
             calculator_identity: String::new(),
             set_up: bulk.calls().unwrap_or_default(),
             energy_tolerance: 0.0,
+            mobility: 1.0,
             at_rest: Arc::default(),
             rounded_kink: 0.0,
             stiffness: 1.0,

@@ -3,14 +3,12 @@
 use std::sync::OnceLock;
 
 use qcbench_mesh_coarsening::NO_NODE;
-use qcbench_potentials::{EamCrystal, Jumps, ProbedCrystal, Solid};
+use qcbench_potentials::{EamCrystal, Jumps, Solid};
 use qcbench_solvers::{Noise, parallel};
 
-use super::{Crystal, Geometry, Radii};
+use super::{Crystal, Radii};
 use crate::atoms::Atom;
 use crate::atoms::Atomistic;
-use crate::atoms::calculator::shell::Surface;
-use crate::atoms::calculator::{Container, Evaluated, Reference};
 use crate::atoms::eam::Embedded;
 use crate::geometry::Tuning;
 use crate::method::equations::Extra;
@@ -18,14 +16,6 @@ use crate::{Equations, Weights};
 
 /// The continuum's matrix is assembled anew once its strain has changed by this much.
 const STALE_STRAIN: f64 = 1e-4;
-
-/// The surface of a cluster may use up this share of a tolerance on the energy, and always this many eV.
-const SURFACE_SHARE: f64 = 0.1;
-const LEAST_SURFACE_ERROR: f64 = 1e-6;
-/// A dislocation's atoms are expected to relax by the first length over d, and a point defect's by the second over
-/// d², in Å.
-const LINE_MOVE: f64 = 0.15;
-const POINT_MOVE: f64 = 0.3;
 
 /// Lists the atoms up to a distance d from the defect, without their weights.
 pub(crate) type ListAtoms<'a> = &'a dyn Fn(f64) -> Vec<Atom>;
@@ -121,45 +111,6 @@ impl Domain<'_> {
             Solid::Embedded(bulk) => Box::new(self.weighted_atoms(bulk, equations, list)),
             Solid::Probed(bulk) => Box::new(self.cluster(bulk, list, perfect)),
         }
-    }
-
-    /// The d up to which the atoms of a calculator's cluster move.
-    pub(crate) fn moving_depth(&self) -> f64 {
-        if self.radii.regions.are_coupled() { self.radii.blended } else { self.free_depth }
-    }
-
-    /// About how far an atom of a cluster moves, in Å. This only chooses the shell: the error that the shell
-    /// leaves is found from the true displacement.
-    fn expected_move(&self, depth: f64) -> f64 {
-        let unbounded = match self.crystal.geometry() {
-            Geometry::Point(_) => POINT_MOVE / (1.0 + depth).powi(2),
-            Geometry::Line(line) => (LINE_MOVE + line.displacement_of_jump()) / (1.0 + depth),
-        };
-        let share = match self.radii.regions.are_coupled() {
-            true => self.radii.taper(depth),
-            false => (2.0 * (self.free_depth - depth + 0.5) / self.free_depth).min(1.0),
-        };
-        share * unbounded
-    }
-
-    /// A cluster for a calculator, with a shell that is just thick enough.
-    fn cluster(&self, bulk: &ProbedCrystal, list: ListAtoms, perfect: Option<ListAtoms>) -> Evaluated {
-        let moving = self.moving_depth();
-        let unit = self.crystal.material.lattice_constant;
-        let mut surface = Surface { crystal: bulk, unit, depth: moving + 2.0 * self.crystal.cutoff };
-        if !bulk.has_given_reach() {
-            let expected =
-                Vec::from_iter(list(moving).into_iter().map(|atom| (atom, self.expected_move(atom.depth))));
-            let rounding = bulk.noise().of_total_energy(expected.len());
-            let allowed =
-                (SURFACE_SHARE * self.crystal.energy_tolerance).max(rounding).max(LEAST_SURFACE_ERROR);
-            surface.tighten(moving, &expected, allowed);
-        }
-        let atoms = list(surface.depth);
-        let reference = perfect.map_or(Reference::Rest, |list| Reference::Cluster(list(surface.depth)));
-        let container = Container::around(&atoms, bulk, self.period);
-        let forces = atoms.iter().map(|atom| surface.force_on(atom)).collect();
-        Evaluated::new(bulk, atoms, container, reference).with_surface_forces(forces)
     }
 
     /// The atoms with the weights of these equations, and the neighbours that they need.

@@ -2,6 +2,7 @@
 //!
 //! Sizes are distances d from the defect, in units of the lattice constant a. All else is in eV and Å.
 
+mod cluster;
 pub(super) mod collapse;
 mod crystal;
 pub(super) mod domain;
@@ -90,6 +91,20 @@ pub(super) fn options_for(crystal: &Crystal, options: &SolverOptions) -> SolverO
 }
 
 impl Crystal {
+    /// Relaxes the defect, from `start` if there is one.
+    ///
+    /// # Errors
+    /// As [`Model::attempt`](crate::Model::attempt).
+    pub fn attempt(
+        &self,
+        method: &dyn Method,
+        parameters: &Parameters,
+        options: &SolverOptions,
+        start: Option<&Displacement>,
+    ) -> Result<Equilibrium, SolveError> {
+        self.compute(|| attempt(self, method, parameters, options, start))
+    }
+
     /// Relaxes the defect from its unrelaxed state, without the first guess of a smaller problem.
     ///
     /// # Errors
