@@ -25,7 +25,7 @@ class Listener:
         self.silence = SILENCE if progress is None else 0.0
         self.due = self.silence
         self.stream = sys.stderr
-        self.is_terminal = self.stream is not None and self.stream.isatty()
+        self.is_terminal = hasattr(self.stream, "isatty") and self.stream.isatty()
         # A terminal and a notebook rewrite one line, where a log gets ever fewer new ones.
         self.rewrites = self.is_terminal or "ipykernel" in sys.modules
         self.width = 0
@@ -62,7 +62,7 @@ class Listener:
         if self.calls:
             parts.append(f"call {self.calls}, of {self.atoms} atoms")
         if self.latest_estimate:
-            parts.append(f"so far {self.latest_estimate.replace(', estimated error', ' ±')}")
+            parts.append(f"last size: {self.latest_estimate.replace(', estimated error', ' ±')}")
         self.write("; ".join(parts))
 
     def write(self, line: str) -> None:

@@ -34,8 +34,7 @@ class Request:
     def require_success(self, failure: str | None, result: AnyResult) -> AnyResult:
         """The result, or after a failure an error that has it as the best so far."""
         if failure is not None:
-            estimate = self.listener.latest_estimate
-            error = SolveError(failure + (f"; the best result is {estimate}" if estimate else ""))
+            error = SolveError(f"{failure}; what was found so far is this error's `result`")
             error.result = result
             raise error
         return result

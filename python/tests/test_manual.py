@@ -5,10 +5,12 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import ase.io
 import pytest
 import qcbench
+from ase.calculators.emt import EMT
 
 ROOT = Path(__file__).parents[2]
 
@@ -16,6 +18,8 @@ ROOT = Path(__file__).parents[2]
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
 def test_the_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    # The tests do without torch, so a simpler calculator takes the network's place.
+    monkeypatch.setitem(sys.modules, "chgnet.model", SimpleNamespace(CHGNetCalculator=EMT))
     names = {}
     for code in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S):
         exec(code, names)

@@ -86,7 +86,9 @@ def test_a_screw_has_a_thin_shell_whose_error_is_counted():
     found = qcbench.solve(crystal=IRON, potential=network, dislocation=SCREW, energy_tolerance=0.02)
     assert_counted(found, network, largest=600, atoms=20_000)
     method = {"name": "subtractive", "ra": 8, "k": 6, "n": 1000}
-    limit = qcbench.solve(crystal=IRON, potential=iron(np.float64), dislocation=SCREW, method=method)
+    limit = qcbench.solve(
+        crystal=IRON, potential=iron(np.float64), dislocation=SCREW, method=method
+    )
     assert abs(found.energy - limit.energy) <= found.estimated_energy_error <= 0.02
     assert abs(found.core_energy - limit.core_energy) <= 0.02 / found.period
 

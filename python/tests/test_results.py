@@ -39,7 +39,9 @@ def test_a_result_returns_from_a_process_pool_with_all_it_had(tmp_path):
     assert (tmp_path / "found.xyz").read_text() == (tmp_path / "own.xyz").read_text()
 
 
-@pytest.mark.parametrize("twin_of", [copy.copy, copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))])
+@pytest.mark.parametrize(
+    "twin_of", [copy.copy, copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))]
+)
 def test_every_result_can_be_copied_and_pickled(twin_of, tmp_path):
     metal = {"crystal": TUNGSTEN, "potential": BUILT_IN}
     screw = qcbench.solve(dislocation=SCREW, **metal)
@@ -105,7 +107,9 @@ def test_prepare_sees_each_cell_before_the_calculator():
     calculator = Wrapped(change=lambda it: seen.append(it.atoms))
     found = qcbench.solve(potential={"calculator": calculator, "prepare": prepare}, **CELL)
     assert len(seen) == found.force_calls
-    assert all(it.info == {"charge": 0} and it.arrays["initial_magmoms"].min() == 2.2 for it in seen)
+    assert all(
+        it.info == {"charge": 0} and it.arrays["initial_magmoms"].min() == 2.2 for it in seen
+    )
     with pytest.raises(qcbench.InputError, match="must keep"):
         qcbench.solve(potential={"calculator": EMT(), "prepare": lambda it: it.rattle()}, **CELL)
 

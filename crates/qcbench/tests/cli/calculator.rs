@@ -119,14 +119,15 @@ fn a_small_cell_is_the_largest_that_is_asked_for_and_a_budget_holds() {
     let sandbox = table();
     let of_table = vacancy().table(sandbox.path("morse.eam.alloy")).build().unwrap();
     let limit = of_table.solve_to(Tolerance::Energy(1e-5)).unwrap().properties().formation_energy.unwrap();
-    let [corrected, plain] = [small.formation_energy, small.cell_energy].map(|it| (it.unwrap() - limit).abs());
+    let [corrected, plain] =
+        [small.formation_energy, small.cell_energy].map(|it| (it.unwrap() - limit).abs());
     assert!(corrected < 0.3 * plain, "{corrected} {plain}");
 
     let failure = |case: CaseBuilder| match case.build().unwrap().solve_to(Tolerance::Energy(1e-6)) {
         Err(qcbench::Error::Solve(SolveError::Calculator(cause))) => cause,
         other => panic!("{other:?}"),
     };
-    assert!(matches!(failure(case.clone().max_atoms(200)), CalculatorError::TooManyAtoms { atoms: 256, .. }));
+    assert!(matches!(failure(case.clone().max_atoms(200)), CalculatorError::TooManyAtoms { limit: 200, .. }));
     assert_eq!(largest(), 108);
     assert_eq!(failure(case.max_calls(20)), CalculatorError::TooManyCalls(20));
     assert_eq!(calls.lock().unwrap().len(), 20);

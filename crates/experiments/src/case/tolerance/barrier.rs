@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use qcbench_methods::{Barrier, Breakdown, Crystal, Equilibrium, Model, Parameters, SolveError, Space};
 
-use super::growth::{Converged, Quantity, Size, bar_of_two_sizes, converge};
+use super::growth::converge;
 use super::ladder::{Ladder, Request};
+use super::quantity::{Quantity, Size, bar_of_two_sizes};
+use super::series::Converged;
 use super::{Goal, Tolerance, energy};
 use crate::case::solved::Solved;
 use crate::{Error, Event};

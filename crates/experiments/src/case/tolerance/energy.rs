@@ -14,8 +14,10 @@ use qcbench_methods::{
 };
 use qcbench_solvers::{SolverError, SolverOptions};
 
-use super::growth::{Converged, Quantity, ROUNDING, Size, bar_of_two_sizes, converge};
+use super::growth::converge;
 use super::ladder::{Ladder, Request};
+use super::quantity::{Quantity, ROUNDING, Size, bar_of_two_sizes};
+use super::series::Converged;
 use super::{Goal, Tolerance};
 use crate::case::solved::Solved;
 use crate::{Error, Event};

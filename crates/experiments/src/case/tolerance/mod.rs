@@ -9,6 +9,8 @@ pub(super) mod energy;
 mod growth;
 mod ladder;
 pub(super) mod norm;
+mod quantity;
+mod series;
 pub(super) mod stress;
 
 use qcbench_methods::{InputError, Require};

@@ -6,8 +6,10 @@ use qcbench_methods::catalogue::{Bgfc, Flexible};
 use qcbench_methods::{Breakdown, Displacement, Equilibrium, Method, Parameters, SolveError, Space};
 
 use super::convergence::Convergence;
-use super::growth::{Converged, Quantity, Size, converge};
+use super::growth::converge;
 use super::ladder::{Ladder, Request};
+use super::quantity::{Quantity, Size};
+use super::series::Converged;
 use super::{Goal, Tolerance};
 use crate::accuracy::SAME_MINIMUM;
 use crate::case::solved::Solved;

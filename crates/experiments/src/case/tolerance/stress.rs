@@ -9,8 +9,10 @@ use qcbench_solvers::{SolverError, SolverOptions, Work};
 
 use super::Goal;
 use super::convergence::{Change, Convergence};
-use super::growth::{Converged, Quantity, Size, bar_of_two_sizes, converge};
+use super::growth::converge;
 use super::ladder::{Ladder, Request};
+use super::quantity::{Quantity, Size, bar_of_two_sizes};
+use super::series::Converged;
 use crate::case::solved::Glided;
 use crate::{Error, Event};
 

@@ -108,7 +108,7 @@ fn derivatives_match_differences_in_a_periodic_cell() {
     let changes = [([0.0; 3], Change::Vacancy), ([0.1, -0.2, 0.0], Change::Interstitial(1))];
     let crystal =
         Crystal::point_defect(alloy(), &PointDefect::new(Cubic::Fcc, &changes).unwrap(), strain()).unwrap();
-    let body = super::body(&crystal, radii(&crystal, &Supercell, Order::Linear, [4, 0]));
+    let body = super::body(&crystal, radii(&crystal, &Supercell, Order::Linear, [4, 0])).unwrap();
     check_derivatives(&Assembly::on(&*body, &Supercell.equations()), body.node_count(), true);
 }
 
@@ -117,7 +117,7 @@ fn a_translation_does_not_change_the_subtractive_cluster() {
     let vacancy = PointDefect::new(Cubic::Bcc, &[([0.0; 3], Change::Vacancy)]).unwrap();
     let point_defect = Crystal::point_defect(built_in(Cubic::Bcc), &vacancy, strain()).unwrap();
     for crystal in dislocations().take(2).map(|found| found.0).chain([point_defect]) {
-        let body = super::body(&crystal, radii(&crystal, &Subtractive, Order::Linear, [3, 20]));
+        let body = super::body(&crystal, radii(&crystal, &Subtractive, Order::Linear, [3, 20])).unwrap();
         let (cluster, nodes) = (Assembly::on(&*body, &Subtractive.equations()).atoms, body.node_count());
         let noise = vector::noise::<3>(nodes);
         let [(energy, forces), (moved_energy, mut moved_forces)] = [0.0, 0.7].map(|shift| {
