@@ -160,6 +160,18 @@ def test_lammps_finds_its_atom_types_in_the_first_cell():
     assert found.formation_energy == pytest.approx(expected.formation_energy, abs=1e-3)
 
 
+def test_a_kink_of_the_stress_gets_a_warning_for_a_dislocation():
+    def stiffen(calculator):
+        # Only cubic cells have it, and only beyond a compression of 0.7%.
+        atoms = calculator.atoms
+        excess = min(np.log(atoms.get_volume() / 2.855325**3) + 0.007, 0) if len(atoms) == 2 else 0
+        calculator.results["energy"] += 10 * excess**2
+        calculator.results["stress"][:3] += 20 * excess / atoms.get_volume()
+
+    with pytest.warns(qcbench.QcbenchWarning, match=r"continuum misses .* by \d\d%"):
+        qcbench.solve(crystal=IRON, potential=Wrapped(table(), stiffen), **SMALL_SCREW)
+
+
 def test_a_negative_fault_and_a_rippled_energy_get_warnings():
     def ripple(calculator):
         volume = calculator.atoms.get_volume() / len(calculator.atoms)

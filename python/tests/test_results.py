@@ -90,7 +90,7 @@ def test_cell_atoms_is_the_relaxed_periodic_cell():
     atoms = found.cell_atoms
     assert atoms.get_chemical_formula() == "AuCu255"
     assert atoms.pbc.all()
-    assert atoms.cell.array.T == pytest.approx(4 * 3.589826 * np.array(strain), abs=1e-5)
+    assert pytest.approx(4 * 3.589826 * np.array(strain), abs=1e-5) == atoms.cell.array.T
     gold = [it.positions[it.symbols == "Au"][0] for it in (atoms, found.atoms)]
     assert find_mic(gold[0] - gold[1], atoms.cell)[1] < 0.05
     atoms.calc = EMT()

@@ -109,11 +109,13 @@ impl ProbedCrystal {
         Ok(crystal)
     }
 
-    /// Finds out whether each atom's energy can be used, and returns a warning if they are faulty.
-    pub(crate) fn examine_atom_energies(&mut self) -> Result<Option<String>, CalculatorError> {
-        let (offset, warning) = consistency::check_atom_energies(&self.specimen, self.edges.m11)?;
+    /// Finds out whether each atom's energy can be used, and whether the continuum holds at the strains of a
+    /// dislocation. Returns a warning for each that is at fault.
+    pub(crate) fn examine_for_dislocation(&mut self) -> Result<Vec<String>, CalculatorError> {
+        let (offset, of_energies) = consistency::check_atom_energies(&self.specimen, self.edges.m11)?;
         self.atom_energy_offset = offset;
-        Ok(warning)
+        let of_continuum = self.specimen.check_polynomial(&self.edges, &self.density)?;
+        Ok(of_energies.into_iter().chain(of_continuum).collect())
     }
 
     /// The calculator, with the count of all that this crystal has asked of it.

@@ -54,6 +54,12 @@ impl Polynomial {
         self.third.iter().zip(strain).map(|(third, &strain)| third * strain).sum()
     }
 
+    /// The second Piola–Kirchhoff stress under a strain.
+    pub(super) fn stress_under(&self, strain: &Mat3) -> Vector6<f64> {
+        let strain = listed_strain(strain);
+        self.stress + (self.stiffness + self.change(&strain) / 2.0) * strain
+    }
+
     /// W − W(I), the total stress W′, and if asked the tangent, at F = I + `gradient`.
     pub(super) fn evaluate(&self, gradient: &Mat3, response: &mut Response<3>, with_tangent: bool) {
         let strain = listed_strain(&(0.5 * (gradient + gradient.transpose() + gradient.tr_mul(gradient))));

@@ -153,13 +153,13 @@ impl Host {
         Ok(Solid::Embedded(EamCrystal::new(repaired.as_ref().unwrap_or(metal), self.lattice, cell)))
     }
 
-    /// Prepares for a result that needs the energy of each atom. A calculator's get a warning if they are faulty.
+    /// Checks what only a dislocation needs of a calculator: each atom's energy, and a continuum for larger strains.
     ///
     /// # Errors
     /// If a calculator fails.
-    pub fn examine_atom_energies(&mut self) -> Result<(), MetalError> {
+    pub fn examine_for_dislocation(&mut self) -> Result<(), MetalError> {
         if let Solid::Probed(crystal) = &mut self.solid {
-            self.warnings.extend(crystal.examine_atom_energies()?);
+            self.warnings.extend(crystal.examine_for_dislocation()?);
         }
         Ok(())
     }

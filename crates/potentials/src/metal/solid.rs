@@ -111,6 +111,15 @@ impl Solid {
         }
     }
 
+    /// The force in eV/Å with which missing atoms act on one that lies so many Å from them, where the sizes do not
+    /// rule that out.
+    pub fn tail_force(&self, distance: f64) -> f64 {
+        match self {
+            Self::Embedded(_) => 0.0,
+            Self::Probed(crystal) => crystal.surface().at(distance),
+        }
+    }
+
     /// The jumps of a table at its cutoff.
     pub fn jumps(&self) -> Jumps {
         self.embedded().map(EamCrystal::jumps).unwrap_or_default()

@@ -110,7 +110,7 @@ impl Crystal {
     /// # Errors
     /// If a calculator fails.
     pub fn dislocation(mut host: Host, columns: Columns) -> Result<Self, InputError> {
-        host.examine_atom_energies()?;
+        host.examine_for_dislocation()?;
         let (unit, definition) = (host.material.lattice_constant, format!("{columns:?}"));
         let cell = unit * columns.axes();
         Self::new(host, cell, false, |bulk| Geometry::Line(Line::new(columns, bulk, unit)), definition)

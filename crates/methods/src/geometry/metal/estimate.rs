@@ -18,6 +18,9 @@ const OUTER_SHELL: f64 = 0.65;
 /// A void is softer than the crystal, so it also yields to the strain of its images. This factor on a periodic
 /// cell's error covers voids in 18 public tables.
 const VOID: f64 = 3.0;
+/// If atoms in the middle of the gap feel both the defect and its image, the energy changes by about the force of
+/// either times this many Å.
+const OVERLAP: f64 = 0.5;
 
 /// The strain on one element.
 pub(crate) struct Sample {
@@ -141,5 +144,9 @@ pub(crate) fn periodic(
     }
     let is_void = matches!(crystal.geometry(), Geometry::Point(point) if point.has_open_volume());
     let share = (0.015 + 10.0 * steepest).min(0.5) * if is_void { VOID } else { 1.0 };
-    ErrorEstimate { error: share * energy + crystal.least_energy_error(residual), lacks_ghost_forces: false }
+    let of_overlap = OVERLAP * crystal.bulk.tail_force(0.5 * gap * crystal.material.lattice_constant);
+    ErrorEstimate {
+        error: share * energy + of_overlap + crystal.least_energy_error(residual),
+        lacks_ghost_forces: false,
+    }
 }
