@@ -160,7 +160,7 @@ def test_lammps_finds_its_atom_types_in_the_first_cell():
     assert found.formation_energy == pytest.approx(expected.formation_energy, abs=1e-3)
 
 
-def test_a_kink_of_the_stress_gets_a_warning_for_a_dislocation():
+def test_a_continuum_that_misses_the_stress_gets_a_warning():
     def stiffen(calculator):
         # Only cubic cells have it, and only beyond a compression of 0.7%.
         atoms = calculator.atoms
@@ -170,6 +170,10 @@ def test_a_kink_of_the_stress_gets_a_warning_for_a_dislocation():
 
     with pytest.warns(qcbench.QcbenchWarning, match=r"continuum misses .* by \d\d%"):
         qcbench.solve(crystal=IRON, potential=Wrapped(table(), stiffen), **SMALL_SCREW)
+    method = {"name": "atm", "n": 6}
+    potential = Wrapped(table(), stiffen)
+    found = qcbench.solve(crystal=IRON, potential=potential, dislocation=SCREW, method=method)
+    assert not any("continuum" in warning for warning in found.warnings)
 
 
 def test_a_negative_fault_and_a_rippled_energy_get_warnings():

@@ -11,6 +11,8 @@ pub struct Traits {
     pub has_site_gradients: bool,
     /// Whether its forces end at a known distance. If not, the sizes have no lower limit that it could set.
     pub has_known_cutoff: bool,
+    /// The share by which its continuum misses its stress at the strains near a dislocation's core.
+    pub continuum_misfit: f64,
     /// Whether any thread may evaluate it.
     pub is_thread_safe: bool,
     /// Whether a case file says all about it, so that results which were stored earlier are known to be its own.
@@ -24,17 +26,24 @@ impl Traits {
         noise: Rounding::NONE,
         has_site_gradients: true,
         has_known_cutoff: true,
+        continuum_misfit: 0.0,
         is_thread_safe: true,
         is_defined_by_file: true,
     };
 
-    /// Those of a calculator with this noise.
-    pub(crate) const fn of_calculator(noise: Rounding) -> Self {
+    /// Whether the misfit is far above the percent or so of a smooth potential.
+    pub fn has_poor_continuum(&self) -> bool {
+        self.continuum_misfit > 0.1
+    }
+
+    /// Those of a calculator.
+    pub(crate) const fn of_calculator(noise: Rounding, continuum_misfit: f64) -> Self {
         Self {
             is_costly: true,
             noise,
             has_site_gradients: false,
             has_known_cutoff: false,
+            continuum_misfit,
             is_thread_safe: false,
             is_defined_by_file: false,
         }

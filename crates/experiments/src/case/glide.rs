@@ -46,7 +46,8 @@ impl Case {
                 stress::solve_at(&model, method, parameters, &options)?
             }
         };
-        let of_result = warnings::about_stress(&glided);
+        let mut of_result = warnings::about_stress(&glided);
+        of_result.extend(warnings::about_continuum(&model, glided.method.as_ref()));
         of_result.iter().for_each(|warning| listener(Event::Warning(warning)));
         glided.found.warnings = [known, of_result].concat();
         Ok(Glided { calls: model.calls(), ..glided })

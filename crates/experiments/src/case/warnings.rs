@@ -1,6 +1,6 @@
 //! Warnings about the accuracy of a single solution. Studies measure their errors, and do not need these.
 
-use qcbench_methods::{Properties, Space, Weights};
+use qcbench_methods::{Method, Model, Properties, Space, Weights};
 use qcbench_potentials::Readable;
 
 use super::solved::{Glided, Solved};
@@ -11,6 +11,18 @@ const LARGE_ERROR: f64 = 0.03;
 const LARGE_SHARE: f64 = 0.002;
 /// The error of a critical stress gets a warning above this share of it.
 const LARGE_STRESS_SHARE: f64 = 0.1;
+
+/// A warning if a method rests on a continuum that does not follow the potential.
+pub(super) fn about_continuum(model: &Model, method: &dyn Method) -> Option<String> {
+    let traits = model.traits();
+    (traits.has_poor_continuum() && method.regions().are_coupled()).then(|| {
+        format!(
+            "the continuum misses the calculator's stress near the core by {:.0}%, since its energy is not smooth; \
+             the error may then be larger than is estimated, and the method `atm` does without a continuum",
+            Readable(100.0 * traits.continuum_misfit)
+        )
+    })
+}
 
 /// The warnings of a critical stress, and then the one on its accuracy.
 pub(super) fn about_stress(glided: &Glided) -> Vec<String> {
@@ -34,6 +46,7 @@ pub(super) fn about_stress(glided: &Glided) -> Vec<String> {
 pub(super) fn about(solved: &Solved, has_given_sizes: bool) -> Vec<String> {
     let Solved { model, method, solution, .. } = solved;
     let mut warnings = solution.warnings.clone();
+    warnings.extend(about_continuum(model, method.as_ref()));
     if model.space() != Space::Plane && method.equations().have_ghost_forces(method.regions()) {
         warnings.push(format!(
             "the method `{}` has ghost forces, which strain even the perfect crystal and shift the energy; \

@@ -11,14 +11,12 @@ use super::specimen::{Cell, LONGEST_MOVE, Specimen};
 use super::springs::Springs;
 use super::unit_cell::Density;
 use super::{CalculatorError, SharedCalculator, consistency};
-use crate::{
-    Bulk, Element, ForceConstants, MetalError, Response, Rounding, softest_long_wave, softest_phonon,
-};
+use crate::{Bulk, Element, ForceConstants, MetalError, Response, Rounding, softest_long_wave};
 
 /// The edge in Å of the empty cube around a free atom.
 const EMPTY_CUBE: f64 = 20.0;
-/// A cube with fewer cubic cells than this along its edge may interpolate a stable crystal's phonons as unstable.
-const TRUSTED_CUBE: u32 = 5;
+/// The edge of the cube that gives force constants where no periodic cell asks for them, in cubic cells.
+const USUAL_CUBE: u32 = 4;
 
 /// A homogeneous crystal as finite differences show it, with lengths in Å.
 #[derive(Clone, Debug)]
@@ -36,6 +34,8 @@ pub struct ProbedCrystal {
     given_reach: Option<f64>,
     /// What each atom's energy lacks, if the calculator has such energies and they are needed.
     atom_energy_offset: Option<f64>,
+    /// The share by which the continuum misses the stress near a core, if that has been tested.
+    pub(crate) continuum_misfit: f64,
     /// The force constants of each cube that has been needed so far.
     springs: Arc<Mutex<Vec<Springs>>>,
     fault_energy: Arc<OnceLock<f64>>,
@@ -83,6 +83,7 @@ impl ProbedCrystal {
             surface: SurfaceForces::measure(&specimen, &edges)?,
             given_reach: reach,
             atom_energy_offset: None,
+            continuum_misfit: 0.0,
             springs: Arc::default(),
             fault_energy: Arc::default(),
             specimen,
@@ -109,13 +110,13 @@ impl ProbedCrystal {
         Ok(crystal)
     }
 
-    /// Finds out whether each atom's energy can be used, and whether the continuum holds at the strains of a
-    /// dislocation. Returns a warning for each that is at fault.
-    pub(crate) fn examine_for_dislocation(&mut self) -> Result<Vec<String>, CalculatorError> {
-        let (offset, of_energies) = consistency::check_atom_energies(&self.specimen, self.edges.m11)?;
+    /// Finds out whether each atom's energy can be used, and how well the continuum holds at the strains of a
+    /// dislocation. Returns a warning if those energies are faulty.
+    pub(crate) fn examine_for_dislocation(&mut self) -> Result<Option<String>, CalculatorError> {
+        let (offset, warning) = consistency::check_atom_energies(&self.specimen, self.edges.m11)?;
         self.atom_energy_offset = offset;
-        let of_continuum = self.specimen.check_polynomial(&self.edges, &self.density)?;
-        Ok(of_energies.into_iter().chain(of_continuum).collect())
+        self.continuum_misfit = self.specimen.misfit_of(&self.density, &self.edges)?;
+        Ok(warning)
     }
 
     /// The calculator, with the count of all that this crystal has asked of it.
@@ -195,8 +196,13 @@ impl ProbedCrystal {
         if let Some(springs) = known.iter().find(|springs| springs.suit(cells)) {
             return Ok(springs.clone());
         }
-        let springs =
-            Springs::measure(&self.specimen, &self.edges, &self.response(&Mat3::zeros()).tangent, cells)?;
+        let tangent = self.response(&Mat3::zeros()).tangent;
+        let mut springs = Springs::measure(&self.specimen, &self.edges, &tangent, cells)?;
+        // A cube has waves that the slabs have not shown, and one of them may have ripples.
+        if springs.softest <= 0.0 && !self.specimen.has_ripples {
+            let rippled = Specimen { has_ripples: true, ..self.specimen.clone() };
+            springs = Springs::measure(&rippled, &self.edges, &tangent, cells)?;
+        }
         known.push(springs.clone());
         Ok(springs)
     }
@@ -210,12 +216,7 @@ impl ProbedCrystal {
     ) -> Result<(ForceConstants<3>, f64), CalculatorError> {
         let springs = self.springs_of_cube(cells)?;
         let constants = springs.on_grid(&basis.lu().solve(&self.edges).expect("the basis spans a volume"));
-        let softest = softest_phonon(&constants);
-        if softest > 0.0 || springs.is_complete() || cells >= TRUSTED_CUBE {
-            Ok((constants, softest))
-        } else {
-            self.force_constants_in_cube(cells + 1, basis)
-        }
+        Ok((constants, springs.softest))
     }
 }
 
@@ -229,7 +230,7 @@ impl Bulk<3> for ProbedCrystal {
     /// They are NaN if the calculator fails.
     fn force_constants(&self, basis: &Mat3) -> ForceConstants<3> {
         let unknown = ForceConstants { offsets: Vec::new(), springs: Vec::new(), embedding: f64::NAN };
-        self.force_constants_in_cube(TRUSTED_CUBE, basis).map_or(unknown, |(constants, _)| constants)
+        self.force_constants_in_cube(USUAL_CUBE, basis).map_or(unknown, |(constants, _)| constants)
     }
 
     fn stability_constant(&self) -> f64 {

@@ -5,12 +5,12 @@
 
 use std::collections::HashMap;
 
-use qcbench_lattice::{Mat3, Vec3};
+use qcbench_lattice::{Cubic, Mat3, Vec3};
 
 use super::CalculatorError;
 use super::specimen::Specimen;
 use super::unit_cell::symmetries;
-use crate::{ForceConstants, Tangent};
+use crate::{ForceConstants, Tangent, softest_phonon};
 
 /// A force constant below this share of the atom's own counts as zero.
 const NEGLIGIBLE: f64 = 1e-6;
@@ -18,6 +18,9 @@ const NEGLIGIBLE: f64 = 1e-6;
 const DIED_OUT: f64 = 1e-4;
 /// Long waves whose stiffness is right to this share are left as they are.
 const ELASTIC_MISFIT: f64 = 1e-3;
+/// The least share of an atom's stiffness that is added to interpolated waves, and the most if those are nearly exact.
+const LEAST_STIFFENING: f64 = 2e-3;
+const STIFFENING_IF_COMPLETE: f64 = 1e-2;
 
 #[derive(Clone, Debug)]
 pub(super) struct Springs {
@@ -27,6 +30,8 @@ pub(super) struct Springs {
     cells: u32,
     /// Whether the forces have died out within the cube.
     is_complete: bool,
+    /// The stiffness of the softest phonon.
+    pub(super) softest: f64,
 }
 
 impl Springs {
@@ -57,8 +62,9 @@ impl Springs {
                 bonds.push((site, stiffness * 0.5_f64.powi(faces as i32)));
             }
         }
-        let mut springs = Self { bonds, cells, is_complete };
+        let mut springs = Self { bonds, cells, is_complete, softest: f64::NAN };
         springs.fit_long_waves(tangent, edges, specimen.lattice.volume());
+        springs.stiffen_other_waves(specimen.lattice, own);
         Ok(springs)
     }
 
@@ -87,13 +93,25 @@ impl Springs {
         }
     }
 
+    /// The interpolation may make a soft wave unstable. Bonds to the nearest images then get just enough more
+    /// stiffness. That cannot hide an instability of the cube's own waves. `own` is the stiffness of an atom.
+    fn stiffen_other_waves(&mut self, lattice: Cubic, own: f64) {
+        let to_grid = lattice.basis().try_inverse().expect("a basis spans a volume");
+        let edge = f64::from(self.cells);
+        let most = if self.is_complete { STIFFENING_IF_COMPLETE } else { 1.0 };
+        let mut share = LEAST_STIFFENING;
+        self.softest = softest_phonon(&self.on_grid(&to_grid));
+        while self.softest <= 0.0 && share <= most {
+            let stiffness = Mat3::from_diagonal_element(share * own / (edge * edge));
+            self.bonds.extend((0..3).map(|axis| (Vec3::ith(axis, edge), stiffness)));
+            self.softest = softest_phonon(&self.on_grid(&to_grid));
+            share *= 2.0;
+        }
+    }
+
     /// Whether they serve for a cube with this edge.
     pub(super) fn suit(&self, cells: u32) -> bool {
         self.cells == cells || (self.is_complete && self.cells < cells)
-    }
-
-    pub(super) fn is_complete(&self) -> bool {
-        self.is_complete
     }
 
     /// The force constants on the grid that `to_grid` maps cubic coordinates to.

@@ -19,9 +19,8 @@ const WIDE_STRAIN: f64 = 1e-2;
 const UNCERTAIN: f64 = 0.05;
 /// The third derivatives are then taken at this strain, which is that of the continuum near a core.
 const STRAIN_OF_DEFECTS: f64 = 3e-2;
-/// At this strain the polynomial usually misses the stress by a percent or so. This share gets a warning.
+/// The strain at which the polynomial is tested.
 const TESTED_STRAIN: f64 = 1.5e-2;
-const POOR_FIT: f64 = 0.1;
 /// The search for the lattice constant moves by at most this fraction in a step, and takes at most so many.
 const LONGEST_STEP: f64 = 0.03;
 const STEPS: usize = 50;
@@ -102,12 +101,8 @@ impl Specimen {
         Err(MetalError::Unbound(self.lattice.name()))
     }
 
-    /// A warning if a polynomial misses the stress of the crystal with these edges, at the strains around a core.
-    pub(super) fn check_polynomial(
-        &self,
-        edges: &Mat3,
-        polynomial: &Polynomial,
-    ) -> Result<Option<String>, CalculatorError> {
+    /// The share by which a polynomial misses the stress of the crystal with these edges, at the strains near a core.
+    pub(super) fn misfit_of(&self, polynomial: &Polynomial, edges: &Mat3) -> Result<f64, CalculatorError> {
         let mut strains = Strains { specimen: self, edges, symmetries: symmetries(edges), known: Vec::new() };
         let mut misfit: f64 = 0.0;
         for (index, sign) in [(0, 1.0), (0, -1.0), (3, 1.0)] {
@@ -115,15 +110,7 @@ impl Specimen {
             let stress = strains.stress(strain)?;
             misfit = misfit.max((polynomial.stress_under(&strain) - stress).norm() / stress.norm());
         }
-        Ok((misfit > POOR_FIT).then(|| {
-            format!(
-                "the continuum misses the calculator's stress by {:.0}% at a strain of {}%, since its energy is not \
-                 smooth; a dislocation's results then converge slowly with ra, and their error may be larger than \
-                 is estimated",
-                Readable(100.0 * misfit),
-                100.0 * TESTED_STRAIN
-            )
-        }))
+        Ok(misfit)
     }
 
     /// The energy density of the crystal whose cubic cell has these edges.

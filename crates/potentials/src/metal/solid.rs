@@ -33,7 +33,7 @@ impl Solid {
     pub fn traits(&self) -> Traits {
         match self {
             Self::Embedded(_) => Traits::OWN,
-            Self::Probed(crystal) => Traits::of_calculator(crystal.noise()),
+            Self::Probed(crystal) => Traits::of_calculator(crystal.noise(), crystal.continuum_misfit),
         }
     }
 

@@ -10,7 +10,8 @@ use std::sync::Arc;
 use qcbench_lattice::{Mat3, Vec3};
 use qcbench_methods::catalogue::{Flexible, Supercell};
 use qcbench_methods::{
-    Breakdown, Crystal, Displacement, Equilibrium, Model, Parameters, Properties, SolveError, Space, Weights,
+    Breakdown, Crystal, Displacement, Equilibrium, Method, Model, Parameters, Properties, SolveError, Space,
+    Weights,
 };
 use qcbench_solvers::{SolverError, SolverOptions};
 
@@ -56,10 +57,12 @@ pub(crate) fn solve_to(
         )
     })?;
     let is_compact_in_table = request.is_compact_point_defect() && !crystal.traits().is_costly;
-    let is_flexible = goal.absolute < FLEXIBLE_BELOW && is_compact_in_table;
-    let ladder =
-        Ladder::new(request, if is_flexible { Arc::new(Flexible) } else { request.fastest_for_energies() })?
-            .starting_tiny();
+    let fastest: Arc<dyn Method> = if goal.absolute < FLEXIBLE_BELOW && is_compact_in_table {
+        Arc::new(Flexible)
+    } else {
+        request.fastest_for_energies()
+    };
+    let ladder = Ladder::new(request, fastest)?.starting_tiny();
     let mut energy = Energy::new(crystal, &ladder, goal);
     if is_compact_in_table && !ladder.method.equations().are_periodic() {
         energy.scout()?;
@@ -280,7 +283,11 @@ impl Quantity for Energy<'_> {
     }
 
     fn confirmed_by_one_change(&self, change: f64, error: f64, tolerance: f64) -> Option<f64> {
-        if self.crystal.traits().is_costly {
+        let traits = self.crystal.traits();
+        if traits.has_poor_continuum() && self.ladder.method.regions().are_coupled() {
+            // The misfit exerts forces in the blend, whose energy falls too slowly for one change to show it.
+            return Some(error.max(tolerance));
+        } else if traits.is_costly {
             return Some(bar_of_two_sizes(error, tolerance));
         }
         let error = error.max(ERROR_PER_CHANGE * change.abs());

@@ -144,7 +144,8 @@ impl<'a> Ladder<'a> {
             // The rate sets in once the radius exceeds the defect's own size.
             Space::Plane => self.with_radius(model.extent()),
             Space::Dislocation if !self.method.regions().are_coupled() => {
-                self.with_radius(f64::max(8.0, 2.0 * of_core))
+                let least = if self.starts_tiny() { 4.0 } else { 8.0 };
+                self.with_radius(f64::max(least, 2.0 * of_core))
             }
             _ if self.method.equations().are_periodic() => {
                 self.with_size(model.crystal().map_or(0, Crystal::first_cell))
