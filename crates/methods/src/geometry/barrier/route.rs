@@ -17,7 +17,7 @@ const WIDEST_CELL: u32 = 12;
 /// Minima shallower than this share of the path's range of energies are ignored.
 const SHALLOW: f64 = 0.005;
 /// Where forces are costly, the search ignores details of this share of the tolerance.
-const NEGLIGIBLE: f64 = 0.2;
+const NEGLIGIBLE: f64 = 0.25;
 
 /// A minimum-energy path on a small problem. A larger problem only refines its ends and its saddles.
 #[derive(Clone, Debug)]
@@ -107,8 +107,9 @@ fn effort_for(crystal: &Crystal) -> (Effort, f64) {
         negligible: 0.0,
     };
     let negligible = NEGLIGIBLE * crystal.energy_tolerance;
+    let shallow_top = if negligible > 0.0 { 0.0 } else { 1e-3 };
     let thrifty =
-        Effort { intervals: 4, accuracy: 3e-2, sides: 3, ways_off_ridge: 1, shallow_top: 1e-3, negligible };
+        Effort { intervals: 4, accuracy: 3e-2, sides: 3, ways_off_ridge: 1, shallow_top, negligible };
     match (crystal.geometry(), crystal.traits().is_costly) {
         (Geometry::Point(_), false) => (thorough, 1e-3),
         (Geometry::Point(_), true) => (thrifty, 3e-3),
