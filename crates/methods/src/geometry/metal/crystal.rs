@@ -338,9 +338,8 @@ impl Crystal {
     /// The least edge of a periodic cell. If the cutoff is known, no atom then sees both the defect and an image.
     pub(crate) fn least_cell(&self) -> u32 {
         let Geometry::Point(point) = &self.geometry else { return 0 };
-        let (least, most) = point.bounds();
         let gap = if self.traits().has_known_cutoff { 2.0 * self.cutoff } else { LEAST_GAP };
-        ((most - least).max() + gap).ceil() as u32
+        (point.width() + gap).ceil() as u32
     }
 
     /// The least edge of a periodic cell that is worth solving. In a smaller one, the defect's images would crowd it

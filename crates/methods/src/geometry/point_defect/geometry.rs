@@ -26,6 +26,12 @@ impl PointGeometry {
         self.frame.changes().iter().fold(Default::default(), widen)
     }
 
+    /// The longest edge of that box.
+    pub(crate) fn width(&self) -> f64 {
+        let (least, most) = self.bounds();
+        (most - least).max()
+    }
+
     /// The unrelaxed displacements of a jump's two states. `node_at` gives the node of the atom on a site.
     pub(crate) fn ends(&self, nodes: usize, node_at: impl Fn(Vec3) -> u32) -> Option<[Vec<Vec3>; 2]> {
         let interstitials = Vec::from_iter(self.frame.interstitials().map(|(position, _)| position));

@@ -119,8 +119,7 @@ impl<'a> CellBody<'a> {
 
     /// The distance between the defect and its nearest image, in units of a.
     fn gap(&self) -> f64 {
-        let (least, most) = self.geometry.bounds();
-        self.edge - (most - least).max()
+        self.edge - self.geometry.width()
     }
 
     /// The position of each atom that lies on a site.
@@ -287,8 +286,9 @@ impl Body<3> for CellBody<'_> {
         };
         // The forces of another cell are nearly this one's.
         let PeriodicGreen { grid, compliances, points } = &self.green;
-        let forces = solution.surroundings.holding(&solution.settled());
-        let mut field = grid.convolve(compliances, &grid.spread(&forces));
+        let of_settled = solution.settled().map(|settled| solution.surroundings.holding(&settled));
+        let forces = of_settled.as_ref().unwrap_or(&solution.forces);
+        let mut field = grid.convolve(compliances, &grid.spread(forces));
         for point in solution.departed() {
             field[grid.point(forces[point].0)] += solution.on_grid[point];
         }

@@ -43,19 +43,17 @@ impl CellSolution {
     }
 
     /// The displacement without those atoms, which count as vacancies. That changes no exact result, but their
-    /// large forces f would reach around a small cell.
-    pub(super) fn settled(&self) -> Vec<Vec3> {
+    /// large forces f would reach around a small cell. `None` if there are no such atoms.
+    pub(super) fn settled(&self) -> Option<Vec<Vec3>> {
+        self.departed().next()?;
         let mut settled = self.on_grid.clone();
         self.departed().for_each(|point| settled[point] = Vec3::zeros());
-        settled
+        Some(settled)
     }
 
     /// −½ f·(G∞ − G)·f, which turns the cell's energy into that of the infinite crystal.
     pub(super) fn correction(&self) -> f64 {
-        if self.departed().next().is_none() {
-            return self.extrapolated()[0];
-        }
-        let settled = self.settled();
+        let Some(settled) = self.settled() else { return self.extrapolated()[0] };
         self.surroundings.extrapolate(&self.surroundings.holding(&settled), &settled)[0]
     }
 
