@@ -27,7 +27,8 @@ impl Closing {
             println!("{}", check.text);
         }
         if check.regressions > 0 {
-            self.regressed.push(format!("{study} ({})", check.regressions));
+            self.regressed
+                .push(format!("{study} ({})", check.regressions));
         }
     }
 
@@ -40,15 +41,18 @@ impl fmt::Display for Closing {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let accuracy = (self.checked > 0).then_some(&self.regressed);
         let mut lines = Vec::new();
-        for (what, regressions) in
-            [("Regressions in accuracy", accuracy), ("Regressions in timing", self.slower.as_ref())]
-        {
+        for (what, regressions) in [
+            ("Regressions in accuracy", accuracy),
+            ("Regressions in timing", self.slower.as_ref()),
+        ] {
             lines.extend(regressions.map(|found| match found.as_slice() {
                 [] => (what, "none".into()),
                 _ => (what, format!("{}; see the tables above", found.join(", "))),
             }));
         }
-        lines.extend((!self.rewritten.is_empty()).then(|| ("Records rewritten", self.rewritten.join(", "))));
+        lines.extend(
+            (!self.rewritten.is_empty()).then(|| ("Records rewritten", self.rewritten.join(", "))),
+        );
         write!(formatter, "\n{}", self.summary)?;
         lines
             .iter()
@@ -72,13 +76,29 @@ mod tests {
             ..Closing::default()
         };
         let text = closing.to_string();
-        assert!(text.lines().count() <= 30 && !closing.is_in_order(), "{text}");
         assert!(
-            ["B-QCF", "reproduced", "accuracy: none", "kernel/bonds"].iter().all(|part| text.contains(part)),
+            text.lines().count() <= 30 && !closing.is_in_order(),
             "{text}"
         );
-        let rows = |method: &str| text.lines().filter(|line| line.trim_start().starts_with(method)).count();
-        assert_eq!(["QCF", "B-QCF", "BGFC", "ECC", "GRAC", "flexible"].map(rows), [1; 6], "{text}");
-        assert!(text.find("reproduced") < text.find("BGFC") && !text.contains('–'), "{text}");
+        assert!(
+            ["B-QCF", "reproduced", "accuracy: none", "kernel/bonds"]
+                .iter()
+                .all(|part| text.contains(part)),
+            "{text}"
+        );
+        let rows = |method: &str| {
+            text.lines()
+                .filter(|line| line.trim_start().starts_with(method))
+                .count()
+        };
+        assert_eq!(
+            ["QCF", "B-QCF", "BGFC", "ECC", "GRAC", "flexible"].map(rows),
+            [1; 6],
+            "{text}"
+        );
+        assert!(
+            text.find("reproduced") < text.find("BGFC") && !text.contains('–'),
+            "{text}"
+        );
     }
 }

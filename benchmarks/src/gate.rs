@@ -62,10 +62,17 @@ impl Origin {
     /// Why times from here cannot be compared with those from there.
     fn mismatch(&self, there: &Self) -> Option<String> {
         let describe = |Self { host, machine }: &Self| {
-            format!("{host} ({}, {}, {} cores)", machine.processor, machine.system, machine.cores)
+            format!(
+                "{host} ({}, {}, {} cores)",
+                machine.processor, machine.system, machine.cores
+            )
         };
         if describe(self) != describe(there) {
-            return Some(format!("it was measured on {}, and this is {}", describe(there), describe(self)));
+            return Some(format!(
+                "it was measured on {}, and this is {}",
+                describe(there),
+                describe(self)
+            ));
         }
         let (now, then) = (self.machine.threads, there.machine.threads);
         (now != then).then(|| {
@@ -86,11 +93,15 @@ fn is_slower(before: Interval, after: Interval, threshold: f64) -> bool {
 
 /// The folder that a baseline's name stands for, as a file system that ignores case would see it.
 fn checked_folder(name: &str) -> Result<Vec<String>, Failure> {
-    let parts =
-        Path::new(name).components().filter(|part| *part != Component::CurDir).map(|part| match part {
-            Component::Normal(part) => {
-                Some(part.to_string_lossy().trim_end_matches(['.', ' ']).to_lowercase())
-            }
+    let parts = Path::new(name)
+        .components()
+        .filter(|part| *part != Component::CurDir)
+        .map(|part| match part {
+            Component::Normal(part) => Some(
+                part.to_string_lossy()
+                    .trim_end_matches(['.', ' '])
+                    .to_lowercase(),
+            ),
             _ => None,
         });
     match parts.collect::<Option<Vec<String>>>() {
@@ -106,7 +117,11 @@ fn is_gated(id: &str) -> bool {
 
 impl Gate {
     /// Checks, before anything runs, that the baseline to compare with can be used.
-    pub(crate) fn open(home: PathBuf, selection: &Selection, mut ids: Vec<String>) -> Result<Self, Failure> {
+    pub(crate) fn open(
+        home: PathBuf,
+        selection: &Selection,
+        mut ids: Vec<String>,
+    ) -> Result<Self, Failure> {
         let threshold = match std::env::var("QCBENCH_THRESHOLD") {
             Ok(text) => text
                 .parse()
@@ -115,20 +130,33 @@ impl Gate {
                 .ok_or("QCBENCH_THRESHOLD must be a fraction, such as 0.1")?,
             Err(_) => THRESHOLD,
         };
-        let named = |option: &str| selection.value(option).filter(|_| selection.measures()).map(String::from);
-        let (compared, loaded) = (named("baseline").or(named("baseline-lenient")), named("load-baseline"));
+        let named = |option: &str| {
+            selection
+                .value(option)
+                .filter(|_| selection.measures())
+                .map(String::from)
+        };
+        let (compared, loaded) = (
+            named("baseline").or(named("baseline-lenient")),
+            named("load-baseline"),
+        );
         let is_kept = !selection.has("discard-baseline");
         let saved = (is_kept && compared.is_none() && loaded.is_none())
             .then(|| named("save-baseline").unwrap_or("base".into()));
         let folder_of = |name: &Option<String>| name.as_deref().map(checked_folder).transpose();
         folder_of(&saved)?;
         if compared.is_some() && folder_of(&compared)? == folder_of(&loaded)? {
-            return Err("--load-baseline and --baseline would compare a baseline with itself".into());
+            return Err(
+                "--load-baseline and --baseline would compare a baseline with itself".into(),
+            );
         }
         if let (Some(name), true) = (&compared, selection.has("baseline-lenient")) {
             ids.retain(|id| folder(&home, id, name).exists());
         }
-        if let Some(name) = compared.as_ref().filter(|_| !ids.iter().any(|id| is_gated(id))) {
+        if let Some(name) = compared
+            .as_ref()
+            .filter(|_| !ids.iter().any(|id| is_gated(id)))
+        {
             return Err(format!(
                 "nothing would be compared: the filter selects no timing that has a baseline `{name}`"
             )
@@ -145,12 +173,16 @@ impl Gate {
         for id in &gate.ids {
             let origin = |name: &str| {
                 let missing = |_| {
-                    format!("there is no baseline `{name}` of {id}: save one with --save-baseline {name}")
+                    format!(
+                        "there is no baseline `{name}` of {id}: save one with --save-baseline {name}"
+                    )
                 };
                 qcbench_records::read::<Origin>(&folder(&gate.home, id, name).join("origin.json"))
                     .map_err(missing)
             };
-            let here = loaded.as_deref().map_or_else(|| Ok(Origin::here()), origin)?;
+            let here = loaded
+                .as_deref()
+                .map_or_else(|| Ok(Origin::here()), origin)?;
             if let Some(name) = &gate.compared
                 && let Some(reason) = here.mismatch(&origin(name)?)
             {
@@ -168,12 +200,17 @@ impl Gate {
         let path = folder(&self.home, id, name).join("estimates.json");
         let bytes = std::fs::read(&path).map_err(|error| FileError::Read(path.clone(), error))?;
         let damaged = |error: serde_json::Error| FileError::Damaged(path, error.to_string());
-        Ok(serde_json::from_slice::<Estimates>(&bytes).map_err(damaged)?.median)
+        Ok(serde_json::from_slice::<Estimates>(&bytes)
+            .map_err(damaged)?
+            .median)
     }
 
     /// This run's median time.
     pub(crate) fn seconds(&self, id: &str) -> Result<f64, Failure> {
-        Ok(1e-9 * self.estimate(id, self.current.as_deref().unwrap_or("new"))?.point_estimate)
+        Ok(1e-9
+            * self
+                .estimate(id, self.current.as_deref().unwrap_or("new"))?
+                .point_estimate)
     }
 
     /// Notes where a saved baseline was measured, and returns what got slower, if there was a comparison.
@@ -187,16 +224,27 @@ impl Gate {
                 )
             })?;
         }
-        let (Some(name), Some(current)) = (&self.compared, &self.current) else { return Ok(None) };
+        let (Some(name), Some(current)) = (&self.compared, &self.current) else {
+            return Ok(None);
+        };
         let caption = format!(
             "Medians against the baseline `{name}`. Slower means that the confidence intervals are more than {:.0}% apart.",
             100.0 * self.threshold
         );
-        let (mut table, mut slower) =
-            (Table::new(caption, ["benchmark", "baseline ms", "now ms", "ratio", "verdict"]), Vec::new());
+        let (mut table, mut slower) = (
+            Table::new(
+                caption,
+                ["benchmark", "baseline ms", "now ms", "ratio", "verdict"],
+            ),
+            Vec::new(),
+        );
         for id in self.ids.iter().filter(|id| is_gated(id)) {
             let (before, after) = (self.estimate(id, name)?, self.estimate(id, current)?);
-            let is_slower = is_slower(before.confidence_interval, after.confidence_interval, self.threshold);
+            let is_slower = is_slower(
+                before.confidence_interval,
+                after.confidence_interval,
+                self.threshold,
+            );
             slower.extend(is_slower.then(|| id.clone()));
             let [before, after] = [before, after].map(|estimate| estimate.point_estimate / 1e6);
             let figures = [before, after, after / before].map(|value| format!("{value:.2}"));
@@ -233,45 +281,78 @@ mod tests {
     fn record(home: &std::path::Path, name: &str, [lower, upper]: [f64; 2]) {
         let median = serde_json::json!({"point_estimate": lower, "confidence_interval": {"lower_bound": lower, "upper_bound": upper}});
         let text = serde_json::json!({ "median": median }).to_string();
-        qcbench_records::write_atomically(&folder(home, ID, name).join("estimates.json"), text.as_bytes())
-            .unwrap();
+        qcbench_records::write_atomically(
+            &folder(home, ID, name).join("estimates.json"),
+            text.as_bytes(),
+        )
+        .unwrap();
     }
 
     #[test]
     fn only_a_slowdown_beyond_the_noise_and_the_threshold_fails() {
         let home = tempfile::tempdir().unwrap();
         record(home.path(), "old", [95.0, 105.0]);
-        assert_eq!(open(home.path(), "--bench -sold").unwrap().close().unwrap(), None);
-        for (interval, holds) in
-            [([50.0, 60.0], true), ([120.0, 125.0], true), ([110.0, 300.0], true), ([190.0, 210.0], false)]
-        {
+        assert_eq!(
+            open(home.path(), "--bench -sold").unwrap().close().unwrap(),
+            None
+        );
+        for (interval, holds) in [
+            ([50.0, 60.0], true),
+            ([120.0, 125.0], true),
+            ([110.0, 300.0], true),
+            ([190.0, 210.0], false),
+        ] {
             record(home.path(), "new", interval);
             for line in ["--bench --baseline old", "--bench -bold", "--bench -nb=old"] {
                 assert_eq!(
-                    open(home.path(), line).unwrap().close().unwrap().unwrap().is_empty(),
+                    open(home.path(), line)
+                        .unwrap()
+                        .close()
+                        .unwrap()
+                        .unwrap()
+                        .is_empty(),
                     holds,
                     "{line}"
                 );
             }
         }
-        let unknown = Interval { lower_bound: f64::NAN, upper_bound: f64::NAN };
-        assert!(is_slower(unknown, Interval { lower_bound: 1.0, upper_bound: 1.0 }, THRESHOLD));
+        let unknown = Interval {
+            lower_bound: f64::NAN,
+            upper_bound: f64::NAN,
+        };
+        assert!(is_slower(
+            unknown,
+            Interval {
+                lower_bound: 1.0,
+                upper_bound: 1.0
+            },
+            THRESHOLD
+        ));
     }
 
     #[test]
     fn a_gate_that_could_not_fail_is_refused() {
         let home = tempfile::tempdir().unwrap();
-        open(home.path(), "--bench -s feature/new").unwrap().close().unwrap();
+        open(home.path(), "--bench -s feature/new")
+            .unwrap()
+            .close()
+            .unwrap();
         for (line, reason) in [
             ("-s new", "cannot name"),
             ("-b new", "cannot name"),
             ("--baseline-lenient ./New/", "cannot name"),
             ("-b old/../new", "cannot name"),
             ("-s change", "cannot name"),
-            ("--load-baseline feature/new -b ./feature/new", "with itself"),
+            (
+                "--load-baseline feature/new -b ./feature/new",
+                "with itself",
+            ),
             ("--baseline-lenient absent", "nothing would be compared"),
         ] {
-            let refusal = open(home.path(), &format!("--bench {line}")).err().unwrap().to_string();
+            let refusal = open(home.path(), &format!("--bench {line}"))
+                .err()
+                .unwrap()
+                .to_string();
             assert!(refusal.contains(reason), "{line}: {refusal}");
         }
     }
@@ -279,7 +360,12 @@ mod tests {
     #[test]
     fn foreign_and_missing_baselines_are_refused_with_the_reason() {
         let home = tempfile::tempdir().unwrap();
-        let refusal = || open(home.path(), "--bench --baseline old").err().unwrap().to_string();
+        let refusal = || {
+            open(home.path(), "--bench --baseline old")
+                .err()
+                .unwrap()
+                .to_string()
+        };
         assert!(refusal().contains("no baseline `old`"));
         type Change = fn(&mut Origin);
         let changes: [(Change, &str); 2] = [
@@ -289,8 +375,12 @@ mod tests {
         for (change, reason) in changes {
             let mut origin = Origin::here();
             change(&mut origin);
-            qcbench_records::write(&folder(home.path(), ID, "old").join("origin.json"), &origin, true)
-                .unwrap();
+            qcbench_records::write(
+                &folder(home.path(), ID, "old").join("origin.json"),
+                &origin,
+                true,
+            )
+            .unwrap();
             assert!(refusal().contains(reason));
         }
     }

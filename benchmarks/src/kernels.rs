@@ -32,14 +32,25 @@ impl Lattice {
     fn new() -> Self {
         let problem = divacancy();
         let parameters = Parameters::preset(&Atm, Preset::Paper, Order::Linear, 400);
-        let discretisation = Discretisation::new(&problem, &Atm, &parameters).expect("the lattice fits");
-        let assembly =
-            Assembly::new(&Atm.equations(), &discretisation, problem.potential(), problem.deformation());
+        let discretisation =
+            Discretisation::new(&problem, &Atm, &parameters).expect("the lattice fits");
+        let assembly = Assembly::new(
+            &Atm.equations(),
+            &discretisation,
+            problem.potential(),
+            problem.deformation(),
+        );
         let (mut matrix, points) = (assembly.pattern(), discretisation.points());
         let mut x = vector::noise(points.len());
         vector::scale(&mut x, 1e-3);
         assembly.jacobian(&x, &mut matrix);
-        Self { y: vector::zeros(points.len()), assembly, matrix, points, x }
+        Self {
+            y: vector::zeros(points.len()),
+            assembly,
+            matrix,
+            points,
+            x,
+        }
     }
 
     fn counts(&self) -> (f64, f64) {
@@ -49,11 +60,21 @@ impl Lattice {
 
 fn bonds(evaluate: fn(&Morse, Vec2, &mut BondBatch, usize)) -> Prepared {
     const BATCHES: usize = 4096;
-    let (morse, mut batch) = (Morse::new(4.0).expect("α is in range"), BondBatch::default());
-    vector::noise(LANES).iter().enumerate().for_each(|(lane, change)| batch.set_change(lane, 0.1 * change));
-    let demand = Demand { bytes: 0.0, operations: BOND_OPERATIONS * (BATCHES * LANES) as f64 };
+    let (morse, mut batch) = (
+        Morse::new(4.0).expect("α is in range"),
+        BondBatch::default(),
+    );
+    vector::noise(LANES)
+        .iter()
+        .enumerate()
+        .for_each(|(lane, change)| batch.set_change(lane, 0.1 * change));
+    let demand = Demand {
+        bytes: 0.0,
+        operations: BOND_OPERATIONS * (BATCHES * LANES) as f64,
+    };
     on_one_thread(demand, move || {
-        (0..BATCHES).for_each(|_| evaluate(&morse, Vec2::new(0.6, 0.8), black_box(&mut batch), LANES))
+        (0..BATCHES)
+            .for_each(|_| evaluate(&morse, Vec2::new(0.6, 0.8), black_box(&mut batch), LANES))
     })
 }
 
@@ -61,9 +82,13 @@ fn forces() -> Prepared {
     let mut lattice = Lattice::new();
     let (nodes, _) = lattice.counts();
     // A cell, a displacement and a force for each site; a dozen more operations to sum each bond.
-    let demand =
-        Demand { bytes: 3.0 * PAIR_BYTES * nodes, operations: 6.0 * nodes * (BOND_OPERATIONS + 12.0) };
-    on_one_thread(demand, move || _ = black_box(lattice.assembly.residual(&lattice.x, &mut lattice.y)))
+    let demand = Demand {
+        bytes: 3.0 * PAIR_BYTES * nodes,
+        operations: 6.0 * nodes * (BOND_OPERATIONS + 12.0),
+    };
+    on_one_thread(demand, move || {
+        _ = black_box(lattice.assembly.residual(&lattice.x, &mut lattice.y))
+    })
 }
 
 fn hessian() -> Prepared {
@@ -73,22 +98,36 @@ fn hessian() -> Prepared {
         bytes: BLOCK_BYTES * blocks + 2.0 * PAIR_BYTES * nodes,
         operations: 6.0 * nodes * (BOND_OPERATIONS + 24.0),
     };
-    on_one_thread(demand, move || lattice.assembly.jacobian(&lattice.x, black_box(&mut lattice.matrix)))
+    on_one_thread(demand, move || {
+        lattice
+            .assembly
+            .jacobian(&lattice.x, black_box(&mut lattice.matrix))
+    })
 }
 
 fn product() -> Prepared {
     let mut lattice = Lattice::new();
     let (nodes, blocks) = lattice.counts();
-    let demand = Demand { bytes: BLOCK_BYTES * blocks + 2.5 * PAIR_BYTES * nodes, operations: 8.0 * blocks };
-    on_one_thread(demand, move || lattice.matrix.apply(&lattice.x, black_box(&mut lattice.y)))
+    let demand = Demand {
+        bytes: BLOCK_BYTES * blocks + 2.5 * PAIR_BYTES * nodes,
+        operations: 8.0 * blocks,
+    };
+    on_one_thread(demand, move || {
+        lattice.matrix.apply(&lattice.x, black_box(&mut lattice.y))
+    })
 }
 
 fn cycle() -> Prepared {
     let mut lattice = Lattice::new();
-    let mut multigrid = Multigrid::new(&lattice.matrix, &lattice.points).expect("the hierarchy fits");
-    let demand =
-        Demand { bytes: multigrid.traffic() as f64 + 2.0 * PAIR_BYTES * lattice.counts().0, operations: 0.0 };
-    on_one_thread(demand, move || multigrid.solve(&lattice.x, black_box(&mut lattice.y)))
+    let mut multigrid =
+        Multigrid::new(&lattice.matrix, &lattice.points).expect("the hierarchy fits");
+    let demand = Demand {
+        bytes: multigrid.traffic() as f64 + 2.0 * PAIR_BYTES * lattice.counts().0,
+        operations: 0.0,
+    };
+    on_one_thread(demand, move || {
+        multigrid.solve(&lattice.x, black_box(&mut lattice.y))
+    })
 }
 
 fn meshing() -> Prepared {
@@ -96,14 +135,19 @@ fn meshing() -> Prepared {
     let layout = Parameters::preset(&BQcf, Preset::Paper, Order::Linear, 112)
         .layout(&problem, &BQcf)
         .expect("the mesh fits");
-    let (nodes, core) = (layout.node_count() as f64, layout.core().site_count() as f64);
+    let (nodes, core) = (
+        layout.node_count() as f64,
+        layout.core().site_count() as f64,
+    );
     let demand = Demand {
         bytes: nodes * size_of::<Node>() as f64
             + 4.0 * core
             + 2.0 * (nodes - core) * size_of::<Element>() as f64,
         operations: 0.0,
     };
-    on_one_thread(demand, move || drop(black_box(Mesh::new(layout.clone(), problem.defect()))))
+    on_one_thread(demand, move || {
+        drop(black_box(Mesh::new(layout.clone(), problem.defect())))
+    })
 }
 
 pub(crate) const ALL: &[Kernel] = &[

@@ -34,7 +34,10 @@ type Failure = Box<dyn std::error::Error>;
 fn kernel_benchmarks() -> impl Iterator<Item = Timed> {
     let kernels = kernels::ALL.iter().chain(metal_kernels::ALL);
     kernels
-        .map(|&(name, prepare)| Timed { id: format!("timing/kernel/{name}"), prepare: Box::new(prepare) })
+        .map(|&(name, prepare)| Timed {
+            id: format!("timing/kernel/{name}"),
+            prepare: Box::new(prepare),
+        })
         .chain(limits::probes())
 }
 
@@ -50,10 +53,17 @@ pub fn main(timings: Timings) -> ExitCode {
         .warm_up_time(Duration::from_millis(500))
         .measurement_time(Duration::from_secs(3));
     // criterion checks the arguments, and answers --help, before anything is computed.
-    let mut criterion = defaults.output_directory(&criterion_home()).configure_from_args();
+    let mut criterion = defaults
+        .output_directory(&criterion_home())
+        .configure_from_args();
     let (result, status) = if let Some(id) = timing::assignment() {
         let mut assigned = benchmarks().filter(|timed| timed.id == id);
-        (assigned.try_for_each(|timed| timing::here(&mut criterion, timed)).map(|()| true), 1)
+        (
+            assigned
+                .try_for_each(|timed| timing::here(&mut criterion, timed))
+                .map(|()| true),
+            1,
+        )
     } else {
         match select() {
             Ok((selection, timed, gate)) => (run(criterion, &selection, timed, &gate, timings), 1),
@@ -72,9 +82,14 @@ pub fn main(timings: Timings) -> ExitCode {
 
 fn select() -> Result<(Selection, Vec<Timed>, Gate), Failure> {
     let selection = Selection::parse(std::env::args().skip(1))?;
-    let timed: Vec<Timed> = benchmarks().filter(|timed| selection.matches(&timed.id)).collect();
-    let gate =
-        Gate::open(criterion_home(), &selection, timed.iter().map(|timed| timed.id.clone()).collect())?;
+    let timed: Vec<Timed> = benchmarks()
+        .filter(|timed| selection.matches(&timed.id))
+        .collect();
+    let gate = Gate::open(
+        criterion_home(),
+        &selection,
+        timed.iter().map(|timed| timed.id.clone()).collect(),
+    )?;
     Ok((selection, timed, gate))
 }
 
@@ -108,13 +123,24 @@ fn run(
     }
     criterion.final_summary();
     if has_all_kernels && gate.keeps_estimates() {
-        let measured = kernels.into_iter().map(|id| Ok((timing::demand(&id)?, gate.seconds(&id)?, id)));
+        let measured = kernels
+            .into_iter()
+            .map(|id| Ok((timing::demand(&id)?, gate.seconds(&id)?, id)));
         let page = limits::page(&measured.collect::<Result<Vec<_>, Failure>>()?);
-        let place = format!("{}/kernels.md", if timings == Timings::Publish { PUBLISHED } else { LOCAL });
+        let place = format!(
+            "{}/kernels.md",
+            if timings == Timings::Publish {
+                PUBLISHED
+            } else {
+                LOCAL
+            }
+        );
         qcbench_records::write_atomically(&in_workspace(&place), page.as_bytes())?;
         closing.places.push(("Kernels", place));
     }
-    closing.places.extend(log.map(|_| ("criterion's output", Log::place())));
+    closing
+        .places
+        .extend(log.map(|_| ("criterion's output", Log::place())));
     closing.slower = gate.close()?;
     print!("{closing}");
     Ok(closing.is_in_order())

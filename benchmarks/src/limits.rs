@@ -15,10 +15,18 @@ const ARITHMETIC: &str = "timing/kernel/limit-arithmetic";
 fn bandwidth() -> Prepared {
     const LENGTH: usize = 1 << 23;
     let streams = [(); 4].map(|()| vector::from_fn(LENGTH, |index| index as u64));
-    let demand = Demand { bytes: (streams.len() * LENGTH * size_of::<u64>()) as f64, operations: 0.0 };
+    let demand = Demand {
+        bytes: (streams.len() * LENGTH * size_of::<u64>()) as f64,
+        operations: 0.0,
+    };
     on_one_thread(demand, move || {
         let [a, b, c, d] = black_box(&streams);
-        let words = a.iter().zip(b).zip(c).zip(d).map(|(((a, b), c), d)| a ^ b ^ c ^ d);
+        let words = a
+            .iter()
+            .zip(b)
+            .zip(c)
+            .zip(d)
+            .map(|(((a, b), c), d)| a ^ b ^ c ^ d);
         _ = black_box(words.fold(0, |all, word| all ^ word));
     })
 }
@@ -38,7 +46,10 @@ impl WithSimd for Arithmetic {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> usize {
         let one = simd.splat_f64s(black_box(1.0));
-        let (mut sums, mut products) = (black_box([one; Self::CHAINS]), black_box([one; Self::CHAINS]));
+        let (mut sums, mut products) = (
+            black_box([one; Self::CHAINS]),
+            black_box([one; Self::CHAINS]),
+        );
         for _ in 0..Self::ROUNDS {
             for chain in 0..Self::CHAINS {
                 sums[chain] = simd.add_f64s(sums[chain], one);
@@ -52,13 +63,25 @@ impl WithSimd for Arithmetic {
 
 fn arithmetic() -> Prepared {
     let run = || pulp::Arch::new().dispatch(Arithmetic);
-    on_one_thread(Demand { bytes: 0.0, operations: run() as f64 }, move || _ = run())
+    on_one_thread(
+        Demand {
+            bytes: 0.0,
+            operations: run() as f64,
+        },
+        move || _ = run(),
+    )
 }
 
 pub(crate) fn probes() -> [Timed; 2] {
     [
-        Timed { id: BANDWIDTH.into(), prepare: Box::new(bandwidth) },
-        Timed { id: ARITHMETIC.into(), prepare: Box::new(arithmetic) },
+        Timed {
+            id: BANDWIDTH.into(),
+            prepare: Box::new(bandwidth),
+        },
+        Timed {
+            id: ARITHMETIC.into(),
+            prepare: Box::new(arithmetic),
+        },
     ]
 }
 
@@ -70,8 +93,10 @@ pub(crate) fn page(measured: &[(Demand, f64, String)]) -> String {
             .find(|(.., id)| id == probe)
             .map_or(f64::NAN, |(demand, seconds, _)| amount(demand) / seconds)
     };
-    let (bandwidth, arithmetic) =
-        (rate(BANDWIDTH, |demand| demand.bytes), rate(ARITHMETIC, |demand| demand.operations));
+    let (bandwidth, arithmetic) = (
+        rate(BANDWIDTH, |demand| demand.bytes),
+        rate(ARITHMETIC, |demand| demand.operations),
+    );
     let machine = qcbench_experiments::machine::describe();
     let caption = format!(
         "Medians on one core of {}, {}, which reads {:.1} GB/s from memory and does {:.1} billion unfused double-precision operations a second.",
@@ -92,12 +117,24 @@ pub(crate) fn page(measured: &[(Demand, f64, String)]) -> String {
             "times the limit",
         ],
     );
-    for (demand, seconds, id) in measured.iter().filter(|(.., id)| id != BANDWIDTH && id != ARITHMETIC) {
+    for (demand, seconds, id) in measured
+        .iter()
+        .filter(|(.., id)| id != BANDWIDTH && id != ARITHMETIC)
+    {
         let (moving, computing) = (demand.bytes / bandwidth, demand.operations / arithmetic);
-        let (limit, least) = if moving > computing { ("memory", moving) } else { ("arithmetic", computing) };
-        let [time, bytes, operations, best, distance] =
-            [1e3 * seconds, demand.bytes / 1e6, demand.operations / 1e6, 1e3 * least, seconds / least]
-                .map(|value| format!("{value:.1}"));
+        let (limit, least) = if moving > computing {
+            ("memory", moving)
+        } else {
+            ("arithmetic", computing)
+        };
+        let [time, bytes, operations, best, distance] = [
+            1e3 * seconds,
+            demand.bytes / 1e6,
+            demand.operations / 1e6,
+            1e3 * least,
+            seconds / least,
+        ]
+        .map(|value| format!("{value:.1}"));
         table.push([
             id.trim_start_matches("timing/kernel/").into(),
             time,

@@ -22,15 +22,21 @@ fn copper() -> Metal {
 
 /// Times a kernel that needs this many bytes and operations for each pair.
 fn of_pairs(bytes: f64, operations: f64, run: fn(&mut Kernels)) -> Prepared {
-    let defect = PointDefect::new(Cubic::Fcc, &[([0.0; 3], Change::Vacancy)]).expect("the origin is a site");
+    let defect =
+        PointDefect::new(Cubic::Fcc, &[([0.0; 3], Change::Vacancy)]).expect("the origin is a site");
     let host = Host::new(&copper(), Cubic::Fcc, None).expect("copper is stable");
-    let crystal = Crystal::point_defect(host, &defect, Mat3::identity().into()).expect("there is no load");
+    let crystal =
+        Crystal::point_defect(host, &defect, Mat3::identity().into()).expect("there is no load");
     let parameters = Parameters::preset(&Atm, Preset::Paper, Order::Linear, 27);
     let mut kernels = Kernels::new(&crystal, &parameters).expect("the crystal fits");
     let pairs = kernels.pairs() as f64;
-    on_one_thread(Demand { bytes: bytes * pairs, operations: operations * pairs }, move || {
-        run(black_box(&mut kernels))
-    })
+    on_one_thread(
+        Demand {
+            bytes: bytes * pairs,
+            operations: operations * pairs,
+        },
+        move || run(black_box(&mut kernels)),
+    )
 }
 
 fn density() -> Prepared {
@@ -38,11 +44,15 @@ fn density() -> Prepared {
     /// Copper's, of each opposite pair.
     const BONDS: f64 = 21.0;
     let bulk = EamCrystal::new(&copper(), Cubic::Fcc, &Mat3::from_diagonal_element(3.615));
-    let gradients: Vec<Mat3> = (0..LANES).map(|lane| Mat3::repeat(1e-4 * lane as f64)).collect();
+    let gradients: Vec<Mat3> = (0..LANES)
+        .map(|lane| Mat3::repeat(1e-4 * lane as f64))
+        .collect();
     let mut responses = vec![Response::default(); LANES];
     // Two dozen more operations sum a bond's share of the stress.
-    let demand =
-        Demand { bytes: 0.0, operations: (PAIR_OPERATIONS + 24.0) * BONDS * (BATCHES * LANES) as f64 };
+    let demand = Demand {
+        bytes: 0.0,
+        operations: (PAIR_OPERATIONS + 24.0) * BONDS * (BATCHES * LANES) as f64,
+    };
     on_one_thread(demand, move || {
         (0..BATCHES).for_each(|_| bulk.evaluate(black_box(&gradients), &mut responses, false))
     })
@@ -50,9 +60,19 @@ fn density() -> Prepared {
 
 pub(crate) const ALL: &[Kernel] = &[
     ("metal-forces", || {
-        of_pairs(2.0 * PARTNER_BYTES, PAIR_OPERATIONS + 20.0, |kernels| _ = kernels.forces())
+        of_pairs(2.0 * PARTNER_BYTES, PAIR_OPERATIONS + 20.0, |kernels| {
+            _ = kernels.forces()
+        })
     }),
-    ("metal-hessian", || of_pairs(PARTNER_BYTES + SPRING_BYTES, PAIR_OPERATIONS + 20.0, Kernels::linearise)),
-    ("metal-product", || of_pairs(2.0 * SPRING_BYTES - 8.0, 0.0, Kernels::product)),
+    ("metal-hessian", || {
+        of_pairs(
+            PARTNER_BYTES + SPRING_BYTES,
+            PAIR_OPERATIONS + 20.0,
+            Kernels::linearise,
+        )
+    }),
+    ("metal-product", || {
+        of_pairs(2.0 * SPRING_BYTES - 8.0, 0.0, Kernels::product)
+    }),
     ("metal-cauchy-born", density),
 ];

@@ -11,7 +11,10 @@ pub(crate) const PUBLISHED: &str = "reports";
 pub(crate) const BASELINES: &str = "benchmarks/baselines";
 
 pub(crate) fn in_workspace(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the harness lies in the workspace").join(path)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .parent()
+        .expect("the harness lies in the workspace")
+        .join(path)
 }
 
 /// Cargo's output folder: the harness runs from `<target>/<profile>/deps`.

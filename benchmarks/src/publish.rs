@@ -28,8 +28,13 @@ pub(crate) fn record(
 ) -> Result<bool, FileError> {
     let new = Folder(local).load(name)?;
     let stored = match Folder(published).load(name) {
-        Ok(old) if timings == Timings::KeepLocal && agree(&old.record, &new.record) => return Ok(false),
-        Ok(old) if timings == Timings::KeepLocal => Stored { timings: old.timings, ..new },
+        Ok(old) if timings == Timings::KeepLocal && agree(&old.record, &new.record) => {
+            return Ok(false);
+        }
+        Ok(old) if timings == Timings::KeepLocal => Stored {
+            timings: old.timings,
+            ..new
+        },
         _ => new,
     };
     Folder(published).save(&stored).map(|()| true)
@@ -44,7 +49,9 @@ mod tests {
 
     #[test]
     fn a_record_is_rewritten_only_if_it_moved_and_its_timings_only_on_request() {
-        let committed = Folder(&in_workspace("crates/qcbench/tests/data/format-1")).load("accuracy").unwrap();
+        let committed = Folder(&in_workspace("crates/qcbench/tests/data/format-1"))
+            .load("accuracy")
+            .unwrap();
         for (factor, timings, has_new_record, has_new_timings) in [
             (1.0 + 1e-9, Timings::KeepLocal, false, false),
             (0.9, Timings::KeepLocal, true, false),
@@ -52,15 +59,24 @@ mod tests {
             (1.0 + 1e-9, Timings::Publish, true, true),
         ] {
             let mut here = committed.clone();
-            let Results::Accuracy(study) = &mut here.record.results else { panic!("a study of errors") };
-            study.series[0].points[0].measurement.as_mut().unwrap().error *= factor;
+            let Results::Accuracy(study) = &mut here.record.results else {
+                panic!("a study of errors")
+            };
+            study.series[0].points[0]
+                .measurement
+                .as_mut()
+                .unwrap()
+                .error *= factor;
             here.timings.points[0].seconds *= 2.0;
             let [local, published] = [&here, &committed].map(|stored| {
                 let folder = tempfile::tempdir().unwrap();
                 Folder(folder.path()).save(stored).unwrap();
                 folder
             });
-            assert_eq!(record("accuracy", local.path(), published.path(), timings).unwrap(), has_new_record);
+            assert_eq!(
+                record("accuracy", local.path(), published.path(), timings).unwrap(),
+                has_new_record
+            );
             let after = Folder(published.path()).load("accuracy").unwrap();
             assert_eq!(
                 (after.record == here.record, after.timings == here.timings),

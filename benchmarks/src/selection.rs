@@ -31,16 +31,29 @@ impl Selection {
     /// Reads the arguments with the parser that criterion uses, so that both understand the same.
     pub(crate) fn parse(arguments: impl Iterator<Item = String>) -> Result<Self, Failure> {
         let option = |name: &'static str| {
-            Arg::new(name).long(name).short(SHORT.iter().find(|short| short.1 == name).map(|short| short.0))
+            Arg::new(name).long(name).short(
+                SHORT
+                    .iter()
+                    .find(|short| short.1 == name)
+                    .map(|short| short.0),
+            )
         };
         let options = Command::new("cargo bench --")
             .no_binary_name(true)
             .arg(Arg::new("filter"))
             .args(WITH_VALUE.split(' ').map(option))
-            .args(FLAGS.split(' ').map(|name| option(name).action(ArgAction::SetTrue)))
+            .args(
+                FLAGS
+                    .split(' ')
+                    .map(|name| option(name).action(ArgAction::SetTrue)),
+            )
             .try_get_matches_from(arguments)?;
         let pattern = options.get_one::<String>("filter").map(|pattern| {
-            if options.get_flag("exact") { format!("^{}$", regex::escape(pattern)) } else { pattern.clone() }
+            if options.get_flag("exact") {
+                format!("^{}$", regex::escape(pattern))
+            } else {
+                pattern.clone()
+            }
         });
         let filter = pattern.as_deref().map(Regex::new).transpose()?;
         Ok(Self { filter, options })
@@ -56,7 +69,11 @@ impl Selection {
     }
 
     pub(crate) fn matches(&self, id: &str) -> bool {
-        !self.has("ignored") && self.filter.as_ref().is_none_or(|filter| filter.is_match(id))
+        !self.has("ignored")
+            && self
+                .filter
+                .as_ref()
+                .is_none_or(|filter| filter.is_match(id))
     }
 
     /// Whether criterion's own output is wanted, by the user or by cargo-criterion.
@@ -69,7 +86,10 @@ impl Selection {
 
     /// Whether this is a real run, and not a listing, a profile or a smoke test.
     pub(crate) fn measures(&self) -> bool {
-        self.has("bench") && !["test", "list", "profile-time"].iter().any(|name| self.has(name))
+        self.has("bench")
+            && !["test", "list", "profile-time"]
+                .iter()
+                .any(|name| self.has(name))
     }
 }
 
@@ -85,7 +105,9 @@ mod tests {
     fn values_of_options_are_not_taken_for_the_filter() {
         let selection = parse("--save-baseline crack divac.ncy --sample-size=10 --bench");
         assert!(
-            selection.measures() && selection.matches("study/divacancy") && !selection.matches("study/crack")
+            selection.measures()
+                && selection.matches("study/divacancy")
+                && !selection.matches("study/crack")
         );
         assert_eq!(selection.value("save-baseline"), Some("crack"));
         assert!(!parse("study/divacancy --exact").matches("study/divacancy-eam"));
@@ -94,7 +116,15 @@ mod tests {
 
     #[test]
     fn every_spelling_of_an_option_is_understood() {
-        for line in ["-b old", "-bold", "-b=old", "-nbold", "-vnb old", "--baseline=old", "-cnever -bold"] {
+        for line in [
+            "-b old",
+            "-bold",
+            "-b=old",
+            "-nbold",
+            "-vnb old",
+            "--baseline=old",
+            "-cnever -bold",
+        ] {
             let selection = parse(line);
             assert!(
                 selection.value("baseline") == Some("old") && selection.matches("timing/kernel"),

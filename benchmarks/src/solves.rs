@@ -9,8 +9,12 @@ use crate::timed::{Prepared, Timed};
 
 fn problem(row: std::ops::RangeInclusive<i32>, strain: [[f64; 2]; 2]) -> Problem {
     let defect = Defect::new(row.map(|i| Site::new(i, 0))).expect("the sites are distinct");
-    Problem::new(defect, Potential::pair(Morse::new(4.0).expect("α is in range"), Shells::Two), strain)
-        .expect("det B is positive")
+    Problem::new(
+        defect,
+        Potential::pair(Morse::new(4.0).expect("α is in range"), Shells::Two),
+        strain,
+    )
+    .expect("det B is positive")
 }
 
 pub(crate) fn divacancy() -> Problem {
@@ -27,11 +31,14 @@ pub(crate) fn all() -> impl Iterator<Item = Timed> {
         ("b-qcf-16", &BQcf, Preset::Paper, Order::Linear, 16),
         ("bgfc-p2-12", &Bgfc, Preset::Paper, Order::Quadratic, 12),
     ];
-    [("divacancy", divacancy()), ("microcrack", microcrack())].into_iter().flat_map(
-        move |(defect, problem)| {
+    [("divacancy", divacancy()), ("microcrack", microcrack())]
+        .into_iter()
+        .flat_map(move |(defect, problem)| {
             methods.map(|(name, method, preset, order, size)| {
-                let (problem, parameters) =
-                    (problem.clone(), Parameters::preset(method, preset, order, size));
+                let (problem, parameters) = (
+                    problem.clone(),
+                    Parameters::preset(method, preset, order, size),
+                );
                 let run = move || {
                     drop(black_box(
                         qcbench::solve(&problem, method, &parameters, &Default::default())
@@ -40,9 +47,11 @@ pub(crate) fn all() -> impl Iterator<Item = Timed> {
                 };
                 Timed {
                     id: format!("timing/{defect}/{name}"),
-                    prepare: Box::new(|| Prepared { run: Box::new(run), demand: None }),
+                    prepare: Box::new(|| Prepared {
+                        run: Box::new(run),
+                        demand: None,
+                    }),
                 }
             })
-        },
-    )
+        })
 }

@@ -25,6 +25,12 @@ pub(crate) struct Demand {
 }
 
 pub(crate) fn on_one_thread(demand: Demand, mut run: impl FnMut() + Send + 'static) -> Prepared {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread can be started");
-    Prepared { run: Box::new(move || pool.install(&mut run)), demand: Some(demand) }
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .build()
+        .expect("a thread can be started");
+    Prepared {
+        run: Box::new(move || pool.install(&mut run)),
+        demand: Some(demand),
+    }
 }

@@ -26,12 +26,16 @@ pub(crate) fn here(criterion: &mut Criterion, Timed { id, prepare }: Timed) -> R
         .sampling_mode(SamplingMode::Flat)
         .bench_function(name, |bencher| bencher.iter(&mut run));
     let path = of_benchmark(&criterion_home(), &id).join("demand.json");
-    Ok(demand.map_or(Ok(()), |demand| qcbench_records::write(&path, &demand, true))?)
+    Ok(demand.map_or(Ok(()), |demand| {
+        qcbench_records::write(&path, &demand, true)
+    })?)
 }
 
 /// The demand of a kernel that has been timed.
 pub(crate) fn demand(id: &str) -> Result<Demand, Failure> {
-    Ok(qcbench_records::read(&of_benchmark(&criterion_home(), id).join("demand.json"))?)
+    Ok(qcbench_records::read(
+        &of_benchmark(&criterion_home(), id).join("demand.json"),
+    )?)
 }
 
 /// What criterion prints during a run.
@@ -45,7 +49,9 @@ impl Log {
     pub(crate) fn create() -> Result<Self, Failure> {
         let created = std::fs::create_dir_all(in_workspace(LOCAL))
             .and_then(|()| File::create(in_workspace(&Self::place())));
-        Ok(Self(created.map_err(|error| format!("cannot write {}: {error}", Self::place()))?))
+        Ok(Self(created.map_err(|error| {
+            format!("cannot write {}: {error}", Self::place())
+        })?))
     }
 
     /// Times a benchmark in a copy of this process.

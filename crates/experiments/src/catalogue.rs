@@ -13,7 +13,11 @@ pub struct Catalogue {
 
 impl Default for Catalogue {
     fn default() -> Self {
-        Self { methods: qcbench_methods::catalogue::all(), potentials: Vec::new(), calculator: None }
+        Self {
+            methods: qcbench_methods::catalogue::all(),
+            potentials: Vec::new(),
+            calculator: None,
+        }
     }
 }
 
@@ -35,7 +39,10 @@ impl Catalogue {
     /// Sets the potential of a metal that has `kind = "calculator"`.
     #[must_use]
     pub fn with_calculator(self, calculator: impl Calculator) -> Self {
-        Self { calculator: Some(SharedCalculator::new(calculator)), ..self }
+        Self {
+            calculator: Some(SharedCalculator::new(calculator)),
+            ..self
+        }
     }
 
     pub(crate) fn methods(&self) -> impl Iterator<Item = &Arc<dyn Method>> {
@@ -43,6 +50,8 @@ impl Catalogue {
     }
 
     pub(crate) fn potentials(&self) -> impl Iterator<Item = (&str, &Potential)> {
-        self.potentials.iter().map(|(name, potential)| (name.as_str(), potential))
+        self.potentials
+            .iter()
+            .map(|(name, potential)| (name.as_str(), potential))
     }
 }

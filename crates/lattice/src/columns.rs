@@ -38,18 +38,20 @@ impl Dislocation {
     pub fn screw_centre(&self, lattice: Cubic, core: ScrewCore) -> Option<[f64; 3]> {
         let (burgers, line) = (Vec3::from(self.burgers), Vec3::from(self.line));
         let is_screw = burgers.cross(&line).norm() < 1e-5 * line.norm();
-        (lattice == Cubic::Bcc && is_screw && burgers.iter().all(|entry| (entry.abs() - 0.5).abs() < 1e-6))
-            .then(|| {
-                // Mirrors take the line to [111]. Each reverses the screw's hand, as does a reversed b.
-                let signs = line.map(f64::signum);
-                let is_right_handed = burgers.dot(&line) * signs.product() > 0.0;
-                let thirds: [f64; 3] = if is_right_handed == (core == ScrewCore::Easy) {
-                    [1.0, 2.0, 0.0]
-                } else {
-                    [2.0, 1.0, 0.0]
-                };
-                (signs.component_mul(&Vec3::from(thirds)) / 3.0).into()
-            })
+        (lattice == Cubic::Bcc
+            && is_screw
+            && burgers.iter().all(|entry| (entry.abs() - 0.5).abs() < 1e-6))
+        .then(|| {
+            // Mirrors take the line to [111]. Each reverses the screw's hand, as does a reversed b.
+            let signs = line.map(f64::signum);
+            let is_right_handed = burgers.dot(&line) * signs.product() > 0.0;
+            let thirds: [f64; 3] = if is_right_handed == (core == ScrewCore::Easy) {
+                [1.0, 2.0, 0.0]
+            } else {
+                [2.0, 1.0, 0.0]
+            };
+            (signs.component_mul(&Vec3::from(thirds)) / 3.0).into()
+        })
     }
 
     /// A centre for any dislocation: the easy core of a bcc screw, the middle of a triangle of columns for
@@ -59,7 +61,13 @@ impl Dislocation {
     /// If the dislocation is impossible, whatever its centre.
     pub fn usual_centre(&self, lattice: Cubic) -> Result<[f64; 3], DislocationError> {
         // No line with small indices joins this point to a site.
-        let columns = Columns::new(lattice, &Self { centre: [0.137, 0.291, 0.053], ..*self })?;
+        let columns = Columns::new(
+            lattice,
+            &Self {
+                centre: [0.137, 0.291, 0.053],
+                ..*self
+            },
+        )?;
         let [along, across] = columns.steps.map(|step| step.xy());
         let offset = if columns.burgers.x == 0.0 {
             (along + across) / 3.0
@@ -67,10 +75,14 @@ impl Dislocation {
             // A quarter of a step keeps the core off the mirror planes, where it could start on a saddle.
             Vec2::new(0.25 * along.x, 0.5 * across.y)
         };
-        let (place, line) =
-            (columns.in_cubic_axes(columns.first.xy() + offset), columns.axes.row(2).transpose());
+        let (place, line) = (
+            columns.in_cubic_axes(columns.first.xy() + offset),
+            columns.axes.row(2).transpose(),
+        );
         let general = place - place.dot(&line) * line;
-        Ok(self.screw_centre(lattice, ScrewCore::Easy).unwrap_or(general.into()))
+        Ok(self
+            .screw_centre(lattice, ScrewCore::Easy)
+            .unwrap_or(general.into()))
     }
 }
 
@@ -107,17 +119,30 @@ impl Columns {
     /// If the Burgers vector is no lattice vector, it or the line leaves the glide plane, or the
     /// centre lies on a column.
     pub fn new(lattice: Cubic, dislocation: &Dislocation) -> Result<Self, DislocationError> {
-        let Dislocation { burgers, line, plane, centre } = *dislocation;
-        let fault = |key, value, fault: &str| DislocationError { key, value, fault: fault.into() };
+        let Dislocation {
+            burgers,
+            line,
+            plane,
+            centre,
+        } = *dislocation;
+        let fault = |key, value, fault: &str| DislocationError {
+            key,
+            value,
+            fault: fault.into(),
+        };
         let indices = |key, value: [f64; 3]| {
             let text = format!("is no direction of the lattice with indices up to {MAX_INDEX}");
             miller_indices(value.into(), MAX_INDEX).ok_or_else(|| fault(key, value, &text))
         };
         let (along, normal) = (indices("line", line)?, indices("plane", plane)?);
-        let slip =
-            lattice.site_at(burgers.into()).filter(|b| (0.1..=3.0).contains(&b.norm())).ok_or_else(|| {
-                let text =
-                    format!("is no vector of the {} lattice of a length up to 3 cubic cells", lattice.name());
+        let slip = lattice
+            .site_at(burgers.into())
+            .filter(|b| (0.1..=3.0).contains(&b.norm()))
+            .ok_or_else(|| {
+                let text = format!(
+                    "is no vector of the {} lattice of a length up to 3 cubic cells",
+                    lattice.name()
+                );
                 fault("burgers", burgers, &text)
             })?;
         for (key, value, vector) in [("line", line, along), ("burgers", burgers, slip)] {
@@ -151,11 +176,15 @@ impl Columns {
         };
         // The column (0, 0) is next to the centre, in a row beside the cut. The slip moves the row across
         // the cut towards the centre, which opens the triangles between them and inverts none.
-        let inverse = columns.basis().try_inverse().expect("the steps span the plane");
+        let inverse = columns
+            .basis()
+            .try_inverse()
+            .expect("the steps span the plane");
         let place = -(inverse * columns.first.xy());
         let j = (place.y - 1e-9).ceil() - f64::from(columns.burgers.x > 0.0);
         let i = (place.x
-            + (place.y - j) * columns.steps[1].dot(&columns.across()) / columns.steps[0].xy().norm())
+            + (place.y - j) * columns.steps[1].dot(&columns.across())
+                / columns.steps[0].xy().norm())
         .round();
         columns.first += i * columns.steps[0] + j * columns.steps[1];
         let mut near = (-1..=1).flat_map(|j| (-1..=1).map(move |i| Site::new(i, j)));
@@ -209,19 +238,29 @@ impl Columns {
     /// A column's place in the plane.
     #[inline]
     pub fn place(&self, site: Site) -> Vec2 {
-        self.first.xy() + f64::from(site.i) * self.steps[0].xy() + f64::from(site.j) * self.steps[1].xy()
+        self.first.xy()
+            + f64::from(site.i) * self.steps[0].xy()
+            + f64::from(site.j) * self.steps[1].xy()
     }
 
     /// The column of a lattice site, from its cubic coordinates.
     pub fn column_of(&self, site: Vec3) -> Site {
         let place = (self.axes * (site - self.centre) - self.first).xy();
-        let steps = self.basis().try_inverse().expect("the steps span the plane") * place;
+        let steps = self
+            .basis()
+            .try_inverse()
+            .expect("the steps span the plane")
+            * place;
         Site::new(steps.x.round() as i32, steps.y.round() as i32)
     }
 
     /// The offset between two columns that lie `shift` apart in the plane, if any do.
     pub fn offset_of(&self, shift: Vec2) -> Option<Site> {
-        let steps = self.basis().try_inverse().expect("the steps span the plane") * shift;
+        let steps = self
+            .basis()
+            .try_inverse()
+            .expect("the steps span the plane")
+            * shift;
         let whole = steps.map(f64::round);
         ((self.basis() * (steps - whole)).norm() < SAME_PLACE)
             .then(|| Site::new(whole.x as i32, whole.y as i32))
@@ -235,7 +274,9 @@ impl Columns {
             heights = [heights[1], (heights[0] + 1e-9) % heights[1]];
         }
         let estimate = self.basis().determinant().abs() / heights[0];
-        let offset = self.offset_of(estimate * Vec2::x()).expect("the glide plane is a plane of the lattice");
+        let offset = self
+            .offset_of(estimate * Vec2::x())
+            .expect("the glide plane is a plane of the lattice");
         (self.basis() * Vec2::new(offset.i.into(), offset.j.into())).x
     }
 
@@ -251,7 +292,11 @@ impl Columns {
         let x = self.place(site);
         // A row through the centre counts as above it.
         let y = if x.y.abs() < 1e-9 { 0.0 } else { x.y };
-        if self.burgers.x == 0.0 { Vec2::new(x.x, y) } else { self.slipped(x, y) }
+        if self.burgers.x == 0.0 {
+            Vec2::new(x.x, y)
+        } else {
+            self.slipped(x, y)
+        }
     }
 
     fn slipped(&self, x: Vec2, y: f64) -> Vec2 {
@@ -265,7 +310,11 @@ impl Columns {
             *(if excess < 0.0 { &mut least } else { &mut most }) = z;
             // Newton's step, or bisection right beside the centre.
             let next = z - excess / (1.0 + rate * y / (z * z + y * y));
-            z = if (least..=most).contains(&next) { next } else { 0.5 * (least + most) };
+            z = if (least..=most).contains(&next) {
+                next
+            } else {
+                0.5 * (least + most)
+            };
         }
         Vec2::new(z, y)
     }
@@ -282,7 +331,10 @@ impl Columns {
 
     /// The greatest |i|, |j| and |i + j| within a distance of the centre.
     fn half_widths(&self, radius: f64) -> [u32; 3] {
-        let inverse = self.basis().try_inverse().expect("the steps span the plane");
+        let inverse = self
+            .basis()
+            .try_inverse()
+            .expect("the steps span the plane");
         [Vec2::x(), Vec2::y(), Vec2::repeat(1.0)].map(|axis| {
             let normal = inverse.tr_mul(&axis);
             (radius * normal.norm() + normal.dot(&self.first.xy()).abs()).ceil() as u32
@@ -294,14 +346,24 @@ impl Columns {
     pub fn hull(&self, radius: f64) -> Hexagon {
         let [i, j, sum] = self.half_widths(radius).map(|width| width as i32);
         let [i, j, sum] = if self.burgers.x == 0.0 {
-            let layers = i.min(j).min(sum).min(i + j - sum).min(sum - (i - j).abs()).max(0);
+            let layers = i
+                .min(j)
+                .min(sum)
+                .min(i + j - sum)
+                .min(sum - (i - j).abs())
+                .max(0);
             [i - layers, j - layers, sum - layers]
         } else {
             let length = (i.max(sum) - j).max(0);
             [length, 0, length]
         };
-        let corners = [Site::new(i, -j), Site::new(i, sum - i), Site::new(sum - j, j)];
-        Hexagon::around(corners.into_iter().flat_map(|corner| [corner, -corner])).expect("there are corners")
+        let corners = [
+            Site::new(i, -j),
+            Site::new(i, sum - i),
+            Site::new(sum - j, j),
+        ];
+        Hexagon::around(corners.into_iter().flat_map(|corner| [corner, -corner]))
+            .expect("there are corners")
     }
 
     /// How many layers around such a hull hold a circle of this radius.
@@ -321,14 +383,22 @@ impl Columns {
 fn steps(lattice: Cubic, axes: &Mat3, period: f64, has_edge: bool) -> [Vec3; 2] {
     let shortest = |vectors: &[Vec3], is_fit: &dyn Fn(&Vec3) -> bool| {
         let fit = vectors.iter().filter(|vector| is_fit(vector));
-        fit.min_by_key(|vector| (1e9 * vector.xy().norm()).round() as i64).copied()
+        fit.min_by_key(|vector| (1e9 * vector.xy().norm()).round() as i64)
+            .copied()
     };
     let cell = lattice.volume() / period;
     let within = |radius: f64| {
-        let vectors: Vec<Vec3> = lattice.sites_near(Vec3::zeros(), radius).iter().map(|x| axes * x).collect();
-        let first =
-            shortest(&vectors, &|x| x.xy().norm() > 1e-6 && (!has_edge || (x.y.abs() < 1e-9 && x.x > 0.0)))?;
-        let second = shortest(&vectors, &|x| (first.xy().perp(&x.xy()) / cell - 1.0).abs() < 1e-6)?;
+        let vectors: Vec<Vec3> = lattice
+            .sites_near(Vec3::zeros(), radius)
+            .iter()
+            .map(|x| axes * x)
+            .collect();
+        let first = shortest(&vectors, &|x| {
+            x.xy().norm() > 1e-6 && (!has_edge || (x.y.abs() < 1e-9 && x.x > 0.0))
+        })?;
+        let second = shortest(&vectors, &|x| {
+            (first.xy().perp(&x.xy()) / cell - 1.0).abs() < 1e-6
+        })?;
         let is_obtuse = first.xy().dot(&second.xy()) < -1e-9;
         let mut steps = [first, if is_obtuse { second + first } else { second }];
         steps[0].y *= f64::from(!has_edge);

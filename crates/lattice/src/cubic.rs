@@ -48,7 +48,8 @@ impl Cubic {
         let odd = doubled.iter().filter(|&&entry| entry % 2.0 != 0.0).count();
         let is_site = odd == 0 || odd == if self == Self::Bcc { 3 } else { 2 };
         // Adding zero turns −0 into 0.
-        (is_site && (position - 0.5 * doubled).norm() <= ON_SITE).then(|| (0.5 * doubled).add_scalar(0.0))
+        (is_site && (position - 0.5 * doubled).norm() <= ON_SITE)
+            .then(|| (0.5 * doubled).add_scalar(0.0))
     }
 
     /// The sites within `radius` of a position.
@@ -57,15 +58,20 @@ impl Cubic {
             let [least, most] = [-radius, radius].map(|offset| 2.0 * (position[axis] + offset));
             (least.ceil() as i32..=most.floor() as i32).map(|doubled| 0.5 * f64::from(doubled))
         };
-        let grid = span(2).flat_map(|z| span(1).flat_map(move |y| span(0).map(move |x| Vec3::new(x, y, z))));
-        grid.filter(|x| (x - position).norm() <= radius).filter_map(|x| self.site_at(x)).collect()
+        let grid = span(2)
+            .flat_map(|z| span(1).flat_map(move |y| span(0).map(move |x| Vec3::new(x, y, z))));
+        grid.filter(|x| (x - position).norm() <= radius)
+            .filter_map(|x| self.site_at(x))
+            .collect()
     }
 
     /// The site nearest to a position, or one of those that are.
     pub fn nearest_site(self, position: Vec3) -> Vec3 {
         // No place in either lattice is further than 0.56 from a site.
         let sites = self.sites_near(position, 0.6).into_iter();
-        sites.min_by(|a, b| (a - position).norm().total_cmp(&(b - position).norm())).unwrap_or(position)
+        sites
+            .min_by(|a, b| (a - position).norm().total_cmp(&(b - position).norm()))
+            .unwrap_or(position)
     }
 
     /// One of each pair of opposite lattice vectors that are no longer than `radius`.
@@ -77,7 +83,14 @@ impl Cubic {
 
 /// The 48 symmetries of a cube.
 pub fn cubic_symmetries() -> impl Iterator<Item = Mat3> {
-    let orders = [[0, 1, 2], [1, 2, 0], [2, 0, 1], [0, 2, 1], [1, 0, 2], [2, 1, 0]];
+    let orders = [
+        [0, 1, 2],
+        [1, 2, 0],
+        [2, 0, 1],
+        [0, 2, 1],
+        [1, 0, 2],
+        [2, 1, 0],
+    ];
     orders.into_iter().flat_map(|order: [usize; 3]| {
         (0..8).map(move |flips: u8| {
             let sign = |row: usize| if flips >> row & 1 == 0 { 1.0 } else { -1.0 };
@@ -89,6 +102,10 @@ pub fn cubic_symmetries() -> impl Iterator<Item = Mat3> {
 /// The least whole numbers in a direction, unless one would exceed `greatest`.
 pub fn miller_indices(direction: Vec3, greatest: u32) -> Option<Vec3> {
     let scaled = (1..=greatest).map(|largest| direction * (f64::from(largest) / direction.amax()));
-    let mut whole = scaled.filter(|indices| indices.iter().all(|index| (index - index.round()).abs() < 1e-5));
+    let mut whole = scaled.filter(|indices| {
+        indices
+            .iter()
+            .all(|index| (index - index.round()).abs() < 1e-5)
+    });
     whole.next().map(|indices| indices.map(f64::round))
 }

@@ -29,7 +29,8 @@ impl Defect {
     /// If a site is repeated or too far from the origin.
     pub fn new(vacancies: impl IntoIterator<Item = Site>) -> Result<Self, DefectError> {
         let mut vacancies: Vec<Site> = vacancies.into_iter().collect();
-        let too_far = |site: &&Site| site.i.unsigned_abs().max(site.j.unsigned_abs()) > Self::MAX_COORDINATE;
+        let too_far =
+            |site: &&Site| site.i.unsigned_abs().max(site.j.unsigned_abs()) > Self::MAX_COORDINATE;
         if let Some(&site) = vacancies.iter().find(too_far) {
             return Err(DefectError::TooFar(site));
         }
@@ -71,7 +72,8 @@ impl DefectGeometry for Defect {
 
     #[inline]
     fn rank(&self, site: Site) -> Result<usize, usize> {
-        self.vacancies.binary_search_by_key(&site.row_major(), |vacancy| vacancy.row_major())
+        self.vacancies
+            .binary_search_by_key(&site.row_major(), |vacancy| vacancy.row_major())
     }
 
     fn loose_atom(&self, shells: Shells) -> Option<Site> {
@@ -79,9 +81,18 @@ impl DefectGeometry for Defect {
         let hull = self.hull();
         let mut loose: std::collections::HashSet<Site> =
             hull.sites().filter(|&x| !self.is_vacant(x)).collect();
-        let mut front: Vec<Site> = hull.expanded(1).sites().filter(|&x| !hull.contains(x)).collect();
+        let mut front: Vec<Site> = hull
+            .expanded(1)
+            .sites()
+            .filter(|&x| !hull.contains(x))
+            .collect();
         while let Some(site) = front.pop() {
-            front.extend(shells.neighbours().map(|bond| site + bond).filter(|x| loose.remove(x)));
+            front.extend(
+                shells
+                    .neighbours()
+                    .map(|bond| site + bond)
+                    .filter(|x| loose.remove(x)),
+            );
         }
         loose.into_iter().min_by_key(|site| site.row_major())
     }

@@ -37,7 +37,11 @@ fn rounded<const N: usize>(values: [f64; N]) -> [i64; N] {
 /// The point `index` of a grid with `count` points along each axis, `step` apart.
 #[inline]
 pub fn grid_point(corner: [i32; 3], count: i32, step: i32, index: i32) -> [i32; 3] {
-    let places = [index % count, index / count % count, index / (count * count)];
+    let places = [
+        index % count,
+        index / count % count,
+        index / (count * count),
+    ];
     std::array::from_fn(|axis| corner[axis] + step * places[axis])
 }
 
@@ -49,27 +53,48 @@ impl Frame {
             (rounded(axes.tr_mul(position).into()), *change)
         };
         let origins = central_sites(lattice, listed);
-        let candidates =
-            origins.iter().flat_map(|&origin| cubic_symmetries().map(move |axes| (origin, axes)));
+        let candidates = origins
+            .iter()
+            .flat_map(|&origin| cubic_symmetries().map(move |axes| (origin, axes)));
         let key = |(origin, axes): &(Vec3, Mat3)| {
-            let mut places: Vec<_> =
-                listed.iter().map(|&(x, change)| place(axes, &(x - origin, change))).collect();
+            let mut places: Vec<_> = listed
+                .iter()
+                .map(|&(x, change)| place(axes, &(x - origin, change)))
+                .collect();
             places.sort_unstable();
             let stretch = strain * axes;
             (places, stretch.tr_mul(&stretch).data.0.map(rounded))
         };
-        let (origin, axes) = candidates.min_by_key(key).unwrap_or((Vec3::zeros(), Mat3::identity()));
+        let (origin, axes) = candidates
+            .min_by_key(key)
+            .unwrap_or((Vec3::zeros(), Mat3::identity()));
 
-        let mut changes: Vec<_> = listed.iter().map(|&(x, change)| (x - origin, change)).collect();
+        let mut changes: Vec<_> = listed
+            .iter()
+            .map(|&(x, change)| (x - origin, change))
+            .collect();
         changes.sort_by_key(|change| place(&axes, change));
         let basis = axes * lattice.basis();
         let inverse = basis.try_inverse().expect("a basis is invertible");
         let extent = changes.iter().map(|(x, _)| x.norm()).fold(0.0, f64::max);
         let positions = || changes.iter().map(|&(x, _)| x.into()).collect();
         let tree = (changes.len() > FEW_CHANGES).then(|| Arc::new(RTree::bulk_load(positions())));
-        let mut frame = Self { origin, basis, inverse, changes, sites: HashMap::new(), extent, tree };
-        let on_sites = frame.changes.iter().filter(|(_, change)| change.is_on_site());
-        frame.sites = on_sites.map(|&(x, change)| (frame.site_near(x), change)).collect();
+        let mut frame = Self {
+            origin,
+            basis,
+            inverse,
+            changes,
+            sites: HashMap::new(),
+            extent,
+            tree,
+        };
+        let on_sites = frame
+            .changes
+            .iter()
+            .filter(|(_, change)| change.is_on_site());
+        frame.sites = on_sites
+            .map(|&(x, change)| (frame.site_near(x), change))
+            .collect();
         frame
     }
 
@@ -91,7 +116,9 @@ impl Frame {
 
     /// The site whose coordinates are nearest to those of a position.
     pub fn site_near(&self, position: Vec3) -> [i32; 3] {
-        (self.inverse * position).map(|entry| entry.round() as i32).into()
+        (self.inverse * position)
+            .map(|entry| entry.round() as i32)
+            .into()
     }
 
     /// The greatest distance of a change from the origin.
@@ -111,15 +138,20 @@ impl Frame {
 
     /// The position and the species of each interstitial.
     pub fn interstitials(&self) -> impl Iterator<Item = (Vec3, u8)> {
-        self.changes.iter().filter_map(|&(position, change)| match change {
-            Change::Interstitial(species) => Some((position, species)),
-            _ => None,
-        })
+        self.changes
+            .iter()
+            .filter_map(|&(position, change)| match change {
+                Change::Interstitial(species) => Some((position, species)),
+                _ => None,
+            })
     }
 
     /// The position of each vacancy.
     pub fn vacancies(&self) -> impl Iterator<Item = Vec3> {
-        self.changes.iter().filter(|(_, change)| *change == Change::Vacancy).map(|&(position, _)| position)
+        self.changes
+            .iter()
+            .filter(|(_, change)| *change == Change::Vacancy)
+            .map(|&(position, _)| position)
     }
 
     /// The species at a site, unless it is vacant.
@@ -136,16 +168,30 @@ impl Frame {
     /// d(x): the distance to the nearest change, or to the origin if there is none.
     #[inline]
     pub fn depth(&self, position: Vec3) -> f64 {
-        if let Some(&nearest) = self.tree.as_ref().and_then(|tree| tree.nearest_neighbor(&position.into())) {
+        if let Some(&nearest) = self
+            .tree
+            .as_ref()
+            .and_then(|tree| tree.nearest_neighbor(&position.into()))
+        {
             return (Vec3::from(nearest) - position).norm();
         }
-        let squares = self.changes.iter().map(|(x, _)| (x - position).norm_squared());
-        squares.reduce(f64::min).unwrap_or_else(|| position.norm_squared()).sqrt()
+        let squares = self
+            .changes
+            .iter()
+            .map(|(x, _)| (x - position).norm_squared());
+        squares
+            .reduce(f64::min)
+            .unwrap_or_else(|| position.norm_squared())
+            .sqrt()
     }
 
     /// A power of two that no coordinate reaches of a site with d ≤ `depth`.
     pub fn bound(&self, depth: f64) -> i32 {
-        let stretch = self.inverse.row_iter().map(|row| row.norm()).fold(0.0, f64::max);
+        let stretch = self
+            .inverse
+            .row_iter()
+            .map(|row| row.norm())
+            .fold(0.0, f64::max);
         ((stretch * (depth + self.extent)) as u32 + 2).next_power_of_two() as i32
     }
 
@@ -153,7 +199,12 @@ impl Frame {
     #[inline]
     pub fn depths_in(&self, corner: [i32; 3], side: i32) -> [f64; 2] {
         let half = 0.5 * f64::from(side);
-        let diagonals = [[1.0, 1.0, 1.0], [-1.0, 1.0, 1.0], [1.0, -1.0, 1.0], [1.0, 1.0, -1.0]];
+        let diagonals = [
+            [1.0, 1.0, 1.0],
+            [-1.0, 1.0, 1.0],
+            [1.0, -1.0, 1.0],
+            [1.0, 1.0, -1.0],
+        ];
         let longest = diagonals.map(|diagonal| (self.basis * Vec3::from(diagonal)).norm_squared());
         let radius = half * longest.into_iter().fold(0.0, f64::max).sqrt();
         let middle = self.depth(self.basis * Vec3::from(corner.map(f64::from)).add_scalar(half));
@@ -169,12 +220,15 @@ impl Frame {
             if self.depths_in(corner, side - 1)[0] >= depth {
                 continue;
             } else if side > LEAF {
-                cubes.extend((0..8).map(|child| (grid_point(corner, 2, side / 2, child), side / 2)));
+                cubes
+                    .extend((0..8).map(|child| (grid_point(corner, 2, side / 2, child), side / 2)));
                 continue;
             }
             let sites = (0..LEAF.pow(3)).map(move |index| grid_point(corner, LEAF, 1, index));
             groups.push(
-                sites.map(|site| (site, self.depth(self.position(site)))).filter(move |site| site.1 < depth),
+                sites
+                    .map(|site| (site, self.depth(self.position(site))))
+                    .filter(move |site| site.1 < depth),
             );
         }
         groups
@@ -185,7 +239,10 @@ impl Frame {
 fn central_sites(lattice: Cubic, changes: &[(Vec3, Change)]) -> Vec<Vec3> {
     let centroid = changes.iter().map(|(x, _)| x).sum::<Vec3>() / changes.len().max(1) as f64;
     let mut sites = lattice.sites_near(centroid, 1.0);
-    let least = sites.iter().map(|site| (site - centroid).norm()).fold(f64::INFINITY, f64::min);
+    let least = sites
+        .iter()
+        .map(|site| (site - centroid).norm())
+        .fold(f64::INFINITY, f64::min);
     sites.retain(|site| (site - centroid).norm() <= least + 1e-6);
     sites
 }
@@ -198,8 +255,17 @@ mod tests {
     fn the_tree_of_a_large_void_finds_the_nearest_vacancy() {
         let sites = Cubic::Bcc.sites_near(Vec3::zeros(), 3.0);
         let void = Vec::from_iter(sites.iter().map(|&site| (site.into(), Change::Vacancy)));
-        let frame = Frame::new(&PointDefect::new(Cubic::Bcc, &void).unwrap(), &Mat3::identity());
-        let (plain, mut rng) = (Frame { tree: None, ..frame.clone() }, fastrand::Rng::with_seed(3));
+        let frame = Frame::new(
+            &PointDefect::new(Cubic::Bcc, &void).unwrap(),
+            &Mat3::identity(),
+        );
+        let (plain, mut rng) = (
+            Frame {
+                tree: None,
+                ..frame.clone()
+            },
+            fastrand::Rng::with_seed(3),
+        );
         assert!(frame.tree.is_some());
         for _ in 0..500 {
             let position = Vec3::from_fn(|_, _| 20.0 * (rng.f64() - 0.5));

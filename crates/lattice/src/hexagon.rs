@@ -27,7 +27,10 @@ impl Hexagon {
 
     /// The hexagon that holds one site.
     pub fn point(site: Site) -> Self {
-        Self { least: axes(site), greatest: axes(site) }
+        Self {
+            least: axes(site),
+            greatest: axes(site),
+        }
     }
 
     /// The smallest hexagon that holds all the sites, if there are any.
@@ -38,7 +41,10 @@ impl Hexagon {
     /// The sites with |i| ≤ `half_width` and |j| ≤ `half_width`.
     pub fn rhombus(half_width: u32) -> Self {
         let w = half_width as i32;
-        Self { least: [-w, -w, -2 * w], greatest: [w, w, 2 * w] }
+        Self {
+            least: [-w, -w, -2 * w],
+            greatest: [w, w, 2 * w],
+        }
     }
 
     /// The smallest hexagon that holds both.
@@ -73,14 +79,25 @@ impl Hexagon {
     /// The number of steps from a site inside to the nearest site outside.
     #[inline]
     pub fn clearance(&self, site: Site) -> u32 {
-        (1 - self.side_distances(site).into_iter().fold(i32::MIN, i32::max)).max(0) as u32
+        (1 - self
+            .side_distances(site)
+            .into_iter()
+            .fold(i32::MIN, i32::max))
+        .max(0) as u32
     }
 
     #[inline]
     fn side_distances(&self, site: Site) -> [i32; 6] {
         let [i, j, sum] = axes(site);
         let (lo, hi) = (self.least, self.greatest);
-        [i - hi[0], sum - hi[2], j - hi[1], lo[0] - i, lo[2] - sum, lo[1] - j]
+        [
+            i - hi[0],
+            sum - hi[2],
+            j - hi[1],
+            lo[0] - i,
+            lo[2] - sum,
+            lo[1] - j,
+        ]
     }
 
     /// Whether a site lies inside or on the boundary.
@@ -125,7 +142,8 @@ impl Hexagon {
 
     /// All sites, row by row.
     pub fn sites(self) -> impl Iterator<Item = Site> {
-        self.rows().flat_map(move |j| self.row(j).map(move |i| Site::new(i, j)))
+        self.rows()
+            .flat_map(move |j| self.row(j).map(move |i| Site::new(i, j)))
     }
 
     /// The number of sites, without visiting them.
@@ -140,16 +158,24 @@ impl Hexagon {
     /// The rotations and reflections of the lattice that map this hexagon onto itself.
     pub fn symmetries(self) -> Vec<impl Fn(Site) -> Site + Sync> {
         let linear = |index: usize, site: Site| {
-            let mirrored = if index < 6 { site } else { Site::new(site.j, site.i) };
+            let mirrored = if index < 6 {
+                site
+            } else {
+                Site::new(site.j, site.i)
+            };
             (0..index % 6).fold(mirrored, |site, _| Site::new(-site.j, site.i + site.j))
         };
         let fitting = (0..12).filter_map(|index| {
             let image = self.corners().map(|corner| linear(index, corner));
             let shift = self.corners()[0] - Self::around(image)?.corners()[0];
-            (Self::around(image.map(|corner| corner + shift)) == Some(self)).then_some((index, shift))
+            (Self::around(image.map(|corner| corner + shift)) == Some(self))
+                .then_some((index, shift))
         });
         let map = |(index, shift): (usize, Site)| {
-            let (a1, a2) = (linear(index, Site::new(1, 0)), linear(index, Site::new(0, 1)));
+            let (a1, a2) = (
+                linear(index, Site::new(1, 0)),
+                linear(index, Site::new(0, 1)),
+            );
             move |site: Site| a1 * site.i + a2 * site.j + shift
         };
         fitting.map(map).collect()

@@ -26,14 +26,21 @@ pub enum JumpError {
 impl PointDefect {
     /// The interstitials, and the atoms on these sites, each with its species.
     fn atoms_among(&self, sites: &[Vec3]) -> Vec<(Vec3, u8)> {
-        let on_site =
-            |&site: &Vec3| match self.changes().iter().find(|own| own.0 == site && own.1.is_on_site()) {
-                Some(&(_, Change::Substitution(species))) => Some((site, species)),
-                Some(_) => None,
-                None => Some((site, 0)),
-            };
+        let on_site = |&site: &Vec3| match self
+            .changes()
+            .iter()
+            .find(|own| own.0 == site && own.1.is_on_site())
+        {
+            Some(&(_, Change::Substitution(species))) => Some((site, species)),
+            Some(_) => None,
+            None => Some((site, 0)),
+        };
         let added = self.changes().iter().filter_map(|&(position, change)| {
-            if let Change::Interstitial(species) = change { Some((position, species)) } else { None }
+            if let Change::Interstitial(species) = change {
+                Some((position, species))
+            } else {
+                None
+            }
         });
         sites.iter().filter_map(on_site).chain(added).collect()
     }
@@ -41,7 +48,8 @@ impl PointDefect {
     /// The lattice vector that moves this defect onto another, if there is one.
     pub fn translation_to(&self, other: &Self) -> Option<Vec3> {
         let mean = |defect: &Self| {
-            defect.changes().iter().map(|change| change.0).sum::<Vec3>() / defect.changes().len() as f64
+            defect.changes().iter().map(|change| change.0).sum::<Vec3>()
+                / defect.changes().len() as f64
         };
         let shift = self.lattice().site_at(mean(other) - mean(self))?;
         let has_image = |&(position, change): &(Vec3, Change)| {
@@ -59,9 +67,14 @@ impl PointDefect {
     /// # Errors
     /// If the two have different atoms, or the same positions.
     pub fn moves_to(&self, other: &Self) -> Result<Vec<[Vec3; 2]>, JumpError> {
-        let differences = [(self, other), (other, self)].into_iter().flat_map(|(own, other)| {
-            own.changes().iter().filter(|change| !other.changes().contains(change)).map(|change| change.0)
-        });
+        let differences = [(self, other), (other, self)]
+            .into_iter()
+            .flat_map(|(own, other)| {
+                own.changes()
+                    .iter()
+                    .filter(|change| !other.changes().contains(change))
+                    .map(|change| change.0)
+            });
         let mut sites: Vec<Vec3> = Vec::new();
         for site in differences.flat_map(|position| self.lattice().sites_near(position, NEARBY)) {
             if sites.len() > MAX_ATOMS {
@@ -72,12 +85,26 @@ impl PointDefect {
         }
         let (before, after) = (self.atoms_among(&sites), other.atoms_among(&sites));
         let mut moves = Vec::new();
-        for species in 0..=before.iter().chain(&after).map(|atom| atom.1).max().unwrap_or(0) {
+        for species in 0..=before
+            .iter()
+            .chain(&after)
+            .map(|atom| atom.1)
+            .max()
+            .unwrap_or(0)
+        {
             let [starts, ends] = [&before, &after].map(|atoms| {
-                Vec::from_iter(atoms.iter().filter(|atom| atom.1 == species).map(|atom| atom.0))
+                Vec::from_iter(
+                    atoms
+                        .iter()
+                        .filter(|atom| atom.1 == species)
+                        .map(|atom| atom.0),
+                )
             });
             if starts.len() != ends.len() {
-                return Err(JumpError::DifferentAtoms(species, ends.len() as i64 - starts.len() as i64));
+                return Err(JumpError::DifferentAtoms(
+                    species,
+                    ends.len() as i64 - starts.len() as i64,
+                ));
             } else if starts.len() > MAX_ATOMS {
                 return Err(JumpError::TooLarge);
             }
@@ -85,10 +112,19 @@ impl PointDefect {
                 (1e6 * (ends[end] - starts[start]).norm_squared().min(1e6)).round() as i64
             };
             let (_, matched) = kuhn_munkres_min(&Matrix::from_fn(starts.len(), ends.len(), cost));
-            moves.extend(starts.iter().zip(matched).map(|(&start, end)| [start, ends[end]]));
+            moves.extend(
+                starts
+                    .iter()
+                    .zip(matched)
+                    .map(|(&start, end)| [start, ends[end]]),
+            );
         }
         moves.retain(|[start, end]| (end - start).norm() > SAME);
-        if moves.is_empty() { Err(JumpError::Identical) } else { Ok(moves) }
+        if moves.is_empty() {
+            Err(JumpError::Identical)
+        } else {
+            Ok(moves)
+        }
     }
 }
 
@@ -115,6 +151,9 @@ mod tests {
         assert_eq!(lengths([0.5; 3]), [0.75]);
         assert_eq!(lengths([1.0, 0.0, 0.0]), [1.0]);
         assert_eq!(lengths([1.0; 3]), [0.75; 2]);
-        assert_eq!(vacancy([0.0; 3]).moves_to(&vacancy([0.0; 3])), Err(JumpError::Identical));
+        assert_eq!(
+            vacancy([0.0; 3]).moves_to(&vacancy([0.0; 3])),
+            Err(JumpError::Identical)
+        );
     }
 }

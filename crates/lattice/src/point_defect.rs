@@ -61,7 +61,12 @@ impl PointDefect {
     pub fn new(lattice: Cubic, listed: &[([f64; 3], Change)]) -> Result<Self, PointDefectError> {
         let fault = |index: usize, fault: String| {
             let (position, change) = listed[index];
-            Err(PointDefectError { index, change, position, fault })
+            Err(PointDefectError {
+                index,
+                change,
+                position,
+                fault,
+            })
         };
         let key = |site: Vec3| <[i32; 3]>::from(site.map(|entry| (2.0 * entry) as i32));
         let (mut changes, mut sites) = (Vec::new(), HashMap::new());
@@ -74,13 +79,18 @@ impl PointDefect {
             }
             let Some(site) = lattice.site_at(position.into()) else {
                 let name = lattice.name();
-                return fault(index, format!("is no site of the {name} lattice, in units of its cubic cell"));
+                return fault(
+                    index,
+                    format!("is no site of the {name} lattice, in units of its cubic cell"),
+                );
             };
             match sites.insert(key(site), change) {
                 Some(earlier) if earlier.name() == change.name() => {
                     return fault(index, "is listed twice".into());
                 }
-                Some(earlier) => return fault(index, format!("is also listed as a {}", earlier.name())),
+                Some(earlier) => {
+                    return fault(index, format!("is also listed as a {}", earlier.name()));
+                }
                 None => changes.push((site, change)),
             }
         }
@@ -90,9 +100,16 @@ impl PointDefect {
             if matches!(change, Change::Interstitial(_)) {
                 let mut near = lattice.sites_near(position, OVERLAP);
                 near.retain(|&site| sites.get(&key(site)) != Some(&Change::Vacancy));
-                near.extend(added.iter().filter(|&other| (other - position).norm() <= OVERLAP));
+                near.extend(
+                    added
+                        .iter()
+                        .filter(|&other| (other - position).norm() <= OVERLAP),
+                );
                 if let Some(other) = near.first() {
-                    return fault(index, format!("lies on top of the atom at {:?}", other.as_slice()));
+                    return fault(
+                        index,
+                        format!("lies on top of the atom at {:?}", other.as_slice()),
+                    );
                 }
                 added.push(position);
             }
@@ -103,7 +120,12 @@ impl PointDefect {
     /// The same crystal, with each change of another defect as a landmark.
     #[must_use]
     pub fn with_landmarks(mut self, other: &Self) -> Self {
-        self.changes.extend(other.changes.iter().map(|&(position, _)| (position, Change::Landmark)));
+        self.changes.extend(
+            other
+                .changes
+                .iter()
+                .map(|&(position, _)| (position, Change::Landmark)),
+        );
         self
     }
 

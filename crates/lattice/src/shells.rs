@@ -29,7 +29,9 @@ pub enum Shells {
 impl Shells {
     /// The first `count` shells, if there is a model with that many.
     pub fn from_count(count: u32) -> Option<Self> {
-        [Self::One, Self::Two, Self::Three].into_iter().find(|shells| shells.count() == count)
+        [Self::One, Self::Two, Self::Three]
+            .into_iter()
+            .find(|shells| shells.count() == count)
     }
 
     /// How many shells these are.
@@ -56,7 +58,9 @@ impl ShellGeometry for Shells {
     }
 
     fn neighbours(self) -> impl Iterator<Item = Site> + Clone {
-        self.directions().iter().flat_map(|&direction| [direction, -direction])
+        self.directions()
+            .iter()
+            .flat_map(|&direction| [direction, -direction])
     }
 
     fn reach(self) -> u32 {

@@ -14,7 +14,9 @@ impl<T: Send> SiteArray<T> {
     /// Evaluates `value` at every site, in parallel.
     pub fn from_fn(hexagon: Hexagon, value: impl Fn(Site) -> T + Sync) -> Self {
         let rows = hexagon.rows().into_par_iter();
-        let rows = rows.map(|j| hexagon.row(j).map(|i| value(Site::new(i, j))).collect()).collect();
+        let rows = rows
+            .map(|j| hexagon.row(j).map(|i| value(Site::new(i, j))).collect())
+            .collect();
         Self { hexagon, rows }
     }
 }
@@ -37,12 +39,16 @@ impl<T> SiteArray<T> {
     /// If the run leaves the hexagon.
     #[inline]
     pub fn run(&self, start: Site, length: usize) -> &[T] {
-        &self.row_from(start).expect("the run starts inside the hexagon")[..length]
+        &self
+            .row_from(start)
+            .expect("the run starts inside the hexagon")[..length]
     }
 
     #[inline]
     fn row_from(&self, site: Site) -> Option<&[T]> {
-        let row = self.rows.get(usize::try_from(site.j - self.hexagon.rows().start()).ok()?)?;
+        let row = self
+            .rows
+            .get(usize::try_from(site.j - self.hexagon.rows().start()).ok()?)?;
         row.get(usize::try_from(site.i - self.hexagon.row(site.j).start).ok()?..)
     }
 }

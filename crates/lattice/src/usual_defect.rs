@@ -72,7 +72,12 @@ impl UsualDefect {
             .ok_or(ShapeError::Direction)?;
         // The shortest lattice vector along the axis.
         let repeat = lattice.site_at(0.5 * indices).unwrap_or(indices);
-        let axis = format!("[{} {} {}]", indices.x + 0.0, indices.y + 0.0, indices.z + 0.0);
+        let axis = format!(
+            "[{} {} {}]",
+            indices.x + 0.0,
+            indices.y + 0.0,
+            indices.z + 0.0
+        );
         let added = |position: Vec3| vec![(position.into(), Change::Interstitial(shape.species))];
         let dumbbell = |site: Vec3| {
             // The two atoms keep about as far from each other as from their next neighbours.
@@ -85,26 +90,44 @@ impl UsualDefect {
         };
         Ok(match self {
             Self::Vacancy => (vec![([0.0; 3], Change::Vacancy)], "a vacancy".into()),
-            Self::Dumbbell => (dumbbell(Vec3::zeros()).into(), format!("a dumbbell along {axis}")),
+            Self::Dumbbell => (
+                dumbbell(Vec3::zeros()).into(),
+                format!("a dumbbell along {axis}"),
+            ),
             Self::Crowdion if repeat.norm() > 1.01 * lattice.nearest() => {
                 return Err(ShapeError::NotClosePacked);
             }
             Self::Crowdion => (added(0.5 * repeat), format!("a crowdion along {axis}")),
-            Self::Octahedral => (added(Vec3::new(0.5, 0.0, 0.0)), "an octahedral interstitial".into()),
+            Self::Octahedral => (
+                added(Vec3::new(0.5, 0.0, 0.0)),
+                "an octahedral interstitial".into(),
+            ),
             Self::Tetrahedral => {
-                let position = if is_bcc { Vec3::new(0.5, 0.25, 0.0) } else { Vec3::repeat(0.25) };
+                let position = if is_bcc {
+                    Vec3::new(0.5, 0.25, 0.0)
+                } else {
+                    Vec3::repeat(0.25)
+                };
                 (added(position), "a tetrahedral interstitial".into())
             }
             Self::Void => {
                 let sites = nearest_sites(lattice, shape, |site| Some(site.norm()))?;
                 let words = format!("a void of {} vacancies", sites.len());
-                (sites.into_iter().map(|site| (site.into(), Change::Vacancy)).collect(), words)
+                (
+                    sites
+                        .into_iter()
+                        .map(|site| (site.into(), Change::Vacancy))
+                        .collect(),
+                    words,
+                )
             }
             Self::Loop => {
                 // Each row of atoms along the axis has one site within half a repeat of the loop's plane.
                 let from_axis = |site: &Vec3| {
                     let height = site.dot(&repeat) / repeat.norm_squared();
-                    (-0.5 + 1e-9..0.5 + 1e-9).contains(&height).then(|| (site - height * repeat).norm())
+                    (-0.5 + 1e-9..0.5 + 1e-9)
+                        .contains(&height)
+                        .then(|| (site - height * repeat).norm())
                 };
                 let sites = nearest_sites(lattice, shape, from_axis)?;
                 let words = format!("a loop of {} interstitials along {axis}", sites.len());
@@ -123,7 +146,9 @@ fn nearest_sites(
     let within = |radius: f64| {
         // A loop's sites lie a little off its plane.
         let sites = lattice.sites_near(Vec3::zeros(), radius + 2.0).into_iter();
-        let mut found: Vec<(f64, Vec3)> = sites.filter_map(|site| Some((distance(&site)?, site))).collect();
+        let mut found: Vec<(f64, Vec3)> = sites
+            .filter_map(|site| Some((distance(&site)?, site)))
+            .collect();
         found.retain(|site| site.0 <= radius + 1e-9);
         found.sort_by_key(|site| (1e9 * site.0).round() as i64);
         Vec::from_iter(found.into_iter().map(|site| site.1))
@@ -131,8 +156,10 @@ fn nearest_sites(
     match (shape.radius, shape.count) {
         (Some(radius @ 0.0..=LARGEST_RADIUS), None) => Ok(within(radius)),
         (None, Some(count @ 1..)) => {
-            let enough =
-                [2.0, 6.0, LARGEST_RADIUS].into_iter().map(within).find(|sites| sites.len() >= count);
+            let enough = [2.0, 6.0, LARGEST_RADIUS]
+                .into_iter()
+                .map(within)
+                .find(|sites| sites.len() >= count);
             Ok(enough.ok_or(ShapeError::Size)?[..count].to_vec())
         }
         _ => Err(ShapeError::Size),

@@ -1,7 +1,8 @@
 //! Hexagons, shells and defects against brute force.
 
 use qcbench_lattice::{
-    Defect, DefectError, DefectGeometry, Hexagon, ShellGeometry, Shells, Site, SiteArray, SiteGeometry,
+    Defect, DefectError, DefectGeometry, Hexagon, ShellGeometry, Shells, Site, SiteArray,
+    SiteGeometry,
 };
 
 fn random_hull(rng: &mut fastrand::Rng) -> Hexagon {
@@ -15,7 +16,10 @@ fn distance_counts_first_neighbour_steps_to_the_hull() {
     for _ in 0..20 {
         let hull = random_hull(&mut rng);
         for site in hull.expanded(4).sites() {
-            let steps = hull.sites().map(|inside| Hexagon::point(inside).distance(site)).min();
+            let steps = hull
+                .sites()
+                .map(|inside| Hexagon::point(inside).distance(site))
+                .min();
             assert_eq!(Some(hull.distance(site)), steps);
         }
     }
@@ -30,7 +34,10 @@ fn counts_corners_and_sides_agree_with_the_sites() {
         let (corners, lengths) = (hexagon.corners(), hexagon.side_lengths());
         assert_eq!(Hexagon::around(corners), Some(hexagon));
         for side in 0..6 {
-            assert_eq!(corners[side] + Hexagon::SIDES[side] * lengths[side] as i32, corners[(side + 1) % 6]);
+            assert_eq!(
+                corners[side] + Hexagon::SIDES[side] * lengths[side] as i32,
+                corners[(side + 1) % 6]
+            );
         }
     }
 }
@@ -40,9 +47,15 @@ fn shells_have_their_distances_and_reach() {
     for (count, squared) in [(1, 1), (2, 3), (3, 4)] {
         let shells = Shells::from_count(count).unwrap();
         let origin = Hexagon::point(Site::default());
-        let within = origin.expanded(3).sites().filter(|x| (1..=2 * squared).contains(&x.twice_dot(*x)));
+        let within = origin
+            .expanded(3)
+            .sites()
+            .filter(|x| (1..=2 * squared).contains(&x.twice_dot(*x)));
         assert_eq!(within.count(), shells.neighbours().count());
-        assert_eq!(shells.neighbours().map(|x| origin.distance(x)).max(), Some(shells.reach()));
+        assert_eq!(
+            shells.neighbours().map(|x| origin.distance(x)).max(),
+            Some(shells.reach())
+        );
     }
     assert_eq!(Shells::from_count(4), None);
 }
@@ -59,7 +72,10 @@ fn a_site_array_holds_exactly_its_hexagon() {
 #[test]
 fn bad_vacancy_lists_are_named() {
     let (near, far) = (Site::new(1, 0), Site::new(i32::MIN, 0));
-    assert_eq!(Defect::new([near, Site::new(0, 0), near]), Err(DefectError::Repeated(near)));
+    assert_eq!(
+        Defect::new([near, Site::new(0, 0), near]),
+        Err(DefectError::Repeated(near))
+    );
     assert_eq!(Defect::new([far]), Err(DefectError::TooFar(far)));
 }
 
@@ -72,13 +88,21 @@ fn a_moat_of_vacancies_frees_an_atom_only_if_no_bond_crosses_it() {
 
 #[test]
 fn symmetries_preserve_the_distance_to_the_hull() {
-    let hull = |sites: &[(i32, i32)]| Hexagon::around(sites.iter().map(|&(i, j)| Site::new(i, j))).unwrap();
-    for (hull, count) in
-        [(hull(&[(3, 1)]), 12), (hull(&[(0, 0), (1, 0)]), 4), (hull(&[(2, 0), (3, 0), (2, 1)]), 6)]
-    {
+    let hull = |sites: &[(i32, i32)]| {
+        Hexagon::around(sites.iter().map(|&(i, j)| Site::new(i, j))).unwrap()
+    };
+    for (hull, count) in [
+        (hull(&[(3, 1)]), 12),
+        (hull(&[(0, 0), (1, 0)]), 4),
+        (hull(&[(2, 0), (3, 0), (2, 1)]), 6),
+    ] {
         assert_eq!(hull.symmetries().len(), count);
         for map in hull.symmetries() {
-            assert!(hull.expanded(3).sites().all(|site| hull.distance(map(site)) == hull.distance(site)));
+            assert!(
+                hull.expanded(3)
+                    .sites()
+                    .all(|site| hull.distance(map(site)) == hull.distance(site))
+            );
         }
     }
 }

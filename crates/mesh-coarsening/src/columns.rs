@@ -27,9 +27,18 @@ impl ColumnMesh {
         };
         let hull = columns.hull(resolved);
         // The slip could turn a triangle on the cut inside out, if its area were less than the slip.
-        let grading = Grading { spacing: grading.spacing.max(columns.slipped_columns().sqrt()), ..grading };
+        let grading = Grading {
+            spacing: grading.spacing.max(columns.slipped_columns().sqrt()),
+            ..grading
+        };
         let core = columns.layers(hull, resolved);
-        Layout::graded(hull, core, columns.layers(hull, n).max(core + 1), grading, order)
+        Layout::graded(
+            hull,
+            core,
+            columns.layers(hull, n).max(core + 1),
+            grading,
+            order,
+        )
     }
 
     /// The mesh of a layout, with the nodes free that are nearer than n to the centre.
@@ -44,7 +53,12 @@ impl ColumnMesh {
             nodes.len() as u32 - 1
         };
         let numbers = rings.nodes().iter().map(number).collect();
-        Self { columns: columns.clone(), rings, numbers, nodes }
+        Self {
+            columns: columns.clone(),
+            rings,
+            numbers,
+            nodes,
+        }
     }
 
     /// The columns.
@@ -67,7 +81,10 @@ impl ColumnMesh {
     }
 
     fn renumbered(&self, element: Element) -> Element {
-        Element { nodes: element.nodes.map(|node| self.number(node)), ..element }
+        Element {
+            nodes: element.nodes.map(|node| self.number(node)),
+            ..element
+        }
     }
 
     /// The elements that have a free node.
@@ -78,7 +95,8 @@ impl ColumnMesh {
             .into_par_iter()
             .flatten_iter()
             .map(|element| self.renumbered(element));
-        all.filter(|element| element.nodes != [NO_NODE; 6]).collect()
+        all.filter(|element| element.nodes != [NO_NODE; 6])
+            .collect()
     }
 
     /// A triangle's geometry once the slip has closed the cut, where fields are smooth.
@@ -117,16 +135,21 @@ impl ColumnField {
             return nodal_value(&self.values, mesh.core_node(site));
         };
         let point = mesh.columns.seamless(site);
-        let [a, b, c] = element.corners.map(|corner| mesh.columns.seamless(corner) - point);
+        let [a, b, c] = element
+            .corners
+            .map(|corner| mesh.columns.seamless(corner) - point);
         let areas = [b.perp(&c), c.perp(&a), a.perp(&b)];
         let total: f64 = areas.iter().sum();
-        mesh.renumbered(element).interpolate(areas.map(|area| area / total), &self.values)
+        mesh.renumbered(element)
+            .interpolate(areas.map(|area| area / total), &self.values)
     }
 
     /// ∇u of the linear function through a triangle's corners, in the lattice before the slip.
     pub fn gradient(&self, corners: [Site; 3]) -> Mat3 {
         let shape = Shape::spanned_by(corners.map(|corner| self.mesh.columns.place(corner)));
-        shape.linear_gradient(corners.map(|corner| self.at(corner))).fixed_resize(0.0)
+        shape
+            .linear_gradient(corners.map(|corner| self.at(corner)))
+            .fixed_resize(0.0)
     }
 
     /// ∇(reference − self), or without a reference ∇self, over one period, sampled as in the plane.
@@ -143,7 +166,10 @@ impl ColumnField {
 
     /// The gradient of any function of the columns, over this field's domain.
     pub fn norm_of(&self, function: impl Fn(Site) -> Vec3 + Sync + Copy) -> Distance {
-        self.norm_at(&blind_depths(self.mesh.rings.layout(), self.extent()), function)
+        self.norm_at(
+            &blind_depths(self.mesh.rings.layout(), self.extent()),
+            function,
+        )
     }
 
     fn extent(&self) -> u32 {
@@ -155,7 +181,10 @@ impl ColumnField {
         let mesh = self.mesh.as_ref();
         let measure = |corners: [Site; 3], values: [Vec3; 3]| {
             let shape = Shape::spanned_by(corners.map(|corner| mesh.columns.place(corner)));
-            (shape.area * mesh.columns.period(), shape.linear_gradient(values).norm_squared())
+            (
+                shape.area * mesh.columns.period(),
+                shape.linear_gradient(values).norm_squared(),
+            )
         };
         sampled_norm(&mesh.rings, depths, difference, measure)
     }

@@ -47,12 +47,18 @@ impl Shape {
     pub fn spanned_by([a, b, c]: [Vec2; 3]) -> Self {
         let twice_area = (b - a).perp(&(c - a));
         let gradients = [c - b, a - c, b - a].map(|edge| inward_normal(edge) / twice_area);
-        Self { area: 0.5 * twice_area, gradients }
+        Self {
+            area: 0.5 * twice_area,
+            gradients,
+        }
     }
 
     /// The gradient of the linear function with these values at the corners.
     #[inline]
-    pub fn linear_gradient<const U: usize>(&self, [a, b, c]: [SVector<f64, U>; 3]) -> SMatrix<f64, U, 2> {
+    pub fn linear_gradient<const U: usize>(
+        &self,
+        [a, b, c]: [SVector<f64, U>; 3],
+    ) -> SMatrix<f64, U, 2> {
         (b - a) * self.gradients[1].transpose() + (c - a) * self.gradients[2].transpose()
     }
 
@@ -121,7 +127,11 @@ impl Element {
         u: &[SVector<f64, U>],
     ) -> SVector<f64, U> {
         let basis = [a, b, c, 4.0 * b * c, 4.0 * c * a, 4.0 * a * b];
-        self.nodes.iter().zip(basis).map(|(&node, weight)| weight * nodal_value(u, node)).sum()
+        self.nodes
+            .iter()
+            .zip(basis)
+            .map(|(&node, weight)| weight * nodal_value(u, node))
+            .sum()
     }
 }
 

@@ -53,13 +53,19 @@ impl Field {
     pub fn strain_norm(&self) -> f64 {
         let squared_norm = |element: Element| {
             let (shape, points) = (Shape::new(element.corners), element.quadrature());
-            let sum: f64 =
-                points.iter().map(|point| element.gradient(&shape, point, &self.values).norm_squared()).sum();
+            let sum: f64 = points
+                .iter()
+                .map(|point| element.gradient(&shape, point, &self.values).norm_squared())
+                .sum();
             sum * shape.area / points.len() as f64
         };
         // Summed in a fixed order, so that the thread count does not change a digit.
-        let parts: Vec<f64> =
-            self.mesh.element_groups().into_par_iter().map(|group| group.map(squared_norm).sum()).collect();
+        let parts: Vec<f64> = self
+            .mesh
+            .element_groups()
+            .into_par_iter()
+            .map(|group| group.map(squared_norm).sum())
+            .collect();
         parts.iter().sum::<f64>().sqrt()
     }
 }

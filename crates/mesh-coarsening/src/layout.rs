@@ -34,7 +34,11 @@ pub struct Layout {
 impl Layout {
     /// Every site is a node, and those fewer than n layers from the hull are free.
     pub fn full(hull: Hexagon, n: u32) -> Self {
-        Self { hull, depths: vec![n], order: Order::Linear }
+        Self {
+            hull,
+            depths: vec![n],
+            order: Order::Linear,
+        }
     }
 
     /// Every site up to `resolved` layers from the hull, then graded rings out to n.
@@ -61,7 +65,11 @@ impl Layout {
             }
             depths.push(depth);
         }
-        Self { hull, depths, order }
+        Self {
+            hull,
+            depths,
+            order,
+        }
     }
 
     /// The hexagon that the layers are counted from.
@@ -91,7 +99,11 @@ impl Layout {
 
     /// The free sites of the core. Without coarse rings, its edge is clamped.
     pub fn free_core(&self) -> Hexagon {
-        if self.depths.len() == 1 { self.interior() } else { self.core() }
+        if self.depths.len() == 1 {
+            self.interior()
+        } else {
+            self.core()
+        }
     }
 
     /// The distance between the nodes of a ring: the mean width of the bands beside it.
@@ -112,7 +124,11 @@ impl Layout {
                 .sum()
         };
         let bands = (1..self.depths.len()).map(|ring| {
-            let free = if ring + 1 < self.depths.len() { ring_size(ring) } else { 0 };
+            let free = if ring + 1 < self.depths.len() {
+                ring_size(ring)
+            } else {
+                0
+            };
             match self.order {
                 Order::Linear => free,
                 Order::Quadratic => 2 * free + ring_size(ring - 1) + ring_size(ring),

@@ -49,13 +49,27 @@ impl Mesh {
         let numbering = SiteArray::from_fn(core, |site| {
             let before = row_starts[(site.j - core.rows().start()) as usize]
                 + (site.i - core.row(site.j).start) as usize;
-            defect.rank(site).err().map_or(NO_NODE, |vacancies| (before - vacancies) as u32)
+            defect
+                .rank(site)
+                .err()
+                .map_or(NO_NODE, |vacancies| (before - vacancies) as u32)
         });
         let mut nodes = Vec::with_capacity(layout.node_count() as usize);
         nodes.extend(
-            core.sites().filter(|&site| !defect.is_vacant(site)).map(|site| Node { site, size: Some(1.0) }),
+            core.sites()
+                .filter(|&site| !defect.is_vacant(site))
+                .map(|site| Node {
+                    site,
+                    size: Some(1.0),
+                }),
         );
-        let mut mesh = Self { layout, defect: defect.clone(), numbering, nodes, bands: Vec::new() };
+        let mut mesh = Self {
+            layout,
+            defect: defect.clone(),
+            numbering,
+            nodes,
+            bands: Vec::new(),
+        };
         mesh.add_bands();
         mesh
     }
@@ -65,18 +79,33 @@ impl Mesh {
         let rings: Vec<Ring> = (0..layout.depths.len())
             .map(|r| Ring::new(layout.hull.expanded(layout.depths[r]), layout.spacing(r)))
             .collect();
-        let vertices = rings[0].sites.iter().map(|&site| self.core_node(site)).collect();
-        let mut numbers = vec![RingNumbers { vertices, ..RingNumbers::default() }];
+        let vertices = rings[0]
+            .sites
+            .iter()
+            .map(|&site| self.core_node(site))
+            .collect();
+        let mut numbers = vec![RingNumbers {
+            vertices,
+            ..RingNumbers::default()
+        }];
         for (r, ring) in rings.iter().enumerate().skip(1) {
-            let (is_free, has_bubbles) = (r + 1 < rings.len(), self.layout.order == Order::Quadratic);
+            let (is_free, has_bubbles) =
+                (r + 1 < rings.len(), self.layout.order == Order::Quadratic);
             let mut number = |sites: &[Site], size: Option<f32>, wanted: bool| -> Vec<u32> {
                 let first = self.nodes.len() as u32;
-                self.nodes.extend(sites.iter().filter(|_| wanted).map(|&site| Node { site, size }));
+                self.nodes.extend(
+                    sites
+                        .iter()
+                        .filter(|_| wanted)
+                        .map(|&site| Node { site, size }),
+                );
                 (first..self.nodes.len() as u32).collect()
             };
             let mut spokes = Vec::new();
             if has_bubbles {
-                rings[r - 1].stitch(ring, |stitch| spokes.push(cyclic(&ring.sites, stitch.outer)));
+                rings[r - 1].stitch(ring, |stitch| {
+                    spokes.push(cyclic(&ring.sites, stitch.outer))
+                });
             }
             numbers.push(RingNumbers {
                 across: number(&spokes, None, has_bubbles),
@@ -117,39 +146,64 @@ impl Mesh {
         let (core, vacant) = (self.layout.core(), self.defect.hull().rows());
         let rows = core.rows().map(move |j| {
             let is_clear = !vacant.contains(&j) && !vacant.contains(&(j + 1));
-            let whole = unit_triangles(core, j)
-                .filter(move |corners| is_clear || !corners.iter().any(|&x| self.defect.is_vacant(x)));
+            let whole = unit_triangles(core, j).filter(move |corners| {
+                is_clear || !corners.iter().any(|&x| self.defect.is_vacant(x))
+            });
             Left(whole.map(|corners| {
                 let [a, b, c] = corners.map(|corner| self.core_node(corner));
-                Element { corners, nodes: [a, b, c, NO_NODE, NO_NODE, NO_NODE] }
+                Element {
+                    corners,
+                    nodes: [a, b, c, NO_NODE, NO_NODE, NO_NODE],
+                }
             }))
         });
-        rows.chain(self.bands.iter().map(|band| Right(band.elements.iter().copied()))).collect()
+        rows.chain(
+            self.bands
+                .iter()
+                .map(|band| Right(band.elements.iter().copied())),
+        )
+        .collect()
     }
 
     /// All elements that touch no vacancy.
     pub fn elements(&self) -> Vec<Element> {
-        self.element_groups().into_par_iter().flatten_iter().collect()
+        self.element_groups()
+            .into_par_iter()
+            .flatten_iter()
+            .collect()
     }
 
     /// The coarse element that holds a site, if the site lies between the core and the boundary.
     #[inline]
     pub fn locate(&self, site: Site) -> Option<&Element> {
         let depth = self.layout.hull.distance(site);
-        let band =
-            self.bands.get(self.layout.depths.partition_point(|&ring| ring < depth).checked_sub(1)?)?;
+        let band = self.bands.get(
+            self.layout
+                .depths
+                .partition_point(|&ring| ring < depth)
+                .checked_sub(1)?,
+        )?;
         let side = self.layout.hull.facing_side(site);
         let elements = &band.elements[band.sides[side]..band.sides[side + 1]];
         // Each element begins at the edge from its first corner outwards to its second.
-        let passed =
-            elements.partition_point(|Element { corners: [a, b, _], .. }| (*b - *a).cross(site - *a) >= 0);
+        let passed = elements.partition_point(
+            |Element {
+                 corners: [a, b, _], ..
+             }| (*b - *a).cross(site - *a) >= 0,
+        );
         elements.get(passed.checked_sub(1)?)
     }
 }
 
 impl Band {
     fn new([inner, outer]: [&Ring; 2], [inside, outside]: [&RingNumbers; 2]) -> Self {
-        let node = |list: &[u32], index: usize| if list.is_empty() { NO_NODE } else { cyclic(list, index) };
+        let node = |list: &[u32], index: usize| {
+            if list.is_empty() {
+                NO_NODE
+            } else {
+                cyclic(list, index)
+            }
+        };
         let mut elements = Vec::with_capacity(inner.sites.len() + outer.sites.len());
         inner.stitch(outer, |stitch| {
             let (a, b) = (stitch.inner, stitch.outer);
@@ -157,20 +211,40 @@ impl Band {
             let (next, opposite_a, opposite_b) = if stitch.advances_inner {
                 (node(&inside.vertices, a + 1), exit, node(&inside.along, a))
             } else {
-                (node(&outside.vertices, b + 1), node(&outside.along, b), exit)
+                (
+                    node(&outside.vertices, b + 1),
+                    node(&outside.along, b),
+                    exit,
+                )
             };
-            let nodes =
-                [node(&inside.vertices, a), node(&outside.vertices, b), next, opposite_a, opposite_b, entry];
-            elements.push(Element { corners: stitch.pick(&inner.sites, &outer.sites), nodes });
+            let nodes = [
+                node(&inside.vertices, a),
+                node(&outside.vertices, b),
+                next,
+                opposite_a,
+                opposite_b,
+                entry,
+            ];
+            elements.push(Element {
+                corners: stitch.pick(&inner.sites, &outer.sites),
+                nodes,
+            });
         });
-        Self { elements, sides: std::array::from_fn(|side| inner.corners[side] + outer.corners[side]) }
+        Self {
+            elements,
+            sides: std::array::from_fn(|side| inner.corners[side] + outer.corners[side]),
+        }
     }
 }
 
 /// The lattice's own triangles between rows j and j + 1 of a hexagon.
 pub(crate) fn unit_triangles(hexagon: Hexagon, j: i32) -> impl Iterator<Item = [Site; 3]> {
     let lower = hexagon.row(j);
-    let upper = if j < *hexagon.rows().end() { hexagon.row(j + 1) } else { 0..0 };
+    let upper = if j < *hexagon.rows().end() {
+        hexagon.row(j + 1)
+    } else {
+        0..0
+    };
     lower.clone().flat_map(move |i| {
         let (site, above) = (Site::new(i, j), Site::new(i, j + 1));
         let down = (upper.contains(&i) && upper.contains(&(i - 1))).then_some([
@@ -178,8 +252,11 @@ pub(crate) fn unit_triangles(hexagon: Hexagon, j: i32) -> impl Iterator<Item = [
             above,
             Site::new(i - 1, j + 1),
         ]);
-        let up =
-            (upper.contains(&i) && lower.contains(&(i + 1))).then_some([site, Site::new(i + 1, j), above]);
+        let up = (upper.contains(&i) && lower.contains(&(i + 1))).then_some([
+            site,
+            Site::new(i + 1, j),
+            above,
+        ]);
         down.into_iter().chain(up)
     })
 }

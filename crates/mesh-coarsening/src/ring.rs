@@ -4,7 +4,9 @@ use qcbench_lattice::{Hexagon, Site, SiteGeometry};
 
 /// Into how many segments of about `spacing` each side is cut.
 pub(crate) fn segment_counts(hexagon: Hexagon, spacing: f64) -> [u32; 6] {
-    hexagon.side_lengths().map(|length| ((f64::from(length) / spacing).round() as u32).max(1))
+    hexagon
+        .side_lengths()
+        .map(|length| ((f64::from(length) / spacing).round() as u32).max(1))
 }
 
 /// Sites on the boundary of a hexagon, anticlockwise, among them its corners.
@@ -28,8 +30,11 @@ impl Stitch {
     /// The triangle's corners, anticlockwise, from lists that run along the two rings.
     #[inline]
     pub(crate) fn pick<T: Copy>(self, inner: &[T], outer: &[T]) -> [T; 3] {
-        let next =
-            if self.advances_inner { cyclic(inner, self.inner + 1) } else { cyclic(outer, self.outer + 1) };
+        let next = if self.advances_inner {
+            cyclic(inner, self.inner + 1)
+        } else {
+            cyclic(outer, self.outer + 1)
+        };
         [cyclic(inner, self.inner), cyclic(outer, self.outer), next]
     }
 }
@@ -41,13 +46,21 @@ pub(crate) fn cyclic<T: Copy>(items: &[T], index: usize) -> T {
 
 impl Ring {
     pub(crate) fn new(hexagon: Hexagon, spacing: f64) -> Self {
-        let (starts, lengths, counts) =
-            (hexagon.corners(), hexagon.side_lengths(), segment_counts(hexagon, spacing));
-        let mut ring = Self { sites: Vec::new(), corners: [0; 7] };
+        let (starts, lengths, counts) = (
+            hexagon.corners(),
+            hexagon.side_lengths(),
+            segment_counts(hexagon, spacing),
+        );
+        let mut ring = Self {
+            sites: Vec::new(),
+            corners: [0; 7],
+        };
         for side in 0..6 {
             let (length, count) = (u64::from(lengths[side]), u64::from(counts[side]));
-            let offsets = (0..count).map(|segment| ((2 * segment * length + count) / (2 * count)) as i32);
-            ring.sites.extend(offsets.map(|offset| starts[side] + Hexagon::SIDES[side] * offset));
+            let offsets =
+                (0..count).map(|segment| ((2 * segment * length + count) / (2 * count)) as i32);
+            ring.sites
+                .extend(offsets.map(|offset| starts[side] + Hexagon::SIDES[side] * offset));
             ring.corners[side + 1] = ring.sites.len();
         }
         ring
@@ -70,7 +83,11 @@ impl Ring {
                     (Some(inner), Some(outer)) => inner <= outer,
                     (inner, _) => inner.is_some(),
                 };
-                visit(Stitch { inner: a, outer: b, advances_inner });
+                visit(Stitch {
+                    inner: a,
+                    outer: b,
+                    advances_inner,
+                });
                 *(if advances_inner { &mut a } else { &mut b }) += 1;
             }
         }

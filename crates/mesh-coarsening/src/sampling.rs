@@ -42,7 +42,10 @@ impl Sums {
     pub(crate) fn total(parts: &[Self]) -> Distance {
         let l2 = parts.iter().map(|part| part.integral).sum::<f64>().sqrt();
         let largest = parts.iter().map(|part| part.largest).fold(0.0, f64::max);
-        Distance { l2, max: if l2.is_nan() { l2 } else { largest.sqrt() } }
+        Distance {
+            l2,
+            max: if l2.is_nan() { l2 } else { largest.sqrt() },
+        }
     }
 }
 
@@ -52,17 +55,29 @@ impl Sums {
 ///
 /// The two must belong to the same defect.
 pub fn distance(reference: &Field, field: &Field) -> Distance {
-    sampled_distance(reference, field, &sample_depths(field.mesh().layout(), reference.mesh().layout().n()))
+    sampled_distance(
+        reference,
+        field,
+        &sample_depths(field.mesh().layout(), reference.mesh().layout().n()),
+    )
 }
 
 /// The same for any function of the sites, out to the rim of a mesh. Nothing is known of where it has
 /// kinks, so it is sampled at every site within 128 layers.
 pub fn norm_of(mesh: &Mesh, function: impl Fn(Site) -> Vec2 + Sync + Copy) -> Distance {
-    sampled_norm(mesh, &blind_depths(mesh.layout(), mesh.layout().n()), function, planar_measure)
+    sampled_norm(
+        mesh,
+        &blind_depths(mesh.layout(), mesh.layout().n()),
+        function,
+        planar_measure,
+    )
 }
 
 pub(crate) fn blind_depths(layout: &Layout, extent: u32) -> Vec<u32> {
-    sample_depths(&Layout::full(layout.hull, extent.min(2 * SAMPLES_PER_RADIUS)), extent)
+    sample_depths(
+        &Layout::full(layout.hull, extent.min(2 * SAMPLES_PER_RADIUS)),
+        extent,
+    )
 }
 
 fn planar_measure(corners: [Site; 3], values: [Vec2; 3]) -> (f64, f64) {
@@ -71,7 +86,12 @@ fn planar_measure(corners: [Site; 3], values: [Vec2; 3]) -> (f64, f64) {
 }
 
 fn sampled_distance(reference: &Field, field: &Field, depths: &[u32]) -> Distance {
-    sampled_norm(field.mesh(), depths, |site| reference.at(site) - field.at(site), planar_measure)
+    sampled_norm(
+        field.mesh(),
+        depths,
+        |site| reference.at(site) - field.at(site),
+        planar_measure,
+    )
 }
 
 /// The norms of a function of the sites. `measure` gives a triangle's area and |∇u|² on it.
@@ -90,9 +110,14 @@ pub(crate) fn sampled_norm<V: Copy + Send + Sync>(
     let values = SiteArray::from_fn(core, difference);
     let rows = core.rows().into_par_iter().map(|j| {
         let mut sums = Sums::default();
-        for corners in unit_triangles(core, j).filter(|corners| !corners.iter().any(|&x| defect.is_vacant(x)))
+        for corners in
+            unit_triangles(core, j).filter(|corners| !corners.iter().any(|&x| defect.is_vacant(x)))
         {
-            add(&mut sums, corners, corners.map(|corner| values.run(corner, 1)[0]));
+            add(
+                &mut sums,
+                corners,
+                corners.map(|corner| values.run(corner, 1)[0]),
+            );
         }
         sums
     });
@@ -103,17 +128,24 @@ pub(crate) fn sampled_norm<V: Copy + Send + Sync>(
         let values: Vec<V> = ring.sites.iter().map(|&site| difference(site)).collect();
         (ring, values)
     };
-    let bands = (0..depths.len() - 1).into_par_iter().step_by(BANDS_PER_TASK).map(|first| {
-        let (mut sums, mut inner) = (Sums::default(), sample(first));
-        for r in (first + 1..depths.len()).take(BANDS_PER_TASK) {
-            let outer = sample(r);
-            inner.0.stitch(&outer.0, |stitch| {
-                add(&mut sums, stitch.pick(&inner.0.sites, &outer.0.sites), stitch.pick(&inner.1, &outer.1))
-            });
-            inner = outer;
-        }
-        sums
-    });
+    let bands = (0..depths.len() - 1)
+        .into_par_iter()
+        .step_by(BANDS_PER_TASK)
+        .map(|first| {
+            let (mut sums, mut inner) = (Sums::default(), sample(first));
+            for r in (first + 1..depths.len()).take(BANDS_PER_TASK) {
+                let outer = sample(r);
+                inner.0.stitch(&outer.0, |stitch| {
+                    add(
+                        &mut sums,
+                        stitch.pick(&inner.0.sites, &outer.0.sites),
+                        stitch.pick(&inner.1, &outer.1),
+                    )
+                });
+                inner = outer;
+            }
+            sums
+        });
 
     Sums::total(&rows.chain(bands).collect::<Vec<_>>())
 }
@@ -126,15 +158,27 @@ pub(crate) fn sample_depths(layout: &Layout, extent: u32) -> Vec<u32> {
 
 /// The same for the norm of a field on this layout.
 pub(crate) fn sparse_depths(layout: &Layout, extent: u32) -> Vec<u32> {
-    depths_with(layout, extent, SAMPLES_PER_BAND / SPARSER_FOR_NORM, SAMPLES_PER_RADIUS / SPARSER_FOR_NORM)
+    depths_with(
+        layout,
+        extent,
+        SAMPLES_PER_BAND / SPARSER_FOR_NORM,
+        SAMPLES_PER_RADIUS / SPARSER_FOR_NORM,
+    )
 }
 
 fn depths_with(layout: &Layout, extent: u32, per_band: u32, per_radius: u32) -> Vec<u32> {
     let mut depths = vec![layout.depths[0]];
-    let ends = layout.depths[1..].iter().copied().chain((extent > layout.n()).then_some(extent));
+    let ends = layout.depths[1..]
+        .iter()
+        .copied()
+        .chain((extent > layout.n()).then_some(extent));
     for end in ends {
         let mut depth = depths[depths.len() - 1];
-        let across_band = if end <= layout.n() { (end - depth) / per_band } else { u32::MAX };
+        let across_band = if end <= layout.n() {
+            (end - depth) / per_band
+        } else {
+            u32::MAX
+        };
         while depth < end {
             let size = across_band.min(depth / per_radius).max(1);
             let step = (end - depth) / (end - depth).div_ceil(size);
@@ -161,12 +205,14 @@ pub fn element_error(reference: &Field, field: &Field, element: &Element) -> f64
         return squared_error(element.corners).sqrt();
     }
     const DIVISIONS: i32 = 4;
-    let samples = (0..DIVISIONS).flat_map(|p| (0..DIVISIONS - p).map(move |q| (p, q))).map(|(p, q)| {
-        let [s, t] = [p, q].map(|index| (f64::from(index) + 1.0 / 3.0) / f64::from(DIVISIONS));
-        let mix = |b: i32, c: i32| (s * f64::from(b) + t * f64::from(c)).floor() as i32;
-        let site = a + Site::new(mix((b - a).i, (c - a).i), mix((b - a).j, (c - a).j));
-        squared_error([site, site + Site::new(1, 0), site + Site::new(0, 1)])
-    });
+    let samples = (0..DIVISIONS)
+        .flat_map(|p| (0..DIVISIONS - p).map(move |q| (p, q)))
+        .map(|(p, q)| {
+            let [s, t] = [p, q].map(|index| (f64::from(index) + 1.0 / 3.0) / f64::from(DIVISIONS));
+            let mix = |b: i32, c: i32| (s * f64::from(b) + t * f64::from(c)).floor() as i32;
+            let site = a + Site::new(mix((b - a).i, (c - a).i), mix((b - a).j, (c - a).j));
+            squared_error([site, site + Site::new(1, 0), site + Site::new(0, 1)])
+        });
     (samples.sum::<f64>() / f64::from(DIVISIONS * (DIVISIONS + 1) / 2)).sqrt()
 }
 
@@ -195,10 +241,17 @@ mod tests {
     fn the_graded_subset_gives_the_distance_of_all_sites() {
         let hull = Defect::default().hull();
         let reference = dipole(Layout::full(hull, 900));
-        let grading = Grading { spacing: 1.0, exponent: 1.5 };
-        for layout in [Layout::graded(hull, 10, 800, grading, Order::Linear), Layout::full(hull, 40)] {
+        let grading = Grading {
+            spacing: 1.0,
+            exponent: 1.5,
+        };
+        for layout in [
+            Layout::graded(hull, 10, 800, grading, Order::Linear),
+            Layout::full(hull, 40),
+        ] {
             let field = dipole(layout);
-            let ratio = distance(&reference, &field).l2 / sampled_distance(&reference, &field, &[900]).l2;
+            let ratio =
+                distance(&reference, &field).l2 / sampled_distance(&reference, &field, &[900]).l2;
             assert!((ratio - 1.0).abs() < 2e-3, "{ratio}");
         }
     }

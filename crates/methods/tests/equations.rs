@@ -5,14 +5,20 @@ mod common;
 use common::{all_potentials, morse, problem};
 use qcbench_lattice::{Hexagon, ShellGeometry, Shells, Site, SiteGeometry, Vec2};
 use qcbench_mesh_coarsening::Order;
-use qcbench_methods::catalogue::{Atm, BQce, BQcf, Bgfc, Ecc, Flexible, Grac, Qce, Qcf, Subtractive};
+use qcbench_methods::catalogue::{
+    Atm, BQce, BQcf, Bgfc, Ecc, Flexible, Grac, Qce, Qcf, Subtractive,
+};
 use qcbench_methods::*;
 use qcbench_solvers::{System, vector};
 
 fn assemble(problem: &Problem, method: &dyn Method, parameters: &Parameters) -> (Assembly, usize) {
     let discretisation = Discretisation::new(problem, method, parameters).unwrap();
-    let assembly =
-        Assembly::new(&method.equations(), &discretisation, problem.potential(), problem.deformation());
+    let assembly = Assembly::new(
+        &method.equations(),
+        &discretisation,
+        problem.potential(),
+        problem.deformation(),
+    );
     (assembly, discretisation.mesh.nodes().len())
 }
 
@@ -37,14 +43,21 @@ fn check_derivatives(problem: &Problem, method: &dyn Method, parameters: &Parame
     let (ahead, behind) = (at(step), at(-step));
     if method.equations().have_energy() {
         let slope = vector::dot(&at(0.0).1, direction);
-        assert!(((ahead.0 - behind.0) / (2.0 * step) / slope - 1.0).abs() < 1e-5, "{context}");
+        assert!(
+            ((ahead.0 - behind.0) / (2.0 * step) / slope - 1.0).abs() < 1e-5,
+            "{context}"
+        );
     }
     let (mut jacobian, mut image) = (assembly.linearisation(), vector::zeros(nodes));
     jacobian.update(&displaced(0.0));
     jacobian.apply(direction, &mut image);
-    let mismatch =
-        vector::from_fn(nodes, |node| (ahead.1[node] - behind.1[node]) / (2.0 * step) - image[node]);
-    assert!(vector::max_norm(&mismatch) < 1e-7 * vector::max_norm(&image), "{context}");
+    let mismatch = vector::from_fn(nodes, |node| {
+        (ahead.1[node] - behind.1[node]) / (2.0 * step) - image[node]
+    });
+    assert!(
+        vector::max_norm(&mismatch) < 1e-7 * vector::max_norm(&image),
+        "{context}"
+    );
 }
 
 #[test]
@@ -55,7 +68,14 @@ fn derivatives_match_finite_differences_beside_vacancies_under_a_rotated_strain(
         for method in methods {
             for order in [Order::Linear, Order::Quadratic] {
                 let mut parameters = Parameters::preset(method, Preset::Paper, order, 4);
-                parameters.n = parameters.n.max(if method.regions().are_coupled() { 40 } else { 0 }).min(60);
+                parameters.n = parameters
+                    .n
+                    .max(if method.regions().are_coupled() {
+                        40
+                    } else {
+                        0
+                    })
+                    .min(60);
                 check_derivatives(&problem, method, &parameters);
             }
         }
@@ -66,8 +86,16 @@ fn derivatives_match_finite_differences_beside_vacancies_under_a_rotated_strain(
 fn derivatives_match_across_the_chunks_of_a_large_system() {
     for potential in all_potentials().skip(3).take(3).step_by(2) {
         let problem = problem(&[(0, 0), (1, 0)], potential, 0.7);
-        check_derivatives(&problem, &Atm, &Parameters::preset(&Atm, Preset::Paper, Order::Linear, 80));
-        check_derivatives(&problem, &BQce, &Parameters::preset(&BQce, Preset::Paper, Order::Linear, 22));
+        check_derivatives(
+            &problem,
+            &Atm,
+            &Parameters::preset(&Atm, Preset::Paper, Order::Linear, 80),
+        );
+        check_derivatives(
+            &problem,
+            &BQce,
+            &Parameters::preset(&BQce, Preset::Paper, Order::Linear, 22),
+        );
     }
 }
 
@@ -81,7 +109,11 @@ fn consistent_methods_have_no_force_on_the_perfect_lattice() {
                 let mut parameters = Parameters::preset(method, Preset::Paper, order, 5);
                 parameters.n = 10_000_000;
                 let force = largest_force_at_rest(&problem, method, &parameters);
-                assert!(force < 1e-13, "{force:e} for {method:?}, {:?}", problem.potential());
+                assert!(
+                    force < 1e-13,
+                    "{force:e} for {method:?}, {:?}",
+                    problem.potential()
+                );
             }
         }
     }
@@ -95,20 +127,34 @@ fn the_ghost_force_of_blended_energies_falls_with_the_width() {
         parameters.k = k;
         largest_force_at_rest(&problem, method, &parameters)
     };
-    let forces = [force(&Qce, 0), force(&BQce, 4), force(&BQce, 8), force(&BQce, 16), force(&BQce, 32)];
+    let forces = [
+        force(&Qce, 0),
+        force(&BQce, 4),
+        force(&BQce, 8),
+        force(&BQce, 16),
+        force(&BQce, 32),
+    ];
     assert!(forces[0] > 0.1 && forces[4] > 1e-6, "{forces:?}");
-    assert!(forces.windows(2).all(|pair| pair[1] < 0.5 * pair[0]), "{forces:?}");
+    assert!(
+        forces.windows(2).all(|pair| pair[1] < 0.5 * pair[0]),
+        "{forces:?}"
+    );
 }
 
 #[test]
 fn the_optimal_blend_is_stationary_around_any_hull() {
-    let hulls: [&[(i32, i32)]; 4] =
-        [&[(0, 0)], &[(0, 0), (1, 0)], &[(0, 0), (2, 0), (0, 2)], &[(0, 0), (5, 1), (1, 3), (2, -1)]];
+    let hulls: [&[(i32, i32)]; 4] = [
+        &[(0, 0)],
+        &[(0, 0), (1, 0)],
+        &[(0, 0), (2, 0), (0, 2)],
+        &[(0, 0), (5, 1), (1, 3), (2, -1)],
+    ];
     for sites in hulls {
         let hull = Hexagon::around(sites.iter().map(|&(i, j)| Site::new(i, j))).unwrap();
         let parameters = Parameters::preset(&BQcf, Preset::Paper, Order::Linear, 7);
         let blending = Blending::around(hull, Regions::Blended, &parameters).unwrap();
-        let second = |x: Site, a: Site| blending.at(x + a) - 2.0 * blending.at(x) + blending.at(x - a);
+        let second =
+            |x: Site, a: Site| blending.at(x + a) - 2.0 * blending.at(x) + blending.at(x - a);
         for x in hull.expanded(16).sites() {
             let gradient: f64 = Shells::One
                 .directions()
@@ -126,7 +172,11 @@ fn the_optimal_blend_is_stationary_around_any_hull() {
 
 #[test]
 fn splines_rise_symmetrically_with_their_smoothness() {
-    for (blend, order) in [(Blend::Linear, 1.0), (Blend::Cubic, 2.0), (Blend::Quintic, 3.0)] {
+    for (blend, order) in [
+        (Blend::Linear, 1.0),
+        (Blend::Cubic, 2.0),
+        (Blend::Quintic, 3.0),
+    ] {
         assert_eq!([-1.0, 0.5, 2.0].map(|t| blend.spline(t)), [0.0, 0.5, 1.0]);
         assert!((blend.spline(0.3) + blend.spline(0.7) - 1.0).abs() < 1e-15);
         assert!(((blend.spline(2e-5) / blend.spline(1e-5)).log2() - order).abs() < 1e-3);
@@ -141,21 +191,36 @@ fn the_uncoupled_continuum_has_the_long_waves_of_the_lattice() {
         let methods: [&dyn Method; 2] = [&Atm, &catalogue::CauchyBorn];
         let [atomistic, continuum] = methods.map(|method| {
             let parameters = Parameters::preset(method, Preset::Paper, Order::Linear, 8);
-            let mesh = Discretisation::new(&problem, method, &parameters).unwrap().mesh;
+            let mesh = Discretisation::new(&problem, method, &parameters)
+                .unwrap()
+                .mesh;
             let field = |x: Vec2| 1e-5 * Vec2::new(x.x * x.y, x.x * x.x - 0.3 * x.y * x.y);
-            let u: Vec<Vec2> = mesh.nodes().iter().map(|node| field(node.site.position())).collect();
+            let u: Vec<Vec2> = mesh
+                .nodes()
+                .iter()
+                .map(|node| field(node.site.position()))
+                .collect();
             let mut force = vector::zeros(u.len());
-            assemble(&problem, method, &parameters).0.residual(&u, &mut force);
+            assemble(&problem, method, &parameters)
+                .0
+                .residual(&u, &mut force);
             force[mesh.core_node(Site::default()) as usize]
         });
-        assert!((atomistic - continuum).norm() < 1e-6 * atomistic.norm(), "{:?}", problem.potential());
+        assert!(
+            (atomistic - continuum).norm() < 1e-6 * atomistic.norm(),
+            "{:?}",
+            problem.potential()
+        );
     }
 }
 
 /// Each coupling that changes the interface, with each potential that it applies to.
-fn consistent_couplings(vacancies: &[(i32, i32)]) -> Vec<(Problem, &'static dyn Method, Parameters)> {
-    let pairs = all_potentials()
-        .flat_map(|potential| [&Ecc as &dyn Method, &Grac].map(|method| (potential.clone(), method)));
+fn consistent_couplings(
+    vacancies: &[(i32, i32)],
+) -> Vec<(Problem, &'static dyn Method, Parameters)> {
+    let pairs = all_potentials().flat_map(|potential| {
+        [&Ecc as &dyn Method, &Grac].map(|method| (potential.clone(), method))
+    });
     let cases = pairs.map(|(potential, method)| {
         (
             problem(vacancies, potential, 0.7),
@@ -163,8 +228,9 @@ fn consistent_couplings(vacancies: &[(i32, i32)]) -> Vec<(Problem, &'static dyn 
             Parameters::preset(method, Preset::Balanced, Order::Linear, 4),
         )
     });
-    let applicable: Vec<_> =
-        cases.filter(|(problem, method, parameters)| parameters.layout(problem, *method).is_ok()).collect();
+    let applicable: Vec<_> = cases
+        .filter(|(problem, method, parameters)| parameters.layout(problem, *method).is_ok())
+        .collect();
     assert_eq!(applicable.len(), 6 + 3);
     applicable
 }
@@ -173,7 +239,11 @@ fn consistent_couplings(vacancies: &[(i32, i32)]) -> Vec<(Problem, &'static dyn 
 fn ecc_and_grac_pass_the_patch_test_and_match_finite_differences() {
     for (problem, method, parameters) in consistent_couplings(&[]) {
         let force = largest_force_at_rest(&problem, method, &parameters);
-        assert!(force < 1e-12, "{force:e} for {method:?}, {:?}", problem.potential());
+        assert!(
+            force < 1e-12,
+            "{force:e} for {method:?}, {:?}",
+            problem.potential()
+        );
     }
     for (problem, method, parameters) in consistent_couplings(&[(0, 0), (1, 0), (-1, 2)]) {
         check_derivatives(&problem, method, &parameters);
@@ -183,8 +253,10 @@ fn ecc_and_grac_pass_the_patch_test_and_match_finite_differences() {
 #[test]
 fn the_flexible_boundary_passes_the_patch_test() {
     for potential in all_potentials() {
-        let (problem, parameters) =
-            (problem(&[], potential, 0.7), Parameters::preset(&Flexible, Preset::Paper, Order::Linear, 4));
+        let (problem, parameters) = (
+            problem(&[], potential, 0.7),
+            Parameters::preset(&Flexible, Preset::Paper, Order::Linear, 4),
+        );
         match solve(&problem, &Flexible, &parameters, &Default::default()) {
             Ok(solution) => assert!(solution.residual < 1e-12 && solution.work.newton_steps == 0),
             Err(error) => panic!("{error} for {:?}", problem.potential()),

@@ -49,7 +49,10 @@ mod tests {
         for range in [1.0, 30.0, 700.0] {
             for _ in 0..100_000 {
                 let x = range * (2.0 * rng.f64() - 1.0);
-                assert!(super::exp(x).to_bits().abs_diff(x.exp().to_bits()) <= 2, "x = {x}");
+                assert!(
+                    super::exp(x).to_bits().abs_diff(x.exp().to_bits()) <= 2,
+                    "x = {x}"
+                );
             }
         }
         assert!(super::exp(f64::NAN).is_nan());

@@ -65,7 +65,12 @@ pub struct Rounding {
 
 impl Rounding {
     /// No more than double precision has.
-    pub const NONE: Self = Self { energy: 0.0, force: 0.0, stress: 0.0, force_mismatch: 0.0 };
+    pub const NONE: Self = Self {
+        energy: 0.0,
+        force: 0.0,
+        stress: 0.0,
+        force_mismatch: 0.0,
+    };
 
     /// The largest error to expect in the energy of so many atoms. All atoms of a crystal may be rounded alike.
     pub fn of_total_energy(&self, atoms: usize) -> f64 {

@@ -7,9 +7,13 @@ const KNOTS: u32 = 61;
 
 /// An array on a grid of 0.1, with `across` values on each line.
 fn array(across: usize, function: impl Fn(f64) -> f64) -> String {
-    let values: Vec<String> =
-        (0..KNOTS).map(|knot| format!("{:.12E}", function(0.1 * f64::from(knot)))).collect();
-    values.chunks(across).map(|line| line.join(" ") + "\n").collect()
+    let values: Vec<String> = (0..KNOTS)
+        .map(|knot| format!("{:.12E}", function(0.1 * f64::from(knot))))
+        .collect();
+    values
+        .chunks(across)
+        .map(|line| line.join(" ") + "\n")
+        .collect()
 }
 
 fn cubic(factor: f64) -> impl Fn(f64) -> f64 {
@@ -42,7 +46,10 @@ fn metal(text: &str, species: &[&str]) -> Metal {
 
 #[track_caller]
 fn assert_near(found: f64, expected: f64) {
-    assert!((found - expected).abs() <= 1e-8 * expected.abs(), "{found} is not {expected}");
+    assert!(
+        (found - expected).abs() <= 1e-8 * expected.abs(),
+        "{found} is not {expected}"
+    );
 }
 
 #[test]
@@ -54,8 +61,12 @@ fn each_array_of_each_style_lands_in_its_place() {
     {
         let alloy = metal(&setfl(4, densities), &["B", "A"]);
         let terms = alloy.pair([0, 1], r);
-        let found =
-            [alloy.embedding(0, r)[0], terms.densities[0][0], terms.densities[1][0], r * terms.pair[0]];
+        let found = [
+            alloy.embedding(0, r)[0],
+            terms.densities[0][0],
+            terms.densities[1][0],
+            r * terms.pair[0],
+        ];
         found
             .into_iter()
             .zip([embedding, at_b, at_a, product])
@@ -67,13 +78,20 @@ fn each_array_of_each_style_lands_in_its_place() {
     assert_near(single.pair([0; 2], r).densities[0][0], r * r);
     // The last point is dropped, and the end's slope is one-sided.
     assert_near(single.pair([0; 2], 5.95).densities[0][0], 5.9 * 5.9);
-    assert_near(single.embedding(0, 8.0)[0], 0.001 + 2.0 * (0.001 - 0.008) / 0.1);
+    assert_near(
+        single.embedding(0, 8.0)[0],
+        0.001 + 2.0 * (0.001 - 0.008) / 0.1,
+    );
 }
 
 #[test]
 fn files_as_people_save_them_read_like_clean_ones() {
     let clean = setfl(1, 2);
-    let latin: Vec<u8> = b"\xc5ngstr\xf6m ".iter().copied().chain(clean.bytes()).collect();
+    let latin: Vec<u8> = b"\xc5ngstr\xf6m "
+        .iter()
+        .copied()
+        .chain(clean.bytes())
+        .collect();
     let variants = [
         setfl(7, 2),
         setfl(1000, 2),
@@ -95,38 +113,68 @@ fn files_as_people_save_them_read_like_clean_ones() {
 #[test]
 fn real_units_are_converted_and_others_refused() {
     for (text, name) in [(funcfl(), "Cu"), (setfl(5, 1), "A")] {
-        let tagged = |units: &str| text.replacen("one", &format!("DATE: 2020-01-01 UNITS: {units} by us"), 1);
+        let tagged = |units: &str| {
+            text.replacen("one", &format!("DATE: 2020-01-01 UNITS: {units} by us"), 1)
+        };
         let (plain, real) = (metal(&text, &[name]), metal(&tagged("real"), &[name]));
         let (before, after) = (plain.pair([0; 2], 2.345), real.pair([0; 2], 2.345));
         assert_near(23.060549 * after.pair[0], before.pair[0]);
-        assert_near(23.060549 * real.embedding(0, 2.345)[0], plain.embedding(0, 2.345)[0]);
+        assert_near(
+            23.060549 * real.embedding(0, 2.345)[0],
+            plain.embedding(0, 2.345)[0],
+        );
         assert_eq!(after.densities, before.densities);
-        assert!(Table::parse(tagged("si").as_bytes()).unwrap_err().fault.contains("the units `si`"));
+        assert!(
+            Table::parse(tagged("si").as_bytes())
+                .unwrap_err()
+                .fault
+                .contains("the units `si`")
+        );
     }
 }
 
 #[test]
 fn values_that_no_solve_reaches_may_be_anything() {
-    let lines: Vec<String> = setfl(1, 1).lines().map(|line| format!("{line}\n")).collect();
+    let lines: Vec<String> = setfl(1, 1)
+        .lines()
+        .map(|line| format!("{line}\n"))
+        .collect();
     // The first values of A's density, and of its r·φ.
     let mut holed = lines.clone();
     (holed[67], holed[68], holed[252]) = ("INF\n".into(), "-nan\n".into(), "NAN\n".into());
     let [sound, holed] = [lines, holed].map(|lines| metal(&lines.concat(), &["A"]));
     assert_eq!(sound.pair([0; 2], 0.45), holed.pair([0; 2], 0.45));
-    assert!(holed.pair([0; 2], 0.01).pair[0].is_finite() && (0.35..0.45).contains(&holed.least_distance()));
+    assert!(
+        holed.pair([0; 2], 0.01).pair[0].is_finite()
+            && (0.35..0.45).contains(&holed.least_distance())
+    );
 }
 
 #[test]
 fn a_funcfl_table_serves_an_element_other_than_that_of_its_number() {
     assert_eq!(metal(&funcfl(), &["Ni"]).species()[0].name, "Ni");
-    assert!(Metal::from_table(&Table::parse(funcfl().as_bytes()).unwrap(), "", &["Ni", "Cu"]).is_err());
+    assert!(
+        Metal::from_table(
+            &Table::parse(funcfl().as_bytes()).unwrap(),
+            "",
+            &["Ni", "Cu"]
+        )
+        .is_err()
+    );
 }
 
 #[test]
 fn one_surplus_value_is_read_only_if_it_shifts_nothing() {
     let single = |across: usize| {
-        let arrays = [array(across, |x| -x * x), array(across, cubic(1.0)), array(across, cubic(2.0))];
-        format!("\n\n\n1 A\n{KNOTS} 0.1 {KNOTS} 0.1 6.0\n1 1.0\n{}", arrays.concat())
+        let arrays = [
+            array(across, |x| -x * x),
+            array(across, cubic(1.0)),
+            array(across, cubic(2.0)),
+        ];
+        format!(
+            "\n\n\n1 A\n{KNOTS} 0.1 {KNOTS} 0.1 6.0\n1 1.0\n{}",
+            arrays.concat()
+        )
     };
     let at = |text: &str| metal(text, &["A"]).pair([0; 2], 2.345);
     assert_eq!(at(&(single(1) + "0.0\n")), at(&single(1)));
@@ -136,7 +184,8 @@ fn one_surplus_value_is_read_only_if_it_shifts_nothing() {
         let (head, values) = text.split_once("1 1.0\n").unwrap();
         let mut words: Vec<&str> = values.split_inclusive([' ', '\n']).collect();
         words.insert(place, words[place]);
-        let error = Table::parse(format!("{head}1 1.0\n{}", words.concat()).as_bytes()).unwrap_err();
+        let error =
+            Table::parse(format!("{head}1 1.0\n{}", words.concat()).as_bytes()).unwrap_err();
         assert!(
             error.fault.contains("shifted") && error.line.abs_diff(7 + place / across) <= 2,
             "{place}: {error}"
@@ -146,9 +195,13 @@ fn one_surplus_value_is_read_only_if_it_shifts_nothing() {
 
 #[test]
 fn damage_is_refused_at_its_line() {
-    let lines: Vec<String> = setfl(1, 1).lines().map(|line| format!("{line}\n")).collect();
-    let edited =
-        |line: usize, text: &str| [&lines[..line - 1].concat(), text, &lines[line..].concat()].concat();
+    let lines: Vec<String> = setfl(1, 1)
+        .lines()
+        .map(|line| format!("{line}\n"))
+        .collect();
+    let edited = |line: usize, text: &str| {
+        [&lines[..line - 1].concat(), text, &lines[line..].concat()].concat()
+    };
     for (text, line, words) in [
         (edited(20, "nan\n"), 20, "finite number"),
         (edited(20, "1e999\n"), 20, "finite number"),
@@ -156,8 +209,16 @@ fn damage_is_refused_at_its_line() {
         (edited(20, ""), 128, "header of B"),
         (edited(20, "1.0\n2.0\n"), 129, "header of B"),
         (edited(300, ""), lines.len() - 1, "is a line missing"),
-        (lines.concat() + &array(5, cubic(1.0)), lines.len() + 1, "another style"),
-        (setfl(1, 2).split_inclusive('\n').take(300).collect(), 300, "the file ends"),
+        (
+            lines.concat() + &array(5, cubic(1.0)),
+            lines.len() + 1,
+            "another style",
+        ),
+        (
+            setfl(1, 2).split_inclusive('\n').take(300).collect(),
+            300,
+            "the file ends",
+        ),
         (edited(5, "61 0.1 1e12 0.1 6.0\n"), 5, "the limit"),
         (edited(5, "61 0.1 61 0.1 9.0\n"), 5, "beyond the table"),
         (edited(4, "3 A B\n"), 4, "number of elements"),
@@ -195,7 +256,11 @@ fn no_mutation_causes_a_panic() {
         let original = [funcfl(), setfl(5, 1), setfl(3, 2)][round % 3].clone();
         let mut pieces: Vec<&str> = original.split_inclusive([' ', '\n']).collect();
         for _ in 0..rng.usize(1..4) {
-            let reach = if rng.bool() { 24.min(pieces.len()) } else { pieces.len() };
+            let reach = if rng.bool() {
+                24.min(pieces.len())
+            } else {
+                pieces.len()
+            };
             let place = rng.usize(..reach);
             match rng.u8(..8) {
                 0 => pieces.truncate(place + 1),
@@ -203,7 +268,9 @@ fn no_mutation_causes_a_panic() {
                 _ => drop(pieces.splice(place..=place, [words[rng.usize(..words.len())], " "])),
             }
         }
-        let Ok(table) = Table::parse(pieces.concat().as_bytes()) else { continue };
+        let Ok(table) = Table::parse(pieces.concat().as_bytes()) else {
+            continue;
+        };
         let metal = Metal::from_table(&table, "", &[&table.elements()[0].name]).unwrap();
         drop(Host::new(&metal, Cubic::Fcc, None));
         usable += 1;
@@ -229,12 +296,17 @@ fn the_vector_path_gives_the_portable_one_and_the_right_derivatives() {
         let is_smooth = |(_, squared): &(usize, &f64)| !(6.0..6.1).contains(&squared.sqrt());
         for (lane, squared) in batch.squared.iter().enumerate().filter(is_smooth) {
             let [less, more] = [-1e-6, 1e-6].map(|step| metal.pair([0; 2], squared.sqrt() + step));
-            for (less, more, exact) in
-                [(less.pair, more.pair, batch.pair), (less.densities[0], more.densities[0], batch.density)]
-            {
-                let misfit =
-                    |order: usize| ((more[order] - less[order]) / 2e-6 - exact[order + 1][lane]).abs();
-                assert!(misfit(0) < 1e-5 && misfit(1) < 1e-5, "{metal:?}, lane {lane}");
+            for (less, more, exact) in [
+                (less.pair, more.pair, batch.pair),
+                (less.densities[0], more.densities[0], batch.density),
+            ] {
+                let misfit = |order: usize| {
+                    ((more[order] - less[order]) / 2e-6 - exact[order + 1][lane]).abs()
+                };
+                assert!(
+                    misfit(0) < 1e-5 && misfit(1) < 1e-5,
+                    "{metal:?}, lane {lane}"
+                );
             }
         }
     }

@@ -23,14 +23,20 @@ impl Calculator for Proxy {
         let (function, cell) = (Arc::clone(&self.function), cell.clone());
         Ok(self.caller.ask(move |py| {
             let positions = to_bytes(py, cell.positions.as_flattened());
-            let arguments =
-                (cell.edges, positions, cell.elements, cell.wants_stress, cell.wants_atom_energies);
+            let arguments = (
+                cell.edges,
+                positions,
+                cell.elements,
+                cell.wants_stress,
+                cell.wants_atom_energies,
+            );
             let answer = function.call1(py, arguments)?;
             // Text is the message of an exception, which Python keeps until it is known to matter.
             if let Ok(message) = answer.extract::<String>(py) {
                 return Ok(Err(message));
             }
-            let (energy, forces, stress, atom_energies): (_, PyBackedBytes, _, _) = answer.extract(py)?;
+            let (energy, forces, stress, atom_energies): (_, PyBackedBytes, _, _) =
+                answer.extract(py)?;
             let mut found = Calculated::new(energy, to_vectors(&forces));
             found.stress = stress;
             found.atom_energies = atom_energies;

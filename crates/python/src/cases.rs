@@ -21,7 +21,13 @@ pub(crate) struct Relaxed {
 }
 
 /// The chemical symbols, positions, displacements and β of some atoms, and how many are fully resolved.
-type Atoms<'py> = (Vec<String>, Bound<'py, PyBytes>, Bound<'py, PyBytes>, Vec<f64>, usize);
+type Atoms<'py> = (
+    Vec<String>,
+    Bound<'py, PyBytes>,
+    Bound<'py, PyBytes>,
+    Vec<f64>,
+    usize,
+);
 
 /// The edges of a periodic cell, and the positions and the chemical symbols of its atoms.
 type Cell<'py> = ([[f64; 3]; 3], Bound<'py, PyBytes>, Vec<String>);
@@ -65,7 +71,11 @@ impl Relaxed {
 
     fn displacement<'py>(&self, py: Python<'py>, sites: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
         let sites = to_vectors(sites);
-        Ok(to_bytes(py, self.compute(py, move |relaxed| relaxed.displacement(&sites))?.as_flattened()))
+        Ok(to_bytes(
+            py,
+            self.compute(py, move |relaxed| relaxed.displacement(&sites))?
+                .as_flattened(),
+        ))
     }
 
     fn picture(&self, py: Python) -> PyResult<String> {
@@ -86,7 +96,9 @@ pub(crate) fn solve(
     energy_tolerance: Option<f64>,
     recipe: Option<Recipe>,
 ) -> PyResult<(Outcome, Relaxed)> {
-    let tolerance = tolerance.map(Tolerance::Norm).or(energy_tolerance.map(Tolerance::Energy));
+    let tolerance = tolerance
+        .map(Tolerance::Norm)
+        .or(energy_tolerance.map(Tolerance::Energy));
     request.compute(py, move |job| {
         let case = match recipe {
             Some(recipe) => front_end::case_of_recipe(recipe, &job.catalogue)?,
@@ -94,7 +106,14 @@ pub(crate) fn solve(
         };
         let (outcome, relaxed) = front_end::solve(&case, tolerance, |event| job.listen(event))?;
         let recipe = front_end::recipe(&case);
-        Ok((outcome, Relaxed { relaxed: Arc::new(relaxed), recipe, threads: job.request.threads }))
+        Ok((
+            outcome,
+            Relaxed {
+                relaxed: Arc::new(relaxed),
+                recipe,
+                threads: job.request.threads,
+            },
+        ))
     })
 }
 
@@ -118,7 +137,8 @@ pub(crate) fn barrier(
     energy_tolerance: Option<f64>,
 ) -> PyResult<(Outcome, Path)> {
     request.compute(py, move |job| {
-        let (outcome, found) = front_end::barrier(&job.case()?, energy_tolerance, |event| job.listen(event))?;
+        let (outcome, found) =
+            front_end::barrier(&job.case()?, energy_tolerance, |event| job.listen(event))?;
         Ok((outcome, Path(Arc::new(found))))
     })
 }
@@ -135,7 +155,11 @@ pub(crate) fn material(py: Python, request: &Request) -> PyResult<Printed> {
 }
 
 #[pyfunction]
-pub(crate) fn stability(py: Python, request: &Request, stress_tolerance: Option<f64>) -> PyResult<Outcome> {
+pub(crate) fn stability(
+    py: Python,
+    request: &Request,
+    stress_tolerance: Option<f64>,
+) -> PyResult<Outcome> {
     request.compute(py, move |job| {
         front_end::stability(&job.case()?, stress_tolerance, |event| job.listen(event))
     })

@@ -61,16 +61,29 @@ impl Request {
         let request = self.clone();
         let tick = || self.listener.call_method0(py, "tick").map(drop);
         worker::compute(py, self.threads, tick, move |caller| {
-            let proxy = request.calculator.clone().map(|function| Proxy { function, caller: caller.clone() });
-            let catalogue = proxy.into_iter().fold(Catalogue::default(), Catalogue::with_calculator);
-            work(Job { request, catalogue, caller })
+            let proxy = request.calculator.clone().map(|function| Proxy {
+                function,
+                caller: caller.clone(),
+            });
+            let catalogue = proxy
+                .into_iter()
+                .fold(Catalogue::default(), Catalogue::with_calculator);
+            work(Job {
+                request,
+                catalogue,
+                caller,
+            })
         })
     }
 }
 
 impl Job {
     pub(crate) fn case(&self) -> Result<qcbench::Case, Error> {
-        qcbench::front_end::case(self.request.file.as_deref(), &self.request.sections, &self.catalogue)
+        qcbench::front_end::case(
+            self.request.file.as_deref(),
+            &self.request.sections,
+            &self.catalogue,
+        )
     }
 
     pub(crate) fn listen(&self, event: Event) {
@@ -82,7 +95,9 @@ impl Job {
         };
         let listener = Arc::clone(&self.request.listener);
         // A failure here has interrupted the computation already.
-        let _ = self.caller.ask(move |py| listener.call_method1(py, method, (text,)).map(drop));
+        let _ = self
+            .caller
+            .ask(move |py| listener.call_method1(py, method, (text,)).map(drop));
     }
 }
 
@@ -90,10 +105,18 @@ impl Job {
 fn table(dictionary: &Bound<PyDict>, path: &str, depth: usize) -> PyResult<toml::Table> {
     let entry = |(key, item): (Bound<PyAny>, Bound<PyAny>)| {
         let key = key.str()?.to_string();
-        let item = value(&item, format!("{path}.{key}").trim_start_matches('.'), depth + 1)?;
+        let item = value(
+            &item,
+            format!("{path}.{key}").trim_start_matches('.'),
+            depth + 1,
+        )?;
         Ok((key, item))
     };
-    dictionary.iter().filter(|(_, item)| !item.is_none()).map(entry).collect()
+    dictionary
+        .iter()
+        .filter(|(_, item)| !item.is_none())
+        .map(entry)
+        .collect()
 }
 
 fn value(item: &Bound<PyAny>, path: &str, depth: usize) -> PyResult<toml::Value> {
@@ -101,7 +124,9 @@ fn value(item: &Bound<PyAny>, path: &str, depth: usize) -> PyResult<toml::Value>
         || item.is_instance_of::<pyo3::types::PyTuple>()
         || item.is_instance_of::<pyo3::types::PyRange>();
     if depth > DEEPEST {
-        Err(InputError::new_err(format!("`{path}` is nested too deeply")))
+        Err(InputError::new_err(format!(
+            "`{path}` is nested too deeply"
+        )))
     } else if let Ok(dictionary) = item.cast::<PyDict>() {
         Ok(table(dictionary, path, depth)?.into())
     } else if item.is_instance_of::<PyBool>() {
@@ -112,9 +137,17 @@ fn value(item: &Bound<PyAny>, path: &str, depth: usize) -> PyResult<toml::Value>
     } else if item.is_instance_of::<PyString>() {
         Ok(item.str()?.to_string().into())
     } else if item.hasattr("__fspath__")? {
-        Ok(item.py().import("os")?.call_method1("fsdecode", (item,))?.str()?.to_string().into())
+        Ok(item
+            .py()
+            .import("os")?
+            .call_method1("fsdecode", (item,))?
+            .str()?
+            .to_string()
+            .into())
     } else if is_list {
-        let items = item.try_iter()?.map(|entry| value(&entry?, path, depth + 1));
+        let items = item
+            .try_iter()?
+            .map(|entry| value(&entry?, path, depth + 1));
         Ok(items.collect::<PyResult<Vec<_>>>()?.into())
     } else if item.hasattr("tolist")? {
         value(&item.call_method0("tolist")?, path, depth + 1)
@@ -128,11 +161,20 @@ fn value(item: &Bound<PyAny>, path: &str, depth: usize) -> PyResult<toml::Value>
 
 /// Doubles as bytes.
 pub(crate) fn to_bytes<'py>(py: Python<'py>, numbers: &[f64]) -> Bound<'py, PyBytes> {
-    PyBytes::new(py, &Vec::from_iter(numbers.iter().flat_map(|number| number.to_ne_bytes())))
+    PyBytes::new(
+        py,
+        &Vec::from_iter(numbers.iter().flat_map(|number| number.to_ne_bytes())),
+    )
 }
 
 /// Bytes as vectors of three doubles.
 pub(crate) fn to_vectors(bytes: &[u8]) -> Vec<[f64; 3]> {
-    let numbers = Vec::from_iter(bytes.as_chunks().0.iter().map(|&number| f64::from_ne_bytes(number)));
+    let numbers = Vec::from_iter(
+        bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&number| f64::from_ne_bytes(number)),
+    );
     numbers.as_chunks().0.to_vec()
 }

@@ -11,8 +11,18 @@ use pyo3::create_exception;
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
-create_exception!(qcbench, InputError, PyValueError, "The case or the study is at fault.");
-create_exception!(qcbench, SolveError, PyRuntimeError, "The computation failed.");
+create_exception!(
+    qcbench,
+    InputError,
+    PyValueError,
+    "The case or the study is at fault."
+);
+create_exception!(
+    qcbench,
+    SolveError,
+    PyRuntimeError,
+    "The computation failed."
+);
 
 /// The exception that stands for the command line's exit status 2 or 1.
 fn exception(error: qcbench::Error) -> PyErr {
@@ -39,7 +49,10 @@ fn identify(file: std::path::PathBuf) {
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("InputError", module.py().get_type::<InputError>())?;
-    module.py().get_type::<SolveError>().setattr("result", module.py().None())?;
+    module
+        .py()
+        .get_type::<SolveError>()
+        .setattr("result", module.py().None())?;
     module.add("SolveError", module.py().get_type::<SolveError>())?;
     module.add_class::<convert::Request>()?;
     module.add_class::<cases::Relaxed>()?;

@@ -29,8 +29,12 @@ impl Caller {
     ) -> Result<T, String> {
         let (reply, answer) = channel();
         // If either side has gone, there is no answer.
-        let _ = self.0.send(Some(Box::new(move |py| code(py).map(|value| drop(reply.send(value))))));
-        answer.recv().map_err(|_| "Python raised an exception".into())
+        let _ = self.0.send(Some(Box::new(move |py| {
+            code(py).map(|value| drop(reply.send(value)))
+        })));
+        answer
+            .recv()
+            .map_err(|_| "Python raised an exception".into())
     }
 }
 
@@ -43,21 +47,29 @@ pub(crate) fn compute<T: Send + 'static>(
     work: impl FnOnce(Caller) -> Result<T, qcbench::Error> + Send + 'static,
 ) -> PyResult<T> {
     // A pool for each call has its own interrupt, and survives the fork of `multiprocessing`.
-    let (interrupt, (sender, tasks), (done, outcome)) = (Interrupt::default(), channel(), channel());
+    let (interrupt, (sender, tasks), (done, outcome)) =
+        (Interrupt::default(), channel(), channel());
     let watched = interrupt.clone();
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
         .stack_size(8 << 20)
         .start_handler(move |_| watched.watch());
-    let pool =
-        pool.build().map_err(|error| SolveError::new_err(format!("cannot start the threads: {error}")))?;
+    let pool = pool
+        .build()
+        .map_err(|error| SolveError::new_err(format!("cannot start the threads: {error}")))?;
     pool.spawn(move || {
-        let _ = done.send(catch_unwind(AssertUnwindSafe(|| work(Caller(sender.clone())))));
+        let _ = done.send(catch_unwind(AssertUnwindSafe(|| {
+            work(Caller(sender.clone()))
+        })));
         let _ = sender.send(None);
     });
     let tasks = Mutex::new(tasks);
     let served = loop {
-        let next = py.detach(|| tasks.lock().map_or(Ok(None), |tasks| tasks.recv_timeout(POLL)));
+        let next = py.detach(|| {
+            tasks
+                .lock()
+                .map_or(Ok(None), |tasks| tasks.recv_timeout(POLL))
+        });
         let step = match next {
             Ok(Some(task)) => py.check_signals().and_then(|()| task(py)),
             Err(RecvTimeoutError::Timeout) => py.check_signals().and_then(|()| tick()),
@@ -69,14 +81,19 @@ pub(crate) fn compute<T: Send + 'static>(
         }
     };
     drop(tasks);
-    let result = py.detach(move || outcome.recv()).expect("the computation sends its result or its panic");
+    let result = py
+        .detach(move || outcome.recv())
+        .expect("the computation sends its result or its panic");
     served?;
     result.map_err(internal_error)?.map_err(exception)
 }
 
 /// The exception for a panic, with its message.
 fn internal_error(panic: Box<dyn Any + Send>) -> PyErr {
-    let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+    let text = panic
+        .downcast_ref::<String>()
+        .map(String::as_str)
+        .or(panic.downcast_ref::<&str>().copied());
     SolveError::new_err(format!(
         "qcbench has an internal error, please report it: {}",
         text.unwrap_or("a panic")

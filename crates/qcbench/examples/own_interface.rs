@@ -51,9 +51,14 @@ method = [
 "#;
 
 fn main() -> Result<(), qcbench::Error> {
-    let catalogue = Catalogue::default().with_method(SharedBonds).with_method(Fading);
+    let catalogue = Catalogue::default()
+        .with_method(SharedBonds)
+        .with_method(Fading);
     let folder = "results/own-interface";
-    let outcome = Run::new(folder).with_progress().study(&Study::parse("interfaces", STUDY, &catalogue)?)?;
+    let outcome =
+        Run::new(folder)
+            .with_progress()
+            .study(&Study::parse("interfaces", STUDY, &catalogue)?)?;
     println!("{}", qcbench::report(folder)?);
     assert_eq!(outcome.failures, [""; 0]);
     Ok(())

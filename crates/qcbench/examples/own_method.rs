@@ -38,7 +38,9 @@ method = [
 fn main() -> Result<(), qcbench::Error> {
     let catalogue = Catalogue::default().with_method(Smoothed);
     let folder = "results/own-method";
-    let outcome = Run::new(folder).with_progress().study(&Study::parse("smoothed", STUDY, &catalogue)?)?;
+    let outcome = Run::new(folder)
+        .with_progress()
+        .study(&Study::parse("smoothed", STUDY, &catalogue)?)?;
     println!("{}", qcbench::report(folder)?);
     assert_eq!(outcome.failures, [""; 0]);
     Ok(())

@@ -11,7 +11,11 @@ struct Mie {
 impl PairPotential for Mie {
     fn derivatives(&self, r: f64) -> [f64; 3] {
         let (s, m) = (r.powi(-self.m), f64::from(self.m));
-        [s * (s - 2.0), 2.0 * m * s * (1.0 - s) / r, 2.0 * m * s * ((2.0 * m + 1.0) * s - m - 1.0) / (r * r)]
+        [
+            s * (s - 2.0),
+            2.0 * m * s * (1.0 - s) / r,
+            2.0 * m * s * ((2.0 * m + 1.0) * s - m - 1.0) / (r * r),
+        ]
     }
 }
 
@@ -23,9 +27,12 @@ method = [{ name = "atm", n = [8, 16, 32, 64] }, { name = "b-qcf", ra = [4, 6, 8
 "#;
 
 fn main() -> Result<(), qcbench::Error> {
-    let catalogue = Catalogue::default().with_potential("mie", Potential::pair(Mie { m: 4 }, Shells::Two));
+    let catalogue =
+        Catalogue::default().with_potential("mie", Potential::pair(Mie { m: 4 }, Shells::Two));
     let folder = "results/own-potential";
-    let outcome = Run::new(folder).with_progress().study(&Study::parse("mie", STUDY, &catalogue)?)?;
+    let outcome = Run::new(folder)
+        .with_progress()
+        .study(&Study::parse("mie", STUDY, &catalogue)?)?;
     println!("{}", qcbench::report(folder)?);
     assert_eq!(outcome.failures, [""; 0]);
     Ok(())

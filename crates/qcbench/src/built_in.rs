@@ -59,14 +59,17 @@ const STUDIES: &[(&str, &[&str], &str)] = studies![
 /// # Errors
 /// If a study is too large for this machine, or is named alone and lacks its table.
 pub fn built_in_studies(name: &str) -> Result<Vec<Study>, Error> {
-    let chosen = STUDIES.iter().filter(|(own, groups, _)| *own == name || groups.contains(&name));
-    let parse = |&(own, _, text): &(&str, _, &str)| match Study::parse(own, text, &Catalogue::default()) {
-        Err(error) if own != name && text.contains("\nfile = ") => {
-            eprintln!("warning: skipped the study {error}");
-            None
-        }
-        parsed => Some(parsed),
-    };
+    let chosen = STUDIES
+        .iter()
+        .filter(|(own, groups, _)| *own == name || groups.contains(&name));
+    let parse =
+        |&(own, _, text): &(&str, _, &str)| match Study::parse(own, text, &Catalogue::default()) {
+            Err(error) if own != name && text.contains("\nfile = ") => {
+                eprintln!("warning: skipped the study {error}");
+                None
+            }
+            parsed => Some(parsed),
+        };
     chosen.filter_map(parse).collect()
 }
 

@@ -33,16 +33,28 @@ pub fn check(
     results: impl AsRef<Path>,
     baselines: impl AsRef<Path>,
 ) -> Result<Check, Error> {
-    let mut table = Table::new("What moved:", ["study", "where", "what", "baseline", "now", "verdict"]);
+    let mut table = Table::new(
+        "What moved:",
+        ["study", "where", "what", "baseline", "now", "verdict"],
+    );
     let mut statuses = Vec::new();
     for study in studies {
-        let (record, path) =
-            (Folder(results.as_ref()).load(study.name())?.record, baseline_path(baselines.as_ref(), study));
+        let (record, path) = (
+            Folder(results.as_ref()).load(study.name())?.record,
+            baseline_path(baselines.as_ref(), study),
+        );
         if !path.exists() {
             statuses.push(Status::Regression);
             table.push(
-                [study.name(), &path.display().to_string(), "baseline", "missing", "", "REGRESSION"]
-                    .map(String::from),
+                [
+                    study.name(),
+                    &path.display().to_string(),
+                    "baseline",
+                    "missing",
+                    "",
+                    "REGRESSION",
+                ]
+                .map(String::from),
             );
             continue;
         }
@@ -64,9 +76,16 @@ pub fn check(
         }
     }
     let count = |status: Status| statuses.iter().filter(|&&found| found == status).count();
-    let (regressions, improved, changed) =
-        (count(Status::Regression), count(Status::Improved), count(Status::Changed));
-    let names = studies.iter().map(Study::name).collect::<Vec<_>>().join(", ");
+    let (regressions, improved, changed) = (
+        count(Status::Regression),
+        count(Status::Improved),
+        count(Status::Changed),
+    );
+    let names = studies
+        .iter()
+        .map(Study::name)
+        .collect::<Vec<_>>()
+        .join(", ");
     let text = if statuses.is_empty() {
         format!("Nothing moved from the baselines of {names}.\n")
     } else {
@@ -74,7 +93,11 @@ pub fn check(
             "{table}\nRegressions: {regressions}. Improved: {improved}. Changed in the study file: {changed}.\n`qcbench check --accept` makes the new values the baselines.\n"
         )
     };
-    Ok(Check { regressions, has_moved: !statuses.is_empty(), text })
+    Ok(Check {
+        regressions,
+        has_moved: !statuses.is_empty(),
+        text,
+    })
 }
 
 /// Makes the records of studies their baselines.
@@ -87,12 +110,18 @@ pub fn accept(
     results: impl AsRef<Path>,
     baselines: impl AsRef<Path>,
 ) -> Result<(), Error> {
-    let records = studies.iter().map(|study| Ok(Folder(results.as_ref()).load(study.name())?.record));
+    let records = studies
+        .iter()
+        .map(|study| Ok(Folder(results.as_ref()).load(study.name())?.record));
     let records: Vec<Record> = records.collect::<Result<_, Error>>()?;
     if let Some(failure) = records.iter().flat_map(Record::failures).next() {
-        return Err(Error::Argument(format!("a failed point cannot be a baseline: {failure}")));
+        return Err(Error::Argument(format!(
+            "a failed point cannot be a baseline: {failure}"
+        )));
     }
-    studies.iter().try_for_each(|study| names::require_distinct(baselines.as_ref(), study.name(), "json"))?;
+    studies
+        .iter()
+        .try_for_each(|study| names::require_distinct(baselines.as_ref(), study.name(), "json"))?;
     for (study, record) in studies.iter().zip(&records) {
         qcbench_records::write(&baseline_path(baselines.as_ref(), study), record, true)?;
     }

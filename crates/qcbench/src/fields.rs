@@ -20,7 +20,8 @@ struct Field {
 impl Fields {
     /// Adds a value that people see as it is, unless it is null.
     pub(crate) fn plain(&mut self, name: &'static str, value: Value) {
-        let text = (!value.is_null()).then(|| value.as_str().map_or(value.to_string(), String::from));
+        let text =
+            (!value.is_null()).then(|| value.as_str().map_or(value.to_string(), String::from));
         self.0.push(Field { name, value, text });
     }
 
@@ -32,14 +33,30 @@ impl Fields {
         show: impl Fn(f64) -> String,
     ) {
         let value = value.into();
-        self.0.push(Field { name, value: json!(value), text: value.map(show) });
+        self.0.push(Field {
+            name,
+            value: json!(value),
+            text: value.map(show),
+        });
     }
 
     /// Adds a matrix that people see row by row, with this many decimals and a unit.
-    pub(crate) fn matrix(&mut self, name: &'static str, rows: [[f64; 3]; 3], decimals: usize, unit: &str) {
+    pub(crate) fn matrix(
+        &mut self,
+        name: &'static str,
+        rows: [[f64; 3]; 3],
+        decimals: usize,
+        unit: &str,
+    ) {
         let cells = rows.map(|row| row.map(|entry| fixed(entry, decimals)));
-        let width = cells.as_flattened().iter().map(String::len).max().unwrap_or(0);
-        let [first, second, third] = cells.map(|row| row.map(|cell| format!("{cell:>width$}")).join("  "));
+        let width = cells
+            .as_flattened()
+            .iter()
+            .map(String::len)
+            .max()
+            .unwrap_or(0);
+        let [first, second, third] =
+            cells.map(|row| row.map(|cell| format!("{cell:>width$}")).join("  "));
         self.0.push(Field {
             name,
             value: json!(rows),
@@ -49,8 +66,9 @@ impl Fields {
 
     /// Adds pairs of a position and an energy, which people see line by line.
     pub(crate) fn points(&mut self, name: &'static str, points: &[[f64; 2]], unit: &str) {
-        let lines =
-            points.iter().map(|&[position, energy]| format!("{position:.3}  {:>8} {unit}", fixed(energy, 5)));
+        let lines = points
+            .iter()
+            .map(|&[position, energy]| format!("{position:.3}  {:>8} {unit}", fixed(energy, 5)));
         self.0.push(Field {
             name,
             value: json!(points),
@@ -60,13 +78,21 @@ impl Fields {
 
     /// Adds texts, which people see line by line.
     pub(crate) fn lines(&mut self, name: &'static str, lines: &[String]) {
-        self.0.push(Field { name, value: json!(lines), text: (!lines.is_empty()).then(|| lines.join("\n")) });
+        self.0.push(Field {
+            name,
+            value: json!(lines),
+            text: (!lines.is_empty()).then(|| lines.join("\n")),
+        });
     }
 
     /// Adds a method's name and its sizes. A size that it lacks is null.
     pub(crate) fn method(&mut self, name: &str, parameters: &Parameters) {
         self.plain("method", json!(name));
-        for (name, size) in [("ra", parameters.ra), ("k", parameters.k), ("n", parameters.n)] {
+        for (name, size) in [
+            ("ra", parameters.ra),
+            ("k", parameters.k),
+            ("n", parameters.n),
+        ] {
             self.plain(name, json!((size > 0).then_some(size)));
         }
     }
@@ -79,27 +105,47 @@ impl Fields {
 
     /// Adds the time since the program started.
     pub(crate) fn with_seconds(mut self, started: Instant) -> Self {
-        self.number("seconds", started.elapsed().as_secs_f64(), |seconds| fixed(seconds, 3));
+        self.number("seconds", started.elapsed().as_secs_f64(), |seconds| {
+            fixed(seconds, 3)
+        });
         self
     }
 
     /// Adds the warnings. People have seen them on standard error.
     pub(crate) fn warnings(&mut self, warnings: &[String]) {
-        self.0.push(Field { name: "warnings", value: json!(warnings), text: None });
+        self.0.push(Field {
+            name: "warnings",
+            value: json!(warnings),
+            text: None,
+        });
     }
 
     /// One JSON object.
     pub(crate) fn to_json(&self) -> String {
-        let members = self.0.iter().map(|Field { name, value, .. }| format!(",\"{name}\":{value}"));
-        format!("{{\"format\":{}{}}}\n", crate::FORMAT, members.collect::<String>())
+        let members = self
+            .0
+            .iter()
+            .map(|Field { name, value, .. }| format!(",\"{name}\":{value}"));
+        format!(
+            "{{\"format\":{}{}}}\n",
+            crate::FORMAT,
+            members.collect::<String>()
+        )
     }
 
     /// A line for each field.
     pub(crate) fn to_text(&self) -> String {
-        let shown = || self.0.iter().filter_map(|field| Some((field.name, field.text.as_ref()?)));
+        let shown = || {
+            self.0
+                .iter()
+                .filter_map(|field| Some((field.name, field.text.as_ref()?)))
+        };
         let width = shown().map(|(name, _)| name.len()).max().unwrap_or(0);
         let line = |(name, text): (&str, &String)| {
-            format!("{name:width$}  {}\n", text.replace('\n', &format!("\n{:width$}  ", "")))
+            format!(
+                "{name:width$}  {}\n",
+                text.replace('\n', &format!("\n{:width$}  ", ""))
+            )
         };
         shown().map(line).collect()
     }
@@ -108,7 +154,11 @@ impl Fields {
 /// A number with this many decimals, and no sign if that makes it zero.
 pub(crate) fn fixed(value: f64, decimals: usize) -> String {
     let text = format!("{:.decimals$}", Readable(value));
-    if text.contains(|c| ('1'..='9').contains(&c)) { text } else { text.replace('-', "") }
+    if text.contains(|c| ('1'..='9').contains(&c)) {
+        text
+    } else {
+        text.replace('-', "")
+    }
 }
 
 /// Writes numbers with this many decimals and a unit.
@@ -118,8 +168,15 @@ pub(crate) fn in_unit(decimals: usize, unit: &'static str) -> impl Fn(f64) -> St
 
 /// A value to the second digit of its error, with that error and the unit. No energy is known beyond 1e-7.
 pub(crate) fn with_error(value: f64, error: Option<f64>, unit: &str) -> String {
-    let Some(error) = error else { return format!("{} {unit}", fixed(value, 6)) };
+    let Some(error) = error else {
+        return format!("{} {unit}", fixed(value, 6));
+    };
     let decimals = (1.0 - error.log10().floor()).clamp(1.0, 7.0) as usize;
-    let rounded_up = (error * 10_f64.powi(decimals as i32)).ceil().max(1.0) / 10_f64.powi(decimals as i32);
-    format!("{} ± {} {unit}", fixed(value, decimals), fixed(rounded_up, decimals))
+    let rounded_up =
+        (error * 10_f64.powi(decimals as i32)).ceil().max(1.0) / 10_f64.powi(decimals as i32);
+    format!(
+        "{} ± {} {unit}",
+        fixed(value, decimals),
+        fixed(rounded_up, decimals)
+    )
 }

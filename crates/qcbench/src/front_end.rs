@@ -20,7 +20,11 @@ fn printed(fields: &Fields) -> Printed {
 }
 
 /// A case from sections, which replace those of the file if there is one.
-pub fn case(file: Option<&Path>, sections: &toml::Table, catalogue: &Catalogue) -> Result<Case, Error> {
+pub fn case(
+    file: Option<&Path>,
+    sections: &toml::Table,
+    catalogue: &Catalogue,
+) -> Result<Case, Error> {
     qcbench_experiments::Case::from_sections(file, sections, catalogue).map(Case)
 }
 
@@ -50,7 +54,10 @@ pub fn solve(
     let relaxed = Relaxed(case.0.solve(tolerance, &mut listener)?);
     relaxed.require_valid()?;
     let failure = relaxed.0.stopped_by.as_ref().map(ToString::to_string);
-    Ok(((printed(&relaxed.fields().with_seconds(started)), failure), relaxed))
+    Ok((
+        (printed(&relaxed.fields().with_seconds(started)), failure),
+        relaxed,
+    ))
 }
 
 /// The same for `qcbench barrier`, where it may also be a path that has not converged.
@@ -62,14 +69,27 @@ pub fn barrier(
     let started = Instant::now();
     let found = Barrier::of(case.0.barrier(energy_tolerance, &mut listener)?);
     let stopped_by = found.first.0.stopped_by.as_ref().map(ToString::to_string);
-    let failure = found.first.breakdown().map(ToString::to_string).or(stopped_by);
-    Ok(((printed(&found.fields().with_seconds(started)), failure), found))
+    let failure = found
+        .first
+        .breakdown()
+        .map(ToString::to_string)
+        .or(stopped_by);
+    Ok((
+        (printed(&found.fields().with_seconds(started)), failure),
+        found,
+    ))
 }
 
 /// A supercell's relaxed periodic cell, or `None` for another method.
 pub fn relaxed_cell(Relaxed(solved): &Relaxed) -> Result<Option<RelaxedCell>, Error> {
-    let Some(crystal) = solved.model.crystal() else { return Ok(None) };
-    Ok(crystal.relaxed_cell(solved.method.as_ref(), &solved.parameters, &solved.solution.displacement)?)
+    let Some(crystal) = solved.model.crystal() else {
+        return Ok(None);
+    };
+    Ok(crystal.relaxed_cell(
+        solved.method.as_ref(),
+        &solved.parameters,
+        &solved.solution.displacement,
+    )?)
 }
 
 /// The figure of a barrier's path as SVG, and its trajectory as extended XYZ.
@@ -79,7 +99,11 @@ pub fn path(found: &Barrier) -> Result<(String, String), Error> {
 
 /// Writes one of those two, as the file's name asks.
 pub fn export_path(file: &Path, figure: &str, trajectory: &str) -> Result<(), Error> {
-    let text = if Barrier::is_picture(file)? { figure } else { trajectory };
+    let text = if Barrier::is_picture(file)? {
+        figure
+    } else {
+        trajectory
+    };
     Ok(qcbench_records::write_atomically(file, text.as_bytes())?)
 }
 
@@ -97,13 +121,20 @@ pub fn stability(
     let started = Instant::now();
     if !case.0.is_glide() {
         return Ok((
-            printed(&case.stability_fields(stress_tolerance, listener)?.with_seconds(started)),
+            printed(
+                &case
+                    .stability_fields(stress_tolerance, listener)?
+                    .with_seconds(started),
+            ),
             None,
         ));
     }
     let glided = case.0.critical_stress(stress_tolerance, &mut listener)?;
     let failure = glided.stopped_by.as_ref().map(ToString::to_string);
-    Ok((printed(&CriticalStress::of(glided).fields().with_seconds(started)), failure))
+    Ok((
+        printed(&CriticalStress::of(glided).fields().with_seconds(started)),
+        failure,
+    ))
 }
 
 /// The picture of a solution, as SVG.

@@ -49,20 +49,22 @@ use std::path::Path;
 
 pub use built_in::{built_in_names, built_in_studies};
 pub use case::{
-    Atoms, Barrier, Case, CaseBuilder, CriticalStrain, CriticalStress, ExportFormat, Lattice, Material,
-    Properties, Relaxed, Spectrum,
+    Atoms, Barrier, Case, CaseBuilder, CriticalStrain, CriticalStress, ExportFormat, Lattice,
+    Material, Properties, Relaxed, Spectrum,
 };
 pub use check::{Check, accept, check};
-pub use qcbench_experiments::{Catalogue, Contribution, Error, Event, Outcome, Run, Shard, Study, Tolerance};
+pub use qcbench_experiments::{
+    Catalogue, Contribution, Error, Event, Outcome, Run, Shard, Study, Tolerance,
+};
 pub use qcbench_lattice::{Defect, DefectError, Shells, Site};
 pub use qcbench_mesh_coarsening::{Grading, Order};
 pub use qcbench_methods::{
-    Blend, Breakdown, Equations, InputError, MeshKind, Method, Parameters, PowerLaw, Preset, Problem,
-    Regions, Scaling, Solution, SolveError, Space, solve,
+    Blend, Breakdown, Equations, InputError, MeshKind, Method, Parameters, PowerLaw, Preset,
+    Problem, Regions, Scaling, Solution, SolveError, Space, solve,
 };
 pub use qcbench_potentials::{
-    Calculated, Calculator, CalculatorError, EmbeddedAtom, LennardJones, MetalError, Morse, PairPotential,
-    PeriodicCell, Potential, PotentialError, SitePotential,
+    Calculated, Calculator, CalculatorError, EmbeddedAtom, LennardJones, MetalError, Morse,
+    PairPotential, PeriodicCell, Potential, PotentialError, SitePotential,
 };
 pub use qcbench_records::{FORMAT, FileError};
 pub use qcbench_solvers::{LinearSolver, SolverError, SolverOptions, Work};
@@ -70,7 +72,8 @@ pub use qcbench_solvers::{LinearSolver, SolverError, SolverOptions, Work};
 /// The built-in methods.
 pub mod methods {
     pub use qcbench_methods::catalogue::{
-        Atm, BQce, BQcePlus, BQcf, Bgfc, CauchyBorn, Ecc, Flexible, Grac, Qce, Qcf, Subtractive, Supercell,
+        Atm, BQce, BQcePlus, BQcf, Bgfc, CauchyBorn, Ecc, Flexible, Grac, Qce, Qcf, Subtractive,
+        Supercell,
     };
 }
 
@@ -93,7 +96,9 @@ pub fn report(folder: impl AsRef<Path>) -> Result<String, Error> {
 /// # Errors
 /// As [`report`].
 pub fn report_studies(folder: impl AsRef<Path>, names: &[&str]) -> Result<String, Error> {
-    Ok(qcbench_report::write(folder.as_ref(), |name| names.contains(&name))?)
+    Ok(qcbench_report::write(folder.as_ref(), |name| {
+        names.contains(&name)
+    })?)
 }
 
 /// Checks, before a long run, that a folder can take these studies and their report.
@@ -104,5 +109,7 @@ pub fn report_studies(folder: impl AsRef<Path>, names: &[&str]) -> Result<String
 pub fn check_results_folder(folder: impl AsRef<Path>, studies: &[Study]) -> Result<(), Error> {
     let folder = qcbench_records::Folder(folder.as_ref());
     qcbench_report::require_replaceable(folder.0)?;
-    Ok(studies.iter().try_for_each(|study| folder.require_room_for(study.name()))?)
+    Ok(studies
+        .iter()
+        .try_for_each(|study| folder.require_room_for(study.name()))?)
 }

@@ -61,21 +61,33 @@ fn default_force_tolerance() -> f64 {
 impl Accuracy {
     /// Whether a point's error is too small to be measured against the reference.
     pub fn is_near_reference(&self, measurement: &Measurement) -> bool {
-        !self.reference.as_ref().is_some_and(|reference| reference.resolves(measurement.error))
+        !self
+            .reference
+            .as_ref()
+            .is_some_and(|reference| reference.resolves(measurement.error))
     }
 
     /// A series without the points whose errors are not their method's. Every fit is made on this.
     pub fn trusted(&self, series: &AccuracySeries) -> AccuracySeries {
         let is_flagged = |found: Measurement| found.other_minimum || self.is_near_reference(&found);
         let mut series = series.clone();
-        series.points.retain(|point| !point.measurement.is_some_and(is_flagged));
+        series
+            .points
+            .retain(|point| !point.measurement.is_some_and(is_flagged));
         series
     }
 
     /// The study with only its [`trusted`](Self::trusted) points.
     #[must_use]
     pub fn without_flagged(&self) -> Self {
-        Self { series: self.series.iter().map(|series| self.trusted(series)).collect(), ..self.clone() }
+        Self {
+            series: self
+                .series
+                .iter()
+                .map(|series| self.trusted(series))
+                .collect(),
+            ..self.clone()
+        }
     }
 }
 
@@ -85,7 +97,8 @@ impl Reference {
 
     /// Whether an error is large enough to be measured against this reference.
     pub fn resolves(&self, error: f64) -> bool {
-        error >= self.force_tolerance && (self.unchecked.is_some() || error >= Self::MARGIN * self.error)
+        error >= self.force_tolerance
+            && (self.unchecked.is_some() || error >= Self::MARGIN * self.error)
     }
 }
 
@@ -174,12 +187,16 @@ pub struct Measurement {
 impl AccuracySeries {
     /// The points that have a result.
     pub fn measured(&self) -> impl DoubleEndedIterator<Item = (Sizes, &Measurement)> + Clone {
-        self.points.iter().filter_map(|point| Some((point.sizes, point.measurement.as_ref()?)))
+        self.points
+            .iter()
+            .filter_map(|point| Some((point.sizes, point.measurement.as_ref()?)))
     }
 
     /// A quantity against DoF.
     pub fn curve(&self, quantity: impl Fn(&Measurement) -> f64) -> Vec<(f64, f64)> {
-        self.measured().map(|(_, measurement)| (measurement.dof as f64, quantity(measurement))).collect()
+        self.measured()
+            .map(|(_, measurement)| (measurement.dof as f64, quantity(measurement)))
+            .collect()
     }
 
     /// The exponent of DoF in the error, fitted to the last points.

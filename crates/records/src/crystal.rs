@@ -58,9 +58,18 @@ impl CrystalSnapshot {
     pub fn is_consistent(&self) -> bool {
         let atoms = self.rest.len();
         [self.species.len(), self.displacement.len(), self.beta.len()] == [atoms; 3]
-            && self.line.as_ref().is_none_or(|line| line.perfect.len() == atoms)
-            && self.species.iter().all(|&species| usize::from(species) < self.elements.len())
-            && self.interstitials.iter().all(|&atom| (atom as usize) < atoms)
+            && self
+                .line
+                .as_ref()
+                .is_none_or(|line| line.perfect.len() == atoms)
+            && self
+                .species
+                .iter()
+                .all(|&species| usize::from(species) < self.elements.len())
+            && self
+                .interstitials
+                .iter()
+                .all(|&atom| (atom as usize) < atoms)
     }
 }
 

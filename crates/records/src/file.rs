@@ -59,9 +59,15 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
 /// # Errors
 /// If the file cannot be written.
 pub fn write(path: &Path, content: &impl Serialize, for_people: bool) -> Result<(), FileError> {
-    let versioned = Versioned { format: FORMAT, content };
-    let text =
-        if for_people { serde_json::to_string_pretty(&versioned) } else { serde_json::to_string(&versioned) };
+    let versioned = Versioned {
+        format: FORMAT,
+        content,
+    };
+    let text = if for_people {
+        serde_json::to_string_pretty(&versioned)
+    } else {
+        serde_json::to_string(&versioned)
+    };
     let text = text.map_err(|error| FileError::Write(path.into(), error.into()))?;
     write_atomically(path, (text + "\n").as_bytes())
 }
@@ -77,7 +83,10 @@ pub fn read<T: DeserializeOwned>(path: &Path) -> Result<T, FileError> {
     let bytes = std::fs::read(path).map_err(|error| FileError::Read(path.into(), error))?;
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
     let damaged = |error: serde_json::Error| FileError::Damaged(path.into(), error.to_string());
-    match serde_json::from_slice::<Versioned<Anything>>(bytes).map_err(damaged)?.format {
+    match serde_json::from_slice::<Versioned<Anything>>(bytes)
+        .map_err(damaged)?
+        .format
+    {
         ..=FORMAT => serde_json::from_slice(bytes).map_err(damaged),
         later => Err(FileError::TooNew(path.into(), later)),
     }
@@ -120,7 +129,14 @@ impl Folder<'_> {
     ///
     /// # Errors
     /// If a file cannot be written.
-    pub fn save(self, Stored { record, timings, pictures }: &Stored) -> Result<(), FileError> {
+    pub fn save(
+        self,
+        Stored {
+            record,
+            timings,
+            pictures,
+        }: &Stored,
+    ) -> Result<(), FileError> {
         picture_files::save(|ending| self.path(&record.name, ending), pictures)?;
         write(&self.path(&record.name, "timings.json"), timings, false)?;
         write(&self.path(&record.name, "json"), record, true)
@@ -133,10 +149,21 @@ impl Folder<'_> {
     pub fn load(self, name: &str) -> Result<Stored, FileError> {
         let pictures = picture_files::load(|ending| self.path(name, ending))?;
         let timings = self.path(name, "timings.json");
-        let timings = if timings.exists() { read(&timings)? } else { Timings::default() };
+        let timings = if timings.exists() {
+            read(&timings)?
+        } else {
+            Timings::default()
+        };
         // Reports name their files after the record, so the name must be one that a file can have.
-        let record = Record { name: name.into(), ..read(&self.path(name, "json"))? };
-        Ok(Stored { record, timings, pictures })
+        let record = Record {
+            name: name.into(),
+            ..read(&self.path(name, "json"))?
+        };
+        Ok(Stored {
+            record,
+            timings,
+            pictures,
+        })
     }
 
     /// The names of its studies, in order.

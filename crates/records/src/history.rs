@@ -46,13 +46,18 @@ impl HistoryEntry {
             peak_bytes: None,
             results: Vec::new(),
         };
-        for Stored { record, timings, .. } in studies {
+        for Stored {
+            record, timings, ..
+        } in studies
+        {
             let last_points: Vec<_> = match &record.results {
                 Results::Accuracy(study) => study
                     .series
                     .iter()
                     .filter_map(|s| {
-                        s.measured().next_back().map(|(sizes, m)| (&s.label, sizes, m.error, &s.method))
+                        s.measured()
+                            .next_back()
+                            .map(|(sizes, m)| (&s.label, sizes, m.error, &s.method))
                     })
                     .collect(),
                 Results::Stability(study) => study
@@ -66,15 +71,18 @@ impl HistoryEntry {
                     })
                     .collect(),
             };
-            entry.results.extend(last_points.into_iter().filter(|point| point.2.is_finite()).map(
-                |(label, sizes, error, method)| HistoryResult {
-                    study: record.name.clone(),
-                    label: label.clone(),
-                    method: Some(method.clone()),
-                    error,
-                    seconds: timings.seconds(label, sizes),
-                },
-            ));
+            entry.results.extend(
+                last_points
+                    .into_iter()
+                    .filter(|point| point.2.is_finite())
+                    .map(|(label, sizes, error, method)| HistoryResult {
+                        study: record.name.clone(),
+                        label: label.clone(),
+                        method: Some(method.clone()),
+                        error,
+                        seconds: timings.seconds(label, sizes),
+                    }),
+            );
             entry.peak_bytes = entry.peak_bytes.max(timings.peak_bytes);
             for machine in &timings.machines {
                 if !entry.machines.contains(machine) {

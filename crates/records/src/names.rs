@@ -14,13 +14,21 @@ fn is_device(name: &str) -> bool {
 
 /// What the files of a study begin with. A device's name gets a hyphen, in which no study's name ends.
 pub fn file_stem(study: &str) -> String {
-    if is_device(study) { format!("{study}-") } else { study.into() }
+    if is_device(study) {
+        format!("{study}-")
+    } else {
+        study.into()
+    }
 }
 
 /// A study's file in a folder. One that already has the bare name of a device stays in use.
 pub fn study_file(folder: &Path, study: &str, ending: &str) -> PathBuf {
     let bare = folder.join(format!("{study}.{ending}"));
-    if bare.is_file() { bare } else { folder.join(format!("{}.{ending}", file_stem(study))) }
+    if bare.is_file() {
+        bare
+    } else {
+        folder.join(format!("{}.{ending}", file_stem(study)))
+    }
 }
 
 /// The studies that have a file with this ending in a folder, in order.
@@ -28,11 +36,18 @@ pub fn studies_in(folder: &Path, ending: &str) -> Vec<String> {
     let study = |file: std::fs::DirEntry| {
         let name = file.file_name();
         let stem = name.to_str()?.strip_suffix(ending)?.strip_suffix('.')?;
-        let study = stem.strip_suffix('-').filter(|bare| is_device(bare)).unwrap_or(stem);
+        let study = stem
+            .strip_suffix('-')
+            .filter(|bare| is_device(bare))
+            .unwrap_or(stem);
         (!study.contains('.')).then(|| study.to_owned())
     };
-    let mut studies: Vec<String> =
-        std::fs::read_dir(folder).into_iter().flatten().flatten().filter_map(study).collect();
+    let mut studies: Vec<String> = std::fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter_map(study)
+        .collect();
     studies.sort();
     studies.dedup();
     studies
@@ -51,9 +66,10 @@ pub fn share_files(one: &str, other: &str) -> bool {
 pub fn require_distinct(folder: &Path, study: &str, ending: &str) -> Result<(), FileError> {
     let known = studies_in(folder, ending);
     match known.iter().find(|other| share_files(study, other)) {
-        Some(other) if !known.iter().any(|other| other == study) => {
-            Err(FileError::Clash(study_file(folder, other, ending), study.into()))
-        }
+        Some(other) if !known.iter().any(|other| other == study) => Err(FileError::Clash(
+            study_file(folder, other, ending),
+            study.into(),
+        )),
         _ => Ok(()),
     }
 }
@@ -65,7 +81,12 @@ mod tests {
     #[test]
     fn only_the_names_of_devices_change() {
         let stems = ["aux", "NUL", "Com1", "lpt²", "com", "com12", "auxetic"].map(file_stem);
-        assert_eq!(stems, ["aux-", "NUL-", "Com1-", "lpt²-", "com", "com12", "auxetic"]);
-        assert!(share_files("ΟΔΟΣ", "οδοσ") && share_files("Void", "vOID") && !share_files("a", "b"));
+        assert_eq!(
+            stems,
+            ["aux-", "NUL-", "Com1-", "lpt²-", "com", "com12", "auxetic"]
+        );
+        assert!(
+            share_files("ΟΔΟΣ", "οδοσ") && share_files("Void", "vOID") && !share_files("a", "b")
+        );
     }
 }

@@ -20,7 +20,11 @@ struct Part<P> {
 
 /// The ending of the file with this number, from 1.
 fn ending(number: usize) -> String {
-    if number == 1 { "pictures.json".into() } else { format!("pictures-{number}.json") }
+    if number == 1 {
+        "pictures.json".into()
+    } else {
+        format!("pictures-{number}.json")
+    }
 }
 
 pub(crate) fn save(path: impl Fn(&str) -> PathBuf, all: &Pictures) -> Result<(), FileError> {
@@ -28,29 +32,53 @@ pub(crate) fn save(path: impl Fn(&str) -> PathBuf, all: &Pictures) -> Result<(),
     for picture in &all.pictures {
         let size = serde_json::to_vec(picture).map_or(0, |json| json.len());
         if bytes + size > MOST_BYTES && !last.is_empty() {
-            parts.push(Part { pictures: std::mem::take(&mut last), continued: true, core: None });
+            parts.push(Part {
+                pictures: std::mem::take(&mut last),
+                continued: true,
+                core: None,
+            });
             bytes = 0;
         }
         last.push(picture);
         bytes += size;
     }
-    parts.push(Part { pictures: last, continued: false, core: all.core.clone() });
-    (1..).zip(&parts).try_for_each(|(number, part)| write(&path(&ending(number)), part, false))?;
+    parts.push(Part {
+        pictures: last,
+        continued: false,
+        core: all.core.clone(),
+    });
+    (1..)
+        .zip(&parts)
+        .try_for_each(|(number, part)| write(&path(&ending(number)), part, false))?;
     let left_over = (parts.len() + 1..).map(|number| path(&ending(number)));
     left_over
         .take_while(|path| path.is_file())
-        .try_for_each(|path| std::fs::remove_file(&path).map_err(|error| FileError::Write(path, error)))
+        .try_for_each(|path| {
+            std::fs::remove_file(&path).map_err(|error| FileError::Write(path, error))
+        })
 }
 
 /// The pictures in the files that have not been deleted.
 pub(crate) fn load(path: impl Fn(&str) -> PathBuf) -> Result<Pictures, FileError> {
     let (mut pictures, mut core) = (Vec::new(), None);
-    for path in (1..).map(|number| path(&ending(number))).take_while(|path| path.exists()) {
+    for path in (1..)
+        .map(|number| path(&ending(number)))
+        .take_while(|path| path.exists())
+    {
         let part: Part<Picture> = read(&path)?;
-        if !part.pictures.iter().all(|picture| picture.snapshot.is_consistent())
-            || part.core.as_ref().is_some_and(|core| !core.snapshot.is_consistent())
+        if !part
+            .pictures
+            .iter()
+            .all(|picture| picture.snapshot.is_consistent())
+            || part
+                .core
+                .as_ref()
+                .is_some_and(|core| !core.snapshot.is_consistent())
         {
-            return Err(FileError::Damaged(path, "a mesh refers to nodes that it lacks".into()));
+            return Err(FileError::Damaged(
+                path,
+                "a mesh refers to nodes that it lacks".into(),
+            ));
         }
         pictures.extend(part.pictures);
         core = part.core;
@@ -77,7 +105,10 @@ mod tests {
             subject: Subject::Error(vec![0.125; 35_000]),
         };
         for (count, files) in [(5, 3), (2, 1), (0, 1)] {
-            let pictures = Pictures { pictures: (0..count).map(picture).collect(), core: None };
+            let pictures = Pictures {
+                pictures: (0..count).map(picture).collect(),
+                core: None,
+            };
             save(path, &pictures).unwrap();
             assert!(load(path).unwrap() == pictures);
             assert_eq!(folder.path().read_dir().unwrap().count(), files);

@@ -57,20 +57,35 @@ pub struct Work {
 
 impl std::fmt::Display for Sizes {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let sizes = [("ra", self.ra), ("k", self.k), ("n", self.n)].into_iter().filter(|size| size.1 > 0);
-        formatter
-            .write_str(&sizes.map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", "))
+        let sizes = [("ra", self.ra), ("k", self.k), ("n", self.n)]
+            .into_iter()
+            .filter(|size| size.1 > 0);
+        formatter.write_str(
+            &sizes
+                .map(|(name, value)| format!("{name} = {value}"))
+                .collect::<Vec<_>>()
+                .join(", "),
+        )
     }
 }
 
 impl Record {
     /// The warnings of the reference and of the points. Each is listed once, with those that it concerns.
     pub fn warnings_of_points(&self) -> Vec<String> {
-        let Results::Accuracy(study) = &self.results else { return Vec::new() };
-        let of_reference =
-            study.reference.iter().map(|reference| ("the reference".into(), &reference.warnings));
+        let Results::Accuracy(study) = &self.results else {
+            return Vec::new();
+        };
+        let of_reference = study
+            .reference
+            .iter()
+            .map(|reference| ("the reference".into(), &reference.warnings));
         let of_points = study.series.iter().flat_map(|series| {
-            series.points.iter().map(|point| (format!("{}, {}", series.label, point.sizes), &point.warnings))
+            series.points.iter().map(|point| {
+                (
+                    format!("{}, {}", series.label, point.sizes),
+                    &point.warnings,
+                )
+            })
         });
         let mut concerned: Vec<(&String, Vec<String>)> = Vec::new();
         for (name, warnings) in of_reference.chain(of_points) {
@@ -81,7 +96,10 @@ impl Record {
                 }
             }
         }
-        concerned.iter().map(|(warning, names)| format!("{}: {warning}", names.join("; "))).collect()
+        concerned
+            .iter()
+            .map(|(warning, names)| format!("{}: {warning}", names.join("; ")))
+            .collect()
     }
 
     /// Each point that has no result, with the reason.
@@ -92,16 +110,29 @@ impl Record {
         match &self.results {
             Results::Accuracy(study) => {
                 let series = study.series.iter();
-                let unchecked = study.reference.iter().flat_map(|reference| &reference.unchecked);
+                let unchecked = study
+                    .reference
+                    .iter()
+                    .flat_map(|reference| &reference.unchecked);
                 series
-                    .flat_map(|s| s.points.iter().filter_map(|p| describe(&s.label, p.sizes, &p.failure)))
-                    .chain(unchecked.map(|why| format!("the reference is unchecked, because {why}")))
+                    .flat_map(|s| {
+                        s.points
+                            .iter()
+                            .filter_map(|p| describe(&s.label, p.sizes, &p.failure))
+                    })
+                    .chain(
+                        unchecked.map(|why| format!("the reference is unchecked, because {why}")),
+                    )
                     .collect()
             }
             Results::Stability(study) => {
                 let series = study.series.iter();
                 series
-                    .flat_map(|s| s.points.iter().filter_map(|p| describe(&s.label, p.sizes, &p.failure)))
+                    .flat_map(|s| {
+                        s.points
+                            .iter()
+                            .filter_map(|p| describe(&s.label, p.sizes, &p.failure))
+                    })
                     .collect()
             }
         }

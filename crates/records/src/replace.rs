@@ -10,7 +10,9 @@ const MOST_LINKS: usize = 40;
 pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
     let old = std::fs::metadata(path).ok();
     match final_name(path)? {
-        Some(name) if old.as_ref().is_none_or(Metadata::is_file) => by_renaming(&name, old.as_ref(), bytes),
+        Some(name) if old.as_ref().is_none_or(Metadata::is_file) => {
+            by_renaming(&name, old.as_ref(), bytes)
+        }
         _ => File::options().append(true).open(path)?.write_all(bytes),
     }
 }
@@ -21,7 +23,10 @@ fn final_name(path: &Path) -> Result<Option<PathBuf>> {
     let mut name = path.to_owned();
     for _ in 0..=MOST_LINKS {
         let folder = folder_of(&name);
-        if folder.canonicalize().is_ok_and(|real| real.starts_with("/proc") || real == Path::new("/dev/fd")) {
+        if folder
+            .canonicalize()
+            .is_ok_and(|real| real.starts_with("/proc") || real == Path::new("/dev/fd"))
+        {
             return Ok(None);
         }
         match std::fs::read_link(&name) {
@@ -33,15 +38,18 @@ fn final_name(path: &Path) -> Result<Option<PathBuf>> {
 }
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 fn by_renaming(path: &Path, old: Option<&Metadata>, bytes: &[u8]) -> Result<()> {
     let folder = folder_of(path);
     std::fs::create_dir_all(folder)?;
     // A plain file, unlike a default temporary one, gets the permissions of the user's umask.
-    let mut file =
-        tempfile::Builder::new().prefix(".partial-").make_in(folder, |path| File::create_new(path))?;
+    let mut file = tempfile::Builder::new()
+        .prefix(".partial-")
+        .make_in(folder, |path| File::create_new(path))?;
     if let Some(old) = old {
         inherit_access(file.as_file(), old);
     }
@@ -55,8 +63,8 @@ fn inherit_access(file: &File, old: &Metadata) {
     #[cfg(unix)]
     {
         use std::os::unix::fs::{MetadataExt, fchown};
-        let _ =
-            fchown(file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(file, None, Some(old.gid())));
+        let _ = fchown(file, Some(old.uid()), Some(old.gid()))
+            .or_else(|_| fchown(file, None, Some(old.gid())));
     }
     let _ = file.set_permissions(old.permissions());
 }

@@ -28,7 +28,9 @@ impl Snapshot {
     pub fn position(&self, node: usize) -> [f64; 2] {
         let [x, y] = self.reference_position(node);
         [0, 1].map(|axis| {
-            self.deformation[axis][0] * x + self.deformation[axis][1] * y + self.displacement[node][axis]
+            self.deformation[axis][0] * x
+                + self.deformation[axis][1] * y
+                + self.displacement[node][axis]
         })
     }
 
@@ -37,7 +39,11 @@ impl Snapshot {
         let nodes = self.sites.len();
         self.displacement.len() == nodes
             && self.beta.len() == nodes
-            && self.triangles.iter().flatten().all(|&node| (node as usize) < nodes)
+            && self
+                .triangles
+                .iter()
+                .flatten()
+                .all(|&node| (node as usize) < nodes)
     }
 }
 

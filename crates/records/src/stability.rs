@@ -126,7 +126,10 @@ impl Ray {
     /// (s, r) at a distance along the ray.
     pub fn at(&self, distance: f64) -> (f64, f64) {
         let (sin, cos) = self.degrees.to_radians().sin_cos();
-        (self.centre[0] + distance * cos, self.centre[1] + distance * sin)
+        (
+            self.centre[0] + distance * cos,
+            self.centre[1] + distance * sin,
+        )
     }
 }
 
@@ -154,10 +157,18 @@ impl Stability {
     pub fn error(&self, point: &StabilityPoint) -> Option<f64> {
         let (own, atomistic) = (point.verdict?.strain()?, point.atomistic?.strain()?);
         // Two stresses in one bracket are equal only as far as the search can tell.
-        let least = if self.is_glide() { 0.5 * Self::STRESS_RESOLUTION * atomistic } else { 0.0 };
+        let least = if self.is_glide() {
+            0.5 * Self::STRESS_RESOLUTION * atomistic
+        } else {
+            0.0
+        };
         let difference = (atomistic - own).abs();
         // Unlike `max`, this keeps a NaN.
-        let error = if difference < least { least } else { difference };
+        let error = if difference < least {
+            least
+        } else {
+            difference
+        };
         Some(error / if self.relative { atomistic } else { 1.0 })
     }
 

@@ -44,14 +44,23 @@ pub(crate) fn duration(seconds: f64) -> String {
 
 /// A size, where zero means that the method has none.
 pub(crate) fn size(value: u32) -> String {
-    if value == 0 { NONE.into() } else { grouped(value.into()) }
+    if value == 0 {
+        NONE.into()
+    } else {
+        grouped(value.into())
+    }
 }
 
 /// y at x, interpolated in log–log axes between the first two neighbouring points that enclose x.
 pub(crate) fn interpolate(points: &[(f64, f64)], x: f64) -> Option<f64> {
-    let exact = points.iter().find(|point| point.0 == x).map(|point| point.1);
+    let exact = points
+        .iter()
+        .find(|point| point.0 == x)
+        .map(|point| point.1);
     exact.or_else(|| {
-        let pair = points.windows(2).find(|pair| (pair[0].0 - x) * (pair[1].0 - x) < 0.0)?;
+        let pair = points
+            .windows(2)
+            .find(|pair| (pair[0].0 - x) * (pair[1].0 - x) < 0.0)?;
         let fraction = (x / pair[0].0).ln() / (pair[1].0 / pair[0].0).ln();
         Some(pair[0].1 * (pair[1].1 / pair[0].1).powf(fraction)).filter(|y| y.is_finite())
     })
@@ -61,7 +70,10 @@ pub(crate) fn interpolate(points: &[(f64, f64)], x: f64) -> Option<f64> {
 pub(crate) fn cost_of(points: &[(f64, f64)], wanted: f64) -> Option<f64> {
     match points.first()? {
         &(cost, error) if error <= wanted => Some(cost),
-        _ => interpolate(&Vec::from_iter(points.iter().map(|&(cost, error)| (error, cost))), wanted),
+        _ => interpolate(
+            &Vec::from_iter(points.iter().map(|&(cost, error)| (error, cost))),
+            wanted,
+        ),
     }
 }
 
@@ -73,7 +85,10 @@ mod tests {
     fn interpolation_follows_power_laws_and_never_extrapolates() {
         let points = [(100.0, 1.0), (1.0, 10.0)];
         assert!((interpolate(&points, 10.0).unwrap() - 10_f64.sqrt()).abs() < 1e-14);
-        assert_eq!([interpolate(&points, 1.0), interpolate(&points, 0.5)], [Some(10.0), None]);
+        assert_eq!(
+            [interpolate(&points, 1.0), interpolate(&points, 0.5)],
+            [Some(10.0), None]
+        );
         assert_eq!(grouped(1_020_003), "1,020,003");
     }
 }

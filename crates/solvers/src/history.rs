@@ -30,7 +30,11 @@ impl<const U: usize> History<U> {
         let curvature = dot(&step, &change);
         if curvature > 0.0 {
             self.0.truncate(MEMORY - 1);
-            self.0.push_front(Secant { step, change, curvature });
+            self.0.push_front(Secant {
+                step,
+                change,
+                curvature,
+            });
         }
         curvature > 0.0
     }

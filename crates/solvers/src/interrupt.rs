@@ -41,6 +41,10 @@ impl Interrupt {
     /// # Errors
     /// If it has been raised.
     pub fn check(&self) -> Result<(), SolverError> {
-        if self.0.load(Relaxed) { Err(SolverError::Interrupted) } else { Ok(()) }
+        if self.0.load(Relaxed) {
+            Err(SolverError::Interrupted)
+        } else {
+            Ok(())
+        }
     }
 }

@@ -38,14 +38,18 @@ pub fn conjugate_gradients<const U: usize>(
     reduction: f64,
     limit: usize,
 ) -> (Outcome<U>, usize) {
-    let Some((mut residual, target)) = start(rhs, x, reduction) else { return (Outcome::Converged, 0) };
+    let Some((mut residual, target)) = start(rhs, x, reduction) else {
+        return (Outcome::Converged, 0);
+    };
     let (mut direction, mut image) = (vector::zeros(rhs.len()), vector::zeros(rhs.len()));
     let mut previous = f64::INFINITY;
     for iteration in 1..=limit {
         preconditioner.solve(&residual, &mut image);
         let energy = dot(&residual, &image);
         let carry = energy / previous;
-        vector::update(&mut direction, &image, |direction, image| *direction = image + carry * *direction);
+        vector::update(&mut direction, &image, |direction, image| {
+            *direction = image + carry * *direction
+        });
         apply(&direction, &mut image);
         let curvature = dot(&direction, &image);
         if curvature.is_nan() || Interrupt::current().check().is_err() {
@@ -75,14 +79,18 @@ pub fn gmres<const U: usize>(
     reduction: f64,
     limit: usize,
 ) -> (Outcome<U>, usize) {
-    let Some((mut residual, target)) = start(rhs, x, reduction) else { return (Outcome::Converged, 0) };
+    let Some((mut residual, target)) = start(rhs, x, reduction) else {
+        return (Outcome::Converged, 0);
+    };
     let mut iterations = 0;
     let goes_on = || Interrupt::current().check().is_ok();
     loop {
         let size = norm(&residual);
         vector::scale(&mut residual, 1.0 / size);
-        let (mut basis, mut searches, mut fit) = (vec![residual], Vec::new(), LeastSquares::new(size));
-        while searches.len() < RESTART && iterations < limit && fit.residual() > target && goes_on() {
+        let (mut basis, mut searches, mut fit) =
+            (vec![residual], Vec::new(), LeastSquares::new(size));
+        while searches.len() < RESTART && iterations < limit && fit.residual() > target && goes_on()
+        {
             let (mut search, mut image) = (vector::zeros(rhs.len()), vector::zeros(rhs.len()));
             preconditioner.solve(&basis[searches.len()], &mut search);
             apply(&search, &mut image);
@@ -98,7 +106,10 @@ pub fn gmres<const U: usize>(
             searches.push(search);
             iterations += 1;
         }
-        fit.solve().iter().zip(&searches).for_each(|(&weight, search)| add_scaled(x, weight, search));
+        fit.solve()
+            .iter()
+            .zip(&searches)
+            .for_each(|(&weight, search)| add_scaled(x, weight, search));
         if fit.residual() <= target {
             return (Outcome::Converged, iterations);
         } else if iterations >= limit || fit.residual().is_nan() || !goes_on() {
@@ -106,7 +117,9 @@ pub fn gmres<const U: usize>(
         }
         residual = basis.swap_remove(0);
         apply(x, &mut residual);
-        vector::update(&mut residual, rhs, |residual, rhs| *residual = rhs - *residual);
+        vector::update(&mut residual, rhs, |residual, rhs| {
+            *residual = rhs - *residual
+        });
     }
 }
 
@@ -119,7 +132,11 @@ struct LeastSquares {
 
 impl LeastSquares {
     fn new(size: f64) -> Self {
-        Self { columns: Vec::new(), rotations: Vec::new(), rhs: vec![size] }
+        Self {
+            columns: Vec::new(),
+            rotations: Vec::new(),
+            rhs: vec![size],
+        }
     }
 
     fn residual(&self) -> f64 {
@@ -130,7 +147,10 @@ impl LeastSquares {
         let rotate = |v: &mut [f64], k: usize, (cos, sin): (f64, f64)| {
             (v[k], v[k + 1]) = (cos * v[k] + sin * v[k + 1], cos * v[k + 1] - sin * v[k]);
         };
-        self.rotations.iter().enumerate().for_each(|(k, &rotation)| rotate(&mut column, k, rotation));
+        self.rotations
+            .iter()
+            .enumerate()
+            .for_each(|(k, &rotation)| rotate(&mut column, k, rotation));
         let k = self.columns.len();
         let radius = column[k].hypot(column[k + 1]);
         let rotation = (column[k] / radius, column[k + 1] / radius);
@@ -146,7 +166,10 @@ impl LeastSquares {
         for (k, column) in self.columns.iter().enumerate().rev() {
             weights[k] /= column[k];
             let weight = weights[k];
-            weights[..k].iter_mut().zip(column).for_each(|(earlier, entry)| *earlier -= weight * entry);
+            weights[..k]
+                .iter_mut()
+                .zip(column)
+                .for_each(|(earlier, entry)| *earlier -= weight * entry);
         }
         weights
     }

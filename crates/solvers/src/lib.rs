@@ -27,7 +27,9 @@ pub use interrupt::Interrupt;
 pub use krylov::{Outcome, conjugate_gradients, gmres};
 pub use matrix::{BlockMatrix, MatrixRows};
 pub use multigrid::Multigrid;
-pub use newton::{Climb, Loaded, Newton, Saddle, SolverError, SolverOptions, Work, newton_progress};
+pub use newton::{
+    Climb, Loaded, Newton, Saddle, SolverError, SolverOptions, Work, newton_progress,
+};
 pub use pages::prepare_heap;
 pub use partition::chunk_length;
 pub use path::{Band, Image, Profile, Ruler};

@@ -37,7 +37,8 @@ impl<const U: usize> MatrixRows<'_, U> {
         if columns.get(usize::from(*hint)) != Some(&(column as usize)) {
             *hint = columns.binary_search(&(column as usize)).ok()? as u16;
         }
-        self.blocks.get_mut(start - self.offsets[0] + usize::from(*hint))
+        self.blocks
+            .get_mut(start - self.offsets[0] + usize::from(*hint))
     }
 }
 
@@ -49,7 +50,8 @@ impl<const U: usize> BlockMatrix<U> {
     pub fn with_pattern(rows: usize, columns: impl Fn(u32, &mut Vec<u32>) + Sync) -> Self {
         let length = chunk_length(rows);
         let list_chunk = |first: usize| {
-            let (mut counts, mut all, mut row) = (Vec::with_capacity(length), Vec::new(), Vec::new());
+            let (mut counts, mut all, mut row) =
+                (Vec::with_capacity(length), Vec::new(), Vec::new());
             for index in first..rows.min(first + length) {
                 row.clear();
                 columns(index as u32, &mut row);
@@ -63,19 +65,28 @@ impl<const U: usize> BlockMatrix<U> {
             }
             (counts, all)
         };
-        let chunks: Vec<(Vec<usize>, Vec<u32>)> = parallel::map((0..rows).step_by(length), list_chunk);
+        let chunks: Vec<(Vec<usize>, Vec<u32>)> =
+            parallel::map((0..rows).step_by(length), list_chunk);
 
         let mut offsets = Vec::with_capacity(rows + 1);
         offsets.push(0);
-        offsets.extend(chunks.iter().flat_map(|(counts, _)| counts).scan(0, |total, count| {
-            *total += count;
-            Some(*total)
-        }));
+        offsets.extend(
+            chunks
+                .iter()
+                .flat_map(|(counts, _)| counts)
+                .scan(0, |total, count| {
+                    *total += count;
+                    Some(*total)
+                }),
+        );
         let mut indices = vec![0; offsets[rows]];
         crate::pages::advise(&indices);
         let pieces = split(&mut indices, chunks.iter().map(|(_, all)| all.len()));
         parallel::for_each(pieces.into_iter().zip(chunks), |(piece, (_, all))| {
-            piece.iter_mut().zip(all).for_each(|(index, column)| *index = column as usize);
+            piece
+                .iter_mut()
+                .zip(all)
+                .for_each(|(index, column)| *index = column as usize);
         });
         let count = indices.len();
         let (pattern, blocks) = parallel::join(
@@ -86,7 +97,8 @@ impl<const U: usize> BlockMatrix<U> {
             || vector::from_fn(count, |_| Block::zeros()),
         );
         Self(
-            CsrMatrix::try_from_pattern_and_values(pattern, blocks).expect("each position has a block"),
+            CsrMatrix::try_from_pattern_and_values(pattern, blocks)
+                .expect("each position has a block"),
             Runs::default(),
         )
     }
@@ -109,20 +121,23 @@ impl<const U: usize> BlockMatrix<U> {
         }
         let entries = |row: usize| {
             let (columns, blocks) = self.row(row);
-            columns
-                .iter()
-                .copied()
-                .zip(blocks)
-                .chain(self.1.within(row..row + 1).flat_map(move |run| self.1.row(run, row)))
+            columns.iter().copied().zip(blocks).chain(
+                self.1
+                    .within(row..row + 1)
+                    .flat_map(move |run| self.1.row(run, row)),
+            )
         };
         let mut whole = Self::with_pattern(self.rows(), |row, columns| {
             columns.extend(entries(row as usize).map(|entry| entry.0 as u32))
         });
         whole.assemble(|rows| {
-            for (row, (column, block)) in
-                rows.range().flat_map(|row| entries(row).map(move |entry| (row, entry)))
+            for (row, (column, block)) in rows
+                .range()
+                .flat_map(|row| entries(row).map(move |entry| (row, entry)))
             {
-                rows.block(row as u32, column as u32, &mut 0).into_iter().for_each(|entry| *entry = *block);
+                rows.block(row as u32, column as u32, &mut 0)
+                    .into_iter()
+                    .for_each(|entry| *entry = *block);
             }
         });
         Cow::Owned(whole)
@@ -156,10 +171,21 @@ impl<const U: usize> BlockMatrix<U> {
         let rows = self.rows();
         let (offsets, columns, blocks) = self.0.csr_data_mut();
         let bounds = |first: usize| &offsets[first..=rows.min(first + length)];
-        let pieces = split(blocks, (0..rows).step_by(length).map(bounds).map(|b| b[b.len() - 1] - b[0]));
+        let pieces = split(
+            blocks,
+            (0..rows)
+                .step_by(length)
+                .map(bounds)
+                .map(|b| b[b.len() - 1] - b[0]),
+        );
         parallel::for_each(pieces.into_iter().enumerate(), |(chunk, blocks)| {
             blocks.fill(Block::zeros());
-            fill(&mut MatrixRows { first: chunk * length, offsets: bounds(chunk * length), columns, blocks });
+            fill(&mut MatrixRows {
+                first: chunk * length,
+                offsets: bounds(chunk * length),
+                columns,
+                blocks,
+            });
         });
     }
 
@@ -175,8 +201,12 @@ impl<const U: usize> BlockMatrix<U> {
     fn apply_rows(&self, first: usize, x: &[Vector<U>], y: &mut [Vector<U>]) {
         let (offsets, columns, blocks) = self.0.csr_data();
         for (y, ends) in y.iter_mut().zip(offsets[first..].windows(2)) {
-            let row = columns[ends[0]..ends[1]].iter().zip(&blocks[ends[0]..ends[1]]);
-            *y = row.fold(Vector::zeros(), |sum, (&column, block)| sum + block * x[column]);
+            let row = columns[ends[0]..ends[1]]
+                .iter()
+                .zip(&blocks[ends[0]..ends[1]]);
+            *y = row.fold(Vector::zeros(), |sum, (&column, block)| {
+                sum + block * x[column]
+            });
         }
         self.1.apply(first, x, y);
     }
@@ -187,8 +217,10 @@ impl<const U: usize> BlockMatrix<U> {
         for row in 0..offsets.len() - 1 {
             for here in (offsets[row]..offsets[row + 1]).take_while(|&here| columns[here] <= row) {
                 let other = offsets[columns[here]]..offsets[columns[here] + 1];
-                let there =
-                    other.start + columns[other].binary_search(&row).expect("the pattern is symmetric");
+                let there = other.start
+                    + columns[other]
+                        .binary_search(&row)
+                        .expect("the pattern is symmetric");
                 blocks[here] = 0.5 * (blocks[here] + blocks[there].transpose());
                 blocks[there] = blocks[here].transpose();
             }
@@ -230,6 +262,7 @@ impl<const U: usize> BlockMatrix<U> {
             }
             offsets[row + 1] = columns.len();
         });
-        CsrMatrix::try_from_csr_data(size, size, offsets, columns, values).expect("entries come in order")
+        CsrMatrix::try_from_csr_data(size, size, offsets, columns, values)
+            .expect("entries come in order")
     }
 }

@@ -20,7 +20,13 @@ pub(crate) fn advise<T>(vector: &Vec<T>) {
     if length > 0 {
         // SAFETY: the range lies within the vector's allocation, and this advice changes no byte
         // of it. A refusal leaves small pages, so the result is of no interest.
-        unsafe { libc::madvise(start.add(skip).cast_mut().cast(), length, libc::MADV_HUGEPAGE) };
+        unsafe {
+            libc::madvise(
+                start.add(skip).cast_mut().cast(),
+                length,
+                libc::MADV_HUGEPAGE,
+            )
+        };
     }
 }
 
@@ -36,8 +42,10 @@ pub fn prepare_heap() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
         const BLOCK: usize = 25 << 20;
-        for (setting, bytes) in [(libc::M_MMAP_THRESHOLD, BLOCK + 4096), (libc::M_TRIM_THRESHOLD, 5 * BLOCK)]
-        {
+        for (setting, bytes) in [
+            (libc::M_MMAP_THRESHOLD, BLOCK + 4096),
+            (libc::M_TRIM_THRESHOLD, 5 * BLOCK),
+        ] {
             // SAFETY: both settings only say when the allocator asks the kernel for memory, or returns it.
             unsafe { libc::mallopt(setting, bytes as i32) };
         }

@@ -23,7 +23,10 @@ fn for_each_index(count: usize, task: &(dyn Fn(usize) + Sync)) {
 }
 
 /// Runs a task for each item, and returns the results in the items' order.
-pub fn map<T: Send, R: Send>(items: impl IntoIterator<Item = T>, task: impl Fn(T) -> R + Sync) -> Vec<R> {
+pub fn map<T: Send, R: Send>(
+    items: impl IntoIterator<Item = T>,
+    task: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
     let mut slots = Vec::new();
     for item in items {
         slots.push(Mutex::new((Some(item), None)));
@@ -34,7 +37,12 @@ pub fn map<T: Send, R: Send>(items: impl IntoIterator<Item = T>, task: impl Fn(T
     });
     let mut results = Vec::with_capacity(slots.len());
     for slot in slots {
-        results.push(slot.into_inner().expect(UNPOISONED).1.expect("each task has run"));
+        results.push(
+            slot.into_inner()
+                .expect(UNPOISONED)
+                .1
+                .expect("each task has run"),
+        );
     }
     results
 }
@@ -45,11 +53,17 @@ pub fn for_each<T: Send>(items: impl IntoIterator<Item = T>, task: impl Fn(T) + 
 }
 
 /// Runs two tasks side by side.
-pub fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
+pub fn join<A: Send, B: Send>(
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
     let (mut first, mut second) = ((Some(first), None), (Some(second), None));
-    join_both(&mut || first.1 = first.0.take().map(|task| task()), &mut || {
-        second.1 = second.0.take().map(|task| task());
-    });
+    join_both(
+        &mut || first.1 = first.0.take().map(|task| task()),
+        &mut || {
+            second.1 = second.0.take().map(|task| task());
+        },
+    );
     first.1.zip(second.1).expect("both tasks have run")
 }
 

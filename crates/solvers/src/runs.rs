@@ -25,7 +25,11 @@ pub struct Runs<const U: usize> {
 impl<const U: usize> Runs<U> {
     /// The runs among this many rows. For a row that follows the stencil, `columns` appends the column
     /// of each of its blocks. One beyond the matrix is left out.
-    pub fn new(rows: usize, stencil: Vec<Block<U>>, columns: impl Fn(u32, &mut Vec<u32>) + Sync) -> Self {
+    pub fn new(
+        rows: usize,
+        stencil: Vec<Block<U>>,
+        columns: impl Fn(u32, &mut Vec<u32>) + Sync,
+    ) -> Self {
         const TASK: usize = 1 << 14;
         let of_rows = |first: usize| {
             let (mut runs, mut found, mut last) = (Vec::<Run>::new(), Vec::new(), Vec::new());
@@ -38,11 +42,16 @@ impl<const U: usize> Runs<U> {
                 };
                 match runs.last_mut() {
                     _ if found.is_empty() => {}
-                    Some(run) if found.len() == last.len() && found.iter().zip(&last).all(is_shifted) => {
+                    Some(run)
+                        if found.len() == last.len() && found.iter().zip(&last).all(is_shifted) =>
+                    {
                         run.rows.end += 1
                     }
                     _ => {
-                        let inside = found.iter().zip(0..).filter(|&(&column, _)| (column as usize) < rows);
+                        let inside = found
+                            .iter()
+                            .zip(0..)
+                            .filter(|&(&column, _)| (column as usize) < rows);
                         runs.push(Run {
                             rows: row..row + 1,
                             entries: inside
@@ -55,7 +64,10 @@ impl<const U: usize> Runs<U> {
             }
             runs
         };
-        Self { stencil, runs: vector::concat(parallel::map((0..rows).step_by(TASK), of_rows)) }
+        Self {
+            stencil,
+            runs: vector::concat(parallel::map((0..rows).step_by(TASK), of_rows)),
+        }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -65,14 +77,23 @@ impl<const U: usize> Runs<U> {
     /// The runs that have some of these rows.
     pub(crate) fn within(&self, rows: Range<usize>) -> impl Iterator<Item = &Run> {
         let first = self.runs.partition_point(|run| run.rows.end <= rows.start);
-        self.runs[first..].iter().take_while(move |run| run.rows.start < rows.end)
+        self.runs[first..]
+            .iter()
+            .take_while(move |run| run.rows.start < rows.end)
     }
 
     /// The columns and blocks of one of a run's rows.
     #[inline]
-    pub(crate) fn row<'a>(&'a self, run: &'a Run, row: usize) -> impl Iterator<Item = (usize, &'a Block<U>)> {
+    pub(crate) fn row<'a>(
+        &'a self,
+        run: &'a Run,
+        row: usize,
+    ) -> impl Iterator<Item = (usize, &'a Block<U>)> {
         run.entries.iter().map(move |&(offset, place)| {
-            (row.wrapping_add_signed(offset as isize), &self.stencil[place as usize])
+            (
+                row.wrapping_add_signed(offset as isize),
+                &self.stencil[place as usize],
+            )
         })
     }
 
@@ -85,12 +106,17 @@ impl<const U: usize> Runs<U> {
             for (row, y) in rows.clone().step_by(TILE).zip(tiles) {
                 let mut sums = [Vector::zeros(); TILE];
                 for (column, block) in self.row(run, row) {
-                    sums.iter_mut().zip(&x[column..column + TILE]).for_each(|(sum, x)| *sum += block * x);
+                    sums.iter_mut()
+                        .zip(&x[column..column + TILE])
+                        .for_each(|(sum, x)| *sum += block * x);
                 }
                 *y = sums;
             }
             for (row, y) in (rows.end - rest.len()..).zip(rest) {
-                *y = self.row(run, row).map(|(column, block)| block * x[column]).sum();
+                *y = self
+                    .row(run, row)
+                    .map(|(column, block)| block * x[column])
+                    .sum();
             }
         }
     }
@@ -105,20 +131,30 @@ mod tests {
     fn runs_act_like_their_rows_on_every_level() {
         const SIDE: i32 = 150;
         let offsets = [[0, -1], [1, -1], [-1, 0], [0, 0], [1, 0], [-1, 1], [0, 1]];
-        let stencil = offsets
-            .map(|offset| Block::<2>::new(2.0, 0.3, 0.3, 1.0) * if offset == [0, 0] { 6.0 } else { -1.0 });
+        let stencil = offsets.map(|offset| {
+            Block::<2>::new(2.0, 0.3, 0.3, 1.0) * if offset == [0, 0] { 6.0 } else { -1.0 }
+        });
         let site = |row: usize| [row as i32 % SIDE, row as i32 / SIDE];
         let rows = (SIDE * SIDE) as usize;
         let runs = Runs::new(rows, stencil.into(), |row, columns| {
-            let neighbours = offsets.map(|[i, j]| [site(row as usize)[0] + i, site(row as usize)[1] + j]);
+            let neighbours =
+                offsets.map(|[i, j]| [site(row as usize)[0] + i, site(row as usize)[1] + j]);
             columns.extend(neighbours.map(|x| {
-                if x.iter().all(|x| (0..SIDE).contains(x)) { (x[0] + SIDE * x[1]) as u32 } else { u32::MAX }
+                if x.iter().all(|x| (0..SIDE).contains(x)) {
+                    (x[0] + SIDE * x[1]) as u32
+                } else {
+                    u32::MAX
+                }
             }));
         });
         assert!(runs.runs.len() < 4 * SIDE as usize);
         let short = BlockMatrix::with_pattern(rows, |_, _| {}).with_runs(runs);
-        let clearance =
-            |site: [i32; 2]| site.map(|x| (x + 1).min(SIDE - x)).into_iter().min().unwrap_or(1) as f32;
+        let clearance = |site: [i32; 2]| {
+            site.map(|x| (x + 1).min(SIDE - x))
+                .into_iter()
+                .min()
+                .unwrap_or(1) as f32
+        };
         let points = vector::from_fn(rows, |row| Point {
             site: site(row),
             size: Some(1.0),
@@ -128,7 +164,9 @@ mod tests {
         let [mut from_runs, from_rows] = [&short, &*short.expanded()].map(|matrix| {
             let [mut product, mut cycle] = [(); 2].map(|()| vector::zeros(rows));
             matrix.apply(&vector::noise(rows), &mut product);
-            Multigrid::new(matrix, &points).unwrap().solve(&product, &mut cycle);
+            Multigrid::new(matrix, &points)
+                .unwrap()
+                .solve(&product, &mut cycle);
             [product, cycle].concat()
         });
         vector::add_scaled(&mut from_runs, -1.0, &from_rows);

@@ -16,7 +16,9 @@ pub fn from_fn<T: Send>(length: usize, entry: impl Fn(usize) -> T + Sync) -> Vec
     const TASK: usize = CHUNK / 2;
     let mut values = with_capacity(length);
     parallel::for_each(
-        values.spare_capacity_mut()[..length].chunks_mut(TASK).enumerate(),
+        values.spare_capacity_mut()[..length]
+            .chunks_mut(TASK)
+            .enumerate(),
         |(task, slots)| {
             for (index, slot) in (task * TASK..).zip(slots) {
                 slot.write(entry(index));
@@ -33,7 +35,9 @@ pub fn from_fn<T: Send>(length: usize, entry: impl Fn(usize) -> T + Sync) -> Vec
 /// The parts, one after the other. Rayon's own `collect` would join them on small pages.
 pub fn concat<T>(parts: Vec<Vec<T>>) -> Vec<T> {
     let mut values = with_capacity(parts.iter().map(Vec::len).sum());
-    parts.into_iter().for_each(|mut part| values.append(&mut part));
+    parts
+        .into_iter()
+        .for_each(|mut part| values.append(&mut part));
     values
 }
 
@@ -55,7 +59,9 @@ pub(crate) fn seeded_noise<const U: usize>(length: usize, seed: u64) -> Vec<Vect
 /// Applies `update` to each entry of `y` with the matching entry of `x`.
 pub fn update<X: Sync, Y: Send>(y: &mut [Y], x: &[X], update: impl Fn(&mut Y, &X) + Sync) {
     let chunks = y.chunks_mut(CHUNK).zip(x.chunks(CHUNK));
-    parallel::for_each(chunks, |(y, x)| y.iter_mut().zip(x).for_each(|(y, x)| update(y, x)));
+    parallel::for_each(chunks, |(y, x)| {
+        y.iter_mut().zip(x).for_each(|(y, x)| update(y, x))
+    });
 }
 
 /// y += factor·x.
@@ -65,7 +71,9 @@ pub fn add_scaled<const U: usize>(y: &mut [Vector<U>], factor: f64, x: &[Vector<
 
 /// x *= factor.
 pub fn scale<const U: usize>(x: &mut [Vector<U>], factor: f64) {
-    parallel::for_each(x.chunks_mut(CHUNK), |chunk| chunk.iter_mut().for_each(|x| *x *= factor));
+    parallel::for_each(x.chunks_mut(CHUNK), |chunk| {
+        chunk.iter_mut().for_each(|x| *x *= factor)
+    });
 }
 
 /// `to` − `from`.
@@ -75,7 +83,10 @@ pub fn difference<const U: usize>(from: &[Vector<U>], to: &[Vector<U>]) -> Vec<V
 
 /// The point at a share of the way from one vector to another.
 pub fn between<const U: usize>(from: &[Vector<U>], to: &[Vector<U>], share: f64) -> Vec<Vector<U>> {
-    from.iter().zip(to).map(|(from, to)| from.lerp(to, share)).collect()
+    from.iter()
+        .zip(to)
+        .map(|(from, to)| from.lerp(to, share))
+        .collect()
 }
 
 /// The vector at unit length.
@@ -87,14 +98,19 @@ pub fn unit<const U: usize>(mut x: Vec<Vector<U>>) -> Vec<Vector<U>> {
 
 /// The Euclidean distance.
 pub fn distance<const U: usize>(x: &[Vector<U>], y: &[Vector<U>]) -> f64 {
-    x.iter().zip(y).map(|(x, y)| (x - y).norm_squared()).sum::<f64>().sqrt()
+    x.iter()
+        .zip(y)
+        .map(|(x, y)| (x - y).norm_squared())
+        .sum::<f64>()
+        .sqrt()
 }
 
 /// The inner product.
 pub fn dot<const U: usize>(x: &[Vector<U>], y: &[Vector<U>]) -> f64 {
     let chunks = x.chunks(CHUNK).zip(y.chunks(CHUNK));
-    let parts: Vec<Vector<U>> =
-        parallel::map(chunks, |(x, y)| x.iter().zip(y).map(|(x, y)| x.component_mul(y)).sum());
+    let parts: Vec<Vector<U>> = parallel::map(chunks, |(x, y)| {
+        x.iter().zip(y).map(|(x, y)| x.component_mul(y)).sum()
+    });
     parts.iter().sum::<Vector<U>>().sum()
 }
 
@@ -106,7 +122,11 @@ pub fn norm<const U: usize>(x: &[Vector<U>]) -> f64 {
 /// The largest component in magnitude, or NaN if any is.
 pub fn max_norm<const U: usize>(x: &[Vector<U>]) -> f64 {
     // Without their sign, floats order like their bits, and NaN comes last.
-    let bits = |x: &Vector<U>| x.data.0[0].iter().fold(0, |most, entry| entry.abs().to_bits().max(most));
+    let bits = |x: &Vector<U>| {
+        x.data.0[0]
+            .iter()
+            .fold(0, |most, entry| entry.abs().to_bits().max(most))
+    };
     let largest = parallel::map(x.chunks(CHUNK), |chunk| chunk.iter().map(bits).max());
     f64::from_bits(largest.into_iter().flatten().max().unwrap_or(0))
 }

@@ -13,12 +13,21 @@ struct Wells {
     drift: f64,
 }
 
-const PLAIN: Wells = Wells { length: 40, depth: 0.0, pull: 0.1, drift: 0.0 };
+const PLAIN: Wells = Wells {
+    length: 40,
+    depth: 0.0,
+    pull: 0.1,
+    drift: 0.0,
+};
 
 impl Wells {
     /// Only the sites 5 to 34 have two wells.
     fn depth(&self, k: usize) -> f64 {
-        if (5..35).contains(&k) { self.depth } else { -1.0 }
+        if (5..35).contains(&k) {
+            self.depth
+        } else {
+            -1.0
+        }
     }
 
     fn pattern(&self) -> BlockMatrix {
@@ -30,14 +39,20 @@ impl Wells {
     fn jacobian(&self, u: &[Vec2], matrix: &mut BlockMatrix) {
         matrix.assemble(|rows| {
             for k in rows.range().map(|k| k as u32) {
-                let own =
-                    Mat2::new(2.0 + 3.0 * u[k as usize].x.powi(2) - self.depth(k as usize), 0.0, 0.0, 3.0);
+                let own = Mat2::new(
+                    2.0 + 3.0 * u[k as usize].x.powi(2) - self.depth(k as usize),
+                    0.0,
+                    0.0,
+                    3.0,
+                );
                 for (column, block) in [
                     (k.wrapping_sub(1), -Mat2::identity()),
                     (k, own),
                     (k + 1, (self.drift - 1.0) * Mat2::identity()),
                 ] {
-                    rows.block(k, column, &mut 0).into_iter().for_each(|entry| *entry = block);
+                    rows.block(k, column, &mut 0)
+                        .into_iter()
+                        .for_each(|entry| *entry = block);
                 }
             }
         });
@@ -54,14 +69,19 @@ impl System<2> for Wells {
                 + Vec2::new(own.x.powi(3) - self.depth(k) * own.x, own.y - self.pull)
                 + self.drift * at(k + 1);
             energy += 0.5
-                * (own.dot(&spring) + 0.5 * own.x.powi(4) - self.depth(k) * own.x * own.x + own.y * own.y)
+                * (own.dot(&spring) + 0.5 * own.x.powi(4) - self.depth(k) * own.x * own.x
+                    + own.y * own.y)
                 - self.pull * own.y;
         }
         energy
     }
 
     fn linearisation(&self) -> Box<dyn Jacobian<2> + '_> {
-        Box::new(Scaled { wells: self, matrix: self.pattern(), factor: 1.0 })
+        Box::new(Scaled {
+            wells: self,
+            matrix: self.pattern(),
+            factor: 1.0,
+        })
     }
 }
 
@@ -79,20 +99,43 @@ fn points(length: usize) -> Vec<Point> {
 #[test]
 fn minimisation_leaves_a_saddle_that_symmetry_leads_to() {
     for length in [40, 2000] {
-        let (system, points) = (Wells { length, depth: 0.25, ..PLAIN }, points(length));
+        let (system, points) = (
+            Wells {
+                length,
+                depth: 0.25,
+                ..PLAIN
+            },
+            points(length),
+        );
         let mut u = vector::zeros(length);
-        Newton::new(points.clone(), LinearSolver::Auto).minimise(&system, &mut u, 1e-10).unwrap();
+        Newton::new(points.clone(), LinearSolver::Auto)
+            .minimise(&system, &mut u, 1e-10)
+            .unwrap();
         let mut hessian = system.pattern();
         system.jacobian(&u, &mut hessian);
-        assert!(CholeskyPlan::new(&hessian, &points).unwrap().factorise(&hessian).is_some());
+        assert!(
+            CholeskyPlan::new(&hessian, &points)
+                .unwrap()
+                .factorise(&hessian)
+                .is_some()
+        );
         assert!(u.iter().any(|u| u.x.abs() > 0.3));
     }
 }
 
 #[test]
 fn forces_balance_with_the_energy_as_preconditioner() {
-    let (forces, points) = (Wells { drift: 0.3, ..PLAIN }, points(40));
-    let (mut newton, mut u) = (Newton::new(points.clone(), LinearSolver::Auto), vector::zeros(40));
+    let (forces, points) = (
+        Wells {
+            drift: 0.3,
+            ..PLAIN
+        },
+        points(40),
+    );
+    let (mut newton, mut u) = (
+        Newton::new(points.clone(), LinearSolver::Auto),
+        vector::zeros(40),
+    );
     newton.balance(&forces, &PLAIN, &mut u, 1e-12).unwrap();
     assert!((u[20].y - 0.1 / 1.3).abs() < 1e-8 && !newton.take_work().direct_fallback);
 }
@@ -100,9 +143,27 @@ fn forces_balance_with_the_energy_as_preconditioner() {
 #[test]
 fn a_useless_preconditioner_ends_in_a_reported_fallback() {
     // This drift makes the Jacobian indefinite, and unlike the energy's Hessian.
-    let (forces, points) = (Wells { length: 300, drift: -3.0, ..PLAIN }, points(300));
-    let (mut newton, mut u) = (Newton::new(points.clone(), LinearSolver::Auto), vector::zeros(300));
-    let _ = newton.balance(&forces, &Wells { length: 300, ..PLAIN }, &mut u, 1e-10);
+    let (forces, points) = (
+        Wells {
+            length: 300,
+            drift: -3.0,
+            ..PLAIN
+        },
+        points(300),
+    );
+    let (mut newton, mut u) = (
+        Newton::new(points.clone(), LinearSolver::Auto),
+        vector::zeros(300),
+    );
+    let _ = newton.balance(
+        &forces,
+        &Wells {
+            length: 300,
+            ..PLAIN
+        },
+        &mut u,
+        1e-10,
+    );
     assert!(newton.take_work().direct_fallback);
 }
 
@@ -110,10 +171,26 @@ fn a_useless_preconditioner_ends_in_a_reported_fallback() {
 fn failures_say_why() {
     let points = points(40);
     let minimise = |system: Wells, tolerance| {
-        Newton::new(points.clone(), LinearSolver::Auto).minimise(&system, &mut vector::zeros(40), tolerance)
+        Newton::new(points.clone(), LinearSolver::Auto).minimise(
+            &system,
+            &mut vector::zeros(40),
+            tolerance,
+        )
     };
-    assert_eq!(minimise(Wells { pull: f64::NAN, ..PLAIN }, 1e-10), Err(SolverError::NotFinite));
-    assert!(matches!(minimise(PLAIN, 1e-30), Err(SolverError::Stagnated { .. })));
+    assert_eq!(
+        minimise(
+            Wells {
+                pull: f64::NAN,
+                ..PLAIN
+            },
+            1e-10
+        ),
+        Err(SolverError::NotFinite)
+    );
+    assert!(matches!(
+        minimise(PLAIN, 1e-30),
+        Err(SolverError::Stagnated { .. })
+    ));
 }
 
 /// A system whose forces have an error in y that no step removes, or whose Hessian is of no use.
@@ -125,7 +202,11 @@ struct Flawed {
 
 impl System<2> for Flawed {
     fn linearisation(&self) -> Box<dyn Jacobian<2> + '_> {
-        Box::new(Scaled { wells: &self.wells, matrix: self.wells.pattern(), factor: self.hessian_factor })
+        Box::new(Scaled {
+            wells: &self.wells,
+            matrix: self.wells.pattern(),
+            factor: self.hessian_factor,
+        })
     }
 
     fn residual(&self, u: &[Vec2], residual: &mut [Vec2]) -> f64 {
@@ -135,7 +216,10 @@ impl System<2> for Flawed {
     }
 
     fn noise(&self) -> Noise {
-        Noise { force: 100.0 * self.force_error, ..Noise::default() }
+        Noise {
+            force: 100.0 * self.force_error,
+            ..Noise::default()
+        }
     }
 }
 
@@ -163,22 +247,44 @@ impl Jacobian<2> for Scaled<'_> {
 
 #[test]
 fn forces_that_stagnate_on_a_saddle_leave_it_too() {
-    let system = Flawed { wells: Wells { depth: 0.25, ..PLAIN }, force_error: 1e-8, hessian_factor: 1.0 };
+    let system = Flawed {
+        wells: Wells {
+            depth: 0.25,
+            ..PLAIN
+        },
+        force_error: 1e-8,
+        hessian_factor: 1.0,
+    };
     let (points, mut u) = (points(40), vector::zeros(40));
-    let residual = Newton::new(points.clone(), LinearSolver::Auto).minimise(&system, &mut u, 1e-10).unwrap();
-    assert!(residual > 1e-10 && u.iter().any(|u| u.x.abs() > 0.3), "{residual:e}");
+    let residual = Newton::new(points.clone(), LinearSolver::Auto)
+        .minimise(&system, &mut u, 1e-10)
+        .unwrap();
+    assert!(
+        residual > 1e-10 && u.iter().any(|u| u.x.abs() > 0.3),
+        "{residual:e}"
+    );
 }
 
 #[test]
 fn a_search_for_a_saddle_that_stalls_proves_nothing() {
-    let system = Flawed { wells: Wells { pull: 0.0, ..PLAIN }, force_error: 0.0, hessian_factor: f64::NAN };
-    let result = Newton::new(points(40), LinearSolver::Auto).minimise(&system, &mut vector::zeros(40), 1e-10);
+    let system = Flawed {
+        wells: Wells { pull: 0.0, ..PLAIN },
+        force_error: 0.0,
+        hessian_factor: f64::NAN,
+    };
+    let result = Newton::new(points(40), LinearSolver::Auto).minimise(
+        &system,
+        &mut vector::zeros(40),
+        1e-10,
+    );
     assert_eq!(result, Err(SolverError::StabilityUnknown));
 }
 
 #[test]
 fn a_projection_holds_a_saddle_and_tells_it_from_a_minimum() {
-    let (points, without_x) = (points(40), |u: &mut [Vec2]| u.iter_mut().for_each(|u| u.x = 0.0));
+    let (points, without_x) = (points(40), |u: &mut [Vec2]| {
+        u.iter_mut().for_each(|u| u.x = 0.0)
+    });
     for (depth, is_saddle) in [(0.25, true), (-0.25, false)] {
         let (system, mut u) = (Wells { depth, ..PLAIN }, vector::noise(40));
         let mut newton = Newton::new(points.clone(), LinearSolver::Auto).with_projection(without_x);

@@ -119,7 +119,9 @@ impl Branch {
         self.gauge.resize(direction.len(), Vec2::zeros());
         self.metric.apply(&direction, &mut self.gauge);
         let length = dot(&self.gauge, &direction).sqrt();
-        [&mut self.gauge, &mut direction].into_iter().for_each(|part| vector::scale(part, 1.0 / length));
+        [&mut self.gauge, &mut direction]
+            .into_iter()
+            .for_each(|part| vector::scale(part, 1.0 / length));
         self.unit = direction;
     }
 
@@ -127,7 +129,9 @@ impl Branch {
     fn linearise(&mut self, state: &State, forces: &[Vec2]) -> Vec<Vec2> {
         const STEP: f64 = 1e-8;
         let mut derivative = self.plane.forces(state.gamma + STEP, &state.u);
-        vector::update(&mut derivative, forces, |ahead, here| *ahead = (*ahead - here) / STEP);
+        vector::update(&mut derivative, forces, |ahead, here| {
+            *ahead = (*ahead - here) / STEP
+        });
         self.plane.linearise(state.gamma, &state.u, false);
         derivative
     }
@@ -150,7 +154,11 @@ impl Branch {
             add_scaled(image, change.gamma, derivative);
         };
         // Near a bifurcation GMRES may fall short. Its callers judge the result by what it gains.
-        let cycle = if self.recent_cycle.is_definite() { &mut self.recent_cycle } else { &mut self.cycle };
+        let cycle = if self.recent_cycle.is_definite() {
+            &mut self.recent_cycle
+        } else {
+            &mut self.cycle
+        };
         let (_, iterations) = gmres(&mut apply, cycle, rhs, &mut x, reduction, 120);
         self.age += iterations;
         self.work.linear_iterations += iterations;
@@ -160,10 +168,15 @@ impl Branch {
     /// The tangent of size 1 at a stable equilibrium, towards larger γ. Progress is then along it.
     pub(crate) fn tangent(&mut self, state: &State) -> State {
         let forces = self.plane.forces(state.gamma, &state.u);
-        let (derivative, mut image) = (self.linearise(state, &forces), vector::zeros(state.u.len()));
+        let (derivative, mut image) =
+            (self.linearise(state, &forces), vector::zeros(state.u.len()));
         self.plane.matrix.apply(&self.unit, &mut image);
         let across = self.solve_across(&derivative, &image, 1e-4);
-        let tangent = State { gamma: 0.0, u: self.unit.clone() }.plus(-1.0, &across);
+        let tangent = State {
+            gamma: 0.0,
+            u: self.unit.clone(),
+        }
+        .plus(-1.0, &across);
         let scale = tangent.size().recip().copysign(tangent.gamma);
         let tangent = tangent.scaled(scale);
         self.measure_along(tangent.u.clone());
@@ -172,7 +185,11 @@ impl Branch {
 
     /// The equilibrium with the progress of a guess, up to forces of `tolerance`. Newton's method
     /// gives up as soon as it slows.
-    pub(crate) fn correct(&mut self, mut state: State, tolerance: f64) -> Result<State, SolverError> {
+    pub(crate) fn correct(
+        &mut self,
+        mut state: State,
+        tolerance: f64,
+    ) -> Result<State, SolverError> {
         let mut previous = f64::INFINITY;
         loop {
             let forces = self.plane.forces(state.gamma, &state.u);
@@ -200,7 +217,10 @@ impl Branch {
         // Noise where the crack moves keeps modes of the other symmetry in view.
         let mut start = noise(self.dual.len(), self.work.linear_iterations);
         let weights = self.unit.iter().flat_map(|unit| [unit.norm_squared(); 2]);
-        start.iter_mut().zip(weights).for_each(|(value, weight)| *value *= weight);
+        start
+            .iter_mut()
+            .zip(weights)
+            .for_each(|(value, weight)| *value *= weight);
         let start = start.normalize() + 0.3 * &self.dual;
         let solve = |rhs: &Vector| through_pairs(rhs, |rhs, x| self.cycle.solve(rhs, x));
         // The eigenvalue only steers the steps until it nears zero. Its square keeps the residual
@@ -217,6 +237,10 @@ impl Branch {
             self.age = 0;
         }
         self.dual = ritz.dual;
-        Sample { eigenvalue: self.plane.apply(&ritz.vector).dot(&ritz.vector), mode: ritz.vector, state }
+        Sample {
+            eigenvalue: self.plane.apply(&ritz.vector).dot(&ritz.vector),
+            mode: ritz.vector,
+            state,
+        }
     }
 }

@@ -33,16 +33,28 @@ pub(crate) struct Chain<'a> {
 
 /// φ″ of the bond to each neighbour.
 fn curvatures(potential: &dyn BondKernel, neighbours: usize, stretch: f64) -> [f64; BAND] {
-    std::array::from_fn(
-        |m| if m < neighbours { potential.derivatives((m + 1) as f64 * stretch)[2] } else { 0.0 },
-    )
+    std::array::from_fn(|m| {
+        if m < neighbours {
+            potential.derivatives((m + 1) as f64 * stretch)[2]
+        } else {
+            0.0
+        }
+    })
 }
 
 /// The least squared frequency of the infinite chain, relative to that of the Laplacian.
-pub(crate) fn stability_constant(potential: &dyn BondKernel, neighbours: usize, stretch: f64) -> f64 {
+pub(crate) fn stability_constant(
+    potential: &dyn BondKernel,
+    neighbours: usize,
+    stretch: f64,
+) -> f64 {
     // With c = 4 cos²(k/2) in [0, 4], the ratio is φ″₁ + φ″₂·c + φ″₃·(c − 1)².
     let [first, second, third] = curvatures(potential, neighbours, stretch);
-    let vertex = if third > 0.0 { (1.0 - 0.5 * second / third).clamp(0.0, 4.0) } else { 0.0 };
+    let vertex = if third > 0.0 {
+        (1.0 - 0.5 * second / third).clamp(0.0, 4.0)
+    } else {
+        0.0
+    };
     [0.0, 4.0, vertex]
         .map(|c: f64| first + second * c + third * (c - 1.0).powi(2))
         .into_iter()
@@ -66,7 +78,12 @@ impl<'a> Chain<'a> {
         let reach = i64::from(sizes.n) + BAND as i64;
         let weights: Vec<_> = (2 - reach..reach)
             .map(beta)
-            .map(|beta| (equations.atomistic_weight(beta), equations.continuum_weight(beta)))
+            .map(|beta| {
+                (
+                    equations.atomistic_weight(beta),
+                    equations.continuum_weight(beta),
+                )
+            })
             .collect();
         let rows = vec![Row::default(); weights.len() - 2 * BAND];
         Self {
@@ -82,8 +99,11 @@ impl<'a> Chain<'a> {
     /// c in (L·u)(own) = Σ c·(u(own) − u(other)), with sites as indices of `weights`.
     fn coupling(&self, own: usize, other: usize) -> f64 {
         let (here, there) = (self.weights[own], self.weights[other]);
-        let (atomistic, continuum) =
-            if self.has_energy { (0.5 * (here.0 + there.0), 0.5 * (here.1 + there.1)) } else { here };
+        let (atomistic, continuum) = if self.has_energy {
+            (0.5 * (here.0 + there.0), 0.5 * (here.1 + there.1))
+        } else {
+            here
+        };
         let [first, second, third] = self.curvatures;
         match own.abs_diff(other) {
             1 => atomistic * first + continuum * (first + 4.0 * second + 9.0 * third),
@@ -97,7 +117,10 @@ impl<'a> Chain<'a> {
             for other in (row..=row + 2 * BAND).filter(|&other| other != row + BAND) {
                 let coupling = self.coupling(row + BAND, other);
                 visit(row, row, coupling);
-                if let Some(column) = other.checked_sub(BAND).filter(|&column| column < self.rows.len()) {
+                if let Some(column) = other
+                    .checked_sub(BAND)
+                    .filter(|&column| column < self.rows.len())
+                {
                     visit(row, column, -coupling);
                 }
             }
@@ -126,8 +149,11 @@ impl Pencil for Chain<'_> {
             for distance in 1..=self.neighbours {
                 for other in [own - distance, own + distance] {
                     let outward = self.coupling(own, other);
-                    let spring =
-                        if free.contains(&other) { 0.5 * (outward + self.coupling(other, own)) } else { 0.0 };
+                    let spring = if free.contains(&other) {
+                        0.5 * (outward + self.coupling(other, own))
+                    } else {
+                        0.0
+                    };
                     row.ground += outward - spring;
                     row.springs[distance - 1] = spring;
                 }
@@ -152,7 +178,8 @@ impl Pencil for Chain<'_> {
     fn factorise(&self) -> Option<Vec<Row>> {
         let mut rows = self.rows.clone();
         for own in 0..rows.len() {
-            let (pivot, Row { springs, ground }) = (rows[own].diagonal_after_elimination(), rows[own]);
+            let (pivot, Row { springs, ground }) =
+                (rows[own].diagonal_after_elimination(), rows[own]);
             if pivot.is_nan() || pivot <= 0.0 {
                 return None;
             }
@@ -172,11 +199,15 @@ impl Pencil for Chain<'_> {
         let mut x = rhs.clone();
         for (own, row) in rows.iter().enumerate() {
             x[own] /= row.diagonal_after_elimination();
-            (own + 1..rows.len()).zip(row.springs).for_each(|(other, spring)| x[other] += spring * x[own]);
+            (own + 1..rows.len())
+                .zip(row.springs)
+                .for_each(|(other, spring)| x[other] += spring * x[own]);
         }
         for (own, row) in rows.iter().enumerate().rev() {
-            let pull: f64 =
-                (own + 1..rows.len()).zip(row.springs).map(|(other, spring)| spring * x[other]).sum();
+            let pull: f64 = (own + 1..rows.len())
+                .zip(row.springs)
+                .map(|(other, spring)| spring * x[other])
+                .sum();
             x[own] += pull / row.diagonal_after_elimination();
         }
         x

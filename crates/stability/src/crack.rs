@@ -34,8 +34,15 @@ enum Walk {
 }
 
 /// The equilibrium that the crack relaxes to from y = B(γ)·x.
-fn relaxed(setup: &Setup, discretisation: &Discretisation, gamma: f64) -> Result<State, SolverError> {
-    let (deformation, zero) = (setup.load.path().at(gamma), vector::zeros(discretisation.mesh.nodes().len()));
+fn relaxed(
+    setup: &Setup,
+    discretisation: &Discretisation,
+    gamma: f64,
+) -> Result<State, SolverError> {
+    let (deformation, zero) = (
+        setup.load.path().at(gamma),
+        vector::zeros(discretisation.mesh.nodes().len()),
+    );
     let solution = relax(
         &setup.method.equations(),
         discretisation,
@@ -44,12 +51,19 @@ fn relaxed(setup: &Setup, discretisation: &Discretisation, gamma: f64) -> Result
         zero,
         &SolverOptions::default(),
     )?;
-    Ok(State { gamma, u: solution.field().values().to_vec() })
+    Ok(State {
+        gamma,
+        u: solution.field().values().to_vec(),
+    })
 }
 
 fn walk(setup: &Setup, discretisation: &Discretisation, goal: f64) -> Result<Walk, SolverError> {
     let start = relaxed(setup, discretisation, setup.start())?;
-    let Some(mut branch) = Branch::new(Plane::new(setup, discretisation), &discretisation.points(), &start)?
+    let Some(mut branch) = Branch::new(
+        Plane::new(setup, discretisation),
+        &discretisation.points(),
+        &start,
+    )?
     else {
         return Ok(Walk::UnstableAtStart(start));
     };
@@ -57,25 +71,40 @@ fn walk(setup: &Setup, discretisation: &Discretisation, goal: f64) -> Result<Wal
     if last.eigenvalue <= 0.0 {
         return Ok(Walk::UnstableAtStart(last.state));
     }
-    let (mut predictor, mut step) = (Predictor::along(branch.tangent(&last.state)), 0.5 * LONGEST_STEP);
+    let (mut predictor, mut step) = (
+        Predictor::along(branch.tangent(&last.state)),
+        0.5 * LONGEST_STEP,
+    );
     for _ in 0..MAX_STEPS {
         let straight = last.state.plus(step, &predictor.tangent);
         let bend = |state: &State| state.plus(-1.0, &straight).size() / step;
         // A point on the way need only be accurate beside the step.
         let tolerance = (0.3 * step * step).max(FORCE_TOLERANCE);
         let guess = straight.plus(step * step, &predictor.curvature);
-        let on_branch = branch.correct(guess, tolerance).ok().filter(|state| bend(state) <= BEND);
-        let sampled = on_branch.map(|state| branch.sample(state)).and_then(|next| {
-            if next.eigenvalue.abs() > NEAR_ZERO && (next.state.gamma - goal).abs() > NEAR_GOAL {
-                return Some(next);
-            }
-            branch.correct(next.state, FORCE_TOLERANCE).ok().map(|state| branch.sample(state))
-        });
+        let on_branch = branch
+            .correct(guess, tolerance)
+            .ok()
+            .filter(|state| bend(state) <= BEND);
+        let sampled = on_branch
+            .map(|state| branch.sample(state))
+            .and_then(|next| {
+                if next.eigenvalue.abs() > NEAR_ZERO && (next.state.gamma - goal).abs() > NEAR_GOAL
+                {
+                    return Some(next);
+                }
+                branch
+                    .correct(next.state, FORCE_TOLERANCE)
+                    .ok()
+                    .map(|state| branch.sample(state))
+            });
         // The last step is searched by interpolation, which must not fall between two branches.
         let next = sampled.filter(|next| {
             let is_last = next.eigenvalue <= 0.0 || next.state.gamma >= goal;
             next.eigenvalue > -OVERSHOOT
-                && (!is_last || branch.correct(last.state.towards(&next.state, 0.5), tolerance).is_ok())
+                && (!is_last
+                    || branch
+                        .correct(last.state.towards(&next.state, 0.5), tolerance)
+                        .is_ok())
         });
         let Some(next) = next else {
             step *= 0.5;
@@ -83,7 +112,9 @@ fn walk(setup: &Setup, discretisation: &Discretisation, goal: f64) -> Result<Wal
                 break;
             } else if predictor.is_extrapolated() {
                 // No step is short enough to make up for a wrong tangent, or a start off the branch.
-                last.state = branch.correct(last.state.clone(), FORCE_TOLERANCE).unwrap_or(last.state);
+                last.state = branch
+                    .correct(last.state.clone(), FORCE_TOLERANCE)
+                    .unwrap_or(last.state);
                 predictor = Predictor::along(branch.tangent(&last.state));
             }
             continue;
@@ -95,19 +126,26 @@ fn walk(setup: &Setup, discretisation: &Discretisation, goal: f64) -> Result<Wal
         branch.measure_along(predictor.tangent.u.clone());
         // Aim a little past where the eigenvalue is heading for zero.
         let to_zero = next.eigenvalue / (last.eigenvalue - next.eigenvalue).max(0.0);
-        step *= (1.3 * to_zero).min(0.7 * BEND / bend(&next.state)).clamp(0.1, 2.0);
+        step *= (1.3 * to_zero)
+            .min(0.7 * BEND / bend(&next.state))
+            .clamp(0.1, 2.0);
         // Near zero, a long step could pass over a short unstable stretch.
         step = step.min(LONGEST_STEP).min(0.002 + 0.3 * next.eigenvalue);
         last = next;
     }
-    Err(SolverError::LostBranch { parameter: last.state.gamma })
+    Err(SolverError::LostBranch {
+        parameter: last.state.gamma,
+    })
 }
 
 /// The equilibrium with eigenvalue zero, and one just before it.
 ///
 /// Where a symmetry breaks, Newton's method is singular at the zero itself. So that is
 /// interpolated between a point on either side.
-fn locate_critical(branch: &mut Branch, bracket: [Sample; 2]) -> Result<(Sample, State), SolverError> {
+fn locate_critical(
+    branch: &mut Branch,
+    bracket: [Sample; 2],
+) -> Result<(Sample, State), SolverError> {
     let mut step = LastStep::new(bracket.clone());
     let [before, after] = bracket;
     let mut near_zero = |end: Sample, target: f64| {
@@ -117,20 +155,36 @@ fn locate_critical(branch: &mut Branch, bracket: [Sample; 2]) -> Result<(Sample,
         step.locate(branch, 0.6 * STANDOFF, |sample| sample.eigenvalue - target)
     };
     let (before, after) = (near_zero(before, STANDOFF)?, near_zero(after, -STANDOFF)?);
-    let state =
-        before.state.towards(&after.state, before.eigenvalue / (before.eigenvalue - after.eigenvalue));
-    Ok((Sample { state, eigenvalue: 0.0, mode: after.mode }, before.state))
+    let state = before.state.towards(
+        &after.state,
+        before.eigenvalue / (before.eigenvalue - after.eigenvalue),
+    );
+    Ok((
+        Sample {
+            state,
+            eigenvalue: 0.0,
+            mode: after.mode,
+        },
+        before.state,
+    ))
 }
 
 pub(crate) fn critical_strain(
     setup: &Setup,
     discretisation: &Discretisation,
 ) -> Result<CriticalStrain, SolverError> {
-    let found =
-        |verdict, crack, work| CriticalStrain { verdict, bracket: None, infinite_lattice: None, crack, work };
+    let found = |verdict, crack, work| CriticalStrain {
+        verdict,
+        bracket: None,
+        infinite_lattice: None,
+        crack,
+        work,
+    };
     let end = setup.load.path().end;
     let (mut branch, [stable, beyond]) = match walk(setup, discretisation, end)? {
-        Walk::UnstableAtStart(_) => return Ok(found(Verdict::UnstableAtStart, None, Work::default())),
+        Walk::UnstableAtStart(_) => {
+            return Ok(found(Verdict::UnstableAtStart, None, Work::default()));
+        }
         Walk::Between(branch, bracket) => (branch, bracket),
     };
     if beyond.eigenvalue > 0.0 {
@@ -142,9 +196,18 @@ pub(crate) fn critical_strain(
     let matrix = branch.symmetric_part(&before);
     CholeskyPlan::new(matrix, &discretisation.points())?
         .factorise(matrix)
-        .ok_or(SolverError::LostBranch { parameter: before.gamma })?;
-    let work = Work { factorisations: 1, ..branch.work };
-    Ok(found(Verdict::Critical(state.gamma), Some((state.u, to_pairs(&mode))), work))
+        .ok_or(SolverError::LostBranch {
+            parameter: before.gamma,
+        })?;
+    let work = Work {
+        factorisations: 1,
+        ..branch.work
+    };
+    Ok(found(
+        Verdict::Critical(state.gamma),
+        Some((state.u, to_pairs(&mode))),
+        work,
+    ))
 }
 
 /// The equilibrium at a strain on the stable branch. Relaxing from Bx may end on another.

@@ -58,7 +58,10 @@ impl From<&BlockMatrix> for Matrix {
 
 impl Matrix {
     /// The sum of the (row, column, value) that `list` visits.
-    pub(crate) fn from_entries(size: usize, list: impl FnOnce(&mut dyn FnMut(usize, usize, f64))) -> Self {
+    pub(crate) fn from_entries(
+        size: usize,
+        list: impl FnOnce(&mut dyn FnMut(usize, usize, f64)),
+    ) -> Self {
         let mut entries = vec![0.0; size * size];
         list(&mut |row, column, value| entries[row * size + column] += value);
         Self { size, entries }
@@ -72,22 +75,41 @@ impl Matrix {
         if !self.entries.iter().all(|entry| entry.is_finite()) {
             return Err(SolverError::NotFinite);
         }
-        let transposed = |index: usize| self.entries[index % self.size * self.size + index / self.size];
-        let symmetric: Vec<f64> =
-            self.entries.iter().enumerate().map(|(index, entry)| 0.5 * (entry + transposed(index))).collect();
-        let mut symmetric_part = backend.symmetric(self.size, &symmetric).ok_or(SolverError::Singular)?;
+        let transposed =
+            |index: usize| self.entries[index % self.size * self.size + index / self.size];
+        let symmetric: Vec<f64> = self
+            .entries
+            .iter()
+            .enumerate()
+            .map(|(index, entry)| 0.5 * (entry + transposed(index)))
+            .collect();
+        let mut symmetric_part = backend
+            .symmetric(self.size, &symmetric)
+            .ok_or(SolverError::Singular)?;
         symmetric_part.sort_by(f64::total_cmp);
 
         // A Hessian is symmetric up to rounding, which must not make its eigenvalues complex.
-        let largest = self.entries.iter().fold(0.0, |largest, entry| entry.abs().max(largest));
-        let mut operator =
-            if self.entries.iter().zip(&symmetric).all(|(a, b)| (a - b).abs() <= 1e-13 * largest) {
-                symmetric_part.iter().map(|&value| [value, 0.0]).collect()
-            } else {
-                backend.general(self.size, &self.entries).ok_or(SolverError::Singular)?
-            };
+        let largest = self
+            .entries
+            .iter()
+            .fold(0.0, |largest, entry| entry.abs().max(largest));
+        let mut operator = if self
+            .entries
+            .iter()
+            .zip(&symmetric)
+            .all(|(a, b)| (a - b).abs() <= 1e-13 * largest)
+        {
+            symmetric_part.iter().map(|&value| [value, 0.0]).collect()
+        } else {
+            backend
+                .general(self.size, &self.entries)
+                .ok_or(SolverError::Singular)?
+        };
         operator.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
-        Ok(Spectrum { operator, symmetric_part })
+        Ok(Spectrum {
+            operator,
+            symmetric_part,
+        })
     }
 }
 
@@ -109,7 +131,9 @@ impl Backend {
 
     fn general(self, size: usize, entries: &[f64]) -> Option<Vec<[f64; 2]>> {
         let values = match self {
-            Self::Faer => faer::MatRef::from_row_major_slice(entries, size, size).eigenvalues().ok()?,
+            Self::Faer => faer::MatRef::from_row_major_slice(entries, size, size)
+                .eigenvalues()
+                .ok()?,
             #[cfg(feature = "lapack")]
             Self::Lapack => view(size, entries)?.eigvals().ok()?.to_vec(),
         };

@@ -6,7 +6,9 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
+use faer::linalg::triangular_solve::{
+    solve_lower_triangular_in_place, solve_upper_triangular_in_place,
+};
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 use nalgebra::Matrix2;
@@ -38,14 +40,19 @@ impl Plan {
             return None;
         }
         let mut uses = vec![0_usize; self.0.len()];
-        self.0.iter().flat_map(|(front, _)| &front.children).for_each(|(child, _)| uses[*child] += 1);
+        self.0
+            .iter()
+            .flat_map(|(front, _)| &front.children)
+            .for_each(|(child, _)| uses[*child] += 1);
         let (mut panels, mut complements) = (Vec::new(), Vec::<Mat<f64>>::new());
         for (front, _) in self.0.iter() {
             let (pivots, rest) = (2 * front.pivots, 2 * (front.size - front.pivots));
-            let (mut panel, mut complement) = (Mat::zeros(pivots + rest, pivots), Mat::zeros(rest, rest));
+            let (mut panel, mut complement) =
+                (Mat::zeros(pivots + rest, pivots), Mat::zeros(rest, rest));
             for &[row, column, block] in &front.blocks {
                 for (i, j) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
-                    panel[(2 * row as usize + i, 2 * column as usize + j)] = table[block as usize][(i, j)];
+                    panel[(2 * row as usize + i, 2 * column as usize + j)] =
+                        table[block as usize][(i, j)];
                 }
             }
             for (child, rows) in &front.children {
@@ -59,16 +66,25 @@ impl Plan {
             panels.push(panel);
             complements.push(complement);
         }
-        Some(Factor { fronts: Rc::clone(&self.0), panels })
+        Some(Factor {
+            fronts: Rc::clone(&self.0),
+            panels,
+        })
     }
 }
 
 /// Adds a child's Schur complement to the lower triangle of a front.
 fn add_child(child: &Mat<f64>, rows: &[u32], panel: &mut Mat<f64>, complement: &mut Mat<f64>) {
-    let rows: Vec<usize> = rows.iter().flat_map(|&row| [2 * row as usize, 2 * row as usize + 1]).collect();
+    let rows: Vec<usize> = rows
+        .iter()
+        .flat_map(|&row| [2 * row as usize, 2 * row as usize + 1])
+        .collect();
     let pivots = panel.ncols();
     for (index, &column) in rows.iter().enumerate() {
-        for (&row, value) in rows[index..].iter().zip(&child.col_as_slice(index)[index..]) {
+        for (&row, value) in rows[index..]
+            .iter()
+            .zip(&child.col_as_slice(index)[index..])
+        {
             let (row, column) = (row.max(column), row.min(column));
             if column < pivots {
                 panel[(row, column)] += value;
@@ -82,12 +98,37 @@ fn add_child(child: &Mat<f64>, rows: &[u32], panel: &mut Mat<f64>, complement: &
 fn eliminate(panel: MatMut<f64>, complement: MatMut<f64>) -> Option<()> {
     let pivots = panel.ncols();
     let (mut top, mut below) = panel.split_at_row_mut(pivots);
-    let mut memory = MemBuffer::new(cholesky_in_place_scratch::<f64>(pivots, Par::Seq, Default::default()));
+    let mut memory = MemBuffer::new(cholesky_in_place_scratch::<f64>(
+        pivots,
+        Par::Seq,
+        Default::default(),
+    ));
     let stack = MemStack::new(&mut memory);
-    cholesky_in_place(top.rb_mut(), Default::default(), Par::Seq, stack, Default::default()).ok()?;
+    cholesky_in_place(
+        top.rb_mut(),
+        Default::default(),
+        Par::Seq,
+        stack,
+        Default::default(),
+    )
+    .ok()?;
     solve_lower_triangular_in_place(top.rb(), below.rb_mut().transpose_mut(), Par::Seq);
-    let (lower, full, below) = (BlockStructure::TriangularLower, BlockStructure::Rectangular, below.rb());
-    triangular::matmul(complement, lower, Accum::Add, below, full, below.transpose(), full, -1.0, Par::Seq);
+    let (lower, full, below) = (
+        BlockStructure::TriangularLower,
+        BlockStructure::Rectangular,
+        below.rb(),
+    );
+    triangular::matmul(
+        complement,
+        lower,
+        Accum::Add,
+        below,
+        full,
+        below.transpose(),
+        full,
+        -1.0,
+        Par::Seq,
+    );
     Some(())
 }
 
@@ -102,7 +143,9 @@ impl Factor {
                 for nodes in batch.chunks(front.size) {
                     local.extend(nodes[..front.pivots].iter().map(|&node| x[node as usize]));
                     local.resize(local.len() + front.size - front.pivots, [0.0; 2]);
-                    nodes[..front.pivots].iter().for_each(|&node| x[node as usize] = [0.0; 2]);
+                    nodes[..front.pivots]
+                        .iter()
+                        .for_each(|&node| x[node as usize] = [0.0; 2]);
                 }
                 substitute(panel, &mut local, forward);
                 for (&node, change) in batch.iter().zip(&local) {
@@ -129,7 +172,10 @@ impl Factor {
 }
 
 /// The pivots' and the border's rows of a panel, and of the vectors that it acts on.
-type Parts<'a> = ((MatRef<'a, f64>, MatRef<'a, f64>), (MatMut<'a, f64>, MatMut<'a, f64>));
+type Parts<'a> = (
+    (MatRef<'a, f64>, MatRef<'a, f64>),
+    (MatMut<'a, f64>, MatMut<'a, f64>),
+);
 
 fn substitute(panel: &Mat<f64>, local: &mut [[f64; 2]], step: fn(Parts)) {
     let (size, pivots) = panel.shape();
@@ -138,7 +184,10 @@ fn substitute(panel: &Mat<f64>, local: &mut [[f64; 2]], step: fn(Parts)) {
     let width = if copies <= 4 { 1 } else { copies };
     for columns in local.as_flattened_mut().chunks_mut(width * size) {
         let columns = MatMut::from_column_major_slice_mut(columns, size, width);
-        step((panel.as_ref().split_at_row(pivots), columns.split_at_row_mut(pivots)));
+        step((
+            panel.as_ref().split_at_row(pivots),
+            columns.split_at_row_mut(pivots),
+        ));
     }
 }
 
@@ -148,6 +197,13 @@ fn forward(((top, below), (mut pivots, border)): Parts) {
 }
 
 fn backward(((top, below), (mut pivots, border)): Parts) {
-    matmul(pivots.rb_mut(), Accum::Add, below.transpose(), border.rb(), -1.0, Par::Seq);
+    matmul(
+        pivots.rb_mut(),
+        Accum::Add,
+        below.transpose(),
+        border.rb(),
+        -1.0,
+        Par::Seq,
+    );
     solve_upper_triangular_in_place(top.transpose(), pivots, Par::Seq);
 }

@@ -32,16 +32,21 @@ pub(crate) fn dissect(grid: &Grid) -> Vec<(Front, Vec<u32>)> {
     };
     // The first cut is symmetric, so that one half serves for both.
     let (middle, line) = (grid.side / 2, |node: u32| node / grid.side);
-    let is_inside =
-        |&node: &u32| line(node) < middle && grid.row(node).iter().all(|link| line(link.node) <= middle);
+    let is_inside = |&node: &u32| {
+        line(node) < middle && grid.row(node).iter().all(|link| line(link.node) <= middle)
+    };
     let half: Vec<u32> = (0..grid.nodes()).filter(is_inside).collect();
-    let cut =
-        (0..grid.nodes()).filter(|&node| !is_inside(&node) && !is_inside(&grid.opposite(node))).collect();
+    let cut = (0..grid.nodes())
+        .filter(|&node| !is_inside(&node) && !is_inside(&grid.opposite(node)))
+        .collect();
 
     let mut children = Vec::new();
     if !half.is_empty() {
         let (front, border) = dissection.piece(half);
-        children.push((front, border.iter().map(|&node| grid.opposite(node)).collect()));
+        children.push((
+            front,
+            border.iter().map(|&node| grid.opposite(node)).collect(),
+        ));
         children.push((front, border));
     }
     for (_, nodes) in &mut dissection.fronts {
@@ -49,7 +54,8 @@ pub(crate) fn dissect(grid: &Grid) -> Vec<(Front, Vec<u32>)> {
         nodes.extend(opposites);
     }
     for node in 0..grid.nodes() / 2 {
-        dissection.is_eliminated[grid.opposite(node) as usize] = dissection.is_eliminated[node as usize];
+        dissection.is_eliminated[grid.opposite(node) as usize] =
+            dissection.is_eliminated[node as usize];
     }
     dissection.eliminate(cut, children);
     dissection.fronts
@@ -76,10 +82,18 @@ impl Dissection<'_> {
             return self.eliminate(nodes, Vec::new());
         }
         let grid = self.grid;
-        let coordinate = |axis: usize, node: u32| if axis == 0 { node % grid.side } else { node / grid.side };
+        let coordinate = |axis: usize, node: u32| {
+            if axis == 0 {
+                node % grid.side
+            } else {
+                node / grid.side
+            }
+        };
         let extents = [0, 1].map(|axis| {
             let along = nodes.iter().map(|&node| coordinate(axis, node));
-            along.fold((u32::MAX, 0), |(least, most), at| (least.min(at), most.max(at)))
+            along.fold((u32::MAX, 0), |(least, most), at| {
+                (least.min(at), most.max(at))
+            })
         });
         let axis = usize::from(extents[1].1 - extents[1].0 >= extents[0].1 - extents[0].0);
         let threshold = (extents[axis].0 + extents[axis].1) / 2 + 1;
@@ -96,10 +110,19 @@ impl Dissection<'_> {
 
     fn eliminate(&mut self, pivots: Vec<u32>, children: Vec<Remainder>) -> Remainder {
         let grid = self.grid;
-        pivots.iter().for_each(|&node| self.is_eliminated[node as usize] = true);
-        let linked = pivots.iter().flat_map(|&node| grid.row(node)).map(|link| link.node);
+        pivots
+            .iter()
+            .for_each(|&node| self.is_eliminated[node as usize] = true);
+        let linked = pivots
+            .iter()
+            .flat_map(|&node| grid.row(node))
+            .map(|link| link.node);
         let mut border = Vec::new();
-        for node in children.iter().flat_map(|(_, border)| border.iter().copied()).chain(linked) {
+        for node in children
+            .iter()
+            .flat_map(|(_, border)| border.iter().copied())
+            .chain(linked)
+        {
             if !self.is_eliminated[node as usize]
                 && std::mem::replace(&mut self.rows[node as usize], 0) == ABSENT
             {
@@ -109,18 +132,33 @@ impl Dissection<'_> {
         border.sort_unstable();
 
         let nodes = [pivots.as_slice(), &border].concat();
-        nodes.iter().zip(0..).for_each(|(&node, row)| self.rows[node as usize] = row);
+        nodes
+            .iter()
+            .zip(0..)
+            .for_each(|(&node, row)| self.rows[node as usize] = row);
         let row_of = |node: &u32| self.rows[*node as usize];
         let mut blocks = Vec::new();
         for (&node, column) in pivots.iter().zip(0..) {
-            let all = grid.row(node).iter().map(|link| [row_of(&link.node), column, link.block]);
+            let all = grid
+                .row(node)
+                .iter()
+                .map(|link| [row_of(&link.node), column, link.block]);
             blocks.extend(all.filter(|&[row, ..]| row != ABSENT && row >= column));
         }
-        let children =
-            children.iter().map(|(front, border)| (*front, border.iter().map(row_of).collect())).collect();
-        nodes.iter().for_each(|&node| self.rows[node as usize] = ABSENT);
+        let children = children
+            .iter()
+            .map(|(front, border)| (*front, border.iter().map(row_of).collect()))
+            .collect();
+        nodes
+            .iter()
+            .for_each(|&node| self.rows[node as usize] = ABSENT);
 
-        let front = Front { pivots: pivots.len(), size: nodes.len(), blocks, children };
+        let front = Front {
+            pivots: pivots.len(),
+            size: nodes.len(),
+            blocks,
+            children,
+        };
         let number = *self.numbers.entry(front).or_insert_with_key(|front| {
             self.fronts.push((front.clone(), Vec::new()));
             self.fronts.len() - 1

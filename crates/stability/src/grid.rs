@@ -28,7 +28,12 @@ impl Grid {
             row(node, &mut links);
             starts.push(links.len());
         }
-        Self { side, reach, starts, links }
+        Self {
+            side,
+            reach,
+            starts,
+            links,
+        }
     }
 
     pub(crate) fn nodes(&self) -> u32 {
@@ -50,9 +55,17 @@ impl Grid {
             self.row(node).iter().fold([0.0; 2], |sum, link| {
                 let ([first, second], [x, y]) =
                     (table[link.block as usize].data.0, pairs[link.node as usize]);
-                [sum[0] + (first[0] * x + second[0] * y), sum[1] + (first[1] * x + second[1] * y)]
+                [
+                    sum[0] + (first[0] * x + second[0] * y),
+                    sum[1] + (first[1] * x + second[1] * y),
+                ]
             })
         };
-        Vector::from_vec((0..self.nodes()).map(product).collect::<Vec<_>>().into_flattened())
+        Vector::from_vec(
+            (0..self.nodes())
+                .map(product)
+                .collect::<Vec<_>>()
+                .into_flattened(),
+        )
     }
 }

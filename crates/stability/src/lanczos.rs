@@ -49,22 +49,48 @@ pub(crate) fn least_eigenpair(
         // Only the lower triangle is read.
         let block = projected.view((0, 0), (step + 1, step + 1)).into_owned();
         let Some(eigen) = block.try_symmetric_eigen(f64::EPSILON, 10_000) else {
-            return Ritz { value: f64::NAN, vector, dual, error: f64::NAN, steps: step + 1 };
+            return Ritz {
+                value: f64::NAN,
+                vector,
+                dual,
+                error: f64::NAN,
+                steps: step + 1,
+            };
         };
         let (least, value) = eigen.eigenvalues.argmin();
         let weights = eigen.eigenvectors.column(least);
         let residual = size * weights[step].abs();
-        let others = eigen.eigenvalues.iter().enumerate().filter(|&(index, _)| index != least);
-        let gap = others.map(|(_, other)| other - value).reduce(f64::min).unwrap_or(0.0);
+        let others = eigen
+            .eigenvalues
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| index != least);
+        let gap = others
+            .map(|(_, other)| other - value)
+            .reduce(f64::min)
+            .unwrap_or(0.0);
         // The error is quadratic in the residual once the eigenvalue stands apart.
-        let error = if 20.0 * residual < gap { 20.0 * residual * residual / gap } else { residual };
+        let error = if 20.0 * residual < gap {
+            20.0 * residual * residual / gap
+        } else {
+            residual
+        };
         if error <= tolerance(value) || error.is_nan() || step + 1 == limit {
             let combine = |parts: &[Vector]| {
                 let mut sum = Vector::zeros(dual.len());
-                parts.iter().zip(weights).for_each(|(part, &weight)| sum.axpy(weight, part, 1.0));
+                parts
+                    .iter()
+                    .zip(weights)
+                    .for_each(|(part, &weight)| sum.axpy(weight, part, 1.0));
                 sum
             };
-            return Ritz { value, vector: combine(&basis), dual: combine(&duals), error, steps: step + 1 };
+            return Ritz {
+                value,
+                vector: combine(&basis),
+                dual: combine(&duals),
+                error,
+                steps: step + 1,
+            };
         }
     }
 }

@@ -29,11 +29,20 @@ impl LastStep {
                 return Ok(nearest[0].1.clone());
             }
             let margins = nearest.iter().map(|(_, sample)| margin(sample));
-            let mut progress: f64 =
-                interpolate(margins, 0.0).iter().zip(&nearest).map(|(w, known)| w * known.0).sum();
+            let mut progress: f64 = interpolate(margins, 0.0)
+                .iter()
+                .zip(&nearest)
+                .map(|(w, known)| w * known.0)
+                .sum();
             // Bisection takes over if interpolation leaves the bracket, or is slow.
-            let beyond = self.0.iter().position(|(_, sample)| margin(sample) <= 0.0).unwrap_or(self.0.len());
-            let Some(&[(from, _), (to, _)]) = self.0.get(beyond.wrapping_sub(1)..=beyond) else { break };
+            let beyond = self
+                .0
+                .iter()
+                .position(|(_, sample)| margin(sample) <= 0.0)
+                .unwrap_or(self.0.len());
+            let Some(&[(from, _), (to, _)]) = self.0.get(beyond.wrapping_sub(1)..=beyond) else {
+                break;
+            };
             if !(from < progress && progress < to) || (attempt > 4 && attempt % 2 == 1) {
                 progress = 0.5 * (from + to);
             }
@@ -41,16 +50,23 @@ impl LastStep {
             nearest = self.0.iter().collect();
             nearest.sort_by(|a, b| (a.0 - progress).abs().total_cmp(&(b.0 - progress).abs()));
             nearest.truncate(3);
-            let (weights, base) =
-                (interpolate(nearest.iter().map(|known| known.0), progress), &nearest[0].1.state);
-            let guess =
-                weights.iter().zip(&nearest).skip(1).fold(base.clone(), |sum, (&weight, (_, known))| {
+            let (weights, base) = (
+                interpolate(nearest.iter().map(|known| known.0), progress),
+                &nearest[0].1.state,
+            );
+            let guess = weights
+                .iter()
+                .zip(&nearest)
+                .skip(1)
+                .fold(base.clone(), |sum, (&weight, (_, known))| {
                     sum.plus(weight, &known.state.plus(-1.0, base))
                 });
             let state = branch.correct(guess, FORCE_TOLERANCE)?;
             self.0.insert(beyond, (progress, branch.sample(state)));
         }
-        Err(SolverError::LostBranch { parameter: self.0[0].1.state.gamma })
+        Err(SolverError::LostBranch {
+            parameter: self.0[0].1.state.gamma,
+        })
     }
 }
 
@@ -59,7 +75,9 @@ fn interpolate(places: impl Iterator<Item = f64>, at: f64) -> Vec<f64> {
     let places: Vec<f64> = places.collect();
     let weight = |own: usize| {
         let others = places.iter().enumerate().filter(|&(other, _)| other != own);
-        others.map(|(_, other)| (at - other) / (places[own] - other)).product()
+        others
+            .map(|(_, other)| (at - other) / (places[own] - other))
+            .product()
     };
     (0..places.len()).map(weight).collect()
 }

@@ -47,21 +47,33 @@ impl Load {
             Self::Path { start, direction } => {
                 let [start, direction] =
                     [start, direction].map(|rows| Mat2::from_row_slice(rows.as_flattened()));
-                let is_open =
-                    |gamma: &f64| (start + *gamma * direction).determinant() > 0.1 * start.determinant();
+                let is_open = |gamma: &f64| {
+                    (start + *gamma * direction).determinant() > 0.1 * start.determinant()
+                };
                 (
                     start,
                     direction,
                     0.0,
-                    (0..=2000).map(|step| f64::from(step) / 1000.0).take_while(is_open).last().unwrap_or(0.0),
+                    (0..=2000)
+                        .map(|step| f64::from(step) / 1000.0)
+                        .take_while(is_open)
+                        .last()
+                        .unwrap_or(0.0),
                 )
             }
         };
-        Path { origin, direction, start, end }
+        Path {
+            origin,
+            direction,
+            start,
+            end,
+        }
     }
 
     pub(crate) fn defect(self) -> Defect {
-        let vacancies = (-2..=2).filter(|_| self == Self::Crack).map(|i| Site::new(i, 0));
+        let vacancies = (-2..=2)
+            .filter(|_| self == Self::Crack)
+            .map(|i| Site::new(i, 0));
         Defect::new(vacancies).expect("the sites are distinct")
     }
 

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use qcbench_lattice::{CELL_AREA, Hexagon, Site, Vec2};
 use qcbench_mesh_coarsening::{Layout, Mesh};
 use qcbench_methods::{Assembly, Blending, Discretisation, Regions};
-use qcbench_solvers::{BlockMatrix, Cholesky, CholeskyPlan, Preconditioner, SolverError, System, vector};
+use qcbench_solvers::{
+    BlockMatrix, Cholesky, CholeskyPlan, Preconditioner, SolverError, System, vector,
+};
 
 use crate::Setup;
 use crate::lanczos::Vector;
@@ -15,25 +17,38 @@ use crate::search::Pencil;
 /// Sites with |i|, |j| < n/2 are free.
 pub(crate) fn discretise(setup: &Setup) -> Discretisation {
     let layout = Layout::full(Hexagon::rhombus((setup.parameters.n - 1) / 2), 1);
-    Discretisation { mesh: Arc::new(Mesh::new(layout, &setup.load.defect())), blending: blending(setup) }
+    Discretisation {
+        mesh: Arc::new(Mesh::new(layout, &setup.load.defect())),
+        blending: blending(setup),
+    }
 }
 
 /// β depends on the distance from the origin alone.
 pub(crate) fn blending(setup: &Setup) -> Blending {
-    let (ra, k, n) = (f64::from(setup.parameters.ra), f64::from(setup.parameters.k), setup.parameters.n);
+    let (ra, k, n) = (
+        f64::from(setup.parameters.ra),
+        f64::from(setup.parameters.k),
+        setup.parameters.n,
+    );
     // Beyond n + 8 layers, β acts on no free site.
-    let disc = Hexagon::point(Site::default()).expanded((((ra + k) / CELL_AREA).ceil() as u32).min(n + 8));
+    let disc =
+        Hexagon::point(Site::default()).expanded((((ra + k) / CELL_AREA).ceil() as u32).min(n + 8));
     let radius = |site: Site| setup.shape.radius(site);
     match setup.method.regions() {
         Regions::Atomistic => Blending::constant(0.0),
         Regions::Continuum => Blending::constant(1.0),
         Regions::Sharp => Blending::from_fn(disc, |site| f64::from(radius(site) > ra)),
-        _ => Blending::from_fn(disc, |site| 1.0 - setup.parameters.blend.spline((ra + k - radius(site)) / k)),
+        _ => Blending::from_fn(disc, |site| {
+            1.0 - setup.parameters.blend.spline((ra + k - radius(site)) / k)
+        }),
     }
 }
 
 pub(crate) fn to_pairs(flat: &Vector) -> Vec<Vec2> {
-    flat.as_slice().chunks_exact(2).map(Vec2::from_column_slice).collect()
+    flat.as_slice()
+        .chunks_exact(2)
+        .map(Vec2::from_column_slice)
+        .collect()
 }
 
 /// Runs an operation on pairs on a flat vector.
@@ -54,8 +69,18 @@ pub(crate) struct Plane {
 impl Plane {
     pub(crate) fn new(setup: &Setup, discretisation: &Discretisation) -> Self {
         let (path, equations) = (setup.load.path(), setup.method.equations());
-        let assembly = Assembly::new(&equations, discretisation, &setup.potential, path.at(path.start));
-        Self { matrix: assembly.pattern(), path, assembly, has_energy: equations.have_energy() }
+        let assembly = Assembly::new(
+            &equations,
+            discretisation,
+            &setup.potential,
+            path.at(path.start),
+        );
+        Self {
+            matrix: assembly.pattern(),
+            path,
+            assembly,
+            has_energy: equations.have_energy(),
+        }
     }
 
     pub(crate) fn forces(&mut self, gamma: f64, u: &[Vec2]) -> Vec<Vec2> {
@@ -88,7 +113,10 @@ pub(crate) struct Homogeneous {
 impl Homogeneous {
     pub(crate) fn new(setup: &Setup, discretisation: &Discretisation) -> Result<Self, SolverError> {
         let plane = Plane::new(setup, discretisation);
-        Ok(Self { plan: CholeskyPlan::new(&plane.matrix, &discretisation.points())?, plane })
+        Ok(Self {
+            plan: CholeskyPlan::new(&plane.matrix, &discretisation.points())?,
+            plane,
+        })
     }
 }
 

@@ -15,8 +15,15 @@ pub(crate) struct Predictor {
 impl Predictor {
     /// The straight line along a tangent of size 1.
     pub(crate) fn along(tangent: State) -> Self {
-        let curvature = State { gamma: 0.0, u: vector::zeros(tangent.u.len()) };
-        Self { chord: (tangent.clone(), 0.0), tangent, curvature }
+        let curvature = State {
+            gamma: 0.0,
+            u: vector::zeros(tangent.u.len()),
+        };
+        Self {
+            chord: (tangent.clone(), 0.0),
+            tangent,
+            curvature,
+        }
     }
 
     pub(crate) fn is_extrapolated(&self) -> bool {
@@ -27,7 +34,9 @@ impl Predictor {
         let change = to.plus(-1.0, from);
         let length = change.size();
         let direction = change.scaled(1.0 / length);
-        self.curvature = direction.plus(-1.0, &self.chord.0).scaled(1.0 / (length + self.chord.1));
+        self.curvature = direction
+            .plus(-1.0, &self.chord.0)
+            .scaled(1.0 / (length + self.chord.1));
         self.tangent = direction.plus(length, &self.curvature);
         self.chord = (direction, length);
     }

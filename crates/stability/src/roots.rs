@@ -9,7 +9,11 @@ pub(crate) fn bracketed_root(
     let (mut kept, mut last) = (positive, negative);
     for _ in 0..100 {
         let secant = last.0 - last.1 * (last.0 - kept.0) / (last.1 - kept.1);
-        let x = if secant.is_finite() { secant } else { 0.5 * (last.0 + kept.0) };
+        let x = if secant.is_finite() {
+            secant
+        } else {
+            0.5 * (last.0 + kept.0)
+        };
         if (x - last.0).abs() <= tolerance {
             return x;
         }

@@ -54,9 +54,17 @@ pub(crate) fn critical_strain<P: Pencil>(
     path: &Path,
     infinite_lattice: Option<Verdict>,
 ) -> Result<CriticalStrain, SolverError> {
-    let found =
-        |verdict, bracket, work| CriticalStrain { verdict, bracket, infinite_lattice, crack: None, work };
-    let work = Work { factorisations: 1, ..Work::default() };
+    let found = |verdict, bracket, work| CriticalStrain {
+        verdict,
+        bracket,
+        infinite_lattice,
+        crack: None,
+        work,
+    };
+    let work = Work {
+        factorisations: 1,
+        ..Work::default()
+    };
     pencil.load(path.start, true);
     let Some(factor) = pencil.factorise() else {
         return Ok(found(Verdict::UnstableAtStart, None, work));
@@ -123,8 +131,18 @@ impl<P: Pencil> Search<P> {
 
     /// Improves the mode, and returns the strain at which it goes soft, with that value's error.
     fn estimate(&mut self, guess: f64) -> Result<(f64, f64), SolverError> {
-        let horizon = self.end.min(guess.max(self.stable) + STRIDE).min(self.unstable);
-        let (mut gamma, mut error) = (if guess > self.stable { guess.min(horizon) } else { horizon }, 0.0);
+        let horizon = self
+            .end
+            .min(guess.max(self.stable) + STRIDE)
+            .min(self.unstable);
+        let (mut gamma, mut error) = (
+            if guess > self.stable {
+                guess.min(horizon)
+            } else {
+                horizon
+            },
+            0.0,
+        );
         for _ in 0..ROUNDS {
             let span = gamma - self.stable;
             self.pencil.load(gamma, true);
@@ -144,8 +162,10 @@ impl<P: Pencil> Search<P> {
 
             let previous = gamma;
             gamma = self.soft_strain((gamma, ritz.value), horizon);
-            let (moved, unresolved) =
-                ((gamma - previous).abs(), ritz.error * (gamma - self.stable) / (1.0 - ritz.value).abs());
+            let (moved, unresolved) = (
+                (gamma - previous).abs(),
+                ritz.error * (gamma - self.stable) / (1.0 - ritz.value).abs(),
+            );
             error = unresolved + 0.1 * moved;
             // Another round pays only while this shift is close enough to converge.
             if moved + unresolved <= 0.1 * BRACKET || ritz.error > 1e-4 {
@@ -164,8 +184,9 @@ impl<P: Pencil> Search<P> {
         let (mut positive, mut negative) = ((self.stable, 1.0), known);
         if known.1 > 0.0 {
             // Twice the linear extrapolation is usually beyond the zero.
-            let beyond =
-                known.0 + 2.0 * known.1 * (known.0 - self.stable) / (1.0 - known.1).max(0.0) + BRACKET;
+            let beyond = known.0
+                + 2.0 * known.1 * (known.0 - self.stable) / (1.0 - known.1).max(0.0)
+                + BRACKET;
             let gamma = horizon.min(beyond);
             (positive, negative) = (known, (gamma, form(gamma)));
             if negative.1 > 0.0 {
@@ -174,7 +195,11 @@ impl<P: Pencil> Search<P> {
         }
         let zero = bracketed_root(positive, negative, 1e-3 * BRACKET, &mut form);
         let witness = zero + 0.4 * BRACKET;
-        self.unstable = self.unstable.min(if form(witness) <= 0.0 { witness } else { negative.0 });
+        self.unstable = self.unstable.min(if form(witness) <= 0.0 {
+            witness
+        } else {
+            negative.0
+        });
         zero
     }
 }

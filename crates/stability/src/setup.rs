@@ -79,7 +79,12 @@ impl Setup {
             ));
         }
         self.load.check()?;
-        let (Parameters { ra, k, n, blend, .. }, regions) = (self.parameters, self.method.regions());
+        let (
+            Parameters {
+                ra, k, n, blend, ..
+            },
+            regions,
+        ) = (self.parameters, self.method.regions());
         let least = if self.load == Load::Crack { 7 } else { 2 };
         InputError::require((least..=MAX_N).contains(&n), "n", n, || {
             format!("out of range: it must lie between {least} and {MAX_N}")
@@ -96,7 +101,9 @@ impl Setup {
             return Err(InputError::Unsupported("the chain needs a pair potential"));
         }
         if self.load == Load::Crack && regions == Regions::Continuum {
-            return Err(InputError::Unsupported("a pure continuum model cannot represent vacancies"));
+            return Err(InputError::Unsupported(
+                "a pure continuum model cannot represent vacancies",
+            ));
         }
         if self.load != Load::Chain && regions.are_coupled() {
             let least = self.potential.force_reach() + if self.load == Load::Crack { 2 } else { 0 };
@@ -111,12 +118,12 @@ impl Setup {
         let path = self.load.path();
         match (self.load, self.potential.form()) {
             (Load::Crack, _) | (Load::Chain, Form::ManyBody(_)) => None,
-            (Load::Chain, Form::Pair(pair)) => Some(
-                path.first_zero(|gamma| chain::stability_constant(pair.as_ref(), self.neighbours(), gamma)),
-            ),
-            _ => Some(
-                path.first_zero(|gamma| Phonons::new(&self.potential, path.at(gamma)).stability_constant()),
-            ),
+            (Load::Chain, Form::Pair(pair)) => Some(path.first_zero(|gamma| {
+                chain::stability_constant(pair.as_ref(), self.neighbours(), gamma)
+            })),
+            _ => Some(path.first_zero(|gamma| {
+                Phonons::new(&self.potential, path.at(gamma)).stability_constant()
+            })),
         }
     }
 
@@ -161,7 +168,9 @@ impl Setup {
         })?;
         if let Some(mut chain) = self.chain() {
             chain.load(gamma, false);
-            return Ok(Matrix::from_entries(chain.size(), |visit| chain.for_each_entry(visit)));
+            return Ok(Matrix::from_entries(chain.size(), |visit| {
+                chain.for_each_entry(visit)
+            }));
         }
         let discretisation = discretise(self);
         let u = if self.load == Load::Crack {
@@ -178,12 +187,19 @@ impl Setup {
     ///
     /// # Errors
     /// If there is no equilibrium.
-    pub fn state(&self, gamma: f64, u: Option<Vec<Vec2>>) -> Result<(Field, Blending, Mat2), SolveError> {
+    pub fn state(
+        &self,
+        gamma: f64,
+        u: Option<Vec<Vec2>>,
+    ) -> Result<(Field, Blending, Mat2), SolveError> {
         let discretisation = discretise(self);
-        let u =
-            u.map_or_else(|| crack::equilibrium(self, &discretisation, gamma).map(|state| state.u), Ok)?;
-        let field = Field::new(discretisation.mesh, u)
-            .ok_or(InputError::Unsupported("the displacement belongs to another domain"))?;
+        let u = u.map_or_else(
+            || crack::equilibrium(self, &discretisation, gamma).map(|state| state.u),
+            Ok,
+        )?;
+        let field = Field::new(discretisation.mesh, u).ok_or(InputError::Unsupported(
+            "the displacement belongs to another domain",
+        ))?;
         Ok((field, discretisation.blending, self.load.path().at(gamma)))
     }
 
@@ -192,7 +208,9 @@ impl Setup {
     }
 
     fn chain(&self) -> Option<Chain<'_>> {
-        let (Load::Chain, Form::Pair(pair)) = (self.load, self.potential.form()) else { return None };
+        let (Load::Chain, Form::Pair(pair)) = (self.load, self.potential.form()) else {
+            return None;
+        };
         Some(Chain::new(
             pair.as_ref(),
             self.neighbours(),

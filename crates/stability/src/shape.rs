@@ -27,7 +27,8 @@ mod tests {
 
     #[test]
     fn a_hexagon_touches_its_circle_at_the_corners_only() {
-        let radii = |i, j| [Shape::Round, Shape::Hexagonal].map(|shape| shape.radius(Site::new(i, j)));
+        let radii =
+            |i, j| [Shape::Round, Shape::Hexagonal].map(|shape| shape.radius(Site::new(i, j)));
         assert_eq!([radii(4, 0), radii(0, -4), radii(-4, 4)], [[4.0; 2]; 3]);
         assert_eq!([radii(2, 2), radii(-4, 2)], [[12_f64.sqrt(), 4.0]; 2]);
     }

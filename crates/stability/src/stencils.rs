@@ -30,11 +30,24 @@ impl Patch {
     fn new(setup: &Setup, beta: f64) -> Self {
         let layout = Layout::full(Hexagon::rhombus(setup.potential.force_reach()), 1);
         let mesh = Arc::new(Mesh::new(layout, &Defect::default()));
-        let discretisation = Discretisation { mesh: Arc::clone(&mesh), blending: Blending::constant(beta) };
+        let discretisation = Discretisation {
+            mesh: Arc::clone(&mesh),
+            blending: Blending::constant(beta),
+        };
         let plane = Plane::new(setup, &discretisation);
         let centre = mesh.core_node(Site::default()) as usize;
-        let offsets = plane.matrix.row(centre).0.iter().map(|&node| mesh.nodes()[node].site).collect();
-        Self { plane, centre, offsets }
+        let offsets = plane
+            .matrix
+            .row(centre)
+            .0
+            .iter()
+            .map(|&node| mesh.nodes()[node].site)
+            .collect();
+        Self {
+            plane,
+            centre,
+            offsets,
+        }
     }
 }
 
@@ -60,13 +73,22 @@ impl Stencils {
         let (half, blending) = (((setup.parameters.n - 1) / 2) as i32, blending(setup));
         let sites: Vec<Site> = Hexagon::rhombus(half as u32).sites().collect();
         let betas = sites.iter().map(|&site| blending.at(site));
-        let weights: Vec<[f64; 2]> =
-            betas.map(|beta| [equations.atomistic_weight(beta), equations.continuum_weight(beta)]).collect();
+        let weights: Vec<[f64; 2]> = betas
+            .map(|beta| {
+                [
+                    equations.atomistic_weight(beta),
+                    equations.continuum_weight(beta),
+                ]
+            })
+            .collect();
         if !weights.iter().eq(weights.iter().rev()) {
             return None;
         }
         let patches = [0, 1].map(|model| {
-            weights.iter().any(|weight| weight[model] != 0.0).then(|| Patch::new(setup, model as f64))
+            weights
+                .iter()
+                .any(|weight| weight[model] != 0.0)
+                .then(|| Patch::new(setup, model as f64))
         });
 
         let (side, mut recipes, mut numbers) = (2 * half + 1, Vec::new(), HashMap::new());
@@ -80,23 +102,36 @@ impl Stencils {
                 let other = node.wrapping_add_signed(step.i + side * step.j);
                 // The symmetric part has the mean of the two rows' weights.
                 let recipe: Recipe = [0, 1].map(|model| {
-                    let mean = 0.5 * (weights[node as usize][model] + weights[other as usize][model]);
-                    places[model].filter(|_| mean != 0.0).map(|place| (place, mean))
+                    let mean =
+                        0.5 * (weights[node as usize][model] + weights[other as usize][model]);
+                    places[model]
+                        .filter(|_| mean != 0.0)
+                        .map(|place| (place, mean))
                 });
                 if recipe == [None; 2] {
                     continue;
                 } else if recipe != last.0 {
-                    let key = recipe.map(|part| part.map(|(place, weight)| (place, weight.to_bits())));
+                    let key =
+                        recipe.map(|part| part.map(|(place, weight)| (place, weight.to_bits())));
                     let number = numbers.entry(key).or_insert_with(|| {
                         recipes.push(recipe);
                         recipes.len() as u32 - 1
                     });
                     *last = (recipe, *number);
                 }
-                links.push(Link { node: other, block: last.1 });
+                links.push(Link {
+                    node: other,
+                    block: last.1,
+                });
             }
         });
-        Some(Self { patches, recipes, table: Vec::new(), plan: Plan::new(&grid), grid })
+        Some(Self {
+            patches,
+            recipes,
+            table: Vec::new(),
+            plan: Plan::new(&grid),
+            grid,
+        })
     }
 }
 
@@ -110,13 +145,23 @@ struct Offset {
 }
 
 fn offsets(patches: &[Option<Patch>; 2]) -> Vec<Offset> {
-    let mut steps: Vec<Site> = patches.iter().flatten().flat_map(|patch| patch.offsets.clone()).collect();
+    let mut steps: Vec<Site> = patches
+        .iter()
+        .flatten()
+        .flat_map(|patch| patch.offsets.clone())
+        .collect();
     steps.sort_by_key(|step| step.row_major());
     steps.dedup();
     let offset = |step: Site| {
         let is_along = |site: &Site| [step, -step].contains(site);
-        let places = patches.each_ref().map(|patch| patch.as_ref()?.offsets.iter().position(is_along));
-        Offset { step, places, last: ([None; 2], 0) }
+        let places = patches
+            .each_ref()
+            .map(|patch| patch.as_ref()?.offsets.iter().position(is_along));
+        Offset {
+            step,
+            places,
+            last: ([None; 2], 0),
+        }
     };
     steps.into_iter().map(offset).collect()
 }
@@ -130,13 +175,23 @@ impl Pencil for Stencils {
 
     fn load(&mut self, gamma: f64, _: bool) {
         let stencils = self.patches.each_mut().map(|patch| {
-            let Some(Patch { plane, centre, .. }) = patch else { return Vec::new() };
+            let Some(Patch { plane, centre, .. }) = patch else {
+                return Vec::new();
+            };
             plane.linearise(gamma, &[], false);
-            plane.matrix.row(*centre).1.iter().map(|block| 0.5 * (block + block.transpose())).collect()
+            plane
+                .matrix
+                .row(*centre)
+                .1
+                .iter()
+                .map(|block| 0.5 * (block + block.transpose()))
+                .collect()
         });
         let block = |recipe: &Recipe| -> Matrix2<f64> {
             let parts = recipe.iter().zip(&stencils);
-            parts.filter_map(|(part, stencil)| part.map(|(place, weight)| weight * stencil[place])).sum()
+            parts
+                .filter_map(|(part, stencil)| part.map(|(place, weight)| weight * stencil[place]))
+                .sum()
         };
         self.table = self.recipes.iter().map(block).collect();
     }

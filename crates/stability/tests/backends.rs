@@ -30,13 +30,17 @@ fn the_backends_agree_and_confirm_both_sides_of_a_critical_strain() {
                 [Backend::Faer, Backend::Lapack].map(|backend| matrix.spectrum(backend).unwrap());
             assert_eq!(lapack.symmetric_part[0] > 0.0, is_stable, "{load:?}");
             assert!(
-                faer.symmetric_part.iter().zip(&lapack.symmetric_part).all(|(a, b)| (a - b).abs() < 1e-11)
+                faer.symmetric_part
+                    .iter()
+                    .zip(&lapack.symmetric_part)
+                    .all(|(a, b)| (a - b).abs() < 1e-11)
             );
             assert_eq!(faer.operator.len(), lapack.operator.len());
             assert!(
-                faer.operator
+                faer.operator.iter().all(|a| lapack
+                    .operator
                     .iter()
-                    .all(|a| lapack.operator.iter().any(|b| (a[0] - b[0]).hypot(a[1] - b[1]) < 1e-8)),
+                    .any(|b| (a[0] - b[0]).hypot(a[1] - b[1]) < 1e-8)),
                 "{load:?}"
             );
         }

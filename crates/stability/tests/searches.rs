@@ -13,7 +13,13 @@ fn critical_strain(load: Load, alpha: f64, method: Arc<dyn Method>, [ra, k, n]: 
     let mut parameters = Parameters::preset(method.as_ref(), Preset::Paper, Order::Linear, 3);
     (parameters.ra, parameters.k, parameters.n, parameters.blend) = (ra, k, n, Blend::Quintic);
     let potential = Potential::pair(Morse::new(alpha).unwrap(), Shells::Two);
-    let setup = Setup { shape: Default::default(), load, potential, method, parameters };
+    let setup = Setup {
+        shape: Default::default(),
+        load,
+        potential,
+        method,
+        parameters,
+    };
     setup.critical_strain().unwrap().verdict.strain().unwrap()
 }
 

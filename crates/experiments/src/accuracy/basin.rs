@@ -29,17 +29,30 @@ impl Basin {
         small: Option<SolveJob>,
     ) -> Result<Self, Error> {
         let small = small.filter(|small| small.dof() < reference.dof());
-        let relaxed = small.as_ref().map(|model| model.restart(field)).transpose()?.flatten();
-        let stand_in = small.zip(relaxed).map(|(model, end)| Self { model, bottom: end.displacement });
+        let relaxed = small
+            .as_ref()
+            .map(|model| model.restart(field))
+            .transpose()?
+            .flatten();
+        let stand_in = small.zip(relaxed).map(|(model, end)| Self {
+            model,
+            bottom: end.displacement,
+        });
         let stand_in = stand_in.filter(|basin| field.distance(&basin.bottom).max <= FAITHFUL);
-        let mut basin = stand_in.unwrap_or_else(|| Self { model: reference.clone(), bottom: field.clone() });
-        basin.model.options.force_tolerance = basin.model.options.force_tolerance.max(FORCE_TOLERANCE);
+        let mut basin = stand_in.unwrap_or_else(|| Self {
+            model: reference.clone(),
+            bottom: field.clone(),
+        });
+        basin.model.options.force_tolerance =
+            basin.model.options.force_tolerance.max(FORCE_TOLERANCE);
         Ok(basin)
     }
 
     pub(super) fn holds(&self, field: &Displacement) -> Result<bool, Error> {
         // A coarse model can have a local minimum where the reference model has none.
-        let returns = |end: Equilibrium| self.bottom.distance(&end.displacement).max <= SAME_MINIMUM;
-        Ok(self.bottom.distance(field).max < TORN && self.model.restart(field)?.is_some_and(returns))
+        let returns =
+            |end: Equilibrium| self.bottom.distance(&end.displacement).max <= SAME_MINIMUM;
+        Ok(self.bottom.distance(field).max < TORN
+            && self.model.restart(field)?.is_some_and(returns))
     }
 }

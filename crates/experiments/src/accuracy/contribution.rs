@@ -38,7 +38,12 @@ impl Contribution {
         dof: usize,
         displacement: impl Fn(&[[f64; 3]]) -> Result<Vec<[f64; 3]>, String> + Send + Sync + 'static,
     ) -> Self {
-        Self { label: label.into(), dof, energy: None, displacement: Arc::new(displacement) }
+        Self {
+            label: label.into(),
+            dof,
+            energy: None,
+            displacement: Arc::new(displacement),
+        }
     }
 
     fn measure(
@@ -48,22 +53,38 @@ impl Contribution {
         energy: f64,
     ) -> Result<Measurement, Error> {
         let fault = |what: String| {
-            Error::Argument(format!("the solution `{}` with {} DoF {what}", self.label, self.dof))
+            Error::Argument(format!(
+                "the solution `{}` with {} DoF {what}",
+                self.label, self.dof
+            ))
         };
         let sites = Vec::from_iter(atoms.iter().map(|atom| atom.1));
         let values = (self.displacement)(&sites).map_err(|why| fault(format!("failed: {why}")))?;
         if values.len() != sites.len() {
-            return Err(fault(format!("has {} displacements for {} sites", values.len(), sites.len())));
-        } else if let Some(index) =
-            values.iter().position(|value| !value.iter().all(|entry| entry.is_finite()))
+            return Err(fault(format!(
+                "has {} displacements for {} sites",
+                values.len(),
+                sites.len()
+            )));
+        } else if let Some(index) = values
+            .iter()
+            .position(|value| !value.iter().all(|entry| entry.is_finite()))
         {
-            return Err(fault(format!("has NaN or an infinity at the site {:?}", sites[index])));
+            return Err(fault(format!(
+                "has NaN or an infinity at the site {:?}",
+                sites[index]
+            )));
         }
-        let values: HashMap<Place, Vec3> =
-            atoms.iter().zip(values).map(|(atom, value)| (atom.0, value.into())).collect();
+        let values: HashMap<Place, Vec3> = atoms
+            .iter()
+            .zip(values)
+            .map(|(atom, value)| (atom.0, value.into()))
+            .collect();
         let own = |place: Place| values.get(&place).copied().unwrap_or_default();
-        let (error, defect_energy) =
-            (reference.norm_of(&|place| reference.at(place) - own(place)), self.energy.unwrap_or(f64::NAN));
+        let (error, defect_energy) = (
+            reference.norm_of(&|place| reference.at(place) - own(place)),
+            self.energy.unwrap_or(f64::NAN),
+        );
         Ok(Measurement {
             dof: self.dof,
             error: error.l2,
@@ -84,20 +105,27 @@ pub(super) fn series(
     energy: f64,
 ) -> Result<Vec<AccuracySeries>, Error> {
     let mut all: Vec<AccuracySeries> = Vec::new();
-    let atoms = if contributions.is_empty() { Vec::new() } else { sampled_atoms(model, reference) };
+    let atoms = if contributions.is_empty() {
+        Vec::new()
+    } else {
+        sampled_atoms(model, reference)
+    };
     for own in contributions {
-        let index = all.iter().position(|series| series.label == own.label).unwrap_or_else(|| {
-            all.push(AccuracySeries {
-                label: own.label.clone(),
-                definition: String::new(),
-                method: own.label.clone(),
-                parameters: "another code".into(),
-                order: 0,
-                predicted_rate: None,
-                points: Vec::new(),
+        let index = all
+            .iter()
+            .position(|series| series.label == own.label)
+            .unwrap_or_else(|| {
+                all.push(AccuracySeries {
+                    label: own.label.clone(),
+                    definition: String::new(),
+                    method: own.label.clone(),
+                    parameters: "another code".into(),
+                    order: 0,
+                    predicted_rate: None,
+                    points: Vec::new(),
+                });
+                all.len() - 1
             });
-            all.len() - 1
-        });
         let measurement = Some(own.measure(&atoms, reference, energy)?);
         all[index].points.push(AccuracyPoint {
             sizes: Default::default(),
@@ -105,7 +133,9 @@ pub(super) fn series(
             failure: None,
             warnings: Vec::new(),
         });
-        all[index].points.sort_by_key(|point| point.measurement.map(|found| found.dof));
+        all[index]
+            .points
+            .sort_by_key(|point| point.measurement.map(|found| found.dof));
     }
     Ok(all)
 }
@@ -119,5 +149,7 @@ fn sampled_atoms(model: &Model, reference: &Displacement) -> Vec<(Place, [f64; 3
         Vec3::zeros()
     });
     let places = places.into_inner().expect(UNPOISONED).into_iter();
-    places.filter_map(|place| Some((place, model.atom_at(place)?))).collect()
+    places
+        .filter_map(|place| Some((place, model.atom_at(place)?)))
+        .collect()
 }

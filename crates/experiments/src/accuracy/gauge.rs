@@ -34,9 +34,19 @@ pub(super) struct Gauged {
 
 impl<'a> Gauge<'a> {
     /// A gauge for `count` solutions.
-    pub(super) fn new(jobs: &'a Jobs<'a>, reference: &'a SolveJob, count: usize) -> Result<Self, Error> {
+    pub(super) fn new(
+        jobs: &'a Jobs<'a>,
+        reference: &'a SolveJob,
+        count: usize,
+    ) -> Result<Self, Error> {
         let field = reference.field(&jobs.numbers(reference)?)?;
-        Ok(Self { jobs, progress: jobs.progress(count), reference, field, basin: OnceCell::new() })
+        Ok(Self {
+            jobs,
+            progress: jobs.progress(count),
+            reference,
+            field,
+            basin: OnceCell::new(),
+        })
     }
 
     fn inputs(&self, job: &SolveJob) -> String {
@@ -53,7 +63,8 @@ impl<'a> Gauge<'a> {
         self.progress.begin(&name);
         let (gauged, numbers) = self.compare(job, &job.field(&self.jobs.numbers(job)?)?)?;
         self.jobs.store.save(&inputs, &gauged, &numbers)?;
-        self.progress.finish(&name, Some(format!("{:.2e}", gauged.error)));
+        self.progress
+            .finish(&name, Some(format!("{:.2e}", gauged.error)));
         Ok(gauged)
     }
 
@@ -61,7 +72,12 @@ impl<'a> Gauge<'a> {
     fn compare(&self, job: &SolveJob, field: &Displacement) -> Result<(Gauged, Vec<f64>), Error> {
         let against = |field: &Displacement| {
             let found = self.field.distance(field);
-            Gauged { error: found.l2, max_strain_error: found.max, realigned: None, other_minimum: false }
+            Gauged {
+                error: found.l2,
+                max_strain_error: found.max,
+                realigned: None,
+                other_minimum: false,
+            }
         };
         let own = against(field);
         if own.max_strain_error <= SAME_MINIMUM || self.basin(job)?.holds(field)? {
@@ -69,10 +85,19 @@ impl<'a> Gauge<'a> {
         }
         Ok(match job.restart(&self.field)? {
             Some(again) if self.basin(job)?.holds(&again.displacement)? => (
-                Gauged { realigned: Some(Relaxed::of(&again)), ..against(&again.displacement) },
+                Gauged {
+                    realigned: Some(Relaxed::of(&again)),
+                    ..against(&again.displacement)
+                },
                 again.displacement.numbers(),
             ),
-            _ => (Gauged { other_minimum: true, ..own }, Vec::new()),
+            _ => (
+                Gauged {
+                    other_minimum: true,
+                    ..own
+                },
+                Vec::new(),
+            ),
         })
     }
 
@@ -91,7 +116,12 @@ impl<'a> Gauge<'a> {
 
     /// The reference's core, if it is in a metal.
     pub(super) fn core(&self) -> Option<CorePicture> {
-        let SolveJob { problem, method, parameters, .. } = self.reference;
+        let SolveJob {
+            problem,
+            method,
+            parameters,
+            ..
+        } = self.reference;
         view(problem, method.as_ref(), parameters, &self.field).core_picture()
     }
 
@@ -101,10 +131,16 @@ impl<'a> Gauge<'a> {
             return Ok(None);
         }
         let field = match self.jobs.store.load::<Gauged>(&self.inputs(job)) {
-            Lookup::Found(Gauged { realigned: Some(_), .. }, numbers) => job.field(&numbers)?,
+            Lookup::Found(
+                Gauged {
+                    realigned: Some(_), ..
+                },
+                numbers,
+            ) => job.field(&numbers)?,
             _ => job.field(&self.jobs.numbers(job)?)?,
         };
-        let map = view(&job.problem, job.method.as_ref(), &job.parameters, &field).error_map(&self.field)?;
+        let map = view(&job.problem, job.method.as_ref(), &job.parameters, &field)
+            .error_map(&self.field)?;
         Ok(map.map(|(snapshot, errors)| Picture {
             label: job.label.clone(),
             sizes: sizes(&job.parameters),

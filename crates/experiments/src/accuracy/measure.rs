@@ -1,6 +1,8 @@
 //! From stored solutions to a record.
 
-use qcbench_records::{Accuracy, AccuracyPoint, Measurement, Pictures, Reference, Results, Timings};
+use qcbench_records::{
+    Accuracy, AccuracyPoint, Measurement, Pictures, Reference, Results, Timings,
+};
 
 use super::gauge::{Gauge, Gauged};
 use super::solve_job::{Relaxed, SolveJob};
@@ -23,18 +25,23 @@ impl AccuracyPlan {
             Err(why) => Err(format!("the reference solution failed: {why}")),
         };
 
-        let (mut all_series, mut timings, mut pictures) = (Vec::new(), Timings::default(), Vec::new());
+        let (mut all_series, mut timings, mut pictures) =
+            (Vec::new(), Timings::default(), Vec::new());
         let mut pictured_methods = Vec::new();
         for (head, range) in &self.series {
             let mut series = head.clone();
-            for (job, finished) in self.jobs[range.clone()].iter().zip(&finished[range.clone()]) {
+            for (job, finished) in self.jobs[range.clone()]
+                .iter()
+                .zip(&finished[range.clone()])
+            {
                 finished.add_to(&mut timings, &series.label, sizes(&job.parameters));
                 series.points.push(point(job, finished, &measured_against)?);
             }
-            let drawable = series
-                .points
-                .iter()
-                .rposition(|point| point.measurement.is_some_and(|found| found.dof <= PICTURE_DOF));
+            let drawable = series.points.iter().rposition(|point| {
+                point
+                    .measurement
+                    .is_some_and(|found| found.dof <= PICTURE_DOF)
+            });
             let kind = (series.method.clone(), series.order);
             if let (Some(index), Ok((gauge, _))) = (drawable, &measured_against)
                 && pictures.len() < MAX_PICTURES
@@ -53,14 +60,21 @@ impl AccuracyPlan {
                 reference.energy,
             )?);
         }
-        let core = measured_against.as_ref().ok().and_then(|(gauge, _)| gauge.core());
+        let core = measured_against
+            .as_ref()
+            .ok()
+            .and_then(|(gauge, _)| gauge.core());
         let accuracy = Accuracy {
             problem: self.problem_name.clone(),
             description: self.description.clone(),
             reference: measured_against.ok().map(|pair| pair.1),
             series: all_series,
         };
-        Ok((Results::Accuracy(accuracy), timings, Pictures { pictures, core }))
+        Ok((
+            Results::Accuracy(accuracy),
+            timings,
+            Pictures { pictures, core },
+        ))
     }
 
     fn reference<'a>(
@@ -74,12 +88,15 @@ impl AccuracyPlan {
         let error = match &check.result {
             Err(why) => Err(format!("the coarser one failed: {why}")),
             Ok(_) => match gauge.measure(coarse)? {
-                Gauged { other_minimum: true, .. } => {
-                    Err("the coarser one lies in another local minimum".into())
-                }
-                Gauged { error, .. } => {
-                    Ok(reference::own_error(&self.problem, [&fine.parameters, &coarse.parameters], error))
-                }
+                Gauged {
+                    other_minimum: true,
+                    ..
+                } => Err("the coarser one lies in another local minimum".into()),
+                Gauged { error, .. } => Ok(reference::own_error(
+                    &self.problem,
+                    [&fine.parameters, &coarse.parameters],
+                    error,
+                )),
             },
         };
         let reference = Reference {
@@ -95,7 +112,11 @@ impl AccuracyPlan {
                 .force_tolerance
                 .max(fine.options.force_tolerance),
             barrier: relaxed.barrier,
-            coarser_barrier: check.result.as_ref().ok().and_then(|coarser| coarser.barrier),
+            coarser_barrier: check
+                .result
+                .as_ref()
+                .ok()
+                .and_then(|coarser| coarser.barrier),
             coarser_dof: coarse.dof(),
             properties: relaxed.properties,
             warnings: relaxed.warnings.clone(),
@@ -113,9 +134,19 @@ fn point(
     let result = match (&finished.result, against) {
         (Err(why), _) | (_, Err(why)) => Err(why.clone()),
         (Ok(own), Ok((gauge, reference))) => {
-            let Gauged { error, max_strain_error, realigned, other_minimum } = gauge.measure(job)?;
+            let Gauged {
+                error,
+                max_strain_error,
+                realigned,
+                other_minimum,
+            } = gauge.measure(job)?;
             let relaxed = realigned.as_ref().unwrap_or(own);
-            let Relaxed { strain_norm, defect_energy, properties, .. } = *relaxed;
+            let Relaxed {
+                strain_norm,
+                defect_energy,
+                properties,
+                ..
+            } = *relaxed;
             warnings.clone_from(&relaxed.warnings);
             let energy_error = (defect_energy - reference.energy).abs();
             let measurement = Measurement {
@@ -131,7 +162,10 @@ fn point(
                 work: own.work,
                 newton_work: Some(own.newton_work),
                 barrier: own.barrier,
-                barrier_error: own.barrier.zip(reference.barrier).map(|(own, exact)| (own - exact).abs()),
+                barrier_error: own
+                    .barrier
+                    .zip(reference.barrier)
+                    .map(|(own, exact)| (own - exact).abs()),
                 other_minimum,
                 force_calls: own.calls.map(|calls| calls[0]),
                 atoms_evaluated: own.calls.map(|calls| calls[1]),

@@ -46,26 +46,54 @@ impl AccuracyPlan {
         entries: Vec<Entry>,
         stated: Stated,
     ) -> Result<Self, Error> {
-        let Stated { model, description, .. } = stated;
-        let mut options = file.solver.unwrap_or_default().resolve(source, &model, None)?;
+        let Stated {
+            model, description, ..
+        } = stated;
+        let mut options = file
+            .solver
+            .unwrap_or_default()
+            .resolve(source, &model, None)?;
         // A study measures each error, and an estimate would only add to the times.
         options.estimate_error = false;
         let problem = Arc::new(model);
 
         let (mut points, mut series) = (Vec::new(), Vec::new());
-        for Entry { section, method, label, definition } in entries {
+        for Entry {
+            section,
+            method,
+            label,
+            definition,
+        } in entries
+        {
             let fault = |message: String| section.fault(source, message);
             section.forbid_stability_keys().map_err(fault)?;
             let first = points.len();
-            for parameters in section.points(method.as_ref(), Some(&problem)).map_err(fault)? {
+            for parameters in section
+                .points(method.as_ref(), Some(&problem))
+                .map_err(fault)?
+            {
                 let job = SolveJob::new(&label, &problem, Arc::clone(&method), parameters, options);
-                points
-                    .push(job.map_err(|error| fault(format!("{label} at {}: {error}", sizes(&parameters))))?);
+                points.push(job.map_err(|error| {
+                    fault(format!("{label} at {}: {error}", sizes(&parameters)))
+                })?);
             }
             let own = &mut points[first..];
-            own.sort_by_key(|job| (job.dof(), job.parameters.n, job.parameters.ra, job.parameters.k));
-            if let Some(pair) = own.windows(2).find(|pair| pair[0].parameters == pair[1].parameters) {
-                return Err(fault(format!("the size {} is listed twice", sizes(&pair[0].parameters))));
+            own.sort_by_key(|job| {
+                (
+                    job.dof(),
+                    job.parameters.n,
+                    job.parameters.ra,
+                    job.parameters.k,
+                )
+            });
+            if let Some(pair) = own
+                .windows(2)
+                .find(|pair| pair[0].parameters == pair[1].parameters)
+            {
+                return Err(fault(format!(
+                    "the size {} is listed twice",
+                    sizes(&pair[0].parameters)
+                )));
             }
             let order = own[0].parameters.order;
             let head = AccuracySeries {
@@ -77,13 +105,20 @@ impl AccuracyPlan {
                 predicted_rate: method.predicted_rate_in(problem.space(), order),
                 points: Vec::new(),
             };
-            series.push((head, reference::JOBS + first..reference::JOBS + points.len()));
+            series.push((
+                head,
+                reference::JOBS + first..reference::JOBS + points.len(),
+            ));
         }
 
         let references = reference::choose(&problem, &points, file.reference.as_ref());
         let references =
             references.map_err(|error| source.fault(format!("the reference solution: {error}")))?;
-        let problem_name = file.problem.as_ref().map_or(name, |problem| &problem.0).into();
+        let problem_name = file
+            .problem
+            .as_ref()
+            .map_or(name, |problem| &problem.0)
+            .into();
         Ok(Self {
             problem_name,
             description,

@@ -76,9 +76,16 @@ impl Errors {
         let elements = self.elements[usize::from(order != Order::Linear)];
         // In a metal, a mesh of all sites has no error of its own that a reference would have to beat.
         let is_meshed = mesh == MeshKind::Graded || job.problem.space() == Space::Plane;
-        let elements = if is_meshed { at(elements, job.dof() as f64) } else { 0.0 };
+        let elements = if is_meshed {
+            at(elements, job.dof() as f64)
+        } else {
+            0.0
+        };
         at(self.boundary, n.into())
-            .max(at(self.modelling, job.problem.resolved_radius(&job.parameters)))
+            .max(at(
+                self.modelling,
+                job.problem.resolved_radius(&job.parameters),
+            ))
             .max(elements)
     }
 }
@@ -89,18 +96,27 @@ pub(super) fn choose(
     section: Option<&ReferenceSection>,
 ) -> Result<[SolveJob; JOBS], InputError> {
     let errors = Errors::of(problem);
-    let best = points.iter().map(|job| errors.best_possible(job)).fold(f64::INFINITY, f64::min);
+    let best = points
+        .iter()
+        .map(|job| errors.best_possible(job))
+        .fold(f64::INFINITY, f64::min);
     let (factor, power) = errors.reference;
     // The atomistic region of both references must hold any dislocation core that the points can hold.
-    let roomy =
-        points.iter().map(|job| job.parameters.ra).max().filter(|_| problem.space() == Space::Dislocation);
+    let roomy = points
+        .iter()
+        .map(|job| job.parameters.ra)
+        .max()
+        .filter(|_| problem.space() == Space::Dislocation);
     let automatic = ((best / (factor * errors.aim)).powf(1.0 / power).ceil() as u32)
         .max(errors.least_ra)
         .max(roomy.unwrap_or(0) * 3 / 2);
     let ra = section.map_or(automatic, |section| section.ra.0);
     let like = points.first().map(|job| job.options).unwrap_or_default();
     let job = |label, ra| job(label, problem, parameters(problem, ra), &like);
-    Ok([job("reference", ra)?, job("coarser reference", ra - ra.div_ceil(3))?])
+    Ok([
+        job("reference", ra)?,
+        job("coarser reference", ra - ra.div_ceil(3))?,
+    ])
 }
 
 fn parameters(problem: &Model, ra: u32) -> Parameters {
@@ -118,8 +134,11 @@ fn job(
 ) -> Result<SolveJob, InputError> {
     let mut options = default_options(problem);
     (options.keep_symmetry, options.estimate_error) = (like.keep_symmetry, false);
-    let method: Arc<dyn Method> =
-        if problem.traits().has_site_gradients { Arc::new(Bgfc) } else { Arc::new(Subtractive) };
+    let method: Arc<dyn Method> = if problem.traits().has_site_gradients {
+        Arc::new(Bgfc)
+    } else {
+        Arc::new(Subtractive)
+    };
     SolveJob::new(label, problem, method, parameters, options)
 }
 
@@ -138,7 +157,11 @@ pub(super) fn small(like: &SolveJob) -> Result<SolveJob, InputError> {
 ///
 /// Errors fall as a power of the resolved radius. If the two errors pointed the same way, their
 /// distance would be the least, so this estimate errs on the large side.
-pub(super) fn own_error(problem: &Model, [fine, coarse]: [&Parameters; JOBS], distance: f64) -> f64 {
+pub(super) fn own_error(
+    problem: &Model,
+    [fine, coarse]: [&Parameters; JOBS],
+    distance: f64,
+) -> f64 {
     let ratio = (problem.resolved_radius(fine) / problem.resolved_radius(coarse))
         .powf(Errors::of(problem).modelling.1);
     distance * ratio / (1.0 - ratio)

@@ -16,8 +16,8 @@ use qcbench_solvers::SolverOptions;
 use serde::Deserialize;
 
 use crate::input::{
-    CrystalSection, DefectSection, DislocationSection, LoadSection, MethodSection, PotentialSection,
-    ProblemSections, SolverSection, Source, StabilitySection, Stated, Version,
+    CrystalSection, DefectSection, DislocationSection, LoadSection, MethodSection,
+    PotentialSection, ProblemSections, SolverSection, Source, StabilitySection, Stated, Version,
 };
 use crate::{Catalogue, Error};
 pub use solved::{Glided, Solved};
@@ -114,28 +114,52 @@ impl Case {
     /// The case's text, and the folder that its table's path is relative to.
     pub fn recipe(&self) -> (String, PathBuf) {
         let folder = Path::new(".").join(&self.source.folder);
-        (self.source.text.clone(), std::path::absolute(&folder).unwrap_or(folder))
+        (
+            self.source.text.clone(),
+            std::path::absolute(&folder).unwrap_or(folder),
+        )
     }
 
     /// The case that has this [`recipe`](Self::recipe).
     ///
     /// # Errors
     /// As [`parse`](Self::parse).
-    pub fn from_recipe((text, folder): (String, PathBuf), catalogue: &Catalogue) -> Result<Self, Error> {
-        Self::new(Source { folder, is_generated: true, ..Source::new("the case", &text) }, catalogue)
+    pub fn from_recipe(
+        (text, folder): (String, PathBuf),
+        catalogue: &Catalogue,
+    ) -> Result<Self, Error> {
+        Self::new(
+            Source {
+                folder,
+                is_generated: true,
+                ..Source::new("the case", &text)
+            },
+            catalogue,
+        )
     }
 
     fn new(source: Source, catalogue: &Catalogue) -> Result<Self, Error> {
-        if source.parse::<toml::Table>()?.get("method").is_some_and(toml::Value::is_array) {
-            return Err(source
-                .fault("with [[method]] this is a study, for `qcbench run`; a case has a single [method]"));
+        if source
+            .parse::<toml::Table>()?
+            .get("method")
+            .is_some_and(toml::Value::is_array)
+        {
+            return Err(source.fault(
+                "with [[method]] this is a study, for `qcbench run`; a case has a single [method]",
+            ));
         }
-        Ok(Self { file: source.parse()?, source, catalogue: catalogue.clone() })
+        Ok(Self {
+            file: source.parse()?,
+            source,
+            catalogue: catalogue.clone(),
+        })
     }
 
     /// A warning for each key of the file that has no effect.
     pub fn warnings(&self) -> Vec<String> {
-        self.method().map(|(section, method)| section.warnings(method.as_ref())).unwrap_or_default()
+        self.method()
+            .map(|(section, method)| section.warnings(method.as_ref()))
+            .unwrap_or_default()
     }
 
     /// The number of unknowns at the sizes that the file gives.
@@ -154,17 +178,40 @@ impl Case {
     /// # Errors
     /// If the case has no `[crystal]`, or its potential no stable crystal on that lattice.
     pub fn host(&self) -> Result<Host, Error> {
-        let crystal =
-            self.file.crystal.as_ref().ok_or_else(|| self.source.fault("missing section [crystal]"))?;
-        Ok(crystal.load(&self.source, &self.file.potential, &crystal.species(), &self.catalogue)?.0)
+        let crystal = self
+            .file
+            .crystal
+            .as_ref()
+            .ok_or_else(|| self.source.fault("missing section [crystal]"))?;
+        Ok(crystal
+            .load(
+                &self.source,
+                &self.file.potential,
+                &crystal.species(),
+                &self.catalogue,
+            )?
+            .0)
     }
 
     /// The choices of the file that still apply when a tolerance chooses the sizes.
-    fn request<'a>(&self, model: &'a Arc<Model>, options: SolverOptions) -> Result<Request<'a>, Error> {
-        let mut request = Request { model, options, method: None, order: None, blend: None };
+    fn request<'a>(
+        &self,
+        model: &'a Arc<Model>,
+        options: SolverOptions,
+    ) -> Result<Request<'a>, Error> {
+        let mut request = Request {
+            model,
+            options,
+            method: None,
+            order: None,
+            blend: None,
+        };
         if self.file.method.is_some() {
             let (section, method) = self.method()?;
-            let order = section.first_given(&["order"]).map(|_| section.order()).transpose();
+            let order = section
+                .first_given(&["order"])
+                .map(|_| section.order())
+                .transpose();
             request.order = order.map_err(|message| section.fault(&self.source, message))?;
             request.method = Some(method);
             request.blend = section.blend();
@@ -185,13 +232,20 @@ impl Case {
                 listener(Event::Note(&note));
             }
             let sizes = ["ra", "k", "n", "parameters", "mesh", "grading", "spacing"];
-            if let Some(key) = self.file.method.as_ref().and_then(|section| section.first_given(&sizes)) {
+            if let Some(key) = self
+                .file
+                .method
+                .as_ref()
+                .and_then(|section| section.first_given(&sizes))
+            {
                 warnings.push(format!(
                     "a tolerance chooses the sizes and the mesh itself, and ignores `{key}` and the like"
                 ));
             }
         }
-        warnings.iter().for_each(|warning| listener(Event::Warning(warning)));
+        warnings
+            .iter()
+            .for_each(|warning| listener(Event::Warning(warning)));
         warnings
     }
 
@@ -203,7 +257,9 @@ impl Case {
     ) -> Result<(Arc<dyn Method>, Parameters), Error> {
         let (section, method) = self.method()?;
         let parameters = self.parameters(model)?;
-        model.check(method.as_ref(), &parameters).map_err(|error| section.fault(&self.source, error))?;
+        model
+            .check(method.as_ref(), &parameters)
+            .map_err(|error| section.fault(&self.source, error))?;
         listener(Event::Stage(&stage(method.as_ref(), &parameters)));
         Ok((method, parameters))
     }
@@ -211,21 +267,34 @@ impl Case {
     /// The problem, without any second state.
     fn stated(&self) -> Result<Stated, Error> {
         self.forbid_stability()?;
-        ProblemSections { end: None, ..self.file.sections() }.resolve(&self.source, &self.catalogue)
+        ProblemSections {
+            end: None,
+            ..self.file.sections()
+        }
+        .resolve(&self.source, &self.catalogue)
     }
 
     fn forbid_stability(&self) -> Result<(), Error> {
-        let Some(section) = &self.file.stability else { return Ok(()) };
+        let Some(section) = &self.file.stability else {
+            return Ok(());
+        };
         if !section.is_glide() {
             self.file.sections().forbid_crystal(&self.source)?;
         }
-        Err(self.source.fault("with [stability] this case is for `qcbench stability`"))
+        Err(self
+            .source
+            .fault("with [stability] this case is for `qcbench stability`"))
     }
 
     fn method(&self) -> Result<(&MethodSection, Arc<dyn Method>), Error> {
-        let section =
-            self.file.method.as_ref().ok_or_else(|| self.source.fault("missing section [method]"))?;
-        section.forbid_stability_keys().map_err(|message| section.fault(&self.source, message))?;
+        let section = self
+            .file
+            .method
+            .as_ref()
+            .ok_or_else(|| self.source.fault("missing section [method]"))?;
+        section
+            .forbid_stability_keys()
+            .map_err(|message| section.fault(&self.source, message))?;
         if section.longest_list() > 1 {
             return Err(section.fault(
                 &self.source,

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use qcbench_methods::{
-    CriticalStress, Displacement, Equilibrium, InputError, Method, Model, Parameters, SolveError, Waypoint,
+    CriticalStress, Displacement, Equilibrium, InputError, Method, Model, Parameters, SolveError,
+    Waypoint,
 };
 use qcbench_potentials::{CalculatorError, Calls};
 use qcbench_records::{Atoms, Properties};
@@ -114,16 +115,25 @@ impl Solved {
     /// # Errors
     /// If there is not enough memory.
     pub fn images(&self) -> Result<Vec<Atoms>, SolveError> {
-        let Some(barrier) = &self.solution.barrier else { return Ok(Vec::new()) };
+        let Some(barrier) = &self.solution.barrier else {
+            return Ok(Vec::new());
+        };
         let route = &barrier.route;
         let atoms_of = |field: &Displacement| {
             snapshot::view(&self.model, route.method, &route.parameters, field).atoms()
         };
-        let image = |Waypoint { numbers, forces, .. }: &Waypoint| {
-            let field = self.model.displacement(route.method, &route.parameters, numbers)?;
+        let image = |Waypoint {
+                         numbers, forces, ..
+                     }: &Waypoint| {
+            let field = self
+                .model
+                .displacement(route.method, &route.parameters, numbers)?;
             let forces = atoms_of(forces)?.displacement;
             Ok(Atoms {
-                forces: forces.iter().map(|force| force.map(|part| barrier.scale * part)).collect(),
+                forces: forces
+                    .iter()
+                    .map(|force| force.map(|part| barrier.scale * part))
+                    .collect(),
                 ..atoms_of(&field)?
             })
         };
@@ -132,6 +142,11 @@ impl Solved {
 
     /// Access to the relaxed atoms.
     pub fn view(&self) -> Box<dyn View + '_> {
-        snapshot::view(&self.model, self.method.as_ref(), &self.parameters, &self.solution.displacement)
+        snapshot::view(
+            &self.model,
+            self.method.as_ref(),
+            &self.parameters,
+            &self.solution.displacement,
+        )
     }
 }

@@ -14,17 +14,23 @@ impl Case {
     /// If the case has no `[stability]`, or is impossible or too large.
     pub fn stability(&self) -> Result<Setup, Error> {
         let file = &self.file;
-        let section =
-            file.stability.as_ref().ok_or_else(|| self.source.fault("missing section [stability]"))?;
+        let section = file
+            .stability
+            .as_ref()
+            .ok_or_else(|| self.source.fault("missing section [stability]"))?;
         file.sections().forbid_crystal(&self.source)?;
         if file.defect.is_some() || file.load.is_some() || file.solver.is_some() {
-            return Err(self.source.fault("a case with [stability] takes no [defect], [load] or [solver]"));
+            return Err(self
+                .source
+                .fault("a case with [stability] takes no [defect], [load] or [solver]"));
         }
         let (entry, method) = self.method()?;
         let (potential, _) = file.potential.resolve(&self.source, &self.catalogue)?;
         match stability::setups(&self.source, section, entry, &method, &potential)?.as_slice() {
             [(setup, None)] => Ok(setup.clone()),
-            _ => Err(self.source.fault("a stability region is a study, for `qcbench run`")),
+            _ => Err(self
+                .source
+                .fault("a stability region is a study, for `qcbench run`")),
         }
     }
 
@@ -48,22 +54,37 @@ impl Case {
         if self.file.crystal.is_some() {
             return Err(refusal());
         } else if self.method()?.1.equations().are_unbounded() {
-            return Err(self.source.fault("`spectrum` needs a clamped domain, which this method lacks"));
-        } else if !self.method()?.1.equations().have_matrix() {
             return Err(self
                 .source
-                .fault("`spectrum` needs a method whose Hessian is a sparse matrix, such as `bgfc`"));
+                .fault("`spectrum` needs a clamped domain, which this method lacks"));
+        } else if !self.method()?.1.equations().have_matrix() {
+            return Err(self.source.fault(
+                "`spectrum` needs a method whose Hessian is a sparse matrix, such as `bgfc`",
+            ));
         }
         dense::require_small(self.dof()?)?;
-        let Solved { model, method, parameters, solution, .. } = self.solve(None, &mut |_| {})?;
-        solution.breakdown.map_or(Ok(()), |breakdown| Err(Error::Solve(breakdown.into())))?;
-        let (Model::Plane(problem), Displacement::Plane(field)) = (model.as_ref(), solution.displacement)
+        let Solved {
+            model,
+            method,
+            parameters,
+            solution,
+            ..
+        } = self.solve(None, &mut |_| {})?;
+        solution
+            .breakdown
+            .map_or(Ok(()), |breakdown| Err(Error::Solve(breakdown.into())))?;
+        let (Model::Plane(problem), Displacement::Plane(field)) =
+            (model.as_ref(), solution.displacement)
         else {
             return Err(refusal());
         };
         let discretisation = Discretisation::new(problem, method.as_ref(), &parameters)?;
-        let assembly =
-            Assembly::new(&method.equations(), &discretisation, problem.potential(), problem.deformation());
+        let assembly = Assembly::new(
+            &method.equations(),
+            &discretisation,
+            problem.potential(),
+            problem.deformation(),
+        );
         let mut jacobian = assembly.pattern();
         assembly.jacobian(field.values(), &mut jacobian);
         Ok(Matrix::from(&jacobian))

@@ -35,8 +35,9 @@ pub(super) fn about_stress(glided: &Glided) -> Vec<String> {
             None => "a boundary or an interface holds the core back; let --stress-tolerance choose the sizes"
                 .into(),
         };
-        warnings
-            .push(format!("the estimated error of the critical stress is large, {error:.1e} GPa: {advice}"));
+        warnings.push(format!(
+            "the estimated error of the critical stress is large, {error:.1e} GPa: {advice}"
+        ));
     }
     warnings
 }
@@ -44,7 +45,12 @@ pub(super) fn about_stress(glided: &Glided) -> Vec<String> {
 /// The solution's own warnings, and then those on its accuracy. `has_given_sizes` tells whether the
 /// user chose the sizes, and not a tolerance.
 pub(super) fn about(solved: &Solved, has_given_sizes: bool) -> Vec<String> {
-    let Solved { model, method, solution, .. } = solved;
+    let Solved {
+        model,
+        method,
+        solution,
+        ..
+    } = solved;
     let mut warnings = solution.warnings.clone();
     warnings.extend(about_continuum(model, method.as_ref()));
     if model.space() != Space::Plane && method.equations().have_ghost_forces(method.regions()) {
@@ -55,14 +61,19 @@ pub(super) fn about(solved: &Solved, has_given_sizes: bool) -> Vec<String> {
         ));
     }
     let scale = match solution.properties.filter(|_| solution.barrier.is_none()) {
-        Some(Properties::Point { formation_energy, .. }) => formation_energy.abs(),
+        Some(Properties::Point {
+            formation_energy, ..
+        }) => formation_energy.abs(),
         _ => 0.0,
     };
     let threshold = solution
         .barrier
         .as_ref()
-        .map_or(LARGE_ERROR.max(LARGE_SHARE * scale), |barrier| LARGE_ERROR.min(barrier.forward.abs()));
-    let is_large = |error: &f64| has_given_sizes && solution.breakdown.is_none() && *error > threshold;
+        .map_or(LARGE_ERROR.max(LARGE_SHARE * scale), |barrier| {
+            LARGE_ERROR.min(barrier.forward.abs())
+        });
+    let is_large =
+        |error: &f64| has_given_sizes && solution.breakdown.is_none() && *error > threshold;
     warnings.extend(solution.estimated_energy_error.filter(is_large).map(|error| {
         let key = if method.regions().are_coupled() { "ra" } else { "n" };
         let decimals = if error < LARGE_ERROR { 4 } else { 2 };

@@ -41,18 +41,29 @@ impl TryFrom<toml::Value> for Centre {
     type Error = String;
     fn try_from(value: toml::Value) -> Result<Self, String> {
         match value {
-            toml::Value::String(name) => {
-                choose("core", &name, [("easy", ScrewCore::Easy), ("hard", ScrewCore::Hard)]).map(Self::Core)
-            }
-            other => other.try_into().map(Self::At).map_err(|error: toml::de::Error| error.message().into()),
+            toml::Value::String(name) => choose(
+                "core",
+                &name,
+                [("easy", ScrewCore::Easy), ("hard", ScrewCore::Hard)],
+            )
+            .map(Self::Core),
+            other => other
+                .try_into()
+                .map(Self::At)
+                .map_err(|error: toml::de::Error| error.message().into()),
         }
     }
 }
 
 impl DislocationSection {
     /// The columns, and the dislocation's name in words.
-    pub(super) fn resolve(&self, source: &Source, lattice: Cubic) -> Result<(Columns, String), Error> {
-        self.centred(source, lattice, self.centre.as_ref()).map(|(_, columns, words)| (columns, words))
+    pub(super) fn resolve(
+        &self,
+        source: &Source,
+        lattice: Cubic,
+    ) -> Result<(Columns, String), Error> {
+        self.centred(source, lattice, self.centre.as_ref())
+            .map(|(_, columns, words)| (columns, words))
     }
 
     /// The columns around the middle of a jump, the name in words, and the jump.
@@ -65,9 +76,10 @@ impl DislocationSection {
         let (first, columns, words) = self.centred(source, lattice, self.centre.as_ref())?;
         let start = Vec3::from(first.centre);
         let (shift, offset) = match end {
-            Destination::Centre(end) => {
-                (Vec3::from(self.centred(source, lattice, Some(end))?.0.centre) - start, end.span().start)
-            }
+            Destination::Centre(end) => (
+                Vec3::from(self.centred(source, lattice, Some(end))?.0.centre) - start,
+                end.span().start,
+            ),
             Destination::Steps(given) => {
                 let count = given.map_or(1.0, |count| count.get_ref().0);
                 let offset = given.map_or(self.plane.span().start, |count| count.span().start);
@@ -77,19 +89,30 @@ impl DislocationSection {
                     );
                     return Err(source.fault_at(offset, message));
                 }
-                (count * columns.glide_step() * columns.axes().row(0).transpose(), offset)
+                (
+                    count * columns.glide_step() * columns.axes().row(0).transpose(),
+                    offset,
+                )
             }
         };
         let fault = |message: &str| source.fault_at(offset, message);
         let across = (columns.axes() * shift).xy();
         if across.norm() < 1e-3 {
-            return Err(fault("the two centres lie on one line, so the two states are the same"));
+            return Err(fault(
+                "the two centres lie on one line, so the two states are the same",
+            ));
         } else if columns.burgers().x != 0.0 && across.y.abs() > 1e-3 {
             return Err(fault(
                 "the two states have different atoms: a dislocation with an edge part must climb to leave its glide plane",
             ));
         }
-        let middle = Columns::new(lattice, &Dislocation { centre: (start + 0.5 * shift).into(), ..first });
+        let middle = Columns::new(
+            lattice,
+            &Dislocation {
+                centre: (start + 0.5 * shift).into(),
+                ..first
+            },
+        );
         Ok((
             middle.map_err(|_| {
                 fault("the middle between the two centres lies on a column of atoms: move one a little")
@@ -106,14 +129,23 @@ impl DislocationSection {
         centre: Option<&Spanned<Centre>>,
     ) -> Result<(Dislocation, Columns, String), Error> {
         let centre_offset = centre.map_or(0, |centre| centre.span().start);
-        let keys = [("burgers", &self.burgers), ("line", &self.line), ("plane", &self.plane)];
+        let keys = [
+            ("burgers", &self.burgers),
+            ("line", &self.line),
+            ("plane", &self.plane),
+        ];
         let blame = |error: DislocationError| {
             let key = keys.iter().find(|key| key.0 == error.key);
             source.fault_at(key.map_or(centre_offset, |key| key.1.span().start), error)
         };
         let [burgers, line, plane] =
             keys.map(|(_, entry)| entry.get_ref().in_space(source, entry.span().start));
-        let mut stated = Dislocation { burgers: burgers?, line: line?, plane: plane?, centre: [0.0; 3] };
+        let mut stated = Dislocation {
+            burgers: burgers?,
+            line: line?,
+            plane: plane?,
+            centre: [0.0; 3],
+        };
         stated.centre = match centre.map(Spanned::get_ref) {
             None => stated.usual_centre(lattice).map_err(blame)?,
             Some(Centre::At(position)) => position.in_space(source, centre_offset)?,
@@ -129,7 +161,10 @@ impl DislocationSection {
             [_, _, false] => "an edge",
             _ => "a mixed",
         };
-        let words = format!("{character} dislocation with b = {:?} along {:?}", stated.burgers, stated.line);
+        let words = format!(
+            "{character} dislocation with b = {:?} along {:?}",
+            stated.burgers, stated.line
+        );
         Ok((stated, columns, words))
     }
 }

@@ -44,8 +44,13 @@ impl StabilitySection {
             || self.shear.is_some()
             || self.rays.is_some()
             || self.regions.is_some();
-        let message = "the load `glide` takes no `start`, `direction`, `shear`, `rays` or `regions`";
-        if has_any { Err(source.fault_at(self.load.span().start, message)) } else { Ok(()) }
+        let message =
+            "the load `glide` takes no `start`, `direction`, `shear`, `rays` or `regions`";
+        if has_any {
+            Err(source.fault_at(self.load.span().start, message))
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -63,22 +68,35 @@ impl LoadSection {
                 "`shear_stress` is for a [dislocation]; any other defect takes a `strain`",
             ));
         }
-        self.given_rows(source)?.ok_or_else(|| source.fault("missing key `strain` in [load]"))
+        self.given_rows(source)?
+            .ok_or_else(|| source.fault("missing key `strain` in [load]"))
     }
 
     /// The same if it is given, around any defect.
-    pub(super) fn given_rows<const D: usize>(&self, source: &Source) -> Result<Option<[[f64; D]; D]>, Error> {
-        let Some(strain) = &self.strain else { return Ok(None) };
+    pub(super) fn given_rows<const D: usize>(
+        &self,
+        source: &Source,
+    ) -> Result<Option<[[f64; D]; D]>, Error> {
+        let Some(strain) = &self.strain else {
+            return Ok(None);
+        };
         let fault = |message: String| source.fault_at(self.offset(), message);
         let row = |row: &Spanned<Numbers>| {
-            let entries = row.get_ref().exactly(&format!("a row of this lattice's {D}×{D} strain"));
+            let entries = row
+                .get_ref()
+                .exactly(&format!("a row of this lattice's {D}×{D} strain"));
             entries.map_err(|message| source.fault_at(row.span().start, message))
         };
         let rows: Vec<[f64; D]> = strain.get_ref().iter().map(row).collect::<Result<_, _>>()?;
         let rows = rows.try_into().map_err(|rows: Vec<_>| {
-            fault(format!("expected {D} entries, but found {}: the strain has {D} rows", rows.len()))
+            fault(format!(
+                "expected {D} entries, but found {}: the strain has {D} rows",
+                rows.len()
+            ))
         })?;
-        require_deformation(&rows).map(|()| Some(rows)).map_err(fault)
+        require_deformation(&rows)
+            .map(|()| Some(rows))
+            .map_err(fault)
     }
 }
 

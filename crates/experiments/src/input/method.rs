@@ -43,7 +43,11 @@ impl MethodSection {
         source.fault_at(self.name.span().start, message)
     }
 
-    pub(crate) fn method(&self, source: &Source, catalogue: &Catalogue) -> Result<Arc<dyn Method>, Error> {
+    pub(crate) fn method(
+        &self,
+        source: &Source,
+        catalogue: &Catalogue,
+    ) -> Result<Arc<dyn Method>, Error> {
         let options = catalogue.methods().map(|method| (method.name(), method));
         names::choose("method", self.name.get_ref(), options)
             .cloned()
@@ -55,14 +59,17 @@ impl MethodSection {
     }
 
     pub(crate) fn order(&self) -> Result<Order, String> {
-        self.order.map_or(Ok(Order::Linear), |degree| names::order(degree.0))
+        self.order
+            .map_or(Ok(Order::Linear), |degree| names::order(degree.0))
     }
 
     /// Refuses the keys of stability studies elsewhere.
     pub(crate) fn forbid_stability_keys(&self) -> Result<(), String> {
         match (&self.potential, self.against) {
             (None, None) => Ok(()),
-            _ => Err("`potential` and `against` belong only in a [[method]] of a stability study".into()),
+            _ => Err(
+                "`potential` and `against` belong only in a [[method]] of a stability study".into(),
+            ),
         }
     }
 
@@ -75,12 +82,18 @@ impl MethodSection {
             ("ra", self.ra.is_some() && !is_coupled),
             ("k", self.k.is_some() && !is_blended),
             ("blend", self.blend.is_some() && !is_blended),
-            ("order", self.order.is_some() && (!is_coupled || is_unbounded)),
+            (
+                "order",
+                self.order.is_some() && (!is_coupled || is_unbounded),
+            ),
             ("n", self.n.is_some() && is_unbounded),
             ("mesh", self.mesh.is_some() && is_unbounded),
         ];
         let warning = |key| format!("`{key}` has no effect on the method `{}`", method.name());
-        keys.into_iter().filter(|(_, is_unused)| *is_unused).map(|(key, _)| warning(key)).collect()
+        keys.into_iter()
+            .filter(|(_, is_unused)| *is_unused)
+            .map(|(key, _)| warning(key))
+            .collect()
     }
 
     /// The first of these keys that is given.
@@ -95,14 +108,18 @@ impl MethodSection {
             ("spacing", self.spacing.is_some()),
             ("mesh", self.mesh.is_some()),
         ];
-        keys.iter().copied().find(|key| given.contains(&(key, true)))
+        keys.iter()
+            .copied()
+            .find(|key| given.contains(&(key, true)))
     }
 
     fn list_lengths(&self) -> impl Iterator<Item = usize> {
-        [&self.ra, &self.k, &self.n].into_iter().filter_map(|spec| match spec {
-            Some(SizeSpec::List(values)) => Some(values.len()),
-            _ => None,
-        })
+        [&self.ra, &self.k, &self.n]
+            .into_iter()
+            .filter_map(|spec| match spec {
+                Some(SizeSpec::List(values)) => Some(values.len()),
+                _ => None,
+            })
     }
 
     /// The number of points.
@@ -116,7 +133,11 @@ impl MethodSection {
             || self.n.is_some()
             || self.grading.is_some()
             || self.spacing.is_some();
-        if overrides && regions.are_coupled() { "custom" } else { self.preset().name() }
+        if overrides && regions.are_coupled() {
+            "custom"
+        } else {
+            self.preset().name()
+        }
     }
 
     fn preset(&self) -> Preset {
@@ -135,11 +156,19 @@ impl MethodSection {
             order,
             preset,
             self.blend().map(Named::name),
-            self.mesh.filter(|mesh| mesh.0 == MeshKind::Full).map(|_| "full mesh"),
+            self.mesh
+                .filter(|mesh| mesh.0 == MeshKind::Full)
+                .map(|_| "full mesh"),
         ];
-        let name =
-            if method.name().len() <= 6 { method.name().to_uppercase() } else { method.name().to_owned() };
-        details.into_iter().flatten().fold(name, |label, detail| format!("{label} {detail}"))
+        let name = if method.name().len() <= 6 {
+            method.name().to_uppercase()
+        } else {
+            method.name().to_owned()
+        };
+        details
+            .into_iter()
+            .flatten()
+            .fold(name, |label, detail| format!("{label} {detail}"))
     }
 
     /// The parameters of each point. Lists run in step; a single value serves them all.
@@ -150,32 +179,51 @@ impl MethodSection {
         model: Option<&Model>,
     ) -> Result<Vec<Parameters>, String> {
         let (regions, order) = (method.regions(), self.order()?);
-        let (size_key, size) = if regions.are_coupled() { ("ra", &self.ra) } else { ("n", &self.n) };
-        let size =
-            size.as_ref().ok_or(format!("the method `{}` needs the key `{size_key}`", method.name()))?;
+        let (size_key, size) = if regions.are_coupled() {
+            ("ra", &self.ra)
+        } else {
+            ("n", &self.n)
+        };
+        let size = size.as_ref().ok_or(format!(
+            "the method `{}` needs the key `{size_key}`",
+            method.name()
+        ))?;
         if matches!(size, SizeSpec::Power(_)) {
-            return Err(format!("`{size_key}` must be a number or a list of numbers"));
+            return Err(format!(
+                "`{size_key}` must be a number or a list of numbers"
+            ));
         }
         let count = self.longest_list();
         if self.list_lengths().any(|length| length != count) {
             return Err("the lists for ra, k and n differ in length".into());
         }
 
-        let mut scaling: Scaling =
-            method.scaling_in(model.map_or(Space::Plane, Model::space), self.preset(), order);
-        scaling.grading.exponent = self.grading.map_or(scaling.grading.exponent, |exponent| exponent.0);
-        scaling.grading.spacing = self.spacing.map_or(scaling.grading.spacing, |spacing| spacing.0);
+        let mut scaling: Scaling = method.scaling_in(
+            model.map_or(Space::Plane, Model::space),
+            self.preset(),
+            order,
+        );
+        scaling.grading.exponent = self
+            .grading
+            .map_or(scaling.grading.exponent, |exponent| exponent.0);
+        scaling.grading.spacing = self
+            .spacing
+            .map_or(scaling.grading.spacing, |spacing| spacing.0);
         let point = |index: usize| {
             let mut parameters = Parameters::scaled(method, &scaling, order, size.at(index, 0));
             let given = |spec: &Option<SizeSpec>, default: u32| {
-                spec.as_ref().map_or(default, |spec| spec.at(index, size.at(index, 0)))
+                spec.as_ref()
+                    .map_or(default, |spec| spec.at(index, size.at(index, 0)))
             };
             if regions == Regions::Blended {
                 parameters.k = given(&self.k, parameters.k);
                 parameters.blend = self.blend().unwrap_or(parameters.blend);
             }
             if regions.are_coupled() && !method.equations().are_unbounded() {
-                parameters.n = given(&self.n, model.map_or(parameters.n, |model| model.fitted(parameters).n));
+                parameters.n = given(
+                    &self.n,
+                    model.map_or(parameters.n, |model| model.fitted(parameters).n),
+                );
                 parameters.mesh = self.mesh.map_or(parameters.mesh, |mesh| mesh.0);
             }
             parameters
@@ -187,10 +235,16 @@ impl MethodSection {
     pub(crate) fn chain_points(&self, method: &dyn Method) -> Result<Vec<Parameters>, String> {
         if self.ra.is_some() {
             return Err("the chain has no `ra`: its blend starts at the origin".into());
-        } else if method.regions() == Regions::Blended && matches!(self.k, None | Some(SizeSpec::Power(_))) {
+        } else if method.regions() == Regions::Blended
+            && matches!(self.k, None | Some(SizeSpec::Power(_)))
+        {
             return Err("a blended chain needs the key `k`, as a number or a list".into());
         }
-        Self { ra: Some(SizeSpec::Fixed(0)), ..self.clone() }.points(method, None)
+        Self {
+            ra: Some(SizeSpec::Fixed(0)),
+            ..self.clone()
+        }
+        .points(method, None)
     }
 }
 
@@ -225,18 +279,18 @@ impl SolverSection {
         options.keep_symmetry = self.keep_symmetry.unwrap_or(options.keep_symmetry);
         options.estimate_error = self.estimate_error.unwrap_or(options.estimate_error);
         if options.keep_symmetry && model.space() == Space::Plane {
-            return Err(
-                source.fault("`keep_symmetry` is for defects in metals, and needs a [crystal] section")
-            );
+            return Err(source
+                .fault("`keep_symmetry` is for defects in metals, and needs a [crystal] section"));
         }
         if options.keep_symmetry && model.jump().is_some() {
-            return Err(
-                source.fault("a jump breaks the symmetry of its first state, so it takes no `keep_symmetry`")
-            );
+            return Err(source.fault(
+                "a jump breaks the symmetry of its first state, so it takes no `keep_symmetry`",
+            ));
         }
         options.linear = self.linear.map_or(options.linear, |linear| linear.0);
-        options.force_tolerance =
-            self.force_tolerance.map_or(options.force_tolerance, |tolerance| tolerance.0);
+        options.force_tolerance = self
+            .force_tolerance
+            .map_or(options.force_tolerance, |tolerance| tolerance.0);
         if options.force_tolerance > 0.0 {
             Ok(options)
         } else {

@@ -10,7 +10,9 @@ use serde::{Deserialize, Deserializer, de};
 /// Drops case, spaces, hyphens and underscores: `BQCF`, `B-QCF` and `b_qcf` are one name.
 pub(crate) fn normalise(name: &str) -> String {
     let is_separator = |c: char| c.is_whitespace() || "-_‐‑–".contains(c);
-    name.to_lowercase().replace(is_separator, "").replace("plus", "+")
+    name.to_lowercase()
+        .replace(is_separator, "")
+        .replace("plus", "+")
 }
 
 /// The end of a message about an unknown word: the nearest known one, or else all of them.
@@ -28,7 +30,11 @@ pub(crate) fn did_you_mean(given: &str, known: &[&str]) -> String {
         Some(word) => format!("; did you mean `{word}`?"),
         None => format!(
             "; the choices are {}",
-            known.iter().map(|word| format!("`{word}`")).collect::<Vec<_>>().join(", ")
+            known
+                .iter()
+                .map(|word| format!("`{word}`"))
+                .collect::<Vec<_>>()
+                .join(", ")
         ),
     }
 }
@@ -46,7 +52,10 @@ pub(crate) fn choose<'a, T>(
         }
         known.push(name);
     }
-    Err(format!("unknown {what} `{given}`{}", did_you_mean(given, &known)))
+    Err(format!(
+        "unknown {what} `{given}`{}",
+        did_you_mean(given, &known)
+    ))
 }
 
 /// A choice that files make by name.
@@ -55,7 +64,10 @@ pub(crate) trait Named: Copy + PartialEq + 'static {
     const NAMES: &'static [(&'static str, Self)];
 
     fn name(self) -> &'static str {
-        Self::NAMES.iter().find(|(_, option)| *option == self).map_or("", |(name, _)| name)
+        Self::NAMES
+            .iter()
+            .find(|(_, option)| *option == self)
+            .map_or("", |(name, _)| name)
     }
 }
 
@@ -65,9 +77,13 @@ pub(crate) struct ByName<T>(pub(crate) T);
 
 impl<'de, T: Named> Deserialize<'de> for ByName<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        choose(T::WHAT, &String::deserialize(deserializer)?, T::NAMES.iter().copied())
-            .map(Self)
-            .map_err(de::Error::custom)
+        choose(
+            T::WHAT,
+            &String::deserialize(deserializer)?,
+            T::NAMES.iter().copied(),
+        )
+        .map(Self)
+        .map_err(de::Error::custom)
     }
 }
 
@@ -88,23 +104,29 @@ impl Named for Blend {
 
 impl Named for MeshKind {
     const WHAT: &'static str = "mesh";
-    const NAMES: &'static [(&'static str, Self)] = &[("graded", Self::Graded), ("full", Self::Full)];
+    const NAMES: &'static [(&'static str, Self)] =
+        &[("graded", Self::Graded), ("full", Self::Full)];
 }
 
 impl Named for Preset {
     const WHAT: &'static str = "set of parameters";
-    const NAMES: &'static [(&'static str, Self)] =
-        &[("paper", Self::Paper), ("balanced", Self::Balanced), ("tuned", Self::Tuned)];
+    const NAMES: &'static [(&'static str, Self)] = &[
+        ("paper", Self::Paper),
+        ("balanced", Self::Balanced),
+        ("tuned", Self::Tuned),
+    ];
 }
 
 impl Named for LinearSolver {
     const WHAT: &'static str = "linear solver";
-    const NAMES: &'static [(&'static str, Self)] = &[("auto", Self::Auto), ("direct", Self::Direct)];
+    const NAMES: &'static [(&'static str, Self)] =
+        &[("auto", Self::Auto), ("direct", Self::Direct)];
 }
 
 impl Named for Abscissa {
     const WHAT: &'static str = "size";
-    const NAMES: &'static [(&'static str, Self)] = &[("k", Self::K), ("ra", Self::Ra), ("n", Self::N)];
+    const NAMES: &'static [(&'static str, Self)] =
+        &[("k", Self::K), ("ra", Self::Ra), ("n", Self::N)];
 }
 
 /// The element order of a degree.
@@ -112,5 +134,7 @@ pub(crate) fn order(degree: u32) -> Result<Order, String> {
     [Order::Linear, Order::Quadratic]
         .into_iter()
         .find(|&order| order as u32 == degree)
-        .ok_or(format!("order = {degree} is not supported: it must be 1 or 2"))
+        .ok_or(format!(
+            "order = {degree} is not supported: it must be 1 or 2"
+        ))
 }

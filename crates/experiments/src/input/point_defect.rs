@@ -58,7 +58,9 @@ impl TryFrom<toml::Value> for Interstitial {
             element: Text,
         }
         let read = match value.is_table() {
-            true => value.try_into().map(|Named { site, element }| Self(site, Some(element))),
+            true => value
+                .try_into()
+                .map(|Named { site, element }| Self(site, Some(element))),
             false => value.try_into().map(|site| Self(site, None)),
         };
         read.map_err(|error: toml::de::Error| error.message().into())
@@ -70,7 +72,10 @@ pub(crate) struct Species<'a>(pub(super) Vec<(&'a str, usize)>);
 
 impl<'a> Species<'a> {
     pub(super) fn find(&self, name: &str) -> Option<u8> {
-        self.0.iter().position(|named| named.0.eq_ignore_ascii_case(name)).map(|index| index as u8)
+        self.0
+            .iter()
+            .position(|named| named.0.eq_ignore_ascii_case(name))
+            .map(|index| index as u8)
     }
 
     /// An element's index. A new element is appended.
@@ -78,7 +83,10 @@ impl<'a> Species<'a> {
         if let Some(known) = self.find(name) {
             return Ok(known);
         } else if self.0.len() == MAX_SPECIES {
-            return Err(source.fault_at(offset, format!("a problem may have at most {MAX_SPECIES} elements")));
+            return Err(source.fault_at(
+                offset,
+                format!("a problem may have at most {MAX_SPECIES} elements"),
+            ));
         }
         self.0.push((name, offset));
         Ok(self.0.len() as u8 - 1)
@@ -93,12 +101,14 @@ impl DefectSection {
     pub(super) fn in_plane(&self, source: &Source) -> Result<Defect, Error> {
         self.forbid_centre(source)?;
         if self.needs_crystal() {
-            return Err(
-                source.fault("interstitials, substitutions and a `kind` of defect need a [crystal] section")
-            );
+            return Err(source.fault(
+                "interstitials, substitutions and a `kind` of defect need a [crystal] section",
+            ));
         }
-        let entries =
-            self.vacancies.as_ref().ok_or_else(|| source.fault("missing key `vacancies` in [defect]"))?;
+        let entries = self
+            .vacancies
+            .as_ref()
+            .ok_or_else(|| source.fault("missing key `vacancies` in [defect]"))?;
         let site = |entry: &Spanned<Numbers>| {
             let site = entry
                 .get_ref()
@@ -118,7 +128,9 @@ impl DefectSection {
             (Some(centre), _) => {
                 Err(source.fault_at(centre.span().start, "only a dislocation has a `centre`"))
             }
-            (_, Some(step)) => Err(source.fault_at(step.span().start, "only a dislocation has a `step`")),
+            (_, Some(step)) => {
+                Err(source.fault_at(step.span().start, "only a dislocation has a `step`"))
+            }
             _ => Ok(()),
         }
     }
@@ -129,9 +141,9 @@ impl DefectSection {
         match (&self.centre, &self.step) {
             (Some(centre), None) if !has_other_keys => Ok(Destination::Centre(centre)),
             (None, step) if !has_other_keys => Ok(Destination::Steps(step.as_ref())),
-            _ => {
-                Err(source.fault("for a dislocation, [final] takes a `centre` or a `step`, and nothing else"))
-            }
+            _ => Err(source.fault(
+                "for a dislocation, [final] takes a `centre` or a `step`, and nothing else",
+            )),
         }
     }
 
@@ -152,33 +164,50 @@ impl DefectSection {
         let (mut entries, name) = self.usual(source, lattice, species)?.unzip();
         let entries = entries.get_or_insert_default();
         let mut add = |site: &Numbers, offset: usize, change: Change| {
-            site.in_space(source, offset).map(|position| entries.push(((position, change), offset)))
+            site.in_space(source, offset)
+                .map(|position| entries.push(((position, change), offset)))
         };
         for site in self.vacancies.iter().flatten() {
             add(site.get_ref(), site.span().start, Change::Vacancy)?;
         }
         for Substitution { site, element } in &self.substitutions {
             let number = species.number(source, &element.get_ref().0, element.span().start)?;
-            add(site.get_ref(), site.span().start, Change::Substitution(number))?;
+            add(
+                site.get_ref(),
+                site.span().start,
+                Change::Substitution(number),
+            )?;
         }
         for entry in &self.interstitials {
             let (Interstitial(site, element), offset) = (entry.get_ref(), entry.span().start);
-            let number = element.as_ref().map_or(Ok(0), |name| species.number(source, &name.0, offset))?;
+            let number = element
+                .as_ref()
+                .map_or(Ok(0), |name| species.number(source, &name.0, offset))?;
             add(site, offset, Change::Interstitial(number))?;
         }
         if entries.len() > MAX_CHANGES {
             return Err(source.fault(format!("a defect may list at most {MAX_CHANGES} sites")));
         }
-        let defect = PointDefect::new(lattice, &Vec::from_iter(entries.iter().map(|entry| entry.0)));
+        let defect = PointDefect::new(
+            lattice,
+            &Vec::from_iter(entries.iter().map(|entry| entry.0)),
+        );
         let counts = [
-            (self.vacancies.as_ref().map_or(0, Vec::len), "vacancy", "vacancies"),
+            (
+                self.vacancies.as_ref().map_or(0, Vec::len),
+                "vacancy",
+                "vacancies",
+            ),
             (self.interstitials.len(), "interstitial", "interstitials"),
             (self.substitutions.len(), "substitution", "substitutions"),
         ];
         let listed = counts.iter().filter(|count| count.0 > 0);
-        let listed =
-            listed.map(|&(count, one, many)| format!("{count} {}", if count == 1 { one } else { many }));
-        let words = name.into_iter().chain(listed).reduce(|all, next| format!("{all} and {next}"));
+        let listed = listed
+            .map(|&(count, one, many)| format!("{count} {}", if count == 1 { one } else { many }));
+        let words = name
+            .into_iter()
+            .chain(listed)
+            .reduce(|all, next| format!("{all} and {next}"));
         let defect = defect.map_err(|error| source.fault_at(entries[error.index].1, error))?;
         Ok((defect, words.unwrap_or("no defect".into())))
     }
@@ -191,7 +220,8 @@ impl DefectSection {
             ("count", self.count.as_ref().map(Spanned::span)),
             ("element", self.element.as_ref().map(Spanned::span)),
         ];
-        keys.into_iter().filter_map(|(key, span)| Some((key, span?.start)))
+        keys.into_iter()
+            .filter_map(|(key, span)| Some((key, span?.start)))
     }
 
     /// The changes that `kind` stands for, and its name in words.
@@ -202,38 +232,58 @@ impl DefectSection {
         species: &mut Species<'a>,
     ) -> Result<Option<(Vec<Entry>, String)>, Error> {
         let Some(name) = &self.kind else {
-            let refuse =
-                |(key, offset)| Err(source.fault_at(offset, format!("`{key}` needs a `kind` of defect")));
+            let refuse = |(key, offset)| {
+                Err(source.fault_at(offset, format!("`{key}` needs a `kind` of defect")))
+            };
             return self.descriptive_keys().next().map_or(Ok(None), refuse);
         };
         let offset = name.span().start;
         let kinds: [(&str, (UsualDefect, &[&str])); 7] = [
             ("vacancy", (UsualDefect::Vacancy, &[])),
-            ("dumbbell", (UsualDefect::Dumbbell, &["direction", "element"])),
-            ("crowdion", (UsualDefect::Crowdion, &["direction", "element"])),
+            (
+                "dumbbell",
+                (UsualDefect::Dumbbell, &["direction", "element"]),
+            ),
+            (
+                "crowdion",
+                (UsualDefect::Crowdion, &["direction", "element"]),
+            ),
             ("octahedral", (UsualDefect::Octahedral, &["element"])),
             ("tetrahedral", (UsualDefect::Tetrahedral, &["element"])),
             ("void", (UsualDefect::Void, &["radius", "count"])),
-            ("loop", (UsualDefect::Loop, &["direction", "radius", "count"])),
+            (
+                "loop",
+                (UsualDefect::Loop, &["direction", "radius", "count"]),
+            ),
         ];
-        let (kind, keys) =
-            choose("kind of defect", name.get_ref(), kinds).map_err(|why| source.fault_at(offset, why))?;
+        let (kind, keys) = choose("kind of defect", name.get_ref(), kinds)
+            .map_err(|why| source.fault_at(offset, why))?;
         if let Some((key, offset)) = self.descriptive_keys().find(|(key, _)| !keys.contains(key)) {
-            return Err(
-                source.fault_at(offset, format!("a defect of the kind `{}` has no `{key}`", name.get_ref()))
-            );
+            return Err(source.fault_at(
+                offset,
+                format!("a defect of the kind `{}` has no `{key}`", name.get_ref()),
+            ));
         }
-        let direction =
-            self.direction.as_ref().map(|entry| entry.get_ref().in_space(source, entry.span().start));
-        let element =
-            self.element.as_ref().map(|name| species.number(source, &name.get_ref().0, name.span().start));
+        let direction = self
+            .direction
+            .as_ref()
+            .map(|entry| entry.get_ref().in_space(source, entry.span().start));
+        let element = self
+            .element
+            .as_ref()
+            .map(|name| species.number(source, &name.get_ref().0, name.span().start));
         let shape = qcbench_lattice::Shape {
             direction: direction.transpose()?,
             radius: self.radius.as_ref().map(|radius| radius.get_ref().0),
             count: self.count.as_ref().map(|count| count.get_ref().0 as usize),
             species: element.transpose()?.unwrap_or(0),
         };
-        let (changes, words) = kind.changes(lattice, &shape).map_err(|why| source.fault_at(offset, why))?;
-        Ok(Some((changes.into_iter().map(|change| (change, offset)).collect(), words)))
+        let (changes, words) = kind
+            .changes(lattice, &shape)
+            .map_err(|why| source.fault_at(offset, why))?;
+        Ok(Some((
+            changes.into_iter().map(|change| (change, offset)).collect(),
+            words,
+        )))
     }
 }

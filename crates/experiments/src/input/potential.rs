@@ -42,7 +42,8 @@ impl PotentialSection {
         source: &Source,
         catalogue: &Catalogue,
     ) -> Result<(Potential, String), Error> {
-        self.build(catalogue).map_err(|message| source.fault_at(self.kind.span().start, message))
+        self.build(catalogue)
+            .map_err(|message| source.fault_at(self.kind.span().start, message))
     }
 
     /// Refuses all keys but these.
@@ -59,17 +60,25 @@ impl PotentialSection {
             ("c", self.c.is_some()),
             ("rho0", self.rho0.is_some()),
         ];
-        match keys.iter().find(|(key, is_given)| *is_given && !accepted.contains(key)) {
-            Some((key, _)) => {
-                Err(format!("the potential `{}` has no parameter `{key}`", self.kind.get_ref()))
-            }
+        match keys
+            .iter()
+            .find(|(key, is_given)| *is_given && !accepted.contains(key))
+        {
+            Some((key, _)) => Err(format!(
+                "the potential `{}` has no parameter `{key}`",
+                self.kind.get_ref()
+            )),
             None => Ok(()),
         }
     }
 
-    fn build(&self, catalogue: &Catalogue) -> Result<(Potential, String), Box<dyn std::error::Error>> {
-        let registered =
-            catalogue.potentials().map(|(name, potential)| (name, Kind::Registered(name, potential)));
+    fn build(
+        &self,
+        catalogue: &Catalogue,
+    ) -> Result<(Potential, String), Box<dyn std::error::Error>> {
+        let registered = catalogue
+            .potentials()
+            .map(|(name, potential)| (name, Kind::Registered(name, potential)));
         let built_in = [
             ("morse", Kind::Morse),
             ("lennard-jones", Kind::LennardJones),
@@ -79,10 +88,18 @@ impl PotentialSection {
         ];
         let kind = choose("potential", self.kind.get_ref(), registered.chain(built_in));
         if kind.is_err()
-            && choose("", self.kind.get_ref(), [("table", ()), ("finnis-sinclair", ()), ("calculator", ())])
-                .is_ok()
+            && choose(
+                "",
+                self.kind.get_ref(),
+                [("table", ()), ("finnis-sinclair", ()), ("calculator", ())],
+            )
+            .is_ok()
         {
-            return Err(format!("the potential `{}` needs a [crystal] section", self.kind.get_ref()).into());
+            return Err(format!(
+                "the potential `{}` needs a [crystal] section",
+                self.kind.get_ref()
+            )
+            .into());
         }
         let kind = kind?;
         self.accept(match kind {
@@ -93,14 +110,21 @@ impl PotentialSection {
         })?;
 
         let count = self.shells.map_or(2, |count| count.0);
-        let shells = Shells::from_count(count)
-            .ok_or(format!("shells = {count} is not supported: it must be 1, 2 or 3"))?;
+        let shells = Shells::from_count(count).ok_or(format!(
+            "shells = {count} is not supported: it must be 1, 2 or 3"
+        ))?;
         let value = |given: Option<Finite>, default: f64| given.map_or(default, |given| given.0);
         let alpha = value(self.alpha, 4.0);
         let (potential, in_words) = match kind {
             Kind::Registered(name, potential) => (potential.clone(), name.to_owned()),
-            Kind::LennardJones => (Potential::pair(LennardJones, shells), "Lennard-Jones".into()),
-            Kind::Morse => (Potential::pair(Morse::new(alpha)?, shells), format!("Morse (α = {alpha})")),
+            Kind::LennardJones => (
+                Potential::pair(LennardJones, shells),
+                "Lennard-Jones".into(),
+            ),
+            Kind::Morse => (
+                Potential::pair(Morse::new(alpha)?, shells),
+                format!("Morse (α = {alpha})"),
+            ),
             Kind::EmbeddedAtom => {
                 let b = value(self.b, 3.0);
                 let c = value(self.c, 10.0);
@@ -108,10 +132,19 @@ impl PotentialSection {
                 let model = EmbeddedAtom::new(Morse::new(alpha)?, b, c, rho0)?;
                 (
                     Potential::many_body(model, shells),
-                    format!("Morse-based embedded-atom (α = {alpha}, b = {b}, c = {c}, ρ₀ = {rho0:.4})"),
+                    format!(
+                        "Morse-based embedded-atom (α = {alpha}, b = {b}, c = {c}, ρ₀ = {rho0:.4})"
+                    ),
                 )
             }
         };
-        Ok((potential, if shells == Shells::Two { in_words } else { format!("{count}-shell {in_words}") }))
+        Ok((
+            potential,
+            if shells == Shells::Two {
+                in_words
+            } else {
+                format!("{count}-shell {in_words}")
+            },
+        ))
     }
 }

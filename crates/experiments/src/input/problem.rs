@@ -65,10 +65,14 @@ impl ProblemSections<'_> {
         let defect = self
             .defect
             .ok_or_else(|| {
-                source.fault("missing section [defect]; for a perfect lattice, give it `vacancies = []`")
+                source.fault(
+                    "missing section [defect]; for a perfect lattice, give it `vacancies = []`",
+                )
             })?
             .in_plane(source)?;
-        let load = self.load.ok_or_else(|| source.fault("missing section [load]"))?;
+        let load = self
+            .load
+            .ok_or_else(|| source.fault("missing section [load]"))?;
         let (potential, in_words) = self.potential.resolve(source, catalogue)?;
         let count = defect.vacancies().len();
         let rows = load.rows(source)?;
@@ -82,7 +86,12 @@ impl ProblemSections<'_> {
             }
             _ => source.fault_at(load.offset(), error),
         })?;
-        Ok(Stated { model: Model::Plane(problem), description, table: None, warnings: Vec::new() })
+        Ok(Stated {
+            model: Model::Plane(problem),
+            description,
+            table: None,
+            warnings: Vec::new(),
+        })
     }
 
     /// A dislocation under the stress of `[load]`, and that in words.
@@ -97,7 +106,10 @@ impl ProblemSections<'_> {
             );
             return Err(source.fault_at(given.span().start, message));
         }
-        Ok((crystal.under_shear_stress(stress), format!(" under {stress} GPa")))
+        Ok((
+            crystal.under_shear_stress(stress),
+            format!(" under {stress} GPa"),
+        ))
     }
 
     fn in_metal(
@@ -109,12 +121,21 @@ impl ProblemSections<'_> {
         let lattice = metal.lattice.get_ref().0;
         let mut species = metal.species();
         let strain = self.load.map(|load| {
-            if self.dislocation.is_some() { load.given_rows(source) } else { load.rows(source).map(Some) }
+            if self.dislocation.is_some() {
+                load.given_rows(source)
+            } else {
+                load.rows(source).map(Some)
+            }
         });
-        let strain = strain.transpose()?.flatten().filter(|&rows| rows != IDENTITY);
+        let strain = strain
+            .transpose()?
+            .flatten()
+            .filter(|&rows| rows != IDENTITY);
         let (crystal, what, Origin { potential, table }) = match (self.defect, self.dislocation) {
             (Some(_), Some(_)) => {
-                return Err(source.fault("a crystal takes either [defect] or [dislocation], not both"));
+                return Err(
+                    source.fault("a crystal takes either [defect] or [dislocation], not both")
+                );
             }
             (None, None) => {
                 return Err(source.fault(
@@ -131,17 +152,24 @@ impl ProblemSections<'_> {
                     Some(end) => section
                         .jumping(source, lattice, end.destination(source)?)
                         .map(|(columns, what, shift)| (columns, what, Some(shift)))?,
-                    None => section.resolve(source, lattice).map(|(columns, what)| (columns, what, None))?,
+                    None => section
+                        .resolve(source, lattice)
+                        .map(|(columns, what)| (columns, what, None))?,
                 };
                 let (host, origin) = metal.load(source, self.potential, &species, catalogue)?;
-                let crystal =
-                    shift.into_iter().fold(Crystal::dislocation(host, columns)?, Crystal::with_jump_of_core);
+                let crystal = shift.into_iter().fold(
+                    Crystal::dislocation(host, columns)?,
+                    Crystal::with_jump_of_core,
+                );
                 let (crystal, under) = self.stressed(source, crystal)?;
                 (crystal, what + &under, origin)
             }
             (Some(section), None) => {
                 let (defect, what) = section.in_crystal(source, lattice, &mut species)?;
-                let jump = self.end.map(|end| jump(source, &defect, end, &mut species)).transpose()?;
+                let jump = self
+                    .end
+                    .map(|end| jump(source, &defect, end, &mut species))
+                    .transpose()?;
                 let (host, origin) = metal.load(source, self.potential, &species, catalogue)?;
                 let blame = |error| match Error::from(error) {
                     error if error.is_bad_input() => {
@@ -150,36 +178,57 @@ impl ProblemSections<'_> {
                     failure => failure,
                 };
                 let defect = jump.as_ref().map_or(&defect, |jump| &jump.defect);
-                let mut crystal =
-                    Crystal::point_defect(host, defect, strain.unwrap_or(IDENTITY)).map_err(blame)?;
+                let mut crystal = Crystal::point_defect(host, defect, strain.unwrap_or(IDENTITY))
+                    .map_err(blame)?;
                 if let Some(jump) = &jump {
                     crystal = crystal.with_moves(&jump.moves, jump.translation);
                 }
                 (crystal, what, origin)
             }
         };
-        let what = if self.end.is_some() { format!("a jump of {what}") } else { what };
+        let what = if self.end.is_some() {
+            format!("a jump of {what}")
+        } else {
+            what
+        };
         let mut chemical_potentials = Vec::new();
         let mut unused = Vec::new();
         for (name, &Finite(value)) in &metal.chemical_potentials {
             match species.find(name).filter(|_| self.defect.is_some()) {
-                Some(number) if chemical_potentials.iter().any(|&(known, _)| known == number) => {
+                Some(number)
+                    if chemical_potentials
+                        .iter()
+                        .any(|&(known, _)| known == number) =>
+                {
                     return Err(source.fault(format!("`{name}` has two chemical potentials")));
                 }
                 Some(number) => chemical_potentials.push((number, value)),
-                None => {
-                    unused.push(format!("the chemical potential of `{name}` has no effect on this defect"))
-                }
+                None => unused.push(format!(
+                    "the chemical potential of `{name}` has no effect on this defect"
+                )),
             }
         }
-        let material = format!("{} {} ({potential})", lattice.name(), crystal.species()[0].name);
+        let material = format!(
+            "{} {} ({potential})",
+            lattice.name(),
+            crystal.species()[0].name
+        );
         let load = strain.map_or(String::new(), |rows| format!(" under the strain {rows:?}"));
         let description = format!("{what} in {material}{load}");
-        let identity =
-            format!("{potential}, {:?}", self.potential.reach.as_ref().map(|reach| reach.get_ref().0));
-        let crystal = crystal.with_chemical_potentials(chemical_potentials).named(material, identity);
+        let identity = format!(
+            "{potential}, {:?}",
+            self.potential.reach.as_ref().map(|reach| reach.get_ref().0)
+        );
+        let crystal = crystal
+            .with_chemical_potentials(chemical_potentials)
+            .named(material, identity);
         let warnings = [crystal.warnings(), &unused].concat();
-        Ok(Stated { model: Model::Crystal(Box::new(crystal)), description, table, warnings })
+        Ok(Stated {
+            model: Model::Crystal(Box::new(crystal)),
+            description,
+            table,
+            warnings,
+        })
     }
 }
 
@@ -202,7 +251,10 @@ fn jump<'a>(
     let (last, _) = end.in_crystal(source, first.lattice(), species)?;
     let moves = first.moves_to(&last).map_err(|error| match error {
         JumpError::DifferentAtoms(index, gain) => {
-            let (name, which) = (species.0[usize::from(index)].0, if gain > 0 { "more" } else { "fewer" });
+            let (name, which) = (
+                species.0[usize::from(index)].0,
+                if gain > 0 { "more" } else { "fewer" },
+            );
             source.fault(format!(
                 "the two states have different atoms: [final] has {} {which} of {name}",
                 gain.abs()
@@ -213,5 +265,9 @@ fn jump<'a>(
         }
         JumpError::TooLarge => source.fault("the two states differ in too many atoms for one jump"),
     })?;
-    Ok(Jump { defect: first.clone().with_landmarks(&last), moves, translation: first.translation_to(&last) })
+    Ok(Jump {
+        defect: first.clone().with_landmarks(&last),
+        moves,
+        translation: first.translation_to(&last),
+    })
 }

@@ -16,7 +16,8 @@ pub(crate) enum SizeSpec {
 impl TryFrom<toml::Value> for SizeSpec {
     type Error = String;
     fn try_from(value: toml::Value) -> Result<Self, String> {
-        let count = |value: toml::Value| Count::try_from(Finite::try_from(value)?).map(|count| count.0);
+        let count =
+            |value: toml::Value| Count::try_from(Finite::try_from(value)?).map(|count| count.0);
         match value {
             toml::Value::Array(items) if items.is_empty() => Err("the list of sizes is empty".into()),
             toml::Value::Array(items) => {
@@ -43,7 +44,11 @@ impl SizeSpec {
 
 /// Reads `[c*]ra[^p][/d]`, where p may be a fraction in brackets.
 fn power_law(text: &str) -> Option<PowerLaw> {
-    let number = |text: &str| text.parse::<f64>().ok().filter(|value| value.is_finite() && *value > 0.0);
+    let number = |text: &str| {
+        text.parse::<f64>()
+            .ok()
+            .filter(|value| value.is_finite() && *value > 0.0)
+    };
     let text = text
         .to_lowercase()
         .replace(char::is_whitespace, "")
@@ -51,15 +56,24 @@ fn power_law(text: &str) -> Option<PowerLaw> {
         .replace('²', "^2")
         .replace('³', "^3");
     let (before, after) = text.split_once("ra")?;
-    let factor = if before.is_empty() { 1.0 } else { number(before.trim_end_matches(['*', '·', '×']))? };
+    let factor = if before.is_empty() {
+        1.0
+    } else {
+        number(before.trim_end_matches(['*', '·', '×']))?
+    };
     let (power, divisor) = match after.rsplit_once('/') {
         Some((power, divisor)) if !divisor.ends_with(')') => (power, number(divisor)?),
         _ => (after, 1.0),
     };
-    let exponent = match power.strip_prefix("^(").and_then(|rest| rest.strip_suffix(')')) {
+    let exponent = match power
+        .strip_prefix("^(")
+        .and_then(|rest| rest.strip_suffix(')'))
+    {
         Some(fraction) => fraction
             .split_once('/')
-            .map_or(number(fraction), |(top, bottom)| Some(number(top)? / number(bottom)?))?,
+            .map_or(number(fraction), |(top, bottom)| {
+                Some(number(top)? / number(bottom)?)
+            })?,
         None if power.is_empty() => 1.0,
         // In ra^5/3 the reader cannot tell what is divided.
         None if divisor != 1.0 && power != "^2" => return None,
@@ -83,9 +97,15 @@ mod tests {
             ("ra²/4", 0.25, 2.0),
         ];
         for (text, factor, exponent) in read {
-            assert_eq!(power_law(text), Some(PowerLaw::new(factor, exponent)), "{text}");
+            assert_eq!(
+                power_law(text),
+                Some(PowerLaw::new(factor, exponent)),
+                "{text}"
+            );
         }
-        for text in ["", "4", "ra+1", "ra/0", "-ra", "ra^", "ra^5/3", "nan*ra", "ra*ra", "0,5*ra"] {
+        for text in [
+            "", "4", "ra+1", "ra/0", "-ra", "ra^", "ra^5/3", "nan*ra", "ra*ra", "0,5*ra",
+        ] {
             assert_eq!(power_law(text), None, "{text}");
         }
     }

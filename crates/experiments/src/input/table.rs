@@ -33,12 +33,25 @@ pub(super) fn read(
         .clone()
         .map_or_else(|| find(source, name), Ok)
         .map_err(|message| source.fault_at(offset, message))?;
-    let fault = |line, message| Error::File { file: path.display().to_string(), line, message };
-    let too_large =
-        || fault(None, format!("is larger than the limit of {} MB for a table", MAX_TABLE_BYTES / 1_000_000));
+    let fault = |line, message| Error::File {
+        file: path.display().to_string(),
+        line,
+        message,
+    };
+    let too_large = || {
+        fault(
+            None,
+            format!(
+                "is larger than the limit of {} MB for a table",
+                MAX_TABLE_BYTES / 1_000_000
+            ),
+        )
+    };
     let unreadable = |error| fault(None, format!("cannot be read: {error}"));
     let require = |needed: usize| match require_memory(0.0, needed as f64) {
-        Err(InputError::TooLarge { needed, available, .. }) => Err(fault(
+        Err(InputError::TooLarge {
+            needed, available, ..
+        }) => Err(fault(
             None,
             format!(
                 "needs an estimated {:.1} GB of memory, but {:.1} GB are available: use fewer of its elements, \
@@ -59,7 +72,12 @@ pub(super) fn read(
     require(for_reading)?;
     let mut bytes = Vec::with_capacity(length as usize + 1);
     // A pipe does not tell its length.
-    if file.take(MAX_TABLE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)? > MAX_TABLE_BYTES {
+    if file
+        .take(MAX_TABLE_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(unreadable)?
+        > MAX_TABLE_BYTES
+    {
         return Err(too_large());
     } else if bytes.starts_with(&[0x1f, 0x8b]) {
         return Err(fault(None, "is compressed: unpack it with gunzip".into()));
@@ -69,7 +87,10 @@ pub(super) fn read(
     }
     // A carriage return ends a line only where nothing else does, so that a stray one shifts no header.
     if !bytes.contains(&b'\n') {
-        bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+        bytes
+            .iter_mut()
+            .filter(|byte| **byte == b'\r')
+            .for_each(|byte| *byte = b'\n');
     }
     let table = Table::parse(&bytes).map_err(|error| fault(Some(error.line), error.fault))?;
     // A repair of the table, such as smoothing it, makes a copy of its functions.
@@ -81,7 +102,9 @@ pub(super) fn read(
 fn find(source: &Source, name: &str) -> Result<PathBuf, String> {
     let folders = std::env::var_os(FOLDER).unwrap_or_default();
     let shared = std::env::split_paths(&folders).filter(|folder| !folder.as_os_str().is_empty());
-    let mut places = std::iter::once(source.folder.clone()).chain(shared).map(|folder| folder.join(name));
+    let mut places = std::iter::once(source.folder.clone())
+        .chain(shared)
+        .map(|folder| folder.join(name));
     places.find(|path| path.exists()).ok_or_else(|| match folders.is_empty() {
         _ if Path::new(name).is_absolute() => format!("the table `{name}` does not exist"),
         true => {

@@ -44,12 +44,20 @@ impl Numbers {
     /// The entries of `what`, which must have N.
     pub(super) fn exactly<const N: usize>(&self, what: &str) -> Result<[f64; N], String> {
         let hint = match self.0.len() {
-            3 if N == 2 => " (a metal needs a [crystal] section, and a decimal comma splits a number in two)",
+            3 if N == 2 => {
+                " (a metal needs a [crystal] section, and a decimal comma splits a number in two)"
+            }
             found if found > N => " (a decimal comma splits a number in two)",
             _ => "",
         };
-        let entries = <[Finite; N]>::try_from(self.0.as_slice()).map(|entries| entries.map(|entry| entry.0));
-        entries.map_err(|_| format!("expected {N} entries, but found {}, in {what}{hint}", self.0.len()))
+        let entries =
+            <[Finite; N]>::try_from(self.0.as_slice()).map(|entries| entries.map(|entry| entry.0));
+        entries.map_err(|_| {
+            format!(
+                "expected {N} entries, but found {}, in {what}{hint}",
+                self.0.len()
+            )
+        })
     }
 }
 
@@ -64,7 +72,10 @@ impl TryFrom<toml::Value> for Finite {
             toml::Value::Integer(number) => Ok(Self(number as f64)),
             toml::Value::Float(number) if number.is_finite() => Ok(Self(number)),
             toml::Value::Float(number) => Err(format!("{number} is not a finite number")),
-            other => Err(format!("expected a number, but found the {} {other}", other.type_str())),
+            other => Err(format!(
+                "expected a number, but found the {} {other}",
+                other.type_str()
+            )),
         }
     }
 }
@@ -77,7 +88,11 @@ pub(crate) struct Two<T>(pub(crate) [T; 2]);
 impl<T> TryFrom<Vec<T>> for Two<T> {
     type Error = String;
     fn try_from(items: Vec<T>) -> Result<Self, String> {
-        let hint = if items.len() > 2 { " (a decimal comma splits a number in two)" } else { "" };
+        let hint = if items.len() > 2 {
+            " (a decimal comma splits a number in two)"
+        } else {
+            ""
+        };
         items
             .try_into()
             .map(Self)
@@ -102,8 +117,11 @@ impl TryFrom<String> for Text {
     type Error = &'static str;
     fn try_from(text: String) -> Result<Self, Self::Error> {
         let is_unprintable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-        let is_fit = (1..=200).contains(&text.trim().chars().count()) && !text.contains(is_unprintable);
-        is_fit.then(|| Self(text.trim().into())).ok_or("expected one line of 1 to 200 printable characters")
+        let is_fit =
+            (1..=200).contains(&text.trim().chars().count()) && !text.contains(is_unprintable);
+        is_fit
+            .then(|| Self(text.trim().into()))
+            .ok_or("expected one line of 1 to 200 printable characters")
     }
 }
 
@@ -118,6 +136,8 @@ impl TryFrom<Count> for Version {
         (1..=FORMAT)
             .contains(&version)
             .then_some(Self)
-            .ok_or(format!("this release reads formats 1 to {FORMAT}, not {version}: upgrade qcbench"))
+            .ok_or(format!(
+                "this release reads formats 1 to {FORMAT}, not {version}: upgrade qcbench"
+            ))
     }
 }

@@ -43,7 +43,11 @@ pub(crate) struct Finished<T> {
 impl<T> Finished<T> {
     pub(crate) fn add_to(&self, timings: &mut Timings, label: &str, sizes: Sizes) {
         if self.result.is_ok() {
-            timings.points.push(PointTime { label: label.into(), sizes, seconds: self.seconds });
+            timings.points.push(PointTime {
+                label: label.into(),
+                sizes,
+                seconds: self.seconds,
+            });
         }
         if !timings.machines.contains(&self.machine) {
             timings.machines.push(self.machine.clone());
@@ -55,7 +59,9 @@ impl<T> Finished<T> {
 /// An error, if it concerns only one point. Any other ends the study, which keeps its finished jobs.
 pub(crate) fn of_the_point(error: SolveError) -> Result<SolveError, Error> {
     match error {
-        SolveError::Calculator(_) | SolveError::Solver(SolverError::Interrupted) => Err(error.into()),
+        SolveError::Calculator(_) | SolveError::Solver(SolverError::Interrupted) => {
+            Err(error.into())
+        }
         other => Ok(other),
     }
 }
@@ -76,7 +82,11 @@ impl Jobs<'_> {
 
     /// Runs jobs one after another on all threads, or with several `workers` side by side on one
     /// thread each. It fails with [`Error::Incomplete`] if other shards have yet to compute some.
-    pub(crate) fn run<J: Job>(&self, jobs: &[J], workers: usize) -> Result<Vec<Finished<J::Value>>, Error> {
+    pub(crate) fn run<J: Job>(
+        &self,
+        jobs: &[J],
+        workers: usize,
+    ) -> Result<Vec<Finished<J::Value>>, Error> {
         let progress = self.progress(jobs.len());
         let next = AtomicUsize::new(0);
         let results = Mutex::new(Vec::from_iter(jobs.iter().map(|_| None)));
@@ -85,13 +95,17 @@ impl Jobs<'_> {
             let machine = machine::describe();
             loop {
                 let index = next.fetch_add(1, Ordering::Relaxed);
-                let Some(job) = jobs.get(index) else { return Ok::<_, Error>(()) };
+                let Some(job) = jobs.get(index) else {
+                    return Ok::<_, Error>(());
+                };
                 interrupt.check().map_err(SolveError::from)?;
                 let is_ours = self.shard.is_some_and(|shard| shard.owns(index));
                 let finished = self
                     .obtain(job, is_ours, &machine, &progress)
                     .inspect_err(|_| next.store(jobs.len(), Ordering::Relaxed))?;
-                results.lock().expect("no worker panics while it holds the lock")[index] = finished;
+                results
+                    .lock()
+                    .expect("no worker panics while it holds the lock")[index] = finished;
             }
         };
         if workers <= 1 {
@@ -109,11 +123,15 @@ impl Jobs<'_> {
             std::thread::scope(|scope| {
                 let handles: Vec<_> = (0..workers).map(|_| scope.spawn(alone)).collect();
                 handles.into_iter().try_for_each(|handle| {
-                    handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                    handle
+                        .join()
+                        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
                 })
             })?;
         }
-        let results = results.into_inner().expect("no worker panics while it holds the lock");
+        let results = results
+            .into_inner()
+            .expect("no worker panics while it holds the lock");
         let missing: Vec<String> = jobs
             .iter()
             .zip(&results)
@@ -121,7 +139,10 @@ impl Jobs<'_> {
             .map(|(job, _)| job.name())
             .collect();
         if !missing.is_empty() {
-            return Err(Error::Incomplete { study: self.title.into(), missing });
+            return Err(Error::Incomplete {
+                study: self.title.into(),
+                missing,
+            });
         }
         Ok(results.into_iter().flatten().collect())
     }
@@ -135,9 +156,14 @@ impl Jobs<'_> {
     ) -> Result<Option<Finished<J::Value>>, Error> {
         let name = job.name();
         let inputs = job.inputs();
-        let stored: Option<Finished<J::Value>> = self.load(&inputs, &name, progress).map(|entry| entry.0);
+        let stored: Option<Finished<J::Value>> =
+            self.load(&inputs, &name, progress).map(|entry| entry.0);
         // A stored failure may be due to the machine, such as a lack of memory, so the job's shard retries it.
-        if !is_ours || stored.as_ref().is_some_and(|finished| finished.result.is_ok()) {
+        if !is_ours
+            || stored
+                .as_ref()
+                .is_some_and(|finished| finished.result.is_ok())
+        {
             progress.finish(&name, None);
             return Ok(stored);
         }
@@ -148,8 +174,12 @@ impl Jobs<'_> {
             Err(error) => (Err(of_the_point(error)?.to_string()), Vec::new()),
         };
         let seconds = started.elapsed().as_secs_f64();
-        let finished =
-            Finished { result, seconds, machine: machine.clone(), peak_bytes: machine::peak_bytes() };
+        let finished = Finished {
+            result,
+            seconds,
+            machine: machine.clone(),
+            peak_bytes: machine::peak_bytes(),
+        };
         self.store.save(&inputs, &finished, &numbers)?;
         self.computed.fetch_add(1, Ordering::Relaxed);
         let remark = match &finished.result {

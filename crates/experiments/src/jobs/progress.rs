@@ -12,7 +12,11 @@ pub(crate) struct Progress {
 impl Progress {
     pub(crate) fn new(title: &str, jobs: usize, is_shown: bool) -> Self {
         let is_terminal = std::io::stderr().is_terminal();
-        let bar = if is_shown && is_terminal { ProgressBar::new(0) } else { ProgressBar::hidden() };
+        let bar = if is_shown && is_terminal {
+            ProgressBar::new(0)
+        } else {
+            ProgressBar::hidden()
+        };
         if let Ok(style) =
             ProgressStyle::with_template("{prefix} [{bar:24}] {pos}/{len} {elapsed} {wide_msg}")
         {
@@ -20,7 +24,10 @@ impl Progress {
         }
         bar.set_length(jobs as u64);
         bar.set_prefix(title.to_owned());
-        Self { prints_lines: is_shown && bar.is_hidden(), bar }
+        Self {
+            prints_lines: is_shown && bar.is_hidden(),
+            bar,
+        }
     }
 
     pub(crate) fn begin(&self, job: &str) {

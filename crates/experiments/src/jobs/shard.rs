@@ -15,14 +15,14 @@ impl FromStr for Shard {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let numbers = text
-            .split_once('/')
-            .and_then(|(index, count)| Some((index.trim().parse().ok()?, count.trim().parse().ok()?)));
+        let numbers = text.split_once('/').and_then(|(index, count)| {
+            Some((index.trim().parse().ok()?, count.trim().parse().ok()?))
+        });
         match numbers {
             Some((index, count)) if (1..=count).contains(&index) => Ok(Self { index, count }),
-            _ => {
-                Err(Error::Argument(format!("`{text}` is no shard: write I/N with I from 1 to N, as in 2/8")))
-            }
+            _ => Err(Error::Argument(format!(
+                "`{text}` is no shard: write I/N with I from 1 to N, as in 2/8"
+            ))),
         }
     }
 }

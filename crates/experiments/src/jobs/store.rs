@@ -23,15 +23,17 @@ pub fn identify_code(file: &Path) {
 
 fn identity(code: std::io::Result<Vec<u8>>) -> String {
     // A program that cannot identify itself shares results with no other process.
-    short_hash(
-        &code.unwrap_or_else(|_| format!("{:?}{}", std::time::SystemTime::now(), std::process::id()).into()),
-    )
+    short_hash(&code.unwrap_or_else(|_| {
+        format!("{:?}{}", std::time::SystemTime::now(), std::process::id()).into()
+    }))
 }
 
 fn program() -> &'static str {
     // On Linux this is the running program even after a rebuild has replaced its file.
     PROGRAM.get_or_init(|| {
-        identity(std::fs::read("/proc/self/exe").or_else(|_| std::fs::read(std::env::current_exe()?)))
+        identity(
+            std::fs::read("/proc/self/exe").or_else(|_| std::fs::read(std::env::current_exe()?)),
+        )
     })
 }
 
@@ -72,11 +74,20 @@ impl Store {
             let (found, body) = split_line(&bytes)?;
             let expected = header(&key, body);
             if found != expected.as_bytes() {
-                return found.starts_with(expected.rsplit_once(' ')?.0.as_bytes()).then_some(Lookup::Absent);
+                return found
+                    .starts_with(expected.rsplit_once(' ')?.0.as_bytes())
+                    .then_some(Lookup::Absent);
             }
             let (json, numbers) = split_line(body)?;
-            let numbers = numbers.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes));
-            Some(Lookup::Found(serde_json::from_slice(json).ok()?, numbers.collect()))
+            let numbers = numbers
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&bytes| f64::from_le_bytes(bytes));
+            Some(Lookup::Found(
+                serde_json::from_slice(json).ok()?,
+                numbers.collect(),
+            ))
         };
         decode().unwrap_or(Lookup::Damaged(path))
     }
@@ -89,11 +100,14 @@ impl Store {
     ) -> Result<(), FileError> {
         let key = short_hash(inputs.as_bytes());
         let path = self.folder.join("jobs").join(&key);
-        let mut body =
-            serde_json::to_vec(value).map_err(|error| FileError::Write(path.clone(), error.into()))?;
+        let mut body = serde_json::to_vec(value)
+            .map_err(|error| FileError::Write(path.clone(), error.into()))?;
         body.push(b'\n');
         body.extend(numbers.iter().flat_map(|number| number.to_le_bytes()));
-        write_atomically(&path, &[header(&key, &body).as_bytes(), b"\n", &body].concat())
+        write_atomically(
+            &path,
+            &[header(&key, &body).as_bytes(), b"\n", &body].concat(),
+        )
     }
 
     /// Saves a study for a later merge, which may run on a machine without its file or its potential
@@ -108,7 +122,8 @@ impl Store {
     ) -> Result<(), FileError> {
         let folder = self.folder.join("studies");
         names::require_distinct(&folder, name, "toml")?;
-        let save = |ending, bytes| write_atomically(&names::study_file(&folder, name, ending), bytes);
+        let save =
+            |ending, bytes| write_atomically(&names::study_file(&folder, name, ending), bytes);
         save("title", title.as_bytes())?;
         save("toml", text.as_bytes())?;
         write_atomically(&self.folder.join(".gitignore"), b"*\n")?;
@@ -119,20 +134,30 @@ impl Store {
     pub(crate) fn studies(&self) -> Vec<(PathBuf, Option<String>)> {
         let folder = self.folder.join("studies");
         let kept = |name: &String| {
-            let [text, title] = ["toml", "title"].map(|ending| names::study_file(&folder, name, ending));
+            let [text, title] =
+                ["toml", "title"].map(|ending| names::study_file(&folder, name, ending));
             (text, std::fs::read_to_string(title).ok())
         };
-        names::studies_in(&folder, "toml").iter().map(kept).collect()
+        names::studies_in(&folder, "toml")
+            .iter()
+            .map(kept)
+            .collect()
     }
 
     /// Copies from another store the intact entries that this program wrote. Returns the paths of the rest.
     pub(crate) fn absorb(&self, other: &Self) -> Result<Vec<PathBuf>, FileError> {
         let mut rejected = Vec::new();
         for path in files_in(&other.folder.join("jobs")) {
-            let key = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            let bytes = std::fs::read(&path).map_err(|error| FileError::Read(path.clone(), error))?;
+            let key = path
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned();
+            let bytes =
+                std::fs::read(&path).map_err(|error| FileError::Read(path.clone(), error))?;
             let target = self.folder.join("jobs").join(&key);
-            if split_line(&bytes).is_none_or(|(found, body)| found != header(&key, body).as_bytes()) {
+            if split_line(&bytes).is_none_or(|(found, body)| found != header(&key, body).as_bytes())
+            {
                 rejected.push(path);
             } else if target != path {
                 write_atomically(&target, &bytes)?;

@@ -57,12 +57,13 @@ pub fn compare(baseline: &Record, record: &Record) -> Vec<Movement> {
     }
     match (&baseline.results, &record.results) {
         (Results::Accuracy(before), Results::Accuracy(after)) => comparison.accuracy(before, after),
-        (Results::Stability(before), Results::Stability(after)) => comparison.stability(before, after),
+        (Results::Stability(before), Results::Stability(after)) => {
+            comparison.stability(before, after)
+        }
         _ => comparison.absent("the study", "of another kind", "present"),
     }
     if comparison.compared_rows == 0 {
-        let subject =
-            "nothing was compared: no point has the problem and the method that it has in the baseline";
+        let subject = "nothing was compared: no point has the problem and the method that it has in the baseline";
         comparison.note(subject, "points compared", "", 0, Status::Regression);
     }
     for failure in record.failures() {
@@ -101,7 +102,11 @@ impl Comparison {
             "series",
             before,
             after,
-            if self.study_changed { Status::Changed } else { Status::Regression },
+            if self.study_changed {
+                Status::Changed
+            } else {
+                Status::Regression
+            },
         );
     }
 
@@ -116,26 +121,46 @@ impl Comparison {
         if (after - before).abs() <= slack {
             return;
         }
-        let show = |value: f64| if value.fract() == 0.0 { value.to_string() } else { format!("{value:.4e}") };
+        let show = |value: f64| {
+            if value.fract() == 0.0 {
+                value.to_string()
+            } else {
+                format!("{value:.4e}")
+            }
+        };
         self.note(
             subject,
             quantity,
             show(before),
             show(after),
-            if after < before { Status::Improved } else { Status::Regression },
+            if after < before {
+                Status::Improved
+            } else {
+                Status::Regression
+            },
         );
     }
 
     fn work(&mut self, subject: &str, before: Work, after: Work) {
         let counts = |work: Work| {
-            [work.newton_steps, work.linear_iterations, work.factorisations].map(|count| count as f64)
+            [
+                work.newton_steps,
+                work.linear_iterations,
+                work.factorisations,
+            ]
+            .map(|count| count as f64)
         };
         for ((quantity, before), after) in ["Newton steps", "linear iterations", "factorisations"]
             .into_iter()
             .zip(counts(before))
             .zip(counts(after))
         {
-            self.lower_is_better(subject, quantity, [before, after], WORK_TOLERANCE * before + 1.0);
+            self.lower_is_better(
+                subject,
+                quantity,
+                [before, after],
+                WORK_TOLERANCE * before + 1.0,
+            );
         }
     }
 
@@ -146,8 +171,11 @@ impl Comparison {
         after: &'a [S],
         identity: fn(&S) -> (&str, &str),
     ) -> Vec<(&'a S, &'a S)> {
-        let find =
-            |among: &'a [S], series: &S| among.iter().find(|other| identity(other).0 == identity(series).0);
+        let find = |among: &'a [S], series: &S| {
+            among
+                .iter()
+                .find(|other| identity(other).0 == identity(series).0)
+        };
         after
             .iter()
             .filter(|new| find(before, new).is_none())
@@ -166,12 +194,18 @@ impl Comparison {
     }
 
     /// The rows that are on both sides, with their subject. Any other row is a regression.
-    fn rows<T: Copy>(&mut self, before: &[(String, T)], after: &[(String, T)]) -> Vec<(String, T, T)> {
-        let find =
-            |among: &[(String, T)], subject: &str| among.iter().find(|row| row.0 == subject).map(|row| row.1);
-        for (rows, others, [was, is]) in
-            [(before, after, ["present", "missing"]), (after, before, ["missing", "present"])]
-        {
+    fn rows<T: Copy>(
+        &mut self,
+        before: &[(String, T)],
+        after: &[(String, T)],
+    ) -> Vec<(String, T, T)> {
+        let find = |among: &[(String, T)], subject: &str| {
+            among.iter().find(|row| row.0 == subject).map(|row| row.1)
+        };
+        for (rows, others, [was, is]) in [
+            (before, after, ["present", "missing"]),
+            (after, before, ["missing", "present"]),
+        ] {
             rows.iter()
                 .filter(|row| find(others, &row.0).is_none())
                 .for_each(|row| self.note(&row.0, "row", was, is, Status::Regression));
@@ -187,66 +221,97 @@ impl Comparison {
     fn accuracy(&mut self, before: &Accuracy, after: &Accuracy) {
         // A changed study may get another reference, which can shift every error by the sum of
         // the two references' own errors.
-        let own_errors: f64 =
-            [before, after].iter().flat_map(|study| &study.reference).map(|reference| reference.error).sum();
+        let own_errors: f64 = [before, after]
+            .iter()
+            .flat_map(|study| &study.reference)
+            .map(|reference| reference.error)
+            .sum();
         let same_reference =
             before.reference.as_ref().map(|r| r.sizes) == after.reference.as_ref().map(|r| r.sizes);
         let is_shifted = self.study_changed && !same_reference;
         let rate = |study: &Accuracy, series: &AccuracySeries| study.trusted(series).fitted_rate();
         let floor = if is_shifted { own_errors } else { ERROR_FLOOR };
-        for (old, new) in
-            self.matching(&before.series, &after.series, |series| (&series.label, &series.definition))
-        {
+        for (old, new) in self.matching(&before.series, &after.series, |series| {
+            (&series.label, &series.definition)
+        }) {
             let rows = |series: &AccuracySeries| {
                 Vec::from_iter(
-                    series.measured().map(|(sizes, found)| (subject(&series.label, sizes), *found)),
+                    series
+                        .measured()
+                        .map(|(sizes, found)| (subject(&series.label, sizes), *found)),
                 )
             };
             for (subject, old, new) in self.rows(&rows(old), &rows(new)) {
                 self.lower_is_better(&subject, "DoF", [old.dof as f64, new.dof as f64], 0.0);
                 let errors = [
                     ("error", old.error, new.error),
-                    ("largest strain error", old.max_strain_error, new.max_strain_error),
+                    (
+                        "largest strain error",
+                        old.max_strain_error,
+                        new.max_strain_error,
+                    ),
                     ("energy error", old.energy_error, new.energy_error),
                 ];
                 let of_barrier = old
                     .barrier_error
                     .map(|old| ("barrier error", old, new.barrier_error.unwrap_or(f64::NAN)));
                 for (quantity, old, new) in errors.into_iter().chain(of_barrier) {
-                    self.lower_is_better(&subject, quantity, [old, new], ERROR_TOLERANCE * old + floor);
+                    self.lower_is_better(
+                        &subject,
+                        quantity,
+                        [old, new],
+                        ERROR_TOLERANCE * old + floor,
+                    );
                 }
                 // In a baseline without `newton_work`, `work` counted only Newton's method.
                 self.work(
                     &subject,
                     old.work,
-                    new.newton_work.filter(|_| old.newton_work.is_none()).unwrap_or(new.work),
+                    new.newton_work
+                        .filter(|_| old.newton_work.is_none())
+                        .unwrap_or(new.work),
                 );
                 if new.other_minimum && !old.other_minimum {
-                    self.note(&subject, "minimum", "the reference's", "another", Status::Regression);
+                    self.note(
+                        &subject,
+                        "minimum",
+                        "the reference's",
+                        "another",
+                        Status::Regression,
+                    );
                 }
             }
-            if let (Some(before), Some(after), false) = (rate(before, old), rate(after, new), is_shifted) {
+            if let (Some(before), Some(after), false) =
+                (rate(before, old), rate(after, new), is_shifted)
+            {
                 self.lower_is_better(&old.label, "fitted rate", [before, after], RATE_TOLERANCE);
             }
         }
     }
 
     fn stability(&mut self, before: &Stability, after: &Stability) {
-        for (old, new) in
-            self.matching(&before.series, &after.series, |series| (&series.label, &series.definition))
-        {
+        for (old, new) in self.matching(&before.series, &after.series, |series| {
+            (&series.label, &series.definition)
+        }) {
             let rows = |series: &StabilitySeries| {
                 let rows = series.points.iter().filter_map(|point| {
-                    let ray = point.ray.map(|ray| format!(", {}°", ray.degrees)).unwrap_or_default();
-                    Some((subject(&series.label, point.sizes) + &ray, (point.verdict?, point.atomistic?)))
+                    let ray = point
+                        .ray
+                        .map(|ray| format!(", {}°", ray.degrees))
+                        .unwrap_or_default();
+                    Some((
+                        subject(&series.label, point.sizes) + &ray,
+                        (point.verdict?, point.atomistic?),
+                    ))
                 });
                 rows.collect::<Vec<_>>()
             };
             for (subject, old, new) in self.rows(&rows(old), &rows(new)) {
                 // Neither a higher nor a lower critical strain is better, so any change is a regression.
-                for (quantity, old, new) in
-                    [("critical strain", old.0, new.0), ("atomistic critical strain", old.1, new.1)]
-                {
+                for (quantity, old, new) in [
+                    ("critical strain", old.0, new.0),
+                    ("atomistic critical strain", old.1, new.1),
+                ] {
                     let agrees = match (old, new) {
                         (Verdict::Critical(old), Verdict::Critical(new)) => {
                             (new - old).abs() <= STRAIN_TOLERANCE
@@ -260,12 +325,15 @@ impl Comparison {
             }
             // Rounding changes the path of the search, so only the work of the whole series is compared.
             let total = |series: &StabilitySeries| {
-                series.points.iter().fold(Work::default(), |sum, point| Work {
-                    newton_steps: sum.newton_steps + point.work.newton_steps,
-                    linear_iterations: sum.linear_iterations + point.work.linear_iterations,
-                    factorisations: sum.factorisations + point.work.factorisations,
-                    ..sum
-                })
+                series
+                    .points
+                    .iter()
+                    .fold(Work::default(), |sum, point| Work {
+                        newton_steps: sum.newton_steps + point.work.newton_steps,
+                        linear_iterations: sum.linear_iterations + point.work.linear_iterations,
+                        factorisations: sum.factorisations + point.work.factorisations,
+                        ..sum
+                    })
             };
             self.work(&old.label, total(old), total(new));
         }

@@ -52,19 +52,28 @@ impl Run {
     /// Keeps finished jobs in this folder instead.
     #[must_use]
     pub fn with_store(self, store: impl Into<PathBuf>) -> Self {
-        Self { store: Store::new(store.into()), ..self }
+        Self {
+            store: Store::new(store.into()),
+            ..self
+        }
     }
 
     /// Computes only one share of the jobs.
     #[must_use]
     pub fn with_shard(self, shard: Shard) -> Self {
-        Self { shard: Some(shard), ..self }
+        Self {
+            shard: Some(shard),
+            ..self
+        }
     }
 
     /// Shows progress on standard error.
     #[must_use]
     pub fn with_progress(self) -> Self {
-        Self { shows_progress: true, ..self }
+        Self {
+            shows_progress: true,
+            ..self
+        }
     }
 
     /// The folder that holds the records of its studies.
@@ -81,9 +90,16 @@ impl Run {
         Folder(&self.folder).require_room_for(&study.name)?;
         let scratch = (!study.is_storable).then(tempfile::tempdir).transpose();
         let scratch = scratch.map_err(|error| FileError::Write(std::env::temp_dir(), error))?;
-        let store =
-            &scratch.as_ref().map_or_else(|| self.store.clone(), |folder| Store::new(folder.path().into()));
-        store.keep_study(&study.name, &study.title, &study.text, study.table.as_deref())?;
+        let store = &scratch.as_ref().map_or_else(
+            || self.store.clone(),
+            |folder| Store::new(folder.path().into()),
+        );
+        store.keep_study(
+            &study.name,
+            &study.title,
+            &study.text,
+            study.table.as_deref(),
+        )?;
         let jobs = Jobs {
             store,
             shard: self.shard,
@@ -95,18 +111,41 @@ impl Run {
             Plan::Accuracy(plan) => plan.run(&jobs),
             Plan::Stability(plan) => plan.run(&jobs),
         };
-        let mut outcome =
-            Outcome { study: study.name.clone(), computed: jobs.computed.into_inner(), ..Outcome::default() };
+        let mut outcome = Outcome {
+            study: study.name.clone(),
+            computed: jobs.computed.into_inner(),
+            ..Outcome::default()
+        };
         match complete {
             // A merge computes nothing, so a job that it lacks is an error.
-            Err(Error::Incomplete { missing, .. }) if self.shard.is_some() => outcome.pending = missing,
+            Err(Error::Incomplete { missing, .. }) if self.shard.is_some() => {
+                outcome.pending = missing
+            }
             Err(error) => return Err(error),
             Ok((results, timings, pictures)) => {
-                let Study { name, title, claims, definition, warnings, .. } = study.clone();
-                let record = Record { name, title, claims, definition, warnings, results };
+                let Study {
+                    name,
+                    title,
+                    claims,
+                    definition,
+                    warnings,
+                    ..
+                } = study.clone();
+                let record = Record {
+                    name,
+                    title,
+                    claims,
+                    definition,
+                    warnings,
+                    results,
+                };
                 outcome.failures = record.failures();
                 outcome.warnings = record.warnings_of_points();
-                Folder(&self.folder).save(&Stored { record, timings, pictures })?;
+                Folder(&self.folder).save(&Stored {
+                    record,
+                    timings,
+                    pictures,
+                })?;
             }
         }
         Ok(outcome)
@@ -116,12 +155,19 @@ impl Run {
     ///
     /// # Errors
     /// If a folder holds no shard, shards disagree on a study, or a job is missing.
-    pub fn merge(&self, shards: &[impl AsRef<Path>], catalogue: &Catalogue) -> Result<Vec<Outcome>, Error> {
+    pub fn merge(
+        &self,
+        shards: &[impl AsRef<Path>],
+        catalogue: &Catalogue,
+    ) -> Result<Vec<Outcome>, Error> {
         let mut studies: Vec<Study> = Vec::new();
         for folder in shards.iter().map(AsRef::as_ref) {
             let store = Store::new(folder.join("store"));
             if store.studies().is_empty() {
-                return Err(Error::Argument(format!("{} holds no shard of any study", folder.display())));
+                return Err(Error::Argument(format!(
+                    "{} holds no shard of any study",
+                    folder.display()
+                )));
             }
             for (path, title) in store.studies() {
                 let mut study = Study::read_kept(&path, catalogue)?;
@@ -146,7 +192,10 @@ impl Run {
                 Progress::new("", 0, false).warn(&message);
             }
         }
-        let gather = Self { shard: None, ..self.clone() };
+        let gather = Self {
+            shard: None,
+            ..self.clone()
+        };
         studies.iter().map(|study| gather.study(study)).collect()
     }
 }

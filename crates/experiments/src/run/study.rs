@@ -44,12 +44,19 @@ impl Study {
 
     /// Reads a study that a store has saved, with the saved copy of its potential table.
     pub(crate) fn read_kept(path: &Path, catalogue: &Catalogue) -> Result<Self, Error> {
-        let source = Source { kept_table: Some(path.with_extension("table")), ..Source::read(path)? };
+        let source = Source {
+            kept_table: Some(path.with_extension("table")),
+            ..Source::read(path)?
+        };
         Self::from_file(&source, path, catalogue)
     }
 
     fn from_file(source: &Source, path: &Path, catalogue: &Catalogue) -> Result<Self, Error> {
-        Self::resolve(source, &path.file_stem().unwrap_or_default().to_string_lossy(), catalogue)
+        Self::resolve(
+            source,
+            &path.file_stem().unwrap_or_default().to_string_lossy(),
+            catalogue,
+        )
     }
 
     /// Reads a study from its text. The path of a potential table is relative to the current folder.
@@ -79,9 +86,14 @@ impl Study {
     /// # Errors
     /// If the study has no reference, the label is unfit or taken, or the solution has no unknowns.
     pub fn with_contribution(mut self, contribution: Contribution) -> Result<Self, Error> {
-        let Contribution { label, dof, energy, .. } = &contribution;
-        let refuse =
-            |why: &str| Err(Error::Argument(format!("the solution `{label}` cannot be scored: {why}")));
+        let Contribution {
+            label, dof, energy, ..
+        } = &contribution;
+        let refuse = |why: &str| {
+            Err(Error::Argument(format!(
+                "the solution `{label}` cannot be scored: {why}"
+            )))
+        };
         match (&mut self.plan, Text::try_from(label.clone())) {
             (_, Err(why)) => return refuse(&format!("for its label, {why}")),
             _ if *dof == 0 || energy.is_some_and(|energy| !energy.is_finite()) => {
@@ -124,15 +136,22 @@ impl Study {
         }
         let file: StudyFile = source.parse()?;
         let mut stated = match &file.stability {
-            Some(section) if section.is_glide() => {
-                Some(glide::problem(source, file.sections(), Some(section), catalogue)?)
-            }
+            Some(section) if section.is_glide() => Some(glide::problem(
+                source,
+                file.sections(),
+                Some(section),
+                catalogue,
+            )?),
             Some(_) => file.sections().forbid_crystal(source).map(|()| None)?,
             None => Some(file.sections().resolve(source, catalogue)?),
         };
-        let bytes: Option<Arc<[u8]>> =
-            stated.as_mut().and_then(|stated| stated.table.take()).map(|table| table.bytes.into());
-        let content = bytes.as_deref().map(|bytes| toml::Value::from(input::short_hash(bytes)));
+        let bytes: Option<Arc<[u8]>> = stated
+            .as_mut()
+            .and_then(|stated| stated.table.take())
+            .map(|table| table.bytes.into());
+        let content = bytes
+            .as_deref()
+            .map(|bytes| toml::Value::from(input::short_hash(bytes)));
         let keys = [
             "defect",
             "potential",
@@ -144,21 +163,36 @@ impl Study {
             "dislocation",
             "final",
         ];
-        let shared: Vec<&toml::Value> =
-            keys.iter().filter_map(|&key| table.get(key)).chain(&content).collect();
-        let raw_methods = table.get("method").and_then(toml::Value::as_array).map_or(&[][..], Vec::as_slice);
+        let shared: Vec<&toml::Value> = keys
+            .iter()
+            .filter_map(|&key| table.get(key))
+            .chain(&content)
+            .collect();
+        let raw_methods = table
+            .get("method")
+            .and_then(toml::Value::as_array)
+            .map_or(&[][..], Vec::as_slice);
 
-        let mut warnings = stated.as_ref().map(|stated| stated.warnings.clone()).unwrap_or_default();
+        let mut warnings = stated
+            .as_ref()
+            .map(|stated| stated.warnings.clone())
+            .unwrap_or_default();
         let mut entries = Vec::<Entry>::new();
         let mut points = 0;
         for (section, raw) in file.method.iter().zip(raw_methods) {
             let method = section.method(source, catalogue)?;
             warnings.extend(section.warnings(method.as_ref()));
             let base = section.label(method.as_ref());
-            let mut labels =
-                (1..).map(|count| if count == 1 { base.clone() } else { format!("{base} ({count})") });
-            let label =
-                labels.find(|label| entries.iter().all(|entry| entry.label != *label)).unwrap_or_default();
+            let mut labels = (1..).map(|count| {
+                if count == 1 {
+                    base.clone()
+                } else {
+                    format!("{base} ({count})")
+                }
+            });
+            let label = labels
+                .find(|label| entries.iter().all(|entry| entry.label != *label))
+                .unwrap_or_default();
             entries.push(Entry {
                 section,
                 method,
@@ -166,7 +200,11 @@ impl Study {
                 definition: input::content_hash(shared.iter().copied().chain([raw])),
             });
             points += section.longest_list()
-                * file.stability.as_ref().and_then(|section| section.rays).map_or(1, |rays| rays.0 as usize);
+                * file
+                    .stability
+                    .as_ref()
+                    .and_then(|section| section.rays)
+                    .map_or(1, |rays| rays.0 as usize);
             if points > MAX_POINTS {
                 return Err(source.fault(format!("a study may have at most {MAX_POINTS} points")));
             }
@@ -175,8 +213,9 @@ impl Study {
             return Err(source.fault("a study needs at least one [[method]]"));
         }
 
-        let is_defined_by_file =
-            stated.as_ref().is_none_or(|stated| stated.model.traits().is_defined_by_file);
+        let is_defined_by_file = stated
+            .as_ref()
+            .is_none_or(|stated| stated.model.traits().is_defined_by_file);
         let is_storable = is_defined_by_file || file.sections().names_its_potential();
         let given = file.name.as_ref().map_or(default_name, |name| &name.0);
         let name = file_name(given);
@@ -184,16 +223,22 @@ impl Study {
             (Some(stated), Some(_)) => {
                 Plan::Stability(StabilityPlan::of_glide(source, &file, entries, stated)?)
             }
-            (Some(stated), None) => {
-                Plan::Accuracy(Box::new(AccuracyPlan::new(source, &file, &name, entries, stated)?))
-            }
+            (Some(stated), None) => Plan::Accuracy(Box::new(AccuracyPlan::new(
+                source, &file, &name, entries, stated,
+            )?)),
             (None, section) => {
-                let section = section.as_ref().expect("only a stability study states no problem");
-                Plan::Stability(StabilityPlan::new(source, &file, section, entries, catalogue)?)
+                let section = section
+                    .as_ref()
+                    .expect("only a stability study states no problem");
+                Plan::Stability(StabilityPlan::new(
+                    source, &file, section, entries, catalogue,
+                )?)
             }
         };
         Ok(Self {
-            title: file.title.map_or_else(|| given.replace(char::is_control, " "), |title| title.0),
+            title: file
+                .title
+                .map_or_else(|| given.replace(char::is_control, " "), |title| title.0),
             claims: file.claims.map(|claims| claims.0),
             definition: input::content_hash(shared.iter().copied().chain(raw_methods)),
             text: source.text.clone(),
@@ -208,8 +253,14 @@ impl Study {
 
 /// The name with all but letters, digits and underscores turned into hyphens.
 fn file_name(name: &str) -> String {
-    let words: Vec<&str> =
-        name.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty()).collect();
+    let words: Vec<&str> = name
+        .split(|c: char| !c.is_alphanumeric() && c != '_')
+        .filter(|word| !word.is_empty())
+        .collect();
     let joined: String = words.join("-").chars().take(50).collect();
-    if joined.is_empty() { "study".into() } else { joined.trim_end_matches('-').into() }
+    if joined.is_empty() {
+        "study".into()
+    } else {
+        joined.trim_end_matches('-').into()
+    }
 }

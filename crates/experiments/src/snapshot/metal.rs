@@ -40,8 +40,13 @@ struct Atom {
 /// The Miller indices of the rows of a rotation.
 fn directions(axes: &Mat3) -> Option<[[i32; 3]; 3]> {
     // The cross product of two directions with indices up to 12 has them up to 288.
-    let indices =
-        |row: usize| Some(miller_indices(axes.row(row).transpose(), 288)?.map(|index| index as i32).into());
+    let indices = |row: usize| {
+        Some(
+            miller_indices(axes.row(row).transpose(), 288)?
+                .map(|index| index as i32)
+                .into(),
+        )
+    };
     Some([indices(0)?, indices(1)?, indices(2)?])
 }
 
@@ -52,9 +57,11 @@ fn column([i, j, _]: Place) -> Site {
 impl View for MetalView<'_> {
     fn mesh(&self) -> Result<Atoms, SolveError> {
         let cells: Vec<Vec<Place>> = match self.field {
-            CrystalField::Point(field) => {
-                field.mesh().tetrahedra().map(|tetrahedron| tetrahedron.sites.into()).collect()
-            }
+            CrystalField::Point(field) => field
+                .mesh()
+                .tetrahedra()
+                .map(|tetrahedron| tetrahedron.sites.into())
+                .collect(),
             CrystalField::Line(field) => field
                 .mesh()
                 .elements()
@@ -63,16 +70,29 @@ impl View for MetalView<'_> {
                 .collect(),
         };
         // An atom that is surrounded by vacancies may belong to no element.
-        let places: BTreeSet<Place> =
-            cells.iter().flatten().copied().chain(self.places_within(1.0)).collect();
+        let places: BTreeSet<Place> = cells
+            .iter()
+            .flatten()
+            .copied()
+            .chain(self.places_within(1.0))
+            .collect();
         let atoms = self.atoms_at(places);
-        let numbers: HashMap<Place, u32> =
-            (0..).zip(&atoms).filter_map(|(number, atom)| Some((atom.place?, number))).collect();
-        let gradient =
-            |atom: &Atom| atom.place.map_or(Mat3::zeros(), |place| self.gradient(place)).transpose().into();
+        let numbers: HashMap<Place, u32> = (0..)
+            .zip(&atoms)
+            .filter_map(|(number, atom)| Some((atom.place?, number)))
+            .collect();
+        let gradient = |atom: &Atom| {
+            atom.place
+                .map_or(Mat3::zeros(), |place| self.gradient(place))
+                .transpose()
+                .into()
+        };
         Ok(Atoms {
             gradients: atoms.par_iter().map(gradient).collect(),
-            cells: cells.iter().map(|cell| cell.iter().map(|place| numbers[place]).collect()).collect(),
+            cells: cells
+                .iter()
+                .map(|cell| cell.iter().map(|place| numbers[place]).collect())
+                .collect(),
             ..self.lists(&atoms)
         })
     }
@@ -104,16 +124,24 @@ impl MetalView<'_> {
     fn lists(&self, atoms: &[Atom]) -> Atoms {
         let elements = self.crystal.species();
         Atoms {
-            elements: elements.iter().map(|element| (element.name.clone(), element.mass)).collect(),
+            elements: elements
+                .iter()
+                .map(|element| (element.name.clone(), element.mass))
+                .collect(),
             species: atoms.iter().map(|atom| atom.species).collect(),
-            positions: atoms.iter().map(|atom| (atom.rest + atom.displacement).into()).collect(),
+            positions: atoms
+                .iter()
+                .map(|atom| (atom.rest + atom.displacement).into())
+                .collect(),
             displacement: atoms.iter().map(|atom| atom.displacement.into()).collect(),
             beta: atoms.iter().map(|atom| atom.beta).collect(),
             resolved: atoms.partition_point(|atom| atom.depth < self.radii.resolved),
             setting: self
                 .crystal
                 .period()
-                .map_or(Setting::PointDefect, |period| Setting::Dislocation { period }),
+                .map_or(Setting::PointDefect, |period| Setting::Dislocation {
+                    period,
+                }),
             ..Atoms::default()
         }
     }
@@ -127,7 +155,12 @@ impl MetalView<'_> {
         atoms.truncate(PICTURED_ATOMS);
         let round = |vector: Vec3| -> [f64; 3] { vector.map(thousandths).into() };
         let lattice_constant = self.crystal.material().lattice_constant;
-        let Atoms { elements, species, resolved, .. } = self.lists(&atoms);
+        let Atoms {
+            elements,
+            species,
+            resolved,
+            ..
+        } = self.lists(&atoms);
         let interstitials = (0..).zip(&atoms).filter(|(_, atom)| atom.place.is_none());
         let mut snapshot = CrystalSnapshot {
             elements,
@@ -147,16 +180,24 @@ impl MetalView<'_> {
                 snapshot.vacancies = point.frame.vacancies().map(position).collect();
             }
             Geometry::Line(line) => {
-                let position = |place| round(lattice_constant * line.columns().position(column(place)));
+                let position =
+                    |place| round(lattice_constant * line.columns().position(column(place)));
                 snapshot.line = Some(LineSnapshot {
                     period: line.period(),
                     burgers: line.burgers().into(),
-                    perfect: atoms.iter().filter_map(|atom| atom.place).map(position).collect(),
+                    perfect: atoms
+                        .iter()
+                        .filter_map(|atom| atom.place)
+                        .map(position)
+                        .collect(),
                     axes: directions(&line.columns().axes()),
                 });
             }
         }
-        CorePicture { sizes: self.sizes, snapshot }
+        CorePicture {
+            sizes: self.sizes,
+            snapshot,
+        }
     }
 
     /// The columns in a strip along the glide plane, wide enough for a core that has split or moved.
@@ -166,7 +207,9 @@ impl MetalView<'_> {
         const FARTHEST: f64 = 40.0;
         let mut atoms =
             self.atoms_at(self.places_within(self.radii.resolved.min(FARTHEST) + PICTURED_MARGIN));
-        let slipped = atoms.iter().rfind(|atom| atom.displacement.norm() > SLIPPED * burgers);
+        let slipped = atoms
+            .iter()
+            .rfind(|atom| atom.displacement.norm() > SLIPPED * burgers);
         let depth = slipped.map_or(0.0, |atom| atom.depth) + PICTURED_MARGIN;
         let height = PICTURED_MARGIN * self.crystal.material().lattice_constant;
         atoms.retain(|atom| atom.depth < depth && atom.rest.y.abs() < height);
@@ -177,7 +220,14 @@ impl MetalView<'_> {
         let mut places = Vec::new();
         match self.crystal.geometry() {
             Geometry::Point(point) => {
-                places.extend(point.frame.site_groups(depth).into_iter().flatten().map(|(site, _)| site));
+                places.extend(
+                    point
+                        .frame
+                        .site_groups(depth)
+                        .into_iter()
+                        .flatten()
+                        .map(|(site, _)| site),
+                );
             }
             Geometry::Line(line) => {
                 line.for_each_column(depth, |site, _, _| places.push([site.i, site.j, 0]))
@@ -190,9 +240,14 @@ impl MetalView<'_> {
         let gradient = match self.field {
             CrystalField::Point(field) => field.gradient_at(place),
             CrystalField::Line(field) => {
-                let around =
-                    |side: usize| [0, 1].map(|turn| column(place) + Hexagon::SIDES[(side + turn) % 6]);
-                (0..6).map(around).map(|[a, b]| field.gradient([column(place), a, b])).sum::<Mat3>() / 6.0
+                let around = |side: usize| {
+                    [0, 1].map(|turn| column(place) + Hexagon::SIDES[(side + turn) % 6])
+                };
+                (0..6)
+                    .map(around)
+                    .map(|[a, b]| field.gradient([column(place), a, b]))
+                    .sum::<Mat3>()
+                    / 6.0
             }
         };
         gradient / self.crystal.material().lattice_constant
@@ -204,16 +259,31 @@ impl MetalView<'_> {
             (Geometry::Point(point), CrystalField::Point(field)) => {
                 let atom = |place, depth, species, x: Vec3, displacement| {
                     let rest = point.cell * (point.frame.origin() + x);
-                    Atom { place, depth, beta: self.radii.beta(depth), species, rest, displacement }
+                    Atom {
+                        place,
+                        depth,
+                        beta: self.radii.beta(depth),
+                        species,
+                        rest,
+                        displacement,
+                    }
                 };
                 let on_site = |site: Place| {
                     let species = point.frame.species(site)?;
                     let x = point.frame.position(site);
-                    Some(atom(Some(site), point.frame.depth(x), species, x, field.at(site)))
+                    Some(atom(
+                        Some(site),
+                        point.frame.depth(x),
+                        species,
+                        x,
+                        field.at(site),
+                    ))
                 };
                 let added = point.frame.interstitials().zip(field.interstitials());
                 let added = added.map(|((x, species), &u)| atom(None, 0.0, species, x, u));
-                added.chain(places.into_iter().filter_map(on_site)).collect()
+                added
+                    .chain(places.into_iter().filter_map(on_site))
+                    .collect()
             }
             (Geometry::Line(line), CrystalField::Line(field)) => {
                 let of_column = |place: Place| {
@@ -222,7 +292,14 @@ impl MetalView<'_> {
                     let (rest, slipped_depth) = line.rest(column(place));
                     let beta = self.radii.beta(slipped_depth);
                     let displacement = field.at(column(place));
-                    Atom { place: Some(place), depth, beta, species: 0, rest, displacement }
+                    Atom {
+                        place: Some(place),
+                        depth,
+                        beta,
+                        species: 0,
+                        rest,
+                        displacement,
+                    }
                 };
                 places.into_iter().map(of_column).collect()
             }

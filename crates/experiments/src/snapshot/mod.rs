@@ -25,7 +25,10 @@ pub trait View {
     }
 
     /// In the plane, the mesh and each triangle's strain error against a reference solution.
-    fn error_map(&self, _reference: &Displacement) -> Result<Option<(Snapshot, Vec<f64>)>, SolveError> {
+    fn error_map(
+        &self,
+        _reference: &Displacement,
+    ) -> Result<Option<(Snapshot, Vec<f64>)>, SolveError> {
         Ok(None)
     }
 
@@ -43,12 +46,20 @@ pub(crate) fn view<'a>(
     displacement: &'a Displacement,
 ) -> Box<dyn View + 'a> {
     match (model, displacement.meshed()) {
-        (Model::Plane(problem), Displacement::Plane(field)) => {
-            Box::new(plane::PlaneView { problem, field, regions: method.regions(), parameters })
-        }
+        (Model::Plane(problem), Displacement::Plane(field)) => Box::new(plane::PlaneView {
+            problem,
+            field,
+            regions: method.regions(),
+            parameters,
+        }),
         (Model::Crystal(crystal), Displacement::Crystal(field, _)) => {
             let radii = Radii::unchecked(crystal, method, parameters);
-            Box::new(metal::MetalView { crystal, field, radii, sizes: sizes(parameters) })
+            Box::new(metal::MetalView {
+                crystal,
+                field,
+                radii,
+                sizes: sizes(parameters),
+            })
         }
         _ => unreachable!("a displacement has the geometry of its model"),
     }
@@ -56,7 +67,11 @@ pub(crate) fn view<'a>(
 
 /// The sizes ra, k and n, as records store them.
 pub(crate) fn sizes(parameters: &Parameters) -> Sizes {
-    Sizes { ra: parameters.ra, k: parameters.k, n: parameters.n }
+    Sizes {
+        ra: parameters.ra,
+        k: parameters.k,
+        n: parameters.n,
+    }
 }
 
 /// Rounds to three decimals, which keeps stored pictures small.

@@ -18,11 +18,20 @@ pub(super) struct PlaneView<'a> {
 
 impl PlaneView<'_> {
     fn blending(&self) -> Result<Blending, SolveError> {
-        Ok(Blending::around(self.problem.defect().hull(), self.regions, self.parameters)?)
+        Ok(Blending::around(
+            self.problem.defect().hull(),
+            self.regions,
+            self.parameters,
+        )?)
     }
 
     fn snapshot(&self, elements: &[Element]) -> Result<Snapshot, SolveError> {
-        Ok(on_elements(self.field, &self.blending()?, self.problem.deformation(), elements))
+        Ok(on_elements(
+            self.field,
+            &self.blending()?,
+            self.problem.deformation(),
+            elements,
+        ))
     }
 }
 
@@ -30,8 +39,15 @@ impl View for PlaneView<'_> {
     fn mesh(&self) -> Result<Atoms, SolveError> {
         let elements = self.field.mesh().elements();
         let snapshot = self.snapshot(&elements)?;
-        let gradients = Vec::from_iter(elements.iter().map(|element| self.field.mean_gradient(element)));
-        Ok(Atoms { gradients: nodal_gradients(&snapshot, &gradients), ..in_space(snapshot, &gradients) })
+        let gradients = Vec::from_iter(
+            elements
+                .iter()
+                .map(|element| self.field.mean_gradient(element)),
+        );
+        Ok(Atoms {
+            gradients: nodal_gradients(&snapshot, &gradients),
+            ..in_space(snapshot, &gradients)
+        })
     }
 
     fn atoms(&self) -> Result<Atoms, SolveError> {
@@ -40,20 +56,41 @@ impl View for PlaneView<'_> {
         let with_shell = free.expanded(self.problem.potential().force_reach());
         let mut sites = Vec::from_iter(with_shell.sites().filter(|&site| !defect.is_vacant(site)));
         sites.sort_by_key(|&site| (free.distance(site), defect.hull().distance(site)));
-        let snapshot = on_sites(self.field, &self.blending()?, self.problem.deformation(), &sites);
-        Ok(Atoms { resolved: sites.partition_point(|&site| free.contains(site)), ..in_space(snapshot, &[]) })
+        let snapshot = on_sites(
+            self.field,
+            &self.blending()?,
+            self.problem.deformation(),
+            &sites,
+        );
+        Ok(Atoms {
+            resolved: sites.partition_point(|&site| free.contains(site)),
+            ..in_space(snapshot, &[])
+        })
     }
 
     fn drawing(&self) -> Result<Drawing, SolveError> {
-        Ok(Drawing::Mesh(sizes(self.parameters), self.snapshot(&self.field.mesh().elements())?))
+        Ok(Drawing::Mesh(
+            sizes(self.parameters),
+            self.snapshot(&self.field.mesh().elements())?,
+        ))
     }
 
-    fn error_map(&self, reference: &Displacement) -> Result<Option<(Snapshot, Vec<f64>)>, SolveError> {
-        let Displacement::Plane(reference) = reference else { return Ok(None) };
+    fn error_map(
+        &self,
+        reference: &Displacement,
+    ) -> Result<Option<(Snapshot, Vec<f64>)>, SolveError> {
+        let Displacement::Plane(reference) = reference else {
+            return Ok(None);
+        };
         let elements = self.field.mesh().elements();
         let three_digits = |value: f64| format!("{value:.2e}").parse().unwrap_or(value);
-        let errors = elements.iter().map(|element| element_error(reference, self.field, element));
-        Ok(Some((rounded(self.snapshot(&elements)?), errors.map(three_digits).collect())))
+        let errors = elements
+            .iter()
+            .map(|element| element_error(reference, self.field, element));
+        Ok(Some((
+            rounded(self.snapshot(&elements)?),
+            errors.map(three_digits).collect(),
+        )))
     }
 }
 
@@ -82,18 +119,33 @@ pub(crate) fn on_elements(
             sites.len() as u32 - 1
         })
     };
-    let triangles = elements.iter().map(|element| element.corners.map(&mut number)).collect();
+    let triangles = elements
+        .iter()
+        .map(|element| element.corners.map(&mut number))
+        .collect();
     // An atom that is surrounded by vacancies may belong to no triangle.
     let defect = field.mesh().defect();
-    for site in defect.hull().sites().filter(|&site| !defect.is_vacant(site)) {
+    for site in defect
+        .hull()
+        .sites()
+        .filter(|&site| !defect.is_vacant(site))
+    {
         number(site);
     }
-    Snapshot { triangles, ..on_sites(field, blending, deformation, &sites) }
+    Snapshot {
+        triangles,
+        ..on_sites(field, blending, deformation, &sites)
+    }
 }
 
 /// Rounds a snapshot to the precision of a picture.
 pub(crate) fn rounded(mut snapshot: Snapshot) -> Snapshot {
-    for value in snapshot.displacement.as_flattened_mut().iter_mut().chain(&mut snapshot.beta) {
+    for value in snapshot
+        .displacement
+        .as_flattened_mut()
+        .iter_mut()
+        .chain(&mut snapshot.beta)
+    {
         *value = thousandths(*value);
     }
     snapshot
@@ -106,7 +158,9 @@ fn in_space(snapshot: Snapshot, cell_gradients: &[Mat2]) -> Atoms {
     Atoms {
         elements: vec![("Ar".into(), 1.0)],
         species: vec![0; nodes],
-        positions: (0..nodes).map(|node| vector(snapshot.position(node))).collect(),
+        positions: (0..nodes)
+            .map(|node| vector(snapshot.position(node)))
+            .collect(),
         displacement: snapshot.displacement.into_iter().map(vector).collect(),
         beta: snapshot.beta,
         cells: snapshot.triangles.iter().map(Vec::from).collect(),
@@ -119,7 +173,11 @@ fn in_space(snapshot: Snapshot, cell_gradients: &[Mat2]) -> Atoms {
 }
 
 fn tensor(matrix: Mat2) -> [[f64; 3]; 3] {
-    [[matrix.m11, matrix.m12, 0.0], [matrix.m21, matrix.m22, 0.0], [0.0; 3]]
+    [
+        [matrix.m11, matrix.m12, 0.0],
+        [matrix.m21, matrix.m22, 0.0],
+        [0.0; 3],
+    ]
 }
 
 /// ∇u at each node: the mean over its triangles, weighted by their areas.
@@ -135,6 +193,12 @@ fn nodal_gradients(snapshot: &Snapshot, cell_gradients: &[Mat2]) -> Vec<[[f64; 3
         }
     }
     sums.into_iter()
-        .map(|(total, sum)| tensor(if total > 0.0 { sum / total } else { Mat2::zeros() }))
+        .map(|(total, sum)| {
+            tensor(if total > 0.0 {
+                sum / total
+            } else {
+                Mat2::zeros()
+            })
+        })
         .collect()
 }

@@ -14,7 +14,10 @@ use crate::input::{Entry, ProblemSections, Source, StabilitySection, Stated, Stu
 use crate::snapshot::sizes;
 use crate::{Catalogue, Error, accuracy};
 
-const RESOLUTION: Resolution = Resolution { relative: Stability::STRESS_RESOLUTION, absolute: 0.0 };
+const RESOLUTION: Resolution = Resolution {
+    relative: Stability::STRESS_RESOLUTION,
+    absolute: 0.0,
+};
 
 /// One critical stress.
 #[derive(Clone, Debug)]
@@ -27,15 +30,28 @@ pub(super) struct Glide {
 
 impl Glide {
     pub(super) fn dof(&self) -> Option<u64> {
-        self.model.dof(self.method.as_ref(), &self.parameters).ok().map(|dof| dof as u64)
+        self.model
+            .dof(self.method.as_ref(), &self.parameters)
+            .ok()
+            .map(|dof| dof as u64)
     }
 
     pub(super) fn locate(&self) -> Result<Located, SolveError> {
         let crystal = self.model.crystal().expect("a dislocation lies in a metal");
-        let found =
-            crystal.critical_stress(self.method.as_ref(), &self.parameters, &self.options, RESOLUTION)?;
-        let verdict = found.stress().map_or(Verdict::NeverUnstable(found.stable), Verdict::Critical);
-        Ok(Located { verdict, infinite_lattice: None, work: accuracy::work(found.work) })
+        let found = crystal.critical_stress(
+            self.method.as_ref(),
+            &self.parameters,
+            &self.options,
+            RESOLUTION,
+        )?;
+        let verdict = found
+            .stress()
+            .map_or(Verdict::NeverUnstable(found.stable), Verdict::Critical);
+        Ok(Located {
+            verdict,
+            infinite_lattice: None,
+            work: accuracy::work(found.work),
+        })
     }
 }
 
@@ -48,7 +64,9 @@ pub(crate) fn problem(
 ) -> Result<Stated, Error> {
     stability.map_or(Ok(()), |section| section.forbid_planar_keys(source))?;
     if sections.dislocation.is_none() || sections.load.is_some() || sections.end.is_some() {
-        return Err(source.fault("the load `glide` needs a [dislocation], and takes no [load] or [final]"));
+        return Err(
+            source.fault("the load `glide` needs a [dislocation], and takes no [load] or [final]")
+        );
     }
     sections.resolve(source, catalogue)
 }
@@ -61,11 +79,14 @@ impl StabilityPlan {
         stated: Stated,
     ) -> Result<Self, Error> {
         if file.reference.is_some() {
-            return Err(
-                source.fault("a study with [stability] takes no [reference]: that is `atm` on each domain")
-            );
+            return Err(source.fault(
+                "a study with [stability] takes no [reference]: that is `atm` on each domain",
+            ));
         }
-        let options = file.solver.unwrap_or_default().resolve(source, &stated.model, None)?;
+        let options = file
+            .solver
+            .unwrap_or_default()
+            .resolve(source, &stated.model, None)?;
         let (model, mut planner) = (Arc::new(stated.model), Planner::default());
         for entry in entries {
             let fault = |message: String| entry.section.fault(source, message);
@@ -76,19 +97,33 @@ impl StabilityPlan {
             }
             let job = |label: &str, method: Arc<dyn Method>, parameters: Parameters| {
                 let checked = model.check(method.as_ref(), &parameters);
-                checked.map_err(|error| fault(format!("{label} at {}: {error}", sizes(&parameters))))?;
-                let problem =
-                    Problem::Glide(Glide { model: Arc::clone(&model), method, parameters, options });
-                Ok::<_, Error>(StrainJob { label: label.into(), problem, ray: None })
+                checked.map_err(|error| {
+                    fault(format!("{label} at {}: {error}", sizes(&parameters)))
+                })?;
+                let problem = Problem::Glide(Glide {
+                    model: Arc::clone(&model),
+                    method,
+                    parameters,
+                    options,
+                });
+                Ok::<_, Error>(StrainJob {
+                    label: label.into(),
+                    problem,
+                    ray: None,
+                })
             };
             let pair = |parameters: Parameters| {
-                let atomistic = Parameters::preset(&Atm, Preset::Paper, Order::Linear, parameters.n);
+                let atomistic =
+                    Parameters::preset(&Atm, Preset::Paper, Order::Linear, parameters.n);
                 Ok([
                     job(&entry.label, Arc::clone(&entry.method), parameters)?,
                     job("ATM", Arc::new(Atm), atomistic)?,
                 ])
             };
-            let points = entry.section.points(entry.method.as_ref(), Some(&model)).map_err(fault)?;
+            let points = entry
+                .section
+                .points(entry.method.as_ref(), Some(&model))
+                .map_err(fault)?;
             let pairs = points.into_iter().map(pair).collect::<Result<_, Error>>()?;
             planner.add(entry, stated.description.clone(), pairs);
         }

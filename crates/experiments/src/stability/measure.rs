@@ -43,11 +43,19 @@ impl StrainJob {
     }
 
     fn dof(&self) -> Option<u64> {
-        if let Problem::Glide(glide) = &self.problem { glide.dof() } else { None }
+        if let Problem::Glide(glide) = &self.problem {
+            glide.dof()
+        } else {
+            None
+        }
     }
 
     fn setup(&self) -> Option<&Setup> {
-        if let Problem::Strain(setup) = &self.problem { Some(setup) } else { None }
+        if let Problem::Strain(setup) = &self.problem {
+            Some(setup)
+        } else {
+            None
+        }
     }
 }
 
@@ -62,7 +70,10 @@ impl Job for StrainJob {
     type Value = Located;
 
     fn name(&self) -> String {
-        let ray = self.ray.map(|ray| format!(", {}°", ray.degrees)).unwrap_or_default();
+        let ray = self
+            .ray
+            .map(|ray| format!(", {}°", ray.degrees))
+            .unwrap_or_default();
         format!("{}, {}{ray}", self.label, sizes(self.parameters()))
     }
 
@@ -71,7 +82,10 @@ impl Job for StrainJob {
             Problem::Strain(setup) => &setup.method,
             Problem::Glide(glide) => &glide.method,
         };
-        format!("critical strain {:?}", (&self.problem, method.regions(), method.equations()))
+        format!(
+            "critical strain {:?}",
+            (&self.problem, method.regions(), method.equations())
+        )
     }
 
     fn compute(&self) -> Result<(Located, Vec<f64>), SolveError> {
@@ -79,9 +93,15 @@ impl Job for StrainJob {
             Problem::Strain(setup) => setup.critical_strain()?,
             Problem::Glide(glide) => return Ok((glide.locate()?, Vec::new())),
         };
-        let located =
-            Located { verdict: found.verdict, infinite_lattice: found.infinite_lattice, work: found.work };
-        let numbers = found.crack.iter().flat_map(|(u, mode)| u.iter().chain(mode).flatten());
+        let located = Located {
+            verdict: found.verdict,
+            infinite_lattice: found.infinite_lattice,
+            work: found.work,
+        };
+        let numbers = found
+            .crack
+            .iter()
+            .flat_map(|(u, mode)| u.iter().chain(mode).flatten());
         Ok((located, numbers.copied().collect()))
     }
 }
@@ -89,8 +109,11 @@ impl Job for StrainJob {
 impl StabilityPlan {
     pub(crate) fn run(&self, jobs: &Jobs) -> Result<(Results, Timings, Pictures), Error> {
         // Factorisations gain less from threads than independent jobs do. Metals run one at a time.
-        let largest =
-            self.jobs.iter().map(|job| job.setup().map_or(f64::INFINITY, Setup::memory)).fold(1.0, f64::max);
+        let largest = self
+            .jobs
+            .iter()
+            .map(|job| job.setup().map_or(f64::INFINITY, Setup::memory))
+            .fold(1.0, f64::max);
         let workers = rayon::current_num_threads()
             .min((0.8 * available_memory() / largest) as usize)
             .min(self.jobs.len());
@@ -129,7 +152,14 @@ impl StabilityPlan {
             series: all_series,
         };
         let pictures = self.crack_pictures(jobs, &finished)?;
-        Ok((Results::Stability(stability), timings, Pictures { pictures, core: None }))
+        Ok((
+            Results::Stability(stability),
+            timings,
+            Pictures {
+                pictures,
+                core: None,
+            },
+        ))
     }
 
     /// The equilibrium and the critical mode of the largest atomistic crack.
@@ -139,38 +169,76 @@ impl StabilityPlan {
         finished: &[Finished<Located>],
     ) -> Result<Vec<Picture>, SolveError> {
         let is_crack = |setup: &&Setup| setup.load == Load::Crack && setup.parameters.ra == 0;
-        let critical = self.jobs.iter().zip(finished).filter_map(|(job, finished)| {
-            Some((job, job.setup().filter(is_crack)?, finished.result.as_ref().ok()?.verdict.strain()?))
-        });
-        let Some((job, setup, strain)) = critical.max_by_key(|(_, setup, _)| setup.parameters.n) else {
+        let critical = self
+            .jobs
+            .iter()
+            .zip(finished)
+            .filter_map(|(job, finished)| {
+                Some((
+                    job,
+                    job.setup().filter(is_crack)?,
+                    finished.result.as_ref().ok()?.verdict.strain()?,
+                ))
+            });
+        let Some((job, setup, strain)) = critical.max_by_key(|(_, setup, _)| setup.parameters.n)
+        else {
             return Ok(Vec::new());
         };
-        let mut u: Vec<Vec2> =
-            jobs.numbers(job)?.as_chunks::<2>().0.iter().map(|&pair| pair.into()).collect();
+        let mut u: Vec<Vec2> = jobs
+            .numbers(job)?
+            .as_chunks::<2>()
+            .0
+            .iter()
+            .map(|&pair| pair.into())
+            .collect();
         let mode = u.split_off(u.len() / 2);
 
         let draw = |strain: f64, u: Option<Vec<Vec2>>, mode: Option<&[Vec2]>| {
             let (field, blending, deformation) = setup.state(strain, u)?;
-            let is_shown =
-                |site: &Site| site.position().x.abs() <= WINDOW[0] && site.position().y.abs() <= WINDOW[1];
+            let is_shown = |site: &Site| {
+                site.position().x.abs() <= WINDOW[0] && site.position().y.abs() <= WINDOW[1]
+            };
             let mut elements = field.mesh().elements();
             elements.retain(|element| element.corners.iter().all(is_shown));
-            let snapshot = plane::rounded(plane::on_elements(&field, &blending, deformation, &elements));
+            let snapshot = plane::rounded(plane::on_elements(
+                &field,
+                &blending,
+                deformation,
+                &elements,
+            ));
             let subject = mode.map_or(Subject::Equilibrium(strain), |mode| {
                 let at = |&[i, j]: &[i32; 2]| {
-                    qcbench_mesh_coarsening::nodal_value(mode, field.mesh().core_node(Site::new(i, j)))
+                    qcbench_mesh_coarsening::nodal_value(
+                        mode,
+                        field.mesh().core_node(Site::new(i, j)),
+                    )
                 };
                 // The sign is free; this one opens the crack.
-                let largest =
-                    mode.iter().map(Vec2::norm).fold(0.0, f64::max).copysign(at(&[0, 1]).y - at(&[0, -1]).y);
+                let largest = mode
+                    .iter()
+                    .map(Vec2::norm)
+                    .fold(0.0, f64::max)
+                    .copysign(at(&[0, 1]).y - at(&[0, -1]).y);
                 Subject::Mode(
-                    snapshot.sites.iter().map(|site| (at(site) / largest).map(thousandths).into()).collect(),
+                    snapshot
+                        .sites
+                        .iter()
+                        .map(|site| (at(site) / largest).map(thousandths).into())
+                        .collect(),
                 )
             });
-            Ok(Picture { label: job.label.clone(), sizes: sizes(&setup.parameters), snapshot, subject })
+            Ok(Picture {
+                label: job.label.clone(),
+                sizes: sizes(&setup.parameters),
+                snapshot,
+                subject,
+            })
         };
-        [draw(DRAWN_STRAIN.min(0.5 * strain), None, None), draw(strain, Some(u), Some(&mode))]
-            .into_iter()
-            .collect()
+        [
+            draw(DRAWN_STRAIN.min(0.5 * strain), None, None),
+            draw(strain, Some(u), Some(&mode)),
+        ]
+        .into_iter()
+        .collect()
     }
 }

@@ -47,44 +47,81 @@ struct Planner {
 
 impl Planner {
     fn number(&mut self, job: StrainJob) -> usize {
-        *self.numbers.entry(crate::jobs::Job::inputs(&job)).or_insert_with(|| {
-            self.jobs.push(job);
-            self.jobs.len() - 1
-        })
+        *self
+            .numbers
+            .entry(crate::jobs::Job::inputs(&job))
+            .or_insert_with(|| {
+                self.jobs.push(job);
+                self.jobs.len() - 1
+            })
     }
 
     /// Adds a series. Each of its points is a job, with that job's atomistic counterpart.
     fn add(
         &mut self,
-        Entry { section, method, label, definition }: Entry,
+        Entry {
+            section,
+            method,
+            label,
+            definition,
+        }: Entry,
         potential: String,
         pairs: Vec<[StrainJob; 2]>,
     ) {
         let first = *pairs[0][0].parameters();
         let varies = |size: &Abscissa| {
-            pairs.iter().any(|[job, _]| size.of(sizes(job.parameters())) != size.of(sizes(&first)))
+            pairs
+                .iter()
+                .any(|[job, _]| size.of(sizes(job.parameters())) != size.of(sizes(&first)))
         };
-        let against = section
-            .against
-            .map(|size| size.0)
-            .or([Abscissa::N, Abscissa::K, Abscissa::Ra].into_iter().find(varies));
+        let against =
+            section
+                .against
+                .map(|size| size.0)
+                .or([Abscissa::N, Abscissa::K, Abscissa::Ra]
+                    .into_iter()
+                    .find(varies));
         let blend = (method.regions() == Regions::Blended).then(|| first.blend.name().to_owned());
         let point = |[job, atomistic]: [StrainJob; 2]| PlannedPoint {
             ray: job.ray,
             atomistic_job: self.number(atomistic),
             job: self.number(job),
         };
-        let (points, method, against) =
-            (pairs.into_iter().map(point).collect(), method.name().into(), against.unwrap_or(Abscissa::N));
+        let (points, method, against) = (
+            pairs.into_iter().map(point).collect(),
+            method.name().into(),
+            against.unwrap_or(Abscissa::N),
+        );
         self.series.push((
-            StabilitySeries { label, definition, method, blend, potential, against, points: Vec::new() },
+            StabilitySeries {
+                label,
+                definition,
+                method,
+                blend,
+                potential,
+                against,
+                points: Vec::new(),
+            },
             points,
         ));
     }
 
-    fn finish(self, load: &'static str, section: Option<&StabilitySection>, shape: Shape) -> StabilityPlan {
-        let relative = section.and_then(|section| section.relative).unwrap_or(false);
-        StabilityPlan { load, relative, shape, jobs: self.jobs, series: self.series }
+    fn finish(
+        self,
+        load: &'static str,
+        section: Option<&StabilitySection>,
+        shape: Shape,
+    ) -> StabilityPlan {
+        let relative = section
+            .and_then(|section| section.relative)
+            .unwrap_or(false);
+        StabilityPlan {
+            load,
+            relative,
+            shape,
+            jobs: self.jobs,
+            series: self.series,
+        }
     }
 }
 
@@ -108,14 +145,30 @@ impl StabilityPlan {
         }
         let mut planner = Planner::default();
         for entry in entries {
-            let (potential, in_words) =
-                entry.section.potential.as_ref().unwrap_or(&file.potential).resolve(source, catalogue)?;
+            let (potential, in_words) = entry
+                .section
+                .potential
+                .as_ref()
+                .unwrap_or(&file.potential)
+                .resolve(source, catalogue)?;
             let pair = |(setup, ray): (Setup, Option<Ray>)| {
-                let parameters = Parameters::preset(&Atm, Preset::Paper, Order::Linear, setup.parameters.n);
-                let atomistic =
-                    Setup { method: Arc::new(Atm), parameters, shape: Shape::default(), ..setup.clone() };
-                [(entry.label.clone(), setup), (format!("ATM, {in_words}"), atomistic)]
-                    .map(|(label, setup)| StrainJob { label, problem: Problem::Strain(setup), ray })
+                let parameters =
+                    Parameters::preset(&Atm, Preset::Paper, Order::Linear, setup.parameters.n);
+                let atomistic = Setup {
+                    method: Arc::new(Atm),
+                    parameters,
+                    shape: Shape::default(),
+                    ..setup.clone()
+                };
+                [
+                    (entry.label.clone(), setup),
+                    (format!("ATM, {in_words}"), atomistic),
+                ]
+                .map(|(label, setup)| StrainJob {
+                    label,
+                    problem: Problem::Strain(setup),
+                    ray,
+                })
             };
             let pairs = setups(source, section, entry.section, &entry.method, &potential)?
                 .into_iter()
@@ -123,6 +176,10 @@ impl StabilityPlan {
                 .collect();
             planner.add(entry, in_words, pairs);
         }
-        Ok(planner.finish(loads::name(source, section)?, Some(section), loads::shape(source, section)?))
+        Ok(planner.finish(
+            loads::name(source, section)?,
+            Some(section),
+            loads::shape(source, section)?,
+        ))
     }
 }

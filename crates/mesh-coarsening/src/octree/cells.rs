@@ -51,8 +51,16 @@ impl FiniteElement<3> for Cell {
     #[inline]
     fn integrate(&self, volumes: &mut Vec<f64>, gradients: &mut Vec<Vec3>) {
         let per_size = 1.0 / self.size;
-        volumes.extend(std::iter::repeat_n(self.rule.volume * self.size.powi(3), self.rule.points));
-        gradients.extend(self.rule.gradients.iter().map(|gradient| per_size * gradient));
+        volumes.extend(std::iter::repeat_n(
+            self.rule.volume * self.size.powi(3),
+            self.rule.points,
+        ));
+        gradients.extend(
+            self.rule
+                .gradients
+                .iter()
+                .map(|gradient| per_size * gradient),
+        );
     }
 }
 
@@ -64,7 +72,11 @@ impl Rule {
         let [a, b, c] = path.map(|axis| inverse.row(axis).transpose());
         let (slopes, volume) = ([-a, a - b, b - c, c], basis.determinant().abs() / 6.0);
         if !is_quadratic {
-            return Self { points: 1, volume, gradients: slopes.into() };
+            return Self {
+                points: 1,
+                volume,
+                gradients: slopes.into(),
+            };
         }
         // The linear elements see only the interpolant of a face's values. Adding the difference's
         // mean over the face to the gradients makes a uniform stress exert no force.
@@ -75,15 +87,26 @@ impl Rule {
                 .filter(|(opposite, is_faceted)| *is_faceted && !ends.contains(opposite));
             faces.map(|(opposite, _)| slopes[opposite] / FACETS).sum()
         };
-        let at_point = |point: usize| {
-            let lambda =
-                move |corner: usize| if corner == point { 1.0 - 3.0 * QUADRATURE } else { QUADRATURE };
-            let at_corners = (0..4).map(move |a| (4.0 * lambda(a) - 1.0) * slopes[a] - lift([a, a]));
-            at_corners.chain(
-                EDGES.map(|(a, b)| 4.0 * (lambda(a) * slopes[b] + lambda(b) * slopes[a]) + lift([a, b])),
-            )
-        };
-        Self { points: 4, volume: volume / 4.0, gradients: (0..4).flat_map(at_point).collect() }
+        let at_point =
+            |point: usize| {
+                let lambda = move |corner: usize| {
+                    if corner == point {
+                        1.0 - 3.0 * QUADRATURE
+                    } else {
+                        QUADRATURE
+                    }
+                };
+                let at_corners =
+                    (0..4).map(move |a| (4.0 * lambda(a) - 1.0) * slopes[a] - lift([a, a]));
+                at_corners.chain(EDGES.map(|(a, b)| {
+                    4.0 * (lambda(a) * slopes[b] + lambda(b) * slopes[a]) + lift([a, b])
+                }))
+            };
+        Self {
+            points: 4,
+            volume: volume / 4.0,
+            gradients: (0..4).flat_map(at_point).collect(),
+        }
     }
 }
 
@@ -104,12 +127,20 @@ impl Octree {
         order: Order,
     ) -> impl Iterator<Item = (usize, SmallVec<[u32; 10]>)> + 'a {
         let is_quadratic = patch.is_quadratic(order);
-        let firsts: &[usize] = if is_quadratic { &[0] } else { &[0, 1, 3, 4, 9, 10, 12, 13] };
-        let all = firsts.iter().flat_map(|&first| (0..6).map(move |path| (first, path))).map(
-            move |(first, path)| {
+        let firsts: &[usize] = if is_quadratic {
+            &[0]
+        } else {
+            &[0, 1, 3, 4, 9, 10, 12, 13]
+        };
+        let all = firsts
+            .iter()
+            .flat_map(|&first| (0..6).map(move |path| (first, path)))
+            .map(move |(first, path)| {
                 let places = corners(first, PATHS[path], 1 + usize::from(is_quadratic));
-                let middles =
-                    EDGES.iter().filter(|_| is_quadratic).map(|&(a, b)| (places[a] + places[b]) / 2);
+                let middles = EDGES
+                    .iter()
+                    .filter(|_| is_quadratic)
+                    .map(|&(a, b)| (places[a] + places[b]) / 2);
                 (
                     path,
                     places
@@ -118,9 +149,12 @@ impl Octree {
                         .map(|place| patch.vertices[place])
                         .collect::<SmallVec<_>>(),
                 )
-            },
-        );
-        all.filter(|(_, vertices)| vertices.iter().all(|&vertex| self.role(vertex) != Role::Vacant))
+            });
+        all.filter(|(_, vertices)| {
+            vertices
+                .iter()
+                .all(|&vertex| self.role(vertex) != Role::Vacant)
+        })
     }
 
     fn role(&self, vertex: u32) -> Role {
@@ -128,15 +162,27 @@ impl Octree {
     }
 
     pub(super) fn corners_of(&self, vertices: &[u32]) -> Tetrahedron {
-        let corners: [_; 4] = std::array::from_fn(|corner| &self.vertices[vertices[corner] as usize]);
-        Tetrahedron { sites: corners.map(|corner| corner.site), depths: corners.map(|corner| corner.depth) }
+        let corners: [_; 4] =
+            std::array::from_fn(|corner| &self.vertices[vertices[corner] as usize]);
+        Tetrahedron {
+            sites: corners.map(|corner| corner.site),
+            depths: corners.map(|corner| corner.depth),
+        }
     }
 
     /// The linear tetrahedra on all vertices that have a corner within n.
     pub fn tetrahedra(&self) -> impl Iterator<Item = Tetrahedron> {
-        let all = self.patches.iter().flat_map(|patch| self.tetrahedra_of(patch, Order::Linear));
+        let all = self
+            .patches
+            .iter()
+            .flat_map(|patch| self.tetrahedra_of(patch, Order::Linear));
         let all = all.map(|(_, vertices)| self.corners_of(&vertices));
-        all.filter(|tetrahedron| tetrahedron.depths.iter().any(|&depth| depth < self.refinement.n))
+        all.filter(|tetrahedron| {
+            tetrahedron
+                .depths
+                .iter()
+                .any(|&depth| depth < self.refinement.n)
+        })
     }
 
     /// The elements of an order whose weight is not zero, in groups, on the lattice with these
@@ -157,12 +203,19 @@ impl Octree {
         let of_patches = |patches: &[Patch]| {
             let (rules, mut cells, mut known) = (rules(), Vec::new(), Known::default());
             for patch in patches {
-                let size = f64::from(if patch.is_quadratic(order) { 2 * patch.step } else { patch.step });
+                let size = f64::from(if patch.is_quadratic(order) {
+                    2 * patch.step
+                } else {
+                    patch.step
+                });
                 for (path, vertices) in self.tetrahedra_of(patch, order) {
                     let weight = weight(&self.corners_of(&vertices));
                     if weight != 0.0 {
-                        let kind =
-                            if patch.is_quadratic(order) { 1 + self.faceted(patch, PATHS[path]) } else { 0 };
+                        let kind = if patch.is_quadratic(order) {
+                            1 + self.faceted(patch, PATHS[path])
+                        } else {
+                            0
+                        };
                         cells.extend(
                             self.cell(&vertices, order, &rules[path][kind], size, &mut known)
                                 .map(|cell| (cell, weight)),
@@ -172,15 +225,25 @@ impl Octree {
             }
             cells
         };
-        self.patches.par_chunks(1024).with_max_len(1).map(of_patches).collect()
+        self.patches
+            .par_chunks(1024)
+            .with_max_len(1)
+            .map(of_patches)
+            .collect()
     }
 
     /// The stiffness between a site and each that shares one of the lattice's own tetrahedra with it.
     /// `between` gives that of two shape functions for each volume, from their gradients.
-    pub fn lattice_stencil(basis: &Mat3, between: impl Fn(Vec3, Vec3) -> Mat3) -> Vec<(Site, Mat3)> {
+    pub fn lattice_stencil(
+        basis: &Mat3,
+        between: impl Fn(Vec3, Vec3) -> Mat3,
+    ) -> Vec<(Site, Mat3)> {
         let mut stencil = std::collections::BTreeMap::<Site, Mat3>::new();
         for path in PATHS {
-            let (rule, places) = (Rule::new(basis, path, false, [false; 2]), corners(0, path, 1));
+            let (rule, places) = (
+                Rule::new(basis, path, false, [false; 2]),
+                corners(0, path, 1),
+            );
             let sites = places.map(|place| grid_point([0; 3], 3, 1, place as i32));
             for (a, b) in (0..16).map(|pair| (pair / 4, pair % 4)) {
                 let offset = std::array::from_fn(|axis| sites[b][axis] - sites[a][axis]);
@@ -196,9 +259,13 @@ impl Octree {
         let is_fine_beyond = |axis: usize, offset: i32| {
             let mut site = patch.corner;
             site[axis] += offset;
-            patch.step == 2 && self.locate(site, 1).is_some_and(|neighbour| neighbour.step == 1)
+            patch.step == 2
+                && self
+                    .locate(site, 1)
+                    .is_some_and(|neighbour| neighbour.step == 1)
         };
-        usize::from(is_fine_beyond(path[0], 2 * patch.step)) + 2 * usize::from(is_fine_beyond(path[2], -1))
+        usize::from(is_fine_beyond(path[0], 2 * patch.step))
+            + 2 * usize::from(is_fine_beyond(path[2], -1))
     }
 
     /// The element on these vertices, unless none of them moves.
@@ -210,8 +277,17 @@ impl Octree {
         size: f64,
         known: &mut Known,
     ) -> Option<Cell> {
-        if !vertices.iter().any(|&vertex| matches!(self.role(vertex), Role::Hanging(_))) {
-            let node = |&vertex: &u32| if let Role::Node(node) = self.role(vertex) { node } else { NO_NODE };
+        if !vertices
+            .iter()
+            .any(|&vertex| matches!(self.role(vertex), Role::Hanging(_)))
+        {
+            let node = |&vertex: &u32| {
+                if let Role::Node(node) = self.role(vertex) {
+                    node
+                } else {
+                    NO_NODE
+                }
+            };
             let nodes: SmallVec<_> = vertices.iter().map(node).collect();
             return nodes.iter().any(|&node| node != NO_NODE).then(|| Cell {
                 nodes,
@@ -219,26 +295,44 @@ impl Octree {
                 size,
             });
         }
-        let (mut nodes, mut sums) = (SmallVec::<[u32; 4]>::new(), SmallVec::<[[Vec3; 4]; 16]>::new());
+        let (mut nodes, mut sums) = (
+            SmallVec::<[u32; 4]>::new(),
+            SmallVec::<[[Vec3; 4]; 16]>::new(),
+        );
         for (local, &vertex) in vertices.iter().enumerate() {
             self.masters(vertex, order, 1.0, &mut |node, weight| {
-                let place = nodes.iter().position(|&known| known == node).unwrap_or_else(|| {
-                    nodes.push(node);
-                    sums.push([Vec3::zeros(); 4]);
-                    nodes.len() - 1
-                });
+                let place = nodes
+                    .iter()
+                    .position(|&known| known == node)
+                    .unwrap_or_else(|| {
+                        nodes.push(node);
+                        sums.push([Vec3::zeros(); 4]);
+                        nodes.len() - 1
+                    });
                 let own = rule.gradients[local..].iter().step_by(vertices.len());
-                sums[place].iter_mut().zip(own).for_each(|(sum, gradient)| *sum += weight * gradient);
+                sums[place]
+                    .iter_mut()
+                    .zip(own)
+                    .for_each(|(sum, gradient)| *sum += weight * gradient);
             });
         }
-        let gradients = || (0..rule.points).flat_map(|point| sums.iter().map(move |sum| sum[point]));
+        let gradients =
+            || (0..rule.points).flat_map(|point| sums.iter().map(move |sum| sum[point]));
         let key = gradients()
             .flat_map(|gradient| gradient.data.0[0])
             .map(f64::to_bits)
             .chain([rule.points as u64])
             .collect();
-        let rule =
-            known.entry(key).or_insert_with(|| Arc::new(Rule { gradients: gradients().collect(), ..**rule }));
-        (!nodes.is_empty()).then(|| Cell { nodes, rule: Arc::clone(rule), size })
+        let rule = known.entry(key).or_insert_with(|| {
+            Arc::new(Rule {
+                gradients: gradients().collect(),
+                ..**rule
+            })
+        });
+        (!nodes.is_empty()).then(|| Cell {
+            nodes,
+            rule: Arc::clone(rule),
+            size,
+        })
     }
 }

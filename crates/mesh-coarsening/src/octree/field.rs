@@ -28,8 +28,15 @@ impl OctreeField {
             });
             sum
         };
-        let at_vertices = (0..mesh.vertices.len() as u32).into_par_iter().map(at_vertex).collect();
-        Some(Self { mesh, values, at_vertices })
+        let at_vertices = (0..mesh.vertices.len() as u32)
+            .into_par_iter()
+            .map(at_vertex)
+            .collect();
+        Some(Self {
+            mesh,
+            values,
+            at_vertices,
+        })
     }
 
     /// The mesh.
@@ -49,7 +56,9 @@ impl OctreeField {
 
     /// The displacement of any site; zero at a vacancy.
     pub fn at(&self, site: Site) -> Vec3 {
-        self.mesh.locate(site, 1).map_or(Vec3::zeros(), |patch| self.within(patch, site))
+        self.mesh
+            .locate(site, 1)
+            .map_or(Vec3::zeros(), |patch| self.within(patch, site))
     }
 
     #[inline]
@@ -80,22 +89,31 @@ impl OctreeField {
         let with_gradient = move |vertices: &[u32]| {
             let tetrahedron = mesh.corners_of(vertices);
             let [first, others @ ..] = tetrahedron.sites.map(|site| mesh.frame.position(site));
-            let changes =
-                Mat3::from_columns(&[1, 2, 3].map(|corner| value(vertices[corner]) - value(vertices[0])));
+            let changes = Mat3::from_columns(
+                &[1, 2, 3].map(|corner| value(vertices[corner]) - value(vertices[0])),
+            );
             (
                 tetrahedron,
-                changes * Mat3::from_columns(&others.map(|x| x - first)).try_inverse().unwrap_or_default(),
+                changes
+                    * Mat3::from_columns(&others.map(|x| x - first))
+                        .try_inverse()
+                        .unwrap_or_default(),
             )
         };
-        let all =
-            mesh.patches.iter().filter(is_steep).flat_map(|patch| mesh.tetrahedra_of(patch, Order::Linear));
+        let all = mesh
+            .patches
+            .iter()
+            .filter(is_steep)
+            .flat_map(|patch| mesh.tetrahedra_of(patch, Order::Linear));
         all.map(move |(_, vertices)| with_gradient(&vertices))
     }
 
     /// The displacements at the corners of one cell of the grid. `step` remembers the last patch's.
     #[inline]
     pub(super) fn around(&self, site: Site, step: &mut i32) -> [Vec3; 8] {
-        let Some(patch) = self.mesh.locate(site, *step) else { return [Vec3::zeros(); 8] };
+        let Some(patch) = self.mesh.locate(site, *step) else {
+            return [Vec3::zeros(); 8];
+        };
         *step = patch.step;
         std::array::from_fn(|corner| self.within(patch, grid_point(site, 2, 1, corner as i32)))
     }

@@ -46,31 +46,46 @@ impl Octree {
     /// Builds the mesh.
     pub fn new(frame: &Frame, refinement: Refinement) -> Self {
         let leaves = refinement.leaves(frame);
-        let (mut vertices, mut vertex_at) =
-            (Vec::<Vertex>::with_capacity(9 * leaves.len()), FxHashMap::default());
+        let (mut vertices, mut vertex_at) = (
+            Vec::<Vertex>::with_capacity(9 * leaves.len()),
+            FxHashMap::default(),
+        );
         vertex_at.reserve(9 * leaves.len());
         let patch = |(corner, side): (Site, i32)| {
             let step = side / 2;
-            let vertex = |index: usize| match vertex_at.entry(grid_point(corner, 3, step, index as i32)) {
-                Entry::Occupied(known) => {
-                    let vertex: &mut Vertex = &mut vertices[*known.get() as usize];
-                    vertex.step = vertex.step.min(step);
-                    *known.get()
-                }
-                Entry::Vacant(new) => {
-                    vertices.push(Vertex { site: *new.key(), step, depth: 0.0, role: Role::Clamped });
-                    *new.insert(vertices.len() as u32 - 1)
-                }
-            };
-            Patch { corner, step, vertices: std::array::from_fn(vertex) }
+            let vertex =
+                |index: usize| match vertex_at.entry(grid_point(corner, 3, step, index as i32)) {
+                    Entry::Occupied(known) => {
+                        let vertex: &mut Vertex = &mut vertices[*known.get() as usize];
+                        vertex.step = vertex.step.min(step);
+                        *known.get()
+                    }
+                    Entry::Vacant(new) => {
+                        vertices.push(Vertex {
+                            site: *new.key(),
+                            step,
+                            depth: 0.0,
+                            role: Role::Clamped,
+                        });
+                        *new.insert(vertices.len() as u32 - 1)
+                    }
+                };
+            Patch {
+                corner,
+                step,
+                vertices: std::array::from_fn(vertex),
+            }
         };
         let patches: Vec<Patch> = leaves.into_iter().map(patch).collect();
-        vertices.par_iter_mut().with_min_len(4096).for_each(|vertex| {
-            vertex.depth = frame.depth(frame.position(vertex.site));
-            if frame.species(vertex.site).is_none() {
-                vertex.role = Role::Vacant;
-            }
-        });
+        vertices
+            .par_iter_mut()
+            .with_min_len(4096)
+            .for_each(|vertex| {
+                vertex.depth = frame.depth(frame.position(vertex.site));
+                if frame.species(vertex.site).is_none() {
+                    vertex.role = Role::Vacant;
+                }
+            });
         let (patch_at, nodes) = Default::default();
         let mut mesh = Self {
             frame: frame.clone(),
@@ -85,7 +100,8 @@ impl Octree {
         mesh.hang();
         mesh.number();
         for (index, patch) in (0..).zip(&mesh.patches) {
-            mesh.patch_at.insert(patch.corner.map(|least| least + patch.step), index);
+            mesh.patch_at
+                .insert(patch.corner.map(|least| least + patch.step), index);
             mesh.largest_step = mesh.largest_step.max(patch.step);
         }
         mesh
@@ -95,7 +111,11 @@ impl Octree {
     fn hang(&mut self) {
         for (index, patch) in (0..).zip(&self.patches).filter(|(_, patch)| patch.step > 1) {
             // Such a vertex comes with a finer patch, which shares one of this patch's vertices.
-            if patch.vertices.iter().all(|&vertex| self.vertices[vertex as usize].step == patch.step) {
+            if patch
+                .vertices
+                .iter()
+                .all(|&vertex| self.vertices[vertex as usize].step == patch.step)
+            {
                 continue;
             }
             let between = (0..125).map(|index| grid_point(patch.corner, 5, patch.step / 2, index));
@@ -108,10 +128,23 @@ impl Octree {
     }
 
     fn number(&mut self) {
-        let is_free = |vertex: &Vertex| vertex.role == Role::Clamped && vertex.depth < self.refinement.n;
-        let free = self.vertices.iter().zip(0..).filter(|(vertex, _)| is_free(vertex));
-        let mut ordered: Vec<(Site, u32)> =
-            free.map(|(&Vertex { site: [i, j, k], .. }, index)| ([k, j, i], index)).collect();
+        let is_free =
+            |vertex: &Vertex| vertex.role == Role::Clamped && vertex.depth < self.refinement.n;
+        let free = self
+            .vertices
+            .iter()
+            .zip(0..)
+            .filter(|(vertex, _)| is_free(vertex));
+        let mut ordered: Vec<(Site, u32)> = free
+            .map(
+                |(
+                    &Vertex {
+                        site: [i, j, k], ..
+                    },
+                    index,
+                )| ([k, j, i], index),
+            )
+            .collect();
         ordered.par_sort_unstable();
         self.nodes = ordered.into_iter().map(|(_, vertex)| vertex).collect();
         for (node, &vertex) in (0..).zip(&self.nodes) {
@@ -131,14 +164,21 @@ impl Octree {
 
     /// The site of each node that has one, the distance to its neighbours on the grid, and its d.
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = (Site, i32, f64)> {
-        let vertices = self.nodes.iter().map(|&vertex| &self.vertices[vertex as usize]);
+        let vertices = self
+            .nodes
+            .iter()
+            .map(|&vertex| &self.vertices[vertex as usize]);
         vertices.map(|vertex| (vertex.site, vertex.step, vertex.depth))
     }
 
     /// The node at a site, or [`NO_NODE`].
     #[inline]
     pub fn node_at(&self, site: Site) -> u32 {
-        match self.vertex_at.get(&site).map(|&vertex| self.vertices[vertex as usize].role) {
+        match self
+            .vertex_at
+            .get(&site)
+            .map(|&vertex| self.vertices[vertex as usize].role)
+        {
             Some(Role::Node(node)) => node,
             _ => NO_NODE,
         }
@@ -147,14 +187,23 @@ impl Octree {
     /// The patch that holds the grid's cell with this least corner. `step` is tried first.
     #[inline]
     pub(super) fn locate(&self, site: Site, step: i32) -> Option<&Patch> {
-        let steps = std::iter::once(step).chain((0..=self.largest_step.ilog2()).map(|level| 1 << level));
-        let mut found =
-            steps.filter_map(|step| self.patch_at.get(&site.map(|x| (x & !(2 * step - 1)) + step)));
+        let steps =
+            std::iter::once(step).chain((0..=self.largest_step.ilog2()).map(|level| 1 << level));
+        let mut found = steps.filter_map(|step| {
+            self.patch_at
+                .get(&site.map(|x| (x & !(2 * step - 1)) + step))
+        });
         found.next().map(|&patch| &self.patches[patch as usize])
     }
 
     /// Visits the nodes whose weighted sum is a vertex's value, when elements have this order.
-    pub(super) fn masters(&self, vertex: u32, order: Order, weight: f64, visit: &mut impl FnMut(u32, f64)) {
+    pub(super) fn masters(
+        &self,
+        vertex: u32,
+        order: Order,
+        weight: f64,
+        visit: &mut impl FnMut(u32, f64),
+    ) {
         let Vertex { site, role, .. } = self.vertices[vertex as usize];
         match role {
             Role::Node(node) => visit(node, weight),

@@ -5,7 +5,14 @@ use crate::Order;
 pub(super) type Site = [i32; 3];
 
 /// Each tetrahedron of a cube joins its least corner to its greatest along the axes in some order.
-pub(super) const PATHS: [[usize; 3]; 6] = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
+pub(super) const PATHS: [[usize; 3]; 6] = [
+    [0, 1, 2],
+    [0, 2, 1],
+    [1, 0, 2],
+    [1, 2, 0],
+    [2, 0, 1],
+    [2, 1, 0],
+];
 /// The corners at the ends of each edge.
 pub(super) const EDGES: [(usize, usize); 6] = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)];
 /// From one of a patch's vertices to the next along each axis.
@@ -35,14 +42,23 @@ impl Patch {
 
     /// Visits the vertices whose shape functions do not vanish at a site of the patch, with their values.
     #[inline]
-    pub(super) fn shape_functions(&self, order: Order, site: Site, mut visit: impl FnMut(u32, f64)) {
+    pub(super) fn shape_functions(
+        &self,
+        order: Order,
+        site: Site,
+        mut visit: impl FnMut(u32, f64),
+    ) {
         let per_step = 1.0 / f64::from(self.step);
         let steps: [f64; 3] =
             std::array::from_fn(|axis| f64::from(site[axis] - self.corner[axis]) * per_step);
         let is_quadratic = self.is_quadratic(order);
         let upper = steps.map(|steps| usize::from(!is_quadratic && steps >= 1.0));
         let t: [f64; 3] = std::array::from_fn(|axis| {
-            if is_quadratic { 0.5 * steps[axis] } else { steps[axis] - upper[axis] as f64 }
+            if is_quadratic {
+                0.5 * steps[axis]
+            } else {
+                steps[axis] - upper[axis] as f64
+            }
         });
         let path = match (t[0] >= t[1], t[1] >= t[2], t[0] >= t[2]) {
             (true, true, _) => PATHS[0],
@@ -52,18 +68,36 @@ impl Patch {
             (false, true, false) => PATHS[3],
             (false, false, _) => PATHS[5],
         };
-        let lambda = [1.0 - t[path[0]], t[path[0]] - t[path[1]], t[path[1]] - t[path[2]], t[path[2]]];
-        let places = corners(upper[0] + 3 * upper[1] + 9 * upper[2], path, 1 + usize::from(is_quadratic));
+        let lambda = [
+            1.0 - t[path[0]],
+            t[path[0]] - t[path[1]],
+            t[path[1]] - t[path[2]],
+            t[path[2]],
+        ];
+        let places = corners(
+            upper[0] + 3 * upper[1] + 9 * upper[2],
+            path,
+            1 + usize::from(is_quadratic),
+        );
         let mut add = |place: usize, value: f64| {
             if value != 0.0 {
                 visit(self.vertices[place], value);
             }
         };
         for (place, lambda) in places.into_iter().zip(lambda) {
-            add(place, if is_quadratic { lambda * (2.0 * lambda - 1.0) } else { lambda });
+            add(
+                place,
+                if is_quadratic {
+                    lambda * (2.0 * lambda - 1.0)
+                } else {
+                    lambda
+                },
+            );
         }
         if is_quadratic {
-            EDGES.iter().for_each(|&(a, b)| add((places[a] + places[b]) / 2, 4.0 * lambda[a] * lambda[b]));
+            EDGES
+                .iter()
+                .for_each(|&(a, b)| add((places[a] + places[b]) / 2, 4.0 * lambda[a] * lambda[b]));
         }
     }
 }

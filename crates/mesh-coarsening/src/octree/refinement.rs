@@ -27,7 +27,14 @@ fn reaches(frame: &Frame, corner: Site, side: i32, depth: f64) -> bool {
     } else if side <= 2 {
         (0..27).any(|index| frame.depth(frame.position(grid_point(corner, 3, 1, index))) < depth)
     } else {
-        (0..8).any(|child| reaches(frame, grid_point(corner, 2, side / 2, child), side / 2, depth))
+        (0..8).any(|child| {
+            reaches(
+                frame,
+                grid_point(corner, 2, side / 2, child),
+                side / 2,
+                depth,
+            )
+        })
     }
 }
 
@@ -37,9 +44,14 @@ impl Refinement {
             return true;
         }
         let depth = frame.depth(frame.position(corner.map(|least| least + side / 2)));
-        let size = f64::from(if self.order == Order::Linear { side / 2 } else { side });
+        let size = f64::from(if self.order == Order::Linear {
+            side / 2
+        } else {
+            side
+        });
         // Sizes are powers of two, so the nearest one is within a factor √2 of the wanted one.
-        let wanted = self.grading.spacing * (depth / self.resolved).max(1.0).powf(self.grading.exponent);
+        let wanted =
+            self.grading.spacing * (depth / self.resolved).max(1.0).powf(self.grading.exponent);
         let cap = 0.5 * depth / frame.basis().column(0).norm();
         size > std::f64::consts::SQRT_2 * wanted.min(cap)
             && self.resolved < self.n
@@ -49,27 +61,40 @@ impl Refinement {
     /// The leaves as (least corner, side). Those that touch differ in size by at most a factor 2.
     pub(super) fn leaves(&self, frame: &Frame) -> Vec<(Site, i32)> {
         let bound = frame.bound(self.n).max(4);
-        let children =
-            |corner: Site, side: i32| (0..8).map(move |child| grid_point(corner, 2, side / 2, child));
+        let children = |corner: Site, side: i32| {
+            (0..8).map(move |child| grid_point(corner, 2, side / 2, child))
+        };
         // The split cubes of each side, from the root down.
         let mut split = vec![(2 * bound, FxHashSet::from_iter([[-bound; 3]]))];
         while let Some((side @ 8.., cubes)) = split.last() {
             let smaller = cubes.iter().flat_map(|&corner| children(corner, *side));
-            split.push((side / 2, smaller.filter(|&corner| self.splits(frame, corner, side / 2)).collect()));
+            split.push((
+                side / 2,
+                smaller
+                    .filter(|&corner| self.splits(frame, corner, side / 2))
+                    .collect(),
+            ));
         }
         for level in (2..split.len()).rev() {
-            let ([.., (_, coarse)], [(side, fine), ..]) = split.split_at_mut(level) else { unreachable!() };
+            let ([.., (_, coarse)], [(side, fine), ..]) = split.split_at_mut(level) else {
+                unreachable!()
+            };
             // A split cube's neighbours must exist, so their parents must be split.
             let diagonal = fine.iter().flat_map(|corner| {
                 (0..8).map(|index| grid_point(corner.map(|x| x - *side), 2, 2 * *side, index))
             });
             let parents = diagonal.map(|neighbour| neighbour.map(|x| x & !(2 * *side - 1)));
-            coarse.extend(parents.filter(|parent| parent.iter().all(|x| (-bound..bound).contains(x))));
+            coarse.extend(
+                parents.filter(|parent| parent.iter().all(|x| (-bound..bound).contains(x))),
+            );
         }
         let mut leaves = Vec::new();
         for (level, (side, cubes)) in split.iter().enumerate() {
-            let is_leaf =
-                |corner: &Site| split.get(level + 1).is_none_or(|(_, finer)| !finer.contains(corner));
+            let is_leaf = |corner: &Site| {
+                split
+                    .get(level + 1)
+                    .is_none_or(|(_, finer)| !finer.contains(corner))
+            };
             let smaller = cubes.iter().flat_map(|&corner| children(corner, *side));
             leaves.extend(smaller.filter(is_leaf).map(|corner| (corner, side / 2)));
         }

@@ -37,7 +37,10 @@ fn samples(frame: &Frame, depth: f64) -> Vec<(Site, i32)> {
             (FxBuildHasher.hash_one((FxBuildHasher.hash_one((corner, axis)), corner)) >> 20) as i32
                 & (side - 1)
         };
-        samples.push((std::array::from_fn(|axis| corner[axis] + offset(axis)), side));
+        samples.push((
+            std::array::from_fn(|axis| corner[axis] + offset(axis)),
+            side,
+        ));
     }
     samples
 }
@@ -53,13 +56,19 @@ fn for_each_gradient(
     mut visit: impl FnMut(Mat3),
 ) {
     let is_near = frame.position(site).norm_squared() < (frame.extent() + 2.0).powi(2);
-    let is_vacant = |corner: usize| is_near && frame.species(grid_point(site, 2, 1, corner as i32)).is_none();
+    let is_vacant = |corner: usize| {
+        is_near
+            && frame
+                .species(grid_point(site, 2, 1, corner as i32))
+                .is_none()
+    };
     for path in PATHS {
         let corners = [0, 1 << path[0], 7 - (1 << path[2]), 7];
         if corners.into_iter().any(is_vacant) == at_vacancy {
             let mut differences = Mat3::zeros();
             for (place, axis) in path.into_iter().enumerate() {
-                differences.set_column(axis, &(values[corners[place + 1]] - values[corners[place]]));
+                differences
+                    .set_column(axis, &(values[corners[place + 1]] - values[corners[place]]));
             }
             visit(differences * inverse);
         }
@@ -68,11 +77,14 @@ fn for_each_gradient(
 
 /// ‖∇u‖² on the tetrahedra that touch a vacancy, for a field that has values on the vacant sites too.
 pub fn squared_norm_at_vacancies(frame: &Frame, value: impl Fn(Site) -> Vec3) -> f64 {
-    let around = |position| (0..8).map(move |index| grid_point(frame.site_near(position), 2, -1, index));
+    let around =
+        |position| (0..8).map(move |index| grid_point(frame.site_near(position), 2, -1, index));
     let (inverse, mut sum) = (frame.basis().try_inverse().unwrap_or_default(), 0.0);
     for cell in BTreeSet::from_iter(frame.vacancies().flat_map(around)) {
         let values = std::array::from_fn(|corner| value(grid_point(cell, 2, 1, corner as i32)));
-        for_each_gradient(frame, &inverse, cell, &values, true, |gradient| sum += gradient.norm_squared());
+        for_each_gradient(frame, &inverse, cell, &values, true, |gradient| {
+            sum += gradient.norm_squared()
+        });
     }
     sum * frame.basis().determinant().abs() / 6.0
 }
@@ -81,16 +93,19 @@ impl OctreeField {
     /// ∇(reference − self), or without a reference ∇self, over the larger of their domains, without
     /// the tetrahedra that touch a vacancy. The two must belong to the same defect.
     pub fn distance(&self, reference: Option<&Self>) -> Distance {
-        self.sampled_norm(self.reach().max(reference.map_or(0.0, Self::reach)), &|site, steps| {
-            let mut values = self.around(site, &mut steps[0]);
-            if let Some(reference) = reference {
+        self.sampled_norm(
+            self.reach().max(reference.map_or(0.0, Self::reach)),
+            &|site, steps| {
+                let mut values = self.around(site, &mut steps[0]);
+                if let Some(reference) = reference {
+                    values
+                        .iter_mut()
+                        .zip(reference.around(site, &mut steps[1]))
+                        .for_each(|(own, other)| *own -= other);
+                }
                 values
-                    .iter_mut()
-                    .zip(reference.around(site, &mut steps[1]))
-                    .for_each(|(own, other)| *own -= other);
-            }
-            values
-        })
+            },
+        )
     }
 
     /// The gradient of any function of the sites, over this field's domain.
@@ -103,13 +118,20 @@ impl OctreeField {
     /// How far the field extends. An element with a free node reaches beyond n.
     fn reach(&self) -> f64 {
         let refinement = self.mesh().refinement;
-        refinement.n * if refinement.resolved < refinement.n { 2.0 } else { 1.0 }
+        refinement.n
+            * if refinement.resolved < refinement.n {
+                2.0
+            } else {
+                1.0
+            }
     }
 
     fn sampled_norm(&self, depth: f64, corners: Corners) -> Distance {
         let frame = self.mesh().frame();
-        let (volume, inverse) =
-            (frame.basis().determinant().abs() / 6.0, frame.basis().try_inverse().unwrap_or_default());
+        let (volume, inverse) = (
+            frame.basis().determinant().abs() / 6.0,
+            frame.basis().try_inverse().unwrap_or_default(),
+        );
         let sum = |samples: &[(Site, i32)]| {
             let (mut sums, mut steps) = (Sums::default(), [1; 2]);
             for &(site, side) in samples {
@@ -128,12 +150,20 @@ impl OctreeField {
     /// ∇u at a site: the mean over the lattice's tetrahedra in the eight cells around it.
     pub fn gradient_at(&self, site: Site) -> Mat3 {
         let frame = self.mesh().frame();
-        let (inverse, mut sum, mut count) =
-            (frame.basis().try_inverse().unwrap_or_default(), Mat3::zeros(), 0.0);
+        let (inverse, mut sum, mut count) = (
+            frame.basis().try_inverse().unwrap_or_default(),
+            Mat3::zeros(),
+            0.0,
+        );
         for cell in (0..8).map(|index| grid_point(site, 2, -1, index)) {
-            for_each_gradient(frame, &inverse, cell, &self.around(cell, &mut 1), false, |gradient| {
-                (sum, count) = (sum + gradient, count + 1.0)
-            });
+            for_each_gradient(
+                frame,
+                &inverse,
+                cell,
+                &self.around(cell, &mut 1),
+                false,
+                |gradient| (sum, count) = (sum + gradient, count + 1.0),
+            );
         }
         sum / f64::max(count, 1.0)
     }

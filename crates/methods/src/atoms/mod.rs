@@ -26,7 +26,12 @@ pub(crate) trait Atomistic<const U: usize>: Send + Sync {
     }
 
     /// Adds the gradient of the other parts, times each node's `scale` if given, and returns their energy.
-    fn add_gradient(&self, _u: &[Vector<U>], _scale: Option<&[f64]>, _gradient: &mut [Vector<U>]) -> f64 {
+    fn add_gradient(
+        &self,
+        _u: &[Vector<U>],
+        _scale: Option<&[f64]>,
+        _gradient: &mut [Vector<U>],
+    ) -> f64 {
         0.0
     }
 

@@ -25,20 +25,29 @@ impl<const U: usize> Cluster<U> {
         let energy = Assembly::uncorrected(body, &Equations::cluster());
         let taper = vector::from_fn(body.node_count(), |node| body.taper(node));
         let nodes_below = |limit: f64| {
-            Vec::from_iter((0..taper.len()).filter(|&node| taper[node] > 0.0 && taper[node] < limit))
+            Vec::from_iter(
+                (0..taper.len()).filter(|&node| taper[node] > 0.0 && taper[node] < limit),
+            )
         };
         // A blend of a single layer has no node inside it. The mean over the atoms serves as well.
         let blending = Some(nodes_below(1.0))
             .filter(|nodes| !nodes.is_empty())
             .unwrap_or_else(|| nodes_below(f64::INFINITY));
         let blend = Equations::blend_energies(|beta| 1.0 - beta, |beta| beta);
-        let similar = (!energy.atoms.terms().is_empty()).then(|| Assembly::uncorrected(body, &blend));
-        Self { energy, taper, blending, similar }
+        let similar =
+            (!energy.atoms.terms().is_empty()).then(|| Assembly::uncorrected(body, &blend));
+        Self {
+            energy,
+            taper,
+            blending,
+            similar,
+        }
     }
 
     /// v = T·(u − ū).
     fn tapered(&self, u: &[Vector<U>]) -> Vec<Vector<U>> {
-        let mean = self.blending.iter().map(|&node| u[node]).sum::<Vector<U>>() / self.blending.len() as f64;
+        let mean = self.blending.iter().map(|&node| u[node]).sum::<Vector<U>>()
+            / self.blending.len() as f64;
         vector::from_fn(u.len(), |node| self.taper[node] * (u[node] - mean))
     }
 
@@ -46,7 +55,9 @@ impl<const U: usize> Cluster<U> {
     fn add_untapered(&self, mut gradient: Vec<Vector<U>>, sum: &mut [Vector<U>]) {
         vector::update(&mut gradient, &self.taper, |force, taper| *force *= *taper);
         let share = gradient.iter().sum::<Vector<U>>() / self.blending.len() as f64;
-        self.blending.iter().for_each(|&node| gradient[node] -= share);
+        self.blending
+            .iter()
+            .for_each(|&node| gradient[node] -= share);
         vector::add_scaled(sum, 1.0, &gradient);
     }
 }
@@ -62,7 +73,11 @@ impl<const U: usize> Atomistic<U> for Cluster<U> {
 
     fn hessian(&self) -> Option<Box<dyn HessianProducts<U> + '_>> {
         let approximation = self.similar.as_ref().map(Assembly::pattern);
-        Some(Box::new(Hessian { cluster: self, own: self.energy.linearisation(), approximation }))
+        Some(Box::new(Hessian {
+            cluster: self,
+            own: self.energy.linearisation(),
+            approximation,
+        }))
     }
 
     fn energy_at_rest(&self) -> Option<f64> {

@@ -41,7 +41,14 @@ pub(crate) struct CauchyBorn {
 impl CauchyBorn {
     pub(crate) fn new(bulk: &Solid) -> Self {
         let Response { energy, stress, .. } = bulk.response(&Mat3::zeros());
-        Self { bulk: bulk.clone(), uniform: Rest { energy, stress, ..Rest::default() } }
+        Self {
+            bulk: bulk.clone(),
+            uniform: Rest {
+                energy,
+                stress,
+                ..Rest::default()
+            },
+        }
     }
 
     fn respond<E: Prestrained>(
@@ -52,11 +59,17 @@ impl CauchyBorn {
         with_tangent: bool,
     ) {
         let rests = || {
-            elements.iter().flat_map(|(element, _)| element.rest()).chain(std::iter::repeat(&self.uniform))
+            elements
+                .iter()
+                .flat_map(|(element, _)| element.rest())
+                .chain(std::iter::repeat(&self.uniform))
         };
         let (mut points, mut shares) = ([Mat3::zeros(); LANES], [1.0; LANES]);
-        for (((point, share), gradient), rest) in
-            points.iter_mut().zip(&mut shares).zip(gradients).zip(rests())
+        for (((point, share), gradient), rest) in points
+            .iter_mut()
+            .zip(&mut shares)
+            .zip(gradients)
+            .zip(rests())
         {
             let square = gradient.norm_squared();
             if square < SMALL_GRADIENT * SMALL_GRADIENT {
@@ -64,11 +77,15 @@ impl CauchyBorn {
             }
             *point = rest.gradient + gradient * if *share > 0.0 { 1.0 / *share } else { 0.0 };
         }
-        self.bulk.evaluate(&points[..gradients.len()], responses, with_tangent);
+        self.bulk
+            .evaluate(&points[..gradients.len()], responses, with_tangent);
         for (((response, share), gradient), rest) in
             responses.iter_mut().zip(shares).zip(gradients).zip(rests())
         {
-            let (change, unbalanced) = (share * (response.stress - rest.stress), rest.stress - rest.balanced);
+            let (change, unbalanced) = (
+                share * (response.stress - rest.stress),
+                rest.stress - rest.balanced,
+            );
             response.energy = match share < 1.0 {
                 true => (unbalanced + 0.5 * change).dot(gradient),
                 false => response.energy - rest.energy - rest.balanced.dot(gradient),
@@ -96,7 +113,9 @@ impl<E> Law<E, 3> for Tangent<3> {
         Box::new(|_, _, responses, _| {
             // The responses are kept from tile to tile.
             if responses[0].tangent.norm() == 0.0 {
-                responses.iter_mut().for_each(|response| response.tangent = *self);
+                responses
+                    .iter_mut()
+                    .for_each(|response| response.tangent = *self);
             }
         })
     }

@@ -59,12 +59,28 @@ struct Evaluated<'a, const U: usize> {
 
 impl<E: FiniteElement<U>, const U: usize> Continuum<E, U> {
     /// The energy of the weighted elements of a mesh with `nodes` nodes.
-    pub(crate) fn new(elements: Vec<(E, f64)>, nodes: usize, law: impl Law<E, U> + 'static) -> Self {
+    pub(crate) fn new(
+        elements: Vec<(E, f64)>,
+        nodes: usize,
+        law: impl Law<E, U> + 'static,
+    ) -> Self {
         let (tiles, (imbalance, (offsets, incident))) = parallel::join(
             || tiles(&elements),
-            || parallel::join(|| imbalance(&elements, nodes), || incidence(&elements, nodes)),
+            || {
+                parallel::join(
+                    || imbalance(&elements, nodes),
+                    || incidence(&elements, nodes),
+                )
+            },
         );
-        Self { law: Box::new(law), elements, tiles, imbalance, offsets, incident }
+        Self {
+            law: Box::new(law),
+            elements,
+            tiles,
+            imbalance,
+            offsets,
+            incident,
+        }
     }
 
     /// Visits each element of the tiles that touch `rows`. `visit` gets the tile's index only if these rows
@@ -78,9 +94,16 @@ impl<E: FiniteElement<U>, const U: usize> Continuum<E, U> {
         mut visit: impl FnMut(Option<usize>, Evaluated<U>),
     ) {
         let (mut volumes, mut basis, mut gradients) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut respond, mut responses) =
-            (self.law.evaluator(deformation), vec![Response::default(); LANES]);
-        for (index, tile) in self.tiles.iter().enumerate().filter(|(_, tile)| tile.span.touches(&rows)) {
+        let (mut respond, mut responses) = (
+            self.law.evaluator(deformation),
+            vec![Response::default(); LANES],
+        );
+        for (index, tile) in self
+            .tiles
+            .iter()
+            .enumerate()
+            .filter(|(_, tile)| tile.span.touches(&rows))
+        {
             let elements = &self.elements[tile.elements.clone()];
             volumes.clear();
             basis.clear();
@@ -88,14 +111,18 @@ impl<E: FiniteElement<U>, const U: usize> Continuum<E, U> {
             for (element, weight) in elements {
                 let (first, nodes) = (basis.len(), element.nodes());
                 element.integrate(&mut volumes, &mut basis);
-                volumes[gradients.len()..].iter_mut().for_each(|volume| *volume *= weight);
-                gradients.extend(basis[first..].chunks_exact(nodes.len()).map(|basis: &[Vector<U>]| {
-                    let terms = nodes
-                        .iter()
-                        .zip(basis)
-                        .map(|(&node, basis)| nodal_value(u, node) * basis.transpose());
-                    terms.sum::<Block<U>>()
-                }));
+                volumes[gradients.len()..]
+                    .iter_mut()
+                    .for_each(|volume| *volume *= weight);
+                gradients.extend(basis[first..].chunks_exact(nodes.len()).map(
+                    |basis: &[Vector<U>]| {
+                        let terms = nodes
+                            .iter()
+                            .zip(basis)
+                            .map(|(&node, basis)| nodal_value(u, node) * basis.transpose());
+                        terms.sum::<Block<U>>()
+                    },
+                ));
             }
             respond(elements, &gradients, &mut responses, with_tangent);
             let (mut point, mut function) = (0, 0);
@@ -119,7 +146,8 @@ impl<E: FiniteElement<U>, const U: usize> Continuum<E, U> {
 
 impl<E: FiniteElement<U> + Send, const U: usize> Term<U> for Continuum<E, U> {
     fn couple(&self, node: u32, columns: &mut Vec<u32>) {
-        let incident = self.offsets[node as usize] as usize..self.offsets[node as usize + 1] as usize;
+        let incident =
+            self.offsets[node as usize] as usize..self.offsets[node as usize + 1] as usize;
         for &element in &self.incident[incident] {
             for &other in self.elements[element as usize].0.nodes() {
                 if other != NO_NODE && !columns.contains(&other) {
@@ -140,7 +168,11 @@ impl<E: FiniteElement<U> + Send, const U: usize> Term<U> for Continuum<E, U> {
             for ((&volume, response), basis) in points {
                 add_to_tile(&mut energies, tile, volume * response.energy);
                 let stress = volume * response.stress;
-                element.nodes.iter().zip(basis).for_each(|(&node, basis)| rows.add(node, stress * basis));
+                element
+                    .nodes
+                    .iter()
+                    .zip(basis)
+                    .for_each(|(&node, basis)| rows.add(node, stress * basis));
             }
         });
         self.add_ghost_force(at.deformation, rows);
@@ -151,8 +183,11 @@ impl<E: FiniteElement<U> + Send, const U: usize> Term<U> for Continuum<E, U> {
     fn virial(&self, at: Configuration<U>, rows: Range<usize>) -> Shares<Block<U>> {
         let (mut virials, rest) = (Vec::new(), self.law.rest_stress(at.deformation));
         self.for_each_element(at, rows, false, |tile, element| {
-            for ((&volume, response), gradient) in
-                element.volumes.iter().zip(element.responses).zip(element.gradients)
+            for ((&volume, response), gradient) in element
+                .volumes
+                .iter()
+                .zip(element.responses)
+                .zip(element.gradients)
             {
                 add_to_tile(
                     &mut virials,
@@ -165,13 +200,17 @@ impl<E: FiniteElement<U> + Send, const U: usize> Term<U> for Continuum<E, U> {
     }
 
     fn add_hessian(&self, at: Configuration<U>, rows: &mut StiffnessRows<U>) {
-        let (mut hints, mut kind, range) = ([[[0; HINTED + 1]; HINTED + 1]; KINDS], 0, rows.range());
+        let (mut hints, mut kind, range) =
+            ([[[0; HINTED + 1]; HINTED + 1]; KINDS], 0, rows.range());
         let mut halves = Vec::new();
         self.for_each_element(at, rows.range(), true, |_, element| {
             kind = (kind + 1) % KINDS;
             let count = element.nodes.len();
-            for (a, &row) in
-                element.nodes.iter().enumerate().filter(|&(_, &row)| range.contains(&(row as usize)))
+            for (a, &row) in element
+                .nodes
+                .iter()
+                .enumerate()
+                .filter(|&(_, &row)| range.contains(&(row as usize)))
             {
                 let points = element
                     .responses
@@ -180,7 +219,9 @@ impl<E: FiniteElement<U> + Send, const U: usize> Term<U> for Continuum<E, U> {
                     .zip(element.basis[a..].iter().step_by(count));
                 halves.clear();
                 halves.extend(
-                    points.map(|((response, &volume), left)| response.tangent.against(&(volume * left))),
+                    points.map(|((response, &volume), left)| {
+                        response.tangent.against(&(volume * left))
+                    }),
                 );
                 for (b, &column) in element.nodes.iter().enumerate() {
                     let mut block = Block::zeros();
@@ -188,7 +229,12 @@ impl<E: FiniteElement<U> + Send, const U: usize> Term<U> for Continuum<E, U> {
                         let right = &element.basis[point * count + b];
                         (0..U).for_each(|axis| block += half[axis] * right[axis]);
                     }
-                    rows.add(row, column, &mut hints[kind][a.min(HINTED)][b.min(HINTED)], block);
+                    rows.add(
+                        row,
+                        column,
+                        &mut hints[kind][a.min(HINTED)][b.min(HINTED)],
+                        block,
+                    );
                 }
             }
         });
@@ -196,7 +242,8 @@ impl<E: FiniteElement<U> + Send, const U: usize> Term<U> for Continuum<E, U> {
 
     fn add_ghost_force(&self, deformation: Block<U>, rows: &mut ForceRows<U>) {
         let stress = self.law.rest_stress(deformation);
-        rows.range().for_each(|node| rows.add(node as u32, stress * self.imbalance[node]));
+        rows.range()
+            .for_each(|node| rows.add(node as u32, stress * self.imbalance[node]));
     }
 }
 
@@ -216,14 +263,25 @@ fn tiles<E: FiniteElement<U>, const U: usize>(elements: &[(E, f64)]) -> Vec<Tile
             Some(*total)
         });
         let range = first..first + totals.take_while(|&total| total <= LANES).count();
-        let span = Span::of(elements[range.clone()].iter().flat_map(|(element, _)| element.nodes()).copied());
+        let span = Span::of(
+            elements[range.clone()]
+                .iter()
+                .flat_map(|(element, _)| element.nodes())
+                .copied(),
+        );
         first = range.end;
-        tiles.push(Tile { elements: range, span });
+        tiles.push(Tile {
+            elements: range,
+            span,
+        });
     }
     tiles
 }
 
-fn imbalance<E: FiniteElement<U>, const U: usize>(elements: &[(E, f64)], nodes: usize) -> Vec<Vector<U>> {
+fn imbalance<E: FiniteElement<U>, const U: usize>(
+    elements: &[(E, f64)],
+    nodes: usize,
+) -> Vec<Vector<U>> {
     // Each node's sum, and the sum of the magnitudes of its terms, which bounds the rounding error.
     let mut sums = vec![(Vector::zeros(), 0.0); nodes];
     let (mut volumes, mut basis) = (Vec::new(), Vec::new());
@@ -231,7 +289,10 @@ fn imbalance<E: FiniteElement<U>, const U: usize>(elements: &[(E, f64)], nodes: 
         volumes.clear();
         basis.clear();
         element.integrate(&mut volumes, &mut basis);
-        for (volume, basis) in volumes.iter().zip(basis.chunks_exact(element.nodes().len())) {
+        for (volume, basis) in volumes
+            .iter()
+            .zip(basis.chunks_exact(element.nodes().len()))
+        {
             for (&node, basis) in element.nodes().iter().zip(basis) {
                 if let Some((sum, size)) = sums.get_mut(node as usize) {
                     let term: Vector<U> = weight * volume * basis;
@@ -241,7 +302,15 @@ fn imbalance<E: FiniteElement<U>, const U: usize>(elements: &[(E, f64)], nodes: 
         }
     }
     let is_rounding = |sum: &Vector<U>, size: f64| sum.amax() <= 16.0 * f64::EPSILON * size;
-    sums.into_iter().map(|(sum, size)| if is_rounding(&sum, size) { Vector::zeros() } else { sum }).collect()
+    sums.into_iter()
+        .map(|(sum, size)| {
+            if is_rounding(&sum, size) {
+                Vector::zeros()
+            } else {
+                sum
+            }
+        })
+        .collect()
 }
 
 fn incidence<E: FiniteElement<U>, const U: usize>(
@@ -249,11 +318,18 @@ fn incidence<E: FiniteElement<U>, const U: usize>(
     nodes: usize,
 ) -> (Vec<u32>, Vec<u32>) {
     let free = |element: usize| {
-        elements[element].0.nodes().iter().filter(|&&node| node != NO_NODE).map(|&node| node as usize)
+        elements[element]
+            .0
+            .nodes()
+            .iter()
+            .filter(|&&node| node != NO_NODE)
+            .map(|&node| node as usize)
     };
     // A counting sort; offsets[k + 1] runs from the start of node k's list to its end.
     let mut offsets = vec![0; nodes + 2];
-    (0..elements.len()).flat_map(free).for_each(|node| offsets[node + 2] += 1);
+    (0..elements.len())
+        .flat_map(free)
+        .for_each(|node| offsets[node + 2] += 1);
     (1..offsets.len()).for_each(|node| offsets[node] += offsets[node - 1]);
     let mut incident = vec![0; offsets[nodes + 1] as usize];
     for element in 0..elements.len() {

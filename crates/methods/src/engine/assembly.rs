@@ -45,7 +45,8 @@ impl<const U: usize> Assembly<U> {
         let (atoms, continuum) = parallel::join(atoms, || body.continuum(equations));
         let (continuum, load) = continuum.unzip();
         let scale = |weight: &(dyn Fn(f64) -> f64 + Sync)| {
-            (!equations.have_energy()).then(|| vector::from_fn(nodes, |node| weight(body.beta(node))))
+            (!equations.have_energy())
+                .then(|| vector::from_fn(nodes, |node| weight(body.beta(node))))
         };
         Self {
             atoms,
@@ -70,7 +71,12 @@ impl<const U: usize> Assembly<U> {
 
     /// The ghost forces of these uncorrected energies. They vanish wherever β is constant. `forces` are
     /// the forces blended with the same weights, if the caller has them already.
-    pub(crate) fn ghost(&self, body: &dyn Body<U>, equations: &Equations, forces: Option<&Self>) -> Ghost<U> {
+    pub(crate) fn ghost(
+        &self,
+        body: &dyn Body<U>,
+        equations: &Equations,
+        forces: Option<&Self>,
+    ) -> Ghost<U> {
         if body.is_uniform() {
             let (mut force, perfect) = (self.ghost_force(), body.perfect_atoms(equations));
             if let Some(perfect) = &perfect {
@@ -83,10 +89,14 @@ impl<const U: usize> Assembly<U> {
         self.residual(&rest, &mut force);
         match forces {
             Some(forces) => forces.residual(&rest, &mut blended),
-            None => Self::uncorrected(body, &equations.force_counterpart()).residual(&rest, &mut blended),
+            None => Self::uncorrected(body, &equations.force_counterpart())
+                .residual(&rest, &mut blended),
         };
         vector::add_scaled(&mut force, -1.0, &blended);
-        Ghost { force, perfect: None }
+        Ghost {
+            force,
+            perfect: None,
+        }
     }
 
     /// Subtracts a constant force from the gradient from now on.
@@ -102,7 +112,10 @@ impl<const U: usize> Assembly<U> {
             let length = self.tuning.task_length;
             let of_rows = |first: usize| {
                 let rows = first..self.nodes.min(first + length);
-                self.continuum.as_ref().map(|term| term.virial(self.at(u), rows)).unwrap_or_default()
+                self.continuum
+                    .as_ref()
+                    .map(|term| term.virial(self.at(u), rows))
+                    .unwrap_or_default()
             };
             atoms.virial(u) + total(parallel::map((0..self.nodes).step_by(length), of_rows))
         };
@@ -113,14 +126,25 @@ impl<const U: usize> Assembly<U> {
     }
 
     fn at<'a>(&self, u: &'a [Vector<U>]) -> Configuration<'a, U> {
-        Configuration { deformation: self.deformation, u }
+        Configuration {
+            deformation: self.deformation,
+            u,
+        }
     }
 
     /// Each term, with the factors on its rows.
     pub(super) fn terms(&self) -> Vec<(&dyn Term<U>, Option<&[f64]>)> {
-        let of_atoms = self.atoms.terms().iter().map(|term| (&**term, self.atoms_scale.as_deref()));
+        let of_atoms = self
+            .atoms
+            .terms()
+            .iter()
+            .map(|term| (&**term, self.atoms_scale.as_deref()));
         of_atoms
-            .chain(self.continuum.as_deref().map(|term| (term, self.continuum_scale.as_deref())))
+            .chain(
+                self.continuum
+                    .as_deref()
+                    .map(|term| (term, self.continuum_scale.as_deref())),
+            )
             .collect()
     }
 
@@ -131,14 +155,26 @@ impl<const U: usize> Assembly<U> {
         add: &(dyn Fn(&dyn Term<U>, &mut ForceRows<U>) -> Shares<f64> + Sync),
     ) -> f64 {
         let (terms, length) = (self.terms(), self.tuning.task_length);
-        total(parallel::map(forces.chunks_mut(length).enumerate(), |(task, values)| {
-            values.fill(Vector::zeros());
-            let first = task * length;
-            terms
-                .iter()
-                .flat_map(|&(term, scale)| add(term, &mut ForceRows { first, values, scale }))
-                .collect()
-        }))
+        total(parallel::map(
+            forces.chunks_mut(length).enumerate(),
+            |(task, values)| {
+                values.fill(Vector::zeros());
+                let first = task * length;
+                terms
+                    .iter()
+                    .flat_map(|&(term, scale)| {
+                        add(
+                            term,
+                            &mut ForceRows {
+                                first,
+                                values,
+                                scale,
+                            },
+                        )
+                    })
+                    .collect()
+            },
+        ))
     }
 
     /// The gradient that the terms have at u = 0 in a crystal without a defect, before any correction.
@@ -155,7 +191,9 @@ impl<const U: usize> Assembly<U> {
     pub fn pattern(&self) -> BlockMatrix<U> {
         let terms = self.terms();
         BlockMatrix::with_pattern(self.nodes, |node, columns| {
-            terms.iter().for_each(|(term, _)| term.couple(node, columns));
+            terms
+                .iter()
+                .for_each(|(term, _)| term.couple(node, columns));
             if columns.is_empty() && !self.atoms.terms().is_empty() {
                 columns.push(node);
             }
@@ -188,7 +226,9 @@ impl<const U: usize> System<U> for Assembly<U> {
     fn residual(&self, u: &[Vector<U>], residual: &mut [Vector<U>]) -> f64 {
         let of_terms = self.sum_terms(residual, &|term, rows| term.add_gradient(self.at(u), rows));
         vector::add_scaled(residual, 1.0, &self.load);
-        let of_atoms = self.atoms.add_gradient(u, self.atoms_scale.as_deref(), residual);
+        let of_atoms = self
+            .atoms
+            .add_gradient(u, self.atoms_scale.as_deref(), residual);
         of_terms + of_atoms + vector::dot(&self.load, u)
     }
 

@@ -57,8 +57,9 @@ impl<const U: usize> Descent<U> {
         };
         // Starting again from zero does not help against a kink of the potential.
         let is_on_kink = |error: &SolverError| matches!(error, SolverError::Stagnated { residual } if forces.noise().may_be_kinks(*residual));
-        let residual =
-            start.and_then(|_| newton.balance(forces, energy, &mut u, tolerance)).or_else(|error| {
+        let residual = start
+            .and_then(|_| newton.balance(forces, energy, &mut u, tolerance))
+            .or_else(|error| {
                 if is_on_kink(&error) || !energy.has_analytic_hessian() {
                     return Err(error);
                 }
@@ -76,9 +77,16 @@ impl<const U: usize> Descent<U> {
                 if residual > START_TOLERANCE =>
             {
                 let settled = newton.settle(forces, energy, &mut u, residual, tolerance);
-                settled.and_then(|left| if left < residual { Ok(left) } else { Err(SolverError::Saddle) })
+                settled.and_then(|left| {
+                    if left < residual {
+                        Ok(left)
+                    } else {
+                        Err(SolverError::Saddle)
+                    }
+                })
             }
-            other => other.and_then(|residual| newton.settle(forces, energy, &mut u, residual, tolerance)),
+            other => other
+                .and_then(|residual| newton.settle(forces, energy, &mut u, residual, tolerance)),
         };
         let mut work = newton_work;
         work += newton.take_work();
@@ -103,9 +111,20 @@ impl<const U: usize> Descent<U> {
         Self::of_minimum(newton, u, residual)
     }
 
-    fn of_minimum(newton: &mut Newton<U>, u: Vec<Vector<U>>, residual: Result<f64, SolverError>) -> Self {
+    fn of_minimum(
+        newton: &mut Newton<U>,
+        u: Vec<Vector<U>>,
+        residual: Result<f64, SolverError>,
+    ) -> Self {
         let work = newton.take_work();
-        Self { u, residual, energy: newton.energy(), work, newton_work: work, is_saddle: false }
+        Self {
+            u,
+            residual,
+            energy: newton.energy(),
+            work,
+            newton_work: work,
+            is_saddle: false,
+        }
     }
 
     /// Whether a force-based method first converged to a saddle, and needed further steps to leave it.

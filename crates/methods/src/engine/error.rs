@@ -123,6 +123,14 @@ impl Require for InputError {
         value: impl Into<f64>,
         fault: impl FnOnce() -> String,
     ) -> Result<(), Self> {
-        if holds { Ok(()) } else { Err(Self::Parameter { name, value: value.into(), fault: fault() }) }
+        if holds {
+            Ok(())
+        } else {
+            Err(Self::Parameter {
+                name,
+                value: value.into(),
+                fault: fault(),
+            })
+        }
     }
 }

@@ -25,7 +25,11 @@ const STAGNATION: f64 = 100.0;
 /// A defect under a load that can be changed.
 pub(crate) trait Loadable {
     /// Runs a search on the equations at a load.
-    fn at_load(&mut self, load: f64, search: &mut dyn FnMut(&mut Stage<3>)) -> Result<(), SolveError>;
+    fn at_load(
+        &mut self,
+        load: f64,
+        search: &mut dyn FnMut(&mut Stage<3>),
+    ) -> Result<(), SolveError>;
 }
 
 /// How finely a critical load is found: to the larger of a share of it and of a fixed amount.
@@ -81,7 +85,11 @@ impl Branch {
     /// The state that a step is expected to lead to, but at most a `runaway` from the latest.
     fn predicted(&self, step: f64, runaway: f64) -> Vec<Vec3> {
         let mut u = self.u.clone();
-        vector::add_scaled(&mut u, step.min(runaway / vector::max_norm(&self.rate)), &self.rate);
+        vector::add_scaled(
+            &mut u,
+            step.min(runaway / vector::max_norm(&self.rate)),
+            &self.rate,
+        );
         u
     }
 
@@ -96,9 +104,20 @@ impl Branch {
 
 impl Ramp<'_> {
     /// Raises the load from zero, where `u` is a stable state.
-    pub(crate) fn follow(&self, problem: &mut dyn Loadable, u: Vec<Vec3>) -> Result<Followed, SolveError> {
-        let mut found = Followed { stable: 0.0, unstable: None, first_instability: None };
-        let mut branch = Branch { rate: vector::zeros(u.len()), u };
+    pub(crate) fn follow(
+        &self,
+        problem: &mut dyn Loadable,
+        u: Vec<Vec3>,
+    ) -> Result<Followed, SolveError> {
+        let mut found = Followed {
+            stable: 0.0,
+            unstable: None,
+            first_instability: None,
+        };
+        let mut branch = Branch {
+            rate: vector::zeros(u.len()),
+            u,
+        };
         let mut step = self.first_step;
         let mut is_bracketed = false;
         while found.stable < self.highest {
@@ -117,7 +136,11 @@ impl Ramp<'_> {
                     found.stable = load;
                     // A long step can fail where short ones do not, so a bracket is always confirmed from nearby.
                     is_bracketed &= !is_fine;
-                    step = if is_bracketed { 0.5 * step } else { self.longest_step.min(2.0 * step) };
+                    step = if is_bracketed {
+                        0.5 * step
+                    } else {
+                        self.longest_step.min(2.0 * step)
+                    };
                     continue;
                 }
                 _ if !is_fine => {
@@ -128,11 +151,14 @@ impl Ramp<'_> {
                 Trial::Slips => {
                     let beyond = (1.0 + BEYOND) * load;
                     if let Trial::Rests(fallen) = self.let_fall(problem, beyond, &start)? {
-                        let has_jumped =
-                            vector::max_norm(&vector::difference(&start, &fallen)) > 0.5 * self.runaway;
+                        let has_jumped = vector::max_norm(&vector::difference(&start, &fallen))
+                            > 0.5 * self.runaway;
                         found.first_instability = has_jumped.then_some(middle);
                         found.stable = beyond;
-                        branch = Branch { rate: vector::zeros(fallen.len()), u: fallen };
+                        branch = Branch {
+                            rate: vector::zeros(fallen.len()),
+                            u: fallen,
+                        };
                         step = 0.25 * self.longest_step;
                         is_bracketed = false;
                         continue;
@@ -148,7 +174,9 @@ impl Ramp<'_> {
     }
 
     fn finest_step(&self, load: f64) -> f64 {
-        self.resolution.absolute.max(self.resolution.relative * load)
+        self.resolution
+            .absolute
+            .max(self.resolution.relative * load)
     }
 
     /// A change of the load by the finest step must not be lost in the forces that are left.
@@ -158,11 +186,20 @@ impl Ramp<'_> {
     }
 
     fn verdict_on(&self, u: Vec<Vec3>) -> Trial {
-        if (self.has_left)(&u) { Trial::Leaves } else { Trial::Rests(u) }
+        if (self.has_left)(&u) {
+            Trial::Leaves
+        } else {
+            Trial::Rests(u)
+        }
     }
 
     /// Looks for a stable state close to `start`.
-    fn nearby(&self, problem: &mut dyn Loadable, load: f64, start: &[Vec3]) -> Result<Trial, SolveError> {
+    fn nearby(
+        &self,
+        problem: &mut dyn Loadable,
+        load: f64,
+        start: &[Vec3],
+    ) -> Result<Trial, SolveError> {
         let mut u = start.to_vec();
         let mut result = Ok(0.0);
         problem.at_load(load, &mut |stage| {
@@ -179,13 +216,25 @@ impl Ramp<'_> {
     }
 
     /// Lets a state fall until it rests or its defect has left. A solve that fails here is an error.
-    fn let_fall(&self, problem: &mut dyn Loadable, load: f64, start: &[Vec3]) -> Result<Trial, SolveError> {
+    fn let_fall(
+        &self,
+        problem: &mut dyn Loadable,
+        load: f64,
+        start: &[Vec3],
+    ) -> Result<Trial, SolveError> {
         let mut result = Ok(Trial::Slips);
-        problem.at_load(load, &mut |stage| result = self.fall_on(stage, load, start.to_vec()))?;
+        problem.at_load(load, &mut |stage| {
+            result = self.fall_on(stage, load, start.to_vec())
+        })?;
         result
     }
 
-    fn fall_on(&self, stage: &mut Stage<3>, load: f64, mut u: Vec<Vec3>) -> Result<Trial, SolveError> {
+    fn fall_on(
+        &self,
+        stage: &mut Stage<3>,
+        load: f64,
+        mut u: Vec<Vec3>,
+    ) -> Result<Trial, SolveError> {
         let reach = FALL_PER_LOOK * self.runaway;
         let mut cause = SolverError::MovedTooFar;
         for _ in 0..MAX_LOOKS {
@@ -198,7 +247,9 @@ impl Ramp<'_> {
                 // Blended forces have no energy to fall in. The one that goes with them stands in for it.
                 let energy = Loaded::matching(landscape.energy, forces, &u);
                 landscape.newton.stay_near(&u, reach);
-                landscape.newton.minimise(&energy, &mut u, self.force_tolerance(load))?;
+                landscape
+                    .newton
+                    .minimise(&energy, &mut u, self.force_tolerance(load))?;
                 let mut balanced = u.clone();
                 let residual = self.relax(landscape, load, &mut balanced, reach);
                 if residual.is_ok() {
@@ -227,7 +278,12 @@ impl Ramp<'_> {
         u: &mut Vec<Vec3>,
         reach: f64,
     ) -> Result<f64, SolverError> {
-        let Landscape { newton, energy, forces, .. } = landscape;
+        let Landscape {
+            newton,
+            energy,
+            forces,
+            ..
+        } = landscape;
         let tolerance = self.force_tolerance(load);
         newton.stay_near(u, reach);
         let relaxed = match forces {

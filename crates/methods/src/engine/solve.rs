@@ -30,11 +30,17 @@ impl FirstGuess {
         discretise: Discretise<U>,
         keep_symmetry: bool,
     ) -> Option<(Displacement, Work)> {
-        let (body, equations) = (discretise(self.method, &self.parameters).ok()?, self.method.equations());
+        let (body, equations) = (
+            discretise(self.method, &self.parameters).ok()?,
+            self.method.equations(),
+        );
         let mut options = SolverOptions::default();
         options.keep_symmetry = keep_symmetry;
         let mut newton = body.newton(&equations, &options).ok()?;
-        let (energy, rest) = (Assembly::on(&*body, &equations), vector::zeros(body.node_count()));
+        let (energy, rest) = (
+            Assembly::on(&*body, &equations),
+            vector::zeros(body.node_count()),
+        );
         let descent = Descent::new(&mut newton, &energy, None, rest, self.force_tolerance);
         let field = descent.residual.ok().and(body.displacement(descent.u))?;
         (!self.must_be_sound || body.breakdown(&field).is_none()).then_some((field, descent.work))
@@ -51,15 +57,23 @@ pub(crate) fn attempt<const U: usize>(
     guess: Option<&FirstGuess>,
 ) -> Result<Equilibrium, SolveError> {
     let stays_on_thread = guess.is_none_or(|guess| guess.stays_on_thread);
-    let guess = || guess.filter(|_| start.is_none())?.solve(discretise, options.keep_symmetry);
+    let guess = || {
+        guess
+            .filter(|_| start.is_none())?
+            .solve(discretise, options.keep_symmetry)
+    };
     let (body, guess) = match stays_on_thread {
         true => (discretise(method, parameters), guess()),
         false => parallel::join(|| discretise(method, parameters), guess),
     };
     let (mut body, (guess, guess_work)) = (body?, guess.unzip());
     let equations = method.equations();
-    guess.iter().for_each(|guess| body.learn_from_guess(guess, &equations, options));
-    let start = start.or(guess.as_ref()).and_then(|start| body.interpolate(start));
+    guess
+        .iter()
+        .for_each(|guess| body.learn_from_guess(guess, &equations, options));
+    let start = start
+        .or(guess.as_ref())
+        .and_then(|start| body.interpolate(start));
     let mut equilibrium = relax(&*body, &equations, start, options)?;
     equilibrium.work += guess_work.unwrap_or_default();
     Ok(equilibrium)
@@ -93,5 +107,10 @@ pub(crate) fn restore<const U: usize>(
 
 /// Numbers as one vector for each node.
 pub(crate) fn nodal<const U: usize>(numbers: &[f64]) -> Vec<Vector<U>> {
-    numbers.as_chunks::<U>().0.iter().map(|&value| value.into()).collect()
+    numbers
+        .as_chunks::<U>()
+        .0
+        .iter()
+        .map(|&value| value.into())
+        .collect()
 }

@@ -1,6 +1,8 @@
 //! A method's equations on a body, with their solver: the descent to an equilibrium, and the verdict on it.
 
-use qcbench_solvers::{Loaded, Newton, SolverError, SolverOptions, System, Vector, Work, parallel, vector};
+use qcbench_solvers::{
+    Loaded, Newton, SolverError, SolverOptions, System, Vector, Work, parallel, vector,
+};
 
 use super::assembly::{Assembly, Ghost};
 use super::descent::Descent;
@@ -50,7 +52,12 @@ impl<'a, const U: usize> Stage<'a, U> {
         equations: &'a Equations,
         options: &SolverOptions,
     ) -> Result<Self, SolverError> {
-        Ok(Self::with_solver(body, equations, options, body.newton(equations, options)?))
+        Ok(Self::with_solver(
+            body,
+            equations,
+            options,
+            body.newton(equations, options)?,
+        ))
     }
 
     /// The stage with the solver of another one on the same nodes, which saves building its preconditioner.
@@ -64,8 +71,10 @@ impl<'a, const U: usize> Stage<'a, U> {
         let counterpart = body.energy_of(equations);
         let assemble = || Assembly::uncorrected(body, &counterpart);
         if let Some(exterior) = body.exterior().filter(|_| equations.are_unbounded()) {
-            let (sites, (energy, harmonic)) =
-                parallel::join(|| exterior.sites(), || (assemble(), exterior.harmonic(equations)));
+            let (sites, (energy, harmonic)) = parallel::join(
+                || exterior.sites(),
+                || (assemble(), exterior.harmonic(equations)),
+            );
             newton = newton.with_preconditioner(sites.clone());
             let exterior = Some((sites, harmonic));
             return Self {
@@ -79,20 +88,36 @@ impl<'a, const U: usize> Stage<'a, U> {
                 exterior,
             };
         }
-        let (mut energy, forces) =
-            (assemble(), (!equations.have_energy()).then(|| Assembly::uncorrected(body, equations)));
+        let (mut energy, forces) = (
+            assemble(),
+            (!equations.have_energy()).then(|| Assembly::uncorrected(body, equations)),
+        );
         if options.energy_tolerance.is_finite() && options.force_tolerance >= ROUGH_FORCE {
-            energy.tuning.matrix_slack.iter_mut().for_each(|slack| *slack *= ROUGH_SLACK);
+            energy
+                .tuning
+                .matrix_slack
+                .iter_mut()
+                .for_each(|slack| *slack *= ROUGH_SLACK);
         }
-        let is_corrected =
-            counterpart.weight_energies() && (forces.is_some() || equations.corrects_ghost_forces());
+        let is_corrected = counterpart.weight_energies()
+            && (forces.is_some() || equations.corrects_ghost_forces());
         let mut ghost = is_corrected.then(|| energy.ghost(body, &counterpart, forces.as_ref()));
-        if let Some(ghost) =
-            ghost.as_mut().filter(|_| forces.is_none() || energy.tuning.corrects_start_of_forces)
+        if let Some(ghost) = ghost
+            .as_mut()
+            .filter(|_| forces.is_none() || energy.tuning.corrects_start_of_forces)
         {
             energy.subtract(&std::mem::take(&mut ghost.force));
         }
-        Self { body, equations, options: *options, newton, energy, forces, ghost, exterior: None }
+        Self {
+            body,
+            equations,
+            options: *options,
+            newton,
+            energy,
+            forces,
+            ghost,
+            exterior: None,
+        }
     }
 
     pub(crate) fn into_solver(self) -> Newton<U> {
@@ -109,7 +134,11 @@ impl<'a, const U: usize> Stage<'a, U> {
         let (newton, nodes) = (&mut self.newton, self.body.node_count());
         match &self.exterior {
             Some((sites, harmonic)) => {
-                let core = Core { sites, energy: &self.energy, harmonic: &**harmonic };
+                let core = Core {
+                    sites,
+                    energy: &self.energy,
+                    harmonic: &**harmonic,
+                };
                 search(Landscape {
                     newton,
                     energy: &core,
@@ -132,7 +161,11 @@ impl<'a, const U: usize> Stage<'a, U> {
     }
 
     /// The same, but if `is_provisional` without the check that the equilibrium is no saddle.
-    pub(crate) fn descend_as(&mut self, start: Option<Vec<Vector<U>>>, is_provisional: bool) -> Descent<U> {
+    pub(crate) fn descend_as(
+        &mut self,
+        start: Option<Vec<Vector<U>>>,
+        is_provisional: bool,
+    ) -> Descent<U> {
         let force_tolerance = self.options.force_tolerance;
         let mut u = self.explore(|landscape| (landscape.state_near)(start));
         let is_watched =
@@ -143,10 +176,17 @@ impl<'a, const U: usize> Stage<'a, U> {
             if is_watched && look < MAX_LOOKS {
                 self.newton.pause_after(STEPS_PER_LOOK);
             }
-            let mut descent = self.explore(|Landscape { newton, energy, forces, .. }| match is_provisional {
-                true => Descent::provisional(newton, energy, u, force_tolerance),
-                false => Descent::new(newton, energy, forces, u, force_tolerance),
-            });
+            let mut descent = self.explore(
+                |Landscape {
+                     newton,
+                     energy,
+                     forces,
+                     ..
+                 }| match is_provisional {
+                    true => Descent::provisional(newton, energy, u, force_tolerance),
+                    false => Descent::new(newton, energy, forces, u, force_tolerance),
+                },
+            );
             descent.work += work;
             descent.newton_work += work;
             if !(is_watched
@@ -157,7 +197,10 @@ impl<'a, const U: usize> Stage<'a, U> {
             }
             // A core that only reaches too far may still come back, and a collapse never does.
             let breakdown = self.breakdown_at(&descent.u);
-            if breakdown.as_ref().is_some_and(|breakdown| was_broken || !breakdown.size_may_help) {
+            if breakdown
+                .as_ref()
+                .is_some_and(|breakdown| was_broken || !breakdown.size_may_help)
+            {
                 return descent;
             }
             was_broken = breakdown.is_some();
@@ -170,7 +213,10 @@ impl<'a, const U: usize> Stage<'a, U> {
     /// How a displacement of the nodes has left the range of the model, if it has.
     pub(crate) fn breakdown_at(&self, u: &[Vector<U>]) -> Option<Breakdown> {
         let of_body = || self.body.breakdown(&self.body.displacement(u.to_vec())?);
-        self.energy.atoms.check_range(u, &mut Vec::new()).or_else(of_body)
+        self.energy
+            .atoms
+            .check_range(u, &mut Vec::new())
+            .or_else(of_body)
     }
 
     /// The verdict on a descent. A defect that has changed since the displacement `start` gets a warning.
@@ -179,22 +225,52 @@ impl<'a, const U: usize> Stage<'a, U> {
         descent: Descent<U>,
         start: &[Vector<U>],
     ) -> Result<Equilibrium, SolverError> {
-        let (body, equations, nodes, past_saddle) =
-            (self.body, self.equations, self.body.node_count(), descent.met_saddle());
-        let Descent { mut u, residual, energy: total, work, newton_work, is_saddle } = descent;
+        let (body, equations, nodes, past_saddle) = (
+            self.body,
+            self.equations,
+            self.body.node_count(),
+            descent.met_saddle(),
+        );
+        let Descent {
+            mut u,
+            residual,
+            energy: total,
+            work,
+            newton_work,
+            is_saddle,
+        } = descent;
         if residual == Err(SolverError::Interrupted) {
             return Err(SolverError::Interrupted);
         }
         // The ghost forces that the descent still had do no work in the result.
-        let total = total - self.ghost.as_ref().map_or(0.0, |ghost| vector::dot(&ghost.force, &u));
-        let sources = self.exterior.as_ref().map(|(sites, _)| sites.sources_of_state(&u));
-        u.truncate(sources.as_ref().map_or(nodes, |sources| sources.forces.len()));
+        let total = total
+            - self
+                .ghost
+                .as_ref()
+                .map_or(0.0, |ghost| vector::dot(&ghost.force, &u));
+        let sources = self
+            .exterior
+            .as_ref()
+            .map(|(sites, _)| sites.sources_of_state(&u));
+        u.truncate(
+            sources
+                .as_ref()
+                .map_or(nodes, |sources| sources.forces.len()),
+        );
         let displacement = match body.exterior().zip(sources.clone()) {
             Some((exterior, sources)) => exterior.displacement(sources),
-            None => body.displacement(self.polished(&u)).expect("each node has a value"),
+            None => body
+                .displacement(self.polished(&u))
+                .expect("each node has a value"),
         };
-        let of_ghost = self.ghost.as_ref().and_then(|ghost| ghost.perfect.as_deref());
-        let perfect = of_ghost.or(self.exterior.as_ref().and_then(|(_, harmonic)| harmonic.atoms()));
+        let of_ghost = self
+            .ghost
+            .as_ref()
+            .and_then(|ghost| ghost.perfect.as_deref());
+        let perfect = of_ghost.or(self
+            .exterior
+            .as_ref()
+            .and_then(|(_, harmonic)| harmonic.atoms()));
         let (virial, atoms) = (|| self.energy.virial(&u, perfect), &self.energy.atoms);
         let relaxed = Relaxed {
             u: &u[..nodes],
@@ -205,17 +281,25 @@ impl<'a, const U: usize> Stage<'a, U> {
             sources: sources.as_ref(),
             atoms: &**atoms,
         };
-        let Findings { energy_at_rest, correction, properties, final_state, mut warnings } =
-            body.examine(&body.energy_of(equations), &relaxed);
+        let Findings {
+            energy_at_rest,
+            correction,
+            properties,
+            final_state,
+            mut warnings,
+        } = body.examine(&body.energy_of(equations), &relaxed);
         let defect_energy =
             total + correction.unwrap_or(0.0) - atoms.energy_at_rest().unwrap_or(energy_at_rest);
         // Newton's method often fails on a crystal that is tearing. The tear is then the better explanation.
-        let breakdown =
-            atoms.check_range(&u[..nodes], &mut warnings).or_else(|| body.breakdown(&displacement));
+        let breakdown = atoms
+            .check_range(&u[..nodes], &mut warnings)
+            .or_else(|| body.breakdown(&displacement));
         let largest_force = match residual {
             _ if breakdown.is_some() => residual.unwrap_or(f64::NAN),
             // Differences of forces cannot resolve the softest modes, such as the glide of an edge dislocation.
-            Err(SolverError::StabilityUnknown) if !atoms.has_analytic_hessian() && self.forces.is_none() => {
+            Err(SolverError::StabilityUnknown)
+                if !atoms.has_analytic_hessian() && self.forces.is_none() =>
+            {
                 warnings.push(STABILITY_IN_DOUBT.into());
                 vector::max_norm(&self.gradient(&u))
             }
@@ -224,12 +308,22 @@ impl<'a, const U: usize> Stage<'a, U> {
 
         let calculator_error = atoms.energy_error(&u[..nodes]);
         let wants_estimate = self.options.estimate_error && breakdown.is_none();
-        let estimate = wants_estimate.then(|| body.estimate_error(equations, &displacement, largest_force));
-        let estimated_energy_error = estimate.flatten().map(|ErrorEstimate { error, lacks_ghost_forces }| {
-            error
-                + calculator_error.total()
-                + if lacks_ghost_forces { (self.corrected_minimum(&displacement) - total).abs() } else { 0.0 }
-        });
+        let estimate =
+            wants_estimate.then(|| body.estimate_error(equations, &displacement, largest_force));
+        let estimated_energy_error = estimate.flatten().map(
+            |ErrorEstimate {
+                 error,
+                 lacks_ghost_forces,
+             }| {
+                error
+                    + calculator_error.total()
+                    + if lacks_ghost_forces {
+                        (self.corrected_minimum(&displacement) - total).abs()
+                    } else {
+                        0.0
+                    }
+            },
+        );
         Ok(Equilibrium {
             displacement,
             residual: largest_force,
@@ -237,9 +331,9 @@ impl<'a, const U: usize> Stage<'a, U> {
             energy: (equations.have_energy() || !body.is_uniform()).then_some(defect_energy),
             defect_energy,
             cell_energy: match properties {
-                Some(Properties::Point { formation_energy, .. }) => {
-                    correction.map(|part| formation_energy - part)
-                }
+                Some(Properties::Point {
+                    formation_energy, ..
+                }) => correction.map(|part| formation_energy - part),
                 _ => None,
             },
             properties,
@@ -277,9 +371,17 @@ impl<'a, const U: usize> Stage<'a, U> {
     /// The least energy near a solution once the ghost forces are taken out. It shows what they cost.
     fn corrected_minimum(&mut self, solution: &Displacement) -> f64 {
         let load = self.energy.ghost(self.body, self.equations, None).force;
-        let (tolerance, corrected) = (0.03 * vector::max_norm(&load), Loaded { energy: &self.energy, load });
+        let (tolerance, corrected) = (
+            0.03 * vector::max_norm(&load),
+            Loaded {
+                energy: &self.energy,
+                load,
+            },
+        );
         // A solve that stops short has still gone most of the way down.
-        let _ = self.newton.minimise(&corrected, &mut nodal(&solution.numbers()), tolerance);
+        let _ = self
+            .newton
+            .minimise(&corrected, &mut nodal(&solution.numbers()), tolerance);
         self.newton.take_work();
         self.newton.energy()
     }

@@ -62,8 +62,13 @@ impl<const U: usize> ForceRows<'_, U> {
     /// Adds a force, unless the node belongs to another task or is clamped.
     #[inline]
     pub(crate) fn add(&mut self, node: u32, force: Vector<U>) {
-        if let Some(value) = self.values.get_mut((node as usize).wrapping_sub(self.first)) {
-            *value += self.scale.map_or(force, |scale| scale[node as usize] * force);
+        if let Some(value) = self
+            .values
+            .get_mut((node as usize).wrapping_sub(self.first))
+        {
+            *value += self
+                .scale
+                .map_or(force, |scale| scale[node as usize] * force);
         }
     }
 }
@@ -82,7 +87,9 @@ impl<const U: usize> StiffnessRows<'_, '_, U> {
     #[inline(always)]
     pub(crate) fn add(&mut self, row: u32, column: u32, hint: &mut u16, stiffness: Block<U>) {
         if let Some(block) = self.rows.block(row, column, hint) {
-            *block += self.scale.map_or(stiffness, |scale| scale[row as usize] * stiffness);
+            *block += self
+                .scale
+                .map_or(stiffness, |scale| scale[row as usize] * stiffness);
         }
     }
 }
@@ -100,7 +107,13 @@ impl Span {
             least: span.least.min(node),
             greatest: span.greatest.max(if node == NO_NODE { 0 } else { node }),
         };
-        nodes.fold(Self { least: NO_NODE, greatest: 0 }, widen)
+        nodes.fold(
+            Self {
+                least: NO_NODE,
+                greatest: 0,
+            },
+            widen,
+        )
     }
 
     pub(crate) fn touches(self, rows: &Range<usize>) -> bool {

@@ -26,18 +26,34 @@ const LARGER_N: &str = "enlarge n to see whether the damage stops by itself";
 
 impl Breakdown {
     pub(crate) fn new(gradient: f64, place: &str, fault: &str, advice: &str) -> Self {
-        let message = format!("{fault} at {place}, where |∇u| = {:.2}: {advice}", Readable(gradient));
-        Self { gradient, size_may_help: true, message, past_saddle: false }
+        let message = format!(
+            "{fault} at {place}, where |∇u| = {:.2}: {advice}",
+            Readable(gradient)
+        );
+        Self {
+            gradient,
+            size_may_help: true,
+            message,
+            past_saddle: false,
+        }
     }
 
     /// Records whether the solver passed a saddle on its way here.
     pub(crate) fn past_saddle(self, past_saddle: bool) -> Self {
-        Self { past_saddle, ..self }
+        Self {
+            past_saddle,
+            ..self
+        }
     }
 
     /// A breakdown of the atomic structure as a whole, and not at one place.
     pub(crate) fn of_atoms(message: String) -> Self {
-        Self { gradient: 0.0, size_may_help: false, message, past_saddle: false }
+        Self {
+            gradient: 0.0,
+            size_may_help: false,
+            message,
+            past_saddle: false,
+        }
     }
 }
 
@@ -65,22 +81,46 @@ impl Fault {
         let (rank, fault, advice) = if size <= HARMLESS || size.is_nan() {
             return None;
         } else if beta > 0.0 && is_inverted {
-            (2, "the continuum stopped being valid, as an element is turned inside out", LARGER_RA)
+            (
+                2,
+                "the continuum stopped being valid, as an element is turned inside out",
+                LARGER_RA,
+            )
         } else if beta > 0.0 && size >= TORN {
-            (2, "the continuum stopped being valid, as the crystal is torn", LARGER_RA)
+            (
+                2,
+                "the continuum stopped being valid, as the crystal is torn",
+                LARGER_RA,
+            )
         } else if beta >= 0.5 && !bulk.response(gradient).tangent.is_elliptic() {
-            (2, "the continuum stopped being valid, as it is strained past its stability", LARGER_RA)
+            (
+                2,
+                "the continuum stopped being valid, as it is strained past its stability",
+                LARGER_RA,
+            )
         } else if size >= TORN && is_outer {
-            (1, "the crystal is torn most of the way to the clamped boundary", LARGER_N)
+            (
+                1,
+                "the crystal is torn most of the way to the clamped boundary",
+                LARGER_N,
+            )
         } else {
             return None;
         };
         // Positive floats order like their bits.
-        Some(Self { severity: (rank, size.to_bits()), fault, advice })
+        Some(Self {
+            severity: (rank, size.to_bits()),
+            fault,
+            advice,
+        })
     }
 
     pub(crate) fn at(self, place: &str, is_loaded: bool) -> Breakdown {
-        let advice = format!("{}{}", if is_loaded { "lower the load, or " } else { "" }, self.advice);
+        let advice = format!(
+            "{}{}",
+            if is_loaded { "lower the load, or " } else { "" },
+            self.advice
+        );
         Breakdown::new(f64::from_bits(self.severity.1), place, self.fault, &advice)
     }
 }

@@ -29,7 +29,9 @@ fn smooth_length(least: usize) -> usize {
             rest
         })
     };
-    (least..).find(|&length| length % 2 == 0 && rough_part(length) == 1).unwrap_or(least)
+    (least..)
+        .find(|&length| length % 2 == 0 && rough_part(length) == 1)
+        .unwrap_or(least)
 }
 
 impl<const D: usize> Convolution<D> {
@@ -47,13 +49,19 @@ impl<const D: usize> Convolution<D> {
         // G is even, so the box's first half gives the second.
         let sites: Vec<_> = box_points(reach).collect();
         let of_sites = |sites: &[[i32; D]]| sites.iter().map(|&site| green.at(site)).collect();
-        let kernel = vector::concat(parallel::map(sites[..=sites.len() / 2].chunks(512), of_sites));
-        let entries: Vec<(usize, usize)> =
-            (0..D).flat_map(|row| (0..=row).map(move |column| (row, column))).collect();
+        let kernel = vector::concat(parallel::map(
+            sites[..=sites.len() / 2].chunks(512),
+            of_sites,
+        ));
+        let entries: Vec<(usize, usize)> = (0..D)
+            .flat_map(|row| (0..=row).map(move |column| (row, column)))
+            .collect();
         let share = 1.0 / periods.iter().product::<usize>() as f64;
         let symbol = |entry| {
             convolution
-                .forward(reach, |index| kernel[index.min(sites.len() - 1 - index)][entry])
+                .forward(reach, |index| {
+                    kernel[index.min(sites.len() - 1 - index)][entry]
+                })
                 .iter()
                 .map(|value| share * value.re)
                 .collect()
@@ -64,13 +72,21 @@ impl<const D: usize> Convolution<D> {
 
     /// The lengths of a spectrum's axes.
     fn shape(&self) -> [usize; D] {
-        std::array::from_fn(|axis| if axis == 0 { self.periods[0] / 2 + 1 } else { self.periods[axis] })
+        std::array::from_fn(|axis| {
+            if axis == 0 {
+                self.periods[0] / 2 + 1
+            } else {
+                self.periods[axis]
+            }
+        })
     }
 
     /// The offset in a spectrum of each point of the box `half` along the axes after `axis`, in box order.
     fn blocks(&self, half: [i32; D], axis: usize) -> impl Iterator<Item = usize> {
-        let (shape, later) =
-            (self.shape(), std::array::from_fn(|other| if other > axis { half[other] } else { 0 }));
+        let (shape, later) = (
+            self.shape(),
+            std::array::from_fn(|other| if other > axis { half[other] } else { 0 }),
+        );
         box_points::<D>(later).map(move |point| {
             (0..D).rev().fold(0, |index, axis| {
                 index * shape[axis] + point[axis].rem_euclid(shape[axis] as i32) as usize
@@ -81,10 +97,15 @@ impl<const D: usize> Convolution<D> {
     /// Transforms along an axis, leaving out the lines that miss the box.
     fn along(&self, spectrum: &mut [Complex64], half: [i32; D], axis: usize, direction: usize) {
         const BATCH: usize = 16;
-        let (fft, length, stride) =
-            (&self.complex[axis][direction], self.periods[axis], self.shape()[..axis].iter().product());
-        let (mut lines, mut scratch) =
-            (vec![Complex64::ZERO; BATCH * length], vec![Complex64::ZERO; fft.get_inplace_scratch_len()]);
+        let (fft, length, stride) = (
+            &self.complex[axis][direction],
+            self.periods[axis],
+            self.shape()[..axis].iter().product(),
+        );
+        let (mut lines, mut scratch) = (
+            vec![Complex64::ZERO; BATCH * length],
+            vec![Complex64::ZERO; fft.get_inplace_scratch_len()],
+        );
         for block in self.blocks(half, axis) {
             for first in (0..stride).step_by(BATCH) {
                 let (count, block) = (BATCH.min(stride - first), &mut spectrum[block + first..]);
@@ -107,7 +128,9 @@ impl<const D: usize> Convolution<D> {
 
     /// The indices in the periodic grid of the box's points along the first axis.
     fn line(&self, half: [i32; D]) -> Vec<usize> {
-        (-half[0]..=half[0]).map(|x| x.rem_euclid(self.periods[0] as i32) as usize).collect()
+        (-half[0]..=half[0])
+            .map(|x| x.rem_euclid(self.periods[0] as i32) as usize)
+            .collect()
     }
 
     fn forward(&self, half: [i32; D], value: impl Fn(usize) -> f64) -> Vec<Complex64> {
@@ -123,22 +146,30 @@ impl<const D: usize> Convolution<D> {
                 .iter()
                 .enumerate()
                 .for_each(|(index, &place)| line[place] = value(row * places.len() + index));
-            fft.process_with_scratch(&mut line, &mut spectrum[block..][..self.shape()[0]], &mut scratch)
-                .expect("the lengths fit");
+            fft.process_with_scratch(
+                &mut line,
+                &mut spectrum[block..][..self.shape()[0]],
+                &mut scratch,
+            )
+            .expect("the lengths fit");
         }
         (1..D).for_each(|axis| self.along(&mut spectrum, half, axis, 0));
         spectrum
     }
 
     fn backward(&self, mut spectrum: Vec<Complex64>) -> Vec<f64> {
-        (1..D).rev().for_each(|axis| self.along(&mut spectrum, self.targets, axis, 1));
+        (1..D)
+            .rev()
+            .for_each(|axis| self.along(&mut spectrum, self.targets, axis, 1));
         let (fft, places, length) = (&self.real.1, self.line(self.targets), self.shape()[0]);
-        let (mut values, mut line, mut scratch) = (Vec::new(), fft.make_output_vec(), fft.make_scratch_vec());
+        let (mut values, mut line, mut scratch) =
+            (Vec::new(), fft.make_output_vec(), fft.make_scratch_vec());
         for block in self.blocks(self.targets, 0) {
             let row = &mut spectrum[block..][..length];
             // These imaginary parts are zero apart from rounding.
             (row[0].im, row[length - 1].im) = (0.0, 0.0);
-            fft.process_with_scratch(row, &mut line, &mut scratch).expect("the lengths fit");
+            fft.process_with_scratch(row, &mut line, &mut scratch)
+                .expect("the lengths fit");
             values.extend(places.iter().map(|&place| line[place]));
         }
         values
@@ -150,19 +181,27 @@ impl<const D: usize> Convolution<D> {
         places: &[Option<[i32; D]>],
         forces: &[Vector<D>],
     ) -> impl Fn([i32; D]) -> Option<Vector<D>> + Sync + use<D> {
-        let mut grid =
-            vec![Vector::<D>::zeros(); self.sources.iter().map(|&half| 2 * half as usize + 1).product()];
+        let mut grid = vec![
+            Vector::<D>::zeros();
+            self.sources
+                .iter()
+                .map(|&half| 2 * half as usize + 1)
+                .product()
+        ];
         for (place, &force) in places.iter().zip(forces) {
             place
                 .and_then(|site| box_index(self.sources, site))
                 .into_iter()
                 .for_each(|index| grid[index] = force);
         }
-        let spectra = parallel::map(0..D, |axis| self.forward(self.sources, |index| grid[index][axis]));
+        let spectra = parallel::map(0..D, |axis| {
+            self.forward(self.sources, |index| grid[index][axis])
+        });
         let component = |row: usize| {
             let mut sum = vec![Complex64::ZERO; spectra[0].len()];
             for (column, spectrum) in spectra.iter().enumerate() {
-                let symbol = &self.symbols[row.max(column) * (row.max(column) + 1) / 2 + row.min(column)];
+                let symbol =
+                    &self.symbols[row.max(column) * (row.max(column) + 1) / 2 + row.min(column)];
                 sum.iter_mut()
                     .zip(spectrum)
                     .zip(symbol)
@@ -171,6 +210,8 @@ impl<const D: usize> Convolution<D> {
             self.backward(sum)
         };
         let (components, targets) = (parallel::map(0..D, component), self.targets);
-        move |site| box_index(targets, site).map(|index| Vector::from_fn(|axis, _| components[axis][index]))
+        move |site| {
+            box_index(targets, site).map(|index| Vector::from_fn(|axis, _| components[axis][index]))
+        }
     }
 }

@@ -36,9 +36,12 @@ impl<const D: usize> Green<D> {
             ((share * f64::from(reach)) as i32).clamp(LEAST_HALF, GREATEST_HALF[D - 2]),
             Elasticity::new(constants),
         );
-        let pyramids: Vec<_> = parallel::map(0..D, |axis| pyramid(constants, axis, half, elasticity.points));
-        let mut table: Vec<Block<D>> =
-            (0..pyramids[0].len()).map(|index| pyramids.iter().map(|part| part[index]).sum()).collect();
+        let pyramids: Vec<_> = parallel::map(0..D, |axis| {
+            pyramid(constants, axis, half, elasticity.points)
+        });
+        let mut table: Vec<Block<D>> = (0..pyramids[0].len())
+            .map(|index| pyramids.iter().map(|part| part[index]).sum())
+            .collect();
         // G is even.
         table.extend_from_within(..table.len() - 1);
         table[pyramids[0].len()..].reverse();
@@ -51,14 +54,21 @@ impl<const D: usize> Green<D> {
             table.iter_mut().for_each(|value| *value -= held);
             asymptote.constant -= held;
         }
-        Self { half, table, asymptote, stiffness: constants.at(&Vector::repeat(2.0)).trace() / D as f64 }
+        Self {
+            half,
+            table,
+            asymptote,
+            stiffness: constants.at(&Vector::repeat(2.0)).trace() / D as f64,
+        }
     }
 
     /// G at any site.
     #[inline]
     pub(crate) fn at(&self, site: [i32; D]) -> Block<D> {
-        box_index([self.half; D], site)
-            .map_or_else(|| self.asymptote.at(&site.map(f64::from).into(), None), |index| self.table[index])
+        box_index([self.half; D], site).map_or_else(
+            || self.asymptote.at(&site.map(f64::from).into(), None),
+            |index| self.table[index],
+        )
     }
 }
 
@@ -69,7 +79,10 @@ pub(crate) fn gauss(count: usize) -> Vec<(f64, f64)> {
         let (mut x, mut slope) = ((PI * (index as f64 + 0.75) / (n + 0.5)).cos(), 1.0);
         for _ in 0..5 {
             let next = |(before, last): (f64, f64), degree: f64| {
-                (last, ((2.0 * degree - 1.0) * x * last - (degree - 1.0) * before) / degree)
+                (
+                    last,
+                    ((2.0 * degree - 1.0) * x * last - (degree - 1.0) * before) / degree,
+                )
             };
             let (before, value) = (2..=count).map(|degree| degree as f64).fold((1.0, x), next);
             slope = n * (x * value - before) / (x * x - 1.0);
@@ -82,7 +95,9 @@ pub(crate) fn gauss(count: usize) -> Vec<(f64, f64)> {
 
 /// The multiples of some angles, from 0 to `most`, one angle after the other.
 fn multiples(angles: impl Iterator<Item = f64>, most: usize) -> Vec<Phase> {
-    angles.flat_map(|angle| Phase::multiples(angle).take(most + 1)).collect()
+    angles
+        .flat_map(|angle| Phase::multiples(angle).take(most + 1))
+        .collect()
 }
 
 /// A matrix with one row for each k, holding cos(k·x) and then sin(k·x) for x = 0 … `half`.
@@ -100,7 +115,9 @@ fn waves(multiples: &[Phase], length: usize, half: usize) -> DMatrix<f64> {
 fn transform(values: Vec<f64>, waves: &DMatrix<f64>) -> Vec<f64> {
     let (points, lines) = (waves.nrows(), values.len() / waves.nrows());
     // Transpose by copying: nalgebra's product writes out of bounds for a small strided view.
-    (DMatrix::from_vec(points, lines, values).transpose() * waves).data.into()
+    (DMatrix::from_vec(points, lines, values).transpose() * waves)
+        .data
+        .into()
 }
 
 /// The contribution to G of the two pyramids around `axis`, for the first half of the box |xⱼ| ≤ `half`.
@@ -111,28 +128,42 @@ fn pyramid<const D: usize>(
     least_points: usize,
 ) -> Vec<Block<D>> {
     // Gauss quadrature needs one point per two radians of phase between the interval's middle and its end.
-    let points =
-        |radians: f64| gauss(((0.5 * radians + 3.6 * radians.cbrt() + 4.0) as usize).max(least_points));
-    let (across, along) = (points(PI * f64::from(half)), points(0.5 * PI * f64::from(half) * D as f64));
-    let entries: Vec<(usize, usize)> =
-        (0..D).flat_map(|row| (0..=row).map(move |column| (row, column))).collect();
+    let points = |radians: f64| {
+        gauss(((0.5 * radians + 3.6 * radians.cbrt() + 4.0) as usize).max(least_points))
+    };
+    let (across, along) = (
+        points(PI * f64::from(half)),
+        points(0.5 * PI * f64::from(half) * D as f64),
+    );
+    let entries: Vec<(usize, usize)> = (0..D)
+        .flat_map(|row| (0..=row).map(move |column| (row, column)))
+        .collect();
     let others: Vec<usize> = (0..D).filter(|&other| other != axis).collect();
-    let radii: Vec<f64> = along.iter().map(|(point, _)| 0.5 * PI * (1.0 + point)).collect();
+    let radii: Vec<f64> = along
+        .iter()
+        .map(|(point, _)| 0.5 * PI * (1.0 + point))
+        .collect();
 
     let (width, length) = (half as usize + 1, constants.reach().max(half as usize) + 1);
     let radial = multiples(radii.iter().copied(), length - 1);
 
     let slice = |((&t, &(_, weight)), radial): ((&f64, &(f64, f64)), &[Phase])| {
         let count = across.len().pow(D as u32 - 1);
-        let (turns, mut values) =
-            (multiples(across.iter().map(|(a, _)| t * a), length - 1), vec![0.0; count * entries.len()]);
+        let (turns, mut values) = (
+            multiples(across.iter().map(|(a, _)| t * a), length - 1),
+            vec![0.0; count * entries.len()],
+        );
         let volume = PI * weight * t.powi(D as i32 - 1) / TAU.powi(D as i32);
-        for (line, (slowest, &(_, outer))) in
-            turns.chunks(length).zip(&across).take(count / across.len()).enumerate()
+        for (line, (slowest, &(_, outer))) in turns
+            .chunks(length)
+            .zip(&across)
+            .take(count / across.len())
+            .enumerate()
         {
             let second = |x: &[i32; D]| others.get(1).map(|&other| Phase::times(slowest, x[other]));
-            let stiffness = constants
-                .along(others[0], |x| Phase::times(radial, x[axis]).plus(second(x).unwrap_or_default()));
+            let stiffness = constants.along(others[0], |x| {
+                Phase::times(radial, x[axis]).plus(second(x).unwrap_or_default())
+            });
             let volume = if D == 2 { volume } else { volume * outer };
             for (place, (fastest, &(_, inner))) in turns.chunks(length).zip(&across).enumerate() {
                 let inverse = symmetric_inverse(&stiffness.at(fastest), volume * inner);
@@ -144,7 +175,13 @@ fn pyramid<const D: usize>(
         let waves = waves(&turns, length, width - 1);
         (1..D).fold(values, |values, _| transform(values, &waves))
     };
-    let slices = radii.iter().zip(&along).zip(radial.chunks(length)).map(slice).collect::<Vec<_>>().concat();
+    let slices = radii
+        .iter()
+        .zip(&along)
+        .zip(radial.chunks(length))
+        .map(slice)
+        .collect::<Vec<_>>()
+        .concat();
     let sums = DMatrix::from_vec(slices.len() / radii.len(), radii.len(), slices)
         * waves(&radial, length, width - 1);
 
@@ -156,11 +193,16 @@ fn pyramid<const D: usize>(
             let (mut index, mut sign) = (0, if sines == 0 { 1.0 } else { -1.0 });
             for &axis in order.iter().rev() {
                 let is_sine = sines >> axis & 1 == 1;
-                index = index * 2 * width + usize::from(is_sine) * width + site[axis].unsigned_abs() as usize;
+                index = index * 2 * width
+                    + usize::from(is_sine) * width
+                    + site[axis].unsigned_abs() as usize;
                 sign *= if is_sine && site[axis] < 0 { -1.0 } else { 1.0 };
             }
             let values = &sums.as_slice()[index * entries.len()..];
-            entries.iter().zip(values).for_each(|(&entry, value)| block[entry] += sign * value);
+            entries
+                .iter()
+                .zip(values)
+                .for_each(|(&entry, value)| block[entry] += sign * value);
         }
         block.fill_upper_triangle_with_lower_triangle();
         block

@@ -69,7 +69,8 @@ fn box_index<const D: usize>(half: [i32; D], point: [i32; D]) -> Option<usize> {
 /// The inverse of a symmetric block, times a factor.
 #[inline(always)]
 pub(crate) fn symmetric_inverse<const D: usize>(block: &Block<D>, factor: f64) -> Block<D> {
-    let at = |row: usize, column: usize| block[((row % D).max(column % D), (row % D).min(column % D))];
+    let at =
+        |row: usize, column: usize| block[((row % D).max(column % D), (row % D).min(column % D))];
     let cofactor = |p: usize, q: usize| match D {
         2 => at(p + 1, q + 1) * if p == q { 1.0 } else { -1.0 },
         _ => at(p + 1, q + 1) * at(p + 2, q + 2) - at(p + 1, q + 2) * at(p + 2, q + 1),

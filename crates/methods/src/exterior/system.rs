@@ -33,15 +33,23 @@ pub(crate) struct Sites<const D: usize> {
 
 impl<const D: usize> Sites<D> {
     /// The unknowns at these sites, of which the first are `atoms`, in a lattice with these constants.
-    pub(crate) fn new(sites: &[Option<[i32; D]>], atoms: usize, constants: &ForceConstants<D>) -> Self {
+    pub(crate) fn new(
+        sites: &[Option<[i32; D]>],
+        atoms: usize,
+        constants: &ForceConstants<D>,
+    ) -> Self {
         let range = |axis: usize| {
-            sites.iter().flatten().fold([i32::MAX, i32::MIN], |[least, most], site| {
-                [least.min(site[axis]), most.max(site[axis])]
-            })
+            sites
+                .iter()
+                .flatten()
+                .fold([i32::MAX, i32::MIN], |[least, most], site| {
+                    [least.min(site[axis]), most.max(site[axis])]
+                })
         };
         let centre: [i32; D] = std::array::from_fn(|axis| range(axis)[0].midpoint(range(axis)[1]));
-        let half =
-            std::array::from_fn(|axis| (range(axis)[1] - centre[axis]).max(centre[axis] - range(axis)[0]));
+        let half = std::array::from_fn(|axis| {
+            (range(axis)[1] - centre[axis]).max(centre[axis] - range(axis)[0])
+        });
         let green = Green::new(constants, 2 * half.iter().max().unwrap_or(&0), TABULATED);
         let places = sites
             .iter()
@@ -71,7 +79,11 @@ impl<const D: usize> Sites<D> {
     /// Splits a state (u, f).
     pub(crate) fn sources_of_state(&self, state: &[Vector<D>]) -> Sources<D> {
         let (displacements, forces) = state.split_at(self.len());
-        Sources { sites: self.clone(), displacements: displacements.into(), forces: forces.into() }
+        Sources {
+            sites: self.clone(),
+            displacements: displacements.into(),
+            forces: forces.into(),
+        }
     }
 
     /// The stiffness that N has on an unknown's own site. It takes back the spring that G gives an interstitial.
@@ -86,7 +98,9 @@ impl<const D: usize> Preconditioner<D> for Sites<D> {
         let (u, f) = x.split_at_mut(self.len());
         f.copy_from_slice(&rhs[..f.len()]);
         for ((u, place), force) in u.iter_mut().zip(self.places.iter()).zip(rhs) {
-            *u = place.and_then(&field).unwrap_or(force / self.green.stiffness);
+            *u = place
+                .and_then(&field)
+                .unwrap_or(force / self.green.stiffness);
         }
     }
 }
@@ -130,14 +144,25 @@ impl<const D: usize> Core<'_, D> {
 
 impl<const D: usize> System<D> for Core<'_, D> {
     fn residual(&self, state: &[Vector<D>], residual: &mut [Vector<D>]) -> f64 {
-        let own = self.energy.residual(&state[..self.sites.atoms], &mut residual[..self.sites.atoms]);
+        let own = self.energy.residual(
+            &state[..self.sites.atoms],
+            &mut residual[..self.sites.atoms],
+        );
         let quadratic = self.complete(state, residual, true);
-        vector::add_scaled(&mut residual[..self.sites.atoms], -1.0, self.harmonic.gradient());
+        vector::add_scaled(
+            &mut residual[..self.sites.atoms],
+            -1.0,
+            self.harmonic.gradient(),
+        );
         own + quadratic - vector::dot(self.harmonic.gradient(), state)
     }
 
     fn linearisation(&self) -> Box<dyn Jacobian<D> + '_> {
-        Box::new(Linearisation { core: self, atoms: self.sites.atoms, own: self.energy.linearisation() })
+        Box::new(Linearisation {
+            core: self,
+            atoms: self.sites.atoms,
+            own: self.energy.linearisation(),
+        })
     }
 
     fn noise(&self) -> Noise {

@@ -3,7 +3,9 @@
 use std::f64::consts::PI;
 
 use qcbench_lattice::{Cubic, Mat2, Mat3, Shells};
-use qcbench_potentials::{Bulk, EamCrystal, EmbeddedAtom, ForceConstants, Metal, Morse, Phonons, Potential};
+use qcbench_potentials::{
+    Bulk, EamCrystal, EmbeddedAtom, ForceConstants, Metal, Morse, Phonons, Potential,
+};
 use qcbench_solvers::{Block, System, Vector, vector};
 
 use super::asymptote::Elasticity;
@@ -15,7 +17,10 @@ use crate::{Assembly, Discretisation, Loading, Method, Parameters, Preset, Probl
 
 fn planar() -> [ForceConstants<2>; 2] {
     let (morse, strain) = (Morse::new(4.0).unwrap(), Mat2::new(0.8, -0.57, 0.6, 0.81));
-    let embedded = Potential::many_body(EmbeddedAtom::new(morse, 3.0, 10.0, 0.4).unwrap(), Shells::Two);
+    let embedded = Potential::many_body(
+        EmbeddedAtom::new(morse, 3.0, 10.0, 0.4).unwrap(),
+        Shells::Two,
+    );
     [Potential::pair(morse, Shells::Two), embedded]
         .map(|potential| Phonons::new(&potential, strain).force_constants())
 }
@@ -34,7 +39,10 @@ fn stencil<const D: usize>(constants: &ForceConstants<D>) -> Vec<([i32; D], Bloc
     let waves: Vec<Vector<D>> = box_points(half)
         .map(|steps| Vector::from(steps.map(f64::from)) * PI / (f64::from(half[0]) + 0.5))
         .collect();
-    let symbols: Vec<Block<D>> = waves.iter().map(|wave| constants.at(wave) / waves.len() as f64).collect();
+    let symbols: Vec<Block<D>> = waves
+        .iter()
+        .map(|wave| constants.at(wave) / waves.len() as f64)
+        .collect();
     let block = |x: [i32; D]| {
         waves
             .iter()
@@ -42,12 +50,20 @@ fn stencil<const D: usize>(constants: &ForceConstants<D>) -> Vec<([i32; D], Bloc
             .map(|(wave, symbol)| symbol * wave.dot(&Vector::from(x.map(f64::from))).cos())
             .sum::<Block<D>>()
     };
-    box_points(half).map(|x| (x, block(x))).filter(|(_, block)| block.amax() > 1e-13).collect()
+    box_points(half)
+        .map(|x| (x, block(x)))
+        .filter(|(_, block)| block.amax() > 1e-13)
+        .collect()
 }
 
 fn check<const D: usize>(constants: &ForceConstants<D>, reach: i32) {
     let (green, stencil) = (Green::new(constants, reach, 1.0), stencil(constants));
-    let range = stencil.iter().flat_map(|(x, _)| x).map(|x| x.abs()).max().unwrap();
+    let range = stencil
+        .iter()
+        .flat_map(|(x, _)| x)
+        .map(|x| x.abs())
+        .max()
+        .unwrap();
     for site in box_points([reach - range; D])
         .filter(|site| site.iter().all(|x| x % 3 == 0 || x.abs() == reach - range))
     {
@@ -62,12 +78,15 @@ fn check<const D: usize>(constants: &ForceConstants<D>, reach: i32) {
     let elasticity = Elasticity::new(constants);
     let continuum = elasticity.green().0;
     let [near, far, beyond] = [reach / 4, reach / 2, 4 * reach].map(|scale| {
-        let [a, b] =
-            [[2, 1, -1], [-1, 2, 0]].map(|direction| std::array::from_fn(|axis| scale * direction[axis]));
+        let [a, b] = [[2, 1, -1], [-1, 2, 0]]
+            .map(|direction| std::array::from_fn(|axis| scale * direction[axis]));
         let expected = continuum(&a.map(f64::from).into()) - continuum(&b.map(f64::from).into());
         (green.at(a) - green.at(b) - expected).norm() / expected.norm()
     });
-    assert!(far < 0.3 * near && far < 0.02 && beyond < 1e-3, "{near}, {far}, {beyond}");
+    assert!(
+        far < 0.3 * near && far < 0.02 && beyond < 1e-3,
+        "{near}, {far}, {beyond}"
+    );
 }
 
 #[test]
@@ -77,25 +96,46 @@ fn the_green_function_solves_the_lattice_equation_and_meets_the_continuum() {
 }
 
 fn check_sums<const D: usize>(constants: &ForceConstants<D>) {
-    let places: Vec<[i32; D]> =
-        box_points(std::array::from_fn(|axis| 2 + axis as i32)).map(|x| x.map(|x| x + 7)).collect();
-    let sites = Sites::new(&places.iter().copied().map(Some).collect::<Vec<_>>(), places.len(), constants);
+    let places: Vec<[i32; D]> = box_points(std::array::from_fn(|axis| 2 + axis as i32))
+        .map(|x| x.map(|x| x + 7))
+        .collect();
+    let sites = Sites::new(
+        &places.iter().copied().map(Some).collect::<Vec<_>>(),
+        places.len(),
+        constants,
+    );
     let noise = vector::noise::<D>(places.len());
-    let forces: Vec<_> =
-        (0..places.len()).map(|site| noise[site] - noise[(site + 1) % places.len()]).collect();
+    let forces: Vec<_> = (0..places.len())
+        .map(|site| noise[site] - noise[(site + 1) % places.len()])
+        .collect();
     let sources = sites.sources(&forces);
     let direct = |x: [i32; D]| {
         places
             .iter()
             .zip(&forces)
-            .map(|(y, force)| sites.green.at(std::array::from_fn(|axis| x[axis] - y[axis])) * force)
+            .map(|(y, force)| {
+                sites
+                    .green
+                    .at(std::array::from_fn(|axis| x[axis] - y[axis]))
+                    * force
+            })
             .sum::<Vector<D>>()
     };
-    assert!(places.iter().zip(&sources.displacements).all(|(&x, u)| (direct(x) - u).norm() < 1e-12));
-    let (near, far) =
-        (std::array::from_fn(|axis| [12, 0, 15][axis]), std::array::from_fn(|axis| [60, -25, 31][axis]));
+    assert!(
+        places
+            .iter()
+            .zip(&sources.displacements)
+            .all(|(&x, u)| (direct(x) - u).norm() < 1e-12)
+    );
+    let (near, far) = (
+        std::array::from_fn(|axis| [12, 0, 15][axis]),
+        std::array::from_fn(|axis| [60, -25, 31][axis]),
+    );
     assert!((sources.near(3.0)(near).unwrap() - direct(near)).norm() < 1e-12);
-    assert!((sources.far(2)(far.map(f64::from).into()) - direct(far)).norm() < 3e-3 * direct(far).norm());
+    assert!(
+        (sources.far(2)(far.map(f64::from).into()) - direct(far)).norm()
+            < 3e-3 * direct(far).norm()
+    );
 }
 
 #[test]
@@ -108,15 +148,26 @@ fn transforms_and_moments_give_the_direct_sum() {
 /// Returns the largest force at rest.
 pub(crate) fn check_derivatives<const D: usize>(body: &dyn Body<D>) -> f64 {
     let (exterior, equations) = (body.exterior().unwrap(), Flexible.equations());
-    let (energy, harmonic) = (Assembly::on(body, &equations), exterior.harmonic(&equations));
-    let core = Core { sites: &exterior.sites(), energy: &energy, harmonic: &*harmonic };
+    let (energy, harmonic) = (
+        Assembly::on(body, &equations),
+        exterior.harmonic(&equations),
+    );
+    let core = Core {
+        sites: &exterior.sites(),
+        energy: &energy,
+        harmonic: &*harmonic,
+    };
     let (count, noise) = (core.sites.len(), vector::noise::<D>(2 * core.sites.len()));
     let [state, direction] = [&noise[..count], &noise[count..]].map(|forces| {
         let sources = core.sites.sources(forces);
         [sources.displacements, sources.forces].concat()
     });
     let size = 0.03 / vector::max_norm(&state[..count]);
-    let at = |step: f64| vector::from_fn(2 * count, |index| size * state[index] + step * direction[index]);
+    let at = |step: f64| {
+        vector::from_fn(2 * count, |index| {
+            size * state[index] + step * direction[index]
+        })
+    };
     let [less, middle, more] = [-1e-5, 0.0, 1e-5].map(|step| {
         let mut residual = vector::zeros(2 * count);
         (core.residual(&at(step), &mut residual), residual)
@@ -125,7 +176,9 @@ pub(crate) fn check_derivatives<const D: usize>(body: &dyn Body<D>) -> f64 {
     let (mut jacobian, mut image) = (core.linearisation(), vector::zeros(2 * count));
     jacobian.update(&at(0.0));
     jacobian.apply(&direction, &mut image);
-    let misfit = vector::from_fn(2 * count, |index| (more.1[index] - less.1[index]) / 2e-5 - image[index]);
+    let misfit = vector::from_fn(2 * count, |index| {
+        (more.1[index] - less.1[index]) / 2e-5 - image[index]
+    });
     assert!(vector::norm(&misfit) < 1e-4 * vector::norm(&image));
     core.residual(&vector::zeros(2 * count), &mut image);
     vector::max_norm(&image)
@@ -140,7 +193,16 @@ fn derivatives_match_differences_in_the_plane() {
         [[0.8, -0.6], [0.62, 0.81]],
     )
     .unwrap();
-    let parameters = Parameters::preset(&Flexible, Preset::Paper, qcbench_mesh_coarsening::Order::Linear, 4);
+    let parameters = Parameters::preset(
+        &Flexible,
+        Preset::Paper,
+        qcbench_mesh_coarsening::Order::Linear,
+        4,
+    );
     let discretisation = Discretisation::new(&problem, &Flexible, &parameters).unwrap();
-    check_derivatives(&Triangular::new(discretisation, problem.potential(), problem.deformation()));
+    check_derivatives(&Triangular::new(
+        discretisation,
+        problem.potential(),
+        problem.deformation(),
+    ));
 }

@@ -22,18 +22,30 @@ pub enum Displacement {
 impl Displacement {
     /// The displacement on a mesh: itself, or its interpolant if it has none.
     pub fn meshed(&self) -> &Self {
-        if let Self::Unbounded(field) = self { field.interpolant(false) } else { self }
+        if let Self::Unbounded(field) = self {
+            field.interpolant(false)
+        } else {
+            self
+        }
     }
 
     /// The displacement of a periodic cell as it is within the cell, or any other displacement itself.
     pub fn within_its_cell(&self) -> &Self {
-        let cell = if let Self::Unbounded(field) = self { field.cell.as_ref() } else { None };
+        let cell = if let Self::Unbounded(field) = self {
+            field.cell.as_ref()
+        } else {
+            None
+        };
         cell.map_or(self, |cell| &cell.in_ball)
     }
 
     /// The field on the triangular lattice, if it is one.
     pub(crate) fn planar(&self) -> Option<&Field> {
-        if let Self::Plane(field) = self.meshed() { Some(field) } else { None }
+        if let Self::Plane(field) = self.meshed() {
+            Some(field)
+        } else {
+            None
+        }
     }
 
     /// The numbers that define it, node by node.
@@ -59,9 +71,10 @@ impl Displacement {
         match self {
             Self::Plane(field) => field.strain_norm(),
             Self::Crystal(field, unit) => field.distance(None, *unit).l2,
-            Self::Unbounded(field) => {
-                field.cell.as_ref().map_or_else(|| self.meshed().strain_norm(), CellSolution::strain_norm)
-            }
+            Self::Unbounded(field) => field
+                .cell
+                .as_ref()
+                .map_or_else(|| self.meshed().strain_norm(), CellSolution::strain_norm),
         }
     }
 
@@ -74,7 +87,10 @@ impl Displacement {
             }
             (Self::Unbounded(reference), _) => reference.interpolant(true).distance(other),
             (_, Self::Unbounded(field)) => self.distance(field.interpolant(true)),
-            _ => Distance { l2: f64::NAN, max: f64::NAN },
+            _ => Distance {
+                l2: f64::NAN,
+                max: f64::NAN,
+            },
         }
     }
 }
@@ -104,14 +120,20 @@ impl CrystalField {
             (Self::Line(field), None) => field.distance(None),
             (Self::Point(field), Some(Self::Point(reference))) => field.distance(Some(reference)),
             (Self::Line(field), Some(Self::Line(reference))) => field.distance(Some(reference)),
-            _ => Distance { l2: f64::NAN, max: f64::NAN },
+            _ => Distance {
+                l2: f64::NAN,
+                max: f64::NAN,
+            },
         };
         Self::in_angstroms(distance, unit)
     }
 
     /// Converts norms of a gradient on a lattice whose constant was taken as 1.
     pub(super) fn in_angstroms(Distance { l2, max }: Distance, unit: f64) -> Distance {
-        Distance { l2: l2 * unit.sqrt(), max: max / unit }
+        Distance {
+            l2: l2 * unit.sqrt(),
+            max: max / unit,
+        }
     }
 }
 
@@ -147,12 +169,17 @@ impl Unbounded {
     /// On a mesh whose error is well below the method's, or on one that is just good enough for the field's
     /// own norm and for pictures.
     pub(crate) fn interpolant(&self, is_fine: bool) -> &Displacement {
-        parallel::cached(&self.interpolants[usize::from(is_fine)], || (self.interpolate)(is_fine))
+        parallel::cached(&self.interpolants[usize::from(is_fine)], || {
+            (self.interpolate)(is_fine)
+        })
     }
 }
 
 impl std::fmt::Debug for Unbounded {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.debug_struct("Unbounded").field("dof", &self.dof).finish_non_exhaustive()
+        formatter
+            .debug_struct("Unbounded")
+            .field("dof", &self.dof)
+            .finish_non_exhaustive()
     }
 }

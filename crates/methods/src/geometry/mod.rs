@@ -51,7 +51,13 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
     fn tuning(&self) -> Tuning;
 
     /// Lets the body choose a cheaper form of the atoms' Hessian, once it has seen a first guess.
-    fn learn_from_guess(&mut self, _guess: &Displacement, _equations: &Equations, _options: &SolverOptions) {}
+    fn learn_from_guess(
+        &mut self,
+        _guess: &Displacement,
+        _equations: &Equations,
+        _options: &SolverOptions,
+    ) {
+    }
 
     /// The atoms, with the weights of these equations.
     fn atoms(&self, equations: &Equations) -> Box<dyn Atomistic<U>>;
@@ -70,7 +76,11 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
     }
 
     /// Newton's method for these nodes, with its preconditioner and any symmetry that it must keep.
-    fn newton(&self, equations: &Equations, options: &SolverOptions) -> Result<Newton<U>, SolverError>;
+    fn newton(
+        &self,
+        equations: &Equations,
+        options: &SolverOptions,
+    ) -> Result<Newton<U>, SolverError>;
 
     /// The values at the nodes of a field on another mesh, if that has the same geometry.
     fn interpolate(&self, field: &Displacement) -> Option<Vec<Vector<U>>>;

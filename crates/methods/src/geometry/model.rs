@@ -8,8 +8,8 @@ use qcbench_solvers::{SolverOptions, parallel};
 use super::{metal, triangular};
 use crate::engine::solve::restore;
 use crate::{
-    Crystal, Displacement, Equilibrium, Geometry, InputError, Loading, Method, Parameters, Preset, Problem,
-    Radii, Sizing, SolveError, Space,
+    Crystal, Displacement, Equilibrium, Geometry, InputError, Loading, Method, Parameters, Preset,
+    Problem, Radii, Sizing, SolveError, Space,
 };
 
 /// A defect, a potential and a load.
@@ -32,7 +32,11 @@ impl Model {
 
     /// The problem, if it is in a metal.
     pub fn crystal(&self) -> Option<&Crystal> {
-        if let Self::Crystal(crystal) = self { Some(crystal) } else { None }
+        if let Self::Crystal(crystal) = self {
+            Some(crystal)
+        } else {
+            None
+        }
     }
 
     /// All that has been asked of the potential so far, if that is counted.
@@ -47,7 +51,8 @@ impl Model {
 
     /// The problem, if it is in a metal and has a second state.
     pub fn jump(&self) -> Option<&Crystal> {
-        self.crystal().filter(|crystal| crystal.depth_of_jump().is_some())
+        self.crystal()
+            .filter(|crystal| crystal.depth_of_jump().is_some())
     }
 
     /// What a user should know about the potential and the perfect crystal.
@@ -66,9 +71,14 @@ impl Model {
     /// The defect's own size, in the units of ra.
     pub fn extent(&self) -> f64 {
         match self {
-            Self::Plane(problem) => {
-                problem.defect().hull().side_lengths().into_iter().max().unwrap_or(0).into()
-            }
+            Self::Plane(problem) => problem
+                .defect()
+                .hull()
+                .side_lengths()
+                .into_iter()
+                .max()
+                .unwrap_or(0)
+                .into(),
             Self::Crystal(crystal) => match crystal.geometry() {
                 Geometry::Point(point) => point.frame.extent(),
                 Geometry::Line(_) => 0.0,
@@ -78,7 +88,11 @@ impl Model {
 
     /// The length that a method's error falls with.
     pub fn resolved_radius(&self, parameters: &Parameters) -> f64 {
-        let margin = if let Self::Crystal(crystal) = self { crystal.reach() } else { 2.0 };
+        let margin = if let Self::Crystal(crystal) = self {
+            crystal.reach()
+        } else {
+            2.0
+        };
         if parameters.ra == 0 {
             parameters.n.into()
         } else {
@@ -87,18 +101,28 @@ impl Model {
     }
 
     /// A preset's parameters at a size: ra, or n for a method without an interface.
-    pub fn preset(&self, method: &dyn Method, preset: Preset, order: Order, size: u32) -> Parameters {
+    pub fn preset(
+        &self,
+        method: &dyn Method,
+        preset: Preset,
+        order: Order,
+        size: u32,
+    ) -> Parameters {
         match self {
-            Self::Plane(_) => {
-                Parameters::scaled(method, &method.scaling_in(Space::Plane, preset, order), order, size)
-            }
+            Self::Plane(_) => Parameters::scaled(
+                method,
+                &method.scaling_in(Space::Plane, preset, order),
+                order,
+                size,
+            ),
             Self::Crystal(crystal) => crystal.preset(method, preset, order, size),
         }
     }
 
     /// The parameters with a preset's n moved into the range that a metal allows.
     pub fn fitted(&self, parameters: Parameters) -> Parameters {
-        self.crystal().map_or(parameters, |crystal| crystal.fitted(parameters))
+        self.crystal()
+            .map_or(parameters, |crystal| crystal.fitted(parameters))
     }
 
     /// Checks the parameters and the memory that they need, without allocating it.
@@ -144,7 +168,8 @@ impl Model {
         let equations = method.equations();
         let field = match self {
             Self::Plane(problem) => {
-                let body = triangular::Triangular::unblended(problem, parameters.layout(problem, method)?);
+                let body =
+                    triangular::Triangular::unblended(problem, parameters.layout(problem, method)?);
                 restore(&body, &equations, numbers)
             }
             Self::Crystal(crystal) => restore(
@@ -179,9 +204,9 @@ impl Model {
         start: Option<&Displacement>,
     ) -> Result<Equilibrium, SolveError> {
         match self {
-            Self::Plane(problem) => {
-                parallel::in_pool(|| triangular::attempt(problem, method, parameters, options, start))
-            }
+            Self::Plane(problem) => parallel::in_pool(|| {
+                triangular::attempt(problem, method, parameters, options, start)
+            }),
             Self::Crystal(crystal) => crystal.attempt(method, parameters, options, start),
         }
     }

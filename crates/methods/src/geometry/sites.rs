@@ -15,7 +15,8 @@ pub type Place = [i32; 3];
 impl Model {
     /// The place of a site, if the coordinates are those of one.
     pub fn place_of(&self, coordinates: [f64; 3]) -> Option<Place> {
-        let position = Some(Vec3::from(coordinates)).filter(|position| position.norm() < FARTHEST)?;
+        let position =
+            Some(Vec3::from(coordinates)).filter(|position| position.norm() < FARTHEST)?;
         let Some(crystal) = self.crystal() else {
             let is_site = position == position.map(f64::round) && position.z == 0.0;
             return is_site.then(|| coordinates.map(|entry| entry as i32));
@@ -30,9 +31,8 @@ impl Model {
     /// The coordinates of the atom at a place, unless that is vacant.
     pub fn atom_at(&self, [i, j, k]: Place) -> Option<[f64; 3]> {
         match self {
-            Self::Plane(problem) => {
-                (!problem.defect().vacancies().contains(&Site::new(i, j))).then(|| [i.into(), j.into(), 0.0])
-            }
+            Self::Plane(problem) => (!problem.defect().vacancies().contains(&Site::new(i, j)))
+                .then(|| [i.into(), j.into(), 0.0]),
             Self::Crystal(crystal) => match crystal.geometry() {
                 Geometry::Point(point) => point
                     .frame
@@ -51,7 +51,11 @@ fn place(site: Site) -> Place {
 impl Displacement {
     /// The field on a mesh that is as accurate as the method.
     fn finest(&self) -> &Self {
-        if let Self::Unbounded(field) = self { field.interpolant(true) } else { self }
+        if let Self::Unbounded(field) = self {
+            field.interpolant(true)
+        } else {
+            self
+        }
     }
 
     /// The displacement at a place. In the plane its third component is zero.

@@ -53,7 +53,10 @@ impl Equations {
         a: impl Fn(f64) -> f64 + Send + Sync + 'static,
         c: impl Fn(f64) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        Self { blends_forces: true, ..Self::blend_energies(a, c) }
+        Self {
+            blends_forces: true,
+            ..Self::blend_energies(a, c)
+        }
     }
 
     /// Minimise a sum over bonds. The fraction `share([β, β′])` of a bond's energy is atomistic, where β and
@@ -73,7 +76,9 @@ impl Equations {
     /// neighbour. The mixture must be [0, 1, 0] where both β are 0, and keep p = r = 1 − q.
     ///
     /// This needs a potential with one shell on the triangular lattice.
-    pub fn reconstruct_bonds(mixture: impl Fn([f64; 2]) -> [f64; 3] + Send + Sync + 'static) -> Self {
+    pub fn reconstruct_bonds(
+        mixture: impl Fn([f64; 2]) -> [f64; 3] + Send + Sync + 'static,
+    ) -> Self {
         Self {
             extra: Extra::Reconstruction(Arc::new(mixture)),
             ..Self::blend_energies(|beta| 1.0 - beta, |beta| beta)
@@ -85,22 +90,34 @@ impl Equations {
     ///
     /// This needs a point defect.
     pub fn harmonic_exterior(a: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
-        Self { extra: Extra::HarmonicExterior, ..Self::blend_energies(a, |_| 0.0) }
+        Self {
+            extra: Extra::HarmonicExterior,
+            ..Self::blend_energies(a, |_| 0.0)
+        }
     }
 
     /// Minimise the energy of all atoms in a periodic cell, and correct it for the defect's images.
     pub(crate) fn periodic_cell() -> Self {
-        Self { extra: Extra::PeriodicCell, ..Self::blend_energies(|_| 1.0, |_| 0.0) }
+        Self {
+            extra: Extra::PeriodicCell,
+            ..Self::blend_energies(|_| 1.0, |_| 0.0)
+        }
     }
 
     /// Minimise E_atoms(v) − E_continuum(v) + E_continuum(u), where v is u tapered to zero by 1 − β.
     pub(crate) fn subtract_cluster() -> Self {
-        Self { extra: Extra::Subtractive, ..Self::blend_energies(|beta| 1.0 - beta, |beta| beta) }
+        Self {
+            extra: Extra::Subtractive,
+            ..Self::blend_energies(|beta| 1.0 - beta, |beta| beta)
+        }
     }
 
     /// The first two of those terms, as a function of v.
     pub(crate) fn cluster() -> Self {
-        Self { extra: Extra::Cluster, ..Self::subtract_cluster() }
+        Self {
+            extra: Extra::Cluster,
+            ..Self::subtract_cluster()
+        }
     }
 
     /// Whether the weights multiply the energies of sites and elements. Otherwise, those count in full.
@@ -113,7 +130,9 @@ impl Equations {
     #[must_use]
     pub fn without_ghost_forces(self) -> Self {
         Self {
-            corrects_ghost_forces: self.weight_energies() && !self.are_unbounded() && !self.are_periodic(),
+            corrects_ghost_forces: self.weight_energies()
+                && !self.are_unbounded()
+                && !self.are_periodic(),
             ..self
         }
     }
@@ -126,23 +145,32 @@ impl Equations {
     /// The force-based equations with the same weights.
     #[must_use]
     pub(crate) fn force_counterpart(&self) -> Self {
-        Self { blends_forces: true, corrects_ghost_forces: false, ..self.clone() }
+        Self {
+            blends_forces: true,
+            corrects_ghost_forces: false,
+            ..self.clone()
+        }
     }
 
     /// Whether the equations reduce to the unweighted atomistic energy where β = 0.
     pub(crate) fn are_the_atoms_alone(&self) -> bool {
-        !self.blends_forces && [self.atomistic_weight(0.0), self.continuum_weight(0.0)] == [1.0, 0.0]
+        !self.blends_forces
+            && [self.atomistic_weight(0.0), self.continuum_weight(0.0)] == [1.0, 0.0]
     }
 
     /// The weight of an element's energy, from β at its corners. A force-based method weights the nodal
     /// forces instead, so an element has weight 1 if any corner has a continuum weight, and otherwise 0.
     pub(crate) fn element_weight(&self, corners: impl ExactSizeIterator<Item = f64>) -> f64 {
-        let (count, weights) = (corners.len() as f64, corners.map(|beta| self.continuum_weight(beta)));
+        let (count, weights) = (
+            corners.len() as f64,
+            corners.map(|beta| self.continuum_weight(beta)),
+        );
         if self.weight_energies() {
             return weights.sum::<f64>() / count;
         }
-        let (least, most) =
-            weights.fold((1.0, 0.0), |(least, most), weight| (weight.min(least), weight.abs().max(most)));
+        let (least, most) = weights.fold((1.0, 0.0), |(least, most), weight| {
+            (weight.min(least), weight.abs().max(most))
+        });
         if matches!(self.extra, Extra::Cluster) {
             -f64::from(most > 0.0 && least < 1.0)
         } else {
@@ -171,8 +199,14 @@ impl std::fmt::Debug for Equations {
         };
         formatter
             .debug_struct("Equations")
-            .field("atomistic", &samples.map(|beta| self.atomistic_weight(beta)))
-            .field("continuum", &samples.map(|beta| self.continuum_weight(beta)))
+            .field(
+                "atomistic",
+                &samples.map(|beta| self.atomistic_weight(beta)),
+            )
+            .field(
+                "continuum",
+                &samples.map(|beta| self.continuum_weight(beta)),
+            )
             .field("blends_forces", &self.blends_forces)
             .field("corrects_ghost_forces", &self.corrects_ghost_forces)
             .field("extra", &extra)
@@ -218,7 +252,10 @@ impl Weights for Equations {
     }
 
     fn energy_counterpart(&self) -> Self {
-        Self { blends_forces: false, ..self.clone() }
+        Self {
+            blends_forces: false,
+            ..self.clone()
+        }
     }
 
     fn are_plain(&self) -> bool {
@@ -226,7 +263,10 @@ impl Weights for Equations {
     }
 
     fn have_ghost_forces(&self, regions: Regions) -> bool {
-        regions.are_coupled() && self.are_plain() && self.have_energy() && !self.corrects_ghost_forces
+        regions.are_coupled()
+            && self.are_plain()
+            && self.have_energy()
+            && !self.corrects_ghost_forces
     }
 
     fn are_periodic(&self) -> bool {
@@ -234,7 +274,10 @@ impl Weights for Equations {
     }
 
     fn have_matrix(&self) -> bool {
-        matches!(self.extra, Extra::None | Extra::SplitBonds(_) | Extra::Reconstruction(_))
+        matches!(
+            self.extra,
+            Extra::None | Extra::SplitBonds(_) | Extra::Reconstruction(_)
+        )
     }
 
     fn are_unbounded(&self) -> bool {

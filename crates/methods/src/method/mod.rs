@@ -66,6 +66,10 @@ pub trait Method: Debug + Send + Sync + 'static {
     /// [`predicted_rate`](Self::predicted_rate) for any kind of problem, ignoring logarithmic factors. The
     /// default is derived from the planar rate.
     fn predicted_rate_in(&self, space: Space, order: Order) -> Option<f64> {
-        Some(space.rate(self.predicted_rate(order)?, self.regions(), &self.equations()))
+        Some(space.rate(
+            self.predicted_rate(order)?,
+            self.regions(),
+            &self.equations(),
+        ))
     }
 }

@@ -54,7 +54,12 @@ impl Parameters {
         meaning: &str,
         largest_n: u32,
     ) -> Result<Option<u32>, InputError> {
-        let (Self { ra, k, n, grading, .. }, regions) = (*self, method.regions());
+        let (
+            Self {
+                ra, k, n, grading, ..
+            },
+            regions,
+        ) = (*self, method.regions());
         InputError::require(n <= largest_n, "n", n, || {
             format!("too large: at most {largest_n} is supported")
         })?;
@@ -82,7 +87,8 @@ impl Parameters {
             )
         })?;
         if self.mesh == MeshKind::Full {
-            let fault = "quadratic elements need a graded mesh: a full one has a node at every site";
+            let fault =
+                "quadratic elements need a graded mesh: a full one has a node at every site";
             return if self.order == Order::Linear {
                 Ok(Some(resolved as u32))
             } else {
@@ -95,7 +101,16 @@ impl Parameters {
                 format!("out of range: it must lie between {least} and {most}")
             })
         };
-        in_range("spacing", grading.spacing, if self.order == Order::Linear { 1.0 } else { 2.0 }, 8.0)?;
+        in_range(
+            "spacing",
+            grading.spacing,
+            if self.order == Order::Linear {
+                1.0
+            } else {
+                2.0
+            },
+            8.0,
+        )?;
         in_range("grading", grading.exponent, 1.0, 3.0)?;
         if method.equations().atomistic_weight(1.0) != 0.0 {
             return Err(InputError::Unsupported(
@@ -122,13 +137,41 @@ pub trait Sizing {
 impl Sizing for Parameters {
     fn scaled(method: &dyn Method, scaling: &Scaling, order: Order, size: u32) -> Self {
         let (regions, blend, grading) = (method.regions(), Blend::default(), scaling.grading);
-        let k = if regions == Regions::Blended { scaling.k.at(size) } else { 0 };
-        if method.equations().are_unbounded() {
-            Self { ra: size, k, n: 0, blend, mesh: MeshKind::Full, grading, order: Order::Linear }
-        } else if regions.are_coupled() {
-            Self { ra: size, k, n: scaling.n.at(size), blend, mesh: MeshKind::Graded, grading, order }
+        let k = if regions == Regions::Blended {
+            scaling.k.at(size)
         } else {
-            Self { ra: 0, k: 0, n: size, blend, mesh: MeshKind::Full, grading, order: Order::Linear }
+            0
+        };
+        if method.equations().are_unbounded() {
+            Self {
+                ra: size,
+                k,
+                n: 0,
+                blend,
+                mesh: MeshKind::Full,
+                grading,
+                order: Order::Linear,
+            }
+        } else if regions.are_coupled() {
+            Self {
+                ra: size,
+                k,
+                n: scaling.n.at(size),
+                blend,
+                mesh: MeshKind::Graded,
+                grading,
+                order,
+            }
+        } else {
+            Self {
+                ra: 0,
+                k: 0,
+                n: size,
+                blend,
+                mesh: MeshKind::Full,
+                grading,
+                order: Order::Linear,
+            }
         }
     }
 

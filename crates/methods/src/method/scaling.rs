@@ -52,11 +52,17 @@ impl Scaling {
         let law = PowerLaw::new;
         let (k, n, (spacing, exponent)) = match (preset, order) {
             (Preset::Paper, Order::Linear) => (law(1.0, 1.0), law(1.0, 2.0), (1.0, 1.5)),
-            (Preset::Balanced | Preset::Tuned, Order::Linear) => (law(0.5, 1.0), law(16.0, 2.0), (1.0, 1.5)),
+            (Preset::Balanced | Preset::Tuned, Order::Linear) => {
+                (law(0.5, 1.0), law(16.0, 2.0), (1.0, 1.5))
+            }
             (Preset::Paper, _) => (law(1.0, 1.0), law(30.0, 3.0), (2.0, 4.0 / 3.0)),
             (Preset::Balanced, _) => (law(0.5, 1.0), law(30.0, 3.0), (2.0, 4.0 / 3.0)),
             (Preset::Tuned, _) => (law(0.5, 1.0), law(10.0, 3.0), (2.5, 4.0 / 3.0)),
         };
-        Self { k, n, grading: Grading { spacing, exponent } }
+        Self {
+            k,
+            n,
+            grading: Grading { spacing, exponent },
+        }
     }
 }

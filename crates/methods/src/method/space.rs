@@ -30,13 +30,22 @@ impl Space {
             Self::PointDefect => {
                 // In 3D the boundary error is n^(−3/2) instead of 1/n, and the other errors gain ra^(−½).
                 scaling.n = PowerLaw::new(4.0 * factor.powf(0.25), (2.0 * exponent + 1.0) / 3.0);
-                scaling.grading.exponent *= if order == Order::Linear { 16.0 / 15.0 } else { 15.0 / 14.0 };
+                scaling.grading.exponent *= if order == Order::Linear {
+                    16.0 / 15.0
+                } else {
+                    15.0 / 14.0
+                };
             }
             // The Cauchy–Born error in the elastic field falls as ra⁻², whatever the element order.
             Self::Dislocation => {
                 scaling.n = PowerLaw::new(
                     4.0 * factor.sqrt(),
-                    if order == Order::Linear { exponent } else { exponent - 1.0 }.max(2.0),
+                    if order == Order::Linear {
+                        exponent
+                    } else {
+                        exponent - 1.0
+                    }
+                    .max(2.0),
                 )
             }
         }

@@ -9,19 +9,28 @@ pub fn morse() -> Potential {
 pub fn all_potentials() -> impl Iterator<Item = Potential> {
     let morse = Morse::new(4.0).unwrap();
     let embedded = EmbeddedAtom::new(morse, 3.0, 10.0, 6.0 * (-2.7_f64).exp()).unwrap();
-    [Shells::One, Shells::Two, Shells::Three].into_iter().flat_map(move |shells| {
-        [
-            Potential::pair(morse, shells),
-            Potential::pair(LennardJones, shells),
-            Potential::many_body(embedded, shells),
-        ]
-    })
+    [Shells::One, Shells::Two, Shells::Three]
+        .into_iter()
+        .flat_map(move |shells| {
+            [
+                Potential::pair(morse, shells),
+                Potential::pair(LennardJones, shells),
+                Potential::many_body(embedded, shells),
+            ]
+        })
 }
 
 /// A problem under the di-vacancy's load, turned by `angle`.
 pub fn problem(vacancies: &[(i32, i32)], potential: Potential, angle: f64) -> Problem {
     let (sin, cos) = angle.sin_cos();
-    let strain = [[1.03 * cos, 0.03 * cos - 1.03 * sin], [1.03 * sin, 0.03 * sin + 1.03 * cos]];
-    Problem::new(Defect::new(vacancies.iter().map(|&(i, j)| Site::new(i, j))).unwrap(), potential, strain)
-        .unwrap()
+    let strain = [
+        [1.03 * cos, 0.03 * cos - 1.03 * sin],
+        [1.03 * sin, 0.03 * sin + 1.03 * cos],
+    ];
+    Problem::new(
+        Defect::new(vacancies.iter().map(|&(i, j)| Site::new(i, j))).unwrap(),
+        potential,
+        strain,
+    )
+    .unwrap()
 }

@@ -16,7 +16,8 @@ impl<const D: usize> ForceConstants<D> {
     pub fn at(&self, wave: &SVector<f64, D>) -> SMatrix<f64, D, D> {
         let (mut pairs, mut density) = (SMatrix::zeros(), SVector::zeros());
         for ((stiffness, rate), offset) in self.springs.iter().zip(&self.offsets) {
-            let (sin, cos) = (0.5 * wave.dot(&SVector::<f64, D>::from(offset.map(f64::from)))).sin_cos();
+            let (sin, cos) =
+                (0.5 * wave.dot(&SVector::<f64, D>::from(offset.map(f64::from)))).sin_cos();
             pairs += stiffness * (4.0 * sin * sin);
             density += rate * (4.0 * sin * cos);
         }
@@ -27,7 +28,9 @@ impl<const D: usize> ForceConstants<D> {
     #[must_use]
     pub fn on_other_grid(mut self, map: &SMatrix<f64, D, D>) -> Self {
         for offset in &mut self.offsets {
-            *offset = (map * SVector::from(offset.map(f64::from))).map(|entry| entry.round() as i32).into();
+            *offset = (map * SVector::from(offset.map(f64::from)))
+                .map(|entry| entry.round() as i32)
+                .into();
         }
         self
     }
@@ -42,7 +45,12 @@ impl<const D: usize> ForceConstants<D> {
 
     /// The greatest |xⱼ| of any offset.
     pub fn reach(&self) -> usize {
-        self.offsets.as_flattened().iter().map(|x| x.unsigned_abs() as usize).max().unwrap_or(0)
+        self.offsets
+            .as_flattened()
+            .iter()
+            .map(|x| x.unsigned_abs() as usize)
+            .max()
+            .unwrap_or(0)
     }
 
     /// D(k) on a line of wave vectors parallel to `axis`. `phase` gives k·x without that axis's term.
@@ -61,7 +69,10 @@ impl<const D: usize> ForceConstants<D> {
                 add(order, 1, [sign * sin, sign * (1.0 - versine)]);
             }
         }
-        WaveLine { harmonics, embedding: self.embedding }
+        WaveLine {
+            harmonics,
+            embedding: self.embedding,
+        }
     }
 }
 
@@ -76,7 +87,10 @@ impl Phase {
     /// The multiples of an angle, from 0 on.
     pub fn multiples(angle: f64) -> impl Iterator<Item = Self> {
         let (sin, cos) = (0.5 * angle).sin_cos();
-        let step = Self { sin: 2.0 * sin * cos, versine: 2.0 * sin * sin };
+        let step = Self {
+            sin: 2.0 * sin * cos,
+            versine: 2.0 * sin * sin,
+        };
         std::iter::successors(Some(Self::default()), move |last| Some(last.plus(step)))
     }
 
@@ -84,7 +98,10 @@ impl Phase {
     #[inline]
     pub fn times(multiples: &[Self], factor: i32) -> Self {
         let Self { sin, versine } = multiples[factor.unsigned_abs() as usize];
-        Self { sin: if factor < 0 { -sin } else { sin }, versine }
+        Self {
+            sin: if factor < 0 { -sin } else { sin },
+            versine,
+        }
     }
 
     /// The sum of two angles.

@@ -18,7 +18,9 @@ impl Least {
         if !matrix.sum().is_finite() {
             self.0 = f64::NEG_INFINITY;
         } else if self.0 > f64::NEG_INFINITY
-            && (matrix - Mat3::from_diagonal_element(self.0)).cholesky().is_none()
+            && (matrix - Mat3::from_diagonal_element(self.0))
+                .cholesky()
+                .is_none()
         {
             self.0 = self.0.min(matrix.symmetric_eigenvalues().min());
         }
@@ -39,12 +41,19 @@ pub(crate) fn softest_long_wave(bulk: &impl Bulk<3>, basis: &Mat3) -> f64 {
 /// The same over a grid of wave vectors. A crystal is stable if both are positive.
 pub(crate) fn softest_phonon(constants: &ForceConstants<3>) -> f64 {
     let mut least = Least(f64::INFINITY);
-    let multiples = |step| Phase::multiples(TAU * step as f64 / STEPS as f64).take(constants.reach() + 2);
+    let multiples =
+        |step| Phase::multiples(TAU * step as f64 / STEPS as f64).take(constants.reach() + 2);
     let waves = Vec::from_iter((0..STEPS).map(|step| Vec::from_iter(multiples(step))));
-    for (c, b) in waves[..=STEPS / 2].iter().flat_map(|c| waves.iter().map(move |b| (c, b))) {
+    for (c, b) in waves[..=STEPS / 2]
+        .iter()
+        .flat_map(|c| waves.iter().map(move |b| (c, b)))
+    {
         let line = constants.along(0, |x| Phase::times(b, x[1]).plus(Phase::times(c, x[2])));
         for a in &waves {
-            let springs: f64 = [a, b, c].iter().map(|wave| 2.0 * (1.0 - wave[1].cos())).sum();
+            let springs: f64 = [a, b, c]
+                .iter()
+                .map(|wave| 2.0 * (1.0 - wave[1].cos()))
+                .sum();
             if springs > 0.0 {
                 least.include(line.at(a) / springs);
             }

@@ -20,18 +20,31 @@ impl<const U: usize> Tangent<U> {
     /// axis in turn.
     #[inline]
     pub fn against(&self, left: &Vector<U>) -> [Matrix<U>; U] {
-        std::array::from_fn(|q| (1..U).fold(self.0[0][q] * left[0], |sum, p| sum + self.0[p][q] * left[p]))
+        std::array::from_fn(|q| {
+            (1..U).fold(self.0[0][q] * left[0], |sum, p| {
+                sum + self.0[p][q] * left[p]
+            })
+        })
     }
 
     /// The stiffness between two shape functions with the given gradients.
     #[inline]
     pub fn between(&self, left: Vector<U>, right: Vector<U>) -> Matrix<U> {
-        self.against(&left).iter().zip(&right).map(|(block, &along)| block * along).sum()
+        self.against(&left)
+            .iter()
+            .zip(&right)
+            .map(|(block, &along)| block * along)
+            .sum()
     }
 
     /// The Frobenius norm.
     pub fn norm(&self) -> f64 {
-        self.0.as_flattened().iter().map(Matrix::norm_squared).sum::<f64>().sqrt()
+        self.0
+            .as_flattened()
+            .iter()
+            .map(Matrix::norm_squared)
+            .sum::<f64>()
+            .sqrt()
     }
 
     /// Whether the acoustic tensor is positive definite (strong ellipticity), in directions 7.5° apart.
@@ -41,7 +54,8 @@ impl<const U: usize> Tangent<U> {
 
     /// The change of stress under a change of F.
     pub fn apply(&self, change: &Matrix<U>) -> Matrix<U> {
-        let column = |row: [Matrix<U>; U]| (0..U).map(|q| row[q] * change.column(q)).sum::<Vector<U>>();
+        let column =
+            |row: [Matrix<U>; U]| (0..U).map(|q| row[q] * change.column(q)).sum::<Vector<U>>();
         Matrix::from_columns(&self.0.map(column))
     }
 
@@ -78,6 +92,10 @@ pub struct Response<const U: usize = 2> {
 
 impl<const U: usize> Default for Response<U> {
     fn default() -> Self {
-        Self { energy: 0.0, stress: Matrix::zeros(), tangent: Tangent::default() }
+        Self {
+            energy: 0.0,
+            stress: Matrix::zeros(),
+            tangent: Tangent::default(),
+        }
     }
 }

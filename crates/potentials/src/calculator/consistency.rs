@@ -28,12 +28,18 @@ fn distorted_cells(specimen: &Specimen, constant: f64) -> [Cell; 2] {
     let perfect = specimen.cube(&Mat3::from_diagonal_element(constant), 1);
     let strain = Mat3::new(0.04, 0.05, -0.03, 0.0, -0.015, 0.015, 0.0, 0.0, 0.01);
     let shift = constant * Vec3::new(0.03, 0.02, 0.011);
-    [1.0, 0.6]
-        .map(|size| perfect.with_first_atom_moved(size * shift).deformed(&(Mat3::identity() + size * strain)))
+    [1.0, 0.6].map(|size| {
+        perfect
+            .with_first_atom_moved(size * shift)
+            .deformed(&(Mat3::identity() + size * strain))
+    })
 }
 
 /// Measures the noise near a lattice constant, sets aside what is faulty, and returns a warning for each fault.
-pub(super) fn examine(specimen: &mut Specimen, constant: f64) -> Result<Vec<String>, CalculatorError> {
+pub(super) fn examine(
+    specimen: &mut Specimen,
+    constant: f64,
+) -> Result<Vec<String>, CalculatorError> {
     let [cell, second] = distorted_cells(specimen, constant);
     specimen.noise = noise::measure(specimen, &cell)?;
     let mut found = Derivatives::at(specimen, &cell)?;
@@ -73,7 +79,10 @@ struct Mismatch {
 impl Mismatch {
     /// `None` if the two agree. `noise` is the standard deviation of each entry's difference.
     fn between(given: &[f64], implied: &[f64], noise: f64) -> Option<Self> {
-        let mismatch = Self { given: given.to_vec().into(), implied: implied.to_vec().into() };
+        let mismatch = Self {
+            given: given.to_vec().into(),
+            implied: implied.to_vec().into(),
+        };
         let allowed = MISMATCH * mismatch.implied.norm() + DEVIATIONS * noise;
         (mismatch.size() > allowed).then_some(mismatch)
     }
@@ -96,14 +105,21 @@ impl Mismatch {
         };
         let factor = given.dot(implied) / implied.norm_squared();
         let is_near = |expected: f64| (factor.abs() / expected - 1.0).abs() < 0.02;
-        let sign = if factor < 0.0 { ", and has the opposite sign" } else { "" };
+        let sign = if factor < 0.0 {
+            ", and has the opposite sign"
+        } else {
+            ""
+        };
         match agree(given, &(factor * implied)) {
             true if is_near(1.0) && factor < 0.0 => {
                 "it has the opposite sign, and should be positive in tension".into()
             }
             true if is_near(GIGAPASCALS) => format!("it is in GPa and not in eV/Å³{sign}"),
             true => {
-                format!("it is {:.3} times as large as it should be in eV/Å³{sign}", Readable(factor.abs()))
+                format!(
+                    "it is {:.3} times as large as it should be in eV/Å³{sign}",
+                    Readable(factor.abs())
+                )
             }
             false if agree(&sorted(given), &sorted(implied)) => {
                 "its components are in another order than xx, yy, zz, yz, xz, xy".into()
@@ -140,7 +156,9 @@ fn check_stress(
     cell: &Cell,
     start: &Calculated,
 ) -> Result<Option<Mismatch>, CalculatorError> {
-    let Some(first) = start.stress else { return Ok(None) };
+    let Some(first) = start.stress else {
+        return Ok(None);
+    };
     let step = strain_step(specimen);
     let mut given = Vector6::zeros();
     let mut implied = Vector6::zeros();
@@ -153,7 +171,11 @@ fn check_stress(
         implied[index] = (end.energy - start.energy) / (step * cell.volume());
     }
     let of_energy = 2.0 * specimen.noise.energy * cell.atom_count() / (step * cell.volume());
-    Ok(Mismatch::between(given.as_slice(), implied.as_slice(), specimen.noise.stress + of_energy))
+    Ok(Mismatch::between(
+        given.as_slice(),
+        implied.as_slice(),
+        specimen.noise.stress + of_energy,
+    ))
 }
 
 fn check_force(
@@ -165,17 +187,28 @@ fn check_force(
     let mut given = [0.0; 3];
     let mut implied = [0.0; 3];
     for axis in 0..3 {
-        let end = specimen.evaluate(&cell.with_first_atom_moved(Vec3::ith(axis, step)), Wanted::default())?;
+        let end = specimen.evaluate(
+            &cell.with_first_atom_moved(Vec3::ith(axis, step)),
+            Wanted::default(),
+        )?;
         given[axis] = 0.5 * (start.forces[0][axis] + end.forces[0][axis]);
         implied[axis] = (start.energy - end.energy) / step;
     }
     let of_energy = 2.0 * specimen.noise.energy * cell.atom_count() / step;
-    Ok(Mismatch::between(&given, &implied, specimen.noise.force + of_energy))
+    Ok(Mismatch::between(
+        &given,
+        &implied,
+        specimen.noise.force + of_energy,
+    ))
 }
 
 /// Checks that an atom has the same energy in a larger cell as in this one, which has the total `energy`.
 /// A constant in every cell's energy is taken out, with a warning.
-fn check_sizes(specimen: &mut Specimen, cell: &Cell, energy: f64) -> Result<Option<String>, CalculatorError> {
+fn check_sizes(
+    specimen: &mut Specimen,
+    cell: &Cell,
+    energy: f64,
+) -> Result<Option<String>, CalculatorError> {
     let atoms = cell.atom_count();
     let gap = (energy - specimen.energy(&cell.repeated([2; 3]))? / 8.0) / atoms;
     // Sums in double precision differ in their last digits.
@@ -206,13 +239,18 @@ pub(super) fn check_atom_energies(
     specimen: &Specimen,
     constant: f64,
 ) -> Result<(Option<f64>, Option<String>), CalculatorError> {
-    let useless =
-        |fault: String| Some(format!("the calculator's `energies` {fault}, so `core_energy` is not known"));
+    let useless = |fault: String| {
+        Some(format!(
+            "the calculator's `energies` {fault}, so `core_energy` is not known"
+        ))
+    };
     let [first, second] = distorted_cells(specimen, constant);
     let mut shortfalls = Vec::new();
     for cell in [first, second.repeated([2, 1, 1])] {
         let found = specimen.evaluate(&cell, Wanted::ATOM_ENERGIES)?;
-        let Some(energies) = found.atom_energies else { return Ok((None, None)) };
+        let Some(energies) = found.atom_energies else {
+            return Ok((None, None));
+        };
         if energies.len() != cell.positions.len() {
             let fault = format!(
                 "have the wrong shape, with {} values for {} atoms",
@@ -224,15 +262,20 @@ pub(super) fn check_atom_energies(
         shortfalls.push((found.energy - energies.iter().sum::<f64>()) / cell.atom_count());
     }
     let noise = DEVIATIONS * specimen.noise.energy + 1e-9;
-    let fault = format!("do not sum to its energy, and lack {:.6} eV for each atom", Readable(shortfalls[0]));
-    Ok(if shortfalls.iter().all(|shortfall| shortfall.abs() <= noise) {
-        (Some(0.0), None)
-    } else if (shortfalls[0] - shortfalls[1]).abs() <= noise {
-        let warning = format!(
-            "the calculator's `energies` {fault}; that is the same in each cell, and is added to them"
-        );
-        (Some(shortfalls[0]), Some(warning))
-    } else {
-        (None, useless(fault))
-    })
+    let fault = format!(
+        "do not sum to its energy, and lack {:.6} eV for each atom",
+        Readable(shortfalls[0])
+    );
+    Ok(
+        if shortfalls.iter().all(|shortfall| shortfall.abs() <= noise) {
+            (Some(0.0), None)
+        } else if (shortfalls[0] - shortfalls[1]).abs() <= noise {
+            let warning = format!(
+                "the calculator's `energies` {fault}; that is the same in each cell, and is added to them"
+            );
+            (Some(shortfalls[0]), Some(warning))
+        } else {
+            (None, useless(fault))
+        },
+    )
 }

@@ -63,7 +63,11 @@ impl ProbedCrystal {
         }
         let mut warnings = consistency::examine(&mut specimen, guess)?;
         let edges = Mat3::from_diagonal_element(specimen.lattice_constant(guess)?);
-        let Density { site_energy, polynomial, warning } = specimen.density(&edges)?;
+        let Density {
+            site_energy,
+            polynomial,
+            warning,
+        } = specimen.density(&edges)?;
         warnings.extend(warning);
         let mut softest_phonon = slabs::softest_phonon(&specimen, &edges)?;
         if softest_phonon <= 0.0 {
@@ -77,7 +81,10 @@ impl ProbedCrystal {
             ));
         }
         let crystal = Self {
-            species: symbols.iter().map(|&symbol| Element::without_mass(symbol)).collect(),
+            species: symbols
+                .iter()
+                .map(|&symbol| Element::without_mass(symbol))
+                .collect(),
             density: Box::new(polynomial),
             softest_phonon,
             surface: SurfaceForces::measure(&specimen, &edges)?,
@@ -96,13 +103,21 @@ impl ProbedCrystal {
 
     /// The crystal whose cubic cell has other edges. It is measured anew, unless it is only rotated.
     pub(crate) fn in_cell(&self, edges: &Mat3) -> Result<Self, CalculatorError> {
-        let mut crystal = Self { edges: *edges, springs: Arc::default(), ..self.clone() };
+        let mut crystal = Self {
+            edges: *edges,
+            springs: Arc::default(),
+            ..self.clone()
+        };
         // The crystal without a load has its cubic axes.
         let map = edges / self.edges.m11;
         if (map.tr_mul(&map) - Mat3::identity()).amax() <= 1e-12 {
             *crystal.density = self.density.rotated(&map);
         } else {
-            let Density { site_energy, polynomial, .. } = self.specimen.density(edges)?;
+            let Density {
+                site_energy,
+                polynomial,
+                ..
+            } = self.specimen.density(edges)?;
             crystal.site_energy = site_energy;
             *crystal.density = polynomial;
             crystal.softest_phonon = slabs::softest_phonon(&self.specimen, edges)?;
@@ -151,7 +166,8 @@ impl ProbedCrystal {
 
     /// V₀ on the scale of the calculator's energies of single atoms, if those can be used.
     pub fn bulk_atom_energy(&self) -> Option<f64> {
-        self.atom_energy_offset.map(|offset| self.site_energy - offset)
+        self.atom_energy_offset
+            .map(|offset| self.site_energy - offset)
     }
 
     /// V₀, the energy of an atom.
@@ -166,12 +182,21 @@ impl ProbedCrystal {
 
     /// The distance between nearest neighbours.
     pub fn nearest(&self) -> f64 {
-        let lengths =
-            self.specimen.lattice.directions(1.0).into_iter().map(|site| (self.edges * site).norm());
+        let lengths = self
+            .specimen
+            .lattice
+            .directions(1.0)
+            .into_iter()
+            .map(|site| (self.edges * site).norm());
         lengths.fold(f64::INFINITY, f64::min)
     }
 
-    pub(crate) fn evaluate(&self, gradients: &[Mat3], responses: &mut [Response<3>], with_tangent: bool) {
+    pub(crate) fn evaluate(
+        &self,
+        gradients: &[Mat3],
+        responses: &mut [Response<3>],
+        with_tangent: bool,
+    ) {
         for (gradient, response) in gradients.iter().zip(responses) {
             self.density.evaluate(gradient, response, with_tangent);
         }
@@ -180,7 +205,10 @@ impl ProbedCrystal {
     /// The energy of an atom in vacuum.
     pub(crate) fn free_atom_energy(&self) -> Result<f64, CalculatorError> {
         let edges = Mat3::from_diagonal_element(EMPTY_CUBE.max(self.reach()));
-        self.specimen.energy(&Cell { edges, positions: vec![Vec3::zeros()] })
+        self.specimen.energy(&Cell {
+            edges,
+            positions: vec![Vec3::zeros()],
+        })
     }
 
     /// The energy per area of the intrinsic stacking fault of an unloaded fcc crystal, in eV/Å². It is NaN if the
@@ -188,7 +216,9 @@ impl ProbedCrystal {
     pub(crate) fn stacking_fault_energy(&self) -> f64 {
         let constant = self.edges.column(0).norm();
         let measure = || slabs::stacking_fault_energy(&self.specimen, constant, self.site_energy);
-        *self.fault_energy.get_or_init(|| measure().unwrap_or(f64::NAN))
+        *self
+            .fault_energy
+            .get_or_init(|| measure().unwrap_or(f64::NAN))
     }
 
     fn springs_of_cube(&self, cells: u32) -> Result<Springs, CalculatorError> {
@@ -200,7 +230,10 @@ impl ProbedCrystal {
         let mut springs = Springs::measure(&self.specimen, &self.edges, &tangent, cells)?;
         // A cube has waves that the slabs have not shown, and one of them may have ripples.
         if springs.softest <= 0.0 && !self.specimen.has_ripples {
-            let rippled = Specimen { has_ripples: true, ..self.specimen.clone() };
+            let rippled = Specimen {
+                has_ripples: true,
+                ..self.specimen.clone()
+            };
             springs = Springs::measure(&rippled, &self.edges, &tangent, cells)?;
         }
         known.push(springs.clone());
@@ -215,7 +248,12 @@ impl ProbedCrystal {
         basis: &Mat3,
     ) -> Result<(ForceConstants<3>, f64), CalculatorError> {
         let springs = self.springs_of_cube(cells)?;
-        let constants = springs.on_grid(&basis.lu().solve(&self.edges).expect("the basis spans a volume"));
+        let constants = springs.on_grid(
+            &basis
+                .lu()
+                .solve(&self.edges)
+                .expect("the basis spans a volume"),
+        );
         Ok((constants, springs.softest))
     }
 }
@@ -229,11 +267,17 @@ impl Bulk<3> for ProbedCrystal {
 
     /// They are NaN if the calculator fails.
     fn force_constants(&self, basis: &Mat3) -> ForceConstants<3> {
-        let unknown = ForceConstants { offsets: Vec::new(), springs: Vec::new(), embedding: f64::NAN };
-        self.force_constants_in_cube(USUAL_CUBE, basis).map_or(unknown, |(constants, _)| constants)
+        let unknown = ForceConstants {
+            offsets: Vec::new(),
+            springs: Vec::new(),
+            embedding: f64::NAN,
+        };
+        self.force_constants_in_cube(USUAL_CUBE, basis)
+            .map_or(unknown, |(constants, _)| constants)
     }
 
     fn stability_constant(&self) -> f64 {
-        softest_long_wave(self, &(self.edges * self.specimen.lattice.basis())).min(self.softest_phonon)
+        softest_long_wave(self, &(self.edges * self.specimen.lattice.basis()))
+            .min(self.softest_phonon)
     }
 }

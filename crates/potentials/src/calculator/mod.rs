@@ -72,7 +72,12 @@ pub struct Calculated {
 impl Calculated {
     /// A result without the stress and the atoms' energies.
     pub fn new(energy: f64, forces: Vec<[f64; 3]>) -> Self {
-        Self { energy, forces, stress: None, atom_energies: None }
+        Self {
+            energy,
+            forces,
+            stress: None,
+            atom_energies: None,
+        }
     }
 }
 
@@ -84,7 +89,9 @@ pub enum CalculatorError {
     #[error("the calculator failed: {0}")]
     Failed(String),
     /// It returned NaN or an infinity.
-    #[error("the calculator returned NaN or an infinity in its {quantity}, for a cell of {atoms} atoms")]
+    #[error(
+        "the calculator returned NaN or an infinity in its {quantity}, for a cell of {atoms} atoms"
+    )]
     #[non_exhaustive]
     NotFinite {
         /// The part of the result.

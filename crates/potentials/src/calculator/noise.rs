@@ -20,9 +20,13 @@ pub(super) fn measure(specimen: &Specimen, cell: &Cell) -> Result<Rounding, Calc
         // Equal steps could each change a result by a whole number of its last digits, and hide the rounding.
         let stretch = STRETCH * step * (1.0 + step * (0.137 + 0.0113 * step));
         let stretched = cell.deformed(&Mat3::from_diagonal_element(1.0 + stretch));
-        series.push(specimen.evaluate(&stretched.translated(Vec3::repeat(SHIFT * step)), Wanted::STRESS)?);
+        series.push(specimen.evaluate(
+            &stretched.translated(Vec3::repeat(SHIFT * step)),
+            Wanted::STRESS,
+        )?);
     }
-    let of = |part: fn(&Calculated) -> Vec<f64>| deviation(&Vec::from_iter(series.iter().map(part)));
+    let of =
+        |part: fn(&Calculated) -> Vec<f64>| deviation(&Vec::from_iter(series.iter().map(part)));
     Ok(Rounding {
         energy: of(|found| vec![found.energy]) / cell.atom_count(),
         force: of(|found| found.forces.concat()),
@@ -58,8 +62,9 @@ mod tests {
     fn a_cubic_trend_hides_no_noise_and_adds_none() {
         let mut rng = fastrand::Rng::with_seed(3);
         let mut series = |amplitude: f64| {
-            let at =
-                |step: u32| Vec::from_iter((0..200).map(|_| f64::from(step.pow(3)) + amplitude * rng.f64()));
+            let at = |step: u32| {
+                Vec::from_iter((0..200).map(|_| f64::from(step.pow(3)) + amplitude * rng.f64()))
+            };
             Vec::from_iter((0..SAMPLES).map(at))
         };
         assert_eq!(deviation(&series(0.0)), 0.0);

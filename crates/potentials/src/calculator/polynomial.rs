@@ -9,7 +9,8 @@ use crate::Response;
 /// The place of each entry of a symmetric matrix in Voigt's order.
 const VOIGT: [[usize; 3]; 3] = [[0, 5, 4], [5, 1, 3], [4, 3, 2]];
 /// The row and the column of each entry in Voigt's order.
-pub(super) const VOIGT_PAIRS: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (1, 2), (0, 2), (0, 1)];
+pub(super) const VOIGT_PAIRS: [(usize, usize); 6] =
+    [(0, 0), (1, 1), (2, 2), (1, 2), (0, 2), (0, 1)];
 /// The polynomial has no lower bound. Beyond this |E| it is NaN, which stops a solve that runs away.
 const RUNAWAY: f64 = 1.5;
 
@@ -51,7 +52,11 @@ impl Polynomial {
 
     /// The change of the stiffness under a strain.
     fn change(&self, strain: &Vector6<f64>) -> Matrix6<f64> {
-        self.third.iter().zip(strain).map(|(third, &strain)| third * strain).sum()
+        self.third
+            .iter()
+            .zip(strain)
+            .map(|(third, &strain)| third * strain)
+            .sum()
     }
 
     /// The second Piola–Kirchhoff stress under a strain.
@@ -62,11 +67,16 @@ impl Polynomial {
 
     /// W − W(I), the total stress W′, and if asked the tangent, at F = I + `gradient`.
     pub(super) fn evaluate(&self, gradient: &Mat3, response: &mut Response<3>, with_tangent: bool) {
-        let strain = listed_strain(&(0.5 * (gradient + gradient.transpose() + gradient.tr_mul(gradient))));
+        let strain =
+            listed_strain(&(0.5 * (gradient + gradient.transpose() + gradient.tr_mul(gradient))));
         let (change, deformation) = (self.change(&strain), Mat3::identity() + gradient);
         let (linear, quadratic) = (self.stiffness * strain, change * strain);
         let energy = strain.dot(&(self.stress + linear / 2.0 + quadratic / 6.0));
-        response.energy = if strain.norm() < RUNAWAY { energy } else { f64::NAN };
+        response.energy = if strain.norm() < RUNAWAY {
+            energy
+        } else {
+            f64::NAN
+        };
         let stress = self.stress + linear + quadratic / 2.0;
         let second_piola = Mat3::from_fn(|i, j| stress[VOIGT[i][j]]);
         response.stress = deformation * second_piola;
@@ -104,13 +114,24 @@ mod tests {
         };
         let [less, middle, more] =
             [-1e-5, 0.0, 1e-5].map(|step| evaluated(&density, gradient + step * change));
-        assert!(((more.energy - less.energy) / 2e-5 / middle.stress.dot(&change) - 1.0).abs() < 1e-7);
+        assert!(
+            ((more.energy - less.energy) / 2e-5 / middle.stress.dot(&change) - 1.0).abs() < 1e-7
+        );
         assert!(((more.stress - less.stress) / 2e-5 - middle.tangent.apply(&change)).amax() < 1e-9);
 
         let rotation = *nalgebra::Rotation3::from_euler_angles(0.3, 1.1, -0.7).matrix();
-        let turned = evaluated(&density, rotation * (Mat3::identity() + gradient) - Mat3::identity());
-        let in_other_axes =
-            evaluated(&density.rotated(&rotation), rotation * gradient * rotation.transpose());
-        assert!([turned, in_other_axes].iter().all(|found| (found.energy - middle.energy).abs() < 1e-14));
+        let turned = evaluated(
+            &density,
+            rotation * (Mat3::identity() + gradient) - Mat3::identity(),
+        );
+        let in_other_axes = evaluated(
+            &density.rotated(&rotation),
+            rotation * gradient * rotation.transpose(),
+        );
+        assert!(
+            [turned, in_other_axes]
+                .iter()
+                .all(|found| (found.energy - middle.energy).abs() < 1e-14)
+        );
     }
 }

@@ -19,7 +19,10 @@ impl std::ops::Sub for Calls {
     type Output = Self;
 
     fn sub(self, earlier: Self) -> Self {
-        Self { count: self.count - earlier.count, atoms: self.atoms - earlier.atoms }
+        Self {
+            count: self.count - earlier.count,
+            atoms: self.atoms - earlier.atoms,
+        }
     }
 }
 
@@ -36,7 +39,9 @@ impl Budget {
     /// Checks that a cell of so many atoms may follow these calls.
     fn allow(&self, calls: Calls, atoms: usize) -> Result<(), CalculatorError> {
         match (self.max_atoms, self.max_calls) {
-            (Some(limit), _) if atoms > limit => Err(CalculatorError::TooManyAtoms { atoms, limit }),
+            (Some(limit), _) if atoms > limit => {
+                Err(CalculatorError::TooManyAtoms { atoms, limit })
+            }
             (_, Some(limit)) if calls.count >= limit => Err(CalculatorError::TooManyCalls(limit)),
             _ => Ok(()),
         }
@@ -54,9 +59,15 @@ pub struct Wanted {
 
 impl Wanted {
     /// The stress alone.
-    pub const STRESS: Self = Self { stress: true, atom_energies: false };
+    pub const STRESS: Self = Self {
+        stress: true,
+        atom_energies: false,
+    };
     /// The atoms' energies alone.
-    pub const ATOM_ENERGIES: Self = Self { stress: false, atom_energies: true };
+    pub const ATOM_ENERGIES: Self = Self {
+        stress: false,
+        atom_energies: true,
+    };
 }
 
 /// A handle to a calculator, with a count of calls and a record of a failure that its clones share.
@@ -89,14 +100,23 @@ pub(super) fn lock<T: ?Sized>(value: &Mutex<T>) -> MutexGuard<'_, T> {
 impl SharedCalculator {
     /// The first handle to a calculator.
     pub fn new(calculator: impl Calculator) -> Self {
-        Self { calculator: Arc::new(Mutex::new(calculator)), account: Arc::default() }
+        Self {
+            calculator: Arc::new(Mutex::new(calculator)),
+            account: Arc::default(),
+        }
     }
 
     /// A handle to the same calculator with an account of its own, for one problem.
     #[must_use]
     pub fn with_budget(&self, budget: Budget) -> Self {
-        let account = Account { budget, ..Account::default() };
-        Self { calculator: Arc::clone(&self.calculator), account: Arc::new(Mutex::new(account)) }
+        let account = Account {
+            budget,
+            ..Account::default()
+        };
+        Self {
+            calculator: Arc::clone(&self.calculator),
+            account: Arc::new(Mutex::new(account)),
+        }
     }
 
     /// Takes a constant out of every later energy.
@@ -136,8 +156,10 @@ impl SharedCalculator {
         atoms: impl IntoIterator<Item = (&'static str, Vec3)>,
         wanted: Wanted,
     ) -> Result<Calculated, CalculatorError> {
-        let (elements, positions): (_, Vec<[f64; 3]>) =
-            atoms.into_iter().map(|(element, position)| (element, <[f64; 3]>::from(position))).unzip();
+        let (elements, positions): (_, Vec<[f64; 3]>) = atoms
+            .into_iter()
+            .map(|(element, position)| (element, <[f64; 3]>::from(position)))
+            .unzip();
         let mut account = lock(&self.account);
         if let Some(failure) = &account.failure {
             return Err(failure.clone());
@@ -149,10 +171,15 @@ impl SharedCalculator {
             wants_stress: wanted.stress && !account.has_faulty_stress,
             wants_atom_energies: wanted.atom_energies,
         };
-        self.call(&mut account, &cell).inspect_err(|error| account.failure = Some(error.clone()))
+        self.call(&mut account, &cell)
+            .inspect_err(|error| account.failure = Some(error.clone()))
     }
 
-    fn call(&self, account: &mut Account, cell: &PeriodicCell) -> Result<Calculated, CalculatorError> {
+    fn call(
+        &self,
+        account: &mut Account,
+        cell: &PeriodicCell,
+    ) -> Result<Calculated, CalculatorError> {
         let atoms = cell.positions.len();
         account.budget.allow(account.calls, atoms)?;
         account.calls.count += 1;
@@ -170,14 +197,27 @@ impl SharedCalculator {
 /// The atoms' energies are left to whoever has asked for them, since a solve can do without.
 fn checked(found: Calculated, atoms: usize) -> Result<Calculated, CalculatorError> {
     if found.forces.len() != atoms {
-        return Err(CalculatorError::WrongShape { quantity: "forces", found: found.forces.len(), atoms });
+        return Err(CalculatorError::WrongShape {
+            quantity: "forces",
+            found: found.forces.len(),
+            atoms,
+        });
     }
     let parts = [
         ("forces", found.forces.as_flattened()),
         ("energy", &[found.energy]),
-        ("stress", found.stress.as_ref().map_or(&[], |stress| stress.as_flattened())),
+        (
+            "stress",
+            found
+                .stress
+                .as_ref()
+                .map_or(&[], |stress| stress.as_flattened()),
+        ),
     ];
-    match parts.iter().find(|(_, values)| !values.iter().all(|value| value.is_finite())) {
+    match parts
+        .iter()
+        .find(|(_, values)| !values.iter().all(|value| value.is_finite()))
+    {
         Some(&(quantity, _)) => Err(CalculatorError::NotFinite { quantity, atoms }),
         None => Ok(found),
     }

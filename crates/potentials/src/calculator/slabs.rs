@@ -29,8 +29,12 @@ impl Normal {
     fn basis(self, lattice: Cubic) -> Mat3 {
         let doubled = match (lattice, self) {
             (Cubic::Bcc, Self::Edge) => [[0.0, 2.0, 0.0], [0.0, 0.0, 2.0], [1.0, 1.0, 1.0]],
-            (Cubic::Bcc, Self::FaceDiagonal) => [[1.0, -1.0, 1.0], [1.0, -1.0, -1.0], [2.0, 0.0, 0.0]],
-            (Cubic::Bcc, Self::BodyDiagonal) => [[2.0, -2.0, 0.0], [0.0, 2.0, -2.0], [1.0, 1.0, -1.0]],
+            (Cubic::Bcc, Self::FaceDiagonal) => {
+                [[1.0, -1.0, 1.0], [1.0, -1.0, -1.0], [2.0, 0.0, 0.0]]
+            }
+            (Cubic::Bcc, Self::BodyDiagonal) => {
+                [[2.0, -2.0, 0.0], [0.0, 2.0, -2.0], [1.0, 1.0, -1.0]]
+            }
             (_, Self::Edge) => [[0.0, 1.0, -1.0], [0.0, 1.0, 1.0], [1.0, 1.0, 0.0]],
             (_, Self::FaceDiagonal) => [[0.0, 0.0, 2.0], [1.0, -1.0, 0.0], [1.0, 0.0, 1.0]],
             (_, Self::BodyDiagonal) => [[1.0, -1.0, 0.0], [0.0, 1.0, -1.0], [1.0, 1.0, 0.0]],
@@ -48,9 +52,16 @@ fn slab(lattice: Cubic, edges: &Mat3, normal: Normal, planes: u32) -> Cell {
     let own = Mat3::from_columns(&[first, second, f64::from(planes) * step.dot(&unit) * unit]);
     let fractions = own.lu().solve(&step).expect("the edges span a volume");
     let turned = (edges * own).qr().r();
-    let position =
-        |plane: u32| turned * (f64::from(plane) * fractions).add_scalar(0.01).map(|x| x.rem_euclid(1.0));
-    Cell { edges: turned, positions: (0..planes).map(position).collect() }
+    let position = |plane: u32| {
+        turned
+            * (f64::from(plane) * fractions)
+                .add_scalar(0.01)
+                .map(|x| x.rem_euclid(1.0))
+    };
+    Cell {
+        edges: turned,
+        positions: (0..planes).map(position).collect(),
+    }
 }
 
 /// The least stiffness of a phonon along the three axes of symmetry, relative to that of unit springs between planes.
@@ -66,10 +77,14 @@ pub(super) fn softest_phonon(specimen: &Specimen, edges: &Mat3) -> Result<f64, C
             }
         }
         for wave in 1..=WAVE_PLANES / 2 {
-            let spring = |plane: u32| 1.0 - (TAU * f64::from(wave * plane) / f64::from(WAVE_PLANES)).cos();
-            let matrix: Mat3 =
-                (0..).zip(&stiffnesses).map(|(plane, stiffness)| spring(plane) * stiffness).sum();
-            least = least.min(matrix.symmetric_part().symmetric_eigenvalues().min() / (2.0 * spring(1)));
+            let spring =
+                |plane: u32| 1.0 - (TAU * f64::from(wave * plane) / f64::from(WAVE_PLANES)).cos();
+            let matrix: Mat3 = (0..)
+                .zip(&stiffnesses)
+                .map(|(plane, stiffness)| spring(plane) * stiffness)
+                .sum();
+            least = least
+                .min(matrix.symmetric_part().symmetric_eigenvalues().min() / (2.0 * spring(1)));
         }
     }
     Ok(least)
@@ -87,14 +102,21 @@ pub struct SurfaceForces {
 impl SurfaceForces {
     /// Those on a surface across the close-packed rows, along which forces reach furthest.
     pub(super) fn measure(specimen: &Specimen, edges: &Mat3) -> Result<Self, CalculatorError> {
-        let normal = if specimen.lattice == Cubic::Bcc { Normal::BodyDiagonal } else { Normal::FaceDiagonal };
+        let normal = if specimen.lattice == Cubic::Bcc {
+            Normal::BodyDiagonal
+        } else {
+            Normal::FaceDiagonal
+        };
         let mut cell = slab(specimen.lattice, edges, normal, SURFACE_PLANES);
         let spacing = cell.edges.m33 / f64::from(SURFACE_PLANES);
         cell.edges.m33 += VACUUM;
         let negligible = 2.0 * specimen.noise.largest_force_error() + 1e-9;
         let half = &specimen.forces(&cell)?[..SURFACE_PLANES as usize / 2];
         let deeper = |plane: usize| half[plane..].iter().map(Vec3::norm).fold(0.0, f64::max);
-        let forces = (0..half.len()).map(deeper).take_while(|&force| force > negligible).collect();
+        let forces = (0..half.len())
+            .map(deeper)
+            .take_while(|&force| force > negligible)
+            .collect();
         Ok(Self { spacing, forces })
     }
 
@@ -119,8 +141,12 @@ pub(super) fn stacking_fault_energy(
 ) -> Result<f64, CalculatorError> {
     /// The change of that distance in a finite difference, in Å.
     const OPENING: f64 = 0.02;
-    let faulted =
-        slab(Cubic::Fcc, &Mat3::from_diagonal_element(constant), Normal::BodyDiagonal, FAULT_PLANES);
+    let faulted = slab(
+        Cubic::Fcc,
+        &Mat3::from_diagonal_element(constant),
+        Normal::BodyDiagonal,
+        FAULT_PLANES,
+    );
     let excess = |opening: f64| {
         let mut cell = faulted.clone();
         cell.edges.m33 += opening;
@@ -129,7 +155,11 @@ pub(super) fn stacking_fault_energy(
     };
     let [less, middle, more] = [excess(-OPENING)?, excess(0.0)?, excess(OPENING)?];
     let curvature = more + less - 2.0 * middle;
-    Ok(if curvature > 0.0 { middle - (more - less).powi(2) / (8.0 * curvature) } else { less.min(more) })
+    Ok(if curvature > 0.0 {
+        middle - (more - less).powi(2) / (8.0 * curvature)
+    } else {
+        less.min(more)
+    })
 }
 
 #[cfg(test)]
@@ -145,9 +175,13 @@ mod tests {
                 assert!((cell.volume() / cell.atom_count() - lattice.volume()).abs() < 1e-12);
                 let crystal = cell.repeated([5, 5, 3]);
                 let middle = cell.positions[0] + cell.edges * Vec3::new(2.0, 2.0, 1.0);
-                let is_neighbour = |y: &&Vec3| ((*y - middle).norm() - lattice.nearest()).abs() < 1e-9;
+                let is_neighbour =
+                    |y: &&Vec3| ((*y - middle).norm() - lattice.nearest()).abs() < 1e-9;
                 let expected = if lattice == Cubic::Bcc { 8 } else { 12 };
-                assert_eq!(crystal.positions.iter().filter(is_neighbour).count(), expected);
+                assert_eq!(
+                    crystal.positions.iter().filter(is_neighbour).count(),
+                    expected
+                );
             }
         }
     }

@@ -38,11 +38,17 @@ impl Cell {
     }
 
     pub(super) fn deformed(&self, map: &Mat3) -> Self {
-        Self { edges: map * self.edges, positions: self.positions.iter().map(|y| map * y).collect() }
+        Self {
+            edges: map * self.edges,
+            positions: self.positions.iter().map(|y| map * y).collect(),
+        }
     }
 
     pub(super) fn translated(&self, shift: Vec3) -> Self {
-        Self { edges: self.edges, positions: self.positions.iter().map(|y| y + shift).collect() }
+        Self {
+            edges: self.edges,
+            positions: self.positions.iter().map(|y| y + shift).collect(),
+        }
     }
 
     pub(super) fn with_first_atom_moved(&self, shift: Vec3) -> Self {
@@ -69,17 +75,34 @@ impl Specimen {
     pub(super) fn sites(&self, cells: u32) -> Vec<Vec3> {
         let halves = (0..8 * cells.pow(3))
             .map(|index| qcbench_lattice::grid_point([0; 3], 2 * cells as i32, 1, index as i32));
-        halves.filter_map(|site| self.lattice.site_at(0.5 * Vec3::from(site.map(f64::from)))).collect()
+        halves
+            .filter_map(|site| self.lattice.site_at(0.5 * Vec3::from(site.map(f64::from))))
+            .collect()
     }
 
     /// The atoms of those sites, if the cubic cell has these edges. None of them lies on a face of the cube.
     pub(super) fn cube(&self, edges: &Mat3, cells: u32) -> Cell {
-        let positions = self.sites(cells).iter().map(|site| edges * site.add_scalar(0.1)).collect();
-        Cell { edges: f64::from(cells) * edges, positions }
+        let positions = self
+            .sites(cells)
+            .iter()
+            .map(|site| edges * site.add_scalar(0.1))
+            .collect();
+        Cell {
+            edges: f64::from(cells) * edges,
+            positions,
+        }
     }
 
-    pub(super) fn evaluate(&self, cell: &Cell, wanted: Wanted) -> Result<Calculated, CalculatorError> {
-        self.calculator.evaluate(&cell.edges, cell.positions.iter().map(|&y| (self.element, y)), wanted)
+    pub(super) fn evaluate(
+        &self,
+        cell: &Cell,
+        wanted: Wanted,
+    ) -> Result<Calculated, CalculatorError> {
+        self.calculator.evaluate(
+            &cell.edges,
+            cell.positions.iter().map(|&y| (self.element, y)),
+            wanted,
+        )
     }
 
     pub(super) fn energy(&self, cell: &Cell) -> Result<f64, CalculatorError> {
@@ -87,13 +110,23 @@ impl Specimen {
     }
 
     pub(super) fn forces(&self, cell: &Cell) -> Result<Vec<Vec3>, CalculatorError> {
-        Ok(self.evaluate(cell, Wanted::default())?.forces.into_iter().map(Vec3::from).collect())
+        Ok(self
+            .evaluate(cell, Wanted::default())?
+            .forces
+            .into_iter()
+            .map(Vec3::from)
+            .collect())
     }
 
     /// The force on each atom of a perfect crystal, for a unit move of the first along an axis.
-    pub(super) fn response_to_move(&self, cell: &Cell, axis: usize) -> Result<Vec<Vec3>, CalculatorError> {
+    pub(super) fn response_to_move(
+        &self,
+        cell: &Cell,
+        axis: usize,
+    ) -> Result<Vec<Vec3>, CalculatorError> {
         let shift = self.probing_move();
-        let forces_at = |shift: f64| self.forces(&cell.with_first_atom_moved(Vec3::ith(axis, shift)));
+        let forces_at =
+            |shift: f64| self.forces(&cell.with_first_atom_moved(Vec3::ith(axis, shift)));
         let forces = forces_at(shift)?;
         if self.noise.force_mismatch == 0.0 {
             return Ok(forces.into_iter().map(|force| force / shift).collect());
@@ -116,15 +149,30 @@ impl Specimen {
     }
 
     /// Shows the calculator all elements of the case, since some fix their atom types at the first call.
-    pub(super) fn introduce(&self, elements: &[&'static str], constant: f64) -> Result<(), CalculatorError> {
-        let row =
-            self.cube(&Mat3::from_diagonal_element(constant), 1).repeated([elements.len() as u32, 1, 1]);
+    pub(super) fn introduce(
+        &self,
+        elements: &[&'static str],
+        constant: f64,
+    ) -> Result<(), CalculatorError> {
+        let row = self
+            .cube(&Mat3::from_diagonal_element(constant), 1)
+            .repeated([elements.len() as u32, 1, 1]);
         // Each cubic cell holds one of them, in its first place.
         let per_cell = row.positions.len() / elements.len();
         let element = |atom: usize| {
-            if atom.is_multiple_of(per_cell) { elements[atom / per_cell] } else { self.element }
+            if atom.is_multiple_of(per_cell) {
+                elements[atom / per_cell]
+            } else {
+                self.element
+            }
         };
-        let atoms = row.positions.iter().enumerate().map(|(atom, &position)| (element(atom), position));
-        self.calculator.evaluate(&row.edges, atoms, Wanted::default()).map(drop)
+        let atoms = row
+            .positions
+            .iter()
+            .enumerate()
+            .map(|(atom, &position)| (element(atom), position));
+        self.calculator
+            .evaluate(&row.edges, atoms, Wanted::default())
+            .map(drop)
     }
 }

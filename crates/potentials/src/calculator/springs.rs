@@ -62,7 +62,12 @@ impl Springs {
                 bonds.push((site, stiffness * 0.5_f64.powi(faces as i32)));
             }
         }
-        let mut springs = Self { bonds, cells, is_complete, softest: f64::NAN };
+        let mut springs = Self {
+            bonds,
+            cells,
+            is_complete,
+            softest: f64::NAN,
+        };
         springs.fit_long_waves(tangent, edges, specimen.lattice.volume());
         springs.stiffen_other_waves(specimen.lattice, own);
         Ok(springs)
@@ -73,22 +78,42 @@ impl Springs {
     fn fit_long_waves(&mut self, tangent: &Tangent<3>, edges: &Mat3, site_volume: f64) {
         let edge = f64::from(self.cells);
         let volume = site_volume * edges.determinant();
-        let reciprocal =
-            |p: usize| edges.transpose().lu().solve(&Vec3::ith(p, 1.0)).expect("the cell has a volume");
-        let elastic = |p, q| volume * tangent.between(reciprocal(p), reciprocal(q)).symmetric_part();
+        let reciprocal = |p: usize| {
+            edges
+                .transpose()
+                .lu()
+                .solve(&Vec3::ith(p, 1.0))
+                .expect("the cell has a volume")
+        };
+        let elastic = |p, q| {
+            volume
+                * tangent
+                    .between(reciprocal(p), reciprocal(q))
+                    .symmetric_part()
+        };
         let mut added = Vec::new();
         for (p, q) in super::polynomial::VOIGT_PAIRS {
-            let own: Mat3 = self.bonds.iter().map(|(site, stiffness)| stiffness * (site[p] * site[q])).sum();
+            let own: Mat3 = self
+                .bonds
+                .iter()
+                .map(|(site, stiffness)| stiffness * (site[p] * site[q]))
+                .sum();
             let missing = (elastic(p, q) - own) / (edge * edge);
             let [along, across] = [p, q].map(|axis| Vec3::ith(axis, edge));
             if p == q {
                 added.push((along, missing));
             } else {
-                added.extend([(along + across, 0.5 * missing), (along - across, -0.5 * missing)]);
+                added.extend([
+                    (along + across, 0.5 * missing),
+                    (along - across, -0.5 * missing),
+                ]);
             }
         }
         let negligible = ELASTIC_MISFIT * elastic(0, 0).amax() / (edge * edge);
-        if added.iter().any(|(_, stiffness)| stiffness.amax() > negligible) {
+        if added
+            .iter()
+            .any(|(_, stiffness)| stiffness.amax() > negligible)
+        {
             self.bonds.extend(added);
         }
     }
@@ -96,14 +121,22 @@ impl Springs {
     /// The interpolation may make a soft wave unstable. Bonds to the nearest images then get just enough more
     /// stiffness. That cannot hide an instability of the cube's own waves. `own` is the stiffness of an atom.
     fn stiffen_other_waves(&mut self, lattice: Cubic, own: f64) {
-        let to_grid = lattice.basis().try_inverse().expect("a basis spans a volume");
+        let to_grid = lattice
+            .basis()
+            .try_inverse()
+            .expect("a basis spans a volume");
         let edge = f64::from(self.cells);
-        let most = if self.is_complete { STIFFENING_IF_COMPLETE } else { 1.0 };
+        let most = if self.is_complete {
+            STIFFENING_IF_COMPLETE
+        } else {
+            1.0
+        };
         let mut share = LEAST_STIFFENING;
         self.softest = softest_phonon(&self.on_grid(&to_grid));
         while self.softest <= 0.0 && share <= most {
             let stiffness = Mat3::from_diagonal_element(share * own / (edge * edge));
-            self.bonds.extend((0..3).map(|axis| (Vec3::ith(axis, edge), stiffness)));
+            self.bonds
+                .extend((0..3).map(|axis| (Vec3::ith(axis, edge), stiffness)));
             self.softest = softest_phonon(&self.on_grid(&to_grid));
             share *= 2.0;
         }
@@ -117,35 +150,62 @@ impl Springs {
     /// The force constants on the grid that `to_grid` maps cubic coordinates to.
     pub(super) fn on_grid(&self, to_grid: &Mat3) -> ForceConstants<3> {
         let spring = |&(site, stiffness): &(Vec3, Mat3)| {
-            (<[i32; 3]>::from((to_grid * site).map(|entry| entry.round() as i32)), (stiffness, Vec3::zeros()))
+            (
+                <[i32; 3]>::from((to_grid * site).map(|entry| entry.round() as i32)),
+                (stiffness, Vec3::zeros()),
+            )
         };
         let (offsets, springs) = self.bonds.iter().map(spring).unzip();
-        ForceConstants { offsets, springs, embedding: 0.0 }
+        ForceConstants {
+            offsets,
+            springs,
+            embedding: 0.0,
+        }
     }
 }
 
 /// What a site has in common with its periodic images.
 fn key(site: Vec3, cells: u32) -> [i32; 3] {
-    site.map(|x| ((2.0 * x).round() as i32).rem_euclid(2 * cells as i32)).into()
+    site.map(|x| ((2.0 * x).round() as i32).rem_euclid(2 * cells as i32))
+        .into()
 }
 
 /// The force on each site of a cube for a unit move of the atom at its origin. Of the moves along axes that a
 /// symmetry relates, only the first is calculated.
-fn blocks(specimen: &Specimen, edges: &Mat3, cells: u32) -> Result<HashMap<[i32; 3], Mat3>, CalculatorError> {
+fn blocks(
+    specimen: &Specimen,
+    edges: &Mat3,
+    cells: u32,
+) -> Result<HashMap<[i32; 3], Mat3>, CalculatorError> {
     let sites = specimen.sites(cells);
     let cube = specimen.cube(edges, cells);
     let symmetries = symmetries(edges);
-    let mut blocks: HashMap<_, _> = sites.iter().map(|&site| (key(site, cells), Mat3::zeros())).collect();
+    let mut blocks: HashMap<_, _> = sites
+        .iter()
+        .map(|&site| (key(site, cells), Mat3::zeros()))
+        .collect();
     for axis in 0..3 {
-        let column = match symmetries.iter().find(|turn| axis > 0 && turn[(axis, 0)] > 1.0 - 1e-9) {
+        let column = match symmetries
+            .iter()
+            .find(|turn| axis > 0 && turn[(axis, 0)] > 1.0 - 1e-9)
+        {
             Some(turn) => {
-                let back = edges.lu().solve(&(turn.transpose() * edges)).expect("the cell has a volume");
-                sites.iter().map(|site| turn * blocks[&key(back * site, cells)].column(0)).collect()
+                let back = edges
+                    .lu()
+                    .solve(&(turn.transpose() * edges))
+                    .expect("the cell has a volume");
+                sites
+                    .iter()
+                    .map(|site| turn * blocks[&key(back * site, cells)].column(0))
+                    .collect()
             }
             None => specimen.response_to_move(&cube, axis)?,
         };
         for (&site, force) in sites.iter().zip(column) {
-            blocks.entry(key(site, cells)).or_default().set_column(axis, &force);
+            blocks
+                .entry(key(site, cells))
+                .or_default()
+                .set_column(axis, &force);
         }
     }
     Ok(blocks)

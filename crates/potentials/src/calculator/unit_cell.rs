@@ -47,7 +47,12 @@ impl Specimen {
     fn unit_cell(&self, edges: &Mat3) -> Result<(f64, Option<Mat3>), CalculatorError> {
         let cell = self.cube(edges, 1);
         let found = self.evaluate(&cell, Wanted::STRESS)?;
-        Ok((found.energy / cell.atom_count(), found.stress.map(|stress| Mat3::from(stress).symmetric_part())))
+        Ok((
+            found.energy / cell.atom_count(),
+            found
+                .stress
+                .map(|stress| Mat3::from(stress).symmetric_part()),
+        ))
     }
 
     /// The strain for differences of the energy, at which their rounding error is about that of their curvature.
@@ -64,12 +69,17 @@ impl Specimen {
     pub(super) fn lattice_constant(&self, guess: f64) -> Result<f64, MetalError> {
         // The derivative of an atom's energy in ln a, and its rounding error.
         let slope = |logarithm: f64| -> Result<(f64, f64), CalculatorError> {
-            let at = |change: f64| self.unit_cell(&Mat3::from_diagonal_element((logarithm + change).exp()));
+            let at = |change: f64| {
+                self.unit_cell(&Mat3::from_diagonal_element((logarithm + change).exp()))
+            };
             let volume = self.lattice.volume() * (3.0 * logarithm).exp();
             let step = self.step();
             Ok(match at(0.0)?.1 {
                 Some(stress) => (stress.trace() * volume, 3.0 * self.noise.stress * volume),
-                None => ((at(step)?.0 - at(-step)?.0) / (2.0 * step), self.noise.energy / step),
+                None => (
+                    (at(step)?.0 - at(-step)?.0) / (2.0 * step),
+                    self.noise.energy / step,
+                ),
             })
         };
         let mut logarithm = guess.ln();
@@ -90,8 +100,11 @@ impl Specimen {
             let (new_slope, noise) = slope(logarithm)?;
             let curvature = (new_slope - last_slope) / change;
             last_slope = new_slope;
-            change =
-                if curvature > 0.0 { -new_slope / curvature } else { -LONGEST_STEP * new_slope.signum() };
+            change = if curvature > 0.0 {
+                -new_slope / curvature
+            } else {
+                -LONGEST_STEP * new_slope.signum()
+            };
             change = change.clamp(-LONGEST_STEP, LONGEST_STEP);
             // Any further step would find its curvature from noise.
             if curvature > 0.0 && new_slope.abs() <= 5.0 * noise {
@@ -102,8 +115,17 @@ impl Specimen {
     }
 
     /// The share by which a polynomial misses the stress of the crystal with these edges, at the strains near a core.
-    pub(super) fn misfit_of(&self, polynomial: &Polynomial, edges: &Mat3) -> Result<f64, CalculatorError> {
-        let mut strains = Strains { specimen: self, edges, symmetries: symmetries(edges), known: Vec::new() };
+    pub(super) fn misfit_of(
+        &self,
+        polynomial: &Polynomial,
+        edges: &Mat3,
+    ) -> Result<f64, CalculatorError> {
+        let mut strains = Strains {
+            specimen: self,
+            edges,
+            symmetries: symmetries(edges),
+            known: Vec::new(),
+        };
         let mut misfit: f64 = 0.0;
         for (index, sign) in [(0, 1.0), (0, -1.0), (3, 1.0)] {
             let strain = sign * TESTED_STRAIN * unit_strain(index);
@@ -115,11 +137,20 @@ impl Specimen {
 
     /// The energy density of the crystal whose cubic cell has these edges.
     pub(super) fn density(&self, edges: &Mat3) -> Result<Density, CalculatorError> {
-        let mut strains = Strains { specimen: self, edges, symmetries: symmetries(edges), known: Vec::new() };
+        let mut strains = Strains {
+            specimen: self,
+            edges,
+            symmetries: symmetries(edges),
+            known: Vec::new(),
+        };
         let units = [0, 1, 2, 3, 4, 5].map(unit_strain);
         let stress = strains.stress(Mat3::zeros())?;
         let has_stress = strains.sample(Mat3::zeros())?.stress.is_some();
-        let narrow = if has_stress { self.step_of_stress() } else { self.step() };
+        let narrow = if has_stress {
+            self.step_of_stress()
+        } else {
+            self.step()
+        };
         let local = strains.secant(narrow)?;
         let mean = strains.secant(THIRD_ORDER_STRAIN)?;
         let is_rough = (local - mean).amax() > ROUGH * mean.amax();
@@ -129,10 +160,16 @@ impl Specimen {
             false => None,
         };
         // Across a ripple, the third derivatives are so large that the polynomial would have no minimum.
-        let wide = if warning.is_some() { STRAIN_OF_DEFECTS } else { THIRD_ORDER_STRAIN };
+        let wide = if warning.is_some() {
+            STRAIN_OF_DEFECTS
+        } else {
+            THIRD_ORDER_STRAIN
+        };
         let mut bend = |along: Mat3| -> Result<Vector6<f64>, CalculatorError> {
-            Ok((strains.stress(wide * along)? + strains.stress(-wide * along)? - 2.0 * stress)
-                / (wide * wide))
+            Ok(
+                (strains.stress(wide * along)? + strains.stress(-wide * along)? - 2.0 * stress)
+                    / (wide * wide),
+            )
         };
         let mut third = [Matrix6::zeros(); 6];
         for (i, j) in (0..6).flat_map(|i| (0..=i).map(move |j| (i, j))) {
@@ -144,15 +181,28 @@ impl Specimen {
             };
             // Each derivative is found along three pairs of axes, and gets their mean.
             for (k, &value) in mixed.iter().enumerate() {
-                let orders = [[k, i, j], [i, k, j], [i, j, k], [k, j, i], [j, k, i], [j, i, k]];
+                let orders = [
+                    [k, i, j],
+                    [i, k, j],
+                    [i, j, k],
+                    [k, j, i],
+                    [j, k, i],
+                    [j, i, k],
+                ];
                 orders[..if i == j { 3 } else { 6 }]
                     .iter()
                     .for_each(|&[p, q, r]| third[p][(q, r)] += value / 3.0);
             }
         }
         Ok(Density {
-            site_energy: strains.sample(Mat3::zeros())?.density * self.lattice.volume() * edges.determinant(),
-            polynomial: Polynomial { stress, stiffness: stiffness.symmetric_part(), third },
+            site_energy: strains.sample(Mat3::zeros())?.density
+                * self.lattice.volume()
+                * edges.determinant(),
+            polynomial: Polynomial {
+                stress,
+                stiffness: stiffness.symmetric_part(),
+                third,
+            },
             warning,
         })
     }
@@ -166,7 +216,8 @@ fn dependence_on_strain(stiffnesses: [Matrix6<f64>; 3], narrow: f64) -> Option<S
     };
     let ranges = [(0, 0), (0, 1), (3, 3)].map(range);
     // A constant that is nearly zero is compared on the scale of C₁₁.
-    let is_uncertain = |&[least, most]: &[f64; 2]| most - least > UNCERTAIN * most.max(0.1 * ranges[0][1]);
+    let is_uncertain =
+        |&[least, most]: &[f64; 2]| most - least > UNCERTAIN * most.max(0.1 * ranges[0][1]);
     ranges.iter().any(is_uncertain).then(|| {
         let [c11, c12, c44] = ranges.map(|range| format!("{:.0} to {:.0}", Readable(range[0]), Readable(range[1])));
         format!(
@@ -181,7 +232,10 @@ fn dependence_on_strain(stiffnesses: [Matrix6<f64>; 3], narrow: f64) -> Option<S
 pub(super) fn symmetries(edges: &Mat3) -> Vec<Mat3> {
     let inverse = edges.try_inverse().unwrap_or_default();
     let keeps_lengths = |map: &Mat3| (map.tr_mul(map) - Mat3::identity()).amax() < 1e-12;
-    cubic_symmetries().map(|cubic| edges * cubic * inverse).filter(keeps_lengths).collect()
+    cubic_symmetries()
+        .map(|cubic| edges * cubic * inverse)
+        .filter(keeps_lengths)
+        .collect()
 }
 
 /// The strained states of one cell. Of those that a symmetry relates, only the first is calculated.
@@ -194,22 +248,32 @@ struct Strains<'a> {
 
 impl Strains<'_> {
     fn sample(&mut self, strain: Mat3) -> Result<Sample, CalculatorError> {
-        for (rotation, known) in
-            self.symmetries.iter().flat_map(|it| self.known.iter().map(move |known| (it, known)))
+        for (rotation, known) in self
+            .symmetries
+            .iter()
+            .flat_map(|it| self.known.iter().map(move |known| (it, known)))
         {
             let turn = |tensor: Mat3| rotation * tensor * rotation.transpose();
             if (turn(known.strain) - strain).amax() < 1e-13 {
-                return Ok(Sample { strain, density: known.density, stress: known.stress.map(turn) });
+                return Ok(Sample {
+                    strain,
+                    density: known.density,
+                    stress: known.stress.map(turn),
+                });
             }
         }
-        let stretch =
-            (Mat3::identity() + 2.0 * strain).cholesky().expect("the strains are small").l().transpose();
+        let stretch = (Mat3::identity() + 2.0 * strain)
+            .cholesky()
+            .expect("the strains are small")
+            .l()
+            .transpose();
         let (energy, stress) = self.specimen.unit_cell(&(stretch * self.edges))?;
         let inverse = stretch.try_inverse().unwrap_or_default();
         self.known.push(Sample {
             strain,
             density: energy / (self.specimen.lattice.volume() * self.edges.determinant()),
-            stress: stress.map(|stress| stretch.determinant() * inverse * stress * inverse.transpose()),
+            stress: stress
+                .map(|stress| stretch.determinant() * inverse * stress * inverse.transpose()),
         });
         Ok(self.known[self.known.len() - 1])
     }
@@ -219,14 +283,20 @@ impl Strains<'_> {
         let mut slopes = Matrix6::zeros();
         for index in 0..6 {
             let strain = step * unit_strain(index);
-            slopes.set_column(index, &((self.stress(strain)? - self.stress(-strain)?) / (2.0 * step)));
+            slopes.set_column(
+                index,
+                &((self.stress(strain)? - self.stress(-strain)?) / (2.0 * step)),
+            );
         }
         Ok(slopes)
     }
 
     /// The stress in Voigt's notation, from the calculator or else from differences of the energy.
     fn stress(&mut self, strain: Mat3) -> Result<Vector6<f64>, CalculatorError> {
-        if self.known.first().is_none_or(|first| first.stress.is_some())
+        if self
+            .known
+            .first()
+            .is_none_or(|first| first.stress.is_some())
             && let Some(stress) = self.sample(strain)?.stress
         {
             return Ok(listed(&stress));
@@ -234,7 +304,8 @@ impl Strains<'_> {
         let (step, mut stress) = (self.specimen.step(), Vector6::zeros());
         for (index, entry) in stress.iter_mut().enumerate() {
             let change = step * unit_strain(index);
-            *entry = (self.sample(strain + change)?.density - self.sample(strain - change)?.density)
+            *entry = (self.sample(strain + change)?.density
+                - self.sample(strain - change)?.density)
                 / (2.0 * step);
         }
         Ok(stress)

@@ -35,7 +35,10 @@ impl HostPair for Tungsten {
             2.0 * (step(mid) * quadratic + mid * (mid * C[2] - 2.0 * slope))
                 + hard * (6.0 + decayed * (6.0 + decayed)),
         ];
-        [pair, [far * far, -2.0 * far, 2.0 * step(far)].map(|term| AMPLITUDE * term)]
+        [
+            pair,
+            [far * far, -2.0 * far, 2.0 * step(far)].map(|term| AMPLITUDE * term),
+        ]
     }
 }
 
@@ -53,7 +56,11 @@ impl Copper {
         let mut sums = [0.0; 3];
         for (end, a) in terms {
             let gap = (end - r * RATE).max(0.0);
-            sums = [sums[0] + a * gap * gap * gap, sums[1] + a * gap * gap, sums[2] + a * gap];
+            sums = [
+                sums[0] + a * gap * gap * gap,
+                sums[1] + a * gap * gap,
+                sums[2] + a * gap,
+            ];
         }
         [sums[0], -3.0 * RATE * sums[1], 6.0 * RATE * RATE * sums[2]]
     }
@@ -72,6 +79,9 @@ impl HostPair for Copper {
             (0.8660254, 31.82546),
             (0.7071068, 71.58749),
         ];
-        [Self::cubics(pair, r), Self::cubics([(1.2247449, 9.806694), (1.0, 16.774638)], r)]
+        [
+            Self::cubics(pair, r),
+            Self::cubics([(1.2247449, 9.806694), (1.0, 16.774638)], r),
+        ]
     }
 }

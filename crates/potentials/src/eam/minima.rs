@@ -26,9 +26,16 @@ impl Metal {
 
 /// The radius of each neighbour shell up to `radius`, in units of a, with half its number of atoms.
 pub(crate) fn shells(lattice: Cubic, radius: f64) -> Vec<(f64, f64)> {
-    let mut lengths: Vec<f64> = lattice.directions(radius).iter().map(|x| x.norm()).collect();
+    let mut lengths: Vec<f64> = lattice
+        .directions(radius)
+        .iter()
+        .map(|x| x.norm())
+        .collect();
     lengths.sort_by(f64::total_cmp);
-    lengths.chunk_by(|a, b| a == b).map(|shell| (shell[0], shell.len() as f64)).collect()
+    lengths
+        .chunk_by(|a, b| a == b)
+        .map(|shell| (shell[0], shell.len() as f64))
+        .collect()
 }
 
 /// The minima that lie below the energy of a free atom, in order of increasing lattice constant.
@@ -41,8 +48,15 @@ pub(crate) fn minima(metal: &Metal, lattice: Cubic) -> Vec<Minimum> {
         for &(length, count) in &shells {
             let terms = metal.pair([0; 2], constant * length);
             let (pair, density) = (terms.pair, terms.densities[0]);
-            let parts = [pair[0], pair[1] * length, 2.0 * density[0], 2.0 * density[1] * length];
-            sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += count * part);
+            let parts = [
+                pair[0],
+                pair[1] * length,
+                2.0 * density[0],
+                2.0 * density[1] * length,
+            ];
+            sums.iter_mut()
+                .zip(parts)
+                .for_each(|(sum, part)| *sum += count * part);
         }
         let [embedding, slope, _] = metal.embedding(0, sums[2]);
         [embedding + sums[0], sums[1] + slope * sums[3], sums[2]]
@@ -52,14 +66,24 @@ pub(crate) fn minima(metal: &Metal, lattice: Cubic) -> Vec<Minimum> {
         let middle = 0.5 * (below + above);
         if middle == below || middle == above {
             let [energy, _, density] = state(middle);
-            return Minimum { constant: middle, energy, is_beyond_table: density > metal.last_density() };
+            return Minimum {
+                constant: middle,
+                energy,
+                is_beyond_table: density > metal.last_density(),
+            };
         }
-        *(if expands(middle) { &mut below } else { &mut above }) = middle;
+        *(if expands(middle) {
+            &mut below
+        } else {
+            &mut above
+        }) = middle;
     };
     let samples: Vec<f64> = (0..SAMPLES)
         .map(|step| farthest * CLOSEST.powf(1.0 - f64::from(step) / f64::from(SAMPLES)))
         .collect();
-    let brackets = samples.windows(2).filter(|pair| expands(pair[0]) && !expands(pair[1]));
+    let brackets = samples
+        .windows(2)
+        .filter(|pair| expands(pair[0]) && !expands(pair[1]));
     brackets
         .map(|pair| bisect(pair[0], pair[1]))
         .filter(|minimum| minimum.energy < metal.free_atom_energy())
@@ -68,5 +92,8 @@ pub(crate) fn minima(metal: &Metal, lattice: Cubic) -> Vec<Minimum> {
 
 pub(crate) fn nearest(minima: &[Minimum], constant: f64) -> Option<Minimum> {
     let distance = |minimum: &&Minimum| (minimum.constant - constant).abs();
-    minima.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).copied()
+    minima
+        .iter()
+        .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        .copied()
 }

@@ -22,7 +22,9 @@ pub enum MetalError {
     #[error("this potential does not bind a {0} crystal of this element at any lattice constant")]
     Unbound(&'static str),
     /// The crystal has a phonon of imaginary frequency.
-    #[error("the {lattice} lattice is unstable with this potential: at a = {constant:.4} Å {cause}")]
+    #[error(
+        "the {lattice} lattice is unstable with this potential: at a = {constant:.4} Å {cause}"
+    )]
     Unstable {
         /// The lattice's name.
         lattice: &'static str,
@@ -79,18 +81,29 @@ enum Form {
 
 impl std::fmt::Debug for Metal {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.debug_tuple("Metal").field(&self.identity).field(&self.species).finish()
+        formatter
+            .debug_tuple("Metal")
+            .field(&self.identity)
+            .field(&self.species)
+            .finish()
     }
 }
 
 fn unknown(name: &str, known: &[Element]) -> MetalError {
     let names: Vec<&str> = known.iter().map(|element| element.name.as_str()).collect();
-    MetalError::UnknownElement { name: name.into(), known: names.join(", ") }
+    MetalError::UnknownElement {
+        name: name.into(),
+        known: names.join(", "),
+    }
 }
 
 fn find(name: &str, known: &[Element]) -> Result<usize, MetalError> {
     let exact = known.iter().position(|element| element.name == name);
-    let loose = || known.iter().position(|element| element.name.eq_ignore_ascii_case(name));
+    let loose = || {
+        known
+            .iter()
+            .position(|element| element.name.eq_ignore_ascii_case(name))
+    };
     exact.or_else(loose).ok_or_else(|| unknown(name, known))
 }
 
@@ -100,13 +113,21 @@ impl Metal {
     /// # Errors
     /// For any other element, and for an alloy.
     pub fn finnis_sinclair(species: &[&str]) -> Result<Self, MetalError> {
-        let known = [("W", 183.84), ("Cu", 63.546)].map(|(name, mass)| Element { name: name.into(), mass });
+        let known = [("W", 183.84), ("Cu", 63.546)].map(|(name, mass)| Element {
+            name: name.into(),
+            mass,
+        });
         let host = find(species.first().unwrap_or(&""), &known)?;
         let own = &known[host..=host];
-        let species =
-            species.iter().map(|name| find(name, own).map(|_| own[0].clone())).collect::<Result<_, _>>()?;
-        let (form, cutoff) =
-            if host == 0 { (Form::Tungsten, Tungsten::CUTOFF) } else { (Form::Copper, Copper::CUTOFF) };
+        let species = species
+            .iter()
+            .map(|name| find(name, own).map(|_| own[0].clone()))
+            .collect::<Result<_, _>>()?;
+        let (form, cutoff) = if host == 0 {
+            (Form::Tungsten, Tungsten::CUTOFF)
+        } else {
+            (Form::Copper, Copper::CUTOFF)
+        };
         Ok(Self {
             form: Arc::new(form),
             species,
@@ -130,7 +151,10 @@ impl Metal {
                 format!("the table's atomic number is that of {own}, and it is used for {host}: is it the right file?")
             }));
         }
-        let chosen = species.iter().map(|name| find(name, &known)).collect::<Result<Vec<_>, _>>()?;
+        let chosen = species
+            .iter()
+            .map(|name| find(name, &known))
+            .collect::<Result<Vec<_>, _>>()?;
         Ok(Self {
             form: Arc::new(Form::Table(Tabulated::new(table, &chosen))),
             species: chosen.iter().map(|&index| known[index].clone()).collect(),
@@ -141,14 +165,23 @@ impl Metal {
     }
 
     pub(super) fn tabulated(&self) -> Option<&Tabulated> {
-        if let Form::Table(table) = &*self.form { Some(table) } else { None }
+        if let Form::Table(table) = &*self.form {
+            Some(table)
+        } else {
+            None
+        }
     }
 
     /// A copy with `change` applied to the table. A built-in potential is returned unchanged.
     pub(super) fn changed(&self, change: impl FnOnce(&mut Tabulated)) -> Self {
-        let Some(mut table) = self.tabulated().cloned() else { return self.clone() };
+        let Some(mut table) = self.tabulated().cloned() else {
+            return self.clone();
+        };
         change(&mut table);
-        Self { form: Arc::new(Form::Table(table)), ..self.clone() }
+        Self {
+            form: Arc::new(Form::Table(table)),
+            ..self.clone()
+        }
     }
 
     /// The same potential, except that its forces fall smoothly to zero within `width` of the cutoff.
@@ -161,16 +194,22 @@ impl Metal {
     pub fn to_setfl(&self, last_density: f64) -> String {
         const POINTS: u32 = 20_000;
         let Element { name, mass } = &self.species[0];
-        let [density_step, step] = [last_density, self.cutoff].map(|end| end / f64::from(POINTS - 1));
+        let [density_step, step] =
+            [last_density, self.cutoff].map(|end| end / f64::from(POINTS - 1));
         let array = |step: f64, function: &dyn Fn(f64) -> f64| -> String {
-            (0..POINTS).map(|knot| format!("{:e}\n", function(step * f64::from(knot)))).collect()
+            (0..POINTS)
+                .map(|knot| format!("{:e}\n", function(step * f64::from(knot))))
+                .collect()
         };
         [
             format!(
                 "The potential {} of {name}, tabulated by qcbench. UNITS: metal\n\n\n",
                 self.identity.replace('–', "-")
             ),
-            format!("1 {name}\n{POINTS} {density_step} {POINTS} {step} {}\n0 {mass} 0.0 none\n", self.cutoff),
+            format!(
+                "1 {name}\n{POINTS} {density_step} {POINTS} {step} {}\n0 {mass} 0.0 none\n",
+                self.cutoff
+            ),
             array(density_step, &|density| self.embedding(0, density)[0]),
             array(step, &|r| self.pair([0; 2], r).densities[0][0]),
             array(step, &|r| r * self.pair([0; 2], r).pair[0]),
@@ -204,17 +243,27 @@ impl Metal {
 
     /// The largest tabulated density. Above it, F is extrapolated linearly.
     pub fn last_density(&self) -> f64 {
-        self.tabulated().map_or(f64::INFINITY, |table| table.last_density)
+        self.tabulated()
+            .map_or(f64::INFINITY, |table| table.last_density)
     }
 
     /// F(ρ) of a species, with its first two derivatives.
     #[inline]
     pub fn embedding(&self, species: u8, density: f64) -> Derivatives {
-        let Form::Table(Tabulated { embedding, last_density, .. }) = &*self.form else {
+        let Form::Table(Tabulated {
+            embedding,
+            last_density,
+            ..
+        }) = &*self.form
+        else {
             return finnis_sinclair::embedding(density);
         };
         let [[value, slope, curvature]] = embedding[usize::from(species)].at(density);
-        [value + slope * (density - last_density).max(0.0), slope, curvature]
+        [
+            value + slope * (density - last_density).max(0.0),
+            slope,
+            curvature,
+        ]
     }
 
     /// The terms between atoms of two species at the distance r.
@@ -227,12 +276,19 @@ impl Metal {
             Form::Table(table) => table.pairs[own * self.species.len() + other].at(r, 1.0 / r),
         };
         let [pair, density] = seen_from(a, b);
-        PairTerms { pair, densities: [density, if a == b { density } else { seen_from(b, a)[1] }] }
+        PairTerms {
+            pair,
+            densities: [density, if a == b { density } else { seen_from(b, a)[1] }],
+        }
     }
 
     /// Evaluates the first `count` host pairs of a batch, with this processor's widest vector instructions.
     pub fn evaluate(&self, batch: &mut Radial, count: usize) {
-        pulp::Arch::new().dispatch(Evaluation { metal: self, batch, count });
+        pulp::Arch::new().dispatch(Evaluation {
+            metal: self,
+            batch,
+            count,
+        });
     }
 
     /// Like [`evaluate`](Self::evaluate), but inlined, so that it uses the caller's instruction set.

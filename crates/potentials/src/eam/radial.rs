@@ -33,7 +33,13 @@ pub struct Radial {
 impl Default for Radial {
     fn default() -> Self {
         let ones = [1.0; LANES];
-        Self { squared: ones, inverse: ones, pair: [ones; 3], density: [ones; 3], pieces: [ones; 8] }
+        Self {
+            squared: ones,
+            inverse: ones,
+            pair: [ones; 3],
+            density: [ones; 3],
+            pieces: [ones; 8],
+        }
     }
 }
 
@@ -43,8 +49,10 @@ impl Radial {
     pub(super) fn distances(&mut self, count: usize) -> ([f64; LANES], usize) {
         // Round up to whole SIMD vectors. The lanes past `count` hold harmless earlier values.
         let (mut distances, count) = ([0.0; LANES], count.next_multiple_of(8).min(LANES));
-        for ((distance, inverse), squared) in
-            distances[..count].iter_mut().zip(&mut self.inverse).zip(&self.squared)
+        for ((distance, inverse), squared) in distances[..count]
+            .iter_mut()
+            .zip(&mut self.inverse)
+            .zip(&self.squared)
         {
             *distance = squared.sqrt();
             *inverse = 1.0 / *distance;

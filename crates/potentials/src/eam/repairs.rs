@@ -15,9 +15,15 @@ use crate::readable::percentage;
 const PROBE_STRAIN: f64 = 0.003;
 
 /// Smooths a table whose rounding disturbs the elastic constants.
-pub(crate) fn remove_noise(metal: &Metal, lattice: Cubic, constant: f64) -> Option<(Metal, String)> {
-    let (table, bulk) =
-        (metal.tabulated()?, EamCrystal::new(metal, lattice, &Mat3::from_diagonal_element(constant)));
+pub(crate) fn remove_noise(
+    metal: &Metal,
+    lattice: Cubic,
+    constant: f64,
+) -> Option<(Metal, String)> {
+    let (table, bulk) = (
+        metal.tabulated()?,
+        EamCrystal::new(metal, lattice, &Mat3::from_diagonal_element(constant)),
+    );
     let material = Material::of(&bulk, constant);
     let [_, embedding_slope, _] = metal.embedding(0, bulk.density());
     // The bulk modulus B obeys Ω·B = Σ r²·(φ″ + 2F′ρ″)/9 over half the neighbours + F″·(Σ r·ρ′)²/9 over all.
@@ -64,10 +70,19 @@ pub(crate) fn move_jumps(metal: &Metal, lattice: Cubic, cell: &Mat3) -> Option<(
     /// The largest spurious energy of a point defect that is tolerated, in eV.
     const MATTERS: f64 = 2e-4;
     let (cutoff, bulk) = (metal.cutoff(), EamCrystal::new(metal, lattice, cell));
-    metal.tabulated().filter(|table| table.moved_jumps == [0.0; 2])?;
-    let gap = |r: f64| bulk.bond_lengths().map(|length| (length - r).abs() / cutoff).fold(1.0, f64::min);
+    metal
+        .tabulated()
+        .filter(|table| table.moved_jumps == [0.0; 2])?;
+    let gap = |r: f64| {
+        bulk.bond_lengths()
+            .map(|length| (length - r).abs() / cutoff)
+            .fold(1.0, f64::min)
+    };
     // A point defect strains each bond of the shell by more than s at about 0.04/s atoms.
-    let crossings = bulk.bond_lengths().map(|length| (length / cutoff - 1.0).abs()).filter(|&gap| gap < NEAR);
+    let crossings = bulk
+        .bond_lengths()
+        .map(|length| (length / cutoff - 1.0).abs())
+        .filter(|&gap| gap < NEAR);
     let jump = bulk.jumps().energy;
     let spurious: f64 = crossings.map(|gap| jump * 0.04 / gap.max(1e-12)).sum();
     (spurious > MATTERS).then(|| {

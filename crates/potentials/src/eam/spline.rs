@@ -19,7 +19,8 @@ struct Piece<const N: usize>([[f64; 4]; N]);
 /// The finite-difference slope at a knot, per grid step.
 fn slope(values: &[f64], knot: usize) -> f64 {
     let last = values.len() - 1;
-    let across = |reach: usize| values[(knot + reach).min(last)] - values[knot.saturating_sub(reach)];
+    let across =
+        |reach: usize| values[(knot + reach).min(last)] - values[knot.saturating_sub(reach)];
     match knot.min(last - knot) {
         0 => across(1),
         1 => 0.5 * across(1),
@@ -30,17 +31,30 @@ fn slope(values: &[f64], knot: usize) -> f64 {
 /// The cubic with the given value and slope at t = 0 and at t = 1.
 fn hermite([start, left]: [f64; 2], [end, right]: [f64; 2]) -> [f64; 4] {
     let rise = end - start;
-    [start, left, 3.0 * rise - 2.0 * left - right, left + right - 2.0 * rise]
+    [
+        start,
+        left,
+        3.0 * rise - 2.0 * left - right,
+        left + right - 2.0 * rise,
+    ]
 }
 
 fn value_and_slope([a, b, c, d]: [f64; 4], t: f64) -> [f64; 2] {
-    [a + t * (b + t * (c + t * d)), b + t * (2.0 * c + 3.0 * t * d)]
+    [
+        a + t * (b + t * (c + t * d)),
+        b + t * (2.0 * c + 3.0 * t * d),
+    ]
 }
 
 /// The cubic on the interval from `start` to `start + length`, rescaled to run from 0 to 1.
 fn part(cubic: [f64; 4], start: f64, length: f64) -> [f64; 4] {
     let ([value, slope], [_, _, c, d]) = (value_and_slope(cubic, start), cubic);
-    [value, slope * length, (c + 3.0 * d * start) * length.powi(2), d * length.powi(3)]
+    [
+        value,
+        slope * length,
+        (c + 3.0 * d * start) * length.powi(2),
+        d * length.powi(3),
+    ]
 }
 
 impl<const N: usize> Spline<N> {
@@ -49,11 +63,17 @@ impl<const N: usize> Spline<N> {
 
     pub(super) fn new(functions: [&[f64]; N], step: f64) -> Self {
         let piece = |values: &[f64], knot: usize| {
-            hermite([values[knot], slope(values, knot)], [values[knot + 1], slope(values, knot + 1)])
+            hermite(
+                [values[knot], slope(values, knot)],
+                [values[knot + 1], slope(values, knot + 1)],
+            )
         };
-        let pieces =
-            (0..functions[0].len() - 1).map(|knot| Piece(functions.map(|values| piece(values, knot))));
-        Self { pieces: pieces.collect(), per_unit: 1.0 / step }
+        let pieces = (0..functions[0].len() - 1)
+            .map(|knot| Piece(functions.map(|values| piece(values, knot))));
+        Self {
+            pieces: pieces.collect(),
+            per_unit: 1.0 / step,
+        }
     }
 
     pub(super) fn step(&self) -> f64 {
@@ -67,13 +87,21 @@ impl<const N: usize> Spline<N> {
     /// One function's values at some knots.
     fn values(&self, function: usize, knots: std::ops::Range<usize>) -> Vec<f64> {
         let last = || self.pieces[self.pieces.len() - 1].0[function].iter().sum();
-        knots.map(|knot| self.pieces.get(knot).map_or_else(last, |piece| piece.0[function][0])).collect()
+        knots
+            .map(|knot| {
+                self.pieces
+                    .get(knot)
+                    .map_or_else(last, |piece| piece.0[function][0])
+            })
+            .collect()
     }
 
     /// The rounding noise in each function's second derivative near x.
     pub(super) fn noise(&self, x: f64) -> [f64; N] {
         let knots = smoothing::around((x * self.per_unit) as usize, self.pieces.len() + 1);
-        std::array::from_fn(|function| smoothing::noise(&self.values(function, knots.clone()), self.step()))
+        std::array::from_fn(|function| {
+            smoothing::noise(&self.values(function, knots.clone()), self.step())
+        })
     }
 
     /// The spline through the knot values after `map` has been applied to them.
@@ -87,8 +115,15 @@ impl<const N: usize> Spline<N> {
     pub(super) fn subtract_tangent(&mut self, from: f64, end: f64) {
         let end = (end * self.per_unit).min(self.pieces.len() as f64);
         let last = (end as usize).min(self.pieces.len() - 1);
-        let tangents = self.pieces[last].0.map(|cubic| value_and_slope(cubic, end - last as f64));
-        for (knot, piece) in self.pieces.iter_mut().enumerate().skip((from * self.per_unit).ceil() as usize) {
+        let tangents = self.pieces[last]
+            .0
+            .map(|cubic| value_and_slope(cubic, end - last as f64));
+        for (knot, piece) in self
+            .pieces
+            .iter_mut()
+            .enumerate()
+            .skip((from * self.per_unit).ceil() as usize)
+        {
             for (cubic, [value, slope]) in piece.0.iter_mut().zip(tangents) {
                 cubic[0] -= value + slope * (knot as f64 - end);
                 cubic[1] -= slope;
@@ -102,15 +137,23 @@ impl<const N: usize> Spline<N> {
         let parts = (self.step() / width).ceil() as usize;
         let (per_unit, length) = (self.per_unit * parts as f64, 1.0 / parts as f64);
         let divided = self.pieces.iter().flat_map(|piece| {
-            (0..parts)
-                .map(move |index| Piece(piece.0.map(|cubic| part(cubic, index as f64 * length, length))))
+            (0..parts).map(move |index| {
+                Piece(
+                    piece
+                        .0
+                        .map(|cubic| part(cubic, index as f64 * length, length)),
+                )
+            })
         });
         let mut pieces: Vec<Piece<N>> = divided.take((end * per_unit + 1e-6) as usize).collect();
         let count = ((width * per_unit) as usize).clamp(1, pieces.len());
         let (first, last) = (pieces.len() - count, pieces.len() - 1);
         let tails: [[f64; 4]; N] = std::array::from_fn(|function| {
             let [value, slope, ..] = pieces[first].0[function];
-            hermite([value, slope * count as f64], [pieces[last].0[function].iter().sum(), 0.0])
+            hermite(
+                [value, slope * count as f64],
+                [pieces[last].0[function].iter().sum(), 0.0],
+            )
         });
         for (index, piece) in pieces[first..].iter_mut().enumerate() {
             piece.0 = tails.map(|tail| part(tail, index as f64 / count as f64, 1.0 / count as f64));
@@ -132,7 +175,11 @@ impl<const N: usize> Spline<N> {
     /// Evaluates one interval's cubic. Past the last knot, the value and the slope stay those at that knot.
     #[inline(always)]
     fn cubic(&self, [a, b, c, d]: [f64; 4], t: f64) -> Derivatives {
-        let (t, bending) = if t > 1.0 { (1.0, 0.0) } else { (t, self.per_unit * self.per_unit) };
+        let (t, bending) = if t > 1.0 {
+            (1.0, 0.0)
+        } else {
+            (t, self.per_unit * self.per_unit)
+        };
         [
             a + t * (b + t * (c + t * d)),
             self.per_unit * (b + t * (2.0 * c + 3.0 * t * d)),
@@ -143,7 +190,9 @@ impl<const N: usize> Spline<N> {
     #[inline]
     pub(super) fn at(&self, x: f64) -> [Derivatives; N] {
         let (knot, t) = self.locate(x);
-        self.pieces[knot as usize].0.map(|coefficients| self.cubic(coefficients, t))
+        self.pieces[knot as usize]
+            .0
+            .map(|coefficients| self.cubic(coefficients, t))
     }
 }
 
@@ -156,13 +205,23 @@ pub(super) struct PairSpline {
 
 impl PairSpline {
     #[inline(always)]
-    fn finish(&self, r: f64, inverse: f64, product: Derivatives, density: Derivatives) -> [Derivatives; 2] {
+    fn finish(
+        &self,
+        r: f64,
+        inverse: f64,
+        product: Derivatives,
+        density: Derivatives,
+    ) -> [Derivatives; 2] {
         let within = if r < self.cutoff { 1.0 } else { 0.0 };
         let (factor, value) = (within * inverse, within * inverse * product[0]);
         let slope = (product[1] - value) * factor;
         [
             [value, slope, (product[2] - 2.0 * slope) * factor],
-            [within * density[0], within * density[1], within * density[2]],
+            [
+                within * density[0],
+                within * density[1],
+                within * density[2],
+            ],
         ]
     }
 
@@ -183,13 +242,20 @@ impl PairSpline {
         }
         for (lane, &knot) in knots[..count].iter().enumerate() {
             let piece = self.spline.pieces[knot as usize].0.as_flattened();
-            batch.pieces.iter_mut().zip(piece).for_each(|(row, &value)| row[lane] = value);
+            batch
+                .pieces
+                .iter_mut()
+                .zip(piece)
+                .for_each(|(row, &value)| row[lane] = value);
         }
         for lane in 0..count.min(LANES) {
             let c = |index: usize| batch.pieces[index][lane];
             let product = self.spline.cubic([c(0), c(1), c(2), c(3)], places[lane]);
             let density = self.spline.cubic([c(4), c(5), c(6), c(7)], places[lane]);
-            batch.set(lane, self.finish(distances[lane], batch.inverse[lane], product, density));
+            batch.set(
+                lane,
+                self.finish(distances[lane], batch.inverse[lane], product, density),
+            );
         }
     }
 }

@@ -21,7 +21,10 @@ impl Tabulated {
     pub(super) fn new(table: &Table, chosen: &[usize]) -> Self {
         let grid = table.grid;
         let pair = |own: usize, other: usize| PairSpline {
-            spline: Spline::new([table.product(own, other), table.density(other, own)], grid.distance_step),
+            spline: Spline::new(
+                [table.product(own, other), table.density(other, own)],
+                grid.distance_step,
+            ),
             cutoff: grid.cutoff,
         };
         Self {
@@ -29,7 +32,10 @@ impl Tabulated {
                 .iter()
                 .map(|&own| Spline::new([&table.embedding[own]], grid.density_step))
                 .collect(),
-            pairs: chosen.iter().flat_map(|&own| chosen.iter().map(move |&other| pair(own, other))).collect(),
+            pairs: chosen
+                .iter()
+                .flat_map(|&own| chosen.iter().map(move |&other| pair(own, other)))
+                .collect(),
             last_density: grid.last_density(),
             least_distance: table.least_distance,
             moved_jumps: [0.0; 2],
@@ -52,15 +58,21 @@ impl Tabulated {
 
     /// Takes the rounding noise out of every function.
     pub(super) fn smooth(&mut self) {
-        self.embedding.iter_mut().for_each(|spline| *spline = spline.mapped(smoothing::smoothed));
-        self.pairs.iter_mut().for_each(|pair| pair.spline = pair.spline.mapped(smoothing::smoothed));
+        self.embedding
+            .iter_mut()
+            .for_each(|spline| *spline = spline.mapped(smoothing::smoothed));
+        self.pairs
+            .iter_mut()
+            .for_each(|pair| pair.spline = pair.spline.mapped(smoothing::smoothed));
     }
 
     /// Makes φ and ρ reach zero with zero slope at the cutoff, by subtracting their tangent lines there
     /// beyond the distance `from`. The jump moves to `from`, and closer pairs keep their energy.
     pub(super) fn move_jumps(&mut self, from: f64) {
         let before = self.pairs[0].at(from + self.pairs[0].spline.step(), 1.0 / from);
-        self.pairs.iter_mut().for_each(|pair| pair.spline.subtract_tangent(from, pair.cutoff));
+        self.pairs
+            .iter_mut()
+            .for_each(|pair| pair.spline.subtract_tangent(from, pair.cutoff));
         let after = self.pairs[0].at(from + self.pairs[0].spline.step(), 1.0 / from);
         let change = |before: Derivatives, after: Derivatives| (before[0] - after[0]).abs();
         self.moved_jumps = [change(before[0], after[0]), change(before[1], after[1])];
@@ -68,6 +80,8 @@ impl Tabulated {
 
     /// Makes every slope fall to zero within this distance of the cutoff.
     pub(super) fn round_off(&mut self, width: f64) {
-        self.pairs.iter_mut().for_each(|pair| pair.spline = pair.spline.rounded_off(pair.cutoff, width));
+        self.pairs
+            .iter_mut()
+            .for_each(|pair| pair.spline = pair.spline.rounded_off(pair.cutoff, width));
     }
 }

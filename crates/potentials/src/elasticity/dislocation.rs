@@ -30,24 +30,43 @@ impl FarField {
     pub fn new(stiffness: &Tangent<3>, burgers: Vec3) -> Self {
         let angles = || (0..ANGLES).map(|step| PI * f64::from(step) / f64::from(ANGLES));
         let local = |angle: f64| {
-            let (m, n) =
-                (Vec3::new(angle.cos(), angle.sin(), 0.0), Vec3::new(-angle.sin(), angle.cos(), 0.0));
+            let (m, n) = (
+                Vec3::new(angle.cos(), angle.sin(), 0.0),
+                Vec3::new(-angle.sin(), angle.cos(), 0.0),
+            );
             let compliance = stiffness.between(n, n).try_inverse().unwrap_or_default();
             (stiffness.between(m, m), stiffness.between(n, m), compliance)
         };
         let mut system = Matrix6::zeros();
         for (mm, nm, compliance) in angles().map(local) {
-            let blocks =
-                [-compliance * nm, compliance, mm - nm.tr_mul(&compliance) * nm, nm.tr_mul(&compliance)];
-            system += Matrix6::from_fn(|row, column| blocks[row / 3 * 2 + column / 3][(row % 3, column % 3)]);
+            let blocks = [
+                -compliance * nm,
+                compliance,
+                mm - nm.tr_mul(&compliance) * nm,
+                nm.tr_mul(&compliance),
+            ];
+            system += Matrix6::from_fn(|row, column| {
+                blocks[row / 3 * 2 + column / 3][(row % 3, column % 3)]
+            });
         }
-        let mean =
-            Vector6::from_fn(|row, _| if row < 3 { burgers[row] * f64::from(ANGLES) / TAU } else { 0.0 });
+        let mean = Vector6::from_fn(|row, _| {
+            if row < 3 {
+                burgers[row] * f64::from(ANGLES) / TAU
+            } else {
+                0.0
+            }
+        });
         let solution = system.lu().solve(&mean).unwrap_or_default();
-        let (p, t): (Vec3, Vec3) = (solution.fixed_rows::<3>(0).into(), solution.fixed_rows::<3>(3).into());
+        let (p, t): (Vec3, Vec3) = (
+            solution.fixed_rows::<3>(0).into(),
+            solution.fixed_rows::<3>(3).into(),
+        );
 
-        let samples =
-            Vec::from_iter(angles().map(local).map(|(_, nm, compliance)| compliance * (t - nm * p)));
+        let samples = Vec::from_iter(
+            angles()
+                .map(local)
+                .map(|(_, nm, compliance)| compliance * (t - nm * p)),
+        );
         let turns = Vec::from_iter(angles().map(|angle| (2.0 * angle).sin_cos()));
         let coefficients = |k: u32| {
             let mut sums = [Vec3::zeros(); 2];
@@ -58,10 +77,17 @@ impl FarField {
             sums.map(|sum| sum * (2.0 / f64::from(ANGLES)))
         };
         let mut series: Vec<[Vec3; 2]> = (1..ANGLES / 2).map(coefficients).collect();
-        let last = series.iter().rposition(|[cos, sin]| cos.amax().max(sin.amax()) > 1e-14 * burgers.norm());
+        let last = series
+            .iter()
+            .rposition(|[cos, sin]| cos.amax().max(sin.amax()) > 1e-14 * burgers.norm());
         series.truncate(last.map_or(0, |last| last + 1));
         // The work of the traction on the cut, for each unit of ln R.
-        Self { burgers, logarithmic: p, series, prelog: 0.5 * t.dot(&burgers) }
+        Self {
+            burgers,
+            logarithmic: p,
+            series,
+            prelog: 0.5 * t.dot(&burgers),
+        }
     }
 
     /// The prelogarithmic energy factor K: the energy per length within the radius R is K·ln R + a constant.
@@ -72,15 +98,24 @@ impl FarField {
     /// The single-valued part of the displacement, w − b·θ/2π, and the gradient ∇w.
     pub fn at(&self, position: Vec2) -> (Vec3, Mat3) {
         let r = position.norm();
-        let (m, n) = ((position / r).push(0.0), Vec3::new(-position.y, position.x, 0.0) / r);
+        let (m, n) = (
+            (position / r).push(0.0),
+            Vec3::new(-position.y, position.x, 0.0) / r,
+        );
         let step = Complex::new(m.x, m.y).powi(2);
-        let (mut wave, mut q, mut w) =
-            (step, self.burgers / TAU, self.logarithmic * (r / self.burgers.norm()).ln());
+        let (mut wave, mut q, mut w) = (
+            step,
+            self.burgers / TAU,
+            self.logarithmic * (r / self.burgers.norm()).ln(),
+        );
         for (k, [cos, sin]) in (1..).zip(&self.series) {
             q += wave.re * cos + wave.im * sin;
             w += (wave.im * cos - wave.re * sin) / f64::from(2 * k);
             wave *= step;
         }
-        (w, (self.logarithmic * m.transpose() + q * n.transpose()) / r)
+        (
+            w,
+            (self.logarithmic * m.transpose() + q * n.transpose()) / r,
+        )
     }
 }

@@ -25,7 +25,10 @@ pub struct Element {
 
 impl Element {
     pub(crate) fn without_mass(symbol: &str) -> Self {
-        Self { name: symbol.into(), mass: 0.0 }
+        Self {
+            name: symbol.into(),
+            mass: 0.0,
+        }
     }
 
     /// The measured atomic volume of the solid in Å³, if it is listed.
@@ -43,5 +46,7 @@ pub(crate) fn symbol(number: usize) -> Option<&'static str> {
 
 /// The chemical symbol that a name is, in any letter case.
 pub(super) fn symbol_of(name: &str) -> Option<&'static str> {
-    SYMBOLS.split_whitespace().find(|symbol| symbol.eq_ignore_ascii_case(name))
+    SYMBOLS
+        .split_whitespace()
+        .find(|symbol| symbol.eq_ignore_ascii_case(name))
 }

@@ -44,18 +44,27 @@ impl Host {
         let measured = measured_constant(&metal.species()[0], lattice);
         let mut minima = minima(metal, lattice);
         minima.sort_by(|a, b| match guess.or(measured) {
-            Some(aim) => (a.constant - aim).abs().total_cmp(&(b.constant - aim).abs()),
-            None => a.is_beyond_table.cmp(&b.is_beyond_table).then(a.energy.total_cmp(&b.energy)),
+            Some(aim) => (a.constant - aim)
+                .abs()
+                .total_cmp(&(b.constant - aim).abs()),
+            None => a
+                .is_beyond_table
+                .cmp(&b.is_beyond_table)
+                .then(a.energy.total_cmp(&b.energy)),
         });
         let mut refusal = None;
-        for minimum in minima.iter().take(if guess.is_some() { 1 } else { usize::MAX }) {
+        for minimum in minima
+            .iter()
+            .take(if guess.is_some() { 1 } else { usize::MAX })
+        {
             match Self::at(metal, lattice, minimum.constant) {
                 Ok(mut host) => {
                     if let Some(expected) = measured.filter(|_| guess.is_none()) {
                         let limit = if refusal.is_some() { SURPRISING } else { FAR };
                         if (minimum.constant / expected - 1.0).abs() > limit {
                             let constant = minimum.constant;
-                            return Err(refusal.unwrap_or(MetalError::FarFromMeasured { constant, expected }));
+                            return Err(refusal
+                                .unwrap_or(MetalError::FarFromMeasured { constant, expected }));
                         }
                     }
                     host.warnings.extend(host.surprise(guess, measured));
@@ -81,21 +90,34 @@ impl Host {
         guess: Option<f64>,
         reach: Option<f64>,
     ) -> Result<Self, MetalError> {
-        let symbols =
-            species.iter().map(|&name| symbol_of(name).ok_or_else(|| MetalError::NoSymbol(name.into())));
+        let symbols = species
+            .iter()
+            .map(|&name| symbol_of(name).ok_or_else(|| MetalError::NoSymbol(name.into())));
         let symbols: Vec<_> = symbols.collect::<Result<_, _>>()?;
         let measured = measured_constant(&Element::without_mass(symbols[0]), lattice);
         let start = guess.or(measured).ok_or(MetalError::NoGuess)?;
-        let (crystal, warnings) = ProbedCrystal::relaxed(calculator, symbols, lattice, start, reach)?;
+        let (crystal, warnings) =
+            ProbedCrystal::relaxed(calculator, symbols, lattice, start, reach)?;
         let constant = crystal.edges.m11;
-        let mut host = match Self::checked(Solid::Probed(crystal), lattice, constant, warnings.clone()) {
-            // A fault of the calculator may be the true cause.
-            Err(MetalError::Unstable { lattice, constant, cause }) => {
-                let cause = warnings.iter().fold(cause, |cause, warning| format!("{cause}; also, {warning}"));
-                return Err(MetalError::Unstable { lattice, constant, cause });
-            }
-            other => other?,
-        };
+        let mut host =
+            match Self::checked(Solid::Probed(crystal), lattice, constant, warnings.clone()) {
+                // A fault of the calculator may be the true cause.
+                Err(MetalError::Unstable {
+                    lattice,
+                    constant,
+                    cause,
+                }) => {
+                    let cause = warnings
+                        .iter()
+                        .fold(cause, |cause, warning| format!("{cause}; also, {warning}"));
+                    return Err(MetalError::Unstable {
+                        lattice,
+                        constant,
+                        cause,
+                    });
+                }
+                other => other?,
+            };
         host.warnings.extend(host.surprise(guess, measured));
         Ok(host)
     }
@@ -109,8 +131,17 @@ impl Host {
     ) -> Result<Self, MetalError> {
         let material = Material::of(&solid, constant);
         match material.instability(&solid) {
-            Some(cause) => Err(MetalError::Unstable { lattice: lattice.name(), constant, cause }),
-            None => Ok(Self { solid, lattice, material, warnings }),
+            Some(cause) => Err(MetalError::Unstable {
+                lattice: lattice.name(),
+                constant,
+                cause,
+            }),
+            None => Ok(Self {
+                solid,
+                lattice,
+                material,
+                warnings,
+            }),
         }
     }
 
@@ -126,14 +157,15 @@ impl Host {
             repairs::move_jumps(&metal, lattice, &Mat3::from_diagonal_element(constant))
         {
             // The repair removes the force of a shell just inside the cutoff, so the minimum moves.
-            constant =
-                minima::nearest(&minima(&mended, lattice), constant).map_or(constant, |found| found.constant);
+            constant = minima::nearest(&minima(&mended, lattice), constant)
+                .map_or(constant, |found| found.constant);
             metal = mended;
             warnings.push(warning);
         }
         let bulk = EamCrystal::new(&metal, lattice, &Mat3::from_diagonal_element(constant));
         let mut host = Self::checked(Solid::Embedded(bulk.clone()), lattice, constant, warnings)?;
-        host.warnings.extend(repairs::roughness_left(&host.material, &bulk));
+        host.warnings
+            .extend(repairs::roughness_left(&host.material, &bulk));
         Ok(host)
     }
 
@@ -147,10 +179,16 @@ impl Host {
             Solid::Embedded(crystal) => crystal.metal(),
             Solid::Probed(crystal) => return Ok(Solid::Probed(crystal.in_cell(cell)?)),
         };
-        let (repaired, warning) =
-            is_loaded.then(|| repairs::move_jumps(metal, self.lattice, cell)).flatten().unzip();
+        let (repaired, warning) = is_loaded
+            .then(|| repairs::move_jumps(metal, self.lattice, cell))
+            .flatten()
+            .unzip();
         self.warnings.extend(warning);
-        Ok(Solid::Embedded(EamCrystal::new(repaired.as_ref().unwrap_or(metal), self.lattice, cell)))
+        Ok(Solid::Embedded(EamCrystal::new(
+            repaired.as_ref().unwrap_or(metal),
+            self.lattice,
+            cell,
+        )))
     }
 
     /// Checks what only a dislocation needs of a calculator: each atom's energy, and a continuum for larger strains.
@@ -177,7 +215,9 @@ impl Host {
         match free_atom {
             Ok(energy) => Ok(energy - self.solid.site_energy()),
             Err(cause @ (CalculatorError::Failed(_) | CalculatorError::NotFinite { .. })) => {
-                self.warnings.push(format!("`cohesive_energy` is not known, since on a free atom {cause}"));
+                self.warnings.push(format!(
+                    "`cohesive_energy` is not known, since on a free atom {cause}"
+                ));
                 Ok(f64::NAN)
             }
             Err(other) => Err(other),
@@ -193,8 +233,10 @@ impl Host {
         if self.lattice != Cubic::Fcc {
             return Ok(None);
         }
-        let energy =
-            MILLIJOULES_PER_SQUARE_METRE * self.solid.intrinsic_fault_energy(self.material.lattice_constant);
+        let energy = MILLIJOULES_PER_SQUARE_METRE
+            * self
+                .solid
+                .intrinsic_fault_energy(self.material.lattice_constant);
         self.solid.check()?;
         if energy < NEGATIVE_FAULT {
             self.warnings.push(format!(
@@ -209,7 +251,11 @@ impl Host {
     /// A warning if the lattice constant is far from the guess or, without a guess, from the measured value.
     fn surprise(&self, guess: Option<f64>, measured: Option<f64>) -> Option<String> {
         let (constant, expected) = (self.material.lattice_constant, guess.or(measured)?);
-        let source = if guess.is_some() { "that `a` asks for" } else { "of the element's measured volume" };
+        let source = if guess.is_some() {
+            "that `a` asks for"
+        } else {
+            "of the element's measured volume"
+        };
         ((constant / expected - 1.0).abs() > SURPRISING).then(|| {
             format!(
                 "the lattice constant is {constant:.4} Å, far from the {expected:.3} Å {source}, so this may \
@@ -221,12 +267,16 @@ impl Host {
 
 /// The lattice constant that gives an element its measured volume, if that is known.
 fn measured_constant(element: &Element, lattice: Cubic) -> Option<f64> {
-    element.measured_volume().map(|volume| (volume / lattice.volume()).cbrt())
+    element
+        .measured_volume()
+        .map(|volume| (volume / lattice.volume()).cbrt())
 }
 
 /// A warning if the energy has a deeper minimum at a density that the table covers.
 fn deeper_minimum(chosen: &Minimum, all: &[Minimum]) -> Option<String> {
-    let deeper = all.iter().filter(|other| !other.is_beyond_table && other.energy < chosen.energy);
+    let deeper = all
+        .iter()
+        .filter(|other| !other.is_beyond_table && other.energy < chosen.energy);
     let deepest = deeper.min_by(|a, b| a.energy.total_cmp(&b.energy))?;
     Some(format!(
         "the perfect crystal has a deeper minimum at a = {:.4} Å, {:.3} eV an atom below the one at a = {:.4} Å \

@@ -23,8 +23,14 @@ impl Material {
     /// The constants of a crystal that is aligned with the cubic axes.
     pub(crate) fn of(bulk: &dyn Bulk<3>, lattice_constant: f64) -> Self {
         let [[along, across, _], ..] = bulk.response(&Mat3::zeros()).tangent.0;
-        let [c11, c12, c44] = [along.m11, across.m12, along.m22].map(|modulus| GIGAPASCALS * modulus);
-        Self { lattice_constant, c11, c12, c44 }
+        let [c11, c12, c44] =
+            [along.m11, across.m12, along.m22].map(|modulus| GIGAPASCALS * modulus);
+        Self {
+            lattice_constant,
+            c11,
+            c12,
+            c44,
+        }
     }
 
     /// The largest relative difference between an elastic constant and the slope of the stress between
@@ -37,12 +43,17 @@ impl Material {
         };
         let (stretch, shear) = (slope(0, 0), slope(0, 1));
         // A constant that is nearly zero is compared on the scale of C₁₁.
-        let misfit =
-            |(own, secant): (f64, f64)| (own - secant).abs() / secant.abs().max(0.1 * stretch.m11.abs());
-        [(self.c11, stretch.m11), (self.c12, stretch.m22), (self.c44, shear.m12)]
-            .map(misfit)
-            .into_iter()
-            .fold(0.0, f64::max)
+        let misfit = |(own, secant): (f64, f64)| {
+            (own - secant).abs() / secant.abs().max(0.1 * stretch.m11.abs())
+        };
+        [
+            (self.c11, stretch.m11),
+            (self.c12, stretch.m22),
+            (self.c44, shear.m12),
+        ]
+        .map(misfit)
+        .into_iter()
+        .fold(0.0, f64::max)
     }
 
     /// Why the crystal is unstable, if it is.

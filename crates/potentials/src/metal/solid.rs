@@ -1,7 +1,8 @@
 use qcbench_lattice::{Mat3, Vec3};
 
 use crate::{
-    Bulk, CalculatorError, Calls, EamCrystal, Element, ForceConstants, Jumps, ProbedCrystal, Response, Traits,
+    Bulk, CalculatorError, Calls, EamCrystal, Element, ForceConstants, Jumps, ProbedCrystal,
+    Response, Traits,
 };
 
 /// A homogeneous metal, with lengths in Å. Deformation gradients are measured from this state.
@@ -26,14 +27,20 @@ macro_rules! either {
 impl Solid {
     /// The crystal, if its potential is an embedded-atom one.
     pub fn embedded(&self) -> Option<&EamCrystal> {
-        if let Self::Embedded(crystal) = self { Some(crystal) } else { None }
+        if let Self::Embedded(crystal) = self {
+            Some(crystal)
+        } else {
+            None
+        }
     }
 
     /// What its potential costs, how noisy it is, and what it can give.
     pub fn traits(&self) -> Traits {
         match self {
             Self::Embedded(_) => Traits::OWN,
-            Self::Probed(crystal) => Traits::of_calculator(crystal.noise(), crystal.continuum_misfit),
+            Self::Probed(crystal) => {
+                Traits::of_calculator(crystal.noise(), crystal.continuum_misfit)
+            }
         }
     }
 

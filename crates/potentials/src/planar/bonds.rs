@@ -23,7 +23,12 @@ pub struct BondBatch {
 impl Default for BondBatch {
     fn default() -> Self {
         let zeros = [0.0; LANES];
-        Self { change: [zeros; 2], energy: zeros, force: [zeros; 2], stiffness: [zeros; 3] }
+        Self {
+            change: [zeros; 2],
+            energy: zeros,
+            force: [zeros; 2],
+            stiffness: [zeros; 3],
+        }
     }
 }
 
@@ -66,7 +71,12 @@ pub trait BondKernel: PairPotential {
 
 impl<P: PairPotential> BondKernel for P {
     fn evaluate(&self, rest: Vec2, batch: &mut BondBatch, count: usize) {
-        pulp::Arch::new().dispatch(Evaluation { potential: self, rest, batch, count });
+        pulp::Arch::new().dispatch(Evaluation {
+            potential: self,
+            rest,
+            batch,
+            count,
+        });
     }
 
     fn evaluate_portably(&self, rest: Vec2, batch: &mut BondBatch, count: usize) {
@@ -119,10 +129,15 @@ fn evaluate_lanes(potential: &impl PairPotential, rest: Vec2, batch: &mut BondBa
         let (x, y) = (x0 + batch.change[0][lane], y0 + batch.change[1][lane]);
         let delta = stretch[lane];
         // The trapezoidal rule with its end correction; the error is O(δ⁵).
-        let integral =
-            delta * (0.5 * (slope0 + slope[lane]) + delta * (curvature0 - curvature[lane]) * (1.0 / 12.0));
+        let integral = delta
+            * (0.5 * (slope0 + slope[lane])
+                + delta * (curvature0 - curvature[lane]) * (1.0 / 12.0));
         let difference = phi[lane] - phi0;
-        batch.energy[lane] = if delta.abs() < SMALL_STRETCH { integral } else { difference };
+        batch.energy[lane] = if delta.abs() < SMALL_STRETCH {
+            integral
+        } else {
+            difference
+        };
         let tension = slope[lane] * inverse[lane];
         let axial = (curvature[lane] - tension) * inverse[lane] * inverse[lane];
         batch.force[0][lane] = tension * x;

@@ -2,7 +2,9 @@
 
 use qcbench_lattice::{CELL_AREA, Mat2, ShellGeometry, Site, SiteGeometry};
 
-use crate::{BondBatch, BondKernel, Form, Kernel, LANES, Potential, Response, SitePotential, SiteScratch};
+use crate::{
+    BondBatch, BondKernel, Form, Kernel, LANES, Potential, Response, SitePotential, SiteScratch,
+};
 
 /// Below this |∇u|, the midpoint rule gives the change of stress more accurately than subtraction.
 /// It matters on huge elements, whose size multiplies any noise in the stress.
@@ -22,7 +24,13 @@ impl<'a> Density<'a> {
     /// The density about `deformation`.
     pub fn new(potential: &'a Potential, deformation: Mat2) -> Self {
         let (batch, scratch) = Default::default();
-        let mut density = Self { potential, deformation, rest_stress: Mat2::zeros(), batch, scratch };
+        let mut density = Self {
+            potential,
+            deformation,
+            rest_stress: Mat2::zeros(),
+            batch,
+            scratch,
+        };
         let mut rest = [Response::default()];
         density.accumulate(&[Mat2::zeros()], &mut rest, false);
         density.rest_stress = rest[0].stress;
@@ -46,7 +54,11 @@ impl<'a> Density<'a> {
         let is_small = |gradient: &Mat2| gradient.norm_squared() < SMALL_GRADIENT * SMALL_GRADIENT;
         let mut points = [Mat2::zeros(); LANES];
         for (point, gradient) in points.iter_mut().zip(gradients) {
-            *point = if is_small(gradient) { 0.5 * gradient } else { *gradient };
+            *point = if is_small(gradient) {
+                0.5 * gradient
+            } else {
+                *gradient
+            };
         }
         self.accumulate(
             &points[..gradients.len()],
@@ -68,7 +80,9 @@ impl<'a> Density<'a> {
         let responses = &mut responses[..gradients.len()];
         responses.fill(Response::default());
         match self.potential.form() {
-            Form::Pair(kernel) => self.sum_bonds(kernel.as_ref(), gradients, responses, with_tangent),
+            Form::Pair(kernel) => {
+                self.sum_bonds(kernel.as_ref(), gradients, responses, with_tangent)
+            }
             Form::ManyBody(site) => {
                 for (gradient, response) in gradients.iter().zip(responses) {
                     self.sum_site(site.as_ref(), gradient, response, with_tangent);
@@ -95,7 +109,9 @@ impl<'a> Density<'a> {
                 response.energy += self.batch.energy(lane) * (1.0 / CELL_AREA);
                 response.stress += self.batch.force(lane) * bond_per_area.transpose();
                 if with_tangent {
-                    response.tangent.add(&self.batch.stiffness(lane), bond, bond_per_area);
+                    response
+                        .tangent
+                        .add(&self.batch.stiffness(lane), bond, bond_per_area);
                 }
             }
         }
@@ -109,7 +125,11 @@ impl<'a> Density<'a> {
         with_tangent: bool,
     ) {
         let bonds = self.potential.shells().neighbours().map(Site::position);
-        self.scratch.load(bonds.clone().map(|bond| (self.deformation * bond, gradient * bond)));
+        self.scratch.load(
+            bonds
+                .clone()
+                .map(|bond| (self.deformation * bond, gradient * bond)),
+        );
         response.energy = self.scratch.energy_change(site) / CELL_AREA;
         for (a, bond) in bonds.clone().enumerate() {
             response.stress += self.scratch.force(a) * (bond / CELL_AREA).transpose();
@@ -119,7 +139,9 @@ impl<'a> Density<'a> {
             for (a, left) in bonds.clone().enumerate() {
                 let left = left / CELL_AREA;
                 for (b, right) in bonds.clone().enumerate() {
-                    response.tangent.add(&self.scratch.stiffness(a, b), left, right);
+                    response
+                        .tangent
+                        .add(&self.scratch.stiffness(a, b), left, right);
                 }
             }
         }

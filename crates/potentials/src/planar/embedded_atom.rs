@@ -29,10 +29,18 @@ impl EmbeddedAtom {
 
     /// The embedding energy and its first two derivatives in ρ.
     fn embedding(&self, bonds: &[[f64; 2]]) -> [f64; 3] {
-        let excess = bonds.iter().map(|&bond| exp(-self.b * length(bond))).sum::<f64>() - self.rho0;
+        let excess = bonds
+            .iter()
+            .map(|&bond| exp(-self.b * length(bond)))
+            .sum::<f64>()
+            - self.rho0;
         let square = excess * excess;
-        [square * (1.0 + square), excess * (2.0 + 4.0 * square), 2.0 + 12.0 * square]
-            .map(|term| self.c * term)
+        [
+            square * (1.0 + square),
+            excess * (2.0 + 4.0 * square),
+            2.0 + 12.0 * square,
+        ]
+        .map(|term| self.c * term)
     }
 }
 

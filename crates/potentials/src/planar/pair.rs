@@ -38,7 +38,12 @@ impl Morse {
     /// # Errors
     /// Unless 0 < α ≤ 100.
     pub fn new(alpha: f64) -> Result<Self, PotentialError> {
-        PotentialError::require(alpha > 0.0 && alpha <= 100.0, "alpha", alpha, "above 0 and at most 100")?;
+        PotentialError::require(
+            alpha > 0.0 && alpha <= 100.0,
+            "alpha",
+            alpha,
+            "above 0 and at most 100",
+        )?;
         Ok(Self { alpha })
     }
 }
@@ -48,7 +53,11 @@ impl PairPotential for Morse {
     fn derivatives(&self, r: f64) -> [f64; 3] {
         let alpha = self.alpha;
         let (e, excess) = exp_and_excess(alpha * (1.0 - r));
-        [excess * excess, -2.0 * alpha * e * excess, 2.0 * alpha * alpha * e * (2.0 * e - 1.0)]
+        [
+            excess * excess,
+            -2.0 * alpha * e * excess,
+            2.0 * alpha * alpha * e * (2.0 * e - 1.0),
+        ]
     }
 }
 
@@ -62,6 +71,10 @@ impl PairPotential for LennardJones {
         let inverse = 1.0 / r;
         let square = inverse * inverse;
         let s = square * square * square;
-        [s * (s - 2.0), 12.0 * s * (1.0 - s) * inverse, s * (156.0 * s - 84.0) * square]
+        [
+            s * (s - 2.0),
+            12.0 * s * (1.0 - s) * inverse,
+            s * (156.0 * s - 84.0) * square,
+        ]
     }
 }

@@ -21,7 +21,9 @@ pub struct Phonons {
 impl Phonons {
     /// The phonons of the lattice y = `deformation`·x.
     pub fn new(potential: &Potential, deformation: Mat2) -> Self {
-        let mut phonons = Self { springs: Vec::new() };
+        let mut phonons = Self {
+            springs: Vec::new(),
+        };
         match potential.form() {
             Form::Pair(kernel) => {
                 let mut batch = BondBatch::default();
@@ -33,7 +35,11 @@ impl Phonons {
             Form::ManyBody(site) => {
                 let bonds = potential.shells().neighbours();
                 let mut scratch = SiteScratch::default();
-                scratch.load(bonds.clone().map(|bond| (deformation * bond.position(), Vec2::zeros())));
+                scratch.load(
+                    bonds
+                        .clone()
+                        .map(|bond| (deformation * bond.position(), Vec2::zeros())),
+                );
                 scratch.linearise(site.as_ref());
                 for (a, left) in bonds.clone().enumerate() {
                     for (b, right) in bonds.clone().enumerate() {
@@ -51,10 +57,17 @@ impl Phonons {
 
     /// The 2 × 2 blocks in one site's row of the Hessian, each with its lattice offset, in row-major order.
     pub fn stencil(&self) -> Vec<(Site, Mat2)> {
-        let springs = self.springs.iter().filter(|(offset, _)| *offset != Site::default());
-        let mut blocks: Vec<_> =
-            springs.flat_map(|&(offset, stiffness)| [(offset, -stiffness), (-offset, -stiffness)]).collect();
-        blocks.push((Site::default(), -blocks.iter().map(|(_, block)| block).sum::<Mat2>()));
+        let springs = self
+            .springs
+            .iter()
+            .filter(|(offset, _)| *offset != Site::default());
+        let mut blocks: Vec<_> = springs
+            .flat_map(|&(offset, stiffness)| [(offset, -stiffness), (-offset, -stiffness)])
+            .collect();
+        blocks.push((
+            Site::default(),
+            -blocks.iter().map(|(_, block)| block).sum::<Mat2>(),
+        ));
         blocks.sort_by_key(|(offset, _)| offset.row_major());
         blocks
     }
@@ -66,11 +79,19 @@ impl Phonons {
             .iter()
             .map(|&(offset, stiffness)| ([offset.i, offset.j], (stiffness, Vec2::zeros())));
         let (offsets, springs) = springs.unzip();
-        ForceConstants { offsets, springs, embedding: 0.0 }
+        ForceConstants {
+            offsets,
+            springs,
+            embedding: 0.0,
+        }
     }
 
     fn add(&mut self, offset: Site, stiffness: Mat2) {
-        match self.springs.iter_mut().find(|(known, _)| *known == offset || *known == -offset) {
+        match self
+            .springs
+            .iter_mut()
+            .find(|(known, _)| *known == offset || *known == -offset)
+        {
             Some((_, sum)) => *sum += stiffness,
             None => self.springs.push((offset, stiffness)),
         }
@@ -80,21 +101,35 @@ impl Phonons {
     /// Laplacian. The lattice is stable where this is positive.
     pub fn stability_constant(&self) -> f64 {
         let step = Vec2::new(PI / f64::from(ANGLES), ZONE_RADIUS / f64::from(RADII));
-        let wave = |angle: i32, radius: i32| Vec2::new(f64::from(angle) * step.x, f64::from(radius) * step.y);
-        let grid: Vec<Vec<f64>> =
-            (0..ANGLES).map(|a| (0..=RADII).map(|r| self.softest_branch(wave(a, r))).collect()).collect();
+        let wave = |angle: i32, radius: i32| {
+            Vec2::new(f64::from(angle) * step.x, f64::from(radius) * step.y)
+        };
+        let grid: Vec<Vec<f64>> = (0..ANGLES)
+            .map(|a| {
+                (0..=RADII)
+                    .map(|r| self.softest_branch(wave(a, r)))
+                    .collect()
+            })
+            .collect();
         if grid.iter().flatten().any(|value| !value.is_finite()) {
             return f64::NAN;
         }
         let at = |a: i32, r: i32| grid[a.rem_euclid(ANGLES) as usize][r.clamp(0, RADII) as usize];
-        let mut valleys: Vec<(i32, i32)> =
-            (0..ANGLES).flat_map(|a| (0..=RADII).map(move |r| (a, r))).collect();
+        let mut valleys: Vec<(i32, i32)> = (0..ANGLES)
+            .flat_map(|a| (0..=RADII).map(move |r| (a, r)))
+            .collect();
         valleys.retain(|&(a, r)| {
-            [(1, 0), (-1, 0), (0, 1), (0, -1)].iter().all(|(da, dr)| at(a, r) <= at(a + da, r + dr))
+            [(1, 0), (-1, 0), (0, 1), (0, -1)]
+                .iter()
+                .all(|(da, dr)| at(a, r) <= at(a + da, r + dr))
         });
         // An isotropic lattice has a whole ring of equal minima, so only the deepest few are refined.
         valleys.sort_by(|x, y| at(x.0, x.1).total_cmp(&at(y.0, y.1)));
-        valleys.iter().take(4).map(|&(a, r)| self.descend(wave(a, r), step)).fold(f64::INFINITY, f64::min)
+        valleys
+            .iter()
+            .take(4)
+            .map(|&(a, r)| self.descend(wave(a, r), step))
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// Finds a local minimum by parabolic steps along the angle and the length in turn.
@@ -110,10 +145,13 @@ impl Phonons {
             };
             let [behind, ahead] = [-step[axis], step[axis]].map(moved);
             let curvature = (behind.2 + ahead.2 - 2.0 * least).max(f64::MIN_POSITIVE);
-            let vertex = moved(step[axis] * (0.5 * (behind.2 - ahead.2) / curvature).clamp(-2.0, 2.0));
+            let vertex =
+                moved(step[axis] * (0.5 * (behind.2 - ahead.2) / curvature).clamp(-2.0, 2.0));
             let best = [behind, ahead, vertex]
                 .into_iter()
-                .fold((0.0, wave, least), |best, trial| if trial.2 < best.2 { trial } else { best });
+                .fold((0.0, wave, least), |best, trial| {
+                    if trial.2 < best.2 { trial } else { best }
+                });
             (wave, least, step[axis]) = (best.1, best.2, best.0.abs().max(0.1 * step[axis]));
             if step.max() < 1e-7 {
                 break;
@@ -128,7 +166,11 @@ impl Phonons {
         // The ratio is 0/0 at k = 0. A tiny k gives its long-wave limit to rounding accuracy.
         let k = wave.y.max(1e-8) * Vec2::new(wave.x.cos(), wave.x.sin());
         let symbol = |offset: &Site| (0.5 * k.dot(&offset.position())).sin().powi(2);
-        let d: Mat2 = self.springs.iter().map(|(offset, stiffness)| stiffness * symbol(offset)).sum();
+        let d: Mat2 = self
+            .springs
+            .iter()
+            .map(|(offset, stiffness)| stiffness * symbol(offset))
+            .sum();
         let laplacian: f64 = Shells::One.directions().iter().map(symbol).sum();
         (0.5 * d.trace() - (0.5 * (d.m11 - d.m22)).hypot(d.m12)) / laplacian
     }

@@ -46,19 +46,29 @@ impl PotentialError {
         value: f64,
         range: &'static str,
     ) -> Result<(), Self> {
-        if holds { Ok(()) } else { Err(Self::Parameter { name, value, range }) }
+        if holds {
+            Ok(())
+        } else {
+            Err(Self::Parameter { name, value, range })
+        }
     }
 }
 
 impl Potential {
     /// Half the sum of a bond energy over the given shells.
     pub fn pair(potential: impl PairPotential, shells: Shells) -> Self {
-        Self { form: Form::Pair(Arc::new(potential)), shells }
+        Self {
+            form: Form::Pair(Arc::new(potential)),
+            shells,
+        }
     }
 
     /// A many-body site energy of the bonds to the given shells.
     pub fn many_body(potential: impl SitePotential, shells: Shells) -> Self {
-        Self { form: Form::ManyBody(Arc::new(potential)), shells }
+        Self {
+            form: Form::ManyBody(Arc::new(potential)),
+            shells,
+        }
     }
 
     /// The neighbours that a site is bonded to.

@@ -42,11 +42,19 @@ impl SiteScratch {
 
     /// Returns V minus its value at rest, and stores the gradient for [`force`](Self::force).
     pub fn energy_change(&mut self, potential: &dyn SitePotential) -> f64 {
-        if self.change.iter().all(|change| change.norm_squared() < SMALL_CHANGE * SMALL_CHANGE) {
+        if self
+            .change
+            .iter()
+            .all(|change| change.norm_squared() < SMALL_CHANGE * SMALL_CHANGE)
+        {
             // Simpson's rule along the straight path.
             let mut slope = |fraction| {
                 self.energy(potential, fraction);
-                self.change.iter().enumerate().map(|(a, change)| change.dot(&self.force(a))).sum::<f64>()
+                self.change
+                    .iter()
+                    .enumerate()
+                    .map(|(a, change)| change.dot(&self.force(a)))
+                    .sum::<f64>()
             };
             (slope(0.0) + 4.0 * slope(0.5) + slope(1.0)) / 6.0
         } else {
@@ -82,7 +90,11 @@ impl SiteScratch {
 
     fn deform(&mut self, fraction: f64) {
         self.bonds.clear();
-        let deformed = self.rest.iter().zip(&self.change).map(|(rest, change)| rest + fraction * change);
+        let deformed = self
+            .rest
+            .iter()
+            .zip(&self.change)
+            .map(|(rest, change)| rest + fraction * change);
         self.bonds.extend(deformed.map(<[f64; 2]>::from));
     }
 }

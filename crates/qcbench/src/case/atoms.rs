@@ -23,7 +23,10 @@ impl Atoms {
 
     /// The name of each atom's element.
     pub fn species(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.0.species.iter().map(|&index| self.0.elements[usize::from(index)].0.as_str())
+        self.0
+            .species
+            .iter()
+            .map(|&index| self.0.elements[usize::from(index)].0.as_str())
     }
 
     /// The blending function at each atom: 0 in the atomistic region, and 1 in the continuum.

@@ -35,7 +35,11 @@ pub struct Barrier {
 
 impl Barrier {
     pub(crate) fn of(solved: Solved) -> Self {
-        let found = solved.solution.barrier.clone().expect("a jump has a barrier");
+        let found = solved
+            .solution
+            .barrier
+            .clone()
+            .expect("a jump has a barrier");
         Self {
             barrier: found.forward,
             reverse_barrier: found.reverse,
@@ -54,7 +58,11 @@ impl Barrier {
     /// # Errors
     /// [`Error::Argument`] for any other name, and [`Error::Results`] if the file cannot be written.
     pub fn export(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let text = if Self::is_picture(path.as_ref())? { self.picture() } else { self.trajectory()? };
+        let text = if Self::is_picture(path.as_ref())? {
+            self.picture()
+        } else {
+            self.trajectory()?
+        };
         Ok(write_atomically(path.as_ref(), text.as_bytes())?)
     }
 
@@ -75,7 +83,12 @@ impl Barrier {
     }
 
     pub(crate) fn picture(&self) -> String {
-        let material = self.first.0.model.crystal().map_or("", |crystal| crystal.name());
+        let material = self
+            .first
+            .0
+            .model
+            .crystal()
+            .map_or("", |crystal| crystal.name());
         let title = match self.first.breakdown() {
             Some(_) => format!("A path that has not converged, in {material}"),
             None => format!("A barrier of {:.4} eV in {material}", self.barrier),
@@ -117,7 +130,16 @@ pub struct CriticalStress {
 
 impl CriticalStress {
     pub(crate) fn of(
-        Glided { found, method, parameters, dof, calls, estimated_error, tolerance, .. }: Glided,
+        Glided {
+            found,
+            method,
+            parameters,
+            dof,
+            calls,
+            estimated_error,
+            tolerance,
+            ..
+        }: Glided,
     ) -> Self {
         Self {
             stress: found.stress(),

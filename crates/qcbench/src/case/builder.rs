@@ -37,18 +37,26 @@ impl Case {
     /// Starts a case in a metal. Its potential is the built-in Finnis–Sinclair one, for W or Cu, unless
     /// a [`table`](CaseBuilder::table) is given.
     pub fn metal(lattice: Lattice, element: &str) -> CaseBuilder {
-        CaseBuilder { sections: Table::new(), catalogue: Catalogue::default(), is_final: false }
-            .set("crystal", "lattice", name_of(lattice))
-            .set("crystal", "element", element)
-            .set("potential", "kind", "finnis-sinclair")
+        CaseBuilder {
+            sections: Table::new(),
+            catalogue: Catalogue::default(),
+            is_final: false,
+        }
+        .set("crystal", "lattice", name_of(lattice))
+        .set("crystal", "element", element)
+        .set("potential", "kind", "finnis-sinclair")
     }
 
     /// Starts a case on the triangular lattice, under a deformation gradient that is given row by row.
     pub fn plane(potential: Potential, strain: [[f64; 2]; 2]) -> CaseBuilder {
         let catalogue = Catalogue::default().with_potential("given", potential);
-        CaseBuilder { sections: Table::new(), catalogue, is_final: false }
-            .set("potential", "kind", "given")
-            .strain(strain)
+        CaseBuilder {
+            sections: Table::new(),
+            catalogue,
+            is_final: false,
+        }
+        .set("potential", "kind", "given")
+        .strain(strain)
     }
 }
 
@@ -56,13 +64,20 @@ impl CaseBuilder {
     /// Takes the metal's potential from a LAMMPS `eam`, `eam/alloy` or `eam/fs` file. It is sought from
     /// the current folder, and then in `LAMMPS_POTENTIALS`.
     pub fn table(self, file: impl AsRef<Path>) -> Self {
-        self.set("potential", "kind", "table").set("potential", "file", &*file.as_ref().to_string_lossy())
+        self.set("potential", "kind", "table").set(
+            "potential",
+            "file",
+            &*file.as_ref().to_string_lossy(),
+        )
     }
 
     /// Takes the metal's potential from a calculator.
     pub fn calculator(self, calculator: impl Calculator) -> Self {
         let named = self.set("potential", "kind", "calculator");
-        Self { catalogue: named.catalogue.with_calculator(calculator), ..named }
+        Self {
+            catalogue: named.catalogue.with_calculator(calculator),
+            ..named
+        }
     }
 
     /// How far a calculator's forces reach, in Å. Without this it is measured.
@@ -87,8 +102,11 @@ impl CaseBuilder {
 
     /// The energy in eV that the formation energy counts for each atom of a solute.
     pub fn chemical_potential(mut self, element: &str, energy: f64) -> Self {
-        table_in(table_in(&mut self.sections, "crystal"), "chemical_potentials")
-            .insert(element.into(), energy.into());
+        table_in(
+            table_in(&mut self.sections, "crystal"),
+            "chemical_potentials",
+        )
+        .insert(element.into(), energy.into());
         self
     }
 
@@ -115,16 +133,18 @@ impl CaseBuilder {
     /// A straight dislocation in a metal: its Burgers vector, the direction of its line, and the normal
     /// of its glide plane. The displacement gains `burgers` on an anticlockwise turn about the line.
     pub fn dislocation(self, burgers: [f64; 3], line: [f64; 3], plane: [f64; 3]) -> Self {
-        self.set("dislocation", "burgers", burgers.to_vec()).set("dislocation", "line", line.to_vec()).set(
-            "dislocation",
-            "plane",
-            plane.to_vec(),
-        )
+        self.set("dislocation", "burgers", burgers.to_vec())
+            .set("dislocation", "line", line.to_vec())
+            .set("dislocation", "plane", plane.to_vec())
     }
 
     /// A point on the dislocation's line, between the columns of atoms.
     pub fn centre(self, position: [f64; 3]) -> Self {
-        let section = if self.is_final { "final" } else { "dislocation" };
+        let section = if self.is_final {
+            "final"
+        } else {
+            "dislocation"
+        };
         self.set(section, "centre", position.to_vec())
     }
 
@@ -137,7 +157,10 @@ impl CaseBuilder {
     /// describe the state after a jump.
     pub fn final_state(mut self) -> Self {
         table_in(&mut self.sections, "final");
-        Self { is_final: true, ..self }
+        Self {
+            is_final: true,
+            ..self
+        }
     }
 
     /// Makes the final state a dislocation that has glided by so many equivalent positions along +x.
@@ -148,7 +171,10 @@ impl CaseBuilder {
     /// The coupling method: one of [`methods`](crate::methods), or your own.
     pub fn method(self, method: impl Method) -> Self {
         let named = self.set("method", "name", method.name());
-        Self { catalogue: named.catalogue.with_method(method), ..named }
+        Self {
+            catalogue: named.catalogue.with_method(method),
+            ..named
+        }
     }
 
     /// The radius of the atomistic region. The preset derives the other sizes from it.
@@ -196,7 +222,9 @@ impl CaseBuilder {
     /// such as a size without a method.
     pub fn build(mut self) -> Result<Case, Error> {
         if !self.sections.contains_key("dislocation") {
-            table_in(&mut self.sections, "defect").entry("vacancies").or_insert(Value::Array(Vec::new()));
+            table_in(&mut self.sections, "defect")
+                .entry("vacancies")
+                .or_insert(Value::Array(Vec::new()));
         }
         qcbench_experiments::Case::from_sections(None, &self.sections, &self.catalogue).map(Case)
     }
@@ -208,19 +236,29 @@ impl CaseBuilder {
 
     fn add_to_defect(mut self, key: &str, item: Value) -> Self {
         let section = if self.is_final { "final" } else { "defect" };
-        let list = table_in(&mut self.sections, section).entry(key).or_insert(Value::Array(Vec::new()));
-        list.as_array_mut().expect("the builder puts only a list here").push(item);
+        let list = table_in(&mut self.sections, section)
+            .entry(key)
+            .or_insert(Value::Array(Vec::new()));
+        list.as_array_mut()
+            .expect("the builder puts only a list here")
+            .push(item);
         self
     }
 }
 
 fn table_in<'a>(parent: &'a mut Table, key: &str) -> &'a mut Table {
     let entry = parent.entry(key).or_insert(Value::Table(Table::new()));
-    entry.as_table_mut().expect("the builder puts only a table here")
+    entry
+        .as_table_mut()
+        .expect("the builder puts only a table here")
 }
 
 fn atom(site: [f64; 3], element: &str) -> Value {
-    Table::from_iter([("site".into(), site.to_vec().into()), ("element".into(), element.into())]).into()
+    Table::from_iter([
+        ("site".into(), site.to_vec().into()),
+        ("element".into(), element.into()),
+    ])
+    .into()
 }
 
 /// Files call each choice by the name of its variant, in any letter case.

@@ -30,7 +30,8 @@ impl ExportFormat {
     /// [`Error::Argument`] if the name matches no format.
     pub fn of(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        let lower = |part: Option<&OsStr>| part.unwrap_or_default().to_string_lossy().to_lowercase();
+        let lower =
+            |part: Option<&OsStr>| part.unwrap_or_default().to_string_lossy().to_lowercase();
         match lower(path.extension()).as_str() {
             "xyz" | "extxyz" => Ok(Self::Xyz),
             "vtu" => Ok(Self::Vtu),
@@ -47,7 +48,10 @@ impl ExportFormat {
 }
 
 pub(crate) fn picture(solved: &Solved) -> Result<String, Error> {
-    Ok(export::to_svg(&solved.method.name().to_uppercase(), &solved.view().drawing()?))
+    Ok(export::to_svg(
+        &solved.method.name().to_uppercase(),
+        &solved.view().drawing()?,
+    ))
 }
 
 /// Writes the export. Returns the path of the potential table, if one was written beside it.
@@ -60,7 +64,10 @@ pub(super) fn write(solved: &Solved, path: &Path) -> Result<Option<PathBuf>, Err
         ExportFormat::Svg => picture(solved)?,
         ExportFormat::Lammps => {
             let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.into());
-            let mut table = solved.table.as_ref().map(|(file, pair_style)| (absolute(file), *pair_style));
+            let mut table = solved
+                .table
+                .as_ref()
+                .map(|(file, pair_style)| (absolute(file), *pair_style));
             if table.is_none()
                 && let Some(text) = view.potential_table()
             {
@@ -69,7 +76,9 @@ pub(super) fn write(solved: &Solved, path: &Path) -> Result<Option<PathBuf>, Err
                 written_table = Some(file.clone());
                 table = Some((file, "eam/alloy"));
             }
-            let table = table.as_ref().map(|(file, pair_style)| (file.as_path(), *pair_style));
+            let table = table
+                .as_ref()
+                .map(|(file, pair_style)| (file.as_path(), *pair_style));
             export::to_lammps(&view.atoms()?, &absolute(path), table)
         }
     };

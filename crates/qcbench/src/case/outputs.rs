@@ -4,8 +4,8 @@ use serde_json::json;
 
 use crate::fields::{Fields, fixed, in_unit, with_error};
 use crate::{
-    Barrier, Case, CriticalStrain, CriticalStress, Error, Event, Material, MeshKind, Properties, Relaxed,
-    Tolerance,
+    Barrier, Case, CriticalStrain, CriticalStress, Error, Event, Material, MeshKind, Properties,
+    Relaxed, Tolerance,
 };
 
 impl Relaxed {
@@ -20,18 +20,30 @@ impl Relaxed {
 
 impl Barrier {
     pub(crate) fn fields(&self) -> Fields {
-        let (first, error, mut fields) =
-            (self.first.properties(), self.estimated_energy_error, Fields::default());
+        let (first, error, mut fields) = (
+            self.first.properties(),
+            self.estimated_energy_error,
+            Fields::default(),
+        );
         let unit = energy_unit(&first);
-        fields.number("barrier", self.barrier, |value| with_error(value, error, unit));
-        fields.number("reverse_barrier", self.reverse_barrier, |value| with_error(value, error, unit));
-        fields.number("estimated_energy_error", error, |error| format!("{error:.1e} {unit}"));
+        fields.number("barrier", self.barrier, |value| {
+            with_error(value, error, unit)
+        });
+        fields.number("reverse_barrier", self.reverse_barrier, |value| {
+            with_error(value, error, unit)
+        });
+        fields.number("estimated_energy_error", error, |error| {
+            format!("{error:.1e} {unit}")
+        });
         fields.plain("first_state", json!(first.final_state));
         fields.plain("final_state", json!(self.final_state));
         fields.points("intermediate_minima", &self.intermediate_minima, unit);
         fields.lines("intermediate_states", &self.intermediate_states);
         fields.points("path", &self.path, unit);
-        for (name, dipole) in [("dipole", first.dipole), ("saddle_dipole", self.saddle_dipole)] {
+        for (name, dipole) in [
+            ("dipole", first.dipole),
+            ("saddle_dipole", self.saddle_dipole),
+        ] {
             match dipole {
                 Some(dipole) => fields.matrix(name, dipole, 2, "eV"),
                 None => fields.plain(name, json!(null)),
@@ -52,13 +64,18 @@ impl Case {
         mut listener: impl FnMut(Event),
     ) -> Result<Fields, Error> {
         if self.0.is_glide() {
-            return Ok(self.attempt_critical_stress(stress_tolerance, listener)?.fields());
+            return Ok(self
+                .attempt_critical_stress(stress_tolerance, listener)?
+                .fields());
         } else if stress_tolerance.is_some() {
             return Err(Error::Argument(
-                "a stress tolerance is for a dislocation, with load = \"glide\" in [stability]".into(),
+                "a stress tolerance is for a dislocation, with load = \"glide\" in [stability]"
+                    .into(),
             ));
         }
-        self.warnings().iter().for_each(|warning| listener(Event::Warning(warning)));
+        self.warnings()
+            .iter()
+            .for_each(|warning| listener(Event::Warning(warning)));
         Ok(self.critical_strain()?.fields(self.warnings()))
     }
 }
@@ -67,14 +84,27 @@ impl CriticalStress {
     pub(crate) fn fields(&self) -> Fields {
         let mut fields = Fields::default();
         let stress = in_unit(4, "GPa");
-        fields.number("critical_stress", self.stress, |value| with_error(value, self.estimated_error, "GPa"));
+        fields.number("critical_stress", self.stress, |value| {
+            with_error(value, self.estimated_error, "GPa")
+        });
         fields.number("first_instability", self.first_instability, &stress);
-        fields.number("estimated_stress_error", self.estimated_error, |error| format!("{error:.1e} GPa"));
-        fields.plain("status", json!(if self.stress.is_some() { "critical" } else { "never-unstable" }));
+        fields.number("estimated_stress_error", self.estimated_error, |error| {
+            format!("{error:.1e} GPa")
+        });
+        fields.plain(
+            "status",
+            json!(if self.stress.is_some() {
+                "critical"
+            } else {
+                "never-unstable"
+            }),
+        );
         fields.number("stable_up_to", self.stable_up_to, &stress);
         fields.method(&self.method, &self.parameters);
         fields.plain("dof", json!(self.dof));
-        fields.number("stress_tolerance", self.tolerance, |tolerance| format!("{tolerance:.1e} GPa"));
+        fields.number("stress_tolerance", self.tolerance, |tolerance| {
+            format!("{tolerance:.1e} GPa")
+        });
         fields.plain("newton_steps", json!(self.work.newton_steps));
         fields.plain("linear_iterations", json!(self.work.linear_iterations));
         fields.calls(self.force_calls, self.atoms_evaluated);
@@ -84,7 +114,11 @@ impl CriticalStress {
 }
 
 fn energy_unit(found: &Properties) -> &'static str {
-    if found.period.is_some() { "eV a period" } else { "eV" }
+    if found.period.is_some() {
+        "eV a period"
+    } else {
+        "eV"
+    }
 }
 
 impl Material {
@@ -101,7 +135,11 @@ impl Material {
         for (name, modulus) in [("c11", self.c11), ("c12", self.c12), ("c44", self.c44)] {
             fields.number(name, modulus, in_unit(1, "GPa"));
         }
-        fields.number("stacking_fault_energy", self.stacking_fault_energy, in_unit(1, "mJ/m²"));
+        fields.number(
+            "stacking_fault_energy",
+            self.stacking_fault_energy,
+            in_unit(1, "mJ/m²"),
+        );
         fields.calls(self.force_calls, self.atoms_evaluated);
         fields.warnings(&[of_case, self.warnings.clone()].concat());
         fields
@@ -138,24 +176,34 @@ fn results(fields: &mut Fields, found: &Properties) {
         fields.plain("solute_reference", json!(found.solute_reference));
         fields.plain("final_state", json!(found.final_state));
         fields.matrix("dipole", dipole, 2, "eV");
-        fields.number("relaxation_volume", found.relaxation_volume, in_unit(2, "Å³"));
+        fields.number(
+            "relaxation_volume",
+            found.relaxation_volume,
+            in_unit(2, "Å³"),
+        );
     } else if let Some(period) = found.period {
         // The core energy is an average over rings of atoms, which is good to four decimals at most.
         let shown_error = error.map(|error| (error / period).max(1e-3));
-        fields.number("core_energy", found.core_energy, |value| with_error(value, shown_error, "eV/Å"));
+        fields.number("core_energy", found.core_energy, |value| {
+            with_error(value, shown_error, "eV/Å")
+        });
         fields.plain("final_state", json!(found.final_state));
         fields.number("prelog", found.prelog, in_unit(5, "eV/Å"));
         fields.number("period", period, in_unit(5, "Å"));
     } else {
         fields.number("energy", found.energy, |energy| fixed(energy, 9));
-        fields.number("defect_energy", found.defect_energy, |energy| fixed(energy, 9));
+        fields.number("defect_energy", found.defect_energy, |energy| {
+            fixed(energy, 9)
+        });
         fields.number("strain_norm", found.strain_norm, |norm| fixed(norm, 8));
         return;
     }
     fields.plain("is_saddle", json!(found.is_saddle));
     fields.number("energy", found.energy, energy);
     fields.number("defect_energy", found.defect_energy, energy);
-    fields.number("estimated_energy_error", error, |error| format!("{error:.1e} {energy_unit}"));
+    fields.number("estimated_energy_error", error, |error| {
+        format!("{error:.1e} {energy_unit}")
+    });
     fields.number("strain_norm", found.strain_norm, in_unit(4, "Å^(3/2)"));
 }
 
@@ -167,8 +215,14 @@ fn numerics(fields: &mut Fields, relaxed: &Relaxed, error: Option<f64>) {
     let small = |value: f64| format!("{value:.1e}");
     fields.method(relaxed.method(), parameters);
     fields.plain("order", json!(parameters.order as u32));
-    fields.plain("spacing", json!(is_graded.then_some(parameters.grading.spacing)));
-    fields.plain("grading", json!(is_graded.then_some(parameters.grading.exponent)));
+    fields.plain(
+        "spacing",
+        json!(is_graded.then_some(parameters.grading.spacing)),
+    );
+    fields.plain(
+        "grading",
+        json!(is_graded.then_some(parameters.grading.exponent)),
+    );
     fields.plain("dof", json!(relaxed.dof()));
     fields.plain("converged", json!(true));
     fields.number("residual", relaxed.residual(), small);

@@ -71,12 +71,19 @@ impl Relaxed {
             ..Properties::default()
         };
         match self.0.properties() {
-            Some(OfDefect::Point { formation_energy, dipole, relaxation_volume }) => {
+            Some(OfDefect::Point {
+                formation_energy,
+                dipole,
+                relaxation_volume,
+            }) => {
                 properties.formation_energy = Some(formation_energy);
                 properties.dipole = Some(dipole);
                 properties.relaxation_volume = Some(relaxation_volume);
             }
-            Some(OfDefect::Line { prelog, core_energy }) => {
+            Some(OfDefect::Line {
+                prelog,
+                core_energy,
+            }) => {
                 properties.prelog = Some(prelog);
                 properties.core_energy = core_energy;
             }
@@ -170,6 +177,8 @@ impl Relaxed {
     }
 
     pub(crate) fn require_valid(&self) -> Result<(), Error> {
-        self.breakdown().map_or(Ok(()), |breakdown| Err(Error::Solve(breakdown.clone().into())))
+        self.breakdown().map_or(Ok(()), |breakdown| {
+            Err(Error::Solve(breakdown.clone().into()))
+        })
     }
 }

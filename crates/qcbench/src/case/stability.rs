@@ -41,7 +41,11 @@ impl CriticalStrain {
         Ok(Self {
             strain: found.verdict.strain(),
             status: found.verdict.status(),
-            stable_up_to: if let Verdict::NeverUnstable(end) = found.verdict { Some(end) } else { None },
+            stable_up_to: if let Verdict::NeverUnstable(end) = found.verdict {
+                Some(end)
+            } else {
+                None
+            },
             infinite_lattice: found.infinite_lattice.and_then(Verdict::strain),
             bracket: found.bracket,
             method: setup.method.name().into(),
@@ -65,13 +69,20 @@ pub struct Spectrum {
 
 impl Spectrum {
     pub(super) fn of(operator: &Matrix) -> Result<Self, Error> {
-        let found = operator.spectrum(Backend::default()).map_err(SolveError::from)?;
-        Ok(Self { eigenvalues: found.operator, symmetric_eigenvalues: found.symmetric_part })
+        let found = operator
+            .spectrum(Backend::default())
+            .map_err(SolveError::from)?;
+        Ok(Self {
+            eigenvalues: found.operator,
+            symmetric_eigenvalues: found.symmetric_part,
+        })
     }
 
     /// Whether the symmetric part is positive definite.
     pub fn is_stable(&self) -> bool {
-        self.symmetric_eigenvalues.first().is_some_and(|&least| least > 0.0)
+        self.symmetric_eigenvalues
+            .first()
+            .is_some_and(|&least| least > 0.0)
     }
 
     /// Writes a figure of the eigenvalues, as SVG.
@@ -79,15 +90,23 @@ impl Spectrum {
     /// # Errors
     /// [`Error::Results`] if the file cannot be written.
     pub fn plot(&self, title: &str, path: impl AsRef<Path>) -> Result<(), Error> {
-        let figure = qcbench_report::spectrum_figure(title, &self.eigenvalues, &self.symmetric_eigenvalues);
+        let figure =
+            qcbench_report::spectrum_figure(title, &self.eigenvalues, &self.symmetric_eigenvalues);
         Ok(write_atomically(path.as_ref(), figure.as_bytes())?)
     }
 }
 
 impl std::fmt::Display for Spectrum {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let state = if self.is_stable() { "stable" } else { "unstable" };
-        let caption = format!("{} eigenvalues. The state is {state}.", self.eigenvalues.len());
+        let state = if self.is_stable() {
+            "stable"
+        } else {
+            "unstable"
+        };
+        let caption = format!(
+            "{} eigenvalues. The state is {state}.",
+            self.eigenvalues.len()
+        );
         let mut table = Table::new(caption, ["real part", "imaginary part", "symmetric part"]);
         for (&[re, im], &symmetric) in self.eigenvalues.iter().zip(&self.symmetric_eigenvalues) {
             table.push([re, im, symmetric].map(|value| format!("{value:.9e}")));

@@ -48,10 +48,14 @@ pub(crate) enum Command {
     )]
     Stability(Stability),
     /// List and plot all eigenvalues of a small case
-    #[command(after_help = "Example:\n  qcbench spectrum shear.toml --strain 0.18 --plot shear.svg")]
+    #[command(
+        after_help = "Example:\n  qcbench spectrum shear.toml --strain 0.18 --plot shear.svg"
+    )]
     Spectrum(Spectrum),
     /// Write a commented study to start from
-    #[command(after_help = "Examples:\n  qcbench init void.toml\n  qcbench init --crystal tungsten.toml")]
+    #[command(
+        after_help = "Examples:\n  qcbench init void.toml\n  qcbench init --crystal tungsten.toml"
+    )]
     Init(Init),
     /// Compute studies, and write their tables and figures
     #[command(after_help = run_help())]
@@ -72,13 +76,18 @@ pub(crate) enum Command {
     )]
     Check(Check),
     /// Keep and plot a history of runs
-    #[command(subcommand, after_help = "Example:\n  qcbench history add results && qcbench history plot")]
+    #[command(
+        subcommand,
+        after_help = "Example:\n  qcbench history add results && qcbench history plot"
+    )]
     History(History),
 }
 
 fn run_help() -> String {
-    let names: Vec<String> =
-        crate::built_in_names().chunks(5).map(|line| format!("  {}\n", line.join(", "))).collect();
+    let names: Vec<String> = crate::built_in_names()
+        .chunks(5)
+        .map(|line| format!("  {}\n", line.join(", ")))
+        .collect();
     format!(
         "Built-in studies and groups of them:\n{}\nExamples:\n  qcbench run divacancy\n  qcbench run study.toml --out results --shard 2/8",
         names.concat()
@@ -116,7 +125,12 @@ pub(crate) struct Solve {
     #[arg(long, value_name = "ERROR", allow_negative_numbers = true)]
     pub tolerance: Option<f64>,
     /// Choose the sizes, and without a method in the file that too, for at most this error of a metal's energy
-    #[arg(long, value_name = "EV", allow_negative_numbers = true, conflicts_with = "tolerance")]
+    #[arg(
+        long,
+        value_name = "EV",
+        allow_negative_numbers = true,
+        conflicts_with = "tolerance"
+    )]
     pub energy_tolerance: Option<f64>,
     /// Write the solution as extended XYZ (.xyz, .extxyz), VTU (.vtu), LAMMPS data (.data, .lmp,
     /// .lammps, data.NAME) or a picture (.svg)

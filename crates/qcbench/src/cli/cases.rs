@@ -23,14 +23,25 @@ pub(crate) fn material(arguments: &arguments::Case) -> Result<Status, Error> {
 pub(crate) fn spectrum(arguments: &arguments::Spectrum) -> Result<Status, Error> {
     let case = read(&arguments.case)?;
     let spectrum = case.spectrum(arguments.strain)?;
-    let name = arguments.case.file.file_stem().unwrap_or_default().to_string_lossy();
-    let plot = arguments.plot.clone().unwrap_or_else(|| PathBuf::from(format!("{name}.spectrum.svg")));
+    let name = arguments
+        .case
+        .file
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy();
+    let plot = arguments
+        .plot
+        .clone()
+        .unwrap_or_else(|| PathBuf::from(format!("{name}.spectrum.svg")));
     if arguments.case.json {
         let mut fields = Fields::default();
         fields.plain("dof", json!(spectrum.eigenvalues.len()));
         fields.plain("stable", json!(spectrum.is_stable()));
         fields.plain("eigenvalues", json!(spectrum.eigenvalues));
-        fields.plain("symmetric_eigenvalues", json!(spectrum.symmetric_eigenvalues));
+        fields.plain(
+            "symmetric_eigenvalues",
+            json!(spectrum.symmetric_eigenvalues),
+        );
         fields.warnings(&case.warnings());
         print_fields(fields, true)?;
     } else {

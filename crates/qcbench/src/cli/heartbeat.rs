@@ -15,15 +15,21 @@ pub(crate) fn during<T>(started: Instant, work: impl FnOnce() -> T) -> T {
     let report = move || {
         let mut wait = FIRST.saturating_sub(started.elapsed());
         while ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-            let state = crate::process::newton_progress().map_or("setting up".into(), |(steps, force)| {
-                format!("Newton step {steps}, largest force {force:.1e}")
-            });
-            remark(&format!("progress: {:.0} s, {state}", started.elapsed().as_secs_f64()));
+            let state = crate::process::newton_progress()
+                .map_or("setting up".into(), |(steps, force)| {
+                    format!("Newton step {steps}, largest force {force:.1e}")
+                });
+            remark(&format!(
+                "progress: {:.0} s, {state}",
+                started.elapsed().as_secs_f64()
+            ));
             wait = (started.elapsed() / 2).clamp(FIRST, LONGEST);
         }
     };
     // Where no thread can be started, the work goes on in silence.
-    let _ = std::thread::Builder::new().stack_size(1 << 16).spawn(report);
+    let _ = std::thread::Builder::new()
+        .stack_size(1 << 16)
+        .spawn(report);
     let result = work();
     drop(working);
     result

@@ -41,7 +41,9 @@ pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
             Command::Init(init) => studies::init(&init),
             Command::Run(run) => studies::run(&run),
             Command::Merge(merge) => studies::merge(&merge),
-            Command::Report { folder } => crate::report(folder).and_then(|tables| output::print(&tables)),
+            Command::Report { folder } => {
+                crate::report(folder).and_then(|tables| output::print(&tables))
+            }
             Command::Check(check) => studies::check(&check),
             Command::History(command) => studies::history(&command),
         });

@@ -10,7 +10,10 @@ use crate::fields::Fields;
 /// Prints a result. A reader that has seen enough and closed the pipe is no error.
 pub(crate) fn print(text: &str) -> Result<Status, Error> {
     let mut stdout = std::io::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+    match stdout
+        .write_all(text.as_bytes())
+        .and_then(|()| stdout.flush())
+    {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(FileError::Write("standard output".into(), error).into())
         }
@@ -20,15 +23,24 @@ pub(crate) fn print(text: &str) -> Result<Status, Error> {
 
 /// Prints a result as one JSON object, or as a line for each field.
 pub(crate) fn print_fields(fields: Fields, as_json: bool) -> Result<Status, Error> {
-    print(&if as_json { fields.to_json() } else { fields.to_text() })
+    print(&if as_json {
+        fields.to_json()
+    } else {
+        fields.to_text()
+    })
 }
 
 pub(crate) fn remark(line: &str) {
     // There is nowhere left to report a failure of this.
-    let _ =
-        writeln!(std::io::stderr(), "{}", line.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}"));
+    let _ = writeln!(
+        std::io::stderr(),
+        "{}",
+        line.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+    );
 }
 
 pub(crate) fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| remark(&format!("warning: {warning}")));
+    warnings
+        .iter()
+        .for_each(|warning| remark(&format!("warning: {warning}")));
 }

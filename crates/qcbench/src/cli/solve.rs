@@ -10,30 +10,43 @@ use crate::fields::Fields;
 use crate::{Barrier, Case, Catalogue, Error, Event, ExportFormat, Relaxed, Tolerance};
 
 pub(crate) fn solve(arguments: &arguments::Solve, started: Instant) -> Result<Status, Error> {
-    arguments.export.iter().try_for_each(|path| ExportFormat::of(path).map(drop))?;
+    arguments
+        .export
+        .iter()
+        .try_for_each(|path| ExportFormat::of(path).map(drop))?;
     let case = Case::read(&arguments.case.file, &Catalogue::default())?;
-    let tolerance =
-        arguments.tolerance.map(Tolerance::Norm).or(arguments.energy_tolerance.map(Tolerance::Energy));
+    let tolerance = arguments
+        .tolerance
+        .map(Tolerance::Norm)
+        .or(arguments.energy_tolerance.map(Tolerance::Energy));
     let mut report = Report {
         as_json: arguments.case.json,
         started,
         warnings: Vec::new(),
         results: &["residual", "energy", "strain_norm"],
     };
-    let result = heartbeat::during(started, || case.attempt(tolerance, |event| report.note(event)));
+    let result = heartbeat::during(started, || {
+        case.attempt(tolerance, |event| report.note(event))
+    });
     let relaxed = result.map_err(|error| report.failure(error, &|| case.dof().ok()))?;
     let status = report.conclude(&relaxed, || relaxed.fields());
     // A torn crystal is exported too, to show where it tore.
     for path in &arguments.export {
         if let Some(table) = relaxed.export(path)? {
-            remark(&format!("wrote {}, the potential for LAMMPS", table.display()));
+            remark(&format!(
+                "wrote {}, the potential for LAMMPS",
+                table.display()
+            ));
         }
     }
     status
 }
 
 pub(crate) fn barrier(arguments: &arguments::Barrier, started: Instant) -> Result<Status, Error> {
-    arguments.export.iter().try_for_each(|path| Barrier::is_picture(path).map(drop))?;
+    arguments
+        .export
+        .iter()
+        .try_for_each(|path| Barrier::is_picture(path).map(drop))?;
     let case = Case::read(&arguments.case.file, &Catalogue::default())?;
     let mut report = Report {
         as_json: arguments.case.json,
@@ -46,11 +59,17 @@ pub(crate) fn barrier(arguments: &arguments::Barrier, started: Instant) -> Resul
     });
     let found = result.map_err(|error| report.failure(error, &|| None))?;
     let status = report.conclude(&found.first, || found.fields());
-    arguments.export.iter().try_for_each(|path| found.export(path))?;
+    arguments
+        .export
+        .iter()
+        .try_for_each(|path| found.export(path))?;
     status
 }
 
-pub(crate) fn stability(arguments: &arguments::Stability, started: Instant) -> Result<Status, Error> {
+pub(crate) fn stability(
+    arguments: &arguments::Stability,
+    started: Instant,
+) -> Result<Status, Error> {
     let case = Case::read(&arguments.case.file, &Catalogue::default())?;
     let mut report = Report {
         as_json: arguments.case.json,
@@ -100,16 +119,26 @@ impl Report {
         fields.plain("converged", json!(false));
         fields.plain("message", json!(error.to_string()));
         fields.plain("dof", json!(dof()));
-        self.results.iter().for_each(|name| fields.plain(name, Value::Null));
+        self.results
+            .iter()
+            .for_each(|name| fields.plain(name, Value::Null));
         fields.warnings(&self.warnings);
-        print_fields(fields.with_seconds(self.started), true).err().unwrap_or(error)
+        print_fields(fields.with_seconds(self.started), true)
+            .err()
+            .unwrap_or(error)
     }
 
-    fn conclude(&self, relaxed: &Relaxed, fields: impl FnOnce() -> Fields) -> Result<Status, Error> {
+    fn conclude(
+        &self,
+        relaxed: &Relaxed,
+        fields: impl FnOnce() -> Fields,
+    ) -> Result<Status, Error> {
         if relaxed.work().direct_fallback {
             remark("note: the iterative solver stalled, and a direct one took over");
         }
-        relaxed.require_valid().map_err(|error| self.failure(error, &|| Some(relaxed.dof())))?;
+        relaxed
+            .require_valid()
+            .map_err(|error| self.failure(error, &|| Some(relaxed.dof())))?;
         print_fields(fields().with_seconds(self.started), self.as_json)
     }
 }

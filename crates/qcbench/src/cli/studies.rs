@@ -21,9 +21,13 @@ pub(crate) fn init(arguments: &arguments::Init) -> Result<Status, Error> {
             path.display()
         )));
     }
-    let written = std::fs::File::create_new(path).and_then(|mut file| file.write_all(template.as_bytes()));
+    let written =
+        std::fs::File::create_new(path).and_then(|mut file| file.write_all(template.as_bytes()));
     written.map_err(|error| FileError::Write(path.into(), error))?;
-    remark(&format!("wrote {}: edit it, and give it to `qcbench run`", path.display()));
+    remark(&format!(
+        "wrote {}: edit it, and give it to `qcbench run`",
+        path.display()
+    ));
     Ok(Status::Done)
 }
 
@@ -32,8 +36,11 @@ fn read(names: &[PathBuf]) -> Result<Vec<Study>, Error> {
     let mut studies: Vec<Study> = Vec::new();
     for name in names {
         // A results folder may well be named after its study.
-        let mut named =
-            if name.is_file() { Vec::new() } else { crate::built_in_studies(&name.to_string_lossy())? };
+        let mut named = if name.is_file() {
+            Vec::new()
+        } else {
+            crate::built_in_studies(&name.to_string_lossy())?
+        };
         if named.is_empty() && !name.exists() && name.extension().is_none() {
             let known = crate::built_in_names().join(", ");
             return Err(Error::Argument(format!(
@@ -69,14 +76,27 @@ pub(crate) fn run(arguments: &arguments::Run) -> Result<Status, Error> {
     let studies = read(&arguments.studies)?;
     crate::check_results_folder(&arguments.out, &studies)?;
     let whole = Run::new(&arguments.out).with_progress();
-    let run = arguments.shard.map_or(whole.clone(), |shard| whole.with_shard(shard));
-    conclude(&studies.iter().map(|study| run.study(study)).collect::<Result<Vec<_>, _>>()?, &arguments.out)
+    let run = arguments
+        .shard
+        .map_or(whole.clone(), |shard| whole.with_shard(shard));
+    conclude(
+        &studies
+            .iter()
+            .map(|study| run.study(study))
+            .collect::<Result<Vec<_>, _>>()?,
+        &arguments.out,
+    )
 }
 
 pub(crate) fn merge(arguments: &arguments::Merge) -> Result<Status, Error> {
     let out = arguments.out.as_ref().unwrap_or(&arguments.shards[0]);
     crate::check_results_folder(out, &[])?;
-    conclude(&Run::new(out).with_progress().merge(&arguments.shards, &Catalogue::default())?, out)
+    conclude(
+        &Run::new(out)
+            .with_progress()
+            .merge(&arguments.shards, &Catalogue::default())?,
+        out,
+    )
 }
 
 /// Reports the studies that are complete, and says what became of each.
@@ -90,17 +110,38 @@ fn conclude(outcomes: &[Outcome], folder: &Path) -> Result<Status, Error> {
         print(&crate::report_studies(folder, &complete)?)?;
         remark(&format!("wrote {}", folder.join("index.html").display()));
     }
-    for Outcome { study, computed, pending, failures, warnings, .. } in outcomes {
+    for Outcome {
+        study,
+        computed,
+        pending,
+        failures,
+        warnings,
+        ..
+    } in outcomes
+    {
         let rest = if pending.is_empty() {
             String::new()
         } else {
-            format!("; left to other shards: {}. Then run `qcbench merge`", pending.len())
+            format!(
+                "; left to other shards: {}. Then run `qcbench merge`",
+                pending.len()
+            )
         };
         remark(&format!("{study}: jobs computed: {computed}{rest}"));
-        warnings.iter().for_each(|warning| remark(&format!("warning: {study}: {warning}")));
-        failures.iter().for_each(|failure| remark(&format!("error: {study}: {failure}")));
+        warnings
+            .iter()
+            .for_each(|warning| remark(&format!("warning: {study}: {warning}")));
+        failures
+            .iter()
+            .for_each(|failure| remark(&format!("error: {study}: {failure}")));
     }
-    Ok(if outcomes.iter().all(|outcome| outcome.failures.is_empty()) { Status::Done } else { Status::Failed })
+    Ok(
+        if outcomes.iter().all(|outcome| outcome.failures.is_empty()) {
+            Status::Done
+        } else {
+            Status::Failed
+        },
+    )
 }
 
 pub(crate) fn check(arguments: &arguments::Check) -> Result<Status, Error> {
@@ -111,11 +152,13 @@ pub(crate) fn check(arguments: &arguments::Check) -> Result<Status, Error> {
             baselines.display()
         )));
     }
-    let scratch = tempfile::tempdir().map_err(|error| FileError::Write(std::env::temp_dir(), error))?;
+    let scratch =
+        tempfile::tempdir().map_err(|error| FileError::Write(std::env::temp_dir(), error))?;
     let folder = arguments.out.as_deref().unwrap_or(scratch.path());
     let run = Run::new(folder).with_progress();
     let is_same = |one: &Path, other: &Path| {
-        one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
+        one.canonicalize()
+            .is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
     };
     if !arguments.accept && is_same(baselines, &run.records_folder()) {
         return Err(Error::Argument(format!(
@@ -123,23 +166,37 @@ pub(crate) fn check(arguments: &arguments::Check) -> Result<Status, Error> {
             baselines.display()
         )));
     }
-    studies.iter().try_for_each(|study| run.study(study).map(drop))?;
+    studies
+        .iter()
+        .try_for_each(|study| run.study(study).map(drop))?;
     if arguments.accept {
         crate::accept(&studies, folder, baselines)?;
         return print(&format!(
             "Accepted as baselines in {}: {}.\n",
             baselines.display(),
-            studies.iter().map(Study::name).collect::<Vec<_>>().join(", ")
+            studies
+                .iter()
+                .map(Study::name)
+                .collect::<Vec<_>>()
+                .join(", ")
         ));
     }
     let check = crate::check(&studies, folder, baselines)?;
     print(&check.text)?;
-    Ok(if check.regressions == 0 { Status::Done } else { Status::Failed })
+    Ok(if check.regressions == 0 {
+        Status::Done
+    } else {
+        Status::Failed
+    })
 }
 
 pub(crate) fn history(command: &arguments::History) -> Result<Status, Error> {
     match command {
-        arguments::History::Add { folder, file, commit } => {
+        arguments::History::Add {
+            folder,
+            file,
+            commit,
+        } => {
             let run = crate::history::add(folder, file, commit.as_deref())?;
             remark(&format!("added run {run} to {}", file.display()));
             Ok(Status::Done)

@@ -24,15 +24,24 @@ impl Rows {
     fn of(study: &str) -> Self {
         let sandbox = Sandbox::new();
         sandbox.expect(0, &format!("run {study}"));
-        let rows = sandbox.json("results/accuracy.json").as_array().unwrap().clone();
-        assert!(rows.iter().all(|row| number(&row["error"]) >= 5.0 * number(&row["reference_error"])));
+        let rows = sandbox
+            .json("results/accuracy.json")
+            .as_array()
+            .unwrap()
+            .clone();
+        assert!(
+            rows.iter()
+                .all(|row| number(&row["error"]) >= 5.0 * number(&row["reference_error"]))
+        );
         Self(rows)
     }
 
     fn series(&self, method: &str, parameters: &str, order: u32) -> Vec<&Value> {
         self.0
             .iter()
-            .filter(|row| row["method"] == method && row["parameters"] == parameters && row["order"] == order)
+            .filter(|row| {
+                row["method"] == method && row["parameters"] == parameters && row["order"] == order
+            })
             .collect()
     }
 
@@ -48,11 +57,22 @@ impl Rows {
 
     fn check_paper(&self, pick: fn(f64, Option<f64>) -> Option<f64>, strain_norm: f64) {
         for (method, parameters, size, divacancy, microcrack) in EXPECTED {
-            let (key, slack) = if method == "atm" { ("n", 0.02) } else { ("ra", 0.25) };
-            let row = self.series(method, parameters, 1).into_iter().find(|row| row[key] == size).unwrap();
+            let (key, slack) = if method == "atm" {
+                ("n", 0.02)
+            } else {
+                ("ra", 0.25)
+            };
+            let row = self
+                .series(method, parameters, 1)
+                .into_iter()
+                .find(|row| row[key] == size)
+                .unwrap();
             assert!(
-                pick(divacancy, microcrack)
-                    .is_none_or(|expected| (number(&row["error"]) / expected - 1.0).abs() <= slack),
+                pick(divacancy, microcrack).is_none_or(|expected| (number(&row["error"])
+                    / expected
+                    - 1.0)
+                    .abs()
+                    <= slack),
                 "{row}"
             );
         }
@@ -67,7 +87,9 @@ impl Rows {
 fn the_divacancy_has_the_expected_errors_and_rates() {
     let rows = Rows::of("divacancy");
     rows.check_paper(|divacancy, _| Some(divacancy), 0.124_777);
-    assert!((rows.rate("b-qce", "paper", 1) + 0.5).abs() <= 0.08 && rows.rate("qce", "paper", 1) >= 0.0);
+    assert!(
+        (rows.rate("b-qce", "paper", 1) + 0.5).abs() <= 0.08 && rows.rate("qce", "paper", 1) >= 0.0
+    );
 }
 
 #[test]
@@ -77,7 +99,10 @@ fn the_microcrack_has_the_expected_errors_and_rates() {
 
 #[test]
 fn quadratic_elements_reach_their_rate_and_their_error() {
-    for (study, dof, error) in [("divacancy-beyond", 21_000.0, 5e-5), ("microcrack-beyond", 23_000.0, 1e-3)] {
+    for (study, dof, error) in [
+        ("divacancy-beyond", 21_000.0, 5e-5),
+        ("microcrack-beyond", 23_000.0, 1e-3),
+    ] {
         let rows = Rows::of(study);
         for method in ["bgfc", "b-qcf"] {
             assert!(rows.rate(method, "tuned", 2) <= -1.4);

@@ -22,18 +22,45 @@ fn worse_values_nan_and_missing_rows_fail_and_better_ones_pass() {
     let edits: [(&str, Edit, i32, &str); 8] = [
         ("/points/1/measurement/error", &scale(0.99), 1, "error"),
         ("/points/0/measurement/error", &scale(1.5), 1, "fitted rate"),
-        ("/points/0/measurement/energy_error", &scale(1.01), 0, "improved"),
-        ("/points/1/measurement/error", &|value| *value = Value::Null, 1, "NaN"),
-        ("/points/1/measurement/dof", &|value| *value = json!(100), 1, "DoF"),
-        ("/points/1/measurement/work/linear_iterations", &|value| *value = json!(3), 1, "linear iterations"),
+        (
+            "/points/0/measurement/energy_error",
+            &scale(1.01),
+            0,
+            "improved",
+        ),
+        (
+            "/points/1/measurement/error",
+            &|value| *value = Value::Null,
+            1,
+            "NaN",
+        ),
+        (
+            "/points/1/measurement/dof",
+            &|value| *value = json!(100),
+            1,
+            "DoF",
+        ),
+        (
+            "/points/1/measurement/work/linear_iterations",
+            &|value| *value = json!(3),
+            1,
+            "linear iterations",
+        ),
         ("/points/1/ra", &|value| *value = json!(7), 1, "missing"),
         ("/label", &|value| *value = json!("gone"), 1, "missing"),
     ];
     for (place, edit, status, words) in edits {
         let mut edited = baseline.clone();
-        edit(edited.pointer_mut(&format!("/results/accuracy/series/1{place}")).unwrap());
+        edit(
+            edited
+                .pointer_mut(&format!("/results/accuracy/series/1{place}"))
+                .unwrap(),
+        );
         sandbox.write("baselines/study.json", edited.to_string());
-        assert!(sandbox.expect(status, CHECK).stdout.contains(words), "{place}");
+        assert!(
+            sandbox.expect(status, CHECK).stdout.contains(words),
+            "{place}"
+        );
     }
     std::fs::remove_file(sandbox.path("baselines/study.json")).unwrap();
     assert!(sandbox.expect(1, CHECK).stdout.contains("missing"));
@@ -42,8 +69,13 @@ fn worse_values_nan_and_missing_rows_fail_and_better_ones_pass() {
 #[test]
 fn a_changed_study_is_no_regression_and_hides_none() {
     let sandbox = accepted();
-    sandbox
-        .write("study.toml", format!("# A comment.\n{}", STUDY.replace("4.0", "4").replace("b-qcf", "BQCF")));
+    sandbox.write(
+        "study.toml",
+        format!(
+            "# A comment.\n{}",
+            STUDY.replace("4.0", "4").replace("b-qcf", "BQCF")
+        ),
+    );
     assert!(sandbox.expect(0, CHECK).stdout.contains("Nothing moved"));
     sandbox.write("study.toml", STUDY.replace("[6, 10]", "[6, 9]"));
     let text = sandbox.expect(0, CHECK).stdout;
@@ -57,12 +89,20 @@ fn a_changed_study_is_no_regression_and_hides_none() {
 #[test]
 fn a_check_that_compares_nothing_fails() {
     let sandbox = accepted();
-    let every_series = STUDY.replace("[6, 10]", "[6, 9]").replace("[4, 6]", "[4, 5]");
+    let every_series = STUDY
+        .replace("[6, 10]", "[6, 9]")
+        .replace("[4, 6]", "[4, 5]");
     let other_kind =
         "[potential]\nkind = 'morse'\n[stability]\nload = 'shear'\n[[method]]\nname = 'atm'\nn = 6";
     for changed in [&STUDY.replace("1.03", "1.04"), &every_series, other_kind] {
         sandbox.write("study.toml", changed);
-        assert!(sandbox.expect(1, CHECK).stdout.contains("nothing was compared"), "{changed}");
+        assert!(
+            sandbox
+                .expect(1, CHECK)
+                .stdout
+                .contains("nothing was compared"),
+            "{changed}"
+        );
     }
 }
 

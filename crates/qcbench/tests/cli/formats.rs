@@ -3,7 +3,10 @@
 use crate::sandbox::Sandbox;
 
 fn copy_of(folder: &str) -> Sandbox {
-    let (sandbox, samples) = (Sandbox::new(), format!("{}/tests/data/{folder}", env!("CARGO_MANIFEST_DIR")));
+    let (sandbox, samples) = (
+        Sandbox::new(),
+        format!("{}/tests/data/{folder}", env!("CARGO_MANIFEST_DIR")),
+    );
     for folder in ["", "records/"] {
         for entry in std::fs::read_dir(format!("{samples}/{folder}"))
             .unwrap()
@@ -23,16 +26,25 @@ fn copy_of(folder: &str) -> Sandbox {
 fn opens_whole(sandbox: &Sandbox, tables: &[&str], studies: &str) {
     sandbox.expect(0, "report .");
     for name in tables {
-        let (old, new) = (sandbox.read(&format!("expected-{name}")), sandbox.read(name));
+        let (old, new) = (
+            sandbox.read(&format!("expected-{name}")),
+            sandbox.read(name),
+        );
         // Later releases may append columns.
         assert!(
             old.lines().count() == new.lines().count()
-                && old.lines().zip(new.lines()).all(|(old, new)| new.starts_with(old)),
+                && old
+                    .lines()
+                    .zip(new.lines())
+                    .all(|(old, new)| new.starts_with(old)),
             "{name}"
         );
     }
     // The work may have changed since, but the studies have not.
-    let output = sandbox.command(&format!("check {studies} --baselines records")).output().unwrap();
+    let output = sandbox
+        .command(&format!("check {studies} --baselines records"))
+        .output()
+        .unwrap();
     let text = String::from_utf8(output.stdout).unwrap();
     assert!(
         matches!(output.status.code(), Some(0 | 1))
@@ -47,7 +59,11 @@ fn files_of_format_1_open_whole() {
     let sandbox = copy_of("format-1");
     sandbox.expect(0, "solve case.toml");
     let tables = ["accuracy.csv", "stability.csv", "timings.csv"];
-    opens_whole(&sandbox, &tables, "accuracy.toml stability.toml region.toml");
+    opens_whole(
+        &sandbox,
+        &tables,
+        "accuracy.toml stability.toml region.toml",
+    );
     assert!(
         sandbox.path("figures/accuracy.setup.svg").exists()
             && sandbox.path("figures/stability.mode.svg").exists()
@@ -58,15 +74,28 @@ fn files_of_format_1_open_whole() {
 #[test]
 fn metals_of_format_1_open_whole() {
     let sandbox = copy_of("format-1-metals");
-    opens_whole(&sandbox, &["accuracy.csv", "timings.csv"], "point.toml line.toml");
+    opens_whole(
+        &sandbox,
+        &["accuracy.csv", "timings.csv"],
+        "point.toml line.toml",
+    );
     assert!(
-        sandbox.path("figures/point.core.svg").exists() && sandbox.path("figures/line.core.svg").exists()
+        sandbox.path("figures/point.core.svg").exists()
+            && sandbox.path("figures/line.core.svg").exists()
     );
 }
 
 #[test]
 fn a_later_format_asks_for_an_upgrade() {
     let sandbox = copy_of("format-1");
-    sandbox.write("records/accuracy.json", r#"{"format": 2, "shape": "unknown"}"#);
-    assert!(sandbox.expect(2, "report .").stderr.contains("upgrade qcbench"));
+    sandbox.write(
+        "records/accuracy.json",
+        r#"{"format": 2, "shape": "unknown"}"#,
+    );
+    assert!(
+        sandbox
+            .expect(2, "report .")
+            .stderr
+            .contains("upgrade qcbench")
+    );
 }

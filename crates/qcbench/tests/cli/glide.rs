@@ -14,7 +14,10 @@ fn a_polarised_core_has_the_stress_of_its_harder_variant_for_either_sign_of_the_
         answer("stability", format!("{TUNGSTEN}{screw}{GLIDE}{rest}"))
     };
     let found = stress(SCREW);
-    assert!(number(&found["first_instability"]) < 0.95 * number(&found["critical_stress"]), "{found}");
+    assert!(
+        number(&found["first_instability"]) < 0.95 * number(&found["critical_stress"]),
+        "{found}"
+    );
     let flipped = stress(&SCREW.replace("[-1, 1, 0]", "[1, -1, 0]"));
     for field in ["critical_stress", "first_instability"] {
         assert_near(&flipped, field, number(&found[field]), 1e-3);
@@ -23,23 +26,40 @@ fn a_polarised_core_has_the_stress_of_its_harder_variant_for_either_sign_of_the_
 
 #[test]
 fn a_clamp_that_holds_an_edge_back_is_warned_of() {
-    let found = answer("stability", format!("{TUNGSTEN}{EDGE}{GLIDE}method = {{ name = 'atm', n = 6 }}"));
+    let found = answer(
+        "stability",
+        format!("{TUNGSTEN}{EDGE}{GLIDE}method = {{ name = 'atm', n = 6 }}"),
+    );
     let stress = number(&found["critical_stress"]);
-    assert!(stress < 1.0 && number(&found["estimated_stress_error"]) > 0.1 * stress, "{found}");
-    assert!(warns(&found, "error of the critical stress is large"), "{found}");
+    assert!(
+        stress < 1.0 && number(&found["estimated_stress_error"]) > 0.1 * stress,
+        "{found}"
+    );
+    assert!(
+        warns(&found, "error of the critical stress is large"),
+        "{found}"
+    );
 }
 
 #[test]
 fn a_stress_tolerance_chooses_the_sizes() {
-    let Some(iron) = iron("a tolerance on the Peierls stress") else { return };
+    let Some(iron) = iron("a tolerance on the Peierls stress") else {
+        return;
+    };
     let sandbox = Sandbox::with("case.toml", format!("{iron}{SCREW}{GLIDE}"));
     for (flag, tolerance) in [("", 0.02 * 1.25), ("--stress-tolerance 0.005", 0.005)] {
         let finished = sandbox.expect(0, &format!("stability case.toml --json {flag}"));
         let found: Value = serde_json::from_str(&finished.stdout).unwrap();
         assert_near(&found, "critical_stress", 1.248, tolerance);
-        assert!(number(&found["estimated_stress_error"]) <= tolerance, "{found}");
+        assert!(
+            number(&found["estimated_stress_error"]) <= tolerance,
+            "{found}"
+        );
         assert_eq!(found["first_instability"], found["critical_stress"]);
-        assert_eq!(finished.stderr.contains("default tolerance"), flag.is_empty());
+        assert_eq!(
+            finished.stderr.contains("default tolerance"),
+            flag.is_empty()
+        );
     }
 }
 

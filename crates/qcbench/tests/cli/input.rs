@@ -7,16 +7,22 @@ use crate::sandbox::{CASE, STABILITY_CASE, STUDY, Sandbox, answer};
 #[test]
 fn bad_input_exits_2_and_names_the_cause() {
     let table: toml::Table = include_str!("../data/bad-input.toml").parse().unwrap();
-    for (kind, command, good) in
-        [("case", "solve", CASE), ("stability", "stability", STABILITY_CASE), ("study", "run", STUDY)]
-    {
+    for (kind, command, good) in [
+        ("case", "solve", CASE),
+        ("stability", "stability", STABILITY_CASE),
+        ("study", "run", STUDY),
+    ] {
         for entry in table[kind].as_array().unwrap() {
             let [from, to] = ["from", "to"].map(|key| entry[key].as_str().unwrap());
             let (before, after) = good.rsplit_once(from).unwrap();
             let sandbox = Sandbox::with("bad.toml", [before, to, after].concat());
             let finished = sandbox.expect(2, &format!("{command} bad.toml"));
             for words in entry["says"].as_array().unwrap() {
-                assert!(finished.stderr.contains(words.as_str().unwrap()), "{entry}: {}", finished.stderr);
+                assert!(
+                    finished.stderr.contains(words.as_str().unwrap()),
+                    "{entry}: {}",
+                    finished.stderr
+                );
             }
             assert!(finished.stdout.is_empty() && !sandbox.path("results").exists());
         }
@@ -33,7 +39,10 @@ fn unreadable_files_and_bad_arguments_exit_2() {
         ("solve absent.toml", "absent.toml: cannot be read"),
         ("solve .", "cannot be read"),
         ("solve huge.toml", "1 MiB"),
-        ("run latin.toml", "line 1: this line has characters that are not UTF-8"),
+        (
+            "run latin.toml",
+            "line 1: this line has characters that are not UTF-8",
+        ),
         ("solve empty.toml", "missing key `potential`"),
         ("solve case.toml --threads 0", "--threads"),
         ("solve case.toml --export out.pdb", ".vtu"),
@@ -64,7 +73,12 @@ fn an_unstable_lattice_exits_1_and_says_so() {
             && finished.stdout.contains(r#""converged":false"#)
     );
     sandbox.write("study.toml", STUDY.replace("0.03]", "0.3]"));
-    assert!(sandbox.expect(1, "run study.toml").stderr.contains("perfect lattice is unstable"));
+    assert!(
+        sandbox
+            .expect(1, "run study.toml")
+            .stderr
+            .contains("perfect lattice is unstable")
+    );
 }
 
 #[test]
@@ -80,8 +94,13 @@ fn spellings_and_encodings_give_the_same_result() {
         utf16(CASE, u16::to_le_bytes),
         CASE.replace('\n', "\r").into(),
         [b"# \xc5ngstr\xf6m \x96 \xb5m\n", CASE.as_bytes()].concat(),
-        CASE.replace("4.0", "4").replace("0.0,", "0,").replace("ra = 8", "ra = 8.0").into(),
-        CASE.replace("\"b-qcf", "\"BQCF").replace("morse", "Morse").into(),
+        CASE.replace("4.0", "4")
+            .replace("0.0,", "0,")
+            .replace("ra = 8", "ra = 8.0")
+            .into(),
+        CASE.replace("\"b-qcf", "\"BQCF")
+            .replace("morse", "Morse")
+            .into(),
         CASE.replace("\"b-qcf", "\"B-QCF").into(),
         CASE.replace("\"b-qcf", "\"b_qcf").into(),
         CASE.replace("[[0, 0], [1, 0]]", "[[1,0],[0,0],]")
@@ -101,18 +120,38 @@ fn spellings_and_encodings_give_the_same_result() {
 
 #[test]
 fn a_key_without_effect_is_a_warning() {
-    let finished =
-        Sandbox::with("case.toml", CASE.replace("\"b-qcf", "\"qcf") + "k = 3").expect(0, "solve case.toml");
-    assert!(finished.stderr.contains("`k` has no effect on the method `qcf`"));
+    let finished = Sandbox::with("case.toml", CASE.replace("\"b-qcf", "\"qcf") + "k = 3")
+        .expect(0, "solve case.toml");
+    assert!(
+        finished
+            .stderr
+            .contains("`k` has no effect on the method `qcf`")
+    );
 }
 
 #[test]
 fn no_mutation_of_a_study_panics() {
-    let pieces =
-        ["0", "-1", "1e308", "4294967295", "[", "]", ",", "\"", "\n", "é", "ra", "=", ".", "99999", "#"];
+    let pieces = [
+        "0",
+        "-1",
+        "1e308",
+        "4294967295",
+        "[",
+        "]",
+        ",",
+        "\"",
+        "\n",
+        "é",
+        "ra",
+        "=",
+        ".",
+        "99999",
+        "#",
+    ];
     let (mut rng, mut accepted) = (fastrand::Rng::with_seed(11), 0);
     for _ in 0..3000 {
-        let mut text = [STUDY, include_str!("../../studies/crack-reduced.toml")][rng.usize(0..2)].to_owned();
+        let mut text =
+            [STUDY, include_str!("../../studies/crack-reduced.toml")][rng.usize(0..2)].to_owned();
         for _ in 0..rng.usize(1..3) {
             let start = text.floor_char_boundary(rng.usize(0..text.len()));
             text.replace_range(

@@ -9,7 +9,8 @@ pub const COPPER: &str =
     "crystal = { lattice = 'fcc', element = 'Cu' }\npotential.kind = 'finnis-sinclair'\n";
 pub const SCREW: &str = "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, 1], plane = [-1, 1, 0], \
     centre = [0.3333333333333333, 0.6666666666666666, 0] }\n";
-pub const EDGE: &str = "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, -2], plane = [-1, 1, 0] }\n";
+pub const EDGE: &str =
+    "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, -2], plane = [-1, 1, 0] }\n";
 
 /// The folder of LAMMPS's tables. Without it, says what is skipped; CI insists on it.
 pub fn real_tables(what: &str) -> Option<PathBuf> {
@@ -19,7 +20,10 @@ pub fn real_tables(what: &str) -> Option<PathBuf> {
         .chain(["/usr/share/lammps/potentials".into()])
         .find(|folder| folder.join("Fe_mm.eam.fs").exists());
     if folder.is_none() {
-        assert!(std::env::var_os("QCBENCH_REQUIRE_TABLES").is_none(), "lammps-data is not installed");
+        assert!(
+            std::env::var_os("QCBENCH_REQUIRE_TABLES").is_none(),
+            "lammps-data is not installed"
+        );
         // Unlike `eprintln`, this is not captured.
         std::io::stderr()
             .write_all(format!("skipped, for want of the package lammps-data: {what}\n").as_bytes())
@@ -62,9 +66,17 @@ pub const SOUND: MadeUp = MadeUp {
 
 impl MadeUp<'_> {
     pub fn text(&self) -> String {
-        let Self { strength, points, cutoff, decimals, .. } = *self;
+        let Self {
+            strength,
+            points,
+            cutoff,
+            decimals,
+            ..
+        } = *self;
         let array = |step: f64, function: &dyn Fn(f64) -> f64| -> String {
-            (0..points).map(|knot| format!("{:.decimals$}\n", function(step * f64::from(knot)))).collect()
+            (0..points)
+                .map(|knot| format!("{:.decimals$}\n", function(step * f64::from(knot))))
+                .collect()
         };
         let [density_step, step] =
             [self.last_density, self.last_distance].map(|end| end / f64::from(points - 1));
@@ -80,7 +92,12 @@ impl MadeUp<'_> {
 
 /// The sound table, with bonds of this strength and this last density.
 pub fn table(strength: f64, last_density: f64) -> String {
-    MadeUp { strength, last_density, ..SOUND }.text()
+    MadeUp {
+        strength,
+        last_density,
+        ..SOUND
+    }
+    .text()
 }
 
 /// The sections of an element in one of LAMMPS's tables.
@@ -94,5 +111,4 @@ pub fn tabulated(folder: &Path, lattice: &str, element: &str, file: &str) -> Str
 
 pub const VACANCY: &str = "defect.vacancies = [[0, 0, 0]]\n";
 
-pub const TABULATED: &str =
-    "crystal = { lattice = 'fcc', element = 'X' }\npotential = { kind = 'table', file = 'x.pot' }\n";
+pub const TABULATED: &str = "crystal = { lattice = 'fcc', element = 'X' }\npotential = { kind = 'table', file = 'x.pot' }\n";

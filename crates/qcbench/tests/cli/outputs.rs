@@ -24,12 +24,19 @@ fn reports_are_rebuilt_from_the_records_alone() {
         "timings.json",
         "figures/study.setup.svg",
     ] {
-        assert!(sandbox.read(&format!("copy/{name}")) == sandbox.read(&format!("results/{name}")), "{name}");
+        assert!(
+            sandbox.read(&format!("copy/{name}")) == sandbox.read(&format!("results/{name}")),
+            "{name}"
+        );
     }
-    let page = sandbox.read("copy/index.html").replace("http://www.w3.org/2000/svg", "");
+    let page = sandbox
+        .read("copy/index.html")
+        .replace("http://www.w3.org/2000/svg", "");
     assert!(
         page.contains("<svg")
-            && !["http", "src=", "<script", "<link"].iter().any(|outside| page.contains(outside))
+            && !["http", "src=", "<script", "<link"]
+                .iter()
+                .any(|outside| page.contains(outside))
     );
 }
 
@@ -42,11 +49,24 @@ fn the_users_text_stays_text() {
     );
     sandbox.expect(0, "run study.toml");
     assert!(sandbox.path("results/records/up-b.json").exists());
-    for name in ["index.html", "README.md", "pages/up-b.html", "pages/up-b.md", "figures/up-b.error.svg"] {
+    for name in [
+        "index.html",
+        "README.md",
+        "pages/up-b.html",
+        "pages/up-b.md",
+        "figures/up-b.error.svg",
+    ] {
         let text = sandbox.read(&format!("results/{name}"));
-        assert!(!text.contains("<script") && text.contains("&lt;script&gt;&amp;"), "{name}");
+        assert!(
+            !text.contains("<script") && text.contains("&lt;script&gt;&amp;"),
+            "{name}"
+        );
     }
-    assert!(sandbox.read("results/tables.tex").contains(r"\&$|$ \textbackslash{}input\{x\} 5\% \$a\_b\$"));
+    assert!(
+        sandbox
+            .read("results/tables.tex")
+            .contains(r"\&$|$ \textbackslash{}input\{x\} 5\% \$a\_b\$")
+    );
     assert!(sandbox.read("results/accuracy.csv").contains(",'=1+1 "));
     assert_eq!(sandbox.json("results/accuracy.json")[3]["label"], label);
 }
@@ -56,13 +76,23 @@ fn the_users_files_are_not_overwritten() {
     for name in ["README.md", "accuracy.csv"] {
         let sandbox = Sandbox::with("study.toml", STUDY);
         sandbox.write(name, "mine");
-        assert!(sandbox.expect(2, "run study.toml --out .").stderr.contains("would be overwritten"));
+        assert!(
+            sandbox
+                .expect(2, "run study.toml --out .")
+                .stderr
+                .contains("would be overwritten")
+        );
         assert_eq!(sandbox.read(name), "mine");
     }
     let sandbox = Sandbox::with("study.toml", STUDY);
     sandbox.expect(0, "run study.toml");
     sandbox.write("results/README.md", "mine");
-    assert!(sandbox.expect(0, "report results").stdout.contains("is kept as"));
+    assert!(
+        sandbox
+            .expect(0, "report results")
+            .stdout
+            .contains("is kept as")
+    );
     assert_eq!(sandbox.read("results/kept-1-README.md"), "mine");
 }
 
@@ -74,21 +104,46 @@ fn exports_hold_the_solution() {
 
     let vtu = sandbox.read("a.VTU");
     let array = |name: &str| -> Vec<f64> {
-        let body = vtu.split(&format!("Name=\"{name}\"")).nth(1).unwrap().split(['<', '>']).nth(1).unwrap();
-        body.split_whitespace().map(|word| word.parse().unwrap()).collect()
+        let body = vtu
+            .split(&format!("Name=\"{name}\""))
+            .nth(1)
+            .unwrap()
+            .split(['<', '>'])
+            .nth(1)
+            .unwrap();
+        body.split_whitespace()
+            .map(|word| word.parse().unwrap())
+            .collect()
     };
     let xyz = sandbox.read("a.xyz");
     let atoms: Vec<Vec<f64>> = xyz
         .lines()
         .skip(2)
-        .map(|line| line.split(' ').skip(1).map(|word| word.parse().unwrap()).collect())
+        .map(|line| {
+            line.split(' ')
+                .skip(1)
+                .map(|word| word.parse().unwrap())
+                .collect()
+        })
         .collect();
-    assert_eq!(atoms.iter().flat_map(|atom| &atom[3..6]).copied().collect::<Vec<_>>(), array("displacement"));
-    assert_eq!(2 * atoms.iter().filter(|atom| atom[3] != 0.0).count(), expected["dof"]);
+    assert_eq!(
+        atoms
+            .iter()
+            .flat_map(|atom| &atom[3..6])
+            .copied()
+            .collect::<Vec<_>>(),
+        array("displacement")
+    );
+    assert_eq!(
+        2 * atoms.iter().filter(|atom| atom[3] != 0.0).count(),
+        expected["dof"]
+    );
 
     // ∇u is `strain` in its first place, and again `grad_u`, a name that OVITO has no meaning for.
     assert!(xyz.contains(":beta:R:1:strain:R:9:site:I:2:grad_u:R:9 "));
-    assert!(atoms.iter().all(|atom| atom[7..16] == atom[18..]) && array("grad_u") == array("strain"));
+    assert!(
+        atoms.iter().all(|atom| atom[7..16] == atom[18..]) && array("grad_u") == array("strain")
+    );
 
     // The lattice coordinates, the triangles and their strains give the norm again.
     let area = |corners: &[f64]| {
@@ -134,6 +189,11 @@ fn a_history_grows_and_is_plotted() {
 
     let damaged = sandbox.read("history.jsonl") + "{\n";
     sandbox.write("history.jsonl", &damaged);
-    assert!(sandbox.expect(2, "history add results").stderr.contains("line 3"));
+    assert!(
+        sandbox
+            .expect(2, "history add results")
+            .stderr
+            .contains("line 3")
+    );
     assert_eq!(sandbox.read("history.jsonl"), damaged);
 }

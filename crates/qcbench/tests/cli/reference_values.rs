@@ -5,8 +5,12 @@ use serde_json::Value;
 use crate::sandbox::{answer, number};
 
 fn check(command: &str, count: usize) {
-    let all: Vec<Value> = serde_json::from_str(include_str!("../data/reference-values.json")).unwrap();
-    let cases: Vec<&Value> = all.iter().filter(|entry| entry["command"] == command).collect();
+    let all: Vec<Value> =
+        serde_json::from_str(include_str!("../data/reference-values.json")).unwrap();
+    let cases: Vec<&Value> = all
+        .iter()
+        .filter(|entry| entry["command"] == command)
+        .collect();
     assert_eq!(cases.len(), count);
     for entry in cases {
         let found = answer(command, toml::to_string(&entry["case"]).unwrap());
@@ -16,7 +20,10 @@ fn check(command: &str, count: usize) {
             _ => 1e-7,
         };
         for (field, expected) in entry["expect"].as_object().unwrap() {
-            assert!((number(&found[field]) - number(expected)).abs() <= tolerance, "{entry}: {found}");
+            assert!(
+                (number(&found[field]) - number(expected)).abs() <= tolerance,
+                "{entry}: {found}"
+            );
         }
         if command == "solve" {
             assert!(
@@ -24,7 +31,10 @@ fn check(command: &str, count: usize) {
                     && number(&found["residual"]) <= 1e-10
                     && number(&found["seconds"]) > 0.0
             );
-            assert_eq!(found["energy"].is_null(), found["method"].as_str().unwrap().ends_with("qcf"));
+            assert_eq!(
+                found["energy"].is_null(),
+                found["method"].as_str().unwrap().ends_with("qcf")
+            );
         }
     }
 }

@@ -15,28 +15,46 @@ fn energy(problem: &str, method: &str, field: &str) -> f64 {
 
 #[test]
 fn the_flexible_boundary_gives_the_energies_of_the_infinite_crystal() {
-    let found = answer("solve", divacancy("kind = 'morse'") + "method = { name = 'flexible', ra = 32 }");
-    assert!((number(&found["energy"]) + 0.12441806).abs() <= 2e-7, "{found}");
+    let found = answer(
+        "solve",
+        divacancy("kind = 'morse'") + "method = { name = 'flexible', ra = 32 }",
+    );
+    assert!(
+        (number(&found["energy"]) + 0.12441806).abs() <= 2e-7,
+        "{found}"
+    );
     assert!(
         (number(&found["strain_norm"]) - 0.124777).abs() <= 1e-6
             && found["dof"] == 7276
             && found["n"].is_null()
     );
-    let sites: Vec<[f64; 3]> =
-        qcbench_lattice::Cubic::Bcc.sites_near(Default::default(), 1.0).into_iter().map(Into::into).collect();
+    let sites: Vec<[f64; 3]> = qcbench_lattice::Cubic::Bcc
+        .sites_near(Default::default(), 1.0)
+        .into_iter()
+        .map(Into::into)
+        .collect();
     let found = answer(
         "solve",
         format!("{TUNGSTEN}defect.vacancies = {sites:?}\nmethod = {{ name = 'flexible', ra = 6 }}"),
     );
-    assert!((number(&found["formation_energy"]) - 30.02210).abs() <= 5e-5, "{found}");
-    assert!((number(&found["dipole"][1][1]) + 25.30).abs() <= 0.02, "{found}");
+    assert!(
+        (number(&found["formation_energy"]) - 30.02210).abs() <= 5e-5,
+        "{found}"
+    );
+    assert!(
+        (number(&found["dipole"][1][1]) + 25.30).abs() <= 0.02,
+        "{found}"
+    );
 }
 
 #[test]
 fn grac_agrees_with_quadratic_bgfc() {
     let problem = divacancy("kind = 'eam', shells = 1");
-    let [grac, bgfc] = ["name = 'grac', ra = 16, n = 4096", "name = 'bgfc', ra = 16, order = 2"]
-        .map(|method| energy(&problem, method, "energy"));
+    let [grac, bgfc] = [
+        "name = 'grac', ra = 16, n = 4096",
+        "name = 'bgfc', ra = 16, order = 2",
+    ]
+    .map(|method| energy(&problem, method, "energy"));
     assert!((grac - bgfc).abs() <= 1e-4, "{grac}, {bgfc}");
 }
 
@@ -56,14 +74,35 @@ fn a_method_that_does_not_apply_names_those_that_do() {
             "a potential with one shell",
             "bgfc, ecc, flexible, subtractive",
         ),
-        (vacancy.clone(), "ecc", "triangular lattice", "bgfc, flexible, supercell, subtractive"),
-        (vacancy, "grac", "triangular lattice", "bgfc, flexible, supercell, subtractive"),
-        (format!("{TUNGSTEN}{SCREW}"), "flexible", "a point defect", "b-qcf, bgfc, subtractive"),
+        (
+            vacancy.clone(),
+            "ecc",
+            "triangular lattice",
+            "bgfc, flexible, supercell, subtractive",
+        ),
+        (
+            vacancy,
+            "grac",
+            "triangular lattice",
+            "bgfc, flexible, supercell, subtractive",
+        ),
+        (
+            format!("{TUNGSTEN}{SCREW}"),
+            "flexible",
+            "a point defect",
+            "b-qcf, bgfc, subtractive",
+        ),
     ] {
-        let sandbox = Sandbox::with("case.toml", format!("{problem}method = {{ name = '{name}', ra = 4 }}"));
+        let sandbox = Sandbox::with(
+            "case.toml",
+            format!("{problem}method = {{ name = '{name}', ra = 4 }}"),
+        );
         for command in ["solve case.toml", "solve case.toml --tolerance 1e-3"] {
             let message = sandbox.expect(2, command).stderr;
-            assert!(message.contains(need) && message.trim_end().ends_with(others), "{message}");
+            assert!(
+                message.contains(need) && message.trim_end().ends_with(others),
+                "{message}"
+            );
         }
     }
 }
@@ -72,9 +111,12 @@ fn a_method_that_does_not_apply_names_those_that_do() {
 fn the_rivals_meet_a_tolerance_and_are_exported() {
     let planar = divacancy("kind = 'morse', shells = 1");
     let vacancy = format!("{TUNGSTEN}defect.vacancies = [[0, 0, 0]]\n");
-    for (problem, name) in
-        [(&planar, "ecc"), (&planar, "grac"), (&planar, "flexible"), (&vacancy, "flexible")]
-    {
+    for (problem, name) in [
+        (&planar, "ecc"),
+        (&planar, "grac"),
+        (&planar, "flexible"),
+        (&vacancy, "flexible"),
+    ] {
         let sandbox = Sandbox::with("case.toml", format!("{problem}method.name = '{name}'"));
         let finished = sandbox.expect(
             0,
@@ -82,8 +124,17 @@ fn the_rivals_meet_a_tolerance_and_are_exported() {
         );
         let found: serde_json::Value = serde_json::from_str(&finished.stdout).unwrap();
         let expected = energy(problem, "name = 'bgfc', ra = 4, order = 2", "strain_norm");
-        assert!((number(&found["strain_norm"]) - expected).abs() <= 3e-3, "{found}, {expected}");
-        let atoms: f64 = sandbox.read("a.xyz").lines().next().unwrap().parse().unwrap();
+        assert!(
+            (number(&found["strain_norm"]) - expected).abs() <= 3e-3,
+            "{found}, {expected}"
+        );
+        let atoms: f64 = sandbox
+            .read("a.xyz")
+            .lines()
+            .next()
+            .unwrap()
+            .parse()
+            .unwrap();
         assert!(
             3.0 * atoms >= number(&found["dof"])
                 && sandbox.path("a.vtu").exists()
@@ -103,11 +154,11 @@ fn a_study_measures_the_rivals_and_names_the_first_to_each_error() {
             && (0.5..2.0).contains(&(number(&rows[4]["error"]) / 7.1e-5)),
         "{rows}"
     );
-    assert!(
-        ["index.html", "timings.md"]
-            .iter()
-            .all(|page| sandbox.read(&format!("results/{page}")).contains("an error first"))
-    );
+    assert!(["index.html", "timings.md"].iter().all(|page| {
+        sandbox
+            .read(&format!("results/{page}"))
+            .contains("an error first")
+    }));
     let report = sandbox.read("results/README.md");
     let winners = report
         .split("The studies")
@@ -117,5 +168,8 @@ fn a_study_measures_the_rivals_and_names_the_first_to_each_error() {
         .rfind(|line| line.starts_with("| study"))
         .unwrap();
     let cells: Vec<&str> = winners.split('|').map(str::trim).collect();
-    assert!(cells[4].starts_with("flexible") && cells[6] == "–", "{winners}");
+    assert!(
+        cells[4].starts_with("flexible") && cells[6] == "–",
+        "{winners}"
+    );
 }

@@ -4,17 +4,33 @@ use std::process::Stdio;
 
 use crate::sandbox::{STUDY, Sandbox};
 
-const RESULTS: [&str; 5] =
-    ["accuracy.csv", "accuracy.json", "README.md", "records/study.json", "figures/study.error-map.svg"];
+const RESULTS: [&str; 5] = [
+    "accuracy.csv",
+    "accuracy.json",
+    "README.md",
+    "records/study.json",
+    "figures/study.error-map.svg",
+];
 
 fn results(sandbox: &Sandbox, folder: &str) -> Vec<String> {
-    RESULTS.iter().map(|name| sandbox.read(&format!("{folder}/{name}"))).collect()
+    RESULTS
+        .iter()
+        .map(|name| sandbox.read(&format!("{folder}/{name}")))
+        .collect()
 }
 
 #[track_caller]
 fn computed(sandbox: &Sandbox, line: &str) -> usize {
     let stderr = sandbox.expect(0, line).stderr;
-    stderr.split("jobs computed: ").nth(1).unwrap().split([';', '\n']).next().unwrap().parse().unwrap()
+    stderr
+        .split("jobs computed: ")
+        .nth(1)
+        .unwrap()
+        .split([';', '\n'])
+        .next()
+        .unwrap()
+        .parse()
+        .unwrap()
 }
 
 #[test]
@@ -54,8 +70,20 @@ fn damaged_results_are_recomputed_with_a_warning() {
         std::fs::write(path, bytes).unwrap();
     }
     sandbox.write("results/records/study.json", "{");
-    assert!(sandbox.expect(2, "report results").stderr.contains("study.json is damaged"));
-    assert_eq!(sandbox.expect(0, "run study.toml").stderr.matches("is damaged").count(), jobs.len());
+    assert!(
+        sandbox
+            .expect(2, "report results")
+            .stderr
+            .contains("study.json is damaged")
+    );
+    assert_eq!(
+        sandbox
+            .expect(0, "run study.toml")
+            .stderr
+            .matches("is damaged")
+            .count(),
+        jobs.len()
+    );
     assert!(results(&sandbox, "results") == first);
 }
 
@@ -70,15 +98,27 @@ fn results_of_other_code_are_not_reused() {
         bytes[end - 1] = if bytes[end - 1] == b'0' { b'1' } else { b'0' };
         std::fs::write(path, bytes).unwrap();
     }
-    assert!(sandbox.expect(1, "merge results --out merged").stderr.contains("another build"));
+    assert!(
+        sandbox
+            .expect(1, "merge results --out merged")
+            .stderr
+            .contains("another build")
+    );
     assert_eq!(computed(&sandbox, "run study.toml"), 6);
 }
 
 #[test]
 fn a_killed_run_resumes() {
-    let sandbox = Sandbox::with("study.toml", STUDY.replace("[6, 10]", "[6, 10, 60, 70, 80, 90]"));
-    let mut child =
-        sandbox.command("run study.toml").stderr(Stdio::null()).stdout(Stdio::null()).spawn().unwrap();
+    let sandbox = Sandbox::with(
+        "study.toml",
+        STUDY.replace("[6, 10]", "[6, 10, 60, 70, 80, 90]"),
+    );
+    let mut child = sandbox
+        .command("run study.toml")
+        .stderr(Stdio::null())
+        .stdout(Stdio::null())
+        .spawn()
+        .unwrap();
     let finished = || {
         sandbox
             .files("results/store/jobs")
@@ -103,10 +143,20 @@ fn shards_merge_to_the_records_of_one_run_and_compute_each_job_once() {
     let sandbox = Sandbox::with("study.toml", STUDY);
     let whole = computed(&sandbox, "run study.toml --out whole");
     let apart: usize = (1..=4)
-        .map(|shard| computed(&sandbox, &format!("run study.toml --shard {shard}/4 --out s{shard}")))
+        .map(|shard| {
+            computed(
+                &sandbox,
+                &format!("run study.toml --shard {shard}/4 --out s{shard}"),
+            )
+        })
         .sum();
     assert_eq!(apart, whole);
-    assert!(sandbox.expect(1, "merge s1 s2 s4 --out part").stderr.contains("lacks 1 of its jobs"));
+    assert!(
+        sandbox
+            .expect(1, "merge s1 s2 s4 --out part")
+            .stderr
+            .contains("lacks 1 of its jobs")
+    );
     assert_eq!(computed(&sandbox, "merge s4 s2 s3 s1 --out merged"), 0);
     assert!(results(&sandbox, "merged") == results(&sandbox, "whole"));
 
@@ -124,7 +174,12 @@ fn shards_merge_to_the_records_of_one_run_and_compute_each_job_once() {
 
     sandbox.write("study.toml", STUDY.replace("4.0", "5.0"));
     sandbox.expect(0, "run study.toml --shard 1/4 --out other");
-    assert!(sandbox.expect(2, "merge other s2").stderr.contains("different versions"));
+    assert!(
+        sandbox
+            .expect(2, "merge other s2")
+            .stderr
+            .contains("different versions")
+    );
 }
 
 #[test]
@@ -146,20 +201,49 @@ fn a_failed_point_does_not_stop_the_others_and_is_not_plotted() {
     }
 
     let sandbox = Sandbox::new();
-    let text = STUDY.replacen("[[method]]", "[[method]]\nname = \"broken\"\nra = 4\n[[method]]", 1);
+    let text = STUDY.replacen(
+        "[[method]]",
+        "[[method]]\nname = \"broken\"\nra = 4\n[[method]]",
+        1,
+    );
     let study = Study::parse("study", &text, &Catalogue::default().with_method(Broken)).unwrap();
     let outcome = Run::new(sandbox.path("results")).study(&study).unwrap();
-    assert_eq!(outcome.failures, ["BROKEN, ra = 4, k = 4, n = 16: the forces are not finite"]);
-    assert!(sandbox.expect(0, "report results").stdout.contains("These points failed"));
-    assert_eq!(sandbox.json("results/accuracy.json").as_array().unwrap().len(), 4);
+    assert_eq!(
+        outcome.failures,
+        ["BROKEN, ra = 4, k = 4, n = 16: the forces are not finite"]
+    );
+    assert!(
+        sandbox
+            .expect(0, "report results")
+            .stdout
+            .contains("These points failed")
+    );
+    assert_eq!(
+        sandbox
+            .json("results/accuracy.json")
+            .as_array()
+            .unwrap()
+            .len(),
+        4
+    );
     assert!(qcbench::accept(&[study], sandbox.path("results"), sandbox.path("baselines")).is_err());
 }
 
 #[test]
 fn a_point_near_the_error_of_the_reference_is_flagged() {
-    let sandbox =
-        Sandbox::with("study.toml", format!("[reference]\nra = 4\n{}", STUDY.replace("[4, 6]", "[4, 24]")));
-    assert!(sandbox.expect(0, "run study.toml").stdout.contains("too near the reference's error"));
+    let sandbox = Sandbox::with(
+        "study.toml",
+        format!(
+            "[reference]\nra = 4\n{}",
+            STUDY.replace("[4, 6]", "[4, 24]")
+        ),
+    );
+    assert!(
+        sandbox
+            .expect(0, "run study.toml")
+            .stdout
+            .contains("too near the reference's error")
+    );
     let rows = sandbox.json("results/accuracy.json");
     assert!(rows[0]["near_reference"] == false && rows[3]["near_reference"] == true);
 }
@@ -176,5 +260,10 @@ fn an_error_that_is_only_noise_is_flagged_against_an_exact_reference() {
 fn the_template_runs() {
     let sandbox = Sandbox::new();
     sandbox.expect(0, "init");
-    assert!(!sandbox.expect(0, "run study.toml").stdout.contains("too near"));
+    assert!(
+        !sandbox
+            .expect(0, "run study.toml")
+            .stdout
+            .contains("too near")
+    );
 }

@@ -35,14 +35,24 @@ pub struct Finished {
 impl Finished {
     fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Self { status: output.status.code(), stdout, stderr }
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Self {
+            status: output.status.code(),
+            stdout,
+            stderr,
+        }
     }
 }
 
 impl Sandbox {
     pub fn new() -> Self {
-        Self(tempfile::Builder::new().prefix("qc bench").tempdir().unwrap())
+        Self(
+            tempfile::Builder::new()
+                .prefix("qc bench")
+                .tempdir()
+                .unwrap(),
+        )
     }
 
     pub fn with(name: &str, content: impl AsRef<[u8]>) -> Self {
@@ -79,7 +89,12 @@ impl Sandbox {
     /// The JSON that a command prints for `case.toml`.
     #[track_caller]
     pub fn answer(&self, command: &str) -> Value {
-        serde_json::from_str(&self.expect(0, &format!("{command} case.toml --json")).stdout).unwrap()
+        serde_json::from_str(
+            &self
+                .expect(0, &format!("{command} case.toml --json"))
+                .stdout,
+        )
+        .unwrap()
     }
 
     /// Runs a command line with a limit of the shell's `ulimit`, such as `-v 1000000`.
@@ -87,19 +102,31 @@ impl Sandbox {
     pub fn limited(&self, limit: &str, line: &str) -> Finished {
         let script = format!("ulimit {limit}; exec \"$0\" {line} --threads 2");
         let mut command = Command::new("sh");
-        Finished::of(command.current_dir(self.0.path()).args(["-c", &script, env!("CARGO_BIN_EXE_qcbench")]))
+        Finished::of(command.current_dir(self.0.path()).args([
+            "-c",
+            &script,
+            env!("CARGO_BIN_EXE_qcbench"),
+        ]))
     }
 
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_qcbench"));
-        command.current_dir(self.0.path()).args(line.split_whitespace());
+        command
+            .current_dir(self.0.path())
+            .args(line.split_whitespace());
         command
     }
 
     #[track_caller]
     pub fn expect(&self, status: i32, line: &str) -> Finished {
         let finished = Finished::of(&mut self.command(line));
-        assert_eq!(finished.status, Some(status), "{line}: {}{}", finished.stdout, finished.stderr);
+        assert_eq!(
+            finished.status,
+            Some(status),
+            "{line}: {}{}",
+            finished.stdout,
+            finished.stderr
+        );
         finished
     }
 }
@@ -112,13 +139,20 @@ pub fn answer(command: &str, case: impl AsRef<[u8]>) -> Value {
 
 #[track_caller]
 pub fn assert_near(found: &Value, field: &str, expected: f64, tolerance: f64) {
-    assert!((number(&found[field]) - expected).abs() <= tolerance, "{field} should be {expected}: {found}");
+    assert!(
+        (number(&found[field]) - expected).abs() <= tolerance,
+        "{field} should be {expected}: {found}"
+    );
 }
 
 /// Whether one of a result's warnings has these words.
 #[track_caller]
 pub fn warns(found: &Value, words: &str) -> bool {
-    found["warnings"].as_array().unwrap().iter().any(|warning| warning.as_str().unwrap().contains(words))
+    found["warnings"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .any(|warning| warning.as_str().unwrap().contains(words))
 }
 
 #[track_caller]

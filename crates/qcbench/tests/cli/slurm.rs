@@ -7,11 +7,25 @@ use crate::sandbox::{STUDY, Sandbox};
 
 /// Submits two shards, and returns the script's exit status.
 fn submit(options: &str, environment: &[(&str, &str)]) -> (Sandbox, Option<i32>) {
-    let (sandbox, here) = (Sandbox::with("study.toml", STUDY), env!("CARGO_MANIFEST_DIR"));
-    std::os::unix::fs::symlink(format!("{here}/tests/data/mock-sbatch.sh"), sandbox.path("sbatch")).unwrap();
+    let (sandbox, here) = (
+        Sandbox::with("study.toml", STUDY),
+        env!("CARGO_MANIFEST_DIR"),
+    );
+    std::os::unix::fs::symlink(
+        format!("{here}/tests/data/mock-sbatch.sh"),
+        sandbox.path("sbatch"),
+    )
+    .unwrap();
     let output = Command::new(format!("{here}/../../scripts/slurm_array.sh"))
         .current_dir(sandbox.path(""))
-        .env("PATH", format!("{}:{}", sandbox.path("").display(), std::env::var("PATH").unwrap()))
+        .env(
+            "PATH",
+            format!(
+                "{}:{}",
+                sandbox.path("").display(),
+                std::env::var("PATH").unwrap()
+            ),
+        )
         .env("QCBENCH", env!("CARGO_BIN_EXE_qcbench"))
         .envs(environment.iter().copied())
         .args(["study.toml", "results", "2"])
@@ -36,7 +50,10 @@ fn the_users_array_and_dependency_concern_only_the_shards() {
              array= dependency=afterany:101 partition=long hold=yes\n",
             "{options}"
         );
-        assert!(status == Some(0) && sandbox.path("results/accuracy.csv").exists(), "{options}");
+        assert!(
+            status == Some(0) && sandbox.path("results/accuracy.csv").exists(),
+            "{options}"
+        );
     }
 }
 
@@ -44,7 +61,10 @@ fn the_users_array_and_dependency_concern_only_the_shards() {
 fn tasks_that_are_no_shards_are_refused_before_anything_is_submitted() {
     for options in ["--array=0-1", "-a 1-3", "--array=1,5", "--array"] {
         let (sandbox, status) = submit(options, &[]);
-        assert!(status == Some(2) && !sandbox.path("sbatch.log").exists(), "{options}");
+        assert!(
+            status == Some(2) && !sandbox.path("sbatch.log").exists(),
+            "{options}"
+        );
     }
 }
 

@@ -12,7 +12,10 @@ const MORSE: &str = "kind = 'morse', alpha = 3";
 
 #[test]
 fn shear_gives_the_value_that_the_paper_prints() {
-    let found = answer("stability", case("kind = 'morse'", "load = 'shear'", "name = 'atm', n = 200"));
+    let found = answer(
+        "stability",
+        case("kind = 'morse'", "load = 'shear'", "name = 'atm', n = 200"),
+    );
     assert!(
         (number(&found["critical_strain"]) - 0.181_299).abs() < 5e-7
             && (number(&found["infinite_lattice"]) - 0.180_196).abs() < 5e-7
@@ -25,18 +28,34 @@ fn shear_gives_the_value_that_the_paper_prints() {
 
 #[test]
 fn a_path_without_a_critical_strain_gives_no_number() {
-    let narrow = case(MORSE, "load = 'chain'", "name = 'b-qcf', n = 40000, k = 2, blend = 'quintic'");
-    let idle = case(MORSE, "load = 'path', direction = [[0.01, 0], [0, 0.01]]", "name = 'atm', n = 10");
+    let narrow = case(
+        MORSE,
+        "load = 'chain'",
+        "name = 'b-qcf', n = 40000, k = 2, blend = 'quintic'",
+    );
+    let idle = case(
+        MORSE,
+        "load = 'path', direction = [[0.01, 0], [0, 0.01]]",
+        "name = 'atm', n = 10",
+    );
     for (case, status) in [(narrow, "unstable-at-start"), (idle, "never-unstable")] {
         let found = answer("stability", case);
-        assert!(found["status"] == status && found["critical_strain"].is_null(), "{found}");
+        assert!(
+            found["status"] == status && found["critical_strain"].is_null(),
+            "{found}"
+        );
     }
 }
 
 /// With the feature `lapack`, this is LAPACK confirming the sparse solver.
 #[test]
 fn dense_eigenvalues_change_sign_at_the_critical_strain_of_every_method_and_potential() {
-    let potentials = [MORSE, "kind = 'lj', shells = 3", "kind = 'morse', shells = 1", "kind = 'eam'"];
+    let potentials = [
+        MORSE,
+        "kind = 'lj', shells = 3",
+        "kind = 'morse', shells = 1",
+        "kind = 'eam'",
+    ];
     let methods = [
         "name = 'atm'",
         "name = 'qce'",
@@ -46,14 +65,20 @@ fn dense_eigenvalues_change_sign_at_the_critical_strain_of_every_method_and_pote
         "name = 'b-qcf', k = 3",
     ];
     let loads = ["load = 'expansion'", "load = 'shear'", "load = 'chain'"];
-    for (index, (potential, method)) in
-        potentials.iter().flat_map(|potential| methods.map(|method| (potential, method))).enumerate()
+    for (index, (potential, method)) in potentials
+        .iter()
+        .flat_map(|potential| methods.map(|method| (potential, method)))
+        .enumerate()
     {
         let load = loads[(index + index / 6) % if potential.contains("eam") { 2 } else { 3 }];
-        let sizes =
-            if load.contains("chain") || method.contains("atm") { "n = 14" } else { "n = 14, ra = 4" };
+        let sizes = if load.contains("chain") || method.contains("atm") {
+            "n = 14"
+        } else {
+            "n = 14, ra = 4"
+        };
         let text = case(potential, load, &format!("{method}, {sizes}"));
-        let is_stable = |option: String| answer(&format!("spectrum {option}"), &text)["stable"] == true;
+        let is_stable =
+            |option: String| answer(&format!("spectrum {option}"), &text)["stable"] == true;
         let found = answer("stability", &text);
         match found["critical_strain"].as_f64() {
             Some(strain) => assert_eq!(
@@ -61,7 +86,10 @@ fn dense_eigenvalues_change_sign_at_the_critical_strain_of_every_method_and_pote
                 [true, false],
                 "{text}"
             ),
-            None => assert!(found["status"] == "unstable-at-start" && !is_stable(String::new()), "{text}"),
+            None => assert!(
+                found["status"] == "unstable-at-start" && !is_stable(String::new()),
+                "{text}"
+            ),
         }
     }
 }
@@ -76,7 +104,9 @@ fn a_crack_is_barely_stable_just_below_its_critical_strain() {
         let text = case(potential, "load = 'crack'", &format!("{method}, n = 20"));
         let strain = number(&answer("stability", &text)["critical_strain"]);
         let least = |strain: f64| {
-            number(&answer(&format!("spectrum --strain {strain}"), &text)["symmetric_eigenvalues"][0])
+            number(
+                &answer(&format!("spectrum --strain {strain}"), &text)["symmetric_eigenvalues"][0],
+            )
         };
         let (near, far) = (least(strain - 1e-7), least(0.5 * strain));
         assert!(near > 0.0 && near < 0.1 * far, "{text}: {near}, {far}");
@@ -96,9 +126,15 @@ fn only_force_methods_have_complex_eigenvalues_and_the_traces_agree() {
             serde_json::from_str(&sandbox.expect(0, "spectrum case.toml --json").stdout).unwrap();
         let [operator, symmetric] =
             ["eigenvalues", "symmetric_eigenvalues"].map(|name| found[name].as_array().unwrap());
-        assert_eq!(operator.iter().any(|value| number(&value[1]).abs() > 1e-9), is_complex);
+        assert_eq!(
+            operator.iter().any(|value| number(&value[1]).abs() > 1e-9),
+            is_complex
+        );
         let trace: f64 = symmetric.iter().map(number).sum();
-        assert!((operator.iter().map(|value| number(&value[0])).sum::<f64>() / trace - 1.0).abs() < 1e-12);
+        assert!(
+            (operator.iter().map(|value| number(&value[0])).sum::<f64>() / trace - 1.0).abs()
+                < 1e-12
+        );
         assert!(
             number(&symmetric[0]) <= number(&operator[0][0]) + 1e-12
                 && sandbox.read("case.spectrum.svg").contains("imaginary part")
@@ -111,12 +147,19 @@ fn the_chain_has_the_predicted_slopes() {
     let sandbox = Sandbox::new();
     sandbox.expect(0, "run chain");
     let rows = sandbox.json("results/stability.json");
-    for (label, expected, slack) in
-        [("quintic, α = 3", -2.5, 0.05), ("quintic, α = 5", -2.5, 0.05), ("cubic, α = 3", -2.08, 0.08)]
-    {
-        let series =
-            rows.as_array().unwrap().iter().filter(|row| row["label"] == label && number(&row["k"]) >= 16.0);
-        let curve: Vec<_> = series.map(|row| (number(&row["k"]), number(&row["error"]))).collect();
+    for (label, expected, slack) in [
+        ("quintic, α = 3", -2.5, 0.05),
+        ("quintic, α = 5", -2.5, 0.05),
+        ("cubic, α = 3", -2.08, 0.08),
+    ] {
+        let series = rows
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|row| row["label"] == label && number(&row["k"]) >= 16.0);
+        let curve: Vec<_> = series
+            .map(|row| (number(&row["k"]), number(&row["error"])))
+            .collect();
         assert!(
             curve.len() == 5 && (qcbench_records::slope(&curve).unwrap() - expected).abs() <= slack,
             "{label}"
@@ -129,19 +172,33 @@ fn stability_studies_resume_shard_and_have_baselines() {
     let study = "potential.kind = 'morse'\nstability.load = 'crack'\nmethod = [{ name = 'b-qcf', n = 16, ra = 4, k = [1, 2] }]";
     let sandbox = Sandbox::with("study.toml", study);
     sandbox.expect(0, "run study.toml --out whole");
-    assert!(sandbox.expect(0, "run study.toml --out whole").stderr.contains("jobs computed: 0"));
+    assert!(
+        sandbox
+            .expect(0, "run study.toml --out whole")
+            .stderr
+            .contains("jobs computed: 0")
+    );
     sandbox.expect(0, "run study.toml --shard 1/2 --out a");
     sandbox.expect(0, "run study.toml --shard 2/2 --out b");
     sandbox.expect(0, "merge a b");
-    for name in ["records/study.json", "stability.csv", "figures/study.mode.svg"] {
-        assert!(sandbox.read(&format!("a/{name}")) == sandbox.read(&format!("whole/{name}")), "{name}");
+    for name in [
+        "records/study.json",
+        "stability.csv",
+        "figures/study.mode.svg",
+    ] {
+        assert!(
+            sandbox.read(&format!("a/{name}")) == sandbox.read(&format!("whole/{name}")),
+            "{name}"
+        );
     }
 
     let check = "check study.toml --baselines baselines --out whole";
     sandbox.expect(0, &format!("{check} --accept"));
     sandbox.expect(0, check);
     let mut baseline = sandbox.json("baselines/study.json");
-    let strain = baseline.pointer_mut("/results/stability/series/0/points/1/verdict/critical").unwrap();
+    let strain = baseline
+        .pointer_mut("/results/stability/series/0/points/1/verdict/critical")
+        .unwrap();
     *strain = json!(number(strain) + 1e-7);
     sandbox.write("baselines/study.json", baseline.to_string());
     assert!(sandbox.expect(1, check).stdout.contains("critical strain"));

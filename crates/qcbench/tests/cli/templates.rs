@@ -6,8 +6,12 @@ use crate::sandbox::Sandbox;
 /// The text with those of its commented keys and sections switched on that `is_wanted` accepts.
 fn switched_on(text: &str, is_wanted: impl Fn(&str) -> bool) -> String {
     let switch = |line: &str| {
-        let is_setting = |rest: &&str| rest.starts_with("[load]") || rest.split(' ').nth(1) == Some("=");
-        let setting = line.strip_prefix("# ").filter(is_setting).filter(|rest| is_wanted(rest));
+        let is_setting =
+            |rest: &&str| rest.starts_with("[load]") || rest.split(' ').nth(1) == Some("=");
+        let setting = line
+            .strip_prefix("# ")
+            .filter(is_setting)
+            .filter(|rest| is_wanted(rest));
         setting.unwrap_or(line).to_owned() + "\n"
     };
     text.lines().map(switch).collect()
@@ -18,22 +22,44 @@ fn runs_cleanly(option: &str) {
     sandbox.expect(0, &format!("init {option}"));
     let plain = sandbox.read("study.toml");
     let is_of_table = |line: &str| line.starts_with("kind") || line.starts_with("file");
-    let mut variants = vec![plain.clone(), switched_on(&plain, |line| !is_of_table(line))];
+    let mut variants = vec![
+        plain.clone(),
+        switched_on(&plain, |line| !is_of_table(line)),
+    ];
     let folder = real_tables("the templates with a table");
     if folder.is_some() && plain.contains("# file") {
-        variants.push(switched_on(&plain.replace("kind = \"finnis-sinclair\"", "#"), is_of_table));
+        variants.push(switched_on(
+            &plain.replace("kind = \"finnis-sinclair\"", "#"),
+            is_of_table,
+        ));
     }
     variants.dedup();
     assert!(variants.len() > 1 || folder.is_none());
     for variant in variants {
         sandbox.write("study.toml", &variant);
         let mut command = sandbox.command("run study.toml");
-        let output = command.env("LAMMPS_POTENTIALS", folder.clone().unwrap_or_default()).output().unwrap();
-        let [tables, remarks] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert!(output.status.success() && !remarks.contains("warning"), "{variant}{remarks}");
+        let output = command
+            .env("LAMMPS_POTENTIALS", folder.clone().unwrap_or_default())
+            .output()
+            .unwrap();
+        let [tables, remarks] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert!(
+            output.status.success() && !remarks.contains("warning"),
+            "{variant}{remarks}"
+        );
         // A flagged point gets a note, and a curve without a slope gets a dash.
-        let slopes = tables.split("fitted to the last").nth(1).unwrap().split("The degrees").next().unwrap();
-        assert!(!tables.contains("note") && !slopes.contains('–'), "{variant}{tables}");
+        let slopes = tables
+            .split("fitted to the last")
+            .nth(1)
+            .unwrap()
+            .split("The degrees")
+            .next()
+            .unwrap();
+        assert!(
+            !tables.contains("note") && !slopes.contains('–'),
+            "{variant}{tables}"
+        );
     }
 }
 

@@ -12,7 +12,11 @@ const METAL_HEADING: &str = "\n## A defect in your own metal\n";
 
 /// The language and the content of each fenced block of a Markdown text.
 fn blocks(text: &str) -> Vec<(&str, &str)> {
-    text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()).collect()
+    text.split("```")
+        .skip(1)
+        .step_by(2)
+        .map(|block| block.split_once('\n').unwrap())
+        .collect()
 }
 
 /// Runs a shell script with the program first on the path, and returns its standard output.
@@ -21,17 +25,26 @@ fn run(sandbox: &Sandbox, tables: &Path, script: &str) -> String {
     let output = Command::new("sh")
         .args(["-e", "-c", script])
         .current_dir(sandbox.path(""))
-        .env("PATH", format!("{}:{}", folder.display(), std::env::var("PATH").unwrap()))
+        .env(
+            "PATH",
+            format!("{}:{}", folder.display(), std::env::var("PATH").unwrap()),
+        )
         .env("LAMMPS_POTENTIALS", tables)
         .output()
         .unwrap();
-    assert!(output.status.success(), "{script}{}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{script}{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     String::from_utf8(output.stdout).unwrap()
 }
 
 #[test]
 fn the_tutorial_runs_and_prints_what_it_shows() {
-    let Some(tables) = real_tables("the tutorial") else { return };
+    let Some(tables) = real_tables("the tutorial") else {
+        return;
+    };
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/tutorial.md");
     let page = std::fs::read_to_string(path).unwrap();
     let (first_study, metal) = page.split_once(METAL_HEADING).unwrap();
@@ -52,7 +65,10 @@ fn the_tutorial_runs_and_prints_what_it_shows() {
             printed = run(&sandbox, &tables, content);
         } else if language == "text" {
             let shown = content.lines().next().unwrap();
-            assert!(printed.lines().any(|line| line == shown), "`{shown}` is not in:\n{printed}");
+            assert!(
+                printed.lines().any(|line| line == shown),
+                "`{shown}` is not in:\n{printed}"
+            );
             compared += 1;
         }
     }

@@ -23,6 +23,11 @@ fn the_released_examples_run() {
     let folder = tempfile::tempdir().unwrap();
     // They write into the current folder, and this is the only test in its process.
     std::env::set_current_dir(folder.path()).unwrap();
-    let statuses = [own_interface::run(), own_method::run(), own_potential::run(), solve::run()];
+    let statuses = [
+        own_interface::run(),
+        own_method::run(),
+        own_potential::run(),
+        solve::run(),
+    ];
     assert_eq!(statuses, [std::process::ExitCode::SUCCESS; 4]);
 }

@@ -9,18 +9,29 @@ use super::verdict::{Claim, Variation, claim};
 
 const RANGE: &str = "slope for k = 16 to 256";
 const CONTROL: &str = "chain-stiffness";
-const STIFFER: Variation =
-    Variation { study: CONTROL, condition: "for α = 7", suspect: "too narrow a range of α" };
-const SHORTER: Variation =
-    Variation { study: CONTROL, condition: "at N = 4000", suspect: "the chain's length" };
-const WIDEST: Variation =
-    Variation { study: "chain", condition: "for k = 64 to 256", suspect: "too narrow a blend" };
+const STIFFER: Variation = Variation {
+    study: CONTROL,
+    condition: "for α = 7",
+    suspect: "too narrow a range of α",
+};
+const SHORTER: Variation = Variation {
+    study: CONTROL,
+    condition: "at N = 4000",
+    suspect: "the chain's length",
+};
+const WIDEST: Variation = Variation {
+    study: "chain",
+    condition: "for k = 64 to 256",
+    suspect: "too narrow a blend",
+};
 
 pub(super) fn claims(evidence: Evidence) -> Option<Vec<Claim>> {
     let own = evidence.stability()?;
     let rate_from = |least: f64, blend, alpha| {
         let points = own.spline(blend, alpha)?.into_iter();
-        slope(&Vec::from_iter(points.filter(|point| (least..=256.0).contains(&point.0))))
+        slope(&Vec::from_iter(
+            points.filter(|point| (least..=256.0).contains(&point.0)),
+        ))
     };
     let rate = |blend, alpha| rate_from(16.0, blend, alpha);
     let mut claims = Vec::from([3, 4, 5].map(|alpha| {
@@ -28,8 +39,13 @@ pub(super) fn claims(evidence: Evidence) -> Option<Vec<Claim>> {
         claim(statement, RANGE, rate("quintic", alpha), near(-2.5, 0.05))
     }));
     claims.extend([
-        claim("The cubic's falls about as k^(−2)", RANGE, rate("cubic", 3), near(-2.0, 0.08))
-            .retest(WIDEST, rate_from(64.0, "cubic", 3)),
+        claim(
+            "The cubic's falls about as k^(−2)",
+            RANGE,
+            rate("cubic", 3),
+            near(-2.0, 0.08),
+        )
+        .retest(WIDEST, rate_from(64.0, "cubic", 3)),
         own.stiffer_is_better(),
         claim(
             "The two splines differ little here",
@@ -45,8 +61,15 @@ pub(super) fn claims(evidence: Evidence) -> Option<Vec<Claim>> {
 fn later_advantage(own: Curves, control: Option<Curves>) -> Claim {
     let advantage = |study: Option<Curves>, alpha| study?.cubic_over_quintic(alpha).pop();
     let over = |stiff: Option<f64>, soft: Option<f64>| Some(stiff? / soft?);
-    let [soft, middle, stiff] = [advantage(Some(own), 3), advantage(Some(own), 5), advantage(control, 7)];
-    let all = [soft, middle, stiff].into_iter().collect::<Option<Vec<f64>>>().unwrap_or_default();
+    let [soft, middle, stiff] = [
+        advantage(Some(own), 3),
+        advantage(Some(own), 5),
+        advantage(control, 7),
+    ];
+    let all = [soft, middle, stiff]
+        .into_iter()
+        .collect::<Option<Vec<f64>>>()
+        .unwrap_or_default();
     let spread = over(greatest(all.clone()), least(all));
     claim(
         "The quintic's advantage comes later for a larger α",
@@ -59,6 +82,10 @@ fn later_advantage(own: Curves, control: Option<Curves>) -> Claim {
     .cause(
         CONTROL,
         "α scales the errors of both splines by one factor",
-        measure("their largest ratio over their least, for α = 3, 5 and 7", spread, at_most(1.05)),
+        measure(
+            "their largest ratio over their least, for α = 3, 5 and 7",
+            spread,
+            at_most(1.05),
+        ),
     )
 }

@@ -18,8 +18,10 @@ const SUBTRACTED: Variation = Variation {
     condition: "once the boundary term is subtracted",
     suspect: "the boundary term alone",
 };
-const SUBTRACTED_WHERE_KNOWN: Variation =
-    Variation { condition: "once the boundary term is subtracted, for N ≤ 200", ..SUBTRACTED };
+const SUBTRACTED_WHERE_KNOWN: Variation = Variation {
+    condition: "once the boundary term is subtracted, for N ≤ 200",
+    ..SUBTRACTED
+};
 const HEXAGONS: Variation = Variation {
     study: "crack-hexagons",
     condition: "with hexagonal regions, for N ≤ 100",
@@ -32,7 +34,11 @@ fn signed_error(point: &StabilityPoint) -> Option<f64> {
 }
 
 fn boundary_term(evidence: Evidence, n: u32) -> Option<f64> {
-    let points = &evidence.control(BOUNDARY)?.stability()?.nth_series(0)?.points;
+    let points = &evidence
+        .control(BOUNDARY)?
+        .stability()?
+        .nth_series(0)?
+        .points;
     signed_error(points.iter().find(|point| point.sizes.n == n)?)
 }
 
@@ -41,7 +47,11 @@ fn interface_errors(evidence: Evidence, index: usize) -> Option<ErrorCurve> {
     let study = evidence.stability()?;
     let series = study.nth_series(index)?;
     let subtracted = |point: &StabilityPoint| {
-        let scale = if study.0.relative { point.atomistic?.strain()? } else { 1.0 };
+        let scale = if study.0.relative {
+            point.atomistic?.strain()?
+        } else {
+            1.0
+        };
         let error = signed_error(point)? - boundary_term(evidence, point.sizes.n)?;
         Some((series.against.of(point.sizes).into(), error.abs() / scale))
     };
@@ -61,13 +71,21 @@ pub(super) fn by_width(evidence: Evidence) -> Option<Vec<Claim>> {
     let curve = own.nth(0).unwrap_or_default();
     let interface = interface_errors(evidence, 0).unwrap_or_default();
     let points = own.nth_series(0).map_or(&[][..], |series| &series.points);
-    let floor = points.last().and_then(|last| boundary_term(evidence, last.sizes.n));
-    let share = points.last().and_then(|last| Some(floor? / signed_error(last)?));
+    let floor = points
+        .last()
+        .and_then(|last| boundary_term(evidence, last.sizes.n));
+    let share = points
+        .last()
+        .and_then(|last| Some(floor? / signed_error(last)?));
     let with_floor = |claim: Claim| {
         claim.cause(
             BOUNDARY,
             "B-QCF is a continuum at the clamp, which sets a floor that no blend lowers",
-            measure("the boundary term over the last error", share, near(1.0, 0.1)),
+            measure(
+                "the boundary term over the last error",
+                share,
+                near(1.0, 0.1),
+            ),
         )
     };
     let dip = least_error(&curve).and_then(|least| Some(least / floor?.abs()));
@@ -103,7 +121,8 @@ pub(super) fn by_width(evidence: Evidence) -> Option<Vec<Claim>> {
 /// The geometric mean of the narrow blend's error over the wide one's.
 fn gain(curve: impl Fn(usize) -> Option<ErrorCurve>) -> Option<f64> {
     let gains = ratios(curve(0), curve(1));
-    (!gains.is_empty()).then(|| (gains.iter().map(|gain| gain.ln()).sum::<f64>() / gains.len() as f64).exp())
+    (!gains.is_empty())
+        .then(|| (gains.iter().map(|gain| gain.ln()).sum::<f64>() / gains.len() as f64).exp())
 }
 
 pub(super) fn by_size(evidence: Evidence) -> Option<Vec<Claim>> {
@@ -111,17 +130,26 @@ pub(super) fn by_size(evidence: Evidence) -> Option<Vec<Claim>> {
     let control = |name| evidence.control(name).and_then(Evidence::stability);
     let boundary_rate = control(BOUNDARY).and_then(|study: Curves| slope(&study.nth(0)?));
     let quadratic = |statement: &str, index| {
-        claim(statement, SLOPE, own.nth(index).and_then(|curve| slope(&curve)), near(-2.0, 0.5))
-            .retest(SUBTRACTED_WHERE_KNOWN, interface_errors(evidence, index).and_then(|curve| slope(&curve)))
-            .cause(
-                BOUNDARY,
-                "the boundary term, which falls as 1/N³, sets the slope",
-                measure("its own slope", boundary_rate, near(-3.0, 0.5)),
-            )
+        claim(
+            statement,
+            SLOPE,
+            own.nth(index).and_then(|curve| slope(&curve)),
+            near(-2.0, 0.5),
+        )
+        .retest(
+            SUBTRACTED_WHERE_KNOWN,
+            interface_errors(evidence, index).and_then(|curve| slope(&curve)),
+        )
+        .cause(
+            BOUNDARY,
+            "the boundary term, which falls as 1/N³, sets the slope",
+            measure("its own slope", boundary_rate, near(-3.0, 0.5)),
+        )
     };
     let wide = own.nth_series(1).map_or(&[][..], |series| &series.points);
-    let shares =
-        wide.iter().filter_map(|point| Some(boundary_term(evidence, point.sizes.n)? / signed_error(point)?));
+    let shares = wide
+        .iter()
+        .filter_map(|point| Some(boundary_term(evidence, point.sizes.n)? / signed_error(point)?));
     Some(vec![
         claim(
             "The wider blend is about 10 times more accurate than k = 2",
@@ -129,12 +157,19 @@ pub(super) fn by_size(evidence: Evidence) -> Option<Vec<Claim>> {
             gain(|index| own.nth(index)),
             3.3..=30.0,
         )
-        .retest(SUBTRACTED_WHERE_KNOWN, gain(|index| interface_errors(evidence, index)))
+        .retest(
+            SUBTRACTED_WHERE_KNOWN,
+            gain(|index| interface_errors(evidence, index)),
+        )
         .retest(HEXAGONS, gain(|index| control(HEXAGONS.study)?.nth(index)))
         .cause(
             BOUNDARY,
             "the boundary term, which both blends share, makes most of the wider one's error",
-            measure("the least ratio of that term to its error", least(shares), at_least(0.5)),
+            measure(
+                "the least ratio of that term to its error",
+                least(shares),
+                at_least(0.5),
+            ),
         ),
         quadratic("With k = 2 the error falls as 1/N²", 0),
         quadratic("With the wider blend too", 1),
@@ -144,14 +179,23 @@ pub(super) fn by_size(evidence: Evidence) -> Option<Vec<Claim>> {
 /// The mode's largest change along an edge at least 10 from the origin, over its largest anywhere.
 fn mode_decay(pictures: &Pictures) -> Option<f64> {
     let (snapshot, mode) = pictures.pictures.iter().find_map(|picture| {
-        if let Subject::Mode(mode) = &picture.subject { Some((&picture.snapshot, mode)) } else { None }
+        if let Subject::Mode(mode) = &picture.subject {
+            Some((&picture.snapshot, mode))
+        } else {
+            None
+        }
     })?;
     let largest_beyond = |radius: f64| {
         let is_far = |[x, y]: [f64; 2]| x * x + y * y >= radius * radius;
-        let edges = snapshot.triangles.iter().flat_map(sides).map(|edge| edge.map(|node| node as usize));
+        let edges = snapshot
+            .triangles
+            .iter()
+            .flat_map(sides)
+            .map(|edge| edge.map(|node| node as usize));
         let far = edges.filter(|&[a, _]| is_far(snapshot.reference_position(a)));
-        let change =
-            |[a, b]: [usize; 2]| Some((mode.get(a)?[0] - mode.get(b)?[0]).hypot(mode[a][1] - mode[b][1]));
+        let change = |[a, b]: [usize; 2]| {
+            Some((mode.get(a)?[0] - mode.get(b)?[0]).hypot(mode[a][1] - mode[b][1]))
+        };
         greatest(far.filter_map(change))
     };
     Some(largest_beyond(10.0)? / largest_beyond(0.0)?)

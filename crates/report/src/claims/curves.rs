@@ -13,28 +13,49 @@ pub(super) struct Curves<'a>(pub(super) &'a Stability);
 /// The ratios of two curves at the abscissae that they share.
 pub(super) fn ratios(top: Option<ErrorCurve>, bottom: Option<ErrorCurve>) -> Vec<f64> {
     let (top, bottom) = (top.unwrap_or_default(), bottom.unwrap_or_default());
-    top.iter().filter_map(|point| Some(point.1 / bottom.iter().find(|other| other.0 == point.0)?.1)).collect()
+    top.iter()
+        .filter_map(|point| Some(point.1 / bottom.iter().find(|other| other.0 == point.0)?.1))
+        .collect()
 }
 
 impl<'a> Curves<'a> {
     pub(super) fn largest_domain(self) -> u32 {
-        self.0.series.iter().flat_map(|series| &series.points).map(|point| point.sizes.n).max().unwrap_or(0)
+        self.0
+            .series
+            .iter()
+            .flat_map(|series| &series.points)
+            .map(|point| point.sizes.n)
+            .max()
+            .unwrap_or(0)
     }
 
     /// The series of a method with the Morse potential of this α.
-    pub(super) fn of(self, method: &'static str, alpha: u32) -> impl Iterator<Item = &'a StabilitySeries> {
+    pub(super) fn of(
+        self,
+        method: &'static str,
+        alpha: u32,
+    ) -> impl Iterator<Item = &'a StabilitySeries> {
         let potential = format!("Morse (α = {alpha})");
-        self.0.series.iter().filter(move |series| series.method == method && series.potential == potential)
+        self.0
+            .series
+            .iter()
+            .filter(move |series| series.method == method && series.potential == potential)
     }
 
     pub(super) fn spline(self, blend: &str, alpha: u32) -> Option<ErrorCurve> {
-        let series = self.of("b-qcf", alpha).find(|series| series.blend.as_deref() == Some(blend))?;
+        let series = self
+            .of("b-qcf", alpha)
+            .find(|series| series.blend.as_deref() == Some(blend))?;
         Some(self.0.curve(series))
     }
 
     /// The B-QCF series with this index.
     pub(super) fn nth_series(self, index: usize) -> Option<&'a StabilitySeries> {
-        self.0.series.iter().filter(|series| series.method == "b-qcf").nth(index)
+        self.0
+            .series
+            .iter()
+            .filter(|series| series.method == "b-qcf")
+            .nth(index)
     }
 
     pub(super) fn nth(self, index: usize) -> Option<ErrorCurve> {
@@ -47,9 +68,12 @@ impl<'a> Curves<'a> {
     }
 
     pub(super) fn stiffer_is_better(self) -> Claim {
-        let steps = [3, 4]
-            .into_iter()
-            .flat_map(|alpha| ratios(self.spline("quintic", alpha + 1), self.spline("quintic", alpha)));
+        let steps = [3, 4].into_iter().flat_map(|alpha| {
+            ratios(
+                self.spline("quintic", alpha + 1),
+                self.spline("quintic", alpha),
+            )
+        });
         claim(
             "A larger α gives a smaller error",
             "largest ratio from one α to the next",

@@ -22,10 +22,18 @@ impl<'a> Evidence<'a> {
 
     /// The accuracy study, including the flagged points that fits must leave out.
     pub(super) fn accuracy_with_flagged(self) -> Option<&'a Accuracy> {
-        if let Results::Accuracy(study) = &self.own.record.results { Some(study) } else { None }
+        if let Results::Accuracy(study) = &self.own.record.results {
+            Some(study)
+        } else {
+            None
+        }
     }
 
     pub(super) fn stability(self) -> Option<Curves<'a>> {
-        if let Results::Stability(study) = &self.own.record.results { Some(Curves(study)) } else { None }
+        if let Results::Stability(study) = &self.own.record.results {
+            Some(Curves(study))
+        } else {
+            None
+        }
     }
 }

@@ -19,7 +19,9 @@ fn cubic_lag(study: Curves) -> Option<f64> {
 
 pub(super) fn claims(evidence: Evidence) -> Option<Vec<Claim>> {
     let own = evidence.stability()?;
-    let with_hexagons = evidence.control(HEXAGONS.study).and_then(Evidence::stability);
+    let with_hexagons = evidence
+        .control(HEXAGONS.study)
+        .and_then(Evidence::stability);
     let mut claims = Vec::from([3, 4, 5].map(|alpha| {
         claim(
             format!("The quintic's error falls as k^(−5/3), α = {alpha}"),

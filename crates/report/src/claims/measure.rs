@@ -16,7 +16,11 @@ pub(super) struct Measure {
 }
 
 pub(super) fn measure(figure: &'static str, value: Option<f64>, accepted: Bounds) -> Measure {
-    Measure { figure, value, accepted }
+    Measure {
+        figure,
+        value,
+        accepted,
+    }
 }
 
 pub(super) fn at_most(bound: f64) -> Bounds {
@@ -33,7 +37,9 @@ pub(super) fn near(centre: f64, distance: f64) -> Bounds {
 
 /// The greatest of some values; NaN if one is, and `None` if there is none.
 pub(super) fn greatest(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    values.into_iter().reduce(|a, b| if a.is_nan() || a > b { a } else { b })
+    values
+        .into_iter()
+        .reduce(|a, b| if a.is_nan() || a > b { a } else { b })
 }
 
 /// The least of some values; NaN if one is, and `None` if there is none.
@@ -44,7 +50,8 @@ pub(super) fn least(values: impl IntoIterator<Item = f64>) -> Option<f64> {
 impl Measure {
     /// NaN lies in no range.
     pub(super) fn holds(&self) -> bool {
-        self.value.is_some_and(|value| self.accepted.contains(&value))
+        self.value
+            .is_some_and(|value| self.accepted.contains(&value))
     }
 
     /// Whether a number lies outside the range. Missing data and NaN refute nothing.

@@ -36,29 +36,103 @@ struct Set {
 
 /// In the order of a report. A further set is a function and a line here.
 const SETS: &[Set] = &[
-    Set { name: "divacancy", claims: accuracy::divacancy, full_size: 0 },
-    Set { name: "microcrack", claims: accuracy::microcrack, full_size: 0 },
-    Set { name: "chain", claims: chain::claims, full_size: 40_000 },
-    Set { name: "expansion", claims: expansion::claims, full_size: 500 },
-    Set { name: "shear", claims: shear::claims, full_size: 400 },
-    Set { name: "regions", claims: regions::claims, full_size: 120 },
-    Set { name: "crack", claims: crack::by_width, full_size: 200 },
-    Set { name: "crack-size", claims: crack::by_size, full_size: 400 },
-    Set { name: "divacancy-beyond", claims: |data| accuracy::beyond(data, 21_000, 5e-5), full_size: 0 },
-    Set { name: "microcrack-beyond", claims: |data| accuracy::beyond(data, 23_000, 1e-3), full_size: 0 },
-    Set { name: "embedded-atom", claims: accuracy::embedded_atom, full_size: 0 },
-    Set { name: "divacancy-rivals", claims: rivals::divacancy_rivals, full_size: 0 },
-    Set { name: "microcrack-rivals", claims: rivals::microcrack_rivals, full_size: 0 },
-    Set { name: "one-shell", claims: rivals::one_shell, full_size: 0 },
-    Set { name: "point-defect", claims: rivals::point_defect, full_size: 0 },
-    Set { name: "screw", claims: |data| rivals::dislocation(data, "tungsten-screw"), full_size: 0 },
-    Set { name: "edge", claims: |data| rivals::dislocation(data, "tungsten-edge"), full_size: 0 },
-    Set { name: "peierls", claims: peierls::claims, full_size: 0 },
+    Set {
+        name: "divacancy",
+        claims: accuracy::divacancy,
+        full_size: 0,
+    },
+    Set {
+        name: "microcrack",
+        claims: accuracy::microcrack,
+        full_size: 0,
+    },
+    Set {
+        name: "chain",
+        claims: chain::claims,
+        full_size: 40_000,
+    },
+    Set {
+        name: "expansion",
+        claims: expansion::claims,
+        full_size: 500,
+    },
+    Set {
+        name: "shear",
+        claims: shear::claims,
+        full_size: 400,
+    },
+    Set {
+        name: "regions",
+        claims: regions::claims,
+        full_size: 120,
+    },
+    Set {
+        name: "crack",
+        claims: crack::by_width,
+        full_size: 200,
+    },
+    Set {
+        name: "crack-size",
+        claims: crack::by_size,
+        full_size: 400,
+    },
+    Set {
+        name: "divacancy-beyond",
+        claims: |data| accuracy::beyond(data, 21_000, 5e-5),
+        full_size: 0,
+    },
+    Set {
+        name: "microcrack-beyond",
+        claims: |data| accuracy::beyond(data, 23_000, 1e-3),
+        full_size: 0,
+    },
+    Set {
+        name: "embedded-atom",
+        claims: accuracy::embedded_atom,
+        full_size: 0,
+    },
+    Set {
+        name: "divacancy-rivals",
+        claims: rivals::divacancy_rivals,
+        full_size: 0,
+    },
+    Set {
+        name: "microcrack-rivals",
+        claims: rivals::microcrack_rivals,
+        full_size: 0,
+    },
+    Set {
+        name: "one-shell",
+        claims: rivals::one_shell,
+        full_size: 0,
+    },
+    Set {
+        name: "point-defect",
+        claims: rivals::point_defect,
+        full_size: 0,
+    },
+    Set {
+        name: "screw",
+        claims: |data| rivals::dislocation(data, "tungsten-screw"),
+        full_size: 0,
+    },
+    Set {
+        name: "edge",
+        claims: |data| rivals::dislocation(data, "tungsten-edge"),
+        full_size: 0,
+    },
+    Set {
+        name: "peierls",
+        claims: peierls::claims,
+        full_size: 0,
+    },
 ];
 
 /// A study's position in a report: studies with claims come first, and then controls and the user's own.
 pub(crate) fn rank(record: &Record) -> usize {
-    SETS.iter().position(|set| record.claims.as_deref() == Some(set.name)).unwrap_or(SETS.len())
+    SETS.iter()
+        .position(|set| record.claims.as_deref() == Some(set.name))
+        .unwrap_or(SETS.len())
 }
 
 /// Whether a study is a control, which only tests why another study's claim fails.
@@ -70,11 +144,19 @@ pub(crate) fn is_control(record: &Record) -> bool {
 pub(crate) fn judge(folder: &[Stored]) -> Judged {
     let mut rulings = Vec::new();
     for own in folder {
-        let Some(set) = SETS.get(rank(&own.record)) else { continue };
+        let Some(set) = SETS.get(rank(&own.record)) else {
+            continue;
+        };
         let evidence = Evidence { own, folder };
-        let is_reduced = evidence.stability().is_some_and(|study| study.largest_domain() < set.full_size);
+        let is_reduced = evidence
+            .stability()
+            .is_some_and(|study| study.largest_domain() < set.full_size);
         let claims = (set.claims)(evidence).unwrap_or_default();
-        rulings.extend(claims.into_iter().map(|claim| Ruling::new(&own.record.name, claim, is_reduced)));
+        rulings.extend(
+            claims
+                .into_iter()
+                .map(|claim| Ruling::new(&own.record.name, claim, is_reduced)),
+        );
     }
     Judged(rulings)
 }

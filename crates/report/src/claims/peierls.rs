@@ -9,12 +9,17 @@ use super::verdict::{Claim, claim};
 pub(super) fn claims(evidence: Evidence) -> Option<Vec<Claim>> {
     let own = evidence.stability()?;
     let series = |method: &str| own.0.series.iter().find(|series| series.method == method);
-    let blended = series("b-qcf").map(|series| own.0.curve(series)).unwrap_or_default();
+    let blended = series("b-qcf")
+        .map(|series| own.0.curve(series))
+        .unwrap_or_default();
     // The widest blend's error over that of a sharp interface, at its inner or its outer edge.
     let gain = |is_outer: bool| {
         let widest = series("b-qcf")?.points.last()?;
         let ra = widest.sizes.ra + if is_outer { widest.sizes.k } else { 0 };
-        let sharp = series("qcf")?.points.iter().find(|point| point.sizes.ra == ra)?;
+        let sharp = series("qcf")?
+            .points
+            .iter()
+            .find(|point| point.sizes.ra == ra)?;
         Some(own.0.error(widest)? / own.0.error(sharp)?)
     };
     Some(vec![
@@ -24,11 +29,20 @@ pub(super) fn claims(evidence: Evidence) -> Option<Vec<Claim>> {
             gain(false),
             at_most(0.5),
         ),
-        claim("The error falls as the blend widens", "slope of all points", slope(&blended), at_most(-1.0))
-            .cause(
-                "iron-peierls-stress",
-                "the error is already at a floor, which a sharp interface with as many DoF has too",
-                measure("the widest blend's error over that one's", gain(true), near(1.0, 0.5)),
+        claim(
+            "The error falls as the blend widens",
+            "slope of all points",
+            slope(&blended),
+            at_most(-1.0),
+        )
+        .cause(
+            "iron-peierls-stress",
+            "the error is already at a floor, which a sharp interface with as many DoF has too",
+            measure(
+                "the widest blend's error over that one's",
+                gain(true),
+                near(1.0, 0.5),
             ),
+        ),
     ])
 }

@@ -45,7 +45,9 @@ pub(super) fn claims(evidence: Evidence) -> Option<Vec<Claim>> {
             claim(
                 format!("Blending closes most of QCF's gap, α = {alpha}"),
                 "largest distance, widest blend over QCF",
-                widest.zip(sharp(alpha)).map(|(blended, sharp)| blended / sharp),
+                widest
+                    .zip(sharp(alpha))
+                    .map(|(blended, sharp)| blended / sharp),
                 at_most(0.25),
             ),
         ]);
@@ -63,7 +65,9 @@ fn inside(evidence: Evidence, own: Curves, alpha: u32) -> Claim {
     let control = |name| evidence.control(name)?.stability();
     let growth = || {
         let halved = control(HALF_SIZE)?.of("b-qcf", alpha).next()?;
-        let full = own.of("b-qcf", alpha).find(|series| width(series) == width(halved))?;
+        let full = own
+            .of("b-qcf", alpha)
+            .find(|series| width(series) == width(halved))?;
         Some(greatest(excesses(halved))? / greatest(excesses(full))?)
     };
     claim(
@@ -72,7 +76,10 @@ fn inside(evidence: Evidence, own: Curves, alpha: u32) -> Claim {
         furthest_outside(own, alpha),
         at_most(RESOLUTION),
     )
-    .retest(HEXAGONS, control(HEXAGONS.study).and_then(|study| furthest_outside(study, alpha)))
+    .retest(
+        HEXAGONS,
+        control(HEXAGONS.study).and_then(|study| furthest_outside(study, alpha)),
+    )
     .cause(
         "regions",
         "B-QCF inherits the excess from its continuum",
@@ -85,13 +92,18 @@ fn inside(evidence: Evidence, own: Curves, alpha: u32) -> Claim {
     .cause(
         HALF_SIZE,
         "the excess is an effect of finite size",
-        measure("its growth when N and ra are halved", growth(), at_least(1.5)),
+        measure(
+            "its growth when N and ra are halved",
+            growth(),
+            at_least(1.5),
+        ),
     )
 }
 
 /// Of the rays on which B-QCF lies outside the atomistic boundary, the share on which the continuum does.
 fn share_with_continuum(study: Curves, alpha: u32) -> Option<f64> {
-    let is_outside = |point: &&StabilityPoint| excess(point).is_some_and(|excess| excess > RESOLUTION);
+    let is_outside =
+        |point: &&StabilityPoint| excess(point).is_some_and(|excess| excess > RESOLUTION);
     let rays_outside = |method| {
         let points = study.of(method, alpha).flat_map(|series| &series.points);
         Vec::from_iter(points.filter(is_outside).map(|point| point.ray))

@@ -10,7 +10,12 @@ use super::verdict::{Claim, Variation, claim, target};
 /// A target for each (name, series, slope): the error must fall at least that steeply.
 fn rates(data: &TrustedStudy, aims: &[(&str, SeriesKey, f64)]) -> Vec<Claim> {
     let aim = |&(name, key, slope): &(&str, SeriesKey, f64)| {
-        target(format!("{name} converges at its rate"), SLOPE, data.rate(key), at_most(slope))
+        target(
+            format!("{name} converges at its rate"),
+            SLOPE,
+            data.rate(key),
+            at_most(slope),
+        )
     };
     aims.iter().map(aim).collect()
 }
@@ -18,19 +23,41 @@ fn rates(data: &TrustedStudy, aims: &[(&str, SeriesKey, f64)]) -> Vec<Claim> {
 const FLEXIBLE: (&str, SeriesKey, f64) = ("The flexible boundary", paper("flexible"), -1.4);
 
 pub(super) fn microcrack_rivals(evidence: Evidence) -> Option<Vec<Claim>> {
-    Some(rates(&TrustedStudy::of(evidence)?, &[("ECC", paper("ecc"), -0.9), FLEXIBLE]))
+    Some(rates(
+        &TrustedStudy::of(evidence)?,
+        &[("ECC", paper("ecc"), -0.9), FLEXIBLE],
+    ))
 }
 
 pub(super) fn divacancy_rivals(evidence: Evidence) -> Option<Vec<Claim>> {
-    let curve = TrustedStudy::of(evidence)?.curve(paper("flexible")).unwrap_or_default();
-    let best = least(curve.iter().filter(|point| point.0 <= 20_000.0).map(|point| point.1));
-    let accurate =
-        target("The flexible boundary is accurate within 20000 DoF", "least error", best, at_most(1e-6));
-    Some(microcrack_rivals(evidence)?.into_iter().chain([accurate]).collect())
+    let curve = TrustedStudy::of(evidence)?
+        .curve(paper("flexible"))
+        .unwrap_or_default();
+    let best = least(
+        curve
+            .iter()
+            .filter(|point| point.0 <= 20_000.0)
+            .map(|point| point.1),
+    );
+    let accurate = target(
+        "The flexible boundary is accurate within 20000 DoF",
+        "least error",
+        best,
+        at_most(1e-6),
+    );
+    Some(
+        microcrack_rivals(evidence)?
+            .into_iter()
+            .chain([accurate])
+            .collect(),
+    )
 }
 
 pub(super) fn one_shell(evidence: Evidence) -> Option<Vec<Claim>> {
-    Some(rates(&TrustedStudy::of(evidence)?, &[("GRAC", paper("grac"), -0.9), FLEXIBLE]))
+    Some(rates(
+        &TrustedStudy::of(evidence)?,
+        &[("GRAC", paper("grac"), -0.9), FLEXIBLE],
+    ))
 }
 
 pub(super) fn point_defect(evidence: Evidence) -> Option<Vec<Claim>> {
@@ -52,7 +79,9 @@ pub(super) fn dislocation(evidence: Evidence, study: &'static str) -> Option<Vec
     let in_the_limit = |method| {
         let points = data.series(paper(method))?.measured();
         let radius = |sizes: Sizes| f64::from(if sizes.ra > 0 { sizes.ra } else { sizes.n });
-        final_slope(&Vec::from_iter(points.map(|(sizes, found)| (radius(sizes).powi(2), found.error))))
+        final_slope(&Vec::from_iter(
+            points.map(|(sizes, found)| (radius(sizes).powi(2), found.error)),
+        ))
     };
     let limit = Variation {
         study,
@@ -72,11 +101,28 @@ pub(super) fn dislocation(evidence: Evidence, study: &'static str) -> Option<Vec
         "with the elastic far field at its boundary, ATM has B-QCE's rate but for a logarithm",
         measure("ATM's slope", atomistic, near(-0.45, 0.1)),
     );
-    let targets = rates(&data, &[("B-QCF", paper("b-qcf"), -0.75), ("BGFC", paper("bgfc"), -0.75)]);
+    let targets = rates(
+        &data,
+        &[
+            ("B-QCF", paper("b-qcf"), -0.75),
+            ("BGFC", paper("bgfc"), -0.75),
+        ],
+    );
     // Results from before the method existed have no such series, and miss no target.
     let subtractive = data.series(paper("subtractive")).map(|_| {
         let gap = gain(data.rate(paper("subtractive")), data.rate(paper("bgfc")));
-        target("The subtractive method converges like BGFC", "its slope less BGFC's", gap, near(0.0, 0.15))
+        target(
+            "The subtractive method converges like BGFC",
+            "its slope less BGFC's",
+            gap,
+            near(0.0, 0.15),
+        )
     });
-    Some([remark].into_iter().chain(targets).chain(subtractive).collect())
+    Some(
+        [remark]
+            .into_iter()
+            .chain(targets)
+            .chain(subtractive)
+            .collect(),
+    )
 }

@@ -86,7 +86,10 @@ pub(super) fn target(
     value: Option<f64>,
     accepted: Bounds,
 ) -> Claim {
-    Claim { source: Claimant::Qcbench, ..claim(statement, figure, value, accepted) }
+    Claim {
+        source: Claimant::Qcbench,
+        ..claim(statement, figure, value, accepted)
+    }
 }
 
 impl Variation {
@@ -128,28 +131,55 @@ impl Judgement {
 impl Claim {
     /// Adds the value that a control measured. The claim's own range applies, so no control can loosen it.
     pub(super) fn retest(mut self, change: Variation, value: Option<f64>) -> Self {
-        self.retests.push(Retest { change, measure: Measure { value, ..self.own.clone() } });
+        self.retests.push(Retest {
+            change,
+            measure: Measure {
+                value,
+                ..self.own.clone()
+            },
+        });
         self
     }
 
-    pub(super) fn cause(mut self, study: &'static str, clause: &'static str, evidence: Measure) -> Self {
-        self.causes.push(Cause { study, clause, evidence });
+    pub(super) fn cause(
+        mut self,
+        study: &'static str,
+        clause: &'static str,
+        evidence: Measure,
+    ) -> Self {
+        self.causes.push(Cause {
+            study,
+            clause,
+            evidence,
+        });
         self
     }
 
     pub(super) fn needing_confirmation(self) -> Self {
-        Self { needs_confirming: true, ..self }
+        Self {
+            needs_confirming: true,
+            ..self
+        }
     }
 
     /// The controls' measurements, each with the name of its study.
     pub(super) fn controls(&self) -> impl Iterator<Item = (&'static str, &Measure)> {
-        let retests = self.retests.iter().map(|retest| (retest.change.study, &retest.measure));
-        retests.chain(self.causes.iter().map(|cause| (cause.study, &cause.evidence)))
+        let retests = self
+            .retests
+            .iter()
+            .map(|retest| (retest.change.study, &retest.measure));
+        retests.chain(
+            self.causes
+                .iter()
+                .map(|cause| (cause.study, &cause.evidence)),
+        )
     }
 
     /// The control studies that have no result yet.
     fn awaited(&self) -> Vec<&'static str> {
-        let open = self.controls().filter(|(_, measure)| !measure.holds() && !measure.refutes());
+        let open = self
+            .controls()
+            .filter(|(_, measure)| !measure.holds() && !measure.refutes());
         distinct(open.map(|(study, _)| study))
     }
 
@@ -159,9 +189,13 @@ impl Claim {
             _ if self.own.value.is_none() => Judgement::NoData,
             (Claimant::Qcbench, true) => Judgement::Met,
             (Claimant::Qcbench, false) => Judgement::Missed,
-            (_, true) if !self.needs_confirming || passes().all(|holds| holds) => Judgement::Reproduced,
+            (_, true) if !self.needs_confirming || passes().all(|holds| holds) => {
+                Judgement::Reproduced
+            }
             (_, false) if !self.own.refutes() => Judgement::NoData,
-            _ if self.controls().next().is_none() || !self.awaited().is_empty() => Judgement::Unsettled,
+            _ if self.controls().next().is_none() || !self.awaited().is_empty() => {
+                Judgement::Unsettled
+            }
             (_, false) if passes().any(|holds| holds) => Judgement::Conditional,
             _ => Judgement::Contradicted,
         }
@@ -176,21 +210,36 @@ impl Claim {
     /// The reason for a verdict. Empty if the claim simply holds, or if the study is reduced.
     pub(super) fn explanation(&self, verdict: Judgement) -> String {
         match verdict {
-            Judgement::Reproduced | Judgement::Met | Judgement::HoldsReduced | Judgement::FailsReduced => {
-                String::new()
-            }
+            Judgement::Reproduced
+            | Judgement::Met
+            | Judgement::HoldsReduced
+            | Judgement::FailsReduced => String::new(),
             Judgement::NoData => "The study gives no number for this figure.".into(),
             Judgement::Missed => {
-                format!("It is {}, and should be {}.", self.own.measured(), self.own.needed())
+                format!(
+                    "It is {}, and should be {}.",
+                    self.own.measured(),
+                    self.own.needed()
+                )
             }
-            Judgement::Unsettled if self.awaited().is_empty() => "It fails, and no control tests why.".into(),
-            Judgement::Unsettled => format!("It awaits the control {}.", self.awaited().join(" and ")),
-            Judgement::Conditional => {
-                format!("It holds {}. {}", self.condition(), self.findings()).trim().into()
+            Judgement::Unsettled if self.awaited().is_empty() => {
+                "It fails, and no control tests why.".into()
             }
+            Judgement::Unsettled => {
+                format!("It awaits the control {}.", self.awaited().join(" and "))
+            }
+            Judgement::Conditional => format!("It holds {}. {}", self.condition(), self.findings())
+                .trim()
+                .into(),
             Judgement::Contradicted if self.own.holds() => {
-                let conditions = Vec::from_iter(self.failed().map(|change| change.condition)).join(", and ");
-                format!("It passes by accident, and fails {conditions}. {}", self.findings()).trim().into()
+                let conditions =
+                    Vec::from_iter(self.failed().map(|change| change.condition)).join(", and ");
+                format!(
+                    "It passes by accident, and fails {conditions}. {}",
+                    self.findings()
+                )
+                .trim()
+                .into()
             }
             Judgement::Contradicted => self.findings(),
         }
@@ -198,22 +247,33 @@ impl Claim {
 
     /// The changes after which it fails.
     fn failed(&self) -> impl Iterator<Item = Variation> {
-        self.retests.iter().filter(|retest| retest.measure.refutes()).map(|retest| retest.change)
+        self.retests
+            .iter()
+            .filter(|retest| retest.measure.refutes())
+            .map(|retest| retest.change)
     }
 
     /// What the controls support, and then what they rule out.
     fn findings(&self) -> String {
         let (supported, refuted): (Vec<_>, Vec<_>) =
             self.causes.iter().partition(|cause| cause.evidence.holds());
-        let sentence = |opening: &str, Cause { clause, evidence, .. }: &Cause| {
-            let (figure, measured, needed) = (evidence.figure, evidence.measured(), evidence.needed());
+        let sentence = |opening: &str,
+                        Cause {
+                            clause, evidence, ..
+                        }: &Cause| {
+            let (figure, measured, needed) =
+                (evidence.figure, evidence.measured(), evidence.needed());
             format!("{opening} {clause} ({figure}: {measured}, predicted {needed}).")
         };
         // A control can rule out a cause only if the claim fails in the paper's set-up too.
         let cleared = self.failed().filter(|_| self.own.refutes());
         let suspects = Vec::from_iter(cleared.map(|change| change.suspect)).join("; ");
         let sentences = (supported.into_iter().map(|cause| sentence("Cause:", cause)))
-            .chain(refuted.into_iter().map(|cause| sentence("Ruled out: that", cause)))
+            .chain(
+                refuted
+                    .into_iter()
+                    .map(|cause| sentence("Ruled out: that", cause)),
+            )
             .chain((!suspects.is_empty()).then(|| format!("Ruled out: {suspects}.")));
         Vec::from_iter(sentences).join(" ")
     }
@@ -224,7 +284,11 @@ mod tests {
     use super::super::measure::at_most;
     use super::*;
 
-    const CHANGE: Variation = Variation { study: "control", condition: "when cold", suspect: "the heat" };
+    const CHANGE: Variation = Variation {
+        study: "control",
+        condition: "when cold",
+        suspect: "the heat",
+    };
 
     fn retested(own: f64, control: Option<f64>) -> Claim {
         claim("It is small", "its size", Some(own), at_most(1.0)).retest(CHANGE, control)
@@ -234,19 +298,46 @@ mod tests {
     fn a_verdict_follows_the_figures_and_nan_settles_nothing() {
         for (own, control, plain, confirmed) in [
             (0.5, Some(0.5), Judgement::Reproduced, Judgement::Reproduced),
-            (0.5, Some(2.0), Judgement::Reproduced, Judgement::Contradicted),
+            (
+                0.5,
+                Some(2.0),
+                Judgement::Reproduced,
+                Judgement::Contradicted,
+            ),
             (0.5, None, Judgement::Reproduced, Judgement::Unsettled),
-            (2.0, Some(0.5), Judgement::Conditional, Judgement::Conditional),
-            (2.0, Some(2.0), Judgement::Contradicted, Judgement::Contradicted),
+            (
+                2.0,
+                Some(0.5),
+                Judgement::Conditional,
+                Judgement::Conditional,
+            ),
+            (
+                2.0,
+                Some(2.0),
+                Judgement::Contradicted,
+                Judgement::Contradicted,
+            ),
             (2.0, None, Judgement::Unsettled, Judgement::Unsettled),
-            (2.0, Some(f64::NAN), Judgement::Unsettled, Judgement::Unsettled),
+            (
+                2.0,
+                Some(f64::NAN),
+                Judgement::Unsettled,
+                Judgement::Unsettled,
+            ),
             (f64::NAN, Some(0.5), Judgement::NoData, Judgement::NoData),
         ] {
             let claim = retested(own, control);
-            assert_eq!([claim.verdict(), claim.needing_confirmation().verdict()], [plain, confirmed]);
+            assert_eq!(
+                [claim.verdict(), claim.needing_confirmation().verdict()],
+                [plain, confirmed]
+            );
         }
-        assert_eq!(claim("", "", Some(2.0), at_most(1.0)).verdict(), Judgement::Unsettled);
-        let aims = [0.5, 2.0, f64::NAN].map(|value| target("", "", Some(value), at_most(1.0)).verdict());
+        assert_eq!(
+            claim("", "", Some(2.0), at_most(1.0)).verdict(),
+            Judgement::Unsettled
+        );
+        let aims =
+            [0.5, 2.0, f64::NAN].map(|value| target("", "", Some(value), at_most(1.0)).verdict());
         assert_eq!(aims, [Judgement::Met, Judgement::Missed, Judgement::Missed]);
     }
 
@@ -257,7 +348,13 @@ mod tests {
             let claim = retested(2.0, Some(2.0)).cause("control", "it is dry", evidence);
             claim.explanation(claim.verdict())
         };
-        assert_eq!(explain(0.5), "Cause: it is dry (dampness: 0.50, predicted ≤ 1.00). Ruled out: the heat.");
-        assert!(explain(3.0).starts_with("Ruled out: that it is dry") && !explain(3.0).contains("Cause"));
+        assert_eq!(
+            explain(0.5),
+            "Cause: it is dry (dampness: 0.50, predicted ≤ 1.00). Ruled out: the heat."
+        );
+        assert!(
+            explain(3.0).starts_with("Ruled out: that it is dry")
+                && !explain(3.0).contains("Cause")
+        );
     }
 }

@@ -28,7 +28,10 @@ pub(super) fn bounds(atoms: &Atoms) -> [[f64; 2]; 3] {
         _ => {
             let along = || atoms.positions.iter().map(|position| position[axis]);
             let end = |further: fn(f64, f64) -> f64| along().reduce(further).unwrap_or(0.0);
-            [end(f64::min).floor() - CLEARANCE, end(f64::max).ceil() + CLEARANCE]
+            [
+                end(f64::min).floor() - CLEARANCE,
+                end(f64::max).ceil() + CLEARANCE,
+            ]
         }
     })
 }

@@ -7,12 +7,21 @@ const SYMBOLS: &str = "\
 
 /// The chemical symbol of a name, or else X, which readers take for an unknown element.
 pub(super) fn chemical(name: &str) -> &'static str {
-    SYMBOLS.split(' ').find(|symbol| symbol.eq_ignore_ascii_case(name)).unwrap_or("X")
+    SYMBOLS
+        .split(' ')
+        .find(|symbol| symbol.eq_ignore_ascii_case(name))
+        .unwrap_or("X")
 }
 
 /// The name as one word, without the characters that mean something to LAMMPS.
 pub(super) fn word(name: &str) -> String {
     const LONGEST: usize = 16;
-    let plain = |c: char| if c.is_ascii_alphanumeric() || "+-.()".contains(c) { c } else { '_' };
+    let plain = |c: char| {
+        if c.is_ascii_alphanumeric() || "+-.()".contains(c) {
+            c
+        } else {
+            '_'
+        }
+    };
     name.chars().take(LONGEST).map(plain).collect()
 }

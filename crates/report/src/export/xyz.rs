@@ -17,7 +17,11 @@ pub fn to_xyz(atoms: &Atoms) -> String {
 /// They have forces, and no ∇u.
 pub fn to_trajectory(images: &[Atoms], path: &[[f64; 2]]) -> String {
     let of_image = |(atoms, [position, energy]): (&Atoms, &[f64; 2])| {
-        frame(atoms, layout::bounds(&images[0]), &format!(" position={position:.6} energy={energy:.9}"))
+        frame(
+            atoms,
+            layout::bounds(&images[0]),
+            &format!(" position={position:.6} energy={energy:.9}"),
+        )
     };
     images.iter().zip(path).map(of_image).collect()
 }
@@ -32,7 +36,12 @@ fn frame(atoms: &Atoms, bounds: [[f64; 2]; 3], keys: &str) -> String {
     let (cell, along) = match (&atoms.setting, bounds) {
         (Setting::Dislocation { period }, [[left, right], [bottom, top], _]) => {
             let (width, height) = (right - left, top - bottom);
-            (format!("Lattice=\"{width} 0 0 0 {height} 0 0 0 {period}\" Origin=\"{left} {bottom} 0\" "), 'T')
+            (
+                format!(
+                    "Lattice=\"{width} 0 0 0 {height} 0 0 0 {period}\" Origin=\"{left} {bottom} 0\" "
+                ),
+                'T',
+            )
         }
         _ => (String::new(), 'F'),
     };
@@ -40,22 +49,29 @@ fn frame(atoms: &Atoms, bounds: [[f64; 2]; 3], keys: &str) -> String {
         "{}\n{cell}Properties=species:S:1:pos:R:3:displacement:R:3:beta:R:1:{further} pbc=\"F F {along}\" qcbench_format={FORMAT}{keys}\n",
         atoms.positions.len()
     );
-    let symbols: Vec<&str> = atoms.elements.iter().map(|(name, _)| symbol::chemical(name)).collect();
+    let symbols: Vec<&str> = atoms
+        .elements
+        .iter()
+        .map(|(name, _)| symbol::chemical(name))
+        .collect();
     for (atom, &position) in atoms.positions.iter().enumerate() {
         let [position, displacement] =
             [position, atoms.displacement[atom]].map(|vector| layout::vector(atoms, vector));
         let gradient = atoms
             .gradients
             .get(atom)
-            .map_or(String::new(), |&gradient| format!(" {}", layout::tensor(atoms, gradient)));
+            .map_or(String::new(), |&gradient| {
+                format!(" {}", layout::tensor(atoms, gradient))
+            });
         let last = match &atoms.setting {
-            Setting::Plane { sites, .. } => format!("{} {}{gradient}", sites[atom][0], sites[atom][1]),
+            Setting::Plane { sites, .. } => {
+                format!("{} {}{gradient}", sites[atom][0], sites[atom][1])
+            }
             _ => layout::kind(atoms, atom).to_string(),
         };
-        let force = atoms
-            .forces
-            .get(atom)
-            .map_or(String::new(), |&force| format!(" {}", layout::vector(atoms, force)));
+        let force = atoms.forces.get(atom).map_or(String::new(), |&force| {
+            format!(" {}", layout::vector(atoms, force))
+        });
         let (symbol, beta) = (symbols[usize::from(atoms.species[atom])], atoms.beta[atom]);
         text += &format!("{symbol} {position} {displacement} {beta:e}{gradient} {last}{force}\n");
     }

@@ -25,13 +25,20 @@ impl Scale {
     }
 
     fn forward(self, value: f64) -> f64 {
-        if self == Self::Log { value.log10() } else { value }
+        if self == Self::Log {
+            value.log10()
+        } else {
+            value
+        }
     }
 }
 
 /// The least and the greatest value, or zeros if there is none.
 pub(super) fn extremes(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    values.map(|value| [value; 2]).reduce(|[a, b], [c, d]| [a.min(c), b.max(d)]).unwrap_or([0.0; 2])
+    values
+        .map(|value| [value; 2])
+        .reduce(|[a, b], [c, d]| [a.min(c), b.max(d)])
+        .unwrap_or([0.0; 2])
 }
 
 impl Axis {
@@ -45,7 +52,10 @@ impl Axis {
             2.0
         };
         let margin = (0.05 * (greatest - least)).max(0.5 * (narrowest - (greatest - least)));
-        Self { scale, ends: [least - margin, greatest + margin] }
+        Self {
+            scale,
+            ends: [least - margin, greatest + margin],
+        }
     }
 
     /// The labelled ticks.
@@ -77,14 +87,25 @@ impl Axis {
 
     fn multiples(&self, digits: &[u8]) -> Vec<f64> {
         let decades = self.ends[0].floor() as i32..=self.ends[1].ceil() as i32;
-        let values = decades
-            .flat_map(|decade| digits.iter().map(move |&digit| f64::from(digit) * 10_f64.powi(decade)));
-        values.filter(|value| (self.ends[0]..=self.ends[1]).contains(&value.log10())).collect()
+        let values = decades.flat_map(|decade| {
+            digits
+                .iter()
+                .map(move |&digit| f64::from(digit) * 10_f64.powi(decade))
+        });
+        values
+            .filter(|value| (self.ends[0]..=self.ends[1]).contains(&value.log10()))
+            .collect()
     }
 
     /// A tick's label.
     pub(super) fn label(&self, value: f64) -> String {
-        let is_plain = |end: &f64| if self.scale == Scale::Log { (-2.2..3.2).contains(end) } else { true };
+        let is_plain = |end: &f64| {
+            if self.scale == Scale::Log {
+                (-2.2..3.2).contains(end)
+            } else {
+                true
+            }
+        };
         if self.ends.iter().all(is_plain) {
             let decimal = format!("{value:.12e}").parse::<f64>().unwrap_or(value);
             return if decimal == 0.0 || (1e-4..1e6).contains(&decimal.abs()) {
@@ -98,9 +119,17 @@ impl Axis {
         let (digit, exponent) = text.split_once('e').unwrap_or(("1", "0"));
         let raised: String = exponent
             .chars()
-            .map(|c| c.to_digit(10).and_then(|d| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(d as usize)).unwrap_or('⁻'))
+            .map(|c| {
+                c.to_digit(10)
+                    .and_then(|d| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(d as usize))
+                    .unwrap_or('⁻')
+            })
             .collect();
-        if digit == "1" { format!("10{raised}") } else { format!("{digit}·10{raised}") }
+        if digit == "1" {
+            format!("10{raised}")
+        } else {
+            format!("{digit}·10{raised}")
+        }
     }
 }
 
@@ -117,11 +146,21 @@ impl Ranged for Axis {
         let has_minor = hint.weight().allow_light_points()
             && self.scale == Scale::Log
             && self.ends[1] - self.ends[0] < 8.0;
-        if has_minor { self.multiples(&[1, 2, 3, 4, 5, 6, 7, 8, 9]) } else { self.major() }
+        if has_minor {
+            self.multiples(&[1, 2, 3, 4, 5, 6, 7, 8, 9])
+        } else {
+            self.major()
+        }
     }
 
     fn range(&self) -> Range<f64> {
-        let [from, to] = self.ends.map(|end| if self.scale == Scale::Log { 10_f64.powf(end) } else { end });
+        let [from, to] = self.ends.map(|end| {
+            if self.scale == Scale::Log {
+                10_f64.powf(end)
+            } else {
+                end
+            }
+        });
         from..to
     }
 }

@@ -28,8 +28,16 @@ pub(crate) struct Curve {
 }
 
 impl Curve {
-    pub(crate) fn new(label: &str, marks: Marks, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        Self { label: label.into(), points: points.into_iter().collect(), marks }
+    pub(crate) fn new(
+        label: &str,
+        marks: Marks,
+        points: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Self {
+        Self {
+            label: label.into(),
+            points: points.into_iter().collect(),
+            marks,
+        }
     }
 }
 
@@ -52,7 +60,10 @@ impl Chart {
             title: title.into(),
             x: (x.0.into(), x.1),
             y: (y.0.into(), y.1),
-            identities: curves.iter().map(|curve| Identity::from_label(&curve.label)).collect(),
+            identities: curves
+                .iter()
+                .map(|curve| Identity::from_label(&curve.label))
+                .collect(),
             curves,
             guides: Vec::new(),
             crosses: Vec::new(),
@@ -61,7 +72,10 @@ impl Chart {
 
     /// Says which methods the first curves show, in place of what their labels suggest.
     pub(crate) fn showing(mut self, identities: impl IntoIterator<Item = Identity>) -> Self {
-        self.identities.iter_mut().zip(identities).for_each(|(own, given)| *own = given);
+        self.identities
+            .iter_mut()
+            .zip(identities)
+            .for_each(|(own, given)| *own = given);
         self
     }
 
@@ -73,7 +87,8 @@ impl Chart {
 
     /// Adds a line of known slope beside one of the curves that `has_slope` picks by index.
     pub(crate) fn add_guide(&mut self, slope: f64, has_slope: impl Fn(usize) -> bool) {
-        self.guides.extend(Guide::place(slope, has_slope, &self.curves, &self.guides));
+        self.guides
+            .extend(Guide::place(slope, has_slope, &self.curves, &self.guides));
     }
 
     pub(crate) fn to_svg(&self) -> String {
@@ -81,21 +96,31 @@ impl Chart {
     }
 
     pub(super) fn width(&self) -> u32 {
-        let longest = self.legend().map(|(_, text)| text.chars().count()).max().unwrap_or(0);
+        let longest = self
+            .legend()
+            .map(|(_, text)| text.chars().count())
+            .max()
+            .unwrap_or(0);
         PLOT_WIDTH + 110 + 15 * longest as u32
     }
 
     /// Each entry's curve by index, or `None` for the crosses, and its text.
     fn legend(&self) -> impl Iterator<Item = (Option<usize>, String)> {
-        let labels = self.curves.iter().map(|curve| shortened(&curve.label, LONGEST_LABEL));
+        let labels = self
+            .curves
+            .iter()
+            .map(|curve| shortened(&curve.label, LONGEST_LABEL));
         let curves = (0..).map(Some).zip(labels);
         curves.chain((!self.crosses.is_empty()).then(|| (None, "flagged: in no fit".into())))
     }
 
     pub(super) fn draw(&self, area: &Area) -> Drawn {
-        let is_shown = |point: &&(f64, f64)| self.x.1.can_show(point.0) && self.y.1.can_show(point.1);
+        let is_shown =
+            |point: &&(f64, f64)| self.x.1.can_show(point.0) && self.y.1.can_show(point.1);
         let points = self.curves.iter().flat_map(|curve| &curve.points);
-        let all = points.chain(self.guides.iter().flat_map(|guide| &guide.ends)).filter(is_shown);
+        let all = points
+            .chain(self.guides.iter().flat_map(|guide| &guide.ends))
+            .filter(is_shown);
         let x = Axis::around(self.x.1, all.clone().map(|point| point.0));
         let y = Axis::around(self.y.1, all.map(|point| point.1));
 
@@ -116,16 +141,32 @@ impl Chart {
             .light_line_style(RGBColor(238, 238, 238))
             .axis_style(BLACK.stroke_width(2))
             .draw()?;
-        label(area, &shortened(&self.title, 80), (170, 36), TEXT + 4, HPos::Left)?;
+        label(
+            area,
+            &shortened(&self.title, 80),
+            (170, 36),
+            TEXT + 4,
+            HPos::Left,
+        )?;
 
         let origin = area.get_base_pixel();
         let pixel = |point: &(f64, f64)| {
             let (x, y) = chart.backend_coord(point);
             (x - origin.0, y - origin.1)
         };
-        for Guide { ends, slope, is_above } in &self.guides {
+        for Guide {
+            ends,
+            slope,
+            is_above,
+        } in &self.guides
+        {
             let [from, to] = ends.each_ref().map(pixel);
-            area.draw(&DashedPathElement::new([from, to], 10, 6, RGBColor(90, 90, 90).stroke_width(2)))?;
+            area.draw(&DashedPathElement::new(
+                [from, to],
+                10,
+                6,
+                RGBColor(90, 90, 90).stroke_width(2),
+            ))?;
             let text = format!("slope {}", (100.0 * slope).round() / 100.0).replace('-', "−");
             let (at, anchor) = if *is_above {
                 ((from.0 + 40, from.1 - 14), HPos::Left)
@@ -136,9 +177,17 @@ impl Chart {
         }
         let looks = Look::of_all(&self.identities);
         for (curve, &look) in self.curves.iter().zip(&looks) {
-            draw_curve(area, look, curve.points.iter().filter(is_shown).map(pixel).collect(), curve.marks)?;
+            draw_curve(
+                area,
+                look,
+                curve.points.iter().filter(is_shown).map(pixel).collect(),
+                curve.marks,
+            )?;
         }
-        self.crosses.iter().filter(is_shown).try_for_each(|point| cross(area, pixel(point)))?;
+        self.crosses
+            .iter()
+            .filter(is_shown)
+            .try_for_each(|point| cross(area, pixel(point)))?;
 
         let pitch = (800 / self.legend().count().max(1) as i32).min(48);
         for ((index, text), y) in self.legend().zip((0..).map(|row| 95 + pitch * row)) {
@@ -162,9 +211,9 @@ fn draw_curve(area: &Area, look: Look, pixels: Vec<(i32, i32)>, marks: Marks) ->
     if marks != Marks::Scattered && pixels.len() > 1 {
         look.line(area, pixels.clone())?;
     }
-    pixels
-        .into_iter()
-        .try_for_each(|pixel| look.marker(area, pixel, if marks == Marks::Joined { 1.0 } else { 0.55 }))
+    pixels.into_iter().try_for_each(|pixel| {
+        look.marker(area, pixel, if marks == Marks::Joined { 1.0 } else { 0.55 })
+    })
 }
 
 fn cross(area: &Area, pixel: (i32, i32)) -> Drawn {

@@ -22,26 +22,43 @@ const WINDOW: [f64; 2] = [335.0, 295.0];
 
 /// The error on each triangle, a panel for each method.
 pub(crate) fn error_map(pictures: &[(&Picture, &[f64])]) -> String {
-    let columns = if pictures.len() == 4 { 2 } else { pictures.len().clamp(1, 3) };
+    let columns = if pictures.len() == 4 {
+        2
+    } else {
+        pictures.len().clamp(1, 3)
+    };
     let rows = pictures.len().div_ceil(columns).max(1);
     let reach = |frames: fn(f64) -> bool| {
-        pictures.iter().map(|(picture, _)| half_width(&picture.snapshot, frames)).fold(1.0, f64::max)
+        pictures
+            .iter()
+            .map(|(picture, _)| half_width(&picture.snapshot, frames))
+            .fold(1.0, f64::max)
     };
     // A huge domain would hide all but its outermost elements.
     let pixels_per_spacing = WINDOW[0] / reach(|_| true).min(2.2 * reach(|beta| beta < 1.0));
 
     let mut panels = String::new();
-    let frame = canvas((PANEL.0 * columns.max(2) as u32, PANEL.1 * rows as u32 + 190), |area| {
-        let (grid, scales) = area.split_vertically(PANEL.1 * rows as u32);
-        for (area, &(picture, errors)) in grid.split_evenly((rows, columns)).iter().zip(pictures) {
-            title(area, &format!("{}, {}", picture.label, picture.sizes))?;
-            panels += &panel(area, &picture.snapshot, errors, pixels_per_spacing);
-        }
-        let (colours, lengths) = scales.split_vertically(110);
-        let colour = |fraction: f64| band_colour((fraction * BANDS as f64) as usize);
-        colour_bar(&colours, "strain error |∇(u − reference)|", colour, &POWER_LABELS)?;
-        length_bar(&lengths, pixels_per_spacing)
-    });
+    let frame = canvas(
+        (PANEL.0 * columns.max(2) as u32, PANEL.1 * rows as u32 + 190),
+        |area| {
+            let (grid, scales) = area.split_vertically(PANEL.1 * rows as u32);
+            for (area, &(picture, errors)) in
+                grid.split_evenly((rows, columns)).iter().zip(pictures)
+            {
+                title(area, &format!("{}, {}", picture.label, picture.sizes))?;
+                panels += &panel(area, &picture.snapshot, errors, pixels_per_spacing);
+            }
+            let (colours, lengths) = scales.split_vertically(110);
+            let colour = |fraction: f64| band_colour((fraction * BANDS as f64) as usize);
+            colour_bar(
+                &colours,
+                "strain error |∇(u − reference)|",
+                colour,
+                &POWER_LABELS,
+            )?;
+            length_bar(&lengths, pixels_per_spacing)
+        },
+    );
     // plotters can neither clip nor draw a shape with holes.
     frame.replace("</svg>", &(panels + "</svg>"))
 }
@@ -54,16 +71,26 @@ fn centre(snapshot: &Snapshot) -> [f64; 2] {
 /// Half the width of a window that holds the nodes whose β `frames` accepts.
 fn half_width(snapshot: &Snapshot, frames: fn(f64) -> bool) -> f64 {
     let centre = centre(snapshot);
-    let needed = |[x, y]: [f64; 2]| (x - centre[0]).abs().max((y - centre[1]).abs() * WINDOW[0] / WINDOW[1]);
+    let needed = |[x, y]: [f64; 2]| {
+        (x - centre[0])
+            .abs()
+            .max((y - centre[1]).abs() * WINDOW[0] / WINDOW[1])
+    };
     let framed = (0..snapshot.sites.len()).filter(|&node| frames(snapshot.beta[node]));
-    framed.map(|node| needed(snapshot.reference_position(node))).fold(0.0, f64::max)
+    framed
+        .map(|node| needed(snapshot.reference_position(node)))
+        .fold(0.0, f64::max)
 }
 
 fn band(error: f64) -> usize {
     let [least, greatest] = POWERS.map(f64::from);
     // Errors are rounded, so some are powers of ten, which must not fall to either side by chance.
     let fraction = (error.log10() + 1e-9 - least) / (greatest - least);
-    if fraction < 1.0 { (fraction * BANDS as f64) as usize } else { BANDS - 1 }
+    if fraction < 1.0 {
+        (fraction * BANDS as f64) as usize
+    } else {
+        BANDS - 1
+    }
 }
 
 fn band_colour(band: usize) -> RGBColor {
@@ -87,16 +114,25 @@ fn panel(area: &Area, snapshot: &Snapshot, errors: &[f64], pixels_per_spacing: f
             }
         }
     }
-    let bands =
-        outlines.into_iter().enumerate().filter(|(_, edges)| !edges.is_empty()).map(|(band, edges)| {
+    let bands = outlines
+        .into_iter()
+        .enumerate()
+        .filter(|(_, edges)| !edges.is_empty())
+        .map(|(band, edges)| {
             let RGBColor(r, g, b) = band_colour(band);
             let colour = format!("#{r:02X}{g:02X}{b:02X}");
-            format!("<path fill=\"{colour}\" stroke=\"{colour}\" d=\"{}\"/>\n", loops(edges, pixel))
+            format!(
+                "<path fill=\"{colour}\" stroke=\"{colour}\" d=\"{}\"/>\n",
+                loops(edges, pixel)
+            )
         });
     let [half_x, half_y] = WINDOW;
     let [width, height] = WINDOW.map(|half| 2.0 * half);
     let (left, top) = area.get_base_pixel();
-    let (x, y) = (f64::from(left) + f64::from(area.dim_in_pixel().0) / 2.0 - half_x, top + 60);
+    let (x, y) = (
+        f64::from(left) + f64::from(area.dim_in_pixel().0) / 2.0 - half_x,
+        top + 60,
+    );
     format!(
         "<svg x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" viewBox=\"-{half_x} -{half_y} {width} {height}\" stroke-linejoin=\"round\">\n{}</svg>\n",
         bands.collect::<String>()
@@ -109,7 +145,10 @@ fn loops(edges: BTreeSet<[u32; 2]>, pixel: impl Fn(u32) -> [i64; 2]) -> String {
     for nodes in paths(edges) {
         let [x, y] = pixel(nodes[0]);
         path += &format!("M{x} {y}l");
-        for [from, to] in nodes.windows(2).map(|edge| [pixel(edge[0]), pixel(edge[1])]) {
+        for [from, to] in nodes
+            .windows(2)
+            .map(|edge| [pixel(edge[0]), pixel(edge[1])])
+        {
             path += &format!("{} {} ", to[0] - from[0], to[1] - from[1]);
         }
     }
@@ -121,5 +160,11 @@ fn length_bar(area: &Area, pixels_per_spacing: f64) -> Drawn {
     let left = area.dim_in_pixel().0 as i32 / 2 - 160;
     let right = left + (spacings * pixels_per_spacing).round() as i32;
     area.draw(&Rectangle::new([(left, 26), (right, 34)], BLACK.filled()))?;
-    label(area, &format!("lattice spacings: {spacings}"), (left - 24, 30), TEXT, HPos::Right)
+    label(
+        area,
+        &format!("lattice spacings: {spacings}"),
+        (left - 24, 30),
+        TEXT,
+        HPos::Right,
+    )
 }

@@ -7,7 +7,10 @@ use super::axis::extremes;
 /// The centre of the bounding box of some points, and half its width and height.
 pub(super) fn bounding_box(points: impl Iterator<Item = [f64; 2]> + Clone) -> ([f64; 2], [f64; 2]) {
     let ends = [0, 1].map(|axis| extremes(points.clone().map(|point| point[axis])));
-    (ends.map(|[least, most]| 0.5 * (least + most)), ends.map(|[least, most]| 0.5 * (most - least)))
+    (
+        ends.map(|[least, most]| 0.5 * (least + most)),
+        ends.map(|[least, most]| 0.5 * (most - least)),
+    )
 }
 
 pub(crate) fn sides(&[a, b, c]: &[u32; 3]) -> [[u32; 2]; 3] {

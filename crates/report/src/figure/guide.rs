@@ -27,7 +27,10 @@ impl Guide {
         curves: &[Curve],
         earlier: &[Self],
     ) -> Option<Self> {
-        let lines: Vec<Vec<Xy>> = curves.iter().map(|curve| logarithms(&curve.points)).collect();
+        let lines: Vec<Vec<Xy>> = curves
+            .iter()
+            .map(|curve| logarithms(&curve.points))
+            .collect();
         let extent = |coordinate: fn(&Xy) -> f64| {
             let [least, greatest] = extremes(lines.iter().flatten().map(coordinate));
             (greatest - least).max(LEAST_DECADES)
@@ -39,15 +42,24 @@ impl Guide {
             .collect();
         let clearance = |guide: &Self| {
             let distance = |a: Xy, b: &Xy| ((a.0 - b.0) / size.0).hypot((a.1 - b.1) / size.1);
-            let distances = guide.footprint(size).flat_map(|a| taken.iter().map(move |b| distance(a, b)));
+            let distances = guide
+                .footprint(size)
+                .flat_map(|a| taken.iter().map(move |b| distance(a, b)));
             distances.fold(0.5 * GAP, f64::min)
         };
-        let own = lines.iter().enumerate().filter(|(index, _)| has_slope(*index));
+        let own = lines
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| has_slope(*index));
         let places = own.flat_map(|(_, line)| {
-            [false, true].into_iter().filter_map(|is_above| Self::beside(line, slope, is_above, GAP * size.1))
+            [false, true]
+                .into_iter()
+                .filter_map(|is_above| Self::beside(line, slope, is_above, GAP * size.1))
         });
         let ranked = places.map(|guide| ((clearance(&guide), -guide.ends[1].1), guide));
-        ranked.max_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal)).map(|best| best.1)
+        ranked
+            .max_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal))
+            .map(|best| best.1)
     }
 
     /// A guide along the last 40% of a curve, whose points are given as logarithms.
@@ -55,24 +67,45 @@ impl Guide {
         let (first, end) = (line.first()?.0, line.last()?.0);
         let start = end + 0.4 * (first - end);
         let side = if is_above { 1.0 } else { -1.0 };
-        let heights = line.iter().filter(|point| point.0 >= start).map(|(x, y)| side * (y - slope * x));
+        let heights = line
+            .iter()
+            .filter(|point| point.0 >= start)
+            .map(|(x, y)| side * (y - slope * x));
         let height = side * (heights.fold(f64::MIN, f64::max) + gap);
-        let ends =
-            [start, end].map(|x| (x, height + slope * x)).map(|(x, y)| (10_f64.powf(x), 10_f64.powf(y)));
-        (start < end && logarithms(&ends).len() == 2).then_some(Self { ends, slope, is_above })
+        let ends = [start, end]
+            .map(|x| (x, height + slope * x))
+            .map(|(x, y)| (10_f64.powf(x), 10_f64.powf(y)));
+        (start < end && logarithms(&ends).len() == 2).then_some(Self {
+            ends,
+            slope,
+            is_above,
+        })
     }
 
     /// Logarithms of points on the line and on its label.
     fn footprint(&self, size: Xy) -> impl Iterator<Item = Xy> {
         let [from, to] = self.ends.map(|(x, y)| (x.log10(), y.log10()));
-        let (anchor, side) = if self.is_above { (from, 1.0) } else { (to, -1.0) };
-        let label = |along: f64| (anchor.0 + side * along * size.0, anchor.1 + side * 0.02 * size.1);
+        let (anchor, side) = if self.is_above {
+            (from, 1.0)
+        } else {
+            (to, -1.0)
+        };
+        let label = |along: f64| {
+            (
+                anchor.0 + side * along * size.0,
+                anchor.1 + side * 0.02 * size.1,
+            )
+        };
         between(from, to).chain(between(label(0.0), label(LABEL_LENGTH)))
     }
 }
 
 fn logarithms(points: &[Xy]) -> Vec<Xy> {
-    points.iter().map(|(x, y)| (x.log10(), y.log10())).filter(|(x, y)| (x + y).is_finite()).collect()
+    points
+        .iter()
+        .map(|(x, y)| (x.log10(), y.log10()))
+        .filter(|(x, y)| (x + y).is_finite())
+        .collect()
 }
 
 fn between(from: Xy, to: Xy) -> impl Iterator<Item = Xy> {
@@ -88,10 +121,20 @@ mod tests {
 
     #[test]
     fn a_guide_has_its_slope_and_avoids_a_crowded_side() {
-        let curve = |factor: f64| Curve::new("", Marks::Joined, [1.0, 10.0, 100.0].map(|x| (x, factor / x)));
+        let curve = |factor: f64| {
+            Curve::new(
+                "",
+                Marks::Joined,
+                [1.0, 10.0, 100.0].map(|x| (x, factor / x)),
+            )
+        };
         let alone = Guide::place(-1.0, |_| true, &[curve(1.0)], &[]).unwrap();
         let [(x0, y0), (x1, y1)] = alone.ends;
         assert!(!alone.is_above && y1 < 0.01 && (x0 * y0 / (x1 * y1) - 1.0).abs() < 1e-12);
-        assert!(Guide::place(-1.0, |index| index == 0, &[curve(1.0), curve(0.8)], &[]).unwrap().is_above);
+        assert!(
+            Guide::place(-1.0, |index| index == 0, &[curve(1.0), curve(0.8)], &[])
+                .unwrap()
+                .is_above
+        );
     }
 }

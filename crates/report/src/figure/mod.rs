@@ -39,16 +39,27 @@ fn canvas((width, height): (u32, u32), draw: impl FnOnce(&Area) -> Drawn) -> Str
     // plotters has no superscripts, so the unit's exponent is raised in the finished text.
     let raised = r#"[Å<tspan dy="-10" font-size="70%">3/2</tspan><tspan dy="10">]</tspan>"#;
     let svg = svg.replace(&format!("[{}]", crate::number::NORM_UNIT), raised);
-    svg.replacen(&size(1), &size(2), 1).replace(r#" opacity="1""#, "")
+    svg.replacen(&size(1), &size(2), 1)
+        .replace(r#" opacity="1""#, "")
 }
 
 /// Charts one below the other.
 pub(crate) fn stack(charts: &[Chart]) -> String {
-    let width = charts.iter().map(Chart::width).max().unwrap_or(chart::PLOT_WIDTH);
-    canvas((width, chart::HEIGHT * charts.len().max(1) as u32), |area| {
-        let areas = area.split_evenly((charts.len().max(1), 1));
-        charts.iter().zip(areas).try_for_each(|(chart, area)| chart.draw(&area))
-    })
+    let width = charts
+        .iter()
+        .map(Chart::width)
+        .max()
+        .unwrap_or(chart::PLOT_WIDTH);
+    canvas(
+        (width, chart::HEIGHT * charts.len().max(1) as u32),
+        |area| {
+            let areas = area.split_evenly((charts.len().max(1), 1));
+            charts
+                .iter()
+                .zip(areas)
+                .try_for_each(|(chart, area)| chart.draw(&area))
+        },
+    )
 }
 
 fn label(area: &Area, text: &str, at: (i32, i32), size: u32, anchor: HPos) -> Drawn {

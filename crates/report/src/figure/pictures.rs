@@ -32,11 +32,17 @@ impl View {
         let scale = (room[0] / half[0]).min(room[1] / half[1]);
         let positions = nodes.map(|node| snapshot.position(node));
         let offsets = positions.map(|[x, y]| [scale * (x - centre[0]), scale * (centre[1] - y)]);
-        let pixel =
-            |[x, y]: [f64; 2]| ((x + middle[0]).round() as i32, (y + middle[1] + 30.0).round() as i32);
+        let pixel = |[x, y]: [f64; 2]| {
+            (
+                (x + middle[0]).round() as i32,
+                (y + middle[1] + 30.0).round() as i32,
+            )
+        };
         Self {
             pixels: offsets.clone().map(pixel).collect(),
-            is_inside: offsets.map(|[x, y]| x.abs() <= room[0] && y.abs() <= room[1]).collect(),
+            is_inside: offsets
+                .map(|[x, y]| x.abs() <= room[0] && y.abs() <= room[1])
+                .collect(),
             scale,
         }
     }
@@ -44,19 +50,31 @@ impl View {
     fn draw_edges(&self, area: &Area, snapshot: &Snapshot) -> Drawn {
         let edges = snapshot.triangles.iter().flat_map(sides);
         let inside = edges.filter(|edge| edge.iter().all(|&node| self.is_inside[node as usize]));
-        paths(inside.flat_map(|[a, b]| [[a, b], [b, a]]).collect()).into_iter().try_for_each(|path| {
-            let pixels = Vec::from_iter(path.into_iter().map(|node| self.pixels[node as usize]));
-            area.draw(&PathElement::new(pixels, MESH))
-        })
+        paths(inside.flat_map(|[a, b]| [[a, b], [b, a]]).collect())
+            .into_iter()
+            .try_for_each(|path| {
+                let pixels =
+                    Vec::from_iter(path.into_iter().map(|node| self.pixels[node as usize]));
+                area.draw(&PathElement::new(pixels, MESH))
+            })
     }
 
     /// Atoms are drawn smaller and paler where the continuum weight β is larger.
     fn draw_atoms(&self, area: &Area, snapshot: &Snapshot, size: f64) -> Drawn {
-        for (node, &beta) in
-            snapshot.beta.iter().enumerate().filter(|&(node, &beta)| beta < 1.0 && self.is_inside[node])
+        for (node, &beta) in snapshot
+            .beta
+            .iter()
+            .enumerate()
+            .filter(|&(node, &beta)| beta < 1.0 && self.is_inside[node])
         {
-            let radius = (size * self.scale * (1.0 - 0.5 * beta)).round().clamp(1.0, 40.0);
-            area.draw(&Circle::new(self.pixels[node], radius, atom_colour(beta).filled()))?;
+            let radius = (size * self.scale * (1.0 - 0.5 * beta))
+                .round()
+                .clamp(1.0, 40.0);
+            area.draw(&Circle::new(
+                self.pixels[node],
+                radius,
+                atom_colour(beta).filled(),
+            ))?;
         }
         Ok(())
     }
@@ -68,7 +86,13 @@ fn atom_colour(beta: f64) -> RGBColor {
 
 pub(super) fn title(area: &Area, text: &str) -> Drawn {
     let width = area.dim_in_pixel().0;
-    label(area, &shortened(text, width as usize / 14), (width as i32 / 2, 32), TEXT, HPos::Center)
+    label(
+        area,
+        &shortened(text, width as usize / 14),
+        (width as i32 / 2, 32),
+        TEXT,
+        HPos::Center,
+    )
 }
 
 /// A horizontal colour scale with evenly spaced labels.
@@ -81,10 +105,19 @@ pub(super) fn colour_bar(
     let left = area.dim_in_pixel().0 as i32 / 2 - 160;
     for step in 0..48 {
         let corners = [(left + 10 * step, 20), (left + 10 * step + 11, 50)];
-        area.draw(&Rectangle::new(corners, colour((f64::from(step) + 0.5) / 48.0).filled()))?;
+        area.draw(&Rectangle::new(
+            corners,
+            colour((f64::from(step) + 0.5) / 48.0).filled(),
+        ))?;
     }
     for (index, text) in (0..).zip(labels) {
-        label(area, text, (left + 480 * index / (labels.len() as i32 - 1), 76), TEXT - 4, HPos::Center)?;
+        label(
+            area,
+            text,
+            (left + 480 * index / (labels.len() as i32 - 1), 76),
+            TEXT - 4,
+            HPos::Center,
+        )?;
     }
     label(area, name, (left - 24, 36), TEXT, HPos::Right)
 }
@@ -95,7 +128,11 @@ pub(crate) fn setup(label: &str, sizes: Sizes, snapshot: &Snapshot) -> String {
         let (panels, bar) = area.split_vertically(820);
         let (whole, near) = panels.split_horizontally(900);
         let panels = [
-            (View::new(&whole, snapshot, |_| true, 1.0), &whole, format!("{label}, {sizes}")),
+            (
+                View::new(&whole, snapshot, |_| true, 1.0),
+                &whole,
+                format!("{label}, {sizes}"),
+            ),
             (
                 View::new(&near, snapshot, |node| snapshot.beta[node] < 1.0, 1.1),
                 &near,
@@ -112,7 +149,14 @@ pub(crate) fn setup(label: &str, sizes: Sizes, snapshot: &Snapshot) -> String {
 }
 
 /// The atoms around a crack, with arrows for its mode if that is the subject.
-pub(crate) fn crack(Picture { label, sizes, snapshot, subject }: &Picture) -> String {
+pub(crate) fn crack(
+    Picture {
+        label,
+        sizes,
+        snapshot,
+        subject,
+    }: &Picture,
+) -> String {
     canvas((1600, 960), |area| {
         let view = View::new(area, snapshot, |_| true, 1.06);
         view.draw_edges(area, snapshot)?;
@@ -130,8 +174,17 @@ pub(crate) fn crack(Picture { label, sizes, snapshot, subject }: &Picture) -> St
                     y + (forward * dy + sideways * dx).round() as i32,
                 )
             };
-            let arrow = [at(0.0, 0.0), at(1.0, 0.0), at(0.7, 0.13), at(0.7, -0.13), at(1.0, 0.0)];
-            area.draw(&PathElement::new(arrow, RGBColor(190, 40, 20).stroke_width(3)))?;
+            let arrow = [
+                at(0.0, 0.0),
+                at(1.0, 0.0),
+                at(0.7, 0.13),
+                at(0.7, -0.13),
+                at(1.0, 0.0),
+            ];
+            area.draw(&PathElement::new(
+                arrow,
+                RGBColor(190, 40, 20).stroke_width(3),
+            ))?;
         }
         Ok(())
     })

@@ -5,8 +5,10 @@ use super::{Chart, Curve, Identity, Marks, Scale, stack};
 pub fn spectrum_figure(title: &str, operator: &[[f64; 2]], symmetric_part: &[f64]) -> String {
     const LOWEST: usize = 30;
     let chart = |title, x, y, marks, [symmetric, whole]: [Vec<(f64, f64)>; 2]| {
-        let curves =
-            vec![Curve::new("symmetric part", marks, symmetric), Curve::new("operator", marks, whole)];
+        let curves = vec![
+            Curve::new("symmetric part", marks, symmetric),
+            Curve::new("operator", marks, whole),
+        ];
         // Neither curve is a method. They borrow two looks that are easy to tell apart.
         let looks = [Identity::of("atm"), Identity::of_variant("qce", "", 2)];
         Chart::new(title, (x, Scale::Linear), (y, Scale::Linear), curves).showing(looks)
@@ -15,12 +17,27 @@ pub fn spectrum_figure(title: &str, operator: &[[f64; 2]], symmetric_part: &[f64
         symmetric_part.iter().map(|&value| (value, 0.0)).collect(),
         operator.iter().map(|&[re, im]| (re, im)).collect(),
     ];
-    let ranked =
-        |values: &mut dyn Iterator<Item = f64>| (1..).map(f64::from).zip(values).take(LOWEST).collect();
-    let lowest =
-        [ranked(&mut symmetric_part.iter().copied()), ranked(&mut operator.iter().map(|value| value[0]))];
+    let ranked = |values: &mut dyn Iterator<Item = f64>| {
+        (1..).map(f64::from).zip(values).take(LOWEST).collect()
+    };
+    let lowest = [
+        ranked(&mut symmetric_part.iter().copied()),
+        ranked(&mut operator.iter().map(|value| value[0])),
+    ];
     stack(&[
-        chart(title, "real part", "imaginary part", Marks::Scattered, plane),
-        chart("The lowest eigenvalues", "index", "real part", Marks::Dense, lowest),
+        chart(
+            title,
+            "real part",
+            "imaginary part",
+            Marks::Scattered,
+            plane,
+        ),
+        chart(
+            "The lowest eigenvalues",
+            "index",
+            "real part",
+            Marks::Dense,
+            lowest,
+        ),
     ])
 }

@@ -14,7 +14,13 @@ use crate::render::document::{Block, Section};
 use crate::render::{html, latex, markdown, terminal};
 use ownership::{is_foreign, stamped, text_of, untouched};
 
-const PAGES: [&str; 5] = ["README.md", "timings.md", "index.html", "tables.tex", "timings.tex"];
+const PAGES: [&str; 5] = [
+    "README.md",
+    "timings.md",
+    "index.html",
+    "tables.tex",
+    "timings.tex",
+];
 const FIGURES: &str = "figures";
 
 /// A file's name in the folder, and its text.
@@ -26,7 +32,10 @@ type OutputFile = (String, String);
 /// If the folder has no records yet, and a file with a report's name that qcbench did not write.
 pub fn require_replaceable(folder: &Path) -> Result<(), FileError> {
     let names = PAGES.into_iter().chain(data::NAMES);
-    match names.map(|name| folder.join(name)).find(|path| is_foreign(path)) {
+    match names
+        .map(|name| folder.join(name))
+        .find(|path| is_foreign(path))
+    {
         Some(path) if Folder(folder).names().is_empty() => Err(FileError::Foreign(path)),
         _ => Ok(()),
     }
@@ -40,14 +49,22 @@ pub fn require_replaceable(folder: &Path) -> Result<(), FileError> {
 pub fn write(folder: &Path, is_shown: impl Fn(&str) -> bool) -> Result<String, FileError> {
     let studies = in_order(folder)?;
     let judged = claims::judge(&studies);
-    let sections: Vec<Section> = studies.iter().map(|stored| study::section(stored, &judged)).collect();
+    let sections: Vec<Section> = studies
+        .iter()
+        .map(|stored| study::section(stored, &judged))
+        .collect();
     let documents = documents(&studies, &judged, &sections);
     let figures = figures(&sections);
 
-    let data =
-        data::all_names().filter(|name| folder.join(name).is_file() && !is_foreign(&folder.join(name)));
-    let earlier = data.chain([FIGURES, layout::FOLDER].into_iter().flat_map(|sub| untouched(folder, sub)));
-    for name in earlier.filter(|name| documents.iter().chain(&figures).all(|file| file.0 != *name)) {
+    let data = data::all_names()
+        .filter(|name| folder.join(name).is_file() && !is_foreign(&folder.join(name)));
+    let earlier = data.chain(
+        [FIGURES, layout::FOLDER]
+            .into_iter()
+            .flat_map(|sub| untouched(folder, sub)),
+    );
+    for name in earlier.filter(|name| documents.iter().chain(&figures).all(|file| file.0 != *name))
+    {
         let path = folder.join(name);
         match std::fs::remove_file(&path) {
             // Another shard may be writing the same report.
@@ -58,7 +75,10 @@ pub fn write(folder: &Path, is_shown: impl Fn(&str) -> bool) -> Result<String, F
         }
     }
     let mut remarks = String::new();
-    for (name, _) in documents.iter().filter(|file| is_foreign(&folder.join(&file.0))) {
+    for (name, _) in documents
+        .iter()
+        .filter(|file| is_foreign(&folder.join(&file.0)))
+    {
         remarks += &set_aside(folder, name)?;
     }
     for (name, text) in figures.iter().chain(&documents) {
@@ -76,7 +96,10 @@ pub fn write(folder: &Path, is_shown: impl Fn(&str) -> bool) -> Result<String, F
 /// If there are no records, or one is damaged.
 pub fn summary(folder: &Path) -> Result<String, FileError> {
     let studies = in_order(folder)?;
-    Ok(terminal::blocks(&opening(&studies, &claims::judge(&studies))))
+    Ok(terminal::blocks(&opening(
+        &studies,
+        &claims::judge(&studies),
+    )))
 }
 
 /// The rows of one study of a folder as JSON, and its first figure as SVG.
@@ -103,11 +126,20 @@ fn in_order(folder: &Path) -> Result<Vec<Stored>, FileError> {
 fn set_aside(folder: &Path, name: &str) -> Result<String, FileError> {
     let path = folder.join(name);
     let spare = |count| {
-        path.with_file_name(format!("kept-{count}-{}", path.file_name().unwrap_or_default().display()))
+        path.with_file_name(format!(
+            "kept-{count}-{}",
+            path.file_name().unwrap_or_default().display()
+        ))
     };
-    let spare = (1..).map(spare).find(|path| !path.exists()).expect("some name is free");
+    let spare = (1..)
+        .map(spare)
+        .find(|path| !path.exists())
+        .expect("some name is free");
     std::fs::rename(&path, &spare).map_err(|error| FileError::Write(spare.clone(), error))?;
-    Ok(format!("\n{name} was not written by qcbench, and is kept as {}.\n", spare.display()))
+    Ok(format!(
+        "\n{name} was not written by qcbench, and is kept as {}.\n",
+        spare.display()
+    ))
 }
 
 /// All files but the figures.
@@ -115,12 +147,21 @@ fn documents(studies: &[Stored], judged: &Judged, sections: &[Section]) -> Vec<O
     let timings = layout::timings(studies, sections);
     let mut files = data::files(studies, judged);
     files.extend([
-        ("tables.tex".into(), latex::tables(sections, |section| &section.results)),
-        ("timings.tex".into(), latex::tables(sections, |section| &section.timings)),
+        (
+            "tables.tex".into(),
+            latex::tables(sections, |section| &section.results),
+        ),
+        (
+            "timings.tex".into(),
+            latex::tables(sections, |section| &section.timings),
+        ),
         (timings.path.clone(), markdown::page(&timings)),
     ]);
     let names: Vec<String> = files.iter().map(|file| file.0.clone()).collect();
-    for (edition, render) in [(MARKDOWN, markdown::page as fn(&_) -> _), (HTML, html::page)] {
+    for (edition, render) in [
+        (MARKDOWN, markdown::page as fn(&_) -> _),
+        (HTML, html::page),
+    ] {
         for page in sections.iter().map(|section| edition.study(section)) {
             files.push((page.path.clone(), stamped(&page.path, &render(&page))));
         }
@@ -138,5 +179,9 @@ fn figures(sections: &[Section]) -> Vec<OutputFile> {
         }
         _ => None,
     };
-    sections.iter().flat_map(Section::blocks).filter_map(file).collect()
+    sections
+        .iter()
+        .flat_map(Section::blocks)
+        .filter_map(file)
+        .collect()
 }

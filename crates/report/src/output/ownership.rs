@@ -6,8 +6,13 @@ use crate::checksum::checksum;
 use crate::render::SIGNATURE;
 
 /// How the data files begin, since they have no room for a signature.
-const DATA_OPENINGS: [&str; 5] =
-    ["problem,method,", "study,label,", "study,claim,", "[{\"problem\":", "[{\"study\":"];
+const DATA_OPENINGS: [&str; 5] = [
+    "problem,method,",
+    "study,label,",
+    "study,claim,",
+    "[{\"problem\":",
+    "[{\"study\":",
+];
 const STAMP: &str = "<!-- qcbench checksum ";
 
 /// The text of a regular file. Reading a named pipe would wait for a writer.
@@ -19,8 +24,14 @@ pub(super) fn text_of(path: &Path) -> Option<String> {
 /// Whether a page or a data file holds something that qcbench did not write.
 pub(super) fn is_foreign(path: &Path) -> bool {
     text_of(path).is_some_and(|text| {
-        let opening: String = text.chars().filter(|c| !"\u{feff}\r\n".contains(*c)).take(20).collect();
-        let is_data = path.extension().is_some_and(|ending| ending == "csv" || ending == "json");
+        let opening: String = text
+            .chars()
+            .filter(|c| !"\u{feff}\r\n".contains(*c))
+            .take(20)
+            .collect();
+        let is_data = path
+            .extension()
+            .is_some_and(|ending| ending == "csv" || ending == "json");
         let is_ours = if is_data {
             DATA_OPENINGS.iter().any(|ours| opening.starts_with(ours))
         } else {
@@ -33,7 +44,11 @@ pub(super) fn is_foreign(path: &Path) -> bool {
 /// Appends a checksum of a figure's or a page's name and text. A renamed or edited file no longer matches it.
 pub(super) fn stamped(name: &str, text: &str) -> String {
     // git may change the line ends.
-    let sum = checksum(name.bytes().chain(text.bytes()).filter(|&byte| byte != b'\r'));
+    let sum = checksum(
+        name.bytes()
+            .chain(text.bytes())
+            .filter(|&byte| byte != b'\r'),
+    );
     format!("{text}{STAMP}{sum:016x} -->\n")
 }
 
@@ -41,18 +56,32 @@ pub(super) fn stamped(name: &str, text: &str) -> String {
 pub(super) fn untouched(folder: &Path, subfolder: &str) -> Vec<String> {
     // Release 0.1 wrote no checksums, so its figures are recognised by the links in its two pages.
     let signed = ["README.md", "timings.md"].map(|name| text_of(&folder.join(name)));
-    let links: String = signed.into_iter().flatten().filter(|page| page.contains(SIGNATURE)).collect();
+    let links: String = signed
+        .into_iter()
+        .flatten()
+        .filter(|page| page.contains(SIGNATURE))
+        .collect();
     let is_untouched = |name: &String| {
-        let text = text_of(&folder.join(name)).unwrap_or_default().replace('\r', "");
+        let text = text_of(&folder.join(name))
+            .unwrap_or_default()
+            .replace('\r', "");
         match text.rsplit_once(STAMP) {
             Some((body, _)) => stamped(name, body) == text,
             None => text.starts_with("<svg width=") && links.contains(&format!("]({name})")),
         }
     };
-    let files = std::fs::read_dir(folder.join(subfolder)).into_iter().flatten().flatten();
-    let names = files.filter_map(|file| Some(format!("{subfolder}/{}", file.file_name().to_str()?)));
+    let files = std::fs::read_dir(folder.join(subfolder))
+        .into_iter()
+        .flatten()
+        .flatten();
+    let names =
+        files.filter_map(|file| Some(format!("{subfolder}/{}", file.file_name().to_str()?)));
     names
-        .filter(|name| [".svg", ".md", ".html"].iter().any(|ending| name.ends_with(ending)))
+        .filter(|name| {
+            [".svg", ".md", ".html"]
+                .iter()
+                .any(|ending| name.ends_with(ending))
+        })
         .filter(is_untouched)
         .collect()
 }

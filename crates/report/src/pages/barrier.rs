@@ -21,12 +21,24 @@ fn against(
             .filter_map(|(sizes, found)| Some((cost(series, sizes, found)?, found.barrier_error?)))
             .collect()
     };
-    chart(&section.title, study, axis, "error of the barrier [eV]", &trace)
+    chart(
+        &section.title,
+        study,
+        axis,
+        "error of the barrier [eV]",
+        &trace,
+    )
 }
 
 pub(super) fn describe(section: &Section, study: &Accuracy, reference: &Reference) -> Vec<Block> {
-    let Some(barrier) = reference.barrier else { return Vec::new() };
-    let uncertainty = error_or_dash(reference.coarser_barrier.map(|coarser| (coarser - barrier).abs()));
+    let Some(barrier) = reference.barrier else {
+        return Vec::new();
+    };
+    let uncertainty = error_or_dash(
+        reference
+            .coarser_barrier
+            .map(|coarser| (coarser - barrier).abs()),
+    );
     let mut blocks = vec![Block::Text(format!(
         "The reference's barrier is {barrier:.6} eV. That of a coarser one differs by {uncertainty} eV, so a much \
          smaller error than that is uncertain."
@@ -37,8 +49,9 @@ pub(super) fn describe(section: &Section, study: &Accuracy, reference: &Referenc
         "The error of the barrier against the degrees of freedom.",
         by_dof.to_svg(),
     ));
-    let by_atoms =
-        against(section, study, "atoms evaluated", &|_, _, found| Some(found.atoms_evaluated? as f64));
+    let by_atoms = against(section, study, "atoms evaluated", &|_, _, found| {
+        Some(found.atoms_evaluated? as f64)
+    });
     if by_atoms.curves.iter().any(|curve| !curve.points.is_empty()) {
         blocks.push(section.figure(
             "barrier-atoms",
@@ -48,11 +61,21 @@ pub(super) fn describe(section: &Section, study: &Accuracy, reference: &Referenc
     }
     let mut table = Table::new(
         "The barrier of every point.",
-        ["method", "ra", "k", "n", "DoF", "barrier [eV]", "error [eV]"],
+        [
+            "method",
+            "ra",
+            "k",
+            "n",
+            "DoF",
+            "barrier [eV]",
+            "error [eV]",
+        ],
     );
     for series in &study.series {
         for (sizes, found) in series.measured() {
-            let value = found.barrier.map_or(NONE.into(), |barrier| format!("{barrier:.6}"));
+            let value = found
+                .barrier
+                .map_or(NONE.into(), |barrier| format!("{barrier:.6}"));
             let [ra, k, n] = [sizes.ra, sizes.k, sizes.n].map(size);
             table.push([
                 series.label.clone(),
@@ -65,13 +88,21 @@ pub(super) fn describe(section: &Section, study: &Accuracy, reference: &Referenc
             ]);
         }
     }
-    blocks.extend(table.explaining(NONE, "A dash: the method has no such size.").unless_empty());
-    blocks.push(Block::Text("The rest of this page is about the first state of the jump.".into()));
+    blocks.extend(
+        table
+            .explaining(NONE, "A dash: the method has no such size.")
+            .unless_empty(),
+    );
+    blocks.push(Block::Text(
+        "The rest of this page is about the first state of the jump.".into(),
+    ));
     blocks
 }
 
 pub(super) fn times(section: &Section, study: &Accuracy, timings: &Timings) -> Option<Block> {
-    let chart = against(section, study, "seconds", &|series, sizes, _| timings.seconds(&series.label, sizes));
+    let chart = against(section, study, "seconds", &|series, sizes, _| {
+        timings.seconds(&series.label, sizes)
+    });
     let caption = "The error of the barrier against the wall time, with the search for the path.";
     chart
         .curves

@@ -14,16 +14,37 @@ const PAPER: &str = " It repeats the experiments of Li, Luskin, Ortner and Shape
 const METHODS: [(&str, &str); 13] = [
     ("atm", "ATM, the fully atomistic model"),
     ("qce", "QCE, the energy-based quasicontinuum method"),
-    ("b-qce", "B-QCE, the blended energy-based quasicontinuum method"),
-    ("b-qce+", "B-QCE+, which is B-QCE with a wider blending region and a larger domain"),
+    (
+        "b-qce",
+        "B-QCE, the blended energy-based quasicontinuum method",
+    ),
+    (
+        "b-qce+",
+        "B-QCE+, which is B-QCE with a wider blending region and a larger domain",
+    ),
     ("qcf", "QCF, the force-based quasicontinuum method"),
-    ("b-qcf", "B-QCF, the blended force-based quasicontinuum method"),
+    (
+        "b-qcf",
+        "B-QCF, the blended force-based quasicontinuum method",
+    ),
     ("bgfc", "BGFC, blended ghost force correction"),
-    ("ecc", "ECC, Shapeev's consistent coupling for pair potentials"),
+    (
+        "ecc",
+        "ECC, Shapeev's consistent coupling for pair potentials",
+    ),
     ("grac", "GRAC, coupling by geometry reconstruction"),
-    ("flexible", "flexible, atoms inside an infinite harmonic crystal"),
-    ("supercell", "supercell, a periodic cell that is corrected for the defect's images"),
-    ("subtractive", "subtractive, a cluster of atoms that replaces its part of a continuum"),
+    (
+        "flexible",
+        "flexible, atoms inside an infinite harmonic crystal",
+    ),
+    (
+        "supercell",
+        "supercell, a periodic cell that is corrected for the defect's images",
+    ),
+    (
+        "subtractive",
+        "subtractive, a cluster of atoms that replaces its part of a continuum",
+    ),
     ("cauchy-born", "Cauchy–Born, the continuum alone"),
 ];
 
@@ -34,8 +55,16 @@ pub(super) fn paragraphs(studies: &[Stored], judged: &Judged) -> Vec<Block> {
             Results::Stability(study) => study.series.iter().any(|series| series.method == method),
         })
     };
-    let names = Vec::from_iter(METHODS.iter().filter(|method| is_used(method.0)).map(|method| method.1));
+    let names = Vec::from_iter(
+        METHODS
+            .iter()
+            .filter(|method| is_used(method.0))
+            .map(|method| method.1),
+    );
     let methods = (!names.is_empty()).then(|| format!("The methods: {}.", names.join("; ")));
     let purpose = PURPOSE.to_owned() + if judged.tests_the_paper() { PAPER } else { "" };
-    std::iter::once(purpose).chain(methods).map(Block::Text).collect()
+    std::iter::once(purpose)
+        .chain(methods)
+        .map(Block::Text)
+        .collect()
 }

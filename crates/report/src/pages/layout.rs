@@ -20,11 +20,22 @@ pub(crate) struct Edition {
     has_timings: bool,
 }
 
-pub(crate) const MARKDOWN: Edition = Edition { front: "README.md", ending: "md", has_timings: false };
-pub(crate) const HTML: Edition = Edition { front: "index.html", ending: "html", has_timings: true };
+pub(crate) const MARKDOWN: Edition = Edition {
+    front: "README.md",
+    ending: "md",
+    has_timings: false,
+};
+pub(crate) const HTML: Edition = Edition {
+    front: "index.html",
+    ending: "html",
+    has_timings: true,
+};
 
 fn link(text: &str, path: impl Into<String>) -> Hyperlink {
-    Hyperlink { text: text.into(), path: path.into() }
+    Hyperlink {
+        text: text.into(),
+        path: path.into(),
+    }
 }
 
 impl Edition {
@@ -49,39 +60,72 @@ impl Edition {
             blocks.extend(winners::tables(&problems, Cost::Time));
         }
         blocks.extend(winners::tables(&problems, Cost::Dof));
-        blocks.push(Block::Links("The studies", sections.iter().map(to_study).collect()));
-        blocks.push(Block::Links("Files", files.iter().map(|name| link(name, name)).collect()));
+        blocks.push(Block::Links(
+            "The studies",
+            sections.iter().map(to_study).collect(),
+        ));
+        blocks.push(Block::Links(
+            "Files",
+            files.iter().map(|name| link(name, name)).collect(),
+        ));
         let verdicts = Vec::from_iter(judged.overview());
-        for (heading, tables) in [("All series", summary::all_series(&problems)), ("Verdicts", verdicts)] {
+        for (heading, tables) in [
+            ("All series", summary::all_series(&problems)),
+            ("Verdicts", verdicts),
+        ] {
             blocks.extend((!tables.is_empty()).then(|| Block::Heading(heading.into())));
             blocks.extend(tables);
         }
         for section in sections {
             blocks.push(Block::Heading(section.title.clone()));
             blocks.extend(section.first_figure());
-            blocks.push(Block::Links("All tables and figures", vec![to_study(section)]));
+            blocks.push(Block::Links(
+                "All tables and figures",
+                vec![to_study(section)],
+            ));
         }
-        Page { path: self.front.into(), title: "qcbench results".into(), blocks }
+        Page {
+            path: self.front.into(),
+            title: "qcbench results".into(),
+            blocks,
+        }
     }
 
     pub(crate) fn study(self, section: &Section) -> Page {
-        let mut blocks = vec![Block::Links("Back to", vec![link("the summary", self.front)])];
+        let mut blocks = vec![Block::Links(
+            "Back to",
+            vec![link("the summary", self.front)],
+        )];
         blocks.extend_from_slice(&section.results);
         if self.has_timings && !section.timings.is_empty() {
             blocks.push(Block::Heading("Timings".into()));
             blocks.extend_from_slice(&section.timings);
         }
-        Page { path: self.path_of(section), title: section.title.clone(), blocks }
+        Page {
+            path: self.path_of(section),
+            title: section.title.clone(),
+            blocks,
+        }
     }
 }
 
 /// The times of all studies, in Markdown.
 pub(crate) fn timings(studies: &[Stored], sections: &[Section]) -> Page {
-    let mut blocks = vec![Block::Links("Back to", vec![link("the summary", MARKDOWN.front)])];
+    let mut blocks = vec![Block::Links(
+        "Back to",
+        vec![link("the summary", MARKDOWN.front)],
+    )];
     blocks.extend(winners::tables(&problems::group(studies), Cost::Time));
-    for section in sections.iter().filter(|section| !section.timings.is_empty()) {
+    for section in sections
+        .iter()
+        .filter(|section| !section.timings.is_empty())
+    {
         blocks.push(Block::Heading(section.title.clone()));
         blocks.extend_from_slice(&section.timings);
     }
-    Page { path: "timings.md".into(), title: "Timings".into(), blocks }
+    Page {
+        path: "timings.md".into(),
+        title: "Timings".into(),
+        blocks,
+    }
 }

@@ -17,8 +17,15 @@ pub(super) enum Units {
 
 impl Units {
     pub(super) fn of(study: &Accuracy) -> Self {
-        let properties = study.reference.as_ref().and_then(|reference| reference.properties);
-        if properties.is_some() { Self::Metal } else { Self::Reduced }
+        let properties = study
+            .reference
+            .as_ref()
+            .and_then(|reference| reference.properties);
+        if properties.is_some() {
+            Self::Metal
+        } else {
+            Self::Reduced
+        }
     }
 
     /// The name of a norm of ∇u, with its unit.
@@ -32,7 +39,11 @@ impl Units {
     }
 
     fn label(self, name: &str, unit: &str) -> String {
-        if self == Self::Metal { format!("{name} [{unit}]") } else { name.into() }
+        if self == Self::Metal {
+            format!("{name} [{unit}]")
+        } else {
+            name.into()
+        }
     }
 }
 
@@ -48,28 +59,49 @@ pub(super) fn describe(reference: &Reference) -> Vec<Block> {
     // Adding zero turns −0 into 0.
     let row = |name: &str, value: f64, decimals: usize, unit: &str| {
         let scale = 10_f64.powi(decimals as i32);
-        [name.into(), format!("{:.decimals$}", (scale * value).round() / scale + 0.0), unit.into()]
+        [
+            name.into(),
+            format!("{:.decimals$}", (scale * value).round() / scale + 0.0),
+            unit.into(),
+        ]
     };
-    let mut table =
-        Table::new("The defect's properties in the reference solution.", ["quantity", "value", "unit"]);
+    let mut table = Table::new(
+        "The defect's properties in the reference solution.",
+        ["quantity", "value", "unit"],
+    );
     let (extent, start) = match reference.properties {
         None => return Vec::new(),
-        Some(Properties::Point { formation_energy, dipole, relaxation_volume }) => {
+        Some(Properties::Point {
+            formation_energy,
+            dipole,
+            relaxation_volume,
+        }) => {
             table.push(row("formation energy", formation_energy, 5, "eV"));
             table.push(row("relaxation volume", relaxation_volume, 3, "Å³"));
-            for (name, i, j) in
-                [("xx", 0, 0), ("yy", 1, 1), ("zz", 2, 2), ("yz", 1, 2), ("xz", 0, 2), ("xy", 0, 1)]
-            {
+            for (name, i, j) in [
+                ("xx", 0, 0),
+                ("yy", 1, 1),
+                ("zz", 2, 2),
+                ("yz", 1, 2),
+                ("xz", 0, 2),
+                ("xy", 0, 1),
+            ] {
                 table.push(row(&format!("dipole, {name}"), dipole[i][j], 3, "eV"));
             }
             ("", "the unrelaxed defect")
         }
-        Some(Properties::Line { prelog, core_energy }) => {
+        Some(Properties::Line {
+            prelog,
+            core_energy,
+        }) => {
             table.push(row("prelogarithmic factor", prelog, 5, "eV/Å"));
-            core_energy
-                .into_iter()
-                .for_each(|energy| table.push(row("core energy, at the radius b", energy, 4, "eV/Å")));
-            (", both for one period of the line", "the field of anisotropic elasticity")
+            core_energy.into_iter().for_each(|energy| {
+                table.push(row("core energy, at the radius b", energy, 4, "eV/Å"))
+            });
+            (
+                ", both for one period of the line",
+                "the field of anisotropic elasticity",
+            )
         }
     };
     let units = format!(
@@ -87,5 +119,9 @@ pub(super) fn picture(section: &Section, reference: &Reference, picture: &CorePi
     } else {
         "The reference's atoms in two lattice planes through the defect, with their displacements magnified."
     };
-    section.figure("core", caption, core::draw(&reference.method.to_uppercase(), picture))
+    section.figure(
+        "core",
+        caption,
+        core::draw(&reference.method.to_uppercase(), picture),
+    )
 }

@@ -27,16 +27,37 @@ pub(super) struct Contender<'a> {
 
 /// Control studies are left out, unless the folder has nothing else.
 pub(super) fn group(studies: &[Stored]) -> Vec<ProblemResults<'_>> {
-    let has_only_controls = studies.iter().all(|study| claims::is_control(&study.record));
+    let has_only_controls = studies
+        .iter()
+        .all(|study| claims::is_control(&study.record));
     let mut problems: Vec<ProblemResults> = Vec::new();
-    for stored in studies.iter().filter(|study| has_only_controls || !claims::is_control(&study.record)) {
-        let Results::Accuracy(study) = &stored.record.results else { continue };
+    for stored in studies
+        .iter()
+        .filter(|study| has_only_controls || !claims::is_control(&study.record))
+    {
+        let Results::Accuracy(study) = &stored.record.results else {
+            continue;
+        };
         let (name, units) = (study.problem.as_str(), Units::of(study));
-        let known = problems.iter().position(|problem| problem.name == name && problem.units == units);
+        let known = problems
+            .iter()
+            .position(|problem| problem.name == name && problem.units == units);
         let index = known.unwrap_or_else(|| {
-            let is_from_paper = matches!(stored.record.claims.as_deref(), Some("divacancy" | "microcrack"));
-            let is_jump = study.reference.as_ref().is_some_and(|reference| reference.barrier.is_some());
-            problems.push(ProblemResults { name, units, is_from_paper, is_jump, entries: Vec::new() });
+            let is_from_paper = matches!(
+                stored.record.claims.as_deref(),
+                Some("divacancy" | "microcrack")
+            );
+            let is_jump = study
+                .reference
+                .as_ref()
+                .is_some_and(|reference| reference.barrier.is_some());
+            problems.push(ProblemResults {
+                name,
+                units,
+                is_from_paper,
+                is_jump,
+                entries: Vec::new(),
+            });
             problems.len() - 1
         });
         problems[index].add(stored, study);
@@ -48,10 +69,17 @@ impl<'a> ProblemResults<'a> {
     fn add(&mut self, stored: &'a Stored, study: &Accuracy) {
         let is_same = |a: &(f64, f64), b: &(f64, f64)| a.0 == b.0 && (a.1 / b.1 - 1.0).abs() < 0.01;
         for series in study.without_flagged().series {
-            let mut entry =
-                Contender { label: series.label.clone(), series, study: stored, is_repeat: false };
+            let mut entry = Contender {
+                label: series.label.clone(),
+                series,
+                study: stored,
+                is_repeat: false,
+            };
             if let Some(known) = self.entries.iter().find(|known| known.label == entry.label) {
-                entry.is_repeat = entry.curve().iter().any(|a| known.curve().iter().any(|b| is_same(a, b)));
+                entry.is_repeat = entry
+                    .curve()
+                    .iter()
+                    .any(|a| known.curve().iter().any(|b| is_same(a, b)));
                 if !entry.is_repeat {
                     entry.label += &format!(" ({})", stored.record.name);
                 }

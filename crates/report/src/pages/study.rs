@@ -8,9 +8,19 @@ use crate::claims::Judged;
 use crate::number::duration;
 use crate::render::document::{Block, Section};
 
-pub(crate) fn section(Stored { record, timings, pictures }: &Stored, judged: &Judged) -> Section {
-    let mut section =
-        Section { name: record.name.clone(), title: record.title.clone(), ..Section::default() };
+pub(crate) fn section(
+    Stored {
+        record,
+        timings,
+        pictures,
+    }: &Stored,
+    judged: &Judged,
+) -> Section {
+    let mut section = Section {
+        name: record.name.clone(),
+        title: record.title.clone(),
+        ..Section::default()
+    };
     match &record.results {
         Results::Accuracy(study) => accuracy::describe(&mut section, study, timings, pictures),
         Results::Stability(study) => stability::describe(&mut section, study, timings, pictures),
@@ -20,7 +30,9 @@ pub(crate) fn section(Stored { record, timings, pictures }: &Stored, judged: &Ju
     }
     // The verdicts come right after the first figure.
     let blocks = &mut section.results;
-    let first_figure = blocks.iter().position(|block| matches!(block, Block::Figure(_)));
+    let first_figure = blocks
+        .iter()
+        .position(|block| matches!(block, Block::Figure(_)));
     let place = first_figure.map_or(blocks.len(), |index| index + 1);
     blocks.splice(place..place, judged.table(&record.name));
 
@@ -33,7 +45,9 @@ pub(crate) fn section(Stored { record, timings, pictures }: &Stored, judged: &Ju
 }
 
 fn list(caption: &str, header: &str, lines: Vec<String>) -> Option<Block> {
-    Table::new(caption, [header]).with_rows(lines.into_iter().map(|line| [line])).unless_empty()
+    Table::new(caption, [header])
+        .with_rows(lines.into_iter().map(|line| [line]))
+        .unless_empty()
 }
 
 fn machines(timings: &Timings) -> Block {
@@ -41,5 +55,7 @@ fn machines(timings: &Timings) -> Block {
     let total = duration(timings.points.iter().map(|point| point.seconds).sum());
     let peak = |bytes: u64| format!(" The process peaked at {:.0} MB.", bytes as f64 / 1e6);
     let memory = timings.peak_bytes.map(peak).unwrap_or_default();
-    Block::Text(format!("Timed once each on {names}. The points took {total} in all.{memory}"))
+    Block::Text(format!(
+        "Timed once each on {names}. The points took {total} in all.{memory}"
+    ))
 }

@@ -26,7 +26,10 @@ enum Goal {
 
 /// A table for the error of the strain field, and one for that of the energy in metals.
 pub(super) fn tables(problems: &[ProblemResults], cost: Cost) -> Vec<Block> {
-    [Goal::Norm, Goal::Energy].into_iter().filter_map(|goal| table(problems, cost, goal)).collect()
+    [Goal::Norm, Goal::Energy]
+        .into_iter()
+        .filter_map(|goal| table(problems, cost, goal))
+        .collect()
 }
 
 /// The (cost, error) of each point of a series.
@@ -46,7 +49,11 @@ fn curve(entry: &Contender, cost: Cost, goal: Goal) -> Vec<(f64, f64)> {
         ))
     };
     let points = entry.series.measured().filter_map(point).collect();
-    if goal == Goal::Energy { without_luck(points) } else { points }
+    if goal == Goal::Energy {
+        without_luck(points)
+    } else {
+        points
+    }
 }
 
 /// The error of an energy can pass through zero. So each point gets the largest error from its size on.
@@ -63,32 +70,49 @@ fn table(problems: &[ProblemResults], cost: Cost, goal: Goal) -> Option<Block> {
         Cost::Time => ("first, and its time", duration),
     };
     let caption = match goal {
-        Goal::Norm => format!("The method that reaches an error {how}. Interpolated between points."),
+        Goal::Norm => {
+            format!("The method that reaches an error {how}. Interpolated between points.")
+        }
         Goal::Energy => format!(
             "The method that reaches an error of the energy or of a barrier, in eV, {how}. A size counts only if every larger one \
              is as accurate."
         ),
     };
-    let header = std::iter::once("problem".into()).chain(WANTED.map(|wanted| format!("{wanted:.0e}")));
+    let header =
+        std::iter::once("problem".into()).chain(WANTED.map(|wanted| format!("{wanted:.0e}")));
     let mut table = Table::new(caption, header);
-    for problem in problems
-        .iter()
-        .filter(|problem| if goal == Goal::Norm { !problem.is_jump } else { problem.units == Units::Metal })
-    {
+    for problem in problems.iter().filter(|problem| {
+        if goal == Goal::Norm {
+            !problem.is_jump
+        } else {
+            problem.units == Units::Metal
+        }
+    }) {
         let winners = WANTED.map(|wanted| {
-            let costs = problem
-                .entries
-                .iter()
-                .filter_map(|entry| Some((&entry.label, cost_of(&curve(entry, cost, goal), wanted)?)));
-            costs.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(label, cost)| format!("{label}, {}", show(cost)))
+            let costs = problem.entries.iter().filter_map(|entry| {
+                Some((&entry.label, cost_of(&curve(entry, cost, goal), wanted)?))
+            });
+            costs
+                .min_by(|a, b| a.1.total_cmp(&b.1))
+                .map(|(label, cost)| format!("{label}, {}", show(cost)))
         });
         if winners.iter().any(Option::is_some) {
-            let name =
-                if goal == Goal::Norm { problem.units.of_error(problem.name) } else { problem.name.into() };
-            table.push(std::iter::once(name).chain(winners.map(|winner| winner.unwrap_or(NONE.into()))));
+            let name = if goal == Goal::Norm {
+                problem.units.of_error(problem.name)
+            } else {
+                problem.name.into()
+            };
+            table.push(
+                std::iter::once(name).chain(winners.map(|winner| winner.unwrap_or(NONE.into()))),
+            );
         }
     }
-    table.explaining(NONE, "A dash: no unflagged point of any method has so small an error.").unless_empty()
+    table
+        .explaining(
+            NONE,
+            "A dash: no unflagged point of any method has so small an error.",
+        )
+        .unless_empty()
 }
 
 #[cfg(test)]

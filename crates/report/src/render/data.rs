@@ -39,9 +39,13 @@ impl Datum {
 /// `None` without rows.
 pub(crate) fn csv(rows: &[DataRow]) -> Option<String> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(rows.first()?.iter().map(|column| column.0)).expect(PLAIN_DATA);
+    writer
+        .write_record(rows.first()?.iter().map(|column| column.0))
+        .expect(PLAIN_DATA);
     for row in rows {
-        writer.serialize(Vec::from_iter(row.iter().map(|column| column.1.for_csv()))).expect(PLAIN_DATA);
+        writer
+            .serialize(Vec::from_iter(row.iter().map(|column| column.1.for_csv())))
+            .expect(PLAIN_DATA);
     }
     Some(String::from_utf8_lossy(&writer.into_inner().expect(PLAIN_DATA)).into())
 }
@@ -49,8 +53,17 @@ pub(crate) fn csv(rows: &[DataRow]) -> Option<String> {
 /// An object on each line, with its keys in the order of the columns. `None` without rows.
 pub(crate) fn json(rows: &[DataRow]) -> Option<String> {
     let member = |(name, value): &(&str, Datum)| {
-        format!("\"{name}\":{}", serde_json::to_string(value).expect(PLAIN_DATA))
+        format!(
+            "\"{name}\":{}",
+            serde_json::to_string(value).expect(PLAIN_DATA)
+        )
     };
-    let object = |row: &DataRow| format!("{{{}}}", Vec::from_iter(row.iter().map(member)).join(","));
-    (!rows.is_empty()).then(|| format!("[\n{}\n]\n", Vec::from_iter(rows.iter().map(object)).join(",\n")))
+    let object =
+        |row: &DataRow| format!("{{{}}}", Vec::from_iter(row.iter().map(member)).join(","));
+    (!rows.is_empty()).then(|| {
+        format!(
+            "[\n{}\n]\n",
+            Vec::from_iter(rows.iter().map(object)).join(",\n")
+        )
+    })
 }

@@ -14,7 +14,10 @@ pub struct Table {
 
 impl Table {
     /// A table without rows.
-    pub fn new(caption: impl Into<String>, header: impl IntoIterator<Item = impl Into<String>>) -> Self {
+    pub fn new(
+        caption: impl Into<String>,
+        header: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
         Self {
             caption: caption.into(),
             header: header.into_iter().map(Into::into).collect(),
@@ -27,7 +30,10 @@ impl Table {
         self.rows.push(row.into_iter().collect());
     }
 
-    pub(crate) fn with_rows(mut self, rows: impl IntoIterator<Item: IntoIterator<Item = String>>) -> Self {
+    pub(crate) fn with_rows(
+        mut self,
+        rows: impl IntoIterator<Item: IntoIterator<Item = String>>,
+    ) -> Self {
         rows.into_iter().for_each(|row| self.push(row));
         self
     }
@@ -35,7 +41,12 @@ impl Table {
     /// Adds a sentence to the caption if a cell shows the mark that it explains.
     pub(crate) fn explaining(mut self, mark: &str, sentence: &str) -> Self {
         // A dash within a text, as in "Cauchy–Born", is no mark.
-        if self.rows.iter().flatten().any(|cell| cell == mark || mark != NONE && cell.contains(mark)) {
+        if self
+            .rows
+            .iter()
+            .flatten()
+            .any(|cell| cell == mark || mark != NONE && cell.contains(mark))
+        {
             self.caption = format!("{} {sentence}", self.caption);
         }
         self
@@ -52,7 +63,10 @@ impl Table {
     pub(crate) fn unless_empty(mut self) -> Option<Block> {
         for column in (0..self.header.len()).rev() {
             if self.rows.iter().all(|row| row[column].is_empty()) {
-                self.rows.iter_mut().chain([&mut self.header]).for_each(|row| drop(row.remove(column)));
+                self.rows
+                    .iter_mut()
+                    .chain([&mut self.header])
+                    .for_each(|row| drop(row.remove(column)));
             }
         }
         (!self.rows.is_empty()).then_some(Block::Table(self))
@@ -61,10 +75,16 @@ impl Table {
     /// Whether a column holds numbers, which are aligned to the right.
     pub(crate) fn is_numeric(&self, column: usize) -> bool {
         let is_number = |cell: &String| {
-            let starts_as_number = cell.starts_with(|c: char| c.is_ascii_digit() || "-–≤".contains(c));
+            let starts_as_number =
+                cell.starts_with(|c: char| c.is_ascii_digit() || "-–≤".contains(c));
             starts_as_number && cell.chars().count() < 24 || cell == NOT_RUN
         };
-        2 * self.rows.iter().filter_map(|row| row.get(column)).filter(|cell| is_number(cell)).count()
+        2 * self
+            .rows
+            .iter()
+            .filter_map(|row| row.get(column))
+            .filter(|cell| is_number(cell))
+            .count()
             > self.rows.len()
     }
 }
@@ -130,7 +150,10 @@ impl Section {
     }
 
     pub(crate) fn first_figure(&self) -> Option<Block> {
-        self.results.iter().find(|block| matches!(block, Block::Figure(_))).cloned()
+        self.results
+            .iter()
+            .find(|block| matches!(block, Block::Figure(_)))
+            .cloned()
     }
 
     /// A figure named after the study.

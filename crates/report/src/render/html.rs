@@ -5,7 +5,10 @@ use super::document::{Block, Figure, Hyperlink, Page};
 use crate::Table;
 
 fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 /// Escaped text for the page's body, where a superscript is allowed.
@@ -15,7 +18,13 @@ fn body_text(text: &str) -> String {
 
 fn table(table: &Table) -> String {
     let classes: Vec<&str> = (0..table.header.len())
-        .map(|column| if table.is_numeric(column) { r#" class="number""# } else { "" })
+        .map(|column| {
+            if table.is_numeric(column) {
+                r#" class="number""#
+            } else {
+                ""
+            }
+        })
         .collect();
     let row = |tag: &str, cells: &[String]| {
         let cells = cells
@@ -28,7 +37,11 @@ fn table(table: &Table) -> String {
         "<div class=\"table\"><table>\n<caption>{}</caption>\n<thead>{}</thead>\n<tbody>\n{}</tbody>\n</table></div>\n",
         body_text(&table.caption),
         row("th", &table.header),
-        table.rows.iter().map(|cells| row("td", cells)).collect::<String>(),
+        table
+            .rows
+            .iter()
+            .map(|cells| row("td", cells))
+            .collect::<String>(),
     )
 }
 
@@ -38,13 +51,23 @@ pub(crate) fn page(page: &Page) -> String {
         Block::Text(text) => format!("<p>{}</p>\n", body_text(text)),
         Block::Links(words, links) => {
             let link = |link: &Hyperlink| {
-                format!("<a href=\"{}\">{}</a>", page.address_of(&link.path), escape(&link.text))
+                format!(
+                    "<a href=\"{}\">{}</a>",
+                    page.address_of(&link.path),
+                    escape(&link.text)
+                )
             };
-            format!("<nav>{words}: {}</nav>\n", Vec::from_iter(links.iter().map(link)).join(" ·\n"))
+            format!(
+                "<nav>{words}: {}</nav>\n",
+                Vec::from_iter(links.iter().map(link)).join(" ·\n")
+            )
         }
         Block::Table(rows) => table(rows),
         Block::Figure(Figure { svg, caption, .. }) => {
-            format!("<figure>\n{svg}<figcaption>{}</figcaption>\n</figure>\n", escape(caption))
+            format!(
+                "<figure>\n{svg}<figcaption>{}</figcaption>\n</figure>\n",
+                escape(caption)
+            )
         }
     };
     let title = escape(&page.title);

@@ -4,8 +4,15 @@ use super::latex_text::{FALLBACK, escape};
 use crate::Table;
 
 fn table(title: &str, table: &Table) -> String {
-    let is_prose = |column: usize| table.rows.iter().any(|row| row[column].chars().count() > 36);
-    let prose_columns = (0..table.header.len()).filter(|&column| is_prose(column)).count();
+    let is_prose = |column: usize| {
+        table
+            .rows
+            .iter()
+            .any(|row| row[column].chars().count() > 36)
+    };
+    let prose_columns = (0..table.header.len())
+        .filter(|&column| is_prose(column))
+        .count();
     let align = |column: usize| {
         if table.is_numeric(column) {
             "r".into()
@@ -15,11 +22,19 @@ fn table(title: &str, table: &Table) -> String {
             "l".into()
         }
     };
-    let line =
-        |row: &Vec<String>| row.iter().map(|cell| escape(cell)).collect::<Vec<_>>().join(" & ") + " \\\\\n";
+    let line = |row: &Vec<String>| {
+        row.iter()
+            .map(|cell| escape(cell))
+            .collect::<Vec<_>>()
+            .join(" & ")
+            + " \\\\\n"
+    };
     format!(
         "\n\\begin{{longtable}}{{{}}}\n\\caption{{{}: {}}} \\\\\n\\toprule\n{}\\midrule\n\\endhead\n{}\\bottomrule\n\\end{{longtable}}\n",
-        (0..table.header.len()).map(align).collect::<Vec<String>>().concat(),
+        (0..table.header.len())
+            .map(align)
+            .collect::<Vec<String>>()
+            .concat(),
         escape(title),
         escape(&table.caption),
         line(&table.header),

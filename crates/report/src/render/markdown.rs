@@ -19,7 +19,11 @@ fn escape(text: &str) -> String {
 }
 
 pub(super) fn table(table: &Table) -> String {
-    format!("{}\n\n{}\n", escape(&table.caption), super::aligned(table, escape).with(Style::markdown()))
+    format!(
+        "{}\n\n{}\n",
+        escape(&table.caption),
+        super::aligned(table, escape).with(Style::markdown())
+    )
 }
 
 pub(crate) fn page(page: &Page) -> String {
@@ -27,9 +31,13 @@ pub(crate) fn page(page: &Page) -> String {
         Block::Heading(text) => format!("\n## {}\n", escape(text)),
         Block::Text(text) => format!("\n{}\n", escape(text)),
         Block::Links(words, links) => {
-            let link =
-                |link: &Hyperlink| format!("[{}]({})", escape(&link.text), page.address_of(&link.path));
-            format!("\n{words}: {}\n", Vec::from_iter(links.iter().map(link)).join(" ·\n"))
+            let link = |link: &Hyperlink| {
+                format!("[{}]({})", escape(&link.text), page.address_of(&link.path))
+            };
+            format!(
+                "\n{words}: {}\n",
+                Vec::from_iter(links.iter().map(link)).join(" ·\n")
+            )
         }
         Block::Table(rows) => format!("\n{}", table(rows)),
         Block::Figure(figure) => {

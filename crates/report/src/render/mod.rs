@@ -25,7 +25,10 @@ fn with_superscript(escaped: &str) -> String {
 /// A table laid out in aligned columns, with each cell passed through `escape`.
 fn aligned(table: &Table, escape: impl Fn(&str) -> String) -> tabled::Table {
     let rows = std::iter::once(&table.header).chain(&table.rows);
-    let mut laid_out = rows.map(|row| row.iter().map(|cell| escape(cell))).collect::<Builder>().build();
+    let mut laid_out = rows
+        .map(|row| row.iter().map(|cell| escape(cell)))
+        .collect::<Builder>()
+        .build();
     for column in (0..table.header.len()).filter(|&column| table.is_numeric(column)) {
         laid_out.modify(Columns::one(column), Alignment::right());
     }

@@ -22,9 +22,10 @@ impl fmt::Display for Table {
     /// The table for a terminal.
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let mut table = super::aligned(self, plain);
-        table
-            .with(Style::psql())
-            .modify(tabled::settings::object::Rows::new(1..), Width::wrap(WIDEST_CELL).keep_words(true));
+        table.with(Style::psql()).modify(
+            tabled::settings::object::Rows::new(1..),
+            Width::wrap(WIDEST_CELL).keep_words(true),
+        );
         writeln!(formatter, "{}\n{table}", plain(&self.caption))
     }
 }
@@ -41,5 +42,9 @@ pub(crate) fn blocks<'a>(blocks: impl IntoIterator<Item = &'a Block>) -> String 
 
 pub(crate) fn section(section: &Section) -> String {
     let title = plain(&section.title);
-    format!("{title}\n{}\n\n{}", "=".repeat(title.chars().count()), blocks(section.blocks()))
+    format!(
+        "{title}\n{}\n\n{}",
+        "=".repeat(title.chars().count()),
+        blocks(section.blocks())
+    )
 }

@@ -37,25 +37,36 @@ impl CholeskyPlan {
         // Straight cuts suit a uniform plane; minimum degree does better on graded meshes.
         let is_uniform = D == 2 && points.iter().all(|point| point.size == Some(1.0));
         let order = is_uniform.then(|| {
-            let forward: Box<[usize]> =
-                dissection::order(matrix, points).iter().flat_map(|&row| U * row..U * (row + 1)).collect();
+            let forward: Box<[usize]> = dissection::order(matrix, points)
+                .iter()
+                .flat_map(|&row| U * row..U * (row + 1))
+                .collect();
             let mut inverse = forward.clone();
-            forward.iter().enumerate().for_each(|(new, &old)| inverse[old] = new);
+            forward
+                .iter()
+                .enumerate()
+                .for_each(|(new, &old)| inverse[old] = new);
             Perm::new_checked(forward, inverse, U * points.len())
         });
-        let ordering =
-            order.as_ref().map_or(SymmetricOrdering::Amd, |order| SymmetricOrdering::Custom(order.as_ref()));
+        let ordering = order.as_ref().map_or(SymmetricOrdering::Amd, |order| {
+            SymmetricOrdering::Custom(order.as_ref())
+        });
         Self::analyse(&lower_triangle(matrix), ordering)
     }
 
-    fn analyse(lower: &CsrMatrix<f64>, ordering: SymmetricOrdering<usize>) -> Result<Self, SolverError> {
+    fn analyse(
+        lower: &CsrMatrix<f64>,
+        ordering: SymmetricOrdering<usize>,
+    ) -> Result<Self, SolverError> {
         let symbolic = factorize_symbolic_cholesky(
             transposed_view(lower).symbolic(),
             Side::Upper,
             ordering,
             Default::default(),
         );
-        Ok(Self(Arc::new(symbolic.map_err(|_| SolverError::OutOfMemory)?)))
+        Ok(Self(Arc::new(
+            symbolic.map_err(|_| SolverError::OutOfMemory)?,
+        )))
     }
 
     /// Factorises a symmetric matrix of the planned pattern: `None` if it is not positive definite.
@@ -67,9 +78,16 @@ impl CholeskyPlan {
         if !lower.values().iter().all(|value| value.is_finite()) {
             return None;
         }
-        let par = if lower.nrows() > PARALLEL_ROWS { Par::rayon(0) } else { Par::Seq };
+        let par = if lower.nrows() > PARALLEL_ROWS {
+            Par::rayon(0)
+        } else {
+            Par::Seq
+        };
         let mut values = vec![0.0; self.0.len_val()];
-        let mut memory = MemBuffer::new(self.0.factorize_numeric_llt_scratch::<f64>(par, Default::default()));
+        let mut memory = MemBuffer::new(
+            self.0
+                .factorize_numeric_llt_scratch::<f64>(par, Default::default()),
+        );
         let (view, stack) = (transposed_view(lower), MemStack::new(&mut memory));
         self.0
             .factorize_numeric_llt(
@@ -82,7 +100,10 @@ impl CholeskyPlan {
                 Default::default(),
             )
             .ok()?;
-        Some(Cholesky { symbolic: Arc::clone(&self.0), values })
+        Some(Cholesky {
+            symbolic: Arc::clone(&self.0),
+            values,
+        })
     }
 }
 

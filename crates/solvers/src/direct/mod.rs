@@ -16,14 +16,30 @@ pub(crate) use lu::Lu;
 fn transposed_view(matrix: &CsrMatrix<f64>) -> SparseColMatRef<'_, usize, f64> {
     let (offsets, columns, values) = matrix.csr_data();
     SparseColMatRef::new(
-        SymbolicSparseColMatRef::new_checked(matrix.ncols(), matrix.nrows(), offsets, None, columns),
+        SymbolicSparseColMatRef::new_checked(
+            matrix.ncols(),
+            matrix.nrows(),
+            offsets,
+            None,
+            columns,
+        ),
         values,
     )
 }
 
 /// Runs an in-place scalar solve on `rhs`, and leaves the result in `x`.
-fn solve_flat<const U: usize>(rhs: &[Vector<U>], x: &mut [Vector<U>], solve: impl FnOnce(MatMut<f64>)) {
+fn solve_flat<const U: usize>(
+    rhs: &[Vector<U>],
+    x: &mut [Vector<U>],
+    solve: impl FnOnce(MatMut<f64>),
+) {
     let mut flat: Vec<f64> = rhs.iter().flatten().copied().collect();
-    solve(MatMut::from_column_major_slice_mut(&mut flat, U * rhs.len(), 1));
-    x.iter_mut().zip(flat.chunks_exact(U)).for_each(|(x, entries)| x.copy_from_slice(entries));
+    solve(MatMut::from_column_major_slice_mut(
+        &mut flat,
+        U * rhs.len(),
+        1,
+    ));
+    x.iter_mut()
+        .zip(flat.chunks_exact(U))
+        .for_each(|(x, entries)| x.copy_from_slice(entries));
 }

@@ -41,7 +41,8 @@ impl<const U: usize> Chunk<U> {
     /// Appends the next row.
     #[inline]
     pub(super) fn push_row(&mut self, entries: impl Iterator<Item = (usize, SingleBlock<U>)>) {
-        let (row, mut diagonal, mut foreign) = (self.slots.len(), SingleBlock::ZERO, SingleBlock::ZERO);
+        let (row, mut diagonal, mut foreign) =
+            (self.slots.len(), SingleBlock::ZERO, SingleBlock::ZERO);
         let mut furthest = row;
         for (column, block) in entries {
             let local = column.wrapping_sub(self.range.start);
@@ -52,8 +53,12 @@ impl<const U: usize> Chunk<U> {
             } else if local == row {
                 diagonal = block;
             } else {
-                if local < row { &mut self.lower } else { &mut self.upper }
-                    .push(local as i32 - row as i32, block);
+                if local < row {
+                    &mut self.lower
+                } else {
+                    &mut self.upper
+                }
+                .push(local as i32 - row as i32, block);
             }
         }
         self.lower.end_row();
@@ -65,7 +70,8 @@ impl<const U: usize> Chunk<U> {
             diagonal.add_scaled(1.0, &foreign);
             let mut undo = SingleBlock::ZERO;
             undo.add_scaled(-1.0, &foreign);
-            self.outer.push((row as u32, (self.range.start + row) as u32, undo));
+            self.outer
+                .push((row as u32, (self.range.start + row) as u32, undo));
         }
         self.last_repeat = row + (self.range.len() - 1).saturating_sub(furthest);
         self.slots.push(self.diagonal.len() as u32);
@@ -78,14 +84,17 @@ impl<const U: usize> Chunk<U> {
     /// Appends up to `count` rows that are each the last one shifted, and returns how many.
     #[inline]
     pub(super) fn repeat(&mut self, count: usize) -> usize {
-        let [.., start, end] = &mut self.starts[..] else { return 0 };
+        let [.., start, end] = &mut self.starts[..] else {
+            return 0;
+        };
         let count = count.min(self.last_repeat + 1 - self.slots.len());
         if count > 0 && *end == *start + 1 {
             self.lower.sort_last();
             self.upper.sort_last();
         }
         *end += count as u32;
-        self.slots.resize(*end as usize, self.diagonal.len() as u32 - 1);
+        self.slots
+            .resize(*end as usize, self.diagonal.len() as u32 - 1);
         count
     }
 
@@ -100,8 +109,15 @@ impl<const U: usize> Level<U> {
     /// A level whose rows are yet to be filled.
     pub(super) fn empty(rows: usize) -> Self {
         let length = chunk_length(rows);
-        let chunk = |first: usize| Chunk { range: first..rows.min(first + length), ..Chunk::default() };
-        Self { rows, chunk_length: length, chunks: (0..rows).step_by(length).map(chunk).collect() }
+        let chunk = |first: usize| Chunk {
+            range: first..rows.min(first + length),
+            ..Chunk::default()
+        };
+        Self {
+            rows,
+            chunk_length: length,
+            chunks: (0..rows).step_by(length).map(chunk).collect(),
+        }
     }
 
     /// Empties each chunk and lets `fill` push its rows, in parallel.
@@ -121,28 +137,47 @@ impl<const U: usize> Level<U> {
     }
 
     pub(super) fn copy_from(&mut self, matrix: &BlockMatrix<U>) {
-        self.fill(matrix.block_count().div_ceil(matrix.rows().max(1)), |chunk| {
-            let (Range { start: mut row, end }, runs) = (chunk.range(), matrix.runs());
-            let mut ahead = runs.within(row..end).peekable();
-            while row < end {
-                if let Some(run) = ahead.peek().filter(|run| run.rows.start <= row) {
-                    chunk.push_row(
-                        runs.row(run, row).map(|(column, block)| (column, SingleBlock::narrow(block))),
-                    );
-                    row += chunk.repeat(run.rows.end.min(end) - row - 1);
-                } else {
-                    let (columns, blocks) = matrix.row(row);
-                    chunk.push_row(columns.iter().copied().zip(blocks.iter().map(SingleBlock::narrow)));
+        self.fill(
+            matrix.block_count().div_ceil(matrix.rows().max(1)),
+            |chunk| {
+                let (
+                    Range {
+                        start: mut row,
+                        end,
+                    },
+                    runs,
+                ) = (chunk.range(), matrix.runs());
+                let mut ahead = runs.within(row..end).peekable();
+                while row < end {
+                    if let Some(run) = ahead.peek().filter(|run| run.rows.start <= row) {
+                        chunk.push_row(
+                            runs.row(run, row)
+                                .map(|(column, block)| (column, SingleBlock::narrow(block))),
+                        );
+                        row += chunk.repeat(run.rows.end.min(end) - row - 1);
+                    } else {
+                        let (columns, blocks) = matrix.row(row);
+                        chunk.push_row(
+                            columns
+                                .iter()
+                                .copied()
+                                .zip(blocks.iter().map(SingleBlock::narrow)),
+                        );
+                    }
+                    row += 1;
+                    ahead.next_if(|run| run.rows.end == row);
                 }
-                row += 1;
-                ahead.next_if(|run| run.rows.end == row);
-            }
-        });
+            },
+        );
     }
 
     /// The share of the rows that are stored.
     pub(super) fn density(&self) -> f64 {
-        self.chunks.iter().map(|chunk| chunk.diagonal.len()).sum::<usize>() as f64 / self.rows.max(1) as f64
+        self.chunks
+            .iter()
+            .map(|chunk| chunk.diagonal.len())
+            .sum::<usize>() as f64
+            / self.rows.max(1) as f64
     }
 
     /// Whether a row is the one `shift` before it, shifted.
@@ -174,20 +209,34 @@ impl<const U: usize> Level<U> {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        let entries = |chunk: &Chunk<U>| chunk.lower.len() + chunk.upper.len() + chunk.inverse.len();
-        self.chunks.iter().map(entries).sum::<usize>() * (size_of::<SingleBlock<U>>() + size_of::<u32>())
+        let entries =
+            |chunk: &Chunk<U>| chunk.lower.len() + chunk.upper.len() + chunk.inverse.len();
+        self.chunks.iter().map(entries).sum::<usize>()
+            * (size_of::<SingleBlock<U>>() + size_of::<u32>())
     }
 
     #[inline]
-    pub(super) fn for_each_in_row(&self, row: usize, mut visit: impl FnMut(usize, &SingleBlock<U>)) {
+    pub(super) fn for_each_in_row(
+        &self,
+        row: usize,
+        mut visit: impl FnMut(usize, &SingleBlock<U>),
+    ) {
         let chunk = &self.chunks[row / self.chunk_length];
         let (first, local) = (chunk.range.start, row - chunk.range.start);
         let slot = chunk.slots[local] as usize;
-        chunk.lower.row(slot, local).for_each(|(column, block)| visit(first + column, block));
+        chunk
+            .lower
+            .row(slot, local)
+            .for_each(|(column, block)| visit(first + column, block));
         visit(row, &chunk.diagonal[slot]);
-        chunk.upper.row(slot, local).for_each(|(column, block)| visit(first + column, block));
+        chunk
+            .upper
+            .row(slot, local)
+            .for_each(|(column, block)| visit(first + column, block));
         if chunk.has_outer[slot] {
-            let outer = &chunk.outer[chunk.outer.partition_point(|entry| (entry.0 as usize) < local)..];
+            let outer = &chunk.outer[chunk
+                .outer
+                .partition_point(|entry| (entry.0 as usize) < local)..];
             outer
                 .iter()
                 .take_while(|entry| entry.0 as usize == local)
@@ -196,20 +245,35 @@ impl<const U: usize> Level<U> {
     }
 
     pub(super) fn has_definite_diagonal(&self) -> bool {
-        !parallel::map(&self.chunks, |chunk| chunk.diagonal.iter().all(SingleBlock::is_definite))
-            .contains(&false)
+        !parallel::map(&self.chunks, |chunk| {
+            chunk.diagonal.iter().all(SingleBlock::is_definite)
+        })
+        .contains(&false)
     }
 
     /// One sweep from x = 0, and the residual that it leaves.
-    pub(super) fn sweep_forward(&self, rhs: &[Single<U>], x: &mut [Single<U>], residual: &mut [Single<U>]) {
+    pub(super) fn sweep_forward(
+        &self,
+        rhs: &[Single<U>],
+        x: &mut [Single<U>],
+        residual: &mut [Single<U>],
+    ) {
         let length = self.chunk_length;
-        let pieces = rhs.chunks(length).zip(x.chunks_mut(length)).zip(residual.chunks_mut(length));
-        parallel::for_each(self.chunks.iter().zip(pieces), |(chunk, ((rhs, x), residual))| {
-            chunk.lower.solve::<true>(&chunk.starts, &chunk.inverse, rhs, x);
-            // That balanced all but the upper and the outer couplings.
-            residual.fill([0.0; U]);
-            chunk.upper.subtract(&chunk.starts, x, residual);
-        });
+        let pieces = rhs
+            .chunks(length)
+            .zip(x.chunks_mut(length))
+            .zip(residual.chunks_mut(length));
+        parallel::for_each(
+            self.chunks.iter().zip(pieces),
+            |(chunk, ((rhs, x), residual))| {
+                chunk
+                    .lower
+                    .solve::<true>(&chunk.starts, &chunk.inverse, rhs, x);
+                // That balanced all but the upper and the outer couplings.
+                residual.fill([0.0; U]);
+                chunk.upper.subtract(&chunk.starts, x, residual);
+            },
+        );
         self.subtract_outer(x, residual);
     }
 
@@ -221,13 +285,16 @@ impl<const U: usize> Level<U> {
         parallel::for_each(self.chunks.iter().zip(pieces), |(chunk, (rhs, x))| {
             // The lower part sees only old values, so it can stream forwards, free of dependencies.
             chunk.lower.subtract(&chunk.starts, x, rhs);
-            chunk.upper.solve::<false>(&chunk.starts, &chunk.inverse, rhs, x);
+            chunk
+                .upper
+                .solve::<false>(&chunk.starts, &chunk.inverse, rhs, x);
         });
     }
 
     fn subtract_outer(&self, x: &[Single<U>], from: &mut [Single<U>]) {
-        parallel::for_each(from.chunks_mut(self.chunk_length).zip(&self.chunks), |(from, chunk)| {
-            chunk.subtract_outer(x, from)
-        });
+        parallel::for_each(
+            from.chunks_mut(self.chunk_length).zip(&self.chunks),
+            |(from, chunk)| chunk.subtract_outer(x, from),
+        );
     }
 }

@@ -11,7 +11,9 @@ mod single;
 mod space;
 mod transfer;
 
-use crate::{BlockMatrix, Cholesky, CholeskyPlan, Point, Preconditioner, SolverError, Vector, vector};
+use crate::{
+    BlockMatrix, Cholesky, CholeskyPlan, Point, Preconditioner, SolverError, Vector, vector,
+};
 use level::Level;
 use single::Single;
 use transfer::Transfer;
@@ -39,7 +41,11 @@ struct Vectors<const U: usize> {
 impl<const U: usize> Vectors<U> {
     fn new(length: usize) -> Self {
         let zeros = || vector::from_fn(length, |_| [0.0; U]);
-        Self { rhs: zeros(), x: zeros(), scratch: zeros() }
+        Self {
+            rhs: zeros(),
+            x: zeros(),
+            scratch: zeros(),
+        }
     }
 }
 
@@ -56,7 +62,10 @@ impl<const U: usize> Multigrid<U> {
     ///
     /// # Errors
     /// If there is not enough memory.
-    pub fn new<const D: usize>(matrix: &BlockMatrix<U>, points: &[Point<D>]) -> Result<Self, SolverError> {
+    pub fn new<const D: usize>(
+        matrix: &BlockMatrix<U>,
+        points: &[Point<D>],
+    ) -> Result<Self, SolverError> {
         let (mut levels, mut transfers) = (vec![Level::empty(matrix.rows())], Vec::new());
         levels[0].copy_from(matrix);
         let mut points = std::borrow::Cow::from(points);
@@ -80,8 +89,17 @@ impl<const U: usize> Multigrid<U> {
         }
         let last = levels[transfers.len()].to_matrix();
         let coarsest_plan = CholeskyPlan::new(&last, &points)?;
-        let vectors = levels.iter().map(|level| Vectors::new(level.rows())).collect();
-        Ok(Self { coarsest: coarsest_plan.factorise(&last), transfers, coarsest_plan, levels, vectors })
+        let vectors = levels
+            .iter()
+            .map(|level| Vectors::new(level.rows()))
+            .collect();
+        Ok(Self {
+            coarsest: coarsest_plan.factorise(&last),
+            transfers,
+            coarsest_plan,
+            levels,
+            vectors,
+        })
     }
 
     /// Recomputes the operators for a matrix of the same pattern.
@@ -91,7 +109,9 @@ impl<const U: usize> Multigrid<U> {
             let (fine, coarse) = self.levels.split_at_mut(index + 1);
             transfer.galerkin_into(&fine[index], &mut coarse[0]);
         }
-        self.coarsest = self.coarsest_plan.factorise(&self.levels[self.transfers.len()].to_matrix());
+        self.coarsest = self
+            .coarsest_plan
+            .factorise(&self.levels[self.transfers.len()].to_matrix());
     }
 
     /// Whether the cycle is positive definite. It is whenever the matrix is, and often otherwise.
@@ -106,18 +126,25 @@ impl<const U: usize> Multigrid<U> {
 
     fn cycle(&mut self) {
         for (index, transfer) in self.transfers.iter().enumerate() {
-            let [fine, coarse, ..] = &mut self.vectors[index..] else { unreachable!() };
+            let [fine, coarse, ..] = &mut self.vectors[index..] else {
+                unreachable!()
+            };
             self.levels[index].sweep_forward(&fine.rhs, &mut fine.x, &mut fine.scratch);
             transfer.restrict(&fine.scratch, &mut coarse.rhs);
         }
         if let (Some(factor), Some(vectors)) = (&mut self.coarsest, self.vectors.last_mut()) {
-            let (mut rhs, mut x) = (vector::zeros(vectors.x.len()), vector::zeros(vectors.x.len()));
+            let (mut rhs, mut x) = (
+                vector::zeros(vectors.x.len()),
+                vector::zeros(vectors.x.len()),
+            );
             vector::update(&mut rhs, &vectors.rhs, widen);
             factor.solve(&rhs, &mut x);
             vector::update(&mut vectors.x, &x, narrow);
         }
         for (index, transfer) in self.transfers.iter().enumerate().rev() {
-            let [fine, coarse, ..] = &mut self.vectors[index..] else { unreachable!() };
+            let [fine, coarse, ..] = &mut self.vectors[index..] else {
+                unreachable!()
+            };
             transfer.add_interpolated(&coarse.x, &mut fine.x);
             self.levels[index].sweep_backward(&mut fine.rhs, &mut fine.x);
         }

@@ -22,7 +22,11 @@ pub(super) fn coarsen<const U: usize, const D: usize>(
     spacing: i32,
 ) -> (Vec<Parents>, Vec<Point<D>>) {
     let (numbers, coarse) = choose(level, points, spacing);
-    let stage = Stage { level, points, numbers: &numbers };
+    let stage = Stage {
+        level,
+        points,
+        numbers: &numbers,
+    };
     let mut parents = vector::from_fn(points.len(), |_| Parents::default());
     parallel::for_each(parents.chunks_mut(TASK).enumerate(), |(task, parents)| {
         let mut hints = [[0; 2]; 3];
@@ -30,7 +34,9 @@ pub(super) fn coarsen<const U: usize, const D: usize>(
             *parents = match points[row].size {
                 None => Parents::default(),
                 Some(_) if numbers[row] != FINE => Parents::new(&[(numbers[row], 1.0)]),
-                Some(_) => stage.midpoint(row, spacing, &mut hints).unwrap_or_else(|| stage.interpolate(row)),
+                Some(_) => stage
+                    .midpoint(row, spacing, &mut hints)
+                    .unwrap_or_else(|| stage.interpolate(row)),
             };
         }
     });
@@ -48,12 +54,16 @@ fn choose<const U: usize, const D: usize>(
     let mut is_coarse = vector::from_fn(points.len(), |row| {
         points[row].stays() || (is_uniform(&points[row]) && on_coarse_grid(points[row].site))
     });
-    for (row, point) in points.iter().enumerate().filter(|(_, point)| !is_uniform(point) && !point.stays()) {
+    for (row, point) in points
+        .iter()
+        .enumerate()
+        .filter(|(_, point)| !is_uniform(point) && !point.stays())
+    {
         let Some(size) = point.size else { continue };
         let mut is_covered = false;
         level.for_each_in_row(row, |column, _| {
-            is_covered |=
-                is_coarse[column] && (point.squared_distance(&points[column]) as f32) < NEAR * size * size;
+            is_covered |= is_coarse[column]
+                && (point.squared_distance(&points[column]) as f32) < NEAR * size * size;
         });
         is_coarse[row] = !is_covered;
     }
@@ -66,7 +76,10 @@ fn choose<const U: usize, const D: usize>(
         coarse.push(if point.stays() {
             *point
         } else {
-            Point { size: point.size.map(|size| 2.0 * size), ..*point }
+            Point {
+                size: point.size.map(|size| 2.0 * size),
+                ..*point
+            }
         });
         coarse.len() as u32 - 1
     };
@@ -90,20 +103,31 @@ impl<const U: usize, const D: usize> Stage<'_, U, D> {
             _ => (2, [-step, step]),
         };
         let is_end = |end: usize, column: usize| {
-            let arm = |other: &Point<D>| if end == 0 { other.arm(own) } else { own.arm(other) };
-            self.points.get(column).is_some_and(|other| arm(other) == offset && self.numbers[column] != FINE)
+            let arm = |other: &Point<D>| {
+                if end == 0 {
+                    other.arm(own)
+                } else {
+                    own.arm(other)
+                }
+            };
+            self.points
+                .get(column)
+                .is_some_and(|other| arm(other) == offset && self.numbers[column] != FINE)
         };
         let mut ends = hints[kind].map(|hint| row.wrapping_add(hint));
         if !(self.level.repeats(row, 2) && is_end(0, ends[0]) && is_end(1, ends[1])) {
             ends = [usize::MAX; 2];
             self.level.for_each_in_row(row, |column, _| {
                 if self.numbers[column] != FINE {
-                    (0..2).filter(|&end| is_end(end, column)).for_each(|end| ends[end] = column);
+                    (0..2)
+                        .filter(|&end| is_end(end, column))
+                        .for_each(|end| ends[end] = column);
                 }
             });
             hints[kind] = ends.map(|end| end.wrapping_sub(row));
         }
-        (!ends.contains(&usize::MAX)).then(|| Parents::new(&ends.map(|end| (self.numbers[end], 0.5))))
+        (!ends.contains(&usize::MAX))
+            .then(|| Parents::new(&ends.map(|end| (self.numbers[end], 0.5))))
     }
 
     fn interpolate(&self, row: usize) -> Parents {
@@ -111,10 +135,17 @@ impl<const U: usize, const D: usize> Stage<'_, U, D> {
         let nearest = &nearest[..count];
         self.enclosing_triangle(row, nearest).unwrap_or_else(|| {
             // At the boundary, interpolate the field divided by the clearance, which is smooth.
-            let [first, second] =
-                [0, 1].map(|k| nearest.get(k).filter(|near| near.0 <= 1.5 * nearest[0].0).map(|near| near.1));
-            let total: f32 =
-                [first, second].iter().flatten().map(|&parent| self.points[parent].clearance).sum();
+            let [first, second] = [0, 1].map(|k| {
+                nearest
+                    .get(k)
+                    .filter(|near| near.0 <= 1.5 * nearest[0].0)
+                    .map(|near| near.1)
+            });
+            let total: f32 = [first, second]
+                .iter()
+                .flatten()
+                .map(|&parent| self.points[parent].clearance)
+                .sum();
             let weight = (self.points[row].clearance / total).min(1.0);
             Parents::new(
                 &[first, second]
@@ -142,7 +173,8 @@ impl<const U: usize, const D: usize> Stage<'_, U, D> {
         self.level.for_each_in_row(row, |neighbour, _| {
             let point = &self.points[neighbour];
             if point.size.is_some() && (own.squared_distance(point) as f32) < reach {
-                self.level.for_each_in_row(neighbour, |other, _| consider(other));
+                self.level
+                    .for_each_in_row(neighbour, |other, _| consider(other));
             }
         });
         (nearest, nearest.partition_point(|near| near.0.is_finite()))
@@ -158,14 +190,19 @@ impl<const U: usize, const D: usize> Stage<'_, U, D> {
         for c in 2..nearest.len() {
             for b in 1..c {
                 for a in 0..b {
-                    let areas = [cross(arms[b], arms[c]), cross(arms[c], arms[a]), cross(arms[a], arms[b])];
+                    let areas = [
+                        cross(arms[b], arms[c]),
+                        cross(arms[c], arms[a]),
+                        cross(arms[a], arms[b]),
+                    ];
                     let total: i64 = areas.iter().sum();
                     if total == 0 || areas.iter().any(|area| area.signum() == -total.signum()) {
                         continue;
                     }
                     let weights = areas.map(|area| area as f32 / total as f32);
-                    let cost =
-                        weights[0] * nearest[a].0 + weights[1] * nearest[b].0 + weights[2] * nearest[c].0;
+                    let cost = weights[0] * nearest[a].0
+                        + weights[1] * nearest[b].0
+                        + weights[2] * nearest[c].0;
                     if cost < least {
                         least = cost;
                         best = Some([(a, weights[0]), (b, weights[1]), (c, weights[2])]);
@@ -173,6 +210,8 @@ impl<const U: usize, const D: usize> Stage<'_, U, D> {
                 }
             }
         }
-        best.map(|corners| Parents::new(&corners.map(|(k, weight)| (self.numbers[nearest[k].1], weight))))
+        best.map(|corners| {
+            Parents::new(&corners.map(|(k, weight)| (self.numbers[nearest[k].1], weight)))
+        })
     }
 }

@@ -16,7 +16,10 @@ pub(super) struct Rows<const U: usize> {
 /// The rows that each stored row stands for, from the first of each and the end of the last.
 #[inline]
 fn runs(starts: &[u32]) -> impl DoubleEndedIterator<Item = (usize, Range<usize>)> {
-    starts.windows(2).map(|pair| pair[0] as usize..pair[1] as usize).enumerate()
+    starts
+        .windows(2)
+        .map(|pair| pair[0] as usize..pair[1] as usize)
+        .enumerate()
 }
 
 #[inline]
@@ -25,7 +28,10 @@ fn at<'a, const U: usize>(
     offsets: &'a [i32],
     blocks: &'a [SingleBlock<U>],
 ) -> impl DoubleEndedIterator<Item = (usize, &'a SingleBlock<U>)> {
-    offsets.iter().zip(blocks).map(move |(&offset, block)| (row.wrapping_add_signed(offset as isize), block))
+    offsets
+        .iter()
+        .zip(blocks)
+        .map(move |(&offset, block)| (row.wrapping_add_signed(offset as isize), block))
 }
 
 impl<const U: usize> Rows<U> {
@@ -53,9 +59,15 @@ impl<const U: usize> Rows<U> {
     /// Readies the last row to stand for a run, by ordering it from its furthest column.
     pub(super) fn sort_last(&mut self) {
         let first = self.ends[self.ends.len() - 2] as usize;
-        let mut entries: Vec<_> = self.offsets.drain(first..).zip(self.blocks.drain(first..)).collect();
+        let mut entries: Vec<_> = self
+            .offsets
+            .drain(first..)
+            .zip(self.blocks.drain(first..))
+            .collect();
         entries.sort_unstable_by_key(|entry| -entry.0.abs());
-        entries.into_iter().for_each(|(offset, block)| self.push(offset, block));
+        entries
+            .into_iter()
+            .for_each(|(offset, block)| self.push(offset, block));
     }
 
     pub(super) fn len(&self) -> usize {
@@ -70,7 +82,11 @@ impl<const U: usize> Rows<U> {
 
     /// The columns and blocks of a row, whose stored row is `slot`.
     #[inline]
-    pub(super) fn row(&self, slot: usize, row: usize) -> impl Iterator<Item = (usize, &SingleBlock<U>)> {
+    pub(super) fn row(
+        &self,
+        slot: usize,
+        row: usize,
+    ) -> impl Iterator<Item = (usize, &SingleBlock<U>)> {
         let (offsets, blocks) = self.stored(slot);
         at(row, offsets, blocks)
     }
@@ -111,11 +127,19 @@ impl<const U: usize> Rows<U> {
                 let entries = at(row, offsets, blocks);
                 x[row] = inverse.apply(minus(
                     rhs[row],
-                    if LOWER { product(entries, x) } else { product(entries.rev(), x) },
+                    if LOWER {
+                        product(entries, x)
+                    } else {
+                        product(entries.rev(), x)
+                    },
                 ));
             }
         };
-        if LOWER { runs(starts).for_each(solve_run) } else { runs(starts).rev().for_each(solve_run) }
+        if LOWER {
+            runs(starts).for_each(solve_run)
+        } else {
+            runs(starts).rev().for_each(solve_run)
+        }
     }
 }
 
@@ -130,10 +154,13 @@ fn solve_tiles<const U: usize, const LOWER: bool>(
     rhs: &[Single<U>],
     x: &mut [Single<U>],
 ) -> Range<usize> {
-    let [far, near] =
-        [TILE, 2].map(|least| offsets.partition_point(|offset| offset.unsigned_abs() as usize >= least));
+    let [far, near] = [TILE, 2]
+        .map(|least| offsets.partition_point(|offset| offset.unsigned_abs() as usize >= least));
     let (mut last, carry) = match blocks.get(near) {
-        Some(block) => (x[if LOWER { rows.start - 1 } else { rows.end }], inverse.times(block)),
+        Some(block) => (
+            x[if LOWER { rows.start - 1 } else { rows.end }],
+            inverse.times(block),
+        ),
         None => ([0.0; U], SingleBlock::ZERO),
     };
     while rows.len() >= TILE {
@@ -143,12 +170,19 @@ fn solve_tiles<const U: usize, const LOWER: bool>(
             let place = if LOWER { step } else { TILE - 1 - step };
             let mut left = minus(rhs[first + place], sums[place]);
             if far < near {
-                left = minus(left, product(at(first + place, &offsets[far..near], &blocks[far..]), x));
+                left = minus(
+                    left,
+                    product(at(first + place, &offsets[far..near], &blocks[far..]), x),
+                );
             }
             last = minus(inverse.apply(left), carry.apply(last));
             x[first + place] = last;
         }
-        rows = if LOWER { first + TILE..rows.end } else { rows.start..first };
+        rows = if LOWER {
+            first + TILE..rows.end
+        } else {
+            rows.start..first
+        };
     }
     rows
 }

@@ -22,7 +22,9 @@ pub(super) fn product<'a, const U: usize>(
     entries: impl Iterator<Item = (usize, &'a SingleBlock<U>)>,
     x: &[Single<U>],
 ) -> Single<U> {
-    let sums = entries.fold([f32x4::ZERO; 3], |sums, (column, block)| block.accumulate(sums, &x[column]));
+    let sums = entries.fold([f32x4::ZERO; 3], |sums, (column, block)| {
+        block.accumulate(sums, &x[column])
+    });
     SingleBlock::<U>::row_sums(sums)
 }
 
@@ -55,7 +57,9 @@ impl<const U: usize> SingleBlock<U> {
 
     #[inline]
     fn from_fn(entry: impl Fn(usize, usize) -> f32) -> Self {
-        Self(std::array::from_fn(|row| std::array::from_fn(|column| entry(row, column))))
+        Self(std::array::from_fn(|row| {
+            std::array::from_fn(|column| entry(row, column))
+        }))
     }
 
     /// Adds the products with x entry by entry: a 2×2 block fills one register, and a row of a 3×3
@@ -64,21 +68,33 @@ impl<const U: usize> SingleBlock<U> {
     fn accumulate(&self, [a, b, c]: [f32x4; 3], x: &Single<U>) -> [f32x4; 3] {
         const { assert!(U == 2 || U == 3) };
         let entries = self.0.as_flattened();
-        let four = |first: usize| f32x4::from(std::array::from_fn::<_, 4, _>(|lane| entries[first + lane]));
+        let four = |first: usize| {
+            f32x4::from(std::array::from_fn::<_, 4, _>(|lane| entries[first + lane]))
+        };
         if U == 2 {
             return [a + four(0) * f32x4::from([x[0], x[1], x[0], x[1]]), b, c];
         }
-        let (left, right) =
-            (f32x4::from([x[0], x[1], x[U - 1], 0.0]), f32x4::from([0.0, x[0], x[1], x[U - 1]]));
-        [a + four(0) * left, b + four(U) * left, c + four(U * U - 4) * right]
+        let (left, right) = (
+            f32x4::from([x[0], x[1], x[U - 1], 0.0]),
+            f32x4::from([0.0, x[0], x[1], x[U - 1]]),
+        );
+        [
+            a + four(0) * left,
+            b + four(U) * left,
+            c + four(U * U - 4) * right,
+        ]
     }
 
     #[inline(always)]
     fn row_sums(sums: [f32x4; 3]) -> Single<U> {
         let first = sums[0].to_array();
-        std::array::from_fn(
-            |row| if U == 2 { first[2 * row] + first[2 * row + 1] } else { sums[row].reduce_add() },
-        )
+        std::array::from_fn(|row| {
+            if U == 2 {
+                first[2 * row] + first[2 * row + 1]
+            } else {
+                sums[row].reduce_add()
+            }
+        })
     }
 
     #[inline(always)]
@@ -92,14 +108,22 @@ impl<const U: usize> SingleBlock<U> {
     }
 
     pub(super) fn times(&self, other: &Self) -> Self {
-        Self::from_fn(|row, column| (0..U).map(|inner| self.0[row][inner] * other.0[inner][column]).sum())
+        Self::from_fn(|row, column| {
+            (0..U)
+                .map(|inner| self.0[row][inner] * other.0[inner][column])
+                .sum()
+        })
     }
 
     /// The diagonal block of each row's absolute sum.
     pub(super) fn lumped(&self) -> Self {
-        Self::from_fn(
-            |row, column| if row == column { self.0[row].iter().map(|x| x.abs()).sum() } else { 0.0 },
-        )
+        Self::from_fn(|row, column| {
+            if row == column {
+                self.0[row].iter().map(|x| x.abs()).sum()
+            } else {
+                0.0
+            }
+        })
     }
 
     #[inline]
@@ -114,7 +138,9 @@ impl<const U: usize> SingleBlock<U> {
 
     #[inline]
     fn determinant(&self) -> f32 {
-        (0..U).map(|column| self.0[0][column] * self.cofactor(0, column)).sum()
+        (0..U)
+            .map(|column| self.0[0][column] * self.cofactor(0, column))
+            .sum()
     }
 
     #[inline]

@@ -35,7 +35,11 @@ pub(super) struct Transfer {
 }
 
 #[inline]
-fn weighted_sum<const U: usize>(entries: &[(u32, f32)], x: &[Single<U>], start: Single<U>) -> Single<U> {
+fn weighted_sum<const U: usize>(
+    entries: &[(u32, f32)],
+    x: &[Single<U>],
+    start: Single<U>,
+) -> Single<U> {
     entries.iter().fold(start, |sum, &(index, weight)| {
         let value = x[index as usize];
         std::array::from_fn(|axis| sum[axis] + weight * value[axis])
@@ -60,7 +64,11 @@ impl Transfer {
             }
         }
         child_offsets.pop();
-        Self { parents, child_offsets, children }
+        Self {
+            parents,
+            child_offsets,
+            children,
+        }
     }
 
     #[inline]
@@ -79,7 +87,11 @@ impl Transfer {
     }
 
     /// fine += P·coarse.
-    pub(super) fn add_interpolated<const U: usize>(&self, coarse: &[Single<U>], fine: &mut [Single<U>]) {
+    pub(super) fn add_interpolated<const U: usize>(
+        &self,
+        coarse: &[Single<U>],
+        fine: &mut [Single<U>],
+    ) {
         vector::update(fine, &self.parents, |value, parents| {
             *value = weighted_sum(parents.entries(), coarse, *value)
         });
@@ -90,10 +102,16 @@ impl Transfer {
     fn steady_rows<const U: usize>(&self, fine: &Level<U>) -> Vec<bool> {
         let rows = if fine.density() < 1.0 { fine.rows() } else { 0 };
         let follows = vector::from_fn(rows, |row| {
-            let (own, before) = (self.parents[row].entries(), self.parents[row.saturating_sub(2)].entries());
+            let (own, before) = (
+                self.parents[row].entries(),
+                self.parents[row.saturating_sub(2)].entries(),
+            );
             row >= 2
                 && own.len() == before.len()
-                && own.iter().zip(before).all(|(own, before)| *own == (before.0 + 1, before.1))
+                && own
+                    .iter()
+                    .zip(before)
+                    .all(|(own, before)| *own == (before.0 + 1, before.1))
         });
         vector::from_fn(rows, |row| {
             let mut is_steady = fine.repeats(row, 2);
@@ -133,7 +151,9 @@ impl Transfer {
                                 row.push((parent as usize, SingleBlock::ZERO));
                                 *place = row.len() as u16;
                             }
-                            row[usize::from(*place) - 1].1.add_scaled(left * right, block);
+                            row[usize::from(*place) - 1]
+                                .1
+                                .add_scaled(left * right, block);
                         }
                     });
                 }

@@ -1,7 +1,7 @@
 use super::inverse::STALE_STRAIN;
 use super::{
-    BLOCKED_STEPS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, Projected, SolverError, is_blocked,
-    lengths, progress, stagnated,
+    BLOCKED_STEPS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, Projected, SolverError,
+    is_blocked, lengths, progress, stagnated,
 };
 use crate::vector::{self, add_scaled, max_norm, norm};
 use crate::{Interrupt, Jacobian, Outcome, System, Vector, gmres};
@@ -43,7 +43,12 @@ impl<const U: usize> Newton<U> {
                 hessian.update(u);
                 self.refresh(&*hessian)?;
             }
-            self.solve_general(&*jacobian, &force, &mut step, self.forcing(residual, previous, tolerance))?;
+            self.solve_general(
+                &*jacobian,
+                &force,
+                &mut step,
+                self.forcing(residual, previous, tolerance),
+            )?;
 
             let strain = self.strain(&*jacobian, &step, 0.25 * STALE_STRAIN);
             let longest = (MAX_STRAIN / strain).min(1.0);
@@ -63,11 +68,17 @@ impl<const U: usize> Newton<U> {
             std::mem::swap(u, &mut trial);
             self.work.newton_steps += 1;
             self.inverse.note_step(length * strain);
-            idle_steps = if smaller < 0.99 * size { 0 } else { idle_steps + 1 };
+            idle_steps = if smaller < 0.99 * size {
+                0
+            } else {
+                idle_steps + 1
+            };
             blocked_steps += usize::from(is_blocked(length / longest, residual, forces.noise()));
             previous = residual;
         }
-        Err(SolverError::TooManySteps { residual: max_norm(&force) })
+        Err(SolverError::TooManySteps {
+            residual: max_norm(&force),
+        })
     }
 
     /// Drops the preconditioner, before a solve that starts far from the last one.
@@ -92,8 +103,14 @@ impl<const U: usize> Newton<U> {
                 self.projection.iter().for_each(|project| project(y));
             };
             let mut inverse = Projected(&mut self.inverse, &self.projection);
-            let (outcome, iterations) =
-                gmres(&mut apply, &mut inverse, rhs, x, reduction, MAX_LINEAR_ITERATIONS);
+            let (outcome, iterations) = gmres(
+                &mut apply,
+                &mut inverse,
+                rhs,
+                x,
+                reduction,
+                MAX_LINEAR_ITERATIONS,
+            );
             self.work.linear_iterations += iterations;
             Interrupt::current().check()?;
             match outcome {

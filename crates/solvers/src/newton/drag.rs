@@ -51,7 +51,12 @@ impl<const U: usize> Newton<U> {
         start: Saddle<U>,
         climb: &Climb,
     ) -> Result<Saddle<U>, SolverError> {
-        let mut drag = Drag { newton: self, system, hessian: system.linearisation(), climb };
+        let mut drag = Drag {
+            newton: self,
+            system,
+            hessian: system.linearisation(),
+            climb,
+        };
         let mut below = drag.relaxed(start.u, start.mode)?;
         if slope(&below) < 0.0 {
             vector::scale(&mut below.mode, -1.0);
@@ -59,7 +64,11 @@ impl<const U: usize> Newton<U> {
         let mut stride = FIRST_STRIDE * climb.longest_step;
         for _ in 0..MAX_STRIDES {
             let mut u = below.u.clone();
-            add_scaled(&mut u, stride / max_norm(&drag.moves(&below.mode)), &below.mode);
+            add_scaled(
+                &mut u,
+                stride / max_norm(&drag.moves(&below.mode)),
+                &below.mode,
+            );
             let next = drag.relaxed(u, below.mode.clone())?;
             if slope(&next) < 0.0 {
                 return drag.top_between(below, next);
@@ -79,16 +88,26 @@ impl<const U: usize> Newton<U> {
         flat: &Mode<U>,
         climb: &Climb,
     ) -> Result<Option<Saddle<U>>, SolverError> {
-        let mut drag = Drag { newton: self, system, hessian: system.linearisation(), climb };
+        let mut drag = Drag {
+            newton: self,
+            system,
+            hessian: system.linearisation(),
+            climb,
+        };
         let overlap = dot(&flat.moves, &start.mode) / vector::norm(&drag.moves(&start.mode));
         if overlap.abs() < LEAST_OVERLAP {
             return Ok(None);
         }
-        let mut state = drag.held(Saddle { mode: flat.direction.clone(), ..start.clone() })?;
+        let mut state = drag.held(Saddle {
+            mode: flat.direction.clone(),
+            ..start.clone()
+        })?;
         // The curvature of a flat top says little, and its shoulders are stiffer.
         let rise = 0.5 * slope(&state).powi(2) / climb.flat_curvature;
         let is_balanced = max_norm(&state.gradient) <= climb.force_tolerance;
-        if rise <= climb.energy_tolerance || (is_balanced && drag.newton.is_negligible(rise, system)) {
+        if rise <= climb.energy_tolerance
+            || (is_balanced && drag.newton.is_negligible(rise, system))
+        {
             return Ok(Some(state));
         } else if flat.curvature() <= 0.0 {
             return Ok(None);
@@ -96,7 +115,11 @@ impl<const U: usize> Newton<U> {
         for _ in 0..STEPS_IN_DIP {
             let way = -slope(&state) / flat.curvature();
             let gain = 0.5 * way * way * flat.curvature();
-            if gain <= climb.energy_tolerance.max(climb.force_tolerance.powi(2) / flat.curvature()) {
+            if gain
+                <= climb
+                    .energy_tolerance
+                    .max(climb.force_tolerance.powi(2) / flat.curvature())
+            {
                 return Ok(Some(state));
             } else if way.abs() * max_norm(&flat.moves) > climb.longest_step {
                 break;
@@ -117,7 +140,11 @@ impl<const U: usize> Drag<'_, U> {
     }
 
     /// The top between a state where the energy rises and one where it falls, by the rule of false position.
-    fn top_between(&mut self, mut before: Saddle<U>, mut after: Saddle<U>) -> Result<Saddle<U>, SolverError> {
+    fn top_between(
+        &mut self,
+        mut before: Saddle<U>,
+        mut after: Saddle<U>,
+    ) -> Result<Saddle<U>, SolverError> {
         let mut was_before = None;
         // A side that stays counts half as much each time (the Illinois rule).
         let mut weights = [1.0; 2];
@@ -141,7 +168,11 @@ impl<const U: usize> Drag<'_, U> {
             }
             let [own, other] = if is_before { [0, 1] } else { [1, 0] };
             weights[own] = 1.0;
-            weights[other] *= if was_before == Some(is_before) { 0.5 } else { 1.0 };
+            weights[other] *= if was_before == Some(is_before) {
+                0.5
+            } else {
+                1.0
+            };
             was_before = Some(is_before);
             *(if is_before { &mut before } else { &mut after }) = state;
         }
@@ -151,7 +182,9 @@ impl<const U: usize> Drag<'_, U> {
     /// The change of the energy that means nothing. It includes what the force tolerance leaves open.
     fn energy_noise(&self, state: &Saddle<U>) -> f64 {
         let rounding = 1e-12 * (self.newton.scale + state.energy.abs());
-        rounding + self.system.noise().energy + self.climb.force_tolerance.powi(2) / self.newton.scale
+        rounding
+            + self.system.noise().energy
+            + self.climb.force_tolerance.powi(2) / self.newton.scale
     }
 
     /// The unit direction to hold at `u`: the unstable mode if there is one near `guess`, and else the guess.
@@ -159,7 +192,9 @@ impl<const U: usize> Drag<'_, U> {
         let length = vector::norm(&self.moves(&guess));
         vector::scale(&mut guess, 1.0 / length);
         self.hessian.update(u);
-        let mut softest = self.newton.softest_mode(&*self.hessian, guess.clone(), Care::FINE);
+        let mut softest = self
+            .newton
+            .softest_mode(&*self.hessian, guess.clone(), Care::FINE);
         let overlap = dot(&softest.moves, &guess);
         if softest.curvature() < 0.0 && overlap.abs() > LEAST_OVERLAP {
             vector::scale(&mut softest.direction, overlap.signum());
@@ -169,7 +204,11 @@ impl<const U: usize> Drag<'_, U> {
     }
 
     /// The lowest state near `u` that has the same position along the direction to hold there.
-    fn relaxed(&mut self, u: Vec<Vector<U>>, guess: Vec<Vector<U>>) -> Result<Saddle<U>, SolverError> {
+    fn relaxed(
+        &mut self,
+        u: Vec<Vector<U>>,
+        guess: Vec<Vector<U>>,
+    ) -> Result<Saddle<U>, SolverError> {
         let mode = self.direction(&u, guess);
         self.held(Saddle::at(self.system, u, mode)?)
     }
@@ -229,7 +268,12 @@ impl<const U: usize> Drag<'_, U> {
             // The work of the forces is the better measure wherever the energy's noise could hide it.
             let work = dot(&step, &state.gradient).midpoint(dot(&step, &trial.gradient));
             let rise = trial.energy - state.energy;
-            if (if (rise - work).abs() <= self.energy_noise(state) { work } else { rise }) < 0.0 {
+            if (if (rise - work).abs() <= self.energy_noise(state) {
+                work
+            } else {
+                rise
+            }) < 0.0
+            {
                 return Ok(Some(trial));
             }
             vector::scale(&mut step, 0.3);

@@ -3,7 +3,8 @@
 use super::Layout;
 use crate::direct::Lu;
 use crate::{
-    BlockMatrix, Cholesky, CholeskyPlan, LinearSolver, Multigrid, Preconditioner, SolverError, Vector, Work,
+    BlockMatrix, Cholesky, CholeskyPlan, LinearSolver, Multigrid, Preconditioner, SolverError,
+    Vector, Work,
 };
 
 /// Up to this many points a factorisation is faster than multigrid.
@@ -35,7 +36,13 @@ enum Kind<const U: usize> {
 impl<const U: usize> Inverse<U> {
     pub(super) fn new(linear: LinearSolver, points: usize) -> Self {
         let is_direct = linear == LinearSolver::Direct || points <= DIRECT_POINTS;
-        Self { kind: Kind::None, is_frozen: false, is_direct, drift: f64::INFINITY, compliances: Vec::new() }
+        Self {
+            kind: Kind::None,
+            is_frozen: false,
+            is_direct,
+            drift: f64::INFINITY,
+            compliances: Vec::new(),
+        }
     }
 
     pub(super) fn is_stale(&self) -> bool {

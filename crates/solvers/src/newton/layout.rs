@@ -25,17 +25,29 @@ impl<const U: usize, const D: usize> Layout<U> for Vec<Point<D>> {
         const TASK: usize = 4096;
         let has_value = |row: usize| self[row].size.is_some();
         let at_row = |row: usize| {
-            let others = matrix.row(row).0.iter().filter(|&&column| column != row && has_value(column));
+            let others = matrix
+                .row(row)
+                .0
+                .iter()
+                .filter(|&&column| column != row && has_value(column));
             let strains = others.map(|&column| {
-                (step[column] - step[row]).norm_squared() / self[row].squared_distance(&self[column]) as f64
+                (step[column] - step[row]).norm_squared()
+                    / self[row].squared_distance(&self[column]) as f64
             });
             strains.fold(0.0, f64::max)
         };
         // Of two points that move apart by `floor`, one moves by half of it.
-        let is_moving = |&row: &usize| 4.0 * step[row].norm_squared() > floor * floor && has_value(row);
+        let is_moving =
+            |&row: &usize| 4.0 * step[row].norm_squared() > floor * floor && has_value(row);
         let of_rows = |first: usize| {
-            (first..self.len().min(first + TASK)).filter(is_moving).map(at_row).fold(0.0, f64::max)
+            (first..self.len().min(first + TASK))
+                .filter(is_moving)
+                .map(at_row)
+                .fold(0.0, f64::max)
         };
-        parallel::map((0..self.len()).step_by(TASK), of_rows).into_iter().fold(0.0, f64::max).sqrt()
+        parallel::map((0..self.len()).step_by(TASK), of_rows)
+            .into_iter()
+            .fold(0.0, f64::max)
+            .sqrt()
     }
 }

@@ -1,7 +1,7 @@
 use super::inverse::STALE_STRAIN;
 use super::{
-    BLOCKED_STEPS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, Projected, SolverError, is_blocked,
-    lengths, progress, stagnated,
+    BLOCKED_STEPS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, Projected, SolverError,
+    is_blocked, lengths, progress, stagnated,
 };
 use crate::vector::{self, add_scaled, dot, max_norm};
 use crate::{Interrupt, Jacobian, Outcome, System, Vector, conjugate_gradients};
@@ -33,7 +33,12 @@ impl<const U: usize> Newton<U> {
         tolerance: f64,
     ) -> Result<f64, SolverError> {
         // Only a symmetry leads a descent to a saddle, and a projection leaves none. So a costly search can go.
-        self.descend(system, u, tolerance, system.has_analytic_hessian() || self.projection.is_none())
+        self.descend(
+            system,
+            u,
+            tolerance,
+            system.has_analytic_hessian() || self.projection.is_none(),
+        )
     }
 
     /// Like [`minimise`](Self::minimise), but it may end on a saddle unless it `leaves_saddles`.
@@ -54,13 +59,23 @@ impl<const U: usize> Newton<U> {
         let (mut previous, mut idle_steps, mut last_move) = (f64::INFINITY, 0, f64::INFINITY);
         let (mut blocked_steps, mut has_stagnated) = (0, false);
         let mut secant_goal = self.scale
-            * if system.has_analytic_hessian() { self.secant_goal.max(tolerance) } else { tolerance };
+            * if system.has_analytic_hessian() {
+                self.secant_goal.max(tolerance)
+            } else {
+                tolerance
+            };
         for round in 0..MAX_STEPS {
-            if max_norm(&gradient) > secant_goal || (round == 0 && self.watches_energy_in_secants(system)) {
+            if max_norm(&gradient) > secant_goal
+                || (round == 0 && self.watches_energy_in_secants(system))
+            {
                 last_move = f64::INFINITY;
                 if !self.follow_secants(system, &*hessian, u, &mut gradient, secant_goal)? {
                     has_stagnated = !system.has_analytic_hessian();
-                    secant_goal = if has_stagnated { secant_goal } else { f64::INFINITY };
+                    secant_goal = if has_stagnated {
+                        secant_goal
+                    } else {
+                        f64::INFINITY
+                    };
                 }
             }
             let (residual, energy) = (max_norm(&gradient), self.energy);
@@ -130,11 +145,16 @@ impl<const U: usize> Newton<U> {
                 add_scaled(&mut trial, -length, &step);
                 let new = self.residual(system, &trial, &mut gradient);
                 // Very large elements round the energy by more than that. The forces then decide.
-                let is_rounding = !is_critical && (new - energy).abs().max(slope) < ROUNDING * noise;
+                let is_rounding =
+                    !is_critical && (new - energy).abs().max(slope) < ROUNDING * noise;
                 // A rise within the noise is real if the step has overshot so far that the forces have done no work.
                 let has_overshot = !is_critical && new > energy && dot(&step, &gradient) < -slope;
                 let is_lower = !has_overshot && new <= energy - 1e-4 * length * slope + allowance;
-                (length, new, is_lower || (is_rounding && max_norm(&gradient) < 0.5 * residual))
+                (
+                    length,
+                    new,
+                    is_lower || (is_rounding && max_norm(&gradient) < 0.5 * residual),
+                )
             });
             let Some((length, lower, _)) = trials.find(|&(.., is_accepted)| is_accepted) else {
                 if is_critical {
@@ -154,11 +174,17 @@ impl<const U: usize> Newton<U> {
             let has_gained = is_sliding || lower < energy - noise || residual < 0.5 * previous;
             idle_steps = if has_gained { 0 } else { idle_steps + 1 };
             let is_blocked = is_blocked(length / longest, residual, system.noise());
-            blocked_steps = if is_critical { 0 } else { blocked_steps + usize::from(is_blocked) };
+            blocked_steps = if is_critical {
+                0
+            } else {
+                blocked_steps + usize::from(is_blocked)
+            };
             has_stagnated = idle_steps == PATIENCE || blocked_steps == BLOCKED_STEPS;
             (previous, last_move) = (residual, length * max_norm(&step));
         }
-        Err(SolverError::TooManySteps { residual: max_norm(&gradient) })
+        Err(SolverError::TooManySteps {
+            residual: max_norm(&gradient),
+        })
     }
 
     /// Whether the energy has an unstable mode at `u` that only the projection holds back.
@@ -170,7 +196,9 @@ impl<const U: usize> Newton<U> {
         system: &dyn System<U>,
         u: &[Vector<U>],
     ) -> Result<bool, SolverError> {
-        let Some(projection) = self.projection.take() else { return Ok(false) };
+        let Some(projection) = self.projection.take() else {
+            return Ok(false);
+        };
         let mut hessian = system.linearisation();
         hessian.update(u);
         let mode = self.probe(system, &*hessian, u, 0);
@@ -191,12 +219,21 @@ impl<const U: usize> Newton<U> {
         let mut noise = vector::seeded_noise(u.len(), seed);
         let largest = max_norm(u);
         if largest > 0.0 {
-            vector::update(&mut noise, u, |noise, u| *noise *= (u / largest).norm_squared());
+            vector::update(&mut noise, u, |noise, u| {
+                *noise *= (u / largest).norm_squared()
+            });
         }
         hessian.zero_constrained_rows(&mut noise);
         self.project(&mut noise);
-        let thorough = (PROBE_REDUCTION, &[MAX_LINEAR_ITERATIONS, PROBE_ITERATIONS][..]);
-        let (reduction, limits) = if system.has_analytic_hessian() { thorough } else { COSTLY_PROBE };
+        let thorough = (
+            PROBE_REDUCTION,
+            &[MAX_LINEAR_ITERATIONS, PROBE_ITERATIONS][..],
+        );
+        let (reduction, limits) = if system.has_analytic_hessian() {
+            thorough
+        } else {
+            COSTLY_PROBE
+        };
         let mut x = vector::zeros(u.len());
         for &limit in limits {
             match self.solve_symmetric(hessian, &noise, &mut x, reduction, limit)? {
@@ -223,7 +260,8 @@ impl<const U: usize> Newton<U> {
                 self.projection.iter().for_each(|project| project(y));
             };
             let mut inverse = Projected(&mut self.inverse, &self.projection);
-            let (outcome, iterations) = conjugate_gradients(&apply, &mut inverse, rhs, x, reduction, limit);
+            let (outcome, iterations) =
+                conjugate_gradients(&apply, &mut inverse, rhs, x, reduction, limit);
             self.work.linear_iterations += iterations;
             Interrupt::current().check()?;
             if outcome != Outcome::Stalled || !self.inverse.fall_back(rhs.len(), &mut self.work) {

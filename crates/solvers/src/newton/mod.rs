@@ -11,7 +11,9 @@ mod saddle;
 mod secants;
 mod settle;
 
-use crate::{BlockMatrix, Jacobian, LinearSolver, Noise, Point, Preconditioner, System, Vector, vector};
+use crate::{
+    BlockMatrix, Jacobian, LinearSolver, Noise, Point, Preconditioner, System, Vector, vector,
+};
 use inverse::Inverse;
 use layout::Layout;
 pub use progress::newton_progress;
@@ -108,7 +110,9 @@ pub enum SolverError {
     )]
     Saddle,
     /// The search for an unstable mode did not converge.
-    #[error("the forces balance, but the search for an unstable mode stalled, so the state may be a saddle")]
+    #[error(
+        "the forces balance, but the search for an unstable mode stalled, so the state may be a saddle"
+    )]
     StabilityUnknown,
     /// A force or an energy is infinite or NaN.
     #[error("the forces are not finite")]
@@ -224,7 +228,10 @@ impl<const U: usize> Newton<U> {
     /// if the preconditioner is given, and is nearly exact away from the defect.
     #[must_use]
     pub fn with_secants_until(self, goal: f64) -> Self {
-        Self { secant_goal: goal, ..self }
+        Self {
+            secant_goal: goal,
+            ..self
+        }
     }
 
     /// Lets no search for a minimum or a saddle end while its forces can release more energy than this. Small forces
@@ -232,13 +239,22 @@ impl<const U: usize> Newton<U> {
     #[must_use]
     #[doc(hidden)]
     pub fn with_energy_tolerance(self, energy_tolerance: f64) -> Self {
-        Self { energy_tolerance, ..self }
+        Self {
+            energy_tolerance,
+            ..self
+        }
     }
 
     /// Keeps every state and every step within the subspace that this projects onto.
     #[must_use]
-    pub fn with_projection(self, project: impl Fn(&mut [Vector<U>]) + Send + Sync + 'static) -> Self {
-        Self { projection: Some(Box::new(project)), ..self }
+    pub fn with_projection(
+        self,
+        project: impl Fn(&mut [Vector<U>]) + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            projection: Some(Box::new(project)),
+            ..self
+        }
     }
 
     /// Ends each later solve with [`SolverError::MovedTooFar`] once a point is further than `distance` from its
@@ -274,9 +290,18 @@ impl<const U: usize> Newton<U> {
         if self.work.newton_steps >= self.pause {
             return Err(SolverError::TooManySteps { residual });
         }
-        let Some((start, distance)) = &self.neighbourhood else { return Ok(()) };
-        let has_left = u.iter().zip(start).any(|(now, then)| (now - then).norm() > *distance);
-        if has_left { Err(SolverError::MovedTooFar) } else { Ok(()) }
+        let Some((start, distance)) = &self.neighbourhood else {
+            return Ok(());
+        };
+        let has_left = u
+            .iter()
+            .zip(start)
+            .any(|(now, then)| (now - then).norm() > *distance);
+        if has_left {
+            Err(SolverError::MovedTooFar)
+        } else {
+            Ok(())
+        }
     }
 
     /// The preconditioner times a force. It must have been given, or built from a model.
@@ -312,7 +337,10 @@ impl<const U: usize> Newton<U> {
     /// The largest relative change of distance that a step makes. Below `floor` it need not be exact.
     fn strain(&self, jacobian: &dyn Jacobian<U>, step: &[Vector<U>], floor: f64) -> f64 {
         let between_points = || Some(self.layout.strain(jacobian.matrix()?, step, floor));
-        jacobian.strain(step).or_else(between_points).unwrap_or_else(|| vector::max_norm(step))
+        jacobian
+            .strain(step)
+            .or_else(between_points)
+            .unwrap_or_else(|| vector::max_norm(step))
     }
 
     /// A system's residual within the subspace, and its energy.
@@ -329,7 +357,9 @@ impl<const U: usize> Newton<U> {
 
     /// Renews the preconditioner, if the Hessian is a matrix.
     fn refresh(&mut self, hessian: &dyn Jacobian<U>) -> Result<(), SolverError> {
-        hessian.matrix().map_or(Ok(()), |matrix| self.inverse.refresh(matrix, &*self.layout, &mut self.work))
+        hessian.matrix().map_or(Ok(()), |matrix| {
+            self.inverse.refresh(matrix, &*self.layout, &mut self.work)
+        })
     }
 
     /// The energy where the last [`minimise`](Self::minimise) ended.
@@ -346,18 +376,32 @@ impl<const U: usize> Newton<U> {
     /// By how much the next linear solve should reduce its residual: about as much as Newton's method
     /// can be expected to gain (Eisenstat and Walker's second choice), and no more than is still needed.
     fn forcing(&self, residual: f64, previous: f64, tolerance: f64) -> f64 {
-        let expected =
-            if previous.is_finite() { (residual / previous).powi(2) } else { 0.1 * residual / self.scale };
+        let expected = if previous.is_finite() {
+            (residual / previous).powi(2)
+        } else {
+            0.1 * residual / self.scale
+        };
         let expected = expected.clamp(1e-6, 0.05);
         let needed = 0.3 * tolerance * self.scale / residual;
         // A step that nearly suffices is finished off, which saves another.
-        if expected < 100.0 * needed { needed.min(0.05) } else { expected }
+        if expected < 100.0 * needed {
+            needed.min(0.05)
+        } else {
+            expected
+        }
     }
 }
 
 /// The lengths to try along a step, from the longest.
-fn lengths<const U: usize>(system: &dyn System<U>, longest: f64) -> impl Iterator<Item = f64> + use<U> {
-    let count = if system.has_analytic_hessian() { MAX_HALVINGS } else { COSTLY_HALVINGS };
+fn lengths<const U: usize>(
+    system: &dyn System<U>,
+    longest: f64,
+) -> impl Iterator<Item = f64> + use<U> {
+    let count = if system.has_analytic_hessian() {
+        MAX_HALVINGS
+    } else {
+        COSTLY_HALVINGS
+    };
     (0..count).map(move |halvings| longest * 0.5_f64.powi(halvings))
 }
 
@@ -368,5 +412,9 @@ fn is_blocked(share: f64, residual: f64, noise: Noise) -> bool {
 
 /// Ends a solve that makes no more progress.
 fn stagnated(residual: f64, noise: Noise) -> Result<f64, SolverError> {
-    if residual <= noise.force { Ok(residual) } else { Err(SolverError::Stagnated { residual }) }
+    if residual <= noise.force {
+        Ok(residual)
+    } else {
+        Err(SolverError::Stagnated { residual })
+    }
 }

@@ -17,9 +17,15 @@ pub(super) struct Care {
 
 impl Care {
     /// Any direction of clearly negative curvature will do.
-    pub(super) const ROUGH: Self = Self { iterations: 10, settled: 0.15 };
+    pub(super) const ROUGH: Self = Self {
+        iterations: 10,
+        settled: 0.15,
+    };
     /// No direction at right angles to it may have a negative curvature.
-    pub(super) const FINE: Self = Self { iterations: 30, settled: 0.002 };
+    pub(super) const FINE: Self = Self {
+        iterations: 30,
+        settled: 0.002,
+    };
 }
 
 /// A direction v of unit length, and its product with the Hessian.
@@ -37,7 +43,11 @@ impl<const U: usize> Mode<U> {
         hessian.apply(&direction, &mut response);
         let mut moves = direction.clone();
         hessian.zero_constrained_rows(&mut moves);
-        let mut mode = Self { direction, response, moves };
+        let mut mode = Self {
+            direction,
+            response,
+            moves,
+        };
         mode.scale(1.0 / vector::norm(&mode.moves));
         mode
     }

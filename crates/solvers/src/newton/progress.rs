@@ -16,5 +16,9 @@ pub(super) fn record(largest_force: f64) -> Result<(), SolverError> {
 
 /// The Newton steps that this process has begun, and the largest force at the last of them.
 pub fn newton_progress() -> Option<(u64, f64)> {
-    Some((STEPS.load(Relaxed), f64::from_bits(FORCE_BITS.load(Relaxed)))).filter(|progress| progress.0 > 0)
+    Some((
+        STEPS.load(Relaxed),
+        f64::from_bits(FORCE_BITS.load(Relaxed)),
+    ))
+    .filter(|progress| progress.0 > 0)
 }

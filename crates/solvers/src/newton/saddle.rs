@@ -58,7 +58,12 @@ impl<const U: usize> Saddle<U> {
         if !(energy.is_finite() && max_norm(&gradient).is_finite()) {
             return Err(SolverError::NotFinite);
         }
-        Ok(Self { u, energy, gradient, mode })
+        Ok(Self {
+            u,
+            energy,
+            gradient,
+            mode,
+        })
     }
 }
 
@@ -77,12 +82,20 @@ impl<const U: usize> Mirror<U> {
         let curvature = mode.curvature();
         let mut normal = mode.response;
         vector::scale(&mut normal, 1.0 / curvature);
-        (curvature < 0.0).then(|| Self { direction: mode.direction, normal, compliance: -1.0 / curvature })
+        (curvature < 0.0).then(|| Self {
+            direction: mode.direction,
+            normal,
+            compliance: -1.0 / curvature,
+        })
     }
 
     fn reflected(&self, gradient: &[Vector<U>]) -> Vec<Vector<U>> {
         let mut reflected = gradient.to_vec();
-        add_scaled(&mut reflected, -2.0 * dot(&self.direction, gradient), &self.normal);
+        add_scaled(
+            &mut reflected,
+            -2.0 * dot(&self.direction, gradient),
+            &self.normal,
+        );
         reflected
     }
 
@@ -111,7 +124,11 @@ impl<const U: usize> Jacobian<U> for Reflected<'_, U> {
 
     fn apply(&self, x: &[Vector<U>], y: &mut [Vector<U>]) {
         self.hessian.apply(x, y);
-        add_scaled(y, 2.0 * dot(&self.mirror.normal, x) / self.mirror.compliance, &self.mirror.normal);
+        add_scaled(
+            y,
+            2.0 * dot(&self.mirror.normal, x) / self.mirror.compliance,
+            &self.mirror.normal,
+        );
     }
 
     fn zero_constrained_rows(&self, rhs: &mut [Vector<U>]) {
@@ -147,8 +164,13 @@ impl<const U: usize> Newton<U> {
             {
                 return Ok(top);
             }
-            let Some(mirror) = Mirror::of_unstable(softest) else { break };
-            let mut next = Saddle { mode: mirror.direction.clone(), ..state.clone() };
+            let Some(mirror) = Mirror::of_unstable(softest) else {
+                break;
+            };
+            let mut next = Saddle {
+                mode: mirror.direction.clone(),
+                ..state.clone()
+            };
             let has_converged = self.follow_mirror(system, &mirror, &mut next, climb)?;
             let residual = max_norm(&state.gradient);
             if has_converged {
@@ -156,7 +178,10 @@ impl<const U: usize> Newton<U> {
             } else if max_norm(&next.gradient) < 0.9 * residual {
                 state = next;
             } else if residual <= system.noise().force {
-                return Ok(Saddle { mode: mirror.direction, ..state });
+                return Ok(Saddle {
+                    mode: mirror.direction,
+                    ..state
+                });
             } else {
                 break;
             }
@@ -184,7 +209,8 @@ impl<const U: usize> Newton<U> {
             if residual > ASTRAY * least_residual {
                 break;
             }
-            let mut step = history.inverse_times(&force, &mut |force| mirror.precondition(self, force));
+            let mut step =
+                history.inverse_times(&force, &mut |force| mirror.precondition(self, force));
             let expected_change = 0.5 * dot(&step, &force).abs();
             let is_balanced =
                 residual <= climb.force_tolerance && self.is_negligible(expected_change, system);

@@ -50,8 +50,10 @@ impl<const U: usize> Newton<U> {
             let mut step = history.inverse_times(gradient, &mut |force| self.precondition(force));
             let (slope, noise) = (dot(&step, gradient), self.energy_noise(system));
             let energy_goal = *energy_goal.get_or_insert_with(|| {
-                (SHARE_OF_START * 0.5 * slope)
-                    .clamp(SHARE_OF_TOLERANCE * self.energy_tolerance, self.energy_tolerance)
+                (SHARE_OF_START * 0.5 * slope).clamp(
+                    SHARE_OF_TOLERANCE * self.energy_tolerance,
+                    self.energy_tolerance,
+                )
             });
             if residual <= goal && 0.5 * slope <= energy_goal {
                 return Ok(true);
@@ -64,7 +66,11 @@ impl<const U: usize> Newton<U> {
                 let end_slope = dot(&step, &next);
                 // The work of the forces is the better measure wherever the energy's noise could hide it.
                 let work = 0.5 * length * (slope + end_slope);
-                let gain = if (energy - lower - work).abs() <= noise { work } else { energy - lower };
+                let gain = if (energy - lower - work).abs() <= noise {
+                    work
+                } else {
+                    energy - lower
+                };
                 if gain >= 1e-4 * length * slope || lower.is_nan() {
                     return Some(lower);
                 }

@@ -72,20 +72,25 @@ impl<const U: usize> Newton<U> {
     ) -> Result<f64, SolverError> {
         for _ in 0..ATTEMPTS {
             let is_balanced = residual <= tolerance.max(forces.noise().force);
-            let loaded =
-                if is_balanced { Loaded::balanced(energy, u) } else { Loaded::matching(energy, forces, u) };
+            let loaded = if is_balanced {
+                Loaded::balanced(energy, u)
+            } else {
+                Loaded::matching(energy, forces, u)
+            };
             let steps = self.work.newton_steps;
             let descent = self.minimise(&loaded, u, tolerance);
             if self.work.newton_steps == steps {
                 return descent.map(|_| residual);
             }
-            residual = self.balance(forces, energy, u, tolerance).map_err(|error| {
-                if matches!(error, SolverError::Interrupted | SolverError::MovedTooFar) {
-                    error
-                } else {
-                    SolverError::Saddle
-                }
-            })?;
+            residual = self
+                .balance(forces, energy, u, tolerance)
+                .map_err(|error| {
+                    if matches!(error, SolverError::Interrupted | SolverError::MovedTooFar) {
+                        error
+                    } else {
+                        SolverError::Saddle
+                    }
+                })?;
         }
         Err(SolverError::Saddle)
     }

@@ -96,7 +96,12 @@ pub struct Band<const U: usize> {
 impl<const U: usize> Band<U> {
     /// A band of these images, which include both ends.
     pub fn new(images: Vec<Image<U>>, longest_step: f64, ruler: Ruler) -> Self {
-        Self { intervals: images.len() - 1, images, longest_step, ruler }
+        Self {
+            intervals: images.len() - 1,
+            images,
+            longest_step,
+            ruler,
+        }
     }
 
     /// The distance between two states, as it is measured along the path.
@@ -115,7 +120,10 @@ impl<const U: usize> Band<U> {
     }
 
     fn gaps(&self) -> Vec<f64> {
-        self.images.windows(2).map(|pair| self.ruler.distance(&pair[0].u, &pair[1].u)).collect()
+        self.images
+            .windows(2)
+            .map(|pair| self.ruler.distance(&pair[0].u, &pair[1].u))
+            .collect()
     }
 
     /// The length of the path.
@@ -138,7 +146,11 @@ impl<const U: usize> Band<U> {
     pub fn profile(&self) -> Profile {
         let gaps = self.gaps();
         let length: f64 = gaps.iter().sum();
-        let mut knots = vec![Knot { position: 0.0, energy: self.images[0].energy, slope: 0.0 }];
+        let mut knots = vec![Knot {
+            position: 0.0,
+            energy: self.images[0].energy,
+            slope: 0.0,
+        }];
         for (index, three) in self.images.windows(3).enumerate() {
             let tangent = vector::unit(self.ruler.chord(&three[0].u, &three[2].u));
             let position = knots[index].position + gaps[index] / length;
@@ -148,7 +160,11 @@ impl<const U: usize> Band<U> {
                 slope: length * dot(&three[1].gradient, &tangent),
             });
         }
-        knots.push(Knot { position: 1.0, energy: self.images[gaps.len()].energy, slope: 0.0 });
+        knots.push(Knot {
+            position: 1.0,
+            energy: self.images[gaps.len()].energy,
+            slope: 0.0,
+        });
         Profile(knots)
     }
 
@@ -157,7 +173,10 @@ impl<const U: usize> Band<U> {
         let (index, share) = self.profile().locate(position);
         let from = &self.images[index].u;
         let to = &self.images[index + 1].u;
-        (vector::between(from, to, share), vector::unit(vector::difference(from, to)))
+        (
+            vector::between(from, to, share),
+            vector::unit(vector::difference(from, to)),
+        )
     }
 
     /// Puts a saddle in at a position, in the place of a free image if one is close.
@@ -171,11 +190,18 @@ impl<const U: usize> Band<U> {
         // The climb may have passed an image, so take the gap that the saddle lengthens least.
         let detour = |gap: usize| {
             distance(gap) + distance(gap + 1)
-                - self.ruler.distance(&self.images[gap].u, &self.images[gap + 1].u)
+                - self
+                    .ruler
+                    .distance(&self.images[gap].u, &self.images[gap + 1].u)
         };
         let gaps = before.saturating_sub(2)..(before + 3).min(self.images.len() - 1);
-        let gap = gaps.min_by(|&a, &b| detour(a).total_cmp(&detour(b))).unwrap_or(before);
-        let image = Image { mode: Some(saddle.mode), ..Image::new(saddle.u, saddle.energy, saddle.gradient) };
+        let gap = gaps
+            .min_by(|&a, &b| detour(a).total_cmp(&detour(b)))
+            .unwrap_or(before);
+        let image = Image {
+            mode: Some(saddle.mode),
+            ..Image::new(saddle.u, saddle.energy, saddle.gradient)
+        };
         match replaced {
             Some(index) => self.images[index] = image,
             None => self.images.insert(gap + 1, image),
@@ -208,11 +234,19 @@ impl<const U: usize> Band<U> {
         offset: &[Vector<U>],
     ) -> Result<Self, SolverError> {
         let mut pushed = self.clone();
-        let inner =
-            pushed.images.iter_mut().zip(self.profile().positions()).take(self.images.len() - 1).skip(1);
+        let inner = pushed
+            .images
+            .iter_mut()
+            .zip(self.profile().positions())
+            .take(self.images.len() - 1)
+            .skip(1);
         for (image, own) in inner {
             let mut u = image.u.clone();
-            add_scaled(&mut u, (own / position).min((1.0 - own) / (1.0 - position)), offset);
+            add_scaled(
+                &mut u,
+                (own / position).min((1.0 - own) / (1.0 - position)),
+                offset,
+            );
             *image = Image::at(system, u)?;
         }
         Ok(pushed)
@@ -236,20 +270,25 @@ impl<const U: usize> Band<U> {
             }
             self.remove_needless();
             let least_gain = accuracy * self.range();
-            let mut order =
-                Vec::from_iter((1..self.images.len() - 1).filter(|&index| self.images[index].mode.is_none()));
+            let mut order = Vec::from_iter(
+                (1..self.images.len() - 1).filter(|&index| self.images[index].mode.is_none()),
+            );
             // An image's tangent points to its higher neighbour, so that one moves first.
             order.sort_by(|&a, &b| self.images[b].energy.total_cmp(&self.images[a].energy));
             let mut has_moved = false;
             for index in order {
-                if self.images[index].gain > least_gain && self.step(newton, system, index, least_gain)? {
+                if self.images[index].gain > least_gain
+                    && self.step(newton, system, index, least_gain)?
+                {
                     has_moved = true;
                     self.disturb(index);
                 }
             }
             // The energies of images that are still moving say little about the path.
-            let has_grown =
-                self.fill_gaps(system, (!has_moved).then_some(UNRESOLVED.max(LEEWAY * accuracy)))?;
+            let has_grown = self.fill_gaps(
+                system,
+                (!has_moved).then_some(UNRESOLVED.max(LEEWAY * accuracy)),
+            )?;
             if !has_moved && !has_grown {
                 return Ok(true);
             }
@@ -259,7 +298,12 @@ impl<const U: usize> Band<U> {
 
     /// Notes that the images around an index have new tangents.
     fn disturb(&mut self, index: usize) {
-        for image in self.images.iter_mut().take(index + 2).skip(index.saturating_sub(1)) {
+        for image in self
+            .images
+            .iter_mut()
+            .take(index + 2)
+            .skip(index.saturating_sub(1))
+        {
             image.gain = f64::INFINITY;
         }
     }
@@ -272,15 +316,33 @@ impl<const U: usize> Band<U> {
         let rise_before = own.energy - before.energy;
         let rise_after = after.energy - own.energy;
         if rise_before * rise_after > 0.0 {
-            let (chord, higher) = if rise_after > 0.0 { (forward, index + 1) } else { (backward, index - 1) };
+            let (chord, higher) = if rise_after > 0.0 {
+                (forward, index + 1)
+            } else {
+                (backward, index - 1)
+            };
             return (vector::unit(chord), Some(higher));
         }
         // At a top or a bottom it turns smoothly from one neighbour to the other.
         let small = rise_before.abs().min(rise_after.abs());
-        let large = rise_before.abs().max(rise_after.abs()).max(f64::MIN_POSITIVE);
-        let weight = if after.energy > before.energy { large } else { small };
+        let large = rise_before
+            .abs()
+            .max(rise_after.abs())
+            .max(f64::MIN_POSITIVE);
+        let weight = if after.energy > before.energy {
+            large
+        } else {
+            small
+        };
         let share = weight / (small + large);
-        (vector::unit(vector::between(&vector::unit(backward), &vector::unit(forward), share)), None)
+        (
+            vector::unit(vector::between(
+                &vector::unit(backward),
+                &vector::unit(forward),
+                share,
+            )),
+            None,
+        )
     }
 
     /// Moves an image across the path if it expects to gain enough, and returns whether it does.
@@ -299,16 +361,25 @@ impl<const U: usize> Band<U> {
             values
         };
         let image = &mut self.images[index];
-        let uphill_distance = higher.as_ref().map(|higher| self.ruler.distance(higher, &image.u));
+        let uphill_distance = higher
+            .as_ref()
+            .map(|higher| self.ruler.distance(higher, &image.u));
         let force = across(image.gradient.clone());
-        let mut precondition = |force: &[Vector<U>]| across(newton.precondition(&across(force.to_vec())));
+        let mut precondition =
+            |force: &[Vector<U>]| across(newton.precondition(&across(force.to_vec())));
         let mut step = across(image.history.inverse_times(&force, &mut precondition));
         // A move turns the tangent, and so turns the force along the path against itself, like a spring.
-        let spring = uphill_distance.map_or(0.0, |distance| dot(&image.gradient, &tangent).abs() / distance);
+        let spring = uphill_distance.map_or(0.0, |distance| {
+            dot(&image.gradient, &tangent).abs() / distance
+        });
         let work = dot(&step, &force);
         let ideal = work / (work + spring * dot(&step, &step));
         let length = ideal.min(image.trust * self.longest_step / max_norm(&step));
-        image.gain = if work > 0.0 && image.trust >= LEAST_TRUST { 0.5 * ideal * work } else { 0.0 };
+        image.gain = if work > 0.0 && image.trust >= LEAST_TRUST {
+            0.5 * ideal * work
+        } else {
+            0.0
+        };
         if image.gain <= least_gain {
             return Ok(false);
         }
@@ -321,11 +392,18 @@ impl<const U: usize> Band<U> {
         }
         let moved = Image::at(system, u)?;
         let size = max_norm(&step) / self.longest_step;
-        image.history.remember(step, across(vector::difference(&image.gradient, &moved.gradient)));
+        image.history.remember(
+            step,
+            across(vector::difference(&image.gradient, &moved.gradient)),
+        );
         if moved.energy <= image.energy + system.noise().energy {
             let history = std::mem::take(&mut image.history);
-            *image =
-                Image { history, trust: (2.0 * image.trust).min(1.0), is_detail: image.is_detail, ..moved };
+            *image = Image {
+                history,
+                trust: (2.0 * image.trust).min(1.0),
+                is_detail: image.is_detail,
+                ..moved
+            };
         } else {
             image.trust = 0.5 * size;
         }
@@ -337,12 +415,17 @@ impl<const U: usize> Band<U> {
         let spacing = self.spacing();
         let mut index = 1;
         while index + 1 < self.images.len() && self.images.len() > 3 {
-            let [before, own, after] = [index - 1, index, index + 1].map(|index| &self.images[index]);
+            let [before, own, after] =
+                [index - 1, index, index + 1].map(|index| &self.images[index]);
             let span = self.ruler.distance(&before.u, &after.u);
             // A path may well turn sharply in a minimum.
             let is_dip = own.energy < before.energy.min(after.energy);
             let turns_back = !is_dip
-                && span <= self.ruler.distance(&before.u, &own.u).max(self.ruler.distance(&own.u, &after.u));
+                && span
+                    <= self
+                        .ruler
+                        .distance(&before.u, &own.u)
+                        .max(self.ruler.distance(&own.u, &after.u));
             let is_crowded = span < CROWDED * spacing && !own.is_detail;
             if own.mode.is_none() && (turns_back || is_crowded) {
                 self.images.remove(index);
@@ -355,7 +438,11 @@ impl<const U: usize> Band<U> {
 
     /// Halves the gaps that are too wide, and with a `misfit` those that hide a feature of the energy.
     /// Returns whether there were any.
-    fn fill_gaps(&mut self, system: &dyn System<U>, misfit: Option<f64>) -> Result<bool, SolverError> {
+    fn fill_gaps(
+        &mut self,
+        system: &dyn System<U>,
+        misfit: Option<f64>,
+    ) -> Result<bool, SolverError> {
         let count = self.images.len();
         let spacing = self.spacing();
         let range = self.range();
@@ -367,12 +454,16 @@ impl<const U: usize> Band<U> {
                 || (index + 2 == count && energies[index] < energies[index + 1]);
             let is_unresolved =
                 misfit.is_some_and(|misfit| hides_hump || profile.misfit(index) > misfit * range);
-            let is_wanted = gap > WIDEST_GAP * spacing || (is_unresolved && gap > NARROWEST_GAP * spacing);
+            let is_wanted =
+                gap > WIDEST_GAP * spacing || (is_unresolved && gap > NARROWEST_GAP * spacing);
             if is_wanted && self.images.len() < MAX_IMAGES {
                 let middle = vector::between(&self.images[index].u, &self.images[index + 1].u, 0.5);
                 self.images.insert(
                     index + 1,
-                    Image { is_detail: gap <= WIDEST_GAP * spacing, ..Image::at(system, middle)? },
+                    Image {
+                        is_detail: gap <= WIDEST_GAP * spacing,
+                        ..Image::at(system, middle)?
+                    },
                 );
                 self.disturb(index + 1);
             }

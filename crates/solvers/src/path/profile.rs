@@ -23,9 +23,15 @@ impl Profile {
 
     /// The image before a position, and the share of the way from there to the next.
     pub(super) fn locate(&self, position: f64) -> (usize, f64) {
-        let after = self.0.partition_point(|knot| knot.position <= position).clamp(1, self.0.len() - 1);
+        let after = self
+            .0
+            .partition_point(|knot| knot.position <= position)
+            .clamp(1, self.0.len() - 1);
         let from = self.0[after - 1].position;
-        (after - 1, (position - from) / (self.0[after].position - from))
+        (
+            after - 1,
+            (position - from) / (self.0[after].position - from),
+        )
     }
 
     /// The energy at a position.
@@ -60,11 +66,21 @@ impl Profile {
         let humps = self.humps();
         for position in minima {
             // From the deepest on, each must be parted from its neighbours by a hump.
-            let before = dips.iter().copied().filter(|&dip| dip < position).fold(0.0, f64::max);
-            let after = dips.iter().copied().filter(|&dip| dip > position).fold(1.0, f64::min);
+            let before = dips
+                .iter()
+                .copied()
+                .filter(|&dip| dip < position)
+                .fold(0.0, f64::max);
+            let after = dips
+                .iter()
+                .copied()
+                .filter(|&dip| dip > position)
+                .fold(1.0, f64::min);
             let rim = self.energy_at(position) + depth;
             let has_hump = |side: std::ops::Range<f64>| {
-                humps.iter().any(|hump| side.contains(hump) && self.energy_at(*hump) > rim)
+                humps
+                    .iter()
+                    .any(|hump| side.contains(hump) && self.energy_at(*hump) > rim)
             };
             if has_hump(before..position) && has_hump(position..after) {
                 dips.push(position);
@@ -79,14 +95,19 @@ impl Profile {
         for pair in self.0.windows(2) {
             let width = pair[1].position - pair[0].position;
             places.extend(
-                (0..SAMPLES).map(|step| pair[0].position + width * f64::from(step) / f64::from(SAMPLES)),
+                (0..SAMPLES)
+                    .map(|step| pair[0].position + width * f64::from(step) / f64::from(SAMPLES)),
             );
         }
         places.push(1.0);
         let values = Vec::from_iter(places.iter().map(|&place| function(place)));
-        let is_maximum =
-            |&index: &usize| values[index] > values[index - 1] && values[index] >= values[index + 1];
-        (1..places.len() - 1).filter(is_maximum).map(|index| places[index]).collect()
+        let is_maximum = |&index: &usize| {
+            values[index] > values[index - 1] && values[index] >= values[index + 1]
+        };
+        (1..places.len() - 1)
+            .filter(is_maximum)
+            .map(|index| places[index])
+            .collect()
     }
 }
 
@@ -101,12 +122,20 @@ mod tests {
         let knot = |index: i32| {
             let position = f64::from(index) / 11.0;
             let (sin, cos) = (2.0 * TAU * position).sin_cos();
-            Knot { position, energy: 1.0 - cos, slope: 2.0 * TAU * sin }
+            Knot {
+                position,
+                energy: 1.0 - cos,
+                slope: 2.0 * TAU * sin,
+            }
         };
         let profile = Profile((0..=11).map(knot).collect());
-        let [first, second] = profile.humps()[..] else { panic!("{profile:?}") };
+        let [first, second] = profile.humps()[..] else {
+            panic!("{profile:?}")
+        };
         assert!((first - 0.25).abs() < 0.01 && (second - 0.75).abs() < 0.01);
-        let [dip] = profile.dips(1.9)[..] else { panic!("{profile:?}") };
+        let [dip] = profile.dips(1.9)[..] else {
+            panic!("{profile:?}")
+        };
         assert!((dip - 0.5).abs() < 0.01 && profile.dips(2.1).is_empty());
     }
 }

@@ -16,14 +16,23 @@ pub struct Ruler {
 impl Ruler {
     /// Only these points count, and only by how they move against their mean.
     pub fn of_points(points: impl IntoIterator<Item = usize>) -> Self {
-        Self { points: Some(points.into_iter().collect()) }
+        Self {
+            points: Some(points.into_iter().collect()),
+        }
     }
 
     /// The part of the change between two states that counts.
-    pub(super) fn chord<const U: usize>(&self, from: &[Vector<U>], to: &[Vector<U>]) -> Vec<Vector<U>> {
-        let Some(points) = &self.points else { return vector::difference(from, to) };
+    pub(super) fn chord<const U: usize>(
+        &self,
+        from: &[Vector<U>],
+        to: &[Vector<U>],
+    ) -> Vec<Vector<U>> {
+        let Some(points) = &self.points else {
+            return vector::difference(from, to);
+        };
         let change = |point: usize| to[point] - from[point];
-        let mean = points.iter().map(|&point| change(point)).sum::<Vector<U>>() / points.len() as f64;
+        let mean =
+            points.iter().map(|&point| change(point)).sum::<Vector<U>>() / points.len() as f64;
         let mut chord = vector::zeros(from.len());
         for &point in points.iter() {
             chord[point] = change(point) - mean;
@@ -48,7 +57,10 @@ mod tests {
     fn neither_a_translation_nor_a_far_point_lengthens_a_path() {
         let rest = [Vector::<1>::zeros(); 3];
         let moved = [5.0, 7.0, 100.0].map(Vector::<1>::repeat);
-        assert_eq!(Ruler::of_points([0, 1]).distance(&rest, &moved), 2_f64.sqrt());
+        assert_eq!(
+            Ruler::of_points([0, 1]).distance(&rest, &moved),
+            2_f64.sqrt()
+        );
         assert!(Ruler::default().distance(&rest, &moved) > 100.0);
     }
 }

@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use qcbench_methods::{Barrier, Breakdown, Crystal, Equilibrium, Model, Parameters, SolveError, Space};
+use qcbench_methods::{
+    Barrier, Breakdown, Crystal, Equilibrium, Model, Parameters, SolveError, Space,
+};
 
 use super::growth::converge;
 use super::ladder::{Ladder, Request};
@@ -30,10 +32,23 @@ pub(crate) fn solve_to(
 ) -> Result<Solved, Error> {
     let crystal = request.model.jump().expect("a barrier has a jump");
     let ladder = Ladder::new(request, request.fastest_for_energies())?.starting_tiny();
-    let mut height = Height { crystal: Cow::Borrowed(crystal), ladder: &ladder, latest: None };
-    let Converged { last, error, tolerance, shortfall, stopped_by, .. } =
-        converge(&mut height, &ladder, goal, listener)?;
-    let Size { parameters, found: mut solution } = last;
+    let mut height = Height {
+        crystal: Cow::Borrowed(crystal),
+        ladder: &ladder,
+        latest: None,
+    };
+    let Converged {
+        last,
+        error,
+        tolerance,
+        shortfall,
+        stopped_by,
+        ..
+    } = converge(&mut height, &ladder, goal, listener)?;
+    let Size {
+        parameters,
+        found: mut solution,
+    } = last;
     solution.estimated_energy_error = error;
     solution.warnings.extend(shortfall);
     Ok(Solved {
@@ -52,7 +67,10 @@ struct Height<'a> {
 
 /// The barrier in both directions.
 fn heights(found: &Equilibrium) -> [f64; 2] {
-    found.barrier.as_ref().map_or([f64::NAN; 2], |barrier| [barrier.forward, barrier.reverse])
+    found
+        .barrier
+        .as_ref()
+        .map_or([f64::NAN; 2], |barrier| [barrier.forward, barrier.reverse])
 }
 
 impl Quantity for Height<'_> {
@@ -60,7 +78,11 @@ impl Quantity for Height<'_> {
     const UNIT: &'static str = " eV";
     const DEFAULT_DOF: usize = 80_000;
 
-    fn solve(&mut self, parameters: &Parameters, _: &[Size<Equilibrium>]) -> Result<Equilibrium, SolveError> {
+    fn solve(
+        &mut self,
+        parameters: &Parameters,
+        _: &[Size<Equilibrium>],
+    ) -> Result<Equilibrium, SolveError> {
         let mut options = self.ladder.request.options;
         options.estimate_error = self.crystal.traits().is_costly;
         let found = self.crystal.barrier(
@@ -89,9 +111,17 @@ impl Quantity for Height<'_> {
 
     fn change(&self, coarse: &Size<Equilibrium>, fine: &Equilibrium) -> Option<f64> {
         let [forward, reverse] = [0, 1].map(|way| heights(fine)[way] - heights(&coarse.found)[way]);
-        let routes = [&coarse.found, fine]
-            .map(|found| found.barrier.as_ref().map(|barrier| Arc::as_ptr(&barrier.route)));
-        (routes[0] == routes[1]).then_some(if forward.abs() >= reverse.abs() { forward } else { reverse })
+        let routes = [&coarse.found, fine].map(|found| {
+            found
+                .barrier
+                .as_ref()
+                .map(|barrier| Arc::as_ptr(&barrier.route))
+        });
+        (routes[0] == routes[1]).then_some(if forward.abs() >= reverse.abs() {
+            forward
+        } else {
+            reverse
+        })
     }
 
     fn is_large_enough(&self, found: &Equilibrium, tolerance: f64) -> bool {
@@ -111,6 +141,9 @@ impl Quantity for Height<'_> {
     }
 
     fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {
-        self.crystal.traits().is_costly.then(|| bar_of_two_sizes(error, tolerance))
+        self.crystal
+            .traits()
+            .is_costly
+            .then(|| bar_of_two_sizes(error, tolerance))
     }
 }

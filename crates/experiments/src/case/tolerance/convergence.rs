@@ -53,12 +53,19 @@ impl Convergence {
             (Self::Field(power), None) => self.left_after(latest, power),
             (Self::Number(power), Some(earlier)) => {
                 // However small the latest change happens to be, the earlier one has left an error too.
-                let slowed = power * if is_erratic(earlier, latest, power) { SLOWEST } else { FASTEST };
-                let inherited = self.left_after(earlier, slowed) * (latest.from / latest.to).powf(slowed);
+                let slowed = power
+                    * if is_erratic(earlier, latest, power) {
+                        SLOWEST
+                    } else {
+                        FASTEST
+                    };
+                let inherited =
+                    self.left_after(earlier, slowed) * (latest.from / latest.to).powf(slowed);
                 inherited.max(self.left_after(latest, observed_power(earlier, latest, power)))
             }
             (Self::Field(power), Some(earlier)) => {
-                let observed = (earlier.amount / latest.amount).ln() / (latest.from / earlier.from).ln();
+                let observed =
+                    (earlier.amount / latest.amount).ln() / (latest.from / earlier.from).ln();
                 self.left_after(latest, observed.min(power).max(UNOBSERVED * power))
             }
         }
@@ -83,7 +90,10 @@ fn observed_power(earlier: &Change, latest: &Change, predicted: f64) -> f64 {
     const STEPS: u32 = 18;
     let share = |step: u32| FASTEST + (SLOWEST - FASTEST) * f64::from(step) / f64::from(STEPS);
     let fits = |&power: &f64| earlier.amount / latest.amount >= ratio_at(power, earlier, latest);
-    (0..STEPS).map(|step| share(step) * predicted).find(fits).unwrap_or(SLOWEST * predicted)
+    (0..STEPS)
+        .map(|step| share(step) * predicted)
+        .find(fits)
+        .unwrap_or(SLOWEST * predicted)
 }
 
 #[cfg(test)]
@@ -92,8 +102,13 @@ mod tests {
 
     /// The estimate over the true error at the radius 9, where a power of 6 is predicted.
     fn estimate_over_error(error: impl Fn(f64) -> f64) -> f64 {
-        let change = |from: f64, to: f64| Change { from, to, amount: error(to) - error(from) };
-        Convergence::Number(6.0).error(Some(&change(5.0, 7.0)), &change(7.0, 9.0)) / error(9.0).abs()
+        let change = |from: f64, to: f64| Change {
+            from,
+            to,
+            amount: error(to) - error(from),
+        };
+        Convergence::Number(6.0).error(Some(&change(5.0, 7.0)), &change(7.0, 9.0))
+            / error(9.0).abs()
     }
 
     #[test]
@@ -108,8 +123,16 @@ mod tests {
     fn a_short_step_without_a_change_leaves_more_error_than_the_predicted_rate_would() {
         // A void in copper had these errors, in meV, in cells of 6³, 7³ and 8³.
         let errors = [8.0, 3.7, 3.7];
-        let earlier = Change { from: 6.0, to: 7.0, amount: errors[1] - errors[0] };
-        let latest = Change { from: 7.0, to: 8.0, amount: 0.02 };
+        let earlier = Change {
+            from: 6.0,
+            to: 7.0,
+            amount: errors[1] - errors[0],
+        };
+        let latest = Change {
+            from: 7.0,
+            to: 8.0,
+            amount: 0.02,
+        };
         assert!(Convergence::Number(6.0).error(Some(&earlier), &latest) > errors[2]);
     }
 

@@ -10,8 +10,8 @@ use std::sync::Arc;
 use qcbench_lattice::{Mat3, Vec3};
 use qcbench_methods::catalogue::{Flexible, Supercell};
 use qcbench_methods::{
-    Breakdown, Crystal, Displacement, Equilibrium, Method, Model, Parameters, Properties, SolveError, Space,
-    Weights,
+    Breakdown, Crystal, Displacement, Equilibrium, Method, Model, Parameters, Properties,
+    SolveError, Space, Weights,
 };
 use qcbench_solvers::{SolverError, SolverOptions};
 
@@ -67,14 +67,25 @@ pub(crate) fn solve_to(
     if is_compact_in_table && !ladder.method.equations().are_periodic() {
         energy.scout()?;
     }
-    let Converged { last, previous, error, tolerance, shortfall, stopped_by } =
-        converge(&mut energy, &ladder, goal, listener)?;
-    let Size { parameters, found: mut solution } = last;
+    let Converged {
+        last,
+        previous,
+        error,
+        tolerance,
+        shortfall,
+        stopped_by,
+    } = converge(&mut energy, &ladder, goal, listener)?;
+    let Size {
+        parameters,
+        found: mut solution,
+    } = last;
     if let Some(previous) = previous.filter(|_| ladder.method.equations().are_periodic()) {
         extrapolate_dipole(&mut solution, parameters.n, &previous);
     }
     solution.estimated_energy_error = error;
-    solution.warnings.extend(energy.other_state.into_iter().chain(shortfall));
+    solution
+        .warnings
+        .extend(energy.other_state.into_iter().chain(shortfall));
     Ok(Solved {
         tolerance: Some(Tolerance::Energy(tolerance)),
         stopped_by,
@@ -84,24 +95,41 @@ pub(crate) fn solve_to(
 
 /// A periodic cell's dipole has an error of order 1/n³, which two cells remove.
 fn extrapolate_dipole(solution: &mut Equilibrium, n: u32, previous: &Size<Equilibrium>) {
-    let Some(Properties::Point { dipole: smaller, relaxation_volume: smaller_volume, .. }) =
-        previous.found.properties
+    let Some(Properties::Point {
+        dipole: smaller,
+        relaxation_volume: smaller_volume,
+        ..
+    }) = previous.found.properties
     else {
         return;
     };
-    let Some(Properties::Point { dipole, relaxation_volume, .. }) = &mut solution.properties else { return };
+    let Some(Properties::Point {
+        dipole,
+        relaxation_volume,
+        ..
+    }) = &mut solution.properties
+    else {
+        return;
+    };
     let share = 1.0 / ((f64::from(n) / f64::from(previous.parameters.n)).powi(3) - 1.0);
     // A defect that breaks its symmetry may point another way in each cell, which leaves only the trace.
     let change = *dipole - smaller;
     let is_aligned =
         solution.final_state == previous.found.final_state && change.norm() < 0.1 * dipole.norm();
-    *dipole += share * if is_aligned { change } else { Mat3::from_diagonal_element(change.trace() / 3.0) };
+    *dipole += share
+        * if is_aligned {
+            change
+        } else {
+            Mat3::from_diagonal_element(change.trace() / 3.0)
+        };
     *relaxation_volume += share * (*relaxation_volume - smaller_volume);
 }
 
 /// The principal values of a point defect's dipole. They tell states apart, whichever way those point.
 fn principal_dipoles(found: &Equilibrium) -> Vec3 {
-    let Some(Properties::Point { dipole, .. }) = found.properties else { return Vec3::zeros() };
+    let Some(Properties::Point { dipole, .. }) = found.properties else {
+        return Vec3::zeros();
+    };
     let mut values = dipole.symmetric_eigenvalues();
     values.as_mut_slice().sort_by(f64::total_cmp);
     values
@@ -124,7 +152,15 @@ struct Energy<'a> {
 impl<'a> Energy<'a> {
     fn new(crystal: &'a Crystal, ladder: &'a Ladder<'a>, goal: Goal) -> Self {
         let crystal = Cow::Borrowed(crystal);
-        Self { crystal, ladder, goal, scouted: None, other_state: None, has_just_fallen: false, falls: 0 }
+        Self {
+            crystal,
+            ladder,
+            goal,
+            scouted: None,
+            other_state: None,
+            has_just_fallen: false,
+            falls: 0,
+        }
     }
 
     /// Looks for the lowest state in periodic cells. If they fail, the case's own method shows why.
@@ -133,7 +169,13 @@ impl<'a> Energy<'a> {
         let model = self.ladder.request.model;
         options.force_tolerance = force_tolerance(model, SCOUTING);
         options.energy_tolerance = left_in_forces(SCOUTING);
-        let request = Request { model, options, method: None, order: None, blend: None };
+        let request = Request {
+            model,
+            options,
+            method: None,
+            order: None,
+            blend: None,
+        };
         let ladder = Ladder::new(&request, Arc::new(Supercell))?;
         let mut scout = Energy::new(&self.crystal, &ladder, SCOUTING);
         match converge(&mut scout, &ladder, SCOUTING, &mut |_| {}) {
@@ -141,17 +183,25 @@ impl<'a> Energy<'a> {
                 self.scouted = Some(last.found.displacement.within_its_cell().clone());
                 self.other_state = scout.other_state;
             }
-            Err(error @ Error::Solve(SolveError::Solver(SolverError::Interrupted))) => return Err(error),
+            Err(error @ Error::Solve(SolveError::Solver(SolverError::Interrupted))) => {
+                return Err(error);
+            }
             _ => {}
         }
         Ok(())
     }
 
     /// A solve that does not start from the size before it.
-    fn afresh(&self, parameters: &Parameters, options: &SolverOptions) -> Result<Equilibrium, SolveError> {
+    fn afresh(
+        &self,
+        parameters: &Parameters,
+        options: &SolverOptions,
+    ) -> Result<Equilibrium, SolveError> {
         let method = self.ladder.method.as_ref();
         match &self.scouted {
-            Some(start) => self.crystal.attempt(method, parameters, options, Some(start)),
+            Some(start) => self
+                .crystal
+                .attempt(method, parameters, options, Some(start)),
             None => self.crystal.attempt_afresh(method, parameters, options),
         }
     }
@@ -165,7 +215,13 @@ impl<'a> Energy<'a> {
 
     /// Whether the next size starts afresh. That goes on for as long as the two starts disagree.
     fn starts_afresh(&self, earlier_sizes: usize) -> bool {
-        earlier_sizes < if self.crystal.traits().is_costly { 2 } else { 3 } || self.other_state.is_some()
+        earlier_sizes
+            < if self.crystal.traits().is_costly {
+                2
+            } else {
+                3
+            }
+            || self.other_state.is_some()
     }
 
     /// Whether a fresh start is so close to the size before it that both are in one state.
@@ -175,11 +231,17 @@ impl<'a> Energy<'a> {
         let change = self.value(fresh) - value;
         let is_tiny = self.crystal.traits().is_costly && sizes.len() == 1;
         let is_expected = match sizes {
-            [.., earlier, _] => (0.0..=1.0).contains(&(change / (value - self.value(&earlier.found)))),
+            [.., earlier, _] => {
+                (0.0..=1.0).contains(&(change / (value - self.value(&earlier.found))))
+            }
             _ => is_tiny || change.abs() <= SCOUTING.relative * value.abs(),
         };
         let dipoles = principal_dipoles(previous);
-        let same_dipole = if is_tiny { SAME_DIPOLE_IF_TINY } else { SAME_DIPOLE };
+        let same_dipole = if is_tiny {
+            SAME_DIPOLE_IF_TINY
+        } else {
+            SAME_DIPOLE
+        };
         fresh.breakdown.is_none()
             && fresh.final_state == previous.final_state
             && (principal_dipoles(fresh) - dipoles).norm() <= same_dipole * dipoles.norm()
@@ -191,13 +253,20 @@ impl<'a> Energy<'a> {
         let gain = self.value(&carried) - self.value(&fresh);
         let are_sound = carried.breakdown.is_none() && fresh.breakdown.is_none();
         let differ = are_sound && gain.abs() > 0.5 * self.goal.for_value(self.value(&fresh));
-        let takes_fresh =
-            if are_sound { gain > left_in_forces(self.goal) } else { fresh.breakdown.is_none() };
+        let takes_fresh = if are_sound {
+            gain > left_in_forces(self.goal)
+        } else {
+            fresh.breakdown.is_none()
+        };
         // A small gain only counts towards the error.
         let has_fallen = takes_fresh && (differ || !are_sound);
         self.falls += usize::from(has_fallen);
         self.has_just_fallen = has_fallen && self.falls <= MAX_FALLS;
-        let (mut kept, other) = if takes_fresh { (fresh, carried) } else { (carried, fresh) };
+        let (mut kept, other) = if takes_fresh {
+            (fresh, carried)
+        } else {
+            (carried, fresh)
+        };
         if differ {
             self.other_state = Some(format!(
                 "the defect has more than one stable state, and the lowest that was found is given; another start \
@@ -226,17 +295,24 @@ impl Quantity for Energy<'_> {
         options.estimate_error = self.crystal.traits().is_costly;
         self.has_just_fallen = false;
         let Some(previous) = sizes.last().map(|size| &size.found) else {
-            return self.crystal.attempt(method, parameters, &options, self.scouted.as_ref());
+            return self
+                .crystal
+                .attempt(method, parameters, &options, self.scouted.as_ref());
         };
         if !self.starts_afresh(sizes.len()) {
             // An unstable mode lies at the defect, so the smaller sizes have shown any.
-            options.is_provisional = self.crystal.traits().is_costly && method.equations().have_energy();
+            options.is_provisional =
+                self.crystal.traits().is_costly && method.equations().have_energy();
             let mut carried =
-                self.crystal.attempt(method, parameters, &options, Some(&previous.displacement))?;
+                self.crystal
+                    .attempt(method, parameters, &options, Some(&previous.displacement))?;
             carried.is_saddle |= options.is_provisional && previous.is_saddle;
             return Ok(carried);
         }
-        let carried = || self.crystal.attempt(method, parameters, &options, Some(&previous.displacement));
+        let carried = || {
+            self.crystal
+                .attempt(method, parameters, &options, Some(&previous.displacement))
+        };
         match self.afresh(parameters, &options) {
             Ok(fresh) if self.continues(sizes, &fresh) => Ok(fresh),
             Ok(fresh) => Ok(self.lower(carried()?, fresh)),
@@ -257,7 +333,9 @@ impl Quantity for Energy<'_> {
 
     fn value(&self, found: &Equilibrium) -> f64 {
         match found.properties {
-            Some(Properties::Point { formation_energy, .. }) => formation_energy,
+            Some(Properties::Point {
+                formation_energy, ..
+            }) => formation_energy,
             _ => found.defect_energy,
         }
     }
@@ -291,14 +369,18 @@ impl Quantity for Energy<'_> {
             return Some(bar_of_two_sizes(error, tolerance));
         }
         let error = error.max(ERROR_PER_CHANGE * change.abs());
-        (self.is_coupled_compact_core() && error <= tolerance).then(|| bar_of_two_sizes(error, tolerance))
+        (self.is_coupled_compact_core() && error <= tolerance)
+            .then(|| bar_of_two_sizes(error, tolerance))
     }
 }
 
 /// The force in eV/Å that costs a tenth of an energy's goal at most. A dislocation has softer modes.
 pub(crate) fn force_tolerance(model: &Model, goal: Goal) -> f64 {
-    let stiffness =
-        if model.space() == Space::Dislocation && !model.traits().is_costly { 1000.0 } else { 300.0 };
+    let stiffness = if model.space() == Space::Dislocation && !model.traits().is_costly {
+        1000.0
+    } else {
+        300.0
+    };
     let loosest = if model.traits().is_costly { 2e-2 } else { 3e-3 };
     (goal.absolute / stiffness).sqrt().clamp(1e-6, loosest)
 }
@@ -311,17 +393,27 @@ pub(crate) fn left_in_forces(goal: Goal) -> f64 {
 
 /// The error of an energy or a barrier that no size removes.
 pub(super) fn noise(crystal: &Crystal, options: &SolverOptions, found: &Equilibrium) -> f64 {
-    found.calculator_error.total() + crystal.least_energy_error(found.residual).max(options.energy_tolerance)
+    found.calculator_error.total()
+        + crystal
+            .least_energy_error(found.residual)
+            .max(options.energy_tolerance)
 }
 
 /// Whether the signs of a size's own error are within a tolerance. Two tiny sizes may agree by chance.
 pub(super) fn is_large_enough(found: &Equilibrium, tolerance: f64) -> bool {
     match (found.properties, found.cell_energy) {
-        (Some(Properties::Point { formation_energy, .. }), Some(cell_energy)) => {
+        (
+            Some(Properties::Point {
+                formation_energy, ..
+            }),
+            Some(cell_energy),
+        ) => {
             (LEFT_OF_CORRECTION * (formation_energy - cell_energy).abs()).max(BETWEEN_NEAR_IMAGES)
                 <= tolerance
         }
-        _ => found.estimated_energy_error.is_none_or(|guess| guess <= tolerance),
+        _ => found
+            .estimated_energy_error
+            .is_none_or(|guess| guess <= tolerance),
     }
 }
 

@@ -42,7 +42,10 @@ pub(super) fn converge<Q: Quantity>(
         if let (Err(SolveError::Calculator(cause)), Some(latest)) = (&result, series.sizes.last()) {
             // A cell that is over the budget has cost nothing, and a smaller one may still tell something new.
             let is_too_large = matches!(cause, CalculatorError::TooManyAtoms { .. });
-            match ladder.between(ladder.radius(&latest.parameters), radius).filter(|_| is_too_large) {
+            match ladder
+                .between(ladder.radius(&latest.parameters), radius)
+                .filter(|_| is_too_large)
+            {
                 Some(smaller) => parameters = smaller,
                 None => return Ok(series.cut_short(quantity, goal, cause.clone())),
             }
@@ -51,13 +54,18 @@ pub(super) fn converge<Q: Quantity>(
         if broken_sizes + 1 < BROKEN_SIZES
             && let Some(fault) = fault_of_small_size(quantity, ladder, &result, attempt == 0)
         {
-            listener(Event::Progress(&format!("{stage}: trying a larger size, since {fault}")));
+            listener(Event::Progress(&format!(
+                "{stage}: trying a larger size, since {fault}"
+            )));
             broken_sizes += 1;
             series = Series::new();
             parameters = ladder.with_radius(AFTER_BREAKDOWN * radius);
             continue;
         }
-        let size = Size { parameters, found: result? };
+        let size = Size {
+            parameters,
+            found: result?,
+        };
         if quantity.breakdown(&size.found).is_some() {
             let tolerance = goal.absolute;
             return Ok(Converged {
@@ -73,8 +81,14 @@ pub(super) fn converge<Q: Quantity>(
         quantity.learn_from(&size.found);
         let reading = series.push(quantity, ladder, goal, size);
         let tolerance = reading.tolerance;
-        listener(Event::Progress(&format!("{stage}: {}", finding(&reading, Q::UNIT))));
-        if reading.error.is_some_and(|error| quantity.safety() * error <= tolerance) {
+        listener(Event::Progress(&format!(
+            "{stage}: {}",
+            finding(&reading, Q::UNIT)
+        )));
+        if reading
+            .error
+            .is_some_and(|error| quantity.safety() * error <= tolerance)
+        {
             return Ok(series.end(tolerance, None));
         }
         let plan = Plan::after(quantity, ladder, &series, &reading, radius);
@@ -82,7 +96,8 @@ pub(super) fn converge<Q: Quantity>(
         if series.latest_change().is_none() {
             continue;
         }
-        let is_too_long = || quantity.has_taken_long() || !ladder.has_at_most(&parameters, Q::DEFAULT_DOF);
+        let is_too_long =
+            || quantity.has_taken_long() || !ladder.has_at_most(&parameters, Q::DEFAULT_DOF);
         let obstacle = obstacle(&series, &reading, Q::UNIT).or_else(|| {
             (goal.is_default && is_too_long()).then(|| {
                 "a larger size would take long, and is solved only for a tolerance that you give".into()
@@ -90,8 +105,10 @@ pub(super) fn converge<Q: Quantity>(
         });
         match obstacle {
             Some(reason) if goal.is_default => {
-                let warning =
-                    format!("the default tolerance of {tolerance:.1e}{} is not met: {reason}", Q::UNIT);
+                let warning = format!(
+                    "the default tolerance of {tolerance:.1e}{} is not met: {reason}",
+                    Q::UNIT
+                );
                 return Ok(series.end(tolerance, Some(warning)));
             }
             Some(reason) => return Err(ladder.unreachable(tolerance, reason)),
@@ -111,9 +128,10 @@ fn fault_of_small_size<Q: Quantity>(
 ) -> Option<String> {
     match result {
         // The smallest size may also crowd a defect into a state that it never has otherwise.
-        Ok(found) => {
-            quantity.breakdown(found).filter(|fault| fault.size_may_help || is_first).map(ToString::to_string)
-        }
+        Ok(found) => quantity
+            .breakdown(found)
+            .filter(|fault| fault.size_may_help || is_first)
+            .map(ToString::to_string),
         Err(SolveError::Breakdown(fault)) if fault.size_may_help => Some(fault.to_string()),
         // A cubic polynomial has no lower bound, so a continuum right beside the core can run away.
         Err(SolveError::Solver(error @ SolverError::NotFinite)) if ladder.starts_tiny() => {
@@ -135,9 +153,16 @@ fn finding(&Reading { value, error, .. }: &Reading, unit: &str) -> String {
 
 /// Why no larger size would meet the tolerance, if that is known.
 fn obstacle<T>(series: &Series<T>, reading: &Reading, unit: &str) -> Option<String> {
-    let Reading { noise, cause_of_noise, tolerance, .. } = *reading;
+    let Reading {
+        noise,
+        cause_of_noise,
+        tolerance,
+        ..
+    } = *reading;
     if noise > MOST_NOISE * tolerance {
-        return Some(format!("no size removes an error of {noise:.1e}{unit}: {cause_of_noise}"));
+        return Some(format!(
+            "no size removes an error of {noise:.1e}{unit}: {cause_of_noise}"
+        ));
     }
     series
         .stalled_at()
@@ -162,17 +187,27 @@ impl Plan {
     ) -> Self {
         let convergence = quantity.convergence(ladder.power);
         let power = convergence.credited_power();
-        let radius_for = |error: f64, aim: f64| radius * (quantity.safety() * error / aim).powf(1.0 / power);
-        let expected = series.latest_change().map_or(0.0, |latest| convergence.left_after(latest, power));
+        let radius_for =
+            |error: f64, aim: f64| radius * (quantity.safety() * error / aim).powf(1.0 / power);
+        let expected = series
+            .latest_change()
+            .map_or(0.0, |latest| convergence.left_after(latest, power));
         let needed = radius_for(reading.error.unwrap_or(expected), AIM * reading.tolerance);
         let next = if ladder.request.model.traits().is_costly {
             // The next size inherits the expected error, whatever its own change is.
             let room = reading.tolerance - reading.noise.min(MOST_NOISE * reading.tolerance);
-            let least = if reading.is_too_small { AFTER_TINY_SIZES * radius } else { radius };
+            let least = if reading.is_too_small {
+                AFTER_TINY_SIZES * radius
+            } else {
+                radius
+            };
             ladder.next_if_costly(radius, radius_for(expected, COSTLY_AIM * room).max(least))
         } else {
             ladder.next(radius, needed)
         };
-        Self { next, hopeful_radius: needed * 0.1_f64.powf(1.0 / power) }
+        Self {
+            next,
+            hopeful_radius: needed * 0.1_f64.powf(1.0 / power),
+        }
     }
 }

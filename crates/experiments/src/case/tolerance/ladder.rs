@@ -25,7 +25,10 @@ const LAST_STEP: f64 = 1.75;
 const LAST_BUT_ONE: f64 = 1.4;
 /// Around a dislocation, a few large quadratic elements do as well as the preset's linear ones, in
 /// two thirds of the time. That was measured on screws in W, Nb and Ta, and on an edge in W.
-const LEAN_MESH: Grading = Grading { spacing: 5.0, exponent: 4.0 / 3.0 };
+const LEAN_MESH: Grading = Grading {
+    spacing: 5.0,
+    exponent: 4.0 / 3.0,
+};
 
 /// A problem, with the method, element order and blend if the user chose them.
 pub(crate) struct Request<'a> {
@@ -45,7 +48,8 @@ impl Request<'_> {
     /// The method that reaches a small error of an energy soonest.
     pub(super) fn fastest_for_energies(&self) -> Arc<dyn Method> {
         let has_site_gradients = self.model.traits().has_site_gradients;
-        if self.is_compact_point_defect() || (self.model.space() == Space::PointDefect && !has_site_gradients)
+        if self.is_compact_point_defect()
+            || (self.model.space() == Space::PointDefect && !has_site_gradients)
         {
             Arc::new(Supercell)
         } else if has_site_gradients {
@@ -76,12 +80,20 @@ impl<'a> Ladder<'a> {
         let method = request.method.clone().unwrap_or(fastest);
         let space = request.model.space();
         let rate = |order| method.predicted_rate_in(space, order);
-        let best =
-            if rate(Order::Quadratic) < rate(Order::Linear) { Order::Quadratic } else { Order::Linear };
-        let order =
-            if method.regions().are_coupled() { request.order.unwrap_or(best) } else { Order::Linear };
+        let best = if rate(Order::Quadratic) < rate(Order::Linear) {
+            Order::Quadratic
+        } else {
+            Order::Linear
+        };
+        let order = if method.regions().are_coupled() {
+            request.order.unwrap_or(best)
+        } else {
+            Order::Linear
+        };
         // DoF grows with the radius to the power of the dimension.
-        let power = rate(order).map(|rate| -f64::from(space.dimension()) * rate).filter(|&power| power > 0.0);
+        let power = rate(order)
+            .map(|rate| -f64::from(space.dimension()) * rate)
+            .filter(|&power| power > 0.0);
         let power = power.ok_or_else(|| {
             let name = method.name();
             Error::Argument(format!(
@@ -89,8 +101,18 @@ impl<'a> Ladder<'a> {
             ))
         })?;
         let radius_of_core = request.model.crystal().map_or(0.0, Crystal::radius_of_core);
-        let ladder = Self { request, method, order, radius_of_core, least_size: USUAL_SIZE, power };
-        match request.model.check(ladder.method.as_ref(), &ladder.with_radius(0.0)) {
+        let ladder = Self {
+            request,
+            method,
+            order,
+            radius_of_core,
+            least_size: USUAL_SIZE,
+            power,
+        };
+        match request
+            .model
+            .check(ladder.method.as_ref(), &ladder.with_radius(0.0))
+        {
             Err(error @ InputError::Inapplicable { .. }) => Err(error.into()),
             _ => Ok(ladder),
         }
@@ -99,7 +121,14 @@ impl<'a> Ladder<'a> {
     /// Lets it start with a tiny size, if each is costly. That suits a quantity which can tell when a size is too
     /// small to be trusted.
     pub(super) fn starting_tiny(self) -> Self {
-        if self.request.model.traits().is_costly { Self { least_size: USUAL_SIZE - 1, ..self } } else { self }
+        if self.request.model.traits().is_costly {
+            Self {
+                least_size: USUAL_SIZE - 1,
+                ..self
+            }
+        } else {
+            self
+        }
     }
 
     pub(super) fn starts_tiny(&self) -> bool {
@@ -118,7 +147,9 @@ impl<'a> Ladder<'a> {
             && self.method.regions().are_coupled()
             && self.request.order.is_none()
             && !model.traits().is_costly;
-        let size = size.max(model.least_ra()).max(if is_lean { 2 } else { self.least_size });
+        let size = size
+            .max(model.least_ra())
+            .max(if is_lean { 2 } else { self.least_size });
         let mut parameters = model.preset(self.method.as_ref(), Preset::Tuned, self.order, size);
         if is_lean {
             parameters.order = Order::Quadratic;
@@ -166,32 +197,49 @@ impl<'a> Ladder<'a> {
 
     /// The same where each size is costly. `needed` is then the least radius that could confirm the tolerance.
     pub(super) fn next_if_costly(&self, radius: f64, needed: f64) -> Parameters {
-        let aim =
-            if needed <= LAST_STEP * radius { needed } else { (needed / LAST_BUT_ONE).min(1.5 * radius) };
+        let aim = if needed <= LAST_STEP * radius {
+            needed
+        } else {
+            (needed / LAST_BUT_ONE).min(1.5 * radius)
+        };
         self.with_radius(aim.max(1.1 * radius))
     }
 
     /// The largest parameters with a radius between these two, if there are any.
     pub(super) fn between(&self, least: f64, most: f64) -> Option<Parameters> {
         let sizes = (0..LARGEST_SIZE).map(|size| self.with_size(size));
-        sizes.take_while(|size| self.radius(size) < most).last().filter(|size| self.radius(size) > least)
+        sizes
+            .take_while(|size| self.radius(size) < most)
+            .last()
+            .filter(|size| self.radius(size) > least)
     }
 
     /// Checks that a size on the way to a tolerance fits the machine.
     pub(super) fn check(&self, parameters: &Parameters, tolerance: f64) -> Result<(), Error> {
         let checked = self.request.model.check(self.method.as_ref(), parameters);
-        checked
-            .map_err(|error| self.unreachable(tolerance, format!("at the size that it would take, {error}")))
+        checked.map_err(|error| {
+            self.unreachable(
+                tolerance,
+                format!("at the size that it would take, {error}"),
+            )
+        })
     }
 
     /// Whether a size has no more than this many unknowns.
     pub(super) fn has_at_most(&self, parameters: &Parameters, dof: usize) -> bool {
-        self.request.model.dof(self.method.as_ref(), parameters).is_ok_and(|own| own <= dof)
+        self.request
+            .model
+            .dof(self.method.as_ref(), parameters)
+            .is_ok_and(|own| own <= dof)
     }
 
     /// The error for a tolerance that is out of reach for this reason.
     pub(super) fn unreachable(&self, tolerance: f64, reason: String) -> Error {
-        Error::Unreachable { method: self.method.name().into(), tolerance, reason }
+        Error::Unreachable {
+            method: self.method.name().into(),
+            tolerance,
+            reason,
+        }
     }
 
     /// The method and some sizes, in words.
@@ -200,6 +248,11 @@ impl<'a> Ladder<'a> {
     }
 
     pub(super) fn result(&self, parameters: Parameters, solution: Equilibrium) -> Solved {
-        Solved::new(self.request.model, Arc::clone(&self.method), parameters, solution)
+        Solved::new(
+            self.request.model,
+            Arc::clone(&self.method),
+            parameters,
+            solution,
+        )
     }
 }

@@ -43,14 +43,25 @@ pub(super) struct Goal {
 impl Goal {
     /// The tolerance that the user has given with this flag.
     pub(super) fn given(flag: &'static str, value: f64) -> Result<Self, Error> {
-        InputError::require((LEAST_TOLERANCE..f64::INFINITY).contains(&value), flag, value, || {
-            format!("out of range: it must be finite and at least {LEAST_TOLERANCE:e}")
-        })?;
-        Ok(Self { absolute: value, relative: 0.0, is_default: false })
+        InputError::require(
+            (LEAST_TOLERANCE..f64::INFINITY).contains(&value),
+            flag,
+            value,
+            || format!("out of range: it must be finite and at least {LEAST_TOLERANCE:e}"),
+        )?;
+        Ok(Self {
+            absolute: value,
+            relative: 0.0,
+            is_default: false,
+        })
     }
 
     const fn by_default(absolute: f64, relative: f64) -> Self {
-        Self { absolute, relative, is_default: true }
+        Self {
+            absolute,
+            relative,
+            is_default: true,
+        }
     }
 
     fn for_value(&self, value: f64) -> f64 {

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use qcbench_methods::catalogue::{Bgfc, Flexible};
-use qcbench_methods::{Breakdown, Displacement, Equilibrium, Method, Parameters, SolveError, Space};
+use qcbench_methods::{
+    Breakdown, Displacement, Equilibrium, Method, Parameters, SolveError, Space,
+};
 
 use super::convergence::Convergence;
 use super::growth::converge;
@@ -25,12 +27,25 @@ pub(crate) fn solve_to(
     listener: &mut dyn FnMut(Event),
 ) -> Result<Solved, Error> {
     let ladder = Ladder::new(request, fastest(goal, request)?)?;
-    let Converged { last, error, shortfall, stopped_by, .. } =
-        converge(&mut Norm(&ladder), &ladder, goal, listener)?;
-    let Size { parameters, found: mut solution } = last;
+    let Converged {
+        last,
+        error,
+        shortfall,
+        stopped_by,
+        ..
+    } = converge(&mut Norm(&ladder), &ladder, goal, listener)?;
+    let Size {
+        parameters,
+        found: mut solution,
+    } = last;
     solution.warnings.extend(shortfall);
     let tolerance = Some(Tolerance::Norm(goal.absolute));
-    Ok(Solved { estimated_error: error, tolerance, stopped_by, ..ladder.result(parameters, solution) })
+    Ok(Solved {
+        estimated_error: error,
+        tolerance,
+        stopped_by,
+        ..ladder.result(parameters, solution)
+    })
 }
 
 /// The method for a case that names none.
@@ -42,8 +57,15 @@ fn fastest(goal: Goal, request: &Request) -> Result<Arc<dyn Method>, Error> {
         return Ok(request.fastest_for_energies());
     }
     let flexible = Ladder::new(request, Arc::new(Flexible))?;
-    let norm = Norm(&flexible).attempt(&flexible.first(), None)?.displacement.strain_norm();
-    Ok(if goal.absolute < INTERPOLATED * norm { Arc::new(Bgfc) } else { Arc::new(Flexible) })
+    let norm = Norm(&flexible)
+        .attempt(&flexible.first(), None)?
+        .displacement
+        .strain_norm();
+    Ok(if goal.absolute < INTERPOLATED * norm {
+        Arc::new(Bgfc)
+    } else {
+        Arc::new(Flexible)
+    })
 }
 
 struct Norm<'a>(&'a Ladder<'a>);
@@ -80,7 +102,10 @@ impl Quantity for Norm<'_> {
         // In the plane, the solver's own first guess is as good as the coarser solution. Using it means that
         // a plain solve at the final sizes reproduces the result bit for bit.
         let coarser = sizes.last().filter(|_| !self.is_planar());
-        self.attempt(parameters, coarser.map(|coarser| &coarser.found.displacement))
+        self.attempt(
+            parameters,
+            coarser.map(|coarser| &coarser.found.displacement),
+        )
     }
 
     fn breakdown<'a>(&self, found: &'a Equilibrium) -> Option<&'a Breakdown> {
@@ -99,7 +124,10 @@ impl Quantity for Norm<'_> {
             && gap.max > SAME_MINIMUM
             && let Ok(again) = self.attempt(&coarse.parameters, Some(&fine.displacement))
         {
-            return Some(gap.l2.min(fine.displacement.distance(&again.displacement).l2));
+            return Some(
+                gap.l2
+                    .min(fine.displacement.distance(&again.displacement).l2),
+            );
         }
         Some(gap.l2)
     }

@@ -88,7 +88,9 @@ impl<T> Series<T> {
         let is_large_enough = quantity.is_large_enough(&size.found, tolerance);
         let of_one_change = |change: &Change| {
             let error = convergence.error(None, change) + noise;
-            quantity.confirmed_by_one_change(change.amount, error, tolerance).filter(|_| is_large_enough)
+            quantity
+                .confirmed_by_one_change(change.amount, error, tolerance)
+                .filter(|_| is_large_enough)
         };
         let error = match &self.changes[..] {
             [] => None,
@@ -102,7 +104,11 @@ impl<T> Series<T> {
             }
         };
         if let Some(error) = error {
-            self.idle_sizes = if error < 0.8 * self.least_error { 0 } else { self.idle_sizes + 1 };
+            self.idle_sizes = if error < 0.8 * self.least_error {
+                0
+            } else {
+                self.idle_sizes + 1
+            };
             self.least_error = self.least_error.min(error);
         }
         // Without a confirmed error, nothing has confirmed the latest change, or even the state.
@@ -114,18 +120,34 @@ impl<T> Series<T> {
         let cause_of_noise = quantity.cause_of_noise(&size.found);
         self.sizes.push(size);
         let is_too_small = self.changes.len() == 1 && !is_large_enough;
-        Reading { value, tolerance, error, noise, cause_of_noise, is_too_small }
+        Reading {
+            value,
+            tolerance,
+            error,
+            noise,
+            cause_of_noise,
+            is_too_small,
+        }
     }
 
     /// Notes the change to a new size, or starts anew if that is in another state.
     fn add_change(&mut self, quantity: &impl Quantity<Found = T>, ladder: &Ladder, size: &Size<T>) {
-        let Some(coarse) = self.sizes.last() else { return };
+        let Some(coarse) = self.sizes.last() else {
+            return;
+        };
         let from = ladder.radius(&coarse.parameters);
         match quantity.change(coarse, &size.found) {
-            Some(amount) => self.changes.push(Change { from, to: ladder.radius(&size.parameters), amount }),
+            Some(amount) => self.changes.push(Change {
+                from,
+                to: ladder.radius(&size.parameters),
+                amount,
+            }),
             None => {
                 let leap = (quantity.value(&size.found) - quantity.value(&coarse.found)).abs();
-                *self = Self { leap, ..Self::new() };
+                *self = Self {
+                    leap,
+                    ..Self::new()
+                };
             }
         }
     }
@@ -151,7 +173,13 @@ impl<T> Series<T> {
     ) -> Converged<T> {
         let latest = self.sizes.last().expect("a size has been solved");
         let tolerance = goal.for_value(quantity.value(&latest.found));
-        let warning = format!("the tolerance of {tolerance:.1e}{} is not confirmed: {cause}", Q::UNIT);
-        Converged { stopped_by: Some(cause), ..self.end(tolerance, Some(warning)) }
+        let warning = format!(
+            "the tolerance of {tolerance:.1e}{} is not confirmed: {cause}",
+            Q::UNIT
+        );
+        Converged {
+            stopped_by: Some(cause),
+            ..self.end(tolerance, Some(warning))
+        }
     }
 }

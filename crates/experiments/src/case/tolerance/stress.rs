@@ -19,8 +19,14 @@ use crate::{Error, Event};
 /// The stress is located to this share of the tolerance.
 const RESOLVED: f64 = 0.2;
 /// At given sizes it is located to this share of itself, and at the second size to the other.
-const GIVEN: Resolution = Resolution { relative: 2e-5, absolute: 0.0 };
-const SECOND: Resolution = Resolution { relative: 2e-4, absolute: 0.0 };
+const GIVEN: Resolution = Resolution {
+    relative: 2e-5,
+    absolute: 0.0,
+};
+const SECOND: Resolution = Resolution {
+    relative: 2e-4,
+    absolute: 0.0,
+};
 /// The factor between the given sizes and the second. That is larger up to this many unknowns, and else smaller.
 const FACTOR: f64 = 1.5;
 const SMALL_DOF: usize = 6000;
@@ -44,17 +50,43 @@ pub(crate) fn solve_to(
     request: &Request,
     listener: &mut dyn FnMut(Event),
 ) -> Result<Glided, Error> {
-    let crystal = request.model.crystal().expect("a dislocation lies in a metal");
+    let crystal = request
+        .model
+        .crystal()
+        .expect("a dislocation lies in a metal");
     let ladder = Ladder::new(request, request.fastest_for_energies())?;
-    let resolution = Resolution { relative: RESOLVED * goal.relative, absolute: RESOLVED * goal.absolute };
-    let mut stress = Stress { crystal, ladder: &ladder, resolution, work: Work::default(), effort: 0 };
-    let Converged { last, error, tolerance, shortfall, stopped_by, .. } =
-        converge(&mut stress, &ladder, goal, listener)?;
-    let Size { parameters, mut found } = last;
+    let resolution = Resolution {
+        relative: RESOLVED * goal.relative,
+        absolute: RESOLVED * goal.absolute,
+    };
+    let mut stress = Stress {
+        crystal,
+        ladder: &ladder,
+        resolution,
+        work: Work::default(),
+        effort: 0,
+    };
+    let Converged {
+        last,
+        error,
+        tolerance,
+        shortfall,
+        stopped_by,
+        ..
+    } = converge(&mut stress, &ladder, goal, listener)?;
+    let Size {
+        parameters,
+        mut found,
+    } = last;
     found.warnings.extend(shortfall);
     found.work = stress.work;
     let glided = Glided::new(request.model, Arc::clone(&ladder.method), parameters, found)?;
-    Ok(Glided { estimated_error: error, tolerance: Some(tolerance), stopped_by, ..glided })
+    Ok(Glided {
+        estimated_error: error,
+        tolerance: Some(tolerance),
+        stopped_by,
+        ..glided
+    })
 }
 
 /// The critical stress at the user's sizes, with its error unless the options ask for none.
@@ -75,31 +107,50 @@ pub(crate) fn solve_at(
         return Ok(glided);
     }
     let prefers_larger = glided.dof <= SMALL_DOF && !model.traits().is_costly;
-    for factor in if prefers_larger { [FACTOR, 1.0 / FACTOR] } else { [1.0 / FACTOR, FACTOR] } {
+    for factor in if prefers_larger {
+        [FACTOR, 1.0 / FACTOR]
+    } else {
+        [1.0 / FACTOR, FACTOR]
+    } {
         let scaled = |size: u32| (factor * f64::from(size)).round() as u32;
         let mut second = parameters;
         second.ra = scaled(parameters.ra);
         second.k = scaled(parameters.k);
         second.n = scaled(parameters.n);
-        let other =
-            match crystal.critical_stress(glided.method.as_ref(), &model.fitted(second), options, SECOND) {
-                Ok(other) => other,
-                Err(error @ (SolveError::Calculator(_) | SolveError::Solver(SolverError::Interrupted))) => {
-                    return Err(error.into());
-                }
-                Err(_) => continue,
-            };
-        let change = Change { from: 1.0, to: FACTOR, amount: value(&other) - value(&glided.found) };
+        let other = match crystal.critical_stress(
+            glided.method.as_ref(),
+            &model.fitted(second),
+            options,
+            SECOND,
+        ) {
+            Ok(other) => other,
+            Err(
+                error @ (SolveError::Calculator(_) | SolveError::Solver(SolverError::Interrupted)),
+            ) => {
+                return Err(error.into());
+            }
+            Err(_) => continue,
+        };
+        let change = Change {
+            from: 1.0,
+            to: FACTOR,
+            amount: value(&other) - value(&glided.found),
+        };
         let of_larger = Convergence::Number(POWER_OF_CLAMP).left_after(&change, POWER_OF_CLAMP);
-        let of_given = of_larger + if factor > 1.0 { change.amount.abs() } else { 0.0 };
+        let of_given = of_larger
+            + if factor > 1.0 {
+                change.amount.abs()
+            } else {
+                0.0
+            };
         glided.estimated_error = Some(of_given + bracket(&other) + bracket(&glided.found));
         glided.found.work += other.work;
         return Ok(glided);
     }
-    glided
-        .found
-        .warnings
-        .push("the error of the critical stress is not known, since no second size could be solved".into());
+    glided.found.warnings.push(
+        "the error of the critical stress is not known, since no second size could be solved"
+            .into(),
+    );
     Ok(glided)
 }
 
@@ -109,12 +160,18 @@ fn value(found: &CriticalStress) -> f64 {
 
 /// The distance between the stable and the unstable stress.
 fn bracket(found: &CriticalStress) -> f64 {
-    found.unstable.map_or(0.0, |unstable| unstable - found.stable)
+    found
+        .unstable
+        .map_or(0.0, |unstable| unstable - found.stable)
 }
 
 /// The error of a stress at which the core has only spread.
 fn doubt(found: &CriticalStress) -> f64 {
-    if found.has_spread { IF_SPREAD * value(found) } else { 0.0 }
+    if found.has_spread {
+        IF_SPREAD * value(found)
+    } else {
+        0.0
+    }
 }
 
 struct Stress<'a> {
@@ -136,11 +193,18 @@ impl Quantity for Stress<'_> {
         parameters: &Parameters,
         _: &[Size<CriticalStress>],
     ) -> Result<CriticalStress, SolveError> {
-        let Ladder { method, request, .. } = self.ladder;
-        let found =
-            self.crystal.critical_stress(method.as_ref(), parameters, &request.options, self.resolution)?;
+        let Ladder {
+            method, request, ..
+        } = self.ladder;
+        let found = self.crystal.critical_stress(
+            method.as_ref(),
+            parameters,
+            &request.options,
+            self.resolution,
+        )?;
         self.work += found.work;
-        self.effort += found.work.linear_iterations * request.model.dof(method.as_ref(), parameters)?;
+        self.effort +=
+            found.work.linear_iterations * request.model.dof(method.as_ref(), parameters)?;
         Ok(found)
     }
 
@@ -173,6 +237,9 @@ impl Quantity for Stress<'_> {
     }
 
     fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {
-        self.crystal.traits().is_costly.then(|| bar_of_two_sizes(error, tolerance))
+        self.crystal
+            .traits()
+            .is_costly
+            .then(|| bar_of_two_sizes(error, tolerance))
     }
 }

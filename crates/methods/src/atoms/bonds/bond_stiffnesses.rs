@@ -28,7 +28,10 @@ pub(crate) struct BondStiffnesses {
 #[inline(always)]
 fn consecutive(cells: &[Cell], rows: &Range<usize>) -> Option<(Range<usize>, usize)> {
     let is_row = |cell: &Cell| rows.contains(&(cell.node as usize));
-    let (first, last) = (cells.iter().position(is_row)?, cells.iter().rposition(is_row)?);
+    let (first, last) = (
+        cells.iter().position(is_row)?,
+        cells.iter().rposition(is_row)?,
+    );
     (cells[last].node - cells[first].node == (last - first) as u32)
         .then(|| (first..last + 1, cells[first].node as usize))
 }
@@ -36,35 +39,62 @@ fn consecutive(cells: &[Cell], rows: &Range<usize>) -> Option<(Range<usize>, usi
 impl BondStiffnesses {
     /// Recomputes the stiffnesses in the configuration `at`. Does nothing for a many-body potential.
     pub(super) fn update(&mut self, sites: &Sites, at: Configuration) {
-        let Form::Pair(kernel) = sites.potential.form() else { return };
+        let Form::Pair(kernel) = sites.potential.form() else {
+            return;
+        };
         self.directions = sites.potential.shells().directions();
         if self.values.is_empty() {
-            self.values = vector::from_fn(sites.tiles.len() * self.directions.len(), |_| [[0.0; LANES]; 3]);
+            self.values = vector::from_fn(sites.tiles.len() * self.directions.len(), |_| {
+                [[0.0; LANES]; 3]
+            });
         }
         let count = self.directions.len();
         let fill = |batch: &mut BondBatch, values: &mut [[[f32; LANES]; 3]], tile: &Tile| {
             let starts = sites.cells(tile, Site::default());
-            for_each_direction(sites, kernel.as_ref(), at, tile, batch, |direction, ends, batch| {
-                let [xx, xy, yy] = &mut values[direction];
-                for (lane, (start, end)) in (0..LANES).zip(starts.iter().zip(ends)) {
-                    let (weight, stiffness) = (bond_weight(start, end), batch.stiffness(lane));
-                    let weighted = |entry: f64| if weight == 0.0 { 0.0 } else { (weight * entry) as f32 };
-                    [xx[lane], xy[lane], yy[lane]] =
-                        [stiffness.m11, stiffness.m12, stiffness.m22].map(weighted);
-                }
-            });
+            for_each_direction(
+                sites,
+                kernel.as_ref(),
+                at,
+                tile,
+                batch,
+                |direction, ends, batch| {
+                    let [xx, xy, yy] = &mut values[direction];
+                    for (lane, (start, end)) in (0..LANES).zip(starts.iter().zip(ends)) {
+                        let (weight, stiffness) = (bond_weight(start, end), batch.stiffness(lane));
+                        let weighted = |entry: f64| {
+                            if weight == 0.0 {
+                                0.0
+                            } else {
+                                (weight * entry) as f32
+                            }
+                        };
+                        [xx[lane], xy[lane], yy[lane]] =
+                            [stiffness.m11, stiffness.m12, stiffness.m22].map(weighted);
+                    }
+                },
+            );
         };
         parallel::for_each(
-            self.values.chunks_mut(TASK * count).zip(sites.tiles.chunks(TASK)),
+            self.values
+                .chunks_mut(TASK * count)
+                .zip(sites.tiles.chunks(TASK)),
             |(values, tiles)| {
                 let mut batch = BondBatch::default();
-                values.chunks_mut(count).zip(tiles).for_each(|(values, tile)| fill(&mut batch, values, tile));
+                values
+                    .chunks_mut(count)
+                    .zip(tiles)
+                    .for_each(|(values, tile)| fill(&mut batch, values, tile));
             },
         );
     }
 
     pub(super) fn add_product(&self, sites: &Sites, x: &[Vec2], rows: &mut ForceRows) {
-        pulp::Arch::new().dispatch(Product { bonds: self, sites, x, rows });
+        pulp::Arch::new().dispatch(Product {
+            bonds: self,
+            sites,
+            x,
+            rows,
+        });
     }
 }
 
@@ -81,9 +111,19 @@ impl pulp::WithSimd for Product<'_, '_> {
 
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) {
-        let Self { bonds: BondStiffnesses { directions, values }, sites, x, rows } = self;
-        let (range, mut starts) =
-            (rows.range(), Starts { moves: [[0.0; LANES]; 2], sums: [[0.0; LANES]; 2] });
+        let Self {
+            bonds: BondStiffnesses { directions, values },
+            sites,
+            x,
+            rows,
+        } = self;
+        let (range, mut starts) = (
+            rows.range(),
+            Starts {
+                moves: [[0.0; LANES]; 2],
+                sums: [[0.0; LANES]; 2],
+            },
+        );
         let tiles = values.chunks(directions.len().max(1)).zip(&sites.tiles);
         for (values, tile) in tiles.filter(|(_, tile)| tile.span.touches(&range)) {
             let cells = sites.cells(tile, Site::default());
@@ -102,7 +142,10 @@ impl pulp::WithSimd for Product<'_, '_> {
                 }
             }
             for (lane, cell) in (0..LANES).zip(cells) {
-                rows.add(cell.node, Vec2::new(starts.sums[0][lane], starts.sums[1][lane]));
+                rows.add(
+                    cell.node,
+                    Vec2::new(starts.sums[0][lane], starts.sums[1][lane]),
+                );
             }
         }
     }
@@ -120,7 +163,11 @@ impl Starts {
     #[inline(always)]
     fn pull(&mut self, [xx, xy, yy]: &[[f32; LANES]; 3], lane: usize, end: &Vec2) -> Vec2 {
         let (dx, dy) = (end.x - self.moves[0][lane], end.y - self.moves[1][lane]);
-        let (xx, xy, yy) = (f64::from(xx[lane]), f64::from(xy[lane]), f64::from(yy[lane]));
+        let (xx, xy, yy) = (
+            f64::from(xx[lane]),
+            f64::from(xy[lane]),
+            f64::from(yy[lane]),
+        );
         let force = Vec2::new(xx * dx + xy * dy, xy * dx + yy * dy);
         self.sums[0][lane] -= force.x;
         self.sums[1][lane] -= force.y;

@@ -9,7 +9,11 @@ use crate::engine::term::{Configuration, ForceRows, StiffnessRows};
 
 #[inline]
 pub(super) fn bond_weight(a: &Cell, b: &Cell) -> f64 {
-    if a.is_vacant || b.is_vacant { 0.0 } else { 0.5 * (a.weight + b.weight) }
+    if a.is_vacant || b.is_vacant {
+        0.0
+    } else {
+        0.5 * (a.weight + b.weight)
+    }
 }
 
 /// Evaluates the bonds that leave a tile, one direction at a time. `visit` gets the direction's
@@ -57,7 +61,10 @@ pub(super) fn add_gradient(
                 }
             }
         });
-        starts.iter().zip(&sums).for_each(|(start, sum)| rows.add(start.node, sum.1));
+        starts
+            .iter()
+            .zip(&sums)
+            .for_each(|(start, sum)| rows.add(start.node, sum.1));
         if tile.span.belongs_to(&rows.range()) {
             energy += sums.iter().map(|sum| sum.0).sum::<f64>();
         }
@@ -76,20 +83,31 @@ pub(super) fn add_hessian(
     for tile in sites.tiles_touching(rows.range()) {
         let starts = sites.cells(tile, Site::default());
         let mut sums = [Mat2::zeros(); LANES];
-        for_each_direction(sites, kernel, at, tile, &mut batch, |direction, ends, batch| {
-            let [forward, backward] = &mut hints[direction];
-            for (lane, ((sum, start), end)) in sums.iter_mut().zip(starts).zip(ends).enumerate() {
-                let weight = bond_weight(start, end);
-                if weight != 0.0 {
-                    let stiffness = weight * batch.stiffness(lane);
-                    *sum += stiffness;
-                    rows.add(start.node, end.node, forward, -stiffness);
-                    rows.add(end.node, start.node, backward, -stiffness);
-                    rows.add(end.node, end.node, &mut diagonal, stiffness);
+        for_each_direction(
+            sites,
+            kernel,
+            at,
+            tile,
+            &mut batch,
+            |direction, ends, batch| {
+                let [forward, backward] = &mut hints[direction];
+                for (lane, ((sum, start), end)) in sums.iter_mut().zip(starts).zip(ends).enumerate()
+                {
+                    let weight = bond_weight(start, end);
+                    if weight != 0.0 {
+                        let stiffness = weight * batch.stiffness(lane);
+                        *sum += stiffness;
+                        rows.add(start.node, end.node, forward, -stiffness);
+                        rows.add(end.node, start.node, backward, -stiffness);
+                        rows.add(end.node, end.node, &mut diagonal, stiffness);
+                    }
                 }
-            }
-        });
-        starts.iter().zip(sums).for_each(|(start, sum)| rows.add(start.node, start.node, &mut diagonal, sum));
+            },
+        );
+        starts
+            .iter()
+            .zip(sums)
+            .for_each(|(start, sum)| rows.add(start.node, start.node, &mut diagonal, sum));
     }
 }
 

@@ -43,15 +43,20 @@ impl FarStencil {
         softness: f64,
     ) -> Option<Hexagon> {
         let hull = mesh.layout().hull();
-        let is_strained = |element: &Element| guess.mean_gradient(element).norm() > NEGLIGIBLE * softness;
+        let is_strained =
+            |element: &Element| guess.mean_gradient(element).norm() > NEGLIGIBLE * softness;
         let depths = parallel::map(guess.mesh().element_groups(), |group| {
             group
                 .filter(is_strained)
                 .flat_map(|element| element.corners.map(|corner| hull.distance(corner)))
                 .max()
         });
-        let near =
-            hull.expanded(depths.into_iter().flatten().fold(2 * bulk.potential.shells().reach(), u32::max));
+        let near = hull.expanded(
+            depths
+                .into_iter()
+                .flatten()
+                .fold(2 * bulk.potential.shells().reach(), u32::max),
+        );
         let pays = 2 * near.site_count() < mesh.nodes().len() as u64;
         (pays && matches!(bulk.potential.form(), Form::Pair(_))).then_some(near)
     }
@@ -59,13 +64,23 @@ impl FarStencil {
     /// The atoms of a full mesh, which are strained only in the region `near`.
     pub(crate) fn new(bulk: &PlanarCrystal, mesh: &Arc<Mesh>, near: Hexagon) -> Self {
         let reach = bulk.potential.shells().reach();
-        let [whole, near_energy] = [mesh.layout().interior(), near]
-            .map(|region| SiteEnergies::new(mesh, &bulk.potential, region.expanded(reach), &|_| 1.0));
-        Self { mesh: Arc::clone(mesh), bulk: bulk.clone(), whole, near, near_energy }
+        let [whole, near_energy] = [mesh.layout().interior(), near].map(|region| {
+            SiteEnergies::new(mesh, &bulk.potential, region.expanded(reach), &|_| 1.0)
+        });
+        Self {
+            mesh: Arc::clone(mesh),
+            bulk: bulk.clone(),
+            whole,
+            near,
+            near_energy,
+        }
     }
 
     fn at<'a>(&self, u: &'a [Vec2]) -> Configuration<'a> {
-        Configuration { deformation: self.bulk.deformation, u }
+        Configuration {
+            deformation: self.bulk.deformation,
+            u,
+        }
     }
 }
 
@@ -76,13 +91,23 @@ fn in_tasks(
     task: &(dyn Fn(&mut ForceRows) -> f64 + Sync),
 ) -> f64 {
     let length = chunk_length(values.len());
-    let run = |(index, values)| task(&mut ForceRows { first: index * length, values, scale });
-    parallel::map(values.chunks_mut(length).enumerate(), run).iter().sum()
+    let run = |(index, values)| {
+        task(&mut ForceRows {
+            first: index * length,
+            values,
+            scale,
+        })
+    };
+    parallel::map(values.chunks_mut(length).enumerate(), run)
+        .iter()
+        .sum()
 }
 
 impl Atomistic<2> for FarStencil {
     fn add_gradient(&self, u: &[Vec2], scale: Option<&[f64]>, gradient: &mut [Vec2]) -> f64 {
-        in_tasks(gradient, scale, &|rows| self.whole.add_gradient(self.at(u), rows)[0].1)
+        in_tasks(gradient, scale, &|rows| {
+            self.whole.add_gradient(self.at(u), rows)[0].1
+        })
     }
 
     fn hessian(&self) -> Option<Box<dyn HessianProducts<2> + '_>> {
@@ -92,14 +117,20 @@ impl Atomistic<2> for FarStencil {
         let columns = |node: u32, is_near: bool, columns: &mut Vec<u32>| {
             let site = nodes[node as usize].site;
             if self.near.contains(site) == is_near {
-                columns.extend(offsets.iter().map(|&offset| self.mesh.core_node(site + offset)));
+                columns.extend(
+                    offsets
+                        .iter()
+                        .map(|&offset| self.mesh.core_node(site + offset)),
+                );
             }
         };
         let stored = BlockMatrix::with_pattern(nodes.len(), |node, found| {
             columns(node, true, found);
             found.retain(|&column| (column as usize) < nodes.len());
         });
-        let runs = Runs::new(nodes.len(), blocks, |node, found| columns(node, false, found));
+        let runs = Runs::new(nodes.len(), blocks, |node, found| {
+            columns(node, false, found)
+        });
         Some(Box::new(Hessian {
             atoms: self,
             bonds: BondStiffnesses::default(),
@@ -112,8 +143,11 @@ impl HessianProducts<2> for Hessian<'_> {
     fn update(&mut self, u: &[Vec2]) {
         let (atoms, at) = (self.atoms, self.atoms.at(u));
         self.bonds.update(&atoms.whole.0, at);
-        self.approximation
-            .assemble(|rows| atoms.near_energy.add_hessian(at, &mut StiffnessRows { rows, scale: None }));
+        self.approximation.assemble(|rows| {
+            atoms
+                .near_energy
+                .add_hessian(at, &mut StiffnessRows { rows, scale: None })
+        });
     }
 
     /// Only the purely atomistic model comes here, so there is never a `scale`.

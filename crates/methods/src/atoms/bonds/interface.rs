@@ -44,12 +44,19 @@ fn reconstructed(
     let mixtures = Hexagon::SIDES.map(|step| mixture([beta(site), beta(site + step)]));
     let star = |mixtures: [[f64; 3]; 6]| {
         let mixed = |j: usize| {
-            (0..3)
-                .flat_map(move |turn| difference(site, Hexagon::SIDES[(j + 5 + turn) % 6], mixtures[j][turn]))
+            (0..3).flat_map(move |turn| {
+                difference(site, Hexagon::SIDES[(j + 5 + turn) % 6], mixtures[j][turn])
+            })
         };
-        (0..6).map(|j| (Hexagon::SIDES[j], mixed(j).collect())).collect()
+        (0..6)
+            .map(|j| (Hexagon::SIDES[j], mixed(j).collect()))
+            .collect()
     };
-    let weight = if mixtures == [PLAIN; 6] { 0.0 } else { 1.0 - beta(site) };
+    let weight = if mixtures == [PLAIN; 6] {
+        0.0
+    } else {
+        1.0 - beta(site)
+    };
     vec![(weight, star(mixtures)), (-weight, star([PLAIN; 6]))]
 }
 
@@ -62,10 +69,14 @@ fn split(
 ) -> Vec<(f64, Vec<Bond<Site>>)> {
     let ends = [beta(site), beta(site + bond)];
     // A site energy holds half of each bond.
-    let term = |weight: f64, combination: Vec<(Site, f64)>| (2.0 * weight, vec![(bond, combination)]);
-    let excess = |corners: [Site; 3]| 1.0 - share(ends) - corners.map(&beta).iter().sum::<f64>() / 3.0;
-    let mut terms =
-        vec![term(share(ends) - (1.0 - 0.5 * (ends[0] + ends[1])), difference(site, bond, 1.0).into())];
+    let term =
+        |weight: f64, combination: Vec<(Site, f64)>| (2.0 * weight, vec![(bond, combination)]);
+    let excess =
+        |corners: [Site; 3]| 1.0 - share(ends) - corners.map(&beta).iter().sum::<f64>() / 3.0;
+    let mut terms = vec![term(
+        share(ends) - (1.0 - 0.5 * (ends[0] + ends[1])),
+        difference(site, bond, 1.0).into(),
+    )];
     for (j, &step) in Hexagon::SIDES.iter().enumerate() {
         let [left, right] = [1, 5].map(|turn| Hexagon::SIDES[(j + turn) % 6]);
         if step + left == bond {
@@ -73,12 +84,18 @@ fn split(
             // differences along the two edges that meet at the bond's end.
             let shared = [site + step, site + left];
             for (tip, sign) in [(site, 1.0), (site + bond, -1.0)] {
-                let combination = shared.iter().flat_map(|&corner| difference(tip, corner - tip, sign));
-                terms.push(term(0.5 * excess([tip, shared[0], shared[1]]), combination.collect()));
+                let combination = shared
+                    .iter()
+                    .flat_map(|&corner| difference(tip, corner - tip, sign));
+                terms.push(term(
+                    0.5 * excess([tip, shared[0], shared[1]]),
+                    combination.collect(),
+                ));
             }
         }
-        for (edges, start) in
-            [(1, site), (2, site), (2, site + step)].into_iter().filter(|&(edges, _)| step * edges == bond)
+        for (edges, start) in [(1, site), (2, site), (2, site + step)]
+            .into_iter()
+            .filter(|&(edges, _)| step * edges == bond)
         {
             let beside = [left, right].map(|apex| excess([start, start + step, start + apex]));
             terms.push(term(
@@ -100,20 +117,34 @@ impl Interface {
         let (beta, shells) = (|site| blending.at(site), potential.shells());
         let at_site = |site: Site| match &equations.extra {
             Extra::Reconstruction(mixture) => reconstructed(site, beta, &**mixture),
-            Extra::SplitBonds(share) => {
-                shells.directions().iter().flat_map(|&bond| split(site, bond, beta, &**share)).collect()
-            }
+            Extra::SplitBonds(share) => shells
+                .directions()
+                .iter()
+                .flat_map(|&bond| split(site, bond, beta, &**share))
+                .collect(),
             _ => Vec::new(),
         };
-        let is_ours = matches!(equations.extra, Extra::Reconstruction(_) | Extra::SplitBonds(_));
+        let is_ours = matches!(
+            equations.extra,
+            Extra::Reconstruction(_) | Extra::SplitBonds(_)
+        );
         let near = blending
-            .support(|beta| f64::from(is_ours) * (1.0 - beta), mesh.layout().interior())?
+            .support(
+                |beta| f64::from(is_ours) * (1.0 - beta),
+                mesh.layout().interior(),
+            )?
             .expanded(shells.reach() + 1);
         let is_mixed = |&site: &Site| {
-            Hexagon::point(site).expanded(shells.reach() + 1).sites().any(|other| beta(other) != 0.0)
+            Hexagon::point(site)
+                .expanded(shells.reach() + 1)
+                .sites()
+                .any(|other| beta(other) != 0.0)
         };
-        let terms =
-            near.sites().filter(is_mixed).flat_map(at_site).filter(|(weight, _)| weight.abs() > 1e-15);
+        let terms = near
+            .sites()
+            .filter(is_mixed)
+            .flat_map(at_site)
+            .filter(|(weight, _)| weight.abs() > 1e-15);
         let star = |(weight, bonds): (f64, Vec<Bond<Site>>)| {
             let on_nodes = |(rest, sites): Bond<Site>| {
                 (
@@ -126,13 +157,21 @@ impl Interface {
                 )
             };
             let bonds: Vec<Bond<u32>> = bonds.into_iter().map(on_nodes).collect();
-            Star { weight, span: Span::of(bonds.iter().flat_map(|bond| &bond.1).map(|term| term.0)), bonds }
+            Star {
+                weight,
+                span: Span::of(bonds.iter().flat_map(|bond| &bond.1).map(|term| term.0)),
+                bonds,
+            }
         };
         let (stars, mut coupled): (Vec<Star>, HashMap<u32, Vec<u32>>) =
             (terms.map(star).collect(), HashMap::new());
         for star in &stars {
             let nodes = || {
-                star.bonds.iter().flat_map(|bond| &bond.1).map(|term| term.0).filter(|&node| node != NO_NODE)
+                star.bonds
+                    .iter()
+                    .flat_map(|bond| &bond.1)
+                    .map(|term| term.0)
+                    .filter(|&node| node != NO_NODE)
             };
             nodes().for_each(|node| coupled.entry(node).or_default().extend(nodes()));
         }
@@ -140,7 +179,11 @@ impl Interface {
             Form::ManyBody(site) => Arc::clone(site),
             Form::Pair(kernel) => Arc::new(HalfSum(Arc::clone(kernel))),
         };
-        Some(Self { stars, potential, coupled })
+        Some(Self {
+            stars,
+            potential,
+            coupled,
+        })
     }
 
     fn for_each_star(
@@ -152,10 +195,15 @@ impl Interface {
         let mut scratch = SiteScratch::default();
         for star in self.stars.iter().filter(|star| star.span.touches(&rows)) {
             let change = |terms: &[(u32, f64)]| {
-                terms.iter().map(|&(node, factor)| factor * nodal_value(at.u, node)).sum::<Vec2>()
+                terms
+                    .iter()
+                    .map(|&(node, factor)| factor * nodal_value(at.u, node))
+                    .sum::<Vec2>()
             };
             scratch.load(
-                star.bonds.iter().map(|(rest, terms)| (at.deformation * rest.position(), change(terms))),
+                star.bonds
+                    .iter()
+                    .map(|(rest, terms)| (at.deformation * rest.position(), change(terms))),
             );
             visit(star, &mut scratch);
         }
@@ -171,11 +219,15 @@ impl Term for Interface {
         let (range, mut energy) = (rows.range(), 0.0);
         self.for_each_star(at, rows.range(), |star, scratch| {
             let change = scratch.energy_change(self.potential.as_ref());
-            energy += if star.span.belongs_to(&range) { star.weight * change } else { 0.0 };
+            energy += if star.span.belongs_to(&range) {
+                star.weight * change
+            } else {
+                0.0
+            };
             for (bond, (_, terms)) in star.bonds.iter().enumerate() {
-                terms
-                    .iter()
-                    .for_each(|&(node, factor)| rows.add(node, star.weight * factor * scratch.force(bond)));
+                terms.iter().for_each(|&(node, factor)| {
+                    rows.add(node, star.weight * factor * scratch.force(bond))
+                });
             }
         });
         vec![(rows.first, energy)]
@@ -192,14 +244,25 @@ impl Term for Interface {
             };
             for (a, (row, left)) in terms() {
                 for (b, (column, right)) in terms() {
-                    rows.add(row, column, &mut 0, star.weight * left * right * scratch.stiffness(a, b));
+                    rows.add(
+                        row,
+                        column,
+                        &mut 0,
+                        star.weight * left * right * scratch.stiffness(a, b),
+                    );
                 }
             }
         });
     }
 
     fn add_ghost_force(&self, deformation: Mat2, rows: &mut ForceRows) {
-        self.add_gradient(Configuration { deformation, u: &[] }, rows);
+        self.add_gradient(
+            Configuration {
+                deformation,
+                u: &[],
+            },
+            rows,
+        );
     }
 }
 
@@ -220,11 +283,15 @@ impl SitePotential for HalfSum {
 
     fn hessian(&self, bonds: &[[f64; 2]], hessian: &mut [[[f64; 2]; 2]]) {
         hessian.fill([[0.0; 2]; 2]);
-        for (&bond, block) in bonds.iter().zip(hessian.iter_mut().step_by(bonds.len() + 1)) {
+        for (&bond, block) in bonds
+            .iter()
+            .zip(hessian.iter_mut().step_by(bonds.len() + 1))
+        {
             let r = Vec2::from(bond).norm();
             let [_, slope, curvature] = self.0.derivatives(r);
             let entry = |p: usize, q: usize| {
-                (curvature - slope / r) * bond[p] * bond[q] / (r * r) + f64::from(p == q) * slope / r
+                (curvature - slope / r) * bond[p] * bond[q] / (r * r)
+                    + f64::from(p == q) * slope / r
             };
             *block = [0, 1].map(|p| [0, 1].map(|q| 0.5 * entry(p, q)));
         }

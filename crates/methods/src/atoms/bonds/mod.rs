@@ -66,7 +66,10 @@ impl Term for SiteEnergies {
     }
 
     fn add_ghost_force(&self, deformation: Mat2, rows: &mut ForceRows) {
-        let at = Configuration { deformation, u: &[] };
+        let at = Configuration {
+            deformation,
+            u: &[],
+        };
         let rest_forces: Vec<Vec2> = match self.0.potential.form() {
             Form::Pair(kernel) => bond_sums::rest_forces(&self.0, kernel.as_ref(), at),
             Form::ManyBody(site) => site_sums::rest_forces(&self.0, site.as_ref(), at),
@@ -74,7 +77,11 @@ impl Term for SiteEnergies {
         for tile in self.0.tiles_touching(rows.range()) {
             for (bond, force) in self.0.potential.shells().neighbours().zip(&rest_forces) {
                 // The rest forces sum to zero, so subtracting the own weight only removes rounding.
-                for (own, behind) in self.0.cells(tile, Site::default()).iter().zip(self.0.cells(tile, -bond))
+                for (own, behind) in self
+                    .0
+                    .cells(tile, Site::default())
+                    .iter()
+                    .zip(self.0.cells(tile, -bond))
                 {
                     rows.add(own.node, (behind.weight - own.weight) * force);
                 }

@@ -92,9 +92,20 @@ pub(super) fn add_hessian(
 }
 
 /// ∂V/∂(bond) in the perfect lattice, for each neighbour.
-pub(super) fn rest_forces(sites: &Sites, potential: &dyn SitePotential, at: Configuration) -> Vec<Vec2> {
-    let (bonds, mut scratch) = (sites.potential.shells().neighbours(), SiteScratch::default());
-    scratch.load(bonds.clone().map(|bond| (at.deformation * bond.position(), Vec2::zeros())));
+pub(super) fn rest_forces(
+    sites: &Sites,
+    potential: &dyn SitePotential,
+    at: Configuration,
+) -> Vec<Vec2> {
+    let (bonds, mut scratch) = (
+        sites.potential.shells().neighbours(),
+        SiteScratch::default(),
+    );
+    scratch.load(
+        bonds
+            .clone()
+            .map(|bond| (at.deformation * bond.position(), Vec2::zeros())),
+    );
     scratch.energy(potential, 0.0);
     (0..bonds.count()).map(|bond| scratch.force(bond)).collect()
 }

@@ -40,7 +40,10 @@ pub(crate) fn stencil(potential: &Potential) -> Vec<Site> {
     let star = potential.shells().neighbours().chain([Site::default()]);
     let mut offsets: Vec<Site> = match potential.form() {
         Form::Pair(_) => star.collect(),
-        Form::ManyBody(_) => star.clone().flat_map(|a| star.clone().map(move |b| a - b)).collect(),
+        Form::ManyBody(_) => star
+            .clone()
+            .flat_map(|a| star.clone().map(move |b| a - b))
+            .collect(),
     };
     offsets.sort_unstable_by_key(|offset| offset.row_major());
     offsets.dedup();
@@ -59,7 +62,11 @@ impl Sites {
         let cells = SiteArray::from_fn(support.expanded(reach), |site| Cell {
             node: mesh.core_node(site),
             is_vacant: mesh.defect().is_vacant(site),
-            weight: if weighted.contains(site) { weight(site) } else { 0.0 },
+            weight: if weighted.contains(site) {
+                weight(site)
+            } else {
+                0.0
+            },
         });
         let tile = |start: Site, length: usize| {
             let runs = potential
@@ -67,7 +74,11 @@ impl Sites {
                 .neighbours()
                 .chain([Site::default()])
                 .map(|offset| cells.run(start + offset, length));
-            Tile { start, length, span: Span::of(runs.flatten().map(|cell| cell.node)) }
+            Tile {
+                start,
+                length,
+                span: Span::of(runs.flatten().map(|cell| cell.node)),
+            }
         };
         let tiles_of_row = |j: i32| {
             let row = support.row(j);
@@ -96,12 +107,18 @@ impl Sites {
                 .iter()
                 .map(|&offset| site + offset)
                 .filter(|&other| is_deep || self.support.contains(other));
-            columns.extend(others.map(|other| self.mesh.core_node(other)).filter(|&other| other != NO_NODE));
+            columns.extend(
+                others
+                    .map(|other| self.mesh.core_node(other))
+                    .filter(|&other| other != NO_NODE),
+            );
         }
     }
 
     pub(super) fn tiles_touching(&self, rows: Range<usize>) -> impl Iterator<Item = &Tile> {
-        self.tiles.iter().filter(move |tile| tile.span.touches(&rows))
+        self.tiles
+            .iter()
+            .filter(move |tile| tile.span.touches(&rows))
     }
 
     /// The sites at an offset from those of a tile.

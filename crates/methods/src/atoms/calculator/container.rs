@@ -15,7 +15,9 @@ impl Container {
     /// A box with enough vacuum that a cluster does not see its images. It has none along z if the cluster
     /// has a period there.
     pub(crate) fn around(atoms: &[Atom], crystal: &ProbedCrystal, period: f64) -> Self {
-        let widen = |(least, most): (Vec3, Vec3), atom: &Atom| (least.inf(&atom.rest), most.sup(&atom.rest));
+        let widen = |(least, most): (Vec3, Vec3), atom: &Atom| {
+            (least.inf(&atom.rest), most.sup(&atom.rest))
+        };
         let (least, most) = atoms.iter().fold(Default::default(), widen);
         // Along another direction than the surface's normal, a bond is longer.
         let vacuum = 1.5 * crystal.reach().max(crystal.surface().reach());
@@ -24,11 +26,17 @@ impl Container {
         if period > 0.0 {
             (corner.z, widths.z) = (0.0, period);
         }
-        Self { corner, edges: Mat3::from_diagonal(&widths) }
+        Self {
+            corner,
+            edges: Mat3::from_diagonal(&widths),
+        }
     }
 
     pub(super) fn deformed(&self, map: &Mat3) -> Self {
-        Self { corner: map * self.corner, edges: map * self.edges }
+        Self {
+            corner: map * self.corner,
+            edges: map * self.edges,
+        }
     }
 
     pub(super) fn volume(&self) -> f64 {
@@ -49,13 +57,22 @@ impl Container {
         positions: &[Vec3],
         wanted: Wanted,
     ) -> Option<Calculated> {
-        let inverse = self.edges.try_inverse().filter(|_| positions.iter().all(|y| y.sum().is_finite()))?;
+        let inverse = self
+            .edges
+            .try_inverse()
+            .filter(|_| positions.iter().all(|y| y.sum().is_finite()))?;
         // An atom keeps the image that it starts with, so that the calculator's neighbour lists last.
         let place = |(atom, position): (&Atom, &Vec3)| {
             let image = (inverse * (atom.rest - self.corner)).map(f64::floor);
-            (crystal.symbol(atom.species), position - self.corner - self.edges * image)
+            (
+                crystal.symbol(atom.species),
+                position - self.corner - self.edges * image,
+            )
         };
-        crystal.calculator().evaluate(&self.edges, atoms.iter().zip(positions).map(place), wanted).ok()
+        crystal
+            .calculator()
+            .evaluate(&self.edges, atoms.iter().zip(positions).map(place), wanted)
+            .ok()
     }
 }
 
@@ -66,7 +83,10 @@ mod tests {
     #[test]
     fn an_atom_is_close_to_the_image_of_one_across_the_cell() {
         let edges = Mat3::new(10.0, 0.4, 0.0, 0.0, 10.0, 0.0, 0.0, 0.0, 2.5);
-        let container = Container { corner: Vec3::zeros(), edges };
+        let container = Container {
+            corner: Vec3::zeros(),
+            edges,
+        };
         let between = container.short_distances();
         assert!((between(Vec3::new(0.1, 0.1, 0.1), Vec3::new(0.5, 9.8, 2.2)) - 0.5).abs() < 1e-12);
         assert!((between(Vec3::zeros(), Vec3::new(3.0, 0.0, 0.0)) - 3.0).abs() < 1e-12);

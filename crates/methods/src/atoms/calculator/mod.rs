@@ -64,7 +64,11 @@ struct State {
 impl State {
     /// Σ ∂E/∂y ⊗ y, which is the virial of a cluster.
     fn moment(&self) -> Mat3 {
-        self.gradient.iter().zip(&self.positions).map(|(gradient, y)| gradient * y.transpose()).sum()
+        self.gradient
+            .iter()
+            .zip(&self.positions)
+            .map(|(gradient, y)| gradient * y.transpose())
+            .sum()
     }
 }
 
@@ -91,13 +95,24 @@ impl Evaluated {
 
     /// The same atoms as a cluster with this surface.
     pub(crate) fn with_surface(self, surface: &Surface) -> Self {
-        let surface_forces = self.atoms.iter().map(|atom| surface.force_on(atom)).collect();
-        Self { surface_forces, expected_surface_error: surface.expected_error(), ..self }
+        let surface_forces = self
+            .atoms
+            .iter()
+            .map(|atom| surface.force_on(atom))
+            .collect();
+        Self {
+            surface_forces,
+            expected_surface_error: surface.expected_error(),
+            ..self
+        }
     }
 
     /// The same atoms, with an energy at rest that another cell may have found.
     pub(crate) fn with_energy_at_rest(self, energy_at_rest: Arc<OnceLock<f64>>) -> Self {
-        Self { energy_at_rest, ..self }
+        Self {
+            energy_at_rest,
+            ..self
+        }
     }
 
     fn unrelaxed_energy(&self) -> f64 {
@@ -105,29 +120,49 @@ impl Evaluated {
             return known;
         }
         let energy = self.at_rest().energy - self.zero().0;
-        if energy.is_finite() { *self.energy_at_rest.get_or_init(|| energy) } else { energy }
+        if energy.is_finite() {
+            *self.energy_at_rest.get_or_init(|| energy)
+        } else {
+            energy
+        }
     }
 
     fn are_at_rest(&self, positions: &[Vec3]) -> bool {
-        self.atoms.iter().zip(positions).all(|(atom, position)| atom.rest == *position)
+        self.atoms
+            .iter()
+            .zip(positions)
+            .all(|(atom, position)| atom.rest == *position)
     }
 
     fn at_rest(&self) -> &Arc<State> {
         let positions = || self.atoms.iter().map(|atom| atom.rest).collect();
-        self.at_rest.get_or_init(|| Arc::new(self.call(&self.container, &self.atoms, positions())))
+        self.at_rest
+            .get_or_init(|| Arc::new(self.call(&self.container, &self.atoms, positions())))
     }
 
     fn call(&self, container: &Container, atoms: &[Atom], positions: Vec<Vec3>) -> State {
-        let of_bulk = self.crystal.bulk_atom_energy().filter(|_| self.are_at_rest(&positions));
-        let wanted =
-            Wanted { stress: matches!(self.reference, Reference::Bulk), atom_energies: of_bulk.is_some() };
+        let of_bulk = self
+            .crystal
+            .bulk_atom_energy()
+            .filter(|_| self.are_at_rest(&positions));
+        let wanted = Wanted {
+            stress: matches!(self.reference, Reference::Bulk),
+            atom_energies: of_bulk.is_some(),
+        };
         let excesses = |(energies, of_bulk): (Vec<f64>, f64)| {
-            let excesses = atoms.iter().zip(&energies).map(|(atom, own)| (atom.depth, own - of_bulk));
+            let excesses = atoms
+                .iter()
+                .zip(&energies)
+                .map(|(atom, own)| (atom.depth, own - of_bulk));
             (energies.len() == atoms.len()).then(|| excesses.collect())
         };
         match container.evaluate(&self.crystal, atoms, &positions, wanted) {
             Some(found) => State {
-                gradient: found.forces.into_iter().map(|force| -Vec3::from(force)).collect(),
+                gradient: found
+                    .forces
+                    .into_iter()
+                    .map(|force| -Vec3::from(force))
+                    .collect(),
                 energy: found.energy,
                 stress: found.stress.map(Mat3::from),
                 atom_energies: found.atom_energies.zip(of_bulk).and_then(excesses),
@@ -149,23 +184,33 @@ impl Evaluated {
         if self.are_at_rest(&positions) {
             return Arc::clone(self.at_rest());
         }
-        let mut latest = self.latest.lock().expect("a calculator that panics ends the solve");
+        let mut latest = self
+            .latest
+            .lock()
+            .expect("a calculator that panics ends the solve");
         let known = latest.take().filter(|state| state.positions == positions);
-        let state = known.unwrap_or_else(|| Arc::new(self.call(&self.container, &self.atoms, positions)));
+        let state =
+            known.unwrap_or_else(|| Arc::new(self.call(&self.container, &self.atoms, positions)));
         Arc::clone(latest.insert(state))
     }
 
     fn zero(&self) -> (f64, Mat3) {
         let of_bulk = |count: f64| {
             let stress = self.crystal.response(&Mat3::zeros()).stress;
-            (count * self.crystal.site_energy(), count * self.crystal.volume() * stress)
+            (
+                count * self.crystal.site_energy(),
+                count * self.crystal.volume() * stress,
+            )
         };
         *self.zero.get_or_init(|| match &self.reference {
             Reference::Bulk => of_bulk(self.atoms.len() as f64),
             Reference::Rest => (self.at_rest().energy, Mat3::zeros()),
             Reference::Cluster(perfect) => {
-                let state =
-                    self.call(&self.container, perfect, perfect.iter().map(|atom| atom.rest).collect());
+                let state = self.call(
+                    &self.container,
+                    perfect,
+                    perfect.iter().map(|atom| atom.rest).collect(),
+                );
                 let (energy, virial) = of_bulk(self.atoms.len() as f64 - perfect.len() as f64);
                 (state.energy + energy, state.moment() + virial)
             }
@@ -183,8 +228,14 @@ impl Evaluated {
     }
 
     fn add_to_rows(&self, force: impl Fn(usize) -> Vec3, scale: Option<&[f64]>, rows: &mut [Vec3]) {
-        for (index, atom) in self.atoms.iter().enumerate().filter(|(_, atom)| !atom.is_clamped()) {
-            rows[atom.node as usize] += scale.map_or(1.0, |scale| scale[atom.node as usize]) * force(index);
+        for (index, atom) in self
+            .atoms
+            .iter()
+            .enumerate()
+            .filter(|(_, atom)| !atom.is_clamped())
+        {
+            rows[atom.node as usize] +=
+                scale.map_or(1.0, |scale| scale[atom.node as usize]) * force(index);
         }
     }
 
@@ -192,12 +243,16 @@ impl Evaluated {
     /// leaves little for a one-sided difference to get wrong.
     fn virial_by_differences(&self, state: &State) -> Mat3 {
         let (count, mut virial) = (self.atoms.len() as f64, Mat3::zeros());
-        let step = (0.01 * count * self.crystal.noise().energy).sqrt().clamp(1e-5, 5e-3);
+        let step = (0.01 * count * self.crystal.noise().energy)
+            .sqrt()
+            .clamp(1e-5, 5e-3);
         for (i, j) in (0..3).flat_map(|i| (i..3).map(move |j| (i, j))) {
             let gradient = Mat3::from_fn(|row, column| step * f64::from((row, column) == (i, j)));
             let map = Mat3::identity() + gradient;
             let moved = state.positions.iter().map(|y| map * y).collect();
-            let strained = self.call(&self.container.deformed(&map), &self.atoms, moved).energy;
+            let strained = self
+                .call(&self.container.deformed(&map), &self.atoms, moved)
+                .energy;
             let of_bulk = count * self.crystal.volume() * self.crystal.response(&gradient).energy;
             virial[(i, j)] = (strained - state.energy - of_bulk) / step;
             virial[(j, i)] = virial[(i, j)];
@@ -216,7 +271,10 @@ impl Atomistic<3> for Evaluated {
     }
 
     fn hessian(&self) -> Option<Box<dyn HessianProducts<3> + '_>> {
-        Some(Box::new(Differences { atoms: self, base: None }))
+        Some(Box::new(Differences {
+            atoms: self,
+            base: None,
+        }))
     }
 
     fn energy_at_rest(&self) -> Option<f64> {
@@ -245,7 +303,8 @@ impl Atomistic<3> for Evaluated {
         let relaxation = (self.unrelaxed_energy() - self.energy(u)).abs() + LEAST_RELAXATION;
         let work = |(atom, force): (&Atom, &f64)| force * (atom.position(u) - atom.rest).norm();
         EnergyError {
-            rounding: self.rounding_of_energy() + self.crystal.noise().force_mismatch.powi(2) * relaxation,
+            rounding: self.rounding_of_energy()
+                + self.crystal.noise().force_mismatch.powi(2) * relaxation,
             surface: self.atoms.iter().zip(&self.surface_forces).map(work).sum(),
             expected_surface: self.expected_surface_error,
         }
@@ -262,18 +321,41 @@ impl Atomistic<3> for Evaluated {
 
     fn check_range(&self, u: &[Vec3], _: &mut Vec<String>) -> Option<Breakdown> {
         // A fitted potential may have a hole at short distances. An atom that falls into it has moved far.
-        let (nearest, moves) = (self.crystal.nearest(), |atom: &Atom| (atom.position(u) - atom.rest).norm());
-        let suspects = self.atoms.iter().filter(|atom| atom.depth == 0.0 || moves(atom) > 0.2 * nearest);
+        let (nearest, moves) = (self.crystal.nearest(), |atom: &Atom| {
+            (atom.position(u) - atom.rest).norm()
+        });
+        let suspects = self
+            .atoms
+            .iter()
+            .filter(|atom| atom.depth == 0.0 || moves(atom) > 0.2 * nearest);
         let pairs = suspects.flat_map(|own| {
-            self.atoms.iter().filter(move |other| other.node != own.node).map(move |other| [own, other])
+            self.atoms
+                .iter()
+                .filter(move |other| other.node != own.node)
+                .map(move |other| [own, other])
         });
         let between = self.container.short_distances();
-        let distances = pairs.map(|[a, b]| (between(a.position(u), b.position(u)), [a.species, b.species]));
-        let least =
-            |species: [u8; 2]| if species == [0; 2] { 0.5 * nearest } else { super::LEAST_SOLUTE_DISTANCE };
-        let (distance, species) =
-            distances.into_iter().find(|&(distance, species)| distance < least(species))?;
-        Some(super::fused(species.map(|species| self.crystal.symbol(species)), distance, nearest))
+        let distances = pairs.map(|[a, b]| {
+            (
+                between(a.position(u), b.position(u)),
+                [a.species, b.species],
+            )
+        });
+        let least = |species: [u8; 2]| {
+            if species == [0; 2] {
+                0.5 * nearest
+            } else {
+                super::LEAST_SOLUTE_DISTANCE
+            }
+        };
+        let (distance, species) = distances
+            .into_iter()
+            .find(|&(distance, species)| distance < least(species))?;
+        Some(super::fused(
+            species.map(|species| self.crystal.symbol(species)),
+            distance,
+            nearest,
+        ))
     }
 }
 
@@ -292,18 +374,45 @@ impl HessianProducts<3> for Differences<'_> {
         if !adds {
             y.fill(Vec3::zeros());
         }
-        let Evaluated { crystal, atoms, container, .. } = self.atoms;
-        let moves =
-            Vec::from_iter(atoms.iter().map(|atom| qcbench_mesh_coarsening::nodal_value(x, atom.node)));
-        let Some(base) = self.base.as_ref().filter(|_| vector::max_norm(&moves) != 0.0) else { return };
+        let Evaluated {
+            crystal,
+            atoms,
+            container,
+            ..
+        } = self.atoms;
+        let moves = Vec::from_iter(
+            atoms
+                .iter()
+                .map(|atom| qcbench_mesh_coarsening::nodal_value(x, atom.node)),
+        );
+        let Some(base) = self
+            .base
+            .as_ref()
+            .filter(|_| vector::max_norm(&moves) != 0.0)
+        else {
+            return;
+        };
         // The largest move, in Å, balances the noise of the forces against their curvature.
-        let step = crystal.noise().largest_force_error().sqrt().clamp(2e-4, 0.02) / vector::max_norm(&moves);
+        let step = crystal
+            .noise()
+            .largest_force_error()
+            .sqrt()
+            .clamp(2e-4, 0.02)
+            / vector::max_norm(&moves);
         let moved = self.atoms.call(
             container,
             atoms,
-            base.positions.iter().zip(moves).map(|(y, x)| y + step * x).collect(),
+            base.positions
+                .iter()
+                .zip(moves)
+                .map(|(y, x)| y + step * x)
+                .collect(),
         );
-        self.atoms.add_to_rows(|atom| (moved.gradient[atom] - base.gradient[atom]) / step, scale, y);
+        self.atoms.add_to_rows(
+            |atom| (moved.gradient[atom] - base.gradient[atom]) / step,
+            scale,
+            y,
+        );
     }
 
     fn strain(&self, step: &[Vec3]) -> Option<f64> {

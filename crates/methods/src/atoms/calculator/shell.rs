@@ -24,18 +24,26 @@ pub(crate) struct Surface<'a> {
 impl Surface<'_> {
     /// The force on an atom, in eV/Å.
     pub(super) fn force_on(&self, atom: &Atom) -> f64 {
-        self.crystal.surface().at(self.unit * (self.depth - atom.depth))
+        self.crystal
+            .surface()
+            .at(self.unit * (self.depth - atom.depth))
     }
 
     /// The change of the energy if the atoms move as expected, in eV.
     pub(super) fn expected_error(&self) -> f64 {
-        self.expected_moves.iter().map(|(atom, distance)| self.force_on(atom) * distance).sum()
+        self.expected_moves
+            .iter()
+            .map(|(atom, distance)| self.force_on(atom) * distance)
+            .sum()
     }
 
     /// Moves it towards the atoms that move, which have d < `moving`, while that costs no more than is `allowed`.
     pub(crate) fn tighten(&mut self, moving: f64, allowed: f64) {
         while self.depth - STEP >= moving + THINNEST {
-            let tighter = Self { depth: self.depth - STEP, ..*self };
+            let tighter = Self {
+                depth: self.depth - STEP,
+                ..*self
+            };
             if tighter.expected_error() > allowed {
                 break;
             }

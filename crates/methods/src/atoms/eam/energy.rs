@@ -76,13 +76,26 @@ impl Embedded {
     pub(crate) fn new(bulk: &EamCrystal, atoms: Vec<Atom>, period: f64, untouched: f64) -> Self {
         let metal = bulk.metal();
         let those = |is_wanted: &dyn Fn(&Atom) -> bool| -> Vec<u32> {
-            (0..).zip(&atoms).filter(|(_, atom)| is_wanted(atom)).map(|(index, _)| index).collect()
+            (0..)
+                .zip(&atoms)
+                .filter(|(_, atom)| is_wanted(atom))
+                .map(|(index, _)| index)
+                .collect()
         };
         let is_reached = |atom: &Atom| !atom.is_clamped() || atom.depth < untouched;
-        let search = Search { atoms: &atoms, cutoff: metal.cutoff(), period, with_clamped: true };
+        let search = Search {
+            atoms: &atoms,
+            cutoff: metal.cutoff(),
+            period,
+            with_clamped: true,
+        };
         let clamped = search.run(&those(&Atom::is_clamped), &[], |_| 0.0);
         let mut background = vec![Vec2::zeros(); atoms.len()];
-        for (&source, sums) in clamped.sources.iter().zip(densities(metal, &clamped, &clamped.positions(&[])))
+        for (&source, sums) in
+            clamped
+                .sources
+                .iter()
+                .zip(densities(metal, &clamped, &clamped.positions(&[])))
         {
             background[source as usize] = sums;
         }
@@ -97,7 +110,11 @@ impl Embedded {
             latest: Mutex::default(),
             earlier: Mutex::default(),
         };
-        let remote = term.atoms.iter().zip(&term.background).filter(|(atom, _)| !is_reached(atom));
+        let remote = term
+            .atoms
+            .iter()
+            .zip(&term.background)
+            .filter(|(atom, _)| !is_reached(atom));
         term.constant = remote.map(|(atom, sums)| term.site(atom, sums)[0]).sum();
         term
     }
@@ -113,17 +130,30 @@ impl Embedded {
             return [0.0; 3];
         }
         let [embedding, slope, curvature] = self.metal().embedding(atom.species, sums.x);
-        [embedding + 0.5 * sums.y - self.bulk.site_energy(), slope, curvature].map(|term| atom.weight * term)
+        [
+            embedding + 0.5 * sums.y - self.bulk.site_energy(),
+            slope,
+            curvature,
+        ]
+        .map(|term| atom.weight * term)
     }
 
     /// The state at u. The latest state is cached, since Newton's method asks for it repeatedly.
     pub(super) fn state(&self, u: &[Vec3]) -> Arc<State> {
-        let lock = || self.latest.lock().expect("nothing panics while it holds the lock");
+        let lock = || {
+            self.latest
+                .lock()
+                .expect("nothing panics while it holds the lock")
+        };
         let latest = lock().take();
-        let moved = latest.as_ref().map(|state| (Arc::clone(&state.pairs), state.pairs.positions(u)));
+        let moved = latest
+            .as_ref()
+            .map(|state| (Arc::clone(&state.pairs), state.pairs.positions(u)));
         let state = match (latest, moved) {
             (Some(state), Some((_, positions))) if positions == state.positions => state,
-            (_, Some((pairs, positions))) if pairs.holds(&positions) => self.evaluate(pairs, positions),
+            (_, Some((pairs, positions))) if pairs.holds(&positions) => {
+                self.evaluate(pairs, positions)
+            }
             (_, outdated) => {
                 let pairs = self.pairs_at(u, outdated.map(|(pairs, _)| pairs));
                 let positions = pairs.positions(u);
@@ -135,14 +165,24 @@ impl Embedded {
 
     /// A pair list that holds at u, in the place of an outdated one.
     fn pairs_at(&self, u: &[Vec3], outdated: Option<Arc<Pairs>>) -> Arc<Pairs> {
-        let lock = || self.earlier.lock().expect("nothing panics while it holds the lock");
+        let lock = || {
+            self.earlier
+                .lock()
+                .expect("nothing panics while it holds the lock")
+        };
         let mut earlier = std::mem::take(&mut *lock());
-        let known = earlier.iter().rposition(|pairs| pairs.holds(&pairs.positions(u)));
+        let known = earlier
+            .iter()
+            .rposition(|pairs| pairs.holds(&pairs.positions(u)));
         let known = known.map(|index| earlier.remove(index));
         earlier.extend(outdated.filter(|_| self.atoms.len() <= FEW_ATOMS));
         *lock() = earlier.split_off(earlier.len().saturating_sub(KEPT_LISTS));
         let slack = |atom: &Atom| {
-            if atom.is_clamped() { 0.0 } else { LEAST_SLACK + CORE_SLACK / (1.0 + 0.1 * atom.depth.powi(2)) }
+            if atom.is_clamped() {
+                0.0
+            } else {
+                LEAST_SLACK + CORE_SLACK / (1.0 + 0.1 * atom.depth.powi(2))
+            }
         };
         let search = Search {
             atoms: &self.atoms,
@@ -155,12 +195,21 @@ impl Embedded {
 
     fn evaluate(&self, pairs: Arc<Pairs>, positions: Vec<Vec3>) -> Arc<State> {
         let mut sums = densities(self.metal(), &pairs, &positions);
-        vector::update(&mut sums, &pairs.sources, |sums, &source| *sums += self.background[source as usize]);
-        pairs.images().for_each(|(image, original)| sums[original] = sums[original] + sums[image]);
-        let sites = vector::from_fn(sums.len(), |atom| self.site(&pairs.atoms[atom], &sums[atom]));
-        let mut factors =
-            vector::from_fn(sites.len(), |atom| Vec2::new(0.5 * pairs.atoms[atom].weight, sites[atom][1]));
-        pairs.images().for_each(|(image, original)| factors[image] = factors[original]);
+        vector::update(&mut sums, &pairs.sources, |sums, &source| {
+            *sums += self.background[source as usize]
+        });
+        pairs
+            .images()
+            .for_each(|(image, original)| sums[original] = sums[original] + sums[image]);
+        let sites = vector::from_fn(sums.len(), |atom| {
+            self.site(&pairs.atoms[atom], &sums[atom])
+        });
+        let mut factors = vector::from_fn(sites.len(), |atom| {
+            Vec2::new(0.5 * pairs.atoms[atom].weight, sites[atom][1])
+        });
+        pairs
+            .images()
+            .for_each(|(image, original)| factors[image] = factors[original]);
         Arc::new(State {
             factors,
             curvatures: vector::from_fn(sites.len(), |atom| sites[atom][2]),
@@ -177,7 +226,12 @@ impl Embedded {
     }
 
     pub(crate) fn pair_count(&self, u: &[Vec3]) -> usize {
-        self.state(u).pairs.chunks.iter().map(|chunk| chunk.partners.len()).sum()
+        self.state(u)
+            .pairs
+            .chunks
+            .iter()
+            .map(|chunk| chunk.partners.len())
+            .sum()
     }
 
     /// Σ w.
@@ -196,38 +250,56 @@ impl Embedded {
         u: &[Vec3],
         least: impl Fn([u8; 2]) -> f64 + Sync,
     ) -> Option<(f64, [u8; 2])> {
-        let State { pairs, positions, .. } = &*self.state(u);
+        let State {
+            pairs, positions, ..
+        } = &*self.state(u);
         let count = self.metal().species().len() as u8;
-        let widest = (0..count).flat_map(|a| (0..count).map(move |b| [a, b])).map(&least).fold(0.0, f64::max);
+        let widest = (0..count)
+            .flat_map(|a| (0..count).map(move |b| [a, b]))
+            .map(&least)
+            .fold(0.0, f64::max);
         let of_chunk = |chunk: &Chunk| {
             let (mut found, atoms) = (Vec::new(), &pairs.atoms[chunk.atoms.start..]);
             pairs.for_each_batch(self.metal(), chunk, positions, |batch| {
-                let near = batch.pairs().filter(|&(lane, ..)| batch.radial.squared[lane] < widest * widest);
+                let near = batch
+                    .pairs()
+                    .filter(|&(lane, ..)| batch.radial.squared[lane] < widest * widest);
                 found.extend(near.map(|(_, partner, arm)| {
-                    (arm.norm(), [atoms[batch.own].species, atoms[partner].species])
+                    (
+                        arm.norm(),
+                        [atoms[batch.own].species, atoms[partner].species],
+                    )
                 }));
             });
             found
         };
         let near = parallel::map(&pairs.chunks, of_chunk).into_iter().flatten();
-        near.filter(|&(distance, species)| distance < least(species)).min_by(|a, b| a.0.total_cmp(&b.0))
+        near.filter(|&(distance, species)| distance < least(species))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
     /// Adds the gradient, with each row multiplied by its `scale` if given, and returns the energy.
-    pub(super) fn add_forces(&self, u: &[Vec3], scale: Option<&[f64]>, gradient: &mut [Vec3]) -> f64 {
+    pub(super) fn add_forces(
+        &self,
+        u: &[Vec3],
+        scale: Option<&[f64]>,
+        gradient: &mut [Vec3],
+    ) -> f64 {
         let state = self.state(u);
         let sums = state.pairs.accumulate(|_, chunk, sums: &mut [Vec3]| {
             let factors = &state.factors[chunk.atoms.start..];
-            state.pairs.for_each_batch(self.metal(), chunk, &state.positions, |batch| {
-                let (mut own, own_factors) = (Vec3::zeros(), factors[batch.own]);
-                for (lane, partner, arm) in batch.pairs() {
-                    let tension = batch.derivative(1, lane, &own_factors, &factors[partner])
-                        * batch.radial.inverse[lane];
-                    own += tension * arm;
-                    sums[partner] += tension * arm;
-                }
-                sums[batch.own] -= own;
-            });
+            state
+                .pairs
+                .for_each_batch(self.metal(), chunk, &state.positions, |batch| {
+                    let (mut own, own_factors) = (Vec3::zeros(), factors[batch.own]);
+                    for (lane, partner, arm) in batch.pairs() {
+                        let tension = batch.derivative(1, lane, &own_factors, &factors[partner])
+                            * batch.radial.inverse[lane];
+                        own += tension * arm;
+                        sums[partner] += tension * arm;
+                    }
+                    sums[batch.own] -= own;
+                });
         });
         state.pairs.add_to_rows(|atom| sums[atom], scale, gradient);
         state.energy
@@ -240,7 +312,8 @@ impl Embedded {
                 let (mut sum, factors) = (Mat3::zeros(), &factors[chunk.atoms.start..]);
                 pairs.for_each_batch(self.metal(), chunk, positions, |batch| {
                     let terms = batch.pairs().map(|(lane, partner, arm)| {
-                        let slope = batch.derivative(1, lane, &factors[batch.own], &factors[partner]);
+                        let slope =
+                            batch.derivative(1, lane, &factors[batch.own], &factors[partner]);
                         (slope * batch.radial.inverse[lane] * arm) * arm.transpose()
                     });
                     sum += terms.sum::<Mat3>();
@@ -250,16 +323,26 @@ impl Embedded {
             parallel::map(&pairs.chunks, of_chunk).iter().sum::<Mat3>()
         };
         let state = self.state(u);
-        let at_rest = |(atom, sums): (&Atom, &Vec2)| Vec2::new(0.5 * atom.weight, self.site(atom, sums)[1]);
-        let mut factors: Vec<Vec2> = self.atoms.iter().zip(&self.background).map(at_rest).collect();
+        let at_rest =
+            |(atom, sums): (&Atom, &Vec2)| Vec2::new(0.5 * atom.weight, self.site(atom, sums)[1]);
+        let mut factors: Vec<Vec2> = self
+            .atoms
+            .iter()
+            .zip(&self.background)
+            .map(at_rest)
+            .collect();
         state
             .pairs
             .sources
             .iter()
             .zip(&state.factors)
             .for_each(|(&source, &own)| factors[source as usize] = own);
-        let clamped: Vec<Vec2> =
-            self.clamped.sources.iter().map(|&source| factors[source as usize]).collect();
+        let clamped: Vec<Vec2> = self
+            .clamped
+            .sources
+            .iter()
+            .map(|&source| factors[source as usize])
+            .collect();
         of_pairs(&state.pairs, &state.positions, &state.factors)
             + of_pairs(&self.clamped, &self.clamped.positions(&[]), &clamped)
     }

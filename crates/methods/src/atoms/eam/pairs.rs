@@ -60,7 +60,8 @@ impl Batch<'_> {
     #[inline(always)]
     pub(super) fn pairs(&self) -> impl Iterator<Item = (usize, usize, &Vec3)> {
         // The remainder changes nothing, but spares a check of the bounds at each use of the lane.
-        let pair = |(index, (&partner, arm))| ((self.first_lane + index) % LANES, partner as usize, arm);
+        let pair =
+            |(index, (&partner, arm))| ((self.first_lane + index) % LANES, partner as usize, arm);
         self.partners.iter().zip(self.arms).enumerate().map(pair)
     }
 }
@@ -70,7 +71,9 @@ impl Chunk {
     fn runs(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
         self.offsets.windows(2).enumerate().flat_map(|(own, ends)| {
             let end = ends[1] as usize;
-            (ends[0] as usize..end).step_by(LANES).map(move |first| (own, first..end.min(first + LANES)))
+            (ends[0] as usize..end)
+                .step_by(LANES)
+                .map(move |first| (own, first..end.min(first + LANES)))
         })
     }
 }
@@ -85,8 +88,10 @@ impl Pairs {
             (position - anchor).norm_squared() > slack * slack
         };
         let tasks = positions.chunks(TASK).zip(self.leashes.chunks(TASK));
-        !parallel::map(tasks, |(positions, leashes)| positions.iter().zip(leashes).any(has_strayed))
-            .contains(&true)
+        !parallel::map(tasks, |(positions, leashes)| {
+            positions.iter().zip(leashes).any(has_strayed)
+        })
+        .contains(&true)
     }
 
     /// Evaluates a chunk's pairs, atom by atom. Atoms with few pairs share one evaluation, which fills its lanes.
@@ -118,8 +123,9 @@ impl Pairs {
                 count = lanes.end;
                 group.push((own, lanes));
             }
-            for (arm, &image) in
-                arms.iter_mut().zip(chunk.images.get(first..first + count).unwrap_or_default())
+            for (arm, &image) in arms
+                .iter_mut()
+                .zip(chunk.images.get(first..first + count).unwrap_or_default())
             {
                 arm.z += self.period * f64::from(image);
             }
@@ -130,7 +136,8 @@ impl Pairs {
 
             let partners = &chunk.partners[first..first + count];
             for (own, lanes) in group.iter().cloned() {
-                let species = |lane: usize| [atoms[own].species, atoms[partners[lane] as usize].species];
+                let species =
+                    |lane: usize| [atoms[own].species, atoms[partners[lane] as usize].species];
                 let is_mixed = is_alloy && lanes.clone().any(|lane| species(lane) != [0; 2]);
                 for lane in if is_mixed { lanes.clone() } else { 0..0 } {
                     let terms = metal.pair(species(lane), radial.squared[lane].sqrt());
@@ -171,20 +178,30 @@ impl Pairs {
             own.copy_from_slice(&buffer[..own.len()]);
             buffer.split_off(own.len())
         });
-        parallel::for_each(sums.chunks_mut(length).zip(&self.chunks).enumerate(), |(index, (own, chunk))| {
-            for (overhang, earlier) in overhangs[..index].iter().zip(&self.chunks) {
-                let terms = overhang.get(chunk.atoms.start - earlier.atoms.end..).unwrap_or_default();
-                own.iter_mut().zip(terms).for_each(|(sum, &term)| *sum += term);
-            }
-        });
+        parallel::for_each(
+            sums.chunks_mut(length).zip(&self.chunks).enumerate(),
+            |(index, (own, chunk))| {
+                for (overhang, earlier) in overhangs[..index].iter().zip(&self.chunks) {
+                    let terms = overhang
+                        .get(chunk.atoms.start - earlier.atoms.end..)
+                        .unwrap_or_default();
+                    own.iter_mut()
+                        .zip(terms)
+                        .for_each(|(sum, &term)| *sum += term);
+                }
+            },
+        );
         sums
     }
 
     /// Each image, with its original.
     pub(super) fn images(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.copies
-            .iter()
-            .map(|&copy| (copy as usize, self.of_nodes[self.atoms[copy as usize].node as usize] as usize))
+        self.copies.iter().map(|&copy| {
+            (
+                copy as usize,
+                self.of_nodes[self.atoms[copy as usize].node as usize] as usize,
+            )
+        })
     }
 
     /// Adds each free atom's force to its node's row, multiplied by that row's `scale` if given.
@@ -195,7 +212,9 @@ impl Pairs {
         rows: &mut [Vec3],
     ) {
         parallel::for_each(
-            rows.chunks_mut(TASK).zip(self.of_nodes.chunks(TASK)).enumerate(),
+            rows.chunks_mut(TASK)
+                .zip(self.of_nodes.chunks(TASK))
+                .enumerate(),
             |(task, (rows, atoms))| {
                 for (node, (row, &atom)) in (task * TASK..).zip(rows.iter_mut().zip(atoms)) {
                     if atom != NO_NODE {

@@ -11,7 +11,11 @@ use crate::atoms::{LEAST_SOLUTE_DISTANCE, fused};
 const FAR_BEYOND: f64 = 3.0;
 
 /// A density above the table's last is a warning, and one far above it is a breakdown.
-pub(super) fn excess_density(atoms: &Embedded, u: &[Vec3], warnings: &mut Vec<String>) -> Option<Breakdown> {
+pub(super) fn excess_density(
+    atoms: &Embedded,
+    u: &[Vec3],
+    warnings: &mut Vec<String>,
+) -> Option<Breakdown> {
     let (density, last) = (atoms.greatest_density(u), atoms.metal().last_density());
     let [shown, end] = [density, last].map(Readable);
     if density > last {
@@ -36,7 +40,12 @@ pub(super) fn fused_pair(atoms: &Embedded, u: &[Vec3]) -> Option<Breakdown> {
         _ if species == 0 => 0.5 * nearest,
         mass => SOLUTES[usize::from(mass > 20.0)],
     };
-    let (distance, species) =
-        atoms.pair_closer_than(u, |[a, b]| least(a).min(least(b)).max(metal.least_distance()))?;
-    Some(fused(species.map(|species| metal.species()[usize::from(species)].name.as_str()), distance, nearest))
+    let (distance, species) = atoms.pair_closer_than(u, |[a, b]| {
+        least(a).min(least(b)).max(metal.least_distance())
+    })?;
+    Some(fused(
+        species.map(|species| metal.species()[usize::from(species)].name.as_str()),
+        distance,
+        nearest,
+    ))
 }

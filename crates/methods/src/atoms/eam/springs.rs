@@ -39,7 +39,12 @@ pub(super) struct Springs {
 #[inline(always)]
 fn gather(moves: &[f32x4], partners: &[u32; 4]) -> [f32x4; 4] {
     let [a, b, c, d] = *partners;
-    f32x4::transpose([moves[a as usize], moves[b as usize], moves[c as usize], moves[d as usize]])
+    f32x4::transpose([
+        moves[a as usize],
+        moves[b as usize],
+        moves[c as usize],
+        moves[d as usize],
+    ])
 }
 
 impl Springs {
@@ -47,68 +52,89 @@ impl Springs {
         self.is_alloy = term.metal().species().len() > 1;
         let most = chunk.partners.len() / 4 + chunk.atoms.len();
         if self.rates.capacity() < most {
-            (self.groups, self.rates) =
-                ([(); 2].map(|()| vector::with_capacity(most)), vector::with_capacity(most));
+            (self.groups, self.rates) = (
+                [(); 2].map(|()| vector::with_capacity(most)),
+                vector::with_capacity(most),
+            );
         }
         self.rows.clear();
         self.groups.iter_mut().for_each(Vec::clear);
         self.rates.clear();
-        let (factors, reach) = (&state.factors[chunk.atoms.start..], term.metal().cutoff().powi(2));
+        let (factors, reach) = (
+            &state.factors[chunk.atoms.start..],
+            term.metal().cutoff().powi(2),
+        );
         // Each pair's direction, two stiffnesses and two values of ρ′. The last entry pads unused lanes.
         let (mut pairs, mut partners) = ([[f32x4::ZERO; 2]; LANES + 1], [0; LANES + 1]);
         let (mut order, mut later) = ([0; LANES + 4], [0; LANES + 1]);
-        state.pairs.for_each_batch(term.metal(), chunk, &state.positions, |batch| {
-            let (own, mut first, mut second) = (factors[batch.own], 0, 0);
-            for (lane, partner, arm) in batch.pairs() {
-                let (inverse, other) = (batch.radial.inverse[lane], &factors[partner]);
-                let across = batch.derivative(1, lane, &own, other) * inverse;
-                let (along, rates) = (
-                    batch.derivative(2, lane, &own, other) - across,
-                    [batch.radial.density[1][lane], batch.returned[1][lane]],
-                );
-                pairs[lane] = [
-                    narrow([arm.x * inverse, arm.y * inverse, arm.z * inverse, along]),
-                    narrow([across, rates[0], rates[1], 0.0]),
-                ];
-                partners[lane] = partner as u32;
-                (order[first], later[second]) = (lane, lane);
-                let has_density = rates != [0.0; 2];
-                first += usize::from(has_density);
-                second += usize::from(!has_density & (batch.radial.squared[lane] < reach));
-            }
-            order[first..first + second].copy_from_slice(&later[..second]);
-            order[first + second..][..3].fill(LANES);
-            partners[LANES] = batch.own as u32;
-            let (dense, all) = (first.div_ceil(4), (first + second).div_ceil(4));
-            for (index, &[a, b, c, d]) in order.as_chunks::<4>().0[..all].iter().enumerate() {
-                let half = |half: usize| {
-                    f32x4::transpose([pairs[a][half], pairs[b][half], pairs[c][half], pairs[d][half]])
-                };
-                let ([x, y, z, along], [across, rate, returned, _]) = (half(0), half(1));
-                let partners = [partners[a], partners[b], partners[c], partners[d]];
-                self.groups[usize::from(index >= dense)].push(Group {
-                    partners,
-                    directions: [x, y, z],
-                    along,
-                    across,
-                });
-                if index < dense {
-                    self.rates.push(rate);
-                    if self.is_alloy {
-                        self.rates.push(returned);
+        state
+            .pairs
+            .for_each_batch(term.metal(), chunk, &state.positions, |batch| {
+                let (own, mut first, mut second) = (factors[batch.own], 0, 0);
+                for (lane, partner, arm) in batch.pairs() {
+                    let (inverse, other) = (batch.radial.inverse[lane], &factors[partner]);
+                    let across = batch.derivative(1, lane, &own, other) * inverse;
+                    let (along, rates) = (
+                        batch.derivative(2, lane, &own, other) - across,
+                        [batch.radial.density[1][lane], batch.returned[1][lane]],
+                    );
+                    pairs[lane] = [
+                        narrow([arm.x * inverse, arm.y * inverse, arm.z * inverse, along]),
+                        narrow([across, rates[0], rates[1], 0.0]),
+                    ];
+                    partners[lane] = partner as u32;
+                    (order[first], later[second]) = (lane, lane);
+                    let has_density = rates != [0.0; 2];
+                    first += usize::from(has_density);
+                    second += usize::from(!has_density & (batch.radial.squared[lane] < reach));
+                }
+                order[first..first + second].copy_from_slice(&later[..second]);
+                order[first + second..][..3].fill(LANES);
+                partners[LANES] = batch.own as u32;
+                let (dense, all) = (first.div_ceil(4), (first + second).div_ceil(4));
+                for (index, &[a, b, c, d]) in order.as_chunks::<4>().0[..all].iter().enumerate() {
+                    let half = |half: usize| {
+                        f32x4::transpose([
+                            pairs[a][half],
+                            pairs[b][half],
+                            pairs[c][half],
+                            pairs[d][half],
+                        ])
+                    };
+                    let ([x, y, z, along], [across, rate, returned, _]) = (half(0), half(1));
+                    let partners = [partners[a], partners[b], partners[c], partners[d]];
+                    self.groups[usize::from(index >= dense)].push(Group {
+                        partners,
+                        directions: [x, y, z],
+                        along,
+                        across,
+                    });
+                    if index < dense {
+                        self.rates.push(rate);
+                        if self.is_alloy {
+                            self.rates.push(returned);
+                        }
                     }
                 }
-            }
-            self.rows.push(Row { own: batch.own as u32, groups: [dense as u16, (all - dense) as u16] });
-        });
+                self.rows.push(Row {
+                    own: batch.own as u32,
+                    groups: [dense as u16, (all - dense) as u16],
+                });
+            });
     }
 
     /// Calls `visit` with each row's atom, its groups that contribute to ρ, their ρ′, and its other groups.
     #[inline(always)]
-    fn for_each_row(&self, mut visit: impl FnMut(usize, &[Group], std::slice::ChunksExact<f32x4>, &[Group])) {
+    fn for_each_row(
+        &self,
+        mut visit: impl FnMut(usize, &[Group], std::slice::ChunksExact<f32x4>, &[Group]),
+    ) {
         let (mut first, width) = ([0; 2], 1 + usize::from(self.is_alloy));
         for row in &self.rows {
-            let next = [first[0] + usize::from(row.groups[0]), first[1] + usize::from(row.groups[1])];
+            let next = [
+                first[0] + usize::from(row.groups[0]),
+                first[1] + usize::from(row.groups[1]),
+            ];
             let rates = self.rates[width * first[0]..width * next[0]].chunks_exact(width);
             visit(
                 row.own as usize,
@@ -163,7 +189,13 @@ impl Springs {
 impl Group {
     /// Adds each pair's force to its partner, and returns their sum.
     #[inline(always)]
-    fn push(&self, own: &[f32x4; 4], others: &[f32x4; 4], embedding: f32x4, sums: &mut [f32x4]) -> f32x4 {
+    fn push(
+        &self,
+        own: &[f32x4; 4],
+        others: &[f32x4; 4],
+        embedding: f32x4,
+        sums: &mut [f32x4],
+    ) -> f32x4 {
         let ([p, q, r], across) = (self.directions, self.across);
         let (dx, dy, dz) = (others[0] - own[0], others[1] - own[1], others[2] - own[2]);
         let axial = self.along * (dx * p + dy * q + dz * r) + embedding;
@@ -173,7 +205,10 @@ impl Group {
             axial * r + dz * across,
             axial,
         ]);
-        self.partners.iter().zip(forces).for_each(|(&partner, force)| sums[partner as usize] += force);
+        self.partners
+            .iter()
+            .zip(forces)
+            .for_each(|(&partner, force)| sums[partner as usize] += force);
         (forces[0] + forces[1]) + (forces[2] + forces[3])
     }
 }

@@ -15,7 +15,9 @@ use qcbench_solvers::{SolverOptions, Work};
 
 use super::metal;
 use crate::method::applicability;
-use crate::{Crystal, Displacement, Equilibrium, InputError, Method, Parameters, Radii, SolveError};
+use crate::{
+    Crystal, Displacement, Equilibrium, InputError, Method, Parameters, Radii, SolveError,
+};
 pub use result::Barrier;
 pub use route::{Route, Waypoint};
 
@@ -47,7 +49,9 @@ impl Crystal {
     /// # Errors
     /// If the crystal has no jump, or the method has no energy or does not apply.
     pub fn check_barrier(&self, method: &dyn Method) -> Result<(), InputError> {
-        self.depth_of_jump().ok_or(InputError::Unsupported("a barrier needs a second state, in [final]"))?;
+        self.depth_of_jump().ok_or(InputError::Unsupported(
+            "a barrier needs a second state, in [final]",
+        ))?;
         applicability::require_energy(method, self.space(), self.potential_kind())
     }
 
@@ -85,7 +89,10 @@ impl Crystal {
                 refine::refine(body, method, &options, route, stations)
             };
             let mut first = refine(&route, stations)?;
-            let has_lost_saddle = first.barrier.as_ref().is_some_and(|barrier| barrier.has_lost_saddle);
+            let has_lost_saddle = first
+                .barrier
+                .as_ref()
+                .is_some_and(|barrier| barrier.has_lost_saddle);
             if has_lost_saddle && let Some(larger) = route.on_larger(crystal, body.node_count()) {
                 let (route, search) = shared(larger?);
                 work += first.work;

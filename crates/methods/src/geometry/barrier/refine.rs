@@ -51,8 +51,10 @@ pub(super) fn refine(
     large.stage.limit_moves(ends::relaxation_step(&meant));
     let (mut first, first_u) = large.relax(large.carry(&stations.ends[0]), &meant[0])?;
     // In a periodic cell, a state that is the first one moved needs no solve of its own.
-    let moved =
-        large.is_periodic.then(|| body.moved_to_end(&vector::difference(&meant[0], &first_u))).flatten();
+    let moved = large
+        .is_periodic
+        .then(|| body.moved_to_end(&vector::difference(&meant[0], &first_u)))
+        .flatten();
     let (last, last_u) = match moved {
         Some(moved) => (large.copy_of(&first, &moved), moved),
         None => large.relax(large.carry(&stations.ends[1]), &meant[1])?,
@@ -66,7 +68,10 @@ pub(super) fn refine(
     }
     // The route holds the two states apart, so a larger problem than this one may do so too.
     let merged = ends::require_apart(body, &meant, [&first_u, &last_u]).err();
-    let merged = merged.map(|fault| Breakdown { size_may_help: true, ..fault });
+    let merged = merged.map(|fault| Breakdown {
+        size_may_help: true,
+        ..fault
+    });
     let saddles = match first.breakdown.take().or(last.breakdown.clone()).or(merged) {
         _ if route.verdict == Verdict::Failed => Err(SolverError::NoSaddle.into()),
         Some(fault) => Err(fault.into()),
@@ -76,14 +81,21 @@ pub(super) fn refine(
         }
     };
     match saddles.and_then(|saddles| finish(&mut barrier, &mut first, &last, saddles)) {
-        Ok(()) => first.warnings.extend(large.has_doubt.then(|| MODES_IN_DOUBT.into())),
+        Ok(()) => first
+            .warnings
+            .extend(large.has_doubt.then(|| MODES_IN_DOUBT.into())),
         Err(SolveError::Breakdown(fault)) => first.breakdown = Some(fault),
         Err(SolveError::Solver(error)) if error != SolverError::Interrupted => {
-            first.breakdown = Some(Breakdown::of_atoms(format!("the path did not converge: {error}")));
+            first.breakdown = Some(Breakdown::of_atoms(format!(
+                "the path did not converge: {error}"
+            )));
         }
         Err(error) => return Err(error),
     }
-    Ok(Equilibrium { barrier: Some(Box::new(barrier)), ..first })
+    Ok(Equilibrium {
+        barrier: Some(Box::new(barrier)),
+        ..first
+    })
 }
 
 /// Puts the highest saddle into the barrier, and the whole search's error and work into the first state.
@@ -93,7 +105,9 @@ fn finish(
     last: &Equilibrium,
     saddles: Vec<(Equilibrium, Pass)>,
 ) -> Result<(), SolveError> {
-    let highest = saddles.iter().max_by(|a, b| a.0.defect_energy.total_cmp(&b.0.defect_energy));
+    let highest = saddles
+        .iter()
+        .max_by(|a, b| a.0.defect_energy.total_cmp(&b.0.defect_energy));
     let (saddle, pass) = highest.ok_or(SolverError::NoSaddle)?;
     let heights = [first.defect_energy, last.defect_energy].map(|end| saddle.defect_energy - end);
     let range = barrier.route.range();
@@ -101,13 +115,22 @@ fn finish(
         || heights[0].min(heights[1]) < -first.calculator_error.total()
     {
         let message = "the saddle of the small problem's path has no counterpart at this size";
-        return Err(Breakdown { size_may_help: true, ..Breakdown::of_atoms(message.into()) }.into());
+        return Err(Breakdown {
+            size_may_help: true,
+            ..Breakdown::of_atoms(message.into())
+        }
+        .into());
     }
     barrier.conclude(saddle, heights, pass.on_route);
     first.warnings.extend(barrier.warning_of_lower_state());
 
-    let of_ends = first.estimated_energy_error.zip(last.estimated_energy_error).map(|(a, b)| a.max(b));
-    first.estimated_energy_error = of_ends.zip(saddle.estimated_energy_error).map(|(a, b)| a + b);
+    let of_ends = first
+        .estimated_energy_error
+        .zip(last.estimated_energy_error)
+        .map(|(a, b)| a.max(b));
+    first.estimated_energy_error = of_ends
+        .zip(saddle.estimated_energy_error)
+        .map(|(a, b)| a + b);
     first.calculator_error += saddle.calculator_error;
     first.residual = first.residual.max(last.residual).max(saddle.residual);
     for (saddle, pass) in saddles {
@@ -120,12 +143,22 @@ fn finish(
 impl Large<'_> {
     /// A field of another problem on this one's nodes.
     fn carry(&self, field: &Displacement) -> Vec<Vec3> {
-        let field = if self.is_periodic { field } else { field.within_its_cell() };
-        self.body.interpolate(field).expect("the route has this geometry")
+        let field = if self.is_periodic {
+            field
+        } else {
+            field.within_its_cell()
+        };
+        self.body
+            .interpolate(field)
+            .expect("the route has this geometry")
     }
 
     /// One of the two states, and the displacement of its nodes.
-    fn relax(&mut self, start: Vec<Vec3>, meant: &[Vec3]) -> Result<(Equilibrium, Vec<Vec3>), SolverError> {
+    fn relax(
+        &mut self,
+        start: Vec<Vec3>,
+        meant: &[Vec3],
+    ) -> Result<(Equilibrium, Vec<Vec3>), SolverError> {
         let descent = self.stage.descend(Some(start));
         let u = descent.u[..meant.len()].to_vec();
         Ok((self.stage.conclude(descent, meant)?, u))
@@ -134,7 +167,10 @@ impl Large<'_> {
     /// A state that equals the `first` but for its place, and has the displacement u.
     fn copy_of(&self, first: &Equilibrium, u: &[Vec3]) -> Equilibrium {
         Equilibrium {
-            displacement: self.body.displacement(u.to_vec()).expect("each node has a value"),
+            displacement: self
+                .body
+                .displacement(u.to_vec())
+                .expect("each node has a value"),
             final_state: Some(self.body.describe(u)),
             work: Work::default(),
             ..first.clone()
@@ -160,7 +196,12 @@ impl Large<'_> {
         let options = self.options;
         let longest_step = self.longest_step;
         let (saddle, is_sure, work) = self.stage.explore(|landscape| {
-            let Landscape { newton, energy, state_near, .. } = landscape;
+            let Landscape {
+                newton,
+                energy,
+                state_near,
+                ..
+            } = landscape;
             let climb = Climb {
                 longest_step,
                 force_tolerance: options.force_tolerance,
@@ -192,16 +233,32 @@ impl Large<'_> {
             Ok::<_, SolverError>((saddle, is_sure, newton.take_work()))
         })?;
         self.has_doubt |= !is_sure;
-        let Saddle { u, energy, gradient, mut mode } = saddle;
+        let Saddle {
+            u,
+            energy,
+            gradient,
+            mut mode,
+        } = saddle;
         let nodal = u[..self.body.node_count()].to_vec();
         let residual = Ok(vector::max_norm(&gradient));
-        let descent = Descent { u, residual, energy, work, newton_work: work, is_saddle: false };
+        let descent = Descent {
+            u,
+            residual,
+            energy,
+            work,
+            newton_work: work,
+            is_saddle: false,
+        };
         let found = self.stage.conclude(descent, &nodal)?;
         if let Some(breakdown) = found.breakdown {
             return Err(breakdown.into());
         }
         mode.truncate(nodal.len());
-        let pass = Pass { state: found.displacement.clone(), mode: self.body.near_field(mode), ..*pass };
+        let pass = Pass {
+            state: found.displacement.clone(),
+            mode: self.body.near_field(mode),
+            ..*pass
+        };
         Ok((found, pass))
     }
 }

@@ -51,15 +51,30 @@ impl Barrier {
         Self {
             forward: f64::NAN,
             reverse: f64::NAN,
-            path: route.waypoints.iter().map(|waypoint| [waypoint.position, waypoint.energy]).collect(),
-            minima: route.minima.iter().map(|minimum| [minimum.position, minimum.energy]).collect(),
-            intermediate_states: route.minima.iter().map(|minimum| minimum.name.clone()).collect(),
+            path: route
+                .waypoints
+                .iter()
+                .map(|waypoint| [waypoint.position, waypoint.energy])
+                .collect(),
+            minima: route
+                .minima
+                .iter()
+                .map(|minimum| [minimum.position, minimum.energy])
+                .collect(),
+            intermediate_states: route
+                .minima
+                .iter()
+                .map(|minimum| minimum.name.clone())
+                .collect(),
             saddle_dipole: None,
             final_state: ends[1].final_state.clone(),
             route: Arc::clone(route),
             scale: 1.0,
             has_lost_saddle: false,
-            stations: Stations { ends: ends.map(|end| end.displacement.clone()), passes: Vec::new() },
+            stations: Stations {
+                ends: ends.map(|end| end.displacement.clone()),
+                passes: Vec::new(),
+            },
         }
     }
 
@@ -67,7 +82,12 @@ impl Barrier {
     ///
     /// The route's energies are scaled to fit. Each is a share of the way from one of the two states up to the
     /// saddle, and keeps that share. A point below that state keeps its depth.
-    pub(super) fn conclude(&mut self, saddle: &Equilibrium, [forward, reverse]: [f64; 2], on_route: f64) {
+    pub(super) fn conclude(
+        &mut self,
+        saddle: &Equilibrium,
+        [forward, reverse]: [f64; 2],
+        on_route: f64,
+    ) {
         self.has_lost_saddle = false;
         self.forward = forward;
         self.reverse = reverse;
@@ -75,10 +95,18 @@ impl Barrier {
         if let Some(Properties::Point { dipole, .. }) = saddle.properties {
             self.saddle_dipole = Some(dipole);
         }
-        let top = self.path.iter().find(|point| point[1] == on_route).map_or(0.5, |point| point[0]);
+        let top = self
+            .path
+            .iter()
+            .find(|point| point[1] == on_route)
+            .map_or(0.5, |point| point[0]);
         let end = self.path[self.path.len() - 1][1];
         for [position, energy] in self.path.iter_mut().chain(&mut self.minima) {
-            let (state_on_route, height) = if *position <= top { (0.0, forward) } else { (end, reverse) };
+            let (state_on_route, height) = if *position <= top {
+                (0.0, forward)
+            } else {
+                (end, reverse)
+            };
             let above = *energy - state_on_route;
             let below_saddle = if above < 0.0 {
                 height - above

@@ -10,7 +10,9 @@ use super::{Pass, Stations, ends, start};
 use crate::catalogue::{Atm, Bgfc, Subtractive, Supercell};
 use crate::engine::stage::{Landscape, Stage};
 use crate::geometry::{Body, metal};
-use crate::{Breakdown, Crystal, Displacement, Geometry, Method, Parameters, Preset, Radii, SolveError};
+use crate::{
+    Breakdown, Crystal, Displacement, Geometry, Method, Parameters, Preset, Radii, SolveError,
+};
 
 /// A periodic cell is the cheapest small problem up to this edge, in cubic cells.
 const WIDEST_CELL: u32 = 12;
@@ -64,12 +66,26 @@ pub(super) struct Minimum {
 fn small_problems(crystal: &Crystal) -> Vec<(&'static dyn Method, Parameters)> {
     let least = crystal.least_radius_of_jump();
     let plain = |method: &'static dyn Method, n| {
-        (method, Parameters::preset(method, Preset::Paper, Order::Linear, n))
+        (
+            method,
+            Parameters::preset(method, Preset::Paper, Order::Linear, n),
+        )
     };
     let coupled = |ra: u32| {
-        let method: &'static dyn Method =
-            if crystal.traits().has_site_gradients { &Bgfc } else { &Subtractive };
-        (method, crystal.preset(method, Preset::Tuned, Order::Linear, ra.max(least).max(crystal.least_ra())))
+        let method: &'static dyn Method = if crystal.traits().has_site_gradients {
+            &Bgfc
+        } else {
+            &Subtractive
+        };
+        (
+            method,
+            crystal.preset(
+                method,
+                Preset::Tuned,
+                Order::Linear,
+                ra.max(least).max(crystal.least_ra()),
+            ),
+        )
     };
     let cell = crystal.least_cell();
     let is_costly = crystal.traits().is_costly;
@@ -108,13 +124,32 @@ fn effort_for(crystal: &Crystal) -> (Effort, f64) {
     };
     let negligible = NEGLIGIBLE * crystal.energy_tolerance;
     let shallow_top = if negligible > 0.0 { 0.0 } else { 1e-3 };
-    let thrifty =
-        Effort { intervals: 4, accuracy: 3e-2, sides: 3, ways_off_ridge: 1, shallow_top, negligible };
+    let thrifty = Effort {
+        intervals: 4,
+        accuracy: 3e-2,
+        sides: 3,
+        ways_off_ridge: 1,
+        shallow_top,
+        negligible,
+    };
     match (crystal.geometry(), crystal.traits().is_costly) {
         (Geometry::Point(_), false) => (thorough, 1e-3),
         (Geometry::Point(_), true) => (thrifty, 3e-3),
-        (Geometry::Line(_), false) => (Effort { ways_off_ridge: 2, ..thorough }, 3e-5),
-        (Geometry::Line(_), true) => (Effort { intervals: 6, accuracy: 3e-3, ..thrifty }, 1e-3),
+        (Geometry::Line(_), false) => (
+            Effort {
+                ways_off_ridge: 2,
+                ..thorough
+            },
+            3e-5,
+        ),
+        (Geometry::Line(_), true) => (
+            Effort {
+                intervals: 6,
+                accuracy: 3e-3,
+                ..thrifty
+            },
+            1e-3,
+        ),
     }
 }
 
@@ -131,7 +166,11 @@ impl Route {
 
     /// The path on the next small problem, for a problem with so many `nodes` on which this path has not held.
     /// `None` if there is no next one, or if that problem is itself the smaller.
-    pub(super) fn on_larger(&self, crystal: &Crystal, nodes: usize) -> Option<Result<Self, SolveError>> {
+    pub(super) fn on_larger(
+        &self,
+        crystal: &Crystal,
+        nodes: usize,
+    ) -> Option<Result<Self, SolveError>> {
         let has_next = self.rank + 1 < small_problems(crystal).len();
         (has_next && nodes > self.nodes).then(|| Self::from_rank(crystal, self.rank + 1))
     }
@@ -141,9 +180,11 @@ impl Route {
         let may_try_next = |route: &Self| !is_last && !is_hopeless(&route.work, route.nodes);
         match Self::on(crystal, rank) {
             // The case's own size has no part in this.
-            Err(SolveError::Breakdown(breakdown)) if is_last => {
-                Err(Breakdown { size_may_help: false, ..breakdown }.into())
+            Err(SolveError::Breakdown(breakdown)) if is_last => Err(Breakdown {
+                size_may_help: false,
+                ..breakdown
             }
+            .into()),
             Err(SolveError::Breakdown(_)) => Self::from_rank(crystal, rank + 1),
             Ok(route) if route.verdict == Verdict::Failed && may_try_next(&route) => {
                 Self::from_rank(crystal, rank + 1)
@@ -161,18 +202,24 @@ impl Route {
         options.force_tolerance = force_tolerance;
         options.estimate_error = false;
         let options = metal::options_for(crystal, &options);
-        let mut small = Small { body, stage: Stage::new(body, &equations, &options)?, work: Work::default() };
+        let mut small = Small {
+            body,
+            stage: Stage::new(body, &equations, &options)?,
+            work: Work::default(),
+        };
 
         let meant = body.ends().expect("the small problem holds the jump");
         small.stage.limit_moves(ends::relaxation_step(&meant));
         let mut start = meant[0].clone();
         vector::add_scaled(&mut start, 1.0, &body.start_of_glide().unwrap_or_default());
-        let (first, first_field) =
-            small.relax_first(start, &meant[0]).map_err(|error| blame_load(crystal, error))?;
+        let (first, first_field) = small
+            .relax_first(start, &meant[0])
+            .map_err(|error| blame_load(crystal, error))?;
         // A moved state is as stable as the first.
         let moved = body.moved_to_end(&vector::difference(&meant[0], &first.u));
         let is_moved = moved.is_some();
-        let (last, last_field) = small.relax_end(moved.unwrap_or_else(|| meant[1].clone()), is_moved)?;
+        let (last, last_field) =
+            small.relax_end(moved.unwrap_or_else(|| meant[1].clone()), is_moved)?;
         ends::require_apart(body, &meant, [&first.u, &last.u])?;
 
         let Path { band, verdict } = small.lowest_path([first, last], effort)?;
@@ -181,7 +228,10 @@ impl Route {
         } else {
             small.minima(&band, options.force_tolerance)?
         };
-        let stations = Stations { ends: [first_field, last_field], passes: passes(body, &band, effort) };
+        let stations = Stations {
+            ends: [first_field, last_field],
+            passes: passes(body, &band, effort),
+        };
         Ok(Self {
             method,
             parameters,
@@ -201,7 +251,9 @@ impl Route {
 fn blame_load(crystal: &Crystal, error: SolveError) -> SolveError {
     let is_stressed = crystal.is_loaded && crystal.period().is_some();
     match error {
-        SolveError::Breakdown(breakdown) if is_stressed && breakdown.size_may_help => ends::runaway(0).into(),
+        SolveError::Breakdown(breakdown) if is_stressed && breakdown.size_may_help => {
+            ends::runaway(0).into()
+        }
         other => other,
     }
 }
@@ -237,13 +289,24 @@ impl Small<'_> {
             return Err(breakdown.into());
         }
         descent.residual?;
-        let field = self.body.displacement(descent.u.clone()).expect("each node has a value");
+        let field = self
+            .body
+            .displacement(descent.u.clone())
+            .expect("each node has a value");
         Ok((Image::minimum(descent.u, descent.energy), field))
     }
 
-    fn lowest_path(&mut self, [first, last]: [Image<3>; 2], effort: Effort) -> Result<Path, SolverError> {
-        let starts =
-            start::paths(&self.body.atoms_near_defect(), [&first.u, &last.u], effort.intervals, effort.sides);
+    fn lowest_path(
+        &mut self,
+        [first, last]: [Image<3>; 2],
+        effort: Effort,
+    ) -> Result<Path, SolverError> {
+        let starts = start::paths(
+            &self.body.atoms_near_defect(),
+            [&first.u, &last.u],
+            effort.intervals,
+            effort.sides,
+        );
         let ruler = self.body.ruler();
         let (path, work) = self.stage.explore(|Landscape { newton, energy, .. }| {
             let band = |inner: Vec<Vec<Vec3>>| {
@@ -252,7 +315,11 @@ impl Small<'_> {
                     images.push(Image::at(energy, u)?);
                 }
                 images.push(last.clone());
-                Ok(Band::new(images, longest_step(&first.u, &last.u), ruler.clone()))
+                Ok(Band::new(
+                    images,
+                    longest_step(&first.u, &last.u),
+                    ruler.clone(),
+                ))
             };
             Search::new(newton, energy, effort).lowest_path(starts.into_iter().map(band))
         })?;
@@ -263,8 +330,14 @@ impl Small<'_> {
     /// A state between the ends of a band, in words. It may be like an end, as a core of the other polarity is.
     fn name(&self, band: &Band<3>, u: &[Vec3]) -> String {
         let name = self.body.describe(u);
-        let ends = [("first", band.images().first()), ("final", band.images().last())];
-        match ends.iter().find(|(_, end)| end.is_some_and(|end| self.body.describe(&end.u) == name)) {
+        let ends = [
+            ("first", band.images().first()),
+            ("final", band.images().last()),
+        ];
+        match ends
+            .iter()
+            .find(|(_, end)| end.is_some_and(|end| self.body.describe(&end.u) == name))
+        {
             Some((which, _)) => format!("a variant of the {which} state: {name}"),
             None => name,
         }
@@ -305,7 +378,9 @@ impl Small<'_> {
 fn passes(body: &dyn Body<3>, band: &Band<3>, effort: Effort) -> Vec<Pass> {
     let pass = |(image, position): (&Image<3>, f64)| {
         let mode = body.near_field(image.mode.clone()?);
-        let state = body.displacement(image.u.clone()).expect("each node has a value");
+        let state = body
+            .displacement(image.u.clone())
+            .expect("each node has a value");
         Some(Pass {
             state,
             mode,
@@ -313,7 +388,12 @@ fn passes(body: &dyn Body<3>, band: &Band<3>, effort: Effort) -> Vec<Pass> {
             flat_curvature: flat_curvature(band, position, effort),
         })
     };
-    let mut passes = Vec::from_iter(band.images().iter().zip(band.profile().positions()).filter_map(pass));
+    let mut passes = Vec::from_iter(
+        band.images()
+            .iter()
+            .zip(band.profile().positions())
+            .filter_map(pass),
+    );
     passes.sort_by(|a, b| b.on_route.total_cmp(&a.on_route));
     passes
 }
@@ -325,5 +405,9 @@ fn waypoints(body: &dyn Body<3>, band: &Band<3>) -> Vec<Waypoint> {
         numbers: image.u.iter().flatten().copied().collect(),
         forces: body.near_field(image.gradient.iter().map(|gradient| -gradient).collect()),
     };
-    band.images().iter().zip(band.profile().positions()).map(waypoint).collect()
+    band.images()
+        .iter()
+        .zip(band.profile().positions())
+        .map(waypoint)
+        .collect()
 }

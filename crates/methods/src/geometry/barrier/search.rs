@@ -78,7 +78,11 @@ pub(super) struct Path {
 
 impl Path {
     fn height(&self) -> f64 {
-        self.band.images().iter().map(|image| image.energy).fold(f64::MIN, f64::max)
+        self.band
+            .images()
+            .iter()
+            .map(|image| image.energy)
+            .fold(f64::MIN, f64::max)
     }
 
     /// The lower of two paths. Of two that are equally high, the first is kept.
@@ -119,8 +123,19 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(newton: &'a mut Newton<3>, energy: &'a dyn System<3>, effort: Effort) -> Self {
-        Self { newton, energy, effort, ridges: Vec::new(), has_path: false, work: Work::default() }
+    pub(super) fn new(
+        newton: &'a mut Newton<3>,
+        energy: &'a dyn System<3>,
+        effort: Effort,
+    ) -> Self {
+        Self {
+            newton,
+            energy,
+            effort,
+            ridges: Vec::new(),
+            has_path: false,
+            work: Work::default(),
+        }
     }
 
     /// The lowest path that one of these bands relaxes into, and the cost of the search.
@@ -128,7 +143,9 @@ impl<'a> Search<'a> {
         mut self,
         bands: impl Iterator<Item = Result<Band<3>, SolverError>>,
     ) -> Result<(Path, Work), SolverError> {
-        let mut lowest = self.lowest_of(bands, 0)?.expect("the first band is never left out");
+        let mut lowest = self
+            .lowest_of(bands, 0)?
+            .expect("the first band is never left out");
         if lowest.verdict != Verdict::Failed {
             self.climb_rivals(&mut lowest.band)?;
         }
@@ -168,7 +185,11 @@ impl<'a> Search<'a> {
     }
 
     /// The lowest path from a band. `None` if that leads onto a ridge that has been left before.
-    fn past_ridges(&mut self, mut band: Band<3>, ridges: usize) -> Result<Option<Path>, SolverError> {
+    fn past_ridges(
+        &mut self,
+        mut band: Band<3>,
+        ridges: usize,
+    ) -> Result<Option<Path>, SolverError> {
         let (position, saddle, mode) = match self.settle(&mut band)? {
             Outcome::Settled(verdict) => {
                 self.has_path |= verdict != Verdict::Failed;
@@ -176,7 +197,11 @@ impl<'a> Search<'a> {
             }
             Outcome::Ridge(position, saddle, mode) => (position, saddle, mode),
         };
-        if self.ridges.iter().any(|known| (known - saddle.energy).abs() < SAME_RIDGE * band.range()) {
+        if self
+            .ridges
+            .iter()
+            .any(|known| (known - saddle.energy).abs() < SAME_RIDGE * band.range())
+        {
             return Ok(None);
         }
         self.ridges.push(saddle.energy);
@@ -184,23 +209,44 @@ impl<'a> Search<'a> {
         if ridges < MAX_RIDGES {
             let energy = self.energy;
             let offsets = self.ways_off(&saddle, mode, PUSH * band.longest_step(), ridges == 0);
-            let pushed = offsets.iter().map(|offset| band.pushed(energy, position, offset));
-            lower = self.lowest_of(pushed, ridges + 1)?.filter(|path| path.verdict != Verdict::Failed);
+            let pushed = offsets
+                .iter()
+                .map(|offset| band.pushed(energy, position, offset));
+            lower = self
+                .lowest_of(pushed, ridges + 1)?
+                .filter(|path| path.verdict != Verdict::Failed);
         }
         // The ridge's own saddle stands only if no way off it has converged.
         self.has_path = true;
-        Ok(Some(lower.unwrap_or(Path { band, verdict: Verdict::ModesInDoubt })))
+        Ok(Some(lower.unwrap_or(Path {
+            band,
+            verdict: Verdict::ModesInDoubt,
+        })))
     }
 
     /// The pushes off a ridge whose saddle has this second unstable mode. The first ridge is left in several ways.
-    fn ways_off(&mut self, saddle: &Saddle<3>, mode: Vec<Vec3>, push: f64, is_first: bool) -> Vec<Vec<Vec3>> {
+    fn ways_off(
+        &mut self,
+        saddle: &Saddle<3>,
+        mode: Vec<Vec3>,
+        push: f64,
+        is_first: bool,
+    ) -> Vec<Vec<Vec3>> {
         let mut directions = vec![vector::unit(mode)];
-        for trial in 1..if is_first { self.effort.ways_off_ridge } else { 1 } {
-            let Ok(Some(mode)) = self.newton.second_unstable_mode(self.energy, saddle, trial) else {
+        for trial in 1..if is_first {
+            self.effort.ways_off_ridge
+        } else {
+            1
+        } {
+            let Ok(Some(mode)) = self.newton.second_unstable_mode(self.energy, saddle, trial)
+            else {
                 continue;
             };
             let mode = vector::unit(mode);
-            if directions.iter().all(|known| vector::dot(known, &mode).abs() < 0.95) {
+            if directions
+                .iter()
+                .all(|known| vector::dot(known, &mode).abs() < 0.95)
+            {
                 directions.push(mode);
             }
         }
@@ -232,7 +278,11 @@ impl<'a> Search<'a> {
     }
 
     /// Climbs the highest hump of a band, until that is a saddle. `None` if it has no saddle nearby.
-    fn climb_humps(&mut self, band: &mut Band<3>, accuracy: f64) -> Result<Option<Outcome>, SolverError> {
+    fn climb_humps(
+        &mut self,
+        band: &mut Band<3>,
+        accuracy: f64,
+    ) -> Result<Option<Outcome>, SolverError> {
         let mut verdict = Verdict::Failed;
         for _ in 0..MAX_SADDLES {
             // Images that are still creeping do no harm, as long as they are lower than the saddles.
@@ -264,10 +314,14 @@ impl<'a> Search<'a> {
         let climb = Climb {
             longest_step: band.longest_step(),
             force_tolerance: 0.0,
-            energy_tolerance: (0.01 * self.effort.accuracy * band.range()).max(0.1 * self.effort.negligible),
+            energy_tolerance: (0.01 * self.effort.accuracy * band.range())
+                .max(0.1 * self.effort.negligible),
             flat_curvature: flat_curvature(band, position, self.effort),
         };
-        let saddle = match self.newton.climb(self.energy, start.clone(), tangent, &climb) {
+        let saddle = match self
+            .newton
+            .climb(self.energy, start.clone(), tangent, &climb)
+        {
             Err(SolverError::NoSaddle) => return Ok(Top::Lost),
             found => found?,
         };
@@ -294,15 +348,20 @@ impl<'a> Search<'a> {
 pub(super) fn flat_curvature(band: &Band<3>, position: f64, effort: Effort) -> f64 {
     let profile = band.profile();
     let reach = position.min(1.0 - position).min(0.25);
-    let shoulder = profile.energy_at(position - reach).max(profile.energy_at(position + reach));
-    let quartic = (profile.energy_at(position) - shoulder).max(0.0) / (reach * band.length()).powi(4);
+    let shoulder = profile
+        .energy_at(position - reach)
+        .max(profile.energy_at(position + reach));
+    let quartic =
+        (profile.energy_at(position) - shoulder).max(0.0) / (reach * band.length()).powi(4);
     4.0 * (quartic * effort.negligible.max(effort.shallow_top * band.range())).sqrt()
 }
 
 /// Whether the hump at a position is no higher than a saddle of the band, as far as the images can tell.
 fn is_level_with_a_saddle(band: &Band<3>, position: f64) -> bool {
     let least = band.profile().energy_at(position) - BLUR * band.range();
-    band.images().iter().any(|image| image.mode.is_some() && image.energy > least)
+    band.images()
+        .iter()
+        .any(|image| image.mode.is_some() && image.energy > least)
 }
 
 /// The positions of the humps without a saddle that are within this share of the band's range of the highest,
@@ -314,9 +373,9 @@ fn unclimbed_humps(band: &Band<3>, share: f64) -> Vec<f64> {
     let has_saddle = |hump: f64| {
         let after = positions.partition_point(|&position| position < hump);
         let beside = &images[after - 1..=after];
-        beside
-            .iter()
-            .any(|image| image.mode.is_some() && image.energy > profile.energy_at(hump) - BLUR * band.range())
+        beside.iter().any(|image| {
+            image.mode.is_some() && image.energy > profile.energy_at(hump) - BLUR * band.range()
+        })
     };
     let mut humps = profile.humps();
     humps.sort_by(|&a, &b| profile.energy_at(b).total_cmp(&profile.energy_at(a)));

@@ -32,8 +32,13 @@ struct Pairs<'a> {
 impl Pairs<'_> {
     /// The vector between two atoms at a share of the way, and the least length that it should have.
     fn arm(&self, [own, other]: [&Atom; 2], u: &[Vec3], share: f64) -> (Vec3, f64) {
-        let [start, end] = self.ends.map(|u| (other.position(u) - own.position(u)).norm());
-        (other.position(u) - own.position(u), CLEARANCE * ((1.0 - share) * start + share * end))
+        let [start, end] = self
+            .ends
+            .map(|u| (other.position(u) - own.position(u)).norm());
+        (
+            other.position(u) - own.position(u),
+            CLEARANCE * ((1.0 - share) * start + share * end),
+        )
     }
 
     /// The least distance on the straight path, as a share of its clearance.
@@ -63,12 +68,22 @@ impl Pairs<'_> {
 }
 
 /// The inner images of each path to try between two displacements. `atoms` are the free atoms near the defect.
-pub(super) fn paths(atoms: &[Atom], ends: [&[Vec3]; 2], intervals: usize, sides: u32) -> Vec<Vec<Vec<Vec3>>> {
+pub(super) fn paths(
+    atoms: &[Atom],
+    ends: [&[Vec3]; 2],
+    intervals: usize,
+    sides: u32,
+) -> Vec<Vec<Vec<Vec3>>> {
     let travel = |atom: &Atom| atom.position(ends[1]) - atom.position(ends[0]);
     let moves_far = |atom: &Atom| travel(atom).norm() > LEAST_MOVE;
-    let mut near = Pairs { pairs: Vec::new(), ends };
+    let mut near = Pairs {
+        pairs: Vec::new(),
+        ends,
+    };
     for own in atoms.iter().filter(|atom| moves_far(atom)) {
-        let others = atoms.iter().filter(|other| other.node > own.node || !moves_far(other));
+        let others = atoms
+            .iter()
+            .filter(|other| other.node > own.node || !moves_far(other));
         near.pairs.extend(others.map(|other| [own, other]));
     }
     let path = |bend: Option<(&Atom, Vec3)>| {
@@ -84,14 +99,17 @@ pub(super) fn paths(atoms: &[Atom], ends: [&[Vec3]; 2], intervals: usize, sides:
     };
     let squeeze = near.tightest_squeeze();
     let mut paths = Vec::from_iter((squeeze > HEAD_ON).then(|| path(None)));
-    let leader = atoms.iter().max_by(|a, b| travel(a).norm().total_cmp(&travel(b).norm()));
+    let leader = atoms
+        .iter()
+        .max_by(|a, b| travel(a).norm().total_cmp(&travel(b).norm()));
     if let Some(leader) = leader.filter(|_| squeeze < 1.0) {
         let heading = travel(leader).normalize();
         let across = heading.cross(&Vec3::ith(heading.iamin(), 1.0)).normalize();
         for side in 0..sides {
             // The offset keeps the path off the mirror planes of the lattice.
             let (sin, cos) = (TAU * (f64::from(side) + 0.2) / f64::from(sides)).sin_cos();
-            let aside = BEND * travel(leader).norm() * (cos * across + sin * heading.cross(&across));
+            let aside =
+                BEND * travel(leader).norm() * (cos * across + sin * heading.cross(&across));
             paths.push(path(Some((leader, aside))));
         }
     }
@@ -105,13 +123,25 @@ mod tests {
     #[test]
     fn two_atoms_that_change_places_pass_each_other_on_every_side() {
         let bond = Vec3::repeat(1.4);
-        let atom = |node, rest| Atom { rest, depth: 0.0, weight: 1.0, node, species: 0 };
+        let atom = |node, rest| Atom {
+            rest,
+            depth: 0.0,
+            weight: 1.0,
+            node,
+            species: 0,
+        };
         let atoms = [atom(0, Vec3::zeros()), atom(1, bond)];
         let found = paths(&atoms, [&[Vec3::zeros(); 2], &[bond, -bond]], 8, 5);
         assert_eq!(found.len(), 5);
         for u in found.iter().flatten() {
-            assert!((atoms[1].position(u) - atoms[0].position(u)).norm() > 0.999 * CLEARANCE * bond.norm());
+            assert!(
+                (atoms[1].position(u) - atoms[0].position(u)).norm()
+                    > 0.999 * CLEARANCE * bond.norm()
+            );
         }
-        assert_eq!(paths(&atoms, [&[Vec3::zeros(); 2], &[-bond, Vec3::zeros()]], 8, 5).len(), 1);
+        assert_eq!(
+            paths(&atoms, [&[Vec3::zeros(); 2], &[-bond, Vec3::zeros()]], 8, 5).len(),
+            1
+        );
     }
 }

@@ -4,7 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use qcbench_lattice::{Vec2, Vec3};
 use qcbench_mesh_coarsening::{ColumnField, ColumnMesh, Element, Node};
-use qcbench_solvers::{BlockMatrix, Newton, Point, Ruler, SolverError, SolverOptions, parallel, vector};
+use qcbench_solvers::{
+    BlockMatrix, Newton, Point, Ruler, SolverError, SolverOptions, parallel, vector,
+};
 
 use super::core_energy::CoreEnergy;
 use super::element::Prism;
@@ -17,7 +19,9 @@ use crate::geometry::metal::domain::Domain;
 use crate::geometry::metal::state::DefectState;
 use crate::geometry::metal::{estimate, preconditioner};
 use crate::geometry::{Body, ErrorEstimate, LoadedContinuum, Relaxed, Tuning};
-use crate::{Breakdown, Crystal, CrystalField, Displacement, Equations, Properties, Radii, Weights};
+use crate::{
+    Breakdown, Crystal, CrystalField, Displacement, Equations, Properties, Radii, Weights,
+};
 
 /// A core has drifted once it has covered this share of a step. It may cover half to find its valley.
 const DRIFTED: f64 = 0.75;
@@ -31,17 +35,26 @@ pub(crate) struct LineBody<'a> {
 }
 
 pub(super) fn column_field(field: &Displacement) -> Option<&ColumnField> {
-    if let Displacement::Crystal(CrystalField::Line(field), _) = field { Some(field) } else { None }
+    if let Displacement::Crystal(CrystalField::Line(field), _) = field {
+        Some(field)
+    } else {
+        None
+    }
 }
 
 impl<'a> LineBody<'a> {
     pub(crate) fn new(crystal: &'a Crystal, line: &'a Line, radii: Radii) -> Self {
         let columns = line.columns();
         let resolved = radii.resolved + 0.5 * columns.burgers().x.abs();
-        let layout = ColumnMesh::layout(columns, radii.n, Some((resolved, radii.grading, radii.order)));
+        let layout = ColumnMesh::layout(
+            columns,
+            radii.n,
+            Some((resolved, radii.grading, radii.order)),
+        );
         let mesh = ColumnMesh::new(columns, layout, radii.n);
-        let depths =
-            vector::from_fn(mesh.nodes().len(), |node| columns.seamless(mesh.nodes()[node].site).norm());
+        let depths = vector::from_fn(mesh.nodes().len(), |node| {
+            columns.seamless(mesh.nodes()[node].site).norm()
+        });
         let free_depth = radii.n + 0.5 * columns.burgers().x.abs();
         Self {
             domain: Domain {
@@ -59,12 +72,19 @@ impl<'a> LineBody<'a> {
 
     /// The type and position of the core at the displacement u.
     pub(super) fn core(&self, u: &[Vec3]) -> DefectState {
-        super::core::state(self.domain.crystal, self.line, &self.mesh, self.domain.radii.resolved, u)
+        super::core::state(
+            self.domain.crystal,
+            self.line,
+            &self.mesh,
+            self.domain.radii.resolved,
+            u,
+        )
     }
 
     /// Whether it is a screw that does not split into partials.
     pub(super) fn has_compact_core(&self) -> bool {
-        self.line.columns().burgers().x == 0.0 && partials::planes(self.domain.crystal, self.line).is_empty()
+        self.line.columns().burgers().x == 0.0
+            && partials::planes(self.domain.crystal, self.line).is_empty()
     }
 
     /// A function of the place z on the nodes. It fades towards the clamped boundary, and a quadratic
@@ -83,7 +103,13 @@ impl<'a> LineBody<'a> {
         let offset = self.line.columns().offset_of(shift)?;
         let field = ColumnField::new(Arc::clone(&self.mesh), relaxation.to_vec())?;
         let mut moved = self.faded(&|z| self.line.change(z, shift - self.line.final_centre));
-        for (node, u) in self.mesh.nodes().iter().zip(&mut moved).filter(|(node, _)| node.size.is_some()) {
+        for (node, u) in self
+            .mesh
+            .nodes()
+            .iter()
+            .zip(&mut moved)
+            .filter(|(node, _)| node.size.is_some())
+        {
             *u += field.at(node.site - offset);
         }
         Some(moved)
@@ -95,9 +121,9 @@ impl<'a> LineBody<'a> {
         let found = match atoms.atom_energies_at_rest() {
             Some(energies) => CoreEnergy::of_cluster(self.line, energies, domain.moving_depth()),
             None => CoreEnergy::of_sum(self.line, |depth, share| {
-                domain
-                    .crystal
-                    .energy_at_rest(|| domain.energy_at_rest(&|depth| self.list(depth), depth, share))
+                domain.crystal.energy_at_rest(|| {
+                    domain.energy_at_rest(&|depth| self.list(depth), depth, share)
+                })
             })?,
         };
         found.value.is_finite().then_some(found)
@@ -107,7 +133,13 @@ impl<'a> LineBody<'a> {
     fn list(&self, depth: f64) -> Vec<Atom> {
         let mut atoms = Vec::new();
         self.line.for_each_column(depth, |site, rest, depth| {
-            atoms.push(Atom { rest, depth, weight: 0.0, node: self.mesh.core_node(site), species: 0 });
+            atoms.push(Atom {
+                rest,
+                depth,
+                weight: 0.0,
+                node: self.mesh.core_node(site),
+                species: 0,
+            });
         });
         atoms
     }
@@ -120,15 +152,21 @@ impl<'a> LineBody<'a> {
             coarsest: (0.75 * depth / step) as f32,
             clearance: ((self.domain.free_depth - depth) / step + 0.5) as f32,
         };
-        self.mesh.nodes().iter().zip(&self.domain.depths).map(point).collect()
+        self.mesh
+            .nodes()
+            .iter()
+            .zip(&self.domain.depths)
+            .map(point)
+            .collect()
     }
 
     /// The stiffness matrix of linear elasticity.
     fn elasticity(&self) -> BlockMatrix<3> {
         let (crystal, elements) = (self.domain.crystal, self.mesh.elements());
         let position = |site| crystal.material.lattice_constant * self.line.columns().place(site);
-        let prism =
-            |element: Element| Prism::plain(element, element.corners.map(position), self.domain.period);
+        let prism = |element: Element| {
+            Prism::plain(element, element.corners.map(position), self.domain.period)
+        };
         let prisms = vector::from_fn(elements.len(), |index| (prism(elements[index]), 1.0));
         preconditioner::stiffness(&crystal.bulk, prisms, self.node_count(), &[], |_| true)
     }
@@ -160,18 +198,30 @@ impl Body<3> for LineBody<'_> {
     }
 
     fn atoms(&self, equations: &Equations) -> Box<dyn Atomistic<3>> {
-        self.domain.atoms(equations, &|depth| self.list(depth), None)
+        self.domain
+            .atoms(equations, &|depth| self.list(depth), None)
     }
 
     fn continuum(&self, equations: &Equations) -> Option<LoadedContinuum<3>> {
         let (domain, crystal) = (&self.domain, self.domain.crystal);
         let weighted = |element: &Element| {
-            let corners = element.corners.map(|corner| self.line.columns().seamless(corner));
+            let corners = element
+                .corners
+                .map(|corner| self.line.columns().seamless(corner));
             let weight = domain.element_weight(equations, &corners.map(|corner| corner.norm()));
-            let prism = || Prism::strained(*element, corners, self.line, crystal.material.lattice_constant);
+            let prism = || {
+                Prism::strained(
+                    *element,
+                    corners,
+                    self.line,
+                    crystal.material.lattice_constant,
+                )
+            };
             (weight != 0.0).then(|| (prism(), weight))
         };
-        let elements = domain.has_continuum(equations).then(|| self.mesh.elements())?;
+        let elements = domain
+            .has_continuum(equations)
+            .then(|| self.mesh.elements())?;
         let prisms = vector::concat(parallel::map(elements.chunks(1024), |elements| {
             let mut prisms: Vec<_> = elements.iter().filter_map(weighted).collect();
             Prism::load(&mut prisms, &crystal.bulk);
@@ -183,7 +233,14 @@ impl Body<3> for LineBody<'_> {
         } else {
             Vec::new()
         };
-        Some((Box::new(Continuum::new(prisms, self.node_count(), CauchyBorn::new(&crystal.bulk))), load))
+        Some((
+            Box::new(Continuum::new(
+                prisms,
+                self.node_count(),
+                CauchyBorn::new(&crystal.bulk),
+            )),
+            load,
+        ))
     }
 
     fn newton(&self, _: &Equations, options: &SolverOptions) -> Result<Newton<3>, SolverError> {
@@ -196,29 +253,48 @@ impl Body<3> for LineBody<'_> {
             options,
         )?;
         Ok(match self.line.has_dense_columns() {
-            true => newton.with_compliances(preconditioner::excess_compliances(&self.domain, &elasticity)),
+            true => newton.with_compliances(preconditioner::excess_compliances(
+                &self.domain,
+                &elasticity,
+            )),
             false => newton,
         })
     }
 
     fn interpolate(&self, field: &Displacement) -> Option<Vec<Vec3>> {
         let (field, nodes) = (column_field(field)?, self.mesh.nodes());
-        let value = |node: &Node| if node.size.is_some() { field.at(node.site) } else { Vec3::zeros() };
+        let value = |node: &Node| {
+            if node.size.is_some() {
+                field.at(node.site)
+            } else {
+                Vec3::zeros()
+            }
+        };
         Some(vector::from_fn(nodes.len(), |node| value(&nodes[node])))
     }
 
     fn displacement(&self, values: Vec<Vec3>) -> Option<Displacement> {
         let field = CrystalField::Line(ColumnField::new(Arc::clone(&self.mesh), values)?);
-        Some(Displacement::Crystal(field, self.domain.crystal.material.lattice_constant))
+        Some(Displacement::Crystal(
+            field,
+            self.domain.crystal.material.lattice_constant,
+        ))
     }
 
     fn ends(&self) -> Option<[Vec<Vec3>; 2]> {
-        Some([-1.0, 1.0].map(|side| self.faded(&|z| self.line.change(z, side * self.line.final_centre))))
+        Some(
+            [-1.0, 1.0]
+                .map(|side| self.faded(&|z| self.line.change(z, side * self.line.final_centre))),
+        )
     }
 
     fn start_of_glide(&self) -> Option<Vec<Vec3>> {
         let radii = &self.domain.radii;
-        let widest = if radii.regions.are_coupled() { 1.5 * radii.ra } else { 0.5 * radii.n };
+        let widest = if radii.regions.are_coupled() {
+            1.5 * radii.ra
+        } else {
+            0.5 * radii.n
+        };
         let split = partials::splitting(self.domain.crystal, self.line, widest)?;
         Some(self.faded(&|z| split(z + self.line.final_centre)))
     }
@@ -228,7 +304,12 @@ impl Body<3> for LineBody<'_> {
     }
 
     fn ruler(&self) -> Ruler {
-        let Domain { crystal, radii, depths, .. } = &self.domain;
+        let Domain {
+            crystal,
+            radii,
+            depths,
+            ..
+        } = &self.domain;
         if !radii.regions.are_coupled() {
             return Ruler::default();
         }
@@ -242,7 +323,10 @@ impl Body<3> for LineBody<'_> {
         if drift.x.abs() < DRIFTED * step {
             return None;
         }
-        self.moved(&vector::difference(meant, relaxed), -(drift.x / step).round() * step * Vec2::x())
+        self.moved(
+            &vector::difference(meant, relaxed),
+            -(drift.x / step).round() * step * Vec2::x(),
+        )
     }
 
     fn share_of_jump(&self, from: &[Vec3], to: &[Vec3]) -> Option<f64> {
@@ -255,11 +339,21 @@ impl Body<3> for LineBody<'_> {
     }
 
     fn breakdown(&self, field: &Displacement) -> Option<Breakdown> {
-        glide::breakdown(self.domain.crystal, self.line, &self.domain.radii, column_field(field)?)
+        glide::breakdown(
+            self.domain.crystal,
+            self.line,
+            &self.domain.radii,
+            column_field(field)?,
+        )
     }
 
     fn examine(&self, equations: &Equations, relaxed: &Relaxed<3>) -> Findings {
-        let domain @ Domain { crystal, radii, period, .. } = &self.domain;
+        let domain @ Domain {
+            crystal,
+            radii,
+            period,
+            ..
+        } = &self.domain;
         let [start, end] = [relaxed.start, relaxed.u].map(|u| self.core(u));
         let energy_at_rest = domain.weighted_energy_at_rest(
             equations,
@@ -267,13 +361,20 @@ impl Body<3> for LineBody<'_> {
             domain.weighted_depth(equations),
         );
         // Under a stress the energy within the radius R grows as R², and has no constant part.
-        let at_rest = (!crystal.is_loaded).then(|| self.core_energy_at_rest(relaxed.atoms)).flatten();
-        let core_energy = at_rest.map(|at_rest| at_rest.value + (relaxed.energy - energy_at_rest) / period);
-        let extrapolated = at_rest.and_then(|at_rest| at_rest.warning(crystal.energy_tolerance / period));
+        let at_rest = (!crystal.is_loaded)
+            .then(|| self.core_energy_at_rest(relaxed.atoms))
+            .flatten();
+        let core_energy =
+            at_rest.map(|at_rest| at_rest.value + (relaxed.energy - energy_at_rest) / period);
+        let extrapolated =
+            at_rest.and_then(|at_rest| at_rest.warning(crystal.energy_tolerance / period));
         let confined = partials::warning(crystal, self.line, radii, end.partial_distance);
         Findings {
             energy_at_rest,
-            properties: Some(Properties::Line { prelog: self.line.prelog(), core_energy }),
+            properties: Some(Properties::Line {
+                prelog: self.line.prelog(),
+                core_energy,
+            }),
             warnings: end
                 .departure_from(&start)
                 .into_iter()
@@ -291,6 +392,11 @@ impl Body<3> for LineBody<'_> {
         field: &Displacement,
         residual: f64,
     ) -> Option<ErrorEstimate> {
-        Some(estimate::of(&self.domain, equations, self.line.samples(column_field(field)?), residual))
+        Some(estimate::of(
+            &self.domain,
+            equations,
+            self.line.samples(column_field(field)?),
+            residual,
+        ))
     }
 }

@@ -31,11 +31,20 @@ pub(super) fn state(
 ) -> DefectState {
     let (columns, unit) = (line.columns(), crystal.material.lattice_constant);
     let those = |is_wanted: &dyn Fn(Vec2) -> bool| -> Vec<(Site, Column)> {
-        let nodes = (0..).zip(mesh.nodes()).filter(|(_, node)| node.size.is_some());
+        let nodes = (0..)
+            .zip(mesh.nodes())
+            .filter(|(_, node)| node.size.is_some());
         let placed = nodes.map(|(number, node)| (number, node.site, columns.position(node.site)));
-        let wanted = placed.filter(|(.., perfect)| perfect.xy().norm() < resolved && is_wanted(perfect.xy()));
+        let wanted = placed
+            .filter(|(.., perfect)| perfect.xy().norm() < resolved && is_wanted(perfect.xy()));
         let column = |(number, site, perfect): (u32, Site, Vec3)| {
-            (site, Column { perfect, moved: (line.rest(site).0 + nodal_value(u, number)) / unit - perfect })
+            (
+                site,
+                Column {
+                    perfect,
+                    moved: (line.rest(site).0 + nodal_value(u, number)) / unit - perfect,
+                },
+            )
         };
         wanted.map(column).collect()
     };
@@ -48,12 +57,19 @@ pub(super) fn state(
         let strip = those(&|place| place.dot(&normal.xy()).abs() < SLIP_RANGE);
         slip(&strip, normal.xy(), columns.burgers())
     };
-    let widest = planes.iter().filter_map(on_plane).max_by(|a, b| a.1.total_cmp(&b.1));
+    let widest = planes
+        .iter()
+        .filter_map(on_plane)
+        .max_by(|a, b| a.1.total_cmp(&b.1));
     let (place, name, play) = if planes.is_empty() {
-        let near = those(&|place| place.norm() < SCREW_RANGE).into_iter().collect();
+        let near = those(&|place| place.norm() < SCREW_RANGE)
+            .into_iter()
+            .collect();
         let found = screw(&near, columns.period());
         let has_two_cores = crystal.lattice == Cubic::Bcc && columns.burgers().norm() < 0.9;
-        let name = found.filter(|_| has_two_cores).map_or("a core", |found| found.1);
+        let name = found
+            .filter(|_| has_two_cores)
+            .map_or("a core", |found| found.1);
         (found.map(|found| found.0), name, 0.2)
     } else {
         // A planar core relaxes into the nearest Peierls valley, so it may move by up to a.
@@ -61,7 +77,10 @@ pub(super) fn state(
     };
     let partial_distance = widest.filter(|_| is_split).map(|found| found.1);
     let partials = partial_distance.map_or(String::new(), |distance| {
-        format!(", with partials {distance:.1} cubic cells ({:.1} Å) apart", distance * unit)
+        format!(
+            ", with partials {distance:.1} cubic cells ({:.1} Å) apart",
+            distance * unit
+        )
     });
     let position = columns.in_cubic_axes(place.unwrap_or_default());
     DefectState {
@@ -84,10 +103,12 @@ fn screw(columns: &HashMap<Site, Column>, period: f64) -> Option<(Vec2, &'static
     let mut sites: Vec<Site> = columns.keys().copied().collect();
     sites.sort_unstable_by_key(|site| [site.i, site.j]);
     let (mut moment, mut total, mut name) = (Vec2::zeros(), 0.0, None);
-    for (site, steps) in
-        sites.iter().flat_map(|&site| [[(1, 0), (0, 1)], [(0, 1), (-1, 1)]].map(|steps| (site, steps)))
+    for (site, steps) in sites
+        .iter()
+        .flat_map(|&site| [[(1, 0), (0, 1)], [(0, 1), (-1, 1)]].map(|steps| (site, steps)))
     {
-        let [Some(&b), Some(&c)] = steps.map(|(i, j)| columns.get(&(site + Site::new(i, j)))) else {
+        let [Some(&b), Some(&c)] = steps.map(|(i, j)| columns.get(&(site + Site::new(i, j))))
+        else {
             continue;
         };
         let a = columns[&site];
@@ -101,14 +122,17 @@ fn screw(columns: &HashMap<Site, Column>, period: f64) -> Option<(Vec2, &'static
                 wrapped((to.perfect + to.moved - from.perfect - from.moved).z)
             };
             // Around a compact core each edge takes a third of the period. A split core lies next to a column.
-            name = name.or(Some(match edges.iter().all(|edge| rise(edge).abs() < period / 6.0) {
-                _ if shears.iter().any(|shear| shear.abs() > 0.47) => "a split core",
-                true => "a hard core",
-                false => "an easy core",
-            }));
+            name = name.or(Some(
+                match edges.iter().all(|edge| rise(edge).abs() < period / 6.0) {
+                    _ if shears.iter().any(|shear| shear.abs() > 0.47) => "a split core",
+                    true => "a hard core",
+                    false => "an easy core",
+                },
+            ));
         }
     }
-    name.filter(|_| total != 0.0).map(|name| (moment / total, name))
+    name.filter(|_| total != 0.0)
+        .map(|name| (moment / total, name))
 }
 
 /// The centre of a core that spreads on planes with this normal, and the distance between its partials. The
@@ -120,7 +144,10 @@ fn slip(strip: &[(Site, Column)], normal: Vec2, burgers: Vec3) -> Option<(Vec2, 
     for (_, Column { perfect, moved }) in strip {
         let key = (1e4 * perfect.xy().dot(&normal) + 0.137).floor() as i64;
         let share = moved.dot(&burgers) / burgers.norm_squared();
-        planes.entry(key).or_default().push(((perfect + moved).xy().dot(&along), share));
+        planes
+            .entry(key)
+            .or_default()
+            .push(((perfect + moved).xy().dot(&along), share));
     }
     for plane in planes.values_mut() {
         plane.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -132,7 +159,8 @@ fn slip(strip: &[(Site, Column)], normal: Vec2, burgers: Vec3) -> Option<(Vec2, 
     let planes: Vec<(i64, Vec<(f64, f64)>)> = planes.into_iter().collect();
     let across_gap = |pair: &[(i64, Vec<(f64, f64)>)]| {
         let (lower, upper) = (&pair[0].1, &pair[1].1);
-        let difference = |&(place, share): &(f64, f64)| Some((place, share - value_at(lower, place)?));
+        let difference =
+            |&(place, share): &(f64, f64)| Some((place, share - value_at(lower, place)?));
         let slips: Vec<(f64, f64)> = upper.iter().filter_map(difference).collect();
         let (first, last) = (slips.first()?.1, slips.last()?.1);
         // Make the slip rise from 0 on the left to 1 on the right. It does so only across the glide plane.
@@ -142,15 +170,24 @@ fn slip(strip: &[(Site, Column)], normal: Vec2, burgers: Vec3) -> Option<(Vec2, 
             .collect();
         let [left, right] = [0.25, 0.75].map(|level| value_at(&rising, level));
         let height = 0.5e-4 * (pair[0].0 + pair[1].0) as f64;
-        Some(((last - first).abs(), 0.5 * (left? + right?) * along + height * normal, right? - left?))
+        Some((
+            (last - first).abs(),
+            0.5 * (left? + right?) * along + height * normal,
+            right? - left?,
+        ))
     };
-    let (_, middle, width) = planes.windows(2).filter_map(across_gap).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let (_, middle, width) = planes
+        .windows(2)
+        .filter_map(across_gap)
+        .max_by(|a, b| a.0.total_cmp(&b.0))?;
     Some((middle, width))
 }
 
 /// The y of a polyline at the first point where its abscissa rises through x.
 fn value_at(points: &[(f64, f64)], x: f64) -> Option<f64> {
-    let [(left, start), (right, end)] = *points.windows(2).find(|pair| pair[0].0 <= x && x < pair[1].0)?
+    let [(left, start), (right, end)] = *points
+        .windows(2)
+        .find(|pair| pair[0].0 <= x && x < pair[1].0)?
     else {
         return None;
     };

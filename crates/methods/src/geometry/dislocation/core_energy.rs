@@ -4,7 +4,10 @@ use super::Line;
 use crate::Blend;
 
 /// The radii that define it, in units of a.
-const WIDEST: Window = Window { inner: 12.0, outer: 28.0 };
+const WIDEST: Window = Window {
+    inner: 12.0,
+    outer: 28.0,
+};
 /// In a smaller cluster it is also averaged over radii that are smaller by this factor.
 const NARROWER: f64 = 0.75;
 /// An extrapolation by more than this many eV/Å is too large to go unmentioned.
@@ -25,7 +28,10 @@ impl CoreEnergy {
         sum: impl FnOnce(f64, &dyn Fn(f64) -> f64) -> Option<f64>,
     ) -> Option<Self> {
         let energy = sum(WIDEST.outer, &|depth| WIDEST.share(depth))?;
-        Some(Self { value: WIDEST.less_elastic_part(line, energy), extrapolation: 0.0 })
+        Some(Self {
+            value: WIDEST.less_elastic_part(line, energy),
+            extrapolation: 0.0,
+        })
     }
 
     /// From the d and V − V₀ of the atoms of a cluster, which can be trusted up to this radius. The average has an
@@ -33,14 +39,23 @@ impl CoreEnergy {
     pub(super) fn of_cluster(line: &Line, energies: &[(f64, f64)], radius: f64) -> Self {
         let scale = (radius / WIDEST.outer).min(1.0);
         let [wide, narrow] = [scale, NARROWER * scale].map(|scale| {
-            let window = Window { inner: scale * WIDEST.inner, outer: scale * WIDEST.outer };
+            let window = Window {
+                inner: scale * WIDEST.inner,
+                outer: scale * WIDEST.outer,
+            };
             window.less_elastic_part(
                 line,
-                energies.iter().map(|&(depth, energy)| window.share(depth) * energy).sum(),
+                energies
+                    .iter()
+                    .map(|&(depth, energy)| window.share(depth) * energy)
+                    .sum(),
             )
         });
         let extrapolation = (wide - narrow) * (1.0 - scale * scale) / (NARROWER.powi(-2) - 1.0);
-        Self { value: wide + extrapolation, extrapolation }
+        Self {
+            value: wide + extrapolation,
+            extrapolation,
+        }
     }
 
     /// A warning if it is less certain than a tolerance in eV/Å.

@@ -22,39 +22,60 @@ impl Prism {
     /// A prism of the undeformed crystal, with corners in Å.
     pub(super) fn plain(element: Element, corners: [Vec2; 3], period: f64) -> Self {
         let (shape, points) = (Shape::spanned_by(corners), element.quadrature().len());
-        let maps = std::iter::repeat_n((shape.area * period / points as f64, Vec2::x()), points).collect();
-        Self { element, shape, maps, rest: SmallVec::new() }
+        let maps =
+            std::iter::repeat_n((shape.area * period / points as f64, Vec2::x()), points).collect();
+        Self {
+            element,
+            shape,
+            maps,
+            rest: SmallVec::new(),
+        }
     }
 
     /// A prism of the dislocated crystal, with corners z in units of a. [`Self::load`] adds its stresses.
     pub(super) fn strained(element: Element, corners: [Vec2; 3], line: &Line, unit: f64) -> Self {
         let mut prism = Self::plain(element, corners.map(|corner| unit * corner), line.period());
         for (lambda, (volume, row)) in element.quadrature().iter().zip(&mut prism.maps) {
-            let (elastic, map) =
-                line.gradients(lambda.iter().zip(corners).map(|(&share, corner)| share * corner).sum());
+            let (elastic, map) = line.gradients(
+                lambda
+                    .iter()
+                    .zip(corners)
+                    .map(|(&share, corner)| share * corner)
+                    .sum(),
+            );
             (*volume, *row) = (*volume / map.m11, Vec2::new(map.m11, map.m12));
             // The linear-elastic stress is divergence-free in z. Its Piola transform is divergence-free in x.
-            let balanced =
-                map.m11 * line.stiffness.apply(&elastic) * map.try_inverse().unwrap_or_default().transpose();
-            prism.rest.push(Rest { gradient: elastic * map, balanced, ..Rest::default() });
+            let balanced = map.m11
+                * line.stiffness.apply(&elastic)
+                * map.try_inverse().unwrap_or_default().transpose();
+            prism.rest.push(Rest {
+                gradient: elastic * map,
+                balanced,
+                ..Rest::default()
+            });
         }
         prism
     }
 
     /// Computes W and the stress at each quadrature point for u = 0.
     pub(super) fn load(prisms: &mut [(Self, f64)], bulk: &Solid) {
-        let mut rests: Vec<&mut Rest> = prisms.iter_mut().flat_map(|(prism, _)| &mut prism.rest).collect();
+        let mut rests: Vec<&mut Rest> = prisms
+            .iter_mut()
+            .flat_map(|(prism, _)| &mut prism.rest)
+            .collect();
         let mut responses = vec![Response::default(); LANES];
         for rests in rests.chunks_mut(LANES) {
             bulk.evaluate(
-                &rests.iter().map(|rest| rest.gradient).collect::<Vec<Mat3>>(),
+                &rests
+                    .iter()
+                    .map(|rest| rest.gradient)
+                    .collect::<Vec<Mat3>>(),
                 &mut responses,
                 false,
             );
-            rests
-                .iter_mut()
-                .zip(&responses)
-                .for_each(|(rest, found)| (rest.energy, rest.stress) = (found.energy, found.stress));
+            rests.iter_mut().zip(&responses).for_each(|(rest, found)| {
+                (rest.energy, rest.stress) = (found.energy, found.stress)
+            });
         }
     }
 
@@ -72,11 +93,16 @@ impl Prism {
             volumes.clear();
             basis.clear();
             element.integrate(&mut volumes, &mut basis);
-            for ((volume, rest), basis) in
-                volumes.iter().zip(element.rest()).zip(basis.chunks_exact(element.nodes().len()))
+            for ((volume, rest), basis) in volumes
+                .iter()
+                .zip(element.rest())
+                .zip(basis.chunks_exact(element.nodes().len()))
             {
-                for (&node, basis) in
-                    element.nodes().iter().zip(basis).filter(|&(&node, _)| (node as usize) < depths.len())
+                for (&node, basis) in element
+                    .nodes()
+                    .iter()
+                    .zip(basis)
+                    .filter(|&(&node, _)| (node as usize) < depths.len())
                 {
                     load[node as usize] +=
                         (own - weight(depths[node as usize])) * volume * (rest.balanced * basis);
@@ -101,7 +127,11 @@ impl FiniteElement<3> for Prism {
         for (lambda, &(volume, row)) in self.element.quadrature().iter().zip(&self.maps) {
             volumes.push(volume);
             let basis = &self.shape.basis_gradients(lambda)[..self.nodes().len()];
-            gradients.extend(basis.iter().map(|g| Vec3::new(g.x * row.x, g.y + g.x * row.y, 0.0)));
+            gradients.extend(
+                basis
+                    .iter()
+                    .map(|g| Vec3::new(g.x * row.x, g.y + g.x * row.y, 0.0)),
+            );
         }
     }
 }

@@ -16,9 +16,15 @@ const BEYOND_PARTIAL: f64 = 3.0;
 pub(super) fn planes(crystal: &Crystal, line: &Line) -> Vec<Vec3> {
     let (axes, burgers) = (line.columns().axes(), line.columns().burgers());
     let is_perfect = crystal.lattice == Cubic::Fcc && burgers.norm() < 0.8;
-    let close_packed = [[1.0, 1.0, 1.0], [-1.0, 1.0, 1.0], [1.0, -1.0, 1.0], [1.0, 1.0, -1.0]]
-        .map(|normal| axes * Vec3::from(normal).normalize());
-    let holds_both = |normal: &Vec3| is_perfect && normal.z.abs() + normal.dot(&burgers).abs() < 1e-6;
+    let close_packed = [
+        [1.0, 1.0, 1.0],
+        [-1.0, 1.0, 1.0],
+        [1.0, -1.0, 1.0],
+        [1.0, 1.0, -1.0],
+    ]
+    .map(|normal| axes * Vec3::from(normal).normalize());
+    let holds_both =
+        |normal: &Vec3| is_perfect && normal.z.abs() + normal.dot(&burgers).abs() < 1e-6;
     close_packed.into_iter().filter(holds_both).collect()
 }
 
@@ -29,15 +35,26 @@ fn partials(normal: Vec3, burgers: Vec3) -> [Vec3; 2] {
 
 /// The displacement at each place z that splits the dislocation on its glide plane, if it can split there. The
 /// partials get their free distance, but at most `widest`.
-pub(super) fn splitting(crystal: &Crystal, line: &Line, widest: f64) -> Option<impl Fn(Vec2) -> Vec3> {
-    planes(crystal, line).into_iter().find(|normal| normal.y.abs() > 1.0 - 1e-6)?;
+pub(super) fn splitting(
+    crystal: &Crystal,
+    line: &Line,
+    widest: f64,
+) -> Option<impl Fn(Vec2) -> Vec3> {
+    planes(crystal, line)
+        .into_iter()
+        .find(|normal| normal.y.abs() > 1.0 - 1e-6)?;
     let half = 0.5 * free_distance(crystal, line)?.min(widest);
     // Between the two, the upper half of the crystal has slipped by the right one's Burgers vector. The other
     // order would put its atoms on top of those below.
     let neighbours = crystal.lattice.sites_near(Vec3::zeros(), 1.0);
     let closest = |slip: Vec3| {
-        let bonds = neighbours.iter().map(|site| crystal.cell * site).filter(|bond| bond.y > 0.1);
-        bonds.map(|bond| (bond + slip).norm()).fold(f64::INFINITY, f64::min)
+        let bonds = neighbours
+            .iter()
+            .map(|site| crystal.cell * site)
+            .filter(|bond| bond.y > 0.1);
+        bonds
+            .map(|bond| (bond + slip).norm())
+            .fold(f64::INFINITY, f64::min)
     };
     let mut burgers = partials(Vec3::y(), line.burgers());
     burgers.sort_by(|&a, &b| closest(a).total_cmp(&closest(b)));
@@ -53,10 +70,15 @@ pub(super) fn splitting(crystal: &Crystal, line: &Line, widest: f64) -> Option<i
 pub(super) fn free_distance(crystal: &Crystal, line: &Line) -> Option<f64> {
     let normal = *planes(crystal, line).first()?;
     let partials = partials(normal, line.burgers());
-    let own_energies = partials.iter().map(|&partial| FarField::new(&line.stiffness, partial).prelog());
+    let own_energies = partials
+        .iter()
+        .map(|&partial| FarField::new(&line.stiffness, partial).prelog());
     let repulsion = line.prelog() - own_energies.sum::<f64>();
     // One of the two shifts makes the fault, and the other puts atoms on top of each other.
-    let fault = crystal.bulk.stacking_fault_energy(&normal, &partials).max(0.0);
+    let fault = crystal
+        .bulk
+        .stacking_fault_energy(&normal, &partials)
+        .max(0.0);
     Some(repulsion / (fault * crystal.material.lattice_constant))
 }
 
@@ -70,7 +92,9 @@ pub(super) fn sizes_for(distance: f64) -> [f64; 2] {
 impl Crystal {
     /// The least ra that holds a dislocation's partials, or zero for a defect that does not split.
     pub fn radius_of_core(&self) -> f64 {
-        let Geometry::Line(line) = self.geometry() else { return 0.0 };
+        let Geometry::Line(line) = self.geometry() else {
+            return 0.0;
+        };
         free_distance(self, line)
             .filter(|distance| distance.is_finite())
             .map_or(0.0, |distance| (0.5 * distance + BEYOND_PARTIAL).ceil())
@@ -78,7 +102,12 @@ impl Crystal {
 }
 
 /// A warning if the boundary or the continuum holds the partials together. `found` is their distance.
-pub(crate) fn warning(crystal: &Crystal, line: &Line, radii: &Radii, found: Option<f64>) -> Option<String> {
+pub(crate) fn warning(
+    crystal: &Crystal,
+    line: &Line,
+    radii: &Radii,
+    found: Option<f64>,
+) -> Option<String> {
     let free = free_distance(crystal, line)?;
     if free.is_infinite() {
         return Some(

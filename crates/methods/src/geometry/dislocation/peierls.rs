@@ -10,7 +10,9 @@ use crate::engine::follow::{Followed, Loadable, Ramp, Resolution};
 use crate::engine::solve::nodal;
 use crate::engine::stage::Stage;
 use crate::geometry::{Body, metal};
-use crate::{Breakdown, Crystal, Equations, Geometry, InputError, Method, Parameters, Radii, SolveError};
+use crate::{
+    Breakdown, Crystal, Equations, Geometry, InputError, Method, Parameters, Radii, SolveError,
+};
 
 /// A core runs away once an atom ends this share of b from where it was expected.
 const RUNAWAY: f64 = 0.02;
@@ -67,10 +69,17 @@ struct Stressed<'a> {
 }
 
 impl Loadable for Stressed<'_> {
-    fn at_load(&mut self, stress: f64, search: &mut dyn FnMut(&mut Stage<3>)) -> Result<(), SolveError> {
+    fn at_load(
+        &mut self,
+        stress: f64,
+        search: &mut dyn FnMut(&mut Stage<3>),
+    ) -> Result<(), SolveError> {
         let crystal = self.crystal.under_shear_stress(stress);
         let body = metal::body(&crystal, self.radii)?;
-        let newton = self.newton.take().map_or_else(|| body.newton(&self.equations, &self.options), Ok)?;
+        let newton = self
+            .newton
+            .take()
+            .map_or_else(|| body.newton(&self.equations, &self.options), Ok)?;
         let mut stage = Stage::with_solver(&*body, &self.equations, &self.options, newton);
         search(&mut stage);
         self.work += self.newton.insert(stage.into_solver()).take_work();
@@ -82,7 +91,10 @@ impl Crystal {
     /// The lower of the two shear moduli of a cubic crystal, and the higher, in GPa.
     pub fn shear_moduli(&self) -> [f64; 2] {
         let tetragonal = 0.5 * (self.material.c11 - self.material.c12);
-        [tetragonal.min(self.material.c44), tetragonal.max(self.material.c44)]
+        [
+            tetragonal.min(self.material.c44),
+            tetragonal.max(self.material.c44),
+        ]
     }
 
     /// Raises the shear stress on a dislocation from zero, and follows its relaxed core.
@@ -102,16 +114,22 @@ impl Crystal {
         };
         let longest_step = LONGEST_STEP * self.shear_moduli()[0];
         // A calculator's forces are neither cheap nor exact enough for more digits.
-        let relative = resolution.relative.max(if self.traits().is_costly { 1e-3 } else { 0.0 });
-        let resolution =
-            Resolution { relative, absolute: resolution.absolute.max(0.01 * relative * longest_step) };
+        let relative = resolution
+            .relative
+            .max(if self.traits().is_costly { 1e-3 } else { 0.0 });
+        let resolution = Resolution {
+            relative,
+            absolute: resolution.absolute.max(0.01 * relative * longest_step),
+        };
         let mut options = *options;
         options.estimate_error = false;
         if !self.traits().is_costly {
             options.force_tolerance = UNLOADED_FORCE;
         }
         let options = metal::options_for(self, &options);
-        let search = |crystal: &Crystal| crystal.raise_stress(line, method, parameters, &options, resolution);
+        let search = |crystal: &Crystal| {
+            crystal.raise_stress(line, method, parameters, &options, resolution)
+        };
         self.compute(|| metal::kink::search(self, &search))
     }
 
@@ -144,7 +162,10 @@ impl Crystal {
         let departure = LEAST_MOVE.max(DEPARTURE * spacing);
         let has_spread = Cell::new(false);
         let has_left = |u: &[Vec3]| {
-            let has_moved = body.core(u).place.is_none_or(|place| (place - home).norm() > departure);
+            let has_moved = body
+                .core(u)
+                .place
+                .is_none_or(|place| (place - home).norm() > departure);
             let has_left = has_moved || body.breakdown(&body.near_field(u.to_vec())).is_some();
             if has_left {
                 has_spread.set(!has_moved);
@@ -154,13 +175,22 @@ impl Crystal {
         let [lower_modulus, higher_modulus] = self.shear_moduli();
         let longest_step = LONGEST_STEP * lower_modulus;
         let ramp = Ramp {
-            first_step: longest_step * if self.radius_of_core() > 0.0 { FIRST_STEP_IF_SPLIT } else { 1.0 },
+            first_step: longest_step
+                * if self.radius_of_core() > 0.0 {
+                    FIRST_STEP_IF_SPLIT
+                } else {
+                    1.0
+                },
             longest_step,
             highest: HIGHEST * higher_modulus,
             resolution,
             runaway: RUNAWAY * line.burgers().norm(),
             force_per_load: FORCE_PER_STRESS,
-            least_force: if self.traits().is_costly { options.force_tolerance } else { LEAST_FORCE },
+            least_force: if self.traits().is_costly {
+                options.force_tolerance
+            } else {
+                LEAST_FORCE
+            },
             has_left: &has_left,
         };
         let equations = method.equations();
@@ -176,11 +206,21 @@ impl Crystal {
         let mut found = ramp.follow(&mut problem, first)?;
         let mut warnings = unloaded.warnings;
         let mut any_has_spread = has_spread.take();
-        let field = super::body::column_field(&unloaded.displacement).filter(|_| body.has_compact_core());
+        let field =
+            super::body::column_field(&unloaded.displacement).filter(|_| body.has_compact_core());
         if let Some(turned) = field.and_then(|field| variants::other_variant(line, field, home)) {
-            let other = metal::attempt(self, method, parameters, options, Some(&body.near_field(turned)))?;
+            let other = metal::attempt(
+                self,
+                method,
+                parameters,
+                options,
+                Some(&body.near_field(turned)),
+            )?;
             problem.work += other.work;
-            found = harder_of(found, ramp.follow(&mut problem, nodal(&other.displacement.numbers()))?);
+            found = harder_of(
+                found,
+                ramp.follow(&mut problem, nodal(&other.displacement.numbers()))?,
+            );
             any_has_spread |= has_spread.take();
         }
         if any_has_spread {
@@ -190,7 +230,11 @@ impl Crystal {
                     .into(),
             );
         }
-        let Followed { stable, unstable, first_instability } = found;
+        let Followed {
+            stable,
+            unstable,
+            first_instability,
+        } = found;
         Ok(CriticalStress {
             stable,
             unstable,
@@ -204,7 +248,17 @@ impl Crystal {
 
 /// The easier variant of a polarised core becomes the harder after one step, so the harder decides.
 fn harder_of(first: Followed, second: Followed) -> Followed {
-    let first_instability =
-        first.first_instability.into_iter().chain(second.first_instability).reduce(f64::min);
-    Followed { first_instability, ..if first.stable >= second.stable { first } else { second } }
+    let first_instability = first
+        .first_instability
+        .into_iter()
+        .chain(second.first_instability)
+        .reduce(f64::min);
+    Followed {
+        first_instability,
+        ..if first.stable >= second.stable {
+            first
+        } else {
+            second
+        }
+    }
 }

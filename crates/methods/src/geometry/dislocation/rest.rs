@@ -46,12 +46,20 @@ impl Line {
         // The entries of ∇u that are free, and those of the stress that are given.
         const ENTRIES: [(usize, usize); 5] = [(0, 0), (1, 1), (0, 1), (2, 0), (2, 1)];
         let unit = |entry| Mat3::from_fn(|i, j| f64::from((i, j) == entry));
-        let system =
-            Matrix5::from_fn(|row, column| self.stiffness.apply(&unit(ENTRIES[column]))[ENTRIES[row]]);
+        let system = Matrix5::from_fn(|row, column| {
+            self.stiffness.apply(&unit(ENTRIES[column]))[ENTRIES[row]]
+        });
         let along = stress * self.columns.burgers().normalize();
-        let strains = system.lu().solve(&Vector5::new(0.0, 0.0, along.x, 0.0, along.z)).unwrap_or_default();
+        let strains = system
+            .lu()
+            .solve(&Vector5::new(0.0, 0.0, along.x, 0.0, along.z))
+            .unwrap_or_default();
         Self {
-            load: ENTRIES.iter().zip(&strains).map(|(&entry, &strain)| strain * unit(entry)).sum(),
+            load: ENTRIES
+                .iter()
+                .zip(&strains)
+                .map(|(&entry, &strain)| strain * unit(entry))
+                .sum(),
             ..self.clone()
         }
     }
@@ -62,7 +70,13 @@ impl Line {
     }
 
     /// The same for a part of the dislocation, which has this field and this Burgers vector in Å.
-    pub(super) fn change_of_part(&self, field: &FarField, burgers: Vec3, z: Vec2, shift: Vec2) -> Vec3 {
+    pub(super) fn change_of_part(
+        &self,
+        field: &FarField,
+        burgers: Vec3,
+        z: Vec2,
+        shift: Vec2,
+    ) -> Vec3 {
         let moved = z - shift;
         let turn = z.perp(&moved).atan2(z.dot(&moved));
         field.at(self.unit * moved).0 - field.at(self.unit * z).0 + burgers * (turn / TAU)
@@ -102,14 +116,18 @@ impl Line {
     pub fn rest(&self, site: Site) -> (Vec3, f64) {
         let z = self.columns.seamless(site);
         let w = self.field.at(self.unit * z).0 + self.burgers() * (Columns::angle(z) / TAU);
-        (self.unit * (self.columns.position(site) + self.load * z.push(0.0)) + w, z.norm())
+        (
+            self.unit * (self.columns.position(site) + self.load * z.push(0.0)) + w,
+            z.norm(),
+        )
     }
 
     /// ∇w and ∂z/∂x at a place z in units of a.
     pub(super) fn gradients(&self, z: Vec2) -> (Mat3, Mat3) {
         let turning = Vec3::new(-z.y, z.x, 0.0) / (TAU * z.norm_squared());
         let slip = self.columns.burgers().x;
-        let map = Mat3::identity() + Vec3::x() * turning.transpose() * (slip / (1.0 - slip * turning.x));
+        let map =
+            Mat3::identity() + Vec3::x() * turning.transpose() * (slip / (1.0 - slip * turning.x));
         (self.field.at(self.unit * z).1 + self.load, map)
     }
 

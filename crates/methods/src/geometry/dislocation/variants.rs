@@ -23,7 +23,9 @@ pub(super) fn other_variant(line: &Line, field: &ColumnField, centre: Vec2) -> O
             .zip(field.values())
             .any(|(turned, own)| (turned - own).norm() > DIFFERENT * line.burgers().norm())
     };
-    half_turns.filter_map(|turn| turned(line, field, centre, &turn)).find(is_different)
+    half_turns
+        .filter_map(|turn| turned(line, field, centre, &turn))
+        .find(is_different)
 }
 
 /// The field with its core turned about `centre`, if that maps columns onto columns.
@@ -34,19 +36,34 @@ fn turned(line: &Line, field: &ColumnField, centre: Vec2, turn: &Mat3) -> Option
         gap.z -= period * (gap.z / period).round();
         gap
     };
-    let position = |site| line.rest(site).0 + nodal_value(field.values(), field.mesh().core_node(site));
+    let position =
+        |site| line.rest(site).0 + nodal_value(field.values(), field.mesh().core_node(site));
     // For each node near the core, from its atom to the image of the atom that the turn brings there.
     let mut gaps = Vec::new();
-    for (index, node) in field.mesh().nodes().iter().enumerate().filter(|(_, node)| node.size.is_some()) {
+    for (index, node) in field
+        .mesh()
+        .nodes()
+        .iter()
+        .enumerate()
+        .filter(|(_, node)| node.size.is_some())
+    {
         let arm = columns.place(node.site) - centre;
         if arm.norm() < TURNED {
             let source = node.site + columns.offset_of((turn * arm.push(0.0)).xy() - arm)?;
-            gaps.push((index, arm.norm(), turn * position(source) - position(node.site)));
+            gaps.push((
+                index,
+                arm.norm(),
+                turn * position(source) - position(node.site),
+            ));
         }
     }
     // The turn is about some other point, which shifts all gaps alike. The outermost shows that shift.
     let outermost = gaps.iter().max_by(|a, b| a.1.total_cmp(&b.1))?.2;
-    let drift = gaps.iter().map(|gap| wrapped(gap.2 - outermost)).sum::<Vec3>() / gaps.len() as f64;
+    let drift = gaps
+        .iter()
+        .map(|gap| wrapped(gap.2 - outermost))
+        .sum::<Vec3>()
+        / gaps.len() as f64;
     let mut u = field.values().to_vec();
     for (index, _, gap) in gaps {
         u[index] += wrapped(gap - outermost) - drift;

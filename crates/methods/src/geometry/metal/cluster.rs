@@ -30,7 +30,11 @@ impl Crystal {
 impl Domain<'_> {
     /// The d up to which the atoms of a cluster move.
     pub(crate) fn moving_depth(&self) -> f64 {
-        if self.radii.regions.are_coupled() { self.radii.blended } else { self.free_depth }
+        if self.radii.regions.are_coupled() {
+            self.radii.blended
+        } else {
+            self.free_depth
+        }
     }
 
     /// About how far an atom of a cluster moves, in Å. This only chooses the shell: the error that the shell
@@ -55,8 +59,11 @@ impl Domain<'_> {
         perfect: Option<ListAtoms>,
     ) -> Evaluated {
         let moving = self.moving_depth();
-        let moves =
-            Vec::from_iter(list(moving).into_iter().map(|atom| (atom, self.expected_move(atom.depth))));
+        let moves = Vec::from_iter(
+            list(moving)
+                .into_iter()
+                .map(|atom| (atom, self.expected_move(atom.depth))),
+        );
         let mut surface = Surface {
             crystal: bulk,
             unit: self.crystal.material.lattice_constant,
@@ -65,11 +72,19 @@ impl Domain<'_> {
         };
         if !bulk.has_given_reach() {
             // A smaller error than the energy's rounding would not be seen.
-            let least = bulk.noise().of_total_energy(moves.len()).max(LEAST_SURFACE_ERROR);
-            surface.tighten(moving, least.max(SURFACE_SHARE * self.crystal.energy_tolerance));
+            let least = bulk
+                .noise()
+                .of_total_energy(moves.len())
+                .max(LEAST_SURFACE_ERROR);
+            surface.tighten(
+                moving,
+                least.max(SURFACE_SHARE * self.crystal.energy_tolerance),
+            );
         }
         let atoms = list(surface.depth);
-        let reference = perfect.map_or(Reference::Rest, |list| Reference::Cluster(list(surface.depth)));
+        let reference = perfect.map_or(Reference::Rest, |list| {
+            Reference::Cluster(list(surface.depth))
+        });
         let container = Container::around(&atoms, bulk, self.period);
         Evaluated::new(bulk, atoms, container, reference).with_surface(&surface)
     }

@@ -59,7 +59,13 @@ pub enum Geometry {
 
 impl std::fmt::Debug for Crystal {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let Self { lattice, material, definition, chemical_potentials, .. } = self;
+        let Self {
+            lattice,
+            material,
+            definition,
+            chemical_potentials,
+            ..
+        } = self;
         let (metal, constant) = match self.metal() {
             Some(metal) => (format!("{metal:?}"), material.lattice_constant.to_string()),
             // A calculator may round differently from run to run.
@@ -68,7 +74,10 @@ impl std::fmt::Debug for Crystal {
                 format!("{:.3}", material.lattice_constant),
             ),
         };
-        write!(formatter, "Crystal({metal}, {lattice:?}, {constant}, {definition}, {chemical_potentials:?})")
+        write!(
+            formatter,
+            "Crystal({metal}, {lattice:?}, {constant}, {definition}, {chemical_potentials:?})"
+        )
     }
 }
 
@@ -77,7 +86,11 @@ impl Crystal {
     ///
     /// # Errors
     /// If the strain is impossible, or a calculator fails.
-    pub fn point_defect(host: Host, defect: &PointDefect, strain: [[f64; 3]; 3]) -> Result<Self, InputError> {
+    pub fn point_defect(
+        host: Host,
+        defect: &PointDefect,
+        strain: [[f64; 3]; 3],
+    ) -> Result<Self, InputError> {
         let strain = Mat3::from_row_slice(strain.as_flattened());
         require_deformation(strain.as_slice(), strain.determinant())?;
         let squares = strain.tr_mul(&strain).symmetric_eigenvalues();
@@ -86,7 +99,10 @@ impl Crystal {
                 "the strain must stretch every direction by a factor between 0.5 and 2",
             ));
         }
-        let (cell, is_loaded) = (host.material.lattice_constant * strain, strain != Mat3::identity());
+        let (cell, is_loaded) = (
+            host.material.lattice_constant * strain,
+            strain != Mat3::identity(),
+        );
         let geometry = |_: &Solid| {
             Geometry::Point(PointGeometry {
                 frame: Frame::new(defect, &strain),
@@ -95,7 +111,13 @@ impl Crystal {
                 translation: None,
             })
         };
-        let mut crystal = Self::new(host, cell, is_loaded, geometry, format!("{defect:?}, {strain:?}"))?;
+        let mut crystal = Self::new(
+            host,
+            cell,
+            is_loaded,
+            geometry,
+            format!("{defect:?}, {strain:?}"),
+        )?;
         // `Host` has already checked the stability of the unloaded crystal.
         if is_loaded {
             crystal.cutoff =
@@ -113,7 +135,13 @@ impl Crystal {
         host.examine_for_dislocation()?;
         let (unit, definition) = (host.material.lattice_constant, format!("{columns:?}"));
         let cell = unit * columns.axes();
-        Self::new(host, cell, false, |bulk| Geometry::Line(Line::new(columns, bulk, unit)), definition)
+        Self::new(
+            host,
+            cell,
+            false,
+            |bulk| Geometry::Line(Line::new(columns, bulk, unit)),
+            definition,
+        )
     }
 
     fn new(
@@ -124,7 +152,12 @@ impl Crystal {
         definition: String,
     ) -> Result<Self, InputError> {
         let bulk = host.in_cell(&cell, is_loaded)?;
-        let Host { lattice, material, warnings, .. } = host;
+        let Host {
+            lattice,
+            material,
+            warnings,
+            ..
+        } = host;
         Ok(Self {
             geometry: geometry(&bulk),
             cutoff: bulk.cutoff() / material.lattice_constant,
@@ -153,10 +186,15 @@ impl Crystal {
     pub fn with_moves(mut self, moves: &[[Vec3; 2]], translation: Option<Vec3>) -> Self {
         if let Geometry::Point(point) = &mut self.geometry {
             point.translation = translation;
-            point.moves =
-                moves.iter().map(|ends| ends.map(|position| position - point.frame.origin())).collect();
+            point.moves = moves
+                .iter()
+                .map(|ends| ends.map(|position| position - point.frame.origin()))
+                .collect();
         }
-        Self { definition: format!("{}, {moves:?}", self.definition), ..self }
+        Self {
+            definition: format!("{}, {moves:?}", self.definition),
+            ..self
+        }
     }
 
     /// The same dislocation as the middle of a jump by `shift`, in the cubic axes and in units of a.
@@ -165,23 +203,37 @@ impl Crystal {
         if let Geometry::Line(line) = &mut self.geometry {
             line.final_centre = 0.5 * (line.columns().axes() * shift).xy();
         }
-        Self { definition: format!("{}, {shift:?}", self.definition), ..self }
+        Self {
+            definition: format!("{}, {shift:?}", self.definition),
+            ..self
+        }
     }
 
     /// The same dislocation under a shear stress in GPa, on its glide plane and along its Burgers vector.
     #[must_use]
     pub fn under_shear_stress(&self, stress: f64) -> Self {
-        let Geometry::Line(line) = &self.geometry else { return self.clone() };
-        let (geometry, definition) =
-            (Geometry::Line(line.under(stress / GIGAPASCALS)), format!("{}, {stress} GPa", self.definition));
-        Self { geometry, definition, is_loaded: stress != 0.0, ..self.clone() }
+        let Geometry::Line(line) = &self.geometry else {
+            return self.clone();
+        };
+        let (geometry, definition) = (
+            Geometry::Line(line.under(stress / GIGAPASCALS)),
+            format!("{}, {stress} GPa", self.definition),
+        );
+        Self {
+            geometry,
+            definition,
+            is_loaded: stress != 0.0,
+            ..self.clone()
+        }
     }
 
     /// How far from the defect the atoms take part in its jump, in units of a. `None` if it has no jump.
     pub fn depth_of_jump(&self) -> Option<f64> {
         match &self.geometry {
             Geometry::Point(point) => (!point.moves.is_empty()).then(|| point.depth_of_jump()),
-            Geometry::Line(line) => Some(line.final_centre.norm()).filter(|&distance| distance > 0.0),
+            Geometry::Line(line) => {
+                Some(line.final_centre.norm()).filter(|&distance| distance > 0.0)
+            }
         }
     }
 
@@ -193,7 +245,10 @@ impl Crystal {
     /// Sets the chemical potentials of some species, in eV. Other species use the host's energy per atom.
     #[must_use]
     pub fn with_chemical_potentials(self, chemical_potentials: Vec<(u8, f64)>) -> Self {
-        Self { chemical_potentials, ..self }
+        Self {
+            chemical_potentials,
+            ..self
+        }
     }
 
     /// Lets a cluster have as thin a shell as a tolerance in eV on the energy allows.
@@ -204,7 +259,11 @@ impl Crystal {
     /// Sets the material's name, which figures show, and the text that identifies its calculator if it has one.
     #[must_use]
     pub fn named(self, name: String, calculator_identity: String) -> Self {
-        Self { name, calculator_identity, ..self }
+        Self {
+            name,
+            calculator_identity,
+            ..self
+        }
     }
 
     /// The material's name, if it was given one.
@@ -214,13 +273,23 @@ impl Crystal {
 
     /// What the chemical potentials add to the formation energy and to the dipole.
     pub(crate) fn exchange_with_reservoirs(&self) -> (f64, Mat3) {
-        let Geometry::Point(point) = &self.geometry else { return Default::default() };
-        let gains =
-            || self.chemical_potentials.iter().map(|&(species, own)| (point.atoms_gained(species), own));
-        let energy = gains().map(|(count, own)| count * (self.bulk.site_energy() - own)).sum();
+        let Geometry::Point(point) = &self.geometry else {
+            return Default::default();
+        };
+        let gains = || {
+            self.chemical_potentials
+                .iter()
+                .map(|&(species, own)| (point.atoms_gained(species), own))
+        };
+        let energy = gains()
+            .map(|(count, own)| count * (self.bulk.site_energy() - own))
+            .sum();
         // V₀ changes with the strain, and a chemical potential does not.
         let virial = self.bulk.volume() * self.bulk.response(&Mat3::zeros()).stress;
-        (energy, -gains().map(|(count, _)| count).sum::<f64>() * virial)
+        (
+            energy,
+            -gains().map(|(count, _)| count).sum::<f64>() * virial,
+        )
     }
 
     /// A description of the reference energy of each solute in the formation energy, if there are solutes.
@@ -234,7 +303,10 @@ impl Crystal {
                 }),
             }
         };
-        (0..).zip(self.species()).filter_map(of_species).reduce(|all, next| format!("{all}; {next}"))
+        (0..)
+            .zip(self.species())
+            .filter_map(of_species)
+            .reduce(|all, next| format!("{all}; {next}"))
     }
 
     /// The same crystal, with forces that fall smoothly to zero within `width` of the cutoff. No shell of
@@ -242,17 +314,32 @@ impl Crystal {
     pub(crate) fn rounded_off(&self, width: f64) -> Result<Self, InputError> {
         /// The bytes per grid step of the spline of one pair of species.
         const PIECE: f64 = 64.0;
-        let Some(table) = self.bulk.embedded() else { return Ok(self.clone()) };
+        let Some(table) = self.bulk.embedded() else {
+            return Ok(self.clone());
+        };
         let (metal, cutoff) = (table.metal(), table.metal().cutoff());
-        let room =
-            table.bond_lengths().map(|length| cutoff - length).filter(|&gap| gap > 1e-3).fold(1.0, f64::min);
+        let room = table
+            .bond_lengths()
+            .map(|length| cutoff - length)
+            .filter(|&gap| gap > 1e-3)
+            .fold(1.0, f64::min);
         let width = width.min(0.5 * room);
         require_memory(
             0.0,
-            3.0 * metal.bytes() as f64 + metal.species().len().pow(2) as f64 * PIECE * cutoff / width,
+            3.0 * metal.bytes() as f64
+                + metal.species().len().pow(2) as f64 * PIECE * cutoff / width,
         )?;
-        let bulk = Solid::Embedded(EamCrystal::new(&metal.rounded_off(width), self.lattice, &self.cell));
-        Ok(Self { bulk, rounded_kink: self.bulk.jumps().force, at_rest: Arc::default(), ..self.clone() })
+        let bulk = Solid::Embedded(EamCrystal::new(
+            &metal.rounded_off(width),
+            self.lattice,
+            &self.cell,
+        ));
+        Ok(Self {
+            bulk,
+            rounded_kink: self.bulk.jumps().force,
+            at_rest: Arc::default(),
+            ..self.clone()
+        })
     }
 
     /// Warnings about the potential and the perfect crystal.
@@ -295,15 +382,23 @@ impl Crystal {
         &self,
         work: impl FnOnce() -> Result<R, SolveError> + Send,
     ) -> Result<R, SolveError> {
-        let result =
-            if self.traits().is_thread_safe { qcbench_solvers::parallel::in_pool(work) } else { work() };
+        let result = if self.traits().is_thread_safe {
+            qcbench_solvers::parallel::in_pool(work)
+        } else {
+            work()
+        };
         self.bulk.check()?;
         result
     }
 
     /// The energy near an unrelaxed dislocation. It is the same for every method, and so is computed only once.
     pub(crate) fn energy_at_rest(&self, compute: impl FnOnce() -> Option<f64>) -> Option<f64> {
-        let found = self.at_rest.get().copied().or_else(compute).filter(|energy| energy.is_finite())?;
+        let found = self
+            .at_rest
+            .get()
+            .copied()
+            .or_else(compute)
+            .filter(|energy| energy.is_finite())?;
         Some(*self.at_rest.get_or_init(|| found))
     }
 
@@ -314,16 +409,28 @@ impl Crystal {
 
     /// A dislocation's period along its line, in Å.
     pub fn period(&self) -> Option<f64> {
-        if let Geometry::Line(line) = &self.geometry { Some(line.period()) } else { None }
+        if let Geometry::Line(line) = &self.geometry {
+            Some(line.period())
+        } else {
+            None
+        }
     }
 
     pub(crate) fn space(&self) -> Space {
-        if matches!(self.geometry, Geometry::Line(_)) { Space::Dislocation } else { Space::PointDefect }
+        if matches!(self.geometry, Geometry::Line(_)) {
+            Space::Dislocation
+        } else {
+            Space::PointDefect
+        }
     }
 
     /// The smallest ra. Every atom within the cutoff of the defect must be fully atomistic.
     pub(crate) fn least_ra(&self) -> u32 {
-        if self.traits().has_known_cutoff { self.cutoff.ceil() as u32 } else { 1 }
+        if self.traits().has_known_cutoff {
+            self.cutoff.ceil() as u32
+        } else {
+            1
+        }
     }
 
     /// The distance within which atoms may come to interact, in units of a: the cutoff plus a margin.
@@ -337,20 +444,37 @@ impl Crystal {
 
     /// The least edge of a periodic cell. If the cutoff is known, no atom then sees both the defect and an image.
     pub(crate) fn least_cell(&self) -> u32 {
-        let Geometry::Point(point) = &self.geometry else { return 0 };
-        let gap = if self.traits().has_known_cutoff { 2.0 * self.cutoff } else { LEAST_GAP };
+        let Geometry::Point(point) = &self.geometry else {
+            return 0;
+        };
+        let gap = if self.traits().has_known_cutoff {
+            2.0 * self.cutoff
+        } else {
+            LEAST_GAP
+        };
         (point.width() + gap).ceil() as u32
     }
 
     /// The least edge of a periodic cell that is worth solving. In a smaller one, the defect's images would crowd it
     /// into another state.
     pub fn first_cell(&self) -> u32 {
-        let Geometry::Point(point) = &self.geometry else { return 0 };
-        let atoms = if point.has_self_interstitial() { ATOMS_AROUND_INTERSTITIAL } else { FEWEST_ATOMS };
-        self.least_cell().max((atoms * self.lattice.volume()).cbrt().ceil() as u32)
+        let Geometry::Point(point) = &self.geometry else {
+            return 0;
+        };
+        let atoms = if point.has_self_interstitial() {
+            ATOMS_AROUND_INTERSTITIAL
+        } else {
+            FEWEST_ATOMS
+        };
+        self.least_cell()
+            .max((atoms * self.lattice.volume()).cbrt().ceil() as u32)
     }
 
     pub(crate) fn require_stable_lattice(&self) -> Result<(), SolveError> {
-        if self.stiffness > 0.0 { Ok(()) } else { Err(SolveError::UnstableLattice(self.stiffness)) }
+        if self.stiffness > 0.0 {
+            Ok(())
+        } else {
+            Err(SolveError::UnstableLattice(self.stiffness))
+        }
     }
 }

@@ -44,7 +44,11 @@ impl Domain<'_> {
         let (bulk, nodes) = (&self.crystal.bulk, self.depths.len() as f64);
         // A field varies on the scale of its distance from the defect.
         let slack = |&depth: &f64| {
-            if depth < self.radii.ra { f64::INFINITY } else { STALE_STRAIN * bulk.nearest() * depth.max(1.0) }
+            if depth < self.radii.ra {
+                f64::INFINITY
+            } else {
+                STALE_STRAIN * bulk.nearest() * depth.max(1.0)
+            }
         };
         // A few pairs may cross the cutoff in one step, and every atom adds its rounding error.
         let Jumps { energy, force } = bulk.jumps();
@@ -79,21 +83,35 @@ impl Domain<'_> {
     /// The weight of an element whose corners have these d.
     pub(crate) fn element_weight(&self, equations: &Equations, corners: &[f64]) -> f64 {
         let is_cluster = matches!(equations.extra, Extra::Cluster);
-        let beta =
-            |&depth: &f64| if is_cluster { 1.0 - self.radii.taper(depth) } else { self.radii.beta(depth) };
+        let beta = |&depth: &f64| {
+            if is_cluster {
+                1.0 - self.radii.taper(depth)
+            } else {
+                self.radii.beta(depth)
+            }
+        };
         equations.element_weight(corners.iter().map(beta))
     }
 
     /// The weight of an atom's energy. It is 1 where forces are blended, and in a cluster.
     pub(crate) fn atom_weight(&self, equations: &Equations, depth: f64) -> f64 {
-        if equations.weight_energies() { equations.atomistic_weight(self.radii.beta(depth)) } else { 1.0 }
+        if equations.weight_energies() {
+            equations.atomistic_weight(self.radii.beta(depth))
+        } else {
+            1.0
+        }
     }
 
     /// The d up to which the atoms' energies count.
     pub(crate) fn weighted_depth(&self, equations: &Equations) -> f64 {
         if self.radii.regions.are_coupled() && equations.atomistic_weight(1.0) == 0.0 {
             // The whole force on an atom needs the energies of its neighbours too.
-            self.radii.blended + if equations.weight_energies() { 0.0 } else { self.crystal.reach() }
+            self.radii.blended
+                + if equations.weight_energies() {
+                    0.0
+                } else {
+                    self.crystal.reach()
+                }
         } else {
             // Clamped atoms count as far as they see free ones.
             self.free_depth + self.crystal.reach()
@@ -123,8 +141,11 @@ impl Domain<'_> {
         let (crystal, weighted) = (self.crystal, self.weighted_depth(equations));
         let untouched = self.free_depth + crystal.reach();
         // In a uniform crystal, two atoms that both stay put are in range only within the cutoff.
-        let margin =
-            if self.period == 0.0 && weighted >= untouched { crystal.cutoff + 1e-6 } else { crystal.reach() };
+        let margin = if self.period == 0.0 && weighted >= untouched {
+            crystal.cutoff + 1e-6
+        } else {
+            crystal.reach()
+        };
         let mut atoms = list(weighted + margin);
         for atom in atoms.iter_mut().filter(|atom| atom.depth < weighted) {
             atom.weight = self.atom_weight(equations, atom.depth);
@@ -133,8 +154,14 @@ impl Domain<'_> {
     }
 
     /// The energy that the equations give to the atoms with d < `depth` before they move, or with a calculator zero.
-    pub(crate) fn weighted_energy_at_rest(&self, equations: &Equations, list: ListAtoms, depth: f64) -> f64 {
-        let of_sites = || self.energy_at_rest(list, depth, &|depth| self.atom_weight(equations, depth));
+    pub(crate) fn weighted_energy_at_rest(
+        &self,
+        equations: &Equations,
+        list: ListAtoms,
+        depth: f64,
+    ) -> f64 {
+        let of_sites =
+            || self.energy_at_rest(list, depth, &|depth| self.atom_weight(equations, depth));
         *parallel::cached(&self.at_rest, || of_sites().unwrap_or(0.0))
     }
 
@@ -149,7 +176,14 @@ impl Domain<'_> {
         let bulk = self.crystal.bulk.embedded()?;
         let mut atoms = list(depth + self.crystal.reach());
         for atom in &mut atoms {
-            (atom.node, atom.weight) = (NO_NODE, if atom.depth < depth { weight(atom.depth) } else { 0.0 });
+            (atom.node, atom.weight) = (
+                NO_NODE,
+                if atom.depth < depth {
+                    weight(atom.depth)
+                } else {
+                    0.0
+                },
+            );
         }
         Some(Embedded::new(bulk, atoms, self.period, f64::NEG_INFINITY).energy(&[]))
     }

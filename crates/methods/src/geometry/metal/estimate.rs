@@ -55,7 +55,10 @@ pub(crate) fn of(
         clamped(crystal, radii, samples)
     };
     let lacks_ghost_forces = equations.have_ghost_forces(radii.regions);
-    ErrorEstimate { error: error + crystal.least_energy_error(residual), lacks_ghost_forces }
+    ErrorEstimate {
+        error: error + crystal.least_energy_error(residual),
+        lacks_ghost_forces,
+    }
 }
 
 /// The error of a method with a clamped boundary, without that of its ghost forces.
@@ -74,7 +77,11 @@ fn clamped(crystal: &Crystal, radii: &Radii, samples: impl Iterator<Item = Sampl
             // The strain varies on the scale d. The Cauchy–Born rule ignores the strain gradient, the blend
             // couples it to the gradient of β, and elements of order p have a strain error of (size/d)ᵖ.
             let of_continuum = 3.0 * radii.beta(depth) / (depth * depth);
-            let of_blend = if depth < radii.ra + width { 0.5 / (width * depth) } else { 0.0 };
+            let of_blend = if depth < radii.ra + width {
+                0.5 / (width * depth)
+            } else {
+                0.0
+            };
             let of_mesh = match (sample.is_resolved, radii.order) {
                 (true, _) => 0.0,
                 (_, Order::Linear) => 10.0 * (sample.size / depth).powi(2),
@@ -84,16 +91,25 @@ fn clamped(crystal: &Crystal, radii: &Radii, samples: impl Iterator<Item = Sampl
         }
     });
     // Freeing the boundary would release about the energy density next to it, times the domain's volume.
-    let factor = if crystal.space() == Space::Dislocation { 2.5 } else { 1.3 };
+    let factor = if crystal.space() == Space::Dislocation {
+        2.5
+    } else {
+        1.3
+    };
     factor * volume * shell_energy / f64::max(shell_volume, f64::MIN_POSITIVE) + coupling
 }
 
 /// The error of a harmonic exterior: the anharmonic energy of the crystal beyond ra.
-fn harmonic_exterior(crystal: &Crystal, radii: &Radii, samples: impl Iterator<Item = Sample>) -> f64 {
+fn harmonic_exterior(
+    crystal: &Crystal,
+    radii: &Radii,
+    samples: impl Iterator<Item = Sample>,
+) -> f64 {
     let rest = crystal.bulk.response(&Mat3::zeros());
     // The anharmonic energy density falls as d⁻⁹, so it is negligible at twice the radius.
-    let samples: Vec<_> =
-        samples.filter(|sample| sample.depth > radii.ra && sample.depth < 2.0 * radii.n).collect();
+    let samples: Vec<_> = samples
+        .filter(|sample| sample.depth > radii.ra && sample.depth < 2.0 * radii.n)
+        .collect();
     let (mut responses, mut anharmonic) = (vec![Response::default(); LANES], 0.0);
     for batch in samples.chunks(LANES) {
         crystal.bulk.evaluate(
@@ -102,18 +118,31 @@ fn harmonic_exterior(crystal: &Crystal, radii: &Radii, samples: impl Iterator<It
             false,
         );
         for (sample, response) in batch.iter().zip(&responses) {
-            let beyond_linear = sample.volume * (response.energy - rest.stress.dot(&sample.gradient));
+            let beyond_linear =
+                sample.volume * (response.energy - rest.stress.dot(&sample.gradient));
             anharmonic += (beyond_linear - sample.harmonic_energy(&rest)).abs();
         }
     }
     // W misses effects on the scale of single bonds. They are a fraction of the first layer's energy.
-    let first_layer = || samples.iter().filter(|sample| sample.depth < radii.ra + 1.0);
-    let energy: f64 = first_layer().map(|sample| sample.harmonic_energy(&rest).abs()).sum();
+    let first_layer = || {
+        samples
+            .iter()
+            .filter(|sample| sample.depth < radii.ra + 1.0)
+    };
+    let energy: f64 = first_layer()
+        .map(|sample| sample.harmonic_energy(&rest).abs())
+        .sum();
     // A crowdion's row of atoms carries a large strain into that layer.
-    let steepest = first_layer().map(|sample| sample.gradient.norm()).fold(0.0, f64::max);
+    let steepest = first_layer()
+        .map(|sample| sample.gradient.norm())
+        .fold(0.0, f64::max);
     let of_rows = (7.0 * steepest).min(0.5);
     // If ra barely exceeds the cutoff, the sites of that layer are bonded to the core.
-    let of_core = if radii.ra - crystal.cutoff < 0.6 { 0.2 } else { 0.0 };
+    let of_core = if radii.ra - crystal.cutoff < 0.6 {
+        0.2
+    } else {
+        0.0
+    };
     2.0 * anharmonic + of_rows.max(of_core) * energy
 }
 
@@ -144,7 +173,10 @@ pub(crate) fn periodic(
     }
     let is_void = matches!(crystal.geometry(), Geometry::Point(point) if point.has_open_volume());
     let share = (0.015 + 10.0 * steepest).min(0.5) * if is_void { VOID } else { 1.0 };
-    let of_overlap = OVERLAP * crystal.bulk.tail_force(0.5 * gap * crystal.material.lattice_constant);
+    let of_overlap = OVERLAP
+        * crystal
+            .bulk
+            .tail_force(0.5 * gap * crystal.material.lattice_constant);
     ErrorEstimate {
         error: share * energy + of_overlap + crystal.least_energy_error(residual),
         lacks_ghost_forces: false,

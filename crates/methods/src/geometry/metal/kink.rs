@@ -16,7 +16,8 @@ const PASSING: f64 = 0.1;
 const RESTING: [f64; 3] = [0.01, 1.5e-3, 2.5e-4];
 
 /// A function that relaxes a crystal, optionally from an initial displacement.
-pub(super) type Relax<'a> = &'a dyn Fn(&Crystal, Option<&Displacement>) -> Result<Equilibrium, SolveError>;
+pub(super) type Relax<'a> =
+    &'a dyn Fn(&Crystal, Option<&Displacement>) -> Result<Equilibrium, SolveError>;
 
 /// The result of a search on a crystal.
 pub(crate) trait Finding {
@@ -81,7 +82,11 @@ pub(super) fn relax(
         return direct;
     }
     let blame = |error| match error {
-        SolveError::Solver(cause) => SolveError::Kink { cause, force, cutoff: crystal.bulk.cutoff() },
+        SolveError::Solver(cause) => SolveError::Kink {
+            cause,
+            force,
+            cutoff: crystal.bulk.cutoff(),
+        },
         other => other,
     };
     let onwards = |crystal: &Crystal, earlier: &Equilibrium| {
@@ -97,7 +102,9 @@ pub(super) fn relax(
     for width in RESTING {
         solution = onwards(&crystal.rounded_off(width)?, &solution).map_err(blame)?;
     }
-    solution.warnings.push(rounding_warning(force, RESTING[RESTING.len() - 1]));
+    solution
+        .warnings
+        .push(rounding_warning(force, RESTING[RESTING.len() - 1]));
     Ok(solution)
 }
 

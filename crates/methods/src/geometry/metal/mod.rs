@@ -60,9 +60,11 @@ pub(super) fn node_count(crystal: &Crystal, radii: Radii) -> usize {
 fn first_guess(crystal: &Crystal, radii: &Radii) -> Option<FirstGuess> {
     let traits = crystal.traits();
     let (method, n, share): (&dyn Method, _, _) = match crystal.geometry() {
-        Geometry::Point(_) if radii.cell.is_some() => {
-            (&Supercell, crystal.least_cell().max(GUESS_N[0]), GUESS_SHARE)
-        }
+        Geometry::Point(_) if radii.cell.is_some() => (
+            &Supercell,
+            crystal.least_cell().max(GUESS_N[0]),
+            GUESS_SHARE,
+        ),
         // A calculator's cluster is mostly surface, so a small one saves little.
         _ if traits.is_costly => return None,
         Geometry::Point(_) => (&Atm, GUESS_N[0], GUESS_SHARE),
@@ -86,7 +88,9 @@ fn first_guess(crystal: &Crystal, radii: &Radii) -> Option<FirstGuess> {
 /// The options, with a force tolerance that a calculator's rounding allows.
 pub(super) fn options_for(crystal: &Crystal, options: &SolverOptions) -> SolverOptions {
     let mut options = *options;
-    options.force_tolerance = options.force_tolerance.max(4.0 * crystal.traits().noise.largest_force_error());
+    options.force_tolerance = options
+        .force_tolerance
+        .max(4.0 * crystal.traits().noise.largest_force_error());
     options
 }
 
@@ -148,6 +152,13 @@ fn attempt_from(
         let discretise = |method: &dyn Method, parameters: &Parameters| {
             body(crystal, Radii::unchecked(crystal, method, parameters))
         };
-        engine::attempt(&discretise, method, parameters, &options, start, guess.as_ref())
+        engine::attempt(
+            &discretise,
+            method,
+            parameters,
+            &options,
+            start,
+            guess.as_ref(),
+        )
     })
 }

@@ -23,7 +23,11 @@ pub(crate) fn newton<const D: usize>(
         return Ok(newton);
     }
     // A mesh has less symmetry than the lattice, so a coupled method keeps it in the atomistic region alone.
-    let depth = if domain.radii.regions.are_coupled() { domain.radii.ra + 0.01 } else { domain.free_depth };
+    let depth = if domain.radii.regions.are_coupled() {
+        domain.radii.ra + 0.01
+    } else {
+        domain.free_depth
+    };
     let symmetry = Symmetry::of(&list(depth.max(2.1)), &domain.crystal.cell, domain.period);
     Ok(newton.with_projection(move |u| symmetry.project(u)))
 }
@@ -42,7 +46,9 @@ pub(crate) fn excess_compliances(domain: &Domain, elasticity: &BlockMatrix<3>) -
     let of_atom = 2.0 * spring(&domain.crystal.bulk);
     let excess = |(node, &depth): (usize, &f64)| {
         let (columns, blocks) = elasticity.row(node);
-        let of_mesh = columns.binary_search(&node).map_or(of_atom, |own| blocks[own].trace() / 3.0);
+        let of_mesh = columns
+            .binary_search(&node)
+            .map_or(of_atom, |own| blocks[own].trace() / 3.0);
         let beta = domain.radii.beta(depth);
         (((1.0 - beta) * of_atom + beta * of_mesh).recip() - of_mesh.recip()).max(0.0)
     };
@@ -72,17 +78,26 @@ pub(crate) fn stiffness<E: FiniteElement<3> + Send>(
         }
         columns.push(node);
         continuum.couple(node, columns);
-        columns.extend(of_node(node).map(|spring| spring[1]).filter(|&other| (other as usize) < nodes));
+        columns.extend(
+            of_node(node)
+                .map(|spring| spring[1])
+                .filter(|&other| (other as usize) < nodes),
+        );
     });
     let spring = Mat3::from_diagonal_element(spring(bulk));
     matrix.assemble_in(task_length(nodes), |rows| {
         continuum.add_hessian(
-            Configuration { deformation: Mat3::identity(), u: &[] },
+            Configuration {
+                deformation: Mat3::identity(),
+                u: &[],
+            },
             &mut StiffnessRows { rows, scale: None },
         );
         for &[own, other] in springs {
             for (column, stiffness) in [(own, spring), (other, -spring)] {
-                rows.block(own, column, &mut 0).into_iter().for_each(|block| *block += stiffness);
+                rows.block(own, column, &mut 0)
+                    .into_iter()
+                    .for_each(|block| *block += stiffness);
             }
         }
     });

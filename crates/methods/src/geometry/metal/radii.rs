@@ -45,15 +45,33 @@ pub struct Radii {
 
 impl Crystal {
     /// A preset's parameters at a size: ra, or n for a method without an interface.
-    pub(crate) fn preset(&self, method: &dyn Method, preset: Preset, order: Order, size: u32) -> Parameters {
-        let size = if method.equations().are_periodic() { size.max(self.least_cell()) } else { size };
-        self.fitted(Parameters::scaled(method, &method.scaling_in(self.space(), preset, order), order, size))
+    pub(crate) fn preset(
+        &self,
+        method: &dyn Method,
+        preset: Preset,
+        order: Order,
+        size: u32,
+    ) -> Parameters {
+        let size = if method.equations().are_periodic() {
+            size.max(self.least_cell())
+        } else {
+            size
+        };
+        self.fitted(Parameters::scaled(
+            method,
+            &method.scaling_in(self.space(), preset, order),
+            order,
+            size,
+        ))
     }
 
     /// The parameters with a preset's n moved into the range that this crystal allows.
     pub(crate) fn fitted(&self, mut parameters: Parameters) -> Parameters {
         if parameters.ra > 0 && parameters.n > 0 {
-            parameters.n = parameters.n.min(Radii::MAX_N).max(self.least_n(parameters.ra, parameters.k));
+            parameters.n = parameters
+                .n
+                .min(Radii::MAX_N)
+                .max(self.least_n(parameters.ra, parameters.k));
         }
         parameters
     }
@@ -67,7 +85,11 @@ impl Radii {
     ///
     /// # Errors
     /// If the parameters are impossible, or the problem too large.
-    pub fn new(crystal: &Crystal, method: &dyn Method, parameters: &Parameters) -> Result<Self, InputError> {
+    pub fn new(
+        crystal: &Crystal,
+        method: &dyn Method,
+        parameters: &Parameters,
+    ) -> Result<Self, InputError> {
         let meaning = format!("the cutoff of {:.2} cubic cells rounded up", crystal.cutoff);
         applicability::require(method, crystal.space(), crystal.potential_kind())?;
         parameters.check(method, crystal.least_ra(), &meaning, Self::MAX_N)?;
@@ -91,16 +113,31 @@ impl Radii {
                 false => ("n", parameters.n, crystal.least_radius_of_jump().into()),
             };
             InputError::require(f64::from(size) >= least, key, size, || {
-                format!("too small: the jump leaves the atomistic region, and needs at least {least}")
+                format!(
+                    "too small: the jump leaves the atomistic region, and needs at least {least}"
+                )
             })?;
         }
-        radii.require_memory(crystal, method, LinearSolver::Auto).map(|()| radii)
+        radii
+            .require_memory(crystal, method, LinearSolver::Auto)
+            .map(|()| radii)
     }
 
     /// The radii of parameters that have been checked before.
     pub fn unchecked(crystal: &Crystal, method: &dyn Method, parameters: &Parameters) -> Self {
-        let (Parameters { ra, k, n, blend, mesh, grading, order, .. }, regions) =
-            (*parameters, method.regions());
+        let (
+            Parameters {
+                ra,
+                k,
+                n,
+                blend,
+                mesh,
+                grading,
+                order,
+                ..
+            },
+            regions,
+        ) = (*parameters, method.regions());
         let (ra, n) = (f64::from(ra), f64::from(n) - TIE);
         let blended = ra
             + match regions {
@@ -123,12 +160,36 @@ impl Radii {
             };
         } else if method.equations().are_periodic() {
             let (cell, n) = (Some(parameters.n), 0.5 * n);
-            return Self { regions, blend, ra, blended, resolved: n, n, grading, order, cell };
+            return Self {
+                regions,
+                blend,
+                ra,
+                blended,
+                resolved: n,
+                n,
+                grading,
+                order,
+                cell,
+            };
         }
         // The force on an atom involves its neighbours' energies, and so atoms up to twice the reach away.
         let is_graded = regions.are_coupled() && mesh == MeshKind::Graded;
-        let resolved = if is_graded { n.min(blended + 2.0 * crystal.reach()) } else { n };
-        Self { regions, blend, ra, blended, resolved, n, grading, order, cell: None }
+        let resolved = if is_graded {
+            n.min(blended + 2.0 * crystal.reach())
+        } else {
+            n
+        };
+        Self {
+            regions,
+            blend,
+            ra,
+            blended,
+            resolved,
+            n,
+            grading,
+            order,
+            cell: None,
+        }
     }
 
     /// β at the distance d.
@@ -136,16 +197,20 @@ impl Radii {
     pub fn beta(&self, depth: f64) -> f64 {
         match self.regions {
             Regions::Atomistic => 0.0,
-            Regions::Blended if depth > self.ra + TIE => {
-                self.blend.spline((depth - self.ra + TIE) / (self.blended - self.ra))
-            }
+            Regions::Blended if depth > self.ra + TIE => self
+                .blend
+                .spline((depth - self.ra + TIE) / (self.blended - self.ra)),
             _ => f64::from(depth > self.ra + TIE),
         }
     }
 
     /// The share of its displacement that an atom at the distance d has in the subtractive method's cluster.
     pub(crate) fn taper(&self, depth: f64) -> f64 {
-        1.0 - Self { regions: Regions::Blended, ..*self }.beta(depth)
+        1.0 - Self {
+            regions: Regions::Blended,
+            ..*self
+        }
+        .beta(depth)
     }
 
     pub(crate) fn require_memory(
@@ -177,9 +242,21 @@ impl Radii {
             self.n + crystal.cutoff
         });
         let per_node = PER_NODE
-            + if method.equations().are_unbounded() { PER_UNBOUNDED_NODE } else { 0.0 }
-            + if self.regions.are_coupled() { PER_CONTINUUM_NODE } else { 0.0 }
-            + if method.equations().have_energy() { 0.0 } else { PER_GMRES_NODE }
+            + if method.equations().are_unbounded() {
+                PER_UNBOUNDED_NODE
+            } else {
+                0.0
+            }
+            + if self.regions.are_coupled() {
+                PER_CONTINUUM_NODE
+            } else {
+                0.0
+            }
+            + if method.equations().have_energy() {
+                0.0
+            } else {
+                PER_GMRES_NODE
+            }
             + if linear == LinearSolver::Direct {
                 400.0 * nodes.powf(1.0 - 2.0 / dimension) * nodes.max(2.0).log2() / dimension
             } else {
@@ -187,12 +264,16 @@ impl Radii {
             };
         let own = atoms * pairs * PER_PAIR
             + nodes * per_node
-            + crystal.bulk.embedded().map_or(0, |bulk| bulk.metal().bytes()) as f64;
+            + crystal
+                .bulk
+                .embedded()
+                .map_or(0, |bulk| bulk.metal().bytes()) as f64;
         require_memory(3.0 * nodes, own)?;
         match crystal.geometry() {
             Geometry::Point(point) if method.equations().are_unbounded() => {
                 let needed = own + PER_BOX_SITE * point.sites_in_box(self.n);
-                require_memory(3.0 * nodes, needed).map_err(|error| InputError::TooSpreadOut(Box::new(error)))
+                require_memory(3.0 * nodes, needed)
+                    .map_err(|error| InputError::TooSpreadOut(Box::new(error)))
             }
             _ => Ok(()),
         }

@@ -20,7 +20,9 @@ pub(crate) struct DefectState {
 /// Formats a position in cubic coordinates with two decimals, which is enough to tell sites apart.
 pub(crate) fn coordinates(position: Vec3) -> String {
     // Adding zero turns −0 into 0.
-    let [x, y, z]: [f64; 3] = position.map(|entry| (100.0 * entry).round() / 100.0 + 0.0).into();
+    let [x, y, z]: [f64; 3] = position
+        .map(|entry| (100.0 * entry).round() / 100.0 + 0.0)
+        .into();
     format!("({x}, {y}, {z})")
 }
 

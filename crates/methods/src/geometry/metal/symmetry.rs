@@ -30,9 +30,16 @@ struct Finder<'a> {
 
 impl<'a> Finder<'a> {
     fn new(atoms: &'a [Atom], period: f64) -> Self {
-        let mut finder = Self { atoms, boxes: HashMap::new(), period };
-        finder.boxes =
-            atoms.iter().enumerate().map(|(index, atom)| (finder.key(atom, atom.rest), index)).collect();
+        let mut finder = Self {
+            atoms,
+            boxes: HashMap::new(),
+            period,
+        };
+        finder.boxes = atoms
+            .iter()
+            .enumerate()
+            .map(|(index, atom)| (finder.key(atom, atom.rest), index))
+            .collect();
         finder
     }
 
@@ -40,15 +47,20 @@ impl<'a> Finder<'a> {
         if self.period > 0.0 {
             position.z = position.z.rem_euclid(self.period);
         }
-        (like.species, position.map(|entry| (entry / BOX).floor() as i64).into())
+        (
+            like.species,
+            position.map(|entry| (entry / BOX).floor() as i64).into(),
+        )
     }
 
     /// The atom at `position`, if it has the same species and distance from the defect as `like`.
     fn at(&self, like: &Atom, position: Vec3) -> Option<&'a Atom> {
-        let corners =
-            (0..8).map(|signs| Vec3::from_fn(|axis, _| if signs >> axis & 1 == 0 { -1.0 } else { 1.0 }));
-        let boxes =
-            corners.filter_map(|corner| self.boxes.get(&self.key(like, position + TOLERANCE * corner)));
+        let corners = (0..8)
+            .map(|signs| Vec3::from_fn(|axis, _| if signs >> axis & 1 == 0 { -1.0 } else { 1.0 }));
+        let boxes = corners.filter_map(|corner| {
+            self.boxes
+                .get(&self.key(like, position + TOLERANCE * corner))
+        });
         boxes.map(|&index| &self.atoms[index]).find(|atom| {
             let mut gap = atom.rest - position;
             if self.period > 0.0 {
@@ -63,21 +75,32 @@ impl Symmetry {
     /// The symmetry of some atoms at rest, in a crystal whose cubic cell has the columns of `cell` as its
     /// edges. They repeat along z with the period, unless that is zero.
     pub(crate) fn of(atoms: &[Atom], cell: &Mat3, period: f64) -> Self {
-        let (finder, inverse) = (Finder::new(atoms, period), cell.try_inverse().unwrap_or_default());
-        let mut tested: Vec<&Atom> = atoms.iter().filter(|atom| atom.depth < TESTED_DEPTH).collect();
+        let (finder, inverse) = (
+            Finder::new(atoms, period),
+            cell.try_inverse().unwrap_or_default(),
+        );
+        let mut tested: Vec<&Atom> = atoms
+            .iter()
+            .filter(|atom| atom.depth < TESTED_DEPTH)
+            .collect();
         tested.sort_by(|a, b| a.depth.total_cmp(&b.depth));
         // Under a load, only the cubic symmetries that still preserve lengths remain.
-        let rotations =
-            qcbench_lattice::cubic_symmetries().map(|cubic| cell * cubic * inverse).filter(|rotation| {
+        let rotations = qcbench_lattice::cubic_symmetries()
+            .map(|cubic| cell * cubic * inverse)
+            .filter(|rotation| {
                 (rotation.tr_mul(rotation) - Mat3::identity()).amax() < 1e-9
                     && (period == 0.0 || rotation.m33.abs() > 1.0 - 1e-9)
             });
         let with_shift = |rotation: Mat3| {
             let first = tested.first()?;
-            let images = tested.iter().take_while(|atom| atom.depth <= first.depth + TOLERANCE);
+            let images = tested
+                .iter()
+                .take_while(|atom| atom.depth <= first.depth + TOLERANCE);
             let mut shifts = images.map(|image| image.rest - rotation * first.rest);
             let fits = |shift: &Vec3| {
-                tested.iter().all(|atom| finder.at(atom, rotation * atom.rest + shift).is_some())
+                tested
+                    .iter()
+                    .all(|atom| finder.at(atom, rotation * atom.rest + shift).is_some())
             };
             Some((rotation, shifts.find(fits)?))
         };
@@ -90,17 +113,32 @@ impl Symmetry {
                 let node = finder.at(atom, rotation * atom.rest + shift)?.node;
                 (atom.node..NO_NODE).contains(&node).then_some(node)
             };
-            orbits.extend(operations.iter().map(image).collect::<Option<Vec<u32>>>().unwrap_or_default());
+            orbits.extend(
+                operations
+                    .iter()
+                    .map(image)
+                    .collect::<Option<Vec<u32>>>()
+                    .unwrap_or_default(),
+            );
         }
-        Self { rotations: operations.iter().map(|operation| operation.0).collect(), orbits }
+        Self {
+            rotations: operations.iter().map(|operation| operation.0).collect(),
+            orbits,
+        }
     }
 
     /// Symmetrises a displacement, by averaging it over the symmetry operations.
     pub(crate) fn project(&self, u: &mut [Vec3]) {
         for orbit in self.orbits.chunks(self.rotations.len().max(1)) {
-            let images = || self.rotations.iter().zip(orbit.iter().map(|&node| node as usize));
-            let mean =
-                images().map(|(rotation, node)| rotation.tr_mul(&u[node])).sum::<Vec3>() / orbit.len() as f64;
+            let images = || {
+                self.rotations
+                    .iter()
+                    .zip(orbit.iter().map(|&node| node as usize))
+            };
+            let mean = images()
+                .map(|(rotation, node)| rotation.tr_mul(&u[node]))
+                .sum::<Vec3>()
+                / orbit.len() as f64;
             images().for_each(|(rotation, node)| u[node] = rotation * mean);
         }
     }

@@ -15,21 +15,33 @@ use crate::{Assembly, Crystal, Geometry, Line, Method, Parameters, Preset, Radii
 fn strain() -> [[f64; 3]; 3] {
     let (sin, cos) = 0.6_f64.sin_cos();
     let rotation = Mat3::new(cos, -sin, 0.0, sin, cos, 0.0, 0.0, 0.0, 1.0);
-    (rotation * Mat3::new(1.02, 0.015, 0.0, 0.0, 0.99, 0.01, 0.005, 0.0, 1.01)).transpose().into()
+    (rotation * Mat3::new(1.02, 0.015, 0.0, 0.0, 0.99, 0.01, 0.005, 0.0, 1.01))
+        .transpose()
+        .into()
 }
 
 /// An eam/fs alloy in which no two functions are alike.
 fn alloy() -> Host {
     let array = |step: f64, function: &dyn Fn(f64) -> f64| -> String {
-        (0..3000).map(|knot| format!("{:e}\n", function(step * f64::from(knot)))).collect()
+        (0..3000)
+            .map(|knot| format!("{:e}\n", function(step * f64::from(knot))))
+            .collect()
     };
     let mut text = String::from("\n\n\n2 A B\n3000 0.03 3000 0.0015 4.2\n");
     for [embedding, at_a, at_b] in [[1.0, 0.3, 0.2], [1.2, 0.45, 0.35]] {
-        text += &format!("1 1.0\n{}", array(0.03, &|density| -embedding * density.sqrt()));
-        text.extend([at_a, at_b].map(|factor| array(0.0015, &|r| factor * (4.2 - r).max(0.0).powi(3))));
+        text += &format!(
+            "1 1.0\n{}",
+            array(0.03, &|density| -embedding * density.sqrt())
+        );
+        text.extend(
+            [at_a, at_b].map(|factor| array(0.0015, &|r| factor * (4.2 - r).max(0.0).powi(3))),
+        );
     }
-    text.extend([1.0, 1.3, 0.8].map(|factor| array(0.0015, &|r| factor * r * (3.0 - r).max(0.0).powi(3))));
-    let metal = Metal::from_table(&Table::parse(text.as_bytes()).unwrap(), "", &["A", "B"]).unwrap();
+    text.extend(
+        [1.0, 1.3, 0.8].map(|factor| array(0.0015, &|r| factor * r * (3.0 - r).max(0.0).powi(3))),
+    );
+    let metal =
+        Metal::from_table(&Table::parse(text.as_bytes()).unwrap(), "", &["A", "B"]).unwrap();
     Host::new(&metal, Cubic::Fcc, None).unwrap()
 }
 
@@ -41,7 +53,11 @@ fn built_in(lattice: Cubic) -> Host {
 fn radii(crystal: &Crystal, method: &dyn Method, order: Order, [ra, n]: [u32; 2]) -> Radii {
     let mut parameters = Parameters::preset(method, Preset::Paper, order, ra);
     (parameters.k, parameters.grading.spacing) = (2, 4.0);
-    parameters.n = if method.regions().are_coupled() { n } else { ra };
+    parameters.n = if method.regions().are_coupled() {
+        n
+    } else {
+        ra
+    };
     Radii::new(crystal, method, &parameters).unwrap()
 }
 
@@ -66,18 +82,32 @@ fn check_derivatives(system: &impl System<3>, nodes: usize, has_energy: bool) {
     let (mut jacobian, mut product) = (system.linearisation(), vector::zeros(nodes));
     jacobian.update(&at(0.0));
     jacobian.apply(direction, &mut product);
-    let misfit = vector::from_fn(nodes, |node| (more.1[node] - less.1[node]) / (2.0 * STEP) - product[node]);
+    let misfit = vector::from_fn(nodes, |node| {
+        (more.1[node] - less.1[node]) / (2.0 * STEP) - product[node]
+    });
     // Tungsten's second derivative jumps at two distances, which a few pairs cross.
     let wrong = misfit
         .iter()
         .zip(&product)
-        .filter(|(misfit, own)| misfit.norm().total_cmp(&(1e-5 * (10.0 + own.norm()))).is_gt())
+        .filter(|(misfit, own)| {
+            misfit
+                .norm()
+                .total_cmp(&(1e-5 * (10.0 + own.norm())))
+                .is_gt()
+        })
         .count();
-    assert!(vector::max_norm(&product) > 1.0 && wrong <= nodes / 200, "{wrong} of {nodes}");
+    assert!(
+        vector::max_norm(&product) > 1.0 && wrong <= nodes / 200,
+        "{wrong} of {nodes}"
+    );
 }
 
-const METHODS: [(&dyn Method, Order); 4] =
-    [(&Atm, Order::Linear), (&BQce, Order::Linear), (&Bgfc, Order::Quadratic), (&BQcf, Order::Quadratic)];
+const METHODS: [(&dyn Method, Order); 4] = [
+    (&Atm, Order::Linear),
+    (&BQce, Order::Linear),
+    (&Bgfc, Order::Quadratic),
+    (&BQcf, Order::Quadratic),
+];
 
 const SUBTRACTIVE: (&dyn Method, Order) = (&Subtractive, Order::Linear);
 
@@ -89,9 +119,15 @@ fn derivatives_match_differences_in_a_strained_and_rotated_alloy() {
         ([1.0, 0.0, 0.0], Change::Substitution(1)),
         ([0.1, -0.2, 0.0], Change::Interstitial(1)),
     ];
-    let crystal =
-        Crystal::point_defect(alloy(), &PointDefect::new(Cubic::Fcc, &changes).unwrap(), strain()).unwrap();
-    let Geometry::Point(point) = crystal.geometry() else { unreachable!() };
+    let crystal = Crystal::point_defect(
+        alloy(),
+        &PointDefect::new(Cubic::Fcc, &changes).unwrap(),
+        strain(),
+    )
+    .unwrap();
+    let Geometry::Point(point) = crystal.geometry() else {
+        unreachable!()
+    };
     for (method, order) in METHODS.into_iter().chain([SUBTRACTIVE]) {
         let radii = radii(&crystal, method, order, [2, 14]);
         let body = PointBody::new(&crystal, point, radii);
@@ -105,23 +141,47 @@ fn derivatives_match_differences_in_a_strained_and_rotated_alloy() {
 
 #[test]
 fn derivatives_match_differences_in_a_periodic_cell() {
-    let changes = [([0.0; 3], Change::Vacancy), ([0.1, -0.2, 0.0], Change::Interstitial(1))];
-    let crystal =
-        Crystal::point_defect(alloy(), &PointDefect::new(Cubic::Fcc, &changes).unwrap(), strain()).unwrap();
+    let changes = [
+        ([0.0; 3], Change::Vacancy),
+        ([0.1, -0.2, 0.0], Change::Interstitial(1)),
+    ];
+    let crystal = Crystal::point_defect(
+        alloy(),
+        &PointDefect::new(Cubic::Fcc, &changes).unwrap(),
+        strain(),
+    )
+    .unwrap();
     let body = super::body(&crystal, radii(&crystal, &Supercell, Order::Linear, [4, 0])).unwrap();
-    check_derivatives(&Assembly::on(&*body, &Supercell.equations()), body.node_count(), true);
+    check_derivatives(
+        &Assembly::on(&*body, &Supercell.equations()),
+        body.node_count(),
+        true,
+    );
 }
 
 #[test]
 fn a_translation_does_not_change_the_subtractive_cluster() {
     let vacancy = PointDefect::new(Cubic::Bcc, &[([0.0; 3], Change::Vacancy)]).unwrap();
     let point_defect = Crystal::point_defect(built_in(Cubic::Bcc), &vacancy, strain()).unwrap();
-    for crystal in dislocations().take(2).map(|found| found.0).chain([point_defect]) {
-        let body = super::body(&crystal, radii(&crystal, &Subtractive, Order::Linear, [3, 20])).unwrap();
-        let (cluster, nodes) = (Assembly::on(&*body, &Subtractive.equations()).atoms, body.node_count());
+    for crystal in dislocations()
+        .take(2)
+        .map(|found| found.0)
+        .chain([point_defect])
+    {
+        let body = super::body(
+            &crystal,
+            radii(&crystal, &Subtractive, Order::Linear, [3, 20]),
+        )
+        .unwrap();
+        let (cluster, nodes) = (
+            Assembly::on(&*body, &Subtractive.equations()).atoms,
+            body.node_count(),
+        );
         let noise = vector::noise::<3>(nodes);
         let [(energy, forces), (moved_energy, mut moved_forces)] = [0.0, 0.7].map(|shift| {
-            let u = vector::from_fn(nodes, |node| 0.05 * noise[node] + shift * Vec3::new(1.0, -2.0, 0.5));
+            let u = vector::from_fn(nodes, |node| {
+                0.05 * noise[node] + shift * Vec3::new(1.0, -2.0, 0.5)
+            });
             let mut forces = vector::zeros(nodes);
             (cluster.add_gradient(&u, None, &mut forces), forces)
         });
@@ -133,18 +193,28 @@ fn a_translation_does_not_change_the_subtractive_cluster() {
 
 #[test]
 fn only_blended_energies_have_ghost_forces() {
-    for (lattice, order) in
-        [(Cubic::Bcc, Order::Quadratic), (Cubic::Fcc, Order::Quadratic), (Cubic::Bcc, Order::Linear)]
-    {
-        let crystal =
-            Crystal::point_defect(built_in(lattice), &PointDefect::new(lattice, &[]).unwrap(), strain())
-                .unwrap();
-        let Geometry::Point(point) = crystal.geometry() else { unreachable!() };
+    for (lattice, order) in [
+        (Cubic::Bcc, Order::Quadratic),
+        (Cubic::Fcc, Order::Quadratic),
+        (Cubic::Bcc, Order::Linear),
+    ] {
+        let crystal = Crystal::point_defect(
+            built_in(lattice),
+            &PointDefect::new(lattice, &[]).unwrap(),
+            strain(),
+        )
+        .unwrap();
+        let Geometry::Point(point) = crystal.geometry() else {
+            unreachable!()
+        };
         for method in [&Qcf as &dyn Method, &BQcf, &Bgfc, &Subtractive, &BQce] {
             let radii = radii(&crystal, method, order, [2, 300]);
             let body = PointBody::new(&crystal, point, radii);
-            let forces =
-                gradient(&Assembly::on(&body, &method.equations()), &vector::zeros(body.node_count())).1;
+            let forces = gradient(
+                &Assembly::on(&body, &method.equations()),
+                &vector::zeros(body.node_count()),
+            )
+            .1;
             // Even those vanish on the coarse mesh, across its hanging nodes and changes of order.
             let far: Vec<Vec3> = forces
                 .iter()
@@ -152,33 +222,85 @@ fn only_blended_energies_have_ghost_forces() {
                 .filter(|pair| *pair.1 > 6.0)
                 .map(|pair| *pair.0)
                 .collect();
-            assert!(vector::max_norm(&far) < 1e-12, "{method:?}: {}", vector::max_norm(&far));
-            assert_eq!(vector::max_norm(&forces) < 1e-12, method.name() != "b-qce", "{method:?}");
+            assert!(
+                vector::max_norm(&far) < 1e-12,
+                "{method:?}: {}",
+                vector::max_norm(&far)
+            );
+            assert_eq!(
+                vector::max_norm(&forces) < 1e-12,
+                method.name() != "b-qce",
+                "{method:?}"
+            );
         }
     }
 }
 
 fn dislocations() -> impl Iterator<Item = (Crystal, Line, usize)> {
     let all = [
-        (Cubic::Bcc, [0.5, 0.5, 0.5], [1.0, 1.0, 1.0], [-1.0, 1.0, 0.0], [1.0 / 3.0, 2.0 / 3.0, 0.0]),
-        (Cubic::Bcc, [1.0, 0.0, 0.0], [0.0, 0.0, 1.0], [0.0, 1.0, 0.0], [0.25, 0.25, 0.0]),
-        (Cubic::Bcc, [0.5, 0.5, 0.5], [1.0, 1.0, -2.0], [1.0, -1.0, 0.0], [0.3, -0.2, 0.05]),
-        (Cubic::Fcc, [0.5, -0.5, 0.0], [1.0, 0.0, -1.0], [1.0, 1.0, 1.0], [0.2, 0.2, 0.1]),
+        (
+            Cubic::Bcc,
+            [0.5, 0.5, 0.5],
+            [1.0, 1.0, 1.0],
+            [-1.0, 1.0, 0.0],
+            [1.0 / 3.0, 2.0 / 3.0, 0.0],
+        ),
+        (
+            Cubic::Bcc,
+            [1.0, 0.0, 0.0],
+            [0.0, 0.0, 1.0],
+            [0.0, 1.0, 0.0],
+            [0.25, 0.25, 0.0],
+        ),
+        (
+            Cubic::Bcc,
+            [0.5, 0.5, 0.5],
+            [1.0, 1.0, -2.0],
+            [1.0, -1.0, 0.0],
+            [0.3, -0.2, 0.05],
+        ),
+        (
+            Cubic::Fcc,
+            [0.5, -0.5, 0.0],
+            [1.0, 0.0, -1.0],
+            [1.0, 1.0, 1.0],
+            [0.2, 0.2, 0.1],
+        ),
         // This centre lies in a plane of atoms.
-        (Cubic::Fcc, [-0.5, 0.5, 0.0], [0.0, 0.0, 1.0], [1.0, 1.0, 0.0], [0.1, -0.1, 0.0]),
+        (
+            Cubic::Fcc,
+            [-0.5, 0.5, 0.0],
+            [0.0, 0.0, 1.0],
+            [1.0, 1.0, 0.0],
+            [0.1, -0.1, 0.0],
+        ),
     ];
-    all.into_iter().map(|(lattice, burgers, line, plane, centre)| {
-        let columns = Columns::new(lattice, &Dislocation { burgers, line, plane, centre }).unwrap();
-        let crystal = Crystal::dislocation(built_in(lattice), columns).unwrap();
-        let Geometry::Line(line) = crystal.geometry().clone() else { unreachable!() };
-        (crystal, line, if lattice == Cubic::Bcc { 14 } else { 18 })
-    })
+    all.into_iter()
+        .map(|(lattice, burgers, line, plane, centre)| {
+            let columns = Columns::new(
+                lattice,
+                &Dislocation {
+                    burgers,
+                    line,
+                    plane,
+                    centre,
+                },
+            )
+            .unwrap();
+            let crystal = Crystal::dislocation(built_in(lattice), columns).unwrap();
+            let Geometry::Line(line) = crystal.geometry().clone() else {
+                unreachable!()
+            };
+            (crystal, line, if lattice == Cubic::Bcc { 14 } else { 18 })
+        })
 }
 
 #[test]
 fn derivatives_match_differences_around_dislocations() {
     let cases = dislocations().zip(METHODS.into_iter().cycle());
-    for ((crystal, line, _), (method, order)) in cases.chain(dislocations().take(2).zip([SUBTRACTIVE; 2])) {
+    for ((crystal, line, _), (method, order)) in
+        cases.chain(dislocations().take(2).zip([SUBTRACTIVE; 2]))
+    {
         let radii = radii(&crystal, method, order, [5, 60]);
         let body = LineBody::new(&crystal, &line, radii);
         check_derivatives(
@@ -194,10 +316,19 @@ fn the_forces_of_the_elastic_field_fall_as_the_cube_along_the_cut_too() {
     for (crystal, line, _) in dislocations() {
         let radii = radii(&crystal, &Atm, Order::Linear, [64, 0]);
         let body = LineBody::new(&crystal, &line, radii);
-        let forces = gradient(&Assembly::on(&body, &Atm.equations()), &vector::zeros(body.node_count())).1;
+        let forces = gradient(
+            &Assembly::on(&body, &Atm.equations()),
+            &vector::zeros(body.node_count()),
+        )
+        .1;
         let [near, far] = [15.0..30.0, 50.0..64.0].map(|ring: std::ops::Range<f64>| {
-            let scaled = forces.iter().zip(&body.domain.depths).filter(|pair| ring.contains(pair.1));
-            scaled.map(|(force, depth)| force.norm() * depth.powi(3)).fold(0.0, f64::max)
+            let scaled = forces
+                .iter()
+                .zip(&body.domain.depths)
+                .filter(|pair| ring.contains(pair.1));
+            scaled
+                .map(|(force, depth)| force.norm() * depth.powi(3))
+                .fold(0.0, f64::max)
         });
         assert!(near > 0.0 && far < 1.3 * near, "{line:?}: {near}, {far}");
     }
@@ -208,9 +339,13 @@ fn the_correction_of_a_dislocation_vanishes_where_beta_is_constant() {
     for (crystal, line, _) in dislocations() {
         let radii = radii(&crystal, &Bgfc, Order::Linear, [8, 2000]);
         let body = LineBody::new(&crystal, &line, radii);
-        let ghost =
-            Assembly::uncorrected(&body, &Bgfc.equations()).ghost(&body, &Bgfc.equations(), None).force;
-        let away = ghost.iter().zip(&body.domain.depths).filter(|pair| !(6.0..12.0).contains(pair.1));
+        let ghost = Assembly::uncorrected(&body, &Bgfc.equations())
+            .ghost(&body, &Bgfc.equations(), None)
+            .force;
+        let away = ghost
+            .iter()
+            .zip(&body.domain.depths)
+            .filter(|pair| !(6.0..12.0).contains(pair.1));
         assert!(
             vector::max_norm(&away.map(|pair| *pair.0).collect::<Vec<_>>()) < 1e-12
                 && vector::max_norm(&ghost) > 1e-4
@@ -225,19 +360,25 @@ fn no_atom_outside_the_core_gains_or_loses_a_neighbour() {
         let range = crystal.material.lattice_constant * if coordination == 14 { 1.2 } else { 1.11 };
         let inverse = line.columns().basis().try_inverse().unwrap();
         let around = |site: Site, width: i32| {
-            (-width..=width).flat_map(move |j| (-width..=width).map(move |i| site + Site::new(i, j)))
+            (-width..=width)
+                .flat_map(move |j| (-width..=width).map(move |i| site + Site::new(i, j)))
         };
-        for (radius, turn) in
-            [12.0, 100.0, 10_000.0].into_iter().flat_map(|radius| (0..8).map(move |turn| (radius, turn)))
+        for (radius, turn) in [12.0, 100.0, 10_000.0]
+            .into_iter()
+            .flat_map(|radius| (0..8).map(move |turn| (radius, turn)))
         {
             let (sin, cos) = (std::f64::consts::FRAC_PI_4 * f64::from(turn)).sin_cos();
             let place = inverse * qcbench_lattice::Vec2::new(radius * cos, radius * sin);
             for site in around(Site::new(place.x as i32, place.y as i32), 1) {
                 let arms = around(site, 10).map(|other| line.rest(other).0 - line.rest(site).0);
-                let images = arms.flat_map(|arm| (-4..=4).map(move |image| (arm, f64::from(image))));
-                let lengths = images.map(|(arm, image)| (arm + image * line.period() * Vec3::z()).norm());
+                let images =
+                    arms.flat_map(|arm| (-4..=4).map(move |image| (arm, f64::from(image))));
+                let lengths =
+                    images.map(|(arm, image)| (arm + image * line.period() * Vec3::z()).norm());
                 assert_eq!(
-                    lengths.filter(|&length| length > 0.0 && length < range).count(),
+                    lengths
+                        .filter(|&length| length > 0.0 && length < range)
+                        .count(),
                     coordination,
                     "{site:?}"
                 );
@@ -257,9 +398,16 @@ fn the_slip_turns_no_element_inside_out() {
         [1.0, 1.0, -5.0],
         [3.0, 3.0, -1.0],
     ];
-    for (line, sign) in lines.into_iter().flat_map(|line| [(line, 0.5), (line, -0.5)]) {
-        let dislocation =
-            Dislocation { burgers: [sign; 3], line, plane: [1.0, -1.0, 0.0], centre: [0.3, -0.2, 0.05] };
+    for (line, sign) in lines
+        .into_iter()
+        .flat_map(|line| [(line, 0.5), (line, -0.5)])
+    {
+        let dislocation = Dislocation {
+            burgers: [sign; 3],
+            line,
+            plane: [1.0, -1.0, 0.0],
+            centre: [0.3, -0.2, 0.05],
+        };
         let columns = Columns::new(Cubic::Bcc, &dislocation).unwrap();
         for _ in 0..8 {
             let grading = qcbench_mesh_coarsening::Grading {
@@ -277,7 +425,9 @@ fn the_slip_turns_no_element_inside_out() {
                 .into_iter()
                 .filter(|element| columns.position(element.corners[0]).xy().norm() > 2.0);
             assert_eq!(
-                outside.filter(|element| mesh.shape(element.corners).area <= 0.0).count(),
+                outside
+                    .filter(|element| mesh.shape(element.corners).area <= 0.0)
+                    .count(),
                 0,
                 "{line:?}, {grading:?}"
             );
@@ -293,12 +443,18 @@ fn the_flexible_boundary_passes_the_patch_test_and_matches_differences() {
         ([0.1, -0.2, 0.0], Change::Interstitial(1)),
     ];
     for changes in [&changes[..], &[]] {
-        let crystal =
-            Crystal::point_defect(alloy(), &PointDefect::new(Cubic::Fcc, changes).unwrap(), strain())
-                .unwrap();
-        let Geometry::Point(point) = crystal.geometry() else { unreachable!() };
+        let crystal = Crystal::point_defect(
+            alloy(),
+            &PointDefect::new(Cubic::Fcc, changes).unwrap(),
+            strain(),
+        )
+        .unwrap();
+        let Geometry::Point(point) = crystal.geometry() else {
+            unreachable!()
+        };
         let radii = radii(&crystal, &Flexible, Order::Linear, [2, 0]);
-        let force = crate::exterior::tests::check_derivatives(&PointBody::new(&crystal, point, radii));
+        let force =
+            crate::exterior::tests::check_derivatives(&PointBody::new(&crystal, point, radii));
         assert_eq!(force < 1e-12, changes.is_empty(), "{force}");
     }
 }

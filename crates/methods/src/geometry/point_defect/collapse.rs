@@ -26,11 +26,23 @@ fn allowance(change: Change) -> f64 {
     }
 }
 
-pub(super) fn breakdown(crystal: &Crystal, point: &PointGeometry, field: &OctreeField) -> Option<Breakdown> {
-    let beyond_core = point.samples(field, SHEARED).filter(|sample| sample.depth > CORE);
+pub(super) fn breakdown(
+    crystal: &Crystal,
+    point: &PointGeometry,
+    field: &OctreeField,
+) -> Option<Breakdown> {
+    let beyond_core = point
+        .samples(field, SHEARED)
+        .filter(|sample| sample.depth > CORE);
     let sheared = beyond_core.filter(|sample| sample.gradient.symmetric_part().norm() > SHEARED);
     let atoms = sheared.map(|sample| sample.volume).sum::<f64>() / crystal.bulk.volume();
-    let allowances = || point.frame.changes().iter().map(|&(_, change)| allowance(change));
+    let allowances = || {
+        point
+            .frame
+            .changes()
+            .iter()
+            .map(|&(_, change)| allowance(change))
+    };
     if atoms > allowances().sum::<f64>() * if crystal.is_loaded { UNDER_LOAD } else { 1.0 } {
         return Some(Breakdown::of_collapse(crystal, atoms));
     }
@@ -48,5 +60,8 @@ pub(super) fn breakdown(crystal: &Crystal, point: &PointGeometry, field: &Octree
 fn gains_by_faults(crystal: &Crystal) -> bool {
     crystal.lattice == Cubic::Fcc
         && !crystal.is_loaded
-        && crystal.bulk.intrinsic_fault_energy(crystal.material.lattice_constant) < 0.0
+        && crystal
+            .bulk
+            .intrinsic_fault_energy(crystal.material.lattice_constant)
+            < 0.0
 }

@@ -32,7 +32,11 @@ impl Harmonic<3> for Perfect {
 
     fn multiply(&self, x: &[Vec3], y: &mut [Vec3], is_exact: bool) {
         y.fill(Vec3::zeros());
-        if is_exact { self.atoms.add_response_at_rest(x, y) } else { self.hessian.add_product(x, None, y) }
+        if is_exact {
+            self.atoms.add_response_at_rest(x, y)
+        } else {
+            self.hessian.add_product(x, None, y)
+        }
     }
 
     fn atoms(&self) -> Option<&dyn Atomistic<3>> {
@@ -42,10 +46,19 @@ impl Harmonic<3> for Perfect {
 
 impl Exterior<3> for PointBody<'_> {
     fn sites(&self) -> Sites<3> {
-        let atoms = self.points().into_iter().map(|atom| atom.size.map(|_| atom.site));
-        let sites: Vec<_> = atoms.chain(self.vacant_sites().into_iter().map(Some)).collect();
+        let atoms = self
+            .points()
+            .into_iter()
+            .map(|atom| atom.size.map(|_| atom.site));
+        let sites: Vec<_> = atoms
+            .chain(self.vacant_sites().into_iter().map(Some))
+            .collect();
         let basis = self.geometry.cell * self.geometry.frame.basis();
-        Sites::new(&sites, self.node_count(), &self.domain.crystal.bulk.force_constants(&basis))
+        Sites::new(
+            &sites,
+            self.node_count(),
+            &self.domain.crystal.bulk.force_constants(&basis),
+        )
     }
 
     fn harmonic(&self, equations: &Equations) -> Box<dyn Harmonic<3>> {
@@ -60,13 +73,24 @@ impl Exterior<3> for PointBody<'_> {
                 atom.node = place.map_or(NO_NODE, |place| (self.node_count() + place) as u32);
             }
         }
-        let bulk = self.domain.crystal.bulk.embedded().expect("a calculator refuses a harmonic exterior");
+        let bulk = self
+            .domain
+            .crystal
+            .bulk
+            .embedded()
+            .expect("a calculator refuses a harmonic exterior");
         let atoms = Embedded::new(bulk, atoms, 0.0, f64::INFINITY);
-        let (mut gradient, mut hessian) =
-            (vector::zeros(self.node_count() + vacant.len()), Hessian::default());
+        let (mut gradient, mut hessian) = (
+            vector::zeros(self.node_count() + vacant.len()),
+            Hessian::default(),
+        );
         atoms.add_gradient(&[], None, &mut gradient);
         hessian.update(&atoms, &[]);
-        Box::new(Perfect { atoms, gradient, hessian })
+        Box::new(Perfect {
+            atoms,
+            gradient,
+            hessian,
+        })
     }
 
     fn displacement(&self, sources: Sources<3>) -> Displacement {
@@ -80,23 +104,38 @@ impl Exterior<3> for PointBody<'_> {
 
 impl PointBody<'_> {
     fn vacant_sites(&self) -> Vec<[i32; 3]> {
-        self.geometry.frame.vacancies().map(|position| self.geometry.frame.site_near(position)).collect()
+        self.geometry
+            .frame
+            .vacancies()
+            .map(|position| self.geometry.frame.site_near(position))
+            .collect()
     }
 
     /// Newton's method for the atoms and, after them, the vacant sites.
     pub(super) fn newton_with_exterior(&self, options: &SolverOptions) -> Newton<3> {
-        let (newton, cell) = (Newton::new(self.points(), options.linear), self.geometry.cell);
+        let (newton, cell) = (
+            Newton::new(self.points(), options.linear),
+            self.geometry.cell,
+        );
         if !options.keep_symmetry {
             return newton;
         }
         let mut atoms = self.list(self.domain.radii.n, true);
         for (node, x) in (self.node_count() as u32..).zip(self.geometry.frame.vacancies()) {
-            atoms.push(Atom { rest: cell * x, depth: 0.0, weight: 0.0, node, species: u8::MAX });
+            atoms.push(Atom {
+                rest: cell * x,
+                depth: 0.0,
+                weight: 0.0,
+                node,
+                species: u8::MAX,
+            });
         }
         let symmetry = Symmetry::of(&atoms, &cell, 0.0);
         // A state holds the displacements, and then the forces that cause them.
         newton.with_projection(move |state| {
-            state.chunks_mut(state.len() / 2).for_each(|half| symmetry.project(half))
+            state
+                .chunks_mut(state.len() / 2)
+                .for_each(|half| symmetry.project(half))
         })
     }
 
@@ -110,18 +149,29 @@ impl PointBody<'_> {
         const AWAY: f64 = 4.0;
         let (bulk, point, far) = (&self.domain.crystal.bulk, self.geometry, sources.far(1));
         let weight = |atom: &Atom| self.domain.atom_weight(equations, atom.depth);
-        let atoms: f64 = self.list(self.domain.radii.blended, false).iter().map(weight).sum();
-        let (volume, to_grid) =
-            (atoms * bulk.volume(), (point.cell * point.frame.basis()).try_inverse().unwrap_or_default());
-        let (radius, centre) =
-            (AWAY * (1.5 * volume / TAU).cbrt(), Vec3::from(sources.centre().map(f64::from)));
-        let virial =
-            |gradient: Mat3| bulk.response(&gradient).stress * (Mat3::identity() + gradient).transpose();
+        let atoms: f64 = self
+            .list(self.domain.radii.blended, false)
+            .iter()
+            .map(weight)
+            .sum();
+        let (volume, to_grid) = (
+            atoms * bulk.volume(),
+            (point.cell * point.frame.basis())
+                .try_inverse()
+                .unwrap_or_default(),
+        );
+        let (radius, centre) = (
+            AWAY * (1.5 * volume / TAU).cbrt(),
+            Vec3::from(sources.centre().map(f64::from)),
+        );
+        let virial = |gradient: Mat3| {
+            bulk.response(&gradient).stress * (Mat3::identity() + gradient).transpose()
+        };
         let (mut sum, rest) = (Mat3::zeros(), virial(Mat3::zeros()));
         // A dipole's virial is the same at opposite points.
         for (height, weight) in gauss(LATITUDES).into_iter().take(LATITUDES / 2) {
-            for (sin, cos) in
-                (0..2 * LATITUDES).map(|step| (0.5 * TAU * step as f64 / LATITUDES as f64).sin_cos())
+            for (sin, cos) in (0..2 * LATITUDES)
+                .map(|step| (0.5 * TAU * step as f64 / LATITUDES as f64).sin_cos())
             {
                 let x = radius
                     * Vec3::new(
@@ -152,12 +202,28 @@ pub(crate) fn interpolant(
     sources: &Sources<3>,
     is_fine: bool,
 ) -> Displacement {
-    let (growth, spacing, n) = if is_fine { (FINE_GROWTH, 2.0, 100.0) } else { (1.0, 6.0, 8.0) };
-    let (resolved, grading) = (growth * radii.n, Grading { spacing, exponent: 10.0 / 7.0 });
+    let (growth, spacing, n) = if is_fine {
+        (FINE_GROWTH, 2.0, 100.0)
+    } else {
+        (1.0, 6.0, 8.0)
+    };
+    let (resolved, grading) = (
+        growth * radii.n,
+        Grading {
+            spacing,
+            exponent: 10.0 / 7.0,
+        },
+    );
     let body = PointBody::new(
         crystal,
         point,
-        Radii { resolved, n: n * resolved, grading, order: Order::Quadratic, ..radii },
+        Radii {
+            resolved,
+            n: n * resolved,
+            grading,
+            order: Order::Quadratic,
+            ..radii
+        },
     );
     let (near, far) = (sources.near(growth), sources.far(1 + i32::from(is_fine)));
     let (points, interstitials) = (body.points(), point.frame.interstitials().count());

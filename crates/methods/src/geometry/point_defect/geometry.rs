@@ -22,7 +22,8 @@ pub struct PointGeometry {
 impl PointGeometry {
     /// The least and the greatest corner of the box around the defect, in units of a.
     pub(crate) fn bounds(&self) -> (Vec3, Vec3) {
-        let widen = |(least, most): (Vec3, Vec3), (x, _): &(Vec3, Change)| (least.inf(x), most.sup(x));
+        let widen =
+            |(least, most): (Vec3, Vec3), (x, _): &(Vec3, Change)| (least.inf(x), most.sup(x));
         self.frame.changes().iter().fold(Default::default(), widen)
     }
 
@@ -33,13 +34,22 @@ impl PointGeometry {
     }
 
     /// The unrelaxed displacements of a jump's two states. `node_at` gives the node of the atom on a site.
-    pub(crate) fn ends(&self, nodes: usize, node_at: impl Fn(Vec3) -> u32) -> Option<[Vec<Vec3>; 2]> {
-        let interstitials = Vec::from_iter(self.frame.interstitials().map(|(position, _)| position));
+    pub(crate) fn ends(
+        &self,
+        nodes: usize,
+        node_at: impl Fn(Vec3) -> u32,
+    ) -> Option<[Vec<Vec3>; 2]> {
+        let interstitials =
+            Vec::from_iter(self.frame.interstitials().map(|(position, _)| position));
         let mut ends = [(); 2].map(|()| vec![Vec3::zeros(); nodes]);
         for &[start, end] in &self.moves {
-            let added = interstitials.iter().position(|position| (position - start).norm() < 1e-6);
-            let node =
-                added.map_or_else(|| node_at(start) as usize, |index| nodes - interstitials.len() + index);
+            let added = interstitials
+                .iter()
+                .position(|position| (position - start).norm() < 1e-6);
+            let node = added.map_or_else(
+                || node_at(start) as usize,
+                |index| nodes - interstitials.len() + index,
+            );
             *ends[1].get_mut(node)? = self.cell * (end - start);
         }
         Some(ends)
@@ -54,7 +64,11 @@ impl PointGeometry {
     }
 
     fn count(&self, wanted: Change) -> usize {
-        self.frame.changes().iter().filter(|(_, change)| *change == wanted).count()
+        self.frame
+            .changes()
+            .iter()
+            .filter(|(_, change)| *change == wanted)
+            .count()
     }
 
     /// The atoms of a periodic cube around the defect, with an edge of n cubic cells.
@@ -95,10 +109,15 @@ impl PointGeometry {
             Some((fault, sites[0], depths[0], beta))
         };
         let suspects = field.steep_tetrahedra(HARMLESS * crystal.material.lattice_constant);
-        let worst = suspects.filter_map(judge).max_by_key(|found| found.0.severity);
+        let worst = suspects
+            .filter_map(judge)
+            .max_by_key(|found| found.0.severity);
         let torn = worst.map(|(fault, site, depth, beta)| {
             let position = frame.origin() + frame.position(site);
-            let place = format!("the site {:?} (d = {depth:.1}, β = {beta:.2})", position.as_slice());
+            let place = format!(
+                "the site {:?} (d = {depth:.1}, β = {beta:.2})",
+                position.as_slice()
+            );
             fault.at(&place, crystal.is_loaded)
         });
         collapse::breakdown(crystal, self, field).or(torn)
@@ -107,12 +126,16 @@ impl PointGeometry {
     /// The tetrahedra of a field on which |∇u| may exceed `least`.
     pub(crate) fn samples(&self, field: &OctreeField, least: f64) -> impl Iterator<Item = Sample> {
         let inverse = self.cell.try_inverse().unwrap_or_default();
-        let (site_volume, cell_volume) = (self.frame.basis().determinant().abs(), self.cell.determinant());
+        let (site_volume, cell_volume) = (
+            self.frame.basis().determinant().abs(),
+            self.cell.determinant(),
+        );
         field.steep_tetrahedra(least * cell_volume.cbrt()).map(
             move |(Tetrahedron { sites, depths }, gradient)| {
                 // A tetrahedron is a sixth of a grid cube, and its first edge is an edge of that cube.
-                let step: f64 =
-                    (0..3).map(|axis| f64::from((sites[1][axis] - sites[0][axis]).abs())).fold(0.0, f64::max);
+                let step: f64 = (0..3)
+                    .map(|axis| f64::from((sites[1][axis] - sites[0][axis]).abs()))
+                    .fold(0.0, f64::max);
                 Sample {
                     depth: depths.iter().sum::<f64>() / 4.0,
                     size: step * site_volume.cbrt(),
@@ -134,7 +157,12 @@ impl PointGeometry {
     pub(crate) fn sites_in_box(&self, depth: f64) -> f64 {
         let inverse = self.frame.basis().try_inverse().unwrap_or_default();
         let width = |axis: usize| {
-            let coordinates = || self.frame.changes().iter().map(|(x, _)| (inverse * x)[axis]);
+            let coordinates = || {
+                self.frame
+                    .changes()
+                    .iter()
+                    .map(|(x, _)| (inverse * x)[axis])
+            };
             let span = coordinates().fold(0.0, f64::max) - coordinates().fold(0.0, f64::min);
             span + 2.0 * depth * inverse.row(axis).norm() + 1.0
         };

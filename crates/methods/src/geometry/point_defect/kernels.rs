@@ -20,14 +20,23 @@ pub struct Kernels {
 impl Kernels {
     /// The model with these parameters of ATM, if the defect is a point defect and fits in memory.
     pub fn new(crystal: &Crystal, parameters: &Parameters) -> Option<Self> {
-        let Geometry::Point(point) = crystal.geometry() else { return None };
+        let Geometry::Point(point) = crystal.geometry() else {
+            return None;
+        };
         let body = PointBody::new(crystal, point, Radii::new(crystal, &Atm, parameters).ok()?);
-        let atoms = body
-            .domain
-            .weighted_atoms(crystal.bulk.embedded()?, &Atm.equations(), &|depth| body.list(depth, true));
+        let atoms =
+            body.domain
+                .weighted_atoms(crystal.bulk.embedded()?, &Atm.equations(), &|depth| {
+                    body.list(depth, true)
+                });
         let mut u = vector::noise(body.domain.depths.len());
         vector::scale(&mut u, 1e-3);
-        let mut kernels = Self { atoms, hessian: Hessian::default(), result: u.clone(), u };
+        let mut kernels = Self {
+            atoms,
+            hessian: Hessian::default(),
+            result: u.clone(),
+            u,
+        };
         kernels.linearise();
         Some(kernels)
     }

@@ -16,7 +16,9 @@ pub(super) struct Anchored<T>(pub(super) T);
 /// Adds the spring's gradient, and returns its energy.
 fn add_spring(u: &[Vec3], gradient: &mut [Vec3]) -> f64 {
     let mean = u.iter().sum::<Vec3>() / u.len() as f64;
-    gradient.iter_mut().for_each(|force| *force += STIFFNESS * mean);
+    gradient
+        .iter_mut()
+        .for_each(|force| *force += STIFFNESS * mean);
     0.5 * STIFFNESS * mean.norm_squared() * u.len() as f64
 }
 

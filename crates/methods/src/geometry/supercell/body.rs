@@ -5,7 +5,9 @@ use std::sync::{Arc, OnceLock};
 use qcbench_lattice::{Mat3, Vec3};
 use qcbench_mesh_coarsening::{NO_NODE, nodal_value};
 use qcbench_potentials::Solid;
-use qcbench_solvers::{Newton, Point, Preconditioner, SolverError, SolverOptions, parallel, vector};
+use qcbench_solvers::{
+    Newton, Point, Preconditioner, SolverError, SolverOptions, parallel, vector,
+};
 
 use super::anchor::{Anchored, STIFFNESS};
 use super::correction::{CellSolution, Surroundings};
@@ -19,7 +21,9 @@ use crate::geometry::metal::estimate;
 use crate::geometry::metal::symmetry::Symmetry;
 use crate::geometry::point_defect::{PointBody, interpolant, octree_field};
 use crate::geometry::{Body, ErrorEstimate, LoadedContinuum, Relaxed, Tuning};
-use crate::{Breakdown, Crystal, Displacement, Equations, PointGeometry, Radii, SolveError, Unbounded};
+use crate::{
+    Breakdown, Crystal, Displacement, Equations, PointGeometry, Radii, SolveError, Unbounded,
+};
 
 /// Down to this force, in eV/Å, quasi-Newton steps gain more for their cost than Newton's.
 const SECANT_GOAL: f64 = 0.03;
@@ -51,7 +55,10 @@ impl PeriodicGreen {
     /// The values of the atoms on the grid, with zeros at the vacancies.
     fn on_grid(&self, values: &[Vec3]) -> Vec<Vec3> {
         let mut field = vector::zeros(self.grid.len());
-        self.points.iter().zip(values).for_each(|(&point, &value)| field[point] = value);
+        self.points
+            .iter()
+            .zip(values)
+            .for_each(|(&point, &value)| field[point] = value);
         field
     }
 }
@@ -60,7 +67,10 @@ impl Preconditioner<3> for PeriodicGreen {
     fn solve(&mut self, rhs: &[Vec3], x: &mut [Vec3]) {
         let field = self.grid.convolve(&self.compliances, &self.on_grid(rhs));
         for (atom, (x, force)) in x.iter_mut().zip(rhs).enumerate() {
-            *x = self.points.get(atom).map_or(force / (3.0 * STIFFNESS), |&point| field[point]);
+            *x = self
+                .points
+                .get(atom)
+                .map_or(force / (3.0 * STIFFNESS), |&point| field[point]);
         }
     }
 }
@@ -73,7 +83,11 @@ fn centred(mut u: Vec<Vec3>) -> Vec<Vec3> {
 }
 
 fn cell_solution(field: &Displacement) -> Option<&CellSolution> {
-    if let Displacement::Unbounded(field) = field { field.cell.as_ref() } else { None }
+    if let Displacement::Unbounded(field) = field {
+        field.cell.as_ref()
+    } else {
+        None
+    }
 }
 
 impl<'a> CellBody<'a> {
@@ -93,11 +107,14 @@ impl<'a> CellBody<'a> {
         let corner = 0.5 * (least + most).map(f64::round).add_scalar(-edge);
         let (grid, mut points) = (Grid::new(crystal.lattice, n as usize), Vec::new());
         let sites = Vec::from_iter((0..grid.len()).map(|point| {
-            let position = corner + (grid.position(point) - corner).map(|x| x - edge * (x / edge).floor());
-            let node = frame.species(frame.site_near(position)).map_or(NO_NODE, |_| {
-                points.push(point);
-                points.len() as u32 - 1
-            });
+            let position =
+                corner + (grid.position(point) - corner).map(|x| x - edge * (x / edge).floor());
+            let node = frame
+                .species(frame.site_near(position))
+                .map_or(NO_NODE, |_| {
+                    points.push(point);
+                    points.len() as u32 - 1
+                });
             (position, node)
         }));
         let grid = Arc::new(grid);
@@ -111,10 +128,26 @@ impl<'a> CellBody<'a> {
             positions,
         ));
         // Only the anchor resists a translation.
-        let compliances = Arc::new(Grid::compliances(surroundings.stiffnesses.clone(), 1.0 / STIFFNESS));
-        let green = PeriodicGreen { grid, compliances, points: points.into() };
+        let compliances = Arc::new(Grid::compliances(
+            surroundings.stiffnesses.clone(),
+            1.0 / STIFFNESS,
+        ));
+        let green = PeriodicGreen {
+            grid,
+            compliances,
+            points: points.into(),
+        };
         let ball = PointBody::new(crystal, geometry, radii);
-        Ok(Self { crystal, geometry, ball, corner, edge, sites, surroundings, green })
+        Ok(Self {
+            crystal,
+            geometry,
+            ball,
+            corner,
+            edge,
+            sites,
+            surroundings,
+            green,
+        })
     }
 
     /// The distance between the defect and its nearest image, in units of a.
@@ -130,7 +163,9 @@ impl<'a> CellBody<'a> {
     /// The node on a site that is nearest to each interstitial.
     fn nearest_nodes(&self) -> impl Iterator<Item = usize> {
         self.geometry.frame.interstitials().map(|(position, _)| {
-            let distances = self.positions().map(|site| (site - position).norm_squared().to_bits());
+            let distances = self
+                .positions()
+                .map(|site| (site - position).norm_squared().to_bits());
             distances.zip(0..).min().map_or(0, |nearest| nearest.1)
         })
     }
@@ -141,14 +176,17 @@ impl<'a> CellBody<'a> {
         let (frame, edge) = (&self.geometry.frame, self.edge);
         let margin = self.crystal.reach();
         let range = (margin / edge).ceil() as i32;
-        let on_sites = self.positions().map(|x| (x, frame.species(frame.site_near(x)).unwrap_or(0)));
+        let on_sites = self
+            .positions()
+            .map(|x| (x, frame.species(frame.site_near(x)).unwrap_or(0)));
         let mut atoms = Vec::new();
         for (node, (position, species)) in (0..).zip(on_sites.chain(frame.interstitials())) {
             let depth = frame.depth(position);
             let shifts = |axis: usize| {
                 let place = position[axis] - self.corner[axis];
                 let shifts = (-range..=range).map(move |image| edge * f64::from(image));
-                shifts.filter(move |shift| (-margin..edge - 0.5 + margin).contains(&(place + shift)))
+                shifts
+                    .filter(move |shift| (-margin..edge - 0.5 + margin).contains(&(place + shift)))
             };
             for z in shifts(2) {
                 for (x, y) in shifts(1).flat_map(|y| shifts(0).map(move |x| (x, y))) {
@@ -194,24 +232,41 @@ impl<'a> CellBody<'a> {
             surroundings: Arc::clone(&self.surroundings),
             forces: self.surroundings.holding(&on_grid),
             on_grid,
-            interstitials: added.iter().zip(self.nearest_nodes()).map(|(own, node)| own - u[node]).collect(),
+            interstitials: added
+                .iter()
+                .zip(self.nearest_nodes())
+                .map(|(own, node)| own - u[node])
+                .collect(),
             in_ball: self.near_field(u.to_vec()),
             extrapolated: OnceLock::new(),
         }
     }
 
     /// What interpolates G∞·f on a mesh. It is slow, and so waits until a mesh is asked for.
-    fn interpolator(&self, solution: &CellSolution) -> impl Fn(bool) -> Displacement + Send + Sync + use<> {
-        let (crystal, geometry, radii) =
-            (self.crystal.clone(), self.geometry.clone(), self.ball.domain.radii);
-        let site = |&(position, force): &(Vec3, Vec3)| (Some(geometry.frame.site_near(position)), force);
+    fn interpolator(
+        &self,
+        solution: &CellSolution,
+    ) -> impl Fn(bool) -> Displacement + Send + Sync + use<> {
+        let (crystal, geometry, radii) = (
+            self.crystal.clone(),
+            self.geometry.clone(),
+            self.ball.domain.radii,
+        );
+        let site =
+            |&(position, force): &(Vec3, Vec3)| (Some(geometry.frame.site_near(position)), force);
         let vacant = (0..self.sites.len()).filter(|&point| self.sites[point].1 == NO_NODE);
-        let (places, forces): (Vec<_>, Vec<_>) =
-            (self.green.points.iter().map(|&point| site(&solution.forces[point])))
-                .chain(solution.interstitials.iter().map(|_| (None, Vec3::zeros())))
-                .chain(vacant.map(|point| site(&solution.forces[point])))
-                .unzip();
-        let added = Vec::from_iter(self.nearest_nodes().zip(solution.interstitials.iter().copied()));
+        let (places, forces): (Vec<_>, Vec<_>) = (self
+            .green
+            .points
+            .iter()
+            .map(|&point| site(&solution.forces[point])))
+        .chain(solution.interstitials.iter().map(|_| (None, Vec3::zeros())))
+        .chain(vacant.map(|point| site(&solution.forces[point])))
+        .unzip();
+        let added = Vec::from_iter(
+            self.nearest_nodes()
+                .zip(solution.interstitials.iter().copied()),
+        );
         let (atoms, cached) = (self.node_count(), OnceLock::new());
         let surroundings = Arc::clone(&self.surroundings);
         move |is_fine| {
@@ -238,20 +293,31 @@ impl Body<3> for CellBody<'_> {
     }
 
     fn tuning(&self) -> Tuning {
-        Tuning { task_length: self.node_count(), matrix_slack: Vec::new(), ..self.ball.tuning() }
+        Tuning {
+            task_length: self.node_count(),
+            matrix_slack: Vec::new(),
+            ..self.ball.tuning()
+        }
     }
 
     fn atoms(&self, _: &Equations) -> Box<dyn Atomistic<3>> {
         Box::new(Anchored(match &self.crystal.bulk {
             Solid::Embedded(bulk) => {
-                Box::new(Embedded::new(bulk, self.list(false), 0.0, f64::INFINITY)) as Box<dyn Atomistic<3>>
+                Box::new(Embedded::new(bulk, self.list(false), 0.0, f64::INFINITY))
+                    as Box<dyn Atomistic<3>>
             }
             Solid::Probed(bulk) => {
                 let cell = self.geometry.cell;
-                let container =
-                    Container { corner: cell * self.corner.add_scalar(-0.25), edges: self.edge * cell };
+                let container = Container {
+                    corner: cell * self.corner.add_scalar(-0.25),
+                    edges: self.edge * cell,
+                };
                 let feels_images = self.gap() < 2.0 * self.crystal.cutoff;
-                let at_rest = if feels_images { Arc::default() } else { Arc::clone(&self.crystal.at_rest) };
+                let at_rest = if feels_images {
+                    Arc::default()
+                } else {
+                    Arc::clone(&self.crystal.at_rest)
+                };
                 let atoms = Evaluated::new(bulk, self.own_atoms(), container, Reference::Bulk);
                 Box::new(atoms.with_energy_at_rest(at_rest))
             }
@@ -273,7 +339,9 @@ impl Body<3> for CellBody<'_> {
         let mut atoms = self.list(true);
         // An image is as far from the defect as its own position says.
         let inverse = self.geometry.cell.try_inverse().unwrap_or_default();
-        atoms.iter_mut().for_each(|atom| atom.depth = self.geometry.frame.depth(inverse * atom.rest));
+        atoms
+            .iter_mut()
+            .for_each(|atom| atom.depth = self.geometry.frame.depth(inverse * atom.rest));
         let symmetry = Symmetry::of(&atoms, &self.geometry.cell, 0.0);
         Ok(newton.with_projection(move |u| symmetry.project(u)))
     }
@@ -281,12 +349,24 @@ impl Body<3> for CellBody<'_> {
     fn interpolate(&self, field: &Displacement) -> Option<Vec<Vec3>> {
         let Some(solution) = cell_solution(field) else {
             let field = octree_field(field)?;
-            let on_sites = self.positions().map(|x| field.at(self.geometry.frame.site_near(x)));
-            return Some(on_sites.chain(field.interstitials().iter().copied()).collect());
+            let on_sites = self
+                .positions()
+                .map(|x| field.at(self.geometry.frame.site_near(x)));
+            return Some(
+                on_sites
+                    .chain(field.interstitials().iter().copied())
+                    .collect(),
+            );
         };
         // The forces of another cell are nearly this one's.
-        let PeriodicGreen { grid, compliances, points } = &self.green;
-        let of_settled = solution.settled().map(|settled| solution.surroundings.holding(&settled));
+        let PeriodicGreen {
+            grid,
+            compliances,
+            points,
+        } = &self.green;
+        let of_settled = solution
+            .settled()
+            .map(|settled| solution.surroundings.holding(&settled));
         let forces = of_settled.as_ref().unwrap_or(&solution.forces);
         let mut field = grid.convolve(compliances, &grid.spread(forces));
         for point in solution.departed() {
@@ -296,27 +376,52 @@ impl Body<3> for CellBody<'_> {
             .nearest_nodes()
             .zip(&solution.interstitials)
             .map(|(node, offset)| field[points[node]] + offset);
-        Some(centred(points.iter().map(|&point| field[point]).chain(added).collect()))
+        Some(centred(
+            points
+                .iter()
+                .map(|&point| field[point])
+                .chain(added)
+                .collect(),
+        ))
     }
 
     fn displacement(&self, u: Vec<Vec3>) -> Option<Displacement> {
         let solution = (u.len() == self.node_count()).then(|| self.solution(&u))?;
         let interpolate = self.interpolator(&solution);
-        Some(Unbounded::displacement(&u, u.len(), Some(solution), interpolate))
+        Some(Unbounded::displacement(
+            &u,
+            u.len(),
+            Some(solution),
+            interpolate,
+        ))
     }
 
     fn ends(&self) -> Option<[Vec<Vec3>; 2]> {
-        self.geometry.ends(self.node_count(), |site| self.sites[self.green.grid.point(site)].1)
+        self.geometry.ends(self.node_count(), |site| {
+            self.sites[self.green.grid.point(site)].1
+        })
     }
 
     fn moved_to_end(&self, relaxation: &[Vec3]) -> Option<Vec<Vec3>> {
         let translation = self.geometry.translation?;
         let [_, mut end] = self.ends()?;
-        let interstitials = Vec::from_iter(self.geometry.frame.interstitials().map(|(position, _)| position));
+        let interstitials = Vec::from_iter(
+            self.geometry
+                .frame
+                .interstitials()
+                .map(|(position, _)| position),
+        );
         let to_cubic = self.geometry.cell.try_inverse()?;
-        for (start, u) in self.positions().chain(interstitials.iter().copied()).zip(&mut end) {
+        for (start, u) in self
+            .positions()
+            .chain(interstitials.iter().copied())
+            .zip(&mut end)
+        {
             let source = start + to_cubic * *u - translation;
-            let node = match interstitials.iter().position(|position| (position - source).norm() < 1e-4) {
+            let node = match interstitials
+                .iter()
+                .position(|position| (position - source).norm() < 1e-4)
+            {
                 Some(index) => self.green.points.len() + index,
                 None => self.sites[self.green.grid.point(source)].1 as usize,
             };
@@ -341,7 +446,9 @@ impl Body<3> for CellBody<'_> {
 
     fn breakdown(&self, field: &Displacement) -> Option<Breakdown> {
         // The ball shows every fault at once, but also false ones at its rim.
-        self.ball.breakdown(&cell_solution(field)?.in_ball).and_then(|_| self.ball.breakdown(field))
+        self.ball
+            .breakdown(&cell_solution(field)?.in_ball)
+            .and_then(|_| self.ball.breakdown(field))
     }
 
     fn examine(&self, equations: &Equations, relaxed: &Relaxed<3>) -> Findings {
@@ -357,11 +464,24 @@ impl Body<3> for CellBody<'_> {
                 ..*relaxed
             },
         );
-        Findings { correction: Some(correction), ..findings }
+        Findings {
+            correction: Some(correction),
+            ..findings
+        }
     }
 
-    fn estimate_error(&self, _: &Equations, field: &Displacement, residual: f64) -> Option<ErrorEstimate> {
+    fn estimate_error(
+        &self,
+        _: &Equations,
+        field: &Displacement,
+        residual: f64,
+    ) -> Option<ErrorEstimate> {
         let samples = self.geometry.samples(octree_field(field)?, 0.0);
-        Some(estimate::periodic(self.crystal, self.gap(), samples, residual))
+        Some(estimate::periodic(
+            self.crystal,
+            self.gap(),
+            samples,
+            residual,
+        ))
     }
 }

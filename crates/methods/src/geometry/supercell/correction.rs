@@ -34,12 +34,15 @@ pub(crate) struct CellSolution {
 
 impl CellSolution {
     fn extrapolated(&self) -> [f64; 2] {
-        *parallel::cached(&self.extrapolated, || self.surroundings.extrapolate(&self.forces, &self.on_grid))
+        *parallel::cached(&self.extrapolated, || {
+            self.surroundings.extrapolate(&self.forces, &self.on_grid)
+        })
     }
 
     /// The points of the grid whose atoms have left their sites.
     pub(super) fn departed(&self) -> impl Iterator<Item = usize> {
-        (0..self.on_grid.len()).filter(|&point| self.on_grid[point].norm() > LEFT * self.surroundings.nearest)
+        (0..self.on_grid.len())
+            .filter(|&point| self.on_grid[point].norm() > LEFT * self.surroundings.nearest)
     }
 
     /// The displacement without those atoms, which count as vacancies. That changes no exact result, but their
@@ -47,14 +50,18 @@ impl CellSolution {
     pub(super) fn settled(&self) -> Option<Vec<Vec3>> {
         self.departed().next()?;
         let mut settled = self.on_grid.clone();
-        self.departed().for_each(|point| settled[point] = Vec3::zeros());
+        self.departed()
+            .for_each(|point| settled[point] = Vec3::zeros());
         Some(settled)
     }
 
     /// −½ f·(G∞ − G)·f, which turns the cell's energy into that of the infinite crystal.
     pub(super) fn correction(&self) -> f64 {
-        let Some(settled) = self.settled() else { return self.extrapolated()[0] };
-        self.surroundings.extrapolate(&self.surroundings.holding(&settled), &settled)[0]
+        let Some(settled) = self.settled() else {
+            return self.extrapolated()[0];
+        };
+        self.surroundings
+            .extrapolate(&self.surroundings.holding(&settled), &settled)[0]
     }
 
     /// ‖∇G∞·f‖.
@@ -94,8 +101,9 @@ impl Surroundings {
         grid: Arc<Grid>,
         positions: Vec<Vec3>,
     ) -> Self {
-        let first =
-            n.max((2.0 * constants.longest_bond(&Grid::basis(crystal.lattice)) - 1e-9).ceil() as usize);
+        let first = n.max(
+            (2.0 * constants.longest_bond(&Grid::basis(crystal.lattice)) - 1e-9).ceil() as usize,
+        );
         Self {
             lattice: crystal.lattice,
             lattice_constant: crystal.material.lattice_constant,
@@ -113,13 +121,22 @@ impl Surroundings {
 
     /// The force constants on the grid of the defect's frame.
     pub(super) fn constants_on_frame(&self) -> ForceConstants<3> {
-        let map = self.frame.basis().lu().solve(&Grid::basis(self.lattice)).expect("a basis spans a volume");
+        let map = self
+            .frame
+            .basis()
+            .lu()
+            .solve(&Grid::basis(self.lattice))
+            .expect("a basis spans a volume");
         self.constants.clone().on_other_grid(&map)
     }
 
     /// The forces f = H·u that hold the perfect lattice at the displacement u, each with its position.
     pub(super) fn holding(&self, u: &[Vec3]) -> Vec<(Vec3, Vec3)> {
-        self.positions.iter().copied().zip(self.grid.convolve(&self.stiffnesses, u)).collect()
+        self.positions
+            .iter()
+            .copied()
+            .zip(self.grid.convolve(&self.stiffnesses, u))
+            .collect()
     }
 
     /// The correction of the energy, and ‖∇G∞·f‖² with lengths in units of a. The forces displace the cell's
@@ -132,30 +149,48 @@ impl Surroundings {
             (grid, compliances)
         };
         let larger = parallel::cached(&self.larger, || {
-            edges.iter().copied().filter(|&edge| edge > self.own_edge).map(with_compliances).collect()
+            edges
+                .iter()
+                .copied()
+                .filter(|&edge| edge > self.own_edge)
+                .map(with_compliances)
+                .collect()
         });
         let in_larger_cell = |(grid, compliances): &(Grid, Vec<Mat3>)| {
             let forces = grid.spread(forces);
             let u = grid.convolve(compliances, &forces);
             (vector::dot(&forces, &u), self.squared_strain(grid, &u))
         };
-        let own = (vector::dot(&grid.spread(forces), u), self.squared_strain(grid, u));
+        let own = (
+            vector::dot(&grid.spread(forces), u),
+            self.squared_strain(grid, u),
+        );
         let all = Vec::from_iter(std::iter::once(own).chain(larger.iter().map(in_larger_cell)));
         let found = *all.last_chunk::<3>().expect("there are three edges");
-        let powers = Mat3::from_fn(|term, cell| (edges[0] as f64 / edges[cell] as f64).powi([0, 3, 5][term]));
+        let powers = Mat3::from_fn(|term, cell| {
+            (edges[0] as f64 / edges[cell] as f64).powi([0, 3, 5][term])
+        });
         let weights = powers.try_inverse().expect("the three edges differ") * Vec3::x();
         let work = weights.dot(&Vec3::from(found.map(|found| found.0 - own.0)));
-        [-0.5 * work, weights.dot(&Vec3::from(found.map(|found| found.1))).max(0.0)]
+        [
+            -0.5 * work,
+            weights
+                .dot(&Vec3::from(found.map(|found| found.1)))
+                .max(0.0),
+        ]
     }
 
     /// ‖∇u‖² on the lattice's tetrahedra, without those that touch a vacancy.
     fn squared_strain(&self, grid: &Grid, u: &[Vec3]) -> f64 {
         let frame = &self.frame;
-        let laplacian =
-            Octree::lattice_stencil(&frame.basis(), |left, right| Mat3::identity() * left.dot(&right));
+        let laplacian = Octree::lattice_stencil(&frame.basis(), |left, right| {
+            Mat3::identity() * left.dot(&right)
+        });
         let bonds = laplacian.iter().filter(|(offset, _)| *offset > [0; 3]);
         let all: f64 = bonds
-            .map(|&(offset, weight)| -weight.m11 * grid.squared_differences(u, frame.position(offset)))
+            .map(|&(offset, weight)| {
+                -weight.m11 * grid.squared_differences(u, frame.position(offset))
+            })
             .sum();
         all - squared_norm_at_vacancies(frame, |site| u[grid.point(frame.position(site))])
     }

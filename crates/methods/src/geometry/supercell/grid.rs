@@ -32,7 +32,12 @@ impl Grid {
         let basis = Self::basis(lattice);
         let periods = [0, 1, 2].map(|axis| (n as f64 / basis[(axis, axis)]) as usize);
         let transforms = periods.map(|period| Arc::clone(&fourier::complex(period)[0]));
-        Self { basis, inverse: basis.try_inverse().unwrap_or_default(), periods, transforms }
+        Self {
+            basis,
+            inverse: basis.try_inverse().unwrap_or_default(),
+            periods,
+            transforms,
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -42,7 +47,8 @@ impl Grid {
     /// The steps along each axis to a site, within one period.
     fn steps(&self, position: Vec3) -> [usize; 3] {
         let steps = self.inverse * position;
-        [0, 1, 2].map(|axis| (steps[axis].round() as i32).rem_euclid(self.periods[axis] as i32) as usize)
+        [0, 1, 2]
+            .map(|axis| (steps[axis].round() as i32).rem_euclid(self.periods[axis] as i32) as usize)
     }
 
     /// The point of a site, or of its periodic image.
@@ -55,16 +61,27 @@ impl Grid {
     pub(super) fn position(&self, point: usize) -> Vec3 {
         let [first, second, _] = self.periods;
         self.basis
-            * Vec3::from([point % first, point / first % second, point / (first * second)].map(|j| j as f64))
+            * Vec3::from(
+                [
+                    point % first,
+                    point / first % second,
+                    point / (first * second),
+                ]
+                .map(|j| j as f64),
+            )
     }
 
     /// Σ |u(x + `offset`) − u(x)|² over all points.
     pub(super) fn squared_differences(&self, u: &[Vec3], offset: Vec3) -> f64 {
         let ([a, b, c], [length, rows, planes]) = (self.steps(offset), self.periods);
         let of_line = |(line, own): (usize, &[Vec3])| {
-            let other = &u[length * ((line + b) % rows + rows * ((line / rows + c) % planes))..][..length];
+            let other =
+                &u[length * ((line + b) % rows + rows * ((line / rows + c) % planes))..][..length];
             let shifted = other[a..].iter().chain(&other[..a]);
-            shifted.zip(own).map(|(there, here)| (there - here).norm_squared()).sum::<f64>()
+            shifted
+                .zip(own)
+                .map(|(there, here)| (there - here).norm_squared())
+                .sum::<f64>()
         };
         u.chunks(length).enumerate().map(of_line).sum()
     }
@@ -72,14 +89,16 @@ impl Grid {
     /// D(k) of each wave, from the force constants in the grid's [`basis`](Self::basis).
     pub(super) fn stiffnesses(&self, constants: &ForceConstants<3>) -> Vec<Mat3> {
         let [first, second, third] = self.periods.map(|period| {
-            let multiples =
-                |wave| Phase::multiples(TAU * wave as f64 / period as f64).take(constants.reach() + 1);
+            let multiples = |wave| {
+                Phase::multiples(TAU * wave as f64 / period as f64).take(constants.reach() + 1)
+            };
             Vec::from_iter((0..period).map(|wave| Vec::from_iter(multiples(wave))))
         });
         vector::concat(parallel::map(&third, |c| {
             let mut plane = Vec::with_capacity(first.len() * second.len());
             for b in &second {
-                let line = constants.along(0, |x| Phase::times(b, x[1]).plus(Phase::times(c, x[2])));
+                let line =
+                    constants.along(0, |x| Phase::times(b, x[1]).plus(Phase::times(c, x[2])));
                 plane.extend(first.iter().map(|a| line.at(a)));
             }
             plane
@@ -88,7 +107,9 @@ impl Grid {
 
     /// The inverses of those. The first wave is the translation, which gets the compliance `translation`.
     pub(super) fn compliances(mut stiffnesses: Vec<Mat3>, translation: f64) -> Vec<Mat3> {
-        stiffnesses.iter_mut().for_each(|matrix| *matrix = symmetric_inverse(matrix, 1.0));
+        stiffnesses
+            .iter_mut()
+            .for_each(|matrix| *matrix = symmetric_inverse(matrix, 1.0));
         stiffnesses[0] = Mat3::from_diagonal_element(translation);
         stiffnesses
     }
@@ -129,7 +150,9 @@ impl Grid {
     /// The field that is the sum of these values at their sites, and zero elsewhere.
     pub(super) fn spread(&self, values: &[(Vec3, Vec3)]) -> Vec<Vec3> {
         let mut field = vector::zeros(self.len());
-        values.iter().for_each(|&(position, value)| field[self.point(position)] += value);
+        values
+            .iter()
+            .for_each(|&(position, value)| field[self.point(position)] += value);
         field
     }
 }

@@ -28,13 +28,18 @@ impl Crystal {
         field: &Displacement,
     ) -> Result<Option<RelaxedCell>, SolveError> {
         let radii = Radii::unchecked(self, method, parameters);
-        let (Geometry::Point(point), Some(n)) = (self.geometry(), radii.cell) else { return Ok(None) };
+        let (Geometry::Point(point), Some(n)) = (self.geometry(), radii.cell) else {
+            return Ok(None);
+        };
         let atoms = CellBody::new(self, point, radii, n)?.own_atoms();
         let u = nodal(&field.numbers());
         let origin = point.cell * point.frame.origin();
         Ok(Some(RelaxedCell {
             edges: f64::from(n) * point.cell,
-            positions: atoms.iter().map(|atom| origin + atom.position(&u)).collect(),
+            positions: atoms
+                .iter()
+                .map(|atom| origin + atom.position(&u))
+                .collect(),
             elements: atoms
                 .iter()
                 .map(|atom| self.species()[usize::from(atom.species)].name.clone())

@@ -16,19 +16,29 @@ pub struct Blending {
 impl Blending {
     /// The same β everywhere.
     pub fn constant(beta: f64) -> Self {
-        Self { near: SiteArray::from_fn(Hexagon::point(Site::default()), |_| beta), far: beta }
+        Self {
+            near: SiteArray::from_fn(Hexagon::point(Site::default()), |_| beta),
+            far: beta,
+        }
     }
 
     /// `beta` within a hexagon, and 1 outside.
     pub fn from_fn(hexagon: Hexagon, beta: impl Fn(Site) -> f64 + Sync) -> Self {
-        Self { near: SiteArray::from_fn(hexagon, beta), far: 1.0 }
+        Self {
+            near: SiteArray::from_fn(hexagon, beta),
+            far: 1.0,
+        }
     }
 
     /// β for a method's regions, with distances counted in layers around the defect's hull.
     ///
     /// # Errors
     /// If the optimal blend's linear system does not fit in memory.
-    pub fn around(hull: Hexagon, regions: Regions, parameters: &Parameters) -> Result<Self, SolverError> {
+    pub fn around(
+        hull: Hexagon,
+        regions: Regions,
+        parameters: &Parameters,
+    ) -> Result<Self, SolverError> {
         let Parameters { ra, k, blend, .. } = *parameters;
         Ok(match regions {
             Regions::Atomistic => Self::constant(0.0),
@@ -49,10 +59,19 @@ impl Blending {
 
     /// The smallest hexagon that contains every site with `weight(β)` ≠ 0. It is `everywhere` if those sites
     /// are unbounded, and `None` if there are none.
-    pub(crate) fn support(&self, weight: impl Fn(f64) -> f64, everywhere: Hexagon) -> Option<Hexagon> {
+    pub(crate) fn support(
+        &self,
+        weight: impl Fn(f64) -> f64,
+        everywhere: Hexagon,
+    ) -> Option<Hexagon> {
         if weight(self.far) != 0.0 {
             return Some(everywhere);
         }
-        Hexagon::around(self.near.hexagon().sites().filter(|&site| weight(self.at(site)) != 0.0))
+        Hexagon::around(
+            self.near
+                .hexagon()
+                .sites()
+                .filter(|&site| weight(self.at(site)) != 0.0),
+        )
     }
 }

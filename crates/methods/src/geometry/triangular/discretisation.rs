@@ -20,7 +20,11 @@ impl Discretisation {
     ///
     /// # Errors
     /// If the parameters are impossible, or the problem too large.
-    pub fn new(problem: &Problem, method: &dyn Method, parameters: &Parameters) -> Result<Self, SolveError> {
+    pub fn new(
+        problem: &Problem,
+        method: &dyn Method,
+        parameters: &Parameters,
+    ) -> Result<Self, SolveError> {
         let (layout, defect) = (parameters.layout(problem, method)?, problem.defect());
         if let Some(atom) = defect.loose_atom(problem.potential().shells()) {
             return Err(InputError::LooseAtom(atom).into());
@@ -29,7 +33,10 @@ impl Discretisation {
             || Mesh::new(layout, defect),
             || Blending::around(defect.hull(), method.regions(), parameters),
         );
-        Ok(Self { mesh: Arc::new(mesh), blending: blending? })
+        Ok(Self {
+            mesh: Arc::new(mesh),
+            blending: blending?,
+        })
     }
 
     /// The position and the length scales of each node, for the linear solvers.
@@ -38,12 +45,23 @@ impl Discretisation {
         // The field varies on the scale of the distance to the defect, which limits multigrid coarsening. For
         // a large hull, keeping every atom on all levels would cost more than it gains.
         let hull = self.mesh.defect().hull();
-        let focus = if hull.site_count() <= 1000 { hull } else { Hexagon::point(hull.corners()[0]) };
+        let focus = if hull.site_count() <= 1000 {
+            hull
+        } else {
+            Hexagon::point(hull.corners()[0])
+        };
         vector::from_fn(nodes.len(), |index| {
             let node = nodes[index];
-            let (coarsest, clearance) =
-                (0.75 * focus.distance(node.site) as f32, interior.clearance(node.site) as f32);
-            Point { site: [node.site.i, node.site.j], size: node.size, coarsest, clearance }
+            let (coarsest, clearance) = (
+                0.75 * focus.distance(node.site) as f32,
+                interior.clearance(node.site) as f32,
+            );
+            Point {
+                site: [node.site.i, node.site.j],
+                size: node.size,
+                coarsest,
+                clearance,
+            }
         })
     }
 }

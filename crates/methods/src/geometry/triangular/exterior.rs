@@ -16,7 +16,10 @@ const FINE_GROWTH: u32 = 4;
 
 /// The sites of the unknowns: the atoms, and then the vacancies.
 fn unknowns(mesh: &Mesh) -> impl Iterator<Item = Site> {
-    mesh.nodes().iter().map(|node| node.site).chain(mesh.defect().vacancies().iter().copied())
+    mesh.nodes()
+        .iter()
+        .map(|node| node.site)
+        .chain(mesh.defect().vacancies().iter().copied())
 }
 
 /// The weighted sites on a mesh without vacancies.
@@ -34,9 +37,15 @@ impl Harmonic<2> for Perfect {
 
     fn multiply(&self, x: &[Vec2], y: &mut [Vec2], _: bool) {
         let [mut moves, mut forces] = [(); 2].map(|()| vector::zeros(x.len()));
-        self.nodes.iter().zip(x).for_each(|(&node, &x)| moves[node] = x);
+        self.nodes
+            .iter()
+            .zip(x)
+            .for_each(|(&node, &x)| moves[node] = x);
         self.hessian.apply(&moves, &mut forces);
-        self.nodes.iter().zip(y).for_each(|(&node, y)| *y = forces[node]);
+        self.nodes
+            .iter()
+            .zip(y)
+            .for_each(|(&node, y)| *y = forces[node]);
     }
 }
 
@@ -44,22 +53,43 @@ impl Exterior<2> for Triangular {
     fn sites(&self) -> Sites<2> {
         let mesh = &self.discretisation.mesh;
         let sites: Vec<_> = unknowns(mesh).map(|site| Some([site.i, site.j])).collect();
-        Sites::new(&sites, mesh.nodes().len(), &self.bulk.force_constants(&Mat2::identity()))
+        Sites::new(
+            &sites,
+            mesh.nodes().len(),
+            &self.bulk.force_constants(&Mat2::identity()),
+        )
     }
 
     fn harmonic(&self, equations: &Equations) -> Box<dyn Harmonic<2>> {
         let Discretisation { mesh, blending } = &self.discretisation;
         let filled = Arc::new(Mesh::new(mesh.layout().clone(), &Defect::default()));
-        let nodes: Vec<usize> = unknowns(mesh).map(|site| filled.core_node(site) as usize).collect();
-        let whole = Discretisation { mesh: filled, blending: blending.clone() };
-        let perfect = Assembly::new(equations, &whole, &self.bulk.potential, self.bulk.deformation);
+        let nodes: Vec<usize> = unknowns(mesh)
+            .map(|site| filled.core_node(site) as usize)
+            .collect();
+        let whole = Discretisation {
+            mesh: filled,
+            blending: blending.clone(),
+        };
+        let perfect = Assembly::new(
+            equations,
+            &whole,
+            &self.bulk.potential,
+            self.bulk.deformation,
+        );
         let (mut hessian, ghost) = (perfect.pattern(), perfect.ghost_force());
         perfect.jacobian(&[], &mut hessian);
-        Box::new(Perfect { gradient: nodes.iter().map(|&node| ghost[node]).collect(), nodes, hessian })
+        Box::new(Perfect {
+            gradient: nodes.iter().map(|&node| ghost[node]).collect(),
+            nodes,
+            hessian,
+        })
     }
 
     fn displacement(&self, sources: Sources<2>) -> Displacement {
-        let (forces, mesh) = (sources.forces.clone(), Arc::clone(&self.discretisation.mesh));
+        let (forces, mesh) = (
+            sources.forces.clone(),
+            Arc::clone(&self.discretisation.mesh),
+        );
         Unbounded::displacement(&forces, mesh.nodes().len(), None, move |is_fine| {
             Displacement::Plane(interpolant(&mesh, &sources, is_fine))
         })
@@ -71,23 +101,49 @@ fn interpolant(unknowns: &Mesh, sources: &Sources<2>, is_fine: bool) -> Field {
     let (hull, layers) = (unknowns.layout().hull(), unknowns.layout().n() - 1);
     // The moments converge beyond the defect's own size.
     let size = hull.side_lengths().into_iter().max().unwrap_or(0);
-    let growth = if is_fine { FINE_GROWTH } else { 1 + u32::from(size > layers / 2) };
+    let growth = if is_fine {
+        FINE_GROWTH
+    } else {
+        1 + u32::from(size > layers / 2)
+    };
     let resolved = growth * layers + (growth - 1) * size / 2;
-    let near = sources.near(if growth == 1 { 1.0 } else { f64::from(resolved + 1) / f64::from(layers) });
-    let far = sources.far(if is_fine { 3 } else { 1 + i32::from(layers + size > 6) });
+    let near = sources.near(if growth == 1 {
+        1.0
+    } else {
+        f64::from(resolved + 1) / f64::from(layers)
+    });
+    let far = sources.far(if is_fine {
+        3
+    } else {
+        1 + i32::from(layers + size > 6)
+    });
     let n = (8.0 * f64::from(resolved).powi(if is_fine { 3 } else { 2 })).min(MAX_N.into()) as u32;
-    let grading = Grading { spacing: if is_fine { 2.0 } else { 3.0 }, exponent: 4.0 / 3.0 };
-    let mesh = Mesh::new(Layout::graded(hull, resolved, n, grading, Order::Quadratic), unknowns.defect());
+    let grading = Grading {
+        spacing: if is_fine { 2.0 } else { 3.0 },
+        exponent: 4.0 / 3.0,
+    };
+    let mesh = Mesh::new(
+        Layout::graded(hull, resolved, n, grading, Order::Quadratic),
+        unknowns.defect(),
+    );
 
     let place = |site: Site| Vec2::new(site.i.into(), site.j.into());
     let at = |site: Site| {
-        near([site.i, site.j]).filter(|_| hull.distance(site) <= resolved).unwrap_or_else(|| far(place(site)))
+        near([site.i, site.j])
+            .filter(|_| hull.distance(site) <= resolved)
+            .unwrap_or_else(|| far(place(site)))
     };
     // An edge's own node holds the value at its middle, less the mean of its two ends.
     let mut edges = vec![None; mesh.nodes().len()];
-    for element in mesh.elements().iter().filter(|element| element.is_quadratic()) {
-        for (opposite, &bubble) in
-            element.nodes[3..].iter().enumerate().filter(|&(_, &bubble)| bubble != NO_NODE)
+    for element in mesh
+        .elements()
+        .iter()
+        .filter(|element| element.is_quadratic())
+    {
+        for (opposite, &bubble) in element.nodes[3..]
+            .iter()
+            .enumerate()
+            .filter(|&(_, &bubble)| bubble != NO_NODE)
         {
             edges[bubble as usize] = Some(
                 [1, 2]
@@ -97,11 +153,16 @@ fn interpolant(unknowns: &Mesh, sources: &Sources<2>, is_fine: bool) -> Field {
         }
     }
     let vertices = vector::from_fn(edges.len(), |node| {
-        if edges[node].is_none() { at(mesh.nodes()[node].site) } else { Vec2::zeros() }
+        if edges[node].is_none() {
+            at(mesh.nodes()[node].site)
+        } else {
+            Vec2::zeros()
+        }
     });
     let values = vector::from_fn(edges.len(), |node| match edges[node] {
         Some([(a, first), (b, second)]) => {
-            let ends = [first, second].map(|end| qcbench_mesh_coarsening::nodal_value(&vertices, end));
+            let ends =
+                [first, second].map(|end| qcbench_mesh_coarsening::nodal_value(&vertices, end));
             far(0.5 * (place(a) + place(b))) - 0.5 * (ends[0] + ends[1])
         }
         None => vertices[node],

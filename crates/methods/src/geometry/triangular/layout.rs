@@ -7,7 +7,8 @@ use qcbench_potentials::Potential;
 use crate::atoms::bonds::stencil;
 use crate::method::applicability;
 use crate::{
-    InputError, MAX_N, MeshKind, Method, Parameters, Problem, Regions, Space, Weights, require_memory,
+    InputError, MAX_N, MeshKind, Method, Parameters, Problem, Regions, Space, Weights,
+    require_memory,
 };
 
 /// Bytes for each stored block: the matrix, and its copy and coarse levels in the multigrid.
@@ -26,13 +27,23 @@ pub(crate) fn layout(
     method: &dyn Method,
     parameters: &Parameters,
 ) -> Result<Layout, InputError> {
-    let (regions, hull, reach) =
-        (method.regions(), problem.defect().hull(), problem.potential().force_reach());
-    applicability::require(method, Space::Plane, applicability::PotentialKind::Planar(problem.potential()))?;
-    let Some(resolved) = parameters.check(method, reach, "the reach of this potential's forces", MAX_N)?
+    let (regions, hull, reach) = (
+        method.regions(),
+        problem.defect().hull(),
+        problem.potential().force_reach(),
+    );
+    applicability::require(
+        method,
+        Space::Plane,
+        applicability::PotentialKind::Planar(problem.potential()),
+    )?;
+    let Some(resolved) =
+        parameters.check(method, reach, "the reach of this potential's forces", MAX_N)?
     else {
         if regions == Regions::Continuum && !problem.defect().vacancies().is_empty() {
-            return Err(InputError::Unsupported("a pure continuum model cannot represent vacancies"));
+            return Err(InputError::Unsupported(
+                "a pure continuum model cannot represent vacancies",
+            ));
         }
         return fitting(Layout::full(hull, parameters.n), problem, method, None);
     };
@@ -41,11 +52,27 @@ pub(crate) fn layout(
         let layers = resolved - reach + problem.potential().shells().reach();
         return fitting(Layout::full(hull, layers), problem, method, Some(resolved));
     } else if parameters.mesh == MeshKind::Full {
-        return fitting(Layout::full(hull, parameters.n), problem, method, Some(resolved));
+        return fitting(
+            Layout::full(hull, parameters.n),
+            problem,
+            method,
+            Some(resolved),
+        );
     }
     // The core alone comes first, since laying out rings takes time in proportion to its radius.
-    fitting(Layout::full(hull, resolved), problem, method, Some(resolved))?;
-    let layout = Layout::graded(hull, resolved, parameters.n, parameters.grading, parameters.order);
+    fitting(
+        Layout::full(hull, resolved),
+        problem,
+        method,
+        Some(resolved),
+    )?;
+    let layout = Layout::graded(
+        hull,
+        resolved,
+        parameters.n,
+        parameters.grading,
+        parameters.order,
+    );
     fitting(layout, problem, method, Some(resolved))
 }
 
@@ -62,13 +89,33 @@ fn fitting(
     resolved: Option<u32>,
 ) -> Result<Layout, InputError> {
     let nodes = layout.node_count() as f64;
-    let atoms =
-        resolved.map_or(nodes, |layers| nodes.min(layout.hull().expanded(layers).site_count() as f64));
-    let element_row = if layout.order() == Order::Linear { 7.0 } else { 12.0 };
+    let atoms = resolved.map_or(nodes, |layers| {
+        nodes.min(layout.hull().expanded(layers).site_count() as f64)
+    });
+    let element_row = if layout.order() == Order::Linear {
+        7.0
+    } else {
+        12.0
+    };
     let blocks = atoms * stencil(problem.potential()).len() as f64 + (nodes - atoms) * element_row;
-    let continuum = if resolved.is_some() { PER_CONTINUUM_NODE } else { 0.0 };
-    let basis = if method.equations().have_energy() { 0.0 } else { PER_GMRES_NODE };
-    let exterior = if method.equations().are_unbounded() { PER_UNBOUNDED_NODE } else { 0.0 };
-    require_memory(2.0 * nodes, blocks * PER_BLOCK + nodes * (PER_NODE + continuum + basis + exterior))?;
+    let continuum = if resolved.is_some() {
+        PER_CONTINUUM_NODE
+    } else {
+        0.0
+    };
+    let basis = if method.equations().have_energy() {
+        0.0
+    } else {
+        PER_GMRES_NODE
+    };
+    let exterior = if method.equations().are_unbounded() {
+        PER_UNBOUNDED_NODE
+    } else {
+        0.0
+    };
+    require_memory(
+        2.0 * nodes,
+        blocks * PER_BLOCK + nodes * (PER_NODE + continuum + basis + exterior),
+    )?;
     Ok(layout)
 }

@@ -13,13 +13,18 @@ pub(super) fn blending(hull: Hexagon, ra: u32, k: u32) -> Result<Blending, Solve
     let region = hull.expanded(ra + k - 1);
     // β has the symmetries of the hull, so each orbit of sites needs only one unknown.
     let symmetries = hull.symmetries();
-    let leaders = SiteArray::from_fn(region, |site| symmetries.iter().map(|map| map(site).row_major()).min());
-    let is_leader =
-        |site: &Site| hull.distance(*site) > ra && leaders.get(*site) == Some(&Some(site.row_major()));
+    let leaders = SiteArray::from_fn(region, |site| {
+        symmetries.iter().map(|map| map(site).row_major()).min()
+    });
+    let is_leader = |site: &Site| {
+        hull.distance(*site) > ra && leaders.get(*site) == Some(&Some(site.row_major()))
+    };
     let unknowns: Vec<Site> = region.sites().filter(is_leader).collect();
     let numbers = SiteArray::from_fn(region, |site| {
         let leader = leaders.get(site).filter(|_| hull.distance(site) > ra)?;
-        unknowns.binary_search_by_key(leader, |unknown| Some(unknown.row_major())).ok()
+        unknowns
+            .binary_search_by_key(leader, |unknown| Some(unknown.row_major()))
+            .ok()
     });
 
     let mut lower = CooMatrix::new(unknowns.len(), unknowns.len());
@@ -31,7 +36,9 @@ pub(super) fn blending(hull: Hexagon, ra: u32, k: u32) -> Result<Blending, Solve
             for (steps, coefficient) in FOURTH_DIFFERENCE {
                 match numbers.get(site + direction * steps) {
                     None => beta[row] -= orbit * coefficient,
-                    Some(&Some(column)) if column <= row => lower.push(row, column, orbit * coefficient),
+                    Some(&Some(column)) if column <= row => {
+                        lower.push(row, column, orbit * coefficient)
+                    }
                     Some(_) => {}
                 }
             }
@@ -41,6 +48,10 @@ pub(super) fn blending(hull: Hexagon, ra: u32, k: u32) -> Result<Blending, Solve
         solve_definite(&CsrMatrix::from(&lower), &mut beta)?;
     }
     Ok(Blending::from_fn(region, |site| {
-        numbers.get(site).copied().flatten().map_or(0.0, |number| beta[number])
+        numbers
+            .get(site)
+            .copied()
+            .flatten()
+            .map_or(0.0, |number| beta[number])
     }))
 }

@@ -18,11 +18,20 @@ impl Problem {
     ///
     /// # Errors
     /// If the strain is not finite or det B ≤ 0, or the potential has no ground state.
-    pub fn new(defect: Defect, potential: Potential, strain: [[f64; 2]; 2]) -> Result<Self, InputError> {
+    pub fn new(
+        defect: Defect,
+        potential: Potential,
+        strain: [[f64; 2]; 2],
+    ) -> Result<Self, InputError> {
         let strain = Mat2::from_row_slice(strain.as_flattened());
         require_deformation(strain.as_slice(), strain.determinant())?;
         let deformation = strain * ground_state_spacing(&potential)?;
-        Ok(Self { deformation, is_loaded: strain != Mat2::identity(), defect, potential })
+        Ok(Self {
+            deformation,
+            is_loaded: strain != Mat2::identity(),
+            defect,
+            potential,
+        })
     }
 
     /// The vacancies.
@@ -66,6 +75,10 @@ impl Loading for Problem {
 
     fn require_stable_lattice(&self) -> Result<f64, SolveError> {
         let stiffness = Phonons::new(&self.potential, self.deformation).stability_constant();
-        if stiffness > 0.0 { Ok(stiffness) } else { Err(SolveError::UnstableLattice(stiffness)) }
+        if stiffness > 0.0 {
+            Ok(stiffness)
+        } else {
+            Err(SolveError::UnstableLattice(stiffness))
+        }
     }
 }

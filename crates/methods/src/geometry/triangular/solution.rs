@@ -11,8 +11,9 @@ use crate::engine::descent::START_TOLERANCE;
 use crate::engine::solve::{self as engine, FirstGuess};
 use crate::geometry::Body;
 use crate::{
-    Discretisation, Displacement, Equations, Equilibrium, InputError, Loading, MAX_N, Method, Parameters,
-    Preset, Problem, Regions, Sizing, SolveError, Weights, factor_memory, require_memory,
+    Discretisation, Displacement, Equations, Equilibrium, InputError, Loading, MAX_N, Method,
+    Parameters, Preset, Problem, Regions, Sizing, SolveError, Weights, factor_memory,
+    require_memory,
 };
 
 /// The atomistic radius of a first guess, and how many times larger a problem must be to get one.
@@ -43,7 +44,11 @@ impl Solution {
     /// u = y − B·x at any site; zero at a vacancy and outside the domain.
     pub fn displacement(&self, site: Site) -> [f64; 2] {
         let is_near = site.i.unsigned_abs().max(site.j.unsigned_abs()) <= 2 * MAX_N;
-        if is_near { self.field().at(site).into() } else { [0.0; 2] }
+        if is_near {
+            self.field().at(site).into()
+        } else {
+            [0.0; 2]
+        }
     }
 
     /// ‖∇u‖ in L², without the triangles that touch a vacancy.
@@ -51,8 +56,23 @@ impl Solution {
         self.displacement.strain_norm()
     }
 
-    fn of(Equilibrium { residual, energy, defect_energy, work, displacement, .. }: Equilibrium) -> Self {
-        Self { residual, energy, defect_energy, work, displacement }
+    fn of(
+        Equilibrium {
+            residual,
+            energy,
+            defect_energy,
+            work,
+            displacement,
+            ..
+        }: Equilibrium,
+    ) -> Self {
+        Self {
+            residual,
+            energy,
+            defect_energy,
+            work,
+            displacement,
+        }
     }
 }
 
@@ -64,7 +84,9 @@ pub trait Nodal {
 
 impl Nodal for Solution {
     fn field(&self) -> &Field {
-        self.displacement.planar().expect("it is a solution on the triangular lattice")
+        self.displacement
+            .planar()
+            .expect("it is a solution on the triangular lattice")
     }
 }
 
@@ -79,8 +101,14 @@ pub fn solve(
     parameters: &Parameters,
     options: &SolverOptions,
 ) -> Result<Solution, SolveError> {
-    let mut equilibrium = parallel::in_pool(|| attempt(problem, method, parameters, options, None))?;
-    equilibrium.breakdown.take().map_or(Ok(Solution::of(equilibrium)), |breakdown| Err(breakdown.into()))
+    let mut equilibrium =
+        parallel::in_pool(|| attempt(problem, method, parameters, options, None))?;
+    equilibrium
+        .breakdown
+        .take()
+        .map_or(Ok(Solution::of(equilibrium)), |breakdown| {
+            Err(breakdown.into())
+        })
 }
 
 /// Checks the problem, and hands it to the engine.
@@ -113,7 +141,9 @@ pub(crate) fn attempt(
         ..Parameters::preset(&Bgfc, Preset::Balanced, Order::Linear, GUESS_RA)
     };
     let pays = !method.equations().are_unbounded()
-        && small.layout(problem, &Bgfc).is_ok_and(|layout| GUESS_SHARE * layout.node_count() < nodes);
+        && small
+            .layout(problem, &Bgfc)
+            .is_ok_and(|layout| GUESS_SHARE * layout.node_count() < nodes);
     let guess = FirstGuess {
         method: &Bgfc,
         parameters: small,
@@ -121,7 +151,14 @@ pub(crate) fn attempt(
         must_be_sound: true,
         stays_on_thread: false,
     };
-    engine::attempt(&discretise, method, parameters, options, start, pays.then_some(&guess))
+    engine::attempt(
+        &discretise,
+        method,
+        parameters,
+        options,
+        start,
+        pays.then_some(&guess),
+    )
 }
 
 /// Solves equations, from the displacement `u`, about the deformation y = `deformation`·x. The result

@@ -18,7 +18,11 @@ impl Method for Grac {
 
     fn equations(&self) -> Equations {
         Equations::reconstruct_bonds(|[_, neighbour]| {
-            if neighbour == 0.0 { [0.0, 1.0, 0.0] } else { [1.0 / 3.0, 2.0 / 3.0, 1.0 / 3.0] }
+            if neighbour == 0.0 {
+                [0.0, 1.0, 0.0]
+            } else {
+                [1.0 / 3.0, 2.0 / 3.0, 1.0 / 3.0]
+            }
         })
     }
 

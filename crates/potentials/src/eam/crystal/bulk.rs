@@ -15,18 +15,27 @@ impl Bulk<3> for EamCrystal {
         let [_, slope, curvature] = self.metal.embedding(0, self.density);
         let spring = |&(bond, r): &(Vec3, f64)| {
             let (terms, unit) = (self.metal.pair([0; 2], r), bond / r);
-            let [_, first, second] =
-                std::array::from_fn(|order| terms.pair[order] + 2.0 * slope * terms.densities[0][order]);
-            let stiffness =
-                (second - first / r) * unit * unit.transpose() + Mat3::from_diagonal_element(first / r);
+            let [_, first, second] = std::array::from_fn(|order| {
+                terms.pair[order] + 2.0 * slope * terms.densities[0][order]
+            });
+            let stiffness = (second - first / r) * unit * unit.transpose()
+                + Mat3::from_diagonal_element(first / r);
             (
                 <[i32; 3]>::from((inverse * bond).map(|entry| entry.round() as i32)),
                 (stiffness, terms.densities[0][1] * unit),
             )
         };
-        let (offsets, springs) =
-            self.bonds.iter().take_while(|bond| bond.1 < self.metal.cutoff()).map(spring).unzip();
-        ForceConstants { offsets, springs, embedding: curvature }
+        let (offsets, springs) = self
+            .bonds
+            .iter()
+            .take_while(|bond| bond.1 < self.metal.cutoff())
+            .map(spring)
+            .unzip();
+        ForceConstants {
+            offsets,
+            springs,
+            embedding: curvature,
+        }
     }
 
     fn stability_constant(&self) -> f64 {

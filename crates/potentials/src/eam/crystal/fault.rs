@@ -12,17 +12,26 @@ impl EamCrystal {
         /// The finite-difference step in the plane spacing, in Å. It spans many knots of a table.
         const STEP: f64 = 2e-3;
         const NEWTON_STEPS: usize = 4;
-        let bonds: Vec<Vec3> = self.bonds.iter().flat_map(|&(bond, _)| [bond, -bond]).collect();
-        let bonds: Vec<Vec3> =
-            bonds.into_iter().filter(|bond| bond.norm() < 1.5 * self.metal.cutoff()).collect();
+        let bonds: Vec<Vec3> = self
+            .bonds
+            .iter()
+            .flat_map(|&(bond, _)| [bond, -bond])
+            .collect();
+        let bonds: Vec<Vec3> = bonds
+            .into_iter()
+            .filter(|bond| bond.norm() < 1.5 * self.metal.cutoff())
+            .collect();
         let heights = bonds.iter().map(|bond| bond.dot(normal));
-        let spacing = heights.filter(|&height| height > 1e-6).fold(f64::INFINITY, f64::min);
+        let spacing = heights
+            .filter(|&height| height > 1e-6)
+            .fold(f64::INFINITY, f64::min);
         let reach = (self.metal.cutoff() / spacing) as usize + 1;
 
         // The fault lies between planes 0 and 1, and its two sides are mirror images. The unknowns are the
         // changes of the plane spacing at the fault and above it.
         let energy = |openings: &DVector<f64>| {
-            let above = |plane: i32| openings.iter().take(plane as usize).sum::<f64>() - 0.5 * openings[0];
+            let above =
+                |plane: i32| openings.iter().take(plane as usize).sum::<f64>() - 0.5 * openings[0];
             let moved = |plane: i32| match plane {
                 1.. => shift + above(plane) * normal,
                 _ => -above(1 - plane) * normal,
@@ -31,7 +40,9 @@ impl EamCrystal {
                 let (mut pairs, mut density) = (0.0, 0.0);
                 for bond in &bonds {
                     let other = plane + (bond.dot(normal) / spacing).round() as i32;
-                    let terms = self.metal.pair([0; 2], (bond + moved(other) - moved(plane)).norm());
+                    let terms = self
+                        .metal
+                        .pair([0; 2], (bond + moved(other) - moved(plane)).norm());
                     pairs += terms.pair[0];
                     density += terms.densities[0][0];
                 }
@@ -39,7 +50,8 @@ impl EamCrystal {
             };
             2.0 * (1..=2 * reach as i32 + 1).map(excess).sum::<f64>() * spacing / self.volume
         };
-        let unit = |gap: usize| DVector::from_fn(reach, |other, _| if other == gap { STEP } else { 0.0 });
+        let unit =
+            |gap: usize| DVector::from_fn(reach, |other, _| if other == gap { STEP } else { 0.0 });
         let slope = |at: &DVector<f64>| {
             DVector::from_fn(reach, |gap, _| {
                 (energy(&(at + unit(gap))) - energy(&(at - unit(gap)))) / (2.0 * STEP)
@@ -50,7 +62,9 @@ impl EamCrystal {
         let stiffness = DMatrix::from_columns(&columns.collect::<Vec<_>>()).lu();
         let mut least = energy(&openings);
         for _ in 0..NEWTON_STEPS {
-            openings -= stiffness.solve(&slope(&openings)).unwrap_or_else(|| DVector::zeros(reach));
+            openings -= stiffness
+                .solve(&slope(&openings))
+                .unwrap_or_else(|| DVector::zeros(reach));
             least = least.min(energy(&openings));
         }
         least

@@ -38,8 +38,11 @@ impl EamCrystal {
     /// The lattice whose cubic cell has the columns of `cell` as its edges.
     pub fn new(metal: &Metal, lattice: Cubic, cell: &Mat3) -> Self {
         let directions = lattice.directions(LISTED * metal.cutoff() / least_stretch(cell));
-        let mut bonds: Vec<(Vec3, f64)> =
-            directions.iter().map(|x| cell * x).map(|bond| (bond, bond.norm())).collect();
+        let mut bonds: Vec<(Vec3, f64)> = directions
+            .iter()
+            .map(|x| cell * x)
+            .map(|bond| (bond, bond.norm()))
+            .collect();
         bonds.sort_by(|a, b| a.1.total_cmp(&b.1));
         let [pairs, density] = bonds.iter().fold([0.0; 2], |[pairs, density], &(_, r)| {
             let terms = metal.pair([0; 2], r);
@@ -67,7 +70,9 @@ impl EamCrystal {
 
     /// The distance between nearest neighbours.
     pub fn nearest(&self) -> f64 {
-        self.bonds.first().map_or(self.metal.cutoff(), |bond| bond.1)
+        self.bonds
+            .first()
+            .map_or(self.metal.cutoff(), |bond| bond.1)
     }
 
     /// The electron density ρ at an atom.
@@ -90,14 +95,25 @@ impl EamCrystal {
         let count = self.metal.species().len() as u8;
         let slope = |species: u8| self.metal.embedding(species, self.density)[1].abs();
         let of_pair = |a: u8, b: u8, order: usize| {
-            let PairTerms { pair, densities } = self.metal.pair([a, b], self.metal.cutoff() * (1.0 - 1e-14));
-            pair[order].abs() + slope(a) * densities[0][order].abs() + slope(b) * densities[1][order].abs()
+            let PairTerms { pair, densities } =
+                self.metal.pair([a, b], self.metal.cutoff() * (1.0 - 1e-14));
+            pair[order].abs()
+                + slope(a) * densities[0][order].abs()
+                + slope(b) * densities[1][order].abs()
         };
         let largest = |order: usize| {
-            (0..count).flat_map(|a| (0..=a).map(move |b| of_pair(a, b, order))).fold(0.0, f64::max)
+            (0..count)
+                .flat_map(|a| (0..=a).map(move |b| of_pair(a, b, order)))
+                .fold(0.0, f64::max)
         };
-        let [pair, density] = self.metal.tabulated().map_or([0.0; 2], |table| table.moved_jumps);
-        Jumps { energy: largest(0) + pair + 2.0 * slope(0) * density, force: largest(1) }
+        let [pair, density] = self
+            .metal
+            .tabulated()
+            .map_or([0.0; 2], |table| table.moved_jumps);
+        Jumps {
+            energy: largest(0) + pair + 2.0 * slope(0) * density,
+            force: largest(1),
+        }
     }
 
     /// W − W(I), the total stress W′ and the tangent at F = I + ∇u, for at most [`LANES`] gradients ∇u.
@@ -108,13 +124,22 @@ impl EamCrystal {
         for (lane, g) in gradients.iter().enumerate() {
             let change = g + g.transpose() + g.tr_mul(g);
             largest = largest.max(change.norm_squared());
-            stretch.iter_mut().zip(sums::AXES).for_each(|(row, axes)| row[lane] = change[axes]);
+            stretch
+                .iter_mut()
+                .zip(sums::AXES)
+                .for_each(|(row, axes)| row[lane] = change[axes]);
         }
         let reach = self.metal.cutoff() / (1.0 - largest.sqrt()).max(LISTED.powi(-2)).sqrt();
         let bonds = &self.bonds[..self.bonds.partition_point(|bond| bond.1 < reach)];
         let sums = Sums::over(&self.metal, bonds, &stretch, gradients.len(), with_tangent);
         for (lane, (gradient, response)) in gradients.iter().zip(responses).enumerate() {
-            sums.respond(self, lane, &(Mat3::identity() + gradient), with_tangent, response);
+            sums.respond(
+                self,
+                lane,
+                &(Mat3::identity() + gradient),
+                with_tangent,
+                response,
+            );
         }
     }
 }

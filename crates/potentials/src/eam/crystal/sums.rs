@@ -44,7 +44,11 @@ struct Moments {
 }
 
 impl Moments {
-    const ZERO: Self = Self { zeroth: [0.0; LANES], second: [[0.0; LANES]; 6], fourth: [[0.0; LANES]; 15] };
+    const ZERO: Self = Self {
+        zeroth: [0.0; LANES],
+        second: [[0.0; LANES]; 6],
+        fourth: [[0.0; LANES]; 15],
+    };
 
     fn second(&self, lane: usize) -> Mat3 {
         let [xx, yy, zz, yz, xz, xy] = std::array::from_fn(|entry| self.second[entry][lane]);
@@ -66,7 +70,9 @@ struct Summation<'a> {
 
 #[inline(always)]
 fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {
-    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
+    sums.iter_mut()
+        .zip(terms)
+        .for_each(|(sum, term)| *sum += factor * term);
 }
 
 impl pulp::WithSimd for Summation<'_> {
@@ -75,7 +81,11 @@ impl pulp::WithSimd for Summation<'_> {
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) {
         // A full batch has loops of a known length, which the compiler unrolls.
-        if self.count > LANES / 4 { self.run(LANES) } else { self.run(LANES / 4) }
+        if self.count > LANES / 4 {
+            self.run(LANES)
+        } else {
+            self.run(LANES / 4)
+        }
     }
 }
 
@@ -112,7 +122,12 @@ impl Summation<'_> {
                 for (sums, product) in moments.second.iter_mut().zip(products) {
                     add_scaled(&mut sums[..count], product, &tension);
                 }
-                for (sums, quartic) in moments.fourth.iter_mut().zip(quartics).filter(|pair| pair.1 != 0.0) {
+                for (sums, quartic) in moments
+                    .fourth
+                    .iter_mut()
+                    .zip(quartics)
+                    .filter(|pair| pair.1 != 0.0)
+                {
                     add_scaled(&mut sums[..count], quartic, &axial);
                 }
             }
@@ -130,7 +145,14 @@ impl Sums {
         with_tangent: bool,
     ) -> Self {
         let mut sums = Self([Moments::ZERO; 2]);
-        pulp::Arch::new().dispatch(Summation { sums: &mut sums, metal, bonds, stretch, count, with_tangent });
+        pulp::Arch::new().dispatch(Summation {
+            sums: &mut sums,
+            metal,
+            bonds,
+            stretch,
+            count,
+            with_tangent,
+        });
         sums
     }
 
@@ -152,14 +174,15 @@ impl Sums {
         if !with_tangent {
             return;
         }
-        let fourth: [f64; 15] =
-            std::array::from_fn(|entry| pair.fourth[entry][lane] + 2.0 * slope * density.fourth[entry][lane]);
+        let fourth: [f64; 15] = std::array::from_fn(|entry| {
+            pair.fourth[entry][lane] + 2.0 * slope * density.fourth[entry][lane]
+        });
         let (scaled, transposed) = (per_volume * f, f.transpose());
         for (p, q) in AXES {
             let bonds = Mat3::from_fn(|m, n| fourth[usize::from(QUARTIC[p][q][m][n])]);
             let embedded = curvature * density_rate.column(p) * density_rate.column(q).transpose();
-            let block =
-                scaled * (bonds + embedded) * transposed + Mat3::from_diagonal_element(second_piola[(p, q)]);
+            let block = scaled * (bonds + embedded) * transposed
+                + Mat3::from_diagonal_element(second_piola[(p, q)]);
             (response.tangent.0[q][p], response.tangent.0[p][q]) = (block.transpose(), block);
         }
     }

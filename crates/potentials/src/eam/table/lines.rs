@@ -19,17 +19,30 @@ pub(super) struct Line<'a> {
 /// `1.0D-03`, and `1.0-103`, where three digits displace the letter. An exponent may end in `.0`.
 fn number(word: &[u8]) -> Option<f64> {
     fast_float2::parse(word).ok().or_else(|| {
-        let text = std::str::from_utf8(word).ok()?.replace('−', "-").replace(['D', 'd'], "e");
-        let text = text.strip_suffix(".0").filter(|rest| rest.contains(['e', 'E'])).unwrap_or(&text);
-        let sign =
-            text.rfind(['+', '-']).filter(|&at| at > 0 && text.len() == at + 4 && text[..at].contains('.'));
-        text.parse().ok().or_else(|| format!("{}e{}", &text[..sign?], &text[sign?..]).parse().ok())
+        let text = std::str::from_utf8(word)
+            .ok()?
+            .replace('−', "-")
+            .replace(['D', 'd'], "e");
+        let text = text
+            .strip_suffix(".0")
+            .filter(|rest| rest.contains(['e', 'E']))
+            .unwrap_or(&text);
+        let sign = text
+            .rfind(['+', '-'])
+            .filter(|&at| at > 0 && text.len() == at + 4 && text[..at].contains('.'));
+        text.parse().ok().or_else(|| {
+            format!("{}e{}", &text[..sign?], &text[sign?..])
+                .parse()
+                .ok()
+        })
     })
 }
 
 impl<'a> Line<'a> {
     fn words(self) -> impl Iterator<Item = &'a [u8]> {
-        self.text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+        self.text
+            .split(u8::is_ascii_whitespace)
+            .filter(|word| !word.is_empty())
     }
 
     /// Appends the numbers in the usual notation that the line starts with, and returns the rest of it. This
@@ -38,7 +51,9 @@ impl<'a> Line<'a> {
         loop {
             self.text = self.text.trim_ascii_start();
             match fast_float2::parse_partial(self.text) {
-                Ok((value, length)) if self.text.get(length).is_none_or(u8::is_ascii_whitespace) => {
+                Ok((value, length))
+                    if self.text.get(length).is_none_or(u8::is_ascii_whitespace) =>
+                {
                     values.push(value);
                     self.text = &self.text[length..];
                 }
@@ -48,7 +63,10 @@ impl<'a> Line<'a> {
     }
 
     pub(super) fn fault(self, fault: String) -> TableError {
-        TableError { line: self.number, fault }
+        TableError {
+            line: self.number,
+            fault,
+        }
     }
 
     fn unexpected(self, what: &str, word: Option<&[u8]>) -> TableError {
@@ -73,24 +91,33 @@ impl<'a> Line<'a> {
     }
 
     pub(super) fn starts_with_integer(self) -> bool {
-        self.leading("").is_ok_and(|[first]| first.fract() == 0.0 && (0.0..1000.0).contains(&first))
+        self.leading("")
+            .is_ok_and(|[first]| first.fract() == 0.0 && (0.0..1000.0).contains(&first))
     }
 
     pub(super) fn is_count_and_names(self) -> bool {
         let mut words = self.words();
         let is_name = |word: &[u8]| word[0].is_ascii_alphabetic() && number(word).is_none();
-        words.next().is_some_and(|word| word.iter().all(u8::is_ascii_digit))
+        words
+            .next()
+            .is_some_and(|word| word.iter().all(u8::is_ascii_digit))
             && words.next().is_some_and(is_name)
     }
 
     /// The element names on a line that starts with their count.
     pub(super) fn names(self) -> Result<Vec<String>, TableError> {
-        const WHAT: &str = "the number of elements and their names, as in an eam/alloy or eam/fs table";
+        const WHAT: &str =
+            "the number of elements and their names, as in an eam/alloy or eam/fs table";
         let [count] = self.leading(WHAT)?;
         let words = self.words().skip(1).take(MAX_ELEMENTS + 1);
         let names: Vec<String> = words.map(|word| word.escape_ascii().to_string()).collect();
-        let fits = self.is_count_and_names() && count == names.len() as f64 && names.len() <= MAX_ELEMENTS;
-        if fits { Ok(names) } else { Err(self.fault(format!("expected {WHAT}"))) }
+        let fits =
+            self.is_count_and_names() && count == names.len() as f64 && names.len() <= MAX_ELEMENTS;
+        if fits {
+            Ok(names)
+        } else {
+            Err(self.fault(format!("expected {WHAT}")))
+        }
     }
 }
 
@@ -137,15 +164,18 @@ impl<'a> Lines<'a> {
         let end = memchr(b'\n', self.rest).map_or(self.rest.len(), |end| end + 1);
         let line = self.rest.split_off(..end)?;
         self.read += 1;
-        Some(Line { number: self.read, text: &line[..memchr(b'#', line).unwrap_or(line.len())] })
+        Some(Line {
+            number: self.read,
+            text: &line[..memchr(b'#', line).unwrap_or(line.len())],
+        })
     }
 
     /// The next line that is not blank.
     pub(super) fn next(&mut self, what: &str) -> Result<Line<'a>, TableError> {
         self.has_dropped |= !std::mem::take(&mut self.surplus).is_empty();
         self.tail = None;
-        let found =
-            std::iter::from_fn(|| self.advance()).find(|line| !line.text.trim_ascii_start().is_empty());
+        let found = std::iter::from_fn(|| self.advance())
+            .find(|line| !line.text.trim_ascii_start().is_empty());
         found.ok_or_else(|| TableError {
             line: self.read.max(1),
             fault: format!("the file ends, but {what} should follow"),
@@ -176,29 +206,47 @@ impl<'a> Lines<'a> {
                     Some(value) => values.push(value),
                     // LAMMPS ignores the rest of an array's last line.
                     None if values.len() >= count => break,
-                    None => return Err(line.unexpected(&expected(values.len(), count, what), Some(word))),
+                    None => {
+                        return Err(
+                            line.unexpected(&expected(values.len(), count, what), Some(word))
+                        );
+                    }
                 }
             }
         }
         let line_of = |place: usize| starts[starts.partition_point(|start| start.1 <= place) - 1].0;
-        if let Some(place) =
-            finite.take_while(|&place| place < count).find(|&place| !values[place].is_finite())
+        if let Some(place) = finite
+            .take_while(|&place| place < count)
+            .find(|&place| !values[place].is_finite())
         {
-            let fault = format!("expected {}, but found `{}`", expected(place, count, what), values[place]);
-            return Err(TableError { line: line_of(place), fault });
+            let fault = format!(
+                "expected {}, but found `{}`",
+                expected(place, count, what),
+                values[place]
+            );
+            return Err(TableError {
+                line: line_of(place),
+                fault,
+            });
         }
         self.surplus = values.split_off(count);
         if !self.runs_on {
             self.has_dropped |= !std::mem::take(&mut self.surplus).is_empty();
         }
-        let spilled = tail.filter(|&tail| shift::has_spilled(tail, &values)).map(|_| 0);
-        if let (None, Some(place)) = (&self.stray, spilled.or_else(|| shift::stray_value(&values))) {
+        let spilled = tail
+            .filter(|&tail| shift::has_spilled(tail, &values))
+            .map(|_| 0);
+        if let (None, Some(place)) = (&self.stray, spilled.or_else(|| shift::stray_value(&values)))
+        {
             let fault = format!(
                 "the table has a value too many, and value {} of {what} does not belong there, so all after it \
                  are shifted: is a line or a value repeated?",
                 place + 1
             );
-            self.stray = Some(TableError { line: line_of(place), fault });
+            self.stray = Some(TableError {
+                line: line_of(place),
+                fault,
+            });
         }
         self.tail = Some([values[count - 2], values[count - 1]]);
         Ok(values)
@@ -226,5 +274,8 @@ impl<'a> Lines<'a> {
 }
 
 fn expected(place: usize, count: usize, what: &str) -> String {
-    format!("a finite number as value {} of the {count} of {what}", place + 1)
+    format!(
+        "a finite number as value {} of the {count} of {what}",
+        place + 1
+    )
 }

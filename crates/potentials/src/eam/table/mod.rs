@@ -88,19 +88,28 @@ impl Grid {
         let [densities, density_step, distances, distance_step, cutoff] = line.leading(WHAT)?;
         let total = densities * arrays[0] as f64 + distances * arrays[1] as f64;
         if line.leading::<6>(WHAT).is_ok() {
-            Err(line.fault(format!("there is a number after {WHAT}, as in another style, such as eam/he")))
+            Err(line.fault(format!(
+                "there is a number after {WHAT}, as in another style, such as eam/he"
+            )))
         } else if [densities, distances]
             .iter()
             .any(|&count| count.fract() != 0.0 || count < LEAST_POINTS as f64)
         {
-            Err(line.fault(format!("Nrho and Nr must be whole numbers of at least {LEAST_POINTS}")))
+            Err(line.fault(format!(
+                "Nrho and Nr must be whole numbers of at least {LEAST_POINTS}"
+            )))
         } else if total > MAX_VALUES {
-            Err(line.fault(format!("the table would have {total:e} values, and the limit is {MAX_VALUES:e}")))
+            Err(line.fault(format!(
+                "the table would have {total:e} values, and the limit is {MAX_VALUES:e}"
+            )))
         } else if density_step <= 0.0 || distance_step <= 0.0 || !(0.1..=100.0).contains(&cutoff) {
-            Err(line.fault("drho and dr must be positive, and the cutoff between 0.1 and 100 Å".into()))
+            Err(line
+                .fault("drho and dr must be positive, and the cutoff between 0.1 and 100 Å".into()))
         } else if cutoff > (distances + 2.0) * distance_step * 1.001 {
             let end = (distances - 1.0) * distance_step;
-            Err(line.fault(format!("the cutoff {cutoff} lies beyond the table, which ends at r = {end}")))
+            Err(line.fault(format!(
+                "the cutoff {cutoff} lies beyond the table, which ends at r = {end}"
+            )))
         } else {
             Ok(Self {
                 densities: densities as usize,
@@ -124,12 +133,18 @@ impl Grid {
         let unreached = (UNREACHED.min(0.3 * self.cutoff) / self.distance_step) as usize;
         let reached = unreached + 1..(self.cutoff / self.distance_step) as usize + 4;
         let mut values = lines.array(self.distances, what, reached.clone())?;
-        if let Some(last) = values[..reached.start].iter().rposition(|value| !value.is_finite()) {
+        if let Some(last) = values[..reached.start]
+            .iter()
+            .rposition(|value| !value.is_finite())
+        {
             let (first, rise) = (values[last + 1], values[last + 1] - values[last + 2]);
             (0..=last).for_each(|knot| values[knot] = first + rise * (last + 1 - knot) as f64);
             *least_distance = least_distance.max((last + 3) as f64 * self.distance_step);
         }
-        values.iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = 0.0);
+        values
+            .iter_mut()
+            .filter(|value| !value.is_finite())
+            .for_each(|value| *value = 0.0);
         Ok(values)
     }
 
@@ -153,9 +168,14 @@ impl Table {
         }
         let energy_unit = energy_unit(bytes)?;
         // Line 4 of a setfl file names the elements. In a funcfl file it already holds numbers.
-        let names = Lines::after(bytes, 3).next("").ok().filter(|line| line.is_count_and_names());
+        let names = Lines::after(bytes, 3)
+            .next("")
+            .ok()
+            .filter(|line| line.is_count_and_names());
         let is_funcfl = names.is_none()
-            && Lines::after(bytes, 2).next("").is_ok_and(|line| line.leading::<2>("").is_ok());
+            && Lines::after(bytes, 2)
+                .next("")
+                .is_ok_and(|line| line.leading::<2>("").is_ok());
         let attempts =
             [(false, false), (true, false), (false, true), (true, true)].map(|(is_fs, runs_on)| {
                 move || match is_funcfl {
@@ -175,22 +195,33 @@ impl Table {
         }
         // Report the error of the layout that read furthest. But eam/fs can read further by mistaking a
         // header for numbers, so it is chosen only if the file is long enough for it, or is truncated.
-        let is_cut_short = faults[1].line >= bytes.trim_ascii_end().split(|&byte| byte == b'\n').count();
+        let is_cut_short =
+            faults[1].line >= bytes.trim_ascii_end().split(|&byte| byte == b'\n').count();
         let is_fs = faults[1].line > faults[0].line
             && (is_cut_short || Self::is_as_long_as_fs(bytes).unwrap_or(false));
         Err(faults.swap_remove(usize::from(is_fs)))
     }
 
     fn in_electronvolts(mut self, energy_unit: f64) -> Self {
-        self.embedding.iter_mut().chain(&mut self.products).flatten().for_each(|value| *value *= energy_unit);
+        self.embedding
+            .iter_mut()
+            .chain(&mut self.products)
+            .flatten()
+            .for_each(|value| *value *= energy_unit);
         self
     }
 
     /// Whether the number of values in a damaged file is nearer to that of eam/fs than to that of eam/alloy.
     fn is_as_long_as_fs(bytes: &[u8]) -> Result<bool, TableError> {
         let mut lines = Lines::after(bytes, 3);
-        let (count, grid) = (lines.next("")?.names()?.len(), Grid::read(&mut lines, [1; 2])?);
-        let words = bytes.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).count();
+        let (count, grid) = (
+            lines.next("")?.names()?.len(),
+            Grid::read(&mut lines, [1; 2])?,
+        );
+        let words = bytes
+            .split(u8::is_ascii_whitespace)
+            .filter(|word| !word.is_empty())
+            .count();
         // Both styles have count·(count + 1)/2 arrays of r·φ, and on average as many arrays of ρ.
         Ok(words > count * grid.densities + count * (count + 1) * grid.distances)
     }
@@ -212,19 +243,30 @@ impl Table {
             grid,
             embedding: vec![embedding],
             densities: vec![vec![density]],
-            products: vec![charges.iter().map(|charge| CHARGE_TO_ENERGY * charge * charge).collect()],
+            products: vec![
+                charges
+                    .iter()
+                    .map(|charge| CHARGE_TO_ENERGY * charge * charge)
+                    .collect(),
+            ],
             least_distance,
             warnings: lines.finish()?,
         })
     }
 
     fn setfl(mut lines: Lines, is_fs: bool) -> Result<Self, TableError> {
-        let names = lines.next("the number of elements and their names")?.names()?;
+        let names = lines
+            .next("the number of elements and their names")?
+            .names()?;
         let (count, pairs) = (names.len(), names.len() * (names.len() + 1) / 2);
         let targets = if is_fs { count } else { 1 };
         let grid = Grid::read(&mut lines, [count, count * targets + pairs])?;
         let mut table = Self {
-            style: if is_fs { Style::FinnisSinclair } else { Style::Setfl },
+            style: if is_fs {
+                Style::FinnisSinclair
+            } else {
+                Style::Setfl
+            },
             elements: Vec::new(),
             grid,
             embedding: Vec::new(),
@@ -235,19 +277,36 @@ impl Table {
         };
         for name in &names {
             let (_, mass) = header(lines.next(&format!("the header of {name}"))?, name)?;
-            table.elements.push(Element { name: name.clone(), mass });
-            table.embedding.push(lines.array(grid.densities, &format!("F of {name}"), 0..grid.densities)?);
-            let densities = (0..targets)
-                .map(|_| grid.radial(&mut lines, &format!("ρ of {name}"), &mut table.least_distance));
+            table.elements.push(Element {
+                name: name.clone(),
+                mass,
+            });
+            table.embedding.push(lines.array(
+                grid.densities,
+                &format!("F of {name}"),
+                0..grid.densities,
+            )?);
+            let densities = (0..targets).map(|_| {
+                grid.radial(
+                    &mut lines,
+                    &format!("ρ of {name}"),
+                    &mut table.least_distance,
+                )
+            });
             table.densities.push(densities.collect::<Result<_, _>>()?);
         }
         for (row, first) in names.iter().enumerate() {
             for second in &names[..=row] {
                 let what = format!("r·φ of {first}–{second}");
-                table.products.push(grid.radial(&mut lines, &what, &mut table.least_distance)?);
+                table
+                    .products
+                    .push(grid.radial(&mut lines, &what, &mut table.least_distance)?);
             }
         }
-        Ok(Self { warnings: lines.finish()?, ..table })
+        Ok(Self {
+            warnings: lines.finish()?,
+            ..table
+        })
     }
 
     /// The file's layout.
@@ -279,8 +338,16 @@ impl Table {
 
 /// The file's unit of energy in eV. LAMMPS looks for the tag `UNITS:` on the first line.
 fn energy_unit(bytes: &[u8]) -> Result<f64, TableError> {
-    let first = String::from_utf8_lossy(bytes.split(|&byte| byte == b'\n').next().unwrap_or_default());
-    match first.split_whitespace().skip_while(|&word| word.trim_start_matches('\u{feff}') != "UNITS:").nth(1)
+    let first = String::from_utf8_lossy(
+        bytes
+            .split(|&byte| byte == b'\n')
+            .next()
+            .unwrap_or_default(),
+    );
+    match first
+        .split_whitespace()
+        .skip_while(|&word| word.trim_start_matches('\u{feff}') != "UNITS:")
+        .nth(1)
     {
         None | Some("metal") => Ok(1.0),
         Some("real") => Ok(1.0 / KILOCALORIES_PER_MOLE),
@@ -297,9 +364,13 @@ fn energy_unit(bytes: &[u8]) -> Result<f64, TableError> {
 fn header(line: Line, name: &str) -> Result<(f64, f64), TableError> {
     let what = format!("the header of {name}, with its atomic number and mass");
     match line.leading(&what)? {
-        [number, mass] if line.starts_with_integer() && mass >= 0.0 && line.leading::<5>("").is_err() => {
+        [number, mass]
+            if line.starts_with_integer() && mass >= 0.0 && line.leading::<5>("").is_err() =>
+        {
             Ok((number, mass))
         }
-        _ => Err(line.fault(format!("expected {what}: is a line missing above, or one too many?"))),
+        _ => Err(line.fault(format!(
+            "expected {what}: is a line missing above, or one too many?"
+        ))),
     }
 }

@@ -19,9 +19,14 @@ pub(super) fn stray_value(values: &[f64]) -> Option<usize> {
         // The cheap tests come first, and rule out nearly every value.
         with > ROUNDING
             && with > 30.0 * roughness(around)
-            && without().windows(5).all(|five| 100.0 * roughness(five) < with)
+            && without()
+                .windows(5)
+                .all(|five| 100.0 * roughness(five) < with)
     };
-    values.windows(2 * REACH + 1).position(is_stray).map(|first| first + REACH)
+    values
+        .windows(2 * REACH + 1)
+        .position(is_stray)
+        .map(|first| first + REACH)
 }
 
 /// Whether an array's first value continues the previous array instead of fitting its own.

@@ -14,8 +14,11 @@ type Xyz = [f64; 3];
 /// A plane's normal, and the directions to the right and upwards.
 type Axes = [[i8; 3]; 3];
 
-const CUBE_FACES: [Axes; 3] =
-    [[[0, 0, 1], [1, 0, 0], [0, 1, 0]], [[0, 1, 0], [1, 0, 0], [0, 0, 1]], [[1, 0, 0], [0, 1, 0], [0, 0, 1]]];
+const CUBE_FACES: [Axes; 3] = [
+    [[0, 0, 1], [1, 0, 0], [0, 1, 0]],
+    [[0, 1, 0], [1, 0, 0], [0, 0, 1]],
+    [[1, 0, 0], [0, 1, 0], [0, 0, 1]],
+];
 const DIAGONALS: [Axes; 6] = [
     [[1, -1, 0], [1, 1, 0], [0, 0, 1]],
     [[1, 1, 0], [-1, 1, 0], [0, 0, 1]],
@@ -28,8 +31,12 @@ const DIAGONALS: [Axes; 6] = [
 const HALF_THICKNESS: f64 = 0.17;
 /// The host, and then Okabe and Ito's colours for the other species.
 const HOST: RGBColor = RGBColor(215, 220, 228);
-const GUESTS: [RGBColor; 4] =
-    [RGBColor(0, 114, 178), RGBColor(230, 159, 0), RGBColor(0, 158, 115), RGBColor(204, 121, 167)];
+const GUESTS: [RGBColor; 4] = [
+    RGBColor(0, 114, 178),
+    RGBColor(230, 159, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+];
 
 fn along(direction: [i8; 3], vector: Xyz) -> f64 {
     let [x, y, z] = direction.map(f64::from);
@@ -53,7 +60,9 @@ impl Slab {
     }
 
     fn atoms(&self, snapshot: &CrystalSnapshot) -> Vec<usize> {
-        (0..snapshot.rest.len()).filter(|&atom| self.holds(snapshot.rest[atom])).collect()
+        (0..snapshot.rest.len())
+            .filter(|&atom| self.holds(snapshot.rest[atom]))
+            .collect()
     }
 
     /// The lattice plane that holds the most of the defect, and of those the greatest displacements.
@@ -61,18 +70,33 @@ impl Slab {
         const NEAREST: usize = 30;
         let changes = changes(snapshot);
         let half_thickness = HALF_THICKNESS * snapshot.lattice_constant;
-        let near = (0..snapshot.rest.len()).filter(|&atom| !is_interstitial(snapshot, atom)).take(NEAREST);
-        let sites =
-            near.map(|atom| snapshot.rest[atom]).chain(snapshot.vacancies.iter().copied().take(NEAREST));
+        let near = (0..snapshot.rest.len())
+            .filter(|&atom| !is_interstitial(snapshot, atom))
+            .take(NEAREST);
+        let sites = near
+            .map(|atom| snapshot.rest[atom])
+            .chain(snapshot.vacancies.iter().copied().take(NEAREST));
         let through = |site: Xyz| {
-            family.iter().map(move |&axes| Self { axes, middle: along(axes[0], site), half_thickness })
+            family.iter().map(move |&axes| Self {
+                axes,
+                middle: along(axes[0], site),
+                half_thickness,
+            })
         };
         sites.flat_map(through).min_by_key(|slab| {
-            let missed = changes.iter().filter(|&&change| !slab.holds(change)).count();
-            let shifts =
-                slab.atoms(snapshot).into_iter().map(|atom| slab.project(snapshot.displacement[atom]));
+            let missed = changes
+                .iter()
+                .filter(|&&change| !slab.holds(change))
+                .count();
+            let shifts = slab
+                .atoms(snapshot)
+                .into_iter()
+                .map(|atom| slab.project(snapshot.displacement[atom]));
             // Rounded, so that the first of two equivalent planes wins.
-            (missed, (-1e3 * shifts.map(|[x, y]| x * x + y * y).sum::<f64>()).round() as i64)
+            (
+                missed,
+                (-1e3 * shifts.map(|[x, y]| x * x + y * y).sum::<f64>()).round() as i64,
+            )
         })
     }
 
@@ -88,7 +112,8 @@ impl Slab {
         };
         title(area, &format!("The plane ({}){share}", miller(normal)))?;
 
-        let (centre, half) = bounding_box(atoms.iter().map(|&atom| self.project(snapshot.rest[atom])));
+        let (centre, half) =
+            bounding_box(atoms.iter().map(|&atom| self.project(snapshot.rest[atom])));
         let window = Window::new(area, centre, half.map(|half| half + 0.5));
         let radius = window.radius(0.14 * snapshot.lattice_constant);
         for &site in snapshot.vacancies.iter().filter(|&&site| self.holds(site)) {
@@ -96,12 +121,27 @@ impl Slab {
         }
         let place = |atom: usize| self.project(snapshot.position(atom));
         for &atom in &atoms {
-            let mark = if is_interstitial(snapshot, atom) { interstitial } else { disc };
-            mark(area, window.pixel(place(atom)), radius, colour(snapshot.species[atom].into()))?;
+            let mark = if is_interstitial(snapshot, atom) {
+                interstitial
+            } else {
+                disc
+            };
+            mark(
+                area,
+                window.pixel(place(atom)),
+                radius,
+                colour(snapshot.species[atom].into()),
+            )?;
         }
-        for &atom in atoms.iter().filter(|&&atom| !is_interstitial(snapshot, atom)) {
-            window
-                .arrow(place(atom), self.project(snapshot.displacement[atom]).map(|shift| factor * shift))?;
+        for &atom in atoms
+            .iter()
+            .filter(|&&atom| !is_interstitial(snapshot, atom))
+        {
+            window.arrow(
+                place(atom),
+                self.project(snapshot.displacement[atom])
+                    .map(|shift| factor * shift),
+            )?;
         }
         window.footer(Some([right, up]), "")
     }
@@ -115,7 +155,10 @@ fn is_interstitial(snapshot: &CrystalSnapshot, atom: usize) -> bool {
 fn changes(snapshot: &CrystalSnapshot) -> Vec<Xyz> {
     let added = (0..snapshot.rest.len())
         .filter(|&atom| snapshot.species[atom] > 0 || is_interstitial(snapshot, atom));
-    added.map(|atom| snapshot.rest[atom]).chain(snapshot.vacancies.iter().copied()).collect()
+    added
+        .map(|atom| snapshot.rest[atom])
+        .chain(snapshot.vacancies.iter().copied())
+        .collect()
 }
 
 /// The greatest round factor that keeps an arrow short of the next atom. Beyond 100, it would show
@@ -123,19 +166,29 @@ fn changes(snapshot: &CrystalSnapshot) -> Vec<Xyz> {
 fn magnification(snapshot: &CrystalSnapshot) -> f64 {
     let on_sites = (0..snapshot.rest.len()).filter(|&atom| !is_interstitial(snapshot, atom));
     let shifts = on_sites.map(|atom| snapshot.displacement[atom]);
-    let longest = shifts.map(|[x, y, z]| x.hypot(y).hypot(z)).fold(0.0, f64::max);
+    let longest = shifts
+        .map(|[x, y, z]| x.hypot(y).hypot(z))
+        .fold(0.0, f64::max);
     let fits = |factor: &f64| factor * longest <= 0.65 * snapshot.lattice_constant;
-    [100.0, 50.0, 30.0, 20.0, 10.0, 5.0, 3.0, 2.0].into_iter().find(fits).unwrap_or(1.0)
+    [100.0, 50.0, 30.0, 20.0, 10.0, 5.0, 3.0, 2.0]
+        .into_iter()
+        .find(fits)
+        .unwrap_or(1.0)
 }
 
 fn colour(species: usize) -> RGBColor {
-    species.checked_sub(1).map_or(HOST, |guest| GUESTS[guest % GUESTS.len()])
+    species
+        .checked_sub(1)
+        .map_or(HOST, |guest| GUESTS[guest % GUESTS.len()])
 }
 
 fn vacancy(area: &Area, (x, y): (i32, i32), radius: i32) -> Drawn {
     let half = 3 * radius / 4;
     let corners = [(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1), (1, -1)];
-    area.draw(&PathElement::new(corners.map(|(i, j)| (x + i * half, y + j * half)), OUTLINE.stroke_width(4)))
+    area.draw(&PathElement::new(
+        corners.map(|(i, j)| (x + i * half, y + j * half)),
+        OUTLINE.stroke_width(4),
+    ))
 }
 
 fn interstitial(area: &Area, at: (i32, i32), radius: i32, colour: RGBColor) -> Drawn {
@@ -161,7 +214,13 @@ fn legend(area: &Area, snapshot: &CrystalSnapshot, factor: f64) -> Drawn {
         entry("vacancy", &|at| vacancy(area, at, RADIUS))?;
     }
     let right = area.dim_in_pixel().0 as i32 - 30;
-    label(area, &format!("arrows: displacements in the plane × {factor}"), (right, 45), TEXT - 4, HPos::Right)
+    label(
+        area,
+        &format!("arrows: displacements in the plane × {factor}"),
+        (right, 45),
+        TEXT - 4,
+        HPos::Right,
+    )
 }
 
 pub(super) fn draw(heading: &str, snapshot: &CrystalSnapshot) -> String {
@@ -169,8 +228,13 @@ pub(super) fn draw(heading: &str, snapshot: &CrystalSnapshot) -> String {
     canvas((1800, 1140), |area| {
         title(area, heading)?;
         let (panels, bottom) = area.split_vertically(60).1.split_vertically(990);
-        for (area, family) in panels.split_evenly((1, 2)).iter().zip([&CUBE_FACES[..], &DIAGONALS]) {
-            Slab::best(family, snapshot).map_or(Ok(()), |slab| slab.draw(area, snapshot, factor))?;
+        for (area, family) in panels
+            .split_evenly((1, 2))
+            .iter()
+            .zip([&CUBE_FACES[..], &DIAGONALS])
+        {
+            Slab::best(family, snapshot)
+                .map_or(Ok(()), |slab| slab.draw(area, snapshot, factor))?;
         }
         legend(&bottom, snapshot, factor)
     })
