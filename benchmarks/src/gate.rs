@@ -74,7 +74,8 @@ impl Origin {
                 describe(self)
             ));
         }
-        let (now, then) = (self.machine.threads, there.machine.threads);
+        let now = self.machine.threads;
+        let then = there.machine.threads;
         (now != then).then(|| {
             format!(
                 "it was measured with {then} threads, and this run has {now}: set RAYON_NUM_THREADS={then}"
@@ -136,10 +137,8 @@ impl Gate {
                 .filter(|_| selection.measures())
                 .map(String::from)
         };
-        let (compared, loaded) = (
-            named("baseline").or(named("baseline-lenient")),
-            named("load-baseline"),
-        );
+        let compared = named("baseline").or(named("baseline-lenient"));
+        let loaded = named("load-baseline");
         let is_kept = !selection.has("discard-baseline");
         let saved = (is_kept && compared.is_none() && loaded.is_none())
             .then(|| named("save-baseline").unwrap_or("base".into()));
@@ -231,15 +230,14 @@ impl Gate {
             "Medians against the baseline `{name}`. Slower means that the confidence intervals are more than {:.0}% apart.",
             100.0 * self.threshold
         );
-        let (mut table, mut slower) = (
-            Table::new(
-                caption,
-                ["benchmark", "baseline ms", "now ms", "ratio", "verdict"],
-            ),
-            Vec::new(),
+        let mut table = Table::new(
+            caption,
+            ["benchmark", "baseline ms", "now ms", "ratio", "verdict"],
         );
+        let mut slower = Vec::new();
         for id in self.ids.iter().filter(|id| is_gated(id)) {
-            let (before, after) = (self.estimate(id, name)?, self.estimate(id, current)?);
+            let before = self.estimate(id, name)?;
+            let after = self.estimate(id, current)?;
             let is_slower = is_slower(
                 before.confidence_interval,
                 after.confidence_interval,

@@ -40,7 +40,8 @@ impl Lattice {
             problem.potential(),
             problem.deformation(),
         );
-        let (mut matrix, points) = (assembly.pattern(), discretisation.points());
+        let mut matrix = assembly.pattern();
+        let points = discretisation.points();
         let mut x = vector::noise(points.len());
         vector::scale(&mut x, 1e-3);
         assembly.jacobian(&x, &mut matrix);
@@ -60,10 +61,8 @@ impl Lattice {
 
 fn bonds(evaluate: fn(&Morse, Vec2, &mut BondBatch, usize)) -> Prepared {
     const BATCHES: usize = 4096;
-    let (morse, mut batch) = (
-        Morse::new(4.0).expect("α is in range"),
-        BondBatch::default(),
-    );
+    let morse = Morse::new(4.0).expect("α is in range");
+    let mut batch = BondBatch::default();
     vector::noise(LANES)
         .iter()
         .enumerate()
@@ -135,10 +134,8 @@ fn meshing() -> Prepared {
     let layout = Parameters::preset(&BQcf, Preset::Paper, Order::Linear, 112)
         .layout(&problem, &BQcf)
         .expect("the mesh fits");
-    let (nodes, core) = (
-        layout.node_count() as f64,
-        layout.core().site_count() as f64,
-    );
+    let nodes = layout.node_count() as f64;
+    let core = layout.core().site_count() as f64;
     let demand = Demand {
         bytes: nodes * size_of::<Node>() as f64
             + 4.0 * core

@@ -46,10 +46,8 @@ impl WithSimd for Arithmetic {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> usize {
         let one = simd.splat_f64s(black_box(1.0));
-        let (mut sums, mut products) = (
-            black_box([one; Self::CHAINS]),
-            black_box([one; Self::CHAINS]),
-        );
+        let mut sums = black_box([one; Self::CHAINS]);
+        let mut products = black_box([one; Self::CHAINS]);
         for _ in 0..Self::ROUNDS {
             for chain in 0..Self::CHAINS {
                 sums[chain] = simd.add_f64s(sums[chain], one);
@@ -93,10 +91,8 @@ pub(crate) fn page(measured: &[(Demand, f64, String)]) -> String {
             .find(|(.., id)| id == probe)
             .map_or(f64::NAN, |(demand, seconds, _)| amount(demand) / seconds)
     };
-    let (bandwidth, arithmetic) = (
-        rate(BANDWIDTH, |demand| demand.bytes),
-        rate(ARITHMETIC, |demand| demand.operations),
-    );
+    let bandwidth = rate(BANDWIDTH, |demand| demand.bytes);
+    let arithmetic = rate(ARITHMETIC, |demand| demand.operations);
     let machine = qcbench_experiments::machine::describe();
     let caption = format!(
         "Medians on one core of {}, {}, which reads {:.1} GB/s from memory and does {:.1} billion unfused double-precision operations a second.",
@@ -121,7 +117,8 @@ pub(crate) fn page(measured: &[(Demand, f64, String)]) -> String {
         .iter()
         .filter(|(.., id)| id != BANDWIDTH && id != ARITHMETIC)
     {
-        let (moving, computing) = (demand.bytes / bandwidth, demand.operations / arithmetic);
+        let moving = demand.bytes / bandwidth;
+        let computing = demand.operations / arithmetic;
         let (limit, least) = if moving > computing {
             ("memory", moving)
         } else {

@@ -35,10 +35,8 @@ pub(crate) fn all() -> impl Iterator<Item = Timed> {
         .into_iter()
         .flat_map(move |(defect, problem)| {
             methods.map(|(name, method, preset, order, size)| {
-                let (problem, parameters) = (
-                    problem.clone(),
-                    Parameters::preset(method, preset, order, size),
-                );
+                let problem = problem.clone();
+                let parameters = Parameters::preset(method, preset, order, size);
                 let run = move || {
                     drop(black_box(
                         qcbench::solve(&problem, method, &parameters, &Default::default())

@@ -36,7 +36,8 @@ pub enum ScrewCore {
 impl Dislocation {
     /// The centre of one of the two cores, if this is a ½⟨111⟩ screw in a bcc crystal.
     pub fn screw_centre(&self, lattice: Cubic, core: ScrewCore) -> Option<[f64; 3]> {
-        let (burgers, line) = (Vec3::from(self.burgers), Vec3::from(self.line));
+        let burgers = Vec3::from(self.burgers);
+        let line = Vec3::from(self.line);
         let is_screw = burgers.cross(&line).norm() < 1e-5 * line.norm();
         (lattice == Cubic::Bcc
             && is_screw
@@ -75,10 +76,8 @@ impl Dislocation {
             // A quarter of a step keeps the core off the mirror planes, where it could start on a saddle.
             Vec2::new(0.25 * along.x, 0.5 * across.y)
         };
-        let (place, line) = (
-            columns.in_cubic_axes(columns.first.xy() + offset),
-            columns.axes.row(2).transpose(),
-        );
+        let place = columns.in_cubic_axes(columns.first.xy() + offset);
+        let line = columns.axes.row(2).transpose();
         let general = place - place.dot(&line) * line;
         Ok(self
             .screw_centre(lattice, ScrewCore::Easy)
@@ -134,7 +133,8 @@ impl Columns {
             let text = format!("is no direction of the lattice with indices up to {MAX_INDEX}");
             miller_indices(value.into(), MAX_INDEX).ok_or_else(|| fault(key, value, &text))
         };
-        let (along, normal) = (indices("line", line)?, indices("plane", plane)?);
+        let along = indices("line", line)?;
+        let normal = indices("plane", plane)?;
         let slip = lattice
             .site_at(burgers.into())
             .filter(|b| (0.1..=3.0).contains(&b.norm()))
@@ -158,7 +158,8 @@ impl Columns {
             return Err(fault("centre", centre, "has a coordinate beyond ±1000000"));
         }
 
-        let (y, z) = (normal.normalize(), along.normalize());
+        let y = normal.normalize();
+        let z = along.normalize();
         let axes = Mat3::from_columns(&[y.cross(&z), y, z]).transpose();
         let repeat = lattice.site_at(0.5 * along).unwrap_or(along);
         let has_edge = slip.cross(&along) != Vec3::zeros();
@@ -300,8 +301,11 @@ impl Columns {
     }
 
     fn slipped(&self, x: Vec2, y: f64) -> Vec2 {
-        let (rate, angle) = (self.burgers.x / TAU, |z: f64| Self::angle(Vec2::new(z, y)));
-        let (mut least, mut most, mut z) = (x.x - rate.abs() * PI, x.x + rate.abs() * PI, x.x);
+        let rate = self.burgers.x / TAU;
+        let angle = |z: f64| Self::angle(Vec2::new(z, y));
+        let mut least = x.x - rate.abs() * PI;
+        let mut most = x.x + rate.abs() * PI;
+        let mut z = x.x;
         for _ in 0..60 {
             let excess = z - rate * angle(z) - x.x;
             if excess.abs() <= 1e-15 * (1.0 + z.abs()) {

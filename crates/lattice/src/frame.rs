@@ -48,7 +48,8 @@ pub fn grid_point(corner: [i32; 3], count: i32, step: i32, index: i32) -> [i32; 
 impl Frame {
     /// The frame of a defect under the deformation gradient `strain`.
     pub fn new(defect: &PointDefect, strain: &Mat3) -> Self {
-        let (lattice, listed) = (defect.lattice(), defect.changes());
+        let lattice = defect.lattice();
+        let listed = defect.changes();
         let place = |axes: &Mat3, (position, change): &(Vec3, Change)| {
             (rounded(axes.tr_mul(position).into()), *change)
         };
@@ -215,7 +216,8 @@ impl Frame {
     pub fn site_groups(&self, depth: f64) -> Vec<impl Iterator<Item = ([i32; 3], f64)> + Send> {
         const LEAF: i32 = 4;
         let bound = self.bound(depth).max(LEAF);
-        let (mut cubes, mut groups) = (vec![([-bound; 3], 2 * bound)], Vec::new());
+        let mut cubes = vec![([-bound; 3], 2 * bound)];
+        let mut groups = Vec::new();
         while let Some((corner, side)) = cubes.pop() {
             if self.depths_in(corner, side - 1)[0] >= depth {
                 continue;
@@ -259,13 +261,11 @@ mod tests {
             &PointDefect::new(Cubic::Bcc, &void).unwrap(),
             &Mat3::identity(),
         );
-        let (plain, mut rng) = (
-            Frame {
-                tree: None,
-                ..frame.clone()
-            },
-            fastrand::Rng::with_seed(3),
-        );
+        let plain = Frame {
+            tree: None,
+            ..frame.clone()
+        };
+        let mut rng = fastrand::Rng::with_seed(3);
         assert!(frame.tree.is_some());
         for _ in 0..500 {
             let position = Vec3::from_fn(|_, _| 20.0 * (rng.f64() - 0.5));

@@ -89,7 +89,8 @@ impl Hexagon {
     #[inline]
     fn side_distances(&self, site: Site) -> [i32; 6] {
         let [i, j, sum] = axes(site);
-        let (lo, hi) = (self.least, self.greatest);
+        let lo = self.least;
+        let hi = self.greatest;
         [
             i - hi[0],
             sum - hi[2],
@@ -108,7 +109,8 @@ impl Hexagon {
 
     /// The corners, anticlockwise from the one at the lower right.
     pub fn corners(&self) -> [Site; 6] {
-        let ([i_min, j_min, sum_min], [i_max, j_max, sum_max]) = (self.least, self.greatest);
+        let [i_min, j_min, sum_min] = self.least;
+        let [i_max, j_max, sum_max] = self.greatest;
         [
             Site::new(i_max, j_min),
             Site::new(i_max, sum_max - i_max),
@@ -172,10 +174,8 @@ impl Hexagon {
                 .then_some((index, shift))
         });
         let map = |(index, shift): (usize, Site)| {
-            let (a1, a2) = (
-                linear(index, Site::new(1, 0)),
-                linear(index, Site::new(0, 1)),
-            );
+            let a1 = linear(index, Site::new(1, 0));
+            let a2 = linear(index, Site::new(0, 1));
             move |site: Site| a1 * site.i + a2 * site.j + shift
         };
         fitting.map(map).collect()

@@ -83,7 +83,8 @@ impl PointDefect {
                 sites.push(site);
             }
         }
-        let (before, after) = (self.atoms_among(&sites), other.atoms_among(&sites));
+        let before = self.atoms_among(&sites);
+        let after = other.atoms_among(&sites);
         let mut moves = Vec::new();
         for species in 0..=before
             .iter()

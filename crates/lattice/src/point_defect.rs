@@ -69,7 +69,8 @@ impl PointDefect {
             })
         };
         let key = |site: Vec3| <[i32; 3]>::from(site.map(|entry| (2.0 * entry) as i32));
-        let (mut changes, mut sites) = (Vec::new(), HashMap::new());
+        let mut changes = Vec::new();
+        let mut sites = HashMap::new();
         for (index, &(position, change)) in listed.iter().enumerate() {
             if !position.iter().all(|entry| entry.abs() <= MAX_COORDINATE) {
                 return fault(index, format!("has a coordinate beyond ±{MAX_COORDINATE}"));

@@ -72,7 +72,8 @@ pub trait SiteGeometry {
 impl SiteGeometry for Site {
     #[inline]
     fn position(self) -> Vec2 {
-        let (i, j) = (f64::from(self.i), f64::from(self.j));
+        let i = f64::from(self.i);
+        let j = f64::from(self.j);
         Vec2::new(i + 0.5 * j, CELL_AREA * j)
     }
 

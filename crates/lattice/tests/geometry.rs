@@ -31,7 +31,8 @@ fn counts_corners_and_sides_agree_with_the_sites() {
     for _ in 0..50 {
         let hexagon = random_hull(&mut rng).expanded(rng.u32(0..4));
         assert_eq!(hexagon.site_count(), hexagon.sites().count() as u64);
-        let (corners, lengths) = (hexagon.corners(), hexagon.side_lengths());
+        let corners = hexagon.corners();
+        let lengths = hexagon.side_lengths();
         assert_eq!(Hexagon::around(corners), Some(hexagon));
         for side in 0..6 {
             assert_eq!(
@@ -71,7 +72,8 @@ fn a_site_array_holds_exactly_its_hexagon() {
 
 #[test]
 fn bad_vacancy_lists_are_named() {
-    let (near, far) = (Site::new(1, 0), Site::new(i32::MIN, 0));
+    let near = Site::new(1, 0);
+    let far = Site::new(i32::MIN, 0);
     assert_eq!(
         Defect::new([near, Site::new(0, 0), near]),
         Err(DefectError::Repeated(near))

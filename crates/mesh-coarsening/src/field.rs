@@ -52,7 +52,8 @@ impl Field {
     /// ‖∇u‖ in L², without the triangles that touch a vacancy.
     pub fn strain_norm(&self) -> f64 {
         let squared_norm = |element: Element| {
-            let (shape, points) = (Shape::new(element.corners), element.quadrature());
+            let shape = Shape::new(element.corners);
+            let points = element.quadrature();
             let sum: f64 = points
                 .iter()
                 .map(|point| element.gradient(&shape, point, &self.values).norm_squared())

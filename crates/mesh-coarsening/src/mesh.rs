@@ -89,8 +89,8 @@ impl Mesh {
             ..RingNumbers::default()
         }];
         for (r, ring) in rings.iter().enumerate().skip(1) {
-            let (is_free, has_bubbles) =
-                (r + 1 < rings.len(), self.layout.order == Order::Quadratic);
+            let is_free = r + 1 < rings.len();
+            let has_bubbles = self.layout.order == Order::Quadratic;
             let mut number = |sites: &[Site], size: Option<f32>, wanted: bool| -> Vec<u32> {
                 let first = self.nodes.len() as u32;
                 self.nodes.extend(
@@ -143,7 +143,8 @@ impl Mesh {
     /// All elements that touch no vacancy, in groups that are worth a task each.
     pub fn element_groups(&self) -> Vec<impl Iterator<Item = Element> + Send> {
         use rayon::iter::Either::{Left, Right};
-        let (core, vacant) = (self.layout.core(), self.defect.hull().rows());
+        let core = self.layout.core();
+        let vacant = self.defect.hull().rows();
         let rows = core.rows().map(move |j| {
             let is_clear = !vacant.contains(&j) && !vacant.contains(&(j + 1));
             let whole = unit_triangles(core, j).filter(move |corners| {
@@ -206,7 +207,8 @@ impl Band {
         };
         let mut elements = Vec::with_capacity(inner.sites.len() + outer.sites.len());
         inner.stitch(outer, |stitch| {
-            let (a, b) = (stitch.inner, stitch.outer);
+            let a = stitch.inner;
+            let b = stitch.outer;
             let [entry, exit] = [0, 1].map(|offset| node(&outside.across, elements.len() + offset));
             let (next, opposite_a, opposite_b) = if stitch.advances_inner {
                 (node(&inside.vertices, a + 1), exit, node(&inside.along, a))
@@ -246,7 +248,8 @@ pub(crate) fn unit_triangles(hexagon: Hexagon, j: i32) -> impl Iterator<Item = [
         0..0
     };
     lower.clone().flat_map(move |i| {
-        let (site, above) = (Site::new(i, j), Site::new(i, j + 1));
+        let site = Site::new(i, j);
+        let above = Site::new(i, j + 1);
         let down = (upper.contains(&i) && upper.contains(&(i - 1))).then_some([
             site,
             above,

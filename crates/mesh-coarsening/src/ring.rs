@@ -46,17 +46,16 @@ pub(crate) fn cyclic<T: Copy>(items: &[T], index: usize) -> T {
 
 impl Ring {
     pub(crate) fn new(hexagon: Hexagon, spacing: f64) -> Self {
-        let (starts, lengths, counts) = (
-            hexagon.corners(),
-            hexagon.side_lengths(),
-            segment_counts(hexagon, spacing),
-        );
+        let starts = hexagon.corners();
+        let lengths = hexagon.side_lengths();
+        let counts = segment_counts(hexagon, spacing);
         let mut ring = Self {
             sites: Vec::new(),
             corners: [0; 7],
         };
         for side in 0..6 {
-            let (length, count) = (u64::from(lengths[side]), u64::from(counts[side]));
+            let length = u64::from(lengths[side]);
+            let count = u64::from(counts[side]);
             let offsets =
                 (0..count).map(|segment| ((2 * segment * length + count) / (2 * count)) as i32);
             ring.sites
@@ -76,7 +75,8 @@ impl Ring {
                 (index < ring.corners[side + 1])
                     .then(|| (ring.sites[index] + cyclic(&ring.sites, index + 1)).twice_dot(along))
             };
-            let (mut a, mut b) = (self.corners[side], outer.corners[side]);
+            let mut a = self.corners[side];
+            let mut b = outer.corners[side];
             loop {
                 let advances_inner = match (midpoint(self, a), midpoint(outer, b)) {
                     (None, None) => break,

@@ -101,7 +101,8 @@ pub(crate) fn sampled_norm<V: Copy + Send + Sync>(
     difference: impl Fn(Site) -> V + Sync + Copy,
     measure: impl Fn([Site; 3], [V; 3]) -> (f64, f64) + Sync,
 ) -> Distance {
-    let (hull, defect) = (mesh.layout().hull, mesh.defect());
+    let hull = mesh.layout().hull;
+    let defect = mesh.defect();
     let add = |sums: &mut Sums, corners, values| {
         let (area, squared) = measure(corners, values);
         sums.add(area, squared);
@@ -132,7 +133,8 @@ pub(crate) fn sampled_norm<V: Copy + Send + Sync>(
         .into_par_iter()
         .step_by(BANDS_PER_TASK)
         .map(|first| {
-            let (mut sums, mut inner) = (Sums::default(), sample(first));
+            let mut sums = Sums::default();
+            let mut inner = sample(first);
             for r in (first + 1..depths.len()).take(BANDS_PER_TASK) {
                 let outer = sample(r);
                 inner.0.stitch(&outer.0, |stitch| {
@@ -226,7 +228,8 @@ mod tests {
     use crate::{Grading, Order};
 
     fn dipole(layout: Layout) -> Field {
-        let (hull, n) = (layout.hull, f64::from(layout.n()));
+        let hull = layout.hull;
+        let n = f64::from(layout.n());
         let mesh = Mesh::new(layout, &Defect::default());
         let value = |x: Vec2, depth: f64| x / (4.0 + x.norm_squared()) * (1.0 - depth / n);
         let values = mesh

@@ -94,7 +94,9 @@ fn triangles_are_delaunay_with_good_angles() {
             );
             if let Some(&(d, _)) = edges.get(&(b, a)) {
                 // The in-circle determinant, exact in integers.
-                let [a, b, c] = [a - d, b - d, c - d];
+                let a = a - d;
+                let b = b - d;
+                let c = c - d;
                 let term =
                     |p: Site, q: Site, r: Site| i128::from(p.twice_dot(p)) * i128::from(q.cross(r));
                 assert!(
@@ -157,7 +159,8 @@ fn quadratic_elements_reproduce_a_quadratic_field() {
         .into_iter()
         .filter(|(_, (_, bubble))| *bubble != NO_NODE)
     {
-        let (a, b) = (a.position(), b.position());
+        let a = a.position();
+        let b = b.position();
         values[bubble as usize] = exact(0.5 * (a + b)) - 0.5 * (exact(a) + exact(b));
     }
     let field = Field::new(Arc::new(mesh), values).unwrap();

@@ -40,7 +40,8 @@ fn check_derivatives(problem: &Problem, method: &dyn Method, parameters: &Parame
         (assembly.residual(&displaced(t), &mut force), force)
     };
     let step = 1e-6;
-    let (ahead, behind) = (at(step), at(-step));
+    let ahead = at(step);
+    let behind = at(-step);
     if method.equations().have_energy() {
         let slope = vector::dot(&at(0.0).1, direction);
         assert!(
@@ -48,7 +49,8 @@ fn check_derivatives(problem: &Problem, method: &dyn Method, parameters: &Parame
             "{context}"
         );
     }
-    let (mut jacobian, mut image) = (assembly.linearisation(), vector::zeros(nodes));
+    let mut jacobian = assembly.linearisation();
+    let mut image = vector::zeros(nodes);
     jacobian.update(&displaced(0.0));
     jacobian.apply(direction, &mut image);
     let mismatch = vector::from_fn(nodes, |node| {
@@ -253,10 +255,8 @@ fn ecc_and_grac_pass_the_patch_test_and_match_finite_differences() {
 #[test]
 fn the_flexible_boundary_passes_the_patch_test() {
     for potential in all_potentials() {
-        let (problem, parameters) = (
-            problem(&[], potential, 0.7),
-            Parameters::preset(&Flexible, Preset::Paper, Order::Linear, 4),
-        );
+        let problem = problem(&[], potential, 0.7);
+        let parameters = Parameters::preset(&Flexible, Preset::Paper, Order::Linear, 4);
         match solve(&problem, &Flexible, &parameters, &Default::default()) {
             Ok(solution) => assert!(solution.residual < 1e-12 && solution.work.newton_steps == 0),
             Err(error) => panic!("{error} for {:?}", problem.potential()),

@@ -51,7 +51,8 @@ fn solutions_do_not_depend_on_the_thread_count() {
             .unwrap();
         pool.install(|| relax(&problem(DIVACANCY, morse(), 0.0), &BQcf, Order::Linear, 24))
     };
-    let (one, three) = (on(1), on(3));
+    let one = on(1);
+    let three = on(3);
     assert!(one.field().values() == three.field().values());
     assert_eq!(
         (one.defect_energy, one.strain_norm(), one.work),
@@ -156,7 +157,8 @@ fn the_quadratic_reference_agrees_with_linear_elements_to_their_error() {
         )
         .unwrap()
     };
-    let (coarse, fine) = (linear(24), linear(72));
+    let coarse = linear(24);
+    let fine = linear(72);
     // The finer one's error, from linear elements alone, which converge as 1/DoF.
     let own_error =
         distance(fine.field(), coarse.field()).l2 * coarse.dof() as f64 / fine.dof() as f64;
@@ -236,10 +238,8 @@ fn the_stencil_of_the_far_field_changes_no_result() {
         .take(2)
         .chain(common::all_potentials().skip(2).take(1))
     {
-        let (problem, parameters) = (
-            problem(&[(0, 0), (1, 0)], potential, 0.5),
-            Parameters::preset(&Atm, Preset::Paper, Order::Linear, 80),
-        );
+        let problem = problem(&[(0, 0), (1, 0)], potential, 0.5);
+        let parameters = Parameters::preset(&Atm, Preset::Paper, Order::Linear, 80);
         let [quick, whole] = [Default::default(), direct]
             .map(|options| solve(&problem, &Atm, &parameters, &options).unwrap());
         assert!(

@@ -22,7 +22,8 @@ pub(crate) fn exp_and_excess(x: f64) -> (f64, f64) {
     let r = (x - twos * LN_2_HIGH) - twos * LN_2_LOW;
 
     // The Taylor series to degree 13 on |r| ≤ ln 2 / 2, grouped to shorten the dependency chain.
-    let (r2, c) = (r * r, INVERSE_FACTORIALS);
+    let r2 = r * r;
+    let c = INVERSE_FACTORIALS;
     let four = |k: usize| (c[k] + c[k + 1] * r) + r2 * (c[k + 2] + c[k + 3] * r);
     let r4 = r2 * r2;
     let series = r + r2 * (four(2) + r4 * (four(6) + r4 * four(10)));
@@ -32,7 +33,8 @@ pub(crate) fn exp_and_excess(x: f64) -> (f64, f64) {
 
 const INVERSE_FACTORIALS: [f64; 14] = {
     let mut table = [1.0; 14];
-    let (mut k, mut factorial) = (1, 1.0);
+    let mut k = 1;
+    let mut factorial = 1.0;
     while k < table.len() {
         factorial *= k as f64;
         table[k] = 1.0 / factorial;

@@ -55,12 +55,11 @@ fn ground_states_are_free_of_stress_and_stable() {
 fn stress_and_tangent_are_derivatives_of_the_density() {
     let deformation = rotation(0.7) * Mat2::new(1.02, 0.05, -0.01, 0.97);
     let gradient = Mat2::new(0.02, -0.03, 0.01, 0.04);
-    let (amplitude, normal, test) = (
-        Vec2::new(0.3, -0.8),
-        Vec2::new(0.6, 0.5),
-        Vec2::new(-0.2, 0.9),
-    );
-    let (direction, step) = (amplitude * normal.transpose(), 1e-6);
+    let amplitude = Vec2::new(0.3, -0.8);
+    let normal = Vec2::new(0.6, 0.5);
+    let test = Vec2::new(-0.2, 0.9);
+    let direction = amplitude * normal.transpose();
+    let step = 1e-6;
     for potential in all_potentials() {
         let at = |t: f64| respond(&potential, deformation, gradient + t * direction);
         let slope =
@@ -93,13 +92,12 @@ fn the_density_is_frame_indifferent() {
 
 #[test]
 fn tiny_gradients_keep_their_digits() {
-    let (deformation, direction) = (
-        Mat2::new(1.02, 0.05, -0.01, 0.97),
-        Mat2::new(0.3, -0.2, 0.5, 0.7),
-    );
+    let deformation = Mat2::new(1.02, 0.05, -0.01, 0.97);
+    let direction = Mat2::new(0.3, -0.2, 0.5, 0.7);
     for potential in all_potentials() {
         let at = |size: f64| respond(&potential, deformation, size * direction);
-        let (power, stiffness) = (at(1e-9).energy / 1e-9, at(1e-9).stress / 1e-9);
+        let power = at(1e-9).energy / 1e-9;
+        let stiffness = at(1e-9).stress / 1e-9;
         for size in [2e-6, 1e-15] {
             assert!(
                 (at(size).energy / size - power).abs() < 1e-5 * stiffness.norm(),

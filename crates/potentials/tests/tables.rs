@@ -54,7 +54,8 @@ fn assert_near(found: f64, expected: f64) {
 
 #[test]
 fn each_array_of_each_style_lands_in_its_place() {
-    let (r, unit) = (2.345, cubic(1.0)(2.345));
+    let r = 2.345;
+    let unit = cubic(1.0)(2.345);
     // The host B is the file's second element. In eam/fs, A's second density is what it produces at B.
     for (densities, [embedding, at_b, at_a, product]) in
         [(1, [3.0, 2.0, 4.0, 6.0]), (2, [4.0, 3.0, 5.0, 8.0])]
@@ -116,8 +117,10 @@ fn real_units_are_converted_and_others_refused() {
         let tagged = |units: &str| {
             text.replacen("one", &format!("DATE: 2020-01-01 UNITS: {units} by us"), 1)
         };
-        let (plain, real) = (metal(&text, &[name]), metal(&tagged("real"), &[name]));
-        let (before, after) = (plain.pair([0; 2], 2.345), real.pair([0; 2], 2.345));
+        let plain = metal(&text, &[name]);
+        let real = metal(&tagged("real"), &[name]);
+        let before = plain.pair([0; 2], 2.345);
+        let after = real.pair([0; 2], 2.345);
         assert_near(23.060549 * after.pair[0], before.pair[0]);
         assert_near(
             23.060549 * real.embedding(0, 2.345)[0],
@@ -141,7 +144,9 @@ fn values_that_no_solve_reaches_may_be_anything() {
         .collect();
     // The first values of A's density, and of its r·φ.
     let mut holed = lines.clone();
-    (holed[67], holed[68], holed[252]) = ("INF\n".into(), "-nan\n".into(), "NAN\n".into());
+    holed[67] = "INF\n".into();
+    holed[68] = "-nan\n".into();
+    holed[252] = "NAN\n".into();
     let [sound, holed] = [lines, holed].map(|lines| metal(&lines.concat(), &["A"]));
     assert_eq!(sound.pair([0; 2], 0.45), holed.pair([0; 2], 0.45));
     assert!(
@@ -251,7 +256,8 @@ fn no_mutation_causes_a_panic() {
         "1.0-103",
         "\0",
     ];
-    let (mut rng, mut usable) = (fastrand::Rng::with_seed(10), 0);
+    let mut rng = fastrand::Rng::with_seed(10);
+    let mut usable = 0;
     for round in 0..1500 {
         let original = [funcfl(), setfl(5, 1), setfl(3, 2)][round % 3].clone();
         let mut pieces: Vec<&str> = original.split_inclusive([' ', '\n']).collect();

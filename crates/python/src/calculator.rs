@@ -20,7 +20,8 @@ impl Calculator for Proxy {
         &mut self,
         cell: &PeriodicCell,
     ) -> Result<Calculated, Box<dyn std::error::Error + Send + Sync>> {
-        let (function, cell) = (Arc::clone(&self.function), cell.clone());
+        let function = Arc::clone(&self.function);
+        let cell = cell.clone();
         Ok(self.caller.ask(move |py| {
             let positions = to_bytes(py, cell.positions.as_flattened());
             let arguments = (

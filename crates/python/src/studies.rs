@@ -42,9 +42,11 @@ impl Job {
         (label, dof, energy, function): Other,
         dimension: usize,
     ) -> Contribution {
-        let (caller, function) = (self.caller.clone(), Arc::new(function));
+        let caller = self.caller.clone();
+        let function = Arc::new(function);
         let mut contribution = Contribution::new(&label, dof, move |sites| {
-            let (function, sites) = (Arc::clone(&function), sites.to_vec());
+            let function = Arc::clone(&function);
+            let sites = sites.to_vec();
             caller.ask(move |py| {
                 let values: PyBackedBytes = function
                     .call1(py, (to_bytes(py, sites.as_flattened()), dimension))?

@@ -47,8 +47,9 @@ pub(crate) fn compute<T: Send + 'static>(
     work: impl FnOnce(Caller) -> Result<T, qcbench::Error> + Send + 'static,
 ) -> PyResult<T> {
     // A pool for each call has its own interrupt, and survives the fork of `multiprocessing`.
-    let (interrupt, (sender, tasks), (done, outcome)) =
-        (Interrupt::default(), channel(), channel());
+    let interrupt = Interrupt::default();
+    let (sender, tasks) = channel();
+    let (done, outcome) = channel();
     let watched = interrupt.clone();
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)

@@ -12,8 +12,10 @@ pub const CUTOFF: f64 = 4.8;
 
 /// The energy of a pair in eV, and its derivative in the distance.
 pub fn pair(r: f64) -> [f64; 2] {
-    let (decay, fade) = ((-1.36 * (r - 2.75)).exp(), 1.0 - (r / CUTOFF).powi(6));
-    let (morse, slope) = (0.5 * decay * (decay - 2.0), 1.36 * decay * (1.0 - decay));
+    let decay = (-1.36 * (r - 2.75)).exp();
+    let fade = 1.0 - (r / CUTOFF).powi(6);
+    let morse = 0.5 * decay * (decay - 2.0);
+    let slope = 1.36 * decay * (1.0 - decay);
     [
         morse * fade.powi(3),
         fade * fade * (slope * fade - 18.0 * morse * (1.0 - fade) / r),

@@ -10,7 +10,8 @@ struct Mie {
 
 impl PairPotential for Mie {
     fn derivatives(&self, r: f64) -> [f64; 3] {
-        let (s, m) = (r.powi(-self.m), f64::from(self.m));
+        let s = r.powi(-self.m);
+        let m = f64::from(self.m);
         [
             s * (s - 2.0),
             2.0 * m * s * (1.0 - s) / r,

@@ -39,10 +39,8 @@ pub fn check(
     );
     let mut statuses = Vec::new();
     for study in studies {
-        let (record, path) = (
-            Folder(results.as_ref()).load(study.name())?.record,
-            baseline_path(baselines.as_ref(), study),
-        );
+        let record = Folder(results.as_ref()).load(study.name())?.record;
+        let path = baseline_path(baselines.as_ref(), study);
         if !path.exists() {
             statuses.push(Status::Regression);
             table.push(
@@ -76,11 +74,9 @@ pub fn check(
         }
     }
     let count = |status: Status| statuses.iter().filter(|&&found| found == status).count();
-    let (regressions, improved, changed) = (
-        count(Status::Regression),
-        count(Status::Improved),
-        count(Status::Changed),
-    );
+    let regressions = count(Status::Regression);
+    let improved = count(Status::Improved);
+    let changed = count(Status::Changed);
     let names = studies
         .iter()
         .map(Study::name)

@@ -28,7 +28,9 @@ fn ending(number: usize) -> String {
 }
 
 pub(crate) fn save(path: impl Fn(&str) -> PathBuf, all: &Pictures) -> Result<(), FileError> {
-    let (mut parts, mut last, mut bytes) = (Vec::new(), Vec::new(), 0);
+    let mut parts = Vec::new();
+    let mut last = Vec::new();
+    let mut bytes = 0;
     for picture in &all.pictures {
         let size = serde_json::to_vec(picture).map_or(0, |json| json.len());
         if bytes + size > MOST_BYTES && !last.is_empty() {
@@ -60,7 +62,8 @@ pub(crate) fn save(path: impl Fn(&str) -> PathBuf, all: &Pictures) -> Result<(),
 
 /// The pictures in the files that have not been deleted.
 pub(crate) fn load(path: impl Fn(&str) -> PathBuf) -> Result<Pictures, FileError> {
-    let (mut pictures, mut core) = (Vec::new(), None);
+    let mut pictures = Vec::new();
+    let mut core = None;
     for path in (1..)
         .map(|number| path(&ending(number)))
         .take_while(|path| path.exists())

@@ -155,7 +155,8 @@ impl Stability {
 
     /// The magnitude of a point's error, if both critical strains exist.
     pub fn error(&self, point: &StabilityPoint) -> Option<f64> {
-        let (own, atomistic) = (point.verdict?.strain()?, point.atomistic?.strain()?);
+        let own = point.verdict?.strain()?;
+        let atomistic = point.atomistic?.strain()?;
         // Two stresses in one bracket are equal only as far as the search can tell.
         let least = if self.is_glide() {
             0.5 * Self::STRESS_RESOLUTION * atomistic

@@ -41,7 +41,8 @@ pub fn conjugate_gradients<const U: usize>(
     let Some((mut residual, target)) = start(rhs, x, reduction) else {
         return (Outcome::Converged, 0);
     };
-    let (mut direction, mut image) = (vector::zeros(rhs.len()), vector::zeros(rhs.len()));
+    let mut direction = vector::zeros(rhs.len());
+    let mut image = vector::zeros(rhs.len());
     let mut previous = f64::INFINITY;
     for iteration in 1..=limit {
         preconditioner.solve(&residual, &mut image);
@@ -87,11 +88,13 @@ pub fn gmres<const U: usize>(
     loop {
         let size = norm(&residual);
         vector::scale(&mut residual, 1.0 / size);
-        let (mut basis, mut searches, mut fit) =
-            (vec![residual], Vec::new(), LeastSquares::new(size));
+        let mut basis = vec![residual];
+        let mut searches = Vec::new();
+        let mut fit = LeastSquares::new(size);
         while searches.len() < RESTART && iterations < limit && fit.residual() > target && goes_on()
         {
-            let (mut search, mut image) = (vector::zeros(rhs.len()), vector::zeros(rhs.len()));
+            let mut search = vector::zeros(rhs.len());
+            let mut image = vector::zeros(rhs.len());
             preconditioner.solve(&basis[searches.len()], &mut search);
             apply(&search, &mut image);
             let mut column = Vec::with_capacity(basis.len() + 1);

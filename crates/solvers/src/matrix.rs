@@ -50,8 +50,9 @@ impl<const U: usize> BlockMatrix<U> {
     pub fn with_pattern(rows: usize, columns: impl Fn(u32, &mut Vec<u32>) + Sync) -> Self {
         let length = chunk_length(rows);
         let list_chunk = |first: usize| {
-            let (mut counts, mut all, mut row) =
-                (Vec::with_capacity(length), Vec::new(), Vec::new());
+            let mut counts = Vec::with_capacity(length);
+            let mut all = Vec::new();
+            let mut row = Vec::new();
             for index in first..rows.min(first + length) {
                 row.clear();
                 columns(index as u32, &mut row);
@@ -254,7 +255,9 @@ impl<const U: usize> BlockMatrix<U> {
     /// The scalar entries at the positions that `keep` accepts.
     pub(crate) fn to_scalar(&self, keep: impl Fn(usize, usize) -> bool) -> CsrMatrix<f64> {
         let size = U * self.rows();
-        let (mut offsets, mut columns, mut values) = (vec![0; size + 1], Vec::new(), Vec::new());
+        let mut offsets = vec![0; size + 1];
+        let mut columns = Vec::new();
+        let mut values = Vec::new();
         self.for_each_entry(|row, column, value| {
             if keep(row, column) {
                 columns.push(column);

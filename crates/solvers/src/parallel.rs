@@ -57,7 +57,8 @@ pub fn join<A: Send, B: Send>(
     first: impl FnOnce() -> A + Send,
     second: impl FnOnce() -> B + Send,
 ) -> (A, B) {
-    let (mut first, mut second) = ((Some(first), None), (Some(second), None));
+    let mut first = (Some(first), None);
+    let mut second = (Some(second), None);
     join_both(
         &mut || first.1 = first.0.take().map(|task| task()),
         &mut || {

@@ -32,7 +32,9 @@ impl<const U: usize> Runs<U> {
     ) -> Self {
         const TASK: usize = 1 << 14;
         let of_rows = |first: usize| {
-            let (mut runs, mut found, mut last) = (Vec::<Run>::new(), Vec::new(), Vec::new());
+            let mut runs = Vec::<Run>::new();
+            let mut found = Vec::new();
+            let mut last = Vec::new();
             for row in first..rows.min(first + TASK) {
                 found.clear();
                 columns(row as u32, &mut found);

@@ -99,14 +99,12 @@ fn points(length: usize) -> Vec<Point> {
 #[test]
 fn minimisation_leaves_a_saddle_that_symmetry_leads_to() {
     for length in [40, 2000] {
-        let (system, points) = (
-            Wells {
-                length,
-                depth: 0.25,
-                ..PLAIN
-            },
-            points(length),
-        );
+        let system = Wells {
+            length,
+            depth: 0.25,
+            ..PLAIN
+        };
+        let points = points(length);
         let mut u = vector::zeros(length);
         Newton::new(points.clone(), LinearSolver::Auto)
             .minimise(&system, &mut u, 1e-10)
@@ -125,17 +123,13 @@ fn minimisation_leaves_a_saddle_that_symmetry_leads_to() {
 
 #[test]
 fn forces_balance_with_the_energy_as_preconditioner() {
-    let (forces, points) = (
-        Wells {
-            drift: 0.3,
-            ..PLAIN
-        },
-        points(40),
-    );
-    let (mut newton, mut u) = (
-        Newton::new(points.clone(), LinearSolver::Auto),
-        vector::zeros(40),
-    );
+    let forces = Wells {
+        drift: 0.3,
+        ..PLAIN
+    };
+    let points = points(40);
+    let mut newton = Newton::new(points.clone(), LinearSolver::Auto);
+    let mut u = vector::zeros(40);
     newton.balance(&forces, &PLAIN, &mut u, 1e-12).unwrap();
     assert!((u[20].y - 0.1 / 1.3).abs() < 1e-8 && !newton.take_work().direct_fallback);
 }
@@ -143,18 +137,14 @@ fn forces_balance_with_the_energy_as_preconditioner() {
 #[test]
 fn a_useless_preconditioner_ends_in_a_reported_fallback() {
     // This drift makes the Jacobian indefinite, and unlike the energy's Hessian.
-    let (forces, points) = (
-        Wells {
-            length: 300,
-            drift: -3.0,
-            ..PLAIN
-        },
-        points(300),
-    );
-    let (mut newton, mut u) = (
-        Newton::new(points.clone(), LinearSolver::Auto),
-        vector::zeros(300),
-    );
+    let forces = Wells {
+        length: 300,
+        drift: -3.0,
+        ..PLAIN
+    };
+    let points = points(300);
+    let mut newton = Newton::new(points.clone(), LinearSolver::Auto);
+    let mut u = vector::zeros(300);
     let _ = newton.balance(
         &forces,
         &Wells {
@@ -255,7 +245,8 @@ fn forces_that_stagnate_on_a_saddle_leave_it_too() {
         force_error: 1e-8,
         hessian_factor: 1.0,
     };
-    let (points, mut u) = (points(40), vector::zeros(40));
+    let points = points(40);
+    let mut u = vector::zeros(40);
     let residual = Newton::new(points.clone(), LinearSolver::Auto)
         .minimise(&system, &mut u, 1e-10)
         .unwrap();
@@ -282,11 +273,11 @@ fn a_search_for_a_saddle_that_stalls_proves_nothing() {
 
 #[test]
 fn a_projection_holds_a_saddle_and_tells_it_from_a_minimum() {
-    let (points, without_x) = (points(40), |u: &mut [Vec2]| {
-        u.iter_mut().for_each(|u| u.x = 0.0)
-    });
+    let points = points(40);
+    let without_x = |u: &mut [Vec2]| u.iter_mut().for_each(|u| u.x = 0.0);
     for (depth, is_saddle) in [(0.25, true), (-0.25, false)] {
-        let (system, mut u) = (Wells { depth, ..PLAIN }, vector::noise(40));
+        let system = Wells { depth, ..PLAIN };
+        let mut u = vector::noise(40);
         let mut newton = Newton::new(points.clone(), LinearSolver::Auto).with_projection(without_x);
         newton.minimise(&system, &mut u, 1e-10).unwrap();
         assert!(u.iter().all(|u| u.x == 0.0) && (u[20].y - 0.1).abs() < 1e-6);

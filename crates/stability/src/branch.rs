@@ -87,8 +87,11 @@ impl Branch {
         start: &State,
     ) -> Result<Option<Self>, SolverError> {
         plane.linearise(start.gamma, &start.u, true);
-        let (metric, cycle) = (plane.matrix.clone(), Multigrid::new(&plane.matrix, points)?);
-        let (gauge, unit, dual) = (Vec::new(), Vec::new(), Vector::zeros(2 * points.len()));
+        let metric = plane.matrix.clone();
+        let cycle = Multigrid::new(&plane.matrix, points)?;
+        let gauge = Vec::new();
+        let unit = Vec::new();
+        let dual = Vector::zeros(2 * points.len());
         let recent_cycle = Multigrid::new(&metric, points)?;
         let mut branch = Self {
             plane,
@@ -168,8 +171,8 @@ impl Branch {
     /// The tangent of size 1 at a stable equilibrium, towards larger γ. Progress is then along it.
     pub(crate) fn tangent(&mut self, state: &State) -> State {
         let forces = self.plane.forces(state.gamma, &state.u);
-        let (derivative, mut image) =
-            (self.linearise(state, &forces), vector::zeros(state.u.len()));
+        let derivative = self.linearise(state, &forces);
+        let mut image = vector::zeros(state.u.len());
         self.plane.matrix.apply(&self.unit, &mut image);
         let across = self.solve_across(&derivative, &image, 1e-4);
         let tangent = State {

@@ -98,7 +98,8 @@ impl<'a> Chain<'a> {
 
     /// c in (L·u)(own) = Σ c·(u(own) − u(other)), with sites as indices of `weights`.
     fn coupling(&self, own: usize, other: usize) -> f64 {
-        let (here, there) = (self.weights[own], self.weights[other]);
+        let here = self.weights[own];
+        let there = self.weights[other];
         let (atomistic, continuum) = if self.has_energy {
             (0.5 * (here.0 + there.0), 0.5 * (here.1 + there.1))
         } else {
@@ -178,8 +179,8 @@ impl Pencil for Chain<'_> {
     fn factorise(&self) -> Option<Vec<Row>> {
         let mut rows = self.rows.clone();
         for own in 0..rows.len() {
-            let (pivot, Row { springs, ground }) =
-                (rows[own].diagonal_after_elimination(), rows[own]);
+            let pivot = rows[own].diagonal_after_elimination();
+            let Row { springs, ground } = rows[own];
             if pivot.is_nan() || pivot <= 0.0 {
                 return None;
             }

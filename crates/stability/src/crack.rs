@@ -39,10 +39,8 @@ fn relaxed(
     discretisation: &Discretisation,
     gamma: f64,
 ) -> Result<State, SolverError> {
-    let (deformation, zero) = (
-        setup.load.path().at(gamma),
-        vector::zeros(discretisation.mesh.nodes().len()),
-    );
+    let deformation = setup.load.path().at(gamma);
+    let zero = vector::zeros(discretisation.mesh.nodes().len());
     let solution = relax(
         &setup.method.equations(),
         discretisation,
@@ -71,10 +69,8 @@ fn walk(setup: &Setup, discretisation: &Discretisation, goal: f64) -> Result<Wal
     if last.eigenvalue <= 0.0 {
         return Ok(Walk::UnstableAtStart(last.state));
     }
-    let (mut predictor, mut step) = (
-        Predictor::along(branch.tangent(&last.state)),
-        0.5 * LONGEST_STEP,
-    );
+    let mut predictor = Predictor::along(branch.tangent(&last.state));
+    let mut step = 0.5 * LONGEST_STEP;
     for _ in 0..MAX_STEPS {
         let straight = last.state.plus(step, &predictor.tangent);
         let bend = |state: &State| state.plus(-1.0, &straight).size() / step;
@@ -154,7 +150,8 @@ fn locate_critical(
         }
         step.locate(branch, 0.6 * STANDOFF, |sample| sample.eigenvalue - target)
     };
-    let (before, after) = (near_zero(before, STANDOFF)?, near_zero(after, -STANDOFF)?);
+    let before = near_zero(before, STANDOFF)?;
+    let after = near_zero(after, -STANDOFF)?;
     let state = before.state.towards(
         &after.state,
         before.eigenvalue / (before.eigenvalue - after.eigenvalue),

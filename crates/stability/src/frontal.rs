@@ -44,11 +44,13 @@ impl Plan {
             .iter()
             .flat_map(|(front, _)| &front.children)
             .for_each(|(child, _)| uses[*child] += 1);
-        let (mut panels, mut complements) = (Vec::new(), Vec::<Mat<f64>>::new());
+        let mut panels = Vec::new();
+        let mut complements = Vec::<Mat<f64>>::new();
         for (front, _) in self.0.iter() {
-            let (pivots, rest) = (2 * front.pivots, 2 * (front.size - front.pivots));
-            let (mut panel, mut complement) =
-                (Mat::zeros(pivots + rest, pivots), Mat::zeros(rest, rest));
+            let pivots = 2 * front.pivots;
+            let rest = 2 * (front.size - front.pivots);
+            let mut panel = Mat::zeros(pivots + rest, pivots);
+            let mut complement = Mat::zeros(rest, rest);
             for &[row, column, block] in &front.blocks {
                 for (i, j) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
                     panel[(2 * row as usize + i, 2 * column as usize + j)] =
@@ -113,11 +115,9 @@ fn eliminate(panel: MatMut<f64>, complement: MatMut<f64>) -> Option<()> {
     )
     .ok()?;
     solve_lower_triangular_in_place(top.rb(), below.rb_mut().transpose_mut(), Par::Seq);
-    let (lower, full, below) = (
-        BlockStructure::TriangularLower,
-        BlockStructure::Rectangular,
-        below.rb(),
-    );
+    let lower = BlockStructure::TriangularLower;
+    let full = BlockStructure::Rectangular;
+    let below = below.rb();
     triangular::matmul(
         complement,
         lower,
@@ -134,7 +134,8 @@ fn eliminate(panel: MatMut<f64>, complement: MatMut<f64>) -> Option<()> {
 
 impl Factor {
     pub(crate) fn solve(&self, rhs: &Vector) -> Vector {
-        let (mut solution, mut local) = (rhs.clone(), Vec::new());
+        let mut solution = rhs.clone();
+        let mut local = Vec::new();
         let x = solution.as_mut_slice().as_chunks_mut::<2>().0;
         for ((front, copies), panel) in self.fronts.iter().zip(&self.panels) {
             for batch in copies.chunks(BATCH * front.size) {

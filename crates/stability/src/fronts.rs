@@ -31,7 +31,8 @@ pub(crate) fn dissect(grid: &Grid) -> Vec<(Front, Vec<u32>)> {
         is_eliminated: vec![false; grid.nodes() as usize],
     };
     // The first cut is symmetric, so that one half serves for both.
-    let (middle, line) = (grid.side / 2, |node: u32| node / grid.side);
+    let middle = grid.side / 2;
+    let line = |node: u32| node / grid.side;
     let is_inside = |&node: &u32| {
         line(node) < middle && grid.row(node).iter().all(|link| line(link.node) <= middle)
     };

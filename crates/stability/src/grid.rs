@@ -23,7 +23,8 @@ pub(crate) struct Grid {
 impl Grid {
     /// `row` appends the links of a node.
     pub(crate) fn new(side: u32, reach: u32, mut row: impl FnMut(u32, &mut Vec<Link>)) -> Self {
-        let (mut starts, mut links) = (vec![0], Vec::new());
+        let mut starts = vec![0];
+        let mut links = Vec::new();
         for node in 0..side * side {
             row(node, &mut links);
             starts.push(links.len());
@@ -53,8 +54,8 @@ impl Grid {
         let pairs = vector.as_slice().as_chunks::<2>().0;
         let product = |node: u32| {
             self.row(node).iter().fold([0.0; 2], |sum, link| {
-                let ([first, second], [x, y]) =
-                    (table[link.block as usize].data.0, pairs[link.node as usize]);
+                let [first, second] = table[link.block as usize].data.0;
+                let [x, y] = pairs[link.node as usize];
                 [
                     sum[0] + (first[0] * x + second[0] * y),
                     sum[1] + (first[1] * x + second[1] * y),

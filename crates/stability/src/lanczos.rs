@@ -30,9 +30,11 @@ pub(crate) fn least_eigenpair(
     tolerance: impl Fn(f64) -> f64,
     limit: usize,
 ) -> Ritz {
-    let (mut basis, mut duals): (Vec<Vector>, Vec<Vector>) = (Vec::new(), Vec::new());
+    let mut basis: Vec<Vector> = Vec::new();
+    let mut duals: Vec<Vector> = Vec::new();
     let mut projected = DMatrix::zeros(limit, limit);
-    let (mut vector, mut dual) = (solve(&start), start);
+    let mut vector = solve(&start);
+    let mut dual = start;
     let mut size = vector.dot(&dual).sqrt();
     loop {
         let step = basis.len();

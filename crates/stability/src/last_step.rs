@@ -50,10 +50,8 @@ impl LastStep {
             nearest = self.0.iter().collect();
             nearest.sort_by(|a, b| (a.0 - progress).abs().total_cmp(&(b.0 - progress).abs()));
             nearest.truncate(3);
-            let (weights, base) = (
-                interpolate(nearest.iter().map(|known| known.0), progress),
-                &nearest[0].1.state,
-            );
+            let weights = interpolate(nearest.iter().map(|known| known.0), progress);
+            let base = &nearest[0].1.state;
             let guess = weights
                 .iter()
                 .zip(&nearest)

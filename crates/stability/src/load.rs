@@ -39,7 +39,8 @@ const SCAN_STEP: f64 = 0.01;
 
 impl Load {
     pub(crate) fn path(self) -> Path {
-        let (identity, zero) = (Mat2::identity(), Mat2::zeros());
+        let identity = Mat2::identity();
+        let zero = Mat2::zeros();
         let (origin, direction, start, end) = match self {
             Self::Chain | Self::Expansion => (zero, identity, 1.0, 3.0),
             Self::Shear => (identity, Mat2::new(0.0, 0.0, 1.0, 0.0), 0.0, 2.0),

@@ -25,11 +25,9 @@ pub(crate) fn discretise(setup: &Setup) -> Discretisation {
 
 /// β depends on the distance from the origin alone.
 pub(crate) fn blending(setup: &Setup) -> Blending {
-    let (ra, k, n) = (
-        f64::from(setup.parameters.ra),
-        f64::from(setup.parameters.k),
-        setup.parameters.n,
-    );
+    let ra = f64::from(setup.parameters.ra);
+    let k = f64::from(setup.parameters.k);
+    let n = setup.parameters.n;
     // Beyond n + 8 layers, β acts on no free site.
     let disc =
         Hexagon::point(Site::default()).expanded((((ra + k) / CELL_AREA).ceil() as u32).min(n + 8));
@@ -68,7 +66,8 @@ pub(crate) struct Plane {
 
 impl Plane {
     pub(crate) fn new(setup: &Setup, discretisation: &Discretisation) -> Self {
-        let (path, equations) = (setup.load.path(), setup.method.equations());
+        let path = setup.load.path();
+        let equations = setup.method.equations();
         let assembly = Assembly::new(
             &equations,
             discretisation,

@@ -6,7 +6,8 @@ pub(crate) fn bracketed_root(
     tolerance: f64,
     mut f: impl FnMut(f64) -> f64,
 ) -> f64 {
-    let (mut kept, mut last) = (positive, negative);
+    let mut kept = positive;
+    let mut last = negative;
     for _ in 0..100 {
         let secant = last.0 - last.1 * (last.0 - kept.0) / (last.1 - kept.1);
         let x = if secant.is_finite() {

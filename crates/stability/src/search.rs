@@ -83,7 +83,8 @@ pub(crate) fn critical_strain<P: Pencil>(
     };
 
     let mut hint = infinite_lattice.and_then(Verdict::strain);
-    let (mut estimate, mut margin) = (hint.unwrap_or(path.start + STRIDE), 0.0_f64);
+    let mut estimate = hint.unwrap_or(path.start + STRIDE);
+    let mut margin = 0.0_f64;
     while search.work.factorisations < MAX_FACTORISATIONS {
         if search.stable >= path.end {
             return Ok(found(Verdict::NeverUnstable(path.end), None, search.work));
@@ -125,7 +126,9 @@ impl<P: Pencil> Search<P> {
             self.unstable = gamma;
             return false;
         };
-        (self.stable, self.factor, self.dual) = (gamma, factor, self.pencil.apply(&self.mode));
+        self.stable = gamma;
+        self.factor = factor;
+        self.dual = self.pencil.apply(&self.mode);
         true
     }
 
@@ -135,14 +138,12 @@ impl<P: Pencil> Search<P> {
             .end
             .min(guess.max(self.stable) + STRIDE)
             .min(self.unstable);
-        let (mut gamma, mut error) = (
-            if guess > self.stable {
-                guess.min(horizon)
-            } else {
-                horizon
-            },
-            0.0,
-        );
+        let mut gamma = if guess > self.stable {
+            guess.min(horizon)
+        } else {
+            horizon
+        };
+        let mut error = 0.0;
         for _ in 0..ROUNDS {
             let span = gamma - self.stable;
             self.pencil.load(gamma, true);
@@ -158,14 +159,13 @@ impl<P: Pencil> Search<P> {
                 return Err(SolverError::NotFinite);
             }
             self.work.linear_iterations += ritz.steps;
-            (self.mode, self.dual) = (ritz.vector, ritz.dual);
+            self.mode = ritz.vector;
+            self.dual = ritz.dual;
 
             let previous = gamma;
             gamma = self.soft_strain((gamma, ritz.value), horizon);
-            let (moved, unresolved) = (
-                (gamma - previous).abs(),
-                ritz.error * (gamma - self.stable) / (1.0 - ritz.value).abs(),
-            );
+            let moved = (gamma - previous).abs();
+            let unresolved = ritz.error * (gamma - self.stable) / (1.0 - ritz.value).abs();
             error = unresolved + 0.1 * moved;
             // Another round pays only while this shift is close enough to converge.
             if moved + unresolved <= 0.1 * BRACKET || ritz.error > 1e-4 {
@@ -181,14 +181,16 @@ impl<P: Pencil> Search<P> {
             self.pencil.load(gamma, false);
             self.pencil.apply(&self.mode).dot(&self.mode)
         };
-        let (mut positive, mut negative) = ((self.stable, 1.0), known);
+        let mut positive = (self.stable, 1.0);
+        let mut negative = known;
         if known.1 > 0.0 {
             // Twice the linear extrapolation is usually beyond the zero.
             let beyond = known.0
                 + 2.0 * known.1 * (known.0 - self.stable) / (1.0 - known.1).max(0.0)
                 + BRACKET;
             let gamma = horizon.min(beyond);
-            (positive, negative) = (known, (gamma, form(gamma)));
+            positive = known;
+            negative = (gamma, form(gamma));
             if negative.1 > 0.0 {
                 return gamma;
             }

@@ -79,12 +79,10 @@ impl Setup {
             ));
         }
         self.load.check()?;
-        let (
-            Parameters {
-                ra, k, n, blend, ..
-            },
-            regions,
-        ) = (self.parameters, self.method.regions());
+        let Parameters {
+            ra, k, n, blend, ..
+        } = self.parameters;
+        let regions = self.method.regions();
         let least = if self.load == Load::Crack { 7 } else { 2 };
         InputError::require((least..=MAX_N).contains(&n), "n", n, || {
             format!("out of range: it must lie between {least} and {MAX_N}")
@@ -133,7 +131,8 @@ impl Setup {
     /// If the parameters are impossible, or a crack's equilibrium cannot be followed.
     pub fn critical_strain(&self) -> Result<CriticalStrain, SolveError> {
         self.check()?;
-        let (path, infinite_lattice) = (self.load.path(), self.infinite_lattice());
+        let path = self.load.path();
+        let infinite_lattice = self.infinite_lattice();
         Ok(rayon::scope(|_| match self.chain() {
             Some(chain) => search::critical_strain(chain, &path, infinite_lattice),
             None if self.load == Load::Crack => crack::critical_strain(self, &discretise(self)),

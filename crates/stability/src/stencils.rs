@@ -70,7 +70,8 @@ impl Stencils {
         if equations.have_energy() && setup.method.regions().are_coupled() {
             return None;
         }
-        let (half, blending) = (((setup.parameters.n - 1) / 2) as i32, blending(setup));
+        let half = ((setup.parameters.n - 1) / 2) as i32;
+        let blending = blending(setup);
         let sites: Vec<Site> = Hexagon::rhombus(half as u32).sites().collect();
         let betas = sites.iter().map(|&site| blending.at(site));
         let weights: Vec<[f64; 2]> = betas
@@ -91,7 +92,9 @@ impl Stencils {
                 .then(|| Patch::new(setup, model as f64))
         });
 
-        let (side, mut recipes, mut numbers) = (2 * half + 1, Vec::new(), HashMap::new());
+        let side = 2 * half + 1;
+        let mut recipes = Vec::new();
+        let mut numbers = HashMap::new();
         let mut offsets = offsets(&patches);
         let grid = Grid::new(side as u32, setup.potential.force_reach(), |node, links| {
             let site = sites[node as usize];

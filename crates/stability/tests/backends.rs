@@ -15,7 +15,8 @@ use qcbench_stability::{Load, Setup};
 fn the_backends_agree_and_confirm_both_sides_of_a_critical_strain() {
     for load in [Load::Chain, Load::Expansion, Load::Shear] {
         let mut parameters = Parameters::preset(&BQcf, Preset::Paper, Order::Linear, 3);
-        (parameters.n, parameters.blend) = (16, Blend::Quintic);
+        parameters.n = 16;
+        parameters.blend = Blend::Quintic;
         let setup = Setup {
             shape: Default::default(),
             load,

@@ -11,7 +11,10 @@ use qcbench_stability::{Load, Setup};
 
 fn critical_strain(load: Load, alpha: f64, method: Arc<dyn Method>, [ra, k, n]: [u32; 3]) -> f64 {
     let mut parameters = Parameters::preset(method.as_ref(), Preset::Paper, Order::Linear, 3);
-    (parameters.ra, parameters.k, parameters.n, parameters.blend) = (ra, k, n, Blend::Quintic);
+    parameters.ra = ra;
+    parameters.k = k;
+    parameters.n = n;
+    parameters.blend = Blend::Quintic;
     let potential = Potential::pair(Morse::new(alpha).unwrap(), Shells::Two);
     let setup = Setup {
         shape: Default::default(),

@@ -81,10 +81,8 @@ impl Contribution {
             .map(|(atom, value)| (atom.0, value.into()))
             .collect();
         let own = |place: Place| values.get(&place).copied().unwrap_or_default();
-        let (error, defect_energy) = (
-            reference.norm_of(&|place| reference.at(place) - own(place)),
-            self.energy.unwrap_or(f64::NAN),
-        );
+        let error = reference.norm_of(&|place| reference.at(place) - own(place));
+        let defect_energy = self.energy.unwrap_or(f64::NAN);
         Ok(Measurement {
             dof: self.dof,
             error: error.l2,

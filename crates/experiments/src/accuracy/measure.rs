@@ -25,8 +25,9 @@ impl AccuracyPlan {
             Err(why) => Err(format!("the reference solution failed: {why}")),
         };
 
-        let (mut all_series, mut timings, mut pictures) =
-            (Vec::new(), Timings::default(), Vec::new());
+        let mut all_series = Vec::new();
+        let mut timings = Timings::default();
+        let mut pictures = Vec::new();
         let mut pictured_methods = Vec::new();
         for (head, range) in &self.series {
             let mut series = head.clone();
@@ -83,7 +84,8 @@ impl AccuracyPlan {
         relaxed: &Relaxed,
         check: &Finished<Relaxed>,
     ) -> Result<(Gauge<'a>, Reference), Error> {
-        let (fine, coarse) = (&self.jobs[0], &self.jobs[1]);
+        let fine = &self.jobs[0];
+        let coarse = &self.jobs[1];
         let gauge = Gauge::new(jobs, fine, self.jobs.len() - 1)?;
         let error = match &check.result {
             Err(why) => Err(format!("the coarser one failed: {why}")),

@@ -57,7 +57,8 @@ impl AccuracyPlan {
         options.estimate_error = false;
         let problem = Arc::new(model);
 
-        let (mut points, mut series) = (Vec::new(), Vec::new());
+        let mut points = Vec::new();
+        let mut series = Vec::new();
         for Entry {
             section,
             method,

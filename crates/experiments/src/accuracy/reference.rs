@@ -133,7 +133,8 @@ fn job(
     like: &SolverOptions,
 ) -> Result<SolveJob, InputError> {
     let mut options = default_options(problem);
-    (options.keep_symmetry, options.estimate_error) = (like.keep_symmetry, false);
+    options.keep_symmetry = like.keep_symmetry;
+    options.estimate_error = false;
     let method: Arc<dyn Method> = if problem.traits().has_site_gradients {
         Arc::new(Bgfc)
     } else {
@@ -148,7 +149,9 @@ pub(super) fn small(like: &SolveJob) -> Result<SolveJob, InputError> {
     let mut parameters = parameters(problem, Errors::of(problem).least_ra);
     if problem.space() == Space::PointDefect {
         // In three dimensions each layer of atoms is expensive, and a coarse far field finds the same minimum.
-        (parameters.k, parameters.n, parameters.grading.spacing) = (1, 6 * parameters.ra, 6.0);
+        parameters.k = 1;
+        parameters.n = 6 * parameters.ra;
+        parameters.grading.spacing = 6.0;
     }
     job("small reference", problem, parameters, &like.options)
 }

@@ -62,10 +62,8 @@ impl CrystalSection {
             })?;
         section.accept(keys).map_err(fault)?;
         let names: Vec<&str> = species.0.iter().map(|named| named.0).collect();
-        let (lattice, guess) = (
-            self.lattice.get_ref().0,
-            length(source, "a", "lattice constant", &self.a, 100.0)?,
-        );
+        let lattice = self.lattice.get_ref().0;
+        let guess = length(source, "a", "lattice constant", &self.a, 100.0)?;
         let blame = |error: MetalError| match &error {
             MetalError::Calculator(cause) => Error::Solve(cause.clone().into()),
             MetalError::UnknownElement { name, .. } | MetalError::NoSymbol(name) => source

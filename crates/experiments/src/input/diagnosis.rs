@@ -26,10 +26,8 @@ pub(super) fn explain(message: &str, line: &str) -> String {
             did_you_mean(key, &quoted.collect::<Vec<_>>())
         );
     }
-    let (message, code) = (
-        message.trim().replace("missing field", "missing key"),
-        without_comment(line).trim(),
-    );
+    let message = message.trim().replace("missing field", "missing key");
+    let code = without_comment(line).trim();
     let is_unquoted = |characters: &str| {
         without_comment(line)
             .split('"')

@@ -76,7 +76,8 @@ impl MethodSection {
     /// A line for each key that is given but means nothing to the method.
     pub(crate) fn warnings(&self, method: &dyn Method) -> Vec<String> {
         let regions = method.regions();
-        let (is_coupled, is_blended) = (regions.are_coupled(), regions == Regions::Blended);
+        let is_coupled = regions.are_coupled();
+        let is_blended = regions == Regions::Blended;
         let is_unbounded = method.equations().are_unbounded();
         let keys = [
             ("ra", self.ra.is_some() && !is_coupled),
@@ -178,7 +179,8 @@ impl MethodSection {
         method: &dyn Method,
         model: Option<&Model>,
     ) -> Result<Vec<Parameters>, String> {
-        let (regions, order) = (method.regions(), self.order()?);
+        let regions = method.regions();
+        let order = self.order()?;
         let (size_key, size) = if regions.are_coupled() {
             ("ra", &self.ra)
         } else {

@@ -179,7 +179,8 @@ impl DefectSection {
             )?;
         }
         for entry in &self.interstitials {
-            let (Interstitial(site, element), offset) = (entry.get_ref(), entry.span().start);
+            let Interstitial(site, element) = entry.get_ref();
+            let offset = entry.span().start;
             let number = element
                 .as_ref()
                 .map_or(Ok(0), |name| species.number(source, &name.0, offset))?;

@@ -99,7 +99,8 @@ impl ProblemSections<'_> {
         let Some(given) = self.load.and_then(|load| load.shear_stress.as_ref()) else {
             return Ok((crystal, String::new()));
         };
-        let (stress, most) = (given.get_ref().0, 0.1 * crystal.material().c44);
+        let stress = given.get_ref().0;
+        let most = 0.1 * crystal.material().c44;
         if stress.abs() > most {
             let message = format!(
                 "shear_stress = {stress} GPa is beyond the crystal's strength: it may be at most C44/10 = {most:.1} GPa"
@@ -251,10 +252,8 @@ fn jump<'a>(
     let (last, _) = end.in_crystal(source, first.lattice(), species)?;
     let moves = first.moves_to(&last).map_err(|error| match error {
         JumpError::DifferentAtoms(index, gain) => {
-            let (name, which) = (
-                species.0[usize::from(index)].0,
-                if gain > 0 { "more" } else { "fewer" },
-            );
+            let name = species.0[usize::from(index)].0;
+            let which = if gain > 0 { "more" } else { "fewer" };
             source.fault(format!(
                 "the two states have different atoms: [final] has {} {which} of {name}",
                 gain.abs()

@@ -87,7 +87,8 @@ impl StabilityPlan {
             .solver
             .unwrap_or_default()
             .resolve(source, &stated.model, None)?;
-        let (model, mut planner) = (Arc::new(stated.model), Planner::default());
+        let model = Arc::new(stated.model);
+        let mut planner = Planner::default();
         for entry in entries {
             let fault = |message: String| entry.section.fault(source, message);
             if entry.section.potential.is_some() {

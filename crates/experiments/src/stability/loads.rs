@@ -84,10 +84,8 @@ fn rays(
     section: &StabilitySection,
     potential: &Potential,
 ) -> Result<Vec<(Load, Option<Ray>)>, String> {
-    let (count, shear) = (
-        section.rays.map_or(36, |rays| rays.0),
-        section.shear.map_or(0.1, |shear| shear.0),
-    );
+    let count = section.rays.map_or(36, |rays| rays.0);
+    let shear = section.shear.map_or(0.1, |shear| shear.0);
     if !(3..=720).contains(&count) {
         return Err(format!(
             "rays = {count} is out of range: it must lie between 3 and 720"
@@ -119,7 +117,8 @@ pub(crate) fn setups(
     method: &Arc<dyn Method>,
     potential: &Potential,
 ) -> Result<Vec<(Setup, Option<Ray>)>, Error> {
-    let (name, shape) = (name(source, section)?, shape(source, section)?);
+    let name = name(source, section)?;
+    let shape = shape(source, section)?;
     // A model without an interface is the same job under either shape.
     let shape = if method.regions().are_coupled() {
         shape

@@ -119,11 +119,13 @@ impl StabilityPlan {
             .min(self.jobs.len());
         let finished = jobs.run(&self.jobs, workers)?;
 
-        let (mut all_series, mut timings) = (Vec::new(), Timings::default());
+        let mut all_series = Vec::new();
+        let mut timings = Timings::default();
         for (head, planned) in &self.series {
             let mut series = head.clone();
             for point in planned {
-                let (own, atomistic) = (&finished[point.job], &finished[point.atomistic_job]);
+                let own = &finished[point.job];
+                let atomistic = &finished[point.atomistic_job];
                 let sizes = sizes(self.jobs[point.job].parameters());
                 own.add_to(&mut timings, &series.label, sizes);
                 let [found, counterpart] = [own, atomistic].map(|job| job.result.as_ref().ok());

@@ -87,11 +87,9 @@ impl Planner {
             atomistic_job: self.number(atomistic),
             job: self.number(job),
         };
-        let (points, method, against) = (
-            pairs.into_iter().map(point).collect(),
-            method.name().into(),
-            against.unwrap_or(Abscissa::N),
-        );
+        let points = pairs.into_iter().map(point).collect();
+        let method = method.name().into();
+        let against = against.unwrap_or(Abscissa::N);
         self.series.push((
             StabilitySeries {
                 label,

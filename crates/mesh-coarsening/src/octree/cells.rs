@@ -70,7 +70,8 @@ impl Rule {
     fn new(basis: &Mat3, path: [usize; 3], is_quadratic: bool, faceted: [bool; 2]) -> Self {
         let inverse = basis.try_inverse().expect("a basis is invertible");
         let [a, b, c] = path.map(|axis| inverse.row(axis).transpose());
-        let (slopes, volume) = ([-a, a - b, b - c, c], basis.determinant().abs() / 6.0);
+        let slopes = [-a, a - b, b - c, c];
+        let volume = basis.determinant().abs() / 6.0;
         if !is_quadratic {
             return Self {
                 points: 1,
@@ -201,7 +202,9 @@ impl Octree {
             PATHS.map(|path| kinds.map(|kind| Arc::new(rule(path, kind))))
         };
         let of_patches = |patches: &[Patch]| {
-            let (rules, mut cells, mut known) = (rules(), Vec::new(), Known::default());
+            let rules = rules();
+            let mut cells = Vec::new();
+            let mut known = Known::default();
             for patch in patches {
                 let size = f64::from(if patch.is_quadratic(order) {
                     2 * patch.step
@@ -240,10 +243,8 @@ impl Octree {
     ) -> Vec<(Site, Mat3)> {
         let mut stencil = std::collections::BTreeMap::<Site, Mat3>::new();
         for path in PATHS {
-            let (rule, places) = (
-                Rule::new(basis, path, false, [false; 2]),
-                corners(0, path, 1),
-            );
+            let rule = Rule::new(basis, path, false, [false; 2]);
+            let places = corners(0, path, 1);
             let sites = places.map(|place| grid_point([0; 3], 3, 1, place as i32));
             for (a, b) in (0..16).map(|pair| (pair / 4, pair % 4)) {
                 let offset = std::array::from_fn(|axis| sites[b][axis] - sites[a][axis]);
@@ -295,10 +296,8 @@ impl Octree {
                 size,
             });
         }
-        let (mut nodes, mut sums) = (
-            SmallVec::<[u32; 4]>::new(),
-            SmallVec::<[[Vec3; 4]; 16]>::new(),
-        );
+        let mut nodes = SmallVec::<[u32; 4]>::new();
+        let mut sums = SmallVec::<[[Vec3; 4]; 16]>::new();
         for (local, &vertex) in vertices.iter().enumerate() {
             self.masters(vertex, order, 1.0, &mut |node, weight| {
                 let place = nodes

@@ -46,10 +46,8 @@ impl Octree {
     /// Builds the mesh.
     pub fn new(frame: &Frame, refinement: Refinement) -> Self {
         let leaves = refinement.leaves(frame);
-        let (mut vertices, mut vertex_at) = (
-            Vec::<Vertex>::with_capacity(9 * leaves.len()),
-            FxHashMap::default(),
-        );
+        let mut vertices = Vec::<Vertex>::with_capacity(9 * leaves.len());
+        let mut vertex_at = FxHashMap::default();
         vertex_at.reserve(9 * leaves.len());
         let patch = |(corner, side): (Site, i32)| {
             let step = side / 2;

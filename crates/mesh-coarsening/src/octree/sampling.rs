@@ -24,7 +24,8 @@ type Corners<'a> = &'a (dyn Fn(Site, &mut [i32; 2]) -> [Vec3; 8] + Sync);
 /// The sampled cells with d < `depth`, each with the side of its cube.
 fn samples(frame: &Frame, depth: f64) -> Vec<(Site, i32)> {
     let bound = frame.bound(depth);
-    let (mut cubes, mut samples) = (vec![([-bound; 3], 2 * bound)], Vec::new());
+    let mut cubes = vec![([-bound; 3], 2 * bound)];
+    let mut samples = Vec::new();
     while let Some((corner, side)) = cubes.pop() {
         let [least, most] = frame.depths_in(corner, side);
         if least >= depth {
@@ -79,7 +80,8 @@ fn for_each_gradient(
 pub fn squared_norm_at_vacancies(frame: &Frame, value: impl Fn(Site) -> Vec3) -> f64 {
     let around =
         |position| (0..8).map(move |index| grid_point(frame.site_near(position), 2, -1, index));
-    let (inverse, mut sum) = (frame.basis().try_inverse().unwrap_or_default(), 0.0);
+    let inverse = frame.basis().try_inverse().unwrap_or_default();
+    let mut sum = 0.0;
     for cell in BTreeSet::from_iter(frame.vacancies().flat_map(around)) {
         let values = std::array::from_fn(|corner| value(grid_point(cell, 2, 1, corner as i32)));
         for_each_gradient(frame, &inverse, cell, &values, true, |gradient| {
@@ -128,12 +130,11 @@ impl OctreeField {
 
     fn sampled_norm(&self, depth: f64, corners: Corners) -> Distance {
         let frame = self.mesh().frame();
-        let (volume, inverse) = (
-            frame.basis().determinant().abs() / 6.0,
-            frame.basis().try_inverse().unwrap_or_default(),
-        );
+        let volume = frame.basis().determinant().abs() / 6.0;
+        let inverse = frame.basis().try_inverse().unwrap_or_default();
         let sum = |samples: &[(Site, i32)]| {
-            let (mut sums, mut steps) = (Sums::default(), [1; 2]);
+            let mut sums = Sums::default();
+            let mut steps = [1; 2];
             for &(site, side) in samples {
                 let values = corners(site, &mut steps);
                 let volume = volume * f64::from(side).powi(3);
@@ -150,11 +151,9 @@ impl OctreeField {
     /// ∇u at a site: the mean over the lattice's tetrahedra in the eight cells around it.
     pub fn gradient_at(&self, site: Site) -> Mat3 {
         let frame = self.mesh().frame();
-        let (inverse, mut sum, mut count) = (
-            frame.basis().try_inverse().unwrap_or_default(),
-            Mat3::zeros(),
-            0.0,
-        );
+        let inverse = frame.basis().try_inverse().unwrap_or_default();
+        let mut sum = Mat3::zeros();
+        let mut count = 0.0;
         for cell in (0..8).map(|index| grid_point(site, 2, -1, index)) {
             for_each_gradient(
                 frame,

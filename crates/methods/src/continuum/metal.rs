@@ -64,7 +64,8 @@ impl CauchyBorn {
                 .flat_map(|(element, _)| element.rest())
                 .chain(std::iter::repeat(&self.uniform))
         };
-        let (mut points, mut shares) = ([Mat3::zeros(); LANES], [1.0; LANES]);
+        let mut points = [Mat3::zeros(); LANES];
+        let mut shares = [1.0; LANES];
         for (((point, share), gradient), rest) in points
             .iter_mut()
             .zip(&mut shares)
@@ -82,10 +83,8 @@ impl CauchyBorn {
         for (((response, share), gradient), rest) in
             responses.iter_mut().zip(shares).zip(gradients).zip(rests())
         {
-            let (change, unbalanced) = (
-                share * (response.stress - rest.stress),
-                rest.stress - rest.balanced,
-            );
+            let change = share * (response.stress - rest.stress);
+            let unbalanced = rest.stress - rest.balanced;
             response.energy = match share < 1.0 {
                 true => (unbalanced + 0.5 * change).dot(gradient),
                 false => response.energy - rest.energy - rest.balanced.dot(gradient),

@@ -93,11 +93,11 @@ impl<E: FiniteElement<U>, const U: usize> Continuum<E, U> {
         with_tangent: bool,
         mut visit: impl FnMut(Option<usize>, Evaluated<U>),
     ) {
-        let (mut volumes, mut basis, mut gradients) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut respond, mut responses) = (
-            self.law.evaluator(deformation),
-            vec![Response::default(); LANES],
-        );
+        let mut volumes = Vec::new();
+        let mut basis = Vec::new();
+        let mut gradients = Vec::new();
+        let mut respond = self.law.evaluator(deformation);
+        let mut responses = vec![Response::default(); LANES];
         for (index, tile) in self
             .tiles
             .iter()
@@ -109,7 +109,8 @@ impl<E: FiniteElement<U>, const U: usize> Continuum<E, U> {
             basis.clear();
             gradients.clear();
             for (element, weight) in elements {
-                let (first, nodes) = (basis.len(), element.nodes());
+                let first = basis.len();
+                let nodes = element.nodes();
                 element.integrate(&mut volumes, &mut basis);
                 volumes[gradients.len()..]
                     .iter_mut()
@@ -125,12 +126,16 @@ impl<E: FiniteElement<U>, const U: usize> Continuum<E, U> {
                 ));
             }
             respond(elements, &gradients, &mut responses, with_tangent);
-            let (mut point, mut function) = (0, 0);
+            let mut point = 0;
+            let mut function = 0;
             for (element, _) in elements {
-                let (nodes, points) = (element.nodes(), point..point + element.points());
+                let nodes = element.nodes();
+                let points = point..point + element.points();
                 let functions = function..function + nodes.len() * points.len();
-                (point, function) = (points.end, functions.end);
-                let (volumes, gradients) = (&volumes[points.clone()], &gradients[points.clone()]);
+                point = points.end;
+                function = functions.end;
+                let volumes = &volumes[points.clone()];
+                let gradients = &gradients[points.clone()];
                 let evaluated = Evaluated {
                     nodes,
                     volumes,
@@ -181,7 +186,8 @@ impl<E: FiniteElement<U> + Send, const U: usize> Term<U> for Continuum<E, U> {
 
     /// The rows' share of Σ w·∫ (P·Fᵀ − P₀), tile by tile. F = I + ∇u, and P₀ is the stress at rest.
     fn virial(&self, at: Configuration<U>, rows: Range<usize>) -> Shares<Block<U>> {
-        let (mut virials, rest) = (Vec::new(), self.law.rest_stress(at.deformation));
+        let mut virials = Vec::new();
+        let rest = self.law.rest_stress(at.deformation);
         self.for_each_element(at, rows, false, |tile, element| {
             for ((&volume, response), gradient) in element
                 .volumes
@@ -200,8 +206,9 @@ impl<E: FiniteElement<U> + Send, const U: usize> Term<U> for Continuum<E, U> {
     }
 
     fn add_hessian(&self, at: Configuration<U>, rows: &mut StiffnessRows<U>) {
-        let (mut hints, mut kind, range) =
-            ([[[0; HINTED + 1]; HINTED + 1]; KINDS], 0, rows.range());
+        let mut hints = [[[0; HINTED + 1]; HINTED + 1]; KINDS];
+        let mut kind = 0;
+        let range = rows.range();
         let mut halves = Vec::new();
         self.for_each_element(at, rows.range(), true, |_, element| {
             kind = (kind + 1) % KINDS;
@@ -256,7 +263,8 @@ fn add_to_tile<T: std::ops::AddAssign>(sums: &mut Shares<T>, tile: Option<usize>
 }
 
 fn tiles<E: FiniteElement<U>, const U: usize>(elements: &[(E, f64)]) -> Vec<Tile> {
-    let (mut tiles, mut first) = (Vec::new(), 0);
+    let mut tiles = Vec::new();
+    let mut first = 0;
     while first < elements.len() {
         let totals = elements[first..].iter().scan(0, |total, (element, _)| {
             *total += element.points();
@@ -284,7 +292,8 @@ fn imbalance<E: FiniteElement<U>, const U: usize>(
 ) -> Vec<Vector<U>> {
     // Each node's sum, and the sum of the magnitudes of its terms, which bounds the rounding error.
     let mut sums = vec![(Vector::zeros(), 0.0); nodes];
-    let (mut volumes, mut basis) = (Vec::new(), Vec::new());
+    let mut volumes = Vec::new();
+    let mut basis = Vec::new();
     for (element, weight) in elements {
         volumes.clear();
         basis.clear();

@@ -78,7 +78,8 @@ impl<const U: usize> Assembly<U> {
         forces: Option<&Self>,
     ) -> Ghost<U> {
         if body.is_uniform() {
-            let (mut force, perfect) = (self.ghost_force(), body.perfect_atoms(equations));
+            let mut force = self.ghost_force();
+            let perfect = body.perfect_atoms(equations);
             if let Some(perfect) = &perfect {
                 perfect.add_gradient(&[], None, &mut force);
             }
@@ -154,7 +155,8 @@ impl<const U: usize> Assembly<U> {
         forces: &mut [Vector<U>],
         add: &(dyn Fn(&dyn Term<U>, &mut ForceRows<U>) -> Shares<f64> + Sync),
     ) -> f64 {
-        let (terms, length) = (self.terms(), self.tuning.task_length);
+        let terms = self.terms();
+        let length = self.tuning.task_length;
         total(parallel::map(
             forces.chunks_mut(length).enumerate(),
             |(task, values)| {

@@ -21,7 +21,8 @@ pub fn available_memory() -> f64 {
     let read = |name: &str| {
         std::fs::read_to_string(Path::new("/proc/self").join(name)).unwrap_or_default()
     };
-    let (limits, status) = (read("limits"), read("status"));
+    let limits = read("limits");
+    let status = read("status");
     // What the program itself has mapped. Its heap is not counted, since a solve reuses that.
     let mapped = ["VmExe:", "VmLib:", "VmStk:"]
         .iter()
@@ -52,11 +53,10 @@ fn number_after(text: &str, name: &str) -> Option<f64> {
 fn control_group_limit(memberships: &str, mounts: &str) -> Option<f64> {
     let of_mount = |line: &str| {
         let (head, tail) = line.split_once(" - ")?;
-        let (head, tail) = (
-            Vec::from_iter(head.split(' ')),
-            Vec::from_iter(tail.split(' ')),
-        );
-        let (root, mount) = (head.get(3)?, Path::new(head.get(4)?));
+        let head = Vec::from_iter(head.split(' '));
+        let tail = Vec::from_iter(tail.split(' '));
+        let root = head.get(3)?;
+        let mount = Path::new(head.get(4)?);
         let (controller, files): (_, &[&str]) = match tail[..] {
             // Above `memory.high` a process is not killed, but slowed to a crawl.
             ["cgroup2", ..] => ("", &["memory.max", "memory.high"]),

@@ -30,17 +30,13 @@ impl FirstGuess {
         discretise: Discretise<U>,
         keep_symmetry: bool,
     ) -> Option<(Displacement, Work)> {
-        let (body, equations) = (
-            discretise(self.method, &self.parameters).ok()?,
-            self.method.equations(),
-        );
+        let body = discretise(self.method, &self.parameters).ok()?;
+        let equations = self.method.equations();
         let mut options = SolverOptions::default();
         options.keep_symmetry = keep_symmetry;
         let mut newton = body.newton(&equations, &options).ok()?;
-        let (energy, rest) = (
-            Assembly::on(&*body, &equations),
-            vector::zeros(body.node_count()),
-        );
+        let energy = Assembly::on(&*body, &equations);
+        let rest = vector::zeros(body.node_count());
         let descent = Descent::new(&mut newton, &energy, None, rest, self.force_tolerance);
         let field = descent.residual.ok().and(body.displacement(descent.u))?;
         (!self.must_be_sound || body.breakdown(&field).is_none()).then_some((field, descent.work))
@@ -66,7 +62,8 @@ pub(crate) fn attempt<const U: usize>(
         true => (discretise(method, parameters), guess()),
         false => parallel::join(|| discretise(method, parameters), guess),
     };
-    let (mut body, (guess, guess_work)) = (body?, guess.unzip());
+    let mut body = body?;
+    let (guess, guess_work) = guess.unzip();
     let equations = method.equations();
     guess
         .iter()
@@ -100,7 +97,8 @@ pub(crate) fn restore<const U: usize>(
     if !equations.are_unbounded() {
         return body.displacement(nodal(numbers));
     }
-    let (exterior, forces) = (body.exterior()?, nodal(numbers));
+    let exterior = body.exterior()?;
+    let forces = nodal(numbers);
     let sites = exterior.sites();
     (forces.len() == sites.len()).then(|| exterior.displacement(sites.sources(&forces)))
 }

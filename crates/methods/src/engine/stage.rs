@@ -88,10 +88,8 @@ impl<'a, const U: usize> Stage<'a, U> {
                 exterior,
             };
         }
-        let (mut energy, forces) = (
-            assemble(),
-            (!equations.have_energy()).then(|| Assembly::uncorrected(body, equations)),
-        );
+        let mut energy = assemble();
+        let forces = (!equations.have_energy()).then(|| Assembly::uncorrected(body, equations));
         if options.energy_tolerance.is_finite() && options.force_tolerance >= ROUGH_FORCE {
             energy
                 .tuning
@@ -131,7 +129,8 @@ impl<'a, const U: usize> Stage<'a, U> {
 
     /// Runs a search on the equations.
     pub(crate) fn explore<R>(&mut self, search: impl FnOnce(Landscape<U>) -> R) -> R {
-        let (newton, nodes) = (&mut self.newton, self.body.node_count());
+        let newton = &mut self.newton;
+        let nodes = self.body.node_count();
         match &self.exterior {
             Some((sites, harmonic)) => {
                 let core = Core {
@@ -225,12 +224,10 @@ impl<'a, const U: usize> Stage<'a, U> {
         descent: Descent<U>,
         start: &[Vector<U>],
     ) -> Result<Equilibrium, SolverError> {
-        let (body, equations, nodes, past_saddle) = (
-            self.body,
-            self.equations,
-            self.body.node_count(),
-            descent.met_saddle(),
-        );
+        let body = self.body;
+        let equations = self.equations;
+        let nodes = self.body.node_count();
+        let past_saddle = descent.met_saddle();
         let Descent {
             mut u,
             residual,
@@ -271,7 +268,8 @@ impl<'a, const U: usize> Stage<'a, U> {
             .exterior
             .as_ref()
             .and_then(|(_, harmonic)| harmonic.atoms()));
-        let (virial, atoms) = (|| self.energy.virial(&u, perfect), &self.energy.atoms);
+        let virial = || self.energy.virial(&u, perfect);
+        let atoms = &self.energy.atoms;
         let relaxed = Relaxed {
             u: &u[..nodes],
             start,
@@ -371,13 +369,11 @@ impl<'a, const U: usize> Stage<'a, U> {
     /// The least energy near a solution once the ghost forces are taken out. It shows what they cost.
     fn corrected_minimum(&mut self, solution: &Displacement) -> f64 {
         let load = self.energy.ghost(self.body, self.equations, None).force;
-        let (tolerance, corrected) = (
-            0.03 * vector::max_norm(&load),
-            Loaded {
-                energy: &self.energy,
-                load,
-            },
-        );
+        let tolerance = 0.03 * vector::max_norm(&load);
+        let corrected = Loaded {
+            energy: &self.energy,
+            load,
+        };
         // A solve that stops short has still gone most of the way down.
         let _ = self
             .newton

@@ -102,20 +102,14 @@ impl<const D: usize> Elasticity<D> {
             [sum(|turn| turn.1), sum(|turn| turn.0)]
                 .map(|sum| sum * ((-1.0_f64).powi(m as i32) / m as f64))
         };
-        let (logarithmic, series): (Block<D>, Vec<_>) = (
-            samples.iter().sum(),
-            (1..samples.len() / 2).map(coefficients).collect(),
-        );
+        let logarithmic: Block<D> = samples.iter().sum();
+        let series: Vec<_> = (1..samples.len() / 2).map(coefficients).collect();
         let green = move |x: &Vector<D>| {
-            let (r, unit) = (
-                x.norm(),
-                Vec3::from_fn(|axis, _| if axis < D { x[axis] / x.norm() } else { 0.0 }),
-            );
+            let r = x.norm();
+            let unit = Vec3::from_fn(|axis, _| if axis < D { x[axis] / x.norm() } else { 0.0 });
             if D == 2 {
-                let (step, mut wave) = (
-                    nalgebra::Complex::new(unit.x, unit.y).powi(2),
-                    nalgebra::Complex::new(1.0, 0.0),
-                );
+                let step = nalgebra::Complex::new(unit.x, unit.y).powi(2);
+                let mut wave = nalgebra::Complex::new(1.0, 0.0);
                 let terms = series.iter().map(|[cos, sin]| {
                     wave *= step;
                     cos * wave.re + sin * wave.im
@@ -127,7 +121,8 @@ impl<const D: usize> Elasticity<D> {
             let second = unit.cross(&first);
             let [a, b, both] = [first, second, first + second]
                 .map(|wave| self.stiffness(&Vector::from_fn(|axis, _| wave[axis])));
-            let (mixed, share) = (both - a - b, 1.0 / (2.0 * TAU * r * count as f64));
+            let mixed = both - a - b;
+            let share = 1.0 / (2.0 * TAU * r * count as f64);
             let stiffness =
                 |(sin, cos): (f64, f64)| a * (cos * cos) + b * (sin * sin) + mixed * (sin * cos);
             turns
@@ -177,11 +172,9 @@ impl<const D: usize> Faces<D> {
             f64::from(self.radius) * x.amax() <= f64::from(self.half - 1) * x[axis].abs()
         };
         let axis = preferred.filter(fits).unwrap_or_else(|| x.iamax());
-        let (scale, mut first, mut weights) = (
-            f64::from(self.radius) / x[axis],
-            [0; D],
-            [[1.0, 0.0, 0.0, 0.0]; 2],
-        );
+        let scale = f64::from(self.radius) / x[axis];
+        let mut first = [0; D];
+        let mut weights = [[1.0, 0.0, 0.0, 0.0]; 2];
         for (other, weights) in (0..D).filter(|&other| other != axis).zip(&mut weights) {
             first[other] = ((scale * x[other]).floor() as i32 - 1).clamp(-self.half, self.half - 3);
             let [a, b, c, d] =
@@ -225,7 +218,8 @@ impl<const D: usize> Asymptote<D> {
         half: i32,
         lattice: impl Fn([i32; D]) -> Block<D>,
     ) -> Self {
-        let ((green, logarithmic), knots) = (elasticity.green(), KNOTS[D - 2]);
+        let (green, logarithmic) = elasticity.green();
+        let knots = KNOTS[D - 2];
         let continuum = |site: [i32; D]| green(&site.map(f64::from).into());
         let excess = |site: [i32; D]| lattice(site) - continuum(site);
         let [near, far] = [half / 2, half / 2 * 2]
@@ -246,8 +240,8 @@ impl<const D: usize> Asymptote<D> {
     /// G far from the origin. Values that will be subtracted from each other should use the same `face`.
     #[inline]
     pub(super) fn at(&self, x: &Vector<D>, face: Option<usize>) -> Block<D> {
-        let ((continuum, share), (correction, fading)) =
-            (self.continuum.at(x, face), self.correction.at(x, face));
+        let (continuum, share) = self.continuum.at(x, face);
+        let (correction, fading) = self.correction.at(x, face);
         let scaled = if D == 2 {
             continuum + self.logarithmic * share.ln()
         } else {

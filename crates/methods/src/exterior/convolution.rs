@@ -83,10 +83,8 @@ impl<const D: usize> Convolution<D> {
 
     /// The offset in a spectrum of each point of the box `half` along the axes after `axis`, in box order.
     fn blocks(&self, half: [i32; D], axis: usize) -> impl Iterator<Item = usize> {
-        let (shape, later) = (
-            self.shape(),
-            std::array::from_fn(|other| if other > axis { half[other] } else { 0 }),
-        );
+        let shape = self.shape();
+        let later = std::array::from_fn(|other| if other > axis { half[other] } else { 0 });
         box_points::<D>(later).map(move |point| {
             (0..D).rev().fold(0, |index, axis| {
                 index * shape[axis] + point[axis].rem_euclid(shape[axis] as i32) as usize
@@ -97,18 +95,15 @@ impl<const D: usize> Convolution<D> {
     /// Transforms along an axis, leaving out the lines that miss the box.
     fn along(&self, spectrum: &mut [Complex64], half: [i32; D], axis: usize, direction: usize) {
         const BATCH: usize = 16;
-        let (fft, length, stride) = (
-            &self.complex[axis][direction],
-            self.periods[axis],
-            self.shape()[..axis].iter().product(),
-        );
-        let (mut lines, mut scratch) = (
-            vec![Complex64::ZERO; BATCH * length],
-            vec![Complex64::ZERO; fft.get_inplace_scratch_len()],
-        );
+        let fft = &self.complex[axis][direction];
+        let length = self.periods[axis];
+        let stride = self.shape()[..axis].iter().product();
+        let mut lines = vec![Complex64::ZERO; BATCH * length];
+        let mut scratch = vec![Complex64::ZERO; fft.get_inplace_scratch_len()];
         for block in self.blocks(half, axis) {
             for first in (0..stride).step_by(BATCH) {
-                let (count, block) = (BATCH.min(stride - first), &mut spectrum[block + first..]);
+                let count = BATCH.min(stride - first);
+                let block = &mut spectrum[block + first..];
                 for place in 0..length {
                     block[place * stride..][..count]
                         .iter()
@@ -134,12 +129,11 @@ impl<const D: usize> Convolution<D> {
     }
 
     fn forward(&self, half: [i32; D], value: impl Fn(usize) -> f64) -> Vec<Complex64> {
-        let (fft, places) = (&self.real.0, self.line(half));
-        let (mut spectrum, mut line, mut scratch) = (
-            vec![Complex64::ZERO; self.shape().iter().product()],
-            fft.make_input_vec(),
-            fft.make_scratch_vec(),
-        );
+        let fft = &self.real.0;
+        let places = self.line(half);
+        let mut spectrum = vec![Complex64::ZERO; self.shape().iter().product()];
+        let mut line = fft.make_input_vec();
+        let mut scratch = fft.make_scratch_vec();
         for (row, block) in self.blocks(half, 0).enumerate() {
             line.fill(0.0);
             places
@@ -161,13 +155,17 @@ impl<const D: usize> Convolution<D> {
         (1..D)
             .rev()
             .for_each(|axis| self.along(&mut spectrum, self.targets, axis, 1));
-        let (fft, places, length) = (&self.real.1, self.line(self.targets), self.shape()[0]);
-        let (mut values, mut line, mut scratch) =
-            (Vec::new(), fft.make_output_vec(), fft.make_scratch_vec());
+        let fft = &self.real.1;
+        let places = self.line(self.targets);
+        let length = self.shape()[0];
+        let mut values = Vec::new();
+        let mut line = fft.make_output_vec();
+        let mut scratch = fft.make_scratch_vec();
         for block in self.blocks(self.targets, 0) {
             let row = &mut spectrum[block..][..length];
             // These imaginary parts are zero apart from rounding.
-            (row[0].im, row[length - 1].im) = (0.0, 0.0);
+            row[0].im = 0.0;
+            row[length - 1].im = 0.0;
             fft.process_with_scratch(row, &mut line, &mut scratch)
                 .expect("the lengths fit");
             values.extend(places.iter().map(|&place| line[place]));
@@ -209,7 +207,8 @@ impl<const D: usize> Convolution<D> {
             }
             self.backward(sum)
         };
-        let (components, targets) = (parallel::map(0..D, component), self.targets);
+        let components = parallel::map(0..D, component);
+        let targets = self.targets;
         move |site| {
             box_index(targets, site).map(|index| Vector::from_fn(|axis, _| components[axis][index]))
         }

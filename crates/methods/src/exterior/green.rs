@@ -32,10 +32,8 @@ pub(crate) struct Green<const D: usize> {
 impl<const D: usize> Green<D> {
     /// G of a stable lattice, for use at |xⱼ| ≤ `reach`. About the fraction `share` of that is tabulated.
     pub(crate) fn new(constants: &ForceConstants<D>, reach: i32, share: f64) -> Self {
-        let (half, elasticity) = (
-            ((share * f64::from(reach)) as i32).clamp(LEAST_HALF, GREATEST_HALF[D - 2]),
-            Elasticity::new(constants),
-        );
+        let half = ((share * f64::from(reach)) as i32).clamp(LEAST_HALF, GREATEST_HALF[D - 2]);
+        let elasticity = Elasticity::new(constants);
         let pyramids: Vec<_> = parallel::map(0..D, |axis| {
             pyramid(constants, axis, half, elasticity.points)
         });
@@ -76,7 +74,8 @@ impl<const D: usize> Green<D> {
 pub(crate) fn gauss(count: usize) -> Vec<(f64, f64)> {
     let n = count as f64;
     let root = |index: usize| {
-        let (mut x, mut slope) = ((PI * (index as f64 + 0.75) / (n + 0.5)).cos(), 1.0);
+        let mut x = (PI * (index as f64 + 0.75) / (n + 0.5)).cos();
+        let mut slope = 1.0;
         for _ in 0..5 {
             let next = |(before, last): (f64, f64), degree: f64| {
                 (
@@ -105,7 +104,8 @@ fn waves(multiples: &[Phase], length: usize, half: usize) -> DMatrix<f64> {
     let mut waves = DMatrix::zeros(multiples.len() / length, 2 * (half + 1));
     for (row, multiples) in multiples.chunks(length).enumerate() {
         for (x, phase) in multiples[..=half].iter().enumerate() {
-            (waves[(row, x)], waves[(row, half + 1 + x)]) = (phase.cos(), phase.sin());
+            waves[(row, x)] = phase.cos();
+            waves[(row, half + 1 + x)] = phase.sin();
         }
     }
     waves
@@ -113,7 +113,8 @@ fn waves(multiples: &[Phase], length: usize, half: usize) -> DMatrix<f64> {
 
 /// Contracts the fastest index of an array with `waves`. The wave index becomes the slowest index.
 fn transform(values: Vec<f64>, waves: &DMatrix<f64>) -> Vec<f64> {
-    let (points, lines) = (waves.nrows(), values.len() / waves.nrows());
+    let points = waves.nrows();
+    let lines = values.len() / waves.nrows();
     // Transpose by copying: nalgebra's product writes out of bounds for a small strided view.
     (DMatrix::from_vec(points, lines, values).transpose() * waves)
         .data
@@ -131,10 +132,8 @@ fn pyramid<const D: usize>(
     let points = |radians: f64| {
         gauss(((0.5 * radians + 3.6 * radians.cbrt() + 4.0) as usize).max(least_points))
     };
-    let (across, along) = (
-        points(PI * f64::from(half)),
-        points(0.5 * PI * f64::from(half) * D as f64),
-    );
+    let across = points(PI * f64::from(half));
+    let along = points(0.5 * PI * f64::from(half) * D as f64);
     let entries: Vec<(usize, usize)> = (0..D)
         .flat_map(|row| (0..=row).map(move |column| (row, column)))
         .collect();
@@ -144,15 +143,14 @@ fn pyramid<const D: usize>(
         .map(|(point, _)| 0.5 * PI * (1.0 + point))
         .collect();
 
-    let (width, length) = (half as usize + 1, constants.reach().max(half as usize) + 1);
+    let width = half as usize + 1;
+    let length = constants.reach().max(half as usize) + 1;
     let radial = multiples(radii.iter().copied(), length - 1);
 
     let slice = |((&t, &(_, weight)), radial): ((&f64, &(f64, f64)), &[Phase])| {
         let count = across.len().pow(D as u32 - 1);
-        let (turns, mut values) = (
-            multiples(across.iter().map(|(a, _)| t * a), length - 1),
-            vec![0.0; count * entries.len()],
-        );
+        let turns = multiples(across.iter().map(|(a, _)| t * a), length - 1);
+        let mut values = vec![0.0; count * entries.len()];
         let volume = PI * weight * t.powi(D as i32 - 1) / TAU.powi(D as i32);
         for (line, (slowest, &(_, outer))) in turns
             .chunks(length)
@@ -190,7 +188,8 @@ fn pyramid<const D: usize>(
     let assemble = |site: [i32; D]| {
         let mut block = Block::<D>::zeros();
         for sines in (0..1_u32 << D).filter(|sines| sines.count_ones() % 2 == 0) {
-            let (mut index, mut sign) = (0, if sines == 0 { 1.0 } else { -1.0 });
+            let mut index = 0;
+            let mut sign = if sines == 0 { 1.0 } else { -1.0 };
             for &axis in order.iter().rev() {
                 let is_sine = sines >> axis & 1 == 1;
                 index = index * 2 * width

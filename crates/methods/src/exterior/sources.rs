@@ -46,13 +46,11 @@ impl<const D: usize> Sources<D> {
                 half.map(|half| (growth * f64::from(half)) as i32),
             )
         });
-        let (field, centre) = (
-            wider
-                .as_ref()
-                .unwrap_or(convolution)
-                .apply(&self.sites.places, &self.forces),
-            *centre,
-        );
+        let field = wider
+            .as_ref()
+            .unwrap_or(convolution)
+            .apply(&self.sites.places, &self.forces);
+        let centre = *centre;
         move |site| field(std::array::from_fn(|axis| site[axis] - centre[axis]))
     }
 
@@ -82,12 +80,10 @@ impl<const D: usize> Sources<D> {
                     .sum::<Vector<D>>(),
             )
         };
-        let (moments, polynomials): (Vec<_>, Vec<_>) = (
-            powers.map(moment).collect(),
-            (-steps..=steps)
-                .map(|own| lagrange_coefficients(steps, own))
-                .collect(),
-        );
+        let moments: Vec<_> = powers.map(moment).collect();
+        let polynomials: Vec<_> = (-steps..=steps)
+            .map(|own| lagrange_coefficients(steps, own))
+            .collect();
         let source = |knot: &[i32; D]| {
             let share = |powers: &[i32; D]| {
                 (0..D)

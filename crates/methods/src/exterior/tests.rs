@@ -16,7 +16,8 @@ use crate::geometry::triangular::Triangular;
 use crate::{Assembly, Discretisation, Loading, Method, Parameters, Preset, Problem};
 
 fn planar() -> [ForceConstants<2>; 2] {
-    let (morse, strain) = (Morse::new(4.0).unwrap(), Mat2::new(0.8, -0.57, 0.6, 0.81));
+    let morse = Morse::new(4.0).unwrap();
+    let strain = Mat2::new(0.8, -0.57, 0.6, 0.81);
     let embedded = Potential::many_body(
         EmbeddedAtom::new(morse, 3.0, 10.0, 0.4).unwrap(),
         Shells::Two,
@@ -57,7 +58,8 @@ fn stencil<const D: usize>(constants: &ForceConstants<D>) -> Vec<([i32; D], Bloc
 }
 
 fn check<const D: usize>(constants: &ForceConstants<D>, reach: i32) {
-    let (green, stencil) = (Green::new(constants, reach, 1.0), stencil(constants));
+    let green = Green::new(constants, reach, 1.0);
+    let stencil = stencil(constants);
     let range = stencil
         .iter()
         .flat_map(|(x, _)| x)
@@ -127,10 +129,8 @@ fn check_sums<const D: usize>(constants: &ForceConstants<D>) {
             .zip(&sources.displacements)
             .all(|(&x, u)| (direct(x) - u).norm() < 1e-12)
     );
-    let (near, far) = (
-        std::array::from_fn(|axis| [12, 0, 15][axis]),
-        std::array::from_fn(|axis| [60, -25, 31][axis]),
-    );
+    let near = std::array::from_fn(|axis| [12, 0, 15][axis]);
+    let far = std::array::from_fn(|axis| [60, -25, 31][axis]);
     assert!((sources.near(3.0)(near).unwrap() - direct(near)).norm() < 1e-12);
     assert!(
         (sources.far(2)(far.map(f64::from).into()) - direct(far)).norm()
@@ -147,17 +147,17 @@ fn transforms_and_moments_give_the_direct_sum() {
 /// Checks the forces against the energy, and the Hessian against the forces, along a state (G·f, f).
 /// Returns the largest force at rest.
 pub(crate) fn check_derivatives<const D: usize>(body: &dyn Body<D>) -> f64 {
-    let (exterior, equations) = (body.exterior().unwrap(), Flexible.equations());
-    let (energy, harmonic) = (
-        Assembly::on(body, &equations),
-        exterior.harmonic(&equations),
-    );
+    let exterior = body.exterior().unwrap();
+    let equations = Flexible.equations();
+    let energy = Assembly::on(body, &equations);
+    let harmonic = exterior.harmonic(&equations);
     let core = Core {
         sites: &exterior.sites(),
         energy: &energy,
         harmonic: &*harmonic,
     };
-    let (count, noise) = (core.sites.len(), vector::noise::<D>(2 * core.sites.len()));
+    let count = core.sites.len();
+    let noise = vector::noise::<D>(2 * core.sites.len());
     let [state, direction] = [&noise[..count], &noise[count..]].map(|forces| {
         let sources = core.sites.sources(forces);
         [sources.displacements, sources.forces].concat()
@@ -173,7 +173,8 @@ pub(crate) fn check_derivatives<const D: usize>(body: &dyn Body<D>) -> f64 {
         (core.residual(&at(step), &mut residual), residual)
     });
     assert!(((more.0 - less.0) / 2e-5 / vector::dot(&middle.1, &direction) - 1.0).abs() < 1e-4);
-    let (mut jacobian, mut image) = (core.linearisation(), vector::zeros(2 * count));
+    let mut jacobian = core.linearisation();
+    let mut image = vector::zeros(2 * count);
     jacobian.update(&at(0.0));
     jacobian.apply(&direction, &mut image);
     let misfit = vector::from_fn(2 * count, |index| {

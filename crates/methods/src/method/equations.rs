@@ -161,10 +161,8 @@ impl Equations {
     /// The weight of an element's energy, from β at its corners. A force-based method weights the nodal
     /// forces instead, so an element has weight 1 if any corner has a continuum weight, and otherwise 0.
     pub(crate) fn element_weight(&self, corners: impl ExactSizeIterator<Item = f64>) -> f64 {
-        let (count, weights) = (
-            corners.len() as f64,
-            corners.map(|beta| self.continuum_weight(beta)),
-        );
+        let count = corners.len() as f64;
+        let weights = corners.map(|beta| self.continuum_weight(beta));
         if self.weight_energies() {
             return weights.sum::<f64>() / count;
         }

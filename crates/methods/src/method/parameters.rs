@@ -54,12 +54,10 @@ impl Parameters {
         meaning: &str,
         largest_n: u32,
     ) -> Result<Option<u32>, InputError> {
-        let (
-            Self {
-                ra, k, n, grading, ..
-            },
-            regions,
-        ) = (*self, method.regions());
+        let Self {
+            ra, k, n, grading, ..
+        } = *self;
+        let regions = method.regions();
         InputError::require(n <= largest_n, "n", n, || {
             format!("too large: at most {largest_n} is supported")
         })?;
@@ -136,7 +134,9 @@ pub trait Sizing {
 
 impl Sizing for Parameters {
     fn scaled(method: &dyn Method, scaling: &Scaling, order: Order, size: u32) -> Self {
-        let (regions, blend, grading) = (method.regions(), Blend::default(), scaling.grading);
+        let regions = method.regions();
+        let blend = Blend::default();
+        let grading = scaling.grading;
         let k = if regions == Regions::Blended {
             scaling.k.at(size)
         } else {

@@ -24,7 +24,8 @@ impl Space {
 
     /// Converts a scaling for the plane into one that balances the same errors in this kind of problem.
     pub(crate) fn scaling(self, planar: Scaling, order: Order) -> Scaling {
-        let (mut scaling, PowerLaw { factor, exponent }) = (planar, planar.n);
+        let mut scaling = planar;
+        let PowerLaw { factor, exponent } = planar.n;
         match self {
             Self::Plane => {}
             Self::PointDefect => {

@@ -14,7 +14,8 @@ pub struct ForceConstants<const D: usize> {
 impl<const D: usize> ForceConstants<D> {
     /// The dynamical matrix D(k).
     pub fn at(&self, wave: &SVector<f64, D>) -> SMatrix<f64, D, D> {
-        let (mut pairs, mut density) = (SMatrix::zeros(), SVector::zeros());
+        let mut pairs = SMatrix::zeros();
+        let mut density = SVector::zeros();
         for ((stiffness, rate), offset) in self.springs.iter().zip(&self.offsets) {
             let (sin, cos) =
                 (0.5 * wave.dot(&SVector::<f64, D>::from(offset.map(f64::from)))).sin_cos();
@@ -57,7 +58,8 @@ impl<const D: usize> ForceConstants<D> {
     pub fn along(&self, axis: usize, phase: impl Fn(&[i32; D]) -> Phase) -> WaveLine<D> {
         let mut harmonics = vec![[(SMatrix::zeros(), SVector::zeros()); 2]; self.reach() + 1];
         for ((stiffness, rate), offset) in self.springs.iter().zip(&self.offsets) {
-            let (Phase { sin, versine }, sign) = (phase(offset), f64::from(offset[axis].signum()));
+            let Phase { sin, versine } = phase(offset);
+            let sign = f64::from(offset[axis].signum());
             let mut add = |order: usize, part: usize, [of_spring, of_rate]: [f64; 2]| {
                 let (springs, rates) = &mut harmonics[order][part];
                 *springs += stiffness * (2.0 * of_spring);

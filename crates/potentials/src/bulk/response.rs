@@ -74,7 +74,8 @@ pub(crate) fn directions<const U: usize>() -> impl Iterator<Item = Vector<U>> {
     const STEPS: u32 = 24;
     let angle = |step: u32| (std::f64::consts::PI * f64::from(step) / f64::from(STEPS)).sin_cos();
     (0..STEPS.pow(U as u32 - 1)).map(move |index| {
-        let ((sin, cos), (up, flat)) = (angle(index % STEPS), angle(index / STEPS));
+        let (sin, cos) = angle(index % STEPS);
+        let (up, flat) = angle(index / STEPS);
         Vector::from_fn(|axis, _| [flat * cos, flat * sin, up][axis])
     })
 }

@@ -69,8 +69,10 @@ impl Polynomial {
     pub(super) fn evaluate(&self, gradient: &Mat3, response: &mut Response<3>, with_tangent: bool) {
         let strain =
             listed_strain(&(0.5 * (gradient + gradient.transpose() + gradient.tr_mul(gradient))));
-        let (change, deformation) = (self.change(&strain), Mat3::identity() + gradient);
-        let (linear, quadratic) = (self.stiffness * strain, change * strain);
+        let change = self.change(&strain);
+        let deformation = Mat3::identity() + gradient;
+        let linear = self.stiffness * strain;
+        let quadratic = change * strain;
         let energy = strain.dot(&(self.stress + linear / 2.0 + quadratic / 6.0));
         response.energy = if strain.norm() < RUNAWAY {
             energy
@@ -106,7 +108,10 @@ mod tests {
     fn derivatives_match_differences_and_rotations_change_nothing() {
         let mut rng = fastrand::Rng::with_seed(5);
         let mut random = || Mat3::from_fn(|_, _| 0.2 * rng.f64() - 0.1);
-        let (a, b, gradient, change) = (listed(&random()), listed(&random()), random(), random());
+        let a = listed(&random());
+        let b = listed(&random());
+        let gradient = random();
+        let change = random();
         let density = Polynomial {
             stress: a,
             stiffness: Matrix6::identity() + a * a.transpose(),

@@ -153,7 +153,9 @@ pub(super) fn stacking_fault_energy(
         let energy = specimen.energy(&cell)? - cell.atom_count() * site_energy;
         Ok(energy / (cell.edges.m11 * cell.edges.m22))
     };
-    let [less, middle, more] = [excess(-OPENING)?, excess(0.0)?, excess(OPENING)?];
+    let less = excess(-OPENING)?;
+    let middle = excess(0.0)?;
+    let more = excess(OPENING)?;
     let curvature = more + less - 2.0 * middle;
     Ok(if curvature > 0.0 {
         middle - (more - less).powi(2) / (8.0 * curvature)

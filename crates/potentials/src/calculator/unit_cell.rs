@@ -173,7 +173,8 @@ impl Specimen {
         };
         let mut third = [Matrix6::zeros(); 6];
         for (i, j) in (0..6).flat_map(|i| (0..=i).map(move |j| (i, j))) {
-            let (first, second) = (units[i], units[j]);
+            let first = units[i];
+            let second = units[j];
             let mixed = if i == j {
                 bend(first)?
             } else {
@@ -301,7 +302,8 @@ impl Strains<'_> {
         {
             return Ok(listed(&stress));
         }
-        let (step, mut stress) = (self.specimen.step(), Vector6::zeros());
+        let step = self.specimen.step();
+        let mut stress = Vector6::zeros();
         for (index, entry) in stress.iter_mut().enumerate() {
             let change = step * unit_strain(index);
             *entry = (self.sample(strain + change)?.density

@@ -27,8 +27,10 @@ impl HostPair for Tungsten {
         const DECAY: f64 = 1.2;
         let [far, mid, core] = [Self::CUTOFF, 3.25, 2.7411].map(|end| (end - r).max(0.0));
         let step = |gap: f64| if gap > 0.0 { 1.0 } else { 0.0 };
-        let (quadratic, slope) = (C[0] + r * (C[1] + r * C[2]), C[1] + 2.0 * C[2] * r);
-        let (hard, decayed) = (90.3 * core * exp(-DECAY * r), DECAY * core);
+        let quadratic = C[0] + r * (C[1] + r * C[2]);
+        let slope = C[1] + 2.0 * C[2] * r;
+        let hard = 90.3 * core * exp(-DECAY * r);
+        let decayed = DECAY * core;
         let pair = [
             mid * mid * quadratic + hard * core * core,
             mid * (mid * slope - 2.0 * quadratic) - hard * core * (3.0 + decayed),

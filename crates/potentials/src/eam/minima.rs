@@ -47,7 +47,8 @@ pub(crate) fn minima(metal: &Metal, lattice: Cubic) -> Vec<Minimum> {
         let mut sums = [0.0; 4];
         for &(length, count) in &shells {
             let terms = metal.pair([0; 2], constant * length);
-            let (pair, density) = (terms.pair, terms.densities[0]);
+            let pair = terms.pair;
+            let density = terms.densities[0];
             let parts = [
                 pair[0],
                 pair[1] * length,

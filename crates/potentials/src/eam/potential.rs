@@ -142,7 +142,8 @@ impl Metal {
     /// # Errors
     /// If the table lacks one of them.
     pub fn from_table(table: &Table, identity: &str, species: &[&str]) -> Result<Self, MetalError> {
-        let (mut known, mut warnings) = (table.elements().to_vec(), table.warnings.clone());
+        let mut known = table.elements().to_vec();
+        let mut warnings = table.warnings.clone();
         let host = *species.first().ok_or_else(|| unknown("", &known))?;
         // A funcfl table gives only an atomic number, which may be a dummy, so it can serve any element.
         if table.style() == Style::Funcfl && find(host, &known).is_err() {

@@ -48,7 +48,8 @@ impl Radial {
     #[inline(always)]
     pub(super) fn distances(&mut self, count: usize) -> ([f64; LANES], usize) {
         // Round up to whole SIMD vectors. The lanes past `count` hold harmless earlier values.
-        let (mut distances, count) = ([0.0; LANES], count.next_multiple_of(8).min(LANES));
+        let mut distances = [0.0; LANES];
+        let count = count.next_multiple_of(8).min(LANES);
         for ((distance, inverse), squared) in distances[..count]
             .iter_mut()
             .zip(&mut self.inverse)
@@ -63,7 +64,8 @@ impl Radial {
     #[inline(always)]
     pub(super) fn set(&mut self, lane: usize, [pair, density]: [Derivatives; 2]) {
         for order in 0..3 {
-            (self.pair[order][lane], self.density[order][lane]) = (pair[order], density[order]);
+            self.pair[order][lane] = pair[order];
+            self.density[order][lane] = density[order];
         }
     }
 

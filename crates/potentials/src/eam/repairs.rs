@@ -20,14 +20,13 @@ pub(crate) fn remove_noise(
     lattice: Cubic,
     constant: f64,
 ) -> Option<(Metal, String)> {
-    let (table, bulk) = (
-        metal.tabulated()?,
-        EamCrystal::new(metal, lattice, &Mat3::from_diagonal_element(constant)),
-    );
+    let table = metal.tabulated()?;
+    let bulk = EamCrystal::new(metal, lattice, &Mat3::from_diagonal_element(constant));
     let material = Material::of(&bulk, constant);
     let [_, embedding_slope, _] = metal.embedding(0, bulk.density());
     // The bulk modulus B obeys Ω·B = Σ r²·(φ″ + 2F′ρ″)/9 over half the neighbours + F″·(Σ r·ρ′)²/9 over all.
-    let (mut variance, mut density_rate) = (0.0, 0.0);
+    let mut variance = 0.0;
+    let mut density_rate = 0.0;
     for (length, count) in shells(lattice, metal.cutoff() / constant) {
         let r = length * constant;
         let [pair, density] = table.pair_noise(r);
@@ -69,7 +68,8 @@ pub(crate) fn move_jumps(metal: &Metal, lattice: Cubic, cell: &Mat3) -> Option<(
     const NEAR: f64 = 0.005;
     /// The largest spurious energy of a point defect that is tolerated, in eV.
     const MATTERS: f64 = 2e-4;
-    let (cutoff, bulk) = (metal.cutoff(), EamCrystal::new(metal, lattice, cell));
+    let cutoff = metal.cutoff();
+    let bulk = EamCrystal::new(metal, lattice, cell);
     metal
         .tabulated()
         .filter(|table| table.moved_jumps == [0.0; 2])?;

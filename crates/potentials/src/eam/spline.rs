@@ -48,7 +48,8 @@ fn value_and_slope([a, b, c, d]: [f64; 4], t: f64) -> [f64; 2] {
 
 /// The cubic on the interval from `start` to `start + length`, rescaled to run from 0 to 1.
 fn part(cubic: [f64; 4], start: f64, length: f64) -> [f64; 4] {
-    let ([value, slope], [_, _, c, d]) = (value_and_slope(cubic, start), cubic);
+    let [value, slope] = value_and_slope(cubic, start);
+    let [_, _, c, d] = cubic;
     [
         value,
         slope * length,
@@ -135,7 +136,8 @@ impl<const N: usize> Spline<N> {
     /// end slope. The grid is refined until its step is at most `width`.
     pub(super) fn rounded_off(&self, end: f64, width: f64) -> Self {
         let parts = (self.step() / width).ceil() as usize;
-        let (per_unit, length) = (self.per_unit * parts as f64, 1.0 / parts as f64);
+        let per_unit = self.per_unit * parts as f64;
+        let length = 1.0 / parts as f64;
         let divided = self.pieces.iter().flat_map(|piece| {
             (0..parts).map(move |index| {
                 Piece(
@@ -147,7 +149,8 @@ impl<const N: usize> Spline<N> {
         });
         let mut pieces: Vec<Piece<N>> = divided.take((end * per_unit + 1e-6) as usize).collect();
         let count = ((width * per_unit) as usize).clamp(1, pieces.len());
-        let (first, last) = (pieces.len() - count, pieces.len() - 1);
+        let first = pieces.len() - count;
+        let last = pieces.len() - 1;
         let tails: [[f64; 4]; N] = std::array::from_fn(|function| {
             let [value, slope, ..] = pieces[first].0[function];
             hermite(
@@ -166,7 +169,8 @@ impl<const N: usize> Spline<N> {
     fn locate(&self, x: f64) -> (u32, f64) {
         // Adding 2⁵² rounds to an integer and leaves it in the low bits, which vectorises where a cast does not.
         const ROUND: f64 = 4_503_599_627_370_496.0;
-        let (place, last) = (x * self.per_unit, (self.pieces.len() - 1) as f64);
+        let place = x * self.per_unit;
+        let last = (self.pieces.len() - 1) as f64;
         let below = if place > 0.5 { place - 0.5 } else { 0.0 };
         let rounded = if below < last { below } else { last } + ROUND;
         (rounded.to_bits() as u32, place - (rounded - ROUND))
@@ -213,7 +217,8 @@ impl PairSpline {
         density: Derivatives,
     ) -> [Derivatives; 2] {
         let within = if r < self.cutoff { 1.0 } else { 0.0 };
-        let (factor, value) = (within * inverse, within * inverse * product[0]);
+        let factor = within * inverse;
+        let value = within * inverse * product[0];
         let slope = (product[1] - value) * factor;
         [
             [value, slope, (product[2] - 2.0 * slope) * factor],
@@ -236,7 +241,8 @@ impl PairSpline {
     #[inline(always)]
     pub(super) fn fill(&self, batch: &mut Radial, count: usize) {
         let (distances, count) = batch.distances(count);
-        let (mut knots, mut places) = ([0; LANES], [0.0; LANES]);
+        let mut knots = [0; LANES];
+        let mut places = [0.0; LANES];
         for lane in 0..count.min(LANES) {
             (knots[lane], places[lane]) = self.spline.locate(distances[lane]);
         }

@@ -30,10 +30,8 @@ impl FarField {
     pub fn new(stiffness: &Tangent<3>, burgers: Vec3) -> Self {
         let angles = || (0..ANGLES).map(|step| PI * f64::from(step) / f64::from(ANGLES));
         let local = |angle: f64| {
-            let (m, n) = (
-                Vec3::new(angle.cos(), angle.sin(), 0.0),
-                Vec3::new(-angle.sin(), angle.cos(), 0.0),
-            );
+            let m = Vec3::new(angle.cos(), angle.sin(), 0.0);
+            let n = Vec3::new(-angle.sin(), angle.cos(), 0.0);
             let compliance = stiffness.between(n, n).try_inverse().unwrap_or_default();
             (stiffness.between(m, m), stiffness.between(n, m), compliance)
         };
@@ -57,10 +55,8 @@ impl FarField {
             }
         });
         let solution = system.lu().solve(&mean).unwrap_or_default();
-        let (p, t): (Vec3, Vec3) = (
-            solution.fixed_rows::<3>(0).into(),
-            solution.fixed_rows::<3>(3).into(),
-        );
+        let p: Vec3 = solution.fixed_rows::<3>(0).into();
+        let t: Vec3 = solution.fixed_rows::<3>(3).into();
 
         let samples = Vec::from_iter(
             angles()
@@ -98,16 +94,12 @@ impl FarField {
     /// The single-valued part of the displacement, w − b·θ/2π, and the gradient ∇w.
     pub fn at(&self, position: Vec2) -> (Vec3, Mat3) {
         let r = position.norm();
-        let (m, n) = (
-            (position / r).push(0.0),
-            Vec3::new(-position.y, position.x, 0.0) / r,
-        );
+        let m = (position / r).push(0.0);
+        let n = Vec3::new(-position.y, position.x, 0.0) / r;
         let step = Complex::new(m.x, m.y).powi(2);
-        let (mut wave, mut q, mut w) = (
-            step,
-            self.burgers / TAU,
-            self.logarithmic * (r / self.burgers.norm()).ln(),
-        );
+        let mut wave = step;
+        let mut q = self.burgers / TAU;
+        let mut w = self.logarithmic * (r / self.burgers.norm()).ln();
         for (k, [cos, sin]) in (1..).zip(&self.series) {
             q += wave.re * cos + wave.im * sin;
             w += (wave.im * cos - wave.re * sin) / f64::from(2 * k);

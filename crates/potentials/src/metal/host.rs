@@ -147,7 +147,8 @@ impl Host {
 
     /// The crystal at one energy minimum of the unrepaired potential, with any repairs applied.
     fn at(given: &Metal, lattice: Cubic, mut constant: f64) -> Result<Self, MetalError> {
-        let (mut metal, mut warnings) = (given.clone(), given.warnings().to_vec());
+        let mut metal = given.clone();
+        let mut warnings = given.warnings().to_vec();
         // Smoothing keeps the lattice constant of the original table, which is the one that LAMMPS finds.
         if let Some((smooth, warning)) = repairs::remove_noise(&metal, lattice, constant) {
             metal = smooth;
@@ -250,7 +251,8 @@ impl Host {
 
     /// A warning if the lattice constant is far from the guess or, without a guess, from the measured value.
     fn surprise(&self, guess: Option<f64>, measured: Option<f64>) -> Option<String> {
-        let (constant, expected) = (self.material.lattice_constant, guess.or(measured)?);
+        let constant = self.material.lattice_constant;
+        let expected = guess.or(measured)?;
         let source = if guess.is_some() {
             "that `a` asks for"
         } else {

@@ -41,7 +41,8 @@ impl Material {
             let [less, more] = [-strain, strain].map(|size| bulk.response(&(size * unit)).stress);
             GIGAPASCALS * (more - less) / (2.0 * strain)
         };
-        let (stretch, shear) = (slope(0, 0), slope(0, 1));
+        let stretch = slope(0, 0);
+        let shear = slope(0, 1);
         // A constant that is nearly zero is compared on the scale of C₁₁.
         let misfit = |(own, secant): (f64, f64)| {
             (own - secant).abs() / secant.abs().max(0.1 * stretch.m11.abs())

@@ -103,17 +103,22 @@ impl<P: PairPotential> pulp::WithSimd for Evaluation<'_, P> {
 
 #[inline(always)]
 fn evaluate_lanes(potential: &impl PairPotential, rest: Vec2, batch: &mut BondBatch, count: usize) {
-    let (x0, y0) = (rest.x, rest.y);
+    let x0 = rest.x;
+    let y0 = rest.y;
     let r0 = (x0 * x0 + y0 * y0).sqrt();
     let [phi0, slope0, curvature0] = potential.derivatives(r0);
     // Round up to whole SIMD vectors. The lanes past `count` hold harmless earlier values.
     let count = count.next_multiple_of(8).min(LANES);
 
     // Three short loops overlap their long latencies better than one long one.
-    let (mut length, mut inverse, mut stretch) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
+    let mut length = [0.0; LANES];
+    let mut inverse = [0.0; LANES];
+    let mut stretch = [0.0; LANES];
     for lane in 0..count {
-        let (dx, dy) = (batch.change[0][lane], batch.change[1][lane]);
-        let (x, y) = (x0 + dx, y0 + dy);
+        let dx = batch.change[0][lane];
+        let dy = batch.change[1][lane];
+        let x = x0 + dx;
+        let y = y0 + dy;
         let r = (x * x + y * y).sqrt();
         let reciprocal = 1.0 / (r * (r + r0));
         length[lane] = r;
@@ -121,12 +126,15 @@ fn evaluate_lanes(potential: &impl PairPotential, rest: Vec2, batch: &mut BondBa
         // r − r₀ = (r² − r₀²)/(r + r₀), without cancellation.
         stretch[lane] = (dx * (x + x0) + dy * (y + y0)) * (reciprocal * r);
     }
-    let (mut phi, mut slope, mut curvature) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
+    let mut phi = [0.0; LANES];
+    let mut slope = [0.0; LANES];
+    let mut curvature = [0.0; LANES];
     for lane in 0..count {
         [phi[lane], slope[lane], curvature[lane]] = potential.derivatives(length[lane]);
     }
     for lane in 0..count {
-        let (x, y) = (x0 + batch.change[0][lane], y0 + batch.change[1][lane]);
+        let x = x0 + batch.change[0][lane];
+        let y = y0 + batch.change[1][lane];
         let delta = stretch[lane];
         // The trapezoidal rule with its end correction; the error is O(δ⁵).
         let integral = delta

@@ -147,12 +147,15 @@ impl Phonons {
             let curvature = (behind.2 + ahead.2 - 2.0 * least).max(f64::MIN_POSITIVE);
             let vertex =
                 moved(step[axis] * (0.5 * (behind.2 - ahead.2) / curvature).clamp(-2.0, 2.0));
-            let best = [behind, ahead, vertex]
-                .into_iter()
-                .fold((0.0, wave, least), |best, trial| {
-                    if trial.2 < best.2 { trial } else { best }
-                });
-            (wave, least, step[axis]) = (best.1, best.2, best.0.abs().max(0.1 * step[axis]));
+            let best =
+                [behind, ahead, vertex]
+                    .into_iter()
+                    .fold((0.0, wave, least), |best, trial| {
+                        if trial.2 < best.2 { trial } else { best }
+                    });
+            wave = best.1;
+            least = best.2;
+            step[axis] = best.0.abs().max(0.1 * step[axis]);
             if step.max() < 1e-7 {
                 break;
             }

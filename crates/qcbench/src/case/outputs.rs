@@ -10,7 +10,8 @@ use crate::{
 
 impl Relaxed {
     pub(crate) fn fields(&self) -> Fields {
-        let (properties, mut fields) = (self.properties(), Fields::default());
+        let properties = self.properties();
+        let mut fields = Fields::default();
         results(&mut fields, &properties);
         numerics(&mut fields, self, properties.estimated_error);
         fields.warnings(self.warnings());
@@ -20,11 +21,9 @@ impl Relaxed {
 
 impl Barrier {
     pub(crate) fn fields(&self) -> Fields {
-        let (first, error, mut fields) = (
-            self.first.properties(),
-            self.estimated_energy_error,
-            Fields::default(),
-        );
+        let first = self.first.properties();
+        let error = self.estimated_energy_error;
+        let mut fields = Fields::default();
         let unit = energy_unit(&first);
         fields.number("barrier", self.barrier, |value| {
             with_error(value, error, unit)
@@ -149,7 +148,8 @@ impl Material {
 impl CriticalStrain {
     /// `of_case` are the warnings about the case's keys.
     pub(crate) fn fields(&self, of_case: Vec<String>) -> Fields {
-        let (strain, mut fields) = (|strain: f64| fixed(strain, 9), Fields::default());
+        let strain = |strain: f64| fixed(strain, 9);
+        let mut fields = Fields::default();
         fields.number("critical_strain", self.strain, strain);
         fields.plain("status", json!(self.status));
         fields.number("stable_up_to", self.stable_up_to, strain);

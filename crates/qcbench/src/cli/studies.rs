@@ -145,7 +145,8 @@ fn conclude(outcomes: &[Outcome], folder: &Path) -> Result<Status, Error> {
 }
 
 pub(crate) fn check(arguments: &arguments::Check) -> Result<Status, Error> {
-    let (studies, baselines) = (read(&arguments.studies)?, &arguments.baselines);
+    let studies = read(&arguments.studies)?;
+    let baselines = &arguments.baselines;
     if !arguments.accept && !baselines.is_dir() {
         return Err(Error::Argument(format!(
             "there is no folder of baselines at {}: name one with --baselines, or make it with --accept",

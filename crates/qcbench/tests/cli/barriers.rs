@@ -51,10 +51,8 @@ fn point_defects_in_real_tables_have_the_reference_barriers() {
     let Some(folder) = real_tables("barriers in real tables") else {
         return;
     };
-    let (iron, method) = (
-        tabulated(&folder, "bcc", "Fe", "Fe_mm.eam.fs"),
-        "name = 'supercell', n = 8",
-    );
+    let iron = tabulated(&folder, "bcc", "Fe", "Fe_mm.eam.fs");
+    let method = "name = 'supercell', n = 8";
     let vacancy = barrier(&jump(&iron, "0.5, 0.5, 0.5"), method);
     assert_near(&vacancy, "barrier", 0.62850, 1e-4);
     let [[position, energy]] = points(&vacancy["intermediate_minima"])[..] else {
@@ -105,7 +103,8 @@ fn symmetric_and_reversed_jumps_share_their_barrier() {
 
 #[test]
 fn the_dipoles_give_the_change_of_the_barrier_with_strain() {
-    let (problem, method) = (jump(TUNGSTEN, "0.5, 0.5, 0.5"), "name = 'supercell', n = 5");
+    let problem = jump(TUNGSTEN, "0.5, 0.5, 0.5");
+    let method = "name = 'supercell', n = 5";
     let [more, less] = [1.001, 0.999].map(|stretch| {
         let load = format!("load.strain = [[{stretch}, 0, 0], [0, 1, 0], [0, 0, 1]]\n");
         number(&barrier(&format!("{problem}{load}"), method)["barrier"])
@@ -148,7 +147,8 @@ fn the_screw_in_iron_has_the_reference_barrier_which_a_stress_lowers() {
         &format!("{problem}load.shear_stress = 0.2\n"),
         "name = 'bgfc', ra = 6",
     );
-    let (unit, gigapascal) = (2.8553_f64, 1.0 / 160.2177);
+    let unit = 2.8553_f64;
+    let gigapascal = 1.0 / 160.2177;
     let work = 0.2 * gigapascal * 0.75 * (2.0_f64 / 3.0).sqrt() * unit.powi(3);
     let [forward, reverse] = ["barrier", "reverse_barrier"].map(|field| number(&stressed[field]));
     assert!(
@@ -252,7 +252,8 @@ fn the_path_is_exported_as_a_trajectory_and_a_figure() {
 
 #[test]
 fn impossible_jumps_get_their_cause() {
-    let (small, hop) = ("name = 'atm', n = 3", jump(TUNGSTEN, "0.5, 0.5, 0.5"));
+    let small = "name = 'atm', n = 3";
+    let hop = jump(TUNGSTEN, "0.5, 0.5, 0.5");
     for (status, case, cause) in [
         (
             2,

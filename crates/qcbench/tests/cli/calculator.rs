@@ -38,7 +38,8 @@ impl Calculator for Watched {
 }
 
 fn table() -> Sandbox {
-    let (count, step) = (5001, example::CUTOFF / 5000.0);
+    let count = 5001;
+    let step = example::CUTOFF / 5000.0;
     let products = (0..count)
         .map(|knot| step * f64::from(knot))
         .map(|r| format!("{:e}\n", r * example::pair(r.max(0.1))[0]));

@@ -161,7 +161,8 @@ fn a_verdict_changes_with_the_study_and_with_its_control() {
 
 #[test]
 fn the_cracks_verdicts_rest_on_the_measured_boundary_term() {
-    let [fast, rise] = ["falls much faster", "rises again"];
+    let fast = "falls much faster";
+    let rise = "rises again";
     let csv = judged([committed("crack"), committed("crack-boundary")]);
     assert_verdict(&csv, fast, "conditional");
     assert_verdict(&csv, rise, "contradicted");
@@ -193,7 +194,8 @@ fn a_flagged_point_enters_no_verdict() {
                 .measurement
                 .as_mut()
                 .unwrap();
-            (last.error, last.other_minimum) = (0.1, is_flagged);
+            last.error = 0.1;
+            last.other_minimum = is_flagged;
         });
         assert_verdict(&judged([spoilt]), CLAIM, verdict);
     }

@@ -183,7 +183,8 @@ fn each_fault_of_a_dislocation_is_named() {
 
 #[test]
 fn a_damaged_or_huge_table_is_refused_with_its_line() {
-    let (case, good) = (format!("{TABULATED}{VACANCY}{ATM}"), table(1.0, 40.0));
+    let case = format!("{TABULATED}{VACANCY}{ATM}");
+    let good = table(1.0, 40.0);
     refused(
         case.clone(),
         &good.replacen("fcc\n", "fcc\nNaN\n", 1),
@@ -209,7 +210,8 @@ fn a_damaged_or_huge_table_is_refused_with_its_line() {
 
 #[test]
 fn a_table_reads_the_same_in_utf_16_and_with_any_line_ends() {
-    let (sandbox, clean) = (Sandbox::with("case.toml", TABULATED), table(2.0, 40.0));
+    let sandbox = Sandbox::with("case.toml", TABULATED);
+    let clean = table(2.0, 40.0);
     let wide = format!("\u{feff}{clean}")
         .encode_utf16()
         .flat_map(u16::to_le_bytes)

@@ -20,7 +20,9 @@ fn metals_follow_the_plane_with_their_properties_units_and_cores() {
     sandbox.expect(0, "run a-vacancy.toml b-screw.toml z-plane.toml");
 
     let rows = sandbox.json("results/accuracy.json");
-    let (plane, vacancy, screw) = (&rows[0], &rows[5], &rows[7]);
+    let plane = &rows[0];
+    let vacancy = &rows[5];
+    let screw = &rows[7];
     assert!(
         plane["formation_energy"].is_null()
             && vacancy["prelog"].is_null()
@@ -74,11 +76,10 @@ fn metals_follow_the_plane_with_their_properties_units_and_cores() {
 fn a_core_with_absurd_numbers_is_still_drawn() {
     let sandbox = Sandbox::with("study.toml", screw());
     sandbox.expect(0, "run study.toml");
-    let (name, figure) = (
-        "results/records/study.pictures.json",
-        "results/figures/study.core.svg",
-    );
-    let (whole, drawn) = (sandbox.json(name), sandbox.read(figure));
+    let name = "results/records/study.pictures.json";
+    let figure = "results/figures/study.core.svg";
+    let whole = sandbox.json(name);
+    let drawn = sandbox.read(figure);
     for (place, value) in [
         ("line/period", json!(0.0)),
         ("line/burgers", json!([0.0, 0.0, 0.0])),

@@ -74,10 +74,8 @@ fn a_method_of_the_plane_runs_on_a_point_defect_and_a_dislocation() {
             "method = [{{ name = 'squared', ra = {ra} }}, {{ name = 'b-qce', ra = {ra} }}]"
         );
         let text = format!("{TUNGSTEN}{defect}reference.ra = {reference}\n{methods}");
-        let (sandbox, study) = (
-            Sandbox::new(),
-            Study::parse("own", &text, &Catalogue::default().with_method(Squared)),
-        );
+        let sandbox = Sandbox::new();
+        let study = Study::parse("own", &text, &Catalogue::default().with_method(Squared));
         assert_eq!(
             Run::new(sandbox.path(""))
                 .study(&study.unwrap())
@@ -111,20 +109,16 @@ fn a_tolerance_is_met_in_a_metal() {
             .unwrap()
             .solve(Some(qcbench::Tolerance::Norm(tolerance)), &mut |_| {})
             .unwrap();
-        let (own, parameters) = (
-            &solved.solution.displacement,
-            solved
-                .model
-                .preset(&Bgfc, Preset::Paper, Order::Quadratic, ra),
-        );
+        let own = &solved.solution.displacement;
+        let parameters = solved
+            .model
+            .preset(&Bgfc, Preset::Paper, Order::Quadratic, ra);
         let reference = solved
             .model
             .attempt(&Bgfc, &parameters, &Default::default(), Some(own))
             .unwrap();
-        let (error, estimate) = (
-            reference.displacement.distance(own).l2,
-            solved.estimated_error.unwrap(),
-        );
+        let error = reference.displacement.distance(own).l2;
+        let estimate = solved.estimated_error.unwrap();
         assert!(
             error <= tolerance && (0.5..=2.0).contains(&(estimate / error)),
             "{error:e}, {estimate:e}"

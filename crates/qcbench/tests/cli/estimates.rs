@@ -27,22 +27,14 @@ fn the_estimate_covers_half_of_the_error_and_is_typically_within_ten_times_it() 
         return;
     };
     let metal = |lattice, element, file| tabulated(&folder, lattice, element, file);
-    let (vanadium, iron) = (
-        metal("bcc", "V", "VFe_mm.eam.fs"),
-        metal("bcc", "Fe", "VFe_mm.eam.fs"),
-    );
-    let (nickel, silver) = (
-        metal("fcc", "Ni", "NiAlH_jea.eam.alloy"),
-        metal("fcc", "Ag", "Ag_u3.eam"),
-    );
-    let (copper, platinum) = (
-        metal("fcc", "Cu", "Cu_mishin1.eam.alloy"),
-        metal("fcc", "Pt", "Pt_u3.eam"),
-    );
-    let (aluminium, tantalum) = (
-        metal("fcc", "Al", "NiAlH_jea.eam.alloy"),
-        metal("bcc", "Ta", "CuTa.eam.alloy"),
-    );
+    let vanadium = metal("bcc", "V", "VFe_mm.eam.fs");
+    let iron = metal("bcc", "Fe", "VFe_mm.eam.fs");
+    let nickel = metal("fcc", "Ni", "NiAlH_jea.eam.alloy");
+    let silver = metal("fcc", "Ag", "Ag_u3.eam");
+    let copper = metal("fcc", "Cu", "Cu_mishin1.eam.alloy");
+    let platinum = metal("fcc", "Pt", "Pt_u3.eam");
+    let aluminium = metal("fcc", "Al", "NiAlH_jea.eam.alloy");
+    let tantalum = metal("bcc", "Ta", "CuTa.eam.alloy");
     let stretch = "load.strain = [[1.015, 0, 0], [0, 1, 0], [0, 0, 0.99]]";
     let problems: [(&str, &str, &str); 20] = [
         (
@@ -136,10 +128,8 @@ fn the_estimate_covers_half_of_the_error_and_is_typically_within_ten_times_it() 
     ];
     let mut ratios = problems.map(|(metal, defect, method)| {
         let found = answer("solve", format!("{metal}{defect}\nmethod = {{ {method} }}"));
-        let ((exact, doubt), estimate) = (
-            limit(&format!("{metal}{defect}")),
-            number(&found["estimated_energy_error"]),
-        );
+        let (exact, doubt) = limit(&format!("{metal}{defect}"));
+        let estimate = number(&found["estimated_energy_error"]);
         let error = (energy(&found) - exact).abs();
         println!(
             "{defect:?}, {method}: error {error:.1e} ± {doubt:.0e}, estimate {:.1} times that",
@@ -187,10 +177,8 @@ fn the_estimate_covers_half_of_the_error_of_a_supercell_and_of_a_subtractive_clu
     ] {
         let found = answer("solve", format!("{metal}{defect}\nmethod = {{ {method} }}"));
         let (exact, doubt) = limit(&format!("{metal}{defect}"));
-        let (error, estimate) = (
-            (energy(&found) - exact).abs(),
-            number(&found["estimated_energy_error"]),
-        );
+        let error = (energy(&found) - exact).abs();
+        let estimate = number(&found["estimated_energy_error"]);
         println!("{defect:?}, {method}: error {error:.1e} ± {doubt:.0e}, estimate {estimate:.1e}");
         assert!(
             error + doubt <= 2.0 * estimate,

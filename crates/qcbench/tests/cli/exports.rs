@@ -66,9 +66,11 @@ fn read_data(data: &str) -> (usize, Vec<Vec<f64>>) {
 fn a_point_defect_is_the_same_in_every_format() {
     let case = format!("{COPPER}{CROWDED}method = {{ name = 'atm', n = 3 }}");
     let (sandbox, dof) = exported(Sandbox::with("case.toml", case));
-    let (xyz, vtu) = (sandbox.read("a.xyz"), sandbox.read("a.vtu"));
+    let xyz = sandbox.read("a.xyz");
+    let vtu = sandbox.read("a.vtu");
     assert!(xyz.contains("pbc=\"F F F\"") && !xyz.contains("Lattice") && xyz.contains("\nCu "));
-    let (rows, points) = (xyz_rows(&xyz), vtu_array(&vtu, "position"));
+    let rows = xyz_rows(&xyz);
+    let points = vtu_array(&vtu, "position");
     assert_eq!(
         Vec::from_iter(rows.iter().flat_map(|row| &row[..3]).copied()),
         points
@@ -84,7 +86,8 @@ fn a_point_defect_is_the_same_in_every_format() {
     assert!(rows[free..].iter().all(|row| row[3..6] == [0.0; 3]));
 
     // Every tetrahedron is positive, and the two interstitials are cells of their own.
-    let (corners, types) = (vtu_array(&vtu, "connectivity"), vtu_array(&vtu, "types"));
+    let corners = vtu_array(&vtu, "connectivity");
+    let types = vtu_array(&vtu, "types");
     assert!(types.ends_with(&[10.0, 1.0, 1.0]));
     assert_eq!(
         HashSet::<usize>::from_iter(corners.iter().map(|&corner| corner as usize)).len(),
@@ -117,7 +120,8 @@ fn a_point_defect_is_the_same_in_every_format() {
 fn a_dislocation_is_periodic_along_its_line() {
     let case = format!("{TUNGSTEN}{SCREW}method = {{ name = 'atm', n = 6 }}");
     let (sandbox, dof) = exported(Sandbox::with("case.toml", case));
-    let (xyz, data) = (sandbox.read("a.xyz"), sandbox.read("data.a"));
+    let xyz = sandbox.read("a.xyz");
+    let data = sandbox.read("data.a");
     let cell = numbers(xyz.split('"').nth(1).unwrap());
     assert!(xyz.contains("pbc=\"F F T\"") && cell[0] > 0.0 && cell[4] > 0.0);
     assert!((cell[8] - 3.1652 * 0.75_f64.sqrt()).abs() < 1e-5);

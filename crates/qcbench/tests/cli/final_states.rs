@@ -27,10 +27,8 @@ fn dumbbell([x, y, z]: [f64; 3]) -> String {
 }
 
 fn screw(signs: [i32; 3], hand: f64, centre: &str) -> String {
-    let (burgers, plane) = (
-        signs.map(|sign| 0.5 * hand * f64::from(sign)),
-        [-signs[0], signs[1], 0],
-    );
+    let burgers = signs.map(|sign| 0.5 * hand * f64::from(sign));
+    let plane = [-signs[0], signs[1], 0];
     format!(
         "dislocation = {{ burgers = {burgers:?}, line = {signs:?}, plane = {plane:?}{centre} }}\n"
     )

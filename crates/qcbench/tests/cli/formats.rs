@@ -3,10 +3,8 @@
 use crate::sandbox::Sandbox;
 
 fn copy_of(folder: &str) -> Sandbox {
-    let (sandbox, samples) = (
-        Sandbox::new(),
-        format!("{}/tests/data/{folder}", env!("CARGO_MANIFEST_DIR")),
-    );
+    let sandbox = Sandbox::new();
+    let samples = format!("{}/tests/data/{folder}", env!("CARGO_MANIFEST_DIR"));
     for folder in ["", "records/"] {
         for entry in std::fs::read_dir(format!("{samples}/{folder}"))
             .unwrap()
@@ -26,10 +24,8 @@ fn copy_of(folder: &str) -> Sandbox {
 fn opens_whole(sandbox: &Sandbox, tables: &[&str], studies: &str) {
     sandbox.expect(0, "report .");
     for name in tables {
-        let (old, new) = (
-            sandbox.read(&format!("expected-{name}")),
-            sandbox.read(name),
-        );
+        let old = sandbox.read(&format!("expected-{name}"));
+        let new = sandbox.read(name);
         // Later releases may append columns.
         assert!(
             old.lines().count() == new.lines().count()

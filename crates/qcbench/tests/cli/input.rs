@@ -148,7 +148,8 @@ fn no_mutation_of_a_study_panics() {
         "99999",
         "#",
     ];
-    let (mut rng, mut accepted) = (fastrand::Rng::with_seed(11), 0);
+    let mut rng = fastrand::Rng::with_seed(11);
+    let mut accepted = 0;
     for _ in 0..3000 {
         let mut text =
             [STUDY, include_str!("../../studies/crack-reduced.toml")][rng.usize(0..2)].to_owned();

@@ -150,7 +150,8 @@ fn exports_hold_the_solution() {
         let [a, b, c] = [0, 1, 2].map(|corner| &atoms[corners[corner] as usize][16..]);
         0.75_f64.sqrt() / 2.0 * ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]))
     };
-    let (cells, strains) = (array("connectivity"), array("strain"));
+    let cells = array("connectivity");
+    let strains = array("strain");
     let squared: f64 = cells
         .chunks(3)
         .zip(strains.chunks(9))

@@ -64,10 +64,8 @@ fn the_front_page_introduces_its_methods_and_gives_a_further_one_a_single_row() 
 fn greek_reaches_latex_and_excel_and_other_readers_see_plain_utf8() {
     let sandbox = Sandbox::with("shear.toml", SHEAR);
     sandbox.expect(0, "run shear.toml");
-    let (tex, csv) = (
-        sandbox.read("results/tables.tex"),
-        sandbox.read("results/stability.csv"),
-    );
+    let tex = sandbox.read("results/tables.tex");
+    let csv = sandbox.read("results/stability.csv");
     assert!(tex.contains(r"$\varepsilon$ $\to$ $\Omega$") && !tex.contains('ε'));
     assert!(csv.starts_with("study,") && csv.contains(",ε → Ω,"));
     assert_eq!(
@@ -193,10 +191,8 @@ fn committed(root: &Path, folder: &Path) -> Vec<PathBuf> {
 /// Otherwise `cargo bench`, which rebuilds the report, would change a clean checkout.
 #[test]
 fn the_committed_report_is_small_and_is_what_its_records_make() {
-    let (root, sandbox) = (
-        Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../../reports")),
-        Sandbox::new(),
-    );
+    let root = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../../reports"));
+    let sandbox = Sandbox::new();
     let files = committed(root, Path::new(""));
     let text = |path: PathBuf| std::fs::read_to_string(path).unwrap().replace('\r', "");
     for path in &files {

@@ -31,7 +31,8 @@ fn a_vacancy_jumps_to_a_second_neighbour_on_one_path_with_every_method() {
 #[test]
 fn a_crowdion_slides_over_a_flat_top() {
     let crowdion = |at: f64| {
-        let [near, far] = [at - 0.3, at + 0.3];
+        let near = at - 0.3;
+        let far = at + 0.3;
         format!(
             "{{ vacancies = [[{at}, {at}, {at}]], interstitials = [[{near}, {near}, {near}], [{far}, {far}, {far}]] }}"
         )

@@ -7,10 +7,8 @@ use crate::sandbox::{STUDY, Sandbox};
 
 /// Submits two shards, and returns the script's exit status.
 fn submit(options: &str, environment: &[(&str, &str)]) -> (Sandbox, Option<i32>) {
-    let (sandbox, here) = (
-        Sandbox::with("study.toml", STUDY),
-        env!("CARGO_MANIFEST_DIR"),
-    );
+    let sandbox = Sandbox::with("study.toml", STUDY);
+    let here = env!("CARGO_MANIFEST_DIR");
     std::os::unix::fs::symlink(
         format!("{here}/tests/data/mock-sbatch.sh"),
         sandbox.path("sbatch"),

@@ -108,7 +108,8 @@ fn a_crack_is_barely_stable_just_below_its_critical_strain() {
                 &answer(&format!("spectrum --strain {strain}"), &text)["symmetric_eigenvalues"][0],
             )
         };
-        let (near, far) = (least(strain - 1e-7), least(0.5 * strain));
+        let near = least(strain - 1e-7);
+        let far = least(0.5 * strain);
         assert!(near > 0.0 && near < 0.1 * far, "{text}: {near}, {far}");
     }
 }

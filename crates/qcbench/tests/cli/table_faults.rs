@@ -36,10 +36,8 @@ fn a_deeper_minimum_is_warned_of_and_taken_only_on_request() {
         embedding: &|density| -8.0 * (-(density - 2.0).powi(2)).exp(),
         ..SOUND
     };
-    let (table, case) = (
-        dip.text().replace("1 X", "1 Cu"),
-        TABULATED.replace("'X'", "'Cu'"),
-    );
+    let table = dip.text().replace("1 X", "1 Cu");
+    let case = TABULATED.replace("'X'", "'Cu'");
     let found = with_table(&table, &case).answer("material");
     assert_near(
         &found,
@@ -101,7 +99,8 @@ fn a_rounded_table_gives_the_elasticity_of_the_smooth_one() {
         ..SOUND
     };
     let results = |table: &MadeUp| {
-        let (table, head) = (table.text(), TABULATED.replace("fcc", "bcc"));
+        let table = table.text();
+        let head = TABULATED.replace("fcc", "bcc");
         let solve = |rest: &str| with_table(&table, &format!("{head}{rest}")).answer("solve");
         [
             with_table(&table, &head).answer("material"),
@@ -278,7 +277,8 @@ fn what_would_not_fit_in_memory_is_refused() {
     }
 
     // The file has 9 MB, and the functions of all pairs of its elements would take 500 MB.
-    let (names, points) = (Vec::from_iter(('A'..='P').map(String::from)), 30_000);
+    let names = Vec::from_iter(('A'..='P').map(String::from));
+    let points = 30_000;
     let array = "0\n".repeat(points);
     let header = format!(
         "\n\n\n16 {}\n{points} 0.1 {points} 0.001 5.0\n",

@@ -122,13 +122,11 @@ fn the_true_error_is_within_the_tolerance_and_the_estimate_within_a_factor_of_tw
             .model
             .attempt(&Bgfc, &parameters, &Default::default(), None)
             .unwrap();
-        let (error, estimate) = (
-            reference
-                .displacement
-                .distance(&solved.solution.displacement)
-                .l2,
-            solved.estimated_error.unwrap(),
-        );
+        let error = reference
+            .displacement
+            .distance(&solved.solution.displacement)
+            .l2;
+        let estimate = solved.estimated_error.unwrap();
         println!(
             "{potential}, {}: tolerance {tolerance:.0e}, error {error:.2e}, estimate/error {:.2}, {} DoF",
             solved.method.name(),

@@ -56,7 +56,8 @@ impl TrustedStudy {
 
     /// The ratio of two errors at the largest DoF that both series reach.
     fn ratio(&self, top: SeriesKey, bottom: SeriesKey) -> Option<f64> {
-        let (top, bottom) = (self.curve(top)?, self.curve(bottom)?);
+        let top = self.curve(top)?;
+        let bottom = self.curve(bottom)?;
         let dof = top.last()?.0.min(bottom.last()?.0);
         Some(interpolate(&top, dof)? / interpolate(&bottom, dof)?)
     }

@@ -61,11 +61,9 @@ pub(super) fn claims(evidence: Evidence) -> Option<Vec<Claim>> {
 fn later_advantage(own: Curves, control: Option<Curves>) -> Claim {
     let advantage = |study: Option<Curves>, alpha| study?.cubic_over_quintic(alpha).pop();
     let over = |stiff: Option<f64>, soft: Option<f64>| Some(stiff? / soft?);
-    let [soft, middle, stiff] = [
-        advantage(Some(own), 3),
-        advantage(Some(own), 5),
-        advantage(control, 7),
-    ];
+    let soft = advantage(Some(own), 3);
+    let middle = advantage(Some(own), 5);
+    let stiff = advantage(control, 7);
     let all = [soft, middle, stiff]
         .into_iter()
         .collect::<Option<Vec<f64>>>()

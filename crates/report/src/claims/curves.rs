@@ -12,7 +12,8 @@ pub(super) struct Curves<'a>(pub(super) &'a Stability);
 
 /// The ratios of two curves at the abscissae that they share.
 pub(super) fn ratios(top: Option<ErrorCurve>, bottom: Option<ErrorCurve>) -> Vec<f64> {
-    let (top, bottom) = (top.unwrap_or_default(), bottom.unwrap_or_default());
+    let top = top.unwrap_or_default();
+    let bottom = bottom.unwrap_or_default();
     top.iter()
         .filter_map(|point| Some(point.1 / bottom.iter().find(|other| other.0 == point.0)?.1))
         .collect()

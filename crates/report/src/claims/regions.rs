@@ -108,7 +108,8 @@ fn share_with_continuum(study: Curves, alpha: u32) -> Option<f64> {
         let points = study.of(method, alpha).flat_map(|series| &series.points);
         Vec::from_iter(points.filter(is_outside).map(|point| point.ray))
     };
-    let (blended, continuum) = (rays_outside("b-qcf"), rays_outside("cauchy-born"));
+    let blended = rays_outside("b-qcf");
+    let continuum = rays_outside("cauchy-born");
     let shared = blended.iter().filter(|ray| continuum.contains(ray)).count();
     (!blended.is_empty()).then(|| shared as f64 / blended.len() as f64)
 }

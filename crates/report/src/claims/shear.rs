@@ -28,7 +28,8 @@ pub(super) fn claims(evidence: Evidence) -> Option<Vec<Claim>> {
     let rate = |index| slope(&own.nth(index)?);
     let control_rate = |index| slope(&evidence.control(CONTROL)?.stability()?.nth(index)?);
 
-    let (linear, flat) = (near(-1.0, 0.25), near(0.0, 0.25));
+    let linear = near(-1.0, 0.25);
+    let flat = near(0.0, 0.25);
     let on_large_domains = own.nth(0).and_then(|curve| final_slope(&curve));
     let with_small_cores = own.nth(2).and_then(|curve| {
         slope(&Vec::from_iter(

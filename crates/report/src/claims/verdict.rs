@@ -261,8 +261,9 @@ impl Claim {
                         Cause {
                             clause, evidence, ..
                         }: &Cause| {
-            let (figure, measured, needed) =
-                (evidence.figure, evidence.measured(), evidence.needed());
+            let figure = evidence.figure;
+            let measured = evidence.measured();
+            let needed = evidence.needed();
             format!("{opening} {clause} ({figure}: {measured}, predicted {needed}).")
         };
         // A control can rule out a cause only if the claim fails in the paper's set-up too.

@@ -62,7 +62,8 @@ fn is_inverted([apex, corners @ ..]: [[f64; 3]; 4]) -> bool {
 /// with the number of their species.
 pub fn to_vtu(atoms: &Atoms) -> String {
     let mesh = cells(atoms);
-    let (nodes, cells) = (atoms.positions.len(), mesh.len());
+    let nodes = atoms.positions.len();
+    let cells = mesh.len();
     let corners = |cell: &Vec<u32>| {
         cell.iter()
             .map(u32::to_string)

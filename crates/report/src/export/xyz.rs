@@ -35,7 +35,8 @@ fn frame(atoms: &Atoms, bounds: [[f64; 2]; 3], keys: &str) -> String {
     };
     let (cell, along) = match (&atoms.setting, bounds) {
         (Setting::Dislocation { period }, [[left, right], [bottom, top], _]) => {
-            let (width, height) = (right - left, top - bottom);
+            let width = right - left;
+            let height = top - bottom;
             (
                 format!(
                     "Lattice=\"{width} 0 0 0 {height} 0 0 0 {period}\" Origin=\"{left} {bottom} 0\" "
@@ -72,7 +73,8 @@ fn frame(atoms: &Atoms, bounds: [[f64; 2]; 3], keys: &str) -> String {
         let force = atoms.forces.get(atom).map_or(String::new(), |&force| {
             format!(" {}", layout::vector(atoms, force))
         });
-        let (symbol, beta) = (symbols[usize::from(atoms.species[atom])], atoms.beta[atom]);
+        let symbol = symbols[usize::from(atoms.species[atom])];
+        let beta = atoms.beta[atom];
         text += &format!("{symbol} {position} {displacement} {beta:e}{gradient} {last}{force}\n");
     }
     text

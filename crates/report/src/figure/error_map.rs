@@ -129,10 +129,8 @@ fn panel(area: &Area, snapshot: &Snapshot, errors: &[f64], pixels_per_spacing: f
     let [half_x, half_y] = WINDOW;
     let [width, height] = WINDOW.map(|half| 2.0 * half);
     let (left, top) = area.get_base_pixel();
-    let (x, y) = (
-        f64::from(left) + f64::from(area.dim_in_pixel().0) / 2.0 - half_x,
-        top + 60,
-    );
+    let x = f64::from(left) + f64::from(area.dim_in_pixel().0) / 2.0 - half_x;
+    let y = top + 60;
     format!(
         "<svg x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" viewBox=\"-{half_x} -{half_y} {width} {height}\" stroke-linejoin=\"round\">\n{}</svg>\n",
         bands.collect::<String>()

@@ -64,7 +64,8 @@ impl Guide {
 
     /// A guide along the last 40% of a curve, whose points are given as logarithms.
     fn beside(line: &[Xy], slope: f64, is_above: bool, gap: f64) -> Option<Self> {
-        let (first, end) = (line.first()?.0, line.last()?.0);
+        let first = line.first()?.0;
+        let end = line.last()?.0;
         let start = end + 0.4 * (first - end);
         let side = if is_above { 1.0 } else { -1.0 };
         let heights = line

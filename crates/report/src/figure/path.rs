@@ -7,10 +7,8 @@ pub fn path_figure(title: &str, method: &str, path: &[[f64; 2]]) -> String {
         Marks::Joined,
         path.iter().map(|&[position, energy]| (position, energy)),
     );
-    let (x, y) = (
-        "position along the path",
-        "energy above the first state [eV]",
-    );
+    let x = "position along the path";
+    let y = "energy above the first state [eV]";
     Chart::new(title, (x, Scale::Linear), (y, Scale::Linear), vec![curve])
         .showing([Identity::of(method)])
         .to_svg()

@@ -167,7 +167,8 @@ pub(crate) fn crack(
         title(area, &format!("Critical mode: {label}, N = {}", sizes.n))?;
         view.draw_atoms(area, snapshot, 0.07)?;
         for (&(x, y), &[along, up]) in view.pixels.iter().zip(mode) {
-            let (dx, dy) = (1.1 * view.scale * along, -1.1 * view.scale * up);
+            let dx = 1.1 * view.scale * along;
+            let dy = -1.1 * view.scale * up;
             let at = |forward: f64, sideways: f64| {
                 (
                     x + (forward * dx - sideways * dy).round() as i32,

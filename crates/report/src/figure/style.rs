@@ -182,7 +182,8 @@ impl Look {
     }
 
     fn colour(self) -> RGBColor {
-        let (RGBColor(r, g, b), shade) = (self.colour, SHADES[self.variant.shade]);
+        let RGBColor(r, g, b) = self.colour;
+        let shade = SHADES[self.variant.shade];
         // Black has no darker shade.
         let towards = if shade > 0.0 || self.colour == BLACK {
             255.0

@@ -323,7 +323,8 @@ fn cost(caption: &str, study: &Accuracy, trace: Trace, show: fn(f64) -> String) 
 
 fn points(study: &Accuracy) -> Option<Block> {
     let units = Units::of(study);
-    let (error, energy_error) = (units.of_error("error"), units.of_energy("energy error"));
+    let error = units.of_error("error");
+    let energy_error = units.of_energy("energy error");
     let header = [
         "method",
         "ra",

@@ -38,7 +38,8 @@ pub(super) fn group(studies: &[Stored]) -> Vec<ProblemResults<'_>> {
         let Results::Accuracy(study) = &stored.record.results else {
             continue;
         };
-        let (name, units) = (study.problem.as_str(), Units::of(study));
+        let name = study.problem.as_str();
+        let units = Units::of(study);
         let known = problems
             .iter()
             .position(|problem| problem.name == name && problem.units == units);

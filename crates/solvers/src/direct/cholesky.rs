@@ -88,7 +88,8 @@ impl CholeskyPlan {
             self.0
                 .factorize_numeric_llt_scratch::<f64>(par, Default::default()),
         );
-        let (view, stack) = (transposed_view(lower), MemStack::new(&mut memory));
+        let view = transposed_view(lower);
+        let stack = MemStack::new(&mut memory);
         self.0
             .factorize_numeric_llt(
                 &mut values,

@@ -41,8 +41,9 @@ impl<const U: usize> Chunk<U> {
     /// Appends the next row.
     #[inline]
     pub(super) fn push_row(&mut self, entries: impl Iterator<Item = (usize, SingleBlock<U>)>) {
-        let (row, mut diagonal, mut foreign) =
-            (self.slots.len(), SingleBlock::ZERO, SingleBlock::ZERO);
+        let row = self.slots.len();
+        let mut diagonal = SingleBlock::ZERO;
+        let mut foreign = SingleBlock::ZERO;
         let mut furthest = row;
         for (column, block) in entries {
             let local = column.wrapping_sub(self.range.start);
@@ -140,13 +141,11 @@ impl<const U: usize> Level<U> {
         self.fill(
             matrix.block_count().div_ceil(matrix.rows().max(1)),
             |chunk| {
-                let (
-                    Range {
-                        start: mut row,
-                        end,
-                    },
-                    runs,
-                ) = (chunk.range(), matrix.runs());
+                let Range {
+                    start: mut row,
+                    end,
+                } = chunk.range();
+                let runs = matrix.runs();
                 let mut ahead = runs.within(row..end).peekable();
                 while row < end {
                     if let Some(run) = ahead.peek().filter(|run| run.rows.start <= row) {
@@ -222,7 +221,8 @@ impl<const U: usize> Level<U> {
         mut visit: impl FnMut(usize, &SingleBlock<U>),
     ) {
         let chunk = &self.chunks[row / self.chunk_length];
-        let (first, local) = (chunk.range.start, row - chunk.range.start);
+        let first = chunk.range.start;
+        let local = row - chunk.range.start;
         let slot = chunk.slots[local] as usize;
         chunk
             .lower

@@ -66,11 +66,13 @@ impl<const U: usize> Multigrid<U> {
         matrix: &BlockMatrix<U>,
         points: &[Point<D>],
     ) -> Result<Self, SolverError> {
-        let (mut levels, mut transfers) = (vec![Level::empty(matrix.rows())], Vec::new());
+        let mut levels = vec![Level::empty(matrix.rows())];
+        let mut transfers = Vec::new();
         levels[0].copy_from(matrix);
         let mut points = std::borrow::Cow::from(points);
         while points.len() > COARSEST {
-            let (fine, spacing) = (&levels[transfers.len()], 1 << transfers.len().min(29));
+            let fine = &levels[transfers.len()];
+            let spacing = 1 << transfers.len().min(29);
             let (parents, coarse) = if D == 2 {
                 plane::coarsen(fine, &points, spacing)
             } else {
@@ -133,10 +135,8 @@ impl<const U: usize> Multigrid<U> {
             transfer.restrict(&fine.scratch, &mut coarse.rhs);
         }
         if let (Some(factor), Some(vectors)) = (&mut self.coarsest, self.vectors.last_mut()) {
-            let (mut rhs, mut x) = (
-                vector::zeros(vectors.x.len()),
-                vector::zeros(vectors.x.len()),
-            );
+            let mut rhs = vector::zeros(vectors.x.len());
+            let mut x = vector::zeros(vectors.x.len());
             vector::update(&mut rhs, &vectors.rhs, widen);
             factor.solve(&rhs, &mut x);
             vector::update(&mut vectors.x, &x, narrow);

@@ -96,7 +96,8 @@ impl<const U: usize, const D: usize> Stage<'_, U, D> {
     /// The two coarse neighbours of a point inside the uniform grid. `hints` remembers how many rows
     /// away they were for the last point of each kind, which along a line of the grid stays right.
     fn midpoint(&self, row: usize, spacing: i32, hints: &mut [[usize; 2]; 3]) -> Option<Parents> {
-        let (own, step) = (&self.points[row], i64::from(spacing));
+        let own = &self.points[row];
+        let step = i64::from(spacing);
         let (kind, offset) = match (own.site[0] & spacing != 0, own.site[1] & spacing != 0) {
             (true, false) => (0, [step, 0]),
             (false, true) => (1, [0, step]),
@@ -186,7 +187,8 @@ impl<const U: usize, const D: usize> Stage<'_, U, D> {
         let cross = |p: [i64; 2], q: [i64; 2]| p[0] * q[1] - p[1] * q[0];
         let arms: [[i64; 2]; CANDIDATES] =
             std::array::from_fn(|k| nearest.get(k).map(arm).unwrap_or_default());
-        let (mut least, mut best) = (f32::INFINITY, None);
+        let mut least = f32::INFINITY;
+        let mut best = None;
         for c in 2..nearest.len() {
             for b in 1..c {
                 for a in 0..b {

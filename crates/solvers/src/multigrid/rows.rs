@@ -118,7 +118,8 @@ impl<const U: usize> Rows<U> {
         x: &mut [Single<U>],
     ) {
         let solve_run = |(slot, mut rows): (usize, Range<usize>)| {
-            let ((offsets, blocks), inverse) = (self.stored(slot), &inverses[slot]);
+            let (offsets, blocks) = self.stored(slot);
+            let inverse = &inverses[slot];
             if rows.len() >= TILE {
                 rows = solve_tiles::<U, LOWER>(rows, offsets, blocks, inverse, rhs, x);
             }

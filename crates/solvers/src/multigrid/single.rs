@@ -74,10 +74,8 @@ impl<const U: usize> SingleBlock<U> {
         if U == 2 {
             return [a + four(0) * f32x4::from([x[0], x[1], x[0], x[1]]), b, c];
         }
-        let (left, right) = (
-            f32x4::from([x[0], x[1], x[U - 1], 0.0]),
-            f32x4::from([0.0, x[0], x[1], x[U - 1]]),
-        );
+        let left = f32x4::from([x[0], x[1], x[U - 1], 0.0]);
+        let right = f32x4::from([0.0, x[0], x[1], x[U - 1]]);
         [
             a + four(0) * left,
             b + four(U) * left,

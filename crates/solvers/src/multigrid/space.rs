@@ -14,7 +14,8 @@ pub(super) fn coarsen<const D: usize>(
     spacing: i32,
 ) -> (Vec<Parents>, Vec<Point<D>>) {
     let is_finest = |point: &Point<D>| point.size == Some(spacing as f32) && !point.stays();
-    let (mut coarse, mut numbers) = (Vec::new(), Vec::with_capacity(points.len()));
+    let mut coarse = Vec::new();
+    let mut numbers = Vec::with_capacity(points.len());
     let mut on_grid = FxHashMap::default();
     for point in points {
         let is_on_grid = point

@@ -102,10 +102,8 @@ impl Transfer {
     fn steady_rows<const U: usize>(&self, fine: &Level<U>) -> Vec<bool> {
         let rows = if fine.density() < 1.0 { fine.rows() } else { 0 };
         let follows = vector::from_fn(rows, |row| {
-            let (own, before) = (
-                self.parents[row].entries(),
-                self.parents[row.saturating_sub(2)].entries(),
-            );
+            let own = self.parents[row].entries();
+            let before = self.parents[row.saturating_sub(2)].entries();
             row >= 2
                 && own.len() == before.len()
                 && own
@@ -135,7 +133,8 @@ impl Transfer {
                 let is_shifted = |(own, before): (&(u32, f32), &(u32, f32))| {
                     *own == (before.0 + 2, before.1) && steady[own.0 as usize]
                 };
-                let (own, before) = (self.children(index), self.children(index.saturating_sub(1)));
+                let own = self.children(index);
+                let before = self.children(index.saturating_sub(1));
                 if !steady.is_empty()
                     && own.len() == before.len()
                     && own.iter().zip(before).all(is_shifted)

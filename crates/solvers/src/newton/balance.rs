@@ -27,9 +27,12 @@ impl<const U: usize> Newton<U> {
         let [mut force, mut step, mut trial] = [(); 3].map(|()| vector::zeros(u.len()));
         self.project(u);
         self.residual(forces, u, &mut force);
-        let (mut previous, mut idle_steps, mut blocked_steps) = (f64::INFINITY, 0, 0);
+        let mut previous = f64::INFINITY;
+        let mut idle_steps = 0;
+        let mut blocked_steps = 0;
         for _ in 0..MAX_STEPS {
-            let (residual, size) = (max_norm(&force), norm(&force));
+            let residual = max_norm(&force);
+            let size = norm(&force);
             self.check_limits(u, residual)?;
             if residual <= tolerance * self.scale {
                 return Ok(residual);

@@ -56,8 +56,11 @@ impl<const U: usize> Newton<U> {
         let [mut gradient, mut step, mut trial] = [(); 3].map(|()| vector::zeros(u.len()));
         self.project(u);
         self.energy = self.residual(system, u, &mut gradient);
-        let (mut previous, mut idle_steps, mut last_move) = (f64::INFINITY, 0, f64::INFINITY);
-        let (mut blocked_steps, mut has_stagnated) = (0, false);
+        let mut previous = f64::INFINITY;
+        let mut idle_steps = 0;
+        let mut last_move = f64::INFINITY;
+        let mut blocked_steps = 0;
+        let mut has_stagnated = false;
         let mut secant_goal = self.scale
             * if system.has_analytic_hessian() {
                 self.secant_goal.max(tolerance)
@@ -78,7 +81,8 @@ impl<const U: usize> Newton<U> {
                     };
                 }
             }
-            let (residual, energy) = (max_norm(&gradient), self.energy);
+            let residual = max_norm(&gradient);
+            let energy = self.energy;
             if !(residual.is_finite() && energy.is_finite()) {
                 return Err(SolverError::NotFinite);
             }
@@ -180,7 +184,8 @@ impl<const U: usize> Newton<U> {
                 blocked_steps + usize::from(is_blocked)
             };
             has_stagnated = idle_steps == PATIENCE || blocked_steps == BLOCKED_STEPS;
-            (previous, last_move) = (residual, length * max_norm(&step));
+            previous = residual;
+            last_move = length * max_norm(&step);
         }
         Err(SolverError::TooManySteps {
             residual: max_norm(&gradient),

@@ -35,11 +35,13 @@ impl<const U: usize> Newton<U> {
     ) -> Result<bool, SolverError> {
         let mut history = History::default();
         let [mut trial, mut next] = [(); 2].map(|()| vector::zeros(u.len()));
-        let (mut least_residual, mut idle_steps) = (f64::INFINITY, 0);
+        let mut least_residual = f64::INFINITY;
+        let mut idle_steps = 0;
         let watches_energy = self.watches_energy_in_secants(system);
         let mut energy_goal = None;
         for _ in 0..MAX_STEPS {
-            let (residual, energy) = (max_norm(gradient), self.energy);
+            let residual = max_norm(gradient);
+            let energy = self.energy;
             if !(residual.is_finite() && energy.is_finite()) {
                 return Err(SolverError::NotFinite);
             } else if (residual <= goal && !watches_energy) || idle_steps == PATIENCE {
@@ -48,7 +50,8 @@ impl<const U: usize> Newton<U> {
             progress::record(residual)?;
             self.check_limits(u, residual)?;
             let mut step = history.inverse_times(gradient, &mut |force| self.precondition(force));
-            let (slope, noise) = (dot(&step, gradient), self.energy_noise(system));
+            let slope = dot(&step, gradient);
+            let noise = self.energy_noise(system);
             let energy_goal = *energy_goal.get_or_insert_with(|| {
                 (SHARE_OF_START * 0.5 * slope).clamp(
                     SHARE_OF_TOLERANCE * self.energy_tolerance,

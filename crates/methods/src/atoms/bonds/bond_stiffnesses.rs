@@ -28,10 +28,8 @@ pub(crate) struct BondStiffnesses {
 #[inline(always)]
 fn consecutive(cells: &[Cell], rows: &Range<usize>) -> Option<(Range<usize>, usize)> {
     let is_row = |cell: &Cell| rows.contains(&(cell.node as usize));
-    let (first, last) = (
-        cells.iter().position(is_row)?,
-        cells.iter().rposition(is_row)?,
-    );
+    let first = cells.iter().position(is_row)?;
+    let last = cells.iter().rposition(is_row)?;
     (cells[last].node - cells[first].node == (last - first) as u32)
         .then(|| (first..last + 1, cells[first].node as usize))
 }
@@ -60,7 +58,8 @@ impl BondStiffnesses {
                 |direction, ends, batch| {
                     let [xx, xy, yy] = &mut values[direction];
                     for (lane, (start, end)) in (0..LANES).zip(starts.iter().zip(ends)) {
-                        let (weight, stiffness) = (bond_weight(start, end), batch.stiffness(lane));
+                        let weight = bond_weight(start, end);
+                        let stiffness = batch.stiffness(lane);
                         let weighted = |entry: f64| {
                             if weight == 0.0 {
                                 0.0
@@ -117,13 +116,11 @@ impl pulp::WithSimd for Product<'_, '_> {
             x,
             rows,
         } = self;
-        let (range, mut starts) = (
-            rows.range(),
-            Starts {
-                moves: [[0.0; LANES]; 2],
-                sums: [[0.0; LANES]; 2],
-            },
-        );
+        let range = rows.range();
+        let mut starts = Starts {
+            moves: [[0.0; LANES]; 2],
+            sums: [[0.0; LANES]; 2],
+        };
         let tiles = values.chunks(directions.len().max(1)).zip(&sites.tiles);
         for (values, tile) in tiles.filter(|(_, tile)| tile.span.touches(&range)) {
             let cells = sites.cells(tile, Site::default());
@@ -162,12 +159,11 @@ impl Starts {
     /// Adds a bond's force to the site at its start, and returns the force on the site at its end.
     #[inline(always)]
     fn pull(&mut self, [xx, xy, yy]: &[[f32; LANES]; 3], lane: usize, end: &Vec2) -> Vec2 {
-        let (dx, dy) = (end.x - self.moves[0][lane], end.y - self.moves[1][lane]);
-        let (xx, xy, yy) = (
-            f64::from(xx[lane]),
-            f64::from(xy[lane]),
-            f64::from(yy[lane]),
-        );
+        let dx = end.x - self.moves[0][lane];
+        let dy = end.y - self.moves[1][lane];
+        let xx = f64::from(xx[lane]);
+        let xy = f64::from(xy[lane]);
+        let yy = f64::from(yy[lane]);
         let force = Vec2::new(xx * dx + xy * dy, xy * dx + yy * dy);
         self.sums[0][lane] -= force.x;
         self.sums[1][lane] -= force.y;

@@ -47,7 +47,8 @@ pub(super) fn add_gradient(
     at: Configuration,
     rows: &mut ForceRows,
 ) -> f64 {
-    let (mut batch, mut energy) = (BondBatch::default(), 0.0);
+    let mut batch = BondBatch::default();
+    let mut energy = 0.0;
     for tile in sites.tiles_touching(rows.range()) {
         let starts = sites.cells(tile, Site::default());
         let mut sums = [(0.0, Vec2::zeros()); LANES];
@@ -79,7 +80,8 @@ pub(super) fn add_hessian(
     rows: &mut StiffnessRows,
 ) {
     let mut batch = BondBatch::default();
-    let (mut hints, mut diagonal) = (vec![[0; 2]; sites.potential.shells().directions().len()], 0);
+    let mut hints = vec![[0; 2]; sites.potential.shells().directions().len()];
+    let mut diagonal = 0;
     for tile in sites.tiles_touching(rows.range()) {
         let starts = sites.cells(tile, Site::default());
         let mut sums = [Mat2::zeros(); LANES];

@@ -141,7 +141,8 @@ impl Atomistic<2> for FarStencil {
 
 impl HessianProducts<2> for Hessian<'_> {
     fn update(&mut self, u: &[Vec2]) {
-        let (atoms, at) = (self.atoms, self.atoms.at(u));
+        let atoms = self.atoms;
+        let at = self.atoms.at(u);
         self.bonds.update(&atoms.whole.0, at);
         self.approximation.assemble(|rows| {
             atoms

@@ -114,7 +114,8 @@ impl Interface {
         Discretisation { mesh, blending }: &Discretisation,
         potential: &Potential,
     ) -> Option<Self> {
-        let (beta, shells) = (|site| blending.at(site), potential.shells());
+        let beta = |site| blending.at(site);
+        let shells = potential.shells();
         let at_site = |site: Site| match &equations.extra {
             Extra::Reconstruction(mixture) => reconstructed(site, beta, &**mixture),
             Extra::SplitBonds(share) => shells
@@ -163,8 +164,8 @@ impl Interface {
                 bonds,
             }
         };
-        let (stars, mut coupled): (Vec<Star>, HashMap<u32, Vec<u32>>) =
-            (terms.map(star).collect(), HashMap::new());
+        let stars: Vec<Star> = terms.map(star).collect();
+        let mut coupled: HashMap<u32, Vec<u32>> = HashMap::new();
         for star in &stars {
             let nodes = || {
                 star.bonds
@@ -216,7 +217,8 @@ impl Term for Interface {
     }
 
     fn add_gradient(&self, at: Configuration, rows: &mut ForceRows) -> Shares<f64> {
-        let (range, mut energy) = (rows.range(), 0.0);
+        let range = rows.range();
+        let mut energy = 0.0;
         self.for_each_star(at, rows.range(), |star, scratch| {
             let change = scratch.energy_change(self.potential.as_ref());
             energy += if star.span.belongs_to(&range) {

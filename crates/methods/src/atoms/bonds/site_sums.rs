@@ -17,7 +17,9 @@ fn for_each_site(
     rows: Range<usize>,
     mut visit: impl FnMut(&Tile, &Cell, &[u32], &mut SiteScratch),
 ) {
-    let (mut scratch, mut runs, mut ends) = (SiteScratch::default(), Vec::new(), Vec::new());
+    let mut scratch = SiteScratch::default();
+    let mut runs = Vec::new();
+    let mut ends = Vec::new();
     for tile in sites.tiles_touching(rows) {
         runs.clear();
         runs.extend(
@@ -97,10 +99,8 @@ pub(super) fn rest_forces(
     potential: &dyn SitePotential,
     at: Configuration,
 ) -> Vec<Vec2> {
-    let (bonds, mut scratch) = (
-        sites.potential.shells().neighbours(),
-        SiteScratch::default(),
-    );
+    let bonds = sites.potential.shells().neighbours();
+    let mut scratch = SiteScratch::default();
     scratch.load(
         bonds
             .clone()

@@ -24,7 +24,8 @@ impl Container {
         let mut corner = least.add_scalar(-0.5 * vacuum);
         let mut widths = (most - least).add_scalar(vacuum);
         if period > 0.0 {
-            (corner.z, widths.z) = (0.0, period);
+            corner.z = 0.0;
+            widths.z = period;
         }
         Self {
             corner,

@@ -242,7 +242,8 @@ impl Evaluated {
     /// The virial of a periodic cell from six strains. Those of the perfect crystal are subtracted, which
     /// leaves little for a one-sided difference to get wrong.
     fn virial_by_differences(&self, state: &State) -> Mat3 {
-        let (count, mut virial) = (self.atoms.len() as f64, Mat3::zeros());
+        let count = self.atoms.len() as f64;
+        let mut virial = Mat3::zeros();
         let step = (0.01 * count * self.crystal.noise().energy)
             .sqrt()
             .clamp(1e-5, 5e-3);
@@ -311,7 +312,8 @@ impl Atomistic<3> for Evaluated {
     }
 
     fn virial(&self, u: &[Vec3]) -> Mat3 {
-        let (zero, state) = (self.zero().1, self.state(u));
+        let zero = self.zero().1;
+        let state = self.state(u);
         match (&self.reference, state.stress) {
             (Reference::Bulk, Some(stress)) => self.container.volume() * stress - zero,
             (Reference::Bulk, None) => self.virial_by_differences(&state),
@@ -321,9 +323,8 @@ impl Atomistic<3> for Evaluated {
 
     fn check_range(&self, u: &[Vec3], _: &mut Vec<String>) -> Option<Breakdown> {
         // A fitted potential may have a hole at short distances. An atom that falls into it has moved far.
-        let (nearest, moves) = (self.crystal.nearest(), |atom: &Atom| {
-            (atom.position(u) - atom.rest).norm()
-        });
+        let nearest = self.crystal.nearest();
+        let moves = |atom: &Atom| (atom.position(u) - atom.rest).norm();
         let suspects = self
             .atoms
             .iter()

@@ -259,7 +259,8 @@ impl Embedded {
             .map(&least)
             .fold(0.0, f64::max);
         let of_chunk = |chunk: &Chunk| {
-            let (mut found, atoms) = (Vec::new(), &pairs.atoms[chunk.atoms.start..]);
+            let mut found = Vec::new();
+            let atoms = &pairs.atoms[chunk.atoms.start..];
             pairs.for_each_batch(self.metal(), chunk, positions, |batch| {
                 let near = batch
                     .pairs()
@@ -291,7 +292,8 @@ impl Embedded {
             state
                 .pairs
                 .for_each_batch(self.metal(), chunk, &state.positions, |batch| {
-                    let (mut own, own_factors) = (Vec3::zeros(), factors[batch.own]);
+                    let mut own = Vec3::zeros();
+                    let own_factors = factors[batch.own];
                     for (lane, partner, arm) in batch.pairs() {
                         let tension = batch.derivative(1, lane, &own_factors, &factors[partner])
                             * batch.radial.inverse[lane];
@@ -309,7 +311,8 @@ impl Embedded {
     pub(super) fn pair_virial(&self, u: &[Vec3]) -> Mat3 {
         let of_pairs = |pairs: &Pairs, positions: &[Vec3], factors: &[Vec2]| {
             let of_chunk = |chunk: &Chunk| {
-                let (mut sum, factors) = (Mat3::zeros(), &factors[chunk.atoms.start..]);
+                let mut sum = Mat3::zeros();
+                let factors = &factors[chunk.atoms.start..];
                 pairs.for_each_batch(self.metal(), chunk, positions, |batch| {
                     let terms = batch.pairs().map(|(lane, partner, arm)| {
                         let slope =

@@ -131,14 +131,13 @@ impl Embedded {
             let first = chunk.atoms.start;
             pairs.for_each_batch(self.metal(), chunk, positions, |batch| {
                 for (lane, partner, arm) in batch.pairs() {
-                    let (own, other, inverse) = (
-                        first + batch.own,
-                        first + partner,
-                        batch.radial.inverse[lane],
-                    );
+                    let own = first + batch.own;
+                    let other = first + partner;
+                    let inverse = batch.radial.inverse[lane];
                     let [tension, curvature] = [1, 2]
                         .map(|order| batch.derivative(order, lane, &factors[own], &factors[other]));
-                    let (change, unit) = (moves[other] - moves[own], inverse * arm);
+                    let change = moves[other] - moves[own];
+                    let unit = inverse * arm;
                     let embedding = slopes[own] * batch.radial.density[1][lane]
                         + slopes[other] * batch.returned[1][lane];
                     let force = ((curvature - tension * inverse) * change.dot(&unit) + embedding)

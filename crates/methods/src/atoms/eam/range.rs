@@ -16,7 +16,8 @@ pub(super) fn excess_density(
     u: &[Vec3],
     warnings: &mut Vec<String>,
 ) -> Option<Breakdown> {
-    let (density, last) = (atoms.greatest_density(u), atoms.metal().last_density());
+    let density = atoms.greatest_density(u);
+    let last = atoms.metal().last_density();
     let [shown, end] = [density, last].map(Readable);
     if density > last {
         warnings.push(format!(
@@ -35,7 +36,8 @@ pub(super) fn excess_density(
 pub(super) fn fused_pair(atoms: &Embedded, u: &[Vec3]) -> Option<Breakdown> {
     /// The least distance in Å from a light atom such as hydrogen, and from any other solute.
     const SOLUTES: [f64; 2] = [LEAST_SOLUTE_DISTANCE, 1.1];
-    let (metal, nearest) = (atoms.metal(), atoms.bulk.nearest());
+    let metal = atoms.metal();
+    let nearest = atoms.bulk.nearest();
     let least = |species: u8| match metal.species()[usize::from(species)].mass {
         _ if species == 0 => 0.5 * nearest,
         mass => SOLUTES[usize::from(mass > 20.0)],

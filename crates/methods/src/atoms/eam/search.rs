@@ -132,7 +132,8 @@ impl Search<'_> {
             offsets: vec![0],
             ..Chunk::default()
         };
-        let (mut windows, mut found) = (Vec::new(), Vec::new());
+        let mut windows = Vec::new();
+        let mut found = Vec::new();
         for rod in rods
             .iter()
             .filter(|rod| rod.atoms.start < range.end && rod.atoms.end > range.start)

@@ -52,38 +52,38 @@ impl Springs {
         self.is_alloy = term.metal().species().len() > 1;
         let most = chunk.partners.len() / 4 + chunk.atoms.len();
         if self.rates.capacity() < most {
-            (self.groups, self.rates) = (
-                [(); 2].map(|()| vector::with_capacity(most)),
-                vector::with_capacity(most),
-            );
+            self.groups = [(); 2].map(|()| vector::with_capacity(most));
+            self.rates = vector::with_capacity(most);
         }
         self.rows.clear();
         self.groups.iter_mut().for_each(Vec::clear);
         self.rates.clear();
-        let (factors, reach) = (
-            &state.factors[chunk.atoms.start..],
-            term.metal().cutoff().powi(2),
-        );
+        let factors = &state.factors[chunk.atoms.start..];
+        let reach = term.metal().cutoff().powi(2);
         // Each pair's direction, two stiffnesses and two values of ρ′. The last entry pads unused lanes.
-        let (mut pairs, mut partners) = ([[f32x4::ZERO; 2]; LANES + 1], [0; LANES + 1]);
-        let (mut order, mut later) = ([0; LANES + 4], [0; LANES + 1]);
+        let mut pairs = [[f32x4::ZERO; 2]; LANES + 1];
+        let mut partners = [0; LANES + 1];
+        let mut order = [0; LANES + 4];
+        let mut later = [0; LANES + 1];
         state
             .pairs
             .for_each_batch(term.metal(), chunk, &state.positions, |batch| {
-                let (own, mut first, mut second) = (factors[batch.own], 0, 0);
+                let own = factors[batch.own];
+                let mut first = 0;
+                let mut second = 0;
                 for (lane, partner, arm) in batch.pairs() {
-                    let (inverse, other) = (batch.radial.inverse[lane], &factors[partner]);
+                    let inverse = batch.radial.inverse[lane];
+                    let other = &factors[partner];
                     let across = batch.derivative(1, lane, &own, other) * inverse;
-                    let (along, rates) = (
-                        batch.derivative(2, lane, &own, other) - across,
-                        [batch.radial.density[1][lane], batch.returned[1][lane]],
-                    );
+                    let along = batch.derivative(2, lane, &own, other) - across;
+                    let rates = [batch.radial.density[1][lane], batch.returned[1][lane]];
                     pairs[lane] = [
                         narrow([arm.x * inverse, arm.y * inverse, arm.z * inverse, along]),
                         narrow([across, rates[0], rates[1], 0.0]),
                     ];
                     partners[lane] = partner as u32;
-                    (order[first], later[second]) = (lane, lane);
+                    order[first] = lane;
+                    later[second] = lane;
                     let has_density = rates != [0.0; 2];
                     first += usize::from(has_density);
                     second += usize::from(!has_density & (batch.radial.squared[lane] < reach));
@@ -91,7 +91,8 @@ impl Springs {
                 order[first..first + second].copy_from_slice(&later[..second]);
                 order[first + second..][..3].fill(LANES);
                 partners[LANES] = batch.own as u32;
-                let (dense, all) = (first.div_ceil(4), (first + second).div_ceil(4));
+                let dense = first.div_ceil(4);
+                let all = (first + second).div_ceil(4);
                 for (index, &[a, b, c, d]) in order.as_chunks::<4>().0[..all].iter().enumerate() {
                     let half = |half: usize| {
                         f32x4::transpose([
@@ -101,7 +102,8 @@ impl Springs {
                             pairs[d][half],
                         ])
                     };
-                    let ([x, y, z, along], [across, rate, returned, _]) = (half(0), half(1));
+                    let [x, y, z, along] = half(0);
+                    let [across, rate, returned, _] = half(1);
                     let partners = [partners[a], partners[b], partners[c], partners[d]];
                     self.groups[usize::from(index >= dense)].push(Group {
                         partners,
@@ -129,7 +131,8 @@ impl Springs {
         &self,
         mut visit: impl FnMut(usize, &[Group], std::slice::ChunksExact<f32x4>, &[Group]),
     ) {
-        let (mut first, width) = ([0; 2], 1 + usize::from(self.is_alloy));
+        let mut first = [0; 2];
+        let width = 1 + usize::from(self.is_alloy);
         for row in &self.rows {
             let next = [
                 first[0] + usize::from(row.groups[0]),
@@ -149,9 +152,11 @@ impl Springs {
     /// Adds the first-order change of each atom's ρ under the displacements `moves`.
     pub(super) fn add_densities(&self, moves: &[f32x4], sums: &mut [f32]) {
         self.for_each_row(|own, groups, rates, _| {
-            let ([x, y, z, _], mut sum) = (gather(moves, &[own as u32; 4]), f32x4::ZERO);
+            let [x, y, z, _] = gather(moves, &[own as u32; 4]);
+            let mut sum = f32x4::ZERO;
             for (group, rates) in groups.iter().zip(rates) {
-                let (others, [p, q, r]) = (gather(moves, &group.partners), group.directions);
+                let others = gather(moves, &group.partners);
+                let [p, q, r] = group.directions;
                 let stretch = (others[0] - x) * p + (others[1] - y) * q + (others[2] - z) * r;
                 sum += stretch * rates[0];
                 let changes = (stretch * rates[rates.len() - 1]).to_array();
@@ -168,7 +173,8 @@ impl Springs {
     /// Adds the change of the gradient. The fourth entry of each move is the change of that atom's w·F′.
     pub(super) fn add_forces(&self, moves: &[f32x4], sums: &mut [f32x4]) {
         self.for_each_row(|own, dense, rates, bare| {
-            let (centre, mut sum) = (gather(moves, &[own as u32; 4]), f32x4::ZERO);
+            let centre = gather(moves, &[own as u32; 4]);
+            let mut sum = f32x4::ZERO;
             for (group, rates) in dense.iter().zip(rates) {
                 let others = gather(moves, &group.partners);
                 sum += group.push(
@@ -196,8 +202,11 @@ impl Group {
         embedding: f32x4,
         sums: &mut [f32x4],
     ) -> f32x4 {
-        let ([p, q, r], across) = (self.directions, self.across);
-        let (dx, dy, dz) = (others[0] - own[0], others[1] - own[1], others[2] - own[2]);
+        let [p, q, r] = self.directions;
+        let across = self.across;
+        let dx = others[0] - own[0];
+        let dy = others[1] - own[1];
+        let dz = others[2] - own[2];
         let axial = self.along * (dx * p + dy * q + dz * r) + embedding;
         let forces = f32x4::transpose([
             axial * p + dx * across,

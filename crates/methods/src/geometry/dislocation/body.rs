@@ -162,7 +162,8 @@ impl<'a> LineBody<'a> {
 
     /// The stiffness matrix of linear elasticity.
     fn elasticity(&self) -> BlockMatrix<3> {
-        let (crystal, elements) = (self.domain.crystal, self.mesh.elements());
+        let crystal = self.domain.crystal;
+        let elements = self.mesh.elements();
         let position = |site| crystal.material.lattice_constant * self.line.columns().place(site);
         let prism = |element: Element| {
             Prism::plain(element, element.corners.map(position), self.domain.period)
@@ -203,7 +204,8 @@ impl Body<3> for LineBody<'_> {
     }
 
     fn continuum(&self, equations: &Equations) -> Option<LoadedContinuum<3>> {
-        let (domain, crystal) = (&self.domain, self.domain.crystal);
+        let domain = &self.domain;
+        let crystal = self.domain.crystal;
         let weighted = |element: &Element| {
             let corners = element
                 .corners
@@ -262,7 +264,8 @@ impl Body<3> for LineBody<'_> {
     }
 
     fn interpolate(&self, field: &Displacement) -> Option<Vec<Vec3>> {
-        let (field, nodes) = (column_field(field)?, self.mesh.nodes());
+        let field = column_field(field)?;
+        let nodes = self.mesh.nodes();
         let value = |node: &Node| {
             if node.size.is_some() {
                 field.at(node.site)

@@ -29,7 +29,8 @@ pub(super) fn state(
     resolved: f64,
     u: &[Vec3],
 ) -> DefectState {
-    let (columns, unit) = (line.columns(), crystal.material.lattice_constant);
+    let columns = line.columns();
+    let unit = crystal.material.lattice_constant;
     let those = |is_wanted: &dyn Fn(Vec2) -> bool| -> Vec<(Site, Column)> {
         let nodes = (0..)
             .zip(mesh.nodes())
@@ -102,7 +103,9 @@ fn screw(columns: &HashMap<Site, Column>, period: f64) -> Option<(Vec2, &'static
     let wrapped = |height: f64| height - period * (height / period).round();
     let mut sites: Vec<Site> = columns.keys().copied().collect();
     sites.sort_unstable_by_key(|site| [site.i, site.j]);
-    let (mut moment, mut total, mut name) = (Vec2::zeros(), 0.0, None);
+    let mut moment = Vec2::zeros();
+    let mut total = 0.0;
+    let mut name = None;
     for (site, steps) in sites
         .iter()
         .flat_map(|&site| [[(1, 0), (0, 1)], [(0, 1), (-1, 1)]].map(|steps| (site, steps)))
@@ -158,11 +161,13 @@ fn slip(strip: &[(Site, Column)], normal: Vec2, burgers: Vec3) -> Option<(Vec2, 
     }
     let planes: Vec<(i64, Vec<(f64, f64)>)> = planes.into_iter().collect();
     let across_gap = |pair: &[(i64, Vec<(f64, f64)>)]| {
-        let (lower, upper) = (&pair[0].1, &pair[1].1);
+        let lower = &pair[0].1;
+        let upper = &pair[1].1;
         let difference =
             |&(place, share): &(f64, f64)| Some((place, share - value_at(lower, place)?));
         let slips: Vec<(f64, f64)> = upper.iter().filter_map(difference).collect();
-        let (first, last) = (slips.first()?.1, slips.last()?.1);
+        let first = slips.first()?.1;
+        let last = slips.last()?.1;
         // Make the slip rise from 0 on the left to 1 on the right. It does so only across the glide plane.
         let rising: Vec<(f64, f64)> = slips
             .iter()

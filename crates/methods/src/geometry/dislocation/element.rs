@@ -21,7 +21,8 @@ pub(crate) struct Prism {
 impl Prism {
     /// A prism of the undeformed crystal, with corners in Å.
     pub(super) fn plain(element: Element, corners: [Vec2; 3], period: f64) -> Self {
-        let (shape, points) = (Shape::spanned_by(corners), element.quadrature().len());
+        let shape = Shape::spanned_by(corners);
+        let points = element.quadrature().len();
         let maps =
             std::iter::repeat_n((shape.area * period / points as f64, Vec2::x()), points).collect();
         Self {
@@ -43,7 +44,8 @@ impl Prism {
                     .map(|(&share, corner)| share * corner)
                     .sum(),
             );
-            (*volume, *row) = (*volume / map.m11, Vec2::new(map.m11, map.m12));
+            *volume /= map.m11;
+            *row = Vec2::new(map.m11, map.m12);
             // The linear-elastic stress is divergence-free in z. Its Piola transform is divergence-free in x.
             let balanced = map.m11
                 * line.stiffness.apply(&elastic)
@@ -88,7 +90,8 @@ impl Prism {
         weight: impl Fn(f64) -> f64,
     ) -> Vec<Vec3> {
         let mut load = vector::zeros(depths.len());
-        let (mut volumes, mut basis) = (Vec::new(), Vec::new());
+        let mut volumes = Vec::new();
+        let mut basis = Vec::new();
         for (element, own) in elements {
             volumes.clear();
             basis.clear();

@@ -20,7 +20,8 @@ pub(super) fn breakdown(
     radii: &Radii,
     field: &ColumnField,
 ) -> Option<Breakdown> {
-    let (columns, unit) = (line.columns(), crystal.material.lattice_constant);
+    let columns = line.columns();
+    let unit = crystal.material.lattice_constant;
     let is_coupled = radii.regions.are_coupled();
     let limit = if is_coupled { radii.ra } else { 0.5 * radii.n };
     let slipped = |element: &Element| {

@@ -14,7 +14,8 @@ const BEYOND_PARTIAL: f64 = 3.0;
 
 /// The normals of the close-packed planes that the dislocation can split on.
 pub(super) fn planes(crystal: &Crystal, line: &Line) -> Vec<Vec3> {
-    let (axes, burgers) = (line.columns().axes(), line.columns().burgers());
+    let axes = line.columns().axes();
+    let burgers = line.columns().burgers();
     let is_perfect = crystal.lattice == Cubic::Fcc && burgers.norm() < 0.8;
     let close_packed = [
         [1.0, 1.0, 1.0],

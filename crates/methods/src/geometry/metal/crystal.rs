@@ -99,10 +99,8 @@ impl Crystal {
                 "the strain must stretch every direction by a factor between 0.5 and 2",
             ));
         }
-        let (cell, is_loaded) = (
-            host.material.lattice_constant * strain,
-            strain != Mat3::identity(),
-        );
+        let cell = host.material.lattice_constant * strain;
+        let is_loaded = strain != Mat3::identity();
         let geometry = |_: &Solid| {
             Geometry::Point(PointGeometry {
                 frame: Frame::new(defect, &strain),
@@ -133,7 +131,8 @@ impl Crystal {
     /// If a calculator fails.
     pub fn dislocation(mut host: Host, columns: Columns) -> Result<Self, InputError> {
         host.examine_for_dislocation()?;
-        let (unit, definition) = (host.material.lattice_constant, format!("{columns:?}"));
+        let unit = host.material.lattice_constant;
+        let definition = format!("{columns:?}");
         let cell = unit * columns.axes();
         Self::new(
             host,
@@ -215,10 +214,8 @@ impl Crystal {
         let Geometry::Line(line) = &self.geometry else {
             return self.clone();
         };
-        let (geometry, definition) = (
-            Geometry::Line(line.under(stress / GIGAPASCALS)),
-            format!("{}, {stress} GPa", self.definition),
-        );
+        let geometry = Geometry::Line(line.under(stress / GIGAPASCALS));
+        let definition = format!("{}, {stress} GPa", self.definition);
         Self {
             geometry,
             definition,
@@ -298,7 +295,8 @@ impl Crystal {
             match self.chemical_potentials.iter().find(|given| given.0 == species) {
                 Some((_, own)) => Some(format!("{} against its chemical potential, {own} eV", element.name)),
                 None => (species > 0).then(|| {
-                    let (name, energy) = (&element.name, self.bulk.site_energy());
+                    let name = &element.name;
+let energy = self.bulk.site_energy();
                     format!("{name} against the host's cohesive energy, {energy:.4} eV, for want of a chemical potential")
                 }),
             }
@@ -317,7 +315,8 @@ impl Crystal {
         let Some(table) = self.bulk.embedded() else {
             return Ok(self.clone());
         };
-        let (metal, cutoff) = (table.metal(), table.metal().cutoff());
+        let metal = table.metal();
+        let cutoff = table.metal().cutoff();
         let room = table
             .bond_lengths()
             .map(|length| cutoff - length)

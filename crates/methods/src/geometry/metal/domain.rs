@@ -41,7 +41,8 @@ pub(super) fn task_length(rows: usize) -> usize {
 
 impl Domain<'_> {
     pub(crate) fn tuning(&self) -> Tuning {
-        let (bulk, nodes) = (&self.crystal.bulk, self.depths.len() as f64);
+        let bulk = &self.crystal.bulk;
+        let nodes = self.depths.len() as f64;
         // A field varies on the scale of its distance from the defect.
         let slack = |&depth: &f64| {
             if depth < self.radii.ra {
@@ -138,7 +139,8 @@ impl Domain<'_> {
         equations: &Equations,
         list: ListAtoms,
     ) -> Embedded {
-        let (crystal, weighted) = (self.crystal, self.weighted_depth(equations));
+        let crystal = self.crystal;
+        let weighted = self.weighted_depth(equations);
         let untouched = self.free_depth + crystal.reach();
         // In a uniform crystal, two atoms that both stay put are in range only within the cutoff.
         let margin = if self.period == 0.0 && weighted >= untouched {
@@ -176,14 +178,12 @@ impl Domain<'_> {
         let bulk = self.crystal.bulk.embedded()?;
         let mut atoms = list(depth + self.crystal.reach());
         for atom in &mut atoms {
-            (atom.node, atom.weight) = (
-                NO_NODE,
-                if atom.depth < depth {
-                    weight(atom.depth)
-                } else {
-                    0.0
-                },
-            );
+            atom.node = NO_NODE;
+            atom.weight = if atom.depth < depth {
+                weight(atom.depth)
+            } else {
+                0.0
+            };
         }
         Some(Embedded::new(bulk, atoms, self.period, f64::NEG_INFINITY).energy(&[]))
     }

@@ -64,10 +64,14 @@ pub(crate) fn of(
 /// The error of a method with a clamped boundary, without that of its ghost forces.
 fn clamped(crystal: &Crystal, radii: &Radii, samples: impl Iterator<Item = Sample>) -> f64 {
     let rest = crystal.bulk.response(&Mat3::zeros());
-    let (mut volume, mut shell_volume, mut shell_energy, mut coupling) = (0.0, 0.0, 0.0, 0.0);
+    let mut volume = 0.0;
+    let mut shell_volume = 0.0;
+    let mut shell_energy = 0.0;
+    let mut coupling = 0.0;
     let width = (radii.blended - radii.ra).max(1.0);
     samples.for_each(|sample| {
-        let (energy, depth) = (sample.harmonic_energy(&rest).abs(), sample.depth);
+        let energy = sample.harmonic_energy(&rest).abs();
+        let depth = sample.depth;
         volume += sample.volume;
         if depth > OUTER_SHELL * radii.n {
             shell_volume += sample.volume;
@@ -110,7 +114,8 @@ fn harmonic_exterior(
     let samples: Vec<_> = samples
         .filter(|sample| sample.depth > radii.ra && sample.depth < 2.0 * radii.n)
         .collect();
-    let (mut responses, mut anharmonic) = (vec![Response::default(); LANES], 0.0);
+    let mut responses = vec![Response::default(); LANES];
+    let mut anharmonic = 0.0;
     for batch in samples.chunks(LANES) {
         crystal.bulk.evaluate(
             &Vec::from_iter(batch.iter().map(|sample| sample.gradient)),
@@ -166,7 +171,8 @@ pub(crate) fn periodic(
     residual: f64,
 ) -> ErrorEstimate {
     let rest = crystal.bulk.response(&Mat3::zeros());
-    let (mut energy, mut steepest) = (0.0, 0.0);
+    let mut energy = 0.0;
+    let mut steepest = 0.0;
     for sample in samples.filter(|sample| sample.depth > 0.5 * gap) {
         energy += sample.harmonic_energy(&rest).abs();
         steepest = sample.gradient.norm().max(steepest);

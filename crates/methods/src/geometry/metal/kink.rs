@@ -77,7 +77,8 @@ pub(super) fn relax(
     start: Option<&Displacement>,
     relax: Relax,
 ) -> Result<Equilibrium, SolveError> {
-    let (direct, force) = (relax(crystal, start), crystal.bulk.jumps().force);
+    let direct = relax(crystal, start);
+    let force = crystal.bulk.jumps().force;
     if !has_stalled(&direct) || force < NEGLIGIBLE {
         return direct;
     }

@@ -125,20 +125,19 @@ impl Radii {
 
     /// The radii of parameters that have been checked before.
     pub fn unchecked(crystal: &Crystal, method: &dyn Method, parameters: &Parameters) -> Self {
-        let (
-            Parameters {
-                ra,
-                k,
-                n,
-                blend,
-                mesh,
-                grading,
-                order,
-                ..
-            },
-            regions,
-        ) = (*parameters, method.regions());
-        let (ra, n) = (f64::from(ra), f64::from(n) - TIE);
+        let Parameters {
+            ra,
+            k,
+            n,
+            blend,
+            mesh,
+            grading,
+            order,
+            ..
+        } = *parameters;
+        let regions = method.regions();
+        let ra = f64::from(ra);
+        let n = f64::from(n) - TIE;
         let blended = ra
             + match regions {
                 Regions::Blended => f64::from(k),
@@ -159,7 +158,8 @@ impl Radii {
                 cell: None,
             };
         } else if method.equations().are_periodic() {
-            let (cell, n) = (Some(parameters.n), 0.5 * n);
+            let cell = Some(parameters.n);
+            let n = 0.5 * n;
             return Self {
                 regions,
                 blend,

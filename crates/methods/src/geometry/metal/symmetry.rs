@@ -75,10 +75,8 @@ impl Symmetry {
     /// The symmetry of some atoms at rest, in a crystal whose cubic cell has the columns of `cell` as its
     /// edges. They repeat along z with the period, unless that is zero.
     pub(crate) fn of(atoms: &[Atom], cell: &Mat3, period: f64) -> Self {
-        let (finder, inverse) = (
-            Finder::new(atoms, period),
-            cell.try_inverse().unwrap_or_default(),
-        );
+        let finder = Finder::new(atoms, period);
+        let inverse = cell.try_inverse().unwrap_or_default();
         let mut tested: Vec<&Atom> = atoms
             .iter()
             .filter(|atom| atom.depth < TESTED_DEPTH)

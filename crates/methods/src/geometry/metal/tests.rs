@@ -52,7 +52,8 @@ fn built_in(lattice: Cubic) -> Host {
 
 fn radii(crystal: &Crystal, method: &dyn Method, order: Order, [ra, n]: [u32; 2]) -> Radii {
     let mut parameters = Parameters::preset(method, Preset::Paper, order, ra);
-    (parameters.k, parameters.grading.spacing) = (2, 4.0);
+    parameters.k = 2;
+    parameters.grading.spacing = 4.0;
     parameters.n = if method.regions().are_coupled() {
         n
     } else {
@@ -79,7 +80,8 @@ fn check_derivatives(system: &impl System<3>, nodes: usize, has_energy: bool) {
         "{slope}, {misfit}"
     );
 
-    let (mut jacobian, mut product) = (system.linearisation(), vector::zeros(nodes));
+    let mut jacobian = system.linearisation();
+    let mut product = vector::zeros(nodes);
     jacobian.update(&at(0.0));
     jacobian.apply(direction, &mut product);
     let misfit = vector::from_fn(nodes, |node| {
@@ -173,10 +175,8 @@ fn a_translation_does_not_change_the_subtractive_cluster() {
             radii(&crystal, &Subtractive, Order::Linear, [3, 20]),
         )
         .unwrap();
-        let (cluster, nodes) = (
-            Assembly::on(&*body, &Subtractive.equations()).atoms,
-            body.node_count(),
-        );
+        let cluster = Assembly::on(&*body, &Subtractive.equations()).atoms;
+        let nodes = body.node_count();
         let noise = vector::noise::<3>(nodes);
         let [(energy, forces), (moved_energy, mut moved_forces)] = [0.0, 0.7].map(|shift| {
             let u = vector::from_fn(nodes, |node| {
@@ -414,7 +414,8 @@ fn the_slip_turns_no_element_inside_out() {
                 spacing: 1.0 + 3.0 * rng.f64().powi(3),
                 exponent: 1.0 + rng.f64(),
             };
-            let (resolved, n) = (6.0 + 10.0 * rng.f64(), 17.0 + 100.0 * rng.f64().powi(3));
+            let resolved = 6.0 + 10.0 * rng.f64();
+            let n = 17.0 + 100.0 * rng.f64().powi(3);
             let mesh = ColumnMesh::new(
                 &columns,
                 ColumnMesh::layout(&columns, n, Some((resolved, grading, Order::Linear))),

@@ -143,10 +143,8 @@ impl<'a> PointBody<'a> {
 
     /// The stiffness matrix of linear elasticity.
     fn elasticity(&self) -> BlockMatrix<3> {
-        let (near, reach) = (
-            self.list(2.0 * SPRING, true),
-            SPRING * self.domain.crystal.material.lattice_constant,
-        );
+        let near = self.list(2.0 * SPRING, true);
+        let reach = SPRING * self.domain.crystal.material.lattice_constant;
         let is_interstitial = |atom: &Atom| {
             (self.mesh.nodes().len()..self.domain.depths.len()).contains(&(atom.node as usize))
         };
@@ -172,16 +170,13 @@ impl<'a> PointBody<'a> {
         } else {
             f64::INFINITY
         };
-        let (nodes, is_regular) = (self.domain.depths.len(), |node: u32| {
-            regular.contains(&self.domain.depths[node as usize])
-        });
+        let nodes = self.domain.depths.len();
+        let is_regular = |node: u32| regular.contains(&self.domain.depths[node as usize]);
         let cells = self.cells(Order::Linear, &|depths| {
             f64::from(!depths.iter().all(|depth| regular.contains(depth)))
         });
-        let (tangent, basis) = (
-            self.domain.crystal.bulk.response(&Mat3::zeros()).tangent,
-            self.geometry.cell * self.geometry.frame.basis(),
-        );
+        let tangent = self.domain.crystal.bulk.response(&Mat3::zeros()).tangent;
+        let basis = self.geometry.cell * self.geometry.frame.basis();
         let (offsets, blocks): (Vec<_>, _) =
             Octree::lattice_stencil(&basis, |left, right| tangent.between(left, right))
                 .into_iter()
@@ -328,7 +323,8 @@ impl Body<3> for PointBody<'_> {
     }
 
     fn examine(&self, equations: &Equations, relaxed: &Relaxed<3>) -> Findings {
-        let (domain, crystal) = (&self.domain, self.domain.crystal);
+        let domain = &self.domain;
+        let crystal = self.domain.crystal;
         let [start, end] = [relaxed.start, relaxed.u]
             .map(|u| occupancy::state(crystal, self.geometry, &self.mesh, u));
         let outer = relaxed

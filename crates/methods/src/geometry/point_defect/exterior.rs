@@ -62,7 +62,8 @@ impl Exterior<3> for PointBody<'_> {
     }
 
     fn harmonic(&self, equations: &Equations) -> Box<dyn Harmonic<3>> {
-        let (mut atoms, vacant) = (self.list(self.domain.radii.n, false), self.vacant_sites());
+        let mut atoms = self.list(self.domain.radii.n, false);
+        let vacant = self.vacant_sites();
         let inverse = self.geometry.cell.try_inverse().unwrap_or_default();
         for atom in &mut atoms {
             atom.weight = self.domain.atom_weight(equations, atom.depth);
@@ -80,10 +81,8 @@ impl Exterior<3> for PointBody<'_> {
             .embedded()
             .expect("a calculator refuses a harmonic exterior");
         let atoms = Embedded::new(bulk, atoms, 0.0, f64::INFINITY);
-        let (mut gradient, mut hessian) = (
-            vector::zeros(self.node_count() + vacant.len()),
-            Hessian::default(),
-        );
+        let mut gradient = vector::zeros(self.node_count() + vacant.len());
+        let mut hessian = Hessian::default();
         atoms.add_gradient(&[], None, &mut gradient);
         hessian.update(&atoms, &[]);
         Box::new(Perfect {
@@ -94,8 +93,10 @@ impl Exterior<3> for PointBody<'_> {
     }
 
     fn displacement(&self, sources: Sources<3>) -> Displacement {
-        let (crystal, point) = (self.domain.crystal.clone(), self.geometry.clone());
-        let (forces, radii) = (sources.forces.clone(), self.domain.radii);
+        let crystal = self.domain.crystal.clone();
+        let point = self.geometry.clone();
+        let forces = sources.forces.clone();
+        let radii = self.domain.radii;
         Unbounded::displacement(&forces, self.node_count(), None, move |is_fine| {
             interpolant(&crystal, &point, radii, &sources, is_fine)
         })
@@ -113,10 +114,8 @@ impl PointBody<'_> {
 
     /// Newton's method for the atoms and, after them, the vacant sites.
     pub(super) fn newton_with_exterior(&self, options: &SolverOptions) -> Newton<3> {
-        let (newton, cell) = (
-            Newton::new(self.points(), options.linear),
-            self.geometry.cell,
-        );
+        let newton = Newton::new(self.points(), options.linear);
+        let cell = self.geometry.cell;
         if !options.keep_symmetry {
             return newton;
         }
@@ -147,27 +146,26 @@ impl PointBody<'_> {
         const PROBE: f64 = 5e-3;
         /// The field is sampled this many times further out, where it is a dipole's.
         const AWAY: f64 = 4.0;
-        let (bulk, point, far) = (&self.domain.crystal.bulk, self.geometry, sources.far(1));
+        let bulk = &self.domain.crystal.bulk;
+        let point = self.geometry;
+        let far = sources.far(1);
         let weight = |atom: &Atom| self.domain.atom_weight(equations, atom.depth);
         let atoms: f64 = self
             .list(self.domain.radii.blended, false)
             .iter()
             .map(weight)
             .sum();
-        let (volume, to_grid) = (
-            atoms * bulk.volume(),
-            (point.cell * point.frame.basis())
-                .try_inverse()
-                .unwrap_or_default(),
-        );
-        let (radius, centre) = (
-            AWAY * (1.5 * volume / TAU).cbrt(),
-            Vec3::from(sources.centre().map(f64::from)),
-        );
+        let volume = atoms * bulk.volume();
+        let to_grid = (point.cell * point.frame.basis())
+            .try_inverse()
+            .unwrap_or_default();
+        let radius = AWAY * (1.5 * volume / TAU).cbrt();
+        let centre = Vec3::from(sources.centre().map(f64::from));
         let virial = |gradient: Mat3| {
             bulk.response(&gradient).stress * (Mat3::identity() + gradient).transpose()
         };
-        let (mut sum, rest) = (Mat3::zeros(), virial(Mat3::zeros()));
+        let mut sum = Mat3::zeros();
+        let rest = virial(Mat3::zeros());
         // A dipole's virial is the same at opposite points.
         for (height, weight) in gauss(LATITUDES).into_iter().take(LATITUDES / 2) {
             for (sin, cos) in (0..2 * LATITUDES)
@@ -207,13 +205,11 @@ pub(crate) fn interpolant(
     } else {
         (1.0, 6.0, 8.0)
     };
-    let (resolved, grading) = (
-        growth * radii.n,
-        Grading {
-            spacing,
-            exponent: 10.0 / 7.0,
-        },
-    );
+    let resolved = growth * radii.n;
+    let grading = Grading {
+        spacing,
+        exponent: 10.0 / 7.0,
+    };
     let body = PointBody::new(
         crystal,
         point,
@@ -225,8 +221,10 @@ pub(crate) fn interpolant(
             ..radii
         },
     );
-    let (near, far) = (sources.near(growth), sources.far(1 + i32::from(is_fine)));
-    let (points, interstitials) = (body.points(), point.frame.interstitials().count());
+    let near = sources.near(growth);
+    let far = sources.far(1 + i32::from(is_fine));
+    let points = body.points();
+    let interstitials = point.frame.interstitials().count();
     let mut values = vector::from_fn(points.len() - interstitials, |node| {
         near(points[node].site).unwrap_or_else(|| far(points[node].site.map(f64::from).into()))
     });

@@ -99,7 +99,8 @@ impl PointGeometry {
         radii: &Radii,
         field: &OctreeField,
     ) -> Option<Breakdown> {
-        let (frame, inverse) = (&self.frame, self.cell.try_inverse()?);
+        let frame = &self.frame;
+        let inverse = self.cell.try_inverse()?;
         let judge = |(Tetrahedron { sites, depths }, gradient): (Tetrahedron, Mat3)| {
             let gradient = gradient * inverse;
             let beta = depths.iter().map(|&depth| radii.beta(depth)).sum::<f64>() / 4.0;
@@ -126,10 +127,8 @@ impl PointGeometry {
     /// The tetrahedra of a field on which |∇u| may exceed `least`.
     pub(crate) fn samples(&self, field: &OctreeField, least: f64) -> impl Iterator<Item = Sample> {
         let inverse = self.cell.try_inverse().unwrap_or_default();
-        let (site_volume, cell_volume) = (
-            self.frame.basis().determinant().abs(),
-            self.cell.determinant(),
-        );
+        let site_volume = self.frame.basis().determinant().abs();
+        let cell_volume = self.cell.determinant();
         field.steep_tetrahedra(least * cell_volume.cbrt()).map(
             move |(Tetrahedron { sites, depths }, gradient)| {
                 // A tetrahedron is a sixth of a grid cube, and its first edge is an edge of that cube.

@@ -80,7 +80,8 @@ pub(super) fn state(
 }
 
 fn parts(crystal: &Crystal, point: &PointGeometry, mesh: &Octree, u: &[Vec3]) -> Vec<Part> {
-    let (frame, lattice) = (&point.frame, crystal.lattice);
+    let frame = &point.frame;
+    let lattice = crystal.lattice;
     let inverse = point.cell.try_inverse().unwrap_or_default();
     let shift = |node: u32| inverse * nodal_value(u, node);
     // An atom that has moved by less than half the distance to a neighbour is still in its own cell.
@@ -194,7 +195,8 @@ impl Part {
                 is_at([0.25, 0.25, 0.0]),
             ),
         };
-        let (axis, position) = (low_index_direction(far - near), site + far);
+        let axis = low_index_direction(far - near);
+        let position = site + far;
         let on_its_own = |kind: &str| Self {
             kind: kind.into(),
             axis: None,

@@ -103,9 +103,12 @@ impl<'a> CellBody<'a> {
         if let Some(stiffness) = softest.filter(|stiffness| *stiffness <= 0.0) {
             return Err(SolveError::UnstableLattice(stiffness));
         }
-        let (frame, edge, (least, most)) = (&geometry.frame, f64::from(n), geometry.bounds());
+        let frame = &geometry.frame;
+        let edge = f64::from(n);
+        let (least, most) = geometry.bounds();
         let corner = 0.5 * (least + most).map(f64::round).add_scalar(-edge);
-        let (grid, mut points) = (Grid::new(crystal.lattice, n as usize), Vec::new());
+        let grid = Grid::new(crystal.lattice, n as usize);
+        let mut points = Vec::new();
         let sites = Vec::from_iter((0..grid.len()).map(|point| {
             let position =
                 corner + (grid.position(point) - corner).map(|x| x - edge * (x / edge).floor());
@@ -173,7 +176,8 @@ impl<'a> CellBody<'a> {
     /// The atoms of the cube with the weight 1, and their periodic images within reach with the weight 0.
     /// Of two opposite images, one is enough for each pair across the boundary, unless `on_all_sides`.
     fn list(&self, on_all_sides: bool) -> Vec<Atom> {
-        let (frame, edge) = (&self.geometry.frame, self.edge);
+        let frame = &self.geometry.frame;
+        let edge = self.edge;
         let margin = self.crystal.reach();
         let range = (margin / edge).ceil() as i32;
         let on_sites = self
@@ -190,10 +194,8 @@ impl<'a> CellBody<'a> {
             };
             for z in shifts(2) {
                 for (x, y) in shifts(1).flat_map(|y| shifts(0).map(move |x| (x, y))) {
-                    let (rest, weight) = (
-                        self.geometry.cell * (position + Vec3::new(x, y, z)),
-                        f64::from([x, y, z] == [0.0; 3]),
-                    );
+                    let rest = self.geometry.cell * (position + Vec3::new(x, y, z));
+                    let weight = f64::from([x, y, z] == [0.0; 3]);
                     atoms.extend((on_all_sides || [z, y, x] >= [0.0; 3]).then_some(Atom {
                         rest,
                         depth,
@@ -247,11 +249,9 @@ impl<'a> CellBody<'a> {
         &self,
         solution: &CellSolution,
     ) -> impl Fn(bool) -> Displacement + Send + Sync + use<> {
-        let (crystal, geometry, radii) = (
-            self.crystal.clone(),
-            self.geometry.clone(),
-            self.ball.domain.radii,
-        );
+        let crystal = self.crystal.clone();
+        let geometry = self.geometry.clone();
+        let radii = self.ball.domain.radii;
         let site =
             |&(position, force): &(Vec3, Vec3)| (Some(geometry.frame.site_near(position)), force);
         let vacant = (0..self.sites.len()).filter(|&point| self.sites[point].1 == NO_NODE);
@@ -267,7 +267,8 @@ impl<'a> CellBody<'a> {
             self.nearest_nodes()
                 .zip(solution.interstitials.iter().copied()),
         );
-        let (atoms, cached) = (self.node_count(), OnceLock::new());
+        let atoms = self.node_count();
+        let cached = OnceLock::new();
         let surroundings = Arc::clone(&self.surroundings);
         move |is_fine| {
             let sources = parallel::cached(&cached, || {

@@ -73,7 +73,8 @@ impl Grid {
 
     /// Σ |u(x + `offset`) − u(x)|² over all points.
     pub(super) fn squared_differences(&self, u: &[Vec3], offset: Vec3) -> f64 {
-        let ([a, b, c], [length, rows, planes]) = (self.steps(offset), self.periods);
+        let [a, b, c] = self.steps(offset);
+        let [length, rows, planes] = self.periods;
         let of_line = |(line, own): (usize, &[Vec3])| {
             let other =
                 &u[length * ((line + b) % rows + rows * ((line / rows + c) % planes))..][..length];

@@ -130,15 +130,13 @@ impl Body<2> for Triangular {
     }
 
     fn atoms(&self, equations: &Equations) -> Box<dyn Atomistic<2>> {
-        let (Discretisation { mesh, blending }, potential) =
-            (&self.discretisation, &self.bulk.potential);
+        let Discretisation { mesh, blending } = &self.discretisation;
+        let potential = &self.bulk.potential;
         if let Some(near) = self.strained {
             return Box::new(FarStencil::new(&self.bulk, mesh, near));
         }
-        let (weight, reach) = (
-            |beta| equations.atomistic_weight(beta),
-            potential.shells().reach(),
-        );
+        let weight = |beta| equations.atomistic_weight(beta);
+        let reach = potential.shells().reach();
         let mut terms: Vec<Box<dyn Term>> = Vec::new();
         // Clamped sites count as far as they are bonded to free ones.
         if let Some(weighted) = blending.support(weight, mesh.layout().interior().expanded(reach)) {
@@ -191,7 +189,8 @@ impl Body<2> for Triangular {
     }
 
     fn interpolate(&self, field: &Displacement) -> Option<Vec<Vec2>> {
-        let (field, nodes) = (field.planar()?, self.discretisation.mesh.nodes());
+        let field = field.planar()?;
+        let nodes = self.discretisation.mesh.nodes();
         let value = |node: &Node| {
             if node.size.is_some() {
                 field.at(node.site)
@@ -207,10 +206,8 @@ impl Body<2> for Triangular {
     }
 
     fn breakdown(&self, field: &Displacement) -> Option<Breakdown> {
-        let (field, blending) = (
-            field.planar().filter(|_| self.is_judged)?,
-            &self.discretisation.blending,
-        );
+        let field = field.planar().filter(|_| self.is_judged)?;
+        let blending = &self.discretisation.blending;
         let layout = field.mesh().layout();
         // Atoms alone can be at fault only in the outer half, and not if they have hardly moved there.
         let is_calm = |(node, u): (&Node, &Vec2)| {

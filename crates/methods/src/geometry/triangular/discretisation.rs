@@ -25,7 +25,8 @@ impl Discretisation {
         method: &dyn Method,
         parameters: &Parameters,
     ) -> Result<Self, SolveError> {
-        let (layout, defect) = (parameters.layout(problem, method)?, problem.defect());
+        let layout = parameters.layout(problem, method)?;
+        let defect = problem.defect();
         if let Some(atom) = defect.loose_atom(problem.potential().shells()) {
             return Err(InputError::LooseAtom(atom).into());
         }
@@ -41,7 +42,8 @@ impl Discretisation {
 
     /// The position and the length scales of each node, for the linear solvers.
     pub fn points(&self) -> Vec<Point> {
-        let (nodes, interior) = (self.mesh.nodes(), self.mesh.layout().interior());
+        let nodes = self.mesh.nodes();
+        let interior = self.mesh.layout().interior();
         // The field varies on the scale of the distance to the defect, which limits multigrid coarsening. For
         // a large hull, keeping every atom on all levels would cost more than it gains.
         let hull = self.mesh.defect().hull();
@@ -52,10 +54,8 @@ impl Discretisation {
         };
         vector::from_fn(nodes.len(), |index| {
             let node = nodes[index];
-            let (coarsest, clearance) = (
-                0.75 * focus.distance(node.site) as f32,
-                interior.clearance(node.site) as f32,
-            );
+            let coarsest = 0.75 * focus.distance(node.site) as f32;
+            let clearance = interior.clearance(node.site) as f32;
             Point {
                 site: [node.site.i, node.site.j],
                 size: node.size,

@@ -76,7 +76,8 @@ impl Exterior<2> for Triangular {
             &self.bulk.potential,
             self.bulk.deformation,
         );
-        let (mut hessian, ghost) = (perfect.pattern(), perfect.ghost_force());
+        let mut hessian = perfect.pattern();
+        let ghost = perfect.ghost_force();
         perfect.jacobian(&[], &mut hessian);
         Box::new(Perfect {
             gradient: nodes.iter().map(|&node| ghost[node]).collect(),
@@ -86,10 +87,8 @@ impl Exterior<2> for Triangular {
     }
 
     fn displacement(&self, sources: Sources<2>) -> Displacement {
-        let (forces, mesh) = (
-            sources.forces.clone(),
-            Arc::clone(&self.discretisation.mesh),
-        );
+        let forces = sources.forces.clone();
+        let mesh = Arc::clone(&self.discretisation.mesh);
         Unbounded::displacement(&forces, mesh.nodes().len(), None, move |is_fine| {
             Displacement::Plane(interpolant(&mesh, &sources, is_fine))
         })
@@ -98,7 +97,8 @@ impl Exterior<2> for Triangular {
 
 /// The field of the sources on a graded mesh of quadratic elements.
 fn interpolant(unknowns: &Mesh, sources: &Sources<2>, is_fine: bool) -> Field {
-    let (hull, layers) = (unknowns.layout().hull(), unknowns.layout().n() - 1);
+    let hull = unknowns.layout().hull();
+    let layers = unknowns.layout().n() - 1;
     // The moments converge beyond the defect's own size.
     let size = hull.side_lengths().into_iter().max().unwrap_or(0);
     let growth = if is_fine {

@@ -27,11 +27,9 @@ pub(crate) fn layout(
     method: &dyn Method,
     parameters: &Parameters,
 ) -> Result<Layout, InputError> {
-    let (regions, hull, reach) = (
-        method.regions(),
-        problem.defect().hull(),
-        problem.potential().force_reach(),
-    );
+    let regions = method.regions();
+    let hull = problem.defect().hull();
+    let reach = problem.potential().force_reach();
     applicability::require(
         method,
         Space::Plane,

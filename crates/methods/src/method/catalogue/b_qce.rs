@@ -23,8 +23,9 @@ impl Method for BQce {
         let mut scaling = Scaling::standard(preset, order);
         // Ghost forces cause nearly all of the error, so nearly all unknowns are spent on a wide blend.
         if preset == Preset::Tuned {
-            (scaling.k, scaling.n, scaling.grading.spacing) =
-                (PowerLaw::new(2.0, 2.0), PowerLaw::new(16.0, 4.0), 6.0);
+            scaling.k = PowerLaw::new(2.0, 2.0);
+            scaling.n = PowerLaw::new(16.0, 4.0);
+            scaling.grading.spacing = 6.0;
         }
         scaling
     }

@@ -24,7 +24,8 @@ impl Method for Bgfc {
         let mut scaling = Scaling::standard(preset, order);
         // With quadratic elements, the error left after the correction shows. A wider blend lowers it.
         if (preset, order) == (Preset::Tuned, Order::Quadratic) {
-            (scaling.k, scaling.grading.spacing) = (PowerLaw::new(1.0, 1.0), 3.0);
+            scaling.k = PowerLaw::new(1.0, 1.0);
+            scaling.grading.spacing = 3.0;
         }
         scaling
     }

@@ -14,7 +14,8 @@ impl Bulk<3> for EamCrystal {
         let inverse = basis.try_inverse().unwrap_or_default();
         let [_, slope, curvature] = self.metal.embedding(0, self.density);
         let spring = |&(bond, r): &(Vec3, f64)| {
-            let (terms, unit) = (self.metal.pair([0; 2], r), bond / r);
+            let terms = self.metal.pair([0; 2], r);
+            let unit = bond / r;
             let [_, first, second] = std::array::from_fn(|order| {
                 terms.pair[order] + 2.0 * slope * terms.densities[0][order]
             });

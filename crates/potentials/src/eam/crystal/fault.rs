@@ -37,7 +37,8 @@ impl EamCrystal {
                 _ => -above(1 - plane) * normal,
             };
             let excess = |plane: i32| {
-                let (mut pairs, mut density) = (0.0, 0.0);
+                let mut pairs = 0.0;
+                let mut density = 0.0;
                 for bond in &bonds {
                     let other = plane + (bond.dot(normal) / spacing).round() as i32;
                     let terms = self

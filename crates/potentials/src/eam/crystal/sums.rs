@@ -18,10 +18,12 @@ const fn monomial(b: usize, c: usize) -> usize {
 
 /// The monomial of each entry [i][j][k][l] of a fourth moment.
 const QUARTIC: [[[[u8; 3]; 3]; 3]; 3] = {
-    let (mut table, mut entry) = ([[[[0; 3]; 3]; 3]; 3], 0);
+    let mut table = [[[[0; 3]; 3]; 3]; 3];
+    let mut entry = 0;
     while entry < 81 {
         let axes = [entry / 27, entry / 9 % 3, entry / 3 % 3, entry % 3];
-        let (mut powers, mut place) = ([0; 3], 0);
+        let mut powers = [0; 3];
+        let mut place = 0;
         while place < 4 {
             powers[axes[place]] += 1;
             place += 1;
@@ -92,7 +94,9 @@ impl pulp::WithSimd for Summation<'_> {
 impl Summation<'_> {
     #[inline(always)]
     fn run(self, count: usize) {
-        let (mut batch, mut tension, mut axial) = (Radial::default(), [0.0; LANES], [0.0; LANES]);
+        let mut batch = Radial::default();
+        let mut tension = [0.0; LANES];
+        let mut axial = [0.0; LANES];
         for (bond, _) in self.bonds {
             let products = AXES.map(|(p, q)| bond[p] * bond[q]);
             batch.squared[..count].fill(bond.norm_squared());
@@ -165,7 +169,8 @@ impl Sums {
         with_tangent: bool,
         response: &mut Response<3>,
     ) {
-        let ([pair, density], per_volume) = (&self.0, 1.0 / bulk.volume);
+        let [pair, density] = &self.0;
+        let per_volume = 1.0 / bulk.volume;
         let [embedding, slope, curvature] = bulk.metal.embedding(0, 2.0 * density.zeroth[lane]);
         let density_rate = 2.0 * density.second(lane);
         let second_piola = per_volume * (pair.second(lane) + slope * density_rate);
@@ -177,13 +182,15 @@ impl Sums {
         let fourth: [f64; 15] = std::array::from_fn(|entry| {
             pair.fourth[entry][lane] + 2.0 * slope * density.fourth[entry][lane]
         });
-        let (scaled, transposed) = (per_volume * f, f.transpose());
+        let scaled = per_volume * f;
+        let transposed = f.transpose();
         for (p, q) in AXES {
             let bonds = Mat3::from_fn(|m, n| fourth[usize::from(QUARTIC[p][q][m][n])]);
             let embedded = curvature * density_rate.column(p) * density_rate.column(q).transpose();
             let block = scaled * (bonds + embedded) * transposed
                 + Mat3::from_diagonal_element(second_piola[(p, q)]);
-            (response.tangent.0[q][p], response.tangent.0[p][q]) = (block.transpose(), block);
+            response.tangent.0[q][p] = block.transpose();
+            response.tangent.0[p][q] = block;
         }
     }
 }

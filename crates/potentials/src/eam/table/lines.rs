@@ -79,7 +79,8 @@ impl<'a> Line<'a> {
 
     /// The numbers that the line starts with.
     pub(super) fn leading<const N: usize>(self, what: &str) -> Result<[f64; N], TableError> {
-        let (mut words, mut values) = (self.words(), [0.0; N]);
+        let mut words = self.words();
+        let mut values = [0.0; N];
         for value in &mut values {
             let word = words.next();
             *value = word
@@ -189,7 +190,8 @@ impl<'a> Lines<'a> {
         what: &str,
         finite: Range<usize>,
     ) -> Result<Vec<f64>, TableError> {
-        let (mut values, tail) = (std::mem::take(&mut self.surplus), self.tail);
+        let mut values = std::mem::take(&mut self.surplus);
+        let tail = self.tail;
         // Each line's number, with the index of its first value.
         let mut starts = vec![(self.read, 0)];
         while values.len() < count {

@@ -137,7 +137,8 @@ impl Grid {
             .iter()
             .rposition(|value| !value.is_finite())
         {
-            let (first, rise) = (values[last + 1], values[last + 1] - values[last + 2]);
+            let first = values[last + 1];
+            let rise = values[last + 1] - values[last + 2];
             (0..=last).for_each(|knot| values[knot] = first + rise * (last + 1 - knot) as f64);
             *least_distance = least_distance.max((last + 3) as f64 * self.distance_step);
         }
@@ -214,10 +215,8 @@ impl Table {
     /// Whether the number of values in a damaged file is nearer to that of eam/fs than to that of eam/alloy.
     fn is_as_long_as_fs(bytes: &[u8]) -> Result<bool, TableError> {
         let mut lines = Lines::after(bytes, 3);
-        let (count, grid) = (
-            lines.next("")?.names()?.len(),
-            Grid::read(&mut lines, [1; 2])?,
-        );
+        let count = lines.next("")?.names()?.len();
+        let grid = Grid::read(&mut lines, [1; 2])?;
         let words = bytes
             .split(u8::is_ascii_whitespace)
             .filter(|word| !word.is_empty())
@@ -229,7 +228,8 @@ impl Table {
     fn funcfl(mut lines: Lines) -> Result<Self, TableError> {
         let (number, mass) = header(lines.next("the atomic number and the mass")?, "the element")?;
         let name = symbol(number as usize).unwrap_or_default().into();
-        let (grid, mut least_distance) = (Grid::read(&mut lines, [1, 2])?, 0.0);
+        let grid = Grid::read(&mut lines, [1, 2])?;
+        let mut least_distance = 0.0;
         let mut embedding = lines.array(grid.densities, "F", 0..grid.densities)?;
         let mut charges = grid.radial(&mut lines, "Z", &mut least_distance)?;
         let mut density = grid.radial(&mut lines, "ρ", &mut least_distance)?;
@@ -258,7 +258,8 @@ impl Table {
         let names = lines
             .next("the number of elements and their names")?
             .names()?;
-        let (count, pairs) = (names.len(), names.len() * (names.len() + 1) / 2);
+        let count = names.len();
+        let pairs = names.len() * (names.len() + 1) / 2;
         let targets = if is_fs { count } else { 1 };
         let grid = Grid::read(&mut lines, [count, count * targets + pairs])?;
         let mut table = Self {

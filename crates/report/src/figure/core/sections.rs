@@ -200,7 +200,8 @@ fn legend(area: &Area, snapshot: &CrystalSnapshot, factor: f64) -> Drawn {
     const RADIUS: i32 = 16;
     let mut left = 50;
     let mut entry = |name: &str, mark: &dyn Fn((i32, i32)) -> Drawn| {
-        let (name, at) = (shortened(name, 12), (left, 45));
+        let name = shortened(name, 12);
+        let at = (left, 45);
         left += 80 + 15 * name.chars().count() as i32;
         mark(at).and_then(|()| label(area, &name, (at.0 + 30, at.1), TEXT - 4, HPos::Left))
     };
