@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use qcbench::methods::Atm;
 use qcbench::{Order, Parameters, Preset};
-use qcbench_lattice::{Change, Cubic, Mat3, PointDefect};
+use qcbench_lattice::{Change, Cubic, Mat3, PointDefect, UnitCell};
 use qcbench_methods::{Crystal, Kernels};
 use qcbench_potentials::{EamCrystal, Host, LANES, Metal, Response};
 
@@ -43,7 +43,7 @@ fn density() -> Prepared {
     const BATCHES: usize = 256;
     /// Copper's, of each opposite pair.
     const BONDS: f64 = 21.0;
-    let bulk = EamCrystal::new(&copper(), Cubic::Fcc, &Mat3::from_diagonal_element(3.615));
+    let bulk = EamCrystal::new(&copper(), Cubic::Fcc, &UnitCell::cube(3.615));
     let gradients: Vec<Mat3> = (0..LANES)
         .map(|lane| Mat3::repeat(1e-4 * lane as f64))
         .collect();

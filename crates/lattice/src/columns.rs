@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::{Cubic, Hexagon, Mat2, Mat3, Site, Vec2, Vec3, miller_indices};
+use crate::{Cubic, Hexagon, Mat2, Mat3, Site, UnitCell, Vec2, Vec3, miller_indices};
 
 /// The largest Miller index of a line or a plane, once their common factor is taken out.
 const MAX_INDEX: u32 = 12;
@@ -177,10 +177,7 @@ impl Columns {
         };
         // The column (0, 0) is next to the centre, in a row beside the cut. The slip moves the row across
         // the cut towards the centre, which opens the triangles between them and inverts none.
-        let inverse = columns
-            .basis()
-            .try_inverse()
-            .expect("the steps span the plane");
+        let inverse = columns.primitive_cell().inverse();
         let place = -(inverse * columns.first.xy());
         let j = (place.y - 1e-9).ceil() - f64::from(columns.burgers.x > 0.0);
         let i = (place.x
@@ -219,6 +216,11 @@ impl Columns {
         Mat2::from_columns(&self.steps.map(|step| step.xy()))
     }
 
+    /// The cell of those vectors.
+    pub fn primitive_cell(&self) -> UnitCell<2> {
+        UnitCell::new(self.basis()).expect("the steps were chosen to span one column's area")
+    }
+
     /// The length after which the crystal repeats along the line.
     pub fn period(&self) -> f64 {
         self.period
@@ -247,21 +249,13 @@ impl Columns {
     /// The column of a lattice site, from its cubic coordinates.
     pub fn column_of(&self, site: Vec3) -> Site {
         let place = (self.axes * (site - self.centre) - self.first).xy();
-        let steps = self
-            .basis()
-            .try_inverse()
-            .expect("the steps span the plane")
-            * place;
+        let steps = self.primitive_cell().inverse() * place;
         Site::new(steps.x.round() as i32, steps.y.round() as i32)
     }
 
     /// The offset between two columns that lie `shift` apart in the plane, if any do.
     pub fn offset_of(&self, shift: Vec2) -> Option<Site> {
-        let steps = self
-            .basis()
-            .try_inverse()
-            .expect("the steps span the plane")
-            * shift;
+        let steps = self.primitive_cell().inverse() * shift;
         let whole = steps.map(f64::round);
         ((self.basis() * (steps - whole)).norm() < SAME_PLACE)
             .then(|| Site::new(whole.x as i32, whole.y as i32))
@@ -274,7 +268,7 @@ impl Columns {
         while heights[1] > 1e-6 {
             heights = [heights[1], (heights[0] + 1e-9) % heights[1]];
         }
-        let estimate = self.basis().determinant().abs() / heights[0];
+        let estimate = self.primitive_cell().area() / heights[0];
         let offset = self
             .offset_of(estimate * Vec2::x())
             .expect("the glide plane is a plane of the lattice");
@@ -335,10 +329,7 @@ impl Columns {
 
     /// The greatest |i|, |j| and |i + j| within a distance of the centre.
     fn half_widths(&self, radius: f64) -> [u32; 3] {
-        let inverse = self
-            .basis()
-            .try_inverse()
-            .expect("the steps span the plane");
+        let inverse = self.primitive_cell().inverse();
         [Vec2::x(), Vec2::y(), Vec2::repeat(1.0)].map(|axis| {
             let normal = inverse.tr_mul(&axis);
             (radius * normal.norm() + normal.dot(&self.first.xy()).abs()).ceil() as u32

@@ -1,4 +1,4 @@
-use crate::{Mat3, Vec3};
+use crate::{Mat3, UnitCell, Vec3};
 
 /// How far from a site, in units of a, a position still names it.
 const ON_SITE: f64 = 1e-6;
@@ -30,6 +30,11 @@ impl Cubic {
             Self::Fcc => [[1.0, 1.0, 0.0], [-1.0, 0.0, 1.0], [1.0, -1.0, 0.0]],
         };
         0.5 * Mat3::from(doubled)
+    }
+
+    /// The cell of those vectors.
+    pub fn primitive_cell(self) -> UnitCell {
+        UnitCell::new(self.basis()).expect("primitive vectors are independent")
     }
 
     /// The distance between nearest neighbours.

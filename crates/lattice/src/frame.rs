@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rstar::RTree;
 
-use crate::{Change, Cubic, Mat3, PointDefect, Vec3, cubic_symmetries};
+use crate::{Change, Cubic, Mat3, PointDefect, UnitCell, Vec3, cubic_symmetries};
 
 /// Positions and strains that agree to this fraction count as equal when the axes are chosen.
 const RESOLUTION: f64 = 1e-9;
@@ -20,8 +20,7 @@ const FEW_CHANGES: usize = 100;
 #[derive(Clone, Debug)]
 pub struct Frame {
     origin: Vec3,
-    basis: Mat3,
-    inverse: Mat3,
+    primitive_cell: UnitCell,
     /// The changes, in an order that depends only on the defect.
     changes: Vec<(Vec3, Change)>,
     sites: HashMap<[i32; 3], Change>,
@@ -75,15 +74,14 @@ impl Frame {
             .map(|&(x, change)| (x - origin, change))
             .collect();
         changes.sort_by_key(|change| place(&axes, change));
-        let basis = axes * lattice.basis();
-        let inverse = basis.try_inverse().expect("a basis is invertible");
+        let primitive_cell =
+            UnitCell::new(axes * lattice.basis()).expect("a rotation keeps the volume");
         let extent = changes.iter().map(|(x, _)| x.norm()).fold(0.0, f64::max);
         let positions = || changes.iter().map(|&(x, _)| x.into()).collect();
         let tree = (changes.len() > FEW_CHANGES).then(|| Arc::new(RTree::bulk_load(positions())));
         let mut frame = Self {
             origin,
-            basis,
-            inverse,
+            primitive_cell,
             changes,
             sites: HashMap::new(),
             extent,
@@ -104,20 +102,21 @@ impl Frame {
         self.origin
     }
 
-    /// The grid's primitive vectors, as columns.
-    pub fn basis(&self) -> Mat3 {
-        self.basis
+    /// The cell whose edges are the grid's axes.
+    pub fn primitive_cell(&self) -> &UnitCell {
+        &self.primitive_cell
     }
 
     /// The position of a site.
     #[inline]
     pub fn position(&self, site: [i32; 3]) -> Vec3 {
-        self.basis * Vec3::from(site.map(f64::from))
+        self.primitive_cell * Vec3::from(site.map(f64::from))
     }
 
     /// The site whose coordinates are nearest to those of a position.
     pub fn site_near(&self, position: Vec3) -> [i32; 3] {
-        (self.inverse * position)
+        self.primitive_cell
+            .fractional(position)
             .map(|entry| entry.round() as i32)
             .into()
     }
@@ -189,7 +188,8 @@ impl Frame {
     /// A power of two that no coordinate reaches of a site with d ≤ `depth`.
     pub fn bound(&self, depth: f64) -> i32 {
         let stretch = self
-            .inverse
+            .primitive_cell
+            .inverse()
             .row_iter()
             .map(|row| row.norm())
             .fold(0.0, f64::max);
@@ -206,9 +206,11 @@ impl Frame {
             [1.0, -1.0, 1.0],
             [1.0, 1.0, -1.0],
         ];
-        let longest = diagonals.map(|diagonal| (self.basis * Vec3::from(diagonal)).norm_squared());
+        let longest =
+            diagonals.map(|diagonal| (self.primitive_cell * Vec3::from(diagonal)).norm_squared());
         let radius = half * longest.into_iter().fold(0.0, f64::max).sqrt();
-        let middle = self.depth(self.basis * Vec3::from(corner.map(f64::from)).add_scalar(half));
+        let middle =
+            self.depth(self.primitive_cell * Vec3::from(corner.map(f64::from)).add_scalar(half));
         [(middle - radius).max(0.0), middle + radius]
     }
 

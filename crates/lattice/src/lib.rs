@@ -16,6 +16,7 @@ mod point_defect;
 mod shells;
 mod site;
 mod site_array;
+mod unit_cell;
 mod usual_defect;
 
 pub use columns::{Columns, Dislocation, DislocationError, ScrewCore};
@@ -28,6 +29,7 @@ pub use point_defect::{Change, PointDefect, PointDefectError};
 pub use shells::{ShellGeometry, Shells};
 pub use site::{CELL_AREA, Site, SiteGeometry};
 pub use site_array::SiteArray;
+pub use unit_cell::{FlatCell, UnitCell};
 pub use usual_defect::{Shape, ShapeError, UsualDefect};
 
 /// A vector in the plane.

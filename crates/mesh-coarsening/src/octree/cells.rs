@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use qcbench_lattice::{Mat3, Vec3, grid_point};
+use qcbench_lattice::{Mat3, UnitCell, Vec3, grid_point};
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
@@ -67,11 +67,16 @@ impl FiniteElement<3> for Cell {
 impl Rule {
     /// `faceted` says whether the faces opposite the first and the last corner, which lie on the
     /// patch's surface, meet linear elements.
-    fn new(basis: &Mat3, path: [usize; 3], is_quadratic: bool, faceted: [bool; 2]) -> Self {
-        let inverse = basis.try_inverse().expect("a basis is invertible");
+    fn new(
+        primitive_cell: &UnitCell,
+        path: [usize; 3],
+        is_quadratic: bool,
+        faceted: [bool; 2],
+    ) -> Self {
+        let inverse = primitive_cell.inverse();
         let [a, b, c] = path.map(|axis| inverse.row(axis).transpose());
         let slopes = [-a, a - b, b - c, c];
-        let volume = basis.determinant().abs() / 6.0;
+        let volume = primitive_cell.volume() / 6.0;
         if !is_quadratic {
             return Self {
                 points: 1,
@@ -191,13 +196,18 @@ impl Octree {
     pub fn cells(
         &self,
         order: Order,
-        basis: &Mat3,
+        primitive_cell: &UnitCell,
         weight: impl Fn(&Tetrahedron) -> f64 + Sync,
     ) -> Vec<Vec<(Cell, f64)>> {
         let rules = || {
             let kinds = [(false, 0), (true, 0), (true, 1), (true, 2), (true, 3)];
             let rule = |path, (is_quadratic, faces): (bool, u8)| {
-                Rule::new(basis, path, is_quadratic, [faces & 1 != 0, faces & 2 != 0])
+                Rule::new(
+                    primitive_cell,
+                    path,
+                    is_quadratic,
+                    [faces & 1 != 0, faces & 2 != 0],
+                )
             };
             PATHS.map(|path| kinds.map(|kind| Arc::new(rule(path, kind))))
         };
@@ -238,12 +248,12 @@ impl Octree {
     /// The stiffness between a site and each that shares one of the lattice's own tetrahedra with it.
     /// `between` gives that of two shape functions for each volume, from their gradients.
     pub fn lattice_stencil(
-        basis: &Mat3,
+        primitive_cell: &UnitCell,
         between: impl Fn(Vec3, Vec3) -> Mat3,
     ) -> Vec<(Site, Mat3)> {
         let mut stencil = std::collections::BTreeMap::<Site, Mat3>::new();
         for path in PATHS {
-            let rule = Rule::new(basis, path, false, [false; 2]);
+            let rule = Rule::new(primitive_cell, path, false, [false; 2]);
             let places = corners(0, path, 1);
             let sites = places.map(|place| grid_point([0; 3], 3, 1, place as i32));
             for (a, b) in (0..16).map(|pair| (pair / 4, pair % 4)) {

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use qcbench_lattice::{Mat3, Vec3, grid_point};
+use qcbench_lattice::{Mat3, UnitCell, Vec3, grid_point};
 use rayon::prelude::*;
 
 use super::patch::{Patch, Site};
@@ -92,13 +92,9 @@ impl OctreeField {
             let changes = Mat3::from_columns(
                 &[1, 2, 3].map(|corner| value(vertices[corner]) - value(vertices[0])),
             );
-            (
-                tetrahedron,
-                changes
-                    * Mat3::from_columns(&others.map(|x| x - first))
-                        .try_inverse()
-                        .unwrap_or_default(),
-            )
+            let spanned = UnitCell::new(Mat3::from_columns(&others.map(|x| x - first)))
+                .expect("the corners of a tetrahedron span a volume");
+            (tetrahedron, changes * spanned.inverse())
         };
         let all = mesh
             .patches

@@ -52,7 +52,7 @@ impl Refinement {
         // Sizes are powers of two, so the nearest one is within a factor √2 of the wanted one.
         let wanted =
             self.grading.spacing * (depth / self.resolved).max(1.0).powf(self.grading.exponent);
-        let cap = 0.5 * depth / frame.basis().column(0).norm();
+        let cap = 0.5 * depth / frame.primitive_cell().edges().column(0).norm();
         size > std::f64::consts::SQRT_2 * wanted.min(cap)
             && self.resolved < self.n
             && reaches(frame, corner, side, self.n)

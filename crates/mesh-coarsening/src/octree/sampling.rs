@@ -80,7 +80,7 @@ fn for_each_gradient(
 pub fn squared_norm_at_vacancies(frame: &Frame, value: impl Fn(Site) -> Vec3) -> f64 {
     let around =
         |position| (0..8).map(move |index| grid_point(frame.site_near(position), 2, -1, index));
-    let inverse = frame.basis().try_inverse().unwrap_or_default();
+    let inverse = frame.primitive_cell().inverse();
     let mut sum = 0.0;
     for cell in BTreeSet::from_iter(frame.vacancies().flat_map(around)) {
         let values = std::array::from_fn(|corner| value(grid_point(cell, 2, 1, corner as i32)));
@@ -88,7 +88,7 @@ pub fn squared_norm_at_vacancies(frame: &Frame, value: impl Fn(Site) -> Vec3) ->
             sum += gradient.norm_squared()
         });
     }
-    sum * frame.basis().determinant().abs() / 6.0
+    sum * frame.primitive_cell().volume() / 6.0
 }
 
 impl OctreeField {
@@ -130,8 +130,8 @@ impl OctreeField {
 
     fn sampled_norm(&self, depth: f64, corners: Corners) -> Distance {
         let frame = self.mesh().frame();
-        let volume = frame.basis().determinant().abs() / 6.0;
-        let inverse = frame.basis().try_inverse().unwrap_or_default();
+        let volume = frame.primitive_cell().volume() / 6.0;
+        let inverse = frame.primitive_cell().inverse();
         let sum = |samples: &[(Site, i32)]| {
             let mut sums = Sums::default();
             let mut steps = [1; 2];
@@ -151,7 +151,7 @@ impl OctreeField {
     /// ∇u at a site: the mean over the lattice's tetrahedra in the eight cells around it.
     pub fn gradient_at(&self, site: Site) -> Mat3 {
         let frame = self.mesh().frame();
-        let inverse = frame.basis().try_inverse().unwrap_or_default();
+        let inverse = frame.primitive_cell().inverse();
         let mut sum = Mat3::zeros();
         let mut count = 0.0;
         for cell in (0..8).map(|index| grid_point(site, 2, -1, index)) {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use qcbench_lattice::{Cubic, Mat2, Mat3, Shells};
+use qcbench_lattice::{Cubic, Mat2, Mat3, Shells, UnitCell};
 use qcbench_potentials::{
     Bulk, EamCrystal, EmbeddedAtom, ForceConstants, Metal, Morse, Phonons, Potential,
 };
@@ -28,9 +28,10 @@ fn planar() -> [ForceConstants<2>; 2] {
 
 fn cubic() -> [ForceConstants<3>; 2] {
     [(Cubic::Bcc, "W", 3.1652), (Cubic::Fcc, "Cu", 3.615)].map(|(lattice, element, constant)| {
-        let cell = constant * Mat3::new(1.02, 0.015, 0.0, 0.0, 0.99, 0.01, 0.005, 0.0, 1.01);
+        let strain = Mat3::new(1.02, 0.015, 0.0, 0.0, 0.99, 0.01, 0.005, 0.0, 1.01);
+        let cell = UnitCell::new(constant * strain).unwrap();
         EamCrystal::new(&Metal::finnis_sinclair(&[element]).unwrap(), lattice, &cell)
-            .force_constants(&(cell * lattice.basis()))
+            .force_constants(&cell.subcell(&lattice.primitive_cell()))
     })
 }
 

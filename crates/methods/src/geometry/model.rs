@@ -41,7 +41,7 @@ impl Model {
 
     /// All that has been asked of the potential so far, if that is counted.
     pub fn calls(&self) -> Option<Calls> {
-        self.crystal()?.bulk.calls()
+        self.crystal()?.bulk().calls()
     }
 
     /// What its potential costs, how noisy it is, and what it can give.
@@ -122,7 +122,7 @@ impl Model {
     /// The parameters with a preset's n moved into the range that a metal allows.
     pub fn fitted(&self, parameters: Parameters) -> Parameters {
         self.crystal()
-            .map_or(parameters, |crystal| crystal.fitted(parameters))
+            .map_or(parameters, |crystal| crystal.with_allowed_n(parameters))
     }
 
     /// Checks the parameters and the memory that they need, without allocating it.

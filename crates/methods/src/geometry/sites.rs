@@ -21,7 +21,7 @@ impl Model {
             let is_site = position == position.map(f64::round) && position.z == 0.0;
             return is_site.then(|| coordinates.map(|entry| entry as i32));
         };
-        let site = crystal.lattice.site_at(position)?;
+        let site = crystal.lattice().site_at(position)?;
         Some(match crystal.geometry() {
             Geometry::Point(point) => point.frame.site_near(site - point.frame.origin()),
             Geometry::Line(line) => place(line.columns().column_of(site)),

@@ -5,6 +5,7 @@ mod phonons;
 mod response;
 
 use nalgebra::SMatrix;
+use qcbench_lattice::UnitCell;
 
 pub use force_constants::{ForceConstants, Phase, WaveLine};
 pub(crate) use phonons::{softest_long_wave, softest_phonon};
@@ -17,9 +18,9 @@ pub trait Bulk<const U: usize>: Sync {
     /// the load.
     fn response(&self, gradient: &SMatrix<f64, U, U>) -> Response<U>;
 
-    /// The force constants between sites. The columns of `basis` are primitive vectors of the loaded crystal,
-    /// and define the sites' integer coordinates.
-    fn force_constants(&self, basis: &SMatrix<f64, U, U>) -> ForceConstants<U>;
+    /// The force constants between sites. The sites' integer coordinates count the edges of this
+    /// primitive cell of the loaded crystal.
+    fn force_constants(&self, primitive_cell: &UnitCell<U>) -> ForceConstants<U>;
 
     /// The stiffness of the softest phonon. The crystal is stable if this is positive.
     fn stability_constant(&self) -> f64;

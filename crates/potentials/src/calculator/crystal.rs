@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use qcbench_lattice::{Cubic, Mat3, Vec3};
+use qcbench_lattice::{Cubic, Mat3, UnitCell, Vec3};
 
 use super::polynomial::Polynomial;
 use super::shared::lock;
@@ -24,8 +24,8 @@ pub struct ProbedCrystal {
     specimen: Specimen,
     symbols: Vec<&'static str>,
     pub(crate) species: Vec<Element>,
-    /// The edges of the cubic cell, as columns.
-    pub(crate) edges: Mat3,
+    /// The cubic cell.
+    pub(crate) cell: UnitCell,
     pub(crate) site_energy: f64,
     density: Box<Polynomial>,
     /// The stiffness of the softest phonon along the axes of symmetry.
@@ -62,12 +62,13 @@ impl ProbedCrystal {
             specimen.introduce(&symbols, guess)?;
         }
         let mut warnings = consistency::examine(&mut specimen, guess)?;
-        let edges = Mat3::from_diagonal_element(specimen.lattice_constant(guess)?);
+        let cell = UnitCell::cube(specimen.lattice_constant(guess)?);
+        let edges = cell.edges();
         let Density {
             site_energy,
             polynomial,
             warning,
-        } = specimen.density(&edges)?;
+        } = specimen.density(&cell)?;
         warnings.extend(warning);
         let mut softest_phonon = slabs::softest_phonon(&specimen, &edges)?;
         if softest_phonon <= 0.0 {
@@ -95,21 +96,21 @@ impl ProbedCrystal {
             fault_energy: Arc::default(),
             specimen,
             symbols,
-            edges,
+            cell,
             site_energy,
         };
         Ok((crystal, warnings))
     }
 
     /// The crystal whose cubic cell has other edges. It is measured anew, unless it is only rotated.
-    pub(crate) fn in_cell(&self, edges: &Mat3) -> Result<Self, CalculatorError> {
+    pub(crate) fn in_cell(&self, cell: &UnitCell) -> Result<Self, CalculatorError> {
         let mut crystal = Self {
-            edges: *edges,
+            cell: *cell,
             springs: Arc::default(),
             ..self.clone()
         };
         // The crystal without a load has its cubic axes.
-        let map = edges / self.edges.m11;
+        let map = cell.edges() / self.cell.edges().m11;
         if (map.tr_mul(&map) - Mat3::identity()).amax() <= 1e-12 {
             *crystal.density = self.density.rotated(&map);
         } else {
@@ -117,10 +118,10 @@ impl ProbedCrystal {
                 site_energy,
                 polynomial,
                 ..
-            } = self.specimen.density(edges)?;
+            } = self.specimen.density(cell)?;
             crystal.site_energy = site_energy;
             *crystal.density = polynomial;
-            crystal.softest_phonon = slabs::softest_phonon(&self.specimen, edges)?;
+            crystal.softest_phonon = slabs::softest_phonon(&self.specimen, &cell.edges())?;
         }
         Ok(crystal)
     }
@@ -128,9 +129,10 @@ impl ProbedCrystal {
     /// Finds out whether each atom's energy can be used, and how well the continuum holds at the strains of a
     /// dislocation. Returns a warning if those energies are faulty.
     pub(crate) fn examine_for_dislocation(&mut self) -> Result<Option<String>, CalculatorError> {
-        let (offset, warning) = consistency::check_atom_energies(&self.specimen, self.edges.m11)?;
+        let (offset, warning) =
+            consistency::check_atom_energies(&self.specimen, self.cell.edges().m11)?;
         self.atom_energy_offset = offset;
-        self.continuum_misfit = self.specimen.misfit_of(&self.density, &self.edges)?;
+        self.continuum_misfit = self.specimen.misfit_of(&self.density, &self.cell)?;
         Ok(warning)
     }
 
@@ -177,7 +179,7 @@ impl ProbedCrystal {
 
     /// The volume of an atom.
     pub fn volume(&self) -> f64 {
-        self.specimen.lattice.volume() * self.edges.determinant().abs()
+        self.specimen.lattice.volume() * self.cell.volume()
     }
 
     /// The distance between nearest neighbours.
@@ -187,7 +189,7 @@ impl ProbedCrystal {
             .lattice
             .directions(1.0)
             .into_iter()
-            .map(|site| (self.edges * site).norm());
+            .map(|site| (self.cell.edges() * site).norm());
         lengths.fold(f64::INFINITY, f64::min)
     }
 
@@ -214,7 +216,7 @@ impl ProbedCrystal {
     /// The energy per area of the intrinsic stacking fault of an unloaded fcc crystal, in eV/Å². It is NaN if the
     /// calculator fails.
     pub(crate) fn stacking_fault_energy(&self) -> f64 {
-        let constant = self.edges.column(0).norm();
+        let constant = self.cell.edges().column(0).norm();
         let measure = || slabs::stacking_fault_energy(&self.specimen, constant, self.site_energy);
         *self
             .fault_energy
@@ -227,33 +229,28 @@ impl ProbedCrystal {
             return Ok(springs.clone());
         }
         let tangent = self.response(&Mat3::zeros()).tangent;
-        let mut springs = Springs::measure(&self.specimen, &self.edges, &tangent, cells)?;
+        let mut springs = Springs::measure(&self.specimen, &self.cell, &tangent, cells)?;
         // A cube has waves that the slabs have not shown, and one of them may have ripples.
         if springs.softest <= 0.0 && !self.specimen.has_ripples {
             let rippled = Specimen {
                 has_ripples: true,
                 ..self.specimen.clone()
             };
-            springs = Springs::measure(&rippled, &self.edges, &tangent, cells)?;
+            springs = Springs::measure(&rippled, &self.cell, &tangent, cells)?;
         }
         known.push(springs.clone());
         Ok(springs)
     }
 
-    /// The force constants that a periodic cube with this edge shows, on the grid of the primitive vectors `basis`,
+    /// The force constants that a periodic cube with this edge shows, on the grid of `primitive_cell`,
     /// and the stiffness of their softest phonon.
     pub(crate) fn force_constants_in_cube(
         &self,
         cells: u32,
-        basis: &Mat3,
+        primitive_cell: &UnitCell,
     ) -> Result<(ForceConstants<3>, f64), CalculatorError> {
         let springs = self.springs_of_cube(cells)?;
-        let constants = springs.on_grid(
-            &basis
-                .lu()
-                .solve(&self.edges)
-                .expect("the basis spans a volume"),
-        );
+        let constants = springs.on_grid(&(primitive_cell.inverse() * self.cell.edges()));
         Ok((constants, springs.softest))
     }
 }
@@ -266,18 +263,18 @@ impl Bulk<3> for ProbedCrystal {
     }
 
     /// They are NaN if the calculator fails.
-    fn force_constants(&self, basis: &Mat3) -> ForceConstants<3> {
+    fn force_constants(&self, primitive_cell: &UnitCell) -> ForceConstants<3> {
         let unknown = ForceConstants {
             offsets: Vec::new(),
             springs: Vec::new(),
             embedding: f64::NAN,
         };
-        self.force_constants_in_cube(USUAL_CUBE, basis)
+        self.force_constants_in_cube(USUAL_CUBE, primitive_cell)
             .map_or(unknown, |(constants, _)| constants)
     }
 
     fn stability_constant(&self) -> f64 {
-        softest_long_wave(self, &(self.edges * self.specimen.lattice.basis()))
+        softest_long_wave(self, &(self.cell.edges() * self.specimen.lattice.basis()))
             .min(self.softest_phonon)
     }
 }

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use qcbench_lattice::{Cubic, Mat3, Vec3};
+use qcbench_lattice::{Cubic, Mat3, UnitCell, Vec3};
 
 use super::CalculatorError;
 use super::specimen::Specimen;
@@ -35,14 +35,14 @@ pub(super) struct Springs {
 }
 
 impl Springs {
-    /// Those of the crystal whose cubic cell has these edges, and whose elastic stiffness is `tangent`.
+    /// Those of the crystal with this cubic cell, and whose elastic stiffness is `tangent`.
     pub(super) fn measure(
         specimen: &Specimen,
-        edges: &Mat3,
+        cell: &UnitCell,
         tangent: &Tangent<3>,
         cells: u32,
     ) -> Result<Self, CalculatorError> {
-        let blocks = blocks(specimen, edges, cells)?;
+        let blocks = blocks(specimen, cell, cells)?;
         let block = |site: Vec3| blocks[&key(site, cells)];
         let own = block(Vec3::zeros()).amax();
         let noise = specimen.noise.largest_force_error() / specimen.probing_move();
@@ -68,7 +68,7 @@ impl Springs {
             is_complete,
             softest: f64::NAN,
         };
-        springs.fit_long_waves(tangent, edges, specimen.lattice.volume());
+        springs.fit_long_waves(tangent, &cell.edges(), specimen.lattice.volume());
         springs.stiffen_other_waves(specimen.lattice, own);
         Ok(springs)
     }
@@ -121,10 +121,7 @@ impl Springs {
     /// The interpolation may make a soft wave unstable. Bonds to the nearest images then get just enough more
     /// stiffness. That cannot hide an instability of the cube's own waves. `own` is the stiffness of an atom.
     fn stiffen_other_waves(&mut self, lattice: Cubic, own: f64) {
-        let to_grid = lattice
-            .basis()
-            .try_inverse()
-            .expect("a basis spans a volume");
+        let to_grid = lattice.primitive_cell().inverse();
         let edge = f64::from(self.cells);
         let most = if self.is_complete {
             STIFFENING_IF_COMPLETE
@@ -174,12 +171,13 @@ fn key(site: Vec3, cells: u32) -> [i32; 3] {
 /// symmetry relates, only the first is calculated.
 fn blocks(
     specimen: &Specimen,
-    edges: &Mat3,
+    cell: &UnitCell,
     cells: u32,
 ) -> Result<HashMap<[i32; 3], Mat3>, CalculatorError> {
     let sites = specimen.sites(cells);
-    let cube = specimen.cube(edges, cells);
-    let symmetries = symmetries(edges);
+    let edges = cell.edges();
+    let cube = specimen.cube(&edges, cells);
+    let symmetries = symmetries(cell);
     let mut blocks: HashMap<_, _> = sites
         .iter()
         .map(|&site| (key(site, cells), Mat3::zeros()))

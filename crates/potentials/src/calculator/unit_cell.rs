@@ -1,7 +1,7 @@
 //! What a calculator's cubic cell shows: its lattice constant and its energy density.
 
 use nalgebra::{Matrix6, Vector6};
-use qcbench_lattice::{Mat3, cubic_symmetries};
+use qcbench_lattice::{Mat3, UnitCell, cubic_symmetries};
 
 use super::polynomial::{Polynomial, listed, unit_strain};
 use super::specimen::Specimen;
@@ -114,16 +114,16 @@ impl Specimen {
         Err(MetalError::Unbound(self.lattice.name()))
     }
 
-    /// The share by which a polynomial misses the stress of the crystal with these edges, at the strains near a core.
+    /// The share by which a polynomial misses the stress of the crystal with this cubic cell, at the strains near a core.
     pub(super) fn misfit_of(
         &self,
         polynomial: &Polynomial,
-        edges: &Mat3,
+        cell: &UnitCell,
     ) -> Result<f64, CalculatorError> {
         let mut strains = Strains {
             specimen: self,
-            edges,
-            symmetries: symmetries(edges),
+            edges: &cell.edges(),
+            symmetries: symmetries(cell),
             known: Vec::new(),
         };
         let mut misfit: f64 = 0.0;
@@ -135,12 +135,12 @@ impl Specimen {
         Ok(misfit)
     }
 
-    /// The energy density of the crystal whose cubic cell has these edges.
-    pub(super) fn density(&self, edges: &Mat3) -> Result<Density, CalculatorError> {
+    /// The energy density of the crystal with this cubic cell.
+    pub(super) fn density(&self, cell: &UnitCell) -> Result<Density, CalculatorError> {
         let mut strains = Strains {
             specimen: self,
-            edges,
-            symmetries: symmetries(edges),
+            edges: &cell.edges(),
+            symmetries: symmetries(cell),
             known: Vec::new(),
         };
         let units = [0, 1, 2, 3, 4, 5].map(unit_strain);
@@ -198,7 +198,7 @@ impl Specimen {
         Ok(Density {
             site_energy: strains.sample(Mat3::zeros())?.density
                 * self.lattice.volume()
-                * edges.determinant(),
+                * cell.volume(),
             polynomial: Polynomial {
                 stress,
                 stiffness: stiffness.symmetric_part(),
@@ -229,12 +229,11 @@ fn dependence_on_strain(stiffnesses: [Matrix6<f64>; 3], narrow: f64) -> Option<S
     })
 }
 
-/// The rotations and reflections that leave a cubic cell with these edges as it is.
-pub(super) fn symmetries(edges: &Mat3) -> Vec<Mat3> {
-    let inverse = edges.try_inverse().unwrap_or_default();
+/// The rotations and reflections that leave a cubic cell as it is.
+pub(super) fn symmetries(cell: &UnitCell) -> Vec<Mat3> {
     let keeps_lengths = |map: &Mat3| (map.tr_mul(map) - Mat3::identity()).amax() < 1e-12;
     cubic_symmetries()
-        .map(|cubic| edges * cubic * inverse)
+        .map(|cubic| cell.edges() * cubic * cell.inverse())
         .filter(keeps_lengths)
         .collect()
 }
@@ -269,7 +268,9 @@ impl Strains<'_> {
             .l()
             .transpose();
         let (energy, stress) = self.specimen.unit_cell(&(stretch * self.edges))?;
-        let inverse = stretch.try_inverse().unwrap_or_default();
+        let inverse = stretch
+            .try_inverse()
+            .expect("a Cholesky factor is invertible");
         self.known.push(Sample {
             strain,
             density: energy / (self.specimen.lattice.volume() * self.edges.determinant()),

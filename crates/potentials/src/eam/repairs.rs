@@ -3,7 +3,7 @@
 //!
 //! Each repair returns the repaired potential with a warning.
 
-use qcbench_lattice::{Cubic, Mat3};
+use qcbench_lattice::{Cubic, UnitCell};
 
 use super::minima::shells;
 use super::tabulated::Tabulated;
@@ -21,7 +21,7 @@ pub(crate) fn remove_noise(
     constant: f64,
 ) -> Option<(Metal, String)> {
     let table = metal.tabulated()?;
-    let bulk = EamCrystal::new(metal, lattice, &Mat3::from_diagonal_element(constant));
+    let bulk = EamCrystal::new(metal, lattice, &UnitCell::cube(constant));
     let material = Material::of(&bulk, constant);
     let [_, embedding_slope, _] = metal.embedding(0, bulk.density());
     // The bulk modulus B obeys Ω·B = Σ r²·(φ″ + 2F′ρ″)/9 over half the neighbours + F″·(Σ r·ρ′)²/9 over all.
@@ -63,7 +63,11 @@ pub(crate) fn roughness_left(material: &Material, bulk: &EamCrystal) -> Option<S
 /// Moves a table's energy jump away from the cutoff, if a shell of neighbours lies there. Otherwise the weak
 /// strain far from a defect would carry very many pairs across the cutoff, and each would add the jump to the
 /// energy. The columns of `cell` are the edges of the cubic cell.
-pub(crate) fn move_jumps(metal: &Metal, lattice: Cubic, cell: &Mat3) -> Option<(Metal, String)> {
+pub(crate) fn move_jumps(
+    metal: &Metal,
+    lattice: Cubic,
+    cell: &UnitCell,
+) -> Option<(Metal, String)> {
     /// A shell counts as lying on the cutoff within this relative distance.
     const NEAR: f64 = 0.005;
     /// The largest spurious energy of a point defect that is tolerated, in eV.

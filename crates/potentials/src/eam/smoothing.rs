@@ -116,7 +116,7 @@ fn fitted_changes(values: &[f64], reach: usize) -> Vec<f64> {
         .sum();
     let middle = moments
         .try_inverse()
-        .unwrap_or_default()
+        .expect("three or more offsets determine the three coefficients")
         .column(0)
         .into_owned();
     let kernel: Vec<f64> = (1..=reach)

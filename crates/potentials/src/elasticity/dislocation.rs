@@ -26,13 +26,19 @@ pub struct FarField {
 }
 
 impl FarField {
-    /// The field in a medium of this stiffness, which must be elliptic.
+    /// The field in a medium of this stiffness, which must be elliptic, as a stable crystal's is.
+    ///
+    /// # Panics
+    /// If the stiffness is singular.
     pub fn new(stiffness: &Tangent<3>, burgers: Vec3) -> Self {
         let angles = || (0..ANGLES).map(|step| PI * f64::from(step) / f64::from(ANGLES));
         let local = |angle: f64| {
             let m = Vec3::new(angle.cos(), angle.sin(), 0.0);
             let n = Vec3::new(-angle.sin(), angle.cos(), 0.0);
-            let compliance = stiffness.between(n, n).try_inverse().unwrap_or_default();
+            let compliance = stiffness
+                .between(n, n)
+                .try_inverse()
+                .expect("an elliptic stiffness has an invertible acoustic tensor");
             (stiffness.between(m, m), stiffness.between(n, m), compliance)
         };
         let mut system = Matrix6::zeros();
@@ -54,7 +60,10 @@ impl FarField {
                 0.0
             }
         });
-        let solution = system.lu().solve(&mean).unwrap_or_default();
+        let solution = system
+            .lu()
+            .solve(&mean)
+            .expect("an elliptic medium has one field for each Burgers vector");
         let p: Vec3 = solution.fixed_rows::<3>(0).into();
         let t: Vec3 = solution.fixed_rows::<3>(3).into();
 

@@ -1,6 +1,6 @@
 //! Finds the stable perfect crystal of a potential on a given lattice.
 
-use qcbench_lattice::{Cubic, Mat3};
+use qcbench_lattice::{Cubic, UnitCell};
 
 use super::elements::symbol_of;
 use crate::eam::minima::{self, Minimum, minima};
@@ -98,7 +98,7 @@ impl Host {
         let start = guess.or(measured).ok_or(MetalError::NoGuess)?;
         let (crystal, warnings) =
             ProbedCrystal::relaxed(calculator, symbols, lattice, start, reach)?;
-        let constant = crystal.edges.m11;
+        let constant = crystal.cell.edges().m11;
         let mut host =
             match Self::checked(Solid::Probed(crystal), lattice, constant, warnings.clone()) {
                 // A fault of the calculator may be the true cause.
@@ -155,7 +155,7 @@ impl Host {
             warnings.push(warning);
         }
         if let Some((mended, warning)) =
-            repairs::move_jumps(&metal, lattice, &Mat3::from_diagonal_element(constant))
+            repairs::move_jumps(&metal, lattice, &UnitCell::cube(constant))
         {
             // The repair removes the force of a shell just inside the cutoff, so the minimum moves.
             constant = minima::nearest(&minima(&mended, lattice), constant)
@@ -163,7 +163,7 @@ impl Host {
             metal = mended;
             warnings.push(warning);
         }
-        let bulk = EamCrystal::new(&metal, lattice, &Mat3::from_diagonal_element(constant));
+        let bulk = EamCrystal::new(&metal, lattice, &UnitCell::cube(constant));
         let mut host = Self::checked(Solid::Embedded(bulk.clone()), lattice, constant, warnings)?;
         host.warnings
             .extend(repairs::roughness_left(&host.material, &bulk));
@@ -175,7 +175,7 @@ impl Host {
     ///
     /// # Errors
     /// If a calculator fails.
-    pub fn in_cell(&mut self, cell: &Mat3, is_loaded: bool) -> Result<Solid, MetalError> {
+    pub fn in_cell(&mut self, cell: &UnitCell, is_loaded: bool) -> Result<Solid, MetalError> {
         let metal = match &self.solid {
             Solid::Embedded(crystal) => crystal.metal(),
             Solid::Probed(crystal) => return Ok(Solid::Probed(crystal.in_cell(cell)?)),

@@ -1,4 +1,4 @@
-use qcbench_lattice::{Mat3, Vec3};
+use qcbench_lattice::{Mat3, UnitCell, Vec3};
 
 use crate::{
     Bulk, CalculatorError, Calls, EamCrystal, Element, ForceConstants, Jumps, ProbedCrystal,
@@ -63,20 +63,21 @@ impl Solid {
         }
     }
 
-    /// The force constants for a periodic cube with an edge of so many cubic cells, on the grid of the primitive
-    /// vectors `basis`. If they had to be measured, also the stiffness of their softest phonon.
+    /// The force constants for a periodic cube with an edge of so many cubic cells, on the grid of
+    /// `primitive_cell`. If they had to be measured, also the stiffness of their softest phonon.
     ///
     /// # Errors
     /// If a calculator fails.
     pub fn force_constants_in_cube(
         &self,
         cells: u32,
-        basis: &Mat3,
+        primitive_cell: &UnitCell,
     ) -> Result<(ForceConstants<3>, Option<f64>), CalculatorError> {
         Ok(match self {
-            Self::Embedded(crystal) => (crystal.force_constants(basis), None),
+            Self::Embedded(crystal) => (crystal.force_constants(primitive_cell), None),
             Self::Probed(crystal) => {
-                let (constants, softest) = crystal.force_constants_in_cube(cells, basis)?;
+                let (constants, softest) =
+                    crystal.force_constants_in_cube(cells, primitive_cell)?;
                 (constants, Some(softest))
             }
         })
@@ -157,8 +158,8 @@ impl Bulk<3> for Solid {
         either!(self, crystal => crystal.response(gradient))
     }
 
-    fn force_constants(&self, basis: &Mat3) -> ForceConstants<3> {
-        either!(self, crystal => crystal.force_constants(basis))
+    fn force_constants(&self, primitive_cell: &UnitCell) -> ForceConstants<3> {
+        either!(self, crystal => crystal.force_constants(primitive_cell))
     }
 
     fn stability_constant(&self) -> f64 {

@@ -1,4 +1,4 @@
-use qcbench_lattice::Mat2;
+use qcbench_lattice::{Mat2, UnitCell};
 
 use super::{Density, Phonons, Potential};
 use crate::{Bulk, ForceConstants, Response};
@@ -18,7 +18,7 @@ impl Bulk<2> for PlanarCrystal {
     }
 
     /// Sites are always numbered by their lattice coordinates (i, j).
-    fn force_constants(&self, _: &Mat2) -> ForceConstants<2> {
+    fn force_constants(&self, _: &UnitCell<2>) -> ForceConstants<2> {
         Phonons::new(&self.potential, self.deformation).force_constants()
     }
 

@@ -100,7 +100,7 @@ fn small_problems(crystal: &Crystal) -> Vec<(&'static dyn Method, Parameters)> {
         }
         Geometry::Point(point) => {
             // In BCC an added atom spreads over a ⟨111⟩ row, which must not meet its own image.
-            let has_long_row = crystal.lattice == Cubic::Bcc && point.has_self_interstitial();
+            let has_long_row = crystal.lattice() == Cubic::Bcc && point.has_self_interstitial();
             let edge = cell.max(if has_long_row { 6 } else { 4 });
             vec![plain(&Supercell, edge), plain(&Supercell, edge + 3)]
         }
@@ -122,7 +122,7 @@ fn effort_for(crystal: &Crystal) -> (Effort, f64) {
         shallow_top: 0.0,
         negligible: 0.0,
     };
-    let negligible = NEGLIGIBLE * crystal.energy_tolerance;
+    let negligible = NEGLIGIBLE * crystal.energy_tolerance();
     let shallow_top = if negligible > 0.0 { 0.0 } else { 1e-3 };
     let thrifty = Effort {
         intervals: 4,
@@ -249,7 +249,7 @@ impl Route {
 
 /// A dislocation under a stress that leaves the atomistic region has glided away.
 fn blame_load(crystal: &Crystal, error: SolveError) -> SolveError {
-    let is_stressed = crystal.is_loaded && crystal.period().is_some();
+    let is_stressed = crystal.is_loaded() && crystal.period().is_some();
     match error {
         SolveError::Breakdown(breakdown) if is_stressed && breakdown.size_may_help => {
             ends::runaway(0).into()

@@ -145,7 +145,7 @@ impl<'a> LineBody<'a> {
     }
 
     fn points(&self) -> Vec<Point<2>> {
-        let step = self.line.columns().basis().determinant().abs().sqrt();
+        let step = self.line.columns().primitive_cell().area().sqrt();
         let point = |(&Node { site, size }, &depth): (&Node, &f64)| Point {
             site: [site.i, site.j],
             size,
@@ -164,12 +164,12 @@ impl<'a> LineBody<'a> {
     fn elasticity(&self) -> BlockMatrix<3> {
         let crystal = self.domain.crystal;
         let elements = self.mesh.elements();
-        let position = |site| crystal.material.lattice_constant * self.line.columns().place(site);
+        let position = |site| crystal.lattice_constant() * self.line.columns().place(site);
         let prism = |element: Element| {
             Prism::plain(element, element.corners.map(position), self.domain.period)
         };
         let prisms = vector::from_fn(elements.len(), |index| (prism(elements[index]), 1.0));
-        preconditioner::stiffness(&crystal.bulk, prisms, self.node_count(), &[], |_| true)
+        preconditioner::stiffness(crystal.bulk(), prisms, self.node_count(), &[], |_| true)
     }
 }
 
@@ -211,14 +211,8 @@ impl Body<3> for LineBody<'_> {
                 .corners
                 .map(|corner| self.line.columns().seamless(corner));
             let weight = domain.element_weight(equations, &corners.map(|corner| corner.norm()));
-            let prism = || {
-                Prism::strained(
-                    *element,
-                    corners,
-                    self.line,
-                    crystal.material.lattice_constant,
-                )
-            };
+            let prism =
+                || Prism::strained(*element, corners, self.line, crystal.lattice_constant());
             (weight != 0.0).then(|| (prism(), weight))
         };
         let elements = domain
@@ -226,7 +220,7 @@ impl Body<3> for LineBody<'_> {
             .then(|| self.mesh.elements())?;
         let prisms = vector::concat(parallel::map(elements.chunks(1024), |elements| {
             let mut prisms: Vec<_> = elements.iter().filter_map(weighted).collect();
-            Prism::load(&mut prisms, &crystal.bulk);
+            Prism::load(&mut prisms, crystal.bulk());
             prisms
         }));
         let node_weight = |depth| equations.continuum_weight(domain.radii.beta(depth));
@@ -239,7 +233,7 @@ impl Body<3> for LineBody<'_> {
             Box::new(Continuum::new(
                 prisms,
                 self.node_count(),
-                CauchyBorn::new(&crystal.bulk),
+                CauchyBorn::new(crystal.bulk()),
             )),
             load,
         ))
@@ -280,7 +274,7 @@ impl Body<3> for LineBody<'_> {
         let field = CrystalField::Line(ColumnField::new(Arc::clone(&self.mesh), values)?);
         Some(Displacement::Crystal(
             field,
-            self.domain.crystal.material.lattice_constant,
+            self.domain.crystal.lattice_constant(),
         ))
     }
 
@@ -364,13 +358,13 @@ impl Body<3> for LineBody<'_> {
             domain.weighted_depth(equations),
         );
         // Under a stress the energy within the radius R grows as R², and has no constant part.
-        let at_rest = (!crystal.is_loaded)
+        let at_rest = (!crystal.is_loaded())
             .then(|| self.core_energy_at_rest(relaxed.atoms))
             .flatten();
         let core_energy =
             at_rest.map(|at_rest| at_rest.value + (relaxed.energy - energy_at_rest) / period);
         let extrapolated =
-            at_rest.and_then(|at_rest| at_rest.warning(crystal.energy_tolerance / period));
+            at_rest.and_then(|at_rest| at_rest.warning(crystal.energy_tolerance() / period));
         let confined = partials::warning(crystal, self.line, radii, end.partial_distance);
         Findings {
             energy_at_rest,

@@ -30,7 +30,7 @@ pub(super) fn state(
     u: &[Vec3],
 ) -> DefectState {
     let columns = line.columns();
-    let unit = crystal.material.lattice_constant;
+    let unit = crystal.lattice_constant();
     let those = |is_wanted: &dyn Fn(Vec2) -> bool| -> Vec<(Site, Column)> {
         let nodes = (0..)
             .zip(mesh.nodes())
@@ -67,7 +67,7 @@ pub(super) fn state(
             .into_iter()
             .collect();
         let found = screw(&near, columns.period());
-        let has_two_cores = crystal.lattice == Cubic::Bcc && columns.burgers().norm() < 0.9;
+        let has_two_cores = crystal.lattice() == Cubic::Bcc && columns.burgers().norm() < 0.9;
         let name = found
             .filter(|_| has_two_cores)
             .map_or("a core", |found| found.1);

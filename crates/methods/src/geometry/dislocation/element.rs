@@ -49,7 +49,10 @@ impl Prism {
             // The linear-elastic stress is divergence-free in z. Its Piola transform is divergence-free in x.
             let balanced = map.m11
                 * line.stiffness.apply(&elastic)
-                * map.try_inverse().unwrap_or_default().transpose();
+                * map
+                    .try_inverse()
+                    .expect("∂z/∂x is triangular, and its diagonal is not zero")
+                    .transpose();
             prism.rest.push(Rest {
                 gradient: elastic * map,
                 balanced,

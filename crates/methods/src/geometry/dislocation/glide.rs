@@ -21,7 +21,7 @@ pub(super) fn breakdown(
     field: &ColumnField,
 ) -> Option<Breakdown> {
     let columns = line.columns();
-    let unit = crystal.material.lattice_constant;
+    let unit = crystal.lattice_constant();
     let is_coupled = radii.regions.are_coupled();
     let limit = if is_coupled { radii.ra } else { 0.5 * radii.n };
     let slipped = |element: &Element| {
@@ -87,7 +87,7 @@ fn collapse(crystal: &Crystal, line: &Line, field: &ColumnField) -> Option<Break
         volume += sample.volume;
         farthest = farthest.max(sample.depth);
     }
-    let thickness = volume / (line.period() * crystal.material.lattice_constant.powi(2) * farthest);
+    let thickness = volume / (line.period() * crystal.lattice_constant().powi(2) * farthest);
     (thickness > THICKEST_SLIP)
-        .then(|| Breakdown::of_collapse(crystal, volume / crystal.bulk.volume()))
+        .then(|| Breakdown::of_collapse(crystal, volume / crystal.bulk().volume()))
 }

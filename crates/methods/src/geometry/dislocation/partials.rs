@@ -16,7 +16,7 @@ const BEYOND_PARTIAL: f64 = 3.0;
 pub(super) fn planes(crystal: &Crystal, line: &Line) -> Vec<Vec3> {
     let axes = line.columns().axes();
     let burgers = line.columns().burgers();
-    let is_perfect = crystal.lattice == Cubic::Fcc && burgers.norm() < 0.8;
+    let is_perfect = crystal.lattice() == Cubic::Fcc && burgers.norm() < 0.8;
     let close_packed = [
         [1.0, 1.0, 1.0],
         [-1.0, 1.0, 1.0],
@@ -47,11 +47,11 @@ pub(super) fn splitting(
     let half = 0.5 * free_distance(crystal, line)?.min(widest);
     // Between the two, the upper half of the crystal has slipped by the right one's Burgers vector. The other
     // order would put its atoms on top of those below.
-    let neighbours = crystal.lattice.sites_near(Vec3::zeros(), 1.0);
+    let neighbours = crystal.lattice().sites_near(Vec3::zeros(), 1.0);
     let closest = |slip: Vec3| {
         let bonds = neighbours
             .iter()
-            .map(|site| crystal.cell * site)
+            .map(|&site| crystal.cell() * site)
             .filter(|bond| bond.y > 0.1);
         bonds
             .map(|bond| (bond + slip).norm())
@@ -77,10 +77,10 @@ pub(super) fn free_distance(crystal: &Crystal, line: &Line) -> Option<f64> {
     let repulsion = line.prelog() - own_energies.sum::<f64>();
     // One of the two shifts makes the fault, and the other puts atoms on top of each other.
     let fault = crystal
-        .bulk
+        .bulk()
         .stacking_fault_energy(&normal, &partials)
         .max(0.0);
-    Some(repulsion / (fault * crystal.material.lattice_constant))
+    Some(repulsion / (fault * crystal.lattice_constant()))
 }
 
 /// The ra and n that are large enough not to constrain partials this far apart.

@@ -83,17 +83,17 @@ impl Loadable for Stressed<'_> {
         let mut stage = Stage::with_solver(&*body, &self.equations, &self.options, newton);
         search(&mut stage);
         self.work += self.newton.insert(stage.into_solver()).take_work();
-        Ok(self.crystal.bulk.check()?)
+        Ok(self.crystal.bulk().check()?)
     }
 }
 
 impl Crystal {
     /// The lower of the two shear moduli of a cubic crystal, and the higher, in GPa.
     pub fn shear_moduli(&self) -> [f64; 2] {
-        let tetragonal = 0.5 * (self.material.c11 - self.material.c12);
+        let tetragonal = 0.5 * (self.material().c11 - self.material().c12);
         [
-            tetragonal.min(self.material.c44),
-            tetragonal.max(self.material.c44),
+            tetragonal.min(self.material().c44),
+            tetragonal.max(self.material().c44),
         ]
     }
 

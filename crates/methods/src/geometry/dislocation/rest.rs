@@ -53,7 +53,7 @@ impl Line {
         let strains = system
             .lu()
             .solve(&Vector5::new(0.0, 0.0, along.x, 0.0, along.z))
-            .unwrap_or_default();
+            .expect("a stable crystal has one strain for each stress");
         Self {
             load: ENTRIES
                 .iter()
@@ -133,7 +133,7 @@ impl Line {
 
     /// The strain of a field on each of its triangles.
     pub(crate) fn samples(&self, field: &ColumnField) -> impl Iterator<Item = Sample> {
-        let least_area = 0.5 * self.columns.basis().determinant().abs();
+        let least_area = 0.5 * self.columns.primitive_cell().area();
         field.mesh().elements().into_iter().map(move |element| {
             let [a, b, c] = element.corners.map(|corner| self.columns.place(corner));
             let area = 0.5 * (b - a).perp(&(c - a)).abs();
@@ -149,7 +149,7 @@ impl Line {
 
     /// The approximate number of columns within the distance `depth` of the line.
     pub(crate) fn columns_within(&self, depth: f64) -> f64 {
-        PI * depth * depth / self.columns.basis().determinant().abs()
+        PI * depth * depth / self.columns.primitive_cell().area()
     }
 
     /// Visits each column within the distance `depth` of the line, with its y₀ and its distance d.

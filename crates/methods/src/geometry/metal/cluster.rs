@@ -21,7 +21,7 @@ impl Crystal {
         let excess = found.calculator_error.surface / found.calculator_error.expected_surface;
         (excess > 1.0 && excess.is_finite()).then(|| {
             let mut crystal = self.clone();
-            crystal.mobility *= excess;
+            crystal.shell.mobility *= excess;
             crystal
         })
     }
@@ -48,7 +48,7 @@ impl Domain<'_> {
             true => self.radii.taper(depth),
             false => (2.0 * (self.free_depth - depth + 0.5) / self.free_depth).min(1.0),
         };
-        self.crystal.mobility * share * unbounded
+        self.crystal.shell.mobility * share * unbounded
     }
 
     /// Around a point defect, `perfect` lists the atoms without it.
@@ -66,8 +66,8 @@ impl Domain<'_> {
         );
         let mut surface = Surface {
             crystal: bulk,
-            unit: self.crystal.material.lattice_constant,
-            depth: moving + 2.0 * self.crystal.cutoff,
+            unit: self.crystal.lattice_constant(),
+            depth: moving + 2.0 * self.crystal.cutoff(),
             expected_moves: &moves,
         };
         if !bulk.has_given_reach() {
@@ -78,7 +78,7 @@ impl Domain<'_> {
                 .max(LEAST_SURFACE_ERROR);
             surface.tighten(
                 moving,
-                least.max(SURFACE_SHARE * self.crystal.energy_tolerance),
+                least.max(SURFACE_SHARE * self.crystal.energy_tolerance()),
             );
         }
         let atoms = list(surface.depth);

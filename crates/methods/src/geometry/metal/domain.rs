@@ -41,7 +41,7 @@ pub(super) fn task_length(rows: usize) -> usize {
 
 impl Domain<'_> {
     pub(crate) fn tuning(&self) -> Tuning {
-        let bulk = &self.crystal.bulk;
+        let bulk = self.crystal.bulk();
         let nodes = self.depths.len() as f64;
         // A field varies on the scale of its distance from the defect.
         let slack = |&depth: &f64| {
@@ -58,7 +58,7 @@ impl Domain<'_> {
             matrix_slack: self.depths.iter().map(slack).collect(),
             noise: Noise {
                 energy: 20.0 * energy + 1e-12 * nodes.sqrt() + 1e-14 * nodes,
-                force: (10.0 * (force + self.crystal.rounded_kink + energy)).min(1e-4),
+                force: (10.0 * (force + self.crystal.loaded.rounded_kink + energy)).min(1e-4),
                 kink: force,
             },
             corrects_start_of_forces: true,
@@ -126,7 +126,7 @@ impl Domain<'_> {
         list: ListAtoms,
         perfect: Option<ListAtoms>,
     ) -> Box<dyn Atomistic<3>> {
-        match &self.crystal.bulk {
+        match self.crystal.bulk() {
             Solid::Embedded(bulk) => Box::new(self.weighted_atoms(bulk, equations, list)),
             Solid::Probed(bulk) => Box::new(self.cluster(bulk, list, perfect)),
         }
@@ -144,7 +144,7 @@ impl Domain<'_> {
         let untouched = self.free_depth + crystal.reach();
         // In a uniform crystal, two atoms that both stay put are in range only within the cutoff.
         let margin = if self.period == 0.0 && weighted >= untouched {
-            crystal.cutoff + 1e-6
+            crystal.cutoff() + 1e-6
         } else {
             crystal.reach()
         };
@@ -175,7 +175,7 @@ impl Domain<'_> {
         depth: f64,
         weight: &dyn Fn(f64) -> f64,
     ) -> Option<f64> {
-        let bulk = self.crystal.bulk.embedded()?;
+        let bulk = self.crystal.bulk().embedded()?;
         let mut atoms = list(depth + self.crystal.reach());
         for atom in &mut atoms {
             atom.node = NO_NODE;

@@ -63,7 +63,7 @@ pub(crate) fn of(
 
 /// The error of a method with a clamped boundary, without that of its ghost forces.
 fn clamped(crystal: &Crystal, radii: &Radii, samples: impl Iterator<Item = Sample>) -> f64 {
-    let rest = crystal.bulk.response(&Mat3::zeros());
+    let rest = crystal.bulk().response(&Mat3::zeros());
     let mut volume = 0.0;
     let mut shell_volume = 0.0;
     let mut shell_energy = 0.0;
@@ -109,7 +109,7 @@ fn harmonic_exterior(
     radii: &Radii,
     samples: impl Iterator<Item = Sample>,
 ) -> f64 {
-    let rest = crystal.bulk.response(&Mat3::zeros());
+    let rest = crystal.bulk().response(&Mat3::zeros());
     // The anharmonic energy density falls as d⁻⁹, so it is negligible at twice the radius.
     let samples: Vec<_> = samples
         .filter(|sample| sample.depth > radii.ra && sample.depth < 2.0 * radii.n)
@@ -117,7 +117,7 @@ fn harmonic_exterior(
     let mut responses = vec![Response::default(); LANES];
     let mut anharmonic = 0.0;
     for batch in samples.chunks(LANES) {
-        crystal.bulk.evaluate(
+        crystal.bulk().evaluate(
             &Vec::from_iter(batch.iter().map(|sample| sample.gradient)),
             &mut responses,
             false,
@@ -143,7 +143,7 @@ fn harmonic_exterior(
         .fold(0.0, f64::max);
     let of_rows = (7.0 * steepest).min(0.5);
     // If ra barely exceeds the cutoff, the sites of that layer are bonded to the core.
-    let of_core = if radii.ra - crystal.cutoff < 0.6 {
+    let of_core = if radii.ra - crystal.cutoff() < 0.6 {
         0.2
     } else {
         0.0
@@ -155,7 +155,7 @@ impl Crystal {
     /// The error in eV that no size removes: rounding, pairs that cross a jump of the table, and the forces
     /// that are left, of which the largest is `residual`.
     pub fn least_energy_error(&self, residual: f64) -> f64 {
-        1e-9 + 4.0 * self.bulk.jumps().energy + 30.0 * residual * residual
+        1e-9 + 4.0 * self.bulk().jumps().energy + 30.0 * residual * residual
     }
 }
 
@@ -170,7 +170,7 @@ pub(crate) fn periodic(
     samples: impl Iterator<Item = Sample>,
     residual: f64,
 ) -> ErrorEstimate {
-    let rest = crystal.bulk.response(&Mat3::zeros());
+    let rest = crystal.bulk().response(&Mat3::zeros());
     let mut energy = 0.0;
     let mut steepest = 0.0;
     for sample in samples.filter(|sample| sample.depth > 0.5 * gap) {
@@ -181,8 +181,8 @@ pub(crate) fn periodic(
     let share = (0.015 + 10.0 * steepest).min(0.5) * if is_void { VOID } else { 1.0 };
     let of_overlap = OVERLAP
         * crystal
-            .bulk
-            .tail_force(0.5 * gap * crystal.material.lattice_constant);
+            .bulk()
+            .tail_force(0.5 * gap * crystal.lattice_constant());
     ErrorEstimate {
         error: share * energy + of_overlap + crystal.least_energy_error(residual),
         lacks_ghost_forces: false,

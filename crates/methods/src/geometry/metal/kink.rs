@@ -61,7 +61,7 @@ pub(crate) fn search<T: Finding>(
     search: &dyn Fn(&Crystal) -> Result<T, SolveError>,
 ) -> Result<T, SolveError> {
     let direct = search(crystal);
-    let force = crystal.bulk.jumps().force;
+    let force = crystal.bulk().jumps().force;
     let has_failed = has_stalled(&direct) || direct.as_ref().is_ok_and(|found| !found.is_sound());
     if !has_failed || force < NEGLIGIBLE {
         return direct;
@@ -78,7 +78,7 @@ pub(super) fn relax(
     relax: Relax,
 ) -> Result<Equilibrium, SolveError> {
     let direct = relax(crystal, start);
-    let force = crystal.bulk.jumps().force;
+    let force = crystal.bulk().jumps().force;
     if !has_stalled(&direct) || force < NEGLIGIBLE {
         return direct;
     }
@@ -86,7 +86,7 @@ pub(super) fn relax(
         SolveError::Solver(cause) => SolveError::Kink {
             cause,
             force,
-            cutoff: crystal.bulk.cutoff(),
+            cutoff: crystal.bulk().cutoff(),
         },
         other => other,
     };

@@ -5,11 +5,15 @@
 mod cluster;
 pub(super) mod collapse;
 mod crystal;
+mod defect;
 pub(super) mod domain;
 pub(super) mod estimate;
 pub(super) mod kink;
+mod perfect;
 pub(super) mod preconditioner;
 mod radii;
+mod reservoirs;
+mod sizes;
 pub(super) mod state;
 pub(super) mod symmetry;
 #[cfg(test)]
@@ -26,7 +30,8 @@ use crate::catalogue::{Atm, Supercell};
 use crate::engine::descent::START_TOLERANCE;
 use crate::engine::solve::{self as engine, FirstGuess};
 use crate::{Displacement, Equilibrium, Method, Parameters, Preset, SolveError};
-pub use crystal::{Crystal, Geometry};
+pub use crystal::Crystal;
+pub use defect::Geometry;
 pub use radii::Radii;
 
 /// The radius of the atomistic solve that gives a first guess, for a point defect and for a dislocation.
@@ -49,7 +54,7 @@ pub(super) fn body(crystal: &Crystal, radii: Radii) -> Result<Box<dyn Body<3> + 
 pub(super) fn node_count(crystal: &Crystal, radii: Radii) -> usize {
     match crystal.geometry() {
         Geometry::Point(point) => match radii.cell {
-            Some(n) => point.atoms_in_cube(crystal.lattice, n),
+            Some(n) => point.atoms_in_cube(crystal.lattice(), n),
             None => PointBody::new(crystal, point, radii).node_count(),
         },
         Geometry::Line(line) => LineBody::new(crystal, line, radii).node_count(),

@@ -28,7 +28,7 @@ pub(crate) fn newton<const D: usize>(
     } else {
         domain.free_depth
     };
-    let symmetry = Symmetry::of(&list(depth.max(2.1)), &domain.crystal.cell, domain.period);
+    let symmetry = Symmetry::of(&list(depth.max(2.1)), &domain.crystal.cell(), domain.period);
     Ok(newton.with_projection(move |u| symmetry.project(u)))
 }
 
@@ -43,7 +43,7 @@ fn spring(bulk: &Solid) -> f64 {
 /// The mesh does, and so is far too stiff for short waves.
 pub(crate) fn excess_compliances(domain: &Domain, elasticity: &BlockMatrix<3>) -> Vec<f64> {
     // Waves that run along the line are softer than a single atom.
-    let of_atom = 2.0 * spring(&domain.crystal.bulk);
+    let of_atom = 2.0 * spring(domain.crystal.bulk());
     let excess = |(node, &depth): (usize, &f64)| {
         let (columns, blocks) = elasticity.row(node);
         let of_mesh = columns

@@ -4,8 +4,7 @@ use qcbench_solvers::LinearSolver;
 use super::{Crystal, Geometry};
 use crate::method::applicability;
 use crate::{
-    Blend, InputError, MeshKind, Method, Parameters, Preset, Regions, Require, Sizing, Weights,
-    require_memory,
+    Blend, InputError, MeshKind, Method, Parameters, Regions, Require, Weights, require_memory,
 };
 
 /// Distances within this of a radius count as equal to it.
@@ -43,44 +42,7 @@ pub struct Radii {
     pub(crate) cell: Option<u32>,
 }
 
-impl Crystal {
-    /// A preset's parameters at a size: ra, or n for a method without an interface.
-    pub(crate) fn preset(
-        &self,
-        method: &dyn Method,
-        preset: Preset,
-        order: Order,
-        size: u32,
-    ) -> Parameters {
-        let size = if method.equations().are_periodic() {
-            size.max(self.least_cell())
-        } else {
-            size
-        };
-        self.fitted(Parameters::scaled(
-            method,
-            &method.scaling_in(self.space(), preset, order),
-            order,
-            size,
-        ))
-    }
-
-    /// The parameters with a preset's n moved into the range that this crystal allows.
-    pub(crate) fn fitted(&self, mut parameters: Parameters) -> Parameters {
-        if parameters.ra > 0 && parameters.n > 0 {
-            parameters.n = parameters
-                .n
-                .min(Radii::MAX_N)
-                .max(self.least_n(parameters.ra, parameters.k));
-        }
-        parameters
-    }
-}
-
 impl Radii {
-    /// The largest n. The forces on larger elements would be lost in rounding.
-    pub(crate) const MAX_N: u32 = 100_000;
-
     /// Checks the parameters and the memory that they need. Nothing of the problem's size is allocated.
     ///
     /// # Errors
@@ -90,9 +52,12 @@ impl Radii {
         method: &dyn Method,
         parameters: &Parameters,
     ) -> Result<Self, InputError> {
-        let meaning = format!("the cutoff of {:.2} cubic cells rounded up", crystal.cutoff);
+        let meaning = format!(
+            "the cutoff of {:.2} cubic cells rounded up",
+            crystal.cutoff()
+        );
         applicability::require(method, crystal.space(), crystal.potential_kind())?;
-        parameters.check(method, crystal.least_ra(), &meaning, Self::MAX_N)?;
+        parameters.check(method, crystal.least_ra(), &meaning, super::sizes::MAX_N)?;
         if method.regions() == Regions::Continuum {
             return Err(InputError::Unsupported(
                 "a pure continuum model cannot represent a defect in a crystal",
@@ -219,10 +184,10 @@ impl Radii {
         method: &dyn Method,
         linear: LinearSolver,
     ) -> Result<(), InputError> {
-        let pairs = 2.1 * crystal.bulk.cutoff().powi(3) / crystal.bulk.volume();
+        let pairs = 2.1 * crystal.bulk().cutoff().powi(3) / crystal.bulk().volume();
         if let Some(edge) = self.cell {
             let cells = f64::from(edge).powi(3);
-            let atoms = cells / crystal.lattice.volume();
+            let atoms = cells / crystal.lattice().volume();
             return require_memory(
                 3.0 * atoms,
                 cells * PER_PERIODIC_CELL + atoms * (2.0 * pairs * PER_PAIR + PER_NODE),
@@ -239,7 +204,7 @@ impl Radii {
         let atoms = sites(if self.regions.are_coupled() {
             self.blended + crystal.reach()
         } else {
-            self.n + crystal.cutoff
+            self.n + crystal.cutoff()
         });
         let per_node = PER_NODE
             + if method.equations().are_unbounded() {
@@ -265,7 +230,7 @@ impl Radii {
         let own = atoms * pairs * PER_PAIR
             + nodes * per_node
             + crystal
-                .bulk
+                .bulk()
                 .embedded()
                 .map_or(0, |bulk| bulk.metal().bytes()) as f64;
         require_memory(3.0 * nodes, own)?;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use qcbench_lattice::{Mat3, Vec3};
+use qcbench_lattice::{Mat3, UnitCell, Vec3};
 use qcbench_mesh_coarsening::NO_NODE;
 
 use crate::atoms::Atom;
@@ -74,9 +74,8 @@ impl<'a> Finder<'a> {
 impl Symmetry {
     /// The symmetry of some atoms at rest, in a crystal whose cubic cell has the columns of `cell` as its
     /// edges. They repeat along z with the period, unless that is zero.
-    pub(crate) fn of(atoms: &[Atom], cell: &Mat3, period: f64) -> Self {
+    pub(crate) fn of(atoms: &[Atom], cell: &UnitCell, period: f64) -> Self {
         let finder = Finder::new(atoms, period);
-        let inverse = cell.try_inverse().unwrap_or_default();
         let mut tested: Vec<&Atom> = atoms
             .iter()
             .filter(|atom| atom.depth < TESTED_DEPTH)
@@ -84,7 +83,7 @@ impl Symmetry {
         tested.sort_by(|a, b| a.depth.total_cmp(&b.depth));
         // Under a load, only the cubic symmetries that still preserve lengths remain.
         let rotations = qcbench_lattice::cubic_symmetries()
-            .map(|cubic| cell * cubic * inverse)
+            .map(|cubic| cell.edges() * cubic * cell.inverse())
             .filter(|rotation| {
                 (rotation.tr_mul(rotation) - Mat3::identity()).amax() < 1e-9
                     && (period == 0.0 || rotation.m33.abs() > 1.0 - 1e-9)

@@ -357,8 +357,8 @@ fn the_correction_of_a_dislocation_vanishes_where_beta_is_constant() {
 fn no_atom_outside_the_core_gains_or_loses_a_neighbour() {
     for (crystal, line, coordination) in dislocations() {
         // Between the second shell and the third.
-        let range = crystal.material.lattice_constant * if coordination == 14 { 1.2 } else { 1.11 };
-        let inverse = line.columns().basis().try_inverse().unwrap();
+        let range = crystal.lattice_constant() * if coordination == 14 { 1.2 } else { 1.11 };
+        let inverse = line.columns().primitive_cell().inverse();
         let around = |site: Site, width: i32| {
             (-width..=width)
                 .flat_map(move |j| (-width..=width).map(move |i| site + Site::new(i, j)))

@@ -75,7 +75,7 @@ impl<'a> PointBody<'a> {
 
     /// The tetrahedra whose weight, from d at their corners, is not zero.
     fn cells(&self, order: Order, weight: &(dyn Fn(&[f64]) -> f64 + Sync)) -> Vec<(Cell, f64)> {
-        let basis = self.geometry.cell * self.geometry.frame.basis();
+        let basis = self.geometry.primitive_cell();
         vector::concat(
             self.mesh
                 .cells(order, &basis, |tetrahedron| weight(&tetrahedron.depths)),
@@ -86,7 +86,7 @@ impl<'a> PointBody<'a> {
     pub(super) fn list(&self, depth: f64, with_defect: bool) -> Vec<Atom> {
         let PointGeometry { frame, cell, .. } = self.geometry;
         let atom = |position: Vec3, depth, node, species| Atom {
-            rest: cell * position,
+            rest: *cell * position,
             depth,
             weight: 0.0,
             node,
@@ -144,7 +144,7 @@ impl<'a> PointBody<'a> {
     /// The stiffness matrix of linear elasticity.
     fn elasticity(&self) -> BlockMatrix<3> {
         let near = self.list(2.0 * SPRING, true);
-        let reach = SPRING * self.domain.crystal.material.lattice_constant;
+        let reach = SPRING * self.domain.crystal.lattice_constant();
         let is_interstitial = |atom: &Atom| {
             (self.mesh.nodes().len()..self.domain.depths.len()).contains(&(atom.node as usize))
         };
@@ -175,8 +175,8 @@ impl<'a> PointBody<'a> {
         let cells = self.cells(Order::Linear, &|depths| {
             f64::from(!depths.iter().all(|depth| regular.contains(depth)))
         });
-        let tangent = self.domain.crystal.bulk.response(&Mat3::zeros()).tangent;
-        let basis = self.geometry.cell * self.geometry.frame.basis();
+        let tangent = self.domain.crystal.bulk().response(&Mat3::zeros()).tangent;
+        let basis = self.geometry.primitive_cell();
         let (offsets, blocks): (Vec<_>, _) =
             Octree::lattice_stencil(&basis, |left, right| tangent.between(left, right))
                 .into_iter()
@@ -190,7 +190,7 @@ impl<'a> PointBody<'a> {
             };
             columns.extend(offsets.iter().filter(|_| is_regular(node)).map(neighbour));
         });
-        preconditioner::stiffness(&self.domain.crystal.bulk, cells, nodes, &springs, |node| {
+        preconditioner::stiffness(self.domain.crystal.bulk(), cells, nodes, &springs, |node| {
             !is_regular(node)
         })
         .with_runs(runs)
@@ -243,7 +243,7 @@ impl Body<3> for PointBody<'_> {
                 Box::new(Continuum::new(
                     cells,
                     self.node_count(),
-                    CauchyBorn::new(&domain.crystal.bulk),
+                    CauchyBorn::new(domain.crystal.bulk()),
                 )) as _,
                 Vec::new(),
             )
@@ -285,7 +285,7 @@ impl Body<3> for PointBody<'_> {
         let field = CrystalField::Point(OctreeField::new(Arc::clone(&self.mesh), values)?);
         Some(Displacement::Crystal(
             field,
-            self.domain.crystal.material.lattice_constant,
+            self.domain.crystal.lattice_constant(),
         ))
     }
 
@@ -330,8 +330,8 @@ impl Body<3> for PointBody<'_> {
         let outer = relaxed
             .sources
             .map_or_else(Mat3::zeros, |sources| self.outer_virial(equations, sources));
-        let (exchanged_energy, exchanged_dipole) = crystal.exchange_with_reservoirs();
-        let dipole = exchanged_dipole - ((relaxed.virial)() + outer);
+        let exchanged = crystal.exchange_with_reservoirs(self.geometry);
+        let dipole = exchanged.dipole - ((relaxed.virial)() + outer);
         Findings {
             energy_at_rest: domain.weighted_energy_at_rest(
                 equations,
@@ -339,9 +339,9 @@ impl Body<3> for PointBody<'_> {
                 crystal.reach(),
             ),
             properties: Some(Properties::Point {
-                formation_energy: relaxed.energy + exchanged_energy,
+                formation_energy: relaxed.energy + exchanged.energy,
                 dipole,
-                relaxation_volume: crystal.material.relaxation_volume(&dipole),
+                relaxation_volume: crystal.material().relaxation_volume(&dipole),
             }),
             warnings: Vec::from_iter(end.departure_from(&start)),
             final_state: Some(end.words),

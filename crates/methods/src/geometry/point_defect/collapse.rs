@@ -35,7 +35,7 @@ pub(super) fn breakdown(
         .samples(field, SHEARED)
         .filter(|sample| sample.depth > CORE);
     let sheared = beyond_core.filter(|sample| sample.gradient.symmetric_part().norm() > SHEARED);
-    let atoms = sheared.map(|sample| sample.volume).sum::<f64>() / crystal.bulk.volume();
+    let atoms = sheared.map(|sample| sample.volume).sum::<f64>() / crystal.bulk().volume();
     let allowances = || {
         point
             .frame
@@ -43,7 +43,7 @@ pub(super) fn breakdown(
             .iter()
             .map(|&(_, change)| allowance(change))
     };
-    if atoms > allowances().sum::<f64>() * if crystal.is_loaded { UNDER_LOAD } else { 1.0 } {
+    if atoms > allowances().sum::<f64>() * if crystal.is_loaded() { UNDER_LOAD } else { 1.0 } {
         return Some(Breakdown::of_collapse(crystal, atoms));
     }
     let is_slipping = atoms > IF_FAULTS_GAIN * allowances().fold(0.0, f64::max);
@@ -58,10 +58,10 @@ pub(super) fn breakdown(
 
 /// Whether it is an unloaded fcc crystal whose stacking fault has a negative energy.
 fn gains_by_faults(crystal: &Crystal) -> bool {
-    crystal.lattice == Cubic::Fcc
-        && !crystal.is_loaded
+    crystal.lattice() == Cubic::Fcc
+        && !crystal.is_loaded()
         && crystal
-            .bulk
-            .intrinsic_fault_energy(crystal.material.lattice_constant)
+            .bulk()
+            .intrinsic_fault_energy(crystal.lattice_constant())
             < 0.0
 }

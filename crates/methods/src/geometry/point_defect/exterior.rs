@@ -53,18 +53,18 @@ impl Exterior<3> for PointBody<'_> {
         let sites: Vec<_> = atoms
             .chain(self.vacant_sites().into_iter().map(Some))
             .collect();
-        let basis = self.geometry.cell * self.geometry.frame.basis();
+        let basis = self.geometry.primitive_cell();
         Sites::new(
             &sites,
             self.node_count(),
-            &self.domain.crystal.bulk.force_constants(&basis),
+            &self.domain.crystal.bulk().force_constants(&basis),
         )
     }
 
     fn harmonic(&self, equations: &Equations) -> Box<dyn Harmonic<3>> {
         let mut atoms = self.list(self.domain.radii.n, false);
         let vacant = self.vacant_sites();
-        let inverse = self.geometry.cell.try_inverse().unwrap_or_default();
+        let inverse = self.geometry.cell.inverse();
         for atom in &mut atoms {
             atom.weight = self.domain.atom_weight(equations, atom.depth);
             if atom.node == NO_NODE {
@@ -77,7 +77,7 @@ impl Exterior<3> for PointBody<'_> {
         let bulk = self
             .domain
             .crystal
-            .bulk
+            .bulk()
             .embedded()
             .expect("a calculator refuses a harmonic exterior");
         let atoms = Embedded::new(bulk, atoms, 0.0, f64::INFINITY);
@@ -146,7 +146,7 @@ impl PointBody<'_> {
         const PROBE: f64 = 5e-3;
         /// The field is sampled this many times further out, where it is a dipole's.
         const AWAY: f64 = 4.0;
-        let bulk = &self.domain.crystal.bulk;
+        let bulk = self.domain.crystal.bulk();
         let point = self.geometry;
         let far = sources.far(1);
         let weight = |atom: &Atom| self.domain.atom_weight(equations, atom.depth);
@@ -156,9 +156,7 @@ impl PointBody<'_> {
             .map(weight)
             .sum();
         let volume = atoms * bulk.volume();
-        let to_grid = (point.cell * point.frame.basis())
-            .try_inverse()
-            .unwrap_or_default();
+        let to_grid = point.primitive_cell().inverse();
         let radius = AWAY * (1.5 * volume / TAU).cbrt();
         let centre = Vec3::from(sources.centre().map(f64::from));
         let virial = |gradient: Mat3| {

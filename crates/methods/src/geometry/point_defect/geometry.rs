@@ -1,4 +1,4 @@
-use qcbench_lattice::{Change, Cubic, Frame, Mat3, Vec3};
+use qcbench_lattice::{Change, Cubic, Frame, Mat3, UnitCell, Vec3};
 use qcbench_mesh_coarsening::{OctreeField, Tetrahedron};
 
 use super::collapse;
@@ -11,8 +11,8 @@ use crate::{Breakdown, Crystal, Radii};
 pub struct PointGeometry {
     /// The defect on its grid.
     pub frame: Frame,
-    /// The edges of the strained cubic cell, as columns, in Å.
-    pub cell: Mat3,
+    /// The strained cubic cell, in Å.
+    pub cell: UnitCell,
     /// In a jump, the start and the end of each atom that moves, in the frame's coordinates.
     pub(crate) moves: Vec<[Vec3; 2]>,
     /// The lattice vector that turns the first state of a jump into the final one, if there is one.
@@ -20,6 +20,11 @@ pub struct PointGeometry {
 }
 
 impl PointGeometry {
+    /// The strained primitive cell whose edges are the frame's axes, in Å.
+    pub(crate) fn primitive_cell(&self) -> UnitCell {
+        self.cell.subcell(self.frame.primitive_cell())
+    }
+
     /// The least and the greatest corner of the box around the defect, in units of a.
     pub(crate) fn bounds(&self) -> (Vec3, Vec3) {
         let widen =
@@ -100,16 +105,16 @@ impl PointGeometry {
         field: &OctreeField,
     ) -> Option<Breakdown> {
         let frame = &self.frame;
-        let inverse = self.cell.try_inverse()?;
+        let inverse = self.cell.inverse();
         let judge = |(Tetrahedron { sites, depths }, gradient): (Tetrahedron, Mat3)| {
             let gradient = gradient * inverse;
             let beta = depths.iter().map(|&depth| radii.beta(depth)).sum::<f64>() / 4.0;
             let is_outer = depths.iter().all(|&depth| 2.0 * depth > radii.n);
             let is_inverted = (Mat3::identity() + gradient).determinant() <= 0.0;
-            let fault = Fault::of(&crystal.bulk, &gradient, beta, is_outer, is_inverted)?;
+            let fault = Fault::of(crystal.bulk(), &gradient, beta, is_outer, is_inverted)?;
             Some((fault, sites[0], depths[0], beta))
         };
-        let suspects = field.steep_tetrahedra(HARMLESS * crystal.material.lattice_constant);
+        let suspects = field.steep_tetrahedra(HARMLESS * crystal.lattice_constant());
         let worst = suspects
             .filter_map(judge)
             .max_by_key(|found| found.0.severity);
@@ -119,16 +124,16 @@ impl PointGeometry {
                 "the site {:?} (d = {depth:.1}, β = {beta:.2})",
                 position.as_slice()
             );
-            fault.at(&place, crystal.is_loaded)
+            fault.at(&place, crystal.is_loaded())
         });
         collapse::breakdown(crystal, self, field).or(torn)
     }
 
     /// The tetrahedra of a field on which |∇u| may exceed `least`.
     pub(crate) fn samples(&self, field: &OctreeField, least: f64) -> impl Iterator<Item = Sample> {
-        let inverse = self.cell.try_inverse().unwrap_or_default();
-        let site_volume = self.frame.basis().determinant().abs();
-        let cell_volume = self.cell.determinant();
+        let inverse = self.cell.inverse();
+        let site_volume = self.frame.primitive_cell().volume();
+        let cell_volume = self.cell.volume();
         field.steep_tetrahedra(least * cell_volume.cbrt()).map(
             move |(Tetrahedron { sites, depths }, gradient)| {
                 // A tetrahedron is a sixth of a grid cube, and its first edge is an edge of that cube.
@@ -148,13 +153,13 @@ impl PointGeometry {
 
     /// The approximate number of sites within the distance `depth` of the defect.
     pub(crate) fn sites_within(&self, depth: f64) -> f64 {
-        let ball = |radius: f64| 4.19 * radius.powi(3) / self.frame.basis().determinant().abs();
+        let ball = |radius: f64| 4.19 * radius.powi(3) / self.frame.primitive_cell().volume();
         ball(depth + self.frame.extent()).min(ball(depth) * self.frame.change_count().max(1) as f64)
     }
 
     /// The number of sites in the grid-aligned box around all sites within `depth` of the defect.
     pub(crate) fn sites_in_box(&self, depth: f64) -> f64 {
-        let inverse = self.frame.basis().try_inverse().unwrap_or_default();
+        let inverse = self.frame.primitive_cell().inverse();
         let width = |axis: usize| {
             let coordinates = || {
                 self.frame

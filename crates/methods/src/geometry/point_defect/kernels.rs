@@ -26,7 +26,7 @@ impl Kernels {
         let body = PointBody::new(crystal, point, Radii::new(crystal, &Atm, parameters).ok()?);
         let atoms =
             body.domain
-                .weighted_atoms(crystal.bulk.embedded()?, &Atm.equations(), &|depth| {
+                .weighted_atoms(crystal.bulk().embedded()?, &Atm.equations(), &|depth| {
                     body.list(depth, true)
                 });
         let mut u = vector::noise(body.domain.depths.len());

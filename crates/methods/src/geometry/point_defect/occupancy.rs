@@ -81,8 +81,8 @@ pub(super) fn state(
 
 fn parts(crystal: &Crystal, point: &PointGeometry, mesh: &Octree, u: &[Vec3]) -> Vec<Part> {
     let frame = &point.frame;
-    let lattice = crystal.lattice;
-    let inverse = point.cell.try_inverse().unwrap_or_default();
+    let lattice = crystal.lattice();
+    let inverse = point.cell.inverse();
     let shift = |node: u32| inverse * nodal_value(u, node);
     // An atom that has moved by less than half the distance to a neighbour is still in its own cell.
     let stays = |node: u32| shift(node).norm() < 0.49 * lattice.nearest();
@@ -162,7 +162,7 @@ impl Part {
             [(0, _)] => return None,
             [(species, _)] => plain(format!("substitutional {}", name(species))),
             [(first, near), (second, far)] => {
-                let mut part = Self::interstitial(crystal.lattice, site, near, far);
+                let mut part = Self::interstitial(crystal.lattice(), site, near, far);
                 part.kind += &match (first, second) {
                     (0, 0) => String::new(),
                     _ if part.position != site => format!(" of {}", name(second)),

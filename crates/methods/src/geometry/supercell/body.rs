@@ -98,8 +98,10 @@ impl<'a> CellBody<'a> {
         radii: Radii,
         n: u32,
     ) -> Result<Self, SolveError> {
-        let basis = geometry.cell * Grid::basis(crystal.lattice);
-        let (constants, softest) = crystal.bulk.force_constants_in_cube(n, &basis)?;
+        let basis = geometry
+            .cell
+            .subcell(&Grid::primitive_cell(crystal.lattice()));
+        let (constants, softest) = crystal.bulk().force_constants_in_cube(n, &basis)?;
         if let Some(stiffness) = softest.filter(|stiffness| *stiffness <= 0.0) {
             return Err(SolveError::UnstableLattice(stiffness));
         }
@@ -107,7 +109,7 @@ impl<'a> CellBody<'a> {
         let edge = f64::from(n);
         let (least, most) = geometry.bounds();
         let corner = 0.5 * (least + most).map(f64::round).add_scalar(-edge);
-        let grid = Grid::new(crystal.lattice, n as usize);
+        let grid = Grid::new(crystal.lattice(), n as usize);
         let mut points = Vec::new();
         let sites = Vec::from_iter((0..grid.len()).map(|point| {
             let position =
@@ -302,7 +304,7 @@ impl Body<3> for CellBody<'_> {
     }
 
     fn atoms(&self, _: &Equations) -> Box<dyn Atomistic<3>> {
-        Box::new(Anchored(match &self.crystal.bulk {
+        Box::new(Anchored(match self.crystal.bulk() {
             Solid::Embedded(bulk) => {
                 Box::new(Embedded::new(bulk, self.list(false), 0.0, f64::INFINITY))
                     as Box<dyn Atomistic<3>>
@@ -311,13 +313,13 @@ impl Body<3> for CellBody<'_> {
                 let cell = self.geometry.cell;
                 let container = Container {
                     corner: cell * self.corner.add_scalar(-0.25),
-                    edges: self.edge * cell,
+                    edges: self.edge * cell.edges(),
                 };
-                let feels_images = self.gap() < 2.0 * self.crystal.cutoff;
+                let feels_images = self.gap() < 2.0 * self.crystal.cutoff();
                 let at_rest = if feels_images {
                     Arc::default()
                 } else {
-                    Arc::clone(&self.crystal.at_rest)
+                    self.crystal.shared_energy_at_rest()
                 };
                 let atoms = Evaluated::new(bulk, self.own_atoms(), container, Reference::Bulk);
                 Box::new(atoms.with_energy_at_rest(at_rest))
@@ -339,7 +341,7 @@ impl Body<3> for CellBody<'_> {
         }
         let mut atoms = self.list(true);
         // An image is as far from the defect as its own position says.
-        let inverse = self.geometry.cell.try_inverse().unwrap_or_default();
+        let inverse = self.geometry.cell.inverse();
         atoms
             .iter_mut()
             .for_each(|atom| atom.depth = self.geometry.frame.depth(inverse * atom.rest));
@@ -412,7 +414,7 @@ impl Body<3> for CellBody<'_> {
                 .interstitials()
                 .map(|(position, _)| position),
         );
-        let to_cubic = self.geometry.cell.try_inverse()?;
+        let to_cubic = self.geometry.cell.inverse();
         for (start, u) in self
             .positions()
             .chain(interstitials.iter().copied())

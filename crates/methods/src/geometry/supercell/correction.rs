@@ -102,12 +102,13 @@ impl Surroundings {
         positions: Vec<Vec3>,
     ) -> Self {
         let first = n.max(
-            (2.0 * constants.longest_bond(&Grid::basis(crystal.lattice)) - 1e-9).ceil() as usize,
+            (2.0 * constants.longest_bond(&Grid::primitive_cell(crystal.lattice()).edges()) - 1e-9)
+                .ceil() as usize,
         );
         Self {
-            lattice: crystal.lattice,
-            lattice_constant: crystal.material.lattice_constant,
-            nearest: crystal.bulk.nearest(),
+            lattice: crystal.lattice(),
+            lattice_constant: crystal.lattice_constant(),
+            nearest: crystal.bulk().nearest(),
             frame: geometry.frame.clone(),
             stiffnesses: grid.stiffnesses(&constants),
             constants,
@@ -121,12 +122,8 @@ impl Surroundings {
 
     /// The force constants on the grid of the defect's frame.
     pub(super) fn constants_on_frame(&self) -> ForceConstants<3> {
-        let map = self
-            .frame
-            .basis()
-            .lu()
-            .solve(&Grid::basis(self.lattice))
-            .expect("a basis spans a volume");
+        let map =
+            self.frame.primitive_cell().inverse() * Grid::primitive_cell(self.lattice).edges();
         self.constants.clone().on_other_grid(&map)
     }
 
@@ -183,7 +180,7 @@ impl Surroundings {
     /// ‖∇u‖² on the lattice's tetrahedra, without those that touch a vacancy.
     fn squared_strain(&self, grid: &Grid, u: &[Vec3]) -> f64 {
         let frame = &self.frame;
-        let laplacian = Octree::lattice_stencil(&frame.basis(), |left, right| {
+        let laplacian = Octree::lattice_stencil(frame.primitive_cell(), |left, right| {
             Mat3::identity() * left.dot(&right)
         });
         let bonds = laplacian.iter().filter(|(offset, _)| *offset > [0; 3]);

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use qcbench_lattice::{Cubic, Mat3, Vec3};
+use qcbench_lattice::{Cubic, Mat3, UnitCell, Vec3};
 use qcbench_potentials::{ForceConstants, Phase};
 use qcbench_solvers::fourier::{self, Complex64, Fft};
 use qcbench_solvers::{parallel, vector};
@@ -12,29 +12,29 @@ use crate::exterior::symmetric_inverse;
 
 /// The points are numbered with the first axis the fastest. Positions are in units of a.
 pub(super) struct Grid {
-    basis: Mat3,
-    inverse: Mat3,
+    primitive_cell: UnitCell,
     periods: [usize; 3],
     transforms: [Arc<dyn Fft<f64>>; 3],
 }
 
 impl Grid {
     /// Primitive vectors along which a cube repeats after n or 2n steps, as columns.
-    pub(super) fn basis(lattice: Cubic) -> Mat3 {
-        Mat3::from(match lattice {
+    pub(super) fn primitive_cell(lattice: Cubic) -> UnitCell {
+        UnitCell::new(Mat3::from(match lattice {
             Cubic::Bcc => [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.5, 0.5, 0.5]],
             _ => [[1.0, 0.0, 0.0], [-0.5, 0.5, 0.0], [-0.5, 0.0, 0.5]],
-        })
+        }))
+        .expect("primitive vectors are independent")
     }
 
     /// The grid of a cube with an edge of n cubic cells.
     pub(super) fn new(lattice: Cubic, n: usize) -> Self {
-        let basis = Self::basis(lattice);
-        let periods = [0, 1, 2].map(|axis| (n as f64 / basis[(axis, axis)]) as usize);
+        let primitive_cell = Self::primitive_cell(lattice);
+        let periods =
+            [0, 1, 2].map(|axis| (n as f64 / primitive_cell.edges()[(axis, axis)]) as usize);
         let transforms = periods.map(|period| Arc::clone(&fourier::complex(period)[0]));
         Self {
-            basis,
-            inverse: basis.try_inverse().unwrap_or_default(),
+            primitive_cell,
             periods,
             transforms,
         }
@@ -46,7 +46,7 @@ impl Grid {
 
     /// The steps along each axis to a site, within one period.
     fn steps(&self, position: Vec3) -> [usize; 3] {
-        let steps = self.inverse * position;
+        let steps = self.primitive_cell.fractional(position);
         [0, 1, 2]
             .map(|axis| (steps[axis].round() as i32).rem_euclid(self.periods[axis] as i32) as usize)
     }
@@ -60,7 +60,7 @@ impl Grid {
     /// One of the sites of a point.
     pub(super) fn position(&self, point: usize) -> Vec3 {
         let [first, second, _] = self.periods;
-        self.basis
+        self.primitive_cell
             * Vec3::from(
                 [
                     point % first,
@@ -87,7 +87,7 @@ impl Grid {
         u.chunks(length).enumerate().map(of_line).sum()
     }
 
-    /// D(k) of each wave, from the force constants in the grid's [`basis`](Self::basis).
+    /// D(k) of each wave, from the force constants in the grid's [`primitive_cell`](Self::primitive_cell).
     pub(super) fn stiffnesses(&self, constants: &ForceConstants<3>) -> Vec<Mat3> {
         let [first, second, third] = self.periods.map(|period| {
             let multiples = |wave| {

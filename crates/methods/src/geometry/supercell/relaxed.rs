@@ -35,7 +35,7 @@ impl Crystal {
         let u = nodal(&field.numbers());
         let origin = point.cell * point.frame.origin();
         Ok(Some(RelaxedCell {
-            edges: f64::from(n) * point.cell,
+            edges: f64::from(n) * point.cell.edges(),
             positions: atoms
                 .iter()
                 .map(|atom| origin + atom.position(&u))

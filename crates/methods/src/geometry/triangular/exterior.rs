@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use qcbench_lattice::{Defect, Mat2, Site, Vec2};
+use qcbench_lattice::{Defect, Site, UnitCell, Vec2};
 use qcbench_mesh_coarsening::{Field, Grading, Layout, Mesh, NO_NODE, Order};
 use qcbench_potentials::Bulk;
 use qcbench_solvers::{BlockMatrix, vector};
@@ -56,7 +56,7 @@ impl Exterior<2> for Triangular {
         Sites::new(
             &sites,
             mesh.nodes().len(),
-            &self.bulk.force_constants(&Mat2::identity()),
+            &self.bulk.force_constants(&UnitCell::cube(1.0)),
         )
     }
 

@@ -1,4 +1,4 @@
-use qcbench_lattice::{Mat3, Vec3};
+use qcbench_lattice::{Mat3, UnitCell, Vec3};
 
 use super::EamCrystal;
 use crate::{Bulk, ForceConstants, Response, softest_long_wave, softest_phonon};
@@ -10,8 +10,8 @@ impl Bulk<3> for EamCrystal {
         response[0]
     }
 
-    fn force_constants(&self, basis: &Mat3) -> ForceConstants<3> {
-        let inverse = basis.try_inverse().unwrap_or_default();
+    fn force_constants(&self, primitive_cell: &UnitCell) -> ForceConstants<3> {
+        let inverse = primitive_cell.inverse();
         let [_, slope, curvature] = self.metal.embedding(0, self.density);
         let spring = |&(bond, r): &(Vec3, f64)| {
             let terms = self.metal.pair([0; 2], r);
@@ -40,6 +40,7 @@ impl Bulk<3> for EamCrystal {
     }
 
     fn stability_constant(&self) -> f64 {
-        softest_long_wave(self, &self.basis).min(softest_phonon(&self.force_constants(&self.basis)))
+        softest_long_wave(self, &self.primitive_cell.edges())
+            .min(softest_phonon(&self.force_constants(&self.primitive_cell)))
     }
 }

@@ -4,7 +4,7 @@ mod bulk;
 mod fault;
 mod sums;
 
-use qcbench_lattice::{Cubic, Mat3, Vec3};
+use qcbench_lattice::{Cubic, Mat3, UnitCell, Vec3};
 
 use super::{Metal, PairTerms};
 use crate::{LANES, Response};
@@ -17,7 +17,7 @@ const LISTED: f64 = 2.0;
 #[derive(Clone, Debug)]
 pub struct EamCrystal {
     metal: Metal,
-    basis: Mat3,
+    primitive_cell: UnitCell,
     /// One of each pair of opposite bonds, with its length, shortest first.
     bonds: Vec<(Vec3, f64)>,
     volume: f64,
@@ -35,12 +35,12 @@ pub struct Jumps {
 }
 
 impl EamCrystal {
-    /// The lattice whose cubic cell has the columns of `cell` as its edges.
-    pub fn new(metal: &Metal, lattice: Cubic, cell: &Mat3) -> Self {
-        let directions = lattice.directions(LISTED * metal.cutoff() / least_stretch(cell));
+    /// The lattice with this cubic cell.
+    pub fn new(metal: &Metal, lattice: Cubic, cell: &UnitCell) -> Self {
+        let directions = lattice.directions(LISTED * metal.cutoff() / least_stretch(&cell.edges()));
         let mut bonds: Vec<(Vec3, f64)> = directions
             .iter()
-            .map(|x| cell * x)
+            .map(|&x| *cell * x)
             .map(|bond| (bond, bond.norm()))
             .collect();
         bonds.sort_by(|a, b| a.1.total_cmp(&b.1));
@@ -50,9 +50,9 @@ impl EamCrystal {
         });
         Self {
             metal: metal.clone(),
-            basis: cell * lattice.basis(),
+            primitive_cell: cell.subcell(&lattice.primitive_cell()),
             bonds,
-            volume: lattice.volume() * cell.determinant().abs(),
+            volume: lattice.volume() * cell.volume(),
             density,
             site_energy: metal.embedding(0, density)[0] + pairs,
         }

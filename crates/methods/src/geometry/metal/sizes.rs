@@ -1,0 +1,100 @@
+//! The smallest regions and cells that the potential and the defect allow, in units of a.
+
+use qcbench_mesh_coarsening::Order;
+
+use super::{Crystal, Geometry};
+use crate::{Method, Parameters, Preset, Sizing, Weights};
+
+/// The largest n. The forces on larger elements would be lost in rounding.
+pub(super) const MAX_N: u32 = 100_000;
+/// Two atoms that are this many cutoffs apart at rest may come within the cutoff as they relax.
+const REACH_IN_CUTOFFS: f64 = 1.15;
+/// Where the forces have no known cutoff, a defect needs only this gap to its periodic images.
+const LEAST_GAP: f64 = 2.0;
+/// The fewest atoms of a periodic cell that says anything about the infinite crystal.
+const FEWEST_ATOMS: f64 = 30.0;
+/// The same around a self-interstitial, which spreads along a row of atoms.
+const FEWEST_ATOMS_AROUND_INTERSTITIAL: f64 = 100.0;
+
+impl Crystal {
+    /// The distance within which atoms may come to interact, in units of a: the cutoff plus a margin.
+    pub fn reach(&self) -> f64 {
+        REACH_IN_CUTOFFS * self.cutoff()
+    }
+
+    /// The smallest ra. Every atom within the cutoff of the defect must be fully atomistic.
+    pub(crate) fn least_ra(&self) -> u32 {
+        if self.traits().has_known_cutoff {
+            self.cutoff().ceil() as u32
+        } else {
+            1
+        }
+    }
+
+    /// The smallest n of a coupled method, which leaves a cutoff between the blend and the boundary.
+    fn least_n(&self, ra: u32, k: u32) -> u32 {
+        ra.saturating_add(k.max(1)).saturating_add(self.least_ra())
+    }
+
+    /// The least radius of a clamped domain that holds the defect's jump, if it has one.
+    pub(crate) fn least_radius_of_jump(&self) -> u32 {
+        (2.0 * self.depth_of_jump().unwrap_or(0.0) + 1.0).ceil() as u32
+    }
+
+    /// The least edge of a periodic cell. If the cutoff is known, no atom then sees both the defect and one
+    /// of its images.
+    pub(crate) fn least_cell(&self) -> u32 {
+        let Geometry::Point(point) = self.geometry() else {
+            return 0;
+        };
+        let gap = if self.traits().has_known_cutoff {
+            2.0 * self.cutoff()
+        } else {
+            LEAST_GAP
+        };
+        (point.width() + gap).ceil() as u32
+    }
+
+    /// The least edge of a periodic cell that is worth solving. In a smaller one, the defect's images would
+    /// push it into another state.
+    pub fn first_cell(&self) -> u32 {
+        let Geometry::Point(point) = self.geometry() else {
+            return 0;
+        };
+        let atoms = if point.has_self_interstitial() {
+            FEWEST_ATOMS_AROUND_INTERSTITIAL
+        } else {
+            FEWEST_ATOMS
+        };
+        let edge = (atoms * self.lattice().volume()).cbrt();
+        self.least_cell().max(edge.ceil() as u32)
+    }
+
+    /// A preset's parameters at a size: ra, or n for a method without an interface.
+    pub(crate) fn preset(
+        &self,
+        method: &dyn Method,
+        preset: Preset,
+        order: Order,
+        size: u32,
+    ) -> Parameters {
+        let size = if method.equations().are_periodic() {
+            size.max(self.least_cell())
+        } else {
+            size
+        };
+        let scaling = method.scaling_in(self.space(), preset, order);
+        self.with_allowed_n(Parameters::scaled(method, &scaling, order, size))
+    }
+
+    /// The parameters, with a preset's n moved into the range that this crystal allows.
+    pub(crate) fn with_allowed_n(&self, mut parameters: Parameters) -> Parameters {
+        if parameters.ra > 0 && parameters.n > 0 {
+            parameters.n = parameters
+                .n
+                .min(MAX_N)
+                .max(self.least_n(parameters.ra, parameters.k));
+        }
+        parameters
+    }
+}
