@@ -1,0 +1,22 @@
+//! Follows a stable state under a rising load, up to the critical load at which its defect moves away.
+//!
+//! Each solve starts from an extrapolation of the last two stable states. Below the critical load it ends close to
+//! that start, and above it the state runs away. The step is then halved until a stable load and an unstable one
+//! lie close together.
+//!
+//! | File | Its job |
+//! |---|---|
+//! | `ramp.rs` | The settings, and the tolerances that follow from them. |
+//! | `trial.rs` | Finds out what a state does at one load. |
+//! | `steps.rs` | Chooses the loads to try. |
+
+mod ramp;
+mod steps;
+mod trial;
+#[cfg(test)]
+mod washboard;
+
+pub(crate) use ramp::Ramp;
+pub use ramp::Resolution;
+pub(crate) use steps::Followed;
+pub(crate) use trial::Loadable;
