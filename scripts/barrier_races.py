@@ -19,14 +19,17 @@ from metals import Interstitials
 from race import LONGEST_RUN, Race, ladder
 
 # The barriers in the infinite crystal.
-VACANCY, PEIERLS = 0.62850, 0.01089
+VACANCY = 0.62850
+PEIERLS = 0.01089
 JUMP = "[defect]\nvacancies = [[0, 0, 0]]\n[final]\nvacancies = [[0.5, 0.5, 0.5]]\n"
 GLIDE = f"{metals.BCC_SCREW}[final]\ncentre = {[1 / 3, 2 / 3, -1]}\n"
 MIDWAY = metals.dislocation(
     burgers=[0.5] * 3, line=[1, 1, 1], plane=[-1, 1, 0], centre=[1 / 3, 2 / 3, -0.5]
 )
 
-CELLS, CYLINDERS, STEPS = range(4, 9), range(8, 21, 2), range(2, 11)
+CELLS = range(4, 9)
+CYLINDERS = range(8, 21, 2)
+STEPS = range(2, 11)
 BANDS = [Band(images, timestep) for images in (3, 5, 7) for timestep in (0.01, 0.02)]
 CONVERGED = Setting(MINIMISER, 1e-5)
 FOR_THE_VACANCY: Candidates = [

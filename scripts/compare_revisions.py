@@ -34,7 +34,8 @@ def build(revision: str, folder: Path) -> Path:
     if not commit:
         print(f"`{revision}` is not a revision of this repository", file=sys.stderr)
         sys.exit(2)
-    source, target = folder / "source", common.ROOT / "target/revisions"
+    source = folder / "source"
+    target = common.ROOT / "target/revisions"
     source.mkdir(parents=True)
     # Fresh modification times make cargo rebuild our crates, and keep the dependencies.
     archive = subprocess.check_output([*git, "archive", commit])

@@ -69,7 +69,8 @@ class Watched(LAMMPSlib):
 def fewest_atoms(start: ase.Atoms, is_reached: Callable[[float], bool]) -> tuple[int, str]:
     """The best optimiser's atoms until the gain in energy reaches the goal, and its name."""
     energies: list[float] = []
-    least, best = 300, "none"
+    least = 300
+    best = "none"
 
     def watch(energy: float) -> None:
         energies.append(energy)
@@ -83,7 +84,8 @@ def fewest_atoms(start: ase.Atoms, is_reached: Callable[[float], bool]) -> tuple
         with suppress(Finished):
             optimiser(atoms).run(fmax=1e-5)
         if len(energies) < least and is_reached(energies[-1] - energies[0]):
-            least, best = len(energies), name
+            least = len(energies)
+            best = name
     return least * len(start), f"{best}, {least} calls of {len(start)}"
 
 
@@ -95,7 +97,8 @@ def solve(**sections: Any) -> qcbench.Relaxed:  # noqa: ANN401
 
 def dumbbell(material: qcbench.Material, bound: float) -> str:
     """ASE's count on the least cell with the dipole correction that is within the bound."""
-    unit, medium = material.lattice_constant, Medium(material.c11, material.c12, material.c44)
+    unit = material.lattice_constant
+    medium = Medium(material.c11, material.c12, material.c44)
     for n in range(7, 13):
         cell = solve(defect=DUMBBELL, method={"name": "supercell", "n": n})
         correction = medium.correction(cell.dipole, n * unit)

@@ -25,7 +25,8 @@ class Medium:
 
     def work(self, dipole: Matrix, wave: tuple[int, ...]) -> float:
         """f·u of one wave of a dipole's forces, times the volume. Only its direction matters."""
-        square, axial = sum(k * k for k in wave), self.c11 - self.c12 - 2 * self.c44
+        square = sum(k * k for k in wave)
+        axial = self.c11 - self.c12 - 2 * self.c44
         stiffness = [[(self.c12 + self.c44) * p * q for q in wave] for p in wave]
         for axis, k in enumerate(wave):
             stiffness[axis][axis] += self.c44 * square + axial * k * k
@@ -42,7 +43,8 @@ class Medium:
         """
         waves = (wave for wave in product(range(-11, 12), repeat=3) if any(wave))
         terms = [(math.hypot(*wave), self.work(dipole, wave)) for wave in waves]
-        low, high = 5.0, 6.5
+        low = 5.0
+        high = 6.5
         near, far = (
             sum(work * math.exp(-((size / cutoff) ** 6)) for size, work in terms)
             for cutoff in (low, high)

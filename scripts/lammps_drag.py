@@ -85,7 +85,8 @@ def vacancy(unit: float, steps: int) -> Drag:
 
 def screw(unit: float, steps: int) -> Drag:
     """A BCC screw, whose field is centred between two easy cores, glides from one to the other."""
-    burgers, half = unit * math.sqrt(3) / 2, unit / math.sqrt(6)
+    burgers = unit * math.sqrt(3) / 2
+    half = unit / math.sqrt(6)
     # The angle about a centre at x = c, less that about the origin, without a branch cut far out.
     turn = "{b}*gmask(free)*atan2({c}*f_at[2],f_at[1]*(f_at[1]-({c}))+f_at[2]^2)".format
     first, last = (turn(b=burgers / (2 * math.pi), c=centre) for centre in (-half, half))

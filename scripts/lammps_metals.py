@@ -62,7 +62,8 @@ class Crystal:
 
     def sphere(self, folder: Path, n: int) -> Model:
         """The dumbbell with the free atoms of ATM."""
-        radii, centres = self.radii(n), [(0.0, 0.0, 0.0), *self.metal.dumbbell.atoms()]
+        radii = self.radii(n)
+        centres = [(0.0, 0.0, 0.0), *self.metal.dumbbell.atoms()]
         commands = self.lattice("f f f", -radii["whole"] - 1, radii["whole"] + 1)
         for name, radius in radii.items():
             for index, (x, y, z) in enumerate(centres):

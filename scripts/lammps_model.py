@@ -36,7 +36,8 @@ def ground_state() -> float:
         decay = math.exp(-4.0 * (r - 1.0))
         return decay * (1.0 - decay)
 
-    below, above = 0.9, 1.0
+    below = 0.9
+    above = 1.0
     for _ in range(60):
         middle = 0.5 * (below + above)
         if slope(middle) + math.sqrt(3.0) * slope(math.sqrt(3.0) * middle) < 0.0:
@@ -87,7 +88,8 @@ class Lattice:
             pairs = zip((i, j, i + j), ranges, strict=True)
             return int(max(0, *(max(least - x, x - most) for x, (least, most) in pairs)))
 
-        span, position = range(-n - 8, n + 9), positions(problem)
+        span = range(-n - 8, n + 9)
+        position = positions(problem)
         sites = [(i, j) for j in span for i in span if depth(i, j) <= n + 1]
         self.n = n
         self.sites = {s: position(*s) for s in sites if list(s) not in problem.vacancies}

@@ -63,7 +63,8 @@ class Band:
         if printed is None:
             return None
         words = printed.strip().splitlines()[-1].split()
-        steps, barrier = int(words[0]), float(words[6])
+        steps = int(words[0])
+        barrier = float(words[6])
         loops = re.findall(r"Loop time of (\S+) on 1 procs for (\d+) steps", first)
         for_a_step = float(loops[1][0]) / int(loops[1][1])
         calls = steps * replicas

@@ -20,13 +20,17 @@ from race import Goal, Race
 
 Method = dict[str, Any]
 
-ATM_N, ATM_FORCE, ATM_TARGET = 16, 1e-6, 10
+ATM_N = 16
+ATM_FORCE = 1e-6
+ATM_TARGET = 10
 # The table of copper is a spline, whose energy is a little off that of the formulas.
 ATM_AGREEMENT = 2e-6
 # The formation energies of the dumbbells in the infinite crystal, and the energy of iron's screw.
-DUMBBELLS, SCREW = {"Fe": 3.524710, "Cu": 3.614335}, -0.07143
+DUMBBELLS = {"Fe": 3.524710, "Cu": 3.614335}
+SCREW = -0.07143
 
-CELLS, LARGE_CELLS = list(range(5, 17)), list(range(10, 21, 2))
+CELLS = list(range(5, 17))
+LARGE_CELLS = list(range(10, 21, 2))
 
 # Our candidates for each goal: a method, the key of its size, and its sizes from the least.
 Candidates = list[tuple[Method, str, list[int]]]
@@ -51,9 +55,12 @@ TOLERANCES = race.ladder(1e-1, 1e-4)[::-1]
 
 # LAMMPS's cheapest settings. The `opt` styles are faster, or on the screw as fast, and cg with the
 # quadratic line search needs the fewest force calls. A skin ends short of the next neighbours.
-SUFFIX, MINIMISER, SKINS = "/opt", "cg", {"Fe": 0.35, "Cu": 0.6}
+SUFFIX = "/opt"
+MINIMISER = "cg"
+SKINS = {"Fe": 0.35, "Cu": 0.6}
 # The radii tried for the larger of two cylinders. The smaller has half of it.
-SCREW_CYLINDERS, EDGE_CYLINDERS = list(range(12, 49, 2)), [24, 28, 32]
+SCREW_CYLINDERS = list(range(12, 49, 2))
+EDGE_CYLINDERS = [24, 28, 32]
 # A tolerance at which LAMMPS is sure to have converged.
 TIGHT = 1e-5
 
@@ -230,7 +237,8 @@ class Track:
             within = takewhile(lambda n: abs(energy(n) - limit.value) < limit.bound, edges[::-1])
             return min(within, default=0) or sys.exit(f"no cell is within {limit.bound} eV")
 
-        n, green = least(corrected), least(lambda n: cells[n][limit.field])
+        n = least(corrected)
+        green = least(lambda n: cells[n][limit.field])
         # LAMMPS gives what the relaxation gains, so the unrelaxed part is added too.
         rest = cells[n][limit.field] - cells[n]["energy"] + corrected(n) - cells[n]["cell_energy"]
         words = f"a cube of {n}³ cells with the dipole correction (ours would need {green}³)"
@@ -267,7 +275,8 @@ class Track:
 
     def loop(self, iron: Metal) -> Race:
         """The formation energy of a loop. Its limit is that of a much larger corrected cell."""
-        problem, field = iron.sections() + metals.bcc_loop().section(), "formation_energy"
+        problem = iron.sections() + metals.bcc_loop().section()
+        field = "formation_energy"
         value = self.fields(problem, {"name": "supercell", "n": 26})[field]
         limit = Limit(problem, field, value, 1e-2, FOR_THE_LOOP)
         rival = self.corrected_cell(iron, metals.bcc_loop(), limit, LARGE_CELLS)

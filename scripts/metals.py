@@ -102,8 +102,10 @@ def iron() -> Metal:
 def copper(folder: Path) -> Metal:
     """The built-in copper, which is tabulated in the folder for LAMMPS."""
     # Two shells of neighbours lie where a cubic ends, and there a spline needs fine knots.
-    knots, last_density = 20_000, 100.0
-    density_step, distance_step = last_density / (knots - 1), COPPER_CUTOFF / (knots - 1)
+    knots = 20_000
+    last_density = 100.0
+    density_step = last_density / (knots - 1)
+    distance_step = COPPER_CUTOFF / (knots - 1)
 
     def cubics(terms: list[tuple[float, float]], r: float) -> float:
         return sum(a * max(end - r / COPPER_UNIT, 0.0) ** 3 for end, a in terms)

@@ -39,7 +39,8 @@ class Cell:
     """The atoms of a problem in a periodic rhombus with this many sites along an edge."""
 
     def __init__(self, problem: Problem, edge: int) -> None:
-        self.problem, self.edge = problem, edge
+        self.problem = problem
+        self.edge = edge
         self.position = lammps_model.positions(problem)
         self.sites = [site for site in rhombus(edge) if list(site) not in problem.vacancies]
 
@@ -50,7 +51,8 @@ class Cell:
 
     def model(self, folder: Path) -> Model:
         """Writes the data file."""
-        along, up = self.position(self.edge, 0), self.position(-self.edge, self.edge)
+        along = self.position(self.edge, 0)
+        up = self.position(-self.edge, self.edge)
         box = [f"0 {along.real} xlo xhi", f"0 {up.imag} ylo yhi", f"{up.real} 0 0 xy xz yz"]
         atoms = {site: (1, self.position(*site)) for site in self.sites}
         pairs = [((i, j), self.wrapped(i + p, j + q)) for i, j in atoms for p, q in DIRECTIONS]
@@ -60,8 +62,10 @@ class Cell:
     def spring(self, bond: Site, change: complex) -> complex:
         """The stiffness of a Morse bond of the perfect lattice, times a change of that bond."""
         arm = self.position(*bond)
-        decay, unit = math.exp(-4 * (abs(arm) - 1)), arm / abs(arm)
-        along, across = 32 * decay * (2 * decay - 1), 8 * decay * (1 - decay) / abs(arm)
+        decay = math.exp(-4 * (abs(arm) - 1))
+        unit = arm / abs(arm)
+        along = 32 * decay * (2 * decay - 1)
+        across = 8 * decay * (1 - decay) / abs(arm)
         return across * change + (along - across) * (change / unit).real * unit
 
     def forces(self, u: Field, sites: list[Site], is_periodic: bool) -> Field:
@@ -103,8 +107,11 @@ class Cell:
                 )
                 for unit in (1, 1j)
             )
-            xx, xy, yy = first.real, first.imag, second.imag
-            fx, fy = along_x[k, m], along_y[k, m]
+            xx = first.real
+            xy = first.imag
+            yy = second.imag
+            fx = along_x[k, m]
+            fy = along_y[k, m]
             return (yy * fx - xy * fy + 1j * (xx * fy - xy * fx)) / (xx * yy - xy * xy)
 
         waves = {wave: response(*wave) / WINDOW**2 if any(wave) else 0 for wave in excess}

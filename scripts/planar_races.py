@@ -120,7 +120,8 @@ def to_a_small_force(folder: Path, problem: Problem, n: int) -> Race:
 
 def to_an_error(program: Path, folder: Path, n: int) -> Race:
     """LAMMPS relaxes the atomistic model, and qcbench a coupled one, to the same error."""
-    lattice, case = Lattice(DIVACANCY, n), folder / "case.toml"
+    lattice = Lattice(DIVACANCY, n)
+    case = folder / "case.toml"
     goal = error_goal(program, folder, lattice)
     text, note = cheapest_coupling(program, folder, goal.bound)
     case.write_text(text, encoding="utf-8")
@@ -131,7 +132,8 @@ def to_an_error(program: Path, folder: Path, n: int) -> Race:
 
 def against_a_cell(program: Path, folder: Path, n: int) -> Race:
     """The same race, where LAMMPS has a periodic cell and gets its correction for nothing."""
-    clamped, reference = to_an_error(program, folder, n), reference_field(program, folder, 64)
+    clamped = to_an_error(program, folder, n)
+    reference = reference_field(program, folder, 64)
 
     def goal(cell: Cell) -> Goal:
         def error(end: Relaxed) -> float:

@@ -18,7 +18,8 @@ LONGEST_RUN = 600.0
 # No further round starts once LAMMPS has run for this long.
 ENOUGH_SECONDS = 15.0
 # Between two of LAMMPS's runs go this many of ours, or as many as take this many seconds.
-RUNS_BETWEEN, SECONDS_BETWEEN = 5, 1.0
+RUNS_BETWEEN = 5
+SECONDS_BETWEEN = 1.0
 HEADER = [
     "race", "cores", "LAMMPS, s", "qcbench, s", "ratio", "target", "ratio without start-up",
     "energies differ by",
@@ -111,12 +112,15 @@ def loosest_setting(race: Race, minimiser: str, limit: float) -> tuple[Setting |
 
 def best_setting(race: Race) -> tuple[Setting, list[str]]:
     """The fastest on one core, and a note on each minimiser. None gets longer than the best."""
-    best, least, notes = None, LONGEST_RUN, []
+    best = None
+    least = LONGEST_RUN
+    notes = []
     for minimiser in lammps.MINIMISERS:
         setting, seconds, note = loosest_setting(race, minimiser, least)
         notes.append(note)
         if seconds < least:
-            best, least = setting, seconds
+            best = setting
+            least = seconds
     if best is None:
         sys.exit(f"{race.name}: no minimiser of LAMMPS reached the goal: {'; '.join(notes)}")
     return best, notes
@@ -139,7 +143,8 @@ def own_runs(program: Path, race: Race, cores: int) -> list[common.Solved]:
 def run(program: Path, race: Race, rounds: int) -> Outcome:
     """Times both programs in turns, on each number of cores."""
     setting, tried = (race.setting, []) if race.setting else best_setting(race)
-    rows, is_sound = [], True
+    rows = []
+    is_sound = True
     for cores in race.cores:
         theirs: dict[str, list[Relaxed]] = {}
         ours: list[common.Solved] = []
@@ -155,7 +160,8 @@ def run(program: Path, race: Race, rounds: int) -> Outcome:
         if not theirs:
             sys.exit(f"{race.name}: LAMMPS did not reach the goal on {cores} cores")
         seconds, mode = min((median(r.seconds for r in runs), m) for m, runs in theirs.items())
-        own, end = median(map(race.clock, ours)), theirs[mode][0]
+        own = median(map(race.clock, ours))
+        end = theirs[mode][0]
         is_met = cores > 1 or race.target is None or seconds / own >= race.target
         inner = median(map(as_reported, ours))
         gap = 0.0 if race.agreement is None else abs(ours[0].energy() - end.energy)

@@ -68,7 +68,8 @@ def main() -> int:
             if not any(name.startswith(start) for name in races):
                 parser.error(f"no race begins with {start}: there are {', '.join(races)}")
         # The races that do not run keep their figures, if those are from this hardware.
-        saved, hardware = arguments.out.with_suffix(".json"), common.hardware()
+        saved = arguments.out.with_suffix(".json")
+        hardware = common.hardware()
         earlier = json.loads(saved.read_bytes()) if saved.exists() else {}
         kept = earlier["races"] if earlier.get("hardware") == hardware else {}
         known = {name: race.Outcome(**outcome) for name, outcome in kept.items()}

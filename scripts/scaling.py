@@ -52,7 +52,9 @@ def targets(runs: Runs) -> list[list[str]]:
     rows = []
     for series in SERIES:
         small, large = series.sizes
-        low, high, both = runs[series, small, 1], runs[series, large, 1], runs[series, large, 2]
+        low = runs[series, small, 1]
+        high = runs[series, large, 1]
+        both = runs[series, large, 2]
         seconds = [median(run.seconds for run in found) for found in (low, high, both)]
         growth = high[0].fields["dof"] / low[0].fields["dof"]
         peak = max(run.peak_bytes for run in high + both)

@@ -26,7 +26,8 @@ from typing import Any
 import common
 
 # The time limits in seconds: of a run that gives a result, and of one that does not.
-LIMIT, LIMIT_OF_REFUSAL = 60, 10
+LIMIT = 60
+LIMIT_OF_REFUSAL = 10
 # The factor on the sizes of the run that checks a result.
 LARGER = 1.7
 # The index's constants must be matched to this, in Å and eV.
@@ -213,7 +214,8 @@ def row(kind: Kind, outcomes: list[Outcome]) -> list[str]:
 
 def line(outcome: Outcome) -> str:
     """One run, in words."""
-    found, kind = outcome.run.fields, outcome.kind
+    found = outcome.run.fields
+    kind = outcome.kind
     what = outcome.run.message
     if found is not None and found[kind.field] is not None:
         what = (

@@ -98,7 +98,8 @@ def main() -> None:
         ("b-qce", 1),
         *((name, order) for order in (1, 2) for name in ("qcf", "b-qcf", "bgfc")),
     ]
-    searched, confirmed = [], []
+    searched = []
+    confirmed = []
     with tempfile.TemporaryDirectory() as name:
         for method, order in methods:
             best, error = search(program, Path(name), method, order)
