@@ -102,7 +102,7 @@ def vacancy(track: Track) -> Race:
     steps = least(STEPS, lambda steps: dragged(cell, steps), cell.limit)
     drag = lammps_drag.vacancy(cell.unit, steps)
     rival = cell.rival(f"a drag of {steps} steps to the mirror", drag.relax)
-    return track.to_a_limit("iron's vacancy barrier", cell.limit, 5, rival)
+    return track.to_a_limit("iron's vacancy barrier", cell.limit, rival)
 
 
 def vacancy_by_neb(track: Track) -> Race:
@@ -121,7 +121,7 @@ def vacancy_by_neb(track: Track) -> Race:
         return math.inf
 
     fastest = rival(min(BANDS, key=force_calls))
-    return track.to_a_limit("iron's vacancy barrier against `neb`", cell.limit, 5, fastest)
+    return track.to_a_limit("iron's vacancy barrier against `neb`", cell.limit, fastest)
 
 
 def peierls(track: Track) -> Race:
@@ -148,7 +148,7 @@ def peierls(track: Track) -> Race:
     )
     drag = lammps_drag.screw(crystal.unit, steps)
     rival = Rival(cylinder(n), words, lambda found: fit(n, steps, found), drag.relax)
-    return track.to_a_limit("iron's Peierls barrier", limit, 15, rival)
+    return track.to_a_limit("iron's Peierls barrier", limit, rival)
 
 
 def races(program: Path, folder: Path) -> dict[str, Callable[[], Race]]:

@@ -104,7 +104,7 @@ def vacancy(element: str) -> qcbench.Result:
     )
 
 
-def targets() -> None:
+def defects() -> None:
     """The perfect crystals and the vacancies of copper and tungsten, and tungsten's screw."""
     for element in ("Cu", "W"):
         run("material", qcbench.material, element, "lattice_constant")
@@ -151,14 +151,14 @@ def sweep(elements: list[str]) -> None:
 
 def main() -> None:
     """Runs the parts that are asked for."""
-    parts = ["targets", "barrier", "sweep"]
+    parts = ["defects", "barrier", "sweep"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--elements", nargs="+", default=SWEPT, help="those of the sweep")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
-    if "targets" in arguments.only:
-        targets()
+    if "defects" in arguments.only:
+        defects()
     if "barrier" in arguments.only:
         barrier()
     if "sweep" in arguments.only:

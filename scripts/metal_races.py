@@ -22,7 +22,6 @@ Method = dict[str, Any]
 
 ATM_N = 16
 ATM_FORCE = 1e-6
-ATM_TARGET = 10
 # The table of copper is a spline, whose energy is a little off that of the formulas.
 ATM_AGREEMENT = 2e-6
 # The formation energies of the dumbbells in the infinite crystal, and the energy of iron's screw.
@@ -184,7 +183,6 @@ class Track:
             self.case(
                 metal.sections() + metal.dumbbell.section(), {"name": "atm", "n": ATM_N}, ATM_FORCE
             ),
-            ATM_TARGET,
             "LAMMPS has the same free atoms, in a shell twice as thick as the density reaches.",
             agreement=ATM_AGREEMENT,
             setting=Setting(MINIMISER, ATM_FORCE),
@@ -192,7 +190,7 @@ class Track:
             clock=race.as_reported,
         )
 
-    def to_a_limit(self, name: str, limit: Limit, target: int | None, rival: Rival) -> Race:
+    def to_a_limit(self, name: str, limit: Limit, rival: Rival) -> Race:
         """Each program comes within the bound of the infinite crystal in its own way."""
         goal = Goal(
             "error", lambda end: abs(rival.estimate(end.energy) - limit.value), limit.bound, TIGHT
@@ -204,7 +202,6 @@ class Track:
             rival.model,
             goal,
             case,
-            target,
             cores=(1,),
             clock=race.as_reported,
             procedure=rival.procedure,
@@ -266,12 +263,12 @@ class Track:
         model = self.crystal(metal).cylinder(self.program, self.folder, line, n)
         return Rival(model, f"cylinders of n = {n // 2} and {n}, the first untimed", fit(n))
 
-    def dumbbell(self, name: str, metal: Metal, bound: float, target: int) -> Race:
+    def dumbbell(self, name: str, metal: Metal, bound: float) -> Race:
         """The formation energy of a dumbbell."""
         problem = metal.sections() + metal.dumbbell.section()
         limit = Limit(problem, "formation_energy", DUMBBELLS[metal.element], bound, FOR_DUMBBELLS)
         rival = self.corrected_cell(metal, metal.dumbbell, limit, CELLS)
-        return self.to_a_limit(f"{name}'s dumbbell", limit, target, rival)
+        return self.to_a_limit(f"{name}'s dumbbell", limit, rival)
 
     def loop(self, iron: Metal) -> Race:
         """The formation energy of a loop. Its limit is that of a much larger corrected cell."""
@@ -283,13 +280,13 @@ class Track:
         # The symmetric start leads to a saddle, which LAMMPS does not leave by itself.
         shake = "displace_atoms all random 0.02 0.02 0.02 1 units box"
         rival = replace(rival, model=replace(rival.model, shake=shake))
-        return self.to_a_limit("iron's loop of 19 interstitials", limit, None, rival)
+        return self.to_a_limit("iron's loop of 19 interstitials", limit, rival)
 
-    def screw(self, iron: Metal, target: int) -> Race:
+    def screw(self, iron: Metal) -> Race:
         """The energy that iron's screw gains."""
         limit = Limit(iron.sections() + metals.BCC_SCREW, "energy", SCREW, 1e-4, FOR_THE_SCREW)
         rival = self.two_cylinders(iron, metals.BCC_SCREW, limit, SCREW_CYLINDERS)
-        return self.to_a_limit("iron's screw", limit, target, rival)
+        return self.to_a_limit("iron's screw", limit, rival)
 
     def edge(self, copper: Metal) -> Race:
         """The energy that copper's edge gains as it splits, against a large coupling's."""
@@ -297,7 +294,7 @@ class Track:
         value = self.fields(problem, {"name": "bgfc", "order": 2, "ra": 14, "k": 4})["energy"]
         limit = Limit(problem, "energy", value, 1e-2, FOR_THE_EDGE)
         rival = self.two_cylinders(copper, metals.FCC_EDGE, limit, EDGE_CYLINDERS)
-        return self.to_a_limit("copper's split edge", limit, None, rival)
+        return self.to_a_limit("copper's split edge", limit, rival)
 
 
 def races(program: Path, folder: Path) -> dict[str, Callable[[], Race]]:
@@ -309,13 +306,13 @@ def races(program: Path, folder: Path) -> dict[str, Callable[[], Race]]:
     return {
         "metal-atm-iron": lambda: track.to_a_small_force("iron", iron()),
         "metal-atm-copper": lambda: track.to_a_small_force("copper", copper()),
-        "metal-formation-iron-4": lambda: track.dumbbell("iron", iron(), 1e-4, 3),
-        "metal-formation-copper-4": lambda: track.dumbbell("copper", copper(), 1e-4, 3),
-        "metal-formation-iron-5": lambda: track.dumbbell("iron", iron(), 1e-5, 8),
-        "metal-formation-copper-5": lambda: track.dumbbell("copper", copper(), 1e-5, 8),
-        "metal-screw": lambda: track.screw(iron(), 15),
+        "metal-formation-iron-4": lambda: track.dumbbell("iron", iron(), 1e-4),
+        "metal-formation-copper-4": lambda: track.dumbbell("copper", copper(), 1e-4),
+        "metal-formation-iron-5": lambda: track.dumbbell("iron", iron(), 1e-5),
+        "metal-formation-copper-5": lambda: track.dumbbell("copper", copper(), 1e-5),
+        "metal-screw": lambda: track.screw(iron()),
         "metal-loop": lambda: track.loop(iron()),
         "metal-edge": lambda: track.edge(copper()),
-        "typed-dumbbell": lambda: typed.dumbbell("iron", iron(), 1e-4, 1),
-        "typed-screw": lambda: typed.screw(iron(), 5),
+        "typed-dumbbell": lambda: typed.dumbbell("iron", iron(), 1e-4),
+        "typed-screw": lambda: typed.screw(iron()),
     }

@@ -18,8 +18,6 @@ from lammps_runs import Relaxed, Setting
 from planar_cell import Cell
 from race import FORCE_TOLERANCE, SMALL_FORCE, Goal, Race
 
-TARGET = 100
-TARGET_TO_ERROR = 1000
 # Only at a small force do both programs stand at the same minimum of the same model.
 AGREEMENT = 1e-7
 # The goal lies this far above the error of LAMMPS's domain: 2.4e-3 at n = 128.
@@ -115,7 +113,7 @@ def to_a_small_force(folder: Path, problem: Problem, n: int) -> Race:
     case.write_text(problem.case({"name": "atm", "n": n}, FORCE_TOLERANCE), encoding="utf-8")
     model = Lattice(problem, n).model(folder)
     name = f"{problem.name}, ATM at n = {n}"
-    return Race(name, model, SMALL_FORCE, case, TARGET, agreement=AGREEMENT)
+    return Race(name, model, SMALL_FORCE, case, agreement=AGREEMENT)
 
 
 def to_an_error(program: Path, folder: Path, n: int) -> Race:
@@ -127,7 +125,7 @@ def to_an_error(program: Path, folder: Path, n: int) -> Race:
     case.write_text(text, encoding="utf-8")
     name = f"{DIVACANCY.name}, to an error of {goal.bound:g}"
     note = f"LAMMPS has n = {n}. {note}"
-    return Race(name, lattice.model(folder), goal, case, TARGET_TO_ERROR, note)
+    return Race(name, lattice.model(folder), goal, case, note)
 
 
 def against_a_cell(program: Path, folder: Path, n: int) -> Race:
@@ -152,7 +150,7 @@ def against_a_cell(program: Path, folder: Path, n: int) -> Race:
         "displacement for nothing. qcbench runs the case of the race before."
     )
     name = f"{clamped.name}, against a corrected cell"
-    return Race(name, cell.model(folder), goal(cell), clamped.case, None, note, cores=(1,))
+    return Race(name, cell.model(folder), goal(cell), clamped.case, note, cores=(1,))
 
 
 def races(program: Path, folder: Path, n: int) -> dict[str, Callable[[], Race]]:

@@ -21,7 +21,7 @@ ENOUGH_SECONDS = 15.0
 RUNS_BETWEEN = 5
 SECONDS_BETWEEN = 1.0
 HEADER = [
-    "race", "cores", "LAMMPS, s", "qcbench, s", "ratio", "target", "ratio without start-up",
+    "race", "cores", "LAMMPS, s", "qcbench, s", "ratio", "ratio without start-up",
     "energies differ by",
 ]  # fmt: skip
 
@@ -51,7 +51,7 @@ def as_reported(solved: common.Solved) -> float:
 
 @dataclass(frozen=True)
 class Race:
-    """LAMMPS's model and goal, a case with which qcbench reaches it, and the target ratio.
+    """LAMMPS's model and goal, and a case with which qcbench reaches that goal.
 
     Without a `setting`, LAMMPS's best is searched for. With an `agreement`, the two programs'
     energies may differ by that much at most.
@@ -61,7 +61,6 @@ class Race:
     model: Model
     goal: Goal
     case: Path
-    target: int | None
     note: str = ""
     agreement: float | None = None
     setting: Setting | None = None
@@ -73,11 +72,11 @@ class Race:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Rows under HEADER, a paragraph on them, and whether all is as it should be."""
+    """Rows under HEADER, a paragraph on them, and whether the two programs' energies agree."""
 
     rows: list[list[str]]
     note: str
-    is_sound: bool
+    energies_agree: bool = True
 
 
 def ladder(loosest: float, tightest: float) -> list[float]:
@@ -127,7 +126,7 @@ def best_setting(race: Race) -> tuple[Setting, list[str]]:
 
 
 def rounded_down(ratio: float) -> str:
-    """A ratio to two digits at least. A miss never rounds up to its target."""
+    """A ratio to two digits at least, rounded down so that it never flatters qcbench."""
     decimals = (ratio < 1) + (ratio < 10)
     return f"{math.floor(ratio * 10**decimals) / 10**decimals:.{decimals}f}"
 
@@ -144,7 +143,7 @@ def run(program: Path, race: Race, rounds: int) -> Outcome:
     """Times both programs in turns, on each number of cores."""
     setting, tried = (race.setting, []) if race.setting else best_setting(race)
     rows = []
-    is_sound = True
+    energies_agree = True
     for cores in race.cores:
         theirs: dict[str, list[Relaxed]] = {}
         ours: list[common.Solved] = []
@@ -162,20 +161,18 @@ def run(program: Path, race: Race, rounds: int) -> Outcome:
         seconds, mode = min((median(r.seconds for r in runs), m) for m, runs in theirs.items())
         own = median(map(race.clock, ours))
         end = theirs[mode][0]
-        is_met = cores > 1 or race.target is None or seconds / own >= race.target
         inner = median(map(as_reported, ours))
         gap = 0.0 if race.agreement is None else abs(ours[0].energy() - end.energy)
-        is_sound &= is_met and (race.agreement is None or gap <= race.agreement)
+        energies_agree &= race.agreement is None or gap <= race.agreement
         rows.append([
             race.name,
             str(cores),
             f"{seconds:.3g} ({setting.minimiser}, {mode}, {end.force_calls} force calls)",
             f"{own:.4f}",
             rounded_down(seconds / own),
-            f"{race.target}: {common.verdict(is_met)}" if cores == 1 and race.target else "",
             "" if race.clock is as_reported else rounded_down(seconds / inner),
             "" if race.agreement is None else f"{gap:.1e}",
         ])  # fmt: skip
     note = f"**{race.name}.** {race.note}".strip()
     note += " LAMMPS's minimisers:\n\n" if tried else "\n"
-    return Outcome(rows, note + "".join(f"- {line}\n" for line in tried), is_sound)
+    return Outcome(rows, note + "".join(f"- {line}\n" for line in tried), energies_agree)

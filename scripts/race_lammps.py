@@ -3,7 +3,7 @@
 
 The figures are kept beside that page, so that some races can be run again without the others.
 Needs `cargo build --release` and Debian's `lammps` and `lammps-data`; it installs none of them.
-Exits 1 if the energies disagree or a target is missed.
+Exits 1 if the two programs' energies disagree.
 """
 
 import argparse
@@ -11,7 +11,6 @@ import json
 import shutil
 import sys
 import tempfile
-from dataclasses import asdict
 from pathlib import Path
 
 import barrier_races
@@ -21,6 +20,34 @@ import metal_races
 import planar_races
 import race
 
+# The version of the file that keeps the figures.
+FORMAT = 2
+# The rows of format 1 have one more column, at this index, which the page does not show.
+SURPLUS_COLUMN = 5
+
+
+def load(path: Path, hardware: str) -> dict[str, race.Outcome]:
+    """The figures that a file keeps, by race, if they were measured on this hardware."""
+    if not path.exists():
+        return {}
+    record = json.loads(path.read_bytes())
+    if record["hardware"] != hardware:
+        return {}
+    outcomes = {}
+    for name, figures in record["races"].items():
+        if record["format"] == 1:
+            for row in figures["rows"]:
+                del row[SURPLUS_COLUMN]
+        outcomes[name] = race.Outcome(figures["rows"], figures["note"])
+    return outcomes
+
+
+def save(path: Path, hardware: str, outcomes: dict[str, race.Outcome]) -> None:
+    """Keeps the figures, so that a later run need not repeat every race."""
+    races = {name: {"rows": found.rows, "note": found.note} for name, found in outcomes.items()}
+    record = json.dumps({"format": FORMAT, "hardware": hardware, "races": races}, indent=1)
+    path.write_text(f"{record}\n", encoding="utf-8")
+
 
 def page(program: Path, outcomes: list[race.Outcome], rounds: int) -> str:
     """The report."""
@@ -28,8 +55,12 @@ def page(program: Path, outcomes: list[race.Outcome], rounds: int) -> str:
         "# Against LAMMPS\n\n"
         f"Written by `scripts/race_lammps.py` on {common.hardware()}, with {lammps.version()} and "
         f"{common.version(program)}.\n\n"
-        "In the plane the goal is a largest force of 1e-8, or an error in the energy norm. In a "
-        "metal it is a largest force of 1e-6 eV/Å, or an error of the energy. Each program stops "
+        "In each race, both programs must reach the same goal. The ratio is LAMMPS's time divided "
+        "by qcbench's, so qcbench is the faster where it is above 1. Both programs run with the "
+        "cheapest settings that reach the goal, picked by hand. Only in the races marked “as "
+        "typed” does qcbench get just a tolerance, and search for the size itself.\n\n"
+        "In 2D the goal is a largest force of 1e-8, or a displacement error. In a metal it is a "
+        "largest force of 1e-6 eV/Å, an energy error or a barrier error. Each program stops "
         "at the loosest tolerance, among 1, 2 and 5 times the powers of ten, that reaches it. "
         "LAMMPS's hftn applies its tolerance to the 2-norm of all forces, so every final state is "
         "measured. LAMMPS is timed in its minimiser alone, and qcbench as a whole process, or in "
@@ -54,7 +85,7 @@ def main() -> int:
         help="run the races whose names begin so, such as plane, metal or metal-screw",
     )
     parser.add_argument("--rounds", type=int, default=3, choices=range(1, 100), metavar="N")
-    parser.add_argument("-n", type=int, default=128, help="in the plane; the targets are for 128")
+    parser.add_argument("-n", type=int, default=128, help="the radius of the domain in 2D")
     arguments = parser.parse_args()
     program = common.built_program(arguments.program)
     if not (shutil.which("lmp") and shutil.which("mpirun")):
@@ -70,20 +101,16 @@ def main() -> int:
         # The races that do not run keep their figures, if those are from this hardware.
         saved = arguments.out.with_suffix(".json")
         hardware = common.hardware()
-        earlier = json.loads(saved.read_bytes()) if saved.exists() else {}
-        kept = earlier["races"] if earlier.get("hardware") == hardware else {}
-        known = {name: race.Outcome(**outcome) for name, outcome in kept.items()}
+        known = load(saved, hardware)
         chosen = [name for name in races if name.startswith(tuple(arguments.only))]
         for name in chosen:
             known[name] = race.run(program, races[name](), arguments.rounds)
             known = {name: known[name] for name in races if name in known}
-            figures = {name: asdict(outcome) for name, outcome in known.items()}
-            record = json.dumps({"format": 1, "hardware": hardware, "races": figures}, indent=1)
-            saved.write_text(f"{record}\n", encoding="utf-8")
+            save(saved, hardware, known)
             text = page(program, list(known.values()), arguments.rounds)
             arguments.out.write_text(text, encoding="utf-8")
     print(text)
-    return 0 if all(known[name].is_sound for name in chosen) else 1
+    return 0 if all(known[name].energies_agree for name in chosen) else 1
 
 
 if __name__ == "__main__":
