@@ -1,4 +1,4 @@
-"""The examples of the README and of the manual, and the command."""
+"""The examples of the README, of the package's own page and of the manual, and the command."""
 
 import json
 import re
@@ -15,7 +15,7 @@ from ase.calculators.emt import EMT
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "python/README.md", "docs/python.md"])
 def test_the_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     # The tests do without torch, so a simpler calculator takes the network's place.
