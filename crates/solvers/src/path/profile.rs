@@ -1,37 +1,36 @@
-//! The energy along a path, as cubics through the energies and the slopes of its images.
+//! The energy along a path. Between two images it is the cubic that matches their energies and their slopes.
 
-/// The samples of each cubic in a search for extrema.
+/// The number of places between two images at which the energy is sampled in a search for its extrema.
 const SAMPLES: u32 = 24;
 
-/// An image's position from 0 to 1, its energy, and the energy's derivative in the position.
+/// What an image contributes to the profile.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Knot {
+    /// The distance from the start, as a share of the path's length.
     pub(super) position: f64,
     pub(super) energy: f64,
+    /// The derivative of the energy in the position.
     pub(super) slope: f64,
 }
 
-/// The energy along a path.
+/// The energy along a path, as a function of a position that runs from 0 to 1.
 #[derive(Clone, Debug)]
 pub struct Profile(pub(super) Vec<Knot>);
 
 impl Profile {
-    /// The position of each image, from 0 to 1.
+    /// The position of each image.
     pub fn positions(&self) -> Vec<f64> {
         self.0.iter().map(|knot| knot.position).collect()
     }
 
-    /// The image before a position, and the share of the way from there to the next.
+    /// The index of the image before a position, and the share of the way from that image to the next.
     pub(super) fn locate(&self, position: f64) -> (usize, f64) {
-        let after = self
-            .0
-            .partition_point(|knot| knot.position <= position)
-            .clamp(1, self.0.len() - 1);
-        let from = self.0[after - 1].position;
-        (
-            after - 1,
-            (position - from) / (self.0[after].position - from),
-        )
+        let passed = self.0.partition_point(|knot| knot.position <= position);
+        let after = passed.clamp(1, self.0.len() - 1);
+        let before = after - 1;
+        let from = self.0[before].position;
+        let to = self.0[after].position;
+        (before, (position - from) / (to - from))
     }
 
     /// The energy at a position.
@@ -41,16 +40,17 @@ impl Profile {
         let right = self.0[index + 1];
         let width = right.position - left.position;
         let rise = right.energy - left.energy;
+        // Hermite's cubic, as the straight line between the two energies and a correction for the two slopes.
         let bend = (1.0 - t) * (width * left.slope - rise) - t * (width * right.slope - rise);
         left.energy + t * rise + t * (1.0 - t) * bend
     }
 
-    /// By how much the slopes at the two ends of an interval fail to explain the rise over it.
-    pub(super) fn misfit(&self, interval: usize) -> f64 {
-        let left = self.0[interval];
-        let right = self.0[interval + 1];
-        let explained = (right.position - left.position) * left.slope.midpoint(right.slope);
-        (right.energy - left.energy - explained).abs()
+    /// The difference between the rise of the energy over a gap and the rise that the mean of its two slopes predicts.
+    pub(super) fn misfit(&self, gap: usize) -> f64 {
+        let left = self.0[gap];
+        let right = self.0[gap + 1];
+        let predicted = (right.position - left.position) * left.slope.midpoint(right.slope);
+        (right.energy - left.energy - predicted).abs()
     }
 
     /// The positions of the local maxima.
@@ -58,56 +58,49 @@ impl Profile {
         self.maxima_of(|position| self.energy_at(position))
     }
 
-    /// The positions of the local minima that lie at least `depth` below a hump on either side.
+    /// The positions of the local minima that have a hump on each side which is higher by more than `depth`.
     pub fn dips(&self, depth: f64) -> Vec<f64> {
-        let mut dips: Vec<f64> = Vec::new();
+        let humps = self.humps();
         let mut minima = self.maxima_of(|position| -self.energy_at(position));
         minima.sort_by(|&a, &b| self.energy_at(a).total_cmp(&self.energy_at(b)));
-        let humps = self.humps();
+        // The deepest minima are taken first. The humps of each must lie between it and the dips that are taken
+        // already, so that two minima in one basin count once.
+        let mut dips: Vec<f64> = Vec::new();
         for position in minima {
-            // From the deepest on, each must be parted from its neighbours by a hump.
-            let before = dips
-                .iter()
-                .copied()
-                .filter(|&dip| dip < position)
-                .fold(0.0, f64::max);
-            let after = dips
-                .iter()
-                .copied()
-                .filter(|&dip| dip > position)
-                .fold(1.0, f64::min);
+            let place = dips.partition_point(|&dip| dip < position);
+            let previous_dip = dips[..place].last().copied().unwrap_or(0.0);
+            let next_dip = dips.get(place).copied().unwrap_or(1.0);
             let rim = self.energy_at(position) + depth;
             let has_hump = |side: std::ops::Range<f64>| {
                 humps
                     .iter()
-                    .any(|hump| side.contains(hump) && self.energy_at(*hump) > rim)
+                    .any(|&hump| side.contains(&hump) && self.energy_at(hump) > rim)
             };
-            if has_hump(before..position) && has_hump(position..after) {
-                dips.push(position);
+            if has_hump(previous_dip..position) && has_hump(position..next_dip) {
+                dips.insert(place, position);
             }
         }
-        dips.sort_by(f64::total_cmp);
         dips
     }
 
+    /// The sampled positions at which a function is higher than at the samples on either side.
     fn maxima_of(&self, function: impl Fn(f64) -> f64) -> Vec<f64> {
         let mut places = Vec::new();
         for pair in self.0.windows(2) {
             let width = pair[1].position - pair[0].position;
-            places.extend(
-                (0..SAMPLES)
-                    .map(|step| pair[0].position + width * f64::from(step) / f64::from(SAMPLES)),
-            );
+            for sample in 0..SAMPLES {
+                places.push(pair[0].position + width * f64::from(sample) / f64::from(SAMPLES));
+            }
         }
         places.push(1.0);
-        let values = Vec::from_iter(places.iter().map(|&place| function(place)));
-        let is_maximum = |&index: &usize| {
-            values[index] > values[index - 1] && values[index] >= values[index + 1]
-        };
-        (1..places.len() - 1)
-            .filter(is_maximum)
-            .map(|index| places[index])
-            .collect()
+        let values: Vec<f64> = places.iter().map(|&place| function(place)).collect();
+        let mut maxima = Vec::new();
+        for index in 1..places.len() - 1 {
+            if values[index] > values[index - 1] && values[index] >= values[index + 1] {
+                maxima.push(places[index]);
+            }
+        }
+        maxima
     }
 }
 
@@ -115,6 +108,7 @@ impl Profile {
 mod tests {
     use std::f64::consts::TAU;
 
+    use super::super::testing::assert_close;
     use super::*;
 
     #[test]
@@ -137,5 +131,45 @@ mod tests {
             panic!("{profile:?}")
         };
         assert!((dip - 0.5).abs() < 0.01 && profile.dips(2.1).is_empty());
+    }
+
+    #[test]
+    fn a_cubic_is_reproduced_between_uneven_images() {
+        let cubic = |x: f64| 1.0 + 2.0 * x - 7.0 * x * x + 5.0 * x.powi(3);
+        let knot = |position: f64| Knot {
+            position,
+            energy: cubic(position),
+            slope: 2.0 - 14.0 * position + 15.0 * position * position,
+        };
+        let profile = Profile([0.0, 0.3, 0.8, 1.0].map(knot).to_vec());
+        for position in [0.0, 0.1, 0.3, 0.45, 0.95, 1.0] {
+            assert_close(profile.energy_at(position), cubic(position));
+        }
+        // The trapezoidal rule misses by the third derivative times the width cubed, over 12.
+        assert_close(profile.misfit(1), 30.0 * 0.5_f64.powi(3) / 12.0);
+    }
+
+    /// A profile with level images of these energies, at the positions 0, 1/8, …, 1.
+    fn terraces(energies: [f64; 9]) -> Profile {
+        let knot = |index: usize| Knot {
+            position: index as f64 / 8.0,
+            energy: energies[index],
+            slope: 0.0,
+        };
+        Profile((0..9).map(knot).collect())
+    }
+
+    #[test]
+    fn two_minima_in_one_basin_are_one_dip() {
+        let profile = terraces([0.0, 9.0, 3.0, 4.0, 2.0, 8.0, 5.0, 9.0, 0.0]);
+        assert_eq!(profile.dips(0.5), [0.25, 0.5, 0.75]);
+        assert_eq!(profile.dips(1.0), [0.5, 0.75]);
+        assert_eq!(profile.dips(4.0), [0.5]);
+    }
+
+    #[test]
+    fn a_level_top_is_one_hump() {
+        let profile = terraces([0.0, 1.0, 2.0, 2.0, 2.0, 1.0, 0.5, 0.2, 0.0]);
+        assert_eq!(profile.humps(), [0.25]);
     }
 }

@@ -1,7 +1,7 @@
 //! How distances and directions along a path are measured.
 //!
-//! In a wide domain the long waves cost next to no energy, but move very many points. If those counted, an image
-//! could keep its place on the path by bending the far field, while its defect slides into a valley.
+//! In a wide domain, long waves cost almost no energy but move very many points. If all points counted towards a
+//! distance, an image could keep its place on the path by bending the far field, while its defect slid into a valley.
 
 use std::sync::Arc;
 
@@ -14,14 +14,14 @@ pub struct Ruler {
 }
 
 impl Ruler {
-    /// Only these points count, and only by how they move against their mean.
+    /// A ruler for which only these points count, and only by their moves relative to their mean move.
     pub fn of_points(points: impl IntoIterator<Item = usize>) -> Self {
         Self {
             points: Some(points.into_iter().collect()),
         }
     }
 
-    /// The part of the change between two states that counts.
+    /// The change from one state to another, without the part that does not count.
     pub(super) fn chord<const U: usize>(
         &self,
         from: &[Vector<U>],
@@ -40,7 +40,7 @@ impl Ruler {
         chord
     }
 
-    /// The length of that part.
+    /// The length of the chord between two states.
     pub(super) fn distance<const U: usize>(&self, from: &[Vector<U>], to: &[Vector<U>]) -> f64 {
         match self.points {
             Some(_) => vector::norm(&self.chord(from, to)),
