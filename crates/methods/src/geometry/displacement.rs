@@ -8,22 +8,28 @@ use qcbench_solvers::{Vector, parallel};
 
 use super::supercell::CellSolution;
 
+/// The distance between fields of two different geometries.
+const UNDEFINED: Distance = Distance {
+    l2: f64::NAN,
+    max: f64::NAN,
+};
+
 /// A model's displacement on some mesh.
 #[derive(Clone, Debug)]
 pub enum Displacement {
     /// On the triangular lattice.
     Plane(Field),
-    /// In a metal with this lattice constant.
+    /// In a metal with this lattice constant, in Å.
     Crystal(CrystalField, f64),
-    /// On either, out to infinity.
+    /// On either lattice, out to infinity.
     Unbounded(Arc<Unbounded>),
 }
 
 impl Displacement {
-    /// The displacement on a mesh: itself, or its interpolant if it has none.
+    /// The displacement on a mesh: itself, or its rough interpolant if it is unbounded.
     pub fn meshed(&self) -> &Self {
         if let Self::Unbounded(field) = self {
-            field.interpolant(false)
+            field.rough()
         } else {
             self
         }
@@ -31,12 +37,15 @@ impl Displacement {
 
     /// The displacement of a periodic cell as it is within the cell, or any other displacement itself.
     pub fn within_its_cell(&self) -> &Self {
-        let cell = if let Self::Unbounded(field) = self {
-            field.cell.as_ref()
-        } else {
-            None
-        };
-        cell.map_or(self, |cell| &cell.in_ball)
+        self.cell_solution().map_or(self, |cell| &cell.in_ball)
+    }
+
+    /// The solution of the periodic cell that this displacement comes from, if there is one.
+    pub(crate) fn cell_solution(&self) -> Option<&CellSolution> {
+        match self {
+            Self::Unbounded(field) => field.cell.as_ref(),
+            _ => None,
+        }
     }
 
     /// The field on the triangular lattice, if it is one.
@@ -71,10 +80,10 @@ impl Displacement {
         match self {
             Self::Plane(field) => field.strain_norm(),
             Self::Crystal(field, unit) => field.distance(None, *unit).l2,
-            Self::Unbounded(field) => field
-                .cell
-                .as_ref()
-                .map_or_else(|| self.meshed().strain_norm(), CellSolution::strain_norm),
+            Self::Unbounded(field) => match &field.cell {
+                Some(cell) => cell.strain_norm(),
+                None => field.rough().strain_norm(),
+            },
         }
     }
 
@@ -85,12 +94,9 @@ impl Displacement {
             (Self::Crystal(reference, _), Self::Crystal(field, unit)) => {
                 field.distance(Some(reference), *unit)
             }
-            (Self::Unbounded(reference), _) => reference.interpolant(true).distance(other),
-            (_, Self::Unbounded(field)) => self.distance(field.interpolant(true)),
-            _ => Distance {
-                l2: f64::NAN,
-                max: f64::NAN,
-            },
+            (Self::Unbounded(reference), _) => reference.fine().distance(other),
+            (_, Self::Unbounded(field)) => self.distance(field.fine()),
+            _ => UNDEFINED,
         }
     }
 }
@@ -113,17 +119,14 @@ impl CrystalField {
         }
     }
 
-    /// ∇(reference − self), or without a reference ∇self, where the lattice constant is `unit`.
+    /// The norms of ∇(reference − self), or of ∇self without a reference. `unit` is the lattice constant.
     pub(crate) fn distance(&self, reference: Option<&Self>, unit: f64) -> Distance {
         let distance = match (self, reference) {
             (Self::Point(field), None) => field.distance(None),
             (Self::Line(field), None) => field.distance(None),
             (Self::Point(field), Some(Self::Point(reference))) => field.distance(Some(reference)),
             (Self::Line(field), Some(Self::Line(reference))) => field.distance(Some(reference)),
-            _ => Distance {
-                l2: f64::NAN,
-                max: f64::NAN,
-            },
+            _ => UNDEFINED,
         };
         Self::in_angstroms(distance, unit)
     }
@@ -139,39 +142,44 @@ impl CrystalField {
 
 /// A displacement of the whole infinite lattice. It is seen through its interpolants on two meshes.
 pub struct Unbounded {
-    /// The forces that cause it.
-    pub(crate) numbers: Vec<f64>,
-    pub(crate) dof: usize,
-    /// What a periodic cell knows without a mesh, if the displacement is one's.
-    pub(crate) cell: Option<CellSolution>,
-    /// The rough and the fine interpolant, each made when it is first needed.
-    interpolants: [OnceLock<Displacement>; 2],
+    /// The numbers that define it: the forces that cause it, or the displacement of a periodic cell.
+    numbers: Vec<f64>,
+    dof: usize,
+    /// The solution of the periodic cell that it comes from, if there is one.
+    cell: Option<CellSolution>,
+    /// The two interpolants, each made when it is first needed.
+    rough: OnceLock<Displacement>,
+    fine: OnceLock<Displacement>,
+    /// Makes the fine interpolant if it is given `true`, and otherwise the rough one.
     interpolate: Box<dyn Fn(bool) -> Displacement + Send + Sync>,
 }
 
 impl Unbounded {
-    /// The displacement that these forces cause. `interpolate` is told whether the fine mesh is wanted.
+    /// The displacement that some values at the nodes define. `interpolate` is told whether the fine mesh is wanted.
     pub(crate) fn displacement<const D: usize>(
-        forces: &[Vector<D>],
+        values: &[Vector<D>],
         atoms: usize,
         cell: Option<CellSolution>,
         interpolate: impl Fn(bool) -> Displacement + Send + Sync + 'static,
     ) -> Displacement {
         Displacement::Unbounded(Arc::new(Self {
-            numbers: forces.iter().flatten().copied().collect(),
+            numbers: values.iter().flatten().copied().collect(),
             dof: D * atoms,
             cell,
-            interpolants: Default::default(),
+            rough: OnceLock::new(),
+            fine: OnceLock::new(),
             interpolate: Box::new(interpolate),
         }))
     }
 
-    /// On a mesh whose error is well below the method's, or on one that is just good enough for the field's
-    /// own norm and for pictures.
-    pub(crate) fn interpolant(&self, is_fine: bool) -> &Displacement {
-        parallel::cached(&self.interpolants[usize::from(is_fine)], || {
-            (self.interpolate)(is_fine)
-        })
+    /// The displacement on a mesh that is just good enough for its own norm and for pictures.
+    fn rough(&self) -> &Displacement {
+        parallel::cached(&self.rough, || (self.interpolate)(false))
+    }
+
+    /// The displacement on a mesh whose error is well below the method's.
+    pub(crate) fn fine(&self) -> &Displacement {
+        parallel::cached(&self.fine, || (self.interpolate)(true))
     }
 }
 

@@ -49,7 +49,7 @@ impl Model {
         self.crystal().map_or(Traits::OWN, Crystal::traits)
     }
 
-    /// The problem, if it is in a metal and has a second state.
+    /// The problem, if it is in a metal and its defect jumps to a second state.
     pub fn jump(&self) -> Option<&Crystal> {
         self.crystal()
             .filter(|crystal| crystal.depth_of_jump().is_some())
@@ -71,14 +71,10 @@ impl Model {
     /// The defect's own size, in the units of ra.
     pub fn extent(&self) -> f64 {
         match self {
-            Self::Plane(problem) => problem
-                .defect()
-                .hull()
-                .side_lengths()
-                .into_iter()
-                .max()
-                .unwrap_or(0)
-                .into(),
+            Self::Plane(problem) => {
+                let sides = problem.defect().hull().side_lengths();
+                sides.into_iter().max().unwrap_or(0).into()
+            }
             Self::Crystal(crystal) => match crystal.geometry() {
                 Geometry::Point(point) => point.frame.extent(),
                 Geometry::Line(_) => 0.0,
@@ -86,7 +82,7 @@ impl Model {
         }
     }
 
-    /// The length that a method's error falls with.
+    /// The radius of the region in which a method resolves every atom. Its error falls as a power of that.
     pub fn resolved_radius(&self, parameters: &Parameters) -> f64 {
         let margin = if let Self::Crystal(crystal) = self {
             crystal.reach()
@@ -109,12 +105,10 @@ impl Model {
         size: u32,
     ) -> Parameters {
         match self {
-            Self::Plane(_) => Parameters::scaled(
-                method,
-                &method.scaling_in(Space::Plane, preset, order),
-                order,
-                size,
-            ),
+            Self::Plane(_) => {
+                let scaling = method.scaling_in(Space::Plane, preset, order);
+                Parameters::scaled(method, &scaling, order, size)
+            }
             Self::Crystal(crystal) => crystal.preset(method, preset, order, size),
         }
     }
@@ -143,8 +137,8 @@ impl Model {
     pub fn dof(&self, method: &dyn Method, parameters: &Parameters) -> Result<usize, InputError> {
         Ok(match self {
             Self::Plane(problem) => {
-                2 * (parameters.layout(problem, method)?.node_count() as usize
-                    - problem.defect().vacancies().len())
+                let sites = parameters.layout(problem, method)?.node_count() as usize;
+                2 * (sites - problem.defect().vacancies().len())
             }
             Self::Crystal(crystal) => {
                 3 * metal::node_count(crystal, Radii::new(crystal, method, parameters)?)
@@ -152,7 +146,8 @@ impl Model {
         })
     }
 
-    /// The displacement with these [`numbers`](Displacement::numbers), which these parameters have given.
+    /// Restores the displacement of an earlier solve with these parameters from its
+    /// [`numbers`](Displacement::numbers).
     ///
     /// # Errors
     /// If the parameters are impossible, or a calculator fails on the force constants of a periodic cell.
@@ -172,11 +167,10 @@ impl Model {
                     triangular::Triangular::unblended(problem, parameters.layout(problem, method)?);
                 restore(&body, &equations, numbers)
             }
-            Self::Crystal(crystal) => restore(
-                &*metal::body(crystal, Radii::unchecked(crystal, method, parameters))?,
-                &equations,
-                numbers,
-            ),
+            Self::Crystal(crystal) => {
+                let body = metal::body(crystal, Radii::unchecked(crystal, method, parameters))?;
+                restore(&*body, &equations, numbers)
+            }
         };
         Ok(field.expect("the same program and inputs give the same mesh"))
     }
@@ -192,7 +186,8 @@ impl Model {
         }
     }
 
-    /// Relaxes the defect, from `start` if there is one. It returns even a torn crystal.
+    /// Relaxes the defect, from `start` if there is one. A solution in which the model has broken down
+    /// is returned too, with its [`breakdown`](Equilibrium::breakdown).
     ///
     /// # Errors
     /// If the parameters are impossible, the perfect lattice is unstable, or Newton's method fails.

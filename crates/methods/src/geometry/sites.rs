@@ -15,8 +15,11 @@ pub type Place = [i32; 3];
 impl Model {
     /// The place of a site, if the coordinates are those of one.
     pub fn place_of(&self, coordinates: [f64; 3]) -> Option<Place> {
-        let position =
-            Some(Vec3::from(coordinates)).filter(|position| position.norm() < FARTHEST)?;
+        let position = Vec3::from(coordinates);
+        let is_within_reach = position.norm() < FARTHEST;
+        if !is_within_reach {
+            return None;
+        }
         let Some(crystal) = self.crystal() else {
             let is_site = position == position.map(f64::round) && position.z == 0.0;
             return is_site.then(|| coordinates.map(|entry| entry as i32));
@@ -31,13 +34,16 @@ impl Model {
     /// The coordinates of the atom at a place, unless that is vacant.
     pub fn atom_at(&self, [i, j, k]: Place) -> Option<[f64; 3]> {
         match self {
-            Self::Plane(problem) => (!problem.defect().vacancies().contains(&Site::new(i, j)))
-                .then(|| [i.into(), j.into(), 0.0]),
+            Self::Plane(problem) => {
+                let is_vacant = problem.defect().vacancies().contains(&Site::new(i, j));
+                (!is_vacant).then(|| [i.into(), j.into(), 0.0])
+            }
             Self::Crystal(crystal) => match crystal.geometry() {
-                Geometry::Point(point) => point
-                    .frame
-                    .species([i, j, k])
-                    .map(|_| (point.frame.origin() + point.frame.position([i, j, k])).into()),
+                Geometry::Point(point) => {
+                    let frame = &point.frame;
+                    let is_occupied = frame.species([i, j, k]).is_some();
+                    is_occupied.then(|| (frame.origin() + frame.position([i, j, k])).into())
+                }
                 Geometry::Line(line) => Some(line.columns().site_of(Site::new(i, j)).into()),
             },
         }
@@ -49,22 +55,13 @@ fn place(site: Site) -> Place {
 }
 
 impl Displacement {
-    /// The field on a mesh that is as accurate as the method.
-    fn finest(&self) -> &Self {
-        if let Self::Unbounded(field) = self {
-            field.interpolant(true)
-        } else {
-            self
-        }
-    }
-
     /// The displacement at a place. In the plane its third component is zero.
     pub fn at(&self, [i, j, k]: Place) -> Vec3 {
         match self {
             Self::Plane(field) => field.at(Site::new(i, j)).push(0.0),
             Self::Crystal(CrystalField::Point(field), _) => field.at([i, j, k]),
             Self::Crystal(CrystalField::Line(field), _) => field.at(Site::new(i, j)),
-            Self::Unbounded(_) => self.finest().at([i, j, k]),
+            Self::Unbounded(field) => field.fine().at([i, j, k]),
         }
     }
 
@@ -78,7 +75,7 @@ impl Displacement {
             Self::Crystal(CrystalField::Line(field), unit) => {
                 CrystalField::in_angstroms(field.norm_of(|site| function(place(site))), *unit)
             }
-            Self::Unbounded(_) => self.finest().norm_of(function),
+            Self::Unbounded(field) => field.fine().norm_of(function),
         }
     }
 }

@@ -12,6 +12,17 @@ pub struct ForceConstants<const D: usize> {
 }
 
 impl<const D: usize> ForceConstants<D> {
+    /// The lattice of springs with these offsets and stiffnesses. Of two opposite bonds, only one is listed.
+    pub fn of_springs(bonds: impl IntoIterator<Item = ([i32; D], SMatrix<f64, D, D>)>) -> Self {
+        let without_density = |(offset, stiffness)| (offset, (stiffness, SVector::zeros()));
+        let (offsets, springs) = bonds.into_iter().map(without_density).unzip();
+        Self {
+            offsets,
+            springs,
+            embedding: 0.0,
+        }
+    }
+
     /// The dynamical matrix D(k).
     pub fn at(&self, wave: &SVector<f64, D>) -> SMatrix<f64, D, D> {
         let mut pairs = SMatrix::zeros();

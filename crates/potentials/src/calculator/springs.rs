@@ -147,17 +147,10 @@ impl Springs {
     /// The force constants on the grid that `to_grid` maps cubic coordinates to.
     pub(super) fn on_grid(&self, to_grid: &Mat3) -> ForceConstants<3> {
         let spring = |&(site, stiffness): &(Vec3, Mat3)| {
-            (
-                <[i32; 3]>::from((to_grid * site).map(|entry| entry.round() as i32)),
-                (stiffness, Vec3::zeros()),
-            )
+            let offset = (to_grid * site).map(|entry| entry.round() as i32);
+            (offset.into(), stiffness)
         };
-        let (offsets, springs) = self.bonds.iter().map(spring).unzip();
-        ForceConstants {
-            offsets,
-            springs,
-            embedding: 0.0,
-        }
+        ForceConstants::of_springs(self.bonds.iter().map(spring))
     }
 }
 

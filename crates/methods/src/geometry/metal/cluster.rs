@@ -1,4 +1,7 @@
-//! The cluster that a calculator is given: the atoms that move, in a shell that is just thick enough.
+//! The cluster that a calculator is given: the atoms that move, inside a shell of atoms that do not.
+//!
+//! The cluster's free surface disturbs the forces near it. A thicker shell keeps that further from the moving
+//! atoms, but each of its atoms costs time. So the shell is made just thick enough for the tolerance.
 
 use qcbench_potentials::ProbedCrystal;
 
@@ -7,16 +10,17 @@ use super::{Crystal, Geometry};
 use crate::Equilibrium;
 use crate::atoms::calculator::{Container, Evaluated, Reference, Surface};
 
-/// The surface of a cluster may use up this share of a tolerance on the energy, and always this many eV.
+/// The share of a tolerance on the energy that the surface's error may use up.
 const SURFACE_SHARE: f64 = 0.1;
+/// The error in eV that the surface is allowed whatever the tolerance.
 const LEAST_SURFACE_ERROR: f64 = 1e-6;
-/// A dislocation's atoms are expected to relax by the first length over d, and a point defect's by the second over
-/// d², in Å.
+/// An atom at the distance d from a dislocation is expected to relax by this many Å, over 1 + d.
 const LINE_MOVE: f64 = 0.15;
+/// An atom at the distance d from a point defect is expected to relax by this many Å, over (1 + d)².
 const POINT_MOVE: f64 = 0.3;
 
 impl Crystal {
-    /// The same crystal with thicker shells, if the atoms of a solution have moved further than was expected.
+    /// The same problem with a thicker shell, if the atoms of a solution have moved further than expected.
     pub fn with_shell_for(&self, found: &Equilibrium) -> Option<Self> {
         let excess = found.calculator_error.surface / found.calculator_error.expected_surface;
         (excess > 1.0 && excess.is_finite()).then(|| {
@@ -40,51 +44,51 @@ impl Domain<'_> {
     /// About how far an atom of a cluster moves, in Å. This only chooses the shell: the error that the shell
     /// leaves is found from the true displacement.
     fn expected_move(&self, depth: f64) -> f64 {
-        let unbounded = match self.crystal.geometry() {
+        let in_infinite_crystal = match self.crystal.geometry() {
             Geometry::Point(_) => POINT_MOVE / (1.0 + depth).powi(2),
             Geometry::Line(line) => (LINE_MOVE + line.displacement_of_jump()) / (1.0 + depth),
         };
-        let share = match self.radii.regions.are_coupled() {
-            true => self.radii.taper(depth),
-            false => (2.0 * (self.free_depth - depth + 0.5) / self.free_depth).min(1.0),
+        // The taper, or else the clamped boundary, holds back the outer atoms.
+        let share = if self.radii.regions.are_coupled() {
+            self.radii.taper(depth)
+        } else {
+            (2.0 * (self.free_depth - depth + 0.5) / self.free_depth).min(1.0)
         };
-        self.crystal.shell.mobility * share * unbounded
+        self.crystal.shell.mobility * share * in_infinite_crystal
     }
 
-    /// Around a point defect, `perfect` lists the atoms without it.
+    /// The cluster of the atoms that `list` gives. Around a point defect, `perfect` lists them without it.
     pub(super) fn cluster(
         &self,
         bulk: &ProbedCrystal,
         list: ListAtoms,
         perfect: Option<ListAtoms>,
     ) -> Evaluated {
-        let moving = self.moving_depth();
-        let moves = Vec::from_iter(
-            list(moving)
-                .into_iter()
-                .map(|atom| (atom, self.expected_move(atom.depth))),
-        );
+        let moving_depth = self.moving_depth();
+        let expected_moves: Vec<_> = list(moving_depth)
+            .into_iter()
+            .map(|atom| (atom, self.expected_move(atom.depth)))
+            .collect();
+        // The forces reach two cutoffs, so a shell of that thickness leaves no error.
         let mut surface = Surface {
             crystal: bulk,
             unit: self.crystal.lattice_constant(),
-            depth: moving + 2.0 * self.crystal.cutoff(),
-            expected_moves: &moves,
+            depth: moving_depth + 2.0 * self.crystal.cutoff(),
+            expected_moves: &expected_moves,
         };
         if !bulk.has_given_reach() {
-            // A smaller error than the energy's rounding would not be seen.
-            let least = bulk
-                .noise()
-                .of_total_energy(moves.len())
-                .max(LEAST_SURFACE_ERROR);
-            surface.tighten(
-                moving,
-                least.max(SURFACE_SHARE * self.crystal.energy_tolerance()),
-            );
+            // An error below the rounding of the energy would not be seen.
+            let rounding = bulk.noise().of_total_energy(expected_moves.len());
+            let allowed_error = rounding
+                .max(LEAST_SURFACE_ERROR)
+                .max(SURFACE_SHARE * self.crystal.energy_tolerance());
+            surface.tighten(moving_depth, allowed_error);
         }
         let atoms = list(surface.depth);
-        let reference = perfect.map_or(Reference::Rest, |list| {
-            Reference::Cluster(list(surface.depth))
-        });
+        let reference = match perfect {
+            Some(list_perfect) => Reference::Cluster(list_perfect(surface.depth)),
+            None => Reference::Rest,
+        };
         let container = Container::around(&atoms, bulk, self.period);
         Evaluated::new(bulk, atoms, container, reference).with_surface(&surface)
     }

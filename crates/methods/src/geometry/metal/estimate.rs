@@ -11,10 +11,14 @@ use qcbench_potentials::{Bulk, LANES, Response};
 use super::domain::Domain;
 use super::{Crystal, Geometry, Radii};
 use crate::geometry::ErrorEstimate;
-use crate::{Equations, Space, Weights};
+use crate::{Equations, Weights};
 
-/// The boundary error is estimated from the elements beyond this fraction of n.
+/// The boundary's error is estimated from the elements beyond this fraction of n.
 const OUTER_SHELL: f64 = 0.65;
+/// Freeing a clamped boundary would release the energy density beside it, times the domain's volume, times
+/// this factor. A dislocation's field decays more slowly than a point defect's.
+const POINT_BOUNDARY: f64 = 1.3;
+const LINE_BOUNDARY: f64 = 2.5;
 /// A void is softer than the crystal, so it also yields to the strain of its images. This factor on a periodic
 /// cell's error covers voids in 18 public tables.
 const VOID: f64 = 3.0;
@@ -24,20 +28,45 @@ const OVERLAP: f64 = 0.5;
 
 /// The strain on one element.
 pub(crate) struct Sample {
-    /// The element's distance d from the defect, and its width, in units of a.
+    /// The element's distance d from the defect, in units of a.
     pub(crate) depth: f64,
+    /// Its width, in units of a.
     pub(crate) size: f64,
     /// Whether it is as small as the lattice allows.
     pub(crate) is_resolved: bool,
-    /// In Å³.
+    /// Its volume in Å³.
     pub(crate) volume: f64,
+    /// ∇u on it.
     pub(crate) gradient: Mat3,
 }
 
 impl Sample {
-    /// The element's linear-elastic energy, with the stiffness of `rest`.
+    /// The element's linear-elastic energy, with the stiffness of the crystal at `rest`.
     fn harmonic_energy(&self, rest: &Response<3>) -> f64 {
         0.5 * self.volume * rest.tangent.apply(&self.gradient).dot(&self.gradient)
+    }
+
+    /// The share of that energy which a coupled method gets wrong. The strain varies on the scale d.
+    fn coupling_share(&self, radii: &Radii) -> f64 {
+        let depth = self.depth;
+        // The Cauchy–Born rule ignores the gradient of the strain.
+        let of_continuum = 3.0 * radii.beta(depth) / (depth * depth);
+        // The blend couples that gradient to the gradient of β.
+        let width = (radii.blended - radii.ra).max(1.0);
+        let of_blend = if depth < radii.ra + width {
+            0.5 / (width * depth)
+        } else {
+            0.0
+        };
+        // Elements of order p have a relative strain error of (size/d)ᵖ.
+        let of_mesh = if self.is_resolved {
+            0.0
+        } else if radii.order == Order::Linear {
+            10.0 * (self.size / depth).powi(2)
+        } else {
+            40.0 * (self.size / depth).powi(4)
+        };
+        of_continuum + of_blend + of_mesh
     }
 }
 
@@ -54,10 +83,9 @@ pub(crate) fn of(
     } else {
         clamped(crystal, radii, samples)
     };
-    let lacks_ghost_forces = equations.have_ghost_forces(radii.regions);
     ErrorEstimate {
         error: error + crystal.least_energy_error(residual),
-        lacks_ghost_forces,
+        lacks_ghost_forces: equations.have_ghost_forces(radii.regions),
     }
 }
 
@@ -67,40 +95,25 @@ fn clamped(crystal: &Crystal, radii: &Radii, samples: impl Iterator<Item = Sampl
     let mut volume = 0.0;
     let mut shell_volume = 0.0;
     let mut shell_energy = 0.0;
-    let mut coupling = 0.0;
-    let width = (radii.blended - radii.ra).max(1.0);
+    let mut of_coupling = 0.0;
+    // The samples come from nested loops, which `for_each` keeps as such.
     samples.for_each(|sample| {
         let energy = sample.harmonic_energy(&rest).abs();
-        let depth = sample.depth;
         volume += sample.volume;
-        if depth > OUTER_SHELL * radii.n {
+        if sample.depth > OUTER_SHELL * radii.n {
             shell_volume += sample.volume;
             shell_energy += energy;
         }
-        if radii.regions.are_coupled() && depth > radii.ra {
-            // The strain varies on the scale d. The Cauchy–Born rule ignores the strain gradient, the blend
-            // couples it to the gradient of β, and elements of order p have a strain error of (size/d)ᵖ.
-            let of_continuum = 3.0 * radii.beta(depth) / (depth * depth);
-            let of_blend = if depth < radii.ra + width {
-                0.5 / (width * depth)
-            } else {
-                0.0
-            };
-            let of_mesh = match (sample.is_resolved, radii.order) {
-                (true, _) => 0.0,
-                (_, Order::Linear) => 10.0 * (sample.size / depth).powi(2),
-                _ => 40.0 * (sample.size / depth).powi(4),
-            };
-            coupling += energy * (of_continuum + of_blend + of_mesh);
+        if radii.regions.are_coupled() && sample.depth > radii.ra {
+            of_coupling += energy * sample.coupling_share(radii);
         }
     });
-    // Freeing the boundary would release about the energy density next to it, times the domain's volume.
-    let factor = if crystal.space() == Space::Dislocation {
-        2.5
-    } else {
-        1.3
+    let factor = match crystal.geometry() {
+        Geometry::Point(_) => POINT_BOUNDARY,
+        Geometry::Line(_) => LINE_BOUNDARY,
     };
-    factor * volume * shell_energy / f64::max(shell_volume, f64::MIN_POSITIVE) + coupling
+    let of_boundary = factor * volume * shell_energy / f64::max(shell_volume, f64::MIN_POSITIVE);
+    of_boundary + of_coupling
 }
 
 /// The error of a harmonic exterior: the anharmonic energy of the crystal beyond ra.
@@ -117,46 +130,35 @@ fn harmonic_exterior(
     let mut responses = vec![Response::default(); LANES];
     let mut anharmonic = 0.0;
     for batch in samples.chunks(LANES) {
-        crystal.bulk().evaluate(
-            &Vec::from_iter(batch.iter().map(|sample| sample.gradient)),
-            &mut responses,
-            false,
-        );
+        let gradients: Vec<Mat3> = batch.iter().map(|sample| sample.gradient).collect();
+        crystal.bulk().evaluate(&gradients, &mut responses, false);
         for (sample, response) in batch.iter().zip(&responses) {
             let beyond_linear =
                 sample.volume * (response.energy - rest.stress.dot(&sample.gradient));
             anharmonic += (beyond_linear - sample.harmonic_energy(&rest)).abs();
         }
     }
-    // W misses effects on the scale of single bonds. They are a fraction of the first layer's energy.
-    let first_layer = || {
-        samples
-            .iter()
-            .filter(|sample| sample.depth < radii.ra + 1.0)
-    };
-    let energy: f64 = first_layer()
-        .map(|sample| sample.harmonic_energy(&rest).abs())
-        .sum();
+
+    // The Cauchy–Born energy misses what happens on the scale of single bonds. That is a share of the energy
+    // of the first layer beyond ra.
+    let mut layer_energy = 0.0;
+    let mut largest_strain = 0.0;
+    for sample in samples
+        .iter()
+        .filter(|sample| sample.depth < radii.ra + 1.0)
+    {
+        layer_energy += sample.harmonic_energy(&rest).abs();
+        largest_strain = f64::max(largest_strain, sample.gradient.norm());
+    }
     // A crowdion's row of atoms carries a large strain into that layer.
-    let steepest = first_layer()
-        .map(|sample| sample.gradient.norm())
-        .fold(0.0, f64::max);
-    let of_rows = (7.0 * steepest).min(0.5);
+    let share_of_rows = (7.0 * largest_strain).min(0.5);
     // If ra barely exceeds the cutoff, the sites of that layer are bonded to the core.
-    let of_core = if radii.ra - crystal.cutoff() < 0.6 {
+    let share_of_core = if radii.ra - crystal.cutoff() < 0.6 {
         0.2
     } else {
         0.0
     };
-    2.0 * anharmonic + of_rows.max(of_core) * energy
-}
-
-impl Crystal {
-    /// The error in eV that no size removes: rounding, pairs that cross a jump of the table, and the forces
-    /// that are left, of which the largest is `residual`.
-    pub fn least_energy_error(&self, residual: f64) -> f64 {
-        1e-9 + 4.0 * self.bulk().jumps().energy + 30.0 * residual * residual
-    }
+    2.0 * anharmonic + share_of_rows.max(share_of_core) * layer_energy
 }
 
 /// The error of a corrected periodic cell that leaves this `gap` between the defect and its images, from the
@@ -172,13 +174,15 @@ pub(crate) fn periodic(
 ) -> ErrorEstimate {
     let rest = crystal.bulk().response(&Mat3::zeros());
     let mut energy = 0.0;
-    let mut steepest = 0.0;
+    let mut largest_strain = 0.0;
     for sample in samples.filter(|sample| sample.depth > 0.5 * gap) {
         energy += sample.harmonic_energy(&rest).abs();
-        steepest = sample.gradient.norm().max(steepest);
+        largest_strain = sample.gradient.norm().max(largest_strain);
     }
-    let is_void = matches!(crystal.geometry(), Geometry::Point(point) if point.has_open_volume());
-    let share = (0.015 + 10.0 * steepest).min(0.5) * if is_void { VOID } else { 1.0 };
+    let mut share = (0.015 + 10.0 * largest_strain).min(0.5);
+    if matches!(crystal.geometry(), Geometry::Point(point) if point.has_open_volume()) {
+        share *= VOID;
+    }
     let of_overlap = OVERLAP
         * crystal
             .bulk()
@@ -186,5 +190,13 @@ pub(crate) fn periodic(
     ErrorEstimate {
         error: share * energy + of_overlap + crystal.least_energy_error(residual),
         lacks_ghost_forces: false,
+    }
+}
+
+impl Crystal {
+    /// The error in eV that no size removes. It comes from rounding, from pairs that cross a jump of the
+    /// table, and from the forces that the solver leaves, of which the largest is `residual`.
+    pub fn least_energy_error(&self, residual: f64) -> f64 {
+        1e-9 + 4.0 * self.bulk().jumps().energy + 30.0 * residual * residual
     }
 }

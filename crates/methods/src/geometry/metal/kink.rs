@@ -10,18 +10,21 @@ use super::Crystal;
 use crate::{CriticalStress, Displacement, Equilibrium, SolveError};
 
 /// A smaller jump of the force, in eV/Å, is within the noise that a solve accepts.
-const NEGLIGIBLE: f64 = 1e-6;
-/// The widths in Å over which the kink is rounded off: to let pairs pass, and then to let them rest.
-const PASSING: f64 = 0.1;
-const RESTING: [f64; 3] = [0.01, 1.5e-3, 2.5e-4];
+const NEGLIGIBLE_JUMP: f64 = 1e-6;
+/// The width in Å over which the kink is rounded off to let pairs pass.
+const PASSING_WIDTH: f64 = 0.1;
+/// The ever narrower widths in Å over which it is rounded off to let pairs rest on it.
+const RESTING_WIDTHS: [f64; 3] = [0.01, 1.5e-3, 2.5e-4];
 
-/// A function that relaxes a crystal, optionally from an initial displacement.
+/// A function that relaxes a crystal, from an initial displacement if there is one.
 pub(super) type Relax<'a> =
     &'a dyn Fn(&Crystal, Option<&Displacement>) -> Result<Equilibrium, SolveError>;
 
-/// The result of a search on a crystal.
+/// The result of a search for a saddle or for a critical load.
 pub(crate) trait Finding {
+    /// Whether the crystal has not broken down.
     fn is_sound(&self) -> bool;
+    /// Adds a warning for the user.
     fn warn(&mut self, warning: String);
 }
 
@@ -45,6 +48,7 @@ impl Finding for CriticalStress {
     }
 }
 
+/// Whether the solver has failed in one of the ways that a kink can cause.
 fn has_stalled<T>(result: &Result<T, SolveError>) -> bool {
     use SolverError::{NoSaddle, Saddle, StabilityUnknown, Stagnated, TooManySteps};
     matches!(
@@ -55,64 +59,67 @@ fn has_stalled<T>(result: &Result<T, SolveError>) -> bool {
     )
 }
 
-/// Runs a search, and if that stalls and the table has a kink, runs it again with the kink rounded off.
+/// Runs a search. If that fails and the table has a kink, runs it again with the kink rounded off.
 pub(crate) fn search<T: Finding>(
     crystal: &Crystal,
     search: &dyn Fn(&Crystal) -> Result<T, SolveError>,
 ) -> Result<T, SolveError> {
-    let direct = search(crystal);
-    let force = crystal.bulk().jumps().force;
-    let has_failed = has_stalled(&direct) || direct.as_ref().is_ok_and(|found| !found.is_sound());
-    if !has_failed || force < NEGLIGIBLE {
-        return direct;
+    let first_try = search(crystal);
+    let force_jump = crystal.bulk().jumps().force;
+    let has_failed =
+        has_stalled(&first_try) || first_try.as_ref().is_ok_and(|found| !found.is_sound());
+    if !has_failed || force_jump < NEGLIGIBLE_JUMP {
+        return first_try;
     }
-    let mut found = search(&crystal.rounded_off(RESTING[0])?)?;
-    found.warn(rounding_warning(force, RESTING[0]));
+    let [widest, ..] = RESTING_WIDTHS;
+    let mut found = search(&crystal.rounded_off(widest)?)?;
+    found.warn(rounding_warning(force_jump, widest));
     Ok(found)
 }
 
-/// Relaxes the crystal, and if that stalls and its table has a kink, does so again in stages.
+/// Relaxes the crystal. If that stalls and the table has a kink, relaxes it again in stages.
 pub(super) fn relax(
     crystal: &Crystal,
     start: Option<&Displacement>,
     relax: Relax,
 ) -> Result<Equilibrium, SolveError> {
-    let direct = relax(crystal, start);
-    let force = crystal.bulk().jumps().force;
-    if !has_stalled(&direct) || force < NEGLIGIBLE {
-        return direct;
+    let first_try = relax(crystal, start);
+    let force_jump = crystal.bulk().jumps().force;
+    if !has_stalled(&first_try) || force_jump < NEGLIGIBLE_JUMP {
+        return first_try;
     }
-    let blame = |error| match error {
+    let blame_kink = |error| match error {
         SolveError::Solver(cause) => SolveError::Kink {
             cause,
-            force,
+            force: force_jump,
             cutoff: crystal.bulk().cutoff(),
         },
         other => other,
     };
-    let onwards = |crystal: &Crystal, earlier: &Equilibrium| {
+    let continue_from = |earlier: &Equilibrium, crystal: &Crystal| {
         let mut later = relax(crystal, Some(&earlier.displacement))?;
         later.work += earlier.work;
         Ok(later)
     };
-    let mut solution = relax(&crystal.rounded_off(PASSING)?, start).map_err(blame)?;
-    let exact = onwards(crystal, &solution);
-    if !has_stalled(&exact) {
-        return exact;
+
+    let mut solution = relax(&crystal.rounded_off(PASSING_WIDTH)?, start).map_err(blame_kink)?;
+    let with_true_table = continue_from(&solution, crystal);
+    if !has_stalled(&with_true_table) {
+        return with_true_table;
     }
-    for width in RESTING {
-        solution = onwards(&crystal.rounded_off(width)?, &solution).map_err(blame)?;
+    for width in RESTING_WIDTHS {
+        solution = continue_from(&solution, &crystal.rounded_off(width)?).map_err(blame_kink)?;
     }
-    solution
-        .warnings
-        .push(rounding_warning(force, RESTING[RESTING.len() - 1]));
+    let [.., narrowest] = RESTING_WIDTHS;
+    solution.warn(rounding_warning(force_jump, narrowest));
     Ok(solution)
 }
 
-fn rounding_warning(force: f64, width: f64) -> String {
+fn rounding_warning(force_jump: f64, width: f64) -> String {
+    let energy_change = 0.2 * force_jump * width;
     format!(
-        "the table has a kink at its cutoff, where the force jumps by {force:.1e} eV/Å, and pairs of atoms come \
-         to rest on it; the kink is rounded off over {width} Å, which changes their energy by less than {:.0e} eV each",
-        0.2 * force * width
+        "the table has a kink at its cutoff, where the force jumps by {force_jump:.1e} eV/Å, and \
+         pairs of atoms come to rest on it; the kink is rounded off over {width} Å, which changes \
+         their energy by less than {energy_change:.0e} eV each"
     )
 }

@@ -6,7 +6,7 @@ use qcbench_potentials::{Bulk, Solid};
 use qcbench_solvers::{BlockMatrix, Newton, Point, SolverError, SolverOptions};
 
 use super::domain::{Domain, ListAtoms, task_length};
-use super::symmetry::Symmetry;
+use super::symmetry::{Symmetry, TESTED_DEPTH};
 use crate::continuum::Continuum;
 use crate::engine::term::{Configuration, StiffnessRows, Term};
 
@@ -28,36 +28,40 @@ pub(crate) fn newton<const D: usize>(
     } else {
         domain.free_depth
     };
-    let symmetry = Symmetry::of(&list(depth.max(2.1)), &domain.crystal.cell(), domain.period);
+    let atoms = list(depth.max(TESTED_DEPTH + 0.1));
+    let symmetry = Symmetry::of(&atoms, &domain.crystal.cell(), domain.period);
     Ok(newton.with_projection(move |u| symmetry.project(u)))
 }
 
-/// The stiffness of a spring, of which a dozen hold an atom about as firmly as the crystal does.
-fn spring(bulk: &Solid) -> f64 {
+/// The stiffness of one spring. A dozen of them hold an atom about as firmly as the crystal does.
+fn spring_stiffness(bulk: &Solid) -> f64 {
     0.1 * bulk.response(&Mat3::zeros()).tangent.norm() * bulk.volume() / bulk.nearest().powi(2)
 }
 
-/// How much more each atom yields to a force of its own than the elastic mesh does.
+/// For each node, how much more the atom yields to a force on it alone than the elastic mesh does.
 ///
 /// Along a line with a long period, neighbouring columns have their atoms far apart, and no bond joins them.
-/// The mesh does, and so is far too stiff for short waves.
+/// The mesh does join them, and so is far too stiff for short waves.
 pub(crate) fn excess_compliances(domain: &Domain, elasticity: &BlockMatrix<3>) -> Vec<f64> {
-    // Waves that run along the line are softer than a single atom.
-    let of_atom = 2.0 * spring(domain.crystal.bulk());
+    // The period repeats the force along the line, and a whole row of atoms is softer than a single one.
+    let atom_stiffness = 2.0 * spring_stiffness(domain.crystal.bulk());
     let excess = |(node, &depth): (usize, &f64)| {
         let (columns, blocks) = elasticity.row(node);
-        let of_mesh = columns
-            .binary_search(&node)
-            .map_or(of_atom, |own| blocks[own].trace() / 3.0);
+        let mesh_stiffness = match columns.binary_search(&node) {
+            Ok(diagonal) => blocks[diagonal].trace() / 3.0,
+            Err(_) => atom_stiffness,
+        };
         let beta = domain.radii.beta(depth);
-        (((1.0 - beta) * of_atom + beta * of_mesh).recip() - of_mesh.recip()).max(0.0)
+        let blended_stiffness = (1.0 - beta) * atom_stiffness + beta * mesh_stiffness;
+        (blended_stiffness.recip() - mesh_stiffness.recip()).max(0.0)
     };
     domain.depths.iter().enumerate().map(excess).collect()
 }
 
-/// The stiffness matrix of some elements, and of springs between pairs of nodes. The springs hold the
-/// atoms that belong to no element. They are sorted and listed both ways, and one may end at a clamp.
-/// Rows that are not stored stay empty.
+/// The stiffness matrix of some weighted elements, and of springs that hold the atoms outside every element.
+///
+/// A spring is a pair of nodes, of which the second may be `NO_NODE` for a clamp. The list is sorted, and has
+/// each spring in both directions. A row for which `is_stored` is false stays empty.
 pub(crate) fn stiffness<E: FiniteElement<3> + Send>(
     bulk: &Solid,
     elements: Vec<(E, f64)>,
@@ -67,37 +71,31 @@ pub(crate) fn stiffness<E: FiniteElement<3> + Send>(
 ) -> BlockMatrix<3> {
     let tangent = bulk.response(&Mat3::zeros()).tangent;
     let continuum = Continuum::new(elements, nodes, tangent);
-    let of_node = |node: u32| {
-        springs[springs.partition_point(|spring| spring[0] < node)..]
-            .iter()
-            .take_while(move |spring| spring[0] == node)
-    };
     let mut matrix = BlockMatrix::with_pattern(nodes, |node, columns| {
         if !is_stored(node) {
             return;
         }
         columns.push(node);
         continuum.couple(node, columns);
-        columns.extend(
-            of_node(node)
-                .map(|spring| spring[1])
-                .filter(|&other| (other as usize) < nodes),
-        );
+        let first = springs.partition_point(|&[own, _]| own < node);
+        for &[_, other] in springs[first..].iter().take_while(|&&[own, _]| own == node) {
+            if (other as usize) < nodes {
+                columns.push(other);
+            }
+        }
     });
-    let spring = Mat3::from_diagonal_element(spring(bulk));
+    let spring = Mat3::from_diagonal_element(spring_stiffness(bulk));
     matrix.assemble_in(task_length(nodes), |rows| {
-        continuum.add_hessian(
-            Configuration {
-                deformation: Mat3::identity(),
-                u: &[],
-            },
-            &mut StiffnessRows { rows, scale: None },
-        );
+        let at_rest = Configuration {
+            deformation: Mat3::identity(),
+            u: &[],
+        };
+        continuum.add_hessian(at_rest, &mut StiffnessRows { rows, scale: None });
         for &[own, other] in springs {
             for (column, stiffness) in [(own, spring), (other, -spring)] {
-                rows.block(own, column, &mut 0)
-                    .into_iter()
-                    .for_each(|block| *block += stiffness);
+                if let Some(block) = rows.block(own, column, &mut 0) {
+                    *block += stiffness;
+                }
             }
         }
     });

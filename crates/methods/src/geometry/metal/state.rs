@@ -2,12 +2,13 @@
 
 use qcbench_lattice::{Vec2, Vec3};
 
+/// What a defect is and where it lies, at one displacement.
 pub(crate) struct DefectState {
     /// A description of the type and position, for users.
     pub(crate) words: String,
     /// A text that is the same for two states that differ only in their position.
     pub(crate) kind: String,
-    /// In cubic coordinates.
+    /// Its centre, in cubic coordinates.
     pub(crate) position: Vec3,
     /// Where a dislocation's core lies in the plane normal to its line, if it was found.
     pub(crate) place: Option<Vec2>,
@@ -29,10 +30,11 @@ pub(crate) fn coordinates(position: Vec3) -> String {
 impl DefectState {
     /// A warning if this state is of another kind than `start`, or in another place.
     pub(crate) fn departure_from(&self, start: &Self) -> Option<String> {
-        (start.kind != self.kind || (self.position - start.position).norm() > self.play).then(|| {
+        let has_moved = (self.position - start.position).norm() > self.play;
+        (has_moved || self.kind != start.kind).then(|| {
             format!(
-                "the defect left its start, {}, and became {}; `keep_symmetry = true` in [solver] holds a \
-                 symmetric start",
+                "the defect left its start, {}, and became {}; `keep_symmetry = true` in [solver] \
+                 holds a symmetric start",
                 start.words, self.words
             )
         })

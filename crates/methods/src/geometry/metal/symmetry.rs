@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 
-use qcbench_lattice::{Mat3, UnitCell, Vec3};
-use qcbench_mesh_coarsening::NO_NODE;
+use qcbench_lattice::{Mat3, UnitCell, Vec3, cubic_symmetries};
 
 use crate::atoms::Atom;
 
@@ -12,7 +11,7 @@ const TOLERANCE: f64 = 5e-3;
 /// The side in Å of the boxes that atoms are looked up in. No two atoms share one.
 const BOX: f64 = 0.1;
 /// An operation is a symmetry if it maps the atoms within this distance d of the defect onto each other.
-const TESTED_DEPTH: f64 = 2.0;
+pub(super) const TESTED_DEPTH: f64 = 2.0;
 
 /// The rotations and reflections that leave the initial configuration unchanged, and how they permute nodes.
 pub(crate) struct Symmetry {
@@ -21,9 +20,16 @@ pub(crate) struct Symmetry {
     orbits: Vec<u32>,
 }
 
+/// The map x ↦ rotation·x + shift.
+struct Operation {
+    rotation: Mat3,
+    shift: Vec3,
+}
+
 /// Finds atoms by their species and their position.
 struct Finder<'a> {
     atoms: &'a [Atom],
+    /// The index of the atom of a species in each box.
     boxes: HashMap<(u8, [i64; 3]), usize>,
     period: f64,
 }
@@ -32,48 +38,78 @@ impl<'a> Finder<'a> {
     fn new(atoms: &'a [Atom], period: f64) -> Self {
         let mut finder = Self {
             atoms,
-            boxes: HashMap::new(),
+            boxes: HashMap::with_capacity(atoms.len()),
             period,
         };
-        finder.boxes = atoms
-            .iter()
-            .enumerate()
-            .map(|(index, atom)| (finder.key(atom, atom.rest), index))
-            .collect();
+        for (index, atom) in atoms.iter().enumerate() {
+            finder
+                .boxes
+                .insert((atom.species, finder.box_at(atom.rest)), index);
+        }
         finder
     }
 
-    fn key(&self, like: &Atom, mut position: Vec3) -> (u8, [i64; 3]) {
+    fn box_at(&self, mut position: Vec3) -> [i64; 3] {
         if self.period > 0.0 {
             position.z = position.z.rem_euclid(self.period);
         }
-        (
-            like.species,
-            position.map(|entry| (entry / BOX).floor() as i64).into(),
-        )
+        position.map(|entry| (entry / BOX).floor() as i64).into()
     }
 
-    /// The atom at `position`, if it has the same species and distance from the defect as `like`.
-    fn at(&self, like: &Atom, position: Vec3) -> Option<&'a Atom> {
-        let corners = (0..8)
-            .map(|signs| Vec3::from_fn(|axis, _| if signs >> axis & 1 == 0 { -1.0 } else { 1.0 }));
-        let boxes = corners.filter_map(|corner| {
-            self.boxes
-                .get(&self.key(like, position + TOLERANCE * corner))
-        });
-        boxes.map(|&index| &self.atoms[index]).find(|atom| {
-            let mut gap = atom.rest - position;
+    /// The atom that an operation maps `atom` onto. It has the same species and distance from the defect.
+    fn image(&self, atom: &Atom, operation: &Operation) -> Option<&'a Atom> {
+        let position = operation.rotation * atom.rest + operation.shift;
+        // Near a face of its box, the image may lie in the next one.
+        for signs in 0..8 {
+            let corner = Vec3::from_fn(|axis, _| if signs >> axis & 1 == 0 { -1.0 } else { 1.0 });
+            let key = (atom.species, self.box_at(position + TOLERANCE * corner));
+            let Some(&index) = self.boxes.get(&key) else {
+                continue;
+            };
+            let candidate = &self.atoms[index];
+            let mut gap = candidate.rest - position;
             if self.period > 0.0 {
                 gap.z -= self.period * (gap.z / self.period).round();
             }
-            gap.amax() <= TOLERANCE && (atom.depth - like.depth).abs() <= TOLERANCE
-        })
+            if gap.amax() <= TOLERANCE && (candidate.depth - atom.depth).abs() <= TOLERANCE {
+                return Some(candidate);
+            }
+        }
+        None
+    }
+
+    /// The operation with this rotation that maps the `tested` atoms onto atoms, if there is one. They are
+    /// sorted by their distance from the defect, so the first must go to one that is just as near.
+    fn operation(&self, rotation: Mat3, tested: &[&Atom]) -> Option<Operation> {
+        let first = tested.first()?;
+        tested
+            .iter()
+            .take_while(|atom| atom.depth <= first.depth + TOLERANCE)
+            .map(|image| Operation {
+                rotation,
+                shift: image.rest - rotation * first.rest,
+            })
+            .find(|operation| {
+                tested
+                    .iter()
+                    .all(|atom| self.image(atom, operation).is_some())
+            })
+    }
+
+    /// The node of an atom's image under each operation. An orbit is listed only for its lowest node, and
+    /// not at all if it has a clamped atom.
+    fn orbit(&self, atom: &Atom, operations: &[Operation]) -> Option<Vec<u32>> {
+        let node_of_image = |operation| {
+            let image = self.image(atom, operation)?;
+            (!image.is_clamped() && image.node >= atom.node).then_some(image.node)
+        };
+        operations.iter().map(node_of_image).collect()
     }
 }
 
 impl Symmetry {
-    /// The symmetry of some atoms at rest, in a crystal whose cubic cell has the columns of `cell` as its
-    /// edges. They repeat along z with the period, unless that is zero.
+    /// The symmetry of some atoms at rest, in a crystal with this cubic cell. They repeat along z with the
+    /// period, unless that is zero.
     pub(crate) fn of(atoms: &[Atom], cell: &UnitCell, period: f64) -> Self {
         let finder = Finder::new(atoms, period);
         let mut tested: Vec<&Atom> = atoms
@@ -81,62 +117,102 @@ impl Symmetry {
             .filter(|atom| atom.depth < TESTED_DEPTH)
             .collect();
         tested.sort_by(|a, b| a.depth.total_cmp(&b.depth));
-        // Under a load, only the cubic symmetries that still preserve lengths remain.
-        let rotations = qcbench_lattice::cubic_symmetries()
-            .map(|cubic| cell.edges() * cubic * cell.inverse())
-            .filter(|rotation| {
-                (rotation.tr_mul(rotation) - Mat3::identity()).amax() < 1e-9
-                    && (period == 0.0 || rotation.m33.abs() > 1.0 - 1e-9)
-            });
-        let with_shift = |rotation: Mat3| {
-            let first = tested.first()?;
-            let images = tested
-                .iter()
-                .take_while(|atom| atom.depth <= first.depth + TOLERANCE);
-            let mut shifts = images.map(|image| image.rest - rotation * first.rest);
-            let fits = |shift: &Vec3| {
-                tested
-                    .iter()
-                    .all(|atom| finder.at(atom, rotation * atom.rest + shift).is_some())
-            };
-            Some((rotation, shifts.find(fits)?))
-        };
-        let operations: Vec<(Mat3, Vec3)> = rotations.filter_map(with_shift).collect();
 
-        let mut orbits = Vec::new();
-        for atom in atoms.iter().filter(|atom| atom.node != NO_NODE) {
-            // The lowest-numbered node represents its orbit. An orbit with a clamped atom is not symmetrised.
-            let image = |(rotation, shift): &(Mat3, Vec3)| {
-                let node = finder.at(atom, rotation * atom.rest + shift)?.node;
-                (atom.node..NO_NODE).contains(&node).then_some(node)
-            };
-            orbits.extend(
-                operations
-                    .iter()
-                    .map(image)
-                    .collect::<Option<Vec<u32>>>()
-                    .unwrap_or_default(),
-            );
-        }
+        // Under a load, some cubic symmetries change lengths. Along a dislocation, some turn its line.
+        let keeps_lengths =
+            |rotation: &Mat3| (rotation.tr_mul(rotation) - Mat3::identity()).amax() < 1e-9;
+        let keeps_line = |rotation: &Mat3| period == 0.0 || rotation.m33.abs() > 1.0 - 1e-9;
+        let operations: Vec<Operation> = cubic_symmetries()
+            .map(|cubic| cell.edges() * cubic * cell.inverse())
+            .filter(|rotation| keeps_lengths(rotation) && keeps_line(rotation))
+            .filter_map(|rotation| finder.operation(rotation, &tested))
+            .collect();
+
+        let free_atoms = atoms.iter().filter(|atom| !atom.is_clamped());
         Self {
-            rotations: operations.iter().map(|operation| operation.0).collect(),
-            orbits,
+            rotations: operations
+                .iter()
+                .map(|operation| operation.rotation)
+                .collect(),
+            orbits: free_atoms
+                .filter_map(|atom| finder.orbit(atom, &operations))
+                .flatten()
+                .collect(),
         }
     }
 
     /// Symmetrises a displacement, by averaging it over the symmetry operations.
     pub(crate) fn project(&self, u: &mut [Vec3]) {
         for orbit in self.orbits.chunks(self.rotations.len().max(1)) {
-            let images = || {
-                self.rotations
-                    .iter()
-                    .zip(orbit.iter().map(|&node| node as usize))
-            };
-            let mean = images()
-                .map(|(rotation, node)| rotation.tr_mul(&u[node]))
-                .sum::<Vec3>()
-                / orbit.len() as f64;
-            images().for_each(|(rotation, node)| u[node] = rotation * mean);
+            let mut sum = Vec3::zeros();
+            for (rotation, &node) in self.rotations.iter().zip(orbit) {
+                sum += rotation.tr_mul(&u[node as usize]);
+            }
+            let mean = sum / orbit.len() as f64;
+            for (rotation, &node) in self.rotations.iter().zip(orbit) {
+                u[node as usize] = rotation * mean;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use qcbench_lattice::Cubic;
+    use qcbench_solvers::vector;
+
+    use super::*;
+
+    /// The first two shells around a vacancy in a BCC crystal.
+    fn around_vacancy(cell: &UnitCell) -> Vec<Atom> {
+        let sites = Cubic::Bcc.sites_near(Vec3::zeros(), 1.1);
+        let atom = |(node, site): (u32, Vec3)| Atom {
+            rest: *cell * site,
+            depth: site.norm(),
+            weight: 1.0,
+            node,
+            species: 0,
+        };
+        (0..)
+            .zip(sites.into_iter().filter(|site| site.norm() > 0.1))
+            .map(atom)
+            .collect()
+    }
+
+    #[test]
+    fn a_stretch_or_a_solute_lowers_the_cubic_symmetry() {
+        let cube = UnitCell::cube(3.0);
+        let order = |atoms: &[Atom], cell| Symmetry::of(atoms, cell, 0.0).rotations.len();
+        assert_eq!(order(&around_vacancy(&cube), &cube), 48);
+
+        let tetragonal = UnitCell::new(Mat3::from_diagonal(&Vec3::new(3.0, 3.0, 3.1))).unwrap();
+        assert_eq!(order(&around_vacancy(&tetragonal), &tetragonal), 16);
+
+        let mut with_solute = around_vacancy(&cube);
+        let on_diagonal = with_solute
+            .iter_mut()
+            .find(|atom| atom.depth < 0.9)
+            .unwrap();
+        on_diagonal.species = 1;
+        assert_eq!(order(&with_solute, &cube), 6);
+    }
+
+    #[test]
+    fn the_projection_keeps_the_radial_part_of_each_shell() {
+        let cube = UnitCell::cube(3.0);
+        let atoms = around_vacancy(&cube);
+        let before = vector::noise::<3>(atoms.len());
+        let mut after = before.clone();
+        Symmetry::of(&atoms, &cube, 0.0).project(&mut after);
+        for atom in &atoms {
+            let shell = atoms
+                .iter()
+                .filter(|other| (other.depth - atom.depth).abs() < 1e-9);
+            let radial: Vec<f64> = shell
+                .map(|other| before[other.node as usize].dot(&other.rest.normalize()))
+                .collect();
+            let mean = radial.iter().sum::<f64>() / radial.len() as f64;
+            assert!((after[atom.node as usize] - mean * atom.rest.normalize()).norm() < 1e-14);
         }
     }
 }

@@ -1,10 +1,12 @@
+//! A point defect's shape, before there is a mesh.
+
 use qcbench_lattice::{Change, Cubic, Frame, Mat3, UnitCell, Vec3};
 use qcbench_mesh_coarsening::{OctreeField, Tetrahedron};
 
-use super::collapse;
-use crate::engine::validity::{Fault, HARMLESS};
 use crate::geometry::metal::estimate::Sample;
-use crate::{Breakdown, Crystal, Radii};
+
+/// The volume of a ball of radius 1, rounded up.
+const UNIT_BALL: f64 = 4.19;
 
 /// A point defect in a homogeneously strained crystal.
 #[derive(Clone, Debug)]
@@ -25,11 +27,9 @@ impl PointGeometry {
         self.cell.subcell(self.frame.primitive_cell())
     }
 
-    /// The least and the greatest corner of the box around the defect, in units of a.
+    /// The least and the greatest corner of the box around the defect and the origin, in units of a.
     pub(crate) fn bounds(&self) -> (Vec3, Vec3) {
-        let widen =
-            |(least, most): (Vec3, Vec3), (x, _): &(Vec3, Change)| (least.inf(x), most.sup(x));
-        self.frame.changes().iter().fold(Default::default(), widen)
+        box_around(self.frame.changes().iter().map(|&(position, _)| position))
     }
 
     /// The longest edge of that box.
@@ -38,34 +38,47 @@ impl PointGeometry {
         (most - least).max()
     }
 
-    /// The unrelaxed displacements of a jump's two states. `node_at` gives the node of the atom on a site.
+    /// The index of the interstitial within `tolerance` of a position, if there is one.
+    pub(crate) fn interstitial_at(&self, position: Vec3, tolerance: f64) -> Option<usize> {
+        self.frame
+            .interstitials()
+            .position(|(own, _)| (own - position).norm() < tolerance)
+    }
+
+    /// The unrelaxed displacements of a jump's two states. `node_at` gives the node of the atom on a site,
+    /// and the interstitials have the last nodes. `None` if an atom that moves has no node.
     pub(crate) fn ends(
         &self,
         nodes: usize,
         node_at: impl Fn(Vec3) -> u32,
     ) -> Option<[Vec<Vec3>; 2]> {
-        let interstitials =
-            Vec::from_iter(self.frame.interstitials().map(|(position, _)| position));
-        let mut ends = [(); 2].map(|()| vec![Vec3::zeros(); nodes]);
+        let first_interstitial = nodes - self.frame.interstitials().count();
+        let first_state = vec![Vec3::zeros(); nodes];
+        let mut final_state = first_state.clone();
         for &[start, end] in &self.moves {
-            let added = interstitials
-                .iter()
-                .position(|position| (position - start).norm() < 1e-6);
-            let node = added.map_or_else(
-                || node_at(start) as usize,
-                |index| nodes - interstitials.len() + index,
-            );
-            *ends[1].get_mut(node)? = self.cell * (end - start);
+            let node = match self.interstitial_at(start, 1e-6) {
+                Some(index) => first_interstitial + index,
+                None => node_at(start) as usize,
+            };
+            *final_state.get_mut(node)? = self.cell * (end - start);
         }
-        Some(ends)
+        Some([first_state, final_state])
     }
 
-    /// The greatest d that an atom of a jump has on its straight way.
+    /// The greatest d that a jumping atom has on the straight line from its start to its end.
     pub(crate) fn depth_of_jump(&self) -> f64 {
-        let way = |[start, end]: &[Vec3; 2]| {
-            [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| self.frame.depth(start.lerp(end, share)))
-        };
-        self.moves.iter().flat_map(way).fold(0.0, f64::max)
+        let mut deepest = 0.0;
+        for [start, end] in &self.moves {
+            for share in [0.0, 0.25, 0.5, 0.75, 1.0] {
+                deepest = f64::max(deepest, self.frame.depth(start.lerp(end, share)));
+            }
+        }
+        deepest
+    }
+
+    /// The d up to which an atom may be in the way of one that jumps.
+    pub(crate) fn reach_of_jump(&self) -> f64 {
+        self.depth_of_jump() + 1.0
     }
 
     fn count(&self, wanted: Change) -> usize {
@@ -76,13 +89,13 @@ impl PointGeometry {
             .count()
     }
 
-    /// The atoms of a periodic cube around the defect, with an edge of n cubic cells.
+    /// The number of atoms in a periodic cube around the defect, with an edge of n cubic cells.
     pub(crate) fn atoms_in_cube(&self, lattice: Cubic, n: u32) -> usize {
         let sites = (f64::from(n).powi(3) / lattice.volume()).round() as usize;
         sites + self.frame.interstitials().count() - self.count(Change::Vacancy)
     }
 
-    /// Whether there are more host atoms than sites.
+    /// Whether more host atoms are added than sites are emptied.
     pub(crate) fn has_self_interstitial(&self) -> bool {
         self.count(Change::Interstitial(0)) > self.count(Change::Vacancy)
     }
@@ -92,95 +105,74 @@ impl PointGeometry {
         self.count(Change::Vacancy) > self.frame.interstitials().count()
     }
 
-    /// The d up to which an atom may be in the way of one that jumps.
-    pub(crate) fn reach_of_jump(&self) -> f64 {
-        self.depth_of_jump() + 1.0
-    }
-
-    /// The worst breakdown of the model in a displacement field, if there is one.
-    pub(crate) fn breakdown(
-        &self,
-        crystal: &Crystal,
-        radii: &Radii,
-        field: &OctreeField,
-    ) -> Option<Breakdown> {
-        let frame = &self.frame;
-        let inverse = self.cell.inverse();
-        let judge = |(Tetrahedron { sites, depths }, gradient): (Tetrahedron, Mat3)| {
-            let gradient = gradient * inverse;
-            let beta = depths.iter().map(|&depth| radii.beta(depth)).sum::<f64>() / 4.0;
-            let is_outer = depths.iter().all(|&depth| 2.0 * depth > radii.n);
-            let is_inverted = (Mat3::identity() + gradient).determinant() <= 0.0;
-            let fault = Fault::of(crystal.bulk(), &gradient, beta, is_outer, is_inverted)?;
-            Some((fault, sites[0], depths[0], beta))
+    /// How many more atoms of a species there are than in the perfect host, which is species 0.
+    pub(crate) fn atoms_gained(&self, species: u8) -> f64 {
+        let is_host = f64::from(species == 0);
+        let gain = |&(_, change): &(Vec3, Change)| match change {
+            Change::Landmark => 0.0,
+            Change::Vacancy => -is_host,
+            Change::Interstitial(added) => f64::from(added == species),
+            Change::Substitution(added) => f64::from(added == species) - is_host,
         };
-        let suspects = field.steep_tetrahedra(HARMLESS * crystal.lattice_constant());
-        let worst = suspects
-            .filter_map(judge)
-            .max_by_key(|found| found.0.severity);
-        let torn = worst.map(|(fault, site, depth, beta)| {
-            let position = frame.origin() + frame.position(site);
-            let place = format!(
-                "the site {:?} (d = {depth:.1}, β = {beta:.2})",
-                position.as_slice()
-            );
-            fault.at(&place, crystal.is_loaded())
-        });
-        collapse::breakdown(crystal, self, field).or(torn)
+        self.frame.changes().iter().map(gain).sum()
     }
 
-    /// The tetrahedra of a field on which |∇u| may exceed `least`.
+    /// The strain of a field on each tetrahedron on which |∇u| may exceed `least`.
     pub(crate) fn samples(&self, field: &OctreeField, least: f64) -> impl Iterator<Item = Sample> {
-        let inverse = self.cell.inverse();
         let site_volume = self.frame.primitive_cell().volume();
         let cell_volume = self.cell.volume();
-        field.steep_tetrahedra(least * cell_volume.cbrt()).map(
-            move |(Tetrahedron { sites, depths }, gradient)| {
-                // A tetrahedron is a sixth of a grid cube, and its first edge is an edge of that cube.
-                let step: f64 = (0..3)
-                    .map(|axis| f64::from((sites[1][axis] - sites[0][axis]).abs()))
-                    .fold(0.0, f64::max);
+        // The field's gradients are in Å for each cubic cell.
+        let sample =
+            move |(Tetrahedron { sites, depths }, change_per_cell): (Tetrahedron, Mat3)| {
+                // A tetrahedron is a sixth of a cube of the grid, and its first edge is an edge of that cube.
+                let first_edge =
+                    [0, 1, 2].map(|axis| f64::from((sites[1][axis] - sites[0][axis]).abs()));
+                let step = first_edge.into_iter().fold(0.0, f64::max);
                 Sample {
                     depth: depths.iter().sum::<f64>() / 4.0,
                     size: step * site_volume.cbrt(),
                     is_resolved: step == 1.0,
                     volume: step.powi(3) * site_volume * cell_volume / 6.0,
-                    gradient: gradient * inverse,
+                    gradient: change_per_cell * self.cell.inverse(),
                 }
-            },
-        )
-    }
-
-    /// The approximate number of sites within the distance `depth` of the defect.
-    pub(crate) fn sites_within(&self, depth: f64) -> f64 {
-        let ball = |radius: f64| 4.19 * radius.powi(3) / self.frame.primitive_cell().volume();
-        ball(depth + self.frame.extent()).min(ball(depth) * self.frame.change_count().max(1) as f64)
-    }
-
-    /// The number of sites in the grid-aligned box around all sites within `depth` of the defect.
-    pub(crate) fn sites_in_box(&self, depth: f64) -> f64 {
-        let inverse = self.frame.primitive_cell().inverse();
-        let width = |axis: usize| {
-            let coordinates = || {
-                self.frame
-                    .changes()
-                    .iter()
-                    .map(|(x, _)| (inverse * x)[axis])
             };
-            let span = coordinates().fold(0.0, f64::max) - coordinates().fold(0.0, f64::min);
-            span + 2.0 * depth * inverse.row(axis).norm() + 1.0
+        field
+            .steep_tetrahedra(least * cell_volume.cbrt())
+            .map(sample)
+    }
+
+    /// About how many sites lie within the distance `depth` of the defect: those in one ball around all of
+    /// it, or in a ball around each of its parts, whichever are fewer.
+    pub(crate) fn sites_within(&self, depth: f64) -> f64 {
+        let in_ball =
+            |radius: f64| UNIT_BALL * radius.powi(3) / self.frame.primitive_cell().volume();
+        let parts = self.frame.change_count().max(1) as f64;
+        in_ball(depth + self.frame.extent()).min(in_ball(depth) * parts)
+    }
+
+    /// The number of sites in the box, along the grid's axes, around all sites within `depth` of the defect.
+    pub(crate) fn sites_in_box(&self, depth: f64) -> f64 {
+        let cell = self.frame.primitive_cell();
+        let (least, most) = box_around(
+            self.frame
+                .changes()
+                .iter()
+                .map(|&(position, _)| cell.fractional(position)),
+        );
+        let width = |axis: usize| {
+            most[axis] - least[axis] + 2.0 * depth * cell.inverse().row(axis).norm() + 1.0
         };
         (0..3).map(width).product()
     }
+}
 
-    /// How many more atoms of a species there are than in the perfect host.
-    pub(crate) fn atoms_gained(&self, species: u8) -> f64 {
-        let gain = |&(_, change): &(Vec3, Change)| match change {
-            Change::Landmark => 0.0,
-            Change::Vacancy => -f64::from(species == 0),
-            Change::Interstitial(own) => f64::from(own == species),
-            Change::Substitution(own) => f64::from(own == species) - f64::from(species == 0),
-        };
-        self.frame.changes().iter().map(gain).sum()
+/// The least and the greatest corner of the box around some points and the origin.
+fn box_around(points: impl Iterator<Item = Vec3>) -> (Vec3, Vec3) {
+    let mut least = Vec3::zeros();
+    let mut most = Vec3::zeros();
+    for point in points {
+        least = least.inf(&point);
+        most = most.sup(&point);
     }
+    (least, most)
 }

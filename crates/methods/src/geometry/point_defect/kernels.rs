@@ -24,11 +24,10 @@ impl Kernels {
             return None;
         };
         let body = PointBody::new(crystal, point, Radii::new(crystal, &Atm, parameters).ok()?);
-        let atoms =
-            body.domain
-                .weighted_atoms(crystal.bulk().embedded()?, &Atm.equations(), &|depth| {
-                    body.list(depth, true)
-                });
+        let list = |depth| body.atoms_within(depth);
+        let atoms = body
+            .domain
+            .weighted_atoms(crystal.bulk().embedded()?, &Atm.equations(), &list);
         let mut u = vector::noise(body.domain.depths.len());
         vector::scale(&mut u, 1e-3);
         let mut kernels = Self {

@@ -1,13 +1,18 @@
 //! A point defect in a cubic metal, on a mesh of tetrahedra that is graded by an octree.
 
 mod body;
-mod collapse;
+mod breakdown;
+mod elasticity;
 mod exterior;
 mod geometry;
+mod interpolant;
 mod kernels;
+mod nodes;
 mod occupancy;
+mod outer_virial;
+mod part;
 
-pub(super) use body::{PointBody, octree_field};
-pub(super) use exterior::interpolant;
 pub use geometry::PointGeometry;
+pub(super) use interpolant::interpolant;
 pub use kernels::Kernels;
+pub(super) use nodes::{PointBody, octree_field};

@@ -1,266 +1,150 @@
 //! Names a relaxed point defect, by counting the atoms in each site's Wigner–Seitz cell.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use qcbench_lattice::{Cubic, Vec3};
-use qcbench_mesh_coarsening::{Octree, nodal_value};
+use qcbench_lattice::Vec3;
+use qcbench_mesh_coarsening::nodal_value;
 
-use super::PointGeometry;
-use crate::Crystal;
+use super::PointBody;
+use super::part::{Occupant, Part, family};
 use crate::geometry::metal::state::{DefectState, coordinates};
 
-/// An interstitial within this distance of a high-symmetry site, in units of a, counts as being on it.
-const ON_SITE: f64 = 0.08;
-/// An atom within this share of a bond's length of a vacant site has come about halfway.
+/// An atom that has moved by less than this share of a bond's length is still in its own site's cell.
+const STAYS: f64 = 0.49;
+/// An atom within this share of a bond's length of a vacant site has come about halfway to it.
 const HALFWAY: f64 = 0.6;
-/// Up to this many parts of a defect are described one by one.
-const LISTED: usize = 3;
-
-/// One part of a defect: a site whose Wigner–Seitz cell holds anything other than a single host atom.
-struct Part {
-    /// Such as "⟨110⟩ dumbbell".
-    kind: String,
-    /// Its axis, if it has one.
-    axis: Option<[i32; 3]>,
-    position: Vec3,
-}
-
-/// An atom's species, and its offset from the nearest site in units of a.
-type Occupant = (u8, Vec3);
+/// Up to this many parts of a defect are described one by one. More are a cluster.
+const MOST_LISTED: usize = 3;
+/// A defect whose centre moves by less than this, in units of a, has stayed in its place.
+const PLAY: f64 = 0.3;
 
 /// The type and position of the defect at the displacement u.
-pub(super) fn state(
-    crystal: &Crystal,
-    point: &PointGeometry,
-    mesh: &Octree,
-    u: &[Vec3],
-) -> DefectState {
-    let parts = parts(crystal, point, mesh, u);
+pub(super) fn state(body: &PointBody, u: &[Vec3]) -> DefectState {
+    let parts = parts(body, u);
+    let is_cluster = parts.len() > MOST_LISTED;
     let mut counts: BTreeMap<String, usize> = BTreeMap::new();
+    let mut axes = BTreeSet::new();
     for part in &parts {
-        // In a cluster, crowdions and dumbbells along one direction convert into each other, so count as one.
-        let kind = match part.axis.filter(|_| parts.len() > LISTED) {
-            Some(axis) => format!("interstitial along {}", family(axis)),
+        let kind = match part.axis {
+            // In a cluster, crowdions and dumbbells along one direction turn into each other.
+            Some(axis) if is_cluster => format!("interstitial along {}", family(axis)),
+            Some(axis) => {
+                axes.insert(axis);
+                part.kind.clone()
+            }
             None => part.kind.clone(),
         };
         *counts.entry(kind).or_default() += 1;
     }
-    let centre = parts.iter().map(|part| part.position).sum::<Vec3>() / parts.len().max(1) as f64;
-    let counted = counts
-        .iter()
-        .map(|(kind, count)| format!("{count} × {kind}"))
-        .collect::<Vec<_>>()
-        .join(", ");
-    let one_by_one = || {
-        parts
+    let counts = Vec::from_iter(
+        counts
             .iter()
-            .map(Part::in_words)
-            .collect::<Vec<_>>()
-            .join(", and ")
+            .map(|(kind, count)| format!("{count} × {kind}")),
+    )
+    .join(", ");
+    let centre = parts.iter().map(|part| part.position).sum::<Vec3>() / parts.len().max(1) as f64;
+    let words = if parts.is_empty() {
+        "the perfect crystal".into()
+    } else if is_cluster {
+        format!("a cluster around {}: {counts}", coordinates(centre))
+    } else {
+        Vec::from_iter(parts.iter().map(Part::in_words)).join(", and ")
     };
-    let axes = parts
-        .iter()
-        .filter(|_| parts.len() <= LISTED)
-        .filter_map(|part| part.axis);
     DefectState {
-        words: match parts.len() {
-            0 => "the perfect crystal".into(),
-            1..=LISTED => one_by_one(),
-            _ => format!("a cluster around {}: {counted}", coordinates(centre)),
-        },
-        kind: format!(
-            "{counted} {:?}",
-            axes.collect::<std::collections::BTreeSet<_>>()
-        ),
+        words,
+        kind: format!("{counts} {axes:?}"),
         position: centre,
         place: None,
-        play: 0.3,
+        play: PLAY,
         partial_distance: None,
     }
 }
 
-fn parts(crystal: &Crystal, point: &PointGeometry, mesh: &Octree, u: &[Vec3]) -> Vec<Part> {
-    let frame = &point.frame;
-    let lattice = crystal.lattice();
-    let inverse = point.cell.inverse();
-    let shift = |node: u32| inverse * nodal_value(u, node);
-    // An atom that has moved by less than half the distance to a neighbour is still in its own cell.
-    let stays = |node: u32| shift(node).norm() < 0.49 * lattice.nearest();
-    let mut cells: BTreeMap<[i32; 3], Vec<Occupant>> = BTreeMap::new();
-    let mut movers = Vec::new();
-    for (node, (position, species)) in (mesh.nodes().len() as u32..).zip(frame.interstitials()) {
-        movers.push((species, position + shift(node)));
-    }
-    for (node, (site, ..)) in (0..)
-        .zip(mesh.nodes())
-        .filter(|(node, (_, step, _))| *step == 1 && !stays(*node))
-    {
-        cells.entry(site).or_default();
-        movers.push((
-            frame.species(site).unwrap_or(0),
-            frame.position(site) + shift(node),
-        ));
-    }
-    let mut displaced = Vec::new();
-    for (node, (site, ..)) in (0..).zip(mesh.nodes()) {
-        if shift(node).norm() > (1.0 - HALFWAY) * lattice.nearest() {
-            displaced.push(frame.origin() + frame.position(site) + shift(node));
+/// The sites whose cells hold anything other than a single host atom.
+fn parts(body: &PointBody, u: &[Vec3]) -> Vec<Part> {
+    let crystal = body.domain.crystal;
+    let frame = &body.geometry.frame;
+    let mut parts = Vec::new();
+    for (site, mut occupants) in occupants_of_disturbed_cells(body, u) {
+        occupants.sort_by(|a, b| a.offset.norm().total_cmp(&b.offset.norm()));
+        if let Some(part) = Part::of(crystal, frame.origin() + frame.position(site), &occupants) {
+            parts.push(part);
         }
     }
-    for (position, _) in frame
-        .changes()
-        .iter()
-        .filter(|change| change.1.is_on_site())
-    {
-        cells.entry(frame.site_near(*position)).or_default();
+
+    // A vacancy that an atom has come halfway to is split between its own site and that atom's.
+    let bond = crystal.lattice().nearest();
+    let mut displaced = Vec::new();
+    for (node, site) in (0..).zip(body.sites_of_nodes()) {
+        let shift = shift_of(body, u, node);
+        if shift.norm() > (1.0 - HALFWAY) * bond {
+            displaced.push(frame.origin() + frame.position(site) + shift);
+        }
     }
-    for (species, position) in movers {
-        let site = lattice.nearest_site(position);
-        cells
-            .entry(frame.site_near(site))
-            .or_default()
-            .push((species, position - site));
-    }
-    let part = |(site, mut occupants): ([i32; 3], Vec<Occupant>)| {
-        let node = mesh.node_at(site);
-        occupants.extend(
-            frame
-                .species(site)
-                .filter(|_| stays(node))
-                .map(|species| (species, shift(node))),
-        );
-        occupants.sort_by(|a, b| a.1.norm().total_cmp(&b.1.norm()));
-        Part::of(crystal, frame.origin() + frame.position(site), &occupants)
-    };
-    let mut parts: Vec<Part> = cells.into_iter().filter_map(part).collect();
-    for part in parts.iter_mut().filter(|part| part.kind == "vacancy") {
-        // An atom about halfway to a vacancy shares that with its own site.
-        let is_halfway =
-            |position: &&Vec3| (*position - part.position).norm() < HALFWAY * lattice.nearest();
+    for part in parts.iter_mut().filter(|part| part.is_vacancy()) {
+        let is_halfway = |position: &&Vec3| (*position - part.position).norm() < HALFWAY * bond;
         if let Some(&position) = displaced.iter().find(is_halfway) {
-            *part = Part {
-                kind: "split vacancy".into(),
-                axis: None,
-                position,
-            };
+            *part = Part::without_axis("split vacancy", position);
         }
     }
     parts
 }
 
-impl Part {
-    /// Classifies a cell by its occupants, which are sorted nearest first. A single host atom gives `None`.
-    fn of(crystal: &Crystal, site: Vec3, occupants: &[Occupant]) -> Option<Self> {
-        let name = |species: u8| &crystal.species()[usize::from(species)].name;
-        let plain = |kind: String| Self {
-            kind,
-            axis: None,
-            position: site,
-        };
-        Some(match *occupants {
-            [] => plain("vacancy".into()),
-            [(0, _)] => return None,
-            [(species, _)] => plain(format!("substitutional {}", name(species))),
-            [(first, near), (second, far)] => {
-                let mut part = Self::interstitial(crystal.lattice(), site, near, far);
-                part.kind += &match (first, second) {
-                    (0, 0) => String::new(),
-                    _ if part.position != site => format!(" of {}", name(second)),
-                    _ => format!(
-                        " of {} and {}",
-                        name(first.min(second)),
-                        name(first.max(second))
-                    ),
-                };
-                part
-            }
-            _ => plain(format!("site shared by {} atoms", occupants.len())),
-        })
-    }
+/// A node's displacement in cubic coordinates.
+fn shift_of(body: &PointBody, u: &[Vec3], node: u32) -> Vec3 {
+    body.geometry.cell.fractional(nodal_value(u, node))
+}
 
-    /// Classifies two atoms that share a site, from their offsets from it.
-    fn interstitial(lattice: Cubic, site: Vec3, near: Vec3, far: Vec3) -> Self {
-        let mut sizes: [f64; 3] = far.abs().into();
-        sizes.sort_by(|a, b| b.total_cmp(a));
-        let is_at = |place: [f64; 3]| (Vec3::from(sizes) - Vec3::from(place)).norm() < ON_SITE;
-        let (octahedral, tetrahedral, crowdion) = match lattice {
-            Cubic::Bcc => (
-                is_at([0.5, 0.0, 0.0]),
-                is_at([0.5, 0.25, 0.0]),
-                is_at([0.25; 3]),
-            ),
-            _ => (
-                is_at([0.5, 0.0, 0.0]),
-                is_at([0.25; 3]),
-                is_at([0.25, 0.25, 0.0]),
-            ),
-        };
-        let axis = low_index_direction(far - near);
-        let position = site + far;
-        let on_its_own = |kind: &str| Self {
-            kind: kind.into(),
-            axis: None,
-            position,
-        };
-        // The two atoms of a dumbbell lie about equally far from their site.
-        let is_lopsided = near.norm() < 0.8 * far.norm();
-        if is_lopsided && octahedral {
-            on_its_own("octahedral interstitial")
-        } else if is_lopsided && tetrahedral {
-            on_its_own("tetrahedral interstitial")
-        } else if is_lopsided && crowdion {
-            Self {
-                kind: format!("{} crowdion", family(axis)),
-                axis: Some(axis),
-                position,
-            }
-        } else if near.norm() > 0.25 * far.norm() {
-            Self {
-                kind: format!("{} dumbbell", family(axis)),
-                axis: Some(axis),
-                position: site,
-            }
-        } else {
-            on_its_own("interstitial")
+/// The atoms in the cell of each site that the defect changes, or that an atom has left or entered.
+fn occupants_of_disturbed_cells(body: &PointBody, u: &[Vec3]) -> BTreeMap<[i32; 3], Vec<Occupant>> {
+    let frame = &body.geometry.frame;
+    let lattice = body.domain.crystal.lattice();
+    let bond = lattice.nearest();
+    let shift = |node: u32| shift_of(body, u, node);
+    let stays = |node: u32| shift(node).norm() < STAYS * bond;
+
+    let mut cells: BTreeMap<[i32; 3], Vec<Occupant>> = BTreeMap::new();
+    for &(position, change) in frame.changes() {
+        if change.is_on_site() {
+            cells.entry(frame.site_near(position)).or_default();
         }
     }
-
-    fn in_words(&self) -> String {
-        let article = if self.kind.starts_with(['i', 'o']) {
-            "an"
-        } else {
-            "a"
-        };
-        let axis = self
-            .axis
-            .map_or(String::new(), |[h, k, l]| format!(" along [{h} {k} {l}]"));
-        format!(
-            "{article} {}{axis} at {}",
-            self.kind,
-            coordinates(self.position)
-        )
+    // The species and the position of each atom that is not in a cell of its own.
+    let mut wanderers = Vec::new();
+    let first_interstitial = body.mesh.nodes().len() as u32;
+    for (node, (position, species)) in (first_interstitial..).zip(frame.interstitials()) {
+        wanderers.push((species, position + shift(node)));
     }
-}
-
-/// The direction with indices up to 2 that is nearest to `axis`. Its first non-zero index is positive.
-fn low_index_direction(axis: Vec3) -> [i32; 3] {
-    let all = (0..125).map(|index| [index / 25 - 2, index / 5 % 5 - 2, index % 5 - 2]);
-    let simplest =
-        all.filter(|indices| *indices > [0; 3] && indices.iter().any(|index| index % 2 != 0));
-    let alignment = |indices: &[i32; 3]| {
-        Vec3::from(indices.map(f64::from))
-            .normalize()
-            .dot(&axis)
-            .abs()
-    };
-    simplest
-        .max_by(|a, b| alignment(a).total_cmp(&alignment(b)))
-        .unwrap_or_default()
-}
-
-/// The family of a direction, such as ⟨110⟩.
-fn family(axis: [i32; 3]) -> String {
-    let mut indices = axis.map(i32::abs);
-    indices.sort_unstable();
-    format!("⟨{}{}{}⟩", indices[2], indices[1], indices[0])
+    for (node, (site, step, _)) in (0..).zip(body.mesh.nodes()) {
+        if step == 1 && !stays(node) {
+            cells.entry(site).or_default();
+            wanderers.push((
+                frame.species(site).unwrap_or(0),
+                frame.position(site) + shift(node),
+            ));
+        }
+    }
+    for (species, position) in wanderers {
+        let site = lattice.nearest_site(position);
+        let occupant = Occupant {
+            species,
+            offset: position - site,
+        };
+        cells
+            .entry(frame.site_near(site))
+            .or_default()
+            .push(occupant);
+    }
+    for (&site, occupants) in &mut cells {
+        let node = body.mesh.node_at(site);
+        if let Some(species) = frame.species(site)
+            && stays(node)
+        {
+            occupants.push(Occupant {
+                species,
+                offset: shift(node),
+            });
+        }
+    }
+    cells
 }

@@ -13,12 +13,25 @@ pub(super) const STIFFNESS: f64 = 5.0;
 /// Atoms, or their Hessian, with the spring.
 pub(super) struct Anchored<T>(pub(super) T);
 
+fn mean(u: &[Vec3]) -> Vec3 {
+    u.iter().sum::<Vec3>() / u.len() as f64
+}
+
+/// A displacement, translated so that the spring is slack.
+pub(super) fn without_mean(mut u: Vec<Vec3>) -> Vec<Vec3> {
+    let mean = mean(&u);
+    for displacement in &mut u {
+        *displacement -= mean;
+    }
+    u
+}
+
 /// Adds the spring's gradient, and returns its energy.
 fn add_spring(u: &[Vec3], gradient: &mut [Vec3]) -> f64 {
-    let mean = u.iter().sum::<Vec3>() / u.len() as f64;
-    gradient
-        .iter_mut()
-        .for_each(|force| *force += STIFFNESS * mean);
+    let mean = mean(u);
+    for entry in gradient {
+        *entry += STIFFNESS * mean;
+    }
     0.5 * STIFFNESS * mean.norm_squared() * u.len() as f64
 }
 

@@ -1,4 +1,4 @@
-//! What the forces f = H·u of a relaxed cell cause in the infinite lattice.
+//! What the Kanzaki forces f = H·u of a relaxed cell cause in the infinite lattice.
 //!
 //! In a periodic lattice of edge L, the work f·G·f and the squared strain of G·f differ from those in the
 //! infinite one by a/L³ + b/L⁵ + …. Both are found in three cells, which takes a few Fourier transforms, and are
@@ -12,183 +12,163 @@ use qcbench_mesh_coarsening::{Octree, squared_norm_at_vacancies};
 use qcbench_potentials::ForceConstants;
 use qcbench_solvers::{parallel, vector};
 
+use super::cube::Cube;
 use super::grid::Grid;
-use crate::{Crystal, Displacement, PointGeometry};
 
-/// An atom that is this share of a bond's length from its site has left it.
-const LEFT: f64 = 0.3;
+/// The powers of 1/L that the extrapolation fits.
+const POWERS: [i32; 3] = [0, 3, 5];
 
-/// The solution of a periodic cell. What it means for the infinite crystal is computed when it is asked for.
-pub(crate) struct CellSolution {
-    pub(super) surroundings: Arc<Surroundings>,
-    /// The displacement of each point of the grid.
-    pub(super) on_grid: Vec<Vec3>,
-    /// The position of each site of the cell, in units of a, and the force f on it.
-    pub(super) forces: Vec<(Vec3, Vec3)>,
-    /// Each interstitial's displacement, less that of the nearest atom on a site.
-    pub(super) interstitials: Vec<Vec3>,
-    /// The uncorrected displacement, on the ball inside the cell.
-    pub(crate) in_ball: Displacement,
-    pub(super) extrapolated: OnceLock<[f64; 2]>,
-}
-
-impl CellSolution {
-    fn extrapolated(&self) -> [f64; 2] {
-        *parallel::cached(&self.extrapolated, || {
-            self.surroundings.extrapolate(&self.forces, &self.on_grid)
-        })
-    }
-
-    /// The points of the grid whose atoms have left their sites.
-    pub(super) fn departed(&self) -> impl Iterator<Item = usize> {
-        (0..self.on_grid.len())
-            .filter(|&point| self.on_grid[point].norm() > LEFT * self.surroundings.nearest)
-    }
-
-    /// The displacement without those atoms, which count as vacancies. That changes no exact result, but their
-    /// large forces f would reach around a small cell. `None` if there are no such atoms.
-    pub(super) fn settled(&self) -> Option<Vec<Vec3>> {
-        self.departed().next()?;
-        let mut settled = self.on_grid.clone();
-        self.departed()
-            .for_each(|point| settled[point] = Vec3::zeros());
-        Some(settled)
-    }
-
+/// What the Kanzaki forces of a cell cause in the infinite lattice.
+#[derive(Clone, Copy)]
+pub(super) struct Extrapolated {
     /// −½ f·(G∞ − G)·f, which turns the cell's energy into that of the infinite crystal.
-    pub(super) fn correction(&self) -> f64 {
-        let Some(settled) = self.settled() else {
-            return self.extrapolated()[0];
-        };
-        self.surroundings
-            .extrapolate(&self.surroundings.holding(&settled), &settled)[0]
-    }
-
-    /// ‖∇G∞·f‖.
-    pub(crate) fn strain_norm(&self) -> f64 {
-        (self.extrapolated()[1] * self.surroundings.lattice_constant).sqrt()
-    }
+    pub(super) correction: f64,
+    /// ‖∇G∞·f‖², with the lattice's lengths in units of a.
+    pub(super) squared_strain: f64,
 }
 
-/// The perfect lattice that the forces act on.
-pub(super) struct Surroundings {
+/// What those forces cause in one periodic lattice.
+struct InCell {
+    /// f·G·f.
+    work: f64,
+    /// ‖∇G·f‖².
+    squared_strain: f64,
+}
+
+/// A periodic cell of the perfect lattice, larger than the defect's own.
+struct LargerCell {
+    grid: Grid,
+    /// The inverse of the dynamical matrix D(k) of each wave.
+    compliances: Vec<Mat3>,
+}
+
+/// The perfect harmonic lattice that the Kanzaki forces act on.
+pub(super) struct HarmonicLattice {
     lattice: Cubic,
-    lattice_constant: f64,
-    /// The length of a bond, in Å.
-    nearest: f64,
     frame: Frame,
-    /// The force constants in the grid's basis.
+    /// The force constants, on the axes of the [`Grid`].
     constants: ForceConstants<3>,
-    /// The edge of the defect's cell, and those of the three cells.
-    own_edge: usize,
-    edges: [usize; 3],
-    grid: Arc<Grid>,
-    /// The position in the cell of each point of the grid.
-    positions: Vec<Vec3>,
-    /// D(k) of the grid's waves.
+    /// The defect's own cell.
+    cube: Arc<Cube>,
+    /// The dynamical matrix D(k) of each of its waves.
     pub(super) stiffnesses: Vec<Mat3>,
-    /// The grids of the larger cells, with the compliances of their waves.
-    larger: OnceLock<Vec<(Grid, Vec<Mat3>)>>,
+    /// The edges of the three cells of the extrapolation.
+    edges: [usize; 3],
+    /// Those of the three that are larger than the defect's own, made when they are first needed.
+    larger_cells: OnceLock<Vec<LargerCell>>,
 }
 
-impl Surroundings {
-    /// Those of a cell with the edge n, whose grid has its points at these positions.
+impl HarmonicLattice {
     pub(super) fn new(
-        crystal: &Crystal,
-        geometry: &PointGeometry,
-        n: usize,
+        lattice: Cubic,
+        frame: Frame,
         constants: ForceConstants<3>,
-        grid: Arc<Grid>,
-        positions: Vec<Vec3>,
+        cube: Arc<Cube>,
     ) -> Self {
-        let first = n.max(
-            (2.0 * constants.longest_bond(&Grid::primitive_cell(crystal.lattice()).edges()) - 1e-9)
-                .ceil() as usize,
-        );
+        let longest_bond = constants.longest_bond(&Grid::primitive_cell(lattice).edges());
         Self {
-            lattice: crystal.lattice(),
-            lattice_constant: crystal.lattice_constant(),
-            nearest: crystal.bulk().nearest(),
-            frame: geometry.frame.clone(),
-            stiffnesses: grid.stiffnesses(&constants),
+            lattice,
+            frame,
+            stiffnesses: cube.grid.stiffnesses(&constants),
             constants,
-            own_edge: n,
-            edges: [0, 1, 2].map(|step| first + step * first.div_ceil(4).max(4)),
-            grid,
-            positions,
-            larger: OnceLock::new(),
+            edges: three_edges(cube.edge as usize, longest_bond),
+            cube,
+            larger_cells: OnceLock::new(),
         }
     }
 
-    /// The force constants on the grid of the defect's frame.
+    /// The force constants on the axes of the defect's frame.
     pub(super) fn constants_on_frame(&self) -> ForceConstants<3> {
-        let map =
+        let grid_to_frame =
             self.frame.primitive_cell().inverse() * Grid::primitive_cell(self.lattice).edges();
-        self.constants.clone().on_other_grid(&map)
+        self.constants.clone().on_other_grid(&grid_to_frame)
     }
 
-    /// The forces f = H·u that hold the perfect lattice at the displacement u, each with its position.
-    pub(super) fn holding(&self, u: &[Vec3]) -> Vec<(Vec3, Vec3)> {
-        self.positions
-            .iter()
-            .copied()
-            .zip(self.grid.convolve(&self.stiffnesses, u))
-            .collect()
+    /// The forces f = H·u that hold the perfect lattice at the displacement u of the cube's grid. Each comes
+    /// after the position of its site.
+    pub(super) fn kanzaki_forces(&self, u: &[Vec3]) -> Vec<(Vec3, Vec3)> {
+        let forces = self.cube.grid.convolve(&self.stiffnesses, u);
+        self.cube.positions.iter().copied().zip(forces).collect()
     }
 
-    /// The correction of the energy, and ‖∇G∞·f‖² with lengths in units of a. The forces displace the cell's
-    /// grid by u.
-    fn extrapolate(&self, forces: &[(Vec3, Vec3)], u: &[Vec3]) -> [f64; 2] {
-        let Self { edges, grid, .. } = self;
-        let with_compliances = |edge: usize| {
-            let grid = Grid::new(self.lattice, edge);
-            let compliances = Grid::compliances(grid.stiffnesses(&self.constants), 0.0);
-            (grid, compliances)
-        };
-        let larger = parallel::cached(&self.larger, || {
-            edges
-                .iter()
-                .copied()
-                .filter(|&edge| edge > self.own_edge)
-                .map(with_compliances)
-                .collect()
-        });
-        let in_larger_cell = |(grid, compliances): &(Grid, Vec<Mat3>)| {
+    /// What some Kanzaki forces cause in the infinite lattice. They displace the cube's grid by u.
+    pub(super) fn extrapolate(&self, forces: &[(Vec3, Vec3)], u: &[Vec3]) -> Extrapolated {
+        let grid = &self.cube.grid;
+        let own_work = vector::dot(&grid.spread(forces), u);
+        let mut found = vec![InCell {
+            work: own_work,
+            squared_strain: self.squared_strain(grid, u),
+        }];
+        for LargerCell { grid, compliances } in self.larger_cells() {
             let forces = grid.spread(forces);
             let u = grid.convolve(compliances, &forces);
-            (vector::dot(&forces, &u), self.squared_strain(grid, &u))
+            found.push(InCell {
+                work: vector::dot(&forces, &u),
+                squared_strain: self.squared_strain(grid, &u),
+            });
+        }
+        let three = found
+            .last_chunk::<3>()
+            .expect("there are three edges")
+            .each_ref();
+        let weights = weights_of_limit(self.edges);
+        let limit = |values: [f64; 3]| weights.dot(&Vec3::from(values));
+        Extrapolated {
+            correction: -0.5 * limit(three.map(|cell| cell.work - own_work)),
+            squared_strain: limit(three.map(|cell| cell.squared_strain)).max(0.0),
+        }
+    }
+
+    fn larger_cells(&self) -> &Vec<LargerCell> {
+        let cell = |edge: usize| {
+            let grid = Grid::new(self.lattice, edge);
+            let compliances = Grid::compliances(grid.stiffnesses(&self.constants), 0.0);
+            LargerCell { grid, compliances }
         };
-        let own = (
-            vector::dot(&grid.spread(forces), u),
-            self.squared_strain(grid, u),
-        );
-        let all = Vec::from_iter(std::iter::once(own).chain(larger.iter().map(in_larger_cell)));
-        let found = *all.last_chunk::<3>().expect("there are three edges");
-        let powers = Mat3::from_fn(|term, cell| {
-            (edges[0] as f64 / edges[cell] as f64).powi([0, 3, 5][term])
-        });
-        let weights = powers.try_inverse().expect("the three edges differ") * Vec3::x();
-        let work = weights.dot(&Vec3::from(found.map(|found| found.0 - own.0)));
-        [
-            -0.5 * work,
-            weights
-                .dot(&Vec3::from(found.map(|found| found.1)))
-                .max(0.0),
-        ]
+        parallel::cached(&self.larger_cells, || {
+            let larger = self
+                .edges
+                .into_iter()
+                .filter(|&edge| edge > self.cube.edge as usize);
+            larger.map(cell).collect()
+        })
     }
 
     /// ‖∇u‖² on the lattice's tetrahedra, without those that touch a vacancy.
     fn squared_strain(&self, grid: &Grid, u: &[Vec3]) -> f64 {
         let frame = &self.frame;
-        let laplacian = Octree::lattice_stencil(frame.primitive_cell(), |left, right| {
-            Mat3::identity() * left.dot(&right)
-        });
-        let bonds = laplacian.iter().filter(|(offset, _)| *offset > [0; 3]);
-        let all: f64 = bonds
-            .map(|&(offset, weight)| {
-                -weight.m11 * grid.squared_differences(u, frame.position(offset))
-            })
-            .sum();
-        all - squared_norm_at_vacancies(frame, |site| u[grid.point(frame.position(site))])
+        // Over all tetrahedra it is u·Δu, which is a sum of squared differences along bonds.
+        let mut everywhere = 0.0;
+        for (offset, weight) in laplacian_bonds(frame) {
+            everywhere += weight * grid.squared_differences(u, frame.position(offset));
+        }
+        everywhere - squared_norm_at_vacancies(frame, |site| u[grid.point(frame.position(site))])
     }
 }
+
+/// One of each two opposite bonds of the Laplacian on the lattice's tetrahedra, with its weight.
+fn laplacian_bonds(frame: &Frame) -> impl Iterator<Item = ([i32; 3], f64)> {
+    let stencil = Octree::lattice_stencil(frame.primitive_cell(), |left, right| {
+        Mat3::identity() * left.dot(&right)
+    });
+    let forward = stencil.into_iter().filter(|(offset, _)| *offset > [0; 3]);
+    forward.map(|(offset, block)| (offset, -block.m11))
+}
+
+/// The edges of the three cells. The first is the defect's own, or else twice the longest bond: in a smaller
+/// cell a bond wraps around, and the powers of 1/L do not hold.
+fn three_edges(own_edge: usize, longest_bond: f64) -> [usize; 3] {
+    let first = own_edge.max((2.0 * longest_bond - 1e-9).ceil() as usize);
+    let step = first.div_ceil(4).max(4);
+    [first, first + step, first + 2 * step]
+}
+
+/// The weights that turn a quantity's values in three cells into its value in the infinite lattice.
+fn weights_of_limit(edges: [usize; 3]) -> Vec3 {
+    let powers =
+        Mat3::from_fn(|term, cell| (edges[0] as f64 / edges[cell] as f64).powi(POWERS[term]));
+    powers.try_inverse().expect("the three edges differ") * Vec3::x()
+}
+
+#[cfg(test)]
+mod tests;

@@ -13,18 +13,20 @@ use crate::exterior::symmetric_inverse;
 /// The points are numbered with the first axis the fastest. Positions are in units of a.
 pub(super) struct Grid {
     primitive_cell: UnitCell,
+    /// The number of points along each axis.
     periods: [usize; 3],
+    /// The forward Fourier transform along each axis.
     transforms: [Arc<dyn Fft<f64>>; 3],
 }
 
 impl Grid {
-    /// Primitive vectors along which a cube repeats after n or 2n steps, as columns.
+    /// A primitive cell along each of whose edges a cube repeats after n or 2n steps.
     pub(super) fn primitive_cell(lattice: Cubic) -> UnitCell {
-        UnitCell::new(Mat3::from(match lattice {
+        let edges = match lattice {
             Cubic::Bcc => [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.5, 0.5, 0.5]],
             _ => [[1.0, 0.0, 0.0], [-0.5, 0.5, 0.0], [-0.5, 0.0, 0.5]],
-        }))
-        .expect("primitive vectors are independent")
+        };
+        UnitCell::new(Mat3::from(edges)).expect("primitive vectors are independent")
     }
 
     /// The grid of a cube with an edge of n cubic cells.
@@ -60,35 +62,34 @@ impl Grid {
     /// One of the sites of a point.
     pub(super) fn position(&self, point: usize) -> Vec3 {
         let [first, second, _] = self.periods;
-        self.primitive_cell
-            * Vec3::from(
-                [
-                    point % first,
-                    point / first % second,
-                    point / (first * second),
-                ]
-                .map(|j| j as f64),
-            )
+        let steps = [
+            point % first,
+            point / first % second,
+            point / (first * second),
+        ];
+        self.primitive_cell * Vec3::from(steps.map(|step| step as f64))
     }
 
     /// Σ |u(x + `offset`) − u(x)|² over all points.
     pub(super) fn squared_differences(&self, u: &[Vec3], offset: Vec3) -> f64 {
-        let [a, b, c] = self.steps(offset);
+        let [along_row, across_rows, across_planes] = self.steps(offset);
         let [length, rows, planes] = self.periods;
-        let of_line = |(line, own): (usize, &[Vec3])| {
-            let other =
-                &u[length * ((line + b) % rows + rows * ((line / rows + c) % planes))..][..length];
-            let shifted = other[a..].iter().chain(&other[..a]);
+        let of_row = |(index, own): (usize, &[Vec3])| {
+            let row = (index + across_rows) % rows;
+            let plane = (index / rows + across_planes) % planes;
+            let other = &u[length * (row + rows * plane)..][..length];
+            let shifted = other[along_row..].iter().chain(&other[..along_row]);
             shifted
                 .zip(own)
                 .map(|(there, here)| (there - here).norm_squared())
                 .sum::<f64>()
         };
-        u.chunks(length).enumerate().map(of_line).sum()
+        u.chunks(length).enumerate().map(of_row).sum()
     }
 
-    /// D(k) of each wave, from the force constants in the grid's [`primitive_cell`](Self::primitive_cell).
+    /// The dynamical matrix D(k) of each wave, from force constants on the axes of the grid's [`primitive_cell`](Self::primitive_cell).
     pub(super) fn stiffnesses(&self, constants: &ForceConstants<3>) -> Vec<Mat3> {
+        // For each wave number along an axis, the phases of all the steps that a bond may take along it.
         let [first, second, third] = self.periods.map(|period| {
             let multiples = |wave| {
                 Phase::multiples(TAU * wave as f64 / period as f64).take(constants.reach() + 1)
@@ -106,31 +107,30 @@ impl Grid {
         }))
     }
 
-    /// The inverses of those. The first wave is the translation, which gets the compliance `translation`.
+    /// The inverses of dynamical matrices. The first wave is a translation, which has no stiffness and gets the compliance `translation`.
     pub(super) fn compliances(mut stiffnesses: Vec<Mat3>, translation: f64) -> Vec<Mat3> {
-        stiffnesses
-            .iter_mut()
-            .for_each(|matrix| *matrix = symmetric_inverse(matrix, 1.0));
+        for matrix in &mut stiffnesses {
+            *matrix = symmetric_inverse(matrix, 1.0);
+        }
         stiffnesses[0] = Mat3::from_diagonal_element(translation);
         stiffnesses
     }
 
     /// The Hartley transform: the real part of the Fourier transform less its imaginary part. It is its
     /// own inverse, and like the Fourier transform it makes the even force constants diagonal.
-    fn transformed(&self, field: &[Vec3]) -> Vec<Vec3> {
+    fn hartley_transform(&self, field: &[Vec3]) -> Vec<Vec3> {
         let components = parallel::map(0..3, |axis| {
             let mut values = Vec::from_iter(field.iter().map(|value| Complex64::from(value[axis])));
-            let mut turned = values.clone();
+            let mut transposed = values.clone();
             // Each pass transforms the fastest axis, and makes it the slowest.
             for (transform, period) in self.transforms.iter().zip(self.periods) {
                 transform.process(&mut values);
-                for (place, column) in turned.chunks_mut(field.len() / period).enumerate() {
-                    column
-                        .iter_mut()
-                        .zip(values.chunks_exact(period))
-                        .for_each(|(to, line)| *to = line[place]);
+                for (place, column) in transposed.chunks_mut(field.len() / period).enumerate() {
+                    for (entry, line) in column.iter_mut().zip(values.chunks_exact(period)) {
+                        *entry = line[place];
+                    }
                 }
-                std::mem::swap(&mut values, &mut turned);
+                std::mem::swap(&mut values, &mut transposed);
             }
             values
         });
@@ -143,17 +143,18 @@ impl Grid {
 
     /// A field on all points, with each of its waves multiplied by that wave's matrix.
     pub(super) fn convolve(&self, matrices: &[Mat3], field: &[Vec3]) -> Vec<Vec3> {
-        let mut waves = self.transformed(field);
+        let mut waves = self.hartley_transform(field);
         vector::update(&mut waves, matrices, |wave, matrix| *wave = matrix * *wave);
-        self.transformed(&waves)
+        self.hartley_transform(&waves)
     }
 
-    /// The field that is the sum of these values at their sites, and zero elsewhere.
+    /// The field that has these values, each after the position of its site, and is zero elsewhere. Values
+    /// on the same point add up.
     pub(super) fn spread(&self, values: &[(Vec3, Vec3)]) -> Vec<Vec3> {
         let mut field = vector::zeros(self.len());
-        values
-            .iter()
-            .for_each(|&(position, value)| field[self.point(position)] += value);
+        for &(position, value) in values {
+            field[self.point(position)] += value;
+        }
         field
     }
 }

@@ -1,0 +1,68 @@
+//! Checks a method's parameters against a defect in a metal, before anything is allocated.
+
+use qcbench_solvers::LinearSolver;
+
+use super::sizes::MAX_N;
+use super::{Crystal, Radii};
+use crate::method::applicability;
+use crate::{InputError, Method, Parameters, Regions, Require, Weights};
+
+impl Radii {
+    /// Checks the parameters and the memory that they need. Nothing of the problem's size is allocated.
+    ///
+    /// # Errors
+    /// If the parameters are impossible, or the problem too large.
+    pub fn new(
+        crystal: &Crystal,
+        method: &dyn Method,
+        parameters: &Parameters,
+    ) -> Result<Self, InputError> {
+        applicability::require(method, crystal.space(), crystal.potential_kind())?;
+        let why_least_ra = format!(
+            "the cutoff of {:.2} cubic cells rounded up",
+            crystal.cutoff()
+        );
+        parameters.check(method, crystal.least_ra(), &why_least_ra, MAX_N)?;
+        if method.regions() == Regions::Continuum {
+            return Err(InputError::Unsupported(
+                "a pure continuum model cannot represent a defect in a crystal",
+            ));
+        }
+        if method.equations().are_periodic() {
+            require_gap_to_images(crystal, parameters.n)?;
+        } else {
+            require_room_for_jump(crystal, method, parameters)?;
+        }
+        let radii = Self::unchecked(crystal, method, parameters);
+        radii.require_memory(crystal, method, LinearSolver::Auto)?;
+        Ok(radii)
+    }
+}
+
+fn require_gap_to_images(crystal: &Crystal, n: u32) -> Result<(), InputError> {
+    let least = crystal.least_cell();
+    InputError::require(n >= least, "n", n, || {
+        format!(
+            "too small: it must be at least {least}, so that the defect does not touch its \
+             periodic images"
+        )
+    })
+}
+
+fn require_room_for_jump(
+    crystal: &Crystal,
+    method: &dyn Method,
+    parameters: &Parameters,
+) -> Result<(), InputError> {
+    let Some(depth) = crystal.depth_of_jump() else {
+        return Ok(());
+    };
+    let (key, size, least) = if method.regions().are_coupled() {
+        ("ra", parameters.ra, (depth + 1.0).ceil())
+    } else {
+        ("n", parameters.n, crystal.least_radius_of_jump().into())
+    };
+    InputError::require(f64::from(size) >= least, key, size, || {
+        format!("too small: the jump leaves the atomistic region, and needs at least {least}")
+    })
+}
