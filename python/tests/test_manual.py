@@ -1,4 +1,4 @@
-"""The examples of the README, of the package's own page and of the manual, and the command."""
+"""The examples of today's pages and of released ones, and the command."""
 
 import json
 import re
@@ -13,9 +13,11 @@ import qcbench
 from ase.calculators.emt import EMT
 
 ROOT = Path(__file__).parents[2]
+PAGES = ["README.md", "python/README.md", "docs/python.md"]
+RELEASED_PAGES = ["python/tests/released/readme.md", "python/tests/released/manual.md"]
 
 
-@pytest.mark.parametrize("page", ["README.md", "python/README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", PAGES + RELEASED_PAGES)
 def test_the_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     # The tests do without torch, so a simpler calculator takes the network's place.

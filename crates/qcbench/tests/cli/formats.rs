@@ -20,8 +20,8 @@ fn copy_of(folder: &str) -> Sandbox {
     sandbox
 }
 
-/// Checks that the records still give these tables, and still serve as baselines of these studies.
-fn opens_whole(sandbox: &Sandbox, tables: &[&str], studies: &str) {
+/// Checks that the records still give these tables.
+fn gives_its_tables(sandbox: &Sandbox, tables: &[&str]) {
     sandbox.expect(0, "report .");
     for name in tables {
         let old = sandbox.read(&format!("expected-{name}"));
@@ -36,6 +36,11 @@ fn opens_whole(sandbox: &Sandbox, tables: &[&str], studies: &str) {
             "{name}"
         );
     }
+}
+
+/// Checks that, and that the records still serve as baselines of these studies.
+fn opens_whole(sandbox: &Sandbox, tables: &[&str], studies: &str) {
+    gives_its_tables(sandbox, tables);
     // The work may have changed since, but the studies have not.
     let output = sandbox
         .command(&format!("check {studies} --baselines records"))
@@ -79,6 +84,15 @@ fn metals_of_format_1_open_whole() {
         sandbox.path("figures/point.core.svg").exists()
             && sandbox.path("figures/line.core.svg").exists()
     );
+}
+
+#[test]
+fn barriers_of_format_1_open_whole() {
+    let sandbox = copy_of("format-1-barriers");
+    gives_its_tables(&sandbox, &["accuracy.csv", "stability.csv"]);
+    for figure in ["barrier.barrier-error", "stress.dof"] {
+        assert!(sandbox.path(&format!("figures/iron-peierls-{figure}.svg")).exists());
+    }
 }
 
 #[test]
