@@ -57,7 +57,7 @@ impl Case {
             Some(goal) => stress::solve_to(goal, &self.request(&model, options)?, listener)?,
             None => {
                 let (method, parameters) = self.given_sizes(&model, listener)?;
-                stress::solve_at(&model, method, parameters, &options)?
+                stress::solve_at(&model, &method, parameters, &options)?
             }
         };
         let mut of_result = warnings::about_stress(&glided);

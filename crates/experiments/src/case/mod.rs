@@ -1,5 +1,6 @@
 //! One computation: from a case file to its result.
 
+mod event;
 mod glide;
 mod relax;
 mod solved;
@@ -20,6 +21,8 @@ use crate::input::{
     PotentialSection, ProblemSections, SolverSection, Source, StabilitySection, Stated, Version,
 };
 use crate::{Catalogue, Error};
+pub use event::Event;
+use event::{stage, warn};
 pub use solved::{Glided, Solved};
 pub use tolerance::Tolerance;
 use tolerance::{Goal, Request};
@@ -30,25 +33,6 @@ pub struct Case {
     source: Source,
     file: CaseFile,
     catalogue: Catalogue,
-}
-
-/// A message from a solve that is still running.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Event<'a> {
-    /// A warning. The result lists it too.
-    Warning(&'a str),
-    /// The method and the sizes that are solved next.
-    Stage(&'a str),
-    /// In a solve to a tolerance: the sizes just tried, their result and its estimated error.
-    Progress(&'a str),
-    /// A choice that was made for the user, such as a default tolerance.
-    Note(&'a str),
-}
-
-/// A method and its sizes, in words.
-fn stage(method: &dyn Method, parameters: &Parameters) -> String {
-    format!("{}, {}", method.name(), crate::snapshot::sizes(parameters))
 }
 
 #[derive(Debug, Deserialize)]
@@ -194,18 +178,8 @@ impl Case {
     }
 
     /// The choices of the file that still apply when a tolerance chooses the sizes.
-    fn request<'a>(
-        &self,
-        model: &'a Arc<Model>,
-        options: SolverOptions,
-    ) -> Result<Request<'a>, Error> {
-        let mut request = Request {
-            model,
-            options,
-            method: None,
-            order: None,
-            blend: None,
-        };
+    fn request(&self, model: &Arc<Model>, options: SolverOptions) -> Result<Request, Error> {
+        let mut request = Request::new(model, options);
         if self.file.method.is_some() {
             let (section, method) = self.method()?;
             let order = section
@@ -243,9 +217,7 @@ impl Case {
                 ));
             }
         }
-        warnings
-            .iter()
-            .for_each(|warning| listener(Event::Warning(warning)));
+        warn(&warnings, listener);
         warnings
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use qcbench_methods::Model;
 
-use super::tolerance::{Goal, barrier, energy, norm};
+use super::tolerance::{Goal, barrier, energy, energy_error, norm};
 use super::{Case, Event, Solved, Tolerance, warnings};
 use crate::Error;
 use crate::input::{DefectSection, NO_JUMP_IN_THE_PLANE, ProblemSections, Stated};
@@ -107,13 +107,13 @@ impl Case {
             crystal.set_energy_tolerance(goal.absolute);
         }
         let model = Arc::new(model);
-        let needed_force = of_energy.map(|goal| energy::force_tolerance(&model, goal));
+        let needed_force = of_energy.map(|goal| energy_error::force_tolerance(&model, goal));
         let mut options =
             self.file
                 .solver
                 .unwrap_or_default()
                 .resolve(&self.source, &model, needed_force)?;
-        options.energy_tolerance = of_energy.map_or(f64::INFINITY, energy::left_in_forces);
+        options.energy_tolerance = of_energy.map_or(f64::INFINITY, energy_error::unrelaxed_energy);
         let solved = match (goal, model.jump()) {
             (Some(goal), None) if is_norm => {
                 norm::solve_to(goal, &self.request(&model, options)?, listener)?
@@ -132,7 +132,7 @@ impl Case {
                     }
                     None => model.attempt(method.as_ref(), &parameters, &options, None)?,
                 };
-                Solved::new(&model, method, parameters, solution)
+                Solved::new(&model, &method, parameters, solution)
             }
         };
         let of_solution = warnings::about(&solved, goal.is_none());

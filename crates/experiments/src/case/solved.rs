@@ -64,14 +64,14 @@ pub struct Glided {
 impl Glided {
     pub(super) fn new(
         model: &Model,
-        method: Arc<dyn Method>,
+        method: &Arc<dyn Method>,
         parameters: Parameters,
         found: CriticalStress,
     ) -> Result<Self, InputError> {
         let dof = model.dof(method.as_ref(), &parameters)?;
         Ok(Self {
             found,
-            method,
+            method: Arc::clone(method),
             parameters,
             dof,
             calls: None,
@@ -85,14 +85,14 @@ impl Glided {
 impl Solved {
     pub(super) fn new(
         model: &Arc<Model>,
-        method: Arc<dyn Method>,
+        method: &Arc<dyn Method>,
         parameters: Parameters,
         solution: Equilibrium,
     ) -> Self {
         let model = Arc::clone(model);
         Self {
             model,
-            method,
+            method: Arc::clone(method),
             parameters,
             solution,
             tolerance: None,

@@ -1,4 +1,4 @@
-//! A tolerance on the error of a barrier.
+//! A tolerance on the error of a barrier's height.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -7,24 +7,28 @@ use qcbench_methods::{
     Barrier, Breakdown, Crystal, Equilibrium, Model, Parameters, SolveError, Space,
 };
 
+use super::energy_error::error_signs;
+use super::goal::{Goal, Tolerance};
 use super::growth::converge;
-use super::ladder::{Ladder, Request};
-use super::quantity::{Quantity, Size, bar_of_two_sizes};
-use super::series::Converged;
-use super::{Goal, Tolerance, energy};
+use super::ladder::Ladder;
+use super::quantity::{ErrorSigns, Quantity, Size, bar_of_two_sizes};
+use super::request::Request;
 use crate::case::solved::Solved;
 use crate::{Error, Event};
 
-/// The goal of a case that has neither a method nor a tolerance. Peierls barriers span several decades.
+/// The goal of a case that has neither a method nor a tolerance. Peierls barriers span several decades, so their
+/// goal is mostly relative.
 pub(crate) fn default_goal(model: &Model) -> Goal {
-    match (model.space(), model.traits().is_costly) {
-        (Space::Dislocation, false) => Goal::by_default(1e-5, 0.01),
-        (Space::Dislocation, true) => Goal::by_default(5e-4, 0.01),
-        (_, false) => Goal::by_default(1e-3, 1e-3),
-        (_, true) => Goal::by_default(1e-2, 1e-3),
+    let is_costly = model.traits().is_costly;
+    match model.space() {
+        Space::Dislocation if is_costly => Goal::by_default(5e-4, 0.01),
+        Space::Dislocation => Goal::by_default(1e-5, 0.01),
+        _ if is_costly => Goal::by_default(1e-2, 1e-3),
+        _ => Goal::by_default(1e-3, 1e-3),
     }
 }
 
+/// Finds a barrier at growing sizes, until the error of its height meets the goal.
 pub(crate) fn solve_to(
     goal: Goal,
     request: &Request,
@@ -37,40 +41,25 @@ pub(crate) fn solve_to(
         ladder: &ladder,
         latest: None,
     };
-    let Converged {
-        last,
-        error,
-        tolerance,
-        shortfall,
-        stopped_by,
-        ..
-    } = converge(&mut height, &ladder, goal, listener)?;
-    let Size {
-        parameters,
-        found: mut solution,
-    } = last;
-    solution.estimated_energy_error = error;
-    solution.warnings.extend(shortfall);
+    let converged = converge(&mut height, &ladder, goal, listener)?;
+    let mut last = converged.last;
+    last.found.estimated_energy_error = converged.error;
+    if let Some(warning) = converged.shortfall {
+        last.found.warnings.push(warning);
+    }
     Ok(Solved {
-        tolerance: Some(Tolerance::Energy(tolerance)),
-        stopped_by,
-        ..ladder.result(parameters, solution)
+        tolerance: Some(Tolerance::Energy(converged.tolerance)),
+        stopped_by: converged.stopped_by,
+        ..Solved::new(&request.model, &ladder.method, last.parameters, last.found)
     })
 }
 
+/// A barrier's height, as a quantity for the loop over sizes.
 struct Height<'a> {
     crystal: Cow<'a, Crystal>,
-    ladder: &'a Ladder<'a>,
-    /// The latest barrier. Even one that has broken down has the path, which is found only once.
+    ladder: &'a Ladder,
+    /// The latest barrier, even if it has a breakdown. The next size reuses its path instead of searching again.
     latest: Option<Box<Barrier>>,
-}
-
-/// The barrier in both directions.
-fn heights(found: &Equilibrium) -> [f64; 2] {
-    found
-        .barrier
-        .as_ref()
-        .map_or([f64::NAN; 2], |barrier| [barrier.forward, barrier.reverse])
 }
 
 impl Quantity for Height<'_> {
@@ -84,7 +73,7 @@ impl Quantity for Height<'_> {
         _: &[Size<Equilibrium>],
     ) -> Result<Equilibrium, SolveError> {
         let mut options = self.ladder.request.options;
-        options.estimate_error = self.crystal.traits().is_costly;
+        options.estimate_error = self.ladder.is_costly;
         let found = self.crystal.barrier(
             self.ladder.method.as_ref(),
             parameters,
@@ -106,44 +95,34 @@ impl Quantity for Height<'_> {
     }
 
     fn value(&self, found: &Equilibrium) -> f64 {
-        heights(found)[0]
+        match &found.barrier {
+            Some(barrier) => barrier.forward,
+            None => f64::NAN,
+        }
     }
 
+    /// The larger of the changes of the forward and the reverse barrier. Barriers on different paths do not compare.
     fn change(&self, coarse: &Size<Equilibrium>, fine: &Equilibrium) -> Option<f64> {
-        let [forward, reverse] = [0, 1].map(|way| heights(fine)[way] - heights(&coarse.found)[way]);
-        let routes = [&coarse.found, fine].map(|found| {
-            found
-                .barrier
-                .as_ref()
-                .map(|barrier| Arc::as_ptr(&barrier.route))
-        });
-        (routes[0] == routes[1]).then_some(if forward.abs() >= reverse.abs() {
-            forward
+        let coarse = coarse.found.barrier.as_ref()?;
+        let fine = fine.barrier.as_ref()?;
+        if !Arc::ptr_eq(&coarse.route, &fine.route) {
+            return None;
+        }
+        let forward = fine.forward - coarse.forward;
+        let reverse = fine.reverse - coarse.reverse;
+        if forward.abs() >= reverse.abs() {
+            Some(forward)
         } else {
-            reverse
-        })
+            Some(reverse)
+        }
     }
 
-    fn is_large_enough(&self, found: &Equilibrium, tolerance: f64) -> bool {
-        energy::is_large_enough(found, tolerance)
-    }
-
-    fn guessed_error(&self, found: &Equilibrium) -> Option<f64> {
-        found.estimated_energy_error
-    }
-
-    fn noise(&self, found: &Equilibrium) -> f64 {
-        energy::noise(&self.crystal, &self.ladder.request.options, found)
-    }
-
-    fn cause_of_noise(&self, found: &Equilibrium) -> &'static str {
-        energy::cause_of_noise(found)
+    fn error_signs(&self, found: &Equilibrium) -> ErrorSigns {
+        error_signs(&self.crystal, &self.ladder.request.options, found)
     }
 
     fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {
-        self.crystal
-            .traits()
-            .is_costly
-            .then(|| bar_of_two_sizes(error, tolerance))
+        let is_costly = self.ladder.is_costly;
+        is_costly.then(|| bar_of_two_sizes(error, tolerance))
     }
 }

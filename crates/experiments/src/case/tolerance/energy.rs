@@ -1,13 +1,13 @@
-//! A tolerance on the error of a defect's energy in a metal.
+//! A tolerance on the energy error of a defect in a metal.
 //!
-//! A small problem may distort a defect into another state, which would then be carried up to all sizes. So the
-//! next sizes start afresh too, and the lower state is kept. Periodic cells do that most cheaply, so for a compact
-//! point defect they find the state from which the other methods start.
+//! A size usually starts from the solution of the size before it, which is "carried" up to it. But a small problem
+//! may distort a defect into another state, which would then be carried up to all sizes. So the first few sizes
+//! also start afresh, and the lower of the two states is kept. Periodic cells do that most cheaply, so for a
+//! compact point defect they find the state from which the other methods start.
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use qcbench_lattice::{Mat3, Vec3};
 use qcbench_methods::catalogue::{Flexible, Supercell};
 use qcbench_methods::{
     Breakdown, Crystal, Displacement, Equilibrium, Method, Model, Parameters, Properties,
@@ -15,228 +15,174 @@ use qcbench_methods::{
 };
 use qcbench_solvers::{SolverError, SolverOptions};
 
+use super::dipole;
+use super::energy_error::{error_signs, force_tolerance, unrelaxed_energy};
+use super::goal::{Goal, Tolerance};
 use super::growth::converge;
-use super::ladder::{Ladder, Request};
-use super::quantity::{Quantity, ROUNDING, Size, bar_of_two_sizes};
-use super::series::Converged;
-use super::{Goal, Tolerance};
+use super::ladder::Ladder;
+use super::quantity::{ErrorSigns, Quantity, Size, bar_of_two_sizes};
+use super::request::Request;
 use crate::case::solved::Solved;
 use crate::{Error, Event};
 
 /// Below this tolerance in eV, the higher rate of `flexible` makes it faster than `supercell`.
 const FLEXIBLE_BELOW: f64 = 1e-6;
 /// The goal of the periodic cells that only look for the lowest state.
-const SCOUTING: Goal = Goal::by_default(1e-2, 5e-4);
-/// A lower state starts the series of sizes anew this often. After that, each counts towards the error.
-const MAX_FALLS: usize = 2;
+const STATE_SEARCH: Goal = Goal::by_default(1e-2, 5e-4);
+/// The series of sizes starts anew for at most this many lower states. The drop to any further one counts as an
+/// ordinary change, and so towards the error.
+const MAX_LOWER_STATES: usize = 2;
 /// From one size to the next, the principal values of one state's dipole change by less than this share.
 const SAME_DIPOLE: f64 = 0.03;
 /// The same between the tiny cells of a costly potential.
 const SAME_DIPOLE_IF_TINY: f64 = 0.25;
-/// The correction of a small cell may miss this share of its own size.
-const LEFT_OF_CORRECTION: f64 = 0.3;
-/// In a tiny cell a defect and its images may interact by this many eV, even if they strain nothing.
-const BETWEEN_NEAR_IMAGES: f64 = 2e-3;
 /// A compact core's error at the second size is less than this many times the change from the first. In 26 public
 /// tables of BCC metals, a screw's was about half that change, and at most 3.1 times.
 const ERROR_PER_CHANGE: f64 = 4.0;
 
 /// The goal of a case that has neither a method nor a tolerance.
 pub(crate) fn default_goal(model: &Model) -> Goal {
-    Goal::by_default(if model.traits().is_costly { 1e-2 } else { 1e-3 }, 2e-4)
+    let absolute = if model.traits().is_costly { 1e-2 } else { 1e-3 };
+    Goal::by_default(absolute, 2e-4)
 }
 
+/// Relaxes a defect at growing sizes, until its energy error meets the goal.
 pub(crate) fn solve_to(
     goal: Goal,
     request: &Request,
     listener: &mut dyn FnMut(Event),
 ) -> Result<Solved, Error> {
-    let crystal = request.model.crystal().ok_or_else(|| {
-        Error::Argument(
+    let Some(crystal) = request.model.crystal() else {
+        return Err(Error::Argument(
             "--energy-tolerance is for defects in metals; in the plane, --tolerance bounds the error".into(),
-        )
-    })?;
-    let is_compact_in_table = request.is_compact_point_defect() && !crystal.traits().is_costly;
-    let fastest: Arc<dyn Method> = if goal.absolute < FLEXIBLE_BELOW && is_compact_in_table {
+        ));
+    };
+    let cells_are_cheap = request.is_compact_point_defect() && !crystal.traits().is_costly;
+    let fastest: Arc<dyn Method> = if goal.absolute < FLEXIBLE_BELOW && cells_are_cheap {
         Arc::new(Flexible)
     } else {
         request.fastest_for_energies()
     };
     let ladder = Ladder::new(request, fastest)?.starting_tiny();
+    let is_periodic = ladder.method.equations().are_periodic();
     let mut energy = Energy::new(crystal, &ladder, goal);
-    if is_compact_in_table && !ladder.method.equations().are_periodic() {
-        energy.scout()?;
+    if cells_are_cheap && !is_periodic {
+        energy.search_for_lowest_state()?;
     }
-    let Converged {
-        last,
-        previous,
-        error,
-        tolerance,
-        shortfall,
-        stopped_by,
-    } = converge(&mut energy, &ladder, goal, listener)?;
-    let Size {
-        parameters,
-        found: mut solution,
-    } = last;
-    if let Some(previous) = previous.filter(|_| ladder.method.equations().are_periodic()) {
-        extrapolate_dipole(&mut solution, parameters.n, &previous);
+    let converged = converge(&mut energy, &ladder, goal, listener)?;
+
+    let mut last = converged.last;
+    if is_periodic && let Some(previous) = &converged.previous {
+        dipole::extrapolate(&mut last, previous);
     }
-    solution.estimated_energy_error = error;
-    solution
-        .warnings
-        .extend(energy.other_state.into_iter().chain(shortfall));
+    last.found.estimated_energy_error = converged.error;
+    let warnings = [energy.other_state_warning, converged.shortfall];
+    last.found.warnings.extend(warnings.into_iter().flatten());
     Ok(Solved {
-        tolerance: Some(Tolerance::Energy(tolerance)),
-        stopped_by,
-        ..ladder.result(parameters, solution)
+        tolerance: Some(Tolerance::Energy(converged.tolerance)),
+        stopped_by: converged.stopped_by,
+        ..Solved::new(&request.model, &ladder.method, last.parameters, last.found)
     })
 }
 
-/// A periodic cell's dipole has an error of order 1/n³, which two cells remove.
-fn extrapolate_dipole(solution: &mut Equilibrium, n: u32, previous: &Size<Equilibrium>) {
-    let Some(Properties::Point {
-        dipole: smaller,
-        relaxation_volume: smaller_volume,
-        ..
-    }) = previous.found.properties
-    else {
-        return;
-    };
-    let Some(Properties::Point {
-        dipole,
-        relaxation_volume,
-        ..
-    }) = &mut solution.properties
-    else {
-        return;
-    };
-    let share = 1.0 / ((f64::from(n) / f64::from(previous.parameters.n)).powi(3) - 1.0);
-    // A defect that breaks its symmetry may point another way in each cell, which leaves only the trace.
-    let change = *dipole - smaller;
-    let is_aligned =
-        solution.final_state == previous.found.final_state && change.norm() < 0.1 * dipole.norm();
-    *dipole += share
-        * if is_aligned {
-            change
-        } else {
-            Mat3::from_diagonal_element(change.trace() / 3.0)
-        };
-    *relaxation_volume += share * (*relaxation_volume - smaller_volume);
-}
-
-/// The principal values of a point defect's dipole. They tell states apart, whichever way those point.
-fn principal_dipoles(found: &Equilibrium) -> Vec3 {
-    let Some(Properties::Point { dipole, .. }) = found.properties else {
-        return Vec3::zeros();
-    };
-    let mut values = dipole.symmetric_eigenvalues();
-    values.as_mut_slice().sort_by(f64::total_cmp);
-    values
-}
-
+/// A defect's energy, as a quantity for the loop over sizes.
 struct Energy<'a> {
     crystal: Cow<'a, Crystal>,
-    ladder: &'a Ladder<'a>,
+    ladder: &'a Ladder,
     goal: Goal,
-    /// The lowest state that periodic cells have found.
-    scouted: Option<Displacement>,
-    /// The warning that the two starts have led to different states.
-    other_state: Option<String>,
-    /// Whether the latest size has found a lower state than the one that was carried up to it.
-    has_just_fallen: bool,
-    /// How many sizes have.
-    falls: usize,
+    /// The lowest state that periodic cells have found, if they were asked.
+    lowest_state: Option<Displacement>,
+    /// The warning that the carried and the fresh start have led to different states.
+    other_state_warning: Option<String>,
+    /// How many sizes have found a lower state than the one that was carried up to them.
+    lower_states: usize,
+    /// Whether the latest size starts the series anew, because it has found a lower state.
+    is_in_new_state: bool,
 }
 
 impl<'a> Energy<'a> {
-    fn new(crystal: &'a Crystal, ladder: &'a Ladder<'a>, goal: Goal) -> Self {
-        let crystal = Cow::Borrowed(crystal);
+    fn new(crystal: &'a Crystal, ladder: &'a Ladder, goal: Goal) -> Self {
         Self {
-            crystal,
+            crystal: Cow::Borrowed(crystal),
             ladder,
             goal,
-            scouted: None,
-            other_state: None,
-            has_just_fallen: false,
-            falls: 0,
+            lowest_state: None,
+            other_state_warning: None,
+            lower_states: 0,
+            is_in_new_state: false,
         }
     }
 
-    /// Looks for the lowest state in periodic cells. If they fail, the case's own method shows why.
-    fn scout(&mut self) -> Result<(), Error> {
+    /// Looks for the lowest state in periodic cells. If they fail, the case's own method will show why.
+    fn search_for_lowest_state(&mut self) -> Result<(), Error> {
+        let model = &self.ladder.request.model;
         let mut options = self.ladder.request.options;
-        let model = self.ladder.request.model;
-        options.force_tolerance = force_tolerance(model, SCOUTING);
-        options.energy_tolerance = left_in_forces(SCOUTING);
-        let request = Request {
-            model,
-            options,
-            method: None,
-            order: None,
-            blend: None,
-        };
-        let ladder = Ladder::new(&request, Arc::new(Supercell))?;
-        let mut scout = Energy::new(&self.crystal, &ladder, SCOUTING);
-        match converge(&mut scout, &ladder, SCOUTING, &mut |_| {}) {
-            Ok(Converged { last, .. }) if last.found.breakdown.is_none() => {
-                self.scouted = Some(last.found.displacement.within_its_cell().clone());
-                self.other_state = scout.other_state;
+        options.force_tolerance = force_tolerance(model, STATE_SEARCH);
+        options.energy_tolerance = unrelaxed_energy(STATE_SEARCH);
+        let cells = Ladder::new(&Request::new(model, options), Arc::new(Supercell))?;
+        let mut search = Energy::new(&self.crystal, &cells, STATE_SEARCH);
+        match converge(&mut search, &cells, STATE_SEARCH, &mut |_| {}) {
+            Ok(converged) if converged.last.found.breakdown.is_none() => {
+                let displacement = converged.last.found.displacement;
+                self.lowest_state = Some(displacement.within_its_cell().clone());
+                self.other_state_warning = search.other_state_warning;
+                Ok(())
             }
-            Err(error @ Error::Solve(SolveError::Solver(SolverError::Interrupted))) => {
-                return Err(error);
-            }
-            _ => {}
+            Err(error @ Error::Solve(SolveError::Solver(SolverError::Interrupted))) => Err(error),
+            _ => Ok(()),
         }
-        Ok(())
     }
 
-    /// A solve that does not start from the size before it.
-    fn afresh(
+    fn relax_from(
         &self,
+        start: Option<&Displacement>,
         parameters: &Parameters,
         options: &SolverOptions,
     ) -> Result<Equilibrium, SolveError> {
         let method = self.ladder.method.as_ref();
-        match &self.scouted {
-            Some(start) => self
-                .crystal
-                .attempt(method, parameters, options, Some(start)),
-            None => self.crystal.attempt_afresh(method, parameters, options),
-        }
+        self.crystal.attempt(method, parameters, options, start)
     }
 
-    /// Whether it is a dislocation that does not split, in a continuum. Its first two sizes then lie far apart.
+    /// Relaxes the defect without the help of the size before it.
+    fn relax_afresh(
+        &self,
+        parameters: &Parameters,
+        options: &SolverOptions,
+    ) -> Result<Equilibrium, SolveError> {
+        if let Some(start) = &self.lowest_state {
+            return self.relax_from(Some(start), parameters, options);
+        }
+        let method = self.ladder.method.as_ref();
+        self.crystal.attempt_afresh(method, parameters, options)
+    }
+
+    /// Whether the defect is a dislocation that does not split, and the method has a continuum. The first two
+    /// sizes then lie far apart.
     fn is_coupled_compact_core(&self) -> bool {
         self.ladder.request.model.space() == Space::Dislocation
             && self.crystal.radius_of_core() == 0.0
             && self.ladder.method.regions().are_coupled()
     }
 
-    /// Whether the next size starts afresh. That goes on for as long as the two starts disagree.
+    /// Whether the next size starts afresh. The first few do, and so do all once two starts have disagreed.
     fn starts_afresh(&self, earlier_sizes: usize) -> bool {
-        earlier_sizes
-            < if self.crystal.traits().is_costly {
-                2
-            } else {
-                3
-            }
-            || self.other_state.is_some()
+        let fresh_sizes = if self.ladder.is_costly { 2 } else { 3 };
+        earlier_sizes < fresh_sizes || self.other_state_warning.is_some()
     }
 
-    /// Whether a fresh start is so close to the size before it that both are in one state.
-    fn continues(&self, sizes: &[Size<Equilibrium>], fresh: &Equilibrium) -> bool {
-        let previous = &sizes[sizes.len() - 1].found;
+    /// Whether a fresh start has ended so close to the size before it that both are in one state.
+    fn is_in_same_state(&self, earlier: &[Size<Equilibrium>], fresh: &Equilibrium) -> bool {
+        let previous = &earlier[earlier.len() - 1].found;
         let value = self.value(previous);
         let change = self.value(fresh) - value;
-        let is_tiny = self.crystal.traits().is_costly && sizes.len() == 1;
-        let is_expected = match sizes {
-            [.., earlier, _] => {
-                (0.0..=1.0).contains(&(change / (value - self.value(&earlier.found))))
-            }
-            _ => is_tiny || change.abs() <= SCOUTING.relative * value.abs(),
+        let is_tiny = self.ladder.is_costly && earlier.len() == 1;
+        let is_expected_change = if let [.., before_previous, _] = earlier {
+            // A converging energy goes on in the same direction, by a smaller amount.
+            let previous_change = value - self.value(&before_previous.found);
+            (0.0..=1.0).contains(&(change / previous_change))
+        } else {
+            is_tiny || change.abs() <= STATE_SEARCH.relative * value.abs()
         };
-        let dipoles = principal_dipoles(previous);
         let same_dipole = if is_tiny {
             SAME_DIPOLE_IF_TINY
         } else {
@@ -244,31 +190,32 @@ impl<'a> Energy<'a> {
         };
         fresh.breakdown.is_none()
             && fresh.final_state == previous.final_state
-            && (principal_dipoles(fresh) - dipoles).norm() <= same_dipole * dipoles.norm()
-            && (is_expected || change.abs() <= self.goal.for_value(value))
+            && dipole::are_alike(previous, fresh, same_dipole)
+            && (is_expected_change || change.abs() <= self.goal.for_value(value))
     }
 
-    /// The lower of two states at one size, with the work of both.
-    fn lower(&mut self, carried: Equilibrium, fresh: Equilibrium) -> Equilibrium {
+    /// The lower of two states at one size, with the work of both. A state with a breakdown loses.
+    fn keep_lower(&mut self, carried: Equilibrium, fresh: Equilibrium) -> Equilibrium {
         let gain = self.value(&carried) - self.value(&fresh);
-        let are_sound = carried.breakdown.is_none() && fresh.breakdown.is_none();
-        let differ = are_sound && gain.abs() > 0.5 * self.goal.for_value(self.value(&fresh));
-        let takes_fresh = if are_sound {
-            gain > left_in_forces(self.goal)
+        let are_valid = carried.breakdown.is_none() && fresh.breakdown.is_none();
+        let are_distinct = are_valid && gain.abs() > 0.5 * self.goal.for_value(self.value(&fresh));
+        let keeps_fresh = if are_valid {
+            gain > unrelaxed_energy(self.goal)
         } else {
             fresh.breakdown.is_none()
         };
-        // A small gain only counts towards the error.
-        let has_fallen = takes_fresh && (differ || !are_sound);
-        self.falls += usize::from(has_fallen);
-        self.has_just_fallen = has_fallen && self.falls <= MAX_FALLS;
-        let (mut kept, other) = if takes_fresh {
+        // A small gain is no new state, and only counts towards the error.
+        if keeps_fresh && (are_distinct || !are_valid) {
+            self.lower_states += 1;
+            self.is_in_new_state = self.lower_states <= MAX_LOWER_STATES;
+        }
+        let (mut kept, other) = if keeps_fresh {
             (fresh, carried)
         } else {
             (carried, fresh)
         };
-        if differ {
-            self.other_state = Some(format!(
+        if are_distinct {
+            self.other_state_warning = Some(format!(
                 "the defect has more than one stable state, and the lowest that was found is given; another start \
                  led to {}, which lies {:.4} eV higher",
                 other.final_state.unwrap_or_default(),
@@ -288,35 +235,33 @@ impl Quantity for Energy<'_> {
     fn solve(
         &mut self,
         parameters: &Parameters,
-        sizes: &[Size<Equilibrium>],
+        earlier: &[Size<Equilibrium>],
     ) -> Result<Equilibrium, SolveError> {
         let mut options = self.ladder.request.options;
-        let method = self.ladder.method.as_ref();
-        options.estimate_error = self.crystal.traits().is_costly;
-        self.has_just_fallen = false;
-        let Some(previous) = sizes.last().map(|size| &size.found) else {
-            return self
-                .crystal
-                .attempt(method, parameters, &options, self.scouted.as_ref());
+        options.estimate_error = self.ladder.is_costly;
+        self.is_in_new_state = false;
+        let Some(previous) = earlier.last() else {
+            return self.relax_from(self.lowest_state.as_ref(), parameters, &options);
         };
-        if !self.starts_afresh(sizes.len()) {
-            // An unstable mode lies at the defect, so the smaller sizes have shown any.
+        let start = Some(&previous.found.displacement);
+        if !self.starts_afresh(earlier.len()) {
+            // A provisional solve does not search for an unstable mode. Such a mode lies at the defect, so the
+            // smaller sizes would have shown it.
             options.is_provisional =
-                self.crystal.traits().is_costly && method.equations().have_energy();
-            let mut carried =
-                self.crystal
-                    .attempt(method, parameters, &options, Some(&previous.displacement))?;
-            carried.is_saddle |= options.is_provisional && previous.is_saddle;
+                self.ladder.is_costly && self.ladder.method.equations().have_energy();
+            let mut carried = self.relax_from(start, parameters, &options)?;
+            carried.is_saddle |= options.is_provisional && previous.found.is_saddle;
             return Ok(carried);
         }
-        let carried = || {
-            self.crystal
-                .attempt(method, parameters, &options, Some(&previous.displacement))
-        };
-        match self.afresh(parameters, &options) {
-            Ok(fresh) if self.continues(sizes, &fresh) => Ok(fresh),
-            Ok(fresh) => Ok(self.lower(carried()?, fresh)),
-            Err(SolveError::Solver(_) | SolveError::Kink { .. }) => carried(),
+        match self.relax_afresh(parameters, &options) {
+            Ok(fresh) if self.is_in_same_state(earlier, &fresh) => Ok(fresh),
+            Ok(fresh) => {
+                let carried = self.relax_from(start, parameters, &options)?;
+                Ok(self.keep_lower(carried, fresh))
+            }
+            Err(SolveError::Solver(_) | SolveError::Kink { .. }) => {
+                self.relax_from(start, parameters, &options)
+            }
             Err(error) => Err(error),
         }
     }
@@ -341,87 +286,30 @@ impl Quantity for Energy<'_> {
     }
 
     fn change(&self, coarse: &Size<Equilibrium>, fine: &Equilibrium) -> Option<f64> {
-        (!self.has_just_fallen).then(|| self.value(fine) - self.value(&coarse.found))
+        if self.is_in_new_state {
+            return None;
+        }
+        Some(self.value(fine) - self.value(&coarse.found))
     }
 
-    fn is_large_enough(&self, found: &Equilibrium, tolerance: f64) -> bool {
-        is_large_enough(found, tolerance)
-    }
-
-    fn guessed_error(&self, found: &Equilibrium) -> Option<f64> {
-        found.estimated_energy_error
-    }
-
-    fn noise(&self, found: &Equilibrium) -> f64 {
-        noise(&self.crystal, &self.ladder.request.options, found)
-    }
-
-    fn cause_of_noise(&self, found: &Equilibrium) -> &'static str {
-        cause_of_noise(found)
+    fn error_signs(&self, found: &Equilibrium) -> ErrorSigns {
+        error_signs(&self.crystal, &self.ladder.request.options, found)
     }
 
     fn confirmed_by_one_change(&self, change: f64, error: f64, tolerance: f64) -> Option<f64> {
-        let traits = self.crystal.traits();
-        if traits.has_poor_continuum() && self.ladder.method.regions().are_coupled() {
-            // The misfit exerts forces in the blend, whose energy falls too slowly for one change to show it.
+        if self.crystal.traits().has_poor_continuum() && self.ladder.method.regions().are_coupled()
+        {
+            // The continuum's misfit exerts forces in the blend. Their energy falls too slowly for one change to
+            // show it.
             return Some(error.max(tolerance));
-        } else if traits.is_costly {
+        }
+        if self.ladder.is_costly {
             return Some(bar_of_two_sizes(error, tolerance));
         }
         let error = error.max(ERROR_PER_CHANGE * change.abs());
-        (self.is_coupled_compact_core() && error <= tolerance)
-            .then(|| bar_of_two_sizes(error, tolerance))
-    }
-}
-
-/// The force in eV/Å that costs a tenth of an energy's goal at most. A dislocation has softer modes.
-pub(crate) fn force_tolerance(model: &Model, goal: Goal) -> f64 {
-    let stiffness = if model.space() == Space::Dislocation && !model.traits().is_costly {
-        1000.0
-    } else {
-        300.0
-    };
-    let loosest = if model.traits().is_costly { 2e-2 } else { 3e-3 };
-    (goal.absolute / stiffness).sqrt().clamp(1e-6, loosest)
-}
-
-/// The energy that the forces at the end of a solve may still hold. A start from a smaller size has small forces on
-/// very many atoms, and without this limit would pass as converged, so that the two sizes seem to agree.
-pub(crate) fn left_in_forces(goal: Goal) -> f64 {
-    0.05 * goal.absolute
-}
-
-/// The error of an energy or a barrier that no size removes.
-pub(super) fn noise(crystal: &Crystal, options: &SolverOptions, found: &Equilibrium) -> f64 {
-    found.calculator_error.total()
-        + crystal
-            .least_energy_error(found.residual)
-            .max(options.energy_tolerance)
-}
-
-/// Whether the signs of a size's own error are within a tolerance. Two tiny sizes may agree by chance.
-pub(super) fn is_large_enough(found: &Equilibrium, tolerance: f64) -> bool {
-    match (found.properties, found.cell_energy) {
-        (
-            Some(Properties::Point {
-                formation_energy, ..
-            }),
-            Some(cell_energy),
-        ) => {
-            (LEFT_OF_CORRECTION * (formation_energy - cell_energy).abs()).max(BETWEEN_NEAR_IMAGES)
-                <= tolerance
+        if self.is_coupled_compact_core() && error <= tolerance {
+            return Some(bar_of_two_sizes(error, tolerance));
         }
-        _ => found
-            .estimated_energy_error
-            .is_none_or(|guess| guess <= tolerance),
-    }
-}
-
-/// Where the error that no size removes comes from.
-pub(super) fn cause_of_noise(found: &Equilibrium) -> &'static str {
-    if found.calculator_error.surface > found.calculator_error.rounding {
-        "the atoms feel the surface of the cluster; give a longer `reach` in [potential]"
-    } else {
-        ROUNDING
+        None
     }
 }

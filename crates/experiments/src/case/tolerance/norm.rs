@@ -1,4 +1,4 @@
-//! A tolerance on the error of the displacement.
+//! A tolerance on the displacement error.
 
 use std::sync::Arc;
 
@@ -8,80 +8,74 @@ use qcbench_methods::{
 };
 
 use super::convergence::Convergence;
+use super::goal::{Goal, Tolerance};
 use super::growth::converge;
-use super::ladder::{Ladder, Request};
+use super::ladder::Ladder;
 use super::quantity::{Quantity, Size};
-use super::series::Converged;
-use super::{Goal, Tolerance};
+use super::request::Request;
 use crate::accuracy::SAME_MINIMUM;
 use crate::case::solved::Solved;
 use crate::{Error, Event};
 
 /// Solutions with a flexible boundary are compared after interpolation onto a mesh, which cannot
-/// resolve errors below this fraction of their norm.
-const INTERPOLATED: f64 = 1.5e-4;
+/// resolve errors below this share of their norm.
+const INTERPOLATION_ERROR: f64 = 1.5e-4;
 
+/// Relaxes a defect at growing sizes, until its displacement error meets the goal.
 pub(crate) fn solve_to(
     goal: Goal,
     request: &Request,
     listener: &mut dyn FnMut(Event),
 ) -> Result<Solved, Error> {
     let ladder = Ladder::new(request, fastest(goal, request)?)?;
-    let Converged {
-        last,
-        error,
-        shortfall,
-        stopped_by,
-        ..
-    } = converge(&mut Norm(&ladder), &ladder, goal, listener)?;
-    let Size {
-        parameters,
-        found: mut solution,
-    } = last;
-    solution.warnings.extend(shortfall);
-    let tolerance = Some(Tolerance::Norm(goal.absolute));
+    let converged = converge(&mut Norm { ladder: &ladder }, &ladder, goal, listener)?;
+    let mut last = converged.last;
+    if let Some(warning) = converged.shortfall {
+        last.found.warnings.push(warning);
+    }
     Ok(Solved {
-        estimated_error: error,
-        tolerance,
-        stopped_by,
-        ..ladder.result(parameters, solution)
+        estimated_error: converged.error,
+        tolerance: Some(Tolerance::Norm(goal.absolute)),
+        stopped_by: converged.stopped_by,
+        ..Solved::new(&request.model, &ladder.method, last.parameters, last.found)
     })
 }
 
-/// The method for a case that names none.
+/// The method for a case that names none. For a compact point defect that is `flexible`, unless the goal is
+/// finer than its solutions can be compared.
 fn fastest(goal: Goal, request: &Request) -> Result<Arc<dyn Method>, Error> {
-    if request.method.is_some()
-        || !request.model.traits().has_site_gradients
-        || !request.is_compact_point_defect()
-    {
+    let may_be_flexible = request.method.is_none()
+        && request.model.traits().has_site_gradients
+        && request.is_compact_point_defect();
+    if !may_be_flexible {
         return Ok(request.fastest_for_energies());
     }
-    let flexible = Ladder::new(request, Arc::new(Flexible))?;
-    let norm = Norm(&flexible)
-        .attempt(&flexible.first(), None)?
-        .displacement
-        .strain_norm();
-    Ok(if goal.absolute < INTERPOLATED * norm {
-        Arc::new(Bgfc)
+    let ladder = Ladder::new(request, Arc::new(Flexible))?;
+    let smallest = Norm { ladder: &ladder }.relax_from(None, &ladder.first())?;
+    if goal.absolute < INTERPOLATION_ERROR * smallest.displacement.strain_norm() {
+        Ok(Arc::new(Bgfc))
     } else {
-        Arc::new(Flexible)
-    })
+        Ok(Arc::new(Flexible))
+    }
 }
 
-struct Norm<'a>(&'a Ladder<'a>);
+/// The displacement, as a quantity for the loop over sizes.
+struct Norm<'a> {
+    ladder: &'a Ladder,
+}
 
 impl Norm<'_> {
     fn is_planar(&self) -> bool {
-        self.0.request.model.space() == Space::Plane
+        self.ladder.request.model.space() == Space::Plane
     }
 
-    fn attempt(
+    fn relax_from(
         &self,
-        parameters: &Parameters,
         start: Option<&Displacement>,
+        parameters: &Parameters,
     ) -> Result<Equilibrium, SolveError> {
-        let Request { model, options, .. } = self.0.request;
-        model.attempt(self.0.method.as_ref(), parameters, options, start)
+        let Request { model, options, .. } = &self.ladder.request;
+        model.attempt(self.ladder.method.as_ref(), parameters, options, start)
     }
 }
 
@@ -97,37 +91,36 @@ impl Quantity for Norm<'_> {
     fn solve(
         &mut self,
         parameters: &Parameters,
-        sizes: &[Size<Equilibrium>],
+        earlier: &[Size<Equilibrium>],
     ) -> Result<Equilibrium, SolveError> {
         // In the plane, the solver's own first guess is as good as the coarser solution. Using it means that
         // a plain solve at the final sizes reproduces the result bit for bit.
-        let coarser = sizes.last().filter(|_| !self.is_planar());
-        self.attempt(
-            parameters,
-            coarser.map(|coarser| &coarser.found.displacement),
-        )
+        let start = match earlier.last() {
+            Some(coarser) if !self.is_planar() => Some(&coarser.found.displacement),
+            _ => None,
+        };
+        self.relax_from(start, parameters)
     }
 
     fn breakdown<'a>(&self, found: &'a Equilibrium) -> Option<&'a Breakdown> {
         found.breakdown.as_ref()
     }
 
-    /// This tolerance is never relative.
+    /// This tolerance is never relative, so it needs no value.
     fn value(&self, _: &Equilibrium) -> f64 {
         0.0
     }
 
     fn change(&self, coarse: &Size<Equilibrium>, fine: &Equilibrium) -> Option<f64> {
         let gap = fine.displacement.distance(&coarse.found.displacement);
-        // The distance is nearly the coarser solution's error only if the two lie in one minimum.
+        // The distance is nearly the coarser solution's error only if the two lie in one minimum. If they may
+        // not, the coarser size is solved again, starting from the finer solution.
         if self.is_planar()
             && gap.max > SAME_MINIMUM
-            && let Ok(again) = self.attempt(&coarse.parameters, Some(&fine.displacement))
+            && let Ok(again) = self.relax_from(Some(&fine.displacement), &coarse.parameters)
         {
-            return Some(
-                gap.l2
-                    .min(fine.displacement.distance(&again.displacement).l2),
-            );
+            let second_gap = fine.displacement.distance(&again.displacement);
+            return Some(gap.l2.min(second_gap.l2));
         }
         Some(gap.l2)
     }
@@ -138,7 +131,7 @@ impl Quantity for Norm<'_> {
     }
 
     /// The estimate is good to within this factor.
-    fn safety(&self) -> f64 {
+    fn safety_factor(&self) -> f64 {
         2.0
     }
 }

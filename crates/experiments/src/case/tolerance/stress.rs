@@ -7,145 +7,118 @@ use qcbench_methods::{
 };
 use qcbench_solvers::{SolverError, SolverOptions, Work};
 
-use super::Goal;
 use super::convergence::{Change, Convergence};
+use super::goal::Goal;
 use super::growth::converge;
-use super::ladder::{Ladder, Request};
-use super::quantity::{Quantity, Size, bar_of_two_sizes};
-use super::series::Converged;
+use super::ladder::Ladder;
+use super::quantity::{ErrorSigns, Quantity, Size, bar_of_two_sizes};
+use super::request::Request;
 use crate::case::solved::Glided;
 use crate::{Error, Event};
 
-/// The stress is located to this share of the tolerance.
-const RESOLVED: f64 = 0.2;
-/// At given sizes it is located to this share of itself, and at the second size to the other.
-const GIVEN: Resolution = Resolution {
+/// Each size locates the stress to this share of the tolerance.
+const RESOLVED_SHARE: f64 = 0.2;
+/// How closely the stress is located at the sizes that the user has given.
+const AT_GIVEN_SIZE: Resolution = Resolution {
     relative: 2e-5,
     absolute: 0.0,
 };
-const SECOND: Resolution = Resolution {
+/// How closely it is located at the second size, which only serves to estimate the error.
+const AT_SECOND_SIZE: Resolution = Resolution {
     relative: 2e-4,
     absolute: 0.0,
 };
-/// The factor between the given sizes and the second. That is larger up to this many unknowns, and else smaller.
-const FACTOR: f64 = 1.5;
+/// The given sizes and the second size differ by this factor.
+const SIZE_FACTOR: f64 = 1.5;
+/// The second size is the larger one if the given sizes have at most this many unknowns.
 const SMALL_DOF: usize = 6000;
-/// A clamped boundary pushes a core back with a stress that falls with this power of its radius.
+/// A clamped boundary pushes a core back with a stress that falls with this power of the boundary's radius.
 const POWER_OF_CLAMP: f64 = 2.0;
 /// The stress at which a core spreads out of the atomistic region changes by about this share with the size.
-const IF_SPREAD: f64 = 0.5;
+const ERROR_IF_SPREAD: f64 = 0.5;
 /// Two small sizes may agree, and both miss the stress by this share.
 const ERROR_OF_SMALL_SIZES: f64 = 0.01;
 /// A default tolerance starts no further size after this many linear iterations times unknowns. A core that
 /// rearranges again and again needs that many even in a small problem.
 const DEFAULT_EFFORT: usize = 100_000_000;
 
-/// The goal of a case that has neither a method nor a tolerance. A split core may have next to no Peierls stress.
+/// The goal of a case that has neither a method nor a tolerance. A split core may have next to no Peierls stress,
+/// so the goal has an absolute part, which follows the shear modulus.
 pub(crate) fn default_goal(crystal: &Crystal) -> Goal {
     Goal::by_default(4e-5 * crystal.shear_moduli()[0], 0.02)
 }
 
+/// Finds the critical stress at growing sizes, until its error meets the goal.
 pub(crate) fn solve_to(
     goal: Goal,
     request: &Request,
     listener: &mut dyn FnMut(Event),
 ) -> Result<Glided, Error> {
-    let crystal = request
-        .model
-        .crystal()
-        .expect("a dislocation lies in a metal");
+    let model = &request.model;
     let ladder = Ladder::new(request, request.fastest_for_energies())?;
-    let resolution = Resolution {
-        relative: RESOLVED * goal.relative,
-        absolute: RESOLVED * goal.absolute,
-    };
     let mut stress = Stress {
-        crystal,
+        crystal: model.crystal().expect("a dislocation lies in a metal"),
         ladder: &ladder,
-        resolution,
+        resolution: Resolution {
+            relative: RESOLVED_SHARE * goal.relative,
+            absolute: RESOLVED_SHARE * goal.absolute,
+        },
         work: Work::default(),
         effort: 0,
     };
-    let Converged {
-        last,
-        error,
-        tolerance,
-        shortfall,
-        stopped_by,
-        ..
-    } = converge(&mut stress, &ladder, goal, listener)?;
-    let Size {
-        parameters,
-        mut found,
-    } = last;
-    found.warnings.extend(shortfall);
-    found.work = stress.work;
-    let glided = Glided::new(request.model, Arc::clone(&ladder.method), parameters, found)?;
+    let converged = converge(&mut stress, &ladder, goal, listener)?;
+    let mut last = converged.last;
+    if let Some(warning) = converged.shortfall {
+        last.found.warnings.push(warning);
+    }
+    last.found.work = stress.work;
     Ok(Glided {
-        estimated_error: error,
-        tolerance: Some(tolerance),
-        stopped_by,
-        ..glided
+        estimated_error: converged.error,
+        tolerance: Some(converged.tolerance),
+        stopped_by: converged.stopped_by,
+        ..Glided::new(model, &ladder.method, last.parameters, last.found)?
     })
 }
 
 /// The critical stress at the user's sizes, with its error unless the options ask for none.
 pub(crate) fn solve_at(
     model: &Model,
-    method: Arc<dyn Method>,
+    method: &Arc<dyn Method>,
     parameters: Parameters,
     options: &SolverOptions,
 ) -> Result<Glided, Error> {
     let crystal = model.crystal().expect("a dislocation lies in a metal");
-    let found = crystal.critical_stress(method.as_ref(), &parameters, options, GIVEN)?;
+    let found = crystal.critical_stress(method.as_ref(), &parameters, options, AT_GIVEN_SIZE)?;
     let mut glided = Glided::new(model, method, parameters, found)?;
     if !options.estimate_error {
         return Ok(glided);
     }
     if glided.found.has_spread {
-        glided.estimated_error = Some(bracket(&glided.found) + doubt(&glided.found));
+        let error = bracket_width(&glided.found) + error_of_spreading(&glided.found);
+        glided.estimated_error = Some(error);
         return Ok(glided);
     }
-    let prefers_larger = glided.dof <= SMALL_DOF && !model.traits().is_costly;
-    for factor in if prefers_larger {
-        [FACTOR, 1.0 / FACTOR]
+    let factors = if glided.dof <= SMALL_DOF && !model.traits().is_costly {
+        [SIZE_FACTOR, 1.0 / SIZE_FACTOR]
     } else {
-        [1.0 / FACTOR, FACTOR]
-    } {
-        let scaled = |size: u32| (factor * f64::from(size)).round() as u32;
-        let mut second = parameters;
-        second.ra = scaled(parameters.ra);
-        second.k = scaled(parameters.k);
-        second.n = scaled(parameters.n);
-        let other = match crystal.critical_stress(
-            glided.method.as_ref(),
-            &model.fitted(second),
-            options,
-            SECOND,
-        ) {
-            Ok(other) => other,
+        [1.0 / SIZE_FACTOR, SIZE_FACTOR]
+    };
+    for factor in factors {
+        let second_size = model.fitted(scaled(parameters, factor));
+        match crystal.critical_stress(method.as_ref(), &second_size, options, AT_SECOND_SIZE) {
+            Ok(second) => {
+                let of_size = error_of_given_size(value(&second) - value(&glided.found), factor);
+                let error = of_size + bracket_width(&second) + bracket_width(&glided.found);
+                glided.estimated_error = Some(error);
+                glided.found.work += second.work;
+                return Ok(glided);
+            }
             Err(
                 error @ (SolveError::Calculator(_) | SolveError::Solver(SolverError::Interrupted)),
-            ) => {
-                return Err(error.into());
-            }
-            Err(_) => continue,
-        };
-        let change = Change {
-            from: 1.0,
-            to: FACTOR,
-            amount: value(&other) - value(&glided.found),
-        };
-        let of_larger = Convergence::Number(POWER_OF_CLAMP).left_after(&change, POWER_OF_CLAMP);
-        let of_given = of_larger
-            + if factor > 1.0 {
-                change.amount.abs()
-            } else {
-                0.0
-            };
-        glided.estimated_error = Some(of_given + bracket(&other) + bracket(&glided.found));
-        glided.found.work += other.work;
-        return Ok(glided);
+            ) => return Err(error.into()),
+            // The second size may be too small for the core, or too large for the memory.
+            Err(_) => {}
+        }
     }
     glided.found.warnings.push(
         "the error of the critical stress is not known, since no second size could be solved"
@@ -154,30 +127,57 @@ pub(crate) fn solve_at(
     Ok(glided)
 }
 
+/// The parameters with all three lengths multiplied by a factor.
+fn scaled(mut parameters: Parameters, factor: f64) -> Parameters {
+    for length in [&mut parameters.ra, &mut parameters.k, &mut parameters.n] {
+        *length = (factor * f64::from(*length)).round() as u32;
+    }
+    parameters
+}
+
+/// The error at the given size, from the change of the stress to a second size that is `factor` times as large.
+fn error_of_given_size(amount: f64, factor: f64) -> f64 {
+    let change = Change {
+        from: 1.0,
+        to: SIZE_FACTOR,
+        amount,
+    };
+    let of_larger_size = Convergence::Number(POWER_OF_CLAMP).left_after(&change, POWER_OF_CLAMP);
+    if factor > 1.0 {
+        of_larger_size + amount.abs()
+    } else {
+        of_larger_size
+    }
+}
+
+/// The critical stress, or the highest stress that was reached if the core never moved.
 fn value(found: &CriticalStress) -> f64 {
     found.stress().unwrap_or(found.stable)
 }
 
-/// The distance between the stable and the unstable stress.
-fn bracket(found: &CriticalStress) -> f64 {
-    found
-        .unstable
-        .map_or(0.0, |unstable| unstable - found.stable)
+/// The distance between the highest stable and the lowest unstable stress.
+fn bracket_width(found: &CriticalStress) -> f64 {
+    match found.unstable {
+        Some(unstable) => unstable - found.stable,
+        None => 0.0,
+    }
 }
 
-/// The error of a stress at which the core has only spread.
-fn doubt(found: &CriticalStress) -> f64 {
+/// The further error of a stress at which the core has spread instead of moving.
+fn error_of_spreading(found: &CriticalStress) -> f64 {
     if found.has_spread {
-        IF_SPREAD * value(found)
+        ERROR_IF_SPREAD * value(found)
     } else {
         0.0
     }
 }
 
+/// The critical stress, as a quantity for the loop over sizes.
 struct Stress<'a> {
     crystal: &'a Crystal,
-    ladder: &'a Ladder<'a>,
+    ladder: &'a Ladder,
     resolution: Resolution,
+    /// The work of all sizes so far.
     work: Work,
     /// The sum of each size's linear iterations times its unknowns.
     effort: usize,
@@ -193,22 +193,17 @@ impl Quantity for Stress<'_> {
         parameters: &Parameters,
         _: &[Size<CriticalStress>],
     ) -> Result<CriticalStress, SolveError> {
-        let Ladder {
-            method, request, ..
-        } = self.ladder;
-        let found = self.crystal.critical_stress(
-            method.as_ref(),
-            parameters,
-            &request.options,
-            self.resolution,
-        )?;
+        let method = self.ladder.method.as_ref();
+        let Request { model, options, .. } = &self.ladder.request;
+        let found = self
+            .crystal
+            .critical_stress(method, parameters, options, self.resolution)?;
         self.work += found.work;
-        self.effort +=
-            found.work.linear_iterations * request.model.dof(method.as_ref(), parameters)?;
+        self.effort += found.work.linear_iterations * model.dof(method, parameters)?;
         Ok(found)
     }
 
-    /// A breakdown under a stress is an error, since there is no one state to show.
+    /// A breakdown under a stress makes `solve` fail, since there is no single state to show.
     fn breakdown<'a>(&self, _: &'a CriticalStress) -> Option<&'a Breakdown> {
         None
     }
@@ -217,29 +212,41 @@ impl Quantity for Stress<'_> {
         value(found)
     }
 
-    fn noise(&self, found: &CriticalStress) -> f64 {
-        0.5 * bracket(found) + doubt(found)
+    fn error_signs(&self, found: &CriticalStress) -> ErrorSigns {
+        let cause_of_noise = if found.has_spread {
+            "the core spreads under the stress, and does not move as a whole"
+        } else {
+            "the forces are not exact enough to locate the stress more closely"
+        };
+        ErrorSigns {
+            noise: 0.5 * bracket_width(found) + error_of_spreading(found),
+            cause_of_noise,
+            guess: None,
+            hidden_error: ERROR_OF_SMALL_SIZES * value(found),
+        }
     }
 
     fn has_taken_long(&self) -> bool {
         self.effort > DEFAULT_EFFORT
     }
 
-    fn cause_of_noise(&self, found: &CriticalStress) -> &'static str {
-        match found.has_spread {
-            true => "the core spreads under the stress, and does not move as a whole",
-            false => "the forces are not exact enough to locate the stress more closely",
-        }
-    }
-
-    fn is_large_enough(&self, found: &CriticalStress, tolerance: f64) -> bool {
-        tolerance >= ERROR_OF_SMALL_SIZES * value(found)
-    }
-
     fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {
-        self.crystal
-            .traits()
-            .is_costly
-            .then(|| bar_of_two_sizes(error, tolerance))
+        let is_costly = self.ladder.is_costly;
+        is_costly.then(|| bar_of_two_sizes(error, tolerance))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::made_up::assert_close;
+    use super::*;
+
+    #[test]
+    fn a_larger_or_a_smaller_second_size_gives_the_error_of_an_inverse_square_law() {
+        let error_at = |radius: f64| 36.0 / radius.powi(2);
+        for factor in [SIZE_FACTOR, 1.0 / SIZE_FACTOR] {
+            let change = error_at(3.0 * factor) - error_at(3.0);
+            assert_close(error_of_given_size(change, factor), 4.0);
+        }
     }
 }
