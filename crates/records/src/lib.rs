@@ -26,6 +26,6 @@ pub use file::{FORMAT, FileError, Folder, Stored, read, write, write_atomically}
 pub use history::{HistoryEntry, HistoryResult};
 pub use rate::{FITTED_POINTS, final_slope, slope};
 pub use record::{Record, Results, Sizes, Work};
-pub use snapshot::{Picture, Pictures, Snapshot, Subject};
+pub use snapshot::{OutsideErrors, Picture, Pictures, Snapshot, Subject, lattice_position};
 pub use stability::{Abscissa, Ray, Stability, StabilityPoint, StabilitySeries, Verdict};
 pub use timings::{Machine, PointTime, Timings};

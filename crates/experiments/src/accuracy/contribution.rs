@@ -5,13 +5,18 @@ use std::sync::{Arc, Mutex};
 
 use qcbench_lattice::Vec3;
 use qcbench_methods::{Displacement, Model, Place};
-use qcbench_records::{AccuracyPoint, AccuracySeries, Measurement};
+use qcbench_records::{AccuracyPoint, AccuracySeries, Measurement, Picture, Sizes};
 
 use crate::Error;
+use crate::snapshot::error_map::{ErrorMap, MOST_DOF, MOST_MAPS};
 
-type Field = dyn Fn(&[[f64; 3]]) -> Result<Vec<[f64; 3]>, String> + Send + Sync;
+/// The other code's displacements at a list of sites, or why it has none.
+type DisplacementAtSites = dyn Fn(&[[f64; 3]]) -> Result<Vec<[f64; 3]>, String> + Send + Sync;
 
 /// A solution of a study's problem that another code has computed.
+///
+/// It is scored and drawn like the study's own points. On the triangular lattice, each label also gets
+/// a panel in the map of the strain error.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Contribution {
@@ -19,9 +24,10 @@ pub struct Contribution {
     pub label: String,
     /// Its number of unknowns.
     pub dof: usize,
-    /// Its E(u) − E(0), if that is to be scored too.
+    /// Its E(u) − E(0), which is `Properties::defect_energy` of our own solutions. Without it, the
+    /// solution has no energy error.
     pub energy: Option<f64>,
-    displacement: Arc<Field>,
+    displacement: Arc<DisplacementAtSites>,
 }
 
 impl std::fmt::Debug for Contribution {
@@ -31,8 +37,11 @@ impl std::fmt::Debug for Contribution {
 }
 
 impl Contribution {
-    /// A solution whose `displacement` is called once, with all the sites at which it is needed. Sites and
-    /// displacements are those of `Relaxed::displacement`. Beyond its domain it must give zero.
+    /// A solution whose `displacement` is called once, with all the sites at which it is needed.
+    ///
+    /// Sites and displacements are those of `Relaxed::displacement`. No site is vacant. The sites reach
+    /// to the rim of the reference's domain, which can be millions of cells away, so the function
+    /// must give zero beyond its own domain. It must give one finite displacement for each site.
     pub fn new(
         label: &str,
         dof: usize,
@@ -46,19 +55,15 @@ impl Contribution {
         }
     }
 
-    fn measure(
-        &self,
-        atoms: &[(Place, [f64; 3])],
-        reference: &Displacement,
-        energy: f64,
-    ) -> Result<Measurement, Error> {
+    /// Asks the other code for its displacement of each atom, and checks the answer.
+    fn sample(&self, atoms: &[SampledAtom]) -> Result<Samples, Error> {
         let fault = |what: String| {
             Error::Argument(format!(
                 "the solution `{}` with {} DoF {what}",
                 self.label, self.dof
             ))
         };
-        let sites = Vec::from_iter(atoms.iter().map(|atom| atom.1));
+        let sites = Vec::from_iter(atoms.iter().map(|atom| atom.coordinates));
         let values = (self.displacement)(&sites).map_err(|why| fault(format!("failed: {why}")))?;
         if values.len() != sites.len() {
             return Err(fault(format!(
@@ -66,88 +71,135 @@ impl Contribution {
                 values.len(),
                 sites.len()
             )));
-        } else if let Some(index) = values
-            .iter()
-            .position(|value| !value.iter().all(|entry| entry.is_finite()))
-        {
-            return Err(fault(format!(
-                "has NaN or an infinity at the site {:?}",
-                sites[index]
-            )));
         }
-        let values: HashMap<Place, Vec3> = atoms
-            .iter()
-            .zip(values)
-            .map(|(atom, value)| (atom.0, value.into()))
-            .collect();
-        let own = |place: Place| values.get(&place).copied().unwrap_or_default();
-        let error = reference.norm_of(&|place| reference.at(place) - own(place));
+        let mut samples = HashMap::with_capacity(atoms.len());
+        for (atom, value) in atoms.iter().zip(values) {
+            if !value.iter().all(|entry| entry.is_finite()) {
+                let site = atom.coordinates;
+                return Err(fault(format!(
+                    "has NaN or an infinity at the site {site:?}"
+                )));
+            }
+            samples.insert(atom.place, value.into());
+        }
+        Ok(Samples(samples))
+    }
+
+    /// Its errors against a reference with this displacement and energy.
+    fn point(&self, own: &Samples, reference: &Displacement, energy: f64) -> AccuracyPoint {
+        let error = reference.norm_of(&|place| reference.at(place) - own.at(place));
+        // Without an energy, the energy error is NaN too, which tables and figures leave out.
         let defect_energy = self.energy.unwrap_or(f64::NAN);
-        Ok(Measurement {
+        let measurement = Measurement {
             dof: self.dof,
             error: error.l2,
             max_strain_error: error.max,
             energy_error: (defect_energy - energy).abs(),
-            strain_norm: reference.norm_of(&own).l2,
+            strain_norm: reference.norm_of(&|place| own.at(place)).l2,
             defect_energy,
             ..Measurement::default()
-        })
+        };
+        AccuracyPoint {
+            sizes: Sizes::default(),
+            measurement: Some(measurement),
+            failure: None,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// The series of its label, still without points.
+    fn empty_series(&self) -> AccuracySeries {
+        AccuracySeries {
+            label: self.label.clone(),
+            definition: String::new(),
+            method: self.label.clone(),
+            parameters: "another code".into(),
+            order: 0,
+            predicted_rate: None,
+            points: Vec::new(),
+        }
     }
 }
 
-/// A series for each label, against a reference with this displacement and energy.
-pub(super) fn series(
+/// An atom at which the other codes are asked for their displacement.
+struct SampledAtom {
+    place: Place,
+    /// Its site, as a user names it.
+    coordinates: [f64; 3],
+}
+
+/// Another code's displacements of the sampled atoms.
+struct Samples(HashMap<Place, Vec3>);
+
+impl Samples {
+    /// The displacement at a place. It is zero at a vacancy, as ours is.
+    fn at(&self, place: Place) -> Vec3 {
+        self.0.get(&place).copied().unwrap_or_default()
+    }
+}
+
+/// What the other codes add to a study's results.
+#[derive(Default)]
+pub(super) struct Scored {
+    /// A series for each label.
+    pub(super) series: Vec<AccuracySeries>,
+    /// On the triangular lattice, a map of the strain error for each label.
+    pub(super) error_maps: Vec<Picture>,
+}
+
+/// Scores the contributions against a reference with this displacement and energy.
+pub(super) fn score(
     contributions: &[Contribution],
     model: &Model,
     reference: &Displacement,
     energy: f64,
-) -> Result<Vec<AccuracySeries>, Error> {
-    let mut all: Vec<AccuracySeries> = Vec::new();
-    let atoms = if contributions.is_empty() {
-        Vec::new()
-    } else {
-        sampled_atoms(model, reference)
-    };
-    for own in contributions {
-        let index = all
-            .iter()
-            .position(|series| series.label == own.label)
-            .unwrap_or_else(|| {
-                all.push(AccuracySeries {
-                    label: own.label.clone(),
-                    definition: String::new(),
-                    method: own.label.clone(),
-                    parameters: "another code".into(),
-                    order: 0,
-                    predicted_rate: None,
-                    points: Vec::new(),
-                });
-                all.len() - 1
-            });
-        let measurement = Some(own.measure(&atoms, reference, energy)?);
-        all[index].points.push(AccuracyPoint {
-            sizes: Default::default(),
-            measurement,
-            failure: None,
-            warnings: Vec::new(),
-        });
-        all[index]
-            .points
-            .sort_by_key(|point| point.measurement.map(|found| found.dof));
+) -> Result<Scored, Error> {
+    let mut scored = Scored::default();
+    if contributions.is_empty() {
+        return Ok(scored);
     }
-    Ok(all)
+    let atoms = sampled_atoms(model, reference);
+    for first in contributions {
+        if scored.series.iter().any(|it| it.label == first.label) {
+            continue;
+        }
+        let mut curve = Vec::from_iter(contributions.iter().filter(|it| it.label == first.label));
+        curve.sort_by_key(|solution| solution.dof);
+        // The map shows a solution of about the size of our own maps, or else the smallest.
+        let mapped = curve.iter().rposition(|it| it.dof <= MOST_DOF).unwrap_or(0);
+        let mut series = first.empty_series();
+        for (index, solution) in curve.iter().enumerate() {
+            let samples = solution.sample(&atoms)?;
+            series
+                .points
+                .push(solution.point(&samples, reference, energy));
+            if index == mapped
+                && scored.error_maps.len() < MOST_MAPS
+                && let Some(map) = ErrorMap::of_samples(model, reference, |place| samples.at(place))
+            {
+                let title = format!("{}, {} DoF", solution.label, solution.dof);
+                let picture = map.into_picture(title, Sizes::default());
+                scored.error_maps.push(picture);
+            }
+        }
+        scored.series.push(series);
+    }
+    Ok(scored)
 }
 
-/// The atoms that a norm over the reference's domain looks at, with their coordinates.
-fn sampled_atoms(model: &Model, reference: &Displacement) -> Vec<(Place, [f64; 3])> {
+/// The atoms that a norm over the reference's domain looks at. They are found by taking the norm of a
+/// function that notes where it is evaluated.
+fn sampled_atoms(model: &Model, reference: &Displacement) -> Vec<SampledAtom> {
     const UNPOISONED: &str = "nothing panics while it holds the lock";
     let places = Mutex::new(BTreeSet::new());
     reference.norm_of(&|place| {
         places.lock().expect(UNPOISONED).insert(place);
         Vec3::zeros()
     });
-    let places = places.into_inner().expect(UNPOISONED).into_iter();
-    places
-        .filter_map(|place| Some((place, model.atom_at(place)?)))
-        .collect()
+    let atom_at = |place: Place| {
+        let coordinates = model.atom_at(place)?;
+        Some(SampledAtom { place, coordinates })
+    };
+    let places = places.into_inner().expect(UNPOISONED);
+    places.into_iter().filter_map(atom_at).collect()
 }

@@ -1,19 +1,22 @@
+//! One solve of an accuracy study, as a job whose result is stored.
+
 use std::sync::Arc;
 
 use qcbench_methods::{
     Displacement, Equilibrium, InputError, Method, Model, Parameters, SolveError,
 };
-use qcbench_records::{Properties, Work};
 use qcbench_solvers::SolverOptions;
-use serde::{Deserialize, Serialize};
 
+use super::summary::{CalculatorCalls, Summary};
 use crate::Error;
 use crate::jobs::{Job, of_the_point};
-use crate::snapshot::sizes;
+use crate::snapshot::{View, sizes, view};
 
-/// One solve of a study. The numbers that it stores are the displacement.
+/// One method on one problem at one size. The store keeps its [`Summary`], and the numbers that
+/// define its displacement.
 #[derive(Clone, Debug)]
 pub(super) struct SolveJob {
+    /// The label of its series, or the name of a reference.
     pub(super) label: String,
     pub(super) problem: Arc<Model>,
     pub(super) method: Arc<dyn Method>,
@@ -22,82 +25,8 @@ pub(super) struct SolveJob {
     dof: usize,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Relaxed {
-    pub(super) strain_norm: f64,
-    pub(super) defect_energy: f64,
-    /// `defect_energy` before the correction for the periodic images, if there are any.
-    pub(super) uncorrected_energy: Option<f64>,
-    pub(super) barrier: Option<f64>,
-    pub(super) work: Work,
-    pub(super) newton_work: Work,
-    pub(super) properties: Option<Properties>,
-    pub(super) warnings: Vec<String>,
-    /// What a calculator was asked for this solve and for the set-up, as the number of calls and of atoms.
-    pub(super) calls: Option<[u64; 2]>,
-}
-
-impl Relaxed {
-    pub(super) fn of(solution: &Equilibrium) -> Self {
-        Self {
-            strain_norm: solution.displacement.strain_norm(),
-            defect_energy: solution.defect_energy,
-            uncorrected_energy: match solution.properties {
-                Some(qcbench_methods::Properties::Point {
-                    formation_energy, ..
-                }) => solution
-                    .cell_energy
-                    .map(|own| solution.defect_energy + own - formation_energy),
-                _ => None,
-            },
-            barrier: solution.barrier.as_ref().map(|barrier| barrier.forward),
-            work: work(solution.work),
-            newton_work: work(solution.newton_work),
-            properties: solution.properties.map(properties),
-            warnings: solution.warnings.clone(),
-            calls: None,
-        }
-    }
-}
-
-pub(crate) fn properties(found: qcbench_methods::Properties) -> Properties {
-    match found {
-        qcbench_methods::Properties::Point {
-            formation_energy,
-            dipole,
-            relaxation_volume,
-        } => Properties::Point {
-            formation_energy,
-            dipole: dipole.transpose().into(),
-            relaxation_volume,
-        },
-        qcbench_methods::Properties::Line {
-            prelog,
-            core_energy,
-        } => Properties::Line {
-            prelog,
-            core_energy,
-        },
-    }
-}
-
-pub(crate) fn work(work: qcbench_solvers::Work) -> Work {
-    let qcbench_solvers::Work {
-        newton_steps,
-        linear_iterations,
-        factorisations,
-        direct_fallback,
-        ..
-    } = work;
-    Work {
-        newton_steps,
-        linear_iterations,
-        factorisations,
-        direct_fallback,
-    }
-}
-
 impl SolveJob {
+    /// Fails if the method cannot solve this problem at these sizes.
     pub(super) fn new(
         label: &str,
         problem: &Arc<Model>,
@@ -105,9 +34,9 @@ impl SolveJob {
         parameters: Parameters,
         options: SolverOptions,
     ) -> Result<Self, InputError> {
-        problem
-            .jump()
-            .map_or(Ok(()), |crystal| crystal.check_barrier(method.as_ref()))?;
+        if let Some(crystal) = problem.jump() {
+            crystal.check_barrier(method.as_ref())?;
+        }
         let dof = problem.dof(method.as_ref(), &parameters)?;
         Ok(Self {
             label: label.into(),
@@ -119,19 +48,25 @@ impl SolveJob {
         })
     }
 
+    /// The number of unknowns.
     pub(super) fn dof(&self) -> usize {
         self.dof
     }
 
-    /// A stored solution on its mesh.
+    /// The displacement that these stored numbers define on the job's mesh.
     pub(super) fn field(&self, numbers: &[f64]) -> Result<Displacement, SolveError> {
         self.problem
             .displacement(self.method.as_ref(), &self.parameters, numbers)
     }
 
-    /// Relaxes the defect from `start`. Without one, it also finds the barrier of any jump. A breakdown, such
-    /// as a torn crystal, is an error.
-    pub(super) fn solve(&self, start: Option<&Displacement>) -> Result<Equilibrium, SolveError> {
+    /// The atoms and the pictures of one of this job's displacements.
+    pub(super) fn view<'a>(&'a self, field: &'a Displacement) -> Box<dyn View + 'a> {
+        view(&self.problem, self.method.as_ref(), &self.parameters, field)
+    }
+
+    /// Relaxes the defect from `start`, or from the method's own first guess. In the second case it also
+    /// finds the barrier, if the problem is a jump. A breakdown, such as a torn crystal, is an error.
+    fn solve(&self, start: Option<&Displacement>) -> Result<Equilibrium, SolveError> {
         let Self {
             problem,
             method,
@@ -139,27 +74,31 @@ impl SolveJob {
             options,
             ..
         } = self;
-        let mut solution = match problem.jump().filter(|_| start.is_none()) {
-            Some(crystal) => crystal.barrier(method.as_ref(), parameters, options, None)?,
-            None => problem.attempt(method.as_ref(), parameters, options, start)?,
+        let mut solution = match (problem.jump(), start) {
+            (Some(crystal), None) => crystal.barrier(method.as_ref(), parameters, options, None)?,
+            _ => problem.attempt(method.as_ref(), parameters, options, start)?,
         };
-        solution
-            .breakdown
-            .take()
-            .map_or(Ok(solution), |breakdown| Err(breakdown.into()))
+        match solution.breakdown.take() {
+            Some(breakdown) => Err(breakdown.into()),
+            None => Ok(solution),
+        }
     }
 
-    /// Relaxes the defect from another start, if that succeeds.
-    pub(super) fn restart(&self, start: &Displacement) -> Result<Option<Equilibrium>, Error> {
-        self.solve(Some(start)).map_or_else(
-            |error| of_the_point(error).map(|_| None),
-            |end| Ok(Some(end)),
-        )
+    /// Relaxes the defect from a given displacement. It returns `None` if only this solve has failed,
+    /// and an error if the whole study must end, as it must when a calculator fails.
+    pub(super) fn relax_from(&self, start: &Displacement) -> Result<Option<Equilibrium>, Error> {
+        match self.solve(Some(start)) {
+            Ok(relaxed) => Ok(Some(relaxed)),
+            Err(error) => {
+                of_the_point(error)?;
+                Ok(None)
+            }
+        }
     }
 }
 
 impl Job for SolveJob {
-    type Value = Relaxed;
+    type Value = Summary;
 
     fn name(&self) -> String {
         format!("{}, {}", self.label, sizes(&self.parameters))
@@ -179,24 +118,21 @@ impl Job for SolveJob {
         )
     }
 
-    fn compute(&self) -> Result<(Relaxed, Vec<f64>), SolveError> {
-        let before = self.problem.calls();
+    fn compute(&self) -> Result<(Summary, Vec<f64>), SolveError> {
+        let calls_before = self.problem.calls();
         let solution = self.solve(None)?;
-        let calls = before
-            .zip(self.problem.calls())
-            .map(|(before, after)| after - before);
-        let calls = calls.zip(self.problem.crystal()).map(|(own, crystal)| {
-            [
-                own.count + crystal.set_up().count,
-                own.atoms + crystal.set_up().atoms,
-            ]
-        });
-        Ok((
-            Relaxed {
-                calls,
-                ..Relaxed::of(&solution)
-            },
-            solution.displacement.numbers(),
-        ))
+        let calls_after = self.problem.calls();
+        let mut summary = Summary::of(&solution);
+        if let (Some(before), Some(after)) = (calls_before, calls_after)
+            && let Some(crystal) = self.problem.crystal()
+        {
+            // A study sets its crystal up once, but a user who solved only this point would pay for that too.
+            let own = after - before;
+            summary.calls = Some(CalculatorCalls {
+                count: own.count + crystal.set_up().count,
+                atoms: own.atoms + crystal.set_up().atoms,
+            });
+        }
+        Ok((summary, solution.displacement.numbers()))
     }
 }

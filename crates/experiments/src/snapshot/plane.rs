@@ -1,13 +1,15 @@
-//! The atoms of a solution on the triangular lattice.
+//! The view of a solution on the triangular lattice.
 
-use std::collections::HashMap;
-
-use qcbench_lattice::{DefectGeometry, Mat2, Site};
-use qcbench_mesh_coarsening::{Element, Field, element_error};
+use qcbench_lattice::{DefectGeometry, Mat2};
+use qcbench_mesh_coarsening::{Element, Field};
 use qcbench_methods::{Blending, Displacement, Loading, Parameters, Problem, Regions, SolveError};
 use qcbench_records::{Atoms, Drawing, Setting, Snapshot};
 
-use super::{View, sizes, thousandths};
+use super::error_map::ErrorMap;
+use super::stored::sizes;
+use super::triangles::NumberedTriangles;
+pub(crate) use super::triangles::{on_elements, rounded};
+use super::view::View;
 
 pub(super) struct PlaneView<'a> {
     pub(super) problem: &'a Problem,
@@ -17,21 +19,16 @@ pub(super) struct PlaneView<'a> {
 }
 
 impl PlaneView<'_> {
+    /// The method's β. A solution does not keep it, so it is computed anew.
     fn blending(&self) -> Result<Blending, SolveError> {
-        Ok(Blending::around(
-            self.problem.defect().hull(),
-            self.regions,
-            self.parameters,
-        )?)
+        let hull = self.problem.defect().hull();
+        Ok(Blending::around(hull, self.regions, self.parameters)?)
     }
 
     fn snapshot(&self, elements: &[Element]) -> Result<Snapshot, SolveError> {
-        Ok(on_elements(
-            self.field,
-            &self.blending()?,
-            self.problem.deformation(),
-            elements,
-        ))
+        let blending = self.blending()?;
+        let deformation = self.problem.deformation();
+        Ok(on_elements(self.field, &blending, deformation, elements))
     }
 }
 
@@ -39,11 +36,8 @@ impl View for PlaneView<'_> {
     fn mesh(&self) -> Result<Atoms, SolveError> {
         let elements = self.field.mesh().elements();
         let snapshot = self.snapshot(&elements)?;
-        let gradients = Vec::from_iter(
-            elements
-                .iter()
-                .map(|element| self.field.mean_gradient(element)),
-        );
+        let mean_gradient = |element| self.field.mean_gradient(element);
+        let gradients = Vec::from_iter(elements.iter().map(mean_gradient));
         Ok(Atoms {
             gradients: nodal_gradients(&snapshot, &gradients),
             ..in_space(snapshot, &gradients)
@@ -52,106 +46,44 @@ impl View for PlaneView<'_> {
 
     fn atoms(&self) -> Result<Atoms, SolveError> {
         let defect = self.problem.defect();
-        let free = self.field.mesh().layout().free_core();
-        let with_shell = free.expanded(self.problem.potential().force_reach());
+        let resolved = self.field.mesh().layout().free_core();
+        let with_shell = resolved.expanded(self.problem.potential().force_reach());
         let mut sites = Vec::from_iter(with_shell.sites().filter(|&site| !defect.is_vacant(site)));
-        sites.sort_by_key(|&site| (free.distance(site), defect.hull().distance(site)));
-        let snapshot = on_sites(
-            self.field,
-            &self.blending()?,
-            self.problem.deformation(),
-            &sites,
-        );
+        // The resolved sites come first, since their distance from that region is zero.
+        sites.sort_by_key(|&site| (resolved.distance(site), defect.hull().distance(site)));
+        let resolved_count = sites.partition_point(|&site| resolved.contains(site));
+        let blending = self.blending()?;
+        let without_triangles = NumberedTriangles {
+            sites,
+            triangles: Vec::new(),
+        };
+        let deformation = self.problem.deformation();
+        let snapshot =
+            without_triangles.into_snapshot(self.field, deformation, |at| blending.at(at));
         Ok(Atoms {
-            resolved: sites.partition_point(|&site| free.contains(site)),
+            resolved: resolved_count,
             ..in_space(snapshot, &[])
         })
     }
 
     fn drawing(&self) -> Result<Drawing, SolveError> {
-        Ok(Drawing::Mesh(
-            sizes(self.parameters),
-            self.snapshot(&self.field.mesh().elements())?,
-        ))
+        let snapshot = self.snapshot(&self.field.mesh().elements())?;
+        Ok(Drawing::Mesh(sizes(self.parameters), snapshot))
     }
 
-    fn error_map(
-        &self,
-        reference: &Displacement,
-    ) -> Result<Option<(Snapshot, Vec<f64>)>, SolveError> {
+    fn error_map(&self, reference: &Displacement) -> Result<Option<ErrorMap>, SolveError> {
         let Displacement::Plane(reference) = reference else {
             return Ok(None);
         };
         let elements = self.field.mesh().elements();
-        let three_digits = |value: f64| format!("{value:.2e}").parse().unwrap_or(value);
-        let errors = elements
-            .iter()
-            .map(|element| element_error(reference, self.field, element));
-        Ok(Some((
-            rounded(self.snapshot(&elements)?),
-            errors.map(three_digits).collect(),
-        )))
+        let snapshot = self.snapshot(&elements)?;
+        let map = ErrorMap::of_field(self.field, snapshot, &elements, reference);
+        Ok(Some(map))
     }
 }
 
-fn on_sites(field: &Field, blending: &Blending, deformation: Mat2, sites: &[Site]) -> Snapshot {
-    Snapshot {
-        deformation: deformation.transpose().into(),
-        sites: sites.iter().map(|site| [site.i, site.j]).collect(),
-        displacement: sites.iter().map(|&site| field.at(site).into()).collect(),
-        beta: sites.iter().map(|&site| blending.at(site)).collect(),
-        triangles: Vec::new(),
-    }
-}
-
-/// A field on some of its elements. Nodes are numbered in the order in which the elements use them.
-pub(crate) fn on_elements(
-    field: &Field,
-    blending: &Blending,
-    deformation: Mat2,
-    elements: &[Element],
-) -> Snapshot {
-    let mut sites = Vec::new();
-    let mut numbers = HashMap::new();
-    let mut number = |site: Site| {
-        *numbers.entry(site).or_insert_with(|| {
-            sites.push(site);
-            sites.len() as u32 - 1
-        })
-    };
-    let triangles = elements
-        .iter()
-        .map(|element| element.corners.map(&mut number))
-        .collect();
-    // An atom that is surrounded by vacancies may belong to no triangle.
-    let defect = field.mesh().defect();
-    for site in defect
-        .hull()
-        .sites()
-        .filter(|&site| !defect.is_vacant(site))
-    {
-        number(site);
-    }
-    Snapshot {
-        triangles,
-        ..on_sites(field, blending, deformation, &sites)
-    }
-}
-
-/// Rounds a snapshot to the precision of a picture.
-pub(crate) fn rounded(mut snapshot: Snapshot) -> Snapshot {
-    for value in snapshot
-        .displacement
-        .as_flattened_mut()
-        .iter_mut()
-        .chain(&mut snapshot.beta)
-    {
-        *value = thousandths(*value);
-    }
-    snapshot
-}
-
-/// Places the plane at z = 0. Viewers need a chemical element, so every atom is argon.
+/// The atoms of a snapshot in three dimensions, at z = 0. `cell_gradients` are ∇u on its triangles.
+/// Viewers need a chemical element, so every atom is argon.
 fn in_space(snapshot: Snapshot, cell_gradients: &[Mat2]) -> Atoms {
     let vector = |[x, y]: [f64; 2]| [x, y, 0.0];
     let nodes = snapshot.sites.len();
@@ -172,6 +104,7 @@ fn in_space(snapshot: Snapshot, cell_gradients: &[Mat2]) -> Atoms {
     }
 }
 
+/// The rows of a matrix of the plane, padded with zeros to three dimensions.
 fn tensor(matrix: Mat2) -> [[f64; 3]; 3] {
     [
         [matrix.m11, matrix.m12, 0.0],
@@ -182,23 +115,24 @@ fn tensor(matrix: Mat2) -> [[f64; 3]; 3] {
 
 /// ∇u at each node: the mean over its triangles, weighted by their areas.
 fn nodal_gradients(snapshot: &Snapshot, cell_gradients: &[Mat2]) -> Vec<[[f64; 3]; 3]> {
-    let mut sums = vec![(0.0, Mat2::zeros()); snapshot.sites.len()];
+    let nodes = snapshot.sites.len();
+    let mut weights = vec![0.0; nodes];
+    let mut sums = vec![Mat2::zeros(); nodes];
     for (triangle, gradient) in snapshot.triangles.iter().zip(cell_gradients) {
         let [a, b, c] = triangle.map(|node| snapshot.reference_position(node as usize));
-        let weight = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
+        let twice_area = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
         for &node in triangle {
-            let (total, sum) = &mut sums[node as usize];
-            *total += weight;
-            *sum += weight * gradient;
+            weights[node as usize] += twice_area;
+            sums[node as usize] += twice_area * gradient;
         }
     }
-    sums.into_iter()
-        .map(|(total, sum)| {
-            tensor(if total > 0.0 {
-                sum / total
-            } else {
-                Mat2::zeros()
-            })
-        })
-        .collect()
+    let mean = |node: usize| {
+        if weights[node] > 0.0 {
+            sums[node] / weights[node]
+        } else {
+            // The atom is surrounded by vacancies, and belongs to no triangle.
+            Mat2::zeros()
+        }
+    };
+    (0..nodes).map(mean).map(tensor).collect()
 }

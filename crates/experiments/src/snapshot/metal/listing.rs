@@ -1,0 +1,128 @@
+//! Lists the atoms of a solution in a metal, with their positions and displacements.
+
+use qcbench_lattice::{Site, Vec3};
+use qcbench_methods::{Crystal, CrystalField, Geometry, Place, Radii};
+use qcbench_records::{Atoms, Setting};
+
+/// A solution in a metal.
+pub(in crate::snapshot) struct MetalSolution<'a> {
+    pub(in crate::snapshot) crystal: &'a Crystal,
+    pub(in crate::snapshot) field: &'a CrystalField,
+    /// Where the method's regions end.
+    pub(in crate::snapshot) radii: Radii,
+}
+
+/// An atom near a point defect, or the one atom that stands for a column along a dislocation.
+pub(super) struct Atom {
+    /// Its site. An interstitial has none.
+    pub(super) place: Option<Place>,
+    /// Its distance from the defect in units of a, which decides whether it is in the resolved region.
+    pub(super) depth: f64,
+    /// The continuum's weight β.
+    pub(super) beta: f64,
+    /// The index of its element, which is 0 for the host.
+    pub(super) species: u8,
+    /// Its position at u = 0, in Å.
+    pub(super) rest: Vec3,
+    pub(super) displacement: Vec3,
+}
+
+/// A dislocation's column of atoms, as a site of the plane across the line.
+pub(super) fn column_at([i, j, _]: Place) -> Site {
+    Site::new(i, j)
+}
+
+/// The inverse of [`column_at`].
+pub(super) fn place_of(column: Site) -> Place {
+    [column.i, column.j, 0]
+}
+
+impl MetalSolution<'_> {
+    /// The lattice sites within this distance of the defect, in units of a.
+    pub(super) fn places_within(&self, depth: f64) -> Vec<Place> {
+        match self.crystal.geometry() {
+            Geometry::Point(point) => {
+                let sites = point.frame.site_groups(depth).into_iter().flatten();
+                sites.map(|(site, _)| site).collect()
+            }
+            Geometry::Line(line) => {
+                let mut places = Vec::new();
+                line.for_each_column(depth, |column, _, _| places.push(place_of(column)));
+                places
+            }
+        }
+    }
+
+    /// The atoms within this distance of the defect, nearest first.
+    pub(super) fn atoms_within(&self, depth: f64) -> Vec<Atom> {
+        self.atoms_at(self.places_within(depth))
+    }
+
+    /// The atoms on these lattice sites and all interstitials, nearest to the defect first.
+    pub(super) fn atoms_at(&self, places: impl IntoIterator<Item = Place>) -> Vec<Atom> {
+        let mut atoms = Vec::new();
+        match (self.crystal.geometry(), self.field) {
+            (Geometry::Point(point), CrystalField::Point(field)) => {
+                let frame = &point.frame;
+                // A position in the frame is in units of a, and measured from the frame's origin.
+                let atom = |place, depth, species, position: Vec3, displacement| Atom {
+                    place,
+                    depth,
+                    beta: self.radii.beta(depth),
+                    species,
+                    rest: point.cell * (frame.origin() + position),
+                    displacement,
+                };
+                for ((position, species), &u) in frame.interstitials().zip(field.interstitials()) {
+                    atoms.push(atom(None, 0.0, species, position, u));
+                }
+                for site in places {
+                    // A vacant site has no species.
+                    if let Some(species) = frame.species(site) {
+                        let position = frame.position(site);
+                        let depth = frame.depth(position);
+                        atoms.push(atom(Some(site), depth, species, position, field.at(site)));
+                    }
+                }
+            }
+            (Geometry::Line(line), CrystalField::Line(field)) => {
+                for place in places {
+                    let column = column_at(place);
+                    // β depends on the distance from the line after the slip has closed the cut.
+                    let (rest, slipped_depth) = line.rest(column);
+                    atoms.push(Atom {
+                        place: Some(place),
+                        depth: line.columns().position(column).xy().norm(),
+                        beta: self.radii.beta(slipped_depth),
+                        species: 0,
+                        rest,
+                        displacement: field.at(column),
+                    });
+                }
+            }
+            _ => unreachable!("a displacement has the geometry of its crystal"),
+        }
+        // Sorting ties by site gives a resolved atom the same number in every export.
+        atoms.sort_by(|a, b| a.depth.total_cmp(&b.depth).then(a.place.cmp(&b.place)));
+        atoms
+    }
+
+    /// Sorted atoms as an export holds them, with a list for each quantity. It has no elements and no ∇u.
+    pub(super) fn as_lists(&self, atoms: &[Atom]) -> Atoms {
+        let elements = self.crystal.species().iter();
+        let position = |atom: &Atom| (atom.rest + atom.displacement).into();
+        Atoms {
+            elements: elements.map(|it| (it.name.clone(), it.mass)).collect(),
+            species: atoms.iter().map(|atom| atom.species).collect(),
+            positions: atoms.iter().map(position).collect(),
+            displacement: atoms.iter().map(|atom| atom.displacement.into()).collect(),
+            beta: atoms.iter().map(|atom| atom.beta).collect(),
+            resolved: atoms.partition_point(|atom| atom.depth < self.radii.resolved),
+            setting: match self.crystal.period() {
+                Some(period) => Setting::Dislocation { period },
+                None => Setting::PointDefect,
+            },
+            ..Atoms::default()
+        }
+    }
+}
