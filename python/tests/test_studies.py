@@ -34,6 +34,11 @@ def test_our_own_solution_as_another_codes_has_its_own_error(problem, ra, tmp_pa
         assert rows[column][other.label] == pytest.approx(rows[column]["B-QCF"], rel=0.01)
     assert rows.error["at rest"] == pytest.approx(own.strain_norm, rel=0.1)
     assert "theirs &amp; &lt;co&gt;" in study._repr_svg_()
+    error_map = tmp_path / "figures/study.error-map.svg"
+    assert error_map.exists() == (problem is PLANE)
+    if problem is PLANE:
+        assert f"theirs &amp; &lt;co&gt;, {own.dof} DoF" in error_map.read_text()
+        assert "at rest, 1 DoF" in error_map.read_text()
 
 
 @pytest.mark.parametrize(

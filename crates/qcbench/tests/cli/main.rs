@@ -11,6 +11,7 @@ mod crystal_outputs;
 mod crystal_runs;
 mod crystal_values;
 mod dislocations;
+mod error_maps;
 mod estimates;
 mod exports;
 mod final_states;

@@ -3,7 +3,7 @@ use std::ops::Range;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
 /// The fewest decades that a logarithmic axis shows.
-pub(super) const LEAST_DECADES: f64 = 0.4;
+const LEAST_DECADES: f64 = 0.4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Scale {
@@ -24,6 +24,7 @@ impl Scale {
         self.forward(value).is_finite()
     }
 
+    /// The coordinate along the axis: the value, or its logarithm.
     fn forward(self, value: f64) -> f64 {
         if self == Self::Log {
             value.log10()
@@ -42,6 +43,7 @@ pub(super) fn extremes(values: impl Iterator<Item = f64>) -> [f64; 2] {
 }
 
 impl Axis {
+    /// The axis that holds these values, with a margin of 5% at each end.
     pub(super) fn around(scale: Scale, values: impl Iterator<Item = f64>) -> Self {
         let [least, greatest] = extremes(values.map(|value| scale.forward(value)));
         let narrowest = if scale == Scale::Log {
@@ -58,9 +60,24 @@ impl Axis {
         }
     }
 
+    /// The length of the axis, which is in decades if it is logarithmic.
+    pub(super) fn span(&self) -> f64 {
+        self.ends[1] - self.ends[0]
+    }
+
+    /// The place of a value, from 0 at the lower end to 1 at the upper.
+    pub(super) fn fraction(&self, value: f64) -> f64 {
+        (self.scale.forward(value) - self.ends[0]) / self.span()
+    }
+
+    /// Lengthens the axis at its lower end by a share of its length.
+    pub(super) fn extend_downwards(&mut self, share: f64) {
+        self.ends[0] -= share * self.span();
+    }
+
     /// The labelled ticks.
     fn major(&self) -> Vec<f64> {
-        let span = self.ends[1] - self.ends[0];
+        let span = self.span();
         match self.scale {
             Scale::Log if span > 2.0 => {
                 let stride = (span / 10.0).ceil() as i32;
@@ -85,6 +102,7 @@ impl Axis {
         }
     }
 
+    /// The values on a logarithmic axis that are one of these digits times a power of ten.
     fn multiples(&self, digits: &[u8]) -> Vec<f64> {
         let decades = self.ends[0].floor() as i32..=self.ends[1].ceil() as i32;
         let values = decades.flat_map(|decade| {
@@ -138,14 +156,12 @@ impl Ranged for Axis {
     type ValueType = f64;
 
     fn map(&self, value: &f64, (from, to): (i32, i32)) -> i32 {
-        let fraction = (self.scale.forward(*value) - self.ends[0]) / (self.ends[1] - self.ends[0]);
-        from + (fraction * f64::from(to - from)).round() as i32
+        from + (self.fraction(*value) * f64::from(to - from)).round() as i32
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
-        let has_minor = hint.weight().allow_light_points()
-            && self.scale == Scale::Log
-            && self.ends[1] - self.ends[0] < 8.0;
+        let has_minor =
+            hint.weight().allow_light_points() && self.scale == Scale::Log && self.span() < 8.0;
         if has_minor {
             self.multiples(&[1, 2, 3, 4, 5, 6, 7, 8, 9])
         } else {

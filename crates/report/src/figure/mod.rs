@@ -2,11 +2,13 @@
 
 mod axis;
 mod chart;
+mod colour_scale;
 pub(crate) mod core;
 mod error_map;
 pub(crate) mod geometry;
 mod guide;
 pub(crate) mod history;
+mod look;
 pub(crate) mod path;
 pub(crate) mod pictures;
 pub(crate) mod spectrum;
@@ -19,13 +21,16 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 pub(crate) use axis::Scale;
 pub(crate) use chart::{Chart, Curve, Marks};
 pub(crate) use error_map::error_map;
-pub(crate) use style::Identity;
+pub(crate) use look::Identity;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 const FONT: &str = "Helvetica, Arial, sans-serif";
+/// The size of ordinary text.
+const TEXT: u32 = 32;
 
+/// The SVG text of a figure with this width and height, on which `draw` has drawn.
 fn canvas((width, height): (u32, u32), draw: impl FnOnce(&Area) -> Drawn) -> String {
     let mut svg = String::new();
     {
@@ -62,7 +67,25 @@ pub(crate) fn stack(charts: &[Chart]) -> String {
     )
 }
 
+/// Writes a line of text, centred in height at `at`.
 fn label(area: &Area, text: &str, at: (i32, i32), size: u32, anchor: HPos) -> Drawn {
     let style = TextStyle::from((FONT, size)).pos(Pos::new(anchor, VPos::Center));
     area.draw_text(&text.replace(char::is_control, " "), &style, at)
+}
+
+/// Writes a title in the middle of an area's top.
+fn title(area: &Area, text: &str) -> Drawn {
+    const CHARACTER_WIDTH: usize = 14;
+    let width = area.dim_in_pixel().0;
+    let text = shortened(text, width as usize / CHARACTER_WIDTH);
+    label(area, &text, (width as i32 / 2, 32), TEXT, HPos::Center)
+}
+
+/// A text cut to at most this many characters, with an ellipsis if it was longer.
+fn shortened(text: &str, longest: usize) -> String {
+    if text.chars().count() <= longest {
+        text.into()
+    } else {
+        text.chars().take(longest - 1).chain(['…']).collect()
+    }
 }

@@ -1,27 +1,26 @@
-//! Meshes and atoms.
+//! Pictures of a solution on the triangular lattice: its deformed mesh and its atoms.
 
 use plotters::prelude::*;
-use plotters::style::text_anchor::HPos;
 use qcbench_records::{Picture, Sizes, Snapshot, Subject};
 
-use super::chart::shortened;
+use super::colour_scale::{colour_bar, shade, unit_ticks};
 use super::geometry::{bounding_box, paths, sides};
-use super::style::shade;
-use super::{Area, Drawn, canvas, label};
+use super::{Area, Drawn, canvas, title};
 
 const MESH: RGBColor = RGBColor(150, 150, 150);
-pub(super) const TEXT: u32 = 32;
 
 /// Maps a window of the deformed plane onto an area, under a title.
 struct View {
+    /// Where each node is drawn.
     pixels: Vec<(i32, i32)>,
+    /// Whether each node lies in the window.
     is_inside: Vec<bool>,
     /// Pixels for each lattice spacing.
     scale: f64,
 }
 
 impl View {
-    /// The window around the nodes that `frames` accepts.
+    /// The window around the nodes that `frames` accepts, enlarged by the factor `margin`.
     fn new(area: &Area, snapshot: &Snapshot, frames: impl Fn(usize) -> bool, margin: f64) -> Self {
         let nodes = 0..snapshot.sites.len();
         let framed = nodes.clone().filter(|&node| frames(node));
@@ -84,44 +83,6 @@ fn atom_colour(beta: f64) -> RGBColor {
     shade(1.0 - 0.8 * beta)
 }
 
-pub(super) fn title(area: &Area, text: &str) -> Drawn {
-    let width = area.dim_in_pixel().0;
-    label(
-        area,
-        &shortened(text, width as usize / 14),
-        (width as i32 / 2, 32),
-        TEXT,
-        HPos::Center,
-    )
-}
-
-/// A horizontal colour scale with evenly spaced labels.
-pub(super) fn colour_bar(
-    area: &Area,
-    name: &str,
-    colour: impl Fn(f64) -> RGBColor,
-    labels: &[&str],
-) -> Drawn {
-    let left = area.dim_in_pixel().0 as i32 / 2 - 160;
-    for step in 0..48 {
-        let corners = [(left + 10 * step, 20), (left + 10 * step + 11, 50)];
-        area.draw(&Rectangle::new(
-            corners,
-            colour((f64::from(step) + 0.5) / 48.0).filled(),
-        ))?;
-    }
-    for (index, text) in (0..).zip(labels) {
-        label(
-            area,
-            text,
-            (left + 480 * index / (labels.len() as i32 - 1), 76),
-            TEXT - 4,
-            HPos::Center,
-        )?;
-    }
-    label(area, name, (left - 24, 36), TEXT, HPos::Right)
-}
-
 /// The deformed mesh, whole and near the defect, with the atoms coloured by β.
 pub(crate) fn setup(label: &str, sizes: Sizes, snapshot: &Snapshot) -> String {
     canvas((1800, 920), |area| {
@@ -144,7 +105,7 @@ pub(crate) fn setup(label: &str, sizes: Sizes, snapshot: &Snapshot) -> String {
             view.draw_edges(area, snapshot)?;
             view.draw_atoms(area, snapshot, 0.42)?;
         }
-        colour_bar(&bar, "continuum weight β", atom_colour, &["0", "0.5", "1"])
+        colour_bar(&bar, "continuum weight β", atom_colour, &unit_ticks())
     })
 }
 

@@ -1,12 +1,15 @@
 //! A dislocation's map of differential displacements, after Vitek.
+//!
+//! An arrow between two neighbouring columns of atoms shows by how much one has moved against the
+//! other. Its length is that difference in one component, and it is drawn along the line between them.
 
 use plotters::prelude::*;
 use qcbench_records::{CrystalSnapshot, LineSnapshot};
 
-use super::window::{BORDER, Point, Window, disc, miller};
-use crate::figure::canvas;
-use crate::figure::geometry::bounding_box;
-use crate::figure::pictures::{colour_bar, title};
+use super::window::{BORDER, Window, disc, miller};
+use crate::figure::colour_scale::{colour_bar, unit_ticks};
+use crate::figure::geometry::{Point, bounding_box};
+use crate::figure::{canvas, title};
 
 /// Lengths within this many Å are equal. Pictures are rounded to a thousandth.
 const TIE: f64 = 0.01;
@@ -15,6 +18,7 @@ const TIE: f64 = 0.01;
 const NOTABLE: f64 = 0.15;
 /// How far the window reaches beyond the longest arrows, in units of a.
 const MARGIN: f64 = 2.3;
+/// The axis and the title of each component that may get a panel.
 const COMPONENTS: [(usize, &str); 2] = [
     (2, "Screw component, along z"),
     (0, "Edge component, along x"),
@@ -31,6 +35,7 @@ fn length([x, y]: Point) -> f64 {
     x.hypot(y)
 }
 
+/// The vector from one column to another, across the line.
 fn step(from: [f64; 3], to: [f64; 3]) -> Point {
     [to[0] - from[0], to[1] - from[1]]
 }
@@ -95,6 +100,7 @@ fn height_colour(fraction: f64) -> RGBColor {
     RGBColor(grey, grey, grey)
 }
 
+/// The figure, with a panel for each component that the core has.
 pub(super) fn draw(heading: &str, snapshot: &CrystalSnapshot, line: &LineSnapshot) -> String {
     let steps = shortest_steps(&line.perfect).unwrap_or([[1.0, 0.0], [0.0, 1.0]]);
     let bonds = bonds(snapshot, line, steps);
@@ -193,7 +199,7 @@ pub(super) fn draw(heading: &str, snapshot: &CrystalSnapshot, line: &LineSnapsho
                 &format!("longest arrow: {:.2} b", greatest(axis) / b),
             )?;
         }
-        colour_bar(&bar, "height / period", height_colour, &["0", "0.5", "1"])
+        colour_bar(&bar, "height / period", height_colour, &unit_ticks())
     })
 }
 

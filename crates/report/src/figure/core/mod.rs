@@ -6,7 +6,7 @@ mod window;
 
 use qcbench_records::CorePicture;
 
-use super::chart::shortened;
+use super::shortened;
 
 /// Sections through a point defect, or a dislocation's differential displacements.
 pub(crate) fn draw(method: &str, CorePicture { sizes, snapshot }: &CorePicture) -> String {

@@ -4,11 +4,9 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 use qcbench_records::CrystalSnapshot;
 
-use super::window::{OUTLINE, Point, Window, disc, miller};
-use crate::figure::chart::shortened;
-use crate::figure::geometry::bounding_box;
-use crate::figure::pictures::{TEXT, title};
-use crate::figure::{Area, Drawn, canvas, label};
+use super::window::{OUTLINE, Window, disc, miller};
+use crate::figure::geometry::{Point, bounding_box};
+use crate::figure::{Area, Drawn, TEXT, canvas, label, shortened, title};
 
 type Xyz = [f64; 3];
 /// A plane's normal, and the directions to the right and upwards.
@@ -27,7 +25,7 @@ const DIAGONALS: [Axes; 6] = [
     [[0, 1, -1], [0, 1, 1], [1, 0, 0]],
     [[0, 1, 1], [0, -1, 1], [1, 0, 0]],
 ];
-/// In units of a. It is just under half the least distance between such planes, to allow for a strain.
+/// Half the thickness of a section, in units of a. It is just under half the least distance between such planes, to allow for a strain.
 const HALF_THICKNESS: f64 = 0.17;
 /// The host, and then Okabe and Ito's colours for the other species.
 const HOST: RGBColor = RGBColor(215, 220, 228);
@@ -38,6 +36,7 @@ const GUESTS: [RGBColor; 4] = [
     RGBColor(204, 121, 167),
 ];
 
+/// The component of a vector along a direction of the lattice.
 fn along(direction: [i8; 3], vector: Xyz) -> f64 {
     let [x, y, z] = direction.map(f64::from);
     (x * vector[0] + y * vector[1] + z * vector[2]) / (x * x + y * y + z * z).sqrt()
@@ -46,6 +45,7 @@ fn along(direction: [i8; 3], vector: Xyz) -> f64 {
 /// A layer of the crystal.
 struct Slab {
     axes: Axes,
+    /// The position of its middle along the normal, in Å.
     middle: f64,
     half_thickness: f64,
 }
@@ -68,7 +68,7 @@ impl Slab {
     /// The lattice plane that holds the most of the defect, and of those the greatest displacements.
     fn best(family: &[Axes], snapshot: &CrystalSnapshot) -> Option<Self> {
         const NEAREST: usize = 30;
-        let changes = changes(snapshot);
+        let defect = defect_sites(snapshot);
         let half_thickness = HALF_THICKNESS * snapshot.lattice_constant;
         let near = (0..snapshot.rest.len())
             .filter(|&atom| !is_interstitial(snapshot, atom))
@@ -84,10 +84,7 @@ impl Slab {
             })
         };
         sites.flat_map(through).min_by_key(|slab| {
-            let missed = changes
-                .iter()
-                .filter(|&&change| !slab.holds(change))
-                .count();
+            let missed = defect.iter().filter(|&&site| !slab.holds(site)).count();
             let shifts = slab
                 .atoms(snapshot)
                 .into_iter()
@@ -100,13 +97,13 @@ impl Slab {
         })
     }
 
-    fn draw(&self, area: &Area, snapshot: &CrystalSnapshot, factor: f64) -> Drawn {
+    fn draw(&self, area: &Area, snapshot: &CrystalSnapshot, arrow_factor: f64) -> Drawn {
         let [normal, right, up] = self.axes.map(|axis| axis.map(i32::from));
         let atoms = self.atoms(snapshot);
-        let changes = changes(snapshot);
-        let held = changes.iter().filter(|&&change| self.holds(change)).count();
-        let share = if held < changes.len() {
-            format!(", with {held} of the defect's {} sites", changes.len())
+        let defect = defect_sites(snapshot);
+        let held = defect.iter().filter(|&&site| self.holds(site)).count();
+        let share = if held < defect.len() {
+            format!(", with {held} of the defect's {} sites", defect.len())
         } else {
             String::new()
         };
@@ -140,7 +137,7 @@ impl Slab {
             window.arrow(
                 place(atom),
                 self.project(snapshot.displacement[atom])
-                    .map(|shift| factor * shift),
+                    .map(|shift| arrow_factor * shift),
             )?;
         }
         window.footer(Some([right, up]), "")
@@ -152,7 +149,7 @@ fn is_interstitial(snapshot: &CrystalSnapshot, atom: usize) -> bool {
 }
 
 /// Where the vacancies, the interstitials and the other species are.
-fn changes(snapshot: &CrystalSnapshot) -> Vec<Xyz> {
+fn defect_sites(snapshot: &CrystalSnapshot) -> Vec<Xyz> {
     let added = (0..snapshot.rest.len())
         .filter(|&atom| snapshot.species[atom] > 0 || is_interstitial(snapshot, atom));
     added
@@ -169,19 +166,21 @@ fn magnification(snapshot: &CrystalSnapshot) -> f64 {
     let longest = shifts
         .map(|[x, y, z]| x.hypot(y).hypot(z))
         .fold(0.0, f64::max);
-    let fits = |factor: &f64| factor * longest <= 0.65 * snapshot.lattice_constant;
+    let fits = |arrow_factor: &f64| arrow_factor * longest <= 0.65 * snapshot.lattice_constant;
     [100.0, 50.0, 30.0, 20.0, 10.0, 5.0, 3.0, 2.0]
         .into_iter()
         .find(fits)
         .unwrap_or(1.0)
 }
 
+/// The colour of an element. The host has the index 0.
 fn colour(species: usize) -> RGBColor {
     species
         .checked_sub(1)
         .map_or(HOST, |guest| GUESTS[guest % GUESTS.len()])
 }
 
+/// Draws a vacancy as an empty square.
 fn vacancy(area: &Area, (x, y): (i32, i32), radius: i32) -> Drawn {
     let half = 3 * radius / 4;
     let corners = [(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1), (1, -1)];
@@ -191,12 +190,13 @@ fn vacancy(area: &Area, (x, y): (i32, i32), radius: i32) -> Drawn {
     ))
 }
 
+/// Draws an interstitial as an atom with a thick rim.
 fn interstitial(area: &Area, at: (i32, i32), radius: i32, colour: RGBColor) -> Drawn {
     disc(area, at, radius, colour)?;
     area.draw(&Circle::new(at, radius, BLACK.stroke_width(8)))
 }
 
-fn legend(area: &Area, snapshot: &CrystalSnapshot, factor: f64) -> Drawn {
+fn legend(area: &Area, snapshot: &CrystalSnapshot, arrow_factor: f64) -> Drawn {
     const RADIUS: i32 = 16;
     let mut left = 50;
     let mut entry = |name: &str, mark: &dyn Fn((i32, i32)) -> Drawn| {
@@ -217,15 +217,16 @@ fn legend(area: &Area, snapshot: &CrystalSnapshot, factor: f64) -> Drawn {
     let right = area.dim_in_pixel().0 as i32 - 30;
     label(
         area,
-        &format!("arrows: displacements in the plane × {factor}"),
+        &format!("arrows: displacements in the plane × {arrow_factor}"),
         (right, 45),
         TEXT - 4,
         HPos::Right,
     )
 }
 
+/// The figure of the two sections, side by side.
 pub(super) fn draw(heading: &str, snapshot: &CrystalSnapshot) -> String {
-    let factor = magnification(snapshot);
+    let arrow_factor = magnification(snapshot);
     canvas((1800, 1140), |area| {
         title(area, heading)?;
         let (panels, bottom) = area.split_vertically(60).1.split_vertically(990);
@@ -234,9 +235,10 @@ pub(super) fn draw(heading: &str, snapshot: &CrystalSnapshot) -> String {
             .iter()
             .zip([&CUBE_FACES[..], &DIAGONALS])
         {
-            Slab::best(family, snapshot)
-                .map_or(Ok(()), |slab| slab.draw(area, snapshot, factor))?;
+            if let Some(slab) = Slab::best(family, snapshot) {
+                slab.draw(area, snapshot, arrow_factor)?;
+            }
         }
-        legend(&bottom, snapshot, factor)
+        legend(&bottom, snapshot, arrow_factor)
     })
 }

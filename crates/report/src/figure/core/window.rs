@@ -3,10 +3,8 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use crate::figure::pictures::TEXT;
-use crate::figure::{Area, Drawn, label};
-
-pub(super) type Point = [f64; 2];
+use crate::figure::geometry::Point;
+use crate::figure::{Area, Drawn, TEXT, label};
 
 pub(super) const ARROW: RGBColor = RGBColor(190, 40, 20);
 pub(super) const OUTLINE: RGBColor = RGBColor(70, 70, 70);
@@ -17,6 +15,7 @@ pub(super) const BORDER: u32 = 64;
 pub(super) struct Window<'a, 'b> {
     area: &'a Area<'b>,
     centre: Point,
+    /// Half its width and half its height.
     half: Point,
     /// Pixels for each Å.
     scale: f64,
