@@ -8,7 +8,9 @@ use pyo3::types::PyBytes;
 use qcbench::front_end::{self, Outcome, Printed, Recipe};
 use qcbench::{Error, Tolerance};
 
-use crate::convert::{Request, to_bytes, to_vectors};
+use crate::convert::{to_bytes, to_vectors};
+use crate::exceptions::exception;
+use crate::request::Request;
 use crate::worker;
 
 /// A relaxed defect.
@@ -146,7 +148,7 @@ pub(crate) fn barrier(
 /// Writes the figure or the trajectory of a path, as the file's name asks.
 #[pyfunction]
 pub(crate) fn export_path(file: PathBuf, figure: &str, trajectory: &str) -> PyResult<()> {
-    front_end::export_path(&file, figure, trajectory).map_err(crate::exception)
+    front_end::export_path(&file, figure, trajectory).map_err(exception)
 }
 
 #[pyfunction]

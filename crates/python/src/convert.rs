@@ -1,124 +1,30 @@
-//! Python's values as Rust's.
-
-use std::path::PathBuf;
-use std::sync::Arc;
+//! Converts between Python's values and Rust's: dictionaries to sections, and arrays to bytes and back.
 
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyBytes, PyDict, PyFloat, PyInt, PyList, PyString};
-use qcbench::{Catalogue, Error, Event};
 
-use crate::InputError;
-use crate::calculator::Proxy;
-use crate::worker::{self, Caller};
+use crate::exceptions::InputError;
 
 /// No section nests deeper than this, so a list that holds itself is refused.
 const DEEPEST: usize = 8;
 
-/// What every function is given: a file, sections, a calculator, who hears of the progress, and the threads.
-#[pyclass(frozen)]
-#[derive(Clone)]
-pub(crate) struct Request {
-    pub(crate) file: Option<PathBuf>,
-    pub(crate) sections: toml::Table,
-    calculator: Option<Arc<Py<PyAny>>>,
-    listener: Arc<Py<PyAny>>,
-    pub(crate) threads: usize,
+/// The keyword arguments of a function, as the sections of a case or study file.
+pub(crate) fn to_sections(dictionary: &Bound<PyDict>) -> PyResult<toml::Table> {
+    table(dictionary, "", 0)
 }
 
-#[pymethods]
-impl Request {
-    #[new]
-    fn new(
-        file: Option<PathBuf>,
-        sections: &Bound<PyDict>,
-        calculator: Option<Py<PyAny>>,
-        listener: Py<PyAny>,
-        threads: usize,
-    ) -> PyResult<Self> {
-        Ok(Self {
-            file,
-            sections: table(sections, "", 0)?,
-            calculator: calculator.map(Arc::new),
-            listener: Arc::new(listener),
-            threads,
-        })
-    }
-}
-
-/// A request on the threads that compute it.
-pub(crate) struct Job {
-    pub(crate) request: Request,
-    pub(crate) catalogue: Catalogue,
-    pub(crate) caller: Caller,
-}
-
-impl Request {
-    pub(crate) fn compute<T: Send + 'static>(
-        &self,
-        py: Python,
-        work: impl FnOnce(Job) -> Result<T, Error> + Send + 'static,
-    ) -> PyResult<T> {
-        let request = self.clone();
-        let tick = || self.listener.call_method0(py, "tick").map(drop);
-        worker::compute(py, self.threads, tick, move |caller| {
-            let proxy = request.calculator.clone().map(|function| Proxy {
-                function,
-                caller: caller.clone(),
-            });
-            let catalogue = proxy
-                .into_iter()
-                .fold(Catalogue::default(), Catalogue::with_calculator);
-            work(Job {
-                request,
-                catalogue,
-                caller,
-            })
-        })
-    }
-}
-
-impl Job {
-    pub(crate) fn case(&self) -> Result<qcbench::Case, Error> {
-        qcbench::front_end::case(
-            self.request.file.as_deref(),
-            &self.request.sections,
-            &self.catalogue,
-        )
-    }
-
-    pub(crate) fn listen(&self, event: Event) {
-        let (method, text) = match event {
-            Event::Warning(text) => ("warn", text.to_owned()),
-            Event::Stage(text) => ("begin", text.to_owned()),
-            Event::Progress(text) => ("estimate", text.to_owned()),
-            _ => return,
-        };
-        let listener = Arc::clone(&self.request.listener);
-        // A failure here has interrupted the computation already.
-        let _ = self
-            .caller
-            .ask(move |py| listener.call_method1(py, method, (text,)).map(drop));
-    }
-}
-
-/// The keys that have a value. `path` names the dictionary in messages.
+/// A dictionary as a table, without the keys whose value is `None`. `path` names it in messages.
 fn table(dictionary: &Bound<PyDict>, path: &str, depth: usize) -> PyResult<toml::Table> {
-    let entry = |(key, item): (Bound<PyAny>, Bound<PyAny>)| {
+    let mut table = toml::Table::new();
+    for (key, item) in dictionary.iter().filter(|(_, item)| !item.is_none()) {
         let key = key.str()?.to_string();
-        let item = value(
-            &item,
-            format!("{path}.{key}").trim_start_matches('.'),
-            depth + 1,
-        )?;
-        Ok((key, item))
-    };
-    dictionary
-        .iter()
-        .filter(|(_, item)| !item.is_none())
-        .map(entry)
-        .collect()
+        let path = format!("{path}.{key}");
+        table.insert(key, value(&item, path.trim_start_matches('.'), depth + 1)?);
+    }
+    Ok(table)
 }
 
+/// A value as a file would hold it. A path becomes text, and an array or a number of NumPy a plain one.
 fn value(item: &Bound<PyAny>, path: &str, depth: usize) -> PyResult<toml::Value> {
     let is_list = item.is_instance_of::<PyList>()
         || item.is_instance_of::<pyo3::types::PyTuple>()

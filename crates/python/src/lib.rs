@@ -4,34 +4,14 @@
 mod calculator;
 mod cases;
 mod convert;
+mod exceptions;
+mod request;
 mod studies;
 mod worker;
 
-use pyo3::create_exception;
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
-create_exception!(
-    qcbench,
-    InputError,
-    PyValueError,
-    "The case or the study is at fault."
-);
-create_exception!(
-    qcbench,
-    SolveError,
-    PyRuntimeError,
-    "The computation failed."
-);
-
-/// The exception that stands for the command line's exit status 2 or 1.
-fn exception(error: qcbench::Error) -> PyErr {
-    if error.is_bad_input() {
-        InputError::new_err(error.to_string())
-    } else {
-        SolveError::new_err(error.to_string())
-    }
-}
+use exceptions::{InputError, SolveError};
 
 /// Runs the command line, and returns its exit status.
 #[pyfunction]
@@ -54,7 +34,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
         .get_type::<SolveError>()
         .setattr("result", module.py().None())?;
     module.add("SolveError", module.py().get_type::<SolveError>())?;
-    module.add_class::<convert::Request>()?;
+    module.add_class::<request::Request>()?;
     module.add_class::<cases::Relaxed>()?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(identify, module)?)?;

@@ -7,7 +7,8 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use qcbench::{Contribution, Error, Event, Run, Study};
 
-use crate::convert::{Job, Request, to_bytes, to_vectors};
+use crate::convert::{to_bytes, to_vectors};
+use crate::request::{Job, Request};
 
 /// Another code's solution: its label, DoF and energy, and its function from sites to displacements.
 type Other = (String, usize, Option<f64>, Py<PyAny>);
@@ -19,12 +20,12 @@ impl Job {
     /// The study of a file, of sections, or of a built-in name.
     fn study(&self) -> Result<Study, Error> {
         let Request { file, sections, .. } = &self.request;
-        let name = file
-            .as_ref()
-            .filter(|file| !file.is_file() && sections.is_empty());
-        let mut built_in = name.map_or(Ok(Vec::new()), |name| {
-            qcbench::built_in_studies(&name.to_string_lossy())
-        })?;
+        let mut built_in = match file {
+            Some(name) if !name.is_file() && sections.is_empty() => {
+                qcbench::built_in_studies(&name.to_string_lossy())?
+            }
+            _ => Vec::new(),
+        };
         match built_in.len() {
             0 => Study::from_sections(file.as_deref(), sections, &self.catalogue),
             1 => Ok(built_in.remove(0)),
@@ -37,6 +38,7 @@ impl Job {
         }
     }
 
+    /// Another code's solution, whose function in Python gets sites with `dimension` coordinates.
     fn contribution(
         &self,
         (label, dof, energy, function): Other,
@@ -59,6 +61,7 @@ impl Job {
     }
 }
 
+/// Computes a study, and writes its report to the folder `out`.
 #[pyfunction]
 pub(crate) fn run(
     py: Python,
@@ -68,27 +71,23 @@ pub(crate) fn run(
     shows_progress: bool,
 ) -> PyResult<Finished> {
     request.compute(py, move |job| {
-        let study = job.study()?;
+        let mut study = job.study()?;
         let dimension = if study.is_in_metal() { 3 } else { 2 };
-        let mut contributions = others
-            .into_iter()
-            .map(|other| job.contribution(other, dimension));
-        let study = contributions.try_fold(study, Study::with_contribution)?;
-        study
-            .warnings()
-            .iter()
-            .for_each(|warning| job.listen(Event::Warning(warning)));
-        qcbench::check_results_folder(&out, std::slice::from_ref(&study))?;
-        let outcome = if shows_progress {
-            Run::new(&out).with_progress()
-        } else {
-            Run::new(&out)
+        for other in others {
+            study = study.with_contribution(job.contribution(other, dimension))?;
         }
-        .study(&study)?;
-        outcome
-            .warnings
-            .iter()
-            .for_each(|warning| job.listen(Event::Warning(warning)));
+        for warning in study.warnings().iter() {
+            job.listen(Event::Warning(warning));
+        }
+        qcbench::check_results_folder(&out, std::slice::from_ref(&study))?;
+        let mut run = Run::new(&out);
+        if shows_progress {
+            run = run.with_progress();
+        }
+        let outcome = run.study(&study)?;
+        for warning in &outcome.warnings {
+            job.listen(Event::Warning(warning));
+        }
         qcbench::report_studies(&out, &[])?;
         let (rows, figure) = qcbench::front_end::excerpt(&out, study.name())?;
         Ok((

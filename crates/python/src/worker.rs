@@ -10,7 +10,7 @@ use std::time::Duration;
 use pyo3::prelude::*;
 use qcbench::front_end::Interrupt;
 
-use crate::{SolveError, exception};
+use crate::exceptions::{SolveError, exception};
 
 /// How often signals are looked for.
 const POLL: Duration = Duration::from_millis(50);
