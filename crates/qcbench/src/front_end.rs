@@ -31,7 +31,7 @@ pub fn case(
 /// All that defines a case, but for a calculator: its text, and the folder of its table.
 pub type Recipe = (String, PathBuf);
 
-/// The recipe of a case.
+/// The recipe of a case, by which Python solves it again after its result has been pickled.
 pub fn recipe(case: &Case) -> Recipe {
     case.0.recipe()
 }
@@ -41,7 +41,7 @@ pub fn case_of_recipe(recipe: Recipe, catalogue: &Catalogue) -> Result<Case, Err
     qcbench_experiments::Case::from_recipe(recipe, catalogue).map(Case)
 }
 
-/// What a command prints, and why that is not the result that was asked for, if it is not.
+/// What a command prints, and the cause if it ended early. It then prints the best result so far.
 pub type Outcome = (Printed, Option<String>);
 
 /// What `qcbench solve` finds. If a calculator ends it early, that is the best result so far.
@@ -54,13 +54,12 @@ pub fn solve(
     let relaxed = Relaxed(case.0.solve(tolerance, &mut listener)?);
     relaxed.require_valid()?;
     let failure = relaxed.0.stopped_by.as_ref().map(ToString::to_string);
-    Ok((
-        (printed(&relaxed.fields().with_seconds(started)), failure),
-        relaxed,
-    ))
+    let fields = relaxed.fields().with_seconds(started);
+    Ok(((printed(&fields), failure), relaxed))
 }
 
-/// The same for `qcbench barrier`, where it may also be a path that has not converged.
+/// What `qcbench barrier` finds. After a failure, that is the best result so far, or a path that has
+/// not converged.
 pub fn barrier(
     case: &Case,
     energy_tolerance: Option<f64>,
@@ -68,16 +67,12 @@ pub fn barrier(
 ) -> Result<(Outcome, Barrier), Error> {
     let started = Instant::now();
     let found = Barrier::of(case.0.barrier(energy_tolerance, &mut listener)?);
-    let stopped_by = found.first.0.stopped_by.as_ref().map(ToString::to_string);
-    let failure = found
-        .first
-        .breakdown()
-        .map(ToString::to_string)
-        .or(stopped_by);
-    Ok((
-        (printed(&found.fields().with_seconds(started)), failure),
-        found,
-    ))
+    let failure = match found.first.breakdown() {
+        Some(breakdown) => Some(breakdown.to_string()),
+        None => found.first.0.stopped_by.as_ref().map(ToString::to_string),
+    };
+    let fields = found.fields().with_seconds(started);
+    Ok(((printed(&fields), failure), found))
 }
 
 /// A supercell's relaxed periodic cell, or `None` for another method.
@@ -97,14 +92,10 @@ pub fn path(found: &Barrier) -> Result<(String, String), Error> {
     Ok((found.picture(), found.trajectory()?))
 }
 
-/// Writes one of those two, as the file's name asks.
+/// Writes one of the two texts of [`path`], as the file's name asks. A barrier that Python has pickled
+/// keeps only these texts, and so cannot use [`Barrier::export`].
 pub fn export_path(file: &Path, figure: &str, trajectory: &str) -> Result<(), Error> {
-    let text = if Barrier::is_picture(file)? {
-        figure
-    } else {
-        trajectory
-    };
-    Ok(qcbench_records::write_atomically(file, text.as_bytes())?)
+    Barrier::write_either(file, || figure.into(), || Ok(trajectory.into()))
 }
 
 /// What `qcbench material` prints.
@@ -120,21 +111,13 @@ pub fn stability(
 ) -> Result<Outcome, Error> {
     let started = Instant::now();
     if !case.0.is_glide() {
-        return Ok((
-            printed(
-                &case
-                    .stability_fields(stress_tolerance, listener)?
-                    .with_seconds(started),
-            ),
-            None,
-        ));
+        let fields = case.stability_fields(stress_tolerance, listener)?;
+        return Ok((printed(&fields.with_seconds(started)), None));
     }
     let glided = case.0.critical_stress(stress_tolerance, &mut listener)?;
     let failure = glided.stopped_by.as_ref().map(ToString::to_string);
-    Ok((
-        printed(&CriticalStress::of(glided).fields().with_seconds(started)),
-        failure,
-    ))
+    let fields = CriticalStress::of(glided).fields().with_seconds(started);
+    Ok((printed(&fields), failure))
 }
 
 /// The picture of a solution, as SVG.

@@ -1,12 +1,12 @@
-//! Barriers and critical stresses.
+//! The barrier of a jump.
 
 use std::path::Path;
 
-use qcbench_experiments::{Glided, Solved};
+use qcbench_experiments::Solved;
 use qcbench_records::write_atomically;
 use qcbench_report::export;
 
-use crate::{Error, ExportFormat, Parameters, Relaxed, Work};
+use crate::{Error, ExportFormat, Relaxed};
 
 /// The barrier of a jump in a metal. Energies are in eV, and for a dislocation they are for one period.
 #[derive(Clone, Debug)]
@@ -58,12 +58,21 @@ impl Barrier {
     /// # Errors
     /// [`Error::Argument`] for any other name, and [`Error::Results`] if the file cannot be written.
     pub fn export(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let text = if Self::is_picture(path.as_ref())? {
-            self.picture()
+        Self::write_either(path.as_ref(), || self.picture(), || self.trajectory())
+    }
+
+    /// Writes the figure or the trajectory, as the file's name asks. Only that one is made.
+    pub(crate) fn write_either(
+        file: &Path,
+        figure: impl FnOnce() -> String,
+        trajectory: impl FnOnce() -> Result<String, Error>,
+    ) -> Result<(), Error> {
+        let text = if Self::is_picture(file)? {
+            figure()
         } else {
-            self.trajectory()?
+            trajectory()?
         };
-        Ok(write_atomically(path.as_ref(), text.as_bytes())?)
+        Ok(write_atomically(file, text.as_bytes())?)
     }
 
     /// Whether a file's name asks for the figure, and not for the trajectory.
@@ -78,82 +87,19 @@ impl Barrier {
         }
     }
 
+    /// The atoms at each point of the path, as extended XYZ.
     pub(crate) fn trajectory(&self) -> Result<String, Error> {
         Ok(export::to_trajectory(&self.first.0.images()?, &self.path))
     }
 
+    /// The energy along the path, as SVG.
     pub(crate) fn picture(&self) -> String {
-        let material = self
-            .first
-            .0
-            .model
-            .crystal()
-            .map_or("", |crystal| crystal.name());
+        let crystal = self.first.0.model.crystal();
+        let material = crystal.map_or("", |crystal| crystal.name());
         let title = match self.first.breakdown() {
             Some(_) => format!("A path that has not converged, in {material}"),
             None => format!("A barrier of {:.4} eV in {material}", self.barrier),
         };
         qcbench_report::path_figure(&title, self.first.method(), &self.path)
-    }
-}
-
-/// The shear stress at which a dislocation's core moves to another position: the Peierls stress.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct CriticalStress {
-    /// The critical stress in GPa, unless the core stays in its place up to a tenth of the higher shear modulus.
-    /// Of the two variants of a polarised core, it is the harder one's.
-    pub stress: Option<f64>,
-    /// The lowest stress at which anything jumps, in either variant. It is never above the critical stress.
-    pub first_instability: Option<f64>,
-    /// The error of the critical stress against the infinite crystal, from solving at several sizes.
-    pub estimated_error: Option<f64>,
-    /// The tolerance that chose the sizes, if one did.
-    pub tolerance: Option<f64>,
-    /// The highest stress at which the core was found in its place.
-    pub stable_up_to: f64,
-    /// The name of the method.
-    pub method: String,
-    /// The method's sizes.
-    pub parameters: Parameters,
-    /// The number of unknowns.
-    pub dof: u64,
-    /// The work of all solves.
-    pub work: Work,
-    /// How often a calculator was called.
-    pub force_calls: Option<u64>,
-    /// The atoms in all those calls.
-    pub atoms_evaluated: Option<u64>,
-    /// Warnings about the case, the potential and the core.
-    pub warnings: Vec<String>,
-}
-
-impl CriticalStress {
-    pub(crate) fn of(
-        Glided {
-            found,
-            method,
-            parameters,
-            dof,
-            calls,
-            estimated_error,
-            tolerance,
-            ..
-        }: Glided,
-    ) -> Self {
-        Self {
-            stress: found.stress(),
-            first_instability: found.first_instability,
-            estimated_error,
-            tolerance,
-            stable_up_to: found.stable,
-            method: method.name().into(),
-            parameters,
-            dof: dof as u64,
-            work: found.work,
-            force_calls: calls.map(|calls| calls.count),
-            atoms_evaluated: calls.map(|calls| calls.atoms),
-            warnings: found.warnings,
-        }
     }
 }

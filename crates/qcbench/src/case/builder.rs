@@ -102,11 +102,8 @@ impl CaseBuilder {
 
     /// The energy in eV that the formation energy counts for each atom of a solute.
     pub fn chemical_potential(mut self, element: &str, energy: f64) -> Self {
-        table_in(
-            table_in(&mut self.sections, "crystal"),
-            "chemical_potentials",
-        )
-        .insert(element.into(), energy.into());
+        let crystal = table_in(&mut self.sections, "crystal");
+        table_in(crystal, "chemical_potentials").insert(element.into(), energy.into());
         self
     }
 
@@ -221,6 +218,7 @@ impl CaseBuilder {
     /// [`Error::File`], without a line, if a number is not finite or a setting lacks one that it needs,
     /// such as a size without a method.
     pub fn build(mut self) -> Result<Case, Error> {
+        // A case needs a defect, so a perfect crystal gets one without vacancies.
         if !self.sections.contains_key("dislocation") {
             table_in(&mut self.sections, "defect")
                 .entry("vacancies")
@@ -229,11 +227,13 @@ impl CaseBuilder {
         qcbench_experiments::Case::from_sections(None, &self.sections, &self.catalogue).map(Case)
     }
 
+    /// Sets a key of a section, which is made if it is missing.
     fn set(mut self, section: &str, key: &str, value: impl Into<Value>) -> Self {
         table_in(&mut self.sections, section).insert(key.into(), value.into());
         self
     }
 
+    /// Appends an item to a list of the defect, or of its final state once that has been started.
     fn add_to_defect(mut self, key: &str, item: Value) -> Self {
         let section = if self.is_final { "final" } else { "defect" };
         let list = table_in(&mut self.sections, section)
@@ -246,6 +246,7 @@ impl CaseBuilder {
     }
 }
 
+/// The table under a key, which is made if it is missing.
 fn table_in<'a>(parent: &'a mut Table, key: &str) -> &'a mut Table {
     let entry = parent.entry(key).or_insert(Value::Table(Table::new()));
     entry
@@ -253,6 +254,7 @@ fn table_in<'a>(parent: &'a mut Table, key: &str) -> &'a mut Table {
         .expect("the builder puts only a table here")
 }
 
+/// An entry of the lists `interstitials` and `substitutions`.
 fn atom(site: [f64; 3], element: &str) -> Value {
     Table::from_iter([
         ("site".into(), site.to_vec().into()),

@@ -47,6 +47,7 @@ impl ExportFormat {
     }
 }
 
+/// The picture of a solution, as SVG.
 pub(crate) fn picture(solved: &Solved) -> Result<String, Error> {
     Ok(export::to_svg(
         &solved.method.name().to_uppercase(),
@@ -64,13 +65,11 @@ pub(super) fn write(solved: &Solved, path: &Path) -> Result<Option<PathBuf>, Err
         ExportFormat::Svg => picture(solved)?,
         ExportFormat::Lammps => {
             let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.into());
-            let mut table = solved
-                .table
-                .as_ref()
-                .map(|(file, pair_style)| (absolute(file), *pair_style));
-            if table.is_none()
-                && let Some(text) = view.potential_table()
-            {
+            // The data file tells LAMMPS which table holds the potential, and its pair style.
+            let mut table = None;
+            if let Some((file, pair_style)) = &solved.table {
+                table = Some((absolute(file), *pair_style));
+            } else if let Some(text) = view.potential_table() {
                 let file = absolute(path).with_added_extension("eam.alloy");
                 write_atomically(&file, text.as_bytes())?;
                 written_table = Some(file.clone());

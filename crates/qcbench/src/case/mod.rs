@@ -3,23 +3,27 @@
 mod atoms;
 mod barrier;
 mod builder;
+mod critical_stress;
 mod export;
 mod material;
 mod outputs;
 mod relaxed;
+mod spectrum;
 mod stability;
 
 use std::path::Path;
 
 use crate::{CalculatorError, Catalogue, Error, Event, Tolerance};
 pub use atoms::Atoms;
-pub use barrier::{Barrier, CriticalStress};
+pub use barrier::Barrier;
 pub use builder::{CaseBuilder, Lattice};
+pub use critical_stress::CriticalStress;
 pub use export::ExportFormat;
 pub(crate) use export::picture;
 pub use material::Material;
 pub use relaxed::{Properties, Relaxed};
-pub use stability::{CriticalStrain, Spectrum};
+pub use spectrum::Spectrum;
+pub use stability::CriticalStrain;
 
 /// One computation: a defect on the triangular lattice, a point defect or a dislocation in a metal,
 /// or a critical strain.
@@ -69,7 +73,8 @@ impl Case {
     /// the crystal breaks down.
     pub fn solve(&self) -> Result<Relaxed, Error> {
         let relaxed = self.attempt(None, |_| {})?;
-        relaxed.require_valid().map(|()| relaxed)
+        relaxed.require_valid()?;
+        Ok(relaxed)
     }
 
     /// Relaxes the defect at growing sizes until its estimated error meets the tolerance. If the case
@@ -80,7 +85,8 @@ impl Case {
     /// [`Error::Argument`] if the method does not converge, or for an energy tolerance in the plane.
     pub fn solve_to(&self, tolerance: Tolerance) -> Result<Relaxed, Error> {
         let relaxed = self.attempt(Some(tolerance), |_| {})?;
-        relaxed.require_valid().map(|()| relaxed)
+        relaxed.require_valid()?;
+        Ok(relaxed)
     }
 
     /// Like [`solve`](Self::solve) or [`solve_to`](Self::solve_to), with two differences. Warnings and
@@ -107,14 +113,15 @@ impl Case {
     /// no energy. [`Error::Solve`] if they relax to the same state, or the path does not converge.
     pub fn barrier(&self, energy_tolerance: Option<f64>) -> Result<Barrier, Error> {
         let found = self.attempt_barrier(energy_tolerance, |_| {})?;
-        found.first.require_valid().map(|()| found)
+        found.first.require_valid()?;
+        Ok(found)
     }
 
     /// Like [`barrier`](Self::barrier), with a listener as in [`attempt`](Self::attempt). A path that has not
     /// converged is returned, so that it can be exported: check the first state's [`Relaxed::breakdown`].
     ///
     /// # Errors
-    /// As [`barrier`](Self::barrier), except for that.
+    /// As [`barrier`](Self::barrier), except for a path that has not converged.
     pub fn attempt_barrier(
         &self,
         energy_tolerance: Option<f64>,

@@ -12,8 +12,8 @@ impl Relaxed {
     pub(crate) fn fields(&self) -> Fields {
         let properties = self.properties();
         let mut fields = Fields::default();
-        results(&mut fields, &properties);
-        numerics(&mut fields, self, properties.estimated_error);
+        add_physical_results(&mut fields, &properties);
+        add_numerics(&mut fields, self, properties.estimated_error);
         fields.warnings(self.warnings());
         fields
     }
@@ -49,7 +49,7 @@ impl Barrier {
             }
         }
         fields.number("period", first.period, in_unit(5, "Å"));
-        numerics(&mut fields, &self.first, None);
+        add_numerics(&mut fields, &self.first, None);
         fields.warnings(self.first.warnings());
         fields
     }
@@ -66,15 +66,16 @@ impl Case {
             return Ok(self
                 .attempt_critical_stress(stress_tolerance, listener)?
                 .fields());
-        } else if stress_tolerance.is_some() {
+        }
+        if stress_tolerance.is_some() {
             return Err(Error::Argument(
                 "a stress tolerance is for a dislocation, with load = \"glide\" in [stability]"
                     .into(),
             ));
         }
-        self.warnings()
-            .iter()
-            .for_each(|warning| listener(Event::Warning(warning)));
+        for warning in &self.warnings() {
+            listener(Event::Warning(warning));
+        }
         Ok(self.critical_strain()?.fields(self.warnings()))
     }
 }
@@ -112,6 +113,7 @@ impl CriticalStress {
     }
 }
 
+/// The unit of a metal's energies. Those of a dislocation are for one period of its line.
 fn energy_unit(found: &Properties) -> &'static str {
     if found.period.is_some() {
         "eV a period"
@@ -121,8 +123,8 @@ fn energy_unit(found: &Properties) -> &'static str {
 }
 
 impl Material {
-    /// `of_case` are the warnings about the case's keys.
-    pub(crate) fn fields(&self, of_case: Vec<String>) -> Fields {
+    /// The fields, with the warnings about the case's keys.
+    pub(crate) fn fields(&self, case_warnings: Vec<String>) -> Fields {
         let mut fields = Fields::default();
         fields.number("lattice_constant", self.lattice_constant, in_unit(6, "Å"));
         fields.number(
@@ -140,14 +142,14 @@ impl Material {
             in_unit(1, "mJ/m²"),
         );
         fields.calls(self.force_calls, self.atoms_evaluated);
-        fields.warnings(&[of_case, self.warnings.clone()].concat());
+        fields.warnings(&[case_warnings, self.warnings.clone()].concat());
         fields
     }
 }
 
 impl CriticalStrain {
-    /// `of_case` are the warnings about the case's keys.
-    pub(crate) fn fields(&self, of_case: Vec<String>) -> Fields {
+    /// The fields, with the warnings about the case's keys.
+    pub(crate) fn fields(&self, case_warnings: Vec<String>) -> Fields {
         let strain = |strain: f64| fixed(strain, 9);
         let mut fields = Fields::default();
         fields.number("critical_strain", self.strain, strain);
@@ -160,16 +162,17 @@ impl CriticalStrain {
         fields.plain("factorisations", json!(self.factorisations));
         fields.plain("linear_iterations", json!(self.linear_iterations));
         fields.calls(None, None);
-        fields.warnings(&of_case);
+        fields.warnings(&case_warnings);
         fields
     }
 }
 
 /// The physical results: the energies, and in a metal the defect's properties and final state.
-fn results(fields: &mut Fields, found: &Properties) {
+fn add_physical_results(fields: &mut Fields, found: &Properties) {
     let error = found.estimated_energy_error;
     let energy_unit = energy_unit(found);
     let energy = |value: f64| with_error(value, error, energy_unit);
+    // Only a point defect has a dipole, and only a dislocation a period. The plane has neither.
     if let Some(dipole) = found.dipole {
         fields.number("formation_energy", found.formation_energy, energy);
         fields.number("cell_energy", found.cell_energy, in_unit(6, "eV"));
@@ -207,12 +210,12 @@ fn results(fields: &mut Fields, found: &Properties) {
     fields.number("strain_norm", found.strain_norm, in_unit(4, "Å^(3/2)"));
 }
 
-/// The method, the mesh and the solver's work.
-fn numerics(fields: &mut Fields, relaxed: &Relaxed, error: Option<f64>) {
+/// The method, the mesh and the solver's work. `error` is the estimated displacement error.
+fn add_numerics(fields: &mut Fields, relaxed: &Relaxed, error: Option<f64>) {
     let parameters = relaxed.parameters();
     let work = relaxed.work();
     let is_graded = parameters.mesh == MeshKind::Graded;
-    let small = |value: f64| format!("{value:.1e}");
+    let two_digits = |value: f64| format!("{value:.1e}");
     fields.method(relaxed.method(), parameters);
     fields.plain("order", json!(parameters.order as u32));
     fields.plain(
@@ -225,15 +228,15 @@ fn numerics(fields: &mut Fields, relaxed: &Relaxed, error: Option<f64>) {
     );
     fields.plain("dof", json!(relaxed.dof()));
     fields.plain("converged", json!(true));
-    fields.number("residual", relaxed.residual(), small);
-    let (of_norm, of_energy) = match relaxed.0.tolerance {
+    fields.number("residual", relaxed.residual(), two_digits);
+    let (norm_tolerance, energy_tolerance) = match relaxed.0.tolerance {
         Some(Tolerance::Norm(value)) => (Some(value), None),
         Some(Tolerance::Energy(value)) => (None, Some(value)),
         _ => (None, None),
     };
-    fields.plain("tolerance", json!(of_norm));
-    fields.number("energy_tolerance", of_energy, small);
-    fields.number("estimated_error", error, small);
+    fields.plain("tolerance", json!(norm_tolerance));
+    fields.number("energy_tolerance", energy_tolerance, two_digits);
+    fields.number("estimated_error", error, two_digits);
     fields.plain("newton_steps", json!(work.newton_steps));
     fields.plain("linear_iterations", json!(work.linear_iterations));
     fields.plain("factorisations", json!(work.factorisations));

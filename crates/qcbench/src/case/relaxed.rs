@@ -48,7 +48,8 @@ pub struct Properties {
     pub is_saddle: bool,
     /// In a metal, the estimated error of the energy against the infinite crystal.
     pub estimated_energy_error: Option<f64>,
-    /// After a solve to [`Tolerance::Norm`](crate::Tolerance::Norm), the estimated error in that norm.
+    /// After a solve to [`Tolerance::Norm`](crate::Tolerance::Norm), the estimated displacement error,
+    /// ‖∇(u − u_ref)‖ in L².
     pub estimated_error: Option<f64>,
 }
 
@@ -176,9 +177,11 @@ impl Relaxed {
         self.0.calls.map(|calls| calls.atoms)
     }
 
+    /// Fails if the state has a breakdown.
     pub(crate) fn require_valid(&self) -> Result<(), Error> {
-        self.breakdown().map_or(Ok(()), |breakdown| {
-            Err(Error::Solve(breakdown.clone().into()))
-        })
+        match self.breakdown() {
+            Some(breakdown) => Err(Error::Solve(breakdown.clone().into())),
+            None => Ok(()),
+        }
     }
 }
