@@ -22,7 +22,7 @@ def is_calculator(potential: object) -> bool:
     return hasattr(potential, "get_forces") and not isinstance(potential, type)
 
 
-def checked(name: str, value: object, *shapes: tuple[int, ...]) -> Array:
+def checked_array(name: str, value: object, *shapes: tuple[int, ...]) -> Array:
     """A result as an array, which must have one of the shapes."""
     try:
         array = np.asarray(value, dtype=np.float64)
@@ -36,7 +36,7 @@ def checked(name: str, value: object, *shapes: tuple[int, ...]) -> Array:
 
 
 def flattened(value: object) -> list[float]:
-    """All numbers of a result that a solve can do without. Rust judges whether they fit."""
+    """The numbers of an optional result, or none if it has none. Rust checks their count."""
     try:
         return [float(number) for number in np.asarray(value, dtype=np.float64).flat]
     except (TypeError, ValueError):
@@ -44,13 +44,14 @@ def flattened(value: object) -> list[float]:
 
 
 class Adapter:
-    """Asks a calculator for no more than Rust wants, and than the calculator has."""
+    """Calls an ASE calculator for Rust. It asks for what is both wanted and offered."""
 
     def __init__(self, calculator: Any, prepare: Prepare | None, listener: Listener) -> None:  # noqa: ANN401
         self.calculator = calculator
         self.prepare = prepare
         self.listener = listener
         listed = getattr(calculator, "implemented_properties", None) or ()
+        # The optional properties that are not worth asking for.
         self.lacks = {name for name in ("stress", "energies") if listed and name not in listed}
         if "free_energy" not in listed:
             self.lacks.add("free_energy")
@@ -108,7 +109,7 @@ class Adapter:
             return None
 
     def energy(self, atoms: ase.Atoms) -> object:
-        """The energy that goes with the forces, which have just been calculated."""
+        """The energy whose gradient the forces are: ASE's free energy, if there is one."""
         results = getattr(self.calculator, "results", None)
         free = results.get("free_energy") if isinstance(results, dict) else None
         if free is None:
@@ -120,10 +121,14 @@ class Adapter:
         """The calculator's results, in the form that Rust takes."""
         # The rarer properties come first, since a calculator finds the others on its way to them.
         stress = self.optional("stress", "get_stress", atoms) if wants_stress else None
-        own = self.optional("energies", "get_potential_energies", atoms) if wants_energies else None
-        forces = checked("forces", self.calculator.get_forces(atoms), (len(atoms), 3))
-        energy = checked("energy", self.energy(atoms), (), (1,))
+        energies = None
+        if wants_energies:
+            energies = self.optional("energies", "get_potential_energies", atoms)
+        forces = checked_array("forces", self.calculator.get_forces(atoms), (len(atoms), 3))
+        energy = checked_array("energy", self.energy(atoms), (), (1,))
         if stress is not None:
-            tensor = checked("stress", stress, (6,), (3, 3))
+            tensor = checked_array("stress", stress, (6,), (3, 3))
             stress = (voigt_6_to_full_3x3_stress(tensor) if tensor.ndim == 1 else tensor).tolist()
-        return energy.item(), to_bytes(forces), stress, None if own is None else flattened(own)
+        if energies is not None:
+            energies = flattened(energies)
+        return energy.item(), to_bytes(forces), stress, energies

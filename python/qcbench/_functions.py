@@ -26,8 +26,19 @@ Section = Any
 class OtherSolution:
     """A solution of a study's problem from another code.
 
-    `displacement` takes an array of sites, like `Relaxed.displacement`, and gives zero beyond its
-    domain. Solutions with one label make one curve. `energy` is E(u) − E(0), and is optional.
+    `displacement` is called once, with an array of floating-point numbers that has a row for each
+    lattice site. In the plane a row is the whole numbers (i, j). In a metal it is the site's cubic
+    coordinates in units of a, which may be halves. No site is vacant. The sites reach to the rim of
+    the reference's domain, so some may be millions of cells away.
+
+    It returns the displacements in an array of the same shape, in the units and along the axes of
+    `Relaxed.displacement`. All must be finite, and zero beyond the other code's own domain.
+
+    `dof` is its number of unknowns. `energy` is its E(u) − E(0), like `Relaxed.defect_energy`.
+    Without that, it has a displacement error and a strain error, but no energy error.
+
+    Solutions with one label make one curve. In the plane, each label also gets a panel in the
+    map of the strain error.
     """
 
     label: str
@@ -41,6 +52,7 @@ class OtherSolution:
             raise InputError(f"`{self.label}` needs a function of the sites, and a positive DoF")
 
     def _at(self, data: bytes, dimension: int) -> bytes:
+        """Calls `displacement` for Rust, which gives the sites and takes the answer as bytes."""
         sites = from_bytes(data, dimension)
         values = np.asarray(self.displacement(sites), dtype=np.float64)
         if values.shape != sites.shape:
@@ -52,7 +64,7 @@ class OtherSolution:
 
 
 def check_tolerances(*tolerances: object) -> None:
-    """At most one may be given, and as a number."""
+    """Checks that at most one tolerance is given, and that it is a number."""
     given = [tolerance for tolerance in tolerances if tolerance is not None]
     if len(given) > 1:
         raise InputError("give `tolerance` or `energy_tolerance`, and not both")
@@ -71,13 +83,15 @@ def solve(
 ) -> Relaxed:
     """Relaxes a defect, at the sizes of `method` or to a tolerance.
 
-    `energy_tolerance` bounds the error of a metal's energy in eV, and `tolerance` the strain's.
+    `energy_tolerance` bounds a metal's energy error in eV. `tolerance` bounds the displacement
+    error, which is ‖∇(u − u_ref)‖ in L², against the infinite crystal.
     A metal with neither and no `method` gets a default `energy_tolerance`, which the result shows.
     `progress` is shown after two seconds, or at once if it is true, or never if it is false.
     If a calculator's budget is used up, the SolveError has the best result so far as its `result`.
     """
     check_tolerances(tolerance, energy_tolerance)
     with request(file, sections, threads, progress) as case:
+        # The calculator's answers are kept, so that a pickled result can be solved without it.
         answers = None if case.adapter is None else case.adapter.start_record()
         (printed, failure), relaxed = _native.solve(case.native, tolerance, energy_tolerance, None)
         recipe = Recipe(relaxed.recipe, tolerance, energy_tolerance, answers)

@@ -4,11 +4,12 @@ import shutil
 import sys
 import time
 
-# Seconds until progress is shown by default.
+# The seconds until progress is shown by default.
 SILENCE = 2.0
-# Seconds between two updates of a line that is rewritten, and the most between two lines of a log.
-REWRITE = 0.2
-LONGEST = 60.0
+# The seconds between two updates of a line that is rewritten in place.
+REWRITE_INTERVAL = 0.2
+# The most seconds between two lines of a log.
+LONGEST_LOG_INTERVAL = 60.0
 
 
 class Listener:
@@ -23,11 +24,13 @@ class Listener:
         self.started = time.monotonic()
         self.is_shown = progress is None or bool(progress)
         self.silence = SILENCE if progress is None else 0.0
+        # When the next update is due, in seconds from the start.
         self.due = self.silence
         self.stream = sys.stderr
         self.is_terminal = hasattr(self.stream, "isatty") and self.stream.isatty()
-        # A terminal and a notebook rewrite one line, where a log gets ever fewer new ones.
+        # A terminal and a notebook rewrite one line. A log gets new lines, at growing intervals.
         self.rewrites = self.is_terminal or "ipykernel" in sys.modules
+        # The length of the line that was last rewritten, which the next one must cover.
         self.width = 0
 
     def warn(self, warning: str) -> None:
@@ -51,13 +54,16 @@ class Listener:
         self.tick()
 
     def tick(self, is_news: bool = False) -> None:
-        """Shows the progress, if that is due."""
+        """Shows the progress, if that is due. News is due as soon as the first silence is over."""
         seconds = time.monotonic() - self.started
         if not self.is_shown or self.stream is None:
             return
         if seconds < (self.silence if is_news else self.due):
             return
-        self.due = seconds + (REWRITE if self.rewrites else min(max(seconds / 2, SILENCE), LONGEST))
+        if self.rewrites:
+            self.due = seconds + REWRITE_INTERVAL
+        else:
+            self.due = seconds + min(max(seconds / 2, SILENCE), LONGEST_LOG_INTERVAL)
         parts = [f"qcbench: {seconds:.0f} s", self.stage]
         if self.calls:
             parts.append(f"call {self.calls}, of {self.atoms} atoms")

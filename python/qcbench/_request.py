@@ -32,7 +32,7 @@ class Request:
     listener: Listener
 
     def require_success(self, failure: str | None, result: AnyResult) -> AnyResult:
-        """The result, or after a failure an error that has it as the best so far."""
+        """Returns the result. After a failure, raises a SolveError that has it as `result`."""
         if failure is not None:
             error = SolveError(f"{failure}; what was found so far is this error's `result`")
             error.result = result
@@ -101,6 +101,6 @@ def request(
         listener.close()
         for warning in listener.warnings:
             warnings.warn(warning, QcbenchWarning, stacklevel=4)
-    # Outside of the handler, it is not chained to the error that stood for it.
+    # Raised outside of the handler, the calculator's exception is not chained to Rust's SolveError.
     if own_exception is not None:
         raise own_exception

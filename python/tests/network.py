@@ -8,7 +8,9 @@ import numpy as np
 from ase.calculators.calculator import Calculator, all_changes
 from ase.neighborlist import neighbor_list
 
-CUTOFF, FADE, DECAY = 4.6, 1.3, 1.8
+CUTOFF = 4.6
+FADE = 1.3
+DECAY = 1.8
 LAYERS = 2
 # In eV, for a relative change of the last message.
 STIFFNESS = 0.4
