@@ -91,7 +91,11 @@ fn barriers_of_format_1_open_whole() {
     let sandbox = copy_of("format-1-barriers");
     gives_its_tables(&sandbox, &["accuracy.csv", "stability.csv"]);
     for figure in ["barrier.barrier-error", "stress.dof"] {
-        assert!(sandbox.path(&format!("figures/iron-peierls-{figure}.svg")).exists());
+        assert!(
+            sandbox
+                .path(&format!("figures/iron-peierls-{figure}.svg"))
+                .exists()
+        );
     }
 }
 

@@ -21,7 +21,15 @@ macro_rules! examples {
     };
 }
 
-examples!(dislocation, metal, own_calculator, own_interface, own_method, own_potential, solve);
+examples!(
+    dislocation,
+    metal,
+    own_calculator,
+    own_interface,
+    own_method,
+    own_potential,
+    solve
+);
 
 #[test]
 fn the_released_examples_run() {
