@@ -4,6 +4,12 @@
 //! further out. A [`Method`] says where the continuum's weight β rises from 0 to 1, and how the two parts
 //! are combined ([`Equations`]). A [`Model`] is a defect in a crystal, and [`Model::attempt`] relaxes it.
 //!
+//! The comments use the notation of `docs/model.md`. An atom that rests at x moves to y = Bx + u, where B is the
+//! uniform deformation far from the defect. V is the energy of one atom, and W the Cauchy–Born energy density.
+//! ra, k and n are the atomistic radius, the blending width and the radius of the domain. A *force method* blends
+//! the forces of the two models, and has no energy. *Ghost forces* are the spurious forces that a blend of
+//! energies has in a perfect crystal.
+//!
 //! | Folder | The question it answers |
 //! |---|---|
 //! | `method` | What is a method, and what are its sizes? |
@@ -39,8 +45,11 @@ pub use geometry::triangular::{
     Blending, Discretisation, Loading, Nodal, Problem, Solution, factor_memory, relax, solve,
 };
 pub use method::blend::Blend;
-pub use method::equations::{Equations, Weights};
-pub use method::parameters::{MAX_N, MeshKind, Parameters, Sizing};
+pub use method::equations::Equations;
+pub use method::parameters::{MAX_N, MeshKind, Parameters};
+pub use method::regions::Regions;
 pub use method::scaling::{PowerLaw, Preset, Scaling};
+pub use method::sizing::Sizing;
 pub use method::space::Space;
-pub use method::{Method, Regions, catalogue};
+pub use method::weights::Weights;
+pub use method::{Method, catalogue};

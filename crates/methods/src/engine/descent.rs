@@ -2,16 +2,20 @@
 
 use qcbench_solvers::{Newton, SolverError, System, Vector, Work, vector};
 
-/// The force tolerance for an initial guess. The guess differs from the final solution by more than this.
+/// The force tolerance of a solve that only gives the start of another. A tighter one would gain nothing, since the
+/// two solutions differ by more than this.
 pub(crate) const START_TOLERANCE: f64 = 1e-4;
+/// Without an analytic Hessian each step is costly, so the tolerance of a start is looser by this factor.
+const COSTLY_START_FACTOR: f64 = 30.0;
 
-/// The result of the Newton iterations.
+/// Where Newton's method has ended, whether or not it has converged.
 pub(crate) struct Descent<const U: usize> {
     pub(crate) u: Vec<Vector<U>>,
-    /// The largest remaining force.
+    /// The largest remaining force, or the reason why the solve failed.
     pub(crate) residual: Result<f64, SolverError>,
-    /// The energy at u, which for blended forces is the energy blended with the same weights.
+    /// The energy at u. For a force method it is the energy that is blended with the same weights.
     pub(crate) energy: f64,
+    /// What the whole descent cost.
     pub(crate) work: Work,
     /// `work` without the check of a force method's stability.
     pub(crate) newton_work: Work,
@@ -20,15 +24,21 @@ pub(crate) struct Descent<const U: usize> {
 }
 
 impl<const U: usize> Descent<U> {
-    /// Minimises `energy`, starting at u. If `forces` are given, then finds a stable equilibrium of them.
+    /// Minimises `energy`, starting at u. If `forces` are given, it goes on to a stable equilibrium of those.
     pub(crate) fn new(
         newton: &mut Newton<U>,
         energy: &dyn System<U>,
         forces: Option<&dyn System<U>>,
-        u: Vec<Vector<U>>,
+        mut u: Vec<Vector<U>>,
         tolerance: f64,
     ) -> Self {
-        let mut descent = Self::within_projection(newton, energy, forces, u, tolerance);
+        let mut descent = match forces {
+            Some(forces) => Self::of_forces(newton, energy, forces, u, tolerance),
+            None => {
+                let residual = newton.minimise(energy, &mut u, tolerance);
+                Self::after_minimising(newton, u, residual)
+            }
+        };
         if descent.residual.is_ok() {
             match newton.is_held_on_saddle(energy, &descent.u) {
                 Ok(is_saddle) => descent.is_saddle = is_saddle,
@@ -39,68 +49,7 @@ impl<const U: usize> Descent<U> {
         descent
     }
 
-    fn within_projection(
-        newton: &mut Newton<U>,
-        energy: &dyn System<U>,
-        forces: Option<&dyn System<U>>,
-        mut u: Vec<Vector<U>>,
-        tolerance: f64,
-    ) -> Self {
-        let Some(forces) = forces else {
-            let residual = newton.minimise(energy, &mut u, tolerance);
-            return Self::of_minimum(newton, u, residual);
-        };
-        let start = match energy.has_analytic_hessian() {
-            true => newton.minimise(energy, &mut u, START_TOLERANCE),
-            // The forces' own solution is checked for a saddle, and one such check is costly enough.
-            false => newton.descend(energy, &mut u, 30.0 * START_TOLERANCE, false),
-        };
-        // Starting again from zero does not help against a kink of the potential.
-        let is_on_kink = |error: &SolverError| matches!(error, SolverError::Stagnated { residual } if forces.noise().may_be_kinks(*residual));
-        let residual = start
-            .and_then(|_| newton.balance(forces, energy, &mut u, tolerance))
-            .or_else(|error| {
-                if is_on_kink(&error) || !energy.has_analytic_hessian() {
-                    return Err(error);
-                }
-                // Ghost forces can move the initial guess into the wrong energy well, or remove the well.
-                u = vector::zeros(u.len());
-                newton.restart();
-                newton.balance(forces, energy, &mut u, tolerance)
-            });
-        let newton_work = newton.take_work();
-        let residual = match residual {
-            Err(error) if is_on_kink(&error) => Err(error),
-            // Far from equilibrium, Newton's method stalls only where the Jacobian is singular, which is on
-            // the border between stable states and saddles.
-            Err(SolverError::Stagnated { residual } | SolverError::TooManySteps { residual })
-                if residual > START_TOLERANCE =>
-            {
-                let settled = newton.settle(forces, energy, &mut u, residual, tolerance);
-                settled.and_then(|left| {
-                    if left < residual {
-                        Ok(left)
-                    } else {
-                        Err(SolverError::Saddle)
-                    }
-                })
-            }
-            other => other
-                .and_then(|residual| newton.settle(forces, energy, &mut u, residual, tolerance)),
-        };
-        let mut work = newton_work;
-        work += newton.take_work();
-        Self {
-            energy: energy.residual(&u, &mut vector::zeros(u.len())),
-            u,
-            residual,
-            work,
-            newton_work,
-            is_saddle: false,
-        }
-    }
-
-    /// Minimises `energy`, without a search for a saddle.
+    /// Minimises `energy`, without checking whether it ends on a saddle.
     pub(crate) fn provisional(
         newton: &mut Newton<U>,
         energy: &dyn System<U>,
@@ -108,10 +57,10 @@ impl<const U: usize> Descent<U> {
         tolerance: f64,
     ) -> Self {
         let residual = newton.descend(energy, &mut u, tolerance, false);
-        Self::of_minimum(newton, u, residual)
+        Self::after_minimising(newton, u, residual)
     }
 
-    fn of_minimum(
+    fn after_minimising(
         newton: &mut Newton<U>,
         u: Vec<Vector<U>>,
         residual: Result<f64, SolverError>,
@@ -127,8 +76,80 @@ impl<const U: usize> Descent<U> {
         }
     }
 
-    /// Whether a force-based method first converged to a saddle, and needed further steps to leave it.
+    /// Balances blended forces, and then makes sure that the balance is a stable one.
+    fn of_forces(
+        newton: &mut Newton<U>,
+        energy: &dyn System<U>,
+        forces: &dyn System<U>,
+        mut u: Vec<Vector<U>>,
+        tolerance: f64,
+    ) -> Self {
+        let balanced = balance(newton, energy, forces, &mut u, tolerance);
+        let newton_work = newton.take_work();
+        let residual = match balanced {
+            Ok(residual) => newton.settle(forces, energy, &mut u, residual, tolerance),
+            Err(error) if is_stuck_on_kink(&error, forces) => Err(error),
+            // Far from equilibrium, Newton's method stalls only where the Jacobian is singular. That is on the
+            // border between stable states and saddles, so a descent in the energy may lead on from there.
+            Err(SolverError::Stagnated { residual } | SolverError::TooManySteps { residual })
+                if residual > START_TOLERANCE =>
+            {
+                match newton.settle(forces, energy, &mut u, residual, tolerance) {
+                    Ok(remaining) if remaining < residual => Ok(remaining),
+                    Ok(_) => Err(SolverError::Saddle),
+                    Err(error) => Err(error),
+                }
+            }
+            Err(error) => Err(error),
+        };
+        let mut work = newton_work;
+        work += newton.take_work();
+        Self {
+            energy: energy.residual(&u, &mut vector::zeros(u.len())),
+            u,
+            residual,
+            work,
+            newton_work,
+            is_saddle: false,
+        }
+    }
+
+    /// Whether a force method first converged to a saddle, and needed further steps to leave it.
     pub(crate) fn met_saddle(&self) -> bool {
         self.work.newton_steps > self.newton_work.newton_steps
+    }
+}
+
+/// Moves `u` to a zero of blended forces, by way of the minimum of their `energy`. Returns the largest force left.
+fn balance<const U: usize>(
+    newton: &mut Newton<U>,
+    energy: &dyn System<U>,
+    forces: &dyn System<U>,
+    u: &mut Vec<Vector<U>>,
+    tolerance: f64,
+) -> Result<f64, SolverError> {
+    let start = if energy.has_analytic_hessian() {
+        newton.minimise(energy, u, START_TOLERANCE)
+    } else {
+        // The check for a saddle is costly here, so only the final solution gets one.
+        newton.descend(energy, u, COSTLY_START_FACTOR * START_TOLERANCE, false)
+    };
+    match start.and_then(|_| newton.balance(forces, energy, u, tolerance)) {
+        // Ghost forces can move the start into the wrong energy well, or remove the well. A second try from zero
+        // avoids them. It cannot help against a kink, and it is too costly without an analytic Hessian.
+        Err(error) if !is_stuck_on_kink(&error, forces) && energy.has_analytic_hessian() => {
+            *u = vector::zeros(u.len());
+            newton.restart();
+            newton.balance(forces, energy, u, tolerance)
+        }
+        result => result,
+    }
+}
+
+/// Whether a solve has stagnated at forces so small that a kink of the potential can explain them.
+fn is_stuck_on_kink<const U: usize>(error: &SolverError, forces: &dyn System<U>) -> bool {
+    match error {
+        SolverError::Stagnated { residual } => forces.noise().may_be_kinks(*residual),
+        _ => false,
     }
 }

@@ -1,3 +1,5 @@
+//! The errors of a solve: input that cannot be used, and solves that fail.
+
 use qcbench_lattice::Site;
 use qcbench_potentials::{CalculatorError, MetalError, PotentialError, Readable};
 use qcbench_solvers::SolverError;
@@ -39,7 +41,7 @@ pub enum InputError {
     Inapplicable {
         /// The method's name.
         method: String,
-        /// What it needs.
+        /// What the method needs, and the problem lacks.
         need: &'static str,
         /// The built-in methods that apply.
         applicable: String,
@@ -68,13 +70,14 @@ pub enum InputError {
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SolveError {
-    /// The problem is not well posed.
+    /// The problem or its parameters cannot be used.
     #[error(transparent)]
     Input(#[from] InputError),
     /// Some phonon of the perfect lattice has an imaginary frequency.
     #[error(
         "the perfect lattice is unstable under this load (its softest phonon has stiffness {:.3}), so a defect in it has no stable equilibrium", Readable(*.0)
     )]
+    /// Some phonon of the perfect lattice has an imaginary frequency. The value is the stiffness of the softest.
     UnstableLattice(f64),
     /// The equilibrium lies outside the range of the model.
     #[error(transparent)]
@@ -89,6 +92,7 @@ pub enum SolveError {
     #[error(
         "{cause}: the table has a kink at its cutoff of {cutoff:.4} Å, where the force jumps by {force:.1e} eV/Å, and pairs of atoms find no rest there"
     )]
+    /// Newton's method failed because a table's force jumps at its cutoff, even after that jump was rounded off.
     #[non_exhaustive]
     Kink {
         /// How Newton's method failed.
@@ -102,10 +106,10 @@ pub enum SolveError {
 
 /// Checks the range of a parameter. For internal use by the `qcbench` crates.
 pub trait Require {
-    /// Checks one parameter; `fault` completes "name = value is …".
+    /// Checks that the parameter `name` meets a condition. `fault` completes the message "name = value is …".
     ///
     /// # Errors
-    /// Unless `holds`.
+    /// If `holds` is false.
     fn require(
         holds: bool,
         name: &'static str,

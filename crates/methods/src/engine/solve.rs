@@ -4,27 +4,30 @@ use qcbench_solvers::{SolverError, SolverOptions, Vector, Work, parallel, vector
 
 use super::assembly::Assembly;
 use super::descent::Descent;
+pub(crate) use super::numbers::{nodal, restore};
 use super::stage::Stage;
 use crate::geometry::Body;
-use crate::{Displacement, Equations, Equilibrium, Method, Parameters, SolveError, Weights};
+use crate::{Displacement, Equations, Equilibrium, Method, Parameters, SolveError};
 
-/// Lays out the nodes of one problem for a method at some sizes.
+/// A function that lays out the nodes of one problem, for any method and sizes.
 pub(crate) type Discretise<'a, const U: usize> =
     &'a (dyn Fn(&dyn Method, &Parameters) -> Result<Box<dyn Body<U> + 'a>, SolveError> + Sync);
 
-/// A small problem whose solution starts a large one. It takes the nonlinear steps, which happen in the
-/// defect's core, at a fraction of their cost.
+/// A small version of a problem, whose solution is the start of the large one. Most Newton steps are needed only
+/// for the defect's core, and the small problem takes them at a fraction of the cost.
 pub(crate) struct FirstGuess {
     pub(crate) method: &'static dyn Method,
     pub(crate) parameters: Parameters,
     pub(crate) force_tolerance: f64,
-    /// Whether it is dropped if it shows a breakdown.
+    /// Whether the guess is dropped if it shows a breakdown.
     pub(crate) must_be_sound: bool,
-    /// Whether it must be solved on the calling thread, as a calculator needs.
+    /// Whether the guess must be solved on the calling thread, as a calculator needs.
     pub(crate) stays_on_thread: bool,
 }
 
 impl FirstGuess {
+    /// The solution of the small problem and its cost. A failure gives `None`, since the large problem can also
+    /// start from zero.
     fn solve<const U: usize>(
         &self,
         discretise: Discretise<U>,
@@ -38,12 +41,16 @@ impl FirstGuess {
         let energy = Assembly::on(&*body, &equations);
         let rest = vector::zeros(body.node_count());
         let descent = Descent::new(&mut newton, &energy, None, rest, self.force_tolerance);
-        let field = descent.residual.ok().and(body.displacement(descent.u))?;
-        (!self.must_be_sound || body.breakdown(&field).is_none()).then_some((field, descent.work))
+        let field = body.displacement(descent.u)?;
+        if descent.residual.is_err() || (self.must_be_sound && body.breakdown(&field).is_some()) {
+            return None;
+        }
+        Some((field, descent.work))
     }
 }
 
-/// Relaxes a defect from `start`, or else from a first guess. It returns even a torn crystal.
+/// Relaxes a defect from `start`, or else from the first guess, or else from zero. A crystal that has broken down
+/// is no error here: it is returned with its [`breakdown`](Equilibrium::breakdown).
 pub(crate) fn attempt<const U: usize>(
     discretise: Discretise<U>,
     method: &dyn Method,
@@ -52,27 +59,29 @@ pub(crate) fn attempt<const U: usize>(
     start: Option<&Displacement>,
     guess: Option<&FirstGuess>,
 ) -> Result<Equilibrium, SolveError> {
-    let stays_on_thread = guess.is_none_or(|guess| guess.stays_on_thread);
-    let guess = || {
-        guess
-            .filter(|_| start.is_none())?
-            .solve(discretise, options.keep_symmetry)
+    let lay_out = || discretise(method, parameters);
+    let solve_guess = || match (start, guess) {
+        (None, Some(guess)) => guess.solve(discretise, options.keep_symmetry),
+        _ => None,
     };
-    let (body, guess) = match stays_on_thread {
-        true => (discretise(method, parameters), guess()),
-        false => parallel::join(|| discretise(method, parameters), guess),
+    let (body, guessed) = if guess.is_none_or(|guess| guess.stays_on_thread) {
+        (lay_out(), solve_guess())
+    } else {
+        parallel::join(lay_out, solve_guess)
     };
     let mut body = body?;
-    let (guess, guess_work) = guess.unzip();
     let equations = method.equations();
-    guess
-        .iter()
-        .for_each(|guess| body.learn_from_guess(guess, &equations, options));
-    let start = start
-        .or(guess.as_ref())
-        .and_then(|start| body.interpolate(start));
-    let mut equilibrium = relax(&*body, &equations, start, options)?;
-    equilibrium.work += guess_work.unwrap_or_default();
+
+    let mut start = start;
+    let mut work_of_guess = Work::default();
+    if let Some((field, work)) = &guessed {
+        body.learn_from_guess(field, &equations, options);
+        start = Some(field);
+        work_of_guess = *work;
+    }
+    let start_at_nodes = start.and_then(|start| body.interpolate(start));
+    let mut equilibrium = relax(&*body, &equations, start_at_nodes, options)?;
+    equilibrium.work += work_of_guess;
     Ok(equilibrium)
 }
 
@@ -86,29 +95,4 @@ pub(crate) fn relax<const U: usize>(
     let mut stage = Stage::new(body, equations, options)?;
     let descent = stage.descend(start);
     stage.conclude(descent, &[])
-}
-
-/// The displacement of a body that has these [`numbers`](Displacement::numbers), if they fit it.
-pub(crate) fn restore<const U: usize>(
-    body: &dyn Body<U>,
-    equations: &Equations,
-    numbers: &[f64],
-) -> Option<Displacement> {
-    if !equations.are_unbounded() {
-        return body.displacement(nodal(numbers));
-    }
-    let exterior = body.exterior()?;
-    let forces = nodal(numbers);
-    let sites = exterior.sites();
-    (forces.len() == sites.len()).then(|| exterior.displacement(sites.sources(&forces)))
-}
-
-/// Numbers as one vector for each node.
-pub(crate) fn nodal<const U: usize>(numbers: &[f64]) -> Vec<Vector<U>> {
-    numbers
-        .as_chunks::<U>()
-        .0
-        .iter()
-        .map(|&value| value.into())
-        .collect()
 }

@@ -1,7 +1,9 @@
-//! Energies that are evaluated a block of rows at a time. A row holds the force on one node.
+//! Energies whose forces and stiffnesses are evaluated in parallel, with results that do not depend on the number
+//! of threads.
 //!
-//! Each task owns a block of rows. It evaluates every tile (a batch of sites or elements) that touches
-//! them, and keeps only its own rows. So no two tasks write to one place, and each sum has a fixed order.
+//! A *row* holds the force on one node, and each parallel task owns a block of consecutive rows. A *tile* is a batch
+//! of sites or elements that are evaluated together. A task evaluates every tile that touches its rows, and keeps
+//! only what falls on those. So no two tasks write to one place, and each sum has a fixed order.
 
 use std::ops::Range;
 
@@ -23,13 +25,14 @@ pub(crate) type Shares<T> = Vec<(usize, T)>;
 /// The total of the shares of all tasks.
 pub(crate) fn total<T: std::iter::Sum>(of_tasks: Vec<Shares<T>>) -> T {
     let mut shares: Shares<T> = of_tasks.into_iter().flatten().collect();
-    shares.sort_by_key(|share| share.0);
-    shares.into_iter().map(|share| share.1).sum()
+    shares.sort_by_key(|&(key, _)| key);
+    shares.into_iter().map(|(_, part)| part).sum()
 }
 
 /// A weighted energy whose Hessian is a sparse matrix.
 pub(crate) trait Term<const U: usize = 2>: Send + Sync {
-    /// Appends the nodes that share some energy with a node. The relation is symmetric.
+    /// Appends the nodes that interact with `node`, which are the columns of its row in the Hessian. The relation
+    /// must be symmetric.
     fn couple(&self, node: u32, columns: &mut Vec<u32>);
 
     /// Adds the gradient to the rows, and returns their share of E(u) − E(0).
@@ -41,20 +44,23 @@ pub(crate) trait Term<const U: usize = 2>: Send + Sync {
     /// Adds the gradient that the crystal would have at u = 0 if it had no defect.
     fn add_ghost_force(&self, deformation: Block<U>, rows: &mut ForceRows<U>);
 
-    /// The rows' share of the energy's derivative in a uniform strain. Only metals ask for it.
+    /// The rows' share of the virial, which is the energy's derivative in a uniform strain. Only metals need it.
     fn virial(&self, _at: Configuration<U>, _rows: Range<usize>) -> Shares<Block<U>> {
         Vec::new()
     }
 }
 
-/// A task's rows of a gradient. Where forces are blended, `scale` holds a factor for every node.
+/// The rows of a gradient that one task owns.
 pub(crate) struct ForceRows<'a, const U: usize = 2> {
+    /// The node of the first row.
     pub(crate) first: usize,
     pub(crate) values: &'a mut [Vector<U>],
+    /// In a force method, the weight of the force at each node of the whole mesh.
     pub(crate) scale: Option<&'a [f64]>,
 }
 
 impl<const U: usize> ForceRows<'_, U> {
+    /// The nodes that these rows belong to.
     pub(crate) fn range(&self) -> Range<usize> {
         self.first..self.first + self.values.len()
     }
@@ -62,39 +68,46 @@ impl<const U: usize> ForceRows<'_, U> {
     /// Adds a force, unless the node belongs to another task or is clamped.
     #[inline]
     pub(crate) fn add(&mut self, node: u32, force: Vector<U>) {
-        if let Some(value) = self
-            .values
-            .get_mut((node as usize).wrapping_sub(self.first))
-        {
-            *value += self
-                .scale
-                .map_or(force, |scale| scale[node as usize] * force);
+        // Both a node before the first row and `NO_NODE` give an index far beyond the last row.
+        let index = (node as usize).wrapping_sub(self.first);
+        if let Some(value) = self.values.get_mut(index) {
+            *value += match self.scale {
+                Some(scale) => scale[node as usize] * force,
+                None => force,
+            };
         }
     }
 }
 
-/// A task's rows of a Jacobian, with the same factors.
+/// The rows of a Jacobian that one task owns.
 pub(crate) struct StiffnessRows<'a, 'm, const U: usize = 2> {
     pub(crate) rows: &'a mut MatrixRows<'m, U>,
+    /// In a force method, the weight of the force at each node of the whole mesh.
     pub(crate) scale: Option<&'a [f64]>,
 }
 
 impl<const U: usize> StiffnessRows<'_, '_, U> {
+    /// The nodes that these rows belong to.
     pub(crate) fn range(&self) -> Range<usize> {
         self.rows.range()
     }
 
+    /// Adds a block, unless its row belongs to another task or one of its nodes is clamped.
+    ///
+    /// `hint` remembers where in its row the block was found. Reusing it for the same neighbour of the next node
+    /// saves a search.
     #[inline(always)]
     pub(crate) fn add(&mut self, row: u32, column: u32, hint: &mut u16, stiffness: Block<U>) {
         if let Some(block) = self.rows.block(row, column, hint) {
-            *block += self
-                .scale
-                .map_or(stiffness, |scale| scale[row as usize] * stiffness);
+            *block += match self.scale {
+                Some(scale) => scale[row as usize] * stiffness,
+                None => stiffness,
+            };
         }
     }
 }
 
-/// The least and the greatest node that a tile touches.
+/// The least and the greatest free node that a tile touches.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Span {
     least: u32,
@@ -102,26 +115,67 @@ pub(crate) struct Span {
 }
 
 impl Span {
+    /// The span of these nodes. Clamped ones, which are `NO_NODE`, do not count.
     pub(crate) fn of(nodes: impl Iterator<Item = u32>) -> Self {
-        let widen = |span: Self, node: u32| Self {
+        let empty = Self {
+            least: NO_NODE,
+            greatest: 0,
+        };
+        // `NO_NODE` is the largest number, so it never lowers `least`.
+        nodes.fold(empty, |span, node| Self {
             least: span.least.min(node),
             greatest: span.greatest.max(if node == NO_NODE { 0 } else { node }),
-        };
-        nodes.fold(
-            Self {
-                least: NO_NODE,
-                greatest: 0,
-            },
-            widen,
-        )
+        })
     }
 
+    /// Whether the task that owns these rows must evaluate the tile.
     pub(crate) fn touches(self, rows: &Range<usize>) -> bool {
         (self.least as usize) < rows.end && self.greatest as usize >= rows.start
     }
 
-    /// Of the tasks whose rows a tile touches, the first counts its energy.
+    /// Whether the task that owns these rows counts the tile's energy. Of all tasks that evaluate a tile, only the
+    /// first does.
     pub(crate) fn belongs_to(self, rows: &Range<usize>) -> bool {
         rows.contains(&(self.least as usize))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn several_tasks_evaluate_a_tile_and_one_counts_its_energy() {
+        let span = Span::of([7, NO_NODE, 4, 8].into_iter());
+        let tasks = [0..4, 4..8, 8..12, 12..16];
+        let touched = tasks.each_ref().map(|rows| span.touches(rows));
+        let counted = tasks.each_ref().map(|rows| span.belongs_to(rows));
+        assert_eq!(touched, [false, true, true, false]);
+        assert_eq!(counted, [false, true, false, false]);
+        assert!(!Span::of([NO_NODE].into_iter()).touches(&(0..16)));
+    }
+
+    #[test]
+    fn a_task_keeps_only_the_weighted_forces_on_its_own_rows() {
+        let mut values = [Vector::<1>::zeros(); 2];
+        let mut rows = ForceRows {
+            first: 1,
+            values: &mut values,
+            scale: Some(&[2.0, 3.0, 4.0, 5.0]),
+        };
+        for node in [0, 1, 2, 2, 3, NO_NODE] {
+            rows.add(node, Vector::from([10.0]));
+        }
+        assert_eq!(values.map(|value| value.x), [30.0, 80.0]);
+    }
+
+    #[test]
+    fn a_total_does_not_depend_on_which_task_has_which_share() {
+        // In floating point, (1e16 + 1) − 1e16 is 0, and (1e16 − 1e16) + 1 is 1.
+        let [a, b, c] = [(0, 1e16), (1, 1.0), (2, -1e16)];
+        assert_eq!(
+            total::<f64>(vec![vec![a, c], vec![b]]),
+            total::<f64>(vec![vec![a, b, c]])
+        );
     }
 }

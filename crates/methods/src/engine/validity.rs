@@ -3,9 +3,9 @@
 use qcbench_potentials::{Bulk, Readable};
 use qcbench_solvers::Block;
 
-/// Up to this |∇u| an element is accepted without tests, since the perfect crystal is known to be stable.
+/// Up to this |∇u| an element is accepted without any check, since the perfect crystal is known to be stable.
 pub(crate) const HARMLESS: f64 = 0.1;
-/// From this |∇u| on, bonds are broken or have slipped.
+/// From this |∇u| on, the crystal counts as torn: its bonds are broken or have slipped.
 pub const TORN: f64 = 0.5;
 
 /// Where and how a solution has left the range of its model.
@@ -17,14 +17,14 @@ pub struct Breakdown {
     pub gradient: f64,
     /// Whether a larger problem may hold the defect. If not, the cause lies in the potential or in the search.
     pub size_may_help: bool,
+    /// What has happened and where, and what the user can do about it.
     pub(crate) message: String,
+    /// Whether a force method passed a saddle on its way to this state.
     pub(crate) past_saddle: bool,
 }
 
-const LARGER_RA: &str = "enlarge ra so that the atoms hold all of the damage";
-const LARGER_N: &str = "enlarge n to see whether the damage stops by itself";
-
 impl Breakdown {
+    /// A breakdown at one place, where |∇u| is `gradient`.
     pub(crate) fn new(gradient: f64, place: &str, fault: &str, advice: &str) -> Self {
         let message = format!(
             "{fault} at {place}, where |∇u| = {:.2}: {advice}",
@@ -60,16 +60,33 @@ impl Breakdown {
 /// What is wrong with an element.
 #[derive(Clone, Copy)]
 pub(crate) struct Fault {
-    /// Orders faults: those of the continuum outrank those near the boundary, then the larger |∇u| wins.
-    pub(crate) severity: (u8, u64),
-    fault: &'static str,
-    advice: &'static str,
+    /// Of several faults, the one with the greatest severity is reported.
+    pub(crate) severity: Severity,
+    description: &'static str,
+}
+
+/// Orders faults, first by their kind and then by |∇u|.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Severity {
+    kind: FaultKind,
+    /// The bits of |∇u|. Positive floats have the same order as their bits, and those can derive `Ord`.
+    gradient_bits: u64,
+}
+
+/// The kinds of fault, from the less to the more severe.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum FaultKind {
+    /// The damage comes close to the clamped boundary.
+    DomainTooSmall,
+    /// The damage reaches into the continuum.
+    InvalidContinuum,
 }
 
 impl Fault {
-    /// The fault of an element with this ∇u and mean β, if any. `is_outer` says that it lies more than
-    /// halfway to the clamped boundary. Further in, purely atomistic elements may have any strain, since
-    /// atoms fall into voids and cracks open.
+    /// The fault of an element with this ∇u and mean β, if it has one.
+    ///
+    /// `is_outer` says that the element lies more than halfway to the clamped boundary. Further in, a purely
+    /// atomistic element may have any strain, since atoms fall into voids and cracks open.
     pub(crate) fn of<const U: usize>(
         bulk: &dyn Bulk<U>,
         gradient: &Block<U>,
@@ -78,49 +95,49 @@ impl Fault {
         is_inverted: bool,
     ) -> Option<Self> {
         let size = gradient.norm();
-        let (rank, fault, advice) = if size <= HARMLESS || size.is_nan() {
+        if size <= HARMLESS || size.is_nan() {
             return None;
-        } else if beta > 0.0 && is_inverted {
-            (
-                2,
-                "the continuum stopped being valid, as an element is turned inside out",
-                LARGER_RA,
-            )
-        } else if beta > 0.0 && size >= TORN {
-            (
-                2,
-                "the continuum stopped being valid, as the crystal is torn",
-                LARGER_RA,
-            )
-        } else if beta >= 0.5 && !bulk.response(gradient).tangent.is_elliptic() {
-            (
-                2,
-                "the continuum stopped being valid, as it is strained past its stability",
-                LARGER_RA,
-            )
-        } else if size >= TORN && is_outer {
-            (
-                1,
-                "the crystal is torn most of the way to the clamped boundary",
-                LARGER_N,
-            )
-        } else {
-            return None;
+        }
+        let fault = |kind, description| Self {
+            severity: Severity {
+                kind,
+                gradient_bits: size.to_bits(),
+            },
+            description,
         };
-        // Positive floats order like their bits.
-        Some(Self {
-            severity: (rank, size.to_bits()),
-            fault,
-            advice,
-        })
+        if beta > 0.0 && is_inverted {
+            let description =
+                "the continuum stopped being valid, as an element is turned inside out";
+            return Some(fault(FaultKind::InvalidContinuum, description));
+        }
+        if beta > 0.0 && size >= TORN {
+            let description = "the continuum stopped being valid, as the crystal is torn";
+            return Some(fault(FaultKind::InvalidContinuum, description));
+        }
+        if beta >= 0.5 && !bulk.response(gradient).tangent.is_elliptic() {
+            let description =
+                "the continuum stopped being valid, as it is strained past its stability";
+            return Some(fault(FaultKind::InvalidContinuum, description));
+        }
+        if size >= TORN && is_outer {
+            let description = "the crystal is torn most of the way to the clamped boundary";
+            return Some(fault(FaultKind::DomainTooSmall, description));
+        }
+        None
     }
 
+    /// The breakdown that this fault is at `place`. Its advice mentions the load if the crystal `is_loaded`.
     pub(crate) fn at(self, place: &str, is_loaded: bool) -> Breakdown {
-        let advice = format!(
-            "{}{}",
-            if is_loaded { "lower the load, or " } else { "" },
-            self.advice
-        );
-        Breakdown::new(f64::from_bits(self.severity.1), place, self.fault, &advice)
+        let enlarge = match self.severity.kind {
+            FaultKind::DomainTooSmall => "enlarge n to see whether the damage stops by itself",
+            FaultKind::InvalidContinuum => "enlarge ra so that the atoms hold all of the damage",
+        };
+        let advice = if is_loaded {
+            format!("lower the load, or {enlarge}")
+        } else {
+            enlarge.to_owned()
+        };
+        let gradient = f64::from_bits(self.severity.gradient_bits);
+        Breakdown::new(gradient, place, self.description, &advice)
     }
 }

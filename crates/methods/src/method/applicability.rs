@@ -6,66 +6,14 @@ use qcbench_potentials::{Form, Kernel, Potential, Traits};
 use super::equations::Extra;
 use crate::{InputError, Method, Regions, Space, Weights, catalogue};
 
-/// The potential of a problem, as far as the methods care.
+/// What the checks need to know of a problem's potential.
 #[derive(Clone, Copy)]
 pub(crate) enum PotentialKind<'a> {
     Planar(&'a Potential),
     Metal(Traits),
 }
 
-/// Whether the method needs no more than the total energy and the forces of a set of atoms.
-fn needs_only_totals(method: &dyn Method) -> bool {
-    let equations = method.equations();
-    let ends_at_the_continuum =
-        method.regions().are_coupled() && equations.atomistic_weight(1.0) == 0.0;
-    match equations.extra {
-        Extra::None if equations.have_energy() => {
-            method.regions() == Regions::Atomistic && equations.are_the_atoms_alone()
-        }
-        Extra::None => ends_at_the_continuum,
-        Extra::PeriodicCell | Extra::Subtractive | Extra::Cluster => true,
-        _ => false,
-    }
-}
-
-/// The method's requirement that the problem does not meet, if any.
-fn unmet_need(method: &dyn Method, space: Space, kind: PotentialKind) -> Option<&'static str> {
-    let equations = method.equations();
-    let potential = if let PotentialKind::Planar(potential) = kind {
-        Some(potential)
-    } else {
-        None
-    };
-    let gives_only_totals =
-        matches!(kind, PotentialKind::Metal(traits) if !traits.has_site_gradients);
-    let (is_met, need) = match equations.extra {
-        _ if gives_only_totals && !needs_only_totals(method) => (
-            false,
-            "the forces of each atom's own energy, which a calculator does not give",
-        ),
-        Extra::None => return None,
-        Extra::PeriodicCell => (
-            space == Space::PointDefect && method.regions() == Regions::Atomistic,
-            "a point defect in a metal",
-        ),
-        _ if !method.regions().are_coupled() || equations.atomistic_weight(1.0) != 0.0 => (
-            false,
-            "sharp or blended regions, and no atomistic weight at β = 1",
-        ),
-        Extra::SplitBonds(_) => (
-            matches!(potential.map(Kernel::form), Some(Form::Pair(_))),
-            "a pair potential on the triangular lattice",
-        ),
-        Extra::Reconstruction(_) => (
-            potential.map(Potential::shells) == Some(Shells::One),
-            "a potential with one shell on the triangular lattice",
-        ),
-        Extra::HarmonicExterior => (space != Space::Dislocation, "a point defect"),
-        Extra::Subtractive | Extra::Cluster => return None,
-    };
-    (!is_met).then_some(need)
-}
-
+/// Checks that a method applies to a problem. The error names the built-in methods that do.
 pub(crate) fn require(
     method: &dyn Method,
     space: Space,
@@ -74,19 +22,22 @@ pub(crate) fn require(
     require_that(method, &|method| unmet_need(method, space, potential))
 }
 
-/// Checks that a method applies, and has the energy that a barrier is a difference of.
+/// Checks that a method applies to a problem, and has an energy. A barrier is a difference of energies.
 pub(crate) fn require_energy(
     method: &dyn Method,
     space: Space,
     potential: PotentialKind,
 ) -> Result<(), InputError> {
-    let of_forces = "an energy to give a barrier, and has only forces";
     require_that(method, &|method| {
-        unmet_need(method, space, potential)
-            .or((!method.equations().have_energy()).then_some(of_forces))
+        let need = unmet_need(method, space, potential);
+        if need.is_none() && !method.equations().have_energy() {
+            return Some("an energy to give a barrier, and has only forces");
+        }
+        need
     })
 }
 
+/// Fails if `unmet_need` finds a need of the method, and then lists the built-in methods that have none.
 fn require_that(
     method: &dyn Method,
     unmet_need: &dyn Fn(&dyn Method) -> Option<&'static str>,
@@ -94,18 +45,70 @@ fn require_that(
     let Some(need) = unmet_need(method) else {
         return Ok(());
     };
-    let mut others = catalogue::all();
-    others.retain(|other| {
-        other.regions() != Regions::Continuum && unmet_need(other.as_ref()).is_none()
-    });
-    let applicable = others
-        .iter()
-        .map(|other| other.name())
-        .collect::<Vec<_>>()
-        .join(", ");
+    let built_in = catalogue::all();
+    let mut applicable = Vec::new();
+    for other in &built_in {
+        // The continuum alone cannot hold a defect, so it is never suggested.
+        if other.regions() != Regions::Continuum && unmet_need(other.as_ref()).is_none() {
+            applicable.push(other.name());
+        }
+    }
     Err(InputError::Inapplicable {
         method: method.name().into(),
         need,
-        applicable,
+        applicable: applicable.join(", "),
     })
+}
+
+/// What the method needs and the problem lacks, if anything. The text completes "the method needs …".
+fn unmet_need(method: &dyn Method, space: Space, kind: PotentialKind) -> Option<&'static str> {
+    if let PotentialKind::Metal(traits) = kind
+        && !traits.has_site_gradients
+        && !needs_only_totals(method)
+    {
+        return Some("the forces of each atom's own energy, which a calculator does not give");
+    }
+    let planar = match kind {
+        PotentialKind::Planar(potential) => Some(potential),
+        PotentialKind::Metal(_) => None,
+    };
+    let fits_periodic_cell = space == Space::PointDefect && method.regions() == Regions::Atomistic;
+    let is_planar_pair = matches!(planar.map(Kernel::form), Some(Form::Pair(_)));
+    let has_one_shell = planar.map(Potential::shells) == Some(Shells::One);
+    match method.equations().extra {
+        Extra::None => None,
+        Extra::PeriodicCell if fits_periodic_cell => None,
+        Extra::PeriodicCell => Some("a point defect in a metal"),
+        _ if !atoms_end_at_the_continuum(method) => {
+            Some("sharp or blended regions, and no atomistic weight at β = 1")
+        }
+        Extra::SplitBonds(_) if !is_planar_pair => {
+            Some("a pair potential on the triangular lattice")
+        }
+        Extra::Reconstruction(_) if !has_one_shell => {
+            Some("a potential with one shell on the triangular lattice")
+        }
+        Extra::HarmonicExterior if space == Space::Dislocation => Some("a point defect"),
+        _ => None,
+    }
+}
+
+/// Whether the method needs no more than the total energy and the forces of a set of atoms.
+fn needs_only_totals(method: &dyn Method) -> bool {
+    let equations = method.equations();
+    match equations.extra {
+        // A blend of energies weights each atom's own energy, unless all weights are 1.
+        Extra::None if equations.have_energy() => {
+            method.regions() == Regions::Atomistic && equations.are_the_atoms_alone()
+        }
+        // A blend of forces takes those of a finite cluster.
+        Extra::None => atoms_end_at_the_continuum(method),
+        Extra::PeriodicCell | Extra::Subtractive | Extra::Cluster => true,
+        Extra::SplitBonds(_) | Extra::Reconstruction(_) | Extra::HarmonicExterior => false,
+    }
+}
+
+/// Whether the method has a continuum region, and gives the atoms no weight there.
+fn atoms_end_at_the_continuum(method: &dyn Method) -> bool {
+    method.regions().are_coupled() && method.equations().atomistic_weight(1.0) == 0.0
 }

@@ -1,8 +1,13 @@
-/// The shape of β across the blending region, over which t runs from 0 to 1.
+//! The shapes of the blending function.
+
+/// The shape of the continuum's weight β across the blending region.
+///
+/// In the formulas, t runs from 0 at the inner edge of that region to 1 at its outer edge.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Blend {
-    /// Minimises the sum of squared second differences along the three lattice directions.
+    /// The smoothest β: it minimises the sum of squared second differences along the three directions of the
+    /// triangular lattice.
     #[default]
     Optimal,
     /// β = t.
@@ -14,7 +19,9 @@ pub enum Blend {
 }
 
 impl Blend {
-    /// β at t, constant outside [0, 1]. `Optimal` gives the cubic, which is the optimum in one dimension.
+    /// β at t. It is 0 below t = 0, and 1 above t = 1.
+    ///
+    /// `Optimal` has no closed form, and gives the cubic, which is the optimum in one dimension.
     pub fn spline(self, t: f64) -> f64 {
         let t = t.clamp(0.0, 1.0);
         match self {

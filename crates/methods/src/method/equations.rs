@@ -1,39 +1,48 @@
+//! How a method combines the atoms and the continuum.
+
 use std::sync::Arc;
 
-use crate::Regions;
-
+/// A model's weight as a function of β.
 type Weight = Arc<dyn Fn(f64) -> f64 + Send + Sync>;
-type Rule<T> = Arc<dyn Fn([f64; 2]) -> T + Send + Sync>;
+/// A property of a bond as a function of β at its two ends.
+type BondRule<T> = Arc<dyn Fn([f64; 2]) -> T + Send + Sync>;
 
 /// What a method does beyond weighting the two models.
 #[derive(Clone)]
 pub(crate) enum Extra {
+    /// The weights are all there is.
     None,
     /// The fraction of a bond's energy that is computed atomistically, from β at its two ends.
-    SplitBonds(Rule<f64>),
+    SplitBonds(BondRule<f64>),
     /// The weights of the three adjacent bonds that replace a bond, from β at the site and its neighbour.
-    Reconstruction(Rule<[f64; 3]>),
+    Reconstruction(BondRule<[f64; 3]>),
+    /// A harmonic lattice out to infinity takes the place of the continuum.
     HarmonicExterior,
     /// The atoms fill a periodic cell.
     PeriodicCell,
-    /// The continuum wherever β > 0, plus a cluster of atoms.
+    /// The continuum wherever β > 0, plus a cluster of atoms. See `atoms/subtractive.rs`.
     Subtractive,
-    /// That cluster: its atoms, less the continuum of the blending region.
+    /// The subtractive method's cluster alone: its atoms, minus the continuum of the blending region.
     Cluster,
 }
 
-/// How a method combines the two models, each weighted by a function of β.
+/// How a method combines the two models, each weighted by a function of the continuum's weight β.
+///
+/// In the formulas of the constructors, V(x) is the energy of the atom at the site x, and y(x) its deformed position.
+/// W is the Cauchy–Born energy density, and T runs over the finite elements.
 #[derive(Clone)]
 pub struct Equations {
-    atomistic: Weight,
-    continuum: Weight,
-    blends_forces: bool,
-    corrects_ghost_forces: bool,
+    pub(super) atomistic: Weight,
+    pub(super) continuum: Weight,
+    pub(super) blends_forces: bool,
+    pub(super) corrects_ghost_forces: bool,
     pub(crate) extra: Extra,
 }
 
 impl Equations {
-    /// Minimise Σₓ a(β(x))·V(x) + Σ_T area(T)·mean(c(β) at the corners of T)·W(∇y).
+    /// Blends the energies, with the weight `a` on the atoms and `c` on the continuum.
+    ///
+    /// The solution minimises Σₓ a(β(x))·V(x) + Σ_T area(T)·mean(c(β) at the corners of T)·W(∇y).
     pub fn blend_energies(
         a: impl Fn(f64) -> f64 + Send + Sync + 'static,
         c: impl Fn(f64) -> f64 + Send + Sync + 'static,
@@ -47,8 +56,10 @@ impl Equations {
         }
     }
 
-    /// Solve a(β(x))·∂Eᵃ/∂y(x) + c(β(x))·∂Eᶜ/∂y(x) = 0. The initial guess is the minimiser of the energies
-    /// blended with the same weights.
+    /// Blends the forces, with the weight `a` on the atoms and `c` on the continuum.
+    ///
+    /// The solution has a(β(x))·∂Eᵃ/∂y(x) + c(β(x))·∂Eᶜ/∂y(x) = 0 at every node, where Eᵃ and Eᶜ are the unweighted
+    /// energies of the two models. The solve starts from the minimum of the energies blended with the same weights.
     pub fn blend_forces(
         a: impl Fn(f64) -> f64 + Send + Sync + 'static,
         c: impl Fn(f64) -> f64 + Send + Sync + 'static,
@@ -59,7 +70,9 @@ impl Equations {
         }
     }
 
-    /// Minimise a sum over bonds. The fraction `share([β, β′])` of a bond's energy is atomistic, where β and
+    /// Splits each bond's energy between the two models, and minimises the sum.
+    ///
+    /// The fraction `share([β, β′])` of a bond's energy is atomistic, where β and
     /// β′ are the values at its ends. The rest is the mean of φ(|∇y·r|) along the bond. `share` must be
     /// symmetric, 1 where both β are 0, and 0 where both are 1.
     ///
@@ -71,9 +84,11 @@ impl Equations {
         }
     }
 
-    /// Minimise the energies blended with 1 − β and β, with the j-th bond of each site replaced by
-    /// p·Dⱼ₋₁y + q·Dⱼy + r·Dⱼ₊₁y. Here [p, q, r] = `mixture([β, β′])`, with β at the site and β′ at the
-    /// neighbour. The mixture must be [0, 1, 0] where both β are 0, and keep p = r = 1 − q.
+    /// Reconstructs bonds from their neighbours, and minimises the energies blended with 1 − β and β.
+    ///
+    /// The j-th of a site's six bonds, Dⱼy, is replaced by p·Dⱼ₋₁y + q·Dⱼy + r·Dⱼ₊₁y. Here [p, q, r] is
+    /// `mixture([β, β′])`, with β at the site and β′ at the neighbour.
+    /// The mixture must be [0, 1, 0] where both β are 0, and keep p = r = 1 − q.
     ///
     /// This needs a potential with one shell on the triangular lattice.
     pub fn reconstruct_bonds(
@@ -85,8 +100,10 @@ impl Equations {
         }
     }
 
-    /// Minimise Σₓ a(β(x))·V(x) + (1 − a(β(x)))·V₂(x) over the infinite lattice, where V₂ is the harmonic
-    /// expansion of V about the perfect lattice. There is no mesh and no n. It needs a(0) = 1 and a(1) = 0.
+    /// Embeds the atoms in an infinite harmonic lattice, so that there is no mesh and no domain radius n.
+    ///
+    /// The solution minimises Σₓ a(β(x))·V(x) + (1 − a(β(x)))·V₂(x), where V₂ is the harmonic expansion of V about
+    /// the perfect lattice. The weight must have a(0) = 1 and a(1) = 0.
     ///
     /// This needs a point defect.
     pub fn harmonic_exterior(a: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
@@ -96,7 +113,7 @@ impl Equations {
         }
     }
 
-    /// Minimise the energy of all atoms in a periodic cell, and correct it for the defect's images.
+    /// Minimises the energy of all atoms in a periodic cell, and corrects it for the defect's periodic images.
     pub(crate) fn periodic_cell() -> Self {
         Self {
             extra: Extra::PeriodicCell,
@@ -104,7 +121,7 @@ impl Equations {
         }
     }
 
-    /// Minimise E_atoms(v) − E_continuum(v) + E_continuum(u), where v is u tapered to zero by 1 − β.
+    /// Minimises E_atoms(v) − E_continuum(v) + E_continuum(u), where v is u tapered to zero by 1 − β.
     pub(crate) fn subtract_cluster() -> Self {
         Self {
             extra: Extra::Subtractive,
@@ -112,7 +129,7 @@ impl Equations {
         }
     }
 
-    /// The first two of those terms, as a function of v.
+    /// The part E_atoms(v) − E_continuum(v) of the subtractive method, as a function of v.
     pub(crate) fn cluster() -> Self {
         Self {
             extra: Extra::Cluster,
@@ -120,7 +137,7 @@ impl Equations {
         }
     }
 
-    /// Whether the weights multiply the energies of sites and elements. Otherwise, those count in full.
+    /// Whether the weights multiply the energies of sites and elements. If not, each of those counts in full.
     pub(crate) fn weight_energies(&self) -> bool {
         !self.blends_forces && !matches!(self.extra, Extra::Subtractive | Extra::Cluster)
     }
@@ -129,10 +146,9 @@ impl Equations {
     /// Blended forces have none to cancel.
     #[must_use]
     pub fn without_ghost_forces(self) -> Self {
+        let has_continuum = !matches!(self.extra, Extra::HarmonicExterior | Extra::PeriodicCell);
         Self {
-            corrects_ghost_forces: self.weight_energies()
-                && !self.are_unbounded()
-                && !self.are_periodic(),
+            corrects_ghost_forces: self.weight_energies() && has_continuum,
             ..self
         }
     }
@@ -142,7 +158,7 @@ impl Equations {
         !self.blends_forces
     }
 
-    /// The force-based equations with the same weights.
+    /// The blend of forces with the same weights.
     #[must_use]
     pub(crate) fn force_counterpart(&self) -> Self {
         Self {
@@ -154,35 +170,39 @@ impl Equations {
 
     /// Whether the equations reduce to the unweighted atomistic energy where β = 0.
     pub(crate) fn are_the_atoms_alone(&self) -> bool {
-        !self.blends_forces
-            && [self.atomistic_weight(0.0), self.continuum_weight(0.0)] == [1.0, 0.0]
+        !self.blends_forces && (self.atomistic)(0.0) == 1.0 && (self.continuum)(0.0) == 0.0
     }
 
-    /// The weight of an element's energy, from β at its corners. A force-based method weights the nodal
-    /// forces instead, so an element has weight 1 if any corner has a continuum weight, and otherwise 0.
+    /// The weight of an element's energy, from β at its corners.
     pub(crate) fn element_weight(&self, corners: impl ExactSizeIterator<Item = f64>) -> f64 {
         let count = corners.len() as f64;
-        let weights = corners.map(|beta| self.continuum_weight(beta));
+        let weights = corners.map(&*self.continuum);
         if self.weight_energies() {
             return weights.sum::<f64>() / count;
         }
-        let (least, most) = weights.fold((1.0, 0.0), |(least, most), weight| {
-            (weight.min(least), weight.abs().max(most))
-        });
-        if matches!(self.extra, Extra::Cluster) {
-            -f64::from(most > 0.0 && least < 1.0)
-        } else {
-            f64::from(most > 0.0)
+        let mut has_continuum = false;
+        let mut has_atoms = false;
+        for weight in weights {
+            has_continuum |= weight.abs() > 0.0;
+            has_atoms |= weight < 1.0;
+        }
+        match self.extra {
+            // The cluster subtracts the continuum of the blending region.
+            Extra::Cluster => -f64::from(has_continuum && has_atoms),
+            // The weights act elsewhere, as on the nodal forces, so every element that is needed counts in full.
+            _ => f64::from(has_continuum),
         }
     }
 
+    /// Whether the ghost forces are to be subtracted from the energy's gradient.
     pub(crate) fn corrects_ghost_forces(&self) -> bool {
         self.corrects_ghost_forces
     }
 }
 
 impl std::fmt::Debug for Equations {
-    /// Prints the weight functions at sample values of β, so that changing a function changes the text.
+    /// Prints the weight functions at sample values of β. This text identifies the equations in stored results, so
+    /// it must change when a function does.
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         let samples = [0.0, 0.03, 0.17, 0.31, 0.5, 0.67, 0.83, 0.97, 1.0];
         let pairs = samples.map(|own| samples.map(|other| [own, other]));
@@ -197,14 +217,8 @@ impl std::fmt::Debug for Equations {
         };
         formatter
             .debug_struct("Equations")
-            .field(
-                "atomistic",
-                &samples.map(|beta| self.atomistic_weight(beta)),
-            )
-            .field(
-                "continuum",
-                &samples.map(|beta| self.continuum_weight(beta)),
-            )
+            .field("atomistic", &samples.map(&*self.atomistic))
+            .field("continuum", &samples.map(&*self.continuum))
             .field("blends_forces", &self.blends_forces)
             .field("corrects_ghost_forces", &self.corrects_ghost_forces)
             .field("extra", &extra)
@@ -212,73 +226,32 @@ impl std::fmt::Debug for Equations {
     }
 }
 
-/// The weights and properties of [`Equations`]. For internal use by the `qcbench` crates.
-pub trait Weights {
-    /// The weight of the atomistic model at β.
-    fn atomistic_weight(&self, beta: f64) -> f64;
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-    /// The weight of the Cauchy–Born model at β.
-    fn continuum_weight(&self, beta: f64) -> f64;
-
-    /// The energy-based equations with the same weights.
-    #[must_use]
-    fn energy_counterpart(&self) -> Self;
-
-    /// Whether the equations only weight the two models, and so apply to every problem.
-    fn are_plain(&self) -> bool;
-
-    /// Whether the equations, on these regions, give spurious forces in the perfect lattice.
-    fn have_ghost_forces(&self, regions: Regions) -> bool;
-
-    /// Whether the equations cover the infinite lattice, and so have no mesh and no domain radius n.
-    fn are_unbounded(&self) -> bool;
-
-    /// Whether their atoms fill a periodic cell.
-    fn are_periodic(&self) -> bool;
-
-    /// Whether their Jacobian on the triangular lattice is a sparse matrix.
-    fn have_matrix(&self) -> bool;
-}
-
-impl Weights for Equations {
-    fn atomistic_weight(&self, beta: f64) -> f64 {
-        (self.atomistic)(beta)
+    /// The weights of an atomistic element, of one at the interface, and of one in the continuum.
+    fn element_weights(equations: &Equations) -> [f64; 3] {
+        [[0.0; 3], [0.0, 0.5, 1.0], [1.0; 3]]
+            .map(|corners| equations.element_weight(corners.into_iter()))
     }
 
-    fn continuum_weight(&self, beta: f64) -> f64 {
-        (self.continuum)(beta)
+    #[test]
+    fn only_a_blend_of_energies_gives_an_element_a_partial_weight() {
+        let energies = Equations::blend_energies(|beta| 1.0 - beta, |beta| beta);
+        assert_eq!(element_weights(&energies), [0.0, 0.5, 1.0]);
+        assert_eq!(
+            element_weights(&energies.force_counterpart()),
+            [0.0, 1.0, 1.0]
+        );
     }
 
-    fn energy_counterpart(&self) -> Self {
-        Self {
-            blends_forces: false,
-            ..self.clone()
-        }
-    }
-
-    fn are_plain(&self) -> bool {
-        matches!(self.extra, Extra::None)
-    }
-
-    fn have_ghost_forces(&self, regions: Regions) -> bool {
-        regions.are_coupled()
-            && self.are_plain()
-            && self.have_energy()
-            && !self.corrects_ghost_forces
-    }
-
-    fn are_periodic(&self) -> bool {
-        matches!(self.extra, Extra::PeriodicCell)
-    }
-
-    fn have_matrix(&self) -> bool {
-        matches!(
-            self.extra,
-            Extra::None | Extra::SplitBonds(_) | Extra::Reconstruction(_)
-        )
-    }
-
-    fn are_unbounded(&self) -> bool {
-        matches!(self.extra, Extra::HarmonicExterior)
+    #[test]
+    fn the_cluster_subtracts_the_continuum_of_the_blending_region() {
+        assert_eq!(
+            element_weights(&Equations::subtract_cluster()),
+            [0.0, 1.0, 1.0]
+        );
+        assert_eq!(element_weights(&Equations::cluster()), [0.0, -1.0, 0.0]);
     }
 }

@@ -5,37 +5,22 @@ pub(crate) mod blend;
 pub mod catalogue;
 pub(crate) mod equations;
 pub(crate) mod parameters;
+pub(crate) mod regions;
 pub(crate) mod scaling;
+pub(crate) mod sizing;
 pub(crate) mod space;
+pub(crate) mod weights;
 
 use std::fmt::Debug;
 
 use qcbench_mesh_coarsening::Order;
 
-use crate::{Equations, Preset, Scaling, Space};
-
-/// Where a method uses which model. β is the continuum's weight.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Regions {
-    /// β = 0 everywhere.
-    Atomistic,
-    /// β = 0 up to ra layers from the defect, and 1 beyond.
-    Sharp,
-    /// β rises from 0 to 1 over k layers, starting at ra.
-    Blended,
-    /// β = 1 everywhere.
-    Continuum,
-}
-
-impl Regions {
-    /// Whether the method uses both models, and so has an atomistic radius ra.
-    pub fn are_coupled(self) -> bool {
-        matches!(self, Self::Sharp | Self::Blended)
-    }
-}
+use crate::{Equations, Preset, Regions, Scaling, Space};
 
 /// A way to couple the atomistic and the Cauchy–Born model.
+///
+/// A method says where the continuum's weight β rises from 0 to 1 ([`regions`](Self::regions)), and how β combines
+/// the two models ([`equations`](Self::equations)). Those and a name are all that a new method needs.
 ///
 /// The `Debug` output identifies the method in stored results, so it must show every parameter.
 pub trait Method: Debug + Send + Sync + 'static {
@@ -48,12 +33,14 @@ pub trait Method: Debug + Send + Sync + 'static {
     /// How β weights the two models.
     fn equations(&self) -> Equations;
 
-    /// How the blending width k, the domain radius n and the mesh scale with the atomistic radius ra.
+    /// How the blending width k, the domain radius n and the mesh scale with the atomistic radius ra, on the
+    /// triangular lattice.
     fn scaling(&self, preset: Preset, order: Order) -> Scaling {
         Scaling::standard(preset, order)
     }
 
-    /// The exponent p in error ∝ DoFᵖ that theory predicts for a point defect, if there is one.
+    /// The exponent p in error ∝ DoFᵖ that theory predicts for a point defect in the triangular lattice, if there
+    /// is one. DoF is the number of degrees of freedom.
     fn predicted_rate(&self, _order: Order) -> Option<f64> {
         None
     }
@@ -66,10 +53,7 @@ pub trait Method: Debug + Send + Sync + 'static {
     /// [`predicted_rate`](Self::predicted_rate) for any kind of problem, ignoring logarithmic factors. The
     /// default is derived from the planar rate.
     fn predicted_rate_in(&self, space: Space, order: Order) -> Option<f64> {
-        Some(space.rate(
-            self.predicted_rate(order)?,
-            self.regions(),
-            &self.equations(),
-        ))
+        let planar = self.predicted_rate(order)?;
+        Some(space.rate(planar, self.regions(), &self.equations()))
     }
 }

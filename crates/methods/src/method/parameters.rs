@@ -1,6 +1,8 @@
-use qcbench_mesh_coarsening::{Grading, Layout, Order};
+//! The sizes and the mesh with which a method is applied, and their allowed ranges.
 
-use crate::{Blend, InputError, Method, Preset, Problem, Regions, Require, Scaling, Weights};
+use qcbench_mesh_coarsening::{Grading, Order};
+
+use crate::{Blend, InputError, Method, Preset, Regions, Require, Scaling, Weights};
 
 /// The largest domain radius. It keeps all geometry exact in 64-bit integers.
 pub const MAX_N: u32 = 200_000_000;
@@ -19,7 +21,9 @@ pub enum MeshKind {
     Full,
 }
 
-/// The approximation parameters. Lengths count layers around the defect's hull (its enclosing hexagon).
+/// The sizes and the mesh with which a method is applied.
+///
+/// On the triangular lattice, lengths count layers of sites around the smallest hexagon that encloses the defect.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Parameters {
@@ -29,7 +33,7 @@ pub struct Parameters {
     pub k: u32,
     /// The radius at which the displacement is clamped; 0 for a method on the infinite lattice.
     pub n: u32,
-    /// The shape of β.
+    /// The shape of the continuum's weight β across the blending region.
     pub blend: Blend,
     /// Which sites are nodes.
     pub mesh: MeshKind,
@@ -40,13 +44,58 @@ pub struct Parameters {
 }
 
 impl Parameters {
-    /// The parameters of a preset. `size` is ra, or n for a method without an interface.
+    /// The parameters that a preset gives a method. `size` is the atomistic radius ra, or the domain radius n for a
+    /// method without an interface.
     pub fn preset(method: &dyn Method, preset: Preset, order: Order, size: u32) -> Self {
-        Self::scaled(method, &method.scaling(preset, order), order, size)
+        Self::from_scaling(method, &method.scaling(preset, order), order, size)
     }
 
-    /// Checks the sizes against the potential's range `reach`, which `meaning` describes in error messages.
-    /// For a coupled method, returns ra + max(k, 1) + `reach`.
+    /// The parameters that a scaling gives a method, with `size` as in [`preset`](Self::preset).
+    pub(super) fn from_scaling(
+        method: &dyn Method,
+        scaling: &Scaling,
+        order: Order,
+        size: u32,
+    ) -> Self {
+        let regions = method.regions();
+        let without_interface = Self {
+            ra: 0,
+            k: 0,
+            n: size,
+            blend: Blend::default(),
+            mesh: MeshKind::Full,
+            grading: scaling.grading,
+            order: Order::Linear,
+        };
+        let k = match regions {
+            Regions::Blended => scaling.k.at(size),
+            _ => 0,
+        };
+        if method.equations().are_unbounded() {
+            Self {
+                ra: size,
+                k,
+                n: 0,
+                ..without_interface
+            }
+        } else if regions.are_coupled() {
+            Self {
+                ra: size,
+                k,
+                n: scaling.n.at(size),
+                mesh: MeshKind::Graded,
+                order,
+                ..without_interface
+            }
+        } else {
+            without_interface
+        }
+    }
+
+    /// Checks that the parameters suit a method, and a potential with the range `reach`. Error messages explain
+    /// that range with the words `meaning`.
+    ///
+    /// For a coupled method, it returns the radius within which every site must be a node: ra + max(k, 1) + `reach`.
     pub(crate) fn check(
         &self,
         method: &dyn Method,
@@ -54,9 +103,7 @@ impl Parameters {
         meaning: &str,
         largest_n: u32,
     ) -> Result<Option<u32>, InputError> {
-        let Self {
-            ra, k, n, grading, ..
-        } = *self;
+        let Self { ra, k, n, .. } = *self;
         let regions = method.regions();
         InputError::require(n <= largest_n, "n", n, || {
             format!("too large: at most {largest_n} is supported")
@@ -77,105 +124,48 @@ impl Parameters {
             InputError::require(resolved <= MAX_RA, "ra", ra, || {
                 format!("too large: at most {MAX_RA} is supported")
             })?;
-            return Ok(Some(resolved as u32));
+        } else {
+            InputError::require(u64::from(n) >= resolved, "n", n, || {
+                format!(
+                    "too small: it must be at least ra + max(k, 1) + {reach} = {resolved}, where {reach} is {meaning}"
+                )
+            })?;
+            self.check_mesh(method)?;
         }
-        InputError::require(u64::from(n) >= resolved, "n", n, || {
-            format!(
-                "too small: it must be at least ra + max(k, 1) + {reach} = {resolved}, where {reach} is {meaning}"
-            )
-        })?;
-        if self.mesh == MeshKind::Full {
-            let fault =
-                "quadratic elements need a graded mesh: a full one has a node at every site";
-            return if self.order == Order::Linear {
-                Ok(Some(resolved as u32))
-            } else {
-                Err(InputError::Unsupported(fault))
-            };
-        }
+        Ok(Some(resolved as u32))
+    }
 
-        let in_range = |name, value: f64, least: f64, most: f64| {
-            InputError::require((least..=most).contains(&value), name, value, || {
-                format!("out of range: it must lie between {least} and {most}")
-            })
-        };
-        in_range(
-            "spacing",
-            grading.spacing,
-            if self.order == Order::Linear {
-                1.0
-            } else {
-                2.0
-            },
-            8.0,
-        )?;
-        in_range("grading", grading.exponent, 1.0, 3.0)?;
+    /// Checks the kind, the grading and the order of a coupled method's mesh.
+    fn check_mesh(&self, method: &dyn Method) -> Result<(), InputError> {
+        let is_linear = self.order == Order::Linear;
+        if self.mesh == MeshKind::Full {
+            if is_linear {
+                return Ok(());
+            }
+            return Err(InputError::Unsupported(
+                "quadratic elements need a graded mesh: a full one has a node at every site",
+            ));
+        }
+        // A quadratic element has a further unknown on each edge, so its corners lie at least two sites apart.
+        let least_spacing = if is_linear { 1.0 } else { 2.0 };
+        require_between("spacing", self.grading.spacing, least_spacing, 8.0)?;
+        require_between("grading", self.grading.exponent, 1.0, 3.0)?;
         if method.equations().atomistic_weight(1.0) != 0.0 {
             return Err(InputError::Unsupported(
                 "a method with an atomistic weight at β = 1 needs mesh = \"full\"",
             ));
         }
-        Ok(Some(resolved as u32))
+        Ok(())
     }
 }
 
-/// Builds [`Parameters`] and their mesh layout. For internal use by the `qcbench` crates.
-pub trait Sizing {
-    /// The parameters of a scaling. `size` is ra, or n for a method without an interface.
-    fn scaled(method: &dyn Method, scaling: &Scaling, order: Order, size: u32) -> Self;
-
-    /// Checks the parameters and the memory that they need, and lays out the mesh. Nothing of the
-    /// problem's size is allocated.
-    ///
-    /// # Errors
-    /// If the parameters are impossible, or the problem too large.
-    fn layout(&self, problem: &Problem, method: &dyn Method) -> Result<Layout, InputError>;
-}
-
-impl Sizing for Parameters {
-    fn scaled(method: &dyn Method, scaling: &Scaling, order: Order, size: u32) -> Self {
-        let regions = method.regions();
-        let blend = Blend::default();
-        let grading = scaling.grading;
-        let k = if regions == Regions::Blended {
-            scaling.k.at(size)
-        } else {
-            0
-        };
-        if method.equations().are_unbounded() {
-            Self {
-                ra: size,
-                k,
-                n: 0,
-                blend,
-                mesh: MeshKind::Full,
-                grading,
-                order: Order::Linear,
-            }
-        } else if regions.are_coupled() {
-            Self {
-                ra: size,
-                k,
-                n: scaling.n.at(size),
-                blend,
-                mesh: MeshKind::Graded,
-                grading,
-                order,
-            }
-        } else {
-            Self {
-                ra: 0,
-                k: 0,
-                n: size,
-                blend,
-                mesh: MeshKind::Full,
-                grading,
-                order: Order::Linear,
-            }
-        }
-    }
-
-    fn layout(&self, problem: &Problem, method: &dyn Method) -> Result<Layout, InputError> {
-        crate::geometry::triangular::layout(problem, method, self)
-    }
+fn require_between(
+    name: &'static str,
+    value: f64,
+    least: f64,
+    most: f64,
+) -> Result<(), InputError> {
+    InputError::require((least..=most).contains(&value), name, value, || {
+        format!("out of range: it must lie between {least} and {most}")
+    })
 }

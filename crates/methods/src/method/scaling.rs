@@ -1,3 +1,5 @@
+//! How the other sizes of a method grow with its atomistic radius ra.
+
 use qcbench_mesh_coarsening::{Grading, Order};
 
 /// A named rule for how the blending width k, the domain radius n and the mesh scale with ra.
@@ -13,7 +15,7 @@ pub enum Preset {
     Tuned,
 }
 
-/// `factor`·ra^`exponent`, rounded.
+/// A size that grows with the atomistic radius as `factor`·ra^`exponent`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PowerLaw {
     /// The value at ra = 1.
@@ -23,14 +25,15 @@ pub struct PowerLaw {
 }
 
 impl PowerLaw {
-    /// `factor`·ra^`exponent`.
+    /// The law `factor`·ra^`exponent`.
     pub const fn new(factor: f64, exponent: f64) -> Self {
         Self { factor, exponent }
     }
 
     /// The value at `ra`, rounded to the nearest integer and at least 1.
     pub fn at(self, ra: u32) -> u32 {
-        ((self.factor * f64::from(ra).powf(self.exponent)).round() as u32).max(1)
+        let value = self.factor * f64::from(ra).powf(self.exponent);
+        (value.round() as u32).max(1)
     }
 }
 
@@ -42,27 +45,35 @@ pub struct Scaling {
     pub k: PowerLaw,
     /// The domain's radius.
     pub n: PowerLaw,
-    /// The mesh size.
+    /// How the elements grow with the distance from the defect.
     pub grading: Grading,
 }
 
 impl Scaling {
     /// The scaling of a preset, for a method whose error is dominated by the finite elements.
     pub fn standard(preset: Preset, order: Order) -> Self {
-        let law = PowerLaw::new;
-        let (k, n, (spacing, exponent)) = match (preset, order) {
-            (Preset::Paper, Order::Linear) => (law(1.0, 1.0), law(1.0, 2.0), (1.0, 1.5)),
-            (Preset::Balanced | Preset::Tuned, Order::Linear) => {
-                (law(0.5, 1.0), law(16.0, 2.0), (1.0, 1.5))
-            }
-            (Preset::Paper, _) => (law(1.0, 1.0), law(30.0, 3.0), (2.0, 4.0 / 3.0)),
-            (Preset::Balanced, _) => (law(0.5, 1.0), law(30.0, 3.0), (2.0, 4.0 / 3.0)),
-            (Preset::Tuned, _) => (law(0.5, 1.0), law(10.0, 3.0), (2.5, 4.0 / 3.0)),
+        let is_linear = order == Order::Linear;
+        let k = match preset {
+            Preset::Paper => PowerLaw::new(1.0, 1.0),
+            Preset::Balanced | Preset::Tuned => PowerLaw::new(0.5, 1.0),
         };
-        Self {
-            k,
-            n,
-            grading: Grading { spacing, exponent },
-        }
+        let n = match preset {
+            Preset::Paper if is_linear => PowerLaw::new(1.0, 2.0),
+            Preset::Balanced | Preset::Tuned if is_linear => PowerLaw::new(16.0, 2.0),
+            Preset::Paper | Preset::Balanced => PowerLaw::new(30.0, 3.0),
+            Preset::Tuned => PowerLaw::new(10.0, 3.0),
+        };
+        let grading = if is_linear {
+            Grading {
+                spacing: 1.0,
+                exponent: 1.5,
+            }
+        } else {
+            Grading {
+                spacing: if preset == Preset::Tuned { 2.5 } else { 2.0 },
+                exponent: 4.0 / 3.0,
+            }
+        };
+        Self { k, n, grading }
     }
 }

@@ -2,7 +2,8 @@ use qcbench_mesh_coarsening::Order;
 
 use crate::{Equations, Method, PowerLaw, Preset, Regions, Scaling};
 
-/// Blended energies. Its ghost forces fall as the blend widens.
+/// B-QCE, the blended energy-based quasicontinuum method. It mixes the two energies across a blending region. Its
+/// ghost forces fall as that region widens.
 #[derive(Clone, Copy, Debug)]
 pub struct BQce;
 

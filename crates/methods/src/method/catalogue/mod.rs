@@ -16,6 +16,8 @@ mod supercell;
 
 use std::sync::Arc;
 
+use qcbench_mesh_coarsening::Order;
+
 pub use atm::Atm;
 pub use b_qce::BQce;
 pub use b_qce_plus::BQcePlus;
@@ -52,6 +54,7 @@ pub fn all() -> Vec<Arc<dyn Method>> {
 }
 
 /// The convergence rate when the finite-element error dominates: DoF⁻¹ (linear) or DoF^(−3/2) (quadratic).
-fn element_rate(order: qcbench_mesh_coarsening::Order) -> f64 {
-    -0.5 * (order as u32 + 1) as f64
+fn element_rate(order: Order) -> f64 {
+    let degree = f64::from(order as u32);
+    -0.5 * (degree + 1.0)
 }

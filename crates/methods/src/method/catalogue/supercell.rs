@@ -20,7 +20,7 @@ impl Method for Supercell {
         Equations::periodic_cell()
     }
 
-    /// The images strain the defect by 1/DoF, and that changes its dipole in proportion.
+    /// The periodic images strain the defect in proportion to 1/DoF, and its elastic dipole changes in proportion.
     fn predicted_rate_in(&self, space: Space, _: Order) -> Option<f64> {
         (space == Space::PointDefect).then_some(-1.0)
     }

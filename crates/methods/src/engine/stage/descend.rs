@@ -1,0 +1,83 @@
+//! The descent of a stage to an equilibrium. A long one is given up once the crystal has broken down.
+
+use qcbench_solvers::{SolverError, Vector, Work};
+
+use super::Stage;
+use crate::Breakdown;
+use crate::engine::descent::Descent;
+
+/// A long descent pauses after this many Newton steps, to check whether the crystal has broken down.
+const STEPS_BETWEEN_PAUSES: usize = 40;
+/// After this many pauses, a descent runs to its end.
+const MAX_PAUSES: usize = 9;
+
+impl<const U: usize> Stage<'_, U> {
+    /// Descends to an equilibrium, from the displacement `start` of the nodes or from zero. The equilibrium is a
+    /// stable one, unless the options ask for a provisional solve.
+    pub(crate) fn descend(&mut self, start: Option<Vec<Vector<U>>>) -> Descent<U> {
+        self.descend_as(start, self.options.is_provisional)
+    }
+
+    /// Like [`descend`](Self::descend), but the caller decides whether the solve is provisional. A provisional
+    /// solve skips the check that its equilibrium is not a saddle.
+    pub(crate) fn descend_as(
+        &mut self,
+        start: Option<Vec<Vector<U>>>,
+        is_provisional: bool,
+    ) -> Descent<U> {
+        let mut u = self.explore(|landscape| (landscape.state_near)(start));
+        let mut earlier_work = Work::default();
+        let may_give_up =
+            self.energy.tuning.gives_up_early && self.exterior.is_none() && self.forces.is_none();
+        if may_give_up {
+            let mut was_broken = false;
+            for _ in 0..MAX_PAUSES {
+                self.newton.pause_after(STEPS_BETWEEN_PAUSES);
+                let descent = self.resume_descent(u, earlier_work, is_provisional);
+                let has_paused = matches!(descent.residual, Err(SolverError::TooManySteps { .. }));
+                if !has_paused {
+                    return descent;
+                }
+                // A core that has only spread too far may still contract, so it gets a second chance. A crystal
+                // that has collapsed never recovers.
+                match self.breakdown_at(&descent.u) {
+                    Some(breakdown) if was_broken || !breakdown.size_may_help => return descent,
+                    Some(_) => was_broken = true,
+                    None => was_broken = false,
+                }
+                earlier_work = descent.work;
+                u = descent.u;
+            }
+        }
+        self.resume_descent(u, earlier_work, is_provisional)
+    }
+
+    /// Descends from the state `u`, which `earlier_work` was needed to reach.
+    fn resume_descent(
+        &mut self,
+        u: Vec<Vector<U>>,
+        earlier_work: Work,
+        is_provisional: bool,
+    ) -> Descent<U> {
+        let tolerance = self.options.force_tolerance;
+        let mut descent = self.explore(|landscape| {
+            let newton = landscape.newton;
+            if is_provisional {
+                Descent::provisional(newton, landscape.energy, u, tolerance)
+            } else {
+                Descent::new(newton, landscape.energy, landscape.forces, u, tolerance)
+            }
+        });
+        descent.work += earlier_work;
+        descent.newton_work += earlier_work;
+        descent
+    }
+
+    /// How a displacement of the nodes has left the range of the model, if it has.
+    pub(crate) fn breakdown_at(&self, u: &[Vector<U>]) -> Option<Breakdown> {
+        if let Some(breakdown) = self.energy.atoms.check_range(u, &mut Vec::new()) {
+            return Some(breakdown);
+        }
+        self.body.breakdown(&self.body.displacement(u.to_vec())?)
+    }
+}

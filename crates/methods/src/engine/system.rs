@@ -1,0 +1,81 @@
+//! Presents a method's equations to Newton's method, as a [`System`] with its [`Jacobian`].
+
+use qcbench_solvers::{BlockMatrix, Jacobian, Noise, System, Vector};
+
+use super::assembly::Assembly;
+use crate::atoms::HessianProducts;
+
+impl<const U: usize> System<U> for Assembly<U> {
+    fn residual(&self, u: &[Vector<U>], residual: &mut [Vector<U>]) -> f64 {
+        self.evaluate(u, residual)
+    }
+
+    fn linearisation(&self) -> Box<dyn Jacobian<U> + '_> {
+        let products = self.atoms.hessian();
+        let needs_matrix = products.is_none() || !self.terms().is_empty();
+        Box::new(Linearisation {
+            assembly: self,
+            products,
+            matrix: needs_matrix.then(|| self.pattern()),
+            assembled_at: Vec::new(),
+        })
+    }
+
+    fn noise(&self) -> Noise {
+        self.atoms.noise().unwrap_or(self.tuning.noise)
+    }
+
+    fn has_analytic_hessian(&self) -> bool {
+        self.atoms.has_analytic_hessian()
+    }
+}
+
+/// The Jacobian of a method's equations. It is the sum of two parts, either of which may be missing.
+struct Linearisation<'a, const U: usize> {
+    assembly: &'a Assembly<U>,
+    /// The part from the terms.
+    matrix: Option<BlockMatrix<U>>,
+    /// The part from atoms whose Hessian is not stored as a matrix.
+    products: Option<Box<dyn HessianProducts<U> + 'a>>,
+    /// The displacement at which the matrix was assembled. It is empty unless the matrix is kept over small moves.
+    assembled_at: Vec<Vector<U>>,
+}
+
+impl<const U: usize> Jacobian<U> for Linearisation<'_, U> {
+    fn update(&mut self, u: &[Vector<U>]) {
+        if let Some(products) = &mut self.products {
+            products.update(u);
+        }
+        let Some(matrix) = &mut self.matrix else {
+            return;
+        };
+        let slack = &self.assembly.tuning.matrix_slack;
+        let has_moved = |node: usize| (u[node] - self.assembled_at[node]).amax() > slack[node];
+        if self.assembled_at.is_empty() || (0..slack.len()).any(has_moved) {
+            self.assembly.jacobian(u, matrix);
+            self.assembled_at = u[..slack.len()].to_vec();
+        }
+    }
+
+    fn apply(&self, x: &[Vector<U>], y: &mut [Vector<U>]) {
+        if let Some(matrix) = &self.matrix {
+            matrix.apply(x, y);
+        }
+        if let Some(products) = &self.products {
+            let weights = self.assembly.atomistic_force_weights.as_deref();
+            let adds_to_y = self.matrix.is_some();
+            products.multiply(x, weights, y, adds_to_y);
+        }
+    }
+
+    fn matrix(&self) -> Option<&BlockMatrix<U>> {
+        match &self.products {
+            Some(products) => products.approximation(),
+            None => self.matrix.as_ref(),
+        }
+    }
+
+    fn strain(&self, step: &[Vector<U>]) -> Option<f64> {
+        self.products.as_ref()?.strain(step)
+    }
+}
