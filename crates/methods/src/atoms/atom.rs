@@ -10,9 +10,11 @@ pub(crate) struct Atom {
     pub(crate) rest: Vec3,
     /// Its distance d from the defect.
     pub(crate) depth: f64,
+    /// The weight of its energy. It is zero for an atom that is only a neighbour of others.
     pub(crate) weight: f64,
     /// The node that holds its displacement, or `NO_NODE` if it is clamped.
     pub(crate) node: u32,
+    /// The index of its element among those of the potential. The host metal has the index 0.
     pub(crate) species: u8,
 }
 
@@ -21,8 +23,14 @@ impl Atom {
         self.node == NO_NODE
     }
 
+    /// Where it lies when the nodes have the displacement u. An empty u stands for zero.
     #[inline]
     pub(crate) fn position(&self, u: &[Vec3]) -> Vec3 {
         self.rest + nodal_value(u, self.node)
+    }
+
+    /// How far it lies from its place at u = 0, in Å.
+    pub(super) fn distance_moved(&self, u: &[Vec3]) -> f64 {
+        (self.position(u) - self.rest).norm()
     }
 }

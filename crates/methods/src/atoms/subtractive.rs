@@ -1,81 +1,85 @@
-//! The cluster of the subtractive method: E_atoms(v) − E_continuum(v), with v = T·(u − ū) and T = 1 − β.
+//! The cluster of the subtractive method, whose energy is E_atoms(v) − E_continuum(v) with v = T·(u − ū).
 //!
-//! The taper T brings v to zero before the cluster's surface, which therefore adds only a constant. ū is
-//! the mean of u over the blending region, so that a translation of the whole crystal costs nothing. Where
-//! T = 1, this continuum cancels the one of the whole mesh, so neither is evaluated there.
+//! The taper T = 1 − β brings v to zero before the cluster's surface, so that the surface adds only a constant. ū is
+//! the mean of u over the blending region, and is subtracted so that a translation of the whole crystal costs
+//! nothing. Where T = 1, the subtracted continuum cancels that of the whole mesh, so neither is evaluated there.
 
 use qcbench_solvers::{Block, BlockMatrix, Jacobian, Noise, System, Vector, vector};
 
 use super::{Atomistic, EnergyError, HessianProducts};
+use crate::engine::assembly::Assembly;
 use crate::geometry::Body;
-use crate::{Assembly, Breakdown, Equations};
+use crate::{Breakdown, Equations};
 
 pub(crate) struct Cluster<const U: usize> {
-    /// The atoms, less the continuum of the blending region, as a function of v.
+    /// The atoms minus the continuum of the blending region, as a function of v.
     energy: Assembly<U>,
+    /// T at each node.
     taper: Vec<f64>,
-    /// The nodes that ū is the mean over.
-    blending: Vec<usize>,
-    /// The blend of energies, if the solver preconditions with a Hessian. Its matrix is near this method's.
-    similar: Option<Assembly<U>>,
+    /// The nodes over which ū is the mean.
+    averaged_nodes: Vec<usize>,
+    /// The plain blend of energies, whose Hessian is close to this method's and serves to precondition it. It is
+    /// `None` if the atoms have no matrix.
+    blended_energy: Option<Assembly<U>>,
 }
 
 impl<const U: usize> Cluster<U> {
     pub(crate) fn new(body: &dyn Body<U>) -> Self {
-        let energy = Assembly::uncorrected(body, &Equations::cluster());
+        let energy = Assembly::weighted(body, &Equations::cluster());
         let taper = vector::from_fn(body.node_count(), |node| body.taper(node));
-        let nodes_below = |limit: f64| {
-            Vec::from_iter(
-                (0..taper.len()).filter(|&node| taper[node] > 0.0 && taper[node] < limit),
-            )
-        };
-        // A blend of a single layer has no node inside it. The mean over the atoms serves as well.
-        let blending = Some(nodes_below(1.0))
-            .filter(|nodes| !nodes.is_empty())
-            .unwrap_or_else(|| nodes_below(f64::INFINITY));
+        let moving_nodes = (0..taper.len()).filter(|&node| taper[node] > 0.0);
+        let mut averaged_nodes: Vec<usize> = moving_nodes
+            .clone()
+            .filter(|&node| taper[node] < 1.0)
+            .collect();
+        // A blend of a single layer has no node inside it. The mean over all moving atoms serves as well.
+        if averaged_nodes.is_empty() {
+            averaged_nodes = moving_nodes.collect();
+        }
         let blend = Equations::blend_energies(|beta| 1.0 - beta, |beta| beta);
-        let similar =
-            (!energy.atoms.terms().is_empty()).then(|| Assembly::uncorrected(body, &blend));
+        let has_matrix = !energy.atoms.terms().is_empty();
         Self {
             energy,
             taper,
-            blending,
-            similar,
+            averaged_nodes,
+            blended_energy: has_matrix.then(|| Assembly::weighted(body, &blend)),
         }
     }
 
     /// v = T·(u − ū).
     fn tapered(&self, u: &[Vector<U>]) -> Vec<Vector<U>> {
-        let mean = self.blending.iter().map(|&node| u[node]).sum::<Vector<U>>()
-            / self.blending.len() as f64;
+        let sum: Vector<U> = self.averaged_nodes.iter().map(|&node| u[node]).sum();
+        let mean = sum / self.averaged_nodes.len() as f64;
         vector::from_fn(u.len(), |node| self.taper[node] * (u[node] - mean))
     }
 
     /// Turns a gradient in v into one in u, by the chain rule, and adds it to `sum`.
     fn add_untapered(&self, mut gradient: Vec<Vector<U>>, sum: &mut [Vector<U>]) {
         vector::update(&mut gradient, &self.taper, |force, taper| *force *= *taper);
-        let share = gradient.iter().sum::<Vector<U>>() / self.blending.len() as f64;
-        self.blending
-            .iter()
-            .for_each(|&node| gradient[node] -= share);
+        // Each averaged node also moves ū, and so takes an equal part of the reaction to the net force.
+        let net_force: Vector<U> = gradient.iter().sum();
+        let reaction = net_force / self.averaged_nodes.len() as f64;
+        for &node in &self.averaged_nodes {
+            gradient[node] -= reaction;
+        }
         vector::add_scaled(sum, 1.0, &gradient);
     }
 }
 
-/// This method has an energy, so no force is ever scaled.
+/// The subtractive method has an energy, so it never gets a `scale` for its forces.
 impl<const U: usize> Atomistic<U> for Cluster<U> {
     fn add_gradient(&self, u: &[Vector<U>], _: Option<&[f64]>, gradient: &mut [Vector<U>]) -> f64 {
-        let mut own = vector::zeros(u.len());
-        let energy = self.energy.residual(&self.tapered(u), &mut own);
-        self.add_untapered(own, gradient);
+        let mut gradient_in_v = vector::zeros(u.len());
+        let energy = self.energy.residual(&self.tapered(u), &mut gradient_in_v);
+        self.add_untapered(gradient_in_v, gradient);
         energy
     }
 
     fn hessian(&self) -> Option<Box<dyn HessianProducts<U> + '_>> {
-        let approximation = self.similar.as_ref().map(Assembly::pattern);
+        let approximation = self.blended_energy.as_ref().map(Assembly::pattern);
         Some(Box::new(Hessian {
             cluster: self,
-            own: self.energy.linearisation(),
+            in_v: self.energy.linearisation(),
             approximation,
         }))
     }
@@ -112,15 +116,17 @@ impl<const U: usize> Atomistic<U> for Cluster<U> {
 struct Hessian<'a, const U: usize> {
     cluster: &'a Cluster<U>,
     /// The Hessian in v.
-    own: Box<dyn Jacobian<U> + 'a>,
+    in_v: Box<dyn Jacobian<U> + 'a>,
     approximation: Option<BlockMatrix<U>>,
 }
 
 impl<const U: usize> HessianProducts<U> for Hessian<'_, U> {
     fn update(&mut self, u: &[Vector<U>]) {
-        self.own.update(&self.cluster.tapered(u));
-        if let (Some(similar), Some(matrix)) = (&self.cluster.similar, &mut self.approximation) {
-            similar.jacobian(u, matrix);
+        self.in_v.update(&self.cluster.tapered(u));
+        if let (Some(blended), Some(matrix)) =
+            (&self.cluster.blended_energy, &mut self.approximation)
+        {
+            blended.jacobian(u, matrix);
         }
     }
 
@@ -128,9 +134,9 @@ impl<const U: usize> HessianProducts<U> for Hessian<'_, U> {
         if !adds {
             y.fill(Vector::zeros());
         }
-        let mut own = vector::zeros(x.len());
-        self.own.apply(&self.cluster.tapered(x), &mut own);
-        self.cluster.add_untapered(own, y);
+        let mut product_in_v = vector::zeros(x.len());
+        self.in_v.apply(&self.cluster.tapered(x), &mut product_in_v);
+        self.cluster.add_untapered(product_in_v, y);
     }
 
     fn approximation(&self) -> Option<&BlockMatrix<U>> {
@@ -138,6 +144,6 @@ impl<const U: usize> HessianProducts<U> for Hessian<'_, U> {
     }
 
     fn strain(&self, step: &[Vector<U>]) -> Option<f64> {
-        self.own.strain(step)
+        self.in_v.strain(step)
     }
 }

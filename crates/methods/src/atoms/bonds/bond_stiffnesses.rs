@@ -1,6 +1,8 @@
-//! Matrix-free Hessian products for a pair potential. The bond stiffnesses take a sixth of a matrix's memory.
+//! Products with the Hessian of a pair potential, from the stiffness of each bond and without a matrix. The
+//! stiffnesses take a sixth of a matrix's memory.
 //!
-//! Single precision suffices: the stiffnesses act on differences, so translations still cost exactly nothing.
+//! They are stored in single precision. That suffices because they act on differences of displacements, so a
+//! translation still costs exactly nothing.
 
 use std::ops::Range;
 
@@ -14,8 +16,9 @@ use super::sites::{Cell, Sites, Tile};
 use crate::engine::term::{Configuration, ForceRows};
 
 /// The number of tiles in one parallel task.
-const TASK: usize = 64;
+const TILES_PER_TASK: usize = 64;
 
+/// The weighted 2 × 2 stiffness of every bond.
 #[derive(Default)]
 pub(crate) struct BondStiffnesses {
     directions: &'static [Site],
@@ -60,6 +63,7 @@ impl BondStiffnesses {
                     for (lane, (start, end)) in (0..LANES).zip(starts.iter().zip(ends)) {
                         let weight = bond_weight(start, end);
                         let stiffness = batch.stiffness(lane);
+                        // A bond to a vacancy may have any stiffness, even NaN, so it is not multiplied by zero.
                         let weighted = |entry: f64| {
                             if weight == 0.0 {
                                 0.0
@@ -75,18 +79,18 @@ impl BondStiffnesses {
         };
         parallel::for_each(
             self.values
-                .chunks_mut(TASK * count)
-                .zip(sites.tiles.chunks(TASK)),
+                .chunks_mut(TILES_PER_TASK * count)
+                .zip(sites.tiles.chunks(TILES_PER_TASK)),
             |(values, tiles)| {
                 let mut batch = BondBatch::default();
-                values
-                    .chunks_mut(count)
-                    .zip(tiles)
-                    .for_each(|(values, tile)| fill(&mut batch, values, tile));
+                for (values, tile) in values.chunks_mut(count).zip(tiles) {
+                    fill(&mut batch, values, tile);
+                }
             },
         );
     }
 
+    /// Adds H·x to the rows.
     pub(super) fn add_product(&self, sites: &Sites, x: &[Vec2], rows: &mut ForceRows) {
         pulp::Arch::new().dispatch(Product {
             bonds: self,
@@ -97,7 +101,8 @@ impl BondStiffnesses {
     }
 }
 
-/// A call that pulp compiles once for each instruction set.
+/// The arguments of [`BondStiffnesses::add_product`]. The crate pulp needs them in a struct, to compile the product
+/// once for each set of vector instructions.
 struct Product<'a, 'r> {
     bonds: &'a BondStiffnesses,
     sites: &'a Sites,
@@ -130,12 +135,13 @@ impl pulp::WithSimd for Product<'_, '_> {
             starts.sums = [[0.0; LANES]; 2];
             for (&direction, values) in directions.iter().zip(values) {
                 let ends = sites.cells(tile, direction);
+                // Bonds that end at consecutive nodes take a loop that vectorises. The others follow one by one.
                 let (lanes, first) = consecutive(ends, &range).unwrap_or((0..0, range.start));
                 let results = &mut rows.values[first - range.start..];
-                starts.pull_all(values, lanes.clone(), &x[first..], results);
+                starts.add_consecutive_bonds(values, lanes.clone(), &x[first..], results);
                 for lane in (0..lanes.start).chain(lanes.end..ends.len()) {
                     let node = ends[lane].node;
-                    rows.add(node, starts.pull(values, lane, &nodal_value(x, node)));
+                    rows.add(node, starts.add_bond(values, lane, &nodal_value(x, node)));
                 }
             }
             for (lane, cell) in (0..LANES).zip(cells) {
@@ -158,7 +164,7 @@ struct Starts {
 impl Starts {
     /// Adds a bond's force to the site at its start, and returns the force on the site at its end.
     #[inline(always)]
-    fn pull(&mut self, [xx, xy, yy]: &[[f32; LANES]; 3], lane: usize, end: &Vec2) -> Vec2 {
+    fn add_bond(&mut self, [xx, xy, yy]: &[[f32; LANES]; 3], lane: usize, end: &Vec2) -> Vec2 {
         let dx = end.x - self.moves[0][lane];
         let dy = end.y - self.moves[1][lane];
         let xx = f64::from(xx[lane]);
@@ -170,8 +176,9 @@ impl Starts {
         force
     }
 
+    /// Adds the bonds in these lanes, whose far ends have the displacements `ends` and the forces `results`.
     #[inline(always)]
-    fn pull_all(
+    fn add_consecutive_bonds(
         &mut self,
         values: &[[f32; LANES]; 3],
         lanes: Range<usize>,
@@ -179,7 +186,7 @@ impl Starts {
         results: &mut [Vec2],
     ) {
         for ((lane, end), result) in (lanes.start..lanes.end.min(LANES)).zip(ends).zip(results) {
-            let force = self.pull(values, lane, end);
+            let force = self.add_bond(values, lane, end);
             *result = Vec2::new(result.x + force.x, result.y + force.y);
         }
     }

@@ -7,6 +7,7 @@ use qcbench_potentials::{BondBatch, BondKernel, LANES};
 use super::sites::{Cell, Sites, Tile};
 use crate::engine::term::{Configuration, ForceRows, StiffnessRows};
 
+/// The weight of the bond between two sites. A vacancy has no bonds.
 #[inline]
 pub(super) fn bond_weight(a: &Cell, b: &Cell) -> f64 {
     if a.is_vacant || b.is_vacant {
@@ -28,9 +29,9 @@ pub(super) fn for_each_direction(
     mut visit: impl FnMut(usize, &[Cell], &BondBatch),
 ) {
     let mut own = [Vec2::zeros(); LANES];
-    own.iter_mut()
-        .zip(sites.cells(tile, Site::default()))
-        .for_each(|(u, cell)| *u = nodal_value(at.u, cell.node));
+    for (u, cell) in own.iter_mut().zip(sites.cells(tile, Site::default())) {
+        *u = nodal_value(at.u, cell.node);
+    }
     for (index, &direction) in sites.potential.shells().directions().iter().enumerate() {
         let ends = sites.cells(tile, direction);
         for (lane, (own, end)) in own.iter().zip(ends).enumerate() {
@@ -41,6 +42,7 @@ pub(super) fn for_each_direction(
     }
 }
 
+/// Adds the gradient to the rows, and returns their share of E(u) − E(0).
 pub(super) fn add_gradient(
     sites: &Sites,
     kernel: &dyn BondKernel,
@@ -51,28 +53,31 @@ pub(super) fn add_gradient(
     let mut energy = 0.0;
     for tile in sites.tiles_touching(rows.range()) {
         let starts = sites.cells(tile, Site::default());
+        // For each site of the tile: the energy of the bonds that start there, and their gradient at that site.
         let mut sums = [(0.0, Vec2::zeros()); LANES];
         for_each_direction(sites, kernel, at, tile, &mut batch, |_, ends, batch| {
             for (lane, ((sum, start), end)) in sums.iter_mut().zip(starts).zip(ends).enumerate() {
                 let weight = bond_weight(start, end);
                 if weight != 0.0 {
                     let force = weight * batch.force(lane);
-                    *sum = (sum.0 + weight * batch.energy(lane), sum.1 - force);
+                    let (own_energy, own_gradient) = sum;
+                    *own_energy += weight * batch.energy(lane);
+                    *own_gradient -= force;
                     rows.add(end.node, force);
                 }
             }
         });
-        starts
-            .iter()
-            .zip(&sums)
-            .for_each(|(start, sum)| rows.add(start.node, sum.1));
+        for (start, &(_, gradient)) in starts.iter().zip(&sums) {
+            rows.add(start.node, gradient);
+        }
         if tile.span.belongs_to(&rows.range()) {
-            energy += sums.iter().map(|sum| sum.0).sum::<f64>();
+            energy += sums.iter().map(|&(energy, _)| energy).sum::<f64>();
         }
     }
     energy
 }
 
+/// Adds the Hessian to the rows.
 pub(super) fn add_hessian(
     sites: &Sites,
     kernel: &dyn BondKernel,
@@ -81,9 +86,10 @@ pub(super) fn add_hessian(
 ) {
     let mut batch = BondBatch::default();
     let mut hints = vec![[0; 2]; sites.potential.shells().directions().len()];
-    let mut diagonal = 0;
+    let mut diagonal_hint = 0;
     for tile in sites.tiles_touching(rows.range()) {
         let starts = sites.cells(tile, Site::default());
+        // For each site of the tile: the diagonal block from the bonds that start there.
         let mut sums = [Mat2::zeros(); LANES];
         for_each_direction(
             sites,
@@ -92,24 +98,23 @@ pub(super) fn add_hessian(
             tile,
             &mut batch,
             |direction, ends, batch| {
-                let [forward, backward] = &mut hints[direction];
+                let [forward_hint, backward_hint] = &mut hints[direction];
                 for (lane, ((sum, start), end)) in sums.iter_mut().zip(starts).zip(ends).enumerate()
                 {
                     let weight = bond_weight(start, end);
                     if weight != 0.0 {
                         let stiffness = weight * batch.stiffness(lane);
                         *sum += stiffness;
-                        rows.add(start.node, end.node, forward, -stiffness);
-                        rows.add(end.node, start.node, backward, -stiffness);
-                        rows.add(end.node, end.node, &mut diagonal, stiffness);
+                        rows.add(start.node, end.node, forward_hint, -stiffness);
+                        rows.add(end.node, start.node, backward_hint, -stiffness);
+                        rows.add(end.node, end.node, &mut diagonal_hint, stiffness);
                     }
                 }
             },
         );
-        starts
-            .iter()
-            .zip(sums)
-            .for_each(|(start, sum)| rows.add(start.node, start.node, &mut diagonal, sum));
+        for (start, sum) in starts.iter().zip(sums) {
+            rows.add(start.node, start.node, &mut diagonal_hint, sum);
+        }
     }
 }
 

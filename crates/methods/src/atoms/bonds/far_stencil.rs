@@ -1,7 +1,8 @@
-//! The purely atomistic model of a pair potential on a large domain, whose matrix is too large to store.
+//! The purely atomistic model of a pair potential, on a domain so large that its matrix would not fit in memory.
 //!
-//! Products with the Hessian use each bond's own stiffness. The preconditioner has the true rows only
-//! near the defect. Wherever the strain is small, it repeats the row of the perfect lattice, its stencil.
+//! Products with the Hessian use each bond's own stiffness. The preconditioner still needs a matrix, but only an
+//! approximate one. That has the true rows near the defect. Further out the strain is small, and every row is that of
+//! the perfect lattice, its *stencil*, which is stored once.
 
 use std::sync::Arc;
 
@@ -10,20 +11,22 @@ use qcbench_mesh_coarsening::{Element, Field, Mesh};
 use qcbench_potentials::{Form, Kernel, Phonons, PlanarCrystal};
 use qcbench_solvers::{BlockMatrix, Runs, chunk_length, parallel};
 
-use super::SiteEnergies;
 use super::bond_stiffnesses::BondStiffnesses;
+use super::site_energies::SiteEnergies;
 use crate::atoms::{Atomistic, HessianProducts};
 use crate::engine::term::{Configuration, ForceRows, StiffnessRows, Term};
 
-/// A strain is small if it changes the stiffness by less than this share of the softest phonon's.
-const NEGLIGIBLE: f64 = 0.04;
+/// A strain is small if it changes the stiffness by less than this fraction of the softest phonon's stiffness.
+const SMALL_STRAIN: f64 = 0.04;
 
 pub(crate) struct FarStencil {
     mesh: Arc<Mesh>,
     bulk: PlanarCrystal,
+    /// The energy of all sites.
     whole: SiteEnergies,
-    /// The sites that have their true rows in the preconditioner, and the energy that gives those rows.
+    /// The sites that have their true rows in the approximate matrix.
     near: Hexagon,
+    /// The energy that gives those rows.
     near_energy: SiteEnergies,
 }
 
@@ -34,8 +37,10 @@ struct Hessian<'a> {
 }
 
 impl FarStencil {
-    /// The sites at which a first guess is strained, if they are few and the potential is a pair potential.
-    /// `softness` is the softest phonon's stiffness over the size of the elastic constants.
+    /// The hexagon outside which the strain of a first guess is small. It is `None` if this model does not apply or
+    /// does not pay: for a many-body potential, or if the hexagon holds half of the sites.
+    ///
+    /// `softness` is the softest phonon's stiffness, divided by the size of the elastic constants.
     pub(crate) fn strained_region(
         bulk: &PlanarCrystal,
         mesh: &Mesh,
@@ -44,21 +49,19 @@ impl FarStencil {
     ) -> Option<Hexagon> {
         let hull = mesh.layout().hull();
         let is_strained =
-            |element: &Element| guess.mean_gradient(element).norm() > NEGLIGIBLE * softness;
+            |element: &Element| guess.mean_gradient(element).norm() > SMALL_STRAIN * softness;
         let depths = parallel::map(guess.mesh().element_groups(), |group| {
             group
                 .filter(is_strained)
                 .flat_map(|element| element.corners.map(|corner| hull.distance(corner)))
                 .max()
         });
-        let near = hull.expanded(
-            depths
-                .into_iter()
-                .flatten()
-                .fold(2 * bulk.potential.shells().reach(), u32::max),
-        );
-        let pays = 2 * near.site_count() < mesh.nodes().len() as u64;
-        (pays && matches!(bulk.potential.form(), Form::Pair(_))).then_some(near)
+        let least_depth = 2 * bulk.potential.shells().reach();
+        let depth = depths.into_iter().flatten().fold(least_depth, u32::max);
+        let near = hull.expanded(depth);
+        let is_small = 2 * near.site_count() < mesh.nodes().len() as u64;
+        let is_pair_potential = matches!(bulk.potential.form(), Form::Pair(_));
+        (is_small && is_pair_potential).then_some(near)
     }
 
     /// The atoms of a full mesh, which are strained only in the region `near`.
@@ -84,7 +87,7 @@ impl FarStencil {
     }
 }
 
-/// Hands the rows to tasks, and sums what those return.
+/// Calls `task` on blocks of the rows `values` in parallel, and sums the results.
 fn in_tasks(
     values: &mut [Vec2],
     scale: Option<&[f64]>,
@@ -106,7 +109,8 @@ fn in_tasks(
 impl Atomistic<2> for FarStencil {
     fn add_gradient(&self, u: &[Vec2], scale: Option<&[f64]>, gradient: &mut [Vec2]) -> f64 {
         in_tasks(gradient, scale, &|rows| {
-            self.whole.add_gradient(self.at(u), rows)[0].1
+            let shares = self.whole.add_gradient(self.at(u), rows);
+            shares.iter().map(|&(_, energy)| energy).sum()
         })
     }
 
@@ -114,6 +118,7 @@ impl Atomistic<2> for FarStencil {
         let nodes = self.mesh.nodes();
         let stencil = Phonons::new(&self.bulk.potential, self.bulk.deformation).stencil();
         let (offsets, blocks): (Vec<Site>, Vec<Mat2>) = stencil.into_iter().unzip();
+        // Appends the columns of a node's row, but only if the node lies on the given side of the edge of `near`.
         let columns = |node: u32, is_near: bool, columns: &mut Vec<u32>| {
             let site = nodes[node as usize].site;
             if self.near.contains(site) == is_near {
@@ -124,17 +129,17 @@ impl Atomistic<2> for FarStencil {
                 );
             }
         };
-        let stored = BlockMatrix::with_pattern(nodes.len(), |node, found| {
+        let true_rows = BlockMatrix::with_pattern(nodes.len(), |node, found| {
             columns(node, true, found);
             found.retain(|&column| (column as usize) < nodes.len());
         });
-        let runs = Runs::new(nodes.len(), blocks, |node, found| {
+        let stencil_rows = Runs::new(nodes.len(), blocks, |node, found| {
             columns(node, false, found)
         });
         Some(Box::new(Hessian {
             atoms: self,
             bonds: BondStiffnesses::default(),
-            approximation: stored.with_runs(runs),
+            approximation: true_rows.with_runs(stencil_rows),
         }))
     }
 }
@@ -143,7 +148,7 @@ impl HessianProducts<2> for Hessian<'_> {
     fn update(&mut self, u: &[Vec2]) {
         let atoms = self.atoms;
         let at = self.atoms.at(u);
-        self.bonds.update(&atoms.whole.0, at);
+        self.bonds.update(&atoms.whole.sites, at);
         self.approximation.assemble(|rows| {
             atoms
                 .near_energy
@@ -151,13 +156,13 @@ impl HessianProducts<2> for Hessian<'_> {
         });
     }
 
-    /// Only the purely atomistic model comes here, so there is never a `scale`.
+    /// The purely atomistic model blends no forces, so it never gets a `scale`.
     fn multiply(&self, x: &[Vec2], _: Option<&[f64]>, y: &mut [Vec2], adds: bool) {
         in_tasks(y, None, &|rows| {
             if !adds {
                 rows.values.fill(Vec2::zeros());
             }
-            self.bonds.add_product(&self.atoms.whole.0, x, rows);
+            self.bonds.add_product(&self.atoms.whole.sites, x, rows);
             0.0
         });
     }

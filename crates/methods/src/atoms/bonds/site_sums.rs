@@ -9,8 +9,8 @@ use qcbench_potentials::{SitePotential, SiteScratch};
 use super::sites::{Cell, Sites, Tile};
 use crate::engine::term::{Configuration, ForceRows, StiffnessRows};
 
-/// Loads the bonds of each weighted site in the tiles that touch `rows`. Calls `visit` with the site and the
-/// nodes at the far ends of its bonds.
+/// Calls `visit` for each weighted site in the tiles that touch `rows`. It gets the tile, the site, the nodes at the
+/// far ends of the site's bonds, and a scratch space into which those bonds are loaded.
 fn for_each_site(
     sites: &Sites,
     at: Configuration,
@@ -18,11 +18,12 @@ fn for_each_site(
     mut visit: impl FnMut(&Tile, &Cell, &[u32], &mut SiteScratch),
 ) {
     let mut scratch = SiteScratch::default();
-    let mut runs = Vec::new();
+    // For each direction: the bond at u = 0, and the neighbour in that direction of each site of the tile.
+    let mut directions = Vec::new();
     let mut ends = Vec::new();
     for tile in sites.tiles_touching(rows) {
-        runs.clear();
-        runs.extend(
+        directions.clear();
+        directions.extend(
             sites
                 .potential
                 .shells()
@@ -31,10 +32,10 @@ fn for_each_site(
         );
         for (lane, cell) in sites.cells(tile, Site::default()).iter().enumerate() {
             if cell.weight != 0.0 && !cell.is_vacant {
-                let bonds = runs
+                let bonds = directions
                     .iter()
-                    .filter(|(_, run)| !run[lane].is_vacant)
-                    .map(|(rest, run)| (*rest, run[lane].node));
+                    .filter(|(_, neighbours)| !neighbours[lane].is_vacant)
+                    .map(|(rest, neighbours)| (*rest, neighbours[lane].node));
                 let own = nodal_value(at.u, cell.node);
                 ends.clear();
                 ends.extend(bonds.clone().map(|(_, end)| end));
@@ -45,6 +46,7 @@ fn for_each_site(
     }
 }
 
+/// Adds the gradient to the rows, and returns their share of E(u) − E(0).
 pub(super) fn add_gradient(
     sites: &Sites,
     potential: &dyn SitePotential,
@@ -66,12 +68,14 @@ pub(super) fn add_gradient(
     energy
 }
 
+/// Adds the Hessian to the rows.
 pub(super) fn add_hessian(
     sites: &Sites,
     potential: &dyn SitePotential,
     at: Configuration,
     rows: &mut StiffnessRows,
 ) {
+    // There is a hint for each two of a site's neighbours. The site itself comes after them, at the index `centre`.
     let centre = sites.potential.shells().neighbours().count();
     let mut hints = vec![vec![0; centre + 1]; centre + 1];
     for_each_site(sites, at, rows.range(), |_, cell, ends, scratch| {

@@ -10,8 +10,13 @@ use qcbench_solvers::{parallel, vector};
 
 use crate::engine::term::Span;
 
+/// No offset of a stencil spans more layers than this: two bonds of at most two layers each.
+const WIDEST_STENCIL: u32 = 4;
+
+/// What the energy needs to know of one site.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Cell {
+    /// The site's node, or `NO_NODE` if it is clamped or vacant.
     pub(super) node: u32,
     pub(super) is_vacant: bool,
     pub(super) weight: f64,
@@ -22,27 +27,33 @@ pub(super) struct Cell {
 pub(super) struct Tile {
     start: Site,
     pub(super) length: usize,
+    /// The nodes of these sites and of their neighbours.
     pub(super) span: Span,
 }
 
+/// The sites that the atomistic energy depends on.
 pub(super) struct Sites {
     mesh: Arc<Mesh>,
     pub(super) potential: Potential,
     /// The weighted sites and their neighbours.
     support: Hexagon,
+    /// The sites of `support` and their neighbours.
     cells: SiteArray<Cell>,
+    /// The tiles that cover `support`.
     pub(super) tiles: Vec<Tile>,
+    /// The result of [`stencil`].
     stencil: Vec<Site>,
 }
 
 /// The offsets between sites that the Hessian couples, in row-major order.
 pub(crate) fn stencil(potential: &Potential) -> Vec<Site> {
-    let star = potential.shells().neighbours().chain([Site::default()]);
+    let neighbourhood = potential.shells().neighbours().chain([Site::default()]);
     let mut offsets: Vec<Site> = match potential.form() {
-        Form::Pair(_) => star.collect(),
-        Form::ManyBody(_) => star
+        Form::Pair(_) => neighbourhood.collect(),
+        // A many-body energy couples any two sites in the neighbourhood of a third.
+        Form::ManyBody(_) => neighbourhood
             .clone()
-            .flat_map(|a| star.clone().map(move |b| a - b))
+            .flat_map(|a| neighbourhood.clone().map(move |b| a - b))
             .collect(),
     };
     offsets.sort_unstable_by_key(|offset| offset.row_major());
@@ -51,6 +62,7 @@ pub(crate) fn stencil(potential: &Potential) -> Vec<Site> {
 }
 
 impl Sites {
+    /// The sites of the hexagon `weighted` with their `weight`, and those around them with the weight zero.
     pub(super) fn new(
         mesh: &Arc<Mesh>,
         potential: &Potential,
@@ -98,23 +110,26 @@ impl Sites {
         }
     }
 
+    /// Appends the nodes that these sites' Hessian couples to `node`.
     pub(super) fn couple(&self, node: u32, columns: &mut Vec<u32>) {
         let site = self.mesh.nodes()[node as usize].site;
-        if self.support.contains(site) && self.mesh.core_node(site) == node {
-            let is_deep = self.support.clearance(site) > 4;
-            let others = self
-                .stencil
-                .iter()
-                .map(|&offset| site + offset)
-                .filter(|&other| is_deep || self.support.contains(other));
-            columns.extend(
-                others
-                    .map(|other| self.mesh.core_node(other))
-                    .filter(|&other| other != NO_NODE),
-            );
+        let is_atom = self.support.contains(site) && self.mesh.core_node(site) == node;
+        if !is_atom {
+            return;
+        }
+        // Deep inside the support, the whole stencil lies in it, which saves checking each offset.
+        let is_deep = self.support.clearance(site) > WIDEST_STENCIL;
+        for &offset in &self.stencil {
+            if is_deep || self.support.contains(site + offset) {
+                let other = self.mesh.core_node(site + offset);
+                if other != NO_NODE {
+                    columns.push(other);
+                }
+            }
         }
     }
 
+    /// The tiles that the task with these rows must evaluate.
     pub(super) fn tiles_touching(&self, rows: Range<usize>) -> impl Iterator<Item = &Tile> {
         self.tiles
             .iter()

@@ -6,8 +6,9 @@ use qcbench_potentials::{Calculated, ProbedCrystal, Wanted};
 use crate::atoms::Atom;
 
 pub(crate) struct Container {
-    /// The least corner, and the edges as columns, in Å.
+    /// The corner from which the edges start, in Å.
     pub(crate) corner: Vec3,
+    /// The three edges as columns, in Å.
     pub(crate) edges: Mat3,
 }
 
@@ -19,7 +20,7 @@ impl Container {
             (least.inf(&atom.rest), most.sup(&atom.rest))
         };
         let (least, most) = atoms.iter().fold(Default::default(), widen);
-        // Along another direction than the surface's normal, a bond is longer.
+        // The reach was measured along the normal of a surface. The factor allows for longer bonds in other directions.
         let vacuum = 1.5 * crystal.reach().max(crystal.surface().reach());
         let mut corner = least.add_scalar(-0.5 * vacuum);
         let mut widths = (most - least).add_scalar(vacuum);

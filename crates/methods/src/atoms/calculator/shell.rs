@@ -7,29 +7,30 @@ use qcbench_potentials::ProbedCrystal;
 
 use crate::atoms::Atom;
 
-/// The thinnest shell, and the step between those that are tried, in units of a.
+/// The thickness of the thinnest shell, in lattice constants.
 const THINNEST: f64 = 1.0;
+/// The step between the thicknesses that are tried, in lattice constants.
 const STEP: f64 = 0.125;
 
-/// The surface of a cluster that holds all atoms with d < `depth`.
+/// The free surface of a cluster.
 pub(crate) struct Surface<'a> {
     pub(crate) crystal: &'a ProbedCrystal,
     /// The lattice constant, in Å.
     pub(crate) unit: f64,
+    /// The cluster holds all atoms whose distance d from the defect is less than this, in lattice constants.
     pub(crate) depth: f64,
     /// The atoms that move, and how far each is expected to, in Å.
     pub(crate) expected_moves: &'a [(Atom, f64)],
 }
 
 impl Surface<'_> {
-    /// The force on an atom, in eV/Å.
+    /// The size of the force that the surface exerts on an atom, in eV/Å.
     pub(super) fn force_on(&self, atom: &Atom) -> f64 {
-        self.crystal
-            .surface()
-            .at(self.unit * (self.depth - atom.depth))
+        let distance_to_surface = self.unit * (self.depth - atom.depth);
+        self.crystal.surface().at(distance_to_surface)
     }
 
-    /// The change of the energy if the atoms move as expected, in eV.
+    /// The error that the surface causes in the energy if the atoms move as expected, in eV.
     pub(super) fn expected_error(&self) -> f64 {
         self.expected_moves
             .iter()
@@ -37,7 +38,8 @@ impl Surface<'_> {
             .sum()
     }
 
-    /// Moves it towards the atoms that move, which have d < `moving`, while that costs no more than is `allowed`.
+    /// Makes the shell as thin as it can be with an expected error of at most `allowed`. The atoms with
+    /// d < `moving` are those that move.
     pub(crate) fn tighten(&mut self, moving: f64, allowed: f64) {
         while self.depth - STEP >= moving + THINNEST {
             let tighter = Self {

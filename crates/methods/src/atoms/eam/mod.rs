@@ -1,40 +1,51 @@
 //! The atoms of a metal with an embedded-atom potential. Their neighbours are found anew as they move.
 //!
-//! Each pair is listed once, under the earlier of its atoms. A task adds its atoms' pairs into a
-//! buffer of its own, and the buffers are summed in a fixed order.
+//! An atom's energy is V = F(ρ) + ½·Σφ. Here φ is the pair energy with each neighbour, ρ is the sum of the densities
+//! that the neighbours produce at the atom, and F is the embedding function. Each atom has a weight w.
+//!
+//! Each pair is listed once, under the earlier of its atoms. A parallel task adds its atoms' pairs into a buffer of
+//! its own, and the buffers are summed in a fixed order.
+//!
+//! | File | Its job |
+//! |---|---|
+//! | `energy.rs`, `forces.rs` | The energy, and its gradient and virial. |
+//! | `hessian.rs`, `springs.rs` | Products with the Hessian, and their vectorised loops. |
+//! | `pairs.rs`, `search.rs`, `lists.rs` | A list of pairs, how it is built, and when it is rebuilt. |
+//! | `range.rs` | Whether the potential still describes the atoms. |
 
 mod energy;
+mod forces;
 mod hessian;
+mod lists;
 mod pairs;
 mod range;
 mod search;
 mod springs;
 
 use qcbench_lattice::{Mat3, Vec3};
-use qcbench_potentials::Bulk;
 
 use super::{Atomistic, HessianProducts};
 use crate::Breakdown;
 pub(crate) use energy::Embedded;
+use hessian::CachedHessian;
 pub(crate) use hessian::Hessian;
 
 impl Atomistic<3> for Embedded {
     fn add_gradient(&self, u: &[Vec3], scale: Option<&[f64]>, gradient: &mut [Vec3]) -> f64 {
-        self.add_forces(u, scale, gradient)
+        forces::add_gradient(self, u, scale, gradient)
     }
 
     fn hessian(&self) -> Option<Box<dyn HessianProducts<3> + '_>> {
-        Some(Box::new((self, Hessian::default())))
+        Some(Box::new(CachedHessian::new(self)))
     }
 
     fn virial(&self, u: &[Vec3]) -> Mat3 {
-        // V₀ changes with the strain too.
-        self.pair_virial(u)
-            - self.total_weight() * self.bulk.volume() * self.bulk.response(&Mat3::zeros()).stress
+        forces::virial(self, u)
     }
 
     fn check_range(&self, u: &[Vec3], warnings: &mut Vec<String>) -> Option<Breakdown> {
-        let excess = range::excess_density(self, u, warnings);
-        range::fused_pair(self, u).or(excess)
+        // Fused atoms also have a high density, and are the better explanation of it.
+        let excess_density = range::excess_density(self, u, warnings);
+        range::fused_pair(self, u).or(excess_density)
     }
 }

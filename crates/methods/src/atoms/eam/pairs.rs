@@ -1,4 +1,7 @@
 //! The neighbour list, and loops over its pairs.
+//!
+//! The atoms are divided into *chunks*, one for each parallel task. A chunk's pairs are evaluated in *batches* that
+//! suit vector instructions, and a *lane* is a pair's place in the arrays of its batch.
 
 use std::ops::{AddAssign, Range};
 
@@ -15,9 +18,11 @@ pub(super) const TASK: usize = 4096;
 /// The neighbour lists of consecutive atoms. Each pair is listed once, under the earlier of its atoms.
 #[derive(Debug, Default)]
 pub(super) struct Chunk {
+    /// The indices of the chunk's own atoms.
     pub(super) atoms: Range<usize>,
     /// The number of atoms, counted from the chunk's first, that covers the chunk and all its partners.
-    pub(super) reach: usize,
+    pub(super) extent: usize,
+    /// The partners of the chunk's k-th atom are `partners[offsets[k]..offsets[k + 1]]`.
     pub(super) offsets: Vec<u32>,
     /// The index of each partner, counted from the chunk's first atom.
     pub(super) partners: Vec<u32>,
@@ -28,38 +33,43 @@ pub(super) struct Chunk {
 /// A Verlet list: every pair that can come within the cutoff while no atom moves further than its slack.
 #[derive(Debug)]
 pub(super) struct Pairs {
+    /// The atoms, sorted so that neighbours in space lie close together in the list.
     pub(super) atoms: Vec<Atom>,
     /// Each atom's index in the original list of atoms.
     pub(super) sources: Vec<u32>,
     /// The atom at each node, or `NO_NODE`. It ends at the last node that has an atom.
-    pub(super) of_nodes: Vec<u32>,
-    /// The images of atoms in a periodic cell. Each has its original's node, and no weight of its own. A pair
-    /// across the cell's boundary is listed once, so an image's sums belong to its original.
+    pub(super) atom_of_node: Vec<u32>,
+    /// The indices of the atoms that are periodic images of others. Each has its original's node, and no weight of
+    /// its own. A pair across the cell's boundary is listed once, so an image's sums belong to its original.
     pub(super) copies: Vec<u32>,
     /// Each atom's position when the list was built, and its slack: how far it may move from there.
-    pub(super) leashes: Vec<(Vec3, f64)>,
+    pub(super) anchors: Vec<(Vec3, f64)>,
     pub(super) chunks: Vec<Chunk>,
+    /// The period along z, or zero.
     pub(super) period: f64,
 }
 
 /// Up to `LANES` pairs of one atom. Atom indices count from the chunk's first atom.
 pub(super) struct Batch<'a> {
+    /// The atom that these pairs are listed under.
     pub(super) own: usize,
-    /// The lane of the first pair in `radial` and `returned`.
+    /// The lane of the first pair in `radial` and `density_at_partner`.
     first_lane: usize,
     partners: &'a [u32],
+    /// The vector from the atom to each partner.
     arms: &'a [Vec3],
     /// φ, and the density that each partner produces at the atom.
     pub(super) radial: &'a Radial,
-    /// The density that the atom produces at each partner.
-    pub(super) returned: &'a [[f64; LANES]; 3],
+    /// The density that the atom produces at each partner, with its first two derivatives.
+    pub(super) density_at_partner: &'a [[f64; LANES]; 3],
 }
 
 impl Batch<'_> {
     /// Each pair's lane, its partner, and the vector from the atom to that partner.
     #[inline(always)]
     pub(super) fn pairs(&self) -> impl Iterator<Item = (usize, usize, &Vec3)> {
-        // The remainder changes nothing, but spares a check of the bounds at each use of the lane.
+        // Every lane is below `LANES` anyway. The remainder tells the compiler so, which spares a bounds check at
+        // each use of the lane.
         let pair =
             |(index, (&partner, arm))| ((self.first_lane + index) % LANES, partner as usize, arm);
         self.partners.iter().zip(self.arms).enumerate().map(pair)
@@ -79,19 +89,21 @@ impl Chunk {
 }
 
 impl Pairs {
+    /// Each atom's position at the displacement u.
     pub(super) fn positions(&self, u: &[Vec3]) -> Vec<Vec3> {
         vector::from_fn(self.atoms.len(), |atom| self.atoms[atom].position(u))
     }
 
-    pub(super) fn holds(&self, positions: &[Vec3]) -> bool {
+    /// Whether every atom is still within its slack at these positions, so that no pair is missing.
+    pub(super) fn is_valid_at(&self, positions: &[Vec3]) -> bool {
         let has_strayed = |(position, (anchor, slack)): (&Vec3, &(Vec3, f64))| {
             (position - anchor).norm_squared() > slack * slack
         };
-        let tasks = positions.chunks(TASK).zip(self.leashes.chunks(TASK));
-        !parallel::map(tasks, |(positions, leashes)| {
-            positions.iter().zip(leashes).any(has_strayed)
-        })
-        .contains(&true)
+        let tasks = positions.chunks(TASK).zip(self.anchors.chunks(TASK));
+        let any_has_strayed = parallel::map(tasks, |(positions, anchors)| {
+            positions.iter().zip(anchors).any(has_strayed)
+        });
+        !any_has_strayed.contains(&true)
     }
 
     /// Evaluates a chunk's pairs, atom by atom. Atoms with few pairs share one evaluation, which fills its lanes.
@@ -107,11 +119,12 @@ impl Pairs {
         let positions = &positions[chunk.atoms.start..];
         let mut radial = Radial::default();
         let mut arms = [Vec3::zeros(); LANES];
-        let mut returned = [[0.0; LANES]; 3];
+        let mut density_at_partner = [[0.0; LANES]; 3];
         let is_alloy = metal.species().len() > 1;
         let mut runs = chunk.runs().peekable();
         let mut group = Vec::new();
         while let Some(first) = runs.peek().map(|(_, pairs)| pairs.start) {
+            // Gather the pairs of as many atoms as fit in the lanes.
             group.clear();
             let mut count = 0;
             while let Some((own, pairs)) = runs.next_if(|(_, pairs)| pairs.end - first <= LANES) {
@@ -123,10 +136,8 @@ impl Pairs {
                 count = lanes.end;
                 group.push((own, lanes));
             }
-            for (arm, &image) in arms
-                .iter_mut()
-                .zip(chunk.images.get(first..first + count).unwrap_or_default())
-            {
+            let images = chunk.images.get(first..first + count).unwrap_or_default();
+            for (arm, &image) in arms.iter_mut().zip(images) {
                 arm.z += self.period * f64::from(image);
             }
             for (squared, arm) in radial.squared.iter_mut().zip(&arms[..count]) {
@@ -138,13 +149,18 @@ impl Pairs {
             for (own, lanes) in group.iter().cloned() {
                 let species =
                     |lane: usize| [atoms[own].species, atoms[partners[lane] as usize].species];
-                let is_mixed = is_alloy && lanes.clone().any(|lane| species(lane) != [0; 2]);
-                for lane in if is_mixed { lanes.clone() } else { 0..0 } {
-                    let terms = metal.pair(species(lane), radial.squared[lane].sqrt());
-                    for (order, returned) in returned.iter_mut().enumerate() {
-                        radial.pair[order][lane] = terms.pair[order];
-                        [radial.density[order][lane], returned[lane]] =
-                            terms.densities.map(|density| density[order]);
+                let has_solute = is_alloy && lanes.clone().any(|lane| species(lane) != [0; 2]);
+                // The vectorised evaluation has treated every atom as the host. So the pairs of an atom that meets
+                // a solute are evaluated again, one by one.
+                if has_solute {
+                    for lane in lanes.clone() {
+                        let terms = metal.pair(species(lane), radial.squared[lane].sqrt());
+                        let [at_atom, at_partner] = terms.densities;
+                        for order in 0..3 {
+                            radial.pair[order][lane] = terms.pair[order];
+                            radial.density[order][lane] = at_atom[order];
+                            density_at_partner[order][lane] = at_partner[order];
+                        }
                     }
                 }
                 visit(Batch {
@@ -153,7 +169,11 @@ impl Pairs {
                     partners: &partners[lanes.clone()],
                     arms: &arms[lanes],
                     radial: &radial,
-                    returned: if is_mixed { &returned } else { &radial.density },
+                    density_at_partner: if has_solute {
+                        &density_at_partner
+                    } else {
+                        &radial.density
+                    },
                 });
             }
         }
@@ -168,16 +188,18 @@ impl Pairs {
         let mut sums = vector::from_fn(self.atoms.len(), |_| T::default());
         let length = self.chunks.first().map_or(1, |chunk| chunk.atoms.len());
         let tasks = sums.chunks_mut(length).zip(&self.chunks).enumerate();
+        // A chunk also adds to partners beyond its own atoms. Those sums are its overhang.
         let overhangs = parallel::map(tasks, |(index, (own, chunk))| {
-            if chunk.reach == own.len() {
+            if chunk.extent == own.len() {
                 add(index, chunk, own);
                 return Vec::new();
             }
-            let mut buffer = vec![T::default(); chunk.reach];
+            let mut buffer = vec![T::default(); chunk.extent];
             add(index, chunk, &mut buffer);
             own.copy_from_slice(&buffer[..own.len()]);
             buffer.split_off(own.len())
         });
+        // Each chunk then takes what falls on its atoms from the overhangs of the earlier chunks, in their order.
         parallel::for_each(
             sums.chunks_mut(length).zip(&self.chunks).enumerate(),
             |(index, (own, chunk))| {
@@ -185,22 +207,21 @@ impl Pairs {
                     let terms = overhang
                         .get(chunk.atoms.start - earlier.atoms.end..)
                         .unwrap_or_default();
-                    own.iter_mut()
-                        .zip(terms)
-                        .for_each(|(sum, &term)| *sum += term);
+                    for (sum, &term) in own.iter_mut().zip(terms) {
+                        *sum += term;
+                    }
                 }
             },
         );
         sums
     }
 
-    /// Each image, with its original.
+    /// The index of each periodic image, with that of its original.
     pub(super) fn images(&self) -> impl Iterator<Item = (usize, usize)> {
         self.copies.iter().map(|&copy| {
-            (
-                copy as usize,
-                self.of_nodes[self.atoms[copy as usize].node as usize] as usize,
-            )
+            let node = self.atoms[copy as usize].node;
+            let original = self.atom_of_node[node as usize];
+            (copy as usize, original as usize)
         })
     }
 
@@ -213,7 +234,7 @@ impl Pairs {
     ) {
         parallel::for_each(
             rows.chunks_mut(TASK)
-                .zip(self.of_nodes.chunks(TASK))
+                .zip(self.atom_of_node.chunks(TASK))
                 .enumerate(),
             |(task, (rows, atoms))| {
                 for (node, (row, &atom)) in (task * TASK..).zip(rows.iter_mut().zip(atoms)) {
@@ -223,6 +244,7 @@ impl Pairs {
                 }
             },
         );
+        // Only a periodic cell has images, and its forces are never scaled.
         for &atom in &self.copies {
             rows[self.atoms[atom as usize].node as usize] += force(atom as usize);
         }

@@ -1,28 +1,61 @@
-//! Builds the neighbour list. Atoms are binned into rods parallel to x, and sorted along them. Each atom
-//! scans a window in its own rod and the later ones nearby, so the cost is linear for any shape of domain.
+//! Builds the neighbour list.
+//!
+//! Space is cut into *rods*: long, thin boxes parallel to x. The atoms are sorted by their rod, and by x within it.
+//! Each atom then scans a short window of x in its own rod and in the later rods nearby. So the cost is proportional
+//! to the number of atoms, for any shape of domain.
 
 use std::ops::Range;
 
 use qcbench_lattice::Vec3;
 use qcbench_mesh_coarsening::NO_NODE;
-use qcbench_solvers::parallel;
-use qcbench_solvers::{chunk_length, vector};
+use qcbench_solvers::{chunk_length, parallel, vector};
 use rayon::prelude::*;
 
 use super::pairs::{Chunk, Pairs};
 use crate::atoms::Atom;
 
 /// The number of rod widths that the longest pair spans.
-const RODS: i64 = 2;
+const RODS_PER_REACH: i64 = 2;
+
+/// The mark of an atom whose energy has a weight.
+const WEIGHTED: u8 = 1;
+/// The mark of an atom that is free. Every atom has it if pairs of two clamped atoms are wanted.
+const MOVABLE: u8 = 2;
+/// A pair is listed only if its two atoms have both marks between them.
+const BOTH_MARKS: u8 = WEIGHTED | MOVABLE;
 
 /// The data of an atom that the search needs.
 #[derive(Clone, Copy)]
 struct Probe {
     position: Vec3,
     slack: f32,
-    /// Bit 0: the atom has a weight. Bit 1: it is free, or clamped pairs are wanted. A pair is listed if each
-    /// bit is set in at least one of its atoms.
+    /// The atom's marks `WEIGHTED` and `MOVABLE`, as bits.
     marks: u8,
+}
+
+/// An atom's place in the sorted order.
+struct SortKey {
+    rod: [i64; 2],
+    x: f64,
+    /// Its index in the original list of atoms.
+    source: u32,
+}
+
+/// A box parallel to x, with the atoms in it.
+struct Rod {
+    /// Its place along z and along y, in widths of a rod.
+    place: [i64; 2],
+    atoms: Range<usize>,
+    /// The greatest slack of its atoms.
+    slack: f64,
+}
+
+/// The part of a rod in which the atoms of another look for partners. It slides along x.
+struct Window {
+    /// The atoms that the window has not yet passed.
+    remaining: Range<usize>,
+    /// The greatest difference in x that a pair can have.
+    half_length: f64,
 }
 
 /// The atoms and the settings of a neighbour search.
@@ -36,7 +69,8 @@ pub(super) struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// The pairs among `sources` at the displacement u. `slack` says how far an atom may move.
+    /// The pairs among the atoms with the indices `sources`, at the displacement u. The list stays valid while no
+    /// atom moves further than its `slack`.
     pub(super) fn run(
         &self,
         sources: &[u32],
@@ -44,88 +78,100 @@ impl Search<'_> {
         slack: impl Fn(&Atom) -> f64 + Sync,
     ) -> Pairs {
         let atom = |source: u32| &self.atoms[source as usize];
-        let reach = self.cutoff
-            + 2.0
-                * sources
-                    .iter()
-                    .map(|&source| slack(atom(source)))
-                    .fold(0.0, f64::max);
-        let width = reach / RODS as f64;
-        let mut sorted = vector::from_fn(sources.len(), |index| {
-            let position = atom(sources[index]).position(u);
-            let layer = if self.period > 0.0 { 0.0 } else { position.z };
-            (
-                [layer, position.y].map(|coordinate| (coordinate / width).floor() as i64),
-                position.x,
-                sources[index],
-            )
-        });
-        sorted.par_sort_unstable_by(|a, b| {
-            a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then(a.2.cmp(&b.2))
-        });
-        let atoms = vector::from_fn(sorted.len(), |index| *atom(sorted[index].2));
+        let greatest_slack = sources
+            .iter()
+            .map(|&source| slack(atom(source)))
+            .fold(0.0, f64::max);
+        let width = (self.cutoff + 2.0 * greatest_slack) / RODS_PER_REACH as f64;
+        let sorted = self.sort_into_rods(sources, u, width);
+        let atoms = vector::from_fn(sorted.len(), |index| *atom(sorted[index].source));
         let probes = vector::from_fn(atoms.len(), |index| {
             let atom = &atoms[index];
-            let marks = u8::from(atom.weight != 0.0)
-                + 2 * u8::from(self.with_clamped || !atom.is_clamped());
             Probe {
                 position: atom.position(u),
                 slack: slack(atom) as f32,
-                marks,
+                marks: self.marks(atom),
             }
         });
-        let mut rods: Vec<Rod> = Vec::new();
-        for members in sorted.chunk_by(|a, b| a.0 == b.0) {
-            let first = rods.last().map_or(0, |rod| rod.atoms.end);
-            let slack = probes[first..first + members.len()]
-                .iter()
-                .map(|probe| probe.slack)
-                .fold(0.0, f32::max);
-            rods.push(Rod {
-                place: members[0].0,
-                atoms: first..first + members.len(),
-                slack: slack.into(),
-            });
-        }
+        let rods = rods(&sorted, &probes);
+        let (atom_of_node, copies) = originals_and_copies(&atoms);
         let length = chunk_length(atoms.len());
-        let chunk = |first: usize| {
-            self.chunk(
-                &probes,
-                &rods,
-                width,
-                first..atoms.len().min(first + length),
-            )
-        };
-        let free = || (0..).zip(&atoms).filter(|(_, atom)| !atom.is_clamped());
-        let mut of_nodes = vec![
-            NO_NODE;
-            free()
-                .map(|(_, atom)| atom.node as usize + 1)
-                .max()
-                .unwrap_or(0)
-        ];
-        for (index, atom) in free() {
-            if atom.weight != 0.0 || of_nodes[atom.node as usize] == NO_NODE {
-                of_nodes[atom.node as usize] = index;
-            }
-        }
+        let chunks = parallel::map((0..atoms.len()).step_by(length), |first| {
+            let range = first..atoms.len().min(first + length);
+            self.chunk(&probes, &rods, width, range)
+        });
         Pairs {
-            copies: free()
-                .filter(|&(index, atom)| of_nodes[atom.node as usize] != index)
-                .map(|(index, _)| index)
-                .collect(),
-            of_nodes,
-            chunks: parallel::map((0..atoms.len()).step_by(length), chunk),
-            leashes: probes
+            atoms,
+            sources: sorted.iter().map(|key| key.source).collect(),
+            atom_of_node,
+            copies,
+            anchors: probes
                 .iter()
                 .map(|probe| (probe.position, probe.slack.into()))
                 .collect(),
-            sources: sorted.iter().map(|entry| entry.2).collect(),
-            atoms,
+            chunks,
             period: self.period,
         }
     }
 
+    fn marks(&self, atom: &Atom) -> u8 {
+        let mut marks = 0;
+        if atom.weight != 0.0 {
+            marks |= WEIGHTED;
+        }
+        if self.with_clamped || !atom.is_clamped() {
+            marks |= MOVABLE;
+        }
+        marks
+    }
+
+    /// Sorts atoms into rods of this width, and along x within each.
+    fn sort_into_rods(&self, sources: &[u32], u: &[Vec3], width: f64) -> Vec<SortKey> {
+        let mut keys = vector::from_fn(sources.len(), |index| {
+            let source = sources[index];
+            let position = self.atoms[source as usize].position(u);
+            // A periodic crystal is only one rod thick along z.
+            let z = if self.period > 0.0 { 0.0 } else { position.z };
+            SortKey {
+                rod: [z, position.y].map(|coordinate| (coordinate / width).floor() as i64),
+                x: position.x,
+                source,
+            }
+        });
+        keys.par_sort_unstable_by(|a, b| {
+            a.rod
+                .cmp(&b.rod)
+                .then(a.x.total_cmp(&b.x))
+                .then(a.source.cmp(&b.source))
+        });
+        keys
+    }
+
+    /// Overwrites `windows` with one for `rod` itself, and one for each later rod that its atoms can reach.
+    fn open_windows(&self, rod: &Rod, rods: &[Rod], width: f64, windows: &mut Vec<Window>) {
+        let squared_gap = |steps: i64| ((steps.abs() - 1).max(0) as f64 * width).powi(2);
+        windows.clear();
+        for up in 0..=RODS_PER_REACH {
+            for across in -RODS_PER_REACH..=RODS_PER_REACH {
+                let place = [rod.place[0] + up, rod.place[1] + across];
+                if place >= rod.place
+                    && let Ok(index) = rods.binary_search_by_key(&place, |rod| rod.place)
+                {
+                    let other = &rods[index];
+                    let reach = self.cutoff + rod.slack + other.slack;
+                    let square = reach.powi(2) - (squared_gap(up) + squared_gap(across));
+                    if square > 0.0 {
+                        windows.push(Window {
+                            remaining: other.atoms.clone(),
+                            half_length: square.sqrt(),
+                        });
+                    }
+                }
+            }
+        }
+    }
+
+    /// The pairs that are listed under the atoms in `range`.
     fn chunk(&self, probes: &[Probe], rods: &[Rod], width: f64, range: Range<usize>) -> Chunk {
         let mut chunk = Chunk {
             atoms: range.clone(),
@@ -134,52 +180,40 @@ impl Search<'_> {
         };
         let mut windows = Vec::new();
         let mut found = Vec::new();
-        for rod in rods
-            .iter()
-            .filter(|rod| rod.atoms.start < range.end && rod.atoms.end > range.start)
-        {
-            // For this rod and the later ones nearby: the atoms not yet passed, and the window's half-length.
-            windows.clear();
-            let offsets = (0..=RODS)
-                .flat_map(|up| (-RODS..=RODS).map(move |across| [up, across]))
-                .filter(|&offset| offset >= [0, 0]);
-            windows.extend(offsets.filter_map(|[up, across]| {
-                let place = [rod.place[0] + up, rod.place[1] + across];
-                let other = &rods[rods.binary_search_by_key(&place, |rod| rod.place).ok()?];
-                let gap: f64 = [up, across]
-                    .iter()
-                    .map(|steps| ((steps.abs() - 1).max(0) as f64 * width).powi(2))
-                    .sum();
-                let square = (self.cutoff + rod.slack + other.slack).powi(2) - gap;
-                (square > 0.0).then(|| (other.atoms.clone(), square.sqrt()))
-            }));
+        let is_in_chunk = |rod: &&Rod| rod.atoms.start < range.end && rod.atoms.end > range.start;
+        for rod in rods.iter().filter(is_in_chunk) {
+            self.open_windows(rod, rods, width, &mut windows);
             for own in rod.atoms.start.max(range.start)..rod.atoms.end.min(range.end) {
                 let x = probes[own].position.x;
-                for (left, half) in &mut windows {
-                    left.start = left.start.max(own);
-                    left.start += probes[left.clone()]
+                for Window {
+                    remaining,
+                    half_length,
+                } in &mut windows
+                {
+                    // Slide the window past the earlier atoms, and past those that are too far behind.
+                    remaining.start = remaining.start.max(own);
+                    remaining.start += probes[remaining.clone()]
                         .iter()
-                        .take_while(|other| other.position.x < x - *half)
+                        .take_while(|other| other.position.x < x - *half_length)
                         .count();
-                    let window = (left.start..)
-                        .zip(&probes[left.clone()])
-                        .take_while(|(_, other)| other.position.x <= x + *half);
+                    let candidates = (remaining.start..)
+                        .zip(&probes[remaining.clone()])
+                        .take_while(|(_, other)| other.position.x <= x + *half_length);
                     if self.period > 0.0 {
-                        window.for_each(|(index, other)| {
-                            self.push_images(&mut chunk, (own, &probes[own]), (index, other))
-                        });
+                        for (index, other) in candidates {
+                            self.push_images(&mut chunk, (own, &probes[own]), (index, other));
+                        }
                         continue;
                     }
                     // Write every candidate, but advance only past true partners. This avoids a branch.
-                    found.resize(found.len().max(left.len()), 0);
+                    found.resize(found.len().max(remaining.len()), 0);
                     let mut count = 0;
-                    for (index, other) in window {
+                    for (index, other) in candidates {
                         found[count] = (index - range.start) as u32;
                         let is_near = (other.position - probes[own].position).norm_squared()
                             < self.reach(&probes[own], other).powi(2);
-                        count += usize::from(
-                            is_near & (probes[own].marks | other.marks == 3) & (index != own),
-                        );
+                        let is_wanted = probes[own].marks | other.marks == BOTH_MARKS;
+                        count += usize::from(is_near & is_wanted & (index != own));
                     }
                     chunk.partners.extend_from_slice(&found[..count]);
                 }
@@ -187,7 +221,7 @@ impl Search<'_> {
             }
         }
         chunk.partners.shrink_to_fit();
-        chunk.reach = chunk
+        chunk.extent = chunk
             .partners
             .iter()
             .map(|&partner| partner as usize + 1)
@@ -195,6 +229,7 @@ impl Search<'_> {
         chunk
     }
 
+    /// The distance below which two atoms can come within the cutoff while each stays within its slack.
     #[inline]
     fn reach(&self, a: &Probe, b: &Probe) -> f64 {
         self.cutoff + f64::from(a.slack) + f64::from(b.slack)
@@ -210,10 +245,12 @@ impl Search<'_> {
     ) {
         let arm = b.position - a.position;
         let square = self.reach(a, b).powi(2) - arm.xy().norm_squared();
-        if square > 0.0 && a.marks | b.marks == 3 {
+        if square > 0.0 && a.marks | b.marks == BOTH_MARKS {
             let [least, most] =
                 [-square.sqrt(), square.sqrt()].map(|height| (height - arm.z) / self.period);
-            for image in if index == own { 1 } else { least.ceil() as i16 }..=most.floor() as i16 {
+            // Of an atom's own images, those below it give the same pairs as those above.
+            let first = if index == own { 1 } else { least.ceil() as i16 };
+            for image in first..=most.floor() as i16 {
                 chunk.partners.push((index - chunk.atoms.start) as u32);
                 chunk.images.push(image);
             }
@@ -221,8 +258,139 @@ impl Search<'_> {
     }
 }
 
-struct Rod {
-    place: [i64; 2],
-    atoms: Range<usize>,
-    slack: f64,
+/// The rods that hold the sorted atoms.
+fn rods(sorted: &[SortKey], probes: &[Probe]) -> Vec<Rod> {
+    let mut rods = Vec::new();
+    let mut first = 0;
+    for members in sorted.chunk_by(|a, b| a.rod == b.rod) {
+        let atoms = first..first + members.len();
+        first = atoms.end;
+        let slack = probes[atoms.clone()]
+            .iter()
+            .map(|probe| probe.slack)
+            .fold(0.0, f32::max);
+        rods.push(Rod {
+            place: members[0].rod,
+            atoms,
+            slack: slack.into(),
+        });
+    }
+    rods
+}
+
+/// The atom at each node, and the other free atoms, which are periodic images of those. Of the atoms that share a
+/// node, the original is the one with a weight.
+fn originals_and_copies(atoms: &[Atom]) -> (Vec<u32>, Vec<u32>) {
+    let free_atoms = || (0..).zip(atoms).filter(|(_, atom)| !atom.is_clamped());
+    let nodes = free_atoms()
+        .map(|(_, atom)| atom.node as usize + 1)
+        .max()
+        .unwrap_or(0);
+    let mut atom_of_node = vec![NO_NODE; nodes];
+    for (index, atom) in free_atoms() {
+        let original = &mut atom_of_node[atom.node as usize];
+        if atom.weight != 0.0 || *original == NO_NODE {
+            *original = index;
+        }
+    }
+    let copies = free_atoms()
+        .filter(|&(index, atom)| atom_of_node[atom.node as usize] != index)
+        .map(|(index, _)| index)
+        .collect();
+    (atom_of_node, copies)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const CUTOFF: f64 = 3.0;
+    /// A slack that single precision holds exactly.
+    const SLACK: f64 = 0.125;
+
+    /// A pair's two atoms, the lower index first, and the periodic image of the second.
+    type Pair = (u32, u32, i16);
+
+    /// Atoms at random places. Every third is clamped, and every fourth has no weight.
+    fn scattered_atoms(height: f64) -> Vec<Atom> {
+        let places = vector::noise::<3>(150);
+        let atom = |(index, place): (u32, Vec3)| Atom {
+            rest: place.component_mul(&Vec3::new(16.0, 12.0, height)),
+            depth: 0.0,
+            weight: if index % 4 == 0 { 0.0 } else { 1.0 },
+            node: if index % 3 == 0 { NO_NODE } else { index },
+            species: 0,
+        };
+        (0..).zip(places).map(atom).collect()
+    }
+
+    fn listed_pairs(pairs: &Pairs) -> Vec<Pair> {
+        let mut listed = Vec::new();
+        for chunk in &pairs.chunks {
+            let sources = &pairs.sources[chunk.atoms.start..];
+            for (own, ends) in chunk.offsets.windows(2).enumerate() {
+                for pair in ends[0] as usize..ends[1] as usize {
+                    let first = sources[own];
+                    let second = sources[chunk.partners[pair] as usize];
+                    let image = chunk.images.get(pair).copied().unwrap_or(0);
+                    listed.push(if first <= second {
+                        (first, second, image)
+                    } else {
+                        (second, first, -image)
+                    });
+                }
+            }
+        }
+        listed.sort_unstable();
+        listed
+    }
+
+    fn pairs_by_brute_force(atoms: &[Atom], period: f64) -> Vec<Pair> {
+        let furthest_image = if period > 0.0 { 3 } else { 0 };
+        let mut found = Vec::new();
+        for (first, a) in atoms.iter().enumerate() {
+            for (second, b) in atoms.iter().enumerate().skip(first) {
+                let is_wanted = a.weight + b.weight > 0.0 && !(a.is_clamped() && b.is_clamped());
+                for image in -furthest_image..=furthest_image {
+                    let arm = b.rest - a.rest + period * f64::from(image) * Vec3::z();
+                    let is_new = first != second || image > 0;
+                    if is_wanted && is_new && arm.norm() < CUTOFF + 2.0 * SLACK {
+                        found.push((first as u32, second as u32, image));
+                    }
+                }
+            }
+        }
+        found
+    }
+
+    fn search(atoms: &[Atom], period: f64) -> Pairs {
+        let search = Search {
+            atoms,
+            cutoff: CUTOFF,
+            period,
+            with_clamped: false,
+        };
+        let all: Vec<u32> = (0..atoms.len() as u32).collect();
+        search.run(&all, &[], |_| SLACK)
+    }
+
+    #[test]
+    fn the_search_lists_each_pair_in_range_once_with_and_without_a_period() {
+        for (height, period) in [(9.0, 0.0), (2.5, 2.5)] {
+            let atoms = scattered_atoms(height);
+            let expected = pairs_by_brute_force(&atoms, period);
+            assert!(expected.len() > atoms.len());
+            assert_eq!(listed_pairs(&search(&atoms, period)), expected);
+        }
+    }
+
+    #[test]
+    fn a_list_is_valid_until_an_atom_moves_beyond_its_slack() {
+        let pairs = search(&scattered_atoms(9.0), 0.0);
+        let mut positions = pairs.positions(&[]);
+        positions[17].y += 0.9 * SLACK;
+        assert!(pairs.is_valid_at(&positions));
+        positions[17].y += 0.2 * SLACK;
+        assert!(!pairs.is_valid_at(&positions));
+    }
 }
