@@ -11,6 +11,7 @@ use qcbench_methods::catalogue::{
 use qcbench_methods::*;
 use qcbench_solvers::{System, vector};
 
+/// A method's equations on its mesh, and the number of nodes.
 fn assemble(problem: &Problem, method: &dyn Method, parameters: &Parameters) -> (Assembly, usize) {
     let discretisation = Discretisation::new(problem, method, parameters).unwrap();
     let assembly = Assembly::new(
@@ -29,6 +30,7 @@ fn largest_force_at_rest(problem: &Problem, method: &dyn Method, parameters: &Pa
     vector::max_norm(&force)
 }
 
+/// Checks the forces against differences of the energy, and the Jacobian against differences of the forces.
 fn check_derivatives(problem: &Problem, method: &dyn Method, parameters: &Parameters) {
     let context = format!("{method:?}, {:?}, {parameters:?}", problem.potential());
     let (assembly, nodes) = assemble(problem, method, parameters);
@@ -40,24 +42,25 @@ fn check_derivatives(problem: &Problem, method: &dyn Method, parameters: &Parame
         (assembly.residual(&displaced(t), &mut force), force)
     };
     let step = 1e-6;
-    let ahead = at(step);
-    let behind = at(-step);
+    let (energy_ahead, force_ahead) = at(step);
+    let (energy_behind, force_behind) = at(-step);
     if method.equations().have_energy() {
-        let slope = vector::dot(&at(0.0).1, direction);
+        let (_, force) = at(0.0);
+        let slope = vector::dot(&force, direction);
         assert!(
-            ((ahead.0 - behind.0) / (2.0 * step) / slope - 1.0).abs() < 1e-5,
+            ((energy_ahead - energy_behind) / (2.0 * step) / slope - 1.0).abs() < 1e-5,
             "{context}"
         );
     }
     let mut jacobian = assembly.linearisation();
-    let mut image = vector::zeros(nodes);
+    let mut product = vector::zeros(nodes);
     jacobian.update(&displaced(0.0));
-    jacobian.apply(direction, &mut image);
+    jacobian.apply(direction, &mut product);
     let mismatch = vector::from_fn(nodes, |node| {
-        (ahead.1[node] - behind.1[node]) / (2.0 * step) - image[node]
+        (force_ahead[node] - force_behind[node]) / (2.0 * step) - product[node]
     });
     assert!(
-        vector::max_norm(&mismatch) < 1e-7 * vector::max_norm(&image),
+        vector::max_norm(&mismatch) < 1e-7 * vector::max_norm(&product),
         "{context}"
     );
 }
@@ -70,14 +73,13 @@ fn derivatives_match_finite_differences_beside_vacancies_under_a_rotated_strain(
         for method in methods {
             for order in [Order::Linear, Order::Quadratic] {
                 let mut parameters = Parameters::preset(method, Preset::Paper, order, 4);
-                parameters.n = parameters
-                    .n
-                    .max(if method.regions().are_coupled() {
-                        40
-                    } else {
-                        0
-                    })
-                    .min(60);
+                // The mesh must be small, but have some coarse elements.
+                let least_n = if method.regions().are_coupled() {
+                    40
+                } else {
+                    0
+                };
+                parameters.n = parameters.n.clamp(least_n, 60);
                 check_derivatives(&problem, method, &parameters);
             }
         }
@@ -86,6 +88,7 @@ fn derivatives_match_finite_differences_beside_vacancies_under_a_rotated_strain(
 
 #[test]
 fn derivatives_match_across_the_chunks_of_a_large_system() {
+    // These are Morse and the embedded atom, each with two shells.
     for potential in all_potentials().skip(3).take(3).step_by(2) {
         let problem = problem(&[(0, 0), (1, 0)], potential, 0.7);
         check_derivatives(
@@ -155,13 +158,16 @@ fn the_optimal_blend_is_stationary_around_any_hull() {
         let hull = Hexagon::around(sites.iter().map(|&(i, j)| Site::new(i, j))).unwrap();
         let parameters = Parameters::preset(&BQcf, Preset::Paper, Order::Linear, 7);
         let blending = Blending::around(hull, Regions::Blended, &parameters).unwrap();
-        let second =
+        let second_difference =
             |x: Site, a: Site| blending.at(x + a) - 2.0 * blending.at(x) + blending.at(x - a);
         for x in hull.expanded(16).sites() {
             let gradient: f64 = Shells::One
                 .directions()
                 .iter()
-                .map(|&a| second(x + a, a) - 2.0 * second(x, a) + second(x - a, a))
+                .map(|&a| {
+                    second_difference(x + a, a) - 2.0 * second_difference(x, a)
+                        + second_difference(x - a, a)
+                })
                 .sum();
             match hull.distance(x) {
                 ..=7 => assert_eq!(blending.at(x), 0.0),
@@ -187,7 +193,7 @@ fn splines_rise_symmetrically_with_their_smoothness() {
 
 #[test]
 fn the_uncoupled_continuum_has_the_long_waves_of_the_lattice() {
-    // Both forces of a slowly varying field agree up to its second derivatives squared.
+    // On a slowly varying field, the two forces differ only by terms in the square of its second derivatives.
     for potential in all_potentials() {
         let problem = problem(&[], potential, 0.4);
         let methods: [&dyn Method; 2] = [&Atm, &catalogue::CauchyBorn];
@@ -233,6 +239,7 @@ fn consistent_couplings(
     let applicable: Vec<_> = cases
         .filter(|(problem, method, parameters)| parameters.layout(problem, *method).is_ok())
         .collect();
+    // ECC applies to the six pair potentials, and GRAC to the three potentials with one shell.
     assert_eq!(applicable.len(), 6 + 3);
     applicable
 }

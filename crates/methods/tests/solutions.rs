@@ -12,6 +12,7 @@ use qcbench_solvers::{CholeskyPlan, LinearSolver, SolverOptions};
 
 const DIVACANCY: &[(i32, i32)] = &[(0, 0), (1, 0)];
 
+/// Solves a problem with the paper's scaling.
 fn relax(problem: &Problem, method: &dyn Method, order: Order, size: u32) -> Solution {
     solve(
         problem,
@@ -22,7 +23,7 @@ fn relax(problem: &Problem, method: &dyn Method, order: Order, size: u32) -> Sol
     .unwrap()
 }
 
-/// Where a solve ends, even if that is no result.
+/// The state in which a solve ends, even if the crystal has broken down.
 fn attempt(problem: &Problem, method: &dyn Method, parameters: &Parameters) -> Equilibrium {
     Model::Plane(problem.clone())
         .attempt(method, parameters, &SolverOptions::default(), None)
@@ -44,15 +45,15 @@ fn solutions_do_not_depend_on_the_frame_or_the_origin() {
 
 #[test]
 fn solutions_do_not_depend_on_the_thread_count() {
-    let on = |threads| {
+    let relax_on = |threads| {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
             .build()
             .unwrap();
         pool.install(|| relax(&problem(DIVACANCY, morse(), 0.0), &BQcf, Order::Linear, 24))
     };
-    let one = on(1);
-    let three = on(3);
+    let one = relax_on(1);
+    let three = relax_on(3);
     assert!(one.field().values() == three.field().values());
     assert_eq!(
         (one.defect_energy, one.strain_norm(), one.work),
@@ -159,7 +160,7 @@ fn the_quadratic_reference_agrees_with_linear_elements_to_their_error() {
     };
     let coarse = linear(24);
     let fine = linear(72);
-    // The finer one's error, from linear elements alone, which converge as 1/DoF.
+    // Linear elements converge as 1/DoF, so the distance between the two gives the error of the finer one.
     let own_error =
         distance(fine.field(), coarse.field()).l2 * coarse.dof() as f64 / fine.dof() as f64;
     let gap = distance(
@@ -210,9 +211,9 @@ fn a_compressed_symmetric_defect_ends_at_a_minimum() {
 
 #[test]
 fn an_atom_without_bonds_is_refused() {
-    let moat = Defect::new(Shells::One.neighbours()).unwrap();
+    let ring_of_vacancies = Defect::new(Shells::One.neighbours()).unwrap();
     let problem = Problem::new(
-        moat,
+        ring_of_vacancies,
         Potential::pair(LennardJones, Shells::One),
         [[1.0, 0.0], [0.0, 1.0]],
     )
@@ -231,21 +232,23 @@ fn an_atom_without_bonds_is_refused() {
 
 #[test]
 fn the_stencil_of_the_far_field_changes_no_result() {
-    let mut direct = qcbench_solvers::SolverOptions::default();
-    direct.linear = qcbench_solvers::LinearSolver::Direct;
-    for potential in common::all_potentials()
+    let mut direct = SolverOptions::default();
+    direct.linear = LinearSolver::Direct;
+    // These are Morse with one shell, Lennard-Jones with two, and the embedded atom with one.
+    for potential in all_potentials()
         .step_by(4)
         .take(2)
-        .chain(common::all_potentials().skip(2).take(1))
+        .chain(all_potentials().skip(2).take(1))
     {
         let problem = problem(&[(0, 0), (1, 0)], potential, 0.5);
         let parameters = Parameters::preset(&Atm, Preset::Paper, Order::Linear, 80);
-        let [quick, whole] = [Default::default(), direct]
+        let [with_stencil, with_matrix] = [Default::default(), direct]
             .map(|options| solve(&problem, &Atm, &parameters, &options).unwrap());
         assert!(
-            distance(whole.field(), quick.field()).l2 < 1e-8 && quick.work.linear_iterations < 60,
+            distance(with_matrix.field(), with_stencil.field()).l2 < 1e-8
+                && with_stencil.work.linear_iterations < 60,
             "{:?}",
-            quick.work
+            with_stencil.work
         );
     }
 }

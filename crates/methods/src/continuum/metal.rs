@@ -1,10 +1,10 @@
-//! The densities that the continuum of a metal is evaluated with.
+//! The energy densities of a metal's continuum: the Cauchy–Born density, and linear elasticity.
 
 use qcbench_lattice::Mat3;
 use qcbench_mesh_coarsening::{Cell, FiniteElement};
 use qcbench_potentials::{Bulk, LANES, Response, Solid, Tangent};
 
-use super::{Law, Respond};
+use super::law::{Evaluator, Law};
 
 /// A smaller ∇u is scaled up to this size, and its response is scaled back down. Otherwise the response
 /// would be lost in rounding errors, which the volume of a huge element magnifies.
@@ -13,10 +13,11 @@ const SMALL_GRADIENT: f64 = 1e-6;
 /// The crystal at a quadrature point when u = 0.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Rest {
-    /// F − I.
+    /// F − I, where F is the deformation gradient.
     pub(crate) gradient: Mat3,
-    /// W and W′ there.
+    /// The energy density W.
     pub(crate) energy: f64,
+    /// The stress W′.
     pub(crate) stress: Mat3,
     /// The part of that stress which is in equilibrium by itself, and is left out of the quadrature.
     pub(crate) balanced: Mat3,
@@ -32,9 +33,10 @@ pub(crate) trait Prestrained: FiniteElement<3> {
 
 impl Prestrained for Cell {}
 
-/// The Cauchy–Born density about each element's state at rest.
+/// The Cauchy–Born density, measured from each element's state at u = 0.
 pub(crate) struct CauchyBorn {
     bulk: Solid,
+    /// That state in the uniform crystal.
     uniform: Rest,
 }
 
@@ -51,6 +53,7 @@ impl CauchyBorn {
         }
     }
 
+    /// Overwrites `responses` with the changes of W and of its stress under the `gradients` ∇u.
     fn respond<E: Prestrained>(
         &self,
         elements: &[(E, f64)],
@@ -58,6 +61,7 @@ impl CauchyBorn {
         responses: &mut [Response<3>],
         with_tangent: bool,
     ) {
+        // The state at rest of each point. Either all elements list theirs, or none does.
         let rests = || {
             elements
                 .iter()
@@ -65,29 +69,33 @@ impl CauchyBorn {
                 .chain(std::iter::repeat(&self.uniform))
         };
         let mut points = [Mat3::zeros(); LANES];
-        let mut shares = [1.0; LANES];
-        for (((point, share), gradient), rest) in points
+        // Each ∇u is divided by its scale. That is 1, unless ∇u is smaller than `SMALL_GRADIENT`.
+        let mut scales = [1.0; LANES];
+        for (((point, scale), gradient), rest) in points
             .iter_mut()
-            .zip(&mut shares)
+            .zip(&mut scales)
             .zip(gradients)
             .zip(rests())
         {
             let square = gradient.norm_squared();
             if square < SMALL_GRADIENT * SMALL_GRADIENT {
-                *share = square.sqrt() / SMALL_GRADIENT;
+                *scale = square.sqrt() / SMALL_GRADIENT;
             }
-            *point = rest.gradient + gradient * if *share > 0.0 { 1.0 / *share } else { 0.0 };
+            let magnification = if *scale > 0.0 { 1.0 / *scale } else { 0.0 };
+            *point = rest.gradient + gradient * magnification;
         }
         self.bulk
             .evaluate(&points[..gradients.len()], responses, with_tangent);
-        for (((response, share), gradient), rest) in
-            responses.iter_mut().zip(shares).zip(gradients).zip(rests())
+        for (((response, scale), gradient), rest) in
+            responses.iter_mut().zip(scales).zip(gradients).zip(rests())
         {
-            let change = share * (response.stress - rest.stress);
+            let change = scale * (response.stress - rest.stress);
             let unbalanced = rest.stress - rest.balanced;
-            response.energy = match share < 1.0 {
-                true => (unbalanced + 0.5 * change).dot(gradient),
-                false => response.energy - rest.energy - rest.balanced.dot(gradient),
+            response.energy = if scale < 1.0 {
+                // For so small a ∇u, W is quadratic.
+                (unbalanced + 0.5 * change).dot(gradient)
+            } else {
+                response.energy - rest.energy - rest.balanced.dot(gradient)
             };
             response.stress = change + (unbalanced - self.uniform.stress);
         }
@@ -95,7 +103,7 @@ impl CauchyBorn {
 }
 
 impl<E: Prestrained> Law<E, 3> for CauchyBorn {
-    fn evaluator(&self, _: Mat3) -> Respond<'_, E, 3> {
+    fn evaluator(&self, _: Mat3) -> Evaluator<'_, E, 3> {
         Box::new(|elements, gradients, responses, with_tangent| {
             self.respond(elements, gradients, responses, with_tangent)
         })
@@ -108,13 +116,13 @@ impl<E: Prestrained> Law<E, 3> for CauchyBorn {
 
 /// Linear elasticity with these elastic constants. Only its Hessian is used.
 impl<E> Law<E, 3> for Tangent<3> {
-    fn evaluator(&self, _: Mat3) -> Respond<'_, E, 3> {
+    fn evaluator(&self, _: Mat3) -> Evaluator<'_, E, 3> {
         Box::new(|_, _, responses, _| {
-            // The responses are kept from tile to tile.
+            // The tangent is constant, and the caller keeps the responses from tile to tile. So it is written once.
             if responses[0].tangent.norm() == 0.0 {
-                responses
-                    .iter_mut()
-                    .for_each(|response| response.tangent = *self);
+                for response in responses {
+                    response.tangent = *self;
+                }
             }
         })
     }

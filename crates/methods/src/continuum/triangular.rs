@@ -3,10 +3,10 @@
 use qcbench_lattice::Mat2;
 use qcbench_potentials::{Density, Potential};
 
-use super::{Law, Respond};
+use super::law::{Evaluator, Law};
 
 impl<E> Law<E, 2> for Potential {
-    fn evaluator(&self, deformation: Mat2) -> Respond<'_, E, 2> {
+    fn evaluator(&self, deformation: Mat2) -> Evaluator<'_, E, 2> {
         let mut density = Density::new(self, deformation);
         Box::new(move |_, gradients, responses, with_tangent| {
             density.evaluate(gradients, responses, with_tangent)

@@ -5,33 +5,49 @@ use std::sync::Arc;
 use qcbench_solvers::fourier::{self, Complex64, ComplexToReal, Fft, RealToComplex};
 use qcbench_solvers::{Vector, parallel, vector};
 
-use super::{Green, box_index, box_points};
+use super::boxes::{box_index, box_points};
+use super::green::Green;
+use super::symmetric::{lower_triangle, triangle_index};
+
+/// The number of sites at which one parallel task evaluates G.
+const SITES_PER_TASK: usize = 512;
+
+/// The direction of a complex FFT. Its value is its index among the pair that [`fourier::complex`] gives.
+#[derive(Clone, Copy)]
+enum Direction {
+    Forward = 0,
+    Inverse = 1,
+}
 
 /// Maps forces on the box |xⱼ| ≤ `sources[j]` to displacements on the box |xⱼ| ≤ `targets[j]`.
 pub(super) struct Convolution<const D: usize> {
     sources: [i32; D],
     targets: [i32; D],
+    /// The number of points of the periodic grid along each axis.
     periods: [usize; D],
-    /// Forward and inverse FFTs: real ones along the first axis, and complex ones along the others.
+    /// The forward and the inverse FFT along the first axis, where the data are real.
     real: (Arc<dyn RealToComplex<f64>>, Arc<dyn ComplexToReal<f64>>),
+    /// The forward and the inverse FFT along each other axis.
     complex: [[Arc<dyn Fft<f64>>; 2]; D],
-    /// The transform of each entry of G's lower triangle, which is real since G is even.
-    symbols: Vec<Vec<f64>>,
+    /// The transform of each entry of G's lower triangle, divided by the size of the grid. It is real, since G is even.
+    green_spectra: Vec<Vec<f64>>,
 }
 
-/// The smallest even length of at least `least` whose only prime factors are 2, 3 and 5.
+/// The smallest even length of at least `least` whose only prime factors are 2, 3 and 5. The FFT is fastest on those.
 fn smooth_length(least: usize) -> usize {
-    let rough_part = |length: usize| {
-        [2, 3, 5].iter().fold(length, |mut rest, factor| {
-            while rest % factor == 0 {
+    let mut length = least.next_multiple_of(2);
+    loop {
+        let mut rest = length;
+        for factor in [2, 3, 5] {
+            while rest.is_multiple_of(factor) {
                 rest /= factor;
             }
-            rest
-        })
-    };
-    (least..)
-        .find(|&length| length % 2 == 0 && rough_part(length) == 1)
-        .unwrap_or(least)
+        }
+        if rest == 1 {
+            return length;
+        }
+        length += 2;
+    }
 }
 
 impl<const D: usize> Convolution<D> {
@@ -41,7 +57,7 @@ impl<const D: usize> Convolution<D> {
         let mut convolution = Self {
             real: fourier::real(periods[0]),
             complex: periods.map(fourier::complex),
-            symbols: Vec::new(),
+            green_spectra: Vec::new(),
             sources,
             targets,
             periods,
@@ -49,28 +65,24 @@ impl<const D: usize> Convolution<D> {
         // G is even, so the box's first half gives the second.
         let sites: Vec<_> = box_points(reach).collect();
         let of_sites = |sites: &[[i32; D]]| sites.iter().map(|&site| green.at(site)).collect();
-        let kernel = vector::concat(parallel::map(
-            sites[..=sites.len() / 2].chunks(512),
+        let first_half = vector::concat(parallel::map(
+            sites[..=sites.len() / 2].chunks(SITES_PER_TASK),
             of_sites,
         ));
-        let entries: Vec<(usize, usize)> = (0..D)
-            .flat_map(|row| (0..=row).map(move |column| (row, column)))
-            .collect();
-        let share = 1.0 / periods.iter().product::<usize>() as f64;
-        let symbol = |entry| {
-            convolution
-                .forward(reach, |index| {
-                    kernel[index.min(sites.len() - 1 - index)][entry]
-                })
+        let normalisation = 1.0 / periods.iter().product::<usize>() as f64;
+        let spectrum_of_entry = |entry| {
+            let value = |index: usize| first_half[index.min(sites.len() - 1 - index)][entry];
+            let spectrum = convolution.forward(reach, value);
+            spectrum
                 .iter()
-                .map(|value| share * value.re)
+                .map(|value| normalisation * value.re)
                 .collect()
         };
-        convolution.symbols = parallel::map(entries, symbol);
+        convolution.green_spectra = parallel::map(lower_triangle::<D>(), spectrum_of_entry);
         convolution
     }
 
-    /// The lengths of a spectrum's axes.
+    /// The lengths of a spectrum's axes. A real FFT keeps only half of the first.
     fn shape(&self) -> [usize; D] {
         std::array::from_fn(|axis| {
             if axis == 0 {
@@ -81,8 +93,9 @@ impl<const D: usize> Convolution<D> {
         })
     }
 
-    /// The offset in a spectrum of each point of the box `half` along the axes after `axis`, in box order.
-    fn blocks(&self, half: [i32; D], axis: usize) -> impl Iterator<Item = usize> {
+    /// The offsets in a spectrum of the blocks that meet the box `half`. A block has fixed coordinates along the axes
+    /// after `axis`, and holds all points along the others.
+    fn block_offsets(&self, half: [i32; D], axis: usize) -> impl Iterator<Item = usize> {
         let shape = self.shape();
         let later = std::array::from_fn(|other| if other > axis { half[other] } else { 0 });
         box_points::<D>(later).map(move |point| {
@@ -92,54 +105,60 @@ impl<const D: usize> Convolution<D> {
         })
     }
 
-    /// Transforms along an axis, leaving out the lines that miss the box.
-    fn along(&self, spectrum: &mut [Complex64], half: [i32; D], axis: usize, direction: usize) {
+    /// Transforms a spectrum along one axis. Lines that miss the box `half` are skipped, since they are zero on the
+    /// way in, and are not needed on the way back.
+    fn transform_axis(
+        &self,
+        spectrum: &mut [Complex64],
+        half: [i32; D],
+        axis: usize,
+        direction: Direction,
+    ) {
+        /// The lines are strided, so this many at a time are copied out, transformed, and copied back.
         const BATCH: usize = 16;
-        let fft = &self.complex[axis][direction];
+        let fft = &self.complex[axis][direction as usize];
         let length = self.periods[axis];
         let stride = self.shape()[..axis].iter().product();
         let mut lines = vec![Complex64::ZERO; BATCH * length];
         let mut scratch = vec![Complex64::ZERO; fft.get_inplace_scratch_len()];
-        for block in self.blocks(half, axis) {
+        for block in self.block_offsets(half, axis) {
             for first in (0..stride).step_by(BATCH) {
                 let count = BATCH.min(stride - first);
                 let block = &mut spectrum[block + first..];
                 for place in 0..length {
-                    block[place * stride..][..count]
-                        .iter()
-                        .enumerate()
-                        .for_each(|(line, &value)| lines[line * length + place] = value);
+                    for (line, &value) in block[place * stride..][..count].iter().enumerate() {
+                        lines[line * length + place] = value;
+                    }
                 }
                 fft.process_with_scratch(&mut lines[..count * length], &mut scratch);
                 for place in 0..length {
-                    block[place * stride..][..count]
-                        .iter_mut()
-                        .enumerate()
-                        .for_each(|(line, value)| *value = lines[line * length + place]);
+                    for (line, value) in block[place * stride..][..count].iter_mut().enumerate() {
+                        *value = lines[line * length + place];
+                    }
                 }
             }
         }
     }
 
     /// The indices in the periodic grid of the box's points along the first axis.
-    fn line(&self, half: [i32; D]) -> Vec<usize> {
+    fn first_axis_indices(&self, half: [i32; D]) -> Vec<usize> {
         (-half[0]..=half[0])
             .map(|x| x.rem_euclid(self.periods[0] as i32) as usize)
             .collect()
     }
 
+    /// The spectrum of a function that is zero outside the box `half`. `value` gets the index of a point in that box.
     fn forward(&self, half: [i32; D], value: impl Fn(usize) -> f64) -> Vec<Complex64> {
         let fft = &self.real.0;
-        let places = self.line(half);
+        let places = self.first_axis_indices(half);
         let mut spectrum = vec![Complex64::ZERO; self.shape().iter().product()];
         let mut line = fft.make_input_vec();
         let mut scratch = fft.make_scratch_vec();
-        for (row, block) in self.blocks(half, 0).enumerate() {
+        for (row, block) in self.block_offsets(half, 0).enumerate() {
             line.fill(0.0);
-            places
-                .iter()
-                .enumerate()
-                .for_each(|(index, &place)| line[place] = value(row * places.len() + index));
+            for (index, &place) in places.iter().enumerate() {
+                line[place] = value(row * places.len() + index);
+            }
             fft.process_with_scratch(
                 &mut line,
                 &mut spectrum[block..][..self.shape()[0]],
@@ -147,21 +166,24 @@ impl<const D: usize> Convolution<D> {
             )
             .expect("the lengths fit");
         }
-        (1..D).for_each(|axis| self.along(&mut spectrum, half, axis, 0));
+        for axis in 1..D {
+            self.transform_axis(&mut spectrum, half, axis, Direction::Forward);
+        }
         spectrum
     }
 
+    /// The values at the points of the target box of the function with this spectrum.
     fn backward(&self, mut spectrum: Vec<Complex64>) -> Vec<f64> {
-        (1..D)
-            .rev()
-            .for_each(|axis| self.along(&mut spectrum, self.targets, axis, 1));
+        for axis in (1..D).rev() {
+            self.transform_axis(&mut spectrum, self.targets, axis, Direction::Inverse);
+        }
         let fft = &self.real.1;
-        let places = self.line(self.targets);
+        let places = self.first_axis_indices(self.targets);
         let length = self.shape()[0];
         let mut values = Vec::new();
         let mut line = fft.make_output_vec();
         let mut scratch = fft.make_scratch_vec();
-        for block in self.blocks(self.targets, 0) {
+        for block in self.block_offsets(self.targets, 0) {
             let row = &mut spectrum[block..][..length];
             // These imaginary parts are zero apart from rounding.
             row[0].im = 0.0;
@@ -179,18 +201,18 @@ impl<const D: usize> Convolution<D> {
         places: &[Option<[i32; D]>],
         forces: &[Vector<D>],
     ) -> impl Fn([i32; D]) -> Option<Vector<D>> + Sync + use<D> {
-        let mut grid = vec![
-            Vector::<D>::zeros();
-            self.sources
-                .iter()
-                .map(|&half| 2 * half as usize + 1)
-                .product()
-        ];
+        let point_count = self
+            .sources
+            .iter()
+            .map(|&half| 2 * half as usize + 1)
+            .product();
+        let mut grid = vec![Vector::<D>::zeros(); point_count];
         for (place, &force) in places.iter().zip(forces) {
-            place
-                .and_then(|site| box_index(self.sources, site))
-                .into_iter()
-                .for_each(|index| grid[index] = force);
+            if let Some(site) = *place
+                && let Some(index) = box_index(self.sources, site)
+            {
+                grid[index] = force;
+            }
         }
         let spectra = parallel::map(0..D, |axis| {
             self.forward(self.sources, |index| grid[index][axis])
@@ -198,12 +220,10 @@ impl<const D: usize> Convolution<D> {
         let component = |row: usize| {
             let mut sum = vec![Complex64::ZERO; spectra[0].len()];
             for (column, spectrum) in spectra.iter().enumerate() {
-                let symbol =
-                    &self.symbols[row.max(column) * (row.max(column) + 1) / 2 + row.min(column)];
-                sum.iter_mut()
-                    .zip(spectrum)
-                    .zip(symbol)
-                    .for_each(|((sum, value), factor)| *sum += value * factor);
+                let of_green = &self.green_spectra[triangle_index(row, column)];
+                for ((sum, value), factor) in sum.iter_mut().zip(spectrum).zip(of_green) {
+                    *sum += value * factor;
+                }
             }
             self.backward(sum)
         };

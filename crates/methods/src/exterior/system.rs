@@ -1,142 +1,63 @@
 //! The equations of a harmonic exterior, in a form that Newton's method can solve.
 //!
-//! G is known and its inverse is not. So a state is the pair (u, f) with u = G·f, one after the other
-//! in one vector. A residual r has zeros in the second half, and the preconditioner maps it to (G·r, r).
-//! Every combination of such states is one again, and every inner product is that of u with r.
+//! The equations are G⁻¹·u + N′(u) = 0, but only G is known and not its inverse. So a *state* holds both u and the
+//! forces f with u = G·f, one after the other in one vector, and the equations read f + N′(u) = 0.
 //!
-//! No force acts on a vacant site, and the energy does not depend on where it lies. So the vacant sites
-//! follow the atoms around them, and a large void converges as fast as a small one.
+//! A residual r fills the first half of such a vector, and leaves zeros in the second. The preconditioner maps it to
+//! the state (G·r, r). Every linear combination of states is a state again, and every inner product that the solver
+//! takes is one of a displacement with a force. So the solver needs to know nothing of this.
+//!
+//! No force acts on a vacant site, and the energy does not depend on where it lies. So the vacant sites follow the
+//! atoms around them, and a large void converges as fast as a small one.
 
-use std::sync::Arc;
+use qcbench_solvers::{BlockMatrix, Jacobian, Noise, System, Vector, vector};
 
-use qcbench_potentials::ForceConstants;
-use qcbench_solvers::{BlockMatrix, Jacobian, Noise, Preconditioner, System, Vector, vector};
-
-use super::convolution::Convolution;
-use super::{Green, Harmonic, Sources};
-
-/// The share of the unknowns' diameter that G is tabulated for. It spans the distance from the defect,
-/// where the forces are, to every one of them.
-const TABULATED: f64 = 0.7;
-
-/// The unknowns: the atoms, and after them the vacant sites, which the harmonic lattice still has.
-#[derive(Clone)]
-pub(crate) struct Sites<const D: usize> {
-    /// Each unknown's site, from a centre. An interstitial has none.
-    pub(super) places: Arc<[Option<[i32; D]>]>,
-    pub(super) centre: [i32; D],
-    pub(super) half: [i32; D],
-    atoms: usize,
-    pub(super) green: Arc<Green<D>>,
-    pub(super) convolution: Arc<Convolution<D>>,
-}
-
-impl<const D: usize> Sites<D> {
-    /// The unknowns at these sites, of which the first are `atoms`, in a lattice with these constants.
-    pub(crate) fn new(
-        sites: &[Option<[i32; D]>],
-        atoms: usize,
-        constants: &ForceConstants<D>,
-    ) -> Self {
-        let range = |axis: usize| {
-            sites
-                .iter()
-                .flatten()
-                .fold([i32::MAX, i32::MIN], |[least, most], site| {
-                    [least.min(site[axis]), most.max(site[axis])]
-                })
-        };
-        let centre: [i32; D] = std::array::from_fn(|axis| range(axis)[0].midpoint(range(axis)[1]));
-        let half = std::array::from_fn(|axis| {
-            (range(axis)[1] - centre[axis]).max(centre[axis] - range(axis)[0])
-        });
-        let green = Green::new(constants, 2 * half.iter().max().unwrap_or(&0), TABULATED);
-        let places = sites
-            .iter()
-            .map(|site| site.map(|site| std::array::from_fn(|axis| site[axis] - centre[axis])))
-            .collect();
-        Self {
-            places,
-            centre,
-            half,
-            atoms,
-            convolution: Arc::new(Convolution::new(&green, half, half)),
-            green: Arc::new(green),
-        }
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.places.len()
-    }
-
-    /// The field of forces on the unknowns.
-    pub(crate) fn sources(&self, forces: &[Vector<D>]) -> Sources<D> {
-        let mut state = vector::zeros(2 * self.len());
-        self.clone().solve(forces, &mut state);
-        self.sources_of_state(&state)
-    }
-
-    /// Splits a state (u, f).
-    pub(crate) fn sources_of_state(&self, state: &[Vector<D>]) -> Sources<D> {
-        let (displacements, forces) = state.split_at(self.len());
-        Sources {
-            sites: self.clone(),
-            displacements: displacements.into(),
-            forces: forces.into(),
-        }
-    }
-
-    /// The stiffness that N has on an unknown's own site. It takes back the spring that G gives an interstitial.
-    fn spring(&self, unknown: usize) -> f64 {
-        -self.green.stiffness * f64::from(self.places[unknown].is_none())
-    }
-}
-
-impl<const D: usize> Preconditioner<D> for Sites<D> {
-    fn solve(&mut self, rhs: &[Vector<D>], x: &mut [Vector<D>]) {
-        let field = self.convolution.apply(&self.places, rhs);
-        let (u, f) = x.split_at_mut(self.len());
-        f.copy_from_slice(&rhs[..f.len()]);
-        for ((u, place), force) in u.iter_mut().zip(self.places.iter()).zip(rhs) {
-            *u = place
-                .and_then(&field)
-                .unwrap_or(force / self.green.stiffness);
-        }
-    }
-}
+use super::sites::Sites;
+use super::traits::Harmonic;
 
 /// The weighted sites in the infinite harmonic lattice.
 pub(crate) struct Core<'a, const D: usize> {
     pub(crate) sites: &'a Sites<D>,
-    /// Their true energy, on the atoms.
+    /// The true energy of the weighted sites, as a function of the atoms' displacements.
     pub(crate) energy: &'a dyn System<D>,
+    /// The expansion of that energy about the perfect lattice.
     pub(crate) harmonic: &'a dyn Harmonic<D>,
 }
 
 impl<const D: usize> Core<'_, D> {
-    /// A state near the atoms' displacement `start`, or the state at rest.
+    /// A state close to the atoms' displacement `start`. For `None` it is the state with u = 0.
     pub(crate) fn state_near(&self, start: Option<Vec<Vector<D>>>) -> Vec<Vector<D>> {
-        let [mut state, mut residual] = [(); 2].map(|()| vector::zeros(2 * self.sites.len()));
-        if let Some(mut start) = start {
-            // At a solution, f = −N′(u).
-            start.resize(state.len(), Vector::zeros());
-            self.residual(&start, &mut residual);
-            vector::scale(&mut residual, -1.0);
-            self.sites.clone().solve(&residual, &mut state);
-        }
+        let length = 2 * self.sites.len();
+        let Some(mut start) = start else {
+            return vector::zeros(length);
+        };
+        // A solution has f = −N′(u), and the residual of (u, 0) is N′(u).
+        start.resize(length, Vector::zeros());
+        let mut forces = vector::zeros(length);
+        self.residual(&start, &mut forces);
+        vector::scale(&mut forces, -1.0);
+        let mut state = vector::zeros(length);
+        self.sites.write_state(&forces, &mut state);
         state
     }
 
-    /// Turns the true forces on the atoms, in `result`, into f + N′. Returns the quadratic part of the energy.
-    fn complete(&self, state: &[Vector<D>], result: &mut [Vector<D>], is_exact: bool) -> f64 {
+    /// Adds f − H·u to `result`, where H is the Hessian of the expansion, and zeroes its rows that belong to no atom.
+    /// Returns the energy ½·u·(f − H·u).
+    fn add_linear_part(
+        &self,
+        state: &[Vector<D>],
+        result: &mut [Vector<D>],
+        is_exact: bool,
+    ) -> f64 {
         let (u, f) = state.split_at(self.sites.len());
-        let (forces, spare) = result.split_at_mut(self.sites.len());
-        self.harmonic.multiply(u, spare, is_exact);
-        for (unknown, own) in spare.iter_mut().enumerate() {
-            *own = f[unknown] - *own + self.sites.spring(unknown) * u[unknown];
+        // The second half of the result is free, and serves as scratch space.
+        let (forces, linear) = result.split_at_mut(self.sites.len());
+        self.harmonic.multiply(u, linear, is_exact);
+        for (unknown, value) in linear.iter_mut().enumerate() {
+            *value = f[unknown] - *value + self.sites.spring(unknown) * u[unknown];
         }
-        vector::add_scaled(forces, 1.0, spare);
-        let energy = 0.5 * vector::dot(u, spare);
+        vector::add_scaled(forces, 1.0, linear);
+        let energy = 0.5 * vector::dot(u, linear);
         result[self.sites.atoms..].fill(Vector::zeros());
         energy
     }
@@ -144,24 +65,21 @@ impl<const D: usize> Core<'_, D> {
 
 impl<const D: usize> System<D> for Core<'_, D> {
     fn residual(&self, state: &[Vector<D>], residual: &mut [Vector<D>]) -> f64 {
-        let own = self.energy.residual(
-            &state[..self.sites.atoms],
-            &mut residual[..self.sites.atoms],
-        );
-        let quadratic = self.complete(state, residual, true);
-        vector::add_scaled(
-            &mut residual[..self.sites.atoms],
-            -1.0,
-            self.harmonic.gradient(),
-        );
-        own + quadratic - vector::dot(self.harmonic.gradient(), state)
+        let atoms = self.sites.atoms;
+        let true_energy = self
+            .energy
+            .residual(&state[..atoms], &mut residual[..atoms]);
+        let quadratic_energy = self.add_linear_part(state, residual, true);
+        let gradient_at_rest = self.harmonic.gradient();
+        vector::add_scaled(&mut residual[..atoms], -1.0, gradient_at_rest);
+        true_energy + quadratic_energy - vector::dot(gradient_at_rest, state)
     }
 
     fn linearisation(&self) -> Box<dyn Jacobian<D> + '_> {
         Box::new(Linearisation {
             core: self,
             atoms: self.sites.atoms,
-            own: self.energy.linearisation(),
+            true_hessian: self.energy.linearisation(),
         })
     }
 
@@ -172,24 +90,26 @@ impl<const D: usize> System<D> for Core<'_, D> {
 
 struct Linearisation<'a, const D: usize> {
     core: &'a Core<'a, D>,
-    /// The number of atoms, and the Hessian of their true energy.
+    /// The number of atoms.
     atoms: usize,
-    own: Box<dyn Jacobian<D> + 'a>,
+    /// The Hessian of their true energy.
+    true_hessian: Box<dyn Jacobian<D> + 'a>,
 }
 
 impl<const D: usize> Jacobian<D> for Linearisation<'_, D> {
     fn update(&mut self, state: &[Vector<D>]) {
-        self.own.update(&state[..self.atoms]);
+        self.true_hessian.update(&state[..self.atoms]);
     }
 
     fn apply(&self, x: &[Vector<D>], y: &mut [Vector<D>]) {
-        self.own.apply(&x[..self.atoms], &mut y[..self.atoms]);
-        self.core.complete(x, y, false);
+        self.true_hessian
+            .apply(&x[..self.atoms], &mut y[..self.atoms]);
+        self.core.add_linear_part(x, y, false);
     }
 
-    /// The solver only measures steps with it, since the Green's function is the preconditioner.
+    /// The solver uses this only to measure the strain of a step, since the Green's function is the preconditioner.
     fn matrix(&self) -> Option<&BlockMatrix<D>> {
-        self.own.matrix()
+        self.true_hessian.matrix()
     }
 
     fn zero_constrained_rows(&self, rhs: &mut [Vector<D>]) {
@@ -197,6 +117,6 @@ impl<const D: usize> Jacobian<D> for Linearisation<'_, D> {
     }
 
     fn strain(&self, step: &[Vector<D>]) -> Option<f64> {
-        self.own.strain(&step[..self.atoms])
+        self.true_hessian.strain(&step[..self.atoms])
     }
 }

@@ -1,4 +1,4 @@
-//! The Green's function against its definition.
+//! The Green's function against its definition, and the exterior's derivatives against finite differences.
 
 use std::f64::consts::PI;
 
@@ -8,13 +8,16 @@ use qcbench_potentials::{
 };
 use qcbench_solvers::{Block, System, Vector, vector};
 
-use super::asymptote::Elasticity;
-use super::{Core, Green, Sites, box_points};
+use super::boxes::box_points;
+use super::elasticity::{ElasticGreen, Elasticity};
+use super::green::Green;
+use super::{Core, Sites};
 use crate::catalogue::Flexible;
 use crate::geometry::Body;
 use crate::geometry::triangular::Triangular;
 use crate::{Assembly, Discretisation, Loading, Method, Parameters, Preset, Problem};
 
+/// The force constants of the triangular lattice under a rotated strain, for a pair and a many-body potential.
 fn planar() -> [ForceConstants<2>; 2] {
     let morse = Morse::new(4.0).unwrap();
     let strain = Mat2::new(0.8, -0.57, 0.6, 0.81);
@@ -26,6 +29,7 @@ fn planar() -> [ForceConstants<2>; 2] {
         .map(|potential| Phonons::new(&potential, strain).force_constants())
 }
 
+/// The force constants of a strained BCC and a strained FCC metal.
 fn cubic() -> [ForceConstants<3>; 2] {
     [(Cubic::Bcc, "W", 3.1652), (Cubic::Fcc, "Cu", 3.615)].map(|(lattice, element, constant)| {
         let strain = Mat3::new(1.02, 0.015, 0.0, 0.0, 0.99, 0.01, 0.005, 0.0, 1.01);
@@ -35,7 +39,7 @@ fn cubic() -> [ForceConstants<3>; 2] {
     })
 }
 
-/// The blocks of the Hessian's row, from its symbol on a grid that is finer than its range.
+/// The offsets and blocks of one row of the Hessian, by an inverse Fourier transform of D(k).
 fn stencil<const D: usize>(constants: &ForceConstants<D>) -> Vec<([i32; D], Block<D>)> {
     let half = [2 * constants.reach() as i32; D];
     let waves: Vec<Vector<D>> = box_points(half)
@@ -58,7 +62,8 @@ fn stencil<const D: usize>(constants: &ForceConstants<D>) -> Vec<([i32; D], Bloc
         .collect()
 }
 
-fn check<const D: usize>(constants: &ForceConstants<D>, reach: i32) {
+/// Checks that the Hessian times G is a unit force on the origin, and that G tends to the elastic Green's function.
+fn check_green<const D: usize>(constants: &ForceConstants<D>, reach: i32) {
     let green = Green::new(constants, reach, 1.0);
     let stencil = stencil(constants);
     let range = stencil
@@ -77,13 +82,14 @@ fn check<const D: usize>(constants: &ForceConstants<D>, reach: i32) {
         let misfit = force - Block::identity() * f64::from(site == [0; D]);
         assert!(misfit.norm() < 1e-10, "{site:?}: {misfit}");
     }
-    // Differences, since in the plane nothing else exists. They meet the continuum's as r⁻².
+    // In the plane G has a free constant, so its differences are compared. Their relative error falls as r⁻².
     let elasticity = Elasticity::new(constants);
-    let continuum = elasticity.green().0;
+    let continuum = ElasticGreen::new(&elasticity);
     let [near, far, beyond] = [reach / 4, reach / 2, 4 * reach].map(|scale| {
         let [a, b] = [[2, 1, -1], [-1, 2, 0]]
             .map(|direction| std::array::from_fn(|axis| scale * direction[axis]));
-        let expected = continuum(&a.map(f64::from).into()) - continuum(&b.map(f64::from).into());
+        let expected =
+            continuum.at(&a.map(f64::from).into()) - continuum.at(&b.map(f64::from).into());
         (green.at(a) - green.at(b) - expected).norm() / expected.norm()
     });
     assert!(
@@ -94,10 +100,15 @@ fn check<const D: usize>(constants: &ForceConstants<D>, reach: i32) {
 
 #[test]
 fn the_green_function_solves_the_lattice_equation_and_meets_the_continuum() {
-    planar().iter().for_each(|constants| check(constants, 64));
-    cubic().iter().for_each(|constants| check(constants, 20));
+    for constants in &planar() {
+        check_green(constants, 64);
+    }
+    for constants in &cubic() {
+        check_green(constants, 20);
+    }
 }
 
+/// Checks the near and the far field of some forces against the direct sum of G·f.
 fn check_sums<const D: usize>(constants: &ForceConstants<D>) {
     let places: Vec<[i32; D]> = box_points(std::array::from_fn(|axis| 2 + axis as i32))
         .map(|x| x.map(|x| x + 7))
@@ -169,17 +180,22 @@ pub(crate) fn check_derivatives<const D: usize>(body: &dyn Body<D>) -> f64 {
             size * state[index] + step * direction[index]
         })
     };
-    let [less, middle, more] = [-1e-5, 0.0, 1e-5].map(|step| {
+    let [
+        (energy_behind, forces_behind),
+        (_, forces),
+        (energy_ahead, forces_ahead),
+    ] = [-1e-5, 0.0, 1e-5].map(|step| {
         let mut residual = vector::zeros(2 * count);
         (core.residual(&at(step), &mut residual), residual)
     });
-    assert!(((more.0 - less.0) / 2e-5 / vector::dot(&middle.1, &direction) - 1.0).abs() < 1e-4);
+    let slope = (energy_ahead - energy_behind) / 2e-5;
+    assert!((slope / vector::dot(&forces, &direction) - 1.0).abs() < 1e-4);
     let mut jacobian = core.linearisation();
     let mut image = vector::zeros(2 * count);
     jacobian.update(&at(0.0));
     jacobian.apply(&direction, &mut image);
     let misfit = vector::from_fn(2 * count, |index| {
-        (more.1[index] - less.1[index]) / 2e-5 - image[index]
+        (forces_ahead[index] - forces_behind[index]) / 2e-5 - image[index]
     });
     assert!(vector::norm(&misfit) < 1e-4 * vector::norm(&image));
     core.residual(&vector::zeros(2 * count), &mut image);
