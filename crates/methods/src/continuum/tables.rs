@@ -156,7 +156,8 @@ mod tests {
         }
     }
 
-    /// Segments of unequal lengths with these weights. Segment k ends at node k, and both ends of the chain are clamped.
+    /// Segments of unequal lengths with these weights. Segment k ends at node k, and both ends of the chain are
+    /// clamped.
     fn chain(weights: &[f64]) -> Vec<(Segment, f64)> {
         let mut segments = Vec::new();
         for (index, &weight) in (0..).zip(weights) {

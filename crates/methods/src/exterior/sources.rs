@@ -76,7 +76,8 @@ impl<const D: usize> Sources<D> {
         }
     }
 
-    /// Positions and forces on a grid of knots, `steps` to each side of the centre, with the moments of the true forces.
+    /// Positions and forces on a grid of knots, `steps` to each side of the centre, with the moments of the true
+    /// forces.
     fn equivalent_forces(&self, steps: i32) -> Vec<(Vector<D>, Vector<D>)> {
         let spacing = Vector::from(
             self.sites
