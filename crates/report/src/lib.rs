@@ -16,8 +16,14 @@ pub use figure::history::history_figure;
 pub use figure::path::path_figure;
 pub use figure::spectrum::spectrum_figure;
 pub use number::scientific;
-pub use output::{excerpt, require_replaceable, summary, write};
+pub use output::{Comparison, comparison, excerpt, require_replaceable, summary, write};
 pub use render::document::Table;
+
+/// The texts in their order, with a separator between each two.
+fn joined(texts: impl IntoIterator<Item = impl Into<String>>, separator: &str) -> String {
+    let texts: Vec<String> = texts.into_iter().map(Into::into).collect();
+    texts.join(separator)
+}
 
 /// The items in their order, without repeats.
 fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {

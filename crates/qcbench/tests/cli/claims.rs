@@ -178,6 +178,23 @@ fn the_cracks_verdicts_rest_on_the_measured_boundary_term() {
 }
 
 #[test]
+fn a_blend_that_wins_only_by_its_extra_atoms_is_conditional() {
+    const CLAIM: &str = "A blend makes the force method's critical stress more accurate";
+    let csv = judged([committed("iron-peierls-stress")]);
+    assert_verdict(&csv, CLAIM, "conditional");
+    assert!(ruling(&csv, CLAIM).contains("2.5 times the DoF"));
+
+    let rough_interface = with_strains("iron-peierls-stress", |study| {
+        let sharp = study
+            .series
+            .iter_mut()
+            .find(|series| series.method == "qcf");
+        set_errors(&mut sharp.unwrap().points, |_| 1e-3);
+    });
+    assert_verdict(&judged([rough_interface]), CLAIM, "reproduced");
+}
+
+#[test]
 fn a_flagged_point_enters_no_verdict() {
     const CLAIM: &str = "B-QCF's error falls as 1/DoF";
     for (is_flagged, verdict) in [(false, "unsettled"), (true, "reproduced")] {

@@ -43,7 +43,7 @@ fn the_front_page_introduces_its_methods_and_gives_a_further_one_a_single_row() 
     let sandbox = Sandbox::with("study.toml", format!("{STUDY}{further}"));
     sandbox.expect(0, "run study.toml");
     let page = sandbox.read("results/README.md");
-    let (introduction, rest) = page.split_once("![").unwrap();
+    let (introduction, summary) = page.split_once("![").unwrap();
     assert!(
         introduction.contains("ghost force") && !introduction.contains('|'),
         "{introduction}"
@@ -52,12 +52,60 @@ fn the_front_page_introduces_its_methods_and_gives_a_further_one_a_single_row() 
         !introduction.contains("GRAC") && !introduction.contains("Shapeev"),
         "{introduction}"
     );
-    let (summary, all_series) = rest.split_once("## All series").unwrap();
     assert!(
         summary.contains("\n| fine") && !summary.contains("\n| coarse"),
         "{summary}"
     );
+    let all_series = sandbox.read("results/overview/tables.md");
     assert!(all_series.contains("\n| coarse"), "{all_series}");
+}
+
+#[test]
+fn a_study_may_be_named_like_a_page_of_the_report() {
+    let sandbox = Sandbox::with("tables.toml", STUDY);
+    sandbox.write("shear.toml", SHEAR);
+    sandbox.expect(0, "run tables.toml shear.toml");
+    let front = sandbox.read("results/README.md");
+    for (page, words) in [
+        ("pages/tables.md", "The errors of every point"),
+        ("overview/tables.md", "Every series of every problem"),
+    ] {
+        assert!(front.contains(&format!("]({page})")), "{front}");
+        assert!(sandbox.read(&format!("results/{page}")).contains(words));
+    }
+    assert!(!front.contains("paper") && !front.contains("verdicts"));
+
+    std::fs::remove_file(sandbox.path("results/records/tables.json")).unwrap();
+    sandbox.expect(0, "report results");
+    assert!(!sandbox.path("results/overview/tables.md").exists());
+    assert!(!sandbox.read("results/README.md").contains("overview/"));
+}
+
+#[test]
+fn the_committed_front_page_opens_with_the_paper_and_leads_to_every_study() {
+    let root = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../../reports"));
+    let read = |name| std::fs::read_to_string(root.join(name)).unwrap();
+    let front = read("README.md");
+    let (first_screen, _) = front.split_once("\n## ").unwrap();
+    for part in [
+        "figures/divacancy.error.svg",
+        "figures/microcrack.error.svg",
+        "\n| B-QCF ",
+        "reproduced",
+    ] {
+        assert!(first_screen.contains(part), "{part}");
+    }
+    let controls = read("overview/controls.md");
+    for name in qcbench_records::Folder(root).names() {
+        let link = format!("pages/{name}.md)");
+        assert!(front.contains(&link) != controls.contains(&link), "{name}");
+    }
+    // QCE's barrier error passes through zero.
+    let winners = front
+        .lines()
+        .find(|line| line.starts_with("| iron-peierls-barrier"))
+        .unwrap();
+    assert!(!winners.contains(" QCE"), "{winners}");
 }
 
 #[test]

@@ -157,11 +157,11 @@ fn a_study_measures_the_rivals_and_names_the_first_to_each_error() {
     assert!(["index.html", "timings.md"].iter().all(|page| {
         sandbox
             .read(&format!("results/{page}"))
-            .contains("an error first")
+            .contains("a displacement error first")
     }));
     let report = sandbox.read("results/README.md");
     let winners = report
-        .split("The studies")
+        .split("## What was computed?")
         .next()
         .unwrap()
         .lines()

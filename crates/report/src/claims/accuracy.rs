@@ -1,10 +1,10 @@
-//! The claims of the paper's section 4, and the aims of the methods beyond it.
+//! The claims of the paper's section 4, and the predictions for the methods beyond it.
 
 use qcbench_records::{Accuracy, AccuracySeries, Reference, final_slope, slope};
 
+use super::claim::{Claim, Variation, claim, prediction};
 use super::evidence::Evidence;
 use super::measure::{Bounds, at_least, at_most, greatest, least, measure, near};
-use super::verdict::{Claim, Variation, claim, target};
 use crate::number::interpolate;
 
 /// A series by its method, its parameters and its order.
@@ -154,7 +154,7 @@ impl TrustedStudy {
                 at_most(0.5),
             ),
             self.blame_clamp(coincidence, "b-qcf", DIVACANCY_DOMAIN, control),
-            target(
+            prediction(
                 "QCF and B-QCF nearly coincide, with balanced parameters",
                 RATIO,
                 balanced,
@@ -224,7 +224,7 @@ impl TrustedStudy {
 
     fn beyond(&self, dof: usize, error: f64) -> Vec<Claim> {
         let ratio = self.ratio(("bgfc", "tuned", 1), ("b-qcf", "tuned", 1));
-        let mut claims = vec![target(
+        let mut claims = vec![prediction(
             "BGFC is as accurate as B-QCF",
             RATIO,
             ratio,
@@ -241,19 +241,19 @@ impl TrustedStudy {
                 .map(|point| point.1);
             let gain = self.ratio(paper("b-qcf"), key);
             claims.extend([
-                target(
+                prediction(
                     says("nears the rate −3/2"),
                     SLOPE,
                     self.rate(key),
                     at_most(-1.4),
                 ),
-                target(
+                prediction(
                     accurate,
                     "error of its largest such point",
                     best,
                     at_most(error),
                 ),
-                target(
+                prediction(
                     says("has 20 times less error than the paper's B-QCF"),
                     RATIO,
                     gain,
@@ -283,7 +283,7 @@ pub(super) fn microcrack(evidence: Evidence) -> Option<Vec<Claim>> {
     })
 }
 
-/// Our targets for quadratic elements, one of which is to reach `error` within `dof`.
+/// The predictions for quadratic elements, one of which is to reach `error` within `dof`.
 pub(super) fn beyond(evidence: Evidence, dof: usize, error: f64) -> Option<Vec<Claim>> {
     with_reference(evidence, |data| data.beyond(dof, error))
 }
@@ -291,7 +291,7 @@ pub(super) fn beyond(evidence: Evidence, dof: usize, error: f64) -> Option<Vec<C
 pub(super) fn embedded_atom(evidence: Evidence) -> Option<Vec<Claim>> {
     let statement = "B-QCF's error falls as 1/DoF with a many-body potential too";
     with_reference(evidence, |data| {
-        vec![target(
+        vec![prediction(
             statement,
             SLOPE,
             data.rate(paper("b-qcf")),
@@ -300,7 +300,7 @@ pub(super) fn embedded_atom(evidence: Evidence) -> Option<Vec<Claim>> {
     })
 }
 
-/// Claims on the points that are not flagged, and then the target that none is too near the reference.
+/// Claims on the points that are not flagged, and then the check that none is too near the reference.
 fn with_reference(
     evidence: Evidence,
     claims: impl Fn(&TrustedStudy) -> Vec<Claim>,
@@ -315,7 +315,7 @@ fn with_reference(
         .zip(study.reference.as_ref())
         .map(|(least, reference)| least / reference.error);
     let mut claims = claims(&TrustedStudy(study.without_flagged()));
-    claims.push(target(
+    claims.push(prediction(
         "The reference is accurate enough for every point",
         "least error over the reference's",
         margin,

@@ -2,10 +2,10 @@
 
 use qcbench_records::slope;
 
+use super::claim::{Claim, Variation, claim};
 use super::curves::Curves;
 use super::evidence::Evidence;
 use super::measure::{at_most, greatest, least, measure, near};
-use super::verdict::{Claim, Variation, claim};
 
 const RANGE: &str = "slope for k = 16 to 256";
 const CONTROL: &str = "chain-stiffness";

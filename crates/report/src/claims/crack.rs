@@ -5,10 +5,10 @@
 
 use qcbench_records::{Pictures, StabilityPoint, Subject, slope};
 
+use super::claim::{Claim, Variation, claim};
 use super::curves::{Curves, ErrorCurve, ratios};
 use super::evidence::Evidence;
 use super::measure::{at_least, at_most, greatest, least, measure, near};
-use super::verdict::{Claim, Variation, claim};
 use crate::figure::geometry::sides;
 
 const SLOPE: &str = "slope of all points";

@@ -2,8 +2,8 @@
 
 use qcbench_records::{Stability, StabilitySeries};
 
+use super::claim::{Claim, claim};
 use super::measure::{at_most, greatest};
-use super::verdict::{Claim, claim};
 
 pub(super) type ErrorCurve = Vec<(f64, f64)>;
 

@@ -2,10 +2,10 @@
 
 use qcbench_records::final_slope;
 
+use super::claim::{Claim, Variation, claim};
 use super::curves::Curves;
 use super::evidence::Evidence;
 use super::measure::{at_most, greatest, near};
-use super::verdict::{Claim, Variation, claim};
 
 const HEXAGONS: Variation = Variation::hexagons("expansion-hexagons");
 

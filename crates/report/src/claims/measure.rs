@@ -8,16 +8,16 @@ pub(super) type Bounds = RangeInclusive<f64>;
 
 #[derive(Clone, Debug)]
 pub(super) struct Measure {
-    /// The quantity's name.
-    pub(super) figure: &'static str,
+    /// The name of what is measured.
+    pub(super) quantity: &'static str,
     /// `None` if the data are lacking.
     pub(super) value: Option<f64>,
     pub(super) accepted: Bounds,
 }
 
-pub(super) fn measure(figure: &'static str, value: Option<f64>, accepted: Bounds) -> Measure {
+pub(super) fn measure(quantity: &'static str, value: Option<f64>, accepted: Bounds) -> Measure {
     Measure {
-        figure,
+        quantity,
         value,
         accepted,
     }

@@ -1,29 +1,33 @@
-//! The paper's claims and our own targets, each with a test that the data pass or fail.
+//! The paper's claims and qcbench's own predictions, each with a test that the data pass or fail.
 //!
 //! When a claim fails in the paper's set-up, control studies find out why. Each is another study in
 //! the same folder that changes one thing.
 
 mod accuracy;
 mod chain;
+mod claim;
 mod crack;
 mod curves;
 mod evidence;
 mod expansion;
+mod explanation;
 mod judged;
 mod measure;
 mod peierls;
 mod regions;
 mod rivals;
+mod ruling;
 mod shear;
+mod tally;
 mod verdict;
 
 use qcbench_records::{Record, Stored};
 
+use claim::Claim;
 use evidence::Evidence;
 pub(crate) use judged::Judged;
-use judged::Ruling;
 pub(crate) use regions::excess;
-use verdict::Claim;
+use ruling::Ruling;
 
 /// The claims that a study names with its key `claims`.
 struct Set {
@@ -138,6 +142,11 @@ pub(crate) fn rank(record: &Record) -> usize {
 /// Whether a study is a control, which only tests why another study's claim fails.
 pub(crate) fn is_control(record: &Record) -> bool {
     record.claims.is_some() && rank(record) == SETS.len()
+}
+
+/// Whether a study is one of the paper's two comparisons of accuracy.
+pub(crate) fn is_paper_benchmark(record: &Record) -> bool {
+    matches!(record.claims.as_deref(), Some("divacancy" | "microcrack"))
 }
 
 /// Judges the claims of all the studies of a folder.

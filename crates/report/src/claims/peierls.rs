@@ -1,48 +1,90 @@
-//! The paper's claim that a blend makes the force method's critical strain accurate, tested on a Peierls stress.
+//! The paper's claim that a blend makes the force method's critical strain accurate, tested on a
+//! Peierls stress.
 
-use qcbench_records::slope;
+use qcbench_records::{Stability, StabilityPoint, slope};
 
+use super::claim::{Claim, Variation, claim};
 use super::evidence::Evidence;
 use super::measure::{at_most, measure, near};
-use super::verdict::{Claim, claim};
+use crate::number::interpolate;
+
+const STUDY: &str = "iron-peierls-stress";
+/// A blend resolves the atoms out to ra + k, so at the same ra it has more DoF than QCF.
+const EQUAL_DOF: Variation = Variation {
+    study: STUDY,
+    condition: "at equal DoF",
+    suspect: "the blend's extra atoms",
+};
+
+fn points_of<'a>(study: &'a Stability, method: &str) -> &'a [StabilityPoint] {
+    match study.series.iter().find(|series| series.method == method) {
+        Some(series) => &series.points,
+        None => &[],
+    }
+}
+
+/// The widest blend, and the sharp interface with the same atomistic radius.
+fn at_same_radius(study: &Stability) -> Option<(&StabilityPoint, &StabilityPoint)> {
+    let widest = points_of(study, "b-qcf").last()?;
+    let sharp = points_of(study, "qcf")
+        .iter()
+        .find(|point| point.sizes.ra == widest.sizes.ra)?;
+    Some((widest, sharp))
+}
+
+/// The widest blend's error over that of QCF with the same atomistic radius.
+fn error_ratio_at_same_radius(study: &Stability) -> Option<f64> {
+    let (widest, sharp) = at_same_radius(study)?;
+    Some(study.error(widest)? / study.error(sharp)?)
+}
+
+/// The widest blend's DoF over those of QCF with the same atomistic radius.
+fn dof_ratio_at_same_radius(study: &Stability) -> Option<f64> {
+    let (widest, sharp) = at_same_radius(study)?;
+    Some(widest.dof? as f64 / sharp.dof? as f64)
+}
+
+/// The widest blend's error over that of QCF with as many DoF.
+fn error_ratio_at_equal_dof(study: &Stability) -> Option<f64> {
+    let widest = points_of(study, "b-qcf").last()?;
+    let sharp: Vec<(f64, f64)> = points_of(study, "qcf")
+        .iter()
+        .filter_map(|point| Some((point.dof? as f64, study.error(point)?)))
+        .collect();
+    Some(study.error(widest)? / interpolate(&sharp, widest.dof? as f64)?)
+}
 
 pub(super) fn claims(evidence: Evidence) -> Option<Vec<Claim>> {
-    let own = evidence.stability()?;
-    let series = |method: &str| own.0.series.iter().find(|series| series.method == method);
-    let blended = series("b-qcf")
-        .map(|series| own.0.curve(series))
-        .unwrap_or_default();
-    // The widest blend's error over that of a sharp interface, at its inner or its outer edge.
-    let gain = |is_outer: bool| {
-        let widest = series("b-qcf")?.points.last()?;
-        let ra = widest.sizes.ra + if is_outer { widest.sizes.k } else { 0 };
-        let sharp = series("qcf")?
-            .points
-            .iter()
-            .find(|point| point.sizes.ra == ra)?;
-        Some(own.0.error(widest)? / own.0.error(sharp)?)
+    let curves = evidence.stability()?;
+    let study = curves.0;
+    let condition = match dof_ratio_at_same_radius(study) {
+        Some(ratio) => {
+            format!("only at the same ra, where the blend has {ratio:.1} times the DoF of QCF")
+        }
+        None => "only at the same ra".into(),
     };
-    Some(vec![
-        claim(
-            "A blend makes the force method's critical stress more accurate",
-            "the widest blend's error over QCF's at the same ra",
-            gain(false),
-            at_most(0.5),
+    let blend_helps = claim(
+        "A blend makes the force method's critical stress more accurate",
+        "the widest blend's error over QCF's at the same ra",
+        error_ratio_at_same_radius(study),
+        at_most(0.5),
+    )
+    .retest(EQUAL_DOF, error_ratio_at_equal_dof(study))
+    .or_else_only(condition);
+    let width_helps = claim(
+        "The error falls as the blend widens",
+        "slope of all points",
+        slope(&curves.nth(0).unwrap_or_default()),
+        at_most(-1.0),
+    )
+    .cause(
+        STUDY,
+        "the error is already at a floor, which a sharp interface with as many DoF has too",
+        measure(
+            "the widest blend's error over that one's",
+            error_ratio_at_equal_dof(study),
+            near(1.0, 0.5),
         ),
-        claim(
-            "The error falls as the blend widens",
-            "slope of all points",
-            slope(&blended),
-            at_most(-1.0),
-        )
-        .cause(
-            "iron-peierls-stress",
-            "the error is already at a floor, which a sharp interface with as many DoF has too",
-            measure(
-                "the widest blend's error over that one's",
-                gain(true),
-                near(1.0, 0.5),
-            ),
-        ),
-    ])
+    );
+    Some(vec![blend_helps, width_helps])
 }

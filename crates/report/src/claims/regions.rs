@@ -2,10 +2,10 @@
 
 use qcbench_records::{StabilityPoint, StabilitySeries};
 
+use super::claim::{Claim, Variation, claim};
 use super::curves::Curves;
 use super::evidence::Evidence;
 use super::measure::{at_least, at_most, greatest, measure};
-use super::verdict::{Claim, Variation, claim};
 
 const HEXAGONS: Variation = Variation::hexagons("regions-hexagons");
 const HALF_SIZE: &str = "regions-size";

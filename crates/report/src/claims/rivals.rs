@@ -1,23 +1,23 @@
-//! Target convergence rates for the rival methods and for metals, and the paper's remark on dislocations.
+//! Predicted convergence rates for the rival methods and for metals, and the paper's remark on dislocations.
 
 use qcbench_records::{Sizes, final_slope};
 
 use super::accuracy::{SLOPE, SeriesKey, TrustedStudy, paper};
+use super::claim::{Claim, Variation, claim, prediction};
 use super::evidence::Evidence;
 use super::measure::{at_least, at_most, least, measure, near};
-use super::verdict::{Claim, Variation, claim, target};
 
-/// A target for each (name, series, slope): the error must fall at least that steeply.
-fn rates(data: &TrustedStudy, aims: &[(&str, SeriesKey, f64)]) -> Vec<Claim> {
-    let aim = |&(name, key, slope): &(&str, SeriesKey, f64)| {
-        target(
+/// A prediction for each (name, series, slope): the error must fall at least that steeply.
+fn rates(data: &TrustedStudy, predicted: &[(&str, SeriesKey, f64)]) -> Vec<Claim> {
+    let predict = |&(name, key, slope): &(&str, SeriesKey, f64)| {
+        prediction(
             format!("{name} converges at its rate"),
             SLOPE,
             data.rate(key),
             at_most(slope),
         )
     };
-    aims.iter().map(aim).collect()
+    predicted.iter().map(predict).collect()
 }
 
 const FLEXIBLE: (&str, SeriesKey, f64) = ("The flexible boundary", paper("flexible"), -1.4);
@@ -39,18 +39,15 @@ pub(super) fn divacancy_rivals(evidence: Evidence) -> Option<Vec<Claim>> {
             .filter(|point| point.0 <= 20_000.0)
             .map(|point| point.1),
     );
-    let accurate = target(
+    let accurate = prediction(
         "The flexible boundary is accurate within 20000 DoF",
         "least error",
         best,
         at_most(1e-6),
     );
-    Some(
-        microcrack_rivals(evidence)?
-            .into_iter()
-            .chain([accurate])
-            .collect(),
-    )
+    let mut claims = microcrack_rivals(evidence)?;
+    claims.push(accurate);
+    Some(claims)
 }
 
 pub(super) fn one_shell(evidence: Evidence) -> Option<Vec<Claim>> {
@@ -61,13 +58,13 @@ pub(super) fn one_shell(evidence: Evidence) -> Option<Vec<Claim>> {
 }
 
 pub(super) fn point_defect(evidence: Evidence) -> Option<Vec<Claim>> {
-    let aims = [
+    let predicted = [
         ("B-QCF", paper("b-qcf"), -0.7),
         ("BGFC", paper("bgfc"), -0.7),
         ("B-QCF with quadratic elements", ("b-qcf", "paper", 2), -1.0),
         ("BGFC with quadratic elements", ("bgfc", "paper", 2), -1.0),
     ];
-    Some(rates(&TrustedStudy::of(evidence)?, &aims))
+    Some(rates(&TrustedStudy::of(evidence)?, &predicted))
 }
 
 /// The dislocation study serves as its own control, so `study` is its own name.
@@ -101,28 +98,23 @@ pub(super) fn dislocation(evidence: Evidence, study: &'static str) -> Option<Vec
         "with the elastic far field at its boundary, ATM has B-QCE's rate but for a logarithm",
         measure("ATM's slope", atomistic, near(-0.45, 0.1)),
     );
-    let targets = rates(
+    let mut claims = vec![remark];
+    claims.extend(rates(
         &data,
         &[
             ("B-QCF", paper("b-qcf"), -0.75),
             ("BGFC", paper("bgfc"), -0.75),
         ],
-    );
-    // Results from before the method existed have no such series, and miss no target.
-    let subtractive = data.series(paper("subtractive")).map(|_| {
+    ));
+    // A record without this method's series misses no prediction.
+    if data.series(paper("subtractive")).is_some() {
         let gap = gain(data.rate(paper("subtractive")), data.rate(paper("bgfc")));
-        target(
+        claims.push(prediction(
             "The subtractive method converges like BGFC",
             "its slope less BGFC's",
             gap,
             near(0.0, 0.15),
-        )
-    });
-    Some(
-        [remark]
-            .into_iter()
-            .chain(targets)
-            .chain(subtractive)
-            .collect(),
-    )
+        ));
+    }
+    Some(claims)
 }

@@ -2,9 +2,9 @@
 
 use qcbench_records::{final_slope, slope};
 
+use super::claim::{Claim, Variation, claim};
 use super::evidence::Evidence;
 use super::measure::{measure, near};
-use super::verdict::{Claim, Variation, claim};
 
 const SLOPE: &str = "slope of all points";
 const CONTROL: &str = "shear-domain";

@@ -4,10 +4,12 @@ use qcbench_records::{
     AccuracyPoint, FORMAT, Measurement, PointTime, Properties, Results, Sizes, Stored, Verdict,
 };
 
-use super::OutputFile;
 use crate::claims::Judged;
 use crate::render::data::Datum::{self, Count, Flag, List, Missing, Number, Text, UserText};
 use crate::render::data::{DataRow, csv, json};
+
+/// A file's name in the results folder, and its text.
+pub(super) type OutputFile = (String, String);
 
 /// The data files that a user's study can make.
 pub(super) const NAMES: [&str; 6] = [

@@ -1,18 +1,19 @@
 //! Writes the report of a results folder, without touching the files of its user.
 
 mod data;
+mod files;
 mod ownership;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use qcbench_records::{FileError, Folder, Stored, write_atomically};
 
-use crate::claims::{self, Judged};
-use crate::pages::layout::{self, HTML, MARKDOWN};
-use crate::pages::{is_metal, study, summary::opening};
-use crate::render::document::{Block, Section};
-use crate::render::{html, latex, markdown, terminal};
-use ownership::{is_foreign, stamped, text_of, untouched};
+use crate::claims;
+use crate::pages::summary::Summary;
+use crate::pages::{COMPANIONS, OVERVIEW_FOLDER, STUDY_FOLDER, is_metal, study};
+use crate::render::document::{FIGURES, Section};
+use crate::render::terminal;
+use ownership::{is_foreign, set_aside, text_of, untouched};
 
 const PAGES: [&str; 5] = [
     "README.md",
@@ -21,10 +22,6 @@ const PAGES: [&str; 5] = [
     "tables.tex",
     "timings.tex",
 ];
-const FIGURES: &str = "figures";
-
-/// A file's name in the folder, and its text.
-type OutputFile = (String, String);
 
 /// Checks that a first report in this folder would overwrite none of the user's files.
 ///
@@ -53,33 +50,23 @@ pub fn write(folder: &Path, is_shown: impl Fn(&str) -> bool) -> Result<String, F
         .iter()
         .map(|stored| study::section(stored, &judged))
         .collect();
-    let documents = documents(&studies, &judged, &sections);
-    let figures = figures(&sections);
-
-    let data = data::all_names()
-        .filter(|name| folder.join(name).is_file() && !is_foreign(&folder.join(name)));
-    let earlier = data.chain(
-        [FIGURES, layout::FOLDER]
-            .into_iter()
-            .flat_map(|sub| untouched(folder, sub)),
-    );
-    for name in earlier.filter(|name| documents.iter().chain(&figures).all(|file| file.0 != *name))
-    {
-        let path = folder.join(name);
-        match std::fs::remove_file(&path) {
-            // Another shard may be writing the same report.
-            Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
-                return Err(FileError::Write(path, error));
-            }
-            _ => {}
+    let mut companions = Vec::new();
+    for (name, _) in COMPANIONS {
+        if folder.join(name).is_file() {
+            companions.push(name.to_owned());
         }
     }
+    let documents = files::documents(&studies, &judged, &sections, companions);
+    let figures = files::figures(&sections);
+
+    remove_stale(folder, |name| {
+        documents.iter().chain(&figures).any(|file| file.0 == name)
+    })?;
     let mut remarks = String::new();
-    for (name, _) in documents
-        .iter()
-        .filter(|file| is_foreign(&folder.join(&file.0)))
-    {
-        remarks += &set_aside(folder, name)?;
+    for (name, _) in &documents {
+        if is_foreign(&folder.join(name)) {
+            remarks += &set_aside(folder, name)?;
+        }
     }
     for (name, text) in figures.iter().chain(&documents) {
         if text_of(&folder.join(name)).as_ref() != Some(text) {
@@ -87,7 +74,27 @@ pub fn write(folder: &Path, is_shown: impl Fn(&str) -> bool) -> Result<String, F
         }
     }
     let shown = sections.iter().filter(|section| is_shown(&section.name));
-    Ok(shown.map(terminal::section).collect::<Vec<_>>().join("\n") + &remarks)
+    Ok(crate::joined(shown.map(terminal::section), "\n") + &remarks)
+}
+
+/// Removes the files that qcbench wrote earlier, unless `is_current` accepts their names.
+fn remove_stale(folder: &Path, is_current: impl Fn(&str) -> bool) -> Result<(), FileError> {
+    let mut written: Vec<String> = data::all_names()
+        .filter(|name| folder.join(name).is_file() && !is_foreign(&folder.join(name)))
+        .collect();
+    for subfolder in [FIGURES, STUDY_FOLDER, OVERVIEW_FOLDER] {
+        written.extend(untouched(folder, subfolder));
+    }
+    for name in written.iter().filter(|name| !is_current(name)) {
+        let path = folder.join(name);
+        // Another shard may be writing the same report, and have removed the file already.
+        if let Err(error) = std::fs::remove_file(&path)
+            && error.kind() != std::io::ErrorKind::NotFound
+        {
+            return Err(FileError::Write(path, error));
+        }
+    }
+    Ok(())
 }
 
 /// The summary of a folder's report, for a terminal.
@@ -96,10 +103,36 @@ pub fn write(folder: &Path, is_shown: impl Fn(&str) -> bool) -> Result<String, F
 /// If there are no records, or one is damaged.
 pub fn summary(folder: &Path) -> Result<String, FileError> {
     let studies = in_order(folder)?;
-    Ok(terminal::blocks(&opening(
-        &studies,
-        &claims::judge(&studies),
-    )))
+    let summary = Summary::of(&studies, &claims::judge(&studies));
+    Ok(terminal::blocks(&summary.into_blocks()))
+}
+
+/// The paper's methods compared on some studies of a folder.
+#[derive(Clone, Debug)]
+pub struct Comparison {
+    /// Their errors at equal DoF and their slopes, for a terminal.
+    pub table: String,
+    /// The file of each study's main figure, relative to the folder. [`write()`] makes it.
+    pub figures: Vec<PathBuf>,
+}
+
+/// Compares the paper's methods on the studies with these names, whatever else the folder holds.
+///
+/// # Errors
+/// If one of their records is missing or damaged.
+pub fn comparison(folder: &Path, names: &[&str]) -> Result<Comparison, FileError> {
+    let no_verdicts = claims::judge(&[]);
+    let mut studies = Vec::new();
+    let mut figures = Vec::new();
+    for name in names {
+        let stored = Folder(folder).load(name)?;
+        if let Some(figure) = study::section(&stored, &no_verdicts).first_figure() {
+            figures.push(figure.path().into());
+        }
+        studies.push(stored);
+    }
+    let table = terminal::blocks(&Summary::of(&studies, &no_verdicts).paper_methods);
+    Ok(Comparison { table, figures })
 }
 
 /// The rows of one study of a folder as JSON, and its first figure as SVG.
@@ -108,10 +141,8 @@ pub fn summary(folder: &Path) -> Result<String, FileError> {
 /// If its record is missing or damaged.
 pub fn excerpt(folder: &Path, name: &str) -> Result<(String, Option<String>), FileError> {
     let stored = Folder(folder).load(name)?;
-    let figure = match study::section(&stored, &claims::judge(&[])).first_figure() {
-        Some(Block::Figure(figure)) => Some(figure.svg),
-        _ => None,
-    };
+    let section = study::section(&stored, &claims::judge(&[]));
+    let figure = section.first_figure().map(|figure| figure.svg.clone());
     Ok((data::rows(stored), figure))
 }
 
@@ -120,68 +151,4 @@ fn in_order(folder: &Path) -> Result<Vec<Stored>, FileError> {
     let mut studies = Folder(folder).load_all()?;
     studies.sort_by_key(|study| (is_metal(&study.record), claims::rank(&study.record)));
     Ok(studies)
-}
-
-/// Renames a user's file that the report would overwrite, and returns a message that says so.
-fn set_aside(folder: &Path, name: &str) -> Result<String, FileError> {
-    let path = folder.join(name);
-    let spare = |count| {
-        path.with_file_name(format!(
-            "kept-{count}-{}",
-            path.file_name().unwrap_or_default().display()
-        ))
-    };
-    let spare = (1..)
-        .map(spare)
-        .find(|path| !path.exists())
-        .expect("some name is free");
-    std::fs::rename(&path, &spare).map_err(|error| FileError::Write(spare.clone(), error))?;
-    Ok(format!(
-        "\n{name} was not written by qcbench, and is kept as {}.\n",
-        spare.display()
-    ))
-}
-
-/// All files but the figures.
-fn documents(studies: &[Stored], judged: &Judged, sections: &[Section]) -> Vec<OutputFile> {
-    let timings = layout::timings(studies, sections);
-    let mut files = data::files(studies, judged);
-    files.extend([
-        (
-            "tables.tex".into(),
-            latex::tables(sections, |section| &section.results),
-        ),
-        (
-            "timings.tex".into(),
-            latex::tables(sections, |section| &section.timings),
-        ),
-        (timings.path.clone(), markdown::page(&timings)),
-    ]);
-    let names: Vec<String> = files.iter().map(|file| file.0.clone()).collect();
-    for (edition, render) in [
-        (MARKDOWN, markdown::page as fn(&_) -> _),
-        (HTML, html::page),
-    ] {
-        for page in sections.iter().map(|section| edition.study(section)) {
-            files.push((page.path.clone(), stamped(&page.path, &render(&page))));
-        }
-        let front = edition.front(studies, judged, sections, &names);
-        files.push((front.path.clone(), render(&front)));
-    }
-    files
-}
-
-fn figures(sections: &[Section]) -> Vec<OutputFile> {
-    let file = |block: &Block| match block {
-        Block::Figure(figure) => {
-            let name = format!("{FIGURES}/{}.svg", figure.name);
-            Some((name.clone(), stamped(&name, &figure.svg)))
-        }
-        _ => None,
-    };
-    sections
-        .iter()
-        .flat_map(Section::blocks)
-        .filter_map(file)
-        .collect()
 }

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use qcbench_records::FileError;
+
 use crate::checksum::checksum;
 use crate::render::SIGNATURE;
 
@@ -84,4 +86,24 @@ pub(super) fn untouched(folder: &Path, subfolder: &str) -> Vec<String> {
         })
         .filter(is_untouched)
         .collect()
+}
+
+/// Renames a user's file that the report would overwrite, and returns a message that says so.
+pub(super) fn set_aside(folder: &Path, name: &str) -> Result<String, FileError> {
+    let path = folder.join(name);
+    let spare = |count| {
+        path.with_file_name(format!(
+            "kept-{count}-{}",
+            path.file_name().unwrap_or_default().display()
+        ))
+    };
+    let spare = (1..)
+        .map(spare)
+        .find(|path| !path.exists())
+        .expect("some name is free");
+    std::fs::rename(&path, &spare).map_err(|error| FileError::Write(spare.clone(), error))?;
+    Ok(format!(
+        "\n{name} was not written by qcbench, and is kept as {}.\n",
+        spare.display()
+    ))
 }

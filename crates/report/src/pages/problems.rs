@@ -1,8 +1,8 @@
 //! The accuracy studies of a folder, grouped by the problem that they solve.
 
-use qcbench_records::{Accuracy, AccuracySeries, Results, Stored};
+use qcbench_records::{Accuracy, AccuracySeries, Reference, Results, Stored};
 
-use super::metal::Units;
+use super::quantities::Units;
 use crate::claims;
 use crate::number::interpolate;
 
@@ -21,6 +21,7 @@ pub(super) struct Contender<'a> {
     pub(super) label: String,
     pub(super) series: AccuracySeries,
     pub(super) study: &'a Stored,
+    pub(super) reference: Option<&'a Reference>,
     /// Whether an earlier study of the problem has the same series.
     pub(super) is_repeat: bool,
 }
@@ -44,10 +45,7 @@ pub(super) fn group(studies: &[Stored]) -> Vec<ProblemResults<'_>> {
             .iter()
             .position(|problem| problem.name == name && problem.units == units);
         let index = known.unwrap_or_else(|| {
-            let is_from_paper = matches!(
-                stored.record.claims.as_deref(),
-                Some("divacancy" | "microcrack")
-            );
+            let is_from_paper = claims::is_paper_benchmark(&stored.record);
             let is_jump = study
                 .reference
                 .as_ref()
@@ -67,13 +65,14 @@ pub(super) fn group(studies: &[Stored]) -> Vec<ProblemResults<'_>> {
 }
 
 impl<'a> ProblemResults<'a> {
-    fn add(&mut self, stored: &'a Stored, study: &Accuracy) {
+    fn add(&mut self, stored: &'a Stored, study: &'a Accuracy) {
         let is_same = |a: &(f64, f64), b: &(f64, f64)| a.0 == b.0 && (a.1 / b.1 - 1.0).abs() < 0.01;
         for series in study.without_flagged().series {
             let mut entry = Contender {
                 label: series.label.clone(),
                 series,
                 study: stored,
+                reference: study.reference.as_ref(),
                 is_repeat: false,
             };
             if let Some(known) = self.entries.iter().find(|known| known.label == entry.label) {
@@ -95,7 +94,7 @@ impl<'a> ProblemResults<'a> {
 }
 
 impl Contender<'_> {
-    /// The error against DoF.
+    /// The displacement error against DoF.
     pub(super) fn curve(&self) -> Vec<(f64, f64)> {
         self.series.curve(|found| found.error)
     }

@@ -2,20 +2,20 @@
 
 use qcbench_records::{Results, Stored, Timings};
 
+use super::edition::Edition;
 use super::{accuracy, stability};
-use crate::Table;
 use crate::claims::Judged;
 use crate::number::duration;
-use crate::render::document::{Block, Section};
+use crate::render::document::{Block, Page, Section};
+use crate::{Table, joined};
 
-pub(crate) fn section(
-    Stored {
+/// All that a report says about a study.
+pub(crate) fn section(stored: &Stored, judged: &Judged) -> Section {
+    let Stored {
         record,
         timings,
         pictures,
-    }: &Stored,
-    judged: &Judged,
-) -> Section {
+    } = stored;
     let mut section = Section {
         name: record.name.clone(),
         title: record.title.clone(),
@@ -28,20 +28,42 @@ pub(crate) fn section(
     if !section.timings.is_empty() {
         section.timings.insert(0, machines(timings));
     }
-    // The verdicts come right after the first figure.
     let blocks = &mut section.results;
-    let first_figure = blocks
-        .iter()
-        .position(|block| matches!(block, Block::Figure(_)));
-    let place = first_figure.map_or(blocks.len(), |index| index + 1);
-    blocks.splice(place..place, judged.table(&record.name));
-
+    // The verdicts follow the main figures, which end at the first heading.
+    let mut verdicts = judged.measurements(&record.name);
+    if !verdicts.is_empty() {
+        verdicts.insert(0, Block::heading("Verdicts"));
+        let first_heading = blocks
+            .iter()
+            .position(|block| matches!(block, Block::Heading(_)));
+        let place = first_heading.unwrap_or(blocks.len());
+        blocks.splice(place..place, verdicts);
+    }
     // Warnings come before any number, right after the sentence that states the problem.
     let warnings = [record.warnings.clone(), record.warnings_of_points()].concat();
-    blocks.splice(1..1, list("Warnings.", "warning", warnings));
+    if let Some(warnings) = list("Warnings.", "warning", warnings) {
+        blocks.insert(1, warnings);
+    }
     let caption = "These points failed, and are in no table or figure.";
-    blocks.extend(list(caption, "point and cause", record.failures()));
+    if let Some(failures) = list(caption, "point and cause", record.failures()) {
+        blocks.push(Block::heading("Failures"));
+        blocks.push(failures);
+    }
     section
+}
+
+pub(crate) fn page(section: &Section, edition: Edition) -> Page {
+    let mut blocks = vec![edition.way_back()];
+    blocks.extend_from_slice(&section.results);
+    if edition.has_timings() && !section.timings.is_empty() {
+        blocks.push(Block::heading("Timings"));
+        blocks.extend_from_slice(&section.timings);
+    }
+    Page {
+        path: edition.study_path(&section.name),
+        title: section.title.clone(),
+        blocks,
+    }
 }
 
 fn list(caption: &str, header: &str, lines: Vec<String>) -> Option<Block> {
@@ -51,11 +73,11 @@ fn list(caption: &str, header: &str, lines: Vec<String>) -> Option<Block> {
 }
 
 fn machines(timings: &Timings) -> Block {
-    let names = Vec::from_iter(timings.machines.iter().map(ToString::to_string)).join("; ");
+    let names = joined(timings.machines.iter().map(ToString::to_string), "; ");
     let total = duration(timings.points.iter().map(|point| point.seconds).sum());
-    let peak = |bytes: u64| format!(" The process peaked at {:.0} MB.", bytes as f64 / 1e6);
-    let memory = timings.peak_bytes.map(peak).unwrap_or_default();
-    Block::Text(format!(
-        "Timed once each on {names}. The points took {total} in all.{memory}"
-    ))
+    let mut text = format!("Timed once each on {names}. The points took {total} in all.");
+    if let Some(bytes) = timings.peak_bytes {
+        text += &format!(" The process peaked at {:.0} MB.", bytes as f64 / 1e6);
+    }
+    Block::Text(text)
 }

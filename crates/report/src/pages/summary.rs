@@ -1,6 +1,6 @@
-//! The methods compared at equal DoF: the summary that opens a report and ends `cargo bench`.
+//! The methods compared at equal DoF: the tables that open a report and end `cargo bench`.
 
-use qcbench_records::{Record, Stored};
+use qcbench_records::Stored;
 
 use super::problems::{self, Contender, ProblemResults};
 use crate::claims::Judged;
@@ -8,45 +8,97 @@ use crate::number::{NONE, NOT_RUN, error_or_dash, rate, whole};
 use crate::render::document::Block;
 use crate::{Table, distinct};
 
-const PAPER_METHODS: [&str; 6] = ["atm", "qce", "b-qce", "b-qce+", "qcf", "b-qcf"];
+pub(super) const PAPER_METHODS: [&str; 6] = ["atm", "qce", "b-qce", "b-qce+", "qcf", "b-qcf"];
 /// As many as fit the width of a terminal.
 const PROBLEMS_IN_A_TABLE: usize = 3;
 
-/// The paper's methods, the count of each verdict, the further methods, and any failures and warnings.
-pub(crate) fn opening(studies: &[Stored], judged: &Judged) -> Vec<Block> {
-    let records = || studies.iter().map(|study| &study.record);
-    let failed: usize = records().map(|record| record.failures().len()).sum();
-    let failures = (failed > 0)
-        .then(|| format!("Points that failed: {failed}. Their studies' pages say why."));
-    let has_warnings =
-        |record: &&Record| !(record.warnings.is_empty() && record.warnings_of_points().is_empty());
-    let warned =
-        Vec::from_iter(records().filter(has_warnings).map(|record| &*record.name)).join(", ");
-    let warnings =
-        (!warned.is_empty()).then(|| format!("Studies with warnings on their pages: {warned}."));
+/// The main results of a folder. Each part is empty if the folder has no data for it.
+#[derive(Default)]
+pub(crate) struct Summary {
+    /// The table of the paper's methods.
+    pub(crate) paper_methods: Vec<Block>,
+    /// The count of each verdict on the paper's claims.
+    pub(super) claims: Vec<Block>,
+    /// The table of all other methods.
+    pub(super) further_methods: Vec<Block>,
+    /// The count of each verdict on qcbench's predictions.
+    pub(super) predictions: Vec<Block>,
+    /// The failed points and the warnings.
+    pub(super) faults: Vec<Block>,
+}
 
-    let problems = problems::group(studies);
-    let first = comparisons(&problems).next();
-    let mut blocks = Vec::from_iter(first.and_then(|(shown, dof)| paper_methods(shown, dof)));
-    blocks.extend(judged.counts().map(Block::Text));
-    blocks.extend(first.and_then(|(_, dof)| further_methods(&problems, dof)));
-    blocks.extend(failures.into_iter().chain(warnings).map(Block::Text));
+impl Summary {
+    pub(crate) fn of(studies: &[Stored], judged: &Judged) -> Self {
+        let mut summary = Self {
+            faults: faults(studies),
+            ..Self::default()
+        };
+        let problems = problems::group(studies);
+        if let Some((shown, dof)) = comparisons(&problems).next() {
+            if let Some(table) = paper_methods(shown, dof) {
+                summary.paper_methods.push(table);
+            }
+            if let Some(table) = further_methods(&problems, dof) {
+                summary.further_methods.push(table);
+            }
+        }
+        let tally = judged.tally(|_| true);
+        if let Some(counts) = tally.of_paper() {
+            let sentence = format!("The paper's claims: {counts}.");
+            summary.claims.push(Block::Text(sentence));
+        }
+        if let Some(counts) = tally.of_predictions() {
+            let sentence =
+                format!("Predicted rates and orderings of the further methods: {counts}.");
+            summary.predictions.push(Block::Text(sentence));
+        }
+        summary
+    }
+
+    /// All parts, in their order.
+    pub(crate) fn into_blocks(self) -> Vec<Block> {
+        [
+            self.paper_methods,
+            self.claims,
+            self.further_methods,
+            self.predictions,
+            self.faults,
+        ]
+        .concat()
+    }
+}
+
+fn faults(studies: &[Stored]) -> Vec<Block> {
+    let mut failed = 0;
+    let mut warned = Vec::new();
+    for Stored { record, .. } in studies {
+        failed += record.failures().len();
+        if !record.warnings.is_empty() || !record.warnings_of_points().is_empty() {
+            warned.push(record.name.as_str());
+        }
+    }
+    let mut blocks = Vec::new();
+    if failed > 0 {
+        let sentence = format!("Points that failed: {failed}. Their studies' pages say why.");
+        blocks.push(Block::Text(sentence));
+    }
+    if !warned.is_empty() {
+        let names = warned.join(", ");
+        let sentence = format!("Studies with warnings on their pages: {names}.");
+        blocks.push(Block::Text(sentence));
+    }
     blocks
 }
 
 /// Tables with a row for every series of every problem.
 pub(super) fn all_series(problems: &[ProblemResults]) -> Vec<Block> {
     let table = |(problems, dof): (&[ProblemResults], f64)| {
-        let labels = distinct(
-            problems
-                .iter()
-                .flat_map(|problem| &problem.entries)
-                .map(|entry| &entry.label),
-        );
+        let entries = problems.iter().flat_map(|problem| &problem.entries);
+        let labels = distinct(entries.map(|entry| &entry.label));
         let rows = labels.into_iter().map(|label| {
             let entries = problems
                 .iter()
-                .map(|it| it.entries.iter().find(|entry| entry.label == *label));
+                .map(|problem| problem.entries.iter().find(|entry| entry.label == *label));
             (label.clone(), entries.collect())
         });
         side_by_side(problems, dof, rows)
@@ -144,32 +196,38 @@ fn further_methods(problems: &[ProblemResults], dof: f64) -> Option<Block> {
         .iter()
         .flat_map(|problem| &problem.entries)
         .map(|entry| &*entry.series.method);
-    let rows = distinct(methods.filter(|method| !PAPER_METHODS.contains(method)))
-        .into_iter()
-        .map(|method| {
-            let (problem, entry) = problems
-                .iter()
-                .find_map(|it| Some((it, best_series(it, method, dof)?)))?;
-            let distance = |point: &(f64, f64)| (point.0 / dof).ln().abs();
-            let nearest = entry
-                .curve()
-                .into_iter()
-                .min_by(|a, b| distance(a).total_cmp(&distance(b)));
-            let point = entry.error_at(dof).map(|error| (dof, error)).or(nearest);
-            Some([
-                entry.label.clone(),
-                problem.units.of_error(problem.name),
-                point.map_or(NONE.into(), |(dof, _)| whole(dof)),
-                error_or_dash(point.map(|(_, error)| error)),
-                rate(entry.series.fitted_rate()),
-            ])
-        });
-    let caption = "Further methods at their best settings.";
-    Table::new(caption, ["method", "problem", "DoF", "error", "slope"])
-        .with_rows(rows.flatten())
+    let header = ["method", "problem", "DoF", "displacement error", "slope"];
+    let mut table = Table::new("Further methods at their best settings.", header);
+    for method in distinct(methods.filter(|method| !PAPER_METHODS.contains(method))) {
+        let first_run = problems
+            .iter()
+            .find_map(|problem| Some((problem, best_series(problem, method, dof)?)));
+        let Some((problem, entry)) = first_run else {
+            continue;
+        };
+        let point = point_near(entry, dof);
+        table.push([
+            entry.label.clone(),
+            problem.units.with_norm_unit(problem.name),
+            point.map_or(NONE.into(), |(dof, _)| whole(dof)),
+            error_or_dash(point.map(|(_, error)| error)),
+            rate(entry.series.fitted_rate()),
+        ]);
+    }
+    table
         .explaining_labels()
         .explaining(NONE, "A dash: the series has too few unflagged points.")
         .unless_empty()
+}
+
+/// A series' (DoF, error) at `dof`, or else its nearest point.
+fn point_near(entry: &Contender, dof: f64) -> Option<(f64, f64)> {
+    if let Some(error) = entry.error_at(dof) {
+        return Some((dof, error));
+    }
+    let distance = |point: &(f64, f64)| (point.0 / dof).ln().abs();
+    let points = entry.curve().into_iter();
+    points.min_by(|a, b| distance(a).total_cmp(&distance(b)))
 }
 
 /// An error and a slope for each problem. A row is a name, and its series in each problem.
@@ -190,7 +248,7 @@ fn side_by_side<'a>(
             .into_iter()
             .chain(entries.into_iter().flat_map(cells))
     });
-    let error = problems.first()?.units.of_error("error");
+    let error = problems.first()?.units.displacement_error();
     let caption = format!(
         "Each problem's {error} at {} DoF, and the slope of the error against DoF.",
         whole(dof)

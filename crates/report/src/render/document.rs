@@ -4,6 +4,11 @@ use qcbench_records::names::file_stem;
 
 use crate::number::{NONE, NOT_RUN};
 
+/// A cell with this many characters is a text, even if it starts with a digit.
+const LONGEST_NUMBER: usize = 24;
+/// A cell with more characters than this is broken into lines.
+const LONGEST_UNBROKEN_CELL: usize = 36;
+
 /// Rows of text under a header.
 #[derive(Clone, Debug, Default)]
 pub struct Table {
@@ -34,19 +39,17 @@ impl Table {
         mut self,
         rows: impl IntoIterator<Item: IntoIterator<Item = String>>,
     ) -> Self {
-        rows.into_iter().for_each(|row| self.push(row));
+        for row in rows {
+            self.push(row);
+        }
         self
     }
 
     /// Adds a sentence to the caption if a cell shows the mark that it explains.
     pub(crate) fn explaining(mut self, mark: &str, sentence: &str) -> Self {
         // A dash within a text, as in "Cauchy–Born", is no mark.
-        if self
-            .rows
-            .iter()
-            .flatten()
-            .any(|cell| cell == mark || mark != NONE && cell.contains(mark))
-        {
+        let shows_mark = |cell: &String| cell == mark || mark != NONE && cell.contains(mark);
+        if self.rows.iter().flatten().any(shows_mark) {
             self.caption = format!("{} {sentence}", self.caption);
         }
         self
@@ -61,31 +64,42 @@ impl Table {
 
     /// The table without its empty columns; `None` if it has no rows.
     pub(crate) fn unless_empty(mut self) -> Option<Block> {
+        if self.rows.is_empty() {
+            return None;
+        }
         for column in (0..self.header.len()).rev() {
-            if self.rows.iter().all(|row| row[column].is_empty()) {
-                self.rows
-                    .iter_mut()
-                    .chain([&mut self.header])
-                    .for_each(|row| drop(row.remove(column)));
+            if self.cells(column).all(str::is_empty) {
+                self.header.remove(column);
+                for row in &mut self.rows {
+                    row.remove(column);
+                }
             }
         }
-        (!self.rows.is_empty()).then_some(Block::Table(self))
+        Some(Block::Table(self))
     }
 
-    /// Whether a column holds numbers, which are aligned to the right.
+    /// Whether most of a column holds numbers, which are aligned to the right.
     pub(crate) fn is_numeric(&self, column: usize) -> bool {
-        let is_number = |cell: &String| {
+        let is_number = |cell: &&str| {
             let starts_as_number =
-                cell.starts_with(|c: char| c.is_ascii_digit() || "-–≤".contains(c));
-            starts_as_number && cell.chars().count() < 24 || cell == NOT_RUN
+                cell.starts_with(|c: char| c.is_ascii_digit() || "-≤≥".contains(c));
+            starts_as_number && cell.chars().count() < LONGEST_NUMBER || *cell == NOT_RUN
         };
-        2 * self
-            .rows
+        let values = || self.cells(column).filter(|cell| *cell != NONE);
+        let has_only_dashes = values().next().is_none();
+        has_only_dashes || 2 * values().filter(is_number).count() > values().count()
+    }
+
+    /// Whether a column holds sentences, which are broken into lines.
+    pub(crate) fn is_prose(&self, column: usize) -> bool {
+        self.cells(column)
+            .any(|cell| cell.chars().count() > LONGEST_UNBROKEN_CELL)
+    }
+
+    fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.rows
             .iter()
-            .filter_map(|row| row.get(column))
-            .filter(|cell| is_number(cell))
-            .count()
-            > self.rows.len()
+            .filter_map(move |row| Some(row.get(column)?.as_str()))
     }
 }
 
@@ -97,14 +111,45 @@ pub(crate) struct Figure {
     pub(crate) svg: String,
 }
 
+/// The folder of the figures, within the results folder.
+pub(crate) const FIGURES: &str = "figures";
+
+impl Figure {
+    /// Its file, relative to the results folder.
+    pub(crate) fn path(&self) -> String {
+        format!("{FIGURES}/{}.svg", self.name)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Block {
     Heading(String),
+    Subheading(String),
     Text(String),
     /// Links after a few words.
     Links(&'static str, Vec<Hyperlink>),
+    /// Links, each on a line of its own with a description.
+    List(Vec<ListItem>),
     Table(Table),
     Figure(Figure),
+    /// Columns of blocks, which stand side by side where the page is wide enough.
+    Columns(Vec<Vec<Block>>),
+}
+
+impl Block {
+    pub(crate) fn heading(text: impl Into<String>) -> Self {
+        Self::Heading(text.into())
+    }
+
+    pub(crate) fn text(text: impl Into<String>) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ListItem {
+    pub(crate) link: Hyperlink,
+    pub(crate) description: String,
 }
 
 #[derive(Clone, Debug)]
@@ -112,6 +157,22 @@ pub(crate) struct Hyperlink {
     pub(crate) text: String,
     /// Relative to the results folder.
     pub(crate) path: String,
+}
+
+impl Hyperlink {
+    pub(crate) fn new(text: impl Into<String>, path: impl Into<String>) -> Self {
+        Self {
+            text: text.into(),
+            path: path.into(),
+        }
+    }
+
+    pub(crate) fn described(self, description: impl Into<String>) -> ListItem {
+        ListItem {
+            link: self,
+            description: description.into(),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -149,11 +210,12 @@ impl Section {
         self.results.iter().chain(&self.timings)
     }
 
-    pub(crate) fn first_figure(&self) -> Option<Block> {
-        self.results
-            .iter()
-            .find(|block| matches!(block, Block::Figure(_)))
-            .cloned()
+    /// The figure of the study's main result.
+    pub(crate) fn first_figure(&self) -> Option<&Figure> {
+        self.results.iter().find_map(|block| match block {
+            Block::Figure(figure) => Some(figure),
+            _ => None,
+        })
     }
 
     /// A figure named after the study.

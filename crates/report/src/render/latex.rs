@@ -1,22 +1,18 @@
+//! The tables of a report in LaTeX.
+
 use super::SIGNATURE;
 use super::document::{Block, Section};
 use super::latex_text::{FALLBACK, escape};
 use crate::Table;
 
 fn table(title: &str, table: &Table) -> String {
-    let is_prose = |column: usize| {
-        table
-            .rows
-            .iter()
-            .any(|row| row[column].chars().count() > 36)
-    };
     let prose_columns = (0..table.header.len())
-        .filter(|&column| is_prose(column))
+        .filter(|&column| table.is_prose(column))
         .count();
     let align = |column: usize| {
         if table.is_numeric(column) {
             "r".into()
-        } else if is_prose(column) {
+        } else if table.is_prose(column) {
             format!(r"p{{{:.2}\linewidth}}", 0.54 / prose_columns.max(2) as f64)
         } else {
             "l".into()

@@ -17,9 +17,12 @@ use crate::Table;
 /// Marks a file as written by qcbench, which may therefore overwrite it.
 pub(crate) const SIGNATURE: &str = "Written by qcbench from the records beside it.";
 
-/// Raises the exponent of the norm's unit in escaped HTML or Markdown.
-fn with_superscript(escaped: &str) -> String {
-    escaped.replace(crate::number::NORM_UNIT, "Å<sup>3/2</sup>")
+/// Escapes a text for HTML or Markdown, and sets the exponent of the norm's unit and the index of
+/// the reference solution.
+fn typeset(text: &str, escape: fn(&str) -> String) -> String {
+    escape(text)
+        .replace(crate::number::NORM_UNIT, "Å<sup>3/2</sup>")
+        .replace(&escape(" u_ref"), " u<sub>ref</sub>")
 }
 
 /// A table laid out in aligned columns, with each cell passed through `escape`.

@@ -1,3 +1,5 @@
+//! Texts and tables for a terminal.
+
 use std::fmt;
 
 use tabled::settings::{Style, Width};
@@ -35,7 +37,7 @@ pub(crate) fn blocks<'a>(blocks: impl IntoIterator<Item = &'a Block>) -> String 
     let shown = blocks.into_iter().filter_map(|block| match block {
         Block::Text(text) => Some(format!("{}\n", plain(text))),
         Block::Table(table) => Some(table.to_string()),
-        Block::Heading(_) | Block::Links(..) | Block::Figure(_) => None,
+        _ => None,
     });
     Vec::from_iter(shown).join("\n")
 }

@@ -1,58 +1,11 @@
 //! The parts of a study's page that only a metal has: units, the defect's properties and its core.
 
-use qcbench_records::{Accuracy, CorePicture, Properties, Record, Reference, Results};
+use qcbench_records::{CorePicture, Properties, Reference};
 
 use crate::Table;
 use crate::figure::core;
 use crate::number::NORM_UNIT;
 use crate::render::document::{Block, Section};
-
-/// The units of a study's numbers.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Units {
-    /// The planar model is dimensionless.
-    Reduced,
-    Metal,
-}
-
-impl Units {
-    pub(super) fn of(study: &Accuracy) -> Self {
-        let properties = study
-            .reference
-            .as_ref()
-            .and_then(|reference| reference.properties);
-        if properties.is_some() {
-            Self::Metal
-        } else {
-            Self::Reduced
-        }
-    }
-
-    /// The name of a norm of ∇u, with its unit.
-    pub(super) fn of_error(self, name: &str) -> String {
-        self.label(name, NORM_UNIT)
-    }
-
-    /// The name of an energy, with its unit.
-    pub(super) fn of_energy(self, name: &str) -> String {
-        self.label(name, "eV")
-    }
-
-    fn label(self, name: &str, unit: &str) -> String {
-        if self == Self::Metal {
-            format!("{name} [{unit}]")
-        } else {
-            name.into()
-        }
-    }
-}
-
-pub(crate) fn is_metal(record: &Record) -> bool {
-    match &record.results {
-        Results::Accuracy(study) => Units::of(study) == Units::Metal,
-        Results::Stability(study) => study.is_glide(),
-    }
-}
 
 /// A sentence on the page's units, and the defect's properties in the reference solution.
 pub(super) fn describe(reference: &Reference) -> Vec<Block> {
@@ -95,9 +48,9 @@ pub(super) fn describe(reference: &Reference) -> Vec<Block> {
             core_energy,
         }) => {
             table.push(row("prelogarithmic factor", prelog, 5, "eV/Å"));
-            core_energy.into_iter().for_each(|energy| {
-                table.push(row("core energy, at the radius b", energy, 4, "eV/Å"))
-            });
+            if let Some(energy) = core_energy {
+                table.push(row("core energy, at the radius b", energy, 4, "eV/Å"));
+            }
             (
                 ", both for one period of the line",
                 "the field of anisotropic elasticity",
@@ -105,8 +58,9 @@ pub(super) fn describe(reference: &Reference) -> Vec<Block> {
         }
     };
     let units = format!(
-        "The sizes ra, k and n are in cubic cells. ‖∇u‖ and its errors are in {NORM_UNIT}, and energies in \
-         eV{extent}. The displacement u and the reference's energy are measured from {start}."
+        "The sizes ra, k and n are in cubic cells. ‖∇u‖ and the displacement error are in \
+         {NORM_UNIT}, and energies in eV{extent}. The displacement u and \
+         the reference's energy are measured from {start}."
     );
     vec![Block::Text(units), Block::Table(table)]
 }

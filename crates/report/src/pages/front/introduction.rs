@@ -1,14 +1,16 @@
-//! The first two paragraphs of a report: what it measures, and what the methods' names stand for.
+//! What a report measures, and what the methods' names stand for.
 
 use qcbench_records::{Results, Stored};
 
 use crate::claims::Judged;
 use crate::render::document::Block;
 
-const PURPOSE: &str = "A coupling method keeps the atoms near a defect and treats the rest of the crystal as \
-    a continuum, to save degrees of freedom (DoF). This report measures the error that each method makes.";
-const PAPER: &str = " It repeats the experiments of Li, Luskin, Ortner and Shapeev, “Theory-based \
-    Benchmarking of the Blended Force-Based Quasicontinuum Method” (“the paper”), and tests its claims.";
+const PURPOSE: &str = "A coupling method keeps the atoms near a defect and treats the rest of the \
+    crystal as a continuum, to save degrees of freedom (DoF). How large is each method's error, \
+    and how fast does it fall as the DoF grow?";
+const PAPER: &str = "This report repeats the experiments of Li, Luskin, Ortner and Shapeev, \
+    “Theory-based Benchmarking of the Blended Force-Based Quasicontinuum Method” (“the paper”), \
+    and tests its claims.";
 
 /// Each built-in method's name in a study file, and what it stands for.
 const METHODS: [(&str, &str); 13] = [
@@ -48,23 +50,36 @@ const METHODS: [(&str, &str); 13] = [
     ("cauchy-born", "Cauchy–Born, the continuum alone"),
 ];
 
-pub(super) fn paragraphs(studies: &[Stored], judged: &Judged) -> Vec<Block> {
+/// The question that the report answers.
+pub(super) fn purpose(judged: &Judged) -> Block {
+    if judged.tests_the_paper() {
+        Block::Text(format!("{PURPOSE} {PAPER}"))
+    } else {
+        Block::text(PURPOSE)
+    }
+}
+
+/// A paragraph on the built-in methods that the studies use and `is_wanted` accepts. It starts with
+/// `opening`, and is left out if there are none.
+pub(super) fn methods(
+    opening: &str,
+    studies: &[Stored],
+    is_wanted: impl Fn(&str) -> bool,
+) -> Vec<Block> {
     let is_used = |method: &str| {
         studies.iter().any(|study| match &study.record.results {
             Results::Accuracy(study) => study.series.iter().any(|series| series.method == method),
             Results::Stability(study) => study.series.iter().any(|series| series.method == method),
         })
     };
-    let names = Vec::from_iter(
-        METHODS
-            .iter()
-            .filter(|method| is_used(method.0))
-            .map(|method| method.1),
-    );
-    let methods = (!names.is_empty()).then(|| format!("The methods: {}.", names.join("; ")));
-    let purpose = PURPOSE.to_owned() + if judged.tests_the_paper() { PAPER } else { "" };
-    std::iter::once(purpose)
-        .chain(methods)
-        .map(Block::Text)
-        .collect()
+    let mut meanings = Vec::new();
+    for (method, meaning) in METHODS {
+        if is_wanted(method) && is_used(method) {
+            meanings.push(meaning);
+        }
+    }
+    if meanings.is_empty() {
+        return Vec::new();
+    }
+    vec![Block::Text(format!("{opening}: {}.", meanings.join("; ")))]
 }
