@@ -39,25 +39,31 @@ impl Closing {
 
 impl fmt::Display for Closing {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let accuracy = (self.checked > 0).then_some(&self.regressed);
         let mut lines = Vec::new();
-        for (what, regressions) in [
-            ("Regressions in accuracy", accuracy),
-            ("Regressions in timing", self.slower.as_ref()),
-        ] {
-            lines.extend(regressions.map(|found| match found.as_slice() {
-                [] => (what, "none".into()),
-                _ => (what, format!("{}; see the tables above", found.join(", "))),
-            }));
+        if self.checked > 0 {
+            lines.push(("Regressions in accuracy", listed(&self.regressed)));
         }
-        lines.extend(
-            (!self.rewritten.is_empty()).then(|| ("Records rewritten", self.rewritten.join(", "))),
-        );
-        write!(formatter, "\n{}", self.summary)?;
-        lines
-            .iter()
-            .chain(&self.places)
-            .try_for_each(|(what, text)| writeln!(formatter, "{:25}{text}", format!("{what}:")))
+        if let Some(slower) = &self.slower {
+            lines.push(("Regressions in timing", listed(slower)));
+        }
+        if !self.rewritten.is_empty() {
+            lines.push(("Records rewritten", self.rewritten.join(", ")));
+        }
+        if !self.summary.is_empty() {
+            write!(formatter, "\n{}", self.summary)?;
+        }
+        for (what, text) in lines.iter().chain(&self.places) {
+            writeln!(formatter, "{:25}{text}", format!("{what}:"))?;
+        }
+        Ok(())
+    }
+}
+
+fn listed(regressions: &[String]) -> String {
+    if regressions.is_empty() {
+        "none".into()
+    } else {
+        format!("{}; see the tables above", regressions.join(", "))
     }
 }
 

@@ -1,13 +1,15 @@
 //! The harness behind `cargo bench`.
 //!
 //! It runs the built-in studies (`study/…`) and compares them with their baselines, and then times
-//! whole solves and kernels with criterion (`timing/…`). criterion's filter selects among both.
+//! whole solves and kernels with criterion (`timing/…`). criterion's filter selects among both, and
+//! the filter `paper` selects the paper's two studies alone.
 
 mod closing;
 mod gate;
 mod kernels;
 mod limits;
 mod metal_kernels;
+mod paper;
 mod places;
 mod publish;
 mod selection;
@@ -56,28 +58,28 @@ pub fn main(timings: Timings) -> ExitCode {
     let mut criterion = defaults
         .output_directory(&criterion_home())
         .configure_from_args();
-    let (result, status) = if let Some(id) = timing::assignment() {
+    // This process may have been started by the harness, to time one benchmark alone.
+    if let Some(id) = timing::assignment() {
         let mut assigned = benchmarks().filter(|timed| timed.id == id);
-        (
-            assigned
-                .try_for_each(|timed| timing::here(&mut criterion, timed))
-                .map(|()| true),
-            1,
-        )
-    } else {
-        match select() {
-            Ok((selection, timed, gate)) => (run(criterion, &selection, timed, &gate, timings), 1),
-            Err(error) => (Err(error), 2),
-        }
+        return match assigned.try_for_each(|timed| timing::here(&mut criterion, timed)) {
+            Ok(()) => ExitCode::SUCCESS,
+            Err(error) => fail(&error, ExitCode::FAILURE),
+        };
+    }
+    let (selection, timed, gate) = match select() {
+        Ok(selected) => selected,
+        Err(error) => return fail(&error, ExitCode::from(2)),
     };
-    match result {
+    match run(criterion, &selection, timed, &gate, timings) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::from(status)
-        }
+        Err(error) => fail(&error, ExitCode::FAILURE),
     }
+}
+
+fn fail(error: &Failure, status: ExitCode) -> ExitCode {
+    eprintln!("error: {error}");
+    status
 }
 
 fn select() -> Result<(Selection, Vec<Timed>, Gate), Failure> {
@@ -107,7 +109,7 @@ fn run(
     let kernels: Vec<String> = kernel_benchmarks().map(|timed| timed.id).collect();
     let has_all_kernels = kernels.iter().all(|id| selection.matches(id));
     let is_quiet = !timed.is_empty() && !selection.shows_criterion() && gate.keeps_estimates();
-    let log = is_quiet.then(Log::create).transpose()?;
+    let log = if is_quiet { Some(Log::create()?) } else { None };
     for timed in timed {
         match &log {
             Some(log) => {
@@ -127,20 +129,16 @@ fn run(
             .into_iter()
             .map(|id| Ok((timing::demand(&id)?, gate.seconds(&id)?, id)));
         let page = limits::page(&measured.collect::<Result<Vec<_>, Failure>>()?);
-        let place = format!(
-            "{}/kernels.md",
-            if timings == Timings::Publish {
-                PUBLISHED
-            } else {
-                LOCAL
-            }
-        );
+        let place = match timings {
+            Timings::Publish => format!("{PUBLISHED}/kernels.md"),
+            Timings::KeepLocal => format!("{LOCAL}/kernels.md"),
+        };
         qcbench_records::write_atomically(&in_workspace(&place), page.as_bytes())?;
         closing.places.push(("Kernels", place));
     }
-    closing
-        .places
-        .extend(log.map(|_| ("criterion's output", Log::place())));
+    if log.is_some() {
+        closing.places.push(("criterion's output", Log::place()));
+    }
     closing.slower = gate.close()?;
     print!("{closing}");
     Ok(closing.is_in_order())

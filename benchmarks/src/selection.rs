@@ -3,7 +3,7 @@
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use regex::Regex;
 
-use crate::Failure;
+use crate::{Failure, paper};
 
 /// criterion's options that take a value.
 const WITH_VALUE: &str = "color colour save-baseline baseline baseline-lenient load-baseline format profile-time \
@@ -27,6 +27,26 @@ pub(crate) struct Selection {
     options: ArgMatches,
 }
 
+/// The name by which a filter selects a study.
+pub(crate) fn study_id(name: &str) -> String {
+    format!("study/{name}")
+}
+
+/// The pattern that a filter stands for. The word `paper` stands for the paper's studies alone.
+fn filter(text: &str, is_exact: bool) -> Result<Regex, Failure> {
+    let exactly = |id: &str| format!("^{}$", regex::escape(id));
+    let pattern = if text == paper::GROUP {
+        let names = paper::study_names()?;
+        let ids: Vec<String> = names.iter().map(|name| exactly(&study_id(name))).collect();
+        ids.join("|")
+    } else if is_exact {
+        exactly(text)
+    } else {
+        text.into()
+    };
+    Ok(Regex::new(&pattern)?)
+}
+
 impl Selection {
     /// Reads the arguments with the parser that criterion uses, so that both understand the same.
     pub(crate) fn parse(arguments: impl Iterator<Item = String>) -> Result<Self, Failure> {
@@ -48,14 +68,10 @@ impl Selection {
                     .map(|name| option(name).action(ArgAction::SetTrue)),
             )
             .try_get_matches_from(arguments)?;
-        let pattern = options.get_one::<String>("filter").map(|pattern| {
-            if options.get_flag("exact") {
-                format!("^{}$", regex::escape(pattern))
-            } else {
-                pattern.clone()
-            }
-        });
-        let filter = pattern.as_deref().map(Regex::new).transpose()?;
+        let filter = match options.get_one::<String>("filter") {
+            Some(text) => Some(filter(text, options.get_flag("exact"))?),
+            None => None,
+        };
         Ok(Self { filter, options })
     }
 
@@ -112,6 +128,14 @@ mod tests {
         assert_eq!(selection.value("save-baseline"), Some("crack"));
         assert!(!parse("study/divacancy --exact").matches("study/divacancy-eam"));
         assert!(!parse("--bench --list").measures() && !parse("").measures());
+    }
+
+    #[test]
+    fn the_filter_paper_selects_two_studies_and_no_timing() {
+        let selection = parse("paper --bench");
+        assert!(selection.matches("study/divacancy") && selection.matches("study/microcrack"));
+        assert!(!selection.matches("study/divacancy-eam"));
+        assert!(crate::benchmarks().all(|timed| !selection.matches(&timed.id)));
     }
 
     #[test]
