@@ -115,9 +115,9 @@ pub fn accept(
             "a failed point cannot be a baseline: {failure}"
         )));
     }
-    studies
-        .iter()
-        .try_for_each(|study| names::require_distinct(baselines.as_ref(), study.name(), "json"))?;
+    for study in studies {
+        names::require_distinct(baselines.as_ref(), study.name(), "json")?;
+    }
     for (study, record) in studies.iter().zip(&records) {
         qcbench_records::write(&baseline_path(baselines.as_ref(), study), record, true)?;
     }

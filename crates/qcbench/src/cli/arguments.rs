@@ -8,9 +8,9 @@ Examples:
   qcbench run divacancy                    the paper's first benchmark, into results/
   qcbench init && qcbench run study.toml   a comparison of your own
   qcbench solve case.toml --json           one relaxed defect
-  qcbench solve case.toml --tolerance 1e-4 the same, to a given error of the strain
+  qcbench solve case.toml --tolerance 1e-4 the same, to a given displacement error
   qcbench solve iron.toml --energy-tolerance 1e-3
-                                           a defect in a metal, to a given error in eV
+                                           a defect in a metal, to a given energy error in eV
   qcbench barrier jump.toml                a migration or Peierls barrier
   qcbench stability shear.toml             one critical strain
 
@@ -121,10 +121,10 @@ pub(crate) struct Init {
 pub(crate) struct Solve {
     #[command(flatten)]
     pub case: Case,
-    /// Choose the sizes for at most this error of the strain, in the L² norm. It is not an energy
+    /// Choose the sizes for at most this displacement error, ‖∇(u − u_ref)‖ in L². It is not an energy
     #[arg(long, value_name = "ERROR", allow_negative_numbers = true)]
     pub tolerance: Option<f64>,
-    /// Choose the sizes, and without a method in the file that too, for at most this error of a metal's energy
+    /// Choose the sizes, and without a method in the file that too, for at most this energy error of a metal
     #[arg(
         long,
         value_name = "EV",
@@ -142,7 +142,7 @@ pub(crate) struct Solve {
 pub(crate) struct Barrier {
     #[command(flatten)]
     pub case: Case,
-    /// Choose the sizes, and without a method in the file that too, for at most this error of the barrier
+    /// Choose the sizes, and without a method in the file that too, for at most this barrier error
     #[arg(long, value_name = "EV", allow_negative_numbers = true)]
     pub energy_tolerance: Option<f64>,
     /// Write the path as a trajectory in extended XYZ (.xyz, .extxyz), or its energy as a picture (.svg)
@@ -154,7 +154,7 @@ pub(crate) struct Barrier {
 pub(crate) struct Stability {
     #[command(flatten)]
     pub case: Case,
-    /// Choose the sizes, and without a method in the file that too, for at most this error of a Peierls stress
+    /// Choose the sizes, and without a method in the file that too, for at most this critical-stress error
     /// [default without a method: 2%]
     #[arg(long, value_name = "GPA", allow_negative_numbers = true)]
     pub stress_tolerance: Option<f64>,

@@ -40,7 +40,7 @@ pub(crate) fn remark(line: &str) {
 }
 
 pub(crate) fn warn(warnings: &[String]) {
-    warnings
-        .iter()
-        .for_each(|warning| remark(&format!("warning: {warning}")));
+    for warning in warnings {
+        remark(&format!("warning: {warning}"));
+    }
 }

@@ -10,10 +10,10 @@ use crate::fields::Fields;
 use crate::{Barrier, Case, Catalogue, Error, Event, ExportFormat, Relaxed, Tolerance};
 
 pub(crate) fn solve(arguments: &arguments::Solve, started: Instant) -> Result<Status, Error> {
-    arguments
-        .export
-        .iter()
-        .try_for_each(|path| ExportFormat::of(path).map(drop))?;
+    // A wrong file name is refused before the solve, and not after it.
+    for path in &arguments.export {
+        ExportFormat::of(path)?;
+    }
     let case = Case::read(&arguments.case.file, &Catalogue::default())?;
     let tolerance = arguments
         .tolerance
@@ -43,10 +43,10 @@ pub(crate) fn solve(arguments: &arguments::Solve, started: Instant) -> Result<St
 }
 
 pub(crate) fn barrier(arguments: &arguments::Barrier, started: Instant) -> Result<Status, Error> {
-    arguments
-        .export
-        .iter()
-        .try_for_each(|path| Barrier::is_picture(path).map(drop))?;
+    // A wrong file name is refused before the search, and not after it.
+    for path in &arguments.export {
+        Barrier::is_picture(path)?;
+    }
     let case = Case::read(&arguments.case.file, &Catalogue::default())?;
     let mut report = Report {
         as_json: arguments.case.json,
@@ -59,10 +59,9 @@ pub(crate) fn barrier(arguments: &arguments::Barrier, started: Instant) -> Resul
     });
     let found = result.map_err(|error| report.failure(error, &|| None))?;
     let status = report.conclude(&found.first, || found.fields());
-    arguments
-        .export
-        .iter()
-        .try_for_each(|path| found.export(path))?;
+    for path in &arguments.export {
+        found.export(path)?;
+    }
     status
 }
 
@@ -119,9 +118,9 @@ impl Report {
         fields.plain("converged", json!(false));
         fields.plain("message", json!(error.to_string()));
         fields.plain("dof", json!(dof()));
-        self.results
-            .iter()
-            .for_each(|name| fields.plain(name, Value::Null));
+        for name in self.results {
+            fields.plain(name, Value::Null);
+        }
         fields.warnings(&self.warnings);
         print_fields(fields.with_seconds(self.started), true)
             .err()

@@ -62,10 +62,9 @@ fn read(names: &[PathBuf]) -> Result<Vec<Study>, Error> {
                     study.name()
                 )));
             }
-            study
-                .warnings()
-                .iter()
-                .for_each(|warning| remark(&format!("warning: {}: {warning}", study.name())));
+            for warning in study.warnings() {
+                remark(&format!("warning: {}: {warning}", study.name()));
+            }
             studies.push(study);
         }
     }
@@ -75,17 +74,15 @@ fn read(names: &[PathBuf]) -> Result<Vec<Study>, Error> {
 pub(crate) fn run(arguments: &arguments::Run) -> Result<Status, Error> {
     let studies = read(&arguments.studies)?;
     crate::check_results_folder(&arguments.out, &studies)?;
-    let whole = Run::new(&arguments.out).with_progress();
-    let run = arguments
-        .shard
-        .map_or(whole.clone(), |shard| whole.with_shard(shard));
-    conclude(
-        &studies
-            .iter()
-            .map(|study| run.study(study))
-            .collect::<Result<Vec<_>, _>>()?,
-        &arguments.out,
-    )
+    let mut run = Run::new(&arguments.out).with_progress();
+    if let Some(shard) = arguments.shard {
+        run = run.with_shard(shard);
+    }
+    let mut outcomes = Vec::new();
+    for study in &studies {
+        outcomes.push(run.study(study)?);
+    }
+    conclude(&outcomes, &arguments.out)
 }
 
 pub(crate) fn merge(arguments: &arguments::Merge) -> Result<Status, Error> {
@@ -128,12 +125,12 @@ fn conclude(outcomes: &[Outcome], folder: &Path) -> Result<Status, Error> {
             )
         };
         remark(&format!("{study}: jobs computed: {computed}{rest}"));
-        warnings
-            .iter()
-            .for_each(|warning| remark(&format!("warning: {study}: {warning}")));
-        failures
-            .iter()
-            .for_each(|failure| remark(&format!("error: {study}: {failure}")));
+        for warning in warnings {
+            remark(&format!("warning: {study}: {warning}"));
+        }
+        for failure in failures {
+            remark(&format!("error: {study}: {failure}"));
+        }
     }
     Ok(
         if outcomes.iter().all(|outcome| outcome.failures.is_empty()) {
@@ -167,9 +164,9 @@ pub(crate) fn check(arguments: &arguments::Check) -> Result<Status, Error> {
             baselines.display()
         )));
     }
-    studies
-        .iter()
-        .try_for_each(|study| run.study(study).map(drop))?;
+    for study in &studies {
+        run.study(study)?;
+    }
     if arguments.accept {
         crate::accept(&studies, folder, baselines)?;
         return print(&format!(
