@@ -1,3 +1,5 @@
+//! The methods and potentials that files can name.
+
 use std::sync::Arc;
 
 use qcbench_methods::Method;
@@ -8,6 +10,7 @@ use qcbench_potentials::{Calculator, Potential, SharedCalculator};
 pub struct Catalogue {
     methods: Vec<Arc<dyn Method>>,
     potentials: Vec<(String, Potential)>,
+    /// The potential of a metal that has `kind = "calculator"`.
     pub(crate) calculator: Option<SharedCalculator>,
 }
 

@@ -1,3 +1,5 @@
+//! The error of every command.
+
 use qcbench_methods::{InputError, SolveError};
 use qcbench_potentials::MetalError;
 use qcbench_records::FileError;
@@ -7,7 +9,7 @@ use qcbench_records::FileError;
 #[non_exhaustive]
 pub enum Error {
     /// A case or study file is at fault.
-    #[error("{file}{}: {message}", .line.map(|line| format!(", line {line}")).unwrap_or_default())]
+    #[error("{}: {message}", place(.file, *.line))]
     #[non_exhaustive]
     File {
         /// The file.
@@ -48,9 +50,18 @@ pub enum Error {
     },
 }
 
+/// A file, with a line if one is known.
+fn place(file: &str, line: Option<usize>) -> String {
+    match line {
+        Some(line) => format!("{file}, line {line}"),
+        None => file.into(),
+    }
+}
+
 impl From<InputError> for Error {
     fn from(error: InputError) -> Self {
         match error {
+            // A calculator may fail while the input is checked, but the input is not to blame for that.
             InputError::Metal(MetalError::Calculator(cause)) => Self::Solve(cause.into()),
             other => Self::Solve(other.into()),
         }

@@ -12,7 +12,7 @@
 //! | `jobs` | Runs jobs, divides them among shards, and stores their results. |
 //! | `snapshot` | Turns a solution of any geometry into lists of atoms. |
 //! | `accuracy` | Measures errors against a reference solution. |
-//! | `stability` | Measures critical strains. |
+//! | `stability` | Measures critical strains and stresses. |
 //! | `case` | Solves one case, at given sizes or to a tolerance. |
 //! | `run` | Computes whole studies, and compares them with baselines. |
 

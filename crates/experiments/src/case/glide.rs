@@ -1,21 +1,22 @@
-//! The critical stress of a case's dislocation.
+//! The command `stability` for a dislocation, which finds the stress at which it starts to glide.
 
 use std::sync::Arc;
 
+use super::event::{Event, warn};
+use super::read::Case;
+use super::solved::Glided;
 use super::tolerance::{Goal, stress};
-use super::{Case, Event, Glided, warnings};
-use crate::input::{StabilitySection, Stated};
-use crate::{Error, stability};
+use super::warnings;
+use crate::Error;
+use crate::input::StabilitySection;
 
 const FLAG: &str = "stress-tolerance";
 
 impl Case {
-    /// Whether it asks for a dislocation's critical stress.
+    /// Whether the case asks for a dislocation's critical stress.
     pub fn is_glide(&self) -> bool {
-        self.file
-            .stability
-            .as_ref()
-            .is_some_and(StabilitySection::is_glide)
+        let section = self.file.stability.as_ref();
+        section.is_some_and(StabilitySection::is_glide)
     }
 
     /// Finds the stress at which the case's dislocation starts to glide, with the given parameters or to a
@@ -29,30 +30,25 @@ impl Case {
         tolerance: Option<f64>,
         listener: &mut dyn FnMut(Event),
     ) -> Result<Glided, Error> {
-        let Stated {
-            model,
-            warnings: of_problem,
-            ..
-        } = stability::glide::problem(
-            &self.source,
-            self.file.sections(),
-            self.file.stability.as_ref(),
-            &self.catalogue,
-        )?;
-        let model = Arc::new(model);
+        let stability = self.file.stability.as_ref();
+        let sections = self.file.sections();
+        let stated = sections.resolve_for_glide(&self.source, stability, &self.catalogue)?;
+        let model = Arc::new(stated.model);
         let goal = match tolerance {
             Some(value) => Some(Goal::given(FLAG, value)?),
-            None => model
-                .crystal()
-                .filter(|_| self.file.method.is_none())
-                .map(stress::default_goal),
+            None if self.file.method.is_some() => None,
+            None => model.crystal().map(stress::default_goal),
         };
-        let known = self.announce(of_problem, goal.map(|goal| (goal, "GPa", FLAG)), listener);
-        let options = self
-            .file
-            .solver
-            .unwrap_or_default()
-            .resolve(&self.source, &model, None)?;
+        if let Some(goal) = goal
+            && let Some(note) = goal.note("GPa", FLAG)
+        {
+            listener(Event::Note(&note));
+        }
+        let early_warnings = self.early_warnings(stated.warnings, goal.is_some());
+        warn(&early_warnings, listener);
+
+        let solver = self.file.solver.unwrap_or_default();
+        let options = solver.resolve(&self.source, &model, None)?;
         let mut glided = match goal {
             Some(goal) => stress::solve_to(goal, &self.request(&model, options)?, listener)?,
             None => {
@@ -60,15 +56,11 @@ impl Case {
                 stress::solve_at(&model, &method, parameters, &options)?
             }
         };
-        let mut of_result = warnings::about_stress(&glided);
-        of_result.extend(warnings::about_continuum(&model, glided.method.as_ref()));
-        of_result
-            .iter()
-            .for_each(|warning| listener(Event::Warning(warning)));
-        glided.found.warnings = [known, of_result].concat();
-        Ok(Glided {
-            calls: model.calls(),
-            ..glided
-        })
+
+        let late_warnings = warnings::about_stress(&model, &glided);
+        warn(&late_warnings, listener);
+        glided.found.warnings = [early_warnings, late_warnings].concat();
+        glided.calls = model.calls();
+        Ok(glided)
     }
 }

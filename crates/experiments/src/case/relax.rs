@@ -1,15 +1,31 @@
-//! Relaxes a case's defect, or finds the barrier of its jump.
+//! The command `solve`, which relaxes a case's defect. `barrier` takes the same path, with a problem that has a
+//! second state.
 
 use std::sync::Arc;
 
 use qcbench_methods::Model;
+use qcbench_solvers::SolverOptions;
 
-use super::tolerance::{Goal, barrier, energy, energy_error, norm};
-use super::{Case, Event, Solved, Tolerance, warnings};
+use super::event::{Event, warn};
+use super::read::Case;
+use super::solved::Solved;
+use super::tolerance::{Goal, Tolerance, barrier, energy, energy_error, norm};
+use super::warnings;
 use crate::Error;
-use crate::input::{DefectSection, NO_JUMP_IN_THE_PLANE, ProblemSections, Stated};
+use crate::input::Stated;
 
 const ENERGY_FLAG: &str = "energy-tolerance";
+
+/// What chooses the sizes.
+#[derive(Clone, Copy)]
+enum Sizing {
+    /// The file's section `[method]`.
+    Given,
+    /// A goal for the displacement error.
+    Norm(Goal),
+    /// A goal for the error of an energy or a barrier.
+    Energy(Goal),
+}
 
 impl Case {
     /// Relaxes the defect, with the given parameters or to a tolerance. A metal with neither gets a default
@@ -24,128 +40,92 @@ impl Case {
     ) -> Result<Solved, Error> {
         let mut stated = self.stated()?;
         if self.file.end.is_some() {
-            stated
-                .warnings
-                .push("`solve` relaxes only the first state; [final] is for `barrier`".into());
+            let warning = "`solve` relaxes only the first state; [final] is for `barrier`";
+            stated.warnings.push(warning.into());
         }
         self.compute(stated, tolerance, listener)
     }
 
-    /// Finds the barrier to the state of `[final]`, with the given parameters or to a tolerance in eV. Without
-    /// that section, a dislocation glides by one step.
-    ///
-    /// # Errors
-    /// As [`solve`](Self::solve), and if the two states are not two of the same atoms, or the method has no energy.
-    pub fn barrier(
-        &self,
-        tolerance: Option<f64>,
-        listener: &mut dyn FnMut(Event),
-    ) -> Result<Solved, Error> {
-        self.forbid_stability()?;
-        let one_step = DefectSection::default();
-        let end = self
-            .file
-            .end
-            .as_ref()
-            .or(self.file.dislocation.as_ref().map(|_| &one_step));
-        if end.is_none() && self.file.crystal.is_some() {
-            return Err(self
-                .source
-                .fault("missing section [final], with the state after the jump"));
-        }
-        let stated = ProblemSections {
-            end,
-            ..self.file.sections()
-        }
-        .resolve(&self.source, &self.catalogue)?;
-        let crystal = stated
-            .model
-            .jump()
-            .ok_or_else(|| self.source.fault(NO_JUMP_IN_THE_PLANE))?;
-        if self.file.method.is_some() {
-            let (section, method) = self.method()?;
-            crystal
-                .check_barrier(method.as_ref())
-                .map_err(|error| section.fault(&self.source, error))?;
-        }
-        self.compute(stated, tolerance.map(Tolerance::Energy), listener)
-    }
-
-    /// The goal that chooses the sizes, unless the file does.
-    fn goal(&self, model: &Model, tolerance: Option<Tolerance>) -> Result<Option<Goal>, Error> {
-        Ok(match tolerance {
-            Some(Tolerance::Norm(value)) => Some(Goal::given("tolerance", value)?),
-            Some(Tolerance::Energy(value)) => Some(Goal::given(ENERGY_FLAG, value)?),
-            None if self.file.method.is_some() || model.crystal().is_none() => None,
-            None if model.jump().is_some() => Some(barrier::default_goal(model)),
-            None => Some(energy::default_goal(model)),
-        })
-    }
-
-    /// Solves a problem, and if it has a jump finds its barrier.
-    fn compute(
+    /// Relaxes a problem's defect, or finds its barrier if it has a jump.
+    pub(super) fn compute(
         &self,
         stated: Stated,
         tolerance: Option<Tolerance>,
         listener: &mut dyn FnMut(Event),
     ) -> Result<Solved, Error> {
-        let Stated {
-            mut model,
-            table,
-            warnings: of_problem,
-            ..
-        } = stated;
-        let goal = self.goal(&model, tolerance)?;
-        let mut warnings = self.announce(
-            of_problem,
-            goal.map(|goal| (goal, "eV", ENERGY_FLAG)),
-            listener,
-        );
-        let is_norm = matches!(tolerance, Some(Tolerance::Norm(_)));
-        let of_energy = goal.filter(|_| !is_norm);
-        if let (Some(goal), Model::Crystal(crystal)) = (of_energy, &mut model) {
-            crystal.set_energy_tolerance(goal.absolute);
+        let mut model = stated.model;
+        let sizing = self.sizing(&model, tolerance)?;
+        if let Sizing::Energy(goal) = sizing {
+            if let Some(note) = goal.note("eV", ENERGY_FLAG) {
+                listener(Event::Note(&note));
+            }
+            if let Model::Crystal(crystal) = &mut model {
+                crystal.set_energy_tolerance(goal.absolute);
+            }
         }
+        let has_given_sizes = matches!(sizing, Sizing::Given);
+        let early_warnings = self.early_warnings(stated.warnings, !has_given_sizes);
+        warn(&early_warnings, listener);
+
         let model = Arc::new(model);
-        let needed_force = of_energy.map(|goal| energy_error::force_tolerance(&model, goal));
-        let mut options =
-            self.file
-                .solver
-                .unwrap_or_default()
-                .resolve(&self.source, &model, needed_force)?;
-        options.energy_tolerance = of_energy.map_or(f64::INFINITY, energy_error::unrelaxed_energy);
-        let solved = match (goal, model.jump()) {
-            (Some(goal), None) if is_norm => {
-                norm::solve_to(goal, &self.request(&model, options)?, listener)?
-            }
-            (Some(goal), None) => {
-                energy::solve_to(goal, &self.request(&model, options)?, listener)?
-            }
-            (Some(goal), Some(_)) => {
+        let options = self.options(&model, sizing)?;
+        let mut solved = match sizing {
+            Sizing::Given => self.solve_at_given_sizes(&model, &options, listener)?,
+            Sizing::Norm(goal) => norm::solve_to(goal, &self.request(&model, options)?, listener)?,
+            Sizing::Energy(goal) if model.jump().is_some() => {
                 barrier::solve_to(goal, &self.request(&model, options)?, listener)?
             }
-            (None, jump) => {
-                let (method, parameters) = self.given_sizes(&model, listener)?;
-                let solution = match jump {
-                    Some(crystal) => {
-                        crystal.barrier(method.as_ref(), &parameters, &options, None)?
-                    }
-                    None => model.attempt(method.as_ref(), &parameters, &options, None)?,
-                };
-                Solved::new(&model, &method, parameters, solution)
+            Sizing::Energy(goal) => {
+                energy::solve_to(goal, &self.request(&model, options)?, listener)?
             }
         };
-        let of_solution = warnings::about(&solved, goal.is_none());
-        of_solution
-            .iter()
-            .for_each(|warning| listener(Event::Warning(warning)));
-        warnings.extend(of_solution);
-        let table = table.map(|file| (file.path, file.style.pair_style()));
-        Ok(Solved {
-            warnings,
-            table,
-            calls: model.calls(),
-            ..solved
+
+        let late_warnings = warnings::about_solution(&solved, has_given_sizes);
+        warn(&late_warnings, listener);
+        solved.warnings = [early_warnings, late_warnings].concat();
+        solved.table = stated
+            .table
+            .map(|file| (file.path, file.style.pair_style()));
+        solved.calls = model.calls();
+        Ok(solved)
+    }
+
+    fn sizing(&self, model: &Model, tolerance: Option<Tolerance>) -> Result<Sizing, Error> {
+        Ok(match tolerance {
+            Some(Tolerance::Norm(value)) => Sizing::Norm(Goal::given("tolerance", value)?),
+            Some(Tolerance::Energy(value)) => Sizing::Energy(Goal::given(ENERGY_FLAG, value)?),
+            // The plane has no default tolerance.
+            None if self.file.method.is_some() || model.crystal().is_none() => Sizing::Given,
+            None if model.jump().is_some() => Sizing::Energy(barrier::default_goal(model)),
+            None => Sizing::Energy(energy::default_goal(model)),
         })
+    }
+
+    /// The solver's options. With a goal for the energy, the forces converge only as far as that goal needs.
+    fn options(&self, model: &Model, sizing: Sizing) -> Result<SolverOptions, Error> {
+        let section = self.file.solver.unwrap_or_default();
+        let Sizing::Energy(goal) = sizing else {
+            let mut options = section.resolve(&self.source, model, None)?;
+            options.energy_tolerance = f64::INFINITY;
+            return Ok(options);
+        };
+        let needed_force = energy_error::force_tolerance(model, goal);
+        let mut options = section.resolve(&self.source, model, Some(needed_force))?;
+        options.energy_tolerance = energy_error::unrelaxed_energy(goal);
+        Ok(options)
+    }
+
+    fn solve_at_given_sizes(
+        &self,
+        model: &Arc<Model>,
+        options: &SolverOptions,
+        listener: &mut dyn FnMut(Event),
+    ) -> Result<Solved, Error> {
+        let (method, parameters) = self.given_sizes(model, listener)?;
+        let solution = match model.jump() {
+            Some(crystal) => crystal.barrier(method.as_ref(), &parameters, options, None)?,
+            None => model.attempt(method.as_ref(), &parameters, options, None)?,
+        };
+        Ok(Solved::new(model, &method, parameters, solution))
     }
 }

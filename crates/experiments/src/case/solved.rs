@@ -1,17 +1,17 @@
-//! The result of a case.
+//! The results of a case: a relaxed defect or a barrier, and a dislocation's critical stress.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use qcbench_methods::{
     CriticalStress, Displacement, Equilibrium, InputError, Method, Model, Parameters, SolveError,
-    Waypoint,
 };
 use qcbench_potentials::{CalculatorError, Calls};
 use qcbench_records::{Atoms, Properties};
 
+use super::tolerance::Tolerance;
+use crate::accuracy;
 use crate::snapshot::{self, View};
-use crate::{Tolerance, accuracy};
 
 /// A relaxed case.
 #[derive(Clone, Debug)]
@@ -25,11 +25,11 @@ pub struct Solved {
     pub parameters: Parameters,
     /// The equilibrium.
     pub solution: Equilibrium,
-    /// The tolerance that chose them, if one did.
+    /// The tolerance that chose the parameters, if one did.
     pub tolerance: Option<Tolerance>,
-    /// All that a calculator was asked, if the potential is one.
+    /// The count of the calls of the potential, if it is a calculator.
     pub calls: Option<Calls>,
-    /// The estimated error in the energy norm, if the case was solved to a tolerance on that norm.
+    /// The estimated displacement error, if the case was solved to a tolerance on that error.
     pub estimated_error: Option<f64>,
     /// Warnings about the file, the potential, the relaxed state and the method.
     pub warnings: Vec<String>,
@@ -43,7 +43,7 @@ pub struct Solved {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Glided {
-    /// The stress, with all warnings.
+    /// The critical stress, with all warnings.
     pub found: CriticalStress,
     /// The method.
     pub method: Arc<dyn Method>,
@@ -51,9 +51,9 @@ pub struct Glided {
     pub parameters: Parameters,
     /// The number of unknowns.
     pub dof: usize,
-    /// All that a calculator was asked, if the potential is one.
+    /// The count of the calls of the potential, if it is a calculator.
     pub calls: Option<Calls>,
-    /// The error of the stress against the infinite crystal, in GPa.
+    /// The estimated error of the stress against that of the infinite crystal, in GPa.
     pub estimated_error: Option<f64>,
     /// The tolerance in GPa that chose the sizes, if one did.
     pub tolerance: Option<f64>,
@@ -89,9 +89,8 @@ impl Solved {
         parameters: Parameters,
         solution: Equilibrium,
     ) -> Self {
-        let model = Arc::clone(model);
         Self {
-            model,
+            model: Arc::clone(model),
             method: Arc::clone(method),
             parameters,
             solution,
@@ -109,8 +108,8 @@ impl Solved {
         self.solution.properties.map(accuracy::properties)
     }
 
-    /// The atoms of each image of a barrier's path, with their forces. They are those of the small problem that
-    /// it was found on, and the forces are scaled as the path's energies are.
+    /// The atoms of each image of a barrier's path, with their forces. The path is found on a small problem,
+    /// whose atoms these are. Its energies are scaled to the final barrier, and the forces by the same factor.
     ///
     /// # Errors
     /// If there is not enough memory.
@@ -122,22 +121,20 @@ impl Solved {
         let atoms_of = |field: &Displacement| {
             snapshot::view(&self.model, route.method, &route.parameters, field).atoms()
         };
-        let image = |Waypoint {
-                         numbers, forces, ..
-                     }: &Waypoint| {
-            let field = self
-                .model
-                .displacement(route.method, &route.parameters, numbers)?;
-            let forces = atoms_of(forces)?.displacement;
-            Ok(Atoms {
-                forces: forces
-                    .iter()
-                    .map(|force| force.map(|part| barrier.scale * part))
-                    .collect(),
+        let mut images = Vec::new();
+        for waypoint in &route.waypoints {
+            let field =
+                self.model
+                    .displacement(route.method, &route.parameters, &waypoint.numbers)?;
+            // The forces are a field on the nodes too, so they reach the atoms as a displacement would.
+            let forces = atoms_of(&waypoint.forces)?.displacement;
+            let scaled = |force: &[f64; 3]| force.map(|part| barrier.scale * part);
+            images.push(Atoms {
+                forces: forces.iter().map(scaled).collect(),
                 ..atoms_of(&field)?
-            })
-        };
-        route.waypoints.iter().map(image).collect()
+            });
+        }
+        Ok(images)
     }
 
     /// Access to the relaxed atoms.

@@ -1,19 +1,19 @@
 //! Warnings about the accuracy of a single solution. Studies measure their errors, and do not need these.
 
-use qcbench_methods::{Method, Model, Properties, Space, Weights};
+use qcbench_methods::{Equilibrium, Method, Model, Properties, Space, Weights};
 use qcbench_potentials::Readable;
 
 use super::solved::{Glided, Solved};
 
-/// An estimated error gets a warning if it exceeds both this many eV and `LARGE_SHARE`.
+/// An estimated energy error gets a warning above this many eV, or if it exceeds a barrier itself.
 const LARGE_ERROR: f64 = 0.03;
-/// A fraction of the formation energy. It raises the threshold for large defects.
+/// For a large defect, the error must also exceed this share of the formation energy.
 const LARGE_SHARE: f64 = 0.002;
 /// The error of a critical stress gets a warning above this share of it.
 const LARGE_STRESS_SHARE: f64 = 0.1;
 
 /// A warning if a method rests on a continuum that does not follow the potential.
-pub(super) fn about_continuum(model: &Model, method: &dyn Method) -> Option<String> {
+fn about_continuum(model: &Model, method: &dyn Method) -> Option<String> {
     let traits = model.traits();
     (traits.has_poor_continuum() && method.regions().are_coupled()).then(|| {
         format!(
@@ -24,8 +24,8 @@ pub(super) fn about_continuum(model: &Model, method: &dyn Method) -> Option<Stri
     })
 }
 
-/// The warnings of a critical stress, and then the one on its accuracy.
-pub(super) fn about_stress(glided: &Glided) -> Vec<String> {
+/// A critical stress's own warnings, followed by those on its accuracy.
+pub(super) fn about_stress(model: &Model, glided: &Glided) -> Vec<String> {
     let mut warnings = glided.found.warnings.clone();
     if let (Some(stress), Some(error)) = (glided.found.stress(), glided.estimated_error)
         && error > LARGE_STRESS_SHARE * stress
@@ -39,49 +39,57 @@ pub(super) fn about_stress(glided: &Glided) -> Vec<String> {
             "the estimated error of the critical stress is large, {error:.1e} GPa: {advice}"
         ));
     }
+    if let Some(warning) = about_continuum(model, glided.method.as_ref()) {
+        warnings.push(warning);
+    }
     warnings
 }
 
-/// The solution's own warnings, and then those on its accuracy. `has_given_sizes` tells whether the
+/// A solution's own warnings, followed by those on its accuracy. `has_given_sizes` tells whether the
 /// user chose the sizes, and not a tolerance.
-pub(super) fn about(solved: &Solved, has_given_sizes: bool) -> Vec<String> {
-    let Solved {
-        model,
-        method,
-        solution,
-        ..
-    } = solved;
-    let mut warnings = solution.warnings.clone();
-    warnings.extend(about_continuum(model, method.as_ref()));
-    if model.space() != Space::Plane && method.equations().have_ghost_forces(method.regions()) {
+pub(super) fn about_solution(solved: &Solved, has_given_sizes: bool) -> Vec<String> {
+    let method = solved.method.as_ref();
+    let mut warnings = solved.solution.warnings.clone();
+    if let Some(warning) = about_continuum(&solved.model, method) {
+        warnings.push(warning);
+    }
+    let is_in_metal = solved.model.space() != Space::Plane;
+    if is_in_metal && method.equations().have_ghost_forces(method.regions()) {
         warnings.push(format!(
             "the method `{}` has ghost forces, which strain even the perfect crystal and shift the energy; \
              `bgfc` has none, at about the same cost",
             method.name()
         ));
     }
-    let scale = match solution.properties.filter(|_| solution.barrier.is_none()) {
-        Some(Properties::Point {
-            formation_energy, ..
-        }) => formation_energy.abs(),
-        _ => 0.0,
-    };
-    let threshold = solution
-        .barrier
-        .as_ref()
-        .map_or(LARGE_ERROR.max(LARGE_SHARE * scale), |barrier| {
-            LARGE_ERROR.min(barrier.forward.abs())
-        });
-    let is_large =
-        |error: &f64| has_given_sizes && solution.breakdown.is_none() && *error > threshold;
-    warnings.extend(solution.estimated_energy_error.filter(is_large).map(|error| {
-        let key = if method.regions().are_coupled() { "ra" } else { "n" };
+    if has_given_sizes
+        && solved.solution.breakdown.is_none()
+        && let Some(error) = solved.solution.estimated_energy_error
+        && error > large_error(&solved.solution)
+    {
+        let key = if method.regions().are_coupled() {
+            "ra"
+        } else {
+            "n"
+        };
         let decimals = if error < LARGE_ERROR { 4 } else { 2 };
         let error = Readable(error);
-        format!(
+        warnings.push(format!(
             "the estimated error of the energy is large, {error:.decimals$} eV: raise {key}, or let --energy-tolerance \
              choose the sizes"
-        )
-    }));
+        ));
+    }
     warnings
+}
+
+/// The energy error, in eV, above which a solution gets a warning.
+fn large_error(solution: &Equilibrium) -> f64 {
+    if let Some(barrier) = &solution.barrier {
+        return LARGE_ERROR.min(barrier.forward.abs());
+    }
+    match solution.properties {
+        Some(Properties::Point {
+            formation_energy, ..
+        }) => LARGE_ERROR.max(LARGE_SHARE * formation_energy.abs()),
+        _ => LARGE_ERROR,
+    }
 }

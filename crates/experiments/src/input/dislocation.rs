@@ -1,4 +1,4 @@
-//! The section that states a dislocation.
+//! The section `[dislocation]`.
 
 use qcbench_lattice::{Columns, Cubic, Dislocation, DislocationError, ScrewCore, Vec3};
 use serde::Deserialize;
@@ -11,18 +11,22 @@ use crate::Error;
 
 /// The most equivalent positions that one jump may span.
 const MAX_STEPS: f64 = 100.0;
+/// Two centres count as one if they are closer than this, in cubic cells.
+const SAME_PLACE: f64 = 1e-3;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct DislocationSection {
     burgers: Spanned<Numbers>,
+    /// The direction of the line.
     line: Spanned<Numbers>,
+    /// The normal of the glide plane.
     plane: Spanned<Numbers>,
     #[serde(alias = "center")]
     centre: Option<Spanned<Centre>>,
 }
 
-/// A position, or the name of a core.
+/// Where a dislocation lies: a point on its line, or the name of a screw's core.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(try_from = "toml::Value")]
 pub(super) enum Centre {
@@ -33,138 +37,157 @@ pub(super) enum Centre {
 /// The end of a dislocation's jump.
 pub(super) enum Destination<'a> {
     Centre(&'a Spanned<Centre>),
-    /// So many equivalent positions along +x, or one.
+    /// The number of equivalent positions along +x, which is one if it is not given.
     Steps(Option<&'a Spanned<Finite>>),
+}
+
+/// A dislocation that has been placed in its lattice.
+pub(super) struct Placed {
+    /// The columns of atoms around its centre, or around the middle of its jump.
+    pub(super) columns: Columns,
+    /// The dislocation in words.
+    pub(super) name: String,
+    /// The vector from its first centre to its final one, if it jumps.
+    pub(super) jump: Option<Vec3>,
 }
 
 impl TryFrom<toml::Value> for Centre {
     type Error = String;
+
     fn try_from(value: toml::Value) -> Result<Self, String> {
-        match value {
-            toml::Value::String(name) => choose(
-                "core",
-                &name,
-                [("easy", ScrewCore::Easy), ("hard", ScrewCore::Hard)],
-            )
-            .map(Self::Core),
-            other => other
-                .try_into()
-                .map(Self::At)
-                .map_err(|error: toml::de::Error| error.message().into()),
+        if let toml::Value::String(name) = &value {
+            let cores = [("easy", ScrewCore::Easy), ("hard", ScrewCore::Hard)];
+            return choose("core", name, cores).map(Self::Core);
+        }
+        match value.try_into() {
+            Ok(position) => Ok(Self::At(position)),
+            Err(error) => Err(error.message().into()),
         }
     }
 }
 
 impl DislocationSection {
-    /// The columns, and the dislocation's name in words.
-    pub(super) fn resolve(
-        &self,
-        source: &Source,
-        lattice: Cubic,
-    ) -> Result<(Columns, String), Error> {
-        self.centred(source, lattice, self.centre.as_ref())
-            .map(|(_, columns, words)| (columns, words))
+    /// The dislocation at its centre.
+    pub(super) fn at_rest(&self, source: &Source, lattice: Cubic) -> Result<Placed, Error> {
+        let (dislocation, columns) = self.with_centre(source, lattice, self.centre.as_ref())?;
+        Ok(Placed {
+            name: name(&dislocation, &columns),
+            columns,
+            jump: None,
+        })
     }
 
-    /// The columns around the middle of a jump, the name in words, and the jump.
+    /// The dislocation that jumps from its centre to a destination.
     pub(super) fn jumping(
         &self,
         source: &Source,
         lattice: Cubic,
         end: Destination,
-    ) -> Result<(Columns, String, Vec3), Error> {
-        let (first, columns, words) = self.centred(source, lattice, self.centre.as_ref())?;
+    ) -> Result<Placed, Error> {
+        let (first, columns) = self.with_centre(source, lattice, self.centre.as_ref())?;
         let start = Vec3::from(first.centre);
-        let (shift, offset) = match end {
-            Destination::Centre(end) => (
-                Vec3::from(self.centred(source, lattice, Some(end))?.0.centre) - start,
-                end.span().start,
-            ),
-            Destination::Steps(given) => {
-                let count = given.map_or(1.0, |count| count.get_ref().0);
-                let offset = given.map_or(self.plane.span().start, |count| count.span().start);
-                if count.fract() != 0.0 || !(1.0..=MAX_STEPS).contains(&count.abs()) {
-                    let message = format!(
-                        "`step` must be a whole number, such as 1 or -1, other than 0 and at most {MAX_STEPS}"
-                    );
-                    return Err(source.fault_at(offset, message));
-                }
-                (
-                    count * columns.glide_step() * columns.axes().row(0).transpose(),
-                    offset,
-                )
-            }
+        let offset = match end {
+            Destination::Centre(centre) => centre.span().start,
+            Destination::Steps(Some(steps)) => steps.span().start,
+            Destination::Steps(None) => self.plane.span().start,
         };
         let fault = |message: &str| source.fault_at(offset, message);
-        let across = (columns.axes() * shift).xy();
-        if across.norm() < 1e-3 {
+        let jump = match end {
+            Destination::Centre(centre) => {
+                let (last, _) = self.with_centre(source, lattice, Some(centre))?;
+                Vec3::from(last.centre) - start
+            }
+            Destination::Steps(given) => {
+                let steps = given.map_or(1.0, |steps| steps.get_ref().0);
+                if steps.fract() != 0.0 || !(1.0..=MAX_STEPS).contains(&steps.abs()) {
+                    return Err(fault(&format!(
+                        "`step` must be a whole number, such as 1 or -1, other than 0 and at most {MAX_STEPS}"
+                    )));
+                }
+                let glide_direction = columns.axes().row(0).transpose();
+                steps * columns.glide_step() * glide_direction
+            }
+        };
+
+        // In the dislocation's own axes, x is the direction of glide, y the glide plane's normal, and z the line.
+        let across_line = (columns.axes() * jump).xy();
+        if across_line.norm() < SAME_PLACE {
             return Err(fault(
                 "the two centres lie on one line, so the two states are the same",
             ));
-        } else if columns.burgers().x != 0.0 && across.y.abs() > 1e-3 {
+        }
+        let has_edge_part = columns.burgers().x != 0.0;
+        if has_edge_part && across_line.y.abs() > SAME_PLACE {
             return Err(fault(
                 "the two states have different atoms: a dislocation with an edge part must climb to leave its glide plane",
             ));
         }
-        let middle = Columns::new(
-            lattice,
-            &Dislocation {
-                centre: (start + 0.5 * shift).into(),
-                ..first
-            },
-        );
-        Ok((
-            middle.map_err(|_| {
-                fault("the middle between the two centres lies on a column of atoms: move one a little")
-            })?,
-            words,
-            shift,
-        ))
+        let name = name(&first, &columns);
+        let halfway = Dislocation {
+            centre: (start + 0.5 * jump).into(),
+            ..first
+        };
+        let Ok(columns) = Columns::new(lattice, &halfway) else {
+            return Err(fault(
+                "the middle between the two centres lies on a column of atoms: move one a little",
+            ));
+        };
+        Ok(Placed {
+            columns,
+            name,
+            jump: Some(jump),
+        })
     }
 
-    fn centred(
+    /// The dislocation at this centre, or else at the usual one, and the columns of atoms around it.
+    fn with_centre(
         &self,
         source: &Source,
         lattice: Cubic,
         centre: Option<&Spanned<Centre>>,
-    ) -> Result<(Dislocation, Columns, String), Error> {
+    ) -> Result<(Dislocation, Columns), Error> {
         let centre_offset = centre.map_or(0, |centre| centre.span().start);
-        let keys = [
-            ("burgers", &self.burgers),
-            ("line", &self.line),
-            ("plane", &self.plane),
-        ];
-        let blame = |error: DislocationError| {
-            let key = keys.iter().find(|key| key.0 == error.key);
-            source.fault_at(key.map_or(centre_offset, |key| key.1.span().start), error)
+        let blame = |error: DislocationError| match error.key {
+            "burgers" => source.fault_in(&self.burgers, error),
+            "line" => source.fault_in(&self.line, error),
+            "plane" => source.fault_in(&self.plane, error),
+            _ => source.fault_at(centre_offset, error),
         };
-        let [burgers, line, plane] =
-            keys.map(|(_, entry)| entry.get_ref().in_space(source, entry.span().start));
-        let mut stated = Dislocation {
-            burgers: burgers?,
-            line: line?,
-            plane: plane?,
+        let vector =
+            |entry: &Spanned<Numbers>| entry.get_ref().in_space(source, entry.span().start);
+        let mut dislocation = Dislocation {
+            burgers: vector(&self.burgers)?,
+            line: vector(&self.line)?,
+            plane: vector(&self.plane)?,
             centre: [0.0; 3],
         };
-        stated.centre = match centre.map(Spanned::get_ref) {
-            None => stated.usual_centre(lattice).map_err(blame)?,
+        dislocation.centre = match centre.map(Spanned::get_ref) {
+            None => dislocation.usual_centre(lattice).map_err(blame)?,
             Some(Centre::At(position)) => position.in_space(source, centre_offset)?,
-            Some(&Centre::Core(core)) => stated.screw_centre(lattice, core).ok_or_else(|| {
+            Some(&Centre::Core(core)) => dislocation.screw_centre(lattice, core).ok_or_else(|| {
                 let message = "only a ½⟨111⟩ screw in a bcc crystal has an easy and a hard core: give a position, \
                                or leave `centre` out";
                 source.fault_at(centre_offset, message)
             })?,
         };
-        let columns = Columns::new(lattice, &stated).map_err(blame)?;
-        let character = match columns.burgers().data.0[0].map(|part| part.abs() > 1e-9) {
-            [false, _, _] => "a screw",
-            [_, _, false] => "an edge",
-            _ => "a mixed",
-        };
-        let words = format!(
-            "{character} dislocation with b = {:?} along {:?}",
-            stated.burgers, stated.line
-        );
-        Ok((stated, columns, words))
+        let columns = Columns::new(lattice, &dislocation).map_err(blame)?;
+        Ok((dislocation, columns))
     }
+}
+
+/// A dislocation in words.
+fn name(dislocation: &Dislocation, columns: &Columns) -> String {
+    const ROUNDING: f64 = 1e-9;
+    let burgers = columns.burgers();
+    let character = if burgers.x.abs() <= ROUNDING {
+        "a screw"
+    } else if burgers.z.abs() <= ROUNDING {
+        "an edge"
+    } else {
+        "a mixed"
+    };
+    format!(
+        "{character} dislocation with b = {:?} along {:?}",
+        dislocation.burgers, dislocation.line
+    )
 }

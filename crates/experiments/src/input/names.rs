@@ -1,7 +1,6 @@
 //! Names of methods and choices, however they are spelt.
 
 use qcbench_lattice::Cubic;
-use qcbench_mesh_coarsening::Order;
 use qcbench_methods::{Blend, MeshKind, Preset};
 use qcbench_records::Abscissa;
 use qcbench_solvers::LinearSolver;
@@ -15,31 +14,37 @@ pub(crate) fn normalise(name: &str) -> String {
         .replace("plus", "+")
 }
 
-/// The end of a message about an unknown word: the nearest known one, or else all of them.
-pub(crate) fn did_you_mean(given: &str, known: &[&str]) -> String {
+/// A known word is suggested for an unknown one if their likeness is at least this. Equal words have 1.1.
+const LEAST_LIKENESS: f64 = 0.5;
+
+/// The end of a message about an unknown word. It suggests the nearest known one, or else lists all of them.
+pub(super) fn did_you_mean(given: &str, known: &[&str]) -> String {
+    // The second measure only breaks ties. It favours words that start alike.
     let likeness = |word: &str| {
         strsim::normalized_damerau_levenshtein(&normalise(given), &normalise(word))
             + strsim::jaro_winkler(given, word) / 10.0
     };
-    match known
+    // Of equally near words `max_by` takes the last, so the reversal makes it take the first.
+    let nearest = known
         .iter()
         .rev()
-        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
-        .filter(|word| likeness(word) >= 0.5)
+        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    if let Some(word) = nearest
+        && likeness(word) >= LEAST_LIKENESS
     {
-        Some(word) => format!("; did you mean `{word}`?"),
-        None => format!(
-            "; the choices are {}",
-            known
-                .iter()
-                .map(|word| format!("`{word}`"))
-                .collect::<Vec<_>>()
-                .join(", ")
-        ),
+        return format!("; did you mean `{word}`?");
     }
+    let quoted: Vec<String> = known.iter().map(|word| format!("`{word}`")).collect();
+    format!("; the choices are {}", quoted.join(", "))
 }
 
-/// The option that has a name.
+/// A count with its noun, such as "1 vacancy" or "2 vacancies".
+pub(super) fn counted(count: usize, singular: &str, plural: &str) -> String {
+    let noun = if count == 1 { singular } else { plural };
+    format!("{count} {noun}")
+}
+
+/// The option whose name is the `given` one, in any spelling. An error calls the choice `what`.
 pub(crate) fn choose<'a, T>(
     what: &str,
     given: &str,
@@ -60,7 +65,9 @@ pub(crate) fn choose<'a, T>(
 
 /// A choice that files make by name.
 pub(crate) trait Named: Copy + PartialEq + 'static {
+    /// What errors call the choice.
     const WHAT: &'static str;
+    /// Each option with its name.
     const NAMES: &'static [(&'static str, Self)];
 
     fn name(self) -> &'static str {
@@ -71,19 +78,17 @@ pub(crate) trait Named: Copy + PartialEq + 'static {
     }
 }
 
-/// Reads a [`Named`] choice.
+/// A [`Named`] choice, as the value of a key.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ByName<T>(pub(crate) T);
 
 impl<'de, T: Named> Deserialize<'de> for ByName<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        choose(
-            T::WHAT,
-            &String::deserialize(deserializer)?,
-            T::NAMES.iter().copied(),
-        )
-        .map(Self)
-        .map_err(de::Error::custom)
+        let given = String::deserialize(deserializer)?;
+        match choose(T::WHAT, &given, T::NAMES.iter().copied()) {
+            Ok(choice) => Ok(Self(choice)),
+            Err(message) => Err(de::Error::custom(message)),
+        }
     }
 }
 
@@ -127,14 +132,4 @@ impl Named for Abscissa {
     const WHAT: &'static str = "size";
     const NAMES: &'static [(&'static str, Self)] =
         &[("k", Self::K), ("ra", Self::Ra), ("n", Self::N)];
-}
-
-/// The element order of a degree.
-pub(crate) fn order(degree: u32) -> Result<Order, String> {
-    [Order::Linear, Order::Quadratic]
-        .into_iter()
-        .find(|&order| order as u32 == degree)
-        .ok_or(format!(
-            "order = {degree} is not supported: it must be 1 or 2"
-        ))
 }

@@ -5,34 +5,43 @@ use serde::Deserialize;
 
 use super::values::{Count, Finite};
 
+/// One size, for all the points of a series.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "toml::Value")]
 pub(crate) enum SizeSpec {
+    /// The same value at every point.
     Fixed(u32),
+    /// One value for each point.
     List(Vec<u32>),
+    /// A function of each point's ra.
     Power(PowerLaw),
 }
 
 impl TryFrom<toml::Value> for SizeSpec {
     type Error = String;
+
     fn try_from(value: toml::Value) -> Result<Self, String> {
-        let count =
-            |value: toml::Value| Count::try_from(Finite::try_from(value)?).map(|count| count.0);
         match value {
-            toml::Value::Array(items) if items.is_empty() => Err("the list of sizes is empty".into()),
-            toml::Value::Array(items) => {
-                items.into_iter().map(count).collect::<Result<_, _>>().map(Self::List)
+            toml::Value::Array(items) if items.is_empty() => {
+                Err("the list of sizes is empty".into())
             }
-            toml::Value::String(text) => power_law(&text).map(Self::Power).ok_or(format!(
-                "expected a number, or a power of ra such as \"ra/2\" or \"16*ra^2\", but found \"{text}\""
-            )),
-            number => count(number).map(Self::Fixed),
+            toml::Value::Array(items) => {
+                let values: Result<_, _> = items.into_iter().map(count).collect();
+                Ok(Self::List(values?))
+            }
+            toml::Value::String(text) => match power_law(&text) {
+                Some(law) => Ok(Self::Power(law)),
+                None => Err(format!(
+                    "expected a number, or a power of ra such as \"ra/2\" or \"16*ra^2\", but found \"{text}\""
+                )),
+            },
+            number => Ok(Self::Fixed(count(number)?)),
         }
     }
 }
 
 impl SizeSpec {
-    /// The value at a point of a series.
+    /// The value at the point of a series that has this index and this ra.
     pub(crate) fn at(&self, index: usize, ra: u32) -> u32 {
         match self {
             Self::Fixed(value) => *value,
@@ -42,13 +51,14 @@ impl SizeSpec {
     }
 }
 
-/// Reads `[c*]ra[^p][/d]`, where p may be a fraction in brackets.
+fn count(value: toml::Value) -> Result<u32, String> {
+    let Count(count) = Finite::try_from(value)?.try_into()?;
+    Ok(count)
+}
+
+/// Reads `c*ra^p/d`. Each of the factor c, the exponent p and the divisor d may be left out, and p may be a
+/// fraction in brackets.
 fn power_law(text: &str) -> Option<PowerLaw> {
-    let number = |text: &str| {
-        text.parse::<f64>()
-            .ok()
-            .filter(|value| value.is_finite() && *value > 0.0)
-    };
     let text = text
         .to_lowercase()
         .replace(char::is_whitespace, "")
@@ -59,27 +69,37 @@ fn power_law(text: &str) -> Option<PowerLaw> {
     let factor = if before.is_empty() {
         1.0
     } else {
-        number(before.trim_end_matches(['*', '·', '×']))?
+        positive(before.trim_end_matches(['*', '·', '×']))?
     };
     let (power, divisor) = match after.rsplit_once('/') {
-        Some((power, divisor)) if !divisor.ends_with(')') => (power, number(divisor)?),
+        // A slash inside the brackets belongs to the exponent.
+        Some((power, divisor)) if !divisor.ends_with(')') => (power, positive(divisor)?),
         _ => (after, 1.0),
     };
-    let exponent = match power
-        .strip_prefix("^(")
-        .and_then(|rest| rest.strip_suffix(')'))
-    {
-        Some(fraction) => fraction
-            .split_once('/')
-            .map_or(number(fraction), |(top, bottom)| {
-                Some(number(top)? / number(bottom)?)
-            })?,
-        None if power.is_empty() => 1.0,
-        // In ra^5/3 the reader cannot tell what is divided.
-        None if divisor != 1.0 && power != "^2" => return None,
-        None => number(power.strip_prefix('^')?)?,
+    let exponent = if power.is_empty() {
+        1.0
+    } else if let Some(in_brackets) = power.strip_prefix("^(") {
+        fraction(in_brackets.strip_suffix(')')?)?
+    } else if divisor != 1.0 && power != "^2" {
+        // In ra^5/3 it is unclear what is divided.
+        return None;
+    } else {
+        positive(power.strip_prefix('^')?)?
     };
     Some(PowerLaw::new(factor / divisor, exponent))
+}
+
+/// Reads a positive number, or a quotient of two.
+fn fraction(text: &str) -> Option<f64> {
+    match text.split_once('/') {
+        Some((numerator, denominator)) => Some(positive(numerator)? / positive(denominator)?),
+        None => positive(text),
+    }
+}
+
+fn positive(text: &str) -> Option<f64> {
+    let value: f64 = text.parse().ok()?;
+    (value.is_finite() && value > 0.0).then_some(value)
 }
 
 #[cfg(test)]

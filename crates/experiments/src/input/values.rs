@@ -1,4 +1,4 @@
-//! Values with the checks that let the parser blame the right line.
+//! The kinds of value that keys have. Each is checked while it is parsed, so that an error names the right line.
 
 use qcbench_records::FORMAT;
 use serde::Deserialize;
@@ -6,14 +6,22 @@ use serde::Deserialize;
 use super::source::Source;
 use crate::Error;
 
-/// A whole number, also when written as `4.0` or `1e6`.
+/// The hint for a list that is too long.
+const DECIMAL_COMMA: &str = " (a decimal comma splits a number in two)";
+
+/// A whole number, also when written as `4.0` or `1e6`. An error describes its `range`.
 fn whole<T: TryFrom<i64>>(value: f64, range: &str) -> Result<T, String> {
-    let integer = (value.fract() == 0.0).then_some(value as i64);
-    integer
-        .and_then(|integer| integer.try_into().ok())
-        .ok_or_else(|| format!("expected a whole number {range}, but found {value}"))
+    if value.fract() == 0.0
+        && let Ok(integer) = T::try_from(value as i64)
+    {
+        return Ok(integer);
+    }
+    Err(format!(
+        "expected a whole number {range}, but found {value}"
+    ))
 }
 
+/// A whole number that is not negative.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "Finite")]
 pub(crate) struct Count(pub(crate) u32);
@@ -30,37 +38,37 @@ pub(super) fn coordinate(value: f64) -> Result<i32, String> {
     whole(value, "within ±1000000 as a lattice coordinate")
 }
 
-/// A list whose length depends on the lattice.
+/// A list of numbers whose length depends on the lattice.
 #[derive(Clone, Debug, Deserialize)]
 pub(crate) struct Numbers(Vec<Finite>);
 
 impl Numbers {
-    /// A position or a direction in a crystal, which a file has at this byte.
+    /// The list as a position or a direction in a crystal. An error points at the byte `offset`.
     pub(super) fn in_space(&self, source: &Source, offset: usize) -> Result<[f64; 3], Error> {
         self.exactly("a position or a direction in a crystal")
             .map_err(|message| source.fault_at(offset, message))
     }
 
-    /// The entries of `what`, which must have N.
+    /// The entries, of which there must be N. An error calls the list `what`.
     pub(super) fn exactly<const N: usize>(&self, what: &str) -> Result<[f64; N], String> {
-        let hint = match self.0.len() {
+        if let Ok(entries) = <[Finite; N]>::try_from(self.0.as_slice()) {
+            return Ok(entries.map(|entry| entry.0));
+        }
+        let count = self.0.len();
+        let hint = match count {
             3 if N == 2 => {
                 " (a metal needs a [crystal] section, and a decimal comma splits a number in two)"
             }
-            found if found > N => " (a decimal comma splits a number in two)",
+            _ if count > N => DECIMAL_COMMA,
             _ => "",
         };
-        let entries =
-            <[Finite; N]>::try_from(self.0.as_slice()).map(|entries| entries.map(|entry| entry.0));
-        entries.map_err(|_| {
-            format!(
-                "expected {N} entries, but found {}, in {what}{hint}",
-                self.0.len()
-            )
-        })
+        Err(format!(
+            "expected {N} entries, but found {count}, in {what}{hint}"
+        ))
     }
 }
 
+/// A number that is neither infinite nor NaN. It may be written as an integer.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "toml::Value")]
 pub(crate) struct Finite(pub(crate) f64);
@@ -80,7 +88,7 @@ impl TryFrom<toml::Value> for Finite {
     }
 }
 
-/// A list of exactly two. The parser would drop what a plain array has no room for.
+/// A list of exactly two entries. With a plain array, the parser would silently drop any further ones.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "Vec<T>")]
 pub(crate) struct Two<T>(pub(crate) [T; 2]);
@@ -88,18 +96,16 @@ pub(crate) struct Two<T>(pub(crate) [T; 2]);
 impl<T> TryFrom<Vec<T>> for Two<T> {
     type Error = String;
     fn try_from(items: Vec<T>) -> Result<Self, String> {
-        let hint = if items.len() > 2 {
-            " (a decimal comma splits a number in two)"
-        } else {
-            ""
-        };
-        items
-            .try_into()
-            .map(Self)
-            .map_err(|items: Vec<T>| format!("expected 2 entries, but found {}{hint}", items.len()))
+        let count = items.len();
+        let hint = if count > 2 { DECIMAL_COMMA } else { "" };
+        match items.try_into() {
+            Ok(two) => Ok(Self(two)),
+            Err(_) => Err(format!("expected 2 entries, but found {count}{hint}")),
+        }
     }
 }
 
+/// A 2×2 matrix, by rows.
 pub(crate) type Matrix = Two<Two<Finite>>;
 
 impl Matrix {
@@ -117,11 +123,11 @@ impl TryFrom<String> for Text {
     type Error = &'static str;
     fn try_from(text: String) -> Result<Self, Self::Error> {
         let is_unprintable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-        let is_fit =
-            (1..=200).contains(&text.trim().chars().count()) && !text.contains(is_unprintable);
-        is_fit
-            .then(|| Self(text.trim().into()))
-            .ok_or("expected one line of 1 to 200 printable characters")
+        let trimmed = text.trim();
+        if !(1..=200).contains(&trimmed.chars().count()) || text.contains(is_unprintable) {
+            return Err("expected one line of 1 to 200 printable characters");
+        }
+        Ok(Self(trimmed.into()))
     }
 }
 
@@ -133,11 +139,11 @@ pub(crate) struct Version;
 impl TryFrom<Count> for Version {
     type Error = String;
     fn try_from(Count(version): Count) -> Result<Self, String> {
-        (1..=FORMAT)
-            .contains(&version)
-            .then_some(Self)
-            .ok_or(format!(
+        if !(1..=FORMAT).contains(&version) {
+            return Err(format!(
                 "this release reads formats 1 to {FORMAT}, not {version}: upgrade qcbench"
-            ))
+            ));
+        }
+        Ok(Self)
     }
 }

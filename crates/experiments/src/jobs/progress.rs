@@ -4,6 +4,7 @@ use std::io::{IsTerminal, Write};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+/// The progress of a number of jobs. Warnings go through it, so that they do not garble the bar.
 pub(crate) struct Progress {
     bar: ProgressBar,
     prints_lines: bool,
@@ -30,6 +31,7 @@ impl Progress {
         }
     }
 
+    /// Shows beside the bar which job is running.
     pub(crate) fn begin(&self, job: &str) {
         self.bar.set_message(job.to_owned());
     }
@@ -37,8 +39,10 @@ impl Progress {
     /// Counts a finished job. Without a terminal, it also prints the remark, if there is one.
     pub(crate) fn finish(&self, job: &str, remark: Option<String>) {
         self.bar.inc(1);
-        if let Some(remark) = remark.filter(|_| self.prints_lines) {
-            self.say(&format!(
+        if self.prints_lines
+            && let Some(remark) = remark
+        {
+            self.print(&format!(
                 "{} [{}/{}] {job}: {remark}",
                 self.bar.prefix(),
                 self.bar.position(),
@@ -48,10 +52,10 @@ impl Progress {
     }
 
     pub(crate) fn warn(&self, message: &str) {
-        self.say(&format!("warning: {message}"));
+        self.print(&format!("warning: {message}"));
     }
 
-    fn say(&self, line: &str) {
+    fn print(&self, line: &str) {
         // A closed standard error is no reason to stop computing.
         let _ = self.bar.suspend(|| writeln!(std::io::stderr(), "{line}"));
     }

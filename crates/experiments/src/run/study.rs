@@ -4,20 +4,24 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::accuracy::{AccuracyPlan, Contribution};
-use crate::input::{self, Entry, Source, StudyFile, Text};
-use crate::stability::{StabilityPlan, glide};
+use crate::input::{Definition, Source, Stated, StudyFile, Text};
+use crate::stability::StabilityPlan;
 use crate::{Catalogue, Error};
 
-/// The most points in one study.
-const MAX_POINTS: usize = 10_000;
+/// The most characters in the name of a study's files.
+const MAX_NAME: usize = 50;
 
 /// A comparison of methods, checked and ready to run.
 #[derive(Clone, Debug)]
 pub struct Study {
+    /// The name of its files in a results folder.
     pub(crate) name: String,
     pub(crate) title: String,
+    /// The name of the set of claims that the report checks on it.
     pub(crate) claims: Option<String>,
+    /// A hash of all that its results depend on.
     pub(crate) definition: String,
+    /// The text of its file.
     pub(crate) text: String,
     /// The bytes of its potential's table.
     pub(crate) table: Option<Arc<[u8]>>,
@@ -27,6 +31,7 @@ pub struct Study {
     pub(crate) warnings: Vec<String>,
 }
 
+/// The jobs of a study, which measures either errors or critical loads.
 #[derive(Clone, Debug)]
 pub(crate) enum Plan {
     Accuracy(Box<AccuracyPlan>),
@@ -52,11 +57,8 @@ impl Study {
     }
 
     fn from_file(source: &Source, path: &Path, catalogue: &Catalogue) -> Result<Self, Error> {
-        Self::resolve(
-            source,
-            &path.file_stem().unwrap_or_default().to_string_lossy(),
-            catalogue,
-        )
+        let default_name = path.file_stem().unwrap_or_default().to_string_lossy();
+        Self::resolve(source, &default_name, catalogue)
     }
 
     /// Reads a study from its text. The path of a potential table is relative to the current folder.
@@ -74,11 +76,8 @@ impl Study {
         sections: &toml::Table,
         catalogue: &Catalogue,
     ) -> Result<Self, Error> {
-        Self::from_file(
-            &Source::of_sections("the study", file, sections)?,
-            file.unwrap_or(Path::new("study")),
-            catalogue,
-        )
+        let source = Source::of_sections("the study", file, sections)?;
+        Self::from_file(&source, file.unwrap_or(Path::new("study")), catalogue)
     }
 
     /// Adds another code's solution, which is measured against the reference and drawn with the study's own.
@@ -94,17 +93,19 @@ impl Study {
                 "the solution `{label}` cannot be scored: {why}"
             )))
         };
-        match (&mut self.plan, Text::try_from(label.clone())) {
-            (_, Err(why)) => return refuse(&format!("for its label, {why}")),
-            _ if *dof == 0 || energy.is_some_and(|energy| !energy.is_finite()) => {
-                return refuse("its DoF must be positive, and its energy finite");
-            }
-            (Plan::Accuracy(plan), _) if plan.has_label(label) => {
-                return refuse("one of the study's methods has that label");
-            }
-            (Plan::Accuracy(plan), _) => plan.contributions.push(contribution),
-            _ => return refuse("this study does not measure displacements"),
+        if let Err(why) = Text::try_from(label.clone()) {
+            return refuse(&format!("for its label, {why}"));
         }
+        if *dof == 0 || energy.is_some_and(|energy| !energy.is_finite()) {
+            return refuse("its DoF must be positive, and its energy finite");
+        }
+        let Plan::Accuracy(plan) = &mut self.plan else {
+            return refuse("this study does not measure displacements");
+        };
+        if plan.has_label(label) {
+            return refuse("one of the study's methods has that label");
+        }
+        plan.contributions.push(contribution);
         Ok(self)
     }
 
@@ -119,7 +120,7 @@ impl Study {
         &self.name
     }
 
-    /// Whether the two would overwrite each other's results. Some file systems ignore letter case.
+    /// Whether two studies would overwrite each other's results. Some file systems ignore letter case.
     pub fn shares_files_with(&self, other: &Self) -> bool {
         qcbench_records::names::share_files(&self.name, &other.name)
     }
@@ -130,134 +131,91 @@ impl Study {
     }
 
     fn resolve(source: &Source, default_name: &str, catalogue: &Catalogue) -> Result<Self, Error> {
-        let table: toml::Table = source.parse()?;
-        if table.get("method").is_some_and(toml::Value::is_table) {
-            return Err(source.fault("a study lists its methods as [[method]]; with a single [method] this is a case, for `qcbench solve`"));
+        let sections: toml::Table = source.parse()?;
+        if let Some(toml::Value::Table(_)) = sections.get("method") {
+            return Err(source.fault(
+                "a study lists its methods as [[method]]; with a single [method] this is a case, for `qcbench solve`",
+            ));
         }
         let file: StudyFile = source.parse()?;
-        let mut stated = match &file.stability {
-            Some(section) if section.is_glide() => Some(glide::problem(
-                source,
-                file.sections(),
-                Some(section),
-                catalogue,
-            )?),
-            Some(_) => file.sections().forbid_crystal(source).map(|()| None)?,
-            None => Some(file.sections().resolve(source, catalogue)?),
-        };
-        let bytes: Option<Arc<[u8]>> = stated
-            .as_mut()
-            .and_then(|stated| stated.table.take())
-            .map(|table| table.bytes.into());
-        let content = bytes
-            .as_deref()
-            .map(|bytes| toml::Value::from(input::short_hash(bytes)));
-        let keys = [
-            "defect",
-            "potential",
-            "load",
-            "stability",
-            "reference",
-            "solver",
-            "crystal",
-            "dislocation",
-            "final",
-        ];
-        let shared: Vec<&toml::Value> = keys
-            .iter()
-            .filter_map(|&key| table.get(key))
-            .chain(&content)
-            .collect();
-        let raw_methods = table
-            .get("method")
-            .and_then(toml::Value::as_array)
-            .map_or(&[][..], Vec::as_slice);
-
-        let mut warnings = stated
-            .as_ref()
-            .map(|stated| stated.warnings.clone())
-            .unwrap_or_default();
-        let mut entries = Vec::<Entry>::new();
-        let mut points = 0;
-        for (section, raw) in file.method.iter().zip(raw_methods) {
-            let method = section.method(source, catalogue)?;
-            warnings.extend(section.warnings(method.as_ref()));
-            let base = section.label(method.as_ref());
-            let mut labels = (1..).map(|count| {
-                if count == 1 {
-                    base.clone()
-                } else {
-                    format!("{base} ({count})")
-                }
-            });
-            let label = labels
-                .find(|label| entries.iter().all(|entry| entry.label != *label))
-                .unwrap_or_default();
-            entries.push(Entry {
-                section,
-                method,
-                label,
-                definition: input::content_hash(shared.iter().copied().chain([raw])),
-            });
-            points += section.longest_list()
-                * file
-                    .stability
-                    .as_ref()
-                    .and_then(|section| section.rays)
-                    .map_or(1, |rays| rays.0 as usize);
-            if points > MAX_POINTS {
-                return Err(source.fault(format!("a study may have at most {MAX_POINTS} points")));
-            }
+        let mut stated = shared_problem(source, &file, catalogue)?;
+        let mut table: Option<Arc<[u8]>> = None;
+        let mut warnings = Vec::new();
+        let mut is_storable = true;
+        if let Some(stated) = &mut stated {
+            table = stated.table.take().map(|table| table.bytes.into());
+            warnings.clone_from(&stated.warnings);
+            is_storable = stated.model.traits().is_defined_by_file || file.potential.has_name();
         }
-        if entries.is_empty() {
-            return Err(source.fault("a study needs at least one [[method]]"));
+        let definition = Definition::new(&sections, table.as_deref());
+        let entries = file.entries(source, &definition, catalogue)?;
+        for entry in &entries {
+            warnings.extend(entry.section.warnings(entry.method.as_ref()));
         }
 
-        let is_defined_by_file = stated
-            .as_ref()
-            .is_none_or(|stated| stated.model.traits().is_defined_by_file);
-        let is_storable = is_defined_by_file || file.sections().names_its_potential();
-        let given = file.name.as_ref().map_or(default_name, |name| &name.0);
-        let name = file_name(given);
+        let given_name = file.name.as_ref().map_or(default_name, |name| &name.0);
+        let name = file_name(given_name);
         let plan = match (stated, &file.stability) {
-            (Some(stated), Some(_)) => {
-                Plan::Stability(StabilityPlan::of_glide(source, &file, entries, stated)?)
+            (Some(stated), None) => {
+                let plan = AccuracyPlan::new(source, &file, &name, entries, stated)?;
+                Plan::Accuracy(Box::new(plan))
             }
-            (Some(stated), None) => Plan::Accuracy(Box::new(AccuracyPlan::new(
-                source, &file, &name, entries, stated,
-            )?)),
-            (None, section) => {
-                let section = section
-                    .as_ref()
-                    .expect("only a stability study states no problem");
-                Plan::Stability(StabilityPlan::new(
-                    source, &file, section, entries, catalogue,
-                )?)
+            (Some(stated), Some(section)) => {
+                let plan = StabilityPlan::of_glide(source, &file, section, entries, stated)?;
+                Plan::Stability(plan)
             }
+            (None, Some(section)) => {
+                let plan = StabilityPlan::of_strains(source, &file, section, entries, catalogue)?;
+                Plan::Stability(plan)
+            }
+            (None, None) => unreachable!("only a study of critical strains has no shared problem"),
+        };
+        let title = match file.title {
+            Some(title) => title.0,
+            None => given_name.replace(char::is_control, " "),
         };
         Ok(Self {
-            title: file
-                .title
-                .map_or_else(|| given.replace(char::is_control, " "), |title| title.0),
-            claims: file.claims.map(|claims| claims.0),
-            definition: input::content_hash(shared.iter().copied().chain(raw_methods)),
-            text: source.text.clone(),
-            table: bytes,
-            is_storable,
             name,
+            title,
+            claims: file.claims.map(|claims| claims.0),
+            definition: definition.of_study(),
+            text: source.text.clone(),
+            table,
+            is_storable,
             plan,
             warnings,
         })
     }
 }
 
-/// The name with all but letters, digits and underscores turned into hyphens.
+/// The problem that all of a study's methods solve. A study of critical strains has none, since each of its methods
+/// may have a potential of its own.
+fn shared_problem(
+    source: &Source,
+    file: &StudyFile,
+    catalogue: &Catalogue,
+) -> Result<Option<Stated>, Error> {
+    let sections = file.sections();
+    let stated = match &file.stability {
+        None => sections.resolve(source, catalogue)?,
+        Some(section) if section.is_glide() => {
+            sections.resolve_for_glide(source, Some(section), catalogue)?
+        }
+        Some(_) => {
+            sections.forbid_crystal(source)?;
+            return Ok(None);
+        }
+    };
+    Ok(Some(stated))
+}
+
+/// A study's name as a file name. Each run of characters other than letters, digits and underscores becomes a hyphen.
 fn file_name(name: &str) -> String {
     let words: Vec<&str> = name
         .split(|c: char| !c.is_alphanumeric() && c != '_')
         .filter(|word| !word.is_empty())
         .collect();
-    let joined: String = words.join("-").chars().take(50).collect();
+    let joined: String = words.join("-").chars().take(MAX_NAME).collect();
     if joined.is_empty() {
         "study".into()
     } else {

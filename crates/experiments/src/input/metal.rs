@@ -1,0 +1,229 @@
+//! Combines the sections of a file into a problem in a metal.
+
+use qcbench_lattice::{JumpError, PointDefect, Vec3};
+use qcbench_methods::{Crystal, Model};
+
+use super::crystal::{CrystalSection, Origin};
+use super::defect::DefectSection;
+use super::dislocation::DislocationSection;
+use super::load::LoadSection;
+use super::sections::{ProblemSections, Stated};
+use super::source::Source;
+use super::species::Species;
+use super::values::Finite;
+use crate::{Catalogue, Error};
+
+/// A deformation gradient, by rows.
+type Strain = [[f64; 3]; 3];
+const IDENTITY: Strain = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+/// A shear stress may be at most this share of C44, which is about a perfect crystal's strength.
+const STRENGTH: f64 = 0.1;
+
+/// A crystal with its defect.
+struct WithDefect {
+    crystal: Crystal,
+    /// The defect in words.
+    defect_name: String,
+    origin: Origin,
+}
+
+impl<'a> ProblemSections<'a> {
+    pub(super) fn in_metal(
+        &self,
+        source: &Source,
+        metal: &'a CrystalSection,
+        catalogue: &Catalogue,
+    ) -> Result<Stated, Error> {
+        let mut species = metal.species();
+        let strain = self.strain(source)?;
+        let WithDefect {
+            crystal,
+            defect_name,
+            origin,
+        } = match (self.defect, self.dislocation) {
+            (Some(defect), None) => {
+                self.point_defect(source, metal, defect, strain, &mut species, catalogue)?
+            }
+            (None, Some(_)) if strain.is_some() => {
+                return Err(source.fault(
+                    "a [dislocation] takes no [load] but a `shear_stress`: its far field is its own",
+                ));
+            }
+            (None, Some(dislocation)) => self.dislocation(source, metal, dislocation, catalogue)?,
+            (Some(_), Some(_)) => {
+                return Err(
+                    source.fault("a crystal takes either [defect] or [dislocation], not both")
+                );
+            }
+            (None, None) => {
+                return Err(source.fault(
+                    "missing section [defect] or [dislocation]; an empty [defect] is the perfect crystal",
+                ));
+            }
+        };
+
+        let mut warnings = crystal.warnings().to_vec();
+        let mut chemical_potentials: Vec<(u8, f64)> = Vec::new();
+        for (name, &Finite(value)) in &metal.chemical_potentials {
+            // A dislocation neither adds nor removes atoms.
+            if self.defect.is_some()
+                && let Some(index) = species.find(name)
+            {
+                if chemical_potentials.iter().any(|&(known, _)| known == index) {
+                    return Err(source.fault(format!("`{name}` has two chemical potentials")));
+                }
+                chemical_potentials.push((index, value));
+            } else {
+                warnings.push(format!(
+                    "the chemical potential of `{name}` has no effect on this defect"
+                ));
+            }
+        }
+
+        let potential = origin.potential_name;
+        let host = &crystal.species()[0].name;
+        let material = format!("{} {host} ({potential})", metal.lattice().name());
+        let mut description = format!("{defect_name} in {material}");
+        if self.end.is_some() {
+            description = format!("a jump of {description}");
+        }
+        if let Some(strain) = strain {
+            description = format!("{description} under the strain {strain:?}");
+        }
+        // The store cannot look into a calculator, and knows it by this text.
+        let reach = self.potential.reach.as_ref().map(|reach| reach.get_ref().0);
+        let identity = format!("{potential}, {reach:?}");
+        let crystal = crystal
+            .with_chemical_potentials(chemical_potentials)
+            .named(material, identity);
+        Ok(Stated {
+            model: Model::Crystal(Box::new(crystal)),
+            description,
+            table: origin.table,
+            warnings,
+        })
+    }
+
+    /// The strain of `[load]`, unless there is none or it is the identity.
+    fn strain(&self, source: &Source) -> Result<Option<Strain>, Error> {
+        let strain = match self.load {
+            None => None,
+            Some(load) if self.dislocation.is_some() => load.given_strain(source)?,
+            Some(load) => Some(load.strain(source)?),
+        };
+        Ok(strain.filter(|&strain| strain != IDENTITY))
+    }
+
+    fn dislocation(
+        &self,
+        source: &Source,
+        metal: &CrystalSection,
+        section: &DislocationSection,
+        catalogue: &Catalogue,
+    ) -> Result<WithDefect, Error> {
+        let placed = match self.end {
+            Some(end) => section.jumping(source, metal.lattice(), end.destination(source)?)?,
+            None => section.at_rest(source, metal.lattice())?,
+        };
+        let (host, origin) = metal.host(source, self.potential, &metal.species(), catalogue)?;
+        let mut crystal = Crystal::dislocation(host, placed.columns)?;
+        let mut defect_name = placed.name;
+        if let Some(shift) = placed.jump {
+            crystal = crystal.with_jump_of_core(shift);
+        }
+        if let Some(load) = self.load
+            && let Some(given) = &load.shear_stress
+        {
+            let stress = given.get_ref().0;
+            let most = STRENGTH * crystal.material().c44;
+            if stress.abs() > most {
+                let message = format!(
+                    "shear_stress = {stress} GPa is beyond the crystal's strength: it may be at most C44/10 = {most:.1} GPa"
+                );
+                return Err(source.fault_in(given, message));
+            }
+            crystal = crystal.under_shear_stress(stress);
+            defect_name = format!("{defect_name} under {stress} GPa");
+        }
+        Ok(WithDefect {
+            crystal,
+            defect_name,
+            origin,
+        })
+    }
+
+    /// The elements that the defect names are added to `species`.
+    fn point_defect(
+        &self,
+        source: &Source,
+        metal: &CrystalSection,
+        section: &'a DefectSection,
+        strain: Option<Strain>,
+        species: &mut Species<'a>,
+        catalogue: &Catalogue,
+    ) -> Result<WithDefect, Error> {
+        let (mut defect, defect_name) = section.in_crystal(source, metal.lattice(), species)?;
+        let mut jump = None;
+        if let Some(end) = self.end {
+            let (last, _) = end.in_crystal(source, metal.lattice(), species)?;
+            jump = Some(Jump::between(source, &defect, &last, species)?);
+            defect = defect.with_landmarks(&last);
+        }
+        let (host, origin) = metal.host(source, self.potential, species, catalogue)?;
+        // The defect and the potential have been checked, so any bad input that is left is the strain.
+        let blame_load = |error| match Error::from(error) {
+            error if error.is_bad_input() => {
+                source.fault_at(self.load.map_or(0, LoadSection::offset), error)
+            }
+            failure => failure,
+        };
+        let mut crystal =
+            Crystal::point_defect(host, &defect, strain.unwrap_or(IDENTITY)).map_err(blame_load)?;
+        if let Some(jump) = jump {
+            crystal = crystal.with_moves(&jump.moves, jump.translation);
+        }
+        Ok(WithDefect {
+            crystal,
+            defect_name,
+            origin,
+        })
+    }
+}
+
+/// A point defect's jump from its first state to its final one.
+struct Jump {
+    /// The start and the end of each atom that moves.
+    moves: Vec<[Vec3; 2]>,
+    /// The lattice vector from the first state to the final one, if they are alike.
+    translation: Option<Vec3>,
+}
+
+impl Jump {
+    fn between(
+        source: &Source,
+        first: &PointDefect,
+        last: &PointDefect,
+        species: &Species,
+    ) -> Result<Self, Error> {
+        let moves = first.moves_to(last).map_err(|error| match error {
+            JumpError::DifferentAtoms(index, gain) => {
+                let name = species.names()[usize::from(index)];
+                let which = if gain > 0 { "more" } else { "fewer" };
+                source.fault(format!(
+                    "the two states have different atoms: [final] has {} {which} of {name}",
+                    gain.abs()
+                ))
+            }
+            JumpError::Identical => {
+                source.fault("the two states are the same, so there is no barrier between them")
+            }
+            JumpError::TooLarge => {
+                source.fault("the two states differ in too many atoms for one jump")
+            }
+        })?;
+        Ok(Self {
+            moves,
+            translation: first.translation_to(last),
+        })
+    }
+}
