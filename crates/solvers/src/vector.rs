@@ -3,6 +3,7 @@
 pub use crate::pages::with_capacity;
 use crate::{Vector, parallel};
 
+/// The number of entries that one task handles. It is fixed, so that sums are always grouped in the same way.
 const CHUNK: usize = 8192;
 
 /// The zero vector.
@@ -10,7 +11,7 @@ pub fn zeros<const U: usize>(length: usize) -> Vec<Vector<U>> {
     from_fn(length, |_| Vector::zeros())
 }
 
-/// The vector with the given entries.
+/// The vector whose entry at each index is `entry(index)`. The entries are computed in parallel.
 #[allow(unsafe_code)]
 pub fn from_fn<T: Send>(length: usize, entry: impl Fn(usize) -> T + Sync) -> Vec<T> {
     const TASK: usize = CHUNK / 2;
@@ -32,12 +33,12 @@ pub fn from_fn<T: Send>(length: usize, entry: impl Fn(usize) -> T + Sync) -> Vec
     values
 }
 
-/// The parts, one after the other. Rayon's own `collect` would join them on small pages.
+/// Joins the parts into one vector, which may use huge pages of memory. Rayon's own `collect` would not ask for those.
 pub fn concat<T>(parts: Vec<Vec<T>>) -> Vec<T> {
     let mut values = with_capacity(parts.iter().map(Vec::len).sum());
-    parts
-        .into_iter()
-        .for_each(|mut part| values.append(&mut part));
+    for mut part in parts {
+        values.append(&mut part);
+    }
     values
 }
 
@@ -46,7 +47,7 @@ pub fn noise<const U: usize>(length: usize) -> Vec<Vector<U>> {
     seeded_noise(length, 0)
 }
 
-/// Other such noise for each seed.
+/// Noise like that of [`noise`], but different for each seed.
 pub(crate) fn seeded_noise<const U: usize>(length: usize, seed: u64) -> Vec<Vector<U>> {
     let mut values = zeros(length);
     parallel::for_each(values.chunks_mut(CHUNK).enumerate(), |(index, chunk)| {
@@ -89,7 +90,7 @@ pub fn between<const U: usize>(from: &[Vector<U>], to: &[Vector<U>], share: f64)
         .collect()
 }
 
-/// The vector at unit length.
+/// The vector, scaled to unit length.
 pub fn unit<const U: usize>(mut x: Vec<Vector<U>>) -> Vec<Vector<U>> {
     let length = norm(&x);
     scale(&mut x, 1.0 / length);
@@ -103,6 +104,11 @@ pub fn distance<const U: usize>(x: &[Vector<U>], y: &[Vector<U>]) -> f64 {
         .map(|(x, y)| (x - y).norm_squared())
         .sum::<f64>()
         .sqrt()
+}
+
+/// The largest change of any one component from one state to another.
+pub fn longest_move<const U: usize>(from: &[Vector<U>], to: &[Vector<U>]) -> f64 {
+    max_norm(&difference(from, to))
 }
 
 /// The inner product.
