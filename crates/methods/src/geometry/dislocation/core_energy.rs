@@ -1,19 +1,22 @@
-//! The core energy of an unrelaxed dislocation: the energy within a large radius R less K·ln(R/b), averaged over R.
+//! The core energy of an unrelaxed dislocation.
+//!
+//! The energy within a large radius R grows as K·ln(R/b), and the core energy is the constant that is left. It is
+//! averaged over a range of R, since the energy jumps whenever R passes a ring of atoms.
 
-use super::Line;
+use super::line::Line;
 use crate::Blend;
 
-/// The radii that define it, in units of a.
-const WIDEST: Window = Window {
+/// The range of radii that defines the core energy.
+const FULL_WINDOW: Window = Window {
     inner: 12.0,
     outer: 28.0,
 };
-/// In a smaller cluster it is also averaged over radii that are smaller by this factor.
-const NARROWER: f64 = 0.75;
-/// An extrapolation by more than this many eV/Å is too large to go unmentioned.
+/// A cluster too small for that range is averaged over two ranges. The second is smaller by this factor.
+const SECOND_WINDOW: f64 = 0.75;
+/// An extrapolation by more than this many eV/Å gets a warning, unless the tolerance is larger still.
 const LARGE_EXTRAPOLATION: f64 = 2e-3;
 
-/// In eV/Å.
+/// A core energy, in eV/Å.
 #[derive(Clone, Copy)]
 pub(super) struct CoreEnergy {
     pub(super) value: f64,
@@ -22,43 +25,47 @@ pub(super) struct CoreEnergy {
 }
 
 impl CoreEnergy {
-    /// From a function that sums V − V₀ over the atoms up to some d, each with the weight of its d.
+    /// The core energy of a potential that can be evaluated for any atoms. `weighted_sum(depth, weight)` must add up
+    /// the energies, above that in the perfect crystal, of the atoms with d < `depth`, each times `weight(d)`.
     pub(super) fn of_sum(
         line: &Line,
-        sum: impl FnOnce(f64, &dyn Fn(f64) -> f64) -> Option<f64>,
+        weighted_sum: impl FnOnce(f64, &dyn Fn(f64) -> f64) -> Option<f64>,
     ) -> Option<Self> {
-        let energy = sum(WIDEST.outer, &|depth| WIDEST.share(depth))?;
+        let energy = weighted_sum(FULL_WINDOW.outer, &|depth| FULL_WINDOW.weight(depth))?;
         Some(Self {
-            value: WIDEST.less_elastic_part(line, energy),
+            value: FULL_WINDOW.core_energy(line, energy),
             extrapolation: 0.0,
         })
     }
 
-    /// From the d and V − V₀ of the atoms of a cluster, which can be trusted up to this radius. The average has an
-    /// error of order 1/R², so two of them are extrapolated.
-    pub(super) fn of_cluster(line: &Line, energies: &[(f64, f64)], radius: f64) -> Self {
-        let scale = (radius / WIDEST.outer).min(1.0);
-        let [wide, narrow] = [scale, NARROWER * scale].map(|scale| {
+    /// The core energy from a cluster. `atoms` has each atom's depth, and its energy above that in the perfect crystal.
+    /// Those can be trusted up to `radius`.
+    ///
+    /// An average over radii near R has an error of order 1/R². So the averages over two smaller windows are
+    /// extrapolated to the full one.
+    pub(super) fn of_cluster(line: &Line, atoms: &[(f64, f64)], radius: f64) -> Self {
+        let in_scaled_window = |scale: f64| {
             let window = Window {
-                inner: scale * WIDEST.inner,
-                outer: scale * WIDEST.outer,
+                inner: scale * FULL_WINDOW.inner,
+                outer: scale * FULL_WINDOW.outer,
             };
-            window.less_elastic_part(
-                line,
-                energies
-                    .iter()
-                    .map(|&(depth, energy)| window.share(depth) * energy)
-                    .sum(),
-            )
-        });
-        let extrapolation = (wide - narrow) * (1.0 - scale * scale) / (NARROWER.powi(-2) - 1.0);
+            let energies = atoms
+                .iter()
+                .map(|&(depth, energy)| window.weight(depth) * energy);
+            window.core_energy(line, energies.sum())
+        };
+        let scale = (radius / FULL_WINDOW.outer).min(1.0);
+        let wide = in_scaled_window(scale);
+        let narrow = in_scaled_window(SECOND_WINDOW * scale);
+        let extrapolation =
+            (wide - narrow) * (1.0 - scale * scale) / (SECOND_WINDOW.powi(-2) - 1.0);
         Self {
             value: wide + extrapolation,
             extrapolation,
         }
     }
 
-    /// A warning if it is less certain than a tolerance in eV/Å.
+    /// A warning if the extrapolated part is large, and exceeds a tolerance in eV/Å.
     pub(super) fn warning(self, tolerance: f64) -> Option<String> {
         let size = self.extrapolation.abs();
         (size > LARGE_EXTRAPOLATION.max(tolerance)).then(|| {
@@ -70,27 +77,29 @@ impl CoreEnergy {
     }
 }
 
-/// A range of radii. Its weights are smooth enough to hide the rings of atoms.
+/// A range of radii R to average over, in units of a. The radii have smooth weights, which hide the rings of atoms.
 struct Window {
     inner: f64,
     outer: f64,
 }
 
 impl Window {
-    /// The share of its radii that lie beyond d.
-    fn share(&self, depth: f64) -> f64 {
+    /// The weight of an atom at this depth in the average, which is the share of the radii that enclose it.
+    fn weight(&self, depth: f64) -> f64 {
         1.0 - Blend::Quintic.spline((depth - self.inner) / (self.outer - self.inner))
     }
 
-    /// The mean `energy` of one period within its radii, for each Å and less the mean of K·ln(R/b).
-    fn less_elastic_part(&self, line: &Line, energy: f64) -> f64 {
+    /// The core energy in eV/Å, given the weighted energy of the atoms of one period.
+    fn core_energy(&self, line: &Line, weighted_energy: f64) -> f64 {
+        // The mean of ln(R/b) is taken by the midpoint rule.
         const STEPS: u32 = 200;
         let radius = |step: f64| self.inner + (self.outer - self.inner) * step / f64::from(STEPS);
-        let logarithm = |step: f64| {
-            (radius(step + 0.5) / line.columns().burgers().norm()).ln()
-                * (self.share(radius(step)) - self.share(radius(step + 1.0)))
-        };
-        let mean: f64 = (0..STEPS).map(f64::from).map(logarithm).sum();
-        energy / line.period() - line.prelog() * mean
+        let burgers = line.columns().burgers().norm();
+        let mut mean_logarithm = 0.0;
+        for step in (0..STEPS).map(f64::from) {
+            let share_of_radii = self.weight(radius(step)) - self.weight(radius(step + 1.0));
+            mean_logarithm += (radius(step + 0.5) / burgers).ln() * share_of_radii;
+        }
+        weighted_energy / line.period() - line.prelog() * mean_logarithm
     }
 }

@@ -6,55 +6,72 @@ use qcbench_potentials::{LANES, Response, Solid};
 use qcbench_solvers::vector;
 use smallvec::SmallVec;
 
-use super::Line;
+use super::line::Line;
 use crate::continuum::metal::{Prestrained, Rest};
 
+/// A triangle of the mesh, extruded along the line.
+///
+/// The triangle's corners are places z, in which the crystal has no cut. The energy is a function of the gradient in the
+/// perfect crystal's coordinates x, so each quadrature point carries the map between the two.
 pub(crate) struct Prism {
     element: Element,
     /// The triangle's geometry, in Å.
     shape: Shape,
-    /// At each quadrature point, the volume and the first row of ∂z/∂x. The other rows are those of I.
-    maps: SmallVec<[(f64, Vec2); 1]>,
+    points: SmallVec<[QuadraturePoint; 1]>,
+    /// The state of the crystal at each quadrature point, for u = 0.
     rest: SmallVec<[Rest; 1]>,
 }
 
+#[derive(Clone, Copy)]
+struct QuadraturePoint {
+    /// The volume of perfect crystal that the point stands for, in Å³.
+    volume: f64,
+    /// The first row of ∂z/∂x. The other rows are those of the identity.
+    first_row: Vec2,
+}
+
 impl Prism {
-    /// A prism of the undeformed crystal, with corners in Å.
-    pub(super) fn plain(element: Element, corners: [Vec2; 3], period: f64) -> Self {
+    /// A prism of the perfect crystal, with its corners and its period in Å.
+    pub(super) fn unstrained(element: Element, corners: [Vec2; 3], period: f64) -> Self {
         let shape = Shape::spanned_by(corners);
-        let points = element.quadrature().len();
-        let maps =
-            std::iter::repeat_n((shape.area * period / points as f64, Vec2::x()), points).collect();
+        let count = element.quadrature().len();
+        let point = QuadraturePoint {
+            volume: shape.area * period / count as f64,
+            first_row: Vec2::x(),
+        };
         Self {
             element,
             shape,
-            maps,
+            points: std::iter::repeat_n(point, count).collect(),
             rest: SmallVec::new(),
         }
     }
 
-    /// A prism of the dislocated crystal, with corners z in units of a. [`Self::load`] adds its stresses.
-    pub(super) fn strained(element: Element, corners: [Vec2; 3], line: &Line, unit: f64) -> Self {
-        let mut prism = Self::plain(element, corners.map(|corner| unit * corner), line.period());
-        for (lambda, (volume, row)) in element.quadrature().iter().zip(&mut prism.maps) {
-            let (elastic, map) = line.gradients(
-                lambda
-                    .iter()
-                    .zip(corners)
-                    .map(|(&share, corner)| share * corner)
-                    .sum(),
-            );
-            *volume /= map.m11;
-            *row = Vec2::new(map.m11, map.m12);
+    /// A prism of the dislocated crystal, with its corners in units of a. [`Self::evaluate_at_rest`] must complete it.
+    pub(super) fn strained(
+        element: Element,
+        corners: [Vec2; 3],
+        line: &Line,
+        lattice_constant: f64,
+    ) -> Self {
+        let in_angstroms = corners.map(|corner| lattice_constant * corner);
+        let mut prism = Self::unstrained(element, in_angstroms, line.period());
+        for (barycentric, point) in element.quadrature().iter().zip(&mut prism.points) {
+            let shares = barycentric.iter().zip(corners);
+            let z: Vec2 = shares.map(|(&share, corner)| share * corner).sum();
+            let elastic_gradient = line.elastic_gradient(z);
+            let map = line.place_gradient(z);
+            let determinant = map.m11;
+            point.volume /= determinant;
+            point.first_row = Vec2::new(map.m11, map.m12);
             // The linear-elastic stress is divergence-free in z. Its Piola transform is divergence-free in x.
-            let balanced = map.m11
-                * line.stiffness.apply(&elastic)
-                * map
-                    .try_inverse()
-                    .expect("∂z/∂x is triangular, and its diagonal is not zero")
-                    .transpose();
+            let inverse = map
+                .try_inverse()
+                .expect("∂z/∂x is triangular, and its diagonal is not zero");
+            let balanced =
+                determinant * line.stiffness.apply(&elastic_gradient) * inverse.transpose();
             prism.rest.push(Rest {
-                gradient: elastic * map,
+                gradient: elastic_gradient * map,
                 balanced,
                 ..Rest::default()
             });
@@ -62,56 +79,51 @@ impl Prism {
         prism
     }
 
-    /// Computes W and the stress at each quadrature point for u = 0.
-    pub(super) fn load(prisms: &mut [(Self, f64)], bulk: &Solid) {
-        let mut rests: Vec<&mut Rest> = prisms
+    /// Computes the energy density and the stress for u = 0, at each quadrature point of some weighted prisms. The
+    /// potential is fastest on batches of points.
+    pub(super) fn evaluate_at_rest(prisms: &mut [(Self, f64)], bulk: &Solid) {
+        let mut points: Vec<&mut Rest> = prisms
             .iter_mut()
             .flat_map(|(prism, _)| &mut prism.rest)
             .collect();
         let mut responses = vec![Response::default(); LANES];
-        for rests in rests.chunks_mut(LANES) {
-            bulk.evaluate(
-                &rests
-                    .iter()
-                    .map(|rest| rest.gradient)
-                    .collect::<Vec<Mat3>>(),
-                &mut responses,
-                false,
-            );
-            rests.iter_mut().zip(&responses).for_each(|(rest, found)| {
-                (rest.energy, rest.stress) = (found.energy, found.stress)
-            });
+        for batch in points.chunks_mut(LANES) {
+            let gradients: Vec<Mat3> = batch.iter().map(|rest| rest.gradient).collect();
+            bulk.evaluate(&gradients, &mut responses, false);
+            for (rest, response) in batch.iter_mut().zip(&responses) {
+                rest.energy = response.energy;
+                rest.stress = response.stress;
+            }
         }
     }
 
-    /// The nodal forces Σ_T w(T)·∫_T σ·∇φ of the dislocation's linear-elastic stress σ, which the energy
-    /// density leaves out. φ is the node's shape function. As σ is divergence-free, the node's own weight can
-    /// be subtracted from w(T). The force is then exactly zero wherever the weights are constant.
+    /// The force on each node from the dislocation's linear-elastic stress σ, which the energy density leaves out.
+    ///
+    /// That force is Σ_T w(T)·∫_T σ·∇φ, where w(T) is the weight of the prism T and φ is the node's shape function. As σ
+    /// is divergence-free, the node's own weight can be subtracted from w(T). The force is then exactly zero wherever
+    /// the weights are constant.
     pub(super) fn balanced_load(
-        elements: &[(Self, f64)],
+        prisms: &[(Self, f64)],
         depths: &[f64],
-        weight: impl Fn(f64) -> f64,
+        weight_at_depth: impl Fn(f64) -> f64,
     ) -> Vec<Vec3> {
         let mut load = vector::zeros(depths.len());
         let mut volumes = Vec::new();
-        let mut basis = Vec::new();
-        for (element, own) in elements {
+        let mut gradients = Vec::new();
+        for (prism, weight) in prisms {
             volumes.clear();
-            basis.clear();
-            element.integrate(&mut volumes, &mut basis);
-            for ((volume, rest), basis) in volumes
-                .iter()
-                .zip(element.rest())
-                .zip(basis.chunks_exact(element.nodes().len()))
-            {
-                for (&node, basis) in element
-                    .nodes()
-                    .iter()
-                    .zip(basis)
-                    .filter(|&(&node, _)| (node as usize) < depths.len())
-                {
+            gradients.clear();
+            prism.integrate(&mut volumes, &mut gradients);
+            let nodes = prism.nodes();
+            for (point, gradients) in gradients.chunks_exact(nodes.len()).enumerate() {
+                for (&node, gradient) in nodes.iter().zip(gradients) {
+                    // A clamped node has no unknowns, and so no depth.
+                    let Some(&depth) = depths.get(node as usize) else {
+                        continue;
+                    };
+                    let force_density = prism.rest[point].balanced * gradient;
                     load[node as usize] +=
-                        (own - weight(depths[node as usize])) * volume * (rest.balanced * basis);
+                        (weight - weight_at_depth(depth)) * volumes[point] * force_density;
                 }
             }
         }
@@ -125,19 +137,18 @@ impl FiniteElement<3> for Prism {
     }
 
     fn points(&self) -> usize {
-        self.maps.len()
+        self.points.len()
     }
 
     #[inline]
     fn integrate(&self, volumes: &mut Vec<f64>, gradients: &mut Vec<Vec3>) {
-        for (lambda, &(volume, row)) in self.element.quadrature().iter().zip(&self.maps) {
-            volumes.push(volume);
-            let basis = &self.shape.basis_gradients(lambda)[..self.nodes().len()];
-            gradients.extend(
-                basis
-                    .iter()
-                    .map(|g| Vec3::new(g.x * row.x, g.y + g.x * row.y, 0.0)),
-            );
+        for (barycentric, point) in self.element.quadrature().iter().zip(&self.points) {
+            volumes.push(point.volume);
+            // The chain rule turns a gradient in z into one in x.
+            let row = point.first_row;
+            let in_x = |in_z: &Vec2| Vec3::new(in_z.x * row.x, in_z.y + in_z.x * row.y, 0.0);
+            let in_z = &self.shape.basis_gradients(barycentric)[..self.nodes().len()];
+            gradients.extend(in_z.iter().map(in_x));
         }
     }
 }

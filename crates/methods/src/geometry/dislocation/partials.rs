@@ -1,113 +1,133 @@
-//! The splitting of a perfect fcc dislocation into two Shockley partials.
+//! The splitting of a perfect FCC dislocation into two Shockley partials, with a stacking fault between them.
 
 use qcbench_lattice::{Cubic, Vec2, Vec3};
 use qcbench_potentials::FarField;
 
-use super::Line;
+use super::line::Line;
 use crate::{Crystal, Geometry, Radii};
 
-/// The radius that a core needs around its centre, in units of a.
-pub(super) const CORE: f64 = 5.0;
-
+/// The radius of the atomistic region that a core needs around its centre, in units of a.
+pub(super) const CORE_RADIUS: f64 = 5.0;
 /// The least distance from a partial to the blend, in units of a.
 const BEYOND_PARTIAL: f64 = 3.0;
+/// In FCC, only ½⟨110⟩ is a shorter Burgers vector than this, in units of a.
+const SHORT_FCC_BURGERS: f64 = 0.8;
+/// The rounding error that is allowed in the components of a unit vector.
+const ROUNDING: f64 = 1e-6;
+const CLOSE_PACKED_NORMALS: [[f64; 3]; 4] = [
+    [1.0, 1.0, 1.0],
+    [-1.0, 1.0, 1.0],
+    [1.0, -1.0, 1.0],
+    [1.0, 1.0, -1.0],
+];
 
-/// The normals of the close-packed planes that the dislocation can split on.
+/// The normals of the planes that a dislocation can split on. Those are the close-packed planes that contain both the
+/// line and the Burgers vector.
 pub(super) fn planes(crystal: &Crystal, line: &Line) -> Vec<Vec3> {
-    let axes = line.columns().axes();
     let burgers = line.columns().burgers();
-    let is_perfect = crystal.lattice() == Cubic::Fcc && burgers.norm() < 0.8;
-    let close_packed = [
-        [1.0, 1.0, 1.0],
-        [-1.0, 1.0, 1.0],
-        [1.0, -1.0, 1.0],
-        [1.0, 1.0, -1.0],
-    ]
-    .map(|normal| axes * Vec3::from(normal).normalize());
-    let holds_both =
-        |normal: &Vec3| is_perfect && normal.z.abs() + normal.dot(&burgers).abs() < 1e-6;
-    close_packed.into_iter().filter(holds_both).collect()
+    let can_split = crystal.lattice() == Cubic::Fcc && burgers.norm() < SHORT_FCC_BURGERS;
+    if !can_split {
+        return Vec::new();
+    }
+    let axes = line.columns().axes();
+    CLOSE_PACKED_NORMALS
+        .into_iter()
+        .map(|normal| axes * Vec3::from(normal).normalize())
+        .filter(|normal| normal.z.abs() + normal.dot(&burgers).abs() < ROUNDING)
+        .collect()
 }
 
-/// The two partials of a Burgers vector on the plane with this normal.
-fn partials(normal: Vec3, burgers: Vec3) -> [Vec3; 2] {
+/// The Burgers vectors of the two partials on the plane with this normal.
+fn partial_burgers_vectors(normal: Vec3, burgers: Vec3) -> [Vec3; 2] {
     [1.0, -1.0].map(|side| 0.5 * burgers + side * normal.cross(&burgers) / 12.0_f64.sqrt())
 }
 
-/// The displacement at each place z that splits the dislocation on its glide plane, if it can split there. The
-/// partials get their free distance, but at most `widest`.
+/// The displacement, as a function of the place, that splits a dislocation on its glide plane. `None` if it cannot
+/// split there. The partials are put at their [`free_distance`], but no further apart than `widest`.
 pub(super) fn splitting(
     crystal: &Crystal,
     line: &Line,
     widest: f64,
 ) -> Option<impl Fn(Vec2) -> Vec3> {
-    planes(crystal, line)
-        .into_iter()
-        .find(|normal| normal.y.abs() > 1.0 - 1e-6)?;
-    let half = 0.5 * free_distance(crystal, line)?.min(widest);
-    // Between the two, the upper half of the crystal has slipped by the right one's Burgers vector. The other
-    // order would put its atoms on top of those below.
-    let neighbours = crystal.lattice().sites_near(Vec3::zeros(), 1.0);
-    let closest = |slip: Vec3| {
-        let bonds = neighbours
-            .iter()
-            .map(|&site| crystal.cell() * site)
-            .filter(|bond| bond.y > 0.1);
-        bonds
-            .map(|bond| (bond + slip).norm())
-            .fold(f64::INFINITY, f64::min)
-    };
-    let mut burgers = partials(Vec3::y(), line.burgers());
-    burgers.sort_by(|&a, &b| closest(a).total_cmp(&closest(b)));
-    let fields = burgers.map(|partial| FarField::new(&line.stiffness, partial));
+    let is_glide_plane = |normal: &Vec3| normal.y.abs() > 1.0 - ROUNDING;
+    if !planes(crystal, line).iter().any(is_glide_plane) {
+        return None;
+    }
+    let half_distance = 0.5 * free_distance(crystal, line)?.min(widest);
+    // Between the partials, the upper half of the crystal has slipped by the Burgers vector of the right one. Only one
+    // of the two vectors makes a stacking fault. The other would put atoms on top of those below, so it goes left.
+    let mut partials = partial_burgers_vectors(Vec3::y(), line.burgers());
+    partials.sort_by(|&a, &b| shortest_bond(crystal, a).total_cmp(&shortest_bond(crystal, b)));
+    let [left, right] = partials;
+    let left_field = FarField::new(&line.stiffness, left);
+    let right_field = FarField::new(&line.stiffness, right);
     Some(move |z: Vec2| {
-        line.change_of_part(&fields[0], burgers[0], z, -half * Vec2::x())
-            + line.change_of_part(&fields[1], burgers[1], z, half * Vec2::x())
+        line.change_of_partial_field(&left_field, left, z, -half_distance * Vec2::x())
+            + line.change_of_partial_field(&right_field, right, z, half_distance * Vec2::x())
     })
 }
 
-/// The distance between the partials in an infinite crystal, in units of a: their repulsion balances
-/// the energy of the stacking fault between them. It is infinite if the fault costs nothing.
-pub(super) fn free_distance(crystal: &Crystal, line: &Line) -> Option<f64> {
-    let normal = *planes(crystal, line).first()?;
-    let partials = partials(normal, line.burgers());
-    let own_energies = partials
-        .iter()
-        .map(|&partial| FarField::new(&line.stiffness, partial).prelog());
-    let repulsion = line.prelog() - own_energies.sum::<f64>();
-    // One of the two shifts makes the fault, and the other puts atoms on top of each other.
-    let fault = crystal
-        .bulk()
-        .stacking_fault_energy(&normal, &partials)
-        .max(0.0);
-    Some(repulsion / (fault * crystal.lattice_constant()))
+/// The length of the shortest bond across the glide plane, once the upper half of the crystal has slipped, in Å.
+fn shortest_bond(crystal: &Crystal, slip: Vec3) -> f64 {
+    let mut shortest = f64::INFINITY;
+    for site in crystal.lattice().sites_near(Vec3::zeros(), 1.0) {
+        let bond = crystal.cell() * site;
+        let points_upwards = bond.y > 0.1;
+        if points_upwards {
+            shortest = shortest.min((bond + slip).norm());
+        }
+    }
+    shortest
 }
 
-/// The ra and n that are large enough not to constrain partials this far apart.
-pub(super) fn sizes_for(distance: f64) -> [f64; 2] {
-    let ra = (0.6 * distance + CORE).ceil();
-    // A clamped boundary reduces the distance between the partials by about the fraction (distance/n)².
-    [ra, (2.0 * ra).max(3.0 * distance).ceil()]
+/// The distance between the partials in an infinite crystal, in units of a. There, their elastic repulsion balances the
+/// energy of the stacking fault. It is infinite if the fault costs nothing, and `None` if the dislocation cannot split.
+pub(super) fn free_distance(crystal: &Crystal, line: &Line) -> Option<f64> {
+    let normal = *planes(crystal, line).first()?;
+    let partials = partial_burgers_vectors(normal, line.burgers());
+    // The prelogarithmic factor of the whole is those of the two parts, and that of their interaction.
+    let prelogs = partials.map(|partial| FarField::new(&line.stiffness, partial).prelog());
+    let repulsion = line.prelog() - prelogs.iter().sum::<f64>();
+    let fault_energy = crystal.bulk().stacking_fault_energy(&normal, &partials);
+    Some(repulsion / (fault_energy.max(0.0) * crystal.lattice_constant()))
+}
+
+/// The radii of the atomistic region and of the whole domain, in units of a.
+pub(super) struct Sizes {
+    pub(super) ra: f64,
+    pub(super) n: f64,
+}
+
+impl Sizes {
+    /// Sizes that do not constrain two partials at this distance from each other.
+    pub(super) fn for_partials(distance: f64) -> Self {
+        let ra = (0.6 * distance + CORE_RADIUS).ceil();
+        // A clamped boundary reduces the distance between the partials by about the fraction (distance/n)².
+        let n = (2.0 * ra).max(3.0 * distance).ceil();
+        Self { ra, n }
+    }
 }
 
 impl Crystal {
     /// The least ra that holds a dislocation's partials, or zero for a defect that does not split.
     pub fn radius_of_core(&self) -> f64 {
-        let Geometry::Line(line) = self.geometry() else {
-            return 0.0;
-        };
-        free_distance(self, line)
-            .filter(|distance| distance.is_finite())
-            .map_or(0.0, |distance| (0.5 * distance + BEYOND_PARTIAL).ceil())
+        if let Geometry::Line(line) = self.geometry()
+            && let Some(distance) = free_distance(self, line)
+            && distance.is_finite()
+        {
+            (0.5 * distance + BEYOND_PARTIAL).ceil()
+        } else {
+            0.0
+        }
     }
 }
 
-/// A warning if the boundary or the continuum holds the partials together. `found` is their distance.
-pub(crate) fn warning(
+/// A warning if the boundary or the continuum holds the partials together. The solve has left them `found_distance` apart.
+pub(super) fn warning(
     crystal: &Crystal,
     line: &Line,
     radii: &Radii,
-    found: Option<f64>,
+    found_distance: Option<f64>,
 ) -> Option<String> {
     let free = free_distance(crystal, line)?;
     if free.is_infinite() {
@@ -117,15 +137,24 @@ pub(crate) fn warning(
                 .into(),
         );
     }
-    let [ra, n] = sizes_for(free);
-    let is_blend_too_near = radii.regions.are_coupled() && radii.ra < 0.5 * free + 1.0;
-    (radii.n.ceil() < n || is_blend_too_near).then(|| {
-        let found = found.map_or(String::new(), |found| format!(", and are {found:.1} apart here"));
-        let sizes =
-            if radii.regions.are_coupled() { format!("ra = {ra} and n = {n}") } else { format!("n = {n}") };
-        format!(
-            "the boundary holds the partials together, so the core's energy is too high: they would settle \
-             about {free:.0} cubic cells apart{found}; use at least {sizes}"
-        )
-    })
+    let Sizes { ra, n } = Sizes::for_partials(free);
+    let is_coupled = radii.regions.are_coupled();
+    let is_boundary_too_near = radii.n.ceil() < n;
+    let is_blend_too_near = is_coupled && radii.ra < 0.5 * free + 1.0;
+    if !is_boundary_too_near && !is_blend_too_near {
+        return None;
+    }
+    let found = match found_distance {
+        Some(distance) => format!(", and are {distance:.1} apart here"),
+        None => String::new(),
+    };
+    let sizes = if is_coupled {
+        format!("ra = {ra} and n = {n}")
+    } else {
+        format!("n = {n}")
+    };
+    Some(format!(
+        "the boundary holds the partials together, so the core's energy is too high: they would settle \
+         about {free:.0} cubic cells apart{found}; use at least {sizes}"
+    ))
 }

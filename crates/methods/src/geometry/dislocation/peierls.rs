@@ -1,43 +1,56 @@
 //! The Peierls stress: the shear stress at which a relaxed core moves to another position.
+//!
+//! The engine's follower of a load raises the stress. This file gives it steps that suit a dislocation, and tells it
+//! when the core has left.
 
 use std::cell::Cell;
 
-use qcbench_lattice::Vec3;
-use qcbench_solvers::{Newton, SolverOptions, Work};
+use qcbench_lattice::{Vec2, Vec3};
+use qcbench_solvers::{SolverOptions, Work};
 
-use super::{Line, LineBody, variants};
-use crate::engine::follow::{Followed, Loadable, Ramp, Resolution};
+use super::line::Line;
+use super::nodes::{LineBody, column_field};
+use super::stressed::Stressed;
+use super::{core, variants};
+use crate::engine::follow::{Followed, Ramp, Resolution};
 use crate::engine::solve::nodal;
-use crate::engine::stage::Stage;
 use crate::geometry::{Body, metal};
-use crate::{
-    Breakdown, Crystal, Equations, Geometry, InputError, Method, Parameters, Radii, SolveError,
-};
+use crate::{Breakdown, Crystal, Geometry, InputError, Method, Parameters, Radii, SolveError};
 
-/// A core runs away once an atom ends this share of b from where it was expected.
+/// A core has run away once an atom ends this share of b from where it was expected.
 const RUNAWAY: f64 = 0.02;
-/// The longest step, as a share of the lower of the two shear moduli, and the highest stress, of the higher.
+/// The longest step of the stress, as a share of the lower of the two shear moduli.
 const LONGEST_STEP: f64 = 2e-3;
-const HIGHEST: f64 = 0.1;
-/// A core has left once it has covered this share of the way to the next equivalent position. That is beyond
-/// any minimum halfway. It must also have moved by `LEAST_MOVE` in units of a, which elastic strain does not.
-const DEPARTURE: f64 = 0.75;
-const LEAST_MOVE: f64 = 0.2;
-/// One GPa puts some ten times this force on the atoms of a core, in eV/Å.
-const FORCE_PER_STRESS: f64 = 2e-3;
-/// The first step of a split core, as a share of the longest. Its partials glide very easily.
+/// The first step for a split core, as a share of the longest. Its partials glide very easily.
 const FIRST_STEP_IF_SPLIT: f64 = 1.0 / 32.0;
-/// A table's core is relaxed to this force in eV/Å before it is loaded, and never beyond the least.
+/// The highest stress that is tried, as a share of the higher shear modulus.
+const HIGHEST_STRESS: f64 = 0.1;
+/// The finest relative resolution with a costly potential, whose forces are neither cheap nor exact enough for more.
+const FINEST_IF_COSTLY: f64 = 1e-3;
+/// A critical stress near zero is resolved as finely as one of this share of the longest step.
+const LEAST_RESOLVED_STRESS: f64 = 0.01;
+/// A core has left once it has covered this share of the way to the next equivalent position. That is beyond any
+/// minimum halfway.
+const DEPARTURE: f64 = 0.75;
+/// It must also have moved by this much, in units of a. Elastic strain alone does not move it so far.
+const LEAST_MOVE: f64 = 0.2;
+/// A stress of one GPa puts about ten times this force on the atoms of a core, in eV/Å.
+const FORCE_PER_STRESS: f64 = 2e-3;
+/// With a cheap potential, the core is relaxed to this force before it is loaded, in eV/Å.
 const UNLOADED_FORCE: f64 = 1e-6;
+/// The tightest force tolerance under load with such a potential, in eV/Å.
 const LEAST_FORCE: f64 = 1e-9;
 
-/// Where a dislocation starts to glide. Stresses are in GPa.
+const HAS_SPREAD: &str = "under stress the core spreads out of the atomistic region before it moves as a whole, and that \
+                          stress is given as the critical one; it depends much on the size of that region";
+
+/// The stress at which a dislocation starts to glide. Stresses are in GPa.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CriticalStress {
     /// The highest stress at which the core has stayed in its place.
     pub stable: f64,
-    /// The slightly higher one at which it has not, if there is one.
+    /// The slightly higher stress at which it has left, if it has left at all.
     pub unstable: Option<f64>,
     /// The lowest stress at which anything jumps, or the core slides away.
     pub first_instability: Option<f64>,
@@ -46,7 +59,7 @@ pub struct CriticalStress {
     pub has_spread: bool,
     /// The cost of all solves.
     pub work: Work,
-    /// The warnings about the core without a stress.
+    /// The warnings about the core without a stress, and about its spreading.
     pub warnings: Vec<String>,
 }
 
@@ -57,44 +70,12 @@ impl CriticalStress {
     }
 }
 
-/// A dislocation on one mesh, under any stress.
-struct Stressed<'a> {
-    crystal: &'a Crystal,
-    radii: Radii,
-    equations: Equations,
-    options: SolverOptions,
-    /// The solver, whose preconditioner does not depend on the stress.
-    newton: Option<Newton<3>>,
-    work: Work,
-}
-
-impl Loadable for Stressed<'_> {
-    fn at_load(
-        &mut self,
-        stress: f64,
-        search: &mut dyn FnMut(&mut Stage<3>),
-    ) -> Result<(), SolveError> {
-        let crystal = self.crystal.under_shear_stress(stress);
-        let body = metal::body(&crystal, self.radii)?;
-        let newton = self
-            .newton
-            .take()
-            .map_or_else(|| body.newton(&self.equations, &self.options), Ok)?;
-        let mut stage = Stage::with_solver(&*body, &self.equations, &self.options, newton);
-        search(&mut stage);
-        self.work += self.newton.insert(stage.into_solver()).take_work();
-        Ok(self.crystal.bulk().check()?)
-    }
-}
-
 impl Crystal {
     /// The lower of the two shear moduli of a cubic crystal, and the higher, in GPa.
     pub fn shear_moduli(&self) -> [f64; 2] {
-        let tetragonal = 0.5 * (self.material().c11 - self.material().c12);
-        [
-            tetragonal.min(self.material().c44),
-            tetragonal.max(self.material().c44),
-        ]
+        let material = self.material();
+        let tetragonal = 0.5 * (material.c11 - material.c12);
+        [tetragonal.min(material.c44), tetragonal.max(material.c44)]
     }
 
     /// Raises the shear stress on a dislocation from zero, and follows its relaxed core.
@@ -107,158 +88,183 @@ impl Crystal {
         method: &dyn Method,
         parameters: &Parameters,
         options: &SolverOptions,
-        resolution: Resolution,
+        mut resolution: Resolution,
     ) -> Result<CriticalStress, SolveError> {
         let Geometry::Line(line) = self.geometry() else {
             return Err(InputError::Unsupported("the load `glide` needs a dislocation").into());
         };
-        let longest_step = LONGEST_STEP * self.shear_moduli()[0];
-        // A calculator's forces are neither cheap nor exact enough for more digits.
-        let relative = resolution
-            .relative
-            .max(if self.traits().is_costly { 1e-3 } else { 0.0 });
-        let resolution = Resolution {
-            relative,
-            absolute: resolution.absolute.max(0.01 * relative * longest_step),
-        };
         let mut options = *options;
         options.estimate_error = false;
-        if !self.traits().is_costly {
+        if self.traits().is_costly {
+            resolution.relative = resolution.relative.max(FINEST_IF_COSTLY);
+        } else {
             options.force_tolerance = UNLOADED_FORCE;
         }
         let options = metal::options_for(self, &options);
+        let finest_step = LEAST_RESOLVED_STRESS * resolution.relative * longest_step(self);
+        resolution.absolute = resolution.absolute.max(finest_step);
         let search = |crystal: &Crystal| {
-            crystal.raise_stress(line, method, parameters, &options, resolution)
+            raise_stress(crystal, line, method, parameters, &options, resolution)
         };
         self.compute(|| metal::kink::search(self, &search))
     }
+}
 
-    fn raise_stress(
-        &self,
-        line: &Line,
-        method: &dyn Method,
-        parameters: &Parameters,
-        options: &SolverOptions,
-        resolution: Resolution,
-    ) -> Result<CriticalStress, SolveError> {
-        let radii = Radii::new(self, method, parameters)?;
-        let body = LineBody::new(self, line, radii);
-        let start = body.start_of_glide().map(|start| body.near_field(start));
-        let unloaded = metal::attempt(self, method, parameters, options, start.as_ref())?;
-        if let Some(breakdown) = unloaded.breakdown {
-            return Err(breakdown.into());
-        }
-        let first = nodal(&unloaded.displacement.numbers());
-        let home = body.core(&first).place.ok_or_else(|| Breakdown {
-            size_may_help: true,
-            ..Breakdown::of_atoms(
-                "the core was not found among the free atoms, so it cannot be followed".into(),
-            )
-        })?;
-        let spacing = match line.columns().burgers().x {
-            0.0 => line.columns().basis().column(0).norm(),
-            _ => line.columns().glide_step(),
-        };
-        let departure = LEAST_MOVE.max(DEPARTURE * spacing);
-        let has_spread = Cell::new(false);
-        let has_left = |u: &[Vec3]| {
-            let has_moved = body
-                .core(u)
-                .place
-                .is_none_or(|place| (place - home).norm() > departure);
-            let has_left = has_moved || body.breakdown(&body.near_field(u.to_vec())).is_some();
-            if has_left {
-                has_spread.set(!has_moved);
-            }
-            has_left
-        };
-        let [lower_modulus, higher_modulus] = self.shear_moduli();
-        let longest_step = LONGEST_STEP * lower_modulus;
-        let ramp = Ramp {
-            first_step: longest_step
-                * if self.radius_of_core() > 0.0 {
-                    FIRST_STEP_IF_SPLIT
-                } else {
-                    1.0
-                },
-            longest_step,
-            highest: HIGHEST * higher_modulus,
-            resolution,
-            runaway: RUNAWAY * line.burgers().norm(),
-            force_per_load: FORCE_PER_STRESS,
-            least_force: if self.traits().is_costly {
-                options.force_tolerance
-            } else {
-                LEAST_FORCE
-            },
-            has_left: &has_left,
-        };
-        let equations = method.equations();
-        let mut problem = Stressed {
-            crystal: self,
-            radii,
-            equations,
-            options: *options,
-            newton: None,
-            work: unloaded.work,
-        };
+/// The longest step by which the stress is raised, in GPa.
+fn longest_step(crystal: &Crystal) -> f64 {
+    let [lower_modulus, _] = crystal.shear_moduli();
+    LONGEST_STEP * lower_modulus
+}
 
-        let mut found = ramp.follow(&mut problem, first)?;
-        let mut warnings = unloaded.warnings;
-        let mut any_has_spread = has_spread.take();
-        let field =
-            super::body::column_field(&unloaded.displacement).filter(|_| body.has_compact_core());
-        if let Some(turned) = field.and_then(|field| variants::other_variant(line, field, home)) {
-            let other = metal::attempt(
-                self,
-                method,
-                parameters,
-                options,
-                Some(&body.near_field(turned)),
-            )?;
-            problem.work += other.work;
-            found = harder_of(
-                found,
-                ramp.follow(&mut problem, nodal(&other.displacement.numbers()))?,
-            );
-            any_has_spread |= has_spread.take();
-        }
-        if any_has_spread {
-            warnings.push(
-                "under stress the core spreads out of the atomistic region before it moves as a whole, and that \
-                 stress is given as the critical one; it depends much on the size of that region"
-                    .into(),
-            );
-        }
-        let Followed {
-            stable,
-            unstable,
-            first_instability,
-        } = found;
-        Ok(CriticalStress {
-            stable,
-            unstable,
-            first_instability,
-            has_spread: any_has_spread,
-            work: problem.work,
-            warnings,
-        })
+/// Relaxes the core without a stress, and then follows each of its variants under a rising stress.
+fn raise_stress(
+    crystal: &Crystal,
+    line: &Line,
+    method: &dyn Method,
+    parameters: &Parameters,
+    options: &SolverOptions,
+    resolution: Resolution,
+) -> Result<CriticalStress, SolveError> {
+    let radii = Radii::new(crystal, method, parameters)?;
+    let body = LineBody::new(crystal, line, radii);
+    let relax = |start: Option<Vec<Vec3>>| {
+        let start = start.map(|u| body.near_field(u));
+        metal::attempt(crystal, method, parameters, options, start.as_ref())
+    };
+    let unloaded = relax(body.start_of_glide())?;
+    if let Some(breakdown) = unloaded.breakdown {
+        return Err(breakdown.into());
+    }
+    let unloaded_u = nodal(&unloaded.displacement.numbers());
+    let watch = CoreWatch::new(&body, &unloaded_u)?;
+    let has_left = |u: &[Vec3]| watch.has_left(u);
+    let ramp = ramp_for(&body, options, resolution, &has_left);
+    let mut problem = Stressed::new(crystal, radii, method.equations(), *options);
+    problem.work += unloaded.work;
+
+    let mut found = ramp.follow(&mut problem, unloaded_u)?;
+    let mut has_spread = watch.left_by_spreading.take();
+    if body.has_compact_core()
+        && let Some(field) = column_field(&unloaded.displacement)
+        && let Some(turned) = variants::other_variant(line, field, watch.home)
+    {
+        let variant = relax(Some(turned))?;
+        problem.work += variant.work;
+        let of_variant = ramp.follow(&mut problem, nodal(&variant.displacement.numbers()))?;
+        found = harder_of(found, of_variant);
+        has_spread |= watch.left_by_spreading.take();
+    }
+    let mut warnings = unloaded.warnings;
+    if has_spread {
+        warnings.push(HAS_SPREAD.into());
+    }
+    Ok(CriticalStress {
+        stable: found.stable,
+        unstable: found.unstable,
+        first_instability: found.first_instability,
+        has_spread,
+        work: problem.work,
+        warnings,
+    })
+}
+
+/// The steps and the tolerances with which the stress on a dislocation is raised.
+fn ramp_for<'a>(
+    body: &LineBody,
+    options: &SolverOptions,
+    resolution: Resolution,
+    has_left: &'a dyn Fn(&[Vec3]) -> bool,
+) -> Ramp<'a> {
+    let crystal = body.domain.crystal;
+    let [_, higher_modulus] = crystal.shear_moduli();
+    let longest_step = longest_step(crystal);
+    let is_split = crystal.radius_of_core() > 0.0;
+    Ramp {
+        first_step: if is_split {
+            FIRST_STEP_IF_SPLIT * longest_step
+        } else {
+            longest_step
+        },
+        longest_step,
+        highest: HIGHEST_STRESS * higher_modulus,
+        resolution,
+        runaway: RUNAWAY * body.line.burgers().norm(),
+        force_per_load: FORCE_PER_STRESS,
+        least_force: if crystal.traits().is_costly {
+            options.force_tolerance
+        } else {
+            LEAST_FORCE
+        },
+        has_left,
     }
 }
 
-/// The easier variant of a polarised core becomes the harder after one step, so the harder decides.
+/// Judges whether a core under stress has left the place that it had without one.
+struct CoreWatch<'a> {
+    body: &'a LineBody<'a>,
+    home: Vec2,
+    /// The distance from its home at which the core has left, in units of a.
+    departure: f64,
+    /// Whether the core, the last time that it left, only spread out of the atomistic region while its centre stayed.
+    left_by_spreading: Cell<bool>,
+}
+
+impl<'a> CoreWatch<'a> {
+    fn new(body: &'a LineBody<'a>, unloaded: &[Vec3]) -> Result<Self, Breakdown> {
+        let Some(home) = core::state(body, unloaded).place else {
+            let message = "the core was not found among the free atoms, so it cannot be followed";
+            return Err(Breakdown {
+                size_may_help: true,
+                ..Breakdown::of_atoms(message.into())
+            });
+        };
+        // A screw can move to the next position in any direction, and any other dislocation only in its glide plane.
+        let columns = body.line.columns();
+        let to_next_position = if body.line.is_screw() {
+            columns.basis().column(0).norm()
+        } else {
+            columns.glide_step()
+        };
+        Ok(Self {
+            body,
+            home,
+            departure: LEAST_MOVE.max(DEPARTURE * to_next_position),
+            left_by_spreading: Cell::new(false),
+        })
+    }
+
+    fn has_left(&self, u: &[Vec3]) -> bool {
+        let has_moved = match core::state(self.body, u).place {
+            Some(place) => (place - self.home).norm() > self.departure,
+            None => true,
+        };
+        if has_moved {
+            self.left_by_spreading.set(false);
+            return true;
+        }
+        let field = self.body.near_field(u.to_vec());
+        if self.body.breakdown(&field).is_some() {
+            self.left_by_spreading.set(true);
+            return true;
+        }
+        false
+    }
+}
+
+/// The result for a polarised core, from those of its two variants. The variant that moves more easily turns into the
+/// other after one step, so the higher stress decides. The first instability is the lower of the two.
 fn harder_of(first: Followed, second: Followed) -> Followed {
-    let first_instability = first
-        .first_instability
-        .into_iter()
-        .chain(second.first_instability)
-        .reduce(f64::min);
+    let first_instability = match (first.first_instability, second.first_instability) {
+        (Some(a), Some(b)) => Some(a.min(b)),
+        (a, b) => a.or(b),
+    };
+    let harder = if first.stable >= second.stable {
+        first
+    } else {
+        second
+    };
     Followed {
         first_instability,
-        ..if first.stable >= second.stable {
-            first
-        } else {
-            second
-        }
+        ..harder
     }
 }

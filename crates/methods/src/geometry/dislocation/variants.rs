@@ -1,72 +1,85 @@
 //! The two variants of a polarised screw core.
 //!
-//! Half a turn about an axis normal to the line leaves a screw dislocation as it is. Where that is a symmetry of
-//! the lattice too, a core that breaks it has a second variant with the same energy.
+//! Half a turn about an axis normal to the line leaves a screw dislocation as it is. If that turn is a symmetry of the
+//! lattice too, then a core that lacks this symmetry has a second variant with the same energy.
 
 use qcbench_lattice::{Mat3, Vec2, Vec3, cubic_symmetries};
 use qcbench_mesh_coarsening::{ColumnField, nodal_value};
 
-use super::Line;
+use super::line::Line;
+use super::screw::wrapped;
 
-/// The columns within this distance of the core are turned, in units of a. A relaxation does the rest.
-const TURNED: f64 = 3.5;
-/// The variants are different if an atom differs by this share of b.
+/// Only the columns within this distance of the core are turned, in units of a. A relaxation adjusts the others.
+const TURNED_RADIUS: f64 = 3.5;
+/// Two variants are different if the positions of some atom differ by this share of b.
 const DIFFERENT: f64 = 0.02;
 
-/// The displacement of the other variant of a core at `centre`, if the core of this field has one.
+/// The displacement of the other variant of the core at `centre`, if the core of this field has one.
 pub(super) fn other_variant(line: &Line, field: &ColumnField, centre: Vec2) -> Option<Vec<Vec3>> {
     let axes = line.columns().axes();
-    let turns = cubic_symmetries().map(|cubic| axes * cubic * axes.transpose());
-    let half_turns = turns.filter(|turn| turn.determinant() > 0.0 && turn.m33 < -1.0 + 1e-9);
-    let is_different = |u: &Vec<Vec3>| {
-        u.iter()
-            .zip(field.values())
-            .any(|(turned, own)| (turned - own).norm() > DIFFERENT * line.burgers().norm())
-    };
-    half_turns
-        .filter_map(|turn| turned(line, field, centre, &turn))
-        .find(is_different)
-}
-
-/// The field with its core turned about `centre`, if that maps columns onto columns.
-fn turned(line: &Line, field: &ColumnField, centre: Vec2, turn: &Mat3) -> Option<Vec<Vec3>> {
-    let columns = line.columns();
-    let period = line.period();
-    let wrapped = |mut gap: Vec3| {
-        gap.z -= period * (gap.z / period).round();
-        gap
-    };
-    let position =
-        |site| line.rest(site).0 + nodal_value(field.values(), field.mesh().core_node(site));
-    // For each node near the core, from its atom to the image of the atom that the turn brings there.
-    let mut gaps = Vec::new();
-    for (index, node) in field
-        .mesh()
-        .nodes()
-        .iter()
-        .enumerate()
-        .filter(|(_, node)| node.size.is_some())
-    {
-        let arm = columns.place(node.site) - centre;
-        if arm.norm() < TURNED {
-            let source = node.site + columns.offset_of((turn * arm.push(0.0)).xy() - arm)?;
-            gaps.push((
-                index,
-                arm.norm(),
-                turn * position(source) - position(node.site),
-            ));
+    let least_difference = DIFFERENT * line.burgers().norm();
+    for symmetry in cubic_symmetries() {
+        let turn = axes * symmetry * axes.transpose();
+        let is_rotation = turn.determinant() > 0.0;
+        let reverses_line = turn.m33 < -1.0 + 1e-9;
+        if is_rotation
+            && reverses_line
+            && let Some(u) = with_turned_core(line, field, centre, &turn)
+        {
+            let mut pairs = u.iter().zip(field.values());
+            if pairs.any(|(turned, own)| (turned - own).norm() > least_difference) {
+                return Some(u);
+            }
         }
     }
-    // The turn is about some other point, which shifts all gaps alike. The outermost shows that shift.
-    let outermost = gaps.iter().max_by(|a, b| a.1.total_cmp(&b.1))?.2;
-    let drift = gaps
+    None
+}
+
+/// How a turn of the core moves one column.
+struct Move {
+    node: usize,
+    distance_from_core: f64,
+    /// The vector from the column's atom to the turned position of the atom that takes its place.
+    shift: Vec3,
+}
+
+/// The displacement of a field whose core is turned about `centre`. `None` unless that maps columns onto columns.
+fn with_turned_core(
+    line: &Line,
+    field: &ColumnField,
+    centre: Vec2,
+    turn: &Mat3,
+) -> Option<Vec<Vec3>> {
+    let columns = line.columns();
+    let mesh = field.mesh();
+    let position = |site| line.rest(site).0 + nodal_value(field.values(), mesh.core_node(site));
+    let mut moves = Vec::new();
+    for (index, node) in mesh.nodes().iter().enumerate() {
+        let arm = columns.place(node.site) - centre;
+        if node.size.is_some() && arm.norm() < TURNED_RADIUS {
+            let turned_arm = (turn * arm.push(0.0)).xy();
+            let source = node.site + columns.offset_of(turned_arm - arm)?;
+            moves.push(Move {
+                node: index,
+                distance_from_core: arm.norm(),
+                shift: turn * position(source) - position(node.site),
+            });
+        }
+    }
+    // The positions were turned about the origin and not about the core, which adds one translation to every shift.
+    // The outermost column shows that translation well enough to take whole periods out. The mean then removes the rest.
+    let outermost = moves
         .iter()
-        .map(|gap| wrapped(gap.2 - outermost))
-        .sum::<Vec3>()
-        / gaps.len() as f64;
+        .max_by(|a, b| a.distance_from_core.total_cmp(&b.distance_from_core))?;
+    let relative_shift = |column: &Move| {
+        let mut shift = column.shift - outermost.shift;
+        shift.z = wrapped(shift.z, line.period());
+        shift
+    };
+    let mean_shift = moves.iter().map(relative_shift).sum::<Vec3>() / moves.len() as f64;
     let mut u = field.values().to_vec();
-    for (index, _, gap) in gaps {
-        u[index] += wrapped(gap - outermost) - drift;
+    for column in &moves {
+        u[column.node] += relative_shift(column) - mean_shift;
     }
     Some(u)
 }

@@ -1,0 +1,73 @@
+//! The continuum around a dislocation: its Cauchy–Born energy, and the linear elasticity that preconditions a solve.
+
+use qcbench_mesh_coarsening::Element;
+use qcbench_solvers::{BlockMatrix, parallel, vector};
+
+use super::element::Prism;
+use super::nodes::LineBody;
+use crate::continuum::Continuum;
+use crate::continuum::metal::CauchyBorn;
+use crate::geometry::LoadedContinuum;
+use crate::geometry::metal::preconditioner;
+use crate::{Equations, Weights};
+
+const ELEMENTS_PER_TASK: usize = 1024;
+
+/// The Cauchy–Born energy with the weights of these equations, and its force at u = 0.
+pub(super) fn cauchy_born(body: &LineBody, equations: &Equations) -> LoadedContinuum<3> {
+    let domain = &body.domain;
+    let bulk = domain.crystal.bulk();
+    let elements = body.mesh.elements();
+    let prisms = vector::concat(parallel::map(
+        elements.chunks(ELEMENTS_PER_TASK),
+        |elements| {
+            let mut prisms: Vec<_> = elements
+                .iter()
+                .filter_map(|&element| weighted_prism(body, equations, element))
+                .collect();
+            Prism::evaluate_at_rest(&mut prisms, bulk);
+            prisms
+        },
+    ));
+    let load = if equations.weight_energies() {
+        let weight_at_depth = |depth| equations.continuum_weight(domain.radii.beta(depth));
+        Prism::balanced_load(&prisms, &domain.depths, weight_at_depth)
+    } else {
+        Vec::new()
+    };
+    let continuum = Continuum::new(prisms, domain.depths.len(), CauchyBorn::new(bulk));
+    (Box::new(continuum), load)
+}
+
+/// An element of the dislocated crystal with its weight, unless that is zero.
+fn weighted_prism(
+    body: &LineBody,
+    equations: &Equations,
+    element: Element,
+) -> Option<(Prism, f64)> {
+    let corners = element
+        .corners
+        .map(|corner| body.line.columns().seamless(corner));
+    let depths = corners.map(|corner| corner.norm());
+    let weight = body.domain.element_weight(equations, &depths);
+    if weight == 0.0 {
+        return None;
+    }
+    let lattice_constant = body.domain.crystal.lattice_constant();
+    let prism = Prism::strained(element, corners, body.line, lattice_constant);
+    Some((prism, weight))
+}
+
+/// The stiffness matrix of linear elasticity, for the perfect crystal on the same mesh.
+pub(super) fn elastic_stiffness(body: &LineBody) -> BlockMatrix<3> {
+    let domain = &body.domain;
+    let elements = body.mesh.elements();
+    let position = |site| domain.crystal.lattice_constant() * body.line.columns().place(site);
+    let prisms = vector::from_fn(elements.len(), |index| {
+        let element = elements[index];
+        let prism = Prism::unstrained(element, element.corners.map(position), domain.period);
+        (prism, 1.0)
+    });
+    let node_count = domain.depths.len();
+    preconditioner::stiffness(domain.crystal.bulk(), prisms, node_count, &[], |_| true)
+}

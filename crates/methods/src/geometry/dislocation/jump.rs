@@ -1,0 +1,99 @@
+//! The states of a dislocation that glides from one position to the next.
+//!
+//! The reference state y₀ has its centre midway between the two positions. So even an unrelaxed end of the jump has a
+//! displacement, which is the change of the elastic field when its centre moves there.
+
+use std::sync::Arc;
+
+use qcbench_lattice::{Vec2, Vec3};
+use qcbench_mesh_coarsening::{ColumnField, Node};
+use qcbench_solvers::{Ruler, vector};
+
+use super::nodes::LineBody;
+use super::{core, partials};
+
+/// A core has drifted once its relaxation has moved it by this share of a glide step. A core that only finds its valley
+/// may move by half of a step.
+const DRIFTED: f64 = 0.75;
+/// In a coupled problem, the length of a path counts the atoms within at least this distance of the core, in units of a.
+const LEAST_MEASURED_RADIUS: f64 = 3.0;
+
+/// The unrelaxed displacements of the first state and of the final one.
+pub(super) fn ends(body: &LineBody) -> [Vec<Vec3>; 2] {
+    let line = body.line;
+    [-1.0, 1.0].map(|side| faded(body, &|z| line.change_of_field(z, side * line.final_centre)))
+}
+
+/// The displacement that splits the first state into partials on its glide plane, if it can split there.
+pub(super) fn splitting(body: &LineBody) -> Option<Vec<Vec3>> {
+    let radii = &body.domain.radii;
+    // The partials must start well within the atomistic region.
+    let widest = if radii.regions.are_coupled() {
+        1.5 * radii.ra
+    } else {
+        0.5 * radii.n
+    };
+    let split = partials::splitting(body.domain.crystal, body.line, widest)?;
+    Some(faded(body, &|z| split(z + body.line.final_centre)))
+}
+
+/// The first state with this relaxation, moved by `shift`. `None` unless the shift leads from one column to another.
+pub(super) fn moved(body: &LineBody, relaxation: &[Vec3], shift: Vec2) -> Option<Vec<Vec3>> {
+    let line = body.line;
+    let offset = line.columns().offset_of(shift)?;
+    let relaxation = ColumnField::new(Arc::clone(&body.mesh), relaxation.to_vec())?;
+    let new_centre = shift - line.final_centre;
+    let mut moved = faded(body, &|z| line.change_of_field(z, new_centre));
+    for (node, u) in body.mesh.nodes().iter().zip(&mut moved) {
+        if node.size.is_some() {
+            *u += relaxation.at(node.site - offset);
+        }
+    }
+    Some(moved)
+}
+
+/// The relaxed first state, moved back by whole glide steps. `None` if it has not drifted.
+pub(super) fn moved_back(
+    body: &LineBody,
+    unrelaxed: &[Vec3],
+    relaxed: &[Vec3],
+) -> Option<Vec<Vec3>> {
+    let drift = move_of_core(body, unrelaxed, relaxed)?.x;
+    let step = body.line.columns().glide_step();
+    if drift.abs() < DRIFTED * step {
+        return None;
+    }
+    let shift = -(drift / step).round() * step * Vec2::x();
+    moved(body, &vector::difference(unrelaxed, relaxed), shift)
+}
+
+/// The move of the core from one displacement to another, in units of a, if it is found in both.
+pub(super) fn move_of_core(body: &LineBody, from: &[Vec3], to: &[Vec3]) -> Option<Vec2> {
+    Some(core::state(body, to).place? - core::state(body, from).place?)
+}
+
+/// The measure of distances along the path. In a coupled problem only the atoms of the core count, since its wide
+/// continuum could make up any distance at almost no cost.
+pub(super) fn ruler(body: &LineBody) -> Ruler {
+    let domain = &body.domain;
+    if !domain.radii.regions.are_coupled() {
+        return Ruler::default();
+    }
+    let core_radius = domain.crystal.radius_of_core().max(LEAST_MEASURED_RADIUS);
+    let radius = core_radius + body.line.final_centre.norm();
+    Ruler::of_points((0..domain.depths.len()).filter(|&node| domain.depths[node] < radius))
+}
+
+/// The values at the nodes of a function of the place, times a factor that falls to zero at the clamped boundary.
+/// A node on the edge of a quadratic element gets zero.
+fn faded(body: &LineBody, function: &dyn Fn(Vec2) -> Vec3) -> Vec<Vec3> {
+    let value = |node: &Node| {
+        if node.size.is_none() {
+            return Vec3::zeros();
+        }
+        let z = body.line.columns().seamless(node.site);
+        let factor = (1.0 - z.norm_squared() / body.domain.radii.n.powi(2)).max(0.0);
+        factor * function(z)
+    };
+    body.mesh.nodes().iter().map(value).collect()
+}
