@@ -9,7 +9,9 @@ use crate::{Blend, Parameters, Regions};
 /// β at every site of the lattice.
 #[derive(Clone, Debug)]
 pub struct Blending {
+    /// β within a hexagon around the defect.
     near: SiteArray<f64>,
+    /// β at every site outside that hexagon.
     far: f64,
 }
 
@@ -22,7 +24,7 @@ impl Blending {
         }
     }
 
-    /// `beta` within a hexagon, and 1 outside.
+    /// The blending function that is `beta` within a hexagon, and 1 outside it.
     pub fn from_fn(hexagon: Hexagon, beta: impl Fn(Site) -> f64 + Sync) -> Self {
         Self {
             near: SiteArray::from_fn(hexagon, beta),
@@ -44,9 +46,13 @@ impl Blending {
             Regions::Atomistic => Self::constant(0.0),
             Regions::Continuum => Self::constant(1.0),
             Regions::Sharp => Self::from_fn(hull.expanded(ra), |_| 0.0),
-            Regions::Blended if blend == Blend::Optimal => optimal_blend::blending(hull, ra, k)?,
+            Regions::Blended if blend == Blend::Optimal => Self {
+                near: optimal_blend::values(hull, ra, k)?,
+                far: 1.0,
+            },
             Regions::Blended => Self::from_fn(hull.expanded(ra + k - 1), |site| {
-                blend.spline((f64::from(hull.distance(site)) - f64::from(ra)) / f64::from(k))
+                let layers_into_blend = f64::from(hull.distance(site)) - f64::from(ra);
+                blend.spline(layers_into_blend / f64::from(k))
             }),
         })
     }
@@ -67,11 +73,7 @@ impl Blending {
         if weight(self.far) != 0.0 {
             return Some(everywhere);
         }
-        Hexagon::around(
-            self.near
-                .hexagon()
-                .sites()
-                .filter(|&site| weight(self.at(site)) != 0.0),
-        )
+        let sites = self.near.hexagon().sites();
+        Hexagon::around(sites.filter(|&site| weight(self.at(site)) != 0.0))
     }
 }

@@ -1,3 +1,5 @@
+//! A method's mesh and blending function on the triangular lattice.
+
 use std::sync::Arc;
 
 use qcbench_lattice::{DefectGeometry, Hexagon};
@@ -5,6 +7,13 @@ use qcbench_mesh_coarsening::Mesh;
 use qcbench_solvers::{Point, parallel, vector};
 
 use crate::{Blending, InputError, Method, Parameters, Problem, Sizing, SolveError};
+
+/// The field varies on the scale of the distance from the defect. So multigrid may coarsen the nodes until their spacing
+/// is this share of that distance.
+const COARSEST_SPACING: f32 = 0.75;
+/// If the defect's hull has more sites than this, keeping all of them on every level of the multigrid costs more than
+/// it gains. Distances are then measured from one of its corners.
+const LARGEST_FOCUS: u64 = 1000;
 
 /// The mesh and the blending function on which a method's equations are assembled.
 #[derive(Clone, Debug)]
@@ -44,17 +53,15 @@ impl Discretisation {
     pub fn points(&self) -> Vec<Point> {
         let nodes = self.mesh.nodes();
         let interior = self.mesh.layout().interior();
-        // The field varies on the scale of the distance to the defect, which limits multigrid coarsening. For
-        // a large hull, keeping every atom on all levels would cost more than it gains.
         let hull = self.mesh.defect().hull();
-        let focus = if hull.site_count() <= 1000 {
+        let focus = if hull.site_count() <= LARGEST_FOCUS {
             hull
         } else {
             Hexagon::point(hull.corners()[0])
         };
         vector::from_fn(nodes.len(), |index| {
             let node = nodes[index];
-            let coarsest = 0.75 * focus.distance(node.site) as f32;
+            let coarsest = COARSEST_SPACING * focus.distance(node.site) as f32;
             let clearance = interior.clearance(node.site) as f32;
             Point {
                 site: [node.site.i, node.site.j],

@@ -1,25 +1,11 @@
-//! The mesh that a method's sizes ask for, and the memory that a solve on it needs.
+//! Turns a method's sizes into the layout of a mesh.
 
 use qcbench_lattice::{DefectGeometry, ShellGeometry};
-use qcbench_mesh_coarsening::{Layout, Order};
-use qcbench_potentials::Potential;
+use qcbench_mesh_coarsening::Layout;
 
-use crate::atoms::bonds::stencil;
-use crate::method::applicability;
-use crate::{
-    InputError, MAX_N, MeshKind, Method, Parameters, Problem, Regions, Space, Weights,
-    require_memory,
-};
-
-/// Bytes for each stored block: the matrix, and its copy and coarse levels in the multigrid.
-const PER_BLOCK: f64 = 72.0;
-/// Bytes for each node: the mesh, and the vectors of Newton's method and of conjugate gradients.
-const PER_NODE: f64 = 300.0;
-/// Further bytes for each node with elements, and with the basis of GMRES.
-const PER_CONTINUUM_NODE: f64 = 250.0;
-const PER_GMRES_NODE: f64 = 500.0;
-/// Further bytes for each node with an exterior: the Fourier transforms, and the field far out when it is measured.
-const PER_UNBOUNDED_NODE: f64 = 10_000.0;
+use super::memory::require_room;
+use crate::method::applicability::{self, PotentialKind};
+use crate::{InputError, MAX_N, MeshKind, Method, Parameters, Problem, Regions, Space, Weights};
 
 /// Checks the parameters and the memory that they need, and lays out the mesh.
 pub(crate) fn layout(
@@ -27,93 +13,42 @@ pub(crate) fn layout(
     method: &dyn Method,
     parameters: &Parameters,
 ) -> Result<Layout, InputError> {
-    let regions = method.regions();
+    let potential = problem.potential();
     let hull = problem.defect().hull();
-    let reach = problem.potential().force_reach();
-    applicability::require(
-        method,
-        Space::Plane,
-        applicability::PotentialKind::Planar(problem.potential()),
-    )?;
-    let Some(resolved) =
-        parameters.check(method, reach, "the reach of this potential's forces", MAX_N)?
-    else {
-        if regions == Regions::Continuum && !problem.defect().vacancies().is_empty() {
-            return Err(InputError::Unsupported(
-                "a pure continuum model cannot represent vacancies",
-            ));
-        }
-        return fitting(Layout::full(hull, parameters.n), problem, method, None);
-    };
-    if method.equations().are_unbounded() {
-        // The nodes are the sites that a weighted one is bonded to.
-        let layers = resolved - reach + problem.potential().shells().reach();
-        return fitting(Layout::full(hull, layers), problem, method, Some(resolved));
-    } else if parameters.mesh == MeshKind::Full {
-        return fitting(
-            Layout::full(hull, parameters.n),
-            problem,
-            method,
-            Some(resolved),
-        );
+    let reach = potential.force_reach();
+    applicability::require(method, Space::Plane, PotentialKind::Planar(potential))?;
+    // A coupled method needs a node at every site of this many layers.
+    let resolved_layers =
+        parameters.check(method, reach, "the reach of this potential's forces", MAX_N)?;
+    if method.regions() == Regions::Continuum && !problem.defect().vacancies().is_empty() {
+        return Err(InputError::Unsupported(
+            "a pure continuum model cannot represent vacancies",
+        ));
     }
-    // The core alone comes first, since laying out rings takes time in proportion to its radius.
-    fitting(
-        Layout::full(hull, resolved),
-        problem,
-        method,
-        Some(resolved),
-    )?;
-    let layout = Layout::graded(
-        hull,
-        resolved,
-        parameters.n,
-        parameters.grading,
-        parameters.order,
-    );
-    fitting(layout, problem, method, Some(resolved))
-}
-
-/// The bytes of a sparse Cholesky factor on the lattice, whose rows grow with log₂(DoF).
-pub fn factor_memory(dof: f64, potential: &Potential) -> f64 {
-    22.0 * f64::from(potential.force_reach().pow(2)) * dof * dof.max(2.0).log2()
-}
-
-/// The layout, if a solve on it fits. Atoms reach out to `resolved` layers, or everywhere.
-fn fitting(
-    layout: Layout,
-    problem: &Problem,
-    method: &dyn Method,
-    resolved: Option<u32>,
-) -> Result<Layout, InputError> {
-    let nodes = layout.node_count() as f64;
-    let atoms = resolved.map_or(nodes, |layers| {
-        nodes.min(layout.hull().expanded(layers).site_count() as f64)
-    });
-    let element_row = if layout.order() == Order::Linear {
-        7.0
-    } else {
-        12.0
+    let layout = match resolved_layers {
+        None => Layout::full(hull, parameters.n),
+        Some(resolved) if method.equations().are_unbounded() => {
+            // The nodes are the weighted sites, and those that they are bonded to.
+            Layout::full(hull, resolved - reach + potential.shells().reach())
+        }
+        Some(_) if parameters.mesh == MeshKind::Full => Layout::full(hull, parameters.n),
+        Some(resolved) => {
+            // Laying out the rings takes time in proportion to the core's radius, so the core alone is checked first.
+            require_room(
+                &Layout::full(hull, resolved),
+                potential,
+                method,
+                resolved_layers,
+            )?;
+            Layout::graded(
+                hull,
+                resolved,
+                parameters.n,
+                parameters.grading,
+                parameters.order,
+            )
+        }
     };
-    let blocks = atoms * stencil(problem.potential()).len() as f64 + (nodes - atoms) * element_row;
-    let continuum = if resolved.is_some() {
-        PER_CONTINUUM_NODE
-    } else {
-        0.0
-    };
-    let basis = if method.equations().have_energy() {
-        0.0
-    } else {
-        PER_GMRES_NODE
-    };
-    let exterior = if method.equations().are_unbounded() {
-        PER_UNBOUNDED_NODE
-    } else {
-        0.0
-    };
-    require_memory(
-        2.0 * nodes,
-        blocks * PER_BLOCK + nodes * (PER_NODE + continuum + basis + exterior),
-    )?;
+    require_room(&layout, potential, method, resolved_layers)?;
     Ok(layout)
 }

@@ -1,3 +1,5 @@
+//! The physical problem on the triangular lattice: a defect, a potential and a load.
+
 use qcbench_lattice::{Defect, Mat2};
 use qcbench_potentials::{Phonons, Potential, ground_state_spacing};
 
@@ -8,7 +10,9 @@ use crate::{InputError, SolveError};
 pub struct Problem {
     defect: Defect,
     potential: Potential,
+    /// The far-field deformation B.
     deformation: Mat2,
+    /// Whether B differs from the ground state.
     pub(crate) is_loaded: bool,
 }
 
@@ -45,6 +49,7 @@ impl Problem {
     }
 }
 
+/// Checks that a matrix with these entries and this determinant is finite, and does not turn the crystal inside out.
 pub(crate) fn require_deformation(entries: &[f64], determinant: f64) -> Result<(), InputError> {
     if !entries.iter().all(|entry| entry.is_finite()) || determinant.is_nan() {
         Err(InputError::StrainNotFinite)
@@ -64,7 +69,7 @@ pub trait Loading {
     /// softest phonon.
     ///
     /// # Errors
-    /// If it is not.
+    /// If the lattice is unstable.
     fn require_stable_lattice(&self) -> Result<f64, SolveError>;
 }
 
