@@ -4,30 +4,33 @@
 //! enclose the maximum, the next lies between them. Every step across lowers the energy, so this also works where
 //! the top is flat or the energy has kinks.
 
-use super::mode::{Care, Mode};
+use super::mode::{Mode, ModeAccuracy};
 use super::saddle::{Climb, Saddle};
-use super::{Newton, SolverError};
+use super::solver::{ENERGY_ROUNDING, Newton};
 use crate::history::History;
 use crate::vector::{self, add_scaled, dot, max_norm};
-use crate::{Jacobian, System, Vector};
+use crate::{Jacobian, SolverError, System, Vector};
 
-/// The moves that may be made before the top is enclosed, and after.
+/// The most moves uphill before two states enclose the top.
 const MAX_STRIDES: usize = 8;
+/// The most times that the interval between those two is then cut.
 const MAX_CUTS: usize = 25;
-/// The moves towards the bottom of a shallow dip.
+/// The most moves towards the bottom of a shallow dip.
 const STEPS_IN_DIP: usize = 5;
 /// The first move has this share of the longest step.
 const FIRST_STRIDE: f64 = 0.15;
-/// The steps of one relaxation, and the lengths that each may try.
+/// The most steps of one relaxation across the held direction.
 const MAX_STEPS: usize = 150;
+/// The number of lengths that each of those steps tries, and the factor from one length to the next.
 const TRIALS: usize = 4;
-/// A relaxation may leave forces of this share of the one that holds the state.
+const SHORTER: f64 = 0.3;
+/// A relaxation ends once the forces across the held direction are this share of the force along it.
 const LEFT_OVER: f64 = 0.1;
-/// An unstable mode whose cosine with the guess is smaller belongs to another jump.
+/// An unstable mode belongs to another jump if its cosine with the guessed direction is smaller than this.
 const LEAST_OVERLAP: f64 = 0.3;
 /// The energy is taken to be concave between two states that are closer than this share of the longest step.
 const CLOSE: f64 = 0.05;
-/// A cut keeps this share of the way from either side, so that neither side stays for ever.
+/// A cut stays at least this share of the interval away from either end, so that the interval always shrinks.
 const MARGIN: f64 = 0.08;
 
 /// The search on one system.
@@ -79,8 +82,8 @@ impl<const U: usize> Newton<U> {
         Err(SolverError::NoSaddle)
     }
 
-    /// A level state near `start` on a top that is `flat` along this mode, if there is one. It may be the bottom of
-    /// a shallow dip.
+    /// A state near `start` at which the energy has no slope, on a top that has almost no curvature along the mode `flat`.
+    /// The state may be the bottom of a shallow dip. `None` if there is no such state nearby.
     pub(super) fn flat_top(
         &mut self,
         system: &dyn System<U>,
@@ -98,11 +101,12 @@ impl<const U: usize> Newton<U> {
         if overlap.abs() < LEAST_OVERLAP {
             return Ok(None);
         }
-        let mut state = drag.held(Saddle {
+        let mut state = drag.relaxed_across_mode(Saddle {
             mode: flat.direction.clone(),
             ..start.clone()
         })?;
-        // The curvature of a flat top says little, and its shoulders are stiffer.
+        // The energy that is left to climb is estimated with the limit of flatness as the curvature. The top's own
+        // curvature is near zero, and would make that energy far too large.
         let rise = 0.5 * slope(&state).powi(2) / climb.flat_curvature;
         let is_balanced = max_norm(&state.gradient) <= climb.force_tolerance;
         if rise <= climb.energy_tolerance
@@ -112,27 +116,27 @@ impl<const U: usize> Newton<U> {
         } else if flat.curvature() <= 0.0 {
             return Ok(None);
         }
+        // The top has a dip, and Newton steps along the mode lead to its bottom.
+        let least_gain = climb
+            .energy_tolerance
+            .max(climb.force_tolerance.powi(2) / flat.curvature());
         for _ in 0..STEPS_IN_DIP {
             let way = -slope(&state) / flat.curvature();
             let gain = 0.5 * way * way * flat.curvature();
-            if gain
-                <= climb
-                    .energy_tolerance
-                    .max(climb.force_tolerance.powi(2) / flat.curvature())
-            {
+            if gain <= least_gain {
                 return Ok(Some(state));
             } else if way.abs() * max_norm(&flat.moves) > climb.longest_step {
                 break;
             }
             add_scaled(&mut state.u, way, &flat.direction);
-            state = drag.held(Saddle::at(system, state.u, state.mode)?)?;
+            state = drag.relaxed_across_mode(Saddle::at(system, state.u, state.mode)?)?;
         }
         Ok(None)
     }
 }
 
 impl<const U: usize> Drag<'_, U> {
-    /// A direction without the entries that are no displacements.
+    /// A direction, with zero for the unknowns that are not displacements.
     fn moves(&self, direction: &[Vector<U>]) -> Vec<Vector<U>> {
         let mut moves = direction.to_vec();
         self.hessian.zero_constrained_rows(&mut moves);
@@ -145,14 +149,15 @@ impl<const U: usize> Drag<'_, U> {
         mut before: Saddle<U>,
         mut after: Saddle<U>,
     ) -> Result<Saddle<U>, SolverError> {
-        let mut was_before = None;
-        // A side that stays counts half as much each time (the Illinois rule).
-        let mut weights = [1.0; 2];
+        let mut last_was_before = None;
+        // An end that stays twice in a row has its weight halved (the Illinois rule).
+        let mut weight_before = 1.0;
+        let mut weight_after = 1.0;
         for _ in 0..MAX_CUTS {
             let chord = vector::difference(&before.u, &after.u);
             let rise = dot(&chord, &before.gradient).abs();
             let fall = dot(&chord, &after.gradient).abs();
-            let share = weights[0] * rise / (weights[0] * rise + weights[1] * fall);
+            let share = weight_before * rise / (weight_before * rise + weight_after * fall);
             let is_narrow = max_norm(&self.moves(&chord)) < CLOSE * self.climb.longest_step;
             let u = vector::between(&before.u, &after.u, share.clamp(MARGIN, 1.0 - MARGIN));
             let state = self.relaxed(u, before.mode.clone())?;
@@ -166,35 +171,41 @@ impl<const U: usize> Drag<'_, U> {
             {
                 return Ok(state);
             }
-            let [own, other] = if is_before { [0, 1] } else { [1, 0] };
-            weights[own] = 1.0;
-            weights[other] *= if was_before == Some(is_before) {
+            let factor = if last_was_before == Some(is_before) {
                 0.5
             } else {
                 1.0
             };
-            was_before = Some(is_before);
-            *(if is_before { &mut before } else { &mut after }) = state;
+            last_was_before = Some(is_before);
+            if is_before {
+                before = state;
+                weight_before = 1.0;
+                weight_after *= factor;
+            } else {
+                after = state;
+                weight_after = 1.0;
+                weight_before *= factor;
+            }
         }
         Err(SolverError::NoSaddle)
     }
 
-    /// The change of the energy that means nothing. It includes what the force tolerance leaves open.
+    /// The uncertainty of a state's energy, from rounding, from the system's noise and from the force tolerance.
     fn energy_noise(&self, state: &Saddle<U>) -> f64 {
-        let rounding = 1e-12 * (self.newton.scale + state.energy.abs());
+        let rounding = ENERGY_ROUNDING * (self.newton.scale + state.energy.abs());
         rounding
             + self.system.noise().energy
             + self.climb.force_tolerance.powi(2) / self.newton.scale
     }
 
     /// The unit direction to hold at `u`: the unstable mode if there is one near `guess`, and else the guess.
-    fn direction(&mut self, u: &[Vector<U>], mut guess: Vec<Vector<U>>) -> Vec<Vector<U>> {
+    fn direction_to_hold(&mut self, u: &[Vector<U>], mut guess: Vec<Vector<U>>) -> Vec<Vector<U>> {
         let length = vector::norm(&self.moves(&guess));
         vector::scale(&mut guess, 1.0 / length);
         self.hessian.update(u);
-        let mut softest = self
-            .newton
-            .softest_mode(&*self.hessian, guess.clone(), Care::FINE);
+        let mut softest =
+            self.newton
+                .softest_mode(&*self.hessian, guess.clone(), ModeAccuracy::FINE);
         let overlap = dot(&softest.moves, &guess);
         if softest.curvature() < 0.0 && overlap.abs() > LEAST_OVERLAP {
             vector::scale(&mut softest.direction, overlap.signum());
@@ -209,12 +220,12 @@ impl<const U: usize> Drag<'_, U> {
         u: Vec<Vector<U>>,
         guess: Vec<Vector<U>>,
     ) -> Result<Saddle<U>, SolverError> {
-        let mode = self.direction(&u, guess);
-        self.held(Saddle::at(self.system, u, mode)?)
+        let mode = self.direction_to_hold(&u, guess);
+        self.relaxed_across_mode(Saddle::at(self.system, u, mode)?)
     }
 
     /// Relaxes a state across its mode, which has unit length, by quasi-Newton steps.
-    fn held(&mut self, mut state: Saddle<U>) -> Result<Saddle<U>, SolverError> {
+    fn relaxed_across_mode(&mut self, mut state: Saddle<U>) -> Result<Saddle<U>, SolverError> {
         let mode = state.mode.clone();
         let normal = self.moves(&mode);
         let across = |gradient: &[Vector<U>]| {
@@ -247,7 +258,7 @@ impl<const U: usize> Drag<'_, U> {
                     history.remember(vector::difference(&state.u, &lower.u), change);
                     state = lower;
                 }
-                // A kink blocks even the plain step.
+                // Even the preconditioner's own step fails, so a kink of the energy is in the way.
                 None if history.is_empty() => break,
                 None => history = History::default(),
             }
@@ -265,18 +276,15 @@ impl<const U: usize> Drag<'_, U> {
             let mut u = state.u.clone();
             add_scaled(&mut u, 1.0, &step);
             let trial = Saddle::at(self.system, u, state.mode.clone())?;
-            // The work of the forces is the better measure wherever the energy's noise could hide it.
+            // The work against the forces is the better measure of the rise, if the two agree within the energy's noise.
             let work = dot(&step, &state.gradient).midpoint(dot(&step, &trial.gradient));
             let rise = trial.energy - state.energy;
-            if (if (rise - work).abs() <= self.energy_noise(state) {
-                work
-            } else {
-                rise
-            }) < 0.0
-            {
+            let is_within_noise = (rise - work).abs() <= self.energy_noise(state);
+            let change = if is_within_noise { work } else { rise };
+            if change < 0.0 {
                 return Ok(Some(trial));
             }
-            vector::scale(&mut step, 0.3);
+            vector::scale(&mut step, SHORTER);
         }
         Ok(None)
     }

@@ -1,6 +1,6 @@
 //! The preconditioner that Newton's method carries from step to step.
 
-use super::Layout;
+use super::layout::Layout;
 use crate::direct::Lu;
 use crate::{
     BlockMatrix, Cholesky, CholeskyPlan, LinearSolver, Multigrid, Preconditioner, SolverError,
@@ -12,16 +12,20 @@ const DIRECT_POINTS: usize = 400;
 /// Beyond this many points a factorisation needs too much memory to serve as a fallback.
 const FALLBACK_POINTS: usize = 1_000_000;
 /// After this much strain the stiffness has changed enough to repay a new preconditioner.
-pub(super) const STALE_STRAIN: f64 = 0.04;
+const STALE_STRAIN: f64 = 0.04;
+/// The strain of a step need not be measured exactly if it is smaller than this.
+pub(super) const NEGLIGIBLE_STRAIN: f64 = 0.25 * STALE_STRAIN;
 
+/// An approximate inverse of the Hessian, which is rebuilt when the state has changed too much.
 pub(super) struct Inverse<const U: usize> {
     kind: Kind<U>,
     /// Whether it was built from a model, once and for all.
     is_frozen: bool,
+    /// Whether it is a factorisation, and not multigrid.
     is_direct: bool,
     /// The strain that has accumulated since the preconditioner matched the matrix.
     drift: f64,
-    /// What each point yields to its own force, in addition. It may be empty.
+    /// For each point, a further move for a unit force on it. This is empty if there is none.
     pub(super) compliances: Vec<f64>,
 }
 
@@ -86,7 +90,7 @@ impl<const U: usize> Inverse<U> {
         Err(SolverError::Singular)
     }
 
-    /// Returns whether the result is positive definite.
+    /// Builds the preconditioner from a matrix, and returns whether the result is positive definite.
     fn build(
         &mut self,
         matrix: &BlockMatrix<U>,
@@ -97,6 +101,7 @@ impl<const U: usize> Inverse<U> {
         match &mut self.kind {
             Kind::Multigrid(multigrid) => multigrid.update(matrix),
             Kind::Cholesky(plan, factor) => {
+                // The old factor is freed first, so that two never take up memory at once.
                 *factor = None;
                 *factor = plan.factorise(&matrix.expanded());
             }
@@ -112,7 +117,7 @@ impl<const U: usize> Inverse<U> {
             || matches!(&self.kind, Kind::Multigrid(m) if m.is_definite()))
     }
 
-    /// Gives up multigrid for Cholesky factors. Returns whether there was that choice.
+    /// Gives up multigrid for Cholesky factors. Returns whether that was possible.
     pub(super) fn fall_back(&mut self, points: usize, work: &mut Work) -> bool {
         let is_possible = !self.is_direct && !self.is_frozen && points <= FALLBACK_POINTS;
         if is_possible {

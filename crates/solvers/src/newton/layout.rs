@@ -2,6 +2,7 @@
 
 use crate::{BlockMatrix, CholeskyPlan, Multigrid, Point, SolverError, Vector, parallel};
 
+/// The points of a system, with the dimension of their grid hidden.
 pub(super) trait Layout<const U: usize>: Send + Sync {
     fn multigrid(&self, matrix: &BlockMatrix<U>) -> Result<Multigrid<U>, SolverError>;
 
@@ -22,32 +23,29 @@ impl<const U: usize, const D: usize> Layout<U> for Vec<Point<D>> {
     }
 
     fn strain(&self, matrix: &BlockMatrix<U>, step: &[Vector<U>], floor: f64) -> f64 {
-        const TASK: usize = 4096;
+        const ROWS_PER_TASK: usize = 4096;
+        // A point without a size holds a correction to its neighbours, and not a displacement of its own.
         let has_value = |row: usize| self[row].size.is_some();
-        let at_row = |row: usize| {
-            let others = matrix
-                .row(row)
-                .0
-                .iter()
-                .filter(|&&column| column != row && has_value(column));
-            let strains = others.map(|&column| {
-                (step[column] - step[row]).norm_squared()
-                    / self[row].squared_distance(&self[column]) as f64
-            });
-            strains.fold(0.0, f64::max)
+        let largest_square_from = |first: usize| {
+            let mut largest: f64 = 0.0;
+            for row in first..self.len().min(first + ROWS_PER_TASK) {
+                // Of two points that move apart by `floor`, one moves by at least half of it.
+                let is_moving = 4.0 * step[row].norm_squared() > floor * floor;
+                if !(is_moving && has_value(row)) {
+                    continue;
+                }
+                let (columns, _) = matrix.row(row);
+                for &column in columns {
+                    if column != row && has_value(column) {
+                        let change = (step[column] - step[row]).norm_squared();
+                        largest =
+                            largest.max(change / self[row].squared_distance(&self[column]) as f64);
+                    }
+                }
+            }
+            largest
         };
-        // Of two points that move apart by `floor`, one moves by half of it.
-        let is_moving =
-            |&row: &usize| 4.0 * step[row].norm_squared() > floor * floor && has_value(row);
-        let of_rows = |first: usize| {
-            (first..self.len().min(first + TASK))
-                .filter(is_moving)
-                .map(at_row)
-                .fold(0.0, f64::max)
-        };
-        parallel::map((0..self.len()).step_by(TASK), of_rows)
-            .into_iter()
-            .fold(0.0, f64::max)
-            .sqrt()
+        let squares = parallel::map((0..self.len()).step_by(ROWS_PER_TASK), largest_square_from);
+        squares.into_iter().fold(0.0, f64::max).sqrt()
     }
 }

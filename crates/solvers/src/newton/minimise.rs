@@ -1,24 +1,54 @@
-use super::inverse::STALE_STRAIN;
-use super::{
-    BLOCKED_STEPS, MAX_LINEAR_ITERATIONS, MAX_STEPS, MAX_STRAIN, Newton, Projected, SolverError,
-    is_blocked, lengths, progress, stagnated,
+//! Finds a local minimum of an energy.
+//!
+//! Quasi-Newton steps come first, where they pay. Newton steps with a line search follow. Once the forces balance, a
+//! probe looks for negative curvature, and the descent goes on along any that it finds.
+
+use super::error::MAX_STEPS;
+use super::inverse::NEGLIGIBLE_STRAIN;
+use super::linear::MAX_LINEAR_ITERATIONS;
+use super::progress;
+use super::solver::Newton;
+use super::step_length::{
+    MAX_BLOCKED_STEPS, SUFFICIENT_GAIN, is_blocked, longest_safe_share, require_within_noise,
+    trial_lengths,
 };
 use crate::vector::{self, add_scaled, dot, max_norm};
-use crate::{Interrupt, Jacobian, Outcome, System, Vector, conjugate_gradients};
+use crate::{Jacobian, Outcome, SolverError, System, Vector};
 
-/// How far the probe for a saddle is converged: the least share of it that an unstable mode can
-/// have and still be found.
-const PROBE_REDUCTION: f64 = 1e-3;
-/// The iterations of a second probe, after the first has stalled.
-const PROBE_ITERATIONS: usize = 20 * MAX_LINEAR_ITERATIONS;
-/// The reduction and the iterations of the only probe, where each iteration costs a residual.
-const COSTLY_PROBE: (f64, &[usize]) = (3e-3, &[80]);
 /// The strain of a step along a direction of negative curvature.
 const ESCAPE_STRAIN: f64 = 0.1;
 /// A change of the energy within this many times its noise may still be rounding.
 const ROUNDING: f64 = 1e3;
-/// Steps without a gain in energy or in force after which the solve has stagnated.
-const PATIENCE: usize = 6;
+/// The solve has stagnated after this many steps in a row that lower neither the energy nor the forces.
+const MAX_IDLE_STEPS: usize = 6;
+/// A step that moves no point further than this leaves the Hessian as good as it was.
+const TINY_MOVE: f64 = 1e-6;
+
+/// The vectors of a minimisation, which are allocated once.
+struct Workspace<const U: usize> {
+    /// The gradient at the state that was evaluated last.
+    gradient: Vec<Vector<U>>,
+    /// The next step, with its sign reversed, so that it points uphill.
+    uphill: Vec<Vector<U>>,
+    /// A state that the line search tries.
+    trial: Vec<Vector<U>>,
+}
+
+/// Where a line search starts.
+struct LineStart {
+    /// The largest force there.
+    residual: f64,
+    /// The largest share of the step that may be taken.
+    longest: f64,
+    /// Whether the forces are balanced, so that the step only follows a direction of negative curvature.
+    is_saddle: bool,
+}
+
+/// The end of a step that a line search has accepted.
+struct Accepted {
+    length: f64,
+    energy: f64,
+}
 
 impl<const U: usize> Newton<U> {
     /// Moves `u` to a local minimum of the system's energy, and returns the largest force there.
@@ -32,13 +62,10 @@ impl<const U: usize> Newton<U> {
         u: &mut Vec<Vector<U>>,
         tolerance: f64,
     ) -> Result<f64, SolverError> {
-        // Only a symmetry leads a descent to a saddle, and a projection leaves none. So a costly search can go.
-        self.descend(
-            system,
-            u,
-            tolerance,
-            system.has_analytic_hessian() || self.projection.is_none(),
-        )
+        // A descent ends on a saddle only because of a symmetry, and no further symmetry is left within a projection's
+        // subspace. So the probe for a saddle is left out there, if it is costly.
+        let leaves_saddles = system.has_analytic_hessian() || self.projection.is_none();
+        self.descend(system, u, tolerance, leaves_saddles)
     }
 
     /// Like [`minimise`](Self::minimise), but it may end on a saddle unless it `leaves_saddles`.
@@ -53,226 +80,182 @@ impl<const U: usize> Newton<U> {
         leaves_saddles: bool,
     ) -> Result<f64, SolverError> {
         let mut hessian = system.linearisation();
-        let [mut gradient, mut step, mut trial] = [(); 3].map(|()| vector::zeros(u.len()));
+        let mut space = Workspace {
+            gradient: vector::zeros(u.len()),
+            uphill: vector::zeros(u.len()),
+            trial: vector::zeros(u.len()),
+        };
         self.project(u);
-        self.energy = self.residual(system, u, &mut gradient);
-        let mut previous = f64::INFINITY;
-        let mut idle_steps = 0;
+        self.energy = self.residual(system, u, &mut space.gradient);
+        // Without an analytic Hessian, Newton steps are so costly that quasi-Newton steps go all the way.
+        let mut secant_goal = if system.has_analytic_hessian() {
+            self.scale * self.secant_goal.max(tolerance)
+        } else {
+            self.scale * tolerance
+        };
+        let mut previous_residual = f64::INFINITY;
         let mut last_move = f64::INFINITY;
+        let mut idle_steps = 0;
         let mut blocked_steps = 0;
         let mut has_stagnated = false;
-        let mut secant_goal = self.scale
-            * if system.has_analytic_hessian() {
-                self.secant_goal.max(tolerance)
-            } else {
-                tolerance
-            };
         for round in 0..MAX_STEPS {
-            if max_norm(&gradient) > secant_goal
-                || (round == 0 && self.watches_energy_in_secants(system))
-            {
+            let needs_secants = max_norm(&space.gradient) > secant_goal
+                || (round == 0 && self.secants_must_converge_energy(system));
+            if needs_secants {
                 last_move = f64::INFINITY;
-                if !self.follow_secants(system, &*hessian, u, &mut gradient, secant_goal)? {
+                if !self.follow_secants(system, &*hessian, u, &mut space.gradient, secant_goal)? {
+                    // Newton steps take over for good, if they can be afforded.
                     has_stagnated = !system.has_analytic_hessian();
-                    secant_goal = if has_stagnated {
-                        secant_goal
-                    } else {
-                        f64::INFINITY
-                    };
+                    if !has_stagnated {
+                        secant_goal = f64::INFINITY;
+                    }
                 }
             }
-            let residual = max_norm(&gradient);
-            let energy = self.energy;
-            if !(residual.is_finite() && energy.is_finite()) {
+
+            let residual = max_norm(&space.gradient);
+            if !(residual.is_finite() && self.energy.is_finite()) {
                 return Err(SolverError::NotFinite);
             }
             progress::record(residual)?;
             self.check_limits(u, residual)?;
             let is_balanced = residual <= tolerance * self.scale;
-            // Forces that stagnate within the noise are as balanced as they can be, maybe on a saddle.
             if has_stagnated && !is_balanced {
-                stagnated(residual, system.noise())?;
+                require_within_noise(residual, system.noise())?;
             }
-            let is_critical = has_stagnated || (is_balanced && self.is_spent(system, &gradient));
-            if is_critical && !leaves_saddles {
+            // A stationary state is a minimum or a saddle. Forces that stagnate within the noise count as balanced.
+            let is_stationary = has_stagnated
+                || (is_balanced && self.has_energy_converged(system, &space.gradient));
+            if is_stationary && !leaves_saddles {
                 return Ok(residual);
             }
-            // A last, tiny step leaves the Hessian as good as it was.
-            if last_move > 1e-6 {
+
+            if last_move > TINY_MOVE {
                 hessian.update(u);
             }
             if self.inverse.is_stale() {
                 self.refresh(&*hessian)?;
             }
-
-            // From here on `step` points uphill.
-            let downhill_curve = if is_critical {
-                let Some(direction) = self.probe(system, &*hessian, u, 0)? else {
+            if is_stationary {
+                let Some(unstable_mode) = self.probe(system, &*hessian, u, 0)? else {
                     return Ok(residual);
                 };
-                step.fill(Vector::zeros());
-                Some(direction)
+                space.uphill.fill(Vector::zeros());
+                self.add_escape(&*hessian, unstable_mode, &mut space);
             } else {
-                let reduction = self.forcing(residual, previous, tolerance);
-                match self.solve_symmetric(
-                    &*hessian,
-                    &gradient,
-                    &mut step,
-                    reduction,
-                    MAX_LINEAR_ITERATIONS,
-                )? {
-                    Outcome::NegativeCurvature(direction) => Some(direction),
-                    // An unfinished solve still descends.
-                    Outcome::Converged | Outcome::Stalled => None,
-                }
-            };
-            if let Some(mut direction) = downhill_curve {
-                let size = max_norm(&direction);
-                vector::scale(&mut direction, 1.0 / size);
-                let strain = self.strain(&*hessian, &direction, 0.0).max(ESCAPE_STRAIN);
-                add_scaled(
-                    &mut step,
-                    (ESCAPE_STRAIN / strain).copysign(dot(&direction, &gradient)),
-                    &direction,
-                );
+                let reduction = self.linear_reduction(residual, previous_residual, tolerance);
+                self.find_newton_step(&*hessian, reduction, &mut space)?;
             }
 
-            let strain = self.strain(&*hessian, &step, 0.25 * STALE_STRAIN);
-            let slope = dot(&step, &gradient);
-            // Near the minimum the decrease is below rounding, and only a rise counts against a
-            // step. Off a saddle, though, it must be real.
-            let noise = self.energy_noise(system);
-            let allowance = if is_critical { -noise } else { noise };
-            let longest = self.longest_share(&step, strain);
-            let mut trials = lengths(system, longest).map(|length| {
-                vector::update(&mut trial, u, |trial, u| *trial = *u);
-                add_scaled(&mut trial, -length, &step);
-                let new = self.residual(system, &trial, &mut gradient);
-                // Very large elements round the energy by more than that. The forces then decide.
-                let is_rounding =
-                    !is_critical && (new - energy).abs().max(slope) < ROUNDING * noise;
-                // A rise within the noise is real if the step has overshot so far that the forces have done no work.
-                let has_overshot = !is_critical && new > energy && dot(&step, &gradient) < -slope;
-                let is_lower = !has_overshot && new <= energy - 1e-4 * length * slope + allowance;
-                (
-                    length,
-                    new,
-                    is_lower || (is_rounding && max_norm(&gradient) < 0.5 * residual),
-                )
-            });
-            let Some((length, lower, _)) = trials.find(|&(.., is_accepted)| is_accepted) else {
-                if is_critical {
+            let strain = self.strain(&*hessian, &space.uphill, NEGLIGIBLE_STRAIN);
+            let longest = self.longest_share(&space.uphill, strain);
+            let start = LineStart {
+                residual,
+                longest,
+                is_saddle: is_stationary,
+            };
+            let Some(Accepted { length, energy }) = self.search_line(system, u, &start, &mut space)
+            else {
+                if is_stationary {
                     return Ok(residual);
                 }
-                self.residual(system, u, &mut gradient);
+                self.residual(system, u, &mut space.gradient);
                 has_stagnated = true;
                 continue;
             };
 
-            std::mem::swap(u, &mut trial);
-            self.energy = lower;
+            // Steps that the caller keeps short may each gain less than the noise, all the way down a gentle slope.
+            let is_sliding = length == longest && longest < longest_safe_share(strain);
+            let has_gained = is_sliding
+                || energy < self.energy - self.energy_noise(system)
+                || residual < 0.5 * previous_residual;
+            idle_steps = if has_gained { 0 } else { idle_steps + 1 };
+            if is_stationary {
+                blocked_steps = 0;
+            } else if is_blocked(length / longest, residual, system.noise()) {
+                blocked_steps += 1;
+            }
+            has_stagnated = idle_steps == MAX_IDLE_STEPS || blocked_steps == MAX_BLOCKED_STEPS;
+
+            std::mem::swap(u, &mut space.trial);
+            self.energy = energy;
             self.work.newton_steps += 1;
             self.inverse.note_step(length * strain);
-            // Steps that the caller keeps short may each gain less than the noise, all the way down a gentle slope.
-            let is_sliding = length == longest && longest < (MAX_STRAIN / strain).min(1.0);
-            let has_gained = is_sliding || lower < energy - noise || residual < 0.5 * previous;
-            idle_steps = if has_gained { 0 } else { idle_steps + 1 };
-            let is_blocked = is_blocked(length / longest, residual, system.noise());
-            blocked_steps = if is_critical {
-                0
-            } else {
-                blocked_steps + usize::from(is_blocked)
-            };
-            has_stagnated = idle_steps == PATIENCE || blocked_steps == BLOCKED_STEPS;
-            previous = residual;
-            last_move = length * max_norm(&step);
+            previous_residual = residual;
+            last_move = length * max_norm(&space.uphill);
         }
         Err(SolverError::TooManySteps {
-            residual: max_norm(&gradient),
+            residual: max_norm(&space.gradient),
         })
     }
 
-    /// Whether the energy has an unstable mode at `u` that only the projection holds back.
-    ///
-    /// # Errors
-    /// If the search for one stalls.
-    pub fn is_held_on_saddle(
-        &mut self,
-        system: &dyn System<U>,
-        u: &[Vector<U>],
-    ) -> Result<bool, SolverError> {
-        let Some(projection) = self.projection.take() else {
-            return Ok(false);
-        };
-        let mut hessian = system.linearisation();
-        hessian.update(u);
-        let mode = self.probe(system, &*hessian, u, 0);
-        self.projection = Some(projection);
-        Ok(mode?.is_some())
-    }
-
-    /// Looks for negative curvature. Conjugate gradients cannot reduce the share of a negative mode
-    /// in their right-hand side, so if they converge from noise, there is none.
-    pub(super) fn probe(
-        &mut self,
-        system: &dyn System<U>,
-        hessian: &dyn Jacobian<U>,
-        u: &[Vector<U>],
-        seed: u64,
-    ) -> Result<Option<Vec<Vector<U>>>, SolverError> {
-        // Unstable modes sit where the system has deformed, so the noise is concentrated there.
-        let mut noise = vector::seeded_noise(u.len(), seed);
-        let largest = max_norm(u);
-        if largest > 0.0 {
-            vector::update(&mut noise, u, |noise, u| {
-                *noise *= (u / largest).norm_squared()
-            });
-        }
-        hessian.zero_constrained_rows(&mut noise);
-        self.project(&mut noise);
-        let thorough = (
-            PROBE_REDUCTION,
-            &[MAX_LINEAR_ITERATIONS, PROBE_ITERATIONS][..],
-        );
-        let (reduction, limits) = if system.has_analytic_hessian() {
-            thorough
-        } else {
-            COSTLY_PROBE
-        };
-        let mut x = vector::zeros(u.len());
-        for &limit in limits {
-            match self.solve_symmetric(hessian, &noise, &mut x, reduction, limit)? {
-                Outcome::NegativeCurvature(direction) => return Ok(Some(direction)),
-                Outcome::Converged => return Ok(None),
-                Outcome::Stalled => {}
-            }
-        }
-        Err(SolverError::StabilityUnknown)
-    }
-
-    /// Conjugate gradients, and again with Cholesky factors if they stall and that is possible.
-    pub(super) fn solve_symmetric(
+    /// Solves for the Newton step. If the solve meets negative curvature, a move along that is added.
+    fn find_newton_step(
         &mut self,
         hessian: &dyn Jacobian<U>,
-        rhs: &[Vector<U>],
-        x: &mut [Vector<U>],
         reduction: f64,
-        limit: usize,
-    ) -> Result<Outcome<U>, SolverError> {
-        loop {
-            let apply = |x: &[Vector<U>], y: &mut [Vector<U>]| {
-                hessian.apply(x, y);
-                self.projection.iter().for_each(|project| project(y));
-            };
-            let mut inverse = Projected(&mut self.inverse, &self.projection);
-            let (outcome, iterations) =
-                conjugate_gradients(&apply, &mut inverse, rhs, x, reduction, limit);
-            self.work.linear_iterations += iterations;
-            Interrupt::current().check()?;
-            if outcome != Outcome::Stalled || !self.inverse.fall_back(rhs.len(), &mut self.work) {
-                return Ok(outcome);
-            }
-            self.refresh(hessian)?;
+        space: &mut Workspace<U>,
+    ) -> Result<(), SolverError> {
+        let Workspace {
+            gradient, uphill, ..
+        } = space;
+        match self.solve_symmetric(hessian, gradient, uphill, reduction, MAX_LINEAR_ITERATIONS)? {
+            Outcome::NegativeCurvature(direction) => self.add_escape(hessian, direction, space),
+            // Even an unfinished solve gives a direction of descent.
+            Outcome::Converged | Outcome::Stalled => {}
         }
+        Ok(())
+    }
+
+    /// Adds to the next step a move along a direction of negative curvature, to the side on which the energy falls.
+    fn add_escape(
+        &self,
+        hessian: &dyn Jacobian<U>,
+        mut direction: Vec<Vector<U>>,
+        space: &mut Workspace<U>,
+    ) {
+        let size = max_norm(&direction);
+        vector::scale(&mut direction, 1.0 / size);
+        let strain = self.strain(hessian, &direction, 0.0).max(ESCAPE_STRAIN);
+        let length = (ESCAPE_STRAIN / strain).copysign(dot(&direction, &space.gradient));
+        add_scaled(&mut space.uphill, length, &direction);
+    }
+
+    /// Halves the step until it lowers the energy. The state that it ends on and its gradient are left in `space`.
+    fn search_line(
+        &self,
+        system: &dyn System<U>,
+        u: &[Vector<U>],
+        start: &LineStart,
+        space: &mut Workspace<U>,
+    ) -> Option<Accepted> {
+        let Workspace {
+            gradient,
+            uphill,
+            trial,
+        } = space;
+        let slope = dot(uphill, gradient);
+        let noise = self.energy_noise(system);
+        for length in trial_lengths(system, start.longest) {
+            vector::update(trial, u, |trial, u| *trial = *u);
+            add_scaled(trial, -length, uphill);
+            let energy = self.residual(system, trial, gradient);
+            let required = self.energy - SUFFICIENT_GAIN * length * slope;
+            let is_accepted = if start.is_saddle {
+                // A step off a saddle must gain more than the noise.
+                energy <= required - noise
+            } else {
+                // Near the minimum the gain is below rounding, so a rise within the noise does not count against a
+                // step. It does count if the step has overshot so far that the forces have done no work.
+                let has_overshot = energy > self.energy && dot(uphill, gradient) < -slope;
+                let is_lower = !has_overshot && energy <= required + noise;
+                // Very large elements round the energy by more than the noise. The forces then decide.
+                let is_rounding = (energy - self.energy).abs().max(slope) < ROUNDING * noise;
+                is_lower || (is_rounding && max_norm(gradient) < 0.5 * start.residual)
+            };
+            if is_accepted {
+                return Some(Accepted { length, energy });
+            }
+        }
+        None
     }
 }

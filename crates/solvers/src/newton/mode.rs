@@ -2,26 +2,26 @@
 
 use nalgebra::Matrix3;
 
-use super::Newton;
+use super::solver::Newton;
 use crate::vector::{self, add_scaled, dot};
 use crate::{Jacobian, Vector};
 
-/// How well a mode is found.
+/// How accurately a mode is found.
 #[derive(Clone, Copy)]
-pub(super) struct Care {
-    /// The most iterations, of one product each.
+pub(super) struct ModeAccuracy {
+    /// The most iterations, each of which costs one product with the Hessian.
     iterations: usize,
-    /// A curvature that an iteration lowers by less than this share is close enough to the lowest.
+    /// The search ends once an iteration would lower the curvature by less than this share.
     settled: f64,
 }
 
-impl Care {
-    /// Any direction of clearly negative curvature will do.
+impl ModeAccuracy {
+    /// Enough where any direction of clearly negative curvature will do.
     pub(super) const ROUGH: Self = Self {
         iterations: 10,
         settled: 0.15,
     };
-    /// No direction at right angles to it may have a negative curvature.
+    /// Enough to leave no negative curvature at right angles to the mode.
     pub(super) const FINE: Self = Self {
         iterations: 30,
         settled: 0.002,
@@ -32,8 +32,9 @@ impl Care {
 #[derive(Clone)]
 pub(super) struct Mode<const U: usize> {
     pub(super) direction: Vec<Vector<U>>,
+    /// The product H·v.
     pub(super) response: Vec<Vector<U>>,
-    /// v without the entries that are no displacements. Lengths and angles are measured with it.
+    /// v, with zero for the unknowns that are not displacements. Lengths and angles are measured with this.
     pub(super) moves: Vec<Vector<U>>,
 }
 
@@ -52,7 +53,7 @@ impl<const U: usize> Mode<U> {
         mode
     }
 
-    /// The energy's second derivative along it.
+    /// The energy's second derivative along the direction.
     pub(super) fn curvature(&self) -> f64 {
         dot(&self.direction, &self.response)
     }
@@ -69,7 +70,7 @@ impl<const U: usize> Mode<U> {
         add_scaled(&mut self.moves, factor, &other.moves);
     }
 
-    /// Its part that is normal to the basis, at unit length, unless there is hardly any.
+    /// The part of this direction that is normal to an orthonormal basis, at unit length. `None` if there is hardly any.
     fn normal_to(mut self, basis: &[Self]) -> Option<Self> {
         for other in basis {
             self.add(-dot(&self.moves, &other.moves), other);
@@ -104,24 +105,30 @@ impl<const U: usize> Newton<U> {
         &mut self,
         hessian: &dyn Jacobian<U>,
         guess: Vec<Vector<U>>,
-        care: Care,
+        accuracy: ModeAccuracy,
     ) -> Mode<U> {
         let mut mode = Mode::new(hessian, guess);
         let mut previous: Option<Mode<U>> = None;
-        for _ in 0..care.iterations {
+        for _ in 0..accuracy.iterations {
             let curvature = mode.curvature();
             let mut residual = mode.response.clone();
             add_scaled(&mut residual, -curvature, &mode.moves);
             let search = self.precondition(&residual);
             // This is about what the iteration would gain.
             let gain = dot(&search, &residual);
-            if gain.is_nan() || gain <= care.settled * curvature.abs() {
+            if gain.is_nan() || gain <= accuracy.settled * curvature.abs() {
                 break;
             }
             self.work.linear_iterations += 1;
             let mut basis = vec![mode.clone()];
-            for candidate in std::iter::once(Mode::new(hessian, search)).chain(previous) {
-                basis.extend(candidate.normal_to(&basis));
+            // The next mode is the softest mixture of this one, the search direction and the mode before.
+            for candidate in [Some(Mode::new(hessian, search)), previous]
+                .into_iter()
+                .flatten()
+            {
+                if let Some(new_direction) = candidate.normal_to(&basis) {
+                    basis.push(new_direction);
+                }
             }
             previous = Some(std::mem::replace(&mut mode, softest_of(&basis)));
         }

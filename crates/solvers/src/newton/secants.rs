@@ -1,30 +1,32 @@
 //! Quasi-Newton steps (L-BFGS), which learn the stiffness from the changes of the forces. A step costs one
 //! evaluation of the forces and no Hessian, and with a good preconditioner few steps are needed.
 
-use super::{Newton, SolverError, progress};
+use super::progress;
+use super::solver::Newton;
+use super::step_length::SUFFICIENT_GAIN;
 use crate::history::History;
 use crate::vector::{self, add_scaled, dot, max_norm};
-use crate::{Jacobian, System, Vector};
+use crate::{Jacobian, SolverError, System, Vector};
 
 const MAX_STEPS: usize = 1000;
 /// The lengths that are tried along one direction.
 const TRIALS: usize = 5;
-/// Steps without a gain in energy or in force after which the descent has stagnated.
-const PATIENCE: usize = 8;
-/// The start from a smaller problem may be within the energy's tolerance already, and would then give the same
-/// result again. So the energy that its forces can release must also fall to this share, though not below the other
-/// share of the tolerance.
+/// The descent has stagnated after this many steps in a row that lower neither the energy nor the forces.
+const MAX_IDLE_STEPS: usize = 8;
+/// A start from a smaller problem may already be within the energy's tolerance, and would then give that problem's
+/// result again. So the energy that the forces can release must also fall to this share of its value at the start.
 const SHARE_OF_START: f64 = 0.03;
+/// It need never fall below this share of the tolerance, though.
 const SHARE_OF_TOLERANCE: f64 = 0.01;
 
 impl<const U: usize> Newton<U> {
-    pub(super) fn watches_energy_in_secants(&self, system: &dyn System<U>) -> bool {
+    /// Whether the quasi-Newton steps must meet the energy's tolerance too, because no Newton steps will follow them.
+    pub(super) fn secants_must_converge_energy(&self, system: &dyn System<U>) -> bool {
         !system.has_analytic_hessian() && self.energy_tolerance.is_finite()
     }
 
-    /// Moves `u` downhill until no force exceeds `goal`, and returns whether it got there. `gradient` and
-    /// the solver's energy are those at `u`, before and after. Where no Newton steps will follow, it goes on until the
-    /// energy has converged too.
+    /// Moves `u` downhill until no force exceeds `goal`, and returns whether it got there. `gradient` and the solver's
+    /// energy must be those at `u`, and are kept so.
     pub(super) fn follow_secants(
         &mut self,
         system: &dyn System<U>,
@@ -34,17 +36,18 @@ impl<const U: usize> Newton<U> {
         goal: f64,
     ) -> Result<bool, SolverError> {
         let mut history = History::default();
-        let [mut trial, mut next] = [(); 2].map(|()| vector::zeros(u.len()));
+        let mut trial = vector::zeros(u.len());
+        let mut trial_gradient = vector::zeros(u.len());
         let mut least_residual = f64::INFINITY;
         let mut idle_steps = 0;
-        let watches_energy = self.watches_energy_in_secants(system);
+        let must_converge_energy = self.secants_must_converge_energy(system);
         let mut energy_goal = None;
         for _ in 0..MAX_STEPS {
             let residual = max_norm(gradient);
             let energy = self.energy;
             if !(residual.is_finite() && energy.is_finite()) {
                 return Err(SolverError::NotFinite);
-            } else if (residual <= goal && !watches_energy) || idle_steps == PATIENCE {
+            } else if (residual <= goal && !must_converge_energy) || idle_steps == MAX_IDLE_STEPS {
                 return Ok(residual <= goal);
             }
             progress::record(residual)?;
@@ -62,36 +65,40 @@ impl<const U: usize> Newton<U> {
                 return Ok(true);
             }
             let mut length = self.longest_share(&step, self.strain(hessian, &step, 0.0));
-            let accepted = (0..TRIALS).find_map(|_| {
+            let mut accepted = None;
+            for _ in 0..TRIALS {
                 trial.copy_from_slice(u);
                 add_scaled(&mut trial, -length, &step);
-                let lower = self.residual(system, &trial, &mut next);
-                let end_slope = dot(&step, &next);
-                // The work of the forces is the better measure wherever the energy's noise could hide it.
+                let trial_energy = self.residual(system, &trial, &mut trial_gradient);
+                if trial_energy.is_nan() {
+                    return Err(SolverError::NotFinite);
+                }
+                let end_slope = dot(&step, &trial_gradient);
+                // The work of the forces is the better measure of the gain, if the two agree within the energy's noise.
                 let work = 0.5 * length * (slope + end_slope);
-                let gain = if (energy - lower - work).abs() <= noise {
+                let fall = energy - trial_energy;
+                let gain = if (fall - work).abs() <= noise {
                     work
                 } else {
-                    energy - lower
+                    fall
                 };
-                if gain >= 1e-4 * length * slope || lower.is_nan() {
-                    return Some(lower);
+                if gain >= SUFFICIENT_GAIN * length * slope {
+                    accepted = Some(trial_energy);
+                    break;
                 }
+                // The next trial lies where the slope would vanish if it changed linearly.
                 length *= (slope / (slope - end_slope)).clamp(0.1, 0.5);
-                None
-            });
+            }
             let Some(lower) = accepted else {
-                // What was learnt elsewhere may mislead here.
-                if std::mem::take(&mut history).is_empty() {
+                if history.is_empty() {
                     return Ok(residual <= goal);
                 }
+                // The stiffness that was learnt elsewhere may mislead here, so the step is tried again without it.
+                history = History::default();
                 continue;
             };
-            if lower.is_nan() {
-                return Err(SolverError::NotFinite);
-            }
             std::mem::swap(u, &mut trial);
-            std::mem::swap(gradient, &mut next);
+            std::mem::swap(gradient, &mut trial_gradient);
             self.energy = lower;
             self.work.newton_steps += 1;
             let has_gained = lower < energy - noise || residual < 0.9 * least_residual;
@@ -99,7 +106,8 @@ impl<const U: usize> Newton<U> {
             least_residual = least_residual.min(residual);
 
             vector::scale(&mut step, -length);
-            let change = vector::from_fn(u.len(), |node| gradient[node] - next[node]);
+            let old_gradient = &trial_gradient;
+            let change = vector::from_fn(u.len(), |node| gradient[node] - old_gradient[node]);
             history.remember(step, change);
         }
         Ok(false)

@@ -4,57 +4,12 @@
 //! state. So stability is that of a similar energy, under the dead load that makes its gradient
 //! equal the forces.
 
-use super::{Newton, SolverError};
-use crate::{Jacobian, Noise, System, Vector, vector};
+use super::loaded::Loaded;
+use super::solver::Newton;
+use crate::{SolverError, System, Vector};
 
 /// How often the forces may lead back to a saddle before it is taken to be all that they have.
 const ATTEMPTS: usize = 6;
-
-/// An energy less ⟨load, u⟩.
-pub struct Loaded<'a, const U: usize> {
-    /// The energy without the load.
-    pub energy: &'a dyn System<U>,
-    /// The force on each point.
-    pub load: Vec<Vector<U>>,
-}
-
-impl<'a, const U: usize> Loaded<'a, U> {
-    /// The energy under the load that makes its gradient equal `forces` at `u`.
-    pub fn matching(energy: &'a dyn System<U>, forces: &dyn System<U>, u: &[Vector<U>]) -> Self {
-        let mut loaded = Self::balanced(energy, u);
-        let mut left = vector::zeros(u.len());
-        forces.residual(u, &mut left);
-        vector::add_scaled(&mut loaded.load, -1.0, &left);
-        loaded
-    }
-
-    /// The energy under the load that balances it at `u`.
-    fn balanced(energy: &'a dyn System<U>, u: &[Vector<U>]) -> Self {
-        let mut load = vector::zeros(u.len());
-        energy.residual(u, &mut load);
-        Self { energy, load }
-    }
-}
-
-impl<const U: usize> System<U> for Loaded<'_, U> {
-    fn has_analytic_hessian(&self) -> bool {
-        self.energy.has_analytic_hessian()
-    }
-
-    fn noise(&self) -> Noise {
-        self.energy.noise()
-    }
-
-    fn linearisation(&self) -> Box<dyn Jacobian<U> + '_> {
-        self.energy.linearisation()
-    }
-
-    fn residual(&self, u: &[Vector<U>], residual: &mut [Vector<U>]) -> f64 {
-        let energy = self.energy.residual(u, residual);
-        vector::add_scaled(residual, -1.0, &self.load);
-        energy - vector::dot(&self.load, u)
-    }
-}
 
 impl<const U: usize> Newton<U> {
     /// Moves a state, whose largest force is `residual`, to a zero of `forces` at which the Hessian of
@@ -79,18 +34,18 @@ impl<const U: usize> Newton<U> {
             };
             let steps = self.work.newton_steps;
             let descent = self.minimise(&loaded, u, tolerance);
+            // A state that needs no step to be a minimum of the loaded energy is stable.
             if self.work.newton_steps == steps {
                 return descent.map(|_| residual);
             }
-            residual = self
-                .balance(forces, energy, u, tolerance)
-                .map_err(|error| {
-                    if matches!(error, SolverError::Interrupted | SolverError::MovedTooFar) {
-                        error
-                    } else {
-                        SolverError::Saddle
-                    }
-                })?;
+            residual = match self.balance(forces, energy, u, tolerance) {
+                Ok(residual) => residual,
+                Err(error @ (SolverError::Interrupted | SolverError::MovedTooFar)) => {
+                    return Err(error);
+                }
+                // The descent has left the only balance that was found, and that was unstable.
+                Err(_) => return Err(SolverError::Saddle),
+            };
         }
         Err(SolverError::Saddle)
     }
