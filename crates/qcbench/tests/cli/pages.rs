@@ -174,7 +174,7 @@ fn what_no_study_makes_any_longer_is_removed_but_never_a_users_file() {
 }
 
 #[test]
-fn a_method_has_one_look_and_error_maps_one_scale_in_every_study() {
+fn a_method_has_one_look_in_every_study_and_an_error_map_fits_its_errors() {
     let sandbox = Sandbox::with("study.toml", STUDY);
     let alone = STUDY
         .replace("[[method]]\nname = \"atm\"\nn = [6, 10]\n", "")
@@ -199,10 +199,11 @@ fn a_method_has_one_look_and_error_maps_one_scale_in_every_study() {
             .iter()
             .all(|figure| marker(figure) == marker("study.time"))
     );
-    for study in ["study", "alone"] {
+    // ATM's strain error is ten times that of B-QCF.
+    for (study, top) in [("study", "≥ 2e-3"), ("alone", "≥ 2e-4")] {
         let map = sandbox.read(&format!("results/figures/{study}.error-map.svg"));
         assert!(
-            ["≤ 1e-7", "≥ 1e-1", "lattice spacings"]
+            ["≤ 5e-5", top, "lattice spacings"]
                 .iter()
                 .all(|label| map.contains(label)),
             "{study}"
