@@ -24,7 +24,7 @@ pub(super) fn meshes(section: &Section, Pictures { pictures: all, .. }: &Picture
         ),
         section.figure(
             "error-map",
-            "Where each method's error lies: |∇(u − u_ref)| over the reference lattice.",
+            "Where each method's strain error lies in the lattice. All panels share one scale.",
             error_map(&with_errors),
         ),
     ]
