@@ -24,6 +24,7 @@ pub(crate) fn view<'a>(
     match (model, displacement.meshed()) {
         (Model::Plane(problem), Displacement::Plane(field)) => Box::new(PlaneView {
             problem,
+            displacement,
             field,
             regions: method.regions(),
             parameters,

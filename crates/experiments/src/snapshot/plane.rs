@@ -13,6 +13,8 @@ use super::view::View;
 
 pub(super) struct PlaneView<'a> {
     pub(super) problem: &'a Problem,
+    pub(super) displacement: &'a Displacement,
+    /// That displacement on a mesh that can be drawn.
     pub(super) field: &'a Field,
     pub(super) regions: Regions,
     pub(super) parameters: &'a Parameters,
@@ -72,12 +74,15 @@ impl View for PlaneView<'_> {
     }
 
     fn error_map(&self, reference: &Displacement) -> Result<Option<ErrorMap>, SolveError> {
-        let Displacement::Plane(reference) = reference else {
+        // The mesh that an unbounded displacement is drawn on would add an error of its own.
+        let (Displacement::Plane(exact), Displacement::Plane(reference)) =
+            (self.displacement.finely_meshed(), reference)
+        else {
             return Ok(None);
         };
         let elements = self.field.mesh().elements();
         let snapshot = self.snapshot(&elements)?;
-        let map = ErrorMap::of_field(self.field, snapshot, &elements, reference);
+        let map = ErrorMap::of_field(exact, snapshot, &elements, reference);
         Ok(Some(map))
     }
 }

@@ -35,6 +35,14 @@ impl Displacement {
         }
     }
 
+    /// Like [`meshed`](Self::meshed), but on a mesh whose own error is well below the method's.
+    pub fn finely_meshed(&self) -> &Self {
+        match self {
+            Self::Unbounded(field) => field.fine(),
+            _ => self,
+        }
+    }
+
     /// The displacement of a periodic cell as it is within the cell, or any other displacement itself.
     pub fn within_its_cell(&self) -> &Self {
         self.cell_solution().map_or(self, |cell| &cell.in_ball)

@@ -74,3 +74,24 @@ fn a_map_holds_the_whole_displacement_error_of_our_method_and_of_another_code() 
         assert!(figure.contains(words), "{words}");
     }
 }
+
+#[test]
+fn the_map_of_an_unbounded_displacement_shows_its_error_and_not_that_of_the_drawn_mesh() {
+    let problem = STUDY.split("[[method]]").next().unwrap();
+    let text = format!("{problem}[[method]]\nname = 'flexible'\nra = [8]");
+    let sandbox = Sandbox::with("study.toml", text);
+    sandbox.expect(0, "run study.toml");
+    let stored = Folder(&sandbox.path("results")).load("study").unwrap();
+    let Results::Accuracy(accuracy) = &stored.record.results else {
+        panic!("it is an accuracy study");
+    };
+    let measured = accuracy.series[0].points[0].measurement.unwrap().error;
+    let map = &stored.pictures.pictures[0];
+    let drawn = integral(&map.snapshot.sites, &map.snapshot.triangles, errors(map)).sqrt();
+    // The map leaves out the far field.
+    assert!(
+        (0.5..1.1).contains(&(drawn / measured)),
+        "{drawn} of {measured}"
+    );
+    assert!(map.snapshot.outside.is_none());
+}

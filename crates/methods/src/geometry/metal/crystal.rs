@@ -32,7 +32,7 @@ pub(super) struct ShellSettings {
     pub(super) mobility: f64,
 }
 
-/// This text identifies the problem in stored results, so it must not change.
+/// This text is the key of the problem's stored solves, so it must hold every input.
 impl fmt::Debug for Crystal {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let lattice = self.lattice();
