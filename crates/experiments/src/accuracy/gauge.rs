@@ -15,11 +15,11 @@ use super::reference;
 use super::solve_job::SolveJob;
 use super::summary::Summary;
 use crate::Error;
-use crate::jobs::{Job, Jobs, Lookup, Progress};
+use crate::jobs::{Job, Lookup, Progress, Runner};
 
 /// The reference solution, with what is needed to measure others against it.
 pub(super) struct Gauge<'a> {
-    jobs: &'a Jobs<'a>,
+    jobs: &'a Runner<'a>,
     progress: Progress,
     reference: &'a SolveJob,
     reference_field: Displacement,
@@ -43,7 +43,7 @@ pub(super) struct Comparison {
 impl<'a> Gauge<'a> {
     /// Loads the solved reference. `count` solutions will be measured, which the progress bar shows.
     pub(super) fn new(
-        jobs: &'a Jobs<'a>,
+        jobs: &'a Runner<'a>,
         reference: &'a SolveJob,
         count: usize,
     ) -> Result<Self, Error> {

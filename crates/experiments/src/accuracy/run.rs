@@ -7,12 +7,12 @@ use super::plan::AccuracyPlan;
 use super::summary::Summary;
 use super::{contribution, pictures, point, reference};
 use crate::Error;
-use crate::jobs::{Finished, Jobs};
+use crate::jobs::{Finished, Runner};
 use crate::snapshot::sizes;
 
 impl AccuracyPlan {
     /// Solves whatever is not yet in the store, and measures every point.
-    pub(crate) fn run(&self, jobs: &Jobs) -> Result<(Results, Timings, Pictures), Error> {
+    pub(crate) fn run(&self, jobs: &Runner) -> Result<(Results, Timings, Pictures), Error> {
         self.problem.require_stable_lattice()?;
         // The solves run one at a time, so that none slows another down while it is timed.
         let finished = jobs.run(&self.jobs, 1)?;
@@ -37,7 +37,7 @@ impl AccuracyPlan {
     /// Adds the reference and all points to the record, and returns their pictures.
     fn measure(
         &self,
-        jobs: &Jobs,
+        jobs: &Runner,
         fine: &Summary,
         finished: &[Finished<Summary>],
         accuracy: &mut Accuracy,

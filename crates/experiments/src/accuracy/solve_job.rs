@@ -9,7 +9,7 @@ use qcbench_solvers::SolverOptions;
 
 use super::summary::{CalculatorCalls, Summary};
 use crate::Error;
-use crate::jobs::{Job, of_the_point};
+use crate::jobs::{Job, failure_of_one_point};
 use crate::snapshot::{View, sizes, view};
 
 /// One method on one problem at one size. The store keeps its [`Summary`], and the numbers that
@@ -90,7 +90,7 @@ impl SolveJob {
         match self.solve(Some(start)) {
             Ok(relaxed) => Ok(Some(relaxed)),
             Err(error) => {
-                of_the_point(error)?;
+                failure_of_one_point(error)?;
                 Ok(None)
             }
         }

@@ -52,7 +52,7 @@ impl<T> Finished<T> {
 
 /// Returns a failure as `Ok` if it concerns only one point of a study. A calculator's failure or an interruption is
 /// returned as `Err`: it ends the whole study, which keeps its finished jobs.
-pub(crate) fn of_the_point(error: SolveError) -> Result<SolveError, Error> {
+pub(crate) fn failure_of_one_point(error: SolveError) -> Result<SolveError, Error> {
     match error {
         SolveError::Calculator(_) | SolveError::Solver(SolverError::Interrupted) => {
             Err(error.into())

@@ -8,9 +8,9 @@ mod runner;
 mod shard;
 mod store;
 
-pub(crate) use job::{Finished, Job, of_the_point};
+pub(crate) use job::{Finished, Job, failure_of_one_point};
 pub use program::identify_code;
 pub(crate) use progress::Progress;
-pub(crate) use runner::Jobs;
+pub(crate) use runner::Runner;
 pub use shard::Shard;
 pub(crate) use store::{Lookup, Store};

@@ -9,7 +9,7 @@ use qcbench_records::Machine;
 use qcbench_solvers::Interrupt;
 use serde::de::DeserializeOwned;
 
-use super::job::{Finished, Job, of_the_point};
+use super::job::{Finished, Job, failure_of_one_point};
 use super::machine;
 use super::progress::Progress;
 use super::shard::Shard;
@@ -19,7 +19,7 @@ use crate::Error;
 const NOT_POISONED: &str = "no worker panics while it holds the lock";
 
 /// The runner of one study's jobs.
-pub(crate) struct Jobs<'a> {
+pub(crate) struct Runner<'a> {
     pub(crate) store: &'a Store,
     /// Which jobs to compute; `None` in a merge, which computes none.
     pub(crate) shard: Option<Shard>,
@@ -30,7 +30,7 @@ pub(crate) struct Jobs<'a> {
     pub(crate) computed: AtomicUsize,
 }
 
-impl Jobs<'_> {
+impl Runner<'_> {
     pub(crate) fn progress(&self, steps: usize) -> Progress {
         Progress::new(self.title, steps, self.shows_progress)
     }
@@ -111,7 +111,7 @@ impl Jobs<'_> {
         let started = Instant::now();
         let (result, numbers) = match job.compute() {
             Ok((value, numbers)) => (Ok(value), numbers),
-            Err(error) => (Err(of_the_point(error)?.to_string()), Vec::new()),
+            Err(error) => (Err(failure_of_one_point(error)?.to_string()), Vec::new()),
         };
         let seconds = started.elapsed().as_secs_f64();
         let finished = Finished {

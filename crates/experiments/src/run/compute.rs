@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use qcbench_records::{FileError, Folder, Record, Stored};
 
 use super::study::{Plan, Study};
-use crate::jobs::{Jobs, Progress, Shard, Store};
+use crate::jobs::{Progress, Runner, Shard, Store};
 use crate::{Catalogue, Error};
 
 /// The subfolder of a results folder that holds its store.
@@ -103,7 +103,7 @@ impl Run {
             &study.text,
             study.table.as_deref(),
         )?;
-        let jobs = Jobs {
+        let jobs = Runner {
             store,
             shard: self.shard,
             title: &study.name,

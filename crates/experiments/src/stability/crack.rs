@@ -7,7 +7,7 @@ use qcbench_records::{Picture, Subject};
 use qcbench_stability::{Load, Setup};
 
 use super::job::{CriticalLoad, Problem, StabilityJob};
-use crate::jobs::{Finished, Jobs};
+use crate::jobs::{Finished, Runner};
 use crate::snapshot::{plane, sizes, thousandths};
 
 /// The strain at which a crack's equilibrium is drawn, unless that exceeds half the critical strain.
@@ -26,7 +26,7 @@ struct Crack<'a> {
 pub(super) fn pictures(
     planned: &[StabilityJob],
     finished: &[Finished<CriticalLoad>],
-    jobs: &Jobs,
+    jobs: &Runner,
 ) -> Result<Vec<Picture>, SolveError> {
     let mut cracks = Vec::new();
     for (job, finished) in planned.iter().zip(finished) {

@@ -8,14 +8,14 @@ use super::crack;
 use super::job::{CriticalLoad, Problem};
 use super::plan::{PlannedPoint, StabilityPlan};
 use crate::Error;
-use crate::jobs::{Finished, Jobs};
+use crate::jobs::{Finished, Runner};
 use crate::snapshot::sizes;
 
 /// The jobs that run side by side may take this share of the available memory.
 const MEMORY_SHARE: f64 = 0.8;
 
 impl StabilityPlan {
-    pub(crate) fn run(&self, jobs: &Jobs) -> Result<(Results, Timings, Pictures), Error> {
+    pub(crate) fn run(&self, jobs: &Runner) -> Result<(Results, Timings, Pictures), Error> {
         let finished = jobs.run(&self.jobs, self.workers())?;
         let mut all_series = Vec::new();
         let mut timings = Timings::default();

@@ -4,7 +4,6 @@ use qcbench_solvers::{SolverError, SolverOptions, Vector, Work, parallel, vector
 
 use super::assembly::Assembly;
 use super::descent::Descent;
-pub(crate) use super::numbers::{nodal, restore};
 use super::stage::Stage;
 use crate::geometry::Body;
 use crate::{Displacement, Equations, Equilibrium, Method, Parameters, SolveError};
@@ -20,7 +19,7 @@ pub(crate) struct FirstGuess {
     pub(crate) parameters: Parameters,
     pub(crate) force_tolerance: f64,
     /// Whether the guess is dropped if it shows a breakdown.
-    pub(crate) must_be_sound: bool,
+    pub(crate) is_dropped_on_breakdown: bool,
     /// Whether the guess must be solved on the calling thread, as a calculator needs.
     pub(crate) stays_on_thread: bool,
 }
@@ -42,7 +41,9 @@ impl FirstGuess {
         let rest = vector::zeros(body.node_count());
         let descent = Descent::new(&mut newton, &energy, None, rest, self.force_tolerance);
         let field = body.displacement(descent.u)?;
-        if descent.residual.is_err() || (self.must_be_sound && body.breakdown(&field).is_some()) {
+        if descent.residual.is_err()
+            || (self.is_dropped_on_breakdown && body.breakdown(&field).is_some())
+        {
             return None;
         }
         Some((field, descent.work))

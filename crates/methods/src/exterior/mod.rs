@@ -34,5 +34,5 @@ pub(crate) use quadrature::gauss;
 pub(crate) use sites::Sites;
 pub(crate) use sources::Sources;
 pub(crate) use symmetric::symmetric_inverse;
-pub(crate) use system::Core;
+pub(crate) use system::ExteriorSystem;
 pub(crate) use traits::{Exterior, Harmonic};

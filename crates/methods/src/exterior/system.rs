@@ -16,7 +16,7 @@ use super::sites::Sites;
 use super::traits::Harmonic;
 
 /// The weighted sites in the infinite harmonic lattice.
-pub(crate) struct Core<'a, const D: usize> {
+pub(crate) struct ExteriorSystem<'a, const D: usize> {
     pub(crate) sites: &'a Sites<D>,
     /// The true energy of the weighted sites, as a function of the atoms' displacements.
     pub(crate) energy: &'a dyn System<D>,
@@ -24,7 +24,7 @@ pub(crate) struct Core<'a, const D: usize> {
     pub(crate) harmonic: &'a dyn Harmonic<D>,
 }
 
-impl<const D: usize> Core<'_, D> {
+impl<const D: usize> ExteriorSystem<'_, D> {
     /// A state close to the atoms' displacement `start`. For `None` it is the state with u = 0.
     pub(crate) fn state_near(&self, start: Option<Vec<Vector<D>>>) -> Vec<Vector<D>> {
         let length = 2 * self.sites.len();
@@ -63,7 +63,7 @@ impl<const D: usize> Core<'_, D> {
     }
 }
 
-impl<const D: usize> System<D> for Core<'_, D> {
+impl<const D: usize> System<D> for ExteriorSystem<'_, D> {
     fn residual(&self, state: &[Vector<D>], residual: &mut [Vector<D>]) -> f64 {
         let atoms = self.sites.atoms;
         let true_energy = self
@@ -89,7 +89,7 @@ impl<const D: usize> System<D> for Core<'_, D> {
 }
 
 struct Linearisation<'a, const D: usize> {
-    core: &'a Core<'a, D>,
+    core: &'a ExteriorSystem<'a, D>,
     /// The number of atoms.
     atoms: usize,
     /// The Hessian of their true energy.

@@ -11,7 +11,7 @@ use qcbench_solvers::{Block, System, Vector, vector};
 use super::boxes::box_points;
 use super::elasticity::{ElasticGreen, Elasticity};
 use super::green::Green;
-use super::{Core, Sites};
+use super::{ExteriorSystem, Sites};
 use crate::catalogue::Flexible;
 use crate::geometry::Body;
 use crate::geometry::triangular::Triangular;
@@ -163,7 +163,7 @@ pub(crate) fn check_derivatives<const D: usize>(body: &dyn Body<D>) -> f64 {
     let equations = Flexible.equations();
     let energy = Assembly::on(body, &equations);
     let harmonic = exterior.harmonic(&equations);
-    let core = Core {
+    let core = ExteriorSystem {
         sites: &exterior.sites(),
         energy: &energy,
         harmonic: &*harmonic,

@@ -6,7 +6,7 @@ use qcbench_potentials::{Calls, Traits};
 use qcbench_solvers::{SolverOptions, parallel};
 
 use super::{metal, triangular};
-use crate::engine::solve::restore;
+use crate::engine::numbers::restore;
 use crate::{
     Crystal, Displacement, Equilibrium, Geometry, InputError, Loading, Method, Parameters, Preset,
     Problem, Radii, Sizing, SolveError, Space,

@@ -138,7 +138,7 @@ impl Equations {
     }
 
     /// Whether the weights multiply the energies of sites and elements. If not, each of those counts in full.
-    pub(crate) fn weight_energies(&self) -> bool {
+    pub(crate) fn weights_multiply_energies(&self) -> bool {
         !self.blends_forces && !matches!(self.extra, Extra::Subtractive | Extra::Cluster)
     }
 
@@ -148,7 +148,7 @@ impl Equations {
     pub fn without_ghost_forces(self) -> Self {
         let has_continuum = !matches!(self.extra, Extra::HarmonicExterior | Extra::PeriodicCell);
         Self {
-            corrects_ghost_forces: self.weight_energies() && has_continuum,
+            corrects_ghost_forces: self.weights_multiply_energies() && has_continuum,
             ..self
         }
     }
@@ -177,7 +177,7 @@ impl Equations {
     pub(crate) fn element_weight(&self, corners: impl ExactSizeIterator<Item = f64>) -> f64 {
         let count = corners.len() as f64;
         let weights = corners.map(&*self.continuum);
-        if self.weight_energies() {
+        if self.weights_multiply_energies() {
             return weights.sum::<f64>() / count;
         }
         let mut has_continuum = false;

@@ -40,7 +40,11 @@ impl<const U: usize> Newton<U> {
             }
             residual = match self.balance(forces, energy, u, tolerance) {
                 Ok(residual) => residual,
-                Err(error @ (SolverError::Interrupted | SolverError::MovedTooFar)) => {
+                Err(
+                    error @ (SolverError::Interrupted
+                    | SolverError::OutOfMemory
+                    | SolverError::MovedTooFar),
+                ) => {
                     return Err(error);
                 }
                 // The descent has left the only balance that was found, and that was unstable.

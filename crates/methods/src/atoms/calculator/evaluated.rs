@@ -27,7 +27,7 @@ pub(super) struct ReferenceValues {
 }
 
 /// A set of atoms whose energy and forces come from a calculator.
-pub(crate) struct Evaluated {
+pub(crate) struct CalculatorAtoms {
     pub(super) crystal: ProbedCrystal,
     pub(super) atoms: Vec<Atom>,
     pub(super) container: Container,
@@ -78,7 +78,7 @@ impl State {
     }
 }
 
-impl Evaluated {
+impl CalculatorAtoms {
     pub(crate) fn new(
         crystal: &ProbedCrystal,
         atoms: Vec<Atom>,

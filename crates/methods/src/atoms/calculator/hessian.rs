@@ -6,7 +6,7 @@ use qcbench_lattice::Vec3;
 use qcbench_mesh_coarsening::nodal_value;
 use qcbench_solvers::vector;
 
-use super::evaluated::{Evaluated, State};
+use super::evaluated::{CalculatorAtoms, State};
 use crate::atoms::HessianProducts;
 use crate::atoms::atomistic::step_strain;
 
@@ -15,13 +15,13 @@ const LEAST_MOVE: f64 = 2e-4;
 const GREATEST_MOVE: f64 = 0.02;
 
 pub(super) struct ForceDifferences<'a> {
-    model: &'a Evaluated,
+    model: &'a CalculatorAtoms,
     /// The state at which the Hessian is taken. It is `None` before the first update.
     base: Option<Arc<State>>,
 }
 
 impl<'a> ForceDifferences<'a> {
-    pub(super) fn new(model: &'a Evaluated) -> Self {
+    pub(super) fn new(model: &'a CalculatorAtoms) -> Self {
         Self { model, base: None }
     }
 }

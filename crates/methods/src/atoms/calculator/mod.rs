@@ -18,7 +18,7 @@ use qcbench_solvers::Noise;
 use super::{Atomistic, EnergyError, HessianProducts};
 use crate::Breakdown;
 pub(crate) use container::Container;
-pub(crate) use evaluated::{Evaluated, Reference};
+pub(crate) use evaluated::{CalculatorAtoms, Reference};
 use hessian::ForceDifferences;
 pub(crate) use shell::Surface;
 
@@ -30,7 +30,7 @@ const NOISE_MARGIN: f64 = 20.0;
 /// defect that hardly relaxes would seem to have none.
 const LEAST_RELAXATION: f64 = 0.1;
 
-impl Atomistic<3> for Evaluated {
+impl Atomistic<3> for CalculatorAtoms {
     fn add_gradient(&self, u: &[Vec3], scale: Option<&[f64]>, gradient: &mut [Vec3]) -> f64 {
         // Blended forces need no energy, which saves the call for the reference.
         let energy = if scale.is_some() { 0.0 } else { self.energy(u) };

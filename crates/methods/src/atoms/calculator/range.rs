@@ -2,7 +2,7 @@
 
 use qcbench_lattice::Vec3;
 
-use super::evaluated::Evaluated;
+use super::evaluated::CalculatorAtoms;
 use crate::Breakdown;
 use crate::atoms::fusion::{LEAST_HOST_DISTANCE, LEAST_LIGHT_SOLUTE_DISTANCE, fused};
 
@@ -11,7 +11,7 @@ use crate::atoms::fusion::{LEAST_HOST_DISTANCE, LEAST_LIGHT_SOLUTE_DISTANCE, fus
 const SUSPECT_MOVE: f64 = 0.2;
 
 /// The breakdown for the first pair of atoms that have fused, if there is one.
-pub(super) fn fused_pair(model: &Evaluated, u: &[Vec3]) -> Option<Breakdown> {
+pub(super) fn fused_pair(model: &CalculatorAtoms, u: &[Vec3]) -> Option<Breakdown> {
     let nearest = model.crystal.nearest();
     let distance_between = model.container.short_distances();
     for atom in &model.atoms {

@@ -16,7 +16,7 @@ const STEP: f64 = 0.125;
 pub(crate) struct Surface<'a> {
     pub(crate) crystal: &'a ProbedCrystal,
     /// The lattice constant, in Å.
-    pub(crate) unit: f64,
+    pub(crate) lattice_constant: f64,
     /// The cluster holds all atoms whose distance d from the defect is less than this, in lattice constants.
     pub(crate) depth: f64,
     /// The atoms that move, and how far each is expected to, in Å.
@@ -26,7 +26,7 @@ pub(crate) struct Surface<'a> {
 impl Surface<'_> {
     /// The size of the force that the surface exerts on an atom, in eV/Å.
     pub(super) fn force_on(&self, atom: &Atom) -> f64 {
-        let distance_to_surface = self.unit * (self.depth - atom.depth);
+        let distance_to_surface = self.lattice_constant * (self.depth - atom.depth);
         self.crystal.surface().at(distance_to_surface)
     }
 

@@ -3,14 +3,14 @@
 use qcbench_lattice::{Mat3, Vec3};
 use qcbench_potentials::Bulk;
 
-use super::evaluated::{Evaluated, Reference, State};
+use super::evaluated::{CalculatorAtoms, Reference, State};
 
 /// The limits on the strain of a finite difference. Between them, it grows as the square root of the energy's noise.
 const LEAST_STRAIN: f64 = 1e-5;
 const GREATEST_STRAIN: f64 = 5e-3;
 
 /// The virial at u, minus that of the reference.
-pub(super) fn against_reference(model: &Evaluated, u: &[Vec3]) -> Mat3 {
+pub(super) fn against_reference(model: &CalculatorAtoms, u: &[Vec3]) -> Mat3 {
     let of_reference = model.reference_values().virial;
     let state = model.state(u);
     match (&model.reference, state.stress) {
@@ -24,7 +24,7 @@ pub(super) fn against_reference(model: &Evaluated, u: &[Vec3]) -> Mat3 {
 ///
 /// The perfect crystal's energy under each strain is subtracted. That removes most of the curvature, so a one-sided
 /// difference is accurate enough.
-fn by_differences(model: &Evaluated, state: &State) -> Mat3 {
+fn by_differences(model: &CalculatorAtoms, state: &State) -> Mat3 {
     let crystal = &model.crystal;
     let count = model.atoms.len() as f64;
     let balanced_step = (0.01 * count * crystal.noise().energy).sqrt();

@@ -12,7 +12,7 @@ use super::search::Search;
 use crate::atoms::Atom;
 
 /// Weighted atoms with an embedded-atom potential.
-pub(crate) struct Embedded {
+pub(crate) struct EmbeddedAtoms {
     /// The perfect crystal, whose energy per atom V₀ is the reference.
     pub(super) bulk: EamCrystal,
     pub(super) atoms: Vec<Atom>,
@@ -98,7 +98,7 @@ fn indices_of(atoms: &[Atom], is_wanted: impl Fn(&Atom) -> bool) -> Vec<u32> {
         .collect()
 }
 
-impl Embedded {
+impl EmbeddedAtoms {
     /// The energy of weighted atoms, periodic along z unless `period` is zero. Clamped atoms at the distance
     /// `untouched` or more from the defect must never interact with a free atom.
     pub(crate) fn new(bulk: &EamCrystal, atoms: Vec<Atom>, period: f64, untouched: f64) -> Self {

@@ -4,12 +4,12 @@ use qcbench_lattice::{Mat3, Vec2, Vec3};
 use qcbench_potentials::{Bulk, Metal};
 use qcbench_solvers::parallel;
 
-use super::energy::{Embedded, site_terms};
+use super::energy::{EmbeddedAtoms, site_terms};
 use super::pairs::{Chunk, Pairs};
 
 /// Adds the gradient, with each row multiplied by its `scale` if given, and returns the energy.
 pub(super) fn add_gradient(
-    model: &Embedded,
+    model: &EmbeddedAtoms,
     u: &[Vec3],
     scale: Option<&[f64]>,
     gradient: &mut [Vec3],
@@ -35,7 +35,7 @@ pub(super) fn add_gradient(
 }
 
 /// The derivative of Σ w·(V − V₀) in ε, when every position y becomes (I + ε)·y.
-pub(super) fn virial(model: &Embedded, u: &[Vec3]) -> Mat3 {
+pub(super) fn virial(model: &EmbeddedAtoms, u: &[Vec3]) -> Mat3 {
     let state = model.state(u);
     let of_free_pairs = virial_of_pairs(
         model.metal(),

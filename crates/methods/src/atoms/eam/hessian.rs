@@ -11,7 +11,7 @@ use qcbench_mesh_coarsening::nodal_value;
 use qcbench_solvers::{parallel, vector};
 use wide::f32x4;
 
-use super::energy::{Embedded, State};
+use super::energy::{EmbeddedAtoms, State};
 use super::pairs::TASK;
 use super::springs::Springs;
 use crate::atoms::HessianProducts;
@@ -31,7 +31,7 @@ pub(crate) struct Hessian {
 
 impl Hessian {
     /// Recomputes the Hessian of `model` at u.
-    pub(crate) fn update(&mut self, model: &Embedded, u: &[Vec3]) {
+    pub(crate) fn update(&mut self, model: &EmbeddedAtoms, u: &[Vec3]) {
         let state = self.state.insert(model.state(u));
         self.springs
             .resize_with(state.pairs.chunks.len(), Springs::default);
@@ -84,14 +84,14 @@ impl Hessian {
 
 /// A [`Hessian`] that is recomputed only once the atoms have moved noticeably.
 pub(super) struct CachedHessian<'a> {
-    model: &'a Embedded,
+    model: &'a EmbeddedAtoms,
     hessian: Hessian,
     /// The displacement at which it was last computed.
     computed_at: Vec<Vec3>,
 }
 
 impl<'a> CachedHessian<'a> {
-    pub(super) fn new(model: &'a Embedded) -> Self {
+    pub(super) fn new(model: &'a EmbeddedAtoms) -> Self {
         Self {
             model,
             hessian: Hessian::default(),
@@ -125,7 +125,7 @@ impl HessianProducts<3> for CachedHessian<'_> {
     }
 }
 
-impl Embedded {
+impl EmbeddedAtoms {
     /// y += H·x for the Hessian at u = 0, in double precision.
     pub(crate) fn add_response_at_rest(&self, x: &[Vec3], y: &mut [Vec3]) {
         let State {

@@ -26,11 +26,11 @@ use qcbench_lattice::{Mat3, Vec3};
 
 use super::{Atomistic, HessianProducts};
 use crate::Breakdown;
-pub(crate) use energy::Embedded;
+pub(crate) use energy::EmbeddedAtoms;
 use hessian::CachedHessian;
 pub(crate) use hessian::Hessian;
 
-impl Atomistic<3> for Embedded {
+impl Atomistic<3> for EmbeddedAtoms {
     fn add_gradient(&self, u: &[Vec3], scale: Option<&[f64]>, gradient: &mut [Vec3]) -> f64 {
         forces::add_gradient(self, u, scale, gradient)
     }

@@ -4,7 +4,7 @@ use qcbench_lattice::Vec3;
 use qcbench_potentials::Readable;
 use qcbench_solvers::parallel;
 
-use super::energy::Embedded;
+use super::energy::EmbeddedAtoms;
 use super::pairs::Chunk;
 use crate::Breakdown;
 use crate::atoms::fusion::{LEAST_HOST_DISTANCE, LEAST_LIGHT_SOLUTE_DISTANCE, fused};
@@ -18,7 +18,7 @@ const LEAST_HEAVY_SOLUTE_DISTANCE: f64 = 1.1;
 
 /// Checks the greatest density. One above the table's last adds a warning, and one far above it is a breakdown.
 pub(super) fn excess_density(
-    model: &Embedded,
+    model: &EmbeddedAtoms,
     u: &[Vec3],
     warnings: &mut Vec<String>,
 ) -> Option<Breakdown> {
@@ -47,7 +47,7 @@ struct ClosePair {
 }
 
 /// The breakdown for the closest pair of atoms that have fused, if there is one.
-pub(super) fn fused_pair(model: &Embedded, u: &[Vec3]) -> Option<Breakdown> {
+pub(super) fn fused_pair(model: &EmbeddedAtoms, u: &[Vec3]) -> Option<Breakdown> {
     let species = model.metal().species();
     // No pair has a greater limit than some pair of two like atoms.
     let greatest_limit = (0..species.len() as u8)
@@ -63,7 +63,7 @@ pub(super) fn fused_pair(model: &Embedded, u: &[Vec3]) -> Option<Breakdown> {
 }
 
 /// The distance in Å below which two atoms of these species count as fused.
-fn least_distance(model: &Embedded, [first, second]: [u8; 2]) -> f64 {
+fn least_distance(model: &EmbeddedAtoms, [first, second]: [u8; 2]) -> f64 {
     let metal = model.metal();
     let of_species = |index: u8| {
         if index == 0 {
@@ -80,7 +80,7 @@ fn least_distance(model: &Embedded, [first, second]: [u8; 2]) -> f64 {
 }
 
 /// All listed pairs that are shorter than `limit` at u.
-fn pairs_within(model: &Embedded, u: &[Vec3], limit: f64) -> impl Iterator<Item = ClosePair> {
+fn pairs_within(model: &EmbeddedAtoms, u: &[Vec3], limit: f64) -> impl Iterator<Item = ClosePair> {
     let state = model.state(u);
     let pairs = &*state.pairs;
     let of_chunk = |chunk: &Chunk| {

@@ -7,7 +7,7 @@ use qcbench_potentials::LANES;
 use qcbench_solvers::vector;
 use wide::f32x4;
 
-use super::energy::{Embedded, State};
+use super::energy::{EmbeddedAtoms, State};
 use super::pairs::Chunk;
 
 /// Four pairs of one atom. An unused lane pairs the atom with itself.
@@ -55,7 +55,7 @@ fn gather(moves: &[f32x4], partners: &[u32; 4]) -> [f32x4; 4] {
 
 impl Springs {
     /// Overwrites the springs with those of a chunk in this state.
-    pub(super) fn fill(&mut self, model: &Embedded, state: &State, chunk: &Chunk) {
+    pub(super) fn fill(&mut self, model: &EmbeddedAtoms, state: &State, chunk: &Chunk) {
         self.is_alloy = model.metal().species().len() > 1;
         let most_groups = chunk.partners.len() / 4 + chunk.atoms.len();
         if self.density_slopes.capacity() < most_groups {

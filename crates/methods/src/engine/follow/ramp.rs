@@ -21,10 +21,10 @@ pub(crate) struct Ramp<'a> {
     /// The step doubles after each stable load, up to this length.
     pub(crate) longest_step: f64,
     /// The search ends once the defect has stayed at this load or a higher one.
-    pub(crate) highest: f64,
+    pub(crate) highest_load: f64,
     pub(crate) resolution: Resolution,
     /// A state has run away once a node lies further than this from where it was expected, in Å.
-    pub(crate) runaway: f64,
+    pub(crate) runaway_distance: f64,
     /// A force well below the one that a unit of load puts on the atoms of the core, in eV/Å.
     pub(crate) force_per_load: f64,
     /// The tightest force tolerance that a solve can reach with this potential, in eV/Å.
@@ -57,12 +57,12 @@ mod tests {
         Ramp {
             first_step: 1.0,
             longest_step: 1.0,
-            highest: 1.0,
+            highest_load: 1.0,
             resolution: Resolution {
                 relative: 0.125,
                 absolute: 0.5,
             },
-            runaway: 1.0,
+            runaway_distance: 1.0,
             force_per_load: 1e-6,
             least_force: 1e-6,
             has_left: &|_| false,

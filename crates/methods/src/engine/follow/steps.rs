@@ -10,9 +10,9 @@ use crate::SolveError;
 /// An instability is confirmed at a load that is higher by this fraction. Right at the critical load the energy is
 /// flat, and the state would fall very slowly.
 const OVERLOAD: f64 = 1e-3;
-/// A state that falls further than this, in units of [`Ramp::runaway`], has jumped to another valley.
+/// A state that falls further than this, in units of [`Ramp::runaway_distance`], has jumped to another valley.
 const LEAST_JUMP: f64 = 0.5;
-/// Two states further apart than this, in units of [`Ramp::runaway`], give no slope to extrapolate along.
+/// Two states further apart than this, in units of [`Ramp::runaway_distance`], give no slope to extrapolate along.
 const LONGEST_SMOOTH_MOVE: f64 = 2.0;
 /// The first step after a fall, as a fraction of the longest step.
 const STEP_AFTER_FALL: f64 = 0.25;
@@ -86,10 +86,10 @@ impl Ramp<'_> {
         let mut first_instability = None;
         let mut step = self.first_step;
         let mut is_bisecting = false;
-        while stable < self.highest {
+        while stable < self.highest_load {
             let load = stable + step;
             let is_resolved = step <= self.finest_step(stable);
-            let start = branch.extrapolate(step, self.runaway);
+            let start = branch.extrapolate(step, self.runaway_distance);
             // Only the first jump is located. After it, all that matters is whether the defect leaves.
             let trial = match first_instability {
                 None => trials.look_nearby(load, &start)?,
@@ -97,7 +97,7 @@ impl Ramp<'_> {
             };
 
             if let Trial::Rests(next) = trial {
-                branch.advance(next, step, self.runaway);
+                branch.advance(next, step, self.runaway_distance);
                 stable = load;
                 // A long step can fail where short ones succeed. So the load that started a bisection is not
                 // trusted, and the ramp goes on until a short step fails.
@@ -125,7 +125,7 @@ impl Ramp<'_> {
                 && let Trial::Rests(fallen) = trials.let_fall(overload, &start)?
             {
                 let distance = vector::max_norm(&vector::difference(&start, &fallen));
-                if distance > LEAST_JUMP * self.runaway {
+                if distance > LEAST_JUMP * self.runaway_distance {
                     first_instability = Some(end_of_branch);
                 }
                 branch = Branch::starting_at(fallen);
@@ -262,12 +262,12 @@ mod tests {
         let ramp = Ramp {
             first_step,
             longest_step: 3.0,
-            highest,
+            highest_load: highest,
             resolution: Resolution {
                 relative: 0.0,
                 absolute: 0.25,
             },
-            runaway: 3.0,
+            runaway_distance: 3.0,
             ..ramp()
         };
         let mut script = script.into_iter();

@@ -7,12 +7,12 @@ use super::ramp::{LOOSEST_FORCE_TOLERANCE, Ramp};
 use crate::SolveError;
 use crate::engine::stage::{Landscape, Stage};
 
-/// A state falls in stretches of this length, in units of [`Ramp::runaway`]. Its defect is looked for after
+/// A state falls in stretches of this length, in units of [`Ramp::runaway_distance`]. Its defect is looked for after
 /// each stretch.
 const STRETCH_LENGTH: f64 = 4.0;
 /// A state that still falls after this many stretches is an error.
 const MAX_STRETCHES: usize = 100;
-/// The longest Newton step of a falling state, in units of [`Ramp::runaway`]. A longer one could pass over a
+/// The longest Newton step of a falling state, in units of [`Ramp::runaway_distance`]. A longer one could pass over a
 /// shallow valley in which the defect should come to rest.
 const STEP_OF_FALL: f64 = 0.25;
 /// A minimisation that stagnates within this many times its force tolerance counts as converged. The modes of a
@@ -64,7 +64,7 @@ impl Trials for NewtonTrials<'_> {
         self.problem.at_load(load, &mut |stage| {
             relaxed = stage.explore(|landscape| {
                 landscape.newton.limit_moves(f64::INFINITY);
-                relax(landscape, &mut u, ramp.runaway, tolerance)
+                relax(landscape, &mut u, ramp.runaway_distance, tolerance)
             });
         })?;
         Ok(verdict_nearby(ramp, relaxed, u)?)
@@ -140,9 +140,11 @@ fn fall_one_stretch(
     load: f64,
     u: &mut Vec<Vec3>,
 ) -> Result<Stretch, SolverError> {
-    let reach = STRETCH_LENGTH * ramp.runaway;
+    let reach = STRETCH_LENGTH * ramp.runaway_distance;
     let tolerance = ramp.force_tolerance(load);
-    landscape.newton.limit_moves(STEP_OF_FALL * ramp.runaway);
+    landscape
+        .newton
+        .limit_moves(STEP_OF_FALL * ramp.runaway_distance);
     let Some(forces) = landscape.forces else {
         relax(landscape, u, reach, tolerance)?;
         return Ok(Stretch::EndsAtRest);
@@ -260,7 +262,7 @@ mod tests {
             false
         };
         let ramp = Ramp {
-            runaway: 0.01,
+            runaway_distance: 0.01,
             has_left: &never_leaves,
             ..ramp()
         };

@@ -30,12 +30,12 @@ pub(super) fn ramp() -> Ramp<'static> {
     Ramp {
         first_step: 0.02,
         longest_step: 0.04,
-        highest: 1.0,
+        highest_load: 1.0,
         resolution: Resolution {
             relative: 1e-4,
             absolute: 1e-6,
         },
-        runaway: 0.1,
+        runaway_distance: 0.1,
         force_per_load: 1e-2,
         least_force: 1e-9,
         has_left: &|u| position(u) > 0.75 * TAU,

@@ -10,7 +10,7 @@ use qcbench_solvers::{Newton, SolverError, SolverOptions, System, Vector, parall
 
 use super::assembly::Assembly;
 use super::setup::Ghost;
-use crate::exterior::{Core, Harmonic, Sites};
+use crate::exterior::{ExteriorSystem, Harmonic, Sites};
 use crate::geometry::Body;
 use crate::{Equations, Weights};
 
@@ -107,7 +107,7 @@ impl<'a, const U: usize> Stage<'a, U> {
 
         let mut ghost = None;
         let omits_ghost_forces = forces.is_some() || equations.corrects_ghost_forces();
-        if omits_ghost_forces && energy_equations.weight_energies() {
+        if omits_ghost_forces && energy_equations.weights_multiply_energies() {
             let found = ghost.insert(energy.ghost(body, &energy_equations, forces.as_ref()));
             // A force method minimises the energy only to get a start, and its geometry says whether that start
             // is better without the ghost forces.
@@ -143,7 +143,7 @@ impl<'a, const U: usize> Stage<'a, U> {
         let nodes = self.body.node_count();
         match &self.exterior {
             Some(HarmonicExterior { sites, harmonic }) => {
-                let core = Core {
+                let core = ExteriorSystem {
                     sites,
                     energy: &self.energy,
                     harmonic: &**harmonic,

@@ -203,3 +203,13 @@ impl<'a> Climber<'a> {
         }
     }
 }
+
+/// The result of a search that the barrier can do without, or `None` if it has not converged. An interrupt
+/// or a lack of memory remains an error.
+pub(super) fn unless_stalled<T>(result: Result<T, SolverError>) -> Result<Option<T>, SolverError> {
+    match result {
+        Ok(found) => Ok(Some(found)),
+        Err(error @ (SolverError::Interrupted | SolverError::OutOfMemory)) => Err(error),
+        Err(_) => Ok(None),
+    }
+}

@@ -3,7 +3,7 @@
 use qcbench_lattice::Vec3;
 use qcbench_solvers::{Climb, Newton, Saddle, SolverError, SolverOptions, System, Work, vector};
 
-use super::climber::Verdict;
+use super::climber::{Verdict, unless_stalled};
 use super::ends;
 use super::route::Route;
 use super::stations::SaddleField;
@@ -135,7 +135,7 @@ impl<'a> LargeProblem<'a> {
             let state = (landscape.state_near)(Some(u));
             let mut saddle = newton.climb(landscape.energy, state, mode, &settings)?;
             if !self.options.is_provisional {
-                let has_one_mode = leave_ridges(newton, landscape.energy, &mut saddle, &settings);
+                let has_one_mode = leave_ridges(newton, landscape.energy, &mut saddle, &settings)?;
                 self.has_modes_in_doubt |= !has_one_mode;
             }
             Ok::<_, SolverError>((saddle, newton.take_work()))
@@ -194,20 +194,20 @@ fn leave_ridges(
     energy: &dyn System<3>,
     saddle: &mut Saddle<3>,
     settings: &Climb,
-) -> bool {
+) -> Result<bool, SolverError> {
     for _ in 0..MAX_RIDGES {
-        let direction = match newton.second_unstable_mode(energy, saddle, 0) {
-            Ok(Some(direction)) => direction,
-            Ok(None) => return true,
-            Err(_) => return false,
+        let direction = match unless_stalled(newton.second_unstable_mode(energy, saddle, 0))? {
+            Some(Some(direction)) => direction,
+            Some(None) => return Ok(true),
+            None => return Ok(false),
         };
         let length = STEP_OFF_RIDGE * settings.longest_step / vector::max_norm(&direction);
         let mut u = saddle.u.clone();
         vector::add_scaled(&mut u, length, &direction);
-        match newton.climb(energy, u, saddle.mode.clone(), settings) {
-            Ok(lower) if lower.energy < saddle.energy => *saddle = lower,
-            _ => return false,
+        match unless_stalled(newton.climb(energy, u, saddle.mode.clone(), settings))? {
+            Some(lower) if lower.energy < saddle.energy => *saddle = lower,
+            _ => return Ok(false),
         }
     }
-    false
+    Ok(false)
 }

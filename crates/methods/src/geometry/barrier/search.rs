@@ -7,7 +7,7 @@
 use qcbench_lattice::Vec3;
 use qcbench_solvers::{Band, Newton, SolverError, System, Work, vector};
 
-use super::climber::{Climber, Outcome, Ridge, Verdict};
+use super::climber::{Climber, Outcome, Ridge, Verdict, unless_stalled};
 use super::effort::Effort;
 
 /// The most ridges that one path may leave, one after the other.
@@ -142,7 +142,7 @@ impl<'a> Search<'a> {
         let push = PUSH * band.longest_step();
         let mut offsets = Vec::new();
         if ridges_passed == 0 {
-            let directions = self.directions_off(ridge);
+            let directions = self.directions_off(ridge)?;
             for length in [push, -push] {
                 for direction in &directions {
                     offsets.push(with_longest_move(direction.clone(), length));
@@ -160,7 +160,7 @@ impl<'a> Search<'a> {
     }
 
     /// Distinct unit vectors along which the energy falls away from a ridge.
-    fn directions_off(&mut self, ridge: &Ridge) -> Vec<Vec<Vec3>> {
+    fn directions_off(&mut self, ridge: &Ridge) -> Result<Vec<Vec<Vec3>>, SolverError> {
         let Climber {
             newton,
             energy,
@@ -169,7 +169,8 @@ impl<'a> Search<'a> {
         } = &mut self.climber;
         let mut directions = vec![vector::unit(ridge.second_mode.clone())];
         for trial in 1..effort.ways_off_ridge {
-            let Ok(Some(mode)) = newton.second_unstable_mode(*energy, &ridge.saddle, trial) else {
+            let found = newton.second_unstable_mode(*energy, &ridge.saddle, trial);
+            let Some(mode) = unless_stalled(found)?.flatten() else {
                 continue;
             };
             let mode = vector::unit(mode);
@@ -178,7 +179,7 @@ impl<'a> Search<'a> {
                 directions.push(mode);
             }
         }
-        directions
+        Ok(directions)
     }
 }
 

@@ -29,7 +29,7 @@ pub(super) fn cauchy_born(body: &LineBody, equations: &Equations) -> LoadedConti
             prisms
         },
     ));
-    let load = if equations.weight_energies() {
+    let load = if equations.weights_multiply_energies() {
         let weight_at_depth = |depth| equations.continuum_weight(domain.radii.beta(depth));
         Prism::balanced_load(&prisms, &domain.depths, weight_at_depth)
     } else {

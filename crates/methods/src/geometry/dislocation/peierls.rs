@@ -13,7 +13,7 @@ use super::nodes::{LineBody, column_field};
 use super::stressed::Stressed;
 use super::{core, variants};
 use crate::engine::follow::{Followed, Ramp, Resolution};
-use crate::engine::solve::nodal;
+use crate::engine::numbers::nodal;
 use crate::geometry::{Body, metal};
 use crate::{Breakdown, Crystal, Geometry, InputError, Method, Parameters, Radii, SolveError};
 
@@ -186,9 +186,9 @@ fn ramp_for<'a>(
             longest_step
         },
         longest_step,
-        highest: HIGHEST_STRESS * higher_modulus,
+        highest_load: HIGHEST_STRESS * higher_modulus,
         resolution,
-        runaway: RUNAWAY * body.line.burgers().norm(),
+        runaway_distance: RUNAWAY * body.line.burgers().norm(),
         force_per_load: FORCE_PER_STRESS,
         least_force: if crystal.traits().is_costly {
             options.force_tolerance

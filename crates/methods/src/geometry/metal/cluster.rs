@@ -8,7 +8,7 @@ use qcbench_potentials::ProbedCrystal;
 use super::domain::{Domain, ListAtoms};
 use super::{Crystal, Geometry};
 use crate::Equilibrium;
-use crate::atoms::calculator::{Container, Evaluated, Reference, Surface};
+use crate::atoms::calculator::{CalculatorAtoms, Container, Reference, Surface};
 
 /// The share of a tolerance on the energy that the surface's error may use up.
 const SURFACE_SHARE: f64 = 0.1;
@@ -63,7 +63,7 @@ impl Domain<'_> {
         bulk: &ProbedCrystal,
         list: ListAtoms,
         perfect: Option<ListAtoms>,
-    ) -> Evaluated {
+    ) -> CalculatorAtoms {
         let moving_depth = self.moving_depth();
         let expected_moves: Vec<_> = list(moving_depth)
             .into_iter()
@@ -72,7 +72,7 @@ impl Domain<'_> {
         // The forces reach two cutoffs, so a shell of that thickness leaves no error.
         let mut surface = Surface {
             crystal: bulk,
-            unit: self.crystal.lattice_constant(),
+            lattice_constant: self.crystal.lattice_constant(),
             depth: moving_depth + 2.0 * self.crystal.cutoff(),
             expected_moves: &expected_moves,
         };
@@ -90,6 +90,6 @@ impl Domain<'_> {
             None => Reference::Rest,
         };
         let container = Container::around(&atoms, bulk, self.period);
-        Evaluated::new(bulk, atoms, container, reference).with_surface(&surface)
+        CalculatorAtoms::new(bulk, atoms, container, reference).with_surface(&surface)
     }
 }

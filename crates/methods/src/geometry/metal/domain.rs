@@ -8,7 +8,7 @@ use qcbench_solvers::{Noise, parallel};
 
 use super::{Crystal, Radii};
 use crate::atoms::Atom;
-use crate::atoms::eam::Embedded;
+use crate::atoms::eam::EmbeddedAtoms;
 use crate::geometry::Tuning;
 use crate::method::equations::Extra;
 use crate::{Equations, Weights};
@@ -110,7 +110,7 @@ impl Domain<'_> {
 
     /// The weight of an atom's energy. It is 1 where forces are blended, and in a cluster.
     pub(crate) fn atom_weight(&self, equations: &Equations, depth: f64) -> f64 {
-        if equations.weight_energies() {
+        if equations.weights_multiply_energies() {
             equations.atomistic_weight(self.radii.beta(depth))
         } else {
             1.0
@@ -124,7 +124,7 @@ impl Domain<'_> {
         if !ends_with_blend {
             // A clamped atom counts if it has a free neighbour.
             self.free_depth + self.crystal.reach()
-        } else if equations.weight_energies() {
+        } else if equations.weights_multiply_energies() {
             self.radii.blended
         } else {
             // The whole force on an atom needs the energies of its neighbours too.
@@ -138,7 +138,7 @@ impl Domain<'_> {
         bulk: &EamCrystal,
         equations: &Equations,
         list: ListAtoms,
-    ) -> Embedded {
+    ) -> EmbeddedAtoms {
         let crystal = self.crystal;
         let weighted_depth = self.weighted_depth(equations);
         // Beyond this d, neither an atom nor any of its neighbours moves.
@@ -153,7 +153,7 @@ impl Domain<'_> {
         for atom in atoms.iter_mut().filter(|atom| atom.depth < weighted_depth) {
             atom.weight = self.atom_weight(equations, atom.depth);
         }
-        Embedded::new(bulk, atoms, self.period, undisturbed_depth)
+        EmbeddedAtoms::new(bulk, atoms, self.period, undisturbed_depth)
     }
 
     /// The energy that the equations give to the atoms with d < `depth` before they move. It is zero with a
@@ -188,6 +188,6 @@ impl Domain<'_> {
                 0.0
             };
         }
-        Some(Embedded::new(bulk, atoms, self.period, f64::NEG_INFINITY).energy(&[]))
+        Some(EmbeddedAtoms::new(bulk, atoms, self.period, f64::NEG_INFINITY).energy(&[]))
     }
 }

@@ -66,7 +66,7 @@ fn first_guess(crystal: &Crystal, radii: &Radii) -> Option<FirstGuess> {
         method,
         parameters,
         force_tolerance: 10.0 * START_TOLERANCE,
-        must_be_sound: false,
+        is_dropped_on_breakdown: false,
         stays_on_thread: !traits.is_thread_safe,
     })
 }

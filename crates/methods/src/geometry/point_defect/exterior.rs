@@ -8,7 +8,7 @@ use qcbench_potentials::Bulk;
 use qcbench_solvers::{Newton, SolverOptions, vector};
 
 use super::{PointBody, interpolant};
-use crate::atoms::eam::{Embedded, Hessian};
+use crate::atoms::eam::{EmbeddedAtoms, Hessian};
 use crate::atoms::{Atom, Atomistic};
 use crate::exterior::{Exterior, Harmonic, Sites, Sources};
 use crate::geometry::metal::symmetry::Symmetry;
@@ -19,7 +19,7 @@ const VACANT: u8 = u8::MAX;
 
 /// The weighted atoms with every site filled by the host, linearised at rest.
 struct PerfectAtoms {
-    atoms: Embedded,
+    atoms: EmbeddedAtoms,
     gradient: Vec<Vec3>,
     hessian: Hessian,
 }
@@ -79,7 +79,7 @@ impl Exterior<3> for PointBody<'_> {
         }
         let bulk = self.domain.crystal.bulk().embedded();
         let bulk = bulk.expect("a harmonic exterior is refused for a calculator");
-        let atoms = Embedded::new(bulk, atoms, 0.0, f64::INFINITY);
+        let atoms = EmbeddedAtoms::new(bulk, atoms, 0.0, f64::INFINITY);
         let mut gradient = vector::zeros(nodes + vacant_sites.len());
         let mut hessian = Hessian::default();
         atoms.add_gradient(&[], None, &mut gradient);

@@ -5,13 +5,13 @@ use qcbench_solvers::vector;
 
 use super::PointBody;
 use crate::atoms::Atomistic;
-use crate::atoms::eam::{Embedded, Hessian};
+use crate::atoms::eam::{EmbeddedAtoms, Hessian};
 use crate::catalogue::Atm;
 use crate::{Crystal, Geometry, Method, Parameters, Radii};
 
 /// The atomistic model of a point defect, slightly displaced.
 pub struct Kernels {
-    atoms: Embedded,
+    atoms: EmbeddedAtoms,
     hessian: Hessian,
     u: Vec<Vec3>,
     result: Vec<Vec3>,

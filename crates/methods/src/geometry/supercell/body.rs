@@ -13,8 +13,8 @@ use super::cube::{Cube, Images};
 use super::green::PeriodicGreen;
 use super::grid::Grid;
 use super::solution::CellSolution;
-use crate::atoms::calculator::{Container, Evaluated, Reference};
-use crate::atoms::eam::Embedded;
+use crate::atoms::calculator::{CalculatorAtoms, Container, Reference};
+use crate::atoms::eam::EmbeddedAtoms;
 use crate::atoms::{Atom, Atomistic};
 use crate::engine::equilibrium::Findings;
 use crate::exterior::Sites;
@@ -99,7 +99,7 @@ impl<'a> CellBody<'a> {
     }
 
     /// The cube as a calculator is given it.
-    fn calculated_atoms(&self, bulk: &ProbedCrystal) -> Evaluated {
+    fn calculated_atoms(&self, bulk: &ProbedCrystal) -> CalculatorAtoms {
         let cell = self.geometry.cell;
         // The faces lie between two planes of atoms.
         let container = Container {
@@ -113,7 +113,7 @@ impl<'a> CellBody<'a> {
         } else {
             self.crystal.shared_energy_at_rest()
         };
-        Evaluated::new(bulk, self.own_atoms(), container, Reference::Bulk)
+        CalculatorAtoms::new(bulk, self.own_atoms(), container, Reference::Bulk)
             .with_energy_at_rest(at_rest)
     }
 
@@ -228,7 +228,7 @@ impl Body<3> for CellBody<'_> {
 
     fn atoms(&self, _: &Equations) -> Box<dyn Atomistic<3>> {
         let atoms: Box<dyn Atomistic<3>> = match self.crystal.bulk() {
-            Solid::Embedded(bulk) => Box::new(Embedded::new(
+            Solid::Embedded(bulk) => Box::new(EmbeddedAtoms::new(
                 bulk,
                 self.atoms_and_images(Images::Half),
                 0.0,

@@ -3,7 +3,7 @@
 use qcbench_lattice::{Mat3, Vec3};
 
 use super::CellBody;
-use crate::engine::solve::nodal;
+use crate::engine::numbers::nodal;
 use crate::{Crystal, Displacement, Geometry, Method, Parameters, Radii, SolveError};
 
 /// A periodic cell in the case's axes, with lengths in Å.

@@ -155,7 +155,7 @@ fn site_energies(
     let reach = potential.shells().reach();
     // Clamped sites count as far as they are bonded to free ones.
     let weighted = blending.support(weight, mesh.layout().interior().expanded(reach))?;
-    if equations.weight_energies() {
+    if equations.weights_multiply_energies() {
         let weight_of_site = |site| weight(blending.at(site));
         Some(SiteEnergies::new(
             mesh,

@@ -93,7 +93,7 @@ fn first_guess(problem: &Problem, n: u32, node_count: u64) -> Option<FirstGuess>
         method: &Bgfc,
         parameters,
         force_tolerance: START_TOLERANCE,
-        must_be_sound: true,
+        is_dropped_on_breakdown: true,
         stays_on_thread: false,
     })
 }
