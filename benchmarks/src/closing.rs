@@ -20,7 +20,8 @@ pub(crate) struct Closing {
 }
 
 impl Closing {
-    /// Prints at once the results that differ from the baseline, and counts the regressions for the end.
+    /// Prints at once the results that differ from the baseline, and counts the regressions for the
+    /// end.
     pub(crate) fn note_check(&mut self, study: &str, check: &qcbench::Check) {
         self.checked += 1;
         if check.has_moved {

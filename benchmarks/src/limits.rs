@@ -11,7 +11,8 @@ use crate::timed::{Demand, Prepared, Timed, on_one_thread};
 const BANDWIDTH: &str = "timing/kernel/limit-bandwidth";
 const ARITHMETIC: &str = "timing/kernel/limit-arithmetic";
 
-/// Reads an array far larger than any cache, in four streams, since one alone leaves the memory idle.
+/// Reads an array far larger than any cache, in four streams, since one alone leaves the memory
+/// idle.
 fn bandwidth() -> Prepared {
     const LENGTH: usize = 1 << 23;
     let streams = [(); 4].map(|()| vector::from_fn(LENGTH, |index| index as u64));
@@ -95,7 +96,8 @@ pub(crate) fn page(measured: &[(Demand, f64, String)]) -> String {
     let arithmetic = rate(ARITHMETIC, |demand| demand.operations);
     let machine = qcbench_experiments::machine::describe();
     let caption = format!(
-        "Medians on one core of {}, {}, which reads {:.1} GB/s from memory and does {:.1} billion unfused double-precision operations a second.",
+        "Medians on one core of {}, {}, which reads {:.1} GB/s from memory and does {:.1} billion \
+         unfused double-precision operations a second.",
         machine.processor,
         machine.system,
         bandwidth / 1e9,
@@ -143,7 +145,9 @@ pub(crate) fn page(measured: &[(Demand, f64, String)]) -> String {
         ]);
     }
     format!(
-        "# Kernels against the machine's limits\n\n`cargo bench --bench refresh -- kernel` refreshes the committed copy of this page. The bond kernels and the Cauchy–Born density work in cache; the others on a million degrees of freedom.\n\n{}",
+        "# Kernels against the machine's limits\n\n`cargo bench --bench refresh -- kernel` \
+         refreshes the committed copy of this page. The bond kernels and the Cauchy–Born density \
+         work in cache; the others on a million degrees of freedom.\n\n{}",
         table.to_markdown()
     )
 }

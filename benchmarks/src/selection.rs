@@ -7,11 +7,11 @@ use crate::{Failure, paper};
 
 /// criterion's options that take a value.
 const WITH_VALUE: &str = "color colour save-baseline baseline baseline-lenient load-baseline format profile-time \
-    sample-size warm-up-time measurement-time nresamples noise-threshold confidence-level significance-level \
-    plotting-backend output-format";
+     sample-size warm-up-time measurement-time nresamples noise-threshold confidence-level \
+     significance-level plotting-backend output-format";
 /// And those that take none.
 const FLAGS: &str = "verbose quiet noplot discard-baseline list ignored exact quick test bench nocapture \
-    show-output include-ignored version";
+     show-output include-ignored version";
 const SHORT: [(char, &str); 6] = [
     ('c', "color"),
     ('s', "save-baseline"),

@@ -131,7 +131,8 @@ impl Gate {
         Ok(1e-9 * median(&folder(&self.home, id, name))?.point_estimate)
     }
 
-    /// Notes where a saved baseline was measured. Returns what got slower, if there was a comparison.
+    /// Notes where a saved baseline was measured. Returns what got slower, if there was a
+    /// comparison.
     pub(crate) fn close(&self) -> Result<Option<Vec<String>>, Failure> {
         if let Some(name) = &self.saved {
             for id in &self.ids {

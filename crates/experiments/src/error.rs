@@ -40,7 +40,8 @@ pub enum Error {
     #[error(transparent)]
     Results(#[from] FileError),
     /// A merge lacks the results of some shard.
-    #[error("the study `{study}` lacks {} of its jobs, among them {}: run the missing shards, with the same build of qcbench", .missing.len(), .missing[0])]
+    #[error("the study `{study}` lacks {} of its jobs, among them {}: run the missing shards, with \
+         the same build of qcbench", .missing.len(), .missing[0])]
     #[non_exhaustive]
     Incomplete {
         /// The study's name.
@@ -61,7 +62,8 @@ fn place(file: &str, line: Option<usize>) -> String {
 impl From<InputError> for Error {
     fn from(error: InputError) -> Self {
         match error {
-            // A calculator may fail while the input is checked, but the input is not to blame for that.
+            // A calculator may fail while the input is checked, but the input is not to blame for
+            // that.
             InputError::Metal(MetalError::Calculator(cause)) => Self::Solve(cause.into()),
             other => Self::Solve(other.into()),
         }

@@ -24,7 +24,8 @@ pub struct Dislocation {
     pub centre: [f64; 3],
 }
 
-/// The two symmetric cores of a ½⟨111⟩ screw in a bcc crystal. Each lies amid three columns of atoms.
+/// The two symmetric cores of a ½⟨111⟩ screw in a bcc crystal. Each lies amid three columns of
+/// atoms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ScrewCore {
     /// The dislocation reverses the helix of the three columns.
@@ -55,8 +56,8 @@ impl Dislocation {
         })
     }
 
-    /// A centre for any dislocation: the easy core of a bcc screw, the middle of a triangle of columns for
-    /// another screw, and otherwise a place midway between two glide planes.
+    /// A centre for any dislocation: the easy core of a bcc screw, the middle of a triangle of
+    /// columns for another screw, and otherwise a place midway between two glide planes.
     ///
     /// # Errors
     /// If the dislocation is impossible, whatever its centre.
@@ -73,7 +74,8 @@ impl Dislocation {
         let offset = if columns.burgers.x == 0.0 {
             (along + across) / 3.0
         } else {
-            // A quarter of a step keeps the core off the mirror planes, where it could start on a saddle.
+            // A quarter of a step keeps the core off the mirror planes, where it could start on a
+            // saddle.
             Vec2::new(0.25 * along.x, 0.5 * across.y)
         };
         let place = columns.in_cubic_axes(columns.first.xy() + offset);
@@ -175,8 +177,9 @@ impl Columns {
                 slip.dot(&z) * Vec3::z()
             },
         };
-        // The column (0, 0) is next to the centre, in a row beside the cut. The slip moves the row across
-        // the cut towards the centre, which opens the triangles between them and inverts none.
+        // The column (0, 0) is next to the centre, in a row beside the cut. The slip moves the row
+        // across the cut towards the centre, which opens the triangles between them and inverts
+        // none.
         let inverse = columns.primitive_cell().inverse();
         let place = -(inverse * columns.first.xy());
         let j = (place.y - 1e-9).ceil() - f64::from(columns.burgers.x > 0.0);
@@ -263,7 +266,8 @@ impl Columns {
 
     /// The distance along x to the next equivalent position in the glide plane.
     pub fn glide_step(&self) -> f64 {
-        // The least height above the glide plane of a row of columns, times this distance, is a column's area.
+        // The least height above the glide plane of a row of columns, times this distance, is a
+        // column's area.
         let mut heights = self.steps.map(|step| step.y.abs());
         while heights[1] > 1e-6 {
             heights = [heights[1], (heights[0] + 1e-9) % heights[1]];
@@ -337,7 +341,8 @@ impl Columns {
     }
 
     /// The smallest hexagon whose layers fit a circle of this radius about the centre. With an edge
-    /// part it has a corner in the row 0, beside the cut, so that no triangle spans the cut obliquely.
+    /// part it has a corner in the row 0, beside the cut, so that no triangle spans the cut
+    /// obliquely.
     pub fn hull(&self, radius: f64) -> Hexagon {
         let [i, j, sum] = self.half_widths(radius).map(|width| width as i32);
         let [i, j, sum] = if self.burgers.x == 0.0 {

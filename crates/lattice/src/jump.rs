@@ -62,7 +62,8 @@ impl PointDefect {
             .then_some(shift)
     }
 
-    /// The start and the end of each atom that moves, so that the sum of the squared moves is least.
+    /// The start and the end of each atom that moves, so that the sum of the squared moves is
+    /// least.
     ///
     /// # Errors
     /// If the two have different atoms, or the same positions.

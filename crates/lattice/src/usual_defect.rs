@@ -45,7 +45,8 @@ pub enum ShapeError {
     NotClosePacked,
     /// The size is missing, given twice, or out of range.
     #[error(
-        "a void or a loop needs either a `radius` from 0 to {LARGEST_RADIUS} cubic cells, or a `count` of at least 1 that fits in that"
+        "a void or a loop needs either a `radius` from 0 to {LARGEST_RADIUS} cubic cells, or a \
+         `count` of at least 1 that fits in that"
     )]
     Size,
 }
@@ -122,7 +123,8 @@ impl UsualDefect {
                 )
             }
             Self::Loop => {
-                // Each row of atoms along the axis has one site within half a repeat of the loop's plane.
+                // Each row of atoms along the axis has one site within half a repeat of the loop's
+                // plane.
                 let from_axis = |site: &Vec3| {
                     let height = site.dot(&repeat) / repeat.norm_squared();
                     (-0.5 + 1e-9..0.5 + 1e-9)

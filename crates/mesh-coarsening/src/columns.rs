@@ -26,7 +26,8 @@ impl ColumnMesh {
             return Layout::full(hull, columns.layers(hull, n) + 1);
         };
         let hull = columns.hull(resolved);
-        // The slip could turn a triangle on the cut inside out, if its area were less than the slip.
+        // The slip could turn a triangle on the cut inside out, if its area were less than the
+        // slip.
         let grading = Grading {
             spacing: grading.spacing.max(columns.slipped_columns().sqrt()),
             ..grading

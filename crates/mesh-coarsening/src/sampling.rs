@@ -11,7 +11,8 @@ use crate::{Element, Field, Layout, Mesh, Shape};
 const SAMPLES_PER_BAND: u32 = 12;
 /// Samples per radius. The reference varies on that scale.
 const SAMPLES_PER_RADIUS: u32 = 64;
-/// A field's own norm needs this many times fewer samples than its error, since nearly all of it lies at the defect.
+/// A field's own norm needs this many times fewer samples than its error, since nearly all of it
+/// lies at the defect.
 const SPARSER_FOR_NORM: u32 = 4;
 /// Bands of samples in one task; neighbouring tasks both evaluate the ring between them.
 const BANDS_PER_TASK: usize = 16;
@@ -62,8 +63,8 @@ pub fn distance(reference: &Field, field: &Field) -> Distance {
     )
 }
 
-/// The same for any function of the sites, out to the rim of a mesh. Nothing is known of where it has
-/// kinks, so it is sampled at every site within 128 layers.
+/// The same for any function of the sites, out to the rim of a mesh. Nothing is known of where it
+/// has kinks, so it is sampled at every site within 128 layers.
 pub fn norm_of(mesh: &Mesh, function: impl Fn(Site) -> Vec2 + Sync + Copy) -> Distance {
     sampled_norm(
         mesh,

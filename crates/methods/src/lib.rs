@@ -1,14 +1,15 @@
 //! Atomistic-to-continuum coupling methods.
 //!
 //! A defect's energy has two parts: that of the atoms near it, and that of a Cauchy–Born continuum
-//! further out. A [`Method`] says where the continuum's weight β rises from 0 to 1, and how the two parts
-//! are combined ([`Equations`]). A [`Model`] is a defect in a crystal, and [`Model::attempt`] relaxes it.
+//! further out. A [`Method`] says where the continuum's weight β rises from 0 to 1, and how the two
+//! parts are combined ([`Equations`]). A [`Model`] is a defect in a crystal, and [`Model::attempt`]
+//! relaxes it.
 //!
-//! The comments use the notation of `docs/model.md`. An atom that rests at x moves to y = Bx + u, where B is the
-//! uniform deformation far from the defect. V is the energy of one atom, and W the Cauchy–Born energy density.
-//! ra, k and n are the atomistic radius, the blending width and the radius of the domain. A *force method* blends
-//! the forces of the two models, and has no energy. *Ghost forces* are the spurious forces that a blend of
-//! energies has in a perfect crystal.
+//! The comments use the notation of `docs/model.md`. An atom that rests at x moves to y = Bx + u,
+//! where B is the uniform deformation far from the defect. V is the energy of one atom, and W the
+//! Cauchy–Born energy density. ra, k and n are the atomistic radius, the blending width and the
+//! radius of the domain. A *force method* blends the forces of the two models, and has no energy.
+//! *Ghost forces* are the spurious forces that a blend of energies has in a perfect crystal.
 //!
 //! | Folder | The question it answers |
 //! |---|---|

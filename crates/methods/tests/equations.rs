@@ -30,7 +30,8 @@ fn largest_force_at_rest(problem: &Problem, method: &dyn Method, parameters: &Pa
     vector::max_norm(&force)
 }
 
-/// Checks the forces against differences of the energy, and the Jacobian against differences of the forces.
+/// Checks the forces against differences of the energy, and the Jacobian against differences of the
+/// forces.
 fn check_derivatives(problem: &Problem, method: &dyn Method, parameters: &Parameters) {
     let context = format!("{method:?}, {:?}, {parameters:?}", problem.potential());
     let (assembly, nodes) = assemble(problem, method, parameters);
@@ -193,7 +194,8 @@ fn splines_rise_symmetrically_with_their_smoothness() {
 
 #[test]
 fn the_uncoupled_continuum_has_the_long_waves_of_the_lattice() {
-    // On a slowly varying field, the two forces differ only by terms in the square of its second derivatives.
+    // On a slowly varying field, the two forces differ only by terms in the square of its second
+    // derivatives.
     for potential in all_potentials() {
         let problem = problem(&[], potential, 0.4);
         let methods: [&dyn Method; 2] = [&Atm, &catalogue::CauchyBorn];

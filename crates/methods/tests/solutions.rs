@@ -160,7 +160,8 @@ fn the_quadratic_reference_agrees_with_linear_elements_to_their_error() {
     };
     let coarse = linear(24);
     let fine = linear(72);
-    // Linear elements converge as 1/DoF, so the distance between the two gives the error of the finer one.
+    // Linear elements converge as 1/DoF, so the distance between the two gives the error of the
+    // finer one.
     let own_error =
         distance(fine.field(), coarse.field()).l2 * coarse.dof() as f64 / fine.dof() as f64;
     let gap = distance(

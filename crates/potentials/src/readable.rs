@@ -2,7 +2,8 @@
 
 use std::fmt::{Display, Formatter, Result};
 
-/// A number with the decimals that its format asks for, or with an exponent if it would have many digits.
+/// A number with the decimals that its format asks for, or with an exponent if it would have many
+/// digits.
 #[derive(Clone, Copy, Debug)]
 pub struct Readable(pub f64);
 

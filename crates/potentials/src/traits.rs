@@ -9,13 +9,15 @@ pub struct Traits {
     pub noise: Rounding,
     /// Whether it gives the gradient of each atom's own energy, which a blend of energies needs.
     pub has_site_gradients: bool,
-    /// Whether its forces end at a known distance. If not, the sizes have no lower limit that it could set.
+    /// Whether its forces end at a known distance. If not, the sizes have no lower limit that it
+    /// could set.
     pub has_known_cutoff: bool,
     /// The share by which its continuum misses its stress at the strains near a dislocation's core.
     pub continuum_misfit: f64,
     /// Whether any thread may evaluate it.
     pub is_thread_safe: bool,
-    /// Whether a case file says all about it, so that results which were stored earlier are known to be its own.
+    /// Whether a case file says all about it, so that results which were stored earlier are known
+    /// to be its own.
     pub is_defined_by_file: bool,
 }
 
@@ -72,13 +74,15 @@ impl Rounding {
         force_mismatch: 0.0,
     };
 
-    /// The largest error to expect in the energy of so many atoms. All atoms of a crystal may be rounded alike.
+    /// The largest error to expect in the energy of so many atoms. All atoms of a crystal may be
+    /// rounded alike.
     pub fn of_total_energy(&self, atoms: usize) -> f64 {
         atoms as f64 * (4.0 * self.energy + 1e-11)
     }
 
-    /// The largest error to expect among all the force components of a cell. A large cell has many, and it
-    /// rounds their positions more coarsely than the small cell in which the noise was measured.
+    /// The largest error to expect among all the force components of a cell. A large cell has many,
+    /// and it rounds their positions more coarsely than the small cell in which the noise was
+    /// measured.
     pub fn largest_force_error(&self) -> f64 {
         5.0 * self.force
     }

@@ -56,7 +56,8 @@ fn assert_near(found: f64, expected: f64) {
 fn each_array_of_each_style_lands_in_its_place() {
     let r = 2.345;
     let unit = cubic(1.0)(2.345);
-    // The host B is the file's second element. In eam/fs, A's second density is what it produces at B.
+    // The host B is the file's second element. In eam/fs, A's second density is what it produces at
+    // B.
     for (densities, [embedding, at_b, at_a, product]) in
         [(1, [3.0, 2.0, 4.0, 6.0]), (2, [4.0, 3.0, 5.0, 8.0])]
     {

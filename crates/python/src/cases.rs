@@ -22,7 +22,8 @@ pub(crate) struct Relaxed {
     threads: usize,
 }
 
-/// The chemical symbols, positions, displacements and β of some atoms, and how many are fully resolved.
+/// The chemical symbols, positions, displacements and β of some atoms, and how many are fully
+/// resolved.
 type Atoms<'py> = (
     Vec<String>,
     Bound<'py, PyBytes>,

@@ -1,4 +1,5 @@
-//! Converts between Python's values and Rust's: dictionaries to sections, and arrays to bytes and back.
+//! Converts between Python's values and Rust's: dictionaries to sections, and arrays to bytes and
+//! back.
 
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyBytes, PyDict, PyFloat, PyInt, PyList, PyString};
@@ -24,7 +25,8 @@ fn table(dictionary: &Bound<PyDict>, path: &str, depth: usize) -> PyResult<toml:
     Ok(table)
 }
 
-/// A value as a file would hold it. A path becomes text, and an array or a number of NumPy a plain one.
+/// A value as a file would hold it. A path becomes text, and an array or a number of NumPy a plain
+/// one.
 fn value(item: &Bound<PyAny>, path: &str, depth: usize) -> PyResult<toml::Value> {
     let is_list = item.is_instance_of::<PyList>()
         || item.is_instance_of::<pyo3::types::PyTuple>()

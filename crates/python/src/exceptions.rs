@@ -17,7 +17,8 @@ create_exception!(
     "The computation failed."
 );
 
-/// The exception for an error: `InputError` where the command line exits with status 2, and else `SolveError`.
+/// The exception for an error: `InputError` where the command line exits with status 2, and else
+/// `SolveError`.
 pub(crate) fn exception(error: qcbench::Error) -> PyErr {
     if error.is_bad_input() {
         InputError::new_err(error.to_string())

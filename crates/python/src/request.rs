@@ -11,7 +11,8 @@ use crate::calculator::Proxy;
 use crate::convert::to_sections;
 use crate::worker::{self, Caller};
 
-/// What every function is given: a file, sections, a calculator, who hears of the progress, and the threads.
+/// What every function is given: a file, sections, a calculator, who hears of the progress, and the
+/// threads.
 #[pyclass(frozen)]
 #[derive(Clone)]
 pub(crate) struct Request {

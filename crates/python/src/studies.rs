@@ -10,10 +10,12 @@ use qcbench::{Contribution, Error, Event, Run, Study};
 use crate::convert::{to_bytes, to_vectors};
 use crate::request::{Job, Request};
 
-/// Another code's solution: its label, DoF and energy, and its function from sites to displacements.
+/// Another code's solution: its label, DoF and energy, and its function from sites to
+/// displacements.
 type Other = (String, usize, Option<f64>, Py<PyAny>);
 
-/// A study's name, its rows as JSON, its first figure, the number of jobs computed, and its failures.
+/// A study's name, its rows as JSON, its first figure, the number of jobs computed, and its
+/// failures.
 type Finished = (String, String, Option<String>, usize, Vec<String>);
 
 impl Job {

@@ -1,5 +1,5 @@
-//! Rust computes on threads of its own. Meanwhile the calling thread has released the interpreter's lock, and
-//! takes it back only to run Python code for Rust, and to look for Ctrl-C.
+//! Rust computes on threads of its own. Meanwhile the calling thread has released the interpreter's
+//! lock, and takes it back only to run Python code for Rust, and to look for Ctrl-C.
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -22,7 +22,8 @@ type Task = Box<dyn FnOnce(Python) -> PyResult<()> + Send>;
 pub(crate) struct Caller(Sender<Option<Task>>);
 
 impl Caller {
-    /// The result of some Python code. An exception there ends the whole call, and reaches the user as it is.
+    /// The result of some Python code. An exception there ends the whole call, and reaches the user
+    /// as it is.
     pub(crate) fn ask<T: Send + 'static>(
         &self,
         code: impl FnOnce(Python) -> PyResult<T> + Send + 'static,
@@ -38,8 +39,8 @@ impl Caller {
     }
 }
 
-/// Runs a computation on this many threads, or on one for each core if that is zero. Meanwhile it calls
-/// `tick` often. However it ends, the computation has ended when this returns.
+/// Runs a computation on this many threads, or on one for each core if that is zero. Meanwhile it
+/// calls `tick` often. However it ends, the computation has ended when this returns.
 pub(crate) fn compute<T: Send + 'static>(
     py: Python,
     threads: usize,

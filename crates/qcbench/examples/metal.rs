@@ -4,7 +4,8 @@ use qcbench::methods::Flexible;
 use qcbench::{Case, Lattice};
 
 fn main() -> Result<(), qcbench::Error> {
-    // The flexible boundary surrounds ra = 4 cubic cells of atoms with an infinite harmonic crystal.
+    // The flexible boundary surrounds ra = 4 cubic cells of atoms with an infinite harmonic
+    // crystal.
     let case = Case::metal(Lattice::Bcc, "W")
         .vacancy([0.0, 0.0, 0.0])
         .method(Flexible)

@@ -29,7 +29,8 @@ impl Calculator for Morse {
     ) -> Result<Calculated, Box<dyn Error + Send + Sync>> {
         let length =
             |vector: [f64; 3]| vector.iter().map(|entry| entry * entry).sum::<f64>().sqrt();
-        // A small cell needs several images along each edge. The extra one allows for an oblique cell.
+        // A small cell needs several images along each edge. The extra one allows for an oblique
+        // cell.
         let [a, b, c] = cell
             .edges
             .map(|edge| (CUTOFF / length(edge)) as i32 + 1)

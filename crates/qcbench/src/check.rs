@@ -12,7 +12,8 @@ use crate::{Error, Study};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Check {
-    /// How many values are worse, NaN or missing. A study of which nothing could be compared counts as one.
+    /// How many values are worse, NaN or missing. A study of which nothing could be compared counts
+    /// as one.
     pub regressions: usize,
     /// Whether anything differs, for better or worse.
     pub has_moved: bool,
@@ -86,7 +87,8 @@ pub fn check(
         format!("Nothing moved from the baselines of {names}.\n")
     } else {
         format!(
-            "{table}\nRegressions: {regressions}. Improved: {improved}. Changed in the study file: {changed}.\n`qcbench check --accept` makes the new values the baselines.\n"
+            "{table}\nRegressions: {regressions}. Improved: {improved}. Changed in the study \
+             file: {changed}.\n`qcbench check --accept` makes the new values the baselines.\n"
         )
     };
     Ok(Check {

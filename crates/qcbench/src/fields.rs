@@ -166,7 +166,8 @@ pub(crate) fn in_unit(decimals: usize, unit: &'static str) -> impl Fn(f64) -> St
     move |value| format!("{} {unit}", fixed(value, decimals))
 }
 
-/// A value to the second digit of its error, with that error and the unit. No energy is known beyond 1e-7.
+/// A value to the second digit of its error, with that error and the unit. No energy is known
+/// beyond 1e-7.
 pub(crate) fn with_error(value: f64, error: Option<f64>, unit: &str) -> String {
     let Some(error) = error else {
         return format!("{} {unit}", fixed(value, 6));

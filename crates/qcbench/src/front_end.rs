@@ -1,4 +1,5 @@
-//! What the program and the Python package need beyond the public interface. It may change in any release.
+//! What the program and the Python package need beyond the public interface. It may change in any
+//! release.
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -58,8 +59,8 @@ pub fn solve(
     Ok(((printed(&fields), failure), relaxed))
 }
 
-/// What `qcbench barrier` finds. After a failure, that is the best result so far, or a path that has
-/// not converged.
+/// What `qcbench barrier` finds. After a failure, that is the best result so far, or a path that
+/// has not converged.
 pub fn barrier(
     case: &Case,
     energy_tolerance: Option<f64>,
@@ -92,8 +93,8 @@ pub fn path(found: &Barrier) -> Result<(String, String), Error> {
     Ok((found.picture(), found.trajectory()?))
 }
 
-/// Writes one of the two texts of [`path`], as the file's name asks. A barrier that Python has pickled
-/// keeps only these texts, and so cannot use [`Barrier::export`].
+/// Writes one of the two texts of [`path`], as the file's name asks. A barrier that Python has
+/// pickled keeps only these texts, and so cannot use [`Barrier::export`].
 pub fn export_path(file: &Path, figure: &str, trajectory: &str) -> Result<(), Error> {
     Barrier::write_either(file, || figure.into(), || Ok(trajectory.into()))
 }

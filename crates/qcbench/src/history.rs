@@ -20,8 +20,8 @@ fn current_commit() -> Option<String> {
         .then(|| String::from_utf8_lossy(&output.stdout).trim().into())
 }
 
-/// Appends the run in a results folder to a history, and returns its number there. Without a `commit`,
-/// it records the one that git reports for the current folder.
+/// Appends the run in a results folder to a history, and returns its number there. Without a
+/// `commit`, it records the one that git reports for the current folder.
 ///
 /// # Errors
 /// [`Error::Results`] if the records cannot be read, or the history cannot be read or written.
@@ -43,7 +43,8 @@ pub fn add(
     )
 }
 
-/// Writes an SVG figure of a history's errors, times and memory. Returns a table of its runs as text.
+/// Writes an SVG figure of a history's errors, times and memory. Returns a table of its runs as
+/// text.
 ///
 /// # Errors
 /// [`Error::Results`] if the history cannot be read, or the figure cannot be written.

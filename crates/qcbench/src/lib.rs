@@ -3,13 +3,15 @@
 //! This is the one crate to import. What it exports is the stable interface; the crates behind it
 //! are not.
 //!
-//! - A [`Case`] is one defect: on the triangular lattice, or a point defect or a dislocation in a metal.
-//!   Solving it gives a [`Relaxed`], with its [`Properties`] and its [`Atoms`]. With a final state, it
-//!   has a [`Barrier`].
-//! - [`solve`] relaxes one [`Problem`] on the triangular lattice, and gives the displacement at any site.
-//! - A [`Run`] computes a [`Study`] of many, and [`report`] turns its records into tables and figures.
-//! - [`Calculator`], [`PairPotential`], [`SitePotential`] and [`Method`] are for your own models, which a
-//!   [`Catalogue`] lets study files name.
+//! - A [`Case`] is one defect: on the triangular lattice, or a point defect or a dislocation in a
+//!   metal. Solving it gives a [`Relaxed`], with its [`Properties`] and its [`Atoms`]. With a final
+//!   state, it has a [`Barrier`].
+//! - [`solve`] relaxes one [`Problem`] on the triangular lattice, and gives the displacement at any
+//!   site.
+//! - A [`Run`] computes a [`Study`] of many, and [`report`] turns its records into tables and
+//!   figures.
+//! - [`Calculator`], [`PairPotential`], [`SitePotential`] and [`Method`] are for your own models,
+//!   which a [`Catalogue`] lets study files name.
 //!
 //! A vacancy in tungsten:
 //!

@@ -27,13 +27,16 @@ pub enum FileError {
     #[error("{} has format {}, but this release reads formats up to {FORMAT}: upgrade qcbench", .0.display(), .1)]
     TooNew(PathBuf, u32),
     /// It is in the way, and is not ours to replace.
-    #[error("{} was not written by qcbench and would be overwritten: move it, or choose another folder", .0.display())]
+    #[error("{} was not written by qcbench and would be overwritten: move it, or choose another \
+         folder", .0.display())]
     Foreign(PathBuf),
     /// It belongs to a study whose name differs from this one only in case.
-    #[error("the study `{}` would overwrite {} on a file system that ignores case: give it another `name`, or choose another folder", .1, .0.display())]
+    #[error("the study `{}` would overwrite {} on a file system that ignores case: give it another \
+         `name`, or choose another folder", .1, .0.display())]
     Clash(PathBuf, String),
     /// A folder holds no results.
-    #[error("{} holds no finished study: run one with `qcbench run STUDY --out DIR`, or merge its shards", .0.display())]
+    #[error("{} holds no finished study: run one with `qcbench run STUDY --out DIR`, or merge its \
+         shards", .0.display())]
     NoRecords(PathBuf),
 }
 

@@ -1,8 +1,8 @@
 //! The result records that studies write and reports read.
 //!
-//! A results folder holds, under `records/`, three kinds of file for each study: its [`Record`], which
-//! changes only when a result does, its [`Timings`], and its [`Pictures`]. A baseline is a copy of
-//! a record. Every file names its [`FORMAT`]; new fields must be optional.
+//! A results folder holds, under `records/`, three kinds of file for each study: its [`Record`],
+//! which changes only when a result does, its [`Timings`], and its [`Pictures`]. A baseline is a
+//! copy of a record. Every file names its [`FORMAT`]; new fields must be optional.
 
 mod accuracy;
 mod atoms;

@@ -12,7 +12,8 @@ fn is_device(name: &str) -> bool {
         || port.is_some_and(|port| port.chars().count() == 1 && "0123456789¹²³".contains(port))
 }
 
-/// What the files of a study begin with. A device's name gets a hyphen, in which no study's name ends.
+/// What the files of a study begin with. A device's name gets a hyphen, in which no study's name
+/// ends.
 pub fn file_stem(study: &str) -> String {
     if is_device(study) {
         format!("{study}-")

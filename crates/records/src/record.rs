@@ -70,7 +70,8 @@ impl std::fmt::Display for Sizes {
 }
 
 impl Record {
-    /// The warnings of the reference and of the points. Each is listed once, with those that it concerns.
+    /// The warnings of the reference and of the points. Each is listed once, with those that it
+    /// concerns.
     pub fn warnings_of_points(&self) -> Vec<String> {
         let Results::Accuracy(study) = &self.results else {
             return Vec::new();

@@ -17,8 +17,8 @@ pub struct Snapshot {
     pub beta: Vec<f64>,
     /// The nodes of each triangle, anticlockwise.
     pub triangles: Vec<[u32; 3]>,
-    /// In a map of the strain error, the lattice around the mesh. It is absent if the domain is too large
-    /// for a picture to show its boundary, and may be absent from an older record.
+    /// In a map of the strain error, the lattice around the mesh. It is absent if the domain is too
+    /// large for a picture to show its boundary, and may be absent from an older record.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub outside: Option<Box<OutsideErrors>>,
 }

@@ -145,7 +145,8 @@ impl Abscissa {
 }
 
 impl Stability {
-    /// The share of itself to which a study locates a critical stress. Methods differ only in the fifth digit.
+    /// The share of itself to which a study locates a critical stress. Methods differ only in the
+    /// fifth digit.
     pub const STRESS_RESOLUTION: f64 = 2e-6;
 
     /// Whether its verdicts are a dislocation's critical stresses, in GPa, and not strains.

@@ -66,7 +66,8 @@ pub(crate) fn interpolate(points: &[(f64, f64)], x: f64) -> Option<f64> {
     })
 }
 
-/// The cost of reaching an error, from points of (cost, error). If the first is already there, its cost.
+/// The cost of reaching an error, from points of (cost, error). If the first is already there, its
+/// cost.
 pub(crate) fn cost_of(points: &[(f64, f64)], wanted: f64) -> Option<f64> {
     match points.first()? {
         &(cost, error) if error <= wanted => Some(cost),

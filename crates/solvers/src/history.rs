@@ -1,4 +1,5 @@
-//! What a quasi-Newton method (L-BFGS) remembers: recent steps, and how the gradient changed over them.
+//! What a quasi-Newton method (L-BFGS) remembers: recent steps, and how the gradient changed over
+//! them.
 
 use std::collections::VecDeque;
 
@@ -39,7 +40,8 @@ impl<const U: usize> History<U> {
         curvature > 0.0
     }
 
-    /// The inverse Hessian times a gradient. `precondition` stands for that inverse before any step.
+    /// The inverse Hessian times a gradient. `precondition` stands for that inverse before any
+    /// step.
     pub(crate) fn inverse_times(
         &self,
         gradient: &[Vector<U>],

@@ -28,8 +28,9 @@ impl Interrupt {
         self.0.store(true, Relaxed);
     }
 
-    /// Unwinds this thread if its flag has been raised. That ends work which has no error to return, such as the
-    /// building of a mesh, and prints nothing. Whoever has raised the flag catches it.
+    /// Unwinds this thread if its flag has been raised. That ends work which has no error to
+    /// return, such as the building of a mesh, and prints nothing. Whoever has raised the flag
+    /// catches it.
     pub fn unwind_if_raised() {
         if let Err(error) = WATCHED.with_borrow(Self::check) {
             std::panic::resume_unwind(Box::new(error));

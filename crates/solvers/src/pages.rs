@@ -46,7 +46,8 @@ pub fn prepare_heap() {
             (libc::M_MMAP_THRESHOLD, BLOCK + 4096),
             (libc::M_TRIM_THRESHOLD, 5 * BLOCK),
         ] {
-            // SAFETY: both settings only say when the allocator asks the kernel for memory, or returns it.
+            // SAFETY: both settings only say when the allocator asks the kernel for memory, or
+            // returns it.
             unsafe { libc::mallopt(setting, bytes as i32) };
         }
         let mut blocks: [Vec<u8>; 4] = Default::default();

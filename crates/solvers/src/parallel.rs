@@ -1,7 +1,7 @@
 //! Parallel loops over a few large tasks.
 //!
-//! Rayon's iterators are compiled anew for every closure, which would be most of this workspace's build
-//! time. Here the closure is called through a pointer, so the loop is compiled once.
+//! Rayon's iterators are compiled anew for every closure, which would be most of this workspace's
+//! build time. Here the closure is called through a pointer, so the loop is compiled once.
 
 use std::sync::{Mutex, OnceLock};
 
@@ -73,13 +73,15 @@ fn join_both(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)
     rayon::join(first, second);
 }
 
-/// Runs a task on a thread of the pool. Its many short parallel loops then need not enter the pool each.
+/// Runs a task on a thread of the pool. Its many short parallel loops then need not enter the pool
+/// each.
 pub fn in_pool<R: Send>(task: impl FnOnce() -> R + Send) -> R {
     join(task, || ()).0
 }
 
-/// A value that is computed when it is first needed, by a task with parallel loops. `get_or_init` could
-/// deadlock here, since a thread that waits in such a loop takes other tasks, which may ask for it again.
+/// A value that is computed when it is first needed, by a task with parallel loops. `get_or_init`
+/// could deadlock here, since a thread that waits in such a loop takes other tasks, which may ask
+/// for it again.
 pub fn cached<T>(value: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
     value.get().unwrap_or_else(|| {
         let computed = compute();

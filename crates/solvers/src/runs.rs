@@ -23,8 +23,8 @@ pub struct Runs<const U: usize> {
 }
 
 impl<const U: usize> Runs<U> {
-    /// The runs among this many rows. For a row that follows the stencil, `columns` appends the column
-    /// of each of its blocks. One beyond the matrix is left out.
+    /// The runs among this many rows. For a row that follows the stencil, `columns` appends the
+    /// column of each of its blocks. One beyond the matrix is left out.
     pub fn new(
         rows: usize,
         stencil: Vec<Block<U>>,

@@ -10,7 +10,8 @@ pub trait System<const U: usize>: Sync {
     /// Room for the derivative of the residual. It must be updated before it is used.
     fn linearisation(&self) -> Box<dyn Jacobian<U> + '_>;
 
-    /// Whether a product with the Jacobian is cheaper than a residual. If not, it is a difference of two.
+    /// Whether a product with the Jacobian is cheaper than a residual. If not, it is a difference
+    /// of two.
     fn has_analytic_hessian(&self) -> bool {
         true
     }
@@ -47,7 +48,8 @@ pub trait Jacobian<const U: usize>: Sync {
     /// y = A·x.
     fn apply(&self, x: &[Vector<U>], y: &mut [Vector<U>]);
 
-    /// The matrix, or one near it, if there is one. Without it, a solver needs a model to precondition with.
+    /// The matrix, or one near it, if there is one. Without it, a solver needs a model to
+    /// precondition with.
     fn matrix(&self) -> Option<&BlockMatrix<U>> {
         None
     }
@@ -55,8 +57,8 @@ pub trait Jacobian<const U: usize>: Sync {
     /// Zeroes the entries of a right-hand side that stand for no equation.
     fn zero_constrained_rows(&self, _rhs: &mut [Vector<U>]) {}
 
-    /// The largest relative change of distance that a step makes. `None` leaves it to the solver, which
-    /// measures it between the points that the matrix couples.
+    /// The largest relative change of distance that a step makes. `None` leaves it to the solver,
+    /// which measures it between the points that the matrix couples.
     fn strain(&self, _step: &[Vector<U>]) -> Option<f64> {
         None
     }

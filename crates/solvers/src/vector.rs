@@ -3,7 +3,8 @@
 pub use crate::pages::with_capacity;
 use crate::{Vector, parallel};
 
-/// The number of entries that one task handles. It is fixed, so that sums are always grouped in the same way.
+/// The number of entries that one task handles. It is fixed, so that sums are always grouped in the
+/// same way.
 const CHUNK: usize = 8192;
 
 /// The zero vector.
@@ -26,14 +27,15 @@ pub fn from_fn<T: Send>(length: usize, entry: impl Fn(usize) -> T + Sync) -> Vec
             }
         },
     );
-    // Filling the vector first would write every large array twice. Rayon's `collect` is safe, but it is
-    // compiled anew for each caller, which was a third of the code of `methods`.
-    // SAFETY: the tasks have written each of the first `length` slots. A panic in one does not get here.
+    // Filling the vector first would write every large array twice. Rayon's `collect` is safe, but
+    // it is compiled anew for each caller, which was a third of the code of `methods`. SAFETY: the
+    // tasks have written each of the first `length` slots. A panic in one does not get here.
     unsafe { values.set_len(length) };
     values
 }
 
-/// Joins the parts into one vector, which may use huge pages of memory. Rayon's own `collect` would not ask for those.
+/// Joins the parts into one vector, which may use huge pages of memory. Rayon's own `collect` would
+/// not ask for those.
 pub fn concat<T>(parts: Vec<Vec<T>>) -> Vec<T> {
     let mut values = with_capacity(parts.iter().map(Vec::len).sum());
     for mut part in parts {

@@ -36,10 +36,12 @@ pub(crate) struct Sample {
 
 pub(crate) struct Branch {
     plane: Plane,
-    /// The stiffness of the unloaded crack and its cycle. Lengths and eigenvalues are relative to them.
+    /// The stiffness of the unloaded crack and its cycle. Lengths and eigenvalues are relative to
+    /// them.
     metric: BlockMatrix,
     cycle: Multigrid,
-    /// The cycle of a recent equilibrium, for Newton's method. It knows how soft the tips have become.
+    /// The cycle of a recent equilibrium, for Newton's method. It knows how soft the tips have
+    /// become.
     recent_cycle: Multigrid,
     /// The iterations taken since that was renewed.
     age: usize,

@@ -22,7 +22,8 @@ const MAX_STEPS: usize = 2000;
 /// How near to zero the eigenvalue is taken. The critical strain is off by about its square.
 const STANDOFF: f64 = 3e-6;
 
-/// An equilibrium this near to a zero eigenvalue, or to the goal, is solved in full to be sure of its side.
+/// An equilibrium this near to a zero eigenvalue, or to the goal, is solved in full to be sure of
+/// its side.
 const NEAR_ZERO: f64 = 2e-4;
 const NEAR_GOAL: f64 = 1e-5;
 
@@ -107,7 +108,8 @@ fn walk(setup: &Setup, discretisation: &Discretisation, goal: f64) -> Result<Wal
             if step < SHORTEST_STEP {
                 break;
             } else if predictor.is_extrapolated() {
-                // No step is short enough to make up for a wrong tangent, or a start off the branch.
+                // No step is short enough to make up for a wrong tangent, or a start off the
+                // branch.
                 last.state = branch
                     .correct(last.state.clone(), FORCE_TOLERANCE)
                     .unwrap_or(last.state);

@@ -11,7 +11,8 @@ pub(crate) struct Link {
     pub(crate) block: u32,
 }
 
-/// Nodes are numbered line by line. Each block is symmetric, and half a turn leaves the matrix as it is.
+/// Nodes are numbered line by line. Each block is symmetric, and half a turn leaves the matrix as
+/// it is.
 pub(crate) struct Grid {
     pub(crate) side: u32,
     /// No link spans more lines or columns.

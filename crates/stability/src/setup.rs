@@ -75,7 +75,8 @@ impl Setup {
     pub fn check(&self) -> Result<(), InputError> {
         if !self.method.equations().are_plain() {
             return Err(InputError::Unsupported(
-                "critical strains are for the methods that only blend: atm, cauchy-born, qce, b-qce, b-qce+, qcf, b-qcf and bgfc",
+                "critical strains are for the methods that only blend: atm, cauchy-born, qce, \
+                 b-qce, b-qce+, qcf, b-qcf and bgfc",
             ));
         }
         self.load.check()?;

@@ -1,8 +1,8 @@
 //! Tells whether a solution lies in the reference's local minimum.
 //!
-//! The distance between the two does not decide this, because a coarse method can have a large error
-//! even in the right minimum. So the reference model is relaxed from the solution, and must return to
-//! the reference solution.
+//! The distance between the two does not decide this, because a coarse method can have a large
+//! error even in the right minimum. So the reference model is relaxed from the solution, and must
+//! return to the reference solution.
 
 use qcbench_methods::{Displacement, TORN};
 
@@ -13,7 +13,8 @@ use crate::Error;
 pub(crate) const SAME_MINIMUM: f64 = 1e-3;
 /// A small model may replace the reference if their strains differ by no more than this anywhere.
 const SMALL_MODEL_STRAIN_ERROR: f64 = 0.02;
-/// A relaxation may stop at these forces, since its strains are then final to well within `SAME_MINIMUM`.
+/// A relaxation may stop at these forces, since its strains are then final to well within
+/// `SAME_MINIMUM`.
 const FORCE_TOLERANCE: f64 = 1e-6;
 
 /// The displacements from which a model relaxes into one local minimum.
@@ -47,8 +48,8 @@ impl Basin {
 
     /// Whether the model relaxes from this displacement into its minimum.
     pub(super) fn contains(&self, field: &Displacement) -> Result<bool, Error> {
-        // A coarse model can rest in a torn state, where the reference model has no minimum and from
-        // which it might heal. Such a state must not pass for the reference's.
+        // A coarse model can rest in a torn state, where the reference model has no minimum and
+        // from which it might heal. Such a state must not pass for the reference's.
         let is_intact = self.minimum.distance(field).max < TORN;
         if !is_intact {
             return Ok(false);

@@ -15,8 +15,8 @@ type DisplacementAtSites = dyn Fn(&[[f64; 3]]) -> Result<Vec<[f64; 3]>, String> 
 
 /// A solution of a study's problem that another code has computed.
 ///
-/// It is scored and drawn like the study's own points. On the triangular lattice, each label also gets
-/// a panel in the map of the strain error.
+/// It is scored and drawn like the study's own points. On the triangular lattice, each label also
+/// gets a panel in the map of the strain error.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Contribution {
@@ -39,9 +39,10 @@ impl std::fmt::Debug for Contribution {
 impl Contribution {
     /// A solution whose `displacement` is called once, with all the sites at which it is needed.
     ///
-    /// Sites and displacements are those of `Relaxed::displacement`. No site is vacant. The sites reach
-    /// to the rim of the reference's domain, which can be millions of cells away, so the function
-    /// must give zero beyond its own domain. It must give one finite displacement for each site.
+    /// Sites and displacements are those of `Relaxed::displacement`. No site is vacant. The sites
+    /// reach to the rim of the reference's domain, which can be millions of cells away, so the
+    /// function must give zero beyond its own domain. It must give one finite displacement for each
+    /// site.
     pub fn new(
         label: &str,
         dof: usize,
@@ -187,8 +188,8 @@ pub(super) fn score(
     Ok(scored)
 }
 
-/// The atoms that a norm over the reference's domain looks at. They are found by taking the norm of a
-/// function that notes where it is evaluated.
+/// The atoms that a norm over the reference's domain looks at. They are found by taking the norm of
+/// a function that notes where it is evaluated.
 fn sampled_atoms(model: &Model, reference: &Displacement) -> Vec<SampledAtom> {
     const UNPOISONED: &str = "nothing panics while it holds the lock";
     let places = Mutex::new(BTreeSet::new());

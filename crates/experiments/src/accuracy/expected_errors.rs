@@ -1,7 +1,7 @@
 //! How large the displacement error of a solve is likely to be, before anything has been solved.
 //!
-//! These laws choose the size of a study's reference. Each was measured on one defect of its kind. Another
-//! defect scales all of them alike, which leaves that choice the same.
+//! These laws choose the size of a study's reference. Each was measured on one defect of its kind.
+//! Another defect scales all of them alike, which leaves that choice the same.
 
 use qcbench_mesh_coarsening::Order;
 use qcbench_methods::{MeshKind, Model, Parameters, Space};
@@ -41,7 +41,8 @@ pub(super) struct ExpectedErrors {
     reference: PowerLaw,
     /// How many times smaller than the best point's error the reference's should be.
     margin: f64,
-    /// The least ra at which the reference's method has the same local minima as the infinite crystal.
+    /// The least ra at which the reference's method has the same local minima as the infinite
+    /// crystal.
     pub(super) least_ra: u32,
 }
 
@@ -88,11 +89,13 @@ impl ExpectedErrors {
     pub(super) fn best_possible(&self, job: &SolveJob) -> f64 {
         let Parameters { n, order, mesh, .. } = job.parameters;
         let resolved_radius = job.problem.resolved_radius(&job.parameters);
-        // A method without a domain's size has a harmonic exterior, and neither a boundary nor a mesh.
+        // A method without a domain's size has a harmonic exterior, and neither a boundary nor a
+        // mesh.
         if n == 0 {
             return self.exterior.at(resolved_radius);
         }
-        // In a metal, a mesh of all sites has no error of its own that a reference would have to beat.
+        // In a metal, a mesh of all sites has no error of its own that a reference would have to
+        // beat.
         let is_meshed = mesh == MeshKind::Graded || job.problem.space() == Space::Plane;
         let of_elements = if !is_meshed {
             0.0

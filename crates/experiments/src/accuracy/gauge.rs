@@ -1,9 +1,9 @@
 //! Compares solutions with the reference solution.
 //!
 //! A defect can have several local minima, and the distance between two of them says nothing of a
-//! method's accuracy. So a solution that lies in another minimum than the reference is relaxed a second
-//! time, starting from the reference. If that brings it into the reference's minimum, it is "realigned",
-//! and the second solution is the one that is measured.
+//! method's accuracy. So a solution that lies in another minimum than the reference is relaxed a
+//! second time, starting from the reference. If that brings it into the reference's minimum, it is
+//! "realigned", and the second solution is the one that is measured.
 
 use std::cell::OnceCell;
 
@@ -41,7 +41,8 @@ pub(super) struct Comparison {
 }
 
 impl<'a> Gauge<'a> {
-    /// Loads the solved reference. `count` solutions will be measured, which the progress bar shows.
+    /// Loads the solved reference. `count` solutions will be measured, which the progress bar
+    /// shows.
     pub(super) fn new(
         jobs: &'a Runner<'a>,
         reference: &'a SolveJob,
@@ -80,7 +81,8 @@ impl<'a> Gauge<'a> {
         Ok(comparison)
     }
 
-    /// The displacement whose errors [`measure`](Self::measure) has given: the realigned one, if there is one.
+    /// The displacement whose errors [`measure`](Self::measure) has given: the realigned one, if
+    /// there is one.
     pub(super) fn measured_field(&self, job: &SolveJob) -> Result<Displacement, Error> {
         let numbers = match self.jobs.store.load::<Comparison>(&self.store_key(job)) {
             Lookup::Found(comparison, numbers) if comparison.realigned.is_some() => numbers,
@@ -94,7 +96,8 @@ impl<'a> Gauge<'a> {
         format!("distance {} {}", self.reference.inputs(), job.inputs())
     }
 
-    /// The comparison, and the numbers of the realigned displacement, which are empty if there is none.
+    /// The comparison, and the numbers of the realigned displacement, which are empty if there is
+    /// none.
     fn compare(&self, job: &SolveJob) -> Result<(Comparison, Vec<f64>), Error> {
         let field = job.field(&self.jobs.numbers(job)?)?;
         let mut first = self.errors_of(&field);

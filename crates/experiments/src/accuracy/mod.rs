@@ -2,8 +2,8 @@
 //!
 //! A study has several series, and each series has several points: one method, solved at one size.
 //! `plan` turns the study's file into a list of solves, and `reference` adds the two reference
-//! solutions to it. `run` solves them all, has `gauge` compare each with the reference, and writes the
-//! record. Three errors are measured:
+//! solutions to it. `run` solves them all, has `gauge` compare each with the reference, and writes
+//! the record. Three errors are measured:
 //!
 //! - the displacement error, ‖∇(u − u_ref)‖ in L²;
 //! - the strain error, which is the largest value of |∇(u − u_ref)|;

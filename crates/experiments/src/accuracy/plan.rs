@@ -96,7 +96,8 @@ impl AccuracyPlan {
     }
 }
 
-/// A solve for each size of a series, the smallest first. An error says what is wrong with its section.
+/// A solve for each size of a series, the smallest first. An error says what is wrong with its
+/// section.
 fn points_of(
     entry: &Entry,
     problem: &Arc<Model>,

@@ -17,7 +17,8 @@ pub(super) fn measured(
 ) -> Result<AccuracyPoint, Error> {
     let comparison = gauge.measure(job)?;
     // The errors are those of the state in the reference's minimum, which may have taken a second
-    // solve. The cost and the barrier are always those of the first solve, as a user would meet them.
+    // solve. The cost and the barrier are always those of the first solve, as a user would meet
+    // them.
     let state = comparison.realigned.as_ref().unwrap_or(solved);
     let error_of_energy = |energy: f64| (energy - reference.energy).abs();
     let barriers = solved.barrier.zip(reference.barrier);

@@ -1,8 +1,8 @@
 //! Chooses the reference solution of a study, and estimates its own error.
 //!
-//! The reference is BGFC with quadratic elements, or with a calculator the subtractive method. It is
-//! sized before any point is solved, so that all shards agree on it. A second, coarser reference shows
-//! how accurate the first is.
+//! The reference is BGFC with quadratic elements, or with a calculator the subtractive method. It
+//! is sized before any point is solved, so that all shards agree on it. A second, coarser reference
+//! shows how accurate the first is.
 
 use std::sync::Arc;
 
@@ -22,7 +22,8 @@ pub(super) const COARSE: usize = 1;
 /// The number of these jobs. The study's points follow them.
 pub(super) const JOBS: usize = 2;
 
-/// The reference and the coarser reference for these points. The study's `section` may fix the size.
+/// The reference and the coarser reference for these points. The study's `section` may fix the
+/// size.
 pub(super) fn choose(
     problem: &Arc<Model>,
     points: &[SolveJob],
@@ -51,7 +52,8 @@ fn automatic_ra(problem: &Model, points: &[SolveJob]) -> u32 {
     if problem.space() != Space::Dislocation {
         return ra;
     }
-    // Even the coarser reference, at two thirds of this ra, must hold any core that the points can hold.
+    // Even the coarser reference, at two thirds of this ra, must hold any core that the points can
+    // hold.
     let largest_ra = points.iter().map(|job| job.parameters.ra).max();
     ra.max(largest_ra.unwrap_or(0) * 3 / 2)
 }
@@ -63,7 +65,8 @@ fn parameters(problem: &Model, ra: u32) -> Parameters {
     parameters
 }
 
-/// A solve by the reference's method. Of the points' options it takes only whether to keep the symmetry.
+/// A solve by the reference's method. Of the points' options it takes only whether to keep the
+/// symmetry.
 fn job(
     label: &str,
     problem: &Arc<Model>,
@@ -73,7 +76,8 @@ fn job(
     let mut options = default_options(problem);
     options.keep_symmetry = options_of_points.keep_symmetry;
     options.estimate_error = false;
-    // BGFC weights each atom's energy, so it needs the gradient of each, which a calculator does not give.
+    // BGFC weights each atom's energy, so it needs the gradient of each, which a calculator does
+    // not give.
     let method: Arc<dyn Method> = if problem.traits().has_site_gradients {
         Arc::new(Bgfc)
     } else {
@@ -82,12 +86,14 @@ fn job(
     SolveJob::new(label, problem, method, parameters, options)
 }
 
-/// The reference's method on the problem of `point`, at the least size that has the defect's own local minima.
+/// The reference's method on the problem of `point`, at the least size that has the defect's own
+/// local minima.
 pub(super) fn small(point: &SolveJob) -> Result<SolveJob, InputError> {
     let problem = &point.problem;
     let mut parameters = parameters(problem, ExpectedErrors::of(problem).least_ra);
     if problem.space() == Space::PointDefect {
-        // In three dimensions each layer of atoms is expensive, and a coarse far field finds the same minimum.
+        // In three dimensions each layer of atoms is expensive, and a coarse far field finds the
+        // same minimum.
         parameters.k = 1;
         parameters.n = 6 * parameters.ra;
         parameters.grading.spacing = 6.0;
@@ -97,8 +103,9 @@ pub(super) fn small(point: &SolveJob) -> Result<SolveJob, InputError> {
 
 /// The displacement error of the reference itself, from its `distance` to the coarser one.
 ///
-/// Errors fall as a power of the resolved radius, which gives their ratio r = e_fine / e_coarse. The
-/// distance is at least e_coarse − e_fine, so e_fine ≤ distance·r / (1 − r). This bound is returned.
+/// Errors fall as a power of the resolved radius, which gives their ratio r = e_fine / e_coarse.
+/// The distance is at least e_coarse − e_fine, so e_fine ≤ distance·r / (1 − r). This bound is
+/// returned.
 pub(super) fn own_error(fine: &SolveJob, coarse: &SolveJob, distance: f64) -> f64 {
     let problem = &fine.problem;
     let radius = |job: &SolveJob| problem.resolved_radius(&job.parameters);

@@ -64,8 +64,9 @@ impl SolveJob {
         view(&self.problem, self.method.as_ref(), &self.parameters, field)
     }
 
-    /// Relaxes the defect from `start`, or from the method's own first guess. In the second case it also
-    /// finds the barrier, if the problem is a jump. A breakdown, such as a torn crystal, is an error.
+    /// Relaxes the defect from `start`, or from the method's own first guess. In the second case it
+    /// also finds the barrier, if the problem is a jump. A breakdown, such as a torn crystal, is an
+    /// error.
     fn solve(&self, start: Option<&Displacement>) -> Result<Equilibrium, SolveError> {
         let Self {
             problem,
@@ -84,8 +85,8 @@ impl SolveJob {
         }
     }
 
-    /// Relaxes the defect from a given displacement. It returns `None` if only this solve has failed,
-    /// and an error if the whole study must end, as it must when a calculator fails.
+    /// Relaxes the defect from a given displacement. It returns `None` if only this solve has
+    /// failed, and an error if the whole study must end, as it must when a calculator fails.
     pub(super) fn relax_from(&self, start: &Displacement) -> Result<Option<Equilibrium>, Error> {
         match self.solve(Some(start)) {
             Ok(relaxed) => Ok(Some(relaxed)),
@@ -126,7 +127,8 @@ impl Job for SolveJob {
         if let (Some(before), Some(after)) = (calls_before, calls_after)
             && let Some(crystal) = self.problem.crystal()
         {
-            // A study sets its crystal up once, but a user who solved only this point would pay for that too.
+            // A study sets its crystal up once, but a user who solved only this point would pay for
+            // that too.
             let own = after - before;
             summary.calls = Some(CalculatorCalls {
                 count: own.count + crystal.set_up().count,

@@ -8,12 +8,12 @@ use crate::Error;
 use crate::input::{DefectSection, NO_JUMP_IN_THE_PLANE};
 
 impl Case {
-    /// Finds the barrier to the state of `[final]`, with the given parameters or to a tolerance in eV. Without
-    /// that section, a dislocation glides by one step.
+    /// Finds the barrier to the state of `[final]`, with the given parameters or to a tolerance in
+    /// eV. Without that section, a dislocation glides by one step.
     ///
     /// # Errors
-    /// As [`solve`](Self::solve), and if the two states are the same or have different atoms, or the method has
-    /// no energy.
+    /// As [`solve`](Self::solve), and if the two states are the same or have different atoms, or
+    /// the method has no energy.
     pub fn barrier(
         &self,
         tolerance: Option<f64>,

@@ -19,12 +19,12 @@ impl Case {
         section.is_some_and(StabilitySection::is_glide)
     }
 
-    /// Finds the stress at which the case's dislocation starts to glide, with the given parameters or to a
-    /// tolerance in GPa. A case with neither gets a default tolerance.
+    /// Finds the stress at which the case's dislocation starts to glide, with the given parameters
+    /// or to a tolerance in GPa. A case with neither gets a default tolerance.
     ///
     /// # Errors
-    /// If the case has no dislocation or has a load, is impossible or too large, the tolerance is out of
-    /// reach, or a solve fails.
+    /// If the case has no dislocation or has a load, is impossible or too large, the tolerance is
+    /// out of reach, or a solve fails.
     pub fn critical_stress(
         &self,
         tolerance: Option<f64>,

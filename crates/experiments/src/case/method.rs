@@ -109,7 +109,8 @@ impl Case {
             && let Some(key) = section.first_given(&SIZE_KEYS)
         {
             warnings.push(format!(
-                "a tolerance chooses the sizes and the mesh itself, and ignores `{key}` and the like"
+                "a tolerance chooses the sizes and the mesh itself, and ignores `{key}` and the \
+                 like"
             ));
         }
         warnings

@@ -33,8 +33,8 @@ impl Case {
         Self::new(Source::new(name, text), catalogue)
     }
 
-    /// Reads sections that were made in code. They replace those of the file, if there is one. Errors then
-    /// name no line.
+    /// Reads sections that were made in code. They replace those of the file, if there is one.
+    /// Errors then name no line.
     ///
     /// # Errors
     /// If the file cannot be read, a key is unknown, or a value is of the wrong kind.
@@ -46,8 +46,8 @@ impl Case {
         Self::new(Source::of_sections(UNNAMED, file, sections)?, catalogue)
     }
 
-    /// All that is needed to make the case again: its text, and the folder that the path of its potential's
-    /// table is relative to.
+    /// All that is needed to make the case again: its text, and the folder that the path of its
+    /// potential's table is relative to.
     pub fn recipe(&self) -> (String, PathBuf) {
         let folder = Path::new(".").join(&self.source.folder);
         (

@@ -1,5 +1,5 @@
-//! The command `solve`, which relaxes a case's defect. `barrier` takes the same path, with a problem that has a
-//! second state.
+//! The command `solve`, which relaxes a case's defect. `barrier` takes the same path, with a
+//! problem that has a second state.
 
 use std::sync::Arc;
 
@@ -28,11 +28,13 @@ enum Sizing {
 }
 
 impl Case {
-    /// Relaxes the defect, with the given parameters or to a tolerance. A metal with neither gets a default
-    /// tolerance. Warnings go to `listener` as they arise, so that they are seen even if the solve then fails.
+    /// Relaxes the defect, with the given parameters or to a tolerance. A metal with neither gets a
+    /// default tolerance. Warnings go to `listener` as they arise, so that they are seen even if
+    /// the solve then fails.
     ///
     /// # Errors
-    /// If the case is impossible or too large, the method cannot reach the tolerance, or a solve fails.
+    /// If the case is impossible or too large, the method cannot reach the tolerance, or a solve
+    /// fails.
     pub fn solve(
         &self,
         tolerance: Option<Tolerance>,
@@ -101,7 +103,8 @@ impl Case {
         })
     }
 
-    /// The solver's options. With a goal for the energy, the forces converge only as far as that goal needs.
+    /// The solver's options. With a goal for the energy, the forces converge only as far as that
+    /// goal needs.
     fn options(&self, model: &Model, sizing: Sizing) -> Result<SolverOptions, Error> {
         let section = self.file.solver.unwrap_or_default();
         let Sizing::Energy(goal) = sizing else {

@@ -33,7 +33,8 @@ pub struct Solved {
     pub estimated_error: Option<f64>,
     /// Warnings about the file, the potential, the relaxed state and the method.
     pub warnings: Vec<String>,
-    /// Why the sizes ended before they met the tolerance, if they did. This is then only the best result so far.
+    /// Why the sizes ended before they met the tolerance, if they did. This is then only the best
+    /// result so far.
     pub stopped_by: Option<CalculatorError>,
     /// The file of the potential's table, and the LAMMPS `pair_style` that reads it.
     pub table: Option<(PathBuf, &'static str)>,
@@ -57,7 +58,8 @@ pub struct Glided {
     pub estimated_error: Option<f64>,
     /// The tolerance in GPa that chose the sizes, if one did.
     pub tolerance: Option<f64>,
-    /// Why the sizes ended before they met the tolerance, if they did. This is then only the best result so far.
+    /// Why the sizes ended before they met the tolerance, if they did. This is then only the best
+    /// result so far.
     pub stopped_by: Option<CalculatorError>,
 }
 
@@ -108,8 +110,9 @@ impl Solved {
         self.solution.properties.map(accuracy::properties)
     }
 
-    /// The atoms of each image of a barrier's path, with their forces. The path is found on a small problem,
-    /// whose atoms these are. Its energies are scaled to the final barrier, and the forces by the same factor.
+    /// The atoms of each image of a barrier's path, with their forces. The path is found on a small
+    /// problem, whose atoms these are. Its energies are scaled to the final barrier, and the forces
+    /// by the same factor.
     ///
     /// # Errors
     /// If there is not enough memory.
@@ -126,7 +129,8 @@ impl Solved {
             let field =
                 self.model
                     .displacement(route.method, &route.parameters, &waypoint.numbers)?;
-            // The forces are a field on the nodes too, so they reach the atoms as a displacement would.
+            // The forces are a field on the nodes too, so they reach the atoms as a displacement
+            // would.
             let forces = atoms_of(&waypoint.forces)?.displacement;
             let scaled = |force: &[f64; 3]| force.map(|part| barrier.scale * part);
             images.push(Atoms {

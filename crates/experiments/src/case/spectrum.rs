@@ -6,11 +6,12 @@ use qcbench_stability::dense::{self, Matrix};
 use super::read::Case;
 use crate::Error;
 
-const NOT_FOR_CRYSTALS: &str = "`spectrum` is for the chain and the triangular lattice: a crystal's Hessian is never assembled";
+const NOT_FOR_CRYSTALS: &str = "`spectrum` is for the chain and the triangular lattice: a crystal's Hessian is never \
+     assembled";
 
 impl Case {
-    /// The linearised operator. A case with `[stability]` is linearised at `strain`, which by default is the
-    /// start of its load path. A defect is linearised at its equilibrium.
+    /// The linearised operator. A case with `[stability]` is linearised at `strain`, which by
+    /// default is the start of its load path. A defect is linearised at its equilibrium.
     ///
     /// # Errors
     /// If the case is impossible or too large for a dense matrix, or has no equilibrium.

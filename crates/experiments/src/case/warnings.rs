@@ -1,4 +1,5 @@
-//! Warnings about the accuracy of a single solution. Studies measure their errors, and do not need these.
+//! Warnings about the accuracy of a single solution. Studies measure their errors, and do not need
+//! these.
 
 use qcbench_methods::{Equilibrium, Method, Model, Properties, Space, Weights};
 use qcbench_potentials::Readable;
@@ -17,8 +18,9 @@ fn about_continuum(model: &Model, method: &dyn Method) -> Option<String> {
     let traits = model.traits();
     (traits.has_poor_continuum() && method.regions().are_coupled()).then(|| {
         format!(
-            "the continuum misses the calculator's stress near the core by {:.0}%, since its energy is not smooth; \
-             the error may then be larger than is estimated, and the method `atm` does without a continuum",
+            "the continuum misses the calculator's stress near the core by {:.0}%, since its \
+             energy is not smooth; the error may then be larger than is estimated, and the method \
+             `atm` does without a continuum",
             Readable(100.0 * traits.continuum_misfit)
         )
     })
@@ -32,8 +34,11 @@ pub(super) fn about_stress(model: &Model, glided: &Glided) -> Vec<String> {
     {
         let advice = match glided.tolerance {
             Some(_) => format!("take {:.2e} GPa as an upper bound", stress + error),
-            None => "a boundary or an interface holds the core back; let --stress-tolerance choose the sizes"
-                .into(),
+            None => {
+                "a boundary or an interface holds the core back; let --stress-tolerance choose \
+                 the sizes"
+                    .into()
+            }
         };
         warnings.push(format!(
             "the estimated error of the critical stress is large, {error:.1e} GPa: {advice}"
@@ -45,8 +50,8 @@ pub(super) fn about_stress(model: &Model, glided: &Glided) -> Vec<String> {
     warnings
 }
 
-/// A solution's own warnings, followed by those on its accuracy. `has_given_sizes` tells whether the
-/// user chose the sizes, and not a tolerance.
+/// A solution's own warnings, followed by those on its accuracy. `has_given_sizes` tells whether
+/// the user chose the sizes, and not a tolerance.
 pub(super) fn about_solution(solved: &Solved, has_given_sizes: bool) -> Vec<String> {
     let method = solved.method.as_ref();
     let mut warnings = solved.solution.warnings.clone();
@@ -56,8 +61,8 @@ pub(super) fn about_solution(solved: &Solved, has_given_sizes: bool) -> Vec<Stri
     let is_in_metal = solved.model.space() != Space::Plane;
     if is_in_metal && method.equations().have_ghost_forces(method.regions()) {
         warnings.push(format!(
-            "the method `{}` has ghost forces, which strain even the perfect crystal and shift the energy; \
-             `bgfc` has none, at about the same cost",
+            "the method `{}` has ghost forces, which strain even the perfect crystal and shift \
+             the energy; `bgfc` has none, at about the same cost",
             method.name()
         ));
     }
@@ -74,8 +79,8 @@ pub(super) fn about_solution(solved: &Solved, has_given_sizes: bool) -> Vec<Stri
         let decimals = if error < LARGE_ERROR { 4 } else { 2 };
         let error = Readable(error);
         warnings.push(format!(
-            "the estimated error of the energy is large, {error:.decimals$} eV: raise {key}, or let --energy-tolerance \
-             choose the sizes"
+            "the estimated error of the energy is large, {error:.decimals$} eV: raise {key}, or \
+             let --energy-tolerance choose the sizes"
         ));
     }
     warnings

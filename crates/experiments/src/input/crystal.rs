@@ -17,7 +17,8 @@ use super::table::{self, TableFile};
 use super::values::{Count, Finite, Text};
 use crate::{Catalogue, Error};
 
-/// The largest lattice constant and the longest reach of a calculator, in Å. More is taken for a mistake of units.
+/// The largest lattice constant and the longest reach of a calculator, in Å. More is taken for a
+/// mistake of units.
 const MAX_LATTICE_CONSTANT: f64 = 100.0;
 const MAX_REACH: f64 = 30.0;
 
@@ -124,8 +125,8 @@ impl CrystalSection {
         Ok((host.map_err(blame)?, origin))
     }
 
-    /// Points an error of the metal at the line that has most likely caused it. A calculator's failure is no fault
-    /// of the file.
+    /// Points an error of the metal at the line that has most likely caused it. A calculator's
+    /// failure is no fault of the file.
     fn blame(&self, source: &Source, species: &Species, error: MetalError) -> Error {
         match &error {
             MetalError::Calculator(cause) => Error::Solve(cause.clone().into()),

@@ -1,4 +1,5 @@
-//! The sections `[defect]` and `[final]`, which have the same keys. `point_defect` turns them into a defect in a metal.
+//! The sections `[defect]` and `[final]`, which have the same keys. `point_defect` turns them into
+//! a defect in a metal.
 
 use qcbench_lattice::{Defect, DefectError, Site};
 use serde::Deserialize;
@@ -38,7 +39,8 @@ pub(super) struct Substitution {
     pub(super) element: Spanned<Text>,
 }
 
-/// An extra atom. A file gives either the position of a host atom, or a table with `site` and `element`.
+/// An extra atom. A file gives either the position of a host atom, or a table with `site` and
+/// `element`.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(try_from = "toml::Value")]
 pub(super) struct Interstitial {

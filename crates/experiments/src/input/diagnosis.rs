@@ -41,7 +41,8 @@ pub(super) fn explain(message: &str, line: &str) -> String {
     }
     if has_outside_quotes(line, "%") || code.contains("%\"") {
         return format!(
-            "`{code}` has a per cent sign; write plain numbers, as in 1.02 for a stretch of 2% and 0.02 for a shear of 2%"
+            "`{code}` has a per cent sign; write plain numbers, as in 1.02 for a stretch of 2% \
+             and 0.02 for a shear of 2%"
         );
     }
     if has_outside_quotes(line, "()") {
@@ -51,7 +52,8 @@ pub(super) fn explain(message: &str, line: &str) -> String {
     }
     if has_decimal_comma(code) {
         return format!(
-            "{message}: `{code}` seems to have a decimal comma; write numbers with a point, as in 1.03"
+            "{message}: `{code}` seems to have a decimal comma; write numbers with a point, as in \
+             1.03"
         );
     }
     let has_quoted_number = between(code, '"').any(|quoted| quoted.parse::<f64>().is_ok());
@@ -76,7 +78,8 @@ fn has_outside_quotes(line: &str, characters: &str) -> bool {
     unquoted_parts.any(|part| part.contains(|character| characters.contains(character)))
 }
 
-/// Whether a line has a comma between two digits that is unlikely to separate the entries of a list.
+/// Whether a line has a comma between two digits that is unlikely to separate the entries of a
+/// list.
 fn has_decimal_comma(code: &str) -> bool {
     let is_tight_comma = |bytes: &[u8]| matches!(bytes, [b'0'..=b'9', b',', b'0'..=b'9']);
     let has_tight_comma = |text: &str| text.as_bytes().windows(3).any(is_tight_comma);

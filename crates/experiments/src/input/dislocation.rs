@@ -101,7 +101,8 @@ impl DislocationSection {
                 let steps = given.map_or(1.0, |steps| steps.get_ref().0);
                 if steps.fract() != 0.0 || !(1.0..=MAX_STEPS).contains(&steps.abs()) {
                     return Err(fault(&format!(
-                        "`step` must be a whole number, such as 1 or -1, other than 0 and at most {MAX_STEPS}"
+                        "`step` must be a whole number, such as 1 or -1, other than 0 and at most \
+                         {MAX_STEPS}"
                     )));
                 }
                 let glide_direction = columns.axes().row(0).transpose();
@@ -109,7 +110,8 @@ impl DislocationSection {
             }
         };
 
-        // In the dislocation's own axes, x is the direction of glide, y the glide plane's normal, and z the line.
+        // In the dislocation's own axes, x is the direction of glide, y the glide plane's normal,
+        // and z the line.
         let across_line = (columns.axes() * jump).xy();
         if across_line.norm() < SAME_PLACE {
             return Err(fault(
@@ -119,7 +121,8 @@ impl DislocationSection {
         let has_edge_part = columns.burgers().x != 0.0;
         if has_edge_part && across_line.y.abs() > SAME_PLACE {
             return Err(fault(
-                "the two states have different atoms: a dislocation with an edge part must climb to leave its glide plane",
+                "the two states have different atoms: a dislocation with an edge part must climb \
+                 to leave its glide plane",
             ));
         }
         let name = name(&first, &columns);
@@ -139,7 +142,8 @@ impl DislocationSection {
         })
     }
 
-    /// The dislocation at this centre, or else at the usual one, and the columns of atoms around it.
+    /// The dislocation at this centre, or else at the usual one, and the columns of atoms around
+    /// it.
     fn with_centre(
         &self,
         source: &Source,
@@ -165,8 +169,8 @@ impl DislocationSection {
             None => dislocation.usual_centre(lattice).map_err(blame)?,
             Some(Centre::At(position)) => position.in_space(source, centre_offset)?,
             Some(&Centre::Core(core)) => dislocation.screw_centre(lattice, core).ok_or_else(|| {
-                let message = "only a ½⟨111⟩ screw in a bcc crystal has an easy and a hard core: give a position, \
-                               or leave `centre` out";
+                let message = "only a ½⟨111⟩ screw in a bcc crystal has an easy and a hard core: give a \
+                     position, or leave `centre` out";
                 source.fault_at(centre_offset, message)
             })?,
         };

@@ -37,7 +37,8 @@ pub(super) fn read_text(path: &Path) -> Result<String, Error> {
         .trim_end_matches(CTRL_Z)
         .replace("\r\n", "\n")
         .replace('\r', "\n");
-    // Bytes of an unknown code page do no harm in a comment. Elsewhere their meaning would be a guess.
+    // Bytes of an unknown code page do no harm in a comment. Elsewhere their meaning would be a
+    // guess.
     for (index, line) in text.lines().enumerate() {
         if without_comment(line).contains(char::REPLACEMENT_CHARACTER) {
             let message = "this line has characters that are not UTF-8: save the file as UTF-8";
@@ -49,7 +50,8 @@ pub(super) fn read_text(path: &Path) -> Result<String, Error> {
 
 /// The text of a file that is in UTF-16, or `None` for a file in UTF-8 or a code page.
 pub(super) fn from_utf16(bytes: &[u8]) -> Result<Option<String>, &'static str> {
-    // A file starts with a byte-order mark or with an ASCII character, which in UTF-16 has one zero byte.
+    // A file starts with a byte-order mark or with an ASCII character, which in UTF-16 has one zero
+    // byte.
     let to_unit: fn([u8; 2]) -> u16 = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             return Err("is in UTF-32: save it as UTF-8");

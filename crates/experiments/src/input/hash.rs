@@ -17,8 +17,8 @@ const SHARED_SECTIONS: [&str; 9] = [
     "final",
 ];
 
-/// All that a study's results depend on, without its comments, layout, order of keys and spelling. Baselines hold
-/// its hashes, so those must stay the same from one release to the next.
+/// All that a study's results depend on, without its comments, layout, order of keys and spelling.
+/// Baselines hold its hashes, so those must stay the same from one release to the next.
 pub(crate) struct Definition {
     /// The canonical text of each shared section, and then of the hash of the potential's table.
     shared: Vec<String>,

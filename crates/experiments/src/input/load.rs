@@ -25,8 +25,8 @@ impl LoadSection {
         self.strain.as_ref().map_or(0, |strain| strain.span().start)
     }
 
-    /// The deformation gradient of a lattice in D dimensions. Any defect but a dislocation must be given one, and
-    /// no stress.
+    /// The deformation gradient of a lattice in D dimensions. Any defect but a dislocation must be
+    /// given one, and no stress.
     pub(super) fn strain<const D: usize>(&self, source: &Source) -> Result<[[f64; D]; D], Error> {
         if let Some(stress) = &self.shear_stress {
             let message =
@@ -77,8 +77,8 @@ fn require_deformation<const D: usize>(rows: &[[f64; D]; D]) -> Result<(), Strin
         return Ok(());
     }
     Err(format!(
-        "this looks like an engineering strain, but `strain` is the deformation gradient, with 1 on the diagonal for \
-         no stretch; did you mean {meant:?}?"
+        "this looks like an engineering strain, but `strain` is the deformation gradient, with 1 \
+         on the diagonal for no stretch; did you mean {meant:?}?"
     ))
 }
 

@@ -46,7 +46,8 @@ impl<'a> ProblemSections<'a> {
             }
             (None, Some(_)) if strain.is_some() => {
                 return Err(source.fault(
-                    "a [dislocation] takes no [load] but a `shear_stress`: its far field is its own",
+                    "a [dislocation] takes no [load] but a `shear_stress`: its far field is its \
+                     own",
                 ));
             }
             (None, Some(dislocation)) => self.dislocation(source, metal, dislocation, catalogue)?,
@@ -57,7 +58,8 @@ impl<'a> ProblemSections<'a> {
             }
             (None, None) => {
                 return Err(source.fault(
-                    "missing section [defect] or [dislocation]; an empty [defect] is the perfect crystal",
+                    "missing section [defect] or [dislocation]; an empty [defect] is the perfect \
+                     crystal",
                 ));
             }
         };
@@ -138,7 +140,8 @@ impl<'a> ProblemSections<'a> {
             let most = STRENGTH * crystal.material().c44;
             if stress.abs() > most {
                 let message = format!(
-                    "shear_stress = {stress} GPa is beyond the crystal's strength: it may be at most C44/10 = {most:.1} GPa"
+                    "shear_stress = {stress} GPa is beyond the crystal's strength: it may be at \
+                     most C44/10 = {most:.1} GPa"
                 );
                 return Err(source.fault_in(given, message));
             }
@@ -170,7 +173,8 @@ impl<'a> ProblemSections<'a> {
             defect = defect.with_landmarks(&last);
         }
         let (host, origin) = metal.host(source, self.potential, species, catalogue)?;
-        // The defect and the potential have been checked, so any bad input that is left is the strain.
+        // The defect and the potential have been checked, so any bad input that is left is the
+        // strain.
         let blame_load = |error| match Error::from(error) {
             error if error.is_bad_input() => {
                 source.fault_at(self.load.map_or(0, LoadSection::offset), error)

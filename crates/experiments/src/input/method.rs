@@ -1,4 +1,5 @@
-//! The section `[method]` of a case, or one `[[method]]` of a study. `points` turns it into parameters.
+//! The section `[method]` of a case, or one `[[method]]` of a study. `points` turns it into
+//! parameters.
 
 use std::sync::Arc;
 
@@ -34,7 +35,8 @@ pub(crate) struct MethodSection {
     pub(super) mesh: Option<ByName<MeshKind>>,
     /// The degree of the elements.
     order: Option<Count>,
-    /// The exponent and the factor of the law by which the elements grow with their distance from the defect.
+    /// The exponent and the factor of the law by which the elements grow with their distance from
+    /// the defect.
     pub(super) grading: Option<Finite>,
     pub(super) spacing: Option<Finite>,
     label: Option<Text>,
@@ -116,7 +118,8 @@ impl MethodSection {
         warnings
     }
 
-    /// The first of these keys that the section gives. They must be keys of the sizes or of the mesh.
+    /// The first of these keys that the section gives. They must be keys of the sizes or of the
+    /// mesh.
     pub(crate) fn first_given(&self, keys: &[&'static str]) -> Option<&'static str> {
         let is_given = |key: &str| match key {
             "ra" => self.ra.is_some(),
@@ -145,7 +148,8 @@ impl MethodSection {
         }
     }
 
-    /// The label of the series: the given one, or the method's name followed by the choices that set it apart.
+    /// The label of the series: the given one, or the method's name followed by the choices that
+    /// set it apart.
     pub(super) fn label(&self, method: &dyn Method) -> String {
         if let Some(label) = &self.label {
             return label.0.clone();

@@ -14,10 +14,12 @@ pub(crate) fn normalise(name: &str) -> String {
         .replace("plus", "+")
 }
 
-/// A known word is suggested for an unknown one if their likeness is at least this. Equal words have 1.1.
+/// A known word is suggested for an unknown one if their likeness is at least this. Equal words
+/// have 1.1.
 const LEAST_LIKENESS: f64 = 0.5;
 
-/// The end of a message about an unknown word. It suggests the nearest known one, or else lists all of them.
+/// The end of a message about an unknown word. It suggests the nearest known one, or else lists all
+/// of them.
 pub(super) fn did_you_mean(given: &str, known: &[&str]) -> String {
     // The second measure only breaks ties. It favours words that start alike.
     let likeness = |word: &str| {

@@ -44,8 +44,8 @@ impl MethodSection {
         }
     }
 
-    /// The parameters of each point. A point takes one entry of each list, and a single value serves all points.
-    /// Without a model, the parameters are those for the plane.
+    /// The parameters of each point. A point takes one entry of each list, and a single value
+    /// serves all points. Without a model, the parameters are those for the plane.
     pub(crate) fn points(
         &self,
         method: &dyn Method,

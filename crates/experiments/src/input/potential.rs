@@ -27,7 +27,8 @@ pub(crate) struct PotentialSection {
     shells: Option<Count>,
     /// The stiffness of the Morse potential.
     alpha: Option<Finite>,
-    /// The planar embedded-atom model's decay of the density, strength of the embedding, and preferred density.
+    /// The planar embedded-atom model's decay of the density, strength of the embedding, and
+    /// preferred density.
     b: Option<Finite>,
     c: Option<Finite>,
     rho0: Option<Finite>,

@@ -1,4 +1,5 @@
-//! The sections that state a problem, which cases and studies have in common, and the problem that they state.
+//! The sections that state a problem, which cases and studies have in common, and the problem that
+//! they state.
 
 use qcbench_methods::Model;
 

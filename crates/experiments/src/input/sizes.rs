@@ -32,7 +32,8 @@ impl TryFrom<toml::Value> for SizeSpec {
             toml::Value::String(text) => match power_law(&text) {
                 Some(law) => Ok(Self::Power(law)),
                 None => Err(format!(
-                    "expected a number, or a power of ra such as \"ra/2\" or \"16*ra^2\", but found \"{text}\""
+                    "expected a number, or a power of ra such as \"ra/2\" or \"16*ra^2\", but \
+                     found \"{text}\""
                 )),
             },
             number => Ok(Self::Fixed(count(number)?)),
@@ -56,8 +57,8 @@ fn count(value: toml::Value) -> Result<u32, String> {
     Ok(count)
 }
 
-/// Reads `c*ra^p/d`. Each of the factor c, the exponent p and the divisor d may be left out, and p may be a
-/// fraction in brackets.
+/// Reads `c*ra^p/d`. Each of the factor c, the exponent p and the divisor d may be left out, and p
+/// may be a fraction in brackets.
 fn power_law(text: &str) -> Option<PowerLaw> {
     let text = text
         .to_lowercase()

@@ -9,7 +9,8 @@ use super::source::Source;
 use super::values::Finite;
 use crate::Error;
 
-/// The default force tolerance of a costly potential, in eV/Å. Each further digit would cost more calls.
+/// The default force tolerance of a costly potential, in eV/Å. Each further digit would cost more
+/// calls.
 const COSTLY_FORCE_TOLERANCE: f64 = 1e-4;
 
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
@@ -31,8 +32,8 @@ pub(crate) fn default_options(model: &Model) -> SolverOptions {
 }
 
 impl SolverSection {
-    /// The options of a solve. `needed_force` is the force tolerance that a tolerance on the energy needs. It
-    /// replaces the default, but not a value that the section gives.
+    /// The options of a solve. `needed_force` is the force tolerance that a tolerance on the energy
+    /// needs. It replaces the default, but not a value that the section gives.
     pub(crate) fn resolve(
         self,
         source: &Source,

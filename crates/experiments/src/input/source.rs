@@ -38,8 +38,9 @@ impl Source {
         })
     }
 
-    /// The `given` sections, together with the other sections of a file if there is one. A given section replaces
-    /// the file's, except that a calculator keeps the keys that the file has for it.
+    /// The `given` sections, together with the other sections of a file if there is one. A given
+    /// section replaces the file's, except that a calculator keeps the keys that the file has for
+    /// it.
     pub(crate) fn of_sections(
         name: &str,
         file: Option<&Path>,
@@ -75,7 +76,8 @@ impl Source {
     pub(crate) fn parse<T: DeserializeOwned>(&self) -> Result<T, Error> {
         toml::from_str(&self.text).map_err(|error| {
             let message = error.message();
-            // The parser puts a missing section at the very start of the file, where no line is to blame.
+            // The parser puts a missing section at the very start of the file, where no line is to
+            // blame.
             let is_missing_section = error.span() == Some(0..0) && message.starts_with("missing");
             match error.span() {
                 Some(span) if !is_missing_section => {

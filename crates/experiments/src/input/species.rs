@@ -40,7 +40,8 @@ impl<'a> Species<'a> {
         Some(index as u8)
     }
 
-    /// The index of an element that the file names at this byte. A new element is added to the list.
+    /// The index of an element that the file names at this byte. A new element is added to the
+    /// list.
     pub(super) fn find_or_add(
         &mut self,
         source: &Source,

@@ -24,7 +24,8 @@ pub(crate) struct TableFile {
     pub(crate) bytes: Vec<u8>,
 }
 
-/// Reads the table that a case or a study names, and checks that there is memory for this many of its species.
+/// Reads the table that a case or a study names, and checks that there is memory for this many of
+/// its species.
 pub(super) fn read(
     source: &Source,
     name: &Spanned<String>,
@@ -83,7 +84,8 @@ fn read_bytes(path: &Path) -> Result<(Vec<u8>, usize), String> {
     if length > MAX_TABLE_BYTES as u64 {
         return Err(too_large());
     }
-    // The numbers take about as much memory as their text, and a study keeps a second copy of the text.
+    // The numbers take about as much memory as their text, and a study keeps a second copy of the
+    // text.
     let reading_memory = 3 * length as usize;
     check_memory(reading_memory)?;
     // A pipe does not tell its length, so the reading has a limit too.
@@ -104,7 +106,8 @@ fn as_plain_text(mut bytes: Vec<u8>) -> Result<Vec<u8>, String> {
     if let Some(text) = from_utf16(&bytes)? {
         bytes = text.into_bytes();
     }
-    // Carriage returns end lines only in a file without line feeds. A stray one must not shift the header's lines.
+    // Carriage returns end lines only in a file without line feeds. A stray one must not shift the
+    // header's lines.
     if !bytes.contains(&b'\n') {
         for byte in &mut bytes {
             if *byte == b'\r' {
@@ -121,8 +124,8 @@ fn check_memory(bytes: usize) -> Result<(), String> {
     }) = require_memory(0.0, bytes as f64)
     {
         return Err(format!(
-            "needs an estimated {:.1} GB of memory, but {:.1} GB are available: use fewer of its elements, \
-             or a table with fewer points",
+            "needs an estimated {:.1} GB of memory, but {:.1} GB are available: use fewer of its \
+             elements, or a table with fewer points",
             needed / 1e9,
             available / 1e9
         ));

@@ -1,4 +1,5 @@
-//! The kinds of value that keys have. Each is checked while it is parsed, so that an error names the right line.
+//! The kinds of value that keys have. Each is checked while it is parsed, so that an error names
+//! the right line.
 
 use qcbench_records::FORMAT;
 use serde::Deserialize;
@@ -88,7 +89,8 @@ impl TryFrom<toml::Value> for Finite {
     }
 }
 
-/// A list of exactly two entries. With a plain array, the parser would silently drop any further ones.
+/// A list of exactly two entries. With a plain array, the parser would silently drop any further
+/// ones.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "Vec<T>")]
 pub(crate) struct Two<T>(pub(crate) [T; 2]);

@@ -15,8 +15,9 @@ pub(crate) trait Job: Sync {
     /// What messages call the job.
     fn name(&self) -> String;
 
-    /// A description of everything that the result depends on. The store uses it as the key. Entries are valid
-    /// only for the build that wrote them, so the description may rest on `Debug` output, if that omits no input.
+    /// A description of everything that the result depends on. The store uses it as the key.
+    /// Entries are valid only for the build that wrote them, so the description may rest on `Debug`
+    /// output, if that omits no input.
     fn inputs(&self) -> String;
 
     /// The result, and a long array such as a displacement, which is stored in binary.
@@ -50,8 +51,8 @@ impl<T> Finished<T> {
     }
 }
 
-/// Returns a failure as `Ok` if it concerns only one point of a study. A calculator's failure or an interruption is
-/// returned as `Err`: it ends the whole study, which keeps its finished jobs.
+/// Returns a failure as `Ok` if it concerns only one point of a study. A calculator's failure or an
+/// interruption is returned as `Err`: it ends the whole study, which keeps its finished jobs.
 pub(crate) fn failure_of_one_point(error: SolveError) -> Result<SolveError, Error> {
     match error {
         SolveError::Calculator(_) | SolveError::Solver(SolverError::Interrupted) => {

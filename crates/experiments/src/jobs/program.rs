@@ -1,4 +1,5 @@
-//! Identifies this build of the program, so that the store can tell its results from those of any other.
+//! Identifies this build of the program, so that the store can tell its results from those of any
+//! other.
 
 use std::sync::OnceLock;
 
@@ -6,8 +7,8 @@ use crate::input::short_hash;
 
 static HASH: OnceLock<String> = OnceLock::new();
 
-/// Says which file holds this code, if that is a library and not the running program. Call it before any
-/// study runs.
+/// Says which file holds this code, if that is a library and not the running program. Call it
+/// before any study runs.
 pub fn identify_code(file: &std::path::Path) {
     HASH.get_or_init(|| hash_of(std::fs::read(file)));
 }

@@ -100,7 +100,8 @@ impl Runner<'_> {
         let inputs = job.inputs();
         let stored = self.load::<Finished<J::Value>>(&inputs, &name, progress);
         let stored = stored.map(|(finished, _)| finished);
-        // A stored failure may be due to the machine, such as a lack of memory, so the job's shard retries it.
+        // A stored failure may be due to the machine, such as a lack of memory, so the job's shard
+        // retries it.
         let has_succeeded = stored.as_ref().is_some_and(|stored| stored.result.is_ok());
         if has_succeeded || !is_ours {
             progress.finish(&name, None);

@@ -32,8 +32,8 @@ impl Shard {
     /// The shard that has every job.
     pub(crate) const WHOLE: Self = Self { index: 1, count: 1 };
 
-    /// Whether the job with this index, from 0, is this shard's. The jobs are dealt out in turn, so that each
-    /// shard gets both small and large ones.
+    /// Whether the job with this index, from 0, is this shard's. The jobs are dealt out in turn, so
+    /// that each shard gets both small and large ones.
     pub(crate) fn owns(self, job: usize) -> bool {
         job % self.count + 1 == self.index
     }

@@ -1,8 +1,8 @@
 //! Finished jobs on disk.
 //!
-//! An entry is named by a hash of its inputs, its key. It holds a header line, a line of JSON, and an array
-//! of numbers. The header has a checksum, and a hash of the program that wrote the entry: any
-//! change of code, a user's own potential included, makes the entry stale.
+//! An entry is named by a hash of its inputs, its key. It holds a header line, a line of JSON, and
+//! an array of numbers. The header has a checksum, and a hash of the program that wrote the entry:
+//! any change of code, a user's own potential included, makes the entry stale.
 
 use std::path::{Path, PathBuf};
 
@@ -74,9 +74,10 @@ impl Store {
         write_atomically(&path, &entry)
     }
 
-    /// Saves a study for a later merge, which may run on a machine without its file or its potential's
-    /// table. The title is saved separately, since it may have come from the name of the user's file.
-    /// It fails if the store has a study whose name differs from this one only in letter case.
+    /// Saves a study for a later merge, which may run on a machine without its file or its
+    /// potential's table. The title is saved separately, since it may have come from the name of
+    /// the user's file. It fails if the store has a study whose name differs from this one only in
+    /// letter case.
     pub(crate) fn keep_study(
         &self,
         name: &str,
@@ -111,7 +112,8 @@ impl Store {
         studies
     }
 
-    /// Copies from another store the intact entries that this program wrote. Returns the paths of the rest.
+    /// Copies from another store the intact entries that this program wrote. Returns the paths of
+    /// the rest.
     pub(crate) fn copy_jobs_from(&self, other: &Self) -> Result<Vec<PathBuf>, FileError> {
         let mut rejected = Vec::new();
         for path in visible_files(&other.jobs_folder()) {
@@ -160,7 +162,8 @@ fn split_line(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
     Some((&bytes[..end], &bytes[end + 1..]))
 }
 
-/// The files of a folder that are not hidden, sorted by name. A folder that cannot be read has none.
+/// The files of a folder that are not hidden, sorted by name. A folder that cannot be read has
+/// none.
 fn visible_files(folder: &Path) -> Vec<PathBuf> {
     let Ok(entries) = std::fs::read_dir(folder) else {
         return Vec::new();

@@ -81,11 +81,13 @@ impl Run {
         Folder(&self.folder).records()
     }
 
-    /// Computes the jobs of a study that are not yet stored, and writes its records once all are done.
+    /// Computes the jobs of a study that are not yet stored, and writes its records once all are
+    /// done.
     ///
     /// # Errors
-    /// If the load makes the perfect lattice unstable, the folder has a study whose name differs only
-    /// in case, or a file cannot be written. A point that fails is no error, but is listed in the outcome.
+    /// If the load makes the perfect lattice unstable, the folder has a study whose name differs
+    /// only in case, or a file cannot be written. A point that fails is no error, but is listed in
+    /// the outcome.
     pub fn study(&self, study: &Study) -> Result<Outcome, Error> {
         Folder(&self.folder).require_room_for(&study.name)?;
         if study.is_storable {
@@ -146,7 +148,8 @@ impl Run {
         Ok(outcome)
     }
 
-    /// Gathers the jobs of shards from their results folders, and writes the records of their studies.
+    /// Gathers the jobs of shards from their results folders, and writes the records of their
+    /// studies.
     ///
     /// # Errors
     /// If a folder holds no shard, shards disagree on a study, or a job is missing.
@@ -169,7 +172,8 @@ impl Run {
             .collect()
     }
 
-    /// Copies a shard's jobs into this run's store, and adds its studies to the list unless they are in it.
+    /// Copies a shard's jobs into this run's store, and adds its studies to the list unless they
+    /// are in it.
     fn gather_shard(
         &self,
         folder: &Path,

@@ -25,7 +25,8 @@ pub struct Study {
     pub(crate) text: String,
     /// The bytes of its potential's table.
     pub(crate) table: Option<Arc<[u8]>>,
-    /// Whether its results may be kept. Those of a calculator without a name could be mistaken for another's.
+    /// Whether its results may be kept. Those of a calculator without a name could be mistaken for
+    /// another's.
     pub(crate) is_storable: bool,
     pub(crate) plan: Plan,
     pub(crate) warnings: Vec<String>,
@@ -61,7 +62,8 @@ impl Study {
         Self::resolve(source, &default_name, catalogue)
     }
 
-    /// Reads a study from its text. The path of a potential table is relative to the current folder.
+    /// Reads a study from its text. The path of a potential table is relative to the current
+    /// folder.
     ///
     /// # Errors
     /// If the text is no study, or any point in it is impossible or too large.
@@ -80,7 +82,8 @@ impl Study {
         Self::from_file(&source, file.unwrap_or(Path::new("study")), catalogue)
     }
 
-    /// Adds another code's solution, which is measured against the reference and drawn with the study's own.
+    /// Adds another code's solution, which is measured against the reference and drawn with the
+    /// study's own.
     ///
     /// # Errors
     /// If the study has no reference, the label is unfit or taken, or the solution has no unknowns.
@@ -120,12 +123,14 @@ impl Study {
         &self.name
     }
 
-    /// Whether two studies would overwrite each other's results. Some file systems ignore letter case.
+    /// Whether two studies would overwrite each other's results. Some file systems ignore letter
+    /// case.
     pub fn shares_files_with(&self, other: &Self) -> bool {
         qcbench_records::names::share_files(&self.name, &other.name)
     }
 
-    /// Warnings that are known before it runs: keys that have no effect, and faults of the potential.
+    /// Warnings that are known before it runs: keys that have no effect, and faults of the
+    /// potential.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -134,7 +139,8 @@ impl Study {
         let sections: toml::Table = source.parse()?;
         if let Some(toml::Value::Table(_)) = sections.get("method") {
             return Err(source.fault(
-                "a study lists its methods as [[method]]; with a single [method] this is a case, for `qcbench solve`",
+                "a study lists its methods as [[method]]; with a single [method] this is a case, \
+                 for `qcbench solve`",
             ));
         }
         let file: StudyFile = source.parse()?;
@@ -188,8 +194,8 @@ impl Study {
     }
 }
 
-/// The problem that all of a study's methods solve. A study of critical strains has none, since each of its methods
-/// may have a potential of its own.
+/// The problem that all of a study's methods solve. A study of critical strains has none, since
+/// each of its methods may have a potential of its own.
 fn shared_problem(
     source: &Source,
     file: &StudyFile,
@@ -209,7 +215,8 @@ fn shared_problem(
     Ok(Some(stated))
 }
 
-/// A study's name as a file name. Each run of characters other than letters, digits and underscores becomes a hyphen.
+/// A study's name as a file name. Each run of characters other than letters, digits and underscores
+/// becomes a hyphen.
 fn file_name(name: &str) -> String {
     let words: Vec<&str> = name
         .split(|c: char| !c.is_alphanumeric() && c != '_')

@@ -9,17 +9,18 @@ use qcbench_records::{OutsideErrors, Picture, Sizes, Snapshot, Subject};
 
 use super::triangles::{NumberedTriangles, rounded};
 
-/// The most unknowns of a solution that gets a map, which keeps its figure to a few hundred kilobytes.
+/// The most unknowns of a solution that gets a map, which keeps its figure to a few hundred
+/// kilobytes.
 pub(crate) const MOST_DOF: usize = 4200;
 /// The most maps of a study's own methods, and the most of other codes.
 pub(crate) const MOST_MAPS: usize = 6;
 
-/// How many layers around the defect a map covers at least. That fills the figure's window, which is
-/// about twice as wide as the atoms of the largest map. It must not exceed 128, since a norm asks another
-/// code for every site only up to there.
+/// How many layers around the defect a map covers at least. That fills the figure's window, which
+/// is about twice as wide as the atoms of the largest map. It must not exceed 128, since a norm
+/// asks another code for every site only up to there.
 const LAYERS: u32 = 96;
-/// Where a map has no mesh of the solution to follow, a triangle's side is this share of its distance
-/// from the defect. The error varies on the scale of that distance.
+/// Where a map has no mesh of the solution to follow, a triangle's side is this share of its
+/// distance from the defect. The error varies on the scale of that distance.
 const RELATIVE_SIDE: f64 = 0.12;
 /// The layers in which the map of another code shows each of the lattice's triangles.
 const RESOLVED_LAYERS: u32 = 20;
@@ -31,8 +32,9 @@ pub struct ErrorMap {
 }
 
 impl ErrorMap {
-    /// The map of one of our solutions, whose `snapshot` has these `elements`. It also covers the lattice
-    /// around a small domain: there u = 0, so the error is the whole strain of the reference.
+    /// The map of one of our solutions, whose `snapshot` has these `elements`. It also covers the
+    /// lattice around a small domain: there u = 0, so the error is the whole strain of the
+    /// reference.
     pub(super) fn of_field(
         field: &Field,
         snapshot: Snapshot,
@@ -48,8 +50,8 @@ impl ErrorMap {
         }
     }
 
-    /// The map of another code's solution, which is known only by its `displacement` at lattice sites.
-    /// Its mesh is unknown, so the map makes its own. A metal has no map.
+    /// The map of another code's solution, which is known only by its `displacement` at lattice
+    /// sites. Its mesh is unknown, so the map makes its own. A metal has no map.
     pub(crate) fn of_samples(
         model: &Model,
         reference: &Displacement,
@@ -110,7 +112,8 @@ fn outside_errors(field: &Field, reference: &Field) -> Option<OutsideErrors> {
     })
 }
 
-/// A mesh around a field's defect, with every site in the `resolved` layers and ever larger triangles beyond.
+/// A mesh around a field's defect, with every site in the `resolved` layers and ever larger
+/// triangles beyond.
 fn drawing_mesh(field: &Field, resolved: u32, layers: u32) -> Mesh {
     let mesh = field.mesh();
     let grading = Grading {

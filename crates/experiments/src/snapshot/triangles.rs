@@ -41,7 +41,8 @@ impl NumberedTriangles {
         Self { sites, triangles }
     }
 
-    /// Adds each site's displacement and its β. `deformation` is B, which holds far from the defect.
+    /// Adds each site's displacement and its β. `deformation` is B, which holds far from the
+    /// defect.
     pub(super) fn into_snapshot(
         self,
         field: &Field,

@@ -5,14 +5,14 @@ use qcbench_records::{Atoms, CorePicture, Drawing};
 
 use super::error_map::ErrorMap;
 
-/// Read access to a solution, whatever its geometry. The methods that return a `Result` fail only if
-/// there is not enough memory for the blending function.
+/// Read access to a solution, whatever its geometry. The methods that return a `Result` fail only
+/// if there is not enough memory for the blending function.
 pub trait View {
     /// The nodes of the whole mesh, with its elements and ∇u.
     fn mesh(&self) -> Result<Atoms, SolveError>;
 
-    /// Every atom of the fully resolved region, nearest to the defect first, and then a shell that holds
-    /// all atoms whose positions affect their forces. It has no elements and no ∇u.
+    /// Every atom of the fully resolved region, nearest to the defect first, and then a shell that
+    /// holds all atoms whose positions affect their forces. It has no elements and no ∇u.
     fn atoms(&self) -> Result<Atoms, SolveError>;
 
     /// What the exported picture shows: the mesh in the plane, and the defect's core in a metal.
@@ -23,7 +23,8 @@ pub trait View {
         None
     }
 
-    /// The strain error against a reference solution, triangle by triangle. Only the plane has such a map.
+    /// The strain error against a reference solution, triangle by triangle. Only the plane has such
+    /// a map.
     fn error_map(&self, _reference: &Displacement) -> Result<Option<ErrorMap>, SolveError> {
         Ok(None)
     }

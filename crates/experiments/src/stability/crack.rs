@@ -1,4 +1,5 @@
-//! The pictures of a crack: its equilibrium under a small strain, and the mode in which it becomes unstable.
+//! The pictures of a crack: its equilibrium under a small strain, and the mode in which it becomes
+//! unstable.
 
 use qcbench_lattice::{Site, SiteGeometry, Vec2};
 use qcbench_mesh_coarsening::nodal_value;
@@ -10,7 +11,8 @@ use super::job::{CriticalLoad, Problem, StabilityJob};
 use crate::jobs::{Finished, Runner};
 use crate::snapshot::{plane, sizes, thousandths};
 
-/// The strain at which a crack's equilibrium is drawn, unless that exceeds half the critical strain.
+/// The strain at which a crack's equilibrium is drawn, unless that exceeds half the critical
+/// strain.
 const DRAWN_STRAIN: f64 = 0.001;
 /// Half the width and half the height of the window around the crack.
 const WINDOW: [f64; 2] = [14.0, 8.0];
@@ -57,8 +59,8 @@ pub(super) fn pictures(
 }
 
 impl Crack<'_> {
-    /// The picture of the equilibrium at a strain, or of a mode on it. The equilibrium is solved for unless its
-    /// displacement is given.
+    /// The picture of the equilibrium at a strain, or of a mode on it. The equilibrium is solved
+    /// for unless its displacement is given.
     fn draw(
         &self,
         strain: f64,
@@ -79,8 +81,8 @@ impl Crack<'_> {
             Some(mode) => {
                 let mode_at =
                     |&[i, j]: &[i32; 2]| nodal_value(mode, field.mesh().core_node(Site::new(i, j)));
-                // A mode has no size or sign of its own. The longest arrow gets the length 1, and the sign is
-                // the one that opens the crack.
+                // A mode has no size or sign of its own. The longest arrow gets the length 1, and
+                // the sign is the one that opens the crack.
                 let longest = mode.iter().map(Vec2::norm).fold(0.0, f64::max);
                 let opening = mode_at(&[0, 1]).y - mode_at(&[0, -1]).y;
                 let scale = longest.copysign(opening);

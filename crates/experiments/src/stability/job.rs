@@ -18,8 +18,8 @@ const STRESS_RESOLUTION: Resolution = Resolution {
     absolute: 0.0,
 };
 
-/// The search for one critical strain or stress. For a crack, the job's array holds the displacement at the
-/// critical strain, followed by the unstable mode.
+/// The search for one critical strain or stress. For a crack, the job's array holds the
+/// displacement at the critical strain, followed by the unstable mode.
 #[derive(Clone, Debug)]
 pub(super) struct StabilityJob {
     pub(super) label: String,
@@ -83,7 +83,8 @@ impl StabilityJob {
         }
     }
 
-    /// The number of unknowns. Only a dislocation has a coarse mesh, so only its records have this number.
+    /// The number of unknowns. Only a dislocation has a coarse mesh, so only its records have this
+    /// number.
     pub(super) fn dof(&self) -> Option<u64> {
         let Problem::Glide(glide) = &self.problem else {
             return None;

@@ -1,4 +1,5 @@
-//! Turns `[stability]` and a method's section into the problems that they describe, on the chain or in the plane.
+//! Turns `[stability]` and a method's section into the problems that they describe, on the chain or
+//! in the plane.
 
 use std::sync::Arc;
 
@@ -81,8 +82,8 @@ fn loads(
     Ok(vec![(load, None)])
 }
 
-/// The loads of a stability region. At a fixed shear, they stretch the ground state along x and y in evenly
-/// spaced proportions. So each is a ray in the plane of the two stretches.
+/// The loads of a stability region. At a fixed shear, they stretch the ground state along x and y
+/// in evenly spaced proportions. So each is a ray in the plane of the two stretches.
 fn rays(
     section: &StabilitySection,
     potential: &Potential,
@@ -141,7 +142,8 @@ fn points(
     Ok(points)
 }
 
-/// The checked problem for each size of a method under each load, with the load's ray if it has one.
+/// The checked problem for each size of a method under each load, with the load's ray if it has
+/// one.
 pub(crate) fn setups(
     source: &Source,
     section: &StabilitySection,

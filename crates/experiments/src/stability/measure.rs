@@ -41,8 +41,9 @@ impl StabilityPlan {
         Ok((Results::Stability(stability), timings, pictures))
     }
 
-    /// How many jobs run side by side. A factorisation gains little from threads, so each thread takes a critical
-    /// strain of its own, as far as the memory allows. Dislocations run one at a time, on all threads.
+    /// How many jobs run side by side. A factorisation gains little from threads, so each thread
+    /// takes a critical strain of its own, as far as the memory allows. Dislocations run one at a
+    /// time, on all threads.
     fn workers(&self) -> usize {
         let mut most_bytes: f64 = 1.0;
         for job in &self.jobs {

@@ -1,4 +1,5 @@
-//! Studies of critical strains and stresses, against those of the atomistic model on the same domain.
+//! Studies of critical strains and stresses, against those of the atomistic model on the same
+//! domain.
 //!
 //! | File | Job |
 //! |---|---|

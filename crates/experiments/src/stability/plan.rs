@@ -69,7 +69,8 @@ impl Planner {
         })
     }
 
-    /// Adds the series of one `[[method]]`, with a point for each pair. `potential` describes the potential in words.
+    /// Adds the series of one `[[method]]`, with a point for each pair. `potential` describes the
+    /// potential in words.
     pub(super) fn add(&mut self, entry: Entry, potential: String, pairs: Vec<Pair>) {
         let is_blended = entry.method.regions() == Regions::Blended;
         let blend = pairs[0].own.parameters().blend;

@@ -26,7 +26,8 @@ impl StabilityPlan {
             || file.solver.is_some()
         {
             return Err(source.fault(
-                "a study with [stability] takes no [defect], [final], [load], [reference] or [solver]",
+                "a study with [stability] takes no [defect], [final], [load], [reference] or \
+                 [solver]",
             ));
         }
         let mut planner = Planner::default();

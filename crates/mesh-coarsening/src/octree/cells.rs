@@ -245,8 +245,8 @@ impl Octree {
             .collect()
     }
 
-    /// The stiffness between a site and each that shares one of the lattice's own tetrahedra with it.
-    /// `between` gives that of two shape functions for each volume, from their gradients.
+    /// The stiffness between a site and each that shares one of the lattice's own tetrahedra with
+    /// it. `between` gives that of two shape functions for each volume, from their gradients.
     pub fn lattice_stencil(
         primitive_cell: &UnitCell,
         between: impl Fn(Vec3, Vec3) -> Mat3,

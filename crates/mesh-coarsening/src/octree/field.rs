@@ -78,7 +78,8 @@ impl OctreeField {
     pub fn steep_tetrahedra(&self, least: f64) -> impl Iterator<Item = (Tetrahedron, Mat3)> {
         let mesh = self.mesh.as_ref();
         let value = |vertex: u32| self.at_vertices[vertex as usize];
-        // On these lattices, |∇u| is at most 8 times the largest change from a patch's centre for each step.
+        // On these lattices, |∇u| is at most 8 times the largest change from a patch's centre for
+        // each step.
         let is_steep = move |patch: &&Patch| {
             let change = |&vertex: &u32| (value(vertex) - value(patch.vertices[13])).norm_squared();
             patch

@@ -27,7 +27,8 @@ pub(super) struct Vertex {
     pub(super) role: Role,
 }
 
-/// A mesh around a point defect. Its nodes are numbered plane by plane, and the interstitials follow.
+/// A mesh around a point defect. Its nodes are numbered plane by plane, and the interstitials
+/// follow.
 #[derive(Debug)]
 pub struct Octree {
     pub(super) frame: Frame,

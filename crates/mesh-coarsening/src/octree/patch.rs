@@ -40,7 +40,8 @@ impl Patch {
         order == Order::Quadratic && self.step > 1
     }
 
-    /// Visits the vertices whose shape functions do not vanish at a site of the patch, with their values.
+    /// Visits the vertices whose shape functions do not vanish at a site of the patch, with their
+    /// values.
     #[inline]
     pub(super) fn shape_functions(
         &self,

@@ -18,7 +18,8 @@ use crate::sampling::Sums;
 /// A cube is one sample from this many times its side away from the defect, in units of a.
 const SIDES_AWAY: f64 = 6.0;
 
-/// Gives the values at the corners of a cell. It may keep the sizes of the last two patches in its argument.
+/// Gives the values at the corners of a cell. It may keep the sizes of the last two patches in its
+/// argument.
 type Corners<'a> = &'a (dyn Fn(Site, &mut [i32; 2]) -> [Vec3; 8] + Sync);
 
 /// The sampled cells with d < `depth`, each with the side of its cube.
@@ -46,7 +47,8 @@ fn samples(frame: &Frame, depth: f64) -> Vec<(Site, i32)> {
     samples
 }
 
-/// ∇u on each tetrahedron of a cell that touches no vacancy, or on each that does, from u at its corners.
+/// ∇u on each tetrahedron of a cell that touches no vacancy, or on each that does, from u at its
+/// corners.
 #[inline]
 fn for_each_gradient(
     frame: &Frame,
@@ -76,7 +78,8 @@ fn for_each_gradient(
     }
 }
 
-/// ‖∇u‖² on the tetrahedra that touch a vacancy, for a field that has values on the vacant sites too.
+/// ‖∇u‖² on the tetrahedra that touch a vacancy, for a field that has values on the vacant sites
+/// too.
 pub fn squared_norm_at_vacancies(frame: &Frame, value: impl Fn(Site) -> Vec3) -> f64 {
     let around =
         |position| (0..8).map(move |index| grid_point(frame.site_near(position), 2, -1, index));

@@ -5,20 +5,21 @@ use qcbench_solvers::{Block, BlockMatrix, Noise, Vector, vector};
 use crate::Breakdown;
 use crate::engine::term::Term;
 
-/// An atomistic model: the sum Σ w·(V − V₀) over the atoms, where w is an atom's weight, V its energy, and V₀ the
-/// energy of an atom in the perfect crystal.
+/// An atomistic model: the sum Σ w·(V − V₀) over the atoms, where w is an atom's weight, V its
+/// energy, and V₀ the energy of an atom in the perfect crystal.
 ///
-/// A model gives its energy in one of two ways. One with fixed, short bonds gives [`terms`](Self::terms), which are
-/// evaluated together with the continuum and share its matrix. Any other gives [`add_gradient`](Self::add_gradient)
-/// and [`hessian`](Self::hessian), which treat all atoms at once.
+/// A model gives its energy in one of two ways. One with fixed, short bonds gives
+/// [`terms`](Self::terms), which are evaluated together with the continuum and share its matrix.
+/// Any other gives [`add_gradient`](Self::add_gradient) and [`hessian`](Self::hessian), which treat
+/// all atoms at once.
 pub(crate) trait Atomistic<const U: usize>: Send + Sync {
     /// The parts of the energy whose Hessian goes into the continuum's matrix.
     fn terms(&self) -> &[Box<dyn Term<U>>] {
         &[]
     }
 
-    /// Adds the gradient of all that is not among the terms, and returns its energy. A force method gives a `scale`,
-    /// which is the weight of the force at each node.
+    /// Adds the gradient of all that is not among the terms, and returns its energy. A force method
+    /// gives a `scale`, which is the weight of the force at each node.
     fn add_gradient(
         &self,
         _u: &[Vector<U>],
@@ -28,18 +29,20 @@ pub(crate) trait Atomistic<const U: usize>: Send + Sync {
         0.0
     }
 
-    /// The Hessian of all that is not among the terms, if there is any. It must be updated before it is used.
+    /// The Hessian of all that is not among the terms, if there is any. It must be updated before
+    /// it is used.
     fn hessian(&self) -> Option<Box<dyn HessianProducts<U> + '_>> {
         None
     }
 
-    /// The energy at u = 0, if the model has to give it, as a calculator does. Otherwise the geometry finds it from
-    /// the few atoms near the defect.
+    /// The energy at u = 0, if the model has to give it, as a calculator does. Otherwise the
+    /// geometry finds it from the few atoms near the defect.
     fn energy_at_rest(&self) -> Option<f64> {
         None
     }
 
-    /// Each atom's distance d from the defect and its energy V − V₀ at u = 0, if the model already has them.
+    /// Each atom's distance d from the defect and its energy V − V₀ at u = 0, if the model already
+    /// has them.
     fn atom_energies_at_rest(&self) -> Option<&[(f64, f64)]> {
         None
     }
@@ -59,12 +62,14 @@ pub(crate) trait Atomistic<const U: usize>: Send + Sync {
         EnergyError::default()
     }
 
-    /// The virial: the energy's derivative in ε, when every position y becomes (I + ε)·y. Only metals need it.
+    /// The virial: the energy's derivative in ε, when every position y becomes (I + ε)·y. Only
+    /// metals need it.
     fn virial(&self, _u: &[Vector<U>]) -> Block<U> {
         Block::zeros()
     }
 
-    /// Checks whether the atoms have left the range of the potential. A slight excess adds a warning.
+    /// Checks whether the atoms have left the range of the potential. A slight excess adds a
+    /// warning.
     fn check_range(&self, _u: &[Vector<U>], _warnings: &mut Vec<String>) -> Option<Breakdown> {
         None
     }
@@ -73,7 +78,8 @@ pub(crate) trait Atomistic<const U: usize>: Send + Sync {
 /// The error that a calculator's energy has even when the atoms are fully relaxed, in eV.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct EnergyError {
-    /// The part from rounding, and from forces that are not the energy's gradient. It grows with the number of atoms.
+    /// The part from rounding, and from forces that are not the energy's gradient. It grows with
+    /// the number of atoms.
     pub rounding: f64,
     /// The part from the free surface of a cluster, which the moving atoms may still feel.
     pub surface: f64,
@@ -101,8 +107,8 @@ pub(crate) trait HessianProducts<const U: usize>: Sync {
     /// Makes this the Hessian H at u.
     fn update(&mut self, u: &[Vector<U>]);
 
-    /// Computes H·x, times each node's `scale` if given. The product is added to y if `adds` is true, and otherwise
-    /// overwrites y.
+    /// Computes H·x, times each node's `scale` if given. The product is added to y if `adds` is
+    /// true, and otherwise overwrites y.
     fn multiply(&self, x: &[Vector<U>], scale: Option<&[f64]>, y: &mut [Vector<U>], adds: bool);
 
     /// A sparse matrix close to the Hessian, from which the solver builds its preconditioner.
@@ -110,14 +116,16 @@ pub(crate) trait HessianProducts<const U: usize>: Sync {
         None
     }
 
-    /// The largest relative change of a distance between atoms that a step makes. The solver limits its steps by
-    /// this. It can measure that by itself if there is an [`approximation`](Self::approximation).
+    /// The largest relative change of a distance between atoms that a step makes. The solver limits
+    /// its steps by this. It can measure that by itself if there is an
+    /// [`approximation`](Self::approximation).
     fn strain(&self, _step: &[Vector<U>]) -> Option<f64> {
         None
     }
 }
 
-/// The largest relative change of distance that a step can make between atoms that lie `nearest` apart.
+/// The largest relative change of distance that a step can make between atoms that lie `nearest`
+/// apart.
 pub(super) fn step_strain(step: &[Vector<3>], nearest: f64) -> f64 {
     // The factor 2 allows for two neighbours that move in opposite directions.
     2.0 * vector::max_norm(step) / nearest

@@ -1,8 +1,10 @@
-//! The cluster of the subtractive method, whose energy is E_atoms(v) − E_continuum(v) with v = T·(u − ū).
+//! The cluster of the subtractive method, whose energy is E_atoms(v) − E_continuum(v) with v = T·(u
+//! − ū).
 //!
-//! The taper T = 1 − β brings v to zero before the cluster's surface, so that the surface adds only a constant. ū is
-//! the mean of u over the blending region, and is subtracted so that a translation of the whole crystal costs
-//! nothing. Where T = 1, the subtracted continuum cancels that of the whole mesh, so neither is evaluated there.
+//! The taper T = 1 − β brings v to zero before the cluster's surface, so that the surface adds only
+//! a constant. ū is the mean of u over the blending region, and is subtracted so that a translation
+//! of the whole crystal costs nothing. Where T = 1, the subtracted continuum cancels that of the
+//! whole mesh, so neither is evaluated there.
 
 use qcbench_solvers::{Block, BlockMatrix, Jacobian, Noise, System, Vector, vector};
 
@@ -18,8 +20,8 @@ pub(crate) struct Cluster<const U: usize> {
     taper: Vec<f64>,
     /// The nodes over which ū is the mean.
     averaged_nodes: Vec<usize>,
-    /// The plain blend of energies, whose Hessian is close to this method's and serves to precondition it. It is
-    /// `None` if the atoms have no matrix.
+    /// The plain blend of energies, whose Hessian is close to this method's and serves to
+    /// precondition it. It is `None` if the atoms have no matrix.
     blended_energy: Option<Assembly<U>>,
 }
 
@@ -32,7 +34,8 @@ impl<const U: usize> Cluster<U> {
             .clone()
             .filter(|&node| taper[node] < 1.0)
             .collect();
-        // A blend of a single layer has no node inside it. The mean over all moving atoms serves as well.
+        // A blend of a single layer has no node inside it. The mean over all moving atoms serves as
+        // well.
         if averaged_nodes.is_empty() {
             averaged_nodes = moving_nodes.collect();
         }
@@ -56,7 +59,8 @@ impl<const U: usize> Cluster<U> {
     /// Turns a gradient in v into one in u, by the chain rule, and adds it to `sum`.
     fn add_untapered(&self, mut gradient: Vec<Vector<U>>, sum: &mut [Vector<U>]) {
         vector::update(&mut gradient, &self.taper, |force, taper| *force *= *taper);
-        // Each averaged node also moves ū, and so takes an equal part of the reaction to the net force.
+        // Each averaged node also moves ū, and so takes an equal part of the reaction to the net
+        // force.
         let net_force: Vector<U> = gradient.iter().sum();
         let reaction = net_force / self.averaged_nodes.len() as f64;
         for &node in &self.averaged_nodes {

@@ -10,10 +10,11 @@ use super::law::Law;
 use super::tables::{self, Incidence, Tile};
 use crate::engine::term::{Configuration, ForceRows, Shares, StiffnessRows, Term};
 
-/// A hint remembers where a block lies in the sparse matrix. An element's first so many nodes have hints of their own,
-/// and any further ones share one.
+/// A hint remembers where a block lies in the sparse matrix. An element's first so many nodes have
+/// hints of their own, and any further ones share one.
 const HINTED_NODES: usize = 10;
-/// Consecutive elements repeat their shape after 2 triangles, or 6 tetrahedra. Each shape has its own hints.
+/// Consecutive elements repeat their shape after 2 triangles, or 6 tetrahedra. Each shape has its
+/// own hints.
 const SHAPES: usize = 6;
 
 /// The energy of a mesh of elements of the type `E`.
@@ -65,8 +66,9 @@ impl<E: FiniteElement<U>, const U: usize> Continuum<E, U> {
         }
     }
 
-    /// Evaluates the tiles that touch `rows`, and calls `visit` with each of their elements. `visit` also gets the
-    /// tile's index, but only if the task with these rows is the one that counts its energy.
+    /// Evaluates the tiles that touch `rows`, and calls `visit` with each of their elements.
+    /// `visit` also gets the tile's index, but only if the task with these rows is the one that
+    /// counts its energy.
     #[inline]
     fn for_each_element(
         &self,
@@ -84,7 +86,8 @@ impl<E: FiniteElement<U>, const U: usize> Continuum<E, U> {
             if !tile.span.touches(&rows) {
                 continue;
             }
-            // Collect ∇u at all quadrature points of the tile, so that one call evaluates W at all of them.
+            // Collect ∇u at all quadrature points of the tile, so that one call evaluates W at all
+            // of them.
             let elements = &self.elements[tile.elements.clone()];
             volumes.clear();
             shape_gradients.clear();
@@ -169,8 +172,8 @@ impl<E: FiniteElement<U> + Send, const U: usize> Term<U> for Continuum<E, U> {
         energies
     }
 
-    /// The rows' share of Σ w·∫ (P·Fᵀ − P₀), tile by tile. Here F = I + ∇u, P is the stress, and P₀ the uniform stress.
-    /// The responses hold P − P₀.
+    /// The rows' share of Σ w·∫ (P·Fᵀ − P₀), tile by tile. Here F = I + ∇u, P is the stress, and P₀
+    /// the uniform stress. The responses hold P − P₀.
     fn virial(&self, at: Configuration<U>, rows: Range<usize>) -> Shares<Block<U>> {
         let mut virials = Vec::new();
         let rest_stress = self.law.rest_stress(at.deformation);
@@ -197,7 +200,8 @@ impl<E: FiniteElement<U> + Send, const U: usize> Term<U> for Continuum<E, U> {
         let mut hints = [[[0; HINTED_NODES + 1]; HINTED_NODES + 1]; SHAPES];
         let mut shape = 0;
         let range = rows.range();
-        // At each point, the tangent contracted with the row's shape gradient. Every column of the row reuses it.
+        // At each point, the tangent contracted with the row's shape gradient. Every column of the
+        // row reuses it.
         let mut contracted = Vec::new();
         self.for_each_element(at, rows.range(), true, |_, element| {
             shape = (shape + 1) % SHAPES;
@@ -244,7 +248,8 @@ impl<E: FiniteElement<U> + Send, const U: usize> Term<U> for Continuum<E, U> {
     }
 }
 
-/// Adds a term to its tile's sum, which is the last one or a new one. Without a tile, another task counts the term.
+/// Adds a term to its tile's sum, which is the last one or a new one. Without a tile, another task
+/// counts the term.
 #[inline]
 fn add_to_tile<T: std::ops::AddAssign>(sums: &mut Shares<T>, tile: Option<usize>, term: T) {
     let Some(tile) = tile else {

@@ -6,8 +6,8 @@ use qcbench_potentials::{Bulk, LANES, Response, Solid, Tangent};
 
 use super::law::{Evaluator, Law};
 
-/// A smaller ∇u is scaled up to this size, and its response is scaled back down. Otherwise the response
-/// would be lost in rounding errors, which the volume of a huge element magnifies.
+/// A smaller ∇u is scaled up to this size, and its response is scaled back down. Otherwise the
+/// response would be lost in rounding errors, which the volume of a huge element magnifies.
 const SMALL_GRADIENT: f64 = 1e-6;
 
 /// The crystal at a quadrature point when u = 0.
@@ -19,7 +19,8 @@ pub(crate) struct Rest {
     pub(crate) energy: f64,
     /// The stress W′.
     pub(crate) stress: Mat3,
-    /// The part of that stress which is in equilibrium by itself, and is left out of the quadrature.
+    /// The part of that stress which is in equilibrium by itself, and is left out of the
+    /// quadrature.
     pub(crate) balanced: Mat3,
 }
 
@@ -118,7 +119,8 @@ impl<E: Prestrained> Law<E, 3> for CauchyBorn {
 impl<E> Law<E, 3> for Tangent<3> {
     fn evaluator(&self, _: Mat3) -> Evaluator<'_, E, 3> {
         Box::new(|_, _, responses, _| {
-            // The tangent is constant, and the caller keeps the responses from tile to tile. So it is written once.
+            // The tangent is constant, and the caller keeps the responses from tile to tile. So it
+            // is written once.
             if responses[0].tangent.norm() == 0.0 {
                 for response in responses {
                     response.tangent = *self;

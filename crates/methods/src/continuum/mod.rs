@@ -1,4 +1,5 @@
-//! The Cauchy–Born energy Σ_T w(T)·∫_T W(∇y), on any elements T with weights w, and with any energy density W.
+//! The Cauchy–Born energy Σ_T w(T)·∫_T W(∇y), on any elements T with weights w, and with any energy
+//! density W.
 //!
 //! | File | Its job |
 //! |---|---|

@@ -1,4 +1,5 @@
-//! What the continuum computes once for its weighted elements, so that each later evaluation is fast.
+//! What the continuum computes once for its weighted elements, so that each later evaluation is
+//! fast.
 
 use std::ops::Range;
 
@@ -11,7 +12,8 @@ use crate::engine::term::Span;
 /// A sum counts as zero if it is below this fraction of the magnitudes of its terms.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
-/// Consecutive elements that are evaluated together. They have at most `LANES` quadrature points among them.
+/// Consecutive elements that are evaluated together. They have at most `LANES` quadrature points
+/// among them.
 pub(super) struct Tile {
     pub(super) elements: Range<usize>,
     pub(super) span: Span,
@@ -43,10 +45,11 @@ pub(super) fn tiles<E: FiniteElement<U>, const U: usize>(elements: &[(E, f64)]) 
     tiles
 }
 
-/// Σ_T w(T)·∫_T ∇φ for each node's shape function φ. A uniform stress times this is its force on the node.
+/// Σ_T w(T)·∫_T ∇φ for each node's shape function φ. A uniform stress times this is its force on
+/// the node.
 ///
-/// The sum vanishes where a node's elements have equal weights. It is set to exactly zero there, since the rounding
-/// error on a huge element would exceed the true forces.
+/// The sum vanishes where a node's elements have equal weights. It is set to exactly zero there,
+/// since the rounding error on a huge element would exceed the true forces.
 pub(super) fn imbalance<E: FiniteElement<U>, const U: usize>(
     elements: &[(E, f64)],
     nodes: usize,
@@ -99,8 +102,8 @@ impl Incidence {
             all.filter(|&&node| node != NO_NODE)
                 .map(|&node| node as usize)
         };
-        // The counts are stored two places on, so their running sum leaves the start of node k's list in
-        // offsets[k + 1]. Filling the list then moves that entry to its end.
+        // The counts are stored two places on, so their running sum leaves the start of node k's
+        // list in offsets[k + 1]. Filling the list then moves that entry to its end.
         let mut offsets = vec![0; nodes + 2];
         for element in 0..elements.len() {
             for node in free_nodes(element) {
@@ -156,8 +159,8 @@ mod tests {
         }
     }
 
-    /// Segments of unequal lengths with these weights. Segment k ends at node k, and both ends of the chain are
-    /// clamped.
+    /// Segments of unequal lengths with these weights. Segment k ends at node k, and both ends of
+    /// the chain are clamped.
     fn chain(weights: &[f64]) -> Vec<(Segment, f64)> {
         let mut segments = Vec::new();
         for (index, &weight) in (0..).zip(weights) {

@@ -7,8 +7,8 @@ use crate::atoms::Atomistic;
 use crate::geometry::{Body, Tuning};
 use crate::{Equations, Weights};
 
-/// The virial of the perfect crystal is evaluated at this fraction of u, which is small enough to give its part
-/// that is linear in u.
+/// The virial of the perfect crystal is evaluated at this fraction of u, which is small enough to
+/// give its part that is linear in u.
 const LINEAR_FRACTION: f64 = 1e-4;
 
 /// A method's equations on a mesh, ready for a solver. Each node has `U` unknowns.
@@ -37,7 +37,8 @@ impl<const U: usize> Assembly<U> {
         Self::with_atoms(body, equations, &|| body.atoms(equations))
     }
 
-    /// The body's continuum, with the atoms that `build_atoms` gives. The two are built side by side.
+    /// The body's continuum, with the atoms that `build_atoms` gives. The two are built side by
+    /// side.
     pub(super) fn with_atoms(
         body: &dyn Body<U>,
         equations: &Equations,
@@ -70,8 +71,8 @@ impl<const U: usize> Assembly<U> {
         vector::add_scaled(&mut self.load, -1.0, force);
     }
 
-    /// Overwrites `gradient` with the gradient at u, and returns the energy. For a force method it writes the
-    /// blended forces, and the energy has no meaning.
+    /// Overwrites `gradient` with the gradient at u, and returns the energy. For a force method it
+    /// writes the blended forces, and the energy has no meaning.
     pub(super) fn evaluate(&self, u: &[Vector<U>], gradient: &mut [Vector<U>]) -> f64 {
         let energy_of_terms = self.sum_terms(gradient, &|term, rows| {
             term.add_gradient(self.configuration(u), rows)
@@ -84,8 +85,8 @@ impl<const U: usize> Assembly<U> {
 
     /// The virial: the energy's derivative in ε, when every position y becomes (I + ε)·y.
     ///
-    /// Given the atoms of the `perfect` crystal, it leaves out the part of their virial that is linear in u. That
-    /// part is the work of the ghost forces.
+    /// Given the atoms of the `perfect` crystal, it leaves out the part of their virial that is
+    /// linear in u. That part is the work of the ghost forces.
     pub(crate) fn virial(&self, u: &[Vector<U>], perfect: Option<&dyn Atomistic<U>>) -> Block<U> {
         let mut of_ghost_forces = Block::zeros();
         if let Some(perfect) = perfect {
@@ -127,8 +128,8 @@ impl<const U: usize> Assembly<U> {
         terms
     }
 
-    /// Zeroes `forces`, and lets `add` add each term's forces to them, in parallel over blocks of rows. Returns the
-    /// total of the energies that `add` gives.
+    /// Zeroes `forces`, and lets `add` add each term's forces to them, in parallel over blocks of
+    /// rows. Returns the total of the energies that `add` gives.
     fn sum_terms(
         &self,
         forces: &mut [Vector<U>],
@@ -155,7 +156,8 @@ impl<const U: usize> Assembly<U> {
         ))
     }
 
-    /// The gradient that the terms have at u = 0 in a crystal without a defect, before any correction.
+    /// The gradient that the terms have at u = 0 in a crystal without a defect, before any
+    /// correction.
     pub fn ghost_force(&self) -> Vec<Vector<U>> {
         let mut force = vector::zeros(self.nodes);
         self.sum_terms(&mut force, &|term, rows| {
@@ -191,10 +193,12 @@ impl<const U: usize> Assembly<U> {
 }
 
 impl Assembly {
-    /// Changes the uniform deformation of the triangular lattice that displacements are measured from.
+    /// Changes the uniform deformation of the triangular lattice that displacements are measured
+    /// from.
     pub fn set_deformation(&mut self, deformation: Block<2>) {
         self.deformation = deformation;
-        // On this lattice, the only load is the correction of the ghost forces, which change with the deformation.
+        // On this lattice, the only load is the correction of the ghost forces, which change with
+        // the deformation.
         if !self.load.is_empty() {
             self.load.clear();
             self.subtract(&self.ghost_force());

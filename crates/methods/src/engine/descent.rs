@@ -2,10 +2,11 @@
 
 use qcbench_solvers::{Newton, SolverError, System, Vector, Work, vector};
 
-/// The force tolerance of a solve that only gives the start of another. A tighter one would gain nothing, since the
-/// two solutions differ by more than this.
+/// The force tolerance of a solve that only gives the start of another. A tighter one would gain
+/// nothing, since the two solutions differ by more than this.
 pub(crate) const START_TOLERANCE: f64 = 1e-4;
-/// Without an analytic Hessian each step is costly, so the tolerance of a start is looser by this factor.
+/// Without an analytic Hessian each step is costly, so the tolerance of a start is looser by this
+/// factor.
 const COSTLY_START_FACTOR: f64 = 30.0;
 
 /// Where Newton's method has ended, whether or not it has converged.
@@ -24,7 +25,8 @@ pub(crate) struct Descent<const U: usize> {
 }
 
 impl<const U: usize> Descent<U> {
-    /// Minimises `energy`, starting at u. If `forces` are given, it goes on to a stable equilibrium of those.
+    /// Minimises `energy`, starting at u. If `forces` are given, it goes on to a stable equilibrium
+    /// of those.
     pub(crate) fn new(
         newton: &mut Newton<U>,
         energy: &dyn System<U>,
@@ -89,8 +91,9 @@ impl<const U: usize> Descent<U> {
         let residual = match balanced {
             Ok(residual) => newton.settle(forces, energy, &mut u, residual, tolerance),
             Err(error) if is_stuck_on_kink(&error, forces) => Err(error),
-            // Far from equilibrium, Newton's method stalls only where the Jacobian is singular. That is on the
-            // border between stable states and saddles, so a descent in the energy may lead on from there.
+            // Far from equilibrium, Newton's method stalls only where the Jacobian is singular.
+            // That is on the border between stable states and saddles, so a descent in the energy
+            // may lead on from there.
             Err(SolverError::Stagnated { residual } | SolverError::TooManySteps { residual })
                 if residual > START_TOLERANCE =>
             {
@@ -120,7 +123,8 @@ impl<const U: usize> Descent<U> {
     }
 }
 
-/// Moves `u` to a zero of blended forces, by way of the minimum of their `energy`. Returns the largest force left.
+/// Moves `u` to a zero of blended forces, by way of the minimum of their `energy`. Returns the
+/// largest force left.
 fn balance<const U: usize>(
     newton: &mut Newton<U>,
     energy: &dyn System<U>,
@@ -135,8 +139,9 @@ fn balance<const U: usize>(
         newton.descend(energy, u, COSTLY_START_FACTOR * START_TOLERANCE, false)
     };
     match start.and_then(|_| newton.balance(forces, energy, u, tolerance)) {
-        // Ghost forces can move the start into the wrong energy well, or remove the well. A second try from zero
-        // avoids them. It cannot help against a kink, and it is too costly without an analytic Hessian.
+        // Ghost forces can move the start into the wrong energy well, or remove the well. A second
+        // try from zero avoids them. It cannot help against a kink, and it is too costly without an
+        // analytic Hessian.
         Err(error) if !is_stuck_on_kink(&error, forces) && energy.has_analytic_hessian() => {
             *u = vector::zeros(u.len());
             newton.restart();

@@ -9,14 +9,15 @@ use crate::{Barrier, Breakdown, Displacement, EnergyError};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Equilibrium {
-    /// The displacement u from the uniformly strained crystal, or from a dislocation's elastic field.
+    /// The displacement u from the uniformly strained crystal, or from a dislocation's elastic
+    /// field.
     pub displacement: Displacement,
     /// The largest force component that is left.
     pub residual: f64,
     /// The energy of relaxation, E(u) − E(0). A force method has it only for a dislocation.
     pub energy: Option<f64>,
-    /// The same as `energy` where that exists. For a force method it is the blended energy, without the work of
-    /// its ghost forces.
+    /// The same as `energy` where that exists. For a force method it is the blended energy, without
+    /// the work of its ghost forces.
     pub defect_energy: f64,
     /// The physical properties of a defect in a metal.
     pub properties: Option<Properties>,
@@ -36,9 +37,11 @@ pub struct Equilibrium {
     pub estimated_energy_error: Option<f64>,
     /// The part of that error which comes from a calculator itself, and which no size removes.
     pub calculator_error: EnergyError,
-    /// The formation energy in a periodic cell, before the correction for its periodic images, in eV.
+    /// The formation energy in a periodic cell, before the correction for its periodic images, in
+    /// eV.
     pub cell_energy: Option<f64>,
-    /// The barrier from this state to another, if one was asked for. The estimated error is then the barrier's.
+    /// The barrier from this state to another, if one was asked for. The estimated error is then
+    /// the barrier's.
     pub barrier: Option<Box<Barrier>>,
 }
 
@@ -47,7 +50,8 @@ pub struct Equilibrium {
 pub enum Properties {
     /// The properties of a point defect.
     Point {
-        /// The formation energy Σ (V − V₀) in eV, where V is an atom's energy and V₀ that in the perfect crystal.
+        /// The formation energy Σ (V − V₀) in eV, where V is an atom's energy and V₀ that in the
+        /// perfect crystal.
         formation_energy: f64,
         /// The elastic dipole: minus the derivative of the formation energy in the strain, in eV.
         dipole: Mat3,
@@ -58,7 +62,8 @@ pub enum Properties {
     Line {
         /// The factor K in the energy K·ln(R/b) + `core_energy` within the radius R, in eV/Å.
         prelog: f64,
-        /// The constant in that energy, in eV/Å. It needs each atom's energy, which a calculator may not give.
+        /// The constant in that energy, in eV/Å. It needs each atom's energy, which a calculator
+        /// may not give.
         core_energy: Option<f64>,
     },
 }
@@ -66,7 +71,8 @@ pub enum Properties {
 /// What a geometry has to say about a relaxed state.
 #[derive(Default)]
 pub(crate) struct Findings {
-    /// The energy at u = 0, against the perfect crystal. It is zero with a calculator, whose atoms report their own.
+    /// The energy at u = 0, against the perfect crystal. It is zero with a calculator, whose atoms
+    /// report their own.
     pub(crate) energy_at_rest: f64,
     /// The amount to add to the energy of a periodic cell to get that of the infinite crystal.
     pub(crate) correction: Option<f64>,

@@ -50,7 +50,8 @@ pub enum InputError {
     #[error("the vacancies cut the atom [{}, {}] off from the crystal, so it has no equilibrium", .0.i, .0.j)]
     LooseAtom(Site),
     /// The problem does not fit in memory.
-    #[error("this problem has {dof:.2e} degrees of freedom and needs an estimated {:.1} GB of memory, but {:.1} GB are available", Readable(*.needed / 1e9), *.available / 1e9)]
+    #[error("this problem has {dof:.2e} degrees of freedom and needs an estimated {:.1} GB of memory, \
+         but {:.1} GB are available", Readable(*.needed / 1e9), *.available / 1e9)]
     TooLarge {
         /// The number of unknowns.
         dof: f64,
@@ -61,7 +62,8 @@ pub enum InputError {
     },
     /// The box around a defect does not fit in memory, although the atoms near the defect would.
     #[error(
-        "a harmonic exterior needs the whole box around the defect, whose parts lie far apart, so {0}; use `bgfc` or `atm`, which need only the atoms near each part"
+        "a harmonic exterior needs the whole box around the defect, whose parts lie far apart, so \
+         {0}; use `bgfc` or `atm`, which need only the atoms near each part"
     )]
     TooSpreadOut(Box<InputError>),
 }
@@ -75,9 +77,11 @@ pub enum SolveError {
     Input(#[from] InputError),
     /// Some phonon of the perfect lattice has an imaginary frequency.
     #[error(
-        "the perfect lattice is unstable under this load (its softest phonon has stiffness {:.3}), so a defect in it has no stable equilibrium", Readable(*.0)
+        "the perfect lattice is unstable under this load (its softest phonon has stiffness \
+         {:.3}), so a defect in it has no stable equilibrium", Readable(*.0)
     )]
-    /// Some phonon of the perfect lattice has an imaginary frequency. The value is the stiffness of the softest.
+    /// Some phonon of the perfect lattice has an imaginary frequency. The value is the stiffness of
+    /// the softest.
     UnstableLattice(f64),
     /// The equilibrium lies outside the range of the model.
     #[error(transparent)]
@@ -88,11 +92,14 @@ pub enum SolveError {
     /// A calculator failed.
     #[error(transparent)]
     Calculator(#[from] CalculatorError),
-    /// Newton's method failed at the force jump at a table's cutoff, even after that was rounded off.
+    /// Newton's method failed at the force jump at a table's cutoff, even after that was rounded
+    /// off.
     #[error(
-        "{cause}: the table has a kink at its cutoff of {cutoff:.4} Å, where the force jumps by {force:.1e} eV/Å, and pairs of atoms find no rest there"
+        "{cause}: the table has a kink at its cutoff of {cutoff:.4} Å, where the force jumps by \
+         {force:.1e} eV/Å, and pairs of atoms find no rest there"
     )]
-    /// Newton's method failed because a table's force jumps at its cutoff, even after that jump was rounded off.
+    /// Newton's method failed because a table's force jumps at its cutoff, even after that jump was
+    /// rounded off.
     #[non_exhaustive]
     Kink {
         /// How Newton's method failed.
@@ -106,7 +113,8 @@ pub enum SolveError {
 
 /// Checks the range of a parameter. For internal use by the `qcbench` crates.
 pub trait Require {
-    /// Checks that the parameter `name` meets a condition. `fault` completes the message "name = value is …".
+    /// Checks that the parameter `name` meets a condition. `fault` completes the message "name =
+    /// value is …".
     ///
     /// # Errors
     /// If `holds` is false.

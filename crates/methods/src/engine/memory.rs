@@ -7,11 +7,13 @@ use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 use crate::InputError;
 
-/// The address space reserved for each additional thread, by the allocator and for its stack, in bytes.
+/// The address space reserved for each additional thread, by the allocator and for its stack, in
+/// bytes.
 const BYTES_PER_THREAD: f64 = 7e7;
 /// A request for fewer bytes than this is granted without asking the system.
 const ALWAYS_GRANTED: f64 = 2e7;
-/// A problem that needs more bytes than this would overflow the 32-bit indices of its nodes and matrices.
+/// A problem that needs more bytes than this would overflow the 32-bit indices of its nodes and
+/// matrices.
 const ADDRESSABLE: f64 = 1e12;
 
 /// Checks that `needed` bytes for `dof` unknowns fit in memory, and in 32-bit indices.
@@ -34,10 +36,11 @@ pub fn require_memory(dof: f64, needed: f64) -> Result<(), InputError> {
     }
 }
 
-/// The usable memory in bytes. It is the smallest of the machine's memory, the limits of this process's
-/// control group and its ancestors, and what `ulimit -v` and `ulimit -d` leave.
+/// The usable memory in bytes. It is the smallest of the machine's memory, the limits of this
+/// process's control group and its ancestors, and what `ulimit -v` and `ulimit -d` leave.
 pub fn available_memory() -> f64 {
-    // Finding this limit takes longer than a small solve's other checks together, so it is done once.
+    // Finding this limit takes longer than a small solve's other checks together, so it is done
+    // once.
     static OF_CONTROL_GROUP: OnceLock<Option<f64>> = OnceLock::new();
     let of_control_group = *OF_CONTROL_GROUP
         .get_or_init(|| control_group_limit(&process_file("cgroup"), &process_file("mountinfo")));
@@ -61,8 +64,8 @@ fn machine_memory() -> Option<f64> {
     (bytes > 0).then_some(bytes as f64)
 }
 
-/// The bytes of address space that the program's code, stack and threads take. Its heap is not counted, since a
-/// solve reuses that.
+/// The bytes of address space that the program's code, stack and threads take. Its heap is not
+/// counted, since a solve reuses that.
 fn reserved_address_space() -> f64 {
     let status = process_file("status");
     let mapped_kibibytes: f64 = ["VmExe:", "VmLib:", "VmStk:"]
@@ -73,7 +76,8 @@ fn reserved_address_space() -> f64 {
     1024.0 * mapped_kibibytes + BYTES_PER_THREAD * extra_threads as f64
 }
 
-/// The text of one of the files in which Linux describes this process. It is empty on other systems.
+/// The text of one of the files in which Linux describes this process. It is empty on other
+/// systems.
 fn process_file(name: &str) -> String {
     std::fs::read_to_string(Path::new("/proc/self").join(name)).unwrap_or_default()
 }
@@ -84,8 +88,8 @@ fn number_after(text: &str, name: &str) -> Option<f64> {
     rest_of_line.split_whitespace().next()?.parse().ok()
 }
 
-/// The smallest memory limit of the process's control group and its ancestors, in cgroup v1 or v2. The arguments
-/// are the texts of the process's files `cgroup` and `mountinfo`.
+/// The smallest memory limit of the process's control group and its ancestors, in cgroup v1 or v2.
+/// The arguments are the texts of the process's files `cgroup` and `mountinfo`.
 fn control_group_limit(memberships: &str, mounts: &str) -> Option<f64> {
     mounts
         .lines()
@@ -93,7 +97,8 @@ fn control_group_limit(memberships: &str, mounts: &str) -> Option<f64> {
         .reduce(f64::min)
 }
 
-/// The smallest limit under one line of `mountinfo`, if that mounts control groups which limit memory.
+/// The smallest limit under one line of `mountinfo`, if that mounts control groups which limit
+/// memory.
 fn limit_under_mount(memberships: &str, mount: &str) -> Option<f64> {
     // The line reads "id parent device root mount-point … - type source options".
     let (head, tail) = mount.split_once(" - ")?;

@@ -1,5 +1,6 @@
-//! The one path from a problem to a result. The engine sees a geometry only as a [`Body`](crate::geometry::Body),
-//! and the atoms only as an [`Atomistic`](crate::atoms::Atomistic) model.
+//! The one path from a problem to a result. The engine sees a geometry only as a
+//! [`Body`](crate::geometry::Body), and the atoms only as an [`Atomistic`](crate::atoms::Atomistic)
+//! model.
 //!
 //! | File | Its job |
 //! |---|---|

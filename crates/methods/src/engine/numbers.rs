@@ -11,7 +11,8 @@ pub(crate) fn nodal<const U: usize>(numbers: &[f64]) -> Vec<Vector<U>> {
     of_nodes.iter().map(|&value| value.into()).collect()
 }
 
-/// The displacement of a body that has these numbers, or `None` if their count does not fit the body.
+/// The displacement of a body that has these numbers, or `None` if their count does not fit the
+/// body.
 pub(crate) fn restore<const U: usize>(
     body: &dyn Body<U>,
     equations: &Equations,

@@ -40,7 +40,8 @@ impl<const U: usize> Assembly<U> {
 
     /// The ghost forces of this uncorrected energy. They vanish wherever β is constant.
     ///
-    /// `forces` are the forces blended with the same weights. A caller that has them saves building them again.
+    /// `forces` are the forces blended with the same weights. A caller that has them saves building
+    /// them again.
     pub(crate) fn ghost(
         &self,
         body: &dyn Body<U>,
@@ -56,8 +57,8 @@ impl<const U: usize> Assembly<U> {
             }
             return Ghost { force, perfect };
         }
-        // A dislocation has true forces at u = 0. Blended forces have those and no ghost forces, so the ghost
-        // forces are the difference between the two blends.
+        // A dislocation has true forces at u = 0. Blended forces have those and no ghost forces, so
+        // the ghost forces are the difference between the two blends.
         let mut force = self.gradient_at_rest();
         let true_force = match forces {
             Some(forces) => forces.gradient_at_rest(),

@@ -12,8 +12,9 @@ use crate::{Displacement, Equations, Equilibrium, Method, Parameters, SolveError
 pub(crate) type Discretise<'a, const U: usize> =
     &'a (dyn Fn(&dyn Method, &Parameters) -> Result<Box<dyn Body<U> + 'a>, SolveError> + Sync);
 
-/// A small version of a problem, whose solution is the start of the large one. Most Newton steps are needed only
-/// for the defect's core, and the small problem takes them at a fraction of the cost.
+/// A small version of a problem, whose solution is the start of the large one. Most Newton steps
+/// are needed only for the defect's core, and the small problem takes them at a fraction of the
+/// cost.
 pub(crate) struct FirstGuess {
     pub(crate) method: &'static dyn Method,
     pub(crate) parameters: Parameters,
@@ -25,8 +26,8 @@ pub(crate) struct FirstGuess {
 }
 
 impl FirstGuess {
-    /// The solution of the small problem and its cost. A failure gives `None`, since the large problem can also
-    /// start from zero.
+    /// The solution of the small problem and its cost. A failure gives `None`, since the large
+    /// problem can also start from zero.
     fn solve<const U: usize>(
         &self,
         discretise: Discretise<U>,
@@ -50,8 +51,8 @@ impl FirstGuess {
     }
 }
 
-/// Relaxes a defect from `start`, or else from the first guess, or else from zero. A crystal that has broken down
-/// is no error here: it is returned with its [`breakdown`](Equilibrium::breakdown).
+/// Relaxes a defect from `start`, or else from the first guess, or else from zero. A crystal that
+/// has broken down is no error here: it is returned with its [`breakdown`](Equilibrium::breakdown).
 pub(crate) fn attempt<const U: usize>(
     discretise: Discretise<U>,
     method: &dyn Method,

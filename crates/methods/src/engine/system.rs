@@ -30,14 +30,16 @@ impl<const U: usize> System<U> for Assembly<U> {
     }
 }
 
-/// The Jacobian of a method's equations. It is the sum of two parts, either of which may be missing.
+/// The Jacobian of a method's equations. It is the sum of two parts, either of which may be
+/// missing.
 struct Linearisation<'a, const U: usize> {
     assembly: &'a Assembly<U>,
     /// The part from the terms.
     matrix: Option<BlockMatrix<U>>,
     /// The part from atoms whose Hessian is not stored as a matrix.
     products: Option<Box<dyn HessianProducts<U> + 'a>>,
-    /// The displacement at which the matrix was assembled. It is empty unless the matrix is kept over small moves.
+    /// The displacement at which the matrix was assembled. It is empty unless the matrix is kept
+    /// over small moves.
     assembled_at: Vec<Vector<U>>,
 }
 

@@ -1,25 +1,26 @@
-//! Energies whose forces and stiffnesses are evaluated in parallel, with results that do not depend on the number
-//! of threads.
+//! Energies whose forces and stiffnesses are evaluated in parallel, with results that do not depend
+//! on the number of threads.
 //!
-//! A *row* holds the force on one node, and each parallel task owns a block of consecutive rows. A *tile* is a batch
-//! of sites or elements that are evaluated together. A task evaluates every tile that touches its rows, and keeps
-//! only what falls on those. So no two tasks write to one place, and each sum has a fixed order.
+//! A *row* holds the force on one node, and each parallel task owns a block of consecutive rows. A
+//! *tile* is a batch of sites or elements that are evaluated together. A task evaluates every tile
+//! that touches its rows, and keeps only what falls on those. So no two tasks write to one place,
+//! and each sum has a fixed order.
 
 use std::ops::Range;
 
 use qcbench_mesh_coarsening::NO_NODE;
 use qcbench_solvers::{Block, MatrixRows, Vector};
 
-/// The positions y = `deformation`·x + u of the nodes that rest at x. In a metal, x already includes the
-/// load, so the deformation is the identity.
+/// The positions y = `deformation`·x + u of the nodes that rest at x. In a metal, x already
+/// includes the load, so the deformation is the identity.
 #[derive(Clone, Copy)]
 pub(crate) struct Configuration<'a, const U: usize = 2> {
     pub(crate) deformation: Block<U>,
     pub(crate) u: &'a [Vector<U>],
 }
 
-/// Parts of a sum, each with a key. They are added in the order of their keys, so that the total does not
-/// depend on which task computed which part.
+/// Parts of a sum, each with a key. They are added in the order of their keys, so that the total
+/// does not depend on which task computed which part.
 pub(crate) type Shares<T> = Vec<(usize, T)>;
 
 /// The total of the shares of all tasks.
@@ -31,8 +32,8 @@ pub(crate) fn total<T: std::iter::Sum>(of_tasks: Vec<Shares<T>>) -> T {
 
 /// A weighted energy whose Hessian is a sparse matrix.
 pub(crate) trait Term<const U: usize = 2>: Send + Sync {
-    /// Appends the nodes that interact with `node`, which are the columns of its row in the Hessian. The relation
-    /// must be symmetric.
+    /// Appends the nodes that interact with `node`, which are the columns of its row in the
+    /// Hessian. The relation must be symmetric.
     fn couple(&self, node: u32, columns: &mut Vec<u32>);
 
     /// Adds the gradient to the rows, and returns their share of E(u) − E(0).
@@ -44,7 +45,8 @@ pub(crate) trait Term<const U: usize = 2>: Send + Sync {
     /// Adds the gradient that the crystal would have at u = 0 if it had no defect.
     fn add_ghost_force(&self, deformation: Block<U>, rows: &mut ForceRows<U>);
 
-    /// The rows' share of the virial, which is the energy's derivative in a uniform strain. Only metals need it.
+    /// The rows' share of the virial, which is the energy's derivative in a uniform strain. Only
+    /// metals need it.
     fn virial(&self, _at: Configuration<U>, _rows: Range<usize>) -> Shares<Block<U>> {
         Vec::new()
     }
@@ -94,8 +96,8 @@ impl<const U: usize> StiffnessRows<'_, '_, U> {
 
     /// Adds a block, unless its row belongs to another task or one of its nodes is clamped.
     ///
-    /// `hint` remembers where in its row the block was found. Reusing it for the same neighbour of the next node
-    /// saves a search.
+    /// `hint` remembers where in its row the block was found. Reusing it for the same neighbour of
+    /// the next node saves a search.
     #[inline(always)]
     pub(crate) fn add(&mut self, row: u32, column: u32, hint: &mut u16, stiffness: Block<U>) {
         if let Some(block) = self.rows.block(row, column, hint) {
@@ -133,8 +135,8 @@ impl Span {
         (self.least as usize) < rows.end && self.greatest as usize >= rows.start
     }
 
-    /// Whether the task that owns these rows counts the tile's energy. Of all tasks that evaluate a tile, only the
-    /// first does.
+    /// Whether the task that owns these rows counts the tile's energy. Of all tasks that evaluate a
+    /// tile, only the first does.
     pub(crate) fn belongs_to(self, rows: &Range<usize>) -> bool {
         rows.contains(&(self.least as usize))
     }

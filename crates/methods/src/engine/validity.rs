@@ -3,7 +3,8 @@
 use qcbench_potentials::{Bulk, Readable};
 use qcbench_solvers::Block;
 
-/// Up to this |∇u| an element is accepted without any check, since the perfect crystal is known to be stable.
+/// Up to this |∇u| an element is accepted without any check, since the perfect crystal is known to
+/// be stable.
 pub(crate) const HARMLESS: f64 = 0.1;
 /// From this |∇u| on, the crystal counts as torn: its bonds are broken or have slipped.
 pub const TORN: f64 = 0.5;
@@ -15,7 +16,8 @@ pub const TORN: f64 = 0.5;
 pub struct Breakdown {
     /// |∇u| at the worst place, or zero if the breakdown is not one of local strain.
     pub gradient: f64,
-    /// Whether a larger problem may hold the defect. If not, the cause lies in the potential or in the search.
+    /// Whether a larger problem may hold the defect. If not, the cause lies in the potential or in
+    /// the search.
     pub size_may_help: bool,
     /// What has happened and where, and what the user can do about it.
     pub(crate) message: String,
@@ -69,7 +71,8 @@ pub(crate) struct Fault {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Severity {
     kind: FaultKind,
-    /// The bits of |∇u|. Positive floats have the same order as their bits, and those can derive `Ord`.
+    /// The bits of |∇u|. Positive floats have the same order as their bits, and those can derive
+    /// `Ord`.
     gradient_bits: u64,
 }
 
@@ -85,8 +88,8 @@ enum FaultKind {
 impl Fault {
     /// The fault of an element with this ∇u and mean β, if it has one.
     ///
-    /// `is_outer` says that the element lies more than halfway to the clamped boundary. Further in, a purely
-    /// atomistic element may have any strain, since atoms fall into voids and cracks open.
+    /// `is_outer` says that the element lies more than halfway to the clamped boundary. Further in,
+    /// a purely atomistic element may have any strain, since atoms fall into voids and cracks open.
     pub(crate) fn of<const U: usize>(
         bulk: &dyn Bulk<U>,
         gradient: &Block<U>,
@@ -126,7 +129,8 @@ impl Fault {
         None
     }
 
-    /// The breakdown that this fault is at `place`. Its advice mentions the load if the crystal `is_loaded`.
+    /// The breakdown that this fault is at `place`. Its advice mentions the load if the crystal
+    /// `is_loaded`.
     pub(crate) fn at(self, place: &str, is_loaded: bool) -> Breakdown {
         let enlarge = match self.severity.kind {
             FaultKind::DomainTooSmall => "enlarge n to see whether the damage stops by itself",

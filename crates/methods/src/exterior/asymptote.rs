@@ -1,4 +1,5 @@
-//! The far field of the lattice Green's function: the elastic Green's function plus the first lattice correction.
+//! The far field of the lattice Green's function: the elastic Green's function plus the first
+//! lattice correction.
 //!
 //! Each depends on the distance r in a known way, so each is tabulated only on the faces of a cube.
 
@@ -35,7 +36,8 @@ impl<const D: usize> Asymptote<D> {
         let excess = |site: [i32; D]| lattice(site) - continuum(site);
         let mut constant = Block::zeros();
         if D == 2 {
-            // The excess is a constant plus a term in r⁻². Its values at r and at 2r give that constant.
+            // The excess is a constant plus a term in r⁻². Its values at r and at 2r give that
+            // constant.
             let on_first_axis = |r: i32| std::array::from_fn(|axis| if axis == 0 { r } else { 0 });
             let r = half / 2;
             constant = (4.0 * excess(on_first_axis(2 * r)) - excess(on_first_axis(r))) / 3.0;
@@ -50,8 +52,8 @@ impl<const D: usize> Asymptote<D> {
         }
     }
 
-    /// G far from the origin. Values that will be subtracted from each other should name the same `face` by its
-    /// axis, so that their errors of interpolation cancel.
+    /// G far from the origin. Values that will be subtracted from each other should name the same
+    /// `face` by its axis, so that their errors of interpolation cancel.
     #[inline]
     pub(super) fn at(&self, x: &Vector<D>, face: Option<usize>) -> Block<D> {
         // Each table gives its value on a face, and the ratio of that point's distance to |x|.

@@ -1,4 +1,5 @@
-//! Boxes of lattice points. The box with the half-widths `half` holds the points with |xⱼ| ≤ `half[j]`.
+//! Boxes of lattice points. The box with the half-widths `half` holds the points with |xⱼ| ≤
+//! `half[j]`.
 
 /// The points of a box, with the first coordinate changing fastest.
 pub(super) fn box_points<const D: usize>(half: [i32; D]) -> impl Iterator<Item = [i32; D]> {

@@ -1,4 +1,5 @@
-//! The convolution u = G·f by FFT, on a grid that is padded so that periodic images do not interfere.
+//! The convolution u = G·f by FFT, on a grid that is padded so that periodic images do not
+//! interfere.
 
 use std::sync::Arc;
 
@@ -12,7 +13,8 @@ use super::symmetric::{lower_triangle, triangle_index};
 /// The number of sites at which one parallel task evaluates G.
 const SITES_PER_TASK: usize = 512;
 
-/// The direction of a complex FFT. Its value is its index among the pair that [`fourier::complex`] gives.
+/// The direction of a complex FFT. Its value is its index among the pair that [`fourier::complex`]
+/// gives.
 #[derive(Clone, Copy)]
 enum Direction {
     Forward = 0,
@@ -29,11 +31,13 @@ pub(super) struct Convolution<const D: usize> {
     real: (Arc<dyn RealToComplex<f64>>, Arc<dyn ComplexToReal<f64>>),
     /// The forward and the inverse FFT along each other axis.
     complex: [[Arc<dyn Fft<f64>>; 2]; D],
-    /// The transform of each entry of G's lower triangle, divided by the size of the grid. It is real, since G is even.
+    /// The transform of each entry of G's lower triangle, divided by the size of the grid. It is
+    /// real, since G is even.
     green_spectra: Vec<Vec<f64>>,
 }
 
-/// The smallest even length of at least `least` whose only prime factors are 2, 3 and 5. The FFT is fastest on those.
+/// The smallest even length of at least `least` whose only prime factors are 2, 3 and 5. The FFT is
+/// fastest on those.
 fn smooth_length(least: usize) -> usize {
     let mut length = least.next_multiple_of(2);
     loop {
@@ -93,8 +97,8 @@ impl<const D: usize> Convolution<D> {
         })
     }
 
-    /// The offsets in a spectrum of the blocks that meet the box `half`. A block has fixed coordinates along the axes
-    /// after `axis`, and holds all points along the others.
+    /// The offsets in a spectrum of the blocks that meet the box `half`. A block has fixed
+    /// coordinates along the axes after `axis`, and holds all points along the others.
     fn block_offsets(&self, half: [i32; D], axis: usize) -> impl Iterator<Item = usize> {
         let shape = self.shape();
         let later = std::array::from_fn(|other| if other > axis { half[other] } else { 0 });
@@ -105,8 +109,8 @@ impl<const D: usize> Convolution<D> {
         })
     }
 
-    /// Transforms a spectrum along one axis. Lines that miss the box `half` are skipped, since they are zero on the
-    /// way in, and are not needed on the way back.
+    /// Transforms a spectrum along one axis. Lines that miss the box `half` are skipped, since they
+    /// are zero on the way in, and are not needed on the way back.
     fn transform_axis(
         &self,
         spectrum: &mut [Complex64],
@@ -114,7 +118,8 @@ impl<const D: usize> Convolution<D> {
         axis: usize,
         direction: Direction,
     ) {
-        /// The lines are strided, so this many at a time are copied out, transformed, and copied back.
+        /// The lines are strided, so this many at a time are copied out, transformed, and copied
+        /// back.
         const BATCH: usize = 16;
         let fft = &self.complex[axis][direction as usize];
         let length = self.periods[axis];
@@ -147,7 +152,8 @@ impl<const D: usize> Convolution<D> {
             .collect()
     }
 
-    /// The spectrum of a function that is zero outside the box `half`. `value` gets the index of a point in that box.
+    /// The spectrum of a function that is zero outside the box `half`. `value` gets the index of a
+    /// point in that box.
     fn forward(&self, half: [i32; D], value: impl Fn(usize) -> f64) -> Vec<Complex64> {
         let fft = &self.real.0;
         let places = self.first_axis_indices(half);
@@ -195,7 +201,8 @@ impl<const D: usize> Convolution<D> {
         values
     }
 
-    /// The displacement caused by `forces` at `places`, as a function of the site within the target box.
+    /// The displacement caused by `forces` at `places`, as a function of the site within the target
+    /// box.
     pub(super) fn apply(
         &self,
         places: &[Option<[i32; D]>],

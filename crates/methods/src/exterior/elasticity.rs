@@ -54,8 +54,9 @@ impl<const D: usize> Elasticity<D> {
         symmetric_inverse(&self.stiffness(wave), 1.0)
     }
 
-    /// The number of quadrature points that D(k)⁻¹ needs. It has a peak in each soft direction, whose width falls as
-    /// the square root of the ratio between the stiffest direction and the softest.
+    /// The number of quadrature points that D(k)⁻¹ needs. It has a peak in each soft direction,
+    /// whose width falls as the square root of the ratio between the stiffest direction and the
+    /// softest.
     fn count_points(&self) -> usize {
         // The directions that are sampled lead to the points on the faces of a box.
         let half = if D == 2 { 40 } else { 6 };
@@ -73,14 +74,16 @@ impl<const D: usize> Elasticity<D> {
     }
 }
 
-/// The Green's function of linear elasticity. It is an integral of D(k)⁻¹ over a half circle of directions k.
+/// The Green's function of linear elasticity. It is an integral of D(k)⁻¹ over a half circle of
+/// directions k.
 pub(super) struct ElasticGreen<'a, const D: usize> {
     elasticity: &'a Elasticity<D>,
     /// The sine and the cosine of equally spaced angles from 0 to π.
     angles: Vec<(f64, f64)>,
     /// In 2D, the coefficient of −ln r. In 3D it is zero.
     pub(super) logarithmic: Block<D>,
-    /// In 2D, the coefficients of cos(2mθ) and sin(2mθ) for m = 1, 2, …, where θ is the polar angle of x.
+    /// In 2D, the coefficients of cos(2mθ) and sin(2mθ) for m = 1, 2, …, where θ is the polar angle
+    /// of x.
     series: Vec<[Block<D>; 2]>,
 }
 
@@ -160,9 +163,11 @@ impl<'a, const D: usize> ElasticGreen<'a, D> {
     }
 }
 
-/// The coefficients of cos(2mθ) and sin(2mθ) in the planar Green's function, from `samples` of D(k)⁻¹ at the `angles`.
+/// The coefficients of cos(2mθ) and sin(2mθ) in the planar Green's function, from `samples` of
+/// D(k)⁻¹ at the `angles`.
 ///
-/// G is the integral of −D(k)⁻¹·ln|k·x| over the directions k, and ln|cos ψ| = −ln 2 − Σ (−1)ᵐ·cos(2mψ)/m.
+/// G is the integral of −D(k)⁻¹·ln|k·x| over the directions k, and ln|cos ψ| = −ln 2 − Σ
+/// (−1)ᵐ·cos(2mψ)/m.
 fn series_coefficients<const D: usize>(
     m: usize,
     samples: &[Block<D>],
@@ -171,7 +176,8 @@ fn series_coefficients<const D: usize>(
     let mut of_cos = Block::zeros();
     let mut of_sin = Block::zeros();
     for (step, sample) in samples.iter().enumerate() {
-        // 2m times this sample's angle is one of the tabulated angles, plus some half turns that each flip the sign.
+        // 2m times this sample's angle is one of the tabulated angles, plus some half turns that
+        // each flip the sign.
         let (sin, cos) = angles[2 * m * step % angles.len()];
         let half_turns = 2 * m * step / angles.len();
         let sign = if half_turns.is_multiple_of(2) {

@@ -1,10 +1,12 @@
-//! Tables for a function that is known along each line through the origin once it is known at one point of that line.
+//! Tables for a function that is known along each line through the origin once it is known at one
+//! point of that line.
 
 use qcbench_solvers::{Block, Vector};
 
 use super::boxes::{box_index, box_points};
 
-/// An even function, tabulated on one face of a cube for each axis. Each face's table extends past its edges.
+/// An even function, tabulated on one face of a cube for each axis. Each face's table extends past
+/// its edges.
 pub(super) struct Faces<const D: usize> {
     /// The distance of the faces from the centre.
     radius: i32,
@@ -39,8 +41,9 @@ impl<const D: usize> Faces<D> {
         faces
     }
 
-    /// The cubic interpolant where the line through x meets a face, and the factor that scales |x| onto that point.
-    /// The face is the one normal to the `preferred` axis if its table reaches that far, and otherwise the nearest.
+    /// The cubic interpolant where the line through x meets a face, and the factor that scales |x|
+    /// onto that point. The face is the one normal to the `preferred` axis if its table reaches
+    /// that far, and otherwise the nearest.
     #[inline]
     pub(super) fn at(&self, x: &Vector<D>, preferred: Option<usize>) -> (Block<D>, f64) {
         let fits = |&axis: &usize| {
@@ -48,7 +51,8 @@ impl<const D: usize> Faces<D> {
         };
         let axis = preferred.filter(fits).unwrap_or_else(|| x.iamax());
         let scale = f64::from(self.radius) / x[axis];
-        // Along each other axis: the first of the four knots around the point, and their Lagrange weights.
+        // Along each other axis: the first of the four knots around the point, and their Lagrange
+        // weights.
         let mut first = [0; D];
         let mut weights = [[1.0, 0.0, 0.0, 0.0]; 2];
         for (other, weights) in (0..D).filter(|&other| other != axis).zip(&mut weights) {
@@ -90,7 +94,8 @@ mod tests {
         let cubic =
             |x: Vector<3>| Block::<3>::repeat(x.x.powi(3) - 2.0 * x.x * x.y * x.z + x.z * x.z);
         let faces = Faces::new(8, 10, |knot| cubic(knot.map(f64::from).into()));
-        // The line through this point meets the face y = 8 at a quarter of the way, on the other side of the origin.
+        // The line through this point meets the face y = 8 at a quarter of the way, on the other
+        // side of the origin.
         let x = Vector::from([13.0, -32.0, -27.0]);
         let (value, factor) = faces.at(&x, None);
         assert_eq!(factor, 0.25);

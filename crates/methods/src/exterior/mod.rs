@@ -1,8 +1,8 @@
 //! A harmonic lattice out to infinity, eliminated by its Green's function G.
 //!
-//! The energy is that of the perfect harmonic lattice plus a nonlinear part N(u). That part is the true energy of
-//! the weighted sites, minus its second-order expansion. So an equilibrium has u = G·f, with forces f = −N′(u) that
-//! act only on the finitely many sites that N depends on.
+//! The energy is that of the perfect harmonic lattice plus a nonlinear part N(u). That part is the
+//! true energy of the weighted sites, minus its second-order expansion. So an equilibrium has u =
+//! G·f, with forces f = −N′(u) that act only on the finitely many sites that N depends on.
 //!
 //! | File | Its job |
 //! |---|---|

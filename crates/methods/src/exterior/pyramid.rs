@@ -1,11 +1,13 @@
-//! The integral ∫ D(k)⁻¹·cos(k·x) dk/(2π)ᴰ of the lattice Green's function, for all sites x of a box at once.
+//! The integral ∫ D(k)⁻¹·cos(k·x) dk/(2π)ᴰ of the lattice Green's function, for all sites x of a
+//! box at once.
 //!
-//! D(k)⁻¹ is singular at k = 0. So the cube |kⱼ| ≤ π is cut into pyramids with their tips there, two around each axis.
-//! In Duffy's coordinates k = t·(1, a, b), the Jacobian tᴰ⁻¹ cancels the singularity, and Gauss quadrature converges
-//! geometrically. In 2D this holds only for G(x) − G(0), which is all that matters there.
+//! D(k)⁻¹ is singular at k = 0. So the cube |kⱼ| ≤ π is cut into pyramids with their tips there,
+//! two around each axis. In Duffy's coordinates k = t·(1, a, b), the Jacobian tᴰ⁻¹ cancels the
+//! singularity, and Gauss quadrature converges geometrically. In 2D this holds only for G(x) −
+//! G(0), which is all that matters there.
 //!
-//! cos(k·x) is a sum of products of one sine or cosine for each axis. So the quadrature is done one axis at a time,
-//! as a product of matrices.
+//! cos(k·x) is a sum of products of one sine or cosine for each axis. So the quadrature is done one
+//! axis at a time, as a product of matrices.
 
 use std::f64::consts::{PI, TAU};
 
@@ -17,15 +19,16 @@ use super::boxes::{box_index, box_points};
 use super::quadrature::gauss;
 use super::symmetric::{lower_triangle, symmetric_inverse};
 
-/// The contribution to G of the two pyramids around `axis`, at the sites of the box |xⱼ| ≤ `half` up to its origin.
-/// The quadrature has at least `least_points` points in each direction.
+/// The contribution to G of the two pyramids around `axis`, at the sites of the box |xⱼ| ≤ `half`
+/// up to its origin. The quadrature has at least `least_points` points in each direction.
 pub(super) fn integrate_pyramids<const D: usize>(
     constants: &ForceConstants<D>,
     axis: usize,
     half: i32,
     least_points: usize,
 ) -> Vec<Block<D>> {
-    // Gauss quadrature needs one point per two radians of phase between the interval's middle and its end.
+    // Gauss quadrature needs one point per two radians of phase between the interval's middle and
+    // its end.
     let rule_for = |radians: f64| {
         let needed = (0.5 * radians + 3.6 * radians.cbrt() + 4.0) as usize;
         gauss(needed.max(least_points))
@@ -87,7 +90,8 @@ impl<const D: usize> Pyramid<'_, D> {
             .collect()
     }
 
-    /// A matrix with a row for each wave number k of the `phases`. It holds cos(k·x) for each x, and then sin(k·x).
+    /// A matrix with a row for each wave number k of the `phases`. It holds cos(k·x) for each x,
+    /// and then sin(k·x).
     fn waves(&self, phases: &[Phase]) -> DMatrix<f64> {
         let mut waves = DMatrix::zeros(phases.len() / self.multiples, 2 * self.width);
         for (row, phases) in phases.chunks(self.multiples).enumerate() {
@@ -99,8 +103,9 @@ impl<const D: usize> Pyramid<'_, D> {
         waves
     }
 
-    /// The integrals of D(k)⁻¹ over the cross-section at t, against each product of a sine or cosine along each of
-    /// the other axes. `weight` is the Gauss weight of t, and `phases_of_t` holds its multiples.
+    /// The integrals of D(k)⁻¹ over the cross-section at t, against each product of a sine or
+    /// cosine along each of the other axes. `weight` is the Gauss weight of t, and `phases_of_t`
+    /// holds its multiples.
     fn cross_section(&self, t: f64, weight: f64, phases_of_t: &[Phase]) -> Vec<f64> {
         let Self {
             axis,
@@ -142,7 +147,8 @@ impl<const D: usize> Pyramid<'_, D> {
 
     /// G at a site, from the integrals `sums` against each product of sines and cosines.
     ///
-    /// The cosine of a sum of angles is the product of their cosines, minus each product with two sines.
+    /// The cosine of a sum of angles is the product of their cosines, minus each product with two
+    /// sines.
     fn block_at(&self, site: [i32; D], sums: &[f64]) -> Block<D> {
         // The axes in the order in which they were transformed.
         let axes: [usize; D] =
@@ -170,7 +176,8 @@ impl<const D: usize> Pyramid<'_, D> {
     }
 }
 
-/// Sums over the fastest index of an array, against each column of `waves`. That column becomes the slowest index.
+/// Sums over the fastest index of an array, against each column of `waves`. That column becomes the
+/// slowest index.
 fn transform(values: Vec<f64>, waves: &DMatrix<f64>) -> Vec<f64> {
     let points = waves.nrows();
     let lines = values.len() / points;

@@ -8,8 +8,8 @@ use qcbench_solvers::{Preconditioner, Vector};
 use super::convolution::Convolution;
 use super::green::Green;
 
-/// G is tabulated for this fraction of the unknowns' diameter. That spans the distance from the defect, where the
-/// largest forces are, to every one of them.
+/// G is tabulated for this fraction of the unknowns' diameter. That spans the distance from the
+/// defect, where the largest forces are, to every one of them.
 const TABULATED: f64 = 0.7;
 
 /// The unknowns: the atoms, and after them the vacant sites, which the harmonic lattice still has.
@@ -28,7 +28,8 @@ pub(crate) struct Sites<const D: usize> {
 }
 
 impl<const D: usize> Sites<D> {
-    /// The unknowns at these sites, in a lattice with these force constants. The first `atoms` of them are atoms.
+    /// The unknowns at these sites, in a lattice with these force constants. The first `atoms` of
+    /// them are atoms.
     pub(crate) fn new(
         sites: &[Option<[i32; D]>],
         atoms: usize,
@@ -76,7 +77,8 @@ impl<const D: usize> Sites<D> {
         }
     }
 
-    /// The stiffness that N must have at an unknown to cancel the spring that G gives an interstitial.
+    /// The stiffness that N must have at an unknown to cancel the spring that G gives an
+    /// interstitial.
     pub(super) fn spring(&self, unknown: usize) -> f64 {
         match self.places[unknown] {
             Some(_) => 0.0,

@@ -6,7 +6,8 @@ use super::boxes::box_points;
 use super::convolution::Convolution;
 use super::sites::Sites;
 
-/// The point forces that stand for the true ones in the far field fill this fraction of the width of their box.
+/// The point forces that stand for the true ones in the far field fill this fraction of the width
+/// of their box.
 const KNOT_SPREAD: f64 = 0.4;
 
 /// The forces on the explicitly modelled atoms, and the displacements that they cause there.
@@ -42,8 +43,8 @@ impl<const D: usize> Sources<D> {
         self.sites.centre
     }
 
-    /// The displacement as a function of the site, within a box `growth` times as wide as the one around the
-    /// modelled atoms. Outside that box the function gives `None`.
+    /// The displacement as a function of the site, within a box `growth` times as wide as the one
+    /// around the modelled atoms. Outside that box the function gives `None`.
     pub(crate) fn near(
         &self,
         growth: f64,
@@ -61,8 +62,8 @@ impl<const D: usize> Sources<D> {
 
     /// The displacement as a function of the place, far outside the modelled atoms.
     ///
-    /// It comes from a few point forces with the same multipole moments as the true ones, up to the order 2·`steps`.
-    /// The true forces are concentrated at the defect, so few moments matter.
+    /// It comes from a few point forces with the same multipole moments as the true ones, up to the
+    /// order 2·`steps`. The true forces are concentrated at the defect, so few moments matter.
     pub(crate) fn far(&self, steps: i32) -> impl Fn(Vector<D>) -> Vector<D> + Sync {
         let point_forces = self.equivalent_forces(steps);
         let asymptote = &self.sites.green.asymptote;
@@ -76,8 +77,8 @@ impl<const D: usize> Sources<D> {
         }
     }
 
-    /// Positions and forces on a grid of knots, `steps` to each side of the centre, with the moments of the true
-    /// forces.
+    /// Positions and forces on a grid of knots, `steps` to each side of the centre, with the
+    /// moments of the true forces.
     fn equivalent_forces(&self, steps: i32) -> Vec<(Vector<D>, Vector<D>)> {
         let spacing = Vector::from(
             self.sites
@@ -87,14 +88,15 @@ impl<const D: usize> Sources<D> {
         let mut moments = Vec::new();
         for point in box_points([steps; D]) {
             let powers = point.map(|coordinate| coordinate + steps);
-            // Mixed moments of higher order are omitted, since forces beyond the knots would make them huge. So
-            // is the net force: it comes only from the solver's tolerance, and its field does not decay.
+            // Mixed moments of higher order are omitted, since forces beyond the knots would make
+            // them huge. So is the net force: it comes only from the solver's tolerance, and its
+            // field does not decay.
             if (1..=2 * steps).contains(&powers.iter().sum()) {
                 moments.push((powers, self.moment(powers, &spacing)));
             }
         }
-        // A knot gets each true force times the knot's Lagrange polynomial at that force's site. Summed over the
-        // sites, each monomial of the polynomial gives one moment.
+        // A knot gets each true force times the knot's Lagrange polynomial at that force's site.
+        // Summed over the sites, each monomial of the polynomial gives one moment.
         let polynomials: Vec<_> = (-steps..=steps)
             .map(|own| lagrange_coefficients(steps, own))
             .collect();
@@ -117,7 +119,8 @@ impl<const D: usize> Sources<D> {
         point_forces
     }
 
-    /// The moment Σ f·Πⱼ xⱼ^`powers[j]` of the forces on lattice sites, with x in units of `spacing`.
+    /// The moment Σ f·Πⱼ xⱼ^`powers[j]` of the forces on lattice sites, with x in units of
+    /// `spacing`.
     fn moment(&self, powers: [i32; D], spacing: &Vector<D>) -> Vector<D> {
         let mut sum = Vector::zeros();
         for (place, force) in self.sites.places.iter().zip(&self.forces) {
@@ -132,8 +135,8 @@ impl<const D: usize> Sources<D> {
     }
 }
 
-/// The coefficients of the polynomial that is 1 at `own` and 0 at the other whole numbers within ±`steps`, from
-/// the constant term up.
+/// The coefficients of the polynomial that is 1 at `own` and 0 at the other whole numbers within
+/// ±`steps`, from the constant term up.
 fn lagrange_coefficients(steps: i32, own: i32) -> Vec<f64> {
     let mut coefficients = vec![1.0];
     for root in (-steps..=steps).filter(|&root| root != own) {

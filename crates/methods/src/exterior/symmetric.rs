@@ -19,7 +19,8 @@ pub(super) fn triangle_index(row: usize, column: usize) -> usize {
 /// `factor` times the inverse of a symmetric block, by Cramer's rule.
 #[inline(always)]
 pub(crate) fn symmetric_inverse<const D: usize>(block: &Block<D>, factor: f64) -> Block<D> {
-    // An entry from the lower triangle. Its indices wrap around, which gives the cofactors in 3D their signs.
+    // An entry from the lower triangle. Its indices wrap around, which gives the cofactors in 3D
+    // their signs.
     let at =
         |row: usize, column: usize| block[((row % D).max(column % D), (row % D).min(column % D))];
     let cofactor = |p: usize, q: usize| match D {

@@ -1,14 +1,16 @@
 //! The equations of a harmonic exterior, in a form that Newton's method can solve.
 //!
-//! The equations are G⁻¹·u + N′(u) = 0, but only G is known and not its inverse. So a *state* holds both u and the
-//! forces f with u = G·f, one after the other in one vector, and the equations read f + N′(u) = 0.
+//! The equations are G⁻¹·u + N′(u) = 0, but only G is known and not its inverse. So a *state* holds
+//! both u and the forces f with u = G·f, one after the other in one vector, and the equations read
+//! f + N′(u) = 0.
 //!
-//! A residual r fills the first half of such a vector, and leaves zeros in the second. The preconditioner maps it to
-//! the state (G·r, r). Every linear combination of states is a state again, and every inner product that the solver
-//! takes is one of a displacement with a force. So the solver needs to know nothing of this.
+//! A residual r fills the first half of such a vector, and leaves zeros in the second. The
+//! preconditioner maps it to the state (G·r, r). Every linear combination of states is a state
+//! again, and every inner product that the solver takes is one of a displacement with a force. So
+//! the solver needs to know nothing of this.
 //!
-//! No force acts on a vacant site, and the energy does not depend on where it lies. So the vacant sites follow the
-//! atoms around them, and a large void converges as fast as a small one.
+//! No force acts on a vacant site, and the energy does not depend on where it lies. So the vacant
+//! sites follow the atoms around them, and a large void converges as fast as a small one.
 
 use qcbench_solvers::{BlockMatrix, Jacobian, Noise, System, Vector, vector};
 
@@ -41,8 +43,8 @@ impl<const D: usize> ExteriorSystem<'_, D> {
         state
     }
 
-    /// Adds f − H·u to `result`, where H is the Hessian of the expansion, and zeroes its rows that belong to no atom.
-    /// Returns the energy ½·u·(f − H·u).
+    /// Adds f − H·u to `result`, where H is the Hessian of the expansion, and zeroes its rows that
+    /// belong to no atom. Returns the energy ½·u·(f − H·u).
     fn add_linear_part(
         &self,
         state: &[Vector<D>],
@@ -107,7 +109,8 @@ impl<const D: usize> Jacobian<D> for Linearisation<'_, D> {
         self.core.add_linear_part(x, y, false);
     }
 
-    /// The solver uses this only to measure the strain of a step, since the Green's function is the preconditioner.
+    /// The solver uses this only to measure the strain of a step, since the Green's function is the
+    /// preconditioner.
     fn matrix(&self) -> Option<&BlockMatrix<D>> {
         self.true_hessian.matrix()
     }

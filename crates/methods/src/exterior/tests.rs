@@ -1,4 +1,5 @@
-//! The Green's function against its definition, and the exterior's derivatives against finite differences.
+//! The Green's function against its definition, and the exterior's derivatives against finite
+//! differences.
 
 use std::f64::consts::PI;
 
@@ -17,7 +18,8 @@ use crate::geometry::Body;
 use crate::geometry::triangular::Triangular;
 use crate::{Assembly, Discretisation, Loading, Method, Parameters, Preset, Problem};
 
-/// The force constants of the triangular lattice under a rotated strain, for a pair and a many-body potential.
+/// The force constants of the triangular lattice under a rotated strain, for a pair and a many-body
+/// potential.
 fn planar() -> [ForceConstants<2>; 2] {
     let morse = Morse::new(4.0).unwrap();
     let strain = Mat2::new(0.8, -0.57, 0.6, 0.81);
@@ -62,7 +64,8 @@ fn stencil<const D: usize>(constants: &ForceConstants<D>) -> Vec<([i32; D], Bloc
         .collect()
 }
 
-/// Checks that the Hessian times G is a unit force on the origin, and that G tends to the elastic Green's function.
+/// Checks that the Hessian times G is a unit force on the origin, and that G tends to the elastic
+/// Green's function.
 fn check_green<const D: usize>(constants: &ForceConstants<D>, reach: i32) {
     let green = Green::new(constants, reach, 1.0);
     let stencil = stencil(constants);
@@ -82,7 +85,8 @@ fn check_green<const D: usize>(constants: &ForceConstants<D>, reach: i32) {
         let misfit = force - Block::identity() * f64::from(site == [0; D]);
         assert!(misfit.norm() < 1e-10, "{site:?}: {misfit}");
     }
-    // In the plane G has a free constant, so its differences are compared. Their relative error falls as r⁻².
+    // In the plane G has a free constant, so its differences are compared. Their relative error
+    // falls as r⁻².
     let elasticity = Elasticity::new(constants);
     let continuum = ElasticGreen::new(&elasticity);
     let [near, far, beyond] = [reach / 4, reach / 2, 4 * reach].map(|scale| {
@@ -156,8 +160,8 @@ fn transforms_and_moments_give_the_direct_sum() {
     check_sums(&cubic()[1]);
 }
 
-/// Checks the forces against the energy, and the Hessian against the forces, along a state (G·f, f).
-/// Returns the largest force at rest.
+/// Checks the forces against the energy, and the Hessian against the forces, along a state (G·f,
+/// f). Returns the largest force at rest.
 pub(crate) fn check_derivatives<const D: usize>(body: &dyn Body<D>) -> f64 {
     let exterior = body.exterior().unwrap();
     let equations = Flexible.equations();

@@ -19,12 +19,14 @@ pub(crate) trait Exterior<const D: usize>: Sync {
     fn displacement(&self, sources: Sources<D>) -> Displacement;
 }
 
-/// The second-order expansion of the weighted sites' energy about the perfect lattice, on all unknowns.
+/// The second-order expansion of the weighted sites' energy about the perfect lattice, on all
+/// unknowns.
 pub(crate) trait Harmonic<const D: usize>: Send + Sync {
     /// The gradient at u = 0.
     fn gradient(&self) -> &[Vector<D>];
 
-    /// Overwrites y with H·x, where H is the Hessian at u = 0. Unless `is_exact`, single precision will do.
+    /// Overwrites y with H·x, where H is the Hessian at u = 0. Unless `is_exact`, single precision
+    /// will do.
     fn multiply(&self, x: &[Vector<D>], y: &mut [Vector<D>], is_exact: bool);
 
     /// The atoms that were expanded, if the geometry needs their virial.

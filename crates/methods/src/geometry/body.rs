@@ -8,11 +8,12 @@ use crate::engine::term::Term;
 use crate::exterior::{Exterior, Sources};
 use crate::{Breakdown, Displacement, Equations, Weights};
 
-/// The weighted continuum, and the force on each of its nodes at u = 0. In a uniformly strained crystal
-/// there is no such force, and the list is empty.
+/// The weighted continuum, and the force on each of its nodes at u = 0. In a uniformly strained
+/// crystal there is no such force, and the list is empty.
 pub(crate) type LoadedContinuum<const U: usize> = (Box<dyn Term<U>>, Vec<Vector<U>>);
 
-/// A defect on its mesh: all that the engine needs to know of a geometry. Each node has `U` unknowns.
+/// A defect on its mesh: all that the engine needs to know of a geometry. Each node has `U`
+/// unknowns.
 pub(crate) trait Body<const U: usize>: Send + Sync {
     fn node_count(&self) -> usize;
 
@@ -24,8 +25,8 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
         1.0 - self.beta(node)
     }
 
-    /// The equations of the energy that goes with `equations`. Blended forces have no energy of their own,
-    /// so this one gives them their start, and tests the stability of their solution.
+    /// The equations of the energy that goes with `equations`. Blended forces have no energy of
+    /// their own, so this one gives them their start, and tests the stability of their solution.
     fn energy_of(&self, equations: &Equations) -> Equations {
         equations.energy_counterpart()
     }
@@ -54,8 +55,8 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
     /// The atoms, with the weights of these equations.
     fn atoms(&self, equations: &Equations) -> Box<dyn Atomistic<U>>;
 
-    /// The same atoms without the defect. Their forces at rest are the ghost forces. `None` if the atoms
-    /// can compute those by themselves.
+    /// The same atoms without the defect. Their forces at rest are the ghost forces. `None` if the
+    /// atoms can compute those by themselves.
     fn perfect_atoms(&self, _equations: &Equations) -> Option<Box<dyn Atomistic<U>>> {
         None
     }
@@ -86,14 +87,15 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
         None
     }
 
-    /// A displacement that splits a dislocation on its glide plane, to be added to the unrelaxed first
-    /// state. A screw that can split on either of two planes would otherwise choose one at random.
+    /// A displacement that splits a dislocation on its glide plane, to be added to the unrelaxed
+    /// first state. A screw that can split on either of two planes would otherwise choose one at
+    /// random.
     fn start_of_glide(&self) -> Option<Vec<Vector<U>>> {
         None
     }
 
-    /// If the final state is the first one moved by a lattice vector: its displacement, with the first
-    /// state's `relaxation` moved along. That saves relaxing it.
+    /// If the final state is the first one moved by a lattice vector: its displacement, with the
+    /// first state's `relaxation` moved along. That saves relaxing it.
     fn moved_to_end(&self, _relaxation: &[Vector<U>]) -> Option<Vec<Vector<U>>> {
         None
     }
@@ -103,14 +105,14 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
         Ruler::default()
     }
 
-    /// The `relaxed` first state, moved back by whole lattice steps if it has drifted from where it was
-    /// `meant` to be. A soft dislocation core drifts while it takes its shape.
+    /// The `relaxed` first state, moved back by whole lattice steps if it has drifted from where it
+    /// was `meant` to be. A soft dislocation core drifts while it takes its shape.
     fn moved_back(&self, _meant: &[Vector<U>], _relaxed: &[Vector<U>]) -> Option<Vec<Vector<U>>> {
         None
     }
 
-    /// How far a core moves between two displacements, as a share of its jump. `None` for a point defect,
-    /// which either reaches the other state or gets a warning that it has left its start.
+    /// How far a core moves between two displacements, as a share of its jump. `None` for a point
+    /// defect, which either reaches the other state or gets a warning that it has left its start.
     fn share_of_jump(&self, _from: &[Vector<U>], _to: &[Vector<U>]) -> Option<f64> {
         None
     }
@@ -120,13 +122,14 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
         Vec::new()
     }
 
-    /// Turns values at the nodes into a field that need only be right near the defect, such as a mode or
-    /// the forces.
+    /// Turns values at the nodes into a field that need only be right near the defect, such as a
+    /// mode or the forces.
     fn near_field(&self, values: Vec<Vector<U>>) -> Displacement {
         self.displacement(values).expect("each node has a value")
     }
 
-    /// Says in words what kind of defect a displacement has, and where. It is empty in two dimensions.
+    /// Says in words what kind of defect a displacement has, and where. It is empty in two
+    /// dimensions.
     fn describe(&self, _u: &[Vector<U>]) -> String {
         String::new()
     }
@@ -134,13 +137,14 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
     /// The worst place at which a field has left the range of the model.
     fn breakdown(&self, field: &Displacement) -> Option<Breakdown>;
 
-    /// The properties of a relaxed defect, and its final state. `equations` are those of an energy, as
-    /// [`energy_of`](Self::energy_of) gives them.
+    /// The properties of a relaxed defect, and its final state. `equations` are those of an energy,
+    /// as [`energy_of`](Self::energy_of) gives them.
     fn examine(&self, _equations: &Equations, _relaxed: &Relaxed<U>) -> Findings {
         Findings::default()
     }
 
-    /// The error of a solution's energy against the infinite crystal, if the geometry can estimate it.
+    /// The error of a solution's energy against the infinite crystal, if the geometry can estimate
+    /// it.
     fn estimate_error(
         &self,
         _equations: &Equations,
@@ -155,12 +159,13 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
 pub(crate) struct Tuning {
     /// The number of rows that one task evaluates.
     pub(crate) task_length: usize,
-    /// How far each node may move before the matrix is assembled anew. If the list is empty, the matrix is
-    /// assembled at every step.
+    /// How far each node may move before the matrix is assembled anew. If the list is empty, the
+    /// matrix is assembled at every step.
     pub(crate) matrix_slack: Vec<f64>,
     /// How rough the energy and the forces are.
     pub(crate) noise: Noise,
-    /// Whether blended forces start from the minimum of the blended energy without its ghost forces.
+    /// Whether blended forces start from the minimum of the blended energy without its ghost
+    /// forces.
     pub(crate) corrects_start_of_forces: bool,
     /// Whether a long descent is checked on its way, and stopped once the crystal has broken down.
     pub(crate) gives_up_early: bool,
@@ -176,7 +181,8 @@ pub(crate) struct Relaxed<'a, const U: usize> {
     pub(crate) field: &'a Displacement,
     /// The energy against the perfect crystal.
     pub(crate) energy: f64,
-    /// Computes the energy's derivative in a uniform strain, without the part of a harmonic exterior.
+    /// Computes the energy's derivative in a uniform strain, without the part of a harmonic
+    /// exterior.
     pub(crate) virial: &'a dyn Fn() -> Block<U>,
     /// The forces that displace the harmonic exterior, if there is one.
     pub(crate) sources: Option<&'a Sources<U>>,

@@ -43,7 +43,8 @@ impl Displacement {
         }
     }
 
-    /// The displacement of a periodic cell as it is within the cell, or any other displacement itself.
+    /// The displacement of a periodic cell as it is within the cell, or any other displacement
+    /// itself.
     pub fn within_its_cell(&self) -> &Self {
         self.cell_solution().map_or(self, |cell| &cell.in_ball)
     }
@@ -95,7 +96,8 @@ impl Displacement {
         }
     }
 
-    /// The norms of ∇(self − `other`), where self is the finer of the two. NaN between two geometries.
+    /// The norms of ∇(self − `other`), where self is the finer of the two. NaN between two
+    /// geometries.
     pub fn distance(&self, other: &Self) -> Distance {
         match (self, other) {
             (Self::Plane(reference), Self::Plane(field)) => distance(reference, field),
@@ -127,7 +129,8 @@ impl CrystalField {
         }
     }
 
-    /// The norms of ∇(reference − self), or of ∇self without a reference. `unit` is the lattice constant.
+    /// The norms of ∇(reference − self), or of ∇self without a reference. `unit` is the lattice
+    /// constant.
     pub(crate) fn distance(&self, reference: Option<&Self>, unit: f64) -> Distance {
         let distance = match (self, reference) {
             (Self::Point(field), None) => field.distance(None),
@@ -150,7 +153,8 @@ impl CrystalField {
 
 /// A displacement of the whole infinite lattice. It is seen through its interpolants on two meshes.
 pub struct Unbounded {
-    /// The numbers that define it: the forces that cause it, or the displacement of a periodic cell.
+    /// The numbers that define it: the forces that cause it, or the displacement of a periodic
+    /// cell.
     numbers: Vec<f64>,
     dof: usize,
     /// The solution of the periodic cell that it comes from, if there is one.
@@ -163,7 +167,8 @@ pub struct Unbounded {
 }
 
 impl Unbounded {
-    /// The displacement that some values at the nodes define. `interpolate` is told whether the fine mesh is wanted.
+    /// The displacement that some values at the nodes define. `interpolate` is told whether the
+    /// fine mesh is wanted.
     pub(crate) fn displacement<const D: usize>(
         values: &[Vector<D>],
         atoms: usize,

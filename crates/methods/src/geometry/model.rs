@@ -1,4 +1,5 @@
-//! A problem in any of the three geometries, so that cases and studies need not know which they have.
+//! A problem in any of the three geometries, so that cases and studies need not know which they
+//! have.
 
 use qcbench_lattice::DefectGeometry;
 use qcbench_mesh_coarsening::Order;
@@ -82,7 +83,8 @@ impl Model {
         }
     }
 
-    /// The radius of the region in which a method resolves every atom. Its error falls as a power of that.
+    /// The radius of the region in which a method resolves every atom. Its error falls as a power
+    /// of that.
     pub fn resolved_radius(&self, parameters: &Parameters) -> f64 {
         let margin = if let Self::Crystal(crystal) = self {
             crystal.reach()
@@ -150,7 +152,8 @@ impl Model {
     /// [`numbers`](Displacement::numbers).
     ///
     /// # Errors
-    /// If the parameters are impossible, or a calculator fails on the force constants of a periodic cell.
+    /// If the parameters are impossible, or a calculator fails on the force constants of a periodic
+    /// cell.
     ///
     /// # Panics
     /// If the numbers do not fit the parameters.
@@ -186,8 +189,8 @@ impl Model {
         }
     }
 
-    /// Relaxes the defect, from `start` if there is one. A solution in which the model has broken down
-    /// is returned too, with its [`breakdown`](Equilibrium::breakdown).
+    /// Relaxes the defect, from `start` if there is one. A solution in which the model has broken
+    /// down is returned too, with its [`breakdown`](Equilibrium::breakdown).
     ///
     /// # Errors
     /// If the parameters are impossible, the perfect lattice is unstable, or Newton's method fails.

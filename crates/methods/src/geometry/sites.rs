@@ -1,5 +1,5 @@
-//! A displacement at the lattice sites that a user names: by (i, j) in the plane, and by their cubic
-//! coordinates in a metal.
+//! A displacement at the lattice sites that a user names: by (i, j) in the plane, and by their
+//! cubic coordinates in a metal.
 
 use qcbench_lattice::{Site, Vec3};
 use qcbench_mesh_coarsening::{Distance, norm_of};
@@ -9,7 +9,8 @@ use crate::{CrystalField, Displacement, Geometry, Model};
 /// No mesh reaches this far.
 const FARTHEST: f64 = 5e8;
 
-/// The integer coordinates of a site on its geometry's own grid. In two dimensions the third is zero.
+/// The integer coordinates of a site on its geometry's own grid. In two dimensions the third is
+/// zero.
 pub type Place = [i32; 3];
 
 impl Model {

@@ -22,7 +22,8 @@ pub(crate) fn require(
     require_that(method, &|method| unmet_need(method, space, potential))
 }
 
-/// Checks that a method applies to a problem, and has an energy. A barrier is a difference of energies.
+/// Checks that a method applies to a problem, and has an energy. A barrier is a difference of
+/// energies.
 pub(crate) fn require_energy(
     method: &dyn Method,
     space: Space,
@@ -37,7 +38,8 @@ pub(crate) fn require_energy(
     })
 }
 
-/// Fails if `unmet_need` finds a need of the method, and then lists the built-in methods that have none.
+/// Fails if `unmet_need` finds a need of the method, and then lists the built-in methods that have
+/// none.
 fn require_that(
     method: &dyn Method,
     unmet_need: &dyn Fn(&dyn Method) -> Option<&'static str>,
@@ -60,7 +62,8 @@ fn require_that(
     })
 }
 
-/// What the method needs and the problem lacks, if anything. The text completes "the method needs …".
+/// What the method needs and the problem lacks, if anything. The text completes "the method needs
+/// …".
 fn unmet_need(method: &dyn Method, space: Space, kind: PotentialKind) -> Option<&'static str> {
     if let PotentialKind::Metal(traits) = kind
         && !traits.has_site_gradients

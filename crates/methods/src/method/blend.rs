@@ -6,8 +6,8 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Blend {
-    /// The smoothest β: it minimises the sum of squared second differences along the three directions of the
-    /// triangular lattice.
+    /// The smoothest β: it minimises the sum of squared second differences along the three
+    /// directions of the triangular lattice.
     #[default]
     Optimal,
     /// β = t.

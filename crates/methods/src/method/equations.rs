@@ -14,7 +14,8 @@ pub(crate) enum Extra {
     None,
     /// The fraction of a bond's energy that is computed atomistically, from β at its two ends.
     SplitBonds(BondRule<f64>),
-    /// The weights of the three adjacent bonds that replace a bond, from β at the site and its neighbour.
+    /// The weights of the three adjacent bonds that replace a bond, from β at the site and its
+    /// neighbour.
     Reconstruction(BondRule<[f64; 3]>),
     /// A harmonic lattice out to infinity takes the place of the continuum.
     HarmonicExterior,
@@ -22,14 +23,15 @@ pub(crate) enum Extra {
     PeriodicCell,
     /// The continuum wherever β > 0, plus a cluster of atoms. See `atoms/subtractive.rs`.
     Subtractive,
-    /// The subtractive method's cluster alone: its atoms, minus the continuum of the blending region.
+    /// The subtractive method's cluster alone: its atoms, minus the continuum of the blending
+    /// region.
     Cluster,
 }
 
 /// How a method combines the two models, each weighted by a function of the continuum's weight β.
 ///
-/// In the formulas of the constructors, V(x) is the energy of the atom at the site x, and y(x) its deformed position.
-/// W is the Cauchy–Born energy density, and T runs over the finite elements.
+/// In the formulas of the constructors, V(x) is the energy of the atom at the site x, and y(x) its
+/// deformed position. W is the Cauchy–Born energy density, and T runs over the finite elements.
 #[derive(Clone)]
 pub struct Equations {
     pub(super) atomistic: Weight,
@@ -58,8 +60,9 @@ impl Equations {
 
     /// Blends the forces, with the weight `a` on the atoms and `c` on the continuum.
     ///
-    /// The solution has a(β(x))·∂Eᵃ/∂y(x) + c(β(x))·∂Eᶜ/∂y(x) = 0 at every node, where Eᵃ and Eᶜ are the unweighted
-    /// energies of the two models. The solve starts from the minimum of the energies blended with the same weights.
+    /// The solution has a(β(x))·∂Eᵃ/∂y(x) + c(β(x))·∂Eᶜ/∂y(x) = 0 at every node, where Eᵃ and Eᶜ
+    /// are the unweighted energies of the two models. The solve starts from the minimum of the
+    /// energies blended with the same weights.
     pub fn blend_forces(
         a: impl Fn(f64) -> f64 + Send + Sync + 'static,
         c: impl Fn(f64) -> f64 + Send + Sync + 'static,
@@ -72,9 +75,9 @@ impl Equations {
 
     /// Splits each bond's energy between the two models, and minimises the sum.
     ///
-    /// The fraction `share([β, β′])` of a bond's energy is atomistic, where β and
-    /// β′ are the values at its ends. The rest is the mean of φ(|∇y·r|) along the bond. `share` must be
-    /// symmetric, 1 where both β are 0, and 0 where both are 1.
+    /// The fraction `share([β, β′])` of a bond's energy is atomistic, where β and β′ are the values
+    /// at its ends. The rest is the mean of φ(|∇y·r|) along the bond. `share` must be symmetric, 1
+    /// where both β are 0, and 0 where both are 1.
     ///
     /// This needs a pair potential on the triangular lattice.
     pub fn split_bonds(share: impl Fn([f64; 2]) -> f64 + Send + Sync + 'static) -> Self {
@@ -84,11 +87,12 @@ impl Equations {
         }
     }
 
-    /// Reconstructs bonds from their neighbours, and minimises the energies blended with 1 − β and β.
+    /// Reconstructs bonds from their neighbours, and minimises the energies blended with 1 − β and
+    /// β.
     ///
-    /// The j-th of a site's six bonds, Dⱼy, is replaced by p·Dⱼ₋₁y + q·Dⱼy + r·Dⱼ₊₁y. Here [p, q, r] is
-    /// `mixture([β, β′])`, with β at the site and β′ at the neighbour.
-    /// The mixture must be [0, 1, 0] where both β are 0, and keep p = r = 1 − q.
+    /// The j-th of a site's six bonds, Dⱼy, is replaced by p·Dⱼ₋₁y + q·Dⱼy + r·Dⱼ₊₁y. Here [p, q,
+    /// r] is `mixture([β, β′])`, with β at the site and β′ at the neighbour. The mixture must be
+    /// [0, 1, 0] where both β are 0, and keep p = r = 1 − q.
     ///
     /// This needs a potential with one shell on the triangular lattice.
     pub fn reconstruct_bonds(
@@ -100,10 +104,11 @@ impl Equations {
         }
     }
 
-    /// Embeds the atoms in an infinite harmonic lattice, so that there is no mesh and no domain radius n.
+    /// Embeds the atoms in an infinite harmonic lattice, so that there is no mesh and no domain
+    /// radius n.
     ///
-    /// The solution minimises Σₓ a(β(x))·V(x) + (1 − a(β(x)))·V₂(x), where V₂ is the harmonic expansion of V about
-    /// the perfect lattice. The weight must have a(0) = 1 and a(1) = 0.
+    /// The solution minimises Σₓ a(β(x))·V(x) + (1 − a(β(x)))·V₂(x), where V₂ is the harmonic
+    /// expansion of V about the perfect lattice. The weight must have a(0) = 1 and a(1) = 0.
     ///
     /// This needs a point defect.
     pub fn harmonic_exterior(a: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
@@ -113,7 +118,8 @@ impl Equations {
         }
     }
 
-    /// Minimises the energy of all atoms in a periodic cell, and corrects it for the defect's periodic images.
+    /// Minimises the energy of all atoms in a periodic cell, and corrects it for the defect's
+    /// periodic images.
     pub(crate) fn periodic_cell() -> Self {
         Self {
             extra: Extra::PeriodicCell,
@@ -121,7 +127,8 @@ impl Equations {
         }
     }
 
-    /// Minimises E_atoms(v) − E_continuum(v) + E_continuum(u), where v is u tapered to zero by 1 − β.
+    /// Minimises E_atoms(v) − E_continuum(v) + E_continuum(u), where v is u tapered to zero by 1 −
+    /// β.
     pub(crate) fn subtract_cluster() -> Self {
         Self {
             extra: Extra::Subtractive,
@@ -137,7 +144,8 @@ impl Equations {
         }
     }
 
-    /// Whether the weights multiply the energies of sites and elements. If not, each of those counts in full.
+    /// Whether the weights multiply the energies of sites and elements. If not, each of those
+    /// counts in full.
     pub(crate) fn weights_multiply_energies(&self) -> bool {
         !self.blends_forces && !matches!(self.extra, Extra::Subtractive | Extra::Cluster)
     }
@@ -189,7 +197,8 @@ impl Equations {
         match self.extra {
             // The cluster subtracts the continuum of the blending region.
             Extra::Cluster => -f64::from(has_continuum && has_atoms),
-            // The weights act elsewhere, as on the nodal forces, so every element that is needed counts in full.
+            // The weights act elsewhere, as on the nodal forces, so every element that is needed
+            // counts in full.
             _ => f64::from(has_continuum),
         }
     }
@@ -201,8 +210,8 @@ impl Equations {
 }
 
 impl std::fmt::Debug for Equations {
-    /// Prints the weight functions at sample values of β. This text identifies the equations in stored results, so
-    /// it must change when a function does.
+    /// Prints the weight functions at sample values of β. This text identifies the equations in
+    /// stored results, so it must change when a function does.
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         let samples = [0.0, 0.03, 0.17, 0.31, 0.5, 0.67, 0.83, 0.97, 1.0];
         let pairs = samples.map(|own| samples.map(|other| [own, other]));

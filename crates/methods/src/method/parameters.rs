@@ -23,7 +23,8 @@ pub enum MeshKind {
 
 /// The sizes and the mesh with which a method is applied.
 ///
-/// On the triangular lattice, lengths count layers of sites around the smallest hexagon that encloses the defect.
+/// On the triangular lattice, lengths count layers of sites around the smallest hexagon that
+/// encloses the defect.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Parameters {
@@ -44,8 +45,8 @@ pub struct Parameters {
 }
 
 impl Parameters {
-    /// The parameters that a preset gives a method. `size` is the atomistic radius ra, or the domain radius n for a
-    /// method without an interface.
+    /// The parameters that a preset gives a method. `size` is the atomistic radius ra, or the
+    /// domain radius n for a method without an interface.
     pub fn preset(method: &dyn Method, preset: Preset, order: Order, size: u32) -> Self {
         Self::from_scaling(method, &method.scaling(preset, order), order, size)
     }
@@ -92,10 +93,11 @@ impl Parameters {
         }
     }
 
-    /// Checks that the parameters suit a method, and a potential with the range `reach`. Error messages explain
-    /// that range with the words `meaning`.
+    /// Checks that the parameters suit a method, and a potential with the range `reach`. Error
+    /// messages explain that range with the words `meaning`.
     ///
-    /// For a coupled method, it returns the radius within which every site must be a node: ra + max(k, 1) + `reach`.
+    /// For a coupled method, it returns the radius within which every site must be a node: ra +
+    /// max(k, 1) + `reach`.
     pub(crate) fn check(
         &self,
         method: &dyn Method,
@@ -127,7 +129,8 @@ impl Parameters {
         } else {
             InputError::require(u64::from(n) >= resolved, "n", n, || {
                 format!(
-                    "too small: it must be at least ra + max(k, 1) + {reach} = {resolved}, where {reach} is {meaning}"
+                    "too small: it must be at least ra + max(k, 1) + {reach} = {resolved}, where \
+                     {reach} is {meaning}"
                 )
             })?;
             self.check_mesh(method)?;
@@ -146,7 +149,8 @@ impl Parameters {
                 "quadratic elements need a graded mesh: a full one has a node at every site",
             ));
         }
-        // A quadratic element has a further unknown on each edge, so its corners lie at least two sites apart.
+        // A quadratic element has a further unknown on each edge, so its corners lie at least two
+        // sites apart.
         let least_spacing = if is_linear { 1.0 } else { 2.0 };
         require_between("spacing", self.grading.spacing, least_spacing, 8.0)?;
         require_between("grading", self.grading.exponent, 1.0, 3.0)?;

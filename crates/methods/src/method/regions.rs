@@ -1,6 +1,7 @@
 //! Where a method uses the atoms, and where the continuum.
 
-/// Where a method uses which model. β is the continuum's weight: 0 for atoms alone, and 1 for the continuum alone.
+/// Where a method uses which model. β is the continuum's weight: 0 for atoms alone, and 1 for the
+/// continuum alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Regions {

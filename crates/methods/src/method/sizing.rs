@@ -1,4 +1,5 @@
-//! What the other `qcbench` crates may do with [`Parameters`]. It is a trait so that users do not see it.
+//! What the other `qcbench` crates may do with [`Parameters`]. It is a trait so that users do not
+//! see it.
 
 use qcbench_mesh_coarsening::{Layout, Order};
 

@@ -22,7 +22,8 @@ impl Space {
         if self == Self::PointDefect { 3 } else { 2 }
     }
 
-    /// Converts a scaling for the plane into one that balances the same errors in this kind of problem.
+    /// Converts a scaling for the plane into one that balances the same errors in this kind of
+    /// problem.
     pub(crate) fn scaling(self, planar: Scaling, order: Order) -> Scaling {
         let mut scaling = planar;
         let PowerLaw { factor, exponent } = planar.n;
@@ -30,15 +31,16 @@ impl Space {
         match self {
             Self::Plane => {}
             Self::PointDefect => {
-                // In 3D the boundary's error falls as n^(−3/2) and not as 1/n, and the other errors have a further
-                // factor ra^(−½).
+                // In 3D the boundary's error falls as n^(−3/2) and not as 1/n, and the other errors
+                // have a further factor ra^(−½).
                 scaling.n = PowerLaw::new(4.0 * factor.powf(0.25), (2.0 * exponent + 1.0) / 3.0);
                 // The field decays faster, so the elements may grow faster.
                 scaling.grading.exponent *= if is_linear { 16.0 / 15.0 } else { 15.0 / 14.0 };
             }
             Self::Dislocation => {
-                // The Cauchy–Born error in the elastic field falls only as ra⁻², whatever the elements. So quadratic
-                // elements would gain nothing from the further power of ra that their domain has in the plane.
+                // The Cauchy–Born error in the elastic field falls only as ra⁻², whatever the
+                // elements. So quadratic elements would gain nothing from the further power of ra
+                // that their domain has in the plane.
                 let exponent = if is_linear { exponent } else { exponent - 1.0 };
                 scaling.n = PowerLaw::new(4.0 * factor.sqrt(), exponent.max(2.0));
             }
@@ -49,13 +51,15 @@ impl Space {
     /// Converts the exponent p in error ∝ DoFᵖ from the plane to this kind of problem.
     pub(crate) fn rate(self, planar: f64, regions: Regions, equations: &Equations) -> f64 {
         if equations.are_unbounded() {
-            // The harmonic expansion omits a stress of order |∇u|², which gives the same rate in 2D and 3D.
+            // The harmonic expansion omits a stress of order |∇u|², which gives the same rate in 2D
+            // and 3D.
             return planar;
         }
         match self {
             Self::PointDefect if planar < 0.0 => {
-                // In the plane DoF ∝ ra², and in 3D DoF ∝ ra³. The error has a further factor ra^½ with ghost
-                // forces, which act on a growing shell, and otherwise ra^(−½), since the field decays faster.
+                // In the plane DoF ∝ ra², and in 3D DoF ∝ ra³. The error has a further factor ra^½
+                // with ghost forces, which act on a growing shell, and otherwise ra^(−½), since the
+                // field decays faster.
                 let has_ghost_forces = equations.have_ghost_forces(regions);
                 let further_power = if has_ghost_forces { 0.5 } else { -0.5 };
                 (2.0 * planar + further_power) / 3.0

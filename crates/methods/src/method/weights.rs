@@ -1,4 +1,5 @@
-//! What the other `qcbench` crates may ask of [`Equations`]. It is a trait so that users do not see it.
+//! What the other `qcbench` crates may ask of [`Equations`]. It is a trait so that users do not see
+//! it.
 
 use super::equations::{Equations, Extra};
 use super::regions::Regions;
@@ -18,10 +19,12 @@ pub trait Weights {
     /// Whether the equations only weight the two models, and so apply to every problem.
     fn are_plain(&self) -> bool;
 
-    /// Whether the equations, on these regions, give ghost forces: spurious forces in the perfect lattice.
+    /// Whether the equations, on these regions, give ghost forces: spurious forces in the perfect
+    /// lattice.
     fn have_ghost_forces(&self, regions: Regions) -> bool;
 
-    /// Whether the equations cover the infinite lattice, and so have no mesh and no domain radius n.
+    /// Whether the equations cover the infinite lattice, and so have no mesh and no domain radius
+    /// n.
     fn are_unbounded(&self) -> bool;
 
     /// Whether their atoms fill a periodic cell.

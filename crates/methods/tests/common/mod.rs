@@ -9,7 +9,8 @@ pub fn morse() -> Potential {
     Potential::pair(Morse::new(4.0).unwrap(), Shells::Two)
 }
 
-/// Morse, Lennard-Jones and an embedded atom, first with one shell of neighbours, then with two, then with three.
+/// Morse, Lennard-Jones and an embedded atom, first with one shell of neighbours, then with two,
+/// then with three.
 pub fn all_potentials() -> impl Iterator<Item = Potential> {
     let morse = Morse::new(4.0).unwrap();
     let embedded = EmbeddedAtom::new(morse, 3.0, 10.0, 6.0 * (-2.7_f64).exp()).unwrap();

@@ -2,8 +2,9 @@ use nalgebra::{SMatrix, SVector};
 
 /// The Hessian of a homogeneous Bravais lattice, on the grid ℤᴰ of its primitive coordinates.
 ///
-/// The dynamical matrix is D(k) = Σ K·4 sin²(k·x/2) + c·v ⊗ v, with v = Σ r·2 sin(k·x). The sums run over
-/// neighbour offsets x, with bond stiffness K and density gradient r. c is the embedding curvature F″.
+/// The dynamical matrix is D(k) = Σ K·4 sin²(k·x/2) + c·v ⊗ v, with v = Σ r·2 sin(k·x). The sums
+/// run over neighbour offsets x, with bond stiffness K and density gradient r. c is the embedding
+/// curvature F″.
 #[derive(Clone, Debug)]
 pub struct ForceConstants<const D: usize> {
     pub(crate) offsets: Vec<[i32; D]>,
@@ -12,7 +13,8 @@ pub struct ForceConstants<const D: usize> {
 }
 
 impl<const D: usize> ForceConstants<D> {
-    /// The lattice of springs with these offsets and stiffnesses. Of two opposite bonds, only one is listed.
+    /// The lattice of springs with these offsets and stiffnesses. Of two opposite bonds, only one
+    /// is listed.
     pub fn of_springs(bonds: impl IntoIterator<Item = ([i32; D], SMatrix<f64, D, D>)>) -> Self {
         let without_density = |(offset, stiffness)| (offset, (stiffness, SVector::zeros()));
         let (offsets, springs) = bonds.into_iter().map(without_density).unzip();
@@ -36,7 +38,8 @@ impl<const D: usize> ForceConstants<D> {
         pairs + (self.embedding * density) * density.transpose()
     }
 
-    /// The same constants on another grid. `map` turns this grid's coordinates into those of that one.
+    /// The same constants on another grid. `map` turns this grid's coordinates into those of that
+    /// one.
     #[must_use]
     pub fn on_other_grid(mut self, map: &SMatrix<f64, D, D>) -> Self {
         for offset in &mut self.offsets {
@@ -65,7 +68,8 @@ impl<const D: usize> ForceConstants<D> {
             .unwrap_or(0)
     }
 
-    /// D(k) on a line of wave vectors parallel to `axis`. `phase` gives k·x without that axis's term.
+    /// D(k) on a line of wave vectors parallel to `axis`. `phase` gives k·x without that axis's
+    /// term.
     pub fn along(&self, axis: usize, phase: impl Fn(&[i32; D]) -> Phase) -> WaveLine<D> {
         let mut harmonics = vec![[(SMatrix::zeros(), SVector::zeros()); 2]; self.reach() + 1];
         for ((stiffness, rate), offset) in self.springs.iter().zip(&self.offsets) {
@@ -107,7 +111,8 @@ impl Phase {
         std::iter::successors(Some(Self::default()), move |last| Some(last.plus(step)))
     }
 
-    /// `factor` times an angle, looked up in its [`multiples`](Self::multiples). `factor` may be negative.
+    /// `factor` times an angle, looked up in its [`multiples`](Self::multiples). `factor` may be
+    /// negative.
     #[inline]
     pub fn times(multiples: &[Self], factor: i32) -> Self {
         let Self { sin, versine } = multiples[factor.unsigned_abs() as usize];
@@ -141,7 +146,8 @@ impl Phase {
 /// D(k) as a short Fourier series in one component θ of k.
 #[derive(Clone, Debug)]
 pub struct WaveLine<const D: usize> {
-    /// The Fourier coefficients of the sums over K and r: the constant, then those of 1 − cos mθ and sin mθ.
+    /// The Fourier coefficients of the sums over K and r: the constant, then those of 1 − cos mθ
+    /// and sin mθ.
     harmonics: Vec<[(SMatrix<f64, D, D>, SVector<f64, D>); 2]>,
     embedding: f64,
 }

@@ -14,8 +14,8 @@ pub use response::{Response, Tangent};
 
 /// A perfect crystal in `U` dimensions with one atom in each cell, under a uniform load.
 pub trait Bulk<const U: usize>: Sync {
-    /// The Cauchy–Born energy density, stress and stiffness when a uniform displacement gradient is added to
-    /// the load.
+    /// The Cauchy–Born energy density, stress and stiffness when a uniform displacement gradient is
+    /// added to the load.
     fn response(&self, gradient: &SMatrix<f64, U, U>) -> Response<U>;
 
     /// The force constants between sites. The sites' integer coordinates count the edges of this

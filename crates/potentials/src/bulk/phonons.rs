@@ -6,7 +6,8 @@ use qcbench_lattice::Mat3;
 
 use super::{Bulk, ForceConstants, Phase, directions};
 
-/// The number of wave vectors along each edge of the reciprocal cell. They include the symmetry points.
+/// The number of wave vectors along each edge of the reciprocal cell. They include the symmetry
+/// points.
 const STEPS: usize = 12;
 
 /// The least eigenvalue of some symmetric matrices. It is −∞ if one is not finite.
@@ -14,7 +15,8 @@ struct Least(f64);
 
 impl Least {
     fn include(&mut self, matrix: Mat3) {
-        // Few waves are softer than all before them, and Cholesky's test is much cheaper than eigenvalues.
+        // Few waves are softer than all before them, and Cholesky's test is much cheaper than
+        // eigenvalues.
         if !matrix.sum().is_finite() {
             self.0 = f64::NEG_INFINITY;
         } else if self.0 > f64::NEG_INFINITY
@@ -27,7 +29,8 @@ impl Least {
     }
 }
 
-/// The lowest squared frequency of a long wave, relative to that of unit springs along the primitive vectors `basis`.
+/// The lowest squared frequency of a long wave, relative to that of unit springs along the
+/// primitive vectors `basis`.
 pub(crate) fn softest_long_wave(bulk: &impl Bulk<3>, basis: &Mat3) -> f64 {
     let mut least = Least(f64::INFINITY);
     let tangent = bulk.response(&Mat3::zeros()).tangent;

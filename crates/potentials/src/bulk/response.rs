@@ -16,8 +16,8 @@ impl<const U: usize> Default for Tangent<U> {
 }
 
 impl<const U: usize> Tangent<U> {
-    /// The stiffness between a shape function with gradient `left` and one with a unit gradient along each
-    /// axis in turn.
+    /// The stiffness between a shape function with gradient `left` and one with a unit gradient
+    /// along each axis in turn.
     #[inline]
     pub fn against(&self, left: &Vector<U>) -> [Matrix<U>; U] {
         std::array::from_fn(|q| {
@@ -47,7 +47,8 @@ impl<const U: usize> Tangent<U> {
             .sqrt()
     }
 
-    /// Whether the acoustic tensor is positive definite (strong ellipticity), in directions 7.5° apart.
+    /// Whether the acoustic tensor is positive definite (strong ellipticity), in directions 7.5°
+    /// apart.
     pub fn is_elliptic(&self) -> bool {
         directions().all(|normal| self.between(normal, normal).cholesky().is_some())
     }

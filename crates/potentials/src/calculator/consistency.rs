@@ -1,6 +1,7 @@
 //! Looks for ways in which a calculator contradicts itself, in cells of a few atoms.
 //!
-//! A derivative is tested by the work that it does along a short step, which must equal the change of the energy.
+//! A derivative is tested by the work that it does along a short step, which must equal the change
+//! of the energy.
 
 use nalgebra::{DVector, Vector6};
 use qcbench_lattice::{Mat3, Vec3};
@@ -10,17 +11,18 @@ use super::specimen::{Cell, Specimen};
 use super::{Calculated, CalculatorError, Wanted, noise};
 use crate::{GIGAPASCALS, Readable};
 
-/// The range of the steps of the strain. A short step seldom crosses a jump of the energy at a cutoff, and a noisy
-/// energy needs a long one.
+/// The range of the steps of the strain. A short step seldom crosses a jump of the energy at a
+/// cutoff, and a noisy energy needs a long one.
 const LEAST_STRAIN: f64 = 2e-5;
 const MOST_STRAIN: f64 = 2e-3;
 /// An atom's step is that of the strain times this many Å.
 const MOVE_PER_STRAIN: f64 = 5.0;
-/// A derivative may differ from the energy's by this share, and by this many standard deviations of the noise.
+/// A derivative may differ from the energy's by this share, and by this many standard deviations of
+/// the noise.
 const MISMATCH: f64 = 0.005;
 const DEVIATIONS: f64 = 6.0;
-/// An atom's energy may differ by this much between two cells, in eV, as it does with a mesh for long-ranged sums.
-/// That counts as noise.
+/// An atom's energy may differ by this much between two cells, in eV, as it does with a mesh for
+/// long-ranged sums. That counts as noise.
 const SIZE_EFFECT: f64 = 1e-4;
 
 /// Two cubic cells without any symmetry, in which no two components of the stress are alike.
@@ -35,7 +37,8 @@ fn distorted_cells(specimen: &Specimen, constant: f64) -> [Cell; 2] {
     })
 }
 
-/// Measures the noise near a lattice constant, sets aside what is faulty, and returns a warning for each fault.
+/// Measures the noise near a lattice constant, sets aside what is faulty, and returns a warning for
+/// each fault.
 pub(super) fn examine(
     specimen: &mut Specimen,
     constant: f64,
@@ -44,7 +47,8 @@ pub(super) fn examine(
     specimen.noise = noise::measure(specimen, &cell)?;
     let mut found = Derivatives::at(specimen, &cell)?;
     let mut warnings = Vec::from_iter(check_sizes(specimen, &cell, found.energy)?);
-    // A jump of the energy at a cutoff may spoil the test in one cell, and a true fault shows in both.
+    // A jump of the energy at a cutoff may spoil the test in one cell, and a true fault shows in
+    // both.
     if found.stress.is_some() || found.force.is_some() {
         let again = Derivatives::at(specimen, &second)?;
         found.stress = found.stress.and(again.stress);
@@ -53,16 +57,17 @@ pub(super) fn examine(
     if let Some(mismatch) = found.stress {
         specimen.calculator.ignore_stress();
         warnings.push(format!(
-            "the calculator's stress is not the derivative of its energy: {}; differences of the energy are used in \
-             its place",
+            "the calculator's stress is not the derivative of its energy: {}; differences of the \
+             energy are used in its place",
             mismatch.fault_of_stress()
         ));
     }
     if let Some(mismatch) = found.force {
         specimen.noise.force_mismatch = mismatch.share();
         warnings.push(format!(
-            "the calculator's forces are not the gradient of its energy: they differ from it by {:.1}%, or {:.1e} \
-             eV/Å, in a small distorted cell; the atoms relax by the forces, and the energies are less certain",
+            "the calculator's forces are not the gradient of its energy: they differ from it by \
+             {:.1}%, or {:.1e} eV/Å, in a small distorted cell; the atoms relax by the forces, \
+             and the energies are less certain",
             Readable(100.0 * mismatch.share()),
             mismatch.size()
         ));
@@ -202,8 +207,8 @@ fn check_force(
     ))
 }
 
-/// Checks that an atom has the same energy in a larger cell as in this one, which has the total `energy`.
-/// A constant in every cell's energy is taken out, with a warning.
+/// Checks that an atom has the same energy in a larger cell as in this one, which has the total
+/// `energy`. A constant in every cell's energy is taken out, with a warning.
 fn check_sizes(
     specimen: &mut Specimen,
     cell: &Cell,
@@ -220,8 +225,8 @@ fn check_sizes(
         if left.abs() <= 3.0 * atoms * noise + 1e-3 * constant.abs() {
             specimen.calculator.subtract_from_energy(constant);
             return Ok(Some(format!(
-                "the calculator adds a constant of {:.6} eV to the energy of every cell, so that the energy of an \
-                 atom depends on the cell's size; the constant is taken out",
+                "the calculator adds a constant of {:.6} eV to the energy of every cell, so that \
+                 the energy of an atom depends on the cell's size; the constant is taken out",
                 Readable(constant)
             )));
         } else if gap.abs() > SIZE_EFFECT {
@@ -233,8 +238,8 @@ fn check_sizes(
     Ok(None)
 }
 
-/// What must be added to each atom's energy so that they sum to the total, if anything does. Also a warning, unless
-/// that is nothing or the calculator has no such energies.
+/// What must be added to each atom's energy so that they sum to the total, if anything does. Also a
+/// warning, unless that is nothing or the calculator has no such energies.
 pub(super) fn check_atom_energies(
     specimen: &Specimen,
     constant: f64,
@@ -271,7 +276,8 @@ pub(super) fn check_atom_energies(
             (Some(0.0), None)
         } else if (shortfalls[0] - shortfalls[1]).abs() <= noise {
             let warning = format!(
-                "the calculator's `energies` {fault}; that is the same in each cell, and is added to them"
+                "the calculator's `energies` {fault}; that is the same in each cell, and is added \
+                 to them"
             );
             (Some(shortfalls[0]), Some(warning))
         } else {

@@ -15,7 +15,8 @@ use crate::{Bulk, Element, ForceConstants, MetalError, Response, Rounding, softe
 
 /// The edge in Å of the empty cube around a free atom.
 const EMPTY_CUBE: f64 = 20.0;
-/// The edge of the cube that gives force constants where no periodic cell asks for them, in cubic cells.
+/// The edge of the cube that gives force constants where no periodic cell asks for them, in cubic
+/// cells.
 const USUAL_CUBE: u32 = 4;
 
 /// A homogeneous crystal as finite differences show it, with lengths in Å.
@@ -42,8 +43,8 @@ pub struct ProbedCrystal {
 }
 
 impl ProbedCrystal {
-    /// The crystal of the first of some elements without stress, downhill from the lattice constant `guess`.
-    /// Also the warnings about the calculator.
+    /// The crystal of the first of some elements without stress, downhill from the lattice constant
+    /// `guess`. Also the warnings about the calculator.
     pub(crate) fn relaxed(
         calculator: &SharedCalculator,
         symbols: Vec<&'static str>,
@@ -77,8 +78,9 @@ impl ProbedCrystal {
         }
         if specimen.has_ripples && softest_phonon > 0.0 {
             warnings.push(format!(
-                "a phonon of the perfect crystal is unstable, but only for moves shorter than {LONGEST_MOVE} Å; the \
-                 calculator's energy has shallow ripples, in which the atoms around a defect may settle"
+                "a phonon of the perfect crystal is unstable, but only for moves shorter than \
+                 {LONGEST_MOVE} Å; the calculator's energy has shallow ripples, in which the \
+                 atoms around a defect may settle"
             ));
         }
         let crystal = Self {
@@ -102,7 +104,8 @@ impl ProbedCrystal {
         Ok((crystal, warnings))
     }
 
-    /// The crystal whose cubic cell has other edges. It is measured anew, unless it is only rotated.
+    /// The crystal whose cubic cell has other edges. It is measured anew, unless it is only
+    /// rotated.
     pub(crate) fn in_cell(&self, cell: &UnitCell) -> Result<Self, CalculatorError> {
         let mut crystal = Self {
             cell: *cell,
@@ -126,8 +129,8 @@ impl ProbedCrystal {
         Ok(crystal)
     }
 
-    /// Finds out whether each atom's energy can be used, and how well the continuum holds at the strains of a
-    /// dislocation. Returns a warning if those energies are faulty.
+    /// Finds out whether each atom's energy can be used, and how well the continuum holds at the
+    /// strains of a dislocation. Returns a warning if those energies are faulty.
     pub(crate) fn examine_for_dislocation(&mut self) -> Result<Option<String>, CalculatorError> {
         let (offset, warning) =
             consistency::check_atom_energies(&self.specimen, self.cell.edges().m11)?;
@@ -146,7 +149,8 @@ impl ProbedCrystal {
         self.symbols[usize::from(species)]
     }
 
-    /// How far the forces reach: as the user has said, or else as far as they stand out of the noise.
+    /// How far the forces reach: as the user has said, or else as far as they stand out of the
+    /// noise.
     pub fn reach(&self) -> f64 {
         self.given_reach.unwrap_or_else(|| self.surface.reach())
     }
@@ -213,8 +217,8 @@ impl ProbedCrystal {
         })
     }
 
-    /// The energy per area of the intrinsic stacking fault of an unloaded fcc crystal, in eV/Å². It is NaN if the
-    /// calculator fails.
+    /// The energy per area of the intrinsic stacking fault of an unloaded fcc crystal, in eV/Å². It
+    /// is NaN if the calculator fails.
     pub(crate) fn stacking_fault_energy(&self) -> f64 {
         let constant = self.cell.edges().column(0).norm();
         let measure = || slabs::stacking_fault_energy(&self.specimen, constant, self.site_energy);
@@ -242,8 +246,8 @@ impl ProbedCrystal {
         Ok(springs)
     }
 
-    /// The force constants that a periodic cube with this edge shows, on the grid of `primitive_cell`,
-    /// and the stiffness of their softest phonon.
+    /// The force constants that a periodic cube with this edge shows, on the grid of
+    /// `primitive_cell`, and the stiffness of their softest phonon.
     pub(crate) fn force_constants_in_cube(
         &self,
         cells: u32,

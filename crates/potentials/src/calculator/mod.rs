@@ -1,7 +1,7 @@
 //! Potentials from outside, which give only the energy and the forces of a periodic cell.
 //!
-//! All that the methods need of the perfect crystal is measured by finite differences, in the smallest cells that
-//! show it.
+//! All that the methods need of the perfect crystal is measured by finite differences, in the
+//! smallest cells that show it.
 //!
 //! | File | What it finds |
 //! |---|---|
@@ -38,8 +38,8 @@ pub trait Calculator: Send + 'static {
     ) -> Result<Calculated, Box<dyn std::error::Error + Send + Sync>>;
 }
 
-/// Atoms in a cell that repeats along all three of its edges. A cluster has vacuum around it. A cell may be
-/// much smaller than the range of the forces.
+/// Atoms in a cell that repeats along all three of its edges. A cluster has vacuum around it. A
+/// cell may be much smaller than the range of the forces.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct PeriodicCell {
@@ -110,9 +110,13 @@ pub enum CalculatorError {
         /// The number of atoms in the cell.
         atoms: usize,
     },
-    /// The energy of an atom differs by this many eV between a cell and a larger one of the same crystal.
+    /// The energy of an atom differs by this many eV between a cell and a larger one of the same
+    /// crystal.
     #[error(
-        "the calculator contradicts itself: the energy of an atom differs by {0} eV between a cubic cell and a larger cell of the same crystal, and no constant for each cell explains that; it may leave out the periodic images of an atom, or sample the two cells differently"
+        "the calculator contradicts itself: the energy of an atom differs by {0} eV between a \
+         cubic cell and a larger cell of the same crystal, and no constant for each cell explains \
+         that; it may leave out the periodic images of an atom, or sample the two cells \
+         differently"
     )]
     NotExtensive(String),
     /// A cell would have more atoms than `max_atoms` allows, so it was not calculated.

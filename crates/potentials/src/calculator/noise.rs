@@ -1,7 +1,8 @@
 //! Measures the rounding errors of a calculator.
 //!
-//! The calculator evaluates a series of nearly equal cells. Its exact results would change smoothly along the series,
-//! so their fourth differences would all but vanish. What is left in those differences is noise.
+//! The calculator evaluates a series of nearly equal cells. Its exact results would change smoothly
+//! along the series, so their fourth differences would all but vanish. What is left in those
+//! differences is noise.
 
 use qcbench_lattice::{Mat3, Vec3};
 
@@ -11,15 +12,17 @@ use crate::Rounding;
 
 /// The number of cells in the series.
 const SAMPLES: u32 = 9;
-/// The stretch from the first cell to the second. It is far larger than the rounding of single precision, but so small
-/// that the kinks of a tabulated potential hardly show.
+/// The stretch from the first cell to the second. It is far larger than the rounding of single
+/// precision, but so small that the kinks of a tabulated potential hardly show.
 const STRETCH: f64 = 1e-5;
-/// The shift of all atoms from one cell to the next, in Å along each axis. It changes how their positions are rounded.
+/// The shift of all atoms from one cell to the next, in Å along each axis. It changes how their
+/// positions are rounded.
 const SHIFT: f64 = 0.0537;
 /// The weights of a fourth difference, which is zero for any cubic.
 const FOURTH_DIFFERENCE: [f64; 5] = [1.0, -4.0, 6.0, -4.0, 1.0];
 
-/// Measures the noise near a cell. The cell must be away from equilibrium, so that every result changes along the series.
+/// Measures the noise near a cell. The cell must be away from equilibrium, so that every result
+/// changes along the series.
 pub(super) fn measure(specimen: &Specimen, cell: &Cell) -> Result<Rounding, CalculatorError> {
     let mut energies = Vec::new();
     let mut forces = Vec::new();
@@ -41,15 +44,16 @@ pub(super) fn measure(specimen: &Specimen, cell: &Cell) -> Result<Rounding, Calc
 /// The cell with this number in the series that starts from `first`.
 fn cell_of_series(first: &Cell, sample: u32) -> Cell {
     let step = f64::from(sample);
-    // Equal steps could each change a result by a whole number of its last digits, which would hide the rounding. So
-    // the stretch is a cubic in the step, with arbitrary coefficients.
+    // Equal steps could each change a result by a whole number of its last digits, which would hide
+    // the rounding. So the stretch is a cubic in the step, with arbitrary coefficients.
     let stretch = STRETCH * step * (1.0 + step * (0.137 + 0.0113 * step));
     first
         .deformed(&Mat3::from_diagonal_element(1.0 + stretch))
         .translated(Vec3::repeat(SHIFT * step))
 }
 
-/// The standard deviation of the noise in a quantity. `series` has the quantity's components for each cell.
+/// The standard deviation of the noise in a quantity. `series` has the quantity's components for
+/// each cell.
 fn noise_in(series: &[Vec<f64>]) -> f64 {
     // Independent errors of variance 1 give a fourth difference this variance.
     let amplification: f64 = FOURTH_DIFFERENCE.iter().map(|weight| weight * weight).sum();
@@ -94,7 +98,8 @@ mod tests {
         Stress,
     }
 
-    /// A calculator whose results are smooth functions of the cell's size, before this function spoils them.
+    /// A calculator whose results are smooth functions of the cell's size, before this function
+    /// spoils them.
     struct Spoilt<F>(F);
 
     impl<F: FnMut(Quantity, f64) -> f64 + Send + 'static> Calculator for Spoilt<F> {
@@ -157,7 +162,8 @@ mod tests {
 
     #[test]
     fn random_errors_are_measured_for_each_quantity_and_the_energys_for_one_atom() {
-        // One series has only five differences of the energy, so the variances of many series are averaged.
+        // One series has only five differences of the energy, so the variances of many series are
+        // averaged.
         const SERIES: u32 = 100;
         let mut variances = Vec3::zeros();
         for seed in 0..SERIES {

@@ -1,5 +1,5 @@
-//! The energy density as a cubic polynomial of the Green strain E = (FᵀF − I)/2. It agrees with the true
-//! density to the third order in ∇u, and no rotation changes it.
+//! The energy density as a cubic polynomial of the Green strain E = (FᵀF − I)/2. It agrees with the
+//! true density to the third order in ∇u, and no rotation changes it.
 
 use nalgebra::{Matrix6, Vector6};
 use qcbench_lattice::Mat3;
@@ -11,7 +11,8 @@ const VOIGT: [[usize; 3]; 3] = [[0, 5, 4], [5, 1, 3], [4, 3, 2]];
 /// The row and the column of each entry in Voigt's order.
 pub(super) const VOIGT_PAIRS: [(usize, usize); 6] =
     [(0, 0), (1, 1), (2, 2), (1, 2), (0, 2), (0, 1)];
-/// The polynomial has no lower bound. Beyond this |E| it is NaN, which stops a solve that runs away.
+/// The polynomial has no lower bound. Beyond this |E| it is NaN, which stops a solve that runs
+/// away.
 const RUNAWAY: f64 = 1.5;
 
 /// A stress in Voigt's notation.

@@ -149,7 +149,8 @@ impl SharedCalculator {
     ///
     /// # Errors
     /// If the budget is used up, or the calculator fails, or either has happened since the last
-    /// [`check`](Self::check). So a solver may go on with NaN, and whoever started it learns the cause.
+    /// [`check`](Self::check). So a solver may go on with NaN, and whoever started it learns the
+    /// cause.
     pub fn evaluate(
         &self,
         edges: &Mat3,

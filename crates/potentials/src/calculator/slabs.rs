@@ -1,5 +1,5 @@
-//! What thin slabs show, with one atom in each lattice plane: the phonons along the axes of symmetry, how deep a
-//! free surface is felt, and the energy of a stacking fault.
+//! What thin slabs show, with one atom in each lattice plane: the phonons along the axes of
+//! symmetry, how deep a free surface is felt, and the energy of a stacking fault.
 
 use std::f64::consts::TAU;
 
@@ -25,7 +25,8 @@ enum Normal {
 }
 
 impl Normal {
-    /// Primitive vectors in units of a, as columns: two in the plane, and one that leads to the next plane.
+    /// Primitive vectors in units of a, as columns: two in the plane, and one that leads to the
+    /// next plane.
     fn basis(self, lattice: Cubic) -> Mat3 {
         let doubled = match (lattice, self) {
             (Cubic::Bcc, Self::Edge) => [[0.0, 2.0, 0.0], [0.0, 0.0, 2.0], [1.0, 1.0, 1.0]],
@@ -43,8 +44,9 @@ impl Normal {
     }
 }
 
-/// A stack of planes of the crystal whose cubic cell has these edges, turned so that its normal is z. Its third edge
-/// runs along the unloaded crystal's normal, so it is perfect only with a whole number of the stacking's periods.
+/// A stack of planes of the crystal whose cubic cell has these edges, turned so that its normal is
+/// z. Its third edge runs along the unloaded crystal's normal, so it is perfect only with a whole
+/// number of the stacking's periods.
 fn slab(lattice: Cubic, edges: &Mat3, normal: Normal, planes: u32) -> Cell {
     let basis = normal.basis(lattice);
     let [first, second, step] = [0, 1, 2].map(|index| Vec3::from(basis.column(index)));
@@ -64,7 +66,8 @@ fn slab(lattice: Cubic, edges: &Mat3, normal: Normal, planes: u32) -> Cell {
     }
 }
 
-/// The least stiffness of a phonon along the three axes of symmetry, relative to that of unit springs between planes.
+/// The least stiffness of a phonon along the three axes of symmetry, relative to that of unit
+/// springs between planes.
 pub(super) fn softest_phonon(specimen: &Specimen, edges: &Mat3) -> Result<f64, CalculatorError> {
     let mut least = f64::INFINITY;
     for normal in [Normal::Edge, Normal::FaceDiagonal, Normal::BodyDiagonal] {
@@ -132,8 +135,8 @@ impl SurfaceForces {
     }
 }
 
-/// The energy per area of the intrinsic stacking fault of an fcc crystal, in eV/Å², with the two planes at the fault
-/// at their best distance.
+/// The energy per area of the intrinsic stacking fault of an fcc crystal, in eV/Å², with the two
+/// planes at the fault at their best distance.
 pub(super) fn stacking_fault_energy(
     specimen: &Specimen,
     constant: f64,

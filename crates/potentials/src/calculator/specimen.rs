@@ -71,7 +71,8 @@ impl Cell {
 }
 
 impl Specimen {
-    /// The sites of a cube with this many cubic cells along an edge, in units of a, from the origin on.
+    /// The sites of a cube with this many cubic cells along an edge, in units of a, from the origin
+    /// on.
     pub(super) fn sites(&self, cells: u32) -> Vec<Vec3> {
         let halves = (0..8 * cells.pow(3))
             .map(|index| qcbench_lattice::grid_point([0; 3], 2 * cells as i32, 1, index as i32));
@@ -80,7 +81,8 @@ impl Specimen {
             .collect()
     }
 
-    /// The atoms of those sites, if the cubic cell has these edges. None of them lies on a face of the cube.
+    /// The atoms of those sites, if the cubic cell has these edges. None of them lies on a face of
+    /// the cube.
     pub(super) fn cube(&self, edges: &Mat3, cells: u32) -> Cell {
         let positions = self
             .sites(cells)
@@ -148,7 +150,8 @@ impl Specimen {
         }
     }
 
-    /// Shows the calculator all elements of the case, since some fix their atom types at the first call.
+    /// Shows the calculator all elements of the case, since some fix their atom types at the first
+    /// call.
     pub(super) fn introduce(
         &self,
         elements: &[&'static str],

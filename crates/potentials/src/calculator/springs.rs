@@ -1,7 +1,8 @@
 //! A calculator's force constants, from moving one atom in a periodic cube.
 //!
-//! That gives the stiffness of each wave that fits into the cube exactly, however far the forces reach. The waves
-//! in between are interpolated, and the longest get the stiffness of the elastic constants.
+//! That gives the stiffness of each wave that fits into the cube exactly, however far the forces
+//! reach. The waves in between are interpolated, and the longest get the stiffness of the elastic
+//! constants.
 
 use std::collections::HashMap;
 
@@ -18,13 +19,15 @@ const NEGLIGIBLE: f64 = 1e-6;
 const DIED_OUT: f64 = 1e-4;
 /// Long waves whose stiffness is right to this share are left as they are.
 const ELASTIC_MISFIT: f64 = 1e-3;
-/// The least share of an atom's stiffness that is added to interpolated waves, and the most if those are nearly exact.
+/// The least share of an atom's stiffness that is added to interpolated waves, and the most if
+/// those are nearly exact.
 const LEAST_STIFFENING: f64 = 2e-3;
 const STIFFENING_IF_COMPLETE: f64 = 1e-2;
 
 #[derive(Clone, Debug)]
 pub(super) struct Springs {
-    /// One of each pair of opposite neighbours, in units of a, with the stiffness between it and the origin.
+    /// One of each pair of opposite neighbours, in units of a, with the stiffness between it and
+    /// the origin.
     bonds: Vec<(Vec3, Mat3)>,
     /// The cube's edge, in cubic cells.
     cells: u32,
@@ -53,10 +56,12 @@ impl Springs {
             if site.amax() > half || <[f64; 3]>::from(site) <= [0.0; 3] {
                 continue;
             }
-            // The mean of opposite sites is a central difference, by the lattice's inversion symmetry.
+            // The mean of opposite sites is a central difference, by the lattice's inversion
+            // symmetry.
             let stiffness = 0.5 * (block(site) + block(-site)).symmetric_part();
             is_complete &= site.norm() < half || stiffness.amax() <= (DIED_OUT * own).max(noise);
-            // A site on a face of the cube shares its stiffness with its image on the opposite face.
+            // A site on a face of the cube shares its stiffness with its image on the opposite
+            // face.
             let faces = site.iter().filter(|x| x.abs() == half).count();
             if stiffness.amax() > (NEGLIGIBLE * own).max(noise) {
                 bonds.push((site, stiffness * 0.5_f64.powi(faces as i32)));
@@ -73,8 +78,9 @@ impl Springs {
         Ok(springs)
     }
 
-    /// Adds bonds between an atom and its nearest periodic images, which no wave of the cube stretches. They make
-    /// Σ K·xₚ·x_q, the stiffness of long waves, what the elastic constants say.
+    /// Adds bonds between an atom and its nearest periodic images, which no wave of the cube
+    /// stretches. They make Σ K·xₚ·x_q, the stiffness of long waves, what the elastic constants
+    /// say.
     fn fit_long_waves(&mut self, tangent: &Tangent<3>, edges: &Mat3, site_volume: f64) {
         let edge = f64::from(self.cells);
         let volume = site_volume * edges.determinant();
@@ -118,8 +124,9 @@ impl Springs {
         }
     }
 
-    /// The interpolation may make a soft wave unstable. Bonds to the nearest images then get just enough more
-    /// stiffness. That cannot hide an instability of the cube's own waves. `own` is the stiffness of an atom.
+    /// The interpolation may make a soft wave unstable. Bonds to the nearest images then get just
+    /// enough more stiffness. That cannot hide an instability of the cube's own waves. `own` is the
+    /// stiffness of an atom.
     fn stiffen_other_waves(&mut self, lattice: Cubic, own: f64) {
         let to_grid = lattice.primitive_cell().inverse();
         let edge = f64::from(self.cells);
@@ -160,8 +167,8 @@ fn key(site: Vec3, cells: u32) -> [i32; 3] {
         .into()
 }
 
-/// The force on each site of a cube for a unit move of the atom at its origin. Of the moves along axes that a
-/// symmetry relates, only the first is calculated.
+/// The force on each site of a cube for a unit move of the atom at its origin. Of the moves along
+/// axes that a symmetry relates, only the first is calculated.
 fn blocks(
     specimen: &Specimen,
     cell: &UnitCell,

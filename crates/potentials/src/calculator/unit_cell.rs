@@ -14,14 +14,16 @@ const THIRD_ORDER_STRAIN: f64 = 6e-3;
 /// more than `ROUGH`, the potential has a noisy curvature, and those are taken.
 const TINY_STRAIN: f64 = 1e-5;
 const ROUGH: f64 = 0.0125;
-/// Elastic constants that differ by more than this share between those strains and this one get a warning.
+/// Elastic constants that differ by more than this share between those strains and this one get a
+/// warning.
 const WIDE_STRAIN: f64 = 1e-2;
 const UNCERTAIN: f64 = 0.05;
 /// The third derivatives are then taken at this strain, which is that of the continuum near a core.
 const STRAIN_OF_DEFECTS: f64 = 3e-2;
 /// The strain at which the polynomial is tested.
 const TESTED_STRAIN: f64 = 1.5e-2;
-/// The search for the lattice constant moves by at most this fraction in a step, and takes at most so many.
+/// The search for the lattice constant moves by at most this fraction in a step, and takes at most
+/// so many.
 const LONGEST_STEP: f64 = 0.03;
 const STEPS: usize = 50;
 
@@ -34,7 +36,8 @@ pub(super) struct Density {
     pub(super) warning: Option<String>,
 }
 
-/// A strained cell's energy per volume, and its second Piola–Kirchhoff stress if the calculator has one.
+/// A strained cell's energy per volume, and its second Piola–Kirchhoff stress if the calculator has
+/// one.
 #[derive(Clone, Copy)]
 struct Sample {
     strain: Mat3,
@@ -43,7 +46,8 @@ struct Sample {
 }
 
 impl Specimen {
-    /// The energy of an atom, and the stress if the calculator has one, in a cubic cell with these edges.
+    /// The energy of an atom, and the stress if the calculator has one, in a cubic cell with these
+    /// edges.
     fn unit_cell(&self, edges: &Mat3) -> Result<(f64, Option<Mat3>), CalculatorError> {
         let cell = self.cube(edges, 1);
         let found = self.evaluate(&cell, Wanted::STRESS)?;
@@ -55,12 +59,14 @@ impl Specimen {
         ))
     }
 
-    /// The strain for differences of the energy, at which their rounding error is about that of their curvature.
+    /// The strain for differences of the energy, at which their rounding error is about that of
+    /// their curvature.
     fn step(&self) -> f64 {
         (0.2 * self.noise.energy.cbrt()).clamp(2e-4, THIRD_ORDER_STRAIN)
     }
 
-    /// The least strain at which the rounding of the calculator's own stress leaves three digits of its slope.
+    /// The least strain at which the rounding of the calculator's own stress leaves three digits of
+    /// its slope.
     fn step_of_stress(&self) -> f64 {
         (2e3 * self.noise.stress).clamp(TINY_STRAIN, THIRD_ORDER_STRAIN)
     }
@@ -89,7 +95,8 @@ impl Specimen {
         let mut sides = [f64::NEG_INFINITY, f64::INFINITY];
         for _ in 0..STEPS {
             sides[usize::from(last_slope > 0.0)] = logarithm;
-            // Where the stress jumps, as it does with neighbours on the cutoff, secants would go round in circles.
+            // Where the stress jumps, as it does with neighbours on the cutoff, secants would go
+            // round in circles.
             if !(sides[0]..sides[1]).contains(&(logarithm + change)) {
                 change = sides[0].midpoint(sides[1]) - logarithm;
             }
@@ -114,7 +121,8 @@ impl Specimen {
         Err(MetalError::Unbound(self.lattice.name()))
     }
 
-    /// The share by which a polynomial misses the stress of the crystal with this cubic cell, at the strains near a core.
+    /// The share by which a polynomial misses the stress of the crystal with this cubic cell, at
+    /// the strains near a core.
     pub(super) fn misfit_of(
         &self,
         polynomial: &Polynomial,
@@ -159,7 +167,8 @@ impl Specimen {
             true => dependence_on_strain([local, mean, strains.secant(WIDE_STRAIN)?], narrow),
             false => None,
         };
-        // Across a ripple, the third derivatives are so large that the polynomial would have no minimum.
+        // Across a ripple, the third derivatives are so large that the polynomial would have no
+        // minimum.
         let wide = if warning.is_some() {
             STRAIN_OF_DEFECTS
         } else {
@@ -220,11 +229,13 @@ fn dependence_on_strain(stiffnesses: [Matrix6<f64>; 3], narrow: f64) -> Option<S
     let is_uncertain =
         |&[least, most]: &[f64; 2]| most - least > UNCERTAIN * most.max(0.1 * ranges[0][1]);
     ranges.iter().any(is_uncertain).then(|| {
-        let [c11, c12, c44] = ranges.map(|range| format!("{:.0} to {:.0}", Readable(range[0]), Readable(range[1])));
+        let [c11, c12, c44] =
+            ranges.map(|range| format!("{:.0} to {:.0}", Readable(range[0]), Readable(range[1])));
         format!(
-            "the elastic constants depend on the strain that measures them, since the calculator's energy is not \
-             smooth: for strains from {narrow:.0e} to {WIDE_STRAIN:.0e}, C11 = {c11}, C12 = {c12} and C44 = {c44} GPa; \
-             those at {THIRD_ORDER_STRAIN:.0e} are used"
+            "the elastic constants depend on the strain that measures them, since the \
+             calculator's energy is not smooth: for strains from {narrow:.0e} to \
+             {WIDE_STRAIN:.0e}, C11 = {c11}, C12 = {c12} and C44 = {c44} GPa; those at \
+             {THIRD_ORDER_STRAIN:.0e} are used"
         )
     })
 }

@@ -35,7 +35,9 @@ pub enum MetalError {
     },
     /// The only stable crystal is too far from the real element's to be meant.
     #[error(
-        "the nearest stable crystal of this potential has a = {constant:.4} Å, far from the {expected:.3} Å of the element's measured volume; if you mean it, give that `a` in [crystal]"
+        "the nearest stable crystal of this potential has a = {constant:.4} Å, far from the \
+         {expected:.3} Å of the element's measured volume; if you mean it, give that `a` in \
+         [crystal]"
     )]
     #[non_exhaustive]
     FarFromMeasured {
@@ -49,12 +51,15 @@ pub enum MetalError {
     NoSymbol(String),
     /// The search for a calculator's lattice constant has no start.
     #[error(
-        "this element has no tabulated volume: give a guess of its lattice constant, as `a` in [crystal]"
+        "this element has no tabulated volume: give a guess of its lattice constant, as `a` in \
+         [crystal]"
     )]
     NoGuess,
-    /// A calculator's forces reach further than this many Å. Nothing returns this, since any reach is allowed.
+    /// A calculator's forces reach further than this many Å. Nothing returns this, since any reach
+    /// is allowed.
     #[error(
-        "the calculator's forces reach further than {0:.0} Å: say with `reach` in [potential] how far they matter"
+        "the calculator's forces reach further than {0:.0} Å: say with `reach` in [potential] how \
+         far they matter"
     )]
     LongRanged(f64),
     /// A calculator failed on the perfect crystal.
@@ -137,7 +142,8 @@ impl Metal {
         })
     }
 
-    /// The potential of the given elements of a table. `identity` must be unique to the table, like its hash.
+    /// The potential of the given elements of a table. `identity` must be unique to the table, like
+    /// its hash.
     ///
     /// # Errors
     /// If the table lacks one of them.
@@ -145,11 +151,15 @@ impl Metal {
         let mut known = table.elements().to_vec();
         let mut warnings = table.warnings.clone();
         let host = *species.first().ok_or_else(|| unknown("", &known))?;
-        // A funcfl table gives only an atomic number, which may be a dummy, so it can serve any element.
+        // A funcfl table gives only an atomic number, which may be a dummy, so it can serve any
+        // element.
         if table.style() == Style::Funcfl && find(host, &known).is_err() {
             let own = std::mem::replace(&mut known[0].name, host.into());
             warnings.extend((!own.is_empty()).then(|| {
-                format!("the table's atomic number is that of {own}, and it is used for {host}: is it the right file?")
+                format!(
+                    "the table's atomic number is that of {own}, and it is used for {host}: is it \
+                     the right file?"
+                )
             }));
         }
         let chosen = species
@@ -185,13 +195,15 @@ impl Metal {
         }
     }
 
-    /// The same potential, except that its forces fall smoothly to zero within `width` of the cutoff.
+    /// The same potential, except that its forces fall smoothly to zero within `width` of the
+    /// cutoff.
     #[must_use]
     pub fn rounded_off(&self, width: f64) -> Self {
         self.changed(|table| table.round_off(width))
     }
 
-    /// The host's functions as a table for LAMMPS's `eam/alloy`, with densities up to `last_density`.
+    /// The host's functions as a table for LAMMPS's `eam/alloy`, with densities up to
+    /// `last_density`.
     pub fn to_setfl(&self, last_density: f64) -> String {
         const POINTS: u32 = 20_000;
         let Element { name, mass } = &self.species[0];
@@ -283,7 +295,8 @@ impl Metal {
         }
     }
 
-    /// Evaluates the first `count` host pairs of a batch, with this processor's widest vector instructions.
+    /// Evaluates the first `count` host pairs of a batch, with this processor's widest vector
+    /// instructions.
     pub fn evaluate(&self, batch: &mut Radial, count: usize) {
         pulp::Arch::new().dispatch(Evaluation {
             metal: self,
@@ -292,7 +305,8 @@ impl Metal {
         });
     }
 
-    /// Like [`evaluate`](Self::evaluate), but inlined, so that it uses the caller's instruction set.
+    /// Like [`evaluate`](Self::evaluate), but inlined, so that it uses the caller's instruction
+    /// set.
     #[inline(always)]
     pub fn evaluate_inline(&self, batch: &mut Radial, count: usize) {
         match &*self.form {

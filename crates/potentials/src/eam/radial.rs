@@ -14,7 +14,8 @@ pub struct PairTerms {
     pub densities: [Derivatives; 2],
 }
 
-/// A batch of pairs of host atoms, with one array for each quantity and one lane (index) for each pair.
+/// A batch of pairs of host atoms, with one array for each quantity and one lane (index) for each
+/// pair.
 #[derive(Clone, Debug, PartialEq)]
 #[repr(align(64))]
 pub struct Radial {
@@ -79,7 +80,8 @@ impl Radial {
     }
 }
 
-/// The functions between two host atoms, written without branches so that loops over them vectorise.
+/// The functions between two host atoms, written without branches so that loops over them
+/// vectorise.
 pub(super) trait HostPair {
     /// φ and ρ.
     fn at(&self, r: f64) -> [Derivatives; 2];

@@ -1,5 +1,5 @@
-//! Repairs rounding noise and cutoff jumps in a table, but only if they affect the given crystal. Otherwise
-//! the table is left unchanged, and gives the same numbers as LAMMPS.
+//! Repairs rounding noise and cutoff jumps in a table, but only if they affect the given crystal.
+//! Otherwise the table is left unchanged, and gives the same numbers as LAMMPS.
 //!
 //! Each repair returns the repaired potential with a warning.
 
@@ -11,7 +11,8 @@ use super::{EamCrystal, Metal};
 use crate::Material;
 use crate::readable::percentage;
 
-/// The strain at which elastic constants are commonly measured, which spans many knots of a fine table.
+/// The strain at which elastic constants are commonly measured, which spans many knots of a fine
+/// table.
 const PROBE_STRAIN: f64 = 0.003;
 
 /// Smooths a table whose rounding disturbs the elastic constants.
@@ -24,7 +25,8 @@ pub(crate) fn remove_noise(
     let bulk = EamCrystal::new(metal, lattice, &UnitCell::cube(constant));
     let material = Material::of(&bulk, constant);
     let [_, embedding_slope, _] = metal.embedding(0, bulk.density());
-    // The bulk modulus B obeys Ω·B = Σ r²·(φ″ + 2F′ρ″)/9 over half the neighbours + F″·(Σ r·ρ′)²/9 over all.
+    // The bulk modulus B obeys Ω·B = Σ r²·(φ″ + 2F′ρ″)/9 over half the neighbours + F″·(Σ r·ρ′)²/9
+    // over all.
     let mut variance = 0.0;
     let mut density_rate = 0.0;
     for (length, count) in shells(lattice, metal.cutoff() / constant) {
@@ -36,7 +38,8 @@ pub(crate) fn remove_noise(
     variance += (table.embedding[0].noise(bulk.density())[0] * density_rate.powi(2)).powi(2);
     // Ω·B is about twice the cohesive energy.
     let expected = variance.sqrt() / (18.0 * (metal.free_atom_energy() - bulk.site_energy()).abs());
-    // The noise at one knot can be small by chance, so a large expected noise alone triggers smoothing.
+    // The noise at one knot can be small by chance, so a large expected noise alone triggers
+    // smoothing.
     let found = material.roughness(&bulk, PROBE_STRAIN);
     (expected > 0.02 || (expected > 5e-4 && found > 0.0125)).then(|| {
         let warning = format!(
@@ -53,16 +56,16 @@ pub(crate) fn roughness_left(material: &Material, bulk: &EamCrystal) -> Option<S
     let roughness = material.roughness(bulk, PROBE_STRAIN);
     (roughness > 0.03).then(|| {
         format!(
-            "the potential's second derivative is not smooth at a shell of neighbours: the elastic constants \
-             differ by {} from those at strains of ±{PROBE_STRAIN}",
+            "the potential's second derivative is not smooth at a shell of neighbours: the \
+             elastic constants differ by {} from those at strains of ±{PROBE_STRAIN}",
             percentage(roughness)
         )
     })
 }
 
-/// Moves a table's energy jump away from the cutoff, if a shell of neighbours lies there. Otherwise the weak
-/// strain far from a defect would carry very many pairs across the cutoff, and each would add the jump to the
-/// energy. The columns of `cell` are the edges of the cubic cell.
+/// Moves a table's energy jump away from the cutoff, if a shell of neighbours lies there. Otherwise
+/// the weak strain far from a defect would carry very many pairs across the cutoff, and each would
+/// add the jump to the energy. The columns of `cell` are the edges of the cubic cell.
 pub(crate) fn move_jumps(
     metal: &Metal,
     lattice: Cubic,
@@ -92,11 +95,14 @@ pub(crate) fn move_jumps(
     (spurious > MATTERS).then(|| {
         let places = (4..=12).map(|halves| cutoff * (1.0 - 0.005 * f64::from(halves)));
         let clearance = |place: &f64| gap(*place).min(0.015);
-        let from = places.rev().max_by(|a, b| clearance(a).total_cmp(&clearance(b))).unwrap_or(cutoff);
+        let from = places
+            .rev()
+            .max_by(|a, b| clearance(a).total_cmp(&clearance(b)))
+            .unwrap_or(cutoff);
         let warning = format!(
-            "the table jumps by {jump:.1e} eV a pair at its cutoff of {cutoff:.5} Å, and a shell of neighbours \
-             lies {:.1e} Å from there, so the energy would drift with the size; that jump is left out of the \
-             energy of every pair beyond {from:.2} Å",
+            "the table jumps by {jump:.1e} eV a pair at its cutoff of {cutoff:.5} Å, and a shell \
+             of neighbours lies {:.1e} Å from there, so the energy would drift with the size; \
+             that jump is left out of the energy of every pair beyond {from:.2} Å",
             cutoff * gap(cutoff)
         );
         (metal.changed(|table| table.move_jumps(from)), warning)

@@ -1,7 +1,7 @@
 //! Removes the rounding noise from a tabulated function.
 //!
-//! Rounding by σ puts an error of about 4σ/h² into the second derivative between knots h apart. In a
-//! table of 10,000 points with 8 decimals, that is a tenth of a bond's stiffness.
+//! Rounding by σ puts an error of about 4σ/h² into the second derivative between knots h apart. In
+//! a table of 10,000 points with 8 decimals, that is a tenth of a bond's stiffness.
 
 use qcbench_lattice::{Mat3, Vec3};
 
@@ -12,8 +12,8 @@ const REACHES: [usize; 5] = [4, 8, 16, 32, 64];
 /// No value moves by more than this many σ.
 const ALLOWED: f64 = 3.0;
 
-/// The standard deviation σ of the noise, estimated from sixth differences. These contain only noise, except
-/// at a few kinks, which the quantile ignores.
+/// The standard deviation σ of the noise, estimated from sixth differences. These contain only
+/// noise, except at a few kinks, which the quantile ignores.
 fn deviation(values: &[f64]) -> f64 {
     /// Three quarters of the sixth differences of Gaussian noise are below this many σ: 1.15·√924.
     const QUARTILE: f64 = 35.0;
@@ -40,8 +40,8 @@ pub(super) fn noise(values: &[f64], step: f64) -> f64 {
 
 /// The values with their noise removed, so that the second derivative is smooth.
 ///
-/// Each value is replaced by a local polynomial fit, over the widest window that still matches the values
-/// within their noise. A real kink of the function is therefore kept.
+/// Each value is replaced by a local polynomial fit, over the widest window that still matches the
+/// values within their noise. A real kink of the function is therefore kept.
 pub(super) fn smoothed(values: &[f64]) -> Vec<f64> {
     let blocks: Vec<f64> = values.chunks(BLOCK).map(deviation).collect();
     // A flat tail shows no noise between its rare steps, but is rounded like the rest.
@@ -68,7 +68,8 @@ pub(super) fn smoothed(values: &[f64]) -> Vec<f64> {
             .zip(&fitted)
             .map(|(knot, change)| f64::from(change.abs() <= allowed[knot / BLOCK]))
             .collect();
-        // Fade this fit in smoothly from the places where it fails, so that switching fits adds no noise.
+        // Fade this fit in smoothly from the places where it fails, so that switching fits adds no
+        // noise.
         let is_clear: Vec<f64> = running_mean(&fits, reach)
             .iter()
             .map(|&mean| f64::from(mean == 1.0))
@@ -99,8 +100,8 @@ fn running_mean(entries: &[f64], reach: usize) -> Vec<f64> {
         .collect()
 }
 
-/// The change that a Savitzky–Golay filter (a weighted least-squares fit of degree 5 within `reach`) makes to
-/// each value. It is infinite where the window would pass an end of the table.
+/// The change that a Savitzky–Golay filter (a weighted least-squares fit of degree 5 within
+/// `reach`) makes to each value. It is infinite where the window would pass an end of the table.
 fn fitted_changes(values: &[f64], reach: usize) -> Vec<f64> {
     // By symmetry, only the even powers of the offset count for the value in the middle.
     let powers = |offset: usize| {

@@ -112,7 +112,8 @@ impl<const N: usize> Spline<N> {
         Self::new(mapped.each_ref().map(Vec::as_slice), self.step())
     }
 
-    /// Subtracts from each function its tangent line at `end`, starting at the first knot after `from`.
+    /// Subtracts from each function its tangent line at `end`, starting at the first knot after
+    /// `from`.
     pub(super) fn subtract_tangent(&mut self, from: f64, end: f64) {
         let end = (end * self.per_unit).min(self.pieces.len() as f64);
         let last = (end as usize).min(self.pieces.len() - 1);
@@ -132,8 +133,8 @@ impl<const N: usize> Spline<N> {
         }
     }
 
-    /// A copy in which the last `width` before `end` is replaced by a cubic with the same end value and zero
-    /// end slope. The grid is refined until its step is at most `width`.
+    /// A copy in which the last `width` before `end` is replaced by a cubic with the same end value
+    /// and zero end slope. The grid is refined until its step is at most `width`.
     pub(super) fn rounded_off(&self, end: f64, width: f64) -> Self {
         let parts = (self.step() / width).ceil() as usize;
         let per_unit = self.per_unit * parts as f64;
@@ -167,7 +168,8 @@ impl<const N: usize> Spline<N> {
     /// The index of the interval that contains x, and the fractional position within it.
     #[inline(always)]
     fn locate(&self, x: f64) -> (u32, f64) {
-        // Adding 2⁵² rounds to an integer and leaves it in the low bits, which vectorises where a cast does not.
+        // Adding 2⁵² rounds to an integer and leaves it in the low bits, which vectorises where a
+        // cast does not.
         const ROUND: f64 = 4_503_599_627_370_496.0;
         let place = x * self.per_unit;
         let last = (self.pieces.len() - 1) as f64;
@@ -176,7 +178,8 @@ impl<const N: usize> Spline<N> {
         (rounded.to_bits() as u32, place - (rounded - ROUND))
     }
 
-    /// Evaluates one interval's cubic. Past the last knot, the value and the slope stay those at that knot.
+    /// Evaluates one interval's cubic. Past the last knot, the value and the slope stay those at
+    /// that knot.
     #[inline(always)]
     fn cubic(&self, [a, b, c, d]: [f64; 4], t: f64) -> Derivatives {
         let (t, bending) = if t > 1.0 {

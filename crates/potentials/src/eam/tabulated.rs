@@ -66,8 +66,9 @@ impl Tabulated {
             .for_each(|pair| pair.spline = pair.spline.mapped(smoothing::smoothed));
     }
 
-    /// Makes φ and ρ reach zero with zero slope at the cutoff, by subtracting their tangent lines there
-    /// beyond the distance `from`. The jump moves to `from`, and closer pairs keep their energy.
+    /// Makes φ and ρ reach zero with zero slope at the cutoff, by subtracting their tangent lines
+    /// there beyond the distance `from`. The jump moves to `from`, and closer pairs keep their
+    /// energy.
     pub(super) fn move_jumps(&mut self, from: f64) {
         let before = self.pairs[0].at(from + self.pairs[0].spline.step(), 1.0 / from);
         self.pairs

@@ -3,7 +3,8 @@
 //! With the radial and tangential directions m and n, w = p·ln r + ∫ q dθ. Equilibrium makes the
 //! traction t = (nm)·p + (nn)·q on radial planes constant, where (ab) is the stiffness between two
 //! directions. Then p and t follow from ∮ q = b and from the absence of a net force. These are the
-//! integrals of Barnett and Lothe, which need no eigenvectors and so hold in an isotropic crystal too.
+//! integrals of Barnett and Lothe, which need no eigenvectors and so hold in an isotropic crystal
+//! too.
 
 use std::f64::consts::{PI, TAU};
 
@@ -12,7 +13,8 @@ use qcbench_lattice::{Mat3, Vec2, Vec3};
 
 use crate::Tangent;
 
-/// The number of angles in [0, π). The integrands are analytic and periodic, so sums converge geometrically.
+/// The number of angles in [0, π). The integrands are analytic and periodic, so sums converge
+/// geometrically.
 const ANGLES: u32 = 256;
 
 /// The elastic field of a dislocation along z through the origin.
@@ -95,7 +97,8 @@ impl FarField {
         }
     }
 
-    /// The prelogarithmic energy factor K: the energy per length within the radius R is K·ln R + a constant.
+    /// The prelogarithmic energy factor K: the energy per length within the radius R is K·ln R + a
+    /// constant.
     pub fn prelog(&self) -> f64 {
         self.prelog
     }

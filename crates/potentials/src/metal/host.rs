@@ -12,9 +12,11 @@ use crate::{
 
 /// A lattice constant that differs from the expected one by more than this fraction gets a warning.
 const SURPRISING: f64 = 0.1;
-/// Without a guess, one that differs by this much is refused. So is a surprising one if a nearer one is unstable.
+/// Without a guess, one that differs by this much is refused. So is a surprising one if a nearer
+/// one is unstable.
 const FAR: f64 = 0.25;
-/// A stacking-fault energy is negative below this many mJ/m². A short cutoff makes it zero, but for rounding.
+/// A stacking-fault energy is negative below this many mJ/m². A short cutoff makes it zero, but for
+/// rounding.
 const NEGATIVE_FAULT: f64 = -0.05;
 /// eV/Å² in mJ/m².
 const MILLIJOULES_PER_SQUARE_METRE: f64 = 16_021.766_34;
@@ -34,9 +36,9 @@ pub struct Host {
 }
 
 impl Host {
-    /// The crystal at the local energy minimum whose lattice constant is nearest to `guess`, in Å. Without a
-    /// guess, it uses the stable minimum nearest to the element's measured volume, or the deepest stable
-    /// minimum if that volume is unknown.
+    /// The crystal at the local energy minimum whose lattice constant is nearest to `guess`, in Å.
+    /// Without a guess, it uses the stable minimum nearest to the element's measured volume, or the
+    /// deepest stable minimum if that volume is unknown.
     ///
     /// # Errors
     /// If the potential does not bind the crystal, or no stable crystal is near the measured one.
@@ -77,9 +79,9 @@ impl Host {
         Err(refusal.unwrap_or(MetalError::Unbound(lattice.name())))
     }
 
-    /// The crystal of a calculator, at the minimum of its energy that lies downhill from `guess`, or from the
-    /// element's measured volume. `species` starts with the host. The `reach` of the forces is measured,
-    /// unless it is given.
+    /// The crystal of a calculator, at the minimum of its energy that lies downhill from `guess`,
+    /// or from the element's measured volume. `species` starts with the host. The `reach` of the
+    /// forces is measured, unless it is given.
     ///
     /// # Errors
     /// If the calculator fails, does not bind the crystal, or makes it unstable.
@@ -149,7 +151,8 @@ impl Host {
     fn at(given: &Metal, lattice: Cubic, mut constant: f64) -> Result<Self, MetalError> {
         let mut metal = given.clone();
         let mut warnings = given.warnings().to_vec();
-        // Smoothing keeps the lattice constant of the original table, which is the one that LAMMPS finds.
+        // Smoothing keeps the lattice constant of the original table, which is the one that LAMMPS
+        // finds.
         if let Some((smooth, warning)) = repairs::remove_noise(&metal, lattice, constant) {
             metal = smooth;
             warnings.push(warning);
@@ -170,8 +173,8 @@ impl Host {
         Ok(host)
     }
 
-    /// The crystal whose cubic cell has the columns of `cell` as its edges. If a load brings a shell of
-    /// neighbours to a table's cutoff, the jump there is repaired, with a warning.
+    /// The crystal whose cubic cell has the columns of `cell` as its edges. If a load brings a
+    /// shell of neighbours to a table's cutoff, the jump there is repaired, with a warning.
     ///
     /// # Errors
     /// If a calculator fails.
@@ -192,7 +195,8 @@ impl Host {
         )))
     }
 
-    /// Checks what only a dislocation needs of a calculator: each atom's energy, and a continuum for larger strains.
+    /// Checks what only a dislocation needs of a calculator: each atom's energy, and a continuum
+    /// for larger strains.
     ///
     /// # Errors
     /// If a calculator fails.
@@ -203,8 +207,8 @@ impl Host {
         Ok(())
     }
 
-    /// The energy that an atom gains in the crystal, in eV. If a calculator fails on a free atom, it is NaN and
-    /// gets a warning.
+    /// The energy that an atom gains in the crystal, in eV. If a calculator fails on a free atom,
+    /// it is NaN and gets a warning.
     ///
     /// # Errors
     /// If a calculator's budget is used up.
@@ -225,8 +229,8 @@ impl Host {
         }
     }
 
-    /// The energy of the intrinsic stacking fault of an fcc crystal in mJ/m², with the spacing of the
-    /// planes relaxed. A negative one gets a warning.
+    /// The energy of the intrinsic stacking fault of an fcc crystal in mJ/m², with the spacing of
+    /// the planes relaxed. A negative one gets a warning.
     ///
     /// # Errors
     /// If a calculator fails.
@@ -241,15 +245,16 @@ impl Host {
         self.solid.check()?;
         if energy < NEGATIVE_FAULT {
             self.warnings.push(format!(
-                "the stacking-fault energy is negative, {:.1} mJ/m²: this potential prefers hcp stacking to fcc, so \
-                 its dislocations split without limit",
+                "the stacking-fault energy is negative, {:.1} mJ/m²: this potential prefers hcp \
+                 stacking to fcc, so its dislocations split without limit",
                 Readable(energy)
             ));
         }
         Ok(Some(energy))
     }
 
-    /// A warning if the lattice constant is far from the guess or, without a guess, from the measured value.
+    /// A warning if the lattice constant is far from the guess or, without a guess, from the
+    /// measured value.
     fn surprise(&self, guess: Option<f64>, measured: Option<f64>) -> Option<String> {
         let constant = self.material.lattice_constant;
         let expected = guess.or(measured)?;
@@ -260,8 +265,8 @@ impl Host {
         };
         ((constant / expected - 1.0).abs() > SURPRISING).then(|| {
             format!(
-                "the lattice constant is {constant:.4} Å, far from the {expected:.3} Å {source}, so this may \
-                 not be the metal that you mean: the potential has no nearer minimum"
+                "the lattice constant is {constant:.4} Å, far from the {expected:.3} Å {source}, \
+                 so this may not be the metal that you mean: the potential has no nearer minimum"
             )
         })
     }
@@ -281,9 +286,9 @@ fn deeper_minimum(chosen: &Minimum, all: &[Minimum]) -> Option<String> {
         .filter(|other| !other.is_beyond_table && other.energy < chosen.energy);
     let deepest = deeper.min_by(|a, b| a.energy.total_cmp(&b.energy))?;
     Some(format!(
-        "the perfect crystal has a deeper minimum at a = {:.4} Å, {:.3} eV an atom below the one at a = {:.4} Å \
-         that is used; such a minimum usually lies outside the range that the potential was fitted to, and \
-         `a` in [crystal] chooses between them",
+        "the perfect crystal has a deeper minimum at a = {:.4} Å, {:.3} eV an atom below the one \
+         at a = {:.4} Å that is used; such a minimum usually lies outside the range that the \
+         potential was fitted to, and `a` in [crystal] chooses between them",
         deepest.constant,
         Readable(chosen.energy - deepest.energy),
         chosen.constant

@@ -33,8 +33,8 @@ impl Material {
         }
     }
 
-    /// The largest relative difference between an elastic constant and the slope of the stress between
-    /// the strains ±`strain`. It is tiny for a potential with a smooth second derivative.
+    /// The largest relative difference between an elastic constant and the slope of the stress
+    /// between the strains ±`strain`. It is tiny for a potential with a smooth second derivative.
     pub(crate) fn roughness(&self, bulk: &dyn Bulk<3>, strain: f64) -> f64 {
         let slope = |row: usize, column: usize| {
             let unit = Mat3::from_fn(|i, j| f64::from((i, j) == (row, column)));
@@ -63,7 +63,8 @@ impl Material {
         if !(c11 > c12 && c44 > 0.0) {
             let [shear, c44] = [c11 - c12, c44].map(Readable);
             Some(format!(
-                "it has C11 − C12 = {shear:.1} GPa and C44 = {c44:.1} GPa, and both must be positive"
+                "it has C11 − C12 = {shear:.1} GPa and C44 = {c44:.1} GPa, and both must be \
+                 positive"
             ))
         } else if bulk.stability_constant() > 0.0 {
             None
@@ -72,7 +73,8 @@ impl Material {
         }
     }
 
-    /// The relaxation volume of a defect with this elastic dipole: the trace of C⁻¹ : `dipole`, in Å³.
+    /// The relaxation volume of a defect with this elastic dipole: the trace of C⁻¹ : `dipole`, in
+    /// Å³.
     pub fn relaxation_volume(&self, dipole: &Mat3) -> f64 {
         GIGAPASCALS * dipole.trace() / (self.c11 + 2.0 * self.c12)
     }

@@ -98,7 +98,8 @@ impl Solid {
         either!(self, crystal => crystal.site_energy())
     }
 
-    /// W − W(I), the total stress W′ and the tangent at F = I + ∇u, for at most [`LANES`](crate::LANES) ∇u.
+    /// W − W(I), the total stress W′ and the tangent at F = I + ∇u, for at most
+    /// [`LANES`](crate::LANES) ∇u.
     pub fn evaluate(&self, gradients: &[Mat3], responses: &mut [Response<3>], with_tangent: bool) {
         either!(self, crystal => crystal.evaluate(gradients, responses, with_tangent));
     }
@@ -119,8 +120,8 @@ impl Solid {
         }
     }
 
-    /// The force in eV/Å with which missing atoms act on one that lies so many Å from them, where the sizes do not
-    /// rule that out.
+    /// The force in eV/Å with which missing atoms act on one that lies so many Å from them, where
+    /// the sizes do not rule that out.
     pub fn tail_force(&self, distance: f64) -> f64 {
         match self {
             Self::Embedded(_) => 0.0,
@@ -133,15 +134,15 @@ impl Solid {
         self.embedded().map(EamCrystal::jumps).unwrap_or_default()
     }
 
-    /// The energy per area of the intrinsic stacking fault on (111), in eV/Å². The crystal must be fcc, without a
-    /// load, and in its cubic axes.
+    /// The energy per area of the intrinsic stacking fault on (111), in eV/Å². The crystal must be
+    /// fcc, without a load, and in its cubic axes.
     pub fn intrinsic_fault_energy(&self, lattice_constant: f64) -> f64 {
         let partial = lattice_constant / 6.0 * Vec3::new(1.0, 1.0, -2.0);
         self.stacking_fault_energy(&Vec3::repeat(1.0).normalize(), &[partial])
     }
 
-    /// The energy per area of the intrinsic stacking fault of an fcc crystal, in eV/Å². One of the `shifts`
-    /// makes it, across the plane with this unit normal.
+    /// The energy per area of the intrinsic stacking fault of an fcc crystal, in eV/Å². One of the
+    /// `shifts` makes it, across the plane with this unit normal.
     pub fn stacking_fault_energy(&self, normal: &Vec3, shifts: &[Vec3]) -> f64 {
         match self {
             Self::Embedded(crystal) => shifts

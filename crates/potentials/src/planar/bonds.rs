@@ -10,7 +10,8 @@ pub const LANES: usize = 64;
 /// Below this change of length, φ(r) − φ(r₀) is more accurate by quadrature than by subtraction.
 const SMALL_STRETCH: f64 = 3e-4;
 
-/// A batch of bonds with the same rest vector. Each component has an array, with one lane (index) per bond.
+/// A batch of bonds with the same rest vector. Each component has an array, with one lane (index)
+/// per bond.
 #[derive(Clone, Debug, PartialEq)]
 #[repr(align(64))]
 pub struct BondBatch {
@@ -65,7 +66,8 @@ pub trait BondKernel: PairPotential {
     /// Fills in the first `count` lanes, with the widest vector instructions of this processor.
     fn evaluate(&self, rest: Vec2, batch: &mut BondBatch, count: usize);
 
-    /// Like [`evaluate`](Self::evaluate), but with only the baseline instructions of this architecture.
+    /// Like [`evaluate`](Self::evaluate), but with only the baseline instructions of this
+    /// architecture.
     fn evaluate_portably(&self, rest: Vec2, batch: &mut BondBatch, count: usize);
 }
 

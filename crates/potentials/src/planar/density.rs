@@ -42,7 +42,8 @@ impl<'a> Density<'a> {
         self.rest_stress
     }
 
-    /// W, W′ and W″ at B + `gradient`. The energy is relative to W(B), but the stress is the total stress.
+    /// W, W′ and W″ at B + `gradient`. The energy is relative to W(B), but the stress is the total
+    /// stress.
     pub fn response(&mut self, gradient: Mat2) -> Response {
         let mut response = [Response::default()];
         self.accumulate(&[gradient], &mut response, true);

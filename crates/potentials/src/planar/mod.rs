@@ -1,9 +1,9 @@
 //! Potentials on the triangular lattice, whose bonds are fixed in the reference lattice.
 //!
-//! A potential gives a site's energy from its bond vectors ([`SitePotential`]). A [`PairPotential`] is
-//! the special case that vector instructions speed up. Both are evaluated as *changes* from a uniformly
-//! strained state, because far from a defect the displacements are below the rounding error of the
-//! positions.
+//! A potential gives a site's energy from its bond vectors ([`SitePotential`]). A [`PairPotential`]
+//! is the special case that vector instructions speed up. Both are evaluated as *changes* from a
+//! uniformly strained state, because far from a defect the displacements are below the rounding
+//! error of the positions.
 
 mod bonds;
 mod crystal;

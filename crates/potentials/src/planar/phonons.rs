@@ -43,7 +43,8 @@ impl Phonons {
                 scratch.linearise(site.as_ref());
                 for (a, left) in bonds.clone().enumerate() {
                     for (b, right) in bonds.clone().enumerate() {
-                        // Re (e^(−ik·a) − 1)(e^(ik·b) − 1) = ½ (s(a) + s(b) − s(b − a)), s(x) = 4 sin²(k·x/2).
+                        // Re (e^(−ik·a) − 1)(e^(ik·b) − 1) = ½ (s(a) + s(b) − s(b − a)), s(x) = 4
+                        // sin²(k·x/2).
                         let half = 0.5 * scratch.stiffness(a, b).symmetric_part();
                         phonons.add(left, half);
                         phonons.add(right, half);
@@ -55,7 +56,8 @@ impl Phonons {
         phonons
     }
 
-    /// The 2 × 2 blocks in one site's row of the Hessian, each with its lattice offset, in row-major order.
+    /// The 2 × 2 blocks in one site's row of the Hessian, each with its lattice offset, in
+    /// row-major order.
     pub fn stencil(&self) -> Vec<(Site, Mat2)> {
         let springs = self
             .springs
@@ -123,7 +125,8 @@ impl Phonons {
                 .iter()
                 .all(|(da, dr)| at(a, r) <= at(a + da, r + dr))
         });
-        // An isotropic lattice has a whole ring of equal minima, so only the deepest few are refined.
+        // An isotropic lattice has a whole ring of equal minima, so only the deepest few are
+        // refined.
         valleys.sort_by(|x, y| at(x.0, x.1).total_cmp(&at(y.0, y.1)));
         valleys
             .iter()

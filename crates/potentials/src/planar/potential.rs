@@ -76,8 +76,9 @@ impl Potential {
         self.shells
     }
 
-    /// The range of the forces, in layers. It is the range of a bond for a pair potential, and twice that for
-    /// a many-body potential, whose site energy couples any two neighbours of the site.
+    /// The range of the forces, in layers. It is the range of a bond for a pair potential, and
+    /// twice that for a many-body potential, whose site energy couples any two neighbours of the
+    /// site.
     pub fn force_reach(&self) -> u32 {
         match self.form {
             Form::Pair(_) => self.shells.reach(),

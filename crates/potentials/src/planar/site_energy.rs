@@ -2,7 +2,8 @@ use std::fmt::Debug;
 
 use qcbench_lattice::{Mat2, Vec2};
 
-/// If every bond changes by less than this, V − V₀ is more accurate by quadrature than by subtraction.
+/// If every bond changes by less than this, V − V₀ is more accurate by quadrature than by
+/// subtraction.
 const SMALL_CHANGE: f64 = 3e-4;
 
 /// A many-body site energy V of the vectors to a site's neighbours.
@@ -62,7 +63,8 @@ impl SiteScratch {
         }
     }
 
-    /// V with `fraction` of each bond's change applied. Stores the gradient for [`force`](Self::force).
+    /// V with `fraction` of each bond's change applied. Stores the gradient for
+    /// [`force`](Self::force).
     pub fn energy(&mut self, potential: &dyn SitePotential, fraction: f64) -> f64 {
         self.deform(fraction);
         potential.energy(&self.bonds, &mut self.gradient)

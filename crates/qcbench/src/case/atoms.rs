@@ -1,11 +1,12 @@
 //! The relaxed atoms.
 
-/// The atoms of the fully resolved region, nearest to the defect first, and then a shell that holds all
-/// atoms whose positions affect their forces. They are the atoms of a LAMMPS export, in its order.
+/// The atoms of the fully resolved region, nearest to the defect first, and then a shell that holds
+/// all atoms whose positions affect their forces. They are the atoms of a LAMMPS export, in its
+/// order.
 ///
-/// In a metal, lengths are in Å. A point defect keeps the case's axes and origin. A dislocation runs
-/// along z through the origin, with y normal to its glide plane, and has one atom for each column.
-/// The triangular lattice lies at z = 0, and its atoms are called argon.
+/// In a metal, lengths are in Å. A point defect keeps the case's axes and origin. A dislocation
+/// runs along z through the origin, with y normal to its glide plane, and has one atom for each
+/// column. The triangular lattice lies at z = 0, and its atoms are called argon.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Atoms(pub(super) qcbench_records::Atoms);
 

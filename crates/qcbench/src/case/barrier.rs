@@ -8,7 +8,8 @@ use qcbench_report::export;
 
 use crate::{Error, ExportFormat, Relaxed};
 
-/// The barrier of a jump in a metal. Energies are in eV, and for a dislocation they are for one period.
+/// The barrier of a jump in a metal. Energies are in eV, and for a dislocation they are for one
+/// period.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Barrier {
@@ -24,12 +25,13 @@ pub struct Barrier {
     pub intermediate_minima: Vec<[f64; 2]>,
     /// What each of those minima is, in words.
     pub intermediate_states: Vec<String>,
-    /// A point defect's elastic dipole at the saddle. Less the first state's, it gives the barrier's change
-    /// with strain.
+    /// A point defect's elastic dipole at the saddle. Less the first state's, it gives the
+    /// barrier's change with strain.
     pub saddle_dipole: Option<[[f64; 3]; 3]>,
     /// What the final state has relaxed into, in words.
     pub final_state: Option<String>,
-    /// The first state. Its warnings, its work, its counts of calls and its breakdown are the whole search's.
+    /// The first state. Its warnings, its work, its counts of calls and its breakdown are the whole
+    /// search's.
     pub first: Relaxed,
 }
 
@@ -53,10 +55,12 @@ impl Barrier {
         }
     }
 
-    /// Writes the path as a trajectory in extended XYZ, or its energy as an SVG figure, as the file's name asks.
+    /// Writes the path as a trajectory in extended XYZ, or its energy as an SVG figure, as the
+    /// file's name asks.
     ///
     /// # Errors
-    /// [`Error::Argument`] for any other name, and [`Error::Results`] if the file cannot be written.
+    /// [`Error::Argument`] for any other name, and [`Error::Results`] if the file cannot be
+    /// written.
     pub fn export(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         Self::write_either(path.as_ref(), || self.picture(), || self.trajectory())
     }

@@ -21,9 +21,9 @@ pub enum Lattice {
 /// A [`Case`] in the making, from [`Case::metal`] or [`Case::plane`]. Without a defect it is the
 /// perfect crystal.
 ///
-/// Each method sets the key of a case file that has its name, and errors name those keys. In a metal,
-/// positions and sizes are in units of the cubic cell's edge. In the plane, a site is its two lattice
-/// coordinates, and sizes count layers of atoms.
+/// Each method sets the key of a case file that has its name, and errors name those keys. In a
+/// metal, positions and sizes are in units of the cubic cell's edge. In the plane, a site is its
+/// two lattice coordinates, and sizes count layers of atoms.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct CaseBuilder {
@@ -34,8 +34,8 @@ pub struct CaseBuilder {
 }
 
 impl Case {
-    /// Starts a case in a metal. Its potential is the built-in Finnis–Sinclair one, for W or Cu, unless
-    /// a [`table`](CaseBuilder::table) is given.
+    /// Starts a case in a metal. Its potential is the built-in Finnis–Sinclair one, for W or Cu,
+    /// unless a [`table`](CaseBuilder::table) is given.
     pub fn metal(lattice: Lattice, element: &str) -> CaseBuilder {
         CaseBuilder {
             sections: Table::new(),
@@ -47,7 +47,8 @@ impl Case {
         .set("potential", "kind", "finnis-sinclair")
     }
 
-    /// Starts a case on the triangular lattice, under a deformation gradient that is given row by row.
+    /// Starts a case on the triangular lattice, under a deformation gradient that is given row by
+    /// row.
     pub fn plane(potential: Potential, strain: [[f64; 2]; 2]) -> CaseBuilder {
         let catalogue = Catalogue::default().with_potential("given", potential);
         CaseBuilder {
@@ -61,8 +62,8 @@ impl Case {
 }
 
 impl CaseBuilder {
-    /// Takes the metal's potential from a LAMMPS `eam`, `eam/alloy` or `eam/fs` file. It is sought from
-    /// the current folder, and then in `LAMMPS_POTENTIALS`.
+    /// Takes the metal's potential from a LAMMPS `eam`, `eam/alloy` or `eam/fs` file. It is sought
+    /// from the current folder, and then in `LAMMPS_POTENTIALS`.
     pub fn table(self, file: impl AsRef<Path>) -> Self {
         self.set("potential", "kind", "table").set(
             "potential",
@@ -95,7 +96,8 @@ impl CaseBuilder {
         self.set("potential", "max_calls", calls)
     }
 
-    /// A guess of the lattice constant in Å, for a potential with several stable ones. The key is `a`.
+    /// A guess of the lattice constant in Å, for a potential with several stable ones. The key is
+    /// `a`.
     pub fn lattice_constant_near(self, guess: f64) -> Self {
         self.set("crystal", "a", guess)
     }
@@ -127,8 +129,9 @@ impl CaseBuilder {
         self.add_to_defect("substitutions", atom(site, element))
     }
 
-    /// A straight dislocation in a metal: its Burgers vector, the direction of its line, and the normal
-    /// of its glide plane. The displacement gains `burgers` on an anticlockwise turn about the line.
+    /// A straight dislocation in a metal: its Burgers vector, the direction of its line, and the
+    /// normal of its glide plane. The displacement gains `burgers` on an anticlockwise turn about
+    /// the line.
     pub fn dislocation(self, burgers: [f64; 3], line: [f64; 3], plane: [f64; 3]) -> Self {
         self.set("dislocation", "burgers", burgers.to_vec())
             .set("dislocation", "line", line.to_vec())
@@ -150,8 +153,8 @@ impl CaseBuilder {
         self.set("load", "shear_stress", stress)
     }
 
-    /// Starts the section `[final]`: from here on, vacancies, interstitials, substitutions and the centre
-    /// describe the state after a jump.
+    /// Starts the section `[final]`: from here on, vacancies, interstitials, substitutions and the
+    /// centre describe the state after a jump.
     pub fn final_state(mut self) -> Self {
         table_in(&mut self.sections, "final");
         Self {
@@ -160,7 +163,8 @@ impl CaseBuilder {
         }
     }
 
-    /// Makes the final state a dislocation that has glided by so many equivalent positions along +x.
+    /// Makes the final state a dislocation that has glided by so many equivalent positions along
+    /// +x.
     pub fn step(self, count: i32) -> Self {
         self.set("final", "step", count)
     }
@@ -215,8 +219,8 @@ impl CaseBuilder {
     /// Finishes the case.
     ///
     /// # Errors
-    /// [`Error::File`], without a line, if a number is not finite or a setting lacks one that it needs,
-    /// such as a size without a method.
+    /// [`Error::File`], without a line, if a number is not finite or a setting lacks one that it
+    /// needs, such as a size without a method.
     pub fn build(mut self) -> Result<Case, Error> {
         // A case needs a defect, so a perfect crystal gets one without vacancies.
         if !self.sections.contains_key("dislocation") {

@@ -8,12 +8,14 @@ use crate::{Parameters, Work};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CriticalStress {
-    /// The critical stress in GPa, unless the core stays in its place up to a tenth of the higher shear modulus.
-    /// Of the two variants of a polarised core, it is the harder one's.
+    /// The critical stress in GPa, unless the core stays in its place up to a tenth of the higher
+    /// shear modulus. Of the two variants of a polarised core, it is the harder one's.
     pub stress: Option<f64>,
-    /// The lowest stress at which anything jumps, in either variant. It is never above the critical stress.
+    /// The lowest stress at which anything jumps, in either variant. It is never above the critical
+    /// stress.
     pub first_instability: Option<f64>,
-    /// The error of the critical stress against the infinite crystal, from solving at several sizes.
+    /// The error of the critical stress against the infinite crystal, from solving at several
+    /// sizes.
     pub estimated_error: Option<f64>,
     /// The tolerance that chose the sizes, if one did.
     pub tolerance: Option<f64>,

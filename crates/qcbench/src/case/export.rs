@@ -19,7 +19,8 @@ pub enum ExportFormat {
     Vtu,
     /// A picture: `.svg`.
     Svg,
-    /// The [`Atoms`](crate::Atoms) as a LAMMPS data file: `.data`, `.lmp`, `.lammps` or `data.NAME`.
+    /// The [`Atoms`](crate::Atoms) as a LAMMPS data file: `.data`, `.lmp`, `.lammps` or
+    /// `data.NAME`.
     Lammps,
 }
 
@@ -39,8 +40,8 @@ impl ExportFormat {
             "data" | "lmp" | "lammps" => Ok(Self::Lammps),
             _ if lower(path.file_name()).starts_with("data.") => Ok(Self::Lammps),
             _ => Err(Error::Argument(format!(
-                "cannot export to {}: the name must end in .xyz, .extxyz, .vtu, .svg, .data, .lmp or \
-                 .lammps, or be data.NAME",
+                "cannot export to {}: the name must end in .xyz, .extxyz, .vtu, .svg, .data, .lmp \
+                 or .lammps, or be data.NAME",
                 path.display()
             ))),
         }

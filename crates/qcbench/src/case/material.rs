@@ -10,8 +10,8 @@ use crate::{Error, SolveError};
 pub struct Material {
     /// The edge a of the cubic cell, in Å.
     pub lattice_constant: f64,
-    /// The energy of a free atom less that of one in the crystal, in eV. It is NaN, with a warning, if a
-    /// calculator fails on a free atom.
+    /// The energy of a free atom less that of one in the crystal, in eV. It is NaN, with a warning,
+    /// if a calculator fails on a free atom.
     pub cohesive_energy: f64,
     /// V₀, the energy of an atom in the crystal, in eV.
     pub site_energy: f64,

@@ -28,9 +28,9 @@ pub use stability::CriticalStrain;
 /// One computation: a defect on the triangular lattice, a point defect or a dislocation in a metal,
 /// or a critical strain.
 ///
-/// Read it from a file with [`read`](Self::read) or from text with [`parse`](Self::parse), or make it
-/// in code with [`metal`](Self::metal) or [`plane`](Self::plane). Whether its values describe a possible
-/// problem is checked when it is used.
+/// Read it from a file with [`read`](Self::read) or from text with [`parse`](Self::parse), or make
+/// it in code with [`metal`](Self::metal) or [`plane`](Self::plane). Whether its values describe a
+/// possible problem is checked when it is used.
 #[derive(Debug)]
 pub struct Case(pub(crate) qcbench_experiments::Case);
 
@@ -38,7 +38,8 @@ impl Case {
     /// Reads a case file.
     ///
     /// # Errors
-    /// [`Error::File`] if the file cannot be read, or has an unknown key or a value of the wrong kind.
+    /// [`Error::File`] if the file cannot be read, or has an unknown key or a value of the wrong
+    /// kind.
     pub fn read(path: impl AsRef<Path>, catalogue: &Catalogue) -> Result<Self, Error> {
         qcbench_experiments::Case::read(path, catalogue).map(Self)
     }
@@ -65,33 +66,34 @@ impl Case {
         self.0.dof()
     }
 
-    /// Relaxes the defect with the case's own method and sizes. A metal without a method is solved to a
-    /// default tolerance.
+    /// Relaxes the defect with the case's own method and sizes. A metal without a method is solved
+    /// to a default tolerance.
     ///
     /// # Errors
-    /// [`Error::File`] if the case is impossible or too large. [`Error::Solve`] if the solver fails or
-    /// the crystal breaks down.
+    /// [`Error::File`] if the case is impossible or too large. [`Error::Solve`] if the solver fails
+    /// or the crystal breaks down.
     pub fn solve(&self) -> Result<Relaxed, Error> {
         let relaxed = self.attempt(None, |_| {})?;
         relaxed.require_valid()?;
         Ok(relaxed)
     }
 
-    /// Relaxes the defect at growing sizes until its estimated error meets the tolerance. If the case
-    /// names no method, that is chosen too.
+    /// Relaxes the defect at growing sizes until its estimated error meets the tolerance. If the
+    /// case names no method, that is chosen too.
     ///
     /// # Errors
-    /// As [`solve`](Self::solve), and [`Error::Unreachable`] if no size that fits in memory is enough.
-    /// [`Error::Argument`] if the method does not converge, or for an energy tolerance in the plane.
+    /// As [`solve`](Self::solve), and [`Error::Unreachable`] if no size that fits in memory is
+    /// enough. [`Error::Argument`] if the method does not converge, or for an energy tolerance in
+    /// the plane.
     pub fn solve_to(&self, tolerance: Tolerance) -> Result<Relaxed, Error> {
         let relaxed = self.attempt(Some(tolerance), |_| {})?;
         relaxed.require_valid()?;
         Ok(relaxed)
     }
 
-    /// Like [`solve`](Self::solve) or [`solve_to`](Self::solve_to), with two differences. Warnings and
-    /// progress go to `listener` as they arise. And a crystal that has broken down is returned, so that
-    /// it can be inspected: check [`Relaxed::breakdown`].
+    /// Like [`solve`](Self::solve) or [`solve_to`](Self::solve_to), with two differences. Warnings
+    /// and progress go to `listener` as they arise. And a crystal that has broken down is returned,
+    /// so that it can be inspected: check [`Relaxed::breakdown`].
     ///
     /// # Errors
     /// As [`solve_to`](Self::solve_to), except for a breakdown.
@@ -105,20 +107,22 @@ impl Case {
         Ok(Relaxed(solved))
     }
 
-    /// Finds the barrier to the case's final state, at its own sizes or to a tolerance in eV. A dislocation
-    /// without a final state glides by one step.
+    /// Finds the barrier to the case's final state, at its own sizes or to a tolerance in eV. A
+    /// dislocation without a final state glides by one step.
     ///
     /// # Errors
-    /// As [`solve_to`](Self::solve_to). [`Error::File`] if the two states have different atoms, or the method has
-    /// no energy. [`Error::Solve`] if they relax to the same state, or the path does not converge.
+    /// As [`solve_to`](Self::solve_to). [`Error::File`] if the two states have different atoms, or
+    /// the method has no energy. [`Error::Solve`] if they relax to the same state, or the path does
+    /// not converge.
     pub fn barrier(&self, energy_tolerance: Option<f64>) -> Result<Barrier, Error> {
         let found = self.attempt_barrier(energy_tolerance, |_| {})?;
         found.first.require_valid()?;
         Ok(found)
     }
 
-    /// Like [`barrier`](Self::barrier), with a listener as in [`attempt`](Self::attempt). A path that has not
-    /// converged is returned, so that it can be exported: check the first state's [`Relaxed::breakdown`].
+    /// Like [`barrier`](Self::barrier), with a listener as in [`attempt`](Self::attempt). A path
+    /// that has not converged is returned, so that it can be exported: check the first state's
+    /// [`Relaxed::breakdown`].
     ///
     /// # Errors
     /// As [`barrier`](Self::barrier), except for a path that has not converged.
@@ -132,8 +136,8 @@ impl Case {
         Ok(Barrier::of(solved))
     }
 
-    /// Finds the stress at which the case's dislocation starts to glide: at the case's own sizes, or to 2% if it
-    /// has no method.
+    /// Finds the stress at which the case's dislocation starts to glide: at the case's own sizes,
+    /// or to 2% if it has no method.
     ///
     /// # Errors
     /// [`Error::File`] if the case has no dislocation, has a load, or is impossible or too large.
@@ -142,11 +146,12 @@ impl Case {
         self.attempt_critical_stress(None, |_| {})
     }
 
-    /// Like [`critical_stress`](Self::critical_stress), but to a tolerance in GPa if one is given, and with a
-    /// listener as in [`attempt`](Self::attempt).
+    /// Like [`critical_stress`](Self::critical_stress), but to a tolerance in GPa if one is given,
+    /// and with a listener as in [`attempt`](Self::attempt).
     ///
     /// # Errors
-    /// As [`critical_stress`](Self::critical_stress), and [`Error::Unreachable`] if no size meets the tolerance.
+    /// As [`critical_stress`](Self::critical_stress), and [`Error::Unreachable`] if no size meets
+    /// the tolerance.
     pub fn attempt_critical_stress(
         &self,
         stress_tolerance: Option<f64>,
@@ -160,7 +165,8 @@ impl Case {
     /// The constants of the case's perfect metal. The case needs no defect and no method for this.
     ///
     /// # Errors
-    /// [`Error::File`] if the case is not in a metal, or its potential has no stable crystal on its lattice.
+    /// [`Error::File`] if the case is not in a metal, or its potential has no stable crystal on its
+    /// lattice.
     pub fn material(&self) -> Result<Material, Error> {
         Material::of(self.0.host()?)
     }
@@ -168,8 +174,8 @@ impl Case {
     /// Finds the critical strain of a case with a `[stability]` section.
     ///
     /// # Errors
-    /// [`Error::File`] if the case has no such section, or is impossible or too large. [`Error::Solve`]
-    /// if the equilibrium of a crack cannot be followed.
+    /// [`Error::File`] if the case has no such section, or is impossible or too large.
+    /// [`Error::Solve`] if the equilibrium of a crack cannot be followed.
     pub fn critical_strain(&self) -> Result<CriticalStrain, Error> {
         CriticalStrain::of(&self.0.stability()?)
     }
@@ -178,7 +184,8 @@ impl Case {
     /// linearised at `strain`, by default the start of its path, and a defect at its equilibrium.
     ///
     /// # Errors
-    /// If the case is impossible, in a metal, or too large for a dense matrix, or has no equilibrium.
+    /// If the case is impossible, in a metal, or too large for a dense matrix, or has no
+    /// equilibrium.
     pub fn spectrum(&self, strain: Option<f64>) -> Result<Spectrum, Error> {
         Spectrum::of(&self.0.operator(strain)?)
     }

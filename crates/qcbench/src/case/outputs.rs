@@ -56,7 +56,8 @@ impl Barrier {
 }
 
 impl Case {
-    /// Finds the critical strain or stress, and returns its fields. The warnings go to the listener too.
+    /// Finds the critical strain or stress, and returns its fields. The warnings go to the listener
+    /// too.
     pub(crate) fn stability_fields(
         &self,
         stress_tolerance: Option<f64>,
@@ -185,7 +186,8 @@ fn add_physical_results(fields: &mut Fields, found: &Properties) {
             in_unit(2, "Å³"),
         );
     } else if let Some(period) = found.period {
-        // The core energy is an average over rings of atoms, which is good to four decimals at most.
+        // The core energy is an average over rings of atoms, which is good to four decimals at
+        // most.
         let shown_error = error.map(|error| (error / period).max(1e-3));
         fields.number("core_energy", found.core_energy, |value| {
             with_error(value, shown_error, "eV/Å")

@@ -20,7 +20,8 @@ pub struct Relaxed(pub(crate) Solved);
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Properties {
-    /// The energy of relaxation E(u) − E(0), if the method has an energy or the defect is a dislocation.
+    /// The energy of relaxation E(u) − E(0), if the method has an energy or the defect is a
+    /// dislocation.
     pub energy: Option<f64>,
     /// `energy`, or for a force-based method the blended energy without its ghost forces.
     pub defect_energy: f64,
@@ -36,7 +37,8 @@ pub struct Properties {
     pub dipole: Option<[[f64; 3]; 3]>,
     /// A point defect's relaxation volume, in Å³.
     pub relaxation_volume: Option<f64>,
-    /// A dislocation's core energy, in eV/Å, unless the potential is a calculator without atomic energies.
+    /// A dislocation's core energy, in eV/Å, unless the potential is a calculator without atomic
+    /// energies.
     pub core_energy: Option<f64>,
     /// The prelogarithmic factor of a dislocation's elastic energy, in eV/Å.
     pub prelog: Option<f64>,
@@ -48,8 +50,8 @@ pub struct Properties {
     pub is_saddle: bool,
     /// In a metal, the estimated error of the energy against the infinite crystal.
     pub estimated_energy_error: Option<f64>,
-    /// After a solve to [`Tolerance::Norm`](crate::Tolerance::Norm), the estimated displacement error,
-    /// ‖∇(u − u_ref)‖ in L².
+    /// After a solve to [`Tolerance::Norm`](crate::Tolerance::Norm), the estimated displacement
+    /// error, ‖∇(u − u_ref)‖ in L².
     pub estimated_error: Option<f64>,
 }
 
@@ -112,10 +114,11 @@ impl Relaxed {
         Ok(Atoms(self.0.view().atoms()?))
     }
 
-    /// The displacement u at lattice sites, which is zero at a vacancy and beyond a clamped boundary.
+    /// The displacement u at lattice sites, which is zero at a vacancy and beyond a clamped
+    /// boundary.
     ///
-    /// In a metal a site is its cubic coordinates, in units of a, and u is in Å along the axes of the
-    /// [`Atoms`]. In the plane a site is [i, j, 0], and the third component of u is zero.
+    /// In a metal a site is its cubic coordinates, in units of a, and u is in Å along the axes of
+    /// the [`Atoms`]. In the plane a site is [i, j, 0], and the third component of u is zero.
     ///
     /// # Errors
     /// [`Error::Argument`] if some coordinates are not those of a lattice site.
@@ -133,11 +136,12 @@ impl Relaxed {
 
     /// Writes a file in the [`ExportFormat`](crate::ExportFormat) that its name asks for.
     ///
-    /// LAMMPS has no file of a built-in metal potential, so its data file gets one beside it. The path
-    /// of that second file is returned.
+    /// LAMMPS has no file of a built-in metal potential, so its data file gets one beside it. The
+    /// path of that second file is returned.
     ///
     /// # Errors
-    /// [`Error::Argument`] if the name matches no format, and [`Error::Results`] if a file cannot be written.
+    /// [`Error::Argument`] if the name matches no format, and [`Error::Results`] if a file cannot
+    /// be written.
     pub fn export(&self, path: impl AsRef<Path>) -> Result<Option<PathBuf>, Error> {
         export::write(&self.0, path.as_ref())
     }

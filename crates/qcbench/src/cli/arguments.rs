@@ -36,15 +36,18 @@ pub(crate) enum Command {
     Solve(Solve),
     /// Find the energy barrier between the two states of a case file
     #[command(
-        after_help = "Example:\n  qcbench barrier jump.toml --energy-tolerance 1e-3 --export path.svg --export path.xyz"
+        after_help = "Example:\n  qcbench barrier jump.toml --energy-tolerance 1e-3 --export path.svg \
+             --export path.xyz"
     )]
     Barrier(Barrier),
-    /// Give the lattice constant, cohesive energy, elastic constants and stacking-fault energy of a case's crystal
+    /// Give the lattice constant, cohesive energy, elastic constants and stacking-fault energy of a
+    /// case's crystal
     #[command(after_help = "Example:\n  qcbench material iron.toml --json")]
     Material(Case),
     /// Find the critical strain of a case file, or a dislocation's Peierls stress
     #[command(
-        after_help = "Examples:\n  qcbench stability shear.toml --json\n  qcbench stability glide.toml --stress-tolerance 0.01"
+        after_help = "Examples:\n  qcbench stability shear.toml --json\n  qcbench stability glide.toml \
+             --stress-tolerance 0.01"
     )]
     Stability(Stability),
     /// List and plot all eigenvalues of a small case
@@ -72,7 +75,8 @@ pub(crate) enum Command {
     },
     /// Compute studies, and compare them with their baselines
     #[command(
-        after_help = "Examples:\n  qcbench check quick\n  qcbench check study.toml --baselines baselines --accept"
+        after_help = "Examples:\n  qcbench check quick\n  qcbench check study.toml --baselines baselines \
+             --accept"
     )]
     Check(Check),
     /// Keep and plot a history of runs
@@ -89,7 +93,8 @@ fn run_help() -> String {
         .map(|line| format!("  {}\n", line.join(", ")))
         .collect();
     format!(
-        "Built-in studies and groups of them:\n{}\nExamples:\n  qcbench run divacancy\n  qcbench run study.toml --out results --shard 2/8",
+        "Built-in studies and groups of them:\n{}\nExamples:\n  qcbench run divacancy\n  qcbench \
+         run study.toml --out results --shard 2/8",
         names.concat()
     )
 }
@@ -121,10 +126,12 @@ pub(crate) struct Init {
 pub(crate) struct Solve {
     #[command(flatten)]
     pub case: Case,
-    /// Choose the sizes for at most this displacement error, ‖∇(u − u_ref)‖ in L². It is not an energy
+    /// Choose the sizes for at most this displacement error, ‖∇(u − u_ref)‖ in L². It is not an
+    /// energy
     #[arg(long, value_name = "ERROR", allow_negative_numbers = true)]
     pub tolerance: Option<f64>,
-    /// Choose the sizes, and without a method in the file that too, for at most this energy error of a metal
+    /// Choose the sizes, and without a method in the file that too, for at most this energy error
+    /// of a metal
     #[arg(
         long,
         value_name = "EV",
@@ -145,7 +152,8 @@ pub(crate) struct Barrier {
     /// Choose the sizes, and without a method in the file that too, for at most this barrier error
     #[arg(long, value_name = "EV", allow_negative_numbers = true)]
     pub energy_tolerance: Option<f64>,
-    /// Write the path as a trajectory in extended XYZ (.xyz, .extxyz), or its energy as a picture (.svg)
+    /// Write the path as a trajectory in extended XYZ (.xyz, .extxyz), or its energy as a picture
+    /// (.svg)
     #[arg(long, value_name = "FILE")]
     pub export: Vec<PathBuf>,
 }
@@ -154,8 +162,8 @@ pub(crate) struct Barrier {
 pub(crate) struct Stability {
     #[command(flatten)]
     pub case: Case,
-    /// Choose the sizes, and without a method in the file that too, for at most this critical-stress error
-    /// [default without a method: 2%]
+    /// Choose the sizes, and without a method in the file that too, for at most this
+    /// critical-stress error [default without a method: 2%]
     #[arg(long, value_name = "GPA", allow_negative_numbers = true)]
     pub stress_tolerance: Option<f64>,
 }

@@ -20,8 +20,8 @@ enum Status {
     Failed,
 }
 
-/// Runs a command line, whose first word is the program's name, and returns the exit status. It sets up the
-/// threads and the heap of the whole process.
+/// Runs a command line, whose first word is the program's name, and returns the exit status. It
+/// sets up the threads and the heap of the whole process.
 pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
     let started = std::time::Instant::now();
     crate::process::prepare_heap();

@@ -109,7 +109,8 @@ impl Report {
         }
     }
 
-    /// Prints the JSON of a failed computation if that is asked for, and returns the error to end with.
+    /// Prints the JSON of a failed computation if that is asked for, and returns the error to end
+    /// with.
     fn failure(&self, error: Error, dof: &dyn Fn() -> Option<u64>) -> Error {
         if !self.as_json || error.is_bad_input() {
             return error;

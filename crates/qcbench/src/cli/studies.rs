@@ -146,7 +146,8 @@ pub(crate) fn check(arguments: &arguments::Check) -> Result<Status, Error> {
     let baselines = &arguments.baselines;
     if !arguments.accept && !baselines.is_dir() {
         return Err(Error::Argument(format!(
-            "there is no folder of baselines at {}: name one with --baselines, or make it with --accept",
+            "there is no folder of baselines at {}: name one with --baselines, or make it with \
+             --accept",
             baselines.display()
         )));
     }
@@ -160,7 +161,8 @@ pub(crate) fn check(arguments: &arguments::Check) -> Result<Status, Error> {
     };
     if !arguments.accept && is_same(baselines, &run.records_folder()) {
         return Err(Error::Argument(format!(
-            "the run would overwrite the baselines in {}, and compare them with themselves: choose another --out",
+            "the run would overwrite the baselines in {}, and compare them with themselves: \
+             choose another --out",
             baselines.display()
         )));
     }

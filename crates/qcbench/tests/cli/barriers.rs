@@ -172,7 +172,8 @@ fn the_screw_in_iron_has_the_reference_critical_stress() {
         1.2505,
         5e-4,
     );
-    // The independent code's 1.241 and 1.243 for these are 0.5% lower, as is its 1.245 for the first.
+    // The independent code's 1.241 and 1.243 for these are 0.5% lower, as is its 1.245 for the
+    // first.
     let atomistic = stress("name = 'atm', n = 24");
     assert_near(&atomistic, "critical_stress", 1.241, 0.01);
     for name in ["subtractive", "b-qcf"] {
@@ -188,7 +189,8 @@ fn the_screw_in_iron_has_the_reference_critical_stress() {
 
 #[test]
 fn a_polarised_core_keeps_its_polarity_and_a_stress_can_leave_no_barrier() {
-    // The straight path lies on a ridge, with 0.2 eV. The true one passes the other variant, in one minimum.
+    // The straight path lies on a ridge, with 0.2 eV. The true one passes the other variant, in one
+    // minimum.
     let found = barrier(&format!("{TUNGSTEN}{SCREW}{GLIDE}"), "name = 'atm', n = 12");
     assert!((0.1..0.16).contains(&number(&found["barrier"])), "{found}");
     assert_eq!(points(&found["intermediate_minima"]).len(), 1, "{found}");
@@ -265,7 +267,8 @@ fn impossible_jumps_get_their_cause() {
             1,
             with(
                 &format!(
-                    "{COPPER}defect.kind = 'dumbbell'\nfinal.interstitials = [[0.3, 0, 0], [-0.29, 0, 0]]\nfinal.vacancies = [[0, 0, 0]]\n"
+                    "{COPPER}defect.kind = 'dumbbell'\nfinal.interstitials = [[0.3, 0, 0], \
+                     [-0.29, 0, 0]]\nfinal.vacancies = [[0, 0, 0]]\n"
                 ),
                 small,
             ),
@@ -275,7 +278,8 @@ fn impossible_jumps_get_their_cause() {
             2,
             with(
                 &format!(
-                    "{TUNGSTEN}{SCREW}final.centre = [0.3333333333333333, 0.6666666666666666, -12]\n"
+                    "{TUNGSTEN}{SCREW}final.centre = [0.3333333333333333, 0.6666666666666666, \
+                     -12]\n"
                 ),
                 "name = 'bgfc', ra = 3",
             ),

@@ -203,7 +203,8 @@ fn a_small_cell_is_the_largest_that_is_asked_for_and_a_budget_holds() {
     );
     assert!(largest() <= 40);
 
-    // The forces reach around this cell, and its correction must still bring it close to the infinite crystal.
+    // The forces reach around this cell, and its correction must still bring it close to the
+    // infinite crystal.
     let small = case
         .clone()
         .method(Supercell)

@@ -98,7 +98,8 @@ fn every_real_table_of_the_three_styles_loads_and_no_other() {
 
 #[test]
 fn the_dumbbell_of_tungsten_leaves_its_saddle() {
-    let defect = "defect = { vacancies = [[0, 0, 0]], interstitials = [[0.25, 0.25, 0.25], [-0.25, -0.25, -0.25]] }";
+    let defect = "defect = { vacancies = [[0, 0, 0]], interstitials = [[0.25, 0.25, 0.25], [-0.25, -0.25, \
+         -0.25]] }";
     let found = answer(
         "solve",
         format!("{TUNGSTEN}{defect}\nmethod = {{ name = 'atm', n = 6 }}"),
@@ -114,7 +115,8 @@ fn reaches(problem: &str, energy: f64, dipole: [f64; 3]) {
         let found = answer(
             "solve",
             format!(
-                "{problem}\nmethod = {{ name = '{name}', ra = 5, k = 2, n = 100, order = 2, spacing = 3 }}"
+                "{problem}\nmethod = {{ name = '{name}', ra = 5, k = 2, n = 100, order = 2, \
+                 spacing = 3 }}"
             ),
         );
         assert!(
@@ -151,7 +153,8 @@ fn coupled_methods_reach_the_dumbbell_of_infinite_iron() {
     let Some(iron) = iron("the dumbbell of infinite iron") else {
         return;
     };
-    let defect = "defect = { vacancies = [[0, 0, 0]], interstitials = [[0.25, 0.25, 0], [-0.25, -0.25, 0]] }";
+    let defect = "defect = { vacancies = [[0, 0, 0]], interstitials = [[0.25, 0.25, 0], [-0.25, -0.25, 0]] \
+         }";
     reaches(&format!("{iron}{defect}"), 3.52471, [14.62, 14.62, 17.80]);
 }
 

@@ -1,8 +1,9 @@
 //! Straight dislocations.
 //!
-//! The expected values are from relaxations in LAMMPS of the same clamped cylinders: for the screws their
-//! limit for large n, and for the edges those at n = 24. The edges' K is from anisotropic elasticity, in
-//! an independent NumPy code. Their core energies have not converged at n = 24, and are good to 0.03 eV/Å.
+//! The expected values are from relaxations in LAMMPS of the same clamped cylinders: for the screws
+//! their limit for large n, and for the edges those at n = 24. The edges' K is from anisotropic
+//! elasticity, in an independent NumPy code. Their core energies have not converged at n = 24, and
+//! are good to 0.03 eV/Å.
 
 use serde_json::Value;
 
@@ -10,8 +11,10 @@ use crate::metals::{COPPER, SCREW, TUNGSTEN, iron};
 use crate::sandbox::{Sandbox, answer, assert_near, number, warns};
 
 const EDGES: [&str; 2] = [
-    "dislocation = { burgers = [1, 0, 0], line = [0, 0, 1], plane = [0, 1, 0], centre = [0.25, 0.25, 0] }\n",
-    "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, -2], plane = [1, -1, 0], centre = [0.3, -0.2, 0.05] }\n",
+    "dislocation = { burgers = [1, 0, 0], line = [0, 0, 1], plane = [0, 1, 0], centre = [0.25, \
+     0.25, 0] }\n",
+    "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, -2], plane = [1, -1, 0], centre = \
+     [0.3, -0.2, 0.05] }\n",
 ];
 
 fn solve(metal: &str, dislocation: &str, method: &str) -> Value {
@@ -64,7 +67,8 @@ fn iron_matches() {
 
 #[test]
 fn the_methods_agree_on_edges_and_on_a_mixed_dislocation() {
-    let mixed = "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, -1], plane = [1, -1, 0], centre = [0.3, -0.05, 0.1] }\n";
+    let mixed = "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, -1], plane = [1, -1, 0], centre \
+         = [0.3, -0.05, 0.1] }\n";
     for dislocation in [EDGES[0], EDGES[1], mixed] {
         let fine = solve(TUNGSTEN, dislocation, "name = 'bgfc', ra = 16, order = 2");
         for method in [
@@ -83,7 +87,8 @@ fn the_methods_agree_on_edges_and_on_a_mixed_dislocation() {
 
 #[test]
 fn a_core_that_splits_into_the_blend_fails_and_names_a_region_that_holds_it() {
-    let edge = "dislocation = { burgers = [0.5, -0.5, 0], line = [1, 1, -2], plane = [1, 1, 1], centre = [0.2, 0.2, 0.1] }\n";
+    let edge = "dislocation = { burgers = [0.5, -0.5, 0], line = [1, 1, -2], plane = [1, 1, 1], centre = \
+         [0.2, 0.2, 0.1] }\n";
     let sandbox = Sandbox::with(
         "case.toml",
         format!("{COPPER}{edge}method = {{ name = 'bgfc', ra = 4 }}"),

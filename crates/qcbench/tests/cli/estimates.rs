@@ -215,7 +215,8 @@ fn a_large_error_and_ghost_forces_are_warned_of() {
 #[test]
 fn an_energy_tolerance_is_met_by_the_method_given_or_the_cheapest() {
     let dumbbell = format!(
-        "{COPPER}defect = {{ vacancies = [[0, 0, 0]], interstitials = [[0.3, 0, 0], [-0.3, 0, 0]] }}\n"
+        "{COPPER}defect = {{ vacancies = [[0, 0, 0]], interstitials = [[0.3, 0, 0], [-0.3, 0, 0]] \
+         }}\n"
     );
     let screw = format!("{TUNGSTEN}{SCREW}");
     // The limits are extrapolated from LAMMPS.

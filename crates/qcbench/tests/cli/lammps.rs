@@ -50,7 +50,8 @@ fn lammps_finds_the_exported_atoms_at_rest() {
     let Some(folder) = real_tables("exported commands").filter(|_| has_lammps()) else {
         return;
     };
-    let solute = "defect = { vacancies = [[0, 0, 0]], substitutions = [{ site = [1, 0, 0], element = 'V' }] }\n";
+    let solute = "defect = { vacancies = [[0, 0, 0]], substitutions = [{ site = [1, 0, 0], element = 'V' \
+         }] }\n";
     // A built-in potential reaches LAMMPS as a table, whose interpolation leaves a small force.
     for (problem, tolerance) in [
         (tabulated(&folder, "fcc", "Cu", "Cu_u3.eam") + VACANCY, 1e-8),

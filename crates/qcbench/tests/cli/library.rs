@@ -36,10 +36,13 @@ fn twins() -> [(CaseBuilder, String); 4] {
         .n(40);
     [
         (
-            in_plane.preset(Preset::Tuned).order(Order::Quadratic).blend(Blend::Cubic),
-            "defect.vacancies = [[0, 0], [1, 0]]\npotential.kind = 'morse'\n\
-             load.strain = [[1.03, 0.03], [0, 1.03]]\n\
-             method = { name = 'b-qcf', ra = 6, k = 3, n = 40, parameters = 'tuned', order = 2, blend = 'cubic' }"
+            in_plane
+                .preset(Preset::Tuned)
+                .order(Order::Quadratic)
+                .blend(Blend::Cubic),
+            "defect.vacancies = [[0, 0], [1, 0]]\npotential.kind = 'morse'\nload.strain = [[1.03, \
+             0.03], [0, 1.03]]\nmethod = { name = 'b-qcf', ra = 6, k = 3, n = 40, parameters = \
+             'tuned', order = 2, blend = 'cubic' }"
                 .into(),
         ),
         (
@@ -47,17 +50,24 @@ fn twins() -> [(CaseBuilder, String); 4] {
             format!("{TUNGSTEN}defect.vacancies = [[0, 0, 0]]\nmethod = {{ name = 'atm', n = 3 }}"),
         ),
         (
-            tungsten().interstitial([0.25; 3], "W").method(Atm).n(4).solver(symmetric),
+            tungsten()
+                .interstitial([0.25; 3], "W")
+                .method(Atm)
+                .n(4)
+                .solver(symmetric),
             format!(
-                "{TUNGSTEN}defect.interstitials = [[0.25, 0.25, 0.25]]\nmethod = {{ name = 'atm', n = 4 }}\n\
-                 solver.keep_symmetry = true"
+                "{TUNGSTEN}defect.interstitials = [[0.25, 0.25, 0.25]]\nmethod = {{ name = 'atm', \
+                 n = 4 }}\nsolver.keep_symmetry = true"
             ),
         ),
         (
-            tungsten().dislocation([0.5; 3], [1.0; 3], [-1.0, 1.0, 0.0]).method(Bgfc).ra(4),
+            tungsten()
+                .dislocation([0.5; 3], [1.0; 3], [-1.0, 1.0, 0.0])
+                .method(Bgfc)
+                .ra(4),
             format!(
-                "{TUNGSTEN}dislocation = {{ burgers = [0.5, 0.5, 0.5], line = [1, 1, 1], plane = [-1, 1, 0] }}\n\
-                 method = {{ name = 'bgfc', ra = 4 }}"
+                "{TUNGSTEN}dislocation = {{ burgers = [0.5, 0.5, 0.5], line = [1, 1, 1], plane = \
+                 [-1, 1, 0] }}\nmethod = {{ name = 'bgfc', ra = 4 }}"
             ),
         ),
     ]

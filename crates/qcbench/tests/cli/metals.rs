@@ -7,8 +7,8 @@ pub const TUNGSTEN: &str =
     "crystal = { lattice = 'bcc', element = 'W' }\npotential.kind = 'finnis-sinclair'\n";
 pub const COPPER: &str =
     "crystal = { lattice = 'fcc', element = 'Cu' }\npotential.kind = 'finnis-sinclair'\n";
-pub const SCREW: &str = "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, 1], plane = [-1, 1, 0], \
-    centre = [0.3333333333333333, 0.6666666666666666, 0] }\n";
+pub const SCREW: &str = "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, 1], plane = [-1, 1, 0], centre = \
+     [0.3333333333333333, 0.6666666666666666, 0] }\n";
 pub const EDGE: &str =
     "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, -2], plane = [-1, 1, 0] }\n";
 
@@ -81,10 +81,17 @@ impl MadeUp<'_> {
         let [density_step, step] =
             [self.last_density, self.last_distance].map(|end| end / f64::from(points - 1));
         [
-            format!("A table for tests\n\n\n1 X\n{points} {density_step} {points} {step} {cutoff}\n29 60.0 0.0 fcc\n"),
-            array(density_step, &|density| -density.sqrt() + (self.embedding)(density)),
+            format!(
+                "A table for tests\n\n\n1 X\n{points} {density_step} {points} {step} {cutoff}\n29 \
+                 60.0 0.0 fcc\n"
+            ),
+            array(density_step, &|density| {
+                -density.sqrt() + (self.embedding)(density)
+            }),
             array(step, &|r| 0.3 * (4.2 - r).max(0.0).powi(3)),
-            array(step, &|r| r * (strength * (3.0 - r).max(0.0).powi(3) + (self.pair)(r))),
+            array(step, &|r| {
+                r * (strength * (3.0 - r).max(0.0).powi(3) + (self.pair)(r))
+            }),
         ]
         .concat()
     }
@@ -104,11 +111,13 @@ pub fn table(strength: f64, last_density: f64) -> String {
 pub fn tabulated(folder: &Path, lattice: &str, element: &str, file: &str) -> String {
     let file = folder.join(file);
     format!(
-        "crystal = {{ lattice = '{lattice}', element = '{element}' }}\npotential = {{ kind = 'table', file = '{}' }}\n",
+        "crystal = {{ lattice = '{lattice}', element = '{element}' }}\npotential = {{ kind = \
+         'table', file = '{}' }}\n",
         file.display()
     )
 }
 
 pub const VACANCY: &str = "defect.vacancies = [[0, 0, 0]]\n";
 
-pub const TABULATED: &str = "crystal = { lattice = 'fcc', element = 'X' }\npotential = { kind = 'table', file = 'x.pot' }\n";
+pub const TABULATED: &str = "crystal = { lattice = 'fcc', element = 'X' }\npotential = { kind = 'table', file = 'x.pot' \
+     }\n";

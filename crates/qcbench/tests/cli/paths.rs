@@ -34,7 +34,8 @@ fn a_crowdion_slides_over_a_flat_top() {
         let near = at - 0.3;
         let far = at + 0.3;
         format!(
-            "{{ vacancies = [[{at}, {at}, {at}]], interstitials = [[{near}, {near}, {near}], [{far}, {far}, {far}]] }}"
+            "{{ vacancies = [[{at}, {at}, {at}]], interstitials = [[{near}, {near}, {near}], \
+             [{far}, {far}, {far}]] }}"
         )
     };
     let jump = format!(
@@ -83,8 +84,8 @@ fn solutes_find_their_way_round_other_atoms() {
     let Some(folder) = real_tables("the jumps of solutes") else {
         return;
     };
-    let hydrogen = "defect.interstitials = [{ position = [0.5, 0, 0], element = 'H' }]\n\
-        final.interstitials = [{ position = [0, 0.5, 0], element = 'H' }]\nmethod = { name = 'atm', n = 3 }";
+    let hydrogen = "defect.interstitials = [{ position = [0.5, 0, 0], element = 'H' }]\nfinal.interstitials \
+         = [{ position = [0, 0.5, 0], element = 'H' }]\nmethod = { name = 'atm', n = 3 }";
     let found = answer(
         "barrier",
         tabulated(&folder, "fcc", "Al", "NiAlH_jea.eam.alloy") + hydrogen,
@@ -92,8 +93,8 @@ fn solutes_find_their_way_round_other_atoms() {
     assert_near(&found, "barrier", 0.378, 3e-3);
 
     // Through each other, the two atoms would need hundreds of eV.
-    let exchange = "defect.substitutions = [{ site = [0.5, 0.5, 0.5], element = 'V' }]\n\
-        final.substitutions = [{ site = [0, 0, 0], element = 'V' }]\nmethod = { name = 'supercell', n = 5 }";
+    let exchange = "defect.substitutions = [{ site = [0.5, 0.5, 0.5], element = 'V' }]\nfinal.substitutions \
+         = [{ site = [0, 0, 0], element = 'V' }]\nmethod = { name = 'supercell', n = 5 }";
     let found = answer(
         "barrier",
         tabulated(&folder, "bcc", "Fe", "VFe_mm.eam.fs") + exchange,

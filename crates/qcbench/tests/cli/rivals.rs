@@ -5,7 +5,8 @@ use crate::sandbox::{Sandbox, answer, number};
 
 fn divacancy(potential: &str) -> String {
     format!(
-        "defect.vacancies = [[0, 0], [1, 0]]\npotential = {{ {potential} }}\nload.strain = [[1.03, 0.03], [0, 1.03]]\n"
+        "defect.vacancies = [[0, 0], [1, 0]]\npotential = {{ {potential} }}\nload.strain = \
+         [[1.03, 0.03], [0, 1.03]]\n"
     )
 }
 
@@ -145,7 +146,8 @@ fn the_rivals_meet_a_tolerance_and_are_exported() {
 
 #[test]
 fn a_study_measures_the_rivals_and_names_the_first_to_each_error() {
-    let methods = "method = [{ name = 'atm', n = [4, 8] }, { name = 'ecc', ra = 16 }, { name = 'flexible', ra = [6, 8] }]";
+    let methods = "method = [{ name = 'atm', n = [4, 8] }, { name = 'ecc', ra = 16 }, { name = 'flexible', \
+         ra = [6, 8] }]";
     let sandbox = Sandbox::with("study.toml", divacancy("kind = 'morse'") + methods);
     sandbox.expect(0, "run study.toml");
     let rows = sandbox.json("results/accuracy.json");

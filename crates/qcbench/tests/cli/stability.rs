@@ -170,7 +170,8 @@ fn the_chain_has_the_predicted_slopes() {
 
 #[test]
 fn stability_studies_resume_shard_and_have_baselines() {
-    let study = "potential.kind = 'morse'\nstability.load = 'crack'\nmethod = [{ name = 'b-qcf', n = 16, ra = 4, k = [1, 2] }]";
+    let study = "potential.kind = 'morse'\nstability.load = 'crack'\nmethod = [{ name = 'b-qcf', n = 16, \
+         ra = 4, k = [1, 2] }]";
     let sandbox = Sandbox::with("study.toml", study);
     sandbox.expect(0, "run study.toml --out whole");
     assert!(

@@ -9,7 +9,8 @@ const ROW: &str = "[[-5,0],[-4,0],[-3,0],[-2,0],[-1,0],[0,0],[1,0],[2,0],[3,0],[
 
 fn file(vacancies: &str, [x, y]: [f64; 2], rest: &str) -> String {
     format!(
-        "defect.vacancies = {vacancies}\npotential.kind = 'morse'\nload.strain = [[{x}, 0], [0, {y}]]\n{rest}"
+        "defect.vacancies = {vacancies}\npotential.kind = 'morse'\nload.strain = [[{x}, 0], [0, \
+         {y}]]\n{rest}"
     )
 }
 

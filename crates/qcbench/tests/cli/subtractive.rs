@@ -28,8 +28,10 @@ fn on_one_domain_it_has_the_atomistic_energy_of_the_screw_in_iron() {
 
 #[test]
 fn it_agrees_with_bgfc_in_a_metal() {
-    let edge = "dislocation = { burgers = [1, 0, 0], line = [0, 0, 1], plane = [0, 1, 0], centre = [0.25, 0.25, 0] }\n";
-    let vacancy = "defect.vacancies = [[0, 0, 0]]\nload.strain = [[1.01, 0.01, 0], [0, 1, 0], [0, 0, 0.995]]\n";
+    let edge = "dislocation = { burgers = [1, 0, 0], line = [0, 0, 1], plane = [0, 1, 0], centre = \
+         [0.25, 0.25, 0] }\n";
+    let vacancy = "defect.vacancies = [[0, 0, 0]]\nload.strain = [[1.01, 0.01, 0], [0, 1, 0], [0, 0, \
+         0.995]]\n";
     for (defect, ra, field, tolerance) in [
         (SCREW, 8, "core_energy", 1e-4),
         (edge, 12, "core_energy", 1e-3),

@@ -1,4 +1,5 @@
-//! Point defects in periodic cells. The expected values are from an independent NumPy code with LAMMPS.
+//! Point defects in periodic cells. The expected values are from an independent NumPy code with
+//! LAMMPS.
 
 use serde_json::Value;
 
@@ -16,7 +17,8 @@ fn solve(metal: &str, defect: &str, n: u32) -> Value {
     )
 }
 
-/// Checks the corrected energy's error, which is known to two digits, and that the estimate covers it.
+/// Checks the corrected energy's error, which is known to two digits, and that the estimate covers
+/// it.
 fn assert_error(found: &Value, limit: f64, error: f64) {
     assert_near(found, "formation_energy", limit + error, 0.1 * error.abs());
     assert!(
@@ -54,7 +56,8 @@ fn iron_matches() {
 #[test]
 fn it_meets_the_flexible_boundary_under_a_load_and_away_from_the_origin() {
     let problem = format!(
-        "{TUNGSTEN}defect.vacancies = [[7, -3, 2], [7.5, -2.5, 2.5]]\nload.strain = [[1.01, 0.01, 0], [0, 1, 0], [0, 0, 0.995]]\n"
+        "{TUNGSTEN}defect.vacancies = [[7, -3, 2], [7.5, -2.5, 2.5]]\nload.strain = [[1.01, 0.01, \
+         0], [0, 1, 0], [0, 0, 0.995]]\n"
     );
     let flexible = answer(
         "solve",

@@ -23,7 +23,8 @@ fn vacancy(table: &MadeUp, method: &str) -> Value {
     .answer("solve")
 }
 
-/// The distance of the sound crystal's third neighbours, which lie beyond the reach of its functions.
+/// The distance of the sound crystal's third neighbours, which lie beyond the reach of its
+/// functions.
 fn third_shell() -> f64 {
     1.5_f64.sqrt() * number(&material(&SOUND)["lattice_constant"])
 }
@@ -137,7 +138,8 @@ fn a_rounded_table_gives_the_elasticity_of_the_smooth_one() {
 
 #[test]
 fn pairs_come_to_rest_on_a_kink_at_the_cutoff() {
-    // The vacancy pulls third neighbours together, until they meet a wall that they can rest against.
+    // The vacancy pulls third neighbours together, until they meet a wall that they can rest
+    // against.
     let cutoff = third_shell() - 0.005;
     let energy = |slope: f64| {
         let pair = |r: f64| slope * (cutoff - r) * (-100.0 * (cutoff - r).powi(2)).exp();

@@ -103,7 +103,8 @@ fn the_true_error_is_within_the_tolerance_and_the_estimate_within_a_factor_of_tw
             format!("method = {{ {method} }}")
         };
         let text = format!(
-            "defect.vacancies = {vacancies}\npotential = {{ {potential} }}\nload.strain = {strain}\n{method}"
+            "defect.vacancies = {vacancies}\npotential = {{ {potential} }}\nload.strain = \
+             {strain}\n{method}"
         );
         let sandbox = Sandbox::with("case.toml", &text);
         let solved = Case::read(sandbox.path("case.toml"), &Catalogue::default())
@@ -128,7 +129,8 @@ fn the_true_error_is_within_the_tolerance_and_the_estimate_within_a_factor_of_tw
             .l2;
         let estimate = solved.estimated_error.unwrap();
         println!(
-            "{potential}, {}: tolerance {tolerance:.0e}, error {error:.2e}, estimate/error {:.2}, {} DoF",
+            "{potential}, {}: tolerance {tolerance:.0e}, error {error:.2e}, estimate/error {:.2}, \
+             {} DoF",
             solved.method.name(),
             estimate / error,
             solved.solution.displacement.dof()

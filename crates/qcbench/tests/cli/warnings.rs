@@ -5,7 +5,8 @@ use crate::sandbox::{CASE, STABILITY_CASE, Sandbox, answer, warns};
 
 #[test]
 fn a_study_keeps_its_warnings_in_every_file_and_in_a_cached_rerun() {
-    let rest = "defect.kind = 'octahedral'\nsolver.keep_symmetry = true\nreference.ra = 3\nmethod = [{ name = 'atm', n = [2, 3], k = 1 }]";
+    let rest = "defect.kind = 'octahedral'\nsolver.keep_symmetry = true\nreference.ra = 3\nmethod = [{ \
+         name = 'atm', n = [2, 3], k = 1 }]";
     let sandbox = Sandbox::with("study.toml", format!("{TABULATED}{rest}"));
     sandbox.write(
         "x.pot",
@@ -56,7 +57,8 @@ fn every_command_lists_its_warnings_even_after_a_failure() {
         answer("stability", STABILITY_CASE)["warnings"],
         serde_json::json!([])
     );
-    let rest = "defect.vacancies = [[0, 0, 0]]\nload.strain = [[0.82, 0, 0], [0, 1.1, 0], [0, 0, 1.1]]\nmethod = { name = 'atm', n = 2 }";
+    let rest = "defect.vacancies = [[0, 0, 0]]\nload.strain = [[0.82, 0, 0], [0, 1.1, 0], [0, 0, 1.1]]\n\
+         method = { name = 'atm', n = 2 }";
     let sandbox = Sandbox::with("case.toml", format!("{TABULATED}{rest}"));
     sandbox.write("x.pot", SOUND.text() + "0.0\n");
     assert!(warns(&sandbox.answer("material"), "one value more"));

@@ -82,7 +82,8 @@ impl TrustedStudy {
         )
     }
 
-    /// Adds the clamped boundary as a supposed cause. The test is whether a larger domain shrinks the error.
+    /// Adds the clamped boundary as a supposed cause. The test is whether a larger domain shrinks
+    /// the error.
     fn blame_clamp(
         &self,
         claim: Claim,
@@ -300,7 +301,8 @@ pub(super) fn embedded_atom(evidence: Evidence) -> Option<Vec<Claim>> {
     })
 }
 
-/// Claims on the points that are not flagged, and then the check that none is too near the reference.
+/// Claims on the points that are not flagged, and then the check that none is too near the
+/// reference.
 fn with_reference(
     evidence: Evidence,
     claims: impl Fn(&TrustedStudy) -> Vec<Claim>,

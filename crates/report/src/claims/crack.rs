@@ -1,7 +1,8 @@
 //! The claims of the paper's section 3.5 on the stability of a crack.
 //!
-//! B-QCF is a continuum at the clamp, where the atomistic model is not. That adds a boundary term to
-//! its error, which depends on N alone. A control measures it, with the interface far from the crack.
+//! B-QCF is a continuum at the clamp, where the atomistic model is not. That adds a boundary term
+//! to its error, which depends on N alone. A control measures it, with the interface far from the
+//! crack.
 
 use qcbench_records::{Pictures, StabilityPoint, Subject, slope};
 
@@ -42,7 +43,8 @@ fn boundary_term(evidence: Evidence, n: u32) -> Option<f64> {
     signed_error(points.iter().find(|point| point.sizes.n == n)?)
 }
 
-/// A series' errors less the boundary term, on the domains for which the control measured that term.
+/// A series' errors less the boundary term, on the domains for which the control measured that
+/// term.
 fn interface_errors(evidence: Evidence, index: usize) -> Option<ErrorCurve> {
     let study = evidence.stability()?;
     let series = study.nth_series(index)?;
@@ -106,7 +108,8 @@ pub(super) fn by_width(evidence: Evidence) -> Option<Vec<Claim>> {
         .retest(SUBTRACTED, final_rise(&interface))
         .cause(
             BOUNDARY,
-            "the interface's error has the opposite sign to the boundary term, and cancels part of it",
+            "the interface's error has the opposite sign to the boundary term, and cancels part \
+             of it",
             measure("the least error over that term", dip, at_most(1.0)),
         ),
         claim(

@@ -132,7 +132,8 @@ const SETS: &[Set] = &[
     },
 ];
 
-/// A study's position in a report: studies with claims come first, and then controls and the user's own.
+/// A study's position in a report: studies with claims come first, and then controls and the user's
+/// own.
 pub(crate) fn rank(record: &Record) -> usize {
     SETS.iter()
         .position(|set| record.claims.as_deref() == Some(set.name))

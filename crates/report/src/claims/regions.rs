@@ -100,7 +100,8 @@ fn inside(evidence: Evidence, own: Curves, alpha: u32) -> Claim {
     )
 }
 
-/// Of the rays on which B-QCF lies outside the atomistic boundary, the share on which the continuum does.
+/// Of the rays on which B-QCF lies outside the atomistic boundary, the share on which the continuum
+/// does.
 fn share_with_continuum(study: Curves, alpha: u32) -> Option<f64> {
     let is_outside =
         |point: &&StabilityPoint| excess(point).is_some_and(|excess| excess > RESOLUTION);

@@ -1,4 +1,5 @@
-//! Predicted convergence rates for the rival methods and for metals, and the paper's remark on dislocations.
+//! Predicted convergence rates for the rival methods and for metals, and the paper's remark on
+//! dislocations.
 
 use qcbench_records::{Sizes, final_slope};
 

@@ -4,9 +4,9 @@ use qcbench_records::{Atoms, FORMAT, Setting};
 
 use super::{layout, symbol};
 
-/// A LAMMPS data file of `atom_style atomic`, with a type for each species. Its header has the commands
-/// that read it from `file`, set its potential, and hold the atoms outside the resolved region fixed.
-/// `table` is the file of a metal's potential, and the `pair_style` that reads it.
+/// A LAMMPS data file of `atom_style atomic`, with a type for each species. Its header has the
+/// commands that read it from `file`, set its potential, and hold the atoms outside the resolved
+/// region fixed. `table` is the file of a metal's potential, and the `pair_style` that reads it.
 pub fn to_lammps(atoms: &Atoms, file: &Path, table: Option<(&Path, &str)>) -> String {
     let free = atoms.resolved;
     let names: Vec<String> = atoms

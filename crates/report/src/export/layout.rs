@@ -19,7 +19,8 @@ pub(super) fn kind(atoms: &Atoms, atom: usize) -> usize {
     usize::from(atoms.species[atom]) + 1
 }
 
-/// The ends of a box along each axis: one period along a dislocation, and otherwise clear of all atoms.
+/// The ends of a box along each axis: one period along a dislocation, and otherwise clear of all
+/// atoms.
 pub(super) fn bounds(atoms: &Atoms) -> [[f64; 2]; 3] {
     const CLEARANCE: f64 = 3.0;
     [0, 1, 2].map(|axis| match atoms.setting {

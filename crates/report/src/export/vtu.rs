@@ -19,7 +19,8 @@ fn array(name: &str, kind: &str, components: usize, rows: impl Iterator<Item = S
         String::new()
     };
     format!(
-        "<DataArray Name=\"{name}\" type=\"{kind}\"{components} format=\"ascii\">\n{}</DataArray>\n",
+        "<DataArray Name=\"{name}\" type=\"{kind}\"{components} format=\"ascii\">\n\
+         {}</DataArray>\n",
         rows.map(|row| row + "\n").collect::<String>()
     )
 }
@@ -58,8 +59,8 @@ fn is_inverted([apex, corners @ ..]: [[f64; 3]; 4]) -> bool {
 }
 
 /// The deformed mesh as a VTK unstructured grid, with displacement and β at the nodes. In the plane
-/// ∇u is on the triangles, under both of the names that it has in XYZ. In a metal it is at the nodes,
-/// with the number of their species.
+/// ∇u is on the triangles, under both of the names that it has in XYZ. In a metal it is at the
+/// nodes, with the number of their species.
 pub fn to_vtu(atoms: &Atoms) -> String {
     let mesh = cells(atoms);
     let nodes = atoms.positions.len();
@@ -128,8 +129,10 @@ pub fn to_vtu(atoms: &Atoms) -> String {
         ("CellData", on_cells),
     ];
     format!(
-        "<?xml version=\"1.0\"?>\n<!-- qcbench format {FORMAT} -->\n<VTKFile type=\"UnstructuredGrid\" version=\"0.1\" byte_order=\"LittleEndian\">\n\
-         <UnstructuredGrid>\n<Piece NumberOfPoints=\"{nodes}\" NumberOfCells=\"{cells}\">\n{}</Piece>\n</UnstructuredGrid>\n</VTKFile>\n",
+        "<?xml version=\"1.0\"?>\n<!-- qcbench format {FORMAT} -->\n<VTKFile \
+         type=\"UnstructuredGrid\" version=\"0.1\" byte_order=\"LittleEndian\">\n\
+         <UnstructuredGrid>\n<Piece NumberOfPoints=\"{nodes}\" NumberOfCells=\"{cells}\">\n\
+         {}</Piece>\n</UnstructuredGrid>\n</VTKFile>\n",
         parts
             .map(|(tag, content)| format!("<{tag}>\n{content}</{tag}>\n"))
             .concat(),

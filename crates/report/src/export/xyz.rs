@@ -2,19 +2,19 @@ use qcbench_records::{Atoms, FORMAT, Setting};
 
 use super::{layout, symbol};
 
-/// The nodes in extended XYZ: deformed position, displacement, β and ∇u. In the plane they have their
-/// lattice coordinates too, and in a metal the number of their species.
+/// The nodes in extended XYZ: deformed position, displacement, β and ∇u. In the plane they have
+/// their lattice coordinates too, and in a metal the number of their species.
 ///
-/// In the plane ∇u comes twice. OVITO takes a column named `strain` for its own symmetric tensor, and
-/// reads `grad_u` rightly; that is last, so that the other columns keep their places.
+/// In the plane ∇u comes twice. OVITO takes a column named `strain` for its own symmetric tensor,
+/// and reads `grad_u` rightly; that is last, so that the other columns keep their places.
 ///
 /// Only a dislocation has a cell, which is periodic along the line.
 pub fn to_xyz(atoms: &Atoms) -> String {
     frame(atoms, layout::bounds(atoms), "")
 }
 
-/// The images of a path as frames of extended XYZ, each with its position along the path and its energy.
-/// They have forces, and no ∇u.
+/// The images of a path as frames of extended XYZ, each with its position along the path and its
+/// energy. They have forces, and no ∇u.
 pub fn to_trajectory(images: &[Atoms], path: &[[f64; 2]]) -> String {
     let of_image = |(atoms, [position, energy]): (&Atoms, &[f64; 2])| {
         frame(
@@ -39,7 +39,8 @@ fn frame(atoms: &Atoms, bounds: [[f64; 2]; 3], keys: &str) -> String {
             let height = top - bottom;
             (
                 format!(
-                    "Lattice=\"{width} 0 0 0 {height} 0 0 0 {period}\" Origin=\"{left} {bottom} 0\" "
+                    "Lattice=\"{width} 0 0 0 {height} 0 0 0 {period}\" Origin=\"{left} {bottom} \
+                     0\" "
                 ),
                 'T',
             )
@@ -47,7 +48,8 @@ fn frame(atoms: &Atoms, bounds: [[f64; 2]; 3], keys: &str) -> String {
         _ => (String::new(), 'F'),
     };
     let mut text = format!(
-        "{}\n{cell}Properties=species:S:1:pos:R:3:displacement:R:3:beta:R:1:{further} pbc=\"F F {along}\" qcbench_format={FORMAT}{keys}\n",
+        "{}\n{cell}Properties=species:S:1:pos:R:3:displacement:R:3:beta:R:1:{further} pbc=\"F F \
+         {along}\" qcbench_format={FORMAT}{keys}\n",
         atoms.positions.len()
     );
     let symbols: Vec<&str> = atoms

@@ -95,8 +95,8 @@ impl Chart {
         self
     }
 
-    /// Adds a curve of a method. If the method has one already, this gets the same shape of marker in
-    /// another colour.
+    /// Adds a curve of a method. If the method has one already, this gets the same shape of marker
+    /// in another colour.
     pub(crate) fn add(&mut self, curve: Curve, identity: Identity) {
         self.curves.push(curve);
         self.identities.push(identity);

@@ -27,7 +27,8 @@ pub(super) fn shade(fraction: f64) -> RGBColor {
     RGBColor(r, g, b)
 }
 
-/// A horizontal bar of the colours from 0 to 1. Each tick has its place in that range, and its text.
+/// A horizontal bar of the colours from 0 to 1. Each tick has its place in that range, and its
+/// text.
 pub(super) fn colour_bar(
     area: &Area,
     name: &str,

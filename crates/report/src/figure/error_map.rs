@@ -1,5 +1,5 @@
-//! Maps of each method's strain error |∇(u − u_ref)| over the lattice. The panels of a map share one
-//! scale of colour and one scale of length.
+//! Maps of each method's strain error |∇(u − u_ref)| over the lattice. The panels of a map share
+//! one scale of colour and one scale of length.
 
 use std::collections::BTreeSet;
 
@@ -18,8 +18,8 @@ const WINDOW: [f64; 2] = [335.0, 295.0];
 /// The heights of the two rows below the panels: the colour bar, and the bar of length.
 const COLOUR_ROW: u32 = 110;
 const LENGTH_ROW: u32 = 80;
-/// How many times as wide as the widest region of atoms the window is, at most. A window on the whole
-/// of a huge domain would show only its outermost elements.
+/// How many times as wide as the widest region of atoms the window is, at most. A window on the
+/// whole of a huge domain would show only its outermost elements.
 const WIDTH_OVER_ATOMS: f64 = 2.2;
 /// Half the window's width in lattice spacings, if no panel says where its atoms are.
 const HALF_WIDTH_WITHOUT_ATOMS: f64 = 40.0;
@@ -162,7 +162,8 @@ impl Panel {
         let x = f64::from(left) + f64::from(area.dim_in_pixel().0) / 2.0 - half_x;
         let y = top + 60;
         format!(
-            "<svg x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" viewBox=\"-{half_x} -{half_y} {width} {height}\" stroke-linejoin=\"round\">\n{content}</svg>\n"
+            "<svg x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" viewBox=\"-{half_x} \
+             -{half_y} {width} {height}\" stroke-linejoin=\"round\">\n{content}</svg>\n"
         )
     }
 }
@@ -186,7 +187,8 @@ fn half_width_for(positions: impl IntoIterator<Item = Point>) -> f64 {
     positions.into_iter().map(needed).fold(0.0, f64::max)
 }
 
-/// The closed paths around a set of triangles. Drawing these instead of each triangle keeps the file small.
+/// The closed paths around a set of triangles. Drawing these instead of each triangle keeps the
+/// file small.
 fn outline(triangles: &[[u32; 3]]) -> Vec<Vec<u32>> {
     let mut edges = BTreeSet::new();
     for [from, to] in triangles.iter().flat_map(sides) {
@@ -222,12 +224,14 @@ fn path_data(nodes: &[u32], pixel: impl Fn(u32) -> [i64; 2]) -> String {
 /// Black dashes on a white line, which show on every colour.
 fn boundary_line(data: &str) -> String {
     format!(
-        "<path fill=\"none\" stroke=\"white\" stroke-width=\"4\" d=\"{data}\"/>\n\
-         <path fill=\"none\" stroke=\"black\" stroke-width=\"4\" stroke-dasharray=\"12 8\" d=\"{data}\"/>\n"
+        "<path fill=\"none\" stroke=\"white\" stroke-width=\"4\" d=\"{data}\"/>\n<path \
+         fill=\"none\" stroke=\"black\" stroke-width=\"4\" stroke-dasharray=\"12 8\" \
+         d=\"{data}\"/>\n"
     )
 }
 
-/// Explains the boundary's line, to the right of the bar of length. It returns the SVG of the line's sample.
+/// Explains the boundary's line, to the right of the bar of length. It returns the SVG of the
+/// line's sample.
 fn boundary_key(area: &Area) -> Result<String, DrawingAreaErrorKind<std::io::Error>> {
     let x = bar_start(area) + WINDOW[0] as i32 + 40;
     label(area, "clamped boundary", (x + 90, 30), TEXT, HPos::Left)?;

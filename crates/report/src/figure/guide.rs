@@ -1,7 +1,7 @@
 //! Slope guides: dashed lines of a known slope on a log–log chart, each with a label.
 //!
-//! A guide lies beside a curve that should have its slope. Neither its line nor its label touches any
-//! curve or any other guide. All lengths here are in pixels of the plot, with y pointing down.
+//! A guide lies beside a curve that should have its slope. Neither its line nor its label touches
+//! any curve or any other guide. All lengths here are in pixels of the plot, with y pointing down.
 
 use super::axis::Axis;
 use super::geometry::{Point, Segment};
@@ -170,8 +170,8 @@ impl Plot {
         best
     }
 
-    /// The first free guide that is met by moving from `anchor` downwards, if `side` is 1, or upwards,
-    /// if it is −1. `half` leads from the middle of its line to the right end.
+    /// The first free guide that is met by moving from `anchor` downwards, if `side` is 1, or
+    /// upwards, if it is −1. `half` leads from the middle of its line to the right end.
     fn nearest_free(
         &self,
         anchor: Point,
@@ -333,7 +333,8 @@ mod tests {
             let (guides, plot) = placed(&requests, &curves);
             assert_eq!(guides.len(), requests.len(), "chart {chart}");
 
-            // This check shares no geometry with the placement: it compares dots with dots and boxes.
+            // This check shares no geometry with the placement: it compares dots with dots and
+            // boxes.
             let mut drawn = Vec::from_iter(plot.obstacles.iter().copied().flat_map(dots));
             for guide in &guides {
                 let line = Vec::from_iter(dots(guide.line).step_by(4));

@@ -1,7 +1,8 @@
 //! Chooses the colour, the marker and the dash of each curve of a chart.
 //!
 //! A built-in method has the same look in every figure. Any other curve, such as a user's method,
-//! another code, or a second series of one method, gets the look that is least like the rest of its chart.
+//! another code, or a second series of one method, gets the look that is least like the rest of its
+//! chart.
 
 use plotters::style::RGBColor;
 
@@ -82,7 +83,8 @@ impl Identity {
         Self::of_variant(method, "paper", 1)
     }
 
-    /// A method with a preset, which sets the dash and the shade, and a degree of elements, which sets the fill.
+    /// A method with a preset, which sets the dash and the shade, and a degree of elements, which
+    /// sets the fill.
     pub(crate) fn of_variant(method: &str, preset: &str, order: u32) -> Self {
         Self {
             method: method.to_lowercase(),
@@ -143,8 +145,9 @@ impl Identity {
         })
     }
 
-    /// The looks that it may have in place of a built-in one, the preferred first. The method's name
-    /// decides the order, so that a user's method tends to keep its look from figure to figure.
+    /// The looks that it may have in place of a built-in one, the preferred first. The method's
+    /// name decides the order, so that a user's method tends to keep its look from figure to
+    /// figure.
     fn spare_looks(&self) -> Vec<Look> {
         let hash = checksum(self.method.bytes());
         let mut colours = OTHER_COLOURS;

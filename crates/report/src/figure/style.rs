@@ -119,15 +119,16 @@ impl Look {
         } = self.shape;
         let corner = |index: u32| {
             let (sin, cos) = (TAU * (turn + f64::from(index) / f64::from(corners))).sin_cos();
-            // Without the 0.01 some coordinates would end in exactly one half, and the last digit of
-            // the platform's sine would decide which way they round.
+            // Without the 0.01 some coordinates would end in exactly one half, and the last digit
+            // of the platform's sine would decide which way they round.
             let radius = scale * radii[index as usize % 2] + 0.01;
             (
                 x + (radius * sin).round() as i32,
                 y - (radius * cos).round() as i32,
             )
         };
-        // The outline overlaps itself by one side, so that its first corner is as sharp as the others.
+        // The outline overlaps itself by one side, so that its first corner is as sharp as the
+        // others.
         let outline: Vec<(i32, i32)> = (0..corners + 2).map(corner).collect();
         let inside = match self.fill {
             Fill::Solid => self.colour,

@@ -32,7 +32,8 @@ fn ten_digits(value: f64) -> Datum {
     }
 }
 
-/// The nearest multiple of 1/`scale`, for what may be zero but for noise. Adding zero turns −0 into 0.
+/// The nearest multiple of 1/`scale`, for what may be zero but for noise. Adding zero turns −0 into
+/// 0.
 fn rounded(value: f64, scale: f64) -> Datum {
     Number((scale * value).round() / scale + 0.0)
 }

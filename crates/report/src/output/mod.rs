@@ -39,7 +39,8 @@ pub fn require_replaceable(folder: &Path) -> Result<(), FileError> {
 }
 
 /// Rebuilds every table and figure of a folder from its records, and removes those that the records
-/// no longer make. Returns the tables of the studies that `is_shown` accepts by name, for a terminal.
+/// no longer make. Returns the tables of the studies that `is_shown` accepts by name, for a
+/// terminal.
 ///
 /// # Errors
 /// If there are no records, one is damaged, or a file cannot be written.

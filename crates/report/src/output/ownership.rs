@@ -43,7 +43,8 @@ pub(super) fn is_foreign(path: &Path) -> bool {
     })
 }
 
-/// Appends a checksum of a figure's or a page's name and text. A renamed or edited file no longer matches it.
+/// Appends a checksum of a figure's or a page's name and text. A renamed or edited file no longer
+/// matches it.
 pub(super) fn stamped(name: &str, text: &str) -> String {
     // git may change the line ends.
     let sum = checksum(

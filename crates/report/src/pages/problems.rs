@@ -17,7 +17,8 @@ pub(super) struct ProblemResults<'a> {
 
 /// A series without its flagged points.
 pub(super) struct Contender<'a> {
-    /// Its label, followed by its study's name if a different series of the problem has that label too.
+    /// Its label, followed by its study's name if a different series of the problem has that label
+    /// too.
     pub(super) label: String,
     pub(super) series: AccuracySeries,
     pub(super) study: &'a Stored,

@@ -143,7 +143,8 @@ fn common_dof(problems: &[ProblemResults]) -> Option<f64> {
     })
 }
 
-/// A method's series with the least error at `dof`. Series that do not span it rank by their last error.
+/// A method's series with the least error at `dof`. Series that do not span it rank by their last
+/// error.
 fn best_series<'a>(
     problem: &'a ProblemResults,
     method: &str,
@@ -162,7 +163,8 @@ fn best_series<'a>(
     })
 }
 
-/// A row for each of the paper's methods: with the paper's settings if it ran with those, or else its best.
+/// A row for each of the paper's methods: with the paper's settings if it ran with those, or else
+/// its best.
 fn paper_methods(problems: &[ProblemResults], dof: f64) -> Option<Block> {
     let from_paper = problems
         .iter()

@@ -1,7 +1,7 @@
 //! Any text in a form that pdfLaTeX sets without further packages.
 
-/// Defines what stands for a character that pdfLaTeX's fonts lack: its code point, or in XeLaTeX and
-/// LuaLaTeX the character itself. A document may define the command first.
+/// Defines what stands for a character that pdfLaTeX's fonts lack: its code point, or in XeLaTeX
+/// and LuaLaTeX the character itself. A document may define the command first.
 pub(super) const FALLBACK: &str =
     r"\providecommand{\qcbenchchar}[2]{\ifdefined\Umathcode#1\else{[U+#2]}\fi}";
 

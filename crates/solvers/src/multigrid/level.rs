@@ -19,7 +19,8 @@ pub(super) struct Level<const U: usize> {
 #[derive(Debug, Default)]
 pub(super) struct Chunk<const U: usize> {
     range: Range<usize>,
-    /// Each row's stored row, and the first row of each of those. Rows count from the chunk's first.
+    /// Each row's stored row, and the first row of each of those. Rows count from the chunk's
+    /// first.
     slots: Vec<u32>,
     starts: Vec<u32>,
     diagonal: Vec<SingleBlock<U>>,

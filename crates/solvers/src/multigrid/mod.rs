@@ -58,7 +58,8 @@ fn widen<const U: usize>(double: &mut Vector<U>, single: &Single<U>) {
 }
 
 impl<const U: usize> Multigrid<U> {
-    /// Builds the hierarchy of a symmetric matrix. Check [`is_definite`](Self::is_definite) before use.
+    /// Builds the hierarchy of a symmetric matrix. Check [`is_definite`](Self::is_definite) before
+    /// use.
     ///
     /// # Errors
     /// If there is not enough memory.

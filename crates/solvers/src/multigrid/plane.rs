@@ -93,8 +93,9 @@ struct Stage<'a, const U: usize, const D: usize> {
 }
 
 impl<const U: usize, const D: usize> Stage<'_, U, D> {
-    /// The two coarse neighbours of a point inside the uniform grid. `hints` remembers how many rows
-    /// away they were for the last point of each kind, which along a line of the grid stays right.
+    /// The two coarse neighbours of a point inside the uniform grid. `hints` remembers how many
+    /// rows away they were for the last point of each kind, which along a line of the grid stays
+    /// right.
     fn midpoint(&self, row: usize, spacing: i32, hints: &mut [[usize; 2]; 3]) -> Option<Parents> {
         let own = &self.points[row];
         let step = i64::from(spacing);
@@ -155,7 +156,8 @@ impl<const U: usize, const D: usize> Stage<'_, U, D> {
         })
     }
 
-    /// The nearest coarse points within two couplings, as (squared distance, row), and their number.
+    /// The nearest coarse points within two couplings, as (squared distance, row), and their
+    /// number.
     fn nearest_coarse(&self, row: usize) -> ([(f32, usize); CANDIDATES], usize) {
         let own = &self.points[row];
         let reach = self.points[row].size.map_or(0.0, |size| NEAR * size * size);

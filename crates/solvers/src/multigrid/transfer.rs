@@ -97,8 +97,8 @@ impl Transfer {
         });
     }
 
-    /// Whether each row of fine·P is the one two before it, shifted by one coarse point. Along a line
-    /// of the grid, that makes a coarse row the last one shifted. Empty if no row repeats.
+    /// Whether each row of fine·P is the one two before it, shifted by one coarse point. Along a
+    /// line of the grid, that makes a coarse row the last one shifted. Empty if no row repeats.
     fn steady_rows<const U: usize>(&self, fine: &Level<U>) -> Vec<bool> {
         let rows = if fine.density() < 1.0 { fine.rows() } else { 0 };
         let follows = vector::from_fn(rows, |row| {

@@ -1,7 +1,7 @@
 //! Finds a saddle of the energy, and checks that it has only one unstable mode.
 //!
-//! A [`Mirror`] turns the saddle into a minimum, which quasi-Newton steps find. That is fast near a saddle with a clear
-//! unstable mode. Where it makes no progress, [`drag`](super::drag) takes over.
+//! A [`Mirror`] turns the saddle into a minimum, which quasi-Newton steps find. That is fast near a
+//! saddle with a clear unstable mode. Where it makes no progress, [`drag`](super::drag) takes over.
 
 use super::mirror::{Mirror, Reflected};
 use super::mode::ModeAccuracy;
@@ -14,7 +14,8 @@ use crate::{SolverError, System, Vector};
 /// A climb has at most this many rounds. Each starts by finding the unstable mode anew.
 const MAX_ROUNDS: usize = 8;
 const STEPS_PER_ROUND: usize = 30;
-/// A round ends early once an unknown has moved by this many longest steps, since the mode has then changed.
+/// A round ends early once an unknown has moved by this many longest steps, since the mode has then
+/// changed.
 const STALE_MOVE: f64 = 1.5;
 /// It also ends if the forces grow to this many times their least value.
 const ASTRAY: f64 = 10.0;
@@ -22,8 +23,8 @@ const ASTRAY: f64 = 10.0;
 const PROGRESS: f64 = 0.9;
 
 impl<const U: usize> Newton<U> {
-    /// The saddle near `u` whose unstable mode is near `mode`. If the state has further unknowns after those of the
-    /// points, `mode` may leave them out.
+    /// The saddle near `u` whose unstable mode is near `mode`. If the state has further unknowns
+    /// after those of the points, `mode` may leave them out.
     ///
     /// # Errors
     /// If the forces do not converge, or the state there has no unstable mode.
@@ -35,7 +36,8 @@ impl<const U: usize> Newton<U> {
         climb: &Climb,
     ) -> Result<Saddle<U>, SolverError> {
         if mode.len() < u.len() {
-            // The preconditioner fills in the further unknowns, in a way that fits those of the points.
+            // The preconditioner fills in the further unknowns, in a way that fits those of the
+            // points.
             mode.resize(u.len(), Vector::zeros());
             mode = self.precondition(&mode);
         }
@@ -78,7 +80,8 @@ impl<const U: usize> Newton<U> {
         self.drag(system, if is_near { state } else { start }, climb)
     }
 
-    /// Takes quasi-Newton steps with one mirror, for as long as its mode stays valid. Returns whether they have converged.
+    /// Takes quasi-Newton steps with one mirror, for as long as its mode stays valid. Returns
+    /// whether they have converged.
     fn follow_mirror(
         &mut self,
         system: &dyn System<U>,
@@ -111,7 +114,8 @@ impl<const U: usize> Newton<U> {
             add_scaled(&mut u, 1.0, &step);
             let next = Saddle::at(system, u, state.mode.clone())?;
             let next_force = mirror.reflected(&next.gradient);
-            // A step that does work against the reflected forces has overshot. It is refused, but its curvature is kept.
+            // A step that does work against the reflected forces has overshot. It is refused, but
+            // its curvature is kept.
             let has_gained = dot(&step, &force) + dot(&step, &next_force) < 0.0;
             let is_convex = history.remember(step, vector::difference(&force, &next_force));
             if has_gained {
@@ -126,8 +130,8 @@ impl<const U: usize> Newton<U> {
         Ok(false)
     }
 
-    /// A second direction of negative curvature at a saddle, if there is one. Where there are several, each
-    /// `trial` finds another mixture of them.
+    /// A second direction of negative curvature at a saddle, if there is one. Where there are
+    /// several, each `trial` finds another mixture of them.
     ///
     /// # Errors
     /// [`SolverError::StabilityUnknown`] if the search stalls.

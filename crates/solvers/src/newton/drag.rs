@@ -1,8 +1,8 @@
 //! The slow and sure way to a saddle: hold the position along one direction, and relax all else.
 //!
-//! The relaxed energy then depends on that position alone, and a saddle is its maximum. Once two relaxed states
-//! enclose the maximum, the next lies between them. Every step across lowers the energy, so this also works where
-//! the top is flat or the energy has kinks.
+//! The relaxed energy then depends on that position alone, and a saddle is its maximum. Once two
+//! relaxed states enclose the maximum, the next lies between them. Every step across lowers the
+//! energy, so this also works where the top is flat or the energy has kinks.
 
 use super::mode::{Mode, ModeAccuracy};
 use super::saddle::{Climb, Saddle};
@@ -21,16 +21,21 @@ const STEPS_IN_DIP: usize = 5;
 const FIRST_STRIDE: f64 = 0.15;
 /// The most steps of one relaxation across the held direction.
 const MAX_STEPS: usize = 150;
-/// The number of lengths that each of those steps tries, and the factor from one length to the next.
+/// The number of lengths that each of those steps tries, and the factor from one length to the
+/// next.
 const TRIALS: usize = 4;
 const SHORTER: f64 = 0.3;
-/// A relaxation ends once the forces across the held direction are this share of the force along it.
+/// A relaxation ends once the forces across the held direction are this share of the force along
+/// it.
 const LEFT_OVER: f64 = 0.1;
-/// An unstable mode belongs to another jump if its cosine with the guessed direction is smaller than this.
+/// An unstable mode belongs to another jump if its cosine with the guessed direction is smaller
+/// than this.
 const LEAST_OVERLAP: f64 = 0.3;
-/// The energy is taken to be concave between two states that are closer than this share of the longest step.
+/// The energy is taken to be concave between two states that are closer than this share of the
+/// longest step.
 const CLOSE: f64 = 0.05;
-/// A cut stays at least this share of the interval away from either end, so that the interval always shrinks.
+/// A cut stays at least this share of the interval away from either end, so that the interval
+/// always shrinks.
 const MARGIN: f64 = 0.08;
 
 /// The search on one system.
@@ -82,8 +87,9 @@ impl<const U: usize> Newton<U> {
         Err(SolverError::NoSaddle)
     }
 
-    /// A state near `start` at which the energy has no slope, on a top that has almost no curvature along the mode `flat`.
-    /// The state may be the bottom of a shallow dip. `None` if there is no such state nearby.
+    /// A state near `start` at which the energy has no slope, on a top that has almost no curvature
+    /// along the mode `flat`. The state may be the bottom of a shallow dip. `None` if there is no
+    /// such state nearby.
     pub(super) fn flat_top(
         &mut self,
         system: &dyn System<U>,
@@ -105,8 +111,9 @@ impl<const U: usize> Newton<U> {
             mode: flat.direction.clone(),
             ..start.clone()
         })?;
-        // The energy that is left to climb is estimated with the limit of flatness as the curvature. The top's own
-        // curvature is near zero, and would make that energy far too large.
+        // The energy that is left to climb is estimated with the limit of flatness as the
+        // curvature. The top's own curvature is near zero, and would make that energy far too
+        // large.
         let rise = 0.5 * slope(&state).powi(2) / climb.flat_curvature;
         let is_balanced = max_norm(&state.gradient) <= climb.force_tolerance;
         if rise <= climb.energy_tolerance
@@ -143,7 +150,8 @@ impl<const U: usize> Drag<'_, U> {
         moves
     }
 
-    /// The top between a state where the energy rises and one where it falls, by the rule of false position.
+    /// The top between a state where the energy rises and one where it falls, by the rule of false
+    /// position.
     fn top_between(
         &mut self,
         mut before: Saddle<U>,
@@ -190,7 +198,8 @@ impl<const U: usize> Drag<'_, U> {
         Err(SolverError::NoSaddle)
     }
 
-    /// The uncertainty of a state's energy, from rounding, from the system's noise and from the force tolerance.
+    /// The uncertainty of a state's energy, from rounding, from the system's noise and from the
+    /// force tolerance.
     fn energy_noise(&self, state: &Saddle<U>) -> f64 {
         let rounding = ENERGY_ROUNDING * (self.newton.scale + state.energy.abs());
         rounding
@@ -198,7 +207,8 @@ impl<const U: usize> Drag<'_, U> {
             + self.climb.force_tolerance.powi(2) / self.newton.scale
     }
 
-    /// The unit direction to hold at `u`: the unstable mode if there is one near `guess`, and else the guess.
+    /// The unit direction to hold at `u`: the unstable mode if there is one near `guess`, and else
+    /// the guess.
     fn direction_to_hold(&mut self, u: &[Vector<U>], mut guess: Vec<Vector<U>>) -> Vec<Vector<U>> {
         let length = vector::norm(&self.moves(&guess));
         vector::scale(&mut guess, 1.0 / length);
@@ -276,7 +286,8 @@ impl<const U: usize> Drag<'_, U> {
             let mut u = state.u.clone();
             add_scaled(&mut u, 1.0, &step);
             let trial = Saddle::at(self.system, u, state.mode.clone())?;
-            // The work against the forces is the better measure of the rise, if the two agree within the energy's noise.
+            // The work against the forces is the better measure of the rise, if the two agree
+            // within the energy's noise.
             let work = dot(&step, &state.gradient).midpoint(dot(&step, &trial.gradient));
             let rise = trial.energy - state.energy;
             let is_within_noise = (rise - work).abs() <= self.energy_noise(state);

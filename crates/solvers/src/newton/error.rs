@@ -21,12 +21,14 @@ pub enum SolverError {
     },
     /// The forces lead only to an unstable state.
     #[error(
-        "the forces have no stable balance within reach, and lead to a saddle or to the edge of one: enlarge ra or k, or use a method with an energy"
+        "the forces have no stable balance within reach, and lead to a saddle or to the edge of \
+         one: enlarge ra or k, or use a method with an energy"
     )]
     Saddle,
     /// The search for an unstable mode did not converge.
     #[error(
-        "the forces balance, but the search for an unstable mode stalled, so the state may be a saddle"
+        "the forces balance, but the search for an unstable mode stalled, so the state may be a \
+         saddle"
     )]
     StabilityUnknown,
     /// A force or an energy is infinite or NaN.

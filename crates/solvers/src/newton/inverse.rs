@@ -90,7 +90,8 @@ impl<const U: usize> Inverse<U> {
         Err(SolverError::Singular)
     }
 
-    /// Builds the preconditioner from a matrix, and returns whether the result is positive definite.
+    /// Builds the preconditioner from a matrix, and returns whether the result is positive
+    /// definite.
     fn build(
         &mut self,
         matrix: &BlockMatrix<U>,

@@ -1,4 +1,5 @@
-//! What Newton's method needs to know of where the unknowns lie, whatever the dimension of their grid.
+//! What Newton's method needs to know of where the unknowns lie, whatever the dimension of their
+//! grid.
 
 use crate::{BlockMatrix, CholeskyPlan, Multigrid, Point, SolverError, Vector, parallel};
 
@@ -8,8 +9,8 @@ pub(super) trait Layout<const U: usize>: Send + Sync {
 
     fn plan(&self, matrix: &BlockMatrix<U>) -> Result<CholeskyPlan, SolverError>;
 
-    /// The largest relative change of distance that a step makes between points that the matrix couples.
-    /// Below `floor` it need not be exact.
+    /// The largest relative change of distance that a step makes between points that the matrix
+    /// couples. Below `floor` it need not be exact.
     fn strain(&self, matrix: &BlockMatrix<U>, step: &[Vector<U>], floor: f64) -> f64;
 }
 
@@ -24,7 +25,8 @@ impl<const U: usize, const D: usize> Layout<U> for Vec<Point<D>> {
 
     fn strain(&self, matrix: &BlockMatrix<U>, step: &[Vector<U>], floor: f64) -> f64 {
         const ROWS_PER_TASK: usize = 4096;
-        // A point without a size holds a correction to its neighbours, and not a displacement of its own.
+        // A point without a size holds a correction to its neighbours, and not a displacement of
+        // its own.
         let has_value = |row: usize| self[row].size.is_some();
         let largest_square_from = |first: usize| {
             let mut largest: f64 = 0.0;

@@ -1,4 +1,5 @@
-//! The linear solve within a Newton step: how accurate it must be, and what takes over if it stalls.
+//! The linear solve within a Newton step: how accurate it must be, and what takes over if it
+//! stalls.
 
 use super::solver::{Newton, Projected};
 use crate::{Interrupt, Jacobian, Outcome, SolverError, Vector, conjugate_gradients, gmres};
@@ -9,17 +10,19 @@ const TIGHTEST_REDUCTION: f64 = 1e-6;
 const LOOSEST_REDUCTION: f64 = 0.05;
 
 impl<const U: usize> Newton<U> {
-    /// The factor by which the next linear solve should reduce its residual. `residual` is the largest force, and
-    /// `previous` was that before the last step, or is infinite.
+    /// The factor by which the next linear solve should reduce its residual. `residual` is the
+    /// largest force, and `previous` was that before the last step, or is infinite.
     pub(super) fn linear_reduction(&self, residual: f64, previous: f64, tolerance: f64) -> f64 {
-        // There is no use in more than the Newton step itself can gain (Eisenstat and Walker's second choice).
+        // There is no use in more than the Newton step itself can gain (Eisenstat and Walker's
+        // second choice).
         let expected = if previous.is_finite() {
             (residual / previous).powi(2)
         } else {
             0.1 * residual / self.scale
         };
         let expected = expected.clamp(TIGHTEST_REDUCTION, LOOSEST_REDUCTION);
-        // This reduction would reach the tolerance, with a margin. If it is within reach, it saves a further step.
+        // This reduction would reach the tolerance, with a margin. If it is within reach, it saves
+        // a further step.
         let needed = 0.3 * tolerance * self.scale / residual;
         if expected < 100.0 * needed {
             needed.min(LOOSEST_REDUCTION)
@@ -28,8 +31,9 @@ impl<const U: usize> Newton<U> {
         }
     }
 
-    /// Solves a symmetric system by at most `limit` iterations of conjugate gradients. If they stall, they are repeated
-    /// with Cholesky factors as the preconditioner, where that is possible.
+    /// Solves a symmetric system by at most `limit` iterations of conjugate gradients. If they
+    /// stall, they are repeated with Cholesky factors as the preconditioner, where that is
+    /// possible.
     pub(super) fn solve_symmetric(
         &mut self,
         hessian: &dyn Jacobian<U>,
@@ -61,7 +65,8 @@ impl<const U: usize> Newton<U> {
         }
     }
 
-    /// Solves any system by GMRES. If that stalls, it is repeated with the matrix's LU factors as the preconditioner.
+    /// Solves any system by GMRES. If that stalls, it is repeated with the matrix's LU factors as
+    /// the preconditioner.
     pub(super) fn solve_general(
         &mut self,
         jacobian: &dyn Jacobian<U>,

@@ -1,7 +1,8 @@
 //! Finds a local minimum of an energy.
 //!
-//! Quasi-Newton steps come first, where they pay. Newton steps with a line search follow. Once the forces balance, a
-//! probe looks for negative curvature, and the descent goes on along any that it finds.
+//! Quasi-Newton steps come first, where they pay. Newton steps with a line search follow. Once the
+//! forces balance, a probe looks for negative curvature, and the descent goes on along any that it
+//! finds.
 
 use super::error::MAX_STEPS;
 use super::inverse::NEGLIGIBLE_STRAIN;
@@ -19,7 +20,8 @@ use crate::{Jacobian, Outcome, SolverError, System, Vector};
 const ESCAPE_STRAIN: f64 = 0.1;
 /// A change of the energy within this many times its noise may still be rounding.
 const ROUNDING: f64 = 1e3;
-/// The solve has stagnated after this many steps in a row that lower neither the energy nor the forces.
+/// The solve has stagnated after this many steps in a row that lower neither the energy nor the
+/// forces.
 const MAX_IDLE_STEPS: usize = 6;
 /// A step that moves no point further than this leaves the Hessian as good as it was.
 const TINY_MOVE: f64 = 1e-6;
@@ -40,7 +42,8 @@ struct LineStart {
     residual: f64,
     /// The largest share of the step that may be taken.
     longest: f64,
-    /// Whether the forces are balanced, so that the step only follows a direction of negative curvature.
+    /// Whether the forces are balanced, so that the step only follows a direction of negative
+    /// curvature.
     is_saddle: bool,
 }
 
@@ -54,16 +57,17 @@ impl<const U: usize> Newton<U> {
     /// Moves `u` to a local minimum of the system's energy, and returns the largest force there.
     ///
     /// # Errors
-    /// If the forces do not fall to `tolerance`, or to the noise of the system, or if it stays unknown
-    /// whether the state is a saddle.
+    /// If the forces do not fall to `tolerance`, or to the noise of the system, or if it stays
+    /// unknown whether the state is a saddle.
     pub fn minimise(
         &mut self,
         system: &dyn System<U>,
         u: &mut Vec<Vector<U>>,
         tolerance: f64,
     ) -> Result<f64, SolverError> {
-        // A descent ends on a saddle only because of a symmetry, and no further symmetry is left within a projection's
-        // subspace. So the probe for a saddle is left out there, if it is costly.
+        // A descent ends on a saddle only because of a symmetry, and no further symmetry is left
+        // within a projection's subspace. So the probe for a saddle is left out there, if it is
+        // costly.
         let leaves_saddles = system.has_analytic_hessian() || self.projection.is_none();
         self.descend(system, u, tolerance, leaves_saddles)
     }
@@ -87,7 +91,8 @@ impl<const U: usize> Newton<U> {
         };
         self.project(u);
         self.energy = self.residual(system, u, &mut space.gradient);
-        // Without an analytic Hessian, Newton steps are so costly that quasi-Newton steps go all the way.
+        // Without an analytic Hessian, Newton steps are so costly that quasi-Newton steps go all
+        // the way.
         let mut secant_goal = if system.has_analytic_hessian() {
             self.scale * self.secant_goal.max(tolerance)
         } else {
@@ -122,7 +127,8 @@ impl<const U: usize> Newton<U> {
             if has_stagnated && !is_balanced {
                 require_within_noise(residual, system.noise())?;
             }
-            // A stationary state is a minimum or a saddle. Forces that stagnate within the noise count as balanced.
+            // A stationary state is a minimum or a saddle. Forces that stagnate within the noise
+            // count as balanced.
             let is_stationary = has_stagnated
                 || (is_balanced && self.has_energy_converged(system, &space.gradient));
             if is_stationary && !leaves_saddles {
@@ -163,7 +169,8 @@ impl<const U: usize> Newton<U> {
                 continue;
             };
 
-            // Steps that the caller keeps short may each gain less than the noise, all the way down a gentle slope.
+            // Steps that the caller keeps short may each gain less than the noise, all the way down
+            // a gentle slope.
             let is_sliding = length == longest && longest < longest_safe_share(strain);
             let has_gained = is_sliding
                 || energy < self.energy - self.energy_noise(system)
@@ -188,7 +195,8 @@ impl<const U: usize> Newton<U> {
         })
     }
 
-    /// Solves for the Newton step. If the solve meets negative curvature, a move along that is added.
+    /// Solves for the Newton step. If the solve meets negative curvature, a move along that is
+    /// added.
     fn find_newton_step(
         &mut self,
         hessian: &dyn Jacobian<U>,
@@ -206,7 +214,8 @@ impl<const U: usize> Newton<U> {
         Ok(())
     }
 
-    /// Adds to the next step a move along a direction of negative curvature, to the side on which the energy falls.
+    /// Adds to the next step a move along a direction of negative curvature, to the side on which
+    /// the energy falls.
     fn add_escape(
         &self,
         hessian: &dyn Jacobian<U>,
@@ -220,7 +229,8 @@ impl<const U: usize> Newton<U> {
         add_scaled(&mut space.uphill, length, &direction);
     }
 
-    /// Halves the step until it lowers the energy. The state that it ends on and its gradient are left in `space`.
+    /// Halves the step until it lowers the energy. The state that it ends on and its gradient are
+    /// left in `space`.
     fn search_line(
         &self,
         system: &dyn System<U>,
@@ -244,11 +254,13 @@ impl<const U: usize> Newton<U> {
                 // A step off a saddle must gain more than the noise.
                 energy <= required - noise
             } else {
-                // Near the minimum the gain is below rounding, so a rise within the noise does not count against a
-                // step. It does count if the step has overshot so far that the forces have done no work.
+                // Near the minimum the gain is below rounding, so a rise within the noise does not
+                // count against a step. It does count if the step has overshot so far that the
+                // forces have done no work.
                 let has_overshot = energy > self.energy && dot(uphill, gradient) < -slope;
                 let is_lower = !has_overshot && energy <= required + noise;
-                // Very large elements round the energy by more than the noise. The forces then decide.
+                // Very large elements round the energy by more than the noise. The forces then
+                // decide.
                 let is_rounding = (energy - self.energy).abs().max(slope) < ROUNDING * noise;
                 is_lower || (is_rounding && max_norm(gradient) < 0.5 * start.residual)
             };

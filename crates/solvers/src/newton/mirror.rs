@@ -1,8 +1,9 @@
 //! The reflection that turns a saddle into a minimum.
 //!
-//! Let v be any direction in which the Hessian H has negative curvature. The matrix H − 2·(Hv ⊗ Hv)/(v·Hv) has
-//! the opposite curvature along v, and that of H in all directions that are conjugate to v. So it is positive
-//! definite if and only if H has exactly one unstable mode. The same reflection of the forces makes them lead to the saddle.
+//! Let v be any direction in which the Hessian H has negative curvature. The matrix H − 2·(Hv ⊗
+//! Hv)/(v·Hv) has the opposite curvature along v, and that of H in all directions that are
+//! conjugate to v. So it is positive definite if and only if H has exactly one unstable mode. The
+//! same reflection of the forces makes them lead to the saddle.
 
 use super::mode::Mode;
 use super::solver::Newton;
@@ -13,7 +14,8 @@ use crate::{Jacobian, Vector};
 pub(super) struct Mirror<const U: usize> {
     /// The mode v.
     pub(super) direction: Vec<Vector<U>>,
-    /// The force c = Hv/(v·Hv). It does the work 1 along v, and none in the directions conjugate to v.
+    /// The force c = Hv/(v·Hv). It does the work 1 along v, and none in the directions conjugate to
+    /// v.
     pub(super) normal: Vec<Vector<U>>,
     /// How far a step goes along v for a unit force, which is −1/(v·Hv).
     compliance: f64,
@@ -43,8 +45,8 @@ impl<const U: usize> Mirror<U> {
         reflected
     }
 
-    /// The step for a reflected force. It uses the mode's own compliance along the mode, and the solver's preconditioner
-    /// in the conjugate directions.
+    /// The step for a reflected force. It uses the mode's own compliance along the mode, and the
+    /// solver's preconditioner in the conjugate directions.
     pub(super) fn precondition(
         &self,
         newton: &mut Newton<U>,

@@ -1,4 +1,5 @@
-//! Inexact Newton methods. A [`Newton`] holds a preconditioner, and each kind of search is one of its methods.
+//! Inexact Newton methods. A [`Newton`] holds a preconditioner, and each kind of search is one of
+//! its methods.
 //!
 //! | Search | Files |
 //! |---|---|
@@ -6,8 +7,8 @@
 //! | A stable zero of forces that have no energy | `balance`, `settle`, `loaded` |
 //! | A saddle of an energy | `climb`, with `mirror`, `drag`, `mode` and `saddle` |
 //!
-//! They share the state in `solver`, the linear solves in `linear`, the preconditioner in `inverse`, and the rules
-//! for the length of a step in `step_length`.
+//! They share the state in `solver`, the linear solves in `linear`, the preconditioner in
+//! `inverse`, and the rules for the length of a step in `step_length`.
 
 mod balance;
 mod climb;

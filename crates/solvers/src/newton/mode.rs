@@ -1,4 +1,5 @@
-//! The softest mode of a Hessian, by the locally optimal preconditioned conjugate gradient method (LOBPCG).
+//! The softest mode of a Hessian, by the locally optimal preconditioned conjugate gradient method
+//! (LOBPCG).
 
 use nalgebra::Matrix3;
 
@@ -34,7 +35,8 @@ pub(super) struct Mode<const U: usize> {
     pub(super) direction: Vec<Vector<U>>,
     /// The product H·v.
     pub(super) response: Vec<Vector<U>>,
-    /// v, with zero for the unknowns that are not displacements. Lengths and angles are measured with this.
+    /// v, with zero for the unknowns that are not displacements. Lengths and angles are measured
+    /// with this.
     pub(super) moves: Vec<Vector<U>>,
 }
 
@@ -70,7 +72,8 @@ impl<const U: usize> Mode<U> {
         add_scaled(&mut self.moves, factor, &other.moves);
     }
 
-    /// The part of this direction that is normal to an orthonormal basis, at unit length. `None` if there is hardly any.
+    /// The part of this direction that is normal to an orthonormal basis, at unit length. `None` if
+    /// there is hardly any.
     fn normal_to(mut self, basis: &[Self]) -> Option<Self> {
         for other in basis {
             self.add(-dot(&self.moves, &other.moves), other);
@@ -121,7 +124,8 @@ impl<const U: usize> Newton<U> {
             }
             self.work.linear_iterations += 1;
             let mut basis = vec![mode.clone()];
-            // The next mode is the softest mixture of this one, the search direction and the mode before.
+            // The next mode is the softest mixture of this one, the search direction and the mode
+            // before.
             for candidate in [Some(Mode::new(hessian, search)), previous]
                 .into_iter()
                 .flatten()

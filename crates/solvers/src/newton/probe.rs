@@ -1,7 +1,8 @@
-//! Tests whether a state with balanced forces is a minimum, by a search for a direction of negative curvature.
+//! Tests whether a state with balanced forces is a minimum, by a search for a direction of negative
+//! curvature.
 //!
-//! Conjugate gradients cannot reduce the share of an unstable mode in their right-hand side. So if they converge for a
-//! random right-hand side, there is no such mode.
+//! Conjugate gradients cannot reduce the share of an unstable mode in their right-hand side. So if
+//! they converge for a random right-hand side, there is no such mode.
 
 use super::linear::MAX_LINEAR_ITERATIONS;
 use super::solver::Newton;
@@ -10,7 +11,8 @@ use crate::{Jacobian, Outcome, SolverError, System, Vector};
 
 /// How far a search is taken.
 struct Thoroughness {
-    /// The factor by which the residual must fall. An unstable mode with a smaller share of the noise may be missed.
+    /// The factor by which the residual must fall. An unstable mode with a smaller share of the
+    /// noise may be missed.
     reduction: f64,
     /// The most iterations of each attempt. The next attempt is made if one stalls.
     iterations: &'static [usize],
@@ -46,8 +48,8 @@ impl<const U: usize> Newton<U> {
         Ok(mode?.is_some())
     }
 
-    /// A direction of negative curvature, if the Hessian has one. It is sought where `u` is large, and each `seed` starts
-    /// from other noise.
+    /// A direction of negative curvature, if the Hessian has one. It is sought where `u` is large,
+    /// and each `seed` starts from other noise.
     pub(super) fn probe(
         &mut self,
         system: &dyn System<U>,

@@ -12,7 +12,8 @@ pub struct Climb {
     pub force_tolerance: f64,
     /// It also ends once the energy is expected to change by less than this.
     pub energy_tolerance: f64,
-    /// A top counts as flat if its curvature is smaller than this in size. A dip in such a top is too shallow to matter.
+    /// A top counts as flat if its curvature is smaller than this in size. A dip in such a top is
+    /// too shallow to matter.
     pub flat_curvature: f64,
 }
 

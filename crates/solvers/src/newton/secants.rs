@@ -1,5 +1,6 @@
-//! Quasi-Newton steps (L-BFGS), which learn the stiffness from the changes of the forces. A step costs one
-//! evaluation of the forces and no Hessian, and with a good preconditioner few steps are needed.
+//! Quasi-Newton steps (L-BFGS), which learn the stiffness from the changes of the forces. A step
+//! costs one evaluation of the forces and no Hessian, and with a good preconditioner few steps are
+//! needed.
 
 use super::progress;
 use super::solver::Newton;
@@ -11,22 +12,25 @@ use crate::{Jacobian, SolverError, System, Vector};
 const MAX_STEPS: usize = 1000;
 /// The lengths that are tried along one direction.
 const TRIALS: usize = 5;
-/// The descent has stagnated after this many steps in a row that lower neither the energy nor the forces.
+/// The descent has stagnated after this many steps in a row that lower neither the energy nor the
+/// forces.
 const MAX_IDLE_STEPS: usize = 8;
-/// A start from a smaller problem may already be within the energy's tolerance, and would then give that problem's
-/// result again. So the energy that the forces can release must also fall to this share of its value at the start.
+/// A start from a smaller problem may already be within the energy's tolerance, and would then give
+/// that problem's result again. So the energy that the forces can release must also fall to this
+/// share of its value at the start.
 const SHARE_OF_START: f64 = 0.03;
 /// It need never fall below this share of the tolerance, though.
 const SHARE_OF_TOLERANCE: f64 = 0.01;
 
 impl<const U: usize> Newton<U> {
-    /// Whether the quasi-Newton steps must meet the energy's tolerance too, because no Newton steps will follow them.
+    /// Whether the quasi-Newton steps must meet the energy's tolerance too, because no Newton steps
+    /// will follow them.
     pub(super) fn secants_must_converge_energy(&self, system: &dyn System<U>) -> bool {
         !system.has_analytic_hessian() && self.energy_tolerance.is_finite()
     }
 
-    /// Moves `u` downhill until no force exceeds `goal`, and returns whether it got there. `gradient` and the solver's
-    /// energy must be those at `u`, and are kept so.
+    /// Moves `u` downhill until no force exceeds `goal`, and returns whether it got there.
+    /// `gradient` and the solver's energy must be those at `u`, and are kept so.
     pub(super) fn follow_secants(
         &mut self,
         system: &dyn System<U>,
@@ -74,7 +78,8 @@ impl<const U: usize> Newton<U> {
                     return Err(SolverError::NotFinite);
                 }
                 let end_slope = dot(&step, &trial_gradient);
-                // The work of the forces is the better measure of the gain, if the two agree within the energy's noise.
+                // The work of the forces is the better measure of the gain, if the two agree within
+                // the energy's noise.
                 let work = 0.5 * length * (slope + end_slope);
                 let fall = energy - trial_energy;
                 let gain = if (fall - work).abs() <= noise {
@@ -93,7 +98,8 @@ impl<const U: usize> Newton<U> {
                 if history.is_empty() {
                     return Ok(residual <= goal);
                 }
-                // The stiffness that was learnt elsewhere may mislead here, so the step is tried again without it.
+                // The stiffness that was learnt elsewhere may mislead here, so the step is tried
+                // again without it.
                 history = History::default();
                 continue;
             };

@@ -12,8 +12,8 @@ use crate::{SolverError, System, Vector};
 const ATTEMPTS: usize = 6;
 
 impl<const U: usize> Newton<U> {
-    /// Moves a state, whose largest force is `residual`, to a zero of `forces` at which the Hessian of
-    /// `energy` is positive definite, and returns the largest force there.
+    /// Moves a state, whose largest force is `residual`, to a zero of `forces` at which the Hessian
+    /// of `energy` is positive definite, and returns the largest force there.
     ///
     /// # Errors
     /// [`SolverError::Saddle`], if there is none within reach.

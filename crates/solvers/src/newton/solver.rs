@@ -1,4 +1,5 @@
-//! The state that all searches share: the preconditioner, the limits that a caller has set, and the work so far.
+//! The state that all searches share: the preconditioner, the limits that a caller has set, and the
+//! work so far.
 
 use super::inverse::Inverse;
 use super::layout::Layout;
@@ -83,7 +84,8 @@ impl<const U: usize> Newton<U> {
         }
     }
 
-    /// Sets the unit of force, which is 1 by default. Tolerances and rounding errors are multiplied by it.
+    /// Sets the unit of force, which is 1 by default. Tolerances and rounding errors are multiplied
+    /// by it.
     #[must_use]
     pub fn with_scale(self, scale: f64) -> Self {
         Self { scale, ..self }
@@ -106,16 +108,16 @@ impl<const U: usize> Newton<U> {
         self
     }
 
-    /// Adds each point's force times its compliance to what the preconditioner gives. That mends a model
-    /// which is too stiff for the shortest waves.
+    /// Adds each point's force times its compliance to what the preconditioner gives. That mends a
+    /// model which is too stiff for the shortest waves.
     #[must_use]
     pub fn with_compliances(mut self, compliances: Vec<f64>) -> Self {
         self.inverse.compliances = compliances;
         self
     }
 
-    /// Minimises by quasi-Newton steps until no force exceeds `goal`, and by Newton's from there. That pays
-    /// if the preconditioner is given, and is nearly exact away from the defect.
+    /// Minimises by quasi-Newton steps until no force exceeds `goal`, and by Newton's from there.
+    /// That pays if the preconditioner is given, and is nearly exact away from the defect.
     #[must_use]
     pub fn with_secants_until(self, goal: f64) -> Self {
         Self {
@@ -124,8 +126,9 @@ impl<const U: usize> Newton<U> {
         }
     }
 
-    /// Continues each search for a minimum or a saddle until its forces can release no more energy than this. Even small
-    /// forces can release much, if they act on very many points. The preconditioner must have been given, or built from a model.
+    /// Continues each search for a minimum or a saddle until its forces can release no more energy
+    /// than this. Even small forces can release much, if they act on very many points. The
+    /// preconditioner must have been given, or built from a model.
     #[must_use]
     #[doc(hidden)]
     pub fn with_energy_tolerance(self, energy_tolerance: f64) -> Self {
@@ -147,8 +150,8 @@ impl<const U: usize> Newton<U> {
         }
     }
 
-    /// Ends each later solve with [`SolverError::MovedTooFar`] once a point is further than `distance` from its
-    /// place in `start`. The state is then left where it has got to.
+    /// Ends each later solve with [`SolverError::MovedTooFar`] once a point is further than
+    /// `distance` from its place in `start`. The state is then left where it has got to.
     pub fn stay_near(&mut self, start: &[Vector<U>], distance: f64) {
         self.neighbourhood = Some(Neighbourhood {
             centre: start.to_vec(),
@@ -156,13 +159,14 @@ impl<const U: usize> Newton<U> {
         });
     }
 
-    /// Lets no step of a later minimisation move a point further than `distance`, so that none passes over a
-    /// shallow valley.
+    /// Lets no step of a later minimisation move a point further than `distance`, so that none
+    /// passes over a shallow valley.
     pub fn limit_moves(&mut self, distance: f64) {
         self.longest_move = distance;
     }
 
-    /// The largest share of a step that a minimisation may take, given the strain that the whole step would make.
+    /// The largest share of a step that a minimisation may take, given the strain that the whole
+    /// step would make.
     pub(super) fn longest_share(&self, step: &[Vector<U>], strain: f64) -> f64 {
         let share = longest_safe_share(strain);
         if self.longest_move.is_finite() {
@@ -172,8 +176,8 @@ impl<const U: usize> Newton<U> {
         }
     }
 
-    /// Ends the next solve with [`SolverError::TooManySteps`] after this many steps, so that its state can be
-    /// looked at. It lasts until the work is taken.
+    /// Ends the next solve with [`SolverError::TooManySteps`] after this many steps, so that its
+    /// state can be looked at. It lasts until the work is taken.
     pub fn pause_after(&mut self, steps: usize) {
         self.pause = self.work.newton_steps + steps;
     }
@@ -191,7 +195,8 @@ impl<const U: usize> Newton<U> {
         Ok(())
     }
 
-    /// Applies the preconditioner to a force. The preconditioner must have been given, or built from a model.
+    /// Applies the preconditioner to a force. The preconditioner must have been given, or built
+    /// from a model.
     pub fn precondition(&mut self, force: &[Vector<U>]) -> Vec<Vector<U>> {
         let mut step = vector::zeros(force.len());
         let mut preconditioner = Projected {
@@ -207,7 +212,8 @@ impl<const U: usize> Newton<U> {
         energy <= self.energy_tolerance + system.noise().energy
     }
 
-    /// Whether the energy that the forces can still release is negligible, by the preconditioner's estimate.
+    /// Whether the energy that the forces can still release is negligible, by the preconditioner's
+    /// estimate.
     pub(super) fn has_energy_converged(
         &mut self,
         system: &dyn System<U>,
@@ -232,7 +238,8 @@ impl<const U: usize> Newton<U> {
         }
     }
 
-    /// The largest relative change of distance that a step makes. Below `floor` it need not be exact.
+    /// The largest relative change of distance that a step makes. Below `floor` it need not be
+    /// exact.
     pub(super) fn strain(&self, jacobian: &dyn Jacobian<U>, step: &[Vector<U>], floor: f64) -> f64 {
         if let Some(strain) = jacobian.strain(step) {
             return strain;
@@ -255,7 +262,8 @@ impl<const U: usize> Newton<U> {
         energy
     }
 
-    /// The size of the rounding error and the noise in the energy that the latest minimisation has reached.
+    /// The size of the rounding error and the noise in the energy that the latest minimisation has
+    /// reached.
     pub(super) fn energy_noise(&self, system: &dyn System<U>) -> f64 {
         ENERGY_ROUNDING * (self.scale + self.energy.abs()) + system.noise().energy
     }

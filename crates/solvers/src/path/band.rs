@@ -17,8 +17,8 @@ pub struct Band<const U: usize> {
 }
 
 impl<const U: usize> Band<U> {
-    /// A band of these images, which include both ends. `longest_step` should be so short that no image can fall
-    /// into another valley in one step.
+    /// A band of these images, which include both ends. `longest_step` should be so short that no
+    /// image can fall into another valley in one step.
     pub fn new(images: Vec<Image<U>>, longest_step: f64, ruler: Ruler) -> Self {
         Self {
             intervals: images.len() - 1,
@@ -113,8 +113,8 @@ impl<const U: usize> Band<U> {
         (state, direction)
     }
 
-    /// A copy of the band that is pushed sideways. The push is `offset` at `position`, and falls linearly to zero at
-    /// both ends.
+    /// A copy of the band that is pushed sideways. The push is `offset` at `position`, and falls
+    /// linearly to zero at both ends.
     ///
     /// # Errors
     /// If an energy is not finite.
@@ -141,7 +141,8 @@ impl<const U: usize> Band<U> {
         [index - 1, index, index + 1].map(|index| &self.images[index])
     }
 
-    /// Forgets what an image and its neighbours expected to gain, after a change there has turned their tangents.
+    /// Forgets what an image and its neighbours expected to gain, after a change there has turned
+    /// their tangents.
     pub(super) fn forget_gains_around(&mut self, index: usize) {
         let first = index.saturating_sub(1);
         for image in self.images.iter_mut().take(index + 2).skip(first) {
@@ -175,7 +176,8 @@ mod tests {
     #[test]
     fn the_profile_has_the_slope_along_the_chord_between_an_images_neighbours() {
         let knots = inclined_plane().band(&STAIR, 1.0).profile().0;
-        // Both chords point along (0.6, 0.8), so the slope is 0.4 for each of the 10 units of length.
+        // Both chords point along (0.6, 0.8), so the slope is 0.4 for each of the 10 units of
+        // length.
         let expected = [
             [0.0, 1.0, 0.0],
             [0.3, 7.0, 4.0],

@@ -13,15 +13,18 @@ pub struct Image<const U: usize> {
     pub energy: f64,
     /// The energy's gradient.
     pub gradient: Vec<Vector<U>>,
-    /// The unstable mode, if the image is a saddle. A saddle stays where it is while the band relaxes.
+    /// The unstable mode, if the image is a saddle. A saddle stays where it is while the band
+    /// relaxes.
     pub mode: Option<Vec<Vector<U>>>,
     /// The image's earlier steps, from which it has learnt the stiffness across the path.
     pub(super) history: History<U>,
     /// The limit on its next step, as a share of the band's longest step.
     pub(super) trust: f64,
-    /// Whether it was added to resolve a feature of the energy, and so may lie close to its neighbours.
+    /// Whether it was added to resolve a feature of the energy, and so may lie close to its
+    /// neighbours.
     pub(super) is_detail: bool,
-    /// The energy that its next step is expected to release. It is infinite until that step has been worked out.
+    /// The energy that its next step is expected to release. It is infinite until that step has
+    /// been worked out.
     pub(super) expected_gain: f64,
 }
 

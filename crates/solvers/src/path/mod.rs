@@ -1,8 +1,9 @@
 //! Minimum-energy paths between two minima of an energy.
 //!
-//! A path is a band of states, called images, as in the nudged elastic band of Henkelman and Jónsson (2000). Each
-//! image takes preconditioned quasi-Newton steps at right angles to the path. There are no springs: an image on a
-//! slope keeps its distance from its higher neighbour, and a gap that grows too wide gets a further image.
+//! A path is a band of states, called images, as in the nudged elastic band of Henkelman and
+//! Jónsson (2000). Each image takes preconditioned quasi-Newton steps at right angles to the path.
+//! There are no springs: an image on a slope keeps its distance from its higher neighbour, and a
+//! gap that grows too wide gets a further image.
 //!
 //! | File | Its job |
 //! |---|---|

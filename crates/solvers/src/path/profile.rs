@@ -1,6 +1,8 @@
-//! The energy along a path. Between two images it is the cubic that matches their energies and their slopes.
+//! The energy along a path. Between two images it is the cubic that matches their energies and
+//! their slopes.
 
-/// The number of places between two images at which the energy is sampled in a search for its extrema.
+/// The number of places between two images at which the energy is sampled in a search for its
+/// extrema.
 const SAMPLES: u32 = 24;
 
 /// What an image contributes to the profile.
@@ -23,7 +25,8 @@ impl Profile {
         self.0.iter().map(|knot| knot.position).collect()
     }
 
-    /// The index of the image before a position, and the share of the way from that image to the next.
+    /// The index of the image before a position, and the share of the way from that image to the
+    /// next.
     pub(super) fn locate(&self, position: f64) -> (usize, f64) {
         let passed = self.0.partition_point(|knot| knot.position <= position);
         let after = passed.clamp(1, self.0.len() - 1);
@@ -40,12 +43,14 @@ impl Profile {
         let right = self.0[index + 1];
         let width = right.position - left.position;
         let rise = right.energy - left.energy;
-        // Hermite's cubic, as the straight line between the two energies and a correction for the two slopes.
+        // Hermite's cubic, as the straight line between the two energies and a correction for the
+        // two slopes.
         let bend = (1.0 - t) * (width * left.slope - rise) - t * (width * right.slope - rise);
         left.energy + t * rise + t * (1.0 - t) * bend
     }
 
-    /// The difference between the rise of the energy over a gap and the rise that the mean of its two slopes predicts.
+    /// The difference between the rise of the energy over a gap and the rise that the mean of its
+    /// two slopes predicts.
     pub(super) fn misfit(&self, gap: usize) -> f64 {
         let left = self.0[gap];
         let right = self.0[gap + 1];
@@ -58,13 +63,14 @@ impl Profile {
         self.maxima_of(|position| self.energy_at(position))
     }
 
-    /// The positions of the local minima that have a hump on each side which is higher by more than `depth`.
+    /// The positions of the local minima that have a hump on each side which is higher by more than
+    /// `depth`.
     pub fn dips(&self, depth: f64) -> Vec<f64> {
         let humps = self.humps();
         let mut minima = self.maxima_of(|position| -self.energy_at(position));
         minima.sort_by(|&a, &b| self.energy_at(a).total_cmp(&self.energy_at(b)));
-        // The deepest minima are taken first. The humps of each must lie between it and the dips that are taken
-        // already, so that two minima in one basin count once.
+        // The deepest minima are taken first. The humps of each must lie between it and the dips
+        // that are taken already, so that two minima in one basin count once.
         let mut dips: Vec<f64> = Vec::new();
         for position in minima {
             let place = dips.partition_point(|&dip| dip < position);

@@ -4,22 +4,23 @@ use super::band::Band;
 use crate::{Newton, SolverError, System};
 
 const MAX_SWEEPS: usize = 60;
-/// Images that do not come to rest are too far apart to hold each other on the path. So the band gets more of them
-/// whenever this many sweeps have passed.
+/// Images that do not come to rest are too far apart to hold each other on the path. So the band
+/// gets more of them whenever this many sweeps have passed.
 const SWEEPS_PER_REFINEMENT: usize = 14;
 
-/// The share of the band's range of energies by which the slopes at two images may miss the rise between them. A larger
-/// misfit shows a feature that needs a further image.
+/// The share of the band's range of energies by which the slopes at two images may miss the rise
+/// between them. A larger misfit shows a feature that needs a further image.
 fn tolerated_misfit(accuracy: f64) -> f64 {
     const OF_RELAXED_IMAGES: f64 = 0.2;
-    /// Images that are only roughly relaxed have rough slopes, so they may miss by this many times their accuracy.
+    /// Images that are only roughly relaxed have rough slopes, so they may miss by this many times
+    /// their accuracy.
     const LEEWAY: f64 = 15.0;
     OF_RELAXED_IMAGES.max(LEEWAY * accuracy)
 }
 
 impl<const U: usize> Band<U> {
-    /// Relaxes the images until none expects to gain more than `accuracy` times the band's range of energies.
-    /// Returns whether they have come to rest within the allowed number of sweeps.
+    /// Relaxes the images until none expects to gain more than `accuracy` times the band's range of
+    /// energies. Returns whether they have come to rest within the allowed number of sweeps.
     ///
     /// # Errors
     /// If an energy is not finite, or the solve is interrupted.
@@ -35,7 +36,8 @@ impl<const U: usize> Band<U> {
             }
             self.remove_needless_images();
             if self.sweep(newton, system, accuracy)? {
-                // The energies of images that are still moving say little about the features of the path.
+                // The energies of images that are still moving say little about the features of the
+                // path.
                 self.halve_gaps(system, &[])?;
                 continue;
             }
@@ -48,7 +50,8 @@ impl<const U: usize> Band<U> {
         Ok(false)
     }
 
-    /// Gives one step to each image that has enough to gain. Returns whether there was such an image.
+    /// Gives one step to each image that has enough to gain. Returns whether there was such an
+    /// image.
     fn sweep(
         &mut self,
         newton: &mut Newton<U>,
@@ -65,8 +68,8 @@ impl<const U: usize> Band<U> {
         Ok(has_stepped)
     }
 
-    /// The images that may move, from the highest to the lowest. An image's tangent depends on its higher neighbour,
-    /// so that one moves first.
+    /// The images that may move, from the highest to the lowest. An image's tangent depends on its
+    /// higher neighbour, so that one moves first.
     fn order_of_steps(&self) -> Vec<usize> {
         let mut order: Vec<usize> = self
             .inner_indices()
@@ -85,8 +88,9 @@ mod tests {
     use super::*;
     use crate::{Block, Saddle};
 
-    /// A valley along the upper half of the unit circle. Its floor is a minimum-energy path, from the minimum at
-    /// (−1, 0) over a saddle of height 1 at (0, 1) to the minimum at (1, 0). The energy is sin²θ + 10·(r − 1)².
+    /// A valley along the upper half of the unit circle. Its floor is a minimum-energy path, from
+    /// the minimum at (−1, 0) over a saddle of height 1 at (0, 1) to the minimum at (1, 0). The
+    /// energy is sin²θ + 10·(r − 1)².
     fn circular_valley() -> Surface {
         Surface::new(|x, y| {
             let radius = x.hypot(y);

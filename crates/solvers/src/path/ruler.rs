@@ -1,7 +1,8 @@
 //! How distances and directions along a path are measured.
 //!
-//! In a wide domain, long waves cost almost no energy but move very many points. If all points counted towards a
-//! distance, an image could keep its place on the path by bending the far field, while its defect slid into a valley.
+//! In a wide domain, long waves cost almost no energy but move very many points. If all points
+//! counted towards a distance, an image could keep its place on the path by bending the far field,
+//! while its defect slid into a valley.
 
 use std::sync::Arc;
 
@@ -14,7 +15,8 @@ pub struct Ruler {
 }
 
 impl Ruler {
-    /// A ruler for which only these points count, and only by their moves relative to their mean move.
+    /// A ruler for which only these points count, and only by their moves relative to their mean
+    /// move.
     pub fn of_points(points: impl IntoIterator<Item = usize>) -> Self {
         Self {
             points: Some(points.into_iter().collect()),

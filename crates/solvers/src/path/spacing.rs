@@ -1,4 +1,5 @@
-//! Where a band gains and loses images, so that they stay evenly spaced and show every feature of the energy.
+//! Where a band gains and loses images, so that they stay evenly spaced and show every feature of
+//! the energy.
 //!
 //! Distances in this file's constants are in units of [`Band::spacing`].
 
@@ -24,7 +25,8 @@ impl<const U: usize> Band<U> {
         self.intervals = (self.intervals + self.intervals.div_ceil(2)).min(MAX_INTERVALS);
     }
 
-    /// Prepares for a new relaxation with half as many images again, in which the saddles are free to move too.
+    /// Prepares for a new relaxation with half as many images again, in which the saddles are free
+    /// to move too.
     pub fn refine(&mut self) {
         self.aim_at_more_images();
         for image in &mut self.images {
@@ -34,7 +36,8 @@ impl<const U: usize> Band<U> {
         }
     }
 
-    /// Adds a saddle that was found by a climb from `position`. It replaces an image that is close to it.
+    /// Adds a saddle that was found by a climb from `position`. It replaces an image that is close
+    /// to it.
     pub fn insert_saddle(&mut self, position: f64, saddle: Saddle<U>) {
         let (start_gap, _) = self.profile().locate(position);
         let image = Image {
@@ -49,7 +52,8 @@ impl<const U: usize> Band<U> {
         }
     }
 
-    /// The nearer of the two images that bound a gap, if it is close to the saddle. Ends and other saddles must stay.
+    /// The nearer of the two images that bound a gap, if it is close to the saddle. Ends and other
+    /// saddles must stay.
     fn image_to_replace(&self, gap: usize, saddle: &Image<U>) -> Option<usize> {
         let distance = |index: usize| self.distance(&self.images[index].u, &saddle.u);
         let nearest = [gap, gap + 1]
@@ -60,8 +64,8 @@ impl<const U: usize> Band<U> {
         (distance(nearest) < SAME_PLACE * self.spacing()).then_some(nearest)
     }
 
-    /// The gap in which a saddle lengthens the path least. The climb may have passed an image, so the two gaps on
-    /// either side of its start are tried too.
+    /// The gap in which a saddle lengthens the path least. The climb may have passed an image, so
+    /// the two gaps on either side of its start are tried too.
     fn gap_of_least_detour(&self, start_gap: usize, saddle: &Image<U>) -> usize {
         let detour = |gap: usize| {
             let from = &self.images[gap].u;
@@ -111,8 +115,9 @@ impl<const U: usize> Band<U> {
         turns_back || is_crowded
     }
 
-    /// The gaps that hide a feature of the energy. In such a gap, the slopes at its two images miss the rise between
-    /// them by more than `tolerance` times the band's range of energies, or there must be a hump that no image shows.
+    /// The gaps that hide a feature of the energy. In such a gap, the slopes at its two images miss
+    /// the rise between them by more than `tolerance` times the band's range of energies, or there
+    /// must be a hump that no image shows.
     pub(super) fn unresolved_gaps(&self, tolerance: f64) -> Vec<usize> {
         let profile = self.profile();
         let largest_misfit = tolerance * self.range();
@@ -126,8 +131,8 @@ impl<const U: usize> Band<U> {
         (0..=last_gap).filter(is_unresolved).collect()
     }
 
-    /// Puts an image in the middle of each gap that is too wide, and of each `unresolved` gap that is not too narrow.
-    /// Returns whether it has added any.
+    /// Puts an image in the middle of each gap that is too wide, and of each `unresolved` gap that
+    /// is not too narrow. Returns whether it has added any.
     pub(super) fn halve_gaps(
         &mut self,
         system: &dyn System<U>,
@@ -160,7 +165,8 @@ mod tests {
         Surface::new(|_, _| [0.0; 3])
     }
 
-    /// A band at rest on level ground, with images at these places on the x axis, which aims at this spacing.
+    /// A band at rest on level ground, with images at these places on the x axis, which aims at
+    /// this spacing.
     fn row(places: &[f64], spacing: f64) -> Band<2> {
         let mut band = band_through(&Vec::from_iter(places.iter().map(|&x| [x, 0.0, 0.0])));
         band.intervals = (band.length() / spacing).round() as usize;

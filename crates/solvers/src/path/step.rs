@@ -6,11 +6,12 @@ use super::tangent::Tangent;
 use crate::vector::{self, add_scaled, dot, max_norm};
 use crate::{Newton, SolverError, System, Vector};
 
-/// An image whose steps have had to be cut below this share of the longest step sits on a kink of the energy. It
-/// counts as relaxed.
+/// An image whose steps have had to be cut below this share of the longest step sits on a kink of
+/// the energy. It counts as relaxed.
 const LEAST_TRUST: f64 = 1e-3;
 
-/// The higher neighbour of an image on a slope. The image keeps its distance from it, and so cannot slide downhill.
+/// The higher neighbour of an image on a slope. The image keeps its distance from it, and so cannot
+/// slide downhill.
 struct Pivot<const U: usize> {
     u: Vec<Vector<U>>,
     distance: f64,
@@ -26,8 +27,8 @@ struct PlannedStep<const U: usize> {
 }
 
 impl<const U: usize> Band<U> {
-    /// Tries to move an image across the path, if it expects to gain more than `least_gain`. Returns whether it has
-    /// tried, which costs one evaluation of the forces.
+    /// Tries to move an image across the path, if it expects to gain more than `least_gain`.
+    /// Returns whether it has tried, which costs one evaluation of the forces.
     pub(super) fn step_image(
         &mut self,
         newton: &mut Newton<U>,
@@ -81,8 +82,9 @@ impl<const U: usize> Band<U> {
         };
         let mut uphill = tangent.across(image.history.inverse_times(&gradient, &mut precondition));
 
-        // An image that swings about a pivot is a pendulum: the force along the path pulls it back, with a stiffness
-        // of that force over the distance. The quasi-Newton step knows nothing of this, and so is too long.
+        // An image that swings about a pivot is a pendulum: the force along the path pulls it back,
+        // with a stiffness of that force over the distance. The quasi-Newton step knows nothing of
+        // this, and so is too long.
         let pendulum_stiffness = match pivot {
             Some(pivot) => tangent.along(&image.gradient).abs() / pivot.distance,
             None => 0.0,
@@ -137,7 +139,8 @@ mod tests {
         Surface::new(|x, y| [2.0 * y * y - x * x, -2.0 * x, 4.0 * y])
     }
 
-    /// A solver with this compliance along y. It also couples x to y, which the projections must undo.
+    /// A solver with this compliance along y. It also couples x to y, which the projections must
+    /// undo.
     fn skew_solver(compliance: f64) -> Newton<2> {
         solver(Block::<2>::new(0.3, 0.1, 0.1, compliance))
     }

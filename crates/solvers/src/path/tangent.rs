@@ -8,7 +8,8 @@ use crate::vector::{self, add_scaled, dot};
 pub(super) struct Tangent<const U: usize> {
     /// A unit vector that points towards the end of the path.
     direction: Vec<Vector<U>>,
-    /// The index of the higher neighbour, if the image is on a slope. The tangent lies along the chord to it.
+    /// The index of the higher neighbour, if the image is on a slope. The tangent lies along the
+    /// chord to it.
     pub(super) higher_neighbour: Option<usize>,
 }
 
@@ -32,8 +33,9 @@ impl<const U: usize> Tangent<U> {
                 higher_neighbour: Some(index - 1),
             };
         }
-        // At a top or a bottom, the two chords are mixed, so that the tangent turns smoothly from one to the other.
-        // The chord to the higher neighbour is weighted by the larger of the two changes of energy.
+        // At a top or a bottom, the two chords are mixed, so that the tangent turns smoothly from
+        // one to the other. The chord to the higher neighbour is weighted by the larger of the two
+        // changes of energy.
         let smaller = rise_before.abs().min(rise_after.abs());
         let larger = rise_before.abs().max(rise_after.abs());
         let larger = larger.max(f64::MIN_POSITIVE);

@@ -16,8 +16,8 @@ use super::request::Request;
 use crate::case::solved::Solved;
 use crate::{Error, Event};
 
-/// The goal of a case that has neither a method nor a tolerance. Peierls barriers span several decades, so their
-/// goal is mostly relative.
+/// The goal of a case that has neither a method nor a tolerance. Peierls barriers span several
+/// decades, so their goal is mostly relative.
 pub(crate) fn default_goal(model: &Model) -> Goal {
     let is_costly = model.traits().is_costly;
     match model.space() {
@@ -58,7 +58,8 @@ pub(crate) fn solve_to(
 struct Height<'a> {
     crystal: Cow<'a, Crystal>,
     ladder: &'a Ladder,
-    /// The latest barrier, even if it has a breakdown. The next size reuses its path instead of searching again.
+    /// The latest barrier, even if it has a breakdown. The next size reuses its path instead of
+    /// searching again.
     latest: Option<Box<Barrier>>,
 }
 
@@ -101,7 +102,8 @@ impl Quantity for Height<'_> {
         }
     }
 
-    /// The larger of the changes of the forward and the reverse barrier. Barriers on different paths do not compare.
+    /// The larger of the changes of the forward and the reverse barrier. Barriers on different
+    /// paths do not compare.
     fn change(&self, coarse: &Size<Equilibrium>, fine: &Equilibrium) -> Option<f64> {
         let coarse = coarse.found.barrier.as_ref()?;
         let fine = fine.barrier.as_ref()?;

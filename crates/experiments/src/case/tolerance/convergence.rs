@@ -1,8 +1,8 @@
 //! The error of the last of several sizes, from the changes between them.
 //!
-//! If an error falls as R^(−p) with the radius R, a step from R₁ to R₂ leaves the share q = (R₁/R₂)ᵖ of it. The
-//! change Δ that the step makes therefore tells the error at R₂. Small sizes converge more slowly than theory
-//! predicts, so p is taken below its predicted value.
+//! If an error falls as R^(−p) with the radius R, a step from R₁ to R₂ leaves the share q =
+//! (R₁/R₂)ᵖ of it. The change Δ that the step makes therefore tells the error at R₂. Small sizes
+//! converge more slowly than theory predicts, so p is taken below its predicted value.
 
 /// A number's error is assumed to fall with at least this share of the predicted power.
 const SLOWEST: f64 = 0.35;
@@ -10,7 +10,8 @@ const SLOWEST: f64 = 0.35;
 const FASTEST: f64 = 0.8;
 /// The share that is assumed after a single change, which shows no rate of its own.
 const UNOBSERVED: f64 = 0.5;
-/// A change that is this many times smaller than predicted is taken to be so by chance, if its step is short.
+/// A change that is this many times smaller than predicted is taken to be so by chance, if its step
+/// is short.
 const ERRATIC: f64 = 3.0;
 /// A step is short if it multiplies the radius by less than this.
 const SHORT_STEP: f64 = 1.3;
@@ -42,7 +43,8 @@ impl Change {
 pub(super) enum Convergence {
     /// The error of a number. It can pass through zero, so two sizes may agree by chance.
     Number(f64),
-    /// The norm of a field's error. The change between two sizes is nearly orthogonal to the error that is left.
+    /// The norm of a field's error. The change between two sizes is nearly orthogonal to the error
+    /// that is left.
     Field(f64),
 }
 
@@ -55,8 +57,8 @@ impl Convergence {
         }
     }
 
-    /// The error that is left after a change Δ, if the error falls as R^(−`power`). It is |Δ|·q/(1 − q) for a
-    /// number, and by Pythagoras' theorem |Δ|·q/√(1 − q²) for a field.
+    /// The error that is left after a change Δ, if the error falls as R^(−`power`). It is |Δ|·q/(1
+    /// − q) for a number, and by Pythagoras' theorem |Δ|·q/√(1 − q²) for a field.
     pub(super) fn left_after(self, change: &Change, power: f64) -> f64 {
         let q = change.share_left(power);
         let error_per_change = match self {
@@ -78,8 +80,8 @@ impl Convergence {
     pub(super) fn error_of_two(self, earlier: &Change, latest: &Change) -> f64 {
         match self {
             Self::Number(predicted) => {
-                // However small the latest change happens to be, the earlier one has left an error too, and
-                // the latest step has removed only a part of that.
+                // However small the latest change happens to be, the earlier one has left an error
+                // too, and the latest step has removed only a part of that.
                 let power = if is_erratic(earlier, latest, predicted) {
                     SLOWEST * predicted
                 } else {
@@ -100,21 +102,22 @@ impl Convergence {
     }
 }
 
-/// The earlier change over the latest one, for a number whose error is proportional to R^(−`power`).
+/// The earlier change over the latest one, for a number whose error is proportional to
+/// R^(−`power`).
 fn expected_ratio(earlier: &Change, latest: &Change, power: f64) -> f64 {
     earlier.fall(power) / latest.fall(power)
 }
 
-/// Whether the latest step is short, and its change has the other sign or is far too small. The predicted rate
-/// has then not set in.
+/// Whether the latest step is short, and its change has the other sign or is far too small. The
+/// predicted rate has then not set in.
 fn is_erratic(earlier: &Change, latest: &Change, predicted: f64) -> bool {
     let is_short = latest.to < SHORT_STEP * latest.from;
     let plausible_ratios = 0.0..ERRATIC * expected_ratio(earlier, latest, predicted);
     is_short && !plausible_ratios.contains(&(earlier.amount / latest.amount))
 }
 
-/// The power with which two changes of a number show its error to fall. It is rounded down to a grid between the
-/// slowest and the fastest share of the predicted power.
+/// The power with which two changes of a number show its error to fall. It is rounded down to a
+/// grid between the slowest and the fastest share of the predicted power.
 fn observed_power(earlier: &Change, latest: &Change, predicted: f64) -> f64 {
     const STEPS: u32 = 18;
     let ratio = earlier.amount / latest.amount;
@@ -145,7 +148,8 @@ mod tests {
 
     #[test]
     fn one_change_gives_the_exact_error_of_a_power_law() {
-        // The error 18/R² falls from 4.5 to 0.5. One change is credited with half the predicted power.
+        // The error 18/R² falls from 4.5 to 0.5. One change is credited with half the predicted
+        // power.
         let of_number = step(2.0, 6.0, -4.0);
         assert_close(Convergence::Number(7.0).left_after(&of_number, 2.0), 0.5);
         assert_close(Convergence::Number(4.0).error_of_one(&of_number), 0.5);
@@ -156,7 +160,8 @@ mod tests {
 
     #[test]
     fn two_changes_of_a_number_give_its_rate_within_limits() {
-        // The radius doubles twice, so the ratio of the changes is 2ᵖ. The limits of p are 1.75 and 4.
+        // The radius doubles twice, so the ratio of the changes is 2ᵖ. The limits of p are 1.75 and
+        // 4.
         let error = |ratio: f64| {
             let earlier = step(3.0, 6.0, 15.0 * ratio);
             Convergence::Number(5.0).error_of_two(&earlier, &step(6.0, 12.0, 15.0))
@@ -172,7 +177,8 @@ mod tests {
 
     #[test]
     fn two_changes_of_a_field_give_its_rate_within_limits() {
-        // The radius triples twice, so the ratio of the changes is 3ᵖ. The limits of p are 1.5 and 3.
+        // The radius triples twice, so the ratio of the changes is 3ᵖ. The limits of p are 1.5 and
+        // 3.
         let error = |ratio: f64| {
             let earlier = step(2.0, 6.0, 5.0 * ratio);
             Convergence::Field(3.0).error_of_two(&earlier, &step(6.0, 18.0, 5.0))
@@ -196,7 +202,8 @@ mod tests {
 
     #[test]
     fn after_an_erratic_step_the_earlier_error_falls_at_the_slowest_rate() {
-        // The slowest power is 1. The earlier change then leaves 10, and the latest step 6/7.5 of that.
+        // The slowest power is 1. The earlier change then leaves 10, and the latest step 6/7.5 of
+        // that.
         let convergence = Convergence::Number(1.0 / SLOWEST);
         let error = convergence.error_of_two(&step(4.0, 6.0, -5.0), &step(6.0, 7.5, 0.0));
         assert_close(error, 8.0);

@@ -1,4 +1,5 @@
-//! A point defect's elastic dipole at two sizes: whether it is the same, and its limit in the infinite crystal.
+//! A point defect's elastic dipole at two sizes: whether it is the same, and its limit in the
+//! infinite crystal.
 
 use qcbench_lattice::{Mat3, Vec3};
 use qcbench_methods::{Equilibrium, Properties};
@@ -8,8 +9,8 @@ use super::quantity::Size;
 /// Two dipoles point the same way if they differ by less than this share.
 const ALIGNED: f64 = 0.1;
 
-/// Removes the error of order 1/n³ from the dipole and the relaxation volume of a periodic cell, with the help of
-/// a smaller cell.
+/// Removes the error of order 1/n³ from the dipole and the relaxation volume of a periodic cell,
+/// with the help of a smaller cell.
 pub(super) fn extrapolate(larger: &mut Size<Equilibrium>, smaller: &Size<Equilibrium>) {
     let Some(Properties::Point {
         dipole: smaller_dipole,
@@ -32,20 +33,22 @@ pub(super) fn extrapolate(larger: &mut Size<Equilibrium>, smaller: &Size<Equilib
     let is_aligned = larger.found.final_state == smaller.found.final_state
         && change.norm() < ALIGNED * dipole.norm();
     if !is_aligned {
-        // A defect that breaks its symmetry may point another way in each cell. Only the traces compare then.
+        // A defect that breaks its symmetry may point another way in each cell. Only the traces
+        // compare then.
         change = Mat3::from_diagonal_element(change.trace() / 3.0);
     }
     *dipole += weight * change;
     *relaxation_volume += weight * (*relaxation_volume - smaller_volume);
 }
 
-/// The multiple of the change between two cells that is still to come, if the error is of order 1/n³.
+/// The multiple of the change between two cells that is still to come, if the error is of order
+/// 1/n³.
 fn weight_of_change(smaller_n: u32, larger_n: u32) -> f64 {
     1.0 / ((f64::from(larger_n) / f64::from(smaller_n)).powi(3) - 1.0)
 }
 
-/// Whether the principal values of two dipoles differ by at most this share of the first's. They tell two states
-/// of a defect apart, whichever way each of them points.
+/// Whether the principal values of two dipoles differ by at most this share of the first's. They
+/// tell two states of a defect apart, whichever way each of them points.
 pub(super) fn are_alike(first: &Equilibrium, second: &Equilibrium, share: f64) -> bool {
     let of_first = principal_values(first);
     (principal_values(second) - of_first).norm() <= share * of_first.norm()

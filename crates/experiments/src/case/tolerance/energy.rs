@@ -1,9 +1,10 @@
 //! A tolerance on the energy error of a defect in a metal.
 //!
-//! A size usually starts from the solution of the size before it, which is "carried" up to it. But a small problem
-//! may distort a defect into another state, which would then be carried up to all sizes. So the first few sizes
-//! also start afresh, and the lower of the two states is kept. Periodic cells do that most cheaply, so for a
-//! compact point defect they find the state from which the other methods start.
+//! A size usually starts from the solution of the size before it, which is "carried" up to it. But
+//! a small problem may distort a defect into another state, which would then be carried up to all
+//! sizes. So the first few sizes also start afresh, and the lower of the two states is kept.
+//! Periodic cells do that most cheaply, so for a compact point defect they find the state from
+//! which the other methods start.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -29,15 +30,17 @@ use crate::{Error, Event};
 const FLEXIBLE_BELOW: f64 = 1e-6;
 /// The goal of the periodic cells that only look for the lowest state.
 const STATE_SEARCH: Goal = Goal::by_default(1e-2, 5e-4);
-/// The series of sizes starts anew for at most this many lower states. The drop to any further one counts as an
-/// ordinary change, and so towards the error.
+/// The series of sizes starts anew for at most this many lower states. The drop to any further one
+/// counts as an ordinary change, and so towards the error.
 const MAX_LOWER_STATES: usize = 2;
-/// From one size to the next, the principal values of one state's dipole change by less than this share.
+/// From one size to the next, the principal values of one state's dipole change by less than this
+/// share.
 const SAME_DIPOLE: f64 = 0.03;
 /// The same between the tiny cells of a costly potential.
 const SAME_DIPOLE_IF_TINY: f64 = 0.25;
-/// A compact core's error at the second size is less than this many times the change from the first. In 26 public
-/// tables of BCC metals, a screw's was about half that change, and at most 3.1 times.
+/// A compact core's error at the second size is less than this many times the change from the
+/// first. In 26 public tables of BCC metals, a screw's was about half that change, and at most 3.1
+/// times.
 const ERROR_PER_CHANGE: f64 = 4.0;
 
 /// The goal of a case that has neither a method nor a tolerance.
@@ -54,7 +57,9 @@ pub(crate) fn solve_to(
 ) -> Result<Solved, Error> {
     let Some(crystal) = request.model.crystal() else {
         return Err(Error::Argument(
-            "--energy-tolerance is for defects in metals; in the plane, --tolerance bounds the error".into(),
+            "--energy-tolerance is for defects in metals; in the plane, --tolerance bounds the \
+             error"
+                .into(),
         ));
     };
     let cells_are_cheap = request.is_compact_point_defect() && !crystal.traits().is_costly;
@@ -113,7 +118,8 @@ impl<'a> Energy<'a> {
         }
     }
 
-    /// Looks for the lowest state in periodic cells. If they fail, the case's own method will show why.
+    /// Looks for the lowest state in periodic cells. If they fail, the case's own method will show
+    /// why.
     fn search_for_lowest_state(&mut self) -> Result<(), Error> {
         let model = &self.ladder.request.model;
         let mut options = self.ladder.request.options;
@@ -156,15 +162,16 @@ impl<'a> Energy<'a> {
         self.crystal.attempt_afresh(method, parameters, options)
     }
 
-    /// Whether the defect is a dislocation that does not split, and the method has a continuum. The first two
-    /// sizes then lie far apart.
+    /// Whether the defect is a dislocation that does not split, and the method has a continuum. The
+    /// first two sizes then lie far apart.
     fn is_coupled_compact_core(&self) -> bool {
         self.ladder.request.model.space() == Space::Dislocation
             && self.crystal.radius_of_core() == 0.0
             && self.ladder.method.regions().are_coupled()
     }
 
-    /// Whether the next size starts afresh. The first few do, and so do all once two starts have disagreed.
+    /// Whether the next size starts afresh. The first few do, and so do all once two starts have
+    /// disagreed.
     fn starts_afresh(&self, earlier_sizes: usize) -> bool {
         let fresh_sizes = if self.ladder.is_costly { 2 } else { 3 };
         earlier_sizes < fresh_sizes || self.other_state_warning.is_some()
@@ -216,8 +223,8 @@ impl<'a> Energy<'a> {
         };
         if are_distinct {
             self.other_state_warning = Some(format!(
-                "the defect has more than one stable state, and the lowest that was found is given; another start \
-                 led to {}, which lies {:.4} eV higher",
+                "the defect has more than one stable state, and the lowest that was found is \
+                 given; another start led to {}, which lies {:.4} eV higher",
                 other.final_state.unwrap_or_default(),
                 gain.abs()
             ));
@@ -245,8 +252,8 @@ impl Quantity for Energy<'_> {
         };
         let start = Some(&previous.found.displacement);
         if !self.starts_afresh(earlier.len()) {
-            // A provisional solve does not search for an unstable mode. Such a mode lies at the defect, so the
-            // smaller sizes would have shown it.
+            // A provisional solve does not search for an unstable mode. Such a mode lies at the
+            // defect, so the smaller sizes would have shown it.
             options.is_provisional =
                 self.ladder.is_costly && self.ladder.method.equations().have_energy();
             let mut carried = self.relax_from(start, parameters, &options)?;
@@ -299,8 +306,8 @@ impl Quantity for Energy<'_> {
     fn confirmed_by_one_change(&self, change: f64, error: f64, tolerance: f64) -> Option<f64> {
         if self.crystal.traits().has_poor_continuum() && self.ladder.method.regions().are_coupled()
         {
-            // The continuum's misfit exerts forces in the blend. Their energy falls too slowly for one change to
-            // show it.
+            // The continuum's misfit exerts forces in the blend. Their energy falls too slowly for
+            // one change to show it.
             return Some(error.max(tolerance));
         }
         if self.ladder.is_costly {

@@ -1,5 +1,5 @@
-//! The errors that energies and barriers have in common: those that one size shows by itself, and those of forces
-//! that are not fully converged.
+//! The errors that energies and barriers have in common: those that one size shows by itself, and
+//! those of forces that are not fully converged.
 
 use qcbench_methods::{Crystal, Equilibrium, Model, Properties, Space};
 use qcbench_solvers::SolverOptions;
@@ -9,15 +9,16 @@ use super::quantity::{ErrorSigns, ROUNDING};
 
 /// The elastic correction of a small periodic cell may be wrong by this share of itself.
 const ERROR_OF_CORRECTION: f64 = 0.3;
-/// In a tiny cell a defect and its images may interact by this many eV, even if they strain nothing.
+/// In a tiny cell a defect and its images may interact by this many eV, even if they strain
+/// nothing.
 const BETWEEN_NEAR_IMAGES: f64 = 2e-3;
 
-/// The largest force, in eV/Å, at which a solve for this goal may end. It leaves an energy error of at most a
-/// tenth of the goal.
+/// The largest force, in eV/Å, at which a solve for this goal may end. It leaves an energy error of
+/// at most a tenth of the goal.
 pub(crate) fn force_tolerance(model: &Model, goal: Goal) -> f64 {
     let is_costly = model.traits().is_costly;
-    // This is ten times the energy error over the square of the force, in Å²/eV. A dislocation has softer modes
-    // than a point defect.
+    // This is ten times the energy error over the square of the force, in Å²/eV. A dislocation has
+    // softer modes than a point defect.
     let compliance = if model.space() == Space::Dislocation && !is_costly {
         1000.0
     } else {
@@ -27,9 +28,9 @@ pub(crate) fn force_tolerance(model: &Model, goal: Goal) -> f64 {
     (goal.absolute / compliance).sqrt().clamp(1e-6, loosest)
 }
 
-/// The energy, in eV, that further relaxation may still gain when a solve ends. A start from a smaller size has
-/// small forces on very many atoms. Without this limit it would pass as converged, and the two sizes would seem
-/// to agree.
+/// The energy, in eV, that further relaxation may still gain when a solve ends. A start from a
+/// smaller size has small forces on very many atoms. Without this limit it would pass as converged,
+/// and the two sizes would seem to agree.
 pub(crate) fn unrelaxed_energy(goal: Goal) -> f64 {
     0.05 * goal.absolute
 }

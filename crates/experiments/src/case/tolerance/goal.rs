@@ -22,7 +22,8 @@ pub enum Tolerance {
 pub(crate) struct Goal {
     pub(crate) absolute: f64,
     pub(crate) relative: f64,
-    /// Whether the user has given no tolerance. Missing the goal is then a warning, and not an error.
+    /// Whether the user has given no tolerance. Missing the goal is then a warning, and not an
+    /// error.
     pub(crate) is_default: bool,
 }
 
@@ -62,8 +63,8 @@ impl Goal {
         }
         let percent = 100.0 * self.relative;
         Some(format!(
-            "the case has no [method] and no tolerance, so the default tolerance applies: {percent}% or \
-             {:.0e} {unit}, whichever is larger; --{flag} sets another",
+            "the case has no [method] and no tolerance, so the default tolerance applies: \
+             {percent}% or {:.0e} {unit}, whichever is larger; --{flag} sets another",
             self.absolute
         ))
     }

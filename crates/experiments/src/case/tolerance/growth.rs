@@ -11,16 +11,16 @@ use super::quantity::{Quantity, Size};
 use super::series::{Converged, Reading, Series};
 use crate::{Error, Event};
 
-/// After a size that is too small to hold the defect, the loop starts again from a larger one, at most this
-/// often. If that does not help, the damage is taken to grow with the problem.
+/// After a size that is too small to hold the defect, the loop starts again from a larger one, at
+/// most this often. If that does not help, the damage is taken to grow with the problem.
 const MAX_RESTARTS: usize = 3;
 /// A restart multiplies the radius by this factor.
 const RESTART_GROWTH: f64 = 1.5;
 
 /// Solves at growing sizes until the changes between them confirm the goal.
 ///
-/// A goal that is out of reach is an error if the user gave it, and a warning if it is a default. A calculator
-/// that fails after the first size leaves the best result so far.
+/// A goal that is out of reach is an error if the user gave it, and a warning if it is a default. A
+/// calculator that fails after the first size leaves the best result so far.
 pub(super) fn converge<Q: Quantity>(
     quantity: &mut Q,
     ladder: &Ladder,
@@ -103,8 +103,9 @@ pub(super) fn converge<Q: Quantity>(
     }
 }
 
-/// The size to try after a calculator has refused the one of `refused_radius`. A cell with too many atoms has cost
-/// nothing, and a smaller one may still tell something new if it is larger than the latest `solved` size.
+/// The size to try after a calculator has refused the one of `refused_radius`. A cell with too many
+/// atoms has cost nothing, and a smaller one may still tell something new if it is larger than the
+/// latest `solved` size.
 fn size_within_budget(
     ladder: &Ladder,
     cause: &CalculatorError,
@@ -133,8 +134,8 @@ fn fault_of_small_size<Q: Quantity>(
             (fault.size_may_help || is_first).then(|| fault.to_string())
         }
         Err(SolveError::Breakdown(fault)) if fault.size_may_help => Some(fault.to_string()),
-        // A calculator's continuum energy is a cubic polynomial in the strain. That has no lower bound, so a
-        // continuum right beside the core can run away.
+        // A calculator's continuum energy is a cubic polynomial in the strain. That has no lower
+        // bound, so a continuum right beside the core can run away.
         Err(SolveError::Solver(error @ SolverError::NotFinite)) if ladder.starts_tiny() => {
             Some(error.to_string())
         }
@@ -142,8 +143,8 @@ fn fault_of_small_size<Q: Quantity>(
     }
 }
 
-/// Why the `next` size should not be solved although the tolerance is not met, if there is a reason. At least two
-/// sizes are always solved, so that there is an error bar.
+/// Why the `next` size should not be solved although the tolerance is not met, if there is a
+/// reason. At least two sizes are always solved, so that there is an error bar.
 fn reason_to_stop<Q: Quantity>(
     quantity: &Q,
     ladder: &Ladder,
@@ -190,7 +191,8 @@ fn in_words(reading: &Reading, unit: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    //! In the plane the radii are 3, 5, 8, 12, 18, 27 and so on, and a number's error is predicted to fall as R⁻².
+    //! In the plane the radii are 3, 5, 8, 12, 18, 27 and so on, and a number's error is predicted
+    //! to fall as R⁻².
 
     use super::super::made_up::{
         LIMIT, MadeUp, Planar, Sample, Vacancy, breakdown, goal, ladder, too_many_atoms,

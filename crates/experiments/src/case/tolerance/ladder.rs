@@ -22,7 +22,8 @@ const TINY_CYLINDER: f64 = 4.0;
 
 /// The most that one step usually multiplies the radius by. Every step in the plane is this long.
 const LONGEST_STEP: f64 = 1.5;
-/// The shortest step in a metal, where each further layer of atoms is expensive and the error falls fast.
+/// The shortest step in a metal, where each further layer of atoms is expensive and the error falls
+/// fast.
 const SHORTEST_STEP: f64 = 1.12;
 /// The shortest step where each size is costly.
 const SHORTEST_COSTLY_STEP: f64 = 1.1;
@@ -37,16 +38,19 @@ const LEAN_MESH: Grading = Grading {
     spacing: 5.0,
     exponent: 4.0 / 3.0,
 };
-/// With the lean mesh, the blend narrows by one cubic cell for each so many cells of a split core's radius.
+/// With the lean mesh, the blend narrows by one cubic cell for each so many cells of a split core's
+/// radius.
 const CORE_PER_BLEND: u32 = 5;
 
-/// One method's parameters as a function of the resolved radius, which is the radius of the region that has atoms.
+/// One method's parameters as a function of the resolved radius, which is the radius of the region
+/// that has atoms.
 pub(super) struct Ladder {
     pub(super) request: Request,
     pub(super) method: Arc<dyn Method>,
     /// The displacement error falls as the resolved radius to the power of minus this.
     pub(super) power: f64,
-    /// Whether each evaluation of the forces is costly, so that as few sizes as possible should be solved.
+    /// Whether each evaluation of the forces is costly, so that as few sizes as possible should be
+    /// solved.
     pub(super) is_costly: bool,
     order: Order,
     /// The least ra that holds a dislocation's partials, or zero for a defect that does not split.
@@ -62,7 +66,8 @@ impl Ladder {
         let method = request.method.clone().unwrap_or(fastest);
         let order = element_order(request, method.as_ref());
         let power = match method.predicted_rate_in(model.space(), order) {
-            // The rate is a power of DoF, which grows with the radius to the power of the dimension.
+            // The rate is a power of DoF, which grows with the radius to the power of the
+            // dimension.
             Some(rate) if rate < 0.0 => -f64::from(model.space().dimension()) * rate,
             _ => {
                 return Err(Error::Argument(format!(
@@ -80,15 +85,16 @@ impl Ladder {
             radius_of_core: model.crystal().map_or(0.0, Crystal::radius_of_core),
             least_size: USUAL_SIZE,
         };
-        // A method that does not apply to the problem is bad input, and not a tolerance that is out of reach.
+        // A method that does not apply to the problem is bad input, and not a tolerance that is out
+        // of reach.
         match model.check(ladder.method.as_ref(), &ladder.with_radius(0.0)) {
             Err(error @ InputError::Inapplicable { .. }) => Err(error.into()),
             _ => Ok(ladder),
         }
     }
 
-    /// Lets the ladder start with a tiny size, if each size is costly. That suits a quantity which can tell when
-    /// a size is too small to be trusted.
+    /// Lets the ladder start with a tiny size, if each size is costly. That suits a quantity which
+    /// can tell when a size is too small to be trusted.
     pub(super) fn starting_tiny(mut self) -> Self {
         if self.is_costly {
             self.least_size = TINY_SIZE;
@@ -122,8 +128,8 @@ impl Ladder {
         if is_lean {
             parameters.order = Order::Quadratic;
             parameters.grading = LEAN_MESH;
-            // The blend's width should follow its distance from the nearest core. The preset measures that
-            // distance from the centre, and partials lie far from the centre.
+            // The blend's width should follow its distance from the nearest core. The preset
+            // measures that distance from the centre, and partials lie far from the centre.
             let narrowing = self.radius_of_core as u32 / CORE_PER_BLEND;
             parameters.k -= narrowing.min(parameters.k.saturating_sub(1));
         }
@@ -170,7 +176,8 @@ impl Ladder {
         self.with_radius(aim.min(LONGEST_STEP * radius))
     }
 
-    /// The same where each size is costly. `needed` is then the least radius that could confirm the tolerance.
+    /// The same where each size is costly. `needed` is then the least radius that could confirm the
+    /// tolerance.
     pub(super) fn next_if_costly(&self, radius: f64, needed: f64) -> Parameters {
         let aim = if needed <= LONGEST_LAST_STEP * radius {
             needed
@@ -219,7 +226,8 @@ impl Ladder {
     }
 }
 
-/// The order of the elements. Unless the user chose, they are quadratic where that raises the rate of convergence.
+/// The order of the elements. Unless the user chose, they are quadratic where that raises the rate
+/// of convergence.
 fn element_order(request: &Request, method: &dyn Method) -> Order {
     if !method.regions().are_coupled() {
         return Order::Linear;

@@ -1,4 +1,5 @@
-//! For the tests of the loop over sizes: a quantity that is a given function of the radius, and ladders for it.
+//! For the tests of the loop over sizes: a quantity that is a given function of the radius, and
+//! ladders for it.
 
 use std::sync::{Arc, LazyLock};
 
@@ -83,7 +84,8 @@ pub(super) fn request(defect: Defect) -> Request {
     Request::new(model, SolverOptions::default())
 }
 
-/// A ladder whose radius is n: periodic cells for a point defect in tungsten, and otherwise clamped atoms.
+/// A ladder whose radius is n: periodic cells for a point defect in tungsten, and otherwise clamped
+/// atoms.
 pub(super) fn ladder(defect: Defect) -> Ladder {
     let method: Arc<dyn Method> = match defect {
         Vacancy | Interstitial => Arc::new(Supercell),

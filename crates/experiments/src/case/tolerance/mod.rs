@@ -1,5 +1,5 @@
-//! Solving to a tolerance, without a reference solution. The size grows until the changes from one size to the
-//! next show that the error is small enough.
+//! Solving to a tolerance, without a reference solution. The size grows until the changes from one
+//! size to the next show that the error is small enough.
 //!
 //! | File | Job |
 //! |---|---|

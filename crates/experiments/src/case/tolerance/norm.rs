@@ -41,8 +41,8 @@ pub(crate) fn solve_to(
     })
 }
 
-/// The method for a case that names none. For a compact point defect that is `flexible`, unless the goal is
-/// finer than its solutions can be compared.
+/// The method for a case that names none. For a compact point defect that is `flexible`, unless the
+/// goal is finer than its solutions can be compared.
 fn fastest(goal: Goal, request: &Request) -> Result<Arc<dyn Method>, Error> {
     let may_be_flexible = request.method.is_none()
         && request.model.traits().has_site_gradients
@@ -93,8 +93,8 @@ impl Quantity for Norm<'_> {
         parameters: &Parameters,
         earlier: &[Size<Equilibrium>],
     ) -> Result<Equilibrium, SolveError> {
-        // In the plane, the solver's own first guess is as good as the coarser solution. Using it means that
-        // a plain solve at the final sizes reproduces the result bit for bit.
+        // In the plane, the solver's own first guess is as good as the coarser solution. Using it
+        // means that a plain solve at the final sizes reproduces the result bit for bit.
         let start = match earlier.last() {
             Some(coarser) if !self.is_planar() => Some(&coarser.found.displacement),
             _ => None,
@@ -113,8 +113,8 @@ impl Quantity for Norm<'_> {
 
     fn change(&self, coarse: &Size<Equilibrium>, fine: &Equilibrium) -> Option<f64> {
         let gap = fine.displacement.distance(&coarse.found.displacement);
-        // The distance is nearly the coarser solution's error only if the two lie in one minimum. If they may
-        // not, the coarser size is solved again, starting from the finer solution.
+        // The distance is nearly the coarser solution's error only if the two lie in one minimum.
+        // If they may not, the coarser size is solved again, starting from the finer solution.
         if self.is_planar()
             && gap.max > SAME_MINIMUM
             && let Ok(again) = self.relax_from(Some(&fine.displacement), &coarse.parameters)

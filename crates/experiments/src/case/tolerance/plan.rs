@@ -1,5 +1,5 @@
-//! The choice of the next size. The predicted rate of convergence guides that choice, but only the changes
-//! between solved sizes can end the loop.
+//! The choice of the next size. The predicted rate of convergence guides that choice, but only the
+//! changes between solved sizes can end the loop.
 
 use qcbench_methods::Parameters;
 
@@ -11,7 +11,8 @@ use super::series::{Reading, Series};
 pub(super) const MOST_NOISE: f64 = 0.8;
 /// The next size aims at this share of the tolerance, since a near miss costs a further size.
 const AIM: f64 = 0.7;
-/// Where each size is costly, the next one aims at this share of what the noise leaves of the tolerance.
+/// Where each size is costly, the next one aims at this share of what the noise leaves of the
+/// tolerance.
 const COSTLY_AIM: f64 = 0.85;
 /// After two sizes that are too small to be trusted, the radius grows by at least this factor.
 const AFTER_TINY_SIZES: f64 = 1.25;
@@ -22,13 +23,14 @@ const BEST_CASE: f64 = 0.1;
 pub(super) struct Plan {
     /// The size to solve next.
     pub(super) next: Parameters,
-    /// The radius that the tolerance needs in the best case. If even that does not fit in memory, the loop
-    /// fails early.
+    /// The radius that the tolerance needs in the best case. If even that does not fit in memory,
+    /// the loop fails early.
     pub(super) best_case_radius: f64,
 }
 
 impl Plan {
-    /// The plan after the latest size of a series, which has this radius and has given this reading.
+    /// The plan after the latest size of a series, which has this radius and has given this
+    /// reading.
     pub(super) fn after<Q: Quantity>(
         quantity: &Q,
         ladder: &Ladder,
@@ -49,8 +51,8 @@ impl Plan {
         let error = reading.error.unwrap_or(expected_error);
         let needed = radius_for(error, AIM * reading.tolerance);
         let next = if ladder.is_costly {
-            // Whatever the next change is, the next error bar includes what is left of the expected error. So no
-            // smaller radius than this one can confirm the tolerance.
+            // Whatever the next change is, the next error bar includes what is left of the expected
+            // error. So no smaller radius than this one can confirm the tolerance.
             let noise = reading.signs.noise.min(MOST_NOISE * reading.tolerance);
             let confirming = radius_for(expected_error, COSTLY_AIM * (reading.tolerance - noise));
             let least = if reading.is_too_small {
@@ -75,8 +77,8 @@ mod tests {
     use super::super::quantity::Size;
     use super::*;
 
-    /// The plan after periodic cells of the edges 50 and 100, whose values differ by 3. The error bar falls as
-    /// R⁻², so the expected error is 1.
+    /// The plan after periodic cells of the edges 50 and 100, whose values differ by 3. The error
+    /// bar falls as R⁻², so the expected error is 1.
     fn plan(quantity: &MadeUp, is_costly: bool, tolerance: f64, error: Option<f64>) -> Plan {
         let mut ladder = ladder(Vacancy);
         ladder.power = 1.25;

@@ -8,7 +8,8 @@ use super::convergence::Convergence;
 pub(super) const ROUNDING: &str =
     "the potential rounds the energy or lets it jump, or the forces are not converged far enough";
 
-/// A result that converges as the size of the problem grows, such as an energy or a critical stress.
+/// A result that converges as the size of the problem grows, such as an energy or a critical
+/// stress.
 pub(super) trait Quantity {
     /// All that a solve at one size gives.
     type Found;
@@ -17,13 +18,14 @@ pub(super) trait Quantity {
     /// The most unknowns that are solved for a default tolerance.
     const DEFAULT_DOF: usize;
 
-    /// How the quantity's error falls, if the displacement error falls as radius^(−`power`). An energy's
-    /// error is quadratic in the displacement error, so it falls with twice the power.
+    /// How the quantity's error falls, if the displacement error falls as radius^(−`power`). An
+    /// energy's error is quadratic in the displacement error, so it falls with twice the power.
     fn convergence(&self, power: f64) -> Convergence {
         Convergence::Number(2.0 * power)
     }
 
-    /// Solves at one size. `earlier` has the smaller sizes that are in the same state, smallest first.
+    /// Solves at one size. `earlier` has the smaller sizes that are in the same state, smallest
+    /// first.
     fn solve(
         &mut self,
         parameters: &Parameters,
@@ -39,7 +41,8 @@ pub(super) trait Quantity {
     /// The number that converges, which a relative tolerance refers to.
     fn value(&self, found: &Self::Found) -> f64;
 
-    /// The change from one size to the next, or `None` if the defect is in different states at the two.
+    /// The change from one size to the next, or `None` if the defect is in different states at the
+    /// two.
     fn change(&self, coarse: &Size<Self::Found>, fine: &Self::Found) -> Option<f64> {
         Some(self.value(fine) - self.value(&coarse.found))
     }
@@ -49,8 +52,8 @@ pub(super) trait Quantity {
         ErrorSigns::NONE
     }
 
-    /// The error bar after only two sizes, or `None` if a third size must confirm it. `change` is the change
-    /// between the two, and `error` is the error that it implies.
+    /// The error bar after only two sizes, or `None` if a third size must confirm it. `change` is
+    /// the change between the two, and `error` is the error that it implies.
     fn confirmed_by_one_change(&self, _change: f64, _error: f64, _tolerance: f64) -> Option<f64> {
         None
     }
@@ -81,8 +84,8 @@ pub(super) struct ErrorSigns {
     pub(super) cause_of_noise: &'static str,
     /// A rough estimate of the error. It serves as the error bar if no second size can be solved.
     pub(super) guess: Option<f64>,
-    /// The error that this size may have even if it agrees with the size before it. Two sizes alone cannot
-    /// confirm a smaller tolerance.
+    /// The error that this size may have even if it agrees with the size before it. Two sizes alone
+    /// cannot confirm a smaller tolerance.
     pub(super) hidden_error: f64,
 }
 
@@ -95,8 +98,8 @@ impl ErrorSigns {
     };
 }
 
-/// The error bar of a number for which a third size is too costly. Two sizes can agree by chance, so the bar is
-/// at least half the tolerance.
+/// The error bar of a number for which a third size is too costly. Two sizes can agree by chance,
+/// so the bar is at least half the tolerance.
 pub(super) fn bar_of_two_sizes(error: f64, tolerance: f64) -> f64 {
     error.max(0.5 * tolerance)
 }

@@ -1,4 +1,5 @@
-//! The choices that the user has made for a solve to a tolerance, and the method for a user who has made none.
+//! The choices that the user has made for a solve to a tolerance, and the method for a user who has
+//! made none.
 
 use std::sync::Arc;
 
@@ -7,8 +8,8 @@ use qcbench_methods::catalogue::{Bgfc, Subtractive, Supercell};
 use qcbench_methods::{Blend, Method, Model, Space};
 use qcbench_solvers::SolverOptions;
 
-/// A periodic cell and a flexible boundary work on the whole box around a defect, so they are the fastest
-/// methods only for defects up to this radius, in cubic cells.
+/// A periodic cell and a flexible boundary work on the whole box around a defect, so they are the
+/// fastest methods only for defects up to this radius, in cubic cells.
 const COMPACT: f64 = 12.0;
 
 /// A problem, with the method, element order and blend if the user chose them.

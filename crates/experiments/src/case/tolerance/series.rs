@@ -33,7 +33,8 @@ pub(super) struct Reading {
     pub(super) value: f64,
     /// The tolerance at this value, in the unit of the result.
     pub(super) tolerance: f64,
-    /// The error that the changes confirm, noise included. It is `None` until there are enough changes.
+    /// The error that the changes confirm, noise included. It is `None` until there are enough
+    /// changes.
     pub(super) error: Option<f64>,
     pub(super) signs: ErrorSigns,
     /// Whether two sizes have been solved, but are too small for their agreement to mean anything.
@@ -104,7 +105,8 @@ impl<T> Series<T> {
         }
     }
 
-    /// Notes the change to a new size. If the defect is in another state there, the series starts anew.
+    /// Notes the change to a new size. If the defect is in another state there, the series starts
+    /// anew.
     fn add_change(&mut self, quantity: &impl Quantity<Found = T>, ladder: &Ladder, size: &Size<T>) {
         let Some(coarse) = self.sizes.last() else {
             return;
@@ -142,7 +144,8 @@ impl<T> Series<T> {
             return of_latest_alone;
         };
         let of_both = convergence.error_of_two(earlier, latest) + signs.noise;
-        // A tiny first size may be far off, so the next two sizes may also confirm an error without it.
+        // A tiny first size may be far off, so the next two sizes may also confirm an error without
+        // it.
         let earlier_is_from_tiny_size = before.len() == 1 && ladder.starts_tiny();
         match of_latest_alone {
             Some(error) if earlier_is_from_tiny_size => Some(error.min(of_both)),
@@ -150,8 +153,9 @@ impl<T> Series<T> {
         }
     }
 
-    /// A cautious error bar for a size whose error is not confirmed. Neither the latest change nor the state
-    /// itself can be trusted then, so the bar covers the whole of that change and the gap to an earlier state.
+    /// A cautious error bar for a size whose error is not confirmed. Neither the latest change nor
+    /// the state itself can be trusted then, so the bar covers the whole of that change and the gap
+    /// to an earlier state.
     fn unconfirmed_error(
         &self,
         quantity: &impl Quantity<Found = T>,
@@ -220,8 +224,9 @@ mod tests {
     use super::super::made_up::{MadeUp, Planar, Sample, assert_close, goal, ladder};
     use super::*;
 
-    /// A series with these values at the radii 4, 8, 16 and so on, and its last reading. The tolerance is 10.
-    /// The predicted power is 2, so that a single change implies an error of its own size.
+    /// A series with these values at the radii 4, 8, 16 and so on, and its last reading. The
+    /// tolerance is 10. The predicted power is 2, so that a single change implies an error of its
+    /// own size.
     fn series_of(quantity: &MadeUp, ladder: &Ladder, values: &[f64]) -> (Series<Sample>, Reading) {
         let mut series = Series::new();
         let mut reading = None;

@@ -1,4 +1,5 @@
-//! The error of a dislocation's critical stress: to a tolerance, or at given sizes from a second size.
+//! The error of a dislocation's critical stress: to a tolerance, or at given sizes from a second
+//! size.
 
 use std::sync::Arc;
 
@@ -32,18 +33,20 @@ const AT_SECOND_SIZE: Resolution = Resolution {
 const SIZE_FACTOR: f64 = 1.5;
 /// The second size is the larger one if the given sizes have at most this many unknowns.
 const SMALL_DOF: usize = 6000;
-/// A clamped boundary pushes a core back with a stress that falls with this power of the boundary's radius.
+/// A clamped boundary pushes a core back with a stress that falls with this power of the boundary's
+/// radius.
 const POWER_OF_CLAMP: f64 = 2.0;
-/// The stress at which a core spreads out of the atomistic region changes by about this share with the size.
+/// The stress at which a core spreads out of the atomistic region changes by about this share with
+/// the size.
 const ERROR_IF_SPREAD: f64 = 0.5;
 /// Two small sizes may agree, and both miss the stress by this share.
 const ERROR_OF_SMALL_SIZES: f64 = 0.01;
-/// A default tolerance starts no further size after this many linear iterations times unknowns. A core that
-/// rearranges again and again needs that many even in a small problem.
+/// A default tolerance starts no further size after this many linear iterations times unknowns. A
+/// core that rearranges again and again needs that many even in a small problem.
 const DEFAULT_EFFORT: usize = 100_000_000;
 
-/// The goal of a case that has neither a method nor a tolerance. A split core may have next to no Peierls stress,
-/// so the goal has an absolute part, which follows the shear modulus.
+/// The goal of a case that has neither a method nor a tolerance. A split core may have next to no
+/// Peierls stress, so the goal has an absolute part, which follows the shear modulus.
 pub(crate) fn default_goal(crystal: &Crystal) -> Goal {
     Goal::by_default(4e-5 * crystal.shear_moduli()[0], 0.02)
 }
@@ -135,7 +138,8 @@ fn scaled(mut parameters: Parameters, factor: f64) -> Parameters {
     parameters
 }
 
-/// The error at the given size, from the change of the stress to a second size that is `factor` times as large.
+/// The error at the given size, from the change of the stress to a second size that is `factor`
+/// times as large.
 fn error_of_given_size(amount: f64, factor: f64) -> f64 {
     let change = Change {
         from: 1.0,

@@ -1,4 +1,5 @@
-//! The list of differences between a baseline and a new record, and the comparisons that all studies share.
+//! The list of differences between a baseline and a new record, and the comparisons that all
+//! studies share.
 
 use qcbench_records::Work;
 
@@ -80,7 +81,8 @@ impl Comparison {
         });
     }
 
-    /// Notes a series that has no counterpart. That is a regression unless the study's file has changed.
+    /// Notes a series that has no counterpart. That is a regression unless the study's file has
+    /// changed.
     pub(super) fn note_unmatched(&mut self, subject: &str, before: &str, after: &str) {
         let status = if self.study_changed {
             Status::Changed
@@ -90,8 +92,8 @@ impl Comparison {
         self.note(subject, "series", before, after, status);
     }
 
-    /// Compares a value of which less is better, and notes it if it has moved by more than `slack`. NaN is a
-    /// regression.
+    /// Compares a value of which less is better, and notes it if it has moved by more than `slack`.
+    /// NaN is a regression.
     pub(super) fn lower_is_better(
         &mut self,
         subject: &str,
@@ -131,7 +133,8 @@ impl Comparison {
         }
     }
 
-    /// The old and the new version of each series that has the same identity on both sides. The others are noted.
+    /// The old and the new version of each series that has the same identity on both sides. The
+    /// others are noted.
     pub(super) fn matching_series<'a, S>(
         &mut self,
         before: &'a [S],
@@ -159,7 +162,8 @@ impl Comparison {
         pairs
     }
 
-    /// The old and the new version of each row that is on both sides. Any other row is a regression.
+    /// The old and the new version of each row that is on both sides. Any other row is a
+    /// regression.
     pub(super) fn matching_rows<'a, T>(
         &mut self,
         before: &'a [Row<T>],

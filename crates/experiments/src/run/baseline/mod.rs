@@ -31,7 +31,8 @@ pub fn compare(baseline: &Record, record: &Record) -> Vec<Movement> {
         _ => comparison.note_unmatched("the study", "of another kind", "present"),
     }
     if comparison.compared_rows == 0 {
-        let subject = "nothing was compared: no point has the problem and the method that it has in the baseline";
+        let subject = "nothing was compared: no point has the problem and the method that it has in the \
+             baseline";
         comparison.note(subject, "points compared", "", 0, Status::Regression);
     }
     for failure in record.failures() {

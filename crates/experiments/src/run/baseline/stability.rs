@@ -16,7 +16,8 @@ struct Verdicts {
 pub(super) fn compare(comparison: &mut Comparison, before: &Stability, after: &Stability) {
     for (old, new) in comparison.matching_series(&before.series, &after.series, identity) {
         for (old, new) in comparison.matching_rows(&rows(old), &rows(new)) {
-            // Neither a higher nor a lower critical strain is better, so any change is a regression.
+            // Neither a higher nor a lower critical strain is better, so any change is a
+            // regression.
             let mut compare_verdict = |quantity, before, after| {
                 if !agree(before, after) {
                     comparison.note(&old.subject, quantity, before, after, Status::Regression);
@@ -29,7 +30,8 @@ pub(super) fn compare(comparison: &mut Comparison, before: &Stability, after: &S
                 new.result.atomistic,
             );
         }
-        // Rounding changes the path of the search, so only the work of the whole series is compared.
+        // Rounding changes the path of the search, so only the work of the whole series is
+        // compared.
         comparison.work(&old.label, total_work(old), total_work(new));
     }
 }

@@ -13,7 +13,8 @@ const POINT_DEFECT_RADIUS: f64 = 3.1;
 const DISLOCATION_MARGIN: f64 = 5.0;
 /// How far from the line a dislocation's core is sought, in units of a.
 const WIDEST_CORE: f64 = 40.0;
-/// A column belongs to the core if it has moved by this share of b, since a partial dislocation has then passed it.
+/// A column belongs to the core if it has moved by this share of b, since a partial dislocation has
+/// then passed it.
 const SLIPPED: f64 = 0.15;
 /// The most atoms in a picture, which keeps its record small.
 const MOST_ATOMS: usize = 2500;

@@ -16,7 +16,8 @@ pub(in crate::snapshot) struct MetalSolution<'a> {
 pub(super) struct Atom {
     /// Its site. An interstitial has none.
     pub(super) place: Option<Place>,
-    /// Its distance from the defect in units of a, which decides whether it is in the resolved region.
+    /// Its distance from the defect in units of a, which decides whether it is in the resolved
+    /// region.
     pub(super) depth: f64,
     /// The continuum's weight β.
     pub(super) beta: f64,
@@ -107,7 +108,8 @@ impl MetalSolution<'_> {
         atoms
     }
 
-    /// Sorted atoms as an export holds them, with a list for each quantity. It has no elements and no ∇u.
+    /// Sorted atoms as an export holds them, with a list for each quantity. It has no elements and
+    /// no ∇u.
     pub(super) fn as_lists(&self, atoms: &[Atom]) -> Atoms {
         let elements = self.crystal.species().iter();
         let position = |atom: &Atom| (atom.rest + atom.displacement).into();

@@ -14,7 +14,8 @@ use super::view::View;
 pub(super) use listing::MetalSolution;
 use listing::{Atom, column_at, place_of};
 
-/// The largest electron density in an exported table. It is several times that of either built-in crystal.
+/// The largest electron density in an exported table. It is several times that of either built-in
+/// crystal.
 const TABULATED_DENSITY: f64 = 600.0;
 
 pub(super) struct MetalView<'a> {
@@ -49,7 +50,8 @@ impl View for MetalView<'_> {
 
     fn atoms(&self) -> Result<Atoms, SolveError> {
         let solution = &self.solution;
-        // The slip changes a column's distance from the line by up to half of the edge component of b.
+        // The slip changes a column's distance from the line by up to half of the edge component of
+        // b.
         let slip = match solution.crystal.geometry() {
             Geometry::Point(_) => 0.0,
             Geometry::Line(line) => 0.5 * line.columns().burgers().x.abs(),
@@ -80,7 +82,8 @@ impl MetalView<'_> {
         }
     }
 
-    /// The corners of each element: tetrahedra around a point defect, and triangles across a dislocation.
+    /// The corners of each element: tetrahedra around a point defect, and triangles across a
+    /// dislocation.
     fn corners_of_elements(&self) -> Vec<Vec<Place>> {
         match self.solution.field {
             CrystalField::Point(field) => {

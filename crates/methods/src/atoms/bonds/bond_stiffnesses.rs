@@ -1,8 +1,8 @@
-//! Products with the Hessian of a pair potential, from the stiffness of each bond and without a matrix. The
-//! stiffnesses take a sixth of a matrix's memory.
+//! Products with the Hessian of a pair potential, from the stiffness of each bond and without a
+//! matrix. The stiffnesses take a sixth of a matrix's memory.
 //!
-//! They are stored in single precision. That suffices because they act on differences of displacements, so a
-//! translation still costs exactly nothing.
+//! They are stored in single precision. That suffices because they act on differences of
+//! displacements, so a translation still costs exactly nothing.
 
 use std::ops::Range;
 
@@ -26,8 +26,9 @@ pub(crate) struct BondStiffnesses {
     values: Vec<[[f32; LANES]; 3]>,
 }
 
-/// If the cells whose nodes lie in `rows` form one run of consecutive nodes, returns the lanes of that run
-/// and its first node. Most tiles are such a run, apart from a few clamped sites at the ends.
+/// If the cells whose nodes lie in `rows` form one run of consecutive nodes, returns the lanes of
+/// that run and its first node. Most tiles are such a run, apart from a few clamped sites at the
+/// ends.
 #[inline(always)]
 fn consecutive(cells: &[Cell], rows: &Range<usize>) -> Option<(Range<usize>, usize)> {
     let is_row = |cell: &Cell| rows.contains(&(cell.node as usize));
@@ -38,7 +39,8 @@ fn consecutive(cells: &[Cell], rows: &Range<usize>) -> Option<(Range<usize>, usi
 }
 
 impl BondStiffnesses {
-    /// Recomputes the stiffnesses in the configuration `at`. Does nothing for a many-body potential.
+    /// Recomputes the stiffnesses in the configuration `at`. Does nothing for a many-body
+    /// potential.
     pub(super) fn update(&mut self, sites: &Sites, at: Configuration) {
         let Form::Pair(kernel) = sites.potential.form() else {
             return;
@@ -63,7 +65,8 @@ impl BondStiffnesses {
                     for (lane, (start, end)) in (0..LANES).zip(starts.iter().zip(ends)) {
                         let weight = bond_weight(start, end);
                         let stiffness = batch.stiffness(lane);
-                        // A bond to a vacancy may have any stiffness, even NaN, so it is not multiplied by zero.
+                        // A bond to a vacancy may have any stiffness, even NaN, so it is not
+                        // multiplied by zero.
                         let weighted = |entry: f64| {
                             if weight == 0.0 {
                                 0.0
@@ -101,8 +104,8 @@ impl BondStiffnesses {
     }
 }
 
-/// The arguments of [`BondStiffnesses::add_product`]. The crate pulp needs them in a struct, to compile the product
-/// once for each set of vector instructions.
+/// The arguments of [`BondStiffnesses::add_product`]. The crate pulp needs them in a struct, to
+/// compile the product once for each set of vector instructions.
 struct Product<'a, 'r> {
     bonds: &'a BondStiffnesses,
     sites: &'a Sites,
@@ -135,7 +138,8 @@ impl pulp::WithSimd for Product<'_, '_> {
             starts.sums = [[0.0; LANES]; 2];
             for (&direction, values) in directions.iter().zip(values) {
                 let ends = sites.cells(tile, direction);
-                // Bonds that end at consecutive nodes take a loop that vectorises. The others follow one by one.
+                // Bonds that end at consecutive nodes take a loop that vectorises. The others
+                // follow one by one.
                 let (lanes, first) = consecutive(ends, &range).unwrap_or((0..0, range.start));
                 let results = &mut rows.values[first - range.start..];
                 starts.add_consecutive_bonds(values, lanes.clone(), &x[first..], results);
@@ -154,7 +158,8 @@ impl pulp::WithSimd for Product<'_, '_> {
     }
 }
 
-/// The displacements and force sums of a tile's sites, where the bonds start. One array per component.
+/// The displacements and force sums of a tile's sites, where the bonds start. One array per
+/// component.
 #[repr(align(64))]
 struct Starts {
     moves: [[f64; LANES]; 2],
@@ -176,7 +181,8 @@ impl Starts {
         force
     }
 
-    /// Adds the bonds in these lanes, whose far ends have the displacements `ends` and the forces `results`.
+    /// Adds the bonds in these lanes, whose far ends have the displacements `ends` and the forces
+    /// `results`.
     #[inline(always)]
     fn add_consecutive_bonds(
         &mut self,

@@ -53,7 +53,8 @@ pub(super) fn add_gradient(
     let mut energy = 0.0;
     for tile in sites.tiles_touching(rows.range()) {
         let starts = sites.cells(tile, Site::default());
-        // For each site of the tile: the energy of the bonds that start there, and their gradient at that site.
+        // For each site of the tile: the energy of the bonds that start there, and their gradient
+        // at that site.
         let mut sums = [(0.0, Vec2::zeros()); LANES];
         for_each_direction(sites, kernel, at, tile, &mut batch, |_, ends, batch| {
             for (lane, ((sum, start), end)) in sums.iter_mut().zip(starts).zip(ends).enumerate() {

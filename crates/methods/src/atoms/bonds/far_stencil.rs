@@ -1,8 +1,10 @@
-//! The purely atomistic model of a pair potential, on a domain so large that its matrix would not fit in memory.
+//! The purely atomistic model of a pair potential, on a domain so large that its matrix would not
+//! fit in memory.
 //!
-//! Products with the Hessian use each bond's own stiffness. The preconditioner still needs a matrix, but only an
-//! approximate one. That has the true rows near the defect. Further out the strain is small, and every row is that of
-//! the perfect lattice, its *stencil*, which is stored once.
+//! Products with the Hessian use each bond's own stiffness. The preconditioner still needs a
+//! matrix, but only an approximate one. That has the true rows near the defect. Further out the
+//! strain is small, and every row is that of the perfect lattice, its *stencil*, which is stored
+//! once.
 
 use std::sync::Arc;
 
@@ -16,7 +18,8 @@ use super::site_energies::SiteEnergies;
 use crate::atoms::{Atomistic, HessianProducts};
 use crate::engine::term::{Configuration, ForceRows, StiffnessRows, Term};
 
-/// A strain is small if it changes the stiffness by less than this fraction of the softest phonon's stiffness.
+/// A strain is small if it changes the stiffness by less than this fraction of the softest phonon's
+/// stiffness.
 const SMALL_STRAIN: f64 = 0.04;
 
 pub(crate) struct FarStencil {
@@ -37,8 +40,9 @@ struct Hessian<'a> {
 }
 
 impl FarStencil {
-    /// The hexagon outside which the strain of a first guess is small. It is `None` if this model does not apply or
-    /// does not pay: for a many-body potential, or if the hexagon holds half of the sites.
+    /// The hexagon outside which the strain of a first guess is small. It is `None` if this model
+    /// does not apply or does not pay: for a many-body potential, or if the hexagon holds half of
+    /// the sites.
     ///
     /// `softness` is the softest phonon's stiffness, divided by the size of the elastic constants.
     pub(crate) fn strained_region(
@@ -118,7 +122,8 @@ impl Atomistic<2> for FarStencil {
         let nodes = self.mesh.nodes();
         let stencil = Phonons::new(&self.bulk.potential, self.bulk.deformation).stencil();
         let (offsets, blocks): (Vec<Site>, Vec<Mat2>) = stencil.into_iter().unzip();
-        // Appends the columns of a node's row, but only if the node lies on the given side of the edge of `near`.
+        // Appends the columns of a node's row, but only if the node lies on the given side of the
+        // edge of `near`.
         let columns = |node: u32, is_near: bool, columns: &mut Vec<u32>| {
             let site = nodes[node as usize].site;
             if self.near.contains(site) == is_near {

@@ -1,5 +1,5 @@
-//! The atoms of the triangular lattice. Their bonds are fixed, so the energy Σₓ w(x)·V(x) is a sum over rows of
-//! sites, and needs no list of neighbours.
+//! The atoms of the triangular lattice. Their bonds are fixed, so the energy Σₓ w(x)·V(x) is a sum
+//! over rows of sites, and needs no list of neighbours.
 //!
 //! | File | Its job |
 //! |---|---|

@@ -51,8 +51,9 @@ impl Term for SiteEnergies {
         }
     }
 
-    /// In the perfect lattice, the gradient at x is Σ (w(x − b) − w(x))·∂V/∂b over the bonds b. The derivatives
-    /// ∂V/∂b sum to zero, so w(x) could be left out, but with it the result is exactly zero where w is constant.
+    /// In the perfect lattice, the gradient at x is Σ (w(x − b) − w(x))·∂V/∂b over the bonds b. The
+    /// derivatives ∂V/∂b sum to zero, so w(x) could be left out, but with it the result is exactly
+    /// zero where w is constant.
     fn add_ghost_force(&self, deformation: Mat2, rows: &mut ForceRows) {
         let sites = &self.sites;
         let at = Configuration {

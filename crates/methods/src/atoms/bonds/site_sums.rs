@@ -9,8 +9,9 @@ use qcbench_potentials::{SitePotential, SiteScratch};
 use super::sites::{Cell, Sites, Tile};
 use crate::engine::term::{Configuration, ForceRows, StiffnessRows};
 
-/// Calls `visit` for each weighted site in the tiles that touch `rows`. It gets the tile, the site, the nodes at the
-/// far ends of the site's bonds, and a scratch space into which those bonds are loaded.
+/// Calls `visit` for each weighted site in the tiles that touch `rows`. It gets the tile, the site,
+/// the nodes at the far ends of the site's bonds, and a scratch space into which those bonds are
+/// loaded.
 fn for_each_site(
     sites: &Sites,
     at: Configuration,
@@ -18,7 +19,8 @@ fn for_each_site(
     mut visit: impl FnMut(&Tile, &Cell, &[u32], &mut SiteScratch),
 ) {
     let mut scratch = SiteScratch::default();
-    // For each direction: the bond at u = 0, and the neighbour in that direction of each site of the tile.
+    // For each direction: the bond at u = 0, and the neighbour in that direction of each site of
+    // the tile.
     let mut directions = Vec::new();
     let mut ends = Vec::new();
     for tile in sites.tiles_touching(rows) {
@@ -75,12 +77,14 @@ pub(super) fn add_hessian(
     at: Configuration,
     rows: &mut StiffnessRows,
 ) {
-    // There is a hint for each two of a site's neighbours. The site itself comes after them, at the index `centre`.
+    // There is a hint for each two of a site's neighbours. The site itself comes after them, at the
+    // index `centre`.
     let centre = sites.potential.shells().neighbours().count();
     let mut hints = vec![vec![0; centre + 1]; centre + 1];
     for_each_site(sites, at, rows.range(), |_, cell, ends, scratch| {
         scratch.linearise(potential);
-        // Bonds are measured from the site, so its own row and column are minus the sums of the others.
+        // Bonds are measured from the site, so its own row and column are minus the sums of the
+        // others.
         let mut total = Mat2::zeros();
         for (a, &row) in ends.iter().enumerate() {
             let mut sum = Mat2::zeros();

@@ -1,4 +1,5 @@
-//! The lattice sites of the atomistic energy with their weights, grouped into tiles for vectorisation.
+//! The lattice sites of the atomistic energy with their weights, grouped into tiles for
+//! vectorisation.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -62,7 +63,8 @@ pub(crate) fn stencil(potential: &Potential) -> Vec<Site> {
 }
 
 impl Sites {
-    /// The sites of the hexagon `weighted` with their `weight`, and those around them with the weight zero.
+    /// The sites of the hexagon `weighted` with their `weight`, and those around them with the
+    /// weight zero.
     pub(super) fn new(
         mesh: &Arc<Mesh>,
         potential: &Potential,

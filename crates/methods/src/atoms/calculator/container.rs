@@ -13,14 +13,15 @@ pub(crate) struct Container {
 }
 
 impl Container {
-    /// A box with enough vacuum that a cluster does not see its images. It has none along z if the cluster
-    /// has a period there.
+    /// A box with enough vacuum that a cluster does not see its images. It has none along z if the
+    /// cluster has a period there.
     pub(crate) fn around(atoms: &[Atom], crystal: &ProbedCrystal, period: f64) -> Self {
         let widen = |(least, most): (Vec3, Vec3), atom: &Atom| {
             (least.inf(&atom.rest), most.sup(&atom.rest))
         };
         let (least, most) = atoms.iter().fold(Default::default(), widen);
-        // The reach was measured along the normal of a surface. The factor allows for longer bonds in other directions.
+        // The reach was measured along the normal of a surface. The factor allows for longer bonds
+        // in other directions.
         let vacuum = 1.5 * crystal.reach().max(crystal.surface().reach());
         let mut corner = least.add_scalar(-0.5 * vacuum);
         let mut widths = (most - least).add_scalar(vacuum);
@@ -45,13 +46,15 @@ impl Container {
         self.edges.determinant()
     }
 
-    /// The distance from a point to the nearest periodic image of another, if they are much closer than an edge.
+    /// The distance from a point to the nearest periodic image of another, if they are much closer
+    /// than an edge.
     pub(super) fn short_distances(&self) -> impl Fn(Vec3, Vec3) -> f64 {
         let inverse = self.edges.try_inverse().expect("a container has a volume");
         move |from, to| (to - from - self.edges * (inverse * (to - from)).map(f64::round)).norm()
     }
 
-    /// Evaluates atoms at these positions. It gives `None` if the calculator fails or a position is NaN.
+    /// Evaluates atoms at these positions. It gives `None` if the calculator fails or a position is
+    /// NaN.
     pub(super) fn evaluate(
         &self,
         crystal: &ProbedCrystal,
@@ -63,7 +66,8 @@ impl Container {
             .edges
             .try_inverse()
             .filter(|_| positions.iter().all(|y| y.sum().is_finite()))?;
-        // An atom keeps the image that it starts with, so that the calculator's neighbour lists last.
+        // An atom keeps the image that it starts with, so that the calculator's neighbour lists
+        // last.
         let place = |(atom, position): (&Atom, &Vec3)| {
             let image = (inverse * (atom.rest - self.corner)).map(f64::floor);
             (

@@ -35,7 +35,8 @@ pub(crate) struct CalculatorAtoms {
     reference_values: OnceLock<ReferenceValues>,
     /// The state at u = 0, once a call has given it.
     at_rest: OnceLock<Arc<State>>,
-    /// The energy at u = 0 against the reference. It is the same in all cells that are large enough, so they share it.
+    /// The energy at u = 0 against the reference. It is the same in all cells that are large
+    /// enough, so they share it.
     energy_at_rest: Arc<OnceLock<f64>>,
     /// The force of a cluster's surface on each atom, in eV/Å. It is empty for a periodic cell.
     surface_forces: Vec<f64>,
@@ -52,7 +53,8 @@ pub(super) struct State {
     pub(super) energy: f64,
     pub(super) gradient: Vec<Vec3>,
     pub(super) stress: Option<Mat3>,
-    /// Each atom's distance d from the defect, and its energy V − V₀. Only the state at u = 0 can have them.
+    /// Each atom's distance d from the defect, and its energy V − V₀. Only the state at u = 0 can
+    /// have them.
     pub(super) atom_energies: Option<Vec<(f64, f64)>>,
 }
 
@@ -113,7 +115,8 @@ impl CalculatorAtoms {
         }
     }
 
-    /// The same atoms, sharing their energy at u = 0 with other cells. The first cell that needs it computes it.
+    /// The same atoms, sharing their energy at u = 0 with other cells. The first cell that needs it
+    /// computes it.
     pub(crate) fn with_energy_at_rest(self, energy_at_rest: Arc<OnceLock<f64>>) -> Self {
         Self {
             energy_at_rest,
@@ -146,7 +149,8 @@ impl CalculatorAtoms {
         self.crystal.noise().of_total_energy(self.atoms.len())
     }
 
-    /// Σ |f|·|u| in eV, which bounds the work that the forces f of a cluster's surface do on its atoms.
+    /// Σ |f|·|u| in eV, which bounds the work that the forces f of a cluster's surface do on its
+    /// atoms.
     pub(super) fn work_of_surface(&self, u: &[Vec3]) -> f64 {
         self.atoms
             .iter()
@@ -228,7 +232,8 @@ impl CalculatorAtoms {
         atoms: &[Atom],
         positions: Vec<Vec3>,
     ) -> State {
-        // Each atom's energy is needed only at u = 0, and only if that of the perfect crystal is known too.
+        // Each atom's energy is needed only at u = 0, and only if that of the perfect crystal is
+        // known too.
         let bulk_atom_energy = self
             .crystal
             .bulk_atom_energy()
@@ -261,7 +266,8 @@ impl CalculatorAtoms {
         }
     }
 
-    /// Adds `force(index)` of each free atom to its node's row, multiplied by that row's `scale` if given.
+    /// Adds `force(index)` of each free atom to its node's row, multiplied by that row's `scale` if
+    /// given.
     pub(super) fn add_to_rows(
         &self,
         force: impl Fn(usize) -> Vec3,

@@ -48,8 +48,8 @@ impl HessianProducts<3> for ForceDifferences<'_> {
         if largest == 0.0 {
             return;
         }
-        // A short move magnifies the noise of the forces, and a long one their curvature. The square root of the
-        // noise balances the two.
+        // A short move magnifies the noise of the forces, and a long one their curvature. The
+        // square root of the noise balances the two.
         let balanced_move = model.crystal.noise().largest_force_error().sqrt();
         let step = balanced_move.clamp(LEAST_MOVE, GREATEST_MOVE) / largest;
         let positions = base

@@ -6,8 +6,8 @@ use super::evaluated::CalculatorAtoms;
 use crate::Breakdown;
 use crate::atoms::fusion::{LEAST_HOST_DISTANCE, LEAST_LIGHT_SOLUTE_DISTANCE, fused};
 
-/// An atom can have fallen into another only if it lies at the defect, or has moved by more than this fraction of the
-/// distance between nearest neighbours.
+/// An atom can have fallen into another only if it lies at the defect, or has moved by more than
+/// this fraction of the distance between nearest neighbours.
 const SUSPECT_MOVE: f64 = 0.2;
 
 /// The breakdown for the first pair of atoms that have fused, if there is one.

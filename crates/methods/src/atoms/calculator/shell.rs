@@ -1,7 +1,8 @@
-//! The shell of clamped atoms around a cluster, which keeps its free surface away from the atoms that move.
+//! The shell of clamped atoms around a cluster, which keeps its free surface away from the atoms
+//! that move.
 //!
-//! The surface exerts a force f on an atom beneath it. That changes the energy by at most Σ |f|·|u|, so the shell
-//! need not be as thick as the forces reach.
+//! The surface exerts a force f on an atom beneath it. That changes the energy by at most Σ
+//! |f|·|u|, so the shell need not be as thick as the forces reach.
 
 use qcbench_potentials::ProbedCrystal;
 
@@ -17,7 +18,8 @@ pub(crate) struct Surface<'a> {
     pub(crate) crystal: &'a ProbedCrystal,
     /// The lattice constant, in Å.
     pub(crate) lattice_constant: f64,
-    /// The cluster holds all atoms whose distance d from the defect is less than this, in lattice constants.
+    /// The cluster holds all atoms whose distance d from the defect is less than this, in lattice
+    /// constants.
     pub(crate) depth: f64,
     /// The atoms that move, and how far each is expected to, in Å.
     pub(crate) expected_moves: &'a [(Atom, f64)],
@@ -38,8 +40,8 @@ impl Surface<'_> {
             .sum()
     }
 
-    /// Makes the shell as thin as it can be with an expected error of at most `allowed`. The atoms with
-    /// d < `moving` are those that move.
+    /// Makes the shell as thin as it can be with an expected error of at most `allowed`. The atoms
+    /// with d < `moving` are those that move.
     pub(crate) fn tighten(&mut self, moving: f64, allowed: f64) {
         while self.depth - STEP >= moving + THINNEST {
             let tighter = Self {

@@ -5,7 +5,8 @@ use qcbench_potentials::Bulk;
 
 use super::evaluated::{CalculatorAtoms, Reference, State};
 
-/// The limits on the strain of a finite difference. Between them, it grows as the square root of the energy's noise.
+/// The limits on the strain of a finite difference. Between them, it grows as the square root of
+/// the energy's noise.
 const LEAST_STRAIN: f64 = 1e-5;
 const GREATEST_STRAIN: f64 = 5e-3;
 
@@ -20,10 +21,11 @@ pub(super) fn against_reference(model: &CalculatorAtoms, u: &[Vec3]) -> Mat3 {
     }
 }
 
-/// The virial of a periodic cell whose calculator gives no stress, from its energy under six strains.
+/// The virial of a periodic cell whose calculator gives no stress, from its energy under six
+/// strains.
 ///
-/// The perfect crystal's energy under each strain is subtracted. That removes most of the curvature, so a one-sided
-/// difference is accurate enough.
+/// The perfect crystal's energy under each strain is subtracted. That removes most of the
+/// curvature, so a one-sided difference is accurate enough.
 fn by_differences(model: &CalculatorAtoms, state: &State) -> Mat3 {
     let crystal = &model.crystal;
     let count = model.atoms.len() as f64;

@@ -52,8 +52,8 @@ pub(super) struct SiteTerms {
 }
 
 impl Batch<'_> {
-    /// The derivative of this `order`, 1 or 2, of the energy in the length of one pair, at fixed F′. `own` and
-    /// `partner` are the [`factors`](State::factors) of its two atoms.
+    /// The derivative of this `order`, 1 or 2, of the energy in the length of one pair, at fixed
+    /// F′. `own` and `partner` are the [`factors`](State::factors) of its two atoms.
     #[inline(always)]
     pub(super) fn derivative(&self, order: usize, lane: usize, own: &Vec2, partner: &Vec2) -> f64 {
         (own.x + partner.x) * self.radial.pair[order][lane]
@@ -99,8 +99,8 @@ fn indices_of(atoms: &[Atom], is_wanted: impl Fn(&Atom) -> bool) -> Vec<u32> {
 }
 
 impl EmbeddedAtoms {
-    /// The energy of weighted atoms, periodic along z unless `period` is zero. Clamped atoms at the distance
-    /// `untouched` or more from the defect must never interact with a free atom.
+    /// The energy of weighted atoms, periodic along z unless `period` is zero. Clamped atoms at the
+    /// distance `untouched` or more from the defect must never interact with a free atom.
     pub(crate) fn new(bulk: &EamCrystal, atoms: Vec<Atom>, period: f64, untouched: f64) -> Self {
         let metal = bulk.metal();
         let search = Search {
@@ -140,8 +140,8 @@ impl EmbeddedAtoms {
 
     /// The state at u. The latest state is kept, since Newton's method asks for it repeatedly.
     pub(super) fn state(&self, u: &[Vec3]) -> Arc<State> {
-        // The lock is not held during the evaluation. A thread that waits in a parallel loop takes other tasks,
-        // and one of those may ask for a state too.
+        // The lock is not held during the evaluation. A thread that waits in a parallel loop takes
+        // other tasks, and one of those may ask for a state too.
         let lock = || {
             self.latest
                 .lock()
@@ -153,7 +153,8 @@ impl EmbeddedAtoms {
         state
     }
 
-    /// The state at u. It reuses the `latest` state if no atom has moved, and its pair list if none has moved far.
+    /// The state at u. It reuses the `latest` state if no atom has moved, and its pair list if none
+    /// has moved far.
     fn state_after(&self, latest: Option<Arc<State>>, u: &[Vec3]) -> Arc<State> {
         let mut outdated = None;
         if let Some(latest) = latest {

@@ -1,4 +1,5 @@
-//! The first derivatives of the embedded-atom energy: its gradient in the positions, and its virial.
+//! The first derivatives of the embedded-atom energy: its gradient in the positions, and its
+//! virial.
 
 use qcbench_lattice::{Mat3, Vec2, Vec3};
 use qcbench_potentials::{Bulk, Metal};
@@ -44,8 +45,8 @@ pub(super) fn virial(model: &EmbeddedAtoms, u: &[Vec3]) -> Mat3 {
         &state.factors,
     );
 
-    // A strain stretches the pairs of two clamped atoms too. Their atoms have the factors of the state, or those
-    // at rest if no free atom reaches them.
+    // A strain stretches the pairs of two clamped atoms too. Their atoms have the factors of the
+    // state, or those at rest if no free atom reaches them.
     let mut factors: Vec<Vec2> = model
         .atoms
         .iter()

@@ -1,8 +1,9 @@
 //! Products with the embedded-atom Hessian, which is a sum over pairs plus Σ w·F″·∇ρ ⊗ ∇ρ.
 //!
-//! One row of it couples up to a thousand atoms, so it is never assembled. A product takes two passes over the
-//! pairs: the first finds how each atom's density changes, and the second finds the forces. Their speed is limited by
-//! memory traffic, so they run in single precision. Newton's method restores the accuracy.
+//! One row of it couples up to a thousand atoms, so it is never assembled. A product takes two
+//! passes over the pairs: the first finds how each atom's density changes, and the second finds the
+//! forces. Their speed is limited by memory traffic, so they run in single precision. Newton's
+//! method restores the accuracy.
 
 use std::sync::Arc;
 
@@ -17,8 +18,8 @@ use super::springs::Springs;
 use crate::atoms::HessianProducts;
 use crate::atoms::atomistic::step_strain;
 
-/// The Hessian is kept while no atom moves further than this fraction of the distance between nearest neighbours. No
-/// pair's stiffness then changes by more than 0.1%.
+/// The Hessian is kept while no atom moves further than this fraction of the distance between
+/// nearest neighbours. No pair's stiffness then changes by more than 0.1%.
 const NEGLIGIBLE_MOVE: f64 = 2e-5;
 
 /// The Hessian of embedded atoms at one displacement. It is zero before its first update.
@@ -49,7 +50,8 @@ impl Hessian {
         else {
             return;
         };
-        // Each atom's move has a fourth entry, which gets the change of its w·F′ between the two passes.
+        // Each atom's move has a fourth entry, which gets the change of its w·F′ between the two
+        // passes.
         let mut moves = vector::from_fn(pairs.atoms.len(), |atom| {
             let x = nodal_value(x, pairs.atoms[atom].node);
             f32x4::from([x.x as f32, x.y as f32, x.z as f32, 0.0])
@@ -153,8 +155,8 @@ impl EmbeddedAtoms {
         vector::update(&mut slope_changes, curvatures, |change, curvature| {
             *change *= curvature
         });
-        // In the second pass, each pair acts as a spring with one stiffness along it and another across it. The
-        // changes of w·F′ add a force along it.
+        // In the second pass, each pair acts as a spring with one stiffness along it and another
+        // across it. The changes of w·F′ add a force along it.
         let forces = pairs.accumulate(|_, chunk, sums: &mut [Vec3]| {
             let first = chunk.atoms.start;
             pairs.for_each_batch(self.metal(), chunk, positions, |batch| {

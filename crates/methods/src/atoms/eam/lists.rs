@@ -1,4 +1,5 @@
-//! Supplies a pair list for any displacement: an earlier one that is still valid there, or else a new one.
+//! Supplies a pair list for any displacement: an earlier one that is still valid there, or else a
+//! new one.
 
 use std::sync::{Arc, Mutex};
 
@@ -12,7 +13,8 @@ use crate::atoms::Atom;
 const LEAST_SLACK: f64 = 0.02;
 /// An atom at the defect may move further by this many Å.
 const CORE_SLACK: f64 = 0.3;
-/// How many earlier lists are kept. The search for a barrier comes back to each image of its band in turn.
+/// How many earlier lists are kept. The search for a barrier comes back to each image of its band
+/// in turn.
 const KEPT_LISTS: usize = 16;
 /// With more atoms than this, no earlier list is kept, since they would take too much memory.
 const MOST_ATOMS_TO_KEEP: usize = 5000;
@@ -37,7 +39,8 @@ impl PairLists {
         }
     }
 
-    /// A list of the pairs among `atoms` that is valid at u. The `outdated` list that it replaces is kept for later.
+    /// A list of the pairs among `atoms` that is valid at u. The `outdated` list that it replaces
+    /// is kept for later.
     pub(super) fn valid_at(
         &self,
         atoms: &[Atom],
@@ -74,8 +77,8 @@ impl PairLists {
     }
 }
 
-/// How far an atom may move before its list must be rebuilt, in Å. Like the displacement, it decays with the distance
-/// from the defect, which keeps the list short.
+/// How far an atom may move before its list must be rebuilt, in Å. Like the displacement, it decays
+/// with the distance from the defect, which keeps the list short.
 fn slack(atom: &Atom) -> f64 {
     if atom.is_clamped() {
         0.0

@@ -1,10 +1,12 @@
-//! The atoms of a metal with an embedded-atom potential. Their neighbours are found anew as they move.
+//! The atoms of a metal with an embedded-atom potential. Their neighbours are found anew as they
+//! move.
 //!
-//! An atom's energy is V = F(ρ) + ½·Σφ. Here φ is the pair energy with each neighbour, ρ is the sum of the densities
-//! that the neighbours produce at the atom, and F is the embedding function. Each atom has a weight w.
+//! An atom's energy is V = F(ρ) + ½·Σφ. Here φ is the pair energy with each neighbour, ρ is the sum
+//! of the densities that the neighbours produce at the atom, and F is the embedding function. Each
+//! atom has a weight w.
 //!
-//! Each pair is listed once, under the earlier of its atoms. A parallel task adds its atoms' pairs into a buffer of
-//! its own, and the buffers are summed in a fixed order.
+//! Each pair is listed once, under the earlier of its atoms. A parallel task adds its atoms' pairs
+//! into a buffer of its own, and the buffers are summed in a fixed order.
 //!
 //! | File | Its job |
 //! |---|---|

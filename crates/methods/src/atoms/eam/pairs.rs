@@ -1,7 +1,8 @@
 //! The neighbour list, and loops over its pairs.
 //!
-//! The atoms are divided into *chunks*, one for each parallel task. A chunk's pairs are evaluated in *batches* that
-//! suit vector instructions, and a *lane* is a pair's place in the arrays of its batch.
+//! The atoms are divided into *chunks*, one for each parallel task. A chunk's pairs are evaluated
+//! in *batches* that suit vector instructions, and a *lane* is a pair's place in the arrays of its
+//! batch.
 
 use std::ops::{AddAssign, Range};
 
@@ -15,22 +16,26 @@ use crate::atoms::Atom;
 /// The number of atoms in one parallel task, for loops that do little work per atom.
 pub(super) const TASK: usize = 4096;
 
-/// The neighbour lists of consecutive atoms. Each pair is listed once, under the earlier of its atoms.
+/// The neighbour lists of consecutive atoms. Each pair is listed once, under the earlier of its
+/// atoms.
 #[derive(Debug, Default)]
 pub(super) struct Chunk {
     /// The indices of the chunk's own atoms.
     pub(super) atoms: Range<usize>,
-    /// The number of atoms, counted from the chunk's first, that covers the chunk and all its partners.
+    /// The number of atoms, counted from the chunk's first, that covers the chunk and all its
+    /// partners.
     pub(super) extent: usize,
     /// The partners of the chunk's k-th atom are `partners[offsets[k]..offsets[k + 1]]`.
     pub(super) offsets: Vec<u32>,
     /// The index of each partner, counted from the chunk's first atom.
     pub(super) partners: Vec<u32>,
-    /// The periodic image of each partner, in periods along z. Empty if the crystal is not periodic.
+    /// The periodic image of each partner, in periods along z. Empty if the crystal is not
+    /// periodic.
     pub(super) images: Vec<i16>,
 }
 
-/// A Verlet list: every pair that can come within the cutoff while no atom moves further than its slack.
+/// A Verlet list: every pair that can come within the cutoff while no atom moves further than its
+/// slack.
 #[derive(Debug)]
 pub(super) struct Pairs {
     /// The atoms, sorted so that neighbours in space lie close together in the list.
@@ -39,8 +44,9 @@ pub(super) struct Pairs {
     pub(super) sources: Vec<u32>,
     /// The atom at each node, or `NO_NODE`. It ends at the last node that has an atom.
     pub(super) atom_of_node: Vec<u32>,
-    /// The indices of the atoms that are periodic images of others. Each has its original's node, and no weight of
-    /// its own. A pair across the cell's boundary is listed once, so an image's sums belong to its original.
+    /// The indices of the atoms that are periodic images of others. Each has its original's node,
+    /// and no weight of its own. A pair across the cell's boundary is listed once, so an image's
+    /// sums belong to its original.
     pub(super) copies: Vec<u32>,
     /// Each atom's position when the list was built, and its slack: how far it may move from there.
     pub(super) anchors: Vec<(Vec3, f64)>,
@@ -68,8 +74,8 @@ impl Batch<'_> {
     /// Each pair's lane, its partner, and the vector from the atom to that partner.
     #[inline(always)]
     pub(super) fn pairs(&self) -> impl Iterator<Item = (usize, usize, &Vec3)> {
-        // Every lane is below `LANES` anyway. The remainder tells the compiler so, which spares a bounds check at
-        // each use of the lane.
+        // Every lane is below `LANES` anyway. The remainder tells the compiler so, which spares a
+        // bounds check at each use of the lane.
         let pair =
             |(index, (&partner, arm))| ((self.first_lane + index) % LANES, partner as usize, arm);
         self.partners.iter().zip(self.arms).enumerate().map(pair)
@@ -77,7 +83,8 @@ impl Batch<'_> {
 }
 
 impl Chunk {
-    /// Each atom with its range of `partners`. A range that is longer than `LANES` comes in several parts.
+    /// Each atom with its range of `partners`. A range that is longer than `LANES` comes in several
+    /// parts.
     fn runs(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
         self.offsets.windows(2).enumerate().flat_map(|(own, ends)| {
             let end = ends[1] as usize;
@@ -106,7 +113,8 @@ impl Pairs {
         !any_has_strayed.contains(&true)
     }
 
-    /// Evaluates a chunk's pairs, atom by atom. Atoms with few pairs share one evaluation, which fills its lanes.
+    /// Evaluates a chunk's pairs, atom by atom. Atoms with few pairs share one evaluation, which
+    /// fills its lanes.
     #[inline]
     pub(super) fn for_each_batch(
         &self,
@@ -150,8 +158,8 @@ impl Pairs {
                 let species =
                     |lane: usize| [atoms[own].species, atoms[partners[lane] as usize].species];
                 let has_solute = is_alloy && lanes.clone().any(|lane| species(lane) != [0; 2]);
-                // The vectorised evaluation has treated every atom as the host. So the pairs of an atom that meets
-                // a solute are evaluated again, one by one.
+                // The vectorised evaluation has treated every atom as the host. So the pairs of an
+                // atom that meets a solute are evaluated again, one by one.
                 if has_solute {
                     for lane in lanes.clone() {
                         let terms = metal.pair(species(lane), radial.squared[lane].sqrt());
@@ -179,8 +187,8 @@ impl Pairs {
         }
     }
 
-    /// Sums a quantity for each atom, in parallel over chunks. `add` gets the chunk's index, the chunk, and
-    /// zeroed sums that start at its first atom.
+    /// Sums a quantity for each atom, in parallel over chunks. `add` gets the chunk's index, the
+    /// chunk, and zeroed sums that start at its first atom.
     pub(super) fn accumulate<T: Copy + Default + AddAssign + Send + Sync>(
         &self,
         add: impl Fn(usize, &Chunk, &mut [T]) + Sync,
@@ -199,7 +207,8 @@ impl Pairs {
             own.copy_from_slice(&buffer[..own.len()]);
             buffer.split_off(own.len())
         });
-        // Each chunk then takes what falls on its atoms from the overhangs of the earlier chunks, in their order.
+        // Each chunk then takes what falls on its atoms from the overhangs of the earlier chunks,
+        // in their order.
         parallel::for_each(
             sums.chunks_mut(length).zip(&self.chunks).enumerate(),
             |(index, (own, chunk))| {

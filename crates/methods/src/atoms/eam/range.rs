@@ -16,7 +16,8 @@ const HEAVY_MASS: f64 = 20.0;
 /// The least distance in Å between a heavy solute and any other atom.
 const LEAST_HEAVY_SOLUTE_DISTANCE: f64 = 1.1;
 
-/// Checks the greatest density. One above the table's last adds a warning, and one far above it is a breakdown.
+/// Checks the greatest density. One above the table's last adds a warning, and one far above it is
+/// a breakdown.
 pub(super) fn excess_density(
     model: &EmbeddedAtoms,
     u: &[Vec3],
@@ -28,13 +29,14 @@ pub(super) fn excess_density(
     let end = Readable(last);
     if density > last {
         warnings.push(format!(
-            "an atom's density {shown:.4} is above the table's last, {end:.4}, where F goes on linearly"
+            "an atom's density {shown:.4} is above the table's last, {end:.4}, where F goes on \
+             linearly"
         ));
     }
     if density > FAR_BEYOND * last.max(model.bulk.density()) {
         return Some(Breakdown::of_atoms(format!(
-            "an atom's density is {shown:.4}, far outside the table, which ends at {end:.4}: start the \
-             atoms further apart, or use a potential that covers this state"
+            "an atom's density is {shown:.4}, far outside the table, which ends at {end:.4}: \
+             start the atoms further apart, or use a potential that covers this state"
         )));
     }
     None

@@ -1,8 +1,8 @@
 //! Builds the neighbour list.
 //!
-//! Space is cut into *rods*: long, thin boxes parallel to x. The atoms are sorted by their rod, and by x within it.
-//! Each atom then scans a short window of x in its own rod and in the later rods nearby. So the cost is proportional
-//! to the number of atoms, for any shape of domain.
+//! Space is cut into *rods*: long, thin boxes parallel to x. The atoms are sorted by their rod, and
+//! by x within it. Each atom then scans a short window of x in its own rod and in the later rods
+//! nearby. So the cost is proportional to the number of atoms, for any shape of domain.
 
 use std::ops::Range;
 
@@ -69,8 +69,8 @@ pub(super) struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// The pairs among the atoms with the indices `sources`, at the displacement u. The list stays valid while no
-    /// atom moves further than its `slack`.
+    /// The pairs among the atoms with the indices `sources`, at the displacement u. The list stays
+    /// valid while no atom moves further than its `slack`.
     pub(super) fn run(
         &self,
         sources: &[u32],
@@ -147,7 +147,8 @@ impl Search<'_> {
         keys
     }
 
-    /// Overwrites `windows` with one for `rod` itself, and one for each later rod that its atoms can reach.
+    /// Overwrites `windows` with one for `rod` itself, and one for each later rod that its atoms
+    /// can reach.
     fn open_windows(&self, rod: &Rod, rods: &[Rod], width: f64, windows: &mut Vec<Window>) {
         let squared_gap = |steps: i64| ((steps.abs() - 1).max(0) as f64 * width).powi(2);
         windows.clear();
@@ -190,7 +191,8 @@ impl Search<'_> {
                     half_length,
                 } in &mut windows
                 {
-                    // Slide the window past the earlier atoms, and past those that are too far behind.
+                    // Slide the window past the earlier atoms, and past those that are too far
+                    // behind.
                     remaining.start = remaining.start.max(own);
                     remaining.start += probes[remaining.clone()]
                         .iter()
@@ -205,7 +207,8 @@ impl Search<'_> {
                         }
                         continue;
                     }
-                    // Write every candidate, but advance only past true partners. This avoids a branch.
+                    // Write every candidate, but advance only past true partners. This avoids a
+                    // branch.
                     found.resize(found.len().max(remaining.len()), 0);
                     let mut count = 0;
                     for (index, other) in candidates {
@@ -229,13 +232,15 @@ impl Search<'_> {
         chunk
     }
 
-    /// The distance below which two atoms can come within the cutoff while each stays within its slack.
+    /// The distance below which two atoms can come within the cutoff while each stays within its
+    /// slack.
     #[inline]
     fn reach(&self, a: &Probe, b: &Probe) -> f64 {
         self.cutoff + f64::from(a.slack) + f64::from(b.slack)
     }
 
-    /// Lists each periodic image of the other atom that is in range. An atom also pairs with its own images.
+    /// Lists each periodic image of the other atom that is in range. An atom also pairs with its
+    /// own images.
     #[inline]
     fn push_images(
         &self,
@@ -278,8 +283,8 @@ fn rods(sorted: &[SortKey], probes: &[Probe]) -> Vec<Rod> {
     rods
 }
 
-/// The atom at each node, and the other free atoms, which are periodic images of those. Of the atoms that share a
-/// node, the original is the one with a weight.
+/// The atom at each node, and the other free atoms, which are periodic images of those. Of the
+/// atoms that share a node, the original is the one with a weight.
 fn originals_and_copies(atoms: &[Atom]) -> (Vec<u32>, Vec<u32>) {
     let free_atoms = || (0..).zip(atoms).filter(|(_, atom)| !atom.is_clamped());
     let nodes = free_atoms()

@@ -1,7 +1,7 @@
 //! The pairs of a chunk as linear springs, in groups of four for vector instructions.
 //!
-//! The density ρ often has a shorter range than the pair energy φ. So the pairs are divided into *near* ones, which
-//! contribute to ρ, and *far* ones, which do not and are cheaper.
+//! The density ρ often has a shorter range than the pair energy φ. So the pairs are divided into
+//! *near* ones, which contribute to ρ, and *far* ones, which do not and are cheaper.
 
 use qcbench_potentials::LANES;
 use qcbench_solvers::vector;
@@ -67,10 +67,12 @@ impl Springs {
         self.density_slopes.clear();
         let factors = &state.factors[chunk.atoms.start..];
         let squared_cutoff = model.metal().cutoff().powi(2);
-        // Each pair's direction, two stiffnesses and two values of ρ′. The last entry pads unused lanes.
+        // Each pair's direction, two stiffnesses and two values of ρ′. The last entry pads unused
+        // lanes.
         let mut pairs = [[f32x4::ZERO; 2]; LANES + 1];
         let mut partners = [0; LANES + 1];
-        // The lanes in the order in which they are stored: the near pairs, the far pairs, and the padding.
+        // The lanes in the order in which they are stored: the near pairs, the far pairs, and the
+        // padding.
         let mut order = [0; LANES + 4];
         let mut far_lanes = [0; LANES + 1];
         state
@@ -93,7 +95,8 @@ impl Springs {
                         narrow([across, density_slopes[0], density_slopes[1], 0.0]),
                     ];
                     partners[lane] = partner as u32;
-                    // The lane is written to both lists, and only the right one advances. This avoids a branch.
+                    // The lane is written to both lists, and only the right one advances. This
+                    // avoids a branch.
                     order[near] = lane;
                     far_lanes[far] = lane;
                     let has_density = density_slopes != [0.0; 2];
@@ -185,7 +188,8 @@ impl Springs {
         });
     }
 
-    /// Adds the change of the gradient. The fourth entry of each move is the change of that atom's w·F′.
+    /// Adds the change of the gradient. The fourth entry of each move is the change of that atom's
+    /// w·F′.
     pub(super) fn add_forces(&self, moves: &[f32x4], sums: &mut [f32x4]) {
         self.for_each_row(|own, near, density_slopes, far| {
             let centre = gather(moves, &[own as u32; 4]);
@@ -206,8 +210,8 @@ impl Springs {
 }
 
 impl Group {
-    /// Adds each pair's force to its partner, and returns their sum. `embedding` is the force along each pair that
-    /// comes from the changes of w·F′.
+    /// Adds each pair's force to its partner, and returns their sum. `embedding` is the force along
+    /// each pair that comes from the changes of w·F′.
     #[inline(always)]
     fn add_forces(
         &self,

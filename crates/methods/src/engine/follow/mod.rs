@@ -1,8 +1,9 @@
-//! Follows a stable state under a rising load, up to the critical load at which its defect moves away.
+//! Follows a stable state under a rising load, up to the critical load at which its defect moves
+//! away.
 //!
-//! Each solve starts from an extrapolation of the last two stable states. Below the critical load it ends close to
-//! that start, and above it the state runs away. The step is then halved until a stable load and an unstable one
-//! lie close together.
+//! Each solve starts from an extrapolation of the last two stable states. Below the critical load
+//! it ends close to that start, and above it the state runs away. The step is then halved until a
+//! stable load and an unstable one lie close together.
 //!
 //! | File | Its job |
 //! |---|---|

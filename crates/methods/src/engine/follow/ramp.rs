@@ -2,7 +2,8 @@
 
 use qcbench_lattice::Vec3;
 
-/// However coarse the resolution, the forces are balanced to within this many eV/Å, if the potential allows it.
+/// However coarse the resolution, the forces are balanced to within this many eV/Å, if the
+/// potential allows it.
 pub(super) const LOOSEST_FORCE_TOLERANCE: f64 = 1e-4;
 
 /// How finely a critical load is found. The coarser of the two widths applies.
@@ -40,8 +41,8 @@ impl Ramp<'_> {
         self.resolution.absolute.max(relative_step)
     }
 
-    /// The force tolerance at a load. It lies below the force that the finest step adds, or a solve would not
-    /// notice that step.
+    /// The force tolerance at a load. It lies below the force that the finest step adds, or a solve
+    /// would not notice that step.
     pub(super) fn force_tolerance(&self, load: f64) -> f64 {
         let force_of_step = self.force_per_load * self.finest_step(load);
         let loosest = self.least_force.max(LOOSEST_FORCE_TOLERANCE);

@@ -7,12 +7,14 @@ use super::ramp::Ramp;
 use super::trial::{Loadable, NewtonTrials, Trial, Trials};
 use crate::SolveError;
 
-/// An instability is confirmed at a load that is higher by this fraction. Right at the critical load the energy is
-/// flat, and the state would fall very slowly.
+/// An instability is confirmed at a load that is higher by this fraction. Right at the critical
+/// load the energy is flat, and the state would fall very slowly.
 const OVERLOAD: f64 = 1e-3;
-/// A state that falls further than this, in units of [`Ramp::runaway_distance`], has jumped to another valley.
+/// A state that falls further than this, in units of [`Ramp::runaway_distance`], has jumped to
+/// another valley.
 const LEAST_JUMP: f64 = 0.5;
-/// Two states further apart than this, in units of [`Ramp::runaway_distance`], give no slope to extrapolate along.
+/// Two states further apart than this, in units of [`Ramp::runaway_distance`], give no slope to
+/// extrapolate along.
 const LONGEST_SMOOTH_MOVE: f64 = 2.0;
 /// The first step after a fall, as a fraction of the longest step.
 const STEP_AFTER_FALL: f64 = 0.25;
@@ -22,7 +24,8 @@ const STEP_AFTER_FALL: f64 = 0.25;
 pub(crate) struct Followed {
     /// The highest load at which the defect has stayed.
     pub(crate) stable: f64,
-    /// The slightly higher load at which the defect has left, unless it stayed to the end of the ramp.
+    /// The slightly higher load at which the defect has left, unless it stayed to the end of the
+    /// ramp.
     pub(crate) unstable: Option<f64>,
     /// The lowest load at which any atoms have jumped, or the defect has left.
     pub(crate) first_instability: Option<f64>,
@@ -43,8 +46,8 @@ impl Branch {
         }
     }
 
-    /// The state that is expected after a step of the load. It lies at most `runaway` from the latest one, because
-    /// the slope grows without bound near a critical load.
+    /// The state that is expected after a step of the load. It lies at most `runaway` from the
+    /// latest one, because the slope grows without bound near a critical load.
     fn extrapolate(&self, step: f64, runaway: f64) -> Vec<Vec3> {
         let step_to_runaway = runaway / vector::max_norm(&self.slope);
         let mut u = self.u.clone();
@@ -67,7 +70,8 @@ impl Branch {
 }
 
 impl Ramp<'_> {
-    /// Raises the load on `problem` from zero, where `u` is a stable state, until its defect leaves.
+    /// Raises the load on `problem` from zero, where `u` is a stable state, until its defect
+    /// leaves.
     pub(crate) fn follow(
         &self,
         problem: &mut dyn Loadable,
@@ -90,7 +94,8 @@ impl Ramp<'_> {
             let load = stable + step;
             let is_resolved = step <= self.finest_step(stable);
             let start = branch.extrapolate(step, self.runaway_distance);
-            // Only the first jump is located. After it, all that matters is whether the defect leaves.
+            // Only the first jump is located. After it, all that matters is whether the defect
+            // leaves.
             let trial = match first_instability {
                 None => trials.look_nearby(load, &start)?,
                 Some(_) => trials.let_fall(load, &start)?,
@@ -99,8 +104,8 @@ impl Ramp<'_> {
             if let Trial::Rests(next) = trial {
                 branch.advance(next, step, self.runaway_distance);
                 stable = load;
-                // A long step can fail where short ones succeed. So the load that started a bisection is not
-                // trusted, and the ramp goes on until a short step fails.
+                // A long step can fail where short ones succeed. So the load that started a
+                // bisection is not trusted, and the ramp goes on until a short step fails.
                 if is_resolved {
                     is_bisecting = false;
                 }
@@ -117,8 +122,8 @@ impl Ramp<'_> {
                 continue;
             }
 
-            // Even a short step fails, so the branch ends here. The state may still fall to another branch on
-            // which the defect stays in place.
+            // Even a short step fails, so the branch ends here. The state may still fall to another
+            // branch on which the defect stays in place.
             let end_of_branch = stable.midpoint(load);
             let overload = (1.0 + OVERLOAD) * load;
             if trial == Trial::NoneNearby
@@ -161,7 +166,8 @@ mod tests {
     #[track_caller]
     fn assert_brackets(found: Followed, critical: f64) {
         let unstable = found.unstable.expect("the particle leaves");
-        // Forces within the tolerance count as balanced, which lets the particle stay a little longer.
+        // Forces within the tolerance count as balanced, which lets the particle stay a little
+        // longer.
         let slack = ramp().force_tolerance(critical);
         assert!(found.stable <= critical + slack, "{found:?}");
         assert!(unstable >= critical, "{found:?}");
@@ -257,7 +263,8 @@ mod tests {
         Trial::Rests(state_at(position))
     }
 
-    /// Runs a ramp that must ask for exactly these trials. Its steps are at most 3, and resolved from 0.25 down.
+    /// Runs a ramp that must ask for exactly these trials. Its steps are at most 3, and resolved
+    /// from 0.25 down.
     fn run(first_step: f64, highest: f64, script: Vec<Expect>) -> Followed {
         let ramp = Ramp {
             first_step,

@@ -7,16 +7,17 @@ use super::ramp::{LOOSEST_FORCE_TOLERANCE, Ramp};
 use crate::SolveError;
 use crate::engine::stage::{Landscape, Stage};
 
-/// A state falls in stretches of this length, in units of [`Ramp::runaway_distance`]. Its defect is looked for after
-/// each stretch.
+/// A state falls in stretches of this length, in units of [`Ramp::runaway_distance`]. Its defect is
+/// looked for after each stretch.
 const STRETCH_LENGTH: f64 = 4.0;
 /// A state that still falls after this many stretches is an error.
 const MAX_STRETCHES: usize = 100;
-/// The longest Newton step of a falling state, in units of [`Ramp::runaway_distance`]. A longer one could pass over a
-/// shallow valley in which the defect should come to rest.
+/// The longest Newton step of a falling state, in units of [`Ramp::runaway_distance`]. A longer one
+/// could pass over a shallow valley in which the defect should come to rest.
 const STEP_OF_FALL: f64 = 0.25;
-/// A minimisation that stagnates within this many times its force tolerance counts as converged. The modes of a
-/// gliding core are so soft that the last steps gain less energy than rounding hides.
+/// A minimisation that stagnates within this many times its force tolerance counts as converged.
+/// The modes of a gliding core are so soft that the last steps gain less energy than rounding
+/// hides.
 const STAGNATION_ALLOWANCE: f64 = 100.0;
 
 /// A defect under a load that can be changed.
@@ -34,7 +35,8 @@ pub(crate) trait Loadable {
 pub(super) enum Trial {
     /// It comes to rest at this displacement, with its defect still in place.
     Rests(Vec<Vec3>),
-    /// No stable state was found nearby. The cause may be an instability, or only too long a step of the load.
+    /// No stable state was found nearby. The cause may be an instability, or only too long a step
+    /// of the load.
     NoneNearby,
     /// Its defect moves away.
     Leaves,
@@ -42,10 +44,12 @@ pub(super) enum Trial {
 
 /// The two ways to try a load.
 pub(super) trait Trials {
-    /// Looks for a stable state close to `start`. This is cheap, since it gives up once the state runs away.
+    /// Looks for a stable state close to `start`. This is cheap, since it gives up once the state
+    /// runs away.
     fn look_nearby(&mut self, load: f64, start: &[Vec3]) -> Result<Trial, SolveError>;
 
-    /// Lets the state `start` fall until it rests or its defect has left. A solve that fails here is an error.
+    /// Lets the state `start` fall until it rests or its defect has left. A solve that fails here
+    /// is an error.
     fn let_fall(&mut self, load: f64, start: &[Vec3]) -> Result<Trial, SolveError>;
 }
 
@@ -129,7 +133,8 @@ fn fall(
 enum Stretch {
     /// The state is a stable equilibrium.
     EndsAtRest,
-    /// The energy has a minimum here, but the blended forces could not be balanced near it, for this reason.
+    /// The energy has a minimum here, but the blended forces could not be balanced near it, for
+    /// this reason.
     EndsUnbalanced(SolverError),
 }
 
@@ -149,8 +154,8 @@ fn fall_one_stretch(
         relax(landscape, u, reach, tolerance)?;
         return Ok(Stretch::EndsAtRest);
     };
-    // Blended forces have no energy to fall in. The blended energy stands in for one, under the dead load that
-    // makes its gradient equal those forces at u.
+    // Blended forces have no energy to fall in. The blended energy stands in for one, under the
+    // dead load that makes its gradient equal those forces at u.
     let stand_in = Loaded::matching(landscape.energy, forces, u);
     landscape.newton.stay_near(u, reach);
     landscape.newton.minimise(&stand_in, u, tolerance)?;
@@ -164,7 +169,8 @@ fn fall_one_stretch(
     }
 }
 
-/// Moves `u` to a stable equilibrium. Fails with [`SolverError::MovedTooFar`] once a node has moved beyond `reach`.
+/// Moves `u` to a stable equilibrium. Fails with [`SolverError::MovedTooFar`] once a node has moved
+/// beyond `reach`.
 fn relax(
     landscape: Landscape<3>,
     u: &mut Vec<Vec3>,

@@ -1,8 +1,8 @@
 //! A problem for the tests, whose critical load is known: a particle in a tilted washboard.
 //!
-//! The particle at x has the energy s·(1 − cos x) − load·x. It rests where sin x = load / s, so its critical load
-//! is the strength s. It drags a second particle on a stiff spring, and their other coordinates have stiff springs
-//! too. Those add unknowns but leave the critical load as it is.
+//! The particle at x has the energy s·(1 − cos x) − load·x. It rests where sin x = load / s, so its
+//! critical load is the strength s. It drags a second particle on a stiff spring, and their other
+//! coordinates have stiff springs too. Those add unknowns but leave the critical load as it is.
 
 use std::f64::consts::TAU;
 
@@ -21,8 +21,8 @@ use crate::{Breakdown, Displacement, Equations, SolveError};
 pub(super) const STRENGTH: f64 = 0.3;
 /// The stiffness of the springs.
 const SPRING: f64 = 10.0;
-/// The energy that goes with blended forces is stronger than those by this factor. So it has another critical
-/// load, and a follower that mixed up the two would find that one.
+/// The energy that goes with blended forces is stronger than those by this factor. So it has
+/// another critical load, and a follower that mixed up the two would find that one.
 const ENERGY_MISMATCH: f64 = 1.1;
 
 /// A ramp that suits the washboard.

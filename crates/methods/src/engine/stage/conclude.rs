@@ -1,4 +1,5 @@
-//! Turns the end of a descent into a result: its energy and properties, any breakdown, and its estimated error.
+//! Turns the end of a descent into a result: its energy and properties, any breakdown, and its
+//! estimated error.
 
 use qcbench_solvers::{Loaded, SolverError, System, Vector, vector};
 
@@ -9,18 +10,19 @@ use crate::engine::numbers::nodal;
 use crate::geometry::Relaxed;
 use crate::{Displacement, Equilibrium, Properties, Weights};
 
-/// The longest last step that is added to the state of a periodic cell, in Å. A state that needs a longer one has
-/// not converged, and is reported as it is.
+/// The longest last step that is added to the state of a periodic cell, in Å. A state that needs a
+/// longer one has not converged, and is reported as it is.
 const LONGEST_LAST_STEP: f64 = 0.05;
-/// The solve that estimates the error from ghost forces ends at this fraction of the largest of them.
+/// The solve that estimates the error from ghost forces ends at this fraction of the largest of
+/// them.
 const GHOST_FORCE_TOLERANCE: f64 = 0.03;
 
-const STABILITY_IN_DOUBT: &str = "the forces balance and no unstable mode was found, but the search for one did not \
-                                  converge, so the state may have a very soft mode that is unstable";
+const STABILITY_IN_DOUBT: &str = "the forces balance and no unstable mode was found, but the search for one did not converge, \
+     so the state may have a very soft mode that is unstable";
 
 impl<const U: usize> Stage<'_, U> {
-    /// The result of a descent. It has a warning if the defect has changed since the displacement `start`, which
-    /// may be empty for zero.
+    /// The result of a descent. It has a warning if the defect has changed since the displacement
+    /// `start`, which may be empty for zero.
     pub(crate) fn conclude(
         &mut self,
         descent: Descent<U>,
@@ -84,7 +86,8 @@ impl<const U: usize> Stage<'_, U> {
             .check_range(&u[..nodes], &mut warnings)
             .or_else(|| body.breakdown(&displacement));
         let largest_force = if breakdown.is_some() {
-            // Newton's method often fails on a crystal that is tearing. The tear is then the better explanation.
+            // Newton's method often fails on a crystal that is tearing. The tear is then the better
+            // explanation.
             descent.residual.unwrap_or(f64::NAN)
         } else {
             self.largest_force(descent.residual, &u, &mut warnings)?
@@ -131,8 +134,9 @@ impl<const U: usize> Stage<'_, U> {
         u: &[Vector<U>],
         warnings: &mut Vec<String>,
     ) -> Result<f64, SolverError> {
-        // Differences of forces cannot resolve the softest modes, such as the glide of an edge dislocation. So
-        // without an analytic Hessian, an inconclusive check of stability is only a warning.
+        // Differences of forces cannot resolve the softest modes, such as the glide of an edge
+        // dislocation. So without an analytic Hessian, an inconclusive check of stability is only a
+        // warning.
         if residual == Err(SolverError::StabilityUnknown)
             && !self.energy.has_analytic_hessian()
             && self.forces.is_none()
@@ -143,7 +147,8 @@ impl<const U: usize> Stage<'_, U> {
         residual
     }
 
-    /// The weighted atoms of the crystal without its defect, if the ghost forces or the exterior have them.
+    /// The weighted atoms of the crystal without its defect, if the ghost forces or the exterior
+    /// have them.
     fn perfect_atoms(&self) -> Option<&dyn Atomistic<U>> {
         match (&self.ghost, &self.exterior) {
             (Some(ghost), _) => ghost.perfect.as_deref(),
@@ -154,8 +159,9 @@ impl<const U: usize> Stage<'_, U> {
 
     /// The displacement to report for the state `u`.
     ///
-    /// The correction of a periodic cell has an error that is proportional to the forces that are left, and a solve
-    /// without an analytic Hessian leaves many. So the perfect lattice's response to those forces is added.
+    /// The correction of a periodic cell has an error that is proportional to the forces that are
+    /// left, and a solve without an analytic Hessian leaves many. So the perfect lattice's response
+    /// to those forces is added.
     fn with_last_step(&mut self, u: &[Vector<U>]) -> Vec<Vector<U>> {
         let mut improved = u.to_vec();
         if self.equations.are_periodic() && !self.energy.has_analytic_hessian() {
@@ -173,8 +179,8 @@ impl<const U: usize> Stage<'_, U> {
         gradient
     }
 
-    /// The least energy near a solution once the ghost forces are subtracted. Its distance from the solution's own
-    /// energy is the error that they cause.
+    /// The least energy near a solution once the ghost forces are subtracted. Its distance from the
+    /// solution's own energy is the error that they cause.
     fn minimum_without_ghost_forces(&mut self, solution: &Displacement) -> f64 {
         let ghost_force = self.energy.ghost(self.body, self.equations, None).force;
         let tolerance = GHOST_FORCE_TOLERANCE * vector::max_norm(&ghost_force);
@@ -183,7 +189,8 @@ impl<const U: usize> Stage<'_, U> {
             load: ghost_force,
         };
         let mut u = nodal(&solution.numbers());
-        // A solve that stops short has still gone most of the way down, which is enough for an estimate.
+        // A solve that stops short has still gone most of the way down, which is enough for an
+        // estimate.
         let _ = self.newton.minimise(&corrected, &mut u, tolerance);
         self.newton.take_work();
         self.newton.energy()

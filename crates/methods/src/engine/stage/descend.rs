@@ -1,4 +1,5 @@
-//! The descent of a stage to an equilibrium. A long one is given up once the crystal has broken down.
+//! The descent of a stage to an equilibrium. A long one is given up once the crystal has broken
+//! down.
 
 use qcbench_solvers::{SolverError, Vector, Work};
 
@@ -6,20 +7,21 @@ use super::Stage;
 use crate::Breakdown;
 use crate::engine::descent::Descent;
 
-/// A long descent pauses after this many Newton steps, to check whether the crystal has broken down.
+/// A long descent pauses after this many Newton steps, to check whether the crystal has broken
+/// down.
 const STEPS_BETWEEN_PAUSES: usize = 40;
 /// After this many pauses, a descent runs to its end.
 const MAX_PAUSES: usize = 9;
 
 impl<const U: usize> Stage<'_, U> {
-    /// Descends to an equilibrium, from the displacement `start` of the nodes or from zero. The equilibrium is a
-    /// stable one, unless the options ask for a provisional solve.
+    /// Descends to an equilibrium, from the displacement `start` of the nodes or from zero. The
+    /// equilibrium is a stable one, unless the options ask for a provisional solve.
     pub(crate) fn descend(&mut self, start: Option<Vec<Vector<U>>>) -> Descent<U> {
         self.descend_as(start, self.options.is_provisional)
     }
 
-    /// Like [`descend`](Self::descend), but the caller decides whether the solve is provisional. A provisional
-    /// solve skips the check that its equilibrium is not a saddle.
+    /// Like [`descend`](Self::descend), but the caller decides whether the solve is provisional. A
+    /// provisional solve skips the check that its equilibrium is not a saddle.
     pub(crate) fn descend_as(
         &mut self,
         start: Option<Vec<Vector<U>>>,
@@ -38,8 +40,8 @@ impl<const U: usize> Stage<'_, U> {
                 if !has_paused {
                     return descent;
                 }
-                // A core that has only spread too far may still contract, so it gets a second chance. A crystal
-                // that has collapsed never recovers.
+                // A core that has only spread too far may still contract, so it gets a second
+                // chance. A crystal that has collapsed never recovers.
                 match self.breakdown_at(&descent.u) {
                     Some(breakdown) if was_broken || !breakdown.size_may_help => return descent,
                     Some(_) => was_broken = true,

@@ -1,7 +1,8 @@
 //! A method's equations on a body, together with their solver.
 //!
-//! A relaxation descends on a [`Stage`] (`descend.rs`), and then judges where it has ended (`conclude.rs`). The
-//! searches for a barrier and for a critical load run their own solves on it, through [`Stage::explore`].
+//! A relaxation descends on a [`Stage`] (`descend.rs`), and then judges where it has ended
+//! (`conclude.rs`). The searches for a barrier and for a critical load run their own solves on it,
+//! through [`Stage::explore`].
 
 mod conclude;
 mod descend;
@@ -16,7 +17,8 @@ use crate::{Equations, Weights};
 
 /// A solve with at least this force tolerance, in eV/Å, is rough and needs no exact Hessian.
 const ROUGH_FORCE_TOLERANCE: f64 = 1e-4;
-/// In a rough solve, the nodes may move this many times further before the matrix is assembled again.
+/// In a rough solve, the nodes may move this many times further before the matrix is assembled
+/// again.
 const ROUGH_SLACK_FACTOR: f64 = 100.0;
 
 /// A method's equations on a body, together with their solver.
@@ -25,12 +27,13 @@ pub(crate) struct Stage<'a, const U: usize> {
     equations: &'a Equations,
     options: SolverOptions,
     newton: Newton<U>,
-    /// The method's energy. A force method has none, and this is the energy that is blended with the same weights.
+    /// The method's energy. A force method has none, and this is the energy that is blended with
+    /// the same weights.
     energy: Assembly<U>,
     /// The blended forces of a force method.
     forces: Option<Assembly<U>>,
-    /// The ghost forces, if the reported energy leaves out their work. Their `force` is empty once it has been
-    /// subtracted from `energy`.
+    /// The ghost forces, if the reported energy leaves out their work. Their `force` is empty once
+    /// it has been subtracted from `energy`.
     ghost: Option<Ghost<U>>,
     exterior: Option<HarmonicExterior<U>>,
 }
@@ -43,14 +46,15 @@ struct HarmonicExterior<const U: usize> {
 
 /// What a search needs of a [`Stage`]: the equations and their solver.
 ///
-/// The equations act on a *state*. That is the displacement of each node, which a harmonic exterior follows with
-/// the forces that cause it.
+/// The equations act on a *state*. That is the displacement of each node, which a harmonic exterior
+/// follows with the forces that cause it.
 pub(crate) struct Landscape<'a, const U: usize> {
     pub(crate) newton: &'a mut Newton<U>,
     pub(crate) energy: &'a dyn System<U>,
     /// The blended forces, if the method must balance those and not minimise `energy`.
     pub(crate) forces: Option<&'a dyn System<U>>,
-    /// Gives a state close to a displacement of the nodes. For `None` it gives the state with u = 0.
+    /// Gives a state close to a displacement of the nodes. For `None` it gives the state with u =
+    /// 0.
     pub(crate) state_near: &'a dyn Fn(Option<Vec<Vector<U>>>) -> Vec<Vector<U>>,
 }
 
@@ -64,7 +68,8 @@ impl<'a, const U: usize> Stage<'a, U> {
         Ok(Self::with_solver(body, equations, options, newton))
     }
 
-    /// A stage that takes over the solver of another one on the same nodes. That saves building a preconditioner.
+    /// A stage that takes over the solver of another one on the same nodes. That saves building a
+    /// preconditioner.
     pub(crate) fn with_solver(
         body: &'a dyn Body<U>,
         equations: &'a Equations,
@@ -109,8 +114,8 @@ impl<'a, const U: usize> Stage<'a, U> {
         let omits_ghost_forces = forces.is_some() || equations.corrects_ghost_forces();
         if omits_ghost_forces && energy_equations.weights_multiply_energies() {
             let found = ghost.insert(energy.ghost(body, &energy_equations, forces.as_ref()));
-            // A force method minimises the energy only to get a start, and its geometry says whether that start
-            // is better without the ghost forces.
+            // A force method minimises the energy only to get a start, and its geometry says
+            // whether that start is better without the ghost forces.
             if forces.is_none() || energy.tuning.corrects_start_of_forces {
                 energy.subtract(&std::mem::take(&mut found.force));
             }

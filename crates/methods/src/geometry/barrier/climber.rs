@@ -6,19 +6,21 @@ use qcbench_solvers::{Band, Climb, Newton, Saddle, SolverError, System, Work};
 use super::effort::{Effort, is_hopeless};
 use super::humps::{RESOLUTION, flat_curvature, is_level_with_a_saddle, unclimbed_humps};
 
-/// The most times that a band is relaxed anew with more images, and the most saddles that it may have.
+/// The most times that a band is relaxed anew with more images, and the most saddles that it may
+/// have.
 const MAX_REFINEMENTS: usize = 4;
 const MAX_SADDLES: usize = 10;
 /// Once one path is known, the search for a lower one ends after this many steps in all.
 const STEP_BUDGET: usize = 4000;
-/// A hump is a rival of the highest if it is lower by less than this share of the band's range of energies. On a larger
-/// problem, a rival may be the higher of the two.
+/// A hump is a rival of the highest if it is lower by less than this share of the band's range of
+/// energies. On a larger problem, a rival may be the higher of the two.
 const RIVAL: f64 = 0.15;
 /// Two saddles are the same if they are closer than this many spacings of the images.
 const SAME_SADDLE: f64 = 0.1;
 /// A saddle belongs to a hump if it lies within this many spacings of the images from it.
 const NEAR_HUMP: f64 = 1.5;
-/// A saddle that is just as high as a hump belongs to it even within this share of the path's length.
+/// A saddle that is just as high as a hump belongs to it even within this share of the path's
+/// length.
 const NEAR_LEVEL_HUMP: f64 = 0.15;
 
 /// What is known of the saddles of a band.
@@ -32,7 +34,8 @@ pub(super) enum Verdict {
     Failed,
 }
 
-/// A saddle with a second unstable mode. It shows that the path runs along a ridge, and that a lower path lies beside it.
+/// A saddle with a second unstable mode. It shows that the path runs along a ridge, and that a
+/// lower path lies beside it.
 pub(super) struct Ridge {
     /// The saddle's position on the band.
     pub(super) position: f64,
@@ -50,7 +53,8 @@ pub(super) enum Outcome {
 enum Top {
     /// On the hump's own saddle.
     Found(Saddle<3>),
-    /// On a known saddle, or on a lower one far away. The hump may then be only a shoulder of that saddle.
+    /// On a known saddle, or on a lower one far away. The hump may then be only a shoulder of that
+    /// saddle.
     Elsewhere,
     /// On no saddle, or on a higher one far away.
     Lost,
@@ -92,8 +96,8 @@ impl<'a> Climber<'a> {
         self.total_work().newton_steps > STEP_BUDGET && self.has_path
     }
 
-    /// Relaxes a band and puts its saddles into it. If a climb leads away from the band, the band was too coarse, and
-    /// the search is repeated with more images and a tighter accuracy.
+    /// Relaxes a band and puts its saddles into it. If a climb leads away from the band, the band
+    /// was too coarse, and the search is repeated with more images and a tighter accuracy.
     pub(super) fn find_saddles(&mut self, band: &mut Band<3>) -> Result<Outcome, SolverError> {
         let node_count = band.images()[0].u.len();
         let mut accuracy = self.effort.accuracy;
@@ -110,8 +114,8 @@ impl<'a> Climber<'a> {
         Ok(Outcome::Finished(Verdict::Failed))
     }
 
-    /// Relaxes a band and climbs its highest hump, in turn, until the highest hump is a saddle. `None` if a hump has no
-    /// saddle near it.
+    /// Relaxes a band and climbs its highest hump, in turn, until the highest hump is a saddle.
+    /// `None` if a hump has no saddle near it.
     fn climb_highest_humps(
         &mut self,
         band: &mut Band<3>,
@@ -119,7 +123,8 @@ impl<'a> Climber<'a> {
     ) -> Result<Option<Outcome>, SolverError> {
         let mut verdict = Verdict::Failed;
         for _ in 0..MAX_SADDLES {
-            // The band need not come to rest: images that still creep do no harm while they are lower than the saddles.
+            // The band need not come to rest: images that still creep do no harm while they are
+            // lower than the saddles.
             band.relax(self.newton, self.energy, accuracy)?;
             let position = match unclimbed_humps(band, 0.0).first() {
                 Some(&position) => position,
@@ -150,8 +155,8 @@ impl<'a> Climber<'a> {
         Ok(None)
     }
 
-    /// Adds the saddles of the humps that are nearly as high as the highest. They are not checked for a second unstable
-    /// mode, since a way off a ridge would only be lower.
+    /// Adds the saddles of the humps that are nearly as high as the highest. They are not checked
+    /// for a second unstable mode, since a way off a ridge would only be lower.
     pub(super) fn climb_rivals(&mut self, band: &mut Band<3>) -> Result<(), SolverError> {
         for position in unclimbed_humps(band, RIVAL).into_iter().take(MAX_SADDLES) {
             if let Top::Found(saddle) = self.climb(band, position)? {
@@ -161,10 +166,12 @@ impl<'a> Climber<'a> {
         Ok(())
     }
 
-    /// Climbs from the hump at a position, and judges whether the saddle that it reaches belongs to that hump.
+    /// Climbs from the hump at a position, and judges whether the saddle that it reaches belongs to
+    /// that hump.
     fn climb(&mut self, band: &Band<3>, position: f64) -> Result<Top, SolverError> {
         let (start, tangent) = band.at(position);
-        // A saddle's energy is found well within both the accuracy of the images and the negligible energy.
+        // A saddle's energy is found well within both the accuracy of the images and the negligible
+        // energy.
         let energy_tolerance =
             (0.01 * self.effort.accuracy * band.range()).max(0.1 * self.effort.negligible_energy);
         let settings = Climb {
@@ -204,8 +211,8 @@ impl<'a> Climber<'a> {
     }
 }
 
-/// The result of a search that the barrier can do without, or `None` if it has not converged. An interrupt
-/// or a lack of memory remains an error.
+/// The result of a search that the barrier can do without, or `None` if it has not converged. An
+/// interrupt or a lack of memory remains an error.
 pub(super) fn unless_stalled<T>(result: Result<T, SolverError>) -> Result<Option<T>, SolverError> {
     match result {
         Ok(found) => Ok(Some(found)),

@@ -1,12 +1,15 @@
-//! How carefully the path of a jump is sought. That depends on the kind of defect, and on what a force costs.
+//! How carefully the path of a jump is sought. That depends on the kind of defect, and on what a
+//! force costs.
 
 use qcbench_solvers::Work;
 
 use crate::{Crystal, Geometry};
 
-/// Where forces are costly, the search ignores details that are smaller than this share of the energy tolerance.
+/// Where forces are costly, the search ignores details that are smaller than this share of the
+/// energy tolerance.
 const NEGLIGIBLE_SHARE: f64 = 0.25;
-/// Without such a tolerance, it ignores dips on a top that are shallower than this share of the range of energies.
+/// Without such a tolerance, it ignores dips on a top that are shallower than this share of the
+/// range of energies.
 const SHALLOW_TOP: f64 = 1e-3;
 /// A search that has found no path is given up once its steps times its nodes exceed this.
 const HOPELESS_WORK: usize = 5_000_000;
@@ -18,21 +21,25 @@ pub(super) struct Effort {
     pub(super) force_tolerance: f64,
     /// The number of intervals between the images of a new band.
     pub(super) intervals: usize,
-    /// An image is relaxed until it expects to gain less than this share of the band's range of energies.
+    /// An image is relaxed until it expects to gain less than this share of the band's range of
+    /// energies.
     pub(super) accuracy: f64,
-    /// The number of sides on which an atom tries to pass others, where the straight path would squeeze it between them.
+    /// The number of sides on which an atom tries to pass others, where the straight path would
+    /// squeeze it between them.
     pub(super) sides: u32,
-    /// The number of directions in which the band is pushed off the first ridge. Each is tried with both signs.
+    /// The number of directions in which the band is pushed off the first ridge. Each is tried with
+    /// both signs.
     pub(super) ways_off_ridge: u64,
-    /// A dip on top of a hump is ignored if it is shallower than this share of the band's range of energies.
+    /// A dip on top of a hump is ignored if it is shallower than this share of the band's range of
+    /// energies.
     pub(super) shallow_top: f64,
     /// An energy in eV that is too small to matter, whatever that range is.
     pub(super) negligible_energy: f64,
 }
 
 impl Effort {
-    /// The settings for a crystal's jump. A dislocation's barrier is much lower than a point defect's, so it needs
-    /// smaller forces.
+    /// The settings for a crystal's jump. A dislocation's barrier is much lower than a point
+    /// defect's, so it needs smaller forces.
     pub(super) fn for_jump_of(crystal: &Crystal) -> Self {
         let thorough = Self {
             force_tolerance: 1e-3,

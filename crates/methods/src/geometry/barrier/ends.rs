@@ -1,4 +1,5 @@
-//! The two end states of a jump: the lengths of steps that suit their distance, and whether they stay apart.
+//! The two end states of a jump: the lengths of steps that suit their distance, and whether they
+//! stay apart.
 
 use qcbench_lattice::Vec3;
 use qcbench_solvers::vector::longest_move;
@@ -6,18 +7,19 @@ use qcbench_solvers::vector::longest_move;
 use crate::Breakdown;
 use crate::geometry::Body;
 
-/// The longest step of an end's relaxation, as a share of the jump. A soft core has valleys close together, and a
-/// longer step would pass over some of them.
+/// The longest step of an end's relaxation, as a share of the jump. A soft core has valleys close
+/// together, and a longer step would pass over some of them.
 const RELAXATION_STEP: f64 = 0.1;
-/// The longest step of a band or a climb, in Å and as a share of the jump. The shorter of the two applies.
+/// The longest step of a band or a climb, in Å and as a share of the jump. The shorter of the two
+/// applies.
 const BAND_STEP: f64 = 0.15;
 const BAND_STEP_OF_JUMP: f64 = 0.2;
 /// Two states of a point defect are the same if no coordinate of an atom differs by this many Å.
 const SAME_STATE: f64 = 0.05;
 /// Two dislocation cores lie in the same valley if they are closer than this share of the jump.
 const SAME_VALLEY: f64 = 0.25;
-/// A core has run away once its relaxation has moved it by this share of the jump. A stable core may move by half of
-/// the jump to find its valley.
+/// A core has run away once its relaxation has moved it by this share of the jump. A stable core
+/// may move by half of the jump to find its valley.
 const RUNAWAY: f64 = 0.9;
 
 /// The longest step with which the two ends are relaxed, in Å.
@@ -30,7 +32,8 @@ pub(super) fn band_step(first: &[Vec3], last: &[Vec3]) -> f64 {
     BAND_STEP.min(BAND_STEP_OF_JUMP * longest_move(first, last))
 }
 
-/// Checks that neither end has run away while it relaxed, and that the two have not become the same state.
+/// Checks that neither end has run away while it relaxed, and that the two have not become the same
+/// state.
 pub(super) fn require_apart(
     body: &dyn Body<3>,
     unrelaxed: &[Vec<Vec3>; 2],
@@ -58,6 +61,7 @@ pub(super) fn require_apart(
 /// The breakdown of a jump whose end does not stay in its place. `name` is "first" or "final".
 pub(super) fn unstable_end(name: &str) -> Breakdown {
     Breakdown::of_atoms(format!(
-        "the {name} state is not stable: it moves away by itself, as a dislocation does above its critical stress"
+        "the {name} state is not stable: it moves away by itself, as a dislocation does above its \
+         critical stress"
     ))
 }

@@ -13,8 +13,9 @@ impl Route {
         Self::find_from(crystal, 0)
     }
 
-    /// A new route from the next small problem, after this one has failed on a case's problem with `node_count` nodes.
-    /// `None` if there is no next problem, or if the case's problem is no larger than this route's.
+    /// A new route from the next small problem, after this one has failed on a case's problem with
+    /// `node_count` nodes. `None` if there is no next problem, or if the case's problem is no
+    /// larger than this route's.
     pub(super) fn find_on_next_problem(
         &self,
         crystal: &Crystal,
@@ -39,7 +40,8 @@ impl Route {
             }
         }
         match route_on(crystal, last_index) {
-            // The small problems do not depend on the case's sizes, so larger sizes would fail in the same way.
+            // The small problems do not depend on the case's sizes, so larger sizes would fail in
+            // the same way.
             Err(SolveError::Breakdown(breakdown)) => Err(SolveError::from(Breakdown {
                 size_may_help: false,
                 ..breakdown

@@ -86,8 +86,8 @@ impl<'a> LargeProblem<'a> {
         Ok(RelaxedEnd { equilibrium, u })
     }
 
-    /// The final state without a solve. That is possible in a periodic cell, if it is the first state moved by a lattice
-    /// vector.
+    /// The final state without a solve. That is possible in a periodic cell, if it is the first
+    /// state moved by a lattice vector.
     fn translated_end(&self, first: &RelaxedEnd, unrelaxed_first: &[Vec3]) -> Option<RelaxedEnd> {
         if !self.is_periodic {
             return None;
@@ -104,8 +104,8 @@ impl<'a> LargeProblem<'a> {
         Some(RelaxedEnd { equilibrium, u })
     }
 
-    /// Finds each saddle anew, from its field on another problem. Any but the first may have become a mere shoulder of
-    /// a higher one, and is then left out.
+    /// Finds each saddle anew, from its field on another problem. Any but the first may have become
+    /// a mere shoulder of a higher one, and is then left out.
     pub(super) fn climb_all(
         &mut self,
         starts: &[SaddleField],
@@ -150,7 +150,8 @@ impl<'a> LargeProblem<'a> {
         work: Work,
         start: &SaddleField,
     ) -> Result<RefinedSaddle, SolveError> {
-        // A state may have further unknowns after those of the nodes, such as the forces on a harmonic exterior.
+        // A state may have further unknowns after those of the nodes, such as the forces on a
+        // harmonic exterior.
         let node_count = self.body.node_count();
         let u = saddle.u[..node_count].to_vec();
         let mode = saddle.mode[..node_count].to_vec();
@@ -187,8 +188,8 @@ impl<'a> LargeProblem<'a> {
     }
 }
 
-/// Moves a saddle that has a second unstable mode to a lower one beside it, as often as needed. Returns whether it is
-/// then certain that the saddle has only one unstable mode.
+/// Moves a saddle that has a second unstable mode to a lower one beside it, as often as needed.
+/// Returns whether it is then certain that the saddle has only one unstable mode.
 fn leave_ridges(
     newton: &mut Newton<3>,
     energy: &dyn System<3>,

@@ -1,7 +1,7 @@
 //! The energy barrier of a jump: the highest saddle on the minimum-energy path between two states.
 //!
-//! A path is costly, so it is found on a small problem, where it is called the route. The case's own problem then
-//! solves only for the two end states and for the route's saddles.
+//! A path is costly, so it is found on a small problem, where it is called the route. The case's
+//! own problem then solves only for the two end states and for the route's saddles.
 //!
 //! | Step | Files |
 //! |---|---|
@@ -38,7 +38,8 @@ use refine::refine;
 pub use result::Barrier;
 pub use route::{Route, Waypoint};
 
-/// The tightest force tolerance that a barrier is solved to, in eV/Å. The barrier's error is of the order of its square.
+/// The tightest force tolerance that a barrier is solved to, in eV/Å. The barrier's error is of the
+/// order of its square.
 const LEAST_TOLERANCE: f64 = 1e-6;
 
 impl Crystal {
@@ -57,11 +58,13 @@ impl Crystal {
 
     /// Relaxes the first state of the jump, and attaches the barrier to it.
     ///
-    /// `earlier` is the barrier at another size, whose route is then used again. A search that fails after it has
-    /// found a route is reported as a breakdown, and not as an error, so that the user can look at the route.
+    /// `earlier` is the barrier at another size, whose route is then used again. A search that
+    /// fails after it has found a route is reported as a breakdown, and not as an error, so that
+    /// the user can look at the route.
     ///
     /// # Errors
-    /// If the parameters are impossible, a state has no equilibrium, or the two relax to the same one.
+    /// If the parameters are impossible, a state has no equilibrium, or the two relax to the same
+    /// one.
     pub fn barrier(
         &self,
         method: &dyn Method,
@@ -80,7 +83,8 @@ impl Crystal {
     }
 }
 
-/// Finds a route, unless an `earlier` barrier has one, and solves for its states on the problem with these radii.
+/// Finds a route, unless an `earlier` barrier has one, and solves for its states on the problem
+/// with these radii.
 fn search_barrier(
     crystal: &Crystal,
     method: &dyn Method,
@@ -90,8 +94,8 @@ fn search_barrier(
 ) -> Result<Equilibrium, SolveError> {
     let body = &*metal::body(crystal, radii)?;
     let options_on = |route: &Route| {
-        // Unstable modes lie at the defect, where the small problem has already looked for them. A second look is
-        // left out if it would be on the same problem, or costly.
+        // Unstable modes lie at the defect, where the small problem has already looked for them. A
+        // second look is left out if it would be on the same problem, or costly.
         let mut options = *options;
         options.is_provisional = route.lies_on(method, body) || crystal.traits().is_costly;
         options
@@ -105,14 +109,16 @@ fn search_barrier(
             Arc::new(route)
         }
     };
-    // The states of an earlier barrier are a better start than those of the small problem, if its search succeeded.
+    // The states of an earlier barrier are a better start than those of the small problem, if its
+    // search succeeded.
     let stations = match earlier {
         Some(earlier) if earlier.forward.is_finite() => &earlier.stations,
         _ => &route.stations,
     };
     let mut first = refine(body, method, &options_on(&route), &route, stations)?;
 
-    // If the route's saddle does not exist on this problem, the small problem may have been too small.
+    // If the route's saddle does not exist on this problem, the small problem may have been too
+    // small.
     if let Some(barrier) = &first.barrier
         && barrier.has_lost_saddle
         && let Some(route) = route.find_on_next_problem(crystal, body.node_count())?

@@ -1,4 +1,5 @@
-//! Turns a route into the barrier of the case's own problem, from the two ends and the saddles on that problem.
+//! Turns a route into the barrier of the case's own problem, from the two ends and the saddles on
+//! that problem.
 
 use std::sync::Arc;
 
@@ -13,14 +14,16 @@ use super::stations::Stations;
 use crate::geometry::Body;
 use crate::{Breakdown, Equilibrium, Method, SolveError};
 
-/// A saddle is not that of the route if it lies above an end by more than this many times the route's range of energies.
+/// A saddle is not that of the route if it lies above an end by more than this many times the
+/// route's range of energies.
 const IMPLAUSIBLE_HEIGHT: f64 = 3.0;
 const MODES_IN_DOUBT: &str = "the forces at the top of the path have converged, but it is not certain that it has exactly \
-                              one unstable mode; a path beside it may have a lower barrier";
+     one unstable mode; a path beside it may have a lower barrier";
 
 /// The first state of a route on a body, with its barrier. The solves start from `stations`.
 ///
-/// If the saddle is not found, the result has a breakdown and an unfinished barrier, which still shows the route.
+/// If the saddle is not found, the result has a breakdown and an unfinished barrier, which still
+/// shows the route.
 pub(super) fn refine(
     body: &dyn Body<3>,
     method: &dyn Method,
@@ -32,7 +35,8 @@ pub(super) fn refine(
     let mut problem = LargeProblem::new(body, &equations, options, route)?;
     let unrelaxed = body.ends().expect("the body holds the jump");
     let [first, last] = problem.relax_ends(&stations.ends, &unrelaxed)?;
-    // The ends stayed apart on the route's problem, so they may do so again on a larger problem than this one.
+    // The ends stayed apart on the route's problem, so they may do so again on a larger problem
+    // than this one.
     let merger = ends::require_apart(body, &unrelaxed, [&first.u, &last.u])
         .err()
         .map(mended_by_size);
@@ -67,8 +71,8 @@ pub(super) fn refine(
     Ok(first)
 }
 
-/// Puts the highest saddle into the barrier. The first state stands for the whole search, so it gets the errors and
-/// the work of the other states.
+/// Puts the highest saddle into the barrier. The first state stands for the whole search, so it
+/// gets the errors and the work of the other states.
 fn finish(
     barrier: &mut Barrier,
     first: &mut Equilibrium,
@@ -104,7 +108,8 @@ fn finish(
     Ok(())
 }
 
-/// The estimated error of both the forward and the reverse barrier, if each of the three states has an estimate.
+/// The estimated error of both the forward and the reverse barrier, if each of the three states has
+/// an estimate.
 fn error_of_barrier(first: &Equilibrium, last: &Equilibrium, saddle: &Equilibrium) -> Option<f64> {
     let of_ends = first
         .estimated_energy_error?
@@ -112,7 +117,8 @@ fn error_of_barrier(first: &Equilibrium, last: &Equilibrium, saddle: &Equilibriu
     Some(of_ends + saddle.estimated_energy_error?)
 }
 
-/// The breakdown that reports a failed search for the saddle. An interruption or bad input stays an error.
+/// The breakdown that reports a failed search for the saddle. An interruption or bad input stays an
+/// error.
 fn as_breakdown(error: SolveError) -> Result<Breakdown, SolveError> {
     match error {
         SolveError::Breakdown(breakdown) => Ok(breakdown),

@@ -8,10 +8,12 @@ use super::route::Route;
 use super::stations::Stations;
 use crate::{Equilibrium, Properties};
 
-/// A minimum on the way gets a warning if it lies below both ends by this share of the path's range of energies.
+/// A minimum on the way gets a warning if it lies below both ends by this share of the path's range
+/// of energies.
 const CLEARLY_LOWER: f64 = 0.02;
 
-/// A barrier, with energies in eV. If the search has failed, the two barriers are NaN, and the path is the last one tried.
+/// A barrier, with energies in eV. If the search has failed, the two barriers are NaN, and the path
+/// is the last one tried.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Barrier {
@@ -19,7 +21,8 @@ pub struct Barrier {
     pub forward: f64,
     /// The saddle's energy above the final state.
     pub reverse: f64,
-    /// The position from 0 to 1 and the energy above the first state, for each waypoint of the route.
+    /// The position from 0 to 1 and the energy above the first state, for each waypoint of the
+    /// route.
     pub path: Vec<[f64; 2]>,
     /// The position and the energy of each minimum on the way.
     pub minima: Vec<[f64; 2]>,
@@ -40,7 +43,8 @@ pub struct Barrier {
 }
 
 impl Barrier {
-    /// The barrier between two relaxed states, before its saddle is known. Its path has the route's own energies.
+    /// The barrier between two relaxed states, before its saddle is known. Its path has the route's
+    /// own energies.
     pub(super) fn unfinished(route: &Arc<Route>, ends: [&Equilibrium; 2]) -> Self {
         let waypoints = route.waypoints.iter();
         let minima = || route.minima.iter();
@@ -66,8 +70,9 @@ impl Barrier {
         }
     }
 
-    /// Completes the barrier with its saddle, which lies `forward` above the first state and `reverse` above the final
-    /// one. On the route, the same saddle lies `height_on_route` above the first state.
+    /// Completes the barrier with its saddle, which lies `forward` above the first state and
+    /// `reverse` above the final one. On the route, the same saddle lies `height_on_route` above
+    /// the first state.
     pub(super) fn set_saddle(
         &mut self,
         saddle: &Equilibrium,
@@ -83,10 +88,11 @@ impl Barrier {
         self.fit_path_to_barriers(height_on_route);
     }
 
-    /// Scales the route's energies, so that the path passes through this problem's saddle and its two ends.
+    /// Scales the route's energies, so that the path passes through this problem's saddle and its
+    /// two ends.
     ///
-    /// Each side of the saddle is scaled on its own. A point lies some share of the way from that side's end up to the
-    /// saddle, and keeps that share. A point below that end keeps its depth.
+    /// Each side of the saddle is scaled on its own. A point lies some share of the way from that
+    /// side's end up to the saddle, and keeps that share. A point below that end keeps its depth.
     fn fit_path_to_barriers(&mut self, saddle_on_route: f64) {
         let at_saddle = self
             .path
@@ -116,14 +122,15 @@ impl Barrier {
         let (energy, name) = energies
             .zip(&self.intermediate_states)
             .min_by(|(a, _), (b, _)| a.total_cmp(b))?;
-        // On a larger problem, the final state may have slid into that minimum. So its energy on the route counts too.
+        // On a larger problem, the final state may have slid into that minimum. So its energy on
+        // the route counts too.
         let last_on_route = self.route.waypoints.last()?.energy;
         let last_energy = (self.forward - self.reverse).max(last_on_route);
         let depth = last_energy.min(0.0) - energy;
         (depth > CLEARLY_LOWER * self.route.range()).then(|| {
             format!(
-                "the first state is not the lowest: a minimum on the way lies {depth:.4} eV below both ends, and \
-                 from there the jump costs {:.4} eV; that minimum is {name}",
+                "the first state is not the lowest: a minimum on the way lies {depth:.4} eV below \
+                 both ends, and from there the jump costs {:.4} eV; that minimum is {name}",
                 self.forward - energy
             )
         })

@@ -1,7 +1,7 @@
 //! A route: the minimum-energy path of a jump on a small problem.
 //!
-//! The route depends on the jump alone, and not on the method or the sizes of the case. So every method takes the same
-//! path.
+//! The route depends on the jump alone, and not on the method or the sizes of the case. So every
+//! method takes the same path.
 
 use qcbench_solvers::Work;
 
@@ -10,7 +10,8 @@ use super::stations::Stations;
 use crate::geometry::Body;
 use crate::{Displacement, Method, Parameters};
 
-/// A minimum-energy path on a small problem. A larger problem only refines its ends and its saddles.
+/// A minimum-energy path on a small problem. A larger problem only refines its ends and its
+/// saddles.
 #[derive(Clone, Debug)]
 pub struct Route {
     /// The small problem's method.
@@ -45,7 +46,8 @@ pub struct Waypoint {
     pub forces: Displacement,
 }
 
-/// A local minimum between the two ends of a route. Its position and its energy are measured as a waypoint's are.
+/// A local minimum between the two ends of a route. Its position and its energy are measured as a
+/// waypoint's are.
 #[derive(Clone, Debug)]
 pub(super) struct Minimum {
     pub(super) position: f64,

@@ -1,8 +1,8 @@
 //! Leads from some first paths to the minimum-energy path with the lowest saddle.
 //!
-//! Each first path is relaxed, and its saddles are found. A saddle with a second unstable mode shows that a symmetry
-//! holds the path on a ridge. The band is then pushed off the ridge in several ways, and each of those is followed in
-//! turn. The lowest of all paths is kept.
+//! Each first path is relaxed, and its saddles are found. A saddle with a second unstable mode
+//! shows that a symmetry holds the path on a ridge. The band is then pushed off the ridge in
+//! several ways, and each of those is followed in turn. The lowest of all paths is kept.
 
 use qcbench_lattice::Vec3;
 use qcbench_solvers::{Band, Newton, SolverError, System, Work, vector};
@@ -12,13 +12,15 @@ use super::effort::Effort;
 
 /// The most ridges that one path may leave, one after the other.
 const MAX_RIDGES: usize = 4;
-/// Two ridges are equivalent by symmetry if their heights agree to this share of the band's range of energies.
+/// Two ridges are equivalent by symmetry if their heights agree to this share of the band's range
+/// of energies.
 const SAME_RIDGE: f64 = 2e-4;
 /// Two paths are equally high if their heights agree to this share of that range.
 const SAME_HEIGHT: f64 = 1e-3;
 /// Two ways off a ridge are the same if the cosine between them is at least this.
 const SAME_DIRECTION: f64 = 0.95;
-/// The length of a push off a ridge, for the atom that it moves most, in units of the band's longest step.
+/// The length of a push off a ridge, for the atom that it moves most, in units of the band's
+/// longest step.
 const PUSH: f64 = 5.0 / 3.0;
 
 /// A relaxed band, with its saddles among its images.
@@ -34,7 +36,8 @@ impl Path {
         energies.fold(f64::MIN, f64::max)
     }
 
-    /// Whether this path should replace an earlier one. Of two that are equally high, the earlier is kept.
+    /// Whether this path should replace an earlier one. Of two that are equally high, the earlier
+    /// is kept.
     fn is_better_than(&self, earlier: &Self) -> bool {
         if self.verdict == Verdict::Failed {
             return false;
@@ -77,8 +80,8 @@ impl<'a> Search<'a> {
         Ok((lowest, self.climber.total_work()))
     }
 
-    /// The best path from some bands, which have each been pushed off `ridges_passed` ridges so far. `None` if they all lead to
-    /// known ridges, or if the budget is used up.
+    /// The best path from some bands, which have each been pushed off `ridges_passed` ridges so
+    /// far. `None` if they all lead to known ridges, or if the budget is used up.
     fn best_path_from(
         &mut self,
         mut bands: impl Iterator<Item = Result<Band<3>, SolverError>>,
@@ -98,7 +101,8 @@ impl<'a> Search<'a> {
         Ok(best)
     }
 
-    /// The lowest path that one band leads to. `None` if it leads onto a ridge that has been left before.
+    /// The lowest path that one band leads to. `None` if it leads onto a ridge that has been left
+    /// before.
     fn follow(
         &mut self,
         mut band: Band<3>,
@@ -128,8 +132,9 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Pushes a band off a ridge, and returns the best path that it then leads to. The first ridge of a path is left in
-    /// several directions and to both sides. Later ones are left in one way only, which limits the number of paths.
+    /// Pushes a band off a ridge, and returns the best path that it then leads to. The first ridge
+    /// of a path is left in several directions and to both sides. Later ones are left in one way
+    /// only, which limits the number of paths.
     fn leave_ridge(
         &mut self,
         band: &Band<3>,
@@ -183,7 +188,8 @@ impl<'a> Search<'a> {
     }
 }
 
-/// A direction, scaled so that its largest component has this size. A negative size also reverses it.
+/// A direction, scaled so that its largest component has this size. A negative size also reverses
+/// it.
 fn with_longest_move(mut direction: Vec<Vec3>, size: f64) -> Vec<Vec3> {
     let factor = size / vector::max_norm(&direction);
     vector::scale(&mut direction, factor);

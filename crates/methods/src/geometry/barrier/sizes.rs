@@ -25,7 +25,8 @@ impl SmallProblem {
         }
     }
 
-    /// Atoms within the radius `ra`, or within as much more as the jump needs, and a continuum around them.
+    /// Atoms within the radius `ra`, or within as much more as the jump needs, and a continuum
+    /// around them.
     fn coupled(crystal: &Crystal, ra: u32) -> Self {
         let method: &'static dyn Method = if crystal.traits().has_site_gradients {
             &Bgfc
@@ -42,11 +43,13 @@ impl SmallProblem {
     }
 }
 
-/// The problems on which to seek the path of a crystal's jump, in the order in which they are tried.
+/// The problems on which to seek the path of a crystal's jump, in the order in which they are
+/// tried.
 pub(super) fn small_problems(crystal: &Crystal) -> Vec<SmallProblem> {
     match crystal.geometry() {
         Geometry::Point(point) => {
-            // In BCC an added atom spreads over a ⟨111⟩ row, which must not meet its own periodic image.
+            // In BCC an added atom spreads over a ⟨111⟩ row, which must not meet its own periodic
+            // image.
             let has_long_row = crystal.lattice() == Cubic::Bcc && point.has_self_interstitial();
             around_point_defect(crystal, has_long_row)
         }
@@ -78,11 +81,12 @@ fn around_dislocation(crystal: &Crystal) -> Vec<SmallProblem> {
         // The partials are too far apart for any of the smaller problems.
         vec![coupled(core_radius as u32)]
     } else if crystal.traits().is_costly {
-        // A small coupled problem has fewer atoms than the cylinder, whose clamped boundary may also hold a core in
-        // its symmetric form.
+        // A small coupled problem has fewer atoms than the cylinder, whose clamped boundary may
+        // also hold a core in its symmetric form.
         vec![coupled(3), cylinder, coupled(5)]
     } else {
-        // The cylinder is the cheapest, but its clamped boundary leaves a soft core only one place to rest.
+        // The cylinder is the cheapest, but its clamped boundary leaves a soft core only one place
+        // to rest.
         vec![cylinder, coupled(6), coupled(12)]
     }
 }

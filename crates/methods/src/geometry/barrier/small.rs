@@ -1,4 +1,5 @@
-//! Finds the route of a jump on one small problem: its two ends, the path between them, and the minima on the way.
+//! Finds the route of a jump on one small problem: its two ends, the path between them, and the
+//! minima on the way.
 
 use qcbench_lattice::Vec3;
 use qcbench_solvers::{Band, Image, SolverError, SolverOptions, Work, vector};
@@ -79,7 +80,8 @@ enum Stability {
 }
 
 impl RouteFinder<'_> {
-    /// Relaxes the first state and the final one, and checks that they are still the two states of the jump.
+    /// Relaxes the first state and the final one, and checks that they are still the two states of
+    /// the jump.
     fn relax_ends(&mut self, crystal: &Crystal) -> Result<[Image<3>; 2], SolveError> {
         let unrelaxed = self.body.ends().expect("the small problem holds the jump");
         self.stage.limit_moves(ends::relaxation_step(&unrelaxed));
@@ -88,7 +90,8 @@ impl RouteFinder<'_> {
             .map_err(|error| explain_by_stress(crystal, error))?;
         let relaxation = vector::difference(&unrelaxed[0], &first.u);
         let last = match self.body.moved_to_end(&relaxation) {
-            // The final state is the first one, moved by a lattice vector, so it is as stable as that.
+            // The final state is the first one, moved by a lattice vector, so it is as stable as
+            // that.
             Some(moved) => self.relax(moved, Stability::Known)?,
             None => self.relax(unrelaxed[1].clone(), Stability::Unknown)?,
         };
@@ -96,7 +99,8 @@ impl RouteFinder<'_> {
         Ok([first, last])
     }
 
-    /// Relaxes the first state. A core that drifts away while it takes its shape is moved back and relaxed again.
+    /// Relaxes the first state. A core that drifts away while it takes its shape is moved back and
+    /// relaxed again.
     fn relax_first(&mut self, unrelaxed: &[Vec3]) -> Result<Image<3>, SolveError> {
         let mut start = unrelaxed.to_vec();
         if let Some(splitting) = self.body.start_of_glide() {
@@ -164,7 +168,8 @@ impl RouteFinder<'_> {
             let (u, energy) = match relaxed_energy {
                 Ok(energy) if has_stayed => (relaxed, energy),
                 Err(SolverError::Interrupted) => return Err(SolverError::Interrupted),
-                // The bottom of a dip may lie on a ridge, and then slides off the path. The band's own state stands in.
+                // The bottom of a dip may lie on a ridge, and then slides off the path. The band's
+                // own state stands in.
                 _ => (on_band, profile.energy_at(position)),
             };
             minima.push(Minimum {
@@ -176,8 +181,8 @@ impl RouteFinder<'_> {
         Ok(minima)
     }
 
-    /// A state between the ends of a band, in words. The words may be those of an end, as they are for a core of the
-    /// other polarity. The state is then called a variant of that end.
+    /// A state between the ends of a band, in words. The words may be those of an end, as they are
+    /// for a core of the other polarity. The state is then called a variant of that end.
     fn describe_minimum(&self, band: &Band<3>, u: &[Vec3]) -> String {
         let description = self.body.describe(u);
         let images = band.images();
@@ -226,8 +231,8 @@ impl RouteFinder<'_> {
     }
 }
 
-/// Gives a better cause for a failure of the first state. If a dislocation under a stress leaves the atomistic region,
-/// it is not too large for that region, but has glided away.
+/// Gives a better cause for a failure of the first state. If a dislocation under a stress leaves
+/// the atomistic region, it is not too large for that region, but has glided away.
 fn explain_by_stress(crystal: &Crystal, error: SolveError) -> SolveError {
     let is_stressed_dislocation = crystal.is_loaded() && crystal.period().is_some();
     match error {

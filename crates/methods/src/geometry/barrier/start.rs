@@ -1,7 +1,7 @@
 //! The first paths, from which the search for a minimum-energy path starts.
 //!
-//! Usually there is only the straight path. If that squeezes an atom past others, there may be a better way round them
-//! on any side, so paths that bend to each side are tried too.
+//! Usually there is only the straight path. If that squeezes an atom past others, there may be a
+//! better way round them on any side, so paths that bend to each side are tried too.
 
 use std::f64::consts::{PI, TAU};
 
@@ -10,22 +10,24 @@ use qcbench_solvers::vector;
 
 use crate::atoms::Atom;
 
-/// On a first path, two atoms keep at least this share of the distance that they would have if their distance changed
-/// evenly from one end to the other. Smidstrup and others (2014) interpolate all distances in that way. In a crystal, it
-/// matters only for a few pairs.
+/// On a first path, two atoms keep at least this share of the distance that they would have if
+/// their distance changed evenly from one end to the other. Smidstrup and others (2014) interpolate
+/// all distances in that way. In a crystal, it matters only for a few pairs.
 const CLEARANCE: f64 = 0.75;
-/// If the straight path leaves two atoms less than this share of their clearance, they pass through each other, and
-/// that path is not tried.
+/// If the straight path leaves two atoms less than this share of their clearance, they pass through
+/// each other, and that path is not tried.
 const HEAD_ON: f64 = 0.3;
 /// An atom that moves by less than this many Å cannot run into another.
 const LEAST_MOVE: f64 = 0.5;
 /// A bent path takes the atom that moves furthest aside, by this share of its move.
 const BEND: f64 = 0.3;
-/// The sides are turned by this share of the angle between them, which keeps them off the lattice's mirror planes.
+/// The sides are turned by this share of the angle between them, which keeps them off the lattice's
+/// mirror planes.
 const SIDE_OFFSET: f64 = 0.2;
 /// The number of intervals at which the distances on the straight path are checked.
 const SAMPLES: u32 = 20;
-/// How often the atoms of an image are pushed apart. One push may bring an atom too close to a third.
+/// How often the atoms of an image are pushed apart. One push may bring an atom too close to a
+/// third.
 const PUSHES: usize = 4;
 
 /// The displacements of the images between the two ends of a path.
@@ -62,7 +64,8 @@ pub(super) fn paths(
     paths
 }
 
-/// The offset of a bent path, at right angles to an atom's `travel`, for one of several evenly spread sides.
+/// The offset of a bent path, at right angles to an atom's `travel`, for one of several evenly
+/// spread sides.
 fn sideways(travel: Vec3, side: u32, sides: u32) -> Vec3 {
     let heading = travel.normalize();
     let least_aligned_axis = Vec3::ith(heading.iamin(), 1.0);

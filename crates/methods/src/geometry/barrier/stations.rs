@@ -2,12 +2,14 @@
 
 use crate::Displacement;
 
-/// The ends and the saddles of a jump, as they were found on one problem. The solves on another problem start from them.
+/// The ends and the saddles of a jump, as they were found on one problem. The solves on another
+/// problem start from them.
 #[derive(Clone, Debug)]
 pub(super) struct Stations {
     /// The first state and the final one.
     pub(super) ends: [Displacement; 2],
-    /// The saddles that may turn out to be the highest. The one that is highest on the route comes first.
+    /// The saddles that may turn out to be the highest. The one that is highest on the route comes
+    /// first.
     pub(super) saddles: Vec<SaddleField>,
 }
 

@@ -54,7 +54,8 @@ impl Body<3> for LineBody<'_> {
         let stiffness = continuum::elastic_stiffness(self);
         let list = |depth| self.atoms_within(depth);
         let mut newton = preconditioner::newton(domain, self.points(), &stiffness, &list, options)?;
-        // Elements between dense columns are much smaller than a bond, and so too stiff for the shortest waves.
+        // Elements between dense columns are much smaller than a bond, and so too stiff for the
+        // shortest waves.
         if self.line.has_dense_columns() {
             newton =
                 newton.with_compliances(preconditioner::excess_compliances(domain, &stiffness));

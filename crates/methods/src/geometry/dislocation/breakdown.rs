@@ -1,4 +1,5 @@
-//! Detects a core that has glided or split out of the atomistic region, and a crystal that has collapsed around it.
+//! Detects a core that has glided or split out of the atomistic region, and a crystal that has
+//! collapsed around it.
 
 use qcbench_lattice::Vec2;
 use qcbench_mesh_coarsening::{ColumnField, Element};
@@ -9,7 +10,8 @@ use super::partials::{self, CORE_RADIUS, Sizes};
 use crate::Breakdown;
 use crate::geometry::metal::collapse::SHEARED;
 
-/// Planes have slipped where |∇u| is at least this. A partial dislocation leaves about 0.7 behind it.
+/// Planes have slipped where |∇u| is at least this. A partial dislocation leaves about 0.7 behind
+/// it.
 const SLIPPED: f64 = 0.2;
 /// The greatest thickness, in units of a, that the faults of one core can have together.
 const THICKEST_SLIP: f64 = 10.0;
@@ -61,8 +63,9 @@ fn furthest_slip_beyond(body: &LineBody, field: &ColumnField, radius: f64) -> Op
         .max_by(|a, b| a.place.norm().total_cmp(&b.place.norm()))
 }
 
-/// The breakdown of a crystal that has transformed. Slip shears only a few planes, but a transformation shears a whole
-/// area. The two are told apart by the thickness of the sheared region, which is its area over its reach from the line.
+/// The breakdown of a crystal that has transformed. Slip shears only a few planes, but a
+/// transformation shears a whole area. The two are told apart by the thickness of the sheared
+/// region, which is its area over its reach from the line.
 fn collapse(body: &LineBody, field: &ColumnField) -> Option<Breakdown> {
     let crystal = body.domain.crystal;
     let mut sheared_volume = 0.0;
@@ -86,7 +89,8 @@ fn explain_slip(body: &LineBody, slip: &Slip, allowed_radius: f64) -> Breakdown 
     if let Some(distance) = partials::free_distance(body.domain.crystal, body.line) {
         if distance.is_infinite() {
             return Breakdown::of_atoms(
-                "the stacking fault of this potential has no positive energy, so the dislocation splits without limit"
+                "the stacking fault of this potential has no positive energy, so the dislocation \
+                 splits without limit"
                     .into(),
             );
         }

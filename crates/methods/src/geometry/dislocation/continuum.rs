@@ -1,4 +1,5 @@
-//! The continuum around a dislocation: its Cauchy–Born energy, and the linear elasticity that preconditions a solve.
+//! The continuum around a dislocation: its Cauchy–Born energy, and the linear elasticity that
+//! preconditions a solve.
 
 use qcbench_mesh_coarsening::Element;
 use qcbench_solvers::{BlockMatrix, parallel, vector};

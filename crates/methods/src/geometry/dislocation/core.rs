@@ -12,8 +12,8 @@ use crate::geometry::metal::state::{DefectState, coordinates};
 const SCREW_RANGE: f64 = 12.0;
 /// Slip is sought between the planes within this distance of the centre, in units of a.
 const SLIP_RANGE: f64 = 2.0;
-/// How far a core may move in a relaxation and still count as being in its place, in units of a. A planar core relaxes
-/// into the nearest Peierls valley, so it may move further than a compact one.
+/// How far a core may move in a relaxation and still count as being in its place, in units of a. A
+/// planar core relaxes into the nearest Peierls valley, so it may move further than a compact one.
 const PLAY_OF_COMPACT_CORE: f64 = 0.2;
 const PLAY_OF_PLANAR_CORE: f64 = 1.0;
 /// In BCC, only ½⟨111⟩ is a shorter Burgers vector than this, in units of a.
@@ -76,7 +76,8 @@ fn compact_core(body: &LineBody, u: &[Vec3]) -> Core {
     }
 }
 
-/// A core that spreads on a plane. If it can split on several planes, the one with the widest core counts.
+/// A core that spreads on a plane. If it can split on several planes, the one with the widest core
+/// counts.
 fn planar_core(body: &LineBody, u: &[Vec3]) -> Core {
     let mut normals = partials::planes(body.domain.crystal, body.line);
     let has_partials = !normals.is_empty();

@@ -1,7 +1,8 @@
 //! The core energy of an unrelaxed dislocation.
 //!
-//! The energy within a large radius R grows as K·ln(R/b), and the core energy is the constant that is left. It is
-//! averaged over a range of R, since the energy jumps whenever R passes a ring of atoms.
+//! The energy within a large radius R grows as K·ln(R/b), and the core energy is the constant that
+//! is left. It is averaged over a range of R, since the energy jumps whenever R passes a ring of
+//! atoms.
 
 use super::line::Line;
 use crate::Blend;
@@ -11,9 +12,11 @@ const FULL_WINDOW: Window = Window {
     inner: 12.0,
     outer: 28.0,
 };
-/// A cluster too small for that range is averaged over two ranges. The second is smaller by this factor.
+/// A cluster too small for that range is averaged over two ranges. The second is smaller by this
+/// factor.
 const SECOND_WINDOW: f64 = 0.75;
-/// An extrapolation by more than this many eV/Å gets a warning, unless the tolerance is larger still.
+/// An extrapolation by more than this many eV/Å gets a warning, unless the tolerance is larger
+/// still.
 const LARGE_EXTRAPOLATION: f64 = 2e-3;
 
 /// A core energy, in eV/Å.
@@ -25,8 +28,9 @@ pub(super) struct CoreEnergy {
 }
 
 impl CoreEnergy {
-    /// The core energy of a potential that can be evaluated for any atoms. `weighted_sum(depth, weight)` must add up
-    /// the energies, above that in the perfect crystal, of the atoms with d < `depth`, each times `weight(d)`.
+    /// The core energy of a potential that can be evaluated for any atoms. `weighted_sum(depth,
+    /// weight)` must add up the energies, above that in the perfect crystal, of the atoms with d <
+    /// `depth`, each times `weight(d)`.
     pub(super) fn of_sum(
         line: &Line,
         weighted_sum: impl FnOnce(f64, &dyn Fn(f64) -> f64) -> Option<f64>,
@@ -38,11 +42,11 @@ impl CoreEnergy {
         })
     }
 
-    /// The core energy from a cluster. `atoms` has each atom's depth, and its energy above that in the perfect crystal.
-    /// Those can be trusted up to `radius`.
+    /// The core energy from a cluster. `atoms` has each atom's depth, and its energy above that in
+    /// the perfect crystal. Those can be trusted up to `radius`.
     ///
-    /// An average over radii near R has an error of order 1/R². So the averages over two smaller windows are
-    /// extrapolated to the full one.
+    /// An average over radii near R has an error of order 1/R². So the averages over two smaller
+    /// windows are extrapolated to the full one.
     pub(super) fn of_cluster(line: &Line, atoms: &[(f64, f64)], radius: f64) -> Self {
         let in_scaled_window = |scale: f64| {
             let window = Window {
@@ -70,21 +74,24 @@ impl CoreEnergy {
         let size = self.extrapolation.abs();
         (size > LARGE_EXTRAPOLATION.max(tolerance)).then(|| {
             format!(
-                "`core_energy` is extrapolated from the cluster's own atoms, and may be off by {size:.1e} eV/Å, which \
-                 `estimated_energy_error` does not count; a larger cluster mends that"
+                "`core_energy` is extrapolated from the cluster's own atoms, and may be off by \
+                 {size:.1e} eV/Å, which `estimated_energy_error` does not count; a larger cluster \
+                 mends that"
             )
         })
     }
 }
 
-/// A range of radii R to average over, in units of a. The radii have smooth weights, which hide the rings of atoms.
+/// A range of radii R to average over, in units of a. The radii have smooth weights, which hide the
+/// rings of atoms.
 struct Window {
     inner: f64,
     outer: f64,
 }
 
 impl Window {
-    /// The weight of an atom at this depth in the average, which is the share of the radii that enclose it.
+    /// The weight of an atom at this depth in the average, which is the share of the radii that
+    /// enclose it.
     fn weight(&self, depth: f64) -> f64 {
         1.0 - Blend::Quintic.spline((depth - self.inner) / (self.outer - self.inner))
     }

@@ -11,8 +11,9 @@ use crate::continuum::metal::{Prestrained, Rest};
 
 /// A triangle of the mesh, extruded along the line.
 ///
-/// The triangle's corners are places z, in which the crystal has no cut. The energy is a function of the gradient in the
-/// perfect crystal's coordinates x, so each quadrature point carries the map between the two.
+/// The triangle's corners are places z, in which the crystal has no cut. The energy is a function
+/// of the gradient in the perfect crystal's coordinates x, so each quadrature point carries the map
+/// between the two.
 pub(crate) struct Prism {
     element: Element,
     /// The triangle's geometry, in Å.
@@ -47,7 +48,8 @@ impl Prism {
         }
     }
 
-    /// A prism of the dislocated crystal, with its corners in units of a. [`Self::evaluate_at_rest`] must complete it.
+    /// A prism of the dislocated crystal, with its corners in units of a.
+    /// [`Self::evaluate_at_rest`] must complete it.
     pub(super) fn strained(
         element: Element,
         corners: [Vec2; 3],
@@ -64,7 +66,8 @@ impl Prism {
             let determinant = map.m11;
             point.volume /= determinant;
             point.first_row = Vec2::new(map.m11, map.m12);
-            // The linear-elastic stress is divergence-free in z. Its Piola transform is divergence-free in x.
+            // The linear-elastic stress is divergence-free in z. Its Piola transform is
+            // divergence-free in x.
             let inverse = map
                 .try_inverse()
                 .expect("∂z/∂x is triangular, and its diagonal is not zero");
@@ -79,8 +82,8 @@ impl Prism {
         prism
     }
 
-    /// Computes the energy density and the stress for u = 0, at each quadrature point of some weighted prisms. The
-    /// potential is fastest on batches of points.
+    /// Computes the energy density and the stress for u = 0, at each quadrature point of some
+    /// weighted prisms. The potential is fastest on batches of points.
     pub(super) fn evaluate_at_rest(prisms: &mut [(Self, f64)], bulk: &Solid) {
         let mut points: Vec<&mut Rest> = prisms
             .iter_mut()
@@ -97,11 +100,12 @@ impl Prism {
         }
     }
 
-    /// The force on each node from the dislocation's linear-elastic stress σ, which the energy density leaves out.
+    /// The force on each node from the dislocation's linear-elastic stress σ, which the energy
+    /// density leaves out.
     ///
-    /// That force is Σ_T w(T)·∫_T σ·∇φ, where w(T) is the weight of the prism T and φ is the node's shape function. As σ
-    /// is divergence-free, the node's own weight can be subtracted from w(T). The force is then exactly zero wherever
-    /// the weights are constant.
+    /// That force is Σ_T w(T)·∫_T σ·∇φ, where w(T) is the weight of the prism T and φ is the node's
+    /// shape function. As σ is divergence-free, the node's own weight can be subtracted from w(T).
+    /// The force is then exactly zero wherever the weights are constant.
     pub(super) fn balanced_load(
         prisms: &[(Self, f64)],
         depths: &[f64],

@@ -1,4 +1,5 @@
-//! What a solve reports about a relaxed dislocation: its core energy, what its core has become, and any warnings.
+//! What a solve reports about a relaxed dislocation: its core energy, what its core has become, and
+//! any warnings.
 
 use super::core_energy::CoreEnergy;
 use super::nodes::LineBody;
@@ -29,7 +30,8 @@ pub(super) fn examine(body: &LineBody, equations: &Equations, relaxed: &Relaxed<
         domain.weighted_depth(equations),
     );
     let mut core_energy = None;
-    // Under a stress, the energy within a radius R grows as R². It then has no constant part to call a core energy.
+    // Under a stress, the energy within a radius R grows as R². It then has no constant part to
+    // call a core energy.
     if !crystal.is_loaded()
         && let Some(unrelaxed) = unrelaxed_core_energy(body, relaxed.atoms)
     {

@@ -1,7 +1,8 @@
 //! The states of a dislocation that glides from one position to the next.
 //!
-//! The reference state y₀ has its centre midway between the two positions. So even an unrelaxed end of the jump has a
-//! displacement, which is the change of the elastic field when its centre moves there.
+//! The reference state y₀ has its centre midway between the two positions. So even an unrelaxed end
+//! of the jump has a displacement, which is the change of the elastic field when its centre moves
+//! there.
 
 use std::sync::Arc;
 
@@ -12,10 +13,11 @@ use qcbench_solvers::{Ruler, vector};
 use super::nodes::LineBody;
 use super::{core, partials};
 
-/// A core has drifted once its relaxation has moved it by this share of a glide step. A core that only finds its valley
-/// may move by half of a step.
+/// A core has drifted once its relaxation has moved it by this share of a glide step. A core that
+/// only finds its valley may move by half of a step.
 const DRIFTED: f64 = 0.75;
-/// In a coupled problem, the length of a path counts the atoms within at least this distance of the core, in units of a.
+/// In a coupled problem, the length of a path counts the atoms within at least this distance of the
+/// core, in units of a.
 const LEAST_MEASURED_RADIUS: f64 = 3.0;
 
 /// The unrelaxed displacements of the first state and of the final one.
@@ -24,7 +26,8 @@ pub(super) fn ends(body: &LineBody) -> [Vec<Vec3>; 2] {
     [-1.0, 1.0].map(|side| faded(body, &|z| line.change_of_field(z, side * line.final_centre)))
 }
 
-/// The displacement that splits the first state into partials on its glide plane, if it can split there.
+/// The displacement that splits the first state into partials on its glide plane, if it can split
+/// there.
 pub(super) fn splitting(body: &LineBody) -> Option<Vec<Vec3>> {
     let radii = &body.domain.radii;
     // The partials must start well within the atomistic region.
@@ -37,7 +40,8 @@ pub(super) fn splitting(body: &LineBody) -> Option<Vec<Vec3>> {
     Some(faded(body, &|z| split(z + body.line.final_centre)))
 }
 
-/// The first state with this relaxation, moved by `shift`. `None` unless the shift leads from one column to another.
+/// The first state with this relaxation, moved by `shift`. `None` unless the shift leads from one
+/// column to another.
 pub(super) fn moved(body: &LineBody, relaxation: &[Vec3], shift: Vec2) -> Option<Vec<Vec3>> {
     let line = body.line;
     let offset = line.columns().offset_of(shift)?;
@@ -72,8 +76,8 @@ pub(super) fn move_of_core(body: &LineBody, from: &[Vec3], to: &[Vec3]) -> Optio
     Some(core::state(body, to).place? - core::state(body, from).place?)
 }
 
-/// The measure of distances along the path. In a coupled problem only the atoms of the core count, since its wide
-/// continuum could make up any distance at almost no cost.
+/// The measure of distances along the path. In a coupled problem only the atoms of the core count,
+/// since its wide continuum could make up any distance at almost no cost.
 pub(super) fn ruler(body: &LineBody) -> Ruler {
     let domain = &body.domain;
     if !domain.radii.regions.are_coupled() {
@@ -84,8 +88,8 @@ pub(super) fn ruler(body: &LineBody) -> Ruler {
     Ruler::of_points((0..domain.depths.len()).filter(|&node| domain.depths[node] < radius))
 }
 
-/// The values at the nodes of a function of the place, times a factor that falls to zero at the clamped boundary.
-/// A node on the edge of a quadratic element gets zero.
+/// The values at the nodes of a function of the place, times a factor that falls to zero at the
+/// clamped boundary. A node on the edge of a quadratic element gets zero.
 fn faded(body: &LineBody, function: &dyn Fn(Vec2) -> Vec3) -> Vec<Vec3> {
     let value = |node: &Node| {
         if node.size.is_none() {

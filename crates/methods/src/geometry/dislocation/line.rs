@@ -1,8 +1,10 @@
-//! The reference state y₀ of a dislocation: the perfect crystal, displaced by the elastic field of its line.
+//! The reference state y₀ of a dislocation: the perfect crystal, displaced by the elastic field of
+//! its line.
 //!
-//! The atom of the lattice site x rests at y₀ = x + w(z). Here w is the elastic displacement field, and the place z is
-//! the atom's position in the plane after slip has closed the Volterra cut ([`Columns::seamless`]). Atoms that become
-//! neighbours across the cut have neighbouring places, so y₀ is smooth there too. For a screw, z = x.
+//! The atom of the lattice site x rests at y₀ = x + w(z). Here w is the elastic displacement field,
+//! and the place z is the atom's position in the plane after slip has closed the Volterra cut
+//! ([`Columns::seamless`]). Atoms that become neighbours across the cut have neighbouring places,
+//! so y₀ is smooth there too. For a screw, z = x.
 
 use std::f64::consts::{PI, TAU};
 
@@ -13,10 +15,12 @@ use qcbench_potentials::{Bulk, FarField, Solid, Tangent};
 
 use crate::geometry::metal::estimate::Sample;
 
-/// With a longer period than this, in units of a, the columns lie much closer together than the atoms do.
+/// With a longer period than this, in units of a, the columns lie much closer together than the
+/// atoms do.
 const LONG_PERIOD: f64 = 3.0;
 
-/// A straight dislocation: its columns of atoms and its elastic field, in the dislocation's own axes.
+/// A straight dislocation: its columns of atoms and its elastic field, in the dislocation's own
+/// axes.
 #[derive(Clone, Debug)]
 pub struct Line {
     columns: Columns,
@@ -27,7 +31,8 @@ pub struct Line {
     pub(super) stiffness: Box<Tangent<3>>,
     /// The uniform displacement gradient of an applied stress.
     pub(super) load: Mat3,
-    /// The place of the core at the end of a jump. At the start of the jump, the core lies at minus this place.
+    /// The place of the core at the end of a jump. At the start of the jump, the core lies at minus
+    /// this place.
     pub(crate) final_centre: Vec2,
 }
 
@@ -44,11 +49,12 @@ impl Line {
         }
     }
 
-    /// The same line under a shear stress in eV/Å³, which acts on the glide plane and along the Burgers vector. No other
-    /// stress acts on the planes that contain the line, and the period does not change.
+    /// The same line under a shear stress in eV/Å³, which acts on the glide plane and along the
+    /// Burgers vector. No other stress acts on the planes that contain the line, and the period
+    /// does not change.
     pub(crate) fn under(&self, stress: f64) -> Self {
-        // These entries of ∇u are unknown, and the same entries of the stress are given. The other entries of ∇u are
-        // zero, which keeps the period and rules out a rotation.
+        // These entries of ∇u are unknown, and the same entries of the stress are given. The other
+        // entries of ∇u are zero, which keeps the period and rules out a rotation.
         const ENTRIES: [(usize, usize); 5] = [(0, 0), (1, 1), (0, 1), (2, 0), (2, 1)];
         let unit_gradient = |entry| Mat3::from_fn(|i, j| f64::from((i, j) == entry));
         let stiffness = Matrix5::from_fn(|row, column| {
@@ -69,12 +75,14 @@ impl Line {
         }
     }
 
-    /// The change of the elastic displacement at the place z, in Å, when the line moves to the place `shift`.
+    /// The change of the elastic displacement at the place z, in Å, when the line moves to the
+    /// place `shift`.
     pub(super) fn change_of_field(&self, z: Vec2, shift: Vec2) -> Vec3 {
         self.change_of_partial_field(&self.field, self.burgers(), z, shift)
     }
 
-    /// The same change when only a partial moves, which has this field and this Burgers vector in Å.
+    /// The same change when only a partial moves, which has this field and this Burgers vector in
+    /// Å.
     pub(super) fn change_of_partial_field(
         &self,
         field: &FarField,
@@ -85,7 +93,8 @@ impl Line {
         let from_moved_line = z - shift;
         let (after, _) = field.at(self.lattice_constant * from_moved_line);
         let (before, _) = field.at(self.lattice_constant * z);
-        // The field leaves out the term b·θ/2π. Its change is taken the short way round, so it has no jump at the cut.
+        // The field leaves out the term b·θ/2π. Its change is taken the short way round, so it has
+        // no jump at the cut.
         let change_of_angle = z.perp(&from_moved_line).atan2(z.dot(&from_moved_line));
         after - before + burgers * (change_of_angle / TAU)
     }
@@ -105,7 +114,8 @@ impl Line {
         &self.columns
     }
 
-    /// The size of the displacement that half of a jump causes. At the depth d, an atom moves by about this many Å over d.
+    /// The size of the displacement that half of a jump causes. At the depth d, an atom moves by
+    /// about this many Å over d.
     pub(crate) fn displacement_of_jump(&self) -> f64 {
         self.burgers().norm() * self.final_centre.norm() / TAU
     }
@@ -130,7 +140,8 @@ impl Line {
         self.field.prelog()
     }
 
-    /// The rest position y₀ of a column's atom in Å, and its distance d = |z| from the line in units of a.
+    /// The rest position y₀ of a column's atom in Å, and its distance d = |z| from the line in
+    /// units of a.
     pub fn rest(&self, site: Site) -> (Vec3, f64) {
         let z = self.columns.seamless(site);
         let (single_valued, _) = self.field.at(self.lattice_constant * z);
@@ -145,7 +156,8 @@ impl Line {
         gradient + self.load
     }
 
-    /// The derivative ∂z/∂x at a place z. It follows from z = x + b·θ(z)/2π, where only the edge part of b counts.
+    /// The derivative ∂z/∂x at a place z. It follows from z = x + b·θ(z)/2π, where only the edge
+    /// part of b counts.
     pub(super) fn place_gradient(&self, z: Vec2) -> Mat3 {
         // This is the gradient of θ/2π.
         let turning = Vec3::new(-z.y, z.x, 0.0) / (TAU * z.norm_squared());
@@ -155,7 +167,8 @@ impl Line {
 
     /// The size of each triangle of a field's mesh, and the field's gradient on it.
     pub(crate) fn samples(&self, field: &ColumnField) -> impl Iterator<Item = Sample> {
-        // This is the area between three neighbouring columns. Any other triangle has at least twice as much.
+        // This is the area between three neighbouring columns. Any other triangle has at least
+        // twice as much.
         let least_area = 0.5 * self.columns.primitive_cell().area();
         field.mesh().elements().into_iter().map(move |element| {
             let [a, b, c] = element.corners.map(|corner| self.columns.place(corner));

@@ -1,8 +1,9 @@
-//! A straight dislocation in a cubic metal. The crystal repeats along the line, so each node is a column of atoms.
+//! A straight dislocation in a cubic metal. The crystal repeats along the line, so each node is a
+//! column of atoms.
 //!
-//! Vectors are in the dislocation's own axes: x is the direction of glide, y the normal of the glide plane, and z the
-//! line. A "place" is a point in the xy plane, in units of the lattice constant a. A "depth" d is a distance from the
-//! line, in the same unit.
+//! Vectors are in the dislocation's own axes: x is the direction of glide, y the normal of the
+//! glide plane, and z the line. A "place" is a point in the xy plane, in units of the lattice
+//! constant a. A "depth" d is a distance from the line, in the same unit.
 //!
 //! | Job | Files |
 //! |---|---|

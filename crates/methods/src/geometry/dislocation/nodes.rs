@@ -12,8 +12,8 @@ use crate::atoms::Atom;
 use crate::geometry::metal::domain::Domain;
 use crate::{Crystal, CrystalField, Displacement, Radii};
 
-/// The field varies on the scale of the distance from the line. So multigrid may coarsen the nodes until their spacing
-/// is this share of that distance.
+/// The field varies on the scale of the distance from the line. So multigrid may coarsen the nodes
+/// until their spacing is this share of that distance.
 const COARSEST_SPACING: f64 = 0.75;
 
 /// A dislocation on its mesh of rings.
@@ -52,7 +52,8 @@ impl<'a> LineBody<'a> {
         self.line.is_screw() && partials::planes(self.domain.crystal, self.line).is_empty()
     }
 
-    /// One atom for each column within the distance `depth` of the line. Their weights are not yet set.
+    /// One atom for each column within the distance `depth` of the line. Their weights are not yet
+    /// set.
     pub(super) fn atoms_within(&self, depth: f64) -> Vec<Atom> {
         let mut atoms = Vec::new();
         self.line.for_each_column(depth, |site, rest, depth| {
@@ -67,7 +68,8 @@ impl<'a> LineBody<'a> {
         atoms
     }
 
-    /// The position and the length scales of each node, for the linear solvers. They count lengths in columns.
+    /// The position and the length scales of each node, for the linear solvers. They count lengths
+    /// in columns.
     pub(super) fn points(&self) -> Vec<Point<2>> {
         let column_spacing = self.line.columns().primitive_cell().area().sqrt();
         let nodes = self.mesh.nodes().iter().zip(&self.domain.depths);
@@ -81,8 +83,8 @@ impl<'a> LineBody<'a> {
             .collect()
     }
 
-    /// The values of a field at the nodes. A node on the edge of a quadratic element holds only a correction to the
-    /// linear field, and gets zero.
+    /// The values of a field at the nodes. A node on the edge of a quadratic element holds only a
+    /// correction to the linear field, and gets zero.
     pub(super) fn values_of(&self, field: &ColumnField) -> Vec<Vec3> {
         let nodes = self.mesh.nodes();
         vector::from_fn(nodes.len(), |index| {

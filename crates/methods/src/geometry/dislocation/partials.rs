@@ -1,4 +1,5 @@
-//! The splitting of a perfect FCC dislocation into two Shockley partials, with a stacking fault between them.
+//! The splitting of a perfect FCC dislocation into two Shockley partials, with a stacking fault
+//! between them.
 
 use qcbench_lattice::{Cubic, Vec2, Vec3};
 use qcbench_potentials::FarField;
@@ -21,8 +22,8 @@ const CLOSE_PACKED_NORMALS: [[f64; 3]; 4] = [
     [1.0, 1.0, -1.0],
 ];
 
-/// The normals of the planes that a dislocation can split on. Those are the close-packed planes that contain both the
-/// line and the Burgers vector.
+/// The normals of the planes that a dislocation can split on. Those are the close-packed planes
+/// that contain both the line and the Burgers vector.
 pub(super) fn planes(crystal: &Crystal, line: &Line) -> Vec<Vec3> {
     let burgers = line.columns().burgers();
     let can_split = crystal.lattice() == Cubic::Fcc && burgers.norm() < SHORT_FCC_BURGERS;
@@ -42,8 +43,9 @@ fn partial_burgers_vectors(normal: Vec3, burgers: Vec3) -> [Vec3; 2] {
     [1.0, -1.0].map(|side| 0.5 * burgers + side * normal.cross(&burgers) / 12.0_f64.sqrt())
 }
 
-/// The displacement, as a function of the place, that splits a dislocation on its glide plane. `None` if it cannot
-/// split there. The partials are put at their [`free_distance`], but no further apart than `widest`.
+/// The displacement, as a function of the place, that splits a dislocation on its glide plane.
+/// `None` if it cannot split there. The partials are put at their [`free_distance`], but no further
+/// apart than `widest`.
 pub(super) fn splitting(
     crystal: &Crystal,
     line: &Line,
@@ -54,8 +56,9 @@ pub(super) fn splitting(
         return None;
     }
     let half_distance = 0.5 * free_distance(crystal, line)?.min(widest);
-    // Between the partials, the upper half of the crystal has slipped by the Burgers vector of the right one. Only one
-    // of the two vectors makes a stacking fault. The other would put atoms on top of those below, so it goes left.
+    // Between the partials, the upper half of the crystal has slipped by the Burgers vector of the
+    // right one. Only one of the two vectors makes a stacking fault. The other would put atoms on
+    // top of those below, so it goes left.
     let mut partials = partial_burgers_vectors(Vec3::y(), line.burgers());
     partials.sort_by(|&a, &b| shortest_bond(crystal, a).total_cmp(&shortest_bond(crystal, b)));
     let [left, right] = partials;
@@ -67,7 +70,8 @@ pub(super) fn splitting(
     })
 }
 
-/// The length of the shortest bond across the glide plane, once the upper half of the crystal has slipped, in Å.
+/// The length of the shortest bond across the glide plane, once the upper half of the crystal has
+/// slipped, in Å.
 fn shortest_bond(crystal: &Crystal, slip: Vec3) -> f64 {
     let mut shortest = f64::INFINITY;
     for site in crystal.lattice().sites_near(Vec3::zeros(), 1.0) {
@@ -80,12 +84,14 @@ fn shortest_bond(crystal: &Crystal, slip: Vec3) -> f64 {
     shortest
 }
 
-/// The distance between the partials in an infinite crystal, in units of a. There, their elastic repulsion balances the
-/// energy of the stacking fault. It is infinite if the fault costs nothing, and `None` if the dislocation cannot split.
+/// The distance between the partials in an infinite crystal, in units of a. There, their elastic
+/// repulsion balances the energy of the stacking fault. It is infinite if the fault costs nothing,
+/// and `None` if the dislocation cannot split.
 pub(super) fn free_distance(crystal: &Crystal, line: &Line) -> Option<f64> {
     let normal = *planes(crystal, line).first()?;
     let partials = partial_burgers_vectors(normal, line.burgers());
-    // The prelogarithmic factor of the whole is those of the two parts, and that of their interaction.
+    // The prelogarithmic factor of the whole is those of the two parts, and that of their
+    // interaction.
     let prelogs = partials.map(|partial| FarField::new(&line.stiffness, partial).prelog());
     let repulsion = line.prelog() - prelogs.iter().sum::<f64>();
     let fault_energy = crystal.bulk().stacking_fault_energy(&normal, &partials);
@@ -102,7 +108,8 @@ impl Sizes {
     /// Sizes that do not constrain two partials at this distance from each other.
     pub(super) fn for_partials(distance: f64) -> Self {
         let ra = (0.6 * distance + CORE_RADIUS).ceil();
-        // A clamped boundary reduces the distance between the partials by about the fraction (distance/n)².
+        // A clamped boundary reduces the distance between the partials by about the fraction
+        // (distance/n)².
         let n = (2.0 * ra).max(3.0 * distance).ceil();
         Self { ra, n }
     }
@@ -122,7 +129,8 @@ impl Crystal {
     }
 }
 
-/// A warning if the boundary or the continuum holds the partials together. The solve has left them `found_distance` apart.
+/// A warning if the boundary or the continuum holds the partials together. The solve has left them
+/// `found_distance` apart.
 pub(super) fn warning(
     crystal: &Crystal,
     line: &Line,
@@ -132,8 +140,8 @@ pub(super) fn warning(
     let free = free_distance(crystal, line)?;
     if free.is_infinite() {
         return Some(
-            "the stacking fault of this potential has no positive energy, so only the boundary holds the \
-             partials together, and the core's energy has no limit"
+            "the stacking fault of this potential has no positive energy, so only the boundary \
+             holds the partials together, and the core's energy has no limit"
                 .into(),
         );
     }
@@ -154,7 +162,7 @@ pub(super) fn warning(
         format!("n = {n}")
     };
     Some(format!(
-        "the boundary holds the partials together, so the core's energy is too high: they would settle \
-         about {free:.0} cubic cells apart{found}; use at least {sizes}"
+        "the boundary holds the partials together, so the core's energy is too high: they would \
+         settle about {free:.0} cubic cells apart{found}; use at least {sizes}"
     ))
 }

@@ -1,7 +1,7 @@
 //! The Peierls stress: the shear stress at which a relaxed core moves to another position.
 //!
-//! The engine's follower of a load raises the stress. This file gives it steps that suit a dislocation, and tells it
-//! when the core has left.
+//! The engine's follower of a load raises the stress. This file gives it steps that suit a
+//! dislocation, and tells it when the core has left.
 
 use std::cell::Cell;
 
@@ -25,14 +25,16 @@ const LONGEST_STEP: f64 = 2e-3;
 const FIRST_STEP_IF_SPLIT: f64 = 1.0 / 32.0;
 /// The highest stress that is tried, as a share of the higher shear modulus.
 const HIGHEST_STRESS: f64 = 0.1;
-/// The finest relative resolution with a costly potential, whose forces are neither cheap nor exact enough for more.
+/// The finest relative resolution with a costly potential, whose forces are neither cheap nor exact
+/// enough for more.
 const FINEST_IF_COSTLY: f64 = 1e-3;
 /// A critical stress near zero is resolved as finely as one of this share of the longest step.
 const LEAST_RESOLVED_STRESS: f64 = 0.01;
-/// A core has left once it has covered this share of the way to the next equivalent position. That is beyond any
-/// minimum halfway.
+/// A core has left once it has covered this share of the way to the next equivalent position. That
+/// is beyond any minimum halfway.
 const DEPARTURE: f64 = 0.75;
-/// It must also have moved by this much, in units of a. Elastic strain alone does not move it so far.
+/// It must also have moved by this much, in units of a. Elastic strain alone does not move it so
+/// far.
 const LEAST_MOVE: f64 = 0.2;
 /// A stress of one GPa puts about ten times this force on the atoms of a core, in eV/Å.
 const FORCE_PER_STRESS: f64 = 2e-3;
@@ -41,8 +43,8 @@ const UNLOADED_FORCE: f64 = 1e-6;
 /// The tightest force tolerance under load with such a potential, in eV/Å.
 const LEAST_FORCE: f64 = 1e-9;
 
-const HAS_SPREAD: &str = "under stress the core spreads out of the atomistic region before it moves as a whole, and that \
-                          stress is given as the critical one; it depends much on the size of that region";
+const HAS_SPREAD: &str = "under stress the core spreads out of the atomistic region before it moves as a whole, and \
+     that stress is given as the critical one; it depends much on the size of that region";
 
 /// The stress at which a dislocation starts to glide. Stresses are in GPa.
 #[derive(Clone, Debug)]
@@ -54,8 +56,8 @@ pub struct CriticalStress {
     pub unstable: Option<f64>,
     /// The lowest stress at which anything jumps, or the core slides away.
     pub first_instability: Option<f64>,
-    /// Whether the core has spread out of the atomistic region before it moved as a whole. The stresses then
-    /// depend on the size of that region, and do not converge steadily.
+    /// Whether the core has spread out of the atomistic region before it moved as a whole. The
+    /// stresses then depend on the size of that region, and do not converge steadily.
     pub has_spread: bool,
     /// The cost of all solves.
     pub work: Work,
@@ -81,8 +83,8 @@ impl Crystal {
     /// Raises the shear stress on a dislocation from zero, and follows its relaxed core.
     ///
     /// # Errors
-    /// If the defect is no dislocation, the parameters are impossible, the core does not fit even without a
-    /// stress, or a solve fails.
+    /// If the defect is no dislocation, the parameters are impossible, the core does not fit even
+    /// without a stress, or a solve fails.
     pub fn critical_stress(
         &self,
         method: &dyn Method,
@@ -205,7 +207,8 @@ struct CoreWatch<'a> {
     home: Vec2,
     /// The distance from its home at which the core has left, in units of a.
     departure: f64,
-    /// Whether the core, the last time that it left, only spread out of the atomistic region while its centre stayed.
+    /// Whether the core, the last time that it left, only spread out of the atomistic region while
+    /// its centre stayed.
     left_by_spreading: Cell<bool>,
 }
 
@@ -218,7 +221,8 @@ impl<'a> CoreWatch<'a> {
                 ..Breakdown::of_atoms(message.into())
             });
         };
-        // A screw can move to the next position in any direction, and any other dislocation only in its glide plane.
+        // A screw can move to the next position in any direction, and any other dislocation only in
+        // its glide plane.
         let columns = body.line.columns();
         let to_next_position = if body.line.is_screw() {
             columns.basis().column(0).norm()
@@ -251,8 +255,9 @@ impl<'a> CoreWatch<'a> {
     }
 }
 
-/// The result for a polarised core, from those of its two variants. The variant that moves more easily turns into the
-/// other after one step, so the higher stress decides. The first instability is the lower of the two.
+/// The result for a polarised core, from those of its two variants. The variant that moves more
+/// easily turns into the other after one step, so the higher stress decides. The first instability
+/// is the lower of the two.
 fn harder_of(first: Followed, second: Followed) -> Followed {
     let first_instability = match (first.first_instability, second.first_instability) {
         (Some(a), Some(b)) => Some(a.min(b)),

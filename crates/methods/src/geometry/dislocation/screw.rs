@@ -1,7 +1,7 @@
 //! Finds a compact screw core, as a map of differential displacements shows it.
 //!
-//! Three neighbouring columns form a triangle. On a circuit around it, the displacement along the line returns to its
-//! start, unless the triangle holds the core. It then gains one period.
+//! Three neighbouring columns form a triangle. On a circuit around it, the displacement along the
+//! line returns to its start, unless the triangle holds the core. It then gains one period.
 
 use std::collections::HashMap;
 
@@ -11,8 +11,8 @@ use super::column::Column;
 
 /// The offsets from a column to the other corners of its two triangles, anticlockwise.
 const TRIANGLES: [[(i32, i32); 2]; 2] = [[(1, 0), (0, 1)], [(0, 1), (-1, 1)]];
-/// Around an easy or a hard core, each edge of the triangle is sheared by a third of the period. A split core lies next
-/// to a column, and one of its edges is sheared by more than this share.
+/// Around an easy or a hard core, each edge of the triangle is sheared by a third of the period. A
+/// split core lies next to a column, and one of its edges is sheared by more than this share.
 const SHEAR_OF_SPLIT_CORE: f64 = 0.47;
 
 #[derive(Clone, Copy)]
@@ -22,8 +22,8 @@ pub(super) struct ScrewCore {
     pub(super) name: &'static str,
 }
 
-/// The core among these columns, if there is one. Where several triangles gain or lose a period, the centre is their
-/// mean with those signs, and the first of them gives the type.
+/// The core among these columns, if there is one. Where several triangles gain or lose a period,
+/// the centre is their mean with those signs, and the first of them gives the type.
 pub(super) fn find(mut columns: Vec<Column>, period: f64) -> Option<ScrewCore> {
     columns.sort_unstable_by_key(|column| [column.site.i, column.site.j]);
     let by_site: HashMap<Site, Column> = columns
@@ -61,7 +61,8 @@ pub(super) fn find(mut columns: Vec<Column>, period: f64) -> Option<ScrewCore> {
     })
 }
 
-/// The type of the core in the triangle with these edges. In a hard core, the atoms of the three columns are level.
+/// The type of the core in the triangle with these edges. In a hard core, the atoms of the three
+/// columns are level.
 fn type_of_core(edges: &[[Column; 2]; 3], period: f64) -> &'static str {
     let is_split = |edge| shear(edge, period).abs() > SHEAR_OF_SPLIT_CORE;
     let is_level = |[from, to]: &[Column; 2]| {
@@ -77,7 +78,8 @@ fn type_of_core(edges: &[[Column; 2]; 3], period: f64) -> &'static str {
     }
 }
 
-/// The displacement along the line of one column against another, as a share of the period from −½ to ½.
+/// The displacement along the line of one column against another, as a share of the period from −½
+/// to ½.
 fn shear([from, to]: &[Column; 2], period: f64) -> f64 {
     wrapped(to.displacement.z - from.displacement.z, period) / period
 }

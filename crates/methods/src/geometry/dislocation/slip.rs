@@ -1,7 +1,8 @@
 //! Finds a core that spreads on a plane, from the slip between neighbouring planes of atoms.
 //!
-//! Across the glide plane, the slip rises by one Burgers vector b from one side of the core to the other. The core is
-//! taken to reach from where the slip is b/4 to where it is 3b/4. If it is split, its partials lie at those two places.
+//! Across the glide plane, the slip rises by one Burgers vector b from one side of the core to the
+//! other. The core is taken to reach from where the slip is b/4 to where it is 3b/4. If it is
+//! split, its partials lie at those two places.
 
 use std::collections::BTreeMap;
 
@@ -27,12 +28,13 @@ pub(super) struct PlanarCore {
 struct Plane {
     /// The height along the normal, in steps.
     level: i64,
-    /// For each column, its position along the plane and its displacement in units of b. They are sorted by position.
+    /// For each column, its position along the plane and its displacement in units of b. They are
+    /// sorted by position.
     columns: Vec<[f64; 2]>,
 }
 
-/// The core in a strip of columns, if it spreads on a plane with this normal. It lies between the two planes of atoms
-/// whose slip changes most.
+/// The core in a strip of columns, if it spreads on a plane with this normal. It lies between the
+/// two planes of atoms whose slip changes most.
 pub(super) fn find(strip: &[Column], normal: Vec2, burgers: Vec3) -> Option<PlanarCore> {
     planes(strip, normal, burgers)
         .windows(2)
@@ -63,7 +65,8 @@ fn planes(strip: &[Column], normal: Vec2, burgers: Vec3) -> Vec<Plane> {
     let mut planes = Vec::new();
     for (level, mut columns) in by_level {
         columns.sort_by(|[a, _], [b, _]| a.total_cmp(b));
-        // Where a plane crosses the Volterra cut, its displacement jumps by b. That jump is taken out.
+        // Where a plane crosses the Volterra cut, its displacement jumps by b. That jump is taken
+        // out.
         for index in 1..columns.len() {
             let jump = columns[index][1] - columns[index - 1][1];
             columns[index][1] -= jump.round();
@@ -84,7 +87,8 @@ fn core_between(lower: &Plane, upper: &Plane, normal: Vec2) -> Option<PlanarCore
     let &[_, first_slip] = slips.first()?;
     let &[_, last_slip] = slips.last()?;
     let change = last_slip - first_slip;
-    // The position as a function of the slip, which is made to rise from 0 on the left to 1 on the right.
+    // The position as a function of the slip, which is made to rise from 0 on the left to 1 on the
+    // right.
     let position_by_slip: Vec<[f64; 2]> = slips
         .iter()
         .map(|&[position, slip]| [(slip - first_slip.round()) * change.signum(), position])
@@ -99,7 +103,8 @@ fn core_between(lower: &Plane, upper: &Plane, normal: Vec2) -> Option<PlanarCore
     })
 }
 
-/// The value at x of the straight lines through some points [x, y]. It is taken on the first line that rises through x.
+/// The value at x of the straight lines through some points [x, y]. It is taken on the first line
+/// that rises through x.
 fn interpolate(points: &[[f64; 2]], x: f64) -> Option<f64> {
     for pair in points.windows(2) {
         let [left, at_left] = pair[0];

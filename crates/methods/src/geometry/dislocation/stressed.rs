@@ -1,4 +1,5 @@
-//! A dislocation on one mesh, under any shear stress. This is the problem that the follower of a load works on.
+//! A dislocation on one mesh, under any shear stress. This is the problem that the follower of a
+//! load works on.
 
 use qcbench_solvers::{Newton, SolverOptions, Work};
 
@@ -13,7 +14,8 @@ pub(super) struct Stressed<'a> {
     radii: Radii,
     equations: Equations,
     options: SolverOptions,
-    /// The solver of the last stress. Its preconditioner does not depend on the stress, so the next one uses it again.
+    /// The solver of the last stress. Its preconditioner does not depend on the stress, so the next
+    /// one uses it again.
     newton: Option<Newton<3>>,
     /// The cost of the solves at all stresses so far.
     pub(super) work: Work,

@@ -1,7 +1,8 @@
 //! The two variants of a polarised screw core.
 //!
-//! Half a turn about an axis normal to the line leaves a screw dislocation as it is. If that turn is a symmetry of the
-//! lattice too, then a core that lacks this symmetry has a second variant with the same energy.
+//! Half a turn about an axis normal to the line leaves a screw dislocation as it is. If that turn
+//! is a symmetry of the lattice too, then a core that lacks this symmetry has a second variant with
+//! the same energy.
 
 use qcbench_lattice::{Mat3, Vec2, Vec3, cubic_symmetries};
 use qcbench_mesh_coarsening::{ColumnField, nodal_value};
@@ -9,12 +10,14 @@ use qcbench_mesh_coarsening::{ColumnField, nodal_value};
 use super::line::Line;
 use super::screw::wrapped;
 
-/// Only the columns within this distance of the core are turned, in units of a. A relaxation adjusts the others.
+/// Only the columns within this distance of the core are turned, in units of a. A relaxation
+/// adjusts the others.
 const TURNED_RADIUS: f64 = 3.5;
 /// Two variants are different if the positions of some atom differ by this share of b.
 const DIFFERENT: f64 = 0.02;
 
-/// The displacement of the other variant of the core at `centre`, if the core of this field has one.
+/// The displacement of the other variant of the core at `centre`, if the core of this field has
+/// one.
 pub(super) fn other_variant(line: &Line, field: &ColumnField, centre: Vec2) -> Option<Vec<Vec3>> {
     let axes = line.columns().axes();
     let least_difference = DIFFERENT * line.burgers().norm();
@@ -43,7 +46,8 @@ struct Move {
     shift: Vec3,
 }
 
-/// The displacement of a field whose core is turned about `centre`. `None` unless that maps columns onto columns.
+/// The displacement of a field whose core is turned about `centre`. `None` unless that maps columns
+/// onto columns.
 fn with_turned_core(
     line: &Line,
     field: &ColumnField,
@@ -66,8 +70,9 @@ fn with_turned_core(
             });
         }
     }
-    // The positions were turned about the origin and not about the core, which adds one translation to every shift.
-    // The outermost column shows that translation well enough to take whole periods out. The mean then removes the rest.
+    // The positions were turned about the origin and not about the core, which adds one translation
+    // to every shift. The outermost column shows that translation well enough to take whole periods
+    // out. The mean then removes the rest.
     let outermost = moves
         .iter()
         .max_by(|a, b| a.distance_from_core.total_cmp(&b.distance_from_core))?;

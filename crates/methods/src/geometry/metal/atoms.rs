@@ -7,7 +7,8 @@ use crate::Equations;
 use crate::atoms::Atomistic;
 
 impl Domain<'_> {
-    /// The atomistic model of these equations. Around a point defect, `perfect` lists the atoms without it.
+    /// The atomistic model of these equations. Around a point defect, `perfect` lists the atoms
+    /// without it.
     pub(crate) fn atoms(
         &self,
         equations: &Equations,

@@ -8,7 +8,8 @@ use crate::method::applicability;
 use crate::{InputError, Method, Parameters, Regions, Require, Weights};
 
 impl Radii {
-    /// Checks the parameters and the memory that they need. Nothing of the problem's size is allocated.
+    /// Checks the parameters and the memory that they need. Nothing of the problem's size is
+    /// allocated.
     ///
     /// # Errors
     /// If the parameters are impossible, or the problem too large.

@@ -1,7 +1,9 @@
-//! The cluster that a calculator is given: the atoms that move, inside a shell of atoms that do not.
+//! The cluster that a calculator is given: the atoms that move, inside a shell of atoms that do
+//! not.
 //!
-//! The cluster's free surface disturbs the forces near it. A thicker shell keeps that further from the moving
-//! atoms, but each of its atoms costs time. So the shell is made just thick enough for the tolerance.
+//! The cluster's free surface disturbs the forces near it. A thicker shell keeps that further from
+//! the moving atoms, but each of its atoms costs time. So the shell is made just thick enough for
+//! the tolerance.
 
 use qcbench_potentials::ProbedCrystal;
 
@@ -16,11 +18,13 @@ const SURFACE_SHARE: f64 = 0.1;
 const LEAST_SURFACE_ERROR: f64 = 1e-6;
 /// An atom at the distance d from a dislocation is expected to relax by this many Å, over 1 + d.
 const LINE_MOVE: f64 = 0.15;
-/// An atom at the distance d from a point defect is expected to relax by this many Å, over (1 + d)².
+/// An atom at the distance d from a point defect is expected to relax by this many Å, over (1 +
+/// d)².
 const POINT_MOVE: f64 = 0.3;
 
 impl Crystal {
-    /// The same problem with a thicker shell, if the atoms of a solution have moved further than expected.
+    /// The same problem with a thicker shell, if the atoms of a solution have moved further than
+    /// expected.
     pub fn with_shell_for(&self, found: &Equilibrium) -> Option<Self> {
         let excess = found.calculator_error.surface / found.calculator_error.expected_surface;
         (excess > 1.0 && excess.is_finite()).then(|| {
@@ -41,8 +45,8 @@ impl Domain<'_> {
         }
     }
 
-    /// About how far an atom of a cluster moves, in Å. This only chooses the shell: the error that the shell
-    /// leaves is found from the true displacement.
+    /// About how far an atom of a cluster moves, in Å. This only chooses the shell: the error that
+    /// the shell leaves is found from the true displacement.
     fn expected_move(&self, depth: f64) -> f64 {
         let in_infinite_crystal = match self.crystal.geometry() {
             Geometry::Point(_) => POINT_MOVE / (1.0 + depth).powi(2),
@@ -57,7 +61,8 @@ impl Domain<'_> {
         self.crystal.shell.mobility * share * in_infinite_crystal
     }
 
-    /// The cluster of the atoms that `list` gives. Around a point defect, `perfect` lists them without it.
+    /// The cluster of the atoms that `list` gives. Around a point defect, `perfect` lists them
+    /// without it.
     pub(super) fn cluster(
         &self,
         bulk: &ProbedCrystal,

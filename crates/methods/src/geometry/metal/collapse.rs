@@ -1,4 +1,5 @@
-//! A barely stable host crystal may transform around a defect. Each geometry counts the sheared atoms its own way.
+//! A barely stable host crystal may transform around a defect. Each geometry counts the sheared
+//! atoms its own way.
 
 use crate::{Breakdown, Crystal};
 
@@ -15,9 +16,10 @@ impl Breakdown {
             ""
         };
         Self::of_atoms(format!(
-            "the host collapses around the defect: {atoms:.0} atoms around its core are sheared by more than \
-             {SHEARED}. With this potential the {lattice} crystal is only barely stable{load}, and the defect sets \
-             off its transformation, so the defect has no energy of its own"
+            "the host collapses around the defect: {atoms:.0} atoms around its core are sheared \
+             by more than {SHEARED}. With this potential the {lattice} crystal is only barely \
+             stable{load}, and the defect sets off its transformation, so the defect has no \
+             energy of its own"
         ))
     }
 }

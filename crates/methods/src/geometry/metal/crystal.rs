@@ -26,7 +26,8 @@ pub struct Crystal {
 /// What decides how thick a shell of fixed atoms a calculator gets around the atoms that move.
 #[derive(Clone, Copy)]
 pub(super) struct ShellSettings {
-    /// The error of the energy that the user allows, in eV. Zero asks for all the accuracy there is.
+    /// The error of the energy that the user allows, in eV. Zero asks for all the accuracy there
+    /// is.
     pub(super) energy_tolerance: f64,
     /// How many times further than usual the atoms have been found to move.
     pub(super) mobility: f64,
@@ -108,8 +109,9 @@ impl Crystal {
         }
     }
 
-    /// The same point defect as the first state of a jump. `moves` has the start and the end of each atom
-    /// that moves, in units of a. A `translation` is the lattice vector that turns it into the final state.
+    /// The same point defect as the first state of a jump. `moves` has the start and the end of
+    /// each atom that moves, in units of a. A `translation` is the lattice vector that turns it
+    /// into the final state.
     #[must_use]
     pub fn with_moves(mut self, moves: &[[Vec3; 2]], translation: Option<Vec3>) -> Self {
         if let Geometry::Point(point) = &mut self.defect.geometry {
@@ -124,7 +126,8 @@ impl Crystal {
         self
     }
 
-    /// The same dislocation as the middle of a jump by `shift`, in the cubic axes and in units of a.
+    /// The same dislocation as the middle of a jump by `shift`, in the cubic axes and in units of
+    /// a.
     #[must_use]
     pub fn with_jump_of_core(mut self, shift: Vec3) -> Self {
         if let Geometry::Line(line) = &mut self.defect.geometry {
@@ -134,7 +137,8 @@ impl Crystal {
         self
     }
 
-    /// The same dislocation under a shear stress in GPa, on its glide plane and along its Burgers vector.
+    /// The same dislocation under a shear stress in GPa, on its glide plane and along its Burgers
+    /// vector.
     #[must_use]
     pub fn under_shear_stress(&self, stress: f64) -> Self {
         let mut stressed = self.clone();
@@ -146,14 +150,16 @@ impl Crystal {
         stressed
     }
 
-    /// Sets the chemical potentials of some species, in eV. Other species use the host's energy per atom.
+    /// Sets the chemical potentials of some species, in eV. Other species use the host's energy per
+    /// atom.
     #[must_use]
     pub fn with_chemical_potentials(mut self, chemical_potentials: Vec<(u8, f64)>) -> Self {
         self.defect.chemical_potentials = chemical_potentials;
         self
     }
 
-    /// Sets the material's name, which figures show, and the text that identifies its calculator if it has one.
+    /// Sets the material's name, which figures show, and the text that identifies its calculator if
+    /// it has one.
     #[must_use]
     pub fn named(mut self, name: String, calculator_identity: String) -> Self {
         self.perfect.name = name;
@@ -161,8 +167,8 @@ impl Crystal {
         self
     }
 
-    /// Sets the error of the energy that the user allows, in eV. A looser tolerance lets a calculator be
-    /// given fewer atoms.
+    /// Sets the error of the energy that the user allows, in eV. A looser tolerance lets a
+    /// calculator be given fewer atoms.
     pub fn set_energy_tolerance(&mut self, tolerance: f64) {
         self.shell.energy_tolerance = tolerance;
     }
@@ -270,13 +276,14 @@ impl Crystal {
         }
     }
 
-    /// How far from the defect the atoms take part in its jump, in units of a. `None` if it has no jump.
+    /// How far from the defect the atoms take part in its jump, in units of a. `None` if it has no
+    /// jump.
     pub fn depth_of_jump(&self) -> Option<f64> {
         self.geometry().depth_of_jump()
     }
 
-    /// The energy near the unrelaxed defect. It is the same for every method, so `compute` is only called
-    /// until it has given a finite one.
+    /// The energy near the unrelaxed defect. It is the same for every method, so `compute` is only
+    /// called until it has given a finite one.
     pub(crate) fn energy_at_rest(&self, compute: impl FnOnce() -> Option<f64>) -> Option<f64> {
         let stored = &self.defect.unrelaxed_energy;
         if let Some(&energy) = stored.get() {
@@ -300,8 +307,8 @@ impl Crystal {
         }
     }
 
-    /// Runs a computation in the pool of threads, or on the caller's thread if the potential must stay there.
-    /// A solver sees a calculator's failure only as NaN, so its cause is reported here.
+    /// Runs a computation in the pool of threads, or on the caller's thread if the potential must
+    /// stay there. A solver sees a calculator's failure only as NaN, so its cause is reported here.
     pub(crate) fn compute<R: Send>(
         &self,
         work: impl FnOnce() -> Result<R, SolveError> + Send,

@@ -14,7 +14,8 @@ pub enum Geometry {
 }
 
 impl Geometry {
-    /// How far from the defect the atoms take part in its jump, in units of a. `None` if it has no jump.
+    /// How far from the defect the atoms take part in its jump, in units of a. `None` if it has no
+    /// jump.
     pub(super) fn depth_of_jump(&self) -> Option<f64> {
         match self {
             Self::Point(point) => (!point.moves.is_empty()).then(|| point.depth_of_jump()),

@@ -1,4 +1,5 @@
-//! The nodes around a defect in a metal, and the weights that a method gives to its atoms and elements.
+//! The nodes around a defect in a metal, and the weights that a method gives to its atoms and
+//! elements.
 
 use std::sync::OnceLock;
 
@@ -21,7 +22,8 @@ const MOST_FORCE_NOISE: f64 = 1e-4;
 /// Lists the atoms up to a distance d from the defect, without their weights.
 pub(crate) type ListAtoms<'a> = &'a dyn Fn(f64) -> Vec<Atom>;
 
-/// What the bodies of a point defect and of a dislocation share: all that depends only on distances.
+/// What the bodies of a point defect and of a dislocation share: all that depends only on
+/// distances.
 pub(crate) struct Domain<'a> {
     pub(crate) crystal: &'a Crystal,
     pub(crate) radii: Radii,
@@ -35,8 +37,9 @@ pub(crate) struct Domain<'a> {
     pub(crate) at_rest: OnceLock<f64>,
 }
 
-/// The number of rows in one task of the continuum. A coarse element would touch many small tasks, so there is
-/// just one task for each thread. No result depends on that: each row is summed in the order of the elements.
+/// The number of rows in one task of the continuum. A coarse element would touch many small tasks,
+/// so there is just one task for each thread. No result depends on that: each row is summed in the
+/// order of the elements.
 pub(super) fn task_length(rows: usize) -> usize {
     rows.div_ceil(rayon::current_num_threads()).max(1)
 }
@@ -56,7 +59,8 @@ impl Domain<'_> {
         }
     }
 
-    /// How far a node at the distance d may move, in Å, before the continuum's matrix is out of date.
+    /// How far a node at the distance d may move, in Å, before the continuum's matrix is out of
+    /// date.
     fn matrix_slack(&self, depth: f64) -> f64 {
         if depth < self.radii.ra {
             return f64::INFINITY;
@@ -65,8 +69,8 @@ impl Domain<'_> {
         STALE_STRAIN * self.crystal.bulk().nearest() * depth.max(1.0)
     }
 
-    /// The roughness of the energy and the forces. In one step a few pairs may cross the cutoff, where a
-    /// table jumps, and every atom adds its rounding error.
+    /// The roughness of the energy and the forces. In one step a few pairs may cross the cutoff,
+    /// where a table jumps, and every atom adds its rounding error.
     fn noise(&self) -> Noise {
         let Jumps { energy, force } = self.crystal.bulk().jumps();
         let nodes = self.depths.len() as f64;
@@ -78,8 +82,8 @@ impl Domain<'_> {
         }
     }
 
-    /// The equations of the energy that goes with `equations`. A potential that cannot blend energies
-    /// subtracts a cluster instead.
+    /// The equations of the energy that goes with `equations`. A potential that cannot blend
+    /// energies subtracts a cluster instead.
     pub(crate) fn energy_of(&self, equations: &Equations) -> Equations {
         if equations.have_energy() || self.crystal.traits().has_site_gradients {
             equations.energy_counterpart()
@@ -143,7 +147,8 @@ impl Domain<'_> {
         let weighted_depth = self.weighted_depth(equations);
         // Beyond this d, neither an atom nor any of its neighbours moves.
         let undisturbed_depth = self.free_depth + crystal.reach();
-        // In a perfect lattice, two atoms that both stay put interact only if they start within the cutoff.
+        // In a perfect lattice, two atoms that both stay put interact only if they start within the
+        // cutoff.
         let margin = if self.period == 0.0 && weighted_depth >= undisturbed_depth {
             crystal.cutoff() + 1e-6
         } else {
@@ -156,8 +161,8 @@ impl Domain<'_> {
         EmbeddedAtoms::new(bulk, atoms, self.period, undisturbed_depth)
     }
 
-    /// The energy that the equations give to the atoms with d < `depth` before they move. It is zero with a
-    /// calculator.
+    /// The energy that the equations give to the atoms with d < `depth` before they move. It is
+    /// zero with a calculator.
     pub(crate) fn weighted_energy_at_rest(
         &self,
         equations: &Equations,
@@ -170,8 +175,8 @@ impl Domain<'_> {
         })
     }
 
-    /// The energy of the atoms with d < `depth` before they move, each with the weight of its d. `None` with
-    /// a calculator, for which this alone is not worth a call.
+    /// The energy of the atoms with d < `depth` before they move, each with the weight of its d.
+    /// `None` with a calculator, for which this alone is not worth a call.
     pub(crate) fn energy_at_rest(
         &self,
         list: ListAtoms,

@@ -1,8 +1,10 @@
-//! Estimates the error of a defect's energy against the infinite crystal, from the solution's own strain.
+//! Estimates the error of a defect's energy against the infinite crystal, from the solution's own
+//! strain.
 //!
-//! The error of each approximation is a fraction of the elastic energy in the region where it is made, and
-//! that fraction hardly depends on the defect or the metal. The factors here make the sum about three times
-//! the true error on 25 problems in seven metals. They were not fitted to the problems of the tests.
+//! The error of each approximation is a fraction of the elastic energy in the region where it is
+//! made, and that fraction hardly depends on the defect or the metal. The factors here make the sum
+//! about three times the true error on 25 problems in seven metals. They were not fitted to the
+//! problems of the tests.
 
 use qcbench_lattice::Mat3;
 use qcbench_mesh_coarsening::Order;
@@ -15,15 +17,15 @@ use crate::{Equations, Weights};
 
 /// The boundary's error is estimated from the elements beyond this fraction of n.
 const OUTER_SHELL: f64 = 0.65;
-/// Freeing a clamped boundary would release the energy density beside it, times the domain's volume, times
-/// this factor. A dislocation's field decays more slowly than a point defect's.
+/// Freeing a clamped boundary would release the energy density beside it, times the domain's
+/// volume, times this factor. A dislocation's field decays more slowly than a point defect's.
 const POINT_BOUNDARY: f64 = 1.3;
 const LINE_BOUNDARY: f64 = 2.5;
-/// A void is softer than the crystal, so it also yields to the strain of its images. This factor on a periodic
-/// cell's error covers voids in 18 public tables.
+/// A void is softer than the crystal, so it also yields to the strain of its images. This factor on
+/// a periodic cell's error covers voids in 18 public tables.
 const VOID: f64 = 3.0;
-/// If atoms in the middle of the gap feel both the defect and its image, the energy changes by about the force of
-/// either times this many Å.
+/// If atoms in the middle of the gap feel both the defect and its image, the energy changes by
+/// about the force of either times this many Å.
 const OVERLAP: f64 = 0.5;
 
 /// The strain on one element.
@@ -46,7 +48,8 @@ impl Sample {
         0.5 * self.volume * rest.tangent.apply(&self.gradient).dot(&self.gradient)
     }
 
-    /// The share of that energy which a coupled method gets wrong. The strain varies on the scale d.
+    /// The share of that energy which a coupled method gets wrong. The strain varies on the scale
+    /// d.
     fn coupling_share(&self, radii: &Radii) -> f64 {
         let depth = self.depth;
         // The Cauchy–Born rule ignores the gradient of the strain.
@@ -70,7 +73,8 @@ impl Sample {
     }
 }
 
-/// The error estimate of a solution with these strains, whose largest remaining force is `residual`.
+/// The error estimate of a solution with these strains, whose largest remaining force is
+/// `residual`.
 pub(crate) fn of(
     domain: &Domain,
     equations: &Equations,
@@ -139,8 +143,8 @@ fn harmonic_exterior(
         }
     }
 
-    // The Cauchy–Born energy misses what happens on the scale of single bonds. That is a share of the energy
-    // of the first layer beyond ra.
+    // The Cauchy–Born energy misses what happens on the scale of single bonds. That is a share of
+    // the energy of the first layer beyond ra.
     let mut layer_energy = 0.0;
     let mut largest_strain = 0.0;
     for sample in samples
@@ -161,11 +165,11 @@ fn harmonic_exterior(
     2.0 * anharmonic + share_of_rows.max(share_of_core) * layer_energy
 }
 
-/// The error of a corrected periodic cell that leaves this `gap` between the defect and its images, from the
-/// strains of its corrected displacement.
+/// The error of a corrected periodic cell that leaves this `gap` between the defect and its images,
+/// from the strains of its corrected displacement.
 ///
-/// The correction is exact for a harmonic crystal. What it misses is a share of the elastic energy beyond
-/// the middle of the gap, and that share grows with the strain there.
+/// The correction is exact for a harmonic crystal. What it misses is a share of the elastic energy
+/// beyond the middle of the gap, and that share grows with the strain there.
 pub(crate) fn periodic(
     crystal: &Crystal,
     gap: f64,
@@ -194,8 +198,9 @@ pub(crate) fn periodic(
 }
 
 impl Crystal {
-    /// The error in eV that no size removes. It comes from rounding, from pairs that cross a jump of the
-    /// table, and from the forces that the solver leaves, of which the largest is `residual`.
+    /// The error in eV that no size removes. It comes from rounding, from pairs that cross a jump
+    /// of the table, and from the forces that the solver leaves, of which the largest is
+    /// `residual`.
     pub fn least_energy_error(&self, residual: f64) -> f64 {
         1e-9 + 4.0 * self.bulk().jumps().energy + 30.0 * residual * residual
     }

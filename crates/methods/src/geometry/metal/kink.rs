@@ -1,8 +1,9 @@
 //! Relaxes a defect despite the kink that many tabulated potentials have at their cutoff.
 //!
-//! At the kink the force between two atoms jumps to zero. Newton's method stalls when a pair must cross it,
-//! or comes to rest on it. So the kink is first rounded off over a wide range, which lets pairs pass. If some
-//! pairs still sit on it, the range is narrowed until its effect on the energy is negligible.
+//! At the kink the force between two atoms jumps to zero. Newton's method stalls when a pair must
+//! cross it, or comes to rest on it. So the kink is first rounded off over a wide range, which lets
+//! pairs pass. If some pairs still sit on it, the range is narrowed until its effect on the energy
+//! is negligible.
 
 use qcbench_solvers::SolverError;
 

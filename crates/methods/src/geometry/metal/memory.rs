@@ -1,4 +1,5 @@
-//! Estimates the memory that a solve in a metal needs, so that a problem that is too large is refused.
+//! Estimates the memory that a solve in a metal needs, so that a problem that is too large is
+//! refused.
 
 use qcbench_solvers::LinearSolver;
 
@@ -15,8 +16,8 @@ const PER_CONTINUUM_NODE: f64 = 2500.0;
 const PER_GMRES_NODE: f64 = 1500.0;
 /// Further bytes for each node, with a harmonic exterior.
 const PER_UNBOUNDED_NODE: f64 = 20_000.0;
-/// The bytes for each site of the box around the nodes, with a harmonic exterior. Its Fourier transforms
-/// span that box twice along each axis.
+/// The bytes for each site of the box around the nodes, with a harmonic exterior. Its Fourier
+/// transforms span that box twice along each axis.
 const PER_BOX_SITE: f64 = 1500.0;
 /// The bytes for each cubic cell of a supercell. In FCC, the box around it has 27 sites for each.
 const PER_PERIODIC_CELL: f64 = 27.0 * PER_BOX_SITE;
@@ -57,7 +58,8 @@ impl Radii {
         if let Geometry::Point(point) = crystal.geometry()
             && method.equations().are_unbounded()
         {
-            // The box around the parts of a defect that lie far apart is much larger than their atoms.
+            // The box around the parts of a defect that lie far apart is much larger than their
+            // atoms.
             let with_box = bytes + PER_BOX_SITE * point.sites_in_box(self.n);
             require_memory(3.0 * nodes, with_box)
                 .map_err(|error| InputError::TooSpreadOut(Box::new(error)))?;
@@ -98,7 +100,8 @@ fn bytes_per_node(method: &dyn Method) -> f64 {
     bytes
 }
 
-/// The fill-in of a direct solver's factor. For each node it grows as N^(1 − 2/D)·log N in D dimensions.
+/// The fill-in of a direct solver's factor. For each node it grows as N^(1 − 2/D)·log N in D
+/// dimensions.
 fn factor_bytes_per_node(crystal: &Crystal, nodes: f64) -> f64 {
     let dimension = match crystal.geometry() {
         Geometry::Point(_) => 3.0,

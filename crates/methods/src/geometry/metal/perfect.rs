@@ -96,9 +96,9 @@ impl LoadedCrystal {
         })
     }
 
-    /// Lets the forces of `table`, which is this crystal's, fall smoothly to zero within `width` Å of the
-    /// cutoff. The width is narrowed so that it leaves every shell of neighbours alone, unless one lies on
-    /// the cutoff.
+    /// Lets the forces of `table`, which is this crystal's, fall smoothly to zero within `width` Å
+    /// of the cutoff. The width is narrowed so that it leaves every shell of neighbours alone,
+    /// unless one lies on the cutoff.
     pub(super) fn round_off(
         &mut self,
         table: &EamCrystal,

@@ -10,7 +10,8 @@ use super::symmetry::{Symmetry, TESTED_DEPTH};
 use crate::continuum::Continuum;
 use crate::engine::term::{Configuration, StiffnessRows, Term};
 
-/// Newton's method for a domain with a clamped boundary, whose elastic stiffness matrix is `elasticity`.
+/// Newton's method for a domain with a clamped boundary, whose elastic stiffness matrix is
+/// `elasticity`.
 pub(crate) fn newton<const D: usize>(
     domain: &Domain,
     points: Vec<Point<D>>,
@@ -22,7 +23,8 @@ pub(crate) fn newton<const D: usize>(
     if !options.keep_symmetry {
         return Ok(newton);
     }
-    // A mesh has less symmetry than the lattice, so a coupled method keeps it in the atomistic region alone.
+    // A mesh has less symmetry than the lattice, so a coupled method keeps it in the atomistic
+    // region alone.
     let depth = if domain.radii.regions.are_coupled() {
         domain.radii.ra + 0.01
     } else {
@@ -40,10 +42,11 @@ fn spring_stiffness(bulk: &Solid) -> f64 {
 
 /// For each node, how much more the atom yields to a force on it alone than the elastic mesh does.
 ///
-/// Along a line with a long period, neighbouring columns have their atoms far apart, and no bond joins them.
-/// The mesh does join them, and so is far too stiff for short waves.
+/// Along a line with a long period, neighbouring columns have their atoms far apart, and no bond
+/// joins them. The mesh does join them, and so is far too stiff for short waves.
 pub(crate) fn excess_compliances(domain: &Domain, elasticity: &BlockMatrix<3>) -> Vec<f64> {
-    // The period repeats the force along the line, and a whole row of atoms is softer than a single one.
+    // The period repeats the force along the line, and a whole row of atoms is softer than a single
+    // one.
     let atom_stiffness = 2.0 * spring_stiffness(domain.crystal.bulk());
     let excess = |(node, &depth): (usize, &f64)| {
         let (columns, blocks) = elasticity.row(node);
@@ -58,10 +61,12 @@ pub(crate) fn excess_compliances(domain: &Domain, elasticity: &BlockMatrix<3>) -
     domain.depths.iter().enumerate().map(excess).collect()
 }
 
-/// The stiffness matrix of some weighted elements, and of springs that hold the atoms outside every element.
+/// The stiffness matrix of some weighted elements, and of springs that hold the atoms outside every
+/// element.
 ///
-/// A spring is a pair of nodes, of which the second may be `NO_NODE` for a clamp. The list is sorted, and has
-/// each spring in both directions. A row for which `is_stored` is false stays empty.
+/// A spring is a pair of nodes, of which the second may be `NO_NODE` for a clamp. The list is
+/// sorted, and has each spring in both directions. A row for which `is_stored` is false stays
+/// empty.
 pub(crate) fn stiffness<E: FiniteElement<3> + Send>(
     bulk: &Solid,
     elements: Vec<(E, f64)>,

@@ -7,8 +7,8 @@ use crate::{Blend, MeshKind, Method, Parameters, Regions, Weights};
 
 /// Distances within this of a radius count as equal to it.
 const TIE: f64 = 1e-9;
-/// Some potentials cannot blend energies. A sharp interface then gets its energy from a cluster, whose
-/// displacement is tapered off over this width.
+/// Some potentials cannot blend energies. A sharp interface then gets its energy from a cluster,
+/// whose displacement is tapered off over this width.
 const SHARP_TAPER: f64 = 2.0;
 
 /// A method's regions around a defect in a metal, as distances d in units of a.
@@ -26,7 +26,8 @@ pub struct Radii {
     pub n: f64,
     pub(crate) grading: Grading,
     pub(crate) order: Order,
-    /// The edge of a periodic cell, if the atoms fill one. `n` is then the radius of the ball inside it.
+    /// The edge of a periodic cell, if the atoms fill one. `n` is then the radius of the ball
+    /// inside it.
     pub(crate) cell: Option<u32>,
 }
 
@@ -53,7 +54,8 @@ impl Radii {
             cell: None,
         };
         if method.equations().are_unbounded() {
-            // The harmonic exterior takes the place of a mesh. Only the atoms and their neighbours are nodes.
+            // The harmonic exterior takes the place of a mesh. Only the atoms and their neighbours
+            // are nodes.
             radii.n = radii.blended + crystal.reach();
             radii.resolved = radii.n;
             radii.order = Order::Linear;
@@ -62,7 +64,8 @@ impl Radii {
             radii.n = 0.5 * n;
             radii.resolved = radii.n;
         } else if regions.are_coupled() && parameters.mesh == MeshKind::Graded {
-            // The force on an atom involves its neighbours' energies, and so atoms up to twice the reach away.
+            // The force on an atom involves its neighbours' energies, and so atoms up to twice the
+            // reach away.
             radii.resolved = n.min(radii.blended + 2.0 * crystal.reach());
         }
         radii
@@ -81,8 +84,8 @@ impl Radii {
         }
     }
 
-    /// The share of its displacement that an atom at the distance d has in the subtractive method's cluster.
-    /// It falls smoothly from 1 to 0, even where β jumps.
+    /// The share of its displacement that an atom at the distance d has in the subtractive method's
+    /// cluster. It falls smoothly from 1 to 0, even where β jumps.
     pub(crate) fn taper(&self, depth: f64) -> f64 {
         let smooth = Self {
             regions: Regions::Blended,

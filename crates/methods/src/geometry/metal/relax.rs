@@ -17,7 +17,8 @@ use crate::{Displacement, Equilibrium, Method, Parameters, Preset, SolveError};
 const POINT_GUESS_N: u32 = 4;
 /// The same for a dislocation.
 const LINE_GUESS_N: u32 = 8;
-/// A first guess saves time if the problem's fully resolved region is this many times as wide as the guess's.
+/// A first guess saves time if the problem's fully resolved region is this many times as wide as
+/// the guess's.
 const WORTHWHILE_RATIO: f64 = 1.5;
 /// A force tolerance is at least this many times the largest error of a calculator's forces.
 const MARGIN_OVER_NOISE: f64 = 4.0;
@@ -44,14 +45,16 @@ pub(crate) fn node_count(crystal: &Crystal, radii: Radii) -> usize {
     }
 }
 
-/// The small problem whose solution is the first guess for one with these radii, if that saves time.
+/// The small problem whose solution is the first guess for one with these radii, if that saves
+/// time.
 fn first_guess(crystal: &Crystal, radii: &Radii) -> Option<FirstGuess> {
     let traits = crystal.traits();
     let (method, n): (&dyn Method, u32) = match crystal.geometry() {
         Geometry::Point(_) if radii.cell.is_some() => {
             (&Supercell, crystal.least_cell().max(POINT_GUESS_N))
         }
-        // A calculator's cluster is mostly surface, so a small one costs nearly as much as a large one.
+        // A calculator's cluster is mostly surface, so a small one costs nearly as much as a large
+        // one.
         _ if traits.is_costly => return None,
         Geometry::Point(_) => (&Atm, POINT_GUESS_N),
         Geometry::Line(_) => (&Atm, LINE_GUESS_N),
@@ -59,7 +62,8 @@ fn first_guess(crystal: &Crystal, radii: &Radii) -> Option<FirstGuess> {
     let parameters = Parameters::preset(method, Preset::Paper, Order::Linear, n);
     let is_much_smaller =
         radii.resolved >= WORTHWHILE_RATIO * Radii::unchecked(crystal, method, &parameters).n;
-    // The core of a line with a long period rearranges in many steps, which cost less without a continuum.
+    // The core of a line with a long period rearranges in many steps, which cost less without a
+    // continuum.
     let has_slow_core = radii.regions.are_coupled()
         && matches!(crystal.geometry(), Geometry::Line(line) if line.has_dense_columns());
     (is_much_smaller || has_slow_core).then_some(FirstGuess {

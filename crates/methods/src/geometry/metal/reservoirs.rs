@@ -1,7 +1,7 @@
 //! The energy of the atoms that a point defect adds to the crystal, or takes from it.
 //!
-//! The models count each atom's energy against V₀, the energy of an atom of the perfect host. A species with a
-//! chemical potential μ is counted against μ instead.
+//! The models count each atom's energy against V₀, the energy of an atom of the perfect host. A
+//! species with a chemical potential μ is counted against μ instead.
 
 use qcbench_lattice::Mat3;
 use qcbench_potentials::Bulk;
@@ -35,8 +35,8 @@ impl Crystal {
         }
     }
 
-    /// Says in words which energy each solute is counted against in the formation energy. `None` if there
-    /// are no solutes and no chemical potentials.
+    /// Says in words which energy each solute is counted against in the formation energy. `None` if
+    /// there are no solutes and no chemical potentials.
     pub fn solute_reference(&self) -> Option<String> {
         let chemical_potentials = &self.defect.chemical_potentials;
         let mut references = Vec::new();

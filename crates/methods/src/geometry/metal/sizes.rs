@@ -17,7 +17,8 @@ const FEWEST_ATOMS: f64 = 30.0;
 const FEWEST_ATOMS_AROUND_INTERSTITIAL: f64 = 100.0;
 
 impl Crystal {
-    /// The distance within which atoms may come to interact, in units of a: the cutoff plus a margin.
+    /// The distance within which atoms may come to interact, in units of a: the cutoff plus a
+    /// margin.
     pub fn reach(&self) -> f64 {
         REACH_IN_CUTOFFS * self.cutoff()
     }
@@ -31,7 +32,8 @@ impl Crystal {
         }
     }
 
-    /// The smallest n of a coupled method, which leaves a cutoff between the blend and the boundary.
+    /// The smallest n of a coupled method, which leaves a cutoff between the blend and the
+    /// boundary.
     fn least_n(&self, ra: u32, k: u32) -> u32 {
         ra.saturating_add(k.max(1)).saturating_add(self.least_ra())
     }
@@ -41,8 +43,8 @@ impl Crystal {
         (2.0 * self.depth_of_jump().unwrap_or(0.0) + 1.0).ceil() as u32
     }
 
-    /// The least edge of a periodic cell. If the cutoff is known, no atom then sees both the defect and one
-    /// of its images.
+    /// The least edge of a periodic cell. If the cutoff is known, no atom then sees both the defect
+    /// and one of its images.
     pub(crate) fn least_cell(&self) -> u32 {
         let Geometry::Point(point) = self.geometry() else {
             return 0;
@@ -55,8 +57,8 @@ impl Crystal {
         (point.width() + gap).ceil() as u32
     }
 
-    /// The least edge of a periodic cell that is worth solving. In a smaller one, the defect's images would
-    /// push it into another state.
+    /// The least edge of a periodic cell that is worth solving. In a smaller one, the defect's
+    /// images would push it into another state.
     pub fn first_cell(&self) -> u32 {
         let Geometry::Point(point) = self.geometry() else {
             return 0;

@@ -12,7 +12,8 @@ pub(crate) struct DefectState {
     pub(crate) position: Vec3,
     /// Where a dislocation's core lies in the plane normal to its line, if it was found.
     pub(crate) place: Option<Vec2>,
-    /// The distance that the defect may move, in units of a, and still count as being in the same place.
+    /// The distance that the defect may move, in units of a, and still count as being in the same
+    /// place.
     pub(crate) play: f64,
     /// The distance between a split dislocation's partials, in units of a.
     pub(crate) partial_distance: Option<f64>,

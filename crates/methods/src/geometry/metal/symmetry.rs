@@ -1,4 +1,5 @@
-//! The symmetry group of a defect's initial configuration, and the projection onto symmetric displacements.
+//! The symmetry group of a defect's initial configuration, and the projection onto symmetric
+//! displacements.
 
 use std::collections::HashMap;
 
@@ -6,14 +7,17 @@ use qcbench_lattice::{Mat3, UnitCell, Vec3, cubic_symmetries};
 
 use crate::atoms::Atom;
 
-/// Positions that agree to this many Å are the same. It allows for coordinates typed with few digits.
+/// Positions that agree to this many Å are the same. It allows for coordinates typed with few
+/// digits.
 const TOLERANCE: f64 = 5e-3;
 /// The side in Å of the boxes that atoms are looked up in. No two atoms share one.
 const BOX: f64 = 0.1;
-/// An operation is a symmetry if it maps the atoms within this distance d of the defect onto each other.
+/// An operation is a symmetry if it maps the atoms within this distance d of the defect onto each
+/// other.
 pub(super) const TESTED_DEPTH: f64 = 2.0;
 
-/// The rotations and reflections that leave the initial configuration unchanged, and how they permute nodes.
+/// The rotations and reflections that leave the initial configuration unchanged, and how they
+/// permute nodes.
 pub(crate) struct Symmetry {
     rotations: Vec<Mat3>,
     /// For one node of each orbit (set of equivalent nodes), its image under each rotation in turn.
@@ -56,7 +60,8 @@ impl<'a> Finder<'a> {
         position.map(|entry| (entry / BOX).floor() as i64).into()
     }
 
-    /// The atom that an operation maps `atom` onto. It has the same species and distance from the defect.
+    /// The atom that an operation maps `atom` onto. It has the same species and distance from the
+    /// defect.
     fn image(&self, atom: &Atom, operation: &Operation) -> Option<&'a Atom> {
         let position = operation.rotation * atom.rest + operation.shift;
         // Near a face of its box, the image may lie in the next one.
@@ -78,8 +83,9 @@ impl<'a> Finder<'a> {
         None
     }
 
-    /// The operation with this rotation that maps the `tested` atoms onto atoms, if there is one. They are
-    /// sorted by their distance from the defect, so the first must go to one that is just as near.
+    /// The operation with this rotation that maps the `tested` atoms onto atoms, if there is one.
+    /// They are sorted by their distance from the defect, so the first must go to one that is just
+    /// as near.
     fn operation(&self, rotation: Mat3, tested: &[&Atom]) -> Option<Operation> {
         let first = tested.first()?;
         tested
@@ -96,8 +102,8 @@ impl<'a> Finder<'a> {
             })
     }
 
-    /// The node of an atom's image under each operation. An orbit is listed only for its lowest node, and
-    /// not at all if it has a clamped atom.
+    /// The node of an atom's image under each operation. An orbit is listed only for its lowest
+    /// node, and not at all if it has a clamped atom.
     fn orbit(&self, atom: &Atom, operations: &[Operation]) -> Option<Vec<u32>> {
         let node_of_image = |operation| {
             let image = self.image(atom, operation)?;
@@ -108,8 +114,8 @@ impl<'a> Finder<'a> {
 }
 
 impl Symmetry {
-    /// The symmetry of some atoms at rest, in a crystal with this cubic cell. They repeat along z with the
-    /// period, unless that is zero.
+    /// The symmetry of some atoms at rest, in a crystal with this cubic cell. They repeat along z
+    /// with the period, unless that is zero.
     pub(crate) fn of(atoms: &[Atom], cell: &UnitCell, period: f64) -> Self {
         let finder = Finder::new(atoms, period);
         let mut tested: Vec<&Atom> = atoms
@@ -118,7 +124,8 @@ impl Symmetry {
             .collect();
         tested.sort_by(|a, b| a.depth.total_cmp(&b.depth));
 
-        // Under a load, some cubic symmetries change lengths. Along a dislocation, some turn its line.
+        // Under a load, some cubic symmetries change lengths. Along a dislocation, some turn its
+        // line.
         let keeps_lengths =
             |rotation: &Mat3| (rotation.tr_mul(rotation) - Mat3::identity()).amax() < 1e-9;
         let keeps_line = |rotation: &Mat3| period == 0.0 || rotation.m33.abs() > 1.0 - 1e-9;

@@ -1,5 +1,5 @@
-//! Detects where a displacement around a point defect has left the range of the model: the host crystal has
-//! begun to transform, or an element is strained too far.
+//! Detects where a displacement around a point defect has left the range of the model: the host
+//! crystal has begun to transform, or an element is strained too far.
 
 use qcbench_lattice::{Change, Cubic, Mat3};
 use qcbench_mesh_coarsening::{OctreeField, Tetrahedron};
@@ -9,12 +9,13 @@ use crate::engine::validity::{Fault, HARMLESS};
 use crate::geometry::metal::collapse::SHEARED;
 use crate::{Breakdown, Crystal, Radii};
 
-/// Beyond this distance d, a point defect strains a stable host by `SHEARED` only along a row of atoms.
+/// Beyond this distance d, a point defect strains a stable host by `SHEARED` only along a row of
+/// atoms.
 const CORE: f64 = 1.5;
 /// Under a load near the stability limit, a valid defect can shear this many times more atoms.
 const FACTOR_UNDER_LOAD: f64 = 4.0;
-/// Where a stacking fault lowers the energy, slip does not stop by itself. A cluster of any size may then
-/// shear only as many atoms as this many of its members would.
+/// Where a stacking fault lowers the energy, slip does not stop by itself. A cluster of any size
+/// may then shear only as many atoms as this many of its members would.
 const MEMBERS_IF_FAULTS_GAIN: f64 = 4.0;
 
 /// The worst breakdown of the model in a displacement field, if there is one.
@@ -71,8 +72,9 @@ fn worst_element(
     Some(fault.at(&place, crystal.is_loaded()))
 }
 
-/// How many atoms outside the core one vacancy, solute or interstitial may shear. The crowdions of W, Nb, V
-/// and Na shear up to 10, and an interstitial may also have migrated, taking its core along.
+/// How many atoms outside the core one vacancy, solute or interstitial may shear. The crowdions of
+/// W, Nb, V and Na shear up to 10, and an interstitial may also have migrated, taking its core
+/// along.
 fn allowance(change: Change) -> f64 {
     match change {
         Change::Vacancy => 5.0,

@@ -10,13 +10,15 @@ use qcbench_solvers::{BlockMatrix, Runs};
 use super::PointBody;
 use crate::geometry::metal::preconditioner;
 
-/// A spring joins two atoms that are closer than this, in units of a. Only atoms as near to the defect need any.
+/// A spring joins two atoms that are closer than this, in units of a. Only atoms as near to the
+/// defect need any.
 const SPRING_LENGTH: f64 = 0.95;
 /// An atom with fewer neighbours than this lies among vacancies, and may belong to no tetrahedron.
 const FEWEST_NEIGHBOURS: usize = 6;
 
 impl PointBody<'_> {
-    /// The stiffness matrix. Most rows are those of the perfect lattice, and are stored as one stencil.
+    /// The stiffness matrix. Most rows are those of the perfect lattice, and are stored as one
+    /// stencil.
     pub(super) fn elasticity(&self) -> BlockMatrix<3> {
         let regular = self.regular_depths();
         let is_regular = |node: u32| regular.contains(&self.domain.depths[node as usize]);
@@ -32,8 +34,8 @@ impl PointBody<'_> {
         irregular_rows.with_runs(self.regular_rows(is_regular))
     }
 
-    /// The distances d, between the defect and the coarse mesh, at which a node has the perfect lattice's
-    /// tetrahedra all around it.
+    /// The distances d, between the defect and the coarse mesh, at which a node has the perfect
+    /// lattice's tetrahedra all around it.
     fn regular_depths(&self) -> Range<f64> {
         let radii = &self.domain.radii;
         let is_graded = radii.resolved < radii.n;

@@ -1,6 +1,7 @@
 //! The harmonic exterior of a point defect in a metal.
 //!
-//! The exterior is a perfect lattice, so a vacant site has unknowns too. They follow those of the atoms.
+//! The exterior is a perfect lattice, so a vacant site has unknowns too. They follow those of the
+//! atoms.
 
 use qcbench_lattice::Vec3;
 use qcbench_mesh_coarsening::NO_NODE;

@@ -27,7 +27,8 @@ impl PointGeometry {
         self.cell.subcell(self.frame.primitive_cell())
     }
 
-    /// The least and the greatest corner of the box around the defect and the origin, in units of a.
+    /// The least and the greatest corner of the box around the defect and the origin, in units of
+    /// a.
     pub(crate) fn bounds(&self) -> (Vec3, Vec3) {
         box_around(self.frame.changes().iter().map(|&(position, _)| position))
     }
@@ -45,8 +46,8 @@ impl PointGeometry {
             .position(|(own, _)| (own - position).norm() < tolerance)
     }
 
-    /// The unrelaxed displacements of a jump's two states. `node_at` gives the node of the atom on a site,
-    /// and the interstitials have the last nodes. `None` if an atom that moves has no node.
+    /// The unrelaxed displacements of a jump's two states. `node_at` gives the node of the atom on
+    /// a site, and the interstitials have the last nodes. `None` if an atom that moves has no node.
     pub(crate) fn ends(
         &self,
         nodes: usize,
@@ -124,7 +125,8 @@ impl PointGeometry {
         // The field's gradients are in Å for each cubic cell.
         let sample =
             move |(Tetrahedron { sites, depths }, change_per_cell): (Tetrahedron, Mat3)| {
-                // A tetrahedron is a sixth of a cube of the grid, and its first edge is an edge of that cube.
+                // A tetrahedron is a sixth of a cube of the grid, and its first edge is an edge of
+                // that cube.
                 let first_edge =
                     [0, 1, 2].map(|axis| f64::from((sites[1][axis] - sites[0][axis]).abs()));
                 let step = first_edge.into_iter().fold(0.0, f64::max);
@@ -141,8 +143,8 @@ impl PointGeometry {
             .map(sample)
     }
 
-    /// About how many sites lie within the distance `depth` of the defect: those in one ball around all of
-    /// it, or in a ball around each of its parts, whichever are fewer.
+    /// About how many sites lie within the distance `depth` of the defect: those in one ball around
+    /// all of it, or in a ball around each of its parts, whichever are fewer.
     pub(crate) fn sites_within(&self, depth: f64) -> f64 {
         let in_ball =
             |radius: f64| UNIT_BALL * radius.powi(3) / self.frame.primitive_cell().volume();
@@ -150,7 +152,8 @@ impl PointGeometry {
         in_ball(depth + self.frame.extent()).min(in_ball(depth) * parts)
     }
 
-    /// The number of sites in the box, along the grid's axes, around all sites within `depth` of the defect.
+    /// The number of sites in the box, along the grid's axes, around all sites within `depth` of
+    /// the defect.
     pub(crate) fn sites_in_box(&self, depth: f64) -> f64 {
         let cell = self.frame.primitive_cell();
         let (least, most) = box_around(

@@ -64,7 +64,8 @@ impl<'a> PointBody<'a> {
         ))
     }
 
-    /// The tetrahedra that have a weight, each with that weight. `weight` is given the d of the corners.
+    /// The tetrahedra that have a weight, each with that weight. `weight` is given the d of the
+    /// corners.
     pub(super) fn weighted_cells(
         &self,
         order: Order,
@@ -97,12 +98,14 @@ impl<'a> PointBody<'a> {
         vector::concat(groups)
     }
 
-    /// The atoms that the same region would have without the defect. Those on vacant sites have no node.
+    /// The atoms that the same region would have without the defect. Those on vacant sites have no
+    /// node.
     pub(super) fn perfect_atoms_within(&self, depth: f64) -> Vec<Atom> {
         vector::concat(self.atoms_on_sites(depth, |_| Some(0)))
     }
 
-    /// The atoms on the sites with d < `depth`, in groups. `species` gives `None` for a vacant site.
+    /// The atoms on the sites with d < `depth`, in groups. `species` gives `None` for a vacant
+    /// site.
     fn atoms_on_sites(
         &self,
         depth: f64,

@@ -9,7 +9,8 @@ use super::PointBody;
 use super::part::{Occupant, Part, family};
 use crate::geometry::metal::state::{DefectState, coordinates};
 
-/// An atom that has moved by less than this share of a bond's length is still in its own site's cell.
+/// An atom that has moved by less than this share of a bond's length is still in its own site's
+/// cell.
 const STAYS: f64 = 0.49;
 /// An atom within this share of a bond's length of a vacant site has come about halfway to it.
 const HALFWAY: f64 = 0.6;

@@ -12,16 +12,18 @@ use crate::exterior::{Sources, gauss};
 /// The sphere is sampled at this many latitudes, and twice as many longitudes.
 const LATITUDES: usize = 12;
 const LONGITUDES: usize = 2 * LATITUDES;
-/// The strain at which the virial's curvature is measured. It is large enough to see past a table's kinks.
+/// The strain at which the virial's curvature is measured. It is large enough to see past a table's
+/// kinks.
 const PROBE_STRAIN: f64 = 5e-3;
 /// The field is sampled this many times further out than the sphere, where it is a pure dipole's.
 const SAMPLING_FACTOR: f64 = 4.0;
 
 impl PointBody<'_> {
-    /// How the exterior's energy changes with the strain: the part of its virial that is quadratic in ∇u.
+    /// How the exterior's energy changes with the strain: the part of its virial that is quadratic
+    /// in ∇u.
     ///
-    /// That part falls as r⁻⁶. So its integral outside a sphere is its mean on the sphere, times the sphere's
-    /// volume. The sphere is the one that has the volume of the weighted atoms.
+    /// That part falls as r⁻⁶. So its integral outside a sphere is its mean on the sphere, times
+    /// the sphere's volume. The sphere is the one that has the volume of the weighted atoms.
     pub(super) fn outer_virial(&self, equations: &Equations, sources: &Sources<3>) -> Mat3 {
         let bulk = self.domain.crystal.bulk();
         let atoms = self.perfect_atoms_within(self.domain.radii.blended);

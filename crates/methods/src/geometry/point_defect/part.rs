@@ -5,9 +5,11 @@ use qcbench_lattice::{Cubic, Vec3};
 use crate::Crystal;
 use crate::geometry::metal::state::coordinates;
 
-/// An interstitial within this distance of a high-symmetry site, in units of a, counts as being on it.
+/// An interstitial within this distance of a high-symmetry site, in units of a, counts as being on
+/// it.
 const ON_SITE: f64 = 0.08;
-/// Two atoms share a site unevenly if the nearer one's distance from it is below this share of the other's.
+/// Two atoms share a site unevenly if the nearer one's distance from it is below this share of the
+/// other's.
 const UNEVEN: f64 = 0.8;
 /// Below this share, the nearer atom still holds the site, and the two are no dumbbell.
 const HOLDS_SITE: f64 = 0.25;
@@ -48,7 +50,8 @@ impl Part {
         }
     }
 
-    /// Names a cell by its occupants, which are sorted nearest first. A single host atom gives `None`.
+    /// Names a cell by its occupants, which are sorted nearest first. A single host atom gives
+    /// `None`.
     pub(super) fn of(crystal: &Crystal, site: Vec3, occupants: &[Occupant]) -> Option<Self> {
         let name = |species: u8| &crystal.species()[usize::from(species)].name;
         Some(match *occupants {
@@ -124,7 +127,8 @@ impl Part {
     }
 }
 
-/// The direction with indices up to 2 that is nearest to `axis`. Its first non-zero index is positive.
+/// The direction with indices up to 2 that is nearest to `axis`. Its first non-zero index is
+/// positive.
 fn low_index_direction(axis: Vec3) -> [i32; 3] {
     let all = (0..125).map(|index| [index / 25 - 2, index / 5 % 5 - 2, index % 5 - 2]);
     // Even indices alone would repeat a shorter direction.

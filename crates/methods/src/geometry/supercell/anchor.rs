@@ -1,5 +1,6 @@
-//! A periodic cell can move as a whole at no cost, which would make its Hessian singular. A spring on its
-//! mean displacement prevents that. The spring is slack in every equilibrium, so it changes no result.
+//! A periodic cell can move as a whole at no cost, which would make its Hessian singular. A spring
+//! on its mean displacement prevents that. The spring is slack in every equilibrium, so it changes
+//! no result.
 
 use qcbench_lattice::{Mat3, Vec3};
 use qcbench_solvers::Noise;

@@ -106,7 +106,8 @@ impl<'a> CellBody<'a> {
             corner: cell * self.cube.corner.add_scalar(-0.25),
             edges: self.cube.edge * cell.edges(),
         };
-        // The unrelaxed energy is the same in every cell in which the defect does not feel its images.
+        // The unrelaxed energy is the same in every cell in which the defect does not feel its
+        // images.
         let feels_images = self.gap() < 2.0 * self.crystal.cutoff();
         let at_rest = if feels_images {
             Arc::default()
@@ -142,7 +143,8 @@ impl<'a> CellBody<'a> {
         }
     }
 
-    /// A function that interpolates G∞·f on a fine or a rough mesh. That is slow, so it waits to be called.
+    /// A function that interpolates G∞·f on a fine or a rough mesh. That is slow, so it waits to be
+    /// called.
     fn interpolator(
         &self,
         solution: &CellSolution,
@@ -184,7 +186,8 @@ impl<'a> CellBody<'a> {
         }
     }
 
-    /// The displacement that the Kanzaki forces of another cell cause in this one. They hardly depend on the cell.
+    /// The displacement that the Kanzaki forces of another cell cause in this one. They hardly
+    /// depend on the cell.
     fn response_to_forces_of(&self, other: &CellSolution) -> Vec<Vec3> {
         let grid = &self.cube.grid;
         let without_departed = other
@@ -253,7 +256,8 @@ impl Body<3> for CellBody<'_> {
         }
         let PointGeometry { frame, cell, .. } = self.geometry;
         let mut atoms = self.atoms_and_images(Images::All);
-        // An image has the d of its atom, but a symmetry must compare the distances of the places themselves.
+        // An image has the d of its atom, but a symmetry must compare the distances of the places
+        // themselves.
         for atom in &mut atoms {
             atom.depth = frame.depth(cell.fractional(atom.rest));
         }
@@ -335,8 +339,8 @@ impl Body<3> for CellBody<'_> {
     }
 
     fn breakdown(&self, field: &Displacement) -> Option<Breakdown> {
-        // The uncorrected field is cheap and shows every fault, but also false ones at the ball's rim. So the
-        // corrected field has the last word.
+        // The uncorrected field is cheap and shows every fault, but also false ones at the ball's
+        // rim. So the corrected field has the last word.
         self.ball.breakdown(&field.cell_solution()?.in_ball)?;
         self.ball.breakdown(field)
     }

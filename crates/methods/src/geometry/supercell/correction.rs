@@ -1,9 +1,9 @@
 //! What the Kanzaki forces f = H·u of a relaxed cell cause in the infinite lattice.
 //!
-//! In a periodic lattice of edge L, the work f·G·f and the squared strain of G·f differ from those in the
-//! infinite one by a/L³ + b/L⁵ + …. Both are found in three cells, which takes a few Fourier transforms, and are
-//! extrapolated. That is ten times faster than tabulating G∞. The first of the three is the defect's own cell,
-//! unless a bond is too long for that.
+//! In a periodic lattice of edge L, the work f·G·f and the squared strain of G·f differ from those
+//! in the infinite one by a/L³ + b/L⁵ + …. Both are found in three cells, which takes a few Fourier
+//! transforms, and are extrapolated. That is ten times faster than tabulating G∞. The first of the
+//! three is the defect's own cell, unless a bond is too long for that.
 
 use std::sync::{Arc, OnceLock};
 
@@ -84,8 +84,8 @@ impl HarmonicLattice {
         self.constants.clone().on_other_grid(&grid_to_frame)
     }
 
-    /// The forces f = H·u that hold the perfect lattice at the displacement u of the cube's grid. Each comes
-    /// after the position of its site.
+    /// The forces f = H·u that hold the perfect lattice at the displacement u of the cube's grid.
+    /// Each comes after the position of its site.
     pub(super) fn kanzaki_forces(&self, u: &[Vec3]) -> Vec<(Vec3, Vec3)> {
         let forces = self.cube.grid.convolve(&self.stiffnesses, u);
         self.cube.positions.iter().copied().zip(forces).collect()
@@ -155,8 +155,8 @@ fn laplacian_bonds(frame: &Frame) -> impl Iterator<Item = ([i32; 3], f64)> {
     forward.map(|(offset, block)| (offset, -block.m11))
 }
 
-/// The edges of the three cells. The first is the defect's own, or else twice the longest bond: in a smaller
-/// cell a bond wraps around, and the powers of 1/L do not hold.
+/// The edges of the three cells. The first is the defect's own, or else twice the longest bond: in
+/// a smaller cell a bond wraps around, and the powers of 1/L do not hold.
 fn three_edges(own_edge: usize, longest_bond: f64) -> [usize; 3] {
     let first = own_edge.max((2.0 * longest_bond - 1e-9).ceil() as usize);
     let step = first.div_ceil(4).max(4);

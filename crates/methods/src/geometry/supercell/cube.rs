@@ -1,6 +1,7 @@
 //! The sites and the atoms of a periodic cube around a point defect.
 //!
-//! The atoms on sites have the first nodes, in the order of the grid's points. The interstitials follow.
+//! The atoms on sites have the first nodes, in the order of the grid's points. The interstitials
+//! follow.
 
 use qcbench_lattice::{Cubic, Vec3};
 use qcbench_mesh_coarsening::NO_NODE;
@@ -93,7 +94,8 @@ impl Cube {
         field
     }
 
-    /// The atoms of the cube with the weight 1, and their periodic images within `reach` of it with the weight 0.
+    /// The atoms of the cube with the weight 1, and their periodic images within `reach` of it with
+    /// the weight 0.
     pub(super) fn atoms(&self, geometry: &PointGeometry, reach: f64, images: Images) -> Vec<Atom> {
         let frame = &geometry.frame;
         let edge = self.edge;

@@ -9,7 +9,8 @@ use super::anchor;
 use super::cube::Cube;
 use super::grid::Grid;
 
-/// An interstitial is not part of the lattice. It is treated as held by a spring of this many eV/Å².
+/// An interstitial is not part of the lattice. It is treated as held by a spring of this many
+/// eV/Å².
 const INTERSTITIAL_STIFFNESS: f64 = 15.0;
 
 #[derive(Clone)]

@@ -87,9 +87,11 @@ impl Grid {
         u.chunks(length).enumerate().map(of_row).sum()
     }
 
-    /// The dynamical matrix D(k) of each wave, from force constants on the axes of the grid's [`primitive_cell`](Self::primitive_cell).
+    /// The dynamical matrix D(k) of each wave, from force constants on the axes of the grid's
+    /// [`primitive_cell`](Self::primitive_cell).
     pub(super) fn stiffnesses(&self, constants: &ForceConstants<3>) -> Vec<Mat3> {
-        // For each wave number along an axis, the phases of all the steps that a bond may take along it.
+        // For each wave number along an axis, the phases of all the steps that a bond may take
+        // along it.
         let [first, second, third] = self.periods.map(|period| {
             let multiples = |wave| {
                 Phase::multiples(TAU * wave as f64 / period as f64).take(constants.reach() + 1)
@@ -107,7 +109,8 @@ impl Grid {
         }))
     }
 
-    /// The inverses of dynamical matrices. The first wave is a translation, which has no stiffness and gets the compliance `translation`.
+    /// The inverses of dynamical matrices. The first wave is a translation, which has no stiffness
+    /// and gets the compliance `translation`.
     pub(super) fn compliances(mut stiffnesses: Vec<Mat3>, translation: f64) -> Vec<Mat3> {
         for matrix in &mut stiffnesses {
             *matrix = symmetric_inverse(matrix, 1.0);
@@ -116,8 +119,8 @@ impl Grid {
         stiffnesses
     }
 
-    /// The Hartley transform: the real part of the Fourier transform less its imaginary part. It is its
-    /// own inverse, and like the Fourier transform it makes the even force constants diagonal.
+    /// The Hartley transform: the real part of the Fourier transform less its imaginary part. It is
+    /// its own inverse, and like the Fourier transform it makes the even force constants diagonal.
     fn hartley_transform(&self, field: &[Vec3]) -> Vec<Vec3> {
         let components = parallel::map(0..3, |axis| {
             let mut values = Vec::from_iter(field.iter().map(|value| Complex64::from(value[axis])));
@@ -148,8 +151,8 @@ impl Grid {
         self.hartley_transform(&waves)
     }
 
-    /// The field that has these values, each after the position of its site, and is zero elsewhere. Values
-    /// on the same point add up.
+    /// The field that has these values, each after the position of its site, and is zero elsewhere.
+    /// Values on the same point add up.
     pub(super) fn spread(&self, values: &[(Vec3, Vec3)]) -> Vec<Vec3> {
         let mut field = vector::zeros(self.len());
         for &(position, value) in values {

@@ -1,9 +1,9 @@
 //! A point defect in a periodic cell, corrected for its images.
 //!
-//! The relaxed cell's displacement u is what the forces f = H·u cause in the perfect periodic lattice, whose
-//! force constants are H. These are the Kanzaki forces of the defect. In the infinite lattice, whose Green's
-//! function is G∞, they cause G∞·f instead. That is the method's displacement, and −½ f·(G∞·f − u) is the
-//! correction of the cell's energy.
+//! The relaxed cell's displacement u is what the forces f = H·u cause in the perfect periodic
+//! lattice, whose force constants are H. These are the Kanzaki forces of the defect. In the
+//! infinite lattice, whose Green's function is G∞, they cause G∞·f instead. That is the method's
+//! displacement, and −½ f·(G∞·f − u) is the correction of the cell's energy.
 
 mod anchor;
 mod body;

@@ -11,7 +11,8 @@ use crate::Displacement;
 /// An atom that is this share of a bond's length from its site has left it.
 const DEPARTURE: f64 = 0.3;
 
-/// A periodic cell's displacement. What it means for the infinite crystal is computed when it is asked for.
+/// A periodic cell's displacement. What it means for the infinite crystal is computed when it is
+/// asked for.
 pub(crate) struct CellSolution {
     pub(super) lattice: Arc<HarmonicLattice>,
     /// The lattice constant a, in Å.
@@ -42,8 +43,9 @@ impl CellSolution {
             .filter(|&point| self.on_grid[point].norm() > DEPARTURE * self.bond_length)
     }
 
-    /// The displacement with those atoms counted as vacancies, or `None` if no atom has left its site. That
-    /// changes no exact result, but it avoids large Kanzaki forces, which would reach around a small cell.
+    /// The displacement with those atoms counted as vacancies, or `None` if no atom has left its
+    /// site. That changes no exact result, but it avoids large Kanzaki forces, which would reach
+    /// around a small cell.
     pub(super) fn without_departed(&self) -> Option<Vec<Vec3>> {
         self.departed().next()?;
         let mut remaining = self.on_grid.clone();

@@ -63,8 +63,8 @@ impl Blending {
         self.near.get(site).copied().unwrap_or(self.far)
     }
 
-    /// The smallest hexagon that contains every site with `weight(β)` ≠ 0. It is `everywhere` if those sites
-    /// are unbounded, and `None` if there are none.
+    /// The smallest hexagon that contains every site with `weight(β)` ≠ 0. It is `everywhere` if
+    /// those sites are unbounded, and `None` if there are none.
     pub(crate) fn support(
         &self,
         weight: impl Fn(f64) -> f64,

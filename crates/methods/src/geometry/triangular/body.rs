@@ -115,7 +115,8 @@ impl Body<2> for Triangular {
     }
 
     fn newton(&self, _: &Equations, options: &SolverOptions) -> Result<Newton<2>, SolverError> {
-        // The forces of a soft potential are all small, and would pass an absolute tolerance at once.
+        // The forces of a soft potential are all small, and would pass an absolute tolerance at
+        // once.
         let unit_of_force = self.stiffness().min(1.0);
         Ok(Newton::new(self.discretisation.points(), options.linear).with_scale(unit_of_force))
     }
@@ -124,7 +125,8 @@ impl Body<2> for Triangular {
         let field = field.planar()?;
         let nodes = self.discretisation.mesh.nodes();
         Some(vector::from_fn(nodes.len(), |index| {
-            // A node without a size lies on the edge of a quadratic element, and holds only a correction.
+            // A node without a size lies on the edge of a quadratic element, and holds only a
+            // correction.
             if nodes[index].size.is_some() {
                 field.at(nodes[index].site)
             } else {
@@ -164,7 +166,8 @@ fn site_energies(
             &weight_of_site,
         ))
     } else {
-        // A force method weights the whole force on a site, which needs the energies of its neighbours too.
+        // A force method weights the whole force on a site, which needs the energies of its
+        // neighbours too.
         let with_neighbours = weighted.expanded(reach);
         Some(SiteEnergies::new(mesh, potential, with_neighbours, &|_| {
             1.0

@@ -1,4 +1,5 @@
-//! Finds the worst place at which a solution on the triangular lattice has left the range of its model.
+//! Finds the worst place at which a solution on the triangular lattice has left the range of its
+//! model.
 
 use qcbench_lattice::{Site, SiteGeometry};
 use qcbench_mesh_coarsening::{Element, Field};
@@ -41,8 +42,8 @@ pub(super) fn find(body: &Triangular, field: &Field) -> Option<Breakdown> {
     Some(fault.at(&place, body.is_loaded))
 }
 
-/// A quick test that saves a look at each element. A purely atomistic solution can be at fault only in the outer half
-/// of the domain, and only if its atoms have moved far there.
+/// A quick test that saves a look at each element. A purely atomistic solution can be at fault only
+/// in the outer half of the domain, and only if its atoms have moved far there.
 fn is_plainly_sound(body: &Triangular, field: &Field) -> bool {
     let layout = field.mesh().layout();
     let blending = &body.discretisation.blending;

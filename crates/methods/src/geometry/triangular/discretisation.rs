@@ -8,11 +8,11 @@ use qcbench_solvers::{Point, parallel, vector};
 
 use crate::{Blending, InputError, Method, Parameters, Problem, Sizing, SolveError};
 
-/// The field varies on the scale of the distance from the defect. So multigrid may coarsen the nodes until their spacing
-/// is this share of that distance.
+/// The field varies on the scale of the distance from the defect. So multigrid may coarsen the
+/// nodes until their spacing is this share of that distance.
 const COARSEST_SPACING: f32 = 0.75;
-/// If the defect's hull has more sites than this, keeping all of them on every level of the multigrid costs more than
-/// it gains. Distances are then measured from one of its corners.
+/// If the defect's hull has more sites than this, keeping all of them on every level of the
+/// multigrid costs more than it gains. Distances are then measured from one of its corners.
 const LARGEST_FOCUS: u64 = 1000;
 
 /// The mesh and the blending function on which a method's equations are assembled.

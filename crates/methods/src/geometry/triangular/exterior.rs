@@ -1,4 +1,5 @@
-//! The infinite harmonic crystal around the nodes of the triangular lattice, for the flexible boundary.
+//! The infinite harmonic crystal around the nodes of the triangular lattice, for the flexible
+//! boundary.
 
 use std::sync::Arc;
 
@@ -18,7 +19,8 @@ fn sites_of_unknowns(mesh: &Mesh) -> impl Iterator<Item = Site> {
     atoms.chain(mesh.defect().vacancies().iter().copied())
 }
 
-/// The energy of the weighted sites in a lattice without vacancies, to second order in the displacement.
+/// The energy of the weighted sites in a lattice without vacancies, to second order in the
+/// displacement.
 struct PerfectLattice {
     /// For each unknown, its node in the mesh without vacancies.
     nodes: Vec<usize>,

@@ -1,7 +1,9 @@
-//! Puts the displacement of an infinite crystal onto a large mesh, on which its error can be measured.
+//! Puts the displacement of an infinite crystal onto a large mesh, on which its error can be
+//! measured.
 //!
-//! A solve with a flexible boundary gives forces, called sources, on the sites near the defect. The displacement near
-//! them is the exact response of the lattice. Further out, it follows from their multipole moments.
+//! A solve with a flexible boundary gives forces, called sources, on the sites near the defect. The
+//! displacement near them is the exact response of the lattice. Further out, it follows from their
+//! multipole moments.
 
 use std::sync::Arc;
 
@@ -60,7 +62,8 @@ fn size_of_defect(mesh: &Mesh) -> u32 {
     sides.into_iter().max().unwrap_or(0)
 }
 
-/// The displacement that the sources on the mesh `inner` cause, on a graded mesh of quadratic elements.
+/// The displacement that the sources on the mesh `inner` cause, on a graded mesh of quadratic
+/// elements.
 pub(super) fn interpolant(inner: &Mesh, sources: &Sources<2>, fineness: &Fineness) -> Field {
     let hull = inner.layout().hull();
     let layers = free_layers(inner);

@@ -18,8 +18,8 @@ pub(crate) struct Triangular {
     pub(super) checks_for_breakdown: bool,
     /// The stiffness of the softest phonon, if the method is the purely atomistic one.
     pub(super) softest_phonon: Option<f64>,
-    /// The region in which that method's first guess is strained, if that region is small. Outside it, the perfect
-    /// lattice's stencil stands in for the Hessian.
+    /// The region in which that method's first guess is strained, if that region is small. Outside
+    /// it, the perfect lattice's stencil stands in for the Hessian.
     pub(super) strained_region: Option<Hexagon>,
 }
 

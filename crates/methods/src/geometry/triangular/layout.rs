@@ -33,7 +33,8 @@ pub(crate) fn layout(
         }
         Some(_) if parameters.mesh == MeshKind::Full => Layout::full(hull, parameters.n),
         Some(resolved) => {
-            // Laying out the rings takes time in proportion to the core's radius, so the core alone is checked first.
+            // Laying out the rings takes time in proportion to the core's radius, so the core alone
+            // is checked first.
             require_room(
                 &Layout::full(hull, resolved),
                 potential,

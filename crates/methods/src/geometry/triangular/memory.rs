@@ -14,7 +14,8 @@ const PER_NODE: f64 = 300.0;
 const PER_CONTINUUM_NODE: f64 = 250.0;
 /// Further bytes for each node of a force method, for the basis of GMRES.
 const PER_GMRES_NODE: f64 = 500.0;
-/// Further bytes for each node with an exterior: the Fourier transforms, and the field far out when it is measured.
+/// Further bytes for each node with an exterior: the Fourier transforms, and the field far out when
+/// it is measured.
 const PER_UNBOUNDED_NODE: f64 = 10_000.0;
 /// Bytes for each unknown of a direct solve, besides its factor.
 const PER_DIRECT_UNKNOWN: f64 = 1000.0;
@@ -36,7 +37,8 @@ pub(super) fn require_room_for_factor(nodes: u64, potential: &Potential) -> Resu
     )
 }
 
-/// Checks that an iterative solve on a layout fits in memory. A coupled method has atoms out to `resolved_layers`.
+/// Checks that an iterative solve on a layout fits in memory. A coupled method has atoms out to
+/// `resolved_layers`.
 pub(super) fn require_room(
     layout: &Layout,
     potential: &Potential,

@@ -1,6 +1,7 @@
 //! Vacancies in the triangular lattice: the model of the paper.
 //!
-//! Distances and sizes count hexagonal layers of sites around the "hull", the smallest hexagon that holds the defect.
+//! Distances and sizes count hexagonal layers of sites around the "hull", the smallest hexagon that
+//! holds the defect.
 //!
 //! | Job | Files |
 //! |---|---|

@@ -5,7 +5,8 @@ use qcbench_potentials::{Phonons, Potential, ground_state_spacing};
 
 use crate::{InputError, SolveError};
 
-/// A defect in an infinite crystal under a far-field load: the physical problem, before any approximation.
+/// A defect in an infinite crystal under a far-field load: the physical problem, before any
+/// approximation.
 #[derive(Clone, Debug)]
 pub struct Problem {
     defect: Defect,
@@ -49,7 +50,8 @@ impl Problem {
     }
 }
 
-/// Checks that a matrix with these entries and this determinant is finite, and does not turn the crystal inside out.
+/// Checks that a matrix with these entries and this determinant is finite, and does not turn the
+/// crystal inside out.
 pub(crate) fn require_deformation(entries: &[f64], determinant: f64) -> Result<(), InputError> {
     if !entries.iter().all(|entry| entry.is_finite()) || determinant.is_nan() {
         Err(InputError::StrainNotFinite)

@@ -14,7 +14,8 @@ pub struct Solution {
     pub residual: f64,
     /// E(u) − E(0), if the method has an energy.
     pub energy: Option<f64>,
-    /// The same as `energy`. For a force method, which has none, it is the blended energy without its ghost forces.
+    /// The same as `energy`. For a force method, which has none, it is the blended energy without
+    /// its ghost forces.
     pub defect_energy: f64,
     /// The cost of the solve.
     pub work: Work,

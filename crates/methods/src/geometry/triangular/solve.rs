@@ -25,8 +25,8 @@ const GUESS_PAYS_FROM: u64 = 6;
 /// Relaxes a defect.
 ///
 /// # Errors
-/// If the parameters are impossible, the perfect lattice is unstable, Newton's method fails or finds
-/// only a saddle, or the crystal tears.
+/// If the parameters are impossible, the perfect lattice is unstable, Newton's method fails or
+/// finds only a saddle, or the crystal tears.
 pub fn solve(
     problem: &Problem,
     method: &dyn Method,
@@ -40,7 +40,8 @@ pub fn solve(
     Ok(Solution::of(equilibrium))
 }
 
-/// Checks the problem, and hands it to the engine. A breakdown is part of the result, and not an error.
+/// Checks the problem, and hands it to the engine. A breakdown is part of the result, and not an
+/// error.
 pub(crate) fn attempt(
     problem: &Problem,
     method: &dyn Method,
@@ -80,7 +81,8 @@ pub(crate) fn attempt(
     )
 }
 
-/// A small coupled problem on a domain of the same size n, if solving that first pays for a problem with so many nodes.
+/// A small coupled problem on a domain of the same size n, if solving that first pays for a problem
+/// with so many nodes.
 fn first_guess(problem: &Problem, n: u32, node_count: u64) -> Option<FirstGuess> {
     let parameters = Parameters {
         n,
@@ -98,8 +100,8 @@ fn first_guess(problem: &Problem, n: u32, node_count: u64) -> Option<FirstGuess>
     })
 }
 
-/// Solves equations for the displacement from y = `deformation`·x, starting at `u`. The result is not checked for a
-/// breakdown, since a study of stability follows a crack as it opens.
+/// Solves equations for the displacement from y = `deformation`·x, starting at `u`. The result is
+/// not checked for a breakdown, since a study of stability follows a crack as it opens.
 ///
 /// # Errors
 /// If Newton's method fails.

@@ -2,7 +2,8 @@ use qcbench_mesh_coarsening::Order;
 
 use crate::{Equations, Method, Regions};
 
-/// ATM: the atomistic model alone, on a finite domain. All of its error comes from the clamped boundary.
+/// ATM: the atomistic model alone, on a finite domain. All of its error comes from the clamped
+/// boundary.
 #[derive(Clone, Copy, Debug)]
 pub struct Atm;
 

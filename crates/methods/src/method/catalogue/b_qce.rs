@@ -2,8 +2,8 @@ use qcbench_mesh_coarsening::Order;
 
 use crate::{Equations, Method, PowerLaw, Preset, Regions, Scaling};
 
-/// B-QCE, the blended energy-based quasicontinuum method. It mixes the two energies across a blending region. Its
-/// ghost forces fall as that region widens.
+/// B-QCE, the blended energy-based quasicontinuum method. It mixes the two energies across a
+/// blending region. Its ghost forces fall as that region widens.
 #[derive(Clone, Copy, Debug)]
 pub struct BQce;
 
@@ -22,7 +22,8 @@ impl Method for BQce {
 
     fn scaling(&self, preset: Preset, order: Order) -> Scaling {
         let mut scaling = Scaling::standard(preset, order);
-        // Ghost forces cause nearly all of the error, so nearly all unknowns are spent on a wide blend.
+        // Ghost forces cause nearly all of the error, so nearly all unknowns are spent on a wide
+        // blend.
         if preset == Preset::Tuned {
             scaling.k = PowerLaw::new(2.0, 2.0);
             scaling.n = PowerLaw::new(16.0, 4.0);

@@ -2,7 +2,8 @@ use qcbench_mesh_coarsening::Order;
 
 use crate::{Equations, Method, PowerLaw, Preset, Regions, Scaling};
 
-/// B-QCE+: B-QCE with a blending region that is much wider than the atomistic one. It has k = ra² and n = ra⁴.
+/// B-QCE+: B-QCE with a blending region that is much wider than the atomistic one. It has k = ra²
+/// and n = ra⁴.
 #[derive(Clone, Copy, Debug)]
 pub struct BQcePlus;
 

@@ -2,8 +2,9 @@ use qcbench_mesh_coarsening::Order;
 
 use crate::{Equations, Method, Regions};
 
-/// B-QCF, the blended force-based quasicontinuum method. It mixes the forces of the two models across a blending
-/// region. It has no ghost forces and no energy, and it is stable once that region is a few layers wide.
+/// B-QCF, the blended force-based quasicontinuum method. It mixes the forces of the two models
+/// across a blending region. It has no ghost forces and no energy, and it is stable once that
+/// region is a few layers wide.
 #[derive(Clone, Copy, Debug)]
 pub struct BQcf;
 

@@ -2,8 +2,8 @@ use qcbench_mesh_coarsening::Order;
 
 use crate::{Equations, Method, PowerLaw, Preset, Regions, Scaling};
 
-/// BGFC, the blended ghost-force correction of Ortner and Zhang. It is B-QCE with a dead load that cancels the ghost
-/// forces. It is as accurate as B-QCF, and has an energy and a symmetric Hessian.
+/// BGFC, the blended ghost-force correction of Ortner and Zhang. It is B-QCE with a dead load that
+/// cancels the ghost forces. It is as accurate as B-QCF, and has an energy and a symmetric Hessian.
 #[derive(Clone, Copy, Debug)]
 pub struct Bgfc;
 
@@ -22,8 +22,8 @@ impl Method for Bgfc {
 
     fn scaling(&self, preset: Preset, order: Order) -> Scaling {
         let mut scaling = Scaling::standard(preset, order);
-        // Quadratic elements are so accurate that the error left in the blending region matters. A wider region
-        // lowers it.
+        // Quadratic elements are so accurate that the error left in the blending region matters. A
+        // wider region lowers it.
         if (preset, order) == (Preset::Tuned, Order::Quadratic) {
             scaling.k = PowerLaw::new(1.0, 1.0);
             scaling.grading.spacing = 3.0;

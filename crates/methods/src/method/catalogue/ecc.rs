@@ -2,8 +2,9 @@ use qcbench_mesh_coarsening::Order;
 
 use crate::{Equations, Method, Regions};
 
-/// ECC, the energy-based consistent coupling of Shapeev (2011). A bond with an end in the atomistic region keeps
-/// its exact energy; other bonds use the continuum strain along their length. It has no ghost forces.
+/// ECC, the energy-based consistent coupling of Shapeev (2011). A bond with an end in the atomistic
+/// region keeps its exact energy; other bonds use the continuum strain along their length. It has
+/// no ghost forces.
 #[derive(Clone, Copy, Debug)]
 pub struct Ecc;
 

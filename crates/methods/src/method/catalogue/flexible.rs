@@ -2,8 +2,8 @@ use qcbench_mesh_coarsening::Order;
 
 use crate::{Equations, Method, Regions};
 
-/// Flexible boundary conditions, after Sinclair. Beyond ra the lattice is harmonic, out to infinity, so there is no
-/// mesh and no clamped boundary.
+/// Flexible boundary conditions, after Sinclair. Beyond ra the lattice is harmonic, out to
+/// infinity, so there is no mesh and no clamped boundary.
 #[derive(Clone, Copy, Debug)]
 pub struct Flexible;
 

@@ -2,8 +2,9 @@ use qcbench_mesh_coarsening::Order;
 
 use crate::{Equations, Method, Regions};
 
-/// GRAC, the geometric reconstruction of Ortner and Zhang (2012). In an atom's energy, each bond into the continuum
-/// is replaced by a combination of itself and the two adjacent bonds. It has no ghost forces.
+/// GRAC, the geometric reconstruction of Ortner and Zhang (2012). In an atom's energy, each bond
+/// into the continuum is replaced by a combination of itself and the two adjacent bonds. It has no
+/// ghost forces.
 #[derive(Clone, Copy, Debug)]
 pub struct Grac;
 

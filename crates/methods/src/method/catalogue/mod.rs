@@ -53,7 +53,8 @@ pub fn all() -> Vec<Arc<dyn Method>> {
     ]
 }
 
-/// The convergence rate when the finite-element error dominates: DoF⁻¹ (linear) or DoF^(−3/2) (quadratic).
+/// The convergence rate when the finite-element error dominates: DoF⁻¹ (linear) or DoF^(−3/2)
+/// (quadratic).
 fn element_rate(order: Order) -> f64 {
     let degree = f64::from(order as u32);
     -0.5 * (degree + 1.0)

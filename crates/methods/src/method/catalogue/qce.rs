@@ -2,8 +2,8 @@ use qcbench_mesh_coarsening::Order;
 
 use crate::{Equations, Method, Regions};
 
-/// QCE, the energy-based quasicontinuum method. It joins the two energies at a sharp interface. Its ghost forces keep
-/// it from converging.
+/// QCE, the energy-based quasicontinuum method. It joins the two energies at a sharp interface. Its
+/// ghost forces keep it from converging.
 #[derive(Clone, Copy, Debug)]
 pub struct Qce;
 

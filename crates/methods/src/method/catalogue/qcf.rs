@@ -2,8 +2,9 @@ use qcbench_mesh_coarsening::Order;
 
 use crate::{Equations, Method, Regions};
 
-/// QCF, the force-based quasicontinuum method. At a sharp interface, it switches from the forces of the atoms to those
-/// of the continuum. It has no ghost forces, but no energy and no proof of stability either.
+/// QCF, the force-based quasicontinuum method. At a sharp interface, it switches from the forces of
+/// the atoms to those of the continuum. It has no ghost forces, but no energy and no proof of
+/// stability either.
 #[derive(Clone, Copy, Debug)]
 pub struct Qcf;
 

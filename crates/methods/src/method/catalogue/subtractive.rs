@@ -3,11 +3,11 @@ use qcbench_mesh_coarsening::Order;
 use super::Bgfc;
 use crate::{Equations, Method, Preset, Regions, Scaling};
 
-/// A subtractive coupling. It adds the energy of a cluster of atoms to that of the continuum, and subtracts the
-/// continuum's own energy of that cluster.
+/// A subtractive coupling. It adds the energy of a cluster of atoms to that of the continuum, and
+/// subtracts the continuum's own energy of that cluster.
 ///
-/// It has an energy and no ghost forces. It needs only the cluster's total energy and forces, so it works with any
-/// calculator.
+/// It has an energy and no ghost forces. It needs only the cluster's total energy and forces, so it
+/// works with any calculator.
 #[derive(Clone, Copy, Debug)]
 pub struct Subtractive;
 

@@ -2,8 +2,8 @@ use qcbench_mesh_coarsening::Order;
 
 use crate::{Equations, Method, Regions, Space};
 
-/// A point defect in a periodic cube of n³ cubic cells. The lattice's Green's function then removes the
-/// defect's elastic interaction with its periodic images.
+/// A point defect in a periodic cube of n³ cubic cells. The lattice's Green's function then removes
+/// the defect's elastic interaction with its periodic images.
 #[derive(Clone, Copy, Debug)]
 pub struct Supercell;
 
@@ -20,7 +20,8 @@ impl Method for Supercell {
         Equations::periodic_cell()
     }
 
-    /// The periodic images strain the defect in proportion to 1/DoF, and its elastic dipole changes in proportion.
+    /// The periodic images strain the defect in proportion to 1/DoF, and its elastic dipole changes
+    /// in proportion.
     fn predicted_rate_in(&self, space: Space, _: Order) -> Option<f64> {
         (space == Space::PointDefect).then_some(-1.0)
     }

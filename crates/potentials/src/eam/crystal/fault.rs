@@ -6,8 +6,8 @@ use qcbench_lattice::Vec3;
 use super::EamCrystal;
 
 impl EamCrystal {
-    /// The energy per area, in eV/Å², of shifting half of the crystal by `shift` across a lattice plane with
-    /// this unit normal. The planes near the fault relax along the normal.
+    /// The energy per area, in eV/Å², of shifting half of the crystal by `shift` across a lattice
+    /// plane with this unit normal. The planes near the fault relax along the normal.
     pub fn stacking_fault_energy(&self, normal: &Vec3, shift: &Vec3) -> f64 {
         /// The finite-difference step in the plane spacing, in Å. It spans many knots of a table.
         const STEP: f64 = 2e-3;
@@ -27,8 +27,8 @@ impl EamCrystal {
             .fold(f64::INFINITY, f64::min);
         let reach = (self.metal.cutoff() / spacing) as usize + 1;
 
-        // The fault lies between planes 0 and 1, and its two sides are mirror images. The unknowns are the
-        // changes of the plane spacing at the fault and above it.
+        // The fault lies between planes 0 and 1, and its two sides are mirror images. The unknowns
+        // are the changes of the plane spacing at the fault and above it.
         let energy = |openings: &DVector<f64>| {
             let above =
                 |plane: i32| openings.iter().take(plane as usize).sum::<f64>() - 0.5 * openings[0];

@@ -116,9 +116,11 @@ impl EamCrystal {
         }
     }
 
-    /// W − W(I), the total stress W′ and the tangent at F = I + ∇u, for at most [`LANES`] gradients ∇u.
+    /// W − W(I), the total stress W′ and the tangent at F = I + ∇u, for at most [`LANES`] gradients
+    /// ∇u.
     pub fn evaluate(&self, gradients: &[Mat3], responses: &mut [Response<3>], with_tangent: bool) {
-        // r² = b·C·b with C = FᵀF. C − I is formed directly from ∇u, since adding I would lose digits.
+        // r² = b·C·b with C = FᵀF. C − I is formed directly from ∇u, since adding I would lose
+        // digits.
         let mut stretch = [[0.0; LANES]; 6];
         let mut largest: f64 = 0.0;
         for (lane, g) in gradients.iter().enumerate() {

@@ -1,7 +1,7 @@
 //! Sums over the bonds of a homogeneous crystal, for a batch of deformations at once.
 //!
-//! With ψ = φ + 2F′ρ and one of each pair of opposite bonds b, Ω·W′ = F·Σ (ψ′/r) b⊗b. The tangent also needs
-//! the fourth moments of the bonds, which have 15 distinct entries.
+//! With ψ = φ + 2F′ρ and one of each pair of opposite bonds b, Ω·W′ = F·Σ (ψ′/r) b⊗b. The tangent
+//! also needs the fourth moments of the bonds, which have 15 distinct entries.
 
 use qcbench_lattice::{Mat3, Vec3};
 

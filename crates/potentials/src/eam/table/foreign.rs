@@ -1,4 +1,5 @@
-//! Recognises the files of potentials that are related to the embedded-atom method, and are often taken for it.
+//! Recognises the files of potentials that are related to the embedded-atom method, and are often
+//! taken for it.
 
 use super::lines::Lines;
 use super::{Grid, TableError};
@@ -29,8 +30,8 @@ pub(super) fn refusal(bytes: &[u8]) -> Option<TableError> {
         return None;
     };
     let fault = format!(
-        "this is {name} potential, whose angular terms no embedded-atom table has; use it as a calculator from \
-         Python, such as ASE's LAMMPSlib with `pair_style {style}`"
+        "this is {name} potential, whose angular terms no embedded-atom table has; use it as a \
+         calculator from Python, such as ASE's LAMMPSlib with `pair_style {style}`"
     );
     Some(TableError { line: 1, fault })
 }

@@ -15,8 +15,9 @@ pub(super) struct Line<'a> {
     text: &'a [u8],
 }
 
-/// Parses a number, which may be INF or NAN. It accepts the minus sign U+2212 and Fortran's exponents:
-/// `1.0D-03`, and `1.0-103`, where three digits displace the letter. An exponent may end in `.0`.
+/// Parses a number, which may be INF or NAN. It accepts the minus sign U+2212 and Fortran's
+/// exponents: `1.0D-03`, and `1.0-103`, where three digits displace the letter. An exponent may end
+/// in `.0`.
 fn number(word: &[u8]) -> Option<f64> {
     fast_float2::parse(word).ok().or_else(|| {
         let text = std::str::from_utf8(word)
@@ -45,8 +46,8 @@ impl<'a> Line<'a> {
             .filter(|word| !word.is_empty())
     }
 
-    /// Appends the numbers in the usual notation that the line starts with, and returns the rest of it. This
-    /// reads nearly all of a table, at twice the speed of splitting it into words first.
+    /// Appends the numbers in the usual notation that the line starts with, and returns the rest of
+    /// it. This reads nearly all of a table, at twice the speed of splitting it into words first.
     fn after_plain_numbers(mut self, values: &mut Vec<f64>) -> Self {
         loop {
             self.text = self.text.trim_ascii_start();
@@ -131,7 +132,8 @@ pub(super) struct Lines<'a> {
     surplus: Vec<f64>,
     /// The last two values of the previous array, unless a header line followed it.
     tail: Option<[f64; 2]>,
-    /// Whether a surplus value was dropped. With a misplaced value in `stray`, that means shifted arrays.
+    /// Whether a surplus value was dropped. With a misplaced value in `stray`, that means shifted
+    /// arrays.
     has_dropped: bool,
     stray: Option<TableError>,
 }
@@ -241,8 +243,8 @@ impl<'a> Lines<'a> {
         if let (None, Some(place)) = (&self.stray, spilled.or_else(|| shift::stray_value(&values)))
         {
             let fault = format!(
-                "the table has a value too many, and value {} of {what} does not belong there, so all after it \
-                 are shifted: is a line or a value repeated?",
+                "the table has a value too many, and value {} of {what} does not belong there, so \
+                 all after it are shifted: is a line or a value repeated?",
                 place + 1
             );
             self.stray = Some(TableError {
@@ -254,9 +256,11 @@ impl<'a> Lines<'a> {
         Ok(values)
     }
 
-    /// Checks that nothing follows but text and at most one value. Returns a warning about that value.
+    /// Checks that nothing follows but text and at most one value. Returns a warning about that
+    /// value.
     pub(super) fn finish(&mut self) -> Result<Vec<String>, TableError> {
-        const FAULT: &str = "the table is complete before this line: is there a line too many, or are these the extra arrays of another style, such as eam/cd?";
+        const FAULT: &str = "the table is complete before this line: is there a line too many, or are these the \
+             extra arrays of another style, such as eam/cd?";
         let mut count = std::mem::take(&mut self.surplus).len();
         let mut first = (count > 0).then_some(self.read);
         while let Ok(line) = self.next("") {
@@ -266,10 +270,16 @@ impl<'a> Lines<'a> {
             }
         }
         match (first, self.stray.take()) {
-            (Some(line), _) if count > 1 => Err(TableError { line, fault: FAULT.into() }),
+            (Some(line), _) if count > 1 => Err(TableError {
+                line,
+                fault: FAULT.into(),
+            }),
             (_, Some(stray)) if self.has_dropped || count > 0 => Err(stray),
             _ => Ok(Vec::from_iter(first.map(|line| {
-                format!("the table has one value more than its header says, on line {line}; it is ignored, as in LAMMPS")
+                format!(
+                    "the table has one value more than its header says, on line {line}; it is \
+                     ignored, as in LAMMPS"
+                )
             }))),
         }
     }

@@ -15,11 +15,13 @@ pub const MAX_TABLE_BYTES: usize = 200_000_000;
 const MAX_VALUES: f64 = 1e7;
 /// The interpolation needs five points, and the last point of a funcfl table is dropped.
 const LEAST_POINTS: usize = 6;
-/// In a funcfl table, r·φ is Z² times this factor: a Hartree times a Bohr radius, as LAMMPS rounds them.
+/// In a funcfl table, r·φ is Z² times this factor: a Hartree times a Bohr radius, as LAMMPS rounds
+/// them.
 const CHARGE_TO_ENERGY: f64 = 27.2 * 0.529;
 /// One eV in kcal/mol, the energy of LAMMPS's `real` units, as LAMMPS converts a table.
 const KILOCALORIES_PER_MOLE: f64 = 23.060_549;
-/// Below this distance in Å a table may hold INF or NAN. A solve fails if two atoms reach such values.
+/// Below this distance in Å a table may hold INF or NAN. A solve fails if two atoms reach such
+/// values.
 const UNREACHED: f64 = 1.0;
 
 /// Why a file cannot be read as a table.
@@ -62,7 +64,8 @@ pub struct Table {
     pub(super) elements: Vec<Element>,
     pub(super) grid: Grid,
     pub(super) embedding: Vec<Vec<f64>>,
-    /// The electron density from each element: one array per receiving element (eam/fs), or one for all.
+    /// The electron density from each element: one array per receiving element (eam/fs), or one for
+    /// all.
     densities: Vec<Vec<Vec<f64>>>,
     /// r·φ, for the lower triangle of pairs.
     products: Vec<Vec<f64>>,
@@ -81,7 +84,8 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    /// Reads the line with Nrho, drho, Nr, dr and the cutoff. `arrays` counts the arrays in ρ and in r.
+    /// Reads the line with Nrho, drho, Nr, dr and the cutoff. `arrays` counts the arrays in ρ and
+    /// in r.
     fn read(lines: &mut Lines, arrays: [usize; 2]) -> Result<Self, TableError> {
         const WHAT: &str = "Nrho, drho, Nr, dr and the cutoff";
         let line = lines.next(WHAT)?;
@@ -121,8 +125,9 @@ impl Grid {
         }
     }
 
-    /// Reads an array in r. Values that are not finite are replaced if they lie at very short distances or
-    /// beyond the cutoff. `least_distance` is raised to where they no longer affect the interpolation.
+    /// Reads an array in r. Values that are not finite are replaced if they lie at very short
+    /// distances or beyond the cutoff. `least_distance` is raised to where they no longer affect
+    /// the interpolation.
     fn radial(
         &self,
         lines: &mut Lines,
@@ -194,8 +199,9 @@ impl Table {
         if let Some(refusal) = foreign::refusal(bytes) {
             return Err(refusal);
         }
-        // Report the error of the layout that read furthest. But eam/fs can read further by mistaking a
-        // header for numbers, so it is chosen only if the file is long enough for it, or is truncated.
+        // Report the error of the layout that read furthest. But eam/fs can read further by
+        // mistaking a header for numbers, so it is chosen only if the file is long enough for it,
+        // or is truncated.
         let is_cut_short =
             faults[1].line >= bytes.trim_ascii_end().split(|&byte| byte == b'\n').count();
         let is_fs = faults[1].line > faults[0].line
@@ -212,7 +218,8 @@ impl Table {
         self
     }
 
-    /// Whether the number of values in a damaged file is nearer to that of eam/fs than to that of eam/alloy.
+    /// Whether the number of values in a damaged file is nearer to that of eam/fs than to that of
+    /// eam/alloy.
     fn is_as_long_as_fs(bytes: &[u8]) -> Result<bool, TableError> {
         let mut lines = Lines::after(bytes, 3);
         let count = lines.next("")?.names()?.len();

@@ -1,7 +1,7 @@
 //! Finds a stray value inside a table's arrays.
 //!
-//! One surplus value is harmless at the end of a table. Anywhere else it shifts every later value to the
-//! wrong distance, and LAMMPS reads the file without complaint.
+//! One surplus value is harmless at the end of a table. Anywhere else it shifts every later value
+//! to the wrong distance, and LAMMPS reads the file without complaint.
 
 /// The fourth difference of five values, which is tiny wherever they sample a smooth function.
 fn roughness(values: &[f64]) -> f64 {

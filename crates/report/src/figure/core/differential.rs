@@ -1,7 +1,8 @@
 //! A dislocation's map of differential displacements, after Vitek.
 //!
 //! An arrow between two neighbouring columns of atoms shows by how much one has moved against the
-//! other. Its length is that difference in one component, and it is drawn along the line between them.
+//! other. Its length is that difference in one component, and it is drawn along the line between
+//! them.
 
 use plotters::prelude::*;
 use qcbench_records::{CrystalSnapshot, LineSnapshot};
@@ -13,8 +14,8 @@ use crate::figure::{canvas, title};
 
 /// Lengths within this many Å are equal. Pictures are rounded to a thousandth.
 const TIE: f64 = 0.01;
-/// A component that the Burgers vector lacks is drawn if it reaches this share of b, as it does where
-/// the core splits into partial dislocations.
+/// A component that the Burgers vector lacks is drawn if it reaches this share of b, as it does
+/// where the core splits into partial dislocations.
 const NOTABLE: f64 = 0.15;
 /// How far the window reaches beyond the longest arrows, in units of a.
 const MARGIN: f64 = 2.3;

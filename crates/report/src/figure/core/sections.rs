@@ -25,7 +25,8 @@ const DIAGONALS: [Axes; 6] = [
     [[0, 1, -1], [0, 1, 1], [1, 0, 0]],
     [[0, 1, 1], [0, -1, 1], [1, 0, 0]],
 ];
-/// Half the thickness of a section, in units of a. It is just under half the least distance between such planes, to allow for a strain.
+/// Half the thickness of a section, in units of a. It is just under half the least distance between
+/// such planes, to allow for a strain.
 const HALF_THICKNESS: f64 = 0.17;
 /// The host, and then Okabe and Ito's colours for the other species.
 const HOST: RGBColor = RGBColor(215, 220, 228);
@@ -65,7 +66,8 @@ impl Slab {
             .collect()
     }
 
-    /// The lattice plane that holds the most of the defect, and of those the greatest displacements.
+    /// The lattice plane that holds the most of the defect, and of those the greatest
+    /// displacements.
     fn best(family: &[Axes], snapshot: &CrystalSnapshot) -> Option<Self> {
         const NEAREST: usize = 30;
         let defect = defect_sites(snapshot);

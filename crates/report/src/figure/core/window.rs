@@ -84,8 +84,8 @@ impl<'a, 'b> Window<'a, 'b> {
         ))
     }
 
-    /// Below the window: a scale of length, the crystal's directions to the right and upwards if they are
-    /// known, and a remark.
+    /// Below the window: a scale of length, the crystal's directions to the right and upwards if
+    /// they are known, and a remark.
     pub(super) fn footer(&self, axes: Option<[[i32; 3]; 2]>, remark: &str) -> Drawn {
         const LENGTH: f64 = 5.0;
         let (width, height) = self.area.dim_in_pixel();

@@ -67,11 +67,12 @@ pub(super) fn describe(reference: &Reference) -> Vec<Block> {
 
 pub(super) fn picture(section: &Section, reference: &Reference, picture: &CorePicture) -> Block {
     let caption = if picture.snapshot.line.is_some() {
-        "The reference's differential displacements. An arrow between two neighbouring columns shows by how \
-         much the one at its head has moved against the other, modulo the lattice's translations. \
-         Columns are shaded by their height in the perfect crystal."
+        "The reference's differential displacements. An arrow between two neighbouring columns \
+         shows by how much the one at its head has moved against the other, modulo the lattice's \
+         translations. Columns are shaded by their height in the perfect crystal."
     } else {
-        "The reference's atoms in two lattice planes through the defect, with their displacements magnified."
+        "The reference's atoms in two lattice planes through the defect, with their displacements \
+         magnified."
     };
     section.figure(
         "core",

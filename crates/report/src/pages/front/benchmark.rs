@@ -13,9 +13,9 @@ use crate::pages::summary::{PAPER_METHODS, Summary};
 use crate::render::document::{Block, Figure};
 
 const BALANCED: &str = "A “balanced” curve has a larger domain than in the paper.";
-const STABILITY: &str = "A crystal becomes unstable at a critical strain. The paper predicts that a \
-    blend brings the force-based method's critical strain close to the atomistic one, and how fast \
-    the difference, the critical-strain error, falls.";
+const STABILITY: &str = "A crystal becomes unstable at a critical strain. The paper predicts that a blend brings the \
+     force-based method's critical strain close to the atomistic one, and how fast the \
+     difference, the critical-strain error, falls.";
 const METALS: &str = "These studies take the methods to metals with embedded-atom potentials: to \
     point defects, to dislocations, and to the barriers and stresses that move them.";
 

@@ -31,7 +31,8 @@ pub(super) fn describe(section: &Section, study: &Stability) -> Vec<Block> {
     blocks
 }
 
-/// The stability regions of one potential, and below them each one's distance from the atomistic region.
+/// The stability regions of one potential, and below them each one's distance from the atomistic
+/// region.
 fn draw(potential: &str, shown: &[&StabilitySeries]) -> String {
     let title = format!("{potential}, {}", domain_sizes(shown));
     let chart = |x, y, curves| {

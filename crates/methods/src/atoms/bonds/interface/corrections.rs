@@ -26,7 +26,8 @@ fn adjacent_sides(j: usize) -> [Site; 2] {
     [Hexagon::SIDES[(j + 5) % 6], Hexagon::SIDES[(j + 1) % 6]]
 }
 
-/// GRAC's correction at one site: its energy with reconstructed bonds, minus its energy with the true bonds.
+/// GRAC's correction at one site: its energy with reconstructed bonds, minus its energy with the
+/// true bonds.
 pub(super) fn reconstruct(
     site: Site,
     beta: impl Fn(Site) -> f64,
@@ -70,8 +71,9 @@ fn mixed_bonds(site: Site, mixtures: [[f64; 3]; 6]) -> Vec<Bond<Site>> {
 
 /// ECC's corrections for the bond from `site` to `site + bond`.
 ///
-/// The bond's atomistic energy should have the weight `share`, and the continuum's energy along it the rest. The
-/// blend of energies has given both a weight already, so each correction is the difference.
+/// The bond's atomistic energy should have the weight `share`, and the continuum's energy along it
+/// the rest. The blend of energies has given both a weight already, so each correction is the
+/// difference.
 pub(super) fn split(
     site: Site,
     bond: Site,
@@ -106,8 +108,8 @@ pub(super) fn split(
     for (j, &step) in Hexagon::SIDES.iter().enumerate() {
         let [right, left] = adjacent_sides(j);
         if step + left == bond {
-            // A second-neighbour bond lies half in each of two triangles. In each, ∇u·bond is the sum of the
-            // differences along the two edges that meet at the bond's end.
+            // A second-neighbour bond lies half in each of two triangles. In each, ∇u·bond is the
+            // sum of the differences along the two edges that meet at the bond's end.
             let shared = [site + step, site + left];
             for (tip, sign) in [(site, 1.0), (site + bond, -1.0)] {
                 let edges = shared.map(|corner| difference(tip, corner - tip, sign));
@@ -117,8 +119,8 @@ pub(super) fn split(
                 );
             }
         }
-        // A first-neighbour bond runs along one edge, and a third-neighbour bond along two. Each edge belongs half
-        // to the triangle on either side of it.
+        // A first-neighbour bond runs along one edge, and a third-neighbour bond along two. Each
+        // edge belongs half to the triangle on either side of it.
         for (edges, start) in [(1, site), (2, site), (2, site + step)] {
             if step * edges == bond {
                 let beside =

@@ -1,6 +1,8 @@
-//! The interface correction that ECC (split bonds) and GRAC (reconstructed bonds) add to a blended energy.
+//! The interface correction that ECC (split bonds) and GRAC (reconstructed bonds) add to a blended
+//! energy.
 //!
-//! Both corrections are sums of site energies whose bonds are linear combinations of a few nodes' positions.
+//! Both corrections are sums of site energies whose bonds are linear combinations of a few nodes'
+//! positions.
 
 mod corrections;
 mod half_sum;
@@ -19,7 +21,8 @@ use crate::{Discretisation, Equations};
 use corrections::{Bond, Correction};
 use half_sum::HalfSum;
 
-/// A correction whose weight is no larger than this has only the rounding error of a difference, and is dropped.
+/// A correction whose weight is no larger than this has only the rounding error of a difference,
+/// and is dropped.
 const NEGLIGIBLE_WEIGHT: f64 = 1e-15;
 
 /// The correction at the interface, as a term of the energy.
@@ -88,7 +91,8 @@ impl Interface {
             _ => return None,
         };
 
-        // Only a site that lies near both an atomistic weight and a continuum weight needs a correction.
+        // Only a site that lies near both an atomistic weight and a continuum weight needs a
+        // correction.
         let margin = shells.reach() + 1;
         let atomistic_region = blending.support(|beta| 1.0 - beta, mesh.layout().interior())?;
         let is_near_continuum = |&site: &Site| {
@@ -122,7 +126,8 @@ impl Interface {
         })
     }
 
-    /// Calls `visit` with each correction that touches `rows`, and with its bonds loaded into the scratch space.
+    /// Calls `visit` with each correction that touches `rows`, and with its bonds loaded into the
+    /// scratch space.
     fn for_each_correction(
         &self,
         at: Configuration,
@@ -190,7 +195,8 @@ impl Term for Interface {
         });
     }
 
-    /// The interface lies away from the defect, so its gradient at u = 0 is that of the perfect lattice.
+    /// The interface lies away from the defect, so its gradient at u = 0 is that of the perfect
+    /// lattice.
     fn add_ghost_force(&self, deformation: Mat2, rows: &mut ForceRows) {
         self.add_gradient(
             Configuration {

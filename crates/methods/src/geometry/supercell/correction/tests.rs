@@ -10,8 +10,8 @@ use crate::PointGeometry;
 /// The stiffness of a spring.
 const STIFFNESS: f64 = 3.0;
 
-/// A BCC cube of 4³ cells around one change at the origin, with the bonds that `springs` gives for its
-/// frame: the vector of each, and its stiffness.
+/// A BCC cube of 4³ cells around one change at the origin, with the bonds that `springs` gives for
+/// its frame: the vector of each, and its stiffness.
 fn cube_with(change: Change, springs: impl Fn(&Frame) -> Vec<(Vec3, f64)>) -> HarmonicLattice {
     let defect = PointDefect::new(Cubic::Bcc, &[([0.0; 3], change)]).unwrap();
     let geometry = PointGeometry {
@@ -45,7 +45,8 @@ fn nearest_neighbours(change: Change) -> HarmonicLattice {
     })
 }
 
-/// The displacement of the cube's grid when `force` acts at `site`, and the opposite force at the origin.
+/// The displacement of the cube's grid when `force` acts at `site`, and the opposite force at the
+/// origin.
 fn pulled_apart(lattice: &HarmonicLattice, site: Vec3, force: Vec3) -> Vec<Vec3> {
     let grid = &lattice.cube.grid;
     let forces = grid.spread(&[(site, force), (Vec3::zeros(), -force)]);
@@ -59,7 +60,8 @@ fn extrapolated(lattice: &HarmonicLattice, u: &[Vec3]) -> Extrapolated {
     lattice.extrapolate(&lattice.kanzaki_forces(u), u)
 }
 
-/// With N sites of z bonds each, a bond yields by 2(1 − 1/N)/(z·k) for each unit of force (Foster's theorem).
+/// With N sites of z bonds each, a bond yields by 2(1 − 1/N)/(z·k) for each unit of force (Foster's
+/// theorem).
 #[test]
 fn the_correction_of_a_stretched_bond_is_exact() {
     let lattice = nearest_neighbours(Change::Landmark);
@@ -69,7 +71,8 @@ fn the_correction_of_a_stretched_bond_is_exact() {
     assert!((extrapolated(&lattice, &u).correction / exact - 1.0).abs() < 1e-10);
 }
 
-/// The Green's function of the BCC lattice is Watson's integral W at the origin, and 4/(π²·W) at a second neighbour.
+/// The Green's function of the BCC lattice is Watson's integral W at the origin, and 4/(π²·W) at a
+/// second neighbour.
 #[test]
 fn second_neighbours_yield_as_they_do_in_the_infinite_lattice() {
     const WATSON: f64 = 1.393_203_929_685_677;
