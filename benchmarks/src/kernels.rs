@@ -63,10 +63,9 @@ fn bonds(evaluate: fn(&Morse, Vec2, &mut BondBatch, usize)) -> Prepared {
     const BATCHES: usize = 4096;
     let morse = Morse::new(4.0).expect("α is in range");
     let mut batch = BondBatch::default();
-    vector::noise(LANES)
-        .iter()
-        .enumerate()
-        .for_each(|(lane, change)| batch.set_change(lane, 0.1 * change));
+    for (lane, change) in vector::noise(LANES).iter().enumerate() {
+        batch.set_change(lane, 0.1 * change);
+    }
     let demand = Demand {
         bytes: 0.0,
         operations: BOND_OPERATIONS * (BATCHES * LANES) as f64,

@@ -25,10 +25,11 @@ pub(crate) fn here(criterion: &mut Criterion, Timed { id, prepare }: Timed) -> R
         .benchmark_group(group)
         .sampling_mode(SamplingMode::Flat)
         .bench_function(name, |bencher| bencher.iter(&mut run));
-    let path = of_benchmark(&criterion_home(), &id).join("demand.json");
-    Ok(demand.map_or(Ok(()), |demand| {
-        qcbench_records::write(&path, &demand, true)
-    })?)
+    if let Some(demand) = demand {
+        let path = of_benchmark(&criterion_home(), &id).join("demand.json");
+        qcbench_records::write(&path, &demand, true)?;
+    }
+    Ok(())
 }
 
 /// The demand of a kernel that has been timed.

@@ -1,10 +1,16 @@
 use nalgebra::{SMatrix, SVector};
 use qcbench_lattice::{CELL_AREA, Mat2, Site, SiteGeometry, Vec2};
 
-use crate::{FiniteElement, nodal_value};
+use crate::FiniteElement;
 
 /// Stands for a node that has no unknown: a clamped or vacant site, or an edge without a bubble.
 pub const NO_NODE: u32 = u32::MAX;
+
+/// The value of a node, or zero for [`NO_NODE`].
+#[inline]
+pub fn nodal_value<const U: usize>(u: &[SVector<f64, U>], node: u32) -> SVector<f64, U> {
+    u.get(node as usize).copied().unwrap_or_else(SVector::zeros)
+}
 
 /// A triangle with its unknowns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,16 +1,9 @@
 use std::sync::Arc;
 
-use nalgebra::SVector;
 use qcbench_lattice::{Mat2, Site, Vec2};
 use rayon::prelude::*;
 
-use crate::{Element, Mesh, Shape};
-
-/// The value of a node, or zero for [`NO_NODE`](crate::NO_NODE).
-#[inline]
-pub fn nodal_value<const U: usize>(u: &[SVector<f64, U>], node: u32) -> SVector<f64, U> {
-    u.get(node as usize).copied().unwrap_or_else(SVector::zeros)
-}
+use crate::{Element, Mesh, Shape, nodal_value};
 
 /// A displacement on a mesh, zero outside it.
 #[derive(Clone, Debug)]

@@ -15,8 +15,8 @@ mod ring;
 mod sampling;
 
 pub use columns::{ColumnField, ColumnMesh};
-pub use element::{Element, NO_NODE, Shape};
-pub use field::{Field, nodal_value};
+pub use element::{Element, NO_NODE, Shape, nodal_value};
+pub use field::Field;
 pub use finite_element::FiniteElement;
 pub use layout::{Grading, Layout, Order};
 pub use mesh::{Mesh, Node};

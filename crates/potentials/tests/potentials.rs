@@ -122,10 +122,9 @@ fn the_vector_path_gives_the_bits_of_the_portable_one_and_the_values_of_the_form
                 .map(|_| size * Vec2::new(rng.f64() - 0.5, rng.f64() - 0.5))
                 .collect();
             let mut vector = BondBatch::default();
-            changes
-                .iter()
-                .enumerate()
-                .for_each(|(lane, &change)| vector.set_change(lane, change));
+            for (lane, &change) in changes.iter().enumerate() {
+                vector.set_change(lane, change);
+            }
             let mut portable = vector.clone();
             kernel.evaluate(rest, &mut vector, count);
             kernel.evaluate_portably(rest, &mut portable, count);

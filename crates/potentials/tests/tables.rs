@@ -69,10 +69,9 @@ fn each_array_of_each_style_lands_in_its_place() {
             terms.densities[1][0],
             r * terms.pair[0],
         ];
-        found
-            .into_iter()
-            .zip([embedding, at_b, at_a, product])
-            .for_each(|(found, factor)| assert_near(found, factor * unit));
+        for (found, factor) in found.into_iter().zip([embedding, at_b, at_a, product]) {
+            assert_near(found, factor * unit);
+        }
         assert_near(terms.densities[0][2], at_b * 6.0 * (6.0 - r));
     }
     let single = metal(&funcfl(), &["Cu"]);

@@ -78,7 +78,7 @@ pub(crate) fn run(
         for other in others {
             study = study.with_contribution(job.contribution(other, dimension))?;
         }
-        for warning in study.warnings().iter() {
+        for warning in study.warnings() {
             job.listen(Event::Warning(warning));
         }
         qcbench::check_results_folder(&out, std::slice::from_ref(&study))?;

@@ -67,10 +67,9 @@ pub(crate) fn compute<T: Send + 'static>(
     });
     let tasks = Mutex::new(tasks);
     let served = loop {
-        let next = py.detach(|| {
-            tasks
-                .lock()
-                .map_or(Ok(None), |tasks| tasks.recv_timeout(POLL))
+        let next = py.detach(|| match tasks.lock() {
+            Ok(tasks) => tasks.recv_timeout(POLL),
+            Err(_) => Ok(None),
         });
         let step = match next {
             Ok(Some(task)) => py.check_signals().and_then(|()| task(py)),

@@ -51,7 +51,9 @@ impl Calculator for Morse {
                     if let r @ 1e-9..CUTOFF = length(arm) {
                         let [energy, slope] = pair(r);
                         found.energy += 0.5 * energy;
-                        (0..3).for_each(|axis| force[axis] += slope * arm[axis] / r);
+                        for axis in 0..3 {
+                            force[axis] += slope * arm[axis] / r;
+                        }
                     }
                 }
             }

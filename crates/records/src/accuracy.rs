@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use crate::record::null_as_nan;
+use crate::nan::null_as_nan;
 use crate::{Properties, Sizes, Work, final_slope};
 
 /// A comparison of methods on one problem.

@@ -28,9 +28,9 @@ impl HistoryEntry {
         if path.exists() && !path.is_file() {
             return crate::write_atomically(path, line.as_bytes()).map(|()| 1);
         }
-        path.parent()
-            .map_or(Ok(()), std::fs::create_dir_all)
-            .map_err(unwritable)?;
+        if let Some(folder) = path.parent() {
+            std::fs::create_dir_all(folder).map_err(unwritable)?;
+        }
         let mut file = File::options()
             .read(true)
             .append(true)

@@ -11,6 +11,7 @@ mod file;
 mod history;
 mod history_file;
 pub mod names;
+mod nan;
 mod picture_files;
 mod rate;
 mod record;

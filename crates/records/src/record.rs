@@ -1,4 +1,4 @@
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 
 use crate::{Accuracy, Stability};
 
@@ -138,9 +138,4 @@ impl Record {
             }
         }
     }
-}
-
-/// JSON writes NaN as null. Reading it back as NaN lets it fail the comparisons it enters.
-pub(crate) fn null_as_nan<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
-    Ok(Option::deserialize(deserializer)?.unwrap_or(f64::NAN))
 }

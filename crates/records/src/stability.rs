@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use crate::record::null_as_nan;
+use crate::nan::null_as_nan;
 use crate::{Sizes, Work};
 
 /// A comparison of critical strains.

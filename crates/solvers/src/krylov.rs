@@ -109,10 +109,9 @@ pub fn gmres<const U: usize>(
             searches.push(search);
             iterations += 1;
         }
-        fit.solve()
-            .iter()
-            .zip(&searches)
-            .for_each(|(&weight, search)| add_scaled(x, weight, search));
+        for (&weight, search) in fit.solve().iter().zip(&searches) {
+            add_scaled(x, weight, search);
+        }
         if fit.residual() <= target {
             return (Outcome::Converged, iterations);
         } else if iterations >= limit || fit.residual().is_nan() || !goes_on() {
@@ -150,10 +149,9 @@ impl LeastSquares {
         let rotate = |v: &mut [f64], k: usize, (cos, sin): (f64, f64)| {
             (v[k], v[k + 1]) = (cos * v[k] + sin * v[k + 1], cos * v[k + 1] - sin * v[k]);
         };
-        self.rotations
-            .iter()
-            .enumerate()
-            .for_each(|(k, &rotation)| rotate(&mut column, k, rotation));
+        for (k, &rotation) in self.rotations.iter().enumerate() {
+            rotate(&mut column, k, rotation);
+        }
         let k = self.columns.len();
         let radius = column[k].hypot(column[k + 1]);
         let rotation = (column[k] / radius, column[k + 1] / radius);
@@ -169,10 +167,9 @@ impl LeastSquares {
         for (k, column) in self.columns.iter().enumerate().rev() {
             weights[k] /= column[k];
             let weight = weights[k];
-            weights[..k]
-                .iter_mut()
-                .zip(column)
-                .for_each(|(earlier, entry)| *earlier -= weight * entry);
+            for (earlier, entry) in weights[..k].iter_mut().zip(column) {
+                *earlier -= weight * entry;
+            }
         }
         weights
     }

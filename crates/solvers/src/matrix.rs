@@ -84,10 +84,9 @@ impl<const U: usize> BlockMatrix<U> {
         crate::pages::advise(&indices);
         let pieces = split(&mut indices, chunks.iter().map(|(_, all)| all.len()));
         parallel::for_each(pieces.into_iter().zip(chunks), |(piece, (_, all))| {
-            piece
-                .iter_mut()
-                .zip(all)
-                .for_each(|(index, column)| *index = column as usize);
+            for (index, column) in piece.iter_mut().zip(all) {
+                *index = column as usize;
+            }
         });
         let count = indices.len();
         let (pattern, blocks) = parallel::join(
@@ -136,9 +135,9 @@ impl<const U: usize> BlockMatrix<U> {
                 .range()
                 .flat_map(|row| entries(row).map(move |entry| (row, entry)))
             {
-                rows.block(row as u32, column as u32, &mut 0)
-                    .into_iter()
-                    .for_each(|entry| *entry = *block);
+                if let Some(entry) = rows.block(row as u32, column as u32, &mut 0) {
+                    *entry = *block;
+                }
             }
         });
         Cow::Owned(whole)
@@ -247,7 +246,9 @@ impl<const U: usize> BlockMatrix<U> {
         for row in 0..U * self.rows() {
             let (columns, blocks) = self.row(row / U);
             for (column, block) in columns.iter().zip(blocks) {
-                (0..U).for_each(|axis| visit(row, U * column + axis, block[(row % U, axis)]));
+                for axis in 0..U {
+                    visit(row, U * column + axis, block[(row % U, axis)]);
+                }
             }
         }
     }

@@ -50,9 +50,9 @@ impl Wells {
                     (k, own),
                     (k + 1, (self.drift - 1.0) * Mat2::identity()),
                 ] {
-                    rows.block(k, column, &mut 0)
-                        .into_iter()
-                        .for_each(|entry| *entry = block);
+                    if let Some(entry) = rows.block(k, column, &mut 0) {
+                        *entry = block;
+                    }
                 }
             }
         });

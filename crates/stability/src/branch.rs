@@ -124,9 +124,9 @@ impl Branch {
         self.gauge.resize(direction.len(), Vec2::zeros());
         self.metric.apply(&direction, &mut self.gauge);
         let length = dot(&self.gauge, &direction).sqrt();
-        [&mut self.gauge, &mut direction]
-            .into_iter()
-            .for_each(|part| vector::scale(part, 1.0 / length));
+        for part in [&mut self.gauge, &mut direction] {
+            vector::scale(part, 1.0 / length);
+        }
         self.unit = direction;
     }
 
@@ -222,10 +222,9 @@ impl Branch {
         // Noise where the crack moves keeps modes of the other symmetry in view.
         let mut start = noise(self.dual.len(), self.work.linear_iterations);
         let weights = self.unit.iter().flat_map(|unit| [unit.norm_squared(); 2]);
-        start
-            .iter_mut()
-            .zip(weights)
-            .for_each(|(value, weight)| *value *= weight);
+        for (value, weight) in start.iter_mut().zip(weights) {
+            *value *= weight;
+        }
         let start = start.normalize() + 0.3 * &self.dual;
         let solve = |rhs: &Vector| through_pairs(rhs, |rhs, x| self.cycle.solve(rhs, x));
         // The eigenvalue only steers the steps until it nears zero. Its square keeps the residual

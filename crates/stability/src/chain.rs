@@ -187,10 +187,9 @@ impl Pencil for Chain<'_> {
             // Removing a site joins each two of its springs in series.
             for (near, row) in rows[own + 1..].iter_mut().take(BAND).enumerate() {
                 row.ground += springs[near] * ground / pivot;
-                row.springs
-                    .iter_mut()
-                    .zip(&springs[near + 1..])
-                    .for_each(|(spring, far)| *spring += springs[near] * far / pivot);
+                for (spring, far) in row.springs.iter_mut().zip(&springs[near + 1..]) {
+                    *spring += springs[near] * far / pivot;
+                }
             }
         }
         Some(rows)
@@ -200,9 +199,9 @@ impl Pencil for Chain<'_> {
         let mut x = rhs.clone();
         for (own, row) in rows.iter().enumerate() {
             x[own] /= row.diagonal_after_elimination();
-            (own + 1..rows.len())
-                .zip(row.springs)
-                .for_each(|(other, spring)| x[other] += spring * x[own]);
+            for (other, spring) in (own + 1..rows.len()).zip(row.springs) {
+                x[other] += spring * x[own];
+            }
         }
         for (own, row) in rows.iter().enumerate().rev() {
             let pull: f64 = (own + 1..rows.len())

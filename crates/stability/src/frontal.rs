@@ -144,9 +144,9 @@ impl Factor {
                 for nodes in batch.chunks(front.size) {
                     local.extend(nodes[..front.pivots].iter().map(|&node| x[node as usize]));
                     local.resize(local.len() + front.size - front.pivots, [0.0; 2]);
-                    nodes[..front.pivots]
-                        .iter()
-                        .for_each(|&node| x[node as usize] = [0.0; 2]);
+                    for &node in &nodes[..front.pivots] {
+                        x[node as usize] = [0.0; 2];
+                    }
                 }
                 substitute(panel, &mut local, forward);
                 for (&node, change) in batch.iter().zip(&local) {
@@ -161,10 +161,9 @@ impl Factor {
                 local.extend(batch.iter().map(|&node| x[node as usize]));
                 substitute(panel, &mut local, backward);
                 for (nodes, values) in batch.chunks(front.size).zip(local.chunks(front.size)) {
-                    nodes[..front.pivots]
-                        .iter()
-                        .zip(values)
-                        .for_each(|(&node, value)| x[node as usize] = *value);
+                    for (&node, value) in nodes[..front.pivots].iter().zip(values) {
+                        x[node as usize] = *value;
+                    }
                 }
             }
         }

@@ -111,9 +111,9 @@ impl Dissection<'_> {
 
     fn eliminate(&mut self, pivots: Vec<u32>, children: Vec<Remainder>) -> Remainder {
         let grid = self.grid;
-        pivots
-            .iter()
-            .for_each(|&node| self.is_eliminated[node as usize] = true);
+        for &node in &pivots {
+            self.is_eliminated[node as usize] = true;
+        }
         let linked = pivots
             .iter()
             .flat_map(|&node| grid.row(node))
@@ -133,10 +133,9 @@ impl Dissection<'_> {
         border.sort_unstable();
 
         let nodes = [pivots.as_slice(), &border].concat();
-        nodes
-            .iter()
-            .zip(0..)
-            .for_each(|(&node, row)| self.rows[node as usize] = row);
+        for (&node, row) in nodes.iter().zip(0..) {
+            self.rows[node as usize] = row;
+        }
         let row_of = |node: &u32| self.rows[*node as usize];
         let mut blocks = Vec::new();
         for (&node, column) in pivots.iter().zip(0..) {
@@ -150,9 +149,9 @@ impl Dissection<'_> {
             .iter()
             .map(|(front, border)| (*front, border.iter().map(row_of).collect()))
             .collect();
-        nodes
-            .iter()
-            .for_each(|&node| self.rows[node as usize] = ABSENT);
+        for &node in &nodes {
+            self.rows[node as usize] = ABSENT;
+        }
 
         let front = Front {
             pivots: pivots.len(),

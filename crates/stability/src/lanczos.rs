@@ -80,10 +80,9 @@ pub(crate) fn least_eigenpair(
         if error <= tolerance(value) || error.is_nan() || step + 1 == limit {
             let combine = |parts: &[Vector]| {
                 let mut sum = Vector::zeros(dual.len());
-                parts
-                    .iter()
-                    .zip(weights)
-                    .for_each(|(part, &weight)| sum.axpy(weight, part, 1.0));
+                for (part, &weight) in parts.iter().zip(weights) {
+                    sum.axpy(weight, part, 1.0);
+                }
                 sum
             };
             return Ritz {

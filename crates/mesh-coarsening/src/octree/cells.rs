@@ -319,10 +319,9 @@ impl Octree {
                         nodes.len() - 1
                     });
                 let own = rule.gradients[local..].iter().step_by(vertices.len());
-                sums[place]
-                    .iter_mut()
-                    .zip(own)
-                    .for_each(|(sum, gradient)| *sum += weight * gradient);
+                for (sum, gradient) in sums[place].iter_mut().zip(own) {
+                    *sum += weight * gradient;
+                }
             });
         }
         let gradients =

@@ -96,9 +96,9 @@ impl Patch {
             );
         }
         if is_quadratic {
-            EDGES
-                .iter()
-                .for_each(|&(a, b)| add((places[a] + places[b]) / 2, 4.0 * lambda[a] * lambda[b]));
+            for &(a, b) in &EDGES {
+                add((places[a] + places[b]) / 2, 4.0 * lambda[a] * lambda[b]);
+            }
         }
     }
 }

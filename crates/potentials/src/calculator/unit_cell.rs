@@ -199,9 +199,9 @@ impl Specimen {
                     [j, k, i],
                     [j, i, k],
                 ];
-                orders[..if i == j { 3 } else { 6 }]
-                    .iter()
-                    .for_each(|&[p, q, r]| third[p][(q, r)] += value / 3.0);
+                for &[p, q, r] in &orders[..if i == j { 3 } else { 6 }] {
+                    third[p][(q, r)] += value / 3.0;
+                }
             }
         }
         Ok(Density {

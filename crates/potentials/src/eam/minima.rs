@@ -55,9 +55,9 @@ pub(crate) fn minima(metal: &Metal, lattice: Cubic) -> Vec<Minimum> {
                 2.0 * density[0],
                 2.0 * density[1] * length,
             ];
-            sums.iter_mut()
-                .zip(parts)
-                .for_each(|(sum, part)| *sum += count * part);
+            for (sum, part) in sums.iter_mut().zip(parts) {
+                *sum += count * part;
+            }
         }
         let [embedding, slope, _] = metal.embedding(0, sums[2]);
         [embedding + sums[0], sums[1] + slope * sums[3], sums[2]]

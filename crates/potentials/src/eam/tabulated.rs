@@ -58,12 +58,12 @@ impl Tabulated {
 
     /// Takes the rounding noise out of every function.
     pub(super) fn smooth(&mut self) {
-        self.embedding
-            .iter_mut()
-            .for_each(|spline| *spline = spline.mapped(smoothing::smoothed));
-        self.pairs
-            .iter_mut()
-            .for_each(|pair| pair.spline = pair.spline.mapped(smoothing::smoothed));
+        for spline in &mut self.embedding {
+            *spline = spline.mapped(smoothing::smoothed);
+        }
+        for pair in &mut self.pairs {
+            pair.spline = pair.spline.mapped(smoothing::smoothed);
+        }
     }
 
     /// Makes φ and ρ reach zero with zero slope at the cutoff, by subtracting their tangent lines
@@ -71,9 +71,9 @@ impl Tabulated {
     /// energy.
     pub(super) fn move_jumps(&mut self, from: f64) {
         let before = self.pairs[0].at(from + self.pairs[0].spline.step(), 1.0 / from);
-        self.pairs
-            .iter_mut()
-            .for_each(|pair| pair.spline.subtract_tangent(from, pair.cutoff));
+        for pair in &mut self.pairs {
+            pair.spline.subtract_tangent(from, pair.cutoff);
+        }
         let after = self.pairs[0].at(from + self.pairs[0].spline.step(), 1.0 / from);
         let change = |before: Derivatives, after: Derivatives| (before[0] - after[0]).abs();
         self.moved_jumps = [change(before[0], after[0]), change(before[1], after[1])];
@@ -81,8 +81,8 @@ impl Tabulated {
 
     /// Makes every slope fall to zero within this distance of the cutoff.
     pub(super) fn round_off(&mut self, width: f64) {
-        self.pairs
-            .iter_mut()
-            .for_each(|pair| pair.spline = pair.spline.rounded_off(pair.cutoff, width));
+        for pair in &mut self.pairs {
+            pair.spline = pair.spline.rounded_off(pair.cutoff, width);
+        }
     }
 }

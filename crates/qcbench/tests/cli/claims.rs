@@ -49,9 +49,9 @@ fn set_errors(points: &mut [StabilityPoint], error: impl Fn(&StabilityPoint) -> 
 /// The `claims.csv` of a folder with these studies.
 fn judged(studies: impl IntoIterator<Item = Stored>) -> String {
     let sandbox = Sandbox::new();
-    studies
-        .into_iter()
-        .for_each(|study| Folder(&sandbox.path("out")).save(&study).unwrap());
+    for study in studies {
+        Folder(&sandbox.path("out")).save(&study).unwrap();
+    }
     sandbox.expect(0, "report out");
     sandbox.read("out/claims.csv")
 }

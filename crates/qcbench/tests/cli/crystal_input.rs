@@ -131,9 +131,9 @@ fn each_fault_of_a_point_defect_is_named() {
             "a metal needs a [crystal] section",
         ),
     ];
-    cases
-        .into_iter()
-        .for_each(|(case, words)| refused(case, &table(2.0, 40.0), words));
+    for (case, words) in cases {
+        refused(case, &table(2.0, 40.0), words);
+    }
 }
 
 #[test]

@@ -179,9 +179,9 @@ fn errors_of_a_case_made_in_code_name_the_cause_and_no_line() {
 fn the_command_line_uses_only_the_public_crate() {
     fn check(path: &Path) {
         if path.is_dir() {
-            path.read_dir()
-                .unwrap()
-                .for_each(|entry| check(&entry.unwrap().path()));
+            for entry in path.read_dir().unwrap() {
+                check(&entry.unwrap().path());
+            }
         } else {
             let text = std::fs::read_to_string(path).unwrap();
             assert!(

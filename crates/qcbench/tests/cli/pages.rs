@@ -137,9 +137,9 @@ fn what_no_study_makes_any_longer_is_removed_but_never_a_users_file() {
         ("pages/notes.md", &sandbox.read("results/pages/study.md")),
         ("claims.csv", "mine"),
     ];
-    users
-        .iter()
-        .for_each(|(name, text)| sandbox.write(&format!("results/{name}"), text));
+    for (name, text) in &users {
+        sandbox.write(&format!("results/{name}"), text);
+    }
     // A figure as release 0.1 wrote it.
     sandbox.write(
         "results/figures/old.k.svg",

@@ -42,10 +42,9 @@ impl CholeskyPlan {
                 .flat_map(|&row| U * row..U * (row + 1))
                 .collect();
             let mut inverse = forward.clone();
-            forward
-                .iter()
-                .enumerate()
-                .for_each(|(new, &old)| inverse[old] = new);
+            for (new, &old) in forward.iter().enumerate() {
+                inverse[old] = new;
+            }
             Perm::new_checked(forward, inverse, U * points.len())
         });
         let ordering = order.as_ref().map_or(SymmetricOrdering::Amd, |order| {

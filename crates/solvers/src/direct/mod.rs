@@ -39,7 +39,7 @@ fn solve_flat<const U: usize>(
         U * rhs.len(),
         1,
     ));
-    x.iter_mut()
-        .zip(flat.chunks_exact(U))
-        .for_each(|(x, entries)| x.copy_from_slice(entries));
+    for (x, entries) in x.iter_mut().zip(flat.chunks_exact(U)) {
+        x.copy_from_slice(entries);
+    }
 }

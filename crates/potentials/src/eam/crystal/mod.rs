@@ -126,10 +126,9 @@ impl EamCrystal {
         for (lane, g) in gradients.iter().enumerate() {
             let change = g + g.transpose() + g.tr_mul(g);
             largest = largest.max(change.norm_squared());
-            stretch
-                .iter_mut()
-                .zip(sums::AXES)
-                .for_each(|(row, axes)| row[lane] = change[axes]);
+            for (row, axes) in stretch.iter_mut().zip(sums::AXES) {
+                row[lane] = change[axes];
+            }
         }
         let reach = self.metal.cutoff() / (1.0 - largest.sqrt()).max(LISTED.powi(-2)).sqrt();
         let bonds = &self.bonds[..self.bonds.partition_point(|bond| bond.1 < reach)];

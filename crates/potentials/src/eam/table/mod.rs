@@ -144,13 +144,14 @@ impl Grid {
         {
             let first = values[last + 1];
             let rise = values[last + 1] - values[last + 2];
-            (0..=last).for_each(|knot| values[knot] = first + rise * (last + 1 - knot) as f64);
+            for (knot, value) in values[..=last].iter_mut().enumerate() {
+                *value = first + rise * (last + 1 - knot) as f64;
+            }
             *least_distance = least_distance.max((last + 3) as f64 * self.distance_step);
         }
-        values
-            .iter_mut()
-            .filter(|value| !value.is_finite())
-            .for_each(|value| *value = 0.0);
+        for value in values.iter_mut().filter(|value| !value.is_finite()) {
+            *value = 0.0;
+        }
         Ok(values)
     }
 
