@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::Failure;
+use crate::places::{PUBLISHED, in_workspace};
 
 /// The group of built-in studies that are the paper's, and the filter that selects only those.
 pub(crate) const GROUP: &str = "paper";
@@ -16,8 +17,8 @@ pub(crate) fn study_names() -> Result<Vec<String>, Failure> {
 /// with these names, and the paths of their figures.
 pub(crate) fn results(root: &Path, place: &str, names: &[&str]) -> Result<String, Failure> {
     let folder = root.join(place);
-    let remarks = qcbench_report::write(&folder, |_| false)?;
-    let comparison = qcbench_report::comparison(&folder, names)?;
+    let remarks = qcbench_report::write(&folder, &|_| false)?;
+    let comparison = qcbench_report::comparison(&folder, names, &in_workspace(PUBLISHED))?;
     let mut text = format!("{remarks}\n{}\nThe figures:\n", comparison.table);
     for figure in comparison.figures {
         text += &format!("  {place}/{}\n", figure.display());
@@ -30,7 +31,6 @@ mod tests {
     use qcbench_records::{Folder, Results};
 
     use super::*;
-    use crate::places::{PUBLISHED, in_workspace};
 
     #[test]
     fn the_table_has_the_numbers_just_computed_and_the_figures_exist() {
@@ -53,6 +53,7 @@ mod tests {
 
         let atomistic = text.lines().find(|line| line.contains("ATM")).unwrap();
         assert_eq!(atomistic.matches("7.77e0").count(), 2, "{text}");
+        assert!(text.contains("at 5,000 DoF"), "{text}");
         assert!(text.contains("B-QCF") && !text.contains("eam"), "{text}");
         for name in ["divacancy", "microcrack"] {
             let figure = format!("local/figures/{name}.error.svg");

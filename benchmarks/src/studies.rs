@@ -87,7 +87,7 @@ fn compute(plan: &Plan, store: &Path, closing: &mut Closing) -> Result<(), Failu
     }
     if !plan.further.is_empty() {
         compute_and_check(&plan.further, LOCAL, store, closing)?;
-        qcbench_report::write(&in_workspace(LOCAL), |_| false)?;
+        qcbench_report::write(&in_workspace(LOCAL), &|_| false)?;
     }
     if plan.full_size().next().is_some() {
         let page = format!("{LOCAL}/index.html");
@@ -95,7 +95,7 @@ fn compute(plan: &Plan, store: &Path, closing: &mut Closing) -> Result<(), Failu
     }
     if !plan.reduced.is_empty() {
         compute_and_check(&plan.reduced, REDUCED, store, closing)?;
-        qcbench_report::write(&in_workspace(REDUCED), |_| false)?;
+        qcbench_report::write(&in_workspace(REDUCED), &|_| false)?;
         let page = format!("{REDUCED}/index.html");
         closing.places.push(("Reduced studies", page));
     }
@@ -146,7 +146,7 @@ fn update_committed_report(
         PUBLISHED
     };
     let folder = in_workspace(place);
-    print!("{}", qcbench_report::write(&folder, |_| false)?);
+    print!("{}", qcbench_report::write(&folder, &|_| false)?);
     // If only the paper's studies ran, their table is still on the screen.
     if !plan.has_only_paper() {
         closing.summary = qcbench_report::summary(&folder)?;

@@ -15,7 +15,6 @@ mod jump;
 mod point_defect;
 mod shells;
 mod site;
-mod site_array;
 mod unit_cell;
 mod usual_defect;
 
@@ -28,7 +27,6 @@ pub use jump::JumpError;
 pub use point_defect::{Change, PointDefect, PointDefectError};
 pub use shells::{ShellGeometry, Shells};
 pub use site::{CELL_AREA, Site, SiteGeometry};
-pub use site_array::SiteArray;
 pub use unit_cell::{FlatCell, UnitCell};
 pub use usual_defect::{Shape, ShapeError, UsualDefect};
 

@@ -1,8 +1,7 @@
 //! Hexagons, shells and defects against brute force.
 
 use qcbench_lattice::{
-    Defect, DefectError, DefectGeometry, Hexagon, ShellGeometry, Shells, Site, SiteArray,
-    SiteGeometry,
+    Defect, DefectError, DefectGeometry, Hexagon, ShellGeometry, Shells, Site, SiteGeometry,
 };
 
 fn random_hull(rng: &mut fastrand::Rng) -> Hexagon {
@@ -59,15 +58,6 @@ fn shells_have_their_distances_and_reach() {
         );
     }
     assert_eq!(Shells::from_count(4), None);
-}
-
-#[test]
-fn a_site_array_holds_exactly_its_hexagon() {
-    let hexagon = random_hull(&mut fastrand::Rng::with_seed(3)).expanded(2);
-    let array = SiteArray::from_fn(hexagon, |site| site);
-    for site in hexagon.expanded(3).sites() {
-        assert_eq!(array.get(site), hexagon.contains(site).then_some(&site));
-    }
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use qcbench_lattice::{Columns, Defect, Mat3, Site, Vec3};
-use rayon::prelude::*;
+use qcbench_solvers::{parallel, vector};
 
 use crate::sampling::{blind_depths, sample_depths, sampled_norm, sparse_depths};
 use crate::{Distance, Element, Grading, Layout, Mesh, NO_NODE, Node, Order, Shape, nodal_value};
@@ -90,14 +90,11 @@ impl ColumnMesh {
 
     /// The elements that have a free node.
     pub fn elements(&self) -> Vec<Element> {
-        let all = self
-            .rings
-            .element_groups()
-            .into_par_iter()
-            .flatten_iter()
-            .map(|element| self.renumbered(element));
-        all.filter(|element| element.nodes != [NO_NODE; 6])
-            .collect()
+        vector::concat(parallel::map(self.rings.element_groups(), |group| {
+            let all = group.map(|element| self.renumbered(element));
+            all.filter(|element| element.nodes != [NO_NODE; 6])
+                .collect()
+        }))
     }
 
     /// A triangle's geometry once the slip has closed the cut, where fields are smooth.

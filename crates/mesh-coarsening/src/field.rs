@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use qcbench_lattice::{Mat2, Site, Vec2};
-use rayon::prelude::*;
+use qcbench_solvers::parallel;
 
 use crate::{Element, Mesh, Shape, nodal_value};
 
@@ -54,12 +54,9 @@ impl Field {
             sum * shape.area / points.len() as f64
         };
         // Summed in a fixed order, so that the thread count does not change a digit.
-        let parts: Vec<f64> = self
-            .mesh
-            .element_groups()
-            .into_par_iter()
-            .map(|group| group.map(squared_norm).sum())
-            .collect();
+        let parts: Vec<f64> = parallel::map(self.mesh.element_groups(), |group| {
+            group.map(squared_norm).sum()
+        });
         parts.iter().sum::<f64>().sqrt()
     }
 }

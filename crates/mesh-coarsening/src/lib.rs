@@ -13,6 +13,7 @@ mod mesh;
 mod octree;
 mod ring;
 mod sampling;
+mod site_array;
 
 pub use columns::{ColumnField, ColumnMesh};
 pub use element::{Element, NO_NODE, Shape, nodal_value};
@@ -22,3 +23,4 @@ pub use layout::{Grading, Layout, Order};
 pub use mesh::{Mesh, Node};
 pub use octree::{Cell, Octree, OctreeField, Refinement, Tetrahedron, squared_norm_at_vacancies};
 pub use sampling::{Distance, distance, element_error, norm_of};
+pub use site_array::SiteArray;

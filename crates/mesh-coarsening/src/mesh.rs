@@ -1,8 +1,8 @@
-use qcbench_lattice::{Defect, DefectGeometry, Hexagon, Site, SiteArray, SiteGeometry};
-use rayon::prelude::*;
+use qcbench_lattice::{Defect, DefectGeometry, Hexagon, Site, SiteGeometry};
+use qcbench_solvers::{parallel, vector};
 
 use crate::ring::{Ring, cyclic};
-use crate::{Element, Layout, NO_NODE, Order};
+use crate::{Element, Layout, NO_NODE, Order, SiteArray};
 
 /// A pair of unknowns.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -113,10 +113,10 @@ impl Mesh {
                 along: number(&ring.sites, None, is_free && has_bubbles),
             });
         }
-        let pairs = rings.par_windows(2).zip(numbers.par_windows(2));
-        self.bands = pairs
-            .map(|(rings, numbers)| Band::new([&rings[0], &rings[1]], [&numbers[0], &numbers[1]]))
-            .collect();
+        let pairs = rings.windows(2).zip(numbers.windows(2));
+        self.bands = parallel::map(pairs, |(rings, numbers)| {
+            Band::new([&rings[0], &rings[1]], [&numbers[0], &numbers[1]])
+        });
     }
 
     /// Where the rings lie.
@@ -168,10 +168,7 @@ impl Mesh {
 
     /// All elements that touch no vacancy.
     pub fn elements(&self) -> Vec<Element> {
-        self.element_groups()
-            .into_par_iter()
-            .flatten_iter()
-            .collect()
+        vector::concat(parallel::map(self.element_groups(), Vec::from_iter))
     }
 
     /// The coarse element that holds a site, if the site lies between the core and the boundary.

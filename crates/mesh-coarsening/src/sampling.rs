@@ -1,11 +1,11 @@
 //! The distance between fields on different meshes, from their values at lattice sites.
 
-use qcbench_lattice::{Site, SiteArray, SiteGeometry, Vec2};
-use rayon::prelude::*;
+use qcbench_lattice::{Site, SiteGeometry, Vec2};
+use qcbench_solvers::parallel;
 
 use crate::mesh::unit_triangles;
 use crate::ring::Ring;
-use crate::{Element, Field, Layout, Mesh, Shape};
+use crate::{Element, Field, Layout, Mesh, Shape, SiteArray};
 
 /// Samples across each band of the measured field. Its error varies on that scale.
 const SAMPLES_PER_BAND: u32 = 12;
@@ -110,7 +110,7 @@ pub(crate) fn sampled_norm<V: Copy + Send + Sync>(
     };
     let core = hull.expanded(depths[0]);
     let values = SiteArray::from_fn(core, difference);
-    let rows = core.rows().into_par_iter().map(|j| {
+    let of_row = |j| {
         let mut sums = Sums::default();
         for corners in
             unit_triangles(core, j).filter(|corners| !corners.iter().any(|&x| defect.is_vacant(x)))
@@ -122,7 +122,7 @@ pub(crate) fn sampled_norm<V: Copy + Send + Sync>(
             );
         }
         sums
-    });
+    };
 
     let sample = |r: usize| {
         let spacing = if r == 0 { 1 } else { depths[r] - depths[r - 1] };
@@ -130,27 +130,30 @@ pub(crate) fn sampled_norm<V: Copy + Send + Sync>(
         let values: Vec<V> = ring.sites.iter().map(|&site| difference(site)).collect();
         (ring, values)
     };
-    let bands = (0..depths.len() - 1)
-        .into_par_iter()
-        .step_by(BANDS_PER_TASK)
-        .map(|first| {
-            let mut sums = Sums::default();
-            let mut inner = sample(first);
-            for r in (first + 1..depths.len()).take(BANDS_PER_TASK) {
-                let outer = sample(r);
-                inner.0.stitch(&outer.0, |stitch| {
-                    add(
-                        &mut sums,
-                        stitch.pick(&inner.0.sites, &outer.0.sites),
-                        stitch.pick(&inner.1, &outer.1),
-                    )
-                });
-                inner = outer;
-            }
-            sums
-        });
+    let of_bands = |first: usize| {
+        let mut sums = Sums::default();
+        let mut inner = sample(first);
+        for r in (first + 1..depths.len()).take(BANDS_PER_TASK) {
+            let outer = sample(r);
+            inner.0.stitch(&outer.0, |stitch| {
+                add(
+                    &mut sums,
+                    stitch.pick(&inner.0.sites, &outer.0.sites),
+                    stitch.pick(&inner.1, &outer.1),
+                )
+            });
+            inner = outer;
+        }
+        sums
+    };
 
-    Sums::total(&rows.chain(bands).collect::<Vec<_>>())
+    let first_bands = (0..depths.len() - 1).step_by(BANDS_PER_TASK);
+    let (mut parts, bands) = parallel::join(
+        || parallel::map(core.rows(), of_row),
+        || parallel::map(first_bands, of_bands),
+    );
+    parts.extend(bands);
+    Sums::total(&parts)
 }
 
 /// The edge of the fully sampled core, then the rings of samples. They include the layout's own

@@ -34,14 +34,18 @@ pub fn check(
     results: impl AsRef<Path>,
     baselines: impl AsRef<Path>,
 ) -> Result<Check, Error> {
+    check_folders(studies, results.as_ref(), baselines.as_ref())
+}
+
+fn check_folders(studies: &[Study], results: &Path, baselines: &Path) -> Result<Check, Error> {
     let mut table = Table::new(
         "What moved:",
         ["study", "where", "what", "baseline", "now", "verdict"],
     );
     let mut statuses = Vec::new();
     for study in studies {
-        let record = Folder(results.as_ref()).load(study.name())?.record;
-        let path = baseline_path(baselines.as_ref(), study);
+        let record = Folder(results).load(study.name())?.record;
+        let path = baseline_path(baselines, study);
         if !path.exists() {
             statuses.push(Status::Regression);
             table.push(

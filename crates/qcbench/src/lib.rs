@@ -90,7 +90,7 @@ pub mod process {
 /// # Errors
 /// If there are no records, one is damaged, or a file cannot be written.
 pub fn report(folder: impl AsRef<Path>) -> Result<String, Error> {
-    Ok(qcbench_report::write(folder.as_ref(), |_| true)?)
+    Ok(qcbench_report::write(folder.as_ref(), &|_| true)?)
 }
 
 /// Like [`report`], but returns the tables of only the studies with these names.
@@ -98,7 +98,7 @@ pub fn report(folder: impl AsRef<Path>) -> Result<String, Error> {
 /// # Errors
 /// As [`report`].
 pub fn report_studies(folder: impl AsRef<Path>, names: &[&str]) -> Result<String, Error> {
-    Ok(qcbench_report::write(folder.as_ref(), |name| {
+    Ok(qcbench_report::write(folder.as_ref(), &|name| {
         names.contains(&name)
     })?)
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use qcbench_lattice::{Mat3, UnitCell, Vec3, grid_point};
-use rayon::prelude::*;
+use qcbench_solvers::parallel;
 use smallvec::SmallVec;
 
 use super::Octree;
@@ -238,11 +238,7 @@ impl Octree {
             }
             cells
         };
-        self.patches
-            .par_chunks(1024)
-            .with_max_len(1)
-            .map(of_patches)
-            .collect()
+        parallel::map(self.patches.chunks(1024), of_patches)
     }
 
     /// The stiffness between a site and each that shares one of the lattice's own tetrahedra with

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use qcbench_lattice::{Mat3, UnitCell, Vec3, grid_point};
-use rayon::prelude::*;
+use qcbench_solvers::vector;
 
 use super::patch::{Patch, Site};
 use super::{Octree, Tetrahedron};
@@ -28,10 +28,7 @@ impl OctreeField {
             });
             sum
         };
-        let at_vertices = (0..mesh.vertices.len() as u32)
-            .into_par_iter()
-            .map(at_vertex)
-            .collect();
+        let at_vertices = vector::from_fn(mesh.vertices.len(), |vertex| at_vertex(vertex as u32));
         Some(Self {
             mesh,
             values,

@@ -1,7 +1,8 @@
 use std::collections::hash_map::Entry;
 
 use qcbench_lattice::{Frame, grid_point};
-use rayon::prelude::*;
+use qcbench_solvers::parallel;
+use rayon::slice::ParallelSliceMut;
 use rustc_hash::FxHashMap;
 
 use super::Refinement;
@@ -76,15 +77,14 @@ impl Octree {
             }
         };
         let patches: Vec<Patch> = leaves.into_iter().map(patch).collect();
-        vertices
-            .par_iter_mut()
-            .with_min_len(4096)
-            .for_each(|vertex| {
+        parallel::for_each(vertices.chunks_mut(4096), |chunk| {
+            for vertex in chunk {
                 vertex.depth = frame.depth(frame.position(vertex.site));
                 if frame.species(vertex.site).is_none() {
                     vertex.role = Role::Vacant;
                 }
-            });
+            }
+        });
         let (patch_at, nodes) = Default::default();
         let mut mesh = Self {
             frame: frame.clone(),

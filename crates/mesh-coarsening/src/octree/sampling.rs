@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
 use qcbench_lattice::{Frame, Mat3, Vec3, grid_point};
-use rayon::prelude::*;
+use qcbench_solvers::parallel;
 use rustc_hash::FxBuildHasher;
 
 use super::OctreeField;
@@ -148,7 +148,7 @@ impl OctreeField {
             sums
         };
         let samples = samples(frame, depth);
-        Sums::total(&samples.par_chunks(2048).map(sum).collect::<Vec<_>>())
+        Sums::total(&parallel::map(samples.chunks(2048), sum))
     }
 
     /// ∇u at a site: the mean over the lattice's tetrahedra in the eight cells around it.

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use qcbench_records::{FileError, Folder, Stored, write_atomically};
 
 use crate::claims;
-use crate::pages::summary::Summary;
+use crate::pages::summary::{Summary, paper_methods_like};
 use crate::pages::{COMPANIONS, OVERVIEW_FOLDER, STUDY_FOLDER, is_metal, study};
 use crate::render::document::{FIGURES, Section};
 use crate::render::terminal;
@@ -44,7 +44,7 @@ pub fn require_replaceable(folder: &Path) -> Result<(), FileError> {
 ///
 /// # Errors
 /// If there are no records, one is damaged, or a file cannot be written.
-pub fn write(folder: &Path, is_shown: impl Fn(&str) -> bool) -> Result<String, FileError> {
+pub fn write(folder: &Path, is_shown: &dyn Fn(&str) -> bool) -> Result<String, FileError> {
     let studies = in_order(folder)?;
     let judged = claims::judge(&studies);
     let sections: Vec<Section> = studies
@@ -118,10 +118,15 @@ pub struct Comparison {
 }
 
 /// Compares the paper's methods on the studies with these names, whatever else the folder holds.
+/// It does so at the same DoF as the front page of the results folder `whole_report`.
 ///
 /// # Errors
 /// If one of their records is missing or damaged.
-pub fn comparison(folder: &Path, names: &[&str]) -> Result<Comparison, FileError> {
+pub fn comparison(
+    folder: &Path,
+    names: &[&str],
+    whole_report: &Path,
+) -> Result<Comparison, FileError> {
     let no_verdicts = claims::judge(&[]);
     let mut studies = Vec::new();
     let mut figures = Vec::new();
@@ -132,7 +137,12 @@ pub fn comparison(folder: &Path, names: &[&str]) -> Result<Comparison, FileError
         }
         studies.push(stored);
     }
-    let table = terminal::blocks(&Summary::of(&studies, &no_verdicts).paper_methods);
+    let whole_report = if Folder(whole_report).names().is_empty() {
+        Vec::new()
+    } else {
+        in_order(whole_report)?
+    };
+    let table = terminal::blocks(&paper_methods_like(&studies, &whole_report));
     Ok(Comparison { table, figures })
 }
 

@@ -68,6 +68,18 @@ impl Summary {
     }
 }
 
+/// The table of the paper's methods on some studies. Its DoF are those that the summary of
+/// `whole_report` has, so that a reader finds the same numbers in both.
+pub(crate) fn paper_methods_like(studies: &[Stored], whole_report: &[Stored]) -> Option<Block> {
+    let problems = problems::group(studies);
+    let (shown, own_dof) = comparisons(&problems).next()?;
+    let all_problems = problems::group(whole_report);
+    let dof = comparisons(&all_problems)
+        .next()
+        .map_or(own_dof, |(_, dof)| dof);
+    paper_methods(shown, dof)
+}
+
 fn faults(studies: &[Stored]) -> Vec<Block> {
     let mut failed = 0;
     let mut warned = Vec::new();

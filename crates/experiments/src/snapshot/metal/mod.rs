@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, HashMap};
 use qcbench_lattice::{Hexagon, Mat3};
 use qcbench_methods::{CrystalField, Geometry, Place, SolveError};
 use qcbench_records::{Atoms, CorePicture, Drawing, Sizes};
-use rayon::prelude::*;
+use qcbench_solvers::vector;
 
 use super::view::View;
 pub(super) use listing::MetalSolution;
@@ -42,7 +42,7 @@ impl View for MetalView<'_> {
         };
         let numbered = |corners: &Vec<Place>| corners.iter().map(|at| indices[at]).collect();
         Ok(Atoms {
-            gradients: atoms.par_iter().map(gradient_rows).collect(),
+            gradients: vector::from_fn(atoms.len(), |index| gradient_rows(&atoms[index])),
             cells: elements.iter().map(numbered).collect(),
             ..solution.as_lists(&atoms)
         })

@@ -4,8 +4,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use qcbench_lattice::{Hexagon, ShellGeometry, Site, SiteArray, SiteGeometry};
-use qcbench_mesh_coarsening::{Mesh, NO_NODE};
+use qcbench_lattice::{Hexagon, ShellGeometry, Site, SiteGeometry};
+use qcbench_mesh_coarsening::{Mesh, NO_NODE, SiteArray};
 use qcbench_potentials::{Form, Kernel, LANES, Potential};
 use qcbench_solvers::{parallel, vector};
 

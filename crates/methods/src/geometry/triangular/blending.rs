@@ -1,6 +1,7 @@
 //! The blending function β: the continuum's weight at each site of the triangular lattice.
 
-use qcbench_lattice::{Hexagon, Site, SiteArray};
+use qcbench_lattice::{Hexagon, Site};
+use qcbench_mesh_coarsening::SiteArray;
 use qcbench_solvers::SolverError;
 
 use super::optimal_blend;

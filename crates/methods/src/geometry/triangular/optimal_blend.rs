@@ -5,7 +5,8 @@
 //! those, its fourth differences sum to zero, which is a linear system.
 
 use nalgebra_sparse::{CooMatrix, CsrMatrix};
-use qcbench_lattice::{Hexagon, ShellGeometry, Shells, Site, SiteArray, SiteGeometry};
+use qcbench_lattice::{Hexagon, ShellGeometry, Shells, Site, SiteGeometry};
+use qcbench_mesh_coarsening::SiteArray;
 use qcbench_solvers::{SolverError, solve_definite};
 
 /// The steps along a direction, and the weight of each in a fourth difference.

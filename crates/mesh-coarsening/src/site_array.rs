@@ -1,6 +1,7 @@
-use rayon::prelude::*;
+//! A value at each site of a hexagon.
 
-use crate::{Hexagon, Site};
+use qcbench_lattice::{Hexagon, Site};
+use qcbench_solvers::parallel;
 
 /// A value for each site of a hexagon, stored row by row, so that the neighbours of a run of
 /// sites in any one direction are again contiguous.
@@ -13,10 +14,8 @@ pub struct SiteArray<T> {
 impl<T: Send> SiteArray<T> {
     /// Evaluates `value` at every site, in parallel.
     pub fn from_fn(hexagon: Hexagon, value: impl Fn(Site) -> T + Sync) -> Self {
-        let rows = hexagon.rows().into_par_iter();
-        let rows = rows
-            .map(|j| hexagon.row(j).map(|i| value(Site::new(i, j))).collect())
-            .collect();
+        let row = |j| hexagon.row(j).map(|i| value(Site::new(i, j))).collect();
+        let rows = parallel::map(hexagon.rows(), row);
         Self { hexagon, rows }
     }
 }
@@ -50,5 +49,20 @@ impl<T> SiteArray<T> {
             .rows
             .get(usize::try_from(site.j - self.hexagon.rows().start()).ok()?)?;
         row.get(usize::try_from(site.i - self.hexagon.row(site.j).start).ok()?..)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_site_array_holds_exactly_its_hexagon() {
+        let hull = Hexagon::around([Site::new(-4, 1), Site::new(3, 2), Site::new(0, -5)]).unwrap();
+        let hexagon = hull.expanded(2);
+        let array = SiteArray::from_fn(hexagon, |site| site);
+        for site in hexagon.expanded(3).sites() {
+            assert_eq!(array.get(site), hexagon.contains(site).then_some(&site));
+        }
     }
 }
