@@ -15,6 +15,7 @@ mod jump;
 mod point_defect;
 mod shells;
 mod site;
+mod sort;
 mod unit_cell;
 mod usual_defect;
 
@@ -27,6 +28,7 @@ pub use jump::JumpError;
 pub use point_defect::{Change, PointDefect, PointDefectError};
 pub use shells::{ShellGeometry, Shells};
 pub use site::{CELL_AREA, Site, SiteGeometry};
+pub use sort::sort_by_value;
 pub use unit_cell::{FlatCell, UnitCell};
 pub use usual_defect::{Shape, ShapeError, UsualDefect};
 

@@ -1,9 +1,10 @@
 //! All eigenvalues of a small matrix: by LAPACK with the feature `lapack`, and otherwise by faer.
 
-#[cfg(feature = "lapack")]
 use lapack_src as _;
 #[cfg(feature = "lapack")]
 use ndarray_linalg::{EigVals, EigValsh, UPLO};
+#[cfg(feature = "lapack")]
+use qcbench_lattice::sort_by_value;
 use qcbench_methods::{InputError, Require};
 use qcbench_solvers::{BlockMatrix, SolverError};
 
@@ -86,7 +87,7 @@ impl Matrix {
         let mut symmetric_part = backend
             .symmetric(self.size, &symmetric)
             .ok_or(SolverError::Singular)?;
-        symmetric_part.sort_by(f64::total_cmp);
+        sort_by_value(&mut symmetric_part, |&value| value);
 
         // A Hessian is symmetric up to rounding, which must not make its eigenvalues complex.
         let largest = self
@@ -105,7 +106,8 @@ impl Matrix {
                 .general(self.size, &self.entries)
                 .ok_or(SolverError::Singular)?
         };
-        operator.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+        sort_by_value(&mut operator, |&[_, imaginary]| imaginary);
+        sort_by_value(&mut operator, |&[real, _]| real);
         Ok(Spectrum {
             operator,
             symmetric_part,

@@ -1,5 +1,6 @@
 //! The search for one equilibrium between two on a branch.
 
+use qcbench_lattice::sort_by_value;
 use qcbench_solvers::SolverError;
 
 use crate::branch::{Branch, FORCE_TOLERANCE, Sample};
@@ -23,7 +24,7 @@ impl LastStep {
     ) -> Result<Sample, SolverError> {
         for attempt in 0..MAX_PROBES {
             let mut nearest: Vec<&(f64, Sample)> = self.0.iter().collect();
-            nearest.sort_by(|a, b| margin(&a.1).abs().total_cmp(&margin(&b.1).abs()));
+            sort_by_value(&mut nearest, |(_, sample)| margin(sample).abs());
             nearest.truncate(3);
             if margin(&nearest[0].1).abs() <= tolerance {
                 return Ok(nearest[0].1.clone());
@@ -48,7 +49,7 @@ impl LastStep {
             }
 
             nearest = self.0.iter().collect();
-            nearest.sort_by(|a, b| (a.0 - progress).abs().total_cmp(&(b.0 - progress).abs()));
+            sort_by_value(&mut nearest, |(own, _)| (own - progress).abs());
             nearest.truncate(3);
             let weights = interpolate(nearest.iter().map(|known| known.0), progress);
             let base = &nearest[0].1.state;

@@ -4,7 +4,7 @@
 //! of the energy.
 
 use nalgebra::{DVector, Vector6};
-use qcbench_lattice::{Mat3, Vec3};
+use qcbench_lattice::{Mat3, Vec3, sort_by_value};
 
 use super::polynomial::VOIGT_PAIRS;
 use super::specimen::{Cell, Specimen};
@@ -105,7 +105,7 @@ impl Mismatch {
         let agree = |a: &DVector<f64>, b: &DVector<f64>| (a - b).norm() < 0.02 * b.norm();
         let sorted = |values: &DVector<f64>| {
             let mut values = values.clone();
-            values.as_mut_slice().sort_by(f64::total_cmp);
+            sort_by_value(values.as_mut_slice(), |&value| value);
             values
         };
         let factor = given.dot(implied) / implied.norm_squared();

@@ -1,6 +1,6 @@
 //! The lattice constants at which a perfect crystal's energy has a local minimum.
 
-use qcbench_lattice::Cubic;
+use qcbench_lattice::{Cubic, sort_by_value};
 
 use super::Metal;
 
@@ -31,7 +31,7 @@ pub(crate) fn shells(lattice: Cubic, radius: f64) -> Vec<(f64, f64)> {
         .iter()
         .map(|x| x.norm())
         .collect();
-    lengths.sort_by(f64::total_cmp);
+    sort_by_value(&mut lengths, |&length| length);
     lengths
         .chunk_by(|a, b| a == b)
         .map(|shell| (shell[0], shell.len() as f64))

@@ -3,7 +3,7 @@
 //! Rounding by σ puts an error of about 4σ/h² into the second derivative between knots h apart. In
 //! a table of 10,000 points with 8 decimals, that is a tenth of a bond's stiffness.
 
-use qcbench_lattice::{Mat3, Vec3};
+use qcbench_lattice::{Mat3, Vec3, sort_by_value};
 
 /// The number of consecutive values on which the noise is measured.
 const BLOCK: usize = 128;
@@ -50,7 +50,7 @@ pub(super) fn smoothed(values: &[f64]) -> Vec<f64> {
         .copied()
         .filter(|&sigma| sigma > 0.0)
         .collect();
-    noisy.sort_by(f64::total_cmp);
+    sort_by_value(&mut noisy, |&size| size);
     let typical = noisy.get(noisy.len() / 2).copied().unwrap_or(0.0);
     let allowed = |block: usize| {
         ALLOWED

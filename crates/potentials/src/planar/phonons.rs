@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use qcbench_lattice::{Mat2, ShellGeometry, Shells, Site, SiteGeometry, Vec2};
+use qcbench_lattice::{Mat2, ShellGeometry, Shells, Site, SiteGeometry, Vec2, sort_by_value};
 
 use crate::{BondBatch, ForceConstants, Form, Kernel, Potential, SiteScratch};
 
@@ -127,7 +127,7 @@ impl Phonons {
         });
         // An isotropic lattice has a whole ring of equal minima, so only the deepest few are
         // refined.
-        valleys.sort_by(|x, y| at(x.0, x.1).total_cmp(&at(y.0, y.1)));
+        sort_by_value(&mut valleys, |valley| at(valley.0, valley.1));
         valleys
             .iter()
             .take(4)

@@ -1,5 +1,6 @@
 //! What the energies of a band's images say about its humps, before their saddles are known.
 
+use qcbench_lattice::sort_by_value;
 use qcbench_solvers::{Band, Image};
 
 use super::effort::Effort;
@@ -23,7 +24,7 @@ pub(super) fn unclimbed_humps(band: &Band<3>, margin: f64) -> Vec<f64> {
         has_saddle_as_high(band, &images[after - 1..=after], profile.energy_at(hump))
     };
     let mut humps = profile.humps();
-    humps.sort_by(|&a, &b| profile.energy_at(b).total_cmp(&profile.energy_at(a)));
+    sort_by_value(&mut humps, |&hump| -profile.energy_at(hump));
     let Some(&highest) = humps.first() else {
         return humps;
     };

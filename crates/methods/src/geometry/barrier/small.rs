@@ -1,7 +1,7 @@
 //! Finds the route of a jump on one small problem: its two ends, the path between them, and the
 //! minima on the way.
 
-use qcbench_lattice::Vec3;
+use qcbench_lattice::{Vec3, sort_by_value};
 use qcbench_solvers::{Band, Image, SolverError, SolverOptions, Work, vector};
 
 use super::climber::Verdict;
@@ -207,7 +207,7 @@ impl RouteFinder<'_> {
                 });
             }
         }
-        saddles.sort_by(|a, b| b.height_on_route.total_cmp(&a.height_on_route));
+        sort_by_value(&mut saddles, |saddle| -saddle.height_on_route);
         saddles
     }
 

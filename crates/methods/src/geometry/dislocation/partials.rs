@@ -1,7 +1,7 @@
 //! The splitting of a perfect FCC dislocation into two Shockley partials, with a stacking fault
 //! between them.
 
-use qcbench_lattice::{Cubic, Vec2, Vec3};
+use qcbench_lattice::{Cubic, Vec2, Vec3, sort_by_value};
 use qcbench_potentials::FarField;
 
 use super::line::Line;
@@ -60,7 +60,7 @@ pub(super) fn splitting(
     // right one. Only one of the two vectors makes a stacking fault. The other would put atoms on
     // top of those below, so it goes left.
     let mut partials = partial_burgers_vectors(Vec3::y(), line.burgers());
-    partials.sort_by(|&a, &b| shortest_bond(crystal, a).total_cmp(&shortest_bond(crystal, b)));
+    sort_by_value(&mut partials, |&partial| shortest_bond(crystal, partial));
     let [left, right] = partials;
     let left_field = FarField::new(&line.stiffness, left);
     let right_field = FarField::new(&line.stiffness, right);

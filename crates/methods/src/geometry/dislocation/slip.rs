@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use qcbench_lattice::{Vec2, Vec3};
+use qcbench_lattice::{Vec2, Vec3, sort_by_value};
 
 use super::column::Column;
 
@@ -64,7 +64,7 @@ fn planes(strip: &[Column], normal: Vec2, burgers: Vec3) -> Vec<Plane> {
     }
     let mut planes = Vec::new();
     for (level, mut columns) in by_level {
-        columns.sort_by(|[a, _], [b, _]| a.total_cmp(b));
+        sort_by_value(&mut columns, |&[place, _]| place);
         // Where a plane crosses the Volterra cut, its displacement jumps by b. That jump is taken
         // out.
         for index in 1..columns.len() {

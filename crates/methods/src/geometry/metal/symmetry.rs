@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use qcbench_lattice::{Mat3, UnitCell, Vec3, cubic_symmetries};
+use qcbench_lattice::{Mat3, UnitCell, Vec3, cubic_symmetries, sort_by_value};
 
 use crate::atoms::Atom;
 
@@ -122,7 +122,7 @@ impl Symmetry {
             .iter()
             .filter(|atom| atom.depth < TESTED_DEPTH)
             .collect();
-        tested.sort_by(|a, b| a.depth.total_cmp(&b.depth));
+        sort_by_value(&mut tested, |atom| atom.depth);
 
         // Under a load, some cubic symmetries change lengths. Along a dislocation, some turn its
         // line.

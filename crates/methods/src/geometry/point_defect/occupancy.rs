@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use qcbench_lattice::Vec3;
+use qcbench_lattice::{Vec3, sort_by_value};
 use qcbench_mesh_coarsening::nodal_value;
 
 use super::PointBody;
@@ -67,7 +67,7 @@ fn parts(body: &PointBody, u: &[Vec3]) -> Vec<Part> {
     let frame = &body.geometry.frame;
     let mut parts = Vec::new();
     for (site, mut occupants) in occupants_of_disturbed_cells(body, u) {
-        occupants.sort_by(|a, b| a.offset.norm().total_cmp(&b.offset.norm()));
+        sort_by_value(&mut occupants, |occupant| occupant.offset.norm());
         if let Some(part) = Part::of(crystal, frame.origin() + frame.position(site), &occupants) {
             parts.push(part);
         }

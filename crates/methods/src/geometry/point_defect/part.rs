@@ -1,6 +1,6 @@
 //! Names what one site's Wigner–Seitz cell holds: a vacancy, a solute, or a kind of interstitial.
 
-use qcbench_lattice::{Cubic, Vec3};
+use qcbench_lattice::{Cubic, Vec3, sort_by_value};
 
 use crate::Crystal;
 use crate::geometry::metal::state::coordinates;
@@ -81,7 +81,7 @@ impl Part {
     fn interstitial(lattice: Cubic, site: Vec3, near: Vec3, far: Vec3) -> Self {
         // By the cube's symmetry, only the sizes of the coordinates matter, and not their order.
         let mut sizes: [f64; 3] = far.abs().into();
-        sizes.sort_by(|a, b| b.total_cmp(a));
+        sort_by_value(&mut sizes, |size| -size);
         let is_uneven = near.norm() < UNEVEN * far.norm();
         let is_at =
             |place: [f64; 3]| is_uneven && (Vec3::from(sizes) - Vec3::from(place)).norm() < ON_SITE;
@@ -148,7 +148,7 @@ fn low_index_direction(axis: Vec3) -> [i32; 3] {
 /// The family of a direction, such as ⟨110⟩.
 pub(super) fn family(axis: [i32; 3]) -> String {
     let mut indices = axis.map(i32::abs);
-    indices.sort_unstable();
+    sort_by_value(&mut indices, |&index| index.into());
     format!("⟨{}{}{}⟩", indices[2], indices[1], indices[0])
 }
 

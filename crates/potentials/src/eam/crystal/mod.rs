@@ -4,7 +4,7 @@ mod bulk;
 mod fault;
 mod sums;
 
-use qcbench_lattice::{Cubic, Mat3, UnitCell, Vec3};
+use qcbench_lattice::{Cubic, Mat3, UnitCell, Vec3, sort_by_value};
 
 use super::{Metal, PairTerms};
 use crate::{LANES, Response};
@@ -43,7 +43,7 @@ impl EamCrystal {
             .map(|&x| *cell * x)
             .map(|bond| (bond, bond.norm()))
             .collect();
-        bonds.sort_by(|a, b| a.1.total_cmp(&b.1));
+        sort_by_value(&mut bonds, |&(_, length)| length);
         let [pairs, density] = bonds.iter().fold([0.0; 2], |[pairs, density], &(_, r)| {
             let terms = metal.pair([0; 2], r);
             [pairs + terms.pair[0], density + 2.0 * terms.densities[0][0]]
