@@ -1,9 +1,9 @@
 //! All eigenvalues of a small matrix: by LAPACK with the feature `lapack`, and otherwise by faer.
 
+#[cfg(feature = "lapack")]
 use lapack_src as _;
 #[cfg(feature = "lapack")]
 use ndarray_linalg::{EigVals, EigValsh, UPLO};
-#[cfg(feature = "lapack")]
 use qcbench_lattice::sort_by_value;
 use qcbench_methods::{InputError, Require};
 use qcbench_solvers::{BlockMatrix, SolverError};
