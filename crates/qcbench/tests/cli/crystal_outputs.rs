@@ -50,7 +50,7 @@ fn metals_follow_the_plane_with_their_properties_units_and_cores() {
     assert!(
         sandbox
             .read("results/README.md")
-            .contains("an error of the energy or of a barrier, in eV")
+            .contains("The columns are errors in eV")
     );
     for (study, words) in [("a-vacancy", "formation energy"), ("b-screw", "one period")] {
         let page = sandbox.read(&format!("results/pages/{study}.md"));

@@ -129,9 +129,9 @@ fn table(problems: &[ProblemResults], cost: Cost, goal: Goal) -> Option<Block> {
             "The method that reaches a displacement error {how}. Interpolated between points."
         ),
         Goal::Energy => format!(
-            "The method that reaches an energy error or a barrier error {how}. Each column is \
-             such an error of the energy or of a barrier, in eV. An error that is small only \
-             because it passes through zero does not count."
+            "The method that reaches an energy error or a barrier error {how}. The columns are \
+             errors in eV. An error that is small only because it passes through zero does not \
+             count."
         ),
     };
     let mut header = vec!["problem".to_owned()];
