@@ -183,18 +183,26 @@ impl Table {
             && Lines::after(bytes, 2)
                 .next("")
                 .is_ok_and(|line| line.leading::<2>("").is_ok());
-        let attempts =
-            [(false, false), (true, false), (false, true), (true, true)].map(|(is_fs, runs_on)| {
-                move || match is_funcfl {
-                    true => Self::funcfl(Lines::after(bytes, 1).running_on(runs_on)),
-                    false => Self::setfl(Lines::after(bytes, 3).running_on(runs_on), is_fs),
-                }
-            });
-        let mut faults = Vec::new();
-        for attempt in attempts {
-            match attempt() {
-                Ok(table) => return Ok(table.in_electronvolts(energy_unit)),
-                Err(fault) => faults.push(fault),
+        let read = |is_fs: bool, runs_on: bool| {
+            let table = if is_funcfl {
+                Self::funcfl(Lines::after(bytes, 1).running_on(runs_on))
+            } else {
+                Self::setfl(Lines::after(bytes, 3).running_on(runs_on), is_fs)
+            };
+            table.map(|table| table.in_electronvolts(energy_unit))
+        };
+        let alloy_fault = match read(false, false) {
+            Ok(table) => return Ok(table),
+            Err(fault) => fault,
+        };
+        let fs_fault = match read(true, false) {
+            Ok(table) => return Ok(table),
+            Err(fault) => fault,
+        };
+        // In some files a function starts on the line where the one before it ends.
+        for is_fs in [false, true] {
+            if let Ok(table) = read(is_fs, true) {
+                return Ok(table);
             }
         }
         if let Some(refusal) = foreign::refusal(bytes) {
@@ -204,10 +212,10 @@ impl Table {
         // mistaking a header for numbers, so it is chosen only if the file is long enough for it,
         // or is truncated.
         let is_cut_short =
-            faults[1].line >= bytes.trim_ascii_end().split(|&byte| byte == b'\n').count();
-        let is_fs = faults[1].line > faults[0].line
+            fs_fault.line >= bytes.trim_ascii_end().split(|&byte| byte == b'\n').count();
+        let is_fs = fs_fault.line > alloy_fault.line
             && (is_cut_short || Self::is_as_long_as_fs(bytes).unwrap_or(false));
-        Err(faults.swap_remove(usize::from(is_fs)))
+        Err(if is_fs { fs_fault } else { alloy_fault })
     }
 
     fn in_electronvolts(mut self, energy_unit: f64) -> Self {
