@@ -3,11 +3,11 @@
 use std::hint::black_box;
 
 use qcbench::methods::{Atm, BQcf};
-use qcbench::{Method, Morse, Order, Parameters, Preset};
+use qcbench::{Method, Order, Parameters, Preset};
 use qcbench_lattice::Vec2;
 use qcbench_mesh_coarsening::{Element, Mesh, Node};
 use qcbench_methods::{Assembly, Discretisation, Loading, Sizing};
-use qcbench_potentials::{BondBatch, BondKernel, LANES};
+use qcbench_potentials::{BondBatch, BondKernel, Form, Kernel as _, LANES};
 use qcbench_solvers::{BlockMatrix, Multigrid, Point, Preconditioner, System, vector};
 
 use crate::solves::divacancy;
@@ -59,9 +59,12 @@ impl Lattice {
     }
 }
 
-fn bonds(evaluate: fn(&Morse, Vec2, &mut BondBatch, usize)) -> Prepared {
+/// Times the kernel that a solve gets, and not a copy compiled in this crate.
+fn bonds(evaluate: fn(&(dyn BondKernel + 'static), Vec2, &mut BondBatch, usize)) -> Prepared {
     const BATCHES: usize = 4096;
-    let morse = Morse::new(4.0).expect("α is in range");
+    let Form::Pair(morse) = divacancy().potential().form().clone() else {
+        unreachable!("the di-vacancy has Morse bonds");
+    };
     let mut batch = BondBatch::default();
     for (lane, change) in vector::noise(LANES).iter().enumerate() {
         batch.set_change(lane, 0.1 * change);
@@ -72,7 +75,7 @@ fn bonds(evaluate: fn(&Morse, Vec2, &mut BondBatch, usize)) -> Prepared {
     };
     on_one_thread(demand, move || {
         (0..BATCHES)
-            .for_each(|_| evaluate(&morse, Vec2::new(0.6, 0.8), black_box(&mut batch), LANES))
+            .for_each(|_| evaluate(&*morse, Vec2::new(0.6, 0.8), black_box(&mut batch), LANES))
     })
 }
 
@@ -147,8 +150,8 @@ fn meshing() -> Prepared {
 }
 
 pub(crate) const ALL: &[Kernel] = &[
-    ("bonds", || bonds(Morse::evaluate)),
-    ("bonds-portable", || bonds(Morse::evaluate_portably)),
+    ("bonds", || bonds(BondKernel::evaluate)),
+    ("bonds-portable", || bonds(BondKernel::evaluate_portably)),
     ("forces", forces),
     ("hessian", hessian),
     ("matrix-product", product),

@@ -3,7 +3,8 @@
 use std::hint::black_box;
 
 use qcbench::methods::{Atm, BQcf, Bgfc};
-use qcbench::{Defect, Method, Morse, Order, Parameters, Potential, Preset, Problem, Shells, Site};
+use qcbench::{Defect, Method, Morse, Order, Parameters, Preset, Problem, Shells, Site};
+use qcbench_potentials::morse_potential;
 
 use crate::timed::{Prepared, Timed};
 
@@ -11,7 +12,7 @@ fn problem(row: std::ops::RangeInclusive<i32>, strain: [[f64; 2]; 2]) -> Problem
     let defect = Defect::new(row.map(|i| Site::new(i, 0))).expect("the sites are distinct");
     Problem::new(
         defect,
-        Potential::pair(Morse::new(4.0).expect("α is in range"), Shells::Two),
+        morse_potential(Morse::new(4.0).expect("α is in range"), Shells::Two),
         strain,
     )
     .expect("det B is positive")

@@ -1,7 +1,9 @@
 //! The section `[potential]`, and the potentials of the triangular lattice that it can name.
 
 use qcbench_lattice::Shells;
-use qcbench_potentials::{EmbeddedAtom, LennardJones, Morse, Potential};
+use qcbench_potentials::{
+    EmbeddedAtom, Morse, Potential, lennard_jones_potential, morse_potential,
+};
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -156,12 +158,9 @@ impl PotentialSection {
         let alpha = given_or(self.alpha, 4.0);
         let (potential, mut name) = match kind {
             PlanarKind::Registered(name, potential) => (potential.clone(), name.to_owned()),
-            PlanarKind::LennardJones => (
-                Potential::pair(LennardJones, shells),
-                "Lennard-Jones".into(),
-            ),
+            PlanarKind::LennardJones => (lennard_jones_potential(shells), "Lennard-Jones".into()),
             PlanarKind::Morse => (
-                Potential::pair(Morse::new(alpha)?, shells),
+                morse_potential(Morse::new(alpha)?, shells),
                 format!("Morse (α = {alpha})"),
             ),
             PlanarKind::EmbeddedAtom => {

@@ -6,6 +6,7 @@
 //! error of the positions.
 
 mod bonds;
+mod built_in;
 mod crystal;
 mod density;
 mod embedded_atom;
@@ -16,6 +17,7 @@ mod potential;
 mod site_energy;
 
 pub use bonds::{BondBatch, BondKernel, LANES};
+pub use built_in::{lennard_jones_potential, morse_potential};
 pub use crystal::PlanarCrystal;
 pub use density::Density;
 pub use embedded_atom::EmbeddedAtom;
