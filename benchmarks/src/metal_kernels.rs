@@ -4,9 +4,9 @@ use std::hint::black_box;
 
 use qcbench::methods::Atm;
 use qcbench::{Order, Parameters, Preset};
-use qcbench_lattice::{Change, Cubic, Mat3, PointDefect, UnitCell};
+use qcbench_lattice::{Change, Mat3, NamedLattice, PointDefect};
 use qcbench_methods::{Crystal, Kernels};
-use qcbench_potentials::{EamCrystal, Host, LANES, Metal, Response};
+use qcbench_potentials::{Arrangement, EamCrystal, Host, LANES, Metal, Response};
 
 use crate::timed::{Demand, Kernel, Prepared, on_one_thread};
 
@@ -22,9 +22,13 @@ fn copper() -> Metal {
 
 /// Times a kernel that needs this many bytes and operations for each pair.
 fn of_pairs(bytes: f64, operations: f64, run: fn(&mut Kernels)) -> Prepared {
-    let defect =
-        PointDefect::new(Cubic::Fcc, &[([0.0; 3], Change::Vacancy)]).expect("the origin is a site");
-    let host = Host::new(&copper(), Cubic::Fcc, None).expect("copper is stable");
+    let defect = PointDefect::new(
+        &NamedLattice::Fcc.structure(),
+        &[([0.0; 3], Change::Vacancy)],
+    )
+    .expect("the origin is a site");
+    let host =
+        Host::new(&copper(), &NamedLattice::Fcc.structure(), None).expect("copper is stable");
     let crystal =
         Crystal::point_defect(host, &defect, Mat3::identity().into()).expect("there is no load");
     let parameters = Parameters::preset(&Atm, Preset::Paper, Order::Linear, 27);
@@ -43,7 +47,10 @@ fn density() -> Prepared {
     const BATCHES: usize = 256;
     /// Copper's, of each opposite pair.
     const BONDS: f64 = 21.0;
-    let bulk = EamCrystal::new(&copper(), Cubic::Fcc, &UnitCell::cube(3.615));
+    let bulk = EamCrystal::new(
+        &copper(),
+        &Arrangement::with_constant(&NamedLattice::Fcc.structure(), 3.615),
+    );
     let gradients: Vec<Mat3> = (0..LANES)
         .map(|lane| Mat3::repeat(1e-4 * lane as f64))
         .collect();

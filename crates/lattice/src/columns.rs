@@ -2,103 +2,25 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::{Cubic, Hexagon, Mat2, Mat3, Site, UnitCell, Vec2, Vec3, miller_indices};
+use crate::crystal::MAX_INDEX;
+use crate::{
+    CellAtom, Dislocation, DislocationError, Hexagon, Mat2, Mat3, Site, Structure, UnitCell, Vec2,
+    Vec3, miller_indices,
+};
 
-/// The largest Miller index of a line or a plane, once their common factor is taken out.
-const MAX_INDEX: u32 = 12;
 /// A centre this near to a column, in units of a, lies on it.
 const ON_COLUMN: f64 = 1e-3;
 /// Two centres within this distance of equivalent positions count as equivalent, in units of a.
 const SAME_PLACE: f64 = 0.02;
 
-/// A straight dislocation, in the cubic axes and in units of a.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Dislocation {
-    /// What the displacement gains on a turn that is anticlockwise about the line.
-    pub burgers: [f64; 3],
-    /// The line's direction.
-    pub line: [f64; 3],
-    /// The normal of the glide plane.
-    pub plane: [f64; 3],
-    /// A point on the line.
-    pub centre: [f64; 3],
-}
-
-/// The two symmetric cores of a ½⟨111⟩ screw in a bcc crystal. Each lies amid three columns of
-/// atoms.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ScrewCore {
-    /// The dislocation reverses the helix of the three columns.
-    Easy,
-    /// It brings their atoms to one height.
-    Hard,
-}
-
-impl Dislocation {
-    /// The centre of one of the two cores, if this is a ½⟨111⟩ screw in a bcc crystal.
-    pub fn screw_centre(&self, lattice: Cubic, core: ScrewCore) -> Option<[f64; 3]> {
-        let burgers = Vec3::from(self.burgers);
-        let line = Vec3::from(self.line);
-        let is_screw = burgers.cross(&line).norm() < 1e-5 * line.norm();
-        (lattice == Cubic::Bcc
-            && is_screw
-            && burgers.iter().all(|entry| (entry.abs() - 0.5).abs() < 1e-6))
-        .then(|| {
-            // Mirrors take the line to [111]. Each reverses the screw's hand, as does a reversed b.
-            let signs = line.map(f64::signum);
-            let is_right_handed = burgers.dot(&line) * signs.product() > 0.0;
-            let thirds: [f64; 3] = if is_right_handed == (core == ScrewCore::Easy) {
-                [1.0, 2.0, 0.0]
-            } else {
-                [2.0, 1.0, 0.0]
-            };
-            (signs.component_mul(&Vec3::from(thirds)) / 3.0).into()
-        })
-    }
-
-    /// A centre for any dislocation: the easy core of a bcc screw, the middle of a triangle of
-    /// columns for another screw, and otherwise a place midway between two glide planes.
-    ///
-    /// # Errors
-    /// If the dislocation is impossible, whatever its centre.
-    pub fn usual_centre(&self, lattice: Cubic) -> Result<[f64; 3], DislocationError> {
-        // No line with small indices joins this point to a site.
-        let columns = Columns::new(
-            lattice,
-            &Self {
-                centre: [0.137, 0.291, 0.053],
-                ..*self
-            },
-        )?;
-        let [along, across] = columns.steps.map(|step| step.xy());
-        let offset = if columns.burgers.x == 0.0 {
-            (along + across) / 3.0
-        } else {
-            // A quarter of a step keeps the core off the mirror planes, where it could start on a
-            // saddle.
-            Vec2::new(0.25 * along.x, 0.5 * across.y)
-        };
-        let place = columns.in_cubic_axes(columns.first.xy() + offset);
-        let line = columns.axes.row(2).transpose();
-        let general = place - place.dot(&line) * line;
-        Ok(self
-            .screw_centre(lattice, ScrewCore::Easy)
-            .unwrap_or(general.into()))
-    }
-}
-
-/// Why a dislocation is impossible.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("`{key}` = {value:?} {fault}")]
-pub struct DislocationError {
-    /// The field at fault.
-    pub key: &'static str,
-    value: [f64; 3],
-    fault: String,
-}
+/// The longest Burgers vector, in cube roots of the primitive cell's volume.
+const LONGEST_BURGERS: f64 = 4.8;
 
 /// The columns of atoms along a line. Lengths are in units of a, from the centre, with z along the
 /// line and y along the glide plane's normal.
+///
+/// Each [`Site`] is a primitive cell. Its first column lies on that site, and any others beside it.
+/// A column's *slot* is its number in the cell.
 #[derive(Clone, Debug)]
 pub struct Columns {
     axes: Mat3,
@@ -107,10 +29,14 @@ pub struct Columns {
     steps: [Vec3; 2],
     /// An atom of the column (0, 0).
     first: Vec3,
+    /// The atoms of a cell. With an edge part, they all lie on one side of the cut.
+    basis: Vec<CellAtom>,
     period: f64,
     burgers: Vec3,
-    /// In the cubic axes.
+    /// In the crystal's axes.
     centre: Vec3,
+    /// The crystal's cell, in which a user gives positions.
+    cell: UnitCell,
 }
 
 impl Columns {
@@ -119,36 +45,38 @@ impl Columns {
     /// # Errors
     /// If the Burgers vector is no lattice vector, it or the line leaves the glide plane, or the
     /// centre lies on a column.
-    pub fn new(lattice: Cubic, dislocation: &Dislocation) -> Result<Self, DislocationError> {
+    pub fn new(structure: &Structure, dislocation: &Dislocation) -> Result<Self, DislocationError> {
         let Dislocation {
             burgers,
             line,
             plane,
             centre,
         } = *dislocation;
-        let fault = |key, value, fault: &str| DislocationError {
-            key,
-            value,
-            fault: fault.into(),
-        };
-        let indices = |key, value: [f64; 3]| {
+        let fault = DislocationError::new;
+        let no_direction = |key, value| {
             let text = format!("is no direction of the lattice with indices up to {MAX_INDEX}");
-            miller_indices(value.into(), MAX_INDEX).ok_or_else(|| fault(key, value, &text))
+            fault(key, value, &text)
         };
-        let along = indices("line", line)?;
-        let normal = indices("plane", plane)?;
-        let slip = lattice
-            .site_at(burgers.into())
-            .filter(|b| (0.1..=3.0).contains(&b.norm()))
+        let cell = *structure.cell();
+        let repeat = structure
+            .repeat_along(line.into())
+            .ok_or_else(|| no_direction("line", line))?;
+        let indices =
+            miller_indices(plane.into(), MAX_INDEX).ok_or_else(|| no_direction("plane", plane))?;
+        let normal = cell.inverse().tr_mul(&indices);
+        let longest = LONGEST_BURGERS * structure.primitive_cell().volume().cbrt();
+        let slip = structure
+            .translation_named(burgers.into())
+            .filter(|b| *b != Vec3::zeros() && b.norm() <= longest)
             .ok_or_else(|| {
                 let text = format!(
-                    "is no vector of the {} lattice of a length up to 3 cubic cells",
-                    lattice.name()
+                    "is no vector of the {} lattice of a length up to {longest:.1}·a",
+                    structure.name()
                 );
                 fault("burgers", burgers, &text)
             })?;
-        for (key, value, vector) in [("line", line, along), ("burgers", burgers, slip)] {
-            if vector.dot(&normal) != 0.0 {
+        for (key, value, vector) in [("line", line, repeat), ("burgers", burgers, slip)] {
+            if vector.dot(&normal).abs() > 1e-6 {
                 return Err(fault(
                     key,
                     value,
@@ -161,22 +89,34 @@ impl Columns {
         }
 
         let y = normal.normalize();
-        let z = along.normalize();
+        let z = repeat.normalize();
         let axes = Mat3::from_columns(&[y.cross(&z), y, z]).transpose();
-        let repeat = lattice.site_at(0.5 * along).unwrap_or(along);
-        let has_edge = slip.cross(&along) != Vec3::zeros();
+        let has_edge = slip.cross(&repeat).norm() > 1e-6 * slip.norm() * repeat.norm();
+        let on_line = cell * Vec3::from(centre);
         let mut columns = Self {
             axes,
-            steps: steps(lattice, &axes, repeat.norm(), has_edge),
-            first: -(axes * Vec3::from(centre)),
+            steps: steps(structure, &axes, repeat.norm(), has_edge),
+            first: Vec3::zeros(),
+            basis: Vec::new(),
+            cell,
             period: repeat.norm(),
-            centre: centre.into(),
+            centre: on_line,
             burgers: if has_edge {
                 (axes * slip).component_mul(&Vec3::new(1.0, 0.0, 1.0))
             } else {
                 slip.dot(&z) * Vec3::z()
             },
         };
+        // A cell starts with the sublattice that comes nearest to the line, however they are listed.
+        let first_sites = structure
+            .sublattices()
+            .iter()
+            .map(|it| axes * (it.position - on_line));
+        let mut sublattices = Vec::from_iter(first_sites.enumerate());
+        sublattices.sort_by_key(|&(_, site)| {
+            (1e7 * columns.nearest_image(site).xy().norm()).round() as i64
+        });
+        columns.first = sublattices[0].1;
         // The column (0, 0) is next to the centre, in a row beside the cut. The slip moves the row
         // across the cut towards the centre, which opens the triangles between them and inverts
         // none.
@@ -188,8 +128,13 @@ impl Columns {
                 / columns.steps[0].xy().norm())
         .round();
         columns.first += i * columns.steps[0] + j * columns.steps[1];
-        let mut near = (-1..=1).flat_map(|j| (-1..=1).map(move |i| Site::new(i, j)));
-        if near.any(|site| columns.place(site).norm() <= ON_COLUMN) {
+        for &(sublattice, site) in &sublattices {
+            let offset = columns.offset_in_cell(site - sublattices[0].1);
+            columns
+                .basis
+                .push(CellAtom::new(structure, sublattice, offset));
+        }
+        if columns.nearest_image(columns.first).xy().norm() <= ON_COLUMN {
             return Err(fault(
                 "centre",
                 centre,
@@ -199,18 +144,58 @@ impl Columns {
         Ok(columns)
     }
 
+    /// The image of a position under the lattice's translations that is nearest to the line.
+    pub(crate) fn nearest_image(&self, position: Vec3) -> Vec3 {
+        let steps = self
+            .primitive_cell()
+            .fractional(position.xy())
+            .map(f64::round);
+        let near = position - steps.x * self.steps[0] - steps.y * self.steps[1];
+        let images = (-1..=1).flat_map(|j| {
+            (-1..=1)
+                .map(move |i| near + f64::from(i) * self.steps[0] + f64::from(j) * self.steps[1])
+        });
+        let rank =
+            |image: &Vec3| [image.xy().norm(), image.y, image.x].map(|x| (1e7 * x).round() as i64);
+        images.min_by_key(rank).unwrap_or(near)
+    }
+
+    /// The image of the vector from a cell's first atom to another sublattice that the cell gets.
+    fn offset_in_cell(&self, arm: Vec3) -> Vec3 {
+        if self.burgers.x == 0.0 {
+            return self.nearest_image(arm);
+        }
+        // The cut passes between two rows of cells.
+        let [along, across] = self.steps;
+        let row_of = |height: f64| (height / across.y + 1e-9).floor();
+        let in_row = arm - (row_of(self.first.y + arm.y) - row_of(self.first.y)) * across;
+        in_row - (in_row.x / along.x).round() * along
+    }
+
+    /// The atoms of a cell, by their slots.
+    #[inline]
+    pub fn atoms(&self) -> &[CellAtom] {
+        &self.basis
+    }
+
+    /// The greatest distance of a cell's columns from its first.
+    pub fn basis_radius(&self) -> f64 {
+        let distances = self.basis.iter().map(|atom| atom.offset.xy().norm());
+        distances.fold(0.0, f64::max)
+    }
+
     /// The direction of a row of columns.
     fn across(&self) -> Vec3 {
         self.steps[0].xy().normalize().push(0.0)
     }
 
-    /// The directions x, y and z in the cubic axes, as rows.
+    /// The directions x, y and z in the crystal's axes, as rows.
     pub fn axes(&self) -> Mat3 {
         self.axes
     }
 
-    /// The cubic coordinates of a place in the plane.
-    pub fn in_cubic_axes(&self, place: Vec2) -> Vec3 {
+    /// The position of a place in the plane, in the crystal's axes.
+    pub fn in_crystal_axes(&self, place: Vec2) -> Vec3 {
         self.centre + self.axes.tr_mul(&place.push(0.0))
     }
 
@@ -234,10 +219,19 @@ impl Columns {
         self.burgers
     }
 
-    /// A column's atom with 0 ≤ z < period.
+    /// The atom with 0 ≤ z < period of a cell's first column.
     #[inline]
     pub fn position(&self, site: Site) -> Vec3 {
-        let x = self.first + f64::from(site.i) * self.steps[0] + f64::from(site.j) * self.steps[1];
+        self.position_of(site, 0)
+    }
+
+    /// The same for the column in any slot.
+    #[inline]
+    pub fn position_of(&self, site: Site, slot: usize) -> Vec3 {
+        let x = self.first
+            + f64::from(site.i) * self.steps[0]
+            + f64::from(site.j) * self.steps[1]
+            + self.basis[slot].offset;
         Vec3::new(x.x, x.y, (x.z + 1e-9).rem_euclid(self.period) - 1e-9)
     }
 
@@ -249,11 +243,26 @@ impl Columns {
             + f64::from(site.j) * self.steps[1].xy()
     }
 
-    /// The column of a lattice site, from its cubic coordinates.
-    pub fn column_of(&self, site: Vec3) -> Site {
-        let place = (self.axes * (site - self.centre) - self.first).xy();
-        let steps = self.primitive_cell().inverse() * place;
-        Site::new(steps.x.round() as i32, steps.y.round() as i32)
+    /// The place of the column in a slot of a cell.
+    #[inline]
+    pub fn place_of(&self, site: Site, slot: usize) -> Vec2 {
+        self.place(site) + self.basis[slot].offset.xy()
+    }
+
+    /// The cell and the slot of a site of a sublattice, from its position in the crystal's axes.
+    pub fn column_of(&self, position: Vec3, sublattice: usize) -> (Site, usize) {
+        let has_sublattice = |atom: &CellAtom| usize::from(atom.sublattice) == sublattice;
+        let slot = self
+            .basis
+            .iter()
+            .position(has_sublattice)
+            .expect("a cell has every sublattice");
+        let place = self.axes * (position - self.centre) - self.first - self.basis[slot].offset;
+        let steps = self.primitive_cell().inverse() * place.xy();
+        (
+            Site::new(steps.x.round() as i32, steps.y.round() as i32),
+            slot,
+        )
     }
 
     /// The offset between two columns that lie `shift` apart in the plane, if any do.
@@ -279,16 +288,22 @@ impl Columns {
         (self.basis() * Vec2::new(offset.i.into(), offset.j.into())).x
     }
 
-    /// The cubic coordinates of a column's atom.
-    pub fn site_of(&self, column: Site) -> Vec3 {
-        (2.0 * (self.centre + self.axes.tr_mul(&self.position(column)))).map(f64::round) / 2.0
+    /// The coordinates of a column's atom in the crystal's cell.
+    pub fn coordinates_of(&self, column: Site, slot: usize) -> Vec3 {
+        self.cell
+            .coordinates(self.centre + self.axes.tr_mul(&self.position_of(column, slot)))
     }
 
     /// A column's place z in the plane once the slip has closed the cut. It solves
     /// z = x + b·θ(z)/2π, which leaves a column on its side of the cut.
     #[inline]
     pub fn seamless(&self, site: Site) -> Vec2 {
-        let x = self.place(site);
+        self.seamless_at(self.place(site))
+    }
+
+    /// The same for a column at any place x.
+    #[inline]
+    pub fn seamless_at(&self, x: Vec2) -> Vec2 {
         // A row through the centre counts as above it.
         let y = if x.y.abs() < 1e-9 { 0.0 } else { x.y };
         if self.burgers.x == 0.0 {
@@ -366,6 +381,18 @@ impl Columns {
             .expect("there are corners")
     }
 
+    /// The cells with a column within `radius` of the centre.
+    pub fn cells_within(&self, radius: f64) -> impl Iterator<Item = Site> {
+        let searched = radius + self.basis_radius();
+        let hull = self.hull(searched);
+        let is_near = move |&site: &Site| {
+            (0..self.basis.len()).any(|slot| self.place_of(site, slot).norm() < radius)
+        };
+        hull.expanded(self.layers(hull, searched))
+            .sites()
+            .filter(is_near)
+    }
+
     /// How many layers around such a hull hold a circle of this radius.
     pub fn layers(&self, hull: Hexagon, radius: f64) -> u32 {
         let [first, second, third, ..] = hull.corners();
@@ -380,16 +407,16 @@ impl Columns {
 
 /// A basis of the columns. With an edge part its rows are the glide planes, so that slip only
 /// shears the triangles between two of them.
-fn steps(lattice: Cubic, axes: &Mat3, period: f64, has_edge: bool) -> [Vec3; 2] {
+fn steps(structure: &Structure, axes: &Mat3, period: f64, has_edge: bool) -> [Vec3; 2] {
     let shortest = |vectors: &[Vec3], is_fit: &dyn Fn(&Vec3) -> bool| {
         let fit = vectors.iter().filter(|vector| is_fit(vector));
         fit.min_by_key(|vector| (1e9 * vector.xy().norm()).round() as i64)
             .copied()
     };
-    let cell = lattice.volume() / period;
+    let cell = structure.primitive_cell().volume() / period;
     let within = |radius: f64| {
-        let vectors: Vec<Vec3> = lattice
-            .sites_near(Vec3::zeros(), radius)
+        let vectors: Vec<Vec3> = structure
+            .translations(radius)
             .iter()
             .map(|x| axes * x)
             .collect();

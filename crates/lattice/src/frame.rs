@@ -1,14 +1,17 @@
 //! Integer coordinates that move with a defect.
 //!
-//! A mesh on ℤ³ has only some of the cube's symmetries, and no translations. So the axes and the
+//! A mesh on ℤ³ has only some of the lattice's symmetries, and no translations. So the axes and the
 //! origin are chosen by the defect and the load alone. Equivalent problems then get the same mesh.
+//!
+//! Each point of the grid is a primitive cell. Its first atom lies on that point, and any others
+//! beside it. An atom's *slot* is its number in the cell.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use rstar::RTree;
 
-use crate::{Change, Cubic, Mat3, PointDefect, UnitCell, Vec3, cubic_symmetries};
+use crate::{Change, CrystalSite, Mat3, PointDefect, Structure, UnitCell, Vec3};
 
 /// Positions and strains that agree to this fraction count as equal when the axes are chosen.
 const RESOLUTION: f64 = 1e-9;
@@ -21,12 +24,34 @@ const FEW_CHANGES: usize = 100;
 pub struct Frame {
     origin: Vec3,
     primitive_cell: UnitCell,
+    basis: Vec<CellAtom>,
     /// The changes, in an order that depends only on the defect.
     changes: Vec<(Vec3, Change)>,
-    sites: HashMap<[i32; 3], Change>,
+    sites: HashMap<([i32; 3], usize), Change>,
     extent: f64,
     /// The changes' positions, if there are many.
     tree: Option<Arc<RTree<[f64; 3]>>>,
+}
+
+/// One atom of a primitive cell.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct CellAtom {
+    /// The vector to it from the cell's first atom, in units of a.
+    pub offset: Vec3,
+    /// Its sublattice in the [`Structure`].
+    pub sublattice: u8,
+    /// Its species in the perfect crystal.
+    pub species: u8,
+}
+
+impl CellAtom {
+    pub(crate) fn new(structure: &Structure, sublattice: usize, offset: Vec3) -> Self {
+        Self {
+            offset,
+            sublattice: sublattice as u8,
+            species: structure.sublattices()[sublattice].species,
+        }
+    }
 }
 
 fn rounded<const N: usize>(values: [f64; N]) -> [i64; N] {
@@ -47,41 +72,48 @@ pub fn grid_point(corner: [i32; 3], count: i32, step: i32, index: i32) -> [i32; 
 impl Frame {
     /// The frame of a defect under the deformation gradient `strain`.
     pub fn new(defect: &PointDefect, strain: &Mat3) -> Self {
-        let lattice = defect.lattice();
+        let structure = defect.structure();
         let listed = defect.changes();
         let place = |axes: &Mat3, (position, change): &(Vec3, Change)| {
             (rounded(axes.tr_mul(position).into()), *change)
         };
-        let origins = central_sites(lattice, listed);
-        let candidates = origins
-            .iter()
-            .flat_map(|&origin| cubic_symmetries().map(move |axes| (origin, axes)));
-        let key = |(origin, axes): &(Vec3, Mat3)| {
+        let centroid = listed.iter().map(|(x, _)| x).sum::<Vec3>() / listed.len().max(1) as f64;
+        let origins = structure.nearest_sites(centroid);
+        let candidates = origins.iter().flat_map(|&origin| {
+            structure
+                .orientations()
+                .iter()
+                .map(move |&axes| (origin, axes))
+        });
+        let key = |&(site, ref axes): &(CrystalSite, Mat3)| {
+            let origin = structure.position(site);
             let mut places: Vec<_> = listed
                 .iter()
                 .map(|&(x, change)| place(axes, &(x - origin, change)))
                 .collect();
             places.sort_unstable();
+            let atom_key =
+                |atom: CellAtom| (rounded(axes.tr_mul(&atom.offset).into()), atom.species);
+            let atoms = Vec::from_iter(cell_at(structure, site, axes).into_iter().map(atom_key));
             let stretch = strain * axes;
-            (places, stretch.tr_mul(&stretch).data.0.map(rounded))
+            (atoms, places, stretch.tr_mul(&stretch).data.0.map(rounded))
         };
-        let (origin, axes) = candidates
-            .min_by_key(key)
-            .unwrap_or((Vec3::zeros(), Mat3::identity()));
-
+        let (site, axes) = candidates.min_by_key(key).expect("some site is nearest");
+        let origin = structure.position(site);
         let mut changes: Vec<_> = listed
             .iter()
             .map(|&(x, change)| (x - origin, change))
             .collect();
         changes.sort_by_key(|change| place(&axes, change));
         let primitive_cell =
-            UnitCell::new(axes * lattice.basis()).expect("a rotation keeps the volume");
+            UnitCell::new(axes * structure.standard_basis()).expect("a rotation keeps the volume");
         let extent = changes.iter().map(|(x, _)| x.norm()).fold(0.0, f64::max);
         let positions = || changes.iter().map(|&(x, _)| x.into()).collect();
         let tree = (changes.len() > FEW_CHANGES).then(|| Arc::new(RTree::bulk_load(positions())));
         let mut frame = Self {
             origin,
             primitive_cell,
+            basis: cell_at(structure, site, &axes),
             changes,
             sites: HashMap::new(),
             extent,
@@ -92,7 +124,7 @@ impl Frame {
             .iter()
             .filter(|(_, change)| change.is_on_site());
         frame.sites = on_sites
-            .map(|&(x, change)| (frame.site_near(x), change))
+            .map(|&(x, change)| (frame.locate(x), change))
             .collect();
         frame
     }
@@ -107,13 +139,49 @@ impl Frame {
         &self.primitive_cell
     }
 
-    /// The position of a site.
+    /// The atoms of a cell, by their slots.
+    #[inline]
+    pub fn basis(&self) -> &[CellAtom] {
+        &self.basis
+    }
+
+    /// The greatest distance of a cell's atoms from its first.
+    pub fn basis_radius(&self) -> f64 {
+        let distances = self.basis.iter().map(|atom| atom.offset.norm());
+        distances.fold(0.0, f64::max)
+    }
+
+    /// The longest edge of the tetrahedra between the grid's points.
+    pub fn longest_edge(&self) -> f64 {
+        let lengths = (1..8).map(|corner| self.position(grid_point([0; 3], 2, 1, corner)).norm());
+        lengths.fold(0.0, f64::max)
+    }
+
+    /// The position of the atom in a slot of a cell.
+    #[inline]
+    pub fn position_of(&self, site: [i32; 3], slot: usize) -> Vec3 {
+        self.position(site) + self.basis[slot].offset
+    }
+
+    /// The cell and the slot of the atom that has this position in the perfect crystal.
+    #[inline]
+    pub fn locate(&self, position: Vec3) -> ([i32; 3], usize) {
+        let miss = |&slot: &usize| {
+            let arm = position - self.basis[slot].offset;
+            self.primitive_cell.remainder(arm).norm_squared()
+        };
+        let nearest = (0..self.basis.len()).min_by(|a, b| miss(a).total_cmp(&miss(b)));
+        let slot = nearest.expect("a cell has atoms");
+        (self.site_near(position - self.basis[slot].offset), slot)
+    }
+
+    /// The position of a point of the grid.
     #[inline]
     pub fn position(&self, site: [i32; 3]) -> Vec3 {
         self.primitive_cell * Vec3::from(site.map(f64::from))
     }
 
-    /// The site whose coordinates are nearest to those of a position.
+    /// The point of the grid whose coordinates are nearest to those of a position.
     pub fn site_near(&self, position: Vec3) -> [i32; 3] {
         self.primitive_cell
             .fractional(position)
@@ -154,14 +222,28 @@ impl Frame {
             .map(|&(position, _)| position)
     }
 
-    /// The species at a site, unless it is vacant.
+    /// The points of the grid whose own atoms are missing.
+    pub fn vacant_points(&self) -> impl Iterator<Item = [i32; 3]> {
+        let vacancies = self.vacancies().map(|position| self.locate(position));
+        vacancies
+            .filter(|&(_, slot)| slot == 0)
+            .map(|(site, _)| site)
+    }
+
+    /// The species at a point of the grid, unless it is vacant.
     #[inline]
     pub fn species(&self, site: [i32; 3]) -> Option<u8> {
-        let is_near = self.position(site).norm_squared() <= (self.extent + 0.1).powi(2);
-        match is_near.then(|| self.sites.get(&site)).flatten() {
+        self.species_of(site, 0)
+    }
+
+    /// The species in a slot of a cell, unless it is vacant.
+    #[inline]
+    pub fn species_of(&self, site: [i32; 3], slot: usize) -> Option<u8> {
+        let is_near = self.position_of(site, slot).norm_squared() <= (self.extent + 0.1).powi(2);
+        match is_near.then(|| self.sites.get(&(site, slot))).flatten() {
             Some(Change::Vacancy) => None,
             Some(&Change::Substitution(species)) => Some(species),
-            _ => Some(0),
+            _ => Some(self.basis[slot].species),
         }
     }
 
@@ -214,7 +296,8 @@ impl Frame {
         [(middle - radius).max(0.0), middle + radius]
     }
 
-    /// Each site with d < `depth`, vacant or not, with its d, in groups that are worth a task each.
+    /// Each point of the grid with d < `depth`, vacant or not, with its d, in groups that are worth a
+    /// task each.
     pub fn site_groups(&self, depth: f64) -> Vec<impl Iterator<Item = ([i32; 3], f64)> + Send> {
         const LEAF: i32 = 4;
         let bound = self.bound(depth).max(LEAF);
@@ -239,16 +322,28 @@ impl Frame {
     }
 }
 
-/// The sites nearest to the changes' centroid.
-fn central_sites(lattice: Cubic, changes: &[(Vec3, Change)]) -> Vec<Vec3> {
-    let centroid = changes.iter().map(|(x, _)| x).sum::<Vec3>() / changes.len().max(1) as f64;
-    let mut sites = lattice.sites_near(centroid, 1.0);
-    let least = sites
-        .iter()
-        .map(|site| (site - centroid).norm())
-        .fold(f64::INFINITY, f64::min);
-    sites.retain(|site| (site - centroid).norm() <= least + 1e-6);
-    sites
+/// The primitive cell that starts with a site. Of each other sublattice it has the nearest atom. Ties
+/// and the order of the atoms are decided in the standard `axes`.
+fn cell_at(structure: &Structure, first: CrystalSite, axes: &Mat3) -> Vec<CellAtom> {
+    let own = structure.sublattices()[first.sublattice].position;
+    let cell = structure.primitive_cell();
+    let rank = |offset: &Vec3| {
+        (
+            rounded([offset.norm()]),
+            rounded(axes.tr_mul(offset).into()),
+        )
+    };
+    let mut atoms = Vec::new();
+    for (index, sublattice) in structure.sublattices().iter().enumerate() {
+        let images = cell.shortest_images(sublattice.position - own);
+        let nearest = images
+            .into_iter()
+            .min_by_key(rank)
+            .expect("some image is nearest");
+        atoms.push(CellAtom::new(structure, index, nearest));
+    }
+    atoms.sort_by_key(|atom| rank(&atom.offset));
+    atoms
 }
 
 #[cfg(test)]
@@ -257,12 +352,10 @@ mod tests {
 
     #[test]
     fn the_tree_of_a_large_void_finds_the_nearest_vacancy() {
-        let sites = Cubic::Bcc.sites_near(Vec3::zeros(), 3.0);
+        let bcc = crate::NamedLattice::Bcc.structure();
+        let sites = bcc.positions_near(Vec3::zeros(), 3.0);
         let void = Vec::from_iter(sites.iter().map(|&site| (site.into(), Change::Vacancy)));
-        let frame = Frame::new(
-            &PointDefect::new(Cubic::Bcc, &void).unwrap(),
-            &Mat3::identity(),
-        );
+        let frame = Frame::new(&PointDefect::new(&bcc, &void).unwrap(), &Mat3::identity());
         let plain = Frame {
             tree: None,
             ..frame.clone()

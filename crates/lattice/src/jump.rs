@@ -5,8 +5,9 @@ use pathfinding::matrix::Matrix;
 
 use crate::{Change, PointDefect, Vec3};
 
-/// Atoms within this distance of a difference between the two states may move too, in units of a.
-const NEARBY: f64 = 1.01;
+/// Atoms within this distance of a difference between the two states may move too, in bond
+/// lengths.
+const NEARBY: f64 = 1.42;
 /// The most atoms that are matched.
 const MAX_ATOMS: usize = 1500;
 /// Positions this near are the same, in units of a.
@@ -26,6 +27,7 @@ pub enum JumpError {
 impl PointDefect {
     /// The interstitials, and the atoms on these sites, each with its species.
     fn atoms_among(&self, sites: &[Vec3]) -> Vec<(Vec3, u8)> {
+        let structure = self.structure();
         let on_site = |&site: &Vec3| match self
             .changes()
             .iter()
@@ -33,7 +35,7 @@ impl PointDefect {
         {
             Some(&(_, Change::Substitution(species))) => Some((site, species)),
             Some(_) => None,
-            None => Some((site, 0)),
+            None => Some((site, structure.species(structure.site_at(site)?))),
         };
         let added = self.changes().iter().filter_map(|&(position, change)| {
             if let Change::Interstitial(species) = change {
@@ -51,7 +53,7 @@ impl PointDefect {
             defect.changes().iter().map(|change| change.0).sum::<Vec3>()
                 / defect.changes().len() as f64
         };
-        let shift = self.lattice().site_at(mean(other) - mean(self))?;
+        let shift = self.structure().translation_at(mean(other) - mean(self))?;
         let has_image = |&(position, change): &(Vec3, Change)| {
             other
                 .changes()
@@ -76,8 +78,10 @@ impl PointDefect {
                     .filter(|change| !other.changes().contains(change))
                     .map(|change| change.0)
             });
+        let structure = self.structure();
+        let radius = NEARBY * structure.nearest();
         let mut sites: Vec<Vec3> = Vec::new();
-        for site in differences.flat_map(|position| self.lattice().sites_near(position, NEARBY)) {
+        for site in differences.flat_map(|position| structure.positions_near(position, radius)) {
             if sites.len() > MAX_ATOMS {
                 return Err(JumpError::TooLarge);
             } else if !sites.contains(&site) {
@@ -133,10 +137,10 @@ impl PointDefect {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Cubic;
+    use crate::NamedLattice;
 
     fn vacancy(site: [f64; 3]) -> PointDefect {
-        PointDefect::new(Cubic::Bcc, &[(site, Change::Vacancy)]).unwrap()
+        PointDefect::new(&NamedLattice::Bcc.structure(), &[(site, Change::Vacancy)]).unwrap()
     }
 
     #[test]

@@ -3,12 +3,14 @@
 //! The triangular lattice has sites, neighbour shells, vacancies and the hexagons around them. Its
 //! geometry is exact, in the integer coordinates (i, j) of the site i·a₁ + j·a₂.
 //!
-//! A cubic crystal is ℤ³ in the [`Frame`] of its point defect. The [`Columns`] of atoms along a
-//! dislocation are ℤ², with the triangular lattice's sites and hexagons in another metric.
+//! A crystal in space is a [`Structure`]. Its primitive cells are ℤ³ in the [`Frame`] of a point
+//! defect. Along a dislocation its [`Columns`] are ℤ², with the triangular lattice's sites and
+//! hexagons in another metric.
 
 mod columns;
-mod cubic;
+mod crystal;
 mod defect;
+mod dislocation;
 mod frame;
 mod hexagon;
 mod jump;
@@ -19,10 +21,11 @@ mod sort;
 mod unit_cell;
 mod usual_defect;
 
-pub use columns::{Columns, Dislocation, DislocationError, ScrewCore};
-pub use cubic::{Cubic, cubic_symmetries, miller_indices};
+pub use columns::Columns;
+pub use crystal::*;
 pub use defect::{Defect, DefectError, DefectGeometry};
-pub use frame::{Frame, grid_point};
+pub use dislocation::{Dislocation, DislocationError, ScrewCore};
+pub use frame::{CellAtom, Frame, grid_point};
 pub use hexagon::Hexagon;
 pub use jump::JumpError;
 pub use point_defect::{Change, PointDefect, PointDefectError};

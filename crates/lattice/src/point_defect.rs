@@ -1,12 +1,13 @@
 use std::collections::HashMap;
 
-use crate::{Cubic, Vec3};
+use crate::{Structure, Vec3};
 
-/// Atoms closer than this, in units of a, lie on top of each other.
-const OVERLAP: f64 = 0.1;
+/// Atoms closer than this share of a bond lie on top of each other.
+const OVERLAP: f64 = 0.115;
 const MAX_COORDINATE: f64 = 1e6;
 
-/// One difference from the perfect crystal. Species are numbered from the host, which is 0.
+/// One difference from the perfect crystal. Species are numbered from 0, with the crystal's
+/// own elements first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Change {
     /// A site has no atom.
@@ -46,19 +47,22 @@ pub struct PointDefectError {
     fault: String,
 }
 
-/// Finitely many changes to a cubic crystal, at positions in units of a.
+/// Finitely many changes to a crystal, at Cartesian positions in units of a.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PointDefect {
-    lattice: Cubic,
+    structure: Structure,
     changes: Vec<(Vec3, Change)>,
 }
 
 impl PointDefect {
-    /// The crystal with these changes.
+    /// The crystal with these changes, whose positions are in the coordinates of its cell.
     ///
     /// # Errors
     /// If a vacancy or a substitution is off the lattice or repeated, or two atoms coincide.
-    pub fn new(lattice: Cubic, listed: &[([f64; 3], Change)]) -> Result<Self, PointDefectError> {
+    pub fn new(
+        structure: &Structure,
+        listed: &[([f64; 3], Change)],
+    ) -> Result<Self, PointDefectError> {
         let fault = |index: usize, fault: String| {
             let (position, change) = listed[index];
             Err(PointDefectError {
@@ -68,45 +72,51 @@ impl PointDefect {
                 fault,
             })
         };
-        let key = |site: Vec3| <[i32; 3]>::from(site.map(|entry| (2.0 * entry) as i32));
         let mut changes = Vec::new();
         let mut sites = HashMap::new();
         for (index, &(position, change)) in listed.iter().enumerate() {
             if !position.iter().all(|entry| entry.abs() <= MAX_COORDINATE) {
                 return fault(index, format!("has a coordinate beyond ±{MAX_COORDINATE}"));
             } else if matches!(change, Change::Interstitial(_)) {
-                changes.push((Vec3::from(position), change));
+                changes.push((*structure.cell() * Vec3::from(position), change));
                 continue;
             }
-            let Some(site) = lattice.site_at(position.into()) else {
-                let name = lattice.name();
+            let Some(site) = structure.site_named(position.into()) else {
+                let name = structure.name();
                 return fault(
                     index,
-                    format!("is no site of the {name} lattice, in units of its cubic cell"),
+                    format!("is no site of the {name} lattice, in the coordinates of its cell"),
                 );
             };
-            match sites.insert(key(site), change) {
+            match sites.insert(site, change) {
                 Some(earlier) if earlier.name() == change.name() => {
                     return fault(index, "is listed twice".into());
                 }
                 Some(earlier) => {
                     return fault(index, format!("is also listed as a {}", earlier.name()));
                 }
-                None => changes.push((site, change)),
+                None => changes.push((structure.position(site), change)),
             }
         }
 
+        let overlap = OVERLAP * structure.nearest();
         let mut added: Vec<Vec3> = Vec::new();
         for (index, &(position, change)) in changes.iter().enumerate() {
             if matches!(change, Change::Interstitial(_)) {
-                let mut near = lattice.sites_near(position, OVERLAP);
-                near.retain(|&site| sites.get(&key(site)) != Some(&Change::Vacancy));
+                let mut occupied = structure.sites_near(position, overlap);
+                occupied.retain(|site| sites.get(site) != Some(&Change::Vacancy));
+                let mut near =
+                    Vec::from_iter(occupied.into_iter().map(|site| structure.position(site)));
                 near.extend(
                     added
                         .iter()
-                        .filter(|&other| (other - position).norm() <= OVERLAP),
+                        .filter(|&other| (other - position).norm() <= overlap),
                 );
-                if let Some(other) = near.first() {
+                if let Some(&other) = near.first() {
+                    let other = structure
+                        .cell()
+                        .fractional(other)
+                        .map(|entry| (1e6 * entry).round() / 1e6 + 0.0);
                     return fault(
                         index,
                         format!("lies on top of the atom at {:?}", other.as_slice()),
@@ -115,7 +125,10 @@ impl PointDefect {
                 added.push(position);
             }
         }
-        Ok(Self { lattice, changes })
+        Ok(Self {
+            structure: structure.clone(),
+            changes,
+        })
     }
 
     /// The same crystal, with each change of another defect as a landmark.
@@ -130,9 +143,9 @@ impl PointDefect {
         self
     }
 
-    /// The host lattice.
-    pub fn lattice(&self) -> Cubic {
-        self.lattice
+    /// The perfect crystal.
+    pub fn structure(&self) -> &Structure {
+        &self.structure
     }
 
     /// The changes, as they were listed.

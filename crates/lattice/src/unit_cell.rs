@@ -4,6 +4,8 @@ use std::ops::Mul;
 
 use nalgebra::{SMatrix, SVector};
 
+use crate::{Mat3, Vec3};
+
 /// A cell in `D` dimensions whose edges are independent. It holds the inverse of their matrix, so
 /// that no user of it has to deal with a singular one.
 ///
@@ -66,6 +68,12 @@ impl<const D: usize> UnitCell<D> {
     pub fn fractional(&self, position: SVector<f64, D>) -> SVector<f64, D> {
         self.inverse * position
     }
+
+    /// A vector, less the lattice vector whose fractional coordinates are nearest to its own.
+    #[inline]
+    pub fn remainder(&self, vector: SVector<f64, D>) -> SVector<f64, D> {
+        vector - self.edges * self.fractional(vector).map(f64::round)
+    }
 }
 
 impl UnitCell<2> {
@@ -76,6 +84,89 @@ impl UnitCell<2> {
 }
 
 impl UnitCell<3> {
+    /// The fractional coordinates of a position as a user reads them: those that are multiples of
+    /// 1/48 but for rounding are made exact.
+    pub fn coordinates(&self, position: Vec3) -> Vec3 {
+        self.fractional(position).map(|entry| {
+            // Adding zero turns −0 into 0.
+            let exact = (48.0 * entry).round() / 48.0 + 0.0;
+            if (exact - entry).abs() < 1e-6 {
+                exact
+            } else {
+                entry
+            }
+        })
+    }
+
+    /// The cell with these edges.
+    ///
+    /// # Panics
+    /// If they lie in one plane.
+    pub fn spanned_by(edges: [Vec3; 3]) -> Self {
+        Self::new(Mat3::from_columns(&edges)).expect("the edges span a volume")
+    }
+
+    /// The cell that is so many times as long along each edge.
+    ///
+    /// # Panics
+    /// If a count is zero.
+    #[must_use]
+    pub fn repeated(&self, counts: [u32; 3]) -> Self {
+        Self::spanned_by([0, 1, 2].map(|axis| f64::from(counts[axis]) * self.edges.column(axis)))
+    }
+
+    /// The cell of the same lattice with the shortest edges, in rising order.
+    #[must_use]
+    pub fn reduced(&self) -> Self {
+        match moyo::base::Lattice::new(self.edges.transpose()).minkowski_reduce() {
+            Ok((_, steps)) => Self::new(self.edges * steps.map(f64::from)).unwrap_or(*self),
+            // moyo refuses a result that it cannot confirm to its own tolerance.
+            Err(_) => *self,
+        }
+    }
+
+    /// The distance from a point to its nearest periodic image.
+    pub fn shortest_translation(&self) -> f64 {
+        self.reduced()
+            .edges
+            .column_iter()
+            .map(|edge| edge.norm())
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    /// The steps along the edges to each lattice point within `radius` of a position.
+    pub fn points_near(&self, position: Vec3, radius: f64) -> Vec<[i32; 3]> {
+        let middle = self.fractional(position);
+        let [along_x, along_y, along_z] = [0, 1, 2].map(|axis| {
+            let reach = radius * self.inverse.row(axis).norm() + 1e-9;
+            (middle[axis] - reach).ceil() as i32..=(middle[axis] + reach).floor() as i32
+        });
+        let mut found = Vec::new();
+        for k in along_z {
+            for j in along_y.clone() {
+                for i in along_x.clone() {
+                    let point = self.edges * Vec3::new(i.into(), j.into(), k.into());
+                    if (point - position).norm_squared() <= radius * radius {
+                        found.push([i, j, k]);
+                    }
+                }
+            }
+        }
+        found
+    }
+
+    /// The shortest of a vector's periodic images. There are several if they tie.
+    pub fn shortest_images(&self, vector: Vec3) -> Vec<Vec3> {
+        const TIE: f64 = 1e-7;
+        let near = self.remainder(vector);
+        let points = self.points_near(near, near.norm() + TIE).into_iter();
+        let mut images =
+            Vec::from_iter(points.map(|steps| near - *self * Vec3::from(steps.map(f64::from))));
+        let least = images.iter().map(Vec3::norm).fold(f64::INFINITY, f64::min);
+        images.retain(|image| image.norm() <= least + TIE);
+        images
+    }
+
     /// The cell's volume.
     pub fn volume(&self) -> f64 {
         self.edges.determinant().abs()

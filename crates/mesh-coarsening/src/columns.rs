@@ -5,8 +5,11 @@ use std::sync::Arc;
 use qcbench_lattice::{Columns, Defect, Mat3, Site, Vec3};
 use qcbench_solvers::{parallel, vector};
 
+use crate::filled::Occupant;
 use crate::sampling::{blind_depths, sample_depths, sampled_norm, sparse_depths};
-use crate::{Distance, Element, Grading, Layout, Mesh, NO_NODE, Node, Order, Shape, nodal_value};
+use crate::{
+    Distance, Element, FilledCells, Grading, Layout, Mesh, NO_NODE, Node, Order, Shape, nodal_value,
+};
 
 /// A hexagonal mesh of which the nodes within a circle are free. Lengths are in units of a.
 #[derive(Debug)]
@@ -16,15 +19,21 @@ pub struct ColumnMesh {
     /// The free node of each node of `rings`.
     numbers: Vec<u32>,
     nodes: Vec<Node>,
+    filled: Arc<FilledCells>,
+    frees_whole_cells: bool,
 }
 
 impl ColumnMesh {
     /// Where a mesh has its rings: every column is a node out to `resolved`, or else out to n.
     pub fn layout(columns: &Columns, n: f64, graded: Option<(f64, Grading, Order)>) -> Layout {
-        let Some((resolved, grading, order)) = graded.filter(|graded| graded.0 < n) else {
+        let Some((resolved, grading, order)) =
+            graded.filter(|graded| graded.0 + columns.basis_radius() < n)
+        else {
             let hull = columns.hull(n);
             return Layout::full(hull, columns.layers(hull, n) + 1);
         };
+        // The cell of each resolved column needs a node.
+        let resolved = resolved + columns.basis_radius();
         let hull = columns.hull(resolved);
         // The slip could turn a triangle on the cut inside out, if its area were less than the
         // slip.
@@ -59,6 +68,65 @@ impl ColumnMesh {
             rings,
             numbers,
             nodes,
+            filled: Arc::default(),
+            frees_whole_cells: true,
+        }
+    }
+
+    /// The same mesh with a node for each column of the cells that reach within `resolved` of the
+    /// centre. A continuum needs cells that are free or clamped as a whole. Otherwise each column is
+    /// free within n.
+    #[must_use]
+    pub fn with_filled_cells(mut self, resolved: f64, n: f64, frees_whole_cells: bool) -> Self {
+        let count = self.columns.atoms().len();
+        if count == 1 {
+            return self;
+        }
+        let mut filled = FilledCells::new(count, self.nodes.len());
+        for site in self.columns.cells_within(resolved) {
+            filled.fill([site.i, site.j, 0], self.core_node(site), |slot| {
+                let deciding = if frees_whole_cells { 0 } else { slot };
+                if self.columns.place_of(site, deciding).norm() < n - 1e-9 {
+                    Occupant::Free
+                } else {
+                    Occupant::Clamped
+                }
+            });
+        }
+        self.filled = Arc::new(filled);
+        self.frees_whole_cells = frees_whole_cells;
+        self
+    }
+
+    /// The cells in which each column has a node.
+    pub fn filled_cells(&self) -> &Arc<FilledCells> {
+        &self.filled
+    }
+
+    /// The number of nodes, with the further ones of the filled cells.
+    pub fn node_count(&self) -> usize {
+        self.nodes.len() + self.filled.further_nodes().len()
+    }
+
+    /// The cell and the slot of a node's column. A bubble has none.
+    pub fn column_of_node(&self, node: usize) -> Option<(Site, usize)> {
+        match self.nodes.get(node) {
+            Some(own) => own.size.map(|_| (own.site, 0)),
+            None => {
+                let ([i, j, _], slot) = self.filled.further_nodes()[node - self.nodes.len()];
+                Some((Site::new(i, j), slot))
+            }
+        }
+    }
+
+    /// The node of the column in a slot of a resolved cell, or [`NO_NODE`].
+    pub fn node_of(&self, site: Site, slot: usize) -> u32 {
+        if slot == 0 {
+            self.core_node(site)
+        } else {
+            self.filled
+                .at([site.i, site.j, 0])
+                .map_or(NO_NODE, |cell| cell.node(slot))
         }
     }
 
@@ -67,7 +135,7 @@ impl ColumnMesh {
         &self.columns
     }
 
-    /// The free nodes and bubbles, in the order of the unknowns.
+    /// The mesh's own free nodes and bubbles, in the order of the unknowns.
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
     }
@@ -108,12 +176,18 @@ impl ColumnMesh {
 pub struct ColumnField {
     mesh: Arc<ColumnMesh>,
     values: Vec<Vec3>,
+    /// The values that the mesh carries, if they differ from those.
+    means: Option<Vec<Vec3>>,
 }
 
 impl ColumnField {
     /// The field with these coefficients, if there is one for each node.
     pub fn new(mesh: Arc<ColumnMesh>, values: Vec<Vec3>) -> Option<Self> {
-        (values.len() == mesh.nodes.len()).then_some(Self { mesh, values })
+        (values.len() == mesh.node_count()).then(|| Self {
+            means: mesh.filled.means(&values),
+            mesh,
+            values,
+        })
     }
 
     /// The mesh.
@@ -126,11 +200,20 @@ impl ColumnField {
         &self.values
     }
 
-    /// The displacement of any column.
+    /// The displacement of the column in a slot of a cell, unless that follows from the continuum.
+    pub fn of_atom(&self, site: Site, slot: usize) -> Option<Vec3> {
+        match self.mesh.filled.at([site.i, site.j, 0]) {
+            Some(cell) => Some(nodal_value(&self.values, cell.node(slot))),
+            None => (!self.mesh.frees_whole_cells).then(Vec3::zeros),
+        }
+    }
+
+    /// The mean displacement of any cell.
     pub fn at(&self, site: Site) -> Vec3 {
         let mesh = self.mesh.as_ref();
+        let values = self.means.as_ref().unwrap_or(&self.values);
         let Some(&element) = mesh.rings.locate(site) else {
-            return nodal_value(&self.values, mesh.core_node(site));
+            return nodal_value(values, mesh.core_node(site));
         };
         let point = mesh.columns.seamless(site);
         let [a, b, c] = element
@@ -139,7 +222,7 @@ impl ColumnField {
         let areas = [b.perp(&c), c.perp(&a), a.perp(&b)];
         let total: f64 = areas.iter().sum();
         mesh.renumbered(element)
-            .interpolate(areas.map(|area| area / total), &self.values)
+            .interpolate(areas.map(|area| area / total), values)
     }
 
     /// ∇u of the linear function through a triangle's corners, in the lattice before the slip.

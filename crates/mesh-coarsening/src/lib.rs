@@ -7,6 +7,7 @@
 mod columns;
 mod element;
 mod field;
+mod filled;
 mod finite_element;
 mod layout;
 mod mesh;
@@ -18,6 +19,7 @@ mod site_array;
 pub use columns::{ColumnField, ColumnMesh};
 pub use element::{Element, NO_NODE, Shape, nodal_value};
 pub use field::Field;
+pub use filled::{FilledCell, FilledCells};
 pub use finite_element::FiniteElement;
 pub use layout::{Grading, Layout, Order};
 pub use mesh::{Mesh, Node};

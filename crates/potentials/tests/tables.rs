@@ -1,6 +1,6 @@
 //! The reader of LAMMPS's tables, on tables of its own.
 
-use qcbench_lattice::Cubic;
+use qcbench_lattice::NamedLattice;
 use qcbench_potentials::{Host, Metal, Radial, Table};
 
 const KNOTS: u32 = 61;
@@ -278,7 +278,7 @@ fn no_mutation_causes_a_panic() {
             continue;
         };
         let metal = Metal::from_table(&table, "", &[&table.elements()[0].name]).unwrap();
-        drop(Host::new(&metal, Cubic::Fcc, None));
+        drop(Host::new(&metal, &NamedLattice::Fcc.structure(), None));
         usable += 1;
     }
     assert!((100..1400).contains(&usable), "{usable}");

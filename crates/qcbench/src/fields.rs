@@ -41,10 +41,10 @@ impl Fields {
     }
 
     /// Adds a matrix that people see row by row, with this many decimals and a unit.
-    pub(crate) fn matrix(
+    pub(crate) fn matrix<const N: usize>(
         &mut self,
         name: &'static str,
-        rows: [[f64; 3]; 3],
+        rows: [[f64; N]; N],
         decimals: usize,
         unit: &str,
     ) {
@@ -55,13 +55,37 @@ impl Fields {
             .map(String::len)
             .max()
             .unwrap_or(0);
-        let [first, second, third] =
-            cells.map(|row| row.map(|cell| format!("{cell:>width$}")).join("  "));
+        let mut lines = cells.map(|row| row.map(|cell| format!("{cell:>width$}")).join("  "));
+        lines[0] += &format!("  {unit}");
         self.0.push(Field {
             name,
-            value: json!(rows),
-            text: Some(format!("{first}  {unit}\n{second}\n{third}")),
+            value: json!(Vec::from_iter(rows.map(Vec::from))),
+            text: Some(lines.join("\n")),
         });
+    }
+
+    /// Adds the atoms of a cell, in the form of the key `basis`. People see them line by line.
+    pub(crate) fn basis(&mut self, atoms: &[(String, [f64; 3])]) {
+        let entry =
+            |(element, site): &(String, [f64; 3])| json!({ "element": element, "site": site });
+        let line = |(element, site): &(String, [f64; 3])| {
+            format!(
+                "{element:2}  {}",
+                site.map(|fraction| fixed(fraction, 6)).join("  ")
+            )
+        };
+        self.0.push(Field {
+            name: "basis",
+            value: atoms.iter().map(entry).collect(),
+            text: Some(Vec::from_iter(atoms.iter().map(line)).join("\n")),
+        });
+    }
+
+    /// Keeps the fields from the one with this name on for JSON alone.
+    pub(crate) fn hide_from(&mut self, name: &str) {
+        for field in self.0.iter_mut().skip_while(|field| field.name != name) {
+            field.text = None;
+        }
     }
 
     /// Adds pairs of a position and an energy, which people see line by line.

@@ -13,7 +13,7 @@ pub struct CrystalSnapshot {
     /// The lattice, the host and the potential, in words.
     #[serde(default)]
     pub material: String,
-    /// The edge a of the cubic cell.
+    /// The length a of the cell's first edge.
     pub lattice_constant: f64,
     /// Each atom's species.
     pub species: Vec<u8>,

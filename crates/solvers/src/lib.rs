@@ -34,7 +34,7 @@ pub use pages::prepare_heap;
 pub use partition::chunk_length;
 pub use path::{Band, Image, Profile, Ruler};
 pub use point::Point;
-pub use preconditioner::{LinearSolver, Preconditioner};
+pub use preconditioner::{LinearSolver, Preconditioner, Refinement};
 pub use runs::Runs;
 pub use system::{Jacobian, Noise, System};
 

@@ -73,7 +73,7 @@ impl Contribution {
                 sites.len()
             )));
         }
-        let mut samples = HashMap::with_capacity(atoms.len());
+        let mut samples = HashMap::<Place, Vec3>::with_capacity(atoms.len());
         for (atom, value) in atoms.iter().zip(values) {
             if !value.iter().all(|entry| entry.is_finite()) {
                 let site = atom.coordinates;
@@ -81,7 +81,7 @@ impl Contribution {
                     "has NaN or an infinity at the site {site:?}"
                 )));
             }
-            samples.insert(atom.place, value.into());
+            *samples.entry(atom.place).or_default() += atom.share * Vec3::from(value);
         }
         Ok(Samples(samples))
     }
@@ -127,6 +127,8 @@ struct SampledAtom {
     place: Place,
     /// Its site, as a user names it.
     coordinates: [f64; 3],
+    /// Its share in the mean displacement of its primitive cell.
+    share: f64,
 }
 
 /// Another code's displacements of the sampled atoms.
@@ -197,10 +199,15 @@ fn sampled_atoms(model: &Model, reference: &Displacement) -> Vec<SampledAtom> {
         places.lock().expect(UNPOISONED).insert(place);
         Vec3::zeros()
     });
-    let atom_at = |place: Place| {
-        let coordinates = model.atom_at(place)?;
-        Some(SampledAtom { place, coordinates })
+    let atoms_at = |place: Place| {
+        let atoms = model.atoms_at(place);
+        let share = 1.0 / atoms.len() as f64;
+        atoms.into_iter().map(move |coordinates| SampledAtom {
+            place,
+            coordinates,
+            share,
+        })
     };
     let places = places.into_inner().expect(UNPOISONED);
-    places.into_iter().filter_map(atom_at).collect()
+    places.into_iter().flat_map(atoms_at).collect()
 }

@@ -12,7 +12,16 @@ use crate::Error;
 use crate::input::MethodSection;
 
 /// The keys of `[method]` whose values a tolerance chooses itself.
-const SIZE_KEYS: [&str; 7] = ["ra", "k", "n", "parameters", "mesh", "grading", "spacing"];
+const SIZE_KEYS: [&str; 8] = [
+    "ra",
+    "k",
+    "n",
+    "repeats",
+    "parameters",
+    "mesh",
+    "grading",
+    "spacing",
+];
 
 impl Case {
     /// A warning for each key of the file that has no effect.

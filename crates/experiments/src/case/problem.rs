@@ -15,13 +15,9 @@ impl Case {
         let Some(crystal) = &self.file.crystal else {
             return Err(self.source.fault("missing section [crystal]"));
         };
-        let species = crystal.species();
-        let (host, _) = crystal.host(
-            &self.source,
-            &self.file.potential,
-            &species,
-            &self.catalogue,
-        )?;
+        let guess = crystal.guess(&self.source)?;
+        let (host, _) =
+            crystal.host(&self.source, &self.file.potential, &guess, &self.catalogue)?;
         Ok(host)
     }
 

@@ -1,9 +1,9 @@
-//! The section `[crystal]`, and the perfect metal that it defines together with `[potential]`.
+//! The section `[crystal]`, and the perfect crystal that it defines together with `[potential]`.
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use qcbench_lattice::Cubic;
+use qcbench_lattice::NamedLattice;
 use qcbench_potentials::{Budget, Host, Metal, MetalError};
 use serde::Deserialize;
 use toml::Spanned;
@@ -13,23 +13,29 @@ use super::names::ByName;
 use super::potential::{MetalKind, PotentialSection};
 use super::source::Source;
 use super::species::Species;
+use super::structure::{BasisAtom, Guess};
 use super::table::{self, TableFile};
-use super::values::{Count, Finite, Text};
+use super::values::{Count, Finite, Numbers, Text};
 use crate::{Catalogue, Error};
 
 /// The largest lattice constant and the longest reach of a calculator, in Å. More is taken for a
 /// mistake of units.
-const MAX_LATTICE_CONSTANT: f64 = 100.0;
+pub(super) const MAX_LATTICE_CONSTANT: f64 = 100.0;
 const MAX_REACH: f64 = 30.0;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct CrystalSection {
-    lattice: Spanned<ByName<Cubic>>,
-    /// The host element.
-    element: Spanned<Text>,
-    /// A first guess of the lattice constant, in Å.
-    a: Option<Spanned<Finite>>,
+    pub(super) lattice: Option<Spanned<ByName<NamedLattice>>>,
+    /// The lattice's element, or a compound's two.
+    pub(super) element: Option<Spanned<Text>>,
+    pub(super) elements: Option<Vec<Spanned<Text>>>,
+    /// First guesses of the lattice constants, in Å.
+    pub(super) a: Option<Spanned<Finite>>,
+    pub(super) c: Option<Spanned<Finite>>,
+    /// In place of all those, a guess of any cell in Å, and of its atoms.
+    pub(super) cell: Option<Spanned<Vec<Numbers>>>,
+    pub(super) basis: Option<Spanned<Vec<BasisAtom>>>,
     #[serde(default)]
     pub(super) chemical_potentials: BTreeMap<String, Finite>,
 }
@@ -41,33 +47,21 @@ pub(crate) struct Origin {
 }
 
 impl CrystalSection {
-    pub(super) fn lattice(&self) -> Cubic {
-        self.lattice.get_ref().0
-    }
-
-    /// The list of species with the host element alone.
-    pub(crate) fn species(&self) -> Species<'_> {
-        Species::with_host(&self.element)
-    }
-
-    /// The perfect crystal, with a potential that covers these species.
+    /// The relaxed crystal, with a potential that covers the guess's species.
     pub(crate) fn host(
         &self,
         source: &Source,
         potential: &PotentialSection,
-        species: &Species,
+        start: &Guess,
         catalogue: &Catalogue,
     ) -> Result<(Host, Origin), Error> {
         let kind = potential
             .metal_kind()
             .map_err(|message| potential.fault(source, message))?;
-        let guess = length(
-            source,
-            "a",
-            "lattice constant",
-            &self.a,
-            MAX_LATTICE_CONSTANT,
-        )?;
+        let Guess {
+            structure, species, ..
+        } = start;
+        let guess = start.constant;
         let names = species.names();
         let blame = |error| self.blame(source, species, error);
         let mut origin = Origin {
@@ -78,7 +72,11 @@ impl CrystalSection {
             MetalKind::FinnisSinclair => {
                 origin.potential_name = "Finnis–Sinclair".into();
                 let metal = Metal::finnis_sinclair(names).map_err(blame)?;
-                Host::new(&metal, self.lattice(), guess)
+                Host::new(&metal, structure, guess)
+            }
+            MetalKind::StillingerWeber => {
+                origin.potential_name = "Stillinger–Weber".into();
+                Host::of_silicon(names, structure, guess)
             }
             MetalKind::Table => {
                 let Some(path) = &potential.file else {
@@ -94,7 +92,7 @@ impl CrystalSection {
                 let file_name = Path::new(path.get_ref()).file_name().unwrap_or_default();
                 origin.potential_name = file_name.to_string_lossy().replace(char::is_control, " ");
                 origin.table = Some(file);
-                Host::new(&metal, self.lattice(), guess)
+                Host::new(&metal, structure, guess)
             }
             MetalKind::Calculator => {
                 let Some(calculator) = &catalogue.calculator else {
@@ -119,7 +117,7 @@ impl CrystalSection {
                     Some(name) => name.0.clone(),
                     None => "a calculator".into(),
                 };
-                Host::of_calculator(&calculator, names, self.lattice(), guess, reach)
+                Host::of_calculator(&calculator, names, structure, guess, reach)
             }
         };
         Ok((host.map_err(blame)?, origin))
@@ -133,7 +131,7 @@ impl CrystalSection {
             MetalError::UnknownElement { name, .. } | MetalError::NoSymbol(name) => {
                 source.fault_at(species.offset_of(name), &error)
             }
-            _ => source.fault_in(&self.lattice, error),
+            _ => source.fault_at(self.offset(), error),
         }
     }
 }
@@ -152,7 +150,7 @@ fn limit(source: &Source, key: &str, given: &Option<Spanned<Count>>) -> Result<O
 }
 
 /// An optional length in Å, which must lie between 1 and `most`.
-fn length(
+pub(super) fn length(
     source: &Source,
     key: &str,
     meaning: &str,

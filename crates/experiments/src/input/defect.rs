@@ -30,6 +30,8 @@ pub(crate) struct DefectSection {
     centre: Option<Spanned<Centre>>,
     /// In `[final]`, the number of equivalent positions that a dislocation glides by.
     step: Option<Spanned<Finite>>,
+    /// A charge, which is refused unless it is zero.
+    pub(super) charge: Option<Spanned<Finite>>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -39,7 +41,7 @@ pub(super) struct Substitution {
     pub(super) element: Spanned<Text>,
 }
 
-/// An extra atom. A file gives either the position of a host atom, or a table with `site` and
+/// An extra atom. A file gives either the position of an atom of the first element, or a table with `site` and
 /// `element`.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(try_from = "toml::Value")]

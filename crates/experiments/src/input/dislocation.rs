@@ -1,6 +1,6 @@
 //! The section `[dislocation]`.
 
-use qcbench_lattice::{Columns, Cubic, Dislocation, DislocationError, ScrewCore, Vec3};
+use qcbench_lattice::{Columns, Dislocation, DislocationError, ScrewCore, Structure, Vec3};
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -11,7 +11,7 @@ use crate::Error;
 
 /// The most equivalent positions that one jump may span.
 const MAX_STEPS: f64 = 100.0;
-/// Two centres count as one if they are closer than this, in cubic cells.
+/// Two centres count as one if they are closer than this, in units of a.
 const SAME_PLACE: f64 = 1e-3;
 
 #[derive(Clone, Debug, Deserialize)]
@@ -20,7 +20,7 @@ pub(crate) struct DislocationSection {
     burgers: Spanned<Numbers>,
     /// The direction of the line.
     line: Spanned<Numbers>,
-    /// The normal of the glide plane.
+    /// The Miller indices of the glide plane.
     plane: Spanned<Numbers>,
     #[serde(alias = "center")]
     centre: Option<Spanned<Centre>>,
@@ -68,8 +68,8 @@ impl TryFrom<toml::Value> for Centre {
 
 impl DislocationSection {
     /// The dislocation at its centre.
-    pub(super) fn at_rest(&self, source: &Source, lattice: Cubic) -> Result<Placed, Error> {
-        let (dislocation, columns) = self.with_centre(source, lattice, self.centre.as_ref())?;
+    pub(super) fn at_rest(&self, source: &Source, structure: &Structure) -> Result<Placed, Error> {
+        let (dislocation, columns) = self.with_centre(source, structure, self.centre.as_ref())?;
         Ok(Placed {
             name: name(&dislocation, &columns),
             columns,
@@ -81,11 +81,12 @@ impl DislocationSection {
     pub(super) fn jumping(
         &self,
         source: &Source,
-        lattice: Cubic,
+        structure: &Structure,
         end: Destination,
     ) -> Result<Placed, Error> {
-        let (first, columns) = self.with_centre(source, lattice, self.centre.as_ref())?;
-        let start = Vec3::from(first.centre);
+        let (first, columns) = self.with_centre(source, structure, self.centre.as_ref())?;
+        let cell = *structure.cell();
+        let start = cell * Vec3::from(first.centre);
         let offset = match end {
             Destination::Centre(centre) => centre.span().start,
             Destination::Steps(Some(steps)) => steps.span().start,
@@ -94,8 +95,8 @@ impl DislocationSection {
         let fault = |message: &str| source.fault_at(offset, message);
         let jump = match end {
             Destination::Centre(centre) => {
-                let (last, _) = self.with_centre(source, lattice, Some(centre))?;
-                Vec3::from(last.centre) - start
+                let (last, _) = self.with_centre(source, structure, Some(centre))?;
+                cell * Vec3::from(last.centre) - start
             }
             Destination::Steps(given) => {
                 let steps = given.map_or(1.0, |steps| steps.get_ref().0);
@@ -127,10 +128,10 @@ impl DislocationSection {
         }
         let name = name(&first, &columns);
         let halfway = Dislocation {
-            centre: (start + 0.5 * jump).into(),
+            centre: cell.fractional(start + 0.5 * jump).into(),
             ..first
         };
-        let Ok(columns) = Columns::new(lattice, &halfway) else {
+        let Ok(columns) = Columns::new(structure, &halfway) else {
             return Err(fault(
                 "the middle between the two centres lies on a column of atoms: move one a little",
             ));
@@ -147,7 +148,7 @@ impl DislocationSection {
     fn with_centre(
         &self,
         source: &Source,
-        lattice: Cubic,
+        structure: &Structure,
         centre: Option<&Spanned<Centre>>,
     ) -> Result<(Dislocation, Columns), Error> {
         let centre_offset = centre.map_or(0, |centre| centre.span().start);
@@ -157,24 +158,30 @@ impl DislocationSection {
             "plane" => source.fault_in(&self.plane, error),
             _ => source.fault_at(centre_offset, error),
         };
-        let vector =
-            |entry: &Spanned<Numbers>| entry.get_ref().in_space(source, entry.span().start);
+        let vector = |entry: &Spanned<Numbers>| {
+            entry
+                .get_ref()
+                .in_space(structure, source, entry.span().start)
+        };
         let mut dislocation = Dislocation {
             burgers: vector(&self.burgers)?,
             line: vector(&self.line)?,
-            plane: vector(&self.plane)?,
+            plane: self
+                .plane
+                .get_ref()
+                .as_plane(structure, source, self.plane.span().start)?,
             centre: [0.0; 3],
         };
         dislocation.centre = match centre.map(Spanned::get_ref) {
-            None => dislocation.usual_centre(lattice).map_err(blame)?,
-            Some(Centre::At(position)) => position.in_space(source, centre_offset)?,
-            Some(&Centre::Core(core)) => dislocation.screw_centre(lattice, core).ok_or_else(|| {
+            None => dislocation.usual_centre(structure).map_err(blame)?,
+            Some(Centre::At(position)) => position.in_space(structure, source, centre_offset)?,
+            Some(&Centre::Core(core)) => dislocation.screw_centre(structure, core).ok_or_else(|| {
                 let message = "only a ½⟨111⟩ screw in a bcc crystal has an easy and a hard core: give a \
                      position, or leave `centre` out";
                 source.fault_at(centre_offset, message)
             })?,
         };
-        let columns = Columns::new(lattice, &dislocation).map_err(blame)?;
+        let columns = Columns::new(structure, &dislocation).map_err(blame)?;
         Ok((dislocation, columns))
     }
 }

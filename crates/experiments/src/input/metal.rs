@@ -1,6 +1,6 @@
-//! Combines the sections of a file into a problem in a metal.
+//! Combines the sections of a file into a problem in a crystal.
 
-use qcbench_lattice::{JumpError, PointDefect, Vec3};
+use qcbench_lattice::{JumpError, PointDefect, Structure, Vec3};
 use qcbench_methods::{Crystal, Model};
 
 use super::crystal::{CrystalSection, Origin};
@@ -10,6 +10,7 @@ use super::load::LoadSection;
 use super::sections::{ProblemSections, Stated};
 use super::source::Source;
 use super::species::Species;
+use super::structure::{self, Guess};
 use super::values::Finite;
 use crate::{Catalogue, Error};
 
@@ -34,7 +35,7 @@ impl<'a> ProblemSections<'a> {
         metal: &'a CrystalSection,
         catalogue: &Catalogue,
     ) -> Result<Stated, Error> {
-        let mut species = metal.species();
+        let mut guess = metal.guess(source)?;
         let strain = self.strain(source)?;
         let WithDefect {
             crystal,
@@ -42,7 +43,7 @@ impl<'a> ProblemSections<'a> {
             origin,
         } = match (self.defect, self.dislocation) {
             (Some(defect), None) => {
-                self.point_defect(source, metal, defect, strain, &mut species, catalogue)?
+                self.point_defect(source, metal, defect, strain, &mut guess, catalogue)?
             }
             (None, Some(_)) if strain.is_some() => {
                 return Err(source.fault(
@@ -50,7 +51,9 @@ impl<'a> ProblemSections<'a> {
                      own",
                 ));
             }
-            (None, Some(dislocation)) => self.dislocation(source, metal, dislocation, catalogue)?,
+            (None, Some(dislocation)) => {
+                self.dislocation(source, metal, &guess, dislocation, catalogue)?
+            }
             (Some(_), Some(_)) => {
                 return Err(
                     source.fault("a crystal takes either [defect] or [dislocation], not both")
@@ -69,7 +72,7 @@ impl<'a> ProblemSections<'a> {
         for (name, &Finite(value)) in &metal.chemical_potentials {
             // A dislocation neither adds nor removes atoms.
             if self.defect.is_some()
-                && let Some(index) = species.find(name)
+                && let Some(index) = guess.species.find(name)
             {
                 if chemical_potentials.iter().any(|&(known, _)| known == index) {
                     return Err(source.fault(format!("`{name}` has two chemical potentials")));
@@ -83,8 +86,16 @@ impl<'a> ProblemSections<'a> {
         }
 
         let potential = origin.potential_name;
-        let host = &crystal.species()[0].name;
-        let material = format!("{} {host} ({potential})", metal.lattice().name());
+        let names = Vec::from_iter(
+            crystal
+                .species()
+                .iter()
+                .map(|element| element.name.as_str()),
+        );
+        let material = format!(
+            "{} ({potential})",
+            structure::in_words(crystal.structure(), &names)
+        );
         let mut description = format!("{defect_name} in {material}");
         if self.end.is_some() {
             description = format!("a jump of {description}");
@@ -120,14 +131,18 @@ impl<'a> ProblemSections<'a> {
         &self,
         source: &Source,
         metal: &CrystalSection,
+        guess: &Guess,
         section: &DislocationSection,
         catalogue: &Catalogue,
     ) -> Result<WithDefect, Error> {
-        let placed = match self.end {
-            Some(end) => section.jumping(source, metal.lattice(), end.destination(source)?)?,
-            None => section.at_rest(source, metal.lattice())?,
+        let place_in = |structure: &Structure| match self.end {
+            Some(end) => section.jumping(source, structure, end.destination(source)?),
+            None => section.at_rest(source, structure),
         };
-        let (host, origin) = metal.host(source, self.potential, &metal.species(), catalogue)?;
+        // A mistake shows before the potential is read, and the lengths come from the relaxed crystal.
+        place_in(&guess.structure)?;
+        let (host, origin) = metal.host(source, self.potential, guess, catalogue)?;
+        let placed = place_in(host.structure())?;
         let mut crystal = Crystal::dislocation(host, placed.columns)?;
         let mut defect_name = placed.name;
         if let Some(shift) = placed.jump {
@@ -137,7 +152,7 @@ impl<'a> ProblemSections<'a> {
             && let Some(given) = &load.shear_stress
         {
             let stress = given.get_ref().0;
-            let most = STRENGTH * crystal.material().c44;
+            let most = STRENGTH * crystal.material().stiffness.m44;
             if stress.abs() > most {
                 let message = format!(
                     "shear_stress = {stress} GPa is beyond the crystal's strength: it may be at \
@@ -155,24 +170,32 @@ impl<'a> ProblemSections<'a> {
         })
     }
 
-    /// The elements that the defect names are added to `species`.
+    /// The elements that the defect names are added to the guess's species.
     fn point_defect(
         &self,
         source: &Source,
         metal: &CrystalSection,
         section: &'a DefectSection,
         strain: Option<Strain>,
-        species: &mut Species<'a>,
+        guess: &mut Guess<'a>,
         catalogue: &Catalogue,
     ) -> Result<WithDefect, Error> {
-        let (mut defect, defect_name) = section.in_crystal(source, metal.lattice(), species)?;
-        let mut jump = None;
-        if let Some(end) = self.end {
-            let (last, _) = end.in_crystal(source, metal.lattice(), species)?;
-            jump = Some(Jump::between(source, &defect, &last, species)?);
-            defect = defect.with_landmarks(&last);
+        let place_in = |structure: &Structure, species: &mut Species<'a>| {
+            let (defect, name) = section.in_crystal(source, structure, species)?;
+            let Some(end) = self.end else {
+                return Ok::<_, Error>((defect, name, None));
+            };
+            let (last, _) = end.in_crystal(source, structure, species)?;
+            let jump = Jump::between(source, &defect, &last, species)?;
+            Ok((defect.with_landmarks(&last), name, Some(jump)))
+        };
+        // The potential needs the defect's elements, and the defect needs the relaxed sites.
+        let mut placed = place_in(&guess.structure, &mut guess.species)?;
+        let (host, origin) = metal.host(source, self.potential, guess, catalogue)?;
+        if *host.structure() != guess.structure {
+            placed = place_in(host.structure(), &mut guess.species)?;
         }
-        let (host, origin) = metal.host(source, self.potential, species, catalogue)?;
+        let (defect, defect_name, jump) = placed;
         // The defect and the potential have been checked, so any bad input that is left is the
         // strain.
         let blame_load = |error| match Error::from(error) {

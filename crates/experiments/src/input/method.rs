@@ -11,7 +11,7 @@ use toml::Spanned;
 
 use super::names::{ByName, Named, choose};
 use super::potential::PotentialSection;
-use super::sizes::SizeSpec;
+use super::sizes::{Repeats, SizeSpec};
 use super::source::Source;
 use super::values::{Count, Finite, Text};
 use crate::{Catalogue, Error};
@@ -29,6 +29,8 @@ pub(crate) struct MethodSection {
     pub(super) k: Option<SizeSpec>,
     /// The radius of the domain.
     pub(super) n: Option<SizeSpec>,
+    /// In place of `n`, the conventional cells along each edge of a periodic cell.
+    pub(super) repeats: Option<Repeats>,
     /// The preset, which supplies every size that is not given.
     parameters: Option<ByName<Preset>>,
     blend: Option<ByName<Blend>>,
@@ -106,6 +108,11 @@ impl MethodSection {
             ("blend", self.blend.is_some(), is_blended),
             ("order", self.order.is_some(), is_coupled && is_bounded),
             ("n", self.n.is_some(), is_bounded),
+            (
+                "repeats",
+                self.repeats.is_some(),
+                method.equations().are_periodic(),
+            ),
             ("mesh", self.mesh.is_some(), is_bounded),
         ];
         let mut warnings = Vec::new();
@@ -125,6 +132,7 @@ impl MethodSection {
             "ra" => self.ra.is_some(),
             "k" => self.k.is_some(),
             "n" => self.n.is_some(),
+            "repeats" => self.repeats.is_some(),
             "order" => self.order.is_some(),
             "parameters" => self.parameters.is_some(),
             "grading" => self.grading.is_some(),

@@ -30,6 +30,7 @@ mod solver;
 mod source;
 mod species;
 mod stability;
+mod structure;
 mod study;
 mod table;
 mod values;

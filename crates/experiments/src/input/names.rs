@@ -1,6 +1,6 @@
 //! Names of methods and choices, however they are spelt.
 
-use qcbench_lattice::Cubic;
+use qcbench_lattice::NamedLattice;
 use qcbench_methods::{Blend, MeshKind, Preset};
 use qcbench_records::Abscissa;
 use qcbench_solvers::LinearSolver;
@@ -11,6 +11,7 @@ pub(crate) fn normalise(name: &str) -> String {
     let is_separator = |c: char| c.is_whitespace() || "-_‐‑–".contains(c);
     name.to_lowercase()
         .replace(is_separator, "")
+        .replace('₂', "2")
         .replace("plus", "+")
 }
 
@@ -94,9 +95,9 @@ impl<'de, T: Named> Deserialize<'de> for ByName<T> {
     }
 }
 
-impl Named for Cubic {
+impl Named for NamedLattice {
     const WHAT: &'static str = "lattice";
-    const NAMES: &'static [(&'static str, Self)] = &[("bcc", Self::Bcc), ("fcc", Self::Fcc)];
+    const NAMES: &'static [(&'static str, Self)] = &Self::ALL;
 }
 
 impl Named for Blend {

@@ -5,11 +5,11 @@ use qcbench_methods::{Method, Model, Parameters, Regions, Sizing, Space, Weights
 
 use super::method::MethodSection;
 use super::names::ByName;
-use super::sizes::SizeSpec;
+use super::sizes::{Repeats, SizeSpec};
 use super::values::Finite;
 
 impl MethodSection {
-    /// The length of each of `ra`, `k` and `n` that is a list.
+    /// The length of each of `ra`, `k`, `n` and `repeats` that is a list.
     fn list_lengths(&self) -> Vec<usize> {
         let mut lengths = Vec::new();
         for size in [&self.ra, &self.k, &self.n] {
@@ -17,6 +17,7 @@ impl MethodSection {
                 lengths.push(values.len());
             }
         }
+        lengths.extend(self.repeats.as_ref().map(|repeats| repeats.0.len()));
         lengths
     }
 
@@ -51,6 +52,22 @@ impl MethodSection {
         method: &dyn Method,
         model: Option<&Model>,
     ) -> Result<Vec<Parameters>, String> {
+        if let Some(Repeats(all)) = &self.repeats
+            && method.equations().are_periodic()
+        {
+            if self.n.is_some() {
+                return Err("a periodic cell takes `n` or `repeats`, and not both".into());
+            }
+            let point = |&repeats: &[u32; 3]| {
+                let n = model
+                    .and_then(Model::crystal)
+                    .map_or(1, |crystal| crystal.cube_of_repeats(repeats));
+                let mut parameters = Parameters::preset(method, self.preset(), Order::Linear, n);
+                parameters.repeats = Some(repeats);
+                parameters
+            };
+            return Ok(all.iter().map(point).collect());
+        }
         let order = self.given_order()?.unwrap_or(Order::Linear);
         let leading_size = self.leading_size(method)?;
         let count = self.point_count();

@@ -41,12 +41,14 @@ pub(crate) struct PotentialSection {
 pub(super) enum MetalKind {
     Table,
     FinnisSinclair,
+    StillingerWeber,
     Calculator,
 }
 
-const METAL_KINDS: [(&str, MetalKind); 3] = [
+const METAL_KINDS: [(&str, MetalKind); 4] = [
     ("table", MetalKind::Table),
     ("finnis-sinclair", MetalKind::FinnisSinclair),
+    ("stillinger-weber", MetalKind::StillingerWeber),
     ("calculator", MetalKind::Calculator),
 ];
 
@@ -87,7 +89,7 @@ impl PotentialSection {
         )?;
         self.allow_only(match kind {
             MetalKind::Table => &["file"],
-            MetalKind::FinnisSinclair => &[],
+            MetalKind::FinnisSinclair | MetalKind::StillingerWeber => &[],
             MetalKind::Calculator => &["reach", "name", "max_atoms", "max_calls"],
         })?;
         Ok(kind)

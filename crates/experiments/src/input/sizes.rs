@@ -1,4 +1,4 @@
-//! The values of `ra`, `k` and `n`: a number, a list, or a power of ra.
+//! The values of `ra`, `k` and `n`: a number, a list, or a power of ra. Also those of `repeats`.
 
 use qcbench_methods::PowerLaw;
 use serde::Deserialize;
@@ -48,6 +48,34 @@ impl SizeSpec {
             Self::Fixed(value) => *value,
             Self::List(values) => values[index],
             Self::Power(law) => law.at(ra),
+        }
+    }
+}
+
+/// The repeats of a periodic cell, for each point of a series.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "Vec<toml::Value>")]
+pub(crate) struct Repeats(pub(crate) Vec<[u32; 3]>);
+
+impl TryFrom<Vec<toml::Value>> for Repeats {
+    type Error = String;
+
+    fn try_from(items: Vec<toml::Value>) -> Result<Self, String> {
+        let triple = |items: &[toml::Value]| match items {
+            [a, b, c] => Ok([count(a.clone())?, count(b.clone())?, count(c.clone())?]),
+            _ => Err(format!(
+                "`repeats` needs 3 whole numbers, but has {}",
+                items.len()
+            )),
+        };
+        let rows: Option<Vec<_>> = items.iter().map(toml::Value::as_array).collect();
+        match rows {
+            Some(rows) if !rows.is_empty() => rows
+                .iter()
+                .map(|row| triple(row))
+                .collect::<Result<_, _>>()
+                .map(Self),
+            _ => Ok(Self(vec![triple(&items)?])),
         }
     }
 }

@@ -1,7 +1,5 @@
 //! The chemical elements that a file names.
 
-use toml::Spanned;
-
 use super::source::Source;
 use super::values::Text;
 use crate::Error;
@@ -9,7 +7,9 @@ use crate::Error;
 /// The most elements in one problem.
 const MAX_SPECIES: usize = 16;
 
-/// The elements of a problem, with the host first. An atom's species is an index into this list.
+/// The elements of a problem, with the crystal's own first. An atom's species is an index into
+/// this list.
+#[derive(Clone, Default)]
 pub(crate) struct Species<'a> {
     names: Vec<&'a str>,
     /// The byte of the file at which each element is first named.
@@ -17,16 +17,6 @@ pub(crate) struct Species<'a> {
 }
 
 impl<'a> Species<'a> {
-    /// The index of the host element.
-    pub(super) const HOST: u8 = 0;
-
-    pub(super) fn with_host(host: &'a Spanned<Text>) -> Self {
-        Self {
-            names: vec![&host.get_ref().0],
-            offsets: vec![host.span().start],
-        }
-    }
-
     pub(super) fn names(&self) -> &[&'a str] {
         &self.names
     }
@@ -60,7 +50,7 @@ impl<'a> Species<'a> {
         Ok(self.names.len() as u8 - 1)
     }
 
-    /// The byte at which the file first names this element, or else the host.
+    /// The byte at which the file first names this element, or else the crystal's first.
     pub(super) fn offset_of(&self, name: &str) -> usize {
         let index = self.names.iter().position(|&known| known == name);
         self.offsets[index.unwrap_or(0)]

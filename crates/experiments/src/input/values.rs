@@ -1,6 +1,7 @@
 //! The kinds of value that keys have. Each is checked while it is parsed, so that an error names
 //! the right line.
 
+use qcbench_lattice::Structure;
 use qcbench_records::FORMAT;
 use serde::Deserialize;
 
@@ -45,9 +46,48 @@ pub(crate) struct Numbers(Vec<Finite>);
 
 impl Numbers {
     /// The list as a position or a direction in a crystal. An error points at the byte `offset`.
-    pub(super) fn in_space(&self, source: &Source, offset: usize) -> Result<[f64; 3], Error> {
-        self.exactly("a position or a direction in a crystal")
-            .map_err(|message| source.fault_at(offset, message))
+    pub(super) fn in_space(
+        &self,
+        structure: &Structure,
+        source: &Source,
+        offset: usize,
+    ) -> Result<[f64; 3], Error> {
+        let three = match self.four_indices(structure) {
+            Some(indices) => indices.map(|[u, v, t, w]| [u - t, v - t, w]),
+            None => self.exactly("a position or a direction in a crystal"),
+        };
+        three.map_err(|message| source.fault_at(offset, message))
+    }
+
+    /// The list as the Miller indices of a plane.
+    pub(super) fn as_plane(
+        &self,
+        structure: &Structure,
+        source: &Source,
+        offset: usize,
+    ) -> Result<[f64; 3], Error> {
+        match self.four_indices(structure) {
+            Some(Ok([h, k, _, l])) => Ok([h, k, l]),
+            _ => self.in_space(structure, source, offset),
+        }
+    }
+
+    /// The Miller–Bravais indices, if there are four and the crystal is hexagonal.
+    fn four_indices(&self, structure: &Structure) -> Option<Result<[f64; 4], String>> {
+        let indices: [f64; 4] = self
+            .exactly("")
+            .ok()
+            .filter(|_| structure.has_hexagonal_cell())?;
+        let [first, second, third, _] = indices;
+        // Thirds are typed with few digits.
+        let sum = first + second + third;
+        Some(if sum.abs() < 0.011 {
+            Ok(indices)
+        } else {
+            Err(format!(
+                "of four indices the first three must sum to zero, but in {indices:?} they do not"
+            ))
+        })
     }
 
     /// The entries, of which there must be N. An error calls the list `what`.

@@ -29,8 +29,8 @@ pub trait View {
         Ok(None)
     }
 
-    /// The potential as a LAMMPS `eam/alloy` table. Only a metal's embedded-atom potential has one.
-    fn potential_table(&self) -> Option<String> {
+    /// A built-in potential of a crystal as a file for LAMMPS, and the `pair_style` that reads it.
+    fn potential_table(&self) -> Option<(String, &'static str)> {
         None
     }
 }

@@ -5,7 +5,7 @@ use qcbench_solvers::vector;
 
 use super::patch::{Patch, Site};
 use super::{Octree, Tetrahedron};
-use crate::Order;
+use crate::{Order, nodal_value};
 
 /// A displacement on an octree, zero outside it.
 #[derive(Clone, Debug)]
@@ -21,10 +21,12 @@ impl OctreeField {
         if values.len() != mesh.node_count() {
             return None;
         }
+        let means = mesh.filled_cells().means(&values);
+        let on_mesh = means.as_ref().unwrap_or(&values);
         let at_vertex = |vertex: u32| {
             let mut sum = Vec3::zeros();
             mesh.masters(vertex, mesh.refinement.order, 1.0, &mut |node, weight| {
-                sum += weight * values[node as usize]
+                sum += weight * on_mesh[node as usize]
             });
             sum
         };
@@ -48,10 +50,19 @@ impl OctreeField {
 
     /// The displacement of each interstitial.
     pub fn interstitials(&self) -> &[Vec3] {
-        &self.values[self.mesh.nodes().len()..]
+        &self.values[self.mesh.first_interstitial()..]
     }
 
-    /// The displacement of any site; zero at a vacancy.
+    /// The displacement of the atom in a slot of a cell, unless that follows from the continuum.
+    pub fn of_atom(&self, site: Site, slot: usize) -> Option<Vec3> {
+        let mesh = &self.mesh;
+        match mesh.filled_cells().at(site) {
+            Some(cell) => Some(nodal_value(&self.values, cell.node(slot))),
+            None => (!mesh.refinement.frees_whole_cells).then(Vec3::zeros),
+        }
+    }
+
+    /// The mean displacement of any cell; zero if its first atom is missing.
     pub fn at(&self, site: Site) -> Vec3 {
         self.mesh
             .locate(site, 1)
@@ -75,14 +86,15 @@ impl OctreeField {
     pub fn steep_tetrahedra(&self, least: f64) -> impl Iterator<Item = (Tetrahedron, Mat3)> {
         let mesh = self.mesh.as_ref();
         let value = |vertex: u32| self.at_vertices[vertex as usize];
-        // On these lattices, |∇u| is at most 8 times the largest change from a patch's centre for
-        // each step.
+        // |∇u| is at most this many times the largest change from a patch's centre for each step.
+        let inverse = mesh.frame.primitive_cell().inverse();
+        let bound = 2.0 * inverse.row_iter().map(|row| row.norm()).sum::<f64>();
         let is_steep = move |patch: &&Patch| {
             let change = |&vertex: &u32| (value(vertex) - value(patch.vertices[13])).norm_squared();
             patch
                 .vertices
                 .iter()
-                .any(|vertex| change(vertex) >= (least * f64::from(patch.step) / 8.0).powi(2))
+                .any(|vertex| change(vertex) >= (least * f64::from(patch.step) / bound).powi(2))
         };
         let with_gradient = move |vertices: &[u32]| {
             let tetrahedron = mesh.corners_of(vertices);

@@ -1,4 +1,5 @@
 use std::collections::hash_map::Entry;
+use std::sync::Arc;
 
 use qcbench_lattice::{Frame, grid_point};
 use qcbench_solvers::parallel;
@@ -7,7 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::Refinement;
 use super::patch::{Patch, Site};
-use crate::{NO_NODE, Order};
+use crate::filled::Occupant;
+use crate::{FilledCells, NO_NODE, Order};
 
 /// What gives a vertex its value.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,8 +30,8 @@ pub(super) struct Vertex {
     pub(super) role: Role,
 }
 
-/// A mesh around a point defect. Its nodes are numbered plane by plane, and the interstitials
-/// follow.
+/// A mesh around a point defect. Its own nodes are numbered plane by plane. The further atoms of
+/// filled cells follow, and then the interstitials.
 #[derive(Debug)]
 pub struct Octree {
     pub(super) frame: Frame,
@@ -42,11 +44,15 @@ pub struct Octree {
     largest_step: i32,
     /// The vertex of each node.
     nodes: Vec<u32>,
+    filled: Arc<FilledCells>,
 }
 
 impl Octree {
     /// Builds the mesh.
-    pub fn new(frame: &Frame, refinement: Refinement) -> Self {
+    pub fn new(frame: &Frame, mut refinement: Refinement) -> Self {
+        // The cell of each resolved atom needs a node.
+        let resolved_atoms = refinement.resolved;
+        refinement.resolved = refinement.n.min(resolved_atoms + frame.basis_radius());
         let leaves = refinement.leaves(frame);
         let mut vertices = Vec::<Vertex>::with_capacity(9 * leaves.len());
         let mut vertex_at = FxHashMap::default();
@@ -95,9 +101,13 @@ impl Octree {
             patch_at,
             largest_step: 1,
             nodes,
+            filled: Arc::default(),
         };
         mesh.hang();
         mesh.number();
+        if frame.basis().len() > 1 {
+            mesh.filled = Arc::new(mesh.fill_cells(resolved_atoms));
+        }
         for (index, patch) in (0..).zip(&mesh.patches) {
             mesh.patch_at
                 .insert(patch.corner.map(|least| least + patch.step), index);
@@ -156,12 +166,68 @@ impl Octree {
         &self.frame
     }
 
-    /// The number of nodes, with the interstitials.
-    pub fn node_count(&self) -> usize {
-        self.nodes.len() + self.frame.interstitials().count()
+    /// Gives a node to each atom of the cells that reach within `resolved` of the defect.
+    fn fill_cells(&self, resolved: f64) -> FilledCells {
+        let frame = &self.frame;
+        let Refinement {
+            n,
+            frees_whole_cells,
+            ..
+        } = self.refinement;
+        let count = frame.basis().len();
+        let groups = frame.site_groups(resolved + frame.basis_radius());
+        let mut sites = Vec::from_iter(groups.into_iter().flatten().map(|(site, _)| site));
+        sites.sort_unstable_by_key(|&[i, j, k]| [k, j, i]);
+        let mut filled = FilledCells::new(count, self.nodes.len());
+        for site in sites {
+            let depth = |slot| frame.depth(frame.position_of(site, slot));
+            if (0..count).any(|slot| depth(slot) < resolved) {
+                filled.fill(site, self.node_at(site), |slot| {
+                    if frame.species_of(site, slot).is_none() {
+                        Occupant::Vacant
+                    } else if depth(if frees_whole_cells { 0 } else { slot }) < n {
+                        Occupant::Free
+                    } else {
+                        Occupant::Clamped
+                    }
+                });
+            }
+        }
+        filled
     }
 
-    /// The site of each node that has one, the distance to its neighbours on the grid, and its d.
+    /// The cells in which each atom has a node.
+    pub fn filled_cells(&self) -> &Arc<FilledCells> {
+        &self.filled
+    }
+
+    /// The node of the first interstitial.
+    pub fn first_interstitial(&self) -> usize {
+        self.nodes.len() + self.filled.further_nodes().len()
+    }
+
+    /// The number of nodes, with the interstitials.
+    pub fn node_count(&self) -> usize {
+        self.first_interstitial() + self.frame.interstitials().count()
+    }
+
+    /// The cell and the slot of each node but the interstitials.
+    pub fn atoms_of_nodes(&self) -> impl Iterator<Item = (Site, usize)> {
+        let further = self.filled.further_nodes().iter().copied();
+        self.nodes().map(|(site, ..)| (site, 0)).chain(further)
+    }
+
+    /// The node of the atom in a slot of a cell, or [`NO_NODE`].
+    #[inline]
+    pub fn node_of(&self, site: Site, slot: usize) -> u32 {
+        if slot == 0 {
+            self.node_at(site)
+        } else {
+            self.filled.at(site).map_or(NO_NODE, |cell| cell.node(slot))
+        }
+    }
+
+    /// The site of each of the mesh's own nodes, the distance to its neighbours on the grid, and its d.
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = (Site, i32, f64)> {
         let vertices = self
             .nodes

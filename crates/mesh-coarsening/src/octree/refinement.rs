@@ -17,6 +17,9 @@ pub struct Refinement {
     pub grading: Grading,
     /// Their degree.
     pub order: Order,
+    /// Whether a primitive cell is free or clamped as a whole, as a continuum needs. If not, each atom
+    /// is free within n.
+    pub frees_whole_cells: bool,
 }
 
 /// Whether the closed cube has a site nearer than `depth`.

@@ -58,7 +58,8 @@ fn for_each_gradient(
     at_vacancy: bool,
     mut visit: impl FnMut(Mat3),
 ) {
-    let is_near = frame.position(site).norm_squared() < (frame.extent() + 2.0).powi(2);
+    let diameter = frame.primitive_cell().edges().abs().sum();
+    let is_near = frame.position(site).norm_squared() < (frame.extent() + diameter).powi(2);
     let is_vacant = |corner: usize| {
         is_near
             && frame
@@ -81,11 +82,10 @@ fn for_each_gradient(
 /// ‖∇u‖² on the tetrahedra that touch a vacancy, for a field that has values on the vacant sites
 /// too.
 pub fn squared_norm_at_vacancies(frame: &Frame, value: impl Fn(Site) -> Vec3) -> f64 {
-    let around =
-        |position| (0..8).map(move |index| grid_point(frame.site_near(position), 2, -1, index));
+    let around = |site| (0..8).map(move |index| grid_point(site, 2, -1, index));
     let inverse = frame.primitive_cell().inverse();
     let mut sum = 0.0;
-    for cell in BTreeSet::from_iter(frame.vacancies().flat_map(around)) {
+    for cell in BTreeSet::from_iter(frame.vacant_points().flat_map(around)) {
         let values = std::array::from_fn(|corner| value(grid_point(cell, 2, 1, corner as i32)));
         for_each_gradient(frame, &inverse, cell, &values, true, |gradient| {
             sum += gradient.norm_squared()

@@ -1,4 +1,4 @@
-//! An atom of a metal.
+//! An atom of a crystal in space.
 
 use qcbench_lattice::Vec3;
 use qcbench_mesh_coarsening::{NO_NODE, nodal_value};
@@ -14,11 +14,16 @@ pub(crate) struct Atom {
     pub(crate) weight: f64,
     /// The node that holds its displacement, or `NO_NODE` if it is clamped.
     pub(crate) node: u32,
-    /// The index of its element among those of the potential. The host metal has the index 0.
+    /// The index of its element among those of the potential. The crystal's own come first.
     pub(crate) species: u8,
+    /// The sublattice of its site, or [`INTERSTITIAL`](Self::INTERSTITIAL).
+    pub(crate) sublattice: u8,
 }
 
 impl Atom {
+    /// The sublattice of an atom that has no site.
+    pub(crate) const INTERSTITIAL: u8 = u8::MAX;
+
     pub(crate) fn is_clamped(&self) -> bool {
         self.node == NO_NODE
     }

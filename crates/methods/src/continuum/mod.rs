@@ -5,9 +5,11 @@
 //! |---|---|
 //! | `energy.rs` | The energy, with its gradient, Hessian and virial. |
 //! | `tables.rs` | What is computed once for a mesh, to make those fast. |
+//! | `basis.rs` | What a crystal with several atoms in its cell adds to that. |
 //! | `law.rs` | What a density W must provide. |
 //! | `triangular.rs`, `metal.rs` | The densities of the triangular lattice and of metals. |
 
+pub(crate) mod basis;
 mod energy;
 mod law;
 pub(crate) mod metal;

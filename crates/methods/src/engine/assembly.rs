@@ -1,9 +1,12 @@
 //! Sums the energies, the forces and the stiffnesses of the atoms and the continuum.
 
+use std::borrow::Cow;
+
 use qcbench_solvers::{Block, BlockMatrix, Vector, parallel, vector};
 
 use super::term::{Configuration, ForceRows, Shares, StiffnessRows, Term, total};
 use crate::atoms::Atomistic;
+use crate::continuum::basis::CellMeans;
 use crate::geometry::{Body, Tuning};
 use crate::{Equations, Weights};
 
@@ -15,6 +18,8 @@ const LINEAR_FRACTION: f64 = 1e-4;
 pub struct Assembly<const U: usize = 2> {
     pub(crate) atoms: Box<dyn Atomistic<U>>,
     continuum: Option<Box<dyn Term<U>>>,
+    /// How the continuum gets its displacement, if a cell has several atoms.
+    cell_means: Option<Box<dyn CellMeans<U>>>,
     /// In a force method, the weight of the atoms' force at each node.
     pub(super) atomistic_force_weights: Option<Vec<f64>>,
     /// In a force method, the weight of the continuum's force at each node.
@@ -47,6 +52,13 @@ impl<const U: usize> Assembly<U> {
         let nodes = body.node_count();
         let (atoms, loaded_continuum) = parallel::join(build_atoms, || body.continuum(equations));
         let (continuum, load) = loaded_continuum.unzip();
+        let cell_means = continuum.as_ref().and_then(|_| body.cell_means(equations));
+        let mut load = load.unwrap_or_default();
+        if let Some(cell_means) = &cell_means
+            && !load.is_empty()
+        {
+            cell_means.complete(&[], &[], &mut load);
+        }
         let force_weights = |weight: &(dyn Fn(f64) -> f64 + Sync)| {
             if equations.have_energy() {
                 return None;
@@ -56,9 +68,10 @@ impl<const U: usize> Assembly<U> {
         Self {
             atoms,
             continuum,
+            cell_means,
             atomistic_force_weights: force_weights(&|beta| equations.atomistic_weight(beta)),
             continuum_force_weights: force_weights(&|beta| equations.continuum_weight(beta)),
-            load: load.unwrap_or_default(),
+            load,
             nodes,
             deformation: body.deformation(),
             tuning: body.tuning(),
@@ -74,13 +87,41 @@ impl<const U: usize> Assembly<U> {
     /// Overwrites `gradient` with the gradient at u, and returns the energy. For a force method it
     /// writes the blended forces, and the energy has no meaning.
     pub(super) fn evaluate(&self, u: &[Vector<U>], gradient: &mut [Vector<U>]) -> f64 {
-        let energy_of_terms = self.sum_terms(gradient, &|term, rows| {
-            term.add_gradient(self.configuration(u), rows)
+        let on_mesh = self.on_mesh(u);
+        let mut energy_of_terms = self.sum_terms(gradient, &|term, rows| {
+            term.add_gradient(self.configuration(&on_mesh), rows)
         });
+        energy_of_terms += self.to_unknowns(u, &on_mesh, gradient);
         vector::add_scaled(gradient, 1.0, &self.load);
         let weights = self.atomistic_force_weights.as_deref();
         let energy_of_atoms = self.atoms.add_gradient(u, weights, gradient);
         energy_of_terms + energy_of_atoms + vector::dot(&self.load, u)
+    }
+
+    /// The displacement that the terms see.
+    pub(super) fn on_mesh<'a>(&self, u: &'a [Vector<U>]) -> Cow<'a, [Vector<U>]> {
+        match &self.cell_means {
+            Some(cell_means) => cell_means.means(u).into(),
+            None => u.into(),
+        }
+    }
+
+    /// Where a cell has several atoms, turns the terms' forces into those on the atoms, and adds those
+    /// of the shifts at u. Returns the shifts' energy.
+    pub(super) fn to_unknowns(
+        &self,
+        u: &[Vector<U>],
+        on_mesh: &[Vector<U>],
+        forces: &mut [Vector<U>],
+    ) -> f64 {
+        let Some(cell_means) = &self.cell_means else {
+            return 0.0;
+        };
+        let energy = cell_means.complete(u, on_mesh, forces);
+        if let Some(weights) = &self.continuum_force_weights {
+            vector::update(forces, weights, |force, weight| *force *= *weight);
+        }
+        energy
     }
 
     /// The virial: the energy's derivative in ε, when every position y becomes (I + ε)·y.
@@ -99,10 +140,11 @@ impl<const U: usize> Assembly<U> {
     /// The virial of the continuum together with these atoms.
     fn virial_with(&self, atoms: &dyn Atomistic<U>, u: &[Vector<U>]) -> Block<U> {
         let length = self.tuning.task_length;
+        let on_mesh = self.on_mesh(u);
         let of_task = |first: usize| {
             let rows = first..self.nodes.min(first + length);
             match &self.continuum {
-                Some(continuum) => continuum.virial(self.configuration(u), rows),
+                Some(continuum) => continuum.virial(self.configuration(&on_mesh), rows),
                 None => Vec::new(),
             }
         };
@@ -123,7 +165,9 @@ impl<const U: usize> Assembly<U> {
             terms.push((&**term, self.atomistic_force_weights.as_deref()));
         }
         if let Some(continuum) = &self.continuum {
-            terms.push((&**continuum, self.continuum_force_weights.as_deref()));
+            // The atoms of a cell have weights of their own, which `to_unknowns` applies.
+            let weights = self.continuum_force_weights.as_deref();
+            terms.push((&**continuum, weights.filter(|_| self.cell_means.is_none())));
         }
         terms
     }
@@ -164,6 +208,7 @@ impl<const U: usize> Assembly<U> {
             term.add_ghost_force(self.deformation, rows);
             Vec::new()
         });
+        self.to_unknowns(&[], &[], &mut force);
         force
     }
 
@@ -184,6 +229,7 @@ impl<const U: usize> Assembly<U> {
     /// Overwrites a matrix from [`pattern`](Self::pattern) with the Jacobian of the terms at u.
     pub fn jacobian(&self, u: &[Vector<U>], matrix: &mut BlockMatrix<U>) {
         let terms = self.terms();
+        let u = &*self.on_mesh(u);
         matrix.assemble_in(self.tuning.task_length, |rows| {
             for &(term, scale) in &terms {
                 term.add_hessian(self.configuration(u), &mut StiffnessRows { rows, scale });

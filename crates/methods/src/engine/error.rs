@@ -32,6 +32,17 @@ pub enum InputError {
         /// What is wrong, and what is allowed.
         fault: String,
     },
+    /// A periodic cell is too small or too large.
+    #[error(
+        "repeats = {given:?} is out of range: {least:?} or more keep the defect from touching its periodic images"
+    )]
+    #[non_exhaustive]
+    Repeats {
+        /// The repeats that were given.
+        given: [u32; 3],
+        /// Those of the least cell that is nearly a cube.
+        least: [u32; 3],
+    },
     /// The method and the other choices do not go together.
     #[error("{0}")]
     Unsupported(&'static str),

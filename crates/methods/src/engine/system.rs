@@ -61,7 +61,10 @@ impl<const U: usize> Jacobian<U> for Linearisation<'_, U> {
 
     fn apply(&self, x: &[Vector<U>], y: &mut [Vector<U>]) {
         if let Some(matrix) = &self.matrix {
-            matrix.apply(x, y);
+            let on_mesh = self.assembly.on_mesh(x);
+            matrix.apply(&on_mesh, y);
+            // The shifts' energy is quadratic, so its gradient at x is its Hessian times x.
+            self.assembly.to_unknowns(x, &on_mesh, y);
         }
         if let Some(products) = &self.products {
             let weights = self.assembly.atomistic_force_weights.as_deref();

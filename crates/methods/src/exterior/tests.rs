@@ -3,9 +3,10 @@
 
 use std::f64::consts::PI;
 
-use qcbench_lattice::{Cubic, Mat2, Mat3, Shells, UnitCell};
+use qcbench_lattice::{Mat2, Mat3, NamedLattice, Shells, UnitCell};
 use qcbench_potentials::{
-    Bulk, EamCrystal, EmbeddedAtom, ForceConstants, Metal, Morse, Phonons, Potential,
+    Arrangement, Bulk, EamCrystal, EmbeddedAtom, ForceConstants, Metal, Morse, Phonons, Potential,
+    Solid,
 };
 use qcbench_solvers::{Block, System, Vector, vector};
 
@@ -33,11 +34,19 @@ fn planar() -> [ForceConstants<2>; 2] {
 
 /// The force constants of a strained BCC and a strained FCC metal.
 fn cubic() -> [ForceConstants<3>; 2] {
-    [(Cubic::Bcc, "W", 3.1652), (Cubic::Fcc, "Cu", 3.615)].map(|(lattice, element, constant)| {
+    [
+        (NamedLattice::Bcc, "W", 3.1652),
+        (NamedLattice::Fcc, "Cu", 3.615),
+    ]
+    .map(|(lattice, element, constant)| {
         let strain = Mat3::new(1.02, 0.015, 0.0, 0.0, 0.99, 0.01, 0.005, 0.0, 1.01);
-        let cell = UnitCell::new(constant * strain).unwrap();
-        EamCrystal::new(&Metal::finnis_sinclair(&[element]).unwrap(), lattice, &cell)
-            .force_constants(&cell.subcell(&lattice.primitive_cell()))
+        let crystal = Arrangement::new(
+            &lattice.structure(),
+            UnitCell::new(constant * strain).unwrap(),
+        );
+        let metal = Metal::finnis_sinclair(&[element]).unwrap();
+        Solid::Embedded(EamCrystal::new(&metal, &crystal))
+            .force_constants(&crystal.primitive_cell())
     })
 }
 

@@ -3,6 +3,7 @@
 use qcbench_solvers::{Block, Newton, Noise, Ruler, SolverError, SolverOptions, Vector};
 
 use crate::atoms::{Atom, Atomistic};
+use crate::continuum::basis::CellMeans;
 use crate::engine::equilibrium::Findings;
 use crate::engine::term::Term;
 use crate::exterior::{Exterior, Sources};
@@ -63,6 +64,11 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
 
     /// The continuum, unless its weight is zero everywhere.
     fn continuum(&self, equations: &Equations) -> Option<LoadedContinuum<U>>;
+
+    /// How the continuum gets its displacement, if a cell of the mesh has several atoms.
+    fn cell_means(&self, _equations: &Equations) -> Option<Box<dyn CellMeans<U>>> {
+        None
+    }
 
     /// The infinite harmonic crystal around the nodes, if this geometry has one.
     fn exterior(&self) -> Option<&dyn Exterior<U>> {

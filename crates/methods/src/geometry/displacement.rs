@@ -52,7 +52,7 @@ impl Displacement {
     /// The solution of the periodic cell that this displacement comes from, if there is one.
     pub(crate) fn cell_solution(&self) -> Option<&CellSolution> {
         match self {
-            Self::Unbounded(field) => field.cell.as_ref(),
+            Self::Unbounded(field) => field.cell.as_deref(),
             _ => None,
         }
     }
@@ -158,7 +158,7 @@ pub struct Unbounded {
     numbers: Vec<f64>,
     dof: usize,
     /// The solution of the periodic cell that it comes from, if there is one.
-    cell: Option<CellSolution>,
+    cell: Option<Arc<CellSolution>>,
     /// The two interpolants, each made when it is first needed.
     rough: OnceLock<Displacement>,
     fine: OnceLock<Displacement>,
@@ -172,7 +172,7 @@ impl Unbounded {
     pub(crate) fn displacement<const D: usize>(
         values: &[Vector<D>],
         atoms: usize,
-        cell: Option<CellSolution>,
+        cell: Option<Arc<CellSolution>>,
         interpolate: impl Fn(bool) -> Displacement + Send + Sync + 'static,
     ) -> Displacement {
         Displacement::Unbounded(Arc::new(Self {

@@ -18,7 +18,7 @@ use crate::{
 pub enum Model {
     /// On the triangular lattice.
     Plane(Problem),
-    /// In a cubic metal.
+    /// In a crystal in space.
     Crystal(Box<Crystal>),
 }
 

@@ -10,7 +10,11 @@ use crate::{InputError, Method, Regions, Space, Weights, catalogue};
 #[derive(Clone, Copy)]
 pub(crate) enum PotentialKind<'a> {
     Planar(&'a Potential),
-    Metal(Traits),
+    Metal {
+        traits: Traits,
+        /// Whether the harmonic exterior can describe its crystal.
+        has_exterior: bool,
+    },
 }
 
 /// Checks that a method applies to a problem. The error names the built-in methods that do.
@@ -65,7 +69,7 @@ fn require_that(
 /// What the method needs and the problem lacks, if anything. The text completes "the method needs
 /// …".
 fn unmet_need(method: &dyn Method, space: Space, kind: PotentialKind) -> Option<&'static str> {
-    if let PotentialKind::Metal(traits) = kind
+    if let PotentialKind::Metal { traits, .. } = kind
         && !traits.has_site_gradients
         && !needs_only_totals(method)
     {
@@ -73,7 +77,7 @@ fn unmet_need(method: &dyn Method, space: Space, kind: PotentialKind) -> Option<
     }
     let planar = match kind {
         PotentialKind::Planar(potential) => Some(potential),
-        PotentialKind::Metal(_) => None,
+        PotentialKind::Metal { .. } => None,
     };
     let fits_periodic_cell = space == Space::PointDefect && method.regions() == Regions::Atomistic;
     let is_planar_pair = matches!(planar.map(Kernel::form), Some(Form::Pair(_)));
@@ -92,6 +96,19 @@ fn unmet_need(method: &dyn Method, space: Space, kind: PotentialKind) -> Option<
             Some("a potential with one shell on the triangular lattice")
         }
         Extra::HarmonicExterior if space == Space::Dislocation => Some("a point defect"),
+        Extra::HarmonicExterior
+            if matches!(
+                kind,
+                PotentialKind::Metal {
+                    has_exterior: false,
+                    ..
+                }
+            ) =>
+        {
+            Some(
+                "an embedded-atom crystal with one atom in its primitive cell, and `supercell` takes its place in any other",
+            )
+        }
         _ => None,
     }
 }

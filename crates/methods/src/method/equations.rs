@@ -147,7 +147,12 @@ impl Equations {
     /// Whether the weights multiply the energies of sites and elements. If not, each of those
     /// counts in full.
     pub(crate) fn weights_multiply_energies(&self) -> bool {
-        !self.blends_forces && !matches!(self.extra, Extra::Subtractive | Extra::Cluster)
+        !self.blends_forces && !self.subtracts_cluster()
+    }
+
+    /// Whether they are the subtractive method's, or those of its cluster.
+    pub(crate) fn subtracts_cluster(&self) -> bool {
+        matches!(self.extra, Extra::Subtractive | Extra::Cluster)
     }
 
     /// Adds the dead load that cancels the forces on the perfect lattice under uniform strain.

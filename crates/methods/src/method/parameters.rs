@@ -42,6 +42,9 @@ pub struct Parameters {
     pub grading: Grading,
     /// The degree of a graded mesh's elements.
     pub order: Order,
+    /// The number of conventional cells along each edge of a periodic cell. Without it, they make
+    /// nearly a cube of the edge n.
+    pub repeats: Option<[u32; 3]>,
 }
 
 impl Parameters {
@@ -67,6 +70,7 @@ impl Parameters {
             mesh: MeshKind::Full,
             grading: scaling.grading,
             order: Order::Linear,
+            repeats: None,
         };
         let k = match regions {
             Regions::Blended => scaling.k.at(size),

@@ -10,7 +10,7 @@ use crate::{Equations, PowerLaw, Regions, Scaling, Weights};
 pub enum Space {
     /// Vacancies in the triangular lattice, where |∇u| ∼ r⁻².
     Plane,
-    /// A point defect in a cubic metal, where |∇u| ∼ r⁻³.
+    /// A point defect in a crystal, where |∇u| ∼ r⁻³.
     PointDefect,
     /// A straight dislocation, where |∇u| ∼ r⁻²·ln r beyond the elastic field.
     Dislocation,

@@ -8,7 +8,7 @@ use super::{Bulk, ForceConstants, Phase, directions};
 
 /// The number of wave vectors along each edge of the reciprocal cell. They include the symmetry
 /// points.
-const STEPS: usize = 12;
+pub(super) const STEPS: usize = 12;
 
 /// The least eigenvalue of some symmetric matrices. It is −∞ if one is not finite.
 struct Least(f64);

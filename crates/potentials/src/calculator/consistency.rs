@@ -6,10 +6,11 @@
 use nalgebra::{DVector, Vector6};
 use qcbench_lattice::{Mat3, Vec3, sort_by_value};
 
-use super::polynomial::VOIGT_PAIRS;
-use super::specimen::{Cell, Specimen};
-use super::{Calculated, CalculatorError, Wanted, noise};
-use crate::{GIGAPASCALS, Readable};
+use super::{Calculated, CalculatorError, SharedCalculator, Wanted, noise};
+use crate::small_cells::cell::Cell;
+use crate::small_cells::polynomial::VOIGT_PAIRS;
+use crate::small_cells::specimen::Specimen;
+use crate::{Arrangement, GIGAPASCALS, Readable};
 
 /// The range of the steps of the strain. A short step seldom crosses a jump of the energy at a
 /// cutoff, and a noisy energy needs a long one.
@@ -25,28 +26,29 @@ const DEVIATIONS: f64 = 6.0;
 /// long-ranged sums. That counts as noise.
 const SIZE_EFFECT: f64 = 1e-4;
 
-/// Two cubic cells without any symmetry, in which no two components of the stress are alike.
-fn distorted_cells(specimen: &Specimen, constant: f64) -> [Cell; 2] {
-    let perfect = specimen.cube(&Mat3::from_diagonal_element(constant), 1);
+/// Two small cells without any symmetry, in which no two components of the stress are alike.
+fn distorted_cells(crystal: &Arrangement) -> [Cell; 2] {
+    let perfect = Cell::small(crystal);
     let strain = Mat3::new(0.04, 0.05, -0.03, 0.0, -0.015, 0.015, 0.0, 0.0, 0.01);
-    let shift = constant * Vec3::new(0.03, 0.02, 0.011);
+    let shift = perfect.volume().cbrt() * Vec3::new(0.03, 0.02, 0.011);
     [1.0, 0.6].map(|size| {
         perfect
-            .with_first_atom_moved(size * shift)
+            .with_atom_moved(0, size * shift)
             .deformed(&(Mat3::identity() + size * strain))
     })
 }
 
-/// Measures the noise near a lattice constant, sets aside what is faulty, and returns a warning for
+/// Measures the noise near a crystal, sets aside what is faulty, and returns a warning for
 /// each fault.
 pub(super) fn examine(
+    calculator: &SharedCalculator,
     specimen: &mut Specimen,
-    constant: f64,
+    crystal: &Arrangement,
 ) -> Result<Vec<String>, CalculatorError> {
-    let [cell, second] = distorted_cells(specimen, constant);
+    let [cell, second] = distorted_cells(crystal);
     specimen.noise = noise::measure(specimen, &cell)?;
     let mut found = Derivatives::at(specimen, &cell)?;
-    let mut warnings = Vec::from_iter(check_sizes(specimen, &cell, found.energy)?);
+    let mut warnings = Vec::from_iter(check_sizes(calculator, specimen, &cell, found.energy)?);
     // A jump of the energy at a cutoff may spoil the test in one cell, and a true fault shows in
     // both.
     if found.stress.is_some() || found.force.is_some() {
@@ -55,7 +57,7 @@ pub(super) fn examine(
         found.force = again.force.and(found.force);
     }
     if let Some(mismatch) = found.stress {
-        specimen.calculator.ignore_stress();
+        calculator.ignore_stress();
         warnings.push(format!(
             "the calculator's stress is not the derivative of its energy: {}; differences of the \
              energy are used in its place",
@@ -193,7 +195,7 @@ fn check_force(
     let mut implied = [0.0; 3];
     for axis in 0..3 {
         let end = specimen.evaluate(
-            &cell.with_first_atom_moved(Vec3::ith(axis, step)),
+            &cell.with_atom_moved(0, Vec3::ith(axis, step)),
             Wanted::default(),
         )?;
         given[axis] = 0.5 * (start.forces[0][axis] + end.forces[0][axis]);
@@ -210,6 +212,7 @@ fn check_force(
 /// Checks that an atom has the same energy in a larger cell as in this one, which has the total
 /// `energy`. A constant in every cell's energy is taken out, with a warning.
 fn check_sizes(
+    calculator: &SharedCalculator,
     specimen: &mut Specimen,
     cell: &Cell,
     energy: f64,
@@ -223,7 +226,7 @@ fn check_sizes(
         let predicted = 3.0 * energy - 2.0 * constant;
         let left = specimen.energy(&cell.repeated([3, 1, 1]))? - predicted;
         if left.abs() <= 3.0 * atoms * noise + 1e-3 * constant.abs() {
-            specimen.calculator.subtract_from_energy(constant);
+            calculator.subtract_from_energy(constant);
             return Ok(Some(format!(
                 "the calculator adds a constant of {:.6} eV to the energy of every cell, so that \
                  the energy of an atom depends on the cell's size; the constant is taken out",
@@ -242,14 +245,14 @@ fn check_sizes(
 /// warning, unless that is nothing or the calculator has no such energies.
 pub(super) fn check_atom_energies(
     specimen: &Specimen,
-    constant: f64,
+    crystal: &Arrangement,
 ) -> Result<(Option<f64>, Option<String>), CalculatorError> {
     let useless = |fault: String| {
         Some(format!(
             "the calculator's `energies` {fault}, so `core_energy` is not known"
         ))
     };
-    let [first, second] = distorted_cells(specimen, constant);
+    let [first, second] = distorted_cells(crystal);
     let mut shortfalls = Vec::new();
     for cell in [first, second.repeated([2, 1, 1])] {
         let found = specimen.evaluate(&cell, Wanted::ATOM_ENERGIES)?;

@@ -6,25 +6,21 @@
 //! | File | What it finds |
 //! |---|---|
 //! | `noise`, `consistency` | The calculator's rounding errors, and whether it contradicts itself. |
-//! | `unit_cell` | The lattice constant and the energy density. |
-//! | `slabs` | Unstable phonons, the forces beneath a surface, and the stacking fault. |
-//! | `springs` | The force constants, in a cube as large as a defect's own. |
+//! | `moves`, `springs` | The force constants, in a periodic cell as large as a defect's own. |
+//! | `crystal` | The perfect crystal, from those and from `small_cells`. |
 
 mod consistency;
 mod crystal;
+mod moves;
 mod noise;
-mod polynomial;
 mod shared;
-mod slabs;
-mod specimen;
 mod springs;
-mod unit_cell;
 
 pub use crystal::ProbedCrystal;
 pub use shared::{Budget, Calls, SharedCalculator, Wanted};
-pub use slabs::SurfaceForces;
 
-/// Any potential for a metal, such as a machine-learned one. Energies are in eV, and lengths in Å.
+/// Any short-ranged potential for a crystal, such as a machine-learned one. Energies are in eV, and
+/// lengths in Å.
 ///
 /// It is called only from the thread that starts a solve, and as seldom as possible.
 pub trait Calculator: Send + 'static {
@@ -114,7 +110,7 @@ pub enum CalculatorError {
     /// crystal.
     #[error(
         "the calculator contradicts itself: the energy of an atom differs by {0} eV between a \
-         cubic cell and a larger cell of the same crystal, and no constant for each cell explains \
+         small cell and a larger cell of the same crystal, and no constant for each cell explains \
          that; it may leave out the periodic images of an atom, or sample the two cells \
          differently"
     )]

@@ -6,9 +6,10 @@
 
 use qcbench_lattice::{Mat3, Vec3};
 
-use super::specimen::{Cell, Specimen};
 use super::{CalculatorError, Wanted};
 use crate::Rounding;
+use crate::small_cells::cell::Cell;
+use crate::small_cells::specimen::Specimen;
 
 /// The number of cells in the series.
 const SAMPLES: u32 = 9;
@@ -75,7 +76,9 @@ fn noise_in(series: &[Vec<f64>]) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use qcbench_lattice::Cubic;
+    use crate::Arrangement;
+    use crate::small_cells::specimen::Evaluator;
+    use qcbench_lattice::NamedLattice;
 
     use super::super::{Calculated, Calculator, PeriodicCell, SharedCalculator};
     use super::*;
@@ -127,16 +130,12 @@ mod tests {
 
     /// The noise that is measured in a cell of 32 atoms.
     fn measured(spoil: impl FnMut(Quantity, f64) -> f64 + Send + 'static) -> Rounding {
-        let specimen = Specimen {
-            calculator: SharedCalculator::new(Spoilt(spoil)),
-            element: "Cu",
-            lattice: Cubic::Fcc,
-            noise: Rounding::NONE,
-            has_ripples: false,
-        };
-        let cell = specimen.cube(&Mat3::from_diagonal_element(3.6), 2);
+        let calculator = SharedCalculator::new(Spoilt(spoil));
+        let specimen = Specimen::new(Evaluator::Calculator(calculator.clone(), vec!["Cu"]));
+        let copper = Arrangement::with_constant(&NamedLattice::Fcc.structure(), 3.6);
+        let cell = Cell::conventional(&copper).repeated([2; 3]);
         let noise = measure(&specimen, &cell).unwrap();
-        assert_eq!(specimen.calculator.calls().count, u64::from(SAMPLES));
+        assert_eq!(calculator.calls().count, u64::from(SAMPLES));
         noise
     }
 
@@ -192,10 +191,7 @@ mod tests {
 
     #[test]
     fn the_series_stretches_the_cell_by_growing_steps_and_shifts_its_atoms() {
-        let first = Cell {
-            edges: Mat3::identity(),
-            positions: vec![Vec3::zeros()],
-        };
+        let first = Cell::free_atom(1.0);
         let cell = cell_of_series(&first, 3);
         // 3 + 0.137·3² + 0.0113·3³ = 4.5381.
         assert_within(1e-9, cell.edges[(0, 0)] - 1.0, 4.5381 * STRETCH);

@@ -1,21 +1,22 @@
-//! A calculator's force constants, from moving one atom in a periodic cube.
+//! A calculator's force constants, from moving one atom of each sublattice in a periodic cell.
 //!
-//! That gives the stiffness of each wave that fits into the cube exactly, however far the forces
+//! That gives the stiffness of each wave that fits into the cell exactly, however far the forces
 //! reach. The waves in between are interpolated, and the longest get the stiffness of the elastic
 //! constants.
 
-use std::collections::HashMap;
-
-use qcbench_lattice::{Cubic, Mat3, UnitCell, Vec3};
+use nalgebra::DMatrix;
+use qcbench_lattice::{Mat3, UnitCell, Vec3};
 
 use super::CalculatorError;
-use super::specimen::Specimen;
-use super::unit_cell::symmetries;
-use crate::{ForceConstants, Tangent, softest_phonon};
+use super::moves::MovedAtoms;
+use crate::small_cells::polynomial::VOIGT_PAIRS;
+use crate::small_cells::specimen::Specimen;
+use crate::small_cells::without_translations;
+use crate::{Arrangement, BasisConstants, Spring, Tangent};
 
 /// A force constant below this share of the atom's own counts as zero.
 const NEGLIGIBLE: f64 = 1e-6;
-/// If those at half of the cube's edge are below this share, a larger cube would show nothing new.
+/// If those at half of the cell's width are below this share, a larger cell would show nothing new.
 const DIED_OUT: f64 = 1e-4;
 /// Long waves whose stiffness is right to this share are left as they are.
 const ELASTIC_MISFIT: f64 = 1e-3;
@@ -26,86 +27,144 @@ const STIFFENING_IF_COMPLETE: f64 = 1e-2;
 
 #[derive(Clone, Debug)]
 pub(super) struct Springs {
-    /// One of each pair of opposite neighbours, in units of a, with the stiffness between it and
-    /// the origin.
-    bonds: Vec<(Vec3, Mat3)>,
-    /// The cube's edge, in cubic cells.
-    cells: u32,
-    /// Whether the forces have died out within the cube.
+    crystal: Arrangement,
+    /// Each bond, from both of its ends.
+    springs: Vec<Spring>,
+    /// The periodic cell, in conventional cells and in units of a.
+    repeats: [u32; 3],
+    period: UnitCell,
+    /// Whether the forces have died out within that cell.
     is_complete: bool,
     /// The stiffness of the softest phonon.
     pub(super) softest: f64,
 }
 
 impl Springs {
-    /// Those of the crystal with this cubic cell, and whose elastic stiffness is `tangent`.
+    /// Those of a crystal whose elastic stiffness is `tangent`.
     pub(super) fn measure(
         specimen: &Specimen,
-        cell: &UnitCell,
+        crystal: &Arrangement,
         tangent: &Tangent<3>,
-        cells: u32,
+        repeats: [u32; 3],
     ) -> Result<Self, CalculatorError> {
-        let blocks = blocks(specimen, cell, cells)?;
-        let block = |site: Vec3| blocks[&key(site, cells)];
-        let own = block(Vec3::zeros()).amax();
+        let structure = &crystal.structure;
+        let period = structure.cell().repeated(repeats);
+        let moved = MovedAtoms::measure(specimen, crystal, repeats)?;
+        let own = moved.block(0, Vec3::zeros()).amax();
         let noise = specimen.noise.largest_force_error() / specimen.probing_move();
-        let half = 0.5 * f64::from(cells);
-        let mut bonds = Vec::new();
+        let half_width = 0.5 * period.shortest_translation() - 1e-9;
+        let mut springs = Vec::new();
         let mut is_complete = true;
-        for site in specimen.lattice.sites_near(Vec3::zeros(), 2.0 * half) {
-            if site.amax() > half || <[f64; 3]>::from(site) <= [0.0; 3] {
-                continue;
-            }
-            // The mean of opposite sites is a central difference, by the lattice's inversion
-            // symmetry.
-            let stiffness = 0.5 * (block(site) + block(-site)).symmetric_part();
-            is_complete &= site.norm() < half || stiffness.amax() <= (DIED_OUT * own).max(noise);
-            // A site on a face of the cube shares its stiffness with its image on the opposite
-            // face.
-            let faces = site.iter().filter(|x| x.abs() == half).count();
-            if stiffness.amax() > (NEGLIGIBLE * own).max(noise) {
-                bonds.push((site, stiffness * 0.5_f64.powi(faces as i32)));
+        let compact = period.reduced();
+        for (from, first) in structure.sublattices().iter().enumerate() {
+            for position in moved.positions() {
+                // An atom with several nearest images shares its stiffness among them.
+                let arms = compact.shortest_images(position - first.position);
+                for &arm in arms.iter().filter(|arm| arm.norm() > 1e-6) {
+                    let site = structure
+                        .site_at(first.position + arm)
+                        .expect("an image is a site");
+                    let backwards = moved.block(site.sublattice, -arm);
+                    let stiffness = 0.5 * (moved.block(from, arm).transpose() + backwards);
+                    let size = stiffness.amax();
+                    is_complete &= arm.norm() < half_width || size <= (DIED_OUT * own).max(noise);
+                    if size > (NEGLIGIBLE * own).max(noise) {
+                        springs.push(Spring {
+                            from,
+                            to: site.sublattice,
+                            offset: site.cell,
+                            stiffness: stiffness / arms.len() as f64,
+                            density_rate: Vec3::zeros(),
+                        });
+                    }
+                }
             }
         }
         let mut springs = Self {
-            bonds,
-            cells,
+            crystal: crystal.clone(),
+            springs,
+            repeats,
+            period,
             is_complete,
             softest: f64::NAN,
         };
-        springs.fit_long_waves(tangent, &cell.edges(), specimen.lattice.volume());
-        springs.stiffen_other_waves(specimen.lattice, own);
+        springs.fit_long_waves(tangent);
+        springs.stiffen_other_waves(own);
         Ok(springs)
     }
 
-    /// Adds bonds between an atom and its nearest periodic images, which no wave of the cube
-    /// stretches. They make Σ K·xₚ·x_q, the stiffness of long waves, what the elastic constants
-    /// say.
-    fn fit_long_waves(&mut self, tangent: &Tangent<3>, edges: &Mat3, site_volume: f64) {
-        let edge = f64::from(self.cells);
-        let volume = site_volume * edges.determinant();
-        let reciprocal = |p: usize| {
-            edges
-                .transpose()
-                .lu()
-                .solve(&Vec3::ith(p, 1.0))
-                .expect("the cell has a volume")
-        };
-        let elastic = |p, q| {
-            volume
-                * tangent
-                    .between(reciprocal(p), reciprocal(q))
-                    .symmetric_part()
+    /// Adds bonds between each atom and its two periodic images at ± these steps along the cell's
+    /// edges. No wave of the cell stretches them. `stiffness` is that of a primitive cell's atoms
+    /// together.
+    fn join_images(&mut self, steps: Vec3, stiffness: Mat3) {
+        let count = self.crystal.count();
+        let offset = self
+            .crystal
+            .structure
+            .primitive_cell()
+            .fractional(self.period * steps);
+        for sublattice in 0..count {
+            for sign in [1.0, -1.0] {
+                self.springs.push(Spring {
+                    from: sublattice,
+                    to: sublattice,
+                    offset: offset.map(|entry| (sign * entry).round() as i32).into(),
+                    stiffness: stiffness / count as f64,
+                    density_rate: Vec3::zeros(),
+                });
+            }
+        }
+    }
+
+    /// The stiffness of long waves, for each two edges p and q of the cell. It is ½·Σ K·xₚ·x_q,
+    /// less what the shifts of the sublattices release.
+    fn long_wave_stiffnesses(&self) -> [Mat3; 6] {
+        let structure = &self.crystal.structure;
+        let size = 3 * self.crystal.count();
+        let mut rigid = [Mat3::zeros(); 6];
+        let mut of_shifts = DMatrix::zeros(size, size);
+        let mut couplings = [(); 3].map(|()| DMatrix::zeros(size, 3));
+        for spring in &self.springs {
+            let [from, to] =
+                [spring.from, spring.to].map(|it| structure.sublattices()[it].position);
+            let translation =
+                *structure.primitive_cell() * Vec3::from(spring.offset.map(f64::from));
+            let x = self.period.fractional(to + translation - from);
+            for (sum, (p, q)) in rigid.iter_mut().zip(VOIGT_PAIRS) {
+                *sum += spring.stiffness * (0.5 * x[p] * x[q]);
+            }
+            let add = |matrix: &mut DMatrix<f64>, column: usize, factor: f64| {
+                let mut block = matrix.fixed_view_mut::<3, 3>(3 * spring.from, 3 * column);
+                block += factor * spring.stiffness;
+            };
+            add(&mut of_shifts, spring.from, 1.0);
+            add(&mut of_shifts, spring.to, -1.0);
+            for (coupling, &along) in couplings.iter_mut().zip(&x) {
+                add(coupling, 0, along);
+            }
+        }
+        if let Some(compliance) = without_translations(&of_shifts.symmetric_part()) {
+            for (sum, (p, q)) in rigid.iter_mut().zip(VOIGT_PAIRS) {
+                let released = couplings[p].tr_mul(&(&compliance * &couplings[q]));
+                *sum -= released.fixed_view::<3, 3>(0, 0);
+            }
+        }
+        rigid.map(|sum| sum.symmetric_part())
+    }
+
+    /// Joins each atom to its nearest images, so that long waves are as stiff as the elastic
+    /// constants say.
+    fn fit_long_waves(&mut self, tangent: &Tangent<3>) {
+        let volume = self.crystal.primitive_cell().volume();
+        let inverse = self.crystal.map.subcell(&self.period).inverse();
+        let elastic = |(p, q)| {
+            let stiffness = tangent.between(inverse.row(p).transpose(), inverse.row(q).transpose());
+            volume * stiffness.symmetric_part()
         };
         let mut added = Vec::new();
-        for (p, q) in super::polynomial::VOIGT_PAIRS {
-            let own: Mat3 = self
-                .bonds
-                .iter()
-                .map(|(site, stiffness)| stiffness * (site[p] * site[q]))
-                .sum();
-            let missing = (elastic(p, q) - own) / (edge * edge);
-            let [along, across] = [p, q].map(|axis| Vec3::ith(axis, edge));
+        for ((p, q), own) in VOIGT_PAIRS.into_iter().zip(self.long_wave_stiffnesses()) {
+            let missing = elastic((p, q)) - own;
+            let [along, across] = [p, q].map(|axis| Vec3::ith(axis, 1.0));
             if p == q {
                 added.push((along, missing));
             } else {
@@ -115,96 +174,50 @@ impl Springs {
                 ]);
             }
         }
-        let negligible = ELASTIC_MISFIT * elastic(0, 0).amax() / (edge * edge);
+        let negligible = ELASTIC_MISFIT * elastic((0, 0)).amax();
         if added
             .iter()
             .any(|(_, stiffness)| stiffness.amax() > negligible)
         {
-            self.bonds.extend(added);
+            for (steps, stiffness) in added {
+                self.join_images(steps, stiffness);
+            }
         }
     }
 
     /// The interpolation may make a soft wave unstable. Bonds to the nearest images then get just
-    /// enough more stiffness. That cannot hide an instability of the cube's own waves. `own` is the
+    /// enough more stiffness. That cannot hide an instability of the cell's own waves. `own` is the
     /// stiffness of an atom.
-    fn stiffen_other_waves(&mut self, lattice: Cubic, own: f64) {
-        let to_grid = lattice.primitive_cell().inverse();
-        let edge = f64::from(self.cells);
+    fn stiffen_other_waves(&mut self, own: f64) {
         let most = if self.is_complete {
             STIFFENING_IF_COMPLETE
         } else {
             1.0
         };
         let mut share = LEAST_STIFFENING;
-        self.softest = softest_phonon(&self.on_grid(&to_grid));
+        self.softest = self.constants().softest_phonon();
         while self.softest <= 0.0 && share <= most {
-            let stiffness = Mat3::from_diagonal_element(share * own / (edge * edge));
-            self.bonds
-                .extend((0..3).map(|axis| (Vec3::ith(axis, edge), stiffness)));
-            self.softest = softest_phonon(&self.on_grid(&to_grid));
+            for axis in 0..3 {
+                let squared_edge = self.period.edges().column(axis).norm_squared();
+                let stiffness = self.crystal.count() as f64 * share * own / squared_edge;
+                self.join_images(Vec3::ith(axis, 1.0), Mat3::from_diagonal_element(stiffness));
+            }
+            self.softest = self.constants().softest_phonon();
             share *= 2.0;
         }
     }
 
-    /// Whether they serve for a cube with this edge.
-    pub(super) fn suit(&self, cells: u32) -> bool {
-        self.cells == cells || (self.is_complete && self.cells < cells)
-    }
-
-    /// The force constants on the grid that `to_grid` maps cubic coordinates to.
-    pub(super) fn on_grid(&self, to_grid: &Mat3) -> ForceConstants<3> {
-        let spring = |&(site, stiffness): &(Vec3, Mat3)| {
-            let offset = (to_grid * site).map(|entry| entry.round() as i32);
-            (offset.into(), stiffness)
-        };
-        ForceConstants::of_springs(self.bonds.iter().map(spring))
-    }
-}
-
-/// What a site has in common with its periodic images.
-fn key(site: Vec3, cells: u32) -> [i32; 3] {
-    site.map(|x| ((2.0 * x).round() as i32).rem_euclid(2 * cells as i32))
-        .into()
-}
-
-/// The force on each site of a cube for a unit move of the atom at its origin. Of the moves along
-/// axes that a symmetry relates, only the first is calculated.
-fn blocks(
-    specimen: &Specimen,
-    cell: &UnitCell,
-    cells: u32,
-) -> Result<HashMap<[i32; 3], Mat3>, CalculatorError> {
-    let sites = specimen.sites(cells);
-    let edges = cell.edges();
-    let cube = specimen.cube(&edges, cells);
-    let symmetries = symmetries(cell);
-    let mut blocks: HashMap<_, _> = sites
-        .iter()
-        .map(|&site| (key(site, cells), Mat3::zeros()))
-        .collect();
-    for axis in 0..3 {
-        let column = match symmetries
+    /// Whether they serve for a periodic cell with these repeats.
+    pub(super) fn suit(&self, repeats: [u32; 3]) -> bool {
+        let is_larger = self
+            .repeats
             .iter()
-            .find(|turn| axis > 0 && turn[(axis, 0)] > 1.0 - 1e-9)
-        {
-            Some(turn) => {
-                let back = edges
-                    .lu()
-                    .solve(&(turn.transpose() * edges))
-                    .expect("the cell has a volume");
-                sites
-                    .iter()
-                    .map(|site| turn * blocks[&key(back * site, cells)].column(0))
-                    .collect()
-            }
-            None => specimen.response_to_move(&cube, axis)?,
-        };
-        for (&site, force) in sites.iter().zip(column) {
-            blocks
-                .entry(key(site, cells))
-                .or_default()
-                .set_column(axis, &force);
-        }
+            .zip(repeats)
+            .all(|(&own, other)| own <= other);
+        self.repeats == repeats || (self.is_complete && is_larger)
     }
-    Ok(blocks)
+
+    pub(super) fn constants(&self) -> BasisConstants {
+        BasisConstants::new(self.springs.clone(), vec![0.0; self.crystal.count()])
+    }
 }

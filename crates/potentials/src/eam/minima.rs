@@ -1,6 +1,6 @@
 //! The lattice constants at which a perfect crystal's energy has a local minimum.
 
-use qcbench_lattice::{Cubic, sort_by_value};
+use qcbench_lattice::{Structure, sort_by_value};
 
 use super::Metal;
 
@@ -18,49 +18,79 @@ pub(crate) struct Minimum {
 }
 
 impl Metal {
-    /// The energy of a host atom without neighbours, F(0). In some tables it is not zero.
-    pub(crate) fn free_atom_energy(&self) -> f64 {
-        self.embedding(0, 0.0)[0]
+    /// The mean energy of a crystal's atoms without neighbours, F(0). In some tables it is not zero.
+    pub(crate) fn free_atom_energy(&self, structure: &Structure) -> f64 {
+        let sublattices = structure.sublattices();
+        let energies = sublattices
+            .iter()
+            .map(|it| self.embedding(it.species, 0.0)[0]);
+        energies.sum::<f64>() / sublattices.len() as f64
     }
 }
 
-/// The radius of each neighbour shell up to `radius`, in units of a, with half its number of atoms.
-pub(crate) fn shells(lattice: Cubic, radius: f64) -> Vec<(f64, f64)> {
-    let mut lengths: Vec<f64> = lattice
-        .directions(radius)
-        .iter()
-        .map(|x| x.norm())
-        .collect();
-    sort_by_value(&mut lengths, |&length| length);
-    lengths
-        .chunk_by(|a, b| a == b)
-        .map(|shell| (shell[0], shell.len() as f64))
+/// The neighbours of one species that lie at one distance from an atom.
+pub(crate) struct Shell {
+    /// That distance, in units of a.
+    pub(crate) length: f64,
+    pub(crate) species: u8,
+    /// Half of their number.
+    pub(crate) count: f64,
+}
+
+/// The shells around an atom of a sublattice, up to `radius` in units of a.
+pub(crate) fn shells(structure: &Structure, sublattice: usize, radius: f64) -> Vec<Shell> {
+    let bonds = structure.bonds(sublattice, radius).into_iter();
+    let mut neighbours =
+        Vec::from_iter(bonds.map(|(bond, site)| (bond.norm(), structure.species(site))));
+    sort_by_value(&mut neighbours, |&(length, species)| {
+        length + radius * f64::from(species)
+    });
+    let shell = |members: &[(f64, u8)]| Shell {
+        length: members[0].0,
+        species: members[0].1,
+        count: 0.5 * members.len() as f64,
+    };
+    neighbours
+        .chunk_by(|a, b| (a.0 - b.0).abs() < 1e-12 && a.1 == b.1)
+        .map(shell)
         .collect()
 }
 
-/// The minima that lie below the energy of a free atom, in order of increasing lattice constant.
-pub(crate) fn minima(metal: &Metal, lattice: Cubic) -> Vec<Minimum> {
-    let farthest = metal.cutoff() / lattice.nearest();
-    let shells = shells(lattice, lattice.nearest() / CLOSEST);
-    // The energy, its derivative in a, and the density.
+/// The minima that lie below the energy of free atoms, in order of increasing lattice constant. The
+/// structure keeps its shape.
+pub(crate) fn minima(metal: &Metal, structure: &Structure) -> Vec<Minimum> {
+    let farthest = metal.cutoff() / structure.nearest();
+    let count = structure.sublattices().len();
+    let radius = structure.nearest() / CLOSEST;
+    let shells = Vec::from_iter((0..count).map(|index| shells(structure, index, radius)));
+    // The mean energy of an atom, its derivative in a, and the greatest density.
     let state = |constant: f64| {
-        let mut sums = [0.0; 4];
-        for &(length, count) in &shells {
-            let terms = metal.pair([0; 2], constant * length);
-            let pair = terms.pair;
-            let density = terms.densities[0];
-            let parts = [
-                pair[0],
-                pair[1] * length,
-                2.0 * density[0],
-                2.0 * density[1] * length,
-            ];
-            for (sum, part) in sums.iter_mut().zip(parts) {
-                *sum += count * part;
+        let mut state = [0.0, 0.0, f64::MIN];
+        for (own, shells) in structure.sublattices().iter().zip(&shells) {
+            let mut sums = [0.0; 4];
+            for shell in shells
+                .iter()
+                .filter(|shell| constant * shell.length <= metal.cutoff())
+            {
+                let terms = metal.pair([own.species, shell.species], constant * shell.length);
+                let pair = terms.pair;
+                let density = terms.densities[0];
+                let parts = [
+                    pair[0],
+                    pair[1] * shell.length,
+                    2.0 * density[0],
+                    2.0 * density[1] * shell.length,
+                ];
+                for (sum, part) in sums.iter_mut().zip(parts) {
+                    *sum += shell.count * part;
+                }
             }
+            let [embedding, slope, _] = metal.embedding(own.species, sums[2]);
+            state[0] += (embedding + sums[0]) / count as f64;
+            state[1] += (sums[1] + slope * sums[3]) / count as f64;
+            state[2] = state[2].max(sums[2]);
         }
-        let [embedding, slope, _] = metal.embedding(0, sums[2]);
-        [embedding + sums[0], sums[1] + slope * sums[3], sums[2]]
+        state
     };
     let expands = |constant: f64| state(constant)[1] < 0.0;
     let bisect = |mut below: f64, mut above: f64| loop {
@@ -87,7 +117,7 @@ pub(crate) fn minima(metal: &Metal, lattice: Cubic) -> Vec<Minimum> {
         .filter(|pair| expands(pair[0]) && !expands(pair[1]));
     brackets
         .map(|pair| bisect(pair[0], pair[1]))
-        .filter(|minimum| minimum.energy < metal.free_atom_energy())
+        .filter(|minimum| minimum.energy < metal.free_atom_energy(structure))
         .collect()
 }
 

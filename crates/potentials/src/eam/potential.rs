@@ -6,7 +6,7 @@ use super::tabulated::Tabulated;
 use super::{PairTerms, Radial, Style, Table};
 use crate::{CalculatorError, Element};
 
-/// Why a metal cannot be used.
+/// Why a potential cannot be used for a crystal.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum MetalError {
@@ -62,6 +62,32 @@ pub enum MetalError {
          far they matter"
     )]
     LongRanged(f64),
+    /// The cell and the sites relax into another structure.
+    #[error(
+    "the {lattice} crystal relaxes into another structure with this potential: its shape or its \
+     sites change by {:.0}%, and its space group goes from {from} to {to}; give that structure, \
+     or a better guess of this one", 100.0 * .change
+)]
+    #[non_exhaustive]
+    Transforms {
+        /// The lattice's name.
+        lattice: &'static str,
+        /// The number of its space group.
+        from: i32,
+        /// That of the relaxed crystal, or zero if its atoms overlap.
+        to: i32,
+        /// The change, as a strain.
+        change: f64,
+    },
+    /// Under a load, the sublattices find no equilibrium.
+    #[error("under this strain the sublattices slide against each other without limit")]
+    UnstableShifts,
+    /// A calculator exerts this many eV/Å far beneath a surface.
+    #[error(
+        "the calculator's forces do not die out: a surface still exerts {0:.2} eV/Å in the middle of \
+     a slab; long-ranged Coulomb forces and charged defects are not supported"
+    )]
+    Ionic(f64),
     /// A calculator failed on the perfect crystal.
     #[error(transparent)]
     Calculator(#[from] CalculatorError),

@@ -3,33 +3,29 @@
 //!
 //! Each repair returns the repaired potential with a warning.
 
-use qcbench_lattice::{Cubic, UnitCell};
-
-use super::minima::shells;
+use super::minima::{Shell, shells};
 use super::tabulated::Tabulated;
 use super::{EamCrystal, Metal};
-use crate::Material;
 use crate::readable::percentage;
+use crate::{Arrangement, Material};
+use qcbench_lattice::Mat3;
 
 /// The strain at which elastic constants are commonly measured, which spans many knots of a fine
 /// table.
 const PROBE_STRAIN: f64 = 0.003;
 
 /// Smooths a table whose rounding disturbs the elastic constants.
-pub(crate) fn remove_noise(
-    metal: &Metal,
-    lattice: Cubic,
-    constant: f64,
-) -> Option<(Metal, String)> {
+pub(crate) fn remove_noise(bulk: &EamCrystal) -> Option<(Metal, String)> {
+    let metal = bulk.metal();
     let table = metal.tabulated()?;
-    let bulk = EamCrystal::new(metal, lattice, &UnitCell::cube(constant));
-    let material = Material::of(&bulk, constant);
+    let structure = &bulk.arrangement().structure;
+    let constant = bulk.arrangement().first_edge();
     let [_, embedding_slope, _] = metal.embedding(0, bulk.density());
     // The bulk modulus B obeys Ω·B = Σ r²·(φ″ + 2F′ρ″)/9 over half the neighbours + F″·(Σ r·ρ′)²/9
     // over all.
     let mut variance = 0.0;
     let mut density_rate = 0.0;
-    for (length, count) in shells(lattice, metal.cutoff() / constant) {
+    for Shell { length, count, .. } in shells(structure, 0, metal.cutoff() / constant) {
         let r = length * constant;
         let [pair, density] = table.pair_noise(r);
         variance += (count * r * r * pair.hypot(2.0 * embedding_slope * density)).powi(2);
@@ -37,10 +33,11 @@ pub(crate) fn remove_noise(
     }
     variance += (table.embedding[0].noise(bulk.density())[0] * density_rate.powi(2)).powi(2);
     // Ω·B is about twice the cohesive energy.
-    let expected = variance.sqrt() / (18.0 * (metal.free_atom_energy() - bulk.site_energy()).abs());
+    let cohesive_energy = metal.free_atom_energy(structure) - bulk.own().energy_on(u8::MAX);
+    let expected = variance.sqrt() / (18.0 * cohesive_energy.abs());
     // The noise at one knot can be small by chance, so a large expected noise alone triggers
     // smoothing.
-    let found = material.roughness(&bulk, PROBE_STRAIN);
+    let found = roughness(bulk);
     (expected > 0.02 || (expected > 5e-4 && found > 0.0125)).then(|| {
         let warning = format!(
             "the table's values are rounded too coarsely for its fine grid, which puts noise of {} \
@@ -51,9 +48,21 @@ pub(crate) fn remove_noise(
     })
 }
 
+/// The share by which the elastic constants change with the strain that measures them.
+fn roughness(bulk: &EamCrystal) -> f64 {
+    if bulk.arrangement().structure.has_basis() {
+        return bulk.own().density().roughness;
+    }
+    let material = Material::of(
+        &bulk.response(&Mat3::zeros()),
+        bulk.arrangement().first_edge(),
+    );
+    material.roughness(|gradient| bulk.response(gradient), PROBE_STRAIN)
+}
+
 /// A warning if the elastic constants still depend on the strain at which they are measured.
-pub(crate) fn roughness_left(material: &Material, bulk: &EamCrystal) -> Option<String> {
-    let roughness = material.roughness(bulk, PROBE_STRAIN);
+pub(crate) fn roughness_left(bulk: &EamCrystal) -> Option<String> {
+    let roughness = roughness(bulk);
     (roughness > 0.03).then(|| {
         format!(
             "the potential's second derivative is not smooth at a shell of neighbours: the \
@@ -65,18 +74,14 @@ pub(crate) fn roughness_left(material: &Material, bulk: &EamCrystal) -> Option<S
 
 /// Moves a table's energy jump away from the cutoff, if a shell of neighbours lies there. Otherwise
 /// the weak strain far from a defect would carry very many pairs across the cutoff, and each would
-/// add the jump to the energy. The columns of `cell` are the edges of the cubic cell.
-pub(crate) fn move_jumps(
-    metal: &Metal,
-    lattice: Cubic,
-    cell: &UnitCell,
-) -> Option<(Metal, String)> {
+/// add the jump to the energy.
+pub(crate) fn move_jumps(metal: &Metal, arrangement: &Arrangement) -> Option<(Metal, String)> {
     /// A shell counts as lying on the cutoff within this relative distance.
     const NEAR: f64 = 0.005;
     /// The largest spurious energy of a point defect that is tolerated, in eV.
     const MATTERS: f64 = 2e-4;
     let cutoff = metal.cutoff();
-    let bulk = EamCrystal::new(metal, lattice, cell);
+    let bulk = EamCrystal::new(metal, arrangement);
     metal
         .tabulated()
         .filter(|table| table.moved_jumps == [0.0; 2])?;
@@ -92,7 +97,7 @@ pub(crate) fn move_jumps(
         .filter(|&gap| gap < NEAR);
     let jump = bulk.jumps().energy;
     let spurious: f64 = crossings.map(|gap| jump * 0.04 / gap.max(1e-12)).sum();
-    (spurious > MATTERS).then(|| {
+    (spurious / arrangement.count() as f64 > MATTERS).then(|| {
         let places = (4..=12).map(|halves| cutoff * (1.0 - 0.005 * f64::from(halves)));
         let clearance = |place: &f64| gap(*place).min(0.015);
         let from = places

@@ -1,13 +1,14 @@
 //! Finds the stable perfect crystal of a potential on a given lattice.
 
-use qcbench_lattice::{Cubic, UnitCell};
+use qcbench_lattice::{Mat3, Structure, UnitCell};
 
-use super::elements::symbol_of;
+use super::elements::{expected_constant, symbol_of};
 use crate::eam::minima::{self, Minimum, minima};
 use crate::eam::repairs;
+use crate::own::OwnPotential;
 use crate::{
-    CalculatorError, EamCrystal, Element, Material, Metal, MetalError, ProbedCrystal, Readable,
-    SharedCalculator, Solid,
+    Arrangement, Bulk, CalculatorError, EamCrystal, Element, Material, Metal, MetalError,
+    OwnCrystal, ProbedCrystal, Readable, SharedCalculator, Solid, StillingerWeber,
 };
 
 /// A lattice constant that differs from the expected one by more than this fraction gets a warning.
@@ -21,14 +22,13 @@ const NEGATIVE_FAULT: f64 = -0.05;
 /// eV/Å² in mJ/m².
 const MILLIJOULES_PER_SQUARE_METRE: f64 = 16_021.766_34;
 
-/// The stable perfect crystal of a metal's first species.
+/// The stable perfect crystal of a potential.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Host {
-    /// The crystal without a load, in its cubic axes. Its potential has any repairs that it needs.
+    /// The crystal without a load. Its potential has any repairs that it needs.
     pub solid: Solid,
-    /// The lattice.
-    pub lattice: Cubic,
+
     /// The lattice constant and the elastic constants at zero stress.
     pub material: Material,
     /// Warnings about the potential and the choice of the lattice constant.
@@ -38,13 +38,18 @@ pub struct Host {
 impl Host {
     /// The crystal at the local energy minimum whose lattice constant is nearest to `guess`, in Å.
     /// Without a guess, it uses the stable minimum nearest to the element's measured volume, or the
-    /// deepest stable minimum if that volume is unknown.
+    /// deepest stable minimum if that volume is unknown. The cell's shape and its sites relax from
+    /// there.
     ///
     /// # Errors
     /// If the potential does not bind the crystal, or no stable crystal is near the measured one.
-    pub fn new(metal: &Metal, lattice: Cubic, guess: Option<f64>) -> Result<Self, MetalError> {
-        let measured = measured_constant(&metal.species()[0], lattice);
-        let mut minima = minima(metal, lattice);
+    pub fn new(
+        metal: &Metal,
+        structure: &Structure,
+        guess: Option<f64>,
+    ) -> Result<Self, MetalError> {
+        let measured = expected_constant(metal.species(), structure);
+        let mut minima = minima(metal, structure);
         minima.sort_by(|a, b| match guess.or(measured) {
             Some(aim) => (a.constant - aim)
                 .abs()
@@ -59,7 +64,7 @@ impl Host {
             .iter()
             .take(if guess.is_some() { 1 } else { usize::MAX })
         {
-            match Self::at(metal, lattice, minimum.constant) {
+            match Self::at(metal, structure, minimum.constant) {
                 Ok(mut host) => {
                     if let Some(expected) = measured.filter(|_| guess.is_none()) {
                         let limit = if refusal.is_some() { SURPRISING } else { FAR };
@@ -76,11 +81,37 @@ impl Host {
                 Err(error) => refusal = refusal.or(Some(error)),
             }
         }
-        Err(refusal.unwrap_or(MetalError::Unbound(lattice.name())))
+        Err(refusal.unwrap_or(MetalError::Unbound(structure.name())))
+    }
+
+    /// Stillinger–Weber silicon, at the minimum of its energy that lies downhill from `guess`, or from
+    /// the measured volume.
+    ///
+    /// # Errors
+    /// If a species is not silicon, or the crystal is unstable.
+    pub fn of_silicon(
+        species: &[&str],
+        structure: &Structure,
+        guess: Option<f64>,
+    ) -> Result<Self, MetalError> {
+        let species = StillingerWeber::species(species)?;
+        let measured = expected_constant(&species, structure);
+        let potential = OwnPotential::StillingerWeber;
+        let specimen = potential.specimen();
+        let constant =
+            specimen.lattice_constant(structure, guess.or(measured).ok_or(MetalError::NoGuess)?)?;
+        let crystal = OwnCrystal::new(
+            potential,
+            species,
+            &specimen.relaxed_shape(structure, constant)?,
+        );
+        let mut host = Self::checked(Solid::Covalent(crystal), Vec::new())?;
+        host.warnings.extend(host.surprise(guess, measured));
+        Ok(host)
     }
 
     /// The crystal of a calculator, at the minimum of its energy that lies downhill from `guess`,
-    /// or from the element's measured volume. `species` starts with the host. The `reach` of the
+    /// or from the element's measured volume. `species` starts with the crystal's own. The `reach` of the
     /// forces is measured, unless it is given.
     ///
     /// # Errors
@@ -88,7 +119,7 @@ impl Host {
     pub fn of_calculator(
         calculator: &SharedCalculator,
         species: &[&str],
-        lattice: Cubic,
+        structure: &Structure,
         guess: Option<f64>,
         reach: Option<f64>,
     ) -> Result<Self, MetalError> {
@@ -96,51 +127,51 @@ impl Host {
             .iter()
             .map(|&name| symbol_of(name).ok_or_else(|| MetalError::NoSymbol(name.into())));
         let symbols: Vec<_> = symbols.collect::<Result<_, _>>()?;
-        let measured = measured_constant(&Element::without_mass(symbols[0]), lattice);
+        let elements = Vec::from_iter(symbols.iter().map(|&symbol| Element::without_mass(symbol)));
+        let measured = expected_constant(&elements, structure);
         let start = guess.or(measured).ok_or(MetalError::NoGuess)?;
         let (crystal, warnings) =
-            ProbedCrystal::relaxed(calculator, symbols, lattice, start, reach)?;
-        let constant = crystal.cell.edges().m11;
-        let mut host =
-            match Self::checked(Solid::Probed(crystal), lattice, constant, warnings.clone()) {
-                // A fault of the calculator may be the true cause.
-                Err(MetalError::Unstable {
+            ProbedCrystal::relaxed(calculator, symbols, structure, start, reach)?;
+        let mut host = match Self::checked(Solid::Probed(crystal), warnings.clone()) {
+            // A fault of the calculator may be the true cause.
+            Err(MetalError::Unstable {
+                lattice,
+                constant,
+                cause,
+            }) => {
+                let cause = warnings
+                    .iter()
+                    .fold(cause, |cause, warning| format!("{cause}; also, {warning}"));
+                return Err(MetalError::Unstable {
                     lattice,
                     constant,
                     cause,
-                }) => {
-                    let cause = warnings
-                        .iter()
-                        .fold(cause, |cause, warning| format!("{cause}; also, {warning}"));
-                    return Err(MetalError::Unstable {
-                        lattice,
-                        constant,
-                        cause,
-                    });
-                }
-                other => other?,
-            };
+                });
+            }
+            other => other?,
+        };
         host.warnings.extend(host.surprise(guess, measured));
         Ok(host)
     }
 
     /// The host that a crystal without stress is, if it is stable.
-    fn checked(
-        solid: Solid,
-        lattice: Cubic,
-        constant: f64,
-        warnings: Vec<String>,
-    ) -> Result<Self, MetalError> {
-        let material = Material::of(&solid, constant);
-        match material.instability(&solid) {
+    fn checked(solid: Solid, warnings: Vec<String>) -> Result<Self, MetalError> {
+        let structure = &solid.arrangement().structure;
+        let constant = solid.arrangement().map.edges().m11;
+        let material = Material::of(&solid.response(&Mat3::zeros()), constant);
+        let instability = if solid.shifts().softest_mode() > 0.0 {
+            material.instability(&solid, structure)
+        } else {
+            Some("an optical phonon has an imaginary frequency".into())
+        };
+        match instability {
             Some(cause) => Err(MetalError::Unstable {
-                lattice: lattice.name(),
+                lattice: structure.name(),
                 constant,
                 cause,
             }),
             None => Ok(Self {
                 solid,
-                lattice,
                 material,
                 warnings,
             }),
@@ -148,51 +179,77 @@ impl Host {
     }
 
     /// The crystal at one energy minimum of the unrepaired potential, with any repairs applied.
-    fn at(given: &Metal, lattice: Cubic, mut constant: f64) -> Result<Self, MetalError> {
-        let mut metal = given.clone();
+    fn at(given: &Metal, structure: &Structure, constant: f64) -> Result<Self, MetalError> {
+        let relaxed = |metal: &Metal, structure: &Structure, constant: f64| {
+            let specimen = OwnPotential::Embedded(metal.clone()).specimen();
+            Ok::<_, MetalError>(EamCrystal::new(
+                metal,
+                &specimen.relaxed_shape(structure, constant)?,
+            ))
+        };
+        let mut bulk = relaxed(given, structure, constant)?;
+        let structure = bulk.arrangement().structure.clone();
+        let constant = bulk.arrangement().map.edges().m11;
         let mut warnings = given.warnings().to_vec();
         // Smoothing keeps the lattice constant of the original table, which is the one that LAMMPS
-        // finds.
-        if let Some((smooth, warning)) = repairs::remove_noise(&metal, lattice, constant) {
-            metal = smooth;
+        // finds. Only the forces on the sites must balance anew.
+        if let Some((smooth, warning)) = repairs::remove_noise(&bulk) {
+            bulk = embedded(&smooth, bulk.arrangement())?;
             warnings.push(warning);
         }
-        if let Some((mended, warning)) =
-            repairs::move_jumps(&metal, lattice, &UnitCell::cube(constant))
-        {
+        if let Some((mended, warning)) = repairs::move_jumps(bulk.metal(), bulk.arrangement()) {
             // The repair removes the force of a shell just inside the cutoff, so the minimum moves.
-            constant = minima::nearest(&minima(&mended, lattice), constant)
-                .map_or(constant, |found| found.constant);
-            metal = mended;
+            let nearest = minima::nearest(&minima(&mended, &structure), constant);
+            bulk = relaxed(
+                &mended,
+                &structure,
+                nearest.map_or(constant, |found| found.constant),
+            )?;
             warnings.push(warning);
         }
-        let bulk = EamCrystal::new(&metal, lattice, &UnitCell::cube(constant));
-        let mut host = Self::checked(Solid::Embedded(bulk.clone()), lattice, constant, warnings)?;
-        host.warnings
-            .extend(repairs::roughness_left(&host.material, &bulk));
+        let mut host = Self::checked(Solid::Embedded(bulk.clone()), warnings)?;
+        host.warnings.extend(repairs::roughness_left(&bulk));
         Ok(host)
     }
 
-    /// The crystal whose cubic cell has the columns of `cell` as its edges. If a load brings a
+    /// The relaxed cell and sites, in units of a.
+    pub fn structure(&self) -> &Structure {
+        &self.solid.arrangement().structure
+    }
+
+    /// The crystal under this map from units of a to Å, with its shifts relaxed. If a load brings a
     /// shell of neighbours to a table's cutoff, the jump there is repaired, with a warning.
     ///
     /// # Errors
-    /// If a calculator fails.
-    pub fn in_cell(&mut self, cell: &UnitCell, is_loaded: bool) -> Result<Solid, MetalError> {
-        let metal = match &self.solid {
-            Solid::Embedded(crystal) => crystal.metal(),
-            Solid::Probed(crystal) => return Ok(Solid::Probed(crystal.in_cell(cell)?)),
-        };
-        let (repaired, warning) = is_loaded
-            .then(|| repairs::move_jumps(metal, self.lattice, cell))
-            .flatten()
-            .unzip();
-        self.warnings.extend(warning);
-        Ok(Solid::Embedded(EamCrystal::new(
-            repaired.as_ref().unwrap_or(metal),
-            self.lattice,
-            cell,
-        )))
+    /// If a calculator fails, or the shifts find no equilibrium.
+    pub fn mapped(&mut self, map: &UnitCell, is_loaded: bool) -> Result<Solid, MetalError> {
+        if *map == self.solid.arrangement().map {
+            return Ok(self.solid.clone());
+        }
+        let strained = Arrangement::new(self.structure(), *map);
+        Ok(match &self.solid {
+            Solid::Probed(crystal) => Solid::Probed(crystal.mapped(map)?),
+            Solid::Covalent(crystal) => {
+                let potential = crystal.potential().clone();
+                let relaxed = potential.specimen().relaxed_shifts(&strained)?;
+                Solid::Covalent(OwnCrystal::new(
+                    potential,
+                    crystal.species.clone(),
+                    &relaxed,
+                ))
+            }
+            Solid::Embedded(crystal) => {
+                let mut bulk = embedded(crystal.metal(), &strained)?;
+                if is_loaded
+                    && let Some((mended, warning)) =
+                        repairs::move_jumps(bulk.metal(), bulk.arrangement())
+                {
+                    bulk = embedded(&mended, bulk.arrangement())?;
+                    self.warnings.push(warning);
+                }
+                Solid::Embedded(bulk)
+            }
+        })
     }
 
     /// Checks what only a dislocation needs of a calculator: each atom's energy, and a continuum
@@ -207,15 +264,30 @@ impl Host {
         Ok(())
     }
 
-    /// The energy that an atom gains in the crystal, in eV. If a calculator fails on a free atom,
+    /// The mean energy that an atom gains in the crystal, in eV. If a calculator fails on a free atom,
     /// it is NaN and gets a warning.
     ///
     /// # Errors
     /// If a calculator's budget is used up.
     pub fn cohesive_energy(&mut self) -> Result<f64, CalculatorError> {
+        let sublattices = self.structure().sublattices();
         let free_atom = match &self.solid {
-            Solid::Embedded(crystal) => Ok(crystal.metal().free_atom_energy()),
-            Solid::Probed(crystal) => crystal.free_atom_energy(),
+            Solid::Embedded(crystal) => Ok(crystal.metal().free_atom_energy(self.structure())),
+            Solid::Covalent(_) => Ok(0.0),
+            Solid::Probed(crystal) => {
+                let of_element =
+                    |species: u8| {
+                        let atoms = sublattices
+                            .iter()
+                            .filter(|it| it.species == species)
+                            .count();
+                        Ok(crystal.free_atom_energy(species)? * atoms as f64
+                            / sublattices.len() as f64)
+                    };
+                (0..self.structure().element_count() as u8)
+                    .map(of_element)
+                    .sum()
+            }
         };
         match free_atom {
             Ok(energy) => Ok(energy - self.solid.site_energy()),
@@ -229,24 +301,26 @@ impl Host {
         }
     }
 
-    /// The energy of the intrinsic stacking fault of an fcc crystal in mJ/m², with the spacing of
-    /// the planes relaxed. A negative one gets a warning.
+    /// The energy of the intrinsic stacking fault of an FCC or HCP metal in mJ/m², with the
+    /// spacing of the planes relaxed. A negative one gets a warning.
     ///
     /// # Errors
     /// If a calculator fails.
     pub fn stacking_fault_energy(&mut self) -> Result<Option<f64>, CalculatorError> {
-        if self.lattice != Cubic::Fcc {
+        let Some(energy) = self.solid.stacking_fault_energy() else {
             return Ok(None);
-        }
-        let energy = MILLIJOULES_PER_SQUARE_METRE
-            * self
-                .solid
-                .intrinsic_fault_energy(self.material.lattice_constant);
+        };
+        let energy = MILLIJOULES_PER_SQUARE_METRE * energy;
         self.solid.check()?;
         if energy < NEGATIVE_FAULT {
+            let preference = if self.structure().has_basis() {
+                "fcc stacking to hcp"
+            } else {
+                "hcp stacking to fcc"
+            };
             self.warnings.push(format!(
-                "the stacking-fault energy is negative, {:.1} mJ/m²: this potential prefers hcp \
-                 stacking to fcc, so its dislocations split without limit",
+                "the stacking-fault energy is negative, {:.1} mJ/m²: this potential prefers \
+                 {preference}, so its dislocations split without limit",
                 Readable(energy)
             ));
         }
@@ -259,7 +333,7 @@ impl Host {
         let constant = self.material.lattice_constant;
         let expected = guess.or(measured)?;
         let source = if guess.is_some() {
-            "that `a` asks for"
+            "that `a` or `cell` asks for"
         } else {
             "of the element's measured volume"
         };
@@ -272,11 +346,10 @@ impl Host {
     }
 }
 
-/// The lattice constant that gives an element its measured volume, if that is known.
-fn measured_constant(element: &Element, lattice: Cubic) -> Option<f64> {
-    element
-        .measured_volume()
-        .map(|volume| (volume / lattice.volume()).cbrt())
+/// The crystal of an embedded-atom potential, with its shifts relaxed.
+fn embedded(metal: &Metal, start: &Arrangement) -> Result<EamCrystal, MetalError> {
+    let specimen = OwnPotential::Embedded(metal.clone()).specimen();
+    Ok(EamCrystal::new(metal, &specimen.relaxed_shifts(start)?))
 }
 
 /// A warning if the energy has a deeper minimum at a density that the table covers.

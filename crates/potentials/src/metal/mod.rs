@@ -1,10 +1,13 @@
-//! The perfect crystal of a cubic metal, whatever its potential.
+//! The perfect crystal in space, whatever its potential.
 
+mod arrangement;
 pub(crate) mod elements;
 mod host;
 mod material;
 mod solid;
 
+pub use arrangement::Arrangement;
+pub(crate) use arrangement::Symmetry;
 pub use elements::Element;
 pub use host::Host;
 pub use material::{GIGAPASCALS, Material};

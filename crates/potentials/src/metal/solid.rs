@@ -1,30 +1,37 @@
-use qcbench_lattice::{Mat3, UnitCell, Vec3};
+use qcbench_lattice::{Mat3, UnitCell};
 
+use crate::own::OwnPotential;
 use crate::{
-    Bulk, CalculatorError, Calls, EamCrystal, Element, ForceConstants, Jumps, ProbedCrystal,
-    Response, Traits,
+    Arrangement, BasisConstants, Bulk, CalculatorError, Calls, EamCrystal, Element, ForceConstants,
+    Jumps, OwnCrystal, ProbedCrystal, Response, Shifts, Traits, softest_long_wave,
 };
 
-/// A homogeneous metal, with lengths in Å. Deformation gradients are measured from this state.
+/// A homogeneous crystal, with lengths in Å. Deformation gradients are measured from this state.
 #[derive(Clone, Debug)]
 pub enum Solid {
-    /// Of an embedded-atom potential, by sums over its bonds.
+    /// Of an embedded-atom potential.
     Embedded(EamCrystal),
+    /// Of Stillinger–Weber silicon.
+    Covalent(OwnCrystal),
     /// Of a calculator, by finite differences.
     Probed(ProbedCrystal),
 }
 
-/// Applies an expression to the crystal of either kind.
-macro_rules! either {
-    ($solid:expr, $crystal:ident => $value:expr) => {
-        match $solid {
-            Solid::Embedded($crystal) => $value,
-            Solid::Probed($crystal) => $value,
-        }
-    };
+/// What the energies of a crystal come from.
+enum Source<'a> {
+    Own(&'a OwnCrystal),
+    Probed(&'a ProbedCrystal),
 }
 
 impl Solid {
+    fn source(&self) -> Source<'_> {
+        match self {
+            Self::Embedded(crystal) => Source::Own(crystal.own()),
+            Self::Covalent(crystal) => Source::Own(crystal),
+            Self::Probed(crystal) => Source::Probed(crystal),
+        }
+    }
+
     /// The crystal, if its potential is an embedded-atom one.
     pub fn embedded(&self) -> Option<&EamCrystal> {
         if let Self::Embedded(crystal) = self {
@@ -34,11 +41,19 @@ impl Solid {
         }
     }
 
+    /// The crystal, if its potential is one that qcbench evaluates atom by atom.
+    pub fn own(&self) -> Option<&OwnCrystal> {
+        match self.source() {
+            Source::Own(crystal) => Some(crystal),
+            Source::Probed(_) => None,
+        }
+    }
+
     /// What its potential costs, how noisy it is, and what it can give.
     pub fn traits(&self) -> Traits {
-        match self {
-            Self::Embedded(_) => Traits::OWN,
-            Self::Probed(crystal) => {
+        match self.source() {
+            Source::Own(_) => Traits::OWN,
+            Source::Probed(crystal) => {
                 Traits::of_calculator(crystal.noise(), crystal.continuum_misfit)
             }
         }
@@ -46,9 +61,9 @@ impl Solid {
 
     /// All that has been asked of its potential so far, if that is counted.
     pub fn calls(&self) -> Option<Calls> {
-        match self {
-            Self::Embedded(_) => None,
-            Self::Probed(crystal) => Some(crystal.calculator().calls()),
+        match self.source() {
+            Source::Own(_) => None,
+            Source::Probed(crystal) => Some(crystal.calculator().calls()),
         }
     }
 
@@ -57,75 +72,99 @@ impl Solid {
     /// # Errors
     /// If a calculator has failed or has used up its budget.
     pub fn check(&self) -> Result<(), CalculatorError> {
-        match self {
-            Self::Embedded(_) => Ok(()),
-            Self::Probed(crystal) => crystal.calculator().check(),
+        match self.source() {
+            Source::Own(_) => Ok(()),
+            Source::Probed(crystal) => crystal.calculator().check(),
         }
     }
 
-    /// The force constants for a periodic cube with an edge of so many cubic cells, on the grid of
-    /// `primitive_cell`. If they had to be measured, also the stiffness of their softest phonon.
+    /// The force constants for a periodic cell of so many conventional ones along each edge. If
+    /// they had to be measured, also the stiffness of their softest phonon.
     ///
     /// # Errors
     /// If a calculator fails.
-    pub fn force_constants_in_cube(
+    pub fn force_constants_in(
         &self,
-        cells: u32,
-        primitive_cell: &UnitCell,
-    ) -> Result<(ForceConstants<3>, Option<f64>), CalculatorError> {
-        Ok(match self {
-            Self::Embedded(crystal) => (crystal.force_constants(primitive_cell), None),
-            Self::Probed(crystal) => {
-                let (constants, softest) =
-                    crystal.force_constants_in_cube(cells, primitive_cell)?;
+        repeats: [u32; 3],
+    ) -> Result<(BasisConstants, Option<f64>), CalculatorError> {
+        Ok(match self.source() {
+            Source::Own(crystal) => (crystal.constants(), None),
+            Source::Probed(crystal) => {
+                let (constants, softest) = crystal.force_constants_in(repeats)?;
                 (constants, Some(softest))
             }
         })
     }
 
-    /// The volume of an atom.
+    /// Where its atoms lie.
+    pub fn arrangement(&self) -> &Arrangement {
+        match self.source() {
+            Source::Own(crystal) => &crystal.arrangement,
+            Source::Probed(crystal) => crystal.arrangement(),
+        }
+    }
+
+    /// How a further strain shifts its sublattices.
+    pub fn shifts(&self) -> &Shifts {
+        match self.source() {
+            Source::Own(crystal) => crystal.shifts(),
+            Source::Probed(crystal) => crystal.shifts(),
+        }
+    }
+
+    /// The mean volume of an atom.
     pub fn volume(&self) -> f64 {
-        either!(self, crystal => crystal.volume())
+        self.arrangement().volume()
     }
 
     /// The distance between nearest neighbours.
     pub fn nearest(&self) -> f64 {
-        either!(self, crystal => crystal.nearest())
+        match self.source() {
+            Source::Own(crystal) => crystal.nearest,
+            Source::Probed(crystal) => crystal.nearest(),
+        }
     }
 
-    /// V₀, the energy of an atom.
+    /// V₀, the mean energy of an atom.
     pub fn site_energy(&self) -> f64 {
-        either!(self, crystal => crystal.site_energy())
+        match self.source() {
+            Source::Own(crystal) => crystal.energy_on(u8::MAX),
+            Source::Probed(crystal) => crystal.site_energy(),
+        }
     }
 
     /// W − W(I), the total stress W′ and the tangent at F = I + ∇u, for at most
-    /// [`LANES`](crate::LANES) ∇u.
+    /// [`LANES`](crate::LANES) ∇u. The shifts of the sublattices are relaxed.
     pub fn evaluate(&self, gradients: &[Mat3], responses: &mut [Response<3>], with_tangent: bool) {
-        either!(self, crystal => crystal.evaluate(gradients, responses, with_tangent));
+        match self {
+            Self::Embedded(crystal) => crystal.evaluate(gradients, responses, with_tangent),
+            Self::Covalent(crystal) => crystal.evaluate(gradients, responses, with_tangent),
+            Self::Probed(crystal) => crystal.evaluate(gradients, responses, with_tangent),
+        }
     }
 
-    /// The species, with the host first.
+    /// The species, with the crystal's own elements first.
     pub fn species(&self) -> &[Element] {
-        match self {
-            Self::Embedded(crystal) => crystal.metal().species(),
-            Self::Probed(crystal) => &crystal.species,
+        match self.source() {
+            Source::Own(crystal) => &crystal.species,
+            Source::Probed(crystal) => &crystal.species,
         }
     }
 
     /// The range of an atom's energy. The forces reach twice as far.
     pub fn cutoff(&self) -> f64 {
-        match self {
-            Self::Embedded(crystal) => crystal.metal().cutoff(),
-            Self::Probed(crystal) => 0.5 * crystal.reach(),
+        match self.source() {
+            Source::Own(crystal) => crystal.potential().cutoff(),
+            Source::Probed(crystal) => 0.5 * crystal.reach(),
         }
     }
 
     /// The force in eV/Å with which missing atoms act on one that lies so many Å from them, where
     /// the sizes do not rule that out.
     pub fn tail_force(&self, distance: f64) -> f64 {
-        match self {
-            Self::Embedded(_) => 0.0,
-            Self::Probed(crystal) => crystal.surface().at(distance),
+        match self.source() {
+            Source::Own(_) => 0.0,
+            Source::Probed(crystal) => crystal.surface().at(distance),
         }
     }
 
@@ -134,36 +173,50 @@ impl Solid {
         self.embedded().map(EamCrystal::jumps).unwrap_or_default()
     }
 
-    /// The energy per area of the intrinsic stacking fault on (111), in eV/Å². The crystal must be
-    /// fcc, without a load, and in its cubic axes.
-    pub fn intrinsic_fault_energy(&self, lattice_constant: f64) -> f64 {
-        let partial = lattice_constant / 6.0 * Vec3::new(1.0, 1.0, -2.0);
-        self.stacking_fault_energy(&Vec3::repeat(1.0).normalize(), &[partial])
-    }
-
-    /// The energy per area of the intrinsic stacking fault of an fcc crystal, in eV/Å². One of the
-    /// `shifts` makes it, across the plane with this unit normal.
-    pub fn stacking_fault_energy(&self, normal: &Vec3, shifts: &[Vec3]) -> f64 {
-        match self {
-            Self::Embedded(crystal) => shifts
-                .iter()
-                .map(|shift| crystal.stacking_fault_energy(normal, shift))
-                .fold(f64::INFINITY, f64::min),
-            Self::Probed(crystal) => crystal.stacking_fault_energy(),
-        }
+    /// The energy per area of the intrinsic stacking fault that slip leaves on a close-packed
+    /// plane, in eV/Å². `None` unless the crystal is an FCC or HCP metal. It must have no load.
+    pub fn stacking_fault_energy(&self) -> Option<f64> {
+        let structure = &self.arrangement().structure;
+        let plane = structure.plane_cell(*structure.close_packed_normals().first()?);
+        Some(match self {
+            Self::Embedded(crystal) => crystal.stacking_fault_energy(&plane),
+            Self::Covalent(crystal) => {
+                let specimen = OwnPotential::StillingerWeber.specimen();
+                let energy =
+                    specimen.fault_energy(&crystal.arrangement, &plane, self.site_energy());
+                energy.expect("only a calculator can fail")
+            }
+            Self::Probed(crystal) => crystal.stacking_fault_energy(&plane),
+        })
     }
 }
 
 impl Bulk<3> for Solid {
     fn response(&self, gradient: &Mat3) -> Response<3> {
-        either!(self, crystal => crystal.response(gradient))
+        let mut response = [Response::default()];
+        self.evaluate(&[*gradient], &mut response, true);
+        response[0]
     }
 
+    /// They are NaN if a calculator fails.
     fn force_constants(&self, primitive_cell: &UnitCell) -> ForceConstants<3> {
-        either!(self, crystal => crystal.force_constants(primitive_cell))
+        /// The periodic cell in which a calculator's constants are measured.
+        const REPEATS: [u32; 3] = [4; 3];
+        let constants = match self.force_constants_in(REPEATS) {
+            Ok((constants, _)) => constants,
+            Err(_) => BasisConstants::new(Vec::new(), vec![f64::NAN]),
+        };
+        let to_grid = primitive_cell.inverse() * self.arrangement().primitive_cell().edges();
+        constants.between_cells().on_other_grid(&to_grid)
     }
 
     fn stability_constant(&self) -> f64 {
-        either!(self, crystal => crystal.stability_constant())
+        let softest_phonon = match self.source() {
+            Source::Own(crystal) => crystal.constants().softest_phonon(),
+            Source::Probed(crystal) => crystal.softest_phonon,
+        };
+        softest_long_wave(self, &self.arrangement().primitive_cell().edges())
+            .min(softest_phonon)
+            .min(self.shifts().softest_mode())
     }
 }

@@ -8,7 +8,7 @@ use toml::{Table, Value};
 use super::Case;
 use crate::{Blend, Calculator, Catalogue, Error, Method, Order, Potential, Preset, SolverOptions};
 
-/// The crystal structure of a metal.
+/// A crystal structure that has a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Lattice {
@@ -16,13 +16,27 @@ pub enum Lattice {
     Bcc,
     /// Face-centred cubic.
     Fcc,
+    /// Hexagonal close-packed.
+    Hcp,
+    /// Diamond cubic.
+    Diamond,
+    /// The compound of CsCl and NiAl.
+    B2,
+    /// The compound of Ni₃Al. Its first element lies on the faces.
+    L12,
+    /// The cubic compound of ZnS.
+    Zincblende,
+    /// The hexagonal compound of ZnS.
+    Wurtzite,
 }
 
-/// A [`Case`] in the making, from [`Case::metal`] or [`Case::plane`]. Without a defect it is the
+/// A [`Case`] in the making, from [`Case::metal`], [`Case::compound`], [`Case::crystal`] or
+/// [`Case::plane`]. Without a defect it is the
 /// perfect crystal.
 ///
 /// Each method sets the key of a case file that has its name, and errors name those keys. In a
-/// metal, positions and sizes are in units of the cubic cell's edge. In the plane, a site is its
+/// crystal, positions are fractions of its cell, and sizes are in units of that cell's first edge.
+/// In the plane, a site is its
 /// two lattice coordinates, and sizes count layers of atoms.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -34,17 +48,31 @@ pub struct CaseBuilder {
 }
 
 impl Case {
-    /// Starts a case in a metal. Its potential is the built-in Finnis–Sinclair one, for W or Cu,
-    /// unless a [`table`](CaseBuilder::table) is given.
+    /// Starts a case in a crystal of one element. Unless a [`table`](CaseBuilder::table) or a
+    /// [`calculator`](CaseBuilder::calculator) is given, its potential is the built-in one:
+    /// Finnis–Sinclair for W or Cu, and Stillinger–Weber for Si.
     pub fn metal(lattice: Lattice, element: &str) -> CaseBuilder {
-        CaseBuilder {
-            sections: Table::new(),
-            catalogue: Catalogue::default(),
-            is_final: false,
-        }
-        .set("crystal", "lattice", name_of(lattice))
-        .set("crystal", "element", element)
-        .set("potential", "kind", "finnis-sinclair")
+        CaseBuilder::of_element(element)
+            .set("crystal", "lattice", name_of(lattice))
+            .set("crystal", "element", element)
+    }
+
+    /// Starts a case in an ordered compound, which needs a [`table`](CaseBuilder::table) or a
+    /// [`calculator`](CaseBuilder::calculator).
+    pub fn compound(lattice: Lattice, elements: [&str; 2]) -> CaseBuilder {
+        CaseBuilder::of_element(elements[0])
+            .set("crystal", "lattice", name_of(lattice))
+            .set("crystal", "elements", elements.to_vec())
+    }
+
+    /// Starts a case in any crystal. `cell` has its three edges in Å, and `basis` each atom's element
+    /// and its site in fractions of those. Both are a guess, and are relaxed. The potential is chosen as
+    /// for [`Case::metal`].
+    pub fn crystal(cell: [[f64; 3]; 3], basis: &[(&str, [f64; 3])]) -> CaseBuilder {
+        let atoms = Vec::from_iter(basis.iter().map(|&(element, site)| atom(site, element)));
+        CaseBuilder::of_element(basis.first().map_or("", |&(element, _)| element))
+            .set("crystal", "cell", cell.map(Vec::from).to_vec())
+            .set("crystal", "basis", atoms)
     }
 
     /// Starts a case on the triangular lattice, under a deformation gradient that is given row by
@@ -62,6 +90,25 @@ impl Case {
 }
 
 impl CaseBuilder {
+    /// A case with the built-in potential that an element has, if it has one.
+    fn of_element(element: &str) -> Self {
+        let is_silicon = element.eq_ignore_ascii_case("Si");
+        let builder = Self {
+            sections: Table::new(),
+            catalogue: Catalogue::default(),
+            is_final: false,
+        };
+        builder.set(
+            "potential",
+            "kind",
+            if is_silicon {
+                "stillinger-weber"
+            } else {
+                "finnis-sinclair"
+            },
+        )
+    }
+
     /// Takes the metal's potential from a LAMMPS `eam`, `eam/alloy` or `eam/fs` file. It is sought
     /// from the current folder, and then in `LAMMPS_POTENTIALS`.
     pub fn table(self, file: impl AsRef<Path>) -> Self {
@@ -114,6 +161,14 @@ impl CaseBuilder {
         self.set("load", "strain", rows.map(Vec::from).to_vec())
     }
 
+    /// Makes one of the usual defects, such as `"tetrahedral"`, on the first site of an element. The
+    /// keys are `kind` and `element`.
+    pub fn named_defect(self, kind: &str, element: &str) -> Self {
+        let section = self.defect_section();
+        self.set(section, "kind", kind)
+            .set(section, "element", element)
+    }
+
     /// Removes the atom on a site, which has two coordinates in the plane and three in a metal.
     pub fn vacancy<const D: usize>(self, site: [f64; D]) -> Self {
         self.add_to_defect("vacancies", site.to_vec().into())
@@ -130,7 +185,7 @@ impl CaseBuilder {
     }
 
     /// A straight dislocation in a metal: its Burgers vector, the direction of its line, and the
-    /// normal of its glide plane. The displacement gains `burgers` on an anticlockwise turn about
+    /// Miller indices of its glide plane. The displacement gains `burgers` on an anticlockwise turn about
     /// the line.
     pub fn dislocation(self, burgers: [f64; 3], line: [f64; 3], plane: [f64; 3]) -> Self {
         self.set("dislocation", "burgers", burgers.to_vec())
@@ -193,6 +248,11 @@ impl CaseBuilder {
         self.set("method", "n", radius)
     }
 
+    /// The conventional cells along each edge of the periodic cell of `supercell`, in place of n.
+    pub fn repeats(self, counts: [u32; 3]) -> Self {
+        self.set("method", "repeats", counts.to_vec())
+    }
+
     /// The rule that derives k, n and the mesh from ra. The key is `parameters`.
     pub fn preset(self, preset: Preset) -> Self {
         self.set("method", "parameters", name_of(preset))
@@ -237,9 +297,14 @@ impl CaseBuilder {
         self
     }
 
+    /// The section that the settings of a point defect go to.
+    fn defect_section(&self) -> &'static str {
+        if self.is_final { "final" } else { "defect" }
+    }
+
     /// Appends an item to a list of the defect, or of its final state once that has been started.
     fn add_to_defect(mut self, key: &str, item: Value) -> Self {
-        let section = if self.is_final { "final" } else { "defect" };
+        let section = self.defect_section();
         let list = table_in(&mut self.sections, section)
             .entry(key)
             .or_insert(Value::Array(Vec::new()));
@@ -258,7 +323,7 @@ fn table_in<'a>(parent: &'a mut Table, key: &str) -> &'a mut Table {
         .expect("the builder puts only a table here")
 }
 
-/// An entry of the lists `interstitials` and `substitutions`.
+/// An entry of the lists `basis`, `interstitials` and `substitutions`.
 fn atom(site: [f64; 3], element: &str) -> Value {
     Table::from_iter([
         ("site".into(), site.to_vec().into()),

@@ -70,11 +70,11 @@ pub(super) fn write(solved: &Solved, path: &Path) -> Result<Option<PathBuf>, Err
             let mut table = None;
             if let Some((file, pair_style)) = &solved.table {
                 table = Some((absolute(file), *pair_style));
-            } else if let Some(text) = view.potential_table() {
-                let file = absolute(path).with_added_extension("eam.alloy");
+            } else if let Some((text, pair_style)) = view.potential_table() {
+                let file = absolute(path).with_added_extension(pair_style.replace('/', "."));
                 write_atomically(&file, text.as_bytes())?;
                 written_table = Some(file.clone());
-                table = Some((file, "eam/alloy"));
+                table = Some((file, pair_style));
             }
             let table = table
                 .as_ref()

@@ -8,6 +8,9 @@ use crate::{
     Relaxed, Tolerance,
 };
 
+/// The space groups from this number on are cubic.
+const FIRST_CUBIC_GROUP: u32 = 195;
+
 impl Relaxed {
     pub(crate) fn fields(&self) -> Fields {
         let properties = self.properties();
@@ -129,12 +132,23 @@ impl Material {
         let mut fields = Fields::default();
         fields.number("lattice_constant", self.lattice_constant, in_unit(6, "Å"));
         fields.number(
+            "lattice_constant_c",
+            self.lattice_constant_c,
+            in_unit(6, "Å"),
+        );
+        fields.number(
             "cohesive_energy",
             Some(self.cohesive_energy).filter(|energy| energy.is_finite()),
             in_unit(6, "eV"),
         );
         fields.number("site_energy", self.site_energy, in_unit(6, "eV"));
-        for (name, modulus) in [("c11", self.c11), ("c12", self.c12), ("c44", self.c44)] {
+        for (name, modulus) in [
+            ("c11", Some(self.c11)),
+            ("c12", Some(self.c12)),
+            ("c13", self.c13),
+            ("c33", self.c33),
+            ("c44", Some(self.c44)),
+        ] {
             fields.number(name, modulus, in_unit(1, "GPa"));
         }
         fields.number(
@@ -142,6 +156,21 @@ impl Material {
             self.stacking_fault_energy,
             in_unit(1, "mJ/m²"),
         );
+        fields.plain("space_group", json!(self.space_group));
+        fields.matrix("cell", self.cell, 6, "Å");
+        fields.basis(&self.basis);
+        fields.matrix("stiffness", self.stiffness, 1, "GPa");
+        // The constants above say all about a cubic crystal in its usual axes.
+        let is_usual_cube = self
+            .cell
+            .as_flattened()
+            .iter()
+            .filter(|entry| **entry != 0.0)
+            .count()
+            == 3;
+        if self.space_group >= FIRST_CUBIC_GROUP && is_usual_cube && self.basis.len() <= 8 {
+            fields.hide_from("space_group");
+        }
         fields.calls(self.force_calls, self.atoms_evaluated);
         fields.warnings(&[case_warnings, self.warnings.clone()].concat());
         fields
@@ -219,6 +248,7 @@ fn add_numerics(fields: &mut Fields, relaxed: &Relaxed, error: Option<f64>) {
     let is_graded = parameters.mesh == MeshKind::Graded;
     let two_digits = |value: f64| format!("{value:.1e}");
     fields.method(relaxed.method(), parameters);
+    fields.plain("repeats", json!(relaxed.repeats()));
     fields.plain("order", json!(parameters.order as u32));
     fields.plain(
         "spacing",

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use qcbench_experiments::Solved;
+use qcbench_methods::Radii;
 use qcbench_records::Properties as OfDefect;
 
 use super::atoms::Atoms;
@@ -117,26 +118,26 @@ impl Relaxed {
     /// The displacement u at lattice sites, which is zero at a vacancy and beyond a clamped
     /// boundary.
     ///
-    /// In a metal a site is its cubic coordinates, in units of a, and u is in Å along the axes of
+    /// In a crystal a site is its coordinates in the cell, and u is in Å along the axes of
     /// the [`Atoms`]. In the plane a site is [i, j, 0], and the third component of u is zero.
     ///
     /// # Errors
     /// [`Error::Argument`] if some coordinates are not those of a lattice site.
     pub fn displacement(&self, sites: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {
-        let at = |&site: &[f64; 3]| {
-            let place = self
-                .0
-                .model
-                .place_of(site)
-                .ok_or_else(|| Error::Argument(format!("{site:?} is no lattice site")))?;
-            Ok(self.0.solution.displacement.at(place).into())
+        let at = |&site: &[f64; 3]| match self
+            .0
+            .model
+            .displacement_at(&self.0.solution.displacement, site)
+        {
+            Some(displacement) => Ok(displacement.into()),
+            None => Err(Error::Argument(format!("{site:?} is no lattice site"))),
         };
         sites.iter().map(at).collect()
     }
 
     /// Writes a file in the [`ExportFormat`](crate::ExportFormat) that its name asks for.
     ///
-    /// LAMMPS has no file of a built-in metal potential, so its data file gets one beside it. The
+    /// LAMMPS has no file of a built-in potential, so its data file gets one beside it. The
     /// path of that second file is returned.
     ///
     /// # Errors
@@ -154,6 +155,16 @@ impl Relaxed {
     /// The sizes and the mesh that were used.
     pub fn parameters(&self) -> &Parameters {
         &self.0.parameters
+    }
+
+    /// The conventional cells along each edge of the periodic cell, if the method is `supercell`.
+    pub fn repeats(&self) -> Option<[u32; 3]> {
+        Radii::unchecked(
+            self.0.model.crystal()?,
+            self.0.method.as_ref(),
+            &self.0.parameters,
+        )
+        .cell
     }
 
     /// The number of unknowns.

@@ -3,8 +3,8 @@
 use super::layout::Layout;
 use crate::direct::Lu;
 use crate::{
-    BlockMatrix, Cholesky, CholeskyPlan, LinearSolver, Multigrid, Preconditioner, SolverError,
-    Vector, Work,
+    BlockMatrix, Cholesky, CholeskyPlan, LinearSolver, Multigrid, Preconditioner, Refinement,
+    SolverError, Vector, Work, vector,
 };
 
 /// Up to this many points a factorisation is faster than multigrid.
@@ -27,6 +27,8 @@ pub(super) struct Inverse<const U: usize> {
     drift: f64,
     /// For each point, a further move for a unit force on it. This is empty if there is none.
     pub(super) compliances: Vec<f64>,
+    /// How it reaches unknowns beyond those of its model, if there are any.
+    pub(super) refinement: Option<Box<dyn Refinement<U>>>,
 }
 
 enum Kind<const U: usize> {
@@ -46,6 +48,7 @@ impl<const U: usize> Inverse<U> {
             is_direct,
             drift: f64::INFINITY,
             compliances: Vec::new(),
+            refinement: None,
         }
     }
 
@@ -148,6 +151,19 @@ impl<const U: usize> Inverse<U> {
 
 impl<const U: usize> Preconditioner<U> for Inverse<U> {
     fn solve(&mut self, rhs: &[Vector<U>], x: &mut [Vector<U>]) {
+        let Some(refinement) = self.refinement.take() else {
+            return self.solve_model(rhs, x);
+        };
+        let restricted = refinement.restrict(rhs);
+        let mut coarse = vector::zeros(restricted.len());
+        self.solve_model(&restricted, &mut coarse);
+        refinement.extend(&coarse, rhs, x);
+        self.refinement = Some(refinement);
+    }
+}
+
+impl<const U: usize> Inverse<U> {
+    fn solve_model(&mut self, rhs: &[Vector<U>], x: &mut [Vector<U>]) {
         match &mut self.kind {
             Kind::Multigrid(multigrid) => multigrid.solve(rhs, x),
             Kind::Cholesky(_, Some(factor)) => factor.solve(rhs, x),

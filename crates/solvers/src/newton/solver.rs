@@ -6,8 +6,8 @@ use super::layout::Layout;
 use super::progress;
 use super::step_length::longest_safe_share;
 use crate::{
-    BlockMatrix, Jacobian, LinearSolver, Point, Preconditioner, SolverError, System, Vector, Work,
-    vector,
+    BlockMatrix, Jacobian, LinearSolver, Point, Preconditioner, Refinement, SolverError, System,
+    Vector, Work, vector,
 };
 
 /// The relative rounding error of an energy that is a sum of many terms.
@@ -113,6 +113,13 @@ impl<const U: usize> Newton<U> {
     #[must_use]
     pub fn with_compliances(mut self, compliances: Vec<f64>) -> Self {
         self.inverse.compliances = compliances;
+        self
+    }
+
+    /// Lets the system have more unknowns than the model and its points.
+    #[must_use]
+    pub fn with_refinement(mut self, refinement: impl Refinement<U> + 'static) -> Self {
+        self.inverse.refinement = Some(Box::new(refinement));
         self
     }
 

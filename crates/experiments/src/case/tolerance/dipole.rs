@@ -4,19 +4,17 @@
 use qcbench_lattice::{Mat3, Vec3};
 use qcbench_methods::{Equilibrium, Properties};
 
-use super::quantity::Size;
-
 /// Two dipoles point the same way if they differ by less than this share.
 const ALIGNED: f64 = 0.1;
 
-/// Removes the error of order 1/n³ from the dipole and the relaxation volume of a periodic cell,
-/// with the help of a smaller cell.
-pub(super) fn extrapolate(larger: &mut Size<Equilibrium>, smaller: &Size<Equilibrium>) {
+/// Removes the error of order 1/volume from the dipole and the relaxation volume of a periodic cell,
+/// with the help of one that is smaller by `volume_ratio`.
+pub(super) fn extrapolate(larger: &mut Equilibrium, smaller: &Equilibrium, volume_ratio: f64) {
     let Some(Properties::Point {
         dipole: smaller_dipole,
         relaxation_volume: smaller_volume,
         ..
-    }) = smaller.found.properties
+    }) = smaller.properties
     else {
         return;
     };
@@ -24,14 +22,14 @@ pub(super) fn extrapolate(larger: &mut Size<Equilibrium>, smaller: &Size<Equilib
         dipole,
         relaxation_volume,
         ..
-    }) = &mut larger.found.properties
+    }) = &mut larger.properties
     else {
         return;
     };
-    let weight = weight_of_change(smaller.parameters.n, larger.parameters.n);
+    let weight = weight_of_change(volume_ratio);
     let mut change = *dipole - smaller_dipole;
-    let is_aligned = larger.found.final_state == smaller.found.final_state
-        && change.norm() < ALIGNED * dipole.norm();
+    let is_aligned =
+        larger.final_state == smaller.final_state && change.norm() < ALIGNED * dipole.norm();
     if !is_aligned {
         // A defect that breaks its symmetry may point another way in each cell. Only the traces
         // compare then.
@@ -42,9 +40,9 @@ pub(super) fn extrapolate(larger: &mut Size<Equilibrium>, smaller: &Size<Equilib
 }
 
 /// The multiple of the change between two cells that is still to come, if the error is of order
-/// 1/n³.
-fn weight_of_change(smaller_n: u32, larger_n: u32) -> f64 {
-    1.0 / ((f64::from(larger_n) / f64::from(smaller_n)).powi(3) - 1.0)
+/// 1/volume.
+fn weight_of_change(volume_ratio: f64) -> f64 {
+    1.0 / (volume_ratio - 1.0)
 }
 
 /// Whether the principal values of two dipoles differ by at most this share of the first's. They
@@ -71,7 +69,7 @@ mod tests {
     #[test]
     fn two_cells_give_the_limit_of_an_error_of_order_one_over_the_volume() {
         let in_cell = |n: f64| 7.0 + 100.0 / n.powi(3);
-        let limit = in_cell(5.0) + weight_of_change(3, 5) * (in_cell(5.0) - in_cell(3.0));
+        let limit = in_cell(5.0) + weight_of_change(125.0 / 27.0) * (in_cell(5.0) - in_cell(3.0));
         assert!((limit - 7.0).abs() < 1e-13, "{limit}");
     }
 }

@@ -63,11 +63,12 @@ pub(crate) fn solve_to(
         ));
     };
     let cells_are_cheap = request.is_compact_point_defect() && !crystal.traits().is_costly;
-    let fastest: Arc<dyn Method> = if goal.absolute < FLEXIBLE_BELOW && cells_are_cheap {
-        Arc::new(Flexible)
-    } else {
-        request.fastest_for_energies()
-    };
+    let fastest: Arc<dyn Method> =
+        if goal.absolute < FLEXIBLE_BELOW && cells_are_cheap && crystal.has_harmonic_exterior() {
+            Arc::new(Flexible)
+        } else {
+            request.fastest_for_energies()
+        };
     let ladder = Ladder::new(request, fastest)?.starting_tiny();
     let is_periodic = ladder.method.equations().are_periodic();
     let mut energy = Energy::new(crystal, &ladder, goal);
@@ -78,7 +79,12 @@ pub(crate) fn solve_to(
 
     let mut last = converged.last;
     if is_periodic && let Some(previous) = &converged.previous {
-        dipole::extrapolate(&mut last, previous);
+        let cells = |size: &Size<Equilibrium>| {
+            let repeats = crystal.repeats_of_cube(size.parameters.n);
+            repeats.into_iter().map(f64::from).product::<f64>()
+        };
+        let volume_ratio = cells(&last) / cells(previous);
+        dipole::extrapolate(&mut last.found, &previous.found, volume_ratio);
     }
     last.found.estimated_energy_error = converged.error;
     let warnings = [energy.other_state_warning, converged.shortfall];

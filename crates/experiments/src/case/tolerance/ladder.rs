@@ -15,7 +15,7 @@ const USUAL_SIZE: u32 = 3;
 const TINY_SIZE: u32 = 2;
 /// A size that fits no machine's memory. It ends the search for a size.
 const LARGEST_SIZE: u32 = 1 << 20;
-/// The least radius of a clamped cylinder of atoms around a dislocation, in cubic cells.
+/// The least radius of a clamped cylinder of atoms around a dislocation, in units of a.
 const USUAL_CYLINDER: f64 = 8.0;
 /// The same for a ladder that starts tiny.
 const TINY_CYLINDER: f64 = 4.0;
@@ -38,7 +38,7 @@ const LEAN_MESH: Grading = Grading {
     spacing: 5.0,
     exponent: 4.0 / 3.0,
 };
-/// With the lean mesh, the blend narrows by one cubic cell for each so many cells of a split core's
+/// With the lean mesh, the blend narrows by one lattice constant for each so many of a split core's
 /// radius.
 const CORE_PER_BLEND: u32 = 5;
 

@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use qcbench_lattice::Cubic;
+use qcbench_lattice::NamedLattice;
 use qcbench_mesh_coarsening::Order;
 use qcbench_methods::catalogue::{Atm, Qce, Supercell};
 use qcbench_methods::{Breakdown, Method, Model, Parameters, Preset, SolveError};
@@ -123,7 +123,13 @@ pub(super) fn too_many_atoms() -> CalculatorError {
         max_atoms: Some(0),
         max_calls: None,
     });
-    match Host::of_calculator(&calculator, &["W"], Cubic::Bcc, None, None) {
+    match Host::of_calculator(
+        &calculator,
+        &["W"],
+        &NamedLattice::Bcc.structure(),
+        None,
+        None,
+    ) {
         Err(MetalError::Calculator(cause)) => cause,
         _ => panic!("the first cell should be over the budget"),
     }

@@ -9,7 +9,7 @@ use qcbench_methods::{Blend, Method, Model, Space};
 use qcbench_solvers::SolverOptions;
 
 /// A periodic cell and a flexible boundary work on the whole box around a defect, so they are the
-/// fastest methods only for defects up to this radius, in cubic cells.
+/// fastest methods only for defects up to this radius, in units of a.
 const COMPACT: f64 = 12.0;
 
 /// A problem, with the method, element order and blend if the user chose them.

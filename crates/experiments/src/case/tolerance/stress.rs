@@ -48,7 +48,7 @@ const DEFAULT_EFFORT: usize = 100_000_000;
 /// The goal of a case that has neither a method nor a tolerance. A split core may have next to no
 /// Peierls stress, so the goal has an absolute part, which follows the shear modulus.
 pub(crate) fn default_goal(crystal: &Crystal) -> Goal {
-    Goal::by_default(4e-5 * crystal.shear_moduli()[0], 0.02)
+    Goal::by_default(4e-5 * crystal.material().shear_moduli()[0], 0.02)
 }
 
 /// Finds the critical stress at growing sizes, until its error meets the goal.

@@ -1,6 +1,6 @@
 //! The atoms that a picture of a defect's core shows.
 
-use qcbench_lattice::{Mat3, Vec3, miller_indices};
+use qcbench_lattice::{Mat3, UnitCell, Vec3, miller_indices};
 use qcbench_methods::Geometry;
 use qcbench_records::{CrystalSnapshot, LineSnapshot};
 
@@ -49,14 +49,17 @@ pub(super) fn snapshot(solution: &MetalSolution) -> CrystalSnapshot {
             snapshot.vacancies = point.frame.vacancies().map(position).collect();
         }
         Geometry::Line(line) => {
-            let in_perfect_crystal =
-                |place| round(lattice_constant * line.columns().position(column_at(place)));
-            let places = atoms.iter().filter_map(|atom| atom.place);
+            let in_perfect_crystal = |atom: &Atom| {
+                let position = line
+                    .columns()
+                    .position_of(column_at(atom.place?), atom.slot);
+                Some(round(lattice_constant * position))
+            };
             snapshot.line = Some(LineSnapshot {
                 period: line.period(),
                 burgers: line.burgers().into(),
-                perfect: places.map(in_perfect_crystal).collect(),
-                axes: miller_indices_of_rows(&line.columns().axes()),
+                perfect: atoms.iter().filter_map(in_perfect_crystal).collect(),
+                axes: miller_indices_of_rows(crystal.structure().cell(), &line.columns().axes()),
             });
         }
     }
@@ -77,11 +80,11 @@ fn along_glide_plane(solution: &MetalSolution, burgers: f64) -> Vec<Atom> {
 }
 
 /// The Miller indices of the rows of a rotation, if all three are directions of the lattice.
-fn miller_indices_of_rows(axes: &Mat3) -> Option<[[i32; 3]; 3]> {
+fn miller_indices_of_rows(cell: &UnitCell, axes: &Mat3) -> Option<[[i32; 3]; 3]> {
     // The cross product of two directions with indices up to 12 has them up to 288.
     const LARGEST_INDEX: u32 = 288;
     let of_row = |row: usize| {
-        let indices = miller_indices(axes.row(row).transpose(), LARGEST_INDEX)?;
+        let indices = miller_indices(cell.fractional(axes.row(row).transpose()), LARGEST_INDEX)?;
         Some(indices.map(|index| index as i32).into())
     };
     Some([of_row(0)?, of_row(1)?, of_row(2)?])

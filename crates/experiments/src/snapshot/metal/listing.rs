@@ -14,14 +14,16 @@ pub(in crate::snapshot) struct MetalSolution<'a> {
 
 /// An atom near a point defect, or the one atom that stands for a column along a dislocation.
 pub(super) struct Atom {
-    /// Its site. An interstitial has none.
+    /// Its primitive cell. An interstitial has none.
     pub(super) place: Option<Place>,
+    /// Its number in that cell.
+    pub(super) slot: usize,
     /// Its distance from the defect in units of a, which decides whether it is in the resolved
     /// region.
     pub(super) depth: f64,
     /// The continuum's weight β.
     pub(super) beta: f64,
-    /// The index of its element, which is 0 for the host.
+    /// The index of its element.
     pub(super) species: u8,
     /// Its position at u = 0, in Å.
     pub(super) rest: Vec3,
@@ -39,16 +41,21 @@ pub(super) fn place_of(column: Site) -> Place {
 }
 
 impl MetalSolution<'_> {
-    /// The lattice sites within this distance of the defect, in units of a.
+    /// The primitive cells that reach within this distance of the defect, in units of a.
     pub(super) fn places_within(&self, depth: f64) -> Vec<Place> {
         match self.crystal.geometry() {
             Geometry::Point(point) => {
-                let sites = point.frame.site_groups(depth).into_iter().flatten();
+                let sites = point
+                    .frame
+                    .site_groups(depth + point.frame.basis_radius())
+                    .into_iter()
+                    .flatten();
                 sites.map(|(site, _)| site).collect()
             }
             Geometry::Line(line) => {
                 let mut places = Vec::new();
-                line.for_each_column(depth, |column, _, _| places.push(place_of(column)));
+                line.for_each_column(depth, |column, _, _, _| places.push(place_of(column)));
+                places.dedup();
                 places
             }
         }
@@ -56,48 +63,65 @@ impl MetalSolution<'_> {
 
     /// The atoms within this distance of the defect, nearest first.
     pub(super) fn atoms_within(&self, depth: f64) -> Vec<Atom> {
-        self.atoms_at(self.places_within(depth))
+        let mut atoms = self.atoms_at(self.places_within(depth));
+        if let Geometry::Point(_) = self.crystal.geometry() {
+            atoms.retain(|atom| atom.depth < depth);
+        }
+        atoms
     }
 
-    /// The atoms on these lattice sites and all interstitials, nearest to the defect first.
+    /// The atoms of these primitive cells and all interstitials, nearest to the defect first.
     pub(super) fn atoms_at(&self, places: impl IntoIterator<Item = Place>) -> Vec<Atom> {
+        let places = places.into_iter();
+        let slots = self.crystal.structure().sublattices().len();
+        let with_slots = |place: Place| (0..slots).map(move |slot| (place, slot));
         let mut atoms = Vec::new();
         match (self.crystal.geometry(), self.field) {
             (Geometry::Point(point), CrystalField::Point(field)) => {
                 let frame = &point.frame;
                 // A position in the frame is in units of a, and measured from the frame's origin.
-                let atom = |place, depth, species, position: Vec3, displacement| Atom {
-                    place,
-                    depth,
-                    beta: self.radii.beta(depth),
-                    species,
-                    rest: point.cell * (frame.origin() + position),
-                    displacement,
-                };
+                let origin = frame.origin();
                 for ((position, species), &u) in frame.interstitials().zip(field.interstitials()) {
-                    atoms.push(atom(None, 0.0, species, position, u));
+                    atoms.push(Atom {
+                        place: None,
+                        slot: 0,
+                        depth: 0.0,
+                        beta: self.radii.beta(0.0),
+                        species,
+                        rest: point.cell * (origin + position),
+                        displacement: u,
+                    });
                 }
-                for site in places {
+                for (site, slot) in places.flat_map(with_slots) {
                     // A vacant site has no species.
-                    if let Some(species) = frame.species(site) {
-                        let position = frame.position(site);
+                    if let Some(species) = frame.species_of(site, slot) {
+                        let position = frame.position_of(site, slot);
                         let depth = frame.depth(position);
-                        atoms.push(atom(Some(site), depth, species, position, field.at(site)));
+                        atoms.push(Atom {
+                            place: Some(site),
+                            slot,
+                            depth,
+                            beta: self.radii.beta(depth),
+                            species,
+                            rest: point.rest(origin + position, slot),
+                            displacement: self.crystal.displacement_of(self.field, site, slot),
+                        });
                     }
                 }
             }
-            (Geometry::Line(line), CrystalField::Line(field)) => {
-                for place in places {
+            (Geometry::Line(line), CrystalField::Line(_)) => {
+                for (place, slot) in places.flat_map(with_slots) {
                     let column = column_at(place);
                     // β depends on the distance from the line after the slip has closed the cut.
-                    let (rest, slipped_depth) = line.rest(column);
+                    let (rest, slipped_depth) = line.rest(column, slot);
                     atoms.push(Atom {
                         place: Some(place),
-                        depth: line.columns().position(column).xy().norm(),
+                        slot,
+                        depth: line.columns().position_of(column, slot).xy().norm(),
                         beta: self.radii.beta(slipped_depth),
-                        species: 0,
+                        species: line.columns().atoms()[slot].species,
                         rest,
-                        displacement: field.at(column),
+                        displacement: self.crystal.displacement_of(self.field, place, slot),
                     });
                 }
             }

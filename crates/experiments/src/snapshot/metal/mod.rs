@@ -7,6 +7,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use qcbench_lattice::{Hexagon, Mat3};
 use qcbench_methods::{CrystalField, Geometry, Place, SolveError};
+use qcbench_potentials::StillingerWeber;
 use qcbench_records::{Atoms, CorePicture, Drawing, Sizes};
 use qcbench_solvers::vector;
 
@@ -33,6 +34,7 @@ impl View for MetalView<'_> {
         let atoms = solution.atoms_at(places);
         let indices: HashMap<Place, u32> = (0..)
             .zip(&atoms)
+            .filter(|(_, atom)| atom.slot == 0)
             .filter_map(|(index, atom)| Some((atom.place?, index)))
             .collect();
         let gradient_rows = |atom: &Atom| match atom.place {
@@ -69,8 +71,12 @@ impl View for MetalView<'_> {
         Some(self.core())
     }
 
-    fn potential_table(&self) -> Option<String> {
-        Some(self.solution.crystal.metal()?.to_setfl(TABULATED_DENSITY))
+    fn potential_table(&self) -> Option<(String, &'static str)> {
+        let crystal = self.solution.crystal;
+        if crystal.is_stillinger_weber() {
+            return Some((StillingerWeber::to_lammps(), "sw"));
+        }
+        Some((crystal.metal()?.to_setfl(TABULATED_DENSITY), "eam/alloy"))
     }
 }
 

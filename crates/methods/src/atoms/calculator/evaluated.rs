@@ -3,11 +3,12 @@
 use std::sync::{Arc, Mutex, OnceLock};
 
 use qcbench_lattice::{Mat3, Vec3};
-use qcbench_potentials::{Bulk, ProbedCrystal, Wanted};
+use qcbench_potentials::{ProbedCrystal, Wanted};
 
 use super::container::Container;
 use super::shell::Surface;
 use crate::atoms::Atom;
+use crate::atoms::virial::SublatticeVirial;
 
 /// What a total energy is measured from.
 pub(crate) enum Reference {
@@ -70,13 +71,13 @@ impl State {
         }
     }
 
-    /// Σ ∂E/∂y ⊗ y, which is the virial if the atoms are a cluster in vacuum.
-    pub(super) fn cluster_virial(&self) -> Mat3 {
-        self.gradient
-            .iter()
-            .zip(&self.positions)
-            .map(|(gradient, y)| gradient * y.transpose())
-            .sum()
+    /// The virial, if these `atoms` are a cluster in vacuum.
+    pub(super) fn cluster_virial(&self, crystal: &ProbedCrystal, atoms: &[Atom]) -> Mat3 {
+        let mut sum = SublatticeVirial::new(crystal.shifts());
+        for ((atom, position), gradient) in atoms.iter().zip(&self.positions).zip(&self.gradient) {
+            sum.add_atom(atom.sublattice, position, gradient);
+        }
+        sum.total()
     }
 }
 
@@ -205,7 +206,7 @@ impl CalculatorAtoms {
                 let exchanged = self.values_of_bulk(self.atoms.len() as f64 - perfect.len() as f64);
                 ReferenceValues {
                     energy: state.energy + exchanged.energy,
-                    virial: state.cluster_virial() + exchanged.virial,
+                    virial: state.cluster_virial(&self.crystal, perfect) + exchanged.virial,
                 }
             }
         })

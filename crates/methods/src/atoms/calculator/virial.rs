@@ -1,9 +1,9 @@
 //! The virial of a calculator's atoms: the derivative of their energy in a uniform strain.
 
 use qcbench_lattice::{Mat3, Vec3};
-use qcbench_potentials::Bulk;
 
 use super::evaluated::{CalculatorAtoms, Reference, State};
+use crate::atoms::Atom;
 
 /// The limits on the strain of a finite difference. Between them, it grows as the square root of
 /// the energy's noise.
@@ -17,7 +17,9 @@ pub(super) fn against_reference(model: &CalculatorAtoms, u: &[Vec3]) -> Mat3 {
     match (&model.reference, state.stress) {
         (Reference::Bulk, Some(stress)) => model.container.volume() * stress - of_reference,
         (Reference::Bulk, None) => by_differences(model, &state),
-        (Reference::Cluster(_) | Reference::Rest, _) => state.cluster_virial() - of_reference,
+        (Reference::Cluster(_) | Reference::Rest, _) => {
+            state.cluster_virial(&model.crystal, &model.atoms) - of_reference
+        }
     }
 }
 
@@ -38,7 +40,19 @@ fn by_differences(model: &CalculatorAtoms, state: &State) -> Mat3 {
             strain[(i, j)] = step;
             let deformation = Mat3::identity() + strain;
             let container = model.container.deformed(&deformation);
-            let positions = state.positions.iter().map(|y| deformation * y).collect();
+            let moved = |(atom, position): (&Atom, &Vec3)| {
+                let shift = match atom.sublattice {
+                    Atom::INTERSTITIAL => Vec3::zeros(),
+                    sublattice => crystal.shifts().linear(sublattice.into(), &strain),
+                };
+                deformation * position + shift
+            };
+            let positions = model
+                .atoms
+                .iter()
+                .zip(&state.positions)
+                .map(moved)
+                .collect();
             let strained = model.call(&container, &model.atoms, positions);
             let of_bulk = count * crystal.volume() * crystal.response(&strain).energy;
             virial[(i, j)] = (strained.energy - state.energy - of_bulk) / step;

@@ -6,14 +6,13 @@ use qcbench_lattice::{Vec2, Vec3};
 use qcbench_potentials::{EamCrystal, Metal};
 use qcbench_solvers::vector;
 
-use super::lists::PairLists;
-use super::pairs::{Batch, Pairs};
-use super::search::Search;
+use super::batch::Batch;
 use crate::atoms::Atom;
+use crate::atoms::neighbours::{PairLists, Pairs, Search};
 
 /// Weighted atoms with an embedded-atom potential.
 pub(crate) struct EmbeddedAtoms {
-    /// The perfect crystal, whose energy per atom V₀ is the reference.
+    /// The perfect crystal, whose energy V₀ on each sublattice is the reference.
     pub(super) bulk: EamCrystal,
     pub(super) atoms: Vec<Atom>,
     /// The lists of the pairs that have a free atom.
@@ -85,7 +84,7 @@ pub(super) fn site_terms(bulk: &EamCrystal, atom: &Atom, sums: &Vec2) -> SiteTer
     }
     let [embedding, slope, curvature] = bulk.metal().embedding(atom.species, sums.x);
     SiteTerms {
-        energy: atom.weight * (embedding + 0.5 * sums.y - bulk.site_energy()),
+        energy: atom.weight * (embedding + 0.5 * sums.y - bulk.own().energy_on(atom.sublattice)),
         slope: atom.weight * slope,
         curvature: atom.weight * curvature,
     }

@@ -1,12 +1,12 @@
 //! The first derivatives of the embedded-atom energy: its gradient in the positions, and its
 //! virial.
 
+use crate::atoms::virial::{self, SublatticeVirial};
 use qcbench_lattice::{Mat3, Vec2, Vec3};
-use qcbench_potentials::{Bulk, Metal};
 use qcbench_solvers::parallel;
 
 use super::energy::{EmbeddedAtoms, site_terms};
-use super::pairs::{Chunk, Pairs};
+use crate::atoms::neighbours::{Chunk, Pairs};
 
 /// Adds the gradient, with each row multiplied by its `scale` if given, and returns the energy.
 pub(super) fn add_gradient(
@@ -35,15 +35,11 @@ pub(super) fn add_gradient(
     state.energy
 }
 
-/// The derivative of Σ w·(V − V₀) in ε, when every position y becomes (I + ε)·y.
+/// The derivative of Σ w·(V − V₀) in ε, when every position y becomes (I + ε)·y and the
+/// sublattices shift.
 pub(super) fn virial(model: &EmbeddedAtoms, u: &[Vec3]) -> Mat3 {
     let state = model.state(u);
-    let of_free_pairs = virial_of_pairs(
-        model.metal(),
-        &state.pairs,
-        &state.positions,
-        &state.factors,
-    );
+    let of_free_pairs = virial_of_pairs(model, &state.pairs, &state.positions, &state.factors);
 
     // A strain stretches the pairs of two clamped atoms too. Their atoms have the factors of the
     // state, or those at rest if no free atom reaches them.
@@ -62,32 +58,34 @@ pub(super) fn virial(model: &EmbeddedAtoms, u: &[Vec3]) -> Mat3 {
         .iter()
         .map(|&source| factors[source as usize])
         .collect();
-    let of_clamped_pairs = virial_of_pairs(
-        model.metal(),
-        clamped,
-        &clamped.positions(&[]),
-        &clamped_factors,
-    );
+    let of_clamped_pairs =
+        virial_of_pairs(model, clamped, &clamped.positions(&[]), &clamped_factors);
 
     // V₀ changes with the strain too.
-    let total_weight: f64 = model.atoms.iter().map(|atom| atom.weight).sum();
-    let of_bulk = total_weight * model.bulk.volume() * model.bulk.response(&Mat3::zeros()).stress;
+    let of_bulk = virial::of_bulk(model.bulk.own(), &model.atoms);
     of_free_pairs + of_clamped_pairs - of_bulk
 }
 
-/// Σ (∂E/∂r)·(r ⊗ r)/|r| over a list of pairs, where r is the vector between a pair's atoms.
-fn virial_of_pairs(metal: &Metal, pairs: &Pairs, positions: &[Vec3], factors: &[Vec2]) -> Mat3 {
+/// The virial of a list of pairs.
+fn virial_of_pairs(
+    model: &EmbeddedAtoms,
+    pairs: &Pairs,
+    positions: &[Vec3],
+    factors: &[Vec2],
+) -> Mat3 {
+    let shifts = model.bulk.own().shifts();
     let of_chunk = |chunk: &Chunk| {
-        let mut sum = Mat3::zeros();
+        let mut sum = SublatticeVirial::new(shifts);
         let factors = &factors[chunk.atoms.start..];
-        pairs.for_each_batch(metal, chunk, positions, |batch| {
-            let terms = batch.pairs().map(|(lane, partner, arm)| {
+        let atoms = &pairs.atoms[chunk.atoms.start..];
+        pairs.for_each_batch(model.metal(), chunk, positions, |batch| {
+            for (lane, partner, arm) in batch.pairs() {
                 let slope = batch.derivative(1, lane, &factors[batch.own], &factors[partner]);
-                (slope * batch.radial.inverse[lane] * arm) * arm.transpose()
-            });
-            sum += terms.sum::<Mat3>();
+                let ends = [batch.own, partner].map(|atom| atoms[atom].sublattice);
+                sum.add_bond(ends, arm, &(slope * batch.radial.inverse[lane] * arm));
+            }
         });
-        sum
+        sum.total()
     };
     parallel::map(&pairs.chunks, of_chunk).iter().sum()
 }

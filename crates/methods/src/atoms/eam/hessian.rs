@@ -13,10 +13,10 @@ use qcbench_solvers::{parallel, vector};
 use wide::f32x4;
 
 use super::energy::{EmbeddedAtoms, State};
-use super::pairs::TASK;
 use super::springs::Springs;
 use crate::atoms::HessianProducts;
 use crate::atoms::atomistic::step_strain;
+use crate::atoms::neighbours::TASK;
 
 /// The Hessian is kept while no atom moves further than this fraction of the distance between
 /// nearest neighbours. No pair's stiffness then changes by more than 0.1%.
@@ -104,7 +104,7 @@ impl<'a> CachedHessian<'a> {
 
 impl HessianProducts<3> for CachedHessian<'_> {
     fn update(&mut self, u: &[Vec3]) {
-        let negligible = NEGLIGIBLE_MOVE * self.model.bulk.nearest();
+        let negligible = NEGLIGIBLE_MOVE * self.model.bulk.own().nearest();
         let is_near = |(new, old): (&Vec3, &Vec3)| (new - old).amax() < negligible;
         let is_current =
             self.computed_at.len() == u.len() && u.iter().zip(&self.computed_at).all(is_near);
@@ -123,7 +123,7 @@ impl HessianProducts<3> for CachedHessian<'_> {
     }
 
     fn strain(&self, step: &[Vec3]) -> Option<f64> {
-        Some(step_strain(step, self.model.bulk.nearest()))
+        Some(step_strain(step, self.model.bulk.own().nearest()))
     }
 }
 

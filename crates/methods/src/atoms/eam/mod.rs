@@ -1,4 +1,4 @@
-//! The atoms of a metal with an embedded-atom potential. Their neighbours are found anew as they
+//! Atoms with an embedded-atom potential. Their neighbours are found anew as they
 //! move.
 //!
 //! An atom's energy is V = F(ρ) + ½·Σφ. Here φ is the pair energy with each neighbour, ρ is the sum
@@ -12,16 +12,16 @@
 //! |---|---|
 //! | `energy.rs`, `forces.rs` | The energy, and its gradient and virial. |
 //! | `hessian.rs`, `springs.rs` | Products with the Hessian, and their vectorised loops. |
-//! | `pairs.rs`, `search.rs`, `lists.rs` | A list of pairs, how it is built, and when it is rebuilt. |
+//! | `batch.rs` | The vectorised evaluation of a list of pairs. |
 //! | `range.rs` | Whether the potential still describes the atoms. |
 
+mod batch;
 mod energy;
 mod forces;
 mod hessian;
-mod lists;
-mod pairs;
+
 mod range;
-mod search;
+
 mod springs;
 
 use qcbench_lattice::{Mat3, Vec3};

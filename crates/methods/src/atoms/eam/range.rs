@@ -5,9 +5,9 @@ use qcbench_potentials::Readable;
 use qcbench_solvers::parallel;
 
 use super::energy::EmbeddedAtoms;
-use super::pairs::Chunk;
 use crate::Breakdown;
 use crate::atoms::fusion::{LEAST_HOST_DISTANCE, LEAST_LIGHT_SOLUTE_DISTANCE, fused};
+use crate::atoms::neighbours::Chunk;
 
 /// Above this many times a table's last density, its embedding function F means nothing any more.
 const FAR_BEYOND: f64 = 3.0;
@@ -61,7 +61,7 @@ pub(super) fn fused_pair(model: &EmbeddedAtoms, u: &[Vec3]) -> Option<Breakdown>
     let names = pair
         .species
         .map(|index| species[usize::from(index)].name.as_str());
-    Some(fused(names, pair.distance, model.bulk.nearest()))
+    Some(fused(names, pair.distance, model.bulk.own().nearest()))
 }
 
 /// The distance in Å below which two atoms of these species count as fused.
@@ -69,7 +69,7 @@ fn least_distance(model: &EmbeddedAtoms, [first, second]: [u8; 2]) -> f64 {
     let metal = model.metal();
     let of_species = |index: u8| {
         if index == 0 {
-            LEAST_HOST_DISTANCE * model.bulk.nearest()
+            LEAST_HOST_DISTANCE * model.bulk.own().nearest()
         } else if metal.species()[usize::from(index)].mass > HEAVY_MASS {
             LEAST_HEAVY_SOLUTE_DISTANCE
         } else {

@@ -8,7 +8,7 @@ use qcbench_solvers::vector;
 use wide::f32x4;
 
 use super::energy::{EmbeddedAtoms, State};
-use super::pairs::Chunk;
+use crate::atoms::neighbours::Chunk;
 
 /// Four pairs of one atom. An unused lane pairs the atom with itself.
 #[derive(Clone, Copy)]

@@ -1,12 +1,12 @@
 //! The small problems on which the path of a jump is sought.
 
-use qcbench_lattice::Cubic;
+use qcbench_lattice::Family;
 use qcbench_mesh_coarsening::Order;
 
 use crate::catalogue::{Atm, Bgfc, Subtractive, Supercell};
 use crate::{Crystal, Geometry, Method, Parameters, Preset};
 
-/// A periodic cell is the cheapest small problem up to this edge, in cubic cells.
+/// A periodic cell is the cheapest small problem up to this edge, in units of a.
 const WIDEST_CELL: u32 = 12;
 
 /// A method with its sizes.
@@ -50,7 +50,8 @@ pub(super) fn small_problems(crystal: &Crystal) -> Vec<SmallProblem> {
         Geometry::Point(point) => {
             // In BCC an added atom spreads over a ⟨111⟩ row, which must not meet its own periodic
             // image.
-            let has_long_row = crystal.lattice() == Cubic::Bcc && point.has_self_interstitial();
+            let has_long_row =
+                crystal.structure().family() == Family::Bcc && point.has_self_interstitial();
             around_point_defect(crystal, has_long_row)
         }
         Geometry::Line(_) => around_dislocation(crystal),

@@ -9,6 +9,7 @@ use qcbench_solvers::{Newton, Ruler, SolverError, SolverOptions};
 use super::nodes::{LineBody, column_field};
 use super::{breakdown, continuum, core, findings, jump};
 use crate::atoms::Atomistic;
+use crate::continuum::basis::{CellGeometry, CellMeans, ToAtoms};
 use crate::engine::equilibrium::Findings;
 use crate::geometry::metal::{estimate, preconditioner};
 use crate::geometry::{Body, ErrorEstimate, LoadedContinuum, Relaxed, Tuning};
@@ -49,6 +50,10 @@ impl Body<3> for LineBody<'_> {
         has_continuum.then(|| continuum::cauchy_born(self, equations))
     }
 
+    fn cell_means(&self, equations: &Equations) -> Option<Box<dyn CellMeans<3>>> {
+        self.domain.cell_means(self, equations)
+    }
+
     fn newton(&self, _: &Equations, options: &SolverOptions) -> Result<Newton<3>, SolverError> {
         let domain = &self.domain;
         let stiffness = continuum::elastic_stiffness(self);
@@ -59,6 +64,15 @@ impl Body<3> for LineBody<'_> {
         if self.line.has_dense_columns() {
             newton =
                 newton.with_compliances(preconditioner::excess_compliances(domain, &stiffness));
+        }
+        if let Some(basis) = domain.basis(self) {
+            let carrier = |site| self.mesh_node(site);
+            newton = newton.with_refinement(ToAtoms::new(
+                basis,
+                self.mesh.nodes().len(),
+                carrier,
+                std::iter::empty(),
+            ));
         }
         Ok(newton)
     }

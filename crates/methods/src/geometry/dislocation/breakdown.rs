@@ -94,7 +94,7 @@ fn explain_slip(body: &LineBody, slip: &Slip, allowed_radius: f64) -> Breakdown 
                     .into(),
             );
         }
-        cause = format!("its partials settle about {distance:.0} cubic cells apart, so ");
+        cause = format!("its partials settle about {distance:.0} lattice constants apart, so ");
         for_partials = Sizes::for_partials(distance);
     }
     // The advice is at least half as large again, since the core may have been stopped on its way.
@@ -111,7 +111,7 @@ fn explain_slip(body: &LineBody, slip: &Slip, allowed_radius: f64) -> Breakdown 
         size = format!("n = {}", for_partials.n.max(2.0 * needed_radius));
     }
     let place = format!(
-        "({:.1}, {:.1}) cubic cells from the centre",
+        "({:.1}, {:.1}) lattice constants from the centre",
         slip.place.x, slip.place.y
     );
     let advice = format!("{cause}it needs a larger region, of {size} or more");

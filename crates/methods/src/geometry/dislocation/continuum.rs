@@ -11,6 +11,7 @@ use crate::continuum::metal::CauchyBorn;
 use crate::geometry::LoadedContinuum;
 use crate::geometry::metal::preconditioner;
 use crate::{Equations, Weights};
+use smallvec::SmallVec;
 
 const ELEMENTS_PER_TASK: usize = 1024;
 
@@ -49,7 +50,16 @@ fn weighted_prism(
     let corners = element
         .corners
         .map(|corner| body.line.columns().seamless(corner));
-    let depths = corners.map(|corner| corner.norm());
+    // Every atom of the cells at the corners counts.
+    let slots = 0..body.line.columns().atoms().len();
+    let mut depths = SmallVec::<[f64; 12]>::from_iter(corners.map(|corner| corner.norm()));
+    for slot in slots.skip(1) {
+        depths.extend(
+            element
+                .corners
+                .map(|corner| body.line.place(corner, slot).norm()),
+        );
+    }
     let weight = body.domain.element_weight(equations, &depths);
     if weight == 0.0 {
         return None;
@@ -69,6 +79,6 @@ pub(super) fn elastic_stiffness(body: &LineBody) -> BlockMatrix<3> {
         let prism = Prism::unstrained(element, element.corners.map(position), domain.period);
         (prism, 1.0)
     });
-    let node_count = domain.depths.len();
+    let node_count = body.mesh.nodes().len();
     preconditioner::stiffness(domain.crystal.bulk(), prisms, node_count, &[], |_| true)
 }

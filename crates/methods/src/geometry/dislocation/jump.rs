@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use qcbench_lattice::{Vec2, Vec3};
-use qcbench_mesh_coarsening::{ColumnField, Node};
+use qcbench_mesh_coarsening::ColumnField;
 use qcbench_solvers::{Ruler, vector};
 
 use super::nodes::LineBody;
@@ -48,10 +48,8 @@ pub(super) fn moved(body: &LineBody, relaxation: &[Vec3], shift: Vec2) -> Option
     let relaxation = ColumnField::new(Arc::clone(&body.mesh), relaxation.to_vec())?;
     let new_centre = shift - line.final_centre;
     let mut moved = faded(body, &|z| line.change_of_field(z, new_centre));
-    for (node, u) in body.mesh.nodes().iter().zip(&mut moved) {
-        if node.size.is_some() {
-            *u += relaxation.at(node.site - offset);
-        }
+    for (node, u) in moved.iter_mut().enumerate() {
+        *u += body.value_from(&relaxation, node, offset);
     }
     Some(moved)
 }
@@ -91,13 +89,13 @@ pub(super) fn ruler(body: &LineBody) -> Ruler {
 /// The values at the nodes of a function of the place, times a factor that falls to zero at the
 /// clamped boundary. A node on the edge of a quadratic element gets zero.
 fn faded(body: &LineBody, function: &dyn Fn(Vec2) -> Vec3) -> Vec<Vec3> {
-    let value = |node: &Node| {
-        if node.size.is_none() {
+    let value = |node: usize| {
+        let Some((site, slot)) = body.mesh.column_of_node(node) else {
             return Vec3::zeros();
-        }
-        let z = body.line.columns().seamless(node.site);
+        };
+        let z = body.line.place(site, slot);
         let factor = (1.0 - z.norm_squared() / body.domain.radii.n.powi(2)).max(0.0);
         factor * function(z)
     };
-    body.mesh.nodes().iter().map(value).collect()
+    (0..body.mesh.node_count()).map(value).collect()
 }

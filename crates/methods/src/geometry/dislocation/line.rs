@@ -4,20 +4,24 @@
 //! The atom of the lattice site x rests at y₀ = x + w(z). Here w is the elastic displacement field,
 //! and the place z is the atom's position in the plane after slip has closed the Volterra cut
 //! ([`Columns::seamless`]). Atoms that become neighbours across the cut have neighbouring places,
-//! so y₀ is smooth there too. For a screw, z = x.
+//! so y₀ is smooth there too. For a screw, z = x. In a crystal with a basis, each sublattice
+//! also gains the shift that it has under the local strain, faded out in the core.
 
 use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Matrix5, Vector5};
 use qcbench_lattice::{Columns, Mat3, Site, Vec2, Vec3};
 use qcbench_mesh_coarsening::ColumnField;
-use qcbench_potentials::{Bulk, FarField, Solid, Tangent};
+use qcbench_potentials::{Bulk, FarField, Shifts, Solid, Tangent};
 
+use crate::Blend;
 use crate::geometry::metal::estimate::Sample;
 
 /// With a longer period than this, in units of a, the columns lie much closer together than the
 /// atoms do.
 const LONG_PERIOD: f64 = 3.0;
+/// The shifts fade in between these distances from the line, in Burgers vectors.
+const FADING: [f64; 2] = [1.0, 3.0];
 
 /// A straight dislocation: its columns of atoms and its elastic field, in the dislocation's own
 /// axes.
@@ -27,6 +31,7 @@ pub struct Line {
     /// In Å.
     lattice_constant: f64,
     field: FarField,
+    shifts: Shifts,
     /// The elastic constants of the perfect crystal.
     pub(super) stiffness: Box<Tangent<3>>,
     /// The uniform displacement gradient of an applied stress.
@@ -41,6 +46,7 @@ impl Line {
         let stiffness = Box::new(bulk.response(&Mat3::zeros()).tangent);
         Self {
             field: FarField::new(&stiffness, lattice_constant * columns.burgers()),
+            shifts: bulk.shifts().clone(),
             columns,
             lattice_constant,
             stiffness,
@@ -140,14 +146,34 @@ impl Line {
         self.field.prelog()
     }
 
-    /// The rest position y₀ of a column's atom in Å, and its distance d = |z| from the line in
-    /// units of a.
-    pub fn rest(&self, site: Site) -> (Vec3, f64) {
-        let z = self.columns.seamless(site);
+    /// The rest position y₀ in Å of the atom in a slot of a cell, and its distance d = |z| from the line
+    /// in units of a.
+    pub fn rest(&self, site: Site, slot: usize) -> (Vec3, f64) {
+        let z = self.place(site, slot);
         let (single_valued, _) = self.field.at(self.lattice_constant * z);
-        let w = single_valued + self.burgers() * (Columns::angle(z) / TAU);
-        let under_load = self.columns.position(site) + self.load * z.push(0.0);
+        let mut w = single_valued + self.burgers() * (Columns::angle(z) / TAU);
+        if self.shifts.count() > 1 {
+            w += self.shift(z, self.columns.atoms()[slot].sublattice.into());
+        }
+        let under_load = self.columns.position_of(site, slot) + self.load * z.push(0.0);
         (self.lattice_constant * under_load + w, z.norm())
+    }
+
+    /// The place z of the column in a slot of a cell.
+    #[inline]
+    pub(super) fn place(&self, site: Site, slot: usize) -> Vec2 {
+        self.columns.seamless_at(self.columns.place_of(site, slot))
+    }
+
+    /// The shift of a sublattice at a place z, in Å.
+    fn shift(&self, z: Vec2, sublattice: usize) -> Vec3 {
+        let [inner, outer] = FADING.map(|radius| radius * self.columns.burgers().norm());
+        if z.norm() <= inner {
+            return Vec3::zeros();
+        }
+        let gradient = self.elastic_gradient(z) * self.place_gradient(z);
+        Blend::Cubic.spline((z.norm() - inner) / (outer - inner))
+            * self.shifts.under(sublattice, &gradient)
     }
 
     /// The elastic displacement gradient ∂w/∂z at a place z, with the applied load.
@@ -183,20 +209,20 @@ impl Line {
         })
     }
 
-    /// The approximate number of columns within the distance `depth` of the line.
-    pub(crate) fn columns_within(&self, depth: f64) -> f64 {
+    /// The approximate number of primitive cells within the distance `depth` of the line.
+    pub(crate) fn cells_within(&self, depth: f64) -> f64 {
         PI * depth * depth / self.columns.primitive_cell().area()
     }
 
-    /// Visits each column within the distance `depth` of the line, with its y₀ and its distance d.
-    pub fn for_each_column(&self, depth: f64, mut visit: impl FnMut(Site, Vec3, f64)) {
-        let radius = depth + self.largest_slip();
-        let hull = self.columns.hull(radius);
-        let covering = hull.expanded(self.columns.layers(hull, radius)).sites();
-        for site in covering.filter(|&site| self.columns.place(site).norm() < radius) {
-            let (position, own_depth) = self.rest(site);
-            if own_depth < depth {
-                visit(site, position, own_depth);
+    /// Visits the cell and the slot of each column within the distance `depth` of the line, with its y₀
+    /// and its distance d.
+    pub fn for_each_column(&self, depth: f64, mut visit: impl FnMut(Site, usize, Vec3, f64)) {
+        for site in self.columns.cells_within(depth + self.largest_slip()) {
+            for slot in 0..self.columns.atoms().len() {
+                let (position, own_depth) = self.rest(site, slot);
+                if own_depth < depth {
+                    visit(site, slot, position, own_depth);
+                }
             }
         }
     }

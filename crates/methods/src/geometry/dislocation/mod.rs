@@ -1,4 +1,4 @@
-//! A straight dislocation in a cubic metal. The crystal repeats along the line, so each node is a
+//! A straight dislocation in a crystal. The crystal repeats along the line, so each node is a
 //! column of atoms.
 //!
 //! Vectors are in the dislocation's own axes: x is the direction of glide, y the normal of the

@@ -2,13 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 
-use qcbench_lattice::Vec3;
-use qcbench_mesh_coarsening::{ColumnField, ColumnMesh};
+use qcbench_lattice::{Site, Vec3};
+use qcbench_mesh_coarsening::{ColumnField, ColumnMesh, FilledCells};
 use qcbench_solvers::{Point, vector};
 
 use super::line::Line;
 use super::partials;
 use crate::atoms::Atom;
+use crate::continuum::basis::CellGeometry;
 use crate::geometry::metal::domain::Domain;
 use crate::{Crystal, CrystalField, Displacement, Radii};
 
@@ -29,9 +30,12 @@ impl<'a> LineBody<'a> {
         let resolved = radii.resolved + line.largest_slip();
         let coarsening = Some((resolved, radii.grading, radii.order));
         let layout = ColumnMesh::layout(columns, radii.n, coarsening);
-        let mesh = ColumnMesh::new(columns, layout, radii.n);
-        let depths = vector::from_fn(mesh.nodes().len(), |node| {
-            columns.seamless(mesh.nodes()[node].site).norm()
+        let is_coupled = radii.regions.are_coupled();
+        let mesh = ColumnMesh::new(columns, layout, radii.n)
+            .with_filled_cells(resolved, radii.n, is_coupled);
+        let depths = vector::from_fn(mesh.node_count(), |node| match mesh.column_of_node(node) {
+            Some((site, slot)) => line.place(site, slot).norm(),
+            None => columns.seamless(mesh.nodes()[node].site).norm(),
         });
         Self {
             domain: Domain {
@@ -39,36 +43,45 @@ impl<'a> LineBody<'a> {
                 radii,
                 depths,
                 period: line.period(),
-                free_depth: radii.n + line.largest_slip(),
+                free_depth: radii.n
+                    + line.largest_slip()
+                    + f64::from(is_coupled) * columns.basis_radius(),
                 at_rest: OnceLock::new(),
+                basis: OnceLock::new(),
             },
             line,
             mesh: Arc::new(mesh),
         }
     }
 
-    /// Whether the dislocation is a screw that does not split into partials.
+    /// Whether the dislocation is a screw that does not split into partials, among columns that are
+    /// all alike.
     pub(super) fn has_compact_core(&self) -> bool {
-        self.line.is_screw() && partials::planes(self.domain.crystal, self.line).is_empty()
+        let crystal = self.domain.crystal;
+        self.line.is_screw()
+            && !crystal.structure().has_basis()
+            && partials::planes(crystal, self.line).is_empty()
     }
 
     /// One atom for each column within the distance `depth` of the line. Their weights are not yet
     /// set.
     pub(super) fn atoms_within(&self, depth: f64) -> Vec<Atom> {
         let mut atoms = Vec::new();
-        self.line.for_each_column(depth, |site, rest, depth| {
+        self.line.for_each_column(depth, |site, slot, rest, depth| {
+            let own = self.line.columns().atoms()[slot];
             atoms.push(Atom {
                 rest,
                 depth,
                 weight: 0.0,
-                node: self.mesh.core_node(site),
-                species: 0,
+                node: self.mesh.node_of(site, slot),
+                species: own.species,
+                sublattice: own.sublattice,
             });
         });
         atoms
     }
 
-    /// The position and the length scales of each node, for the linear solvers. They count lengths
+    /// The position and the length scales of each of the mesh's own nodes, for the linear solvers. They count lengths
     /// in columns.
     pub(super) fn points(&self) -> Vec<Point<2>> {
         let column_spacing = self.line.columns().primitive_cell().area().sqrt();
@@ -86,14 +99,50 @@ impl<'a> LineBody<'a> {
     /// The values of a field at the nodes. A node on the edge of a quadratic element holds only a
     /// correction to the linear field, and gets zero.
     pub(super) fn values_of(&self, field: &ColumnField) -> Vec<Vec3> {
-        let nodes = self.mesh.nodes();
-        vector::from_fn(nodes.len(), |index| {
-            if nodes[index].size.is_some() {
-                field.at(nodes[index].site)
-            } else {
-                Vec3::zeros()
-            }
+        vector::from_fn(self.mesh.node_count(), |node| {
+            self.value_from(field, node, Site::new(0, 0))
         })
+    }
+
+    /// The value at one node of a field that has been moved by `offset`.
+    pub(super) fn value_from(&self, field: &ColumnField, node: usize, offset: Site) -> Vec3 {
+        let Some((site, slot)) = self.mesh.column_of_node(node) else {
+            return Vec3::zeros();
+        };
+        match self.mesh.filled_cells().at([site.i, site.j, 0]) {
+            Some(_) => self
+                .domain
+                .crystal
+                .displacement_near_line(field, site - offset, slot),
+            None => field.at(site - offset),
+        }
+    }
+}
+
+impl CellGeometry for LineBody<'_> {
+    fn filled_cells(&self) -> &Arc<FilledCells> {
+        self.mesh.filled_cells()
+    }
+
+    fn sublattices(&self) -> Vec<usize> {
+        self.line
+            .columns()
+            .atoms()
+            .iter()
+            .map(|atom| atom.sublattice.into())
+            .collect()
+    }
+
+    fn dimension(&self) -> usize {
+        2
+    }
+
+    fn mesh_node(&self, [i, j, _]: [i32; 3]) -> u32 {
+        self.mesh.core_node(Site::new(i, j))
+    }
+
+    fn smooth_position(&self, [i, j, _]: [i32; 3], slot: usize) -> Vec3 {
+        self.domain.crystal.lattice_constant() * self.line.place(Site::new(i, j), slot).push(0.0)
     }
 }
 

@@ -1,7 +1,7 @@
-//! The splitting of a perfect FCC dislocation into two Shockley partials, with a stacking fault
+//! The splitting of a perfect dislocation of an FCC or HCP metal into two Shockley partials, with a stacking fault
 //! between them.
 
-use qcbench_lattice::{Cubic, Vec2, Vec3, sort_by_value};
+use qcbench_lattice::{Vec2, Vec3, sort_by_value};
 use qcbench_potentials::FarField;
 
 use super::line::Line;
@@ -11,29 +11,24 @@ use crate::{Crystal, Geometry, Radii};
 pub(super) const CORE_RADIUS: f64 = 5.0;
 /// The least distance from a partial to the blend, in units of a.
 const BEYOND_PARTIAL: f64 = 3.0;
-/// In FCC, only ½⟨110⟩ is a shorter Burgers vector than this, in units of a.
-const SHORT_FCC_BURGERS: f64 = 0.8;
+/// A Burgers vector that is shorter than this many bonds joins nearest neighbours.
+const SHORT_BURGERS: f64 = 1.13;
 /// The rounding error that is allowed in the components of a unit vector.
 const ROUNDING: f64 = 1e-6;
-const CLOSE_PACKED_NORMALS: [[f64; 3]; 4] = [
-    [1.0, 1.0, 1.0],
-    [-1.0, 1.0, 1.0],
-    [1.0, -1.0, 1.0],
-    [1.0, 1.0, -1.0],
-];
 
 /// The normals of the planes that a dislocation can split on. Those are the close-packed planes
 /// that contain both the line and the Burgers vector.
 pub(super) fn planes(crystal: &Crystal, line: &Line) -> Vec<Vec3> {
     let burgers = line.columns().burgers();
-    let can_split = crystal.lattice() == Cubic::Fcc && burgers.norm() < SHORT_FCC_BURGERS;
-    if !can_split {
+    let structure = crystal.structure();
+    if burgers.norm() >= SHORT_BURGERS * structure.nearest() {
         return Vec::new();
     }
     let axes = line.columns().axes();
-    CLOSE_PACKED_NORMALS
+    structure
+        .close_packed_normals()
         .into_iter()
-        .map(|normal| axes * Vec3::from(normal).normalize())
+        .map(|normal| axes * normal)
         .filter(|normal| normal.z.abs() + normal.dot(&burgers).abs() < ROUNDING)
         .collect()
 }
@@ -60,7 +55,9 @@ pub(super) fn splitting(
     // right one. Only one of the two vectors makes a stacking fault. The other would put atoms on
     // top of those below, so it goes left.
     let mut partials = partial_burgers_vectors(Vec3::y(), line.burgers());
-    sort_by_value(&mut partials, |&partial| shortest_bond(crystal, partial));
+    sort_by_value(&mut partials, |&partial| {
+        shortest_bond(crystal, line, partial)
+    });
     let [left, right] = partials;
     let left_field = FarField::new(&line.stiffness, left);
     let right_field = FarField::new(&line.stiffness, right);
@@ -72,10 +69,23 @@ pub(super) fn splitting(
 
 /// The length of the shortest bond across the glide plane, once the upper half of the crystal has
 /// slipped, in Å.
-fn shortest_bond(crystal: &Crystal, slip: Vec3) -> f64 {
+fn shortest_bond(crystal: &Crystal, line: &Line, slip: Vec3) -> f64 {
+    // In HCP the two planes of a cell have their holes on opposite sides.
+    let columns = line.columns();
+    let near = columns.cells_within(2.0 * line.columns().burgers().norm());
+    let atoms = near.flat_map(|site| {
+        (0..columns.atoms().len()).map(move |slot| (columns.place_of(site, slot).y, slot))
+    });
+    let below = atoms
+        .filter(|&(height, _)| height < -1e-9)
+        .max_by(|a, b| a.0.total_cmp(&b.0));
+    let sublattice = columns.atoms()[below.map_or(0, |(_, slot)| slot)].sublattice;
     let mut shortest = f64::INFINITY;
-    for site in crystal.lattice().sites_near(Vec3::zeros(), 1.0) {
-        let bond = crystal.cell() * site;
+    for (bond, _) in crystal
+        .bulk()
+        .arrangement()
+        .bonds(sublattice.into(), 1.5 * crystal.bulk().nearest())
+    {
         let points_upwards = bond.y > 0.1;
         if points_upwards {
             shortest = shortest.min((bond + slip).norm());
@@ -94,7 +104,7 @@ pub(super) fn free_distance(crystal: &Crystal, line: &Line) -> Option<f64> {
     // interaction.
     let prelogs = partials.map(|partial| FarField::new(&line.stiffness, partial).prelog());
     let repulsion = line.prelog() - prelogs.iter().sum::<f64>();
-    let fault_energy = crystal.bulk().stacking_fault_energy(&normal, &partials);
+    let fault_energy = crystal.bulk().stacking_fault_energy()?;
     Some(repulsion / (fault_energy.max(0.0) * crystal.lattice_constant()))
 }
 
@@ -163,6 +173,6 @@ pub(super) fn warning(
     };
     Some(format!(
         "the boundary holds the partials together, so the core's energy is too high: they would \
-         settle about {free:.0} cubic cells apart{found}; use at least {sizes}"
+         settle about {free:.0} lattice constants apart{found}; use at least {sizes}"
     ))
 }

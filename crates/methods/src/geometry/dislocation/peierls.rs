@@ -73,13 +73,6 @@ impl CriticalStress {
 }
 
 impl Crystal {
-    /// The lower of the two shear moduli of a cubic crystal, and the higher, in GPa.
-    pub fn shear_moduli(&self) -> [f64; 2] {
-        let material = self.material();
-        let tetragonal = 0.5 * (material.c11 - material.c12);
-        [tetragonal.min(material.c44), tetragonal.max(material.c44)]
-    }
-
     /// Raises the shear stress on a dislocation from zero, and follows its relaxed core.
     ///
     /// # Errors
@@ -114,7 +107,7 @@ impl Crystal {
 
 /// The longest step by which the stress is raised, in GPa.
 fn longest_step(crystal: &Crystal) -> f64 {
-    let [lower_modulus, _] = crystal.shear_moduli();
+    let [lower_modulus, _] = crystal.material().shear_moduli();
     LONGEST_STEP * lower_modulus
 }
 
@@ -148,7 +141,7 @@ fn raise_stress(
     let mut has_spread = watch.left_by_spreading.take();
     if body.has_compact_core()
         && let Some(field) = column_field(&unloaded.displacement)
-        && let Some(turned) = variants::other_variant(line, field, watch.home)
+        && let Some(turned) = variants::other_variant(crystal, line, field, watch.home)
     {
         let variant = relax(Some(turned))?;
         problem.work += variant.work;
@@ -178,7 +171,7 @@ fn ramp_for<'a>(
     has_left: &'a dyn Fn(&[Vec3]) -> bool,
 ) -> Ramp<'a> {
     let crystal = body.domain.crystal;
-    let [_, higher_modulus] = crystal.shear_moduli();
+    let [_, higher_modulus] = crystal.material().shear_moduli();
     let longest_step = longest_step(crystal);
     let is_split = crystal.radius_of_core() > 0.0;
     Ramp {

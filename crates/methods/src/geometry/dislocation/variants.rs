@@ -4,11 +4,12 @@
 //! is a symmetry of the lattice too, then a core that lacks this symmetry has a second variant with
 //! the same energy.
 
-use qcbench_lattice::{Mat3, Vec2, Vec3, cubic_symmetries};
+use qcbench_lattice::{Mat3, Vec2, Vec3};
 use qcbench_mesh_coarsening::{ColumnField, nodal_value};
 
 use super::line::Line;
 use super::screw::wrapped;
+use crate::Crystal;
 
 /// Only the columns within this distance of the core are turned, in units of a. A relaxation
 /// adjusts the others.
@@ -18,11 +19,14 @@ const DIFFERENT: f64 = 0.02;
 
 /// The displacement of the other variant of the core at `centre`, if the core of this field has
 /// one.
-pub(super) fn other_variant(line: &Line, field: &ColumnField, centre: Vec2) -> Option<Vec<Vec3>> {
-    let axes = line.columns().axes();
+pub(super) fn other_variant(
+    crystal: &Crystal,
+    line: &Line,
+    field: &ColumnField,
+    centre: Vec2,
+) -> Option<Vec<Vec3>> {
     let least_difference = DIFFERENT * line.burgers().norm();
-    for symmetry in cubic_symmetries() {
-        let turn = axes * symmetry * axes.transpose();
+    for turn in crystal.rotations() {
         let is_rotation = turn.determinant() > 0.0;
         let reverses_line = turn.m33 < -1.0 + 1e-9;
         if is_rotation
@@ -56,7 +60,7 @@ fn with_turned_core(
 ) -> Option<Vec<Vec3>> {
     let columns = line.columns();
     let mesh = field.mesh();
-    let position = |site| line.rest(site).0 + nodal_value(field.values(), mesh.core_node(site));
+    let position = |site| line.rest(site, 0).0 + nodal_value(field.values(), mesh.core_node(site));
     let mut moves = Vec::new();
     for (index, node) in mesh.nodes().iter().enumerate() {
         let arm = columns.place(node.site) - centre;

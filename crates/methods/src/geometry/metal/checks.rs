@@ -20,8 +20,8 @@ impl Radii {
     ) -> Result<Self, InputError> {
         applicability::require(method, crystal.space(), crystal.potential_kind())?;
         let why_least_ra = format!(
-            "the cutoff of {:.2} cubic cells rounded up",
-            crystal.cutoff()
+            "the cutoff of {:.2}·a rounded up",
+            crystal.least_atomistic_radius()
         );
         parameters.check(method, crystal.least_ra(), &why_least_ra, MAX_N)?;
         if method.regions() == Regions::Continuum {
@@ -30,7 +30,7 @@ impl Radii {
             ));
         }
         if method.equations().are_periodic() {
-            require_gap_to_images(crystal, parameters.n)?;
+            require_gap_to_images(crystal, parameters)?;
         } else {
             require_room_for_jump(crystal, method, parameters)?;
         }
@@ -40,7 +40,18 @@ impl Radii {
     }
 }
 
-fn require_gap_to_images(crystal: &Crystal, n: u32) -> Result<(), InputError> {
+fn require_gap_to_images(crystal: &Crystal, parameters: &Parameters) -> Result<(), InputError> {
+    if let Some(repeats) = parameters.repeats {
+        let is_possible = repeats.iter().all(|count| (1..=MAX_N).contains(count));
+        if is_possible && crystal.leaves_gap_to_images(repeats) {
+            return Ok(());
+        }
+        return Err(InputError::Repeats {
+            given: repeats,
+            least: crystal.repeats_of_cube(crystal.least_cell()),
+        });
+    }
+    let n = parameters.n;
     let least = crystal.least_cell();
     InputError::require(n >= least, "n", n, || {
         format!(

@@ -9,7 +9,7 @@ pub(crate) const SHEARED: f64 = 0.1;
 impl Breakdown {
     /// The collapse of a host in which this many atoms are sheared.
     pub(crate) fn of_collapse(crystal: &Crystal, atoms: f64) -> Self {
-        let lattice = crystal.lattice().name();
+        let lattice = crystal.structure().name();
         let load = if crystal.is_loaded() {
             " under this load"
         } else {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use qcbench_lattice::{Columns, Cubic, Frame, Mat3, PointDefect, UnitCell, Vec3};
+use qcbench_lattice::{Columns, Frame, Mat3, PointDefect, Structure, UnitCell, Vec3};
 use qcbench_potentials::{
     Calls, EamCrystal, Element, GIGAPASCALS, Host, Material, Metal, Solid, Traits,
 };
@@ -36,7 +36,7 @@ pub(super) struct ShellSettings {
 /// This text is the key of the problem's stored solves, so it must hold every input.
 impl fmt::Debug for Crystal {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let lattice = self.lattice();
+        let lattice = self.structure();
         let constant = self.lattice_constant();
         match self.metal() {
             Some(metal) => write!(formatter, "Crystal({metal:?}, {lattice:?}, {constant}")?,
@@ -73,7 +73,8 @@ impl Crystal {
         let loaded = LoadedCrystal::strained(&mut host, &strain)?;
         let geometry = Geometry::Point(PointGeometry {
             frame: Frame::new(defect, &strain),
-            cell: loaded.cell,
+            cell: loaded.bulk.arrangement().map,
+            shifts: loaded.bulk.arrangement().shifts.clone(),
             moves: Vec::new(),
             translation: None,
         });
@@ -126,8 +127,8 @@ impl Crystal {
         self
     }
 
-    /// The same dislocation as the middle of a jump by `shift`, in the cubic axes and in units of
-    /// a.
+    /// The same dislocation as the middle of a jump by `shift`, in the crystal's axes and in units
+    /// of a.
     #[must_use]
     pub fn with_jump_of_core(mut self, shift: Vec3) -> Self {
         if let Geometry::Line(line) = &mut self.defect.geometry {
@@ -150,8 +151,7 @@ impl Crystal {
         stressed
     }
 
-    /// Sets the chemical potentials of some species, in eV. Other species use the host's energy per
-    /// atom.
+    /// Sets the chemical potentials of some species, in eV. Other species use V₀.
     #[must_use]
     pub fn with_chemical_potentials(mut self, chemical_potentials: Vec<(u8, f64)>) -> Self {
         self.defect.chemical_potentials = chemical_potentials;
@@ -182,7 +182,7 @@ impl Crystal {
     pub(super) fn rounded_off(&self, width: f64) -> Result<Self, InputError> {
         let mut rounded = self.clone();
         if let Some(table) = self.bulk().embedded() {
-            rounded.loaded.round_off(table, self.lattice(), width)?;
+            rounded.loaded.round_off(table, width)?;
             rounded.defect.unrelaxed_energy = Arc::default();
         }
         Ok(rounded)
@@ -208,8 +208,9 @@ impl Crystal {
         self.perfect.material.lattice_constant
     }
 
-    pub(crate) fn lattice(&self) -> Cubic {
-        self.perfect.lattice
+    /// The relaxed cell and sites without a load, in units of a.
+    pub fn structure(&self) -> &Structure {
+        &self.bulk().arrangement().structure
     }
 
     /// What a calculator was asked in order to find the perfect crystal's properties.
@@ -222,9 +223,9 @@ impl Crystal {
         &self.loaded.bulk
     }
 
-    /// Its cubic cell, in Å.
+    /// The map from units of a to Å, which includes the load and the axes of the geometry.
     pub(crate) fn cell(&self) -> UnitCell {
-        self.loaded.cell
+        self.bulk().arrangement().map
     }
 
     /// Whether there is a strain or a stress.
@@ -237,12 +238,17 @@ impl Crystal {
         self.loaded.cutoff
     }
 
-    /// The potential, unless it is a calculator.
+    /// Whether the potential is the built-in one of silicon.
+    pub fn is_stillinger_weber(&self) -> bool {
+        matches!(self.bulk(), Solid::Covalent(_))
+    }
+
+    /// The potential, if it is an embedded-atom one.
     pub fn metal(&self) -> Option<&Metal> {
         self.bulk().embedded().map(EamCrystal::metal)
     }
 
-    /// The species, with the host first.
+    /// The species, with the crystal's own elements first.
     pub fn species(&self) -> &[Element] {
         self.bulk().species()
     }
@@ -252,8 +258,16 @@ impl Crystal {
         self.bulk().traits()
     }
 
+    /// Whether the harmonic exterior of `flexible` can describe the crystal.
+    pub fn has_harmonic_exterior(&self) -> bool {
+        self.metal().is_some() && !self.structure().has_basis()
+    }
+
     pub(crate) fn potential_kind(&self) -> PotentialKind<'static> {
-        PotentialKind::Metal(self.traits())
+        PotentialKind::Metal {
+            traits: self.traits(),
+            has_exterior: self.has_harmonic_exterior(),
+        }
     }
 
     /// The geometry of the defect.

@@ -1,15 +1,15 @@
 //! The nodes around a defect in a metal, and the weights that a method gives to its atoms and
 //! elements.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use qcbench_mesh_coarsening::NO_NODE;
-use qcbench_potentials::{EamCrystal, Jumps};
+use qcbench_potentials::Jumps;
 use qcbench_solvers::{Noise, parallel};
 
 use super::{Crystal, Radii};
 use crate::atoms::Atom;
-use crate::atoms::eam::EmbeddedAtoms;
+use crate::continuum::basis::{Basis, CellGeometry, CellMeans, ShiftEnergy};
 use crate::geometry::Tuning;
 use crate::method::equations::Extra;
 use crate::{Equations, Weights};
@@ -35,6 +35,8 @@ pub(crate) struct Domain<'a> {
     pub(crate) free_depth: f64,
     /// The result of [`Self::weighted_energy_at_rest`], kept because each state of a jump needs it.
     pub(crate) at_rest: OnceLock<f64>,
+    /// The cells of a crystal with a basis, once they are needed.
+    pub(crate) basis: OnceLock<Arc<Basis>>,
 }
 
 /// The number of rows in one task of the continuum. A coarse element would touch many small tasks,
@@ -99,7 +101,7 @@ impl Domain<'_> {
         counts_at_defect || counts_beyond_atoms
     }
 
-    /// The weight of an element whose corners lie at these distances d.
+    /// The weight of an element whose atoms lie at these distances d.
     pub(crate) fn element_weight(&self, equations: &Equations, corners: &[f64]) -> f64 {
         let is_cluster = matches!(equations.extra, Extra::Cluster);
         let beta = |&depth: &f64| {
@@ -110,6 +112,30 @@ impl Domain<'_> {
             }
         };
         equations.element_weight(corners.iter().map(beta))
+    }
+
+    /// The filled cells of a body on this domain, if the crystal has several atoms in a cell.
+    pub(crate) fn basis(&self, body: &dyn CellGeometry) -> Option<&Arc<Basis>> {
+        let build = || Arc::new(Basis::new(body, self.crystal.bulk().shifts()));
+        self.crystal
+            .structure()
+            .has_basis()
+            .then(|| parallel::cached(&self.basis, build))
+    }
+
+    /// The means of those cells, with the weighted energy of their shifts.
+    pub(crate) fn cell_means(
+        &self,
+        body: &dyn CellGeometry,
+        equations: &Equations,
+    ) -> Option<Box<dyn CellMeans<3>>> {
+        let weight = |depths: &[f64]| self.element_weight(equations, depths);
+        Some(Box::new(ShiftEnergy::new(
+            self.basis(body)?,
+            equations,
+            &self.depths,
+            weight,
+        )))
     }
 
     /// The weight of an atom's energy. It is 1 where forces are blended, and in a cluster.
@@ -136,20 +162,18 @@ impl Domain<'_> {
         }
     }
 
+    /// Beyond this d, neither an atom nor any of its neighbours moves.
+    pub(crate) fn undisturbed_depth(&self) -> f64 {
+        self.free_depth + self.crystal.reach()
+    }
+
     /// The atoms with the weights of these equations, and the neighbours that they need.
-    pub(crate) fn weighted_atoms(
-        &self,
-        bulk: &EamCrystal,
-        equations: &Equations,
-        list: ListAtoms,
-    ) -> EmbeddedAtoms {
+    pub(crate) fn weighted_atoms(&self, equations: &Equations, list: ListAtoms) -> Vec<Atom> {
         let crystal = self.crystal;
         let weighted_depth = self.weighted_depth(equations);
-        // Beyond this d, neither an atom nor any of its neighbours moves.
-        let undisturbed_depth = self.free_depth + crystal.reach();
         // In a perfect lattice, two atoms that both stay put interact only if they start within the
         // cutoff.
-        let margin = if self.period == 0.0 && weighted_depth >= undisturbed_depth {
+        let margin = if self.period == 0.0 && weighted_depth >= self.undisturbed_depth() {
             crystal.cutoff() + 1e-6
         } else {
             crystal.reach()
@@ -158,7 +182,7 @@ impl Domain<'_> {
         for atom in atoms.iter_mut().filter(|atom| atom.depth < weighted_depth) {
             atom.weight = self.atom_weight(equations, atom.depth);
         }
-        EmbeddedAtoms::new(bulk, atoms, self.period, undisturbed_depth)
+        atoms
     }
 
     /// The energy that the equations give to the atoms with d < `depth` before they move. It is
@@ -176,23 +200,24 @@ impl Domain<'_> {
     }
 
     /// The energy of the atoms with d < `depth` before they move, each with the weight of its d.
-    /// `None` with a calculator, for which this alone is not worth a call.
+    /// `None` with a calculator.
     pub(crate) fn energy_at_rest(
         &self,
         list: ListAtoms,
         depth: f64,
         weight: &dyn Fn(f64) -> f64,
     ) -> Option<f64> {
-        let bulk = self.crystal.bulk().embedded()?;
-        let mut atoms = list(depth + self.crystal.reach());
-        for atom in &mut atoms {
-            atom.node = NO_NODE;
-            atom.weight = if atom.depth < depth {
-                weight(atom.depth)
-            } else {
-                0.0
-            };
-        }
-        Some(EmbeddedAtoms::new(bulk, atoms, self.period, f64::NEG_INFINITY).energy(&[]))
+        self.energy_of_clamped(|| {
+            let mut atoms = list(depth + self.crystal.reach());
+            for atom in &mut atoms {
+                atom.node = NO_NODE;
+                atom.weight = if atom.depth < depth {
+                    weight(atom.depth)
+                } else {
+                    0.0
+                };
+            }
+            atoms
+        })
     }
 }

@@ -19,11 +19,16 @@ const PER_UNBOUNDED_NODE: f64 = 20_000.0;
 /// The bytes for each site of the box around the nodes, with a harmonic exterior. Its Fourier
 /// transforms span that box twice along each axis.
 const PER_BOX_SITE: f64 = 1500.0;
-/// The bytes for each cubic cell of a supercell. In FCC, the box around it has 27 sites for each.
-const PER_PERIODIC_CELL: f64 = 27.0 * PER_BOX_SITE;
+/// The box around a periodic cell counts this many times, since its far field needs a wider one.
+const BOXES_OF_PERIODIC_CELL: f64 = 1.5;
+/// The bytes for each primitive cell and each two of its atoms, for the matrices of a periodic
+/// cell's waves and of the larger cells that correct it.
+const PER_WAVE_BLOCK: f64 = 2000.0;
+/// Further bytes for each atom whose energy has a Hessian of its own.
+const PER_COVALENT_ATOM: f64 = 2000.0;
 
 impl Radii {
-    /// Checks that this machine has the memory for a solve with these self.
+    /// Checks that this machine has the memory for a solve with these radii.
     pub(crate) fn require_memory(
         &self,
         crystal: &Crystal,
@@ -33,13 +38,24 @@ impl Radii {
         let bulk = crystal.bulk();
         // Half the atoms in a ball of the cutoff's radius: 2π/3 ≈ 2.1.
         let pairs_per_atom = 2.1 * bulk.cutoff().powi(3) / bulk.volume();
-        if let Some(edge) = self.cell {
-            let cells = f64::from(edge).powi(3);
-            let atoms = cells / crystal.lattice().volume();
-            let per_atom = 2.0 * pairs_per_atom * PER_PAIR + PER_NODE;
-            return require_memory(3.0 * atoms, cells * PER_PERIODIC_CELL + atoms * per_atom);
+        let per_atom = pairs_per_atom * PER_PAIR
+            + if crystal.is_stillinger_weber() {
+                PER_COVALENT_ATOM
+            } else {
+                0.0
+            };
+        if let Some(repeats) = self.cell {
+            let structure = crystal.structure();
+            let edges = structure.cell().repeated(repeats);
+            let atoms = edges.volume() / structure.volume();
+            let steps = structure.primitive_cell().inverse() * edges.edges();
+            let of_box = BOXES_OF_PERIODIC_CELL * PER_BOX_SITE * steps.abs().column_sum().product();
+            let of_waves = PER_WAVE_BLOCK * structure.sublattices().len() as f64;
+            return require_memory(
+                3.0 * atoms,
+                of_box + atoms * (2.0 * per_atom + PER_NODE + of_waves),
+            );
         }
-
         let nodes = node_count(crystal, self);
         let depth_of_atoms = if self.regions.are_coupled() {
             self.blended + crystal.reach()
@@ -50,7 +66,7 @@ impl Radii {
         if linear == LinearSolver::Direct {
             per_node += factor_bytes_per_node(crystal, nodes);
         }
-        let of_pairs = sites_within(crystal, depth_of_atoms) * pairs_per_atom * PER_PAIR;
+        let of_pairs = sites_within(crystal, depth_of_atoms) * per_atom;
         let of_tables = crystal.metal().map_or(0, |metal| metal.bytes());
         let bytes = of_pairs + nodes * per_node + of_tables as f64;
         require_memory(3.0 * nodes, bytes)?;
@@ -70,10 +86,11 @@ impl Radii {
 
 /// About how many sites, or columns of a dislocation, lie within a distance of the defect.
 fn sites_within(crystal: &Crystal, depth: f64) -> f64 {
-    match crystal.geometry() {
-        Geometry::Point(point) => point.sites_within(depth),
-        Geometry::Line(line) => line.columns_within(depth),
-    }
+    let cells = match crystal.geometry() {
+        Geometry::Point(point) => point.cells_within(depth),
+        Geometry::Line(line) => line.cells_within(depth),
+    };
+    cells * crystal.structure().sublattices().len() as f64
 }
 
 /// About how many nodes the mesh has.

@@ -1,4 +1,4 @@
-//! What point defects and dislocations in cubic metals have in common.
+//! What point defects and dislocations in crystals have in common.
 //!
 //! A place's distance d from the defect is called its depth. Depths and the radii of regions are in
 //! units of the lattice constant a. Everything else is in eV and Å.

@@ -1,6 +1,6 @@
 //! The crystal around a defect: as it is without a load, and under the load.
 
-use qcbench_lattice::{Cubic, Mat3, UnitCell};
+use qcbench_lattice::{Mat3, UnitCell, Vec3};
 use qcbench_potentials::{Bulk, Calls, EamCrystal, Host, Material, Solid};
 
 use crate::{InputError, require_memory};
@@ -13,7 +13,6 @@ const ON_CUTOFF: f64 = 1e-3;
 /// The perfect crystal without a load.
 #[derive(Clone)]
 pub(super) struct PerfectCrystal {
-    pub(super) lattice: Cubic,
     pub(super) material: Material,
     /// The name that figures show.
     pub(super) name: String,
@@ -28,7 +27,6 @@ impl PerfectCrystal {
     /// The crystal of `host`. Loading it has also cost calls, which `loaded` has counted.
     pub(super) fn of(host: Host, loaded: &LoadedCrystal) -> Self {
         Self {
-            lattice: host.lattice,
             material: host.material,
             name: String::new(),
             calculator_identity: String::new(),
@@ -42,8 +40,7 @@ impl PerfectCrystal {
 #[derive(Clone)]
 pub(super) struct LoadedCrystal {
     pub(super) bulk: Solid,
-    /// The cubic cell, in Å.
-    pub(super) cell: UnitCell,
+
     /// Whether there is a strain, or a stress on a dislocation.
     pub(super) is_loaded: bool,
     /// The cutoff in units of a, in the most compressed direction.
@@ -75,7 +72,9 @@ impl LoadedCrystal {
         let mut loaded = Self::mapped(host, strain, *strain != Mat3::identity())?;
         if loaded.is_loaded {
             let shortest_edge = host.material.lattice_constant * squared_stretches.min().sqrt();
-            loaded.cutoff = loaded.bulk.cutoff() / shortest_edge;
+            let shifts = loaded.bulk.arrangement().shifts.iter();
+            let largest_shift = shifts.map(Vec3::norm).fold(0.0, f64::max);
+            loaded.cutoff = (loaded.bulk.cutoff() + 2.0 * largest_shift) / shortest_edge;
             loaded.stability_constant = loaded.bulk.stability_constant();
         }
         Ok(loaded)
@@ -85,11 +84,10 @@ impl LoadedCrystal {
         let lattice_constant = host.material.lattice_constant;
         let cell = UnitCell::new(lattice_constant * map)
             .map_err(|_| InputError::Unsupported("the strain must not flatten the crystal"))?;
-        let bulk = host.in_cell(&cell, is_loaded)?;
+        let bulk = host.mapped(&cell, is_loaded)?;
         Ok(Self {
             cutoff: bulk.cutoff() / lattice_constant,
             bulk,
-            cell,
             is_loaded,
             stability_constant: 1.0,
             rounded_kink: 0.0,
@@ -99,12 +97,7 @@ impl LoadedCrystal {
     /// Lets the forces of `table`, which is this crystal's, fall smoothly to zero within `width` Å
     /// of the cutoff. The width is narrowed so that it leaves every shell of neighbours alone,
     /// unless one lies on the cutoff.
-    pub(super) fn round_off(
-        &mut self,
-        table: &EamCrystal,
-        lattice: Cubic,
-        width: f64,
-    ) -> Result<(), InputError> {
+    pub(super) fn round_off(&mut self, table: &EamCrystal, width: f64) -> Result<(), InputError> {
         let metal = table.metal();
         let cutoff = metal.cutoff();
         let gap_to_last_shell = table
@@ -122,8 +115,7 @@ impl LoadedCrystal {
         self.rounded_kink = table.jumps().force;
         self.bulk = Solid::Embedded(EamCrystal::new(
             &metal.rounded_off(width),
-            lattice,
-            &self.cell,
+            table.arrangement(),
         ));
         Ok(())
     }

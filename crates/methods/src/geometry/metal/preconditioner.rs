@@ -31,7 +31,7 @@ pub(crate) fn newton<const D: usize>(
         domain.free_depth
     };
     let atoms = list(depth.max(TESTED_DEPTH + 0.1));
-    let symmetry = Symmetry::of(&atoms, &domain.crystal.cell(), domain.period);
+    let symmetry = Symmetry::of(&atoms, &domain.crystal.rotations(), domain.period);
     Ok(newton.with_projection(move |u| symmetry.project(u)))
 }
 
@@ -47,7 +47,8 @@ fn spring_stiffness(bulk: &Solid) -> f64 {
 pub(crate) fn excess_compliances(domain: &Domain, elasticity: &BlockMatrix<3>) -> Vec<f64> {
     // The period repeats the force along the line, and a whole row of atoms is softer than a single
     // one.
-    let atom_stiffness = 2.0 * spring_stiffness(domain.crystal.bulk());
+    let atoms_in_cell = domain.crystal.structure().sublattices().len() as f64;
+    let atom_stiffness = 2.0 * atoms_in_cell * spring_stiffness(domain.crystal.bulk());
     let excess = |(node, &depth): (usize, &f64)| {
         let (columns, blocks) = elasticity.row(node);
         let mesh_stiffness = match columns.binary_search(&node) {
@@ -58,7 +59,11 @@ pub(crate) fn excess_compliances(domain: &Domain, elasticity: &BlockMatrix<3>) -
         let blended_stiffness = (1.0 - beta) * atom_stiffness + beta * mesh_stiffness;
         (blended_stiffness.recip() - mesh_stiffness.recip()).max(0.0)
     };
-    domain.depths.iter().enumerate().map(excess).collect()
+    domain.depths[..elasticity.rows()]
+        .iter()
+        .enumerate()
+        .map(excess)
+        .collect()
 }
 
 /// The stiffness matrix of some weighted elements, and of springs that hold the atoms outside every

@@ -26,9 +26,9 @@ pub struct Radii {
     pub n: f64,
     pub(crate) grading: Grading,
     pub(crate) order: Order,
-    /// The edge of a periodic cell, if the atoms fill one. `n` is then the radius of the ball
-    /// inside it.
-    pub(crate) cell: Option<u32>,
+    /// The repeats of a periodic cell, if the atoms fill one. `n` is then the radius of the largest
+    /// ball that does not overlap its images.
+    pub cell: Option<[u32; 3]>,
 }
 
 impl Radii {
@@ -60,8 +60,11 @@ impl Radii {
             radii.resolved = radii.n;
             radii.order = Order::Linear;
         } else if method.equations().are_periodic() {
-            radii.cell = Some(parameters.n);
-            radii.n = 0.5 * n;
+            let repeats = parameters
+                .repeats
+                .unwrap_or_else(|| crystal.repeats_of_cube(parameters.n));
+            radii.cell = Some(repeats);
+            radii.n = 0.5 * (crystal.distance_to_images(repeats) - TIE);
             radii.resolved = radii.n;
         } else if regions.are_coupled() && parameters.mesh == MeshKind::Graded {
             // The force on an atom involves its neighbours' energies, and so atoms up to twice the

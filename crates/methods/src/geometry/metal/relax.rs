@@ -27,7 +27,7 @@ const MARGIN_OVER_NOISE: f64 = 4.0;
 pub(crate) fn body(crystal: &Crystal, radii: Radii) -> Result<Box<dyn Body<3> + '_>, SolveError> {
     Ok(match crystal.geometry() {
         Geometry::Point(point) => match radii.cell {
-            Some(n) => Box::new(CellBody::new(crystal, point, radii, n)?),
+            Some(repeats) => Box::new(CellBody::new(crystal, point, radii, repeats)?),
             None => Box::new(PointBody::new(crystal, point, radii)),
         },
         Geometry::Line(line) => Box::new(LineBody::new(crystal, line, radii)),
@@ -38,7 +38,7 @@ pub(crate) fn body(crystal: &Crystal, radii: Radii) -> Result<Box<dyn Body<3> + 
 pub(crate) fn node_count(crystal: &Crystal, radii: Radii) -> usize {
     match crystal.geometry() {
         Geometry::Point(point) => match radii.cell {
-            Some(n) => point.atoms_in_cube(crystal.lattice(), n),
+            Some(repeats) => point.atoms_in_cell(crystal.structure(), repeats),
             None => PointBody::new(crystal, point, radii).node_count(),
         },
         Geometry::Line(line) => LineBody::new(crystal, line, radii).node_count(),

@@ -1,7 +1,7 @@
 //! The energy of the atoms that a point defect adds to the crystal, or takes from it.
 //!
-//! The models count each atom's energy against V₀, the energy of an atom of the perfect host. A
-//! species with a chemical potential μ is counted against μ instead.
+//! The formation energy counts each atom against V₀, the mean energy of an atom of the perfect
+//! crystal. A species with a chemical potential μ is counted against μ instead.
 
 use qcbench_lattice::Mat3;
 use qcbench_potentials::Bulk;
@@ -9,7 +9,7 @@ use qcbench_potentials::Bulk;
 use super::Crystal;
 use crate::PointGeometry;
 
-/// What the chemical potentials add to the properties of a point defect.
+/// What the exchange of atoms adds to the properties of a point defect.
 pub(crate) struct Exchange {
     /// To the formation energy, in eV.
     pub(crate) energy: f64,
@@ -29,21 +29,40 @@ impl Crystal {
         }
         // V₀ changes with the strain, and a chemical potential does not.
         let virial_per_atom = bulk.volume() * bulk.response(&Mat3::zeros()).stress;
-        Exchange {
-            energy,
-            dipole: -atoms * virial_per_atom,
+        let mut dipole = -atoms * virial_per_atom;
+        // A model that sums over atoms counts each against its own sublattice, and a vacancy leaves one of
+        // those terms out.
+        if let Some(own) = bulk.own()
+            && self.structure().has_basis()
+        {
+            let virials = own.site_virials();
+            for position in point.frame.vacancies() {
+                let (_, slot) = point.frame.locate(position);
+                let sublattice = point.frame.basis()[slot].sublattice;
+                energy -= own.energy_on(sublattice) - bulk.site_energy();
+                dipole += virials[usize::from(sublattice)] - virials[virials.len() - 1];
+            }
         }
+        Exchange { energy, dipole }
     }
 
-    /// Says in words which energy each solute is counted against in the formation energy. `None` if
-    /// there are no solutes and no chemical potentials.
+    /// Says in words which energy each element is counted against in the formation energy. `None` if
+    /// there is one element and no chemical potential.
     pub fn solute_reference(&self) -> Option<String> {
         let chemical_potentials = &self.defect.chemical_potentials;
+        let elements = self.structure().element_count();
         let mut references = Vec::new();
+        let mut lacks_own_potential = false;
         for (species, element) in (0..).zip(self.species()) {
             let name = &element.name;
             if let Some((_, given)) = chemical_potentials.iter().find(|(own, _)| *own == species) {
                 references.push(format!("{name} against its chemical potential, {given} eV"));
+            } else if elements > 1 {
+                let energy = self.bulk().site_energy();
+                references.push(format!(
+                    "{name} against the crystal's mean energy of an atom, {energy:.4} eV"
+                ));
+                lacks_own_potential = true;
             } else if species > 0 {
                 let energy = self.bulk().site_energy();
                 references.push(format!(
@@ -51,6 +70,9 @@ impl Crystal {
                      chemical potential"
                 ));
             }
+        }
+        if lacks_own_potential {
+            references.push("without chemical potentials, only sums that keep the composition have a meaning of their own".into());
         }
         (!references.is_empty()).then(|| references.join("; "))
     }

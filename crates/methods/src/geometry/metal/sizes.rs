@@ -9,8 +9,10 @@ use crate::{Method, Parameters, Preset, Sizing, Weights};
 pub(super) const MAX_N: u32 = 100_000;
 /// Two atoms that are this many cutoffs apart at rest may come within the cutoff as they relax.
 const REACH_IN_CUTOFFS: f64 = 1.15;
-/// Where the forces have no known cutoff, a defect needs only this gap to its periodic images.
+/// Where the forces have no known cutoff, a defect needs only this gap to its periodic images: in
+/// units of a, or in bond lengths if that is less.
 const LEAST_GAP: f64 = 2.0;
+const LEAST_GAP_IN_BONDS: f64 = 2.85;
 /// The fewest atoms of a periodic cell that says anything about the infinite crystal.
 const FEWEST_ATOMS: f64 = 30.0;
 /// The same around a self-interstitial, which spreads along a row of atoms.
@@ -23,13 +25,24 @@ impl Crystal {
         REACH_IN_CUTOFFS * self.cutoff()
     }
 
-    /// The smallest ra. Every atom within the cutoff of the defect must be fully atomistic.
-    pub(crate) fn least_ra(&self) -> u32 {
-        if self.traits().has_known_cutoff {
-            self.cutoff().ceil() as u32
+    /// Every atom within the cutoff of the defect must be fully atomistic, and so must the rest of a
+    /// vacancy's primitive cell.
+    pub(super) fn least_atomistic_radius(&self) -> f64 {
+        let of_basis = match self.geometry() {
+            Geometry::Point(point) => point.frame.basis_radius(),
+            Geometry::Line(_) => 0.0,
+        };
+        let cutoff = if self.traits().has_known_cutoff {
+            self.cutoff()
         } else {
-            1
-        }
+            1.0
+        };
+        cutoff.max(of_basis)
+    }
+
+    /// The smallest ra.
+    pub(crate) fn least_ra(&self) -> u32 {
+        (self.least_atomistic_radius() - 1e-9).ceil() as u32
     }
 
     /// The smallest n of a coupled method, which leaves a cutoff between the blend and the
@@ -43,18 +56,50 @@ impl Crystal {
         (2.0 * self.depth_of_jump().unwrap_or(0.0) + 1.0).ceil() as u32
     }
 
-    /// The least edge of a periodic cell. If the cutoff is known, no atom then sees both the defect
+    /// The repeats of the conventional cell that make nearly a cube with an edge of n·a.
+    pub fn repeats_of_cube(&self, n: u32) -> [u32; 3] {
+        let edges = self.structure().cell().edges();
+        [0, 1, 2]
+            .map(|axis| ((f64::from(n) / edges.column(axis).norm() + 1e-6).round() as u32).max(1))
+    }
+
+    /// The n of the cube that has about the volume of a periodic cell.
+    pub fn cube_of_repeats(&self, repeats: [u32; 3]) -> u32 {
+        let cells: f64 = repeats.iter().map(|&count| f64::from(count)).product();
+        ((cells * self.structure().cell().volume()).cbrt().round() as u32).clamp(1, MAX_N)
+    }
+
+    /// The distance from a defect to its nearest image, in a periodic cell with these repeats.
+    pub(crate) fn distance_to_images(&self, repeats: [u32; 3]) -> f64 {
+        self.structure()
+            .cell()
+            .repeated(repeats)
+            .shortest_translation()
+    }
+
+    /// Whether a periodic cell is wide enough. If the cutoff is known, no atom then sees both the defect
     /// and one of its images.
-    pub(crate) fn least_cell(&self) -> u32 {
+    pub(super) fn leaves_gap_to_images(&self, repeats: [u32; 3]) -> bool {
         let Geometry::Point(point) = self.geometry() else {
-            return 0;
+            return true;
         };
         let gap = if self.traits().has_known_cutoff {
             2.0 * self.cutoff()
         } else {
-            LEAST_GAP
+            LEAST_GAP.min(LEAST_GAP_IN_BONDS * self.structure().nearest())
         };
-        (point.width() + gap).ceil() as u32
+        self.distance_to_images(repeats) + 1e-9 >= point.width(self.structure()) + gap
+    }
+
+    /// The least n of a periodic cell.
+    pub(crate) fn least_cell(&self) -> u32 {
+        let Geometry::Point(point) = self.geometry() else {
+            return 0;
+        };
+        let mut edges = (point.width(self.structure()) as u32).max(1)..;
+        edges
+            .find(|&n| self.leaves_gap_to_images(self.repeats_of_cube(n)))
+            .expect("a large cell is wide enough")
     }
 
     /// The least edge of a periodic cell that is worth solving. In a smaller one, the defect's
@@ -68,7 +113,7 @@ impl Crystal {
         } else {
             FEWEST_ATOMS
         };
-        let edge = (atoms * self.lattice().volume()).cbrt();
+        let edge = (atoms * self.structure().volume()).cbrt();
         self.least_cell().max(edge.ceil() as u32)
     }
 

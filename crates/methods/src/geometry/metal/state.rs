@@ -1,6 +1,6 @@
 //! The type and position of a defect in a metal, to compare before and after relaxation.
 
-use qcbench_lattice::{Vec2, Vec3};
+use qcbench_lattice::{Structure, Vec2, Vec3};
 
 /// What a defect is and where it lies, at one displacement.
 pub(crate) struct DefectState {
@@ -8,7 +8,7 @@ pub(crate) struct DefectState {
     pub(crate) words: String,
     /// A text that is the same for two states that differ only in their position.
     pub(crate) kind: String,
-    /// Its centre, in cubic coordinates.
+    /// Its centre, in the crystal's axes and in units of a.
     pub(crate) position: Vec3,
     /// Where a dislocation's core lies in the plane normal to its line, if it was found.
     pub(crate) place: Option<Vec2>,
@@ -19,10 +19,12 @@ pub(crate) struct DefectState {
     pub(crate) partial_distance: Option<f64>,
 }
 
-/// Formats a position in cubic coordinates with two decimals, which is enough to tell sites apart.
-pub(crate) fn coordinates(position: Vec3) -> String {
+/// Formats a position in the coordinates of the cell. Two decimals are enough to tell sites apart.
+pub(crate) fn coordinates(structure: &Structure, position: Vec3) -> String {
     // Adding zero turns −0 into 0.
-    let [x, y, z]: [f64; 3] = position
+    let [x, y, z]: [f64; 3] = structure
+        .cell()
+        .fractional(position)
         .map(|entry| (100.0 * entry).round() / 100.0 + 0.0)
         .into();
     format!("({x}, {y}, {z})")

@@ -3,8 +3,9 @@
 
 use std::collections::HashMap;
 
-use qcbench_lattice::{Mat3, UnitCell, Vec3, cubic_symmetries, sort_by_value};
+use qcbench_lattice::{Mat3, Vec3, sort_by_value};
 
+use crate::Crystal;
 use crate::atoms::Atom;
 
 /// Positions that agree to this many Å are the same. It allows for coordinates typed with few
@@ -113,10 +114,21 @@ impl<'a> Finder<'a> {
     }
 }
 
+impl Crystal {
+    /// The rotations and reflections that the perfect crystal keeps under its load.
+    pub(crate) fn rotations(&self) -> Vec<Mat3> {
+        let symmetries = self.bulk().arrangement().symmetries();
+        symmetries
+            .iter()
+            .map(|symmetry| symmetry.rotation)
+            .collect()
+    }
+}
+
 impl Symmetry {
-    /// The symmetry of some atoms at rest, in a crystal with this cubic cell. They repeat along z
+    /// The symmetry of some atoms at rest, among these `rotations`. They repeat along z
     /// with the period, unless that is zero.
-    pub(crate) fn of(atoms: &[Atom], cell: &UnitCell, period: f64) -> Self {
+    pub(crate) fn of(atoms: &[Atom], rotations: &[Mat3], period: f64) -> Self {
         let finder = Finder::new(atoms, period);
         let mut tested: Vec<&Atom> = atoms
             .iter()
@@ -124,14 +136,12 @@ impl Symmetry {
             .collect();
         sort_by_value(&mut tested, |atom| atom.depth);
 
-        // Under a load, some cubic symmetries change lengths. Along a dislocation, some turn its
-        // line.
-        let keeps_lengths =
-            |rotation: &Mat3| (rotation.tr_mul(rotation) - Mat3::identity()).amax() < 1e-9;
+        // Along a dislocation, some turn its line.
         let keeps_line = |rotation: &Mat3| period == 0.0 || rotation.m33.abs() > 1.0 - 1e-9;
-        let operations: Vec<Operation> = cubic_symmetries()
-            .map(|cubic| cell.edges() * cubic * cell.inverse())
-            .filter(|rotation| keeps_lengths(rotation) && keeps_line(rotation))
+        let operations: Vec<Operation> = rotations
+            .iter()
+            .copied()
+            .filter(keeps_line)
             .filter_map(|rotation| finder.operation(rotation, &tested))
             .collect();
 
@@ -165,20 +175,30 @@ impl Symmetry {
 
 #[cfg(test)]
 mod tests {
-    use qcbench_lattice::Cubic;
+    use qcbench_lattice::{NamedLattice, UnitCell};
+    use qcbench_potentials::Arrangement;
     use qcbench_solvers::vector;
 
     use super::*;
 
+    fn symmetry(atoms: &[Atom], cell: &UnitCell) -> Symmetry {
+        let crystal = Arrangement::new(&NamedLattice::Bcc.structure(), *cell);
+        let rotations = Vec::from_iter(crystal.symmetries().iter().map(|it| it.rotation));
+        Symmetry::of(atoms, &rotations, 0.0)
+    }
+
     /// The first two shells around a vacancy in a BCC crystal.
     fn around_vacancy(cell: &UnitCell) -> Vec<Atom> {
-        let sites = Cubic::Bcc.sites_near(Vec3::zeros(), 1.1);
+        let sites = NamedLattice::Bcc
+            .structure()
+            .positions_near(Vec3::zeros(), 1.1);
         let atom = |(node, site): (u32, Vec3)| Atom {
             rest: *cell * site,
             depth: site.norm(),
             weight: 1.0,
             node,
             species: 0,
+            sublattice: 0,
         };
         (0..)
             .zip(sites.into_iter().filter(|site| site.norm() > 0.1))
@@ -189,7 +209,7 @@ mod tests {
     #[test]
     fn a_stretch_or_a_solute_lowers_the_cubic_symmetry() {
         let cube = UnitCell::cube(3.0);
-        let order = |atoms: &[Atom], cell| Symmetry::of(atoms, cell, 0.0).rotations.len();
+        let order = |atoms: &[Atom], cell| symmetry(atoms, cell).rotations.len();
         assert_eq!(order(&around_vacancy(&cube), &cube), 48);
 
         let tetragonal = UnitCell::new(Mat3::from_diagonal(&Vec3::new(3.0, 3.0, 3.1))).unwrap();
@@ -210,7 +230,7 @@ mod tests {
         let atoms = around_vacancy(&cube);
         let before = vector::noise::<3>(atoms.len());
         let mut after = before.clone();
-        Symmetry::of(&atoms, &cube, 0.0).project(&mut after);
+        symmetry(&atoms, &cube).project(&mut after);
         for atom in &atoms {
             let shell = atoms
                 .iter()

@@ -1,6 +1,6 @@
 //! The mathematics of the equations in a metal.
 
-use qcbench_lattice::{Change, Columns, Cubic, Dislocation, Mat3, PointDefect, Site, Vec3};
+use qcbench_lattice::{Change, Columns, Dislocation, Mat3, NamedLattice, PointDefect, Site, Vec3};
 use qcbench_mesh_coarsening::{ColumnMesh, Order};
 use qcbench_potentials::{Host, Metal, Table};
 use qcbench_solvers::{System, vector};
@@ -42,12 +42,17 @@ fn alloy() -> Host {
     );
     let metal =
         Metal::from_table(&Table::parse(text.as_bytes()).unwrap(), "", &["A", "B"]).unwrap();
-    Host::new(&metal, Cubic::Fcc, None).unwrap()
+    Host::new(&metal, &NamedLattice::Fcc.structure(), None).unwrap()
 }
 
-fn built_in(lattice: Cubic) -> Host {
-    let metal = Metal::finnis_sinclair(&[if lattice == Cubic::Bcc { "W" } else { "Cu" }]).unwrap();
-    Host::new(&metal, lattice, None).unwrap()
+fn built_in(lattice: NamedLattice) -> Host {
+    let metal = Metal::finnis_sinclair(&[if lattice == NamedLattice::Bcc {
+        "W"
+    } else {
+        "Cu"
+    }])
+    .unwrap();
+    Host::new(&metal, &lattice.structure(), None).unwrap()
 }
 
 fn radii(crystal: &Crystal, method: &dyn Method, order: Order, [ra, n]: [u32; 2]) -> Radii {
@@ -123,7 +128,7 @@ fn derivatives_match_differences_in_a_strained_and_rotated_alloy() {
     ];
     let crystal = Crystal::point_defect(
         alloy(),
-        &PointDefect::new(Cubic::Fcc, &changes).unwrap(),
+        &PointDefect::new(&NamedLattice::Fcc.structure(), &changes).unwrap(),
         strain(),
     )
     .unwrap();
@@ -149,7 +154,7 @@ fn derivatives_match_differences_in_a_periodic_cell() {
     ];
     let crystal = Crystal::point_defect(
         alloy(),
-        &PointDefect::new(Cubic::Fcc, &changes).unwrap(),
+        &PointDefect::new(&NamedLattice::Fcc.structure(), &changes).unwrap(),
         strain(),
     )
     .unwrap();
@@ -163,8 +168,13 @@ fn derivatives_match_differences_in_a_periodic_cell() {
 
 #[test]
 fn a_translation_does_not_change_the_subtractive_cluster() {
-    let vacancy = PointDefect::new(Cubic::Bcc, &[([0.0; 3], Change::Vacancy)]).unwrap();
-    let point_defect = Crystal::point_defect(built_in(Cubic::Bcc), &vacancy, strain()).unwrap();
+    let vacancy = PointDefect::new(
+        &NamedLattice::Bcc.structure(),
+        &[([0.0; 3], Change::Vacancy)],
+    )
+    .unwrap();
+    let point_defect =
+        Crystal::point_defect(built_in(NamedLattice::Bcc), &vacancy, strain()).unwrap();
     for crystal in dislocations()
         .take(2)
         .map(|found| found.0)
@@ -194,13 +204,13 @@ fn a_translation_does_not_change_the_subtractive_cluster() {
 #[test]
 fn only_blended_energies_have_ghost_forces() {
     for (lattice, order) in [
-        (Cubic::Bcc, Order::Quadratic),
-        (Cubic::Fcc, Order::Quadratic),
-        (Cubic::Bcc, Order::Linear),
+        (NamedLattice::Bcc, Order::Quadratic),
+        (NamedLattice::Fcc, Order::Quadratic),
+        (NamedLattice::Bcc, Order::Linear),
     ] {
         let crystal = Crystal::point_defect(
             built_in(lattice),
-            &PointDefect::new(lattice, &[]).unwrap(),
+            &PointDefect::new(&lattice.structure(), &[]).unwrap(),
             strain(),
         )
         .unwrap();
@@ -239,28 +249,28 @@ fn only_blended_energies_have_ghost_forces() {
 fn dislocations() -> impl Iterator<Item = (Crystal, Line, usize)> {
     let all = [
         (
-            Cubic::Bcc,
+            NamedLattice::Bcc,
             [0.5, 0.5, 0.5],
             [1.0, 1.0, 1.0],
             [-1.0, 1.0, 0.0],
             [1.0 / 3.0, 2.0 / 3.0, 0.0],
         ),
         (
-            Cubic::Bcc,
+            NamedLattice::Bcc,
             [1.0, 0.0, 0.0],
             [0.0, 0.0, 1.0],
             [0.0, 1.0, 0.0],
             [0.25, 0.25, 0.0],
         ),
         (
-            Cubic::Bcc,
+            NamedLattice::Bcc,
             [0.5, 0.5, 0.5],
             [1.0, 1.0, -2.0],
             [1.0, -1.0, 0.0],
             [0.3, -0.2, 0.05],
         ),
         (
-            Cubic::Fcc,
+            NamedLattice::Fcc,
             [0.5, -0.5, 0.0],
             [1.0, 0.0, -1.0],
             [1.0, 1.0, 1.0],
@@ -268,7 +278,7 @@ fn dislocations() -> impl Iterator<Item = (Crystal, Line, usize)> {
         ),
         // This centre lies in a plane of atoms.
         (
-            Cubic::Fcc,
+            NamedLattice::Fcc,
             [-0.5, 0.5, 0.0],
             [0.0, 0.0, 1.0],
             [1.0, 1.0, 0.0],
@@ -278,7 +288,7 @@ fn dislocations() -> impl Iterator<Item = (Crystal, Line, usize)> {
     all.into_iter()
         .map(|(lattice, burgers, line, plane, centre)| {
             let columns = Columns::new(
-                lattice,
+                &lattice.structure(),
                 &Dislocation {
                     burgers,
                     line,
@@ -291,7 +301,11 @@ fn dislocations() -> impl Iterator<Item = (Crystal, Line, usize)> {
             let Geometry::Line(line) = crystal.geometry().clone() else {
                 unreachable!()
             };
-            (crystal, line, if lattice == Cubic::Bcc { 14 } else { 18 })
+            (
+                crystal,
+                line,
+                if lattice == NamedLattice::Bcc { 14 } else { 18 },
+            )
         })
 }
 
@@ -370,7 +384,8 @@ fn no_atom_outside_the_core_gains_or_loses_a_neighbour() {
             let (sin, cos) = (std::f64::consts::FRAC_PI_4 * f64::from(turn)).sin_cos();
             let place = inverse * qcbench_lattice::Vec2::new(radius * cos, radius * sin);
             for site in around(Site::new(place.x as i32, place.y as i32), 1) {
-                let arms = around(site, 10).map(|other| line.rest(other).0 - line.rest(site).0);
+                let arms =
+                    around(site, 10).map(|other| line.rest(other, 0).0 - line.rest(site, 0).0);
                 let images =
                     arms.flat_map(|arm| (-4..=4).map(move |image| (arm, f64::from(image))));
                 let lengths =
@@ -408,7 +423,7 @@ fn the_slip_turns_no_element_inside_out() {
             plane: [1.0, -1.0, 0.0],
             centre: [0.3, -0.2, 0.05],
         };
-        let columns = Columns::new(Cubic::Bcc, &dislocation).unwrap();
+        let columns = Columns::new(&NamedLattice::Bcc.structure(), &dislocation).unwrap();
         for _ in 0..8 {
             let grading = qcbench_mesh_coarsening::Grading {
                 spacing: 1.0 + 3.0 * rng.f64().powi(3),
@@ -446,7 +461,7 @@ fn the_flexible_boundary_passes_the_patch_test_and_matches_differences() {
     for changes in [&changes[..], &[]] {
         let crystal = Crystal::point_defect(
             alloy(),
-            &PointDefect::new(Cubic::Fcc, changes).unwrap(),
+            &PointDefect::new(&NamedLattice::Fcc.structure(), changes).unwrap(),
             strain(),
         )
         .unwrap();

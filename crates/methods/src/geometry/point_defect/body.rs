@@ -6,6 +6,7 @@ use qcbench_solvers::{Newton, SolverError, SolverOptions};
 use super::{PointBody, breakdown, occupancy, octree_field};
 use crate::atoms::{Atom, Atomistic};
 use crate::continuum::Continuum;
+use crate::continuum::basis::{CellMeans, ToAtoms};
 use crate::continuum::metal::CauchyBorn;
 use crate::engine::equilibrium::Findings;
 use crate::exterior::Exterior;
@@ -50,13 +51,18 @@ impl Body<3> for PointBody<'_> {
         if !domain.has_continuum(equations) {
             return None;
         }
-        let weight = |corners: &[f64]| domain.element_weight(equations, corners);
-        let cells = self.weighted_cells(domain.radii.order, &weight);
+        let cells = self.weighted_cells(domain.radii.order, &|corners| {
+            self.weight_of(corners, equations)
+        });
         let density = CauchyBorn::new(domain.crystal.bulk());
         Some((
             Box::new(Continuum::new(cells, self.node_count(), density)),
             Vec::new(),
         ))
+    }
+
+    fn cell_means(&self, equations: &Equations) -> Option<Box<dyn CellMeans<3>>> {
+        self.domain.cell_means(self, equations)
     }
 
     fn exterior(&self) -> Option<&dyn Exterior<3>> {
@@ -72,18 +78,39 @@ impl Body<3> for PointBody<'_> {
             return Ok(self.newton_with_exterior(options));
         }
         let list = |depth| self.atoms_within(depth);
-        preconditioner::newton(
+        let newton = preconditioner::newton(
             &self.domain,
             self.points(),
             &self.elasticity(),
             &list,
             options,
-        )
+        )?;
+        let Some(basis) = self.domain.basis(self) else {
+            return Ok(newton);
+        };
+        let frame = &self.geometry.frame;
+        let interstitials = frame
+            .interstitials()
+            .map(|(position, _)| frame.site_near(position));
+        let interstitials = (self.mesh.first_interstitial() as u32..).zip(interstitials);
+        let carrier = |site| self.node_near(site);
+        Ok(newton.with_refinement(ToAtoms::new(
+            basis,
+            self.elastic_nodes(),
+            carrier,
+            interstitials,
+        )))
     }
 
     fn interpolate(&self, field: &Displacement) -> Option<Vec<Vec3>> {
         let field = octree_field(field)?;
-        let on_sites = self.sites_of_nodes().map(|site| field.at(site));
+        let crystal = self.domain.crystal;
+        let on_sites =
+            self.atoms_of_nodes()
+                .map(|(site, slot)| match self.mesh.filled_cells().at(site) {
+                    Some(_) => crystal.displacement_near_point(field, site, slot),
+                    None => field.at(site),
+                });
         Some(
             on_sites
                 .chain(field.interstitials().iter().copied())
@@ -96,7 +123,10 @@ impl Body<3> for PointBody<'_> {
     }
 
     fn ends(&self) -> Option<[Vec<Vec3>; 2]> {
-        let node_at = |position| self.mesh.node_at(self.geometry.frame.site_near(position));
+        let node_at = |position| {
+            let (site, slot) = self.geometry.frame.locate(position);
+            self.mesh.node_of(site, slot)
+        };
         self.geometry.ends(self.node_count(), node_at)
     }
 

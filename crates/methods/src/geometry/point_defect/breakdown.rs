@@ -1,7 +1,7 @@
 //! Detects where a displacement around a point defect has left the range of the model: the host
 //! crystal has begun to transform, or an element is strained too far.
 
-use qcbench_lattice::{Change, Cubic, Mat3};
+use qcbench_lattice::{Change, Mat3};
 use qcbench_mesh_coarsening::{OctreeField, Tetrahedron};
 
 use super::PointGeometry;
@@ -67,7 +67,7 @@ fn worst_element(
     let beta = mean_beta(&tetrahedron);
     let place = format!(
         "the site {:?} (d = {depth:.1}, β = {beta:.2})",
-        position.as_slice()
+        crystal.structure().cell().coordinates(position).as_slice()
     );
     Some(fault.at(&place, crystal.is_loaded()))
 }
@@ -114,12 +114,11 @@ fn collapse(crystal: &Crystal, point: &PointGeometry, field: &OctreeField) -> Op
     })
 }
 
-/// Whether it is an unloaded FCC crystal whose stacking fault has a negative energy.
+/// Whether it is an unloaded FCC or HCP metal whose stacking fault has a negative energy.
 fn has_negative_fault_energy(crystal: &Crystal) -> bool {
-    crystal.lattice() == Cubic::Fcc
-        && !crystal.is_loaded()
+    !crystal.is_loaded()
         && crystal
             .bulk()
-            .intrinsic_fault_energy(crystal.lattice_constant())
-            < 0.0
+            .stacking_fault_energy()
+            .is_some_and(|energy| energy < 0.0)
 }

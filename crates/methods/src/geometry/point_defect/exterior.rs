@@ -97,19 +97,26 @@ impl Exterior<3> for PointBody<'_> {
         let point = self.geometry.clone();
         let forces = sources.forces.clone();
         let radii = self.domain.radii;
-        Unbounded::displacement(&forces, self.domain.depths.len(), None, move |is_fine| {
-            interpolant(&crystal, &point, radii, &sources, is_fine)
+        let nodes = self.domain.depths.len();
+        let interstitials = self.mesh.first_interstitial()..nodes;
+        Unbounded::displacement(&forces, nodes, None, move |is_fine| {
+            let interstitials = &sources.displacements[interstitials.clone()];
+            interpolant(
+                &crystal,
+                &point,
+                radii,
+                &sources,
+                interstitials,
+                &|_, _| None,
+                is_fine,
+            )
         })
     }
 }
 
 impl PointBody<'_> {
     fn vacant_sites(&self) -> Vec<[i32; 3]> {
-        let frame = &self.geometry.frame;
-        frame
-            .vacancies()
-            .map(|position| frame.site_near(position))
-            .collect()
+        self.geometry.frame.vacant_points().collect()
     }
 
     /// Newton's method for the atoms and, after them, the vacant sites.
@@ -128,9 +135,10 @@ impl PointBody<'_> {
                 weight: 0.0,
                 node,
                 species: VACANT,
+                sublattice: 0,
             });
         }
-        let symmetry = Symmetry::of(&atoms, &cell, 0.0);
+        let symmetry = Symmetry::of(&atoms, &self.domain.crystal.rotations(), 0.0);
         newton.with_projection(move |state| {
             let (displacements, forces) = state.split_at_mut(state.len() / 2);
             symmetry.project(displacements);

@@ -1,8 +1,9 @@
 //! A point defect's shape, before there is a mesh.
 
-use qcbench_lattice::{Change, Cubic, Frame, Mat3, UnitCell, Vec3};
+use qcbench_lattice::{Change, Frame, Mat3, Structure, UnitCell, Vec3};
 use qcbench_mesh_coarsening::{OctreeField, Tetrahedron};
 
+use crate::atoms::Atom;
 use crate::geometry::metal::estimate::Sample;
 
 /// The volume of a ball of radius 1, rounded up.
@@ -13,8 +14,10 @@ const UNIT_BALL: f64 = 4.19;
 pub struct PointGeometry {
     /// The defect on its grid.
     pub frame: Frame,
-    /// The strained cubic cell, in Å.
+    /// The map from units of a to Å, which includes the strain.
     pub cell: UnitCell,
+    /// How far the strain has shifted each sublattice beyond that, in Å.
+    pub(crate) shifts: Vec<Vec3>,
     /// In a jump, the start and the end of each atom that moves, in the frame's coordinates.
     pub(crate) moves: Vec<[Vec3; 2]>,
     /// The lattice vector that turns the first state of a jump into the final one, if there is one.
@@ -27,16 +30,68 @@ impl PointGeometry {
         self.cell.subcell(self.frame.primitive_cell())
     }
 
-    /// The least and the greatest corner of the box around the defect and the origin, in units of
-    /// a.
-    pub(crate) fn bounds(&self) -> (Vec3, Vec3) {
-        box_around(self.frame.changes().iter().map(|&(position, _)| position))
+    /// Where the atom in a slot rests, in Å from the frame's origin, if its site has this position.
+    #[inline]
+    pub fn rest(&self, position: Vec3, slot: usize) -> Vec3 {
+        self.cell * position + self.shifts[usize::from(self.frame.basis()[slot].sublattice)]
     }
 
-    /// The longest edge of that box.
-    pub(crate) fn width(&self) -> f64 {
-        let (least, most) = self.bounds();
-        (most - least).max()
+    /// That atom, without a weight.
+    #[inline]
+    pub(crate) fn atom(&self, position: Vec3, slot: usize, species: u8, node: u32) -> Atom {
+        Atom {
+            rest: self.rest(position, slot),
+            depth: self.frame.depth(position),
+            weight: 0.0,
+            node,
+            species,
+            sublattice: self.frame.basis()[slot].sublattice,
+        }
+    }
+
+    /// The interstitials without weights, on the nodes from this one on.
+    pub(crate) fn interstitial_atoms(&self, first_node: usize) -> impl Iterator<Item = Atom> {
+        let interstitials = (first_node as u32..).zip(self.frame.interstitials());
+        interstitials.map(|(node, (position, species))| Atom {
+            rest: self.cell * position,
+            depth: 0.0,
+            weight: 0.0,
+            node,
+            species,
+            sublattice: Atom::INTERSTITIAL,
+        })
+    }
+
+    /// The least and the greatest corner of the box around the defect and the origin, in fractions of a
+    /// cell.
+    pub(crate) fn bounds_in(&self, cell: &UnitCell) -> (Vec3, Vec3) {
+        box_around(
+            self.frame
+                .changes()
+                .iter()
+                .map(|&(position, _)| cell.fractional(position)),
+        )
+    }
+
+    /// The longest edge of the box around the defect along the edges of the crystal's cell, in units of
+    /// a.
+    pub(crate) fn width(&self, structure: &Structure) -> f64 {
+        let cell = structure.cell();
+        let fractions = Vec::from_iter(
+            self.frame
+                .changes()
+                .iter()
+                .map(|&(x, _)| cell.fractional(x)),
+        );
+        // The nearest site belongs to the defect too, unless the cell has others to choose from.
+        let start = if structure.has_basis() {
+            fractions.first().copied().unwrap_or_default()
+        } else {
+            Vec3::zeros()
+        };
+        let (least, most) = box_around(fractions.iter().map(|fraction| fraction - start));
+        let lengths = (0..3).map(|axis| (most - least)[axis] * cell.edges().column(axis).norm());
+        lengths.fold(0.0, f64::max)
     }
 
     /// The index of the interstitial within `tolerance` of a position, if there is one.
@@ -82,38 +137,43 @@ impl PointGeometry {
         self.depth_of_jump() + 1.0
     }
 
-    fn count(&self, wanted: Change) -> usize {
-        self.frame
-            .changes()
-            .iter()
-            .filter(|(_, change)| *change == wanted)
-            .count()
+    /// The number of atoms in a periodic cell around the defect.
+    pub(crate) fn atoms_in_cell(&self, structure: &Structure, repeats: [u32; 3]) -> usize {
+        let cells: usize = repeats.iter().map(|&count| count as usize).product();
+        cells * structure.listed_sites().len() + self.frame.interstitials().count()
+            - self.frame.vacancies().count()
     }
 
-    /// The number of atoms in a periodic cube around the defect, with an edge of n cubic cells.
-    pub(crate) fn atoms_in_cube(&self, lattice: Cubic, n: u32) -> usize {
-        let sites = (f64::from(n).powi(3) / lattice.volume()).round() as usize;
-        sites + self.frame.interstitials().count() - self.count(Change::Vacancy)
-    }
-
-    /// Whether more host atoms are added than sites are emptied.
+    /// Whether more atoms of the crystal's own elements are added than sites are emptied.
     pub(crate) fn has_self_interstitial(&self) -> bool {
-        self.count(Change::Interstitial(0)) > self.count(Change::Vacancy)
+        let is_own = |species| {
+            self.frame
+                .basis()
+                .iter()
+                .any(|atom| atom.species == species)
+        };
+        let added = self
+            .frame
+            .interstitials()
+            .filter(|&(_, species)| is_own(species));
+        added.count() > self.frame.vacancies().count()
     }
 
     /// Whether there are more empty sites than added atoms.
     pub(crate) fn has_open_volume(&self) -> bool {
-        self.count(Change::Vacancy) > self.frame.interstitials().count()
+        self.frame.vacancies().count() > self.frame.interstitials().count()
     }
 
-    /// How many more atoms of a species there are than in the perfect host, which is species 0.
+    /// How many more atoms of a species there are than in the perfect crystal.
     pub(crate) fn atoms_gained(&self, species: u8) -> f64 {
-        let is_host = f64::from(species == 0);
-        let gain = |&(_, change): &(Vec3, Change)| match change {
+        let lost_at = |position| {
+            f64::from(self.frame.basis()[self.frame.locate(position).1].species == species)
+        };
+        let gain = |&(position, change): &(Vec3, Change)| match change {
             Change::Landmark => 0.0,
-            Change::Vacancy => -is_host,
+            Change::Vacancy => -lost_at(position),
             Change::Interstitial(added) => f64::from(added == species),
-            Change::Substitution(added) => f64::from(added == species) - is_host,
+            Change::Substitution(added) => f64::from(added == species) - lost_at(position),
         };
         self.frame.changes().iter().map(gain).sum()
     }
@@ -122,7 +182,7 @@ impl PointGeometry {
     pub(crate) fn samples(&self, field: &OctreeField, least: f64) -> impl Iterator<Item = Sample> {
         let site_volume = self.frame.primitive_cell().volume();
         let cell_volume = self.cell.volume();
-        // The field's gradients are in Å for each cubic cell.
+        // The field's gradients are in Å for each a.
         let sample =
             move |(Tetrahedron { sites, depths }, change_per_cell): (Tetrahedron, Mat3)| {
                 // A tetrahedron is a sixth of a cube of the grid, and its first edge is an edge of
@@ -143,9 +203,9 @@ impl PointGeometry {
             .map(sample)
     }
 
-    /// About how many sites lie within the distance `depth` of the defect: those in one ball around
+    /// About how many primitive cells lie within the distance `depth` of the defect: those in one ball around
     /// all of it, or in a ball around each of its parts, whichever are fewer.
-    pub(crate) fn sites_within(&self, depth: f64) -> f64 {
+    pub(crate) fn cells_within(&self, depth: f64) -> f64 {
         let in_ball =
             |radius: f64| UNIT_BALL * radius.powi(3) / self.frame.primitive_cell().volume();
         let parts = self.frame.change_count().max(1) as f64;
@@ -156,12 +216,7 @@ impl PointGeometry {
     /// the defect.
     pub(crate) fn sites_in_box(&self, depth: f64) -> f64 {
         let cell = self.frame.primitive_cell();
-        let (least, most) = box_around(
-            self.frame
-                .changes()
-                .iter()
-                .map(|&(position, _)| cell.fractional(position)),
-        );
+        let (least, most) = self.bounds_in(cell);
         let width = |axis: usize| {
             most[axis] - least[axis] + 2.0 * depth * cell.inverse().row(axis).norm() + 1.0
         };

@@ -1,5 +1,6 @@
 //! Puts a displacement of the infinite lattice onto a mesh, so that it can be measured and drawn.
 
+use qcbench_lattice::Vec3;
 use qcbench_mesh_coarsening::{Grading, Order};
 use qcbench_solvers::vector;
 
@@ -34,12 +35,16 @@ const FINE: Resolution = Resolution {
 /// The grading that suits quadratic elements around a point defect.
 const EXPONENT: f64 = 10.0 / 7.0;
 
-/// The displacement that the sources cause, on a graded mesh of quadratic elements.
+/// The displacement that the sources cause, on a graded mesh of quadratic elements. The
+/// `interstitials` get these displacements. In a crystal with a basis, `from_mean` gives an atom's
+/// displacement less the mean of its cell, wherever the continuum is not to say that.
 pub(crate) fn interpolant(
     crystal: &Crystal,
     point: &PointGeometry,
     radii: Radii,
     sources: &Sources<3>,
+    interstitials: &[Vec3],
+    from_mean: &(dyn Fn([i32; 3], usize) -> Option<Vec3> + Sync),
     is_fine: bool,
 ) -> Displacement {
     let resolution = if is_fine { FINE } else { ROUGH };
@@ -57,13 +62,19 @@ pub(crate) fn interpolant(
     let body = PointBody::new(crystal, point, radii);
     let near_field = sources.near(resolution.growth);
     let far_field = sources.far(resolution.multipoles);
-    let sites: Vec<[i32; 3]> = body.sites_of_nodes().collect();
-    let mut values = vector::from_fn(sites.len(), |node| {
-        near_field(sites[node]).unwrap_or_else(|| far_field(sites[node].map(f64::from).into()))
+    let mean_at =
+        |site: [i32; 3]| near_field(site).unwrap_or_else(|| far_field(site.map(f64::from).into()));
+    let atoms = Vec::from_iter(body.atoms_of_nodes());
+    let mut values = vector::from_fn(atoms.len(), |node| {
+        let (site, slot) = atoms[node];
+        if body.mesh.filled_cells().at(site).is_none() {
+            return mean_at(site);
+        }
+        match from_mean(site, slot) {
+            Some(own) => mean_at(site) + own,
+            None => crystal.in_continuum_near_point(&point.frame, &mean_at, site, slot),
+        }
     });
-    // Among the sources, the interstitials are the last atoms, and the vacant sites follow them.
-    let atoms = sources.forces.len() - point.frame.vacancies().count();
-    let interstitials = point.frame.interstitials().count();
-    values.extend(&sources.displacements[atoms - interstitials..atoms]);
+    values.extend(interstitials);
     body.field(values).expect("each node has a value")
 }

@@ -25,9 +25,9 @@ impl Kernels {
         };
         let body = PointBody::new(crystal, point, Radii::new(crystal, &Atm, parameters).ok()?);
         let list = |depth| body.atoms_within(depth);
-        let atoms = body
-            .domain
-            .weighted_atoms(crystal.bulk().embedded()?, &Atm.equations(), &list);
+        let atoms = body.domain.weighted_atoms(&Atm.equations(), &list);
+        let undisturbed = body.domain.undisturbed_depth();
+        let atoms = EmbeddedAtoms::new(crystal.bulk().embedded()?, atoms, 0.0, undisturbed);
         let mut u = vector::noise(body.domain.depths.len());
         vector::scale(&mut u, 1e-3);
         let mut kernels = Self {

@@ -1,4 +1,4 @@
-//! A point defect in a cubic metal, on a mesh of tetrahedra that is graded by an octree.
+//! A point defect in a crystal, on a mesh of tetrahedra that is graded by an octree.
 
 mod body;
 mod breakdown;

@@ -18,9 +18,15 @@ const HALFWAY: f64 = 0.6;
 const MOST_LISTED: usize = 3;
 /// A defect whose centre moves by less than this, in units of a, has stayed in its place.
 const PLAY: f64 = 0.3;
+/// No mesh has an atom this far away, in units of a.
+const FURTHEST: f64 = 1e7;
+
+/// A site, as its cell and its slot.
+type Site = ([i32; 3], usize);
 
 /// The type and position of the defect at the displacement u.
 pub(super) fn state(body: &PointBody, u: &[Vec3]) -> DefectState {
+    let structure = body.domain.crystal.structure();
     let parts = parts(body, u);
     let is_cluster = parts.len() > MOST_LISTED;
     let mut counts: BTreeMap<String, usize> = BTreeMap::new();
@@ -28,7 +34,7 @@ pub(super) fn state(body: &PointBody, u: &[Vec3]) -> DefectState {
     for part in &parts {
         let kind = match part.axis {
             // In a cluster, crowdions and dumbbells along one direction turn into each other.
-            Some(axis) if is_cluster => format!("interstitial along {}", family(axis)),
+            Some(axis) if is_cluster => format!("interstitial along {}", family(structure, axis)),
             Some(axis) => {
                 axes.insert(axis);
                 part.kind.clone()
@@ -47,9 +53,12 @@ pub(super) fn state(body: &PointBody, u: &[Vec3]) -> DefectState {
     let words = if parts.is_empty() {
         "the perfect crystal".into()
     } else if is_cluster {
-        format!("a cluster around {}: {counts}", coordinates(centre))
+        format!(
+            "a cluster around {}: {counts}",
+            coordinates(structure, centre)
+        )
     } else {
-        Vec::from_iter(parts.iter().map(Part::in_words)).join(", and ")
+        Vec::from_iter(parts.iter().map(|part| part.in_words(structure))).join(", and ")
     };
     DefectState {
         words,
@@ -61,25 +70,26 @@ pub(super) fn state(body: &PointBody, u: &[Vec3]) -> DefectState {
     }
 }
 
-/// The sites whose cells hold anything other than a single host atom.
+/// The sites whose cells hold anything other than a single atom of their own element.
 fn parts(body: &PointBody, u: &[Vec3]) -> Vec<Part> {
     let crystal = body.domain.crystal;
     let frame = &body.geometry.frame;
     let mut parts = Vec::new();
-    for (site, mut occupants) in occupants_of_disturbed_cells(body, u) {
+    for ((site, slot), mut occupants) in occupants_of_disturbed_cells(body, u) {
         sort_by_value(&mut occupants, |occupant| occupant.offset.norm());
-        if let Some(part) = Part::of(crystal, frame.origin() + frame.position(site), &occupants) {
+        let position = frame.origin() + frame.position_of(site, slot);
+        if let Some(part) = Part::of(crystal, position, &frame.basis()[slot], &occupants) {
             parts.push(part);
         }
     }
 
     // A vacancy that an atom has come halfway to is split between its own site and that atom's.
-    let bond = crystal.lattice().nearest();
+    let bond = crystal.structure().nearest();
     let mut displaced = Vec::new();
-    for (node, site) in (0..).zip(body.sites_of_nodes()) {
+    for (node, (site, slot)) in (0..).zip(body.atoms_of_nodes()) {
         let shift = shift_of(body, u, node);
         if shift.norm() > (1.0 - HALFWAY) * bond {
-            displaced.push(frame.origin() + frame.position(site) + shift);
+            displaced.push(frame.origin() + frame.position_of(site, slot) + shift);
         }
     }
     for part in parts.iter_mut().filter(|part| part.is_vacancy()) {
@@ -91,54 +101,60 @@ fn parts(body: &PointBody, u: &[Vec3]) -> Vec<Part> {
     parts
 }
 
-/// A node's displacement in cubic coordinates.
+/// A node's displacement in units of a.
 fn shift_of(body: &PointBody, u: &[Vec3], node: u32) -> Vec3 {
     body.geometry.cell.fractional(nodal_value(u, node))
 }
 
 /// The atoms in the cell of each site that the defect changes, or that an atom has left or entered.
-fn occupants_of_disturbed_cells(body: &PointBody, u: &[Vec3]) -> BTreeMap<[i32; 3], Vec<Occupant>> {
+fn occupants_of_disturbed_cells(body: &PointBody, u: &[Vec3]) -> BTreeMap<Site, Vec<Occupant>> {
     let frame = &body.geometry.frame;
-    let lattice = body.domain.crystal.lattice();
-    let bond = lattice.nearest();
+    let structure = body.domain.crystal.structure();
+    let bond = structure.nearest();
     let shift = |node: u32| shift_of(body, u, node);
     let stays = |node: u32| shift(node).norm() < STAYS * bond;
 
-    let mut cells: BTreeMap<[i32; 3], Vec<Occupant>> = BTreeMap::new();
+    let mut cells: BTreeMap<Site, Vec<Occupant>> = BTreeMap::new();
     for &(position, change) in frame.changes() {
         if change.is_on_site() {
-            cells.entry(frame.site_near(position)).or_default();
+            cells.entry(frame.locate(position)).or_default();
         }
     }
     // The species and the position of each atom that is not in a cell of its own.
     let mut wanderers = Vec::new();
-    let first_interstitial = body.mesh.nodes().len() as u32;
+    let first_interstitial = body.mesh.first_interstitial() as u32;
     for (node, (position, species)) in (first_interstitial..).zip(frame.interstitials()) {
         wanderers.push((species, position + shift(node)));
     }
-    for (node, (site, step, _)) in (0..).zip(body.mesh.nodes()) {
-        if step == 1 && !stays(node) {
-            cells.entry(site).or_default();
-            wanderers.push((
-                frame.species(site).unwrap_or(0),
-                frame.position(site) + shift(node),
-            ));
+    let is_atom = body
+        .mesh
+        .nodes()
+        .map(|(_, step, _)| step == 1)
+        .chain(std::iter::repeat(true));
+    for ((node, (site, slot)), is_atom) in (0..).zip(body.atoms_of_nodes()).zip(is_atom) {
+        if is_atom && !stays(node) {
+            cells.entry((site, slot)).or_default();
+            let species = frame.species_of(site, slot).unwrap_or(0);
+            wanderers.push((species, frame.position_of(site, slot) + shift(node)));
         }
     }
     for (species, position) in wanderers {
-        let site = lattice.nearest_site(position);
+        // An atom of a failed solve may lie anywhere, or nowhere.
+        let is_near = position.norm() < FURTHEST;
+        if !is_near {
+            continue;
+        }
+        let nearest = structure.nearest_sites(frame.origin() + position)[0];
+        let site = structure.position(nearest) - frame.origin();
         let occupant = Occupant {
             species,
             offset: position - site,
         };
-        cells
-            .entry(frame.site_near(site))
-            .or_default()
-            .push(occupant);
+        cells.entry(frame.locate(site)).or_default().push(occupant);
     }
-    for (&site, occupants) in &mut cells {
-        let node = body.mesh.node_at(site);
-        if let Some(species) = frame.species(site)
+    for (&(site, slot), occupants) in &mut cells {
+        let node = body.mesh.node_of(site, slot);
+        if let Some(species) = frame.species_of(site, slot)
             && stays(node)
         {
             occupants.push(Occupant {

@@ -1,26 +1,28 @@
-//! What the engine needs to know of a point defect in a periodic cube.
+//! What the engine needs to know of a point defect in a periodic cell.
 
 use std::sync::{Arc, OnceLock};
 
 use qcbench_lattice::Vec3;
-use qcbench_mesh_coarsening::{NO_NODE, nodal_value};
+use qcbench_mesh_coarsening::nodal_value;
 use qcbench_potentials::{ProbedCrystal, Solid};
-use qcbench_solvers::{Newton, Point, SolverError, SolverOptions, parallel};
+use qcbench_solvers::{Newton, Point, SolverError, SolverOptions};
 
 use super::anchor::{Anchored, without_mean};
 use super::correction::HarmonicLattice;
-use super::cube::{Cube, Images};
+
 use super::green::PeriodicGreen;
-use super::grid::Grid;
+use super::sites::{Images, PeriodicSites};
 use super::solution::CellSolution;
+use super::unbounded::Continuation;
 use crate::atoms::calculator::{CalculatorAtoms, Container, Reference};
+use crate::atoms::covalent::CovalentAtoms;
 use crate::atoms::eam::EmbeddedAtoms;
 use crate::atoms::{Atom, Atomistic};
 use crate::engine::equilibrium::Findings;
-use crate::exterior::Sites;
+
 use crate::geometry::metal::estimate;
 use crate::geometry::metal::symmetry::Symmetry;
-use crate::geometry::point_defect::{PointBody, interpolant, octree_field};
+use crate::geometry::point_defect::{PointBody, octree_field};
 use crate::geometry::{Body, ErrorEstimate, LoadedContinuum, Relaxed, Tuning};
 use crate::{
     Breakdown, Crystal, Displacement, Equations, PointGeometry, Radii, SolveError, Unbounded,
@@ -32,51 +34,51 @@ const SECANT_GOAL: f64 = 0.03;
 pub(crate) struct CellBody<'a> {
     crystal: &'a Crystal,
     geometry: &'a PointGeometry,
-    cube: Arc<Cube>,
-    /// The largest ball inside the cube. The defect is examined on it, as if it were not periodic.
+    sites: Arc<PeriodicSites>,
+    /// The largest ball inside the cell. The defect is examined on it, as if it were not periodic.
     ball: PointBody<'a>,
     lattice: Arc<HarmonicLattice>,
     green: PeriodicGreen,
 }
 
 impl<'a> CellBody<'a> {
-    /// The cube with an edge of n cubic cells.
+    /// The cell with so many conventional ones along each edge.
     pub(crate) fn new(
         crystal: &'a Crystal,
         geometry: &'a PointGeometry,
         radii: Radii,
-        n: u32,
+        repeats: [u32; 3],
     ) -> Result<Self, SolveError> {
-        let primitive_cell = geometry
-            .cell
-            .subcell(&Grid::primitive_cell(crystal.lattice()));
-        let (constants, softest_phonon) =
-            crystal.bulk().force_constants_in_cube(n, &primitive_cell)?;
+        let (constants, softest_phonon) = crystal.bulk().force_constants_in(repeats)?;
         if let Some(stiffness) = softest_phonon
             && stiffness <= 0.0
         {
             return Err(SolveError::UnstableLattice(stiffness));
         }
-        let cube = Arc::new(Cube::around(geometry, crystal.lattice(), n));
+        let sites = Arc::new(PeriodicSites::around(
+            geometry,
+            crystal.structure(),
+            repeats,
+        ));
         let lattice = HarmonicLattice::new(
-            crystal.lattice(),
+            crystal.structure(),
             geometry.frame.clone(),
             constants,
-            Arc::clone(&cube),
+            Arc::clone(&sites),
         );
         Ok(Self {
             crystal,
             geometry,
             ball: PointBody::new(crystal, geometry, radii),
-            green: PeriodicGreen::new(Arc::clone(&cube), lattice.stiffnesses.clone()),
+            green: PeriodicGreen::new(Arc::clone(&sites), lattice.stiffnesses.clone()),
             lattice: Arc::new(lattice),
-            cube,
+            sites,
         })
     }
 
     /// The distance between the defect and its nearest image, in units of a.
     fn gap(&self) -> f64 {
-        self.cube.edge - self.geometry.width()
+        self.sites.edges.shortest_translation() - self.geometry.width(self.crystal.structure())
     }
 
     /// For each interstitial, the nearest node on a site.
@@ -84,27 +86,29 @@ impl<'a> CellBody<'a> {
         self.geometry
             .frame
             .interstitials()
-            .map(|(position, _)| self.cube.nearest_node(position))
+            .map(|(position, _)| self.sites.nearest_node(position))
     }
 
     fn atoms_and_images(&self, images: Images) -> Vec<Atom> {
-        self.cube.atoms(self.geometry, self.crystal.reach(), images)
+        self.sites
+            .atoms(self.geometry, self.crystal.reach(), images)
     }
 
-    /// The atoms of the cube, without their images.
+    /// The atoms of the cell, without their images.
     pub(super) fn own_atoms(&self) -> Vec<Atom> {
         let mut atoms = self.atoms_and_images(Images::Half);
         atoms.retain(|atom| atom.weight != 0.0);
         atoms
     }
 
-    /// The cube as a calculator is given it.
+    /// The cell as a calculator is given it.
     fn calculated_atoms(&self, bulk: &ProbedCrystal) -> CalculatorAtoms {
         let cell = self.geometry.cell;
-        // The faces lie between two planes of atoms.
+        // In a cubic metal, the faces then lie between two planes of atoms.
         let container = Container {
-            corner: cell * self.cube.corner.add_scalar(-0.25),
-            edges: self.cube.edge * cell.edges(),
+            corner: cell
+                * (self.sites.corner - *self.crystal.structure().cell() * Vec3::repeat(0.25)),
+            edges: cell.edges() * self.sites.edges.edges(),
         };
         // The unrelaxed energy is the same in every cell in which the defect does not feel its
         // images.
@@ -118,17 +122,20 @@ impl<'a> CellBody<'a> {
             .with_energy_at_rest(at_rest)
     }
 
-    /// Values at the cube's nodes, at those of the ball. An empty list stands for zeros.
+    /// Values at the cell's nodes, at those of the ball. An empty list stands for zeros.
     fn on_ball(&self, values: &[Vec3]) -> Vec<Vec3> {
-        let node_at = |site| self.cube.node_at(self.geometry.frame.position(site));
-        let interstitials = self.cube.occupied.len() as u32..self.node_count() as u32;
-        let nodes = self.ball.sites_of_nodes().map(node_at).chain(interstitials);
+        let node_at = |(site, slot)| {
+            self.sites
+                .node_at(self.geometry.frame.position_of(site, slot))
+        };
+        let interstitials = self.sites.occupied.len() as u32..self.node_count() as u32;
+        let nodes = self.ball.atoms_of_nodes().map(node_at).chain(interstitials);
         nodes.map(|node| nodal_value(values, node)).collect()
     }
 
     fn solution(&self, u: &[Vec3]) -> CellSolution {
-        let on_grid = self.cube.on_grid(u);
-        let interstitials = u[self.cube.occupied.len()..]
+        let on_grid = self.sites.on_grid(u);
+        let interstitials = u[self.sites.occupied.len()..]
             .iter()
             .zip(self.nodes_beside_interstitials());
         CellSolution {
@@ -143,53 +150,10 @@ impl<'a> CellBody<'a> {
         }
     }
 
-    /// A function that interpolates G∞·f on a fine or a rough mesh. That is slow, so it waits to be
-    /// called.
-    fn interpolator(
-        &self,
-        solution: &CellSolution,
-    ) -> impl Fn(bool) -> Displacement + Send + Sync + use<> {
-        // The exterior wants the atoms on sites, then the interstitials, and then the vacant sites.
-        let on_site = |point: usize| {
-            let (position, force) = solution.forces[point];
-            (Some(self.geometry.frame.site_near(position)), force)
-        };
-        let occupied = self.cube.occupied.iter().copied().map(on_site);
-        let interstitials = solution.interstitials.iter().map(|_| (None, Vec3::zeros()));
-        let vacant = (0..self.cube.nodes.len())
-            .filter(|&point| self.cube.nodes[point] == NO_NODE)
-            .map(on_site);
-        let (sites, forces): (Vec<_>, Vec<_>) = occupied.chain(interstitials).chain(vacant).unzip();
-
-        let offsets: Vec<_> = self
-            .nodes_beside_interstitials()
-            .zip(solution.interstitials.iter().copied())
-            .collect();
-        let first_interstitial = self.cube.occupied.len();
-        let atoms = self.node_count();
-        let lattice = Arc::clone(&self.lattice);
-        let find_sources = move || {
-            let mut sources =
-                Sites::new(&sites, atoms, &lattice.constants_on_frame()).sources(&forces);
-            for (node, &(beside, offset)) in (first_interstitial..).zip(&offsets) {
-                sources.displacements[node] = sources.displacements[beside] + offset;
-            }
-            sources
-        };
-        let crystal = self.crystal.clone();
-        let geometry = self.geometry.clone();
-        let radii = self.ball.domain.radii;
-        let sources = OnceLock::new();
-        move |is_fine| {
-            let sources = parallel::cached(&sources, &find_sources);
-            interpolant(&crystal, &geometry, radii, sources, is_fine)
-        }
-    }
-
     /// The displacement that the Kanzaki forces of another cell cause in this one. They hardly
     /// depend on the cell.
     fn response_to_forces_of(&self, other: &CellSolution) -> Vec<Vec3> {
-        let grid = &self.cube.grid;
+        let grid = &self.sites.grid;
         let without_departed = other
             .without_departed()
             .map(|u| other.lattice.kanzaki_forces(&u));
@@ -200,7 +164,7 @@ impl<'a> CellBody<'a> {
             field[grid.point(position)] += other.on_grid[point];
         }
         let mut u: Vec<Vec3> = self
-            .cube
+            .sites
             .occupied
             .iter()
             .map(|&point| field[point])
@@ -214,7 +178,7 @@ impl<'a> CellBody<'a> {
 
 impl Body<3> for CellBody<'_> {
     fn node_count(&self) -> usize {
-        self.cube.occupied.len() + self.geometry.frame.interstitials().count()
+        self.sites.occupied.len() + self.geometry.frame.interstitials().count()
     }
 
     fn beta(&self, _: usize) -> f64 {
@@ -236,6 +200,11 @@ impl Body<3> for CellBody<'_> {
                 self.atoms_and_images(Images::Half),
                 0.0,
                 f64::INFINITY,
+            )),
+            Solid::Covalent(bulk) => Box::new(CovalentAtoms::new(
+                bulk,
+                self.atoms_and_images(Images::Half),
+                0.0,
             )),
             Solid::Probed(bulk) => Box::new(self.calculated_atoms(bulk)),
         };
@@ -261,7 +230,13 @@ impl Body<3> for CellBody<'_> {
         for atom in &mut atoms {
             atom.depth = frame.depth(cell.fractional(atom.rest));
         }
-        let symmetry = Symmetry::of(&atoms, cell, 0.0);
+        let period = cell.subcell(&self.sites.edges);
+        let mut rotations = self.crystal.rotations();
+        rotations.retain(|rotation| {
+            let turned_edges = period.inverse() * rotation * period.edges();
+            (turned_edges - turned_edges.map(f64::round)).amax() < 1e-6
+        });
+        let symmetry = Symmetry::of(&atoms, &rotations, 0.0);
         Ok(newton.with_projection(move |u| symmetry.project(u)))
     }
 
@@ -270,8 +245,11 @@ impl Body<3> for CellBody<'_> {
             return Some(self.response_to_forces_of(solution));
         }
         let field = octree_field(field)?;
-        let at = |position| field.at(self.geometry.frame.site_near(position));
-        let on_sites = self.cube.occupied_positions().map(at);
+        let at = |position| {
+            let (site, slot) = self.geometry.frame.locate(position);
+            self.crystal.displacement_near_point(field, site, slot)
+        };
+        let on_sites = self.sites.occupied_positions().map(at);
         Some(
             on_sites
                 .chain(field.interstitials().iter().copied())
@@ -283,8 +261,15 @@ impl Body<3> for CellBody<'_> {
         if u.len() != self.node_count() {
             return None;
         }
-        let solution = self.solution(&u);
-        let interpolate = self.interpolator(&solution);
+        let solution = Arc::new(self.solution(&u));
+        let continuation = Continuation {
+            crystal: self.crystal.clone(),
+            geometry: self.geometry.clone(),
+            radii: self.ball.domain.radii,
+            solution: Arc::clone(&solution),
+            sources: OnceLock::new(),
+        };
+        let interpolate = move |is_fine| continuation.on_mesh(is_fine);
         Some(Unbounded::displacement(
             &u,
             u.len(),
@@ -295,7 +280,7 @@ impl Body<3> for CellBody<'_> {
 
     fn ends(&self) -> Option<[Vec<Vec3>; 2]> {
         self.geometry
-            .ends(self.node_count(), |position| self.cube.node_at(position))
+            .ends(self.node_count(), |position| self.sites.node_at(position))
     }
 
     fn moved_to_end(&self, relaxation: &[Vec3]) -> Option<Vec<Vec3>> {
@@ -307,7 +292,7 @@ impl Body<3> for CellBody<'_> {
             .interstitials()
             .map(|(position, _)| position);
         for (start, u) in self
-            .cube
+            .sites
             .occupied_positions()
             .chain(interstitials)
             .zip(&mut end)
@@ -315,8 +300,8 @@ impl Body<3> for CellBody<'_> {
             // This atom plays the part that the atom at `twin` had in the first state.
             let twin = start + self.geometry.cell.fractional(*u) - translation;
             let node = match self.geometry.interstitial_at(twin, 1e-4) {
-                Some(index) => self.cube.occupied.len() + index,
-                None => self.cube.node_at(twin) as usize,
+                Some(index) => self.sites.occupied.len() + index,
+                None => self.sites.node_at(twin) as usize,
             };
             *u += relaxation.get(node)?;
         }

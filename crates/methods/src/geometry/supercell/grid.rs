@@ -1,76 +1,132 @@
-//! The sites of a periodic cube as a rectangular grid, and the lattice waves on it.
+//! The primitive cells of a periodic cell as a rectangular grid, and the lattice waves on it.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use qcbench_lattice::{Cubic, Mat3, UnitCell, Vec3};
-use qcbench_potentials::{ForceConstants, Phase};
+use qcbench_lattice::{Frame, Mat3, Structure, UnitCell, Vec3, diagonal_form};
+use qcbench_potentials::{BasisConstants, ForceConstants, Phase, WaveMatrix};
 use qcbench_solvers::fourier::{self, Complex64, Fft};
 use qcbench_solvers::{parallel, vector};
 
 use crate::exterior::symmetric_inverse;
 
-/// The points are numbered with the first axis the fastest. Positions are in units of a.
+/// Each site of the periodic cell is a *point*. The points are numbered sublattice by sublattice,
+/// and within one with the first axis the fastest. Positions are in units of a, from the frame's
+/// origin.
 pub(super) struct Grid {
+    /// A primitive cell along each of whose edges the periodic cell repeats by itself.
     primitive_cell: UnitCell,
-    /// The number of points along each axis.
+    /// The structure's primitive vectors, in steps of the grid.
+    to_grid: Mat3,
+    /// The position of each sublattice's first point.
+    firsts: Vec<Vec3>,
+    /// The number of cells along each axis.
     periods: [usize; 3],
     /// The forward Fourier transform along each axis.
     transforms: [Arc<dyn Fft<f64>>; 3],
 }
 
-impl Grid {
-    /// A primitive cell along each of whose edges a cube repeats after n or 2n steps.
-    pub(super) fn primitive_cell(lattice: Cubic) -> UnitCell {
-        let edges = match lattice {
-            Cubic::Bcc => [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.5, 0.5, 0.5]],
-            _ => [[1.0, 0.0, 0.0], [-0.5, 0.5, 0.0], [-0.5, 0.0, 0.5]],
-        };
-        UnitCell::new(Mat3::from(edges)).expect("primitive vectors are independent")
+/// A Hermitian matrix for each wave of a grid, as blocks between its sublattices, row by row.
+#[derive(Clone)]
+pub(super) struct Waves {
+    /// The real parts.
+    even: Vec<Mat3>,
+    /// The imaginary parts. With one sublattice there are none.
+    odd: Vec<Mat3>,
+}
+
+impl Waves {
+    fn of(count: usize, matrices: impl Iterator<Item = WaveMatrix>) -> Self {
+        let mut even = Vec::new();
+        let mut odd = Vec::new();
+        for matrix in matrices {
+            for index in 0..count * count {
+                let [real, imaginary] = matrix.block(index / count, index % count);
+                even.push(real);
+                odd.push(imaginary);
+            }
+        }
+        Self { even, odd }
     }
 
-    /// The grid of a cube with an edge of n cubic cells.
-    pub(super) fn new(lattice: Cubic, n: usize) -> Self {
-        let primitive_cell = Self::primitive_cell(lattice);
-        let periods =
-            [0, 1, 2].map(|axis| (n as f64 / primitive_cell.edges()[(axis, axis)]) as usize);
-        let transforms = periods.map(|period| Arc::clone(&fourier::complex(period)[0]));
+    fn joined(parts: Vec<Self>) -> Self {
+        let (even, odd) = parts.into_iter().map(|part| (part.even, part.odd)).unzip();
         Self {
+            even: vector::concat(even),
+            odd: vector::concat(odd),
+        }
+    }
+}
+
+impl Grid {
+    /// The grid of so many conventional cells along each edge, around a defect in this frame.
+    pub(super) fn new(structure: &Structure, frame: &Frame, repeats: [u32; 3]) -> Self {
+        let own = structure.primitive_cell();
+        let (steps, periods) =
+            diagonal_form(&(own.inverse() * structure.cell().repeated(repeats).edges()));
+        let primitive_cell =
+            UnitCell::new(own.edges() * steps).expect("the steps span a primitive cell");
+        let sublattices = structure.sublattices();
+        let at_origin = sublattices[usize::from(frame.basis()[0].sublattice)].position;
+        Self {
+            to_grid: (primitive_cell.inverse() * own.edges()).map(f64::round),
             primitive_cell,
+            firsts: sublattices
+                .iter()
+                .map(|it| it.position - at_origin)
+                .collect(),
             periods,
-            transforms,
+            transforms: periods.map(|period| Arc::clone(&fourier::complex(period)[0])),
         }
     }
 
-    pub(super) fn len(&self) -> usize {
+    /// The number of primitive cells.
+    pub(super) fn cells(&self) -> usize {
         self.periods.iter().product()
     }
 
-    /// The steps along each axis to a site, within one period.
-    fn steps(&self, position: Vec3) -> [usize; 3] {
-        let steps = self.primitive_cell.fractional(position);
+    /// The number of points.
+    pub(super) fn len(&self) -> usize {
+        self.firsts.len() * self.cells()
+    }
+
+    /// The steps along each axis of a lattice vector, within one period.
+    fn steps(&self, translation: Vec3) -> [usize; 3] {
+        let steps = self.primitive_cell.fractional(translation);
         [0, 1, 2]
             .map(|axis| (steps[axis].round() as i32).rem_euclid(self.periods[axis] as i32) as usize)
     }
 
+    /// The cell that a lattice vector leads to.
+    pub(super) fn cell(&self, translation: Vec3) -> usize {
+        let [a, b, c] = self.steps(translation);
+        a + self.periods[0] * (b + self.periods[1] * c)
+    }
+
+    fn steps_of_cell(&self, cell: usize) -> [usize; 3] {
+        let [first, second, _] = self.periods;
+        [cell % first, cell / first % second, cell / (first * second)]
+    }
+
+    /// One of the lattice vectors that lead to a cell.
+    pub(super) fn translation(&self, cell: usize) -> Vec3 {
+        self.primitive_cell * Vec3::from(self.steps_of_cell(cell).map(|step| step as f64))
+    }
+
     /// The point of a site, or of its periodic image.
     pub(super) fn point(&self, position: Vec3) -> usize {
-        let [a, b, c] = self.steps(position);
-        a + self.periods[0] * (b + self.periods[1] * c)
+        let is_on = |first: &Vec3| self.primitive_cell.remainder(position - first).amax() < 1e-3;
+        let others = &self.firsts[1..];
+        let sublattice = others.iter().position(is_on).map_or(0, |index| index + 1);
+        sublattice * self.cells() + self.cell(position - self.firsts[sublattice])
     }
 
     /// One of the sites of a point.
     pub(super) fn position(&self, point: usize) -> Vec3 {
-        let [first, second, _] = self.periods;
-        let steps = [
-            point % first,
-            point / first % second,
-            point / (first * second),
-        ];
-        self.primitive_cell * Vec3::from(steps.map(|step| step as f64))
+        self.firsts[point / self.cells()] + self.translation(point % self.cells())
     }
 
-    /// Σ |u(x + `offset`) − u(x)|² over all points.
+    /// Σ |u(x + `offset`) − u(x)|² over all cells, for a field with one value in each.
     pub(super) fn squared_differences(&self, u: &[Vec3], offset: Vec3) -> f64 {
         let [along_row, across_rows, across_planes] = self.steps(offset);
         let [length, rows, planes] = self.periods;
@@ -87,9 +143,30 @@ impl Grid {
         u.chunks(length).enumerate().map(of_row).sum()
     }
 
-    /// The dynamical matrix D(k) of each wave, from force constants on the axes of the grid's
-    /// [`primitive_cell`](Self::primitive_cell).
-    pub(super) fn stiffnesses(&self, constants: &ForceConstants<3>) -> Vec<Mat3> {
+    /// The dynamical matrix D(k) of each wave.
+    pub(super) fn stiffnesses(&self, constants: &BasisConstants) -> Waves {
+        if constants.count() == 1 {
+            return self.real_stiffnesses(&constants.between_cells().on_other_grid(&self.to_grid));
+        }
+        let wave = |cell: usize| {
+            let steps = self.steps_of_cell(cell);
+            let angles =
+                Vec3::from_fn(|axis, _| TAU * steps[axis] as f64 / self.periods[axis] as f64);
+            self.to_grid.tr_mul(&angles)
+        };
+        self.map_waves(&|cell| constants.at(&wave(cell)))
+    }
+
+    fn map_waves(&self, matrix_of: &(dyn Fn(usize) -> WaveMatrix + Sync)) -> Waves {
+        const TASK: usize = 256;
+        Waves::joined(parallel::map((0..self.cells()).step_by(TASK), |first| {
+            let cells = first..self.cells().min(first + TASK);
+            Waves::of(self.firsts.len(), cells.map(matrix_of))
+        }))
+    }
+
+    /// D(k) of a lattice with one atom in each cell, from force constants on the grid's axes.
+    fn real_stiffnesses(&self, constants: &ForceConstants<3>) -> Waves {
         // For each wave number along an axis, the phases of all the steps that a bond may take
         // along it.
         let [first, second, third] = self.periods.map(|period| {
@@ -98,7 +175,7 @@ impl Grid {
             };
             Vec::from_iter((0..period).map(|wave| Vec::from_iter(multiples(wave))))
         });
-        vector::concat(parallel::map(&third, |c| {
+        let even = vector::concat(parallel::map(&third, |c| {
             let mut plane = Vec::with_capacity(first.len() * second.len());
             for b in &second {
                 let line =
@@ -106,38 +183,61 @@ impl Grid {
                 plane.extend(first.iter().map(|a| line.at(a)));
             }
             plane
-        }))
-    }
-
-    /// The inverses of dynamical matrices. The first wave is a translation, which has no stiffness
-    /// and gets the compliance `translation`.
-    pub(super) fn compliances(mut stiffnesses: Vec<Mat3>, translation: f64) -> Vec<Mat3> {
-        for matrix in &mut stiffnesses {
-            *matrix = symmetric_inverse(matrix, 1.0);
+        }));
+        Waves {
+            even,
+            odd: Vec::new(),
         }
-        stiffnesses[0] = Mat3::from_diagonal_element(translation);
-        stiffnesses
     }
 
-    /// The Hartley transform: the real part of the Fourier transform less its imaginary part. It is
-    /// its own inverse, and like the Fourier transform it makes the even force constants diagonal.
+    /// The inverses of dynamical matrices. The first wave includes the translations, which have no
+    /// stiffness and get that of the `anchor`.
+    pub(super) fn compliances(&self, mut stiffnesses: Waves, anchor: f64) -> Waves {
+        let count = self.firsts.len();
+        if count == 1 {
+            for matrix in &mut stiffnesses.even {
+                *matrix = symmetric_inverse(matrix, 1.0);
+            }
+            stiffnesses.even[0] = Mat3::from_diagonal_element(1.0 / anchor);
+            return stiffnesses;
+        }
+        self.map_waves(&|wave| {
+            let blocks = wave * count * count..(wave + 1) * count * count;
+            let mut matrix = WaveMatrix::from_blocks(
+                &stiffnesses.even[blocks.clone()],
+                &stiffnesses.odd[blocks],
+            );
+            if wave == 0 {
+                matrix.anchor(anchor);
+            }
+            matrix.invert();
+            matrix
+        })
+    }
+
+    /// The Hartley transform of each sublattice: the real part of the Fourier transform less its
+    /// imaginary part. It is its own inverse, and like the Fourier transform it makes even force
+    /// constants diagonal.
     fn hartley_transform(&self, field: &[Vec3]) -> Vec<Vec3> {
+        let cells = self.cells();
         let components = parallel::map(0..3, |axis| {
             let mut values = Vec::from_iter(field.iter().map(|value| Complex64::from(value[axis])));
             let mut transposed = values.clone();
             // Each pass transforms the fastest axis, and makes it the slowest.
             for (transform, period) in self.transforms.iter().zip(self.periods) {
                 transform.process(&mut values);
-                for (place, column) in transposed.chunks_mut(field.len() / period).enumerate() {
-                    for (entry, line) in column.iter_mut().zip(values.chunks_exact(period)) {
-                        *entry = line[place];
+                for (from, to) in values.chunks(cells).zip(transposed.chunks_mut(cells)) {
+                    for (place, column) in to.chunks_mut(cells / period).enumerate() {
+                        for (entry, line) in column.iter_mut().zip(from.chunks_exact(period)) {
+                            *entry = line[place];
+                        }
                     }
                 }
                 std::mem::swap(&mut values, &mut transposed);
             }
             values
         });
-        let scale = (field.len() as f64).sqrt().recip();
+        let scale = (cells as f64).sqrt().recip();
         let at = |point: usize| {
             [0, 1, 2].map(|axis| scale * (components[axis][point].re - components[axis][point].im))
         };
@@ -145,10 +245,31 @@ impl Grid {
     }
 
     /// A field on all points, with each of its waves multiplied by that wave's matrix.
-    pub(super) fn convolve(&self, matrices: &[Mat3], field: &[Vec3]) -> Vec<Vec3> {
+    pub(super) fn convolve(&self, matrices: &Waves, field: &[Vec3]) -> Vec<Vec3> {
         let mut waves = self.hartley_transform(field);
-        vector::update(&mut waves, matrices, |wave, matrix| *wave = matrix * *wave);
-        self.hartley_transform(&waves)
+        if matrices.odd.is_empty() {
+            vector::update(&mut waves, &matrices.even, |wave, matrix| {
+                *wave = matrix * *wave
+            });
+            return self.hartley_transform(&waves);
+        }
+        // The imaginary part of a matrix acts on the opposite wave.
+        let cells = self.cells();
+        let count = self.firsts.len();
+        let products = vector::from_fn(waves.len(), |point| {
+            let wave = point % cells;
+            let steps = self.steps_of_cell(wave);
+            let [a, b, c] =
+                [0, 1, 2].map(|axis| (self.periods[axis] - steps[axis]) % self.periods[axis]);
+            let opposite = a + self.periods[0] * (b + self.periods[1] * c);
+            let row = (wave * count + point / cells) * count;
+            let term = |other: usize| {
+                matrices.even[row + other] * waves[other * cells + wave]
+                    - matrices.odd[row + other] * waves[other * cells + opposite]
+            };
+            (0..count).map(term).sum::<Vec3>()
+        });
+        self.hartley_transform(&products)
     }
 
     /// The field that has these values, each after the position of its site, and is zero elsewhere.
@@ -159,5 +280,29 @@ impl Grid {
             field[self.point(position)] += value;
         }
         field
+    }
+
+    /// The mean of a field over the atoms of each of the frame's primitive cells.
+    pub(super) fn cell_means(&self, frame: &Frame, u: &[Vec3]) -> Vec<Vec3> {
+        let basis = frame.basis();
+        if basis.len() == 1 {
+            return u.to_vec();
+        }
+        let value = |origin: Vec3, slot: usize| u[self.point(origin + basis[slot].offset)];
+        let mut means = vector::from_fn(self.cells(), |cell| {
+            let sum: Vec3 = (0..basis.len())
+                .map(|slot| value(self.translation(cell), slot))
+                .sum();
+            sum / basis.len() as f64
+        });
+        for (site, _) in frame.vacancies().map(|position| frame.locate(position)) {
+            let origin = frame.position(site);
+            let present = Vec::from_iter(
+                (0..basis.len()).filter(|&slot| frame.species_of(site, slot).is_some()),
+            );
+            let sum: Vec3 = present.iter().map(|&slot| value(origin, slot)).sum();
+            means[self.cell(origin)] = sum / present.len().max(1) as f64;
+        }
+        means
     }
 }

@@ -8,11 +8,13 @@
 mod anchor;
 mod body;
 mod correction;
-mod cube;
+
 mod green;
 mod grid;
 mod relaxed;
+mod sites;
 mod solution;
+mod unbounded;
 
 pub(super) use body::CellBody;
 pub use relaxed::RelaxedCell;

@@ -28,14 +28,14 @@ impl Crystal {
         field: &Displacement,
     ) -> Result<Option<RelaxedCell>, SolveError> {
         let radii = Radii::unchecked(self, method, parameters);
-        let (Geometry::Point(point), Some(n)) = (self.geometry(), radii.cell) else {
+        let (Geometry::Point(point), Some(repeats)) = (self.geometry(), radii.cell) else {
             return Ok(None);
         };
-        let atoms = CellBody::new(self, point, radii, n)?.own_atoms();
+        let atoms = CellBody::new(self, point, radii, repeats)?.own_atoms();
         let u = nodal(&field.numbers());
         let origin = point.cell * point.frame.origin();
         Ok(Some(RelaxedCell {
-            edges: f64::from(n) * point.cell.edges(),
+            edges: point.cell.edges() * self.structure().cell().repeated(repeats).edges(),
             positions: atoms
                 .iter()
                 .map(|atom| origin + atom.position(&u))

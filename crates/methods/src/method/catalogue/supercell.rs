@@ -2,8 +2,8 @@ use qcbench_mesh_coarsening::Order;
 
 use crate::{Equations, Method, Regions, Space};
 
-/// A point defect in a periodic cube of n³ cubic cells. The lattice's Green's function then removes
-/// the defect's elastic interaction with its periodic images.
+/// A point defect in a periodic cell, which is nearly a cube of the edge n·a. The lattice's Green's
+/// function then removes the defect's elastic interaction with its periodic images.
 #[derive(Clone, Copy, Debug)]
 pub struct Supercell;
 

@@ -1,27 +1,36 @@
 //! The energy of a stacking fault.
 
 use nalgebra::{DMatrix, DVector};
-use qcbench_lattice::Vec3;
+use qcbench_lattice::{PlaneCell, Vec3};
 
 use super::EamCrystal;
 
 impl EamCrystal {
-    /// The energy per area, in eV/Å², of shifting half of the crystal by `shift` across a lattice
-    /// plane with this unit normal. The planes near the fault relax along the normal.
-    pub fn stacking_fault_energy(&self, normal: &Vec3, shift: &Vec3) -> f64 {
+    /// The energy per area in eV/Å² of the intrinsic stacking fault on a close-packed plane.
+    pub(crate) fn stacking_fault_energy(&self, plane: &PlaneCell) -> f64 {
+        let map = self.arrangement().map;
+        let normal = (map * plane.normal()).normalize();
+        // Of two opposite partial slips, one puts atoms on top of each other.
+        let [forwards, backwards] = [1.0, -1.0]
+            .map(|sign| self.energy_of_slip(&normal, &(map * (sign * plane.partial_slip()))));
+        forwards.min(backwards)
+    }
+
+    /// The energy per area of shifting half of the crystal by `shift` across a close-packed plane with
+    /// this unit normal. The planes near the fault relax along the normal.
+    fn energy_of_slip(&self, normal: &Vec3, shift: &Vec3) -> f64 {
         /// The finite-difference step in the plane spacing, in Å. It spans many knots of a table.
         const STEP: f64 = 2e-3;
         const NEWTON_STEPS: usize = 4;
-        let bonds: Vec<Vec3> = self
-            .bonds
-            .iter()
-            .flat_map(|&(bond, _)| [bond, -bond])
-            .collect();
-        let bonds: Vec<Vec3> = bonds
-            .into_iter()
-            .filter(|bond| bond.norm() < 1.5 * self.metal.cutoff())
-            .collect();
-        let heights = bonds.iter().map(|bond| bond.dot(normal));
+        // The planes belong to the sublattices in turn.
+        let bonds_of = |sublattice| {
+            let bonds = self
+                .arrangement()
+                .bonds(sublattice, 1.5 * self.metal.cutoff());
+            Vec::from_iter(bonds.into_iter().map(|(bond, _)| bond))
+        };
+        let bonds = Vec::from_iter((0..self.arrangement().count()).map(bonds_of));
+        let heights = bonds[0].iter().map(|bond| bond.dot(normal));
         let spacing = heights
             .filter(|&height| height > 1e-6)
             .fold(f64::INFINITY, f64::min);
@@ -39,7 +48,7 @@ impl EamCrystal {
             let excess = |plane: i32| {
                 let mut pairs = 0.0;
                 let mut density = 0.0;
-                for bond in &bonds {
+                for bond in &bonds[plane as usize % bonds.len()] {
                     let other = plane + (bond.dot(normal) / spacing).round() as i32;
                     let terms = self
                         .metal

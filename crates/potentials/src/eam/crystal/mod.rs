@@ -1,13 +1,13 @@
-//! The perfect crystal of the host element: its Cauchy–Born energy density and its phonons.
+//! The perfect crystal of an embedded-atom potential, and its Cauchy–Born energy density.
 
-mod bulk;
 mod fault;
 mod sums;
 
-use qcbench_lattice::{Cubic, Mat3, UnitCell, Vec3, sort_by_value};
+use qcbench_lattice::{Mat3, Vec3, sort_by_value};
 
 use super::{Metal, PairTerms};
-use crate::{LANES, Response};
+use crate::own::OwnPotential;
+use crate::{Arrangement, LANES, OwnCrystal, Response};
 use sums::Sums;
 
 /// Bonds are listed up to this many cutoffs, since compression brings them into range.
@@ -17,11 +17,12 @@ const LISTED: f64 = 2.0;
 #[derive(Clone, Debug)]
 pub struct EamCrystal {
     metal: Metal,
-    primitive_cell: UnitCell,
-    /// One of each pair of opposite bonds, with its length, shortest first.
+    own: OwnCrystal,
+    /// Each bond of a primitive cell once, with its length, shortest first.
     bonds: Vec<(Vec3, f64)>,
     volume: f64,
-    density: f64,
+    /// The electron density at an atom of each sublattice.
+    densities: Vec<f64>,
     site_energy: f64,
 }
 
@@ -35,27 +36,38 @@ pub struct Jumps {
 }
 
 impl EamCrystal {
-    /// The lattice with this cubic cell.
-    pub fn new(metal: &Metal, lattice: Cubic, cell: &UnitCell) -> Self {
-        let directions = lattice.directions(LISTED * metal.cutoff() / least_stretch(&cell.edges()));
-        let mut bonds: Vec<(Vec3, f64)> = directions
-            .iter()
-            .map(|&x| *cell * x)
-            .map(|bond| (bond, bond.norm()))
-            .collect();
+    /// The crystal, whose shifts must be relaxed.
+    pub fn new(metal: &Metal, arrangement: &Arrangement) -> Self {
+        let mut bonds = Vec::new();
+        for sublattice in 0..arrangement.count() {
+            for (bond, site) in arrangement.bonds(sublattice, LISTED * metal.cutoff()) {
+                if (site.sublattice, site.cell) > (sublattice, [0; 3]) {
+                    bonds.push((bond, bond.norm()));
+                }
+            }
+        }
         sort_by_value(&mut bonds, |&(_, length)| length);
-        let [pairs, density] = bonds.iter().fold([0.0; 2], |[pairs, density], &(_, r)| {
-            let terms = metal.pair([0; 2], r);
-            [pairs + terms.pair[0], density + 2.0 * terms.densities[0][0]]
-        });
+        let potential = OwnPotential::Embedded(metal.clone());
+        let own = OwnCrystal::new(potential, metal.species().to_vec(), arrangement);
         Self {
             metal: metal.clone(),
-            primitive_cell: cell.subcell(&lattice.primitive_cell()),
             bonds,
-            volume: lattice.volume() * cell.volume(),
-            density,
-            site_energy: metal.embedding(0, density)[0] + pairs,
+            volume: arrangement.volume(),
+            densities: own.electron_densities(metal),
+            site_energy: own.energy_on(u8::MAX),
+            own,
         }
+    }
+
+    /// What it shares with the crystals of other potentials that give each atom an energy.
+    #[inline]
+    pub fn own(&self) -> &OwnCrystal {
+        &self.own
+    }
+
+    /// Where its atoms lie.
+    pub fn arrangement(&self) -> &Arrangement {
+        &self.own.arrangement
     }
 
     /// The potential.
@@ -63,26 +75,16 @@ impl EamCrystal {
         &self.metal
     }
 
-    /// The volume of an atom.
-    pub fn volume(&self) -> f64 {
-        self.volume
-    }
-
-    /// The distance between nearest neighbours.
-    pub fn nearest(&self) -> f64 {
-        self.bonds
-            .first()
-            .map_or(self.metal.cutoff(), |bond| bond.1)
-    }
-
-    /// The electron density ρ at an atom.
+    /// The greatest electron density ρ at an atom.
     pub fn density(&self) -> f64 {
-        self.density
+        self.densities.iter().copied().fold(f64::MIN, f64::max)
     }
 
-    /// V₀, the energy of an atom.
-    pub fn site_energy(&self) -> f64 {
-        self.site_energy
+    /// The energy density and its derivatives under a displacement gradient.
+    pub fn response(&self, gradient: &Mat3) -> Response<3> {
+        let mut response = [Response::default()];
+        self.evaluate(&[*gradient], &mut response, true);
+        response[0]
     }
 
     /// The bond lengths in increasing order, to beyond the cutoff. Opposite bonds count once.
@@ -93,7 +95,11 @@ impl EamCrystal {
     /// The largest jumps at the cutoff over all pairs of species, at the host's electron density.
     pub fn jumps(&self) -> Jumps {
         let count = self.metal.species().len() as u8;
-        let slope = |species: u8| self.metal.embedding(species, self.density)[1].abs();
+        let slope = |species: u8| {
+            let is_own = |&sublattice: &usize| self.arrangement().species(sublattice) == species;
+            let sublattice = (0..self.densities.len()).find(is_own).unwrap_or(0);
+            self.metal.embedding(species, self.densities[sublattice])[1].abs()
+        };
         let of_pair = |a: u8, b: u8, order: usize| {
             let PairTerms { pair, densities } =
                 self.metal.pair([a, b], self.metal.cutoff() * (1.0 - 1e-14));
@@ -119,6 +125,10 @@ impl EamCrystal {
     /// W − W(I), the total stress W′ and the tangent at F = I + ∇u, for at most [`LANES`] gradients
     /// ∇u.
     pub fn evaluate(&self, gradients: &[Mat3], responses: &mut [Response<3>], with_tangent: bool) {
+        // Sums over the bonds would have to relax the shifts at every point.
+        if self.densities.len() > 1 {
+            return self.own.evaluate(gradients, responses, with_tangent);
+        }
         // r² = b·C·b with C = FᵀF. C − I is formed directly from ∇u, since adding I would lose
         // digits.
         let mut stretch = [[0.0; LANES]; 6];
@@ -143,9 +153,4 @@ impl EamCrystal {
             );
         }
     }
-}
-
-/// The smallest singular value.
-fn least_stretch(map: &Mat3) -> f64 {
-    map.tr_mul(map).symmetric_eigenvalues().min().sqrt()
 }

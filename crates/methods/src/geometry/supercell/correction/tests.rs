@@ -2,7 +2,8 @@
 
 use std::f64::consts::PI;
 
-use qcbench_lattice::{Change, PointDefect, UnitCell};
+use qcbench_lattice::{Change, NamedLattice, PointDefect, UnitCell};
+use qcbench_potentials::Spring;
 
 use super::*;
 use crate::PointGeometry;
@@ -13,23 +14,35 @@ const STIFFNESS: f64 = 3.0;
 /// A BCC cube of 4³ cells around one change at the origin, with the bonds that `springs` gives for
 /// its frame: the vector of each, and its stiffness.
 fn cube_with(change: Change, springs: impl Fn(&Frame) -> Vec<(Vec3, f64)>) -> HarmonicLattice {
-    let defect = PointDefect::new(Cubic::Bcc, &[([0.0; 3], change)]).unwrap();
+    let bcc = NamedLattice::Bcc.structure();
+    let defect = PointDefect::new(&bcc, &[([0.0; 3], change)]).unwrap();
     let geometry = PointGeometry {
         frame: Frame::new(&defect, &Mat3::identity()),
         cell: UnitCell::cube(1.0),
+        shifts: vec![Vec3::zeros()],
         moves: Vec::new(),
         translation: None,
     };
-    let on_grid = |(bond, stiffness): (Vec3, f64)| {
-        let steps = Grid::primitive_cell(Cubic::Bcc).fractional(bond);
-        (
-            steps.map(|step| step.round() as i32).into(),
-            Mat3::identity() * stiffness,
-        )
+    let both_ways = |(bond, stiffness): (Vec3, f64)| {
+        [bond, -bond].map(|bond| Spring {
+            from: 0,
+            to: 0,
+            offset: bcc.site_at(bond).unwrap().cell,
+            stiffness: Mat3::identity() * stiffness,
+            density_rate: Vec3::zeros(),
+        })
     };
-    let constants = ForceConstants::of_springs(springs(&geometry.frame).into_iter().map(on_grid));
-    let cube = Arc::new(Cube::around(&geometry, Cubic::Bcc, 4));
-    HarmonicLattice::new(Cubic::Bcc, geometry.frame, constants, cube)
+    let springs = springs(&geometry.frame)
+        .into_iter()
+        .flat_map(both_ways)
+        .collect();
+    let sites = Arc::new(PeriodicSites::around(&geometry, &bcc, [4; 3]));
+    HarmonicLattice::new(
+        &bcc,
+        geometry.frame,
+        BasisConstants::new(springs, vec![0.0]),
+        sites,
+    )
 }
 
 /// Springs between nearest neighbours.
@@ -48,12 +61,9 @@ fn nearest_neighbours(change: Change) -> HarmonicLattice {
 /// The displacement of the cube's grid when `force` acts at `site`, and the opposite force at the
 /// origin.
 fn pulled_apart(lattice: &HarmonicLattice, site: Vec3, force: Vec3) -> Vec<Vec3> {
-    let grid = &lattice.cube.grid;
+    let grid = &lattice.sites.grid;
     let forces = grid.spread(&[(site, force), (Vec3::zeros(), -force)]);
-    grid.convolve(
-        &Grid::compliances(lattice.stiffnesses.clone(), 0.0),
-        &forces,
-    )
+    grid.convolve(&grid.compliances(lattice.stiffnesses.clone(), 1.0), &forces)
 }
 
 fn extrapolated(lattice: &HarmonicLattice, u: &[Vec3]) -> Extrapolated {
@@ -77,7 +87,7 @@ fn the_correction_of_a_stretched_bond_is_exact() {
 fn second_neighbours_yield_as_they_do_in_the_infinite_lattice() {
     const WATSON: f64 = 1.393_203_929_685_677;
     let lattice = nearest_neighbours(Change::Landmark);
-    let grid = &lattice.cube.grid;
+    let grid = &lattice.sites.grid;
     let u = pulled_apart(&lattice, Vec3::x(), Vec3::z());
     let in_cube = (u[grid.point(Vec3::x())] - u[grid.point(Vec3::zeros())]).z;
     let exact = 2.0 * (WATSON - 4.0 / (PI * PI * WATSON)) / (8.0 * STIFFNESS);
@@ -101,7 +111,7 @@ fn the_strain_is_extrapolated_like_the_work_and_leaves_out_a_vacancy() {
     };
     let lattice = cube_with(Change::Landmark, laplacian);
     let u = pulled_apart(&lattice, Vec3::x(), Vec3::z());
-    let grid = &lattice.cube.grid;
+    let grid = &lattice.sites.grid;
     let work = (u[grid.point(Vec3::x())] - u[grid.point(Vec3::zeros())]).z;
     let found = extrapolated(&lattice, &u);
     let infinite_work = work - 2.0 * found.correction;
@@ -120,16 +130,18 @@ fn the_laplacian_gives_a_uniform_strain_its_volume() {
     let gradient = Vec3::new(0.3, -0.4, 1.2);
     let of_bond = |(offset, weight)| weight * gradient.dot(&lattice.frame.position(offset)).powi(2);
     let per_site: f64 = laplacian_bonds(&lattice.frame).map(of_bond).sum();
-    assert!((per_site - Cubic::Bcc.volume() * gradient.norm_squared()).abs() < 1e-12);
+    assert!((per_site - lattice.structure.volume() * gradient.norm_squared()).abs() < 1e-12);
 }
 
 #[test]
 fn the_force_constants_keep_their_bonds_on_the_axes_of_the_frame() {
     let lattice = nearest_neighbours(Change::Landmark);
     let wave = Vec3::new(0.7, -0.2, 1.9);
-    let on_grid = lattice
-        .constants
-        .at(&Grid::primitive_cell(Cubic::Bcc).edges().tr_mul(&wave));
+    let on_grid = lattice.constants.between_cells().at(&lattice
+        .structure
+        .primitive_cell()
+        .edges()
+        .tr_mul(&wave));
     let on_frame =
         lattice
             .constants_on_frame()
@@ -147,7 +159,16 @@ fn the_weights_remove_both_powers_of_the_edge() {
 
 #[test]
 fn the_first_cell_holds_two_bonds_and_the_others_are_a_quarter_larger() {
-    assert_eq!(three_edges(4, 2.0), [4, 8, 12]);
-    assert_eq!(three_edges(4, 3.2), [7, 11, 15]);
-    assert_eq!(three_edges(22, 1.0), [22, 28, 34]);
+    assert_eq!(three_edges(4, 2.0, 1.0), [4, 8, 12]);
+    assert_eq!(three_edges(4, 3.2, 1.0), [7, 11, 15]);
+    assert_eq!(three_edges(22, 1.0, 1.0), [22, 28, 34]);
+}
+
+#[test]
+fn the_three_cells_have_the_shape_of_the_defects_own_or_hold_it() {
+    assert_eq!(simple_shape([7; 3]), ([1; 3], 7));
+    assert_eq!(simple_shape([6, 6, 4]), ([3, 3, 2], 2));
+    let (shape, multiple) = simple_shape([13, 13, 8]);
+    assert_eq!(shape.map(|count| count * multiple), [13; 3]);
+    assert_eq!(three_edges(2, 0.8, 3.0), [2, 3, 4]);
 }

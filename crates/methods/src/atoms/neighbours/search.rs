@@ -59,19 +59,19 @@ struct Window {
 }
 
 /// The atoms and the settings of a neighbour search.
-pub(super) struct Search<'a> {
-    pub(super) atoms: &'a [Atom],
-    pub(super) cutoff: f64,
+pub(in crate::atoms) struct Search<'a> {
+    pub(in crate::atoms) atoms: &'a [Atom],
+    pub(in crate::atoms) cutoff: f64,
     /// The period along z, or zero.
-    pub(super) period: f64,
+    pub(in crate::atoms) period: f64,
     /// Whether pairs of two clamped atoms are listed.
-    pub(super) with_clamped: bool,
+    pub(in crate::atoms) with_clamped: bool,
 }
 
 impl Search<'_> {
     /// The pairs among the atoms with the indices `sources`, at the displacement u. The list stays
     /// valid while no atom moves further than its `slack`.
-    pub(super) fn run(
+    pub(in crate::atoms) fn run(
         &self,
         sources: &[u32],
         u: &[Vec3],

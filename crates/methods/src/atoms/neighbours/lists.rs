@@ -19,29 +19,40 @@ const KEPT_LISTS: usize = 16;
 /// With more atoms than this, no earlier list is kept, since they would take too much memory.
 const MOST_ATOMS_TO_KEEP: usize = 5000;
 
-pub(super) struct PairLists {
+pub(in crate::atoms) struct PairLists {
     /// The indices of the atoms that are free, or may interact with a free atom.
     reached: Vec<u32>,
     cutoff: f64,
     /// The period along z, or zero.
     period: f64,
+    /// Whether pairs of two clamped atoms are listed.
+    with_clamped: bool,
     /// The lists that are not in use, oldest first.
     earlier: Mutex<Vec<Arc<Pairs>>>,
 }
 
 impl PairLists {
-    pub(super) fn new(reached: Vec<u32>, cutoff: f64, period: f64) -> Self {
+    pub(in crate::atoms) fn new(reached: Vec<u32>, cutoff: f64, period: f64) -> Self {
         Self {
             reached,
             cutoff,
             period,
+            with_clamped: false,
             earlier: Mutex::default(),
+        }
+    }
+
+    /// The same lists, with the pairs of two clamped atoms too.
+    pub(in crate::atoms) fn with_clamped_pairs(self) -> Self {
+        Self {
+            with_clamped: true,
+            ..self
         }
     }
 
     /// A list of the pairs among `atoms` that is valid at u. The `outdated` list that it replaces
     /// is kept for later.
-    pub(super) fn valid_at(
+    pub(in crate::atoms) fn valid_at(
         &self,
         atoms: &[Atom],
         u: &[Vec3],
@@ -70,7 +81,7 @@ impl PairLists {
                 atoms,
                 cutoff: self.cutoff,
                 period: self.period,
-                with_clamped: false,
+                with_clamped: self.with_clamped,
             };
             Arc::new(search.run(&self.reached, u, slack))
         })

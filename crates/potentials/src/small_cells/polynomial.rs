@@ -9,45 +9,94 @@ use crate::Response;
 /// The place of each entry of a symmetric matrix in Voigt's order.
 const VOIGT: [[usize; 3]; 3] = [[0, 5, 4], [5, 1, 3], [4, 3, 2]];
 /// The row and the column of each entry in Voigt's order.
-pub(super) const VOIGT_PAIRS: [(usize, usize); 6] =
+pub(crate) const VOIGT_PAIRS: [(usize, usize); 6] =
     [(0, 0), (1, 1), (2, 2), (1, 2), (0, 2), (0, 1)];
 /// The polynomial has no lower bound. Beyond this |E| it is NaN, which stops a solve that runs
 /// away.
 const RUNAWAY: f64 = 1.5;
 
 /// A stress in Voigt's notation.
-pub(super) fn listed(stress: &Mat3) -> Vector6<f64> {
+#[inline]
+pub(crate) fn listed(stress: &Mat3) -> Vector6<f64> {
     VOIGT_PAIRS.map(|entry| stress[entry]).into()
 }
 
+/// The stress with these entries in Voigt's notation.
+#[inline]
+pub(crate) fn from_listed(stress: &Vector6<f64>) -> Mat3 {
+    Mat3::from_fn(|i, j| stress[VOIGT[i][j]])
+}
+
+/// The Green strain of a displacement gradient.
+pub(crate) fn green_strain(gradient: &Mat3) -> Mat3 {
+    0.5 * (gradient + gradient.transpose() + gradient.tr_mul(gradient))
+}
+
+/// The map from a strain of a rotated crystal to the same strain before the rotation.
+pub(crate) fn strain_map(rotation: &Mat3) -> Matrix6<f64> {
+    let back = |index| listed_strain(&(rotation.transpose() * unit_strain(index) * rotation));
+    Matrix6::from_columns(&[0, 1, 2, 3, 4, 5].map(back))
+}
+
 /// A strain in Voigt's notation, which doubles the shears.
-fn listed_strain(strain: &Mat3) -> Vector6<f64> {
+#[inline]
+pub(crate) fn listed_strain(strain: &Mat3) -> Vector6<f64> {
     listed(strain).component_mul(&Vector6::new(1.0, 1.0, 1.0, 2.0, 2.0, 2.0))
 }
 
 /// The strain whose entry `index` in Voigt's notation is 1.
-pub(super) fn unit_strain(index: usize) -> Mat3 {
+pub(crate) fn unit_strain(index: usize) -> Mat3 {
     Mat3::from_fn(|i, j| f64::from(VOIGT[i][j] == index) * if i == j { 1.0 } else { 0.5 })
 }
 
 /// The first three derivatives of the density in the strain, in Voigt's notation.
 #[derive(Clone, Debug)]
-pub(super) struct Polynomial {
-    pub(super) stress: Vector6<f64>,
-    pub(super) stiffness: Matrix6<f64>,
-    pub(super) third: [Matrix6<f64>; 6],
+pub(crate) struct Polynomial {
+    pub(crate) stress: Vector6<f64>,
+    pub(crate) stiffness: Matrix6<f64>,
+    pub(crate) third: [Matrix6<f64>; 6],
 }
 
 impl Polynomial {
     /// The density of the crystal after a rotation.
-    pub(super) fn rotated(&self, rotation: &Mat3) -> Self {
-        let back = |index| listed_strain(&(rotation.transpose() * unit_strain(index) * rotation));
-        let map = Matrix6::from_columns(&[0, 1, 2, 3, 4, 5].map(back));
+    pub(crate) fn rotated(&self, rotation: &Mat3) -> Self {
+        let map = strain_map(rotation);
         let turn = |matrix: Matrix6<f64>| map.transpose() * matrix * map;
         Self {
             stress: map.tr_mul(&self.stress),
             stiffness: turn(self.stiffness),
             third: std::array::from_fn(|index| turn(self.change(&map.column(index).into()))),
+        }
+    }
+
+    /// The mean under a group of rotations. It removes the asymmetry that finite differences have.
+    pub(crate) fn mean_under(&self, rotations: impl ExactSizeIterator<Item = Mat3>) -> Self {
+        let share = 1.0 / rotations.len() as f64;
+        let mut mean = Self {
+            stress: Vector6::zeros(),
+            stiffness: Matrix6::zeros(),
+            third: [Matrix6::zeros(); 6],
+        };
+        for rotation in rotations {
+            let turned = self.rotated(&rotation);
+            mean.stress += share * turned.stress;
+            mean.stiffness += share * turned.stiffness;
+            for (sum, third) in mean.third.iter_mut().zip(turned.third) {
+                *sum += share * third;
+            }
+        }
+        mean
+    }
+
+    /// [`evaluate`](Self::evaluate) for each of some gradients.
+    pub(crate) fn evaluate_all(
+        &self,
+        gradients: &[Mat3],
+        responses: &mut [Response<3>],
+        with_tangent: bool,
+    ) {
+        for (gradient, response) in gradients.iter().zip(responses) {
+            self.evaluate(gradient, response, with_tangent);
         }
     }
 
@@ -61,15 +110,14 @@ impl Polynomial {
     }
 
     /// The second Piola–Kirchhoff stress under a strain.
-    pub(super) fn stress_under(&self, strain: &Mat3) -> Vector6<f64> {
+    pub(crate) fn stress_under(&self, strain: &Mat3) -> Vector6<f64> {
         let strain = listed_strain(strain);
         self.stress + (self.stiffness + self.change(&strain) / 2.0) * strain
     }
 
     /// W − W(I), the total stress W′, and if asked the tangent, at F = I + `gradient`.
-    pub(super) fn evaluate(&self, gradient: &Mat3, response: &mut Response<3>, with_tangent: bool) {
-        let strain =
-            listed_strain(&(0.5 * (gradient + gradient.transpose() + gradient.tr_mul(gradient))));
+    pub(crate) fn evaluate(&self, gradient: &Mat3, response: &mut Response<3>, with_tangent: bool) {
+        let strain = listed_strain(&green_strain(gradient));
         let change = self.change(&strain);
         let deformation = Mat3::identity() + gradient;
         let linear = self.stiffness * strain;
@@ -81,7 +129,7 @@ impl Polynomial {
             f64::NAN
         };
         let stress = self.stress + linear + quadratic / 2.0;
-        let second_piola = Mat3::from_fn(|i, j| stress[VOIGT[i][j]]);
+        let second_piola = from_listed(&stress);
         response.stress = deformation * second_piola;
         if with_tangent {
             let stiffness = self.stiffness + change;

@@ -1,0 +1,365 @@
+//! The continuum of a crystal with several atoms in its primitive cell.
+//!
+//! The mesh carries the mean displacement U of a cell's atoms, and W has the shifts relaxed. In a
+//! filled cell each atom has its own displacement u, which may differ from the one that the
+//! continuum expects by q = u − U − ∇U·d − P:∇U. Here d is the atom's place in its cell, and P the
+//! shift of its sublattice for a unit strain. The continuum's energy there is W(∇U) + ½·q·K·q, with
+//! the stiffness K of the sublattices against each other. That is W(∇U, shifts), expanded about the
+//! relaxed shifts.
+
+use std::sync::Arc;
+
+use qcbench_lattice::{Mat3, Vec3};
+use qcbench_mesh_coarsening::{FilledCell, FilledCells, NO_NODE, nodal_value};
+use qcbench_potentials::Shifts;
+use qcbench_solvers::{Refinement, Vector, parallel};
+
+use crate::Equations;
+
+/// The cells in one parallel task.
+const TASK: usize = 2048;
+
+/// How the unknowns relate to a mesh that carries only their means.
+pub(crate) trait CellMeans<const U: usize>: Send + Sync {
+    /// The mesh's values at the displacement u.
+    fn means(&self, u: &[Vector<U>]) -> Vec<Vector<U>>;
+
+    /// Turns the mesh's gradient into one in the unknowns, and adds that of the shifts' energy at u.
+    /// Returns that energy, which is quadratic. Empty lists stand for u = 0.
+    fn complete(&self, u: &[Vector<U>], means: &[Vector<U>], gradient: &mut [Vector<U>]) -> f64;
+}
+
+/// What a geometry says of its cells.
+pub(crate) trait CellGeometry: Sync {
+    fn filled_cells(&self) -> &Arc<FilledCells>;
+
+    /// The sublattice of each slot.
+    fn sublattices(&self) -> Vec<usize>;
+
+    /// The number of axes along which the displacement varies.
+    fn dimension(&self) -> usize;
+
+    /// The mesh's node at a cell, or `NO_NODE`.
+    fn mesh_node(&self, site: [i32; 3]) -> u32;
+
+    /// Where an atom lies in the coordinates in which the displacement is smooth, in Å.
+    fn smooth_position(&self, site: [i32; 3], slot: usize) -> Vec3;
+}
+
+/// A whole cell, with the differences that give ∇U on it.
+struct Stencil {
+    site: [i32; 3],
+    /// For each axis, the mesh's nodes before and after the cell. Its own stands in for one that is
+    /// missing.
+    ends: [[u32; 2]; 3],
+    /// Its rows turn the differences between those into ∇U.
+    inverse: Mat3,
+}
+
+/// The whole cells of a body.
+pub(crate) struct Basis {
+    filled: Arc<FilledCells>,
+    shifts: Shifts,
+    sublattices: Vec<usize>,
+    stencils: Vec<Stencil>,
+    /// For each whole cell, the node of each atom and its place d.
+    atoms: Vec<(u32, Vec3)>,
+}
+
+impl Stencil {
+    fn new(geometry: &dyn CellGeometry, cell: &FilledCell) -> Self {
+        let mut ends = [[cell.node(0); 2]; 3];
+        let mut arms = Mat3::identity();
+        for (axis, ends) in ends.iter_mut().enumerate().take(geometry.dimension()) {
+            let mut sites = [-1, 1].map(|step| {
+                let mut site = cell.site;
+                site[axis] += step;
+                site
+            });
+            let nodes = sites.map(|site| geometry.mesh_node(site));
+            // Without any neighbour, the difference is zero over the whole distance.
+            if nodes != [NO_NODE; 2] {
+                for side in 0..2 {
+                    if nodes[side] == NO_NODE {
+                        sites[side] = cell.site;
+                    } else {
+                        ends[side] = nodes[side];
+                    }
+                }
+            }
+            let [before, after] = sites.map(|site| geometry.smooth_position(site, 0));
+            arms.set_column(axis, &(after - before));
+        }
+        Self {
+            site: cell.site,
+            ends,
+            // Right at a dislocation's line the cut may flatten a cell. No gradient is taken there.
+            inverse: arms.try_inverse().unwrap_or(Mat3::zeros()),
+        }
+    }
+
+    #[inline]
+    fn gradient(&self, means: &[Vec3]) -> Mat3 {
+        let differences = self
+            .ends
+            .map(|[before, after]| means[after as usize] - means[before as usize]);
+        Mat3::from_columns(&differences) * self.inverse
+    }
+
+    /// The transpose of [`gradient`](Self::gradient).
+    #[inline]
+    fn add_forces(&self, stress: &Mat3, forces: &mut [Vec3]) {
+        let along_axes = stress * self.inverse.transpose();
+        for (&[before, after], force) in self.ends.iter().zip(along_axes.column_iter()) {
+            forces[after as usize] += force;
+            forces[before as usize] -= force;
+        }
+    }
+}
+
+impl Basis {
+    pub(crate) fn new(geometry: &dyn CellGeometry, shifts: &Shifts) -> Self {
+        let sublattices = geometry.sublattices();
+        let count = sublattices.len();
+        let filled = geometry.filled_cells();
+        let mut stencils = Vec::new();
+        let mut atoms = Vec::new();
+        for cell in filled.iter().filter(FilledCell::is_whole) {
+            stencils.push(Stencil::new(geometry, &cell));
+            let position = |slot| geometry.smooth_position(cell.site, slot);
+            let centre = (0..count).map(position).sum::<Vec3>() / count as f64;
+            atoms.extend((0..count).map(|slot| (cell.node(slot), position(slot) - centre)));
+        }
+        Self {
+            filled: Arc::clone(filled),
+            shifts: shifts.clone(),
+            sublattices,
+            stencils,
+            atoms,
+        }
+    }
+
+    fn atoms_of(&self, cell: usize) -> &[(u32, Vec3)] {
+        &self.atoms[cell * self.sublattices.len()..][..self.sublattices.len()]
+    }
+
+    /// ∇U·d + P:∇U for the atom in a slot.
+    #[inline]
+    fn expected(&self, slot: usize, place: &Vec3, gradient: &Mat3) -> Vec3 {
+        gradient * place + self.shifts.linear(self.sublattices[slot], gradient)
+    }
+
+    /// The transpose of [`expected`](Self::expected).
+    #[inline]
+    fn stress(&self, slot: usize, place: &Vec3, force: &Vec3) -> Mat3 {
+        force * place.transpose() + self.shifts.virial(self.sublattices[slot], force)
+    }
+
+    /// A matrix between sublattices, as blocks between slots, row by row.
+    fn by_slots(&self, block: impl Fn(usize, usize) -> Mat3) -> Vec<Mat3> {
+        let row = |&first: &usize| {
+            Vec::from_iter(self.sublattices.iter().map(|&second| block(first, second)))
+        };
+        self.sublattices.iter().flat_map(row).collect()
+    }
+}
+
+/// The product of a row of blocks with a vector for each.
+#[inline]
+fn row_times(row: &[Mat3], vectors: &[Vec3]) -> Vec3 {
+    row.iter()
+        .zip(vectors)
+        .map(|(block, vector)| block * vector)
+        .sum()
+}
+
+/// The energy Σ w·½·q·K·q of the cells with the weights w.
+pub(crate) struct ShiftEnergy {
+    basis: Arc<Basis>,
+    stiffness: Vec<Mat3>,
+    /// The index of each whole cell that has a weight, and that weight.
+    weights: Vec<(usize, f64)>,
+}
+
+impl ShiftEnergy {
+    /// `weight` gives the weight of an element from the distances d of its nodes, which are `depths`.
+    pub(crate) fn new(
+        basis: &Arc<Basis>,
+        equations: &Equations,
+        depths: &[f64],
+        weight: impl Fn(&[f64]) -> f64,
+    ) -> Self {
+        let mut weights = Vec::new();
+        let mut nodes = Vec::new();
+        for (index, stencil) in basis.stencils.iter().enumerate() {
+            nodes.clear();
+            nodes.extend(basis.atoms_of(index).iter().map(|&(node, _)| node as usize));
+            // Two energies that are subtracted must cancel wherever either is left out, so all that
+            // the cell depends on counts.
+            if equations.subtracts_cluster() {
+                for (axis, step) in (0..3).flat_map(|axis| [(axis, -1), (axis, 1)]) {
+                    let mut site = stencil.site;
+                    site[axis] += step;
+                    if let Some(neighbour) = basis.filled.at(site) {
+                        nodes.extend(neighbour.free_nodes());
+                    }
+                }
+            }
+            let weight = weight(&Vec::from_iter(nodes.iter().map(|&node| depths[node])));
+            if weight != 0.0 {
+                weights.push((index, weight));
+            }
+        }
+        Self {
+            stiffness: basis.by_slots(|first, second| basis.shifts.stiffness(first, second)),
+            basis: Arc::clone(basis),
+            weights,
+        }
+    }
+
+    /// The energy of some cells, and its gradient in each of their atoms.
+    fn evaluate(&self, cells: &[(usize, f64)], u: &[Vec3], means: &[Vec3]) -> (f64, Vec<Vec3>) {
+        let basis = &self.basis;
+        let count = basis.sublattices.len();
+        let mut energy = 0.0;
+        let mut gradients = Vec::with_capacity(count * cells.len());
+        let mut misfits = vec![Vec3::zeros(); count];
+        for &(cell, weight) in cells {
+            let atoms = basis.atoms_of(cell);
+            let mean = means[atoms[0].0 as usize];
+            let gradient = basis.stencils[cell].gradient(means);
+            for (slot, (misfit, (node, place))) in misfits.iter_mut().zip(atoms).enumerate() {
+                *misfit = u[*node as usize] - mean - basis.expected(slot, place, &gradient);
+            }
+            for (row, misfit) in self.stiffness.chunks(count).zip(&misfits) {
+                let force = weight * row_times(row, &misfits);
+                energy += 0.5 * force.dot(misfit);
+                gradients.push(force);
+            }
+        }
+        (energy, gradients)
+    }
+}
+
+impl CellMeans<3> for ShiftEnergy {
+    fn means(&self, u: &[Vec3]) -> Vec<Vec3> {
+        self.basis.filled.means(u).unwrap_or_else(|| u.to_vec())
+    }
+
+    fn complete(&self, u: &[Vec3], means: &[Vec3], gradient: &mut [Vec3]) -> f64 {
+        let basis = &self.basis;
+        if u.is_empty() {
+            basis.filled.share_out(gradient);
+            return 0.0;
+        }
+        let tasks = parallel::map(self.weights.chunks(TASK), |cells| {
+            self.evaluate(cells, u, means)
+        });
+        let cells = || {
+            let forces = tasks
+                .iter()
+                .flat_map(|(_, forces)| forces.chunks(basis.sublattices.len()));
+            self.weights.iter().map(|&(cell, _)| cell).zip(forces)
+        };
+        // A cell's forces sum to zero, so they act on the means only through ∇U.
+        for (cell, forces) in cells() {
+            let atoms = basis.atoms_of(cell).iter().zip(forces).enumerate();
+            let stress: Mat3 = atoms
+                .map(|(slot, ((_, place), force))| basis.stress(slot, place, force))
+                .sum();
+            basis.stencils[cell].add_forces(&-stress, gradient);
+        }
+        basis.filled.share_out(gradient);
+        for (cell, forces) in cells() {
+            for (&(node, _), force) in basis.atoms_of(cell).iter().zip(forces) {
+                gradient[node as usize] += force;
+            }
+        }
+        tasks.iter().map(|(energy, _)| energy).sum()
+    }
+}
+
+/// Extends a preconditioner from the mesh to all atoms. In the variables U and q the stiffness
+/// nearly falls apart, into the mesh's elasticity and each cell's K.
+pub(crate) struct ToAtoms {
+    basis: Arc<Basis>,
+    compliance: Vec<Mat3>,
+    mesh_nodes: usize,
+    /// Each node outside the whole cells that is an atom, and the mesh's node that carries it.
+    loose: Vec<(u32, u32)>,
+    /// The move of such an atom for a unit force.
+    loose_compliance: f64,
+}
+
+impl ToAtoms {
+    /// `carrier` gives a node of the mesh near a cell, or `NO_NODE`. Each of the `interstitials` is
+    /// a node, and a cell near it.
+    pub(crate) fn new(
+        basis: &Arc<Basis>,
+        mesh_nodes: usize,
+        carrier: impl Fn([i32; 3]) -> u32,
+        interstitials: impl Iterator<Item = (u32, [i32; 3])>,
+    ) -> Self {
+        let mut loose = Vec::from_iter(interstitials.map(|(node, site)| (node, carrier(site))));
+        for cell in basis.filled.iter().filter(|cell| !cell.is_whole()) {
+            let own = carrier(cell.site);
+            loose.extend(cell.free_nodes().map(|node| (node as u32, own)));
+        }
+        Self {
+            compliance: basis.by_slots(basis.shifts.compliance_blocks()),
+            loose_compliance: 3.0 / basis.shifts.stiffness(0, 0).trace(),
+            basis: Arc::clone(basis),
+            mesh_nodes,
+            loose,
+        }
+    }
+}
+
+impl Refinement<3> for ToAtoms {
+    fn restrict(&self, forces: &[Vec3]) -> Vec<Vec3> {
+        let basis = &self.basis;
+        let mut on_mesh = forces[..self.mesh_nodes].to_vec();
+        for (cell, stencil) in basis.stencils.iter().enumerate() {
+            let atoms = basis.atoms_of(cell);
+            let mut stress = Mat3::zeros();
+            for (slot, (node, place)) in atoms.iter().enumerate() {
+                let force = &forces[*node as usize];
+                stress += basis.stress(slot, place, force);
+                if slot > 0 {
+                    on_mesh[atoms[0].0 as usize] += force;
+                }
+            }
+            stencil.add_forces(&stress, &mut on_mesh);
+        }
+        for &(node, carrier) in self.loose.iter().filter(|(node, carrier)| node != carrier) {
+            if let Some(sum) = on_mesh.get_mut(carrier as usize) {
+                *sum += forces[node as usize];
+            }
+        }
+        on_mesh
+    }
+
+    fn extend(&self, on_mesh: &[Vec3], forces: &[Vec3], moves: &mut [Vec3]) {
+        let basis = &self.basis;
+        let count = basis.sublattices.len();
+        moves[..self.mesh_nodes].copy_from_slice(on_mesh);
+        let mut in_cell = vec![Vec3::zeros(); count];
+        for (cell, stencil) in basis.stencils.iter().enumerate() {
+            let atoms = basis.atoms_of(cell);
+            let gradient = stencil.gradient(on_mesh);
+            for (force, &(node, _)) in in_cell.iter_mut().zip(atoms) {
+                *force = forces[node as usize];
+            }
+            for (slot, (row, (node, place))) in self.compliance.chunks(count).zip(atoms).enumerate()
+            {
+                moves[*node as usize] = on_mesh[atoms[0].0 as usize]
+                    + basis.expected(slot, place, &gradient)
+                    + row_times(row, &in_cell);
+            }
+        }
+        for &(node, carrier) in &self.loose {
+            moves[node as usize] =
+                nodal_value(on_mesh, carrier) + self.loose_compliance * forces[node as usize];
+        }
+    }
+}

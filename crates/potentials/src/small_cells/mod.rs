@@ -1,0 +1,22 @@
+//! What the energy and the forces of small periodic cells show of a perfect crystal.
+//!
+//! | File | Its job |
+//! |---|---|
+//! | `cell`, `specimen` | The cells, and the potential that evaluates them. |
+//! | `relax` | The cell and the internal coordinates without stress. |
+//! | `density`, `strains`, `polynomial` | The energy density, with the sublattices' shifts relaxed. |
+//! | `shifts` | Those shifts, as a function of the strain. |
+//! | `slabs` | Unstable phonons, the forces beneath a surface, and the stacking fault. |
+
+pub(crate) mod cell;
+pub(crate) mod density;
+pub(crate) mod polynomial;
+mod relax;
+mod shifts;
+mod slabs;
+pub(crate) mod specimen;
+mod strains;
+
+pub use shifts::Shifts;
+pub(crate) use shifts::without_translations;
+pub use slabs::SurfaceForces;
