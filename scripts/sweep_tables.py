@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
-"""Runs the usual defects on every cubic crystal of a folder of tables, as a user would.
+"""Runs the usual defects on every crystal of a folder of tables, as a user would.
 
-The index is a JSON list of objects with `file`, `element` and `lattice`. With `a` and
+The index is a JSON list of objects with `file`, `element` and `lattice`. With `a`, `c` and
 `site_energy`, those are checked too. A table may be compressed with xz.
 
 Each run has the default tolerance and one core. Each result is then compared with that at a much
@@ -32,6 +32,7 @@ LIMIT_OF_REFUSAL = 10
 LARGER = 1.7
 # The index's constants must be matched to this, in Å and eV.
 CONSTANTS = 2e-4
+FIELDS = {"a": "lattice_constant", "c": "lattice_constant_c", "site_energy": "site_energy"}
 # Words of the errors that blame the crystal, and not the program.
 CAUSES = [
     "lattice is unstable",
@@ -39,10 +40,14 @@ CAUSES = [
     "have fused",
     "far outside the table",
     "element's measured volume",
+    "relaxes into",
 ]
 
 SCREW = "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, 1], plane = [-1, 1, 0] }\n"
-NEIGHBOUR = {"bcc": [0.5, 0.5, 0.5], "fcc": [0.5, 0.5, 0]}
+PRISMATIC = "dislocation = { burgers = [1, 0, 0], line = [1, 0, 0], plane = [0, 1, 0] }\n"
+# A nearest neighbour of each lattice's first site. In HCP it lies in the same basal plane.
+NEIGHBOUR = {"bcc": [0.5, 0.5, 0.5], "fcc": [0.5, 0.5, 0], "hcp": [4 / 3, 2 / 3, 1 / 4]}
+OUT_OF_PLANE = [2 / 3, 1 / 3, 3 / 4]
 
 
 @dataclass(frozen=True)
@@ -56,24 +61,34 @@ class Kind:
     error: str = "estimated_energy_error"
 
 
-def on_both(sections: str) -> dict[str, str]:
+def on_all(sections: str) -> dict[str, str]:
     """The same sections for each lattice."""
     return dict.fromkeys(NEIGHBOUR, sections)
 
 
+def jump(site: list[float]) -> str:
+    """The sections for a vacancy's jump."""
+    return f"defect.kind = 'vacancy'\nfinal.vacancies = [{site}]\n"
+
+
 KINDS = [
-    Kind("vacancy", "solve", on_both("defect.kind = 'vacancy'\n"), "formation_energy"),
-    Kind("void", "solve", on_both("defect = {kind = 'void', radius = 1.5}\n"), "formation_energy"),
-    Kind("dumbbell", "solve", on_both("defect.kind = 'dumbbell'\n"), "formation_energy"),
+    Kind("vacancy", "solve", on_all("defect.kind = 'vacancy'\n"), "formation_energy"),
+    Kind("void", "solve", on_all("defect = {kind = 'void', radius = 1.5}\n"), "formation_energy"),
+    Kind(
+        "dumbbell",
+        "solve",
+        dict.fromkeys(["bcc", "fcc"], "defect.kind = 'dumbbell'\n"),
+        "formation_energy",
+    ),
+    Kind("octahedral", "solve", {"hcp": "defect.kind = 'octahedral'\n"}, "formation_energy"),
     Kind(
         "vacancy-barrier",
         "barrier",
-        {
-            lattice: f"defect.kind = 'vacancy'\nfinal.vacancies = [{site}]\n"
-            for lattice, site in NEIGHBOUR.items()
-        },
+        {lattice: jump(site) for lattice, site in NEIGHBOUR.items()},
         "barrier",
     ),
+    Kind("out-of-plane-barrier", "barrier", {"hcp": jump(OUT_OF_PLANE)}, "barrier"),
+    Kind("screw", "solve", {"hcp": PRISMATIC}, "energy"),
     Kind("peierls-barrier", "barrier", {"bcc": SCREW}, "barrier"),
     Kind(
         "peierls-stress",
@@ -175,7 +190,7 @@ class Sweep:
         found = self.run("material", crystal, "").fields or {}
         return [
             f"{name_of(crystal)}: {field} is {found[field]}, and not {crystal[key]}"
-            for key, field in [("a", "lattice_constant"), ("site_energy", "site_energy")]
+            for key, field in FIELDS.items()
             if key in crystal and found and not abs(found[field] - crystal[key]) <= CONSTANTS
         ]
 
@@ -234,14 +249,18 @@ def main() -> int:
     parser.add_argument("index", type=Path, nargs="?", help="default: index.json in that folder")
     parser.add_argument("--program", type=Path, default=common.ROOT / "target/release/qcbench")
     parser.add_argument("--only", nargs="+", choices=[kind.name for kind in KINDS])
+    parser.add_argument("--lattice", nargs="+", choices=NEIGHBOUR, default=NEIGHBOUR)
     parser.add_argument("--no-check", action="store_true", help="solve no larger sizes")
     parser.add_argument("--jobs", type=int, default=1, choices=range(1, 257), metavar="N")
     arguments = parser.parse_args()
     index = arguments.index or arguments.folder / "index.json"
     if not index.is_file():
         parser.error(f"the index {index} is missing")
-    crystals = [entry for entry in json.loads(index.read_bytes()) if entry["lattice"] in NEIGHBOUR]
+    crystals = [
+        entry for entry in json.loads(index.read_bytes()) if entry["lattice"] in arguments.lattice
+    ]
     kinds = [kind for kind in KINDS if not arguments.only or kind.name in arguments.only]
+    kinds = [kind for kind in kinds if any(it["lattice"] in kind.sections for it in crystals)]
 
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(arguments.jobs) as pool:
         for name in {crystal["file"] for crystal in crystals}:
@@ -257,9 +276,7 @@ def main() -> int:
     header = ["calculation", "results", "refusals", "failures", "time-outs", "median, s"]
     header += ["longest, s", "error/estimate: median, largest", "not covered"]
     rows = [row(kind, [it for it in outcomes if it.kind is kind]) for kind in kinds]
-    print(
-        f"{len(crystals)} cubic crystals, on {common.hardware()}.\n\n{common.table(header, rows)}"
-    )
+    print(f"{len(crystals)} crystals, on {common.hardware()}.\n\n{common.table(header, rows)}")
     faults += [
         line(outcome)
         for outcome in outcomes

@@ -18,7 +18,8 @@ from ._recipe import Recipe
 from ._request import File, request
 from ._results import Barrier, CriticalLoad, Material, Relaxed, Study
 
-# A section is a dictionary or a list of them, and `potential` may be a calculator.
+# A section is a dictionary or a list of them. `potential` may be a calculator, and `crystal` an
+# ase.Atoms.
 Section = Any
 
 
@@ -27,9 +28,9 @@ class OtherSolution:
     """A solution of a study's problem from another code.
 
     `displacement` is called once, with an array of floating-point numbers that has a row for each
-    lattice site. In the plane a row is the whole numbers (i, j). In a metal it is the site's cubic
-    coordinates in units of a, which may be halves. No site is vacant. The sites reach to the rim of
-    the reference's domain, so some may be millions of cells away.
+    lattice site. In the plane a row is the whole numbers (i, j). In a crystal it is the site's
+    coordinates in the cell, which may be fractions. No site is vacant. The sites reach to the rim
+    of the reference's domain, so some may be millions of cells away.
 
     It returns the displacements in an array of the same shape, in the units and along the axes of
     `Relaxed.displacement`. All must be finite, and zero beyond the other code's own domain.
@@ -124,7 +125,7 @@ def material(
     threads: int | None = None,
     **sections: Section,
 ) -> Material:
-    """The constants of a perfect metal, from `crystal` and `potential`."""
+    """The constants of a perfect crystal, from `crystal` and `potential`."""
     with request(file, sections, threads, progress) as case:
         result = Material(_native.material(case.native))
         case.listener.warnings.extend(result.warnings)

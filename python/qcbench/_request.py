@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from . import _native
 from ._calculator import Adapter, is_calculator
+from ._crystal import crystal_section
 from ._listener import Listener
 from ._native import InputError, SolveError
 
@@ -88,7 +89,7 @@ def request(
     listener = Listener(progress)
     section, adapter = split_potential(sections.get("potential"), listener)
     name = None if file is None else os.fsdecode(file)
-    given = {**sections, "potential": section}
+    given = {**sections, "potential": section, "crystal": crystal_section(sections.get("crystal"))}
     own_exception = None
     try:
         native = _native.Request(name, given, adapter, listener, int(threads or 0))

@@ -51,9 +51,11 @@ def known_symbols(names: list[str]) -> list[str]:
 
 
 class Material(Result):
-    """The constants of a perfect metal, in Å, eV, GPa and mJ/m²."""
+    """The constants of a perfect crystal, in Å, eV, GPa and mJ/m²."""
 
     lattice_constant: float
+    cell: list[list[float]]
+    stiffness: list[list[float]]
     cohesive_energy: float | None
     site_energy: float
     c11: float
@@ -142,7 +144,7 @@ class Relaxed(Result):
     def displacement(self, sites: ArrayLike) -> Array:
         """The displacement at lattice sites, in an array of their shape.
 
-        A site is its cubic coordinates in a metal, in units of a, and (i, j) in the plane.
+        A site is its coordinates in a crystal's cell, and (i, j) in the plane.
         """
         dimension = 3 if "final_state" in self.fields else 2
         array = np.asarray(sites, dtype=np.float64)
@@ -164,6 +166,7 @@ class Barrier(Result):
 
     barrier: float
     reverse_barrier: float
+    cell_barrier: float | None
     estimated_energy_error: float | None
     path: list[list[float]]
     intermediate_minima: list[list[float]]

@@ -69,7 +69,7 @@ impl AccuracyPlan {
                     method: method.name().into(),
                     parameters: entry.section.preset_name(method.regions()).into(),
                     order: order as u32,
-                    predicted_rate: method.predicted_rate_in(problem.space(), order),
+                    predicted_rate: problem.predicted_rate(method.as_ref(), order),
                     points: Vec::new(),
                 },
                 jobs: first..first + own_points.len(),

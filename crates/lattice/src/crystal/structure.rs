@@ -120,6 +120,13 @@ impl Structure {
         &self.operations
     }
 
+    /// Whether it has a centre of inversion.
+    pub fn has_inversion(&self) -> bool {
+        self.operations
+            .iter()
+            .any(|operation| operation.rotation.trace() < -2.5)
+    }
+
     /// The number of its space group in the International Tables.
     pub fn space_group(&self) -> i32 {
         self.space_group

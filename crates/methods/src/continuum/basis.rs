@@ -154,14 +154,6 @@ impl Basis {
     fn stress(&self, slot: usize, place: &Vec3, force: &Vec3) -> Mat3 {
         force * place.transpose() + self.shifts.virial(self.sublattices[slot], force)
     }
-
-    /// A matrix between sublattices, as blocks between slots, row by row.
-    fn by_slots(&self, block: impl Fn(usize, usize) -> Mat3) -> Vec<Mat3> {
-        let row = |&first: &usize| {
-            Vec::from_iter(self.sublattices.iter().map(|&second| block(first, second)))
-        };
-        self.sublattices.iter().flat_map(row).collect()
-    }
 }
 
 /// The product of a row of blocks with a vector for each.
@@ -176,6 +168,7 @@ fn row_times(row: &[Mat3], vectors: &[Vec3]) -> Vec3 {
 /// The energy Σ w·½·q·K·q of the cells with the weights w.
 pub(crate) struct ShiftEnergy {
     basis: Arc<Basis>,
+    /// The blocks of K between slots, row by row.
     stiffness: Vec<Mat3>,
     /// The index of each whole cell that has a weight, and that weight.
     weights: Vec<(usize, f64)>,
@@ -210,8 +203,12 @@ impl ShiftEnergy {
                 weights.push((index, weight));
             }
         }
+        let row = |&first: &usize| {
+            let block = move |&second: &usize| basis.shifts.stiffness(first, second);
+            basis.sublattices.iter().map(block)
+        };
         Self {
-            stiffness: basis.by_slots(|first, second| basis.shifts.stiffness(first, second)),
+            stiffness: basis.sublattices.iter().flat_map(row).collect(),
             basis: Arc::clone(basis),
             weights,
         }
@@ -279,16 +276,15 @@ impl CellMeans<3> for ShiftEnergy {
     }
 }
 
-/// Extends a preconditioner from the mesh to all atoms. In the variables U and q the stiffness
-/// nearly falls apart, into the mesh's elasticity and each cell's K.
+/// Extends a preconditioner from the mesh to all atoms. Each moves as the continuum expects, and
+/// yields to its own force besides. K would model that worse: it can be far softer than short waves.
 pub(crate) struct ToAtoms {
     basis: Arc<Basis>,
-    compliance: Vec<Mat3>,
+    /// The move of an atom for a unit force on it alone.
+    compliance: f64,
     mesh_nodes: usize,
     /// Each node outside the whole cells that is an atom, and the mesh's node that carries it.
     loose: Vec<(u32, u32)>,
-    /// The move of such an atom for a unit force.
-    loose_compliance: f64,
 }
 
 impl ToAtoms {
@@ -296,6 +292,7 @@ impl ToAtoms {
     /// a node, and a cell near it.
     pub(crate) fn new(
         basis: &Arc<Basis>,
+        compliance: f64,
         mesh_nodes: usize,
         carrier: impl Fn([i32; 3]) -> u32,
         interstitials: impl Iterator<Item = (u32, [i32; 3])>,
@@ -306,8 +303,7 @@ impl ToAtoms {
             loose.extend(cell.free_nodes().map(|node| (node as u32, own)));
         }
         Self {
-            compliance: basis.by_slots(basis.shifts.compliance_blocks()),
-            loose_compliance: 3.0 / basis.shifts.stiffness(0, 0).trace(),
+            compliance,
             basis: Arc::clone(basis),
             mesh_nodes,
             loose,
@@ -341,25 +337,20 @@ impl Refinement<3> for ToAtoms {
 
     fn extend(&self, on_mesh: &[Vec3], forces: &[Vec3], moves: &mut [Vec3]) {
         let basis = &self.basis;
-        let count = basis.sublattices.len();
         moves[..self.mesh_nodes].copy_from_slice(on_mesh);
-        let mut in_cell = vec![Vec3::zeros(); count];
+
         for (cell, stencil) in basis.stencils.iter().enumerate() {
             let atoms = basis.atoms_of(cell);
             let gradient = stencil.gradient(on_mesh);
-            for (force, &(node, _)) in in_cell.iter_mut().zip(atoms) {
-                *force = forces[node as usize];
-            }
-            for (slot, (row, (node, place))) in self.compliance.chunks(count).zip(atoms).enumerate()
-            {
+            for (slot, (node, place)) in atoms.iter().enumerate() {
                 moves[*node as usize] = on_mesh[atoms[0].0 as usize]
                     + basis.expected(slot, place, &gradient)
-                    + row_times(row, &in_cell);
+                    + self.compliance * forces[*node as usize];
             }
         }
         for &(node, carrier) in &self.loose {
             moves[node as usize] =
-                nodal_value(on_mesh, carrier) + self.loose_compliance * forces[node as usize];
+                nodal_value(on_mesh, carrier) + self.compliance * forces[node as usize];
         }
     }
 }

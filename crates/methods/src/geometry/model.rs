@@ -61,6 +61,22 @@ impl Model {
         self.crystal().map_or(&[], Crystal::warnings)
     }
 
+    /// The exponent p in error ∝ DoFᵖ that theory predicts for a method, if there is one.
+    pub fn predicted_rate(&self, method: &dyn Method, order: Order) -> Option<f64> {
+        // Without a centre of inversion, the continuum is only as accurate as linear elements.
+        let lacks_inversion = self
+            .crystal()
+            .is_some_and(|crystal| !crystal.structure().has_inversion());
+        method.predicted_rate_in(
+            self.space(),
+            if lacks_inversion {
+                Order::Linear
+            } else {
+                order
+            },
+        )
+    }
+
     /// The least ra that the potential and any jump allow.
     pub fn least_ra(&self) -> u32 {
         match self {

@@ -114,20 +114,6 @@ impl Shifts {
         self.first.len()
     }
 
-    /// The blocks of the stiffness's inverse, which moves the sublattices against each other only. They
-    /// are NaN if an optical mode is unstable.
-    pub fn compliance_blocks(&self) -> impl Fn(usize, usize) -> Mat3 {
-        let size = self.stiffness.nrows();
-        let centring = DMatrix::from_fn(size, size, |row, column| {
-            f64::from(row == column) - f64::from(row % 3 == column % 3) / self.count() as f64
-        });
-        let compliance = match self.compliance() {
-            Some(compliance) => compliance * centring,
-            None => centring * f64::NAN,
-        };
-        move |first, second| compliance.fixed_view::<3, 3>(3 * first, 3 * second).into()
-    }
-
     /// A sublattice's shift, to the first order in a displacement gradient.
     #[inline]
     pub fn linear(&self, sublattice: usize, gradient: &Mat3) -> Vec3 {

@@ -17,6 +17,8 @@ pub struct Barrier {
     pub barrier: f64,
     /// The same, less the energy of the final state.
     pub reverse_barrier: f64,
+    /// In a periodic cell, the barrier before its correction for the images.
+    pub cell_barrier: Option<f64>,
     /// The estimated error of either, against the infinite crystal.
     pub estimated_energy_error: Option<f64>,
     /// Points along the path: their position from 0 to 1, and their energy above the first state.
@@ -45,6 +47,7 @@ impl Barrier {
         Self {
             barrier: found.forward,
             reverse_barrier: found.reverse,
+            cell_barrier: found.in_cell,
             estimated_energy_error: solved.solution.estimated_energy_error,
             path: found.path,
             intermediate_minima: found.minima,

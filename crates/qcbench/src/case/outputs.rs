@@ -34,6 +34,7 @@ impl Barrier {
         fields.number("reverse_barrier", self.reverse_barrier, |value| {
             with_error(value, error, unit)
         });
+        fields.number("cell_barrier", self.cell_barrier, in_unit(6, "eV"));
         fields.number("estimated_energy_error", error, |error| {
             format!("{error:.1e} {unit}")
         });

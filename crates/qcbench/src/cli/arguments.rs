@@ -57,7 +57,8 @@ pub(crate) enum Command {
     Spectrum(Spectrum),
     /// Write a commented study to start from
     #[command(
-        after_help = "Examples:\n  qcbench init void.toml\n  qcbench init --crystal tungsten.toml"
+        after_help = "Examples:\n  qcbench init void.toml\n  qcbench init --crystal tungsten.toml\n  \
+ qcbench init --family hcp --dislocation zirconium.toml"
     )]
     Init(Init),
     /// Compute studies, and write their tables and figures
@@ -114,12 +115,30 @@ pub(crate) struct Init {
     /// The file to create
     #[arg(default_value = "study.toml")]
     pub file: PathBuf,
-    /// A point defect in a metal, and not in the triangular lattice
+    /// A point defect in a crystal, and not in the triangular lattice
     #[arg(long)]
     pub crystal: bool,
-    /// A dislocation in a metal
+    /// A dislocation in a crystal
     #[arg(long)]
     pub dislocation: bool,
+    /// The family of the crystal; implies --crystal [default: cubic]
+    #[arg(long, value_enum)]
+    pub family: Option<Family>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(crate) enum Family {
+    /// FCC and BCC metals
+    Cubic,
+    /// HCP metals
+    #[value(alias = "hexagonal")]
+    Hcp,
+    /// Silicon and its like
+    Diamond,
+    /// B2, L1₂, zincblende and wurtzite
+    Compound,
+    /// Any other crystal, from its cell and its basis
+    Cell,
 }
 
 #[derive(Args)]

@@ -6,6 +6,7 @@ mod heartbeat;
 mod output;
 mod solve;
 mod studies;
+mod templates;
 
 use std::ffi::OsString;
 

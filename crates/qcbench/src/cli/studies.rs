@@ -6,14 +6,10 @@ use std::path::{Path, PathBuf};
 use crate::{Catalogue, Error, FileError, Outcome, Run, Study};
 
 use super::output::{print, remark};
-use super::{Status, arguments};
+use super::{Status, arguments, templates};
 
 pub(crate) fn init(arguments: &arguments::Init) -> Result<Status, Error> {
-    let template = match (arguments.crystal, arguments.dislocation) {
-        (_, true) => include_str!("../../studies/template-dislocation.toml"),
-        (true, _) => include_str!("../../studies/template-crystal.toml"),
-        _ => include_str!("../../studies/template.toml"),
-    };
+    let template = templates::for_flags(arguments);
     let path = &arguments.file;
     if path.exists() {
         return Err(Error::Argument(format!(

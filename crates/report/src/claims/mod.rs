@@ -116,6 +116,11 @@ const SETS: &[Set] = &[
         full_size: 0,
     },
     Set {
+        name: "multilattice",
+        claims: rivals::multilattice,
+        full_size: 0,
+    },
+    Set {
         name: "screw",
         claims: |data| rivals::dislocation(data, "tungsten-screw"),
         full_size: 0,

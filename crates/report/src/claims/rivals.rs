@@ -68,6 +68,27 @@ pub(super) fn point_defect(evidence: Evidence) -> Option<Vec<Claim>> {
     Some(rates(&TrustedStudy::of(evidence)?, &predicted))
 }
 
+/// With several atoms in a cell, linear elements are predicted to keep the rate DoF^(−5/6).
+pub(super) fn multilattice(evidence: Evidence) -> Option<Vec<Claim>> {
+    let data = TrustedStudy::of(evidence)?;
+    let predict = |(name, method)| {
+        prediction(
+            format!("{name} keeps its rate with several atoms in a cell"),
+            SLOPE,
+            data.rate(paper(method)),
+            near(-5.0 / 6.0, 0.15),
+        )
+    };
+    Some(
+        [
+            ("B-QCF", "b-qcf"),
+            ("The subtractive method", "subtractive"),
+        ]
+        .map(predict)
+        .into(),
+    )
+}
+
 /// The dislocation study serves as its own control, so `study` is its own name.
 pub(super) fn dislocation(evidence: Evidence, study: &'static str) -> Option<Vec<Claim>> {
     let data = TrustedStudy::of(evidence)?;

@@ -37,7 +37,7 @@ impl Kind {
         match self {
             Self::Accuracy => "Accuracy in the plane",
             Self::Stability => "Stability",
-            Self::Metal => "Metals",
+            Self::Metal => "Crystals",
             Self::Control => "Controls",
         }
     }

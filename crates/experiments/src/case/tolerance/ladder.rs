@@ -65,7 +65,7 @@ impl Ladder {
         let model = &request.model;
         let method = request.method.clone().unwrap_or(fastest);
         let order = element_order(request, method.as_ref());
-        let power = match method.predicted_rate_in(model.space(), order) {
+        let power = match model.predicted_rate(method.as_ref(), order) {
             // The rate is a power of DoF, which grows with the radius to the power of the
             // dimension.
             Some(rate) if rate < 0.0 => -f64::from(model.space().dimension()) * rate,
@@ -232,7 +232,7 @@ fn element_order(request: &Request, method: &dyn Method) -> Order {
     if !method.regions().are_coupled() {
         return Order::Linear;
     }
-    let rate = |order| method.predicted_rate_in(request.model.space(), order);
+    let rate = |order| request.model.predicted_rate(method, order);
     match request.order {
         Some(order) => order,
         // The rates are negative, so the lower one is the faster.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use qcbench_methods::catalogue::{Bgfc, Flexible};
 use qcbench_methods::{
-    Breakdown, Displacement, Equilibrium, Method, Parameters, SolveError, Space,
+    Breakdown, Crystal, Displacement, Equilibrium, Method, Parameters, SolveError, Space,
 };
 
 use super::convergence::Convergence;
@@ -45,7 +45,10 @@ pub(crate) fn solve_to(
 /// goal is finer than its solutions can be compared.
 fn fastest(goal: Goal, request: &Request) -> Result<Arc<dyn Method>, Error> {
     let may_be_flexible = request.method.is_none()
-        && request.model.traits().has_site_gradients
+        && request
+            .model
+            .crystal()
+            .is_some_and(Crystal::has_harmonic_exterior)
         && request.is_compact_point_defect();
     if !may_be_flexible {
         return Ok(request.fastest_for_energies());

@@ -93,7 +93,12 @@ fn finish(
         return Err(mended_by_size(Breakdown::of_atoms(message.into())).into());
     }
     let saddle = &highest.equilibrium;
-    barrier.set_saddle(saddle, [forward, reverse], highest.field.height_on_route);
+    barrier.set_saddle(
+        first,
+        saddle,
+        [forward, reverse],
+        highest.field.height_on_route,
+    );
     if let Some(warning) = barrier.warning_of_lower_state() {
         first.warnings.push(warning);
     }

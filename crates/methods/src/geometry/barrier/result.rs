@@ -21,6 +21,8 @@ pub struct Barrier {
     pub forward: f64,
     /// The saddle's energy above the final state.
     pub reverse: f64,
+    /// In a periodic cell, `forward` before its correction for the images.
+    pub in_cell: Option<f64>,
     /// The position from 0 to 1 and the energy above the first state, for each waypoint of the
     /// route.
     pub path: Vec<[f64; 2]>,
@@ -51,6 +53,7 @@ impl Barrier {
         Self {
             forward: f64::NAN,
             reverse: f64::NAN,
+            in_cell: None,
             path: waypoints
                 .map(|point| [point.position, point.energy])
                 .collect(),
@@ -75,12 +78,17 @@ impl Barrier {
     /// the first state.
     pub(super) fn set_saddle(
         &mut self,
+        first: &Equilibrium,
         saddle: &Equilibrium,
         [forward, reverse]: [f64; 2],
         height_on_route: f64,
     ) {
         self.forward = forward;
         self.reverse = reverse;
+        self.in_cell = saddle
+            .cell_energy
+            .zip(first.cell_energy)
+            .map(|(top, start)| top - start);
         self.scale = forward / height_on_route;
         if let Some(Properties::Point { dipole, .. }) = saddle.properties {
             self.saddle_dipole = Some(dipole);

@@ -69,6 +69,7 @@ impl Body<3> for LineBody<'_> {
             let carrier = |site| self.mesh_node(site);
             newton = newton.with_refinement(ToAtoms::new(
                 basis,
+                preconditioner::atom_compliance(domain.crystal.bulk()),
                 self.mesh.nodes().len(),
                 carrier,
                 std::iter::empty(),

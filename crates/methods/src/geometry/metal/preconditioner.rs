@@ -40,6 +40,11 @@ fn spring_stiffness(bulk: &Solid) -> f64 {
     0.1 * bulk.response(&Mat3::zeros()).tangent.norm() * bulk.volume() / bulk.nearest().powi(2)
 }
 
+/// About how far an atom yields to a force on it, in Å²/eV, if its neighbours yield too.
+pub(crate) fn atom_compliance(bulk: &Solid) -> f64 {
+    (6.0 * spring_stiffness(bulk)).recip()
+}
+
 /// For each node, how much more the atom yields to a force on it alone than the elastic mesh does.
 ///
 /// Along a line with a long period, neighbouring columns have their atoms far apart, and no bond

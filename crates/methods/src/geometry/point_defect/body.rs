@@ -96,6 +96,7 @@ impl Body<3> for PointBody<'_> {
         let carrier = |site| self.node_near(site);
         Ok(newton.with_refinement(ToAtoms::new(
             basis,
+            preconditioner::atom_compliance(self.domain.crystal.bulk()),
             self.elastic_nodes(),
             carrier,
             interstitials,
@@ -187,6 +188,14 @@ impl Body<3> for PointBody<'_> {
         residual: f64,
     ) -> Option<ErrorEstimate> {
         let samples = self.geometry.samples(octree_field(field)?, 0.0);
-        Some(estimate::of(&self.domain, equations, samples, residual))
+        let mut estimate = estimate::of(&self.domain, equations, samples, residual);
+        let crystal = self.domain.crystal;
+        if crystal.structure().has_basis()
+            && self.domain.radii.regions.are_coupled()
+            && !crystal.traits().is_costly
+        {
+            estimate.error += self.error_of_blend(equations, octree_field(field)?.values());
+        }
+        Some(estimate)
     }
 }

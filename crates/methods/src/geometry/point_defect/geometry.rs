@@ -182,6 +182,13 @@ impl PointGeometry {
     pub(crate) fn samples(&self, field: &OctreeField, least: f64) -> impl Iterator<Item = Sample> {
         let site_volume = self.frame.primitive_cell().volume();
         let cell_volume = self.cell.volume();
+        // With a basis the cells are more oblong than in the metals that the estimate was made for. They
+        // count as wide as BCC cells with the same longest edge.
+        let width = if self.frame.basis().len() > 1 {
+            self.frame.longest_edge() * 0.5_f64.cbrt()
+        } else {
+            site_volume.cbrt()
+        };
         // The field's gradients are in Å for each a.
         let sample =
             move |(Tetrahedron { sites, depths }, change_per_cell): (Tetrahedron, Mat3)| {
@@ -192,7 +199,7 @@ impl PointGeometry {
                 let step = first_edge.into_iter().fold(0.0, f64::max);
                 Sample {
                     depth: depths.iter().sum::<f64>() / 4.0,
-                    size: step * site_volume.cbrt(),
+                    size: step * width,
                     is_resolved: step == 1.0,
                     volume: step.powi(3) * site_volume * cell_volume / 6.0,
                     gradient: change_per_cell * self.cell.inverse(),

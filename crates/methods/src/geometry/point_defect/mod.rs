@@ -1,5 +1,6 @@
 //! A point defect in a crystal, on a mesh of tetrahedra that is graded by an octree.
 
+mod blend_error;
 mod body;
 mod breakdown;
 mod elasticity;

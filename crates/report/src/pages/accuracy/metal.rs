@@ -58,7 +58,7 @@ pub(super) fn describe(reference: &Reference) -> Vec<Block> {
         }
     };
     let units = format!(
-        "The sizes ra, k and n are in cubic cells. ‖∇u‖ and the displacement error are in \
+        "The sizes ra, k and n are in lattice constants. ‖∇u‖ and the displacement error are in \
          {NORM_UNIT}, and energies in eV{extent}. The displacement u and \
          the reference's energy are measured from {start}."
     );
