@@ -17,13 +17,13 @@ def crystal_section(crystal: object) -> object:
             "the atoms of `crystal` must have a cell that is periodic along all three edges, as "
             "those of ase.build.bulk do"
         )
-    if abs(crystal.get_initial_charges().sum()) > ROUNDING:  # type: ignore[no-untyped-call]
+    if abs(crystal.get_initial_charges().sum()) > ROUNDING:
         raise InputError("the atoms of `crystal` have a net charge, which is out of scope")
     # ASE reads a site of mixed elements from a CIF file as its commonest one.
     sites = crystal.info.get("occupancy", {}).values()
     if any(max(shares.values()) < 1 - ROUNDING for shares in sites):
         raise InputError("`crystal` has partly occupied sites: each site needs one whole atom")
-    fractions = crystal.get_scaled_positions(wrap=False).tolist()  # type: ignore[no-untyped-call]
+    fractions = crystal.get_scaled_positions(wrap=False).tolist()
     return {
         "cell": crystal.cell.array.tolist(),
         "basis": [

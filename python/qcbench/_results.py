@@ -75,7 +75,7 @@ class CriticalLoad(Result):
 
 
 class Relaxed(Result):
-    """A relaxed defect. A metal's energies are in eV, and its lengths in Å."""
+    """A relaxed defect. A crystal's energies are in eV, and its lengths in Å."""
 
     energy: float | None
     formation_energy: float

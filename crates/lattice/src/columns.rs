@@ -107,7 +107,8 @@ impl Columns {
                 slip.dot(&z) * Vec3::z()
             },
         };
-        // A cell starts with the sublattice that comes nearest to the line, however they are listed.
+        // A cell starts with the sublattice that comes nearest to the line, however they are
+        // listed.
         let first_sites = structure
             .sublattices()
             .iter()

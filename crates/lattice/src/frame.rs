@@ -296,8 +296,8 @@ impl Frame {
         [(middle - radius).max(0.0), middle + radius]
     }
 
-    /// Each point of the grid with d < `depth`, vacant or not, with its d, in groups that are worth a
-    /// task each.
+    /// Each point of the grid with d < `depth`, vacant or not, with its d, in groups that are worth
+    /// a task each.
     pub fn site_groups(&self, depth: f64) -> Vec<impl Iterator<Item = ([i32; 3], f64)> + Send> {
         const LEAF: i32 = 4;
         let bound = self.bound(depth).max(LEAF);
@@ -322,8 +322,8 @@ impl Frame {
     }
 }
 
-/// The primitive cell that starts with a site. Of each other sublattice it has the nearest atom. Ties
-/// and the order of the atoms are decided in the standard `axes`.
+/// The primitive cell that starts with a site. Of each other sublattice it has the nearest atom.
+/// Ties and the order of the atoms are decided in the standard `axes`.
 fn cell_at(structure: &Structure, first: CrystalSite, axes: &Mat3) -> Vec<CellAtom> {
     let own = structure.sublattices()[first.sublattice].position;
     let cell = structure.primitive_cell();

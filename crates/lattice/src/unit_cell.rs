@@ -185,7 +185,7 @@ impl<const D: usize> Mul<SVector<f64, D>> for UnitCell<D> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Cubic, Mat3, Vec3};
+    use crate::{Mat3, NamedLattice, Vec3};
 
     #[test]
     fn edges_that_span_no_volume_are_refused() {
@@ -200,7 +200,7 @@ mod tests {
     fn a_sheared_primitive_cell_gives_back_the_coordinates_of_a_site() {
         let sheared = Mat3::new(3.0, 0.4, 0.0, 0.0, 3.0, -0.2, 0.0, 0.0, 3.0);
         let cubic = UnitCell::new(sheared).unwrap();
-        let primitive = cubic.subcell(&Cubic::Fcc.primitive_cell());
+        let primitive = cubic.subcell(NamedLattice::Fcc.structure().primitive_cell());
         let site = Vec3::new(2.0, -1.0, 5.0);
         assert!((primitive.fractional(primitive * site) - site).norm() < 1e-14);
         assert!((primitive.volume() - 27.0 / 4.0).abs() < 1e-14);

@@ -74,8 +74,8 @@ impl ColumnMesh {
     }
 
     /// The same mesh with a node for each column of the cells that reach within `resolved` of the
-    /// centre. A continuum needs cells that are free or clamped as a whole. Otherwise each column is
-    /// free within n.
+    /// centre. A continuum needs cells that are free or clamped as a whole. Otherwise each column
+    /// is free within n.
     #[must_use]
     pub fn with_filled_cells(mut self, resolved: f64, n: f64, frees_whole_cells: bool) -> Self {
         let count = self.columns.atoms().len();

@@ -90,7 +90,8 @@ impl FilledCells {
         }
     }
 
-    /// Fills a cell. `mesh_node` is that of its first atom, and `occupant` is asked about each slot.
+    /// Fills a cell. `mesh_node` is that of its first atom, and `occupant` is asked about each
+    /// slot.
     pub(crate) fn fill(
         &mut self,
         site: [i32; 3],

@@ -4,7 +4,7 @@
 //! are not.
 //!
 //! - A [`Case`] is one defect: on the triangular lattice, or a point defect or a dislocation in a
-//!   metal. Solving it gives a [`Relaxed`], with its [`Properties`] and its [`Atoms`]. With a final
+//!   crystal. Solving it gives a [`Relaxed`], with its [`Properties`] and its [`Atoms`]. With a final
 //!   state, it has a [`Barrier`].
 //! - [`solve`] relaxes one [`Problem`] on the triangular lattice, and gives the displacement at any
 //!   site.
@@ -27,7 +27,8 @@
 //! A di-vacancy on the triangular lattice:
 //!
 //! ```
-//! use qcbench::{Defect, Morse, Order, Parameters, Potential, Preset, Problem, Shells, Site, methods::BQcf};
+//! use qcbench::{Defect, Morse, Order, Parameters, Potential, Preset, Problem, Shells, Site,
+//! methods::BQcf};
 //!
 //! let divacancy = Defect::new([Site::new(0, 0), Site::new(1, 0)])?;
 //! let morse = Potential::pair(Morse::new(4.0)?, Shells::Two);

@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Sizes;
 
-/// Atoms of a metal around its defect, nearest first. Lengths are in Å.
+/// Atoms of a crystal around its defect, nearest first. Lengths are in Å.
 ///
 /// A point defect keeps the user's axes and origin. A dislocation runs along z through the origin,
 /// with y normal to its glide plane.
@@ -32,6 +32,20 @@ pub struct CrystalSnapshot {
     pub interstitials: Vec<u32>,
     /// What a dislocation adds.
     pub line: Option<LineSnapshot>,
+    /// What a crystal adds unless it is FCC or BCC in its cubic cell.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cell: Option<CellSnapshot>,
+}
+
+/// What a picture needs to know of a crystal's cell.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct CellSnapshot {
+    /// Its three edges.
+    pub edges: [[f64; 3]; 3],
+    /// The length that stands for a in a picture. A large cell's a would be many bonds long.
+    pub scale: f64,
+    /// Which atoms lie on the site of another element.
+    pub substitutions: Vec<u32>,
 }
 
 /// The columns of a dislocation, of which a snapshot has one atom each.
@@ -52,6 +66,13 @@ impl CrystalSnapshot {
     /// An atom's relaxed position.
     pub fn position(&self, atom: usize) -> [f64; 3] {
         std::array::from_fn(|axis| self.rest[atom][axis] + self.displacement[atom][axis])
+    }
+
+    /// The length that sets the sizes in a picture.
+    pub fn scale(&self) -> f64 {
+        self.cell
+            .as_ref()
+            .map_or(self.lattice_constant, |cell| cell.scale)
     }
 
     /// Whether the lists fit together, as those of a damaged file may not.

@@ -22,7 +22,7 @@ mod timings;
 
 pub use accuracy::{Accuracy, AccuracyPoint, AccuracySeries, Measurement, Reference};
 pub use atoms::{Atoms, Drawing, Setting};
-pub use crystal::{CorePicture, CrystalSnapshot, LineSnapshot, Properties};
+pub use crystal::{CellSnapshot, CorePicture, CrystalSnapshot, LineSnapshot, Properties};
 pub use file::{FORMAT, FileError, Folder, Stored, read, write, write_atomically};
 pub use history::{HistoryEntry, HistoryResult};
 pub use rate::{FITTED_POINTS, final_slope, slope};

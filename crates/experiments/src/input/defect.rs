@@ -41,8 +41,8 @@ pub(super) struct Substitution {
     pub(super) element: Spanned<Text>,
 }
 
-/// An extra atom. A file gives either the position of an atom of the first element, or a table with `site` and
-/// `element`.
+/// An extra atom. A file gives either the position of an atom of the first element, or a table with
+/// `site` and `element`.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(try_from = "toml::Value")]
 pub(super) struct Interstitial {

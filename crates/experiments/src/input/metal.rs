@@ -139,7 +139,8 @@ impl<'a> ProblemSections<'a> {
             Some(end) => section.jumping(source, structure, end.destination(source)?),
             None => section.at_rest(source, structure),
         };
-        // A mistake shows before the potential is read, and the lengths come from the relaxed crystal.
+        // A mistake shows before the potential is read, and the lengths come from the relaxed
+        // crystal.
         place_in(&guess.structure)?;
         let (host, origin) = metal.host(source, self.potential, guess, catalogue)?;
         let placed = place_in(host.structure())?;

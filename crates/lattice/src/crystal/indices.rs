@@ -1,10 +1,9 @@
 //! Whole-number arithmetic of directions, planes and larger cells.
 
 use moyo::math::SNF;
-use nalgebra::Matrix3;
 
 use super::Structure;
-use crate::{Mat3, Vec3};
+use crate::{Mat3, UnitCell, Vec3};
 
 /// The least whole numbers in a direction, unless one would exceed `greatest`.
 pub fn miller_indices(direction: Vec3, greatest: u32) -> Option<Vec3> {
@@ -17,23 +16,50 @@ pub fn miller_indices(direction: Vec3, greatest: u32) -> Option<Vec3> {
     whole.next().map(|indices| indices.map(f64::round))
 }
 
-/// Primitive vectors along each of which a periodic cell repeats by itself, and after how many
-/// steps it does. The columns of `steps` are the cell's edges, and the result's are those vectors,
-/// both in whole numbers of the old primitive vectors.
-pub fn diagonal_form(steps: &Mat3) -> (Mat3, [usize; 3]) {
-    let whole = steps.map(|step| step.round() as i32);
-    if whole == Matrix3::from_diagonal(&whole.diagonal()) {
-        let periods = whole
-            .diagonal()
-            .map(|period| period.unsigned_abs() as usize);
-        return (Mat3::identity(), periods.into());
+/// Primitive vectors of BCC and of FCC that suit a cube, in fractions of the cubic cell. Each has
+/// its rows of sites along the cube's first edge.
+const FOR_A_CUBE: [[[f64; 3]; 3]; 2] = [
+    [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.5, 0.5, 0.5]],
+    [[1.0, 0.0, 0.0], [-0.5, 0.5, 0.0], [-0.5, 0.0, 0.5]],
+];
+
+impl Structure {
+    /// A primitive cell along each of whose edges a periodic cell repeats by itself, and after how
+    /// many steps it does. The periodic cell has these `repeats` of the structure's own.
+    pub fn periodic_axes(&self, repeats: [u32; 3]) -> (UnitCell, [usize; 3]) {
+        let edges = self.cell.repeated(repeats);
+        let steps = (self.primitive_cell.inverse() * edges.edges()).map(|step| step.round() as i32);
+        // Smith's normal form is diagonal: D = L·S·R. So S·R = L⁻¹·D spans the same periodic cell.
+        let smith = SNF::new(&steps);
+        let periods = smith.d.diagonal().map(f64::from);
+        let turned = self.primitive_cell.edges() * (steps * smith.r).map(f64::from);
+        let general = (
+            turned * Mat3::from_diagonal(&periods.map(f64::recip)),
+            periods,
+        );
+
+        let simple = |vectors: Mat3| {
+            let periods = (vectors.try_inverse()? * edges.edges())
+                .diagonal()
+                .map(f64::round);
+            let spanned = vectors * Mat3::from_diagonal(&periods);
+            (spans(&vectors, &self.primitive_cell) && spans(&spanned, &edges))
+                .then_some((vectors, periods))
+        };
+        let for_a_cube = FOR_A_CUBE.map(|fractions| self.cell.edges() * Mat3::from(fractions));
+        let (vectors, periods) = simple(self.primitive_cell.edges())
+            .or_else(|| for_a_cube.into_iter().find_map(simple))
+            .unwrap_or(general);
+        let cell = UnitCell::new(vectors).expect("the vectors span a primitive cell");
+        (cell, periods.map(|period| period.abs() as usize).into())
     }
-    // Smith's normal form is diagonal: D = L·S·R. So S·R = L⁻¹·D spans the same periodic cell.
-    let smith = SNF::new(&whole);
-    let periods = smith.d.diagonal();
-    let edges = (whole * smith.r).map(f64::from);
-    let vectors = Mat3::from_fn(|row, column| edges[(row, column)] / f64::from(periods[column]));
-    (vectors, periods.map(|period| period as usize).into())
+}
+
+/// Whether three vectors generate the same lattice as a cell's edges.
+fn spans(vectors: &Mat3, cell: &UnitCell) -> bool {
+    let steps = cell.inverse() * vectors;
+    let is_whole = (steps - steps.map(f64::round)).amax() < 1e-6;
+    is_whole && (steps.determinant().abs() - 1.0).abs() < 0.5
 }
 
 /// Primitive vectors that suit a stack of lattice planes, in units of a. They are right-handed.

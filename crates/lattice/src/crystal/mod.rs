@@ -14,7 +14,7 @@ mod symmetry;
 
 pub use build::{MAX_LISTED_SITES, MAX_SUBLATTICES, StructureError};
 pub use holes::Hole;
-pub use indices::{PlaneCell, diagonal_form, miller_indices};
+pub use indices::{PlaneCell, miller_indices};
 pub use named::NamedLattice;
 pub use sites::CrystalSite;
 pub(crate) use sites::MAX_INDEX;

@@ -9,6 +9,9 @@ use crate::{Mat3, UnitCell, Vec3};
 /// A smaller change would only spoil the last digit of a crystal that is symmetric already.
 const ROUNDING: f64 = 1e-13;
 
+/// The rotations and reflections of a cube.
+const MOST_ROTATIONS: usize = 48;
+
 /// A symmetry of a crystal: x ↦ `rotation`·x + `shift`.
 #[derive(Clone, Debug)]
 pub struct Operation {
@@ -63,12 +66,31 @@ pub(super) fn find(
         return Err(StructureError::TooManyAtoms(sites.len()));
     }
 
-    // A larger cell may lack some of the primitive cell's symmetries.
-    let of_primitive = analyse(&rough_primitive, &sites, tolerance)?;
-    let permutations = Vec::from_iter(of_primitive.operations.iter().map(|operation| {
+    // A larger cell may lack some of the primitive cell's symmetries, unless it has the most there
+    // are.
+    let rotations = of_cell.operations.len() * sites.len() / basis.len();
+    let (dataset, to_primitive) = if rotations == MOST_ROTATIONS || sites.len() == basis.len() {
+        (of_cell, cell_in_primitive)
+    } else {
+        (
+            analyse(&rough_primitive, &sites, tolerance)?,
+            UnitCell::cube(1.0),
+        )
+    };
+    let mut permutations = Vec::<Permutation>::new();
+    for operation in &dataset.operations {
         let rotation = operation.rotation.map(f64::from);
-        Permutation::new(&rough_primitive, &sites, rotation, operation.translation)
-    }));
+        let rotation = (to_primitive.edges() * rotation * to_primitive.inverse()).map(f64::round);
+        if permutations.iter().all(|known| known.rotation != rotation) {
+            let translation = to_primitive * operation.translation;
+            permutations.push(Permutation::new(
+                &rough_primitive,
+                &sites,
+                rotation,
+                translation,
+            ));
+        }
+    }
     let stretched = symmetric_stretch(&rough_primitive, &permutations) * cell.edges();
     let cell = checked(stretched / stretched.column(0).norm())?;
     let primitive_cell = checked(cell.edges() * cell_in_primitive.inverse())?;
@@ -88,7 +110,7 @@ pub(super) fn find(
         sublattices: fractions.iter().zip(&sites).map(sublattice).collect(),
         sublattice_of_site,
         operations: permutations.iter().map(operation).collect(),
-        space_group: of_primitive.number,
+        space_group: dataset.number,
     })
 }
 

@@ -227,7 +227,8 @@ impl Octree {
         }
     }
 
-    /// The site of each of the mesh's own nodes, the distance to its neighbours on the grid, and its d.
+    /// The site of each of the mesh's own nodes, the distance to its neighbours on the grid, and
+    /// its d.
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = (Site, i32, f64)> {
         let vertices = self
             .nodes

@@ -17,8 +17,8 @@ pub struct Refinement {
     pub grading: Grading,
     /// Their degree.
     pub order: Order,
-    /// Whether a primitive cell is free or clamped as a whole, as a continuum needs. If not, each atom
-    /// is free within n.
+    /// Whether a primitive cell is free or clamped as a whole, as a continuum needs. If not, each
+    /// atom is free within n.
     pub frees_whole_cells: bool,
 }
 

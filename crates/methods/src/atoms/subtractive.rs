@@ -5,6 +5,10 @@
 //! a constant. ū is the mean of u over the blending region, and is subtracted so that a translation
 //! of the whole crystal costs nothing. Where T = 1, the subtracted continuum cancels that of the
 //! whole mesh, so neither is evaluated there.
+//!
+//! With several atoms in a cell, v also has the shifts that go with the taper's own strain. The
+//! other way, to subtract the energy of their absence, is unstable in silicon if the taper is
+//! narrow.
 
 use qcbench_solvers::{Block, BlockMatrix, Jacobian, Noise, System, Vector, vector};
 
@@ -18,6 +22,9 @@ pub(crate) struct Cluster<const U: usize> {
     energy: Assembly<U>,
     /// T at each node.
     taper: Vec<f64>,
+    /// For each cell in which T varies, each atom's node, and its shift for a unit u − ū of the
+    /// cell.
+    shifts: Vec<Vec<(usize, Block<U>)>>,
     /// The nodes over which ū is the mean.
     averaged_nodes: Vec<usize>,
     /// The plain blend of energies, whose Hessian is close to this method's and serves to
@@ -41,7 +48,9 @@ impl<const U: usize> Cluster<U> {
         }
         let blend = Equations::blend_energies(|beta| 1.0 - beta, |beta| beta);
         let has_matrix = !energy.atoms.terms().is_empty();
+        let cells = energy.cell_means.as_ref();
         Self {
+            shifts: cells.map_or(Vec::new(), |cells| cells.shifts_under_taper(&taper)),
             energy,
             taper,
             averaged_nodes,
@@ -53,12 +62,30 @@ impl<const U: usize> Cluster<U> {
     fn tapered(&self, u: &[Vector<U>]) -> Vec<Vector<U>> {
         let sum: Vector<U> = self.averaged_nodes.iter().map(|&node| u[node]).sum();
         let mean = sum / self.averaged_nodes.len() as f64;
-        vector::from_fn(u.len(), |node| self.taper[node] * (u[node] - mean))
+        let mut v = vector::from_fn(u.len(), |node| self.taper[node] * (u[node] - mean));
+        for cell in &self.shifts {
+            let sum: Vector<U> = cell.iter().map(|&(node, _)| u[node] - mean).sum();
+            for (node, shift) in cell {
+                v[*node] += shift * sum / cell.len() as f64;
+            }
+        }
+        v
     }
 
     /// Turns a gradient in v into one in u, by the chain rule, and adds it to `sum`.
     fn add_untapered(&self, mut gradient: Vec<Vector<U>>, sum: &mut [Vector<U>]) {
+        let through_shifts = Vec::from_iter(self.shifts.iter().map(|cell| {
+            let forces = cell
+                .iter()
+                .map(|(node, shift)| shift.tr_mul(&gradient[*node]));
+            forces.sum::<Vector<U>>() / cell.len() as f64
+        }));
         vector::update(&mut gradient, &self.taper, |force, taper| *force *= *taper);
+        for (cell, force) in self.shifts.iter().zip(through_shifts) {
+            for &(node, _) in cell {
+                gradient[node] += force;
+            }
+        }
         // Each averaged node also moves ū, and so takes an equal part of the reaction to the net
         // force.
         let net_force: Vector<U> = gradient.iter().sum();

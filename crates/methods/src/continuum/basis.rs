@@ -12,9 +12,7 @@ use std::sync::Arc;
 use qcbench_lattice::{Mat3, Vec3};
 use qcbench_mesh_coarsening::{FilledCell, FilledCells, NO_NODE, nodal_value};
 use qcbench_potentials::Shifts;
-use qcbench_solvers::{Refinement, Vector, parallel};
-
-use crate::Equations;
+use qcbench_solvers::{Block, Refinement, Vector, parallel};
 
 /// The cells in one parallel task.
 const TASK: usize = 2048;
@@ -24,9 +22,14 @@ pub(crate) trait CellMeans<const U: usize>: Send + Sync {
     /// The mesh's values at the displacement u.
     fn means(&self, u: &[Vector<U>]) -> Vec<Vector<U>>;
 
-    /// Turns the mesh's gradient into one in the unknowns, and adds that of the shifts' energy at u.
-    /// Returns that energy, which is quadratic. Empty lists stand for u = 0.
+    /// Turns the mesh's gradient into one in the unknowns, and adds that of the shifts' energy at
+    /// u. Returns that energy, which is quadratic. Empty lists stand for u = 0.
     fn complete(&self, u: &[Vector<U>], means: &[Vector<U>], gradient: &mut [Vector<U>]) -> f64;
+
+    /// A displacement U that is multiplied by a taper T gains the strain U ⊗ ∇T. For each cell in
+    /// which T varies, this lists each atom's node, and the map from U to its shift under that
+    /// strain.
+    fn shifts_under_taper(&self, taper: &[f64]) -> Vec<Vec<(usize, Block<U>)>>;
 }
 
 /// What a geometry says of its cells.
@@ -48,7 +51,6 @@ pub(crate) trait CellGeometry: Sync {
 
 /// A whole cell, with the differences that give ∇U on it.
 struct Stencil {
-    site: [i32; 3],
     /// For each axis, the mesh's nodes before and after the cell. Its own stands in for one that is
     /// missing.
     ends: [[u32; 2]; 3],
@@ -91,7 +93,6 @@ impl Stencil {
             arms.set_column(axis, &(after - before));
         }
         Self {
-            site: cell.site,
             ends,
             // Right at a dislocation's line the cut may flatten a cell. No gradient is taken there.
             inverse: arms.try_inverse().unwrap_or(Mat3::zeros()),
@@ -175,30 +176,15 @@ pub(crate) struct ShiftEnergy {
 }
 
 impl ShiftEnergy {
-    /// `weight` gives the weight of an element from the distances d of its nodes, which are `depths`.
-    pub(crate) fn new(
-        basis: &Arc<Basis>,
-        equations: &Equations,
-        depths: &[f64],
-        weight: impl Fn(&[f64]) -> f64,
-    ) -> Self {
+    /// `weight` gives the weight of a cell from the distances d of its atoms, which are in
+    /// `depths`.
+    pub(crate) fn new(basis: &Arc<Basis>, depths: &[f64], weight: impl Fn(&[f64]) -> f64) -> Self {
         let mut weights = Vec::new();
-        let mut nodes = Vec::new();
-        for (index, stencil) in basis.stencils.iter().enumerate() {
-            nodes.clear();
-            nodes.extend(basis.atoms_of(index).iter().map(|&(node, _)| node as usize));
-            // Two energies that are subtracted must cancel wherever either is left out, so all that
-            // the cell depends on counts.
-            if equations.subtracts_cluster() {
-                for (axis, step) in (0..3).flat_map(|axis| [(axis, -1), (axis, 1)]) {
-                    let mut site = stencil.site;
-                    site[axis] += step;
-                    if let Some(neighbour) = basis.filled.at(site) {
-                        nodes.extend(neighbour.free_nodes());
-                    }
-                }
-            }
-            let weight = weight(&Vec::from_iter(nodes.iter().map(|&node| depths[node])));
+        for index in 0..basis.stencils.len() {
+            let atoms = basis.atoms_of(index).iter();
+            let weight = weight(&Vec::from_iter(
+                atoms.map(|&(node, _)| depths[node as usize]),
+            ));
             if weight != 0.0 {
                 weights.push((index, weight));
             }
@@ -274,10 +260,35 @@ impl CellMeans<3> for ShiftEnergy {
         }
         tasks.iter().map(|(energy, _)| energy).sum()
     }
+
+    fn shifts_under_taper(&self, taper: &[f64]) -> Vec<Vec<(usize, Mat3)>> {
+        let basis = &self.basis;
+        let on_mesh = self.means(&Vec::from_iter(taper.iter().map(|&t| t * Vec3::x())));
+        let mut cells = Vec::new();
+        for (cell, stencil) in basis.stencils.iter().enumerate() {
+            let nodes = basis.atoms_of(cell).iter().map(|&(node, _)| node as usize);
+            let slope = stencil.gradient(&on_mesh).row(0).into_owned();
+            // Where the taper has ended, the cluster's atoms are clamped.
+            if slope.amax() == 0.0 || nodes.clone().any(|node| taper[node] == 0.0) {
+                continue;
+            }
+            let map = |&sublattice: &usize| {
+                let shift = |axis| {
+                    basis
+                        .shifts
+                        .linear(sublattice, &(Vec3::ith(axis, 1.0) * slope))
+                };
+                Mat3::from_columns(&[0, 1, 2].map(shift))
+            };
+            cells.push(nodes.zip(basis.sublattices.iter().map(map)).collect());
+        }
+        cells
+    }
 }
 
 /// Extends a preconditioner from the mesh to all atoms. Each moves as the continuum expects, and
-/// yields to its own force besides. K would model that worse: it can be far softer than short waves.
+/// yields to its own force besides. K would model that worse: it can be far softer than short
+/// waves.
 pub(crate) struct ToAtoms {
     basis: Arc<Basis>,
     /// The move of an atom for a unit force on it alone.

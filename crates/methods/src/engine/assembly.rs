@@ -19,7 +19,7 @@ pub struct Assembly<const U: usize = 2> {
     pub(crate) atoms: Box<dyn Atomistic<U>>,
     continuum: Option<Box<dyn Term<U>>>,
     /// How the continuum gets its displacement, if a cell has several atoms.
-    cell_means: Option<Box<dyn CellMeans<U>>>,
+    pub(crate) cell_means: Option<Box<dyn CellMeans<U>>>,
     /// In a force method, the weight of the atoms' force at each node.
     pub(super) atomistic_force_weights: Option<Vec<f64>>,
     /// In a force method, the weight of the continuum's force at each node.
@@ -106,8 +106,8 @@ impl<const U: usize> Assembly<U> {
         }
     }
 
-    /// Where a cell has several atoms, turns the terms' forces into those on the atoms, and adds those
-    /// of the shifts at u. Returns the shifts' energy.
+    /// Where a cell has several atoms, turns the terms' forces into those on the atoms, and adds
+    /// those of the shifts at u. Returns the shifts' energy.
     pub(super) fn to_unknowns(
         &self,
         u: &[Vector<U>],

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
-use nalgebra::{Complex, DMatrix};
-use qcbench_lattice::{Mat3, Vec3, grid_point};
+use nalgebra::Complex;
+use qcbench_lattice::{Mat3, Vec3};
 
 use super::phonons::STEPS;
-use super::{ForceConstants, softest_phonon};
+use super::{ForceConstants, WaveMatrix, softest_phonon};
 
 /// The bond from the first atom of one sublattice to any other atom.
 #[derive(Clone, Copy, Debug)]
@@ -38,11 +38,18 @@ pub struct BasisConstants {
     reach: i32,
 }
 
-/// A Hermitian matrix, row by row.
-#[derive(Clone, Debug)]
-pub struct WaveMatrix {
-    size: usize,
-    entries: Vec<Complex<f64>>,
+/// The waves on a line of wave vectors. The bonds are summed across it once, for all of them.
+pub struct BasisLine<'a> {
+    constants: &'a BasisConstants,
+    /// The index of a block of D(k), that of a step along the line, and the sum of those bonds.
+    terms: Vec<(usize, usize, Coupling)>,
+}
+
+/// The real and the imaginary part of a block of D(k), and of its first atom's change of density.
+#[derive(Clone, Copy, Default)]
+struct Coupling {
+    stiffness: [Mat3; 2],
+    density_rate: [Vec3; 2],
 }
 
 impl BasisConstants {
@@ -85,55 +92,61 @@ impl BasisConstants {
         }
     }
 
+    /// The same crystal with other primitive vectors. `steps` turns the offsets into those along
+    /// them.
+    pub fn on_other_grid(&self, steps: &Mat3) -> Self {
+        let turned = |spring: &Spring| {
+            let offset = steps * Vec3::from(spring.offset.map(f64::from));
+            Spring {
+                offset: offset.map(|step| step.round() as i32).into(),
+                ..*spring
+            }
+        };
+        Self::new(
+            self.springs.iter().map(turned).collect(),
+            self.curvatures.clone(),
+        )
+    }
+
+    /// exp(i·j·angle) for each number of steps j that a bond may take, from the least.
+    fn phases(&self, angle: f64) -> Vec<Complex<f64>> {
+        let step = Complex::cis(angle);
+        let first = Complex::cis(-angle * f64::from(self.reach));
+        let powers = std::iter::successors(Some(first), |last| Some(last * step));
+        Vec::from_iter(powers.take(2 * self.reach as usize + 1))
+    }
+
     /// D(k), for the wave whose phase grows by these angles along the primitive vectors.
     pub fn at(&self, wave: &Vec3) -> WaveMatrix {
-        let size = 3 * self.count();
-        let phases = [0, 1, 2].map(|axis| {
-            let step = Complex::cis(wave[axis]);
-            let first = Complex::cis(-wave[axis] * f64::from(self.reach));
-            let powers = std::iter::successors(Some(first), |last| Some(last * step));
-            Vec::from_iter(powers.take(2 * self.reach as usize + 1))
-        });
-        // The real and the imaginary part of each block, and of each atom's change of density.
-        let mut blocks = vec![[Mat3::zeros(); 2]; self.count().pow(2)];
-        let mut rates = vec![[Vec3::zeros(); 2]; self.count().pow(2)];
+        self.line([wave.y, wave.z]).at(wave.x)
+    }
+
+    /// The waves whose phase grows by these angles along the second and third primitive vector.
+    pub fn line(&self, angles: [f64; 2]) -> BasisLine<'_> {
+        let [second, third] = angles.map(|angle| self.phases(angle));
+        let count = self.count();
+        let width = 2 * self.reach as usize + 1;
+        let mut sums = vec![None::<Coupling>; count * count * width];
         for spring in &self.springs {
-            let [x, y, z] =
-                [0, 1, 2].map(|axis| phases[axis][(spring.offset[axis] + self.reach) as usize]);
-            let phase = x * y * z;
-            let own = spring.from * self.count() + spring.from;
-            let other = spring.from * self.count() + spring.to;
-            blocks[own][0] += spring.stiffness;
-            blocks[other][0] -= phase.re * spring.stiffness;
-            blocks[other][1] -= phase.im * spring.stiffness;
-            rates[own][0] -= spring.density_rate;
-            rates[other][0] += phase.re * spring.density_rate;
-            rates[other][1] += phase.im * spring.density_rate;
-        }
-        let of_springs = |row: usize, column: usize| {
-            let [real, imaginary] = &blocks[row / 3 * self.count() + column / 3];
-            Complex::new(
-                real[(row % 3, column % 3)],
-                imaginary[(row % 3, column % 3)],
-            )
-        };
-        let rate = |atom: usize, column: usize| {
-            let [real, imaginary] = &rates[atom * self.count() + column / 3];
-            Complex::new(real[column % 3], imaginary[column % 3])
-        };
-        let mut entries = vec![Complex::ZERO; size * size];
-        for row in 0..size {
-            for column in 0..=row {
-                // Measured constants are Hermitian only to within their errors.
-                let mut entry = 0.5 * (of_springs(row, column) + of_springs(column, row).conj());
-                for (atom, curvature) in self.curvatures.iter().enumerate() {
-                    entry += curvature * rate(atom, row).conj() * rate(atom, column);
+            let [x, y, z] = spring.offset.map(|step| (step + self.reach) as usize);
+            // A bond also acts on the atom at its own end, with the opposite sign.
+            let ends = [
+                (spring.to, x, -second[y] * third[z]),
+                (spring.from, self.reach as usize, Complex::ONE),
+            ];
+            for (to, x, phase) in ends {
+                let sum = sums[(spring.from * count + to) * width + x].get_or_insert_default();
+                for (part, factor) in [phase.re, phase.im].into_iter().enumerate() {
+                    sum.stiffness[part] += factor * spring.stiffness;
+                    sum.density_rate[part] -= factor * spring.density_rate;
                 }
-                entries[row * size + column] = entry;
-                entries[column * size + row] = entry.conj();
             }
         }
-        WaveMatrix { size, entries }
+        let term = |(index, sum): (usize, Option<_>)| Some((index / width, index % width, sum?));
+        BasisLine {
+            constants: self,
+            terms: sums.into_iter().enumerate().filter_map(term).collect(),
+        }
     }
 
     /// The lowest squared frequency on a grid of wave vectors, relative to that of unit springs
@@ -142,109 +155,57 @@ impl BasisConstants {
         if self.count() == 1 {
             return softest_phonon(&self.between_cells());
         }
-        let steps = STEPS as i32;
+        let angle = |step: usize| TAU * step as f64 / STEPS as f64;
         let mut least = f64::INFINITY;
         // Opposite waves have the same frequencies.
-        for index in 1..steps * steps * (steps / 2 + 1) {
-            let point = grid_point([0; 3], steps, 1, index);
-            let wave = Vec3::from(point.map(f64::from)) * (TAU / f64::from(steps));
-            let springs: f64 = wave.iter().map(|angle| 2.0 * (1.0 - angle.cos())).sum();
-            let matrix = self.at(&wave);
-            // Few waves are softer than all before them, and this test is cheaper than eigenvalues.
-            if !matrix.exceeds(least * springs) {
-                least = least.min(matrix.least_eigenvalue() / springs);
+        for row in 0..STEPS * (STEPS / 2 + 1) {
+            let across = [angle(row % STEPS), angle(row / STEPS)];
+            let line = self.line(across);
+            for along in (usize::from(row == 0)..STEPS).map(angle) {
+                let angles = [along, across[0], across[1]];
+                let springs: f64 = angles.iter().map(|angle| 2.0 * (1.0 - angle.cos())).sum();
+                let matrix = line.at(along);
+                // Few waves are softer than all before, and this test is cheaper than eigenvalues.
+                if !matrix.exceeds(least * springs) {
+                    least = least.min(matrix.least_eigenvalue() / springs);
+                }
             }
         }
         least
     }
 }
 
-impl WaveMatrix {
-    /// The matrix with these real and imaginary parts of its blocks, row by row.
-    pub fn from_blocks(real: &[Mat3], imaginary: &[Mat3]) -> Self {
-        let count = real.len().isqrt();
-        let size = 3 * count;
-        let mut entries = Vec::with_capacity(size * size);
-        for row in 0..size {
-            for column in 0..size {
-                let block = row / 3 * count + column / 3;
-                let place = (row % 3, column % 3);
-                entries.push(Complex::new(real[block][place], imaginary[block][place]));
-            }
+impl BasisLine<'_> {
+    /// D(k), for the wave whose phase grows by this angle along the first primitive vector.
+    pub fn at(&self, angle: f64) -> WaveMatrix {
+        let count = self.constants.count();
+        let phases = self.constants.phases(angle);
+        let mut blocks = vec![Coupling::default(); count * count];
+        for (block, step, term) in &self.terms {
+            let Complex { re, im } = phases[*step];
+            let sum = &mut blocks[*block];
+            sum.stiffness[0] += re * term.stiffness[0] - im * term.stiffness[1];
+            sum.stiffness[1] += re * term.stiffness[1] + im * term.stiffness[0];
+            sum.density_rate[0] += re * term.density_rate[0] - im * term.density_rate[1];
+            sum.density_rate[1] += re * term.density_rate[1] + im * term.density_rate[0];
         }
-        Self { size, entries }
-    }
-
-    /// The real part and the imaginary part of the block between two sublattices.
-    pub fn block(&self, first: usize, second: usize) -> [Mat3; 2] {
-        let entry = |i, j| self.entries[(3 * first + i) * self.size + 3 * second + j];
-        [
-            Mat3::from_fn(|i, j| entry(i, j).re),
-            Mat3::from_fn(|i, j| entry(i, j).im),
-        ]
-    }
-
-    /// Adds a spring on the mean displacement, with this stiffness for each atom.
-    pub fn anchor(&mut self, stiffness: f64) {
-        let share = 3.0 * stiffness / self.size as f64;
-        for (index, entry) in self.entries.iter_mut().enumerate() {
-            if index / self.size % 3 == index % 3 {
-                *entry += share;
+        let of_springs = |row: usize, column: usize| {
+            let [real, imaginary] = &blocks[row / 3 * count + column / 3].stiffness;
+            let place = (row % 3, column % 3);
+            Complex::new(real[place], imaginary[place])
+        };
+        let rate = |atom: usize, column: usize| {
+            let [real, imaginary] = &blocks[atom * count + column / 3].density_rate;
+            Complex::new(real[column % 3], imaginary[column % 3])
+        };
+        WaveMatrix::hermitian(3 * count, |row, column| {
+            // Measured constants are Hermitian only to within their errors.
+            let mut entry = 0.5 * (of_springs(row, column) + of_springs(column, row).conj());
+            for (atom, curvature) in self.constants.curvatures.iter().enumerate() {
+                entry += curvature * rate(atom, row).conj() * rate(atom, column);
             }
-        }
-    }
-
-    /// Inverts it by Gauss and Jordan's elimination, and returns whether it was positive definite.
-    /// nalgebra's Cholesky factorisation would not tell that of a complex matrix.
-    pub fn invert(&mut self) -> bool {
-        let size = self.size;
-        let mut is_definite = true;
-        let mut pivot_row = vec![Complex::ZERO; size];
-        for step in 0..size {
-            pivot_row.copy_from_slice(&self.entries[step * size..][..size]);
-            let pivot = pivot_row[step].re;
-            is_definite &= pivot > 0.0;
-            pivot_row[step] = Complex::ONE;
-            for entry in &mut pivot_row {
-                *entry *= pivot.recip();
-            }
-            for row in self.entries.chunks_exact_mut(size) {
-                let factor = std::mem::take(&mut row[step]);
-                for (entry, above) in row.iter_mut().zip(&pivot_row) {
-                    *entry -= factor * above;
-                }
-            }
-            self.entries[step * size..][..size].copy_from_slice(&pivot_row);
-        }
-        is_definite
-    }
-
-    /// Whether all eigenvalues are greater than this.
-    fn exceeds(&self, bound: f64) -> bool {
-        let mut shifted = self.clone();
-        for entry in shifted.entries.iter_mut().step_by(self.size + 1) {
-            *entry -= bound;
-        }
-        shifted.invert()
-    }
-
-    /// The least eigenvalue. It is −∞ if an entry is not finite.
-    pub(crate) fn least_eigenvalue(&self) -> f64 {
-        // A + iB has the eigenvalues of the real matrix [[A, −B], [B, A]].
-        let size = self.size;
-        let real = DMatrix::from_fn(2 * size, 2 * size, |row, column| {
-            let entry = self.entries[row % size * size + column % size];
-            match (row < size, column < size) {
-                (true, false) => -entry.im,
-                (false, true) => entry.im,
-                _ => entry.re,
-            }
-        });
-        if real.sum().is_finite() {
-            real.symmetric_eigenvalues().min()
-        } else {
-            f64::NEG_INFINITY
-        }
+            entry
+        })
     }
 }
 
@@ -281,12 +242,12 @@ mod tests {
     }
 
     #[test]
-    fn the_inverse_of_a_dynamical_matrix_is_its_inverse() {
-        let matrix = chain().at(&Vec3::ith(0, 0.9));
-        let mut inverse = matrix.clone();
-        assert!(inverse.invert());
-        let dense = |it: &WaveMatrix| DMatrix::from_row_slice(6, 6, &it.entries);
-        let misfit = dense(&matrix) * dense(&inverse) - DMatrix::identity(6, 6);
-        assert!(misfit.norm() < 1e-12);
+    fn a_wave_has_the_same_matrix_along_other_primitive_vectors() {
+        let steps = Mat3::new(0.0, 1.0, 0.0, 2.0, 0.0, 1.0, 1.0, 0.0, 1.0);
+        let wave = Vec3::new(0.4, -1.1, 0.7);
+        let turned = chain().on_other_grid(&steps).at(&wave).block(0, 1);
+        let own = chain().at(&steps.tr_mul(&wave)).block(0, 1);
+        assert!(own[1].norm() > 1.0);
+        assert!((turned[0] - own[0]).norm() + (turned[1] - own[1]).norm() < 1e-12);
     }
 }

@@ -4,16 +4,18 @@ mod basis_constants;
 mod force_constants;
 mod phonons;
 mod response;
+mod wave_matrix;
 
 use nalgebra::SMatrix;
 use qcbench_lattice::UnitCell;
 
-pub use basis_constants::{BasisConstants, Spring, WaveMatrix};
+pub use basis_constants::{BasisConstants, BasisLine, Spring};
 pub use force_constants::{ForceConstants, Phase, WaveLine};
 pub(crate) use phonons::softest_long_wave;
 use phonons::softest_phonon;
 use response::directions;
 pub use response::{Response, Tangent};
+pub use wave_matrix::WaveMatrix;
 
 /// A perfect crystal in `U` dimensions, under a uniform load.
 pub trait Bulk<const U: usize>: Sync {

@@ -214,8 +214,8 @@ impl ProbedCrystal {
         self.specimen.energy(&cell)
     }
 
-    /// The energy per area of the intrinsic stacking fault on a close-packed plane, in eV/Å². It is NaN
-    /// if the calculator fails.
+    /// The energy per area of the intrinsic stacking fault on a close-packed plane, in eV/Å². It is
+    /// NaN if the calculator fails.
     pub(crate) fn stacking_fault_energy(&self, plane: &PlaneCell) -> f64 {
         let measure = || {
             self.specimen
@@ -226,8 +226,8 @@ impl ProbedCrystal {
             .get_or_init(|| measure().unwrap_or(f64::NAN))
     }
 
-    /// The force constants that a periodic cell with these repeats shows, and the stiffness of their
-    /// softest phonon.
+    /// The force constants that a periodic cell with these repeats shows, and the stiffness of
+    /// their softest phonon.
     pub(crate) fn force_constants_in(
         &self,
         repeats: [u32; 3],

@@ -5,7 +5,7 @@
 //!
 //! | File | What it finds |
 //! |---|---|
-//! | `noise`, `consistency` | The calculator's rounding errors, and whether it contradicts itself. |
+//! | `noise`, `consistency` | Its rounding errors, and whether it contradicts itself. |
 //! | `moves`, `springs` | The force constants, in a periodic cell as large as a defect's own. |
 //! | `crystal` | The perfect crystal, from those and from `small_cells`. |
 

@@ -1,5 +1,5 @@
-//! The forces in a periodic cell when one atom moves. Of the moves that a symmetry relates, only the
-//! first is calculated.
+//! The forces in a periodic cell when one atom moves. Of the moves that a symmetry relates, only
+//! the first is calculated.
 
 use std::collections::HashMap;
 

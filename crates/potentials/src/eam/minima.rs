@@ -18,7 +18,8 @@ pub(crate) struct Minimum {
 }
 
 impl Metal {
-    /// The mean energy of a crystal's atoms without neighbours, F(0). In some tables it is not zero.
+    /// The mean energy of a crystal's atoms without neighbours, F(0). In some tables it is not
+    /// zero.
     pub(crate) fn free_atom_energy(&self, structure: &Structure) -> f64 {
         let sublattices = structure.sublattices();
         let energies = sublattices

@@ -84,8 +84,8 @@ impl Host {
         Err(refusal.unwrap_or(MetalError::Unbound(structure.name())))
     }
 
-    /// Stillinger–Weber silicon, at the minimum of its energy that lies downhill from `guess`, or from
-    /// the measured volume.
+    /// Stillinger–Weber silicon, at the minimum of its energy that lies downhill from `guess`, or
+    /// from the measured volume.
     ///
     /// # Errors
     /// If a species is not silicon, or the crystal is unstable.
@@ -111,8 +111,8 @@ impl Host {
     }
 
     /// The crystal of a calculator, at the minimum of its energy that lies downhill from `guess`,
-    /// or from the element's measured volume. `species` starts with the crystal's own. The `reach` of the
-    /// forces is measured, unless it is given.
+    /// or from the element's measured volume. `species` starts with the crystal's own. The `reach`
+    /// of the forces is measured, unless it is given.
     ///
     /// # Errors
     /// If the calculator fails, does not bind the crystal, or makes it unstable.
@@ -264,8 +264,8 @@ impl Host {
         Ok(())
     }
 
-    /// The mean energy that an atom gains in the crystal, in eV. If a calculator fails on a free atom,
-    /// it is NaN and gets a warning.
+    /// The mean energy that an atom gains in the crystal, in eV. If a calculator fails on a free
+    /// atom, it is NaN and gets a warning.
     ///
     /// # Errors
     /// If a calculator's budget is used up.

@@ -24,6 +24,7 @@ pub struct OwnCrystal {
     site_energies: Vec<f64>,
     /// The density, which is measured when it is first needed.
     density: Arc<OnceLock<Density>>,
+    pub(crate) averages_moduli: bool,
 }
 
 impl OwnPotential {
@@ -46,12 +47,19 @@ impl OwnCrystal {
             nearest: arrangement.nearest(),
             site_energies: Vec::new(),
             density: Arc::default(),
+            averages_moduli: false,
         };
         let mut energies =
             Vec::from_iter((0..arrangement.count()).map(|index| crystal.site(index).0));
         energies.push(energies.iter().sum::<f64>() / energies.len() as f64);
         crystal.site_energies = energies;
         crystal
+    }
+
+    /// Makes the density's elastic constants those at the strains of a dislocation.
+    pub(crate) fn average_moduli(&mut self) {
+        self.averages_moduli = true;
+        self.density = Arc::default();
     }
 
     pub(crate) fn potential(&self) -> &OwnPotential {
@@ -106,7 +114,11 @@ impl OwnCrystal {
 
     pub(crate) fn density(&self) -> &Density {
         self.density.get_or_init(|| {
-            let density = self.potential.specimen().density(&self.arrangement);
+            let specimen = Specimen {
+                averages_moduli: self.averages_moduli,
+                ..self.potential.specimen()
+            };
+            let density = specimen.density(&self.arrangement);
             density.expect("only a calculator can fail")
         })
     }

@@ -18,6 +18,8 @@ const WIDE_STRAIN: f64 = 1e-2;
 const UNCERTAIN: f64 = 0.05;
 /// The third derivatives are then taken at this strain, which is that of the continuum near a core.
 const STRAIN_OF_DEFECTS: f64 = 3e-2;
+/// About the strain where the continuum around a dislocation begins.
+const AVERAGED_STRAIN: f64 = 4e-3;
 /// The strain at which the polynomial is tested.
 const TESTED_STRAIN: f64 = 1.5e-2;
 
@@ -51,7 +53,8 @@ fn of_stress(slopes: &DMatrix<f64>) -> Matrix6<f64> {
 }
 
 impl Specimen {
-    /// The share by which the polynomial misses the stress of a crystal, at the strains near a core.
+    /// The share by which the polynomial misses the stress of a crystal, at the strains near a
+    /// core.
     pub(crate) fn misfit_of(
         &self,
         density: &Density,
@@ -87,8 +90,12 @@ impl Specimen {
             let stiffnesses = [&local, &mean, &strains.secant(WIDE_STRAIN)?].map(of_stress);
             warning = dependence_on_strain(stiffnesses, narrow);
         }
-        // Our own atoms have their exact Hessian, which the continuum must match.
-        let slopes = if roughness > ROUGH && !self.is_own() {
+        // Around a point defect our own atoms have their exact Hessian, which the continuum must
+        // match.
+        let slopes = if self.averages_moduli {
+            // This combination of two secants has no part of the fourth order.
+            (4.0 * strains.secant(AVERAGED_STRAIN)? - strains.secant(2.0 * AVERAGED_STRAIN)?) / 3.0
+        } else if roughness > ROUGH && !self.is_own() {
             mean
         } else {
             local

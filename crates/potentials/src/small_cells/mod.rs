@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `cell`, `specimen` | The cells, and the potential that evaluates them. |
 //! | `relax` | The cell and the internal coordinates without stress. |
-//! | `density`, `strains`, `polynomial` | The energy density, with the sublattices' shifts relaxed. |
+//! | `density`, `strains`, `polynomial` | The energy density, with the shifts relaxed. |
 //! | `shifts` | Those shifts, as a function of the strain. |
 //! | `slabs` | Unstable phonons, the forces beneath a surface, and the stacking fault. |
 

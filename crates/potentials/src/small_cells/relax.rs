@@ -23,8 +23,8 @@ const SAME_CRYSTAL: f64 = 0.02;
 const OTHER_CRYSTAL: f64 = 0.3;
 
 impl Specimen {
-    /// The lattice constant without stress that lies downhill from a guess, while the shape stays as
-    /// it is.
+    /// The lattice constant without stress that lies downhill from a guess, while the shape stays
+    /// as it is.
     pub(crate) fn lattice_constant(
         &self,
         structure: &Structure,

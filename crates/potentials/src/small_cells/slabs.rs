@@ -19,6 +19,8 @@ const SURFACE_ATOMS: usize = 144;
 /// The least thickness of that slab, and the vacuum between its surfaces, in Å.
 const THINNEST: f64 = 24.0;
 const VACUUM: f64 = 25.0;
+/// About how far the atoms near the rim of a small cluster move, in Å.
+const SCATTER: f64 = 0.02;
 /// A compound whose surfaces exert more than this many eV/Å on the middle of a slab is ionic.
 const IONIC_FORCE: f64 = 0.02;
 
@@ -52,8 +54,8 @@ fn low_index_planes(structure: &Structure) -> Vec<PlaneCell> {
         .collect()
 }
 
-/// A stack of planes, turned so that its normal is z. Its atoms are listed plane by plane. Its third
-/// edge gains the vector `slip` in units of a, which leaves a fault between its two ends.
+/// A stack of planes, turned so that its normal is z. Its atoms are listed plane by plane. Its
+/// third edge gains the vector `slip` in units of a, which leaves a fault between its two ends.
 fn slab(crystal: &Arrangement, plane: &PlaneCell, planes: usize, slip: Vec3) -> Cell {
     let [first, second] = plane.in_plane;
     let third = plane.upright(planes as f64 * plane.step + slip);
@@ -91,7 +93,14 @@ impl Specimen {
             for moved in 0..count {
                 for axis in 0..3 {
                     let direction = Vec3::ith(axis, 1.0);
-                    let forces = self.response_to_move(&cell, moved, direction)?;
+                    let mut forces = self.response_to_move(&cell, moved, direction)?;
+                    // A central difference. With one atom in a cell, inversion gives it for free.
+                    if count > 1 {
+                        let opposite = self.response_to_move(&cell, moved, -direction)?;
+                        for (force, opposite) in forces.iter_mut().zip(opposite) {
+                            *force = 0.5 * (*force - opposite);
+                        }
+                    }
                     springs.extend(forces.iter().enumerate().map(|(atom, force)| Spring {
                         from: moved,
                         to: atom % count,
@@ -175,12 +184,17 @@ impl SurfaceForces {
     pub(crate) fn measure(specimen: &Specimen, crystal: &Arrangement) -> Result<Self, MetalError> {
         let mut planes = low_index_planes(&crystal.structure);
         planes.sort_by(|a, b| a.spacing().total_cmp(&b.spacing()));
-        let closest = Self::on(specimen, crystal, &planes[0])?;
+        let mut closest = Self::on(specimen, crystal, &planes[0], 0.0)?;
+        // Bonds at their natural lengths and angles exert no force, even at a surface. Their
+        // reach shows only once the atoms move.
+        if closest.reach() < 2.0 * crystal.nearest() {
+            closest = Self::on(specimen, crystal, &planes[0], SCATTER)?;
+        }
         if crystal.structure.element_count() > 1 {
             // A slab of ions has a field throughout, if its planes are charged.
             let mut force = closest.in_middle;
             for plane in &planes[1..] {
-                force = force.max(Self::on(specimen, crystal, plane)?.in_middle);
+                force = force.max(Self::on(specimen, crystal, plane, 0.0)?.in_middle);
             }
             if force > IONIC_FORCE + 2.0 * specimen.noise.largest_force_error() {
                 return Err(MetalError::Ionic(force));
@@ -189,10 +203,12 @@ impl SurfaceForces {
         Ok(closest)
     }
 
+    /// Those on one surface, with each atom up to `scatter` Å off its site along each axis.
     fn on(
         specimen: &Specimen,
         crystal: &Arrangement,
         plane: &PlaneCell,
+        scatter: f64,
     ) -> Result<Self, CalculatorError> {
         let count = crystal.count();
         let spacing = plane.spacing() * crystal.first_edge();
@@ -200,9 +216,20 @@ impl SurfaceForces {
             .max((THINNEST / spacing).ceil() as usize)
             .min(SURFACE_PLANES);
         let mut cell = slab(crystal, plane, planes, Vec3::zeros());
+        let mut in_bulk = Vec::new();
+        if scatter > 0.0 {
+            for (position, index) in cell.positions.iter_mut().zip(1..) {
+                *position += scatter * (f64::from(index) * Vec3::new(1.0, 2.3, 3.7)).map(f64::sin);
+            }
+            in_bulk = specimen.forces(&cell)?;
+        }
         cell.edges.m33 += VACUUM;
+        let mut forces = specimen.forces(&cell)?;
+        for (force, in_bulk) in forces.iter_mut().zip(in_bulk) {
+            *force -= in_bulk;
+        }
         let negligible = 2.0 * specimen.noise.largest_force_error() + 1e-9;
-        let half = &specimen.forces(&cell)?[..planes / 2 * count];
+        let half = &forces[..planes / 2 * count];
         let deeper = |plane: usize| {
             half[plane * count..]
                 .iter()

@@ -31,6 +31,8 @@ pub(crate) struct Specimen {
     pub(crate) noise: Rounding,
     /// Whether the crystal is unstable only against very short moves of its atoms.
     pub(crate) has_ripples: bool,
+    /// Whether the elastic constants are to hold at the strains of a dislocation, and not at none.
+    pub(crate) averages_moduli: bool,
 }
 
 /// What a perfect crystal's cell shows.
@@ -49,6 +51,7 @@ impl Specimen {
             evaluator,
             noise: Rounding::NONE,
             has_ripples: false,
+            averages_moduli: false,
         }
     }
 

@@ -65,9 +65,9 @@ impl Case {
             .set("crystal", "elements", elements.to_vec())
     }
 
-    /// Starts a case in any crystal. `cell` has its three edges in Å, and `basis` each atom's element
-    /// and its site in fractions of those. Both are a guess, and are relaxed. The potential is chosen as
-    /// for [`Case::metal`].
+    /// Starts a case in any crystal. `cell` has its three edges in Å, and `basis` each atom's
+    /// element and its site in fractions of those. Both are a guess, and are relaxed. The potential
+    /// is chosen as for [`Case::metal`].
     pub fn crystal(cell: [[f64; 3]; 3], basis: &[(&str, [f64; 3])]) -> CaseBuilder {
         let atoms = Vec::from_iter(basis.iter().map(|&(element, site)| atom(site, element)));
         CaseBuilder::of_element(basis.first().map_or("", |&(element, _)| element))
@@ -161,8 +161,8 @@ impl CaseBuilder {
         self.set("load", "strain", rows.map(Vec::from).to_vec())
     }
 
-    /// Makes one of the usual defects, such as `"tetrahedral"`, on the first site of an element. The
-    /// keys are `kind` and `element`.
+    /// Makes one of the usual defects, such as `"tetrahedral"`, on the first site of an element.
+    /// The keys are `kind` and `element`.
     pub fn named_defect(self, kind: &str, element: &str) -> Self {
         let section = self.defect_section();
         self.set(section, "kind", kind)
@@ -185,8 +185,8 @@ impl CaseBuilder {
     }
 
     /// A straight dislocation in a metal: its Burgers vector, the direction of its line, and the
-    /// Miller indices of its glide plane. The displacement gains `burgers` on an anticlockwise turn about
-    /// the line.
+    /// Miller indices of its glide plane. The displacement gains `burgers` on an anticlockwise turn
+    /// about the line.
     pub fn dislocation(self, burgers: [f64; 3], line: [f64; 3], plane: [f64; 3]) -> Self {
         self.set("dislocation", "burgers", burgers.to_vec())
             .set("dislocation", "line", line.to_vec())

@@ -34,11 +34,11 @@ pub struct Material {
     pub c13: Option<f64>,
     /// C₃₃ of a hexagonal crystal, in GPa.
     pub c33: Option<f64>,
-    /// All elastic constants in GPa, along the Cartesian axes and in Voigt's order. The shifts of the
-    /// sublattices are relaxed, as in the other constants.
+    /// All elastic constants in GPa, along the Cartesian axes and in Voigt's order. The shifts of
+    /// the sublattices are relaxed, as in the other constants.
     pub stiffness: [[f64; 6]; 6],
-    /// The energy of the relaxed intrinsic stacking fault of an FCC metal, or the basal one I₂ of an
-    /// HCP metal, in mJ/m².
+    /// The energy of the relaxed intrinsic stacking fault of an FCC metal, or the basal one I₂ of
+    /// an HCP metal, in mJ/m².
     pub stacking_fault_energy: Option<f64>,
     /// How often a calculator was called.
     pub force_calls: Option<u64>,

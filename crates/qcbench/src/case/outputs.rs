@@ -1,5 +1,6 @@
 //! The fields that the command line prints of each result, and that Python gives as attributes.
 
+use qcbench_lattice::Mat3;
 use serde_json::json;
 
 use crate::fields::{Fields, fixed, in_unit, with_error};
@@ -10,6 +11,8 @@ use crate::{
 
 /// The space groups from this number on are cubic.
 const FIRST_CUBIC_GROUP: u32 = 195;
+/// The atoms in diamond's cell, which has the most among the named lattices.
+const MOST_IN_USUAL_CUBE: usize = 8;
 
 impl Relaxed {
     pub(crate) fn fields(&self) -> Fields {
@@ -129,6 +132,14 @@ fn energy_unit(found: &Properties) -> &'static str {
 
 impl Material {
     /// The fields, with the warnings about the case's keys.
+    /// Whether the crystal is cubic, with a cell that is a small cube along the axes.
+    fn is_usual_cube(&self) -> bool {
+        let cube = Mat3::from_diagonal_element(self.lattice_constant);
+        self.space_group >= FIRST_CUBIC_GROUP
+            && self.basis.len() <= MOST_IN_USUAL_CUBE
+            && (Mat3::from(self.cell) - cube).amax() < 1e-9
+    }
+
     pub(crate) fn fields(&self, case_warnings: Vec<String>) -> Fields {
         let mut fields = Fields::default();
         fields.number("lattice_constant", self.lattice_constant, in_unit(6, "Å"));
@@ -162,14 +173,7 @@ impl Material {
         fields.basis(&self.basis);
         fields.matrix("stiffness", self.stiffness, 1, "GPa");
         // The constants above say all about a cubic crystal in its usual axes.
-        let is_usual_cube = self
-            .cell
-            .as_flattened()
-            .iter()
-            .filter(|entry| **entry != 0.0)
-            .count()
-            == 3;
-        if self.space_group >= FIRST_CUBIC_GROUP && is_usual_cube && self.basis.len() <= 8 {
+        if self.is_usual_cube() {
             fields.hide_from("space_group");
         }
         fields.calls(self.force_calls, self.atoms_evaluated);

@@ -10,7 +10,7 @@ Examples:
   qcbench solve case.toml --json           one relaxed defect
   qcbench solve case.toml --tolerance 1e-4 the same, to a given displacement error
   qcbench solve iron.toml --energy-tolerance 1e-3
-                                           a defect in a metal, to a given energy error in eV
+                                           a defect in a crystal, to a given energy error in eV
   qcbench barrier jump.toml                a migration or Peierls barrier
   qcbench stability shear.toml             one critical strain
 
@@ -150,7 +150,7 @@ pub(crate) struct Solve {
     #[arg(long, value_name = "ERROR", allow_negative_numbers = true)]
     pub tolerance: Option<f64>,
     /// Choose the sizes, and without a method in the file that too, for at most this energy error
-    /// of a metal
+    /// of a crystal
     #[arg(
         long,
         value_name = "EV",

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::metals::{COPPER, TUNGSTEN, iron, real_tables};
+use crate::metals::{COPPER, TUNGSTEN, iron, real_tables, void_in_bcc};
 use crate::sandbox::{Sandbox, answer, number};
 
 fn numbers(value: &Value) -> Vec<f64> {
@@ -132,8 +132,7 @@ fn reaches(problem: &str, energy: f64, dipole: [f64; 3]) {
 
 #[test]
 fn coupled_methods_reach_the_void_of_infinite_tungsten() {
-    let sites = qcbench_lattice::Cubic::Bcc.sites_near(Default::default(), 1.0);
-    let sites: Vec<[f64; 3]> = sites.into_iter().map(Into::into).collect();
+    let sites = void_in_bcc();
     reaches(
         &format!("{TUNGSTEN}defect.vacancies = {sites:?}"),
         30.02210,

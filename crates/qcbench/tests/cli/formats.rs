@@ -87,6 +87,13 @@ fn metals_of_format_1_open_whole() {
 }
 
 #[test]
+fn crystals_with_a_basis_of_format_1_open_whole() {
+    let sandbox = copy_of("format-1-basis");
+    opens_whole(&sandbox, &["accuracy.csv"], "cell.toml");
+    assert!(sandbox.read("figures/cell.core.svg").contains("[1 2 0]"));
+}
+
+#[test]
 fn barriers_of_format_1_open_whole() {
     let sandbox = copy_of("format-1-barriers");
     gives_its_tables(&sandbox, &["accuracy.csv", "stability.csv"]);

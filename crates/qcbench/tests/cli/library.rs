@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use qcbench::methods::{Atm, BQcf, Bgfc};
+use qcbench::methods::{Atm, BQcf, Bgfc, Supercell};
 use qcbench::{
     Blend, Case, CaseBuilder, Catalogue, Error, Lattice, Morse, Order, Potential, Preset, Shells,
     SolverOptions, Tolerance,
@@ -25,8 +25,8 @@ fn divacancy(strain: [[f64; 2]; 2]) -> CaseBuilder {
         .vacancy([1.0, 0.0])
 }
 
-/// One case of each geometry and an interstitial, in code and as a file.
-fn twins() -> [(CaseBuilder, String); 4] {
+/// One case of each geometry, an interstitial and two other crystals, in code and as a file.
+fn twins() -> [(CaseBuilder, String); 6] {
     let mut symmetric = SolverOptions::default();
     symmetric.keep_symmetry = true;
     let in_plane = divacancy([[1.03, 0.03], [0.0, 1.03]])
@@ -69,6 +69,29 @@ fn twins() -> [(CaseBuilder, String); 4] {
                 "{TUNGSTEN}dislocation = {{ burgers = [0.5, 0.5, 0.5], line = [1, 1, 1], plane = \
                  [-1, 1, 0] }}\nmethod = {{ name = 'bgfc', ra = 4 }}"
             ),
+        ),
+        (
+            Case::compound(Lattice::Wurtzite, ["Si", "Si"])
+                .named_defect("split", "Si")
+                .method(Supercell)
+                .repeats([4, 4, 3]),
+            "crystal = { lattice = 'wurtzite', elements = ['Si', 'Si'] }\npotential.kind = \
+             'stillinger-weber'\ndefect.kind = 'split'\nmethod = { name = 'supercell', repeats = \
+             [4, 4, 3] }"
+                .into(),
+        ),
+        (
+            Case::crystal(
+                [[3.2, 0.0, 0.0], [0.0, 3.2, 0.0], [1.6, 1.6, 1.6]],
+                &[("W", [0.0; 3])],
+            )
+            .vacancy([0.0, 0.0, 1.0])
+            .method(Atm)
+            .n(3),
+            "crystal = { cell = [[3.2, 0, 0], [0, 3.2, 0], [1.6, 1.6, 1.6]], basis = [{ element = \
+             'W', site = [0, 0, 0] }] }\npotential.kind = 'finnis-sinclair'\ndefect.vacancies = \
+             [[0, 0, 1]]\nmethod = { name = 'atm', n = 3 }"
+                .into(),
         ),
     ]
 }

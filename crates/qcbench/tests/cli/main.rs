@@ -1,8 +1,10 @@
 //! The program as its users run it.
 
 mod accuracy;
+mod any_crystal;
 mod barriers;
 mod calculator;
+mod cells;
 mod checks;
 mod claims;
 mod costs;

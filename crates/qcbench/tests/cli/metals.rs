@@ -7,10 +7,19 @@ pub const TUNGSTEN: &str =
     "crystal = { lattice = 'bcc', element = 'W' }\npotential.kind = 'finnis-sinclair'\n";
 pub const COPPER: &str =
     "crystal = { lattice = 'fcc', element = 'Cu' }\npotential.kind = 'finnis-sinclair'\n";
+pub const SILICON: &str =
+    "crystal = { lattice = 'diamond', element = 'Si' }\npotential.kind = 'stillinger-weber'\n";
 pub const SCREW: &str = "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, 1], plane = [-1, 1, 0], centre = \
      [0.3333333333333333, 0.6666666666666666, 0] }\n";
 pub const EDGE: &str =
     "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, -2], plane = [-1, 1, 0] }\n";
+
+/// A site of BCC with its first and second neighbours.
+pub fn void_in_bcc() -> Vec<[f64; 3]> {
+    let bcc = qcbench_lattice::NamedLattice::Bcc.structure();
+    let sites = bcc.positions_near(Default::default(), 1.0);
+    sites.into_iter().map(Into::into).collect()
+}
 
 /// The folder of LAMMPS's tables. Without it, says what is skipped; CI insists on it.
 pub fn real_tables(what: &str) -> Option<PathBuf> {
@@ -35,6 +44,17 @@ pub fn real_tables(what: &str) -> Option<PathBuf> {
 /// The sections of iron, if its table is installed.
 pub fn iron(what: &str) -> Option<String> {
     Some(tabulated(&real_tables(what)?, "bcc", "Fe", "Fe_mm.eam.fs"))
+}
+
+/// The same for zirconium.
+pub fn zirconium(what: &str) -> Option<String> {
+    Some(tabulated(&real_tables(what)?, "hcp", "Zr", "Zr_mm.eam.fs"))
+}
+
+/// The same for NiAl.
+pub fn nickel_aluminide(what: &str) -> Option<String> {
+    let sections = tabulated(&real_tables(what)?, "b2", "Ni", "NiAlH_jea.eam.alloy");
+    Some(sections.replace("element = 'Ni'", "elements = ['Ni', 'Al']"))
 }
 
 /// An eam/alloy table of a made-up metal X, to which a test can add a fault.

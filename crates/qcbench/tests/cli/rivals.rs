@@ -1,6 +1,6 @@
 //! ECC, GRAC and flexible boundaries.
 
-use crate::metals::{SCREW, TUNGSTEN};
+use crate::metals::{SCREW, TUNGSTEN, void_in_bcc};
 use crate::sandbox::{Sandbox, answer, number};
 
 fn divacancy(potential: &str) -> String {
@@ -29,11 +29,7 @@ fn the_flexible_boundary_gives_the_energies_of_the_infinite_crystal() {
             && found["dof"] == 7276
             && found["n"].is_null()
     );
-    let sites: Vec<[f64; 3]> = qcbench_lattice::Cubic::Bcc
-        .sites_near(Default::default(), 1.0)
-        .into_iter()
-        .map(Into::into)
-        .collect();
+    let sites = void_in_bcc();
     let found = answer(
         "solve",
         format!("{TUNGSTEN}defect.vacancies = {sites:?}\nmethod = {{ name = 'flexible', ra = 6 }}"),

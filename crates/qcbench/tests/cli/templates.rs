@@ -77,3 +77,26 @@ fn the_template_of_a_point_defect_runs_cleanly() {
 fn the_template_of_a_dislocation_runs_cleanly() {
     runs_cleanly("--dislocation");
 }
+
+#[test]
+fn each_family_has_a_point_defect_and_a_dislocation_that_run() {
+    let folder = real_tables("the templates of other crystals");
+    for family in ["hcp", "diamond", "compound", "cell"] {
+        for option in ["", "--dislocation"] {
+            let sandbox = Sandbox::new();
+            sandbox.expect(0, &format!("init --family {family} {option}"));
+            let study = switched_on(&sandbox.read("study.toml"), |_| true);
+            let Some(folder) = &folder else { continue };
+            // The smallest size shows a mistake in the file as well as all would.
+            let (problem, _) = study.split_once("[[method]]").unwrap();
+            let n = if option.is_empty() { 3 } else { 12 };
+            let problem = problem.replace("file = \"", &format!("file = \"{}/", folder.display()));
+            sandbox.write(
+                "case.toml",
+                format!("{problem}[method]\nname = 'atm'\nn = {n}"),
+            );
+            let found = sandbox.answer("solve");
+            assert_eq!(found["prelog"].is_number(), !option.is_empty(), "{found}");
+        }
+    }
+}

@@ -28,6 +28,13 @@ pub(super) fn reason(claim: &Claim, verdict: Judgement) -> String {
             let measured = claim.own.measured();
             let needed = claim.own.needed();
             sentences.push(format!("It is {measured}, and should be {needed}."));
+            for retest in claim.passed_retests() {
+                let change = retest.change.condition;
+                sentences.push(format!(
+                    "It holds {change} ({}).",
+                    retest.measure.measured()
+                ));
+            }
         }
         Judgement::Unsettled => {
             let awaited = claim.awaited_controls().join(" and ");

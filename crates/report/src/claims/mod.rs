@@ -116,8 +116,13 @@ const SETS: &[Set] = &[
         full_size: 0,
     },
     Set {
-        name: "multilattice",
-        claims: rivals::multilattice,
+        name: "silicon",
+        claims: |data| rivals::multilattice(data, "silicon-interstitial"),
+        full_size: 0,
+    },
+    Set {
+        name: "zirconium",
+        claims: |data| rivals::multilattice(data, "zirconium-vacancy"),
         full_size: 0,
     },
     Set {

@@ -68,9 +68,25 @@ pub(super) fn point_defect(evidence: Evidence) -> Option<Vec<Claim>> {
     Some(rates(&TrustedStudy::of(evidence)?, &predicted))
 }
 
-/// With several atoms in a cell, linear elements are predicted to keep the rate DoF^(−5/6).
-pub(super) fn multilattice(evidence: Evidence) -> Option<Vec<Claim>> {
+/// The slope of a method's error against a power of its radius.
+fn slope_against_radius(data: &TrustedStudy, method: &'static str, power: i32) -> Option<f64> {
+    let points = data.series(paper(method))?.measured();
+    let radius = |sizes: Sizes| f64::from(if sizes.ra > 0 { sizes.ra } else { sizes.n });
+    final_slope(&Vec::from_iter(
+        points.map(|(sizes, found)| (radius(sizes).powi(power), found.error)),
+    ))
+}
+
+/// With several atoms in a cell, linear elements are predicted to keep the rate DoF^(−5/6). The
+/// study serves as its own control, so `study` is its own name.
+pub(super) fn multilattice(evidence: Evidence, study: &'static str) -> Option<Vec<Claim>> {
     let data = TrustedStudy::of(evidence)?;
+    // Two cutoffs around the blend are resolved too, so at first DoF grow more slowly than ra³.
+    let limit = Variation {
+        study,
+        condition: "against the cubed radius, which DoF follow in the limit",
+        suspect: "the growth of DoF at small sizes",
+    };
     let predict = |(name, method)| {
         prediction(
             format!("{name} keeps its rate with several atoms in a cell"),
@@ -78,15 +94,13 @@ pub(super) fn multilattice(evidence: Evidence) -> Option<Vec<Claim>> {
             data.rate(paper(method)),
             near(-5.0 / 6.0, 0.15),
         )
+        .retest(limit, slope_against_radius(&data, method, 3))
     };
-    Some(
-        [
-            ("B-QCF", "b-qcf"),
-            ("The subtractive method", "subtractive"),
-        ]
-        .map(predict)
-        .into(),
-    )
+    let methods = [
+        ("B-QCF", "b-qcf"),
+        ("The subtractive method", "subtractive"),
+    ];
+    Some(methods.map(predict).into())
 }
 
 /// The dislocation study serves as its own control, so `study` is its own name.
@@ -95,13 +109,7 @@ pub(super) fn dislocation(evidence: Evidence, study: &'static str) -> Option<Vec
     let [atomistic, blended] = ["atm", "b-qce"].map(|method| data.rate(paper(method)));
     let gain = |atomistic: Option<f64>, blended: Option<f64>| Some(atomistic? - blended?);
     // At these sizes B-QCE's DoF still grow more slowly than ra², which steepens its slope.
-    let in_the_limit = |method| {
-        let points = data.series(paper(method))?.measured();
-        let radius = |sizes: Sizes| f64::from(if sizes.ra > 0 { sizes.ra } else { sizes.n });
-        final_slope(&Vec::from_iter(
-            points.map(|(sizes, found)| (radius(sizes).powi(2), found.error)),
-        ))
-    };
+    let in_the_limit = |method| slope_against_radius(&data, method, 2);
     let limit = Variation {
         study,
         condition: "against the squared radius, which DoF follow in the limit",

@@ -7,8 +7,8 @@ use qcbench_methods::{Equilibrium, Properties};
 /// Two dipoles point the same way if they differ by less than this share.
 const ALIGNED: f64 = 0.1;
 
-/// Removes the error of order 1/volume from the dipole and the relaxation volume of a periodic cell,
-/// with the help of one that is smaller by `volume_ratio`.
+/// Removes the error of order 1/volume from the dipole and the relaxation volume of a periodic
+/// cell, with the help of one that is smaller by `volume_ratio`.
 pub(super) fn extrapolate(larger: &mut Equilibrium, smaller: &Equilibrium, volume_ratio: f64) {
     let Some(Properties::Point {
         dipole: smaller_dipole,

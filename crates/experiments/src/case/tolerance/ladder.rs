@@ -63,6 +63,9 @@ impl Ladder {
     /// The sizes of the user's method, or else of the `fastest`.
     pub(super) fn new(request: &Request, fastest: Arc<dyn Method>) -> Result<Self, Error> {
         let model = &request.model;
+        if let Some(crystal) = model.crystal() {
+            crystal.check_has_limit()?;
+        }
         let method = request.method.clone().unwrap_or(fastest);
         let order = element_order(request, method.as_ref());
         let power = match model.predicted_rate(method.as_ref(), order) {

@@ -1,13 +1,13 @@
 //! The atoms that a picture of a defect's core shows.
 
 use qcbench_lattice::{Mat3, UnitCell, Vec3, miller_indices};
-use qcbench_methods::Geometry;
-use qcbench_records::{CrystalSnapshot, LineSnapshot};
+use qcbench_methods::{Crystal, Geometry};
+use qcbench_records::{CellSnapshot, CrystalSnapshot, LineSnapshot};
 
 use super::listing::{Atom, MetalSolution, column_at};
 use crate::snapshot::stored::thousandths;
 
-/// The radius of a picture of a point defect, in units of a.
+/// The radius of a picture of a point defect, in units of its [`scale`].
 const POINT_DEFECT_RADIUS: f64 = 3.1;
 /// How far a picture of a dislocation reaches beyond its core, in units of a.
 const DISLOCATION_MARGIN: f64 = 5.0;
@@ -23,7 +23,7 @@ const MOST_ATOMS: usize = 2500;
 pub(super) fn snapshot(solution: &MetalSolution) -> CrystalSnapshot {
     let crystal = solution.crystal;
     let mut atoms = match crystal.geometry() {
-        Geometry::Point(_) => solution.atoms_within(POINT_DEFECT_RADIUS),
+        Geometry::Point(_) => solution.atoms_within(POINT_DEFECT_RADIUS * scale(crystal)),
         Geometry::Line(line) => along_glide_plane(solution, line.burgers().norm()),
     };
     atoms.truncate(MOST_ATOMS);
@@ -41,6 +41,7 @@ pub(super) fn snapshot(solution: &MetalSolution) -> CrystalSnapshot {
         beta: atoms.iter().map(|atom| thousandths(atom.beta)).collect(),
         resolved: lists.resolved,
         interstitials: interstitials.map(|(index, _)| index).collect(),
+        cell: cell(crystal, &atoms),
         ..CrystalSnapshot::default()
     };
     match crystal.geometry() {
@@ -64,6 +65,34 @@ pub(super) fn snapshot(solution: &MetalSolution) -> CrystalSnapshot {
         }
     }
     snapshot
+}
+
+/// The length that sets the sizes in a picture, in units of a. It is at most a cubic cell of FCC
+/// with the crystal's bonds.
+fn scale(crystal: &Crystal) -> f64 {
+    (1.415 * crystal.structure().nearest()).min(1.0)
+}
+
+/// The cell, unless the crystal is FCC or BCC in its cubic one.
+fn cell(crystal: &Crystal, atoms: &[Atom]) -> Option<CellSnapshot> {
+    let structure = crystal.structure();
+    if !structure.has_basis() && structure.cell().edges().is_identity(1e-9) {
+        return None;
+    }
+    let is_substitution = |atom: &Atom| match crystal.geometry() {
+        Geometry::Point(point) => {
+            atom.place.is_some() && atom.species != point.frame.basis()[atom.slot].species
+        }
+        Geometry::Line(_) => false,
+    };
+    let substitutions = (0..).zip(atoms).filter(|(_, atom)| is_substitution(atom));
+    let lattice_constant = crystal.material().lattice_constant;
+    let edges = lattice_constant * structure.cell().edges();
+    Some(CellSnapshot {
+        edges: edges.map(thousandths).into(),
+        scale: thousandths(lattice_constant * scale(crystal)),
+        substitutions: substitutions.map(|(index, _)| index).collect(),
+    })
 }
 
 /// The columns in a strip along the glide plane, wide enough for a core that has split or moved.

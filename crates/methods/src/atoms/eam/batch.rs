@@ -1,5 +1,5 @@
-//! Evaluates the pairs of a neighbour list in *batches* that suit vector instructions. A *lane* is a
-//! pair's place in the arrays of its batch.
+//! Evaluates the pairs of a neighbour list in *batches* that suit vector instructions. A *lane* is
+//! a pair's place in the arrays of its batch.
 
 use std::ops::Range;
 

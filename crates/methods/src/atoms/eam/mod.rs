@@ -1,5 +1,4 @@
-//! Atoms with an embedded-atom potential. Their neighbours are found anew as they
-//! move.
+//! Atoms with an embedded-atom potential. Their neighbours are found anew as they move.
 //!
 //! An atom's energy is V = F(ρ) + ½·Σφ. Here φ is the pair energy with each neighbour, ρ is the sum
 //! of the densities that the neighbours produce at the atom, and F is the embedding function. Each

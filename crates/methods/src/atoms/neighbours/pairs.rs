@@ -71,8 +71,8 @@ impl Pairs {
         !any_has_strayed.contains(&true)
     }
 
-    /// Calls `visit` with the two atoms of each pair, and the distance along z from the second to its
-    /// image that is meant.
+    /// Calls `visit` with the two atoms of each pair, and the distance along z from the second to
+    /// its image that is meant.
     pub(in crate::atoms) fn for_each_pair(&self, mut visit: impl FnMut(usize, usize, f64)) {
         for chunk in &self.chunks {
             for (own, ends) in chunk.atoms.clone().zip(chunk.offsets.windows(2)) {

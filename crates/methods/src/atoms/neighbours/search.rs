@@ -325,6 +325,7 @@ mod tests {
             weight: if index % 4 == 0 { 0.0 } else { 1.0 },
             node: if index % 3 == 0 { NO_NODE } else { index },
             species: 0,
+            sublattice: 0,
         };
         (0..).zip(places).map(atom).collect()
     }

@@ -184,6 +184,7 @@ mod tests {
             weight: 1.0,
             node,
             species: 0,
+            sublattice: 0,
         };
         let atoms = [atom(0, Vec3::zeros()), atom(1, bond)];
         let found = paths(&atoms, [&[Vec3::zeros(); 2], &[bond, -bond]], 8, 5);

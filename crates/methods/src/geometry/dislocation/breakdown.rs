@@ -88,11 +88,7 @@ fn explain_slip(body: &LineBody, slip: &Slip, allowed_radius: f64) -> Breakdown 
     let mut for_partials = Sizes { ra: 0.0, n: 0.0 };
     if let Some(distance) = partials::free_distance(body.domain.crystal, body.line) {
         if distance.is_infinite() {
-            return Breakdown::of_atoms(
-                "the stacking fault of this potential has no positive energy, so the dislocation \
-                 splits without limit"
-                    .into(),
-            );
+            return partials::endless_splitting();
         }
         cause = format!("its partials settle about {distance:.0} lattice constants apart, so ");
         for_partials = Sizes::for_partials(distance);

@@ -146,8 +146,8 @@ impl Line {
         self.field.prelog()
     }
 
-    /// The rest position y₀ in Å of the atom in a slot of a cell, and its distance d = |z| from the line
-    /// in units of a.
+    /// The rest position y₀ in Å of the atom in a slot of a cell, and its distance d = |z| from the
+    /// line in units of a.
     pub fn rest(&self, site: Site, slot: usize) -> (Vec3, f64) {
         let z = self.place(site, slot);
         let (single_valued, _) = self.field.at(self.lattice_constant * z);
@@ -214,8 +214,8 @@ impl Line {
         PI * depth * depth / self.columns.primitive_cell().area()
     }
 
-    /// Visits the cell and the slot of each column within the distance `depth` of the line, with its y₀
-    /// and its distance d.
+    /// Visits the cell and the slot of each column within the distance `depth` of the line, with
+    /// its y₀ and its distance d.
     pub fn for_each_column(&self, depth: f64, mut visit: impl FnMut(Site, usize, Vec3, f64)) {
         for site in self.columns.cells_within(depth + self.largest_slip()) {
             for slot in 0..self.columns.atoms().len() {

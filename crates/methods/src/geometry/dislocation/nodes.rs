@@ -81,8 +81,8 @@ impl<'a> LineBody<'a> {
         atoms
     }
 
-    /// The position and the length scales of each of the mesh's own nodes, for the linear solvers. They count lengths
-    /// in columns.
+    /// The position and the length scales of each of the mesh's own nodes, for the linear solvers.
+    /// They count lengths in columns.
     pub(super) fn points(&self) -> Vec<Point<2>> {
         let column_spacing = self.line.columns().primitive_cell().area().sqrt();
         let nodes = self.mesh.nodes().iter().zip(&self.domain.depths);

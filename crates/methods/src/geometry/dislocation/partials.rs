@@ -1,11 +1,11 @@
-//! The splitting of a perfect dislocation of an FCC or HCP metal into two Shockley partials, with a stacking fault
-//! between them.
+//! The splitting of a perfect dislocation of an FCC or HCP metal into two Shockley partials, with a
+//! stacking fault between them.
 
 use qcbench_lattice::{Vec2, Vec3, sort_by_value};
 use qcbench_potentials::FarField;
 
 use super::line::Line;
-use crate::{Crystal, Geometry, Radii};
+use crate::{Breakdown, Crystal, Geometry, Radii, SolveError};
 
 /// The radius of the atomistic region that a core needs around its centre, in units of a.
 pub(super) const CORE_RADIUS: f64 = 5.0;
@@ -125,7 +125,29 @@ impl Sizes {
     }
 }
 
+/// The breakdown of a dislocation whose [`free_distance`] is infinite.
+pub(super) fn endless_splitting() -> Breakdown {
+    Breakdown::of_atoms(
+        "the stacking fault of this potential has no positive energy, so the dislocation splits \
+         without limit"
+            .into(),
+    )
+}
+
 impl Crystal {
+    /// Checks that the results approach a limit as the sizes grow.
+    ///
+    /// # Errors
+    /// If the defect is a dislocation whose partials never settle.
+    pub fn check_has_limit(&self) -> Result<(), SolveError> {
+        match self.geometry() {
+            Geometry::Line(line) if free_distance(self, line) == Some(f64::INFINITY) => {
+                Err(endless_splitting().into())
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The least ra that holds a dislocation's partials, or zero for a defect that does not split.
     pub fn radius_of_core(&self) -> f64 {
         if let Geometry::Line(line) = self.geometry()

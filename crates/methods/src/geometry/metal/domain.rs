@@ -129,10 +129,17 @@ impl Domain<'_> {
         body: &dyn CellGeometry,
         equations: &Equations,
     ) -> Option<Box<dyn CellMeans<3>>> {
-        let weight = |depths: &[f64]| self.element_weight(equations, depths);
+        let weight = |depths: &[f64]| match equations.extra {
+            Extra::Cluster => 0.0,
+            // The cluster's atoms see T·q, and so bear the share T² of the shifts' energy.
+            _ if equations.subtracts_cluster() => {
+                let shares = depths.iter().map(|&depth| self.radii.taper(depth).powi(2));
+                1.0 - shares.sum::<f64>() / depths.len() as f64
+            }
+            _ => self.element_weight(equations, depths),
+        };
         Some(Box::new(ShiftEnergy::new(
             self.basis(body)?,
-            equations,
             &self.depths,
             weight,
         )))

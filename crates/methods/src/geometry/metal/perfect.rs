@@ -53,9 +53,13 @@ pub(super) struct LoadedCrystal {
 }
 
 impl LoadedCrystal {
-    /// The crystal without a load, in axes that are the rows of `rotation`.
+    /// The crystal around a dislocation, in axes that are the rows of `rotation`.
     pub(super) fn rotated(host: &mut Host, rotation: &Mat3) -> Result<Self, InputError> {
-        Self::mapped(host, rotation, false)
+        let mut crystal = Self::mapped(host, rotation, false)?;
+        if let Solid::Embedded(table) = &mut crystal.bulk {
+            table.average_moduli();
+        }
+        Ok(crystal)
     }
 
     /// The crystal under a deformation gradient.
@@ -113,10 +117,7 @@ impl LoadedCrystal {
         require_memory(0.0, 3.0 * metal.bytes() as f64 + spline_bytes)?;
 
         self.rounded_kink = table.jumps().force;
-        self.bulk = Solid::Embedded(EamCrystal::new(
-            &metal.rounded_off(width),
-            table.arrangement(),
-        ));
+        self.bulk = Solid::Embedded(table.with_metal(&metal.rounded_off(width)));
         Ok(())
     }
 }

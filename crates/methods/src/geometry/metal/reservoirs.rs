@@ -30,8 +30,8 @@ impl Crystal {
         // V₀ changes with the strain, and a chemical potential does not.
         let virial_per_atom = bulk.volume() * bulk.response(&Mat3::zeros()).stress;
         let mut dipole = -atoms * virial_per_atom;
-        // A model that sums over atoms counts each against its own sublattice, and a vacancy leaves one of
-        // those terms out.
+        // A model that sums over atoms counts each against its own sublattice, and a vacancy leaves
+        // one of those terms out.
         if let Some(own) = bulk.own()
             && self.structure().has_basis()
         {
@@ -46,8 +46,8 @@ impl Crystal {
         Exchange { energy, dipole }
     }
 
-    /// Says in words which energy each element is counted against in the formation energy. `None` if
-    /// there is one element and no chemical potential.
+    /// Says in words which energy each element is counted against in the formation energy. `None`
+    /// if there is one element and no chemical potential.
     pub fn solute_reference(&self) -> Option<String> {
         let chemical_potentials = &self.defect.chemical_potentials;
         let elements = self.structure().element_count();

@@ -25,9 +25,9 @@ impl Crystal {
         REACH_IN_CUTOFFS * self.cutoff()
     }
 
-    /// Every atom within the cutoff of the defect must be fully atomistic, and so must the rest of a
-    /// vacancy's primitive cell.
-    pub(super) fn least_atomistic_radius(&self) -> f64 {
+    /// Every atom within the cutoff of the defect must be fully atomistic, and so must the rest of
+    /// a vacancy's primitive cell.
+    pub(crate) fn least_atomistic_radius(&self) -> f64 {
         let of_basis = match self.geometry() {
             Geometry::Point(point) => point.frame.basis_radius(),
             Geometry::Line(_) => 0.0,
@@ -77,8 +77,8 @@ impl Crystal {
             .shortest_translation()
     }
 
-    /// Whether a periodic cell is wide enough. If the cutoff is known, no atom then sees both the defect
-    /// and one of its images.
+    /// Whether a periodic cell is wide enough. If the cutoff is known, no atom then sees both the
+    /// defect and one of its images.
     pub(super) fn leaves_gap_to_images(&self, repeats: [u32; 3]) -> bool {
         let Geometry::Point(point) = self.geometry() else {
             return true;

@@ -126,8 +126,8 @@ impl Crystal {
 }
 
 impl Symmetry {
-    /// The symmetry of some atoms at rest, among these `rotations`. They repeat along z
-    /// with the period, unless that is zero.
+    /// The symmetry of some atoms at rest, among these `rotations`. They repeat along z with the
+    /// period, unless that is zero.
     pub(crate) fn of(atoms: &[Atom], rotations: &[Mat3], period: f64) -> Self {
         let finder = Finder::new(atoms, period);
         let mut tested: Vec<&Atom> = atoms

@@ -1,5 +1,7 @@
 //! The mathematics of the equations in a metal.
 
+mod basis;
+
 use qcbench_lattice::{Change, Columns, Dislocation, Mat3, NamedLattice, PointDefect, Site, Vec3};
 use qcbench_mesh_coarsening::{ColumnMesh, Order};
 use qcbench_potentials::{Host, Metal, Table};
@@ -21,7 +23,7 @@ fn strain() -> [[f64; 3]; 3] {
 }
 
 /// An eam/fs alloy in which no two functions are alike.
-fn alloy() -> Host {
+fn alloy_on(lattice: NamedLattice) -> Host {
     let array = |step: f64, function: &dyn Fn(f64) -> f64| -> String {
         (0..3000)
             .map(|knot| format!("{:e}\n", function(step * f64::from(knot))))
@@ -42,7 +44,7 @@ fn alloy() -> Host {
     );
     let metal =
         Metal::from_table(&Table::parse(text.as_bytes()).unwrap(), "", &["A", "B"]).unwrap();
-    Host::new(&metal, &NamedLattice::Fcc.structure(), None).unwrap()
+    Host::new(&metal, &lattice.structure(), None).unwrap()
 }
 
 fn built_in(lattice: NamedLattice) -> Host {
@@ -127,7 +129,7 @@ fn derivatives_match_differences_in_a_strained_and_rotated_alloy() {
         ([0.1, -0.2, 0.0], Change::Interstitial(1)),
     ];
     let crystal = Crystal::point_defect(
-        alloy(),
+        alloy_on(NamedLattice::Fcc),
         &PointDefect::new(&NamedLattice::Fcc.structure(), &changes).unwrap(),
         strain(),
     )
@@ -153,7 +155,7 @@ fn derivatives_match_differences_in_a_periodic_cell() {
         ([0.1, -0.2, 0.0], Change::Interstitial(1)),
     ];
     let crystal = Crystal::point_defect(
-        alloy(),
+        alloy_on(NamedLattice::Fcc),
         &PointDefect::new(&NamedLattice::Fcc.structure(), &changes).unwrap(),
         strain(),
     )
@@ -460,7 +462,7 @@ fn the_flexible_boundary_passes_the_patch_test_and_matches_differences() {
     ];
     for changes in [&changes[..], &[]] {
         let crystal = Crystal::point_defect(
-            alloy(),
+            alloy_on(NamedLattice::Fcc),
             &PointDefect::new(&NamedLattice::Fcc.structure(), changes).unwrap(),
             strain(),
         )

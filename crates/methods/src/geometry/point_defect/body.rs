@@ -189,11 +189,7 @@ impl Body<3> for PointBody<'_> {
     ) -> Option<ErrorEstimate> {
         let samples = self.geometry.samples(octree_field(field)?, 0.0);
         let mut estimate = estimate::of(&self.domain, equations, samples, residual);
-        let crystal = self.domain.crystal;
-        if crystal.structure().has_basis()
-            && self.domain.radii.regions.are_coupled()
-            && !crystal.traits().is_costly
-        {
+        if self.domain.crystal.structure().has_basis() && self.domain.radii.regions.are_coupled() {
             estimate.error += self.error_of_blend(equations, octree_field(field)?.values());
         }
         Some(estimate)

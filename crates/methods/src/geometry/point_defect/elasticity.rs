@@ -14,8 +14,8 @@ use crate::geometry::metal::preconditioner;
 /// A spring joins two atoms that are closer than this share of the mesh's longest edge. Only atoms
 /// as near to the defect need any.
 const SPRING_LENGTH: f64 = 0.95;
-/// An atom with fewer neighbours than this, or than half of its usual ones, lies among vacancies and
-/// may belong to no tetrahedron.
+/// An atom with fewer neighbours than this, or than half of its usual ones, lies among vacancies
+/// and may belong to no tetrahedron.
 const FEWEST_NEIGHBOURS: usize = 6;
 
 impl PointBody<'_> {

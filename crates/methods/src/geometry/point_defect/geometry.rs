@@ -62,8 +62,8 @@ impl PointGeometry {
         })
     }
 
-    /// The least and the greatest corner of the box around the defect and the origin, in fractions of a
-    /// cell.
+    /// The least and the greatest corner of the box around the defect and the origin, in fractions
+    /// of a cell.
     pub(crate) fn bounds_in(&self, cell: &UnitCell) -> (Vec3, Vec3) {
         box_around(
             self.frame
@@ -73,8 +73,8 @@ impl PointGeometry {
         )
     }
 
-    /// The longest edge of the box around the defect along the edges of the crystal's cell, in units of
-    /// a.
+    /// The longest edge of the box around the defect along the edges of the crystal's cell, in
+    /// units of a.
     pub(crate) fn width(&self, structure: &Structure) -> f64 {
         let cell = structure.cell();
         let fractions = Vec::from_iter(
@@ -182,8 +182,8 @@ impl PointGeometry {
     pub(crate) fn samples(&self, field: &OctreeField, least: f64) -> impl Iterator<Item = Sample> {
         let site_volume = self.frame.primitive_cell().volume();
         let cell_volume = self.cell.volume();
-        // With a basis the cells are more oblong than in the metals that the estimate was made for. They
-        // count as wide as BCC cells with the same longest edge.
+        // With a basis the cells are more oblong than in the metals that the estimate was made for.
+        // They count as wide as BCC cells with the same longest edge.
         let width = if self.frame.basis().len() > 1 {
             self.frame.longest_edge() * 0.5_f64.cbrt()
         } else {
@@ -210,8 +210,8 @@ impl PointGeometry {
             .map(sample)
     }
 
-    /// About how many primitive cells lie within the distance `depth` of the defect: those in one ball around
-    /// all of it, or in a ball around each of its parts, whichever are fewer.
+    /// About how many primitive cells lie within the distance `depth` of the defect: those in one
+    /// ball around all of it, or in a ball around each of its parts, whichever are fewer.
     pub(crate) fn cells_within(&self, depth: f64) -> f64 {
         let in_ball =
             |radius: f64| UNIT_BALL * radius.powi(3) / self.frame.primitive_cell().volume();

@@ -120,7 +120,8 @@ impl<'a> PointBody<'a> {
         vector::concat(self.atoms_on_sites(depth, |_, slot| Some(basis[slot].species)))
     }
 
-    /// The atoms on the sites with d < `depth`, in groups. `species` gives `None` for a vacant site.
+    /// The atoms on the sites with d < `depth`, in groups. `species` gives `None` for a vacant
+    /// site.
     fn atoms_on_sites(
         &self,
         depth: f64,
@@ -165,7 +166,8 @@ impl<'a> PointBody<'a> {
         self.mesh.nodes().map(|(site, ..)| site)
     }
 
-    /// The number of nodes that linear elasticity preconditions. With a basis, they are the mesh's own.
+    /// The number of nodes that linear elasticity preconditions. With a basis, they are the mesh's
+    /// own.
     pub(super) fn elastic_nodes(&self) -> usize {
         if self.domain.crystal.structure().has_basis() {
             self.mesh.nodes().len()

@@ -23,7 +23,8 @@ pub(super) struct Occupant {
     pub(super) offset: Vec3,
 }
 
-/// One part of a defect: a site whose cell holds anything other than a single atom of its own element.
+/// One part of a defect: a site whose cell holds anything other than a single atom of its own
+/// element.
 pub(super) struct Part {
     /// Its name, such as "⟨110⟩ dumbbell".
     pub(super) kind: String,

@@ -186,9 +186,9 @@ fn simple_shape(repeats: [u32; 3]) -> ([u32; 3], u32) {
     shapes.min_by_key(volume).expect("there are shapes")
 }
 
-/// The edges of the three cells, in units of a shape whose `width` is given in units of a. The first
-/// is the defect's own, or else twice the longest bond: in a smaller cell a bond wraps around, and
-/// the powers of 1/L do not hold.
+/// The edges of the three cells, in units of a shape whose `width` is given in units of a. The
+/// first is the defect's own, or else twice the longest bond: in a smaller cell a bond wraps
+/// around, and the powers of 1/L do not hold.
 fn three_edges(own_edge: usize, longest_bond: f64, width: f64) -> [usize; 3] {
     let first = own_edge.max((2.0 * longest_bond - 1e-9).ceil() as usize);
     let step = first.div_ceil(4).max((4.0 / width).round() as usize);

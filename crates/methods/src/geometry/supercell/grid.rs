@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use qcbench_lattice::{Frame, Mat3, Structure, UnitCell, Vec3, diagonal_form};
+use qcbench_lattice::{Frame, Mat3, Structure, UnitCell, Vec3};
 use qcbench_potentials::{BasisConstants, ForceConstants, Phase, WaveMatrix};
 use qcbench_solvers::fourier::{self, Complex64, Fft};
 use qcbench_solvers::{parallel, vector};
@@ -35,37 +35,11 @@ pub(super) struct Waves {
     odd: Vec<Mat3>,
 }
 
-impl Waves {
-    fn of(count: usize, matrices: impl Iterator<Item = WaveMatrix>) -> Self {
-        let mut even = Vec::new();
-        let mut odd = Vec::new();
-        for matrix in matrices {
-            for index in 0..count * count {
-                let [real, imaginary] = matrix.block(index / count, index % count);
-                even.push(real);
-                odd.push(imaginary);
-            }
-        }
-        Self { even, odd }
-    }
-
-    fn joined(parts: Vec<Self>) -> Self {
-        let (even, odd) = parts.into_iter().map(|part| (part.even, part.odd)).unzip();
-        Self {
-            even: vector::concat(even),
-            odd: vector::concat(odd),
-        }
-    }
-}
-
 impl Grid {
     /// The grid of so many conventional cells along each edge, around a defect in this frame.
     pub(super) fn new(structure: &Structure, frame: &Frame, repeats: [u32; 3]) -> Self {
         let own = structure.primitive_cell();
-        let (steps, periods) =
-            diagonal_form(&(own.inverse() * structure.cell().repeated(repeats).edges()));
-        let primitive_cell =
-            UnitCell::new(own.edges() * steps).expect("the steps span a primitive cell");
+        let (primitive_cell, periods) = structure.periodic_axes(repeats);
         let sublattices = structure.sublattices();
         let at_origin = sublattices[usize::from(frame.basis()[0].sublattice)].position;
         Self {
@@ -148,21 +122,52 @@ impl Grid {
         if constants.count() == 1 {
             return self.real_stiffnesses(&constants.between_cells().on_other_grid(&self.to_grid));
         }
-        let wave = |cell: usize| {
-            let steps = self.steps_of_cell(cell);
-            let angles =
-                Vec3::from_fn(|axis, _| TAU * steps[axis] as f64 / self.periods[axis] as f64);
-            self.to_grid.tr_mul(&angles)
-        };
-        self.map_waves(&|cell| constants.at(&wave(cell)))
+        let constants = constants.on_other_grid(&self.to_grid);
+        let angle = |axis: usize, step: usize| TAU * step as f64 / self.periods[axis] as f64;
+        self.map_waves(&|first| {
+            let [_, b, c] = self.steps_of_cell(first);
+            let line = constants.line([angle(1, b), angle(2, c)]);
+            Vec::from_iter((0..self.periods[0]).map(|a| line.at(angle(0, a))))
+        })
     }
 
-    fn map_waves(&self, matrix_of: &(dyn Fn(usize) -> WaveMatrix + Sync)) -> Waves {
-        const TASK: usize = 256;
-        Waves::joined(parallel::map((0..self.cells()).step_by(TASK), |first| {
-            let cells = first..self.cells().min(first + TASK);
-            Waves::of(self.firsts.len(), cells.map(matrix_of))
-        }))
+    /// The wave that runs the other way.
+    fn opposite(&self, wave: usize) -> usize {
+        let steps = self.steps_of_cell(wave);
+        let [a, b, c] =
+            [0, 1, 2].map(|axis| (self.periods[axis] - steps[axis]) % self.periods[axis]);
+        a + self.periods[0] * (b + self.periods[1] * c)
+    }
+
+    /// `row_from` gives the matrices of a row of waves, from its first. Opposite waves have
+    /// conjugate matrices, so it is asked for half of the rows.
+    fn map_waves(&self, row_from: &(dyn Fn(usize) -> Vec<WaveMatrix> + Sync)) -> Waves {
+        /// The rows whose matrices are kept at a time.
+        const BATCH: usize = 64;
+        let count = self.firsts.len();
+        let blocks = count * count;
+        let mut even = vec![Mat3::zeros(); self.cells() * blocks];
+        let mut odd = even.clone();
+        let mut firsts = Vec::from_iter((0..self.cells()).step_by(self.periods[0]));
+        firsts.retain(|&first| first <= self.opposite(first));
+        for firsts in firsts.chunks(BATCH) {
+            let rows = parallel::map(firsts, |&first| row_from(first));
+            let waves = firsts
+                .iter()
+                .zip(rows)
+                .flat_map(|(&first, row)| (first..).zip(row));
+            for (wave, matrix) in waves {
+                let opposite = self.opposite(wave);
+                for block in 0..blocks {
+                    let [real, imaginary] = matrix.block(block / count, block % count);
+                    for (wave, sign) in [(opposite, -1.0), (wave, 1.0)] {
+                        even[wave * blocks + block] = real;
+                        odd[wave * blocks + block] = sign * imaginary;
+                    }
+                }
+            }
+        }
+        Waves { even, odd }
     }
 
     /// D(k) of a lattice with one atom in each cell, from force constants on the grid's axes.
@@ -201,7 +206,7 @@ impl Grid {
             stiffnesses.even[0] = Mat3::from_diagonal_element(1.0 / anchor);
             return stiffnesses;
         }
-        self.map_waves(&|wave| {
+        let inverse = |wave: usize| {
             let blocks = wave * count * count..(wave + 1) * count * count;
             let mut matrix = WaveMatrix::from_blocks(
                 &stiffnesses.even[blocks.clone()],
@@ -212,7 +217,8 @@ impl Grid {
             }
             matrix.invert();
             matrix
-        })
+        };
+        self.map_waves(&|first| (first..first + self.periods[0]).map(inverse).collect())
     }
 
     /// The Hartley transform of each sublattice: the real part of the Fourier transform less its
@@ -258,10 +264,7 @@ impl Grid {
         let count = self.firsts.len();
         let products = vector::from_fn(waves.len(), |point| {
             let wave = point % cells;
-            let steps = self.steps_of_cell(wave);
-            let [a, b, c] =
-                [0, 1, 2].map(|axis| (self.periods[axis] - steps[axis]) % self.periods[axis]);
-            let opposite = a + self.periods[0] * (b + self.periods[1] * c);
+            let opposite = self.opposite(wave);
             let row = (wave * count + point / cells) * count;
             let term = |other: usize| {
                 matrices.even[row + other] * waves[other * cells + wave]

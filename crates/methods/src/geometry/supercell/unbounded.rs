@@ -2,8 +2,8 @@
 //!
 //! The Green's function of the harmonic exterior is that of a lattice with one atom in each cell.
 //! For a crystal with more, the cells' mean displacement U is continued on a lattice of finite
-//! elements with the same elastic constants. The forces that cause U there have the defect's dipole,
-//! and each atom keeps its displacement from U.
+//! elements with the same elastic constants. The forces that cause U there have the defect's
+//! dipole, and each atom keeps its displacement from U.
 
 use std::sync::{Arc, OnceLock};
 

@@ -16,8 +16,8 @@ impl EamCrystal {
         forwards.min(backwards)
     }
 
-    /// The energy per area of shifting half of the crystal by `shift` across a close-packed plane with
-    /// this unit normal. The planes near the fault relax along the normal.
+    /// The energy per area of shifting half of the crystal by `shift` across a close-packed plane
+    /// with this unit normal. The planes near the fault relax along the normal.
     fn energy_of_slip(&self, normal: &Vec3, shift: &Vec3) -> f64 {
         /// The finite-difference step in the plane spacing, in Å. It spans many knots of a table.
         const STEP: f64 = 2e-3;

@@ -59,6 +59,22 @@ impl EamCrystal {
         }
     }
 
+    /// The same crystal with a potential that differs only near its cutoff.
+    #[must_use]
+    pub fn with_metal(&self, metal: &Metal) -> Self {
+        let mut crystal = Self::new(metal, self.arrangement());
+        crystal.own.averages_moduli = self.own.averages_moduli;
+        crystal
+    }
+
+    /// Suits the continuum of a crystal with a basis to a dislocation. A table's rounding can
+    /// change the elastic constants by a percent below strains of 1e-3, which the atoms there
+    /// exceed. With one atom in a cell, the continuum comes from the table itself, and needs no
+    /// change.
+    pub fn average_moduli(&mut self) {
+        self.own.average_moduli();
+    }
+
     /// What it shares with the crystals of other potentials that give each atom an energy.
     #[inline]
     pub fn own(&self) -> &OwnCrystal {

@@ -17,7 +17,9 @@ const TIE: f64 = 0.01;
 /// A component that the Burgers vector lacks is drawn if it reaches this share of b, as it does
 /// where the core splits into partial dislocations.
 const NOTABLE: f64 = 0.15;
-/// How far the window reaches beyond the longest arrows, in units of a.
+/// Two columns are neighbours up to this many times the second-shortest step.
+const NEIGHBOURS: f64 = 1.2;
+/// How far the window reaches beyond the longest arrows, in units of the picture's scale.
 const MARGIN: f64 = 2.3;
 /// The axis and the title of each component that may get a panel.
 const COMPONENTS: [(usize, &str); 2] = [
@@ -45,7 +47,11 @@ fn step(from: [f64; 3], to: [f64; 3]) -> Point {
 /// lie much further apart than the columns in a row.
 fn shortest_steps(perfect: &[[f64; 3]]) -> Option<[Point; 2]> {
     let (&first, others) = perfect.split_first()?;
-    let steps = || others.iter().map(|&other| step(first, other));
+    // The atoms of a compound may share a column.
+    let steps = || {
+        let all = others.iter().map(|&other| step(first, other));
+        all.filter(|&step| length(step) > TIE)
+    };
     let by_length = |a: &Point, b: &Point| length(*a).total_cmp(&length(*b));
     let shortest = steps().min_by(by_length)?;
     Some([
@@ -83,7 +89,12 @@ fn bonds(
         let [x, y] = step(perfect[from], perfect[to]);
         let apart = [x + slips * burgers[0], y];
         let is_as_long = |other: Point| (length(apart) - length(other)).abs() < TIE;
-        (is_as_long(first) || is_as_long(second) && !are_parallel(apart, first)).then(|| {
+        // The columns of a crystal with a basis have neighbours at several distances.
+        let is_near = match snapshot.cell {
+            Some(_) => (TIE..NEIGHBOURS * length(second)).contains(&length(apart)),
+            None => is_as_long(second),
+        };
+        (is_as_long(first) || is_near && !are_parallel(apart, first)).then(|| {
             let [x, y, z] = [0, 1, 2].map(|axis| whole[axis] - slips * burgers[axis]);
             ColumnPair {
                 atoms: [from, to],
@@ -140,7 +151,7 @@ pub(super) fn draw(heading: &str, snapshot: &CrystalSnapshot, line: &LineSnapsho
             .flat_map(|bond| bond.atoms.map(place)),
     );
     let (centre, half) = bounding_box(core.into_iter());
-    let half = half.map(|half| half + MARGIN * snapshot.lattice_constant);
+    let half = half.map(|half| half + MARGIN * snapshot.scale());
     // Two panels stand side by side, unless they are wide.
     let count = shown.len().max(1) as u32;
     let (rows, columns) = if half[0] > 1.5 * half[1] {

@@ -1,6 +1,7 @@
 //! The core of a defect in a metal.
 
 mod differential;
+mod planes;
 mod sections;
 mod window;
 

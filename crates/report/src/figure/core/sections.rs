@@ -4,30 +4,16 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 use qcbench_records::CrystalSnapshot;
 
+use super::planes::{self, Plane, Xyz, dot};
 use super::window::{OUTLINE, Window, disc, miller};
 use crate::figure::geometry::{Point, bounding_box};
 use crate::figure::{Area, Drawn, TEXT, canvas, label, shortened, title};
 
-type Xyz = [f64; 3];
-/// A plane's normal, and the directions to the right and upwards.
-type Axes = [[i8; 3]; 3];
-
-const CUBE_FACES: [Axes; 3] = [
-    [[0, 0, 1], [1, 0, 0], [0, 1, 0]],
-    [[0, 1, 0], [1, 0, 0], [0, 0, 1]],
-    [[1, 0, 0], [0, 1, 0], [0, 0, 1]],
-];
-const DIAGONALS: [Axes; 6] = [
-    [[1, -1, 0], [1, 1, 0], [0, 0, 1]],
-    [[1, 1, 0], [-1, 1, 0], [0, 0, 1]],
-    [[1, 0, -1], [1, 0, 1], [0, 1, 0]],
-    [[1, 0, 1], [1, 0, -1], [0, 1, 0]],
-    [[0, 1, -1], [0, 1, 1], [1, 0, 0]],
-    [[0, 1, 1], [0, -1, 1], [1, 0, 0]],
-];
-/// Half the thickness of a section, in units of a. It is just under half the least distance between
-/// such planes, to allow for a strain.
+/// Half the thickness of a section of FCC or BCC, in units of a. It is just under half the least
+/// distance between such planes, to allow for a strain.
 const HALF_THICKNESS: f64 = 0.17;
+/// The same in other crystals, whose planes may be puckered.
+const HALF_THICKNESS_IF_PUCKERED: f64 = 0.3;
 /// The host, and then Okabe and Ito's colours for the other species.
 const HOST: RGBColor = RGBColor(215, 220, 228);
 const GUESTS: [RGBColor; 4] = [
@@ -37,15 +23,9 @@ const GUESTS: [RGBColor; 4] = [
     RGBColor(204, 121, 167),
 ];
 
-/// The component of a vector along a direction of the lattice.
-fn along(direction: [i8; 3], vector: Xyz) -> f64 {
-    let [x, y, z] = direction.map(f64::from);
-    (x * vector[0] + y * vector[1] + z * vector[2]) / (x * x + y * y + z * z).sqrt()
-}
-
 /// A layer of the crystal.
 struct Slab {
-    axes: Axes,
+    plane: Plane,
     /// The position of its middle along the normal, in Å.
     middle: f64,
     half_thickness: f64,
@@ -53,11 +33,11 @@ struct Slab {
 
 impl Slab {
     fn holds(&self, position: Xyz) -> bool {
-        (along(self.axes[0], position) - self.middle).abs() <= self.half_thickness
+        (dot(self.plane.axes[0], position) - self.middle).abs() <= self.half_thickness
     }
 
     fn project(&self, vector: Xyz) -> Point {
-        [1, 2].map(|axis| along(self.axes[axis], vector))
+        [1, 2].map(|axis| dot(self.plane.axes[axis], vector))
     }
 
     fn atoms(&self, snapshot: &CrystalSnapshot) -> Vec<usize> {
@@ -68,10 +48,13 @@ impl Slab {
 
     /// The lattice plane that holds the most of the defect, and of those the greatest
     /// displacements.
-    fn best(family: &[Axes], snapshot: &CrystalSnapshot) -> Option<Self> {
+    fn best(family: &[Plane], snapshot: &CrystalSnapshot) -> Option<Self> {
         const NEAREST: usize = 30;
         let defect = defect_sites(snapshot);
-        let half_thickness = HALF_THICKNESS * snapshot.lattice_constant;
+        let half_thickness = match &snapshot.cell {
+            Some(cell) => HALF_THICKNESS_IF_PUCKERED * cell.scale,
+            None => HALF_THICKNESS * snapshot.lattice_constant,
+        };
         let near = (0..snapshot.rest.len())
             .filter(|&atom| !is_interstitial(snapshot, atom))
             .take(NEAREST);
@@ -79,9 +62,9 @@ impl Slab {
             .map(|atom| snapshot.rest[atom])
             .chain(snapshot.vacancies.iter().copied().take(NEAREST));
         let through = |site: Xyz| {
-            family.iter().map(move |&axes| Self {
-                axes,
-                middle: along(axes[0], site),
+            family.iter().map(move |&plane| Self {
+                plane,
+                middle: dot(plane.axes[0], site),
                 half_thickness,
             })
         };
@@ -100,7 +83,6 @@ impl Slab {
     }
 
     fn draw(&self, area: &Area, snapshot: &CrystalSnapshot, arrow_factor: f64) -> Drawn {
-        let [normal, right, up] = self.axes.map(|axis| axis.map(i32::from));
         let atoms = self.atoms(snapshot);
         let defect = defect_sites(snapshot);
         let held = defect.iter().filter(|&&site| self.holds(site)).count();
@@ -109,12 +91,15 @@ impl Slab {
         } else {
             String::new()
         };
-        title(area, &format!("The plane ({}){share}", miller(normal)))?;
+        title(
+            area,
+            &format!("The plane ({}){share}", miller(self.plane.miller)),
+        )?;
 
         let (centre, half) =
             bounding_box(atoms.iter().map(|&atom| self.project(snapshot.rest[atom])));
         let window = Window::new(area, centre, half.map(|half| half + 0.5));
-        let radius = window.radius(0.14 * snapshot.lattice_constant);
+        let radius = window.radius(0.14 * snapshot.scale());
         for &site in snapshot.vacancies.iter().filter(|&&site| self.holds(site)) {
             vacancy(area, window.pixel(self.project(site)), radius)?;
         }
@@ -142,7 +127,7 @@ impl Slab {
                     .map(|shift| arrow_factor * shift),
             )?;
         }
-        window.footer(Some([right, up]), "")
+        window.footer(self.plane.directions, "")
     }
 }
 
@@ -150,10 +135,14 @@ fn is_interstitial(snapshot: &CrystalSnapshot, atom: usize) -> bool {
     snapshot.interstitials.contains(&(atom as u32))
 }
 
-/// Where the vacancies, the interstitials and the other species are.
+/// Where the vacancies, the interstitials and the substitutions are.
 fn defect_sites(snapshot: &CrystalSnapshot) -> Vec<Xyz> {
+    let is_substitution = |atom: usize| match &snapshot.cell {
+        Some(cell) => cell.substitutions.contains(&(atom as u32)),
+        None => snapshot.species[atom] > 0,
+    };
     let added = (0..snapshot.rest.len())
-        .filter(|&atom| snapshot.species[atom] > 0 || is_interstitial(snapshot, atom));
+        .filter(|&atom| is_substitution(atom) || is_interstitial(snapshot, atom));
     added
         .map(|atom| snapshot.rest[atom])
         .chain(snapshot.vacancies.iter().copied())
@@ -168,7 +157,7 @@ fn magnification(snapshot: &CrystalSnapshot) -> f64 {
     let longest = shifts
         .map(|[x, y, z]| x.hypot(y).hypot(z))
         .fold(0.0, f64::max);
-    let fits = |arrow_factor: &f64| arrow_factor * longest <= 0.65 * snapshot.lattice_constant;
+    let fits = |arrow_factor: &f64| arrow_factor * longest <= 0.65 * snapshot.scale();
     [100.0, 50.0, 30.0, 20.0, 10.0, 5.0, 3.0, 2.0]
         .into_iter()
         .find(fits)
@@ -229,15 +218,17 @@ fn legend(area: &Area, snapshot: &CrystalSnapshot, arrow_factor: f64) -> Drawn {
 /// The figure of the two sections, side by side.
 pub(super) fn draw(heading: &str, snapshot: &CrystalSnapshot) -> String {
     let arrow_factor = magnification(snapshot);
+    let cube = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+    let edges = snapshot.cell.as_ref().map_or(cube, |cell| cell.edges);
     canvas((1800, 1140), |area| {
         title(area, heading)?;
         let (panels, bottom) = area.split_vertically(60).1.split_vertically(990);
         for (area, family) in panels
             .split_evenly((1, 2))
             .iter()
-            .zip([&CUBE_FACES[..], &DIAGONALS])
+            .zip(planes::families(&edges))
         {
-            if let Some(slab) = Slab::best(family, snapshot) {
+            if let Some(slab) = Slab::best(&family, snapshot) {
                 slab.draw(area, snapshot, arrow_factor)?;
             }
         }

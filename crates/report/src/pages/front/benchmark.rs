@@ -16,7 +16,7 @@ const BALANCED: &str = "A “balanced” curve has a larger domain than in the p
 const STABILITY: &str = "A crystal becomes unstable at a critical strain. The paper predicts that a blend brings the \
      force-based method's critical strain close to the atomistic one, and how fast the \
      difference, the critical-strain error, falls.";
-const METALS: &str = "These studies take the methods to metals with embedded-atom potentials: to \
+const METALS: &str = "These studies take the methods to metals and to silicon: to \
     point defects, to dislocations, and to the barriers and stresses that move them.";
 
 /// The studies that each section of the page lists. The controls have a page of their own.
@@ -146,7 +146,7 @@ fn further_methods(contents: Contents, summary: &Summary, studies: &[&Record]) -
 
 fn metals(contents: Contents, studies: &[&Record]) -> Vec<Block> {
     let blocks = illustrated_list(contents, METALS.into(), studies);
-    section("What about real metals?", blocks)
+    section("What about real crystals?", blocks)
 }
 
 /// A text and a list of studies, beside the first one's main figure. Empty without studies.

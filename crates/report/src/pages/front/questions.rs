@@ -11,9 +11,10 @@ use crate::pages::winners::{self, Cost};
 use crate::render::document::{Block, Figure, Hyperlink};
 
 /// The pages on speed that other programs write beside the benchmark's report, and their subjects.
-pub(crate) const COMPANIONS: [(&str, &str); 3] = [
+pub(crate) const COMPANIONS: [(&str, &str); 4] = [
     ("lammps.md", "the same problems, raced against LAMMPS."),
     ("scaling.md", "how the time and the memory grow."),
+    ("scaling-basis.md", "the same in zirconium and silicon."),
     (
         "kernels.md",
         "the inner loops, against the machine's limits.",

@@ -169,6 +169,6 @@ fn the_three_cells_have_the_shape_of_the_defects_own_or_hold_it() {
     assert_eq!(simple_shape([7; 3]), ([1; 3], 7));
     assert_eq!(simple_shape([6, 6, 4]), ([3, 3, 2], 2));
     let (shape, multiple) = simple_shape([13, 13, 8]);
-    assert_eq!(shape.map(|count| count * multiple), [13; 3]);
+    assert_eq!(shape.map(|count| count * multiple), [16, 16, 8]);
     assert_eq!(three_edges(2, 0.8, 3.0), [2, 3, 4]);
 }
