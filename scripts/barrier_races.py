@@ -10,12 +10,11 @@ from pathlib import Path
 
 import lammps_drag
 import metals
-from dipole import Medium
 from lammps_drag import Drag
 from lammps_neb import Band
 from lammps_runs import Model, Procedure, Setting
 from metal_races import MINIMISER, Candidates, Limit, Rival, Track
-from metals import Interstitials
+from metals import Defect
 from race import LONGEST_RUN, Race, ladder
 
 # The barriers in the infinite crystal.
@@ -77,15 +76,12 @@ def cell_for_the_vacancy(track: Track) -> Cell:
     iron = metals.iron()
     limit = Limit(iron.sections() + JUMP, "barrier", VACANCY, 1e-3, FOR_THE_VACANCY)
     crystal = track.crystal(iron)
-    constants = iron.constants(track.program, track.folder)
-    medium = Medium(constants["c11"], constants["c12"], constants["c44"])
     found = track.fields(limit.problem, {"name": "supercell", "n": CELLS[-1]})
 
     def cell(n: int) -> Cell:
-        edge = n * crystal.unit
-        at_saddle = medium.correction(found["saddle_dipole"], edge)
-        correction = at_saddle - medium.correction(found["dipole"], edge)
-        model = crystal.periodic(track.folder, Interstitials((0, 0, 0), ()), n)
+        at_saddle = crystal.medium.correction(found["saddle_dipole"], [n] * 3)
+        correction = at_saddle - crystal.medium.correction(found["dipole"], [n] * 3)
+        model = crystal.periodic(track.folder, Defect(), [n] * 3)
         return Cell(limit, n, model, crystal.unit, correction)
 
     return cell(least(CELLS, lambda n: dragged(cell(n), STEPS[-1]), limit))

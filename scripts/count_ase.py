@@ -98,10 +98,10 @@ def solve(**sections: Any) -> qcbench.Relaxed:  # noqa: ANN401
 def dumbbell(material: qcbench.Material, bound: float) -> str:
     """ASE's count on the least cell with the dipole correction that is within the bound."""
     unit = material.lattice_constant
-    medium = Medium(material.c11, material.c12, material.c44)
+    medium = Medium(material.stiffness, material.cell)
     for n in range(7, 13):
         cell = solve(defect=DUMBBELL, method={"name": "supercell", "n": n})
-        correction = medium.correction(cell.dipole, n * unit)
+        correction = medium.correction(cell.dipole, [n] * 3)
         if abs(cell.cell_energy + correction - DUMBBELL_ENERGY) < bound:
             break
     atoms = bulk("W", "bcc", unit, cubic=True).repeat(n)[1:]

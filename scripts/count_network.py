@@ -61,12 +61,13 @@ def run(
     function: Callable[..., qcbench.Result],
     element: str,
     field: str,
-    **sections: object,
+    atoms: ase.Atoms | None = None,
+    **sections: Any,  # noqa: ANN401
 ) -> qcbench.Result:
     """Calls a function of qcbench, and prints one field of its result with the cost."""
     sizes: list[int] = []
     started = time.monotonic()
-    crystal = {"lattice": lattice(element), "element": element}
+    crystal = atoms or {"lattice": lattice(element), "element": element}
     result = function(crystal=crystal, potential=Counted(sizes), progress=False, **sections)
     error = result.fields.get("estimated_energy_error")
     value = f"{result.fields[field]:.5f}" + (f" ± {error:.4f}" if error else "")
@@ -86,9 +87,8 @@ def cube(element: str, unit: float, n: int) -> ase.Atoms:
     return atoms
 
 
-def vacancy_by_hand(element: str, unit: float, n: int) -> float:
-    """The formation energy in a cube, relaxed by ASE."""
-    perfect = cube(element, unit, n)
+def vacancy_by_hand(perfect: ase.Atoms) -> float:
+    """The formation energy in a periodic cell, relaxed by ASE."""
     atoms = perfect[1:]
     atoms.rattle(0.005)
     perfect.calc = atoms.calc = Counted([])
@@ -113,9 +113,21 @@ def defects() -> None:
     run("screw", qcbench.solve, "W", "energy", dislocation=SCREW, energy_tolerance=0.02)
 
 
+def with_a_basis() -> None:
+    """The vacancies of magnesium and silicon to 0.02 eV, and ASE's in a larger cell."""
+    goal: dict[str, Any] = {"defect": {"kind": "vacancy"}, "energy_tolerance": 0.02}
+    for element, repeats in (("Mg", (6, 6, 4)), ("Si", (6, 6, 6))):
+        atoms = bulk(element)
+        run("vacancy", qcbench.solve, element, "formation_energy", atoms, **goal)
+        material = run("material", qcbench.material, element, "lattice_constant", atoms)
+        atoms.set_cell(material.cell, scale_atoms=True)
+        perfect = atoms.repeat(repeats)
+        print(f"  ASE: {vacancy_by_hand(perfect):.4f} eV in {len(perfect)} sites", flush=True)
+
+
 def barrier() -> None:
     """Tungsten's vacancy barrier, and ASE's bands up to the first cell that agrees with it."""
-    jump = {"defect": VACANCY, "final": {"vacancies": [[0.5] * 3]}}
+    jump: dict[str, Any] = {"defect": VACANCY, "final": {"vacancies": [[0.5] * 3]}}
     own = run("jump", qcbench.barrier, "W", "barrier", energy_tolerance=BARRIER_TOLERANCE, **jump)
     unit = run("material", qcbench.material, "W", "lattice_constant").lattice_constant
     for n in (3, 4, 5):
@@ -139,7 +151,7 @@ def sweep(elements: list[str]) -> None:
             print(f"{element}: {error}", flush=True)
             continue
         edges = (4, 5) if element in BCC else (3, 4)
-        small, large = (vacancy_by_hand(element, unit, n) for n in edges)
+        small, large = (vacancy_by_hand(cube(element, unit, n)) for n in edges)
         limit = large + (large - small) / ((edges[1] / edges[0]) ** 3 - 1)
         print(
             f"  ASE: {small:.4f} and {large:.4f} eV at n = {edges}, so {limit:.4f}; "
@@ -151,7 +163,7 @@ def sweep(elements: list[str]) -> None:
 
 def main() -> None:
     """Runs the parts that are asked for."""
-    parts = ["defects", "barrier", "sweep"]
+    parts = ["defects", "basis", "barrier", "sweep"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--elements", nargs="+", default=SWEPT, help="those of the sweep")
@@ -159,6 +171,8 @@ def main() -> None:
     warnings.simplefilter("ignore")
     if "defects" in arguments.only:
         defects()
+    if "basis" in arguments.only:
+        with_a_basis()
     if "barrier" in arguments.only:
         barrier()
     if "sweep" in arguments.only:

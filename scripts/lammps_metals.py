@@ -2,13 +2,15 @@
 
 import math
 import subprocess
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from dipole import Medium, Vector, combined
 from lammps_runs import Model
-from metals import Interstitials, Metal
+from metals import ORIGIN, Defect, Metal
 
-ATOMS_IN_A_CELL = {"bcc": 2, "fcc": 4}
 # A site at just the distance n is clamped.
 TIE = 1e-7
 # Only the atoms in the groups `free` and `near` have energies that change. So those beyond are
@@ -21,14 +23,33 @@ fix hold clamped setforce 0 0 0
 """
 
 
+def words(numbers: Vector) -> str:
+    """Numbers as the arguments of a command."""
+    return " ".join(map(repr, numbers))
+
+
 @dataclass(frozen=True)
 class Crystal:
-    """A metal with its lattice constant, the suffix of its pair style, and the neighbours' skin."""
+    """A metal with its constants, the suffix of its pair style, and the neighbours' skin."""
 
     metal: Metal
-    unit: float
+    material: dict[str, Any]
     suffix: str
     skin: float
+
+    @property
+    def unit(self) -> float:
+        """The lattice constant."""
+        return float(self.material["lattice_constant"])
+
+    @property
+    def medium(self) -> Medium:
+        """The elastic continuum."""
+        return Medium(self.material["stiffness"], self.material["cell"])
+
+    def cartesian(self, fractions: Vector) -> list[float]:
+        """A position in units of a."""
+        return [x / self.unit for x in combined(fractions, self.material["cell"])]
 
     def forces(self) -> str:
         """The commands that set up the potential."""
@@ -43,45 +64,57 @@ class Crystal:
         reach = self.metal.density_range / self.unit
         return {"free": n - TIE, "near": n + reach, "whole": n + 2 * reach}
 
-    def lattice(self, boundary: str, least: float, most: float) -> str:
-        """An empty cube. Lengths are in cubic cells from here on."""
+    def lattice(self, boundary: str, corner: Vector, repeats: Vector) -> str:
+        """An empty box of some cells. Lengths are in units of a from here on."""
+        edges = [self.cartesian(axis) for axis in ((1, 0, 0), (0, 1, 0), (0, 0, 1))]
+        cell = " ".join(f"a{k} {words(edge)}" for k, edge in enumerate(edges, start=1))
+        basis = " ".join(f"basis {words(atom['site'])}" for atom in self.material["basis"])
+        box = " ".join(
+            f"{least} {least + repeats[k] * edges[k][k]}"
+            for k, least in enumerate(self.cartesian(corner))
+        )
+        tilts = [repeats[k] * edges[k][axis] for k, axis in ((1, 0), (2, 0), (2, 1))]
+        shape = f"prism {box} {words(tilts)}" if any(tilts) else f"block {box}"
         return (
-            f"units metal\nboundary {boundary}\nlattice {self.metal.lattice} {self.unit!r}\n"
-            f"region box block{f' {least} {most}' * 3}\ncreate_box 1 box\n"
+            f"units metal\nboundary {boundary}\nbox tilt large\n"
+            f"lattice custom {self.unit!r} {cell} {basis} spacing 1 1 1\n"
+            f"region box {shape}\ncreate_box 1 box\n"
         )
 
-    @staticmethod
-    def insert(defect: Interstitials) -> str:
-        """Puts two atoms in place of the one on each site."""
+    def insert(self, defect: Defect) -> str:
+        """Takes the defect's atoms out, and puts its own in."""
+        sites = (words(self.cartesian(site)) for site in defect.vacancies)
+        atoms = (words(self.cartesian(atom)) for atom in defect.interstitials)
         removed = (
-            f"region site sphere {x} {y} {z} 0.1\ndelete_atoms region site\nregion site delete\n"
-            for x, y, z in defect.sites
+            f"region site sphere {site} 0.1\ndelete_atoms region site\nregion site delete\n"
+            for site in sites
         )
-        added = (f"create_atoms 1 single {x} {y} {z}\n" for x, y, z in defect.atoms())
-        return "".join([*removed, *added])
+        return "".join([*removed, *(f"create_atoms 1 single {atom}\n" for atom in atoms)])
 
     def sphere(self, folder: Path, n: int) -> Model:
-        """The dumbbell with the free atoms of ATM."""
+        """A cubic metal's dumbbell with the free atoms of ATM."""
         radii = self.radii(n)
-        centres = [(0.0, 0.0, 0.0), *self.metal.dumbbell.atoms()]
-        commands = self.lattice("f f f", -radii["whole"] - 1, radii["whole"] + 1)
+        centres = [ORIGIN, *self.metal.interstitial.interstitials]
+        half = radii["whole"] + 1
+        commands = self.lattice("f f f", [-half] * 3, [2 * half] * 3)
         for name, radius in radii.items():
             for index, (x, y, z) in enumerate(centres):
                 commands += f"region {name}{index} sphere {x} {y} {z} {radius}\n"
             commands += f"region {name} union 3 {name}0 {name}1 {name}2\n"
         commands += (
-            f"create_atoms 1 region whole\n{self.insert(self.metal.dumbbell)}{self.forces()}"
+            f"create_atoms 1 region whole\n{self.insert(self.metal.interstitial)}{self.forces()}"
         )
         commands += f"group free region free\ngroup near region near\n{CLAMP}"
-        atoms = ATOMS_IN_A_CELL[self.metal.lattice] * 4 / 3 * math.pi * n**3
+        atoms = len(self.material["basis"]) * 4 / 3 * math.pi * n**3
         return Model(folder, commands, 3 * round(atoms))
 
-    def periodic(self, folder: Path, defect: Interstitials, cells: int) -> Model:
-        """A defect in a periodic cube, at the perfect crystal's volume."""
-        least = -(cells // 2) - 0.25
-        commands = self.lattice("p p p", least, least + cells)
+    def periodic(self, folder: Path, defect: Defect, repeats: Sequence[int]) -> Model:
+        """A defect in a periodic cell, at the perfect crystal's volume."""
+        # No site lies on a face of the box.
+        corner = [-(count // 2) - 0.1 for count in repeats]
+        commands = self.lattice("p p p", corner, repeats)
         commands += f"create_atoms 1 box\n{self.insert(defect)}{self.forces()}"
-        return Model(folder, commands, 3 * (ATOMS_IN_A_CELL[self.metal.lattice] * cells**3 + 1))
+        return Model(folder, commands, 3 * (len(self.material["basis"]) * math.prod(repeats) + 1))
 
     def cylinder(self, program: Path, folder: Path, dislocation: str, n: int) -> Model:
         """One period of a dislocation, from the elastic field that qcbench exports."""

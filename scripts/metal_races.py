@@ -12,10 +12,9 @@ from typing import Any
 import common
 import metals
 import race
-from dipole import Medium
 from lammps_metals import Crystal
 from lammps_runs import Model, Procedure, Setting, relax
-from metals import Interstitials, Metal
+from metals import Defect, Metal
 from race import Goal, Race
 
 Method = dict[str, Any]
@@ -27,9 +26,11 @@ ATM_AGREEMENT = 2e-6
 # The formation energies of the dumbbells in the infinite crystal, and the energy of iron's screw.
 DUMBBELLS = {"Fe": 3.524710, "Cu": 3.614335}
 SCREW = -0.07143
+ZIRCONIUM = 2.77525
 
 CELLS = list(range(5, 17))
 LARGE_CELLS = list(range(10, 21, 2))
+HEXAGONAL_CELLS = list(range(6, 21))
 
 # Our candidates for each goal: a method, the key of its size, and its sizes from the least.
 Candidates = list[tuple[Method, str, list[int]]]
@@ -37,6 +38,7 @@ FOR_DUMBBELLS: Candidates = [
     ({"name": "flexible"}, "ra", [2, 3, 4, 5, 6, 7]),
     ({"name": "supercell"}, "n", CELLS),
 ]
+FOR_ZIRCONIUM: Candidates = [({"name": "supercell"}, "n", HEXAGONAL_CELLS)]
 FOR_THE_LOOP: Candidates = [
     ({"name": "flexible"}, "ra", [3, 4, 5, 6]),
     ({"name": "supercell"}, "n", LARGE_CELLS),
@@ -56,7 +58,9 @@ TOLERANCES = race.ladder(1e-1, 1e-4)[::-1]
 # quadratic line search needs the fewest force calls. A skin ends short of the next neighbours.
 SUFFIX = "/opt"
 MINIMISER = "cg"
-SKINS = {"Fe": 0.35, "Cu": 0.6}
+SKINS = {"Fe": 0.35, "Cu": 0.6, "Zr": 0.6}
+# What takes zirconium's interstitial, which is the last atom, off its saddle.
+PUSH = "group added id $(atoms)\ndisplace_atoms added random 0.6 0.6 0.6 2 units box"
 # The radii tried for the larger of two cylinders. The smaller has half of it.
 SCREW_CYLINDERS = list(range(12, 49, 2))
 EDGE_CYLINDERS = [24, 28, 32]
@@ -111,8 +115,8 @@ class Track:
 
     def crystal(self, metal: Metal) -> Crystal:
         """The metal with LAMMPS's best settings."""
-        unit = metal.constants(self.program, self.folder)["lattice_constant"]
-        return Crystal(metal, unit, SUFFIX, SKINS[metal.element])
+        material = metal.constants(self.program, self.folder)
+        return Crystal(metal, material, SUFFIX, SKINS[metal.element])
 
     def cheapest(self, limit: Limit) -> tuple[Path, str]:
         """The fastest case within the bound, and a note on it.
@@ -181,7 +185,9 @@ class Track:
             self.crystal(metal).sphere(self.folder, ATM_N),
             Goal("largest force", lambda end: end.largest_force, ATM_FORCE, ATM_FORCE),
             self.case(
-                metal.sections() + metal.dumbbell.section(), {"name": "atm", "n": ATM_N}, ATM_FORCE
+                metal.sections() + metal.interstitial.section(),
+                {"name": "atm", "n": ATM_N},
+                ATM_FORCE,
             ),
             "LAMMPS has the same free atoms, in a shell twice as thick as the density reaches.",
             agreement=ATM_AGREEMENT,
@@ -218,16 +224,13 @@ class Track:
         """What qcbench finds when it has converged."""
         return common.solve(self.program, self.case(problem, method, TIGHT), 1).fields
 
-    def corrected_cell(
-        self, metal: Metal, defect: Interstitials, limit: Limit, edges: list[int]
-    ) -> Rival:
-        """The least periodic cube from which on the dipole correction suffices. That is free."""
-        constants = metal.constants(self.program, self.folder)
-        medium = Medium(constants["c11"], constants["c12"], constants["c44"])
+    def corrected_cell(self, metal: Metal, defect: Defect, limit: Limit, edges: list[int]) -> Rival:
+        """The least periodic cell from which on the dipole correction suffices. That is free."""
+        crystal = self.crystal(metal)
         cells = {n: self.fields(limit.problem, {"name": "supercell", "n": n}) for n in edges}
 
         def corrected(n: int) -> float:
-            correction = medium.correction(cells[n]["dipole"], n * constants["lattice_constant"])
+            correction = crystal.medium.correction(cells[n]["dipole"], cells[n]["repeats"])
             return float(cells[n]["cell_energy"]) + correction
 
         def least(energy: Callable[[int], float]) -> int:
@@ -238,8 +241,9 @@ class Track:
         green = least(lambda n: cells[n][limit.field])
         # LAMMPS gives what the relaxation gains, so the unrelaxed part is added too.
         rest = cells[n][limit.field] - cells[n]["energy"] + corrected(n) - cells[n]["cell_energy"]
-        words = f"a cube of {n}³ cells with the dipole correction (ours would need {green}³)"
-        model = self.crystal(metal).periodic(self.folder, defect, n)
+        theirs, ours = ("×".join(map(str, cells[size]["repeats"])) for size in (n, green))
+        words = f"{theirs} cells with the dipole correction (ours would need {ours})"
+        model = crystal.periodic(self.folder, defect, cells[n]["repeats"])
         return Rival(model, words, lambda gain: rest + gain)
 
     def two_cylinders(self, metal: Metal, line: str, limit: Limit, radii: list[int]) -> Rival:
@@ -265,10 +269,18 @@ class Track:
 
     def dumbbell(self, name: str, metal: Metal, bound: float) -> Race:
         """The formation energy of a dumbbell."""
-        problem = metal.sections() + metal.dumbbell.section()
+        problem = metal.sections() + metal.interstitial.section()
         limit = Limit(problem, "formation_energy", DUMBBELLS[metal.element], bound, FOR_DUMBBELLS)
-        rival = self.corrected_cell(metal, metal.dumbbell, limit, CELLS)
+        rival = self.corrected_cell(metal, metal.interstitial, limit, CELLS)
         return self.to_a_limit(f"{name}'s dumbbell", limit, rival)
+
+    def octahedral(self, zirconium: Metal) -> Race:
+        """The formation energy of an interstitial that leaves the octahedral site."""
+        problem = zirconium.sections() + zirconium.interstitial.section()
+        limit = Limit(problem, "formation_energy", ZIRCONIUM, 1e-4, FOR_ZIRCONIUM)
+        rival = self.corrected_cell(zirconium, zirconium.interstitial, limit, HEXAGONAL_CELLS)
+        rival = replace(rival, model=replace(rival.model, shake=PUSH))
+        return self.to_a_limit("zirconium's interstitial", limit, rival)
 
     def loop(self, iron: Metal) -> Race:
         """The formation energy of a loop. Its limit is that of a much larger corrected cell."""
@@ -310,9 +322,11 @@ def races(program: Path, folder: Path) -> dict[str, Callable[[], Race]]:
         "metal-formation-copper-4": lambda: track.dumbbell("copper", copper(), 1e-4),
         "metal-formation-iron-5": lambda: track.dumbbell("iron", iron(), 1e-5),
         "metal-formation-copper-5": lambda: track.dumbbell("copper", copper(), 1e-5),
+        "metal-formation-zirconium": lambda: track.octahedral(metals.zirconium()),
         "metal-screw": lambda: track.screw(iron()),
         "metal-loop": lambda: track.loop(iron()),
         "metal-edge": lambda: track.edge(copper()),
         "typed-dumbbell": lambda: typed.dumbbell("iron", iron(), 1e-4),
+        "typed-zirconium": lambda: typed.octahedral(metals.zirconium()),
         "typed-screw": lambda: typed.screw(iron()),
     }

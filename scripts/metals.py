@@ -6,13 +6,16 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import common
 
 Point = tuple[float, float, float]
+
+ORIGIN = (0.0, 0.0, 0.0)
 
 COPPER_UNIT = 3.615
 # Ackland, Tichy, Vitek and Finnis (1987): each term is a·(end − r/unit)³, as (end, a).
@@ -29,29 +32,30 @@ COPPER_CUTOFF = COPPER_UNIT * COPPER_PAIR[0][0]
 
 
 @dataclass(frozen=True)
-class Interstitials:
-    """Dumbbells: each of the sites is shared by two atoms, at plus and minus the offset."""
+class Defect:
+    """The atoms that are taken out and those that are put in, in fractions of the cell."""
 
-    offset: Point
-    sites: tuple[Point, ...] = ((0.0, 0.0, 0.0),)
-
-    def atoms(self) -> list[Point]:
-        """Their positions, in cubic cells."""
-        p, q, r = self.offset
-        return [(x + s * p, y + s * q, z + s * r) for x, y, z in self.sites for s in (1, -1)]
+    vacancies: tuple[Point, ...] = ()
+    interstitials: tuple[Point, ...] = ()
 
     def section(self) -> str:
         """As in a case file."""
-        keys = {"vacancies": self.sites, "interstitials": self.atoms()}
-        return f"[defect]\n{common.toml_keys(keys)}"
+        return f"[defect]\n{common.toml_keys(asdict(self))}"
 
 
-def bcc_loop() -> Interstitials:
+def dumbbells(offset: Point, sites: tuple[Point, ...] = (ORIGIN,)) -> Defect:
+    """Each of the sites is shared by two atoms, at plus and minus the offset."""
+    p, q, r = offset
+    atoms = ((x + s * p, y + s * q, z + s * r) for x, y, z in sites for s in (1, -1))
+    return Defect(sites, tuple(atoms))
+
+
+def bcc_loop() -> Defect:
     """A hexagon of 19 interstitials along [111], one in each row of atoms."""
     halves = (site for site in product(range(-4, 5), repeat=3) if len({x % 2 for x in site}) == 1)
     disc = [(x / 2, y / 2, z / 2) for x, y, z in halves if abs(x + y + z) <= 1]
     sites = sorted(disc, key=lambda site: math.hypot(*site))[:19]
-    return Interstitials((1 / 6, 1 / 6, 1 / 6), tuple(sites))
+    return dumbbells((1 / 6, 1 / 6, 1 / 6), tuple(sites))
 
 
 def dislocation(**keys: list[float]) -> str:
@@ -75,28 +79,38 @@ class Metal:
     pair_style: str
     table: Path
     density_range: float
-    dumbbell: Interstitials
+    interstitial: Defect
 
     def sections(self) -> str:
         """The head of a case file."""
         crystal = common.toml_keys({"lattice": self.lattice, "element": self.element})
         return f"[crystal]\n{crystal}[potential]\n{common.toml_keys(self.potential)}"
 
-    def constants(self, program: Path, folder: Path) -> dict[str, float]:
+    def constants(self, program: Path, folder: Path) -> dict[str, Any]:
         """The fields of `qcbench material`."""
         (folder / "material.toml").write_text(self.sections(), encoding="utf-8")
         command = [str(program), "material", "material.toml", "--json"]
         return dict(json.loads(subprocess.check_output(command, cwd=folder)))
 
 
-def iron() -> Metal:
-    """Mendelev's iron, from the tables that come with LAMMPS."""
+def of_table(element: str, lattice: str, name: str, density_range: float, defect: Defect) -> Metal:
+    """A metal from the eam/fs tables that come with LAMMPS."""
     tables = Path(os.environ.get("LAMMPS_POTENTIALS", "/usr/share/lammps/potentials"))
-    table = (tables / "Fe_mm.eam.fs").resolve()
+    table = (tables / name).resolve()
     if not table.is_file():
         sys.exit(f"{table} is missing: install `lammps-data`, or set LAMMPS_POTENTIALS")
     potential = {"kind": "table", "file": str(table)}
-    return Metal("Fe", "bcc", potential, "eam/fs", table, 4.2, Interstitials((0.25, 0.25, 0)))
+    return Metal(element, lattice, potential, "eam/fs", table, density_range, defect)
+
+
+def iron() -> Metal:
+    """Mendelev's iron."""
+    return of_table("Fe", "bcc", "Fe_mm.eam.fs", 4.2, dumbbells((0.25, 0.25, 0)))
+
+
+def zirconium() -> Metal:
+    """Mendelev and Ackland's zirconium, with an atom on the octahedral site."""
+    return of_table("Zr", "hcp", "Zr_mm.eam.fs", 5.6, Defect(interstitials=(ORIGIN,)))
 
 
 def copper(folder: Path) -> Metal:
@@ -124,6 +138,4 @@ def copper(folder: Path) -> Metal:
         encoding="utf-8",
     )
     potential = {"kind": "finnis-sinclair"}
-    return Metal(
-        "Cu", "fcc", potential, "eam/alloy", table, COPPER_CUTOFF, Interstitials((0.3, 0, 0))
-    )
+    return Metal("Cu", "fcc", potential, "eam/alloy", table, COPPER_CUTOFF, dumbbells((0.3, 0, 0)))

@@ -3,7 +3,7 @@
 import math
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median
 
@@ -72,11 +72,12 @@ class Race:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Rows under HEADER, a paragraph on them, and whether the two programs' energies agree."""
+    """Rows under HEADER, a paragraph on them, whether the energies agree, and where it was run."""
 
     rows: list[list[str]]
     note: str
     energies_agree: bool = True
+    hardware: str = field(default_factory=common.hardware)
 
 
 def ladder(loosest: float, tightest: float) -> list[float]:

@@ -11,7 +11,9 @@ import json
 import shutil
 import sys
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
+from statistics import mode
 
 import barrier_races
 import common
@@ -26,34 +28,47 @@ FORMAT = 2
 SURPLUS_COLUMN = 5
 
 
-def load(path: Path, hardware: str) -> dict[str, race.Outcome]:
-    """The figures that a file keeps, by race, if they were measured on this hardware."""
+def load(path: Path) -> dict[str, race.Outcome]:
+    """The figures that a file keeps, by race."""
     if not path.exists():
         return {}
     record = json.loads(path.read_bytes())
-    if record["hardware"] != hardware:
-        return {}
     outcomes = {}
     for name, figures in record["races"].items():
         if record["format"] == 1:
             for row in figures["rows"]:
                 del row[SURPLUS_COLUMN]
-        outcomes[name] = race.Outcome(figures["rows"], figures["note"])
+        hardware = figures.get("hardware", record["hardware"])
+        outcomes[name] = race.Outcome(figures["rows"], figures["note"], hardware=hardware)
     return outcomes
 
 
-def save(path: Path, hardware: str, outcomes: dict[str, race.Outcome]) -> None:
+def usual_hardware(outcomes: Iterable[race.Outcome]) -> str:
+    """That on which most races were run."""
+    return mode(outcome.hardware for outcome in outcomes)
+
+
+def save(path: Path, outcomes: dict[str, race.Outcome]) -> None:
     """Keeps the figures, so that a later run need not repeat every race."""
-    races = {name: {"rows": found.rows, "note": found.note} for name, found in outcomes.items()}
-    record = json.dumps({"format": FORMAT, "hardware": hardware, "races": races}, indent=1)
-    path.write_text(f"{record}\n", encoding="utf-8")
+    races = {
+        name: {"rows": found.rows, "note": found.note, "hardware": found.hardware}
+        for name, found in outcomes.items()
+    }
+    record = {"format": FORMAT, "hardware": usual_hardware(outcomes.values()), "races": races}
+    path.write_text(f"{json.dumps(record, indent=1)}\n", encoding="utf-8")
 
 
 def page(program: Path, outcomes: list[race.Outcome], rounds: int) -> str:
     """The report."""
+    hardware = usual_hardware(outcomes)
+    exceptions = "".join(
+        f"\nBoth programs ran the race “{outcome.rows[0][0]}” on {outcome.hardware}.\n"
+        for outcome in outcomes
+        if outcome.hardware != hardware
+    )
     return (
         "# Against LAMMPS\n\n"
-        f"Written by `scripts/race_lammps.py` on {common.hardware()}, with {lammps.version()} and "
+        f"Written by `scripts/race_lammps.py` on {hardware}, with {lammps.version()} and "
         f"{common.version(program)}.\n\n"
         "In each race, both programs must reach the same goal. The ratio is LAMMPS's time divided "
         "by qcbench's, so qcbench is the faster where it is above 1. Both programs run with the "
@@ -68,6 +83,7 @@ def page(program: Path, outcomes: list[race.Outcome], rounds: int) -> str:
         f"figures are medians over {rounds} interleaved rounds, or over as many as give "
         f"LAMMPS {race.ENOUGH_SECONDS:.0f} s.\n\n"
         + common.table(race.HEADER, [row for outcome in outcomes for row in outcome.rows])
+        + exceptions
         + "".join(f"\n{outcome.note}" for outcome in outcomes)
     )
 
@@ -98,15 +114,14 @@ def main() -> int:
         for start in arguments.only:
             if not any(name.startswith(start) for name in races):
                 parser.error(f"no race begins with {start}: there are {', '.join(races)}")
-        # The races that do not run keep their figures, if those are from this hardware.
+        # The races that do not run keep their figures.
         saved = arguments.out.with_suffix(".json")
-        hardware = common.hardware()
-        known = load(saved, hardware)
+        known = load(saved)
         chosen = [name for name in races if name.startswith(tuple(arguments.only))]
         for name in chosen:
             known[name] = race.run(program, races[name](), arguments.rounds)
             known = {name: known[name] for name in races if name in known}
-            save(saved, hardware, known)
+            save(saved, known)
             text = page(program, list(known.values()), arguments.rounds)
             arguments.out.write_text(text, encoding="utf-8")
     print(text)

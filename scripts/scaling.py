@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
 """Measures how time and memory grow with size and threads, and writes reports/scaling.md.
 
+With --basis it measures zirconium and silicon on one thread, and writes reports/scaling-basis.md.
 Needs `cargo build --release` and 8 GB of memory. Exits 1 if a target is missed.
 """
 
@@ -12,6 +13,7 @@ from pathlib import Path
 from statistics import median
 
 import common
+import metals
 from common import DIVACANCY, Solved
 
 COPPER = (
@@ -22,14 +24,18 @@ COPPER = (
 
 @dataclass(frozen=True)
 class Series:
-    """A method at about 100,000 and 1,000,000 degrees of freedom."""
+    """A method at about 100,000 and 1,000,000 degrees of freedom.
+
+    With `most_bytes` for a DoF it has a target on two threads too. Without, its memory must only
+    grow in proportion.
+    """
 
     name: str
     sections: str
     method: str
     key: str
     sizes: tuple[int, int]
-    most_bytes: float
+    most_bytes: float | None = None
 
     def case(self, size: int) -> str:
         """A case file at one size."""
@@ -44,28 +50,53 @@ SERIES = [
 ]
 LARGEST_N = 1292
 
+SILICON = (
+    '[crystal]\nlattice = "diamond"\nelement = "Si"\n[potential]\nkind = "stillinger-weber"\n'
+    '[defect]\nkind = "tetrahedral"\n'
+)
+
 Runs = dict[tuple[Series, int, int], list[Solved]]
 
 
-def targets(runs: Runs) -> list[list[str]]:
+def with_a_basis() -> list[Series]:
+    """The series in crystals with two atoms in a cell."""
+    zirconium = metals.zirconium().sections() + '[defect]\nkind = "vacancy"\n'
+    return [
+        Series("Zr atm", zirconium, "atm", "n", (18, 38)),
+        Series("Zr b-qcf", zirconium, "b-qcf", "ra", (4, 12)),
+        Series("Zr supercell", zirconium, "supercell", "n", (30, 64)),
+        Series("Si atm", SILICON, "atm", "n", (10, 22)),
+        Series("Si b-qcf", SILICON, "b-qcf", "ra", (3, 8)),
+    ]
+
+
+def targets(series: Series, runs: Runs) -> list[list[str]]:
     """Each ratio beside its target."""
+
+    def seconds(found: list[Solved]) -> float:
+        return median(run.seconds for run in found)
+
+    def peak(found: list[Solved]) -> int:
+        return max(run.peak_bytes for run in found)
+
+    low, high = (runs[series, size, 1] for size in series.sizes)
+    to_ten_times = 10 * low[0].fields["dof"] / high[0].fields["dof"]
+    ratios = [
+        ("time for ten times the DoF", to_ten_times * seconds(high) / seconds(low), "≤", 11.0)
+    ]
+    if series.most_bytes is None:
+        ratios += [("memory for ten times the DoF", to_ten_times * peak(high) / peak(low), "≤", 11)]
+    else:
+        both = runs[series, series.sizes[1], 2]
+        ratios += [
+            ("bytes a DoF", peak(high + both) / high[0].fields["dof"], "≤", series.most_bytes),
+            ("speed-up on two threads", seconds(high) / seconds(both), "≥", 1.8),
+        ]
     rows = []
-    for series in SERIES:
-        small, large = series.sizes
-        low = runs[series, small, 1]
-        high = runs[series, large, 1]
-        both = runs[series, large, 2]
-        seconds = [median(run.seconds for run in found) for found in (low, high, both)]
-        growth = high[0].fields["dof"] / low[0].fields["dof"]
-        peak = max(run.peak_bytes for run in high + both)
-        for what, value, relation, bound in (
-            ("time for ten times the DoF", 10 * seconds[1] / seconds[0] / growth, "≤", 11.0),
-            ("bytes a DoF", peak / high[0].fields["dof"], "≤", series.most_bytes),
-            ("speed-up on two threads", seconds[1] / seconds[2], "≥", 1.8),
-        ):
-            is_met = value <= bound if relation == "≤" else value >= bound
-            figures = [f"{value:.4g}", f"{relation} {bound:g}", common.verdict(is_met)]
-            rows.append([f"{series.name}: {what}", *figures])
+    for what, value, relation, bound in ratios:
+        is_met = value <= bound if relation == "≤" else value >= bound
+        figures = [f"{value:.4g}", f"{relation} {bound:g}", common.verdict(is_met)]
+        rows.append([f"{series.name}: {what}", *figures])
     return rows
 
 
@@ -73,10 +104,20 @@ def main() -> int:
     """Runs the measurements."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", type=Path, default=common.ROOT / "target/release/qcbench")
-    parser.add_argument("--out", type=Path, default=common.ROOT / "reports/scaling.md")
+    parser.add_argument("--out", type=Path)
+    parser.add_argument("--basis", action="store_true", help="measure crystals with a basis")
     parser.add_argument("--rounds", type=int, default=3, choices=range(1, 100), metavar="N")
     arguments = parser.parse_args()
     program = common.built_program(arguments.program)
+
+    if arguments.basis:
+        chosen = with_a_basis()
+        name = "scaling-basis.md"
+        problems = "a vacancy in zirconium and an interstitial in silicon"
+    else:
+        chosen = SERIES
+        name = "scaling.md"
+        problems = "the di-vacancy in 2D and on copper's dumbbell in 3D"
 
     runs: Runs = {}
     with tempfile.TemporaryDirectory() as folder:
@@ -89,12 +130,14 @@ def main() -> int:
             runs.setdefault((series, size, threads), []).append(solved)
 
         # A series at a time, so that no short run follows the release of gigabytes.
-        for series in SERIES:
+        for series in chosen:
             for _ in range(arguments.rounds):
-                small, large = series.sizes
-                for size, threads in ((small, 1), (large, 1), (large, 2)):
-                    measure(series, size, threads)
-        measure(SERIES[0], LARGEST_N, 2)
+                for size in series.sizes:
+                    measure(series, size, 1)
+                if series.most_bytes is not None:
+                    measure(series, series.sizes[1], 2)
+        if not arguments.basis:
+            measure(SERIES[0], LARGEST_N, 2)
 
     points = [
         [
@@ -107,18 +150,19 @@ def main() -> int:
         ]
         for (series, size, threads), found in runs.items()
     ]
-    ratios = targets(runs)
+    ratios = [row for series in chosen for row in targets(series, runs)]
+    once = "" if arguments.basis else "; the largest case ran once"
     page = (
         "# Scaling\n\n"
         f"Written by `scripts/scaling.py` on {common.hardware()}, with {common.version(program)}."
-        "\n\nWhole processes on the di-vacancy in 2D and on copper's dumbbell in 3D, to a largest "
-        f"force of 1e-10. Times are medians over {arguments.rounds} interleaved rounds; the "
-        "largest case ran once. A ratio of times is scaled to exactly ten times the DoF.\n\n"
+        f"\n\nWhole processes on {problems}, to a largest force of 1e-10. Times are medians over "
+        f"{arguments.rounds} interleaved rounds{once}. A ratio of times is scaled to exactly ten "
+        "times the DoF.\n\n"
         + common.table(["case", "DoF", "threads", "seconds", "peak MB", "iterations"], points)
         + "\n"
         + common.table(["ratio", "measured", "target", "verdict"], ratios)
     )
-    arguments.out.write_text(page, encoding="utf-8")
+    (arguments.out or common.ROOT / "reports" / name).write_text(page, encoding="utf-8")
     print(page)
     return 0 if all(row[-1] == common.verdict(True) for row in ratios) else 1
 

@@ -41,6 +41,7 @@ CAUSES = [
     "far outside the table",
     "element's measured volume",
     "relaxes into",
+    "splits without limit",
 ]
 
 SCREW = "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, 1], plane = [-1, 1, 0] }\n"
