@@ -154,7 +154,7 @@ class Sweep:
         with tempfile.NamedTemporaryFile("w", encoding="utf-8", dir=self.folder) as case:
             case.write(head + rest)
             case.flush()
-            words = [str(self.program), command, case.name, "--json", "--threads", "1"]
+            words = [str(self.program), *command.split(), case.name, "--json", "--threads", "1"]
             started = time.perf_counter()
             try:
                 done = subprocess.run(words, capture_output=True, timeout=limit, check=False)
@@ -183,6 +183,11 @@ class Sweep:
             larger["method.parameters"] = "tuned"
         check = self.run(kind.command, crystal, sections + common.toml_keys(larger), 5 * LIMIT)
         exact = (check.fields or {}).get(kind.field) or math.nan
+        # One solve may end in a higher state than the search over several sizes has found.
+        if kind.command == "solve" and exact > found[kind.field] + 2 * found[kind.error]:
+            command = f"solve --energy-tolerance {found[kind.error] / 5}"
+            check = self.run(command, crystal, sections, 5 * LIMIT)
+            exact = (check.fields or {}).get(kind.field) or math.nan
         ratio = abs(found[kind.field] - exact) / found[kind.error]
         return Outcome(kind, name_of(crystal), run, ratio)
 
