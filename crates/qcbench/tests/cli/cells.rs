@@ -40,8 +40,10 @@ fn check_same_defect(problems: &[String], methods: &[&str]) {
         let solve = |problem| answer("solve", format!("{problem}method = {{ {method} }}"));
         let first = solve(&problems[0]);
         for other in &problems[1..] {
-            let fields = ["formation_energy", "relaxation_volume"];
-            assert_same(&first, &solve(other), &fields, 1e-5);
+            let other = solve(other);
+            assert_same(&first, &other, &["formation_energy"], 1e-6);
+            // The continuum's third derivatives are differences along the cell's own axes.
+            assert_same(&first, &other, &["relaxation_volume"], 1e-3);
         }
     }
 }

@@ -85,7 +85,7 @@ fn each_family_has_a_point_defect_and_a_dislocation_that_run() {
         for option in ["", "--dislocation"] {
             let sandbox = Sandbox::new();
             sandbox.expect(0, &format!("init --family {family} {option}"));
-            let study = switched_on(&sandbox.read("study.toml"), |_| true);
+            let study = switched_on(&sandbox.read("study.toml"), |line| !line.starts_with('`'));
             let Some(folder) = &folder else { continue };
             // The smallest size shows a mistake in the file as well as all would.
             let (problem, _) = study.split_once("[[method]]").unwrap();
