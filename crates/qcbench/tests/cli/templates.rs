@@ -85,10 +85,11 @@ fn each_family_has_a_point_defect_and_a_dislocation_that_run() {
         for option in ["", "--dislocation"] {
             let sandbox = Sandbox::new();
             sandbox.expect(0, &format!("init --family {family} {option}"));
-            let study = switched_on(&sandbox.read("study.toml"), |line| !line.starts_with('`'));
+            let is_wanted = |line: &str| option.is_empty() && !line.starts_with('`');
+            let study = switched_on(&sandbox.read("study.toml"), is_wanted);
             let Some(folder) = &folder else { continue };
             // The smallest size shows a mistake in the file as well as all would.
-            let (problem, _) = study.split_once("[[method]]").unwrap();
+            let (problem, _) = study.split_once("# One curve").unwrap();
             let n = if option.is_empty() { 3 } else { 12 };
             let problem = problem.replace("file = \"", &format!("file = \"{}/", folder.display()));
             sandbox.write(
