@@ -94,7 +94,7 @@ fn each_family_has_a_point_defect_and_a_dislocation_that_run() {
             let problem = problem.replace("file = \"", &format!("file = \"{}/", folder.display()));
             sandbox.write(
                 "case.toml",
-                format!("{problem}[method]\nname = 'atm'\nn = {n}"),
+                format!("{problem}[method]\nname = 'atm'\nn = {n}").replace("title =", "#"),
             );
             let found = sandbox.answer("solve");
             assert_eq!(found["prelog"].is_number(), !option.is_empty(), "{found}");
