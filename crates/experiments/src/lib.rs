@@ -27,7 +27,7 @@ mod snapshot;
 mod stability;
 
 pub use accuracy::Contribution;
-pub use case::{Case, Event, Glided, Solved, Tolerance};
+pub use case::{Case, Critical, Event, Glided, Solved, Tolerance, Trapped};
 pub use catalogue::Catalogue;
 pub use error::Error;
 pub use jobs::{Shard, identify_code, machine};

@@ -1,23 +1,66 @@
-//! The crystal as seen along a straight dislocation.
+//! The crystal as seen along a straight line: a dislocation, or the front of a crack.
 
 use std::f64::consts::{PI, TAU};
 
 use crate::crystal::MAX_INDEX;
 use crate::{
-    CellAtom, Dislocation, DislocationError, Hexagon, Mat2, Mat3, Site, Structure, UnitCell, Vec2,
-    Vec3, miller_indices,
+    CellAtom, Hexagon, LineError, Mat2, Mat3, Site, Structure, UnitCell, Vec2, Vec3,
+    miller_indices, sort_by_value,
 };
 
-/// A centre this near to a column, in units of a, lies on it.
-const ON_COLUMN: f64 = 1e-3;
 /// Two centres within this distance of equivalent positions count as equivalent, in units of a.
 const SAME_PLACE: f64 = 0.02;
 
-/// The longest Burgers vector, in cube roots of the primitive cell's volume.
-const LONGEST_BURGERS: f64 = 4.8;
+/// What happens to the crystal on the half plane y = 0, x < 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cut {
+    /// No column moves in the plane, as around a screw.
+    None,
+    /// Its two sides slip against each other, as around a dislocation with an edge part.
+    Slip,
+    /// Its two sides come apart.
+    Slit,
+}
+
+/// A line and a plane of the lattice, in the crystal's axes.
+#[derive(Clone, Copy)]
+pub(crate) struct Orientation {
+    /// The shortest lattice vector along the line.
+    pub(crate) repeat: Vec3,
+    normal: Vec3,
+}
+
+impl Orientation {
+    /// That of a direction, which errors call `key`, and of a plane's Miller indices.
+    pub(crate) fn new(
+        structure: &Structure,
+        key: &'static str,
+        line: [f64; 3],
+        plane: [f64; 3],
+    ) -> Result<Self, LineError> {
+        let no_direction = |key, value| {
+            let text = format!("is no direction of the lattice with indices up to {MAX_INDEX}");
+            LineError::new(key, value, &text)
+        };
+        let repeat = structure
+            .repeat_along(line.into())
+            .ok_or_else(|| no_direction(key, line))?;
+        let indices =
+            miller_indices(plane.into(), MAX_INDEX).ok_or_else(|| no_direction("plane", plane))?;
+        Ok(Self {
+            repeat,
+            normal: structure.cell().inverse().tr_mul(&indices),
+        })
+    }
+
+    /// Whether a vector lies in the plane.
+    pub(crate) fn holds(&self, vector: Vec3) -> bool {
+        vector.dot(&self.normal).abs() <= 1e-6
+    }
+}
 
 /// The columns of atoms along a line. Lengths are in units of a, from the centre, with z along the
-/// line and y along the glide plane's normal.
+/// line and y along the normal of the glide plane, or of the crack's plane.
 ///
 /// Each [`Site`] is a primitive cell. Its first column lies on that site, and any others beside it.
 /// A column's *slot* is its number in the cell.
@@ -29,9 +72,10 @@ pub struct Columns {
     steps: [Vec3; 2],
     /// An atom of the column (0, 0).
     first: Vec3,
-    /// The atoms of a cell. With an edge part, they all lie on one side of the cut.
+    /// The atoms of a cell. They all lie on one side of any cut.
     basis: Vec<CellAtom>,
     period: f64,
+    cut: Cut,
     burgers: Vec3,
     /// In the crystal's axes.
     centre: Vec3,
@@ -40,68 +84,34 @@ pub struct Columns {
 }
 
 impl Columns {
-    /// The columns of a dislocation.
-    ///
-    /// # Errors
-    /// If the Burgers vector is no lattice vector, it or the line leaves the glide plane, or the
-    /// centre lies on a column.
-    pub fn new(structure: &Structure, dislocation: &Dislocation) -> Result<Self, DislocationError> {
-        let Dislocation {
-            burgers,
-            line,
-            plane,
-            centre,
-        } = *dislocation;
-        let fault = DislocationError::new;
-        let no_direction = |key, value| {
-            let text = format!("is no direction of the lattice with indices up to {MAX_INDEX}");
-            fault(key, value, &text)
-        };
-        let cell = *structure.cell();
-        let repeat = structure
-            .repeat_along(line.into())
-            .ok_or_else(|| no_direction("line", line))?;
-        let indices =
-            miller_indices(plane.into(), MAX_INDEX).ok_or_else(|| no_direction("plane", plane))?;
-        let normal = cell.inverse().tr_mul(&indices);
-        let longest = LONGEST_BURGERS * structure.primitive_cell().volume().cbrt();
-        let slip = structure
-            .translation_named(burgers.into())
-            .filter(|b| *b != Vec3::zeros() && b.norm() <= longest)
-            .ok_or_else(|| {
-                let text = format!(
-                    "is no vector of the {} lattice of a length up to {longest:.1}·a",
-                    structure.name()
-                );
-                fault("burgers", burgers, &text)
-            })?;
-        for (key, value, vector) in [("line", line, repeat), ("burgers", burgers, slip)] {
-            if vector.dot(&normal).abs() > 1e-6 {
-                return Err(fault(
-                    key,
-                    value,
-                    &format!("lies outside the glide plane, whose normal is {plane:?}"),
-                ));
-            }
-        }
+    /// The columns around a line through `centre`. The crystal slips by the Burgers vector `slip`.
+    pub(crate) fn around(
+        structure: &Structure,
+        Orientation { repeat, normal }: Orientation,
+        cut: Cut,
+        slip: Vec3,
+        centre: [f64; 3],
+    ) -> Result<Self, LineError> {
         if !centre.iter().all(|entry| entry.abs() <= 1e6) {
-            return Err(fault("centre", centre, "has a coordinate beyond ±1000000"));
+            let fault = "has a coordinate beyond ±1000000";
+            return Err(LineError::new("centre", centre, fault));
         }
 
         let y = normal.normalize();
         let z = repeat.normalize();
         let axes = Mat3::from_columns(&[y.cross(&z), y, z]).transpose();
-        let has_edge = slip.cross(&repeat).norm() > 1e-6 * slip.norm() * repeat.norm();
+        let cell = *structure.cell();
         let on_line = cell * Vec3::from(centre);
         let mut columns = Self {
             axes,
-            steps: steps(structure, &axes, repeat.norm(), has_edge),
+            steps: steps(structure, &axes, repeat.norm(), cut != Cut::None),
             first: Vec3::zeros(),
             basis: Vec::new(),
             cell,
             period: repeat.norm(),
             centre: on_line,
-            burgers: if has_edge {
+            cut,
+            burgers: if cut == Cut::Slip {
                 (axes * slip).component_mul(&Vec3::new(1.0, 0.0, 1.0))
             } else {
                 slip.dot(&z) * Vec3::z()
@@ -135,13 +145,6 @@ impl Columns {
                 .basis
                 .push(CellAtom::new(structure, sublattice, offset));
         }
-        if columns.nearest_image(columns.first).xy().norm() <= ON_COLUMN {
-            return Err(fault(
-                "centre",
-                centre,
-                "lies on a column of atoms, where the elastic field is infinite",
-            ));
-        }
         Ok(columns)
     }
 
@@ -163,7 +166,7 @@ impl Columns {
 
     /// The image of the vector from a cell's first atom to another sublattice that the cell gets.
     fn offset_in_cell(&self, arm: Vec3) -> Vec3 {
-        if self.burgers.x == 0.0 {
+        if self.cut == Cut::None {
             return self.nearest_image(arm);
         }
         // The cut passes between two rows of cells.
@@ -177,6 +180,44 @@ impl Columns {
     #[inline]
     pub fn atoms(&self) -> &[CellAtom] {
         &self.basis
+    }
+
+    /// Whether the crystal is open between the rows 0 and −1, where x < 0.
+    pub fn has_slit(&self) -> bool {
+        self.cut == Cut::Slit
+    }
+
+    /// Whether a slit passes between some neighbouring cells.
+    #[inline]
+    pub fn are_parted(&self, cells: &[Site]) -> bool {
+        self.has_slit()
+            && cells.iter().any(|cell| cell.j >= 0)
+            && cells.iter().any(|cell| cell.j < 0)
+            && cells.iter().map(|&cell| self.place(cell).x).sum::<f64>() < 0.0
+    }
+
+    /// The places of the columns of the cell (0, 0).
+    pub(crate) fn first_cell(&self) -> Vec<Vec2> {
+        let slots = 0..self.basis.len();
+        slots
+            .map(|slot| self.place_of(Site::new(0, 0), slot))
+            .collect()
+    }
+
+    /// A place in the middle of each gap between two planes of atoms, and the width of that gap.
+    /// The rows must run along a cut.
+    pub(crate) fn gaps_between_planes(&self) -> Vec<(Vec2, f64)> {
+        let [along, across] = self.steps.map(|step| step.xy());
+        let mut planes = self.first_cell();
+        sort_by_value(&mut planes, |place| place.y);
+        planes.push(planes[0] + across);
+        let gap = |pair: &[Vec2]| {
+            let width = pair[1].y - pair[0].y;
+            // A quarter of a step keeps a core off the mirror planes, where it could start on a
+            // saddle.
+            (pair[0] + Vec2::new(0.25 * along.x, 0.5 * width), width)
+        };
+        planes.windows(2).map(gap).collect()
     }
 
     /// The greatest distance of a cell's columns from its first.
@@ -215,7 +256,7 @@ impl Columns {
         self.period
     }
 
-    /// The Burgers vector. Its x is zero for a screw, and its y always.
+    /// The Burgers vector. Its x is zero for a screw, and its y always. A crack's is zero.
     pub fn burgers(&self) -> Vec3 {
         self.burgers
     }
@@ -358,10 +399,11 @@ impl Columns {
 
     /// The smallest hexagon whose layers fit a circle of this radius about the centre. With an edge
     /// part it has a corner in the row 0, beside the cut, so that no triangle spans the cut
-    /// obliquely.
+    /// obliquely. A slit crosses the side on which i is least.
     pub fn hull(&self, radius: f64) -> Hexagon {
         let [i, j, sum] = self.half_widths(radius).map(|width| width as i32);
-        let [i, j, sum] = if self.burgers.x == 0.0 {
+        let sum = if self.has_slit() { sum.max(i + 1) } else { sum };
+        let [i, j, sum] = if self.cut != Cut::Slip {
             let layers = i
                 .min(j)
                 .min(sum)
@@ -406,9 +448,9 @@ impl Columns {
     }
 }
 
-/// A basis of the columns. With an edge part its rows are the glide planes, so that slip only
-/// shears the triangles between two of them.
-fn steps(structure: &Structure, axes: &Mat3, period: f64, has_edge: bool) -> [Vec3; 2] {
+/// A basis of the columns. With a cut, its rows run along that, so that only the triangles between
+/// two of them are sheared or torn.
+fn steps(structure: &Structure, axes: &Mat3, period: f64, has_cut: bool) -> [Vec3; 2] {
     let shortest = |vectors: &[Vec3], is_fit: &dyn Fn(&Vec3) -> bool| {
         let fit = vectors.iter().filter(|vector| is_fit(vector));
         fit.min_by_key(|vector| (1e9 * vector.xy().norm()).round() as i64)
@@ -422,14 +464,14 @@ fn steps(structure: &Structure, axes: &Mat3, period: f64, has_edge: bool) -> [Ve
             .map(|x| axes * x)
             .collect();
         let first = shortest(&vectors, &|x| {
-            x.xy().norm() > 1e-6 && (!has_edge || (x.y.abs() < 1e-9 && x.x > 0.0))
+            x.xy().norm() > 1e-6 && (!has_cut || (x.y.abs() < 1e-9 && x.x > 0.0))
         })?;
         let second = shortest(&vectors, &|x| {
             (first.xy().perp(&x.xy()) / cell - 1.0).abs() < 1e-6
         })?;
         let is_obtuse = first.xy().dot(&second.xy()) < -1e-9;
         let mut steps = [first, if is_obtuse { second + first } else { second }];
-        steps[0].y *= f64::from(!has_edge);
+        steps[0].y *= f64::from(!has_cut);
         Some(steps)
     };
     // Every column has an atom within half a period of the plane z = 0.

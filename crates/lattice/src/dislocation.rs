@@ -1,7 +1,12 @@
 //! A straight dislocation as a user gives it, and the usual places of its line.
 
-use crate::{Columns, Family, Site, Structure, Vec2, Vec3, sort_by_value};
+use crate::columns::{Cut, Orientation};
+use crate::{Columns, Family, LineError, Site, Structure, Vec2, Vec3};
 
+/// A centre this near to a column, in units of a, lies on it.
+const ON_COLUMN: f64 = 1e-3;
+/// The longest Burgers vector, in cube roots of the primitive cell's volume.
+const LONGEST_BURGERS: f64 = 4.8;
 /// The search for the widest channel between columns tries this many places along each edge of a
 /// cell.
 const PLACES: i32 = 24;
@@ -29,23 +34,47 @@ pub enum ScrewCore {
     Hard,
 }
 
-/// Why a dislocation is impossible.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("`{key}` = {value:?} {fault}")]
-pub struct DislocationError {
-    /// The field at fault.
-    pub key: &'static str,
-    value: [f64; 3],
-    fault: String,
-}
-
-impl DislocationError {
-    pub(crate) fn new(key: &'static str, value: [f64; 3], fault: &str) -> Self {
-        Self {
-            key,
-            value,
-            fault: fault.into(),
+impl Columns {
+    /// The columns of a dislocation.
+    ///
+    /// # Errors
+    /// If the Burgers vector is no lattice vector, it or the line leaves the glide plane, or the
+    /// centre lies on a column.
+    pub fn new(structure: &Structure, dislocation: &Dislocation) -> Result<Self, LineError> {
+        let Dislocation {
+            burgers,
+            line,
+            plane,
+            centre,
+        } = *dislocation;
+        let orientation = Orientation::new(structure, "line", line, plane)?;
+        let repeat = orientation.repeat;
+        let longest = LONGEST_BURGERS * structure.primitive_cell().volume().cbrt();
+        let slip = structure
+            .translation_named(burgers.into())
+            .filter(|b| *b != Vec3::zeros() && b.norm() <= longest)
+            .ok_or_else(|| {
+                let text = format!(
+                    "is no vector of the {} lattice of a length up to {longest:.1}·a",
+                    structure.name()
+                );
+                LineError::new("burgers", burgers, &text)
+            })?;
+        for (key, value, vector) in [("line", line, repeat), ("burgers", burgers, slip)] {
+            if !orientation.holds(vector) {
+                let fault = format!("lies outside the glide plane, whose normal is {plane:?}");
+                return Err(LineError::new(key, value, &fault));
+            }
         }
+        let has_edge = slip.cross(&repeat).norm() > 1e-6 * slip.norm() * repeat.norm();
+        let cut = if has_edge { Cut::Slip } else { Cut::None };
+        let columns = Self::around(structure, orientation, cut, slip, centre)?;
+        let nearest = columns.nearest_image(columns.position(Site::new(0, 0)));
+        if nearest.xy().norm() <= ON_COLUMN {
+            let fault = "lies on a column of atoms, where the elastic field is infinite";
+            return Err(LineError::new("centre", centre, fault));
+        }
+        Ok(columns)
     }
 }
 
@@ -79,7 +108,7 @@ impl Dislocation {
     ///
     /// # Errors
     /// If the dislocation is impossible, whatever its centre.
-    pub fn usual_centre(&self, structure: &Structure) -> Result<[f64; 3], DislocationError> {
+    pub fn usual_centre(&self, structure: &Structure) -> Result<[f64; 3], LineError> {
         // No line with small indices joins this point to a site.
         let first_site = structure
             .cell()
@@ -89,12 +118,14 @@ impl Dislocation {
             ..*self
         };
         let columns = Columns::new(structure, &off_columns)?;
-        let offset = if columns.burgers().x == 0.0 {
-            widest_channel(&columns)
+        let place = if columns.burgers().x == 0.0 {
+            columns.place(Site::new(0, 0)) + widest_channel(&columns)
         } else {
-            widest_gap(&columns)
+            let gaps = columns.gaps_between_planes().into_iter();
+            let widest = gaps.max_by(|a, b| a.1.total_cmp(&b.1));
+            widest.expect("a cell has atoms").0
         };
-        let place = columns.in_crystal_axes(columns.place(Site::new(0, 0)) + offset);
+        let place = columns.in_crystal_axes(place);
         let line = columns.axes().row(2).transpose();
         let general = structure.cell().fractional(place - place.dot(&line) * line);
         Ok(self
@@ -121,18 +152,4 @@ fn widest_channel(columns: &Columns) -> Vec2 {
         columns.basis() * steps / f64::from(PLACES)
     });
     places.max_by_key(clearance).unwrap_or_default()
-}
-
-/// The vector from a cell's first column to the middle of the widest gap between two glide planes.
-fn widest_gap(columns: &Columns) -> Vec2 {
-    let [along, across] = [0, 1].map(|edge| columns.basis().column(edge).into_owned());
-    let mut rows = Vec::from_iter(columns.atoms().iter().map(|atom| atom.offset.xy()));
-    sort_by_value(&mut rows, |row| row.y);
-    rows.push(rows[0] + across);
-    let gaps = rows.windows(2).map(|pair| (pair[0], pair[1].y - pair[0].y));
-    let (below, gap) = gaps
-        .max_by(|a, b| a.1.total_cmp(&b.1))
-        .expect("a cell has atoms");
-    // A quarter of a step keeps the core off the mirror planes, where it could start on a saddle.
-    below + Vec2::new(0.25 * along.x, 0.5 * gap)
 }

@@ -4,16 +4,18 @@
 //! geometry is exact, in the integer coordinates (i, j) of the site i·a₁ + j·a₂.
 //!
 //! A crystal in space is a [`Structure`]. Its primitive cells are ℤ³ in the [`Frame`] of a point
-//! defect. Along a dislocation its [`Columns`] are ℤ², with the triangular lattice's sites and
-//! hexagons in another metric.
+//! defect. Along a dislocation or a crack its [`Columns`] are ℤ², with the triangular lattice's
+//! sites and hexagons in another metric.
 
 mod columns;
+mod crack;
 mod crystal;
 mod defect;
 mod dislocation;
 mod frame;
 mod hexagon;
 mod jump;
+mod line_error;
 mod point_defect;
 mod shells;
 mod site;
@@ -22,12 +24,14 @@ mod unit_cell;
 mod usual_defect;
 
 pub use columns::Columns;
+pub use crack::Crack;
 pub use crystal::*;
 pub use defect::{Defect, DefectError, DefectGeometry};
-pub use dislocation::{Dislocation, DislocationError, ScrewCore};
+pub use dislocation::{Dislocation, ScrewCore};
 pub use frame::{CellAtom, Frame, grid_point};
 pub use hexagon::Hexagon;
 pub use jump::JumpError;
+pub use line_error::LineError;
 pub use point_defect::{Change, PointDefect, PointDefectError};
 pub use shells::{ShellGeometry, Shells};
 pub use site::{CELL_AREA, Site, SiteGeometry};

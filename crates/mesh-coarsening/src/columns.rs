@@ -1,4 +1,5 @@
-//! The ring mesh across a dislocation, with three unknowns for each column of atoms.
+//! The ring mesh across a dislocation or a crack, with three unknowns for each column of atoms. A
+//! crack's mesh has a slit: it lacks the triangles between the two faces.
 
 use std::sync::Arc;
 
@@ -52,17 +53,19 @@ impl ColumnMesh {
     }
 
     /// The mesh of a layout, with the nodes free that are nearer than n to the centre.
-    pub fn new(columns: &Columns, layout: Layout, n: f64) -> Self {
+    pub fn new(columns: &Columns, mut layout: Layout, n: f64) -> Self {
+        layout.has_slit = columns.has_slit();
         let rings = Mesh::new(layout, &Defect::default());
+        let in_slit = bubbles_in_slit(&rings, columns);
         let mut nodes = Vec::new();
-        let number = |node: &Node| {
-            if columns.place(node.site).norm() >= n - 1e-9 {
+        let number = |(index, node): (u32, &Node)| {
+            if columns.place(node.site).norm() >= n - 1e-9 || in_slit.contains(&index) {
                 return NO_NODE;
             }
             nodes.push(*node);
             nodes.len() as u32 - 1
         };
-        let numbers = rings.nodes().iter().map(number).collect();
+        let numbers = (0..).zip(rings.nodes()).map(number).collect();
         Self {
             columns: columns.clone(),
             rings,
@@ -159,7 +162,8 @@ impl ColumnMesh {
     /// The elements that have a free node.
     pub fn elements(&self) -> Vec<Element> {
         vector::concat(parallel::map(self.rings.element_groups(), |group| {
-            let all = group.map(|element| self.renumbered(element));
+            let solid = group.filter(|element| !self.columns.are_parted(&element.corners));
+            let all = solid.map(|element| self.renumbered(element));
             all.filter(|element| element.nodes != [NO_NODE; 6])
                 .collect()
         }))
@@ -169,6 +173,23 @@ impl ColumnMesh {
     pub fn shape(&self, corners: [Site; 3]) -> Shape {
         Shape::spanned_by(corners.map(|corner| self.columns.seamless(corner)))
     }
+}
+
+/// The bubbles on the edges that cross a slit. They belong to no element.
+fn bubbles_in_slit(rings: &Mesh, columns: &Columns) -> Vec<u32> {
+    let mut bubbles = Vec::new();
+    if !columns.has_slit() {
+        return bubbles;
+    }
+    for Element { corners, nodes } in rings.elements() {
+        for opposite in 0..3 {
+            let edge = [1, 2].map(|step| corners[(opposite + step) % 3]);
+            if nodes[3 + opposite] != NO_NODE && columns.are_parted(&edge) {
+                bubbles.push(nodes[3 + opposite]);
+            }
+        }
+    }
+    bubbles
 }
 
 /// A displacement of the columns, zero outside its mesh.
@@ -261,6 +282,9 @@ impl ColumnField {
     fn norm_at(&self, depths: &[u32], difference: impl Fn(Site) -> Vec3 + Sync + Copy) -> Distance {
         let mesh = self.mesh.as_ref();
         let measure = |corners: [Site; 3], values: [Vec3; 3]| {
+            if mesh.columns.are_parted(&corners) {
+                return (0.0, 0.0);
+            }
             let shape = Shape::spanned_by(corners.map(|corner| mesh.columns.place(corner)));
             (
                 shape.area * mesh.columns.period(),

@@ -29,6 +29,8 @@ pub struct Layout {
     /// The edge of the core, then each coarse ring. The last is clamped.
     pub(crate) depths: Vec<u32>,
     pub(crate) order: Order,
+    /// Whether each ring has nodes in the rows 0 and −1 on its left.
+    pub(crate) has_slit: bool,
 }
 
 impl Layout {
@@ -38,6 +40,7 @@ impl Layout {
             hull,
             depths: vec![n],
             order: Order::Linear,
+            has_slit: false,
         }
     }
 
@@ -69,6 +72,7 @@ impl Layout {
             hull,
             depths,
             order,
+            has_slit: false,
         }
     }
 

@@ -77,7 +77,10 @@ impl Mesh {
     fn add_bands(&mut self) {
         let layout = &self.layout;
         let rings: Vec<Ring> = (0..layout.depths.len())
-            .map(|r| Ring::new(layout.hull.expanded(layout.depths[r]), layout.spacing(r)))
+            .map(|r| {
+                let hexagon = layout.hull.expanded(layout.depths[r]);
+                Ring::new(hexagon, layout.spacing(r), layout.has_slit)
+            })
             .collect();
         let vertices = rings[0]
             .sites

@@ -126,7 +126,8 @@ pub(crate) fn sampled_norm<V: Copy + Send + Sync>(
 
     let sample = |r: usize| {
         let spacing = if r == 0 { 1 } else { depths[r] - depths[r - 1] };
-        let ring = Ring::new(hull.expanded(depths[r]), f64::from(spacing));
+        let has_slit = mesh.layout().has_slit;
+        let ring = Ring::new(hull.expanded(depths[r]), f64::from(spacing), has_slit);
         let values: Vec<V> = ring.sites.iter().map(|&site| difference(site)).collect();
         (ring, values)
     };

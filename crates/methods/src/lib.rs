@@ -35,13 +35,16 @@ pub use engine::follow::Resolution;
 pub use engine::memory::{available_memory, require_memory};
 pub use engine::validity::{Breakdown, TORN};
 pub use geometry::barrier::{Barrier, Route, Waypoint};
-pub use geometry::dislocation::{CriticalStress, Line};
+pub use geometry::crack::{Bracket, DrawnBond, Imbalance, Opening, TipEvent, Trapping};
+pub use geometry::dislocation::CriticalStress;
 pub use geometry::displacement::{CrystalField, Displacement, Unbounded};
+pub use geometry::line::Line;
 pub use geometry::metal::{Crystal, Geometry, Radii};
 pub use geometry::model::Model;
 pub use geometry::point_defect::{Kernels, PointGeometry};
 pub use geometry::sites::Place;
 pub use geometry::supercell::RelaxedCell;
+pub use geometry::surface::surface_energy;
 pub use geometry::triangular::{
     Blending, Discretisation, Loading, Nodal, Problem, Solution, factor_memory, relax, solve,
 };

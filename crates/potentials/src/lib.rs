@@ -11,7 +11,7 @@
 //! | `small_cells` | A crystal's shape, energy density and shifts, from small periodic cells. |
 //! | `metal` | The perfect crystal of any of them ([`Solid`]). |
 //! | `traits` | [`Traits`]: what any potential costs, how noisy it is, and what it can give. |
-//! | `elasticity` | The elastic field of a dislocation. |
+//! | `elasticity` | The elastic fields of a dislocation and of a crack. |
 
 mod bulk;
 mod calculator;
@@ -32,10 +32,12 @@ pub use calculator::*;
 pub use eam::*;
 pub use elasticity::*;
 pub use exp::exp;
-pub use metal::{Arrangement, Element, GIGAPASCALS, Host, Material, Solid};
+pub use metal::{
+    Arrangement, Element, GIGAPASCALS, Host, JOULES_PER_SQUARE_METRE, Material, Solid,
+};
 pub use own::OwnCrystal;
 pub use planar::*;
 pub use readable::Readable;
-pub use small_cells::{Shifts, SurfaceForces};
+pub use small_cells::{FreeSlab, Shifts, SurfaceForces};
 pub use stillinger_weber::{SiteDerivatives, StillingerWeber};
 pub use traits::{Rounding, Traits};

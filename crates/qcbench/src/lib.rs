@@ -3,9 +3,9 @@
 //! This is the one crate to import. What it exports is the stable interface; the crates behind it
 //! are not.
 //!
-//! - A [`Case`] is one defect: on the triangular lattice, or a point defect or a dislocation in a
-//!   crystal. Solving it gives a [`Relaxed`], with its [`Properties`] and its [`Atoms`]. With a final
-//!   state, it has a [`Barrier`].
+//! - A [`Case`] is one defect: on the triangular lattice, or a point defect, a dislocation or a
+//!   crack in a crystal. Solving it gives a [`Relaxed`], with its [`Properties`] and its [`Atoms`].
+//!   With a final state, it has a [`Barrier`]. A crack has a range of [`Trapping`].
 //! - [`solve`] relaxes one [`Problem`] on the triangular lattice, and gives the displacement at any
 //!   site.
 //! - A [`Run`] computes a [`Study`] of many, and [`report`] turns its records into tables and
@@ -53,7 +53,7 @@ use std::path::Path;
 pub use built_in::{built_in_names, built_in_studies};
 pub use case::{
     Atoms, Barrier, Case, CaseBuilder, CriticalStrain, CriticalStress, ExportFormat, Lattice,
-    Material, Properties, Relaxed, Spectrum,
+    Material, Properties, Relaxed, Spectrum, Trapping,
 };
 pub use check::{Check, accept, check};
 pub use qcbench_experiments::{
@@ -63,7 +63,7 @@ pub use qcbench_lattice::{Defect, DefectError, Shells, Site};
 pub use qcbench_mesh_coarsening::{Grading, Order};
 pub use qcbench_methods::{
     Blend, Breakdown, Equations, InputError, MeshKind, Method, Parameters, PowerLaw, Preset,
-    Problem, Regions, Scaling, Solution, SolveError, Space, solve,
+    Problem, Regions, Scaling, Solution, SolveError, Space, TipEvent, solve,
 };
 pub use qcbench_potentials::{
     Calculated, Calculator, CalculatorError, EmbeddedAtom, LennardJones, MetalError, Morse,

@@ -54,4 +54,30 @@ pub enum Drawing {
     Mesh(Sizes, Snapshot),
     /// The core of a defect in a metal.
     Core(Box<CorePicture>),
+    /// The tip of a crack.
+    Tip(Box<TipPicture>),
+}
+
+/// The bonds around the tip of a crack, which runs along z with its faces at x < 0.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TipPicture {
+    /// The lattice, the host and the potential, in words.
+    pub material: String,
+    /// The solution's sizes.
+    pub sizes: Sizes,
+    /// In MPa√m.
+    pub stress_intensity: f64,
+    /// The Miller indices of x, y and z.
+    pub axes: Option<[[i32; 3]; 3]>,
+    /// Two states of one crack on one mesh list the same bonds, in the same order.
+    pub bonds: Vec<TipBond>,
+}
+
+/// A bond of the perfect crystal near a crack's tip.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TipBond {
+    /// Where its two atoms now lie in the plane, in Å.
+    pub ends: [[f64; 2]; 2],
+    /// Whether it is broken.
+    pub is_broken: bool,
 }

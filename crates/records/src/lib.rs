@@ -21,7 +21,7 @@ mod stability;
 mod timings;
 
 pub use accuracy::{Accuracy, AccuracyPoint, AccuracySeries, Measurement, Reference};
-pub use atoms::{Atoms, Drawing, Setting};
+pub use atoms::{Atoms, Drawing, Setting, TipBond, TipPicture};
 pub use crystal::{CellSnapshot, CorePicture, CrystalSnapshot, LineSnapshot, Properties};
 pub use file::{FORMAT, FileError, Folder, Stored, read, write, write_atomically};
 pub use history::{HistoryEntry, HistoryResult};

@@ -13,6 +13,7 @@ mod pages;
 mod render;
 
 pub use figure::history::history_figure;
+pub use figure::opening::{Openings, opening_figure};
 pub use figure::path::path_figure;
 pub use figure::spectrum::spectrum_figure;
 pub use number::scientific;

@@ -9,7 +9,7 @@ use crate::input::{DefectSection, NO_JUMP_IN_THE_PLANE};
 
 impl Case {
     /// Finds the barrier to the state of `[final]`, with the given parameters or to a tolerance in
-    /// eV. Without that section, a dislocation glides by one step.
+    /// eV. Without that section, a dislocation or a crack moves by one step.
     ///
     /// # Errors
     /// As [`solve`](Self::solve), and if the two states are the same or have different atoms, or
@@ -20,11 +20,11 @@ impl Case {
         listener: &mut dyn FnMut(Event),
     ) -> Result<Solved, Error> {
         self.forbid_stability()?;
-        // For a dislocation, an empty [final] means one step.
+        // For a line, an empty [final] means one step.
         let one_step = DefectSection::default();
         let mut sections = self.file.sections();
         if sections.end.is_none() {
-            if sections.dislocation.is_some() {
+            if sections.dislocation.is_some() || sections.crack.is_some() {
                 sections.end = Some(&one_step);
             } else if sections.crystal.is_some() {
                 let message = "missing section [final], with the state after the jump";

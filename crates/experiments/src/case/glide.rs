@@ -8,7 +8,7 @@ use super::solved::Glided;
 use super::tolerance::{Goal, stress};
 use super::warnings;
 use crate::Error;
-use crate::input::StabilitySection;
+use crate::input::{CrystalLoad, StabilitySection};
 
 const FLAG: &str = "stress-tolerance";
 
@@ -16,7 +16,7 @@ impl Case {
     /// Whether the case asks for a dislocation's critical stress.
     pub fn is_glide(&self) -> bool {
         let section = self.file.stability.as_ref();
-        section.is_some_and(StabilitySection::is_glide)
+        section.and_then(StabilitySection::crystal_load) == Some(CrystalLoad::Glide)
     }
 
     /// Finds the stress at which the case's dislocation starts to glide, with the given parameters
@@ -32,7 +32,8 @@ impl Case {
     ) -> Result<Glided, Error> {
         let stability = self.file.stability.as_ref();
         let sections = self.file.sections();
-        let stated = sections.resolve_for_glide(&self.source, stability, &self.catalogue)?;
+        let stated =
+            sections.resolve_for(CrystalLoad::Glide, &self.source, stability, &self.catalogue)?;
         let model = Arc::new(stated.model);
         let goal = match tolerance {
             Some(value) => Some(Goal::given(FLAG, value)?),

@@ -6,12 +6,13 @@
 //! | `problem`, `method` | What its file says about the problem, and about the method. |
 //! | `event`, `solved`, `warnings` | What a computation tells its caller, while it runs and at its end. |
 //! | `tolerance` | Chooses the sizes for a tolerance. |
-//! | `relax`, `barrier`, `glide`, `strain`, `spectrum` | One command each. |
+//! | `relax`, `barrier`, `glide`, `opening`, `strain`, `spectrum` | One command each. |
 
 mod barrier;
 mod event;
 mod glide;
 mod method;
+mod opening;
 mod problem;
 mod read;
 mod relax;
@@ -23,5 +24,5 @@ mod warnings;
 
 pub use event::Event;
 pub use read::Case;
-pub use solved::{Glided, Solved};
+pub use solved::{Critical, Glided, Solved, Trapped};
 pub use tolerance::Tolerance;

@@ -4,7 +4,7 @@ use qcbench_potentials::Host;
 
 use super::read::Case;
 use crate::Error;
-use crate::input::Stated;
+use crate::input::{CrystalLoad, Stated};
 
 impl Case {
     /// The case's perfect crystal.
@@ -34,8 +34,11 @@ impl Case {
         let Some(section) = &self.file.stability else {
             return Ok(());
         };
-        if !section.is_glide() {
-            self.file.sections().forbid_crystal(&self.source)?;
+        match section.crystal_load() {
+            // One file may serve all three commands of a crack.
+            Some(CrystalLoad::Opening) if self.has_crack() => return Ok(()),
+            Some(_) => {}
+            None => self.file.sections().forbid_crystal(&self.source)?,
         }
         let message = "with [stability] this case is for `qcbench stability`";
         Err(self.source.fault(message))

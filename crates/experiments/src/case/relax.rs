@@ -9,8 +9,8 @@ use qcbench_solvers::SolverOptions;
 use super::event::{Event, warn};
 use super::read::Case;
 use super::solved::Solved;
-use super::tolerance::{Goal, Tolerance, barrier, energy, energy_error, norm};
-use super::warnings;
+use super::tolerance::{Goal, Tolerance, barrier, energy, energy_error, norm, tip, trapping};
+use super::{opening, warnings};
 use crate::Error;
 use crate::input::Stated;
 
@@ -25,6 +25,8 @@ enum Sizing {
     Norm(Goal),
     /// A goal for the error of an energy or a barrier.
     Energy(Goal),
+    /// A goal for the error of the stress intensity that a crack's tip feels.
+    Intensity(Goal),
 }
 
 impl Case {
@@ -65,6 +67,12 @@ impl Case {
                 crystal.set_energy_tolerance(goal.absolute);
             }
         }
+        if let Sizing::Intensity(goal) = sizing {
+            if let Some(note) = goal.note("MPa√m", opening::FLAG) {
+                listener(Event::Note(&note));
+            }
+            opening::thin_shell(&mut model, goal);
+        }
         let has_given_sizes = matches!(sizing, Sizing::Given);
         let early_warnings = self.early_warnings(stated.warnings, !has_given_sizes);
         warn(&early_warnings, listener);
@@ -74,6 +82,9 @@ impl Case {
         let mut solved = match sizing {
             Sizing::Given => self.solve_at_given_sizes(&model, &options, listener)?,
             Sizing::Norm(goal) => norm::solve_to(goal, &self.request(&model, options)?, listener)?,
+            Sizing::Intensity(goal) => {
+                tip::solve_to(goal, &self.request(&model, options)?, listener)?
+            }
             Sizing::Energy(goal) if model.jump().is_some() => {
                 barrier::solve_to(goal, &self.request(&model, options)?, listener)?
             }
@@ -93,12 +104,27 @@ impl Case {
     }
 
     fn sizing(&self, model: &Model, tolerance: Option<Tolerance>) -> Result<Sizing, Error> {
+        let is_crack_at_rest = model.crack().is_some() && model.jump().is_none();
         Ok(match tolerance {
+            Some(Tolerance::StressIntensity(value)) if is_crack_at_rest => {
+                Sizing::Intensity(Goal::given(opening::FLAG, value)?)
+            }
+            Some(Tolerance::StressIntensity(_)) => {
+                return Err(Error::Argument(opening::NO_CRACK.into()));
+            }
+            Some(_) if is_crack_at_rest => {
+                return Err(Error::Argument(
+                    "the displacement and the energy of a crack grow with its domain, and have no \
+                     limit: use --k-tolerance"
+                        .into(),
+                ));
+            }
             Some(Tolerance::Norm(value)) => Sizing::Norm(Goal::given("tolerance", value)?),
             Some(Tolerance::Energy(value)) => Sizing::Energy(Goal::given(ENERGY_FLAG, value)?),
             // The plane has no default tolerance.
             None if self.file.method.is_some() || model.crystal().is_none() => Sizing::Given,
             None if model.jump().is_some() => Sizing::Energy(barrier::default_goal(model)),
+            None if is_crack_at_rest => Sizing::Intensity(trapping::DEFAULT_GOAL),
             None => Sizing::Energy(energy::default_goal(model)),
         })
     }
@@ -126,7 +152,7 @@ impl Case {
     ) -> Result<Solved, Error> {
         let (method, parameters) = self.given_sizes(model, listener)?;
         let solution = match model.jump() {
-            Some(crystal) => crystal.barrier(method.as_ref(), &parameters, options, None)?,
+            Some(_) => barrier::solve_at(model, method.as_ref(), parameters, options)?,
             None => model.attempt(method.as_ref(), &parameters, options, None)?,
         };
         Ok(Solved::new(model, &method, parameters, solution))

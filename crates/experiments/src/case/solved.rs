@@ -1,10 +1,11 @@
-//! The results of a case: a relaxed defect or a barrier, and a dislocation's critical stress.
+//! The results of a case: a relaxed defect or a barrier, and a critical load.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use qcbench_methods::{
     CriticalStress, Displacement, Equilibrium, InputError, Method, Model, Parameters, SolveError,
+    Trapping,
 };
 use qcbench_potentials::{CalculatorError, Calls};
 use qcbench_records::{Atoms, Properties};
@@ -31,6 +32,9 @@ pub struct Solved {
     pub calls: Option<Calls>,
     /// The estimated displacement error, if the case was solved to a tolerance on that error.
     pub estimated_error: Option<f64>,
+    /// The estimated error of the K that a crack's tip feels, if the case was solved to a tolerance
+    /// on that, in MPa√m.
+    pub estimated_k_error: Option<f64>,
     /// Warnings about the file, the potential, the relaxed state and the method.
     pub warnings: Vec<String>,
     /// Why the sizes ended before they met the tolerance, if they did. This is then only the best
@@ -40,12 +44,15 @@ pub struct Solved {
     pub table: Option<(PathBuf, &'static str)>,
 }
 
-/// A dislocation's critical stress, and how it was computed.
+/// A dislocation's critical stress.
+pub type Glided = Critical<CriticalStress>;
+
+/// A critical load, and how it was computed.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Glided {
-    /// The critical stress, with all warnings.
-    pub found: CriticalStress,
+pub struct Critical<Found> {
+    /// The critical load, with all warnings.
+    pub found: Found,
     /// The method.
     pub method: Arc<dyn Method>,
     /// The method's parameters.
@@ -54,21 +61,21 @@ pub struct Glided {
     pub dof: usize,
     /// The count of the calls of the potential, if it is a calculator.
     pub calls: Option<Calls>,
-    /// The estimated error of the stress against that of the infinite crystal, in GPa.
+    /// The estimated error of the load against that of the infinite crystal.
     pub estimated_error: Option<f64>,
-    /// The tolerance in GPa that chose the sizes, if one did.
+    /// The tolerance that chose the sizes, if one did.
     pub tolerance: Option<f64>,
     /// Why the sizes ended before they met the tolerance, if they did. This is then only the best
     /// result so far.
     pub stopped_by: Option<CalculatorError>,
 }
 
-impl Glided {
+impl<Found> Critical<Found> {
     pub(super) fn new(
         model: &Model,
         method: &Arc<dyn Method>,
         parameters: Parameters,
-        found: CriticalStress,
+        found: Found,
     ) -> Result<Self, InputError> {
         let dof = model.dof(method.as_ref(), &parameters)?;
         Ok(Self {
@@ -81,6 +88,53 @@ impl Glided {
             tolerance: None,
             stopped_by: None,
         })
+    }
+}
+
+/// The range in which the lattice traps a crack, with the states of its tip.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trapped {
+    /// The crack at Griffith's K.
+    pub model: Arc<Model>,
+    /// The two limits.
+    pub limits: Critical<Trapping>,
+    /// As in [`Solved`].
+    pub table: Option<(PathBuf, &'static str)>,
+    /// The crack at the K of each of the limits' states.
+    models_of_states: Vec<Model>,
+}
+
+impl Trapped {
+    pub(super) fn new(
+        model: Arc<Model>,
+        limits: Critical<Trapping>,
+        table: Option<(PathBuf, &'static str)>,
+    ) -> Self {
+        let crystal = model.crystal().expect("a crack lies in a crystal");
+        let states = limits.found.states.iter();
+        let at =
+            |&(load, _): &(f64, _)| Model::Crystal(Box::new(crystal.at_stress_intensity(load)));
+        Self {
+            models_of_states: states.map(at).collect(),
+            model,
+            limits,
+            table,
+        }
+    }
+
+    /// Access to the atoms of each state.
+    pub fn views(&self) -> Vec<Box<dyn View + '_>> {
+        let Critical {
+            method,
+            parameters,
+            found,
+            ..
+        } = &self.limits;
+        let states = self.models_of_states.iter().zip(&found.states);
+        states
+            .map(|(model, (_, field))| snapshot::view(model, method.as_ref(), parameters, field))
+            .collect()
     }
 }
 
@@ -99,6 +153,7 @@ impl Solved {
             tolerance: None,
             calls: None,
             estimated_error: None,
+            estimated_k_error: None,
             warnings: Vec::new(),
             stopped_by: None,
             table: None,

@@ -1,10 +1,10 @@
 //! Warnings about the accuracy of a single solution. Studies measure their errors, and do not need
 //! these.
 
-use qcbench_methods::{Equilibrium, Method, Model, Properties, Space, Weights};
+use qcbench_methods::{Equilibrium, Method, Model, Properties, Space, Trapping, Weights};
 use qcbench_potentials::Readable;
 
-use super::solved::{Glided, Solved};
+use super::solved::{Critical, Glided, Solved};
 
 /// An estimated energy error gets a warning above this many eV, or if it exceeds a barrier itself.
 const LARGE_ERROR: f64 = 0.03;
@@ -12,6 +12,8 @@ const LARGE_ERROR: f64 = 0.03;
 const LARGE_SHARE: f64 = 0.002;
 /// The error of a critical stress gets a warning above this share of it.
 const LARGE_STRESS_SHARE: f64 = 0.1;
+/// The error of a critical stress intensity gets a warning above this share of it.
+const LARGE_INTENSITY_SHARE: f64 = 0.02;
 
 /// A warning if a method rests on a continuum that does not follow the potential.
 fn about_continuum(model: &Model, method: &dyn Method) -> Option<String> {
@@ -46,6 +48,21 @@ pub(super) fn about_stress(model: &Model, glided: &Glided) -> Vec<String> {
     }
     if let Some(warning) = about_continuum(model, glided.method.as_ref()) {
         warnings.push(warning);
+    }
+    warnings
+}
+
+/// A trapping range's own warnings, followed by one on its accuracy.
+pub(super) fn about_trapping(limits: &Critical<Trapping>) -> Vec<String> {
+    let mut warnings = limits.found.warnings.clone();
+    if let (Some(upper), Some(error), None) =
+        (limits.found.upper, limits.estimated_error, limits.tolerance)
+        && error > LARGE_INTENSITY_SHARE * upper.middle()
+    {
+        warnings.push(format!(
+            "the estimated error of `k_plus` and `k_minus` is large, {error:.1e} MPa√m: leave \
+             [method] out, and let --k-tolerance choose it and the sizes"
+        ));
     }
     warnings
 }

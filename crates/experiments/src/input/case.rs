@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+use super::crack::CrackSection;
 use super::crystal::CrystalSection;
 use super::defect::DefectSection;
 use super::dislocation::DislocationSection;
@@ -22,6 +23,7 @@ pub(crate) struct CaseFile {
     pub(crate) crystal: Option<CrystalSection>,
     pub(crate) defect: Option<DefectSection>,
     dislocation: Option<DislocationSection>,
+    crack: Option<CrackSection>,
     /// The section `[final]`, whose name Rust reserves.
     #[serde(rename = "final")]
     pub(crate) end: Option<DefectSection>,
@@ -39,6 +41,7 @@ impl CaseFile {
             crystal: self.crystal.as_ref(),
             defect: self.defect.as_ref(),
             dislocation: self.dislocation.as_ref(),
+            crack: self.crack.as_ref(),
             end: self.end.as_ref(),
             potential: &self.potential,
             load: self.load.as_ref(),

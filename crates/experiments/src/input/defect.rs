@@ -28,7 +28,7 @@ pub(crate) struct DefectSection {
     /// In `[final]`, the point that a dislocation glides to.
     #[serde(alias = "center")]
     centre: Option<Spanned<Centre>>,
-    /// In `[final]`, the number of equivalent positions that a dislocation glides by.
+    /// In `[final]`, the number of equivalent positions that a dislocation or a crack moves by.
     step: Option<Spanned<Finite>>,
     /// A charge, which is refused unless it is zero.
     pub(super) charge: Option<Spanned<Finite>>,
@@ -106,12 +106,11 @@ impl DefectSection {
         })
     }
 
-    /// Where a dislocation goes, if this is its `[final]`. Without a key, it glides by one step.
+    /// Where a line goes, if this is its `[final]`. Without a key, it moves by one step.
     pub(super) fn destination(&self, source: &Source) -> Result<Destination<'_>, Error> {
         let has_other_keys = self.vacancies.is_some() || self.has_point_defect_keys();
         if has_other_keys || (self.centre.is_some() && self.step.is_some()) {
-            let message =
-                "for a dislocation, [final] takes a `centre` or a `step`, and nothing else";
+            let message = "for a dislocation, [final] takes a `centre` or a `step`, and nothing else; for a crack it takes a `step`";
             return Err(source.fault(message));
         }
         Ok(match &self.centre {
@@ -125,7 +124,7 @@ impl DefectSection {
             return Err(source.fault_in(centre, "only a dislocation has a `centre`"));
         }
         if let Some(step) = &self.step {
-            return Err(source.fault_in(step, "only a dislocation has a `step`"));
+            return Err(source.fault_in(step, "only a dislocation has a `step`, or a crack"));
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! The section `[dislocation]`.
 
-use qcbench_lattice::{Columns, Dislocation, DislocationError, ScrewCore, Structure, Vec3};
+use qcbench_lattice::{Columns, Dislocation, LineError, ScrewCore, Structure, Vec3};
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -99,13 +99,7 @@ impl DislocationSection {
                 cell * Vec3::from(last.centre) - start
             }
             Destination::Steps(given) => {
-                let steps = given.map_or(1.0, |steps| steps.get_ref().0);
-                if steps.fract() != 0.0 || !(1.0..=MAX_STEPS).contains(&steps.abs()) {
-                    return Err(fault(&format!(
-                        "`step` must be a whole number, such as 1 or -1, other than 0 and at most \
-                         {MAX_STEPS}"
-                    )));
-                }
+                let steps = whole_steps(source, given)?;
                 let glide_direction = columns.axes().row(0).transpose();
                 steps * columns.glide_step() * glide_direction
             }
@@ -152,7 +146,7 @@ impl DislocationSection {
         centre: Option<&Spanned<Centre>>,
     ) -> Result<(Dislocation, Columns), Error> {
         let centre_offset = centre.map_or(0, |centre| centre.span().start);
-        let blame = |error: DislocationError| match error.key {
+        let blame = |error: LineError| match error.key {
             "burgers" => source.fault_in(&self.burgers, error),
             "line" => source.fault_in(&self.line, error),
             "plane" => source.fault_in(&self.plane, error),
@@ -184,6 +178,21 @@ impl DislocationSection {
         let columns = Columns::new(structure, &dislocation).map_err(blame)?;
         Ok((dislocation, columns))
     }
+}
+
+/// The number of equivalent positions that a line moves by, which is one unless it is given.
+pub(super) fn whole_steps(source: &Source, given: Option<&Spanned<Finite>>) -> Result<f64, Error> {
+    let Some(given) = given else {
+        return Ok(1.0);
+    };
+    let Finite(steps) = *given.get_ref();
+    if steps.fract() != 0.0 || !(1.0..=MAX_STEPS).contains(&steps.abs()) {
+        let message = format!(
+            "`step` must be a whole number, such as 1 or -1, other than 0 and at most {MAX_STEPS}"
+        );
+        return Err(source.fault_in(given, message));
+    }
+    Ok(steps)
 }
 
 /// A dislocation in words.

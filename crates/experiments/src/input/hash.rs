@@ -5,7 +5,7 @@ use sha2::{Digest, Sha256};
 use super::names;
 
 /// The sections that all methods of a study share, in the order in which they are hashed.
-const SHARED_SECTIONS: [&str; 9] = [
+const SHARED_SECTIONS: [&str; 10] = [
     "defect",
     "potential",
     "load",
@@ -15,6 +15,7 @@ const SHARED_SECTIONS: [&str; 9] = [
     "crystal",
     "dislocation",
     "final",
+    "crack",
 ];
 
 /// All that a study's results depend on, without its comments, layout, order of keys and spelling.

@@ -1,4 +1,5 @@
-//! The section `[load]`, which strains the crystal or puts a stress on a dislocation.
+//! The section `[load]`, which strains the crystal, puts a stress on a dislocation, or opens a
+//! crack.
 
 use serde::Deserialize;
 use toml::Spanned;
@@ -9,6 +10,8 @@ use crate::Error;
 
 /// No solid can be compressed to less than this share of its length.
 const LEAST_STRETCH: f64 = 0.3;
+pub(super) const ONLY_MODE_ONE: &str =
+    "a crack is opened in mode I alone: modes II and III, which shear it, are not supported";
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -17,9 +20,50 @@ pub(crate) struct LoadSection {
     strain: Option<Spanned<Vec<Spanned<Numbers>>>>,
     /// The shear stress on a dislocation, in GPa.
     pub(super) shear_stress: Option<Spanned<Finite>>,
+    /// The stress intensity of a crack, in MPa√m. A list would be one for each mode.
+    stress_intensity: Option<Spanned<Intensity>>,
+}
+
+/// A stress intensity of mode I.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "toml::Value")]
+pub(super) struct Intensity(pub(super) f64);
+
+impl TryFrom<toml::Value> for Intensity {
+    type Error = String;
+
+    fn try_from(value: toml::Value) -> Result<Self, String> {
+        if value.is_array() || value.is_table() {
+            return Err(format!(
+                "`stress_intensity` is one number, since {ONLY_MODE_ONE}"
+            ));
+        }
+        let Finite(value) = value
+            .try_into()
+            .map_err(|error: toml::de::Error| error.message().to_owned())?;
+        if value <= 0.0 {
+            return Err(format!(
+                "stress_intensity = {value} is out of range: it must be positive, since a negative \
+                 one would push the crack's faces through each other, and zero closes it"
+            ));
+        }
+        Ok(Self(value))
+    }
 }
 
 impl LoadSection {
+    /// The stress intensity of a crack, if it is given. A crack takes no other load.
+    pub(super) fn of_crack(&self, source: &Source) -> Result<Option<&Spanned<Intensity>>, Error> {
+        let refusal = "a [crack] takes no load but a `stress_intensity`";
+        if let Some(strain) = &self.strain {
+            return Err(source.fault_in(strain, format!("{refusal}: its far field is its own")));
+        }
+        if let Some(stress) = &self.shear_stress {
+            return Err(source.fault_in(stress, format!("{refusal}, since {ONLY_MODE_ONE}")));
+        }
+        Ok(self.stress_intensity.as_ref())
+    }
+
     /// The byte of the file at which the strain starts.
     pub(super) fn offset(&self) -> usize {
         self.strain.as_ref().map_or(0, |strain| strain.span().start)
@@ -37,11 +81,14 @@ impl LoadSection {
             .ok_or_else(|| source.fault("missing key `strain` in [load]"))
     }
 
-    /// The deformation gradient, if the section has one.
+    /// The deformation gradient, if the section has one. It is not that of a crack.
     pub(super) fn given_strain<const D: usize>(
         &self,
         source: &Source,
     ) -> Result<Option<[[f64; D]; D]>, Error> {
+        if let Some(given) = &self.stress_intensity {
+            return Err(source.fault_in(given, "`stress_intensity` is for a [crack]"));
+        }
         let Some(strain) = &self.strain else {
             return Ok(None);
         };

@@ -3,6 +3,7 @@
 use qcbench_lattice::{JumpError, PointDefect, Structure, Vec3};
 use qcbench_methods::{Crystal, Model};
 
+use super::crack::CrackSection;
 use super::crystal::{CrystalSection, Origin};
 use super::defect::DefectSection;
 use super::dislocation::DislocationSection;
@@ -41,28 +42,34 @@ impl<'a> ProblemSections<'a> {
             crystal,
             defect_name,
             origin,
-        } = match (self.defect, self.dislocation) {
-            (Some(defect), None) => {
+        } = match (self.defect, self.dislocation, self.crack) {
+            (None, None, Some(crack)) => self.crack(source, metal, &guess, crack, catalogue)?,
+            (_, _, Some(_)) => {
+                return Err(source.fault(
+                    "a [crack] stands in place of [defect] or [dislocation], and not beside one",
+                ));
+            }
+            (Some(defect), None, None) => {
                 self.point_defect(source, metal, defect, strain, &mut guess, catalogue)?
             }
-            (None, Some(_)) if strain.is_some() => {
+            (None, Some(_), None) if strain.is_some() => {
                 return Err(source.fault(
                     "a [dislocation] takes no [load] but a `shear_stress`: its far field is its \
                      own",
                 ));
             }
-            (None, Some(dislocation)) => {
+            (None, Some(dislocation), None) => {
                 self.dislocation(source, metal, &guess, dislocation, catalogue)?
             }
-            (Some(_), Some(_)) => {
+            (Some(_), Some(_), None) => {
                 return Err(
                     source.fault("a crystal takes either [defect] or [dislocation], not both")
                 );
             }
-            (None, None) => {
+            (None, None, None) => {
                 return Err(source.fault(
-                    "missing section [defect] or [dislocation]; an empty [defect] is the perfect \
-                     crystal",
+                    "missing section [defect] or [dislocation] or [crack]; an empty [defect] is \
+                     the perfect crystal",
                 ));
             }
         };
@@ -70,7 +77,7 @@ impl<'a> ProblemSections<'a> {
         let mut warnings = crystal.warnings().to_vec();
         let mut chemical_potentials: Vec<(u8, f64)> = Vec::new();
         for (name, &Finite(value)) in &metal.chemical_potentials {
-            // A dislocation neither adds nor removes atoms.
+            // A line neither adds nor removes atoms.
             if self.defect.is_some()
                 && let Some(index) = guess.species.find(name)
             {
@@ -121,6 +128,7 @@ impl<'a> ProblemSections<'a> {
     fn strain(&self, source: &Source) -> Result<Option<Strain>, Error> {
         let strain = match self.load {
             None => None,
+            Some(_) if self.crack.is_some() => None,
             Some(load) if self.dislocation.is_some() => load.given_strain(source)?,
             Some(load) => Some(load.strain(source)?),
         };
@@ -164,6 +172,29 @@ impl<'a> ProblemSections<'a> {
             crystal = crystal.under_shear_stress(stress);
             defect_name = format!("{defect_name} under {stress} GPa");
         }
+        Ok(WithDefect {
+            crystal,
+            defect_name,
+            origin,
+        })
+    }
+
+    fn crack(
+        &self,
+        source: &Source,
+        metal: &CrystalSection,
+        guess: &Guess,
+        section: &CrackSection,
+        catalogue: &Catalogue,
+    ) -> Result<WithDefect, Error> {
+        section.check(source, &guess.structure)?;
+        let stress_intensity = match self.load {
+            Some(load) => load.of_crack(source)?,
+            None => None,
+        };
+        let end = self.end.map(|end| end.destination(source)).transpose()?;
+        let (host, origin) = metal.host(source, self.potential, guess, catalogue)?;
+        let (crystal, defect_name) = section.in_crystal(source, host, stress_intensity, end)?;
         Ok(WithDefect {
             crystal,
             defect_name,

@@ -4,12 +4,13 @@
 //! |---|---|
 //! | `encoding`, `source`, `diagnosis` | A file's text, and errors that point into it. |
 //! | `values`, `names`, `sizes`, `species` | The values of single keys. |
-//! | `crystal`, `potential`, `table`, `defect`, `point_defect`, `dislocation`, `load`, `stability` | The sections that state a problem. |
+//! | `crystal`, `potential`, `table`, `defect`, `point_defect`, `dislocation`, `crack`, `load`, `stability` | The sections that state a problem. |
 //! | `sections`, `metal`, `problem` | The problem that those sections make together. |
 //! | `method`, `points`, `solver` | The sections that state the numerics. |
 //! | `case`, `study`, `hash` | Whole files, and what identifies a study. |
 
 mod case;
+mod crack;
 mod crystal;
 mod defect;
 mod diagnosis;
@@ -43,6 +44,6 @@ pub(crate) use problem::NO_JUMP_IN_THE_PLANE;
 pub(crate) use sections::Stated;
 pub(crate) use solver::default_options;
 pub(crate) use source::Source;
-pub(crate) use stability::StabilitySection;
+pub(crate) use stability::{CrystalLoad, StabilitySection};
 pub(crate) use study::{Entry, ReferenceSection, StudyFile};
 pub(crate) use values::Text;

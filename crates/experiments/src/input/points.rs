@@ -68,14 +68,16 @@ impl MethodSection {
             };
             return Ok(all.iter().map(point).collect());
         }
-        let order = self.given_order()?.unwrap_or(Order::Linear);
+        let space = model.map_or(Space::Plane, Model::space);
+        let order = self
+            .given_order()?
+            .unwrap_or(space.usual_order(method.regions()));
         let leading_size = self.leading_size(method)?;
         let count = self.point_count();
         if self.list_lengths().iter().any(|&length| length != count) {
             return Err("the lists for ra, k and n differ in length".into());
         }
 
-        let space = model.map_or(Space::Plane, Model::space);
         let mut scaling = method.scaling_in(space, self.preset(), order);
         if let Some(Finite(exponent)) = self.grading {
             scaling.grading.exponent = exponent;

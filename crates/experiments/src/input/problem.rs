@@ -2,10 +2,11 @@
 
 use qcbench_methods::{InputError, Model, Problem};
 
+use super::load::ONLY_MODE_ONE;
 use super::names::counted;
 use super::sections::{ProblemSections, Stated};
 use super::source::Source;
-use super::stability::StabilitySection;
+use super::stability::{CrystalLoad, StabilitySection};
 use crate::{Catalogue, Error};
 
 pub(crate) const NO_JUMP_IN_THE_PLANE: &str =
@@ -20,9 +21,10 @@ impl ProblemSections<'_> {
         }
     }
 
-    /// The unloaded dislocation whose critical stress is to be found.
-    pub(crate) fn resolve_for_glide(
+    /// The dislocation or the crack whose critical load is to be found.
+    pub(crate) fn resolve_for(
         &self,
+        load: CrystalLoad,
         source: &Source,
         stability: Option<&StabilitySection>,
         catalogue: &Catalogue,
@@ -30,19 +32,55 @@ impl ProblemSections<'_> {
         if let Some(section) = stability {
             section.forbid_planar_keys(source)?;
         }
-        if self.dislocation.is_none() || self.load.is_some() || self.end.is_some() {
-            let message = "the load `glide` needs a [dislocation], and takes no [load] or [final]";
+        let (has_defect, section) = match load {
+            CrystalLoad::Glide => (self.dislocation.is_some(), "dislocation"),
+            CrystalLoad::Opening => (self.crack.is_some(), "crack"),
+        };
+        if load == CrystalLoad::Glide {
+            self.forbid_crack(source)?;
+        }
+        // The case of a crack may keep what it has for `solve` and `barrier`.
+        let has_load = self.load.is_some() || self.end.is_some();
+        if !has_defect || (has_load && load == CrystalLoad::Glide) {
+            let message = format!(
+                "the load `{}` needs a [{section}], and takes no [load] or [final]",
+                load.name()
+            );
             return Err(source.fault(message));
         }
-        self.resolve(source, catalogue)
+        if let Some(load) = self.load {
+            load.of_crack(source)?;
+        }
+        let unloaded = Self {
+            load: None,
+            end: None,
+            ..*self
+        };
+        let mut stated = unloaded.resolve(source, catalogue)?;
+        if has_load {
+            let warning = "`stability` starts from Griffith's K, and ignores [load] and [final]";
+            stated.warnings.push(warning.into());
+        }
+        Ok(stated)
+    }
+
+    /// Refuses a crack under any load but its own.
+    fn forbid_crack(&self, source: &Source) -> Result<(), Error> {
+        if self.crack.is_some() {
+            let message =
+                format!("a [crack] takes only `load = \"opening\"`, since {ONLY_MODE_ONE}");
+            return Err(source.fault(message));
+        }
+        Ok(())
     }
 
     /// Refuses a metal where a critical strain is asked for.
     pub(crate) fn forbid_crystal(&self, source: &Source) -> Result<(), Error> {
+        self.forbid_crack(source)?;
         if self.crystal.is_some() || self.dislocation.is_some() {
             return Err(source.fault(
                 "critical strains are for the chain and the triangular lattice: a metal has only \
-                 `load = \"glide\"`, for a dislocation",
+                 `load = \"glide\"`, for a dislocation, and `load = \"opening\"`, for a crack",
             ));
         }
         Ok(())
@@ -54,6 +92,9 @@ impl ProblemSections<'_> {
         }
         if self.dislocation.is_some() {
             return Err(source.fault("a [dislocation] needs a [crystal] section"));
+        }
+        if self.crack.is_some() {
+            return Err(source.fault("a [crack] needs a [crystal] section"));
         }
         let Some(defect) = self.defect else {
             let message =

@@ -3,6 +3,7 @@
 
 use qcbench_methods::Model;
 
+use super::crack::CrackSection;
 use super::crystal::CrystalSection;
 use super::defect::DefectSection;
 use super::dislocation::DislocationSection;
@@ -11,10 +12,12 @@ use super::potential::PotentialSection;
 use super::table::TableFile;
 
 /// The sections of a file that make up a [`Model`].
+#[derive(Clone, Copy)]
 pub(crate) struct ProblemSections<'a> {
     pub(crate) crystal: Option<&'a CrystalSection>,
     pub(crate) defect: Option<&'a DefectSection>,
     pub(crate) dislocation: Option<&'a DislocationSection>,
+    pub(crate) crack: Option<&'a CrackSection>,
     /// The section `[final]`.
     pub(crate) end: Option<&'a DefectSection>,
     pub(crate) potential: &'a PotentialSection,

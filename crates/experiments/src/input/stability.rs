@@ -25,10 +25,30 @@ pub(crate) struct StabilitySection {
     pub(crate) regions: Option<Spanned<String>>,
 }
 
+/// A load that a defect in a crystal can be put under.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum CrystalLoad {
+    /// A shear stress on a dislocation.
+    Glide,
+    /// A stress intensity on a crack.
+    Opening,
+}
+
+impl CrystalLoad {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Glide => "glide",
+            Self::Opening => "opening",
+        }
+    }
+}
+
 impl StabilitySection {
-    /// Whether the section asks for a dislocation's critical stress.
-    pub(crate) fn is_glide(&self) -> bool {
-        normalise(self.load.get_ref()) == "glide"
+    /// The section's load, if it is one for a crystal.
+    pub(crate) fn crystal_load(&self) -> Option<CrystalLoad> {
+        let name = normalise(self.load.get_ref());
+        let loads = [CrystalLoad::Glide, CrystalLoad::Opening];
+        loads.into_iter().find(|load| load.name() == name)
     }
 
     /// Refuses the keys that only the critical strains of the plane have.
@@ -39,8 +59,10 @@ impl StabilitySection {
             || self.rays.is_some()
             || self.regions.is_some()
         {
-            let message =
-                "the load `glide` takes no `start`, `direction`, `shear`, `rays` or `regions`";
+            let message = format!(
+                "the load `{}` takes no `start`, `direction`, `shear`, `rays` or `regions`",
+                normalise(self.load.get_ref())
+            );
             return Err(source.fault_in(&self.load, message));
         }
         Ok(())

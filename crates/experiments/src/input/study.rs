@@ -5,6 +5,7 @@ use std::sync::Arc;
 use qcbench_methods::Method;
 use serde::Deserialize;
 
+use super::crack::CrackSection;
 use super::crystal::CrystalSection;
 use super::defect::DefectSection;
 use super::dislocation::DislocationSection;
@@ -36,6 +37,7 @@ pub(crate) struct StudyFile {
     pub(crate) claims: Option<Text>,
     crystal: Option<CrystalSection>,
     dislocation: Option<DislocationSection>,
+    crack: Option<CrackSection>,
     pub(crate) defect: Option<DefectSection>,
     /// The section `[final]`, whose name Rust reserves.
     #[serde(rename = "final")]
@@ -55,6 +57,7 @@ impl StudyFile {
             crystal: self.crystal.as_ref(),
             defect: self.defect.as_ref(),
             dislocation: self.dislocation.as_ref(),
+            crack: self.crack.as_ref(),
             end: self.end.as_ref(),
             potential: &self.potential,
             load: self.load.as_ref(),

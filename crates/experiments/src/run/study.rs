@@ -202,17 +202,21 @@ fn shared_problem(
     catalogue: &Catalogue,
 ) -> Result<Option<Stated>, Error> {
     let sections = file.sections();
-    let stated = match &file.stability {
-        None => sections.resolve(source, catalogue)?,
-        Some(section) if section.is_glide() => {
-            sections.resolve_for_glide(source, Some(section), catalogue)?
+    let Some(section) = &file.stability else {
+        if sections.crack.is_some() {
+            return Err(source.fault(
+                "a study of a [crack] needs [stability] with `load = \"opening\"`: a crack's \
+                 displacement and its energy have no limit to be compared with",
+            ));
         }
-        Some(_) => {
-            sections.forbid_crystal(source)?;
-            return Ok(None);
-        }
+        return sections.resolve(source, catalogue).map(Some);
     };
-    Ok(Some(stated))
+    match section.crystal_load() {
+        Some(load) => sections
+            .resolve_for(load, source, Some(section), catalogue)
+            .map(Some),
+        None => sections.forbid_crystal(source).map(|()| None),
+    }
 }
 
 /// A study's name as a file name. Each run of characters other than letters, digits and underscores

@@ -126,7 +126,7 @@ pub(crate) trait HessianProducts<const U: usize>: Sync {
 
 /// The largest relative change of distance that a step can make between atoms that lie `nearest`
 /// apart.
-pub(super) fn step_strain(step: &[Vector<3>], nearest: f64) -> f64 {
+pub(crate) fn step_strain(step: &[Vector<3>], nearest: f64) -> f64 {
     // The factor 2 allows for two neighbours that move in opposite directions.
     2.0 * vector::max_norm(step) / nearest
 }

@@ -6,11 +6,17 @@
 //! of the whole crystal costs nothing. Where T = 1, the subtracted continuum cancels that of the
 //! whole mesh, so neither is evaluated there.
 //!
+//! The faces of a crack have a surface stress, which the continuum lacks. It pulls on the cluster
+//! as a whole. Without ū the blending region would bear the reaction, so that force is measured at
+//! u = 0, and acts on ū as a dead load.
+//!
 //! With several atoms in a cell, v also has the shifts that go with the taper's own strain. The
 //! other way, to subtract the energy of their absence, is unstable in silicon if the taper is
 //! narrow.
 
-use qcbench_solvers::{Block, BlockMatrix, Jacobian, Noise, System, Vector, vector};
+use std::sync::OnceLock;
+
+use qcbench_solvers::{Block, BlockMatrix, Jacobian, Noise, System, Vector, parallel, vector};
 
 use super::{Atomistic, EnergyError, HessianProducts};
 use crate::engine::assembly::Assembly;
@@ -30,6 +36,8 @@ pub(crate) struct Cluster<const U: usize> {
     /// The plain blend of energies, whose Hessian is close to this method's and serves to
     /// precondition it. It is `None` if the atoms have no matrix.
     blended_energy: Option<Assembly<U>>,
+    /// Whether free faces pull on the cluster, and the gradient in ū that this gives once it is known.
+    pull_of_faces: Option<OnceLock<Vector<U>>>,
 }
 
 impl<const U: usize> Cluster<U> {
@@ -55,13 +63,39 @@ impl<const U: usize> Cluster<U> {
             taper,
             averaged_nodes,
             blended_energy: has_matrix.then(|| Assembly::weighted(body, &blend)),
+            pull_of_faces: body.has_free_faces().then(OnceLock::new),
         }
+    }
+
+    /// ū.
+    fn mean(&self, u: &[Vector<U>]) -> Vector<U> {
+        let sum: Vector<U> = self.averaged_nodes.iter().map(|&node| u[node]).sum();
+        sum / self.averaged_nodes.len() as f64
+    }
+
+    /// Shares a gradient in ū among the averaged nodes.
+    fn add_through_mean(&self, gradient: Vector<U>, sum: &mut [Vector<U>]) {
+        let share = gradient / self.averaged_nodes.len() as f64;
+        for &node in &self.averaged_nodes {
+            sum[node] += share;
+        }
+    }
+
+    /// The net gradient of the cluster at u = 0, if it has free faces.
+    fn pull_of_faces(&self) -> Option<Vector<U>> {
+        let measure = || {
+            let mut gradient = vector::zeros(self.taper.len());
+            self.energy
+                .residual(&vector::zeros(self.taper.len()), &mut gradient);
+            self.untaper(&mut gradient);
+            gradient.iter().sum()
+        };
+        Some(*parallel::cached(self.pull_of_faces.as_ref()?, measure))
     }
 
     /// v = T·(u − ū).
     fn tapered(&self, u: &[Vector<U>]) -> Vec<Vector<U>> {
-        let sum: Vector<U> = self.averaged_nodes.iter().map(|&node| u[node]).sum();
-        let mean = sum / self.averaged_nodes.len() as f64;
+        let mean = self.mean(u);
         let mut v = vector::from_fn(u.len(), |node| self.taper[node] * (u[node] - mean));
         for cell in &self.shifts {
             let sum: Vector<U> = cell.iter().map(|&(node, _)| u[node] - mean).sum();
@@ -72,27 +106,29 @@ impl<const U: usize> Cluster<U> {
         v
     }
 
-    /// Turns a gradient in v into one in u, by the chain rule, and adds it to `sum`.
-    fn add_untapered(&self, mut gradient: Vec<Vector<U>>, sum: &mut [Vector<U>]) {
+    /// Turns a gradient in v into one in u − ū, by the chain rule.
+    fn untaper(&self, gradient: &mut [Vector<U>]) {
         let through_shifts = Vec::from_iter(self.shifts.iter().map(|cell| {
             let forces = cell
                 .iter()
                 .map(|(node, shift)| shift.tr_mul(&gradient[*node]));
             forces.sum::<Vector<U>>() / cell.len() as f64
         }));
-        vector::update(&mut gradient, &self.taper, |force, taper| *force *= *taper);
+        vector::update(gradient, &self.taper, |force, taper| *force *= *taper);
         for (cell, force) in self.shifts.iter().zip(through_shifts) {
             for &(node, _) in cell {
                 gradient[node] += force;
             }
         }
+    }
+
+    /// Turns a gradient in v into one in u, and adds it to `sum`.
+    fn add_untapered(&self, mut gradient: Vec<Vector<U>>, sum: &mut [Vector<U>]) {
+        self.untaper(&mut gradient);
         // Each averaged node also moves ū, and so takes an equal part of the reaction to the net
         // force.
         let net_force: Vector<U> = gradient.iter().sum();
-        let reaction = net_force / self.averaged_nodes.len() as f64;
-        for &node in &self.averaged_nodes {
-            gradient[node] -= reaction;
-        }
+        self.add_through_mean(-net_force, &mut gradient);
         vector::add_scaled(sum, 1.0, &gradient);
     }
 }
@@ -100,8 +136,13 @@ impl<const U: usize> Cluster<U> {
 /// The subtractive method has an energy, so it never gets a `scale` for its forces.
 impl<const U: usize> Atomistic<U> for Cluster<U> {
     fn add_gradient(&self, u: &[Vector<U>], _: Option<&[f64]>, gradient: &mut [Vector<U>]) -> f64 {
+        let mut energy = 0.0;
+        if let Some(pull) = self.pull_of_faces() {
+            self.add_through_mean(pull, gradient);
+            energy = pull.dot(&self.mean(u));
+        }
         let mut gradient_in_v = vector::zeros(u.len());
-        let energy = self.energy.residual(&self.tapered(u), &mut gradient_in_v);
+        energy += self.energy.residual(&self.tapered(u), &mut gradient_in_v);
         self.add_untapered(gradient_in_v, gradient);
         energy
     }

@@ -45,6 +45,11 @@ pub(crate) trait CellGeometry: Sync {
     /// The mesh's node at a cell, or `NO_NODE`.
     fn mesh_node(&self, site: [i32; 3]) -> u32;
 
+    /// Whether a crack runs between two neighbouring cells.
+    fn are_parted(&self, _cells: [[i32; 3]; 2]) -> bool {
+        false
+    }
+
     /// Where an atom lies in the coordinates in which the displacement is smooth, in Å.
     fn smooth_position(&self, site: [i32; 3], slot: usize) -> Vec3;
 }
@@ -78,7 +83,13 @@ impl Stencil {
                 site[axis] += step;
                 site
             });
-            let nodes = sites.map(|site| geometry.mesh_node(site));
+            let nodes = sites.map(|site| {
+                if geometry.are_parted([cell.site, site]) {
+                    NO_NODE
+                } else {
+                    geometry.mesh_node(site)
+                }
+            });
             // Without any neighbour, the difference is zero over the whole distance.
             if nodes != [NO_NODE; 2] {
                 for side in 0..2 {

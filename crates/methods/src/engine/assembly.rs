@@ -31,6 +31,8 @@ pub struct Assembly<const U: usize = 2> {
     /// The uniform deformation that displacements are measured from.
     deformation: Block<U>,
     pub(super) tuning: Tuning,
+    /// The rounding error that very large elements add to the energy.
+    pub(super) rounding_of_continuum: f64,
 }
 
 /// A term, and in a force method the weight of its force at each node.
@@ -65,6 +67,12 @@ impl<const U: usize> Assembly<U> {
             }
             Some(vector::from_fn(nodes, |node| weight(body.beta(node))))
         };
+        let mut tuning = body.tuning();
+        // A crack strains the blend so much that shells of neighbours lie at the cutoff, where the
+        // stiffness can jump. Two continua that nearly cancel must both follow that at once.
+        if body.has_free_faces() && equations.subtracts_cluster() {
+            tuning.matrix_slack.fill(0.0);
+        }
         Self {
             atoms,
             continuum,
@@ -74,7 +82,8 @@ impl<const U: usize> Assembly<U> {
             load,
             nodes,
             deformation: body.deformation(),
-            tuning: body.tuning(),
+            tuning,
+            rounding_of_continuum: body.rounding_of_continuum(),
         }
     }
 

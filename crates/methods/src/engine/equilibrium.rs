@@ -40,6 +40,8 @@ pub struct Equilibrium {
     /// The formation energy in a periodic cell, before the correction for its periodic images, in
     /// eV.
     pub cell_energy: Option<f64>,
+    /// How far a crack's faces have moved apart two lattice constants behind its tip, in Å.
+    pub tip_opening: Option<f64>,
     /// The barrier from this state to another, if one was asked for. The estimated error is then
     /// the barrier's.
     pub barrier: Option<Box<Barrier>>,
@@ -77,6 +79,7 @@ pub(crate) struct Findings {
     /// The amount to add to the energy of a periodic cell to get that of the infinite crystal.
     pub(crate) correction: Option<f64>,
     pub(crate) properties: Option<Properties>,
+    pub(crate) tip_opening: Option<f64>,
     pub(crate) final_state: Option<String>,
     pub(crate) warnings: Vec<String>,
 }

@@ -22,7 +22,9 @@ impl<const U: usize> System<U> for Assembly<U> {
     }
 
     fn noise(&self) -> Noise {
-        self.atoms.noise().unwrap_or(self.tuning.noise)
+        let mut noise = self.atoms.noise().unwrap_or(self.tuning.noise);
+        noise.energy += self.rounding_of_continuum;
+        noise
     }
 
     fn has_analytic_hessian(&self) -> bool {

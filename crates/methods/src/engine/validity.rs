@@ -48,6 +48,14 @@ impl Breakdown {
         }
     }
 
+    /// The breakdown of a defect that has outgrown its atomistic region.
+    pub(crate) fn of_region(message: String) -> Self {
+        Self {
+            size_may_help: true,
+            ..Self::of_atoms(message)
+        }
+    }
+
     /// A breakdown of the atomic structure as a whole, and not at one place.
     pub(crate) fn of_atoms(message: String) -> Self {
         Self {

@@ -42,6 +42,16 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
         true
     }
 
+    /// Whether the crystal has free faces that run out of the atomistic region.
+    fn has_free_faces(&self) -> bool {
+        false
+    }
+
+    /// The rounding error that very large elements add to the energy.
+    fn rounding_of_continuum(&self) -> f64 {
+        0.0
+    }
+
     fn tuning(&self) -> Tuning;
 
     /// Lets the body choose a cheaper form of the atoms' Hessian, once it has seen a first guess.

@@ -1,4 +1,4 @@
-//! A problem in any of the three geometries, so that cases and studies need not know which they
+//! A problem in any of the geometries, so that cases and studies need not know which they
 //! have.
 
 use qcbench_lattice::DefectGeometry;
@@ -9,8 +9,8 @@ use qcbench_solvers::{SolverOptions, parallel};
 use super::{metal, triangular};
 use crate::engine::numbers::restore;
 use crate::{
-    Crystal, Displacement, Equilibrium, Geometry, InputError, Loading, Method, Parameters, Preset,
-    Problem, Radii, Sizing, SolveError, Space,
+    Crystal, Displacement, Equilibrium, Geometry, InputError, Loading, Method, Opening, Parameters,
+    Preset, Problem, Radii, Sizing, SolveError, Space,
 };
 
 /// A defect, a potential and a load.
@@ -38,6 +38,11 @@ impl Model {
         } else {
             None
         }
+    }
+
+    /// The crack, if the defect is one.
+    pub fn crack(&self) -> Option<&Opening> {
+        self.crystal()?.opening()
     }
 
     /// All that has been asked of the potential so far, if that is counted.

@@ -139,7 +139,11 @@ impl Crystal {
                 field.gradient([site, site + Site::new(step, 0), site + Site::new(0, step)])
             };
             let unit = self.lattice_constant();
-            let gradient = 0.5 * (on_triangle(1) + on_triangle(-1)) / unit;
+            // At a crack's face, only the triangle on the solid side counts.
+            let is_solid = |step: i32| !columns.are_parted(&[site, site + Site::new(0, step)]);
+            let [above, below] =
+                [1, -1].map(|step| on_triangle(if is_solid(step) { step } else { -step }));
+            let gradient = 0.5 * (above + below) / unit;
             let in_plane = Mat3::from_diagonal(&Vec2::repeat(unit).push(0.0));
             field.at(site) + self.move_within_cell(columns.atoms(), slot, &gradient, &in_plane)
         })

@@ -95,7 +95,7 @@ fn unmet_need(method: &dyn Method, space: Space, kind: PotentialKind) -> Option<
         Extra::Reconstruction(_) if !has_one_shell => {
             Some("a potential with one shell on the triangular lattice")
         }
-        Extra::HarmonicExterior if space == Space::Dislocation => Some("a point defect"),
+        Extra::HarmonicExterior if space.is_line() => Some("a point defect"),
         Extra::HarmonicExterior
             if matches!(
                 kind,

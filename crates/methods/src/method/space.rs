@@ -14,12 +14,30 @@ pub enum Space {
     PointDefect,
     /// A straight dislocation, where |∇u| ∼ r⁻²·ln r beyond the elastic field.
     Dislocation,
+    /// A straight crack, where |∇u| ∼ 1/r beyond the elastic field. Its rates are those of the error
+    /// of a critical stress intensity, since ‖∇u‖ has no limit.
+    Crack,
 }
 
 impl Space {
     /// The dimension of the mesh.
     pub fn dimension(self) -> u32 {
         if self == Self::PointDefect { 3 } else { 2 }
+    }
+
+    /// Whether the crystal repeats along a line.
+    pub(crate) fn is_line(self) -> bool {
+        matches!(self, Self::Dislocation | Self::Crack)
+    }
+
+    /// The order of the elements, unless the user gives one. Around a crack linear elements would
+    /// have to be so small that they cost more.
+    pub fn usual_order(self, regions: Regions) -> Order {
+        if self == Self::Crack && regions.are_coupled() {
+            Order::Quadratic
+        } else {
+            Order::Linear
+        }
     }
 
     /// Converts a scaling for the plane into one that balances the same errors in this kind of
@@ -44,6 +62,13 @@ impl Space {
                 let exponent = if is_linear { exponent } else { exponent - 1.0 };
                 scaling.n = PowerLaw::new(4.0 * factor.sqrt(), exponent.max(2.0));
             }
+            Self::Crack => {
+                // The boundary's error falls only as 1/√n, but a further ring costs little.
+                scaling.n = PowerLaw::new(1e6, 0.0);
+                // An element's error reaches the tip weakened by only 1/√r, so the elements grow slowly.
+                scaling.grading.exponent = 1.25;
+                scaling.grading.spacing *= if is_linear { 1.5 } else { 2.0 };
+            }
         }
         scaling
     }
@@ -66,6 +91,10 @@ impl Space {
             }
             // The Cauchy–Born error in the elastic field falls no faster than 1/DoF.
             Self::Dislocation => planar.max(-1.0),
+            // The continuum lacks the stress of the faces, which changes K as 1/ra. A clamped boundary
+            // changes it as 1/√n.
+            Self::Crack if regions.are_coupled() => planar.max(-0.5),
+            Self::Crack => 0.5 * planar,
             Self::Plane | Self::PointDefect => planar,
         }
     }

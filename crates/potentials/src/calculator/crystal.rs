@@ -21,12 +21,12 @@ const EMPTY_CUBE: f64 = 20.0;
 #[derive(Clone, Debug)]
 pub struct ProbedCrystal {
     calculator: SharedCalculator,
-    specimen: Specimen,
+    pub(crate) specimen: Specimen,
     symbols: Vec<&'static str>,
     pub(crate) species: Vec<Element>,
     arrangement: Arrangement,
     nearest: f64,
-    density: Arc<Density>,
+    pub(crate) density: Arc<Density>,
     /// The stiffness of the softest phonon along the axes of symmetry.
     pub(crate) softest_phonon: f64,
     surface: SurfaceForces,

@@ -11,6 +11,7 @@ use std::f64::consts::{PI, TAU};
 use nalgebra::{Complex, Matrix6, Vector6};
 use qcbench_lattice::{Mat3, Vec2, Vec3};
 
+use super::polar::radial_stiffnesses;
 use crate::Tangent;
 
 /// The number of angles in [0, π). The integrands are analytic and periodic, so sums converge
@@ -34,15 +35,7 @@ impl FarField {
     /// If the stiffness is singular.
     pub fn new(stiffness: &Tangent<3>, burgers: Vec3) -> Self {
         let angles = || (0..ANGLES).map(|step| PI * f64::from(step) / f64::from(ANGLES));
-        let local = |angle: f64| {
-            let m = Vec3::new(angle.cos(), angle.sin(), 0.0);
-            let n = Vec3::new(-angle.sin(), angle.cos(), 0.0);
-            let compliance = stiffness
-                .between(n, n)
-                .try_inverse()
-                .expect("an elliptic stiffness has an invertible acoustic tensor");
-            (stiffness.between(m, m), stiffness.between(n, m), compliance)
-        };
+        let local = |angle| radial_stiffnesses(stiffness, angle);
         let mut system = Matrix6::zeros();
         for (mm, nm, compliance) in angles().map(local) {
             let blocks = [

@@ -7,8 +7,9 @@ use crate::eam::minima::{self, Minimum, minima};
 use crate::eam::repairs;
 use crate::own::OwnPotential;
 use crate::{
-    Arrangement, Bulk, CalculatorError, EamCrystal, Element, Material, Metal, MetalError,
-    OwnCrystal, ProbedCrystal, Readable, SharedCalculator, Solid, StillingerWeber,
+    Arrangement, Bulk, CalculatorError, EamCrystal, Element, JOULES_PER_SQUARE_METRE, Material,
+    Metal, MetalError, OwnCrystal, ProbedCrystal, Readable, SharedCalculator, Solid,
+    StillingerWeber,
 };
 
 /// A lattice constant that differs from the expected one by more than this fraction gets a warning.
@@ -19,8 +20,6 @@ const FAR: f64 = 0.25;
 /// A stacking-fault energy is negative below this many mJ/m². A short cutoff makes it zero, but for
 /// rounding.
 const NEGATIVE_FAULT: f64 = -0.05;
-/// eV/Å² in mJ/m².
-const MILLIJOULES_PER_SQUARE_METRE: f64 = 16_021.766_34;
 
 /// The stable perfect crystal of a potential.
 #[derive(Clone, Debug)]
@@ -310,7 +309,7 @@ impl Host {
         let Some(energy) = self.solid.stacking_fault_energy() else {
             return Ok(None);
         };
-        let energy = MILLIJOULES_PER_SQUARE_METRE * energy;
+        let energy = 1e3 * JOULES_PER_SQUARE_METRE * energy;
         self.solid.check()?;
         if energy < NEGATIVE_FAULT {
             let preference = if self.structure().has_basis() {

@@ -7,6 +7,9 @@ use crate::{Bulk, Readable, Response};
 /// eV/Å³ in GPa.
 pub const GIGAPASCALS: f64 = 160.217_663_4;
 
+/// eV/Å² in J/m².
+pub const JOULES_PER_SQUARE_METRE: f64 = 0.1 * GIGAPASCALS;
+
 /// The material constants of a perfect crystal at zero stress.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

@@ -10,5 +10,5 @@ pub use arrangement::Arrangement;
 pub(crate) use arrangement::Symmetry;
 pub use elements::Element;
 pub use host::Host;
-pub use material::{GIGAPASCALS, Material};
+pub use material::{GIGAPASCALS, JOULES_PER_SQUARE_METRE, Material};
 pub use solid::Solid;

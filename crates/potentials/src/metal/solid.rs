@@ -1,6 +1,7 @@
 use qcbench_lattice::{Mat3, UnitCell};
 
 use crate::own::OwnPotential;
+use crate::small_cells::specimen::Specimen;
 use crate::{
     Arrangement, BasisConstants, Bulk, CalculatorError, Calls, EamCrystal, Element, ForceConstants,
     Jumps, OwnCrystal, ProbedCrystal, Response, Shifts, Traits, softest_long_wave,
@@ -47,6 +48,44 @@ impl Solid {
             Source::Own(crystal) => Some(crystal),
             Source::Probed(_) => None,
         }
+    }
+
+    /// Its potential, as that is examined on small cells.
+    pub(crate) fn specimen(&self) -> Specimen {
+        match self.source() {
+            Source::Own(crystal) => crystal.potential().specimen(),
+            Source::Probed(crystal) => crystal.specimen.clone(),
+        }
+    }
+
+    /// Fits a density that is a polynomial to the crystal's own energy, under each of some
+    /// `shapes` of strain times each of some `factors`. The fitted strains must stay below about
+    /// 0.1. For each factor and each shape, it returns the energy density that the fit still
+    /// lacks. That is empty if the density is exact already.
+    ///
+    /// # Errors
+    /// If a calculator fails.
+    pub fn fit_density(
+        &mut self,
+        shapes: &[Mat3],
+        factors: &[f64],
+    ) -> Result<Vec<Vec<f64>>, CalculatorError> {
+        let density = match self.source() {
+            _ if self.embedded().is_some() && self.arrangement().count() == 1 => {
+                return Ok(Vec::new());
+            }
+            Source::Own(crystal) => crystal.density(),
+            Source::Probed(crystal) => &crystal.density,
+        };
+        let (fitted, misfits) =
+            self.specimen()
+                .fit(density, self.arrangement(), shapes, factors)?;
+        match self {
+            Self::Embedded(crystal) => crystal.own.set_density(fitted),
+            Self::Covalent(crystal) => crystal.set_density(fitted),
+            Self::Probed(crystal) => crystal.density = fitted.into(),
+        }
+        Ok(misfits)
     }
 
     /// What its potential costs, how noisy it is, and what it can give.

@@ -138,6 +138,7 @@ impl Specimen {
             stress,
             stiffness: of_stress(&slopes).symmetric_part(),
             third,
+            correction: Default::default(),
         };
         Ok(Density {
             site_energy: at_rest.density * crystal.volume(),

@@ -18,7 +18,7 @@ const SURFACE_PLANES: usize = 36;
 const SURFACE_ATOMS: usize = 144;
 /// The least thickness of that slab, and the vacuum between its surfaces, in Å.
 const THINNEST: f64 = 24.0;
-const VACUUM: f64 = 25.0;
+pub(super) const VACUUM: f64 = 25.0;
 /// About how far the atoms near the rim of a small cluster move, in Å.
 const SCATTER: f64 = 0.02;
 /// A compound whose surfaces exert more than this many eV/Å on the middle of a slab is ionic.
@@ -57,6 +57,18 @@ fn low_index_planes(structure: &Structure) -> Vec<PlaneCell> {
 /// A stack of planes, turned so that its normal is z. Its atoms are listed plane by plane. Its
 /// third edge gains the vector `slip` in units of a, which leaves a fault between its two ends.
 fn slab(crystal: &Arrangement, plane: &PlaneCell, planes: usize, slip: Vec3) -> Cell {
+    let first_site = crystal.structure.sublattices()[0].position;
+    slab_above(crystal, plane, planes, slip, first_site)
+}
+
+/// The same stack, with its atoms on or above the plane through `base`.
+pub(super) fn slab_above(
+    crystal: &Arrangement,
+    plane: &PlaneCell,
+    planes: usize,
+    slip: Vec3,
+    base: Vec3,
+) -> Cell {
     let [first, second] = plane.in_plane;
     let third = plane.upright(planes as f64 * plane.step + slip);
     let edges = UnitCell::spanned_by([first, second, third]);
@@ -64,7 +76,7 @@ fn slab(crystal: &Arrangement, plane: &PlaneCell, planes: usize, slip: Vec3) -> 
     let mut sites = Vec::new();
     for number in 0..planes {
         for (index, sublattice) in sublattices.iter().enumerate() {
-            let arm = sublattice.position - sublattices[0].position;
+            let arm = sublattice.position - base;
             let own_plane = (arm.dot(&plane.normal()) / plane.spacing() + 1e-9).floor();
             let position = arm + (number as f64 - own_plane) * plane.step;
             let mut fractions = edges.fractional(position);

@@ -8,8 +8,8 @@ use qcbench_report::export;
 
 use crate::{Error, ExportFormat, Relaxed};
 
-/// The barrier of a jump in a metal. Energies are in eV, and for a dislocation they are for one
-/// period.
+/// The barrier of a jump in a metal. Energies are in eV, and for a dislocation or a crack they
+/// are for one period.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Barrier {
@@ -19,6 +19,9 @@ pub struct Barrier {
     pub reverse_barrier: f64,
     /// In a periodic cell, the barrier before its correction for the images.
     pub cell_barrier: Option<f64>,
+    /// For a crack, how far `barrier` − `reverse_barrier` misses its exact value, as a share of the
+    /// energy of the new faces. It is zero in the infinite crystal.
+    pub imbalance: Option<f64>,
     /// The estimated error of either, against the infinite crystal.
     pub estimated_energy_error: Option<f64>,
     /// Points along the path: their position from 0 to 1, and their energy above the first state.
@@ -44,8 +47,11 @@ impl Barrier {
             .barrier
             .clone()
             .expect("a jump has a barrier");
+        let crystal = solved.model.crystal();
+        let imbalance = crystal.and_then(|it| it.imbalance(found.forward, found.reverse));
         Self {
             barrier: found.forward,
+            imbalance: imbalance.map(|it| it.share),
             reverse_barrier: found.reverse,
             cell_barrier: found.in_cell,
             estimated_energy_error: solved.solution.estimated_energy_error,

@@ -193,10 +193,32 @@ impl CaseBuilder {
             .set("dislocation", "plane", plane.to_vec())
     }
 
-    /// A point on the dislocation's line, between the columns of atoms.
+    /// A straight crack in a crystal: the Miller indices of its plane, and the direction of its
+    /// front.
+    pub fn crack(mut self, plane: [f64; 3], front: [f64; 3]) -> Self {
+        // A centre may have been given first.
+        if let Some(Value::Table(line)) = self.sections.get("dislocation")
+            && line.keys().eq(["centre"])
+            && let Some(section) = self.sections.remove("dislocation")
+        {
+            self.sections.insert("crack".into(), section);
+        }
+        self.set("crack", "plane", plane.to_vec())
+            .set("crack", "front", front.to_vec())
+    }
+
+    /// The stress intensity that opens a crack, in MPa√m. Without this it is Griffith's.
+    pub fn stress_intensity(self, intensity: f64) -> Self {
+        self.set("load", "stress_intensity", intensity)
+    }
+
+    /// A point on the dislocation's line, between the columns of atoms. Or a point on the crack's
+    /// front, between two planes of atoms.
     pub fn centre(self, position: [f64; 3]) -> Self {
         let section = if self.is_final {
             "final"
+        } else if self.sections.contains_key("crack") {
+            "crack"
         } else {
             "dislocation"
         };
@@ -218,8 +240,8 @@ impl CaseBuilder {
         }
     }
 
-    /// Makes the final state a dislocation that has glided by so many equivalent positions along
-    /// +x.
+    /// Makes the final state a dislocation or a crack that has moved by so many equivalent
+    /// positions along +x.
     pub fn step(self, count: i32) -> Self {
         self.set("final", "step", count)
     }
@@ -283,7 +305,10 @@ impl CaseBuilder {
     /// needs, such as a size without a method.
     pub fn build(mut self) -> Result<Case, Error> {
         // A case needs a defect, so a perfect crystal gets one without vacancies.
-        if !self.sections.contains_key("dislocation") {
+        let has_line = ["dislocation", "crack"]
+            .iter()
+            .any(|&name| self.sections.contains_key(name));
+        if !has_line {
             table_in(&mut self.sections, "defect")
                 .entry("vacancies")
                 .or_insert(Value::Array(Vec::new()));

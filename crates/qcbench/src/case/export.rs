@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use qcbench_experiments::Solved;
+use qcbench_experiments::{Solved, View};
 use qcbench_records::write_atomically;
 use qcbench_report::export;
 
@@ -48,27 +48,56 @@ impl ExportFormat {
     }
 }
 
+/// One state or several of the same defect.
+pub(super) type Views<'a> = [Box<dyn View + 'a>];
+
+/// What is exported. A format that holds a single state gets the first.
+pub(super) struct Subject<'a> {
+    pub(super) views: &'a Views<'a>,
+    pub(super) method: &'a str,
+    /// The file of the potential's table, and the `pair_style` that reads it.
+    pub(super) table: Option<&'a (PathBuf, &'static str)>,
+}
+
+impl<'a> Subject<'a> {
+    pub(super) fn of(solved: &'a Solved, views: &'a Views<'a>) -> Self {
+        Self {
+            views,
+            method: solved.method.name(),
+            table: solved.table.as_ref(),
+        }
+    }
+}
+
 /// The picture of a solution, as SVG.
 pub(crate) fn picture(solved: &Solved) -> Result<String, Error> {
-    Ok(export::to_svg(
-        &solved.method.name().to_uppercase(),
-        &solved.view().drawing()?,
-    ))
+    picture_of(&Subject::of(solved, &[solved.view()]))
+}
+
+pub(super) fn picture_of(subject: &Subject) -> Result<String, Error> {
+    let drawings: Result<Vec<_>, _> = subject.views.iter().map(|view| view.drawing()).collect();
+    Ok(export::to_svg(&subject.method.to_uppercase(), &drawings?))
 }
 
 /// Writes the export. Returns the path of the potential table, if one was written beside it.
-pub(super) fn write(solved: &Solved, path: &Path) -> Result<Option<PathBuf>, Error> {
-    let view = solved.view();
+pub(super) fn write(subject: &Subject, path: &Path) -> Result<Option<PathBuf>, Error> {
+    let view = &subject.views[0];
     let mut written_table = None;
     let text = match ExportFormat::of(path)? {
-        ExportFormat::Xyz => export::to_xyz(&view.mesh()?),
+        ExportFormat::Xyz => {
+            let mut frames = String::new();
+            for view in subject.views {
+                frames += &export::to_xyz(&view.mesh()?);
+            }
+            frames
+        }
         ExportFormat::Vtu => export::to_vtu(&view.mesh()?),
-        ExportFormat::Svg => picture(solved)?,
+        ExportFormat::Svg => picture_of(subject)?,
         ExportFormat::Lammps => {
             let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.into());
             // The data file tells LAMMPS which table holds the potential, and its pair style.
             let mut table = None;
-            if let Some((file, pair_style)) = &solved.table {
+            if let Some((file, pair_style)) = subject.table {
                 table = Some((absolute(file), *pair_style));
             } else if let Some((text, pair_style)) = view.potential_table() {
                 let file = absolute(path).with_added_extension(pair_style.replace('/', "."));

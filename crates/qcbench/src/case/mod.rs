@@ -10,6 +10,7 @@ mod outputs;
 mod relaxed;
 mod spectrum;
 mod stability;
+mod trapping;
 
 use std::path::Path;
 
@@ -24,9 +25,10 @@ pub use material::Material;
 pub use relaxed::{Properties, Relaxed};
 pub use spectrum::Spectrum;
 pub use stability::CriticalStrain;
+pub use trapping::Trapping;
 
-/// One computation: a defect on the triangular lattice, a point defect or a dislocation in a metal,
-/// or a critical strain.
+/// One computation: a defect on the triangular lattice, a point defect, a dislocation or a crack
+/// in a crystal, or a critical strain.
 ///
 /// Read it from a file with [`read`](Self::read) or from text with [`parse`](Self::parse), or make
 /// it in code with [`metal`](Self::metal) or [`plane`](Self::plane). Whether its values describe a
@@ -108,7 +110,7 @@ impl Case {
     }
 
     /// Finds the barrier to the case's final state, at its own sizes or to a tolerance in eV. A
-    /// dislocation without a final state glides by one step.
+    /// dislocation or a crack without a final state moves by one step.
     ///
     /// # Errors
     /// As [`solve_to`](Self::solve_to). [`Error::File`] if the two states have different atoms, or
@@ -160,6 +162,36 @@ impl Case {
         let glided = self.0.critical_stress(stress_tolerance, &mut listener)?;
         require_finished(glided.stopped_by.as_ref())?;
         Ok(CriticalStress::of(glided))
+    }
+
+    /// Finds the stress intensities at which the tip of the case's crack jumps: at the case's own
+    /// sizes, or to 1% if it has no method.
+    ///
+    /// # Errors
+    /// [`Error::File`] if the case has no crack, or is impossible or too large. [`Error::Solve`] if
+    /// the tip is not stable at Griffith's K, something leaves the atomistic region before the tip
+    /// jumps, or a solve fails.
+    pub fn trapping(&self) -> Result<Trapping, Error> {
+        let found = self.attempt_trapping(None, |_| {})?;
+        found.require_valid()?;
+        Ok(found)
+    }
+
+    /// Like [`trapping`](Self::trapping), but to a tolerance in MPa√m if one is given, and with a
+    /// listener as in [`attempt`](Self::attempt). A crack without `k_plus` is returned, with what
+    /// its tip has done: check [`Trapping::breakdown`].
+    ///
+    /// # Errors
+    /// As [`trapping`](Self::trapping), except for a breakdown. [`Error::Unreachable`] if no size
+    /// meets the tolerance.
+    pub fn attempt_trapping(
+        &self,
+        k_tolerance: Option<f64>,
+        mut listener: impl FnMut(Event),
+    ) -> Result<Trapping, Error> {
+        let trapped = self.0.trapping(k_tolerance, &mut listener)?;
+        require_finished(trapped.limits.stopped_by.as_ref())?;
+        Ok(Trapping::of(trapped))
     }
 
     /// The constants of the case's perfect metal. The case needs no defect and no method for this.

@@ -6,13 +6,14 @@ use serde_json::json;
 use crate::fields::{Fields, fixed, in_unit, with_error};
 use crate::{
     Barrier, Case, CriticalStrain, CriticalStress, Error, Event, Material, MeshKind, Properties,
-    Relaxed, Tolerance,
+    Relaxed, Tolerance, Trapping,
 };
 
 /// The space groups from this number on are cubic.
 const FIRST_CUBIC_GROUP: u32 = 195;
 /// The atoms in diamond's cell, which has the most among the named lattices.
 const MOST_IN_USUAL_CUBE: usize = 8;
+const INTENSITY: &str = "MPa√m";
 
 impl Relaxed {
     pub(crate) fn fields(&self) -> Fields {
@@ -41,6 +42,12 @@ impl Barrier {
         fields.number("estimated_energy_error", error, |error| {
             format!("{error:.1e} {unit}")
         });
+        if first.griffith.is_some() {
+            fields.number("imbalance", self.imbalance, |share| {
+                format!("{}%", fixed(100.0 * share, 2))
+            });
+            add_load_of_crack(&mut fields, &first);
+        }
         fields.plain("first_state", json!(first.final_state));
         fields.plain("final_state", json!(self.final_state));
         fields.points("intermediate_minima", &self.intermediate_minima, unit);
@@ -119,6 +126,48 @@ impl CriticalStress {
         fields.warnings(&self.warnings);
         fields
     }
+}
+
+impl Trapping {
+    pub(crate) fn fields(&self) -> Fields {
+        let mut fields = Fields::default();
+        let limit = |value| with_error(value, self.estimated_k_error, INTENSITY);
+        let two_digits = |value: f64| format!("{value:.1e} {INTENSITY}");
+        fields.number("k_plus", self.k_plus, limit);
+        fields.number("k_minus", self.k_minus, limit);
+        fields.number("estimated_k_error", self.estimated_k_error, two_digits);
+        fields.plain("event", json!(self.event.map(|event| event.to_string())));
+        fields.plain("event_name", json!(self.event.map(|event| event.name())));
+        fields.number("griffith", self.griffith, in_unit(4, INTENSITY));
+        fields.number("surface_energy", self.surface_energy, in_unit(5, "J/m²"));
+        fields.plain("first_state", json!(self.first_state));
+        fields.method(&self.method, &self.parameters);
+        fields.plain("dof", json!(self.dof));
+        fields.number("k_tolerance", self.tolerance, two_digits);
+        fields.plain("newton_steps", json!(self.work.newton_steps));
+        fields.plain("linear_iterations", json!(self.work.linear_iterations));
+        fields.calls(self.force_calls, self.atoms_evaluated);
+        fields.plain("converged", json!(self.breakdown.is_none()));
+        fields.plain(
+            "message",
+            json!(self.breakdown.as_ref().map(ToString::to_string)),
+        );
+        fields.plain("openings", json!(self.openings));
+        fields.hide_from("converged");
+        fields.warnings(&self.warnings);
+        fields
+    }
+}
+
+/// The stress intensity of a crack, and what it is measured against.
+fn add_load_of_crack(fields: &mut Fields, found: &Properties) {
+    fields.number(
+        "stress_intensity",
+        found.stress_intensity,
+        in_unit(4, INTENSITY),
+    );
+    fields.number("griffith", found.griffith, in_unit(4, INTENSITY));
+    fields.number("surface_energy", found.surface_energy, in_unit(5, "J/m²"));
 }
 
 /// The unit of a metal's energies. Those of a dislocation are for one period of its line.
@@ -207,7 +256,7 @@ fn add_physical_results(fields: &mut Fields, found: &Properties) {
     let error = found.estimated_energy_error;
     let energy_unit = energy_unit(found);
     let energy = |value: f64| with_error(value, error, energy_unit);
-    // Only a point defect has a dipole, and only a dislocation a period. The plane has neither.
+    // Only a point defect has a dipole, and only a line a period. The plane has neither.
     if let Some(dipole) = found.dipole {
         fields.number("formation_energy", found.formation_energy, energy);
         fields.number("cell_energy", found.cell_energy, in_unit(6, "eV"));
@@ -219,6 +268,14 @@ fn add_physical_results(fields: &mut Fields, found: &Properties) {
             found.relaxation_volume,
             in_unit(2, "Å³"),
         );
+    } else if found.griffith.is_some() {
+        add_load_of_crack(fields, found);
+        fields.number("estimated_k_error", found.estimated_k_error, |error| {
+            format!("{error:.1e} {INTENSITY}")
+        });
+        fields.number("tip_opening", found.tip_opening, in_unit(3, "Å"));
+        fields.plain("final_state", json!(found.final_state));
+        fields.number("period", found.period, in_unit(5, "Å"));
     } else if let Some(period) = found.period {
         // The core energy is an average over rings of atoms, which is good to four decimals at
         // most.
@@ -273,6 +330,9 @@ fn add_numerics(fields: &mut Fields, relaxed: &Relaxed, error: Option<f64>) {
     };
     fields.plain("tolerance", json!(norm_tolerance));
     fields.number("energy_tolerance", energy_tolerance, two_digits);
+    if let Some(Tolerance::StressIntensity(value)) = relaxed.0.tolerance {
+        fields.number("k_tolerance", value, two_digits);
+    }
     fields.number("estimated_error", error, two_digits);
     fields.plain("newton_steps", json!(work.newton_steps));
     fields.plain("linear_iterations", json!(work.linear_iterations));

@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use qcbench_experiments::Solved;
-use qcbench_methods::Radii;
+use qcbench_methods::{Opening, Radii};
 use qcbench_records::Properties as OfDefect;
 
 use super::atoms::Atoms;
 use super::export;
+use super::trapping::surface_energy;
 use crate::{Breakdown, Error, Parameters, Work};
 
 /// A relaxed defect, in any geometry.
@@ -43,8 +44,19 @@ pub struct Properties {
     pub core_energy: Option<f64>,
     /// The prelogarithmic factor of a dislocation's elastic energy, in eV/Å.
     pub prelog: Option<f64>,
-    /// The length after which a dislocation's crystal repeats along the line.
+    /// The length after which the crystal repeats along a dislocation, or along a crack's front.
     pub period: Option<f64>,
+    /// The stress intensity that opens a crack, in MPa√m.
+    pub stress_intensity: Option<f64>,
+    /// A crack's stress intensity at which the energy release rate is twice the surface energy.
+    pub griffith: Option<f64>,
+    /// The energy of a crack's relaxed faces, in J/m².
+    pub surface_energy: Option<f64>,
+    /// How far those faces have moved apart, two lattice constants behind the tip.
+    pub tip_opening: Option<f64>,
+    /// After a solve to [`Tolerance::StressIntensity`](crate::Tolerance::StressIntensity), the
+    /// estimated error of the stress intensity that the tip feels.
+    pub estimated_k_error: Option<f64>,
     /// What a defect in a metal has relaxed into, in words.
     pub final_state: Option<String>,
     /// Whether the state is unstable, and held only by `keep_symmetry`.
@@ -61,6 +73,7 @@ impl Relaxed {
     pub fn properties(&self) -> Properties {
         let solution = &self.0.solution;
         let crystal = self.0.model.crystal();
+        let crack = self.0.model.crack();
         let mut properties = Properties {
             energy: solution.energy,
             defect_energy: solution.defect_energy,
@@ -68,6 +81,11 @@ impl Relaxed {
             solute_reference: crystal.and_then(|crystal| crystal.solute_reference()),
             period: crystal.and_then(|crystal| crystal.period()),
             final_state: solution.final_state.clone(),
+            stress_intensity: crack.map(Opening::stress_intensity),
+            griffith: crack.map(Opening::griffith),
+            surface_energy: crack.map(surface_energy),
+            tip_opening: solution.tip_opening,
+            estimated_k_error: self.0.estimated_k_error,
             cell_energy: solution.cell_energy,
             is_saddle: solution.is_saddle,
             estimated_energy_error: solution.estimated_energy_error,
@@ -144,7 +162,10 @@ impl Relaxed {
     /// [`Error::Argument`] if the name matches no format, and [`Error::Results`] if a file cannot
     /// be written.
     pub fn export(&self, path: impl AsRef<Path>) -> Result<Option<PathBuf>, Error> {
-        export::write(&self.0, path.as_ref())
+        export::write(
+            &export::Subject::of(&self.0, &[self.0.view()]),
+            path.as_ref(),
+        )
     }
 
     /// The name of the method. A solve to a tolerance may have chosen it.

@@ -121,6 +121,9 @@ pub(crate) struct Init {
     /// A dislocation in a crystal
     #[arg(long)]
     pub dislocation: bool,
+    /// A crack in a crystal
+    #[arg(long, conflicts_with = "dislocation")]
+    pub crack: bool,
     /// The family of the crystal; implies --crystal [default: cubic]
     #[arg(long, value_enum)]
     pub family: Option<Family>,
@@ -158,6 +161,9 @@ pub(crate) struct Solve {
         conflicts_with = "tolerance"
     )]
     pub energy_tolerance: Option<f64>,
+    /// The same for the error of the stress intensity that a crack's tip feels, in MPa√m
+    #[arg(long, value_name = "K", allow_negative_numbers = true, conflicts_with_all = ["tolerance", "energy_tolerance"])]
+    pub k_tolerance: Option<f64>,
     /// Write the solution as extended XYZ (.xyz, .extxyz), VTU (.vtu), LAMMPS data (.data, .lmp,
     /// .lammps, data.NAME) or a picture (.svg)
     #[arg(long, value_name = "FILE")]
@@ -185,6 +191,21 @@ pub(crate) struct Stability {
     /// critical-stress error [default without a method: 2%]
     #[arg(long, value_name = "GPA", allow_negative_numbers = true)]
     pub stress_tolerance: Option<f64>,
+    /// The same for the error of a crack's k_plus and k_minus, in MPa√m
+    #[arg(
+        long,
+        value_name = "K",
+        allow_negative_numbers = true,
+        conflicts_with = "stress_tolerance"
+    )]
+    pub k_tolerance: Option<f64>,
+    /// Write a crack's tip, in any format of `solve`. A picture (.svg) and extended XYZ show it
+    /// just below k_plus and just above, and the others only below
+    #[arg(long, value_name = "FILE")]
+    pub export: Vec<PathBuf>,
+    /// Write a figure of the tip's opening against K (.svg)
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -1,5 +1,6 @@
 //! The commands `solve`, `barrier` and `stability`.
 
+use std::path::PathBuf;
 use std::time::Instant;
 
 use serde_json::{Value, json};
@@ -18,7 +19,8 @@ pub(crate) fn solve(arguments: &arguments::Solve, started: Instant) -> Result<St
     let tolerance = arguments
         .tolerance
         .map(Tolerance::Norm)
-        .or(arguments.energy_tolerance.map(Tolerance::Energy));
+        .or(arguments.energy_tolerance.map(Tolerance::Energy))
+        .or(arguments.k_tolerance.map(Tolerance::StressIntensity));
     let mut report = Report {
         as_json: arguments.case.json,
         started,
@@ -32,14 +34,19 @@ pub(crate) fn solve(arguments: &arguments::Solve, started: Instant) -> Result<St
     let status = report.conclude(&relaxed, || relaxed.fields());
     // A torn crystal is exported too, to show where it tore.
     for path in &arguments.export {
-        if let Some(table) = relaxed.export(path)? {
-            remark(&format!(
-                "wrote {}, the potential for LAMMPS",
-                table.display()
-            ));
-        }
+        note_table(relaxed.export(path)?);
     }
     status
+}
+
+/// Tells the user of a second file that an export has written.
+fn note_table(table: Option<PathBuf>) {
+    if let Some(table) = table {
+        remark(&format!(
+            "wrote {}, the potential for LAMMPS",
+            table.display()
+        ));
+    }
 }
 
 pub(crate) fn barrier(arguments: &arguments::Barrier, started: Instant) -> Result<Status, Error> {
@@ -70,6 +77,13 @@ pub(crate) fn stability(
     started: Instant,
 ) -> Result<Status, Error> {
     let case = Case::read(&arguments.case.file, &Catalogue::default())?;
+    if case.0.is_opening() && arguments.stress_tolerance.is_none() {
+        return trapping(&case, arguments, started);
+    }
+    if arguments.k_tolerance.is_some() || !arguments.export.is_empty() || arguments.plot.is_some() {
+        let message = "--k-tolerance, --export and --plot are for a [crack], with load = \"opening\" in [stability]";
+        return Err(Error::Argument(message.into()));
+    }
     let mut report = Report {
         as_json: arguments.case.json,
         started,
@@ -85,6 +99,47 @@ pub(crate) fn stability(
     });
     let fields = result.map_err(|error| report.failure(error, &|| None))?;
     print_fields(fields.with_seconds(started), arguments.case.json)
+}
+
+/// The command `stability` for a crack.
+fn trapping(
+    case: &Case,
+    arguments: &arguments::Stability,
+    started: Instant,
+) -> Result<Status, Error> {
+    // A wrong file name is refused before the search, and not after it.
+    for path in &arguments.export {
+        ExportFormat::of(path)?;
+    }
+    if let Some(path) = &arguments.plot
+        && ExportFormat::of(path).ok() != Some(ExportFormat::Svg)
+    {
+        let message = format!(
+            "cannot plot to {}: the name must end in .svg",
+            path.display()
+        );
+        return Err(Error::Argument(message));
+    }
+    let mut report = Report {
+        as_json: arguments.case.json,
+        started,
+        warnings: Vec::new(),
+        results: &["k_plus", "k_minus", "event"],
+    };
+    let result = heartbeat::during(started, || {
+        case.attempt_trapping(arguments.k_tolerance, |event| report.note(event))
+    });
+    let found = result.map_err(|error| report.failure(error, &|| None))?;
+    // Without `k_plus`, Griffith's K and what the tip has done are still worth having.
+    let status = print_fields(found.fields().with_seconds(started), arguments.case.json)?;
+    for path in &arguments.export {
+        note_table(found.export(path)?);
+    }
+    if let Some(path) = &arguments.plot {
+        found.plot(path)?;
+    }
+    found.require_valid()?;
+    Ok(status)
 }
 
 /// Tells the user how a computation goes, and how it has ended.

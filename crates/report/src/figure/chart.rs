@@ -69,6 +69,10 @@ pub(crate) struct Chart {
     guides: Vec<guide::Request>,
     /// The flagged points, which are crossed out.
     pub(crate) crosses: Vec<(f64, f64)>,
+    /// A range of x that is shaded, and its name.
+    pub(crate) band: Option<([f64; 2], String)>,
+    /// An x that a line marks, and its name.
+    pub(crate) landmark: Option<(f64, String)>,
 }
 
 impl Chart {
@@ -84,6 +88,8 @@ impl Chart {
             curves,
             guides: Vec::new(),
             crosses: Vec::new(),
+            band: None,
+            landmark: None,
         }
     }
 
@@ -174,6 +180,7 @@ impl Chart {
             let (x, y) = chart.backend_coord(point);
             (x - origin.0, y - origin.1)
         };
+        self.draw_marks_on_x(area, &|x| pixel(&(x, chart.y_range().start)).0)?;
         let looks = looks(&self.identities);
         for (index, points) in curves.iter().enumerate() {
             let pixels = points.iter().map(pixel).collect();
@@ -183,6 +190,33 @@ impl Chart {
             cross(area, pixel(&point))?;
         }
         self.draw_legend(area, &looks)
+    }
+
+    /// Draws the band and the landmark. `pixel` gives the column of an x.
+    fn draw_marks_on_x(&self, area: &Area, pixel: &dyn Fn(f64) -> i32) -> Drawn {
+        let top = TITLE_HEIGHT as i32;
+        let bottom = top + INNER_SIZE[1] as i32;
+        if let Some((range, name)) = &self.band {
+            let [left, right] = range.map(pixel);
+            area.draw(&Rectangle::new(
+                [(left, top), (right, bottom)],
+                BLUE.mix(0.08).filled(),
+            ))?;
+            label(
+                area,
+                name,
+                (left.midpoint(right), top + 30),
+                TEXT,
+                HPos::Center,
+            )?;
+        }
+        if let Some((x, name)) = &self.landmark {
+            let x = pixel(*x);
+            let ends = [(x, top + 60), (x, bottom)];
+            area.draw(&DashedPathElement::new(ends, 10, 6, BLACK.stroke_width(2)))?;
+            label(area, name, (x + 12, bottom - 30), TEXT, HPos::Left)?;
+        }
+        Ok(())
     }
 
     fn draw_legend(&self, area: &Area, looks: &[Look]) -> Drawn {

@@ -9,6 +9,7 @@ pub(crate) mod geometry;
 mod guide;
 pub(crate) mod history;
 mod look;
+pub(crate) mod opening;
 pub(crate) mod path;
 pub(crate) mod pictures;
 pub(crate) mod spectrum;

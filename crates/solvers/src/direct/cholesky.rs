@@ -5,6 +5,7 @@ use faer::perm::Perm;
 use faer::sparse::linalg::cholesky::{
     LltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
 };
+
 use faer::{Conj, MatMut, Par, Side};
 use nalgebra_sparse::CsrMatrix;
 
@@ -21,8 +22,8 @@ pub struct CholeskyPlan(Arc<SymbolicCholesky<usize>>);
 /// The factor of a positive definite matrix.
 #[derive(Debug)]
 pub struct Cholesky {
-    symbolic: Arc<SymbolicCholesky<usize>>,
-    values: Vec<f64>,
+    pub(super) symbolic: Arc<SymbolicCholesky<usize>>,
+    pub(super) values: Vec<f64>,
 }
 
 impl CholeskyPlan {
@@ -53,7 +54,7 @@ impl CholeskyPlan {
         Self::analyse(&lower_triangle(matrix), ordering)
     }
 
-    fn analyse(
+    pub(super) fn analyse(
         lower: &CsrMatrix<f64>,
         ordering: SymmetricOrdering<usize>,
     ) -> Result<Self, SolverError> {
@@ -73,7 +74,7 @@ impl CholeskyPlan {
         self.factorise_scalar(&lower_triangle(matrix))
     }
 
-    fn factorise_scalar(&self, lower: &CsrMatrix<f64>) -> Option<Cholesky> {
+    pub(super) fn factorise_scalar(&self, lower: &CsrMatrix<f64>) -> Option<Cholesky> {
         if !lower.values().iter().all(|value| value.is_finite()) {
             return None;
         }

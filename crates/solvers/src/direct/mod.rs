@@ -3,6 +3,7 @@
 mod cholesky;
 mod dissection;
 mod lu;
+mod rounded;
 
 use faer::MatMut;
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
@@ -11,6 +12,7 @@ use nalgebra_sparse::CsrMatrix;
 use crate::Vector;
 pub use cholesky::{Cholesky, CholeskyPlan, solve_definite};
 pub(crate) use lu::Lu;
+pub(crate) use rounded::RoundedCholesky;
 
 /// The rows of a matrix are the columns of its transpose, so faer sees that without a copy.
 fn transposed_view(matrix: &CsrMatrix<f64>) -> SparseColMatRef<'_, usize, f64> {

@@ -257,7 +257,7 @@ impl<const U: usize> Newton<U> {
                 // Near the minimum the gain is below rounding, so a rise within the noise does not
                 // count against a step. It does count if the step has overshot so far that the
                 // forces have done no work.
-                let has_overshot = energy > self.energy && dot(uphill, gradient) < -slope;
+                let has_overshot = energy > self.energy - noise && dot(uphill, gradient) < -slope;
                 let is_lower = !has_overshot && energy <= required + noise;
                 // Very large elements round the energy by more than the noise. The forces then
                 // decide.

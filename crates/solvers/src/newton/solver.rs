@@ -5,6 +5,7 @@ use super::inverse::Inverse;
 use super::layout::Layout;
 use super::progress;
 use super::step_length::longest_safe_share;
+use crate::direct::RoundedCholesky;
 use crate::{
     BlockMatrix, Jacobian, LinearSolver, Point, Preconditioner, Refinement, SolverError, System,
     Vector, Work, vector,
@@ -98,7 +99,19 @@ impl<const U: usize> Newton<U> {
     pub fn with_model(mut self, model: &BlockMatrix<U>) -> Result<Self, SolverError> {
         self.inverse.refresh(model, &*self.layout, &mut self.work)?;
         self.inverse.freeze();
+
         Ok(self)
+    }
+
+    /// Like [`with_model`](Self::with_model), for a model that does not suit multigrid and that serves
+    /// for many solves. It is factorised in single precision.
+    ///
+    /// # Errors
+    /// If there is not enough memory, or the matrix is not positive definite.
+    pub fn with_factorised_model(mut self, model: &BlockMatrix<U>) -> Result<Self, SolverError> {
+        let factor = RoundedCholesky::new(model)?.ok_or(SolverError::Singular)?;
+        self.work.factorisations += 1;
+        Ok(self.with_preconditioner(factor))
     }
 
     /// Preconditions every step with this, and never builds a preconditioner of its own.

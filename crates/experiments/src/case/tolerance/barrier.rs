@@ -4,8 +4,9 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use qcbench_methods::{
-    Barrier, Breakdown, Crystal, Equilibrium, Model, Parameters, SolveError, Space,
+    Barrier, Breakdown, Crystal, Equilibrium, Method, Model, Parameters, SolveError, Space,
 };
+use qcbench_solvers::SolverOptions;
 
 use super::energy_error::error_signs;
 use super::goal::{Goal, Tolerance};
@@ -13,8 +14,12 @@ use super::growth::converge;
 use super::ladder::Ladder;
 use super::quantity::{ErrorSigns, Quantity, Size, bar_of_two_sizes};
 use super::request::Request;
+use super::second_size::SecondSize;
 use crate::case::solved::Solved;
 use crate::{Error, Event};
+
+/// A crack's second size is the larger one if the given sizes have at most this many unknowns.
+const SMALL_DOF: usize = 20_000;
 
 /// The goal of a case that has neither a method nor a tolerance. Peierls barriers span several
 /// decades, so their goal is mostly relative.
@@ -23,6 +28,9 @@ pub(crate) fn default_goal(model: &Model) -> Goal {
     match model.space() {
         Space::Dislocation if is_costly => Goal::by_default(5e-4, 0.01),
         Space::Dislocation => Goal::by_default(1e-5, 0.01),
+        // 1% of K changes a crack's barrier by 1% of the energy of the new faces, about 0.04 eV.
+        Space::Crack if is_costly => Goal::by_default(4e-2, 0.01),
+        Space::Crack => Goal::by_default(2e-2, 0.01),
         _ if is_costly => Goal::by_default(1e-2, 1e-3),
         _ => Goal::by_default(1e-3, 1e-3),
     }
@@ -52,6 +60,60 @@ pub(crate) fn solve_to(
         stopped_by: converged.stopped_by,
         ..Solved::new(&request.model, &ladder.method, last.parameters, last.found)
     })
+}
+
+/// The barrier at the user's sizes. A crack's has no error estimate of its own, and gets one from a
+/// second size and from its imbalance.
+pub(crate) fn solve_at(
+    model: &Model,
+    method: &dyn Method,
+    parameters: Parameters,
+    options: &SolverOptions,
+) -> Result<Equilibrium, SolveError> {
+    let crystal = model.jump().expect("a barrier has a jump");
+    let mut given = crystal.barrier(method, &parameters, options, None)?;
+    let Some(barrier) = &given.barrier else {
+        return Ok(given);
+    };
+    let Some(imbalance) = crystal.imbalance(barrier.forward, barrier.reverse) else {
+        return Ok(given);
+    };
+    if !options.estimate_error || given.breakdown.is_some() {
+        return Ok(given);
+    }
+    let sound = |size: &Parameters| {
+        let found = crystal.barrier(method, size, options, Some(barrier))?;
+        Ok(Some(found).filter(|it| it.breakdown.is_none()))
+    };
+    let is_small = given.displacement.dof() <= SMALL_DOF;
+    let mut error = imbalance.energy.abs();
+    if let Some(second) = SecondSize::solve(model, parameters, is_small, sound)? {
+        let change = second
+            .found
+            .barrier
+            .as_ref()
+            .map_or(0.0, |other| largest_change(barrier, other));
+        let power = if method.regions().are_coupled() {
+            1.0
+        } else {
+            0.5
+        };
+        error = error.max(second.error_of_given_size(change, power));
+        given.work += second.found.work;
+    }
+    given.estimated_energy_error = Some(error);
+    Ok(given)
+}
+
+/// The larger of the changes of the forward and the reverse barrier.
+fn largest_change(from: &Barrier, to: &Barrier) -> f64 {
+    let forward = to.forward - from.forward;
+    let reverse = to.reverse - from.reverse;
+    if forward.abs() >= reverse.abs() {
+        forward
+    } else {
+        reverse
+    }
 }
 
 /// A barrier's height, as a quantity for the loop over sizes.
@@ -102,21 +164,11 @@ impl Quantity for Height<'_> {
         }
     }
 
-    /// The larger of the changes of the forward and the reverse barrier. Barriers on different
-    /// paths do not compare.
+    /// Barriers on different paths do not compare.
     fn change(&self, coarse: &Size<Equilibrium>, fine: &Equilibrium) -> Option<f64> {
         let coarse = coarse.found.barrier.as_ref()?;
         let fine = fine.barrier.as_ref()?;
-        if !Arc::ptr_eq(&coarse.route, &fine.route) {
-            return None;
-        }
-        let forward = fine.forward - coarse.forward;
-        let reverse = fine.reverse - coarse.reverse;
-        if forward.abs() >= reverse.abs() {
-            Some(forward)
-        } else {
-            Some(reverse)
-        }
+        Arc::ptr_eq(&coarse.route, &fine.route).then(|| largest_change(coarse, fine))
     }
 
     fn error_signs(&self, found: &Equilibrium) -> ErrorSigns {

@@ -15,6 +15,8 @@ pub enum Tolerance {
     Norm(f64),
     /// The energy error of a defect in a metal, in eV.
     Energy(f64),
+    /// The error of the stress intensity that a crack's tip feels, in MPa√m.
+    StressIntensity(f64),
 }
 
 /// A tolerance on any quantity. It is the larger of a fixed amount and a share of the result.
@@ -52,7 +54,7 @@ impl Goal {
     }
 
     /// The largest error that the goal allows in a result of this value.
-    pub(super) fn for_value(&self, value: f64) -> f64 {
+    pub(crate) fn for_value(&self, value: f64) -> f64 {
         self.absolute.max(self.relative * value.abs())
     }
 
@@ -62,10 +64,14 @@ impl Goal {
             return None;
         }
         let percent = 100.0 * self.relative;
+        let or_amount = if self.absolute > 0.0 {
+            format!(" or {:.0e} {unit}, whichever is larger", self.absolute)
+        } else {
+            String::new()
+        };
         Some(format!(
             "the case has no [method] and no tolerance, so the default tolerance applies: \
-             {percent}% or {:.0e} {unit}, whichever is larger; --{flag} sets another",
-            self.absolute
+             {percent}%{or_amount}; --{flag} sets another"
         ))
     }
 }

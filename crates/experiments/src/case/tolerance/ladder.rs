@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use qcbench_mesh_coarsening::{Grading, Order};
-use qcbench_methods::{Crystal, InputError, Method, Parameters, Preset, Space, Weights};
+use qcbench_methods::{Crystal, InputError, Method, Parameters, PowerLaw, Preset, Space, Weights};
 
 use super::request::Request;
 use crate::Error;
@@ -19,6 +19,11 @@ const LARGEST_SIZE: u32 = 1 << 20;
 const USUAL_CYLINDER: f64 = 8.0;
 /// The same for a ladder that starts tiny.
 const TINY_CYLINDER: f64 = 4.0;
+/// The least ra around a crack. Its tip needs room to jump.
+const LEAST_FOR_CRACK: u32 = 4;
+/// Around a crack n is this many times ra², so that the boundary's error falls as 1/ra like the
+/// blend's, and shows in the changes between sizes.
+const DOMAIN_OF_CRACK: PowerLaw = PowerLaw::new(8000.0, 2.0);
 
 /// The most that one step usually multiplies the radius by. Every step in the plane is this long.
 const LONGEST_STEP: f64 = 1.5;
@@ -115,17 +120,25 @@ impl Ladder {
     }
 
     fn has_lean_mesh(&self) -> bool {
-        self.request.model.space() == Space::Dislocation
-            && self.method.regions().are_coupled()
-            && self.request.order.is_none()
-            && !self.is_costly
+        let suits_defect = match self.request.model.space() {
+            Space::Dislocation => !self.is_costly,
+            space => space == Space::Crack,
+        };
+        suits_defect && self.method.regions().are_coupled() && self.request.order.is_none()
     }
 
     /// The parameters at a size, which is ra or n, or at the least size that the problem allows.
     fn with_size(&self, size: u32) -> Parameters {
         let model = &self.request.model;
         let is_lean = self.has_lean_mesh();
-        let least_size = if is_lean { TINY_SIZE } else { self.least_size };
+        let is_crack = model.space() == Space::Crack;
+        let least_size = if is_crack {
+            LEAST_FOR_CRACK
+        } else if is_lean {
+            TINY_SIZE
+        } else {
+            self.least_size
+        };
         let size = size.max(model.least_ra()).max(least_size);
         let mut parameters = model.preset(self.method.as_ref(), Preset::Tuned, self.order, size);
         if is_lean {
@@ -135,6 +148,10 @@ impl Ladder {
             // measures that distance from the centre, and partials lie far from the centre.
             let narrowing = self.radius_of_core as u32 / CORE_PER_BLEND;
             parameters.k -= narrowing.min(parameters.k.saturating_sub(1));
+        }
+        if is_crack && parameters.ra > 0 {
+            parameters.n = DOMAIN_OF_CRACK.at(size);
+            parameters = model.fitted(parameters);
         }
         if let Some(blend) = self.request.blend {
             parameters.blend = blend;
@@ -154,7 +171,7 @@ impl Ladder {
         match model.space() {
             // The predicted rate sets in once the radius exceeds the defect's own size.
             Space::Plane => self.with_radius(model.extent()),
-            Space::Dislocation if !self.method.regions().are_coupled() => {
+            Space::Dislocation | Space::Crack if !self.method.regions().are_coupled() => {
                 let least = if self.starts_tiny() {
                     TINY_CYLINDER
                 } else {
@@ -172,7 +189,8 @@ impl Ladder {
     /// The parameters that follow those of `radius`, on the way to the radius that is `needed`.
     pub(super) fn next(&self, radius: f64, needed: f64) -> Parameters {
         let shortest_step = match self.request.model.space() {
-            Space::Plane => LONGEST_STEP,
+            // A crack's first two sizes must be able to confirm its error.
+            Space::Plane | Space::Crack => LONGEST_STEP,
             _ => SHORTEST_STEP,
         };
         let aim = needed.max(shortest_step * radius);
@@ -238,6 +256,7 @@ fn element_order(request: &Request, method: &dyn Method) -> Order {
     let rate = |order| request.model.predicted_rate(method, order);
     match request.order {
         Some(order) => order,
+
         // The rates are negative, so the lower one is the faster.
         None if rate(Order::Quadratic) < rate(Order::Linear) => Order::Quadratic,
         None => Order::Linear,

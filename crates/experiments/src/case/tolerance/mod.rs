@@ -10,7 +10,8 @@
 //! | `series` | The sizes so far, and their error bar. |
 //! | `plan` | The choice of the next size. |
 //! | `growth` | The loop over sizes. |
-//! | `energy`, `norm`, `barrier`, `stress` | The four quantities that the loop serves. |
+//! | `energy`, `norm`, `barrier`, `stress`, `trapping`, `tip` | The quantities that the loop serves. |
+//! | `second_size` | The error at sizes that the user has given. |
 //! | `energy_error` | The errors that energies and barriers have in common. |
 //! | `dipole` | A point defect's dipole at two sizes. |
 
@@ -28,8 +29,11 @@ pub(super) mod norm;
 mod plan;
 mod quantity;
 mod request;
+mod second_size;
 mod series;
 pub(super) mod stress;
+pub(super) mod tip;
+pub(super) mod trapping;
 
 pub(super) use goal::Goal;
 pub use goal::Tolerance;

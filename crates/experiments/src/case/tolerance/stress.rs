@@ -6,14 +6,14 @@ use std::sync::Arc;
 use qcbench_methods::{
     Breakdown, CriticalStress, Crystal, Method, Model, Parameters, Resolution, SolveError,
 };
-use qcbench_solvers::{SolverError, SolverOptions, Work};
+use qcbench_solvers::{SolverOptions, Work};
 
-use super::convergence::{Change, Convergence};
 use super::goal::Goal;
 use super::growth::converge;
 use super::ladder::Ladder;
 use super::quantity::{ErrorSigns, Quantity, Size, bar_of_two_sizes};
 use super::request::Request;
+use super::second_size::SecondSize;
 use crate::case::solved::Glided;
 use crate::{Error, Event};
 
@@ -29,8 +29,6 @@ const AT_SECOND_SIZE: Resolution = Resolution {
     relative: 2e-4,
     absolute: 0.0,
 };
-/// The given sizes and the second size differ by this factor.
-const SIZE_FACTOR: f64 = 1.5;
 /// The second size is the larger one if the given sizes have at most this many unknowns.
 const SMALL_DOF: usize = 6000;
 /// A clamped boundary pushes a core back with a stress that falls with this power of the boundary's
@@ -101,57 +99,22 @@ pub(crate) fn solve_at(
         glided.estimated_error = Some(error);
         return Ok(glided);
     }
-    let factors = if glided.dof <= SMALL_DOF && !model.traits().is_costly {
-        [SIZE_FACTOR, 1.0 / SIZE_FACTOR]
-    } else {
-        [1.0 / SIZE_FACTOR, SIZE_FACTOR]
+    let solve = |size: &Parameters| {
+        let found = crystal.critical_stress(method.as_ref(), size, options, AT_SECOND_SIZE)?;
+        Ok(Some(found))
     };
-    for factor in factors {
-        let second_size = model.fitted(scaled(parameters, factor));
-        match crystal.critical_stress(method.as_ref(), &second_size, options, AT_SECOND_SIZE) {
-            Ok(second) => {
-                let of_size = error_of_given_size(value(&second) - value(&glided.found), factor);
-                let error = of_size + bracket_width(&second) + bracket_width(&glided.found);
-                glided.estimated_error = Some(error);
-                glided.found.work += second.work;
-                return Ok(glided);
-            }
-            Err(
-                error @ (SolveError::Calculator(_) | SolveError::Solver(SolverError::Interrupted)),
-            ) => return Err(error.into()),
-            // The second size may be too small for the core, or too large for the memory.
-            Err(_) => {}
-        }
-    }
-    glided.found.warnings.push(
-        "the error of the critical stress is not known, since no second size could be solved"
-            .into(),
-    );
+    let Some(second) = SecondSize::solve(model, parameters, glided.dof <= SMALL_DOF, solve)? else {
+        let warning =
+            "the error of the critical stress is not known, since no second size could be solved";
+        glided.found.warnings.push(warning.into());
+        return Ok(glided);
+    };
+    let change = value(&second.found) - value(&glided.found);
+    let of_size = second.error_of_given_size(change, POWER_OF_CLAMP);
+    glided.estimated_error =
+        Some(of_size + bracket_width(&second.found) + bracket_width(&glided.found));
+    glided.found.work += second.found.work;
     Ok(glided)
-}
-
-/// The parameters with all three lengths multiplied by a factor.
-fn scaled(mut parameters: Parameters, factor: f64) -> Parameters {
-    for length in [&mut parameters.ra, &mut parameters.k, &mut parameters.n] {
-        *length = (factor * f64::from(*length)).round() as u32;
-    }
-    parameters
-}
-
-/// The error at the given size, from the change of the stress to a second size that is `factor`
-/// times as large.
-fn error_of_given_size(amount: f64, factor: f64) -> f64 {
-    let change = Change {
-        from: 1.0,
-        to: SIZE_FACTOR,
-        amount,
-    };
-    let of_larger_size = Convergence::Number(POWER_OF_CLAMP).left_after(&change, POWER_OF_CLAMP);
-    if factor > 1.0 {
-        of_larger_size + amount.abs()
-    } else {
-        of_larger_size
-    }
 }
 
 /// The critical stress, or the highest stress that was reached if the core never moved.
@@ -237,20 +200,5 @@ impl Quantity for Stress<'_> {
     fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {
         let is_costly = self.ladder.is_costly;
         is_costly.then(|| bar_of_two_sizes(error, tolerance))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::super::made_up::assert_close;
-    use super::*;
-
-    #[test]
-    fn a_larger_or_a_smaller_second_size_gives_the_error_of_an_inverse_square_law() {
-        let error_at = |radius: f64| 36.0 / radius.powi(2);
-        for factor in [SIZE_FACTOR, 1.0 / SIZE_FACTOR] {
-            let change = error_at(3.0 * factor) - error_at(3.0);
-            assert_close(error_of_given_size(change, factor), 4.0);
-        }
     }
 }

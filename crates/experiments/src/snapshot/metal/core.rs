@@ -109,7 +109,7 @@ fn along_glide_plane(solution: &MetalSolution, burgers: f64) -> Vec<Atom> {
 }
 
 /// The Miller indices of the rows of a rotation, if all three are directions of the lattice.
-fn miller_indices_of_rows(cell: &UnitCell, axes: &Mat3) -> Option<[[i32; 3]; 3]> {
+pub(super) fn miller_indices_of_rows(cell: &UnitCell, axes: &Mat3) -> Option<[[i32; 3]; 3]> {
     // The cross product of two directions with indices up to 12 has them up to 288.
     const LARGEST_INDEX: u32 = 288;
     let of_row = |row: usize| {

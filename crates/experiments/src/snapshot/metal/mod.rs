@@ -2,6 +2,7 @@
 
 mod core;
 mod listing;
+mod tip;
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -64,7 +65,10 @@ impl View for MetalView<'_> {
     }
 
     fn drawing(&self) -> Result<Drawing, SolveError> {
-        Ok(Drawing::Core(Box::new(self.core())))
+        Ok(match tip::picture(&self.solution, self.sizes) {
+            Some(tip) => Drawing::Tip(Box::new(tip)),
+            None => Drawing::Core(Box::new(self.core())),
+        })
     }
 
     fn core_picture(&self) -> Option<CorePicture> {
@@ -104,16 +108,18 @@ impl MetalView<'_> {
         }
     }
 
-    /// ∇u at a site. At a dislocation's column it is the mean over the six triangles around it.
+    /// ∇u at a site. At a column it is the mean over the triangles around it.
     fn gradient(&self, place: Place) -> Mat3 {
         let per_lattice_constant = match self.solution.field {
             CrystalField::Point(field) => field.gradient_at(place),
             CrystalField::Line(field) => {
                 let column = column_at(place);
                 let neighbour = |side: usize| column + Hexagon::SIDES[side % 6];
-                let on_triangle =
-                    |side: usize| field.gradient([column, neighbour(side), neighbour(side + 1)]);
-                (0..6).map(on_triangle).sum::<Mat3>() / 6.0
+                let triangles = (0..6).map(|side| [column, neighbour(side), neighbour(side + 1)]);
+                let columns = field.mesh().columns();
+                let solid = Vec::from_iter(triangles.filter(|it| !columns.are_parted(it)));
+                let gradients = solid.iter().map(|&corners| field.gradient(corners));
+                gradients.sum::<Mat3>() / solid.len().max(1) as f64
             }
         };
         per_lattice_constant / self.solution.crystal.material().lattice_constant

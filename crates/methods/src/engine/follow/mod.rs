@@ -17,7 +17,7 @@ mod trial;
 #[cfg(test)]
 mod washboard;
 
-pub(crate) use ramp::Ramp;
 pub use ramp::Resolution;
+pub(crate) use ramp::{Ramp, Watch};
 pub(crate) use steps::Followed;
 pub(crate) use trial::Loadable;

@@ -15,6 +15,22 @@ pub struct Resolution {
     pub absolute: f64,
 }
 
+/// Judges the states of a ramp. Each is a load and the displacement of the nodes.
+pub(crate) trait Watch {
+    /// Whether the defect has moved away.
+    fn has_left(&self, load: f64, u: &[Vec3]) -> bool;
+
+    /// Is told of each stable state that the ramp goes on from.
+    fn note_rest(&self, _load: f64, _u: &[Vec3]) {}
+}
+
+#[cfg(test)]
+impl<HasLeft: Fn(&[Vec3]) -> bool> Watch for HasLeft {
+    fn has_left(&self, _: f64, u: &[Vec3]) -> bool {
+        self(u)
+    }
+}
+
 /// The settings with which a load is raised from zero.
 pub(crate) struct Ramp<'a> {
     /// The first increase of the load.
@@ -30,8 +46,11 @@ pub(crate) struct Ramp<'a> {
     pub(crate) force_per_load: f64,
     /// The tightest force tolerance that a solve can reach with this potential, in eV/Å.
     pub(crate) least_force: f64,
-    /// Says whether the defect has moved away, given the displacement of the nodes.
-    pub(crate) has_left: &'a dyn Fn(&[Vec3]) -> bool,
+    /// Whether a search nearby only descends in the energy, and then balances any blended forces.
+    /// It may end on a saddle, so the caller must ask whether the last state [is
+    /// stable](Self::is_stable).
+    pub(crate) is_hasty: bool,
+    pub(crate) watch: &'a dyn Watch,
 }
 
 impl Ramp<'_> {
@@ -66,7 +85,8 @@ mod tests {
             runaway_distance: 1.0,
             force_per_load: 1e-6,
             least_force: 1e-6,
-            has_left: &|_| false,
+            is_hasty: false,
+            watch: &|_: &[Vec3]| false,
         }
     }
 

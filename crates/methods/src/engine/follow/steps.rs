@@ -81,13 +81,39 @@ impl Ramp<'_> {
             ramp: self,
             problem,
         };
-        self.raise_load(&mut trials, u)
+        self.raise_load(&mut trials, u, None)
     }
 
-    fn raise_load(&self, trials: &mut dyn Trials, u: Vec<Vec3>) -> Result<Followed, SolveError> {
+    /// Like [`follow`](Self::follow), from a state that has just lost its stability at zero load.
+    pub(crate) fn follow_from_jump(
+        &self,
+        problem: &mut dyn Loadable,
+        u: Vec<Vec3>,
+    ) -> Result<Followed, SolveError> {
+        let mut trials = NewtonTrials {
+            ramp: self,
+            problem,
+        };
+        let Trial::Rests(fallen) = trials.let_fall(0.0, &u)? else {
+            return Ok(Followed {
+                stable: 0.0,
+                unstable: Some(0.0),
+                first_instability: Some(0.0),
+            });
+        };
+        self.watch.note_rest(0.0, &fallen);
+        self.raise_load(&mut trials, fallen, Some(0.0))
+    }
+
+    fn raise_load(
+        &self,
+        trials: &mut dyn Trials,
+        u: Vec<Vec3>,
+        mut first_instability: Option<f64>,
+    ) -> Result<Followed, SolveError> {
         let mut branch = Branch::starting_at(u);
         let mut stable = 0.0;
-        let mut first_instability = None;
+
         let mut step = self.first_step;
         let mut is_bisecting = false;
         while stable < self.highest_load {
@@ -102,6 +128,7 @@ impl Ramp<'_> {
             };
 
             if let Trial::Rests(next) = trial {
+                self.watch.note_rest(load, &next);
                 branch.advance(next, step, self.runaway_distance);
                 stable = load;
                 // A long step can fail where short ones succeed. So the load that started a
@@ -133,6 +160,7 @@ impl Ramp<'_> {
                 if distance > LEAST_JUMP * self.runaway_distance {
                     first_instability = Some(end_of_branch);
                 }
+                self.watch.note_rest(overload, &fallen);
                 branch = Branch::starting_at(fallen);
                 stable = overload;
                 step = STEP_AFTER_FALL * self.longest_step;
@@ -188,7 +216,7 @@ mod tests {
     #[test]
     fn a_jump_to_a_deeper_valley_is_only_the_first_instability() {
         let ramp = Ramp {
-            has_left: &|u| position(u) > 1.75 * TAU,
+            watch: &|u: &[Vec3]| position(u) > 1.75 * TAU,
             ..ramp()
         };
         for mut problem in Washboard::with_energy_and_with_forces() {
@@ -278,7 +306,7 @@ mod tests {
             ..ramp()
         };
         let mut script = script.into_iter();
-        let found = ramp.raise_load(&mut script, state_at(0.0)).unwrap();
+        let found = ramp.raise_load(&mut script, state_at(0.0), None).unwrap();
         assert_eq!(script.len(), 0, "the ramp ended early");
         found
     }

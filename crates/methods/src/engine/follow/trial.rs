@@ -1,7 +1,7 @@
 //! Finds out what a state does at one load: whether it rests nearby, and if not, where it falls to.
 
 use qcbench_lattice::Vec3;
-use qcbench_solvers::{Loaded, SolverError};
+use qcbench_solvers::{Loaded, SolverError, vector};
 
 use super::ramp::{LOOSEST_FORCE_TOLERANCE, Ramp};
 use crate::SolveError;
@@ -20,6 +20,10 @@ const STEP_OF_FALL: f64 = 0.25;
 /// hides.
 const STAGNATION_ALLOWANCE: f64 = 100.0;
 
+/// A stable state that is relaxed again moves by less than this, in units of
+/// [`Ramp::runaway_distance`].
+const LONGEST_SETTLING: f64 = 0.25;
+
 /// A defect under a load that can be changed.
 pub(crate) trait Loadable {
     /// Sets up the equations at `load`, and calls `search` on them once.
@@ -28,6 +32,19 @@ pub(crate) trait Loadable {
         load: f64,
         search: &mut dyn FnMut(&mut Stage<3>),
     ) -> Result<(), SolveError>;
+}
+
+impl<AtLoad> Loadable for AtLoad
+where
+    AtLoad: FnMut(f64, &mut dyn FnMut(&mut Stage<3>)) -> Result<(), SolveError>,
+{
+    fn at_load(
+        &mut self,
+        load: f64,
+        search: &mut dyn FnMut(&mut Stage<3>),
+    ) -> Result<(), SolveError> {
+        self(load, search)
+    }
 }
 
 /// What a state does at a load.
@@ -68,10 +85,13 @@ impl Trials for NewtonTrials<'_> {
         self.problem.at_load(load, &mut |stage| {
             relaxed = stage.explore(|landscape| {
                 landscape.newton.limit_moves(f64::INFINITY);
+                if ramp.is_hasty {
+                    return relax_hastily(landscape, &mut u, ramp.runaway_distance, tolerance);
+                }
                 relax(landscape, &mut u, ramp.runaway_distance, tolerance)
             });
         })?;
-        Ok(verdict_nearby(ramp, relaxed, u)?)
+        Ok(verdict_nearby(ramp, load, relaxed, u)?)
     }
 
     fn let_fall(&mut self, load: f64, start: &[Vec3]) -> Result<Trial, SolveError> {
@@ -83,14 +103,41 @@ impl Trials for NewtonTrials<'_> {
     }
 }
 
+impl Ramp<'_> {
+    /// Whether a state in which the defect has rested is stable, and no saddle.
+    pub(crate) fn is_stable(
+        &self,
+        problem: &mut dyn Loadable,
+        load: f64,
+        u: &[Vec3],
+    ) -> Result<bool, SolveError> {
+        let careful = Self {
+            is_hasty: false,
+            ..*self
+        };
+        let mut trials = NewtonTrials {
+            ramp: &careful,
+            problem,
+        };
+        Ok(match trials.look_nearby(load, u)? {
+            Trial::Rests(rested) => {
+                vector::max_norm(&vector::difference(u, &rested))
+                    < LONGEST_SETTLING * self.runaway_distance
+            }
+            Trial::NoneNearby | Trial::Leaves => false,
+        })
+    }
+}
+
 /// The outcome of a search nearby, whose solve has ended at `u` with the result `relaxed`.
 fn verdict_nearby(
     ramp: &Ramp,
+    load: f64,
     relaxed: Result<(), SolverError>,
     u: Vec<Vec3>,
 ) -> Result<Trial, SolverError> {
     match relaxed {
-        Ok(()) => Ok(verdict_at_rest(ramp, u)),
+        Ok(()) => Ok(verdict_at_rest(ramp, load, u)),
         // These come from the user or the machine, and say nothing about the state.
         Err(error @ (SolverError::Interrupted | SolverError::OutOfMemory)) => Err(error),
         Err(_) => Ok(Trial::NoneNearby),
@@ -98,8 +145,8 @@ fn verdict_nearby(
 }
 
 /// The outcome of a trial that has ended in the stable state `u`.
-fn verdict_at_rest(ramp: &Ramp, u: Vec<Vec3>) -> Trial {
-    if (ramp.has_left)(&u) {
+fn verdict_at_rest(ramp: &Ramp, load: f64, u: Vec<Vec3>) -> Trial {
+    if ramp.watch.has_left(load, &u) {
         Trial::Leaves
     } else {
         Trial::Rests(u)
@@ -116,13 +163,13 @@ fn fall(
     let mut cause = SolverError::MovedTooFar;
     for _ in 0..MAX_STRETCHES {
         match stage.explore(|landscape| fall_one_stretch(ramp, landscape, load, &mut u)) {
-            Ok(Stretch::EndsAtRest) => return Ok(verdict_at_rest(ramp, u)),
+            Ok(Stretch::EndsAtRest) => return Ok(verdict_at_rest(ramp, load, u)),
             Ok(Stretch::EndsUnbalanced(error)) => cause = error,
             // The state has covered the whole stretch, and still falls.
             Err(SolverError::MovedTooFar) => {}
             Err(error) => return Err(error),
         }
-        if (ramp.has_left)(&u) {
+        if ramp.watch.has_left(load, &u) {
             return Ok(Trial::Leaves);
         }
     }
@@ -186,6 +233,26 @@ fn relax(
         return Ok(());
     }
     accept_near_miss(newton.minimise(energy, u, tolerance), tolerance)
+}
+
+/// Like [`relax`], without the search for a saddle, which costs as much as the rest.
+fn relax_hastily(
+    landscape: Landscape<3>,
+    u: &mut Vec<Vec3>,
+    reach: f64,
+    tolerance: f64,
+) -> Result<(), SolverError> {
+    let newton = landscape.newton;
+    let energy = landscape.energy;
+    newton.stay_near(u, reach);
+    let Some(forces) = landscape.forces else {
+        return accept_near_miss(newton.descend(energy, u, tolerance, false), tolerance);
+    };
+    // Beyond a critical load the energy runs away at once, while Newton's method on the forces can
+    // wander for long.
+    let stand_in = Loaded::matching(energy, forces, u);
+    accept_near_miss(newton.descend(&stand_in, u, tolerance, false), tolerance)?;
+    newton.balance(forces, energy, u, tolerance).map(drop)
 }
 
 /// Counts a minimisation as converged if it has only stagnated at small forces.
@@ -269,7 +336,7 @@ mod tests {
         };
         let ramp = Ramp {
             runaway_distance: 0.01,
-            has_left: &never_leaves,
+            watch: &never_leaves,
             ..ramp()
         };
         let trial = trials(&ramp, &mut Washboard::new()).let_fall(2.0 * STRENGTH, &state_at(0.0));
@@ -306,7 +373,7 @@ mod tests {
     #[test]
     fn an_interruption_is_not_taken_for_an_instability() {
         for error in [SolverError::Interrupted, SolverError::OutOfMemory] {
-            let trial = verdict_nearby(&ramp(), Err(error.clone()), state_at(0.0));
+            let trial = verdict_nearby(&ramp(), 0.0, Err(error.clone()), state_at(0.0));
             assert_eq!(trial, Err(error));
         }
     }

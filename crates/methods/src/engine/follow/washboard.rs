@@ -38,7 +38,8 @@ pub(super) fn ramp() -> Ramp<'static> {
         runaway_distance: 0.1,
         force_per_load: 1e-2,
         least_force: 1e-9,
-        has_left: &|u| position(u) > 0.75 * TAU,
+        is_hasty: false,
+        watch: &|u: &[Vec3]| position(u) > 0.75 * TAU,
     }
 }
 

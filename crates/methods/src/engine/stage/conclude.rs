@@ -123,6 +123,7 @@ impl<const U: usize> Stage<'_, U> {
             is_saddle: descent.is_saddle,
             estimated_energy_error,
             calculator_error,
+            tip_opening: findings.tip_opening,
             barrier: None,
         })
     }

@@ -62,6 +62,6 @@ pub(super) fn require_apart(
 pub(super) fn unstable_end(name: &str) -> Breakdown {
     Breakdown::of_atoms(format!(
         "the {name} state is not stable: it moves away by itself, as a dislocation does above its \
-         critical stress"
+         critical stress, and a crack outside the range in which the lattice traps it"
     ))
 }

@@ -90,7 +90,7 @@ fn finish(
     let is_below_an_end = forward.min(reverse) < -first.calculator_error.total();
     if is_too_high || is_below_an_end {
         let message = "the saddle of the small problem's path has no counterpart at this size";
-        return Err(mended_by_size(Breakdown::of_atoms(message.into())).into());
+        return Err(Breakdown::of_region(message.into()).into());
     }
     let saddle = &highest.equilibrium;
     barrier.set_saddle(

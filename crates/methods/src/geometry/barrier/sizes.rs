@@ -54,6 +54,10 @@ pub(super) fn small_problems(crystal: &Crystal) -> Vec<SmallProblem> {
                 crystal.structure().family() == Family::Bcc && point.has_self_interstitial();
             around_point_defect(crystal, has_long_row)
         }
+        // A clamped cylinder would shift the range of K in which a crack has its two states.
+        Geometry::Line(_) if crystal.opening().is_some() => [4, 6, 10]
+            .map(|ra| SmallProblem::coupled(crystal, ra))
+            .into(),
         Geometry::Line(_) => around_dislocation(crystal),
     }
 }

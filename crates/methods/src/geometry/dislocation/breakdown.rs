@@ -5,9 +5,9 @@ use qcbench_lattice::Vec2;
 use qcbench_mesh_coarsening::{ColumnField, Element};
 use qcbench_solvers::parallel;
 
-use super::nodes::LineBody;
 use super::partials::{self, CORE_RADIUS, Sizes};
 use crate::Breakdown;
+use crate::geometry::line::LineBody;
 use crate::geometry::metal::collapse::SHEARED;
 
 /// Planes have slipped where |∇u| is at least this. A partial dislocation leaves about 0.7 behind

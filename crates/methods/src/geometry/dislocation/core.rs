@@ -4,9 +4,9 @@ use qcbench_lattice::{Family, Vec2, Vec3};
 use qcbench_mesh_coarsening::nodal_value;
 
 use super::column::Column;
-use super::line::Line;
-use super::nodes::LineBody;
 use super::{partials, screw, slip};
+use crate::Line;
+use crate::geometry::line::LineBody;
 use crate::geometry::metal::state::{DefectState, coordinates};
 
 /// A compact screw core is sought within this distance of the centre, in units of a.

@@ -4,8 +4,7 @@
 //! is left. It is averaged over a range of R, since the energy jumps whenever R passes a ring of
 //! atoms.
 
-use super::line::Line;
-use crate::Blend;
+use crate::{Blend, Line};
 
 /// The range of radii that defines the core energy.
 const FULL_WINDOW: Window = Window {

@@ -2,11 +2,11 @@
 //! any warnings.
 
 use super::core_energy::CoreEnergy;
-use super::nodes::LineBody;
 use super::{core, partials};
 use crate::atoms::Atomistic;
 use crate::engine::equilibrium::Findings;
 use crate::geometry::Relaxed;
+use crate::geometry::line::LineBody;
 use crate::{Equations, Properties};
 
 pub(super) fn examine(body: &LineBody, equations: &Equations, relaxed: &Relaxed<3>) -> Findings {

@@ -4,8 +4,9 @@
 use qcbench_lattice::{Vec2, Vec3, sort_by_value};
 use qcbench_potentials::FarField;
 
-use super::line::Line;
-use crate::{Breakdown, Crystal, Geometry, Radii, SolveError};
+use super::Volterra;
+use crate::geometry::line::{LineBody, LineDefect};
+use crate::{Breakdown, Crystal, Geometry, Line, Radii, SolveError};
 
 /// The radius of the atomistic region that a core needs around its centre, in units of a.
 pub(super) const CORE_RADIUS: f64 = 5.0;
@@ -21,7 +22,7 @@ const ROUNDING: f64 = 1e-6;
 pub(super) fn planes(crystal: &Crystal, line: &Line) -> Vec<Vec3> {
     let burgers = line.columns().burgers();
     let structure = crystal.structure();
-    if burgers.norm() >= SHORT_BURGERS * structure.nearest() {
+    if burgers == Vec3::zeros() || burgers.norm() >= SHORT_BURGERS * structure.nearest() {
         return Vec::new();
     }
     let axes = line.columns().axes();
@@ -31,6 +32,17 @@ pub(super) fn planes(crystal: &Crystal, line: &Line) -> Vec<Vec3> {
         .map(|normal| axes * normal)
         .filter(|normal| normal.z.abs() + normal.dot(&burgers).abs() < ROUNDING)
         .collect()
+}
+
+impl LineBody<'_> {
+    /// Whether the dislocation is a screw that does not split into partials, among columns that are
+    /// all alike.
+    pub(super) fn has_compact_core(&self) -> bool {
+        let crystal = self.domain.crystal;
+        self.line.is_screw()
+            && !crystal.structure().has_basis()
+            && planes(crystal, self.line).is_empty()
+    }
 }
 
 /// The Burgers vectors of the two partials on the plane with this normal.
@@ -58,12 +70,11 @@ pub(super) fn splitting(
     sort_by_value(&mut partials, |&partial| {
         shortest_bond(crystal, line, partial)
     });
-    let [left, right] = partials;
-    let left_field = FarField::new(&line.stiffness, left);
-    let right_field = FarField::new(&line.stiffness, right);
+    let [left, right] = partials.map(|partial| Volterra::new(&line.stiffness, partial));
+    let unit = line.lattice_constant;
+    let shift = unit * half_distance * Vec2::x();
     Some(move |z: Vec2| {
-        line.change_of_partial_field(&left_field, left, z, -half_distance * Vec2::x())
-            + line.change_of_partial_field(&right_field, right, z, half_distance * Vec2::x())
+        left.change_of_field(unit * z, -shift) + right.change_of_field(unit * z, shift)
     })
 }
 

@@ -8,14 +8,15 @@ use std::cell::Cell;
 use qcbench_lattice::{Vec2, Vec3};
 use qcbench_solvers::{SolverOptions, Work};
 
-use super::line::Line;
-use super::nodes::{LineBody, column_field};
-use super::stressed::Stressed;
+use crate::geometry::line::{LineBody, UnderLoad, column_field};
+
 use super::{core, variants};
-use crate::engine::follow::{Followed, Ramp, Resolution};
+use crate::engine::follow::{Followed, Ramp, Resolution, Watch};
 use crate::engine::numbers::nodal;
 use crate::geometry::{Body, metal};
-use crate::{Breakdown, Crystal, Geometry, InputError, Method, Parameters, Radii, SolveError};
+use crate::{
+    Breakdown, Crystal, Geometry, InputError, Line, Method, Parameters, Radii, SolveError,
+};
 
 /// A core has run away once an atom ends this share of b from where it was expected.
 const RUNAWAY: f64 = 0.02;
@@ -85,7 +86,7 @@ impl Crystal {
         options: &SolverOptions,
         mut resolution: Resolution,
     ) -> Result<CriticalStress, SolveError> {
-        let Geometry::Line(line) = self.geometry() else {
+        let (Geometry::Line(line), None) = (self.geometry(), self.opening()) else {
             return Err(InputError::Unsupported("the load `glide` needs a dislocation").into());
         };
         let mut options = *options;
@@ -132,12 +133,13 @@ fn raise_stress(
     }
     let unloaded_u = nodal(&unloaded.displacement.numbers());
     let watch = CoreWatch::new(&body, &unloaded_u)?;
-    let has_left = |u: &[Vec3]| watch.has_left(u);
-    let ramp = ramp_for(&body, options, resolution, &has_left);
-    let mut problem = Stressed::new(crystal, radii, method.equations(), *options);
+
+    let ramp = ramp_for(&body, options, resolution, &watch);
+    let stressed = |stress| crystal.under_shear_stress(stress);
+    let mut problem = UnderLoad::new(&body, method.equations(), *options);
     problem.work += unloaded.work;
 
-    let mut found = ramp.follow(&mut problem, unloaded_u)?;
+    let mut found = ramp.follow(&mut problem.with(&stressed), unloaded_u)?;
     let mut has_spread = watch.left_by_spreading.take();
     if body.has_compact_core()
         && let Some(field) = column_field(&unloaded.displacement)
@@ -145,7 +147,10 @@ fn raise_stress(
     {
         let variant = relax(Some(turned))?;
         problem.work += variant.work;
-        let of_variant = ramp.follow(&mut problem, nodal(&variant.displacement.numbers()))?;
+        let of_variant = ramp.follow(
+            &mut problem.with(&stressed),
+            nodal(&variant.displacement.numbers()),
+        )?;
         found = harder_of(found, of_variant);
         has_spread |= watch.left_by_spreading.take();
     }
@@ -168,7 +173,7 @@ fn ramp_for<'a>(
     body: &LineBody,
     options: &SolverOptions,
     resolution: Resolution,
-    has_left: &'a dyn Fn(&[Vec3]) -> bool,
+    watch: &'a CoreWatch,
 ) -> Ramp<'a> {
     let crystal = body.domain.crystal;
     let [_, higher_modulus] = crystal.material().shear_moduli();
@@ -185,12 +190,13 @@ fn ramp_for<'a>(
         resolution,
         runaway_distance: RUNAWAY * body.line.burgers().norm(),
         force_per_load: FORCE_PER_STRESS,
+        is_hasty: false,
         least_force: if crystal.traits().is_costly {
             options.force_tolerance
         } else {
             LEAST_FORCE
         },
-        has_left,
+        watch,
     }
 }
 
@@ -209,10 +215,7 @@ impl<'a> CoreWatch<'a> {
     fn new(body: &'a LineBody<'a>, unloaded: &[Vec3]) -> Result<Self, Breakdown> {
         let Some(home) = core::state(body, unloaded).place else {
             let message = "the core was not found among the free atoms, so it cannot be followed";
-            return Err(Breakdown {
-                size_may_help: true,
-                ..Breakdown::of_atoms(message.into())
-            });
+            return Err(Breakdown::of_region(message.into()));
         };
         // A screw can move to the next position in any direction, and any other dislocation only in
         // its glide plane.
@@ -229,8 +232,10 @@ impl<'a> CoreWatch<'a> {
             left_by_spreading: Cell::new(false),
         })
     }
+}
 
-    fn has_left(&self, u: &[Vec3]) -> bool {
+impl Watch for CoreWatch<'_> {
+    fn has_left(&self, _: f64, u: &[Vec3]) -> bool {
         let has_moved = match core::state(self.body, u).place {
             Some(place) => (place - self.home).norm() > self.departure,
             None => true,

@@ -7,9 +7,8 @@
 use qcbench_lattice::{Mat3, Vec2, Vec3};
 use qcbench_mesh_coarsening::{ColumnField, nodal_value};
 
-use super::line::Line;
 use super::screw::wrapped;
-use crate::Crystal;
+use crate::{Crystal, Line};
 
 /// Only the columns within this distance of the core are turned, in units of a. A relaxation
 /// adjusts the others.

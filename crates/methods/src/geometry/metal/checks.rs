@@ -23,7 +23,12 @@ impl Radii {
             "the cutoff of {:.2}·a rounded up",
             crystal.least_atomistic_radius()
         );
-        parameters.check(method, crystal.least_ra(), &why_least_ra, MAX_N)?;
+        parameters.check(
+            method,
+            crystal.least_ra(),
+            &why_least_ra,
+            crystal.largest_n(),
+        )?;
         if method.regions() == Regions::Continuum {
             return Err(InputError::Unsupported(
                 "a pure continuum model cannot represent a defect in a crystal",

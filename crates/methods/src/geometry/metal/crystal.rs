@@ -5,14 +5,15 @@ use std::sync::{Arc, OnceLock};
 
 use qcbench_lattice::{Columns, Frame, Mat3, PointDefect, Structure, UnitCell, Vec3};
 use qcbench_potentials::{
-    Calls, EamCrystal, Element, GIGAPASCALS, Host, Material, Metal, Solid, Traits,
+    Bulk, Calls, EamCrystal, Element, GIGAPASCALS, Host, Material, Metal, Solid, Traits,
 };
 
 use super::defect::{Defect, Geometry};
 use super::perfect::{LoadedCrystal, PerfectCrystal};
+use crate::geometry::dislocation::Volterra;
 use crate::geometry::triangular::require_deformation;
 use crate::method::applicability::PotentialKind;
-use crate::{InputError, Line, PointGeometry, SolveError, Space};
+use crate::{InputError, Line, Opening, PointGeometry, SolveError, Space};
 
 /// A defect in an infinite metal crystal: the physical problem, before any numerical approximation.
 #[derive(Clone)]
@@ -90,7 +91,30 @@ impl Crystal {
         host.examine_for_dislocation()?;
         let loaded = LoadedCrystal::rotated(&mut host, &columns.axes())?;
         let definition = format!("{columns:?}");
-        let line = Line::new(columns, &loaded.bulk, host.material.lattice_constant);
+        let lattice_constant = host.material.lattice_constant;
+        let stiffness = loaded.bulk.response(&Mat3::zeros()).tangent;
+        let dislocation = Volterra::new(&stiffness, lattice_constant * columns.burgers());
+        let line = Line::new(columns, dislocation, &loaded.bulk, lattice_constant);
+        Ok(Self::new(
+            host,
+            loaded,
+            Defect::new(Geometry::Line(line), definition),
+        ))
+    }
+
+    /// A straight crack at Griffith's K, whose faces have this [`surface_energy`](crate::surface_energy).
+    ///
+    /// # Errors
+    /// If that energy is not positive, or a calculator fails.
+    pub fn crack(
+        mut host: Host,
+        columns: Columns,
+        surface_energy: f64,
+    ) -> Result<Self, InputError> {
+        let mut loaded = LoadedCrystal::rotated(&mut host, &columns.axes())?;
+        let definition = format!("a crack in {columns:?}");
+        let crack = Opening::new(&mut loaded.bulk, surface_energy)?;
+        let line = Line::new(columns, crack, &loaded.bulk, host.material.lattice_constant);
         Ok(Self::new(
             host,
             loaded,
@@ -127,8 +151,8 @@ impl Crystal {
         self
     }
 
-    /// The same dislocation as the middle of a jump by `shift`, in the crystal's axes and in units
-    /// of a.
+    /// The same dislocation or crack as the middle of a jump by `shift`, in the crystal's axes and
+    /// in units of a.
     #[must_use]
     pub fn with_jump_of_core(mut self, shift: Vec3) -> Self {
         if let Geometry::Line(line) = &mut self.defect.geometry {
@@ -143,12 +167,25 @@ impl Crystal {
     #[must_use]
     pub fn under_shear_stress(&self, stress: f64) -> Self {
         let mut stressed = self.clone();
-        if let Geometry::Line(line) = &mut stressed.defect.geometry {
-            *line = line.under(stress / GIGAPASCALS);
+        if let Geometry::Line(line) = &mut stressed.defect.geometry
+            && let Some(loaded) = line.under(stress / GIGAPASCALS)
+        {
+            *line = loaded;
             stressed.defect.definition += &format!(", {stress} GPa");
             stressed.loaded.is_loaded = stress != 0.0;
         }
         stressed
+    }
+
+    /// The same crack at another stress intensity, in MPa√m.
+    #[must_use]
+    pub fn at_stress_intensity(&self, stress_intensity: f64) -> Self {
+        let mut loaded = self.clone();
+        if let Geometry::Line(line) = &mut loaded.defect.geometry {
+            *line = line.opened_by(stress_intensity);
+            loaded.defect.definition += &format!(", {stress_intensity} MPa√m");
+        }
+        loaded
     }
 
     /// Sets the chemical potentials of some species, in eV. Other species use V₀.
@@ -275,7 +312,7 @@ impl Crystal {
         &self.defect.geometry
     }
 
-    /// A dislocation's period along its line, in Å.
+    /// The period along a dislocation or a crack's front, in Å.
     pub fn period(&self) -> Option<f64> {
         match self.geometry() {
             Geometry::Point(_) => None,
@@ -286,7 +323,7 @@ impl Crystal {
     pub(crate) fn space(&self) -> Space {
         match self.geometry() {
             Geometry::Point(_) => Space::PointDefect,
-            Geometry::Line(_) => Space::Dislocation,
+            Geometry::Line(line) => line.defect.space(),
         }
     }
 

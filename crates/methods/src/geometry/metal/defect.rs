@@ -9,7 +9,7 @@ use crate::{Line, PointGeometry};
 pub enum Geometry {
     /// A point defect.
     Point(PointGeometry),
-    /// A straight dislocation.
+    /// A straight dislocation or crack.
     Line(Line),
 }
 

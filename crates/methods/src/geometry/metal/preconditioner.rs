@@ -20,8 +20,18 @@ pub(crate) fn newton<const D: usize>(
     options: &SolverOptions,
 ) -> Result<Newton<3>, SolverError> {
     let newton = Newton::new(points, options.linear).with_model(elasticity)?;
+    Ok(keeping_symmetry(newton, domain, list, options))
+}
+
+/// The same solver, which keeps the symmetry of the start if the options ask for that.
+pub(crate) fn keeping_symmetry(
+    newton: Newton<3>,
+    domain: &Domain,
+    list: ListAtoms,
+    options: &SolverOptions,
+) -> Newton<3> {
     if !options.keep_symmetry {
-        return Ok(newton);
+        return newton;
     }
     // A mesh has less symmetry than the lattice, so a coupled method keeps it in the atomistic
     // region alone.
@@ -32,7 +42,7 @@ pub(crate) fn newton<const D: usize>(
     };
     let atoms = list(depth.max(TESTED_DEPTH + 0.1));
     let symmetry = Symmetry::of(&atoms, &domain.crystal.rotations(), domain.period);
-    Ok(newton.with_projection(move |u| symmetry.project(u)))
+    newton.with_projection(move |u| symmetry.project(u))
 }
 
 /// The stiffness of one spring. A dozen of them hold an atom about as firmly as the crystal does.

@@ -8,7 +8,7 @@ use crate::catalogue::{Atm, Supercell};
 use crate::engine::descent::START_TOLERANCE;
 use crate::engine::solve::{self as engine, FirstGuess};
 use crate::geometry::Body;
-use crate::geometry::dislocation::LineBody;
+use crate::geometry::line::LineBody;
 use crate::geometry::point_defect::PointBody;
 use crate::geometry::supercell::CellBody;
 use crate::{Displacement, Equilibrium, Method, Parameters, Preset, SolveError};
@@ -22,6 +22,8 @@ const LINE_GUESS_N: u32 = 8;
 const WORTHWHILE_RATIO: f64 = 1.5;
 /// A force tolerance is at least this many times the largest error of a calculator's forces.
 const MARGIN_OVER_NOISE: f64 = 4.0;
+/// Around a crack, the forces on the largest elements are rounded by up to a tenth of this, in eV/Å.
+const LEAST_FORCE_OF_CRACK: f64 = 1e-7;
 
 /// A defect on the mesh that these radii ask for.
 pub(crate) fn body(crystal: &Crystal, radii: Radii) -> Result<Box<dyn Body<3> + '_>, SolveError> {
@@ -56,6 +58,8 @@ fn first_guess(crystal: &Crystal, radii: &Radii) -> Option<FirstGuess> {
         // A calculator's cluster is mostly surface, so a small one costs nearly as much as a large
         // one.
         _ if traits.is_costly => return None,
+        // A small clamped cylinder shifts the range in which a crack stays, and so may move its tip.
+        _ if crystal.opening().is_some() => return None,
         Geometry::Point(_) => (&Atm, POINT_GUESS_N),
         Geometry::Line(_) => (&Atm, LINE_GUESS_N),
     };
@@ -75,9 +79,12 @@ fn first_guess(crystal: &Crystal, radii: &Radii) -> Option<FirstGuess> {
     })
 }
 
-/// The options, with the force tolerance raised to what a calculator's rounding allows.
+/// The options, with the force tolerance raised to what rounding allows.
 pub(crate) fn options_for(crystal: &Crystal, options: &SolverOptions) -> SolverOptions {
-    let least_tolerance = MARGIN_OVER_NOISE * crystal.traits().noise.largest_force_error();
+    let mut least_tolerance = MARGIN_OVER_NOISE * crystal.traits().noise.largest_force_error();
+    if crystal.opening().is_some() {
+        least_tolerance = least_tolerance.max(LEAST_FORCE_OF_CRACK);
+    }
     let mut options = *options;
     options.force_tolerance = options.force_tolerance.max(least_tolerance);
     options

@@ -7,6 +7,8 @@ use crate::{Method, Parameters, Preset, Sizing, Weights};
 
 /// The largest n. The forces on larger elements would be lost in rounding.
 pub(super) const MAX_N: u32 = 100_000;
+/// The same around a crack, whose error falls only as 1/√n, and whose forces are larger.
+const MAX_N_OF_CRACK: u32 = 10_000_000;
 /// Two atoms that are this many cutoffs apart at rest may come within the cutoff as they relax.
 const REACH_IN_CUTOFFS: f64 = 1.15;
 /// Where the forces have no known cutoff, a defect needs only this gap to its periodic images: in
@@ -38,6 +40,15 @@ impl Crystal {
             1.0
         };
         cutoff.max(of_basis)
+    }
+
+    /// The largest n.
+    pub(super) fn largest_n(&self) -> u32 {
+        if self.opening().is_some() {
+            MAX_N_OF_CRACK
+        } else {
+            MAX_N
+        }
     }
 
     /// The smallest ra.
@@ -139,7 +150,7 @@ impl Crystal {
         if parameters.ra > 0 && parameters.n > 0 {
             parameters.n = parameters
                 .n
-                .min(MAX_N)
+                .min(self.largest_n())
                 .max(self.least_n(parameters.ra, parameters.k));
         }
         parameters

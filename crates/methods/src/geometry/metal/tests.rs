@@ -9,7 +9,7 @@ use qcbench_solvers::{System, vector};
 
 use crate::catalogue::{Atm, BQce, BQcf, Bgfc, Flexible, Qcf, Subtractive, Supercell};
 use crate::geometry::Body;
-use crate::geometry::dislocation::LineBody;
+use crate::geometry::line::LineBody;
 use crate::geometry::point_defect::PointBody;
 use crate::{Assembly, Crystal, Geometry, Line, Method, Parameters, Preset, Radii};
 

@@ -3,6 +3,7 @@
 mod differential;
 mod planes;
 mod sections;
+pub(crate) mod tip;
 mod window;
 
 use qcbench_records::CorePicture;

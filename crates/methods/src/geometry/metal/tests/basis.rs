@@ -8,7 +8,7 @@ use qcbench_solvers::vector;
 use super::{alloy_on, built_in, check_derivatives, gradient, radii, strain};
 use crate::catalogue::{Atm, BQce, BQcf, Bgfc, Qcf, Subtractive, Supercell};
 use crate::geometry::metal::body;
-use crate::geometry::{Body, dislocation::LineBody};
+use crate::geometry::{Body, line::LineBody};
 use crate::{Assembly, Crystal, Geometry, Method, Weights};
 
 fn silicon(lattice: NamedLattice) -> Host {

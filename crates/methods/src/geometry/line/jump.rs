@@ -1,4 +1,4 @@
-//! The states of a dislocation that glides from one position to the next.
+//! The states of a dislocation or a crack that moves from one position to the next.
 //!
 //! The reference state y₀ has its centre midway between the two positions. So even an unrelaxed end
 //! of the jump has a displacement, which is the change of the elastic field when its centre moves
@@ -11,7 +11,6 @@ use qcbench_mesh_coarsening::ColumnField;
 use qcbench_solvers::{Ruler, vector};
 
 use super::nodes::LineBody;
-use super::{core, partials};
 
 /// A core has drifted once its relaxation has moved it by this share of a glide step. A core that
 /// only finds its valley may move by half of a step.
@@ -29,14 +28,7 @@ pub(super) fn ends(body: &LineBody) -> [Vec<Vec3>; 2] {
 /// The displacement that splits the first state into partials on its glide plane, if it can split
 /// there.
 pub(super) fn splitting(body: &LineBody) -> Option<Vec<Vec3>> {
-    let radii = &body.domain.radii;
-    // The partials must start well within the atomistic region.
-    let widest = if radii.regions.are_coupled() {
-        1.5 * radii.ra
-    } else {
-        0.5 * radii.n
-    };
-    let split = partials::splitting(body.domain.crystal, body.line, widest)?;
+    let split = body.line.defect.start_of_glide(body)?;
     Some(faded(body, &|z| split(z + body.line.final_centre)))
 }
 
@@ -71,7 +63,8 @@ pub(super) fn moved_back(
 
 /// The move of the core from one displacement to another, in units of a, if it is found in both.
 pub(super) fn move_of_core(body: &LineBody, from: &[Vec3], to: &[Vec3]) -> Option<Vec2> {
-    Some(core::state(body, to).place? - core::state(body, from).place?)
+    let place = |u| body.line.defect.state(body, u).place;
+    Some(place(to)? - place(from)?)
 }
 
 /// The measure of distances along the path. In a coupled problem only the atoms of the core count,

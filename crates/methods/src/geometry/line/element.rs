@@ -1,4 +1,4 @@
-//! The finite elements around a dislocation: triangles normal to the line, extruded by one period.
+//! The finite elements around a line: triangles normal to it, extruded by one period.
 
 use qcbench_lattice::{Mat3, Vec2, Vec3};
 use qcbench_mesh_coarsening::{Element, FiniteElement, Shape};
@@ -6,7 +6,7 @@ use qcbench_potentials::{LANES, Response, Solid};
 use qcbench_solvers::vector;
 use smallvec::SmallVec;
 
-use super::line::Line;
+use super::reference::Line;
 use crate::continuum::metal::{Prestrained, Rest};
 
 /// A triangle of the mesh, extruded along the line.
@@ -48,7 +48,7 @@ impl Prism {
         }
     }
 
-    /// A prism of the dislocated crystal, with its corners in units of a.
+    /// A prism of the strained crystal, with its corners in units of a.
     /// [`Self::evaluate_at_rest`] must complete it.
     pub(super) fn strained(
         element: Element,
@@ -72,7 +72,7 @@ impl Prism {
                 .try_inverse()
                 .expect("∂z/∂x is triangular, and its diagonal is not zero");
             let balanced =
-                determinant * line.stiffness.apply(&elastic_gradient) * inverse.transpose();
+                determinant * line.linear_stress(&elastic_gradient) * inverse.transpose();
             prism.rest.push(Rest {
                 gradient: elastic_gradient * map,
                 balanced,
@@ -100,7 +100,7 @@ impl Prism {
         }
     }
 
-    /// The force on each node from the dislocation's linear-elastic stress σ, which the energy
+    /// The force on each node from the line's linear-elastic stress σ, which the energy
     /// density leaves out.
     ///
     /// That force is Σ_T w(T)·∫_T σ·∇φ, where w(T) is the weight of the prism T and φ is the node's

@@ -1,4 +1,4 @@
-//! A dislocation as a [`Body`], which is all that the engine knows of it.
+//! A dislocation or a crack as a [`Body`], which is all that the engine knows of it.
 
 use std::sync::Arc;
 
@@ -7,13 +7,28 @@ use qcbench_mesh_coarsening::ColumnField;
 use qcbench_solvers::{Newton, Ruler, SolverError, SolverOptions};
 
 use super::nodes::{LineBody, column_field};
-use super::{breakdown, continuum, core, findings, jump};
+use super::{continuum, jump};
 use crate::atoms::Atomistic;
 use crate::continuum::basis::{CellGeometry, CellMeans, ToAtoms};
 use crate::engine::equilibrium::Findings;
 use crate::geometry::metal::{estimate, preconditioner};
 use crate::geometry::{Body, ErrorEstimate, LoadedContinuum, Relaxed, Tuning};
 use crate::{Breakdown, CrystalField, Displacement, Equations};
+
+/// About the rounding error of the energy density, in eV/Å³.
+const DENSITY_ROUNDING: f64 = 1e-15;
+/// Around a crack ∇u falls only as 1/r. Beyond this many Å it is so small that the energy comes from
+/// the stress, which rounding harms much less.
+const LARGEST_ROUNDED_RADIUS: f64 = 1e5;
+
+/// Around a crack, quasi-Newton steps are taken until no force exceeds this, in eV/Å.
+const SECANT_GOAL: f64 = 2e-3;
+
+impl LineBody<'_> {
+    fn has_slit_continuum(&self) -> bool {
+        self.has_free_faces() && self.domain.radii.regions.are_coupled()
+    }
+}
 
 impl Body<3> for LineBody<'_> {
     fn node_count(&self) -> usize {
@@ -40,6 +55,18 @@ impl Body<3> for LineBody<'_> {
         false
     }
 
+    fn has_free_faces(&self) -> bool {
+        self.line.columns().has_slit()
+    }
+
+    fn rounding_of_continuum(&self) -> f64 {
+        if !self.has_slit_continuum() {
+            return 0.0;
+        }
+        let radius = (self.domain.radii.n * self.line.lattice_constant).min(LARGEST_ROUNDED_RADIUS);
+        DENSITY_ROUNDING * radius * radius * self.domain.period
+    }
+
     fn atoms(&self, equations: &Equations) -> Box<dyn Atomistic<3>> {
         let list = |depth| self.atoms_within(depth);
         self.domain.atoms(equations, &list, None)
@@ -58,12 +85,24 @@ impl Body<3> for LineBody<'_> {
         let domain = &self.domain;
         let stiffness = continuum::elastic_stiffness(self);
         let list = |depth| self.atoms_within(depth);
-        let mut newton = preconditioner::newton(domain, self.points(), &stiffness, &list, options)?;
+        let newton = Newton::new(self.points(), options.linear);
+        // The coarse levels of multigrid would join the two faces of a slit mesh.
+        let newton = if self.has_slit_continuum() {
+            newton.with_factorised_model(&stiffness)?
+        } else {
+            newton.with_model(&stiffness)?
+        };
+        let mut newton = preconditioner::keeping_symmetry(newton, domain, &list, options);
         // Elements between dense columns are much smaller than a bond, and so too stiff for the
         // shortest waves.
         if self.line.has_dense_columns() {
             newton =
                 newton.with_compliances(preconditioner::excess_compliances(domain, &stiffness));
+        }
+        // Newton's first steps would throw a crack's tip into some other valley than the nearest.
+        // Beyond a critical load, they would also solve for long before it runs away.
+        if self.has_free_faces() {
+            newton = newton.with_secants_until(SECANT_GOAL);
         }
         if let Some(basis) = domain.basis(self) {
             let carrier = |site| self.mesh_node(site);
@@ -114,15 +153,15 @@ impl Body<3> for LineBody<'_> {
     }
 
     fn describe(&self, u: &[Vec3]) -> String {
-        core::state(self, u).words
+        self.line.defect.state(self, u).words
     }
 
     fn breakdown(&self, field: &Displacement) -> Option<Breakdown> {
-        breakdown::find(self, column_field(field)?)
+        self.line.defect.breakdown(self, column_field(field)?)
     }
 
     fn examine(&self, equations: &Equations, relaxed: &Relaxed<3>) -> Findings {
-        findings::examine(self, equations, relaxed)
+        self.line.defect.examine(self, equations, relaxed)
     }
 
     fn estimate_error(
@@ -131,6 +170,10 @@ impl Body<3> for LineBody<'_> {
         field: &Displacement,
         residual: f64,
     ) -> Option<ErrorEstimate> {
+        // The energy of a crack's relaxation grows as ln n, and so has no limit to be compared with.
+        if self.has_free_faces() {
+            return None;
+        }
         let samples = self.line.samples(column_field(field)?);
         Some(estimate::of(&self.domain, equations, samples, residual))
     }

@@ -1,4 +1,4 @@
-//! The nodes of a dislocation's mesh, and the columns of atoms that they carry.
+//! The nodes of a line's mesh, and the columns of atoms that they carry.
 
 use std::sync::{Arc, OnceLock};
 
@@ -6,22 +6,22 @@ use qcbench_lattice::{Site, Vec3};
 use qcbench_mesh_coarsening::{ColumnField, ColumnMesh, FilledCells};
 use qcbench_solvers::{Point, vector};
 
-use super::line::Line;
-use super::partials;
+use super::reference::Line;
+
 use crate::atoms::Atom;
 use crate::continuum::basis::CellGeometry;
 use crate::geometry::metal::domain::Domain;
-use crate::{Crystal, CrystalField, Displacement, Radii};
+use crate::{Crystal, CrystalField, Displacement, Geometry, Radii};
 
 /// The field varies on the scale of the distance from the line. So multigrid may coarsen the nodes
 /// until their spacing is this share of that distance.
 const COARSEST_SPACING: f64 = 0.75;
 
-/// A dislocation on its mesh of rings.
+/// A dislocation or a crack on its mesh of rings.
 pub(crate) struct LineBody<'a> {
     pub(crate) domain: Domain<'a>,
-    pub(super) line: &'a Line,
-    pub(super) mesh: Arc<ColumnMesh>,
+    pub(in crate::geometry) line: &'a Line,
+    pub(in crate::geometry) mesh: Arc<ColumnMesh>,
 }
 
 impl<'a> LineBody<'a> {
@@ -54,18 +54,27 @@ impl<'a> LineBody<'a> {
         }
     }
 
-    /// Whether the dislocation is a screw that does not split into partials, among columns that are
-    /// all alike.
-    pub(super) fn has_compact_core(&self) -> bool {
-        let crystal = self.domain.crystal;
-        self.line.is_screw()
-            && !crystal.structure().has_basis()
-            && partials::planes(crystal, self.line).is_empty()
+    /// The same mesh in a crystal that differs only in its load.
+    pub(super) fn in_crystal<'b>(&self, crystal: &'b Crystal) -> LineBody<'b> {
+        let Geometry::Line(line) = crystal.geometry() else {
+            unreachable!("a load leaves a line a line");
+        };
+        LineBody {
+            domain: Domain {
+                crystal,
+                depths: self.domain.depths.clone(),
+                at_rest: OnceLock::new(),
+                basis: self.domain.basis.clone(),
+                ..self.domain
+            },
+            line,
+            mesh: Arc::clone(&self.mesh),
+        }
     }
 
     /// One atom for each column within the distance `depth` of the line. Their weights are not yet
     /// set.
-    pub(super) fn atoms_within(&self, depth: f64) -> Vec<Atom> {
+    pub(in crate::geometry) fn atoms_within(&self, depth: f64) -> Vec<Atom> {
         let mut atoms = Vec::new();
         self.line.for_each_column(depth, |site, slot, rest, depth| {
             let own = self.line.columns().atoms()[slot];
@@ -83,7 +92,7 @@ impl<'a> LineBody<'a> {
 
     /// The position and the length scales of each of the mesh's own nodes, for the linear solvers.
     /// They count lengths in columns.
-    pub(super) fn points(&self) -> Vec<Point<2>> {
+    pub(in crate::geometry) fn points(&self) -> Vec<Point<2>> {
         let column_spacing = self.line.columns().primitive_cell().area().sqrt();
         let nodes = self.mesh.nodes().iter().zip(&self.domain.depths);
         nodes
@@ -98,14 +107,19 @@ impl<'a> LineBody<'a> {
 
     /// The values of a field at the nodes. A node on the edge of a quadratic element holds only a
     /// correction to the linear field, and gets zero.
-    pub(super) fn values_of(&self, field: &ColumnField) -> Vec<Vec3> {
+    pub(in crate::geometry) fn values_of(&self, field: &ColumnField) -> Vec<Vec3> {
         vector::from_fn(self.mesh.node_count(), |node| {
             self.value_from(field, node, Site::new(0, 0))
         })
     }
 
     /// The value at one node of a field that has been moved by `offset`.
-    pub(super) fn value_from(&self, field: &ColumnField, node: usize, offset: Site) -> Vec3 {
+    pub(in crate::geometry) fn value_from(
+        &self,
+        field: &ColumnField,
+        node: usize,
+        offset: Site,
+    ) -> Vec3 {
         let Some((site, slot)) = self.mesh.column_of_node(node) else {
             return Vec3::zeros();
         };
@@ -141,13 +155,19 @@ impl CellGeometry for LineBody<'_> {
         self.mesh.core_node(Site::new(i, j))
     }
 
+    fn are_parted(&self, cells: [[i32; 3]; 2]) -> bool {
+        self.line
+            .columns()
+            .are_parted(&cells.map(|[i, j, _]| Site::new(i, j)))
+    }
+
     fn smooth_position(&self, [i, j, _]: [i32; 3], slot: usize) -> Vec3 {
         self.domain.crystal.lattice_constant() * self.line.place(Site::new(i, j), slot).push(0.0)
     }
 }
 
-/// The field on the columns, if a displacement is that of a dislocation.
-pub(super) fn column_field(displacement: &Displacement) -> Option<&ColumnField> {
+/// The field on the columns, if a displacement is that of a line.
+pub(in crate::geometry) fn column_field(displacement: &Displacement) -> Option<&ColumnField> {
     match displacement {
         Displacement::Crystal(CrystalField::Line(field), _) => Some(field),
         _ => None,

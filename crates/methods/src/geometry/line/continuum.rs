@@ -1,4 +1,4 @@
-//! The continuum around a dislocation: its Cauchy–Born energy, and the linear elasticity that
+//! The continuum around a line: its Cauchy–Born energy, and the linear elasticity that
 //! preconditions a solve.
 
 use qcbench_mesh_coarsening::Element;
@@ -41,7 +41,7 @@ pub(super) fn cauchy_born(body: &LineBody, equations: &Equations) -> LoadedConti
     (Box::new(continuum), load)
 }
 
-/// An element of the dislocated crystal with its weight, unless that is zero.
+/// An element of the strained crystal with its weight, unless that is zero.
 fn weighted_prism(
     body: &LineBody,
     equations: &Equations,

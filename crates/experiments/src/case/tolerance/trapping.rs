@@ -1,0 +1,235 @@
+//! The error of a crack's two critical stress intensities: to a tolerance, or at given sizes.
+
+use std::sync::Arc;
+
+use qcbench_methods::{
+    Bracket, Breakdown, Crystal, Method, Model, Parameters, Regions, Resolution, SolveError,
+    Trapping, Weights,
+};
+use qcbench_solvers::Work;
+
+use super::goal::Goal;
+use super::growth::converge;
+use super::ladder::Ladder;
+use super::quantity::{ErrorSigns, Quantity, Size, bar_of_two_sizes};
+use super::request::Request;
+use super::second_size::SecondSize;
+use crate::case::solved::Critical;
+use crate::{Error, Event};
+
+/// The goal of a crack that has neither a method nor a tolerance.
+pub(crate) const DEFAULT_GOAL: Goal = Goal::by_default(0.0, 0.01);
+/// Each size brackets a jump to this share of the tolerance.
+const RESOLVED_SHARE: f64 = 0.2;
+/// How closely a jump is located at the sizes that the user has given.
+const AT_GIVEN_SIZE: f64 = 2e-4;
+/// The same with a costly potential.
+const AT_GIVEN_SIZE_IF_COSTLY: f64 = 2e-3;
+/// The second size is the larger one if the given sizes have at most this many unknowns.
+const SMALL_DOF: usize = 20_000;
+/// The error of a blend without ghost forces falls at least with this power of its size.
+const POWER_OF_BLEND: f64 = 1.0;
+/// Two small sizes may agree, and both miss a stress intensity by this share.
+const ERROR_OF_SMALL_SIZES: f64 = 0.004;
+/// A default tolerance starts no further size after this many linear iterations times unknowns.
+const DEFAULT_EFFORT: usize = 300_000_000;
+
+/// Finds both limits at growing sizes, until their error meets the goal.
+pub(crate) fn solve_to(
+    goal: Goal,
+    request: &Request,
+    listener: &mut dyn FnMut(Event),
+) -> Result<Critical<Trapping>, Error> {
+    let model = &request.model;
+    let ladder = Ladder::new(request, request.fastest_for_energies())?;
+    let mut limits = Limits {
+        ladder: &ladder,
+        resolution: Resolution {
+            relative: RESOLVED_SHARE * goal.relative,
+            absolute: RESOLVED_SHARE * goal.absolute,
+        },
+        work: Work::default(),
+        effort: 0,
+    };
+    let converged = converge(&mut limits, &ladder, goal, listener)?;
+    let Size { parameters, found } = converged.last;
+    let mut trapping = found.trapping;
+    trapping.warnings.extend(converged.shortfall);
+    trapping.work = limits.work;
+    Ok(Critical {
+        estimated_error: converged.error,
+        tolerance: converged.error.map(|_| converged.tolerance),
+        stopped_by: converged.stopped_by,
+        ..Critical::new(model, &ladder.method, parameters, trapping)?
+    })
+}
+
+/// Both limits at the user's sizes, with their error unless the options ask for none.
+pub(crate) fn solve_at(
+    request: &Request,
+    method: &Arc<dyn Method>,
+    parameters: Parameters,
+    listener: &mut dyn FnMut(Event),
+) -> Result<Critical<Trapping>, Error> {
+    let Request { model, options, .. } = request;
+    let resolution = Resolution {
+        relative: if model.traits().is_costly {
+            AT_GIVEN_SIZE_IF_COSTLY
+        } else {
+            AT_GIVEN_SIZE
+        },
+        absolute: 0.0,
+    };
+    let solve =
+        |size: &Parameters| crystal(model).trapping(method.as_ref(), size, options, resolution);
+    let mut given = Critical::new(model, method, parameters, solve(&parameters)?)?;
+    if !options.estimate_error || given.found.breakdown.is_some() {
+        return Ok(given);
+    }
+
+    let regions = method.regions();
+    let converges_steadily =
+        regions == Regions::Blended && !method.equations().have_ghost_forces(regions);
+    let mut error = None;
+    if converges_steadily {
+        let sound = |size: &Parameters| Ok(Some(solve(size)?).filter(|it| it.breakdown.is_none()));
+        if let Some(second) = SecondSize::solve(model, parameters, given.dof <= SMALL_DOF, sound)? {
+            let change = largest_change(&given.found, &second.found);
+            let of_size = second.error_of_given_size(change, POWER_OF_BLEND);
+            let of_continuum = error_of_continuum(model, &parameters);
+            error = Some(of_size + of_continuum + width(&second.found));
+            given
+                .found
+                .warnings
+                .extend(warning_of_event(&given.found, &second.found));
+            given.found.work += second.found.work;
+        }
+    } else {
+        // A clamped cylinder passes through the right value and moves away from it, so two of its
+        // sizes can agree on a wrong one. An interface with errors of its own can do the same.
+        let best = solve_to(DEFAULT_GOAL, &Request::new(model, *options), listener)?;
+        if let Some(cause) = best.stopped_by {
+            return Err(Error::Solve(cause.into()));
+        }
+        error = best
+            .estimated_error
+            .map(|it| it + largest_change(&given.found, &best.found).abs());
+        given
+            .found
+            .warnings
+            .extend(warning_of_event(&given.found, &best.found));
+        given.found.work += best.found.work;
+    }
+    given.estimated_error = error.map(|error| error + width(&given.found));
+    if error.is_none() {
+        let warning =
+            "the error of `k_plus` and `k_minus` is not known, since no other size gives them";
+        given.found.warnings.push(warning.into());
+    }
+    Ok(given)
+}
+
+fn crystal(model: &Model) -> &Crystal {
+    model.crystal().expect("a crack lies in a crystal")
+}
+
+/// The error of any stress intensity that a fitted continuum has at these sizes.
+pub(super) fn error_of_continuum(model: &Model, parameters: &Parameters) -> f64 {
+    let crystal = crystal(model);
+    let crack = crystal.opening().expect("the defect is a crack");
+    crack.error_of_continuum(parameters, crystal.material().lattice_constant)
+}
+
+/// The larger of the changes of the two limits, as far as both results have them.
+fn largest_change(from: &Trapping, to: &Trapping) -> f64 {
+    let pairs = [from.upper.zip(to.upper), from.lower.zip(to.lower)];
+    let changes = pairs
+        .into_iter()
+        .flatten()
+        .map(|(from, to)| to.middle() - from.middle());
+    changes
+        .max_by(|a, b| a.abs().total_cmp(&b.abs()))
+        .unwrap_or(0.0)
+}
+
+/// The error that the search leaves in either limit.
+fn width(found: &Trapping) -> f64 {
+    let brackets = found.upper.into_iter().chain(found.lower);
+    brackets.map(Bracket::half_width).fold(0.0, f64::max)
+}
+
+/// A warning if the tip does something else at another size.
+fn warning_of_event(given: &Trapping, other: &Trapping) -> Option<String> {
+    let event = other.event.filter(|&event| Some(event) != given.event)?;
+    Some(format!(
+        "`event` is in doubt: at the size that gives the error, {event}"
+    ))
+}
+
+/// The two limits, as a quantity for the loop over sizes.
+struct Limits<'a> {
+    ladder: &'a Ladder,
+    resolution: Resolution,
+    /// The work of all sizes so far.
+    work: Work,
+    /// The sum of each size's linear iterations times its unknowns.
+    effort: usize,
+}
+
+/// What one size has given.
+struct Found {
+    trapping: Trapping,
+    error_of_continuum: f64,
+}
+
+impl Quantity for Limits<'_> {
+    type Found = Found;
+    const UNIT: &'static str = " MPa√m";
+    const DEFAULT_DOF: usize = 80_000;
+
+    fn solve(&mut self, parameters: &Parameters, _: &[Size<Found>]) -> Result<Found, SolveError> {
+        let method = self.ladder.method.as_ref();
+        let Request { model, options, .. } = &self.ladder.request;
+        let trapping = crystal(model).trapping(method, parameters, options, self.resolution)?;
+        self.work += trapping.work;
+        self.effort += trapping.work.linear_iterations * model.dof(method, parameters)?;
+        Ok(Found {
+            trapping,
+            error_of_continuum: error_of_continuum(model, parameters),
+        })
+    }
+
+    fn breakdown<'a>(&self, found: &'a Found) -> Option<&'a Breakdown> {
+        found.trapping.breakdown.as_ref()
+    }
+
+    fn value(&self, found: &Found) -> f64 {
+        found.trapping.upper.map_or(f64::NAN, Bracket::middle)
+    }
+
+    /// The limits of two different events do not compare.
+    fn change(&self, coarse: &Size<Found>, fine: &Found) -> Option<f64> {
+        let [coarse, fine] = [&coarse.found.trapping, &fine.trapping];
+        let are_alike =
+            coarse.event == fine.event && coarse.lower.is_some() == fine.lower.is_some();
+        are_alike.then(|| largest_change(coarse, fine))
+    }
+
+    fn error_signs(&self, found: &Found) -> ErrorSigns {
+        ErrorSigns {
+            noise: width(&found.trapping) + found.error_of_continuum,
+            cause_of_noise: "the continuum does not follow the potential at the crack's strains, or \
+                             the forces are not exact enough to locate the jump more closely",
+            guess: None,
+            hidden_error: ERROR_OF_SMALL_SIZES * self.value(found),
+        }
+    }
+
+    fn has_taken_long(&self) -> bool {
+        self.effort > DEFAULT_EFFORT
+    }
+
+    fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {
+        Some(bar_of_two_sizes(error, tolerance))
+    }
+}

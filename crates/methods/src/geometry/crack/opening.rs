@@ -1,0 +1,161 @@
+//! A crack as a defect along a line: the field K·w of its stress intensity, and the energy of its
+//! faces.
+
+use qcbench_lattice::{Mat3, Vec2, Vec3};
+use qcbench_mesh_coarsening::ColumnField;
+use qcbench_potentials::{Bulk, MEGAPASCAL_ROOT_METRES, OpeningField, Solid};
+
+use super::findings;
+use super::fit::Misfit;
+use crate::engine::equilibrium::Findings;
+use crate::geometry::Relaxed;
+use crate::geometry::line::{LineBody, LineDefect};
+use crate::geometry::metal::state::DefectState;
+use crate::{Breakdown, Crystal, Equations, Geometry, InputError, Line, Parameters, Space};
+
+/// A crack in mode I. Stress intensities are in MPa√m.
+#[derive(Clone, Debug)]
+pub struct Opening {
+    field: OpeningField,
+    stress_intensity: f64,
+    /// γ, in eV/Å².
+    surface_energy: f64,
+    /// The length of a bond, in Å.
+    nearest: f64,
+    misfit: Misfit,
+}
+
+/// How far a crack's jump by the distance s misses an exact law: in the infinite crystal, it changes
+/// the energy by (2γ − G)·s for each length of the front.
+#[derive(Clone, Copy, Debug)]
+pub struct Imbalance {
+    /// The excess of that change, in eV for one period.
+    pub energy: f64,
+    /// The same as a share of the energy of the new faces.
+    pub share: f64,
+}
+
+impl Opening {
+    /// The crack at Griffith's K, in a crystal that has been turned into its axes. A continuum that
+    /// is only a polynomial is fitted to the crack's strains.
+    pub(in crate::geometry) fn new(
+        bulk: &mut Solid,
+        surface_energy: f64,
+    ) -> Result<Self, InputError> {
+        if surface_energy <= 0.0 {
+            return Err(InputError::Unsupported(
+                "this potential gives the crack's faces no positive energy, so its crystal falls \
+                 apart without a load",
+            ));
+        }
+        let mut crack = Self {
+            field: OpeningField::new(&bulk.response(&Mat3::zeros()).tangent),
+            stress_intensity: 0.0,
+            surface_energy,
+            nearest: bulk.nearest(),
+            misfit: Misfit::default(),
+        };
+        crack.stress_intensity = crack.griffith();
+        let strain_at = |position| crack.field_at(position).1.symmetric_part();
+        crack.misfit = Misfit::after_fit(bulk, &strain_at, 2.0 * surface_energy)?;
+        Ok(crack)
+    }
+
+    /// The stress intensity K.
+    pub fn stress_intensity(&self) -> f64 {
+        self.stress_intensity
+    }
+
+    /// The energy γ of a relaxed face, in eV/Å².
+    pub fn surface_energy(&self) -> f64 {
+        self.surface_energy
+    }
+
+    /// The K at which the energy release rate G equals 2γ.
+    pub fn griffith(&self) -> f64 {
+        MEGAPASCAL_ROOT_METRES
+            * (2.0 * self.surface_energy / self.field.energy_release_rate()).sqrt()
+    }
+
+    /// The error of any K that comes from a fitted continuum, if that begins at the radius `ra`.
+    pub fn error_of_continuum(&self, parameters: &Parameters, lattice_constant: f64) -> f64 {
+        if parameters.ra == 0 {
+            return 0.0;
+        }
+        let inner = f64::from(parameters.ra);
+        let blend = [inner, inner + f64::from(parameters.k)].map(|it| lattice_constant * it);
+        // G grows as the square of K.
+        0.5 * self.griffith() * self.misfit.share_of_release_rate(blend)
+    }
+}
+
+impl LineDefect for Opening {
+    fn space(&self) -> Space {
+        Space::Crack
+    }
+
+    fn field_at(&self, position: Vec2) -> (Vec3, Mat3) {
+        let factor = self.stress_intensity / MEGAPASCAL_ROOT_METRES;
+        let (displacement, gradient) = self.field.at(position);
+        (factor * displacement, factor * gradient)
+    }
+
+    fn change_of_field(&self, position: Vec2, shift: Vec2) -> Vec3 {
+        self.field_at(position - shift).0 - self.field_at(position).0
+    }
+
+    fn core_radius(&self) -> f64 {
+        self.nearest
+    }
+
+    fn state(&self, body: &LineBody, u: &[Vec3]) -> DefectState {
+        findings::state(body, u)
+    }
+
+    fn breakdown(&self, body: &LineBody, field: &ColumnField) -> Option<Breakdown> {
+        findings::breakdown(body, field.values())
+    }
+
+    fn examine(&self, body: &LineBody, equations: &Equations, relaxed: &Relaxed<3>) -> Findings {
+        findings::examine(body, equations, relaxed)
+    }
+}
+
+impl Line {
+    /// The same crack at another stress intensity. A dislocation stays as it is.
+    pub(in crate::geometry) fn opened_by(&self, stress_intensity: f64) -> Self {
+        match self.defect_as::<Opening>() {
+            Some(crack) => self.with_defect(Opening {
+                stress_intensity,
+                ..crack.clone()
+            }),
+            None => self.clone(),
+        }
+    }
+}
+
+impl Crystal {
+    /// The crack, if the defect is one.
+    pub fn opening(&self) -> Option<&Opening> {
+        match self.geometry() {
+            Geometry::Line(line) => line.defect_as(),
+            Geometry::Point(_) => None,
+        }
+    }
+
+    /// The imbalance of a crack's jump with these two barriers. `None` for any other defect.
+    pub fn imbalance(&self, forward: f64, reverse: f64) -> Option<Imbalance> {
+        let Geometry::Line(line) = self.geometry() else {
+            return None;
+        };
+        let shift = 2.0 * line.final_centre.x * self.lattice_constant();
+        let crack = self.opening()?;
+        let of_faces = 2.0 * crack.surface_energy * shift * line.period();
+        let released = (crack.stress_intensity / crack.griffith()).powi(2) * of_faces;
+        let energy = (forward - reverse) - (of_faces - released);
+        Some(Imbalance {
+            energy,
+            share: energy / of_faces,
+        })
+    }
+}

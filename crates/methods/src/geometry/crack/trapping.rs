@@ -1,0 +1,382 @@
+//! Lattice trapping: the range of stress intensities in which a crack's tip stays where it is.
+//!
+//! The crack is relaxed at Griffith's K. The engine's follower of a load then raises K, and lowers
+//! it, until the tip first jumps.
+
+use qcbench_lattice::Vec3;
+use qcbench_solvers::{SolverOptions, Work};
+
+use super::tip::Gauge;
+use super::watch::{Course, Station, TipWatch, Until};
+use super::{TipEvent, findings};
+use crate::engine::follow::{Ramp, Resolution};
+use crate::engine::numbers::nodal;
+use crate::geometry::line::{LineBody, UnderLoad};
+use crate::geometry::metal::kink::{self, Finding};
+use crate::geometry::{Body, metal};
+use crate::{
+    Breakdown, Crystal, Displacement, Geometry, InputError, Method, Parameters, Radii, SolveError,
+};
+
+/// The first step of K and the longest, as shares of Griffith's.
+const FIRST_STEP: f64 = 0.02;
+const LONGEST_STEP: f64 = 0.04;
+/// K rises and falls by at most these shares of Griffith's.
+const GREATEST_RISE: f64 = 2.0;
+const GREATEST_FALL: f64 = 0.9;
+/// Beyond the first jump, K is resolved to this share of Griffith's.
+const BEYOND_FIRST_JUMP: f64 = 0.02;
+/// A tip has run away once an atom ends this share of a bond from where it was expected.
+const RUNAWAY: f64 = 0.06;
+/// One MPa√m puts ten or more times this force on the atoms of the tip, in eV/Å.
+const FORCE_PER_INTENSITY: f64 = 0.05;
+
+/// Two stress intensities between which a tip jumps, in MPa√m.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bracket {
+    /// The tip stays in its place at this one.
+    pub stable: f64,
+    /// It has jumped at this one.
+    pub unstable: f64,
+}
+
+impl Bracket {
+    /// The critical stress intensity.
+    pub fn middle(self) -> f64 {
+        self.stable.midpoint(self.unstable)
+    }
+
+    /// The most by which that can be wrong.
+    pub fn half_width(self) -> f64 {
+        0.5 * (self.unstable - self.stable).abs()
+    }
+}
+
+/// The range in which the lattice traps a crack. Stress intensities are in MPa√m.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trapping {
+    /// K₊, where the tip first jumps as K rises from Griffith's.
+    pub upper: Option<Bracket>,
+    /// K₋, where it first jumps as K falls.
+    pub lower: Option<Bracket>,
+    /// What the tip does just above K₊, or else what has kept K₊ from being found.
+    pub event: Option<TipEvent>,
+    /// What the tip is at Griffith's K, in words.
+    pub first_state: String,
+    /// For each stable state, K and the opening in Å where the tip lies at Griffith's K. They are
+    /// sorted by K.
+    pub openings: Vec<[f64; 2]>,
+    /// The same for the state after each of the two jumps.
+    pub openings_after_jumps: Vec<[f64; 2]>,
+    /// The K and the displacement just below K₊ and just above it. Without K₊, there is only the
+    /// last state that was reached.
+    pub states: Vec<(f64, Displacement)>,
+    /// Why K₊ is missing, if it is.
+    pub breakdown: Option<Breakdown>,
+    /// The cost of all solves.
+    pub work: Work,
+    /// What a user should know about the tip.
+    pub warnings: Vec<String>,
+}
+
+impl Finding for Trapping {
+    /// A tip that is unstable at Griffith's K is so whatever becomes of a kink in the table.
+    fn is_sound(&self) -> bool {
+        true
+    }
+
+    fn warn(&mut self, warning: String) {
+        self.warnings.push(warning);
+    }
+}
+
+impl Crystal {
+    /// Relaxes a crack at its own stress intensity, and follows its tip as that rises and falls.
+    ///
+    /// # Errors
+    /// If the defect is no crack, the parameters are impossible, or a solve fails.
+    pub fn trapping(
+        &self,
+        method: &dyn Method,
+        parameters: &Parameters,
+        options: &SolverOptions,
+        resolution: Resolution,
+    ) -> Result<Trapping, SolveError> {
+        let Some(crack) = self.opening() else {
+            return Err(InputError::Unsupported("the load `opening` needs a crack").into());
+        };
+        let finest_step = resolution
+            .absolute
+            .max(resolution.relative * crack.griffith());
+        let mut options = *options;
+        options.estimate_error = false;
+        options.force_tolerance = FORCE_PER_INTENSITY * finest_step;
+        let options = metal::options_for(self, &options);
+        let search = |crystal: &Crystal| {
+            let Geometry::Line(line) = crystal.geometry() else {
+                unreachable!("a crack is a line");
+            };
+            let body = LineBody::new(crystal, line, Radii::new(crystal, method, parameters)?);
+            let first = metal::attempt(crystal, method, parameters, &options, None)?;
+            let mut search = Search {
+                gauge: Gauge::new(&body),
+                problem: UnderLoad::new(&body, method.equations(), options),
+                body: &body,
+                griffith: crack.griffith(),
+                finest_step,
+                least_force: options.force_tolerance,
+            };
+            search.problem.work += first.work;
+            let mut found = search.run(&nodal(&first.displacement.numbers()), first.breakdown)?;
+            found.warnings.splice(
+                ..0,
+                first.warnings.into_iter().filter(|_| found.upper.is_some()),
+            );
+            Ok(found)
+        };
+        self.compute(|| kink::search(self, &search))
+    }
+}
+
+/// The search on one mesh.
+struct Search<'a> {
+    body: &'a LineBody<'a>,
+    gauge: Gauge,
+    problem: UnderLoad<'a>,
+    griffith: f64,
+    /// The width to which a jump is bracketed.
+    finest_step: f64,
+    /// The force tolerance.
+    least_force: f64,
+}
+
+impl Search<'_> {
+    /// Finds both limits, from the relaxed state `u` and its breakdown.
+    fn run(&mut self, u: &[Vec3], breakdown: Option<Breakdown>) -> Result<Trapping, SolveError> {
+        let home = Station::new(&self.gauge, self.body.line, self.griffith, u);
+        let mut found = Trapping {
+            upper: None,
+            lower: None,
+            event: None,
+            first_state: findings::state_of(self.body, &self.gauge, &home.tip).words,
+            openings: Vec::new(),
+            openings_after_jumps: Vec::new(),
+            states: vec![self.state(&home)],
+            breakdown: None,
+            work: Work::default(),
+            warnings: Vec::new(),
+        };
+        if let Some((event, breakdown)) = self.instability_at_griffith(&home, breakdown) {
+            found.event = event;
+            found.breakdown = Some(breakdown);
+        } else {
+            let falling = self.follow(&home, -1.0)?;
+            let rising = self.follow(&home, 1.0)?;
+            self.conclude(&mut found, falling, rising)?;
+        }
+        found.work = self.problem.work;
+        Ok(found)
+    }
+
+    /// What a tip has done instead of resting at Griffith's K, if it has not rested.
+    fn instability_at_griffith(
+        &self,
+        home: &Station,
+        breakdown: Option<Breakdown>,
+    ) -> Option<(Option<TipEvent>, Breakdown)> {
+        let gauge = &self.gauge;
+        let start = format!(
+            "the tip is not stable at Griffith's K of {:.4} MPa√m",
+            self.griffith
+        );
+        if let Some(event @ (TipEvent::Emission | TipEvent::Deflection)) =
+            gauge.outgrowth(&home.tip)
+        {
+            let message = format!("{start}, so the lattice traps no sharp crack: {event}");
+            return Some((Some(event), Breakdown::of_atoms(message)));
+        }
+        if !gauge.is_outside(&home.tip) {
+            return Some((None, breakdown?));
+        }
+        let event = gauge.escape(&home.tip);
+        let border = findings::border_in_words(self.body);
+        let cause = match event {
+            TipEvent::Transformation => "a larger region may hold that phase",
+            _ => {
+                "either the lattice traps it by less than the error of this size, or its faces \
+                 have another energy than the relaxed surface"
+            }
+        };
+        let message = format!("{start}: {event}, {border}; {cause}");
+        Some((Some(event), Breakdown::of_region(message)))
+    }
+
+    /// Follows the tip from Griffith's K to its first jump. `direction` is +1 or −1.
+    fn follow(&mut self, home: &Station, direction: f64) -> Result<Course, SolveError> {
+        if let Some(course) = self.try_to_follow(home, direction, true)? {
+            return Ok(course);
+        }
+        let careful = self.try_to_follow(home, direction, false)?;
+        Ok(careful.expect("only a hasty ramp ends on a saddle"))
+    }
+
+    /// The same, unless the ramp [`is_hasty`](Ramp::is_hasty) and has led on to a saddle.
+    fn try_to_follow(
+        &mut self,
+        home: &Station,
+        direction: f64,
+        is_hasty: bool,
+    ) -> Result<Option<Course>, SolveError> {
+        let watch = TipWatch::new(
+            &self.gauge,
+            self.body.line,
+            home,
+            direction,
+            Until::FirstJump,
+        );
+        let mut ramp = self.ramp(&watch, self.finest_step);
+        ramp.is_hasty = is_hasty;
+        if direction < 0.0 {
+            ramp.highest_load = (GREATEST_FALL - LONGEST_STEP) * self.griffith;
+        }
+        let crystal = self.body.domain.crystal;
+        let at_load = |load| crystal.at_stress_intensity(watch.stress_intensity(load));
+        let mut problem = self.problem.with(&at_load);
+        let followed = ramp.follow(&mut problem, home.u.clone())?;
+        if is_hasty && !ramp.is_stable(&mut problem, followed.stable, &watch.latest_rest().u)? {
+            return Ok(None);
+        }
+        let mut course = watch.course(&followed);
+        course.rests.insert(0, home.clone());
+        Ok(Some(course))
+    }
+
+    /// Follows the tip on from its first jump, until it has left for good.
+    fn follow_on(&mut self, before: &Station, jumped: &Station) -> Result<Course, SolveError> {
+        let home = Station {
+            stress_intensity: jumped.stress_intensity,
+            ..before.clone()
+        };
+        let watch = TipWatch::new(&self.gauge, self.body.line, &home, 1.0, Until::Departure);
+        let ramp = self.ramp(&watch, BEYOND_FIRST_JUMP * self.griffith);
+        let crystal = self.body.domain.crystal;
+        let at_load = |load| crystal.at_stress_intensity(watch.stress_intensity(load));
+        let followed = ramp.follow_from_jump(&mut self.problem.with(&at_load), jumped.u.clone())?;
+        Ok(watch.course(&followed))
+    }
+
+    fn ramp<'w>(&self, watch: &'w TipWatch, finest_step: f64) -> Ramp<'w> {
+        Ramp {
+            first_step: FIRST_STEP * self.griffith,
+            longest_step: LONGEST_STEP * self.griffith,
+            highest_load: GREATEST_RISE * self.griffith,
+            resolution: Resolution {
+                relative: 0.0,
+                absolute: finest_step,
+            },
+            runaway_distance: RUNAWAY * self.body.domain.crystal.bulk().nearest(),
+            force_per_load: FORCE_PER_INTENSITY,
+            least_force: self.least_force,
+            is_hasty: false,
+            watch,
+        }
+    }
+
+    /// Turns the two courses from Griffith's K into the result.
+    fn conclude(
+        &mut self,
+        found: &mut Trapping,
+        falling: Course,
+        rising: Course,
+    ) -> Result<(), SolveError> {
+        let home = falling.rests[0].tip.position;
+        let lattice_constant = self.body.line.lattice_constant;
+        let opening = |gauge: &Gauge, station: &Station| {
+            let opening = lattice_constant * gauge.opening_at(&station.tip, home);
+            [station.stress_intensity, opening]
+        };
+        let rests = falling.rests.iter().rev().chain(&rising.rests[1..]);
+        found.openings = rests.map(|it| opening(&self.gauge, it)).collect();
+
+        match self.first_jump(&falling) {
+            Ok((bracket, jumped)) => {
+                found.lower = Some(bracket);
+                found
+                    .openings_after_jumps
+                    .push(opening(&self.gauge, jumped));
+            }
+            Err((_, cause)) => found
+                .warnings
+                .push(format!("there is no `k_minus`: {cause}")),
+        }
+        let before = rising.last_rest();
+        found.states = vec![self.state(before)];
+        let (bracket, jumped) = match self.first_jump(&rising) {
+            Ok(jump) => jump,
+            Err((event, cause)) => {
+                found.event = event;
+                found.breakdown = Some(cause);
+                return Ok(());
+            }
+        };
+        found.upper = Some(bracket);
+        let onward = self.follow_on(before, jumped)?;
+        let after = onward
+            .rests
+            .first()
+            .or(onward.left.as_ref())
+            .unwrap_or(jumped);
+        found.event = Some(self.gauge.event(&before.tip, &after.tip));
+        found.states.push(self.state(after));
+        found.openings_after_jumps.push(opening(&self.gauge, after));
+        found.warnings.extend(self.warning_of_rest(before, &onward));
+        Ok(())
+    }
+
+    /// The bracket of a course's jump, and the state after it. Without a jump, it gives what has
+    /// happened instead.
+    fn first_jump<'c>(
+        &self,
+        course: &'c Course,
+    ) -> Result<(Bracket, &'c Station), (Option<TipEvent>, Breakdown)> {
+        let before = course.last_rest();
+        let stable = before.stress_intensity;
+        let Some(left) = &course.left else {
+            let message = format!("the tip does not jump up to K = {stable:.4} MPa√m");
+            return Err((None, Breakdown::of_atoms(message)));
+        };
+        if self.gauge.is_outside(&left.tip) && !self.gauge.has_jumped(&before.tip, &left.tip) {
+            let event = self.gauge.escape(&left.tip);
+            let border = findings::border_in_words(self.body);
+            let message =
+                format!("before the tip jumps, at K = {stable:.4} MPa√m, {event}, {border}");
+            return Err((Some(event), Breakdown::of_region(message)));
+        }
+        let unstable = left.stress_intensity;
+        Ok((Bracket { stable, unstable }, left))
+    }
+
+    /// A warning if the tip comes to rest again after its first jump.
+    fn warning_of_rest(&self, before: &Station, onward: &Course) -> Option<String> {
+        let rest = onward.rests.last()?;
+        let sequel = match &onward.left {
+            // The error of a size alone can stop a tip for a little while.
+            Some(_) if onward.rests.len() == 1 => return None,
+            Some(left) => format!(
+                "only at about {:.2} MPa√m does it leave, where {}",
+                rest.stress_intensity.midpoint(left.stress_intensity),
+                self.gauge.event(&before.tip, &left.tip)
+            ),
+            None => format!("it has not left at {:.2} MPa√m", rest.stress_intensity),
+        };
+        Some(format!(
+            "above `k_plus` the tip comes to rest again, and {sequel}"
+        ))
+    }
+
+    fn state(&self, station: &Station) -> (f64, Displacement) {
+        let field = self.body.near_field(station.u.clone());
+        (station.stress_intensity, field)
+    }
+}
