@@ -42,6 +42,9 @@ CAUSES = [
     "element's measured volume",
     "relaxes into",
     "splits without limit",
+    "tip is not stable at Griffith's K",
+    "before the tip jumps",
+    "no positive energy",
 ]
 
 SCREW = "dislocation = { burgers = [0.5, 0.5, 0.5], line = [1, 1, 1], plane = [-1, 1, 0] }\n"
@@ -60,6 +63,10 @@ class Kind:
     sections: dict[str, str]
     field: str
     error: str = "estimated_energy_error"
+    # The method that checks the result, if that is not the one that has found it.
+    second_method: str | None = None
+    # The time limits of this kind, in units of the usual ones.
+    patience: float = 1
 
 
 def on_all(sections: str) -> dict[str, str]:
@@ -70,6 +77,12 @@ def on_all(sections: str) -> dict[str, str]:
 def jump(site: list[float]) -> str:
     """The sections for a vacancy's jump."""
     return f"defect.kind = 'vacancy'\nfinal.vacancies = [{site}]\n"
+
+
+def crack(name: str, lattice: str, plane: list[int], front: list[int]) -> Kind:
+    """The K₊ of a crack."""
+    sections = {lattice: f"crack = {{ plane = {plane}, front = {front} }}\n"}
+    return Kind(name, "stability", sections, "k_plus", "estimated_k_error", "b-qcf", patience=3)
 
 
 KINDS = [
@@ -98,6 +111,8 @@ KINDS = [
         "critical_stress",
         "estimated_stress_error",
     ),
+    crack("crack-010", "bcc", [0, 1, 0], [1, 0, 1]),
+    crack("crack-110", "bcc", [1, 1, 0], [1, -1, 0]),
 ]
 
 
@@ -124,7 +139,7 @@ class Outcome:
         """One of `result`, `refusal`, `failure` and `time-out`."""
         if self.run.fields is not None:
             return "failure" if self.run.fields[self.kind.field] is None else "result"
-        if self.run.seconds > LIMIT_OF_REFUSAL:
+        if self.run.seconds > self.kind.patience * LIMIT_OF_REFUSAL:
             return "time-out"
         return "refusal" if any(cause in self.run.message for cause in CAUSES) else "failure"
 
@@ -168,13 +183,13 @@ class Sweep:
     def outcome(self, kind: Kind, crystal: dict[str, Any]) -> Outcome:
         """Runs a kind of calculation, and checks its result at a larger size."""
         sections = kind.sections[crystal["lattice"]]
-        run = self.run(kind.command, crystal, sections)
+        run = self.run(kind.command, crystal, sections, kind.patience * LIMIT)
         found = run.fields
         if found is None or found[kind.field] is None or not self.checks:
             return Outcome(kind, name_of(crystal), run)
         size = "ra" if found["ra"] else "n"
         larger = {
-            "method.name": found["method"],
+            "method.name": kind.second_method or found["method"],
             f"method.{size}": math.ceil(LARGER * found[size]),
             "solver.estimate_error": False,
             "solver.force_tolerance": 1e-5,
@@ -242,6 +257,7 @@ def line(outcome: Outcome) -> str:
         what = (
             f"{found[kind.field]:.6g} ± {found[kind.error]:.1e}, size {found['ra'] or found['n']}"
         )
+        what += f", {found['event_name']}" if "event_name" in found else ""
         what += "" if outcome.ratio is None else f", error/estimate {outcome.ratio:.2f}"
     return (
         f"{kind.name}: {outcome.crystal}: {outcome.verdict()}, {outcome.run.seconds:.2f} s: {what}"

@@ -8,7 +8,7 @@ from . import _native
 from ._functions import OtherSolution, barrier, material, run, solve, stability
 from ._native import InputError, SolveError
 from ._request import QcbenchWarning
-from ._results import Barrier, CriticalLoad, Material, Relaxed, Result, Study
+from ._results import Barrier, CriticalLoad, Material, Relaxed, Result, Study, Trapping
 
 __version__ = _native.VERSION
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "Result",
     "SolveError",
     "Study",
+    "Trapping",
     "barrier",
     "material",
     "run",

@@ -16,7 +16,7 @@ from ._arrays import Array, from_bytes, to_bytes
 from ._native import InputError, SolveError
 from ._recipe import Recipe
 from ._request import File, request
-from ._results import Barrier, CriticalLoad, Material, Relaxed, Study
+from ._results import Barrier, CriticalLoad, Material, Relaxed, Study, Trapping
 
 # A section is a dictionary or a list of them. `potential` may be a calculator, and `crystal` an
 # ase.Atoms.
@@ -64,13 +64,13 @@ class OtherSolution:
         return to_bytes(values)
 
 
-def check_tolerances(*tolerances: object) -> None:
+def check_tolerances(**tolerances: object) -> None:
     """Checks that at most one tolerance is given, and that it is a number."""
-    given = [tolerance for tolerance in tolerances if tolerance is not None]
+    given = [name for name, tolerance in tolerances.items() if tolerance is not None]
     if len(given) > 1:
-        raise InputError("give `tolerance` or `energy_tolerance`, and not both")
-    if given and not isinstance(given[0], Real):
-        raise InputError(f"a tolerance is a number, and not {given[0]!r}")
+        raise InputError(f"give `{given[0]}` or `{given[1]}`, and not both")
+    if given and not isinstance(tolerances[given[0]], Real):
+        raise InputError(f"a tolerance is a number, and not {tolerances[given[0]]!r}")
 
 
 def solve(
@@ -78,6 +78,7 @@ def solve(
     *,
     tolerance: float | None = None,
     energy_tolerance: float | None = None,
+    k_tolerance: float | None = None,
     progress: bool | None = None,
     threads: int | None = None,
     **sections: Section,
@@ -87,15 +88,20 @@ def solve(
     `energy_tolerance` bounds a metal's energy error in eV. `tolerance` bounds the displacement
     error, which is ‖∇(u − u_ref)‖ in L², against the infinite crystal.
     A metal with neither and no `method` gets a default `energy_tolerance`, which the result shows.
+    For a crack, `k_tolerance` bounds the error of the stress intensity at its tip, in MPa√m.
     `progress` is shown after two seconds, or at once if it is true, or never if it is false.
     If a calculator's budget is used up, the SolveError has the best result so far as its `result`.
     """
-    check_tolerances(tolerance, energy_tolerance)
+    check_tolerances(
+        tolerance=tolerance, energy_tolerance=energy_tolerance, k_tolerance=k_tolerance
+    )
     with request(file, sections, threads, progress) as case:
         # The calculator's answers are kept, so that a pickled result can be solved without it.
         answers = None if case.adapter is None else case.adapter.start_record()
-        (printed, failure), relaxed = _native.solve(case.native, tolerance, energy_tolerance, None)
-        recipe = Recipe(relaxed.recipe, tolerance, energy_tolerance, answers)
+        (printed, failure), relaxed = _native.solve(
+            case.native, tolerance, energy_tolerance, k_tolerance, None
+        )
+        recipe = Recipe(relaxed.recipe, tolerance, energy_tolerance, answers, k_tolerance)
         return case.require_success(failure, Relaxed(printed, relaxed, recipe))
 
 
@@ -109,10 +115,10 @@ def barrier(
 ) -> Barrier:
     """The barrier between a defect and its state in the section `final`.
 
-    Without that section, a dislocation glides to its next equivalent position.
+    Without that section, a dislocation or a crack moves to its next equivalent position.
     If the path does not converge, the SolveError has it as its `result`, to be looked at.
     """
-    check_tolerances(energy_tolerance)
+    check_tolerances(energy_tolerance=energy_tolerance)
     with request(file, sections, threads, progress) as case:
         (printed, failure), path = _native.barrier(case.native, energy_tolerance)
         return case.require_success(failure, Barrier(printed, path))
@@ -136,6 +142,7 @@ def stability(
     file: File | None = None,
     *,
     stress_tolerance: float | None = None,
+    k_tolerance: float | None = None,
     progress: bool | None = None,
     threads: int | None = None,
     **sections: Section,
@@ -143,11 +150,14 @@ def stability(
     """The load at which the crystal of a case with a section `stability` becomes unstable.
 
     `stress_tolerance` bounds the error of a dislocation's critical stress, in GPa.
+    A crack gives a `Trapping`, and `k_tolerance` bounds the error of its two limits, in MPa√m.
+    If it has no `k_plus`, the SolveError has what its tip has done as its `result`.
     """
-    check_tolerances(stress_tolerance)
+    check_tolerances(stress_tolerance=stress_tolerance, k_tolerance=k_tolerance)
     with request(file, sections, threads, progress) as case:
-        printed, failure = _native.stability(case.native, stress_tolerance)
-        return case.require_success(failure, CriticalLoad(printed))
+        (printed, failure), tip = _native.stability(case.native, stress_tolerance, k_tolerance)
+        result = CriticalLoad(printed) if tip is None else Trapping(printed, tip)
+        return case.require_success(failure, result)
 
 
 def run(

@@ -18,6 +18,7 @@ class Recipe:
     tolerance: float | None
     energy_tolerance: float | None
     answers: list[Answer] | None
+    k_tolerance: float | None = None
 
     def solve(self, defect_energy: float) -> _native.Relaxed:
         """Repeats the solve, which must end at the same energy."""
@@ -28,7 +29,8 @@ class Recipe:
 
         calculator = None if self.answers is None else replay
         request = _native.Request(None, {}, calculator, Listener(progress=None), 0)
-        _, relaxed = _native.solve(request, self.tolerance, self.energy_tolerance, self.case)
+        tolerances = self.tolerance, self.energy_tolerance, self.k_tolerance
+        _, relaxed = _native.solve(request, *tolerances, self.case)
         if not math.isclose(relaxed.defect_energy(), defect_energy, rel_tol=1e-9, abs_tol=1e-9):
             raise SolveError(
                 "this result was pickled, and its mesh cannot be rebuilt: the potential's file or "

@@ -4,6 +4,7 @@ import copy
 import io
 import json
 import os
+import tempfile
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -72,6 +73,57 @@ class CriticalLoad(Result):
     critical_stress: float | None
     first_instability: float | None
     estimated_stress_error: float | None
+
+
+class Trapping(CriticalLoad):
+    """The range of stress intensities in which the lattice traps a crack, in MPa√m."""
+
+    k_plus: float | None
+    k_minus: float | None
+    estimated_k_error: float | None
+    event: str | None
+    event_name: str | None
+    griffith: float
+    surface_energy: float
+    openings: list[list[float]]
+
+    def __init__(self, printed: tuple[str, str], tip: _native.Tip) -> None:
+        super().__init__(printed)
+        self._tip: _native.Tip | None = tip
+
+    def _require_tip(self) -> _native.Tip:
+        if self._tip is None:
+            raise InputError(
+                "a pickled or copied result has no mesh to export: write its `states` with ASE"
+            )
+        return self._tip
+
+    @cached_property
+    def _figures(self) -> tuple[str, str]:
+        return self._require_tip().figures()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What is pickled or copied: the figures and the atoms in place of the tip in Rust."""
+        return {**vars(self), "_figures": self._figures, "states": self.states, "_tip": None}
+
+    @cached_property
+    def states(self) -> list[ase.Atoms]:
+        """The atoms just below `k_plus` and just above. Without it, the last that were reached."""
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "tip.xyz"
+            self.export(path)
+            return list(ase.io.iread(path, format="extxyz", do_not_split_by_at_sign=True))
+
+    def export(self, path: File) -> None:
+        """Writes the tip as XYZ, VTU, LAMMPS data or SVG, as the file's name asks."""
+        self._require_tip().export(os.fsdecode(path))
+
+    def plot(self, path: File) -> None:
+        """Writes the figure of the tip's opening against K, as SVG."""
+        Path(os.fsdecode(path)).write_text(self._figures[1], encoding="utf-8")
+
+    def _repr_svg_(self) -> str:
+        return self._figures[0]
 
 
 class Relaxed(Result):
@@ -162,7 +214,7 @@ class Relaxed(Result):
 
 
 class Barrier(Result):
-    """The barrier of a jump, in eV. For a dislocation it is for one period of the line."""
+    """The barrier of a jump, in eV. For a dislocation or a crack it is for one period."""
 
     barrier: float
     reverse_barrier: float

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use qcbench::front_end::{self, Outcome, Printed, Recipe};
-use qcbench::{Error, Tolerance};
+use qcbench::{Error, Event, Tolerance};
 
 use crate::convert::{to_bytes, to_vectors};
 use crate::exceptions::exception;
@@ -97,11 +97,13 @@ pub(crate) fn solve(
     request: &Request,
     tolerance: Option<f64>,
     energy_tolerance: Option<f64>,
+    k_tolerance: Option<f64>,
     recipe: Option<Recipe>,
 ) -> PyResult<(Outcome, Relaxed)> {
     let tolerance = tolerance
         .map(Tolerance::Norm)
-        .or(energy_tolerance.map(Tolerance::Energy));
+        .or(energy_tolerance.map(Tolerance::Energy))
+        .or(k_tolerance.map(Tolerance::StressIntensity));
     request.compute(py, move |job| {
         let case = match recipe {
             Some(recipe) => front_end::case_of_recipe(recipe, &job.catalogue)?,
@@ -157,13 +159,42 @@ pub(crate) fn material(py: Python, request: &Request) -> PyResult<Printed> {
     request.compute(py, |job| front_end::material(&job.case()?))
 }
 
+/// A crack's tip around its jump.
+#[pyclass(frozen)]
+pub(crate) struct Tip(Arc<qcbench::Trapping>);
+
+#[pymethods]
+impl Tip {
+    /// The picture of the tip and the figure of its opening, as SVG.
+    fn figures(&self, py: Python) -> PyResult<(String, String)> {
+        let found = Arc::clone(&self.0);
+        worker::compute(py, 0, || Ok(()), move |_| front_end::tip(&found))
+    }
+
+    fn export(&self, py: Python, path: PathBuf) -> PyResult<()> {
+        let found = Arc::clone(&self.0);
+        worker::compute(py, 0, || Ok(()), move |_| found.export(path).map(drop))
+    }
+}
+
+/// What the command prints, and the tip if the case has a crack.
 #[pyfunction]
 pub(crate) fn stability(
     py: Python,
     request: &Request,
     stress_tolerance: Option<f64>,
-) -> PyResult<Outcome> {
+    k_tolerance: Option<f64>,
+) -> PyResult<(Outcome, Option<Tip>)> {
     request.compute(py, move |job| {
-        front_end::stability(&job.case()?, stress_tolerance, |event| job.listen(event))
+        let case = job.case()?;
+        let listener = |event: Event| job.listen(event);
+        if k_tolerance.is_some() || (front_end::is_opening(&case) && stress_tolerance.is_none()) {
+            let (outcome, found) = front_end::trapping(&case, k_tolerance, listener)?;
+            return Ok((outcome, Some(Tip(Arc::new(found)))));
+        }
+        Ok((
+            front_end::stability(&case, stress_tolerance, listener)?,
+            None,
+        ))
     })
 }

@@ -40,6 +40,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(identify, module)?)?;
     module.add_function(wrap_pyfunction!(cases::solve, module)?)?;
     module.add_class::<cases::Path>()?;
+    module.add_class::<cases::Tip>()?;
     module.add_function(wrap_pyfunction!(cases::export_path, module)?)?;
     module.add_function(wrap_pyfunction!(cases::barrier, module)?)?;
     module.add_function(wrap_pyfunction!(cases::material, module)?)?;

@@ -11,7 +11,7 @@ pub use qcbench_solvers::Interrupt;
 
 pub use crate::cli::main;
 use crate::fields::Fields;
-use crate::{Barrier, Case, Catalogue, CriticalStress, Error, Event, Relaxed, Tolerance};
+use crate::{Barrier, Case, Catalogue, CriticalStress, Error, Event, Relaxed, Tolerance, Trapping};
 
 /// The fields of a result as JSON, and as text for people.
 pub type Printed = (String, String);
@@ -119,6 +119,37 @@ pub fn stability(
     let failure = glided.stopped_by.as_ref().map(ToString::to_string);
     let fields = CriticalStress::of(glided).fields().with_seconds(started);
     Ok((printed(&fields), failure))
+}
+
+/// Whether `qcbench stability` would look for the range in which a crack is trapped.
+pub fn is_opening(case: &Case) -> bool {
+    case.0.is_opening()
+}
+
+/// What `qcbench stability` finds for a crack, with the cause if that is no `k_plus`.
+pub fn trapping(
+    case: &Case,
+    k_tolerance: Option<f64>,
+    mut listener: impl FnMut(Event),
+) -> Result<(Outcome, Trapping), Error> {
+    let started = Instant::now();
+    let found = Trapping::of(case.0.trapping(k_tolerance, &mut listener)?);
+    let failure = match &found.breakdown {
+        Some(breakdown) => Some(breakdown.to_string()),
+        None => found
+            .source
+            .limits
+            .stopped_by
+            .as_ref()
+            .map(ToString::to_string),
+    };
+    let fields = found.fields().with_seconds(started);
+    Ok(((printed(&fields), failure), found))
+}
+
+/// The picture of a crack's tip and the figure of its opening, as SVG.
+pub fn tip(found: &Trapping) -> Result<(String, String), Error> {
+    Ok((found.picture()?, found.figure()))
 }
 
 /// The picture of a solution, as SVG.

@@ -13,6 +13,9 @@ pub struct Stability {
     /// Whether the atomistic and the blending region are hexagons, and not discs.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub hexagonal: bool,
+    /// For a crack in a crystal, the method and the sizes that stand for the infinite crystal.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reference: Option<String>,
     /// A curve for each method.
     pub series: Vec<StabilitySeries>,
 }
@@ -80,13 +83,16 @@ pub struct StabilityPoint {
     pub ray: Option<Ray>,
     /// The method's result.
     pub verdict: Option<Verdict>,
-    /// That of the atomistic model on the same domain.
+    /// That of the atomistic model on the same domain, or of the study's reference if it has one.
     pub atomistic: Option<Verdict>,
     /// That of the infinite lattice, for a homogeneous load.
     pub infinite_lattice: Option<Verdict>,
-    /// The method's unknowns, for a critical stress.
+    /// The method's unknowns, in a crystal.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub dof: Option<u64>,
+    /// The imbalance of a crack's barriers, as a share of the energy of the new faces.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub imbalance: Option<f64>,
     /// The cost of the method's result.
     pub work: Work,
     /// Why a result is missing.
@@ -149,6 +155,19 @@ impl Stability {
     /// fifth digit.
     pub const STRESS_RESOLUTION: f64 = 2e-6;
 
+    /// The same for a crack's K₊, as a share of Griffith's K.
+    pub const K_RESOLUTION: f64 = 1e-4;
+
+    /// Whether its verdicts are a crack's K₊, in MPa√m.
+    pub fn is_opening(&self) -> bool {
+        self.load == "opening"
+    }
+
+    /// Whether its defect is a line in a crystal.
+    pub fn is_of_line(&self) -> bool {
+        self.is_glide() || self.is_opening()
+    }
+
     /// Whether its verdicts are a dislocation's critical stresses, in GPa, and not strains.
     pub fn is_glide(&self) -> bool {
         self.load == "glide"
@@ -158,9 +177,11 @@ impl Stability {
     pub fn error(&self, point: &StabilityPoint) -> Option<f64> {
         let own = point.verdict?.strain()?;
         let atomistic = point.atomistic?.strain()?;
-        // Two stresses in one bracket are equal only as far as the search can tell.
+        // Two loads in one bracket are equal only as far as the search can tell.
         let least = if self.is_glide() {
             0.5 * Self::STRESS_RESOLUTION * atomistic
+        } else if self.is_opening() {
+            0.5 * Self::K_RESOLUTION * atomistic
         } else {
             0.0
         };
@@ -172,6 +193,12 @@ impl Stability {
             difference
         };
         Some(error / if self.relative { atomistic } else { 1.0 })
+    }
+
+    /// A series' errors against its unknowns, where it has those.
+    pub fn against_dof(&self, series: &StabilitySeries) -> Vec<(f64, f64)> {
+        let place = |point: &StabilityPoint| Some((point.dof? as f64, self.error(point)?));
+        series.points.iter().filter_map(place).collect()
     }
 
     /// A series' errors against the size that it varies.

@@ -167,7 +167,8 @@ impl Study {
                 Plan::Accuracy(Box::new(plan))
             }
             (Some(stated), Some(section)) => {
-                let plan = StabilityPlan::of_glide(source, &file, section, entries, stated)?;
+                let plan =
+                    StabilityPlan::of_line(source, &file, section, entries, stated, catalogue)?;
                 Plan::Stability(plan)
             }
             (None, Some(section)) => {

@@ -1,8 +1,8 @@
-//! The job of finding one critical strain or stress.
+//! The job of finding one critical load.
 
 use std::sync::Arc;
 
-use qcbench_methods::{Method, Model, Parameters, Resolution, SolveError};
+use qcbench_methods::{Crystal, Method, Model, Parameters, Resolution, SolveError};
 use qcbench_records::{Ray, Stability, Verdict, Work};
 use qcbench_solvers::SolverOptions;
 use qcbench_stability::Setup;
@@ -18,7 +18,13 @@ const STRESS_RESOLUTION: Resolution = Resolution {
     absolute: 0.0,
 };
 
-/// The search for one critical strain or stress. For a crack, the job's array holds the
+/// The same for a crack's K₊.
+const K_RESOLUTION: Resolution = Resolution {
+    relative: Stability::K_RESOLUTION,
+    absolute: 0.0,
+};
+
+/// The search for one critical load. For the paper's crack, the job's array holds the
 /// displacement at the critical strain, followed by the unstable mode.
 #[derive(Clone, Debug)]
 pub(super) struct StabilityJob {
@@ -32,13 +38,24 @@ pub(super) struct StabilityJob {
 pub(super) enum Problem {
     /// A rising strain, on the chain or in the plane.
     Strain(Setup),
-    /// A rising stress on a dislocation.
-    Glide(Glide),
+    /// A rising load on a dislocation or a crack.
+    Line(LineProblem),
 }
 
-/// A dislocation, with the method that finds its critical stress.
 #[derive(Clone, Debug)]
-pub(super) struct Glide {
+pub(super) enum Task {
+    /// A dislocation's critical stress.
+    Glide,
+    /// A crack's K₊.
+    Trapping,
+    /// The same, and the imbalance of the barriers of this jump.
+    TrappingAndImbalance(Arc<Model>),
+}
+
+/// A dislocation or a crack, with the method that finds its critical load.
+#[derive(Clone, Debug)]
+pub(super) struct LineProblem {
+    pub(super) task: Task,
     pub(super) model: Arc<Model>,
     pub(super) method: Arc<dyn Method>,
     pub(super) parameters: Parameters,
@@ -51,12 +68,63 @@ pub(super) struct CriticalLoad {
     pub(super) verdict: Verdict,
     /// The verdict on the infinite lattice, if the load is uniform.
     pub(super) infinite_lattice: Option<Verdict>,
+    #[serde(default)]
+    pub(super) imbalance: Option<f64>,
     pub(super) work: Work,
 }
 
-impl Glide {
+impl LineProblem {
     fn critical_load(&self) -> Result<CriticalLoad, SolveError> {
-        let crystal = self.model.crystal().expect("a dislocation lies in a metal");
+        let crystal = self.model.crystal().expect("a line lies in a crystal");
+        match self.task {
+            Task::Glide => self.critical_stress(crystal),
+            Task::Trapping | Task::TrappingAndImbalance(_) => self.k_plus(crystal),
+        }
+    }
+
+    fn k_plus(&self, crystal: &Crystal) -> Result<CriticalLoad, SolveError> {
+        let found = crystal.trapping(
+            self.method.as_ref(),
+            &self.parameters,
+            &self.options,
+            K_RESOLUTION,
+        )?;
+        let mut result = CriticalLoad {
+            verdict: Verdict::UnstableAtStart,
+            infinite_lattice: None,
+            imbalance: None,
+            work: accuracy::work(found.work),
+        };
+        match (found.upper, found.breakdown) {
+            (Some(bracket), _) => result.verdict = Verdict::Critical(bracket.middle()),
+            // That a method cannot hold the tip at some size is a finding. It leaves nothing to compare with in a reference.
+            (None, Some(cause))
+                if matches!(self.task, Task::Trapping) || !found.openings.is_empty() =>
+            {
+                return Err(SolveError::Breakdown(cause));
+            }
+            (None, _) => return Ok(result),
+        }
+        if let Task::TrappingAndImbalance(jump) = &self.task {
+            result.imbalance = self.imbalance(jump)?;
+        }
+        Ok(result)
+    }
+
+    /// `None` if the tip does not stay at one end of its step.
+    fn imbalance(&self, jump: &Model) -> Result<Option<f64>, SolveError> {
+        let crystal = jump.jump().expect("the model has a final state");
+        let found =
+            match crystal.barrier(self.method.as_ref(), &self.parameters, &self.options, None) {
+                Err(SolveError::Breakdown(_)) => return Ok(None),
+                found => found?,
+            };
+        let barrier = found.barrier.filter(|_| found.breakdown.is_none());
+        let imbalance = barrier.and_then(|it| crystal.imbalance(it.forward, it.reverse));
+        Ok(imbalance.map(|it| it.share))
+    }
+
+    fn critical_stress(&self, crystal: &Crystal) -> Result<CriticalLoad, SolveError> {
         let found = crystal.critical_stress(
             self.method.as_ref(),
             &self.parameters,
@@ -70,6 +138,7 @@ impl Glide {
         Ok(CriticalLoad {
             verdict,
             infinite_lattice: None,
+            imbalance: None,
             work: accuracy::work(found.work),
         })
     }
@@ -79,17 +148,24 @@ impl StabilityJob {
     pub(super) fn parameters(&self) -> &Parameters {
         match &self.problem {
             Problem::Strain(setup) => &setup.parameters,
-            Problem::Glide(glide) => &glide.parameters,
+            Problem::Line(line) => &line.parameters,
         }
     }
 
-    /// The number of unknowns. Only a dislocation has a coarse mesh, so only its records have this
+    pub(super) fn method(&self) -> &dyn Method {
+        match &self.problem {
+            Problem::Strain(setup) => setup.method.as_ref(),
+            Problem::Line(line) => line.method.as_ref(),
+        }
+    }
+
+    /// The number of unknowns. Only a crystal has a coarse mesh, so only its records have this
     /// number.
     pub(super) fn dof(&self) -> Option<u64> {
-        let Problem::Glide(glide) = &self.problem else {
+        let Problem::Line(line) = &self.problem else {
             return None;
         };
-        let dof = glide.model.dof(glide.method.as_ref(), &glide.parameters);
+        let dof = line.model.dof(line.method.as_ref(), &line.parameters);
         Some(dof.ok()? as u64)
     }
 }
@@ -106,10 +182,7 @@ impl Job for StabilityJob {
     }
 
     fn inputs(&self) -> String {
-        let method = match &self.problem {
-            Problem::Strain(setup) => &setup.method,
-            Problem::Glide(glide) => &glide.method,
-        };
+        let method = self.method();
         let inputs = (&self.problem, method.regions(), method.equations());
         format!("critical strain {inputs:?}")
     }
@@ -117,11 +190,12 @@ impl Job for StabilityJob {
     fn compute(&self) -> Result<(CriticalLoad, Vec<f64>), SolveError> {
         let found = match &self.problem {
             Problem::Strain(setup) => setup.critical_strain()?,
-            Problem::Glide(glide) => return Ok((glide.critical_load()?, Vec::new())),
+            Problem::Line(line) => return Ok((line.critical_load()?, Vec::new())),
         };
         let critical_load = CriticalLoad {
             verdict: found.verdict,
             infinite_lattice: found.infinite_lattice,
+            imbalance: None,
             work: found.work,
         };
         let numbers = match &found.crack {

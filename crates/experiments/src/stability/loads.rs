@@ -13,7 +13,7 @@ use crate::input::names::choose;
 use crate::input::{MethodSection, Source, StabilitySection};
 use crate::snapshot::sizes;
 
-const LOAD_NAMES: [&str; 7] = [
+const LOAD_NAMES: [&str; 8] = [
     "chain",
     "expansion",
     "shear",
@@ -21,6 +21,7 @@ const LOAD_NAMES: [&str; 7] = [
     "path",
     "region",
     "glide",
+    "opening",
 ];
 /// The defaults of the load `region`.
 const DEFAULT_RAYS: u32 = 36;

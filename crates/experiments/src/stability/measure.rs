@@ -32,6 +32,7 @@ impl StabilityPlan {
             load: self.load.into(),
             relative: self.is_relative,
             hexagonal: self.shape == Shape::Hexagonal,
+            reference: self.reference.clone(),
             series: all_series,
         };
         let pictures = Pictures {
@@ -42,14 +43,14 @@ impl StabilityPlan {
     }
 
     /// How many jobs run side by side. A factorisation gains little from threads, so each thread
-    /// takes a critical strain of its own, as far as the memory allows. Dislocations run one at a
-    /// time, on all threads.
+    /// takes a critical strain of its own, as far as the memory allows. Dislocations and cracks run one
+    /// at a time, on all threads.
     fn workers(&self) -> usize {
         let mut most_bytes: f64 = 1.0;
         for job in &self.jobs {
             match &job.problem {
                 Problem::Strain(setup) => most_bytes = most_bytes.max(setup.memory()),
-                Problem::Glide(_) => return 1,
+                Problem::Line(_) => return 1,
             }
         }
         let fitting = (MEMORY_SHARE * available_memory() / most_bytes) as usize;
@@ -65,6 +66,9 @@ impl StabilityPlan {
         let atomistic = finished[planned.atomistic_job].result.as_ref();
         let failure = match (own, atomistic) {
             (Err(why), _) => Some(why.clone()),
+            (_, Err(why)) if self.reference.is_some() => {
+                Some(format!("the reference failed: {why}"))
+            }
             (_, Err(why)) => Some(format!("its atomistic counterpart failed: {why}")),
             _ => None,
         };
@@ -72,6 +76,7 @@ impl StabilityPlan {
             sizes: sizes(job.parameters()),
             ray: planned.ray,
             dof: job.dof(),
+            imbalance: own.ok().and_then(|found| found.imbalance),
             verdict: own.ok().map(|found| found.verdict),
             atomistic: atomistic.ok().map(|found| found.verdict),
             infinite_lattice: own.ok().and_then(|found| found.infinite_lattice),

@@ -21,6 +21,8 @@ pub(crate) struct StabilityPlan {
     /// Whether errors are divided by the atomistic model's critical load.
     pub(super) is_relative: bool,
     pub(super) shape: Shape,
+    /// The method and the sizes that stand for the infinite crystal around a crack.
+    pub(super) reference: Option<String>,
     /// Each job occurs once, although several points may share an atomistic counterpart.
     pub(super) jobs: Vec<StabilityJob>,
     pub(super) series: Vec<PlannedSeries>,
@@ -107,6 +109,7 @@ impl Planner {
             load,
             is_relative: section.relative.unwrap_or(false),
             shape,
+            reference: None,
             jobs: self.jobs,
             series: self.series,
         }

@@ -67,12 +67,6 @@ impl<const U: usize> Assembly<U> {
             }
             Some(vector::from_fn(nodes, |node| weight(body.beta(node))))
         };
-        let mut tuning = body.tuning();
-        // A crack strains the blend so much that shells of neighbours lie at the cutoff, where the
-        // stiffness can jump. Two continua that nearly cancel must both follow that at once.
-        if body.has_free_faces() && equations.subtracts_cluster() {
-            tuning.matrix_slack.fill(0.0);
-        }
         Self {
             atoms,
             continuum,
@@ -82,7 +76,7 @@ impl<const U: usize> Assembly<U> {
             load,
             nodes,
             deformation: body.deformation(),
-            tuning,
+            tuning: body.tuning(),
             rounding_of_continuum: body.rounding_of_continuum(),
         }
     }

@@ -4,6 +4,7 @@ use qcbench_records::{Stability, StabilitySeries};
 
 use super::claim::{Claim, claim};
 use super::measure::{at_most, greatest};
+use crate::number::interpolate;
 
 pub(super) type ErrorCurve = Vec<(f64, f64)>;
 
@@ -61,6 +62,22 @@ impl<'a> Curves<'a> {
 
     pub(super) fn nth(self, index: usize) -> Option<ErrorCurve> {
         Some(self.0.curve(self.nth_series(index)?))
+    }
+
+    /// The errors of a method's first series against its DoF.
+    pub(super) fn against_dof(self, method: &str) -> Option<ErrorCurve> {
+        let series = self
+            .0
+            .series
+            .iter()
+            .find(|series| series.method == method)?;
+        Some(self.0.against_dof(series))
+    }
+
+    /// The error of the largest B-QCF over that of QCF with as many DoF.
+    pub(super) fn blend_over_sharp_at_equal_dof(self) -> Option<f64> {
+        let (dof, error) = self.against_dof("b-qcf")?.pop()?;
+        Some(error / interpolate(&self.against_dof("qcf")?, dof)?)
     }
 
     /// The cubic's error over the quintic's, at each k.

@@ -19,6 +19,7 @@ mod rivals;
 mod ruling;
 mod shear;
 mod tally;
+mod trapping;
 mod verdict;
 
 use qcbench_records::{Record, Stored};
@@ -138,6 +139,11 @@ const SETS: &[Set] = &[
     Set {
         name: "peierls",
         claims: peierls::claims,
+        full_size: 0,
+    },
+    Set {
+        name: "trapping",
+        claims: trapping::claims,
         full_size: 0,
     },
 ];

@@ -6,7 +6,6 @@ use qcbench_records::{Stability, StabilityPoint, slope};
 use super::claim::{Claim, Variation, claim};
 use super::evidence::Evidence;
 use super::measure::{at_most, measure, near};
-use crate::number::interpolate;
 
 const STUDY: &str = "iron-peierls-stress";
 /// A blend resolves the atoms out to ra + k, so at the same ra it has more DoF than QCF.
@@ -44,16 +43,6 @@ fn dof_ratio_at_same_radius(study: &Stability) -> Option<f64> {
     Some(widest.dof? as f64 / sharp.dof? as f64)
 }
 
-/// The widest blend's error over that of QCF with as many DoF.
-fn error_ratio_at_equal_dof(study: &Stability) -> Option<f64> {
-    let widest = points_of(study, "b-qcf").last()?;
-    let sharp: Vec<(f64, f64)> = points_of(study, "qcf")
-        .iter()
-        .filter_map(|point| Some((point.dof? as f64, study.error(point)?)))
-        .collect();
-    Some(study.error(widest)? / interpolate(&sharp, widest.dof? as f64)?)
-}
-
 pub(super) fn claims(evidence: Evidence) -> Option<Vec<Claim>> {
     let curves = evidence.stability()?;
     let study = curves.0;
@@ -69,7 +58,7 @@ pub(super) fn claims(evidence: Evidence) -> Option<Vec<Claim>> {
         error_ratio_at_same_radius(study),
         at_most(0.5),
     )
-    .retest(EQUAL_DOF, error_ratio_at_equal_dof(study))
+    .retest(EQUAL_DOF, curves.blend_over_sharp_at_equal_dof())
     .or_else_only(condition);
     let width_helps = claim(
         "The error falls as the blend widens",
@@ -82,7 +71,7 @@ pub(super) fn claims(evidence: Evidence) -> Option<Vec<Claim>> {
         "the error is already at a floor, which a sharp interface with as many DoF has too",
         measure(
             "the widest blend's error over that one's",
-            error_ratio_at_equal_dof(study),
+            curves.blend_over_sharp_at_equal_dof(),
             near(1.0, 0.5),
         ),
     );

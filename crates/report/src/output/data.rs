@@ -203,7 +203,7 @@ fn stability_rows(studies: &[Stored]) -> Vec<DataRow> {
                     ("status", Text(verdict.status().into())),
                     (
                         "critical_strain",
-                        strain(point.verdict.filter(|_| !study.is_glide())),
+                        strain(point.verdict.filter(|_| !study.is_of_line())),
                     ),
                     ("atomistic", strain(point.atomistic)),
                     ("infinite_lattice", strain(point.infinite_lattice)),
@@ -219,6 +219,14 @@ fn stability_rows(studies: &[Stored]) -> Vec<DataRow> {
                     (
                         "critical_stress",
                         strain(point.verdict.filter(|_| study.is_glide())),
+                    ),
+                    (
+                        "k_plus",
+                        strain(point.verdict.filter(|_| study.is_opening())),
+                    ),
+                    (
+                        "imbalance",
+                        point.imbalance.map_or(Missing, |it| rounded(it, 1e6)),
                     ),
                 ]);
                 rows.push(row);

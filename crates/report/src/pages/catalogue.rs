@@ -88,6 +88,9 @@ fn problem(study: &Record) -> String {
         Results::Stability(study) if study.is_glide() => {
             "the stress at which the dislocation starts to glide.".into()
         }
+        Results::Stability(study) if study.is_opening() => {
+            "the stress intensity at which the crack's tip jumps.".into()
+        }
         Results::Stability(study) => format!("critical strains under the load “{}”.", study.load),
     }
 }

@@ -55,6 +55,6 @@ impl Units {
 pub(crate) fn is_metal(record: &Record) -> bool {
     match &record.results {
         Results::Accuracy(study) => Units::of(study) == Units::Metal,
-        Results::Stability(study) => study.is_glide(),
+        Results::Stability(study) => study.is_of_line(),
     }
 }

@@ -3,9 +3,11 @@ use std::sync::Arc;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::perm::Perm;
 use faer::sparse::linalg::cholesky::{
-    LltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
+    CholeskySymbolicParams, LltRef, SymbolicCholesky, SymmetricOrdering,
+    factorize_symbolic_cholesky,
 };
 
+use faer::sparse::linalg::SupernodalThreshold;
 use faer::{Conj, MatMut, Par, Side};
 use nalgebra_sparse::CsrMatrix;
 
@@ -51,18 +53,22 @@ impl CholeskyPlan {
         let ordering = order.as_ref().map_or(SymmetricOrdering::Amd, |order| {
             SymmetricOrdering::Custom(order.as_ref())
         });
-        Self::analyse(&lower_triangle(matrix), ordering)
+        Self::analyse(&lower_triangle(matrix), ordering, SupernodalThreshold::AUTO)
     }
 
     pub(super) fn analyse(
         lower: &CsrMatrix<f64>,
         ordering: SymmetricOrdering<usize>,
+        threshold: SupernodalThreshold,
     ) -> Result<Self, SolverError> {
         let symbolic = factorize_symbolic_cholesky(
             transposed_view(lower).symbolic(),
             Side::Upper,
             ordering,
-            Default::default(),
+            CholeskySymbolicParams {
+                supernodal_flop_ratio_threshold: threshold,
+                ..Default::default()
+            },
         );
         Ok(Self(Arc::new(
             symbolic.map_err(|_| SolverError::OutOfMemory)?,
@@ -131,7 +137,7 @@ impl<const U: usize> Preconditioner<U> for Cholesky {
 /// # Errors
 /// If the matrix is not positive definite, or its factor does not fit in memory.
 pub fn solve_definite(lower: &CsrMatrix<f64>, rhs: &mut [f64]) -> Result<(), SolverError> {
-    let factor = CholeskyPlan::analyse(lower, SymmetricOrdering::Amd)?
+    let factor = CholeskyPlan::analyse(lower, SymmetricOrdering::Amd, SupernodalThreshold::AUTO)?
         .factorise_scalar(lower)
         .ok_or(SolverError::Singular)?;
     factor.solve_in_place(MatMut::from_column_major_slice_mut(rhs, lower.nrows(), 1));

@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::{LltRef, SymbolicCholesky, SymmetricOrdering};
 use faer::{Conj, MatMut, Par};
 
@@ -27,7 +28,11 @@ impl RoundedCholesky {
         let diagonal = lower.diagonal_as_csr();
         let lower =
             lower.filter(|row, _, value| value.abs() >= NEGLIGIBLE * diagonal.values()[row]);
-        let plan = CholeskyPlan::analyse(&lower, SymmetricOrdering::Amd)?;
+        let plan = CholeskyPlan::analyse(
+            &lower,
+            SymmetricOrdering::Amd,
+            SupernodalThreshold::FORCE_SUPERNODAL,
+        )?;
         Ok(plan.factorise_scalar(&lower).map(|factor| Self {
             symbolic: factor.symbolic,
             values: factor.values.iter().map(|&value| value as f32).collect(),

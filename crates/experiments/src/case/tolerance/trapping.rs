@@ -31,8 +31,8 @@ const SMALL_DOF: usize = 20_000;
 const POWER_OF_BLEND: f64 = 1.0;
 /// Two small sizes may agree, and both miss a stress intensity by this share.
 const ERROR_OF_SMALL_SIZES: f64 = 0.004;
-/// A default tolerance starts no further size after this many linear iterations times unknowns.
-const DEFAULT_EFFORT: usize = 300_000_000;
+/// A default tolerance starts no further size after this many steps and iterations times unknowns.
+const DEFAULT_EFFORT: usize = 60_000_000;
 
 /// Finds both limits at growing sizes, until their error meets the goal.
 pub(crate) fn solve_to(
@@ -172,7 +172,7 @@ struct Limits<'a> {
     resolution: Resolution,
     /// The work of all sizes so far.
     work: Work,
-    /// The sum of each size's linear iterations times its unknowns.
+    /// The sum of each size's steps and iterations times its unknowns.
     effort: usize,
 }
 
@@ -192,7 +192,8 @@ impl Quantity for Limits<'_> {
         let Request { model, options, .. } = &self.ladder.request;
         let trapping = crystal(model).trapping(method, parameters, options, self.resolution)?;
         self.work += trapping.work;
-        self.effort += trapping.work.linear_iterations * model.dof(method, parameters)?;
+        self.effort += (trapping.work.linear_iterations + trapping.work.newton_steps)
+            * model.dof(method, parameters)?;
         Ok(Found {
             trapping,
             error_of_continuum: error_of_continuum(model, parameters),

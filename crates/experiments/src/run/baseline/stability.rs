@@ -1,4 +1,4 @@
-//! Compares the critical strains or stresses of a study with those of its baseline.
+//! Compares the critical loads of a study with those of its baseline.
 
 use qcbench_records::{Stability, StabilitySeries, Verdict, Work};
 
@@ -7,28 +7,52 @@ use super::comparison::{Comparison, Identity, Row, Status};
 /// A critical strain may differ from its baseline by this amount.
 const STRAIN_TOLERANCE: f64 = 1e-8;
 
+/// A crack's K₊ may differ by this many times its resolution, and its imbalance by the next amount.
+const BRACKETS: f64 = 3.0;
+const IMBALANCE_TOLERANCE: f64 = 5e-5;
+
 /// A point's verdict, and that of the atomistic model on the same domain.
 struct Verdicts {
     own: Verdict,
     atomistic: Verdict,
+    imbalance: Option<f64>,
 }
 
 pub(super) fn compare(comparison: &mut Comparison, before: &Stability, after: &Stability) {
+    let names = if after.is_opening() {
+        ["k_plus", "k_plus of the reference"]
+    } else {
+        ["critical strain", "atomistic critical strain"]
+    };
+    let tolerance = |load: f64| {
+        if after.is_opening() {
+            BRACKETS * Stability::K_RESOLUTION * load
+        } else {
+            STRAIN_TOLERANCE
+        }
+    };
+
     for (old, new) in comparison.matching_series(&before.series, &after.series, identity) {
         for (old, new) in comparison.matching_rows(&rows(old), &rows(new)) {
             // Neither a higher nor a lower critical strain is better, so any change is a
             // regression.
             let mut compare_verdict = |quantity, before, after| {
-                if !agree(before, after) {
+                if !agree(before, after, &tolerance) {
                     comparison.note(&old.subject, quantity, before, after, Status::Regression);
                 }
             };
-            compare_verdict("critical strain", old.result.own, new.result.own);
-            compare_verdict(
-                "atomistic critical strain",
-                old.result.atomistic,
-                new.result.atomistic,
-            );
+            compare_verdict(names[0], old.result.own, new.result.own);
+            compare_verdict(names[1], old.result.atomistic, new.result.atomistic);
+            let imbalances = [old.result.imbalance, new.result.imbalance];
+            let are_equal = match imbalances {
+                [Some(old), Some(new)] => (new - old).abs() <= IMBALANCE_TOLERANCE,
+                [old, new] => old == new,
+            };
+            if !are_equal {
+                let [before, after] =
+                    imbalances.map(|it| it.map_or("none".into(), |it| format!("{it:.5}")));
+                comparison.note(&old.subject, "imbalance", before, after, Status::Regression);
+            }
         }
         // Rounding changes the path of the search, so only the work of the whole series is
         // compared.
@@ -54,15 +78,19 @@ fn rows(series: &StabilitySeries) -> Vec<Row<Verdicts>> {
             Some(ray) => format!("{}, {}, {}°", series.label, point.sizes, ray.degrees),
             None => format!("{}, {}", series.label, point.sizes),
         };
-        let result = Verdicts { own, atomistic };
+        let result = Verdicts {
+            own,
+            atomistic,
+            imbalance: point.imbalance,
+        };
         rows.push(Row { subject, result });
     }
     rows
 }
 
-fn agree(old: Verdict, new: Verdict) -> bool {
+fn agree(old: Verdict, new: Verdict, tolerance: &dyn Fn(f64) -> f64) -> bool {
     match (old, new) {
-        (Verdict::Critical(old), Verdict::Critical(new)) => (new - old).abs() <= STRAIN_TOLERANCE,
+        (Verdict::Critical(old), Verdict::Critical(new)) => (new - old).abs() <= tolerance(old),
         _ => old == new,
     }
 }

@@ -77,10 +77,7 @@ impl Ramp<'_> {
         problem: &mut dyn Loadable,
         u: Vec<Vec3>,
     ) -> Result<Followed, SolveError> {
-        let mut trials = NewtonTrials {
-            ramp: self,
-            problem,
-        };
+        let mut trials = NewtonTrials::new(self, problem);
         self.raise_load(&mut trials, u, None)
     }
 
@@ -90,10 +87,7 @@ impl Ramp<'_> {
         problem: &mut dyn Loadable,
         u: Vec<Vec3>,
     ) -> Result<Followed, SolveError> {
-        let mut trials = NewtonTrials {
-            ramp: self,
-            problem,
-        };
+        let mut trials = NewtonTrials::new(self, problem);
         let Trial::Rests(fallen) = trials.let_fall(0.0, &u)? else {
             return Ok(Followed {
                 stable: 0.0,

@@ -15,6 +15,7 @@ const MAX_STRETCHES: usize = 100;
 /// The longest Newton step of a falling state, in units of [`Ramp::runaway_distance`]. A longer one
 /// could pass over a shallow valley in which the defect should come to rest.
 const STEP_OF_FALL: f64 = 0.25;
+const STEP_OF_HASTY_FALL: f64 = 0.75;
 /// A minimisation that stagnates within this many times its force tolerance counts as converged.
 /// The modes of a gliding core are so soft that the last steps gain less energy than rounding
 /// hides.
@@ -72,8 +73,20 @@ pub(super) trait Trials {
 
 /// Tries loads on a defect by Newton's method.
 pub(super) struct NewtonTrials<'a> {
-    pub(super) ramp: &'a Ramp<'a>,
-    pub(super) problem: &'a mut dyn Loadable,
+    ramp: &'a Ramp<'a>,
+    problem: &'a mut dyn Loadable,
+    /// The load at which a search nearby has last succeeded.
+    last_rest: f64,
+}
+
+impl<'a> NewtonTrials<'a> {
+    pub(super) fn new(ramp: &'a Ramp<'a>, problem: &'a mut dyn Loadable) -> Self {
+        Self {
+            ramp,
+            problem,
+            last_rest: 0.0,
+        }
+    }
 }
 
 impl Trials for NewtonTrials<'_> {
@@ -86,12 +99,17 @@ impl Trials for NewtonTrials<'_> {
             relaxed = stage.explore(|landscape| {
                 landscape.newton.limit_moves(f64::INFINITY);
                 if ramp.is_hasty {
-                    return relax_hastily(landscape, &mut u, ramp.runaway_distance, tolerance);
+                    let rough = tolerance.max(ramp.force_per_load * (load - self.last_rest));
+                    return relax_hastily(landscape, &mut u, ramp.runaway_distance, rough);
                 }
                 relax(landscape, &mut u, ramp.runaway_distance, tolerance)
             });
         })?;
-        Ok(verdict_nearby(ramp, load, relaxed, u)?)
+        let trial = verdict_nearby(ramp, load, relaxed, u)?;
+        if matches!(trial, Trial::Rests(_)) {
+            self.last_rest = load;
+        }
+        Ok(trial)
     }
 
     fn let_fall(&mut self, load: f64, start: &[Vec3]) -> Result<Trial, SolveError> {
@@ -115,10 +133,7 @@ impl Ramp<'_> {
             is_hasty: false,
             ..*self
         };
-        let mut trials = NewtonTrials {
-            ramp: &careful,
-            problem,
-        };
+        let mut trials = NewtonTrials::new(&careful, problem);
         Ok(match trials.look_nearby(load, u)? {
             Trial::Rests(rested) => {
                 vector::max_norm(&vector::difference(u, &rested))
@@ -194,9 +209,12 @@ fn fall_one_stretch(
 ) -> Result<Stretch, SolverError> {
     let reach = STRETCH_LENGTH * ramp.runaway_distance;
     let tolerance = ramp.force_tolerance(load);
-    landscape
-        .newton
-        .limit_moves(STEP_OF_FALL * ramp.runaway_distance);
+    let step = if ramp.is_hasty {
+        STEP_OF_HASTY_FALL
+    } else {
+        STEP_OF_FALL
+    };
+    landscape.newton.limit_moves(step * ramp.runaway_distance);
     let Some(forces) = landscape.forces else {
         relax(landscape, u, reach, tolerance)?;
         return Ok(Stretch::EndsAtRest);
@@ -276,7 +294,7 @@ mod tests {
     use super::*;
 
     fn trials<'a>(ramp: &'a Ramp, problem: &'a mut Washboard) -> NewtonTrials<'a> {
-        NewtonTrials { ramp, problem }
+        NewtonTrials::new(ramp, problem)
     }
 
     /// Asserts that the particle rests where sin x = ½.

@@ -26,6 +26,7 @@ const GREATEST_RISE: f64 = 2.0;
 const GREATEST_FALL: f64 = 0.9;
 /// Beyond the first jump, K is resolved to this share of Griffith's.
 const BEYOND_FIRST_JUMP: f64 = 0.02;
+
 /// A tip has run away once an atom ends this share of a bond from where it was expected.
 const RUNAWAY: f64 = 0.06;
 /// One MPa√m puts ten or more times this force on the atoms of the tip, in eV/Å.
@@ -278,7 +279,7 @@ impl Search<'_> {
             runaway_distance: RUNAWAY * self.body.domain.crystal.bulk().nearest(),
             force_per_load: FORCE_PER_INTENSITY,
             least_force: self.least_force,
-            is_hasty: false,
+            is_hasty: true,
             watch,
         }
     }

@@ -48,7 +48,13 @@ impl Body<3> for LineBody<'_> {
     }
 
     fn tuning(&self) -> Tuning {
-        self.domain.tuning()
+        let mut tuning = self.domain.tuning();
+        // A crack strains its continuum so much that shells of neighbours lie at the cutoff, where
+        // the stiffness can jump. Newton's method would cycle with a matrix from the other side.
+        if self.has_free_faces() {
+            tuning.matrix_slack.fill(0.0);
+        }
+        tuning
     }
 
     fn is_uniform(&self) -> bool {

@@ -139,16 +139,35 @@ pub(super) fn against_cost(
     axis: &str,
     cost: impl Fn(&StabilitySeries, &StabilityPoint) -> Option<f64>,
 ) -> Block {
-    let shown: Vec<&StabilitySeries> = coupled(study).collect();
+    let place = |series: &StabilitySeries, point: &StabilityPoint| {
+        Some((cost(series, point)?, study.error(point)?))
+    };
+    figure(
+        section,
+        coupled(study).collect(),
+        suffix,
+        [axis, error_name(study)],
+        &place,
+    )
+}
+
+/// A figure in log–log axes with a curve for each series. `place` puts each point on the two axes.
+pub(super) fn figure(
+    section: &Section,
+    shown: Vec<&StabilitySeries>,
+    suffix: &str,
+    [axis, error]: [&str; 2],
+    place: &dyn Fn(&StabilitySeries, &StabilityPoint) -> Option<(f64, f64)>,
+) -> Block {
     let mut curves = Vec::new();
     for series in &shown {
         let points = series
             .points
             .iter()
-            .filter_map(|point| Some((cost(series, point)?, study.error(point)?)));
+            .filter_map(|point| place(series, point));
         curves.push(Curve::new(&series.label, Marks::Joined, points));
     }
-    let error = error_name(study);
+
     let chart = Chart::new(
         &section.title,
         (axis, Scale::Log),

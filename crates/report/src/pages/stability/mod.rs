@@ -2,6 +2,7 @@
 
 mod columns;
 mod errors;
+mod opening;
 mod regions;
 
 use qcbench_records::{Pictures, Stability, Subject, Timings};
@@ -19,6 +20,9 @@ pub(super) fn describe(
     timings: &Timings,
     pictures: &Pictures,
 ) {
+    if study.is_opening() {
+        return opening::describe(section, study, timings);
+    }
     let mut blocks = vec![Block::Text(problem(study))];
     let mut points = study.series.iter().flat_map(|series| &series.points);
     if points.any(|point| point.ray.is_some()) {
