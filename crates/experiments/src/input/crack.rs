@@ -1,6 +1,6 @@
 //! The section `[crack]`, and the crack that it makes together with `[load]` and `[final]`.
 
-use qcbench_lattice::{Columns, Crack, LineError, Structure, Vec3};
+use qcbench_lattice::{Columns, Crack, LineError, Structure};
 use qcbench_methods::{Crystal, surface_energy};
 use qcbench_potentials::Host;
 use serde::Deserialize;
@@ -32,12 +32,6 @@ pub(crate) struct CrackSection {
     mode: Option<Spanned<toml::Value>>,
 }
 
-/// A point of a crack's front, and the columns of atoms around it.
-struct Cut {
-    centre: [f64; 3],
-    columns: Columns,
-}
-
 impl CrackSection {
     /// Checks the section on a guess of the crystal, so that a mistake shows before the potential
     /// is read.
@@ -51,7 +45,7 @@ impl CrackSection {
         self.cuts(source, structure).map(drop)
     }
 
-    /// The crack in its crystal, and in words. With an `end`, it is the middle of a jump.
+    /// The crack in its crystal, and in words. With an `end`, it is the start of a jump.
     pub(super) fn in_crystal(
         &self,
         source: &Source,
@@ -61,28 +55,21 @@ impl CrackSection {
     ) -> Result<(Crystal, String), Error> {
         let structure = host.structure();
         let crack = self.orientation(source, structure)?;
-        let (mut cut, energy) = cheapest(&host, self.cuts(source, structure)?)?;
-        let mut jump = None;
-        if let Some(end) = end {
-            let Destination::Steps(steps) = end else {
+        let steps = match end {
+            None => None,
+            Some(Destination::Steps(steps)) => Some(whole_steps(source, steps)?),
+            Some(_) => {
                 return Err(source.fault("for a crack, [final] takes a `step`, and nothing else"));
-            };
-            let forwards = cut.columns.axes().row(0).transpose();
-            let shift = whole_steps(source, steps)? * cut.columns.glide_step() * forwards;
-            let halfway = Vec3::from(cut.centre) + structure.cell().fractional(0.5 * shift);
-            cut.columns = crack
-                .columns(structure, halfway.into())
-                .map_err(|error| self.blame(source, error))?;
-            jump = Some(shift);
-        }
-
-        let mut crystal = Crystal::crack(host, cut.columns, energy)?;
+            }
+        };
+        let (columns, energy) = cheapest(&host, self.cuts(source, structure)?)?;
+        let mut crystal = Crystal::crack(host, columns, energy)?;
         let mut name = format!(
             "a crack on the plane {:?} with its front along {:?}",
             crack.plane, crack.front
         );
-        if let Some(shift) = jump {
-            crystal = crystal.with_jump_of_core(shift);
+        if let Some(steps) = steps {
+            crystal = crystal.with_steps_of_tip(steps);
         }
         if let Some(given) = stress_intensity {
             let Intensity(value) = *given.get_ref();
@@ -110,7 +97,7 @@ impl CrackSection {
     }
 
     /// The cut through the section's centre, or else one in each gap between the planes of atoms.
-    fn cuts(&self, source: &Source, structure: &Structure) -> Result<Vec<Cut>, Error> {
+    fn cuts(&self, source: &Source, structure: &Structure) -> Result<Vec<Columns>, Error> {
         let crack = self.orientation(source, structure)?;
         let blame = |error| self.blame(source, error);
         let centres = match &self.centre {
@@ -123,10 +110,7 @@ impl CrackSection {
             }
             None => crack.centres(structure).map_err(blame)?,
         };
-        let cut = |centre| {
-            let columns = crack.columns(structure, centre).map_err(blame)?;
-            Ok(Cut { centre, columns })
-        };
+        let cut = |centre| crack.columns(structure, centre).map_err(blame);
         centres.into_iter().map(cut).collect()
     }
 
@@ -141,11 +125,11 @@ impl CrackSection {
 }
 
 /// The cut with the least surface energy, and that energy.
-fn cheapest(host: &Host, cuts: Vec<Cut>) -> Result<(Cut, f64), Error> {
-    let mut cheapest: Option<(Cut, f64)> = None;
+fn cheapest(host: &Host, cuts: Vec<Columns>) -> Result<(Columns, f64), Error> {
+    let mut cheapest: Option<(Columns, f64)> = None;
     for cut in cuts {
-        let energy = surface_energy(&host.solid, &cut.columns)?;
-        let is_lower = |(_, least): &(Cut, f64)| energy < least - SAME_ENERGY * least.abs();
+        let energy = surface_energy(&host.solid, &cut)?;
+        let is_lower = |(_, least): &(Columns, f64)| energy < least - SAME_ENERGY * least.abs();
         if cheapest.as_ref().is_none_or(is_lower) {
             cheapest = Some((cut, energy));
         }

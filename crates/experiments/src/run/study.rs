@@ -167,8 +167,7 @@ impl Study {
                 Plan::Accuracy(Box::new(plan))
             }
             (Some(stated), Some(section)) => {
-                let plan =
-                    StabilityPlan::of_line(source, &file, section, entries, stated, catalogue)?;
+                let plan = StabilityPlan::of_line(source, &file, section, entries, stated)?;
                 Plan::Stability(plan)
             }
             (None, Some(section)) => {

@@ -42,14 +42,14 @@ pub(super) enum Problem {
     Line(LineProblem),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Task {
     /// A dislocation's critical stress.
     Glide,
     /// A crack's K₊.
     Trapping,
-    /// The same, and the imbalance of the barriers of this jump.
-    TrappingAndImbalance(Arc<Model>),
+    /// The same, and the imbalance of its barriers at Griffith's K.
+    TrappingAndImbalance,
 }
 
 /// A dislocation or a crack, with the method that finds its critical load.
@@ -78,7 +78,7 @@ impl LineProblem {
         let crystal = self.model.crystal().expect("a line lies in a crystal");
         match self.task {
             Task::Glide => self.critical_stress(crystal),
-            Task::Trapping | Task::TrappingAndImbalance(_) => self.k_plus(crystal),
+            Task::Trapping | Task::TrappingAndImbalance => self.k_plus(crystal),
         }
     }
 
@@ -98,22 +98,19 @@ impl LineProblem {
         match (found.upper, found.breakdown) {
             (Some(bracket), _) => result.verdict = Verdict::Critical(bracket.middle()),
             // That a method cannot hold the tip at some size is a finding. It leaves nothing to compare with in a reference.
-            (None, Some(cause))
-                if matches!(self.task, Task::Trapping) || !found.openings.is_empty() =>
-            {
+            (None, Some(cause)) if self.task == Task::Trapping || !found.openings.is_empty() => {
                 return Err(SolveError::Breakdown(cause));
             }
             (None, _) => return Ok(result),
         }
-        if let Task::TrappingAndImbalance(jump) = &self.task {
-            result.imbalance = self.imbalance(jump)?;
+        if self.task == Task::TrappingAndImbalance {
+            result.imbalance = self.imbalance(&crystal.with_steps_of_tip(1.0))?;
         }
         Ok(result)
     }
 
     /// `None` if the tip does not stay at one end of its step.
-    fn imbalance(&self, jump: &Model) -> Result<Option<f64>, SolveError> {
-        let crystal = jump.jump().expect("the model has a final state");
+    fn imbalance(&self, crystal: &Crystal) -> Result<Option<f64>, SolveError> {
         let found =
             match crystal.barrier(self.method.as_ref(), &self.parameters, &self.options, None) {
                 Err(SolveError::Breakdown(_)) => return Ok(None),

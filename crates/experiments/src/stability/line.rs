@@ -10,11 +10,9 @@ use qcbench_stability::Shape;
 
 use super::job::{LineProblem, Problem, StabilityJob, Task};
 use super::plan::{Pair, Planner, StabilityPlan, atomistic_parameters};
-use crate::input::{
-    CrystalLoad, DefectSection, Entry, Source, StabilitySection, Stated, StudyFile,
-};
+use crate::Error;
+use crate::input::{CrystalLoad, Entry, Source, StabilitySection, Stated, StudyFile};
 use crate::snapshot::sizes;
-use crate::{Catalogue, Error};
 
 /// A crack's reference has twice the largest ra of its study, and at least this one.
 const LEAST_REFERENCE: u32 = 12;
@@ -83,14 +81,6 @@ impl Shared {
     }
 }
 
-/// The jump of a study's crack by one lattice step.
-fn one_step(source: &Source, file: &StudyFile, catalogue: &Catalogue) -> Result<Arc<Model>, Error> {
-    let end = DefectSection::default();
-    let mut sections = file.sections();
-    sections.end = Some(&end);
-    Ok(Arc::new(sections.resolve(source, catalogue)?.model))
-}
-
 impl StabilityPlan {
     pub(crate) fn of_line(
         source: &Source,
@@ -98,7 +88,6 @@ impl StabilityPlan {
         section: &StabilitySection,
         entries: Vec<Entry>,
         stated: Stated,
-        catalogue: &Catalogue,
     ) -> Result<Self, Error> {
         let load = section
             .crystal_load()
@@ -135,7 +124,7 @@ impl StabilityPlan {
                 let given_ra = file.reference.as_ref().map(|section| section.ra.0);
                 let reference = shared.reference(given_ra, &points.concat());
                 (
-                    Task::TrappingAndImbalance(one_step(source, file, catalogue)?),
+                    Task::TrappingAndImbalance,
                     Some(reference.map_err(|message| source.fault(message))?),
                 )
             }
@@ -146,12 +135,7 @@ impl StabilityPlan {
             let fault = |message: String| entry.section.fault(source, message);
             let mut pairs = Vec::new();
             for parameters in points {
-                let own = shared.job(
-                    &entry.label,
-                    Arc::clone(&entry.method),
-                    parameters,
-                    task.clone(),
-                );
+                let own = shared.job(&entry.label, Arc::clone(&entry.method), parameters, task);
                 let atomistic = match &reference {
                     Some(reference) => Ok(reference.clone()),
                     None => shared.job(

@@ -39,6 +39,7 @@ pub(crate) struct CauchyBorn {
     bulk: Solid,
     /// That state in the uniform crystal.
     uniform: Rest,
+    small_gradient: f64,
 }
 
 impl CauchyBorn {
@@ -51,6 +52,15 @@ impl CauchyBorn {
                 stress,
                 ..Rest::default()
             },
+            small_gradient: SMALL_GRADIENT,
+        }
+    }
+
+    /// The same with another limit in place of [`SMALL_GRADIENT`].
+    pub(crate) fn with_small_gradient(self, small_gradient: f64) -> Self {
+        Self {
+            small_gradient,
+            ..self
         }
     }
 
@@ -70,7 +80,7 @@ impl CauchyBorn {
                 .chain(std::iter::repeat(&self.uniform))
         };
         let mut points = [Mat3::zeros(); LANES];
-        // Each ∇u is divided by its scale. That is 1, unless ∇u is smaller than `SMALL_GRADIENT`.
+        // Each ∇u is divided by its scale. That is 1, unless ∇u is small.
         let mut scales = [1.0; LANES];
         for (((point, scale), gradient), rest) in points
             .iter_mut()
@@ -79,8 +89,8 @@ impl CauchyBorn {
             .zip(rests())
         {
             let square = gradient.norm_squared();
-            if square < SMALL_GRADIENT * SMALL_GRADIENT {
-                *scale = square.sqrt() / SMALL_GRADIENT;
+            if square < self.small_gradient * self.small_gradient {
+                *scale = square.sqrt() / self.small_gradient;
             }
             let magnification = if *scale > 0.0 { 1.0 / *scale } else { 0.0 };
             *point = rest.gradient + gradient * magnification;

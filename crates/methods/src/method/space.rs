@@ -65,6 +65,10 @@ impl Space {
             Self::Crack => {
                 // The boundary's error falls only as 1/√n, but a further ring costs little.
                 scaling.n = PowerLaw::new(1e6, 0.0);
+                // The error of the faces falls as 1/ra, so no blend gains from growing faster.
+                if planar.k.exponent > 1.0 {
+                    scaling.k = PowerLaw::new(2.0, 1.0);
+                }
                 // An element's error reaches the tip weakened by only 1/√r, so the elements grow slowly.
                 scaling.grading.exponent = 1.25;
                 scaling.grading.spacing *= if is_linear { 1.5 } else { 2.0 };

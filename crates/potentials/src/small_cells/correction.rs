@@ -20,6 +20,11 @@ const POWERS: usize = 4;
 const LEVELLING: f64 = 2.0;
 /// The weight that keeps the coefficients small, as a share of the mean weight of the data.
 const DAMPING: f64 = 1e-7;
+/// Under a strain E, an error δS of the stress counts as the energy |E|·δS times this weight.
+const WEIGHT_OF_STRESS: f64 = 0.2;
+/// A change δC of the stiffness counts as |E|²·δC times this weight. Without it, the fit could make
+/// the continuum unstable just beside the fitted strains.
+const WEIGHT_OF_STIFFNESS: f64 = 0.02;
 
 /// A function of the strain E along one direction d. It is a polynomial in τ = t/√(1 + t²), where
 /// t = d·E.
@@ -34,7 +39,6 @@ struct Ridge {
 pub(crate) struct Correction(Vec<Ridge>);
 
 impl Correction {
-    #[cfg(test)]
     pub(super) fn along(direction: Vector6<f64>, coefficients: [f64; POWERS]) -> Self {
         Self(vec![Ridge {
             direction,
@@ -94,26 +98,49 @@ impl Specimen {
         let direction = |shape: &Mat3| listed(&shape.normalize()) / (LEVELLING * largest);
         let directions = Vec::from_iter(shapes.iter().map(direction));
 
-        // Each equation is divided by the square of its factor, as the energy is proportional to
-        // that.
+        let unit = |power| std::array::from_fn(|index| f64::from(index == power));
+        let terms = directions.iter().flat_map(|&direction| {
+            (0..POWERS).map(move |power| Correction::along(direction, unit(power)))
+        });
+        let terms = Vec::from_iter(terms);
+
+        let polynomial = &density.polynomial;
         let mut strains = Strains::new(self, crystal, &density.shifts);
         let at_rest = strains.sample(Mat3::zeros())?.density;
-        let mut terms = Vec::new();
+        let mut columns = vec![Vec::new(); terms.len()];
         let mut lacks = Vec::new();
         for &factor in factors {
             for shape in shapes {
                 let strain = factor * shape;
-                let energy = strains.sample(strain)?.density - at_rest;
-                lacks.push((energy - density.polynomial.energy_under(&strain)) / factor.powi(2));
-                for direction in &directions {
-                    let t = direction.dot(&listed_strain(&strain));
-                    let tau = t / (1.0 + t * t).sqrt();
-                    let powers = (3..).take(POWERS).map(|power| tau.powi(power));
-                    terms.extend(powers.map(|term| term / factor.powi(2)));
+                let sample = strains.sample(strain)?;
+                let stress = sample
+                    .stress
+                    .map(|it| listed(&it) - polynomial.stress_under(&strain));
+                // Each equation is divided by the square of its factor, as the energy grows with that.
+                let size = strain.norm();
+                let weights = [
+                    1.0,
+                    f64::from(stress.is_some()) * WEIGHT_OF_STRESS * size,
+                    WEIGHT_OF_STIFFNESS * size * size,
+                ]
+                .map(|weight| weight / factor.powi(2));
+                let energy = sample.density - at_rest - polynomial.energy_under(&strain);
+                lacks.extend(weighted(
+                    weights,
+                    energy,
+                    stress.unwrap_or_default(),
+                    Matrix6::zeros(),
+                ));
+                for (term, column) in terms.iter().zip(&mut columns) {
+                    let mut stress = Vector6::zeros();
+                    let mut stiffness = Matrix6::zeros();
+                    let energy =
+                        term.add(&listed_strain(&strain), &mut stress, Some(&mut stiffness));
+                    column.extend(weighted(weights, energy, stress, stiffness));
                 }
             }
         }
-        let terms = DMatrix::from_row_slice(lacks.len(), POWERS * shapes.len(), &terms);
+        let terms = DMatrix::from_vec(lacks.len(), terms.len(), columns.concat());
         let lacks = DVector::from_vec(lacks);
         let coefficients = damped_least_squares(&terms, &lacks);
 
@@ -126,10 +153,29 @@ impl Specimen {
         let ridges = directions.into_iter().zip(of_ridges).map(ridge);
         fitted.polynomial.correction = Correction(ridges.collect());
         let left = lacks - terms * coefficients;
-        let rows = left.as_slice().chunks(shapes.len()).zip(factors);
+        let of_energies = Vec::from_iter(left.iter().copied().step_by(EQUATIONS));
+        let rows = of_energies.chunks(shapes.len()).zip(factors);
         let misfits = rows.map(|(row, factor)| row.iter().map(|it| it * factor.powi(2)).collect());
         Ok((fitted, misfits.collect()))
     }
+}
+
+/// The number of equations for one strain.
+const EQUATIONS: usize = 1 + 6 + 36;
+
+/// One side of those equations.
+fn weighted(
+    weights: [f64; 3],
+    energy: f64,
+    stress: Vector6<f64>,
+    stiffness: Matrix6<f64>,
+) -> Vec<f64> {
+    [
+        &[weights[0] * energy],
+        (weights[1] * stress).as_slice(),
+        (weights[2] * stiffness).as_slice(),
+    ]
+    .concat()
 }
 
 /// The small x that brings `terms`·x close to `values`.

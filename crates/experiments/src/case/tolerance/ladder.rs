@@ -151,6 +151,10 @@ impl Ladder {
         }
         if is_crack && parameters.ra > 0 {
             parameters.n = DOMAIN_OF_CRACK.at(size);
+            // A narrow taper would add its own strain to the crack's, beyond that of the fit.
+            if self.is_costly && parameters.k > 0 {
+                parameters.k = size;
+            }
             parameters = model.fitted(parameters);
         }
         if let Some(blend) = self.request.blend {

@@ -143,12 +143,23 @@ impl Crystal {
         }
     }
 
+    /// The same crack with a jump of its tip by this many lattice steps.
+    #[must_use]
+    pub fn with_steps_of_tip(&self, steps: f64) -> Self {
+        let Geometry::Line(line) = self.geometry() else {
+            return self.clone();
+        };
+        let forwards = line.columns().axes().row(0).transpose();
+        self.clone()
+            .with_jump_of_core(steps * line.columns().glide_step() * forwards)
+    }
+
     /// The imbalance of a crack's jump with these two barriers. `None` for any other defect.
     pub fn imbalance(&self, forward: f64, reverse: f64) -> Option<Imbalance> {
         let Geometry::Line(line) = self.geometry() else {
             return None;
         };
-        let shift = 2.0 * line.final_centre.x * self.lattice_constant();
+        let shift = line.jump().x * self.lattice_constant();
         let crack = self.opening()?;
         let of_faces = 2.0 * crack.surface_energy * shift * line.period();
         let released = (crack.stress_intensity / crack.griffith()).powi(2) * of_faces;

@@ -15,12 +15,6 @@ use crate::geometry::metal::{estimate, preconditioner};
 use crate::geometry::{Body, ErrorEstimate, LoadedContinuum, Relaxed, Tuning};
 use crate::{Breakdown, CrystalField, Displacement, Equations};
 
-/// About the rounding error of the energy density, in eV/Å³.
-const DENSITY_ROUNDING: f64 = 1e-15;
-/// Around a crack ∇u falls only as 1/r. Beyond this many Å it is so small that the energy comes from
-/// the stress, which rounding harms much less.
-const LARGEST_ROUNDED_RADIUS: f64 = 1e5;
-
 /// Around a crack, quasi-Newton steps are taken until no force exceeds this, in eV/Å.
 const SECANT_GOAL: f64 = 2e-3;
 
@@ -66,11 +60,11 @@ impl Body<3> for LineBody<'_> {
     }
 
     fn rounding_of_continuum(&self) -> f64 {
-        if !self.has_slit_continuum() {
-            return 0.0;
+        if self.has_slit_continuum() {
+            continuum::rounding_around_crack(self)
+        } else {
+            0.0
         }
-        let radius = (self.domain.radii.n * self.line.lattice_constant).min(LARGEST_ROUNDED_RADIUS);
-        DENSITY_ROUNDING * radius * radius * self.domain.period
     }
 
     fn atoms(&self, equations: &Equations) -> Box<dyn Atomistic<3>> {
@@ -142,7 +136,7 @@ impl Body<3> for LineBody<'_> {
     }
 
     fn moved_to_end(&self, relaxation: &[Vec3]) -> Option<Vec<Vec3>> {
-        jump::moved(self, relaxation, 2.0 * self.line.final_centre)
+        jump::moved(self, relaxation, self.line.jump())
     }
 
     fn ruler(&self) -> Ruler {
@@ -154,7 +148,7 @@ impl Body<3> for LineBody<'_> {
     }
 
     fn share_of_jump(&self, from: &[Vec3], to: &[Vec3]) -> Option<f64> {
-        let length_of_jump = 2.0 * self.line.final_centre.norm();
+        let length_of_jump = self.line.jump().norm();
         Some(jump::move_of_core(self, from, to)?.norm() / length_of_jump)
     }
 

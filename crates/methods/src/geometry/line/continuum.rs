@@ -14,6 +14,18 @@ use crate::{Equations, Weights};
 use smallvec::SmallVec;
 
 const ELEMENTS_PER_TASK: usize = 1024;
+/// Around a crack ∇u falls only as 1/r. Below this size its energy comes from the stress, which
+/// rounding harms much less. That is so beyond a radius of about 0.1 Å over this number.
+const SMALL_GRADIENT_OF_CRACK: f64 = 2e-5;
+/// About the rounding error of the energy density, in eV/Å³.
+const DENSITY_ROUNDING: f64 = 1e-15;
+
+/// The rounding error of the energy of a crack's continuum, in eV.
+pub(super) fn rounding_around_crack(body: &LineBody) -> f64 {
+    let radius =
+        (body.domain.radii.n * body.line.lattice_constant).min(0.1 / SMALL_GRADIENT_OF_CRACK);
+    DENSITY_ROUNDING * radius * radius * body.domain.period
+}
 
 /// The Cauchy–Born energy with the weights of these equations, and its force at u = 0.
 pub(super) fn cauchy_born(body: &LineBody, equations: &Equations) -> LoadedContinuum<3> {
@@ -37,7 +49,11 @@ pub(super) fn cauchy_born(body: &LineBody, equations: &Equations) -> LoadedConti
     } else {
         Vec::new()
     };
-    let continuum = Continuum::new(prisms, domain.depths.len(), CauchyBorn::new(bulk));
+    let mut density = CauchyBorn::new(bulk);
+    if body.line.columns().has_slit() {
+        density = density.with_small_gradient(SMALL_GRADIENT_OF_CRACK);
+    }
+    let continuum = Continuum::new(prisms, domain.depths.len(), density);
     (Box::new(continuum), load)
 }
 

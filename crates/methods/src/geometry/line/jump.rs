@@ -1,8 +1,8 @@
 //! The states of a dislocation or a crack that moves from one position to the next.
 //!
-//! The reference state y₀ has its centre midway between the two positions. So even an unrelaxed end
-//! of the jump has a displacement, which is the change of the elastic field when its centre moves
-//! there.
+//! The reference state y₀ of a dislocation has its centre midway between the two positions, and that
+//! of a crack at the first. The displacement of an unrelaxed end is the change of the elastic field
+//! when its centre moves there.
 
 use std::sync::Arc;
 
@@ -22,14 +22,15 @@ const LEAST_MEASURED_RADIUS: f64 = 3.0;
 /// The unrelaxed displacements of the first state and of the final one.
 pub(super) fn ends(body: &LineBody) -> [Vec<Vec3>; 2] {
     let line = body.line;
-    [-1.0, 1.0].map(|side| faded(body, &|z| line.change_of_field(z, side * line.final_centre)))
+    line.ends
+        .map(|end| faded(body, &|z| line.change_of_field(z, end)))
 }
 
 /// The displacement that splits the first state into partials on its glide plane, if it can split
 /// there.
 pub(super) fn splitting(body: &LineBody) -> Option<Vec<Vec3>> {
     let split = body.line.defect.start_of_glide(body)?;
-    Some(faded(body, &|z| split(z + body.line.final_centre)))
+    Some(faded(body, &|z| split(z - body.line.ends[0])))
 }
 
 /// The first state with this relaxation, moved by `shift`. `None` unless the shift leads from one
@@ -38,7 +39,7 @@ pub(super) fn moved(body: &LineBody, relaxation: &[Vec3], shift: Vec2) -> Option
     let line = body.line;
     let offset = line.columns().offset_of(shift)?;
     let relaxation = ColumnField::new(Arc::clone(&body.mesh), relaxation.to_vec())?;
-    let new_centre = shift - line.final_centre;
+    let new_centre = line.ends[0] + shift;
     let mut moved = faded(body, &|z| line.change_of_field(z, new_centre));
     for (node, u) in moved.iter_mut().enumerate() {
         *u += body.value_from(&relaxation, node, offset);
@@ -75,7 +76,7 @@ pub(super) fn ruler(body: &LineBody) -> Ruler {
         return Ruler::default();
     }
     let core_radius = domain.crystal.radius_of_core().max(LEAST_MEASURED_RADIUS);
-    let radius = core_radius + body.line.final_centre.norm();
+    let radius = core_radius + body.line.ends[1].norm();
     Ruler::of_points((0..domain.depths.len()).filter(|&node| domain.depths[node] < radius))
 }
 

@@ -37,9 +37,8 @@ pub struct Line {
     /// The little stress that the perfect crystal is left with, if there are free faces. It would
     /// load those, and over a million lattice constants outweigh the crack's own field.
     stress_to_cancel: Mat3,
-    /// The place of the core at the end of a jump. At the start of the jump, the core lies at minus
-    /// this place.
-    pub(crate) final_centre: Vec2,
+    /// The places of the core at the start of a jump and at its end.
+    pub(crate) ends: [Vec2; 2],
 }
 
 impl Line {
@@ -63,7 +62,7 @@ impl Line {
             columns,
             lattice_constant,
             stiffness: Box::new(tangent),
-            final_centre: Vec2::zeros(),
+            ends: [Vec2::zeros(); 2],
         }
     }
 
@@ -103,10 +102,15 @@ impl Line {
         &self.columns
     }
 
+    /// The move of the core in a jump, in units of a.
+    pub(crate) fn jump(&self) -> Vec2 {
+        self.ends[1] - self.ends[0]
+    }
+
     /// The size of the displacement that half of a jump causes. At the depth d, an atom moves by
     /// about this many Å over d.
     pub(crate) fn displacement_of_jump(&self) -> f64 {
-        self.burgers().norm() * self.final_centre.norm() / TAU
+        self.burgers().norm() * self.jump().norm() / (2.0 * TAU)
     }
 
     /// The period along the line, in Å.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use qcbench_lattice::{Columns, Frame, Mat3, PointDefect, Structure, UnitCell, Vec3};
+use qcbench_lattice::{Columns, Frame, Mat3, PointDefect, Structure, UnitCell, Vec2, Vec3};
 use qcbench_potentials::{
     Bulk, Calls, EamCrystal, Element, GIGAPASCALS, Host, Material, Metal, Solid, Traits,
 };
@@ -151,12 +151,17 @@ impl Crystal {
         self
     }
 
-    /// The same dislocation or crack as the middle of a jump by `shift`, in the crystal's axes and
-    /// in units of a.
+    /// The same dislocation as the middle of a jump by `shift`, or the same crack as its start. The
+    /// shift is in the crystal's axes, in units of a.
     #[must_use]
     pub fn with_jump_of_core(mut self, shift: Vec3) -> Self {
         if let Geometry::Line(line) = &mut self.defect.geometry {
-            line.final_centre = 0.5 * (line.columns().axes() * shift).xy();
+            let jump = (line.columns().axes() * shift).xy();
+            line.ends = if line.columns().has_slit() {
+                [Vec2::zeros(), jump]
+            } else {
+                [-0.5 * jump, 0.5 * jump]
+            };
         }
         self.defect.definition += &format!(", {shift:?}");
         self

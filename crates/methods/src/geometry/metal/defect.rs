@@ -20,7 +20,7 @@ impl Geometry {
         match self {
             Self::Point(point) => (!point.moves.is_empty()).then(|| point.depth_of_jump()),
             Self::Line(line) => {
-                let distance = line.final_centre.norm();
+                let distance = line.ends[1].norm();
                 (distance > 0.0).then_some(distance)
             }
         }
