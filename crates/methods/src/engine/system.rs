@@ -5,6 +5,9 @@ use qcbench_solvers::{BlockMatrix, Jacobian, Noise, System, Vector};
 use super::assembly::Assembly;
 use crate::atoms::HessianProducts;
 
+/// About the greatest stiffness with which a crystal holds an atom, in eV/Å².
+const ATOM_STIFFNESS: f64 = 20.0;
+
 impl<const U: usize> System<U> for Assembly<U> {
     fn residual(&self, u: &[Vector<U>], residual: &mut [Vector<U>]) -> f64 {
         self.evaluate(u, residual)
@@ -24,6 +27,12 @@ impl<const U: usize> System<U> for Assembly<U> {
     fn noise(&self) -> Noise {
         let mut noise = self.atoms.noise().unwrap_or(self.tuning.noise);
         noise.energy += self.rounding_of_continuum;
+        // Without a Hessian, a descent cannot go on once its steps gain less than that.
+        if !self.has_analytic_hessian() {
+            noise.force = noise
+                .force
+                .max((2.0 * ATOM_STIFFNESS * self.rounding_of_continuum).sqrt());
+        }
         noise
     }
 

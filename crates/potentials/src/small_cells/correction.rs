@@ -9,7 +9,7 @@ use nalgebra::{DMatrix, DVector, Matrix6, Vector6};
 use qcbench_lattice::Mat3;
 
 use super::density::Density;
-use super::polynomial::{listed, listed_strain};
+use super::polynomial::{Polynomial, listed, listed_strain};
 use super::specimen::Specimen;
 use super::strains::Strains;
 use crate::{Arrangement, CalculatorError};
@@ -22,9 +22,11 @@ const LEVELLING: f64 = 2.0;
 const DAMPING: f64 = 1e-7;
 /// Under a strain E, an error δS of the stress counts as the energy |E|·δS times this weight.
 const WEIGHT_OF_STRESS: f64 = 0.2;
-/// A change δC of the stiffness counts as |E|²·δC times this weight. Without it, the fit could make
-/// the continuum unstable just beside the fitted strains.
-const WEIGHT_OF_STIFFNESS: f64 = 0.02;
+/// A change δC of the stiffness counts as |E|²·δC times a weight. Without that, the fit could make
+/// the continuum unstable just beside the fitted strains. The weights are tried in turn.
+const WEIGHTS_OF_STIFFNESS: [f64; 6] = [0.02, 0.04, 0.08, 0.16, 0.4, 2.0];
+/// A fit is taken once it leaves this share of the least stiffness, at every fitted strain.
+const STIFFNESS_TO_KEEP: f64 = 0.8;
 
 /// A function of the strain E along one direction d. It is a polynomial in τ = t/√(1 + t²), where
 /// t = d·E.
@@ -83,6 +85,88 @@ impl Correction {
     }
 }
 
+/// What the cubic polynomial lacks at one strain.
+struct Lack {
+    strain: Mat3,
+    /// The size of the strain in some unit. The energy grows with its square.
+    factor: f64,
+    energy: f64,
+    stress: Option<Vector6<f64>>,
+}
+
+impl Lack {
+    /// One side of the equations at this strain.
+    fn weighted(
+        &self,
+        of_stiffness: f64,
+        energy: f64,
+        stress: Vector6<f64>,
+        stiffness: Matrix6<f64>,
+    ) -> Vec<f64> {
+        let size = self.strain.norm();
+        let stress = f64::from(self.stress.is_some()) * WEIGHT_OF_STRESS * size * stress;
+        let stiffness = of_stiffness * size * size * stiffness;
+        let all = [&[energy], stress.as_slice(), stiffness.as_slice()].concat();
+        all.iter()
+            .map(|entry| entry / self.factor.powi(2))
+            .collect()
+    }
+}
+
+impl Correction {
+    /// Its energy, its stress and its stiffness under a strain.
+    fn under(&self, strain: &Mat3) -> (f64, Vector6<f64>, Matrix6<f64>) {
+        let mut stress = Vector6::zeros();
+        let mut stiffness = Matrix6::zeros();
+        let energy = self.add(&listed_strain(strain), &mut stress, Some(&mut stiffness));
+        (energy, stress, stiffness)
+    }
+
+    /// The functions along these directions that make up best for what is lacking.
+    fn fitted(directions: &[Vector6<f64>], lacks: &[Lack], of_stiffness: f64) -> Self {
+        let values = lacks.iter().flat_map(|lack| {
+            lack.weighted(
+                of_stiffness,
+                lack.energy,
+                lack.stress.unwrap_or_default(),
+                Matrix6::zeros(),
+            )
+        });
+        let values = DVector::from_vec(values.collect());
+        let mut terms = Vec::new();
+        for &direction in directions {
+            for power in 0..POWERS {
+                let term = Self::along(
+                    direction,
+                    std::array::from_fn(|index| f64::from(index == power)),
+                );
+                for lack in lacks {
+                    let (energy, stress, stiffness) = term.under(&lack.strain);
+                    terms.extend(lack.weighted(of_stiffness, energy, stress, stiffness));
+                }
+            }
+        }
+        let terms = DMatrix::from_vec(values.len(), POWERS * directions.len(), terms);
+        let coefficients = damped_least_squares(&terms, &values);
+        let (of_ridges, _) = coefficients.as_slice().as_chunks::<POWERS>();
+        let ridge = |(&direction, &coefficients)| Ridge {
+            direction,
+            coefficients,
+        };
+        Self(directions.iter().zip(of_ridges).map(ridge).collect())
+    }
+
+    /// Whether it leaves a polynomial about as stable as that is by itself.
+    fn keeps_stiffness(&self, polynomial: &Polynomial, lacks: &[Lack]) -> bool {
+        lacks.iter().all(|Lack { strain, .. }| {
+            let own = polynomial.stiffness_under(strain);
+            let [before, after] =
+                [own, own + self.under(strain).2].map(|it| it.symmetric_eigenvalues().min());
+            after >= before.min(STIFFNESS_TO_KEEP * before)
+        })
+    }
+}
+
 impl Specimen {
     /// A density with the correction that fits a crystal best, and what that still lacks. See
     /// [`Solid::fit_density`](crate::Solid::fit_density).
@@ -93,89 +177,44 @@ impl Specimen {
         shapes: &[Mat3],
         factors: &[f64],
     ) -> Result<(Density, Vec<Vec<f64>>), CalculatorError> {
-        let largest = shapes.iter().map(Mat3::norm).fold(0.0, f64::max)
-            * factors.iter().copied().fold(0.0, f64::max);
-        let direction = |shape: &Mat3| listed(&shape.normalize()) / (LEVELLING * largest);
-        let directions = Vec::from_iter(shapes.iter().map(direction));
-
-        let unit = |power| std::array::from_fn(|index| f64::from(index == power));
-        let terms = directions.iter().flat_map(|&direction| {
-            (0..POWERS).map(move |power| Correction::along(direction, unit(power)))
-        });
-        let terms = Vec::from_iter(terms);
-
         let polynomial = &density.polynomial;
         let mut strains = Strains::new(self, crystal, &density.shifts);
         let at_rest = strains.sample(Mat3::zeros())?.density;
-        let mut columns = vec![Vec::new(); terms.len()];
         let mut lacks = Vec::new();
         for &factor in factors {
             for shape in shapes {
                 let strain = factor * shape;
                 let sample = strains.sample(strain)?;
-                let stress = sample
-                    .stress
-                    .map(|it| listed(&it) - polynomial.stress_under(&strain));
-                // Each equation is divided by the square of its factor, as the energy grows with that.
-                let size = strain.norm();
-                let weights = [
-                    1.0,
-                    f64::from(stress.is_some()) * WEIGHT_OF_STRESS * size,
-                    WEIGHT_OF_STIFFNESS * size * size,
-                ]
-                .map(|weight| weight / factor.powi(2));
-                let energy = sample.density - at_rest - polynomial.energy_under(&strain);
-                lacks.extend(weighted(
-                    weights,
-                    energy,
-                    stress.unwrap_or_default(),
-                    Matrix6::zeros(),
-                ));
-                for (term, column) in terms.iter().zip(&mut columns) {
-                    let mut stress = Vector6::zeros();
-                    let mut stiffness = Matrix6::zeros();
-                    let energy =
-                        term.add(&listed_strain(&strain), &mut stress, Some(&mut stiffness));
-                    column.extend(weighted(weights, energy, stress, stiffness));
-                }
+                lacks.push(Lack {
+                    strain,
+                    factor,
+                    energy: sample.density - at_rest - polynomial.energy_under(&strain),
+                    stress: sample
+                        .stress
+                        .map(|it| listed(&it) - polynomial.stress_under(&strain)),
+                });
             }
         }
-        let terms = DMatrix::from_vec(lacks.len(), terms.len(), columns.concat());
-        let lacks = DVector::from_vec(lacks);
-        let coefficients = damped_least_squares(&terms, &lacks);
 
+        let largest = lacks.iter().map(|it| it.strain.norm()).fold(0.0, f64::max);
+        let direction = |shape: &Mat3| listed(&shape.normalize()) / (LEVELLING * largest);
+        let directions = Vec::from_iter(shapes.iter().map(direction));
+        let mut fits = WEIGHTS_OF_STIFFNESS
+            .into_iter()
+            .map(|weight| Correction::fitted(&directions, &lacks, weight));
+        let correction = fits
+            .find(|fit| fit.keeps_stiffness(polynomial, &lacks))
+            .unwrap_or_default();
+
+        let left = |lack: &Lack| lack.energy - correction.under(&lack.strain).0;
+        let misfits = lacks
+            .chunks(shapes.len())
+            .map(|row| row.iter().map(left).collect())
+            .collect();
         let mut fitted = density.clone();
-        let (of_ridges, _) = coefficients.as_slice().as_chunks::<POWERS>();
-        let ridge = |(direction, &coefficients)| Ridge {
-            direction,
-            coefficients,
-        };
-        let ridges = directions.into_iter().zip(of_ridges).map(ridge);
-        fitted.polynomial.correction = Correction(ridges.collect());
-        let left = lacks - terms * coefficients;
-        let of_energies = Vec::from_iter(left.iter().copied().step_by(EQUATIONS));
-        let rows = of_energies.chunks(shapes.len()).zip(factors);
-        let misfits = rows.map(|(row, factor)| row.iter().map(|it| it * factor.powi(2)).collect());
-        Ok((fitted, misfits.collect()))
+        fitted.polynomial.correction = correction;
+        Ok((fitted, misfits))
     }
-}
-
-/// The number of equations for one strain.
-const EQUATIONS: usize = 1 + 6 + 36;
-
-/// One side of those equations.
-fn weighted(
-    weights: [f64; 3],
-    energy: f64,
-    stress: Vector6<f64>,
-    stiffness: Matrix6<f64>,
-) -> Vec<f64> {
-    [
-        &[weights[0] * energy],
-        (weights[1] * stress).as_slice(),
-        (weights[2] * stiffness).as_slice(),
-    ]
-    .concat()
 }
 
 /// The small x that brings `terms`·x close to `values`.

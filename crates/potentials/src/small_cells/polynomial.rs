@@ -114,6 +114,11 @@ impl Polynomial {
             .sum()
     }
 
+    /// The stiffness under a strain, without the correction.
+    pub(super) fn stiffness_under(&self, strain: &Mat3) -> Matrix6<f64> {
+        self.stiffness + self.change(&listed_strain(strain))
+    }
+
     /// The energy density under a strain, without the correction.
     pub(super) fn energy_under(&self, strain: &Mat3) -> f64 {
         let strain = listed_strain(strain);

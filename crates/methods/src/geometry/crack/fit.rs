@@ -15,6 +15,8 @@ const RADII: [f64; 8] = [1.0, 1.35, 1.9, 2.7, 4.0, 6.5, 12.0, 30.0];
 /// The innermost radius is this many bonds, unless the strain there exceeds the next value.
 const INNERMOST: f64 = 3.0;
 const LARGEST_STRAIN: f64 = 0.1;
+/// Within so many circles, a fitted continuum can be soft enough to overload the tip.
+const DOUBTFUL_CIRCLES: usize = 4;
 /// The error of a blend is taken from the circles in it, or within this factor of its radii.
 const MARGIN: f64 = 1.4;
 
@@ -53,6 +55,13 @@ impl Misfit {
             (radius, force.abs() / release_rate)
         };
         Ok(Self(radii.into_iter().zip(lacks).map(on_circle).collect()))
+    }
+
+    /// Whether a blend that begins at this radius has strains at which a fit is still rough.
+    pub(super) fn is_doubtful_at(&self, radius: f64) -> bool {
+        self.0
+            .get(DOUBTFUL_CIRCLES)
+            .is_some_and(|&(safe, _)| radius < safe)
     }
 
     /// The largest share near a blend between two radii. Beyond the fitted circles, the first or the

@@ -22,7 +22,7 @@ pub struct Opening {
     surface_energy: f64,
     /// The length of a bond, in Å.
     nearest: f64,
-    misfit: Misfit,
+    pub(super) misfit: Misfit,
 }
 
 /// How far a crack's jump by the distance s misses an exact law: in the infinite crystal, it changes

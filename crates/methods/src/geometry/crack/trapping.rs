@@ -195,6 +195,12 @@ impl Search<'_> {
             gauge.outgrowth(&home.tip)
         {
             let message = format!("{start}, so the lattice traps no sharp crack: {event}");
+            if self.has_doubtful_continuum() {
+                let message = format!(
+                    "{message}; the cause may be the continuum, which is only a fit at the strains of so small an ra"
+                );
+                return Some((Some(event), Breakdown::of_region(message)));
+            }
             return Some((Some(event), Breakdown::of_atoms(message)));
         }
         if !gauge.is_outside(&home.tip) {
@@ -211,6 +217,15 @@ impl Search<'_> {
         };
         let message = format!("{start}: {event}, {border}; {cause}");
         Some((Some(event), Breakdown::of_region(message)))
+    }
+
+    fn has_doubtful_continuum(&self) -> bool {
+        let domain = &self.body.domain;
+        let crack = domain.crystal.opening().expect("the defect is a crack");
+        domain.radii.regions.are_coupled()
+            && crack
+                .misfit
+                .is_doubtful_at(domain.radii.ra * self.body.line.lattice_constant)
     }
 
     /// Follows the tip from Griffith's K to its first jump. `direction` is +1 or −1.
