@@ -48,7 +48,7 @@ pub(super) enum Task {
     Glide,
     /// A crack's K₊.
     Trapping,
-    /// The same, and the imbalance of its barriers at Griffith's K.
+    /// The same, and the imbalance of its barriers at Griffith's K if the method has an energy.
     TrappingAndImbalance,
 }
 
@@ -103,7 +103,7 @@ impl LineProblem {
             }
             (None, _) => return Ok(result),
         }
-        if self.task == Task::TrappingAndImbalance {
+        if self.task == Task::TrappingAndImbalance && self.method.equations().have_energy() {
             result.imbalance = self.imbalance(&crystal.with_steps_of_tip(1.0))?;
         }
         Ok(result)

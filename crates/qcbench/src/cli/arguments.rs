@@ -44,7 +44,8 @@ pub(crate) enum Command {
     /// case's crystal
     #[command(after_help = "Example:\n  qcbench material iron.toml --json")]
     Material(Case),
-    /// Find the critical strain of a case file, or a dislocation's Peierls stress
+    /// Find the critical strain of a case file, a dislocation's Peierls stress, or the stress
+    /// intensities at which a crack moves
     #[command(
         after_help = "Examples:\n  qcbench stability shear.toml --json\n  qcbench stability glide.toml \
              --stress-tolerance 0.01"

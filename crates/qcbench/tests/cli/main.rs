@@ -8,6 +8,7 @@ mod cells;
 mod checks;
 mod claims;
 mod costs;
+mod cracks;
 mod crystal_input;
 mod crystal_outputs;
 mod crystal_runs;

@@ -59,7 +59,7 @@ impl Quantity for Intensity<'_> {
         _: &[Size<Equilibrium>],
     ) -> Result<Equilibrium, SolveError> {
         let Request { model, options, .. } = &self.ladder.request;
-        self.error_of_continuum = error_of_continuum(model, size);
+        self.error_of_continuum = error_of_continuum(model, size, None);
         model.attempt(self.ladder.method.as_ref(), size, options, None)
     }
 

@@ -96,7 +96,7 @@ pub(crate) fn solve_at(
         if let Some(second) = SecondSize::solve(model, parameters, given.dof <= SMALL_DOF, sound)? {
             let change = largest_change(&given.found, &second.found);
             let of_size = second.error_of_given_size(change, POWER_OF_BLEND);
-            let of_continuum = error_of_continuum(model, &parameters);
+            let of_continuum = error_of_continuum(model, &parameters, given.found.upper);
             error = Some(of_size + of_continuum + width(&second.found));
             given
                 .found
@@ -133,11 +133,16 @@ fn crystal(model: &Model) -> &Crystal {
     model.crystal().expect("a crack lies in a crystal")
 }
 
-/// The error of any stress intensity that a fitted continuum has at these sizes.
-pub(super) fn error_of_continuum(model: &Model, parameters: &Parameters) -> f64 {
+/// The error of any stress intensity that a fitted continuum has at these sizes, up to K₊ or else at the crack's own K.
+pub(super) fn error_of_continuum(
+    model: &Model,
+    parameters: &Parameters,
+    k_plus: Option<Bracket>,
+) -> f64 {
     let crystal = crystal(model);
     let crack = crystal.opening().expect("the defect is a crack");
-    crack.error_of_continuum(parameters, crystal.material().lattice_constant)
+    let highest = k_plus.map_or(crack.stress_intensity(), Bracket::middle);
+    crack.error_of_continuum(parameters, crystal.material().lattice_constant, highest)
 }
 
 /// The larger of the changes of the two limits, as far as both results have them.
@@ -195,8 +200,8 @@ impl Quantity for Limits<'_> {
         self.effort += (trapping.work.linear_iterations + trapping.work.newton_steps)
             * model.dof(method, parameters)?;
         Ok(Found {
+            error_of_continuum: error_of_continuum(model, parameters, trapping.upper),
             trapping,
-            error_of_continuum: error_of_continuum(model, parameters),
         })
     }
 

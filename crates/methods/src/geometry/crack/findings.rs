@@ -71,9 +71,10 @@ pub(super) fn border_in_words(body: &LineBody) -> &'static str {
     }
 }
 
-/// The warning that a tip is no longer that of a sharp crack, if it is not.
+/// The warning that a tip is no longer that of a sharp crack, if it is not. One that has left
+/// its region has a breakdown instead.
 pub(super) fn warning_of_outgrowth(gauge: &Gauge, tip: &Tip) -> Option<String> {
-    let event = gauge.outgrowth(tip)?;
+    let event = gauge.outgrowth(tip).filter(|_| !gauge.is_outside(tip))?;
     Some(format!(
         "this is no sharp crack in the perfect crystal, since during its relaxation {event}"
     ))

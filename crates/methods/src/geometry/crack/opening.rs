@@ -77,15 +77,22 @@ impl Opening {
             * (2.0 * self.surface_energy / self.field.energy_release_rate()).sqrt()
     }
 
-    /// The error of any K that comes from a fitted continuum, if that begins at the radius `ra`.
-    pub fn error_of_continuum(&self, parameters: &Parameters, lattice_constant: f64) -> f64 {
+    /// The error that comes from a fitted continuum, at these sizes and up to this K.
+    pub fn error_of_continuum(
+        &self,
+        parameters: &Parameters,
+        lattice_constant: f64,
+        highest: f64,
+    ) -> f64 {
         if parameters.ra == 0 {
             return 0.0;
         }
         let inner = f64::from(parameters.ra);
-        let blend = [inner, inner + f64::from(parameters.k)].map(|it| lattice_constant * it);
+        // The fit was made at Griffith's K, which has the same strains at other radii.
+        let unit = lattice_constant * (self.griffith() / highest).powi(2);
+        let blend = [inner, inner + f64::from(parameters.k)].map(|it| unit * it);
         // G grows as the square of K.
-        0.5 * self.griffith() * self.misfit.share_of_release_rate(blend)
+        0.5 * highest * self.misfit.share_of_release_rate(blend)
     }
 }
 

@@ -32,6 +32,9 @@ const RUNAWAY: f64 = 0.06;
 /// One MPa√m puts ten or more times this force on the atoms of the tip, in eV/Å.
 const FORCE_PER_INTENSITY: f64 = 0.05;
 
+/// Where each call is costly, the forces are balanced less closely by this factor.
+const SLACK_IF_COSTLY: f64 = 3.0;
+
 /// Two stress intensities between which a tip jumps, in MPa√m.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bracket {
@@ -112,7 +115,12 @@ impl Crystal {
             .max(resolution.relative * crack.griffith());
         let mut options = *options;
         options.estimate_error = false;
-        options.force_tolerance = FORCE_PER_INTENSITY * finest_step;
+        let slack = if self.traits().is_costly {
+            SLACK_IF_COSTLY
+        } else {
+            1.0
+        };
+        options.force_tolerance = slack * FORCE_PER_INTENSITY * finest_step;
         let options = metal::options_for(self, &options);
         let search = |crystal: &Crystal| {
             let Geometry::Line(line) = crystal.geometry() else {
@@ -275,7 +283,11 @@ impl Search<'_> {
             ..before.clone()
         };
         let watch = TipWatch::new(&self.gauge, self.body.line, &home, 1.0, Until::Departure);
-        let ramp = self.ramp(&watch, BEYOND_FIRST_JUMP * self.griffith);
+        let mut ramp = self.ramp(&watch, BEYOND_FIRST_JUMP * self.griffith);
+        // The further course would cost more calls than the two limits.
+        if self.body.domain.crystal.traits().is_costly {
+            ramp.highest_load = 0.0;
+        }
         let crystal = self.body.domain.crystal;
         let at_load = |load| crystal.at_stress_intensity(watch.stress_intensity(load));
         let followed = ramp.follow_from_jump(&mut self.problem.with(&at_load), jumped.u.clone())?;
@@ -384,6 +396,7 @@ impl Search<'_> {
                 rest.stress_intensity.midpoint(left.stress_intensity),
                 self.gauge.event(&before.tip, &left.tip)
             ),
+            None if onward.rests.len() == 1 => "it is not followed further".into(),
             None => format!("it has not left at {:.2} MPa√m", rest.stress_intensity),
         };
         Some(format!(

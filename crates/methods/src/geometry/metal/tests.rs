@@ -1,6 +1,7 @@
 //! The mathematics of the equations in a metal.
 
 mod basis;
+mod crack;
 
 use qcbench_lattice::{Change, Columns, Dislocation, Mat3, NamedLattice, PointDefect, Site, Vec3};
 use qcbench_mesh_coarsening::{ColumnMesh, Order};

@@ -69,18 +69,19 @@ fn figures(
     axis: &str,
     cost: &dyn Fn(&StabilitySeries, &StabilityPoint) -> Option<f64>,
 ) -> [Block; 2] {
-    let all = || study.series.iter().collect();
+    let has_imbalance =
+        |series: &&StabilitySeries| series.points.iter().any(|point| point.imbalance.is_some());
     [
         figure(
             section,
-            all(),
+            study.series.iter().collect(),
             suffix,
             [axis, error_name(study)],
             &|series, point| Some((cost(series, point)?, study.error(point)?)),
         ),
         figure(
             section,
-            all(),
+            study.series.iter().filter(has_imbalance).collect(),
             &format!("imbalance-{suffix}"),
             [axis, "size of the imbalance"],
             &|series, point| Some((cost(series, point)?, point.imbalance?.abs())),
@@ -128,7 +129,6 @@ fn points(study: &Stability) -> Block {
             table.push(row);
         }
     }
-    let dash =
-        "A dash: the method has no such size, or the tip does not stay where that value needs it.";
+    let dash = "A dash: the method has no such size or no energy, or the tip does not stay where that value needs it.";
     Block::Table(table.explaining(NONE, dash))
 }
