@@ -44,7 +44,7 @@ def by_hand(n: int, optimiser: str) -> str:
     _, lower = unrelaxed(n, load={"stress_intensity": 0.9 * found.griffith})
     field = 10 * (atoms.positions - lower.positions)
     depths = np.hypot(*(atoms.positions - field).T[:2])
-    kept = depths < (n + SHELL) * found.lattice_constant
+    kept = depths < (n + SHELL) * found.period / np.linalg.norm(CRACK["front"])
     atoms = atoms[kept]
     atoms.set_constraint(FixAtoms(mask=~atoms.arrays["resolved"]))
     atoms.center(vacuum=8.0, axis=(0, 1))

@@ -1,16 +1,16 @@
-"""A crack's critical stress intensity as it is usually found: by bisection in a clamped cylinder."""
+"""A crack's critical stress intensity by the usual bisection in a clamped cylinder."""
 
 from collections.abc import Callable
 from typing import TypeVar
 
 State = TypeVar("State")
 
-CRACK = {"plane": [0, 1, 0], "front": [1, 0, 1], "centre": [0.25, 0.25, 0]}
+CRACK: dict[str, list[float]] = {"plane": [0, 1, 0], "front": [1, 0, 1], "centre": [0.25, 0.25, 0]}
 # The first bracket reaches this share beyond Griffith's K.
 RANGE = 0.24
 # The tip has jumped once an atom within TIP of it has moved normal to the plane by JUMP, in Å.
 TIP = 6.0
-JUMP = 0.45
+JUMP = 0.3
 
 
 def bisection(

@@ -2,8 +2,9 @@
 """Races qcbench against LAMMPS for the trapping range of a crack in tungsten, on one core.
 
 LAMMPS bisects in a clamped cylinder, from the last stable state, and stops as soon as the tip has
-jumped. Only its minimiser is timed. It gets the fastest minimiser of a small cylinder, and the
-loosest tolerance that finds its own cylinder's limits. Needs Debian's `lammps`.
+jumped. Only its minimiser is timed. It gets the relaxed tip at Griffith's K, the fastest minimiser
+of a small cylinder, and the loosest tolerance that finds its own cylinder's limits. Needs Debian's
+`lammps`.
 """
 
 import argparse
@@ -30,8 +31,8 @@ LIMITS = {"k_plus": 1.730, "k_minus": 1.501}
 ACCURACY = 0.005
 # The range of the built-in tungsten's density, in Å.
 REACH = 4.4003
-SMALL_N = 24
-TOLERANCES = [2e-2, 1e-2, 5e-3, 2e-3, 1e-3, 5e-4, 2e-4, 1e-4]
+SMALL_N = 16
+TOLERANCES = [1e-2, 5e-3, 2e-3, 1e-3, 5e-4, 2e-4, 1e-4]
 CASE = (
     "crystal = { lattice = 'bcc', element = 'W' }\npotential.kind = 'finnis-sinclair'\n"
     + common.toml_keys({f"crack.{key}": value for key, value in CRACK.items()})
@@ -51,13 +52,14 @@ def qcbench(program: Path, folder: Path, words: str, rest: str = "") -> dict[str
 
 @dataclass
 class Cylinder:
-    """The atoms at Griffith's K, their elastic displacement there, and LAMMPS's work so far."""
+    """The atoms at Griffith's K, their elastic displacement and their relaxation, and the work."""
 
     folder: Path
     radius: float
     period: float
     rest: Vectors
     field: Vectors
+    home: Vectors
     seconds: float = 0
     calls: int = 0
 
@@ -66,8 +68,8 @@ class Cylinder:
         rows = zip(self.rest, self.field, u, strict=True)
         return [[y + (share - 1) * w + v for y, w, v in zip(*row, strict=True)] for row in rows]
 
-    def relax(self, u: Vectors, share: float, setting: Setting, jump: float) -> Vectors | None:
-        """The relaxed displacement, or None once an atom of the tip has moved by `jump`."""
+    def relax(self, u: Vectors, share: float, setting: Setting) -> Vectors | None:
+        """The relaxed displacement, or None once an atom of the tip has moved by JUMP."""
         start = self.start(u, share)
         half = self.radius + 8 * REACH
         data = f"crack\n\n{len(start)} atoms\n1 atom types\n{-half} {half} xlo xhi\n"
@@ -85,7 +87,7 @@ pair_style eam/alloy/opt\npair_coeff * * tip.data.eam.alloy W
 neighbor 0.6 bin\nneigh_modify every 1 delay 0 check yes\n{groups}{CLAMP}
 compute move tip displace/atom\nvariable rise atom abs(c_move[2])
 compute most tip reduce max v_rise\nvariable most equal c_most
-fix jump all halt 5 v_most > {jump} error continue
+fix jump all halt 5 v_most > {JUMP} error continue
 thermo_style custom step pe fmax\nthermo_modify norm yes
 {lammps.MINIMISERS[setting.minimiser]}\nmin_modify norm inf
 minimize 0 {setting.tolerance} 100000 100000
@@ -96,15 +98,14 @@ write_dump all custom end.dump id xu yu zu modify sort id format float %.17g
         log = subprocess.check_output(command, cwd=self.folder, text=True)
         self.seconds += float(re.findall(r"Loop time of (\S+)", log)[-1])
         self.calls += int(re.findall(r"force evaluations = \d+ (\d+)", log)[-1])
+        if "Fix halt condition" in log:
+            return None
         lines = (self.folder / "end.dump").read_text(encoding="utf-8").splitlines()[9:]
         ends = [[float(word) for word in line.split()[1:]] for line in lines]
         moves = [
             [new - old for new, old in zip(*pair, strict=True)]
             for pair in zip(ends, start, strict=True)
         ]
-        pairs = zip(moves, self.depths(), strict=True)
-        if any(abs(move[1]) > jump and depth < TIP for move, depth in pairs):
-            return None
         return [
             [old + move for old, move in zip(*pair, strict=True)]
             for pair in zip(u, moves, strict=True)
@@ -119,36 +120,44 @@ write_dump all custom end.dump id xu yu zu modify sort id format float %.17g
         """K₊ and K₋ as shares of Griffith's K. The work is counted anew."""
         self.seconds = 0
         self.calls = 0
-        home = self.relax([[0.0] * 3 for _ in self.rest], 1, setting, 10) or sys.exit("no tip")
 
         def relax(u: Vectors, share: float) -> Vectors | None:
-            return self.relax(u, share, setting, JUMP)
+            return self.relax(u, share, setting)
 
-        return [bisection(home, 1 + side * RANGE, ACCURACY, relax) for side in (1, -1)]
+        return [bisection(self.home, 1 + side * RANGE, ACCURACY, relax) for side in (1, -1)]
 
 
 def cylinder(program: Path, folder: Path, n: int) -> Cylinder:
     """A cylinder of n lattice constants in its shell, from the unrelaxed cracks at two K."""
-    sizes = f"method = {{ name = 'atm', n = {n + 3} }}\nsolver.force_tolerance = 1e3\n"
-    sizes += "solver.estimate_error = false\n"
 
-    def unrelaxed(load: str) -> tuple[dict[str, Any], Vectors]:
-        fields = qcbench(program, folder, "solve --export tip.xyz --export tip.data", sizes + load)
+    def solved(size: int, rest: str) -> tuple[dict[str, Any], Vectors, Vectors]:
+        """The fields, and each atom's position before its relaxation and its move in that."""
+        rest += f"method = {{ name = 'atm', n = {size} }}\nsolver.estimate_error = false\n"
+        fields = qcbench(program, folder, "solve --export tip.xyz --export tip.data", rest)
         lines = (folder / "tip.xyz").read_text(encoding="utf-8").splitlines()[2:]
-        rows = ([float(word) for word in line.split()[1:7]] for line in lines)
-        return fields, [[row[axis] - row[axis + 3] for axis in range(3)] for row in rows]
+        rows = [[float(word) for word in line.split()[1:7]] for line in lines]
+        starts = [[row[axis] - row[axis + 3] for axis in range(3)] for row in rows]
+        return fields, starts, [row[3:] for row in rows]
 
-    fields, rest = unrelaxed("")
-    _, lower = unrelaxed(f"load.stress_intensity = {0.9 * fields['griffith']}\n")
+    def name_of(position: list[float]) -> tuple[int, int]:
+        return round(100 * position[0]), round(100 * position[1])
+
+    _, starts, moves = solved(n, "")
+    relaxed = dict(zip(map(name_of, starts), moves, strict=True))
+    unrelaxed = "solver.force_tolerance = 1e3\n"
+    fields, rest, _ = solved(n + 3, unrelaxed)
+    _, lower, _ = solved(n + 3, f"{unrelaxed}load.stress_intensity = {0.9 * fields['griffith']}\n")
     field = [
         [10 * (high - low) for high, low in zip(*pair, strict=True)]
         for pair in zip(rest, lower, strict=True)
     ]
-    whole = Cylinder(folder, n * fields["lattice_constant"], fields["period"], rest, field)
+    unit = fields["period"] / math.hypot(*CRACK["front"])
+    whole = Cylinder(folder, n * unit, fields["period"], rest, field, [])
     order = sorted((depth, index) for index, depth in enumerate(whole.depths()))
     kept = [index for depth, index in order if depth < whole.radius + 2 * REACH]
     whole.rest = [[*rest[index][:2], rest[index][2] % whole.period] for index in kept]
     whole.field = [field[index] for index in kept]
+    whole.home = [relaxed.get(name_of(position), [0.0] * 3) for position in whole.rest]
     return whole
 
 

@@ -67,6 +67,7 @@ class Kind:
     second_method: str | None = None
     # The time limits of this kind, in units of the usual ones.
     patience: float = 1
+    larger: float = LARGER
 
 
 def on_all(sections: str) -> dict[str, str]:
@@ -82,7 +83,8 @@ def jump(site: list[float]) -> str:
 def crack(name: str, lattice: str, plane: list[int], front: list[int]) -> Kind:
     """The K₊ of a crack."""
     sections = {lattice: f"crack = {{ plane = {plane}, front = {front} }}\n"}
-    return Kind(name, "stability", sections, "k_plus", "estimated_k_error", "b-qcf", patience=3)
+    error = "estimated_k_error"
+    return Kind(name, "stability", sections, "k_plus", error, "b-qcf", patience=3, larger=1.4)
 
 
 KINDS = [
@@ -190,7 +192,7 @@ class Sweep:
         size = "ra" if found["ra"] else "n"
         larger = {
             "method.name": kind.second_method or found["method"],
-            f"method.{size}": math.ceil(LARGER * found[size]),
+            f"method.{size}": math.ceil(kind.larger * found[size]),
             "solver.estimate_error": False,
             "solver.force_tolerance": 1e-5,
         }

@@ -33,7 +33,7 @@ const STUDIES: &[(&str, &[&str], &str)] = studies![
     "iron-peierls-barrier" in ["barriers"],
     "iron-peierls-stress" in ["barriers"],
     "tungsten-vacancy-barrier-reduced" in ["reduced", "bench"],
-        "tungsten-crack" in ["cracks"],
+    "tungsten-crack" in ["cracks"],
     "tungsten-crack-reduced" in ["reduced", "bench"],
     "chain" in ["stability", "reduced", "bench", "quick"],
     "expansion" in ["stability"],

@@ -16,7 +16,8 @@ use crate::Error;
 /// A stress intensity may be at most this many times Griffith's. More is taken for a mistake of
 /// units.
 const MOST_INTENSITY: f64 = 5.0;
-/// Two cuts whose surface energies differ by less than this share are alike, and the first is taken.
+/// Two cuts whose surface energies differ by less than this share are alike, and the first is
+/// taken.
 const SAME_ENERGY: f64 = 1e-5;
 
 #[derive(Clone, Debug, Deserialize)]

@@ -110,7 +110,8 @@ impl DefectSection {
     pub(super) fn destination(&self, source: &Source) -> Result<Destination<'_>, Error> {
         let has_other_keys = self.vacancies.is_some() || self.has_point_defect_keys();
         if has_other_keys || (self.centre.is_some() && self.step.is_some()) {
-            let message = "for a dislocation, [final] takes a `centre` or a `step`, and nothing else; for a crack it takes a `step`";
+            let message = "for a dislocation, [final] takes a `centre` or a `step`, and nothing \
+                           else; for a crack it takes a `step`";
             return Err(source.fault(message));
         }
         Ok(match &self.centre {
@@ -124,7 +125,8 @@ impl DefectSection {
             return Err(source.fault_in(centre, "only a dislocation has a `centre`"));
         }
         if let Some(step) = &self.step {
-            return Err(source.fault_in(step, "only a dislocation has a `step`, or a crack"));
+            let message = "only a dislocation or a crack has a `step`";
+            return Err(source.fault_in(step, message));
         }
         Ok(())
     }

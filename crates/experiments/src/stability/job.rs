@@ -97,7 +97,8 @@ impl LineProblem {
         };
         match (found.upper, found.breakdown) {
             (Some(bracket), _) => result.verdict = Verdict::Critical(bracket.middle()),
-            // That a method cannot hold the tip at some size is a finding. It leaves nothing to compare with in a reference.
+            // That a method cannot hold the tip at some size is a finding. It leaves nothing to
+            // compare with in a reference.
             (None, Some(cause)) if self.task == Task::Trapping || !found.openings.is_empty() => {
                 return Err(SolveError::Breakdown(cause));
             }

@@ -43,8 +43,8 @@ impl StabilityPlan {
     }
 
     /// How many jobs run side by side. A factorisation gains little from threads, so each thread
-    /// takes a critical strain of its own, as far as the memory allows. Dislocations and cracks run one
-    /// at a time, on all threads.
+    /// takes a critical strain of its own, as far as the memory allows. Dislocations and cracks run
+    /// one at a time, on all threads.
     fn workers(&self) -> usize {
         let mut most_bytes: f64 = 1.0;
         for job in &self.jobs {

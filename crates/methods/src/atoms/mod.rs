@@ -21,5 +21,5 @@ mod virial;
 
 pub(crate) use atom::Atom;
 pub use atomistic::EnergyError;
-pub(crate) use atomistic::step_strain;
-pub(crate) use atomistic::{Atomistic, HessianProducts};
+
+pub(crate) use atomistic::{Atomistic, HessianProducts, step_strain};

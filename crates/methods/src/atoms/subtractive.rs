@@ -36,7 +36,8 @@ pub(crate) struct Cluster<const U: usize> {
     /// The plain blend of energies, whose Hessian is close to this method's and serves to
     /// precondition it. It is `None` if the atoms have no matrix.
     blended_energy: Option<Assembly<U>>,
-    /// Whether free faces pull on the cluster, and the gradient in ū that this gives once it is known.
+    /// Whether free faces pull on the cluster, and the gradient in ū that this gives once it is
+    /// known.
     pull_of_faces: Option<OnceLock<Vector<U>>>,
 }
 

@@ -14,8 +14,8 @@ pub enum Space {
     PointDefect,
     /// A straight dislocation, where |∇u| ∼ r⁻²·ln r beyond the elastic field.
     Dislocation,
-    /// A straight crack, where |∇u| ∼ 1/r beyond the elastic field. Its rates are those of the error
-    /// of a critical stress intensity, since ‖∇u‖ has no limit.
+    /// A straight crack, where |∇u| ∼ 1/r beyond the elastic field. Its rates are those of the
+    /// error of a critical stress intensity, since ‖∇u‖ has no limit.
     Crack,
 }
 
@@ -69,7 +69,8 @@ impl Space {
                 if planar.k.exponent > 1.0 {
                     scaling.k = PowerLaw::new(2.0, 1.0);
                 }
-                // An element's error reaches the tip weakened by only 1/√r, so the elements grow slowly.
+                // An element's error reaches the tip weakened by only 1/√r, so the elements grow
+                // slowly.
                 scaling.grading.exponent = 1.25;
                 scaling.grading.spacing *= if is_linear { 1.5 } else { 2.0 };
             }
@@ -95,8 +96,8 @@ impl Space {
             }
             // The Cauchy–Born error in the elastic field falls no faster than 1/DoF.
             Self::Dislocation => planar.max(-1.0),
-            // The continuum lacks the stress of the faces, which changes K as 1/ra. A clamped boundary
-            // changes it as 1/√n.
+            // The continuum lacks the stress of the faces, which changes K as 1/ra. A clamped
+            // boundary changes it as 1/√n.
             Self::Crack if regions.are_coupled() => planar.max(-0.5),
             Self::Crack => 0.5 * planar,
             Self::Plane | Self::PointDefect => planar,

@@ -56,7 +56,8 @@ pub(crate) struct Polynomial {
     pub(crate) stress: Vector6<f64>,
     pub(crate) stiffness: Matrix6<f64>,
     pub(crate) third: [Matrix6<f64>; 6],
-    /// A fitted part of the higher orders. It holds only in the present axes, and is lost in a rotation.
+    /// A fitted part of the higher orders. It holds only in the present axes, and is lost in a
+    /// rotation.
     pub(crate) correction: Correction,
 }
 

@@ -163,7 +163,12 @@ pub(crate) struct Solve {
     )]
     pub energy_tolerance: Option<f64>,
     /// The same for the error of the stress intensity that a crack's tip feels, in MPa√m
-    #[arg(long, value_name = "K", allow_negative_numbers = true, conflicts_with_all = ["tolerance", "energy_tolerance"])]
+    #[arg(
+        long,
+        value_name = "K",
+        allow_negative_numbers = true,
+        conflicts_with_all = ["tolerance", "energy_tolerance"]
+    )]
     pub k_tolerance: Option<f64>,
     /// Write the solution as extended XYZ (.xyz, .extxyz), VTU (.vtu), LAMMPS data (.data, .lmp,
     /// .lammps, data.NAME) or a picture (.svg)

@@ -81,7 +81,8 @@ pub(crate) fn stability(
         return trapping(&case, arguments, started);
     }
     if arguments.k_tolerance.is_some() || !arguments.export.is_empty() || arguments.plot.is_some() {
-        let message = "--k-tolerance, --export and --plot are for a [crack], with load = \"opening\" in [stability]";
+        let message = "--k-tolerance, --export and --plot are for a [crack], with \
+                       load = \"opening\" in [stability]";
         return Err(Error::Argument(message.into()));
     }
     let mut report = Report {

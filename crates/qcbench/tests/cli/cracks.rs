@@ -133,7 +133,11 @@ fn a_crack_above_its_range_is_stopped_and_gives_no_number() {
 #[test]
 fn the_tip_is_drawn_and_exported_on_both_sides_of_its_jump() {
     let sandbox = Sandbox::with("case.toml", tungsten("name = 'atm', n = 8"));
-    sandbox.expect(0, "stability case.toml --export tip.svg --export tip.xyz --export tip.data --plot opening.svg");
+    sandbox.expect(
+        0,
+        "stability case.toml --export tip.svg --export tip.xyz --export tip.data \
+         --plot opening.svg",
+    );
     let picture = sandbox.read("tip.svg");
     assert!(picture.contains("Just below") && picture.contains("Just above"));
     assert!(sandbox.read("opening.svg").contains("1.554 to 1.908"));

@@ -14,8 +14,8 @@ pub use xyz::{to_trajectory, to_xyz};
 
 use crate::figure;
 
-/// A solution's picture as SVG, with the method's name in its title. Only a crack's tip can be shown
-/// in several states, and of anything else the first is drawn.
+/// A solution's picture as SVG, with the method's name in its title. Only a crack's tip can be
+/// shown in several states, and of anything else the first is drawn.
 pub fn to_svg(method: &str, states: &[Drawing]) -> String {
     match &states[0] {
         Drawing::Mesh(sizes, snapshot) => figure::pictures::setup(method, *sizes, snapshot),

@@ -1,5 +1,5 @@
-//! A Cholesky factor in single precision. That is enough for a preconditioner, and halves the memory
-//! that each solve reads.
+//! A Cholesky factor in single precision. That is enough for a preconditioner, and halves the
+//! memory that each solve reads.
 
 use std::sync::Arc;
 
@@ -23,7 +23,8 @@ impl RoundedCholesky {
     pub(crate) fn new<const U: usize>(
         matrix: &BlockMatrix<U>,
     ) -> Result<Option<Self>, SolverError> {
-        // A mirror plane parts the displacements within it from those normal to it. Without the zeros between the two, the factor is half as large.
+        // A mirror plane parts the displacements within it from those normal to it. Without the
+        // zeros between the two, the factor is half as large.
         let lower = matrix.to_scalar(|row, column| column <= row);
         let diagonal = lower.diagonal_as_csr();
         let lower =

@@ -103,8 +103,8 @@ impl<const U: usize> Newton<U> {
         Ok(self)
     }
 
-    /// Like [`with_model`](Self::with_model), for a model that does not suit multigrid and that serves
-    /// for many solves. It is factorised in single precision.
+    /// Like [`with_model`](Self::with_model), for a model that does not suit multigrid and that
+    /// serves for many solves. It is factorised in single precision.
     ///
     /// # Errors
     /// If there is not enough memory, or the matrix is not positive definite.

@@ -260,7 +260,6 @@ fn element_order(request: &Request, method: &dyn Method) -> Order {
     let rate = |order| request.model.predicted_rate(method, order);
     match request.order {
         Some(order) => order,
-
         // The rates are negative, so the lower one is the faster.
         None if rate(Order::Quadratic) < rate(Order::Linear) => Order::Quadratic,
         None => Order::Linear,

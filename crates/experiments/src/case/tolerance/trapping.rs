@@ -133,7 +133,8 @@ fn crystal(model: &Model) -> &Crystal {
     model.crystal().expect("a crack lies in a crystal")
 }
 
-/// The error of any stress intensity that a fitted continuum has at these sizes, up to K₊ or else at the crack's own K.
+/// The error of any stress intensity that a fitted continuum has at these sizes, up to K₊ or else
+/// at the crack's own K.
 pub(super) fn error_of_continuum(
     model: &Model,
     parameters: &Parameters,
@@ -192,10 +193,17 @@ impl Quantity for Limits<'_> {
     const UNIT: &'static str = " MPa√m";
     const DEFAULT_DOF: usize = 80_000;
 
-    fn solve(&mut self, parameters: &Parameters, _: &[Size<Found>]) -> Result<Found, SolveError> {
+    fn solve(
+        &mut self,
+        parameters: &Parameters,
+        earlier: &[Size<Found>],
+    ) -> Result<Found, SolveError> {
         let method = self.ladder.method.as_ref();
         let Request { model, options, .. } = &self.ladder.request;
-        let trapping = crystal(model).trapping(method, parameters, options, self.resolution)?;
+        let mut options = *options;
+        // A second size always follows, unless a calculator's budget runs out.
+        options.is_provisional = earlier.is_empty() && !self.ladder.is_costly;
+        let trapping = crystal(model).trapping(method, parameters, &options, self.resolution)?;
         self.work += trapping.work;
         self.effort += (trapping.work.linear_iterations + trapping.work.newton_steps)
             * model.dof(method, parameters)?;
@@ -224,8 +232,8 @@ impl Quantity for Limits<'_> {
     fn error_signs(&self, found: &Found) -> ErrorSigns {
         ErrorSigns {
             noise: width(&found.trapping) + found.error_of_continuum,
-            cause_of_noise: "the continuum does not follow the potential at the crack's strains, or \
-                             the forces are not exact enough to locate the jump more closely",
+            cause_of_noise: "the continuum does not follow the potential at the crack's strains, \
+                             or the forces are not exact enough to locate the jump more closely",
             guess: None,
             hidden_error: ERROR_OF_SMALL_SIZES * self.value(found),
         }

@@ -15,6 +15,7 @@ const MAX_STRETCHES: usize = 100;
 /// The longest Newton step of a falling state, in units of [`Ramp::runaway_distance`]. A longer one
 /// could pass over a shallow valley in which the defect should come to rest.
 const STEP_OF_FALL: f64 = 0.25;
+/// The same on a ramp that [is hasty](Ramp::is_hasty).
 const STEP_OF_HASTY_FALL: f64 = 0.75;
 /// A minimisation that stagnates within this many times its force tolerance counts as converged.
 /// The modes of a gliding core are so soft that the last steps gain less energy than rounding

@@ -64,8 +64,8 @@ impl Misfit {
             .is_some_and(|&(safe, _)| radius < safe)
     }
 
-    /// The largest share near a blend between two radii. Beyond the fitted circles, the first or the
-    /// last one counts.
+    /// The largest share near a blend between two radii. Beyond the fitted circles, the first or
+    /// the last one counts.
     pub(super) fn share_of_release_rate(&self, [inner, outer]: [f64; 2]) -> f64 {
         let (Some(&(first, _)), Some(&(last, _))) = (self.0.first(), self.0.last()) else {
             return 0.0;

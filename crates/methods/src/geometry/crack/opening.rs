@@ -25,8 +25,8 @@ pub struct Opening {
     pub(super) misfit: Misfit,
 }
 
-/// How far a crack's jump by the distance s misses an exact law: in the infinite crystal, it changes
-/// the energy by (2γ − G)·s for each length of the front.
+/// How far a crack's jump by the distance s misses an exact law: in the infinite crystal, it
+/// changes the energy by (2γ − G)·s for each length of the front.
 #[derive(Clone, Copy, Debug)]
 pub struct Imbalance {
     /// The excess of that change, in eV for one period.

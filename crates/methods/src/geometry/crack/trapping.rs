@@ -4,7 +4,7 @@
 //! it, until the tip first jumps.
 
 use qcbench_lattice::Vec3;
-use qcbench_solvers::{SolverOptions, Work};
+use qcbench_solvers::{SolverError, SolverOptions, Work};
 
 use super::tip::Gauge;
 use super::watch::{Course, Station, TipWatch, Until};
@@ -135,6 +135,7 @@ impl Crystal {
                 griffith: crack.griffith(),
                 finest_step,
                 least_force: options.force_tolerance,
+                is_provisional: options.is_provisional,
             };
             search.problem.work += first.work;
             let mut found = search.run(&nodal(&first.displacement.numbers()), first.breakdown)?;
@@ -158,6 +159,8 @@ struct Search<'a> {
     finest_step: f64,
     /// The force tolerance.
     least_force: f64,
+    /// Whether the result only serves for the error of a larger size, which has all the checks.
+    is_provisional: bool,
 }
 
 impl Search<'_> {
@@ -205,7 +208,8 @@ impl Search<'_> {
             let message = format!("{start}, so the lattice traps no sharp crack: {event}");
             if self.has_doubtful_continuum() {
                 let message = format!(
-                    "{message}; the cause may be the continuum, which is only a fit at the strains of so small an ra"
+                    "{message}; the cause may be the continuum, which is only a fit at the \
+                     strains of so small an ra"
                 );
                 return Some((Some(event), Breakdown::of_region(message)));
             }
@@ -268,10 +272,11 @@ impl Search<'_> {
         let at_load = |load| crystal.at_stress_intensity(watch.stress_intensity(load));
         let mut problem = self.problem.with(&at_load);
         let followed = ramp.follow(&mut problem, home.u.clone())?;
-        if is_hasty && !ramp.is_stable(&mut problem, followed.stable, &watch.latest_rest().u)? {
+        let needs_check = is_hasty && !self.is_provisional;
+        if needs_check && !ramp.is_stable(&mut problem, followed.stable, &watch.latest_rest().u)? {
             return Ok(None);
         }
-        let mut course = watch.course(&followed);
+        let mut course = watch.course(followed.unstable.is_some());
         course.rests.insert(0, home.clone());
         Ok(Some(course))
     }
@@ -290,8 +295,16 @@ impl Search<'_> {
         }
         let crystal = self.body.domain.crystal;
         let at_load = |load| crystal.at_stress_intensity(watch.stress_intensity(load));
-        let followed = ramp.follow_from_jump(&mut self.problem.with(&at_load), jumped.u.clone())?;
-        Ok(watch.course(&followed))
+        let followed = ramp.follow_from_jump(&mut self.problem.with(&at_load), jumped.u.clone());
+        match followed {
+            Ok(followed) => Ok(watch.course(followed.unstable.is_some())),
+            Err(SolveError::Solver(
+                error @ (SolverError::Interrupted | SolverError::OutOfMemory),
+            )) => Err(error.into()),
+            // The two limits hold, even if the forces of the changed tip find no balance.
+            Err(SolveError::Solver(_)) => Ok(watch.course(false)),
+            Err(error) => Err(error),
+        }
     }
 
     fn ramp<'w>(&self, watch: &'w TipWatch, finest_step: f64) -> Ramp<'w> {
@@ -349,7 +362,12 @@ impl Search<'_> {
             }
         };
         found.upper = Some(bracket);
-        let onward = self.follow_on(before, jumped)?;
+        let has_cleaved = self.gauge.event(&before.tip, &jumped.tip) == TipEvent::Cleavage;
+        let onward = if self.is_provisional && has_cleaved {
+            Course::default()
+        } else {
+            self.follow_on(before, jumped)?
+        };
         let after = onward
             .rests
             .first()

@@ -9,7 +9,7 @@ use qcbench_lattice::Vec3;
 use super::TipEvent;
 use super::tip::{Gauge, Tip};
 use crate::Line;
-use crate::engine::follow::{Followed, Watch};
+use crate::engine::follow::Watch;
 
 /// A tip without a sudden jump has left its place once it has crept by this share of a lattice
 /// step, or by this many bonds if that is less.
@@ -38,6 +38,7 @@ impl Station {
 }
 
 /// What a tip has done along one ramp.
+#[derive(Default)]
 pub(super) struct Course {
     /// The states in which it has rested, in their order.
     pub(super) rests: Vec<Station>,
@@ -100,10 +101,10 @@ impl<'a> TipWatch<'a> {
     }
 
     /// What the tip has done on a ramp that has ended.
-    pub(super) fn course(&self, followed: &Followed) -> Course {
+    pub(super) fn course(&self, has_left: bool) -> Course {
         Course {
             rests: self.rests.take(),
-            left: self.left.take().filter(|_| followed.unstable.is_some()),
+            left: self.left.take().filter(|_| has_left),
         }
     }
 

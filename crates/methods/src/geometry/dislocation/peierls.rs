@@ -8,11 +8,10 @@ use std::cell::Cell;
 use qcbench_lattice::{Vec2, Vec3};
 use qcbench_solvers::{SolverOptions, Work};
 
-use crate::geometry::line::{LineBody, UnderLoad, column_field};
-
 use super::{core, variants};
 use crate::engine::follow::{Followed, Ramp, Resolution, Watch};
 use crate::engine::numbers::nodal;
+use crate::geometry::line::{LineBody, UnderLoad, column_field};
 use crate::geometry::{Body, metal};
 use crate::{
     Breakdown, Crystal, Geometry, InputError, Line, Method, Parameters, Radii, SolveError,

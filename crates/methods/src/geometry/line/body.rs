@@ -170,7 +170,8 @@ impl Body<3> for LineBody<'_> {
         field: &Displacement,
         residual: f64,
     ) -> Option<ErrorEstimate> {
-        // The energy of a crack's relaxation grows as ln n, and so has no limit to be compared with.
+        // The energy of a crack's relaxation grows as ln n, and so has no limit to be compared
+        // with.
         if self.has_free_faces() {
             return None;
         }

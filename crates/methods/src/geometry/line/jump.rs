@@ -1,8 +1,8 @@
 //! The states of a dislocation or a crack that moves from one position to the next.
 //!
-//! The reference state y₀ of a dislocation has its centre midway between the two positions, and that
-//! of a crack at the first. The displacement of an unrelaxed end is the change of the elastic field
-//! when its centre moves there.
+//! The reference state y₀ of a dislocation has its centre midway between the two positions, and
+//! that of a crack at the first. The displacement of an unrelaxed end is the change of the elastic
+//! field when its centre moves there.
 
 use std::sync::Arc;
 

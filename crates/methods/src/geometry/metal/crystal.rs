@@ -102,7 +102,8 @@ impl Crystal {
         ))
     }
 
-    /// A straight crack at Griffith's K, whose faces have this [`surface_energy`](crate::surface_energy).
+    /// A straight crack at Griffith's K, whose faces have this
+    /// [`surface_energy`](crate::surface_energy).
     ///
     /// # Errors
     /// If that energy is not positive, or a calculator fails.

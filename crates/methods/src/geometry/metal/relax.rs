@@ -22,7 +22,8 @@ const LINE_GUESS_N: u32 = 8;
 const WORTHWHILE_RATIO: f64 = 1.5;
 /// A force tolerance is at least this many times the largest error of a calculator's forces.
 const MARGIN_OVER_NOISE: f64 = 4.0;
-/// Around a crack, the forces on the largest elements are rounded by up to a tenth of this, in eV/Å.
+/// Around a crack, the forces on the largest elements are rounded by up to a tenth of this, in
+/// eV/Å.
 const LEAST_FORCE_OF_CRACK: f64 = 1e-7;
 
 /// A defect on the mesh that these radii ask for.
@@ -58,7 +59,8 @@ fn first_guess(crystal: &Crystal, radii: &Radii) -> Option<FirstGuess> {
         // A calculator's cluster is mostly surface, so a small one costs nearly as much as a large
         // one.
         _ if traits.is_costly => return None,
-        // A small clamped cylinder shifts the range in which a crack stays, and so may move its tip.
+        // A small clamped cylinder shifts the range in which a crack stays, and so may move its
+        // tip.
         _ if crystal.opening().is_some() => return None,
         Geometry::Point(_) => (&Atm, POINT_GUESS_N),
         Geometry::Line(_) => (&Atm, LINE_GUESS_N),

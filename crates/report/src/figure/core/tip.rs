@@ -2,12 +2,12 @@
 
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
 use qcbench_records::{TipBond, TipPicture};
 
 use super::window::{ARROW, BORDER, OUTLINE, Window, disc};
 use crate::figure::geometry::{Point, bounding_box};
 use crate::figure::{Area, Drawn, TEXT, canvas, label, shortened, title};
-use plotters::style::text_anchor::HPos;
 
 const PANEL: u32 = 1000;
 const ATOM: RGBColor = RGBColor(215, 225, 240);

@@ -147,7 +147,7 @@ pub(super) fn against_cost(
         coupled(study).collect(),
         suffix,
         [axis, error_name(study)],
-        &place,
+        place,
     )
 }
 
@@ -157,7 +157,7 @@ pub(super) fn figure(
     shown: Vec<&StabilitySeries>,
     suffix: &str,
     [axis, error]: [&str; 2],
-    place: &dyn Fn(&StabilitySeries, &StabilityPoint) -> Option<(f64, f64)>,
+    place: impl Fn(&StabilitySeries, &StabilityPoint) -> Option<(f64, f64)>,
 ) -> Block {
     let mut curves = Vec::new();
     for series in &shown {

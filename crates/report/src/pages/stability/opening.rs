@@ -1,4 +1,5 @@
-//! The page of a study of a crack in a crystal: the error of K₊, and the imbalance, against the cost.
+//! The page of a study of a crack in a crystal: the error of K₊, and the imbalance, against the
+//! cost.
 
 use qcbench_records::{
     FITTED_POINTS, Stability, StabilityPoint, StabilitySeries, Timings, Verdict, final_slope,
@@ -77,14 +78,14 @@ fn figures(
             study.series.iter().collect(),
             suffix,
             [axis, error_name(study)],
-            &|series, point| Some((cost(series, point)?, study.error(point)?)),
+            |series, point| Some((cost(series, point)?, study.error(point)?)),
         ),
         figure(
             section,
             study.series.iter().filter(has_imbalance).collect(),
             &format!("imbalance-{suffix}"),
             [axis, "size of the imbalance"],
-            &|series, point| Some((cost(series, point)?, point.imbalance?.abs())),
+            |series, point| Some((cost(series, point)?, point.imbalance?.abs())),
         ),
     ]
 }
@@ -129,6 +130,7 @@ fn points(study: &Stability) -> Block {
             table.push(row);
         }
     }
-    let dash = "A dash: the method has no such size or no energy, or the tip does not stay where that value needs it.";
+    let dash = "A dash: the method has no such size or no energy, or the tip \
+                does not stay where that value needs it.";
     Block::Table(table.explaining(NONE, dash))
 }
