@@ -37,6 +37,11 @@ CASE = (
     "crystal = { lattice = 'bcc', element = 'W' }\npotential.kind = 'finnis-sinclair'\n"
     + common.toml_keys({f"crack.{key}": value for key, value in CRACK.items()})
 )
+# The least sizes that hold the tip. Like LAMMPS, they give no error bar.
+PICKED = (
+    "method = { name = 'bgfc', ra = 4, k = 2, n = 300000, spacing = 5, grading = 1.5 }\n"
+    "solver.estimate_error = false\n"
+)
 
 Vectors = list[list[float]]
 
@@ -194,21 +199,27 @@ def main() -> None:
         minimiser = arguments.minimiser or min(lammps.MINIMISERS, key=time_of)
         atoms = cylinder(program, folder, arguments.n)
         setting, theirs = loosest(program, atoms, arguments.n, minimiser)
-        words = f"stability --k-tolerance {ACCURACY * LIMITS['k_minus']}"
-        runs = [qcbench(program, folder, words) for _ in range(5)]
-    seconds = statistics.median(run["seconds"] for run in runs)
+        typed = f"stability --k-tolerance {ACCURACY * LIMITS['k_minus']:.4f}"
+        ours = {
+            typed: [qcbench(program, folder, typed) for _ in range(5)],
+            "hand-picked sizes": [qcbench(program, folder, "stability", PICKED) for _ in range(5)],
+        }
 
     def row(name: str, found: list[float], seconds: float) -> list[str]:
         pairs = zip(found, LIMITS.values(), strict=True)
-        return [name, *(f"{k:.3f}, {k / limit - 1:+.1%}" for k, limit in pairs), f"{seconds:.3g}"]
+        errors = (f"{k:.3f}, {k / limit - 1:+.1%}" for k, limit in pairs)
+        return [name, *errors, f"{seconds:.3g}", f"{atoms.seconds / seconds:.1f}"]
 
     rival = (
         f"{lammps.version()}: {len(atoms.rest)} atoms, {setting.minimiser} to "
         f"{setting.tolerance} eV/Å, {atoms.calls} force calls"
     )
-    rows = [row(rival, theirs, atoms.seconds), row(words, [runs[0][k] for k in LIMITS], seconds)]
-    print(f"On {common.hardware()}, qcbench is {atoms.seconds / seconds:.1f} times as fast.\n")
-    print(common.table(["program", *(f"{name} and its error" for name in LIMITS), "seconds"], rows))
+    rows = [row(rival, theirs, atoms.seconds)]
+    for name, runs in ours.items():
+        seconds = statistics.median(run["seconds"] for run in runs)
+        rows.append(row(name, [runs[0][limit] for limit in LIMITS], seconds))
+    header = ["program", *(f"{name} and its error" for name in LIMITS), "seconds", "ratio"]
+    print(f"On {common.hardware()}:\n\n{common.table(header, rows)}")
 
 
 if __name__ == "__main__":

@@ -204,7 +204,7 @@ fn bad_input_names_its_cause() {
             "flexible",
         ),
         ("solve --energy-tolerance 0.1", with(""), "k-tolerance"),
-        ("stability", with("stability.load = 'glide'"), "glide"),
+        ("stability", with("stability.load = 'glide'"), "opening"),
         ("stability --k-tolerance -1", with(""), "k-tolerance"),
         ("stability --plot figure.png", with(""), ".svg"),
         (

@@ -107,6 +107,14 @@ fn barriers_of_format_1_open_whole() {
 }
 
 #[test]
+fn cracks_of_format_1_open_whole() {
+    let sandbox = copy_of("format-1-cracks");
+    gives_its_tables(&sandbox, &["stability.csv"]);
+    let figure = "figures/tungsten-crack-reduced.imbalance-dof.svg";
+    assert!(sandbox.path(figure).exists());
+}
+
+#[test]
 fn a_later_format_asks_for_an_upgrade() {
     let sandbox = copy_of("format-1");
     sandbox.write(
