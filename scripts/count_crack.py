@@ -18,7 +18,7 @@ from crack_by_hand import CRACK, JUMP, RANGE, TIP, bisection
 from numpy.typing import NDArray
 
 ACCURACY = 0.02
-FORCE_TOLERANCE = 5e-3
+FORCE_TOLERANCE = 2e-3
 
 Vectors = NDArray[np.float64]
 

@@ -7,6 +7,7 @@ use qcbench_lattice::{Columns, Defect, Mat3, Site, Vec3};
 use qcbench_solvers::{parallel, vector};
 
 use crate::filled::Occupant;
+use crate::layout::{BAND_AROUND_SLIT, USUAL_BAND};
 use crate::sampling::{blind_depths, sample_depths, sampled_norm, sparse_depths};
 use crate::{
     Distance, Element, FilledCells, Grading, Layout, Mesh, NO_NODE, Node, Order, Shape, nodal_value,
@@ -43,7 +44,13 @@ impl ColumnMesh {
             ..grading
         };
         let core = columns.layers(hull, resolved);
-        Layout::graded(
+        let widest_band = if columns.has_slit() && order == Order::Quadratic {
+            BAND_AROUND_SLIT
+        } else {
+            USUAL_BAND
+        };
+        Layout::graded_up_to(
+            widest_band,
             hull,
             core,
             columns.layers(hull, n).max(core + 1),

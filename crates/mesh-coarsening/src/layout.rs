@@ -13,7 +13,13 @@ pub enum Order {
     Quadratic = 2,
 }
 
-/// The mesh size h(r) = `spacing`·(r/R)^`exponent` beyond the resolved radius R, capped at r/2.
+/// The usual limit of an element's size, as a share of its distance from the centre.
+pub(crate) const USUAL_BAND: f64 = 0.5;
+/// The limit for quadratic elements around a crack, whose displacement grows only as ln r.
+pub(crate) const BAND_AROUND_SLIT: f64 = 2.0;
+
+/// The mesh size h(r) = `spacing`·(r/R)^`exponent` beyond the resolved radius R. It is capped at
+/// r/2. Quadratic elements around a crack may be 2r long in the direction of r.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Grading {
     /// The size at R.
@@ -31,6 +37,8 @@ pub struct Layout {
     pub(crate) order: Order,
     /// Whether each ring has nodes in the rows 0 and −1 on its left.
     pub(crate) has_slit: bool,
+    /// The greatest distance between the nodes of a ring, as a share of its depth.
+    longest_segment: f64,
 }
 
 impl Layout {
@@ -41,17 +49,30 @@ impl Layout {
             depths: vec![n],
             order: Order::Linear,
             has_slit: false,
+            longest_segment: f64::INFINITY,
         }
     }
 
     /// Every site up to `resolved` layers from the hull, then graded rings out to n.
     pub fn graded(hull: Hexagon, resolved: u32, n: u32, grading: Grading, order: Order) -> Self {
+        Self::graded_up_to(USUAL_BAND, hull, resolved, n, grading, order)
+    }
+
+    /// The same with bands that are at most `widest_band` times as wide as their inner radius.
+    pub(crate) fn graded_up_to(
+        widest_band: f64,
+        hull: Hexagon,
+        resolved: u32,
+        n: u32,
+        grading: Grading,
+        order: Order,
+    ) -> Self {
         let mut depth = resolved.min(n);
         let mut depths = vec![depth];
         while depth < n {
             let r = f64::from(depth);
             let size = (grading.spacing * (r / f64::from(resolved)).powf(grading.exponent))
-                .min(0.5 * r)
+                .min(widest_band * r)
                 .round()
                 .max(1.0);
             // Share out the last few steps, so that the outermost band is no sliver.
@@ -73,6 +94,12 @@ impl Layout {
             depths,
             order,
             has_slit: false,
+            // The field varies faster around the centre than with the distance from it.
+            longest_segment: if widest_band > USUAL_BAND {
+                USUAL_BAND
+            } else {
+                f64::INFINITY
+            },
         }
     }
 
@@ -116,7 +143,9 @@ impl Layout {
             return 1.0;
         }
         let outer = (ring + 1).min(self.depths.len() - 1);
-        f64::from(self.depths[outer] - self.depths[ring - 1]) / (outer + 1 - ring) as f64
+        let width =
+            f64::from(self.depths[outer] - self.depths[ring - 1]) / (outer + 1 - ring) as f64;
+        width.min(self.longest_segment * f64::from(self.depths[ring]))
     }
 
     /// The number of free nodes and bubbles in a lattice without vacancies.

@@ -2,6 +2,7 @@
 //! them.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use crate::Vector;
 use crate::vector::{add_scaled, dot};
@@ -10,7 +11,6 @@ use crate::vector::{add_scaled, dot};
 const MEMORY: usize = 20;
 
 /// A step, the change of the gradient over it, and their inner product.
-#[derive(Clone)]
 struct Secant<const U: usize> {
     step: Vec<Vector<U>>,
     change: Vec<Vector<U>>,
@@ -19,7 +19,7 @@ struct Secant<const U: usize> {
 
 /// The latest steps, from the newest on.
 #[derive(Clone, Default)]
-pub(crate) struct History<const U: usize>(VecDeque<Secant<U>>);
+pub(crate) struct History<const U: usize>(VecDeque<Arc<Secant<U>>>);
 
 impl<const U: usize> History<U> {
     pub(crate) fn is_empty(&self) -> bool {
@@ -31,11 +31,11 @@ impl<const U: usize> History<U> {
         let curvature = dot(&step, &change);
         if curvature > 0.0 {
             self.0.truncate(MEMORY - 1);
-            self.0.push_front(Secant {
+            self.0.push_front(Arc::new(Secant {
                 step,
                 change,
                 curvature,
-            });
+            }));
         }
         curvature > 0.0
     }

@@ -28,7 +28,7 @@ pub use krylov::{Outcome, conjugate_gradients, gmres};
 pub use matrix::{BlockMatrix, MatrixRows};
 pub use multigrid::Multigrid;
 pub use newton::{
-    Climb, Loaded, Newton, Saddle, SolverError, SolverOptions, Work, newton_progress,
+    Climb, Loaded, Newton, Projection, Saddle, SolverError, SolverOptions, Work, newton_progress,
 };
 pub use pages::prepare_heap;
 pub use partition::chunk_length;

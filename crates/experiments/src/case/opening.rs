@@ -17,7 +17,7 @@ pub(super) const NO_CRACK: &str = "a tolerance on K is for a [crack]";
 
 impl Case {
     /// Whether the case has a crack.
-    pub fn has_crack(&self) -> bool {
+    pub(super) fn has_crack(&self) -> bool {
         self.file.sections().crack.is_some()
     }
 
@@ -33,7 +33,7 @@ impl Case {
     /// parameters or to a tolerance in MPa√m. A case with neither gets a default tolerance.
     ///
     /// # Errors
-    /// If the case has no crack or has a load, is impossible or too large, the tolerance is out of
+    /// If the case has no crack, is impossible or too large, the tolerance is out of
     /// reach, or a solve fails.
     pub fn trapping(
         &self,

@@ -46,10 +46,10 @@ pub(super) enum Problem {
 pub(super) enum Task {
     /// A dislocation's critical stress.
     Glide,
-    /// A crack's K₊.
+    /// The K₊ that a study's cracks are compared with. It is an error if there is none.
+    Reference,
+    /// A crack's K₊, and the imbalance of its barriers at Griffith's K if the method has an energy.
     Trapping,
-    /// The same, and the imbalance of its barriers at Griffith's K if the method has an energy.
-    TrappingAndImbalance,
 }
 
 /// A dislocation or a crack, with the method that finds its critical load.
@@ -78,7 +78,7 @@ impl LineProblem {
         let crystal = self.model.crystal().expect("a line lies in a crystal");
         match self.task {
             Task::Glide => self.critical_stress(crystal),
-            Task::Trapping | Task::TrappingAndImbalance => self.k_plus(crystal),
+            Task::Reference | Task::Trapping => self.k_plus(crystal),
         }
     }
 
@@ -88,6 +88,7 @@ impl LineProblem {
             &self.parameters,
             &self.options,
             K_RESOLUTION,
+            None,
         )?;
         let mut result = CriticalLoad {
             verdict: Verdict::UnstableAtStart,
@@ -99,12 +100,12 @@ impl LineProblem {
             (Some(bracket), _) => result.verdict = Verdict::Critical(bracket.middle()),
             // That a method cannot hold the tip at some size is a finding. It leaves nothing to
             // compare with in a reference.
-            (None, Some(cause)) if self.task == Task::Trapping || !found.openings.is_empty() => {
+            (None, Some(cause)) if self.task == Task::Reference || !found.openings.is_empty() => {
                 return Err(SolveError::Breakdown(cause));
             }
             (None, _) => return Ok(result),
         }
-        if self.task == Task::TrappingAndImbalance && self.method.equations().have_energy() {
+        if self.task == Task::Trapping && self.method.equations().have_energy() {
             result.imbalance = self.imbalance(&crystal.with_steps_of_tip(1.0))?;
         }
         Ok(result)

@@ -74,7 +74,7 @@ impl Shared {
                 "the reference",
                 method,
                 self.model.fitted(parameters),
-                Task::Trapping,
+                Task::Reference,
             )
         };
         job_of(Arc::new(Bgfc)).or_else(|_| job_of(Arc::new(Subtractive)))
@@ -124,7 +124,7 @@ impl StabilityPlan {
                 let given_ra = file.reference.as_ref().map(|section| section.ra.0);
                 let reference = shared.reference(given_ra, &points.concat());
                 (
-                    Task::TrappingAndImbalance,
+                    Task::Trapping,
                     Some(reference.map_err(|message| source.fault(message))?),
                 )
             }

@@ -15,11 +15,11 @@ impl<const U: usize> System<U> for Assembly<U> {
 
     fn linearisation(&self) -> Box<dyn Jacobian<U> + '_> {
         let products = self.atoms.hessian();
-        let needs_matrix = products.is_none() || !self.terms().is_empty();
         Box::new(Linearisation {
             assembly: self,
+            // Without products, the pattern also serves to measure the strain of a step.
+            matrix: products.is_none().then(|| self.pattern()),
             products,
-            matrix: needs_matrix.then(|| self.pattern()),
             assembled_at: Vec::new(),
         })
     }
@@ -45,7 +45,8 @@ impl<const U: usize> System<U> for Assembly<U> {
 /// missing.
 struct Linearisation<'a, const U: usize> {
     assembly: &'a Assembly<U>,
-    /// The part from the terms.
+    /// The part from the terms. Quasi-Newton steps never ask for it, so it is built only when
+    /// needed.
     matrix: Option<BlockMatrix<U>>,
     /// The part from atoms whose Hessian is not stored as a matrix.
     products: Option<Box<dyn HessianProducts<U> + 'a>>,
@@ -59,9 +60,10 @@ impl<const U: usize> Jacobian<U> for Linearisation<'_, U> {
         if let Some(products) = &mut self.products {
             products.update(u);
         }
-        let Some(matrix) = &mut self.matrix else {
+        if self.matrix.is_none() && self.assembly.terms().is_empty() {
             return;
-        };
+        }
+        let matrix = self.matrix.get_or_insert_with(|| self.assembly.pattern());
         let slack = &self.assembly.tuning.matrix_slack;
         let has_moved = |node: usize| (u[node] - self.assembled_at[node]).amax() > slack[node];
         if self.assembled_at.is_empty() || (0..slack.len()).any(has_moved) {

@@ -1,6 +1,8 @@
 //! The contract between a geometry and the engine that solves it.
 
-use qcbench_solvers::{Block, Newton, Noise, Ruler, SolverError, SolverOptions, Vector};
+use qcbench_solvers::{
+    Block, Newton, Noise, Projection, Ruler, SolverError, SolverOptions, Vector,
+};
 
 use crate::atoms::{Atom, Atomistic};
 use crate::continuum::basis::CellMeans;
@@ -136,6 +138,11 @@ pub(crate) trait Body<const U: usize>: Send + Sync {
     /// The free atoms that a jumping atom may run into.
     fn atoms_near_defect(&self) -> Vec<Atom> {
         Vec::new()
+    }
+
+    /// The symmetry that a descent from u = 0 keeps until it is nearly at rest, if there is one.
+    fn symmetry_of_first_steps(&self) -> Option<Projection<U>> {
+        None
     }
 
     /// Turns values at the nodes into a field that need only be right near the defect, such as a

@@ -58,34 +58,24 @@ impl Solid {
         }
     }
 
-    /// Fits a density that is a polynomial to the crystal's own energy, under each of some
-    /// `shapes` of strain times each of some `factors`. The fitted strains must stay below about
-    /// 0.1. For each factor and each shape, it returns the energy density that the fit still
-    /// lacks. That is empty if the density is exact already.
+    /// What the stress W′ of a density that is a polynomial lacks of the crystal's own, under each
+    /// of some displacement gradients. `None` if the density is exact.
     ///
     /// # Errors
     /// If a calculator fails.
-    pub fn fit_density(
-        &mut self,
-        shapes: &[Mat3],
-        factors: &[f64],
-    ) -> Result<Vec<Vec<f64>>, CalculatorError> {
+    pub fn missing_stresses(
+        &self,
+        gradients: &[Mat3],
+    ) -> Result<Option<Vec<Mat3>>, CalculatorError> {
         let density = match self.source() {
-            _ if self.embedded().is_some() && self.arrangement().count() == 1 => {
-                return Ok(Vec::new());
-            }
+            _ if self.embedded().is_some() && self.arrangement().count() == 1 => return Ok(None),
             Source::Own(crystal) => crystal.density(),
             Source::Probed(crystal) => &crystal.density,
         };
-        let (fitted, misfits) =
-            self.specimen()
-                .fit(density, self.arrangement(), shapes, factors)?;
-        match self {
-            Self::Embedded(crystal) => crystal.own.set_density(fitted),
-            Self::Covalent(crystal) => crystal.set_density(fitted),
-            Self::Probed(crystal) => crystal.density = fitted.into(),
-        }
-        Ok(misfits)
+        let found = self
+            .specimen()
+            .missing_stresses(density, self.arrangement(), gradients)?;
+        Ok(Some(found))
     }
 
     /// What its potential costs, how noisy it is, and what it can give.

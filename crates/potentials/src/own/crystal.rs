@@ -62,20 +62,6 @@ impl OwnCrystal {
         self.density = Arc::default();
     }
 
-    /// Replaces the density by a fitted one.
-    pub(crate) fn set_density(&mut self, density: Density) {
-        self.density = Arc::new(density.into());
-    }
-
-    /// Takes over the density of a crystal that differs only near the cutoff, if that was fitted.
-    pub(crate) fn keep_fit_of(&mut self, other: &Self) {
-        if let Some(density) = other.density.get()
-            && !density.polynomial.correction.is_empty()
-        {
-            self.density = Arc::clone(&other.density);
-        }
-    }
-
     pub(crate) fn potential(&self) -> &OwnPotential {
         &self.potential
     }

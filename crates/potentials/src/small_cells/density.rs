@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, Matrix6};
 use qcbench_lattice::Mat3;
 
 use super::Shifts;
-use super::polynomial::{Polynomial, unit_strain};
+use super::polynomial::{Polynomial, from_listed, green_strain, unit_strain};
 use super::specimen::{Specimen, THIRD_ORDER_STRAIN};
 use super::strains::Strains;
 use crate::{Arrangement, CalculatorError, GIGAPASCALS, Readable};
@@ -69,6 +69,22 @@ impl Specimen {
             misfit = misfit.max((expected - stress).norm() / stress.norm());
         }
         Ok(misfit)
+    }
+
+    /// See [`Solid::missing_stresses`](crate::Solid::missing_stresses).
+    pub(crate) fn missing_stresses(
+        &self,
+        density: &Density,
+        crystal: &Arrangement,
+        gradients: &[Mat3],
+    ) -> Result<Vec<Mat3>, CalculatorError> {
+        let mut strains = Strains::new(self, crystal, &density.shifts);
+        let missing = |gradient: &Mat3| {
+            let strain = green_strain(gradient);
+            let second_piola = strains.stress(strain)? - density.polynomial.stress_under(&strain);
+            Ok((Mat3::identity() + gradient) * from_listed(&second_piola))
+        };
+        gradients.iter().map(missing).collect()
     }
 
     /// The energy density of a crystal whose shifts are relaxed.
@@ -138,7 +154,6 @@ impl Specimen {
             stress,
             stiffness: of_stress(&slopes).symmetric_part(),
             third,
-            correction: Default::default(),
         };
         Ok(Density {
             site_energy: at_rest.density * crystal.volume(),

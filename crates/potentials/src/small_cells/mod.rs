@@ -5,13 +5,11 @@
 //! | `cell`, `specimen` | The cells, and the potential that evaluates them. |
 //! | `relax` | The cell and the internal coordinates without stress. |
 //! | `density`, `strains`, `polynomial` | The energy density, with the shifts relaxed. |
-//! | `correction` | What that density lacks at the large strains around a crack. |
 //! | `shifts` | Those shifts, as a function of the strain. |
 //! | `slabs` | Unstable phonons, the forces beneath a surface, and the stacking fault. |
 //! | `free_slab` | A slab whose two surfaces can be relaxed. |
 
 pub(crate) mod cell;
-pub(crate) mod correction;
 pub(crate) mod density;
 mod free_slab;
 pub(crate) mod polynomial;

@@ -4,7 +4,6 @@
 use nalgebra::{Matrix6, Vector6};
 use qcbench_lattice::Mat3;
 
-use super::correction::Correction;
 use crate::Response;
 
 /// The place of each entry of a symmetric matrix in Voigt's order.
@@ -56,9 +55,6 @@ pub(crate) struct Polynomial {
     pub(crate) stress: Vector6<f64>,
     pub(crate) stiffness: Matrix6<f64>,
     pub(crate) third: [Matrix6<f64>; 6],
-    /// A fitted part of the higher orders. It holds only in the present axes, and is lost in a
-    /// rotation.
-    pub(crate) correction: Correction,
 }
 
 impl Polynomial {
@@ -70,7 +66,6 @@ impl Polynomial {
             stress: map.tr_mul(&self.stress),
             stiffness: turn(self.stiffness),
             third: std::array::from_fn(|index| turn(self.change(&map.column(index).into()))),
-            correction: Correction::default(),
         }
     }
 
@@ -81,7 +76,6 @@ impl Polynomial {
             stress: Vector6::zeros(),
             stiffness: Matrix6::zeros(),
             third: [Matrix6::zeros(); 6],
-            correction: Correction::default(),
         };
         for rotation in rotations {
             let turned = self.rotated(&rotation);
@@ -115,18 +109,7 @@ impl Polynomial {
             .sum()
     }
 
-    /// The stiffness under a strain, without the correction.
-    pub(super) fn stiffness_under(&self, strain: &Mat3) -> Matrix6<f64> {
-        self.stiffness + self.change(&listed_strain(strain))
-    }
-
-    /// The energy density under a strain, without the correction.
-    pub(super) fn energy_under(&self, strain: &Mat3) -> f64 {
-        let strain = listed_strain(strain);
-        strain.dot(&(self.stress + (self.stiffness / 2.0 + self.change(&strain) / 6.0) * strain))
-    }
-
-    /// The second Piola–Kirchhoff stress under a strain, without the correction.
+    /// The second Piola–Kirchhoff stress under a strain.
     pub(crate) fn stress_under(&self, strain: &Mat3) -> Vector6<f64> {
         let strain = listed_strain(strain);
         self.stress + (self.stiffness + self.change(&strain) / 2.0) * strain
@@ -139,20 +122,17 @@ impl Polynomial {
         let deformation = Mat3::identity() + gradient;
         let linear = self.stiffness * strain;
         let quadratic = change * strain;
-        let mut energy = strain.dot(&(self.stress + linear / 2.0 + quadratic / 6.0));
-        let mut stress = self.stress + linear + quadratic / 2.0;
-        let mut stiffness = with_tangent.then(|| self.stiffness + change);
-        energy += self
-            .correction
-            .add(&strain, &mut stress, stiffness.as_mut());
+        let energy = strain.dot(&(self.stress + linear / 2.0 + quadratic / 6.0));
         response.energy = if strain.norm() < RUNAWAY {
             energy
         } else {
             f64::NAN
         };
+        let stress = self.stress + linear + quadratic / 2.0;
         let second_piola = from_listed(&stress);
         response.stress = deformation * second_piola;
-        if let Some(stiffness) = stiffness {
+        if with_tangent {
+            let stiffness = self.stiffness + change;
             let block = |p: usize, q: usize| {
                 let material = Mat3::from_fn(|m, n| stiffness[(VOIGT[m][p], VOIGT[n][q])]);
                 deformation * material * deformation.transpose()
@@ -185,7 +165,6 @@ mod tests {
             stress: a,
             stiffness: Matrix6::identity() + a * a.transpose(),
             third: std::array::from_fn(|index| 1e3 * b[index] * b * b.transpose()),
-            correction: Correction::along(a, [0.3, -0.2, 0.1, 0.4]),
         };
         let [less, middle, more] =
             [-1e-5, 0.0, 1e-5].map(|step| evaluated(&density, gradient + step * change));
@@ -194,8 +173,6 @@ mod tests {
         );
         assert!(((more.stress - less.stress) / 2e-5 - middle.tangent.apply(&change)).amax() < 1e-9);
 
-        let density = density.rotated(&Mat3::identity());
-        let middle = evaluated(&density, gradient);
         let rotation = *nalgebra::Rotation3::from_euler_angles(0.3, 1.1, -0.7).matrix();
         let turned = evaluated(
             &density,

@@ -8,7 +8,7 @@ use super::error::MAX_STEPS;
 use super::inverse::NEGLIGIBLE_STRAIN;
 use super::linear::MAX_LINEAR_ITERATIONS;
 use super::progress;
-use super::solver::Newton;
+use super::solver::{Newton, Projection};
 use super::step_length::{
     MAX_BLOCKED_STEPS, SUFFICIENT_GAIN, is_blocked, longest_safe_share, require_within_noise,
     trial_lengths,
@@ -193,6 +193,25 @@ impl<const U: usize> Newton<U> {
         Err(SolverError::TooManySteps {
             residual: max_norm(&space.gradient),
         })
+    }
+
+    /// Like [`descend`](Self::descend) to a minimum or a saddle, within the subspace that `project`
+    /// projects onto. Later solves are not bound to that.
+    ///
+    /// # Errors
+    /// As `minimise`.
+    #[doc(hidden)]
+    pub fn descend_within(
+        &mut self,
+        project: Projection<U>,
+        system: &dyn System<U>,
+        u: &mut Vec<Vector<U>>,
+        tolerance: f64,
+    ) -> Result<f64, SolverError> {
+        let usual = self.projection.replace(project);
+        let descended = self.descend(system, u, tolerance, false);
+        self.projection = usual;
+        descended
     }
 
     /// Solves for the Newton step. If the solve meets negative curvature, a move along that is

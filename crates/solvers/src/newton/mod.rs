@@ -36,5 +36,5 @@ pub use loaded::Loaded;
 pub use options::SolverOptions;
 pub use progress::newton_progress;
 pub use saddle::{Climb, Saddle};
-pub use solver::Newton;
+pub use solver::{Newton, Projection};
 pub use work::Work;

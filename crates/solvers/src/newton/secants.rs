@@ -21,6 +21,9 @@ const MAX_IDLE_STEPS: usize = 8;
 const SHARE_OF_START: f64 = 0.03;
 /// It need never fall below this share of the tolerance, though.
 const SHARE_OF_TOLERANCE: f64 = 0.01;
+/// A step that has met no positive curvature teaches nothing. The next one is longer by this
+/// factor.
+const GROWTH_ON_SLOPE: f64 = 3.0;
 
 impl<const U: usize> Newton<U> {
     /// Whether the quasi-Newton steps must meet the energy's tolerance too, because no Newton steps
@@ -39,11 +42,13 @@ impl<const U: usize> Newton<U> {
         gradient: &mut Vec<Vector<U>>,
         goal: f64,
     ) -> Result<bool, SolverError> {
-        let mut history = History::default();
+        let mut history = self.learnt.clone().unwrap_or_default();
+        let mut stretch = 1.0;
         let mut trial = vector::zeros(u.len());
         let mut trial_gradient = vector::zeros(u.len());
         let mut least_residual = f64::INFINITY;
         let mut idle_steps = 0;
+        let mut earlier_energy = self.energy;
         let must_converge_energy = self.secants_must_converge_energy(system);
         let mut energy_goal = None;
         for _ in 0..MAX_STEPS {
@@ -52,6 +57,7 @@ impl<const U: usize> Newton<U> {
             if !(residual.is_finite() && energy.is_finite()) {
                 return Err(SolverError::NotFinite);
             } else if (residual <= goal && !must_converge_energy) || idle_steps == MAX_IDLE_STEPS {
+                self.keep(history);
                 return Ok(residual <= goal);
             }
             progress::record(residual)?;
@@ -66,8 +72,11 @@ impl<const U: usize> Newton<U> {
                 )
             });
             if residual <= goal && 0.5 * slope <= energy_goal {
+                self.keep(history);
                 return Ok(true);
             }
+            vector::scale(&mut step, stretch);
+            let slope = stretch * slope;
             let mut length = self.longest_share(&step, self.strain(hessian, &step, 0.0));
             let mut accepted = None;
             for _ in 0..TRIALS {
@@ -101,21 +110,38 @@ impl<const U: usize> Newton<U> {
                 // The stiffness that was learnt elsewhere may mislead here, so the step is tried
                 // again without it.
                 history = History::default();
+                stretch = 1.0;
                 continue;
             };
             std::mem::swap(u, &mut trial);
             std::mem::swap(gradient, &mut trial_gradient);
             self.energy = lower;
             self.work.newton_steps += 1;
-            let has_gained = lower < energy - noise || residual < 0.9 * least_residual;
+            // Just beyond a critical load, only several steps together gain more than the noise.
+            if idle_steps == 0 || self.learnt.is_none() {
+                earlier_energy = energy;
+            }
+            let has_gained = lower < earlier_energy - noise || residual < 0.9 * least_residual;
             idle_steps = if has_gained { 0 } else { idle_steps + 1 };
             least_residual = least_residual.min(residual);
 
             vector::scale(&mut step, -length);
             let old_gradient = &trial_gradient;
             let change = vector::from_fn(u.len(), |node| gradient[node] - old_gradient[node]);
-            history.remember(step, change);
+            let is_curved = history.remember(step, change);
+            stretch = if is_curved || self.learnt.is_none() {
+                1.0
+            } else {
+                GROWTH_ON_SLOPE * length * stretch
+            };
         }
         Ok(false)
+    }
+
+    /// Keeps what a descent that has come to rest has learnt, if the solver does so.
+    fn keep(&mut self, history: History<U>) {
+        if let Some(learnt) = &mut self.learnt {
+            *learnt = history;
+        }
     }
 }

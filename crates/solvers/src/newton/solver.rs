@@ -6,6 +6,7 @@ use super::layout::Layout;
 use super::progress;
 use super::step_length::longest_safe_share;
 use crate::direct::RoundedCholesky;
+use crate::history::History;
 use crate::{
     BlockMatrix, Jacobian, LinearSolver, Point, Preconditioner, Refinement, SolverError, System,
     Vector, Work, vector,
@@ -15,7 +16,8 @@ use crate::{
 pub(super) const ENERGY_ROUNDING: f64 = 1e-12;
 
 /// The orthogonal projection onto a subspace, such as that of the displacements with some symmetry.
-pub(super) type Projection<const U: usize> = Box<dyn Fn(&mut [Vector<U>]) + Send + Sync>;
+#[doc(hidden)]
+pub type Projection<const U: usize> = Box<dyn Fn(&mut [Vector<U>]) + Send + Sync>;
 
 /// A preconditioner followed by a projection, if there is one.
 pub(super) struct Projected<'a, const U: usize> {
@@ -41,6 +43,8 @@ pub struct Newton<const U: usize> {
     pub(super) scale: f64,
     /// A minimisation takes quasi-Newton steps until no force exceeds this.
     pub(super) secant_goal: f64,
+    /// The stiffness that earlier descents have learnt, if it is kept between them.
+    pub(super) learnt: Option<History<U>>,
     /// The energy that the forces of a converged state may still release.
     pub(super) energy_tolerance: f64,
     pub(super) work: Work,
@@ -76,6 +80,7 @@ impl<const U: usize> Newton<U> {
             projection: None,
             scale: 1.0,
             secant_goal: f64::INFINITY,
+            learnt: None,
             energy_tolerance: f64::INFINITY,
             work: Work::default(),
             energy: f64::NAN,
@@ -142,6 +147,18 @@ impl<const U: usize> Newton<U> {
     pub fn with_secants_until(self, goal: f64) -> Self {
         Self {
             secant_goal: goal,
+            ..self
+        }
+    }
+
+    /// Lets each quasi-Newton descent start from the stiffness that the last one has learnt, and
+    /// lengthen its steps on a slope. That suits a series of similar problems, which ends where the
+    /// state loses its stability.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn with_lasting_secants(self) -> Self {
+        Self {
+            learnt: Some(History::default()),
             ..self
         }
     }

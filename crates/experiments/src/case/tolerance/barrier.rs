@@ -14,12 +14,9 @@ use super::growth::converge;
 use super::ladder::Ladder;
 use super::quantity::{ErrorSigns, Quantity, Size, bar_of_two_sizes};
 use super::request::Request;
-use super::second_size::SecondSize;
+use super::second_size::{SMALL_CRACK, SecondSize};
 use crate::case::solved::Solved;
 use crate::{Error, Event};
-
-/// A crack's second size is the larger one if the given sizes have at most this many unknowns.
-const SMALL_DOF: usize = 20_000;
 
 /// The goal of a case that has neither a method nor a tolerance. Peierls barriers span several
 /// decades, so their goal is mostly relative.
@@ -85,7 +82,7 @@ pub(crate) fn solve_at(
         let found = crystal.barrier(method, size, options, Some(barrier))?;
         Ok(Some(found).filter(|it| it.breakdown.is_none()))
     };
-    let is_small = given.displacement.dof() <= SMALL_DOF;
+    let is_small = given.displacement.dof() <= SMALL_CRACK;
     let mut error = imbalance.energy.abs();
     if let Some(second) = SecondSize::solve(model, parameters, is_small, sound)? {
         let change = second

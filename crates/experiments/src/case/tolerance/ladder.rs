@@ -30,6 +30,8 @@ const LONGEST_STEP: f64 = 1.5;
 /// The shortest step in a metal, where each further layer of atoms is expensive and the error falls
 /// fast.
 const SHORTEST_STEP: f64 = 1.12;
+/// The shortest step around a crack, whose first two sizes must be able to confirm its error.
+const SHORTEST_STEP_OF_CRACK: f64 = 1.35;
 /// The shortest step where each size is costly.
 const SHORTEST_COSTLY_STEP: f64 = 1.1;
 /// Where each size is costly, a step may be this long if it is expected to be the last.
@@ -151,7 +153,8 @@ impl Ladder {
         }
         if is_crack && parameters.ra > 0 {
             parameters.n = DOMAIN_OF_CRACK.at(size);
-            // A narrow taper would add its own strain to the crack's, beyond that of the fit.
+            // A narrow taper would add its own strain to the crack's, which its continuum was
+            // measured for.
             if self.is_costly && parameters.k > 0 {
                 parameters.k = size;
             }
@@ -193,8 +196,8 @@ impl Ladder {
     /// The parameters that follow those of `radius`, on the way to the radius that is `needed`.
     pub(super) fn next(&self, radius: f64, needed: f64) -> Parameters {
         let shortest_step = match self.request.model.space() {
-            // A crack's first two sizes must be able to confirm its error.
-            Space::Plane | Space::Crack => LONGEST_STEP,
+            Space::Plane => LONGEST_STEP,
+            Space::Crack => SHORTEST_STEP_OF_CRACK,
             _ => SHORTEST_STEP,
         };
         let aim = needed.max(shortest_step * radius);
@@ -204,6 +207,9 @@ impl Ladder {
     /// The same where each size is costly. `needed` is then the least radius that could confirm the
     /// tolerance.
     pub(super) fn next_if_costly(&self, radius: f64, needed: f64) -> Parameters {
+        if self.request.model.space() == Space::Crack {
+            return self.next(radius, needed);
+        }
         let aim = if needed <= LONGEST_LAST_STEP * radius {
             needed
         } else {

@@ -7,6 +7,8 @@ use super::convergence::{Change, Convergence};
 
 /// The given sizes and the second size differ by this factor.
 const SIZE_FACTOR: f64 = 1.5;
+/// A crack can afford a larger second size if the given one has at most this many unknowns.
+pub(super) const SMALL_CRACK: usize = 20_000;
 
 /// Another size than the given one.
 pub(super) struct SecondSize<T> {

@@ -8,9 +8,9 @@ use qcbench_methods::{Breakdown, Equilibrium, Parameters, SolveError};
 use super::goal::{Goal, Tolerance};
 use super::growth::converge;
 use super::ladder::Ladder;
-use super::quantity::{ErrorSigns, Quantity, Size, bar_of_two_sizes};
+use super::quantity::{Quantity, Size, bar_of_two_sizes};
 use super::request::Request;
-use super::trapping::error_of_continuum;
+
 use crate::case::solved::Solved;
 use crate::{Error, Event};
 
@@ -26,7 +26,6 @@ pub(crate) fn solve_to(
     let mut intensity = Intensity {
         ladder: &ladder,
         applied: crack.stress_intensity(),
-        error_of_continuum: 0.0,
     };
     let converged = converge(&mut intensity, &ladder, goal, listener)?;
     let mut last = converged.last;
@@ -43,8 +42,6 @@ pub(crate) fn solve_to(
 struct Intensity<'a> {
     ladder: &'a Ladder,
     applied: f64,
-    /// That of the latest size.
-    error_of_continuum: f64,
 }
 
 impl Quantity for Intensity<'_> {
@@ -59,7 +56,7 @@ impl Quantity for Intensity<'_> {
         _: &[Size<Equilibrium>],
     ) -> Result<Equilibrium, SolveError> {
         let Request { model, options, .. } = &self.ladder.request;
-        self.error_of_continuum = error_of_continuum(model, size, None);
+
         model.attempt(self.ladder.method.as_ref(), size, options, None)
     }
 
@@ -73,14 +70,6 @@ impl Quantity for Intensity<'_> {
 
     fn change(&self, coarse: &Size<Equilibrium>, fine: &Equilibrium) -> Option<f64> {
         Some(self.applied * (1.0 - coarse.found.tip_opening? / fine.tip_opening?))
-    }
-
-    fn error_signs(&self, _: &Equilibrium) -> ErrorSigns {
-        ErrorSigns {
-            noise: self.error_of_continuum,
-            cause_of_noise: "the continuum does not follow the potential at the crack's strains",
-            ..ErrorSigns::NONE
-        }
     }
 
     fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {

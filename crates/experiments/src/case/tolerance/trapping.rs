@@ -13,20 +13,18 @@ use super::growth::converge;
 use super::ladder::Ladder;
 use super::quantity::{ErrorSigns, Quantity, Size, bar_of_two_sizes};
 use super::request::Request;
-use super::second_size::SecondSize;
+use super::second_size::{SMALL_CRACK, SecondSize};
 use crate::case::solved::Critical;
 use crate::{Error, Event};
 
 /// The goal of a crack that has neither a method nor a tolerance.
 pub(crate) const DEFAULT_GOAL: Goal = Goal::by_default(0.0, 0.01);
 /// Each size brackets a jump to this share of the tolerance.
-const RESOLVED_SHARE: f64 = 0.2;
+const RESOLVED_SHARE: f64 = 0.25;
 /// How closely a jump is located at the sizes that the user has given.
 const AT_GIVEN_SIZE: f64 = 2e-4;
 /// The same with a costly potential.
 const AT_GIVEN_SIZE_IF_COSTLY: f64 = 2e-3;
-/// The second size is the larger one if the given sizes have at most this many unknowns.
-const SMALL_DOF: usize = 20_000;
 /// The error of a blend without ghost forces falls at least with this power of its size.
 const POWER_OF_BLEND: f64 = 1.0;
 /// Two small sizes may agree, and both miss a stress intensity by this share.
@@ -50,10 +48,11 @@ pub(crate) fn solve_to(
         },
         work: Work::default(),
         effort: 0,
+        hidden_error: 0.0,
     };
     let converged = converge(&mut limits, &ladder, goal, listener)?;
-    let Size { parameters, found } = converged.last;
-    let mut trapping = found.trapping;
+    let parameters = converged.last.parameters;
+    let mut trapping = converged.last.found;
     trapping.warnings.extend(converged.shortfall);
     trapping.work = limits.work;
     Ok(Critical {
@@ -80,10 +79,17 @@ pub(crate) fn solve_at(
         },
         absolute: 0.0,
     };
-    let solve =
-        |size: &Parameters| crystal(model).trapping(method.as_ref(), size, options, resolution);
+    let solve = |size: &Parameters| {
+        crystal(model).trapping(method.as_ref(), size, options, resolution, None)
+    };
     let mut given = Critical::new(model, method, parameters, solve(&parameters)?)?;
-    if !options.estimate_error || given.found.breakdown.is_some() {
+    if given.found.breakdown.is_some() {
+        let advice = "too small a size can also keep a tip from having a `k_plus`: --k-tolerance \
+ tries larger ones before it gives up";
+        given.found.warnings.push(advice.into());
+        return Ok(given);
+    }
+    if !options.estimate_error {
         return Ok(given);
     }
 
@@ -93,11 +99,12 @@ pub(crate) fn solve_at(
     let mut error = None;
     if converges_steadily {
         let sound = |size: &Parameters| Ok(Some(solve(size)?).filter(|it| it.breakdown.is_none()));
-        if let Some(second) = SecondSize::solve(model, parameters, given.dof <= SMALL_DOF, sound)? {
+        if let Some(second) = SecondSize::solve(model, parameters, given.dof <= SMALL_CRACK, sound)?
+        {
             let change = largest_change(&given.found, &second.found);
             let of_size = second.error_of_given_size(change, POWER_OF_BLEND);
-            let of_continuum = error_of_continuum(model, &parameters, given.found.upper);
-            error = Some(of_size + of_continuum + width(&second.found));
+
+            error = Some(of_size + width(&second.found));
             given
                 .found
                 .warnings
@@ -131,19 +138,6 @@ pub(crate) fn solve_at(
 
 fn crystal(model: &Model) -> &Crystal {
     model.crystal().expect("a crack lies in a crystal")
-}
-
-/// The error of any stress intensity that a fitted continuum has at these sizes, up to K₊ or else
-/// at the crack's own K.
-pub(super) fn error_of_continuum(
-    model: &Model,
-    parameters: &Parameters,
-    k_plus: Option<Bracket>,
-) -> f64 {
-    let crystal = crystal(model);
-    let crack = crystal.opening().expect("the defect is a crack");
-    let highest = k_plus.map_or(crack.stress_intensity(), Bracket::middle);
-    crack.error_of_continuum(parameters, crystal.material().lattice_constant, highest)
 }
 
 /// The larger of the changes of the two limits, as far as both results have them.
@@ -180,62 +174,63 @@ struct Limits<'a> {
     work: Work,
     /// The sum of each size's steps and iterations times its unknowns.
     effort: usize,
-}
-
-/// What one size has given.
-struct Found {
-    trapping: Trapping,
-    error_of_continuum: f64,
+    /// The error that the latest size may have, even if it agrees with the one before.
+    hidden_error: f64,
 }
 
 impl Quantity for Limits<'_> {
-    type Found = Found;
+    type Found = Trapping;
     const UNIT: &'static str = " MPa√m";
     const DEFAULT_DOF: usize = 80_000;
 
     fn solve(
         &mut self,
         parameters: &Parameters,
-        earlier: &[Size<Found>],
-    ) -> Result<Found, SolveError> {
+        earlier: &[Size<Trapping>],
+    ) -> Result<Trapping, SolveError> {
         let method = self.ladder.method.as_ref();
         let Request { model, options, .. } = &self.ladder.request;
         let mut options = *options;
         // A second size always follows, unless a calculator's budget runs out.
         options.is_provisional = earlier.is_empty() && !self.ladder.is_costly;
-        let trapping = crystal(model).trapping(method, parameters, &options, self.resolution)?;
+        let smaller = earlier.last().map(|size| &size.found);
+        let trapping =
+            crystal(model).trapping(method, parameters, &options, self.resolution, smaller)?;
         self.work += trapping.work;
         self.effort += (trapping.work.linear_iterations + trapping.work.newton_steps)
             * model.dof(method, parameters)?;
-        Ok(Found {
-            error_of_continuum: error_of_continuum(model, parameters, trapping.upper),
-            trapping,
-        })
+        Ok(trapping)
     }
 
-    fn breakdown<'a>(&self, found: &'a Found) -> Option<&'a Breakdown> {
-        found.trapping.breakdown.as_ref()
+    fn learn_from(&mut self, found: &Trapping) {
+        self.hidden_error = ERROR_OF_SMALL_SIZES * self.value(found);
     }
 
-    fn value(&self, found: &Found) -> f64 {
-        found.trapping.upper.map_or(f64::NAN, Bracket::middle)
+    fn breakdown<'a>(&self, found: &'a Trapping) -> Option<&'a Breakdown> {
+        found.breakdown.as_ref()
     }
 
-    /// The limits of two different events do not compare.
-    fn change(&self, coarse: &Size<Found>, fine: &Found) -> Option<f64> {
-        let [coarse, fine] = [&coarse.found.trapping, &fine.trapping];
+    fn value(&self, found: &Trapping) -> f64 {
+        found.upper.map_or(f64::NAN, Bracket::middle)
+    }
+
+    /// The limits of two different events do not compare, nor do those of two different tips.
+    fn change(&self, coarse: &Size<Trapping>, fine: &Trapping) -> Option<f64> {
+        let coarse = &coarse.found;
         let are_alike =
             coarse.event == fine.event && coarse.lower.is_some() == fine.lower.is_some();
-        are_alike.then(|| largest_change(coarse, fine))
+        let change = largest_change(coarse, fine);
+        // A tip that is hardly trapped shifts with the size, and keeps its limits.
+        let is_same_tip = coarse.starts_like(fine) || change.abs() < 2.0 * self.hidden_error;
+        (are_alike && is_same_tip).then_some(change)
     }
 
-    fn error_signs(&self, found: &Found) -> ErrorSigns {
+    fn error_signs(&self, found: &Trapping) -> ErrorSigns {
         ErrorSigns {
-            noise: width(&found.trapping) + found.error_of_continuum,
-            cause_of_noise: "the continuum does not follow the potential at the crack's strains, \
-                             or the forces are not exact enough to locate the jump more closely",
+            noise: width(found),
+            cause_of_noise: "the forces are not exact enough to locate the jump more closely",
             guess: None,
-            hidden_error: ERROR_OF_SMALL_SIZES * self.value(found),
+            hidden_error: self.hidden_error,
         }
     }
 
@@ -244,6 +239,6 @@ impl Quantity for Limits<'_> {
     }
 
     fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {
-        Some(bar_of_two_sizes(error, tolerance))
+        Some(bar_of_two_sizes(error.max(self.hidden_error), tolerance))
     }
 }

@@ -13,11 +13,13 @@
 
 mod ramp;
 mod steps;
+mod stride;
 mod trial;
 #[cfg(test)]
 mod washboard;
 
 pub use ramp::Resolution;
 pub(crate) use ramp::{Ramp, Watch};
+pub(crate) use steps::Branch;
 pub(crate) use steps::Followed;
 pub(crate) use trial::Loadable;

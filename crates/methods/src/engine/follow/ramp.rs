@@ -39,6 +39,8 @@ pub(crate) struct Ramp<'a> {
     pub(crate) longest_step: f64,
     /// The search ends once the defect has stayed at this load or a higher one.
     pub(crate) highest_load: f64,
+    /// The load at which a smaller problem has lost its stability, if one has been solved.
+    pub(crate) expected_load: Option<f64>,
     pub(crate) resolution: Resolution,
     /// A state has run away once a node lies further than this from where it was expected, in Å.
     pub(crate) runaway_distance: f64,
@@ -77,6 +79,7 @@ mod tests {
             first_step: 1.0,
             longest_step: 1.0,
             highest_load: 1.0,
+            expected_load: None,
             resolution: Resolution {
                 relative: 0.125,
                 absolute: 0.5,

@@ -1,9 +1,10 @@
-//! Chooses the loads to try: long steps while the state is stable, and bisection once it is not.
+//! Follows a branch of stable states as the load rises, and finds where it ends.
 
 use qcbench_lattice::Vec3;
 use qcbench_solvers::vector;
 
 use super::ramp::Ramp;
+use super::stride::Stride;
 use super::trial::{Loadable, NewtonTrials, Trial, Trials};
 use crate::SolveError;
 
@@ -16,8 +17,6 @@ const LEAST_JUMP: f64 = 0.5;
 /// Two states further apart than this, in units of [`Ramp::runaway_distance`], give no slope to
 /// extrapolate along.
 const LONGEST_SMOOTH_MOVE: f64 = 2.0;
-/// The first step after a fall, as a fraction of the longest step.
-const STEP_AFTER_FALL: f64 = 0.25;
 
 /// The loads that a ramp has found.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,18 +30,32 @@ pub(crate) struct Followed {
     pub(crate) first_instability: Option<f64>,
 }
 
-/// A branch of stable states: the latest one, and its derivative in the load.
-struct Branch {
+/// A branch of stable states: the latest one, its load, and its derivative in the load.
+pub(crate) struct Branch {
+    load: f64,
     u: Vec<Vec3>,
     slope: Vec<Vec3>,
 }
 
 impl Branch {
     /// A branch of which only one state is known.
-    fn starting_at(u: Vec<Vec3>) -> Self {
+    pub(crate) fn starting_at(load: f64, u: Vec<Vec3>) -> Self {
         Self {
+            load,
             slope: vector::zeros(u.len()),
             u,
+        }
+    }
+
+    /// A branch that has come to `u` at zero load from the state `earlier`, in a `step` of the
+    /// load.
+    pub(crate) fn coming_from(earlier: &[Vec3], u: Vec<Vec3>, step: f64) -> Self {
+        let mut slope = vector::difference(earlier, &u);
+        vector::scale(&mut slope, 1.0 / step);
+        Self {
+            load: 0.0,
+            u,
+            slope,
         }
     }
 
@@ -66,6 +79,7 @@ impl Branch {
         }
         self.slope = change;
         self.u = next;
+        self.load += step;
     }
 }
 
@@ -77,8 +91,16 @@ impl Ramp<'_> {
         problem: &mut dyn Loadable,
         u: Vec<Vec3>,
     ) -> Result<Followed, SolveError> {
-        let mut trials = NewtonTrials::new(self, problem);
-        self.raise_load(&mut trials, u, None)
+        self.follow_branch(problem, Branch::starting_at(0.0, u))
+    }
+
+    /// Like [`follow`](Self::follow), from any load, and along a slope that may be known.
+    pub(crate) fn follow_branch(
+        &self,
+        problem: &mut dyn Loadable,
+        branch: Branch,
+    ) -> Result<Followed, SolveError> {
+        self.raise_load(&mut NewtonTrials::new(self, problem), branch, None)
     }
 
     /// Like [`follow`](Self::follow), from a state that has just lost its stability at zero load.
@@ -87,7 +109,7 @@ impl Ramp<'_> {
         problem: &mut dyn Loadable,
         u: Vec<Vec3>,
     ) -> Result<Followed, SolveError> {
-        let mut trials = NewtonTrials::new(self, problem);
+        let mut trials = NewtonTrials::new(self, problem).leaving_saddles();
         let Trial::Rests(fallen) = trials.let_fall(0.0, &u)? else {
             return Ok(Followed {
                 stable: 0.0,
@@ -96,50 +118,40 @@ impl Ramp<'_> {
             });
         };
         self.watch.note_rest(0.0, &fallen);
-        self.raise_load(&mut trials, fallen, Some(0.0))
+        self.raise_load(&mut trials, Branch::starting_at(0.0, fallen), Some(0.0))
     }
 
     fn raise_load(
         &self,
         trials: &mut dyn Trials,
-        u: Vec<Vec3>,
+        mut branch: Branch,
         mut first_instability: Option<f64>,
     ) -> Result<Followed, SolveError> {
-        let mut branch = Branch::starting_at(u);
-        let mut stable = 0.0;
-
-        let mut step = self.first_step;
-        let mut is_bisecting = false;
-        while stable < self.highest_load {
+        let mut stride = Stride::new(self);
+        while branch.load < self.highest_load {
+            let stable = branch.load;
+            let step = stride.step_from(stable);
             let load = stable + step;
             let is_resolved = step <= self.finest_step(stable);
             let start = branch.extrapolate(step, self.runaway_distance);
             // Only the first jump is located. After it, all that matters is whether the defect
             // leaves.
-            let trial = match first_instability {
-                None => trials.look_nearby(load, &start)?,
-                Some(_) => trials.let_fall(load, &start)?,
+            // A hasty ramp also lets the state fall at once where a failure would end the branch.
+            let trial = if first_instability.is_some() || (self.is_hasty && is_resolved) {
+                trials.let_fall(load, &start)?
+            } else {
+                trials.look_nearby(load, step, &start)?
             };
 
             if let Trial::Rests(next) = trial {
                 self.watch.note_rest(load, &next);
                 branch.advance(next, step, self.runaway_distance);
-                stable = load;
-                // A long step can fail where short ones succeed. So the load that started a
-                // bisection is not trusted, and the ramp goes on until a short step fails.
-                if is_resolved {
-                    is_bisecting = false;
-                }
-                step = if is_bisecting {
-                    0.5 * step
-                } else {
-                    self.longest_step.min(2.0 * step)
-                };
+
+                stride.after_rest(is_resolved);
                 continue;
             }
             if !is_resolved {
-                step *= 0.5;
-                is_bisecting = true;
+                stride.after_failure(stable);
                 continue;
             }
 
@@ -155,10 +167,8 @@ impl Ramp<'_> {
                     first_instability = Some(end_of_branch);
                 }
                 self.watch.note_rest(overload, &fallen);
-                branch = Branch::starting_at(fallen);
-                stable = overload;
-                step = STEP_AFTER_FALL * self.longest_step;
-                is_bisecting = false;
+                branch = Branch::starting_at(overload, fallen);
+                stride.after_fall();
                 continue;
             }
             return Ok(Followed {
@@ -168,7 +178,7 @@ impl Ramp<'_> {
             });
         }
         Ok(Followed {
-            stable,
+            stable: branch.load,
             unstable: None,
             first_instability,
         })
@@ -232,7 +242,7 @@ mod tests {
 
     #[test]
     fn a_branch_is_extrapolated_linearly_up_to_the_runaway_distance() {
-        let mut branch = Branch::starting_at(state_at(1.0));
+        let mut branch = Branch::starting_at(0.0, state_at(1.0));
         assert_eq!(branch.extrapolate(0.5, 3.0), state_at(1.0));
         branch.advance(state_at(2.0), 0.25, 3.0);
         assert_eq!(branch.extrapolate(0.5, 3.0), state_at(4.0));
@@ -241,7 +251,7 @@ mod tests {
 
     #[test]
     fn a_branch_has_no_slope_after_a_jump() {
-        let mut branch = Branch::starting_at(state_at(0.0));
+        let mut branch = Branch::starting_at(0.0, state_at(0.0));
         branch.advance(state_at(6.0), 4.0, 3.0);
         assert_eq!(branch.extrapolate(1.0, 3.0), state_at(7.5));
         branch.advance(state_at(12.5), 4.0, 3.0);
@@ -258,7 +268,7 @@ mod tests {
     use Expect::{Fall, Nearby};
 
     impl Trials for std::vec::IntoIter<Expect> {
-        fn look_nearby(&mut self, load: f64, start: &[Vec3]) -> Result<Trial, SolveError> {
+        fn look_nearby(&mut self, load: f64, _: f64, start: &[Vec3]) -> Result<Trial, SolveError> {
             let Some(Nearby(expected_load, expected_start, answer)) = self.next() else {
                 panic!("an unexpected search at {load}");
             };
@@ -300,7 +310,9 @@ mod tests {
             ..ramp()
         };
         let mut script = script.into_iter();
-        let found = ramp.raise_load(&mut script, state_at(0.0), None).unwrap();
+        let found = ramp
+            .raise_load(&mut script, Branch::starting_at(0.0, state_at(0.0)), None)
+            .unwrap();
         assert_eq!(script.len(), 0, "the ramp ended early");
         found
     }

@@ -63,9 +63,9 @@ pub(super) enum Trial {
 
 /// The two ways to try a load.
 pub(super) trait Trials {
-    /// Looks for a stable state close to `start`. This is cheap, since it gives up once the state
-    /// runs away.
-    fn look_nearby(&mut self, load: f64, start: &[Vec3]) -> Result<Trial, SolveError>;
+    /// Looks for a stable state close to `start`, after a `step` of the load. This is cheap, since
+    /// it gives up once the state runs away.
+    fn look_nearby(&mut self, load: f64, step: f64, start: &[Vec3]) -> Result<Trial, SolveError>;
 
     /// Lets the state `start` fall until it rests or its defect has left. A solve that fails here
     /// is an error.
@@ -76,8 +76,8 @@ pub(super) trait Trials {
 pub(super) struct NewtonTrials<'a> {
     ramp: &'a Ramp<'a>,
     problem: &'a mut dyn Loadable,
-    /// The load at which a search nearby has last succeeded.
-    last_rest: f64,
+    /// Whether a state that comes to rest on a saddle is moved off it.
+    leaves_saddles: bool,
 }
 
 impl<'a> NewtonTrials<'a> {
@@ -85,38 +85,48 @@ impl<'a> NewtonTrials<'a> {
         Self {
             ramp,
             problem,
-            last_rest: 0.0,
+            leaves_saddles: !ramp.is_hasty,
+        }
+    }
+
+    /// The same trials with a search for saddles, even if the ramp is hasty.
+    pub(super) fn leaving_saddles(self) -> Self {
+        Self {
+            leaves_saddles: true,
+            ..self
         }
     }
 }
 
 impl Trials for NewtonTrials<'_> {
-    fn look_nearby(&mut self, load: f64, start: &[Vec3]) -> Result<Trial, SolveError> {
+    fn look_nearby(&mut self, load: f64, step: f64, start: &[Vec3]) -> Result<Trial, SolveError> {
         let ramp = self.ramp;
-        let tolerance = ramp.force_tolerance(load);
+        let mut tolerance = ramp.force_tolerance(load);
+        let leaves_saddles = self.leaves_saddles;
+        if !leaves_saddles {
+            tolerance = tolerance.max(ramp.force_per_load * step);
+        }
         let mut u = start.to_vec();
         let mut relaxed = Ok(());
         self.problem.at_load(load, &mut |stage| {
             relaxed = stage.explore(|landscape| {
                 landscape.newton.limit_moves(f64::INFINITY);
-                if ramp.is_hasty {
-                    let rough = tolerance.max(ramp.force_per_load * (load - self.last_rest));
-                    return relax_hastily(landscape, &mut u, ramp.runaway_distance, rough);
-                }
-                relax(landscape, &mut u, ramp.runaway_distance, tolerance)
+                relax(
+                    landscape,
+                    &mut u,
+                    ramp.runaway_distance,
+                    tolerance,
+                    leaves_saddles,
+                )
             });
         })?;
-        let trial = verdict_nearby(ramp, load, relaxed, u)?;
-        if matches!(trial, Trial::Rests(_)) {
-            self.last_rest = load;
-        }
-        Ok(trial)
+        Ok(verdict_nearby(ramp, load, relaxed, u)?)
     }
 
     fn let_fall(&mut self, load: f64, start: &[Vec3]) -> Result<Trial, SolveError> {
         let mut fallen = Ok(Trial::NoneNearby);
         self.problem.at_load(load, &mut |stage| {
-            fallen = fall(self.ramp, stage, load, start.to_vec());
+            fallen = fall(self.ramp, stage, load, start.to_vec(), self.leaves_saddles);
         })?;
         Ok(fallen?)
     }
@@ -130,12 +140,8 @@ impl Ramp<'_> {
         load: f64,
         u: &[Vec3],
     ) -> Result<bool, SolveError> {
-        let careful = Self {
-            is_hasty: false,
-            ..*self
-        };
-        let mut trials = NewtonTrials::new(&careful, problem);
-        Ok(match trials.look_nearby(load, u)? {
+        let mut trials = NewtonTrials::new(self, problem).leaving_saddles();
+        Ok(match trials.look_nearby(load, 0.0, u)? {
             Trial::Rests(rested) => {
                 vector::max_norm(&vector::difference(u, &rested))
                     < LONGEST_SETTLING * self.runaway_distance
@@ -175,10 +181,13 @@ fn fall(
     stage: &mut Stage<3>,
     load: f64,
     mut u: Vec<Vec3>,
+    leaves_saddles: bool,
 ) -> Result<Trial, SolverError> {
     let mut cause = SolverError::MovedTooFar;
     for _ in 0..MAX_STRETCHES {
-        match stage.explore(|landscape| fall_one_stretch(ramp, landscape, load, &mut u)) {
+        match stage
+            .explore(|landscape| fall_one_stretch(ramp, landscape, load, &mut u, leaves_saddles))
+        {
             Ok(Stretch::EndsAtRest) => return Ok(verdict_at_rest(ramp, load, u)),
             Ok(Stretch::EndsUnbalanced(error)) => cause = error,
             // The state has covered the whole stretch, and still falls.
@@ -207,6 +216,7 @@ fn fall_one_stretch(
     landscape: Landscape<3>,
     load: f64,
     u: &mut Vec<Vec3>,
+    leaves_saddles: bool,
 ) -> Result<Stretch, SolverError> {
     let reach = STRETCH_LENGTH * ramp.runaway_distance;
     let tolerance = ramp.force_tolerance(load);
@@ -217,16 +227,20 @@ fn fall_one_stretch(
     };
     landscape.newton.limit_moves(step * ramp.runaway_distance);
     let Some(forces) = landscape.forces else {
-        relax(landscape, u, reach, tolerance)?;
+        relax(landscape, u, reach, tolerance, leaves_saddles)?;
         return Ok(Stretch::EndsAtRest);
     };
     // Blended forces have no energy to fall in. The blended energy stands in for one, under the
     // dead load that makes its gradient equal those forces at u.
     let stand_in = Loaded::matching(landscape.energy, forces, u);
     landscape.newton.stay_near(u, reach);
-    landscape.newton.minimise(&stand_in, u, tolerance)?;
+    if leaves_saddles {
+        landscape.newton.minimise(&stand_in, u, tolerance)?;
+    } else {
+        landscape.newton.descend(&stand_in, u, tolerance, false)?;
+    }
     let mut balanced = u.clone();
-    match relax(landscape, &mut balanced, reach, tolerance) {
+    match relax(landscape, &mut balanced, reach, tolerance, leaves_saddles) {
         Ok(()) => {
             *u = balanced;
             Ok(Stretch::EndsAtRest)
@@ -235,14 +249,18 @@ fn fall_one_stretch(
     }
 }
 
-/// Moves `u` to a stable equilibrium. Fails with [`SolverError::MovedTooFar`] once a node has moved
-/// beyond `reach`.
+/// Moves `u` to an equilibrium, which is stable if it `leaves_saddles`. Fails with
+/// [`SolverError::MovedTooFar`] once a node has moved beyond `reach`.
 fn relax(
     landscape: Landscape<3>,
     u: &mut Vec<Vec3>,
     reach: f64,
     tolerance: f64,
+    leaves_saddles: bool,
 ) -> Result<(), SolverError> {
+    if !leaves_saddles {
+        return relax_hastily(landscape, u, reach, tolerance);
+    }
     let newton = landscape.newton;
     let energy = landscape.energy;
     newton.stay_near(u, reach);
@@ -312,8 +330,8 @@ mod tests {
         let ramp = ramp();
         for mut problem in Washboard::with_energy_and_with_forces() {
             let mut trials = trials(&ramp, &mut problem);
-            assert_rests_at_half_strength(trials.look_nearby(0.5 * STRENGTH, &state_at(0.45)));
-            let from_afar = trials.look_nearby(0.5 * STRENGTH, &state_at(0.35));
+            assert_rests_at_half_strength(trials.look_nearby(0.5 * STRENGTH, 0.0, &state_at(0.45)));
+            let from_afar = trials.look_nearby(0.5 * STRENGTH, 0.0, &state_at(0.35));
             assert_eq!(from_afar, Ok(Trial::NoneNearby));
         }
     }
@@ -323,7 +341,7 @@ mod tests {
         let ramp = ramp();
         let top = state_at(std::f64::consts::PI - 0.5_f64.asin());
         for mut problem in Washboard::with_energy_and_with_forces() {
-            let trial = trials(&ramp, &mut problem).look_nearby(0.5 * STRENGTH, &top);
+            let trial = trials(&ramp, &mut problem).look_nearby(0.5 * STRENGTH, 0.0, &top);
             assert_eq!(trial, Ok(Trial::NoneNearby));
         }
     }
@@ -342,7 +360,7 @@ mod tests {
     #[test]
     fn a_defect_that_rests_in_the_next_valley_has_left() {
         let next_valley = state_at(std::f64::consts::TAU);
-        let trial = trials(&ramp(), &mut Washboard::new()).look_nearby(0.0, &next_valley);
+        let trial = trials(&ramp(), &mut Washboard::new()).look_nearby(0.0, 0.0, &next_valley);
         assert_eq!(trial, Ok(Trial::Leaves));
     }
 

@@ -31,6 +31,7 @@ pub(super) fn ramp() -> Ramp<'static> {
         first_step: 0.02,
         longest_step: 0.04,
         highest_load: 1.0,
+        expected_load: None,
         resolution: Resolution {
             relative: 1e-4,
             absolute: 1e-6,

@@ -12,6 +12,9 @@ use crate::engine::descent::Descent;
 const STEPS_BETWEEN_PAUSES: usize = 40;
 /// After this many pauses, a descent runs to its end.
 const MAX_PAUSES: usize = 9;
+/// The first steps keep their symmetry until no force exceeds this, in eV/Å, or for so many steps.
+const NEARLY_AT_REST: f64 = 1e-2;
+const MOST_SYMMETRIC_STEPS: usize = 100;
 
 impl<const U: usize> Stage<'_, U> {
     /// Descends to an equilibrium, from the displacement `start` of the nodes or from zero. The
@@ -27,8 +30,13 @@ impl<const U: usize> Stage<'_, U> {
         start: Option<Vec<Vector<U>>>,
         is_provisional: bool,
     ) -> Descent<U> {
+        let is_unrelaxed = start.is_none();
         let mut u = self.explore(|landscape| (landscape.state_near)(start));
-        let mut earlier_work = Work::default();
+        let mut earlier_work = if is_unrelaxed {
+            self.descend_with_symmetry(&mut u)
+        } else {
+            Work::default()
+        };
         let may_give_up =
             self.energy.tuning.gives_up_early && self.exterior.is_none() && self.forces.is_none();
         if may_give_up {
@@ -52,6 +60,20 @@ impl<const U: usize> Stage<'_, U> {
             }
         }
         self.resume_descent(u, earlier_work, is_provisional)
+    }
+
+    /// Takes the first steps from u = 0, if the body wants them to keep its symmetry.
+    fn descend_with_symmetry(&mut self, u: &mut Vec<Vector<U>>) -> Work {
+        let Some(symmetry) = self.body.symmetry_of_first_steps() else {
+            return Work::default();
+        };
+        let tolerance = self.options.force_tolerance.max(NEARLY_AT_REST);
+        self.newton.pause_after(MOST_SYMMETRIC_STEPS);
+        // Whatever stops this descent is met again by the one that follows.
+        let _ = self
+            .newton
+            .descend_within(symmetry, &self.energy, u, tolerance);
+        self.newton.take_work()
     }
 
     /// Descends from the state `u`, which `earlier_work` was needed to reach.

@@ -4,7 +4,7 @@
 //! | Job | Files |
 //! |---|---|
 //! | The unrelaxed crack, and Griffith's K | `opening` |
-//! | A continuum that holds at its large strains | `fit` |
+//! | A continuum that holds at its large strains | `missing_stress` |
 //! | Where a relaxed tip lies, and what it has done | `bonds`, `tip`, `event` |
 //! | What a solve reports | `findings` |
 //! | A tip under a rising or a falling K | `trapping`, `watch` |
@@ -12,7 +12,7 @@
 mod bonds;
 mod event;
 mod findings;
-mod fit;
+mod missing_stress;
 mod opening;
 mod tip;
 mod trapping;

@@ -1,17 +1,19 @@
 //! A crack as a defect along a line: the field K·w of its stress intensity, and the energy of its
 //! faces.
 
+use std::sync::Arc;
+
 use qcbench_lattice::{Mat3, Vec2, Vec3};
 use qcbench_mesh_coarsening::ColumnField;
 use qcbench_potentials::{Bulk, MEGAPASCAL_ROOT_METRES, OpeningField, Solid};
 
 use super::findings;
-use super::fit::Misfit;
+use super::missing_stress::MissingStress;
 use crate::engine::equilibrium::Findings;
 use crate::geometry::Relaxed;
 use crate::geometry::line::{LineBody, LineDefect};
 use crate::geometry::metal::state::DefectState;
-use crate::{Breakdown, Crystal, Equations, Geometry, InputError, Line, Parameters, Space};
+use crate::{Breakdown, Crystal, Equations, Geometry, InputError, Line, Space};
 
 /// A crack in mode I. Stress intensities are in MPa√m.
 #[derive(Clone, Debug)]
@@ -22,7 +24,8 @@ pub struct Opening {
     surface_energy: f64,
     /// The length of a bond, in Å.
     nearest: f64,
-    pub(super) misfit: Misfit,
+    /// What the continuum lacks at Griffith's K, unless it is exact.
+    missing_stress: Option<Arc<MissingStress>>,
 }
 
 /// How far a crack's jump by the distance s misses an exact law: in the infinite crystal, it
@@ -36,12 +39,8 @@ pub struct Imbalance {
 }
 
 impl Opening {
-    /// The crack at Griffith's K, in a crystal that has been turned into its axes. A continuum that
-    /// is only a polynomial is fitted to the crack's strains.
-    pub(in crate::geometry) fn new(
-        bulk: &mut Solid,
-        surface_energy: f64,
-    ) -> Result<Self, InputError> {
+    /// The crack at Griffith's K, in a crystal that has been turned into its axes.
+    pub(in crate::geometry) fn new(bulk: &Solid, surface_energy: f64) -> Result<Self, InputError> {
         if surface_energy <= 0.0 {
             return Err(InputError::Unsupported(
                 "this potential gives the crack's faces no positive energy, so its crystal falls \
@@ -53,11 +52,11 @@ impl Opening {
             stress_intensity: 0.0,
             surface_energy,
             nearest: bulk.nearest(),
-            misfit: Misfit::default(),
+            missing_stress: None,
         };
         crack.stress_intensity = crack.griffith();
-        let strain_at = |position| crack.field_at(position).1.symmetric_part();
-        crack.misfit = Misfit::after_fit(bulk, &strain_at, 2.0 * surface_energy)?;
+        let missing = MissingStress::measure(bulk, &|position| crack.field_at(position).1)?;
+        crack.missing_stress = missing.map(Arc::new);
         Ok(crack)
     }
 
@@ -76,24 +75,6 @@ impl Opening {
         MEGAPASCAL_ROOT_METRES
             * (2.0 * self.surface_energy / self.field.energy_release_rate()).sqrt()
     }
-
-    /// The error that comes from a fitted continuum, at these sizes and up to this K.
-    pub fn error_of_continuum(
-        &self,
-        parameters: &Parameters,
-        lattice_constant: f64,
-        highest: f64,
-    ) -> f64 {
-        if parameters.ra == 0 {
-            return 0.0;
-        }
-        let inner = f64::from(parameters.ra);
-        // The fit was made at Griffith's K, which has the same strains at other radii.
-        let unit = lattice_constant * (self.griffith() / highest).powi(2);
-        let blend = [inner, inner + f64::from(parameters.k)].map(|it| unit * it);
-        // G grows as the square of K.
-        0.5 * highest * self.misfit.share_of_release_rate(blend)
-    }
 }
 
 impl LineDefect for Opening {
@@ -109,6 +90,12 @@ impl LineDefect for Opening {
 
     fn change_of_field(&self, position: Vec2, shift: Vec2) -> Vec3 {
         self.field_at(position - shift).0 - self.field_at(position).0
+    }
+
+    fn missing_stress(&self, position: Vec2) -> Option<Mat3> {
+        // At Griffith's K, the same strain is found at another distance.
+        let scale = (self.griffith() / self.stress_intensity).powi(2);
+        Some(self.missing_stress.as_ref()?.at(scale * position))
     }
 
     fn core_radius(&self) -> f64 {

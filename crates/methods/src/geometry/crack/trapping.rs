@@ -9,13 +9,13 @@ use qcbench_solvers::{SolverError, SolverOptions, Work};
 use super::tip::Gauge;
 use super::watch::{Course, Station, TipWatch, Until};
 use super::{TipEvent, findings};
-use crate::engine::follow::{Ramp, Resolution};
+use crate::engine::follow::{Branch, Ramp, Resolution};
 use crate::engine::numbers::nodal;
 use crate::geometry::line::{LineBody, UnderLoad};
 use crate::geometry::metal::kink::{self, Finding};
 use crate::geometry::{Body, metal};
 use crate::{
-    Breakdown, Crystal, Displacement, Geometry, InputError, Method, Parameters, Radii, SolveError,
+    Breakdown, Crystal, Displacement, Geometry, InputError, Method, Parameters, SolveError,
 };
 
 /// The first step of K and the longest, as shares of Griffith's.
@@ -26,7 +26,12 @@ const GREATEST_RISE: f64 = 2.0;
 const GREATEST_FALL: f64 = 0.9;
 /// Beyond the first jump, K is resolved to this share of Griffith's.
 const BEYOND_FIRST_JUMP: f64 = 0.02;
+/// What a tip does after that jump is judged at a K that is higher by this share. Right at K₊ it
+/// would creep.
+const OVERLOAD: f64 = 0.005;
 
+/// Two tips are at the same place if they differ by less than this share of a lattice step.
+const SAME_PLACE: f64 = 0.25;
 /// A tip has run away once an atom ends this share of a bond from where it was expected.
 const RUNAWAY: f64 = 0.06;
 /// One MPa√m puts ten or more times this force on the atoms of the tip, in eV/Å.
@@ -82,6 +87,17 @@ pub struct Trapping {
     pub work: Work,
     /// What a user should know about the tip.
     pub warnings: Vec<String>,
+    /// The x of the tip at Griffith's K, in lattice steps.
+    first_place: f64,
+}
+
+impl Trapping {
+    /// Whether two results have their tips at the same place of the lattice at Griffith's K. A tip
+    /// may have several stable places, each with limits of its own.
+    pub fn starts_like(&self, other: &Self) -> bool {
+        let steps = self.first_place - other.first_place;
+        (steps - steps.round()).abs() < SAME_PLACE
+    }
 }
 
 impl Finding for Trapping {
@@ -97,6 +113,7 @@ impl Finding for Trapping {
 
 impl Crystal {
     /// Relaxes a crack at its own stress intensity, and follows its tip as that rises and falls.
+    /// The result of a `smaller` size only tells it where to take short steps.
     ///
     /// # Errors
     /// If the defect is no crack, the parameters are impossible, or a solve fails.
@@ -106,6 +123,7 @@ impl Crystal {
         parameters: &Parameters,
         options: &SolverOptions,
         resolution: Resolution,
+        smaller: Option<&Trapping>,
     ) -> Result<Trapping, SolveError> {
         let Some(crack) = self.opening() else {
             return Err(InputError::Unsupported("the load `opening` needs a crack").into());
@@ -120,24 +138,30 @@ impl Crystal {
         } else {
             1.0
         };
-        options.force_tolerance = slack * FORCE_PER_INTENSITY * finest_step;
-        let options = metal::options_for(self, &options);
+        let mut tolerance_for = |step: f64| {
+            options.force_tolerance = FORCE_PER_INTENSITY * step;
+            metal::options_for(self, &options)
+        };
+        let least_force = tolerance_for(slack * finest_step).force_tolerance;
+        // The state at Griffith's K need only be as exact as the ramps' first steps.
+        let options = tolerance_for((slack * finest_step).max(0.5 * FIRST_STEP * crack.griffith()));
         let search = |crystal: &Crystal| {
             let Geometry::Line(line) = crystal.geometry() else {
                 unreachable!("a crack is a line");
             };
-            let body = LineBody::new(crystal, line, Radii::new(crystal, method, parameters)?);
-            let first = metal::attempt(crystal, method, parameters, &options, None)?;
+            let radii = metal::checked_radii(crystal, method, parameters, &options)?;
+            let body = LineBody::new(crystal, line, radii);
             let mut search = Search {
                 gauge: Gauge::new(&body),
                 problem: UnderLoad::new(&body, method.equations(), options),
                 body: &body,
                 griffith: crack.griffith(),
                 finest_step,
-                least_force: options.force_tolerance,
+                least_force,
                 is_provisional: options.is_provisional,
+                smaller,
             };
-            search.problem.work += first.work;
+            let first = search.problem.relax()?;
             let mut found = search.run(&nodal(&first.displacement.numbers()), first.breakdown)?;
             found.warnings.splice(
                 ..0,
@@ -161,6 +185,8 @@ struct Search<'a> {
     least_force: f64,
     /// Whether the result only serves for the error of a larger size, which has all the checks.
     is_provisional: bool,
+    /// The result of a smaller size.
+    smaller: Option<&'a Trapping>,
 }
 
 impl Search<'_> {
@@ -178,13 +204,15 @@ impl Search<'_> {
             breakdown: None,
             work: Work::default(),
             warnings: Vec::new(),
+            first_place: home.tip.position / self.gauge.step,
         };
         if let Some((event, breakdown)) = self.instability_at_griffith(&home, breakdown) {
             found.event = event;
             found.breakdown = Some(breakdown);
         } else {
-            let falling = self.follow(&home, -1.0)?;
-            let rising = self.follow(&home, 1.0)?;
+            self.smaller = self.smaller.filter(|smaller| smaller.starts_like(&found));
+            let falling = self.follow(&home, -1.0, None)?;
+            let rising = self.follow(&home, 1.0, falling.rests.get(1))?;
             self.conclude(&mut found, falling, rising)?;
         }
         found.work = self.problem.work;
@@ -206,13 +234,6 @@ impl Search<'_> {
             gauge.outgrowth(&home.tip)
         {
             let message = format!("{start}, so the lattice traps no sharp crack: {event}");
-            if self.has_doubtful_continuum() {
-                let message = format!(
-                    "{message}; the cause may be the continuum, which is only a fit at the \
-                     strains of so small an ra"
-                );
-                return Some((Some(event), Breakdown::of_region(message)));
-            }
             return Some((Some(event), Breakdown::of_atoms(message)));
         }
         if !gauge.is_outside(&home.tip) {
@@ -231,31 +252,14 @@ impl Search<'_> {
         Some((Some(event), Breakdown::of_region(message)))
     }
 
-    fn has_doubtful_continuum(&self) -> bool {
-        let domain = &self.body.domain;
-        let crack = domain.crystal.opening().expect("the defect is a crack");
-        domain.radii.regions.are_coupled()
-            && crack
-                .misfit
-                .is_doubtful_at(domain.radii.ra * self.body.line.lattice_constant)
-    }
-
-    /// Follows the tip from Griffith's K to its first jump. `direction` is +1 or −1.
-    fn follow(&mut self, home: &Station, direction: f64) -> Result<Course, SolveError> {
-        if let Some(course) = self.try_to_follow(home, direction, true)? {
-            return Ok(course);
-        }
-        let careful = self.try_to_follow(home, direction, false)?;
-        Ok(careful.expect("only a hasty ramp ends on a saddle"))
-    }
-
-    /// The same, unless the ramp [`is_hasty`](Ramp::is_hasty) and has led on to a saddle.
-    fn try_to_follow(
+    /// Follows the tip from Griffith's K to its first jump. `direction` is +1 or −1. A state
+    /// `behind` that K shows which way the atoms will move.
+    fn follow(
         &mut self,
         home: &Station,
         direction: f64,
-        is_hasty: bool,
-    ) -> Result<Option<Course>, SolveError> {
+        behind: Option<&Station>,
+    ) -> Result<Course, SolveError> {
         let watch = TipWatch::new(
             &self.gauge,
             self.body.line,
@@ -264,27 +268,50 @@ impl Search<'_> {
             Until::FirstJump,
         );
         let mut ramp = self.ramp(&watch, self.finest_step);
-        ramp.is_hasty = is_hasty;
+
+        let expected = self
+            .smaller
+            .and_then(|it| if direction < 0.0 { it.lower } else { it.upper });
+        ramp.expected_load = expected.map(|it| (it.middle() - self.griffith).abs());
         if direction < 0.0 {
-            ramp.highest_load = (GREATEST_FALL - LONGEST_STEP) * self.griffith;
+            ramp.highest_load = GREATEST_FALL * self.griffith - ramp.longest_step;
         }
+        let branch = match behind {
+            Some(behind) => {
+                ramp.first_step = ramp.longest_step;
+                let step = (home.stress_intensity - behind.stress_intensity).abs();
+                Branch::coming_from(&behind.u, home.u.clone(), step)
+            }
+            None => Branch::starting_at(0.0, home.u.clone()),
+        };
         let crystal = self.body.domain.crystal;
         let at_load = |load| crystal.at_stress_intensity(watch.stress_intensity(load));
         let mut problem = self.problem.with(&at_load);
-        let followed = ramp.follow(&mut problem, home.u.clone())?;
-        let needs_check = is_hasty && !self.is_provisional;
-        if needs_check && !ramp.is_stable(&mut problem, followed.stable, &watch.latest_rest().u)? {
-            return Ok(None);
+        let mut followed = ramp.follow_branch(&mut problem, branch)?;
+        // A hasty ramp can lead on to a saddle, or a little beyond the jump. A careful one then
+        // goes on from the last state that is stable.
+        while !self.is_provisional
+            && let Some((load, u)) = watch.latest_rest()
+            && !ramp.is_stable(&mut problem, load, &u)?
+        {
+            watch.take_back_rest();
+            ramp.is_hasty = false;
+            ramp.expected_load = None;
+            ramp.first_step = self.finest_step;
+        }
+        if !ramp.is_hasty {
+            let (load, u) = watch.latest_rest().unwrap_or((0.0, home.u.clone()));
+            followed = ramp.follow_branch(&mut problem, Branch::starting_at(load, u))?;
         }
         let mut course = watch.course(followed.unstable.is_some());
         course.rests.insert(0, home.clone());
-        Ok(Some(course))
+        Ok(course)
     }
 
     /// Follows the tip on from its first jump, until it has left for good.
     fn follow_on(&mut self, before: &Station, jumped: &Station) -> Result<Course, SolveError> {
         let home = Station {
-            stress_intensity: jumped.stress_intensity,
+            stress_intensity: jumped.stress_intensity + OVERLOAD * self.griffith,
             ..before.clone()
         };
         let watch = TipWatch::new(&self.gauge, self.body.line, &home, 1.0, Until::Departure);
@@ -308,9 +335,19 @@ impl Search<'_> {
     }
 
     fn ramp<'w>(&self, watch: &'w TipWatch, finest_step: f64) -> Ramp<'w> {
+        // A bisection of such a step ends at the finest one, and no finer.
+        let doubled = |share: f64| {
+            finest_step
+                * (share * self.griffith / finest_step)
+                    .log2()
+                    .round()
+                    .max(0.0)
+                    .exp2()
+        };
         Ramp {
-            first_step: FIRST_STEP * self.griffith,
-            longest_step: LONGEST_STEP * self.griffith,
+            first_step: doubled(FIRST_STEP),
+            longest_step: doubled(LONGEST_STEP),
+            expected_load: None,
             highest_load: GREATEST_RISE * self.griffith,
             resolution: Resolution {
                 relative: 0.0,

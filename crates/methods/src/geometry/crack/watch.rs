@@ -108,9 +108,17 @@ impl<'a> TipWatch<'a> {
         }
     }
 
-    /// The latest state in which the tip has rested.
-    pub(super) fn latest_rest(&self) -> Station {
-        self.rests.borrow().last().unwrap_or(self.home).clone()
+    /// The latest state in which the tip has rested, with its load. `None` if that is its home.
+    pub(super) fn latest_rest(&self) -> Option<(f64, Vec<Vec3>)> {
+        let rests = self.rests.borrow();
+        let rest = rests.last()?;
+        let load = self.direction * (rest.stress_intensity - self.home.stress_intensity);
+        Some((load, rest.u.clone()))
+    }
+
+    /// Forgets that state.
+    pub(super) fn take_back_rest(&self) {
+        self.rests.borrow_mut().pop();
     }
 
     fn station(&self, load: f64, u: &[Vec3]) -> Station {

@@ -186,6 +186,7 @@ fn ramp_for<'a>(
         },
         longest_step,
         highest_load: HIGHEST_STRESS * higher_modulus,
+        expected_load: None,
         resolution,
         runaway_distance: RUNAWAY * body.line.burgers().norm(),
         force_per_load: FORCE_PER_STRESS,

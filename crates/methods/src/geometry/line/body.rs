@@ -4,19 +4,22 @@ use std::sync::Arc;
 
 use qcbench_lattice::Vec3;
 use qcbench_mesh_coarsening::ColumnField;
-use qcbench_solvers::{Newton, Ruler, SolverError, SolverOptions};
+use qcbench_solvers::{Newton, Projection, Ruler, SolverError, SolverOptions};
 
 use super::nodes::{LineBody, column_field};
 use super::{continuum, jump};
 use crate::atoms::Atomistic;
 use crate::continuum::basis::{CellGeometry, CellMeans, ToAtoms};
 use crate::engine::equilibrium::Findings;
+use crate::geometry::metal::symmetry::Symmetry;
 use crate::geometry::metal::{estimate, preconditioner};
 use crate::geometry::{Body, ErrorEstimate, LoadedContinuum, Relaxed, Tuning};
 use crate::{Breakdown, CrystalField, Displacement, Equations};
 
 /// Around a crack, quasi-Newton steps are taken until no force exceeds this, in eV/Å.
-const SECANT_GOAL: f64 = 2e-3;
+const SECANT_GOAL: f64 = 1e-5;
+/// The first steps keep the symmetry of the atoms within this distance of a tip, in units of a.
+const SYMMETRIC_TIP: f64 = 2.5;
 
 impl LineBody<'_> {
     fn has_slit_continuum(&self) -> bool {
@@ -102,7 +105,9 @@ impl Body<3> for LineBody<'_> {
         // Newton's first steps would throw a crack's tip into some other valley than the nearest.
         // Beyond a critical load, they would also solve for long before it runs away.
         if self.has_free_faces() {
-            newton = newton.with_secants_until(SECANT_GOAL);
+            newton = newton
+                .with_secants_until(SECANT_GOAL)
+                .with_lasting_secants();
         }
         if let Some(basis) = domain.basis(self) {
             let carrier = |site| self.mesh_node(site);
@@ -115,6 +120,17 @@ impl Body<3> for LineBody<'_> {
             ));
         }
         Ok(newton)
+    }
+
+    /// A tip passes through unstable states on its way from y₀. The mesh's own asymmetry would
+    /// decide there which valley it ends in.
+    fn symmetry_of_first_steps(&self) -> Option<Projection<3>> {
+        if !self.has_free_faces() {
+            return None;
+        }
+        let atoms = self.atoms_within(SYMMETRIC_TIP);
+        let symmetry = Symmetry::of(&atoms, &self.domain.crystal.rotations(), self.domain.period);
+        Some(Box::new(move |u| symmetry.project_deformation(u)))
     }
 
     fn interpolate(&self, field: &Displacement) -> Option<Vec<Vec3>> {

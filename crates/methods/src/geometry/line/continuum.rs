@@ -32,7 +32,7 @@ pub(super) fn cauchy_born(body: &LineBody, equations: &Equations) -> LoadedConti
     let domain = &body.domain;
     let bulk = domain.crystal.bulk();
     let elements = body.mesh.elements();
-    let prisms = vector::concat(parallel::map(
+    let mut prisms = vector::concat(parallel::map(
         elements.chunks(ELEMENTS_PER_TASK),
         |elements| {
             let mut prisms: Vec<_> = elements
@@ -49,6 +49,7 @@ pub(super) fn cauchy_born(body: &LineBody, equations: &Equations) -> LoadedConti
     } else {
         Vec::new()
     };
+    Prism::add_missing_stress(&mut prisms, body.line);
     let mut density = CauchyBorn::new(bulk);
     if body.line.columns().has_slit() {
         density = density.with_small_gradient(SMALL_GRADIENT_OF_CRACK);

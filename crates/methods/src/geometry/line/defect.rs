@@ -22,6 +22,11 @@ pub(in crate::geometry) trait LineDefect: Any + Debug + Send + Sync {
     /// The change of w when the line moves by `shift`.
     fn change_of_field(&self, position: Vec2, shift: Vec2) -> Vec3;
 
+    /// The stress that the continuum lacks under the elastic field, if that has been measured.
+    fn missing_stress(&self, _position: Vec2) -> Option<Mat3> {
+        None
+    }
+
     /// The radius in Å within which the elastic strain means nothing.
     fn core_radius(&self) -> f64;
 

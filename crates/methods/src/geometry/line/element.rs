@@ -59,8 +59,7 @@ impl Prism {
         let in_angstroms = corners.map(|corner| lattice_constant * corner);
         let mut prism = Self::unstrained(element, in_angstroms, line.period());
         for (barycentric, point) in element.quadrature().iter().zip(&mut prism.points) {
-            let shares = barycentric.iter().zip(corners);
-            let z: Vec2 = shares.map(|(&share, corner)| share * corner).sum();
+            let z = place_in(corners, barycentric);
             let elastic_gradient = line.elastic_gradient(z);
             let map = line.place_gradient(z);
             let determinant = map.m11;
@@ -100,6 +99,24 @@ impl Prism {
         }
     }
 
+    /// Adds the stress that the continuum lacks, as a dead load. That is not in equilibrium by
+    /// itself, so this must follow [`Self::balanced_load`].
+    pub(super) fn add_missing_stress(prisms: &mut [(Self, f64)], line: &Line) {
+        for (prism, _) in prisms {
+            let corners = prism
+                .element
+                .corners
+                .map(|corner| line.columns().seamless(corner));
+            for (barycentric, rest) in prism.element.quadrature().iter().zip(&mut prism.rest) {
+                let position = line.lattice_constant * place_in(corners, barycentric);
+                let Some(missing) = line.defect.missing_stress(position) else {
+                    return;
+                };
+                rest.balanced -= missing;
+            }
+        }
+    }
+
     /// The force on each node from the line's linear-elastic stress σ, which the energy
     /// density leaves out.
     ///
@@ -133,6 +150,12 @@ impl Prism {
         }
         load
     }
+}
+
+/// The point of a triangle that has these barycentric coordinates.
+fn place_in(corners: [Vec2; 3], barycentric: &[f64; 3]) -> Vec2 {
+    let shares = barycentric.iter().zip(corners);
+    shares.map(|(&share, corner)| share * corner).sum()
 }
 
 impl FiniteElement<3> for Prism {

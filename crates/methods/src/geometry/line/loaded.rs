@@ -1,12 +1,15 @@
 //! A line on one mesh, under any load. This is the problem that the follower of a load works on.
 
-use qcbench_solvers::{Newton, SolverOptions, Work};
+use std::cell::RefCell;
+
+use qcbench_solvers::{Newton, SolverError, SolverOptions, Work};
 
 use super::nodes::LineBody;
 use crate::engine::follow::Loadable;
 use crate::engine::stage::Stage;
 use crate::geometry::Body;
-use crate::{Crystal, Equations, SolveError};
+use crate::geometry::metal::kink;
+use crate::{Crystal, Equations, Equilibrium, SolveError};
 
 pub(in crate::geometry) struct UnderLoad<'a> {
     /// The body at some load. Its mesh serves for all others.
@@ -41,6 +44,22 @@ impl<'a> UnderLoad<'a> {
         crystal_at: &dyn Fn(f64) -> Crystal,
     ) -> impl Loadable {
         |load, search: &mut dyn FnMut(&mut Stage<3>)| self.search(&crystal_at(load), search)
+    }
+
+    /// Relaxes the body from u = 0. The solver that this builds serves for the later loads.
+    pub(in crate::geometry) fn relax(&mut self) -> Result<Equilibrium, SolveError> {
+        let body = self.body;
+        let problem = RefCell::new(self);
+        let relaxed = kink::relax(body.domain.crystal, None, &|crystal, start| {
+            let mut found = Err(SolverError::Interrupted);
+            problem.borrow_mut().search(crystal, &mut |stage| {
+                let descent = stage.descend(start.and_then(|start| body.interpolate(start)));
+                found = stage.conclude(descent, &[]);
+            })?;
+            Ok(found?)
+        })?;
+        problem.borrow_mut().work += relaxed.work;
+        Ok(relaxed)
     }
 
     fn search(

@@ -29,6 +29,13 @@ impl Radii {
             &why_least_ra,
             crystal.largest_n(),
         )?;
+        let least_k = crystal.least_k(method);
+        InputError::require(parameters.k >= least_k, "k", parameters.k, || {
+            format!(
+                "too small: around a crack it must be at least {least_k}, or the taper of the \
+ atoms' cluster makes that unstable"
+            )
+        })?;
         if method.regions() == Regions::Continuum {
             return Err(InputError::Unsupported(
                 "a pure continuum model cannot represent a defect in a crystal",

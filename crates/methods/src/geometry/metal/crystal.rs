@@ -112,9 +112,9 @@ impl Crystal {
         columns: Columns,
         surface_energy: f64,
     ) -> Result<Self, InputError> {
-        let mut loaded = LoadedCrystal::rotated(&mut host, &columns.axes())?;
+        let loaded = LoadedCrystal::rotated(&mut host, &columns.axes())?;
         let definition = format!("a crack in {columns:?}");
-        let crack = Opening::new(&mut loaded.bulk, surface_energy)?;
+        let crack = Opening::new(&loaded.bulk, surface_energy)?;
         let line = Line::new(columns, crack, &loaded.bulk, host.material.lattice_constant);
         Ok(Self::new(
             host,

@@ -18,7 +18,7 @@ const PASSING_WIDTH: f64 = 0.1;
 const RESTING_WIDTHS: [f64; 3] = [0.01, 1.5e-3, 2.5e-4];
 
 /// A function that relaxes a crystal, from an initial displacement if there is one.
-pub(super) type Relax<'a> =
+pub(crate) type Relax<'a> =
     &'a dyn Fn(&Crystal, Option<&Displacement>) -> Result<Equilibrium, SolveError>;
 
 /// The result of a search for a saddle or for a critical load.
@@ -79,7 +79,7 @@ pub(crate) fn search<T: Finding>(
 }
 
 /// Relaxes the crystal. If that stalls and the table has a kink, relaxes it again in stages.
-pub(super) fn relax(
+pub(crate) fn relax(
     crystal: &Crystal,
     start: Option<&Displacement>,
     relax: Relax,

@@ -27,4 +27,4 @@ mod tests;
 pub use crystal::Crystal;
 pub use defect::Geometry;
 pub use radii::Radii;
-pub(super) use relax::{attempt, body, node_count, options_for};
+pub(super) use relax::{attempt, body, checked_radii, node_count, options_for};

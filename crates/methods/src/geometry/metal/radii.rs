@@ -3,6 +3,7 @@
 use qcbench_mesh_coarsening::{Grading, Order};
 
 use super::Crystal;
+use super::sizes::LEAST_TAPER_OF_CRACK;
 use crate::{Blend, MeshKind, Method, Parameters, Regions, Weights};
 
 /// Distances within this of a radius count as equal to it.
@@ -39,7 +40,10 @@ impl Radii {
         let n = f64::from(parameters.n) - TIE;
         let blend_width = match regions {
             Regions::Blended => f64::from(parameters.k),
-            Regions::Sharp if !crystal.traits().has_site_gradients => SHARP_TAPER,
+            Regions::Sharp if !crystal.traits().has_site_gradients => match crystal.opening() {
+                Some(_) => (0.5 * ra).max(LEAST_TAPER_OF_CRACK.into()),
+                None => SHARP_TAPER,
+            },
             _ => 2.0 * TIE,
         };
         let mut radii = Self {
@@ -68,8 +72,11 @@ impl Radii {
             radii.resolved = radii.n;
         } else if regions.are_coupled() && parameters.mesh == MeshKind::Graded {
             // The force on an atom involves its neighbours' energies, and so atoms up to twice the
-            // reach away.
-            radii.resolved = n.min(radii.blended + 2.0 * crystal.reach());
+            // reach away. A blend of energies needs only the first of those, and a crack's many
+            // solves repay that saving.
+            let is_lean = crystal.opening().is_some() && method.equations().have_energy();
+            let reaches = if is_lean { 1.0 } else { 2.0 };
+            radii.resolved = n.min(radii.blended + reaches * crystal.reach());
         }
         radii
     }

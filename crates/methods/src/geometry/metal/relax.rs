@@ -133,6 +133,19 @@ pub(crate) fn attempt(
     attempt_from(crystal, method, parameters, options, start, guess)
 }
 
+/// The radii of a problem that is possible, and fits the machine.
+pub(crate) fn checked_radii(
+    crystal: &Crystal,
+    method: &dyn Method,
+    parameters: &Parameters,
+    options: &SolverOptions,
+) -> Result<Radii, SolveError> {
+    let radii = Radii::new(crystal, method, parameters)?;
+    radii.require_memory(crystal, method, options.linear)?;
+    crystal.require_stable_lattice()?;
+    Ok(radii)
+}
+
 /// Checks the problem, and hands it to the engine.
 fn attempt_from(
     crystal: &Crystal,
@@ -142,9 +155,7 @@ fn attempt_from(
     start: Option<&Displacement>,
     guess: Option<FirstGuess>,
 ) -> Result<Equilibrium, SolveError> {
-    let radii = Radii::new(crystal, method, parameters)?;
-    radii.require_memory(crystal, method, options.linear)?;
-    crystal.require_stable_lattice()?;
+    checked_radii(crystal, method, parameters, options)?;
     let options = options_for(crystal, options);
     kink::relax(crystal, start, &|crystal, start| {
         let discretise = |method: &dyn Method, parameters: &Parameters| {

@@ -3,12 +3,14 @@
 use qcbench_mesh_coarsening::Order;
 
 use super::{Crystal, Geometry};
-use crate::{Method, Parameters, Preset, Sizing, Weights};
+use crate::{Method, Parameters, Preset, Regions, Sizing, Weights};
 
 /// The largest n. The forces on larger elements would be lost in rounding.
 pub(super) const MAX_N: u32 = 100_000;
 /// The same around a crack, whose error falls only as 1/√n, and whose forces are larger.
 const MAX_N_OF_CRACK: u32 = 10_000_000;
+/// A crack's displacement is so large that a cluster with a narrower taper is torn apart.
+pub(super) const LEAST_TAPER_OF_CRACK: u32 = 3;
 /// Two atoms that are this many cutoffs apart at rest may come within the cutoff as they relax.
 const REACH_IN_CUTOFFS: f64 = 1.15;
 /// Where the forces have no known cutoff, a defect needs only this gap to its periodic images: in
@@ -54,6 +56,18 @@ impl Crystal {
     /// The smallest ra.
     pub(crate) fn least_ra(&self) -> u32 {
         (self.least_atomistic_radius() - 1e-9).ceil() as u32
+    }
+
+    /// The smallest k that a method needs beyond the usual 1.
+    pub(super) fn least_k(&self, method: &dyn Method) -> u32 {
+        let equations = method.equations();
+        let has_cluster = equations.subtracts_cluster()
+            || !(equations.have_energy() || self.traits().has_site_gradients);
+        if has_cluster && self.opening().is_some() && method.regions() == Regions::Blended {
+            LEAST_TAPER_OF_CRACK
+        } else {
+            0
+        }
     }
 
     /// The smallest n of a coupled method, which leaves a cutoff between the blend and the
@@ -142,7 +156,9 @@ impl Crystal {
             size
         };
         let scaling = method.scaling_in(self.space(), preset, order);
-        self.with_allowed_n(Parameters::scaled(method, &scaling, order, size))
+        let mut parameters = Parameters::scaled(method, &scaling, order, size);
+        parameters.k = parameters.k.max(self.least_k(method));
+        self.with_allowed_n(parameters)
     }
 
     /// The parameters, with a preset's n moved into the range that this crystal allows.

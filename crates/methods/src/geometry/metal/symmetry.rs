@@ -1,7 +1,7 @@
 //! The symmetry group of a defect's initial configuration, and the projection onto symmetric
 //! displacements.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use qcbench_lattice::{Mat3, Vec3, sort_by_value};
 
@@ -170,6 +170,16 @@ impl Symmetry {
                 u[node as usize] = rotation * mean;
             }
         }
+    }
+
+    /// The same, but the atoms stay free to move together. That suits a few atoms within a crystal
+    /// that is not symmetrised.
+    pub(crate) fn project_deformation(&self, u: &mut [Vec3]) {
+        let nodes = BTreeSet::from_iter(self.orbits.iter().map(|&node| node as usize));
+        let mean = nodes.iter().map(|&node| u[node]).sum::<Vec3>() / nodes.len() as f64;
+        nodes.iter().for_each(|&node| u[node] -= mean);
+        self.project(u);
+        nodes.iter().for_each(|&node| u[node] += mean);
     }
 }
 

@@ -17,7 +17,7 @@ const LISTED: f64 = 2.0;
 #[derive(Clone, Debug)]
 pub struct EamCrystal {
     metal: Metal,
-    pub(crate) own: OwnCrystal,
+    own: OwnCrystal,
     /// Each bond of a primitive cell once, with its length, shortest first.
     bonds: Vec<(Vec3, f64)>,
     volume: f64,
@@ -64,7 +64,7 @@ impl EamCrystal {
     pub fn with_metal(&self, metal: &Metal) -> Self {
         let mut crystal = Self::new(metal, self.arrangement());
         crystal.own.averages_moduli = self.own.averages_moduli;
-        crystal.own.keep_fit_of(&self.own);
+
         crystal
     }
 

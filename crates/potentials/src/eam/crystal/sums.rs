@@ -94,6 +94,7 @@ impl pulp::WithSimd for Summation<'_> {
 impl Summation<'_> {
     #[inline(always)]
     fn run(self, count: usize) {
+        let range = self.metal.cutoff().powi(2);
         let mut batch = Radial::default();
         let mut tension = [0.0; LANES];
         let mut axial = [0.0; LANES];
@@ -106,6 +107,11 @@ impl Summation<'_> {
                     products[entry] * if entry < 3 { 1.0 } else { 2.0 },
                     stretch,
                 );
+            }
+            // Compression brings only some of the longer bonds into range.
+            let squares = batch.squared[..self.count].iter();
+            if squares.fold(true, |is_out, &square| is_out & (square > range)) {
+                continue;
             }
             self.metal.evaluate_inline(&mut batch, count);
             let mut quartics = [0.0; 15];
