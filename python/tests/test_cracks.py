@@ -36,13 +36,22 @@ def test_emission_is_an_error_that_has_the_event():
     assert (caught.value.result.event_name, caught.value.result.k_plus) == ("emission", None)
 
 
-def test_a_calculator_with_its_fitted_continuum_agrees_with_the_table():
+def test_a_calculator_agrees_with_the_table():
     method = {"name": "subtractive", "ra": 7, "k": 6}
     crack = {"plane": [1, 1, 0], "front": [1, -1, 0]}
     calculator = table()
-    exact, fitted = (
+    exact, probed = (
         qcbench.barrier(crystal=IRON, potential=it, crack=crack, method=method, solver=NO_ERROR)
         for it in (IRON_TABLE, calculator)
     )
-    assert fitted.imbalance == pytest.approx(exact.imbalance, abs=0.006)
-    assert fitted.barrier == pytest.approx(exact.barrier, abs=0.015)
+    assert probed.imbalance == pytest.approx(exact.imbalance, abs=0.006)
+    assert probed.barrier == pytest.approx(exact.barrier, abs=0.015)
+
+
+def test_a_calculator_holds_the_tip_with_a_sharp_interface_too():
+    method = {"name": "qcf", "ra": 6}
+    exact, probed = (
+        qcbench.solve(crystal=IRON, potential=it, crack=CRACK, method=method, solver=NO_ERROR)
+        for it in (IRON_TABLE, table())
+    )
+    assert probed.tip_opening == pytest.approx(exact.tip_opening, rel=0.02)

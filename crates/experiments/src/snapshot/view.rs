@@ -11,6 +11,12 @@ pub trait View {
     /// The nodes of the whole mesh, with its elements and ∇u.
     fn mesh(&self) -> Result<Atoms, SolveError>;
 
+    /// The part of that mesh which a viewer of atoms should show. A crack's whole mesh is so wide that
+    /// its tip would be lost in it.
+    fn visible_mesh(&self) -> Result<Atoms, SolveError> {
+        self.mesh()
+    }
+
     /// Every atom of the fully resolved region, nearest to the defect first, and then a shell that
     /// holds all atoms whose positions affect their forces. It has no elements and no ∇u.
     fn atoms(&self) -> Result<Atoms, SolveError>;

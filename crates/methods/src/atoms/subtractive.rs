@@ -83,7 +83,7 @@ impl<const U: usize> Cluster<U> {
     }
 
     /// The net gradient of the cluster at u = 0, if it has free faces.
-    fn pull_of_faces(&self) -> Option<Vector<U>> {
+    pub(crate) fn pull_of_faces(&self) -> Option<Vector<U>> {
         let measure = || {
             let mut gradient = vector::zeros(self.taper.len());
             self.energy

@@ -87,7 +87,7 @@ pub(super) fn write(subject: &Subject, path: &Path) -> Result<Option<PathBuf>, E
         ExportFormat::Xyz => {
             let mut frames = String::new();
             for view in subject.views {
-                frames += &export::to_xyz(&view.mesh()?);
+                frames += &export::to_xyz(&view.visible_mesh()?);
             }
             frames
         }

@@ -146,6 +146,23 @@ fn the_tip_is_drawn_and_exported_on_both_sides_of_its_jump() {
 }
 
 #[test]
+fn a_viewer_of_atoms_gets_only_the_mesh_near_the_tip() {
+    let sandbox = Sandbox::with("case.toml", tungsten("name = 'bgfc', ra = 4, k = 2"));
+    sandbox.expect(0, "solve case.toml --export tip.xyz");
+    let text = sandbox.read("tip.xyz");
+    let x = |line: &str| {
+        line.split(' ')
+            .nth(1)
+            .unwrap()
+            .parse::<f64>()
+            .unwrap()
+            .abs()
+    };
+    let width = text.lines().skip(2).map(x).fold(0.0, f64::max);
+    assert!((40.0..120.0).contains(&width), "{width}");
+}
+
+#[test]
 fn the_library_finds_the_range_and_the_openings() {
     let builder = Case::metal(Lattice::Bcc, "W")
         .centre([0.25, 0.25, 0.0])
@@ -202,6 +219,11 @@ fn bad_input_names_its_cause() {
             "solve",
             with("method = { name = 'flexible', ra = 4 }"),
             "flexible",
+        ),
+        (
+            "solve",
+            with("method = { name = 'subtractive', ra = 8, k = 2 }"),
+            "at least 3",
         ),
         ("solve --energy-tolerance 0.1", with(""), "k-tolerance"),
         ("stability", with("stability.load = 'glide'"), "opening"),

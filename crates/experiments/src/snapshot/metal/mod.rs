@@ -19,6 +19,8 @@ use listing::{Atom, column_at, place_of};
 /// The largest electron density in an exported table. It is several times that of either built-in
 /// crystal.
 const TABULATED_DENSITY: f64 = 600.0;
+/// A viewer of atoms gets the mesh of a crack out to this many times its resolved radius.
+const VISIBLE_AROUND_CRACK: f64 = 4.0;
 
 pub(super) struct MetalView<'a> {
     pub(super) solution: MetalSolution<'a>,
@@ -27,28 +29,20 @@ pub(super) struct MetalView<'a> {
 
 impl View for MetalView<'_> {
     fn mesh(&self) -> Result<Atoms, SolveError> {
+        Ok(self.mesh_of(&self.corners_of_elements()))
+    }
+
+    fn visible_mesh(&self) -> Result<Atoms, SolveError> {
         let solution = &self.solution;
-        let elements = self.corners_of_elements();
-        let mut places = BTreeSet::from_iter(elements.iter().flatten().copied());
-        // An atom that is surrounded by vacancies may belong to no element.
-        places.extend(solution.places_within(1.0));
-        let atoms = solution.atoms_at(places);
-        let indices: HashMap<Place, u32> = (0..)
-            .zip(&atoms)
-            .filter(|(_, atom)| atom.slot == 0)
-            .filter_map(|(index, atom)| Some((atom.place?, index)))
-            .collect();
-        let gradient_rows = |atom: &Atom| match atom.place {
-            Some(place) => self.gradient(place).transpose().into(),
-            // An interstitial is no node of the mesh.
-            None => [[0.0; 3]; 3],
-        };
-        let numbered = |corners: &Vec<Place>| corners.iter().map(|at| indices[at]).collect();
-        Ok(Atoms {
-            gradients: vector::from_fn(atoms.len(), |index| gradient_rows(&atoms[index])),
-            cells: elements.iter().map(numbered).collect(),
-            ..solution.as_lists(&atoms)
-        })
+        let mut elements = self.corners_of_elements();
+        if let Geometry::Line(line) = solution.crystal.geometry()
+            && solution.crystal.opening().is_some()
+        {
+            let radius = VISIBLE_AROUND_CRACK * solution.radii.resolved;
+            let is_near = |&place: &Place| line.columns().place(column_at(place)).norm() < radius;
+            elements.retain(|corners| corners.iter().all(is_near));
+        }
+        Ok(self.mesh_of(&elements))
     }
 
     fn atoms(&self) -> Result<Atoms, SolveError> {
@@ -85,6 +79,31 @@ impl View for MetalView<'_> {
 }
 
 impl MetalView<'_> {
+    /// Some elements, with their nodes and ∇u.
+    fn mesh_of(&self, elements: &[Vec<Place>]) -> Atoms {
+        let solution = &self.solution;
+        let mut places = BTreeSet::from_iter(elements.iter().flatten().copied());
+        // An atom that is surrounded by vacancies may belong to no element.
+        places.extend(solution.places_within(1.0));
+        let atoms = solution.atoms_at(places);
+        let indices: HashMap<Place, u32> = (0..)
+            .zip(&atoms)
+            .filter(|(_, atom)| atom.slot == 0)
+            .filter_map(|(index, atom)| Some((atom.place?, index)))
+            .collect();
+        let gradient_rows = |atom: &Atom| match atom.place {
+            Some(place) => self.gradient(place).transpose().into(),
+            // An interstitial is no node of the mesh.
+            None => [[0.0; 3]; 3],
+        };
+        let numbered = |corners: &Vec<Place>| corners.iter().map(|at| indices[at]).collect();
+        Atoms {
+            gradients: vector::from_fn(atoms.len(), |index| gradient_rows(&atoms[index])),
+            cells: elements.iter().map(numbered).collect(),
+            ..solution.as_lists(&atoms)
+        }
+    }
+
     fn core(&self) -> CorePicture {
         CorePicture {
             sizes: self.sizes,

@@ -30,7 +30,6 @@ impl<'a> Stride<'a> {
             step: ramp.first_step,
             is_bisecting: false,
             expected: ramp.expected_load,
-
             is_approach: false,
         }
     }
@@ -81,5 +80,67 @@ impl<'a> Stride<'a> {
     pub(super) fn after_fall(&mut self) {
         self.step = STEP_AFTER_FALL * self.ramp.longest_step;
         self.is_bisecting = false;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::ramp::Resolution;
+    use super::super::washboard::ramp;
+    use super::*;
+
+    /// The loads that a hasty ramp tries, up to the finest step that passes the `critical` one.
+    fn loads(expected_load: Option<f64>, critical: f64) -> Vec<f64> {
+        let ramp = Ramp {
+            first_step: 16.0,
+            longest_step: 16.0,
+            expected_load,
+            resolution: Resolution {
+                relative: 0.0,
+                absolute: 1.0,
+            },
+            is_hasty: true,
+            ..ramp()
+        };
+        let mut stride = Stride::new(&ramp);
+        let mut loads = Vec::new();
+        let mut stable = 0.0;
+        loop {
+            let step = stride.step_from(stable);
+            loads.push(stable + step);
+            if stable + step < critical {
+                stable += step;
+                stride.after_rest(step <= 1.0);
+            } else if step > 1.0 {
+                stride.after_failure(stable);
+            } else {
+                return loads;
+            }
+        }
+    }
+
+    #[test]
+    fn a_good_expectation_saves_the_bisection() {
+        assert_eq!(
+            loads(None, 27.5),
+            [16.0, 32.0, 24.0, 28.0, 26.0, 27.0, 28.0]
+        );
+        assert_eq!(loads(Some(27.5), 27.5), [16.0, 26.0, 27.0, 28.0]);
+        assert_eq!(loads(Some(27.5), 24.5), [16.0, 26.0, 23.0, 24.0, 25.0]);
+    }
+
+    #[test]
+    fn any_expectation_ends_with_a_fine_step_over_the_critical_load() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        for _ in 0..500 {
+            let critical = 60.0 * rng.f64();
+            let loads = loads(Some(60.0 * rng.f64()), critical);
+            let last = loads[loads.len() - 1];
+            assert!(
+                (critical..=critical + 1.0).contains(&last),
+                "{critical}: {loads:?}"
+            );
+            assert!(loads.len() <= 22, "{critical}: {loads:?}");
+        }
     }
 }

@@ -60,7 +60,7 @@ fn built_in(lattice: NamedLattice) -> Host {
 
 fn radii(crystal: &Crystal, method: &dyn Method, order: Order, [ra, n]: [u32; 2]) -> Radii {
     let mut parameters = Parameters::preset(method, Preset::Paper, order, ra);
-    parameters.k = 2;
+    parameters.k = crystal.least_k(method).max(2);
     parameters.grading.spacing = 4.0;
     parameters.n = if method.regions().are_coupled() {
         n

@@ -1,11 +1,14 @@
 //! The mathematics of the equations around a crack.
 
-use qcbench_lattice::{Crack, NamedLattice, Vec3};
+use std::f64::consts::PI;
+
+use qcbench_lattice::{Crack, NamedLattice, Vec2, Vec3};
 use qcbench_mesh_coarsening::Order;
 use qcbench_solvers::vector;
 
 use super::{METHODS, SUBTRACTIVE, alloy_on, built_in, check_derivatives, gradient, radii};
-use crate::catalogue::{Atm, Qcf};
+use crate::atoms::subtractive::Cluster;
+use crate::catalogue::{Atm, Qcf, Subtractive};
 use crate::geometry::Body;
 use crate::geometry::line::LineBody;
 use crate::{Assembly, Crystal, Geometry, Line, Method, surface_energy};
@@ -105,6 +108,53 @@ fn the_faces_carry_no_load_in_the_continuum() {
         });
         assert!(near > 0.0 && far < 1.5 * near, "{near} {far}");
     }
+}
+
+/// The Cauchy–Born rule of a crystal with a basis is a polynomial. Between the points at which its
+/// missing stress is measured, and at another K, that must still give the crystal's own.
+#[test]
+fn the_missing_stress_is_interpolated_over_the_field_and_the_load() {
+    let (crystal, line) = crack(
+        alloy_on(NamedLattice::Hcp),
+        [0.0, 0.0, 1.0],
+        [1.0, 0.0, 0.0],
+    );
+    let line = line.opened_by(1.1 * crystal.opening().unwrap().griffith());
+    let mut rng = fastrand::Rng::with_seed(2);
+    for radius in [20.0, 45.0, 130.0] {
+        let positions = Vec::from_iter((0..12).map(|_| {
+            let angle = PI * (2.0 * rng.f64() - 1.0);
+            radius * Vec2::new(angle.cos(), angle.sin())
+        }));
+        let gradients = Vec::from_iter(positions.iter().map(|&it| line.defect.field_at(it).1));
+        let measured = crystal
+            .bulk()
+            .missing_stresses(&gradients)
+            .unwrap()
+            .unwrap();
+        let largest = measured.iter().map(|it| it.norm()).fold(0.0, f64::max);
+        for (&position, measured) in positions.iter().zip(&measured) {
+            let error = (line.defect.missing_stress(position).unwrap() - measured).norm();
+            assert!(error < 0.15 * largest, "{position}: {error} of {largest}");
+        }
+    }
+}
+
+/// The surface stress of the two faces pulls on the atoms around the tip. An independent code finds
+/// 1.94 eV/Å for each period in tungsten.
+#[test]
+fn the_faces_pull_on_a_cluster_with_the_force_of_an_independent_code() {
+    let [(crystal, line), _] = cracks();
+    let body = LineBody::new(
+        &crystal,
+        &line,
+        radii(&crystal, &Subtractive, Order::Quadratic, [16, 1000]),
+    );
+    let pull = Cluster::new(&body).pull_of_faces().unwrap();
+    assert!(
+        (pull.x.abs() - 1.94).abs() < 0.02 && pull.yz().norm() < 0.02,
+        "{pull}"
+    );
 }
 
 #[test]
