@@ -2,14 +2,13 @@
 """Counts the atoms that qcbench and ASE give to SNAP tungsten, for a crack's K₊ to 2%.
 
 Needs what `count_ase.py` does. ASE bisects in a clamped cylinder, from the last stable state, and
-stops as soon as the tip has jumped. It gets the elastic field and Griffith's K for nothing, and
-finds neither K₋ nor an error bar.
+stops as soon as the tip has jumped. It gets the elastic field, Griffith's K and the relaxed tip for
+nothing, and finds neither K₋ nor an error bar.
 """
 
 import argparse
 from contextlib import suppress
 
-import ase
 import numpy as np
 import qcbench
 from ase.constraints import FixAtoms
@@ -19,29 +18,31 @@ from numpy.typing import NDArray
 
 ACCURACY = 0.02
 FORCE_TOLERANCE = 2e-3
+# A force tolerance that the unrelaxed crack meets.
+UNRELAXED = 1e3
 
 Vectors = NDArray[np.float64]
 
 
-def unrelaxed(n: int, **sections: object) -> tuple[qcbench.Relaxed, ase.Atoms]:
-    """The crack in a cylinder, and its atoms before any relaxation."""
-    found = qcbench.solve(
+def cylinder(n: int, force_tolerance: float, **sections: object) -> qcbench.Relaxed:
+    """The crack in a clamped cylinder."""
+    return qcbench.solve(
         crystal=TUNGSTEN,
         potential=Watched(SNAP),
         crack=CRACK,
         method={"name": "atm", "n": n},
-        solver={"force_tolerance": 1e3, "estimate_error": False, "keep_symmetry": True},
+        solver={"force_tolerance": force_tolerance, "estimate_error": False, "keep_symmetry": True},
         **sections,  # type: ignore[arg-type]
     )
-    atoms = found.atoms.copy()
-    atoms.positions -= atoms.arrays["displacement"]
-    return found, atoms
 
 
 def by_hand(n: int, optimiser: str) -> str:
     """ASE's K₊ in one cylinder, and its count."""
-    found, atoms = unrelaxed(n)
-    _, lower = unrelaxed(n, load={"stress_intensity": 0.9 * found.griffith})
+    found = cylinder(n, FORCE_TOLERANCE)
+    atoms = found.atoms.copy()
+    home = atoms.arrays["displacement"]
+    atoms.positions -= home
+    lower = cylinder(n, UNRELAXED, load={"stress_intensity": 0.9 * found.griffith}).atoms
     field = 10 * (atoms.positions - lower.positions)
     depths = np.hypot(*(atoms.positions - field).T[:2])
     kept = depths < (n + SHELL) * found.period / np.linalg.norm(CRACK["front"])
@@ -52,14 +53,14 @@ def by_hand(n: int, optimiser: str) -> str:
     rest = atoms.get_positions()
     calls = 0
 
-    def relax(u: Vectors, share: float, jump: float = JUMP) -> Vectors | None:
+    def relax(u: Vectors, share: float) -> Vectors | None:
         loaded = rest + (share - 1) * field[kept]
         atoms.positions = loaded + u
 
         def watch(_: float) -> None:
             nonlocal calls
             calls += 1
-            if np.abs(atoms.positions - loaded - u)[depths[kept] < TIP, 1].max() > jump:
+            if np.abs(atoms.positions - loaded - u)[depths[kept] < TIP, 1].max() > JUMP:
                 raise Finished
 
         atoms.calc = Watched(SNAP, watch)
@@ -68,22 +69,19 @@ def by_hand(n: int, optimiser: str) -> str:
             return np.asarray(atoms.positions - loaded)
         return None
 
-    home = relax(np.zeros_like(rest), 1, np.inf)
-    if home is None:
-        return "no tip"
-    k_plus = found.griffith * bisection(home, 1 + 2 * RANGE, ACCURACY, relax)
+    k_plus = found.griffith * bisection(home[kept], 1 + 2 * RANGE, ACCURACY, relax)
     return f"{k_plus:.3f} MPa√m, {calls * len(atoms)} atoms in {calls} calls of {len(atoms)}"
 
 
 def main() -> None:
     """Prints the counts."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("-n", type=int, nargs="*", default=[12, 24], help="ASE's cylinders")
+    parser.add_argument("-n", type=int, nargs="*", default=[16, 24], help="ASE's cylinders")
     parser.add_argument("--optimiser", choices=OPTIMISERS, default="PreconLBFGS")
     parser.add_argument("--only-ase", action="store_true")
     arguments = parser.parse_args()
     if not arguments.only_ase:
-        griffith = unrelaxed(6)[0].griffith
+        griffith = cylinder(6, UNRELAXED).griffith
         found = qcbench.stability(
             crystal=TUNGSTEN, potential=Watched(SNAP), crack=CRACK, k_tolerance=ACCURACY * griffith
         )

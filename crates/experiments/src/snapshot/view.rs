@@ -11,8 +11,8 @@ pub trait View {
     /// The nodes of the whole mesh, with its elements and ∇u.
     fn mesh(&self) -> Result<Atoms, SolveError>;
 
-    /// The part of that mesh which a viewer of atoms should show. A crack's whole mesh is so wide that
-    /// its tip would be lost in it.
+    /// The part of that mesh which a viewer of atoms should show. A crack's whole mesh is so wide
+    /// that its tip would be lost in it.
     fn visible_mesh(&self) -> Result<Atoms, SolveError> {
         self.mesh()
     }

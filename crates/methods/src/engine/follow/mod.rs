@@ -8,10 +8,13 @@
 //! | File | Its job |
 //! |---|---|
 //! | `ramp.rs` | The settings, and the tolerances that follow from them. |
+//! | `search.rs` | Moves a state to an equilibrium at one load. |
 //! | `trial.rs` | Finds out what a state does at one load. |
-//! | `steps.rs` | Chooses the loads to try. |
+//! | `stride.rs` | Chooses the steps of the load. |
+//! | `steps.rs` | Follows a branch of stable states to its end. |
 
 mod ramp;
+mod search;
 mod steps;
 mod stride;
 mod trial;
@@ -20,6 +23,5 @@ mod washboard;
 
 pub use ramp::Resolution;
 pub(crate) use ramp::{Ramp, Watch};
-pub(crate) use steps::Branch;
-pub(crate) use steps::Followed;
+pub(crate) use steps::{Branch, Followed};
 pub(crate) use trial::Loadable;

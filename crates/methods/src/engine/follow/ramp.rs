@@ -48,8 +48,8 @@ pub(crate) struct Ramp<'a> {
     pub(crate) force_per_load: f64,
     /// The tightest force tolerance that a solve can reach with this potential, in eV/Å.
     pub(crate) least_force: f64,
-    /// Whether a search nearby is only as exact as its step needs, and looks for no saddle. The
-    /// caller must then ask whether the last state [is stable](Self::is_stable).
+    /// Whether a search is only as exact as its step needs, passes over small jumps, and looks for
+    /// no saddle. The caller must then ask whether the last state [is stable](Self::is_stable).
     pub(crate) is_hasty: bool,
     pub(crate) watch: &'a dyn Watch,
 }

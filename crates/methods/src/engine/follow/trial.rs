@@ -1,26 +1,12 @@
 //! Finds out what a state does at one load: whether it rests nearby, and if not, where it falls to.
 
 use qcbench_lattice::Vec3;
-use qcbench_solvers::{Loaded, SolverError, vector};
+use qcbench_solvers::{SolverError, vector};
 
-use super::ramp::{LOOSEST_FORCE_TOLERANCE, Ramp};
+use super::ramp::Ramp;
+use super::search::Search;
 use crate::SolveError;
-use crate::engine::stage::{Landscape, Stage};
-
-/// A state falls in stretches of this length, in units of [`Ramp::runaway_distance`]. Its defect is
-/// looked for after each stretch.
-const STRETCH_LENGTH: f64 = 4.0;
-/// A state that still falls after this many stretches is an error.
-const MAX_STRETCHES: usize = 100;
-/// The longest Newton step of a falling state, in units of [`Ramp::runaway_distance`]. A longer one
-/// could pass over a shallow valley in which the defect should come to rest.
-const STEP_OF_FALL: f64 = 0.25;
-/// The same on a ramp that [is hasty](Ramp::is_hasty).
-const STEP_OF_HASTY_FALL: f64 = 0.75;
-/// A minimisation that stagnates within this many times its force tolerance counts as converged.
-/// The modes of a gliding core are so soft that the last steps gain less energy than rounding
-/// hides.
-const STAGNATION_ALLOWANCE: f64 = 100.0;
+use crate::engine::stage::Stage;
 
 /// A stable state that is relaxed again moves by less than this, in units of
 /// [`Ramp::runaway_distance`].
@@ -100,33 +86,24 @@ impl<'a> NewtonTrials<'a> {
 
 impl Trials for NewtonTrials<'_> {
     fn look_nearby(&mut self, load: f64, step: f64, start: &[Vec3]) -> Result<Trial, SolveError> {
-        let ramp = self.ramp;
-        let mut tolerance = ramp.force_tolerance(load);
-        let leaves_saddles = self.leaves_saddles;
-        if !leaves_saddles {
-            tolerance = tolerance.max(ramp.force_per_load * step);
-        }
-        let mut u = start.to_vec();
-        let mut relaxed = Ok(());
+        let mut search = Search::new(self.ramp, load, self.leaves_saddles);
+        let mut found = Ok(Trial::NoneNearby);
         self.problem.at_load(load, &mut |stage| {
-            relaxed = stage.explore(|landscape| {
-                landscape.newton.limit_moves(f64::INFINITY);
-                relax(
-                    landscape,
-                    &mut u,
-                    ramp.runaway_distance,
-                    tolerance,
-                    leaves_saddles,
-                )
-            });
+            found = if self.leaves_saddles {
+                search.stay_near(stage, start.to_vec())
+            } else {
+                search.tolerance = search.tolerance.max(self.ramp.force_per_load * step);
+                search.fall_briefly(stage, start.to_vec())
+            };
         })?;
-        Ok(verdict_nearby(ramp, load, relaxed, u)?)
+        Ok(verdict_nearby(found)?)
     }
 
     fn let_fall(&mut self, load: f64, start: &[Vec3]) -> Result<Trial, SolveError> {
+        let search = Search::new(self.ramp, load, self.leaves_saddles);
         let mut fallen = Ok(Trial::NoneNearby);
         self.problem.at_load(load, &mut |stage| {
-            fallen = fall(self.ramp, stage, load, start.to_vec(), self.leaves_saddles);
+            fallen = search.fall(stage, start.to_vec());
         })?;
         Ok(fallen?)
     }
@@ -151,157 +128,12 @@ impl Ramp<'_> {
     }
 }
 
-/// The outcome of a search nearby, whose solve has ended at `u` with the result `relaxed`.
-fn verdict_nearby(
-    ramp: &Ramp,
-    load: f64,
-    relaxed: Result<(), SolverError>,
-    u: Vec<Vec3>,
-) -> Result<Trial, SolverError> {
-    match relaxed {
-        Ok(()) => Ok(verdict_at_rest(ramp, load, u)),
+/// The outcome of a search nearby, for which a failed solve is no error.
+fn verdict_nearby(found: Result<Trial, SolverError>) -> Result<Trial, SolverError> {
+    match found {
         // These come from the user or the machine, and say nothing about the state.
-        Err(error @ (SolverError::Interrupted | SolverError::OutOfMemory)) => Err(error),
+        Ok(_) | Err(SolverError::Interrupted | SolverError::OutOfMemory) => found,
         Err(_) => Ok(Trial::NoneNearby),
-    }
-}
-
-/// The outcome of a trial that has ended in the stable state `u`.
-fn verdict_at_rest(ramp: &Ramp, load: f64, u: Vec<Vec3>) -> Trial {
-    if ramp.watch.has_left(load, &u) {
-        Trial::Leaves
-    } else {
-        Trial::Rests(u)
-    }
-}
-
-/// Lets the state `u` fall, one stretch after another, until it rests or its defect has left.
-fn fall(
-    ramp: &Ramp,
-    stage: &mut Stage<3>,
-    load: f64,
-    mut u: Vec<Vec3>,
-    leaves_saddles: bool,
-) -> Result<Trial, SolverError> {
-    let mut cause = SolverError::MovedTooFar;
-    for _ in 0..MAX_STRETCHES {
-        match stage
-            .explore(|landscape| fall_one_stretch(ramp, landscape, load, &mut u, leaves_saddles))
-        {
-            Ok(Stretch::EndsAtRest) => return Ok(verdict_at_rest(ramp, load, u)),
-            Ok(Stretch::EndsUnbalanced(error)) => cause = error,
-            // The state has covered the whole stretch, and still falls.
-            Err(SolverError::MovedTooFar) => {}
-            Err(error) => return Err(error),
-        }
-        if ramp.watch.has_left(load, &u) {
-            return Ok(Trial::Leaves);
-        }
-    }
-    Err(cause)
-}
-
-/// How a fall ends before it has covered a whole stretch.
-enum Stretch {
-    /// The state is a stable equilibrium.
-    EndsAtRest,
-    /// The energy has a minimum here, but the blended forces could not be balanced near it, for
-    /// this reason.
-    EndsUnbalanced(SolverError),
-}
-
-/// Moves `u` downhill. Fails with [`SolverError::MovedTooFar`] once it has covered a whole stretch.
-fn fall_one_stretch(
-    ramp: &Ramp,
-    landscape: Landscape<3>,
-    load: f64,
-    u: &mut Vec<Vec3>,
-    leaves_saddles: bool,
-) -> Result<Stretch, SolverError> {
-    let reach = STRETCH_LENGTH * ramp.runaway_distance;
-    let tolerance = ramp.force_tolerance(load);
-    let step = if ramp.is_hasty {
-        STEP_OF_HASTY_FALL
-    } else {
-        STEP_OF_FALL
-    };
-    landscape.newton.limit_moves(step * ramp.runaway_distance);
-    let Some(forces) = landscape.forces else {
-        relax(landscape, u, reach, tolerance, leaves_saddles)?;
-        return Ok(Stretch::EndsAtRest);
-    };
-    // Blended forces have no energy to fall in. The blended energy stands in for one, under the
-    // dead load that makes its gradient equal those forces at u.
-    let stand_in = Loaded::matching(landscape.energy, forces, u);
-    landscape.newton.stay_near(u, reach);
-    if leaves_saddles {
-        landscape.newton.minimise(&stand_in, u, tolerance)?;
-    } else {
-        landscape.newton.descend(&stand_in, u, tolerance, false)?;
-    }
-    let mut balanced = u.clone();
-    match relax(landscape, &mut balanced, reach, tolerance, leaves_saddles) {
-        Ok(()) => {
-            *u = balanced;
-            Ok(Stretch::EndsAtRest)
-        }
-        Err(error) => Ok(Stretch::EndsUnbalanced(error)),
-    }
-}
-
-/// Moves `u` to an equilibrium, which is stable if it `leaves_saddles`. Fails with
-/// [`SolverError::MovedTooFar`] once a node has moved beyond `reach`.
-fn relax(
-    landscape: Landscape<3>,
-    u: &mut Vec<Vec3>,
-    reach: f64,
-    tolerance: f64,
-    leaves_saddles: bool,
-) -> Result<(), SolverError> {
-    if !leaves_saddles {
-        return relax_hastily(landscape, u, reach, tolerance);
-    }
-    let newton = landscape.newton;
-    let energy = landscape.energy;
-    newton.stay_near(u, reach);
-    if let Some(forces) = landscape.forces {
-        let residual = newton.balance(forces, energy, u, tolerance)?;
-        newton.settle(forces, energy, u, residual, tolerance)?;
-        return Ok(());
-    }
-    accept_near_miss(newton.minimise(energy, u, tolerance), tolerance)
-}
-
-/// Like [`relax`], without the search for a saddle, which costs as much as the rest.
-fn relax_hastily(
-    landscape: Landscape<3>,
-    u: &mut Vec<Vec3>,
-    reach: f64,
-    tolerance: f64,
-) -> Result<(), SolverError> {
-    let newton = landscape.newton;
-    let energy = landscape.energy;
-    newton.stay_near(u, reach);
-    let Some(forces) = landscape.forces else {
-        return accept_near_miss(newton.descend(energy, u, tolerance, false), tolerance);
-    };
-    // Beyond a critical load the energy runs away at once, while Newton's method on the forces can
-    // wander for long.
-    let stand_in = Loaded::matching(energy, forces, u);
-    accept_near_miss(newton.descend(&stand_in, u, tolerance, false), tolerance)?;
-    newton.balance(forces, energy, u, tolerance).map(drop)
-}
-
-/// Counts a minimisation as converged if it has only stagnated at small forces.
-fn accept_near_miss(
-    minimised: Result<f64, SolverError>,
-    tolerance: f64,
-) -> Result<(), SolverError> {
-    let allowed = LOOSEST_FORCE_TOLERANCE.max(STAGNATION_ALLOWANCE * tolerance);
-    match minimised {
-        Ok(_) => Ok(()),
-        Err(SolverError::Stagnated { residual }) if residual <= allowed => Ok(()),
-        Err(error) => Err(error),
     }
 }
 
@@ -309,6 +141,7 @@ fn accept_near_miss(
 mod tests {
     use std::cell::RefCell;
 
+    use super::super::search::MAX_STRETCHES;
     use super::super::washboard::{Fault, STRENGTH, Washboard, position, ramp, state_at};
     use super::*;
 
@@ -410,24 +243,8 @@ mod tests {
     #[test]
     fn an_interruption_is_not_taken_for_an_instability() {
         for error in [SolverError::Interrupted, SolverError::OutOfMemory] {
-            let trial = verdict_nearby(&ramp(), 0.0, Err(error.clone()), state_at(0.0));
+            let trial = verdict_nearby(Err(error.clone()));
             assert_eq!(trial, Err(error));
         }
-    }
-
-    #[test]
-    fn only_stagnation_at_small_forces_counts_as_convergence() {
-        let is_accepted = |residual: f64, tolerance: f64| {
-            accept_near_miss(Err(SolverError::Stagnated { residual }), tolerance).is_ok()
-        };
-        assert!(is_accepted(0.9e-3, 1e-5));
-        assert!(!is_accepted(1.1e-3, 1e-5));
-        assert!(is_accepted(1e-4, 1e-9));
-        assert!(!is_accepted(1.1e-4, 1e-9));
-        let out_of_steps = SolverError::TooManySteps { residual: 1e-9 };
-        assert_eq!(
-            accept_near_miss(Err(out_of_steps.clone()), 1e-5),
-            Err(out_of_steps)
-        );
     }
 }
