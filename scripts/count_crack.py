@@ -20,6 +20,7 @@ ACCURACY = 0.02
 FORCE_TOLERANCE = 2e-3
 # A force tolerance that the unrelaxed crack meets.
 UNRELAXED = 1e3
+RATTLE = 0.02
 
 Vectors = NDArray[np.float64]
 
@@ -51,16 +52,20 @@ def by_hand(n: int, optimiser: str) -> str:
     atoms.center(vacuum=8.0, axis=(0, 1))
     atoms.set_pbc(True)
     rest = atoms.get_positions()
+    near_tip = depths[kept] < TIP
+    rng = np.random.default_rng(0)
     calls = 0
 
     def relax(u: Vectors, share: float) -> Vectors | None:
         loaded = rest + (share - 1) * field[kept]
         atoms.positions = loaded + u
+        # Without this, the tip keeps its mirror plane even where that has become unstable.
+        atoms.positions[near_tip] += rng.normal(0, RATTLE, (near_tip.sum(), 3))
 
         def watch(_: float) -> None:
             nonlocal calls
             calls += 1
-            if np.abs(atoms.positions - loaded - u)[depths[kept] < TIP, 1].max() > JUMP:
+            if np.abs(atoms.positions - loaded - u)[near_tip, 1].max() > JUMP:
                 raise Finished
 
         atoms.calc = Watched(SNAP, watch)

@@ -36,9 +36,10 @@ impl SmallProblem {
         let ra = ra
             .max(crystal.least_radius_of_jump())
             .max(crystal.least_ra());
+        let order = crystal.space().usual_order(method.regions());
         Self {
             method,
-            parameters: crystal.preset(method, Preset::Tuned, Order::Linear, ra),
+            parameters: crystal.preset(method, Preset::Tuned, order, ra),
         }
     }
 }

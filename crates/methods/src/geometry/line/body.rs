@@ -17,7 +17,7 @@ use crate::geometry::{Body, ErrorEstimate, LoadedContinuum, Relaxed, Tuning};
 use crate::{Breakdown, CrystalField, Displacement, Equations};
 
 /// Around a crack, quasi-Newton steps are taken until no force exceeds this, in eV/Å.
-const SECANT_GOAL: f64 = 1e-5;
+const SECANT_GOAL: f64 = 2e-3;
 /// The first steps keep the symmetry of the atoms within this distance of a tip, in units of a.
 const SYMMETRIC_TIP: f64 = 2.5;
 
@@ -105,9 +105,7 @@ impl Body<3> for LineBody<'_> {
         // Newton's first steps would throw a crack's tip into some other valley than the nearest.
         // Beyond a critical load, they would also solve for long before it runs away.
         if self.has_free_faces() {
-            newton = newton
-                .with_secants_until(SECANT_GOAL)
-                .with_lasting_secants();
+            newton = newton.with_secants_until(SECANT_GOAL);
         }
         if let Some(basis) = domain.basis(self) {
             let carrier = |site| self.mesh_node(site);

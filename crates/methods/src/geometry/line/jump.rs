@@ -18,6 +18,9 @@ const DRIFTED: f64 = 0.75;
 /// In a coupled problem, the length of a path counts the atoms within at least this distance of the
 /// core, in units of a.
 const LEAST_MEASURED_RADIUS: f64 = 3.0;
+/// Around a crack's tip they count within this many bonds. A bond can snap there while the crystal
+/// further away hardly moves.
+const MEASURED_AROUND_TIP: f64 = 1.5;
 
 /// The unrelaxed displacements of the first state and of the final one.
 pub(super) fn ends(body: &LineBody) -> [Vec<Vec3>; 2] {
@@ -75,7 +78,11 @@ pub(super) fn ruler(body: &LineBody) -> Ruler {
     if !domain.radii.regions.are_coupled() {
         return Ruler::default();
     }
-    let core_radius = domain.crystal.radius_of_core().max(LEAST_MEASURED_RADIUS);
+    let core_radius = if body.line.columns().has_slit() {
+        MEASURED_AROUND_TIP * domain.crystal.structure().nearest()
+    } else {
+        domain.crystal.radius_of_core().max(LEAST_MEASURED_RADIUS)
+    };
     let radius = core_radius + body.line.ends[1].norm();
     Ruler::of_points((0..domain.depths.len()).filter(|&node| domain.depths[node] < radius))
 }

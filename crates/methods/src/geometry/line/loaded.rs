@@ -11,6 +11,9 @@ use crate::geometry::Body;
 use crate::geometry::metal::kink;
 use crate::{Crystal, Equations, Equilibrium, SolveError};
 
+/// Under a changing load, a crack takes quasi-Newton steps until no force exceeds this, in eV/Å.
+const SECANT_GOAL: f64 = 1e-5;
+
 pub(in crate::geometry) struct UnderLoad<'a> {
     /// The body at some load. Its mesh serves for all others.
     body: &'a LineBody<'a>,
@@ -62,6 +65,18 @@ impl<'a> UnderLoad<'a> {
         Ok(relaxed)
     }
 
+    fn first_solver(&self, body: &LineBody) -> Result<Newton<3>, SolverError> {
+        let newton = body.newton(&self.equations, &self.options)?;
+        if !body.has_free_faces() {
+            return Ok(newton);
+        }
+        // The stiffness of a crack's tip changes little from one load to the next. Once that has been
+        // learnt, quasi-Newton steps are cheaper than Newton's.
+        Ok(newton
+            .with_secants_until(SECANT_GOAL)
+            .with_lasting_secants())
+    }
+
     fn search(
         &mut self,
         crystal: &Crystal,
@@ -70,7 +85,7 @@ impl<'a> UnderLoad<'a> {
         let body = self.body.in_crystal(crystal);
         let newton = match self.newton.take() {
             Some(newton) => newton,
-            None => body.newton(&self.equations, &self.options)?,
+            None => self.first_solver(&body)?,
         };
         let mut stage = Stage::with_solver(&body, &self.equations, &self.options, newton);
         search(&mut stage);
