@@ -33,8 +33,8 @@ impl Case {
     /// parameters or to a tolerance in MPa√m. A case with neither gets a default tolerance.
     ///
     /// # Errors
-    /// If the case has no crack, is impossible or too large, the tolerance is out of
-    /// reach, or a solve fails.
+    /// If the case has no crack, is impossible or too large, the tolerance is out of reach, or a
+    /// solve fails.
     pub fn trapping(
         &self,
         tolerance: Option<f64>,

@@ -153,8 +153,8 @@ impl Ladder {
         }
         if is_crack && parameters.ra > 0 {
             parameters.n = DOMAIN_OF_CRACK.at(size);
-            // A narrow taper would add its own strain to the crack's, which its continuum was
-            // measured for.
+            // A narrow taper would add its own strain to the crack's, beyond that which the
+            // continuum is corrected for.
             if self.is_costly && parameters.k > 0 {
                 parameters.k = size;
             }

@@ -10,7 +10,6 @@ use super::growth::converge;
 use super::ladder::Ladder;
 use super::quantity::{Quantity, Size, bar_of_two_sizes};
 use super::request::Request;
-
 use crate::case::solved::Solved;
 use crate::{Error, Event};
 
@@ -56,7 +55,6 @@ impl Quantity for Intensity<'_> {
         _: &[Size<Equilibrium>],
     ) -> Result<Equilibrium, SolveError> {
         let Request { model, options, .. } = &self.ladder.request;
-
         model.attempt(self.ladder.method.as_ref(), size, options, None)
     }
 

@@ -85,7 +85,7 @@ pub(crate) fn solve_at(
     let mut given = Critical::new(model, method, parameters, solve(&parameters)?)?;
     if given.found.breakdown.is_some() {
         let advice = "too small a size can also keep a tip from having a `k_plus`: --k-tolerance \
- tries larger ones before it gives up";
+                      tries larger ones before it gives up";
         given.found.warnings.push(advice.into());
         return Ok(given);
     }

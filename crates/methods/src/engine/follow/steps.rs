@@ -146,7 +146,6 @@ impl Ramp<'_> {
             if let Trial::Rests(next) = trial {
                 self.watch.note_rest(load, &next);
                 branch.advance(next, step, self.runaway_distance);
-
                 stride.after_rest(is_resolved);
                 continue;
             }

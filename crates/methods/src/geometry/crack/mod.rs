@@ -7,13 +7,14 @@
 //! | A continuum that holds at its large strains | `missing_stress` |
 //! | Where a relaxed tip lies, and what it has done | `bonds`, `tip`, `event` |
 //! | What a solve reports | `findings` |
-//! | A tip under a rising or a falling K | `trapping`, `watch` |
+//! | A tip under a rising or a falling K | `trapping`, `watch`, `range` |
 
 mod bonds;
 mod event;
 mod findings;
 mod missing_stress;
 mod opening;
+mod range;
 mod tip;
 mod trapping;
 mod watch;
@@ -21,4 +22,4 @@ mod watch;
 pub use bonds::DrawnBond;
 pub use event::TipEvent;
 pub use opening::{Imbalance, Opening};
-pub use trapping::{Bracket, Trapping};
+pub use range::{Bracket, Trapping};

@@ -8,11 +8,11 @@ use qcbench_solvers::{SolverError, SolverOptions, Work};
 
 use super::tip::Gauge;
 use super::watch::{Course, Station, TipWatch, Until};
-use super::{TipEvent, findings};
+use super::{Bracket, TipEvent, Trapping, findings};
 use crate::engine::follow::{Branch, Ramp, Resolution};
 use crate::engine::numbers::nodal;
 use crate::geometry::line::{LineBody, UnderLoad};
-use crate::geometry::metal::kink::{self, Finding};
+use crate::geometry::metal::kink;
 use crate::geometry::{Body, metal};
 use crate::{
     Breakdown, Crystal, Displacement, Geometry, InputError, Method, Parameters, SolveError,
@@ -30,8 +30,6 @@ const BEYOND_FIRST_JUMP: f64 = 0.02;
 /// would creep.
 const OVERLOAD: f64 = 0.005;
 
-/// Two tips are at the same place if they differ by less than this share of a lattice step.
-const SAME_PLACE: f64 = 0.25;
 /// A tip has run away once an atom ends this share of a bond from where it was expected.
 const RUNAWAY: f64 = 0.06;
 /// One MPa√m puts ten or more times this force on the atoms of the tip, in eV/Å.
@@ -39,77 +37,6 @@ const FORCE_PER_INTENSITY: f64 = 0.05;
 
 /// Where each call is costly, the forces are balanced less closely by this factor.
 const SLACK_IF_COSTLY: f64 = 3.0;
-
-/// Two stress intensities between which a tip jumps, in MPa√m.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Bracket {
-    /// The tip stays in its place at this one.
-    pub stable: f64,
-    /// It has jumped at this one.
-    pub unstable: f64,
-}
-
-impl Bracket {
-    /// The critical stress intensity.
-    pub fn middle(self) -> f64 {
-        self.stable.midpoint(self.unstable)
-    }
-
-    /// The most by which that can be wrong.
-    pub fn half_width(self) -> f64 {
-        0.5 * (self.unstable - self.stable).abs()
-    }
-}
-
-/// The range in which the lattice traps a crack. Stress intensities are in MPa√m.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Trapping {
-    /// K₊, where the tip first jumps as K rises from Griffith's.
-    pub upper: Option<Bracket>,
-    /// K₋, where it first jumps as K falls.
-    pub lower: Option<Bracket>,
-    /// What the tip does just above K₊, or else what has kept K₊ from being found.
-    pub event: Option<TipEvent>,
-    /// What the tip is at Griffith's K, in words.
-    pub first_state: String,
-    /// For each stable state, K and the opening in Å where the tip lies at Griffith's K. They are
-    /// sorted by K.
-    pub openings: Vec<[f64; 2]>,
-    /// The same for the state after each of the two jumps.
-    pub openings_after_jumps: Vec<[f64; 2]>,
-    /// The K and the displacement just below K₊ and just above it. Without K₊, there is only the
-    /// last state that was reached.
-    pub states: Vec<(f64, Displacement)>,
-    /// Why K₊ is missing, if it is.
-    pub breakdown: Option<Breakdown>,
-    /// The cost of all solves.
-    pub work: Work,
-    /// What a user should know about the tip.
-    pub warnings: Vec<String>,
-    /// The x of the tip at Griffith's K, in lattice steps.
-    first_place: f64,
-}
-
-impl Trapping {
-    /// Whether two results have their tips at the same place of the lattice at Griffith's K. A tip
-    /// may have several stable places, each with limits of its own.
-    pub fn starts_like(&self, other: &Self) -> bool {
-        let steps = self.first_place - other.first_place;
-        (steps - steps.round()).abs() < SAME_PLACE
-    }
-}
-
-impl Finding for Trapping {
-    /// A tip that is unstable at Griffith's K is so whatever becomes of a kink in the table.
-    fn is_sound(&self) -> bool {
-        true
-    }
-
-    fn warn(&mut self, warning: String) {
-        self.warnings.push(warning);
-    }
-}
 
 impl Crystal {
     /// Relaxes a crack at its own stress intensity, and follows its tip as that rises and falls.
@@ -130,7 +57,8 @@ impl Crystal {
         };
         let finest_step = resolution
             .absolute
-            .max(resolution.relative * crack.griffith());
+            .max(resolution.relative * crack.griffith())
+            .min(FIRST_STEP * crack.griffith());
         let mut options = *options;
         options.estimate_error = false;
         let slack = if self.traits().is_costly {
@@ -268,7 +196,6 @@ impl Search<'_> {
             Until::FirstJump,
         );
         let mut ramp = self.ramp(&watch, self.finest_step);
-
         let expected = self
             .smaller
             .and_then(|it| if direction < 0.0 { it.lower } else { it.upper });
@@ -337,12 +264,8 @@ impl Search<'_> {
     fn ramp<'w>(&self, watch: &'w TipWatch, finest_step: f64) -> Ramp<'w> {
         // A bisection of such a step ends at the finest one, and no finer.
         let doubled = |share: f64| {
-            finest_step
-                * (share * self.griffith / finest_step)
-                    .log2()
-                    .round()
-                    .max(0.0)
-                    .exp2()
+            let doublings = (share * self.griffith / finest_step).log2().round();
+            finest_step * doublings.exp2()
         };
         Ramp {
             first_step: doubled(FIRST_STEP),

@@ -70,8 +70,8 @@ impl<'a> UnderLoad<'a> {
         if !body.has_free_faces() {
             return Ok(newton);
         }
-        // The stiffness of a crack's tip changes little from one load to the next. Once that has been
-        // learnt, quasi-Newton steps are cheaper than Newton's.
+        // The stiffness of a crack's tip changes little from one load to the next. Once that has
+        // been learnt, quasi-Newton steps are cheaper than Newton's.
         Ok(newton
             .with_secants_until(SECANT_GOAL)
             .with_lasting_secants())

@@ -33,7 +33,7 @@ impl Radii {
         InputError::require(parameters.k >= least_k, "k", parameters.k, || {
             format!(
                 "too small: around a crack it must be at least {least_k}, or the taper of the \
- atoms' cluster makes that unstable"
+                 atoms' cluster makes that unstable"
             )
         })?;
         if method.regions() == Regions::Continuum {

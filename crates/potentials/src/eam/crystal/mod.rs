@@ -64,7 +64,6 @@ impl EamCrystal {
     pub fn with_metal(&self, metal: &Metal) -> Self {
         let mut crystal = Self::new(metal, self.arrangement());
         crystal.own.averages_moduli = self.own.averages_moduli;
-
         crystal
     }
 
