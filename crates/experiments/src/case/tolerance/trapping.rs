@@ -29,6 +29,8 @@ const AT_GIVEN_SIZE_IF_COSTLY: f64 = 2e-3;
 const POWER_OF_BLEND: f64 = 1.0;
 /// Two small sizes may agree, and both miss a stress intensity by this share.
 const ERROR_OF_SMALL_SIZES: f64 = 0.004;
+/// Two sizes whose limits agree to this share have followed the same tip.
+const SAME_LIMITS: f64 = 0.015;
 /// A default tolerance starts no further size after this many steps and iterations times unknowns.
 const DEFAULT_EFFORT: usize = 60_000_000;
 
@@ -49,6 +51,7 @@ pub(crate) fn solve_to(
         work: Work::default(),
         effort: 0,
         hidden_error: 0.0,
+        provisional: None,
     };
     let converged = converge(&mut limits, &ladder, goal, listener)?;
     let parameters = converged.last.parameters;
@@ -176,6 +179,8 @@ struct Limits<'a> {
     effort: usize,
     /// The error that the latest size may have, even if it agrees with the one before.
     hidden_error: f64,
+    /// The size that was solved without the checks for a saddle.
+    provisional: Option<Parameters>,
 }
 
 impl Quantity for Limits<'_> {
@@ -193,6 +198,9 @@ impl Quantity for Limits<'_> {
         let mut options = *options;
         // A second size always follows, unless a calculator's budget runs out.
         options.is_provisional = earlier.is_empty() && !self.ladder.is_costly;
+        if options.is_provisional {
+            self.provisional = Some(*parameters);
+        }
         let smaller = earlier.last().map(|size| &size.found);
         let trapping =
             crystal(model).trapping(method, parameters, &options, self.resolution, smaller)?;
@@ -216,12 +224,15 @@ impl Quantity for Limits<'_> {
 
     /// The limits of two different events do not compare, nor do those of two different tips.
     fn change(&self, coarse: &Size<Trapping>, fine: &Trapping) -> Option<f64> {
+        let is_unchecked = self.provisional == Some(coarse.parameters);
         let coarse = &coarse.found;
         let are_alike =
             coarse.event == fine.event && coarse.lower.is_some() == fine.lower.is_some();
         let change = largest_change(coarse, fine);
-        // A tip that is hardly trapped shifts with the size, and keeps its limits.
-        let is_same_tip = coarse.starts_like(fine) || change.abs() < 2.0 * self.hidden_error;
+        // A size without checks may have passed its jump on a saddle. A tip that is hardly trapped
+        // shifts with the size, but keeps its limits.
+        let is_same_tip = (coarse.starts_like(fine) && !is_unchecked)
+            || change.abs() < SAME_LIMITS * self.value(fine);
         (are_alike && is_same_tip).then_some(change)
     }
 

@@ -190,13 +190,13 @@ impl<'a> Search<'a> {
                     let stand_in = Loaded::matching(energy, forces, u);
                     accept_near_miss(newton.descend(&stand_in, u, tolerance, false), tolerance)?;
                 }
-                newton.balance(forces, energy, u, tolerance).map(drop)
+                accept_near_miss(newton.balance(forces, energy, u, tolerance), tolerance)
             }
         }
     }
 }
 
-/// Counts a minimisation as converged if it has only stagnated at small forces.
+/// Counts a solve as converged if it has only stagnated at small forces.
 fn accept_near_miss(
     minimised: Result<f64, SolverError>,
     tolerance: f64,
