@@ -2,9 +2,8 @@
 """Races qcbench against LAMMPS for the trapping range of a crack in tungsten, on one core.
 
 LAMMPS bisects in a clamped cylinder, from the last stable state, and stops as soon as the tip has
-jumped. Only its minimiser is timed. It gets the elastic field, Griffith's K, the fastest minimiser
-of a small cylinder, and the loosest tolerance that finds its own cylinder's limits. It runs twice:
-from the unrelaxed crack, as qcbench does, and with the relaxed tip for nothing. Needs Debian's
+jumped. Only its minimiser is timed. It gets the relaxed tip at Griffith's K, the fastest minimiser
+of a small cylinder, and the loosest tolerance that finds its own cylinder's limits. Needs Debian's
 `lammps`.
 """
 
@@ -74,8 +73,8 @@ class Cylinder:
         rows = zip(self.rest, self.field, u, strict=True)
         return [[y + (share - 1) * w + v for y, w, v in zip(*row, strict=True)] for row in rows]
 
-    def relax(self, u: Vectors, share: float, setting: Setting, jump: float) -> Vectors | None:
-        """The relaxed displacement, or None once an atom of the tip has moved by `jump`."""
+    def relax(self, u: Vectors, share: float, setting: Setting) -> Vectors | None:
+        """The relaxed displacement, or None once an atom of the tip has moved by JUMP."""
         start = self.start(u, share)
         half = self.radius + 8 * REACH
         data = f"crack\n\n{len(start)} atoms\n1 atom types\n{-half} {half} xlo xhi\n"
@@ -93,7 +92,7 @@ pair_style eam/alloy/opt\npair_coeff * * tip.data.eam.alloy W
 neighbor 0.6 bin\nneigh_modify every 1 delay 0 check yes\n{groups}{CLAMP}
 compute move tip displace/atom\nvariable rise atom abs(c_move[2])
 compute most tip reduce max v_rise\nvariable most equal c_most
-fix jump all halt 5 v_most > {jump} error continue
+fix jump all halt 5 v_most > {JUMP} error continue
 thermo_style custom step pe fmax\nthermo_modify norm yes
 {lammps.MINIMISERS[setting.minimiser]}\nmin_modify norm inf
 minimize 0 {setting.tolerance} 100000 100000
@@ -122,18 +121,15 @@ write_dump all custom end.dump id xu yu zu modify sort id format float %.17g
         pairs = zip(self.rest, self.field, strict=True)
         return [math.hypot(y[0] - w[0], y[1] - w[1]) for y, w in pairs]
 
-    def limits(self, setting: Setting, *, gets_tip: bool) -> list[float]:
+    def limits(self, setting: Setting) -> list[float]:
         """K₊ and K₋ as shares of Griffith's K. The work is counted anew."""
         self.seconds = 0
         self.calls = 0
 
         def relax(u: Vectors, share: float) -> Vectors | None:
-            return self.relax(u, share, setting, JUMP)
+            return self.relax(u, share, setting)
 
-        home = self.home
-        if not gets_tip:
-            home = self.relax([[0.0] * 3 for _ in home], 1, setting, self.radius) or home
-        return [bisection(home, 1 + side * RANGE, ACCURACY, relax) for side in (1, -1)]
+        return [bisection(self.home, 1 + side * RANGE, ACCURACY, relax) for side in (1, -1)]
 
 
 def cylinder(program: Path, folder: Path, n: int) -> Cylinder:
@@ -170,15 +166,13 @@ def cylinder(program: Path, folder: Path, n: int) -> Cylinder:
     return whole
 
 
-def loosest(
-    program: Path, atoms: Cylinder, n: int, minimiser: str, *, gets_tip: bool = True
-) -> tuple[Setting, list[float]]:
+def loosest(program: Path, atoms: Cylinder, n: int, minimiser: str) -> tuple[Setting, list[float]]:
     """The loosest setting that finds the cylinder's own limits, and what it finds in MPa√m."""
     sizes = f"method = {{ name = 'atm', n = {n} }}\nsolver.estimate_error = false\n"
     exact = qcbench(program, atoms.folder, "stability", sizes)
     for tolerance in TOLERANCES:
         setting = Setting(minimiser, tolerance)
-        found = [share * exact["griffith"] for share in atoms.limits(setting, gets_tip=gets_tip)]
+        found = [share * exact["griffith"] for share in atoms.limits(setting)]
         print(f"n = {n}, {setting}: {found}, {atoms.seconds:.1f} s", file=sys.stderr)
         if all(abs(k / exact[name] - 1) <= ACCURACY for k, name in zip(found, LIMITS, strict=True)):
             return setting, found
@@ -204,27 +198,27 @@ def main() -> None:
 
         minimiser = arguments.minimiser or min(lammps.MINIMISERS, key=time_of)
         atoms = cylinder(program, folder, arguments.n)
-        results = {}
-        for start, gets_tip in [("the unrelaxed crack", False), ("the relaxed tip", True)]:
-            setting, found = loosest(program, atoms, arguments.n, minimiser, gets_tip=gets_tip)
-            rival = (
-                f"{lammps.version()} from {start}: {len(atoms.rest)} atoms, {minimiser} to "
-                f"{setting.tolerance} eV/Å, {atoms.calls} force calls"
-            )
-            results[rival] = (found, atoms.seconds)
+        setting, theirs = loosest(program, atoms, arguments.n, minimiser)
         typed = f"stability --k-tolerance {ACCURACY * LIMITS['k_minus']:.4f}"
-        for words, rest, title in [(typed, "", typed), ("stability", PICKED, "hand-picked sizes")]:
-            runs = [qcbench(program, folder, words, rest) for _ in range(5)]
-            seconds = statistics.median(run["seconds"] for run in runs)
-            results[title] = ([runs[0][limit] for limit in LIMITS], seconds)
+        ours = {
+            typed: [qcbench(program, folder, typed) for _ in range(5)],
+            "hand-picked sizes": [qcbench(program, folder, "stability", PICKED) for _ in range(5)],
+        }
 
     def row(name: str, found: list[float], seconds: float) -> list[str]:
         pairs = zip(found, LIMITS.values(), strict=True)
         errors = (f"{k:.3f}, {k / limit - 1:+.1%}" for k, limit in pairs)
-        return [name, *errors, f"{seconds:.3g}"]
+        return [name, *errors, f"{seconds:.3g}", f"{atoms.seconds / seconds:.1f}"]
 
-    rows = [row(name, *result) for name, result in results.items()]
-    header = ["program", *(f"{name} and its error" for name in LIMITS), "seconds"]
+    rival = (
+        f"{lammps.version()}: {len(atoms.rest)} atoms, {setting.minimiser} to "
+        f"{setting.tolerance} eV/Å, {atoms.calls} force calls"
+    )
+    rows = [row(rival, theirs, atoms.seconds)]
+    for name, runs in ours.items():
+        seconds = statistics.median(run["seconds"] for run in runs)
+        rows.append(row(name, [runs[0][limit] for limit in LIMITS], seconds))
+    header = ["program", *(f"{name} and its error" for name in LIMITS), "seconds", "ratio"]
     print(f"On {common.hardware()}:\n\n{common.table(header, rows)}")
 
 
