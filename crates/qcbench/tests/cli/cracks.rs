@@ -44,6 +44,16 @@ fn the_default_tolerance_covers_the_infinite_crystal_from_any_centre() {
     assert_limits(&found, [1.730, 1.501], error);
 }
 
+/// The sizes up to ra = 9 agree closely, and all miss the limit by 3e-3 MPa√m.
+#[test]
+fn small_sizes_that_agree_do_not_confirm_a_tight_tolerance() {
+    let found = answer(
+        "stability --k-tolerance 0.005",
+        format!("{TUNGSTEN}{CRACK}"),
+    );
+    assert_limits(&found, [1.730, 1.501], number(&found["estimated_k_error"]));
+}
+
 #[test]
 fn a_force_method_comes_close_to_the_limits() {
     let found = answer(

@@ -58,6 +58,11 @@ pub(super) trait Quantity {
         None
     }
 
+    /// The error that the latest size may have, however many sizes agree with it.
+    fn least_error(&self) -> f64 {
+        0.0
+    }
+
     /// Whether the sizes so far have cost more than a default tolerance is worth.
     fn has_taken_long(&self) -> bool {
         false

@@ -88,7 +88,10 @@ impl<T> Series<T> {
         let signs = quantity.error_signs(&size.found);
         self.sizes.push(size);
 
-        let error = self.confirmed_error(quantity, ladder, &signs, tolerance);
+        let confirmed = self.confirmed_error(quantity, ladder, &signs, tolerance);
+        // `f64::max` would hide an error that is NaN.
+        let least = quantity.least_error();
+        let error = confirmed.map(|error| if error < least { least } else { error });
         self.error_bar = match error {
             Some(error) => {
                 self.track_progress(error);

@@ -21,14 +21,21 @@ use crate::{Error, Event};
 pub(crate) const DEFAULT_GOAL: Goal = Goal::by_default(0.0, 0.01);
 /// Each size brackets a jump to this share of the tolerance.
 const RESOLVED_SHARE: f64 = 0.25;
+/// From the third size on the share is this, unless the potential is costly. An error bar is
+/// several times the change between two sizes, and a coarse bracket alone could keep it above the
+/// tolerance.
+const RESOLVED_SHARE_LATER: f64 = 0.1;
 /// How closely a jump is located at the sizes that the user has given.
 const AT_GIVEN_SIZE: f64 = 2e-4;
 /// The same with a costly potential.
 const AT_GIVEN_SIZE_IF_COSTLY: f64 = 2e-3;
 /// The error of a blend without ghost forces falls at least with this power of its size.
 const POWER_OF_BLEND: f64 = 1.0;
-/// Two small sizes may agree, and both miss a stress intensity by this share.
+/// Small sizes may agree, and all miss a stress intensity by this share, since errors of opposite
+/// signs cancel in their changes.
 const ERROR_OF_SMALL_SIZES: f64 = 0.004;
+/// Beyond this ra, that share falls as 1/ra.
+const SMALL_RA: u32 = 6;
 /// Two sizes whose limits agree to this share have followed the same tip.
 const SAME_LIMITS: f64 = 0.015;
 /// A default tolerance starts no further size after this many steps and iterations times unknowns.
@@ -44,10 +51,7 @@ pub(crate) fn solve_to(
     let ladder = Ladder::new(request, request.fastest_for_energies())?;
     let mut limits = Limits {
         ladder: &ladder,
-        resolution: Resolution {
-            relative: RESOLVED_SHARE * goal.relative,
-            absolute: RESOLVED_SHARE * goal.absolute,
-        },
+        goal,
         work: Work::default(),
         effort: 0,
         hidden_error: 0.0,
@@ -172,12 +176,12 @@ fn warning_of_event(given: &Trapping, other: &Trapping) -> Option<String> {
 /// The two limits, as a quantity for the loop over sizes.
 struct Limits<'a> {
     ladder: &'a Ladder,
-    resolution: Resolution,
+    goal: Goal,
     /// The work of all sizes so far.
     work: Work,
     /// The sum of each size's steps and iterations times its unknowns.
     effort: usize,
-    /// The error that the latest size may have, even if it agrees with the one before.
+    /// The error that the latest size may have, even if it agrees with those before.
     hidden_error: f64,
     /// The size that was solved without the checks for a saddle.
     provisional: Option<Parameters>,
@@ -201,17 +205,24 @@ impl Quantity for Limits<'_> {
         if options.is_provisional {
             self.provisional = Some(*parameters);
         }
+        let share = if earlier.len() < 2 || self.ladder.is_costly {
+            RESOLVED_SHARE
+        } else {
+            RESOLVED_SHARE_LATER
+        };
+        let resolution = Resolution {
+            relative: share * self.goal.relative,
+            absolute: share * self.goal.absolute,
+        };
         let smaller = earlier.last().map(|size| &size.found);
         let trapping =
-            crystal(model).trapping(method, parameters, &options, self.resolution, smaller)?;
+            crystal(model).trapping(method, parameters, &options, resolution, smaller)?;
         self.work += trapping.work;
         self.effort += (trapping.work.linear_iterations + trapping.work.newton_steps)
             * model.dof(method, parameters)?;
+        let smallness = f64::from(SMALL_RA) / f64::from(parameters.ra.max(SMALL_RA));
+        self.hidden_error = ERROR_OF_SMALL_SIZES * smallness * self.value(&trapping);
         Ok(trapping)
-    }
-
-    fn learn_from(&mut self, found: &Trapping) {
-        self.hidden_error = ERROR_OF_SMALL_SIZES * self.value(found);
     }
 
     fn breakdown<'a>(&self, found: &'a Trapping) -> Option<&'a Breakdown> {
@@ -245,11 +256,15 @@ impl Quantity for Limits<'_> {
         }
     }
 
+    fn least_error(&self) -> f64 {
+        self.hidden_error
+    }
+
     fn has_taken_long(&self) -> bool {
         self.effort > DEFAULT_EFFORT
     }
 
     fn confirmed_by_one_change(&self, _: f64, error: f64, tolerance: f64) -> Option<f64> {
-        Some(bar_of_two_sizes(error.max(self.hidden_error), tolerance))
+        Some(bar_of_two_sizes(error, tolerance))
     }
 }
