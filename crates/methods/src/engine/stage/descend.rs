@@ -73,6 +73,10 @@ impl<const U: usize> Stage<'_, U> {
         let _ = self
             .newton
             .descend_within(symmetry, &self.energy, u, tolerance);
+        // A tip that has no valley is judged without the symmetry, and before it has run far.
+        if self.breakdown_at(u).is_some() {
+            u.fill(Vector::zeros());
+        }
         self.newton.take_work()
     }
 

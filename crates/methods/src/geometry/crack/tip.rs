@@ -241,10 +241,10 @@ impl Gauge {
 
     /// What has left the allowed region, in a state that [`is_outside`](Self::is_outside).
     pub(super) fn escape(&self, tip: &Tip) -> TipEvent {
-        // A tip that has run up to the continuum distorts the bonds there.
+        // A tip that has run up to the continuum distorts the bonds there, and may even slip.
         let has_run = tip.position.abs() > 0.5 * self.allowed_radius;
         match self.outgrowth(tip) {
-            Some(event) if event != TipEvent::Transformation || !has_run => event,
+            Some(event) if !has_run => event,
             _ if tip.position > 0.0 => TipEvent::Cleavage,
             _ => TipEvent::Healing,
         }
