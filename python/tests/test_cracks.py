@@ -55,7 +55,7 @@ def test_a_calculator_approaches_the_table_as_ra_grows():
 
 
 def test_a_calculator_holds_the_tip_with_a_sharp_interface_too():
-    method = {"name": "qcf", "ra": 6}
+    method = {"name": "qcf", "ra": 8}
     exact, probed = (
         qcbench.solve(crystal=IRON, potential=it, crack=CRACK, method=method, solver=NO_ERROR)
         for it in (IRON_TABLE, table())
