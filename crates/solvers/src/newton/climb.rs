@@ -93,6 +93,8 @@ impl<const U: usize> Newton<U> {
         let mut history = History::default();
         let mut force = mirror.reflected(&state.gradient);
         let mut least_residual = f64::INFINITY;
+        let mut refusals = 0;
+
         for _ in 0..STEPS_PER_ROUND {
             let residual = max_norm(&state.gradient);
             least_residual = least_residual.min(residual);
@@ -108,7 +110,10 @@ impl<const U: usize> Newton<U> {
                 return Ok(true);
             }
             self.begin_step(residual)?;
-            let length = (climb.longest_step / max_norm(&step)).min(1.0);
+            // One refused step usually teaches enough. If the preconditioner is far too soft, as
+            // at a snapping bond, the next overshoots too, and the steps must shrink.
+            let trust = 0.5_f64.powi((refusals - 1).max(0));
+            let length = (climb.longest_step / max_norm(&step)).min(trust);
             vector::scale(&mut step, -length);
             let mut u = state.u.clone();
             add_scaled(&mut u, 1.0, &step);
@@ -118,6 +123,7 @@ impl<const U: usize> Newton<U> {
             // its curvature is kept.
             let has_gained = dot(&step, &force) + dot(&step, &next_force) < 0.0;
             let is_convex = history.remember(step, vector::difference(&force, &next_force));
+            refusals = if has_gained { 0 } else { refusals + 1 };
             if has_gained {
                 *state = next;
                 force = next_force;

@@ -99,6 +99,9 @@ fn softest_of<const U: usize>(basis: &[Mode<U>]) -> Mode<U> {
     for (mode, &share) in basis.iter().zip(&shares).skip(1) {
         softest.add(share, mode);
     }
+    // The next basis is orthonormal only if this has unit length, so an error would grow.
+    softest.scale(1.0 / vector::norm(&softest.moves));
+
     softest
 }
 
@@ -137,5 +140,68 @@ impl<const U: usize> Newton<U> {
             previous = Some(std::mem::replace(&mut mode, softest_of(&basis)));
         }
         mode
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{LinearSolver, Point, Preconditioner};
+
+    const LENGTH: usize = 400;
+
+    /// A clamped chain of unit springs, of which the middle one is snapping.
+    struct Chain;
+
+    impl Jacobian<2> for Chain {
+        fn update(&mut self, _: &[Vector<2>]) {}
+
+        fn apply(&self, x: &[Vector<2>], y: &mut [Vector<2>]) {
+            let at = |point: usize| x.get(point).copied().unwrap_or_default();
+            let force = |spring: usize| {
+                let stiffness = if spring == LENGTH / 2 { -3.0 } else { 1.0 };
+                stiffness * (at(spring) - at(spring.wrapping_sub(1)))
+            };
+            for (point, y) in y.iter_mut().enumerate() {
+                *y = force(point) - force(point + 1);
+            }
+        }
+    }
+
+    /// The Green's function of the sound chain, which favours long waves.
+    impl Preconditioner<2> for Chain {
+        fn solve(&mut self, force: &[Vector<2>], x: &mut [Vector<2>]) {
+            let green = |i: usize, j: usize| ((i.min(j) + 1) * (LENGTH - i.max(j))) as f64;
+            for (i, x) in x.iter_mut().enumerate() {
+                let sum: Vector<2> = (0..LENGTH).map(|j| green(i, j) * force[j]).sum();
+                *x = sum / (LENGTH + 1) as f64;
+            }
+        }
+    }
+
+    #[test]
+    fn a_mode_keeps_its_unit_length_through_many_iterations() {
+        let point = Point {
+            site: [0; 3],
+            size: Some(1.0),
+            coarsest: f32::INFINITY,
+            clearance: 1.0,
+        };
+        let mut newton =
+            Newton::new(vec![point; LENGTH], LinearSolver::Auto).with_preconditioner(Chain);
+        let mut guess = vector::zeros(LENGTH);
+        guess[LENGTH / 2] = Vector::<2>::x();
+        let accuracy = ModeAccuracy {
+            iterations: 100,
+            settled: 0.0,
+        };
+        let mode = newton.softest_mode(&Chain, guess, accuracy);
+        assert!((vector::norm(&mode.moves) - 1.0).abs() < 1e-12);
+        // The mode falls by a factor of 7 from one point to the next.
+        assert!(
+            (mode.curvature() + 36.0 / 7.0).abs() < 0.05,
+            "{}",
+            mode.curvature()
+        );
     }
 }
