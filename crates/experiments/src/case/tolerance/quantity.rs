@@ -58,8 +58,8 @@ pub(super) trait Quantity {
         None
     }
 
-    /// The error that the latest size may have, however many sizes agree with it.
-    fn least_error(&self) -> f64 {
+    /// The error that a size may have, however many sizes agree with it.
+    fn least_error(&self, _size: &Size<Self::Found>) -> f64 {
         0.0
     }
 

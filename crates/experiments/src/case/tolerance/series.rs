@@ -86,11 +86,12 @@ impl<T> Series<T> {
         let value = quantity.value(&size.found);
         let tolerance = goal.for_value(value);
         let signs = quantity.error_signs(&size.found);
+        let least = quantity.least_error(&size);
         self.sizes.push(size);
 
         let confirmed = self.confirmed_error(quantity, ladder, &signs, tolerance);
         // `f64::max` would hide an error that is NaN.
-        let least = quantity.least_error();
+
         let error = confirmed.map(|error| if error < least { least } else { error });
         self.error_bar = match error {
             Some(error) => {

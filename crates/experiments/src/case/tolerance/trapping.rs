@@ -54,8 +54,6 @@ pub(crate) fn solve_to(
         goal,
         work: Work::default(),
         effort: 0,
-        hidden_error: 0.0,
-        provisional: None,
     };
     let converged = converge(&mut limits, &ladder, goal, listener)?;
     let parameters = converged.last.parameters;
@@ -181,10 +179,6 @@ struct Limits<'a> {
     work: Work,
     /// The sum of each size's steps and iterations times its unknowns.
     effort: usize,
-    /// The error that the latest size may have, even if it agrees with those before.
-    hidden_error: f64,
-    /// The size that was solved without the checks for a saddle.
-    provisional: Option<Parameters>,
 }
 
 impl Quantity for Limits<'_> {
@@ -202,9 +196,7 @@ impl Quantity for Limits<'_> {
         let mut options = *options;
         // A second size always follows, unless a calculator's budget runs out.
         options.is_provisional = earlier.is_empty() && !self.ladder.is_costly;
-        if options.is_provisional {
-            self.provisional = Some(*parameters);
-        }
+
         let share = if earlier.len() < 2 || self.ladder.is_costly {
             RESOLVED_SHARE
         } else {
@@ -220,8 +212,6 @@ impl Quantity for Limits<'_> {
         self.work += trapping.work;
         self.effort += (trapping.work.linear_iterations + trapping.work.newton_steps)
             * model.dof(method, parameters)?;
-        let smallness = f64::from(SMALL_RA) / f64::from(parameters.ra.max(SMALL_RA));
-        self.hidden_error = ERROR_OF_SMALL_SIZES * smallness * self.value(&trapping);
         Ok(trapping)
     }
 
@@ -235,14 +225,13 @@ impl Quantity for Limits<'_> {
 
     /// The limits of two different events do not compare, nor do those of two different tips.
     fn change(&self, coarse: &Size<Trapping>, fine: &Trapping) -> Option<f64> {
-        let is_unchecked = self.provisional == Some(coarse.parameters);
         let coarse = &coarse.found;
         let are_alike =
             coarse.event == fine.event && coarse.lower.is_some() == fine.lower.is_some();
         let change = largest_change(coarse, fine);
         // A size without checks may have passed its jump on a saddle. A tip that is hardly trapped
         // shifts with the size, but keeps its limits.
-        let is_same_tip = (coarse.starts_like(fine) && !is_unchecked)
+        let is_same_tip = (coarse.starts_like(fine) && !coarse.is_provisional)
             || change.abs() < SAME_LIMITS * self.value(fine);
         (are_alike && is_same_tip).then_some(change)
     }
@@ -251,13 +240,13 @@ impl Quantity for Limits<'_> {
         ErrorSigns {
             noise: width(found),
             cause_of_noise: "the forces are not exact enough to locate the jump more closely",
-            guess: None,
-            hidden_error: self.hidden_error,
+            ..ErrorSigns::NONE
         }
     }
 
-    fn least_error(&self) -> f64 {
-        self.hidden_error
+    fn least_error(&self, size: &Size<Trapping>) -> f64 {
+        let smallness = f64::from(SMALL_RA) / f64::from(size.parameters.ra.max(SMALL_RA));
+        ERROR_OF_SMALL_SIZES * smallness * self.value(&size.found)
     }
 
     fn has_taken_long(&self) -> bool {

@@ -121,6 +121,11 @@ impl Ramp<'_> {
         self.raise_load(&mut trials, Branch::starting_at(0.0, fallen), Some(0.0))
     }
 
+    /// Whether two states lie in different valleys.
+    fn are_apart(&self, first: &[Vec3], second: &[Vec3]) -> bool {
+        vector::max_norm(&vector::difference(first, second)) > LEAST_JUMP * self.runaway_distance
+    }
+
     fn raise_load(
         &self,
         trials: &mut dyn Trials,
@@ -143,6 +148,16 @@ impl Ramp<'_> {
                 trials.look_nearby(load, step, &start)?
             };
 
+            // A long step that ends far from its aim may have passed over a jump.
+            if let Trial::Rests(next) = &trial
+                && self.is_hasty
+                && first_instability.is_none()
+                && !is_resolved
+                && self.are_apart(&start, next)
+            {
+                stride.after_failure(stable);
+                continue;
+            }
             if let Trial::Rests(next) = trial {
                 self.watch.note_rest(load, &next);
                 branch.advance(next, step, self.runaway_distance);
@@ -161,8 +176,7 @@ impl Ramp<'_> {
             if trial == Trial::NoneNearby
                 && let Trial::Rests(fallen) = trials.let_fall(overload, &start)?
             {
-                let distance = vector::max_norm(&vector::difference(&start, &fallen));
-                if distance > LEAST_JUMP * self.runaway_distance {
+                if self.are_apart(&start, &fallen) {
                     first_instability = Some(end_of_branch);
                 }
                 self.watch.note_rest(overload, &fallen);
@@ -294,10 +308,9 @@ mod tests {
         Trial::Rests(state_at(position))
     }
 
-    /// Runs a ramp that must ask for exactly these trials. Its steps are at most 3, and resolved
-    /// from 0.25 down.
-    fn run(first_step: f64, highest: f64, script: Vec<Expect>) -> Followed {
-        let ramp = Ramp {
+    /// A ramp whose steps are at most 3, and resolved from 0.25 down.
+    fn scripted_ramp(first_step: f64, highest: f64) -> Ramp<'static> {
+        Ramp {
             first_step,
             longest_step: 3.0,
             highest_load: highest,
@@ -307,7 +320,15 @@ mod tests {
             },
             runaway_distance: 3.0,
             ..ramp()
-        };
+        }
+    }
+
+    fn run(first_step: f64, highest: f64, script: Vec<Expect>) -> Followed {
+        run_on(&scripted_ramp(first_step, highest), script)
+    }
+
+    /// Runs a ramp that must ask for exactly these trials.
+    fn run_on(ramp: &Ramp, script: Vec<Expect>) -> Followed {
         let mut script = script.into_iter();
         let found = ramp
             .raise_load(&mut script, Branch::starting_at(0.0, state_at(0.0)), None)
@@ -369,6 +390,20 @@ mod tests {
         let found = run(0.5, 100.0, script);
         assert_close([found.stable, found.unstable.unwrap()], [1.00025, 1.18775]);
         assert_eq!(found.first_instability, Some(0.125));
+    }
+
+    #[test]
+    fn a_hasty_ramp_shortens_a_step_that_ends_far_from_its_aim() {
+        let ramp = Ramp {
+            is_hasty: true,
+            ..scripted_ramp(1.0, 100.0)
+        };
+        let script = vec![
+            Nearby(1.0, 0.0, rests(2.0)),
+            Nearby(0.5, 0.0, rests(2.0)),
+            Fall(0.25, 0.0, Leaves),
+        ];
+        assert_eq!(run_on(&ramp, script).unstable, Some(0.25));
     }
 
     #[test]

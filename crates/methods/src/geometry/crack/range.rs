@@ -56,6 +56,9 @@ pub struct Trapping {
     pub work: Work,
     /// What a user should know about the tip.
     pub warnings: Vec<String>,
+    /// Whether the checks for a saddle were left out, so that it only serves for the error of a
+    /// larger size.
+    pub is_provisional: bool,
     /// The x of the tip at Griffith's K, in lattice steps.
     pub(super) first_place: f64,
 }

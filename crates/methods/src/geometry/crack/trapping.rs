@@ -132,6 +132,7 @@ impl Search<'_> {
             breakdown: None,
             work: Work::default(),
             warnings: Vec::new(),
+            is_provisional: self.is_provisional,
             first_place: home.tip.position / self.gauge.step,
         };
         if let Some((event, breakdown)) = self.instability_at_griffith(&home, breakdown) {
@@ -223,8 +224,7 @@ impl Search<'_> {
         {
             watch.take_back_rest();
             ramp.is_hasty = false;
-            ramp.expected_load = None;
-            ramp.first_step = self.finest_step;
+            ramp.expected_load = Some(load);
         }
         if !ramp.is_hasty {
             let (load, u) = watch.latest_rest().unwrap_or((0.0, home.u.clone()));
