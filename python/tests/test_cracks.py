@@ -36,26 +36,20 @@ def test_emission_is_an_error_that_has_the_event():
     assert (caught.value.result.event_name, caught.value.result.k_plus) == ("emission", None)
 
 
-def test_a_calculator_approaches_the_table_as_ra_grows():
+def test_a_calculator_agrees_with_the_table():
+    method = {"name": "subtractive", "ra": 7, "k": 6}
     crack = {"plane": [1, 1, 0], "front": [1, -1, 0]}
-
-    def errors(ra):
-        method = {"name": "subtractive", "ra": ra, "k": ra - 1}
-        exact, probed = (
-            qcbench.barrier(crystal=IRON, potential=it, crack=crack, method=method, solver=NO_ERROR)
-            for it in (IRON_TABLE, table())
-        )
-        return abs(probed.imbalance - exact.imbalance), abs(probed.barrier - exact.barrier)
-
-    small = errors(7)
-    large = errors(10)
-    # What the polynomial lacks of the stiffness must fall faster than 1/ra.
-    assert large[0] < min(0.025, 0.7 * small[0])
-    assert large[1] < min(0.015, 0.7 * small[1])
+    calculator = table()
+    exact, probed = (
+        qcbench.barrier(crystal=IRON, potential=it, crack=crack, method=method, solver=NO_ERROR)
+        for it in (IRON_TABLE, calculator)
+    )
+    assert probed.imbalance == pytest.approx(exact.imbalance, abs=0.006)
+    assert probed.barrier == pytest.approx(exact.barrier, abs=0.015)
 
 
 def test_a_calculator_holds_the_tip_with_a_sharp_interface_too():
-    method = {"name": "qcf", "ra": 8}
+    method = {"name": "qcf", "ra": 6}
     exact, probed = (
         qcbench.solve(crystal=IRON, potential=it, crack=CRACK, method=method, solver=NO_ERROR)
         for it in (IRON_TABLE, table())

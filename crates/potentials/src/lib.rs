@@ -38,6 +38,6 @@ pub use metal::{
 pub use own::OwnCrystal;
 pub use planar::*;
 pub use readable::Readable;
-pub use small_cells::{FreeSlab, Shifts, SurfaceForces};
+pub use small_cells::{Expansion, FreeSlab, Shifts, Shortfall, SurfaceForces};
 pub use stillinger_weber::{SiteDerivatives, StillingerWeber};
 pub use traits::{Rounding, Traits};

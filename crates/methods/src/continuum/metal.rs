@@ -2,7 +2,7 @@
 
 use qcbench_lattice::Mat3;
 use qcbench_mesh_coarsening::{Cell, FiniteElement};
-use qcbench_potentials::{Bulk, LANES, Response, Solid, Tangent};
+use qcbench_potentials::{Bulk, Expansion, LANES, Response, Solid, Tangent};
 
 use super::law::{Evaluator, Law};
 
@@ -28,6 +28,11 @@ pub(crate) struct Rest {
 pub(crate) trait Prestrained: FiniteElement<3> {
     /// The state at each quadrature point, or nothing in a uniform crystal.
     fn rest(&self) -> &[Rest] {
+        &[]
+    }
+
+    /// The energy density around each of those states, or nothing if the crystal's own holds.
+    fn expansions(&self) -> &[Expansion] {
         &[]
     }
 }
@@ -95,8 +100,17 @@ impl CauchyBorn {
             let magnification = if *scale > 0.0 { 1.0 / *scale } else { 0.0 };
             *point = rest.gradient + gradient * magnification;
         }
-        self.bulk
-            .evaluate(&points[..gradients.len()], responses, with_tangent);
+        let points = &points[..gradients.len()];
+        let mut expansions = elements
+            .iter()
+            .flat_map(|(element, _)| element.expansions())
+            .peekable();
+        if expansions.peek().is_none() {
+            self.bulk.evaluate(points, responses, with_tangent);
+        }
+        for ((expansion, point), response) in expansions.zip(points).zip(responses.iter_mut()) {
+            expansion.evaluate(point, response, with_tangent);
+        }
         for (((response, scale), gradient), rest) in
             responses.iter_mut().zip(scales).zip(gradients).zip(rests())
         {

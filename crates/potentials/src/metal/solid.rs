@@ -1,10 +1,12 @@
 use qcbench_lattice::{Mat3, UnitCell};
 
 use crate::own::OwnPotential;
+use crate::small_cells::density::Density;
 use crate::small_cells::specimen::Specimen;
 use crate::{
-    Arrangement, BasisConstants, Bulk, CalculatorError, Calls, EamCrystal, Element, ForceConstants,
-    Jumps, OwnCrystal, ProbedCrystal, Response, Shifts, Traits, softest_long_wave,
+    Arrangement, BasisConstants, Bulk, CalculatorError, Calls, EamCrystal, Element, Expansion,
+    ForceConstants, Jumps, OwnCrystal, ProbedCrystal, Response, Shifts, Shortfall, Traits,
+    softest_long_wave,
 };
 
 /// A homogeneous crystal, with lengths in Å. Deformation gradients are measured from this state.
@@ -58,24 +60,35 @@ impl Solid {
         }
     }
 
-    /// What the stress W′ of a density that is a polynomial lacks of the crystal's own, under each
-    /// of some displacement gradients. `None` if the density is exact.
+    /// What a density that is a polynomial lacks of the crystal's own, within a strain `step` of
+    /// each of some displacement gradients. `None` if the density is exact.
     ///
     /// # Errors
     /// If a calculator fails.
-    pub fn missing_stresses(
+    pub fn shortfalls(
         &self,
         gradients: &[Mat3],
-    ) -> Result<Option<Vec<Mat3>>, CalculatorError> {
-        let density = match self.source() {
-            _ if self.embedded().is_some() && self.arrangement().count() == 1 => return Ok(None),
+        step: f64,
+    ) -> Result<Option<Vec<Shortfall>>, CalculatorError> {
+        if self.embedded().is_some() && self.arrangement().count() == 1 {
+            return Ok(None);
+        }
+        let found =
+            self.specimen()
+                .shortfalls(self.density(), self.arrangement(), gradients, step)?;
+        Ok(Some(found))
+    }
+
+    /// The energy density around a displacement gradient, at which it has this shortfall.
+    pub fn expansion(&self, gradient: &Mat3, shortfall: &Shortfall) -> Expansion {
+        Expansion::new(&self.density().polynomial, gradient, shortfall)
+    }
+
+    fn density(&self) -> &Density {
+        match self.source() {
             Source::Own(crystal) => crystal.density(),
             Source::Probed(crystal) => &crystal.density,
-        };
-        let found = self
-            .specimen()
-            .missing_stresses(density, self.arrangement(), gradients)?;
-        Ok(Some(found))
+        }
     }
 
     /// What its potential costs, how noisy it is, and what it can give.

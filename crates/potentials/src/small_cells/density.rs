@@ -4,7 +4,8 @@ use nalgebra::{DMatrix, Matrix6};
 use qcbench_lattice::Mat3;
 
 use super::Shifts;
-use super::polynomial::{Polynomial, from_listed, green_strain, unit_strain};
+use super::polynomial::{Polynomial, green_strain, unit_strain};
+use super::shortfall::Shortfall;
 use super::specimen::{Specimen, THIRD_ORDER_STRAIN};
 use super::strains::Strains;
 use crate::{Arrangement, CalculatorError, GIGAPASCALS, Readable};
@@ -71,20 +72,20 @@ impl Specimen {
         Ok(misfit)
     }
 
-    /// See [`Solid::missing_stresses`](crate::Solid::missing_stresses).
-    pub(crate) fn missing_stresses(
+    /// See [`Solid::shortfalls`](crate::Solid::shortfalls).
+    pub(crate) fn shortfalls(
         &self,
         density: &Density,
         crystal: &Arrangement,
         gradients: &[Mat3],
-    ) -> Result<Vec<Mat3>, CalculatorError> {
+        step: f64,
+    ) -> Result<Vec<Shortfall>, CalculatorError> {
         let mut strains = Strains::new(self, crystal, &density.shifts);
-        let missing = |gradient: &Mat3| {
-            let strain = green_strain(gradient);
-            let second_piola = strains.stress(strain)? - density.polynomial.stress_under(&strain);
-            Ok((Mat3::identity() + gradient) * from_listed(&second_piola))
-        };
-        gradients.iter().map(missing).collect()
+        let mut missing_stress =
+            |strain| Ok(strains.stress(strain)? - density.polynomial.stress_under(&strain));
+        let measure =
+            |gradient| Shortfall::measure(&mut missing_stress, green_strain(gradient), step);
+        gradients.iter().map(measure).collect()
     }
 
     /// The energy density of a crystal whose shifts are relaxed.

@@ -50,7 +50,7 @@ pub(crate) fn unit_strain(index: usize) -> Mat3 {
 }
 
 /// The first three derivatives of the density in the strain, in Voigt's notation.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Polynomial {
     pub(crate) stress: Vector6<f64>,
     pub(crate) stiffness: Matrix6<f64>,
@@ -72,11 +72,7 @@ impl Polynomial {
     /// The mean under a group of rotations. It removes the asymmetry that finite differences have.
     pub(crate) fn mean_under(&self, rotations: impl ExactSizeIterator<Item = Mat3>) -> Self {
         let share = 1.0 / rotations.len() as f64;
-        let mut mean = Self {
-            stress: Vector6::zeros(),
-            stiffness: Matrix6::zeros(),
-            third: [Matrix6::zeros(); 6],
-        };
+        let mut mean = Self::default();
         for rotation in rotations {
             let turned = self.rotated(&rotation);
             mean.stress += share * turned.stress;
@@ -101,7 +97,7 @@ impl Polynomial {
     }
 
     /// The change of the stiffness under a strain.
-    fn change(&self, strain: &Vector6<f64>) -> Matrix6<f64> {
+    pub(super) fn change(&self, strain: &Vector6<f64>) -> Matrix6<f64> {
         self.third
             .iter()
             .zip(strain)
@@ -119,7 +115,7 @@ impl Polynomial {
     pub(crate) fn evaluate(&self, gradient: &Mat3, response: &mut Response<3>, with_tangent: bool) {
         let strain = listed_strain(&green_strain(gradient));
         let change = self.change(&strain);
-        let deformation = Mat3::identity() + gradient;
+
         let linear = self.stiffness * strain;
         let quadratic = change * strain;
         let energy = strain.dot(&(self.stress + linear / 2.0 + quadratic / 6.0));
@@ -129,17 +125,29 @@ impl Polynomial {
             f64::NAN
         };
         let stress = self.stress + linear + quadratic / 2.0;
-        let second_piola = from_listed(&stress);
-        response.stress = deformation * second_piola;
-        if with_tangent {
-            let stiffness = self.stiffness + change;
-            let block = |p: usize, q: usize| {
-                let material = Mat3::from_fn(|m, n| stiffness[(VOIGT[m][p], VOIGT[n][q])]);
-                deformation * material * deformation.transpose()
-                    + Mat3::from_diagonal_element(second_piola[(p, q)])
-            };
-            response.tangent.0 = [0, 1, 2].map(|p| [0, 1, 2].map(|q| block(p, q)));
-        }
+        let stiffness = with_tangent.then(|| self.stiffness + change);
+        in_deformation(gradient, &stress, stiffness.as_ref(), response);
+    }
+}
+
+/// Turns the derivatives of W in the Green strain into those in F = I + `gradient`.
+#[inline]
+pub(super) fn in_deformation(
+    gradient: &Mat3,
+    stress: &Vector6<f64>,
+    stiffness: Option<&Matrix6<f64>>,
+    response: &mut Response<3>,
+) {
+    let deformation = Mat3::identity() + gradient;
+    let second_piola = from_listed(stress);
+    response.stress = deformation * second_piola;
+    if let Some(stiffness) = stiffness {
+        let block = |p: usize, q: usize| {
+            let material = Mat3::from_fn(|m, n| stiffness[(VOIGT[m][p], VOIGT[n][q])]);
+            deformation * material * deformation.transpose()
+                + Mat3::from_diagonal_element(second_piola[(p, q)])
+        };
+        response.tangent.0 = [0, 1, 2].map(|p| [0, 1, 2].map(|q| block(p, q)));
     }
 }
 

@@ -48,10 +48,13 @@ impl<'a> Strains<'a> {
     }
 
     pub(super) fn sample(&mut self, strain: Mat3) -> Result<Sample, CalculatorError> {
+        // A rotation keeps the norm, which rules out nearly all samples at little cost.
+        let norm = strain.norm();
+        let is_as_large = |known: &&Sample| (known.strain.norm() - norm).abs() < 1e-12;
+        let candidates = Vec::from_iter(self.known.iter().filter(is_as_large));
         for symmetry in &self.symmetries {
             let back = symmetry.rotation.transpose() * strain * symmetry.rotation;
-            if let Some(known) = self
-                .known
+            if let Some(known) = candidates
                 .iter()
                 .find(|it| (it.strain - back).amax() < 1e-13)
             {

@@ -4,7 +4,7 @@
 //! | Job | Files |
 //! |---|---|
 //! | The unrelaxed crack, and Griffith's K | `opening` |
-//! | A continuum that holds at its large strains | `missing_stress` |
+//! | A continuum that holds at its large strains | `shortfalls` |
 //! | Where a relaxed tip lies, and what it has done | `bonds`, `tip`, `event` |
 //! | What a solve reports | `findings` |
 //! | A tip under a rising or a falling K | `trapping`, `watch`, `range` |
@@ -12,9 +12,9 @@
 mod bonds;
 mod event;
 mod findings;
-mod missing_stress;
 mod opening;
 mod range;
+mod shortfalls;
 mod tip;
 mod trapping;
 mod watch;

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use qcbench_lattice::{Mat3, Vec2, Vec3};
 use qcbench_mesh_coarsening::ColumnField;
-use qcbench_potentials::{Bulk, MEGAPASCAL_ROOT_METRES, OpeningField, Solid};
+use qcbench_potentials::{Bulk, MEGAPASCAL_ROOT_METRES, OpeningField, Shortfall, Solid};
 
 use super::findings;
-use super::missing_stress::MissingStress;
+use super::shortfalls::Shortfalls;
 use crate::engine::equilibrium::Findings;
 use crate::geometry::Relaxed;
 use crate::geometry::line::{LineBody, LineDefect};
@@ -25,7 +25,7 @@ pub struct Opening {
     /// The length of a bond, in Å.
     nearest: f64,
     /// What the continuum lacks at Griffith's K, unless it is exact.
-    missing_stress: Option<Arc<MissingStress>>,
+    shortfalls: Option<Arc<Shortfalls>>,
 }
 
 /// How far a crack's jump by the distance s misses an exact law: in the infinite crystal, it
@@ -52,11 +52,11 @@ impl Opening {
             stress_intensity: 0.0,
             surface_energy,
             nearest: bulk.nearest(),
-            missing_stress: None,
+            shortfalls: None,
         };
         crack.stress_intensity = crack.griffith();
-        let missing = MissingStress::measure(bulk, &|position| crack.field_at(position).1)?;
-        crack.missing_stress = missing.map(Arc::new);
+        let shortfalls = Shortfalls::measure(bulk, &|position| crack.field_at(position).1)?;
+        crack.shortfalls = shortfalls.map(Arc::new);
         Ok(crack)
     }
 
@@ -92,10 +92,10 @@ impl LineDefect for Opening {
         self.field_at(position - shift).0 - self.field_at(position).0
     }
 
-    fn missing_stress(&self, position: Vec2) -> Option<Mat3> {
+    fn shortfall(&self, position: Vec2) -> Option<Shortfall> {
         // At Griffith's K, the same strain is found at another distance.
         let scale = (self.griffith() / self.stress_intensity).powi(2);
-        Some(self.missing_stress.as_ref()?.at(scale * position))
+        Some(self.shortfalls.as_ref()?.at(scale * position))
     }
 
     fn core_radius(&self) -> f64 {

@@ -32,7 +32,7 @@ pub(super) fn cauchy_born(body: &LineBody, equations: &Equations) -> LoadedConti
     let domain = &body.domain;
     let bulk = domain.crystal.bulk();
     let elements = body.mesh.elements();
-    let mut prisms = vector::concat(parallel::map(
+    let prisms = vector::concat(parallel::map(
         elements.chunks(ELEMENTS_PER_TASK),
         |elements| {
             let mut prisms: Vec<_> = elements
@@ -40,6 +40,7 @@ pub(super) fn cauchy_born(body: &LineBody, equations: &Equations) -> LoadedConti
                 .filter_map(|&element| weighted_prism(body, equations, element))
                 .collect();
             Prism::evaluate_at_rest(&mut prisms, bulk);
+            Prism::expand_density(&mut prisms, bulk, body.line);
             prisms
         },
     ));
@@ -49,7 +50,7 @@ pub(super) fn cauchy_born(body: &LineBody, equations: &Equations) -> LoadedConti
     } else {
         Vec::new()
     };
-    Prism::add_missing_stress(&mut prisms, body.line);
+
     let mut density = CauchyBorn::new(bulk);
     if body.line.columns().has_slit() {
         density = density.with_small_gradient(SMALL_GRADIENT_OF_CRACK);

@@ -5,6 +5,7 @@ use std::fmt::Debug;
 
 use qcbench_lattice::{Mat3, Vec2, Vec3};
 use qcbench_mesh_coarsening::ColumnField;
+use qcbench_potentials::Shortfall;
 
 use super::nodes::LineBody;
 use crate::engine::equilibrium::Findings;
@@ -22,8 +23,8 @@ pub(in crate::geometry) trait LineDefect: Any + Debug + Send + Sync {
     /// The change of w when the line moves by `shift`.
     fn change_of_field(&self, position: Vec2, shift: Vec2) -> Vec3;
 
-    /// The stress that the continuum lacks under the elastic field, if that has been measured.
-    fn missing_stress(&self, _position: Vec2) -> Option<Mat3> {
+    /// What the continuum lacks under the elastic field, if that has been measured.
+    fn shortfall(&self, _position: Vec2) -> Option<Shortfall> {
         None
     }
 

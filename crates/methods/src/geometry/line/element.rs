@@ -2,7 +2,7 @@
 
 use qcbench_lattice::{Mat3, Vec2, Vec3};
 use qcbench_mesh_coarsening::{Element, FiniteElement, Shape};
-use qcbench_potentials::{LANES, Response, Solid};
+use qcbench_potentials::{Expansion, LANES, Response, Solid};
 use qcbench_solvers::vector;
 use smallvec::SmallVec;
 
@@ -21,6 +21,8 @@ pub(crate) struct Prism {
     points: SmallVec<[QuadraturePoint; 1]>,
     /// The state of the crystal at each quadrature point, for u = 0.
     rest: SmallVec<[Rest; 1]>,
+    /// The energy density around each of those states, unless the crystal's own holds there.
+    expansions: Vec<Expansion>,
 }
 
 #[derive(Clone, Copy)]
@@ -45,6 +47,7 @@ impl Prism {
             shape,
             points: std::iter::repeat_n(point, count).collect(),
             rest: SmallVec::new(),
+            expansions: Vec::new(),
         }
     }
 
@@ -99,9 +102,10 @@ impl Prism {
         }
     }
 
-    /// Adds the stress that the continuum lacks, as a dead load. That is not in equilibrium by
-    /// itself, so this must follow [`Self::balanced_load`].
-    pub(super) fn add_missing_stress(prisms: &mut [(Self, f64)], line: &Line) {
+    /// Gives each quadrature point an energy density of its own, if the line has measured what the
+    /// crystal's lacks.
+    pub(super) fn expand_density(prisms: &mut [(Self, f64)], bulk: &Solid, line: &Line) {
+        let mut response = Response::default();
         for (prism, _) in prisms {
             let corners = prism
                 .element
@@ -109,10 +113,14 @@ impl Prism {
                 .map(|corner| line.columns().seamless(corner));
             for (barycentric, rest) in prism.element.quadrature().iter().zip(&mut prism.rest) {
                 let position = line.lattice_constant * place_in(corners, barycentric);
-                let Some(missing) = line.defect.missing_stress(position) else {
+                let Some(shortfall) = line.defect.shortfall(position) else {
                     return;
                 };
-                rest.balanced -= missing;
+                let expansion = bulk.expansion(&rest.gradient, &shortfall);
+                expansion.evaluate(&rest.gradient, &mut response, false);
+                rest.energy = response.energy;
+                rest.stress = response.stress;
+                prism.expansions.push(expansion);
             }
         }
     }
@@ -183,5 +191,9 @@ impl FiniteElement<3> for Prism {
 impl Prestrained for Prism {
     fn rest(&self) -> &[Rest] {
         &self.rest
+    }
+
+    fn expansions(&self) -> &[Expansion] {
+        &self.expansions
     }
 }

@@ -2,8 +2,9 @@
 
 use std::f64::consts::PI;
 
-use qcbench_lattice::{Crack, NamedLattice, Vec2, Vec3};
+use qcbench_lattice::{Crack, Mat3, NamedLattice, Vec2, Vec3};
 use qcbench_mesh_coarsening::Order;
+use qcbench_potentials::{Bulk, Response, Shortfall};
 use qcbench_solvers::vector;
 
 use super::{METHODS, SUBTRACTIVE, alloy_on, built_in, check_derivatives, gradient, radii};
@@ -39,6 +40,14 @@ fn cracks() -> [(Crystal, Line); 2] {
             [1.0, 1.0, -2.0],
         ),
     ]
+}
+
+fn basal_crack() -> (Crystal, Line) {
+    crack(
+        alloy_on(NamedLattice::Hcp),
+        [0.0, 0.0, 1.0],
+        [1.0, 0.0, 0.0],
+    )
 }
 
 fn forces_at_rest(body: &LineBody, method: &dyn Method) -> Vec<Vec3> {
@@ -111,32 +120,40 @@ fn the_faces_carry_no_load_in_the_continuum() {
 }
 
 /// The Cauchy–Born rule of a crystal with a basis is a polynomial. Between the points at which its
-/// missing stress is measured, and at another K, that must still give the crystal's own.
+/// shortfall is measured, at another K, and under a further strain, that must still make up for
+/// most of what it lacks.
 #[test]
-fn the_missing_stress_is_interpolated_over_the_field_and_the_load() {
-    let (crystal, line) = crack(
-        alloy_on(NamedLattice::Hcp),
-        [0.0, 0.0, 1.0],
-        [1.0, 0.0, 0.0],
-    );
+fn the_expanded_density_has_the_stress_of_the_crystal() {
+    let (crystal, line) = basal_crack();
+    let bulk = crystal.bulk();
     let line = line.opened_by(1.1 * crystal.opening().unwrap().griffith());
     let mut rng = fastrand::Rng::with_seed(2);
+    let stress = |around: &Mat3, shortfall: &Shortfall, gradient: &Mat3| {
+        let mut response = Response::default();
+        bulk.expansion(around, shortfall)
+            .evaluate(gradient, &mut response, false);
+        response.stress
+    };
     for radius in [20.0, 45.0, 130.0] {
-        let positions = Vec::from_iter((0..12).map(|_| {
+        let mut of_polynomial: f64 = 0.0;
+        let mut of_expansion: f64 = 0.0;
+        for _ in 0..12 {
             let angle = PI * (2.0 * rng.f64() - 1.0);
-            radius * Vec2::new(angle.cos(), angle.sin())
-        }));
-        let gradients = Vec::from_iter(positions.iter().map(|&it| line.defect.field_at(it).1));
-        let measured = crystal
-            .bulk()
-            .missing_stresses(&gradients)
-            .unwrap()
-            .unwrap();
-        let largest = measured.iter().map(|it| it.norm()).fold(0.0, f64::max);
-        for (&position, measured) in positions.iter().zip(&measured) {
-            let error = (line.defect.missing_stress(position).unwrap() - measured).norm();
-            assert!(error < 0.15 * largest, "{position}: {error} of {largest}");
+            let position = radius * Vec2::new(angle.cos(), angle.sin());
+            let rest = line.defect.field_at(position).1;
+            let further = Mat3::from_fn(|_, column| f64::from(column < 2) * (rng.f64() - 0.5));
+            let gradient = rest + 0.3 * rest.symmetric_part().norm() * further;
+            let measured = bulk.shortfalls(&[gradient], 1e-3).unwrap().unwrap();
+            let exact = stress(&gradient, &measured[0], &gradient);
+            let expanded = stress(&rest, &line.defect.shortfall(position).unwrap(), &gradient);
+            let in_plane = |error: Mat3| error.columns(0, 2).norm();
+            of_polynomial = of_polynomial.max(in_plane(bulk.response(&gradient).stress - exact));
+            of_expansion = of_expansion.max(in_plane(expanded - exact));
         }
+        assert!(
+            of_expansion < 0.25 * of_polynomial,
+            "{radius}: {of_expansion} and {of_polynomial}"
+        );
     }
 }
 
