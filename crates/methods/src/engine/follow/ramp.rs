@@ -20,6 +20,11 @@ pub(crate) trait Watch {
     /// Whether the defect has moved away.
     fn has_left(&self, load: f64, u: &[Vec3]) -> bool;
 
+    /// Whether a long step has ended so far from its `aim` that shorter ones might meet a jump.
+    fn may_hide_jump(&self, _aim: &[Vec3], _u: &[Vec3]) -> bool {
+        false
+    }
+
     /// Is told of each stable state that the ramp goes on from.
     fn note_rest(&self, _load: f64, _u: &[Vec3]) {}
 }

@@ -121,11 +121,6 @@ impl Ramp<'_> {
         self.raise_load(&mut trials, Branch::starting_at(0.0, fallen), Some(0.0))
     }
 
-    /// Whether two states lie in different valleys.
-    fn are_apart(&self, first: &[Vec3], second: &[Vec3]) -> bool {
-        vector::max_norm(&vector::difference(first, second)) > LEAST_JUMP * self.runaway_distance
-    }
-
     fn raise_load(
         &self,
         trials: &mut dyn Trials,
@@ -148,19 +143,12 @@ impl Ramp<'_> {
                 trials.look_nearby(load, step, &start)?
             };
 
-            // A long step that ends far from its aim may have passed over a jump.
+            let is_passed = |next: &[Vec3]| is_resolved || !self.watch.may_hide_jump(&start, next);
             if let Trial::Rests(next) = &trial
-                && self.is_hasty
-                && first_instability.is_none()
-                && !is_resolved
-                && self.are_apart(&start, next)
+                && is_passed(next)
             {
-                stride.after_failure(stable);
-                continue;
-            }
-            if let Trial::Rests(next) = trial {
-                self.watch.note_rest(load, &next);
-                branch.advance(next, step, self.runaway_distance);
+                self.watch.note_rest(load, next);
+                branch.advance(next.clone(), step, self.runaway_distance);
                 stride.after_rest(is_resolved);
                 continue;
             }
@@ -176,7 +164,8 @@ impl Ramp<'_> {
             if trial == Trial::NoneNearby
                 && let Trial::Rests(fallen) = trials.let_fall(overload, &start)?
             {
-                if self.are_apart(&start, &fallen) {
+                let distance = vector::max_norm(&vector::difference(&start, &fallen));
+                if distance > LEAST_JUMP * self.runaway_distance {
                     first_instability = Some(end_of_branch);
                 }
                 self.watch.note_rest(overload, &fallen);
@@ -202,7 +191,7 @@ impl Ramp<'_> {
 mod tests {
     use std::f64::consts::TAU;
 
-    use super::super::ramp::Resolution;
+    use super::super::ramp::{Resolution, Watch};
     use super::super::washboard::{Fault, STRENGTH, Washboard, position, ramp, state_at};
     use super::Trial::{Leaves, NoneNearby};
     use super::*;
@@ -393,9 +382,20 @@ mod tests {
     }
 
     #[test]
-    fn a_hasty_ramp_shortens_a_step_that_ends_far_from_its_aim() {
+    fn a_step_that_may_hide_a_jump_is_shortened() {
+        struct Wary;
+        impl Watch for Wary {
+            fn has_left(&self, _: f64, _: &[Vec3]) -> bool {
+                false
+            }
+
+            fn may_hide_jump(&self, aim: &[Vec3], u: &[Vec3]) -> bool {
+                position(u) - position(aim) > 1.0
+            }
+        }
         let ramp = Ramp {
             is_hasty: true,
+            watch: &Wary,
             ..scripted_ramp(1.0, 100.0)
         };
         let script = vec![

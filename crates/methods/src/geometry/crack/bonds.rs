@@ -123,6 +123,14 @@ impl Bonds {
         }
     }
 
+    /// The change of each bond's vector under a further displacement.
+    pub(super) fn changes(&self, line: &Line, u: &[Vec3]) -> impl Iterator<Item = Vec3> {
+        let at = |end: usize| nodal_value(u, self.columns[end].node) / line.lattice_constant;
+        self.list
+            .iter()
+            .map(move |bond| at(bond.ends[1]) - at(bond.ends[0]))
+    }
+
     /// The atoms and the bonds of a crack at the displacement u.
     pub(super) fn shape(&self, line: &Line, u: &[Vec3]) -> Shape {
         let mut positions = Vec::with_capacity(self.columns.len());

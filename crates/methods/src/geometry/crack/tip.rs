@@ -34,6 +34,8 @@ const EXAMINED: usize = 12;
 const LEAST_MOVE: f64 = 0.2;
 /// A tip has jumped if the vector of some bond within `WIDE` of it has changed by this much.
 const LEAST_JUMP: f64 = 0.12;
+/// A long step of the load may pass over such a jump, and show only this much of it.
+const LEAST_STRAYING: f64 = LEAST_JUMP / 3.0;
 
 /// Reads the tip of a crack on one mesh, at any stress intensity.
 pub(super) struct Gauge {
@@ -177,10 +179,27 @@ impl Gauge {
     /// Whether the atoms at the tip have changed more than a small step of the load explains.
     pub(super) fn has_jumped(&self, before: &Tip, after: &Tip) -> bool {
         let arms = before.shape.arms.iter().zip(&after.shape.arms);
-        self.bonds.list.iter().zip(arms).any(|(bond, (old, new))| {
-            (bond.middle - before.position * Vec2::x()).norm() < WIDE * self.nearest
-                && (new - old).norm() > LEAST_JUMP * self.nearest
-        })
+        self.largest_near(before, arms.map(|(old, new)| new - old)) > LEAST_JUMP
+    }
+
+    /// Whether the atoms at a tip have missed the places where they were expected, by a
+    /// displacement that is a good part of a jump.
+    pub(super) fn has_strayed(&self, line: &Line, tip: &Tip, miss: &[Vec3]) -> bool {
+        self.largest_near(tip, self.bonds.changes(line, miss)) > LEAST_STRAYING
+    }
+
+    /// The largest change near a tip, from the change of each bond's vector.
+    fn largest_near(&self, tip: &Tip, changes: impl Iterator<Item = Vec3>) -> f64 {
+        let is_near =
+            |bond: &Bond| (bond.middle - tip.position * Vec2::x()).norm() < WIDE * self.nearest;
+        let near = self
+            .bonds
+            .list
+            .iter()
+            .zip(changes)
+            .filter(|(bond, _)| is_near(bond));
+        near.map(|(_, change)| change.norm() / self.nearest)
+            .fold(0.0, f64::max)
     }
 
     /// The defect that has grown out of a tip, if there is one.

@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use qcbench_lattice::Vec3;
+use qcbench_solvers::vector;
 
 use super::TipEvent;
 use super::tip::{Gauge, Tip};
@@ -155,6 +156,13 @@ impl Watch for TipWatch<'_> {
             self.left.replace(Some(station));
         }
         has_left
+    }
+
+    fn may_hide_jump(&self, aim: &[Vec3], u: &[Vec3]) -> bool {
+        self.until == Until::FirstJump
+            && self
+                .gauge
+                .has_strayed(self.line, &self.home.tip, &vector::difference(aim, u))
     }
 
     fn note_rest(&self, load: f64, u: &[Vec3]) {
