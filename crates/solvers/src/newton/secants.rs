@@ -15,6 +15,9 @@ const TRIALS: usize = 5;
 /// The descent has stagnated after this many steps in a row that lower neither the energy nor the
 /// forces.
 const MAX_IDLE_STEPS: usize = 8;
+/// It has this many if the forces are above their noise, and no Newton steps can take over. The
+/// energy of a neural network is often too coarse to show what its forces still gain.
+const MAX_IDLE_STEPS_AS_LAST_RESORT: usize = 32;
 /// A start from a smaller problem may already be within the energy's tolerance, and would then give
 /// that problem's result again. So the energy that the forces can release must also fall to this
 /// share of its value at the start.
@@ -54,9 +57,14 @@ impl<const U: usize> Newton<U> {
         for _ in 0..MAX_STEPS {
             let residual = max_norm(gradient);
             let energy = self.energy;
+            let patience = if system.has_analytic_hessian() || residual <= system.noise().force {
+                MAX_IDLE_STEPS
+            } else {
+                MAX_IDLE_STEPS_AS_LAST_RESORT
+            };
             if !(residual.is_finite() && energy.is_finite()) {
                 return Err(SolverError::NotFinite);
-            } else if (residual <= goal && !must_converge_energy) || idle_steps == MAX_IDLE_STEPS {
+            } else if (residual <= goal && !must_converge_energy) || idle_steps >= patience {
                 self.keep(history);
                 return Ok(residual <= goal);
             }
