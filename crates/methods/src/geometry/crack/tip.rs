@@ -170,10 +170,14 @@ impl Gauge {
         sum / weights
     }
 
+    /// Whether the tip itself has reached the end of the allowed region.
+    pub(super) fn has_run_out(&self, tip: &Tip) -> bool {
+        tip.position.abs() + 0.5 * self.nearest > self.allowed_radius
+    }
+
     /// Whether the tip or its damage has reached the end of the allowed region.
     pub(super) fn is_outside(&self, tip: &Tip) -> bool {
-        tip.position.abs() + 0.5 * self.nearest > self.allowed_radius
-            || tip.distorted.depth > self.allowed_radius
+        self.has_run_out(tip) || tip.distorted.depth > self.allowed_radius
     }
 
     /// Whether the atoms at the tip have changed more than a small step of the load explains.
