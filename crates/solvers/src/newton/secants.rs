@@ -27,6 +27,10 @@ const SHARE_OF_TOLERANCE: f64 = 0.01;
 /// A step that has met no positive curvature teaches nothing. The next one is longer by this
 /// factor.
 const GROWTH_ON_SLOPE: f64 = 3.0;
+/// A descent may have left the range of its model once a force is this large, and has grown by this
+/// factor. A caller who wants to look at it then gets its pause early.
+const WILD_FORCE: f64 = 10.0;
+const WILD_GROWTH: f64 = 3.0;
 
 impl<const U: usize> Newton<U> {
     /// Whether the quasi-Newton steps must meet the energy's tolerance too, because no Newton steps
@@ -54,6 +58,7 @@ impl<const U: usize> Newton<U> {
         let mut earlier_energy = self.energy;
         let must_converge_energy = self.secants_must_converge_energy(system);
         let mut energy_goal = None;
+        let wild_force = (WILD_FORCE * self.scale).max(WILD_GROWTH * max_norm(gradient));
         for _ in 0..MAX_STEPS {
             let residual = max_norm(gradient);
             let energy = self.energy;
@@ -69,6 +74,9 @@ impl<const U: usize> Newton<U> {
                 return Ok(residual <= goal);
             }
             progress::record(residual)?;
+            if residual > wild_force {
+                self.pause_early();
+            }
             self.check_limits(u, residual)?;
             let mut step = history.inverse_times(gradient, &mut |force| self.precondition(force));
             let slope = dot(&step, gradient);

@@ -219,6 +219,13 @@ impl<const U: usize> Newton<U> {
         self.pause = self.work.newton_steps + steps;
     }
 
+    /// Brings a pause forward to now, if one has been asked for.
+    pub(super) fn pause_early(&mut self) {
+        if self.pause < usize::MAX {
+            self.pause = self.work.newton_steps;
+        }
+    }
+
     /// Checks the limits that the caller has set, at a state with this largest force.
     pub(super) fn check_limits(&self, u: &[Vector<U>], residual: f64) -> Result<(), SolverError> {
         if self.work.newton_steps >= self.pause {
