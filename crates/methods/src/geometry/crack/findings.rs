@@ -44,8 +44,13 @@ pub(super) fn state_of(body: &LineBody, gauge: &Gauge, tip: &Tip) -> DefectState
 pub(super) fn breakdown(body: &LineBody, u: &[Vec3]) -> Option<Breakdown> {
     let gauge = Gauge::new(body);
     let tip = gauge.read(body.line, u);
+    let crack = body.domain.crystal.opening().expect("the body is a crack");
+    if crack.must_stay_sharp
+        && let Some(event) = gauge.sheet(&tip)
+    {
+        return Some(Breakdown::of_region(event.to_string()));
+    }
     gauge.is_outside(&tip).then(|| {
-        let crack = body.domain.crystal.opening().expect("the body is a crack");
         let event = gauge.escape(&tip);
         let advice = match event {
             TipEvent::Cleavage => "K is above the range in which the lattice traps it",

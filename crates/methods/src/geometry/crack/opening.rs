@@ -26,6 +26,8 @@ pub struct Opening {
     nearest: f64,
     /// What the continuum lacks at Griffith's K, unless it is exact.
     shortfalls: Option<Arc<Shortfalls>>,
+    /// Whether a defect that grows out of the tip is a breakdown, wherever it lies.
+    pub(super) must_stay_sharp: bool,
 }
 
 /// How far a crack's jump by the distance s misses an exact law: in the infinite crystal, it
@@ -53,6 +55,7 @@ impl Opening {
             surface_energy,
             nearest: bulk.nearest(),
             shortfalls: None,
+            must_stay_sharp: false,
         };
         crack.stress_intensity = crack.griffith();
         let shortfalls = Shortfalls::measure(bulk, &|position| crack.field_at(position).1)?;
@@ -135,6 +138,17 @@ impl Crystal {
             Geometry::Line(line) => line.defect_as(),
             Geometry::Point(_) => None,
         }
+    }
+
+    /// The same crack, whose relaxation ends once a defect has grown out of its tip.
+    pub(super) fn with_sharp_tip(&self) -> Self {
+        let (Geometry::Line(line), Some(crack)) = (self.geometry(), self.opening()) else {
+            return self.clone();
+        };
+        self.with_line(line.with_defect(Opening {
+            must_stay_sharp: true,
+            ..crack.clone()
+        }))
     }
 
     /// The same crack with a jump of its tip by this many lattice steps.

@@ -171,7 +171,7 @@ impl Gauge {
     }
 
     /// Whether the tip itself has reached the end of the allowed region.
-    pub(super) fn has_run_out(&self, tip: &Tip) -> bool {
+    fn has_run_out(&self, tip: &Tip) -> bool {
         tip.position.abs() + 0.5 * self.nearest > self.allowed_radius
     }
 
@@ -219,6 +219,13 @@ impl Gauge {
         } else {
             Some(TipEvent::Deflection)
         }
+    }
+
+    /// The emission or the deflection that has left a sheet of broken bonds at a tip. One that has
+    /// run into the continuum tears the atoms there in any case, and so has neither.
+    pub(super) fn sheet(&self, tip: &Tip) -> Option<TipEvent> {
+        self.outgrowth(tip)
+            .filter(|&event| event != TipEvent::Transformation && !self.has_run_out(tip))
     }
 
     /// Whether the atoms at the furthest broken bonds have found new neighbours.

@@ -97,7 +97,7 @@ impl Crystal {
             );
             Ok(found)
         };
-        self.compute(|| kink::search(self, &search))
+        self.compute(|| kink::search(&self.with_sharp_tip(), &search))
     }
 }
 
@@ -159,12 +159,7 @@ impl Search<'_> {
             "the tip is not stable at Griffith's K of {:.4} MPa√m",
             self.griffith
         );
-        // A tip that has run into the continuum tears the atoms there, whatever it would do among
-        // more of them.
-        if !gauge.has_run_out(&home.tip)
-            && let Some(event @ (TipEvent::Emission | TipEvent::Deflection)) =
-                gauge.outgrowth(&home.tip)
-        {
+        if let Some(event) = gauge.sheet(&home.tip) {
             let message = format!("{start}, so the lattice traps no sharp crack: {event}");
             return Some((Some(event), Breakdown::of_atoms(message)));
         }

@@ -194,6 +194,13 @@ impl Crystal {
         loaded
     }
 
+    /// The same crystal with a variant of its line, which has the same definition.
+    pub(in crate::geometry) fn with_line(&self, line: Line) -> Self {
+        let mut varied = self.clone();
+        varied.defect.geometry = Geometry::Line(line);
+        varied
+    }
+
     /// Sets the chemical potentials of some species, in eV. Other species use V₀.
     #[must_use]
     pub fn with_chemical_potentials(mut self, chemical_potentials: Vec<(u8, f64)>) -> Self {
