@@ -284,3 +284,43 @@ fn a_projection_holds_a_saddle_and_tells_it_from_a_minimum() {
         assert_eq!(newton.is_held_on_saddle(&system, &u), Ok(is_saddle));
     }
 }
+
+/// Like a neural network, this has no Hessian, and an energy that is too coarse to show any gain.
+struct Coarse(Wells);
+
+impl System<2> for Coarse {
+    fn residual(&self, u: &[Vec2], residual: &mut [Vec2]) -> f64 {
+        self.0.residual(u, residual)
+    }
+
+    fn linearisation(&self) -> Box<dyn Jacobian<2> + '_> {
+        self.0.linearisation()
+    }
+
+    fn has_analytic_hessian(&self) -> bool {
+        false
+    }
+
+    fn noise(&self) -> Noise {
+        Noise {
+            energy: 100.0,
+            ..Noise::default()
+        }
+    }
+}
+
+#[test]
+fn forces_that_grow_on_the_way_off_a_plateau_have_not_stagnated() {
+    let system = Coarse(Wells {
+        depth: 1.0,
+        pull: 0.0,
+        ..PLAIN
+    });
+    let mut model = PLAIN.pattern();
+    PLAIN.jacobian(&[Vec2::x(); PLAIN.length], &mut model);
+    let newton = Newton::new(points(PLAIN.length), LinearSolver::Auto);
+    let mut newton = newton.with_model(&model).unwrap();
+    let mut u = vec![0.01 * Vec2::x(); PLAIN.length];
+    newton.descend(&system, &mut u, 1e-6, false).unwrap();
+    assert!((u[20].x - 1.0).abs() < 1e-3, "{}", u[20]);
+}

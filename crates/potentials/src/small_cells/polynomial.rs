@@ -115,7 +115,6 @@ impl Polynomial {
     pub(crate) fn evaluate(&self, gradient: &Mat3, response: &mut Response<3>, with_tangent: bool) {
         let strain = listed_strain(&green_strain(gradient));
         let change = self.change(&strain);
-
         let linear = self.stiffness * strain;
         let quadratic = change * strain;
         let energy = strain.dot(&(self.stress + linear / 2.0 + quadratic / 6.0));

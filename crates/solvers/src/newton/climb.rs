@@ -94,7 +94,6 @@ impl<const U: usize> Newton<U> {
         let mut force = mirror.reflected(&state.gradient);
         let mut least_residual = f64::INFINITY;
         let mut refusals = 0;
-
         for _ in 0..STEPS_PER_ROUND {
             let residual = max_norm(&state.gradient);
             least_residual = least_residual.min(residual);

@@ -91,7 +91,6 @@ impl<T> Series<T> {
 
         let confirmed = self.confirmed_error(quantity, ladder, &signs, tolerance);
         // `f64::max` would hide an error that is NaN.
-
         let error = confirmed.map(|error| if error < least { least } else { error });
         self.error_bar = match error {
             Some(error) => {

@@ -196,7 +196,6 @@ impl Quantity for Limits<'_> {
         let mut options = *options;
         // A second size always follows, unless a calculator's budget runs out.
         options.is_provisional = earlier.is_empty() && !self.ladder.is_costly;
-
         let share = if earlier.len() < 2 || self.ladder.is_costly {
             RESOLVED_SHARE
         } else {

@@ -143,12 +143,15 @@ impl Ramp<'_> {
                 trials.look_nearby(load, step, &start)?
             };
 
-            let is_passed = |next: &[Vec3]| is_resolved || !self.watch.may_hide_jump(&start, next);
-            if let Trial::Rests(next) = &trial
-                && is_passed(next)
-            {
-                self.watch.note_rest(load, next);
-                branch.advance(next.clone(), step, self.runaway_distance);
+            let trial = match trial {
+                Trial::Rests(next) if !is_resolved && self.watch.may_hide_jump(&start, &next) => {
+                    Trial::NoneNearby
+                }
+                other => other,
+            };
+            if let Trial::Rests(next) = trial {
+                self.watch.note_rest(load, &next);
+                branch.advance(next, step, self.runaway_distance);
                 stride.after_rest(is_resolved);
                 continue;
             }

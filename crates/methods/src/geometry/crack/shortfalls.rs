@@ -2,8 +2,8 @@
 //!
 //! That field falls so slowly that a cubic polynomial gets tungsten's energy release rate 2% wrong,
 //! at any size that can be afforded. But nearly all of the strain is that of y₀, which is known
-//! beforehand: it has one shape at each angle, and the size K/√r. So the crystal's true energy density
-//! is expanded around each of those strains, and what the polynomial lacks of that is added.
+//! beforehand: it has one shape at each angle, and the size K/√r. So the crystal's true energy
+//! density is expanded around each of those strains, and what the polynomial lacks of it is added.
 
 use std::f64::consts::{PI, TAU};
 

@@ -50,7 +50,6 @@ pub(super) fn cauchy_born(body: &LineBody, equations: &Equations) -> LoadedConti
     } else {
         Vec::new()
     };
-
     let mut density = CauchyBorn::new(bulk);
     if body.line.columns().has_slit() {
         density = density.with_small_gradient(SMALL_GRADIENT_OF_CRACK);
