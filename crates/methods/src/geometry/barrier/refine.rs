@@ -17,6 +17,8 @@ use crate::{Breakdown, Equilibrium, Method, SolveError};
 /// A saddle is not that of the route if it lies above an end by more than this many times the
 /// route's range of energies.
 const IMPLAUSIBLE_HEIGHT: f64 = 3.0;
+const HARDLY_TRAPPED: &str = "the saddle of the small problem's path was not found at this size; \
+     K may lie closer to an end of the trapping range than the error of this size";
 const MODES_IN_DOUBT: &str = "the forces at the top of the path have converged, but it is not certain that it has exactly \
      one unstable mode; a path beside it may have a lower barrier";
 
@@ -60,7 +62,13 @@ pub(super) fn refine(
             .climb_all(&stations.saddles)
             .and_then(|saddles| finish(&mut barrier, &mut first, &last, saddles));
         barrier.has_lost_saddle = outcome.is_err();
-        outcome
+        match outcome {
+            // The error of a size acts on a crack like a change of K, and can remove a low saddle.
+            Err(SolveError::Solver(SolverError::NoSaddle)) if body.has_free_faces() => {
+                Err(Breakdown::of_region(HARDLY_TRAPPED.into()).into())
+            }
+            other => other,
+        }
     };
     match outcome {
         Ok(()) if problem.has_modes_in_doubt => first.warnings.push(MODES_IN_DOUBT.into()),
