@@ -12,6 +12,8 @@ use crate::engine::descent::Descent;
 const STEPS_BETWEEN_PAUSES: usize = 40;
 /// After this many pauses, a descent runs to its end.
 const MAX_PAUSES: usize = 9;
+/// A crack that runs may take many more steps to reach the end of a large atomistic region.
+const MAX_PAUSES_OF_CRACK: usize = 60;
 /// The first steps keep their symmetry until no force exceeds this, in eV/Å, or for so many steps.
 const NEARLY_AT_REST: f64 = 1e-2;
 const MOST_SYMMETRIC_STEPS: usize = 100;
@@ -41,7 +43,12 @@ impl<const U: usize> Stage<'_, U> {
             self.energy.tuning.gives_up_early && self.exterior.is_none() && self.forces.is_none();
         if may_give_up {
             let mut was_broken = false;
-            for _ in 0..MAX_PAUSES {
+            let pauses = if self.body.has_free_faces() {
+                MAX_PAUSES_OF_CRACK
+            } else {
+                MAX_PAUSES
+            };
+            for _ in 0..pauses {
                 self.newton.pause_after(STEPS_BETWEEN_PAUSES);
                 let descent = self.resume_descent(u, earlier_work, is_provisional);
                 let has_paused = matches!(descent.residual, Err(SolverError::TooManySteps { .. }));
