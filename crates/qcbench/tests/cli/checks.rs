@@ -115,3 +115,32 @@ fn records_are_not_compared_with_themselves() {
     assert!(sandbox.expect(2, line).stderr.contains("with themselves"));
     assert_eq!(sandbox.read("results/records/study.json"), before);
 }
+
+#[test]
+fn a_cracks_check_allows_for_rounding_and_no_more() {
+    let study = "crystal = { lattice = 'bcc', element = 'W' }\npotential.kind = 'finnis-sinclair'\n\
+        crack = { plane = [0, 1, 0], front = [1, 0, 1], centre = [0.25, 0.25, 0] }\n\
+        stability.load = 'opening'\nreference.ra = 5\n\
+        method = [{ name = 'bgfc', ra = [4], k = 2, n = 10000, spacing = 5 }]\n";
+    let sandbox = Sandbox::with("study.toml", study);
+    sandbox.expect(0, &format!("{CHECK} --accept"));
+    let baseline = sandbox.json("baselines/study.json");
+    for (place, growth, status) in [
+        ("work/linear_iterations", 1.3, 0),
+        ("work/linear_iterations", 1.6, 1),
+        ("work/newton_steps", 1.2, 1),
+        ("verdict/critical", 1.001, 1),
+    ] {
+        let mut edited = baseline.clone();
+        let pointer = format!("/results/stability/series/0/points/0/{place}");
+        let value = edited.pointer_mut(&pointer).unwrap();
+        let before = number(value) / growth;
+        *value = if value.is_u64() {
+            json!(before as u64)
+        } else {
+            json!(before)
+        };
+        sandbox.write("baselines/study.json", edited.to_string());
+        sandbox.expect(status, CHECK);
+    }
+}

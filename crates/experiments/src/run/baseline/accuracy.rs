@@ -2,7 +2,7 @@
 
 use qcbench_records::{Accuracy, AccuracySeries, Measurement};
 
-use super::comparison::{Comparison, Identity, Row, Status};
+use super::comparison::{Comparison, Growth, Identity, Row, Status};
 
 /// An error may differ from its baseline by this share. Rounding moves it by far less.
 const ERROR_TOLERANCE: f64 = 1e-3;
@@ -80,7 +80,7 @@ fn compare_point(
         Some(newton_work) if old.newton_work.is_none() => newton_work,
         _ => new.work,
     };
-    comparison.work(subject, old.work, new_work);
+    comparison.work(subject, old.work, new_work, Growth::USUAL);
     if new.other_minimum && !old.other_minimum {
         comparison.note(
             subject,

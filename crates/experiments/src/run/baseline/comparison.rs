@@ -3,8 +3,20 @@
 
 use qcbench_records::Work;
 
-/// Work may grow by this share, plus one, since rounding can add an iteration.
-const WORK_TOLERANCE: f64 = 0.1;
+/// The shares by which work may grow, plus one, since rounding can add an iteration.
+#[derive(Clone, Copy)]
+pub(super) struct Growth {
+    /// For Newton steps and factorisations.
+    pub(super) steps: f64,
+    pub(super) linear_iterations: f64,
+}
+
+impl Growth {
+    pub(super) const USUAL: Self = Self {
+        steps: 0.1,
+        linear_iterations: 0.1,
+    };
+}
 
 /// The verdict on a value that differs from its baseline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,22 +125,29 @@ impl Comparison {
     }
 
     /// Compares the solver's counts of steps.
-    pub(super) fn work(&mut self, subject: &str, before: Work, after: Work) {
+    pub(super) fn work(&mut self, subject: &str, before: Work, after: Work, allowed: Growth) {
         let counts = [
-            ("Newton steps", before.newton_steps, after.newton_steps),
+            (
+                "Newton steps",
+                before.newton_steps,
+                after.newton_steps,
+                allowed.steps,
+            ),
             (
                 "linear iterations",
                 before.linear_iterations,
                 after.linear_iterations,
+                allowed.linear_iterations,
             ),
             (
                 "factorisations",
                 before.factorisations,
                 after.factorisations,
+                allowed.steps,
             ),
         ];
-        for (quantity, before, after) in counts {
-            let slack = WORK_TOLERANCE * before as f64 + 1.0;
+        for (quantity, before, after, share) in counts {
+            let slack = share * before as f64 + 1.0;
             self.lower_is_better(subject, quantity, [before as f64, after as f64], slack);
         }
     }
@@ -231,7 +250,7 @@ mod tests {
             newton_steps,
             ..Work::default()
         };
-        let status = |after| status_of(|all| all.work("", steps(50), steps(after)));
+        let status = |after| status_of(|all| all.work("", steps(50), steps(after), Growth::USUAL));
         assert_eq!([56, 57].map(status), [None, Some(Status::Regression)]);
     }
 }

@@ -2,7 +2,7 @@
 
 use qcbench_records::{Stability, StabilitySeries, Verdict, Work};
 
-use super::comparison::{Comparison, Identity, Row, Status};
+use super::comparison::{Comparison, Growth, Identity, Row, Status};
 
 /// A critical strain may differ from its baseline by this amount.
 const STRAIN_TOLERANCE: f64 = 1e-8;
@@ -10,6 +10,13 @@ const STRAIN_TOLERANCE: f64 = 1e-8;
 /// A crack's K₊ may differ by this many times its resolution, and its imbalance by the next amount.
 const BRACKETS: f64 = 3.0;
 const IMBALANCE_TOLERANCE: f64 = 5e-5;
+
+/// Near a crack's critical load, rounding alone changes the steps by up to 8%, and the linear
+/// iterations by up to 30%.
+const CRACK_GROWTH: Growth = Growth {
+    steps: 0.15,
+    linear_iterations: 0.5,
+};
 
 /// A point's verdict, and that of the atomistic model on the same domain.
 struct Verdicts {
@@ -30,6 +37,11 @@ pub(super) fn compare(comparison: &mut Comparison, before: &Stability, after: &S
         } else {
             STRAIN_TOLERANCE
         }
+    };
+    let growth = if after.is_opening() {
+        CRACK_GROWTH
+    } else {
+        Growth::USUAL
     };
 
     for (old, new) in comparison.matching_series(&before.series, &after.series, identity) {
@@ -56,7 +68,7 @@ pub(super) fn compare(comparison: &mut Comparison, before: &Stability, after: &S
         }
         // Rounding changes the path of the search, so only the work of the whole series is
         // compared.
-        comparison.work(&old.label, total_work(old), total_work(new));
+        comparison.work(&old.label, total_work(old), total_work(new), growth);
     }
 }
 
