@@ -1,6 +1,6 @@
 //! Finds a stable equilibrium by Newton's method, in any geometry.
 
-use qcbench_solvers::{Newton, SolverError, System, Vector, Work, vector};
+use qcbench_solvers::{Loaded, Newton, SolverError, System, Vector, Work, vector};
 
 /// The force tolerance of a solve that only gives the start of another. A tighter one would gain
 /// nothing, since the two solutions differ by more than this.
@@ -8,6 +8,16 @@ pub(crate) const START_TOLERANCE: f64 = 1e-4;
 /// Without an analytic Hessian each step is costly, so the tolerance of a start is looser by this
 /// factor.
 const COSTLY_START_FACTOR: f64 = 30.0;
+/// A descent that only leads towards a balance of forces ends at this force, in eV/Å.
+const APPROACH_TOLERANCE: f64 = 1e-5;
+
+/// Blended forces, which have no energy.
+#[derive(Clone, Copy)]
+pub(crate) struct Forces<'a, const U: usize> {
+    pub(crate) system: &'a dyn System<U>,
+    /// How often to descend in the energy that stands in for them, before Newton's method starts.
+    pub(crate) descents: usize,
+}
 
 /// Where Newton's method has ended, whether or not it has converged.
 pub(crate) struct Descent<const U: usize> {
@@ -30,7 +40,7 @@ impl<const U: usize> Descent<U> {
     pub(crate) fn new(
         newton: &mut Newton<U>,
         energy: &dyn System<U>,
-        forces: Option<&dyn System<U>>,
+        forces: Option<Forces<U>>,
         mut u: Vec<Vector<U>>,
         tolerance: f64,
     ) -> Self {
@@ -82,11 +92,12 @@ impl<const U: usize> Descent<U> {
     fn of_forces(
         newton: &mut Newton<U>,
         energy: &dyn System<U>,
-        forces: &dyn System<U>,
+        forces: Forces<U>,
         mut u: Vec<Vector<U>>,
         tolerance: f64,
     ) -> Self {
         let balanced = balance(newton, energy, forces, &mut u, tolerance);
+        let forces = forces.system;
         let newton_work = newton.take_work();
         let residual = match balanced {
             Ok(residual) => newton.settle(forces, energy, &mut u, residual, tolerance),
@@ -128,7 +139,7 @@ impl<const U: usize> Descent<U> {
 fn balance<const U: usize>(
     newton: &mut Newton<U>,
     energy: &dyn System<U>,
-    forces: &dyn System<U>,
+    forces: Forces<U>,
     u: &mut Vec<Vector<U>>,
     tolerance: f64,
 ) -> Result<f64, SolverError> {
@@ -138,7 +149,9 @@ fn balance<const U: usize>(
         // The check for a saddle is costly here, so only the final solution gets one.
         newton.descend(energy, u, COSTLY_START_FACTOR * START_TOLERANCE, false)
     };
-    match start.and_then(|_| newton.balance(forces, energy, u, tolerance)) {
+    let start = start.and_then(|_| approach_balance(newton, energy, forces, u, tolerance));
+    let forces = forces.system;
+    match start.and_then(|()| newton.balance(forces, energy, u, tolerance)) {
         // Ghost forces can move the start into the wrong energy well, or remove the well. A second
         // try from zero avoids them. It cannot help against a kink, and it is too costly without an
         // analytic Hessian.
@@ -151,10 +164,93 @@ fn balance<const U: usize>(
     }
 }
 
+/// Descends repeatedly in the energy, under the dead load that makes its gradient equal the forces.
+/// That crosses shallow valleys, on whose edges Newton's method would stall.
+fn approach_balance<const U: usize>(
+    newton: &mut Newton<U>,
+    energy: &dyn System<U>,
+    forces: Forces<U>,
+    u: &mut Vec<Vector<U>>,
+    tolerance: f64,
+) -> Result<(), SolverError> {
+    for _ in 0..forces.descents {
+        let stand_in = Loaded::matching(energy, forces.system, u);
+        match newton.descend(&stand_in, u, tolerance.max(APPROACH_TOLERANCE), false) {
+            Ok(_) => {}
+            Err(SolverError::Stagnated { .. }) => break,
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(())
+}
+
 /// Whether a solve has stagnated at forces so small that a kink of the potential can explain them.
 fn is_stuck_on_kink<const U: usize>(error: &SolverError, forces: &dyn System<U>) -> bool {
     match error {
         SolverError::Stagnated { residual } => forces.noise().may_be_kinks(*residual),
         _ => false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use qcbench_solvers::{Jacobian, LinearSolver, Point, Preconditioner};
+
+    use super::*;
+
+    /// One particle. Its force is a function of x, and a unit spring holds y.
+    struct Particle(fn(f64) -> f64);
+
+    /// The stiffness along x.
+    struct Slope(fn(f64) -> f64, f64);
+
+    impl System<2> for Particle {
+        fn linearisation(&self) -> Box<dyn Jacobian<2> + '_> {
+            Box::new(Slope(self.0, 0.0))
+        }
+
+        fn residual(&self, u: &[Vector<2>], residual: &mut [Vector<2>]) -> f64 {
+            residual[0] = Vector::<2>::new(self.0(u[0].x), u[0].y);
+            0.5 * u[0].norm_squared()
+        }
+    }
+
+    impl Jacobian<2> for Slope {
+        fn update(&mut self, u: &[Vector<2>]) {
+            self.1 = (self.0(u[0].x + 1e-6) - self.0(u[0].x - 1e-6)) / 2e-6;
+        }
+
+        fn apply(&self, x: &[Vector<2>], y: &mut [Vector<2>]) {
+            y[0] = Vector::<2>::new(self.1 * x[0].x, x[0].y);
+        }
+    }
+
+    impl Preconditioner<2> for Particle {
+        fn solve(&mut self, rhs: &[Vector<2>], x: &mut [Vector<2>]) {
+            x.copy_from_slice(rhs);
+        }
+    }
+
+    #[test]
+    fn descents_lead_past_a_place_where_newtons_method_stalls() {
+        let spring = || Particle(|x| x);
+        // This force is weak near x = 0, but vanishes only at x = 2.
+        let system = &Particle(|x| (x - 2.0) * (x * x + 0.05) / (x * x + 1.0));
+        let solve = |descents: usize| {
+            let point = Point {
+                site: [0; 3],
+                size: Some(1.0),
+                coarsest: 1.0,
+                clearance: 1.0,
+            };
+            let mut newton =
+                Newton::new(vec![point], LinearSolver::Auto).with_preconditioner(spring());
+            let forces = Some(Forces { system, descents });
+            Descent::new(&mut newton, &spring(), forces, vector::zeros(1), 1e-9)
+        };
+        assert_eq!(solve(0).residual, Err(SolverError::Saddle));
+        let descent = solve(10);
+        assert!(descent.residual.unwrap() <= 1e-9);
+        assert!((descent.u[0].x - 2.0).abs() < 1e-8);
     }
 }

@@ -5,7 +5,7 @@ use qcbench_solvers::{SolverError, Vector, Work};
 
 use super::Stage;
 use crate::Breakdown;
-use crate::engine::descent::Descent;
+use crate::engine::descent::{Descent, Forces};
 
 /// A long descent pauses after this many Newton steps, to check whether the crystal has broken
 /// down.
@@ -14,6 +14,8 @@ const STEPS_BETWEEN_PAUSES: usize = 40;
 const MAX_PAUSES: usize = 9;
 /// A crack that runs may take many more steps to reach the end of a large atomistic region.
 const MAX_PAUSES_OF_CRACK: usize = 60;
+/// A crack's faces can have many shallow valleys, which blended forces cross in so many descents.
+const DESCENTS_OF_CRACK: usize = 10;
 /// The first steps keep their symmetry until no force exceeds this, in eV/Å, or for so many steps.
 const NEARLY_AT_REST: f64 = 1e-2;
 const MOST_SYMMETRIC_STEPS: usize = 100;
@@ -95,12 +97,20 @@ impl<const U: usize> Stage<'_, U> {
         is_provisional: bool,
     ) -> Descent<U> {
         let tolerance = self.options.force_tolerance;
+        let has_faces = self.body.has_free_faces();
         let mut descent = self.explore(|landscape| {
             let newton = landscape.newton;
             if is_provisional {
                 Descent::provisional(newton, landscape.energy, u, tolerance)
             } else {
-                Descent::new(newton, landscape.energy, landscape.forces, u, tolerance)
+                let is_cheap = landscape.energy.has_analytic_hessian();
+                let descents = if has_faces && is_cheap {
+                    DESCENTS_OF_CRACK
+                } else {
+                    0
+                };
+                let forces = landscape.forces.map(|system| Forces { system, descents });
+                Descent::new(newton, landscape.energy, forces, u, tolerance)
             }
         });
         descent.work += earlier_work;
