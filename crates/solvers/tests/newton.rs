@@ -121,6 +121,56 @@ fn minimisation_leaves_a_saddle_that_symmetry_leads_to() {
     }
 }
 
+/// One particle with the energy x⁴ + skew·x³ − 10⁻⁵·x²/2 + y²/2. On one side of its saddle at
+/// x = 0, the valley is shallower than rounding.
+#[derive(Clone, Copy)]
+struct Ledge {
+    skew: f64,
+    /// Where the Hessian is taken.
+    x: f64,
+}
+
+impl System<2> for Ledge {
+    fn residual(&self, u: &[Vec2], residual: &mut [Vec2]) -> f64 {
+        let x = u[0].x;
+        let y = u[0].y;
+        residual[0] = Vec2::new(4.0 * x.powi(3) + 3.0 * self.skew * x * x - 1e-5 * x, y);
+        x.powi(4) + self.skew * x.powi(3) - 0.5e-5 * x * x + 0.5 * y * y
+    }
+
+    fn linearisation(&self) -> Box<dyn Jacobian<2> + '_> {
+        Box::new(*self)
+    }
+}
+
+impl Jacobian<2> for Ledge {
+    fn update(&mut self, u: &[Vec2]) {
+        self.x = u[0].x;
+    }
+
+    fn apply(&self, x: &[Vec2], y: &mut [Vec2]) {
+        let curvature = 12.0 * self.x.powi(2) + 6.0 * self.skew * self.x - 1e-5;
+        y[0] = Vec2::new(curvature * x[0].x, x[0].y);
+    }
+}
+
+impl Preconditioner<2> for Ledge {
+    fn solve(&mut self, rhs: &[Vec2], x: &mut [Vec2]) {
+        x.copy_from_slice(rhs);
+    }
+}
+
+#[test]
+fn minimisation_leaves_a_saddle_on_whichever_side_falls() {
+    for skew in [-1.0, 1.0] {
+        let ledge = Ledge { skew, x: 0.0 };
+        let mut newton = Newton::new(points(1), LinearSolver::Auto).with_preconditioner(ledge);
+        let mut u = vector::zeros(1);
+        newton.minimise(&ledge, &mut u, 1e-10).unwrap();
+        assert!((u[0].x + 0.75 * skew).abs() < 1e-4, "{u:?}");
+    }
+}
+
 #[test]
 fn forces_balance_with_the_energy_as_preconditioner() {
     let forces = Wells {

@@ -5,53 +5,19 @@
 //! finds.
 
 use super::error::MAX_STEPS;
-use super::inverse::NEGLIGIBLE_STRAIN;
+use super::line_search::{Accepted, LineStart, Workspace};
 use super::linear::MAX_LINEAR_ITERATIONS;
 use super::progress;
 use super::solver::{Newton, Projection};
-use super::step_length::{
-    MAX_BLOCKED_STEPS, SUFFICIENT_GAIN, is_blocked, longest_safe_share, require_within_noise,
-    trial_lengths,
-};
-use crate::vector::{self, add_scaled, dot, max_norm};
+use super::step_length::{MAX_BLOCKED_STEPS, is_blocked, longest_safe_share, require_within_noise};
+use crate::vector::{self, max_norm};
 use crate::{Jacobian, Outcome, SolverError, System, Vector};
 
-/// The strain of a step along a direction of negative curvature.
-const ESCAPE_STRAIN: f64 = 0.1;
-/// A change of the energy within this many times its noise may still be rounding.
-const ROUNDING: f64 = 1e3;
 /// The solve has stagnated after this many steps in a row that lower neither the energy nor the
 /// forces.
 const MAX_IDLE_STEPS: usize = 6;
 /// A step that moves no point further than this leaves the Hessian as good as it was.
 const TINY_MOVE: f64 = 1e-6;
-
-/// The vectors of a minimisation, which are allocated once.
-struct Workspace<const U: usize> {
-    /// The gradient at the state that was evaluated last.
-    gradient: Vec<Vector<U>>,
-    /// The next step, with its sign reversed, so that it points uphill.
-    uphill: Vec<Vector<U>>,
-    /// A state that the line search tries.
-    trial: Vec<Vector<U>>,
-}
-
-/// Where a line search starts.
-struct LineStart {
-    /// The largest force there.
-    residual: f64,
-    /// The largest share of the step that may be taken.
-    longest: f64,
-    /// Whether the forces are balanced, so that the step only follows a direction of negative
-    /// curvature.
-    is_saddle: bool,
-}
-
-/// The end of a step that a line search has accepted.
-struct Accepted {
-    length: f64,
-    energy: f64,
-}
 
 impl<const U: usize> Newton<U> {
     /// Moves `u` to a local minimum of the system's energy, and returns the largest force there.
@@ -141,25 +107,28 @@ impl<const U: usize> Newton<U> {
             if self.inverse.is_stale() {
                 self.refresh(&*hessian)?;
             }
-            if is_stationary {
+            let accepted = if is_stationary {
                 let Some(unstable_mode) = self.probe(system, &*hessian, u, 0)? else {
                     return Ok(residual);
                 };
-                space.uphill.fill(Vector::zeros());
-                self.add_escape(&*hessian, unstable_mode, &mut space);
+                self.leave_saddle(system, &*hessian, u, unstable_mode, &mut space)
             } else {
                 let reduction = self.linear_reduction(residual, previous_residual, tolerance);
                 self.find_newton_step(&*hessian, reduction, &mut space)?;
-            }
-
-            let strain = self.strain(&*hessian, &space.uphill, NEGLIGIBLE_STRAIN);
-            let longest = self.longest_share(&space.uphill, strain);
-            let start = LineStart {
-                residual,
-                longest,
-                is_saddle: is_stationary,
+                self.search_line(
+                    system,
+                    &*hessian,
+                    u,
+                    LineStart::Slope { residual },
+                    &mut space,
+                )
             };
-            let Some(Accepted { length, energy }) = self.search_line(system, u, &start, &mut space)
+            let Some(Accepted {
+                length,
+                longest,
+                strain,
+                energy,
+            }) = accepted
             else {
                 if is_stationary {
                     return Ok(residual);
@@ -231,62 +200,5 @@ impl<const U: usize> Newton<U> {
             Outcome::Converged | Outcome::Stalled => {}
         }
         Ok(())
-    }
-
-    /// Adds to the next step a move along a direction of negative curvature, to the side on which
-    /// the energy falls.
-    fn add_escape(
-        &self,
-        hessian: &dyn Jacobian<U>,
-        mut direction: Vec<Vector<U>>,
-        space: &mut Workspace<U>,
-    ) {
-        let size = max_norm(&direction);
-        vector::scale(&mut direction, 1.0 / size);
-        let strain = self.strain(hessian, &direction, 0.0).max(ESCAPE_STRAIN);
-        let length = (ESCAPE_STRAIN / strain).copysign(dot(&direction, &space.gradient));
-        add_scaled(&mut space.uphill, length, &direction);
-    }
-
-    /// Halves the step until it lowers the energy. The state that it ends on and its gradient are
-    /// left in `space`.
-    fn search_line(
-        &self,
-        system: &dyn System<U>,
-        u: &[Vector<U>],
-        start: &LineStart,
-        space: &mut Workspace<U>,
-    ) -> Option<Accepted> {
-        let Workspace {
-            gradient,
-            uphill,
-            trial,
-        } = space;
-        let slope = dot(uphill, gradient);
-        let noise = self.energy_noise(system);
-        for length in trial_lengths(system, start.longest) {
-            vector::update(trial, u, |trial, u| *trial = *u);
-            add_scaled(trial, -length, uphill);
-            let energy = self.residual(system, trial, gradient);
-            let required = self.energy - SUFFICIENT_GAIN * length * slope;
-            let is_accepted = if start.is_saddle {
-                // A step off a saddle must gain more than the noise.
-                energy <= required - noise
-            } else {
-                // Near the minimum the gain is below rounding, so a rise within the noise does not
-                // count against a step. It does count if the step has overshot so far that the
-                // forces have done no work.
-                let has_overshot = energy > self.energy - noise && dot(uphill, gradient) < -slope;
-                let is_lower = !has_overshot && energy <= required + noise;
-                // Very large elements round the energy by more than the noise. The forces then
-                // decide.
-                let is_rounding = (energy - self.energy).abs().max(slope) < ROUNDING * noise;
-                is_lower || (is_rounding && max_norm(gradient) < 0.5 * start.residual)
-            };
-            if is_accepted {
-                return Some(Accepted { length, energy });
-            }
-        }
-        None
     }
 }

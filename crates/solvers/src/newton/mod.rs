@@ -3,7 +3,7 @@
 //!
 //! | Search | Files |
 //! |---|---|
-//! | A minimum of an energy | `minimise`, with `secants` for its first steps and `probe` for its stability |
+//! | A minimum of an energy | `minimise`, with `secants` for its first steps, `line_search`, and `probe` for its stability |
 //! | A stable zero of forces that have no energy | `balance`, `settle`, `loaded` |
 //! | A saddle of an energy | `climb`, with `mirror`, `drag`, `mode` and `saddle` |
 //!
@@ -16,6 +16,7 @@ mod drag;
 mod error;
 mod inverse;
 mod layout;
+mod line_search;
 mod linear;
 mod loaded;
 mod minimise;
