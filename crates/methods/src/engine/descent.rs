@@ -19,6 +19,26 @@ pub(crate) struct Forces<'a, const U: usize> {
     pub(crate) descents: usize,
 }
 
+impl<const U: usize> Forces<'_, U> {
+    /// Descends repeatedly in `energy`, under the dead load that makes its gradient equal the
+    /// forces. That crosses shallow valleys, on whose edges Newton's method would stall. It ends
+    /// early if `judge` takes the outcome of a descent for an error.
+    pub(crate) fn approach_balance(
+        self,
+        newton: &mut Newton<U>,
+        energy: &dyn System<U>,
+        u: &mut Vec<Vector<U>>,
+        tolerance: f64,
+        judge: impl Fn(Result<f64, SolverError>) -> Result<(), SolverError>,
+    ) -> Result<(), SolverError> {
+        for _ in 0..self.descents {
+            let stand_in = Loaded::matching(energy, self.system, u);
+            judge(newton.descend(&stand_in, u, tolerance, false))?;
+        }
+        Ok(())
+    }
+}
+
 /// Where Newton's method has ended, whether or not it has converged.
 pub(crate) struct Descent<const U: usize> {
     pub(crate) u: Vec<Vector<U>>,
@@ -149,7 +169,14 @@ fn balance<const U: usize>(
         // The check for a saddle is costly here, so only the final solution gets one.
         newton.descend(energy, u, COSTLY_START_FACTOR * START_TOLERANCE, false)
     };
-    let start = start.and_then(|_| approach_balance(newton, energy, forces, u, tolerance));
+    let start = start.and_then(|_| {
+        let rough = tolerance.max(APPROACH_TOLERANCE);
+        match forces.approach_balance(newton, energy, u, rough, |outcome| outcome.map(drop)) {
+            // Newton's method may still get on from there.
+            Err(SolverError::Stagnated { .. }) => Ok(()),
+            other => other,
+        }
+    });
     let forces = forces.system;
     match start.and_then(|()| newton.balance(forces, energy, u, tolerance)) {
         // Ghost forces can move the start into the wrong energy well, or remove the well. A second
@@ -162,26 +189,6 @@ fn balance<const U: usize>(
         }
         result => result,
     }
-}
-
-/// Descends repeatedly in the energy, under the dead load that makes its gradient equal the forces.
-/// That crosses shallow valleys, on whose edges Newton's method would stall.
-fn approach_balance<const U: usize>(
-    newton: &mut Newton<U>,
-    energy: &dyn System<U>,
-    forces: Forces<U>,
-    u: &mut Vec<Vector<U>>,
-    tolerance: f64,
-) -> Result<(), SolverError> {
-    for _ in 0..forces.descents {
-        let stand_in = Loaded::matching(energy, forces.system, u);
-        match newton.descend(&stand_in, u, tolerance.max(APPROACH_TOLERANCE), false) {
-            Ok(_) => {}
-            Err(SolverError::Stagnated { .. }) => break,
-            Err(error) => return Err(error),
-        }
-    }
-    Ok(())
 }
 
 /// Whether a solve has stagnated at forces so small that a kink of the potential can explain them.

@@ -2,6 +2,8 @@
 
 use serde_json::{Value, json};
 
+use crate::cracks::CRACK;
+use crate::metals::TUNGSTEN;
 use crate::sandbox::{STUDY, Sandbox, number};
 
 const CHECK: &str = "check study.toml --baselines baselines --out results";
@@ -118,11 +120,11 @@ fn records_are_not_compared_with_themselves() {
 
 #[test]
 fn a_cracks_check_allows_for_rounding_and_no_more() {
-    let study = "crystal = { lattice = 'bcc', element = 'W' }\npotential.kind = 'finnis-sinclair'\n\
-        crack = { plane = [0, 1, 0], front = [1, 0, 1], centre = [0.25, 0.25, 0] }\n\
-        stability.load = 'opening'\nreference.ra = 5\n\
-        method = [{ name = 'bgfc', ra = [4], k = 2, n = 10000, spacing = 5 }]\n";
-    let sandbox = Sandbox::with("study.toml", study);
+    let study = format!(
+        "{TUNGSTEN}{CRACK}stability.load = 'opening'\nreference.ra = 5\n\
+         method = [{{ name = 'bgfc', ra = [4], k = 2, n = 10000, spacing = 5 }}]\n"
+    );
+    let sandbox = Sandbox::with("study.toml", &study);
     sandbox.expect(0, &format!("{CHECK} --accept"));
     let baseline = sandbox.json("baselines/study.json");
     for (place, growth, status) in [

@@ -8,7 +8,8 @@ use serde_json::Value;
 use crate::metals::{COPPER, SCREW, SILICON, TUNGSTEN, iron};
 use crate::sandbox::{Sandbox, answer, assert_near, number};
 
-const CRACK: &str = "crack = { plane = [0, 1, 0], front = [1, 0, 1], centre = [0.25, 0.25, 0] }\n";
+pub const CRACK: &str =
+    "crack = { plane = [0, 1, 0], front = [1, 0, 1], centre = [0.25, 0.25, 0] }\n";
 const NO_ERROR: &str = "solver.estimate_error = false\n";
 
 fn tungsten(method: &str) -> String {

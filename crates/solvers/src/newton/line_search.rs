@@ -52,24 +52,22 @@ impl<const U: usize> Newton<U> {
         direction: Vec<Vector<U>>,
         space: &mut Workspace<U>,
     ) -> Option<Accepted> {
+        // Each search overwrites the gradient.
         let gradient = space.gradient.clone();
-        space.uphill.fill(Vector::zeros());
-        self.add_escape(hessian, direction.clone(), space);
-        if let Some(accepted) = self.search_line(system, hessian, u, LineStart::Saddle, space) {
+        let mut step_along = |newton: &Self, direction: &[Vector<U>], side: f64| {
+            space.gradient.clone_from(&gradient);
+            space.uphill.fill(Vector::zeros());
+            newton.add_escape(hessian, direction.to_vec(), space);
+            vector::scale(&mut space.uphill, side);
+            newton.search_line(system, hessian, u, LineStart::Saddle, space)
+        };
+        if let Some(accepted) = step_along(self, &direction, 1.0) {
             return Some(accepted);
         }
         // That direction may be nearly flat, so that the terms of third order decide. The softest
         // mode falls faster, and those terms help on one of its sides.
         let mode = self.softest_mode(hessian, direction, ModeAccuracy::ROUGH);
-        space.gradient.clone_from(&gradient);
-        space.uphill.fill(Vector::zeros());
-        self.add_escape(hessian, mode.direction, space);
-        if let Some(accepted) = self.search_line(system, hessian, u, LineStart::Saddle, space) {
-            return Some(accepted);
-        }
-        space.gradient = gradient;
-        vector::scale(&mut space.uphill, -1.0);
-        self.search_line(system, hessian, u, LineStart::Saddle, space)
+        step_along(self, &mode.direction, 1.0).or_else(|| step_along(self, &mode.direction, -1.0))
     }
 
     /// Adds to the next step a move along a direction of negative curvature, to the side on which

@@ -5,6 +5,7 @@ use qcbench_solvers::{Loaded, SolverError};
 
 use super::ramp::{LOOSEST_FORCE_TOLERANCE, Ramp};
 use super::trial::Trial;
+use crate::engine::descent::Forces;
 use crate::engine::stage::{Landscape, Stage};
 
 /// A state falls in stretches of this length, in units of [`Ramp::runaway_distance`]. Its defect is
@@ -186,11 +187,13 @@ impl<'a> Search<'a> {
             Some(forces) => {
                 // Near any instability Newton's method on the forces can wander for long, while the
                 // energy runs away at once.
-                for _ in 0..DESCENTS_BEFORE_BALANCE {
-                    let stand_in = Loaded::matching(energy, forces, u);
-                    accept_near_miss(newton.descend(&stand_in, u, tolerance, false), tolerance)?;
-                }
-                accept_near_miss(newton.balance(forces, energy, u, tolerance), tolerance)
+                let blended = Forces {
+                    system: forces,
+                    descents: DESCENTS_BEFORE_BALANCE,
+                };
+                let judge = |outcome| accept_near_miss(outcome, tolerance);
+                blended.approach_balance(newton, energy, u, tolerance, judge)?;
+                judge(newton.balance(forces, energy, u, tolerance))
             }
         }
     }
